@@ -1,0 +1,51 @@
+//! Writes `models/` and `mappings/` from a standard's release.
+//!
+//! Only facts are carried over: names, ranges, cardinalities, codes, terms and mappings.
+
+mod dds;
+mod linkml;
+mod sssom;
+mod usdm;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use serde_json::Value;
+
+const USAGE: &str = "usage: cargo xtask odm2|usdm-4 RELEASE_FOLDER [PROJECT_FOLDER]";
+
+/// A file to write: its path in the project, and its text.
+type Output = (String, String);
+
+fn main() -> Result<()> {
+    let mut arguments = std::env::args().skip(1);
+    let model = arguments.next().context(USAGE)?;
+    let release = PathBuf::from(arguments.next().context(USAGE)?);
+    let project = arguments.next().map_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join(".."), PathBuf::from);
+    let outputs = match model.as_str() {
+        "odm2" => dds::import(&release)?,
+        "usdm-4" => usdm::import(&release, 4)?,
+        _ => bail!(USAGE),
+    };
+    for (name, text) in outputs {
+        let path = project.join(&name);
+        std::fs::create_dir_all(path.parent().unwrap_or(&project))?;
+        std::fs::write(&path, text).with_context(|| format!("writing {}", path.display()))?;
+        eprintln!("wrote {name}");
+    }
+    Ok(())
+}
+
+/// Reads YAML, and so JSON too.
+fn read_tree(path: &Path) -> Result<Value> {
+    let context = || format!("reading {}", path.display());
+    serde_saphyr::from_str(&std::fs::read_to_string(path).with_context(context)?).with_context(context)
+}
+
+fn members(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    value.as_object().into_iter().flatten()
+}
+
+fn items(value: &Value) -> impl Iterator<Item = &Value> {
+    value.as_array().into_iter().flatten()
+}

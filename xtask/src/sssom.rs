@@ -1,0 +1,109 @@
+//! Writes mapping sets as SSSOM TSV.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::Value;
+
+use crate::{Output, items, members};
+
+pub(crate) const KINDS: [&str; 5] = ["exact", "close", "narrow", "broad", "related"];
+const UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
+
+#[derive(Default, PartialEq)]
+pub(crate) struct Row {
+    pub(crate) subject: String,
+    pub(crate) kind: &'static str,
+    pub(crate) object: String,
+    pub(crate) object_label: String,
+    pub(crate) comment: String,
+}
+
+pub(crate) struct Set<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) description: &'a str,
+    pub(crate) license: &'a str,
+    pub(crate) prefixes: &'a Value,
+    pub(crate) rows: Vec<Row>,
+}
+
+impl Set<'_> {
+    pub(crate) fn write(&self) -> Result<Output> {
+        let mut used = BTreeMap::from([
+            ("semapv", "https://w3id.org/semapv/vocab/"),
+            ("skos", "http://www.w3.org/2004/02/skos/core#"),
+        ]);
+        let mut table = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
+        table.write_record([
+            "subject_id",
+            "predicate_id",
+            "object_id",
+            "mapping_justification",
+            "object_label",
+            "comment",
+        ])?;
+        for row in &self.rows {
+            for curie in [&row.subject, &row.object] {
+                let (prefix, _) = curie.split_once(':').with_context(|| format!("{curie} is not a CURIE"))?;
+                used.insert(
+                    prefix,
+                    self.prefixes[prefix].as_str().with_context(|| format!("{curie} has an unknown prefix"))?,
+                );
+            }
+            let predicate = format!("skos:{}Match", row.kind);
+            table.write_record([
+                &row.subject,
+                &predicate,
+                &row.object,
+                "semapv:UnspecifiedMatching",
+                &row.object_label,
+                &row.comment,
+            ])?;
+        }
+        let mut text = String::from("# curie_map:\n");
+        for (prefix, namespace) in used {
+            text.push_str(&format!("#   {prefix}: {}\n", Value::from(namespace)));
+        }
+        let id = format!("urn:trialgraph:mappings:{}", self.name);
+        for (key, value) in
+            [("mapping_set_id", id.as_str()), ("mapping_set_description", self.description), ("license", self.license)]
+        {
+            text.push_str(&format!("# {key}: {}\n", Value::from(value)));
+        }
+        text.push_str(&String::from_utf8(table.into_inner()?)?);
+        Ok((format!("mappings/{}.sssom.tsv", self.name), text))
+    }
+}
+
+/// The mappings that a LinkML schema states on its classes and their attributes.
+pub(crate) fn schema_rows(schema: &Value, prefix: &str) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for (class, definition) in members(&schema["classes"]) {
+        element_rows(&format!("{prefix}:{class}"), definition, &mut rows);
+        for (slot, definition) in members(&definition["attributes"]).chain(members(&definition["slot_usage"])) {
+            element_rows(&format!("{prefix}:{class}/{slot}"), definition, &mut rows);
+        }
+    }
+    rows
+}
+
+fn element_rows(subject: &str, definition: &Value, rows: &mut Vec<Row>) {
+    for kind in KINDS {
+        for object in items(&definition[format!("{kind}_mappings")]).filter_map(Value::as_str) {
+            // USDM's titles are NCIt's preferred terms.
+            let object_label = definition["title"].as_str().unwrap_or_default().to_owned();
+            rows.push(Row {
+                subject: subject.to_owned(),
+                kind,
+                object: object.to_owned(),
+                object_label,
+                ..Row::default()
+            });
+        }
+    }
+}
+
+pub(crate) fn encode(segment: &str) -> String {
+    utf8_percent_encode(segment, UNRESERVED).to_string()
+}
