@@ -1,0 +1,76 @@
+//! The commands, and their help.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+use super::output::Output;
+use super::{convert, query, store, validate};
+
+/// Turns CDISC USDM protocols and ODM2 data definitions into a knowledge graph.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Examples:
+  trialgraph load protocol.json define.json
+  trialgraph query 'SELECT ?visit { [] a usdm:Encounter; usdm:label ?visit }'
+  trialgraph convert protocol.json -o protocol.ttl
+
+Exit status: 0 done, 1 violations found, 2 could not do it."
+)]
+pub(super) struct Cli {
+    /// The store's folder
+    #[arg(long, global = true, env = "TRIALGRAPH_STORE", default_value = ".trialgraph", value_name = "DIR")]
+    pub(super) store: PathBuf,
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Convert files to RDF
+    #[command(after_help = "Examples:
+  trialgraph convert protocol.json -o protocol.ttl
+  trialgraph convert studies/ --format nquads --mappings types
+  trialgraph convert visit.yaml --class NominalOccurrence")]
+    Convert(convert::ConvertArgs),
+    /// Check files, or the stored studies, against the standard
+    #[command(after_help = "Examples:
+  trialgraph validate protocol.json
+  trialgraph validate studies/ --format json -o findings.json
+  trialgraph validate --study AUR-201-v2-usdm-4")]
+    Validate(validate::Args),
+    /// Convert, validate and store files
+    #[command(after_help = "Examples:
+  trialgraph load studies/
+  trialgraph load protocol.json --name draft --replace --strict")]
+    Load(store::LoadArgs),
+    /// List the stored studies
+    #[command(after_help = "Example:\n  trialgraph list --format json")]
+    List(store::ListArgs),
+    /// Remove studies from the store
+    #[command(after_help = "Example:\n  trialgraph remove AUR-201-v2-usdm-4")]
+    Remove {
+        /// Names, as `list` shows them
+        #[arg(required = true, value_name = "NAME")]
+        names: Vec<String>,
+    },
+    /// Write stored studies as RDF
+    #[command(after_help = "Examples:
+  trialgraph export -o portfolio.trig
+  trialgraph export AUR-201-v2-usdm-4 --mappings none")]
+    Export(convert::ExportArgs),
+    /// Ask a SPARQL query of the store, or of files
+    #[command(after_help = "Examples:
+  trialgraph query 'SELECT ?x { ?x a/skos:narrowMatch fhir:Encounter }'
+  trialgraph query visits.rq protocol.json --format csv")]
+    Query(query::Args),
+    /// Write a model's SHACL shapes
+    #[command(after_help = "Example:\n  trialgraph shapes usdm-4 -o usdm-4.ttl")]
+    Shapes {
+        /// odm2 or usdm-4
+        model: String,
+        #[command(flatten)]
+        output: Output,
+    },
+}

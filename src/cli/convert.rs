@@ -1,0 +1,75 @@
+//! `convert` and `export`: the same job, from files or from the store.
+
+use std::path::{Path, PathBuf};
+
+use trialgraph::{Exporter, Result};
+
+use super::formats::{GraphFormat, Mode};
+use super::inputs::{Inputs, Reading};
+use super::output::Output;
+use super::{Status, console};
+
+#[derive(clap::Args)]
+pub(super) struct ConvertArgs {
+    /// Files or folders; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    writing: Writing,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ExportArgs {
+    /// Names, as `list` shows them [default: all]
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+#[derive(clap::Args)]
+struct Writing {
+    #[command(flatten)]
+    output: Output,
+    /// [default: from the extension of -o, else turtle]
+    #[arg(long, ignore_case = true)]
+    format: Option<GraphFormat>,
+    /// How much of the mappings to write
+    #[arg(long, default_value = "links")]
+    mappings: Mode,
+}
+
+pub(super) fn convert(args: &ConvertArgs) -> Result<Status> {
+    args.writing.write(&Inputs::files(&args.files, &args.reading, &args.writing.output)?)
+}
+
+pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
+    args.writing.write(&Inputs::stored(store, &args.names)?)
+}
+
+impl Writing {
+    fn write(&self, inputs: &Inputs) -> Result<Status> {
+        let format = self.format.or_else(|| self.output.format()).unwrap_or_default();
+        let exporter = Exporter::new(format.into()).with_mapping_mode(self.mappings.into());
+        let mut faulty = Vec::new();
+        let parts = inputs.each(|study| {
+            let counts = || matches!(inputs, Inputs::Files(..)).then(|| study.structure_counts());
+            let (part, counts) = rayon::join(|| exporter.prepare(study), counts);
+            let findings = counts.filter(|counts| counts.violations + counts.warnings > 0);
+            Ok((part?, findings.map(|counts| format!("{}: {counts}", study.file()))))
+        });
+        let parts = parts.map(|prepared| {
+            let (part, findings) = prepared?;
+            faulty.extend(findings);
+            Ok(part)
+        });
+        self.output.write(|out| exporter.write_parts(parts, out))?;
+        faulty.iter().for_each(console::say);
+        if !faulty.is_empty() {
+            console::say("hint: these are findings of structure; `trialgraph validate` names them");
+        }
+        Ok(Status::Done)
+    }
+}

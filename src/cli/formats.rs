@@ -1,0 +1,53 @@
+//! The names of the graph formats. Aliases are the usual file extensions.
+
+use clap::ValueEnum;
+use trialgraph::{Format, MappingMode};
+
+#[derive(Clone, Copy, ValueEnum, Default)]
+pub(super) enum GraphFormat {
+    #[default]
+    #[value(alias = "ttl")]
+    Turtle,
+    #[value(alias = "nt", alias = "n-triples")]
+    Ntriples,
+    #[value(alias = "nq", alias = "n-quads")]
+    Nquads,
+    Trig,
+    #[value(alias = "json-ld")]
+    Jsonld,
+    #[value(alias = "rdf", alias = "xml", alias = "owl")]
+    Rdfxml,
+}
+
+impl From<GraphFormat> for Format {
+    fn from(format: GraphFormat) -> Self {
+        match format {
+            GraphFormat::Turtle => Self::Turtle,
+            GraphFormat::Ntriples => Self::NTriples,
+            GraphFormat::Nquads => Self::NQuads,
+            GraphFormat::Trig => Self::TriG,
+            GraphFormat::Jsonld => Self::JsonLd,
+            GraphFormat::Rdfxml => Self::RdfXml,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Mode {
+    /// The model's own terms only
+    None,
+    /// Also the SKOS mappings in use, and properties such as skos:prefLabel
+    Links,
+    /// Also rdf:type for exact and broad matches
+    Types,
+}
+
+impl From<Mode> for MappingMode {
+    fn from(mode: Mode) -> Self {
+        match mode {
+            Mode::None => Self::None,
+            Mode::Links => Self::Links,
+            Mode::Types => Self::Types,
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Parses the command line, runs one command, and turns its outcome into an exit status.
+
+mod args;
+mod console;
+mod convert;
+mod formats;
+mod inputs;
+mod output;
+mod query;
+mod store;
+mod validate;
+
+use std::process::ExitCode;
+
+use args::{Cli, Command};
+use clap::Parser;
+use trialgraph::{ErrorKind, Model, Result};
+
+/// How a command ended, best first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    Findings = 1,
+    Failed = 2,
+}
+
+pub(crate) fn main() -> ExitCode {
+    let status = match run(Cli::parse()) {
+        Ok(status) => status,
+        Err(error) if error.kind() == ErrorKind::OutputClosed => Status::Done,
+        Err(error) => {
+            console::error(&error);
+            Status::Failed
+        }
+    };
+    ExitCode::from(status as u8)
+}
+
+fn run(Cli { store, command }: Cli) -> Result<Status> {
+    match command {
+        Command::Convert(args) => convert::convert(&args),
+        Command::Validate(args) => validate::run(&args, &store),
+        Command::Load(args) => store::load(&args, &store),
+        Command::List(args) => store::list(&args, &store),
+        Command::Remove { names } => store::remove(&names, &store),
+        Command::Export(args) => convert::export(&args, &store),
+        Command::Query(args) => query::run(&args, &store),
+        Command::Shapes { model, output } => output.write_text(&Model::built_in(&model)?.shapes()?),
+    }
+}

@@ -1,0 +1,136 @@
+//! `load`, `list` and `remove`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use trialgraph::{LoadOptions, LoadStatus, Loaded, ReportFormat, Result, Store, StoredStudy, Table, find_files};
+
+use super::inputs::Reading;
+use super::output::Output;
+use super::{Status, console};
+use crate::text::{counted, printable};
+
+#[derive(clap::Args)]
+pub(super) struct LoadArgs {
+    /// Files or folders; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Replace other content that is stored under the same name
+    #[arg(long)]
+    replace: bool,
+    /// Leave out a study that has violations, and exit with 1
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ListArgs {
+    #[arg(long, default_value = "table", ignore_case = true)]
+    format: ListFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ListFormat {
+    Table,
+    Json,
+}
+
+pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
+    let (files, converter) = (find_files(&args.files)?, args.reading.converter()?);
+    let store = Store::open_or_new(folder)?;
+    let options = LoadOptions::default().with_replace(args.replace).with_strict(args.strict);
+    let (mut status, mut stored, mut failed) = (Status::Done, Vec::new(), 0);
+    for outcome in console::progress(files.len(), store.load_each(&converter, &files, &options)) {
+        match outcome {
+            Ok(loaded) => {
+                summarise(&loaded);
+                if loaded.status == LoadStatus::Rejected {
+                    status = status.max(Status::Findings);
+                } else {
+                    stored.push(loaded.study);
+                }
+            }
+            Err(error) => {
+                console::error(&error);
+                (status, failed) = (Status::Failed, failed + 1);
+            }
+        }
+    }
+    if failed > 0 && !stored.is_empty() {
+        console::say(format_args!(
+            "{} could not be loaded; the store has the other {}",
+            counted(failed, "file"),
+            stored.len()
+        ));
+    }
+    suggest(&stored, folder);
+    Ok(status)
+}
+
+fn summarise(Loaded { status, study, report, notes, .. }: &Loaded) {
+    console::notes(&study.file, notes);
+    let verb = match status {
+        LoadStatus::Replaced => "Replaced",
+        LoadStatus::Unchanged => "Unchanged",
+        LoadStatus::Rejected => "Rejected",
+        _ => "Loaded",
+    };
+    let line =
+        format!("{verb} {} from {}: {}, {}", study.name, study.file, counted(study.triples, "triple"), study.counts);
+    // A closed pipe must not stop a load.
+    console::around_bar(|| {
+        if *status == LoadStatus::Rejected {
+            let _ = report.write(ReportFormat::Text, std::io::stderr());
+        }
+        let _ = writeln!(std::io::stdout(), "{}", printable(&line));
+    });
+}
+
+fn suggest(stored: &[StoredStudy], folder: &Path) {
+    let is_default =
+        folder == Path::new(".trialgraph") || std::env::var_os("TRIALGRAPH_STORE").is_some_and(|set| set == folder);
+    let store =
+        if is_default { String::new() } else { format!(" --store {}", console::shell_word(&folder.to_string_lossy())) };
+    if stored.iter().any(|study| study.counts.violations + study.counts.warnings > 0) {
+        console::say(format_args!("See the findings: trialgraph validate{store}"));
+    }
+    let query = match stored {
+        [] => return,
+        _ if stored.iter().any(|study| study.model.starts_with("usdm")) => {
+            "SELECT ?visit { [] a usdm:Encounter; usdm:name ?visit }"
+        }
+        _ => "SELECT ?dataset { [] a odm:ItemGroup; odm:name ?dataset }",
+    };
+    console::say(format_args!("Try: trialgraph query{store} {}", console::shell_word(query)));
+}
+
+pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
+    let (studies, output) = (Store::open(folder)?.list()?, Output::default());
+    if let ListFormat::Json = args.format {
+        let entry = |study: &StoredStudy| {
+            serde_json::json!({
+                "name": study.name, "model": study.model, "graph": study.graph, "file": study.file, "sha256": study.sha256,
+                "triples": study.triples, "nodes": study.counts.nodes,
+                "violations": study.counts.violations, "warnings": study.counts.warnings,
+            })
+        };
+        return output.write_text(&format!("{:#}\n", studies.iter().map(entry).collect::<serde_json::Value>()));
+    }
+    let mut table =
+        Table::new(["name", "model", "nodes", "triples", "violations", "warnings", "file"]).with_width(output.width());
+    for StoredStudy { name, model, file, triples, counts, .. } in studies {
+        let [nodes, triples, violations, warnings] =
+            [counts.nodes, triples, counts.violations, counts.warnings].map(|count| count.to_string());
+        table.push([name, model, nodes, triples, violations, warnings, file]);
+    }
+    output.write_text(&table.to_string())
+}
+
+pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
+    Store::open(folder)?.remove(names)?;
+    names.iter().for_each(|name| console::say(format_args!("Removed {name}")));
+    Ok(Status::Done)
+}

@@ -1,0 +1,64 @@
+//! Many files: on all cores, a few at a time, with results in the order of the files.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::name::Names;
+use super::{Converter, Parsed};
+use crate::read::Source;
+use crate::{Error, Result, Study};
+
+/// Enough studies to keep the cores busy, and few enough to keep memory flat.
+pub(crate) fn chunk_size() -> usize {
+    4 * rayon::current_num_threads()
+}
+
+impl Converter {
+    /// Converts the files on all cores, gives each study to `work` there, and yields the results in file order.
+    ///
+    /// Documents with the same default name get distinct ones, with a note.
+    ///
+    /// ```
+    /// let files = trialgraph::find_files(["examples"])?;
+    /// for report in trialgraph::Converter::new().convert_each(&files, |study| study.validate()) {
+    ///     assert!(report?.conforms());
+    /// }
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    pub fn convert_each<'a, T: Send + 'a>(
+        &'a self,
+        files: &'a [impl AsRef<Path> + Sync],
+        work: impl Fn(Study) -> Result<T> + Sync + 'a,
+    ) -> impl Iterator<Item = Result<T>> + 'a {
+        self.each(files, Some(Names::default()), work)
+    }
+
+    /// Without `names`, documents keep their default names even where these are the same.
+    pub(crate) fn each<'a, T: Send + 'a>(
+        &'a self,
+        files: &'a [impl AsRef<Path> + Sync],
+        mut names: Option<Names>,
+        work: impl Fn(Study) -> Result<T> + Sync + 'a,
+    ) -> impl Iterator<Item = Result<T>> + 'a {
+        let ambiguous = self.name.is_some() && files.len() > 1;
+        let refusal = ambiguous.then(|| Err(Error::usage(format!("one name cannot serve {} files", files.len()))));
+        let chunks = files.chunks(chunk_size()).filter(move |_| !ambiguous);
+        refusal.into_iter().chain(chunks.flat_map(move |chunk| {
+            let mut parsed: Vec<Result<Parsed>> =
+                chunk.par_iter().map(|path| self.parse(Source::open(path.as_ref())?)).collect();
+            if let Some(names) = &mut names {
+                parsed.iter_mut().flatten().for_each(|parsed| rename(parsed, names));
+            }
+            parsed.into_par_iter().map(|parsed| work(self.finish(parsed?)?)).collect::<Vec<_>>()
+        }))
+    }
+}
+
+fn rename(parsed: &mut Parsed, names: &mut Names) {
+    let name = names.distinct(&parsed.name);
+    if name != parsed.name {
+        parsed.notes.push(format!("named {name}, because an earlier file is {}", parsed.name));
+        parsed.name = name;
+    }
+}

@@ -1,0 +1,258 @@
+//! The second pass: writes each node's triples.
+
+use oxigraph::model::vocab::{rdf, xsd};
+use oxigraph::model::{LiteralRef, NamedNodeRef};
+
+use super::index::{self, Index, NodeId};
+use super::resolve::Target;
+use super::{classify, concept, literal};
+use crate::graph::{GraphBuilder, TermId};
+use crate::iri;
+use crate::model::{Datatype, ROOT_SLOT, Range, Schema, Slot};
+use crate::read::{Kind, Member, PlaceId, Value};
+use crate::validate::too_many;
+use crate::vocabulary::{NCIT, tg};
+
+pub(super) fn boolean(value: bool) -> LiteralRef<'static> {
+    LiteralRef::new_typed_literal(if value { "true" } else { "false" }, xsd::BOOLEAN)
+}
+
+pub(super) struct Emitter<'a> {
+    index: &'a Index<'a>,
+    schema: &'a Schema,
+    graph: &'a mut GraphBuilder,
+    /// Each node's IRI.
+    terms: Vec<TermId>,
+    /// The links to the current node's entries, held back so that its own values come first.
+    entries: Vec<(TermId, PlaceId)>,
+}
+
+/// One member of one node.
+#[derive(Clone, Copy)]
+struct Field<'a> {
+    node: NodeId,
+    property: TermId,
+    slot: Option<&'a Slot>,
+}
+
+/// A value as it entered the graph, with what the direct triple cannot say about how it was written.
+struct Written {
+    term: TermId,
+    json: Option<String>,
+    /// An object where the model expects a reference, or a text that stands as a node behind its literals.
+    inline: bool,
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn run(index: &'a Index<'a>, graph: &'a mut GraphBuilder) {
+        let terms = index.nodes.iter().map(|node| graph.term(NamedNodeRef::new_unchecked(&node.iri))).collect();
+        let mut emitter = Self { index, schema: index.schema, graph, terms, entries: Vec::new() };
+        (0..index.nodes.len()).for_each(|node| emitter.node(node));
+    }
+
+    fn node(&mut self, id: NodeId) {
+        let node = &self.index.nodes[id];
+        let (subject, place) = (self.terms[id], node.value.place);
+        if let Some(class) = node.class {
+            self.graph.add(subject, rdf::TYPE, &self.schema[class].iri, place);
+        }
+        if node.value.is_list() {
+            let property = self.graph.term(tg::ITEM);
+            self.values(Field { node: id, property, slot: None }, None, node.value);
+        }
+        let is_object_of_model = node.class.is_some_and(|class| class != self.schema.document());
+        for member in node.value.present() {
+            let names_class = &*member.key == self.schema.dialect.class_key && member.value.as_text().is_some();
+            if !(is_object_of_model && names_class) {
+                self.member(id, member);
+            }
+        }
+        if is_object_of_model {
+            self.class_statement(id);
+        }
+        if node.class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.code_class)) {
+            let text = |key| node.value.text(key).unwrap_or_default();
+            if let Some(concept) = concept::ncit(text("code"), text("codeSystem")) {
+                self.graph.add(subject, tg::CONCEPT, &concept, place);
+            }
+        }
+        for (remark, other) in [(tg::CONFLICTS_WITH, node.conflicts_with), (tg::SHARES_ID_WITH, node.shares_id_with)] {
+            if let Some(other) = other {
+                self.remark(id, remark, self.terms[other], place);
+            }
+        }
+        for (entry, place) in std::mem::take(&mut self.entries) {
+            self.remark(id, tg::ENTRY, entry, place);
+        }
+    }
+
+    /// Records whether the object named its class, where that is not what the standard's JSON does.
+    fn class_statement(&mut self, id: NodeId) {
+        let (object, subject, dialect) = (self.index.nodes[id].value, self.terms[id], self.schema.dialect);
+        let stated = object.get(dialect.class_key).and_then(|name| Some((name.as_text()?, name.place)));
+        match stated {
+            Some((name, place)) if classify::stated(self.schema, object).is_none() => {
+                self.graph.add(subject, tg::UNKNOWN_CLASS, LiteralRef::new_simple_literal(name), place);
+            }
+            Some(_) if !dialect.strict => self.graph.add(subject, tg::CLASS_STATED, boolean(true), object.place),
+            None if dialect.strict => self.graph.add(subject, tg::CLASS_STATED, boolean(false), object.place),
+            _ => {}
+        }
+    }
+
+    fn remark(&mut self, node: NodeId, remark: NamedNodeRef<'_>, value: TermId, place: PlaceId) {
+        let remark = self.graph.term(remark);
+        self.graph.link(self.terms[node], remark, value, place);
+    }
+
+    fn member(&mut self, node: NodeId, member: &Member) {
+        let slot = self.index.slot(node, member);
+        let property = match slot {
+            Some(slot) => self.graph.term(&slot.iri),
+            None => self.graph.term(&iri::key_property(&member.key)),
+        };
+        let field = Field { node, property, slot };
+        let direct = self.values(field, Some(&member.key), &member.value);
+        let remark = match slot {
+            _ if member.repeated => tg::REPEATED_KEY,
+            _ if direct.is_empty() => return,
+            Some(slot) if self.wants_list(slot) && !member.value.is_list() => tg::NOT_A_LIST,
+            // With several values, the count is the finding.
+            Some(slot) if !slot.multivalued && member.value.is_list() => {
+                if too_many(slot, &direct.iter().map(|term| self.graph.get(*term)).collect::<Vec<_>>()) {
+                    return;
+                }
+                tg::UNEXPECTED_LIST
+            }
+            _ => return,
+        };
+        self.remark(node, remark, property, member.value.place);
+    }
+
+    fn wants_list(&self, slot: &Slot) -> bool {
+        slot.multivalued && slot.name != ROOT_SLOT && !self.schema.dialect.one_or_many.contains(&slot.name.as_str())
+    }
+
+    /// Writes the direct triples and the entries of one member, and returns the distinct objects.
+    fn values(&mut self, field: Field<'a>, key: Option<&str>, values: &Value) -> Vec<TermId> {
+        let positioned = values.is_list() || field.slot.is_some_and(|slot| self.wants_list(slot));
+        let mut direct = Vec::new();
+        let mut step = None;
+        for (index, value) in values.items().iter().enumerate() {
+            let Some(written) = self.value(field, value, &mut direct) else { continue };
+            if !(positioned || written.inline || written.json.is_some()) {
+                continue;
+            }
+            let step = step.get_or_insert_with(|| index::step(key, field.slot));
+            let iri = format!("{}/{step}@{}", self.index.nodes[field.node].iri, index + 1);
+            let (entry, place) = (self.graph.term(NamedNodeRef::new_unchecked(&iri)), value.place);
+            self.entries.push((entry, place));
+            let (property, tg_value) = (self.graph.term(tg::PROPERTY), self.graph.term(tg::VALUE));
+            self.graph.link(entry, property, field.property, place);
+            if positioned {
+                self.graph.add(
+                    entry,
+                    tg::POSITION,
+                    LiteralRef::new_typed_literal(&(index + 1).to_string(), xsd::INTEGER),
+                    place,
+                );
+            }
+            self.graph.link(entry, tg_value, written.term, place);
+            if let Some(json) = &written.json {
+                self.graph.add(entry, tg::JSON, LiteralRef::new_simple_literal(json), place);
+            }
+            if written.inline {
+                self.graph.add(entry, tg::INLINE, boolean(true), place);
+            }
+        }
+        direct.sort_unstable();
+        direct.dedup();
+        direct
+    }
+
+    fn value(&mut self, field: Field<'a>, value: &Value, direct: &mut Vec<TermId>) -> Option<Written> {
+        let translated = field.slot.is_some_and(|slot| slot.translated.is_some());
+        let written = match (self.index.node_of(value), field.slot) {
+            (Some(text), _) if translated && value.get("translations").is_some() => {
+                self.translations(field, value, direct);
+                return Some(Written { term: self.terms[text], json: None, inline: true });
+            }
+            (Some(child), slot) => {
+                let inline = slot.is_some_and(|slot| !slot.inlined) && self.index.nodes[child].class.is_some();
+                if inline && self.schema.dialect.strict {
+                    self.remark(field.node, tg::UNEXPECTED_OBJECT, field.property, value.place);
+                }
+                Written { term: self.terms[child], json: None, inline }
+            }
+            (None, _) if value.is_object() => {
+                Written { term: self.graph.term(&literal::single_translation(value)?), json: None, inline: false }
+            }
+            (None, Some(slot)) if !slot.ranges.is_empty() => self.scalar(field, slot, value)?,
+            (None, _) => {
+                Written { term: self.graph.term(literal::natural(value)?.literal()), json: None, inline: false }
+            }
+        };
+        self.graph.link(self.terms[field.node], field.property, written.term, value.place);
+        direct.push(written.term);
+        Some(written)
+    }
+
+    fn translations(&mut self, field: Field<'a>, text: &Value, direct: &mut Vec<TermId>) {
+        for translation in text.each("translations") {
+            let Some((literal, bad_language)) = literal::translation(translation) else { continue };
+            let term = self.graph.term(&literal);
+            self.graph.link(self.terms[field.node], field.property, term, translation.place);
+            direct.push(term);
+            if bad_language {
+                let language = LiteralRef::new_simple_literal(translation.text("language").unwrap_or_default());
+                self.graph.add(self.terms[field.node], tg::BAD_LANGUAGE, language, translation.place);
+            }
+        }
+    }
+
+    fn scalar(&mut self, field: Field<'a>, slot: &Slot, value: &Value) -> Option<Written> {
+        let text = value.as_text()?;
+        if !slot.classes.is_empty() {
+            if text.trim().is_empty() && !slot.takes_text() {
+                return None;
+            }
+            if let Some(target) = self.index.resolve(field.node, slot, text) {
+                return Some(self.reference(field, slot, value, target));
+            }
+        }
+        let typed = literal::fitted(self.schema, slot, value)
+            .unwrap_or(literal::Typed { lexical: text.into(), datatype: Datatype::String });
+        let json = literal::json_if_different(value, &typed);
+        if json.is_some() && typed.datatype == Datatype::String && slot.takes_text() {
+            self.remark(field.node, tg::NOT_TEXT, field.property, value.place);
+        }
+        self.meaning(field, slot, text, value.place);
+        Some(Written { term: self.graph.term(typed.literal()), json, inline: false })
+    }
+
+    fn reference(&mut self, field: Field<'a>, slot: &Slot, value: &Value, target: Target) -> Written {
+        let (Target::ById(node) | Target::ByName(node)) = target;
+        let is_text = matches!(value.kind, Kind::Text(_) | Kind::Untyped(_));
+        match target {
+            Target::ByName(_) => self.remark(field.node, tg::LINKED_BY_NAME, self.terms[node], value.place),
+            _ if slot.inlined => self.remark(field.node, tg::UNEXPECTED_REFERENCE, field.property, value.place),
+            _ if !is_text => self.remark(field.node, tg::NOT_TEXT, field.property, value.place),
+            _ => {}
+        }
+        // Padding is left out on purpose: a padded reference gives the same graph as a clean one.
+        let as_usual = is_text && !slot.inlined && matches!(target, Target::ById(_));
+        Written { term: self.terms[node], json: (!as_usual).then(|| literal::json(value)), inline: false }
+    }
+
+    fn meaning(&mut self, field: Field<'a>, slot: &Slot, text: &str, place: PlaceId) {
+        for range in &slot.ranges {
+            let Range::Enumeration(index) = range else { continue };
+            let meaning = self.schema.enumerations[*index].values.iter().find(|(value, _)| value == text);
+            if let Some(concept) =
+                meaning.and_then(|(_, meaning)| meaning.as_ref()).filter(|iri| iri.as_str().starts_with(NCIT))
+            {
+                self.graph.add(self.terms[field.node], tg::CONCEPT, concept, place);
+            }
+        }
+    }
+}

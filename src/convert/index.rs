@@ -1,0 +1,208 @@
+//! The first pass: gives every object its class and IRI, so that the second can link to any of them.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::classify::{self, Fingerprint};
+use super::layout::Layout;
+use super::literal::single_translation;
+use crate::iri;
+use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
+use crate::read::{Member, Value};
+use crate::vocabulary::TG;
+
+pub(super) type NodeId = usize;
+/// The document's own node, which is also the outermost scope.
+pub(super) const DOCUMENT: NodeId = 0;
+
+pub(super) struct Node<'a> {
+    /// An object, or a list within a list.
+    pub(super) value: &'a Value,
+    pub(super) iri: String,
+    /// `None` for what stands under a key that the model lacks.
+    pub(super) class: Option<ClassId>,
+    /// The node within which this one's id is unique.
+    pub(super) scope: NodeId,
+    pub(super) is_scope: bool,
+    /// An earlier node of the same class with this id and other content.
+    pub(super) conflicts_with: Option<NodeId>,
+    /// An earlier node of another class with this id.
+    pub(super) shares_id_with: Option<NodeId>,
+    fingerprint: OnceCell<Fingerprint>,
+}
+
+impl Node<'_> {
+    fn fingerprint(&self) -> &Fingerprint {
+        self.fingerprint.get_or_init(|| classify::fingerprint(self.value))
+    }
+}
+
+pub(super) struct Index<'a> {
+    pub(super) schema: &'a Schema,
+    pub(super) nodes: Vec<Node<'a>>,
+    pub(super) with_id: FxHashMap<&'a str, Vec<NodeId>>,
+    /// By the value's address, since YAML aliases share a place.
+    by_value: FxHashMap<*const Value, NodeId>,
+    root_classes: &'a [ClassId],
+}
+
+/// Where a value stands, which names it if it has no id.
+#[derive(Clone, Copy)]
+struct Site<'a> {
+    parent: NodeId,
+    key: Option<&'a str>,
+    slot: Option<&'a Slot>,
+    position: Option<usize>,
+}
+
+impl<'a> Index<'a> {
+    pub(super) fn build(envelope: &'a Value, layout: &'a Layout, graph: &str) -> Self {
+        let schema = &*layout.model.0;
+        let mut index = Self {
+            schema,
+            nodes: Vec::new(),
+            with_id: FxHashMap::default(),
+            by_value: FxHashMap::default(),
+            root_classes: &layout.root_classes,
+        };
+        index.add(
+            Node { is_scope: true, ..index.node(envelope, Some(schema.document()), graph.to_owned(), DOCUMENT) },
+            None,
+        );
+        index
+    }
+
+    pub(super) fn node_of(&self, value: &Value) -> Option<NodeId> {
+        self.by_value.get(&std::ptr::from_ref(value)).copied()
+    }
+
+    /// The scope in which the node's children stand and its references are looked up.
+    pub(super) fn inner_scope(&self, node: NodeId) -> NodeId {
+        if self.nodes[node].is_scope { node } else { self.nodes[node].scope }
+    }
+
+    pub(super) fn slot(&self, node: NodeId, member: &Member) -> Option<&'a Slot> {
+        self.schema[self.nodes[node].class?].slot(&member.key)
+    }
+
+    fn node(&self, value: &'a Value, class: Option<ClassId>, iri: String, scope: NodeId) -> Node<'a> {
+        let is_scope = class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.scope_class));
+        Node {
+            value,
+            iri,
+            class,
+            scope,
+            is_scope,
+            conflicts_with: None,
+            shares_id_with: None,
+            fingerprint: OnceCell::new(),
+        }
+    }
+
+    fn add(&mut self, node: Node<'a>, id: Option<&'a str>) {
+        let (parent, value) = (self.nodes.len(), node.value);
+        self.nodes.push(node);
+        self.by_value.insert(value, parent);
+        if let Some(id) = id {
+            self.with_id.entry(id).or_default().push(parent);
+        }
+        if value.is_list() {
+            self.visit_all(value, Site { parent, key: None, slot: None, position: None });
+        }
+        for member in value.members().iter().filter(|member| member.value.as_text().is_none()) {
+            self.visit_all(
+                &member.value,
+                Site { parent, key: Some(&member.key), slot: self.slot(parent, member), position: None },
+            );
+        }
+    }
+
+    fn visit_all(&mut self, values: &'a Value, site: Site<'a>) {
+        let numbered = values.is_list() || site.slot.is_some_and(|slot| slot.multivalued && slot.name != ROOT_SLOT);
+        for (index, value) in values.items().iter().enumerate() {
+            if value.as_text().is_none() && !value.is_absent() {
+                self.visit(value, Site { position: numbered.then_some(index + 1), ..site });
+            }
+        }
+    }
+
+    fn visit(&mut self, value: &'a Value, site: Site<'a>) {
+        if site.slot.is_some_and(|slot| slot.translated.is_some()) && single_translation(value).is_some() {
+            return;
+        }
+        let classes = self.classes(value, site);
+        let class = classes.first().copied();
+        let mut node = self.node(value, class, String::new(), self.inner_scope(site.parent));
+        let id = class
+            .and_then(|class| value.text(&self.schema[class].identifier()?.name))
+            .filter(|id| !id.trim().is_empty());
+        let (Some(class), Some(id)) = (class, id) else {
+            node.iri = self.iri_by_site(site);
+            return self.add(node, None);
+        };
+
+        let mut namesakes = 0;
+        for &earlier in self.with_id.get(id).into_iter().flatten() {
+            let other = &self.nodes[earlier];
+            namesakes += usize::from(other.class == node.class);
+            if !self.compete(other, &node) {
+                continue;
+            }
+            if other.class.is_some_and(|class| classes.contains(&class)) && other.fingerprint() == node.fingerprint() {
+                self.by_value.insert(value, earlier);
+                return;
+            }
+            let clash = if other.class == node.class { &mut node.conflicts_with } else { &mut node.shares_id_with };
+            clash.get_or_insert(earlier);
+        }
+        node.iri =
+            format!("{}/{}/{}", self.nodes[DOCUMENT].iri, iri::segment(&self.schema[class].name), iri::segment(id));
+        if namesakes > 0 {
+            node.iri = format!("{}/{}", node.iri, namesakes + 1);
+        }
+        self.add(node, Some(id));
+    }
+
+    /// Whether two nodes may not have the same id.
+    fn compete(&self, a: &Node<'_>, b: &Node<'_>) -> bool {
+        if a.is_scope && b.is_scope {
+            return a.value.text("studyOID") == b.value.text("studyOID");
+        }
+        a.scope == b.scope || a.scope == DOCUMENT || b.scope == DOCUMENT
+    }
+
+    /// The object's class, followed by any that fit it equally well.
+    fn classes(&self, value: &Value, site: Site<'a>) -> Vec<ClassId> {
+        if !value.is_object() {
+            return Vec::new();
+        }
+        if let Some(class) = classify::stated(self.schema, value) {
+            return vec![class];
+        }
+        match (site.slot, site.key, self.nodes[site.parent].class) {
+            (Some(slot), ..) if slot.name == ROOT_SLOT => classify::best_fits(self.schema, value, self.root_classes),
+            (Some(Slot { translated: Some(text), .. }), ..) => vec![*text],
+            (Some(slot), ..) => classify::best_fits(self.schema, value, &slot.classes),
+            (None, Some(key), Some(_)) => classify::named_by_key(self.schema, key, value).into_iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn iri_by_site(&self, site: Site<'_>) -> String {
+        let iri = format!("{}/{}", self.nodes[site.parent].iri, step(site.key, site.slot));
+        match site.position {
+            Some(position) => format!("{iri}/{position}"),
+            None => iri,
+        }
+    }
+}
+
+/// What a member adds to its parent's IRI. A list within a list has no key.
+pub(super) fn step(key: Option<&str>, slot: Option<&Slot>) -> String {
+    match (slot, key) {
+        (Some(slot), _) => iri::segment(slot.name.trim_start_matches('@')).into_owned(),
+        (None, Some(key)) => iri::key_property(key).as_str()[TG.len()..].replacen(':', "=", 1),
+        (None, None) => "item".to_owned(),
+    }
+}

@@ -1,0 +1,70 @@
+//! Finds the node that a reference means.
+
+use super::index::{DOCUMENT, Index, NodeId};
+use crate::model::Slot;
+
+pub(super) enum Target {
+    ById(NodeId),
+    ByName(NodeId),
+}
+
+impl Index<'_> {
+    pub(super) fn resolve(&self, from: NodeId, slot: &Slot, reference: &str) -> Option<Target> {
+        let by_id = |id| self.by_id(from, slot, id);
+        // Ids are opaque, so the exact text has the first say; padding is forgiven after that.
+        (by_id(reference).or_else(|| by_id(reference.trim())).map(Target::ById))
+            .or_else(|| self.by_name(from, slot, reference.trim()).map(Target::ByName))
+    }
+
+    fn by_id(&self, from: NodeId, slot: &Slot, id: &str) -> Option<NodeId> {
+        let crosses_scopes = self.schema.dialect.derivation_slot == Some(slot.name.as_str());
+        let rank = |&candidate: &NodeId| {
+            let class = slot.classes.iter().position(|class| Some(*class) == self.nodes[candidate].class)?;
+            let distance = self.distance(from, candidate).or(crosses_scopes.then_some(usize::MAX))?;
+            Some((candidate == from, distance, class, candidate))
+        };
+        let candidates = self.with_id.get(id)?;
+        let (.., best) = candidates.iter().filter_map(rank).min()?;
+        // Of conflicting objects, a key sequence means the one in its own group.
+        let is_rival = |other: &NodeId| self.nodes[*other].conflicts_with == Some(best);
+        if candidates.iter().any(is_rival) {
+            return self.children(from, slot).find(is_rival).or(Some(best));
+        }
+        Some(best)
+    }
+
+    /// How many inclusions lie between a reference and a candidate; `None` if it is out of reach.
+    fn distance(&self, from: NodeId, candidate: NodeId) -> Option<usize> {
+        let (own, theirs) = (self.inner_scope(from), self.nodes[candidate].scope);
+        if own == theirs || own == candidate || own == DOCUMENT {
+            return Some(0);
+        }
+        if theirs == DOCUMENT {
+            return Some(1);
+        }
+        // Only an earlier scope can be included, so the chain ends.
+        std::iter::successors(Some(own), |scope| self.included(*scope)).position(|scope| scope == theirs)
+    }
+
+    /// The earlier scope that `scope` is derived from.
+    fn included(&self, scope: NodeId) -> Option<NodeId> {
+        let id = self.nodes[scope].value.text(self.schema.dialect.derivation_slot?)?;
+        self.with_id.get(id)?.iter().copied().rfind(|other| *other < scope && self.nodes[*other].is_scope)
+    }
+
+    fn by_name(&self, from: NodeId, slot: &Slot, name: &str) -> Option<NodeId> {
+        let mut named = self.children(from, slot).filter(|child| self.nodes[*child].value.text("name") == Some(name));
+        let first = named.next()?;
+        named.all(|other| other == first).then_some(first)
+    }
+
+    /// The objects of `from` among which `slot` chooses, if it is a slot that does.
+    fn children(&self, from: NodeId, slot: &Slot) -> impl Iterator<Item = NodeId> {
+        let holder = self.schema.dialect.by_name.iter().find(|(name, _)| *name == slot.name).map(|(_, holder)| *holder);
+        let holder = holder.zip(self.nodes[from].class).and_then(|(holder, class)| self.schema[class].slot(holder));
+        holder.into_iter().flat_map(move |holder| {
+            let node = move |child| self.node_of(child).or_else(|| self.by_id(from, holder, child.as_text()?));
+            self.nodes[from].value.each(&holder.name).iter().filter_map(node)
+        })
+    }
+}

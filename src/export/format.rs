@@ -1,0 +1,40 @@
+//! The RDF syntaxes.
+
+use oxigraph::io::{JsonLdProfileSet, RdfFormat};
+
+/// A syntax for graphs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Format {
+    /// Turtle.
+    #[default]
+    Turtle,
+    /// N-Triples.
+    NTriples,
+    /// N-Quads, with a named graph for each study.
+    NQuads,
+    /// TriG, with a named graph for each study.
+    TriG,
+    /// JSON-LD, with a named graph for each study.
+    JsonLd,
+    /// RDF/XML.
+    RdfXml,
+}
+
+impl Format {
+    pub(crate) fn syntax(self) -> RdfFormat {
+        match self {
+            Self::Turtle => RdfFormat::Turtle,
+            Self::NTriples => RdfFormat::NTriples,
+            Self::NQuads => RdfFormat::NQuads,
+            Self::TriG => RdfFormat::TriG,
+            Self::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() },
+            Self::RdfXml => RdfFormat::RdfXml,
+        }
+    }
+
+    /// Whether two documents, one after the other, are a document. Then each study is written on its own core.
+    pub(crate) fn concatenates(self) -> bool {
+        !matches!(self, Self::JsonLd | Self::RdfXml)
+    }
+}

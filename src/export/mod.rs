@@ -1,0 +1,131 @@
+//! From graphs to RDF files.
+
+mod format;
+pub(crate) mod nested;
+mod syntax;
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+pub use format::Format;
+use oxigraph::model::{NamedNode, Triple};
+pub(crate) use syntax::{Serializer, prefixable, prefixes_for};
+
+use crate::graph::Graph;
+use crate::mappings::Mapped;
+use crate::vocabulary::{PREFIXES, tg};
+use crate::{MappingMode, Result, Study};
+
+/// Writes studies as RDF. The same studies always give the same bytes.
+///
+/// ```
+/// use trialgraph::{Converter, Exporter, Format};
+///
+/// let study = Converter::new().convert_file("examples/protocol.json")?;
+/// let mut turtle = Vec::new();
+/// Exporter::new(Format::Turtle).write([&study], &mut turtle)?;
+/// assert!(String::from_utf8_lossy(&turtle).contains("a usdm:SubjectEnrollment"));
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Exporter {
+    format: Format,
+    mode: MappingMode,
+}
+
+/// One study's share of an export, from [`Exporter::prepare`].
+#[derive(Debug)]
+pub struct ExportPart {
+    format: Format,
+    content: Content,
+    vocabulary: Vec<Triple>,
+}
+
+#[derive(Debug)]
+enum Content {
+    Written(Vec<u8>),
+    Graph(NamedNode, Box<Graph>),
+}
+
+impl Exporter {
+    /// An exporter to this format, with [`MappingMode::Links`].
+    pub fn new(format: Format) -> Self {
+        Self { format, ..Self::default() }
+    }
+
+    /// How much of the mappings to write.
+    pub fn with_mapping_mode(self, mode: MappingMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Writes the studies as one document.
+    pub fn write<'a>(&self, studies: impl IntoIterator<Item = &'a Study>, out: impl Write) -> Result<()> {
+        self.write_parts(studies.into_iter().map(|study| self.prepare(study)), out)
+    }
+
+    /// Does the work for one study, so that many can be done on all cores and need not stay in memory.
+    pub fn prepare(&self, study: &Study) -> Result<ExportPart> {
+        let mapped = Mapped::new(study, self.mode);
+        let content = if self.format.concatenates() {
+            let prefixes = syntax::prefixes_for(self.format, mapped.iris(), &study.model.0.prefixes);
+            let buffer = Vec::with_capacity(study.graph.len() * 128);
+            let mut serializer = Serializer::new(self.format, &prefixes, Some(&study.iri), buffer)?;
+            serializer.write(study.iri.as_ref(), mapped.triples())?;
+            let written = serializer.finish()?;
+            Content::Written(if self.format == Format::Turtle { syntax::in_paragraphs(&written) } else { written })
+        } else {
+            Content::Graph(study.iri.clone(), Box::new(mapped.triples().collect()))
+        };
+        Ok(ExportPart { format: self.format, content, vocabulary: mapped.vocabulary })
+    }
+
+    /// Writes prepared studies as one document, and stops at the first error.
+    pub fn write_parts(&self, parts: impl IntoIterator<Item = Result<ExportPart>>, out: impl Write) -> Result<()> {
+        let mut out = std::io::BufWriter::new(out);
+        let mut parts = parts.into_iter().peekable();
+        // Nothing is written for a job that fails at once.
+        if let Some(Err(error)) = parts.peek() {
+            return Err(error.clone());
+        }
+        let mut mappings = BTreeMap::new();
+        let mut contents = parts.map(|part| {
+            let part = part?;
+            if part.format != self.format {
+                return Err(crate::Error::usage("the part was prepared for another format"));
+            }
+            for triple in part.vocabulary {
+                mappings
+                    .entry((triple.subject.to_string(), triple.predicate.clone(), triple.object.to_string()))
+                    .or_insert(triple);
+            }
+            Ok(part.content)
+        });
+        let mut serializer;
+        if self.format.concatenates() {
+            for content in &mut contents {
+                if let Content::Written(bytes) = content? {
+                    out.write_all(&bytes)?;
+                }
+            }
+            let iris = mappings.values().flat_map(|triple| {
+                [triple.subject.as_ref().into(), triple.predicate.as_ref().into(), triple.object.as_ref()]
+            });
+            serializer = Serializer::new(
+                self.format,
+                &syntax::prefixes_for(self.format, iris.filter_map(prefixable), &[]),
+                None,
+                out,
+            )?;
+        } else {
+            serializer = Serializer::new(self.format, PREFIXES, None, out)?;
+            for content in &mut contents {
+                if let Content::Graph(name, graph) = content? {
+                    serializer.write(name.as_ref(), graph.triples())?;
+                }
+            }
+        }
+        serializer.write(tg::VOCABULARY, mappings.values().map(Triple::as_ref))?;
+        Ok(serializer.finish()?.flush()?)
+    }
+}

@@ -1,0 +1,222 @@
+//! What `--mappings` adds to a study's graph. It is worked out on the way out, so a stored graph serves every mode.
+
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
+use rustc_hash::FxHashMap;
+
+use super::Relation;
+use crate::Study;
+use crate::graph::{Graph, TermId};
+use crate::model::{ClassId, Schema, Slot};
+use crate::vocabulary::{self, ODM, USDM, skos};
+
+/// How much of the mappings an output holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum MappingMode {
+    /// The model's own terms only.
+    None,
+    /// Also the SKOS mappings of the classes and attributes in use, and the RDF properties that slots match exactly.
+    #[default]
+    Links,
+    /// Also `rdf:type` for each exact or broad match in an outside vocabulary.
+    Types,
+}
+
+/// Vocabularies that are published as RDF, so that their lower-case terms are real properties.
+const RDF_VOCABULARIES: [&str; 7] = ["skos", "prov", "dcat", "dcterms", "qb", "rdfs", "dprod"];
+/// Their properties that take text; the rest take nodes.
+const TEXT_PROPERTIES: [&str; 24] = [
+    "skos:prefLabel",
+    "skos:altLabel",
+    "skos:hiddenLabel",
+    "skos:notation",
+    "skos:definition",
+    "skos:note",
+    "skos:scopeNote",
+    "rdfs:label",
+    "rdfs:comment",
+    "dcterms:title",
+    "dcterms:alternative",
+    "dcterms:description",
+    "dcterms:abstract",
+    "dcterms:identifier",
+    "dcterms:created",
+    "dcterms:modified",
+    "dcterms:issued",
+    "dcterms:date",
+    "dcat:keyword",
+    "dcat:version",
+    "prov:value",
+    "prov:generatedAtTime",
+    "prov:startedAtTime",
+    "prov:endedAtTime",
+];
+
+/// A study's graph together with what the mappings add.
+pub(crate) struct Mapped<'a> {
+    graph: &'a Graph,
+    /// By the class's term in the graph.
+    additions: FxHashMap<TermId, Additions>,
+    /// The mapping triples of the classes and attributes in use.
+    pub(crate) vocabulary: Vec<Triple>,
+}
+
+#[derive(Default)]
+struct Additions {
+    types: Vec<NamedNode>,
+    twins: Vec<Twin>,
+}
+
+/// An outside property that says what a slot says.
+struct Twin {
+    slot: TermId,
+    property: NamedNode,
+    takes_text: bool,
+}
+
+impl<'a> Mapped<'a> {
+    pub(crate) fn new(study: &'a Study, mode: MappingMode) -> Self {
+        let (graph, schema) = (&study.graph, &*study.model.0);
+        let mut mapped = Self { graph, additions: FxHashMap::default(), vocabulary: Vec::new() };
+        if mode == MappingMode::None {
+            return mapped;
+        }
+        for (class, (term, properties)) in in_use(graph, schema) {
+            let mut additions = Additions::default();
+            mapped.record(&schema[class].iri, &schema[class].mappings);
+            for (property, slot) in
+                properties.into_iter().filter_map(|id| Some((id, schema[class].slot_with_iri(graph.text(id))?)))
+            {
+                let (attribute, mappings) = attribute_mappings(schema, slot);
+                mapped.record(&attribute, mappings);
+                let exact = mappings.iter().filter(|(relation, _)| *relation == Relation::Exact);
+                additions.twins.extend(exact.filter_map(|(_, target)| Twin::new(property, target)));
+            }
+            // A preferred label must be known before an alternative one, which may not repeat it.
+            additions.twins.sort_by_key(|twin| twin.property != skos::PREF_LABEL);
+            if mode == MappingMode::Types {
+                let inherited = schema[class].lineage.iter().flat_map(|ancestor| &schema[*ancestor].mappings);
+                for (_, target) in
+                    inherited.filter(|(relation, _)| matches!(relation, Relation::Exact | Relation::Broad))
+                {
+                    if ![ODM, USDM].iter().any(|own| target.as_str().starts_with(own))
+                        && !additions.types.contains(target)
+                    {
+                        additions.types.push(target.clone());
+                    }
+                }
+            }
+            if !additions.types.is_empty() || !additions.twins.is_empty() {
+                mapped.additions.insert(term, additions);
+            }
+        }
+        mapped
+    }
+
+    fn record(&mut self, subject: &NamedNode, mappings: &[(Relation, NamedNode)]) {
+        self.vocabulary.extend(
+            mappings.iter().map(|(relation, object)| Triple::new(subject.clone(), relation.property(), object.clone())),
+        );
+    }
+
+    /// The IRIs that may occur in the triples, for choosing prefixes.
+    pub(crate) fn iris(&self) -> impl Iterator<Item = &str> {
+        let added = self
+            .additions
+            .values()
+            .flat_map(|additions| additions.types.iter().chain(additions.twins.iter().map(|twin| &twin.property)));
+        self.graph
+            .terms()
+            .iter()
+            .filter_map(|term| crate::export::prefixable(term.as_ref()))
+            .chain(added.map(NamedNode::as_str))
+    }
+
+    /// The study's triples, each subject's together.
+    pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
+        let type_property = self.graph.id(rdf::TYPE);
+        self.graph.subjects().iter().flat_map(move |subject| {
+            let statements = self.graph.about(*subject);
+            let mut types = statements.iter().filter(|statement| Some(statement.predicate) == type_property);
+            let additions = types.find_map(|statement| self.additions.get(&statement.object));
+            let added = additions.map(|additions| self.added(*subject, additions)).unwrap_or_default();
+            statements.iter().filter_map(|statement| self.graph.triple(statement)).chain(added)
+        })
+    }
+
+    fn added<'s>(&'s self, subject: TermId, additions: &'s Additions) -> Vec<TripleRef<'s>> {
+        let TermRef::NamedNode(node) = self.graph.term(subject) else { return Vec::new() };
+        let mut added: Vec<_> = additions.types.iter().map(|class| TripleRef::new(node, rdf::TYPE, class)).collect();
+        for twin in &additions.twins {
+            let earlier = added.len();
+            for statement in self.graph.about(subject).iter().filter(|statement| statement.predicate == twin.slot) {
+                let triple = TripleRef::new(node, &twin.property, self.graph.term(statement.object));
+                let rivals = if twin.property == skos::PREF_LABEL { &added[..] } else { &added[..earlier] };
+                if triple.object.is_literal() == twin.takes_text && !rivals.iter().any(|rival| excludes(*rival, triple))
+                {
+                    added.push(triple);
+                }
+            }
+        }
+        added.retain(|triple| !self.graph.contains(*triple));
+        added
+    }
+}
+
+impl Twin {
+    fn new(slot: TermId, target: &NamedNode) -> Option<Self> {
+        let takes_text = TEXT_PROPERTIES.contains(&vocabulary::curie(target.as_str()).as_str());
+        is_rdf_property(target.as_str()).then(|| Self { slot, property: target.clone(), takes_text })
+    }
+}
+
+fn is_rdf_property(iri: &str) -> bool {
+    let mut locals = RDF_VOCABULARIES.iter().filter_map(|prefix| iri.strip_prefix(vocabulary::namespace(prefix)?));
+    locals.any(|local| local.starts_with(char::is_lowercase))
+}
+
+/// The outside properties that the model has a slot written with too.
+pub(crate) fn twin_properties(slot: &Slot) -> impl Iterator<Item = NamedNodeRef<'_>> {
+    let exact = slot
+        .mappings
+        .iter()
+        .filter(|(relation, target)| *relation == Relation::Exact && is_rdf_property(target.as_str()));
+    exact.map(|(_, target)| target.as_ref())
+}
+
+/// SKOS allows one preferred label for each language, and no text as two kinds of label.
+fn excludes(earlier: TripleRef<'_>, later: TripleRef<'_>) -> bool {
+    let is_label =
+        |property: NamedNodeRef<'_>| [skos::PREF_LABEL, skos::ALT_LABEL, skos::HIDDEN_LABEL].contains(&property);
+    match (earlier.object, later.object) {
+        _ if earlier == later => true,
+        (TermRef::Literal(a), TermRef::Literal(b)) if is_label(earlier.predicate) && is_label(later.predicate) => {
+            a == b
+                || (later.predicate == skos::PREF_LABEL
+                    && earlier.predicate == later.predicate
+                    && a.language() == b.language())
+        }
+        _ => false,
+    }
+}
+
+fn attribute_mappings<'s>(schema: &Schema, slot: &'s Slot) -> (NamedNode, &'s [(Relation, NamedNode)]) {
+    (schema[slot.defined_in].attribute_iri(slot), &slot.mappings)
+}
+
+/// Each class in the graph, with its term and the properties that its nodes have.
+fn in_use(graph: &Graph, schema: &Schema) -> std::collections::BTreeMap<ClassId, (TermId, Vec<TermId>)> {
+    let mut classes = std::collections::BTreeMap::new();
+    for &subject in graph.subjects() {
+        let Some(class) = schema.class_of(graph, subject) else { continue };
+        let Some(term) = graph.id(&schema[class].iri) else { continue };
+        let (_, properties) = classes.entry(class).or_insert((term, Vec::new()));
+        for statement in graph.about(subject) {
+            if !properties.contains(&statement.predicate) {
+                properties.push(statement.predicate);
+            }
+        }
+    }
+    classes
+}

@@ -1,0 +1,44 @@
+//! The five SKOS mapping relations.
+
+use oxigraph::model::NamedNodeRef;
+
+use crate::vocabulary::skos;
+
+/// How a mapping's object stands to its subject, closest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Relation {
+    /// They mean the same.
+    Exact,
+    /// They are alike enough to swap for some uses.
+    Close,
+    /// The object is narrower than the subject.
+    Narrow,
+    /// The object is broader than the subject.
+    Broad,
+    /// They are associated.
+    Related,
+}
+
+impl Relation {
+    pub(crate) const ALL: [Self; 5] = [Self::Exact, Self::Close, Self::Narrow, Self::Broad, Self::Related];
+
+    pub(crate) fn linkml_key(self) -> &'static str {
+        match self {
+            Self::Exact => "exact_mappings",
+            Self::Close => "close_mappings",
+            Self::Narrow => "narrow_mappings",
+            Self::Broad => "broad_mappings",
+            Self::Related => "related_mappings",
+        }
+    }
+
+    pub(crate) fn property(self) -> NamedNodeRef<'static> {
+        match self {
+            Self::Exact => skos::EXACT_MATCH,
+            Self::Close => skos::CLOSE_MATCH,
+            Self::Narrow => skos::NARROW_MATCH,
+            Self::Broad => skos::BROAD_MATCH,
+            Self::Related => skos::RELATED_MATCH,
+        }
+    }
+}

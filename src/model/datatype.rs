@@ -1,0 +1,85 @@
+//! LinkML's built-in types, as XML Schema datatypes.
+
+use oxigraph::model::NamedNodeRef;
+use oxigraph::model::vocab::xsd;
+use oxsdatatypes::{Date, DateTime, Decimal, Integer, Time};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Datatype {
+    String,
+    Boolean,
+    Integer,
+    Decimal,
+    Float,
+    Double,
+    Date,
+    DateTime,
+    Time,
+    Uri,
+}
+
+impl Datatype {
+    pub(crate) fn from_linkml(name: &str) -> Option<Self> {
+        Some(match name {
+            "string" | "ncname" | "curie" | "jsonpointer" | "jsonpath" | "sparqlpath" | "date_or_datetime" => {
+                Self::String
+            }
+            "boolean" => Self::Boolean,
+            "integer" => Self::Integer,
+            "decimal" => Self::Decimal,
+            "float" => Self::Float,
+            "double" => Self::Double,
+            "date" => Self::Date,
+            "datetime" => Self::DateTime,
+            "time" => Self::Time,
+            "uri" | "uriorcurie" | "objectidentifier" | "nodeidentifier" => Self::Uri,
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn iri(self) -> NamedNodeRef<'static> {
+        match self {
+            Self::String => xsd::STRING,
+            Self::Boolean => xsd::BOOLEAN,
+            Self::Integer => xsd::INTEGER,
+            Self::Decimal => xsd::DECIMAL,
+            Self::Float => xsd::FLOAT,
+            Self::Double => xsd::DOUBLE,
+            Self::Date => xsd::DATE,
+            Self::DateTime => xsd::DATE_TIME,
+            Self::Time => xsd::TIME,
+            Self::Uri => xsd::ANY_URI,
+        }
+    }
+
+    pub(crate) fn in_words(self) -> &'static str {
+        match self {
+            Self::String => "text",
+            Self::Boolean => "true or false",
+            Self::Integer => "a whole number",
+            Self::Decimal | Self::Float | Self::Double => "a number",
+            Self::Date => "a date (YYYY-MM-DD)",
+            Self::DateTime => "a date and time (YYYY-MM-DDThh:mm:ss)",
+            Self::Time => "a time (hh:mm:ss)",
+            Self::Uri => "a URI",
+        }
+    }
+
+    pub(crate) fn is_number(self) -> bool {
+        matches!(self, Self::Integer | Self::Decimal | Self::Float | Self::Double)
+    }
+
+    /// Whether `text` is in the datatype's lexical space.
+    pub(crate) fn admits(self, text: &str) -> bool {
+        match self {
+            Self::String | Self::Uri => true,
+            Self::Boolean => matches!(text, "true" | "false"),
+            Self::Integer => text.parse::<Integer>().is_ok(),
+            Self::Decimal => text.parse::<Decimal>().is_ok(),
+            Self::Float | Self::Double => text.parse::<f64>().is_ok_and(f64::is_finite),
+            Self::Date => text.parse::<Date>().is_ok(),
+            Self::DateTime => text.parse::<DateTime>().is_ok(),
+            Self::Time => text.parse::<Time>().is_ok(),
+        }
+    }
+}

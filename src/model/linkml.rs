@@ -1,0 +1,245 @@
+//! Reads LinkML schema files into a [`Schema`].
+
+use std::sync::Arc;
+
+use oxigraph::model::NamedNode;
+use rustc_hash::FxHashMap;
+
+use super::{Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit};
+use crate::mappings::Relation;
+use crate::read::{self, Document, Member, Value};
+use crate::validate::ShapeCache;
+use crate::vocabulary::{self, NCIT, ODM, USDM, tg};
+use crate::wording::{did_you_mean, quoted};
+use crate::{Error, Result, iri};
+
+/// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
+const DDS_ID: &str = "https://cdisc.org/dds";
+pub(crate) const OBO_NCIT: &str = "http://purl.obolibrary.org/obo/NCIT_";
+
+/// One parsed schema file.
+pub(super) struct File {
+    pub(super) name: String,
+    pub(super) document: Document,
+    prefixes: Vec<(String, String)>,
+    namespace: String,
+}
+
+/// A named element, and the file whose prefixes and defaults apply to it.
+#[derive(Clone, Copy)]
+pub(super) struct Definition<'a> {
+    pub(super) name: &'a str,
+    pub(super) body: &'a Value,
+    pub(super) file: &'a File,
+}
+
+pub(super) fn load(name: &str, text: &str) -> Result<Schema> {
+    schema(&[File::parse(name, text)?])
+}
+
+impl File {
+    pub(super) fn parse(name: &str, text: &str) -> Result<Self> {
+        let document = read::parse(text).map_err(|error| error.in_file(name))?;
+        let root = &document.root;
+        let Some(id) = root.text("id") else {
+            return Err(Error::input("is not a LinkML schema: it has no `id`").in_file(name));
+        };
+        let prefixes: Vec<_> = root
+            .get("prefixes")
+            .into_iter()
+            .flat_map(Value::members)
+            .filter_map(|Member { key, value, .. }| {
+                Some((key.to_string(), value.as_text().or_else(|| value.text("prefix_reference"))?.to_owned()))
+            })
+            .collect();
+        let declared =
+            root.text("default_prefix").and_then(|default| prefixes.iter().find(|(prefix, _)| prefix == default));
+        let namespace = match declared {
+            _ if id == DDS_ID => ODM.to_owned(),
+            Some((_, namespace)) => namespace.clone(),
+            None if id.ends_with(['/', '#']) => id.to_owned(),
+            None => format!("{id}/"),
+        };
+        Ok(Self { name: name.to_owned(), document, prefixes, namespace })
+    }
+
+    pub(super) fn definitions<'a>(
+        &'a self,
+        parent: &'a Value,
+        key: &str,
+    ) -> impl Iterator<Item = Definition<'a>> + use<'a> {
+        let members = parent.get(key).into_iter().flat_map(Value::members);
+        members.map(move |member| Definition { name: &member.key, body: &member.value, file: self })
+    }
+}
+
+impl<'a> Definition<'a> {
+    pub(super) fn error(&self, message: impl std::fmt::Display) -> Error {
+        let line = self.file.document.places.line(self.body.place);
+        Error::input(format!("{}: {message}", self.name)).in_file(&self.file.name).at_line(line)
+    }
+
+    pub(super) fn flag(&self, key: &str) -> Option<bool> {
+        self.body.text(key).map(|text| ["true", "yes"].iter().any(|yes| text.eq_ignore_ascii_case(yes)))
+    }
+
+    pub(super) fn names(&self, key: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.body.each(key).iter().filter_map(Value::as_text)
+    }
+
+    pub(super) fn children(&self, key: &str) -> impl Iterator<Item = Definition<'a>> + use<'a> {
+        self.file.definitions(self.body, key)
+    }
+
+    /// The IRI stated under `key`, else `local` in the file's namespace.
+    pub(super) fn iri(&self, key: &str, local: &str) -> Result<NamedNode> {
+        match self.body.text(key) {
+            Some(curie) => self.expand(curie),
+            None => self.checked(format!("{}{}", self.file.namespace, iri::segment(local))),
+        }
+    }
+
+    fn expand(&self, curie: &str) -> Result<NamedNode> {
+        let (prefix, local) = curie.split_once(':').unwrap_or_default();
+        let declared =
+            self.file.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
+        match declared.or_else(|| vocabulary::namespace(prefix)) {
+            Some(OBO_NCIT) => self.checked(format!("{NCIT}{local}")),
+            Some(namespace) => self.checked(format!("{namespace}{local}")),
+            None if local.starts_with("//") || prefix == "urn" => self.checked(curie.to_owned()),
+            None => Err(self.error(format!("the prefix of {} is not declared", quoted(curie)))),
+        }
+    }
+
+    fn checked(&self, iri: String) -> Result<NamedNode> {
+        NamedNode::new(iri.as_str()).map_err(|error| self.error(format!("{} is not an IRI: {error}", quoted(&iri))))
+    }
+
+    pub(super) fn mappings(&self) -> Result<Vec<(Relation, NamedNode)>> {
+        let mut mappings = Vec::new();
+        for relation in Relation::ALL {
+            for target in self.names(relation.linkml_key()) {
+                mappings.push((relation, self.expand(target)?));
+            }
+        }
+        Ok(mappings)
+    }
+}
+
+/// Every definition of the files by name. An earlier file, which is the importing one, wins.
+pub(super) struct Definitions<'a> {
+    pub(super) classes: Vec<Definition<'a>>,
+    pub(super) slots: FxHashMap<&'a str, Definition<'a>>,
+    ranges: FxHashMap<&'a str, Range>,
+}
+
+impl<'a> Definitions<'a> {
+    pub(super) fn range(&self, name: &str, user: &Definition<'_>) -> Result<Range> {
+        self.ranges.get(name).copied().or_else(|| Datatype::from_linkml(name).map(Range::Literal)).ok_or_else(|| {
+            let hint = did_you_mean(name, self.ranges.keys().copied());
+            user.error(format!("there is no class, type or enumeration {}", quoted(name))).with_optional_hint(hint)
+        })
+    }
+}
+
+fn gather<'a>(files: &'a [File], key: &str) -> Vec<Definition<'a>> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let all = files.iter().flat_map(|file| file.definitions(&file.document.root, key));
+    all.filter(|definition| seen.insert(definition.name)).collect()
+}
+
+pub(super) fn schema(files: &[File]) -> Result<Schema> {
+    let (classes, enums, types) = (gather(files, "classes"), gather(files, "enums"), gather(files, "types"));
+    let mut ranges = FxHashMap::default();
+    ranges.extend(types.iter().map(|definition| (definition.name, Range::Literal(datatype(definition, &types)))));
+    ranges.extend(enums.iter().enumerate().map(|(index, definition)| (definition.name, Range::Enumeration(index))));
+    ranges
+        .extend(classes.iter().enumerate().map(|(index, definition)| (definition.name, Range::Class(ClassId(index)))));
+    let slots = gather(files, "slots").into_iter().map(|definition| (definition.name, definition)).collect();
+    let definitions = Definitions { classes, slots, ranges };
+
+    let dialect = if files.iter().any(|file| file.namespace == USDM) { &dialect::USDM } else { &dialect::ODM2 };
+    let mut classes = inherit::classes(&definitions)?;
+    let by_name = classes.iter().enumerate().map(|(index, class)| (class.name.clone(), ClassId(index))).collect();
+    classes.push(document_class(dialect, ClassId(classes.len())));
+    let mut by_iri = FxHashMap::default();
+    for (index, class) in classes.iter().enumerate() {
+        if let Some(ClassId(other)) = by_iri.insert(class.iri.as_str().to_owned(), ClassId(index)) {
+            return Err(definitions.classes[other].error(format!("{} has the same IRI, {}", class.name, class.iri)));
+        }
+    }
+    let main = |key| files.first().and_then(|file| file.document.root.text(key));
+    let name = main("name").unwrap_or("model").to_owned();
+    Ok(Schema {
+        title: main("title").unwrap_or(&name).to_owned(),
+        name,
+        prefixes: files.iter().flat_map(|file| file.prefixes.iter().cloned()).collect(),
+        dialect,
+        enumerations: enums.iter().map(enumeration).collect::<Result<_>>()?,
+        root: definitions.classes.iter().position(|class| class.flag("tree_root") == Some(true)).map(ClassId),
+        shapes: ShapeCache::new(classes.len()),
+        classes,
+        by_name,
+        by_iri,
+    })
+}
+
+/// The built-in type at the end of a chain of `typeof`.
+fn datatype(definition: &Definition<'_>, types: &[Definition<'_>]) -> Datatype {
+    let chain = std::iter::successors(Some(definition), |known| {
+        types.iter().find(|next| Some(next.name) == known.body.text("typeof"))
+    });
+    let stated = |known: &Definition<'_>| {
+        let xsd = known.body.text("uri").and_then(|uri| uri.strip_prefix("xsd:")).map(str::to_ascii_lowercase);
+        xsd.as_deref().or(known.body.text("typeof")).and_then(Datatype::from_linkml)
+    };
+    chain.take(types.len()).find_map(stated).unwrap_or(Datatype::String)
+}
+
+fn enumeration(definition: &Definition<'_>) -> Result<Enumeration> {
+    let meaning = |value: &Definition<'_>| value.body.text("meaning").map(|curie| value.expand(curie)).transpose();
+    let listed = definition.names("permissible_values").map(|value| Ok((value.to_owned(), None)));
+    let described =
+        definition.children("permissible_values").map(|value| Ok((value.name.to_owned(), meaning(&value)?)));
+    Ok(Enumeration {
+        name: definition.name.to_owned(),
+        iri: definition.iri("enum_uri", definition.name)?,
+        values: listed.chain(described).collect::<Result<_>>()?,
+    })
+}
+
+fn document_class(dialect: &dialect::Dialect, id: ClassId) -> Class {
+    let root = Slot {
+        name: ROOT_SLOT.to_owned(),
+        iri: tg::ROOT.into_owned(),
+        title: None,
+        defined_in: id,
+        is_identifier: false,
+        multivalued: true,
+        min: 0,
+        max: None,
+        inlined: true,
+        ranges: Vec::new(),
+        classes: Vec::new(),
+        translated: None,
+        mappings: Vec::new(),
+    };
+    let texts = dialect.envelope_keys.iter().map(|key| Slot {
+        name: (*key).to_owned(),
+        iri: NamedNode::new_unchecked(format!("{USDM}{key}")),
+        multivalued: false,
+        max: Some(1),
+        ranges: vec![Range::Literal(Datatype::String)],
+        ..root.clone()
+    });
+    Class {
+        name: "Document".to_owned(),
+        iri: dialect.document_class.into_owned(),
+        title: None,
+        is_concrete: true,
+        parents: Vec::new(),
+        lineage: vec![id],
+        slots: texts.chain([root.clone()]).map(Arc::new).collect(),
+        mappings: Vec::new(),
+    }
+}

@@ -1,0 +1,214 @@
+//! The model is data. The converter, the shapes and the ontology all work from it, so they cannot disagree.
+
+mod datatype;
+pub(crate) mod dialect;
+mod inherit;
+mod linkml;
+
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use datatype::Datatype;
+use dialect::Dialect;
+pub(crate) use linkml::OBO_NCIT;
+use oxigraph::model::NamedNode;
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Graph, TermId};
+use crate::mappings::Relation;
+use crate::validate::ShapeCache;
+use crate::wording::{alternatives, quoted};
+use crate::{Error, Result};
+
+pub(crate) const BUILT_IN: [(&str, &str); 2] =
+    [("odm2", include_str!("../../models/odm2.yaml")), ("usdm-4", include_str!("../../models/usdm-4.yaml"))];
+
+/// The name under which a document's root stands in its envelope, whatever the file calls it.
+pub(crate) const ROOT_SLOT: &str = "@root";
+
+/// A standard's classes and attributes. Clones are cheap.
+///
+/// ```
+/// let model = trialgraph::Model::built_in("odm2")?;
+/// assert!(model.shapes()?.contains("sh:targetClass odm:NominalOccurrence"));
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Model(pub(crate) Arc<Schema>);
+
+impl Model {
+    /// A model that ships with this crate: `odm2` or `usdm-4`. It is prepared on first use, and once.
+    pub fn built_in(name: &str) -> Result<Self> {
+        static LOADED: [OnceLock<Result<Model>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
+        let wanted = match name.to_ascii_lowercase().replace(['-', '_', ' '], "").as_str() {
+            "odm" | "odm2" | "dds" => "odm2",
+            "usdm" | "usdm4" => "usdm-4",
+            _ => name,
+        };
+        let Some(index) = BUILT_IN.iter().position(|(known, _)| *known == wanted) else {
+            let hint = format!("choose {}", alternatives(BUILT_IN.map(|(known, _)| known)));
+            return Err(Error::usage(format!("there is no model {}", quoted(name))).with_hint(hint));
+        };
+        LOADED[index].get_or_init(|| Ok(Self(Arc::new(linkml::load(wanted, BUILT_IN[index].1)?)))).clone()
+    }
+
+    /// The model's short name, such as `usdm-4`.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The model's structure as SHACL Core, in Turtle.
+    pub fn shapes(&self) -> Result<String> {
+        crate::shapes::turtle(&self.0)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ClassId(pub(crate) usize);
+
+#[derive(Debug)]
+pub(crate) struct Schema {
+    pub(crate) name: String,
+    pub(crate) title: String,
+    pub(crate) prefixes: Vec<(String, String)>,
+    pub(crate) dialect: &'static Dialect,
+    /// The model's classes, then the document class.
+    pub(crate) classes: Vec<Class>,
+    pub(crate) enumerations: Vec<Enumeration>,
+    pub(crate) root: Option<ClassId>,
+    pub(crate) shapes: ShapeCache,
+    by_name: FxHashMap<String, ClassId>,
+    by_iri: FxHashMap<String, ClassId>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Class {
+    pub(crate) name: String,
+    pub(crate) iri: NamedNode,
+    pub(crate) title: Option<String>,
+    /// Neither abstract nor a mixin.
+    pub(crate) is_concrete: bool,
+    pub(crate) parents: Vec<ClassId>,
+    /// The class itself, then its ancestors, nearest first.
+    pub(crate) lineage: Vec<ClassId>,
+    /// Own and inherited.
+    pub(crate) slots: Vec<Arc<Slot>>,
+    pub(crate) mappings: Vec<(Relation, NamedNode)>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Slot {
+    pub(crate) name: String,
+    pub(crate) iri: NamedNode,
+    pub(crate) title: Option<String>,
+    /// The class that gave the slot this form, by `attributes` or by `slot_usage`.
+    pub(crate) defined_in: ClassId,
+    pub(crate) is_identifier: bool,
+    pub(crate) multivalued: bool,
+    pub(crate) min: usize,
+    pub(crate) max: Option<usize>,
+    /// Objects are written in place, not referred to by id.
+    pub(crate) inlined: bool,
+    /// As declared. Empty for a slot that takes anything.
+    pub(crate) ranges: Vec<Range>,
+    /// The concrete classes that the ranges allow, each declared one before its descendants.
+    pub(crate) classes: Vec<ClassId>,
+    /// Text here may be given in several languages, as an object of this class.
+    pub(crate) translated: Option<ClassId>,
+    pub(crate) mappings: Vec<(Relation, NamedNode)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Range {
+    Literal(Datatype),
+    Enumeration(usize),
+    Class(ClassId),
+}
+
+#[derive(Debug)]
+pub(crate) struct Enumeration {
+    pub(crate) name: String,
+    pub(crate) iri: NamedNode,
+    /// Each value with its meaning.
+    pub(crate) values: Vec<(String, Option<NamedNode>)>,
+}
+
+impl std::ops::Index<ClassId> for Schema {
+    type Output = Class;
+
+    fn index(&self, id: ClassId) -> &Class {
+        &self.classes[id.0]
+    }
+}
+
+impl Schema {
+    pub(crate) fn class_named(&self, name: &str) -> Option<ClassId> {
+        self.by_name.get(name).copied()
+    }
+
+    pub(crate) fn class_with_iri(&self, iri: &str) -> Option<ClassId> {
+        self.by_iri.get(iri).copied()
+    }
+
+    pub(crate) fn class_of(&self, graph: &Graph, node: TermId) -> Option<ClassId> {
+        graph.types(node).find_map(|iri| self.class_with_iri(iri))
+    }
+
+    /// The class of the node that stands for a whole file. It is ours, not the standard's.
+    pub(crate) fn document(&self) -> ClassId {
+        ClassId(self.classes.len() - 1)
+    }
+
+    /// The standard's classes.
+    pub(crate) fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {
+        (0..self.document().0).map(ClassId)
+    }
+
+    pub(crate) fn is_a(&self, class: ClassId, ancestor: &str) -> bool {
+        self[class].lineage.iter().any(|id| self[*id].name == ancestor)
+    }
+
+    /// The concrete classes that are `class` or descend from it, `class` first.
+    pub(crate) fn concrete(&self, class: ClassId) -> Vec<ClassId> {
+        concrete(&self.classes, class)
+    }
+}
+
+fn concrete(classes: &[Class], ancestor: ClassId) -> Vec<ClassId> {
+    let mut found: Vec<_> = (0..classes.len())
+        .filter(|id| classes[*id].is_concrete && classes[*id].lineage.contains(&ancestor))
+        .map(ClassId)
+        .collect();
+    found.sort_by_key(|id| *id != ancestor);
+    found
+}
+
+impl Class {
+    pub(crate) fn slot(&self, name: &str) -> Option<&Slot> {
+        self.slots.iter().map(Arc::as_ref).find(|slot| slot.name == name)
+    }
+
+    pub(crate) fn slot_with_iri(&self, iri: &str) -> Option<&Slot> {
+        self.slots.iter().map(Arc::as_ref).find(|slot| slot.iri.as_str() == iri)
+    }
+
+    pub(crate) fn identifier(&self) -> Option<&Slot> {
+        self.slots.iter().map(Arc::as_ref).find(|slot| slot.is_identifier)
+    }
+
+    /// The IRI of one of the class's attributes, as the subject of a mapping.
+    pub(crate) fn attribute_iri(&self, slot: &Slot) -> NamedNode {
+        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), crate::iri::segment(&slot.name)))
+    }
+}
+
+impl Slot {
+    pub(crate) fn takes_text(&self) -> bool {
+        self.ranges.contains(&Range::Literal(Datatype::String))
+    }
+}
+
+impl Enumeration {
+    pub(crate) fn value_iri(&self, value: &str) -> NamedNode {
+        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), crate::iri::segment(value)))
+    }
+}

@@ -1,0 +1,194 @@
+//! What a query gives, and the ways to write it.
+
+use std::io::{BufWriter, Write};
+
+use oxigraph::model::{GraphNameRef, Literal, Term, TermRef, Variable};
+use oxigraph::sparql::QueryResults;
+use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
+
+use super::{Table, failed};
+use crate::export::{Serializer, prefixable, prefixes_for};
+use crate::graph::{Graph, GraphBuilder, term_text};
+use crate::wording::spreadsheet_text;
+use crate::{Error, Format, Result, vocabulary};
+
+/// The answer to a [`Query`](crate::Query): rows, a yes or no, or a graph.
+#[derive(Debug, Clone)]
+pub struct Answer(Content);
+
+#[derive(Debug, Clone)]
+enum Content {
+    Rows { columns: Vec<Variable>, rows: Vec<Vec<Option<Value>>> },
+    Boolean(bool),
+    Graph(Box<Graph>),
+}
+
+/// A node or a literal in an [`Answer`].
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Value(Term);
+
+/// A way to write an [`Answer`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AnswerFormat {
+    /// For people, with CURIEs, and at most this many characters wide.
+    Table(Option<u16>),
+    /// W3C CSV, for spreadsheets: text that would run as a formula gets a leading apostrophe.
+    Csv,
+    /// W3C TSV.
+    Tsv,
+    /// W3C JSON.
+    Json,
+    /// W3C XML.
+    Xml,
+    /// For the graph that CONSTRUCT and DESCRIBE give.
+    Rdf(Format),
+}
+
+impl Value {
+    /// A literal's text, or a node's IRI.
+    pub fn as_str(&self) -> &str {
+        term_text(self.0.as_ref())
+    }
+
+    /// Whether this is a node with an IRI.
+    pub fn is_iri(&self) -> bool {
+        self.0.is_named_node()
+    }
+
+    /// A literal's language.
+    pub fn language(&self) -> Option<&str> {
+        if let Term::Literal(literal) = &self.0 { literal.language() } else { None }
+    }
+
+    /// The IRI of a literal's datatype.
+    pub fn datatype(&self) -> Option<&str> {
+        if let Term::Literal(literal) = &self.0 { Some(literal.datatype().as_str()) } else { None }
+    }
+}
+
+fn for_people(term: TermRef<'_>) -> String {
+    match term {
+        TermRef::NamedNode(node) => vocabulary::curie(node.as_str()),
+        TermRef::Literal(literal) => {
+            literal.language().map_or_else(|| literal.value().to_owned(), |tag| format!("{} @{tag}", literal.value()))
+        }
+        TermRef::BlankNode(node) => node.to_string(),
+    }
+}
+
+impl Answer {
+    pub(super) fn collect(results: QueryResults<'_>) -> Result<Self> {
+        Ok(Self(match results {
+            QueryResults::Boolean(value) => Content::Boolean(value),
+            QueryResults::Solutions(solutions) => {
+                let columns = solutions.variables().to_vec();
+                let rows = solutions.map(|solution| {
+                    Ok(solution.map_err(failed)?.values().iter().map(|term| term.clone().map(Value)).collect())
+                });
+                Content::Rows { columns, rows: rows.collect::<Result<_>>()? }
+            }
+            QueryResults::Graph(triples) => {
+                let mut graph = GraphBuilder::default();
+                for triple in triples {
+                    graph.insert(triple.map_err(failed)?.as_ref());
+                }
+                Content::Graph(Box::new(graph.finish()))
+            }
+        }))
+    }
+
+    /// The names of a SELECT's variables.
+    pub fn columns(&self) -> Vec<&str> {
+        if let Content::Rows { columns, .. } = &self.0 {
+            columns.iter().map(Variable::as_str).collect()
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// A SELECT's rows, with `None` for a variable that is not bound.
+    pub fn rows(&self) -> &[Vec<Option<Value>>] {
+        if let Content::Rows { rows, .. } = &self.0 { rows } else { &[] }
+    }
+
+    /// An ASK's answer.
+    pub fn boolean(&self) -> Option<bool> {
+        if let Content::Boolean(value) = self.0 { Some(value) } else { None }
+    }
+
+    /// Writes the answer. In a format for rows, a graph has one row for each triple.
+    pub fn write(&self, format: AnswerFormat, out: impl Write) -> Result<()> {
+        let mut out = BufWriter::new(out);
+        let standard = match format {
+            AnswerFormat::Csv => QueryResultsFormat::Csv,
+            AnswerFormat::Tsv => QueryResultsFormat::Tsv,
+            AnswerFormat::Xml => QueryResultsFormat::Xml,
+            _ => QueryResultsFormat::Json,
+        };
+        match (&self.0, format) {
+            (Content::Graph(graph), AnswerFormat::Rdf(format)) => {
+                let prefixes =
+                    prefixes_for(format, graph.terms().iter().filter_map(|term| prefixable(term.as_ref())), &[]);
+                let mut serializer = Serializer::new(format, &prefixes, None, &mut out)?;
+                serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
+                serializer.finish()?;
+            }
+            (_, AnswerFormat::Rdf(_)) => {
+                return Err(Error::usage("only CONSTRUCT and DESCRIBE give RDF")
+                    .with_hint("choose table, csv, tsv, json or xml"));
+            }
+            (Content::Graph(graph), _) => {
+                let columns = ["subject", "predicate", "object"].map(Variable::new_unchecked).into();
+                let row = |one: &crate::graph::Statement| {
+                    [one.subject, one.predicate, one.object].map(|id| Some(Value(graph.term(id).into_owned()))).into()
+                };
+                Self(Content::Rows { columns, rows: graph.statements().iter().map(row).collect() })
+                    .write(format, &mut out as &mut dyn Write)?;
+            }
+            (Content::Boolean(value), AnswerFormat::Table(_)) => writeln!(out, "{value}")?,
+            (Content::Boolean(value), _) => {
+                QueryResultsSerializer::from_format(standard).serialize_boolean_to_writer(&mut out, *value)?;
+                writeln!(out)?;
+            }
+            (Content::Rows { rows, .. }, AnswerFormat::Table(width)) => {
+                let mut table = Table::new(self.columns()).with_width(width);
+                for row in rows {
+                    table.push(
+                        row.iter()
+                            .map(|value| value.as_ref().map(|value| for_people(value.0.as_ref())).unwrap_or_default()),
+                    );
+                }
+                write!(out, "{table}")?;
+            }
+            (Content::Rows { columns, rows }, _) => write_standard(standard, columns, rows, &mut out)?,
+        }
+        Ok(out.flush()?)
+    }
+}
+
+fn write_standard(
+    format: QueryResultsFormat,
+    columns: &[Variable],
+    rows: &[Vec<Option<Value>>],
+    out: &mut impl Write,
+) -> Result<()> {
+    let mut serializer =
+        QueryResultsSerializer::from_format(format).serialize_solutions_to_writer(&mut *out, columns.to_vec())?;
+    for row in rows {
+        let guarded = |Value(term): &Value| match term {
+            Term::Literal(literal) if format == QueryResultsFormat::Csv => {
+                Literal::new_simple_literal(spreadsheet_text(literal.value())).into()
+            }
+            other => other.clone(),
+        };
+        let bound: Vec<(&Variable, Term)> =
+            columns.iter().zip(row).filter_map(|(column, value)| Some((column, guarded(value.as_ref()?)))).collect();
+        serializer.serialize(bound.iter().map(|(column, term)| (*column, term)))?;
+    }
+    serializer.finish()?;
+    if matches!(format, QueryResultsFormat::Json | QueryResultsFormat::Xml) {
+        writeln!(out)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,203 @@
+//! The tree that every input format becomes, with the place in the source of each value.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Debug)]
+pub(crate) struct Document {
+    pub(crate) root: Value,
+    pub(crate) places: Places,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Value {
+    pub(crate) place: PlaceId,
+    pub(crate) kind: Kind,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Kind {
+    Null,
+    Bool(bool),
+    /// As written, so that `1.50` stays `1.50`.
+    Number(String),
+    Text(String),
+    /// A scalar whose format gives it no type, as in YAML without quotes: its slot decides.
+    Untyped(String),
+    List(Vec<Value>),
+    Object(Vec<Member>),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Member {
+    pub(crate) key: Arc<str>,
+    pub(crate) value: Value,
+    /// The source gave this key more than once; `value` lists all that it gave.
+    pub(crate) repeated: bool,
+}
+
+impl Member {
+    pub(crate) fn new(key: impl Into<Arc<str>>, value: Value) -> Self {
+        Self { key: key.into(), value, repeated: false }
+    }
+}
+
+impl Kind {
+    /// An object in which the values of a repeated key are gathered, not overwritten.
+    pub(crate) fn object(members: Vec<Member>) -> Self {
+        let few = members.len() <= 32;
+        if few && !members.iter().enumerate().any(|(i, a)| members[..i].iter().any(|b| a.key == b.key)) {
+            return Self::Object(members);
+        }
+        let mut first_with_key = FxHashMap::default();
+        let mut gathered: Vec<Member> = Vec::with_capacity(members.len());
+        for member in members {
+            let index = *first_with_key.entry(member.key.clone()).or_insert(gathered.len());
+            let Some(first) = gathered.get_mut(index) else {
+                gathered.push(member);
+                continue;
+            };
+            let earlier = std::mem::replace(&mut first.value.kind, Self::Null);
+            let mut values = Value { place: first.value.place, kind: earlier }.into_items();
+            values.extend(member.value.into_items());
+            first.value.kind = Self::List(values);
+            first.repeated = true;
+        }
+        Self::Object(gathered)
+    }
+}
+
+impl Value {
+    /// The member with this key, unless it is absent.
+    pub(crate) fn get(&self, key: &str) -> Option<&Value> {
+        self.present().find(|member| &*member.key == key).map(|member| &member.value)
+    }
+
+    /// The first scalar under this key.
+    pub(crate) fn text(&self, key: &str) -> Option<&str> {
+        self.get(key)?.items().first()?.as_text()
+    }
+
+    /// The values under this key, whether one or a list.
+    pub(crate) fn each(&self, key: &str) -> &[Value] {
+        self.get(key).map_or(&[], Value::items)
+    }
+
+    pub(crate) fn members(&self) -> &[Member] {
+        match &self.kind {
+            Kind::Object(members) => members,
+            _ => &[],
+        }
+    }
+
+    /// The members that say something: not `null` and not `[]`.
+    pub(crate) fn present(&self) -> impl Iterator<Item = &Member> {
+        self.members().iter().filter(|member| !member.value.is_absent())
+    }
+
+    /// A list's items, or this value alone.
+    pub(crate) fn items(&self) -> &[Value] {
+        match &self.kind {
+            Kind::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub(crate) fn into_items(self) -> Vec<Value> {
+        match self.kind {
+            Kind::List(items) => items,
+            _ => vec![self],
+        }
+    }
+
+    pub(crate) fn as_text(&self) -> Option<&str> {
+        match &self.kind {
+            Kind::Text(text) | Kind::Untyped(text) | Kind::Number(text) => Some(text),
+            Kind::Bool(value) => Some(if *value { "true" } else { "false" }),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_absent(&self) -> bool {
+        match &self.kind {
+            Kind::Null => true,
+            Kind::List(items) => items.iter().all(Value::is_absent),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn is_list(&self) -> bool {
+        matches!(self.kind, Kind::List(_))
+    }
+
+    pub(crate) fn is_object(&self) -> bool {
+        matches!(self.kind, Kind::Object(_))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub(crate) struct PlaceId(u32);
+
+/// How to get to a value from its parent.
+#[derive(Debug, Clone)]
+pub(crate) enum Step {
+    Root,
+    Key(Arc<str>),
+    Index(usize),
+}
+
+#[derive(Debug, Clone)]
+struct Place {
+    parent: PlaceId,
+    line: u32,
+    step: Step,
+}
+
+/// Lines and paths, kept apart from the tree so that they outlive it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Places(Vec<Place>);
+
+impl Places {
+    pub(crate) fn add(&mut self, parent: PlaceId, step: Step, line: usize) -> PlaceId {
+        self.0.push(Place { parent, line: u32::try_from(line).unwrap_or(u32::MAX), step });
+        // The size limit on input keeps this far below 2^32.
+        PlaceId(self.0.len() as u32 - 1)
+    }
+
+    pub(crate) fn line(&self, place: PlaceId) -> usize {
+        self.0[place.0 as usize].line as usize
+    }
+
+    /// The JSONPath of a place.
+    pub(crate) fn path(&self, place: PlaceId) -> String {
+        let Place { parent, step, .. } = &self.0[place.0 as usize];
+        let mut path = if matches!(step, Step::Root) { String::new() } else { self.path(*parent) };
+        let is_name = |key: &str| {
+            key.starts_with(|c: char| !c.is_ascii_digit()) && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        };
+        let _ = match step {
+            Step::Root => write!(path, "$"),
+            Step::Key(key) if is_name(key) => write!(path, ".{key}"),
+            Step::Key(key) => write!(path, "[{}]", serde_json::Value::from(&**key)),
+            Step::Index(index) => write!(path, "[{index}]"),
+        };
+        path
+    }
+}
+
+/// One copy of each key: a document repeats a few dozen keys many thousand times.
+#[derive(Default)]
+pub(crate) struct Keys(FxHashSet<Arc<str>>);
+
+impl Keys {
+    pub(crate) fn get(&mut self, key: &str) -> Arc<str> {
+        if let Some(known) = self.0.get(key) {
+            return known.clone();
+        }
+        let key: Arc<str> = key.into();
+        self.0.insert(key.clone());
+        key
+    }
+}

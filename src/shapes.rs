@@ -1,0 +1,163 @@
+//! SHACL Core for a model's structure.
+//!
+//! Each concrete class has all of its constraints, inherited ones too, so that no engine needs inference.
+
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use shacl_rust::sh;
+
+use crate::export::nested::{NestedGraph, Properties, count, text, yes};
+use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
+use crate::remarks::REMARKS;
+use crate::vocabulary::{TG, prov, tg};
+use crate::wording::{alternatives, with_article};
+use crate::{Result, iri, mappings};
+
+/// What the converter may add to any node.
+const OUR_PROPERTIES: [NamedNodeRef<'static>; 4] = [rdf::TYPE, tg::CONCEPT, tg::ENTRY, tg::CLASS_STATED];
+const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 4] =
+    [tg::MODEL, tg::BARE, prov::WAS_DERIVED_FROM, prov::WAS_GENERATED_BY];
+/// Ends the name of the shape that counts a translated text's values.
+pub(crate) const COUNT_SUFFIX: &str = "-count";
+
+pub(crate) fn turtle(schema: &Schema) -> Result<String> {
+    let mut graph = NestedGraph::default();
+    for class in schema.class_ids().chain([schema.document()]).filter(|class| schema[*class].is_concrete) {
+        add_class(&mut graph, schema, class);
+    }
+    add_remarks(&mut graph, schema);
+    let prefixes = [schema.prefixes.as_slice(), &[("shape".to_owned(), namespace(schema))]].concat();
+    let title = crate::text::printable(&schema.title);
+    Ok(format!("# The structure of {title}, written by `trialgraph shapes`.\n{}", graph.turtle(&prefixes)?))
+}
+
+fn namespace(schema: &Schema) -> String {
+    format!("{TG}shape:{}:", iri::segment(&schema.name))
+}
+
+fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
+    NamedNode::new_unchecked(format!("{}{}", namespace(schema), iri::segment(&parts.concat())))
+}
+
+pub(crate) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
+    let class = &schema[id];
+    let targeted =
+        || -> Properties { vec![(rdf::TYPE, sh::NODE_SHAPE.into()), (sh::TARGET_CLASS, class.iri.clone().into())] };
+    let mut properties = targeted();
+    for slot in class.slots.iter().filter(|slot| slot.name != ROOT_SLOT) {
+        let message = text(format!("{}.{} takes {}.", class.name, slot.name, expectation(schema, slot)));
+        let mut constraints = vec![
+            (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
+            (sh::PATH, slot.iri.clone().into()),
+            (sh::MESSAGE, message.clone()),
+        ];
+        constraints.extend(value_constraints(graph, schema, slot));
+        if slot.min > 0 {
+            constraints.push((sh::MIN_COUNT, count(slot.min)));
+        }
+        match slot.max {
+            // One text in several languages is several literals.
+            Some(max) if slot.translated.is_some() => {
+                if max == 1 {
+                    constraints.push((sh::UNIQUE_LANG, yes()));
+                }
+                let options = [(sh::MAX_COUNT, count(max)), (sh::DATATYPE, rdf::LANG_STRING.into())];
+                let options = options.map(|option| graph.blank(vec![(sh::PATH, slot.iri.clone().into()), option]));
+                let either = [targeted(), vec![(sh::OR, graph.list(options)), (sh::MESSAGE, message)]].concat();
+                graph.describe(shape(schema, &[&class.name, ".", &slot.name, COUNT_SUFFIX]), either);
+            }
+            Some(max) => constraints.push((sh::MAX_COUNT, count(max))),
+            None => {}
+        }
+        properties.push((sh::PROPERTY, graph.describe(shape(schema, &[&class.name, ".", &slot.name]), constraints)));
+    }
+    graph.describe(shape(schema, &[&class.name]), properties);
+
+    // A shape of its own, because an unknown property is only a warning.
+    let known = graph.list(known_properties(schema, id).map(Term::from));
+    let message = text(format!("{} has no such attribute in {}.", class.name, schema.title));
+    let closed = vec![
+        (sh::CLOSED, yes()),
+        (sh::IGNORED_PROPERTIES, known),
+        (sh::SEVERITY, sh::WARNING.into()),
+        (sh::MESSAGE, message),
+    ];
+    graph.describe(shape(schema, &[&class.name, "-closed"]), [targeted(), closed].concat());
+}
+
+/// The properties that a node of this class may have without a warning.
+pub(crate) fn known_properties(schema: &Schema, id: ClassId) -> impl Iterator<Item = NamedNodeRef<'_>> {
+    let Class { slots, .. } = &schema[id];
+    let of_document = DOCUMENT_PROPERTIES.into_iter().filter(move |_| id == schema.document());
+    (slots.iter().map(|slot| slot.iri.as_ref()))
+        .chain(slots.iter().flat_map(|slot| mappings::twin_properties(slot)))
+        .chain(OUR_PROPERTIES)
+        .chain(of_document)
+        .chain(REMARKS.iter().map(|remark| remark.property))
+}
+
+fn value_constraints(graph: &mut NestedGraph, schema: &Schema, slot: &Slot) -> Properties {
+    let mut options: Properties = Vec::new();
+    for range in &slot.ranges {
+        match range {
+            Range::Literal(datatype) => options.push((sh::DATATYPE, datatype.iri().into())),
+            Range::Enumeration(index) => {
+                options.push((
+                    sh::IN,
+                    graph.list(schema.enumerations[*index].values.iter().map(|(value, _)| text(value))),
+                ));
+            }
+            Range::Class(_) => {}
+        }
+    }
+    options.extend(slot.translated.map(|_| (sh::DATATYPE, rdf::LANG_STRING.into())));
+    options.extend(slot.classes.iter().map(|class| (sh::CLASS, schema[*class].iri.clone().into())));
+    if options.len() < 2 {
+        return options;
+    }
+    let options: Vec<_> = options.into_iter().map(|option| graph.blank(vec![option])).collect();
+    vec![(sh::OR, graph.list(options))]
+}
+
+/// A property that is disjoint with itself can have no value, and each value that it has is one result.
+pub(crate) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
+    for remark in REMARKS {
+        let mut properties: Properties =
+            [sh::TARGET_SUBJECTS_OF, sh::PATH, sh::DISJOINT].map(|key| (key, remark.property.into())).into();
+        properties.push((rdf::TYPE, sh::PROPERTY_SHAPE.into()));
+        properties.push((sh::SEVERITY, remark.severity(schema).iri().into()));
+        properties.push((sh::MESSAGE, text(remark.message)));
+        graph.describe(shape(schema, &[remark.rule]), properties);
+    }
+}
+
+/// How many values of what kind, as in `exactly one value: a Code`.
+fn expectation(schema: &Schema, slot: &Slot) -> String {
+    format!("{}: {}", how_many(slot), of_what_kind(schema, slot))
+}
+
+pub(crate) fn how_many(slot: &Slot) -> String {
+    let values = |number| if number == 1 { "one value".to_owned() } else { format!("{number} values") };
+    match (slot.min, slot.max) {
+        (0, None) => "any number of values".to_owned(),
+        (min, None) => format!("at least {}", values(min)),
+        (0, Some(max)) => format!("at most {}", values(max)),
+        (min, Some(max)) if min == max => format!("exactly {}", values(min)),
+        (min, Some(max)) => format!("{min} to {max} values"),
+    }
+}
+
+pub(crate) fn of_what_kind(schema: &Schema, slot: &Slot) -> String {
+    const LISTED_VALUES: usize = 12;
+    alternatives(slot.ranges.iter().map(|range| match range {
+        Range::Literal(datatype) => datatype.in_words().to_owned(),
+        Range::Class(class) if Some(*class) == slot.translated => "translated text".to_owned(),
+        Range::Class(class) => with_article(&schema[*class].name),
+        Range::Enumeration(index) => match &schema.enumerations[*index] {
+            many if many.values.len() > LISTED_VALUES => {
+                format!("one of the {} values of {}", many.values.len(), many.name)
+            }
+            few => format!("one of {}", alternatives(few.values.iter().map(|(value, _)| value))),
+        },
+    }))
+}

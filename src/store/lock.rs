@@ -1,0 +1,49 @@
+//! One writer at a time. Readers take no lock: they see the manifest from before a change or from after it.
+
+use std::fs::{File, TryLockError};
+use std::io::Write;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use crate::{Error, Result};
+
+pub(super) const FILE: &str = "lock";
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The system lets go of it when the process ends, however that happens.
+pub(super) struct Lock {
+    file: File,
+}
+
+impl Lock {
+    pub(super) fn take(folder: &Path) -> Result<Self> {
+        let path = folder.join(FILE);
+        let failed = |error| Error::io(&path, error);
+        let mut file = File::options().write(true).create(true).truncate(false).open(&path).map_err(failed)?;
+        let start = Instant::now();
+        loop {
+            match file.try_lock() {
+                Ok(()) => break,
+                Err(TryLockError::Error(error)) => return Err(failed(error)),
+                Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => {
+                    std::thread::sleep(Duration::from_millis(5))
+                }
+                Err(TryLockError::WouldBlock) => {
+                    let holder = std::fs::read_to_string(&path).unwrap_or_default();
+                    let message =
+                        format!("process {} has held the store's lock for {} s", holder.trim(), PATIENCE.as_secs());
+                    return Err(Error::store(message).in_file(folder.display()));
+                }
+            }
+        }
+        // Only a courtesy to whoever waits, so a full disk must not stop a removal here.
+        let _ = file.set_len(0).and_then(|()| writeln!(file, "{}", std::process::id()));
+        Ok(Self { file })
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        let _ = self.file.set_len(0);
+    }
+}

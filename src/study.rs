@@ -1,0 +1,78 @@
+//! One document as a graph, with what is known of where it came from.
+
+use oxigraph::model::NamedNode;
+
+use crate::graph::Graph;
+use crate::read::{Places, Source};
+use crate::store::StoredSource;
+use crate::{Counts, Model, Report, Result, validate};
+
+/// One document as a named graph.
+///
+/// ```
+/// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
+/// assert_eq!(study.graph_iri(), "https://example.org/study/AUR-201-v2-usdm-4");
+/// assert!(study.validate()?.conforms());
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Study {
+    pub(crate) name: String,
+    pub(crate) iri: NamedNode,
+    pub(crate) model: Model,
+    /// The model's own terms only. Mappings are added on the way out.
+    pub(crate) graph: Graph,
+    pub(crate) notes: Vec<String>,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Debug)]
+pub(crate) enum Origin {
+    Converted { source: Source, places: Places, class: Option<String> },
+    Stored(StoredSource),
+}
+
+impl Study {
+    /// The name that the store and `--study` know it by.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The IRI of the study's graph, with which the IRIs of its nodes start.
+    pub fn graph_iri(&self) -> &str {
+        self.iri.as_str()
+    }
+
+    /// The name of the model that it was read with, such as `usdm-4`.
+    pub fn model_name(&self) -> &str {
+        self.model.name()
+    }
+
+    /// The file that it came from, as that was given.
+    pub fn file(&self) -> &str {
+        match &self.origin {
+            Origin::Converted { source, .. } => &source.file,
+            Origin::Stored(stored) => &stored.entry.file,
+        }
+    }
+
+    /// What a user should know about how the file was read. These are not faults.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The number of triples, mappings aside.
+    pub fn triple_count(&self) -> usize {
+        self.graph.len()
+    }
+
+    /// Checks the study against its model's shapes.
+    pub fn validate(&self) -> Result<Report> {
+        validate::validate(self)
+    }
+
+    /// How many nodes there are and how many faults of structure, in a fraction of the time that naming them takes.
+    pub fn structure_counts(&self) -> Counts {
+        validate::tally(&self.model.0, &self.graph)
+    }
+}

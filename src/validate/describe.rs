@@ -1,0 +1,219 @@
+//! Puts a SHACL result in the words of the standard: what was expected, and what was found.
+
+use std::cell::OnceCell;
+
+use oxigraph::model::{Term, TermRef};
+use rustc_hash::FxHashMap;
+use shacl_rust::sh;
+
+use super::engine::Outcome;
+use super::locate::Locator;
+use crate::graph::{Graph, TermId, term_text};
+use crate::iri;
+use crate::model::{Class, ClassId, Range, Schema, Slot};
+use crate::remarks::Remark;
+use crate::shapes::{COUNT_SUFFIX, how_many, of_what_kind};
+use crate::text::counted;
+use crate::vocabulary::{curie, tg};
+use crate::wording::{did_you_mean, quoted, with_article};
+
+/// Suggesting an id compares it with all others, so a file with very many faults gets hints for the first only.
+const ID_HINTS: usize = 200;
+
+pub(super) struct Describer<'a> {
+    schema: &'a Schema,
+    graph: &'a Graph,
+    locator: Option<&'a Locator<'a>>,
+    by_id: OnceCell<FxHashMap<&'a str, Vec<ClassId>>>,
+    id_hints: std::cell::Cell<usize>,
+}
+
+pub(super) struct Description {
+    pub(super) rule: &'static str,
+    pub(super) text: String,
+    pub(super) hint: Option<String>,
+}
+
+fn said(rule: &'static str, text: String) -> Description {
+    Description { rule, text, hint: None }
+}
+
+impl<'a> Describer<'a> {
+    pub(super) fn new(schema: &'a Schema, graph: &'a Graph, locator: Option<&'a Locator<'a>>) -> Self {
+        Self { schema, graph, locator, by_id: OnceCell::new(), id_hints: 0.into() }
+    }
+
+    pub(super) fn class(&self, node: TermId) -> Option<&'a Class> {
+        self.schema.class_of(self.graph, node).map(|class| &self.schema[class])
+    }
+
+    pub(super) fn id(&self, node: TermId) -> Option<&'a str> {
+        Some(self.graph.text(self.graph.object(node, self.class(node)?.identifier()?.iri.as_ref())?))
+    }
+
+    /// `Activity "Activity_1"`.
+    pub(super) fn node(&self, node: TermId) -> String {
+        match (self.class(node), self.id(node)) {
+            (Some(class), Some(id)) => format!("{} {}", class.name, quoted(id)),
+            (Some(class), None) => class.name.clone(),
+            (None, _) => "an object".to_owned(),
+        }
+    }
+
+    fn value(&self, value: TermRef<'_>) -> String {
+        match (value, self.graph.id(value)) {
+            (TermRef::Literal(literal), _) => quoted(literal.value()),
+            (_, Some(node)) if self.graph.object(node, tg::ITEM).is_some() => "a list".to_owned(),
+            (_, Some(node)) => self.node(node),
+            (_, None) => value.to_string(),
+        }
+    }
+
+    pub(super) fn describe(&self, node: TermId, outcome: &Outcome) -> Description {
+        let path = outcome.path.as_ref().map_or("", |path| path.as_str());
+        let value = outcome.value.as_ref().map(Term::as_ref);
+        let class = self.class(node);
+        if let Some((remark, value)) = Remark::with_property(path).zip(value) {
+            return self.remark(node, remark, value);
+        }
+        let counted_slot = || {
+            let shape = term_text(outcome.shape.as_ref().into()).strip_suffix(COUNT_SUFFIX)?;
+            class?.slot(&iri::unescape(shape.rsplit_once('.')?.1))
+        };
+        let Some(slot) = class.and_then(|class| class.slot_with_iri(path)).or_else(counted_slot) else {
+            let key = key(class, path);
+            let hint = class.and_then(|class| did_you_mean(&key, class.slots.iter().map(|slot| slot.name.as_str())));
+            return Description {
+                rule: "unknown-key",
+                text: format!("{} is not an attribute of this class; its value is kept", quoted(&key)),
+                hint,
+            };
+        };
+        let name = &slot.name;
+        let found = || self.graph.objects(node, slot.iri.as_ref()).count();
+        match value {
+            _ if outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT => {
+                let found = if found() == 0 { "none".to_owned() } else { found().to_string() };
+                said(
+                    "required",
+                    format!("{name} takes {} ({}), found {found}", how_many(slot), of_what_kind(self.schema, slot)),
+                )
+            }
+            _ if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT => said(
+                "too-many",
+                format!(
+                    "{name} takes one text for each language, found a language repeated in {}",
+                    counted(found(), "translation")
+                ),
+            ),
+            Some(value) if outcome.path.is_some() => self.misfit(slot, value),
+            _ => said("too-many", format!("{name} takes {}, found {}", how_many(slot), found())),
+        }
+    }
+
+    fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Description {
+        let (name, expected, found) = (&slot.name, of_what_kind(self.schema, slot), self.value(value));
+        let plain = format!("{name} takes {expected}, found {found}");
+        let text = term_text(value);
+        if let [Range::Enumeration(index)] = slot.ranges[..] {
+            let hint =
+                did_you_mean(text, self.schema.enumerations[index].values.iter().map(|(value, _)| value.as_str()));
+            return Description { rule: "enumeration", text: plain, hint };
+        }
+        if slot.classes.is_empty() {
+            let is_quoted =
+                slot.ranges.iter().any(|range| matches!(range, Range::Literal(datatype) if datatype.admits(text)));
+            let hint = (is_quoted && value.is_literal()).then(|| "write it without quotes".to_owned());
+            return Description { rule: "datatype", text: plain, hint };
+        }
+        if !value.is_literal() {
+            return said("wrong-class", plain);
+        }
+        if slot.inlined {
+            return said("datatype", plain);
+        }
+        match self.by_id().get(text).map(Vec::as_slice) {
+            Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => said(
+                "dangling-reference",
+                format!(
+                    "{name} refers to {found}, which is not in this {}; expected the id of {expected}",
+                    self.schema.dialect.scope_class
+                ),
+            ),
+            Some([class, ..]) => said(
+                "wrong-class-reference",
+                format!(
+                    "{name} refers to {found}, which is {}; expected the id of {expected}",
+                    with_article(&self.schema[*class].name)
+                ),
+            ),
+            _ => Description {
+                rule: "dangling-reference",
+                text: format!("{name} refers to {found}, but no object has that id; expected the id of {expected}"),
+                hint: self.id_hint(slot, text),
+            },
+        }
+    }
+
+    fn id_hint(&self, slot: &Slot, written: &str) -> Option<String> {
+        if self.id_hints.replace(self.id_hints.get() + 1) >= ID_HINTS {
+            return None;
+        }
+        let fitting =
+            self.by_id().iter().filter(|(_, classes)| classes.iter().any(|class| slot.classes.contains(class)));
+        // `Activity_12` is no slip for `Activity_13`.
+        let digits = |id: &str| id.chars().filter(char::is_ascii_digit).collect::<String>();
+        did_you_mean(written, fitting.map(|(id, _)| *id).filter(|id| digits(id) == digits(written)))
+    }
+
+    fn by_id(&self) -> &FxHashMap<&'a str, Vec<ClassId>> {
+        self.by_id.get_or_init(|| {
+            let mut by_id: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            for &node in self.graph.subjects() {
+                if let Some((id, class)) = self.id(node).zip(self.schema.class_of(self.graph, node)) {
+                    by_id.entry(id).or_default().push(class);
+                }
+            }
+            by_id
+        })
+    }
+
+    fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Description {
+        let (key, found) = (key(self.class(node), term_text(value)), self.value(value));
+        let at = self
+            .locator
+            .and_then(|locator| locator.locate(value, None, None))
+            .map(|other| format!(" at line {}", other.line));
+        let at = at.unwrap_or_default();
+        let mut hint = None;
+        let text = match remark.property {
+            tg::CONFLICTS_WITH => format!("the id is also that of {found}{at}, whose content differs; both are kept"),
+            tg::SHARES_ID_WITH => format!("the id is also that of {found}{at}; they stay apart"),
+            tg::LINKED_BY_NAME => format!("a reference gives a name where an id is expected; it is linked to {found}"),
+            tg::UNKNOWN_CLASS => {
+                hint = did_you_mean(
+                    term_text(value),
+                    self.schema.class_ids().map(|class| self.schema[class].name.as_str()),
+                );
+                let fault =
+                    if self.schema.class_named(term_text(value)).is_some() { "abstract" } else { "not in the model" };
+                format!("{} takes a concrete class, found {found}, which is {fault}", self.schema.dialect.class_key)
+            }
+            tg::NOT_TEXT => format!("{key} takes text in quotes, found a number or a boolean"),
+            tg::NOT_A_LIST => format!("{key} takes a list, found one value"),
+            tg::UNEXPECTED_LIST => format!("{key} takes one value, found a list"),
+            tg::UNEXPECTED_REFERENCE => format!("{key} takes the object itself, found its id"),
+            tg::UNEXPECTED_OBJECT => format!("{key} takes an id, found an object"),
+            tg::REPEATED_KEY => format!("the key {} is given more than once; all its values are kept", quoted(&key)),
+            tg::BAD_LANGUAGE => format!("a translation takes a language tag such as \"en-GB\", found {found}"),
+            _ => format!("{} ({found})", remark.message),
+        };
+        Description { rule: remark.rule, text, hint }
+    }
+}
+
+/// The key in the source that a property stands for.
+fn key(class: Option<&Class>, property: &str) -> String {
+    let slot = class.and_then(|class| class.slot_with_iri(property));
+    slot.map(|slot| slot.name.clone()).or_else(|| iri::property_key(property)).unwrap_or_else(|| curie(property))
+}

@@ -1,0 +1,55 @@
+//! From a triple back to its place in the source.
+
+use oxigraph::model::TermRef;
+
+use crate::Study;
+use crate::graph::{Graph, Statement};
+use crate::read::{PlaceId, Places};
+use crate::study::Origin;
+use crate::wording::shortened;
+
+const EXCERPT_CHARACTERS: usize = 110;
+
+pub(super) struct Locator<'a> {
+    graph: &'a Graph,
+    places: &'a Places,
+    lines: Vec<&'a str>,
+}
+
+pub(super) struct Location {
+    pub(super) place: PlaceId,
+    pub(super) line: usize,
+    pub(super) path: String,
+    pub(super) excerpt: Option<String>,
+}
+
+impl<'a> Locator<'a> {
+    pub(super) fn new(study: &'a Study) -> Option<Self> {
+        let Origin::Converted { source, places, .. } = &study.origin else { return None };
+        Some(Self { graph: &study.graph, places, lines: source.text.lines().collect() })
+    }
+
+    /// The place of the triple, else of the property's last value, else of the node.
+    pub(super) fn locate(
+        &self,
+        node: TermRef<'_>,
+        property: Option<TermRef<'_>>,
+        value: Option<TermRef<'_>>,
+    ) -> Option<Location> {
+        let subject = self.graph.id(node)?;
+        let [predicate, object] = [property, value].map(|term| self.graph.id(term?));
+        let about = self.graph.about(subject);
+        let place = (predicate
+            .zip(object)
+            .and_then(|(predicate, object)| self.graph.place(&Statement { subject, predicate, object })))
+        .or_else(|| {
+            self.graph.place(about.iter().rfind(|statement| Some(statement.predicate) == predicate).or(about.first())?)
+        })?;
+        let line = self.places.line(place);
+        // The start of a file that is all on one line would show nothing of the fault.
+        let text = self.lines.get(line.wrapping_sub(1)).filter(|_| self.lines.len() > 1).map(|text| text.trim());
+        let excerpt =
+            text.filter(|text| text.contains(char::is_alphanumeric)).map(|text| shortened(text, EXCERPT_CHARACTERS));
+        Some(Location { place, line, path: self.places.path(place), excerpt })
+    }
+}

@@ -1,0 +1,122 @@
+//! Reports for people and for machines.
+
+use std::collections::BTreeMap;
+use std::io::{BufWriter, Write};
+
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
+use shacl_rust::sh;
+
+use super::{Finding, Report};
+use crate::export::Serializer;
+use crate::export::nested::{NestedGraph, text};
+use crate::text::{counted, printable};
+use crate::vocabulary::PREFIXES;
+use crate::{Format, Result};
+
+/// How many findings of each rule the short text shows.
+const FIRST_FEW: usize = 5;
+
+/// A way to write a [`Report`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum ReportFormat {
+    /// For people: grouped by rule, with the first few findings of each.
+    #[default]
+    Text,
+    /// For people, with every finding.
+    FullText,
+    /// `{"conforms": …, "findings": […]}`.
+    Json,
+    /// The W3C SHACL validation report, in Turtle.
+    Turtle,
+}
+
+impl Report {
+    /// Writes the report.
+    pub fn write(&self, format: ReportFormat, out: impl Write) -> Result<()> {
+        let mut out = BufWriter::new(out);
+        match format {
+            ReportFormat::Text => self.text(FIRST_FEW, &mut out)?,
+            ReportFormat::FullText => self.text(usize::MAX, &mut out)?,
+            ReportFormat::Json => {
+                #[derive(serde::Serialize)]
+                struct Json<'a> {
+                    conforms: bool,
+                    #[serde(flatten)]
+                    counts: super::Counts,
+                    findings: &'a [Finding],
+                }
+                let json = Json { conforms: self.conforms(), counts: self.counts(), findings: &self.findings };
+                serde_json::to_writer_pretty(&mut out, &json).map_err(std::io::Error::from)?;
+                writeln!(out)?;
+            }
+            ReportFormat::Turtle => self.w3c(&mut out)?,
+        }
+        Ok(out.flush()?)
+    }
+
+    fn text(&self, shown: usize, out: &mut impl Write) -> Result<()> {
+        let mut groups: BTreeMap<_, Vec<&Finding>> = BTreeMap::new();
+        for finding in &self.findings {
+            groups.entry((finding.severity, &finding.rule)).or_default().push(finding);
+        }
+        for ((severity, rule), findings) in groups {
+            writeln!(out, "{}: {}", printable(rule), counted(findings.len(), &severity.to_string()))?;
+            for finding in findings.iter().take(shown) {
+                let line = finding.line.map(|line| format!(":{line}")).unwrap_or_default();
+                writeln!(out, "  {}{line}: {}", printable(&finding.file), printable(&finding.message))?;
+                for (label, detail) in [("at", &finding.path), ("|", &finding.excerpt), ("hint:", &finding.hint)] {
+                    if let Some(detail) = detail {
+                        writeln!(out, "      {label} {}", printable(detail))?;
+                    }
+                }
+            }
+            if findings.len() > shown {
+                writeln!(out, "  and {} more (--all shows them)", findings.len() - shown)?;
+            }
+            writeln!(out)?;
+        }
+        let counts = self.counts();
+        let verdict = if self.conforms() { "Conforms" } else { "Does not conform" };
+        let (violations, warnings) = (counted(counts.violations, "violation"), counted(counts.warnings, "warning"));
+        Ok(writeln!(
+            out,
+            "{verdict}: {} checked in {}, {violations}, {warnings}.",
+            counted(counts.nodes, "node"),
+            counted(self.studies, "study")
+        )?)
+    }
+
+    /// By the recommendation, any result, even a warning, makes `sh:conforms` false.
+    fn w3c(&self, out: &mut impl Write) -> Result<()> {
+        let mut graph = NestedGraph::default();
+        let mut report = vec![
+            (rdf::TYPE, sh::VALIDATION_REPORT.into()),
+            (sh::CONFORMS, Literal::from(self.findings.is_empty()).into()),
+        ];
+        for Finding { outcome, message, severity, .. } in &self.findings {
+            let mut result = vec![
+                (rdf::TYPE, sh::VALIDATION_RESULT.into()),
+                (sh::RESULT_SEVERITY, severity.iri().into()),
+                (sh::FOCUS_NODE, outcome.focus.clone()),
+                (sh::SOURCE_SHAPE, outcome.shape.clone().into()),
+                (sh::SOURCE_CONSTRAINT_COMPONENT, outcome.component.clone().into()),
+                (sh::RESULT_MESSAGE, text(message)),
+            ];
+            result.extend(outcome.path.clone().map(|path| (sh::RESULT_PATH, path.into())));
+            result.extend(outcome.value.clone().map(|value| (sh::VALUE, value)));
+            report.push((sh::RESULT, graph.blank(result)));
+        }
+        let results = std::mem::take(&mut graph.triples);
+        graph.describe(BlankNode::new_unchecked("report"), report);
+        let prefixes: Vec<_> = PREFIXES
+            .iter()
+            .copied()
+            .filter(|(prefix, _)| ["sh", "odm", "usdm", "tg", "key"].contains(prefix))
+            .collect();
+        let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, out)?;
+        serializer.write_in(GraphNameRef::DefaultGraph, graph.triples.iter().chain(&results).map(Triple::as_ref))?;
+        serializer.finish().map(drop)
+    }
+}

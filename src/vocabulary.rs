@@ -1,0 +1,115 @@
+//! The namespaces that need no declaration, and the terms that the code names.
+
+use oxigraph::model::NamedNodeRef;
+
+pub(crate) const ODM: &str = "https://cdisc.org/odm2/";
+pub(crate) const USDM: &str = "https://cdisc.org/usdm/";
+pub(crate) const NCIT: &str = "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#";
+pub(crate) const TG: &str = "urn:trialgraph:";
+/// Keys that the model lacks get a namespace of ours, so that no term is made up in CDISC's.
+pub(crate) const KEY: &str = "urn:trialgraph:key:";
+pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
+
+pub(crate) const PREFIXES: &[(&str, &str)] = &[
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("sh", "http://www.w3.org/ns/shacl#"),
+    ("odm", ODM),
+    ("usdm", USDM),
+    ("ncit", NCIT),
+    ("tg", TG),
+    ("key", KEY),
+    ("skos", SKOS),
+    ("prov", "http://www.w3.org/ns/prov#"),
+    ("fhir", "http://hl7.org/fhir/"),
+    ("omop", "https://omop.org/omop-cdm/"),
+    ("sdmx", "http://purl.org/linked-data/sdmx#"),
+    ("qb", "http://purl.org/linked-data/cube#"),
+    ("dcat", "http://www.w3.org/ns/dcat#"),
+    ("dprod", "https://ekgf.github.io/dprod/"),
+    ("osb", "https://openstudybuilder.com/"),
+    ("dcterms", "http://purl.org/dc/terms/"),
+];
+
+/// The prefix with the longest namespace that `iri` is in, and the rest of the IRI.
+pub(crate) fn split<'a, 'p>(
+    iri: &'a str,
+    prefixes: impl IntoIterator<Item = (&'p str, &'p str)>,
+) -> Option<(&'p str, &'a str)> {
+    prefixes
+        .into_iter()
+        .filter_map(|(prefix, namespace)| Some((prefix, iri.strip_prefix(namespace)?)))
+        .min_by_key(|(_, local)| local.len())
+}
+
+/// A CURIE where a standard prefix gives one, else the IRI.
+pub(crate) fn curie(iri: &str) -> String {
+    split(iri, PREFIXES.iter().copied()).map_or_else(|| iri.to_owned(), |(prefix, local)| format!("{prefix}:{local}"))
+}
+
+pub(crate) fn namespace(prefix: &str) -> Option<&'static str> {
+    PREFIXES.iter().find(|(known, _)| *known == prefix).map(|(_, namespace)| *namespace)
+}
+
+macro_rules! terms {
+    ($module:ident, $namespace:literal, $($name:ident = $local:literal),+ $(,)?) => {
+        pub(crate) mod $module {
+            use super::NamedNodeRef;
+            $(pub(crate) const $name: NamedNodeRef<'static> = NamedNodeRef::new_unchecked(concat!($namespace, $local));)+
+        }
+    };
+}
+
+terms!(
+    tg,
+    "urn:trialgraph:",
+    VOCABULARY = "vocabulary",
+    ROOT = "root",
+    MODEL = "model",
+    BARE = "bare",
+    FILE_NAME = "fileName",
+    SHA256 = "sha256",
+    CONCEPT = "concept",
+    CLASS_STATED = "classStated",
+    ENTRY = "entry",
+    PROPERTY = "property",
+    POSITION = "position",
+    VALUE = "value",
+    JSON = "json",
+    INLINE = "inline",
+    ITEM = "item",
+    CONFLICTS_WITH = "conflictsWith",
+    SHARES_ID_WITH = "sharesIdWith",
+    LINKED_BY_NAME = "linkedByName",
+    UNKNOWN_CLASS = "unknownClass",
+    NOT_TEXT = "notText",
+    NOT_A_LIST = "notAList",
+    UNEXPECTED_LIST = "unexpectedList",
+    UNEXPECTED_REFERENCE = "unexpectedReference",
+    UNEXPECTED_OBJECT = "unexpectedObject",
+    REPEATED_KEY = "repeatedKey",
+    BAD_LANGUAGE = "badLanguage",
+);
+terms!(
+    prov,
+    "http://www.w3.org/ns/prov#",
+    ENTITY = "Entity",
+    ACTIVITY = "Activity",
+    USED = "used",
+    WAS_DERIVED_FROM = "wasDerivedFrom",
+    WAS_GENERATED_BY = "wasGeneratedBy",
+);
+terms!(
+    skos,
+    "http://www.w3.org/2004/02/skos/core#",
+    PREF_LABEL = "prefLabel",
+    ALT_LABEL = "altLabel",
+    HIDDEN_LABEL = "hiddenLabel",
+    EXACT_MATCH = "exactMatch",
+    CLOSE_MATCH = "closeMatch",
+    NARROW_MATCH = "narrowMatch",
+    BROAD_MATCH = "broadMatch",
+    RELATED_MATCH = "relatedMatch",
+);

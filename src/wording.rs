@@ -1,0 +1,57 @@
+//! Quoting, listing and suggesting, for messages.
+
+const QUOTED_CHARACTERS: usize = 80;
+
+/// Quotes a value from a file, shortened so that a message stays readable.
+pub(crate) fn quoted(text: &str) -> String {
+    format!("\"{}\"", shortened(text, QUOTED_CHARACTERS))
+}
+
+pub(crate) fn shortened(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `a`, `a or b`, `a, b or c`.
+pub(crate) fn alternatives<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+    let items: Vec<S> = items.into_iter().collect();
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// `a Code`, `an Activity`.
+pub(crate) fn with_article(noun: &str) -> String {
+    let vowel = noun.starts_with(['A', 'E', 'I', 'O', 'a', 'e', 'i', 'o']);
+    format!("{} {noun}", if vowel { "an" } else { "a" })
+}
+
+/// The candidates that `written` could be a slip for, best first.
+pub(crate) fn similar<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    let written = written.to_lowercase();
+    let allowed = (written.chars().count() / 4).clamp(1, 3);
+    let mut close: Vec<_> = candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().abs_diff(written.len()) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&written, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= allowed)
+        .collect();
+    close.sort_unstable();
+    close.dedup();
+    close.into_iter().map(|(_, candidate)| candidate).collect()
+}
+
+pub(crate) fn did_you_mean<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    similar(written, candidates).first().map(|best| format!("did you mean {}?", quoted(best)))
+}
+
+/// Keeps a spreadsheet from reading a cell as a formula.
+pub(crate) fn spreadsheet_text(cell: &str) -> std::borrow::Cow<'_, str> {
+    let formula = cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
+    let number = cell.parse::<f64>().is_ok_and(f64::is_finite);
+    if formula && !number { format!("'{cell}").into() } else { cell.into() }
+}
