@@ -1,0 +1,12 @@
+//! The tests of the library and the command, as one program so that it links once.
+//!
+//! Tests that need CDISC's releases or the corpus are ignored; `.ci/run` runs them.
+#![allow(clippy::unwrap_used)]
+
+mod class_pages;
+mod commands;
+mod constraints;
+mod corpus;
+mod graph_rules;
+mod instances;
+mod support;

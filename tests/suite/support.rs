@@ -1,0 +1,169 @@
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use oxigraph::io::{RdfFormat, RdfParser};
+use serde_json::Value;
+use trialgraph::{Converter, Dataset, Exporter, Format, MappingMode, Query, Study};
+
+pub(crate) const PROTOCOL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/protocol.json");
+pub(crate) const DATASETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/datasets.yaml");
+pub(crate) const PROTOCOL_NAME: &str = "AUR-201-v2-usdm-4";
+/// The graph of a study made by [`convert`].
+pub(crate) const GRAPH: &str = "https://example.org/study/s";
+
+pub(crate) fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub(crate) fn shared(path: &str) -> PathBuf {
+    project("../shared").join(path)
+}
+
+pub(crate) fn corpus(path: &str) -> Study {
+    Converter::new().convert_file(shared("corpus").join(path)).unwrap()
+}
+
+pub(crate) fn read_json(path: impl AsRef<Path>) -> Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+pub(crate) fn read_yaml(path: impl AsRef<Path>) -> Value {
+    serde_saphyr::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
+}
+
+pub(crate) fn convert(document: &Value) -> Study {
+    Converter::new().with_name("s").convert_bytes("s.json", format!("{document:#}").as_bytes()).unwrap()
+}
+
+pub(crate) fn convert_as(class: &str, document: &Value) -> Study {
+    Converter::new()
+        .with_name("s")
+        .with_class(class)
+        .convert_bytes("s.json", format!("{document:#}").as_bytes())
+        .unwrap()
+}
+
+pub(crate) fn export(study: &Study, format: Format, mode: MappingMode) -> String {
+    let mut out = Vec::new();
+    Exporter::new(format).with_mapping_mode(mode).write([study], &mut out).unwrap();
+    String::from_utf8(out).unwrap()
+}
+
+/// The triples of a document, as lines of N-Triples.
+pub(crate) fn triples(text: &str, format: RdfFormat) -> BTreeSet<String> {
+    RdfParser::from_format(format)
+        .for_slice(text)
+        .map(|quad| oxigraph::model::Triple::from(quad.unwrap()).to_string())
+        .collect()
+}
+
+pub(crate) fn dataset(studies: &[&Study]) -> Dataset {
+    let dataset = Dataset::new().unwrap();
+    studies.iter().for_each(|study| dataset.add(study).unwrap());
+    dataset
+}
+
+/// Each row as its cells joined by `|`, with the graph of [`convert`] left out of IRIs.
+pub(crate) fn rows(dataset: &Dataset, query: &Query) -> Vec<String> {
+    let cell = |value: &Option<trialgraph::Value>| match value {
+        Some(value) => {
+            value.as_str().replace(&format!("{GRAPH}/"), "")
+                + &value.language().map(|tag| format!("@{tag}")).unwrap_or_default()
+        }
+        None => String::new(),
+    };
+    dataset.query(query).unwrap().rows().iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join("|")).collect()
+}
+
+pub(crate) fn select(study: &Study, query: &str) -> Vec<String> {
+    rows(&dataset(&[study]), &Query::parse(query).unwrap())
+}
+
+/// The rule of each finding of structure. The quick count must agree with the shapes.
+pub(crate) fn faults(study: &Study) -> Vec<String> {
+    let report = study.validate().unwrap();
+    assert_eq!(study.structure_counts(), report.counts());
+    report.findings().iter().map(|finding| finding.rule.clone()).collect()
+}
+
+/// A folder to run the command in.
+pub(crate) struct Desk(tempfile::TempDir);
+
+#[derive(Debug)]
+pub(crate) struct Ran {
+    pub(crate) status: i32,
+    pub(crate) out: String,
+    pub(crate) err: String,
+}
+
+impl Desk {
+    pub(crate) fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_trialgraph"));
+        command.args(arguments).current_dir(self.0.path()).env_remove("TRIALGRAPH_STORE").stdin(Stdio::null());
+        command
+    }
+
+    pub(crate) fn run(&self, arguments: &[&str]) -> Ran {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    }
+
+    /// Runs a command that must succeed, and gives its output.
+    #[track_caller]
+    pub(crate) fn ok(&self, arguments: &[&str]) -> String {
+        let ran = self.run(arguments);
+        assert_eq!(ran.status, 0, "{ran:?}");
+        ran.out
+    }
+
+    /// Runs a command that must fail with a message that has each of `words`.
+    #[track_caller]
+    pub(crate) fn refuses(&self, arguments: &[&str], words: &[&str]) {
+        let ran = self.run(arguments);
+        assert!(ran.status == 2 && ran.out.is_empty() && words.iter().all(|word| ran.err.contains(word)), "{ran:?}");
+    }
+
+    /// Every file under a folder, with its content.
+    pub(crate) fn snapshot(&self, folder: &str) -> Vec<(PathBuf, Vec<u8>)> {
+        let files = walkdir::WalkDir::new(self.path(folder)).sort_by_file_name().into_iter().flatten();
+        files
+            .filter(|entry| entry.file_type().is_file())
+            .map(|entry| (entry.path().to_owned(), std::fs::read(entry.path()).unwrap()))
+            .collect()
+    }
+}
+
+/// The example protocol after an edit.
+pub(crate) fn protocol_with(edit: impl FnOnce(&mut Value)) -> Value {
+    let mut protocol = read_json(PROTOCOL);
+    edit(&mut protocol["study"]["versions"][0]);
+    protocol
+}
+
+/// Every value in a document, itself included.
+pub(crate) fn descendants(value: &Value) -> Vec<&Value> {
+    let children: Vec<_> = match value {
+        Value::Array(items) => items.iter().collect(),
+        Value::Object(members) => members.values().collect(),
+        _ => Vec::new(),
+    };
+    [value].into_iter().chain(children.into_iter().flat_map(descendants)).collect()
+}
