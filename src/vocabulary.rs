@@ -5,6 +5,7 @@ use oxigraph::model::NamedNodeRef;
 pub(crate) const ODM: &str = "https://cdisc.org/odm2/";
 pub(crate) const USDM: &str = "https://cdisc.org/usdm/";
 pub(crate) const NCIT: &str = "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#";
+pub(crate) const OBO_NCIT: &str = "http://purl.obolibrary.org/obo/NCIT_";
 pub(crate) const TG: &str = "urn:trialgraph:";
 /// Keys that the model lacks get a namespace of ours, so that no term is made up in CDISC's.
 pub(crate) const KEY: &str = "urn:trialgraph:key:";
@@ -31,7 +32,28 @@ pub(crate) const PREFIXES: &[(&str, &str)] = &[
     ("dprod", "https://ekgf.github.io/dprod/"),
     ("osb", "https://openstudybuilder.com/"),
     ("dcterms", "http://purl.org/dc/terms/"),
+    ("schema", "https://schema.org/"),
+    // These standards publish no IRIs for their terms.
+    ("sdtm", "urn:trialgraph:sdtm:"),
+    ("m11", "urn:trialgraph:m11:"),
+    ("ctgov", "urn:trialgraph:ctgov:"),
+    ("ctis", "urn:trialgraph:ctis:"),
+    ("cpt", "urn:trialgraph:cpt:"),
 ];
+
+/// Other namespaces under which the same terms are published, each with ours.
+pub(crate) const ALIASES: [(&str, &str); 4] = [
+    ("https://cdisc.org/odm2/class/", ODM),
+    ("https://example.org/usdm/v4/linkml/", USDM),
+    ("https://w3id.org/cdisc/usdm/v4/", USDM),
+    (OBO_NCIT, NCIT),
+];
+
+/// The IRI that we use for a term, given any that it is published under.
+pub(crate) fn canonical(iri: &str) -> String {
+    let ours = ALIASES.iter().find_map(|(alias, ours)| Some(format!("{ours}{}", iri.strip_prefix(alias)?)));
+    ours.unwrap_or_else(|| iri.to_owned())
+}
 
 /// The prefix with the longest namespace that `iri` is in, and the rest of the IRI.
 pub(crate) fn split<'a, 'p>(
@@ -80,6 +102,9 @@ terms!(
     JSON = "json",
     INLINE = "inline",
     ITEM = "item",
+    ATTRIBUTE = "Attribute",
+    ATTRIBUTE_OF = "attributeOf",
+    WRITTEN_WITH = "writtenWith",
     CONFLICTS_WITH = "conflictsWith",
     SHARES_ID_WITH = "sharesIdWith",
     LINKED_BY_NAME = "linkedByName",
@@ -104,6 +129,10 @@ terms!(
 terms!(
     skos,
     "http://www.w3.org/2004/02/skos/core#",
+    CONCEPT = "Concept",
+    CONCEPT_SCHEME = "ConceptScheme",
+    IN_SCHEME = "inScheme",
+    NOTATION = "notation",
     PREF_LABEL = "prefLabel",
     ALT_LABEL = "altLabel",
     HIDDEN_LABEL = "hiddenLabel",
@@ -113,3 +142,13 @@ terms!(
     BROAD_MATCH = "broadMatch",
     RELATED_MATCH = "relatedMatch",
 );
+terms!(
+    owl,
+    "http://www.w3.org/2002/07/owl#",
+    ONTOLOGY = "Ontology",
+    CLASS = "Class",
+    OBJECT_PROPERTY = "ObjectProperty",
+    DATATYPE_PROPERTY = "DatatypeProperty",
+    EQUIVALENT_CLASS = "equivalentClass",
+);
+terms!(schema, "https://schema.org/", DOMAIN_INCLUDES = "domainIncludes", RANGE_INCLUDES = "rangeIncludes");

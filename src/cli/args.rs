@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
-use super::output::Output;
-use super::{convert, query, store, validate};
+use super::inputs::Sets;
+use super::{convert, map, query, store, validate};
 
 /// Turns CDISC USDM protocols and ODM2 data definitions into a knowledge graph.
 #[derive(Parser)]
@@ -48,7 +48,7 @@ pub(super) enum Command {
     /// List the stored studies
     #[command(after_help = "Example:\n  trialgraph list --format json")]
     List(store::ListArgs),
-    /// Remove studies from the store
+    /// Remove studies or mapping sets from the store
     #[command(after_help = "Example:\n  trialgraph remove AUR-201-v2-usdm-4")]
     Remove {
         /// Names, as `list` shows them
@@ -65,12 +65,22 @@ pub(super) enum Command {
   trialgraph query 'SELECT ?x { ?x a/skos:narrowMatch fhir:Encounter }'
   trialgraph query visits.rq protocol.json --format csv")]
     Query(query::Args),
+    /// Look up what a term is in other standards
+    #[command(after_help = "Examples:
+  trialgraph map NominalOccurrence
+  trialgraph map usdm:Code --to fhir
+  trialgraph map --from usdm --to sdtm
+  trialgraph map --all -o mappings.sssom.tsv")]
+    Map(map::Args),
     /// Write a model's SHACL shapes
     #[command(after_help = "Example:\n  trialgraph shapes usdm-4 -o usdm-4.ttl")]
-    Shapes {
-        /// odm2 or usdm-4
-        model: String,
+    Shapes(map::ModelArgs),
+    /// Write a model as an OWL ontology, with its mappings
+    #[command(after_help = "Example:\n  trialgraph ontology odm2 -o odm2.ttl")]
+    Ontology {
         #[command(flatten)]
-        output: Output,
+        model: map::ModelArgs,
+        #[command(flatten)]
+        sets: Sets,
     },
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use trialgraph::{Exporter, Result};
 
 use super::formats::{GraphFormat, Mode};
-use super::inputs::{Inputs, Reading};
+use super::inputs::{Inputs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
 
@@ -39,6 +39,8 @@ struct Writing {
     /// How much of the mappings to write
     #[arg(long, default_value = "links")]
     mappings: Mode,
+    #[command(flatten)]
+    sets: Sets,
 }
 
 pub(super) fn convert(args: &ConvertArgs) -> Result<Status> {
@@ -52,7 +54,9 @@ pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
 impl Writing {
     fn write(&self, inputs: &Inputs) -> Result<Status> {
         let format = self.format.or_else(|| self.output.format()).unwrap_or_default();
-        let exporter = Exporter::new(format.into()).with_mapping_mode(self.mappings.into());
+        let exporter = Exporter::new(format.into())
+            .with_mapping_mode(self.mappings.into())
+            .with_mappings(inputs.mappings(&self.sets)?);
         let mut faulty = Vec::new();
         let parts = inputs.each(|study| {
             let counts = || matches!(inputs, Inputs::Files(..)).then(|| study.structure_counts());

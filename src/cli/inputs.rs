@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Converter, Error, ErrorKind, Result, Store, StoredStudy, Study, find_files};
+use trialgraph::{Converter, Error, ErrorKind, Mappings, Model, Result, Store, StoredStudy, Study, find_files};
 
 use super::console;
 use super::output::Output;
@@ -20,13 +20,42 @@ pub(super) struct Reading {
     /// What graph IRIs start with [default: https://example.org/study/]
     #[arg(long, value_name = "IRI")]
     base: Option<String>,
+    /// A LinkML schema to read with, or a built-in model's name
+    #[arg(long, value_name = "FILE")]
+    model: Option<String>,
 }
 
 impl Reading {
     pub(super) fn converter(&self) -> Result<Converter> {
         let converter = self.class.iter().fold(Converter::new(), Converter::with_class);
         let converter = self.name.iter().fold(converter, Converter::with_name);
+        let converter =
+            self.model.as_deref().map(model).transpose()?.into_iter().fold(converter, Converter::with_model);
         Ok(self.base.iter().fold(converter, Converter::with_base))
+    }
+}
+
+/// A built-in model by its name, or a user's by its file.
+pub(super) fn model(name: &str) -> Result<Model> {
+    let is_file = name.contains(['.', '/']) || Path::new(name).is_file();
+    let model = if is_file { Model::from_file(name)? } else { Model::built_in(name)? };
+    model.warnings().iter().for_each(|warning| console::say(format_args!("warning: {warning}")));
+    Ok(model)
+}
+
+#[derive(clap::Args)]
+pub(super) struct Sets {
+    /// Add the mappings of this SSSOM TSV file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub(super) mapping_set: Vec<PathBuf>,
+}
+
+impl Sets {
+    pub(super) fn added_to(&self, mappings: Mappings) -> Result<Mappings> {
+        let earlier = mappings.warnings().len();
+        let mappings = self.mapping_set.iter().try_fold(mappings, Mappings::with_set)?;
+        mappings.warnings().iter().skip(earlier).for_each(|warning| console::say(format_args!("warning: {warning}")));
+        Ok(mappings)
     }
 }
 
@@ -64,6 +93,14 @@ impl Inputs {
             (_, []) => Self::files(paths, reading, output),
             _ => Err(Error::new(ErrorKind::Usage, "--study chooses among stored studies, so it cannot go with files")),
         }
+    }
+
+    /// The built-in mappings, with the store's and with those given.
+    pub(super) fn mappings(&self, sets: &Sets) -> Result<Mappings> {
+        sets.added_to(match self {
+            Self::Files(converter, _) => converter.model().into_iter().fold(Mappings::new(), Mappings::with_model),
+            Self::Stored(store, _) => store.mappings()?,
+        })
     }
 
     /// Does `work` for each study on all cores, and shows progress and notes.

@@ -5,6 +5,7 @@ mod console;
 mod convert;
 mod formats;
 mod inputs;
+mod map;
 mod output;
 mod query;
 mod store;
@@ -14,7 +15,7 @@ use std::process::ExitCode;
 
 use args::{Cli, Command};
 use clap::Parser;
-use trialgraph::{ErrorKind, Model, Result};
+use trialgraph::{ErrorKind, Result};
 
 /// How a command ended, best first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +46,8 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
         Command::Remove { names } => store::remove(&names, &store),
         Command::Export(args) => convert::export(&args, &store),
         Command::Query(args) => query::run(&args, &store),
-        Command::Shapes { model, output } => output.write_text(&Model::built_in(&model)?.shapes()?),
+        Command::Map(args) => map::run(&args, &store),
+        Command::Shapes(model) => model.shapes(),
+        Command::Ontology { model, sets } => model.ontology(&sets),
     }
 }

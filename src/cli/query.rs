@@ -7,7 +7,7 @@ use trialgraph::{AnswerFormat, Dataset, Error, ErrorKind, Query, Result};
 
 use super::Status;
 use super::formats::GraphFormat;
-use super::inputs::{Inputs, Reading};
+use super::inputs::{Inputs, Reading, Sets};
 use super::output::Output;
 
 #[derive(clap::Args)]
@@ -25,6 +25,8 @@ pub(super) struct Args {
     /// [default: from the extension of -o, else table, or turtle for CONSTRUCT and DESCRIBE]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
+    #[command(flatten)]
+    sets: Sets,
     #[command(flatten)]
     reading: Reading,
 }
@@ -64,7 +66,7 @@ impl ValueEnum for Format {
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     let query = read_query(&args.query)?;
     let inputs = Inputs::either(&args.files, &args.reading, &args.output, store, &args.study)?;
-    let dataset = Dataset::new()?;
+    let dataset = Dataset::for_query(&query, inputs.mappings(&args.sets)?)?;
     inputs.each(|study| dataset.add(study)).collect::<Result<()>>()?;
     let answer = dataset.query(&query)?;
     let default = if query.gives_graph() { Format::Graph(GraphFormat::Turtle) } else { Format::Rows(RowFormat::Table) };

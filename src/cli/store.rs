@@ -4,9 +4,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use trialgraph::{LoadOptions, LoadStatus, Loaded, ReportFormat, Result, Store, StoredStudy, Table, find_files};
+use trialgraph::{
+    LoadOptions, LoadStatus, Loaded, Mappings, ReportFormat, Result, Store, StoredStudy, Table, find_files,
+};
 
-use super::inputs::Reading;
+use super::inputs::{Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
 use crate::text::{counted, printable};
@@ -14,7 +16,7 @@ use crate::text::{counted, printable};
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {
     /// Files or folders; - is standard input
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required_unless_present = "mapping_set", value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Replace other content that is stored under the same name
     #[arg(long)]
@@ -22,6 +24,8 @@ pub(super) struct LoadArgs {
     /// Leave out a study that has violations, and exit with 1
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    sets: Sets,
     #[command(flatten)]
     reading: Reading,
 }
@@ -42,6 +46,7 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
     let (files, converter) = (find_files(&args.files)?, args.reading.converter()?);
     let store = Store::open_or_new(folder)?;
     let options = LoadOptions::default().with_replace(args.replace).with_strict(args.strict);
+    let mappings = args.sets.added_to(Mappings::new())?;
     let (mut status, mut stored, mut failed) = (Status::Done, Vec::new(), 0);
     for outcome in console::progress(files.len(), store.load_each(&converter, &files, &options)) {
         match outcome {
@@ -65,6 +70,14 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
             counted(failed, "file"),
             stored.len()
         ));
+    }
+    // A load in which every file failed changes nothing.
+    if files.is_empty() || !stored.is_empty() {
+        store.load_mappings(&mappings, &options)?;
+        args.sets
+            .mapping_set
+            .iter()
+            .for_each(|set| console::say(format_args!("Stored the mapping set {}", set.display())));
     }
     suggest(&stored, folder);
     Ok(status)
@@ -108,7 +121,8 @@ fn suggest(stored: &[StoredStudy], folder: &Path) {
 }
 
 pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
-    let (studies, output) = (Store::open(folder)?.list()?, Output::default());
+    let store = Store::open(folder)?;
+    let (studies, output) = (store.list()?, Output::default());
     if let ListFormat::Json = args.format {
         let entry = |study: &StoredStudy| {
             serde_json::json!({
@@ -126,7 +140,8 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
             [counts.nodes, triples, counts.violations, counts.warnings].map(|count| count.to_string());
         table.push([name, model, nodes, triples, violations, warnings, file]);
     }
-    output.write_text(&table.to_string())
+    let sets: String = store.mapping_sets()?.iter().map(|name| format!("Mapping set: {}\n", printable(name))).collect();
+    output.write_text(&format!("{table}{sets}"))
 }
 
 pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {

@@ -2,8 +2,7 @@
 
 use oxigraph::model::NamedNode;
 
-use crate::model::OBO_NCIT;
-use crate::vocabulary::NCIT;
+use crate::vocabulary::{NCIT, OBO_NCIT};
 
 /// Words by which producers name NCIt or CDISC's terminology, which is a part of it.
 const SYSTEM_WORDS: [&str; 8] = ["cdisc", "nci", "ncit", "ncicb", "evs", "extcodeid", "sdtmct", "ddfct"];

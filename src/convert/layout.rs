@@ -18,9 +18,14 @@ pub(super) struct Layout {
 }
 
 /// Finds the layout, and puts the document in the one form that the converter knows: an envelope with a root.
-pub(super) fn arrange(document: &mut Document, class: Option<&str>) -> Result<Layout> {
+pub(super) fn arrange(document: &mut Document, class: Option<&str>, chosen: Option<&Model>) -> Result<Layout> {
     let root = &mut document.root;
-    let model = model_for(root, class)?;
+    // A chosen model serves the files of its own standard, and those that nothing else would read.
+    let model = match (model_for(root, class), chosen) {
+        (Ok(told), Some(chosen)) if class.is_none() && !std::ptr::eq(told.0.dialect, chosen.0.dialect) => told,
+        (_, Some(chosen)) => chosen.clone(),
+        (told, None) => told?,
+    };
     let schema = &model.0;
     let root_class = class.map(|name| concrete_class(schema, name)).transpose()?;
     let is_tree_root = root_class.is_none() || root_class == schema.root;
@@ -29,7 +34,9 @@ pub(super) fn arrange(document: &mut Document, class: Option<&str>) -> Result<La
         (Some(class), _) => vec![class],
         (None, Some(class)) => schema.concrete(class),
         (None, None) => {
-            return Err(Error::usage("the model has no tree_root class").with_hint("name the file's class with --class"));
+            return Err(
+                Error::usage("the model has no tree_root class").with_hint("name the file's class with --class")
+            );
         }
     };
     if bare {

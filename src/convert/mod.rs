@@ -23,7 +23,7 @@ use crate::read::{self, Document, Source};
 use crate::study::Origin;
 use crate::text::counted;
 use crate::vocabulary::tg;
-use crate::{Result, Study, iri};
+use crate::{Model, Result, Study, iri};
 
 /// Turns files into [`Study`] graphs. The kind of a file is told from its content.
 ///
@@ -44,6 +44,7 @@ pub struct Converter {
     base: Option<String>,
     name: Option<String>,
     class: Option<String>,
+    model: Option<Model>,
 }
 
 /// A file that is read and understood, and waits for its name.
@@ -76,6 +77,16 @@ impl Converter {
         Self { class: Some(class.into()), ..self }
     }
 
+    /// Reads files with this model, instead of the built-in one for their standard.
+    pub fn with_model(self, model: Model) -> Self {
+        Self { model: Some(model), ..self }
+    }
+
+    /// The model that was chosen, if any.
+    pub fn model(&self) -> Option<&Model> {
+        self.model.as_ref()
+    }
+
     /// Converts a file, or standard input for `-`.
     pub fn convert_file(&self, path: impl AsRef<Path>) -> Result<Study> {
         self.finish(self.parse(Source::open(path.as_ref())?)?)
@@ -93,10 +104,14 @@ impl Converter {
 
     fn parse(&self, source: Source) -> Result<Parsed> {
         let mut document = read::parse(&source.text).map_err(|error| error.in_file(&source.file))?;
-        let layout =
-            layout::arrange(&mut document, self.class.as_deref()).map_err(|error| error.in_file(&source.file))?;
+        let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())
+            .map_err(|error| error.in_file(&source.file))?;
         let name = self.name.clone().unwrap_or_else(|| name::default_name(&document.root, &layout));
-        Ok(Parsed { source, document, layout, name, notes: Vec::new() })
+        let passed_over = self.model.iter().filter(|chosen| !std::sync::Arc::ptr_eq(&chosen.0, &layout.model.0));
+        let notes = passed_over
+            .map(|chosen| format!("read as {}, since {} is of another standard", layout.model.name(), chosen.name()))
+            .collect();
+        Ok(Parsed { source, document, layout, name, notes })
     }
 
     fn graph_iri(&self, name: &str) -> Result<NamedNode> {

@@ -6,13 +6,11 @@ use oxigraph::model::{LiteralRef, NamedNodeRef};
 use super::emit::boolean;
 use super::layout::Layout;
 use crate::graph::GraphBuilder;
-use crate::iri;
 use crate::read::{PlaceId, Source};
-use crate::vocabulary::{TG, prov, tg};
+use crate::vocabulary::{prov, tg};
 
 pub(super) fn add(graph: &mut GraphBuilder, graph_iri: &str, source: &Source, layout: &Layout) {
     let (file_iri, conversion_iri) = (format!("{graph_iri}/source"), format!("{graph_iri}/conversion"));
-    let model_iri = format!("{TG}model:{}", iri::segment(layout.model.name()));
     let (node, text) = (NamedNodeRef::new_unchecked, LiteralRef::new_simple_literal);
     let [document, file, conversion] = [graph_iri, &file_iri, &conversion_iri].map(|iri| graph.term(node(iri)));
     let place = PlaceId::default();
@@ -30,5 +28,5 @@ pub(super) fn add(graph: &mut GraphBuilder, graph_iri: &str, source: &Source, la
     graph.add(file, tg::SHA256, text(&source.sha256), place);
     graph.add(conversion, rdf::TYPE, prov::ACTIVITY, place);
     graph.add(conversion, prov::USED, node(&file_iri), place);
-    graph.add(conversion, prov::USED, node(&model_iri), place);
+    graph.add(conversion, prov::USED, &layout.model.0.iri(), place);
 }

@@ -9,12 +9,12 @@ use std::io::Write;
 
 pub use format::Format;
 use oxigraph::model::{NamedNode, Triple};
-pub(crate) use syntax::{Serializer, prefixable, prefixes_for};
+pub(crate) use syntax::{Serializer, in_paragraphs, prefixable, prefixes_for};
 
 use crate::graph::Graph;
 use crate::mappings::Mapped;
 use crate::vocabulary::{PREFIXES, tg};
-use crate::{MappingMode, Result, Study};
+use crate::{MappingMode, Mappings, Result, Study};
 
 /// Writes studies as RDF. The same studies always give the same bytes.
 ///
@@ -32,6 +32,7 @@ use crate::{MappingMode, Result, Study};
 pub struct Exporter {
     format: Format,
     mode: MappingMode,
+    mappings: Mappings,
 }
 
 /// One study's share of an export, from [`Exporter::prepare`].
@@ -59,6 +60,11 @@ impl Exporter {
         Self { mode, ..self }
     }
 
+    /// The mappings to write, instead of the built-in ones alone.
+    pub fn with_mappings(self, mappings: Mappings) -> Self {
+        Self { mappings, ..self }
+    }
+
     /// Writes the studies as one document.
     pub fn write<'a>(&self, studies: impl IntoIterator<Item = &'a Study>, out: impl Write) -> Result<()> {
         self.write_parts(studies.into_iter().map(|study| self.prepare(study)), out)
@@ -66,7 +72,7 @@ impl Exporter {
 
     /// Does the work for one study, so that many can be done on all cores and need not stay in memory.
     pub fn prepare(&self, study: &Study) -> Result<ExportPart> {
-        let mapped = Mapped::new(study, self.mode);
+        let mapped = Mapped::new(study, self.mode, &self.mappings)?;
         let content = if self.format.concatenates() {
             let prefixes = syntax::prefixes_for(self.format, mapped.iris(), &study.model.0.prefixes);
             let buffer = Vec::with_capacity(study.graph.len() * 128);

@@ -91,12 +91,13 @@ impl<W: Write> Serializer<W> {
 }
 
 /// Sets each typed node off by an empty line. Literals hold no raw line break, so lines can be told by their start.
-pub(super) fn in_paragraphs(turtle: &[u8]) -> Vec<u8> {
+pub(crate) fn in_paragraphs(turtle: &[u8]) -> Vec<u8> {
     let mut spaced = Vec::with_capacity(turtle.len() + turtle.len() / 64);
     let mut start = 0;
     for end in memchr::memchr_iter(b'\n', turtle) {
         let line = &turtle[start..=end];
-        if line.starts_with(b"<") && memchr::memchr(b' ', line).is_some_and(|space| line[space..].starts_with(b" a ")) {
+        if !line.starts_with(b"\t") && memchr::memchr(b' ', line).is_some_and(|space| line[space..].starts_with(b" a "))
+        {
             spaced.push(b'\n');
         }
         spaced.extend_from_slice(line);

@@ -4,11 +4,12 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
-use super::Relation;
-use crate::Study;
+use super::network::Link;
+use super::{Mappings, Relation};
 use crate::graph::{Graph, TermId};
 use crate::model::{ClassId, Schema, Slot};
 use crate::vocabulary::{self, ODM, USDM, skos};
+use crate::{Result, Study};
 
 /// How much of the mappings an output holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -76,48 +77,49 @@ struct Twin {
 }
 
 impl<'a> Mapped<'a> {
-    pub(crate) fn new(study: &'a Study, mode: MappingMode) -> Self {
+    pub(crate) fn new(study: &'a Study, mode: MappingMode, mappings: &Mappings) -> Result<Self> {
         let (graph, schema) = (&study.graph, &*study.model.0);
         let mut mapped = Self { graph, additions: FxHashMap::default(), vocabulary: Vec::new() };
         if mode == MappingMode::None {
-            return mapped;
+            return Ok(mapped);
         }
+        let network = mappings.network_for(&study.model)?;
+        // A user's set may have our term on either side.
+        let applies = |link: &Link<'_>| !link.inverted || link.set.text.is_some();
+        let class_links = |class: ClassId| network.links(schema[class].iri.as_str()).filter(applies);
         for (class, (term, properties)) in in_use(graph, schema) {
             let mut additions = Additions::default();
-            mapped.record(&schema[class].iri, &schema[class].mappings);
+            mapped.vocabulary.extend(class_links(class).map(triple));
             for (property, slot) in
                 properties.into_iter().filter_map(|id| Some((id, schema[class].slot_with_iri(graph.text(id))?)))
             {
-                let (attribute, mappings) = attribute_mappings(schema, slot);
-                mapped.record(&attribute, mappings);
-                let exact = mappings.iter().filter(|(relation, _)| *relation == Relation::Exact);
-                additions.twins.extend(exact.filter_map(|(_, target)| Twin::new(property, target)));
+                for link in network.attribute_links(schema, class, slot).into_iter().filter(applies) {
+                    mapped.vocabulary.push(triple(link));
+                    additions
+                        .twins
+                        .extend((link.relation == Relation::Exact).then(|| Twin::new(property, link.to)).flatten());
+                }
             }
             // A preferred label must be known before an alternative one, which may not repeat it.
             additions.twins.sort_by_key(|twin| twin.property != skos::PREF_LABEL);
-            if mode == MappingMode::Types {
-                let inherited = schema[class].lineage.iter().flat_map(|ancestor| &schema[*ancestor].mappings);
-                for (_, target) in
-                    inherited.filter(|(relation, _)| matches!(relation, Relation::Exact | Relation::Broad))
-                {
-                    if ![ODM, USDM].iter().any(|own| target.as_str().starts_with(own))
-                        && !additions.types.contains(target)
-                    {
-                        additions.types.push(target.clone());
-                    }
+            for link in schema[class]
+                .lineage
+                .iter()
+                .filter(|_| mode == MappingMode::Types)
+                .flat_map(|ancestor| class_links(*ancestor))
+            {
+                let is_outside =
+                    ![ODM, USDM].iter().any(|own| link.to.starts_with(own)) && schema.class_with_iri(link.to).is_none();
+                let is_new = !additions.types.iter().any(|known| known.as_str() == link.to);
+                if matches!(link.relation, Relation::Exact | Relation::Broad) && is_outside && is_new {
+                    additions.types.push(NamedNode::new_unchecked(link.to));
                 }
             }
             if !additions.types.is_empty() || !additions.twins.is_empty() {
                 mapped.additions.insert(term, additions);
             }
         }
-        mapped
-    }
-
-    fn record(&mut self, subject: &NamedNode, mappings: &[(Relation, NamedNode)]) {
-        self.vocabulary.extend(
-            mappings.iter().map(|(relation, object)| Triple::new(subject.clone(), relation.property(), object.clone())),
-        );
+        Ok(mapped)
     }
 
     /// The IRIs that may occur in the triples, for choosing prefixes.
@@ -165,9 +167,13 @@ impl<'a> Mapped<'a> {
 }
 
 impl Twin {
-    fn new(slot: TermId, target: &NamedNode) -> Option<Self> {
-        let takes_text = TEXT_PROPERTIES.contains(&vocabulary::curie(target.as_str()).as_str());
-        is_rdf_property(target.as_str()).then(|| Self { slot, property: target.clone(), takes_text })
+    fn new(slot: TermId, target: &str) -> Option<Self> {
+        let takes_text = || TEXT_PROPERTIES.contains(&vocabulary::curie(target).as_str());
+        is_rdf_property(target).then(|| Self {
+            slot,
+            property: NamedNode::new_unchecked(target),
+            takes_text: takes_text(),
+        })
     }
 }
 
@@ -201,8 +207,8 @@ fn excludes(earlier: TripleRef<'_>, later: TripleRef<'_>) -> bool {
     }
 }
 
-fn attribute_mappings<'s>(schema: &Schema, slot: &'s Slot) -> (NamedNode, &'s [(Relation, NamedNode)]) {
-    (schema[slot.defined_in].attribute_iri(slot), &slot.mappings)
+fn triple(link: Link<'_>) -> Triple {
+    Triple::new(NamedNode::new_unchecked(link.from), link.relation.property(), NamedNode::new_unchecked(link.to))
 }
 
 /// Each class in the graph, with its term and the properties that its nodes have.

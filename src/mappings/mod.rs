@@ -1,8 +1,118 @@
-//! Mappings between the standards' terms, and what they add to a graph.
+//! Mappings between the standards' terms: the sets, what follows from them, and what they add to a graph.
 
 mod apply;
+mod atlas;
+mod audit;
+mod lookup;
+mod names;
+mod network;
 mod relation;
+mod render;
+mod set;
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock};
 
 pub use apply::MappingMode;
 pub(crate) use apply::{Mapped, twin_properties};
+use atlas::Atlas;
+pub use audit::MappingFault;
+pub use lookup::{Derivation, Lead, Lookup, Mapping};
+use network::Network;
 pub use relation::Relation;
+pub use render::LookupFormat;
+pub(crate) use set::Set;
+
+use crate::read::Source;
+use crate::vocabulary::{ODM, USDM};
+use crate::{Model, Result};
+
+/// The built-in mapping sets, and any that are added to them. Clones are cheap.
+///
+/// ```
+/// use trialgraph::{Mappings, Relation};
+///
+/// let found = Mappings::new().lookup("usdm:Code")?.to("fhir")?;
+/// assert_eq!((found.mappings[0].relation, found.mappings[0].object.as_str()), (Relation::Exact, "fhir:Coding"));
+/// assert_eq!(found.mappings[0].path, ["usdm:Code", "odm:Coding", "fhir:Coding"]);
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Mappings {
+    pub(crate) added: Vec<Arc<Set>>,
+    models: Vec<Model>,
+    prepared: Arc<Prepared>,
+}
+
+/// Converting needs one model's sets and no chaining, so it does not wait for the atlas.
+#[derive(Debug, Default)]
+struct Prepared {
+    atlas: OnceLock<Result<Atlas>>,
+    by_model: Mutex<Vec<(Model, Arc<Network>)>>,
+}
+
+impl Mappings {
+    /// The built-in sets.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an SSSOM TSV file. A row whose `predicate_modifier` is `Not` blocks that mapping.
+    pub fn with_set(self, path: impl AsRef<Path>) -> Result<Self> {
+        let source = Source::open(path.as_ref())?;
+        self.with_text(source.file_name(), &source.text).map_err(|error| error.in_file(&source.file))
+    }
+
+    pub(crate) fn with_text(mut self, name: &str, text: &str) -> Result<Self> {
+        if !self.added.iter().any(|set| set.text.as_deref() == Some(text)) {
+            self.added.push(Arc::new(Set { text: Some(text.to_owned()), ..Set::parse(name, text)? }));
+        }
+        Ok(Self { prepared: Arc::default(), ..self })
+    }
+
+    /// Adds a model's terms and mappings. One that defines or imports a standard stands in for the built-in one.
+    pub fn with_model(mut self, model: &Model) -> Self {
+        self.models.push(model.clone());
+        Self { prepared: Arc::default(), ..self }
+    }
+
+    /// The rows of added sets that could not be used.
+    pub fn warnings(&self) -> Vec<&str> {
+        self.added.iter().flat_map(|set| &set.warnings).map(String::as_str).collect()
+    }
+
+    fn atlas(&self) -> Result<&Atlas> {
+        self.prepared.atlas.get_or_init(|| Atlas::new(&self.models, &self.added)).as_ref().map_err(Clone::clone)
+    }
+
+    fn network_for(&self, model: &Model) -> Result<Arc<Network>> {
+        let mut known = self.prepared.by_model.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        if let Some((_, network)) = known.iter().find(|(other, _)| Arc::ptr_eq(&other.0, &model.0)) {
+            return Ok(network.clone());
+        }
+        let network = Arc::new(Network::new([sets_of(model)?, self.added.clone()].concat()));
+        known.push((model.clone(), network.clone()));
+        Ok(network)
+    }
+}
+
+/// The built-in model that `model` is, or stands in for.
+fn family(model: &Model) -> Option<&str> {
+    let defines = |namespace| model.0.namespaces.iter().any(|own| own == namespace);
+    match model {
+        _ if model.0.is_built_in() => Some(model.name()),
+        _ if defines(USDM) => Some("usdm-4"),
+        _ => defines(ODM).then_some("odm2"),
+    }
+}
+
+fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
+    let mut sets = family(model).map(set::built_in).transpose()?.unwrap_or_default();
+    if !model.0.is_built_in() {
+        // CDISC's tables are not part of a model, so they stay.
+        sets.retain(|set| set.name.starts_with("usdm") && !set.name.ends_with("ncit"));
+        sets.insert(0, Arc::new(Set::of_model(&model.0)));
+    }
+    Ok(sets)
+}

@@ -5,7 +5,8 @@ use oxigraph::model::NamedNodeRef;
 use crate::vocabulary::skos;
 
 /// How a mapping's object stands to its subject, closest first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Relation {
     /// They mean the same.
     Exact,
@@ -21,6 +22,35 @@ pub enum Relation {
 
 impl Relation {
     pub(crate) const ALL: [Self; 5] = [Self::Exact, Self::Close, Self::Narrow, Self::Broad, Self::Related];
+
+    /// The same mapping, read from its object.
+    pub(crate) fn inverse(self) -> Self {
+        match self {
+            Self::Narrow => Self::Broad,
+            Self::Broad => Self::Narrow,
+            symmetric => symmetric,
+        }
+    }
+
+    /// What follows from this relation and then `next`, by SSSOM's chaining rules.
+    pub(crate) fn then(self, next: Self) -> Option<Self> {
+        match (self, next) {
+            (Self::Exact, any) | (any, Self::Exact) => Some(any),
+            (Self::Narrow, Self::Narrow) | (Self::Broad, Self::Broad) => Some(self),
+            _ => None,
+        }
+    }
+
+    /// Goes between the object and the subject, in that order.
+    pub(crate) fn in_words(self) -> &'static str {
+        match self {
+            Self::Exact => "is an exact match of",
+            Self::Close => "is close to",
+            Self::Narrow => "is narrower than",
+            Self::Broad => "is broader than",
+            Self::Related => "is related to",
+        }
+    }
 
     pub(crate) fn linkml_key(self) -> &'static str {
         match self {

@@ -9,20 +9,19 @@ use super::{Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slo
 use crate::mappings::Relation;
 use crate::read::{self, Document, Member, Value};
 use crate::validate::ShapeCache;
-use crate::vocabulary::{self, NCIT, ODM, USDM, tg};
+use crate::vocabulary::{self, ODM, USDM, tg};
 use crate::wording::{did_you_mean, quoted};
 use crate::{Error, Result, iri};
 
 /// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
-const DDS_ID: &str = "https://cdisc.org/dds";
-pub(crate) const OBO_NCIT: &str = "http://purl.obolibrary.org/obo/NCIT_";
+pub(super) const DDS_ID: &str = "https://cdisc.org/dds";
 
 /// One parsed schema file.
 pub(super) struct File {
     pub(super) name: String,
     pub(super) document: Document,
     prefixes: Vec<(String, String)>,
-    namespace: String,
+    pub(super) namespace: String,
 }
 
 /// A named element, and the file whose prefixes and defaults apply to it.
@@ -31,10 +30,6 @@ pub(super) struct Definition<'a> {
     pub(super) name: &'a str,
     pub(super) body: &'a Value,
     pub(super) file: &'a File,
-}
-
-pub(super) fn load(name: &str, text: &str) -> Result<Schema> {
-    schema(&[File::parse(name, text)?])
 }
 
 impl File {
@@ -104,8 +99,7 @@ impl<'a> Definition<'a> {
         let declared =
             self.file.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
         match declared.or_else(|| vocabulary::namespace(prefix)) {
-            Some(OBO_NCIT) => self.checked(format!("{NCIT}{local}")),
-            Some(namespace) => self.checked(format!("{namespace}{local}")),
+            Some(namespace) => self.checked(vocabulary::canonical(&format!("{namespace}{local}"))),
             None if local.starts_with("//") || prefix == "urn" => self.checked(curie.to_owned()),
             None => Err(self.error(format!("the prefix of {} is not declared", quoted(curie)))),
         }
@@ -178,6 +172,9 @@ pub(super) fn schema(files: &[File]) -> Result<Schema> {
         enumerations: enums.iter().map(enumeration).collect::<Result<_>>()?,
         root: definitions.classes.iter().position(|class| class.flag("tree_root") == Some(true)).map(ClassId),
         shapes: ShapeCache::new(classes.len()),
+        namespaces: files.iter().map(|file| file.namespace.clone()).collect(),
+        files: Vec::new(),
+        warnings: Vec::new(),
         classes,
         by_name,
         by_iri,

@@ -4,14 +4,15 @@ mod datatype;
 pub(crate) mod dialect;
 mod inherit;
 mod linkml;
+mod user;
 
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use datatype::Datatype;
 use dialect::Dialect;
-pub(crate) use linkml::OBO_NCIT;
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashMap;
+pub(crate) use user::ModelFile;
 
 use crate::graph::{Graph, TermId};
 use crate::mappings::Relation;
@@ -19,8 +20,11 @@ use crate::validate::ShapeCache;
 use crate::wording::{alternatives, quoted};
 use crate::{Error, Result};
 
-pub(crate) const BUILT_IN: [(&str, &str); 2] =
-    [("odm2", include_str!("../../models/odm2.yaml")), ("usdm-4", include_str!("../../models/usdm-4.yaml"))];
+pub(crate) const BUILT_IN: [(&str, &str); 3] = [
+    ("odm2", include_str!("../../models/odm2.yaml")),
+    ("usdm-4", include_str!("../../models/usdm-4.yaml")),
+    ("usdm-3", include_str!("../../models/usdm-3.yaml")),
+];
 
 /// The name under which a document's root stands in its envelope, whatever the file calls it.
 pub(crate) const ROOT_SLOT: &str = "@root";
@@ -36,19 +40,21 @@ pub(crate) const ROOT_SLOT: &str = "@root";
 pub struct Model(pub(crate) Arc<Schema>);
 
 impl Model {
-    /// A model that ships with this crate: `odm2` or `usdm-4`. It is prepared on first use, and once.
+    /// A model that ships with this crate: `odm2`, `usdm-4` or `usdm-3`. It is prepared on first use, and once.
     pub fn built_in(name: &str) -> Result<Self> {
         static LOADED: [OnceLock<Result<Model>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
         let wanted = match name.to_ascii_lowercase().replace(['-', '_', ' '], "").as_str() {
             "odm" | "odm2" | "dds" => "odm2",
             "usdm" | "usdm4" => "usdm-4",
+            "usdm3" => "usdm-3",
             _ => name,
         };
         let Some(index) = BUILT_IN.iter().position(|(known, _)| *known == wanted) else {
             let hint = format!("choose {}", alternatives(BUILT_IN.map(|(known, _)| known)));
             return Err(Error::usage(format!("there is no model {}", quoted(name))).with_hint(hint));
         };
-        LOADED[index].get_or_init(|| Ok(Self(Arc::new(linkml::load(wanted, BUILT_IN[index].1)?)))).clone()
+        let load = || Ok(Self(Arc::new(linkml::schema(&[linkml::File::parse(wanted, BUILT_IN[index].1)?])?)));
+        LOADED[index].get_or_init(load).clone()
     }
 
     /// The model's short name, such as `usdm-4`.
@@ -59,6 +65,11 @@ impl Model {
     /// The model's structure as SHACL Core, in Turtle.
     pub fn shapes(&self) -> Result<String> {
         crate::shapes::turtle(&self.0)
+    }
+
+    /// The model as an OWL ontology with the mappings of its terms, in Turtle.
+    pub fn ontology(&self, mappings: &crate::Mappings) -> Result<String> {
+        crate::ontology::turtle(self, mappings)
     }
 }
 
@@ -76,6 +87,11 @@ pub(crate) struct Schema {
     pub(crate) enumerations: Vec<Enumeration>,
     pub(crate) root: Option<ClassId>,
     pub(crate) shapes: ShapeCache,
+    /// Those that its files define terms in.
+    pub(crate) namespaces: Vec<String>,
+    /// A user's model with all that it imports, so that a store can keep it. Empty for a built-in one.
+    pub(crate) files: Vec<ModelFile>,
+    warnings: Vec<String>,
     by_name: FxHashMap<String, ClassId>,
     by_iri: FxHashMap<String, ClassId>,
 }
@@ -141,6 +157,19 @@ impl std::ops::Index<ClassId> for Schema {
 }
 
 impl Schema {
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    pub(crate) fn iri(&self) -> NamedNode {
+        NamedNode::new_unchecked(format!("{}model:{}", crate::vocabulary::TG, crate::iri::segment(&self.name)))
+    }
+
+    /// The slots that the class itself defines or refines.
+    pub(crate) fn own_slots(&self, class: ClassId) -> impl Iterator<Item = &Slot> {
+        self[class].slots.iter().map(Arc::as_ref).filter(move |slot| slot.defined_in == class)
+    }
+
     pub(crate) fn class_named(&self, name: &str) -> Option<ClassId> {
         self.by_name.get(name).copied()
     }
@@ -159,7 +188,7 @@ impl Schema {
     }
 
     /// The standard's classes.
-    pub(crate) fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {
+    pub(crate) fn class_ids(&self) -> impl Iterator<Item = ClassId> + Clone + use<> {
         (0..self.document().0).map(ClassId)
     }
 

@@ -1,20 +1,22 @@
 //! SPARQL over studies, in Oxigraph.
 
 mod answer;
+mod needs;
 mod parse;
 mod table;
 
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 pub use answer::{Answer, AnswerFormat, Value};
-use oxigraph::model::{NamedNodeRef, Triple, TripleRef};
+use oxigraph::model::{NamedNode, NamedNodeRef, TripleRef};
 use oxigraph::sparql::SparqlEvaluator;
 pub use parse::Query;
 pub use table::Table;
 
 use crate::mappings::Mapped;
 use crate::vocabulary::tg;
-use crate::{Error, ErrorKind, MappingMode, Result, Study};
+use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Relation, Result, Study, ontology};
 
 /// Studies in Oxigraph, each in its named graph, with the vocabulary in one more. The default graph is their union.
 ///
@@ -30,6 +32,11 @@ use crate::{Error, ErrorKind, MappingMode, Result, Study};
 /// ```
 pub struct Dataset {
     store: oxigraph::store::Store,
+    mappings: Mappings,
+    /// If the dataset is for one query: the only properties that it holds.
+    only: Option<rustc_hash::FxHashSet<NamedNode>>,
+    /// The models whose ontologies it holds.
+    models: Mutex<Vec<Model>>,
 }
 
 impl fmt::Debug for Dataset {
@@ -39,26 +46,76 @@ impl fmt::Debug for Dataset {
 }
 
 impl Dataset {
-    /// An empty dataset, in memory.
+    /// An empty dataset in memory, with the built-in mappings.
     pub fn new() -> Result<Self> {
-        Ok(Self { store: oxigraph::store::Store::new().map_err(failed)? })
+        Self::with_mappings(Mappings::new())
     }
 
-    /// Adds a study, as `--mappings links` writes it.
+    /// An empty dataset in memory, whose vocabulary has all that [`Mappings::lookup`] finds.
+    pub fn with_mappings(mappings: Mappings) -> Result<Self> {
+        Self::holding(mappings, None)
+    }
+
+    /// A dataset that holds only what one query can see, and so fills several times faster. It refuses other queries.
+    pub fn for_query(query: &Query, mappings: Mappings) -> Result<Self> {
+        Self::holding(mappings, (!query.needs.everything).then(|| query.needs.properties.clone()))
+    }
+
+    fn holding(mappings: Mappings, only: Option<rustc_hash::FxHashSet<NamedNode>>) -> Result<Self> {
+        let dataset =
+            Self { store: oxigraph::store::Store::new().map_err(failed)?, mappings, only, models: Mutex::default() };
+        let wants_mappings = Relation::ALL.iter().any(|relation| dataset.holds(relation.property()));
+        dataset.insert(
+            tg::VOCABULARY,
+            |add| if wants_mappings { dataset.mappings.for_each_triple(add) } else { Ok(()) },
+        )?;
+        Ok(dataset)
+    }
+
+    fn holds(&self, property: NamedNodeRef<'_>) -> bool {
+        self.only.as_ref().is_none_or(|only| only.iter().any(|wanted| *wanted == property))
+    }
+
+    /// Adds a study as `--mappings links` writes it, and its model's ontology.
     pub fn add(&self, study: &Study) -> Result<()> {
-        let mapped = Mapped::new(study, MappingMode::Links);
-        self.insert(study.iri.as_ref(), mapped.triples())?;
-        self.insert(tg::VOCABULARY, mapped.vocabulary.iter().map(Triple::as_ref))
+        let mapped = Mapped::new(study, MappingMode::Links, &self.mappings)?;
+        self.insert(study.iri.as_ref(), |add| {
+            mapped.triples().for_each(add);
+            Ok(())
+        })?;
+        let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_new = !models.iter().any(|model| std::sync::Arc::ptr_eq(&model.0, &study.model.0));
+        models.extend(is_new.then(|| study.model.clone()));
+        self.insert(tg::VOCABULARY, |add| {
+            // Lookups prefer USDM 4's codes, so a study of another model may bring mappings of its own.
+            mapped.vocabulary.iter().for_each(|triple| add(triple.as_ref()));
+            if is_new {
+                ontology::describe(&study.model.0, add);
+            }
+            Ok(())
+        })
     }
 
-    fn insert<'a>(&self, graph: NamedNodeRef<'a>, triples: impl Iterator<Item = TripleRef<'a>>) -> Result<()> {
+    fn insert(
+        &self,
+        graph: NamedNodeRef<'_>,
+        fill: impl FnOnce(&mut dyn FnMut(TripleRef<'_>)) -> Result<()>,
+    ) -> Result<()> {
         let mut transaction = self.store.start_transaction().map_err(failed)?;
-        triples.for_each(|triple| transaction.insert(triple.in_graph(graph)));
+        transaction.insert_named_graph(graph);
+        fill(&mut |triple| {
+            if self.holds(triple.predicate) {
+                transaction.insert(triple.in_graph(graph));
+            }
+        })?;
         transaction.commit().map_err(failed)
     }
 
     /// Answers a query.
     pub fn query(&self, query: &Query) -> Result<Answer> {
+        if self.only.as_ref().is_some_and(|only| query.needs.everything || !query.needs.properties.is_subset(only)) {
+            return Err(Error::usage("the dataset was made for another query"));
+        }
         let mut prepared = SparqlEvaluator::new().for_query(query.algebra.clone());
         if query.algebra.dataset().is_none() {
             prepared.dataset_mut().set_default_graph_as_union();

@@ -2,6 +2,7 @@
 
 use spargebra::SparqlParser;
 
+use super::needs::Needs;
 use crate::vocabulary::PREFIXES;
 use crate::wording::{quoted, shortened};
 use crate::{Error, Result};
@@ -17,6 +18,7 @@ const UPDATE_WORDS: [&str; 6] = ["INSERT", "DELETE", "DROP", "CLEAR", "LOAD", "C
 #[derive(Debug, Clone)]
 pub struct Query {
     pub(super) algebra: spargebra::Query,
+    pub(super) needs: Needs,
 }
 
 impl Query {
@@ -27,7 +29,10 @@ impl Query {
             .iter()
             .try_fold(SparqlParser::new(), |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace));
         let parser = parser.map_err(|error| Error::usage(error.to_string()))?;
-        parser.parse_query(text).map(|algebra| Self { algebra }).map_err(|error| malformed(text, &error.to_string()))
+        parser
+            .parse_query(text)
+            .map(|algebra| Self { needs: Needs::of(&algebra), algebra })
+            .map_err(|error| malformed(text, &error.to_string()))
     }
 
     /// Whether the answer is a graph, as that of CONSTRUCT and DESCRIBE is.

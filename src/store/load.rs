@@ -21,7 +21,7 @@ const GROUP: usize = 8;
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct LoadOptions {
-    replace: bool,
+    pub(super) replace: bool,
     strict: bool,
 }
 
@@ -170,6 +170,10 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
     };
     let (report, graph) = rayon::join(|| study.validate(), || packed_graph(study));
     let (report, graph) = (report?, graph?);
+    let model = (!study.model.0.is_built_in())
+        .then(|| serde_json::to_vec(&study.model.0.files))
+        .transpose()
+        .map_err(std::io::Error::from)?;
     let entry = StoredStudy {
         name: study.name.clone(),
         graph: study.graph_iri().to_owned(),
@@ -181,8 +185,10 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         class: class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),
         source_file: Blob::of(source.text.as_bytes(), "source"),
+        model_file: model.as_ref().map(|model| Blob::of(model, "json")),
     };
-    let files = vec![(entry.graph_file.clone(), graph), (entry.source_file.clone(), source.text.into_bytes())];
+    let mut files = vec![(entry.graph_file.clone(), graph), (entry.source_file.clone(), source.text.into_bytes())];
+    files.extend(entry.model_file.clone().zip(model));
     let status = if options.strict && !report.conforms() { LoadStatus::Rejected } else { LoadStatus::Added };
     Ok(Prepared { loaded: Loaded { status, study: entry, report, notes: study.notes.clone() }, files })
 }

@@ -17,6 +17,13 @@ pub(super) struct Manifest {
     format: u64,
     /// In name order.
     pub(super) studies: Vec<StoredStudy>,
+    pub(super) mapping_sets: Vec<StoredSet>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct StoredSet {
+    pub(super) name: String,
+    pub(super) file: Blob,
 }
 
 /// What a store knows of a study without opening it.
@@ -40,23 +47,26 @@ pub struct StoredStudy {
     pub(super) class: Option<String>,
     pub(super) graph_file: Blob,
     pub(super) source_file: Blob,
+    /// A user's model, with all that it imports.
+    pub(super) model_file: Option<Blob>,
 }
 
 impl StoredStudy {
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {
-        [&self.graph_file, &self.source_file].into_iter()
+        [&self.graph_file, &self.source_file].into_iter().chain(&self.model_file)
     }
 
     /// Whether both came from the same bytes, read in the same way. The file may have had another name.
     pub(super) fn has_content_of(&self, other: &Self) -> bool {
         (&self.sha256, &self.graph, &self.model, &self.class)
             == (&other.sha256, &other.graph, &other.model, &other.class)
+            && self.model_file == other.model_file
     }
 }
 
 impl Default for Manifest {
     fn default() -> Self {
-        Self { format: FORMAT, studies: Vec::new() }
+        Self { format: FORMAT, studies: Vec::new(), mapping_sets: Vec::new() }
     }
 }
 
@@ -104,6 +114,6 @@ impl Manifest {
     }
 
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {
-        self.studies.iter().flat_map(StoredStudy::blobs)
+        self.studies.iter().flat_map(StoredStudy::blobs).chain(self.mapping_sets.iter().map(|set| &set.file))
     }
 }

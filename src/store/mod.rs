@@ -6,9 +6,11 @@ mod files;
 mod load;
 mod lock;
 mod manifest;
+mod vocabulary;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
@@ -38,6 +40,7 @@ use crate::{Converter, Error, Model, Result, Study};
 #[derive(Debug, Clone)]
 pub struct Store {
     folder: PathBuf,
+    models: Arc<Mutex<Vec<(files::Blob, Model)>>>,
 }
 
 /// Where a stored study's source is.
@@ -48,6 +51,11 @@ pub(crate) struct StoredSource {
 }
 
 impl Store {
+    /// Whether the folder is a store.
+    pub fn exists(folder: impl AsRef<Path>) -> bool {
+        folder.as_ref().join(manifest::FILE).exists()
+    }
+
     /// Opens a store that exists.
     pub fn open(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
@@ -55,7 +63,7 @@ impl Store {
             let hint = "`trialgraph load FILE` makes one, and --store names another";
             return Err(Error::store("there is no store here").in_file(folder.display()).with_hint(hint));
         }
-        Ok(Self { folder })
+        Ok(Self { folder, models: Arc::default() })
     }
 
     /// Opens a store, or one that the first change will create. A folder with other things in it is refused.
@@ -69,7 +77,7 @@ impl Store {
             let error = Error::store("is not a store, and holds other files").in_file(folder.display());
             return Err(error.with_hint("give --store a new or empty folder"));
         }
-        Ok(Self { folder })
+        Ok(Self { folder, models: Arc::default() })
     }
 
     /// The stored studies, in name order.
@@ -100,11 +108,18 @@ impl Store {
         chunks.flat_map(move |chunk| chunk.par_iter().map(|entry| work(self.read(entry)?)).collect::<Vec<_>>())
     }
 
-    /// Removes the studies, all of them or none.
+    /// Removes the studies or mapping sets with these names, all of them or none.
     pub fn remove(&self, names: &[impl AsRef<str>]) -> Result<()> {
-        self.select(names)?;
+        let is_named = |known: &String| names.iter().any(|name| name.as_ref() == known);
+        let manifest = self.manifest()?;
+        for name in
+            names.iter().map(AsRef::as_ref).filter(|name| !manifest.mapping_sets.iter().any(|set| set.name == *name))
+        {
+            manifest.study(name)?;
+        }
         self.change(|manifest| {
-            manifest.studies.retain(|study| !names.iter().any(|name| name.as_ref() == study.name));
+            manifest.studies.retain(|study| !is_named(&study.name));
+            manifest.mapping_sets.retain(|set| !is_named(&set.name));
             Ok(true)
         })
     }
@@ -138,7 +153,7 @@ impl Store {
     fn read(&self, entry: &StoredStudy) -> Result<Study> {
         let mut entry = entry.clone();
         loop {
-            let error = match read_study(&self.folder, &entry) {
+            let error = match read_study(self, &entry) {
                 Ok(study) => return Ok(study),
                 Err(error) => error,
             };
@@ -147,14 +162,15 @@ impl Store {
             let current = manifest.study(&entry.name)?;
             if *current == entry {
                 // It may also have been replaced and put back.
-                return read_study(&self.folder, &entry).map_err(|_| error);
+                return read_study(self, &entry).map_err(|_| error);
             }
             entry = current.clone();
         }
     }
 }
 
-fn read_study(folder: &Path, entry: &StoredStudy) -> Result<Study> {
+fn read_study(store: &Store, entry: &StoredStudy) -> Result<Study> {
+    let folder = store.folder.as_path();
     let damaged = |cause: String| {
         Error::store(format!("the stored graph is damaged: {cause}")).in_file(entry.graph_file.path(folder).display())
     };
@@ -170,7 +186,7 @@ fn read_study(folder: &Path, entry: &StoredStudy) -> Result<Study> {
     Ok(Study {
         name: entry.name.clone(),
         iri: NamedNode::new(&entry.graph).map_err(|error| damaged(error.to_string()))?,
-        model: Model::built_in(&entry.model)?,
+        model: entry.model_file.as_ref().map_or_else(|| Model::built_in(&entry.model), |file| store.model(file))?,
         graph: graph.finish(),
         notes: Vec::new(),
         origin: Origin::Stored(StoredSource { folder: folder.to_owned(), entry: entry.clone() }),
@@ -184,7 +200,11 @@ impl StoredSource {
     }
 
     pub(crate) fn convert_again(&self, study: &Study) -> Result<Study> {
-        let converter = self.entry.class.iter().fold(Converter::new(), |converter, class| converter.with_class(class));
+        let converter = self
+            .entry
+            .class
+            .iter()
+            .fold(Converter::new().with_model(study.model.clone()), |converter, class| converter.with_class(class));
         converter.convert_again(self.source()?, &study.iri)
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use crate::support::{project, read_yaml};
 
-pub(crate) const MODELS: [&str; 2] = ["odm2", "usdm-4"];
+pub(crate) const MODELS: [&str; 3] = ["odm2", "usdm-4", "usdm-3"];
 
 pub(crate) struct Linkml {
     pub(crate) name: &'static str,

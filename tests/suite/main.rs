@@ -9,4 +9,5 @@ mod constraints;
 mod corpus;
 mod graph_rules;
 mod instances;
+mod mappings;
 mod support;

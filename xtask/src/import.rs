@@ -4,15 +4,18 @@
 
 mod dds;
 mod linkml;
+mod sheet;
 mod sssom;
+mod tables;
 mod usdm;
+mod usdm3;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
-const USAGE: &str = "usage: cargo xtask odm2|usdm-4 RELEASE_FOLDER [PROJECT_FOLDER]";
+const USAGE: &str = "usage: cargo xtask odm2|usdm-4|usdm-3 RELEASE_FOLDER [PROJECT_FOLDER]";
 
 /// A file to write: its path in the project, and its text.
 type Output = (String, String);
@@ -25,6 +28,7 @@ fn main() -> Result<()> {
     let outputs = match model.as_str() {
         "odm2" => dds::import(&release)?,
         "usdm-4" => usdm::import(&release, 4)?,
+        "usdm-3" => usdm::import(&release, 3)?,
         _ => bail!(USAGE),
     };
     for (name, text) in outputs {

@@ -6,13 +6,18 @@ use anyhow::{Context, Result};
 use serde_json::{Map, Value, json};
 
 use crate::sssom::{self, Set};
-use crate::{Output, items, linkml, members, read_tree};
+use crate::{Output, items, linkml, members, read_tree, tables, usdm3};
 
 pub(crate) const NCIT: &str = "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#";
 pub(crate) const LICENSE: &str = "https://creativecommons.org/licenses/by/4.0/";
 
+const DATATYPES: [&str; 5] = ["string", "boolean", "integer", "float", "date"];
+
 pub(crate) fn import(release: &Path, version: u8) -> Result<Vec<Output>> {
-    let source = read_tree(&release.join("dataStructure.yml"))?;
+    let mut source = read_tree(&release.join("dataStructure.yml"))?;
+    if version == 3 {
+        usdm3::complete(&mut source, release)?;
+    }
     let mut classes = Map::new();
     for (name, definition) in members(&source) {
         classes.insert(name.clone(), class(&source, definition).with_context(|| format!("class {name}"))?);
@@ -42,7 +47,11 @@ pub(crate) fn import(release: &Path, version: u8) -> Result<Vec<Output>> {
         rows: sssom::schema_rows(&schema, "usdm"),
     };
     let credit = "Facts from CDISC's Unified Study Definitions Model; codes and terms from the NCI Thesaurus.";
-    Ok(vec![(format!("models/{name}.yaml"), linkml::write(credit, &schema)), codes.write()?])
+    let mut outputs = vec![(format!("models/{name}.yaml"), linkml::write(credit, &schema)), codes.write()?];
+    if version > 3 {
+        outputs.extend(tables::import(&release.join("mappings"), &source)?);
+    }
+    Ok(outputs)
 }
 
 fn class(source: &Value, definition: &Value) -> Result<Value> {
@@ -72,7 +81,8 @@ fn class(source: &Value, definition: &Value) -> Result<Value> {
 
 fn slot(name: &str, attribute: &Value) -> Result<Value> {
     let mut slot = json!({});
-    let ranges: Vec<_> = targets(&attribute["Type"]).collect();
+    let datatype = |range| DATATYPES.into_iter().find(|datatype| datatype.eq_ignore_ascii_case(range)).unwrap_or(range);
+    let ranges: Vec<_> = targets(&attribute["Type"]).map(datatype).collect();
     match ranges[..] {
         [range] => slot["range"] = range.into(),
         _ => slot["any_of"] = ranges.iter().map(|range| json!({"range": range})).collect(),
@@ -116,6 +126,6 @@ pub(crate) fn is_code(text: &str) -> bool {
     text.strip_prefix('C').is_some_and(|digits| digits.parse::<u32>().is_ok())
 }
 
-fn targets(references: &Value) -> impl Iterator<Item = &str> {
+pub(crate) fn targets(references: &Value) -> impl Iterator<Item = &str> {
     items(references).filter_map(|reference| reference["$ref"].as_str()?.rsplit('/').next())
 }

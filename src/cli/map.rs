@@ -1,0 +1,120 @@
+//! `map`, `shapes` and `ontology`: what the models and the mapping sets say, with no study involved.
+
+use std::path::Path;
+
+use clap::{ArgGroup, ValueEnum};
+use trialgraph::{Error, ErrorKind, LookupFormat, Mappings, Result, Store, Table};
+
+use super::Status;
+use super::inputs::{Sets, model};
+use super::output::Output;
+
+#[derive(clap::Args)]
+#[command(group = ArgGroup::new("what").required(true).args(["term", "from", "all", "audit"]))]
+pub(super) struct Args {
+    /// A class, attribute or enumeration value: a CURIE, an IRI, or a name in any letter case
+    term: Option<String>,
+    /// Only mappings into this vocabulary, such as fhir, omop, sdmx, sdtm or ncit
+    #[arg(long, value_name = "PREFIX", conflicts_with = "audit")]
+    to: Option<String>,
+    /// The crosswalk from this whole vocabulary, with what has no counterpart
+    #[arg(long, value_name = "PREFIX", requires = "to")]
+    from: Option<String>,
+    /// Every mapping
+    #[arg(long)]
+    all: bool,
+    /// List the faults in the mapping sets
+    #[arg(long)]
+    audit: bool,
+    #[command(flatten)]
+    output: Output,
+    /// [default: from the extension of -o, else table]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    /// Also the terms and mappings of this LinkML schema
+    #[arg(long, value_name = "FILE")]
+    model: Option<String>,
+    #[command(flatten)]
+    sets: Sets,
+}
+
+#[derive(Clone, Copy, ValueEnum, Default)]
+enum Format {
+    #[default]
+    Table,
+    Json,
+    #[value(alias = "tsv")]
+    Sssom,
+}
+
+#[derive(clap::Args)]
+#[command(group = ArgGroup::new("which").required(true).args(["name", "model"]))]
+pub(super) struct ModelArgs {
+    /// odm2, usdm-4, usdm-3, or a LinkML schema
+    #[arg(value_name = "MODEL")]
+    name: Option<String>,
+    /// A LinkML schema
+    #[arg(long, value_name = "FILE")]
+    model: Option<String>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl ModelArgs {
+    fn model(&self) -> Result<trialgraph::Model> {
+        model(self.name.as_deref().or(self.model.as_deref()).unwrap_or_default())
+    }
+
+    pub(super) fn shapes(&self) -> Result<Status> {
+        self.output.write_text(&self.model()?.shapes()?)
+    }
+
+    pub(super) fn ontology(&self, sets: &Sets) -> Result<Status> {
+        self.output.write_text(&self.model()?.ontology(&sets.added_to(Mappings::new())?)?)
+    }
+}
+
+pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
+    // With the store's sets, so that SPARQL on the store and `map` agree.
+    let stored = if Store::exists(store) { Store::open(store)?.mappings()? } else { Mappings::new() };
+    let mut mappings = args.sets.added_to(stored)?;
+    if let Some(name) = &args.model {
+        mappings = mappings.with_model(&model(name)?);
+    }
+    let format = args.format.or_else(|| args.output.format()).unwrap_or_default();
+    if args.audit {
+        return audit(&mappings, format, &args.output);
+    }
+    let found = match (&args.term, &args.from, &args.to) {
+        (_, Some(from), Some(to)) => mappings.crosswalk(from, to)?,
+        (term, _, to) => {
+            let found = term.as_ref().map_or_else(|| mappings.all(), |term| mappings.lookup(term))?;
+            let mut found = to.iter().try_fold(found, |found, to| found.to(to))?;
+            found.unmapped.retain(|_| term.is_some());
+            found
+        }
+    };
+    let format = match format {
+        Format::Table => LookupFormat::Table(args.output.width()),
+        Format::Json => LookupFormat::Json,
+        Format::Sssom => LookupFormat::Sssom,
+    };
+    args.output.write(|out| found.write(format, out)).map(|()| Status::Done)
+}
+
+fn audit(mappings: &Mappings, format: Format, output: &Output) -> Result<Status> {
+    let faults = mappings.audit()?;
+    match format {
+        Format::Sssom => {
+            Err(Error::new(ErrorKind::Usage, "an audit is not a mapping set").with_hint("choose table or json"))
+        }
+        Format::Json => output.write_text(&format!("{:#}\n", serde_json::json!({"faults": faults}))),
+        Format::Table => {
+            let mut table = Table::new(["kind", "term", "fault", "source"]).with_width(output.width());
+            faults
+                .iter()
+                .for_each(|fault| table.push([&fault.kind, &fault.term, &fault.message, &fault.sources.join(", ")]));
+            output.write_text(&table.to_string())
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! What a term is in other standards.
+
+use serde::Serialize;
+
+use super::atlas::{Atlas, Term};
+use super::network::Path;
+use super::{Mappings, Relation};
+use crate::Result;
+
+/// How a mapping is known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Derivation {
+    /// A set states it.
+    Asserted,
+    /// A set states it from the other side.
+    Inverted,
+    /// It follows from several mappings.
+    Chained,
+}
+
+/// One mapping. Terms are CURIEs.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Mapping {
+    /// The term that was looked up.
+    pub subject: String,
+    /// How the object stands to the subject.
+    pub relation: Relation,
+    /// The other term.
+    pub object: String,
+    /// The other term's label, if a set gives one.
+    pub object_label: Option<String>,
+    /// The mapping in words.
+    pub sentence: String,
+    /// How it is known.
+    pub derivation: Derivation,
+    /// The terms from the subject to the object.
+    pub path: Vec<String>,
+    /// The sets that it rests on.
+    pub sources: Vec<String>,
+    /// The attribute of an ancestor from which the subject has it.
+    pub inherited_from: Option<String>,
+    /// The misspelling of the subject that the set really has. Such a mapping is never exported.
+    pub near_miss: Option<String>,
+    /// What the sets add, such as a USDM path and a condition.
+    pub comment: Option<String>,
+}
+
+/// Two terms that only share a broader one. That is no mapping, but a place to look.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Lead {
+    /// The term that was looked up.
+    pub subject: String,
+    /// The other term.
+    pub object: String,
+    /// The term that is broader than both.
+    pub broader: String,
+}
+
+/// The result of a lookup or a crosswalk.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Lookup {
+    /// What holds, closest first.
+    pub mappings: Vec<Mapping>,
+    /// What may be worth a look.
+    pub leads: Vec<Lead>,
+    /// The terms that were looked up and have no mapping.
+    pub unmapped: Vec<String>,
+    #[serde(skip)]
+    pub(super) source: Mappings,
+}
+
+impl Mappings {
+    /// Looks up a class, an attribute or an enumeration value: a CURIE, any published IRI, or a name in any letter case.
+    pub fn lookup(&self, term: &str) -> Result<Lookup> {
+        let atlas = self.atlas()?;
+        let misspellings = atlas.misspellings();
+        // A term of an outside vocabulary may be in the sets only as a misspelling.
+        let corrected =
+            misspellings.iter().find(|(_, right)| atlas.curie(right) == term).map(|(_, right)| vec![right.as_str()]);
+        let terms = corrected.map_or_else(|| atlas.named(term), Ok)?;
+        self.collect(terms, &misspellings, true)
+    }
+
+    /// Every term of one vocabulary, with its mappings into another.
+    pub fn crosswalk(&self, from: &str, to: &str) -> Result<Lookup> {
+        let atlas = self.atlas()?;
+        let from = atlas.prefix(from)?;
+        let misspellings = atlas.misspellings();
+        let is_current = |term: &Term| !matches!(term, Term::Attribute(model, ..) if *model >= atlas.current_models);
+        let wanted = atlas.terms.iter().filter(|(iri, term)| {
+            atlas.split(iri).0 == from
+                && !atlas.is_merely_inherited(iri, **term)
+                && (is_current(term) || atlas.network.links(iri).next().is_some())
+                && !misspellings.iter().any(|(wrong, right)| wrong == iri && atlas.terms.contains_key(right))
+        });
+        self.collect(wanted.map(|(iri, _)| iri.as_str()).collect(), &misspellings, true)?.to(to)
+    }
+
+    /// Every mapping: asserted, inverted and chained.
+    pub fn all(&self) -> Result<Lookup> {
+        let atlas = self.atlas()?;
+        let mapped = atlas.terms.keys().filter(|iri| atlas.network.links(iri).next().is_some());
+        self.collect(mapped.map(String::as_str).collect(), &[], false)
+    }
+
+    fn collect(&self, terms: Vec<&str>, misspellings: &[(&str, String)], with_leads: bool) -> Result<Lookup> {
+        let atlas = self.atlas()?;
+        let mut lookup = Lookup { mappings: Vec::new(), leads: Vec::new(), unmapped: Vec::new(), source: self.clone() };
+        for term in terms {
+            let subject = atlas.curie(term);
+            let (mut mappings, mut leads) = (Vec::new(), Vec::new());
+            let wrong = misspellings.iter().filter(|(_, right)| right == term).map(|(wrong, _)| Some(*wrong));
+            for misspelled in [None].into_iter().chain(wrong) {
+                let spelling = misspelled.unwrap_or(term);
+                let paths = atlas.paths(spelling);
+                let near_miss = misspelled.map(|wrong| atlas.curie(wrong));
+                mappings.extend(
+                    paths.iter().map(|path| Mapping {
+                        near_miss: near_miss.clone(),
+                        ..atlas.mapping(&subject, spelling, path)
+                    }),
+                );
+                for broader in paths.iter().filter(|path| with_leads && path.relation == Relation::Broad) {
+                    let siblings = atlas
+                        .paths(broader.to)
+                        .into_iter()
+                        .filter(|path| path.relation == Relation::Narrow && path.to != spelling);
+                    leads.extend(siblings.map(|path| Lead {
+                        subject: subject.clone(),
+                        object: atlas.curie(path.to),
+                        broader: atlas.curie(broader.to),
+                    }));
+                }
+            }
+            mappings.sort_by(|a, b| (a.relation, a.derivation, &a.object).cmp(&(b.relation, b.derivation, &b.object)));
+            mappings.dedup();
+            leads
+                .retain(|lead| lead.object != subject && !mappings.iter().any(|mapping| mapping.object == lead.object));
+            leads.sort_by(|a, b| a.object.cmp(&b.object));
+            leads.dedup_by(|a, b| a.object == b.object);
+            if mappings.is_empty() {
+                lookup.unmapped.push(subject);
+            }
+            lookup.mappings.extend(mappings);
+            lookup.leads.extend(leads);
+        }
+        Ok(lookup)
+    }
+}
+
+impl Lookup {
+    /// Keeps only what is in the vocabulary with this prefix.
+    pub fn to(mut self, prefix: &str) -> Result<Self> {
+        let prefix = format!("{}:", self.source.atlas()?.prefix(prefix)?);
+        let subjects = |mappings: &[Mapping]| {
+            mappings.iter().map(|mapping| mapping.subject.clone()).collect::<std::collections::BTreeSet<_>>()
+        };
+        let before = subjects(&self.mappings);
+        self.mappings.retain(|mapping| mapping.object.starts_with(&prefix));
+        self.leads.retain(|lead| lead.object.starts_with(&prefix));
+        self.unmapped.extend(before.difference(&subjects(&self.mappings)).cloned());
+        self.unmapped.sort();
+        Ok(self)
+    }
+}
+
+impl Atlas {
+    fn mapping(&self, subject: &str, iri: &str, path: &Path<'_>) -> Mapping {
+        let object = self.curie(path.to);
+        let start = path.links.first().map_or(iri, |link| link.from);
+        let mut sources: Vec<_> = path.links.iter().map(|link| link.set.name.clone()).collect();
+        sources.dedup();
+        let comments: Vec<_> =
+            path.links.iter().map(|link| link.row.comment.as_str()).filter(|text| !text.is_empty()).collect();
+        let label =
+            path.links.last().map(|link| if link.inverted { &link.row.subject_label } else { &link.row.object_label });
+        Mapping {
+            sentence: format!("{object} {} {subject}", path.relation.in_words()),
+            subject: subject.to_owned(),
+            relation: path.relation,
+            object,
+            object_label: label.filter(|label| !label.is_empty()).cloned(),
+            derivation: match path.links[..] {
+                [link] if link.inverted => Derivation::Inverted,
+                [_] => Derivation::Asserted,
+                _ => Derivation::Chained,
+            },
+            path: [start]
+                .into_iter()
+                .chain(path.links.iter().map(|link| link.to))
+                .map(|term| self.curie(term))
+                .collect(),
+            sources,
+            inherited_from: (start != iri).then(|| self.curie(start)),
+            near_miss: None,
+            comment: (!comments.is_empty()).then(|| comments.join("; ")),
+        }
+    }
+}

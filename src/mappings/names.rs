@@ -1,0 +1,98 @@
+//! From what a user typed to the terms that it names.
+
+use super::atlas::{Atlas, Term};
+use crate::iri::unescape;
+use crate::vocabulary::canonical;
+use crate::wording::{alternatives, quoted, similar};
+use crate::{Error, Result};
+
+const SUGGESTIONS: usize = 4;
+
+/// `SubjectEnrollment.name`, `SubjectEnrollment#name` and `SubjectEnrollment-name` all mean `SubjectEnrollment/name`.
+fn spelling(local: &str) -> String {
+    unescape(local).replace(['.', '#', '-'], "/").replace('_', " ")
+}
+
+fn last_part(local: &str) -> &str {
+    local.rsplit('/').next().unwrap_or(local)
+}
+
+impl Atlas {
+    /// The prefix as it is declared, given in any letter case.
+    pub(super) fn prefix(&self, written: &str) -> Result<&str> {
+        let written = written.trim_end_matches(':');
+        let known = self.prefixes.iter().map(|(prefix, _)| prefix.as_str());
+        let found = known
+            .clone()
+            .find(|prefix| *prefix == written)
+            .or_else(|| known.clone().find(|prefix| prefix.eq_ignore_ascii_case(written)));
+        found.or(written.eq_ignore_ascii_case("odm2").then_some("odm")).ok_or_else(|| {
+            let in_use = known.filter(|prefix| self.network.terms().any(|term| self.split(term).0 == *prefix));
+            Error::usage(format!("there is no prefix {}", quoted(written)))
+                .with_hint(format!("choose {}", alternatives(in_use)))
+        })
+    }
+
+    /// The terms that `written` names: by their whole name if any does, else by its last part, else by a label.
+    pub(super) fn named(&self, written: &str) -> Result<Vec<&str>> {
+        let iri = canonical(written.trim().trim_start_matches('<').trim_end_matches('>'));
+        let (prefix, local) = match (self.split(&iri), iri.split_once(':')) {
+            (("", _), Some((prefix, local))) if !local.starts_with("//") => (Some(self.prefix(prefix)?), local),
+            (("", _), _) => (None, iri.as_str()),
+            ((prefix, local), _) => (Some(prefix), local),
+        };
+        let namespace = self
+            .prefixes
+            .iter()
+            .find(|(known, _)| Some(known.as_str()) == prefix)
+            .map_or("", |(_, namespace)| namespace);
+        if let Some((exact, _)) = self.terms.get_key_value(&[namespace, local].concat()) {
+            return Ok(vec![exact]);
+        }
+
+        let in_reach = self.terms.iter().filter(|(iri, _)| iri.starts_with(namespace));
+        let candidates: Vec<(&str, &str, Term)> =
+            in_reach.map(|(iri, term)| (iri.as_str(), self.split(iri).1, *term)).collect();
+        let wanted = spelling(local);
+        let labelled = |iri: &str| {
+            self.network.links(iri).any(|link| {
+                if link.inverted { &link.row.object_label } else { &link.row.subject_label }.eq_ignore_ascii_case(local)
+            })
+        };
+        let tests: [&dyn Fn(&str, &str, Term) -> bool; 3] = [
+            &|_, name, _| spelling(name).eq_ignore_ascii_case(&wanted),
+            &|iri, name, term| {
+                spelling(last_part(name)).eq_ignore_ascii_case(&wanted) && !self.is_merely_inherited(iri, term)
+            },
+            &|iri, _, _| labelled(iri),
+        ];
+        for test in tests.iter().filter(|_| !local.is_empty()) {
+            let mut found: Vec<_> =
+                candidates.iter().filter(|(iri, name, term)| test(iri, name, *term)).map(|(iri, ..)| *iri).collect();
+            // A misspelling is reached through the term that it misses.
+            let meant: Vec<_> = found.iter().filter(|iri| self.terms[**iri] != Term::Mentioned).copied().collect();
+            found.retain(|iri| meant.contains(iri) || !meant.iter().any(|right| right.eq_ignore_ascii_case(iri)));
+            if !found.is_empty() {
+                return Ok(found);
+            }
+        }
+        Err(self.unknown(written, local, &candidates))
+    }
+
+    fn unknown(&self, written: &str, local: &str, candidates: &[(&str, &str, Term)]) -> Error {
+        let declared = || candidates.iter().filter(|(iri, _, term)| !self.is_merely_inherited(iri, *term));
+        let name = |name| if local.contains('/') { name } else { last_part(name) };
+        let close = similar(local, declared().map(|(_, whole, _)| name(whole)));
+        let mut found: Vec<_> =
+            close.iter().flat_map(|close| declared().filter(move |(_, whole, _)| name(whole) == *close)).collect();
+        if found.is_empty() && !local.is_empty() {
+            found = declared().filter(|(_, whole, _)| whole.to_lowercase().contains(&local.to_lowercase())).collect();
+        }
+        found.sort_by_key(|(_, whole, _)| whole.contains('/'));
+        let hint = match alternatives(found.iter().take(SUGGESTIONS).map(|(iri, ..)| self.curie(iri))) {
+            none if none.is_empty() => "`map --all` lists every mapped term".to_owned(),
+            some => format!("did you mean {some}?"),
+        };
+        Error::usage(format!("no model or mapping set has the term {}", quoted(written))).with_hint(hint)
+    }
+}

@@ -1,0 +1,133 @@
+//! Mapping sets as a network of terms, and what follows in it by inversion and chaining.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Relation;
+use super::set::{Row, Set};
+use crate::model::{ClassId, Schema, Slot};
+use crate::vocabulary::{self, PREFIXES};
+
+/// A row of a set, read from one of its ends.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Link<'a> {
+    pub(super) from: &'a str,
+    pub(super) relation: Relation,
+    pub(super) to: &'a str,
+    pub(super) inverted: bool,
+    pub(super) row: &'a Row,
+    pub(super) set: &'a Set,
+}
+
+/// A mapping that holds, and the links that show it.
+#[derive(Debug, Clone)]
+pub(super) struct Path<'a> {
+    pub(super) relation: Relation,
+    pub(super) to: &'a str,
+    pub(super) links: Vec<Link<'a>>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Network {
+    pub(super) sets: Vec<Arc<Set>>,
+    /// For each term, its rows: the set, the row, and whether the term is the row's object.
+    ends: FxHashMap<String, Vec<(usize, usize, bool)>>,
+    denied: Vec<(String, Relation, String)>,
+}
+
+impl Network {
+    pub(super) fn new(sets: Vec<Arc<Set>>) -> Self {
+        let mut network = Self { sets, ..Self::default() };
+        for (set_index, set) in network.sets.iter().enumerate() {
+            for (index, row) in set.rows.iter().enumerate() {
+                for (from, to, inverted) in [(&row.subject, &row.object, false), (&row.object, &row.subject, true)] {
+                    if row.negated {
+                        network.denied.push((
+                            from.clone(),
+                            if inverted { row.relation.inverse() } else { row.relation },
+                            to.clone(),
+                        ));
+                    } else if !(inverted && from == to) {
+                        network.ends.entry(from.clone()).or_default().push((set_index, index, inverted));
+                    }
+                }
+            }
+        }
+        network.denied.sort_unstable();
+        network
+    }
+
+    pub(super) fn terms(&self) -> impl Iterator<Item = &str> {
+        self.ends.keys().map(String::as_str)
+    }
+
+    fn is_denied(&self, from: &str, relation: Relation, to: &str) -> bool {
+        self.denied
+            .binary_search_by(|(a, denied, b)| (a.as_str(), *denied, b.as_str()).cmp(&(from, relation, to)))
+            .is_ok()
+    }
+
+    pub(super) fn links<'a>(&'a self, term: &str) -> impl Iterator<Item = Link<'a>> + use<'a> {
+        let links = self.ends.get(term).into_iter().flatten().map(|&(set, row, inverted)| {
+            let (set, row) = (&*self.sets[set], &self.sets[set].rows[row]);
+            let (from, relation, to) = if inverted {
+                (&row.object, row.relation.inverse(), &row.subject)
+            } else {
+                (&row.subject, row.relation, &row.object)
+            };
+            Link { from, relation, to, inverted, row, set }
+        });
+        links.filter(|link| !self.is_denied(link.from, link.relation, link.to))
+    }
+
+    /// The links of a class's attribute, with those that it inherits. Into each vocabulary the nearest class decides,
+    /// since a USDM subclass gives an inherited attribute an NCIt code of its own.
+    pub(super) fn attribute_links(&self, schema: &Schema, class: ClassId, slot: &Slot) -> Vec<Link<'_>> {
+        let own = schema[class].attribute_iri(slot);
+        let mut links: Vec<Link<'_>> = Vec::new();
+        for ancestor in schema[class].lineage.iter().filter(|ancestor| schema[**ancestor].slot(&slot.name).is_some()) {
+            let nearer: Vec<_> = links.iter().map(|link| vocabulary_of(link.to)).collect();
+            let theirs = self.links(schema[*ancestor].attribute_iri(slot).as_str());
+            links.extend(theirs.filter(|link| {
+                (nearer.is_empty() || !nearer.contains(&vocabulary_of(link.to)))
+                    && !self.is_denied(own.as_str(), link.relation, link.to)
+            }));
+        }
+        links
+    }
+
+    /// Every first link, then the shortest chain to each further term and relation.
+    pub(super) fn paths<'a>(&'a self, term: &str, first: Vec<Link<'a>>) -> Vec<Path<'a>> {
+        let asserted: FxHashSet<_> =
+            first.iter().filter(|link| !link.inverted).map(|link| (link.to, link.relation)).collect();
+        let first = first.into_iter().filter(|link| !link.inverted || !asserted.contains(&(link.to, link.relation)));
+        let mut paths: Vec<_> =
+            first.map(|link| Path { relation: link.relation, to: link.to, links: vec![link] }).collect();
+        let mut reached = FxHashSet::default();
+        let mut waiting: VecDeque<_> =
+            (0..paths.len()).filter(|index| reached.insert((paths[*index].to, paths[*index].relation))).collect();
+        while let Some(index) = waiting.pop_front() {
+            if paths[index].to == term {
+                continue;
+            }
+            for link in self.links(paths[index].to) {
+                let Some(relation) = paths[index].relation.then(link.relation) else { continue };
+                let is_loop = link.to == term || link.to == paths[index].links[0].from;
+                if !is_loop && link.from != link.to && reached.insert((link.to, relation)) {
+                    waiting.push_back(paths.len());
+                    paths.push(Path { relation, to: link.to, links: [&paths[index].links[..], &[link]].concat() });
+                }
+            }
+        }
+        paths.retain(|path| !self.is_denied(term, path.relation, path.to));
+        paths
+    }
+}
+
+fn vocabulary_of(iri: &str) -> &str {
+    let local = vocabulary::split(iri, PREFIXES.iter().copied()).map(|(_, local)| local);
+    let local = local.or_else(|| iri.rsplit(['#', '/', ':']).next()).unwrap_or_default();
+    &iri[..iri.len() - local.len()]
+}

@@ -1,0 +1,193 @@
+//! Mapping sets: the built-in ones, a user's SSSOM file, and those that a model states.
+
+use std::sync::{Arc, OnceLock};
+
+use oxigraph::model::NamedNodeRef;
+
+use super::Relation;
+use crate::model::Schema;
+use crate::read::{self, Value};
+use crate::vocabulary::{self, canonical};
+use crate::wording::quoted;
+use crate::{Error, Result};
+
+macro_rules! sets {
+    ($($name:literal),+) => { [$(($name, include_str!(concat!("../../mappings/", $name, ".sssom.tsv")))),+] };
+}
+
+/// Each set's name starts with that of its model.
+const BUILT_IN: [(&str, &str); 9] = sets!(
+    "odm2",
+    "odm2-meanings",
+    "usdm-4-ncit",
+    "usdm-4-sdtm",
+    "usdm-4-m11",
+    "usdm-4-ctgov",
+    "usdm-4-ctis",
+    "usdm-4-cpt",
+    "usdm-3-ncit"
+);
+
+/// Predicates outside SKOS that say what one of its relations says.
+const OTHER_PREDICATES: [(&str, Relation); 5] = [
+    ("owl:equivalentClass", Relation::Exact),
+    ("owl:equivalentProperty", Relation::Exact),
+    ("owl:sameAs", Relation::Exact),
+    ("rdfs:subClassOf", Relation::Broad),
+    ("rdfs:subPropertyOf", Relation::Broad),
+];
+
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    pub(crate) subject: String,
+    pub(crate) relation: Relation,
+    pub(crate) object: String,
+    pub(crate) subject_label: String,
+    pub(crate) object_label: String,
+    pub(crate) comment: String,
+    /// The row says that this mapping does not hold.
+    pub(crate) negated: bool,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Set {
+    pub(crate) name: String,
+    pub(crate) prefixes: Vec<(String, String)>,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) warnings: Vec<String>,
+    /// A user's file, so that a store can keep it.
+    pub(crate) text: Option<String>,
+}
+
+/// The built-in sets of a model, each read once.
+pub(super) fn built_in(model: &str) -> Result<Vec<Arc<Set>>> {
+    static READ: [OnceLock<Result<Arc<Set>>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
+    let wanted = BUILT_IN.iter().zip(&READ).filter(|((name, _), _)| name.starts_with(model));
+    wanted.map(|((name, text), read)| read.get_or_init(|| Set::parse(name, text).map(Arc::new)).clone()).collect()
+}
+
+impl Set {
+    pub(super) fn of_model(schema: &Schema) -> Self {
+        let mut rows = Vec::new();
+        let mut add = |subject: &str, relation, object: &str| {
+            let (subject, object, none) = (subject.to_owned(), object.to_owned(), String::new);
+            rows.push(Row {
+                subject,
+                relation,
+                object,
+                subject_label: none(),
+                object_label: none(),
+                comment: none(),
+                negated: false,
+            });
+        };
+        for id in schema.class_ids() {
+            let attributes = schema.own_slots(id).map(|slot| (schema[id].attribute_iri(slot), &slot.mappings));
+            for (subject, mappings) in [(schema[id].iri.clone(), &schema[id].mappings)].into_iter().chain(attributes) {
+                mappings.iter().for_each(|(relation, object)| add(subject.as_str(), *relation, object.as_str()));
+            }
+        }
+        for enumeration in &schema.enumerations {
+            for (value, meaning) in &enumeration.values {
+                meaning
+                    .iter()
+                    .for_each(|meaning| add(enumeration.value_iri(value).as_str(), Relation::Exact, meaning.as_str()));
+            }
+        }
+        Self { name: schema.name.clone(), prefixes: schema.prefixes.clone(), rows, ..Self::default() }
+    }
+
+    /// Reads SSSOM TSV: YAML behind `#`, then a table.
+    pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
+        let header: Vec<_> =
+            text.split_inclusive('\n').take_while(|line| line.starts_with('#') || line.trim().is_empty()).collect();
+        let table = &text[header.iter().map(|line| line.len()).sum()..];
+        let mut set = Self { name: name.to_owned(), prefixes: curie_map(&header)?, ..Self::default() };
+
+        let mut reader = csv::ReaderBuilder::new().delimiter(b'\t').flexible(true).from_reader(table.as_bytes());
+        let malformed = |error: csv::Error| Error::syntax(format!("malformed TSV: {error}"));
+        let headings = reader.headers().map_err(malformed)?.clone();
+        let column = |name: &str| headings.iter().position(|heading| heading.trim().eq_ignore_ascii_case(name));
+        let [subject, predicate, object] = ["subject_id", "predicate_id", "object_id"].map(|name| {
+            let missing = || {
+                Error::input(format!("is not SSSOM: it has no tab-separated column {name}")).at_line(header.len() + 1)
+            };
+            column(name).map(Some).ok_or_else(missing)
+        });
+        let (subject, predicate, object) = (subject?, predicate?, object?);
+        let [modifier, subject_label, object_label, comment] =
+            ["predicate_modifier", "subject_label", "object_label", "comment"].map(column);
+
+        let mut record = csv::StringRecord::new();
+        while reader.read_record(&mut record).map_err(malformed)? {
+            let line = header.len() + record.position().map_or(0, |position| position.line() as usize);
+            let cell = |column: Option<usize>| column.and_then(|column| record.get(column)).unwrap_or_default().trim();
+            if record.iter().all(|cell| cell.trim().is_empty())
+                || [subject, object].map(cell).contains(&"sssom:NoTermFound")
+            {
+                continue;
+            }
+            let term = |column| set.expand(cell(column)).map_err(|error| error.at_line(line));
+            let Some(relation) = set.expand(cell(predicate)).ok().and_then(|predicate| relation(&predicate)) else {
+                set.warnings.push(format!(
+                    "{name}:{line}: the row is left out: {} is no SKOS mapping relation",
+                    quoted(cell(predicate))
+                ));
+                continue;
+            };
+            let negated = cell(modifier).eq_ignore_ascii_case("not");
+            if !negated && !cell(modifier).is_empty() {
+                return Err(Error::input(format!(
+                    "predicate_modifier takes Not or nothing, found {}",
+                    quoted(cell(modifier))
+                ))
+                .at_line(line));
+            }
+            let [subject_label, object_label, comment] =
+                [subject_label, object_label, comment].map(|column| cell(column).to_owned());
+            let row = Row {
+                subject: term(subject)?,
+                relation,
+                object: term(object)?,
+                subject_label,
+                object_label,
+                comment,
+                negated,
+            };
+            set.rows.push(row);
+        }
+        Ok(set)
+    }
+
+    fn expand(&self, curie: &str) -> Result<String> {
+        let (prefix, local) =
+            curie.split_once(':').ok_or_else(|| Error::input(format!("{} is not a CURIE", quoted(curie))))?;
+        let declared = self.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
+        let iri = match declared.or_else(|| vocabulary::namespace(prefix)) {
+            Some(namespace) => [namespace, local].concat(),
+            None if local.starts_with("//") => curie.to_owned(),
+            None => return Err(Error::input(format!("the prefix of {} is not in the curie_map", quoted(curie)))),
+        };
+        NamedNodeRef::new(&iri)
+            .map_err(|error| Error::input(format!("{} does not give an IRI: {error}", quoted(curie))))?;
+        Ok(canonical(&iri))
+    }
+}
+
+fn relation(predicate: &str) -> Option<Relation> {
+    let other = || {
+        OTHER_PREDICATES.iter().find(|(curie, _)| *curie == vocabulary::curie(predicate)).map(|(_, relation)| *relation)
+    };
+    Relation::ALL.into_iter().find(|relation| relation.property().as_str() == predicate).or_else(other)
+}
+
+fn curie_map(header: &[&str]) -> Result<Vec<(String, String)>> {
+    // Spreadsheets pad these lines with tabs.
+    let yaml: Vec<_> = header.iter().map(|line| line.strip_prefix('#').unwrap_or_default().trim_end()).collect();
+    if !yaml.iter().any(|line| line.contains("curie_map")) {
+        return Ok(Vec::new());
+    }
+    let metadata = read::yaml::parse(&yaml.join("\n"))?;
+    let prefixes = metadata.root.get("curie_map").into_iter().flat_map(Value::members);
+    Ok(prefixes.filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned()))).collect())
+}

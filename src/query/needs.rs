@@ -1,0 +1,160 @@
+//! What a query can see. Most touch a few properties, and filling Oxigraph with only those saves most of the time.
+
+use oxigraph::model::NamedNode;
+use rustc_hash::FxHashSet;
+use spargebra::algebra::{
+    AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression as PathOf,
+};
+use spargebra::term::{NamedNodePattern, TermPattern};
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Needs {
+    /// The properties that patterns name.
+    pub(super) properties: FxHashSet<NamedNode>,
+    /// The IRIs that patterns have as a subject or an object.
+    pub(super) nodes: FxHashSet<NamedNode>,
+    /// The answer can depend on triples with other properties too.
+    pub(super) everything: bool,
+}
+
+impl Needs {
+    pub(super) fn of(query: &spargebra::Query) -> Self {
+        use spargebra::Query::{Ask, Construct, Describe, Select};
+        let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) =
+            query;
+        let mut needs = Self { everything: matches!(query, Describe { .. }), ..Self::default() };
+        needs.pattern(pattern, &[]);
+        needs
+    }
+
+    /// `anchored` are the terms that some triple is sure to bind around this pattern.
+    fn pattern<'a>(&mut self, pattern: &'a GraphPattern, anchored: &[&'a TermPattern]) {
+        use GraphPattern::*;
+        let with = |other: &'a GraphPattern| [anchored, &anchors(other)].concat();
+        match pattern {
+            Bgp { patterns } => {
+                for triple in patterns {
+                    self.ends([&triple.subject, &triple.object]);
+                    match &triple.predicate {
+                        NamedNodePattern::NamedNode(property) => _ = self.properties.insert(property.clone()),
+                        NamedNodePattern::Variable(_) => self.everything = true,
+                    }
+                }
+            }
+            Path { subject, path, object } => {
+                self.ends([subject, object]);
+                self.path(path);
+                // A path of no steps matches every node of the graph, unless another pattern picks the node.
+                self.everything |= can_be_empty(path) && !anchored.contains(&subject) && !anchored.contains(&object);
+            }
+            Join { left, right } => {
+                self.pattern(left, &with(right));
+                self.pattern(right, &with(left));
+            }
+            LeftJoin { left, right, expression } => {
+                self.pattern(left, anchored);
+                self.pattern(right, &anchors(left));
+                expression.iter().for_each(|expression| self.expression(expression, &anchors(left)));
+            }
+            Union { left, right } => [left, right].into_iter().for_each(|side| self.pattern(side, anchored)),
+            Minus { left, right } => {
+                self.pattern(left, anchored);
+                self.pattern(right, &anchors(left));
+            }
+            Filter { inner, expr: expression } | Extend { inner, expression, .. } => {
+                self.pattern(inner, anchored);
+                self.expression(expression, &anchors(inner));
+            }
+            Graph { inner, .. }
+            | Project { inner, .. }
+            | Distinct { inner }
+            | Reduced { inner }
+            | Slice { inner, .. } => self.pattern(inner, &[]),
+            OrderBy { inner, expression } => {
+                self.pattern(inner, &[]);
+                expression
+                    .iter()
+                    .for_each(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| self.expression(key, &[]));
+            }
+            Group { inner, aggregates, .. } => {
+                self.pattern(inner, &[]);
+                for (_, aggregate) in aggregates {
+                    if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
+                        self.expression(expr, &[]);
+                    }
+                }
+            }
+            Values { .. } => {}
+            _ => self.everything = true,
+        }
+    }
+
+    fn ends(&mut self, terms: [&TermPattern; 2]) {
+        for term in terms {
+            if let TermPattern::NamedNode(node) = term {
+                self.nodes.insert(node.clone());
+            }
+        }
+    }
+
+    fn path(&mut self, path: &PathOf) {
+        match path {
+            PathOf::NamedNode(property) => _ = self.properties.insert(property.clone()),
+            PathOf::Reverse(inner)
+            | PathOf::ZeroOrMore(inner)
+            | PathOf::OneOrMore(inner)
+            | PathOf::ZeroOrOne(inner) => self.path(inner),
+            PathOf::Sequence(a, b) | PathOf::Alternative(a, b) => [a, b].into_iter().for_each(|part| self.path(part)),
+            PathOf::NegatedPropertySet(_) => self.everything = true,
+        }
+    }
+
+    fn expression<'a>(&mut self, expression: &'a Expression, anchored: &[&'a TermPattern]) {
+        use Expression::*;
+        let parts: Vec<&Expression> = match expression {
+            Exists(pattern) => return self.pattern(pattern, anchored),
+            NamedNode(_) | Literal(_) | Variable(_) | Bound(_) => Vec::new(),
+            UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
+            Or(a, b)
+            | And(a, b)
+            | Equal(a, b)
+            | SameTerm(a, b)
+            | Greater(a, b)
+            | GreaterOrEqual(a, b)
+            | Less(a, b)
+            | LessOrEqual(a, b)
+            | Add(a, b)
+            | Subtract(a, b)
+            | Multiply(a, b)
+            | Divide(a, b) => vec![a, b],
+            If(a, b, c) => vec![a, b, c],
+            In(a, rest) => rest.iter().chain([&**a]).collect(),
+            Coalesce(all) | FunctionCall(_, all) => all.iter().collect(),
+        };
+        parts.into_iter().for_each(|part| self.expression(part, anchored));
+    }
+}
+
+/// The terms that, in every solution of the pattern, are an end of a triple that it matched.
+fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
+    use GraphPattern::*;
+    match pattern {
+        Bgp { patterns } => patterns.iter().flat_map(|triple| [&triple.subject, &triple.object]).collect(),
+        Path { subject, path, object } if !can_be_empty(path) => vec![subject, object],
+        Join { left, right } => [anchors(left), anchors(right)].concat(),
+        LeftJoin { left: inner, .. } | Minus { left: inner, .. } | Filter { inner, .. } | Extend { inner, .. } => {
+            anchors(inner)
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn can_be_empty(path: &PathOf) -> bool {
+    match path {
+        PathOf::ZeroOrMore(_) | PathOf::ZeroOrOne(_) => true,
+        PathOf::Reverse(inner) | PathOf::OneOrMore(inner) => can_be_empty(inner),
+        PathOf::Sequence(a, b) => can_be_empty(a) && can_be_empty(b),
+        PathOf::Alternative(a, b) => can_be_empty(a) || can_be_empty(b),
+        PathOf::NamedNode(_) | PathOf::NegatedPropertySet(_) => false,
+    }
+}

@@ -1,0 +1,70 @@
+//! The mapping sets and models that users added to a store.
+
+use std::sync::PoisonError;
+
+use super::files::Blob;
+use super::manifest::StoredSet;
+use super::{LoadOptions, Store};
+use crate::wording::quoted;
+use crate::{Error, Mappings, Model, Result};
+
+impl Store {
+    /// The built-in mappings, with the stored sets and those of the stored studies' own models.
+    pub fn mappings(&self) -> Result<Mappings> {
+        let manifest = self.manifest()?;
+        let mut mappings = Mappings::new();
+        for set in &manifest.mapping_sets {
+            mappings = mappings.with_text(&set.name, &String::from_utf8_lossy(&set.file.read(&self.folder)?))?;
+        }
+        let mut seen = Vec::new();
+        for file in manifest.studies.iter().filter_map(|study| study.model_file.as_ref()) {
+            if !seen.contains(&file) {
+                mappings = mappings.with_model(&self.model(file)?);
+                seen.push(file);
+            }
+        }
+        Ok(mappings)
+    }
+
+    /// The names of the stored mapping sets. [`Store::remove`] takes them too.
+    pub fn mapping_sets(&self) -> Result<Vec<String>> {
+        Ok(self.manifest()?.mapping_sets.into_iter().map(|set| set.name).collect())
+    }
+
+    /// Stores the sets that were added to `mappings`, each under its file's name: all of them or none.
+    pub fn load_mappings(&self, mappings: &Mappings, options: &LoadOptions) -> Result<()> {
+        let sets: Vec<_> =
+            mappings.added.iter().filter_map(|set| Some((&set.name, set.text.as_ref()?.as_bytes()))).collect();
+        if sets.is_empty() {
+            return Ok(());
+        }
+        self.change(|manifest| {
+            let before = manifest.mapping_sets.clone();
+            for (name, text) in sets {
+                let set = StoredSet { name: name.clone(), file: Blob::of(text, "tsv") };
+                if !options.replace && manifest.mapping_sets.iter().any(|other| other.name == set.name && *other != set)
+                {
+                    let error = Error::store(format!("the store has another mapping set named {}", quoted(name)));
+                    return Err(error.with_hint("--replace replaces it"));
+                }
+                set.file.write(&self.folder, text)?;
+                manifest.mapping_sets.retain(|other| other.name != set.name);
+                manifest.mapping_sets.push(set);
+            }
+            manifest.mapping_sets.sort_by(|a, b| a.name.cmp(&b.name));
+            Ok(manifest.mapping_sets != before)
+        })
+    }
+
+    /// A user's model, prepared once however many studies follow it.
+    pub(super) fn model(&self, file: &Blob) -> Result<Model> {
+        let mut known = self.models.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, model)) = known.iter().find(|(other, _)| other == file) {
+            return Ok(model.clone());
+        }
+        let files = serde_json::from_slice(&file.read(&self.folder)?).map_err(std::io::Error::from)?;
+        let model = Model::from_files(files)?;
+        known.push((file.clone(), model.clone()));
+        Ok(model)
+    }
+}
