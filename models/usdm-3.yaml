@@ -473,7 +473,7 @@ classes:
       rationale: {range: string, required: true, title: Study Design Rationale, exact_mappings: ["ncit:C142705"]}
       activities: {range: Activity, multivalued: true, inlined_as_list: true}
       trialIntentTypes: {range: Code, multivalued: true, inlined_as_list: true, title: Trial Intent Type, exact_mappings: ["ncit:C49652"]}
-      blindingSchema: {range: Code, inlined: true, title: Trial Blinding Schema, exact_mappings: ["ncit:C49658"]}
+      blindingSchema: {range: AliasCode, inlined: true, title: Trial Blinding Schema, exact_mappings: ["ncit:C49658"]}
       therapeuticAreas: {range: Code, multivalued: true, inlined_as_list: true, title: Therapeutic Areas, exact_mappings: ["ncit:C101302"]}
       characteristics: {range: Code, multivalued: true, inlined_as_list: true, title: Study Design Characteristic}
       trialTypes: {range: Code, multivalued: true, inlined_as_list: true, title: Trial Type, exact_mappings: ["ncit:C49660"]}

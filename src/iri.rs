@@ -11,6 +11,8 @@ use crate::wording::quoted;
 use crate::{Error, Result};
 
 pub(crate) const DEFAULT_BASE: &str = "https://example.org/study/";
+/// For XML namespaces that are not absolute IRIs.
+pub(crate) const XML_NAMESPACES: &str = "urn:trialgraph:xmlns:";
 const UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 /// One path segment that stands for `text` and nothing else.
@@ -27,6 +29,11 @@ pub(crate) fn unescape(segment: &str) -> Cow<'_, str> {
     percent_decode_str(segment).decode_utf8_lossy()
 }
 
+/// An IRI's namespace and its last part.
+pub(crate) fn split_name(iri: &str) -> (&str, &str) {
+    iri.split_at(iri.rfind(['#', '/', ':']).map_or(0, |end| end + 1))
+}
+
 /// The IRI of a document's graph.
 pub(crate) fn graph(base: &str, name: &str) -> Result<NamedNode> {
     if name.trim().is_empty() || name.contains(char::is_control) {
@@ -38,7 +45,17 @@ pub(crate) fn graph(base: &str, name: &str) -> Result<NamedNode> {
 
 /// The property for a key that the model lacks. Its last part is always an XML name, which RDF/XML needs.
 pub(crate) fn key_property(key: &str) -> NamedNode {
-    let mut iri = String::from(KEY);
+    NamedNode::new_unchecked(with_name(KEY.to_owned(), key))
+}
+
+/// The IRI of an XML element's or attribute's name.
+pub(crate) fn xml_name(namespace: &str, local: &str) -> String {
+    let joined = if namespace.ends_with(['/', '#']) { namespace.to_owned() } else { format!("{namespace}#") };
+    let is_iri = oxigraph::model::NamedNodeRef::new(&joined).is_ok();
+    with_name(if is_iri { joined } else { format!("{XML_NAMESPACES}{}#", segment(namespace)) }, local)
+}
+
+fn with_name(mut iri: String, key: &str) -> String {
     for (index, c) in key.char_indices() {
         let plain = match c {
             '_' => !looks_escaped(&key[index..]),
@@ -55,7 +72,7 @@ pub(crate) fn key_property(key: &str) -> NamedNode {
     if key.is_empty() {
         iri.push_str("_x_");
     }
-    NamedNode::new_unchecked(iri)
+    iri
 }
 
 /// Whether `text` starts with `_x`, any hex digits, and something that is or becomes an underscore.

@@ -22,6 +22,7 @@ mod export;
 mod graph;
 mod iri;
 mod mappings;
+mod markup;
 mod model;
 mod ontology;
 mod query;

@@ -70,6 +70,12 @@ pub(crate) static REMARKS: &[Remark] = &[
         [Warning, Violation],
         "An object stands where its id is expected.",
     ),
+    remark(
+        tg::DANGLING_REFERENCE,
+        "dangling-reference",
+        [Violation, Violation],
+        "A reference of the XML element names nothing.",
+    ),
     remark(tg::REPEATED_KEY, "repeated-key", [Warning, Warning], "The object has this key more than once."),
     remark(tg::BAD_LANGUAGE, "bad-language", [Warning, Warning], "The language of a translation is not a BCP 47 tag."),
 ];

@@ -14,11 +14,15 @@ use crate::wording::{alternatives, with_article};
 use crate::{Result, iri, mappings};
 
 /// What the converter may add to any node.
-const OUR_PROPERTIES: [NamedNodeRef<'static>; 4] = [rdf::TYPE, tg::CONCEPT, tg::ENTRY, tg::CLASS_STATED];
+const OUR_PROPERTIES: [NamedNodeRef<'static>; 6] =
+    [rdf::TYPE, tg::XML, tg::FRAGMENT, tg::CONCEPT, tg::ENTRY, tg::CLASS_STATED];
 const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 4] =
     [tg::MODEL, tg::BARE, prov::WAS_DERIVED_FROM, prov::WAS_GENERATED_BY];
 /// Ends the name of the shape that counts a translated text's values.
 pub(crate) const COUNT_SUFFIX: &str = "-count";
+
+/// Ends the name of the shape that requires a slot unless the node is a fragment.
+pub(crate) const REQUIRED_SUFFIX: &str = "-required";
 
 pub(crate) fn turtle(schema: &Schema) -> Result<String> {
     let mut graph = NestedGraph::default();
@@ -52,7 +56,21 @@ pub(crate) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
             (sh::MESSAGE, message.clone()),
         ];
         constraints.extend(value_constraints(graph, schema, slot));
-        if slot.min > 0 {
+        let either = |graph: &mut NestedGraph,
+                      suffix,
+                      options: [(NamedNodeRef<'_>, NamedNodeRef<'static>, Term); 2]| {
+            let options = options.map(|(path, key, value)| graph.blank(vec![(sh::PATH, path.into()), (key, value)]));
+            let properties = [targeted(), vec![(sh::OR, graph.list(options)), (sh::MESSAGE, message.clone())]].concat();
+            graph.describe(shape(schema, &[&class.name, ".", &slot.name, suffix]), properties);
+        };
+        let path = slot.iri.as_ref();
+        if slot.min > 0 && schema.dialect.file_slots.contains(&slot.name.as_str()) {
+            either(
+                graph,
+                REQUIRED_SUFFIX,
+                [(path, sh::MIN_COUNT, count(slot.min)), (tg::FRAGMENT, sh::MIN_COUNT, count(1))],
+            );
+        } else if slot.min > 0 {
             constraints.push((sh::MIN_COUNT, count(slot.min)));
         }
         match slot.max {
@@ -61,10 +79,11 @@ pub(crate) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
                 if max == 1 {
                     constraints.push((sh::UNIQUE_LANG, yes()));
                 }
-                let options = [(sh::MAX_COUNT, count(max)), (sh::DATATYPE, rdf::LANG_STRING.into())];
-                let options = options.map(|option| graph.blank(vec![(sh::PATH, slot.iri.clone().into()), option]));
-                let either = [targeted(), vec![(sh::OR, graph.list(options)), (sh::MESSAGE, message)]].concat();
-                graph.describe(shape(schema, &[&class.name, ".", &slot.name, COUNT_SUFFIX]), either);
+                either(
+                    graph,
+                    COUNT_SUFFIX,
+                    [(path, sh::MAX_COUNT, count(max)), (path, sh::DATATYPE, rdf::LANG_STRING.into())],
+                );
             }
             Some(max) => constraints.push((sh::MAX_COUNT, count(max))),
             None => {}

@@ -1,5 +1,7 @@
 //! One document as a graph, with what is known of where it came from.
 
+use std::sync::Arc;
+
 use oxigraph::model::NamedNode;
 
 use crate::graph::Graph;
@@ -28,7 +30,12 @@ pub struct Study {
 
 #[derive(Debug)]
 pub(crate) enum Origin {
-    Converted { source: Source, places: Places, class: Option<String> },
+    /// RDF input has no places.
+    Converted {
+        source: Arc<Source>,
+        places: Option<Places>,
+        class: Option<String>,
+    },
     Stored(StoredSource),
 }
 
@@ -64,6 +71,11 @@ impl Study {
     /// The number of triples, mappings aside.
     pub fn triple_count(&self) -> usize {
         self.graph.len()
+    }
+
+    /// The study as USDM or ODM2 JSON, rebuilt from its triples alone.
+    pub fn to_json(&self) -> Result<String> {
+        crate::export::json::rebuild(self)
     }
 
     /// Checks the study against its model's shapes.

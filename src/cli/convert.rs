@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Exporter, Result};
+use trialgraph::{Error, ErrorKind, Exporter, Result, Study};
 
-use super::formats::{GraphFormat, Mode};
+use super::formats::{Either, GraphFormat, Mode};
 use super::inputs::{Inputs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
@@ -35,12 +35,18 @@ struct Writing {
     output: Output,
     /// [default: from the extension of -o, else turtle]
     #[arg(long, ignore_case = true)]
-    format: Option<GraphFormat>,
+    format: Option<Either<GraphFormat, SourceFormat>>,
     /// How much of the mappings to write
     #[arg(long, default_value = "links")]
     mappings: Mode,
     #[command(flatten)]
     sets: Sets,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum SourceFormat {
+    /// USDM or ODM2 JSON, rebuilt from the triples of one study
+    Json,
 }
 
 pub(super) fn convert(args: &ConvertArgs) -> Result<Status> {
@@ -52,8 +58,20 @@ pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
 }
 
 impl Writing {
+    fn write_json(&self, inputs: &Inputs) -> Result<Status> {
+        match &inputs.each(Study::to_json).take(2).collect::<Result<Vec<_>>>()?[..] {
+            [json] => self.output.write_text(json),
+            _ => Err(Error::new(ErrorKind::Usage, "a JSON file holds one study")
+                .with_hint("name one file, or one stored study")),
+        }
+    }
+
     fn write(&self, inputs: &Inputs) -> Result<Status> {
-        let format = self.format.or_else(|| self.output.format()).unwrap_or_default();
+        let format = match self.format.or_else(|| self.output.format()) {
+            Some(Either::Second(SourceFormat::Json)) => return self.write_json(inputs),
+            Some(Either::First(format)) => format,
+            None => GraphFormat::default(),
+        };
         let exporter = Exporter::new(format.into())
             .with_mapping_mode(self.mappings.into())
             .with_mappings(inputs.mappings(&self.sets)?);

@@ -51,3 +51,25 @@ impl From<Mode> for MappingMode {
         }
     }
 }
+
+/// A choice among the formats of two kinds.
+#[derive(Clone, Copy)]
+pub(super) enum Either<A, B> {
+    First(A),
+    Second(B),
+}
+
+impl<A: ValueEnum + Copy + 'static, B: ValueEnum + Copy + 'static> ValueEnum for Either<A, B> {
+    fn value_variants<'a>() -> &'a [Self] {
+        let first = A::value_variants().iter().copied().map(Self::First);
+        // Clap wants a slice that lives on, and asks a handful of times in a process.
+        first.chain(B::value_variants().iter().copied().map(Self::Second)).collect::<Vec<_>>().leak()
+    }
+
+    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+        match self {
+            Self::First(format) => format.to_possible_value(),
+            Self::Second(format) => format.to_possible_value(),
+        }
+    }
+}

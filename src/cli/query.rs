@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use trialgraph::{AnswerFormat, Dataset, Error, ErrorKind, Query, Result};
 
 use super::Status;
-use super::formats::GraphFormat;
+use super::formats::{Either, GraphFormat};
 use super::inputs::{Inputs, Reading, Sets};
 use super::output::Output;
 
@@ -31,11 +31,7 @@ pub(super) struct Args {
     reading: Reading,
 }
 
-#[derive(Clone, Copy)]
-enum Format {
-    Rows(RowFormat),
-    Graph(GraphFormat),
-}
+type Format = Either<RowFormat, GraphFormat>;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum RowFormat {
@@ -48,35 +44,21 @@ enum RowFormat {
     Xml,
 }
 
-impl ValueEnum for Format {
-    fn value_variants<'a>() -> &'a [Self] {
-        let rows = RowFormat::value_variants().iter().copied().map(Self::Rows);
-        static ALL: std::sync::OnceLock<Vec<Format>> = std::sync::OnceLock::new();
-        ALL.get_or_init(|| rows.chain(GraphFormat::value_variants().iter().copied().map(Self::Graph)).collect())
-    }
-
-    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
-        match self {
-            Self::Rows(format) => format.to_possible_value(),
-            Self::Graph(format) => format.to_possible_value(),
-        }
-    }
-}
-
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     let query = read_query(&args.query)?;
     let inputs = Inputs::either(&args.files, &args.reading, &args.output, store, &args.study)?;
     let dataset = Dataset::for_query(&query, inputs.mappings(&args.sets)?)?;
     inputs.each(|study| dataset.add(study)).collect::<Result<()>>()?;
     let answer = dataset.query(&query)?;
-    let default = if query.gives_graph() { Format::Graph(GraphFormat::Turtle) } else { Format::Rows(RowFormat::Table) };
+    let default =
+        if query.gives_graph() { Format::Second(GraphFormat::Turtle) } else { Format::First(RowFormat::Table) };
     let format = match args.format.or_else(|| args.output.format()).unwrap_or(default) {
-        Format::Graph(format) => AnswerFormat::Rdf(format.into()),
-        Format::Rows(RowFormat::Table) => AnswerFormat::Table(args.output.width()),
-        Format::Rows(RowFormat::Csv) => AnswerFormat::Csv,
-        Format::Rows(RowFormat::Tsv) => AnswerFormat::Tsv,
-        Format::Rows(RowFormat::Json) => AnswerFormat::Json,
-        Format::Rows(RowFormat::Xml) => AnswerFormat::Xml,
+        Format::Second(format) => AnswerFormat::Rdf(format.into()),
+        Format::First(RowFormat::Table) => AnswerFormat::Table(args.output.width()),
+        Format::First(RowFormat::Csv) => AnswerFormat::Csv,
+        Format::First(RowFormat::Tsv) => AnswerFormat::Tsv,
+        Format::First(RowFormat::Json) => AnswerFormat::Json,
+        Format::First(RowFormat::Xml) => AnswerFormat::Xml,
     };
     args.output.write(|out| answer.write(format, out))?;
     // Freeing a large dataset takes a good part of the time that filling it did, and the process ends here.

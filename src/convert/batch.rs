@@ -45,8 +45,11 @@ impl Converter {
         let refusal = ambiguous.then(|| Err(Error::usage(format!("one name cannot serve {} files", files.len()))));
         let chunks = files.chunks(chunk_size()).filter(move |_| !ambiguous);
         refusal.into_iter().chain(chunks.flat_map(move |chunk| {
-            let mut parsed: Vec<Result<Parsed>> =
-                chunk.par_iter().map(|path| self.parse(Source::open(path.as_ref())?)).collect();
+            let read = |path: &Path| match Source::open(path).and_then(|source| self.parse(source)) {
+                Ok(all) => all.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            };
+            let mut parsed: Vec<Result<Parsed>> = chunk.par_iter().flat_map_iter(|path| read(path.as_ref())).collect();
             if let Some(names) = &mut names {
                 parsed.iter_mut().flatten().for_each(|parsed| rename(parsed, names));
             }

@@ -1,9 +1,7 @@
-//! Which class an object has, and whether two objects say the same.
-
-use sha2::{Digest, Sha256};
+//! Which class an object has.
 
 use crate::model::{ClassId, Schema};
-use crate::read::{Kind, Value};
+use crate::read::Value;
 
 /// The class that the object names, if the model has it and it is concrete.
 pub(super) fn stated(schema: &Schema, object: &Value) -> Option<ClassId> {
@@ -47,42 +45,4 @@ pub(super) fn named_by_key(schema: &Schema, key: &str, object: &Value) -> Option
             && singulars.iter().flatten().any(|singular| class.name.eq_ignore_ascii_case(singular))
             && class.identifier().is_some_and(|slot| object.text(&slot.name).is_some())
     })
-}
-
-pub(super) type Fingerprint = [u8; 32];
-
-/// Equal for values that differ only in key order, `null` and `[]`.
-pub(super) fn fingerprint(value: &Value) -> Fingerprint {
-    let mut hasher = Sha256::new();
-    feed(&mut hasher, value);
-    hasher.finalize().into()
-}
-
-fn feed(hasher: &mut Sha256, value: &Value) {
-    let mut part = |tag: u8, text: &str| {
-        hasher.update([tag]);
-        hasher.update(text.len().to_le_bytes());
-        hasher.update(text);
-    };
-    match &value.kind {
-        Kind::Null => part(b'0', ""),
-        Kind::Text(text) | Kind::Untyped(text) => part(b'"', text),
-        Kind::Bool(_) | Kind::Number(_) => part(b'1', value.as_text().unwrap_or_default()),
-        Kind::List(items) => {
-            part(b'[', "");
-            items.iter().for_each(|item| feed(hasher, item));
-            hasher.update(b"]");
-        }
-        Kind::Object(_) => {
-            part(b'{', "");
-            let mut members: Vec<_> = value.present().collect();
-            members.sort_unstable_by_key(|member| &member.key);
-            for member in members {
-                hasher.update(member.key.len().to_le_bytes());
-                hasher.update(&*member.key);
-                feed(hasher, &member.value);
-            }
-            hasher.update(usize::MAX.to_le_bytes());
-        }
-    }
 }

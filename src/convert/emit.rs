@@ -7,9 +7,9 @@ use super::index::{self, Index, NodeId};
 use super::resolve::Target;
 use super::{classify, concept, literal};
 use crate::graph::{GraphBuilder, TermId};
-use crate::iri;
-use crate::model::{Datatype, ROOT_SLOT, Range, Schema, Slot};
-use crate::read::{Kind, Member, PlaceId, Value};
+
+use crate::model::{Datatype, Range, Schema, Slot};
+use crate::read::{Kind, Member, PlaceId, Value, reserved};
 use crate::validate::too_many;
 use crate::vocabulary::{NCIT, tg};
 
@@ -56,6 +56,9 @@ impl<'a> Emitter<'a> {
         if let Some(class) = node.class {
             self.graph.add(subject, rdf::TYPE, &self.schema[class].iri, place);
         }
+        if let Some(element) = node.element {
+            self.graph.add(subject, rdf::TYPE, NamedNodeRef::new_unchecked(element), place);
+        }
         if node.value.is_list() {
             let property = self.graph.term(tg::ITEM);
             self.values(Field { node: id, property, slot: None }, None, node.value);
@@ -63,7 +66,8 @@ impl<'a> Emitter<'a> {
         let is_object_of_model = node.class.is_some_and(|class| class != self.schema.document());
         for member in node.value.present() {
             let names_class = &*member.key == self.schema.dialect.class_key && member.value.as_text().is_some();
-            if !(is_object_of_model && names_class) {
+            let only_defines = node.is_scope && &*member.key == reserved::DEFINES && member.value.is_object();
+            if !(names_class && (is_object_of_model || node.element.is_some()) || only_defines) {
                 self.member(id, member);
             }
         }
@@ -109,14 +113,14 @@ impl<'a> Emitter<'a> {
         let slot = self.index.slot(node, member);
         let property = match slot {
             Some(slot) => self.graph.term(&slot.iri),
-            None => self.graph.term(&iri::key_property(&member.key)),
+            None => self.graph.term(&self.index.nodes[node].property(&member.key)),
         };
         let field = Field { node, property, slot };
         let direct = self.values(field, Some(&member.key), &member.value);
         let remark = match slot {
             _ if member.repeated => tg::REPEATED_KEY,
             _ if direct.is_empty() => return,
-            Some(slot) if self.wants_list(slot) && !member.value.is_list() => tg::NOT_A_LIST,
+            Some(slot) if self.schema.wants_list(slot) && !member.value.is_list() => tg::NOT_A_LIST,
             // With several values, the count is the finding.
             Some(slot) if !slot.multivalued && member.value.is_list() => {
                 if too_many(slot, &direct.iter().map(|term| self.graph.get(*term)).collect::<Vec<_>>()) {
@@ -129,13 +133,9 @@ impl<'a> Emitter<'a> {
         self.remark(node, remark, property, member.value.place);
     }
 
-    fn wants_list(&self, slot: &Slot) -> bool {
-        slot.multivalued && slot.name != ROOT_SLOT && !self.schema.dialect.one_or_many.contains(&slot.name.as_str())
-    }
-
     /// Writes the direct triples and the entries of one member, and returns the distinct objects.
     fn values(&mut self, field: Field<'a>, key: Option<&str>, values: &Value) -> Vec<TermId> {
-        let positioned = values.is_list() || field.slot.is_some_and(|slot| self.wants_list(slot));
+        let positioned = values.is_list() || field.slot.is_some_and(|slot| self.schema.wants_list(slot));
         let mut direct = Vec::new();
         let mut step = None;
         for (index, value) in values.items().iter().enumerate() {
@@ -143,7 +143,7 @@ impl<'a> Emitter<'a> {
             if !(positioned || written.inline || written.json.is_some()) {
                 continue;
             }
-            let step = step.get_or_insert_with(|| index::step(key, field.slot));
+            let step = step.get_or_insert_with(|| self.index.nodes[field.node].step(key, field.slot));
             let iri = format!("{}/{step}@{}", self.index.nodes[field.node].iri, index + 1);
             let (entry, place) = (self.graph.term(NamedNodeRef::new_unchecked(&iri)), value.place);
             self.entries.push((entry, place));
@@ -183,6 +183,14 @@ impl<'a> Emitter<'a> {
                     self.remark(field.node, tg::UNEXPECTED_OBJECT, field.property, value.place);
                 }
                 Written { term: self.terms[child], json: None, inline }
+            }
+            (None, slot) if let Some(id) = index::link_target(value) => {
+                let target = self.index.linked(field.node, slot, value, id).map(|target| self.terms[target]);
+                Written {
+                    term: target.unwrap_or_else(|| self.graph.term(LiteralRef::new_simple_literal(id))),
+                    json: None,
+                    inline: false,
+                }
             }
             (None, _) if value.is_object() => {
                 Written { term: self.graph.term(&literal::single_translation(value)?), json: None, inline: false }

@@ -2,15 +2,17 @@
 
 use std::cell::OnceCell;
 
+use oxigraph::model::{NamedNode, NamedNodeRef};
 use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
 
-use super::classify::{self, Fingerprint};
+use super::classify;
 use super::layout::Layout;
 use super::literal::single_translation;
-use crate::iri;
+use crate::iri::{self, split_name};
 use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
-use crate::read::{Member, Value};
-use crate::vocabulary::TG;
+use crate::read::{Fingerprint, Member, Value, fingerprint, reserved};
+use crate::vocabulary::{KEY, TG};
 
 pub(super) type NodeId = usize;
 /// The document's own node, which is also the outermost scope.
@@ -22,6 +24,8 @@ pub(super) struct Node<'a> {
     pub(super) iri: String,
     /// `None` for what stands under a key that the model lacks.
     pub(super) class: Option<ClassId>,
+    /// For an XML element that stays as it is: the IRI of its name.
+    pub(super) element: Option<&'a str>,
     /// The node within which this one's id is unique.
     pub(super) scope: NodeId,
     pub(super) is_scope: bool,
@@ -33,8 +37,39 @@ pub(super) struct Node<'a> {
 }
 
 impl Node<'_> {
+    /// The property for a key that is no slot.
+    pub(super) fn property(&self, key: &str) -> NamedNode {
+        let is_reserved = |(known, _): &&(&str, _)| {
+            *known == key && (self.element.is_some() || [reserved::XML, reserved::FRAGMENT].contains(&key))
+        };
+        let reserved = reserved::PROPERTIES.iter().find(is_reserved).map(|(_, property)| property.into_owned());
+        reserved
+            .or_else(|| self.element.and_then(|_| NamedNode::new(key).ok()))
+            .unwrap_or_else(|| iri::key_property(key))
+    }
+
+    /// What a member adds to this node's IRI. A list within a list has no key.
+    pub(super) fn step(&self, key: Option<&str>, slot: Option<&Slot>) -> String {
+        let property = match (slot, key) {
+            (Some(slot), _) => return iri::segment(slot.name.trim_start_matches('@')).into_owned(),
+            (None, Some(key)) => self.property(key),
+            (None, None) => return "item".to_owned(),
+        };
+        let (namespace, local) = split_name(property.as_str());
+        match namespace {
+            KEY => format!("key={local}"),
+            _ if namespace == TG || self.element.is_some_and(|own| split_name(own).0 == namespace) => local.to_owned(),
+            // Two namespaces may use one name.
+            _ => format!("{}={}", &format!("{:x}", Sha256::digest(namespace))[..6], iri::segment(local)),
+        }
+    }
+
+    fn is_of_kind(&self, other: &Node<'_>) -> bool {
+        (self.class, self.element) == (other.class, other.element)
+    }
+
     fn fingerprint(&self) -> &Fingerprint {
-        self.fingerprint.get_or_init(|| classify::fingerprint(self.value))
+        self.fingerprint.get_or_init(|| fingerprint(self.value))
     }
 }
 
@@ -92,6 +127,7 @@ impl<'a> Index<'a> {
             value,
             iri,
             class,
+            element: None,
             scope,
             is_scope,
             conflicts_with: None,
@@ -110,7 +146,11 @@ impl<'a> Index<'a> {
         if value.is_list() {
             self.visit_all(value, Site { parent, key: None, slot: None, position: None });
         }
-        for member in value.members().iter().filter(|member| member.value.as_text().is_none()) {
+        let members = value.members().iter().flat_map(|member| match &*member.key {
+            reserved::DEFINES if self.nodes[parent].is_scope => member.value.members(),
+            _ => std::slice::from_ref(member),
+        });
+        for member in members.filter(|member| member.value.as_text().is_none()).collect::<Vec<_>>() {
             self.visit_all(
                 &member.value,
                 Site { parent, key: Some(&member.key), slot: self.slot(parent, member), position: None },
@@ -128,16 +168,21 @@ impl<'a> Index<'a> {
     }
 
     fn visit(&mut self, value: &'a Value, site: Site<'a>) {
-        if site.slot.is_some_and(|slot| slot.translated.is_some()) && single_translation(value).is_some() {
+        let is_one_literal =
+            site.slot.is_some_and(|slot| slot.translated.is_some()) && single_translation(value).is_some();
+        if is_one_literal || link_target(value).is_some() {
             return;
         }
         let classes = self.classes(value, site);
         let class = classes.first().copied();
         let mut node = self.node(value, class, String::new(), self.inner_scope(site.parent));
-        let id = class
-            .and_then(|class| value.text(&self.schema[class].identifier()?.name))
-            .filter(|id| !id.trim().is_empty());
-        let (Some(class), Some(id)) = (class, id) else {
+        if class.is_none() && (site.key == Some(reserved::XML) || self.nodes[site.parent].element.is_some()) {
+            node.element = value.text(reserved::TYPE).filter(|iri| NamedNodeRef::new(iri).is_ok());
+        }
+        let id_key = class.map_or(node.element.map(|_| reserved::ID), |class| {
+            self.schema[class].identifier().map(|slot| slot.name.as_str())
+        });
+        let Some(id) = id_key.and_then(|key| value.text(key)).filter(|id| !id.trim().is_empty()) else {
             node.iri = self.iri_by_site(site);
             return self.add(node, None);
         };
@@ -145,29 +190,45 @@ impl<'a> Index<'a> {
         let mut namesakes = 0;
         for &earlier in self.with_id.get(id).into_iter().flatten() {
             let other = &self.nodes[earlier];
-            namesakes += usize::from(other.class == node.class);
+            namesakes += usize::from(self.kind_name(other) == self.kind_name(&node));
             if !self.compete(other, &node) {
                 continue;
             }
-            if other.class.is_some_and(|class| classes.contains(&class)) && other.fingerprint() == node.fingerprint() {
+            let is_alike = other.is_of_kind(&node) || other.class.is_some_and(|class| classes.contains(&class));
+            if is_alike && other.fingerprint() == node.fingerprint() {
                 self.by_value.insert(value, earlier);
                 return;
             }
-            let clash = if other.class == node.class { &mut node.conflicts_with } else { &mut node.shares_id_with };
-            clash.get_or_insert(earlier);
+            if other.is_of_kind(&node) {
+                node.conflicts_with.get_or_insert(earlier);
+            } else if other.class.is_some() && node.class.is_some() && !self.is_from_xml(node.scope) {
+                node.shares_id_with.get_or_insert(earlier);
+            }
         }
-        node.iri =
-            format!("{}/{}/{}", self.nodes[DOCUMENT].iri, iri::segment(&self.schema[class].name), iri::segment(id));
+        node.iri = format!("{}/{}/{}", self.nodes[DOCUMENT].iri, iri::segment(self.kind_name(&node)), iri::segment(id));
         if namesakes > 0 {
             node.iri = format!("{}/{}", node.iri, namesakes + 1);
         }
         self.add(node, Some(id));
     }
 
+    /// In ODM's XML each kind of element has OIDs of its own, so sharing one is no fault.
+    fn is_from_xml(&self, scope: NodeId) -> bool {
+        self.nodes[scope].value.get(reserved::DEFINES).is_some()
+    }
+
+    fn kind_name<'n>(&'n self, node: &Node<'n>) -> &'n str {
+        node.class.map_or_else(|| split_name(node.element.unwrap_or_default()).1, |class| &self.schema[class].name)
+    }
+
     /// Whether two nodes may not have the same id.
     fn compete(&self, a: &Node<'_>, b: &Node<'_>) -> bool {
         if a.is_scope && b.is_scope {
             return a.value.text("studyOID") == b.value.text("studyOID");
+        }
+        // ODM lets each study, and each AdminData, define elements of its own.
+        if a.element.is_some() && a.scope == DOCUMENT {
+            return false;
         }
         a.scope == b.scope || a.scope == DOCUMENT || b.scope == DOCUMENT
     }
@@ -190,7 +251,7 @@ impl<'a> Index<'a> {
     }
 
     fn iri_by_site(&self, site: Site<'_>) -> String {
-        let iri = format!("{}/{}", self.nodes[site.parent].iri, step(site.key, site.slot));
+        let iri = format!("{}/{}", self.nodes[site.parent].iri, self.nodes[site.parent].step(site.key, site.slot));
         match site.position {
             Some(position) => format!("{iri}/{position}"),
             None => iri,
@@ -198,11 +259,8 @@ impl<'a> Index<'a> {
     }
 }
 
-/// What a member adds to its parent's IRI. A list within a list has no key.
-pub(super) fn step(key: Option<&str>, slot: Option<&Slot>) -> String {
-    match (slot, key) {
-        (Some(slot), _) => iri::segment(slot.name.trim_start_matches('@')).into_owned(),
-        (None, Some(key)) => iri::key_property(key).as_str()[TG.len()..].replacen(':', "=", 1),
-        (None, None) => "item".to_owned(),
-    }
+/// Whether the object only stands for a link to another.
+pub(super) fn link_target(value: &Value) -> Option<&str> {
+    let is_link = |member: &Member| [reserved::REFERENCE, reserved::TYPE, "studyOID"].contains(&&*member.key);
+    value.text(reserved::REFERENCE).filter(|_| value.members().iter().all(is_link))
 }

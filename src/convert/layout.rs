@@ -1,7 +1,8 @@
 //! Tells from a document's content which model it follows and where its root is.
 
+use super::usdm_release;
 use crate::model::{ClassId, ROOT_SLOT, Schema, dialect};
-use crate::read::{Document, Kind, Member, Value};
+use crate::read::{Document, Kind, Member, Value, reserved};
 use crate::wording::{alternatives, did_you_mean, quoted};
 use crate::{Error, Model, Result};
 
@@ -29,7 +30,8 @@ pub(super) fn arrange(document: &mut Document, class: Option<&str>, chosen: Opti
     let schema = &model.0;
     let root_class = class.map(|name| concrete_class(schema, name)).transpose()?;
     let is_tree_root = root_class.is_none() || root_class == schema.root;
-    let bare = !(is_tree_root && has_objects(root, schema.dialect.root_key));
+    let is_envelope = has_objects(root, schema.dialect.root_key) || is_only_xml(root);
+    let bare = !(is_tree_root && is_envelope);
     let root_classes = match (root_class, schema.root) {
         (Some(class), _) => vec![class],
         (None, Some(class)) => schema.concrete(class),
@@ -57,6 +59,11 @@ pub(super) fn arrange(document: &mut Document, class: Option<&str>, chosen: Opti
     Ok(Layout { model, root_classes, bare })
 }
 
+/// An ODM file with users and sites but no MetaDataVersion.
+fn is_only_xml(root: &Value) -> bool {
+    matches!(root.members(), [only] if &*only.key == reserved::XML)
+}
+
 fn has_objects(value: &Value, key: &str) -> bool {
     value.each(key).iter().any(Value::is_object)
 }
@@ -75,16 +82,17 @@ fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
         if class.starts_with("odm:") || (either && odm2.0.class_named(class).is_some()) {
             return Ok(odm2);
         }
-        let usdm = Model::built_in("usdm-4")?;
+        let usdm = usdm_release::nearest(root)?;
         return Ok(if either && usdm.0.class_named(class).is_none() { odm2 } else { usdm });
     }
     if is_usdm {
-        return Model::built_in("usdm-4");
+        return usdm_release::nearest(root);
     }
     if states("datasetJSONVersion") {
         return Err(Error::input("is Dataset-JSON, which holds subject data, not study metadata"));
     }
     let is_odm2 = has_objects(root, dialect::ODM2.root_key)
+        || is_only_xml(root)
         || METADATA_VERSION_KEYS.iter().any(|key| first.members().iter().any(|member| &*member.key == *key));
     if is_odm2 || first.text(dialect::ODM2.class_key).is_some_and(|name| !name.contains(':')) {
         return Model::built_in("odm2");
@@ -93,7 +101,7 @@ fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
     let found =
         if keys.is_empty() { "it has no keys".to_owned() } else { format!("it starts with {}", keys.join(", ")) };
     Err(Error::input(format!(
-        "is not a known kind of file: USDM has `study`, ODM2 has `metaDataVersion` or `fileOID`, and {found}"
+        "is not a known kind of file: USDM has `study`, ODM has `Study`, ODM2 has `metaDataVersion` or `fileOID`, and {found}"
     ))
     .with_hint("for one object of a model, name its class, as in --class NominalOccurrence"))
 }

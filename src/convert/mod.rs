@@ -6,24 +6,27 @@ mod batch;
 mod classify;
 mod concept;
 mod emit;
+mod graphs;
 mod index;
 mod layout;
 mod literal;
 mod name;
 mod provenance;
 mod resolve;
+mod usdm_release;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use batch::chunk_size;
 use oxigraph::model::NamedNode;
 
 use crate::graph::GraphBuilder;
-use crate::read::{self, Document, Source};
+use crate::read::{self, Content, Document, Source};
 use crate::study::Origin;
 use crate::text::counted;
 use crate::vocabulary::tg;
-use crate::{Model, Result, Study, iri};
+use crate::{Error, Model, Result, Study, iri};
 
 /// Turns files into [`Study`] graphs. The kind of a file is told from its content.
 ///
@@ -47,13 +50,17 @@ pub struct Converter {
     model: Option<Model>,
 }
 
-/// A file that is read and understood, and waits for its name.
+/// A document or graph that is read and understood, and waits for its name.
 struct Parsed {
-    source: Source,
-    document: Document,
-    layout: layout::Layout,
+    source: Arc<Source>,
+    body: Body,
     name: String,
     notes: Vec<String>,
+}
+
+enum Body {
+    Tree(Document, layout::Layout),
+    Graph(graphs::Found),
 }
 
 impl Converter {
@@ -87,50 +94,92 @@ impl Converter {
         self.model.as_ref()
     }
 
-    /// Converts a file, or standard input for `-`.
+    /// Converts a file, or standard input for `-`. For RDF with several graphs, see [`Converter::convert_each`].
     pub fn convert_file(&self, path: impl AsRef<Path>) -> Result<Study> {
-        self.finish(self.parse(Source::open(path.as_ref())?)?)
+        self.convert_one(Source::open(path.as_ref())?)
     }
 
     /// Converts a file's content. `file` is what provenance and findings call it.
     pub fn convert_bytes(&self, file: &str, bytes: &[u8]) -> Result<Study> {
-        self.finish(self.parse(Source::read(file, bytes)?)?)
+        self.convert_one(Source::read(file, bytes)?)
     }
 
-    /// Converts a stored source as it was converted when it was loaded.
-    pub(crate) fn convert_again(&self, source: Source, graph: &NamedNode) -> Result<Study> {
-        Ok(self.build(self.parse(source)?, graph.clone()))
+    fn convert_one(&self, source: Source) -> Result<Study> {
+        let file = source.file.clone();
+        match <[Parsed; 1]>::try_from(self.parse(source)?) {
+            Ok([only]) => self.finish(only),
+            Err(several) => Err(Error::input(format!("holds {} graphs, not one", several.len())).in_file(file)),
+        }
     }
 
-    fn parse(&self, source: Source) -> Result<Parsed> {
-        let mut document = read::parse(&source.text).map_err(|error| error.in_file(&source.file))?;
-        let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())
-            .map_err(|error| error.in_file(&source.file))?;
+    /// Converts a stored source as it was converted when it was loaded. RDF would give nothing new.
+    pub(crate) fn convert_again(&self, source: Source, graph: &NamedNode) -> Result<Option<Study>> {
+        let tree = self.parse(source)?.pop().filter(|parsed| matches!(parsed.body, Body::Tree(..)));
+        Ok(tree.map(|parsed| self.build(parsed, graph.clone())))
+    }
+
+    fn parse(&self, source: Source) -> Result<Vec<Parsed>> {
+        let source = Arc::new(source);
+        let mut notes = source.notes.clone();
+        let parsed = read::content(&source, &mut notes).and_then(|content| match content {
+            Content::Tree(document) => Ok(vec![self.parse_tree(&source, document, notes)?]),
+            Content::Graphs(quads) => self.parse_graphs(&source, quads),
+        });
+        parsed.map_err(|error| error.in_file(&source.file))
+    }
+
+    fn parse_tree(&self, source: &Arc<Source>, mut document: Document, mut notes: Vec<String>) -> Result<Parsed> {
+        let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())?;
+        match &self.model {
+            Some(chosen) if Arc::ptr_eq(&chosen.0, &layout.model.0) => {}
+            Some(chosen) => {
+                notes.push(format!("read as {}, since {} is of another standard", layout.model.name(), chosen.name()))
+            }
+            None => notes.extend(usdm_release::note(&document.root, &layout.model)),
+        }
         let name = self.name.clone().unwrap_or_else(|| name::default_name(&document.root, &layout));
-        let passed_over = self.model.iter().filter(|chosen| !std::sync::Arc::ptr_eq(&chosen.0, &layout.model.0));
-        let notes = passed_over
-            .map(|chosen| format!("read as {}, since {} is of another standard", layout.model.name(), chosen.name()))
-            .collect();
-        Ok(Parsed { source, document, layout, name, notes })
+        Ok(Parsed { source: source.clone(), body: Body::Tree(document, layout), name, notes })
     }
 
-    fn graph_iri(&self, name: &str) -> Result<NamedNode> {
-        iri::graph(self.base.as_deref().unwrap_or(iri::DEFAULT_BASE), name)
+    fn parse_graphs(&self, source: &Arc<Source>, quads: Vec<oxigraph::model::Quad>) -> Result<Vec<Parsed>> {
+        let found = graphs::split(quads, source, self.model.as_ref())?;
+        match found.len() {
+            0 => return Err(Error::input("holds no triples")),
+            several @ 2.. if self.name.is_some() => {
+                return Err(Error::usage(format!("one name cannot serve its {several} graphs")));
+            }
+            _ => {}
+        }
+        let mut names = name::Names::default();
+        let parsed = |found: graphs::Found| {
+            let name = self.name.clone().unwrap_or_else(|| names.distinct(&found.name));
+            Parsed { source: source.clone(), name, notes: found.notes.clone(), body: Body::Graph(found) }
+        };
+        Ok(found.into_iter().map(parsed).collect())
     }
 
     fn finish(&self, parsed: Parsed) -> Result<Study> {
-        let iri = self.graph_iri(&parsed.name)?;
+        // A graph that has an IRI keeps it, unless it is given a base or another name.
+        let own = match &parsed.body {
+            Body::Graph(found) if self.base.is_none() && found.name == parsed.name => found.iri.clone(),
+            _ => None,
+        };
+        let iri =
+            own.map_or_else(|| iri::graph(self.base.as_deref().unwrap_or(iri::DEFAULT_BASE), &parsed.name), Ok)?;
         Ok(self.build(parsed, iri))
     }
 
-    fn build(&self, parsed: Parsed, iri: NamedNode) -> Study {
-        let Parsed { source, document, layout, name, mut notes } = parsed;
-        let mut builder = GraphBuilder::default();
-        provenance::add(&mut builder, iri.as_str(), &source, &layout);
-        emit::Emitter::run(&index::Index::build(&document.root, &layout, iri.as_str()), &mut builder);
-        let graph = builder.finish();
-
-        let dialect = layout.model.0.dialect;
+    fn build(&self, Parsed { source, body, name, mut notes }: Parsed, iri: NamedNode) -> Study {
+        let (model, graph, places) = match body {
+            Body::Graph(found) => (found.model.clone(), found.into_graph(&iri), None),
+            Body::Tree(document, layout) => {
+                let mut builder = GraphBuilder::default();
+                provenance::add(&mut builder, iri.as_str(), &source, &layout);
+                emit::Emitter::run(&index::Index::build(&document.root, &layout, iri.as_str()), &mut builder);
+                (layout.model, builder.finish(), Some(document.places))
+            }
+        };
+        let dialect = model.0.dialect;
         if let Some(marker) = graph.id(tg::CLASS_STATED).filter(|_| dialect.strict) {
             let untyped = graph.statements().iter().filter(|statement| statement.predicate == marker).count();
             notes.push(format!(
@@ -139,7 +188,13 @@ impl Converter {
                 dialect.class_key
             ));
         }
-        let origin = Origin::Converted { source, places: document.places, class: self.class.clone() };
-        Study { name, iri, model: layout.model, graph, notes, origin }
+        Study {
+            name,
+            iri,
+            model,
+            graph,
+            notes,
+            origin: Origin::Converted { source, places, class: self.class.clone() },
+        }
     }
 }

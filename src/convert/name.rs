@@ -38,8 +38,13 @@ fn sponsor_identifier(version: &Value) -> Option<&str> {
     by_role
         .chain(by_type)
         .filter_map(|sponsor| identifiers.iter().find(|identifier| identifier.text("scopeId") == Some(sponsor)))
+        .chain(
+            identifiers.iter().filter(|one| {
+                one.get("studyIdentifierScope").is_some_and(|scope| is_sponsor(scope, "organizationType"))
+            }),
+        )
         .chain(identifiers)
-        .filter_map(|identifier| identifier.text("text"))
+        .filter_map(|identifier| identifier.text("text").or(identifier.text("studyIdentifier")))
         .find(|text| !slug(text).is_empty())
 }
 

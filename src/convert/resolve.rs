@@ -1,7 +1,8 @@
 //! Finds the node that a reference means.
 
-use super::index::{DOCUMENT, Index, NodeId};
+use super::index::{DOCUMENT, Index, NodeId, link_target};
 use crate::model::Slot;
+use crate::read::{Value, reserved};
 
 pub(super) enum Target {
     ById(NodeId),
@@ -14,6 +15,26 @@ impl Index<'_> {
         // Ids are opaque, so the exact text has the first say; padding is forgiven after that.
         (by_id(reference).or_else(|| by_id(reference.trim())).map(Target::ById))
             .or_else(|| self.by_name(from, slot, reference.trim()).map(Target::ByName))
+    }
+
+    /// The node that a link object means.
+    pub(super) fn linked(&self, from: NodeId, slot: Option<&Slot>, link: &Value, id: &str) -> Option<NodeId> {
+        let (kind, study) = (link.text(reserved::TYPE), link.text("studyOID"));
+        if let (Some(slot), None, None) = (slot, kind, study) {
+            return self.by_id(from, slot, id);
+        }
+        let fits = |candidate: &NodeId| {
+            let node = &self.nodes[*candidate];
+            kind.is_none_or(|kind| {
+                node.element == Some(kind) || node.class.is_some_and(|class| self.schema[class].name == kind)
+            }) && study.is_none_or(|study| node.value.text("studyOID") == Some(study))
+        };
+        self.with_id
+            .get(id)?
+            .iter()
+            .copied()
+            .filter(fits)
+            .min_by_key(|candidate| self.distance(from, *candidate).unwrap_or(usize::MAX))
     }
 
     fn by_id(&self, from: NodeId, slot: &Slot, id: &str) -> Option<NodeId> {
@@ -63,7 +84,9 @@ impl Index<'_> {
         let holder = self.schema.dialect.by_name.iter().find(|(name, _)| *name == slot.name).map(|(_, holder)| *holder);
         let holder = holder.zip(self.nodes[from].class).and_then(|(holder, class)| self.schema[class].slot(holder));
         holder.into_iter().flat_map(move |holder| {
-            let node = move |child| self.node_of(child).or_else(|| self.by_id(from, holder, child.as_text()?));
+            let node = move |child| {
+                self.node_of(child).or_else(|| self.by_id(from, holder, child.as_text().or(link_target(child))?))
+            };
             self.nodes[from].value.each(&holder.name).iter().filter_map(node)
         })
     }

@@ -1,6 +1,7 @@
 //! From graphs to RDF files.
 
 mod format;
+pub(crate) mod json;
 pub(crate) mod nested;
 mod syntax;
 

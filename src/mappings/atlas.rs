@@ -140,7 +140,7 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
             .filter(|(_, namespace)| term.starts_with(namespace))
             .max_by_key(|(_, namespace)| namespace.len());
         let (wanted, namespace) = own.map_or_else(
-            || ("ns", term[..term.rfind(['#', '/', ':']).map_or(0, |end| end + 1)].to_owned()),
+            || ("ns", crate::iri::split_name(term).0.to_owned()),
             |(prefix, namespace)| (prefix.as_str(), namespace.clone()),
         );
         let mut names = [wanted.to_owned()].into_iter().chain((2..).map(|number| format!("{wanted}{number}")));

@@ -19,6 +19,7 @@ use atlas::Atlas;
 pub use audit::MappingFault;
 pub use lookup::{Derivation, Lead, Lookup, Mapping};
 use network::Network;
+use oxigraph::model::{NamedNode, Triple};
 pub use relation::Relation;
 pub use render::LookupFormat;
 pub(crate) use set::Set;
@@ -80,6 +81,17 @@ impl Mappings {
     /// The rows of added sets that could not be used.
     pub fn warnings(&self) -> Vec<&str> {
         self.added.iter().flat_map(|set| &set.warnings).map(String::as_str).collect()
+    }
+
+    /// The rows of every built-in set, and of a model's, as the triples that an export has for them.
+    pub(crate) fn asserted(model: Option<&Model>) -> Result<rustc_hash::FxHashSet<Triple>> {
+        let sets = [set::built_in("")?, model.map(sets_of).transpose()?.unwrap_or_default()].concat();
+        let node = NamedNode::new_unchecked;
+        Ok(sets
+            .iter()
+            .flat_map(|set| &set.rows)
+            .map(|row| Triple::new(node(&row.subject), row.relation.property(), node(&row.object)))
+            .collect())
     }
 
     fn atlas(&self) -> Result<&Atlas> {

@@ -127,7 +127,7 @@ impl Network {
 }
 
 fn vocabulary_of(iri: &str) -> &str {
-    let local = vocabulary::split(iri, PREFIXES.iter().copied()).map(|(_, local)| local);
-    let local = local.or_else(|| iri.rsplit(['#', '/', ':']).next()).unwrap_or_default();
+    let local = vocabulary::split(iri, PREFIXES.iter().copied())
+        .map_or_else(|| crate::iri::split_name(iri).1, |(_, local)| local);
     &iri[..iri.len() - local.len()]
 }

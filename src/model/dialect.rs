@@ -20,6 +20,8 @@ pub(crate) struct Dialect {
     pub(crate) one_or_many: &'static [&'static str],
     /// Reference slots that producers also fill with names, each with the slot that holds the named objects.
     pub(crate) by_name: &'static [(&'static str, &'static str)],
+    /// Required slots that come from the file and study around a scope, which an XML fragment does not have.
+    pub(crate) file_slots: &'static [&'static str],
     /// The reference slot that may reach into another scope. On a scope itself, it includes that scope's objects.
     pub(crate) derivation_slot: Option<&'static str>,
 }
@@ -34,6 +36,7 @@ pub(crate) static USDM: Dialect = Dialect {
     code_class: "Code",
     one_or_many: &[],
     by_name: &[],
+    file_slots: &[],
     derivation_slot: None,
 };
 
@@ -48,5 +51,6 @@ pub(crate) static ODM2: Dialect = Dialect {
     code_class: "Coding",
     one_or_many: &["origin"],
     by_name: &[("keySequence", "items")],
+    file_slots: &["fileOID", "creationDateTime", "fileType", "studyOID"],
     derivation_slot: Some("wasDerivedFrom"),
 };

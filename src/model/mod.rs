@@ -26,6 +26,8 @@ pub(crate) const BUILT_IN: [(&str, &str); 3] = [
     ("usdm-3", include_str!("../../models/usdm-3.yaml")),
 ];
 
+const NO_MODEL: &str = "rdf";
+
 /// The name under which a document's root stands in its envelope, whatever the file calls it.
 pub(crate) const ROOT_SLOT: &str = "@root";
 
@@ -55,6 +57,22 @@ impl Model {
         };
         let load = || Ok(Self(Arc::new(linkml::schema(&[linkml::File::parse(wanted, BUILT_IN[index].1)?])?)));
         LOADED[index].get_or_init(load).clone()
+    }
+
+    /// The model of a graph from outside: it has no classes.
+    pub(crate) fn none() -> Result<Self> {
+        static NONE: OnceLock<Result<Model>> = OnceLock::new();
+        let load = || {
+            Ok(Self(Arc::new(linkml::schema(&[linkml::File::parse(
+                NO_MODEL,
+                &format!("id: 'urn:trialgraph:none'\nname: {NO_MODEL}"),
+            )?])?)))
+        };
+        NONE.get_or_init(load).clone()
+    }
+
+    pub(crate) fn stored(name: &str) -> Result<Self> {
+        if name == NO_MODEL { Self::none() } else { Self::built_in(name) }
     }
 
     /// The model's short name, such as `usdm-4`.
@@ -163,6 +181,11 @@ impl Schema {
 
     pub(crate) fn iri(&self) -> NamedNode {
         NamedNode::new_unchecked(format!("{}model:{}", crate::vocabulary::TG, crate::iri::segment(&self.name)))
+    }
+
+    /// Whether the slot's values belong in a list even when there is one.
+    pub(crate) fn wants_list(&self, slot: &Slot) -> bool {
+        slot.multivalued && slot.name != ROOT_SLOT && !self.dialect.one_or_many.contains(&slot.name.as_str())
     }
 
     /// The slots that the class itself defines or refines.

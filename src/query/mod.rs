@@ -89,7 +89,7 @@ impl Dataset {
         self.insert(tg::VOCABULARY, |add| {
             // Lookups prefer USDM 4's codes, so a study of another model may bring mappings of its own.
             mapped.vocabulary.iter().for_each(|triple| add(triple.as_ref()));
-            if is_new {
+            if is_new && study.model.0.class_ids().next().is_some() {
                 ontology::describe(&study.model.0, add);
             }
             Ok(())

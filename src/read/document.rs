@@ -146,6 +146,10 @@ pub(crate) enum Step {
     Root,
     Key(Arc<str>),
     Index(usize),
+    XmlRoot,
+    /// The root element has no number.
+    Element(Arc<str>, Option<u32>),
+    Attribute(Arc<str>),
 }
 
 #[derive(Debug, Clone)]
@@ -170,10 +174,10 @@ impl Places {
         self.0[place.0 as usize].line as usize
     }
 
-    /// The JSONPath of a place.
+    /// The JSONPath of a place, or in XML its XPath by local names.
     pub(crate) fn path(&self, place: PlaceId) -> String {
         let Place { parent, step, .. } = &self.0[place.0 as usize];
-        let mut path = if matches!(step, Step::Root) { String::new() } else { self.path(*parent) };
+        let mut path = if matches!(step, Step::Root | Step::XmlRoot) { String::new() } else { self.path(*parent) };
         let is_name = |key: &str| {
             key.starts_with(|c: char| !c.is_ascii_digit()) && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         };
@@ -182,6 +186,10 @@ impl Places {
             Step::Key(key) if is_name(key) => write!(path, ".{key}"),
             Step::Key(key) => write!(path, "[{}]", serde_json::Value::from(&**key)),
             Step::Index(index) => write!(path, "[{index}]"),
+            Step::XmlRoot => Ok(()),
+            Step::Element(name, None) => write!(path, "/{name}"),
+            Step::Element(name, Some(number)) => write!(path, "/{name}[{number}]"),
+            Step::Attribute(name) => write!(path, "/@{name}"),
         };
         path
     }

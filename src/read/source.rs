@@ -1,23 +1,29 @@
 //! Finding files, and reading one as text.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use super::limits;
+use super::decode::{self, Utf8};
+use super::{Syntax, limits, odm, subjects};
 use crate::{Error, Result};
 
-const EXTENSIONS: [&str; 3] = ["json", "yaml", "yml"];
+const EXTENSIONS: [&str; 11] = ["json", "yaml", "yml", "xml", "ttl", "nt", "nq", "trig", "jsonld", "rdf", "gz"];
+
+const HEAD: usize = 4 << 20;
 
 /// A file's text, and what identifies the file.
 #[derive(Debug, Clone)]
 pub(crate) struct Source {
     /// The path as the user gave it.
     pub(crate) file: String,
+    /// Of the file as it lay on disk.
     pub(crate) sha256: String,
+    /// Unpacked, decoded, and without subject data.
     pub(crate) text: String,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Source {
@@ -34,22 +40,52 @@ impl Source {
     }
 
     fn decode(file: &str, reader: impl Read) -> Result<Self> {
-        let mut bytes = Vec::new();
-        reader.take(limits::SIZE as u64 + 1).read_to_end(&mut bytes)?;
+        let mut hashing = Hashing(reader, Sha256::new());
+        let mut stream = Utf8::new(&mut hashing)?;
+        let encoding = stream.encoding();
+        // Enough to tell the syntax by, and all of most files.
+        let mut head = Vec::with_capacity(HEAD / 2);
+        (&mut stream).take(HEAD as u64).read_to_end(&mut head)?;
+        let start = String::from_utf8_lossy(&head[..head.len().min(64 << 10)]).into_owned();
+        let is_whole = stream.fill_buf()?.is_empty();
+        let may_hold_data = || !is_whole || subjects::is_hinted_at(&head);
+        let (bytes, omitted) = match Syntax::of(&start) {
+            Syntax::Xml => subjects::strip_xml(head.as_slice().chain(stream), |root| {
+                odm::ROOTS.contains(&root) || root.ends_with("Data")
+            })?,
+            Syntax::Json if may_hold_data() => subjects::strip_json(head.as_slice().chain(stream))?,
+            _ => {
+                stream.take(limits::SIZE as u64).read_to_end(&mut head)?;
+                (head, subjects::Omitted::default())
+            }
+        };
         if bytes.len() > limits::SIZE {
             return Err(limits::too_large());
         }
-        let sha256 = format!("{:x}", Sha256::digest(&bytes));
-        let text = String::from_utf8(bytes).map_err(|error| {
-            let (line, column) = super::position(error.as_bytes(), error.utf8_error().valid_up_to());
-            Error::syntax("is not UTF-8 text").at(line, column)
-        })?;
-        Ok(Self { file: file.to_owned(), sha256, text: text.trim_start_matches('\u{feff}').to_owned() })
+        let mut text = String::from_utf8(bytes).map_err(|_| Error::syntax("is not text"))?;
+        let mut notes: Vec<_> = omitted.note().into_iter().collect();
+        if let Some(meant) = decode::mislabelled(&text, encoding) {
+            notes.push("its label says Latin-1 but its bytes are UTF-8, and are read so".to_owned());
+            text = meant;
+        }
+        // Old Macs end lines with a carriage return alone.
+        if !text.contains('\n') && text.contains('\r') {
+            text = text.replace('\r', "\n");
+        }
+        Ok(Self { file: file.to_owned(), sha256: format!("{:x}", hashing.1.finalize()), text, notes })
     }
 
     /// The file's name without its folder, so that a graph does not depend on where the file lay.
     pub(crate) fn file_name(&self) -> &str {
         Path::new(&self.file).file_name().and_then(|name| name.to_str()).unwrap_or(&self.file)
+    }
+}
+
+struct Hashing<R>(R, Sha256);
+
+impl<R: Read> Read for Hashing<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).inspect(|amount| self.1.update(&out[..*amount]))
     }
 }
 

@@ -165,7 +165,7 @@ impl Store {
 
 fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
     let (source, class) = match &study.origin {
-        Origin::Converted { source, class, .. } => (source.clone(), class),
+        Origin::Converted { source, class, .. } => (crate::read::Source::clone(source), class),
         Origin::Stored(stored) => (stored.source()?, &stored.entry.class),
     };
     let (report, graph) = rayon::join(|| study.validate(), || packed_graph(study));

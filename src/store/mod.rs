@@ -186,7 +186,7 @@ fn read_study(store: &Store, entry: &StoredStudy) -> Result<Study> {
     Ok(Study {
         name: entry.name.clone(),
         iri: NamedNode::new(&entry.graph).map_err(|error| damaged(error.to_string()))?,
-        model: entry.model_file.as_ref().map_or_else(|| Model::built_in(&entry.model), |file| store.model(file))?,
+        model: entry.model_file.as_ref().map_or_else(|| Model::stored(&entry.model), |file| store.model(file))?,
         graph: graph.finish(),
         notes: Vec::new(),
         origin: Origin::Stored(StoredSource { folder: folder.to_owned(), entry: entry.clone() }),
@@ -196,10 +196,10 @@ fn read_study(store: &Store, entry: &StoredStudy) -> Result<Study> {
 impl StoredSource {
     pub(crate) fn source(&self) -> Result<Source> {
         let text = String::from_utf8_lossy(&self.entry.source_file.read(&self.folder)?).into_owned();
-        Ok(Source { file: self.entry.file.clone(), sha256: self.entry.sha256.clone(), text })
+        Ok(Source { file: self.entry.file.clone(), sha256: self.entry.sha256.clone(), text, notes: Vec::new() })
     }
 
-    pub(crate) fn convert_again(&self, study: &Study) -> Result<Study> {
+    pub(crate) fn convert_again(&self, study: &Study) -> Result<Option<Study>> {
         let converter = self
             .entry
             .class

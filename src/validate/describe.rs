@@ -9,12 +9,12 @@ use shacl_rust::sh;
 use super::engine::Outcome;
 use super::locate::Locator;
 use crate::graph::{Graph, TermId, term_text};
-use crate::iri;
+use crate::iri::{self, split_name};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::remarks::Remark;
-use crate::shapes::{COUNT_SUFFIX, how_many, of_what_kind};
+use crate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind};
 use crate::text::counted;
-use crate::vocabulary::{curie, tg};
+use crate::vocabulary::{TG, curie, tg};
 use crate::wording::{did_you_mean, quoted, with_article};
 
 /// Suggesting an id compares it with all others, so a file with very many faults gets hints for the first only.
@@ -56,7 +56,10 @@ impl<'a> Describer<'a> {
         match (self.class(node), self.id(node)) {
             (Some(class), Some(id)) => format!("{} {}", class.name, quoted(id)),
             (Some(class), None) => class.name.clone(),
-            (None, _) => "an object".to_owned(),
+            (None, _) => match (self.graph.types(node).next(), self.graph.object(node, tg::ID)) {
+                (Some(element), Some(id)) => format!("{} {}", split_name(element).1, quoted(self.graph.text(id))),
+                (element, _) => element.map_or("an object", |element| split_name(element).1).to_owned(),
+            },
         }
     }
 
@@ -76,8 +79,9 @@ impl<'a> Describer<'a> {
         if let Some((remark, value)) = Remark::with_property(path).zip(value) {
             return self.remark(node, remark, value);
         }
+        let shape = term_text(outcome.shape.as_ref().into());
         let counted_slot = || {
-            let shape = term_text(outcome.shape.as_ref().into()).strip_suffix(COUNT_SUFFIX)?;
+            let shape = shape.strip_suffix(COUNT_SUFFIX).or(shape.strip_suffix(REQUIRED_SUFFIX))?;
             class?.slot(&iri::unescape(shape.rsplit_once('.')?.1))
         };
         let Some(slot) = class.and_then(|class| class.slot_with_iri(path)).or_else(counted_slot) else {
@@ -92,7 +96,7 @@ impl<'a> Describer<'a> {
         let name = &slot.name;
         let found = || self.graph.objects(node, slot.iri.as_ref()).count();
         match value {
-            _ if outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT => {
+            _ if outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT || shape.ends_with(REQUIRED_SUFFIX) => {
                 let found = if found() == 0 { "none".to_owned() } else { found().to_string() };
                 said(
                     "required",
@@ -129,7 +133,9 @@ impl<'a> Describer<'a> {
         if !value.is_literal() {
             return said("wrong-class", plain);
         }
-        if slot.inlined {
+        let takes_ids =
+            !self.schema.dialect.strict && slot.classes.iter().any(|class| self.schema[*class].identifier().is_some());
+        if slot.inlined && !takes_ids {
             return said("datatype", plain);
         }
         match self.by_id().get(text).map(Vec::as_slice) {
@@ -198,6 +204,13 @@ impl<'a> Describer<'a> {
                 let fault =
                     if self.schema.class_named(term_text(value)).is_some() { "abstract" } else { "not in the model" };
                 format!("{} takes a concrete class, found {found}, which is {fault}", self.schema.dialect.class_key)
+            }
+            tg::DANGLING_REFERENCE => {
+                let given = self.graph.about(node).iter().rfind(|one| {
+                    self.graph.term(one.object) == value && !self.graph.text(one.predicate).starts_with(TG)
+                });
+                let attribute = given.map_or("a reference", |one| split_name(self.graph.text(one.predicate)).1);
+                format!("{attribute} refers to {found}, but no element of the kind that it takes has that OID")
             }
             tg::NOT_TEXT => format!("{key} takes text in quotes, found a number or a boolean"),
             tg::NOT_A_LIST => format!("{key} takes a list, found one value"),

@@ -13,7 +13,8 @@ const EXCERPT_CHARACTERS: usize = 110;
 pub(super) struct Locator<'a> {
     graph: &'a Graph,
     places: &'a Places,
-    lines: Vec<&'a str>,
+    /// The lines that are not empty, with their numbers. Omitted subject data leaves very many empty ones.
+    lines: Vec<(usize, &'a str)>,
 }
 
 pub(super) struct Location {
@@ -25,8 +26,12 @@ pub(super) struct Location {
 
 impl<'a> Locator<'a> {
     pub(super) fn new(study: &'a Study) -> Option<Self> {
-        let Origin::Converted { source, places, .. } = &study.origin else { return None };
-        Some(Self { graph: &study.graph, places, lines: source.text.lines().collect() })
+        let Origin::Converted { source, places: Some(places), .. } = &study.origin else { return None };
+        Some(Self {
+            graph: &study.graph,
+            places,
+            lines: (1..).zip(source.text.lines()).filter(|(_, text)| !text.is_empty()).collect(),
+        })
     }
 
     /// The place of the triple, else of the property's last value, else of the node.
@@ -47,7 +52,8 @@ impl<'a> Locator<'a> {
         })?;
         let line = self.places.line(place);
         // The start of a file that is all on one line would show nothing of the fault.
-        let text = self.lines.get(line.wrapping_sub(1)).filter(|_| self.lines.len() > 1).map(|text| text.trim());
+        let found = self.lines.binary_search_by_key(&line, |(number, _)| *number).ok().filter(|_| self.lines.len() > 2);
+        let text = found.map(|index| self.lines[index].1.trim());
         let excerpt =
             text.filter(|text| text.contains(char::is_alphanumeric)).map(|text| shortened(text, EXCERPT_CHARACTERS));
         Some(Location { place, line, path: self.places.path(place), excerpt })

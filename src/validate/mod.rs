@@ -30,7 +30,7 @@ pub(crate) fn validate(study: &Study) -> Result<Report> {
 
     // A stored graph has no places: its source, converted again, gives them.
     let again = match &study.origin {
-        Origin::Stored(stored) => Some(stored.convert_again(study)?),
+        Origin::Stored(stored) => stored.convert_again(study)?,
         Origin::Converted { .. } => None,
     };
     let locator = Locator::new(again.as_ref().unwrap_or(study));

@@ -11,6 +11,7 @@ use crate::graph::{Graph, TermId};
 use crate::model::{ClassId, Range, Schema, Slot};
 use crate::remarks::Remark;
 use crate::shapes::known_properties;
+use crate::vocabulary::tg;
 
 /// What a property is to a class.
 #[derive(Clone, Copy)]
@@ -49,7 +50,10 @@ pub(crate) fn tally(schema: &Schema, graph: &Graph) -> Counts {
             }
         }
         for (slot, values) in slots.iter().zip(&mut values) {
-            counts.violations += usize::from(values.len() < slot.min)
+            let is_excused = || {
+                schema.dialect.file_slots.contains(&slot.name.as_str()) && graph.object(*node, tg::FRAGMENT).is_some()
+            };
+            counts.violations += usize::from(values.len() < slot.min && !is_excused())
                 + usize::from(too_many(slot, values))
                 + repeated_languages(slot, values);
             values.clear();

@@ -34,7 +34,8 @@ fn breaks(maker: &mut Maker<'_>, slot: &Value) -> Vec<(&'static str, Value)> {
             breaks.extend(stranger.map(|class| ("wrong-class-reference", in_form(maker.reference(class)))));
         }
         _ => {
-            breaks.push(("datatype", in_form(json!("seven"))));
+            let takes_ids = !model.is_usdm() && targets.iter().any(|class| model.identifier(class).is_some());
+            breaks.push((if takes_ids { "dangling-reference" } else { "datatype" }, in_form(json!("seven"))));
             breaks.extend(stranger.map(|class| ("wrong-class", in_form(maker.object(class, false)))));
         }
     }

@@ -9,6 +9,8 @@ use trialgraph::{Converter, Dataset, Exporter, Format, MappingMode, Query, Study
 pub(crate) const PROTOCOL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/protocol.json");
 pub(crate) const DATASETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/datasets.yaml");
 pub(crate) const PROTOCOL_NAME: &str = "AUR-201-v2-usdm-4";
+pub(crate) const DEFINE: &str = include_str!("../data/define.xml");
+pub(crate) const EDC: &str = include_str!("../data/edc.xml");
 /// The graph of a study made by [`convert`].
 pub(crate) const GRAPH: &str = "https://example.org/study/s";
 
@@ -34,6 +36,10 @@ pub(crate) fn read_yaml(path: impl AsRef<Path>) -> Value {
 
 pub(crate) fn convert(document: &Value) -> Study {
     Converter::new().with_name("s").convert_bytes("s.json", format!("{document:#}").as_bytes()).unwrap()
+}
+
+pub(crate) fn convert_text(text: impl AsRef<[u8]>) -> Study {
+    Converter::new().with_name("s").convert_bytes("s", text.as_ref()).unwrap()
 }
 
 pub(crate) fn convert_as(class: &str, document: &Value) -> Study {
@@ -80,9 +86,13 @@ pub(crate) fn select(study: &Study, query: &str) -> Vec<String> {
     rows(&dataset(&[study]), &Query::parse(query).unwrap())
 }
 
+pub(crate) fn structure(study: &Study) -> trialgraph::Report {
+    study.validate().unwrap()
+}
+
 /// The rule of each finding of structure. The quick count must agree with the shapes.
 pub(crate) fn faults(study: &Study) -> Vec<String> {
-    let report = study.validate().unwrap();
+    let report = structure(study);
     assert_eq!(study.structure_counts(), report.counts());
     report.findings().iter().map(|finding| finding.rule.clone()).collect()
 }

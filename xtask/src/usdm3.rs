@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use crate::{items, members, read_tree, usdm};
 
@@ -15,9 +15,14 @@ pub(crate) fn complete(structure: &mut Value, release: &Path) -> Result<()> {
         for (key, attribute) in class["Attributes"].as_object_mut().context("no attributes")? {
             let required = items(&schema["required"]).any(|required| required == key);
             let property = &schema["properties"][key];
-            let is_list =
-                [property].into_iter().chain(items(&property["anyOf"])).any(|option| option["type"] == "array");
-            // Where the two disagree on whether it is a list, files follow the API.
+
+            let options = || [property].into_iter().chain(items(&property["anyOf"]));
+            // Where the two disagree on a class, or on whether it is a list, files follow the API.
+            if let Some(class) = options().find_map(|option| option["$ref"].as_str()?.rsplit('/').next()) {
+                attribute["Type"] = json!([{"$ref": class.trim_end_matches("-Input")}]);
+            }
+
+            let is_list = options().any(|option| option["type"] == "array");
             if attribute["Cardinality"].as_str().is_none_or(|stated| stated.ends_with('*') != is_list) {
                 attribute["Cardinality"] =
                     format!("{}..{}", u8::from(required), if is_list { "*" } else { "1" }).into();

@@ -1,0 +1,117 @@
+//! RDF as input: our own exports, taken apart into their studies again, and outside graphs.
+
+use std::collections::BTreeMap;
+
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
+use rustc_hash::FxHashSet;
+
+use crate::graph::{Graph, GraphBuilder, term_text};
+use crate::model::{BUILT_IN, dialect};
+use crate::read::Source;
+use crate::vocabulary::{ODM, USDM, tg};
+use crate::wording::quoted;
+use crate::{Mappings, Model, Result, iri};
+
+/// One graph of an RDF file.
+pub(super) struct Found {
+    pub(super) name: String,
+    pub(super) iri: Option<NamedNode>,
+    /// It is a study that we converted, so its nodes' IRIs start with its own.
+    pub(super) is_ours: bool,
+    pub(super) model: Model,
+    pub(super) notes: Vec<String>,
+    triples: Vec<Triple>,
+}
+
+pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>) -> Result<Vec<Found>> {
+    let documents: BTreeMap<String, String> = (quads
+        .iter()
+        .filter(|quad| quad.predicate == tg::MODEL && quad.subject.is_named_node()))
+    .map(|quad| (term_text(quad.subject.as_ref().into()).to_owned(), term_text(quad.object.as_ref()).to_owned()))
+    .collect();
+    let owner = |subject: &str| {
+        let mut starts = [subject].into_iter().chain(subject.rmatch_indices('/').map(|(end, _)| &subject[..end]));
+        starts.find_map(|start| documents.get_key_value(start)).map(|(document, _)| document)
+    };
+    let known = if documents.is_empty() { FxHashSet::default() } else { Mappings::asserted(chosen)? };
+    let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
+    for quad in quads {
+        let subject = term_text(quad.subject.as_ref().into());
+        let graph = match &quad.graph_name {
+            GraphName::NamedNode(name) if *name != tg::VOCABULARY => Some(name.as_str().to_owned()),
+            _ => owner(subject).cloned(),
+        };
+        let triple = Triple::from(quad);
+        // The mappings that an export adds are in every dataset's vocabulary already.
+        if graph.is_some() || !known.contains(&triple) {
+            graphs.entry(graph).or_default().push(triple);
+        }
+    }
+    // Triples that someone added to the export of one study belong to it.
+    if let (1, Some(only)) = (documents.len(), documents.keys().next()) {
+        let added = graphs.remove(&None).unwrap_or_default();
+        graphs.entry(Some(only.clone())).or_default().extend(added);
+    }
+    let found = graphs.into_iter().map(|(graph, triples)| {
+        let stated = graph.as_ref().and_then(|graph| documents.get(graph));
+        let (model, note) = model(stated.map(String::as_str), &triples, chosen)?;
+        let last = graph.as_deref().and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
+        let name = last.map(|last| crate::text::printable(&iri::unescape(last)).into_owned());
+        let name = name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
+        Ok(Found {
+            name,
+            iri: graph.map(NamedNode::new_unchecked),
+            is_ours: stated.is_some(),
+            model,
+            notes: note.into_iter().collect(),
+            triples,
+        })
+    });
+    found.collect()
+}
+
+/// The model that the graph names, else the one whose classes it uses, else none.
+fn model(stated: Option<&str>, triples: &[Triple], chosen: Option<&Model>) -> Result<(Model, Option<String>)> {
+    if let Some(chosen) = chosen.filter(|chosen| stated.is_none_or(|stated| stated == chosen.name())) {
+        return Ok((chosen.clone(), None));
+    }
+    if let Some((name, _)) = BUILT_IN.iter().find(|(name, _)| Some(*name) == stated) {
+        return Ok((Model::built_in(name)?, None));
+    }
+    let mut classes =
+        triples.iter().filter(|triple| triple.predicate == rdf::TYPE).map(|triple| term_text(triple.object.as_ref()));
+    let family = classes.find_map(|class| match class {
+        _ if class.starts_with(USDM) || class == dialect::USDM.document_class.as_str() => Some("usdm-4"),
+        _ => (class.starts_with(ODM) || class == dialect::ODM2.document_class.as_str()).then_some("odm2"),
+    });
+    let model = family.map_or_else(Model::none, Model::built_in)?;
+    let note = stated.map(|stated| {
+        format!("it follows the model {}, which --model can supply; read as {}", quoted(stated), model.name())
+    });
+    Ok((model, note))
+}
+
+impl Found {
+    /// The graph under the IRI that it is given. A study's nodes move with it.
+    pub(super) fn into_graph(self, iri: &NamedNode) -> Graph {
+        let old = self.iri.filter(|old| self.is_ours && old != iri);
+        let moved = |node: &mut NamedNode| {
+            let rest = old.as_ref().and_then(|old| node.as_str().strip_prefix(old.as_str()));
+            if let Some(rest) = rest.filter(|rest| rest.is_empty() || rest.starts_with('/')) {
+                *node = NamedNode::new_unchecked([iri.as_str(), rest].concat());
+            }
+        };
+        let mut graph = GraphBuilder::default();
+        for mut triple in self.triples {
+            if let NamedOrBlankNode::NamedNode(subject) = &mut triple.subject {
+                moved(subject);
+            }
+            if let Term::NamedNode(object) = &mut triple.object {
+                moved(object);
+            }
+            graph.insert(triple.as_ref());
+        }
+        graph.finish()
+    }
+}

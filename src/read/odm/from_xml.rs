@@ -1,0 +1,82 @@
+//! Elements from XML.
+
+use roxmltree::{Node, ParsingOptions};
+use rustc_hash::FxHashMap;
+
+use super::element::{Attribute, Element, Name};
+use crate::read::document::{Keys, PlaceId, Places, Step};
+use crate::{Error, Result};
+
+const XHTML: &str = "http://www.w3.org/1999/xhtml";
+/// Elements in no namespace are read as if they were in this one.
+const DEFAULT_NAMESPACE: &str = "http://www.cdisc.org/ns/odm/v1.3";
+
+pub(super) fn parse(whole: &str) -> Result<(Element, Places)> {
+    // A blank line before the declaration is not XML, but is a common slip and harmless.
+    let text = whole.trim_start();
+    let blank_lines = whole[..whole.len() - text.len()].matches('\n').count();
+    // A DOCTYPE with entities was refused when the file was read.
+    let tree =
+        roxmltree::Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() })
+            .map_err(|error| {
+                let (cause, place) = (error.to_string(), error.pos());
+                Error::syntax(format!("malformed XML: {}", cause.replace(&format!(" at {place}"), "")))
+                    .at(place.row as usize + blank_lines, place.col as usize)
+            })?;
+    let mut reader =
+        Reader { text, names: Keys::default(), places: Places::default(), counted: 0, line: 1 + blank_lines };
+    let root = reader.places.add(PlaceId::default(), Step::XmlRoot, 1);
+    Ok((reader.element(tree.root_element(), root, None), reader.places))
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    names: Keys,
+    places: Places,
+    counted: usize,
+    line: usize,
+}
+
+impl Reader<'_> {
+    fn place(&mut self, parent: PlaceId, step: Step, offset: usize) -> PlaceId {
+        if let Some(passed) = self.text.as_bytes().get(self.counted..offset) {
+            self.line += passed.iter().filter(|byte| **byte == b'\n').count();
+            self.counted = offset;
+        }
+        self.places.add(parent, step, self.line)
+    }
+
+    fn element(&mut self, node: Node<'_, '_>, parent: PlaceId, number: Option<u32>) -> Element {
+        let namespace =
+            self.names.get(node.tag_name().namespace().filter(|own| !own.is_empty()).unwrap_or(DEFAULT_NAMESPACE));
+        let name = Name { namespace, local: self.names.get(node.tag_name().name()) };
+        let place = self.place(parent, Step::Element(name.local.clone(), number), node.range().start);
+        let mut attributes = Vec::new();
+        for attribute in node.attributes() {
+            let namespace = attribute.namespace().map_or_else(|| name.namespace.clone(), |own| self.names.get(own));
+            let name = Name { namespace, local: self.names.get(attribute.name()) };
+            let place = self.place(place, Step::Attribute(name.local.clone()), attribute.range().start);
+            attributes.push(Attribute { name, value: attribute.value().to_owned(), place });
+        }
+        let (mut children, mut texts, mut seen) = (Vec::new(), Vec::new(), FxHashMap::default());
+        let has_children = node.children().any(|child| child.is_element());
+        for child in node.children() {
+            if child.is_element() {
+                let number = seen.entry(child.tag_name().name()).and_modify(|number| *number += 1).or_insert(1);
+                children.push(self.element(child, place, Some(*number)));
+            } else if let Some(text) =
+                child.text().filter(|text| child.is_text() && !(has_children && text.trim().is_empty()))
+            {
+                texts.push(text.to_owned());
+            }
+        }
+        let starts_markup = &*name.namespace == XHTML
+            && node.parent_element().is_none_or(|parent| parent.tag_name().namespace() != Some(XHTML));
+        let markup = starts_markup.then(|| {
+            let source = self.text.get(node.range()).unwrap_or_default().replace("\r\n", "\n");
+            let text = crate::markup::plain(&source, &mut |_, _| None);
+            (source, text)
+        });
+        Element { name, place, attributes, children, texts, markup }
+    }
+}

@@ -1,0 +1,117 @@
+//! The OIDs that one MetaDataVersion can refer to, and what the elements that they name become.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::element::Element;
+
+/// Elements that become objects of ODM2, with their classes.
+const CLASSES: [(&str, &str); 18] = [
+    ("MetaDataVersion", "MetaDataVersion"),
+    ("ItemGroupDef", "ItemGroup"),
+    ("FormDef", "ItemGroup"),
+    ("ValueListDef", "ItemGroup"),
+    ("ItemDef", "Item"),
+    ("CodeList", "CodeList"),
+    ("MethodDef", "Method"),
+    ("ComputationMethod", "Method"),
+    ("ConditionDef", "Condition"),
+    ("WhereClauseDef", "WhereClause"),
+    ("CommentDef", "Comment"),
+    ("Standard", "Standard"),
+    ("leaf", "DocumentReference"),
+    ("ResultDisplay", "Display"),
+    ("AnalysisResult", "Analysis"),
+    ("AnalysisResults", "Analysis"),
+    ("User", "User"),
+    ("Organization", "Organization"),
+];
+
+#[derive(Debug, Clone)]
+pub(super) struct Target {
+    /// The element's name.
+    pub(super) element: String,
+    /// A class of ODM2, or the IRI of an element that stays as it is.
+    pub(super) class: String,
+    /// Its id in the graph.
+    pub(super) oid: String,
+    /// A vendor gave the OID to several such elements, so it identifies none.
+    pub(super) is_ambiguous: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Scope {
+    targets: FxHashMap<String, Vec<Target>>,
+    made_up: FxHashSet<String>,
+    counters: FxHashMap<String, usize>,
+}
+
+/// The class that an element becomes. ODM 1.3 has no Organization, and gives its sites and sponsors as Location.
+pub(super) fn class_of(element: &Element, parent: &Element) -> Option<&'static str> {
+    if element.is("Location") && !element.name.namespace.ends_with("v2.0") {
+        return parent.is("AdminData").then_some("Organization");
+    }
+    let holders = ["MetaDataVersion", "Study", "Standards", "AnalysisResultDisplays", "ResultDisplay", "AdminData"];
+    let is_defined_here =
+        element.is("leaf") && parent.is("ItemGroupDef") || holders.iter().any(|holder| parent.is(holder));
+    CLASSES.iter().find(|(name, _)| is_defined_here && element.is(name)).map(|(_, class)| *class)
+}
+
+impl Scope {
+    /// Adds what is defined within `parent`, without going into a MetaDataVersion.
+    pub(super) fn add_within(&mut self, parent: &Element) {
+        for element in &parent.children {
+            if let Some(oid) = element.oid() {
+                self.add(element, oid, class_of(element, parent).map_or_else(|| element.name.iri(), str::to_owned));
+            }
+            if !element.is("MetaDataVersion") {
+                self.add_within(element);
+            }
+        }
+    }
+
+    fn add(&mut self, element: &Element, oid: &str, class: String) {
+        let name = &*element.name.local;
+        let namesakes = self.targets.entry(oid.to_owned()).or_default();
+        if let Some(same) = namesakes.iter_mut().find(|other| other.element == name && other.class == class) {
+            same.is_ambiguous = !element.name.is_standard();
+            return;
+        }
+        // A form and a group may share an OID, but both become an ItemGroup.
+        let clashes = namesakes.iter().any(|other| other.class == class);
+        let own = if clashes { self.fresh(&format!("{name}.{oid}")) } else { oid.to_owned() };
+        self.targets.entry(oid.to_owned()).or_default().push(Target {
+            element: name.to_owned(),
+            class,
+            oid: own,
+            is_ambiguous: false,
+        });
+    }
+
+    pub(super) fn forget(&mut self, element: &str) {
+        self.targets.values_mut().for_each(|namesakes| namesakes.retain(|target| target.element != element));
+    }
+
+    /// What an OID names among these elements, or among all if none are given.
+    pub(super) fn find(&self, oid: &str, elements: &[&str]) -> Option<&Target> {
+        let mut namesakes = self.targets.get(oid)?.iter().filter(|target| !target.is_ambiguous);
+        if elements.is_empty() {
+            return namesakes.next().filter(|_| namesakes.next().is_none());
+        }
+        elements.iter().find_map(|name| namesakes.clone().find(|target| target.element.eq_ignore_ascii_case(name)))
+    }
+
+    /// The id that an element has in the graph.
+    pub(super) fn id_of(&self, element: &Element) -> Option<&str> {
+        self.find(element.oid()?, &[&element.name.local]).map(|target| target.oid.as_str())
+    }
+
+    /// An id that nothing else has, for an object that the file gives none.
+    pub(super) fn fresh(&mut self, wanted: &str) -> String {
+        let mut oid = wanted.to_owned();
+        while self.targets.contains_key(&oid) || !self.made_up.insert(oid.clone()) {
+            let number = self.counters.entry(wanted.to_owned()).and_modify(|number| *number += 1).or_insert(2);
+            oid = format!("{wanted}.{number}");
+        }
+        oid
+    }
+}
