@@ -135,6 +135,20 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// The graph with more literals, each at the place of its node.
+    pub(crate) fn with_literals(self, added: Vec<(TermId, NamedNodeRef<'_>, oxigraph::model::Literal)>) -> Self {
+        let places: Vec<_> = added
+            .iter()
+            .map(|(node, ..)| self.about(*node).first().and_then(|first| self.place(first)).unwrap_or_default())
+            .collect();
+        let mut builder = GraphBuilder { terms: self.terms, statements: self.statements, places: self.places };
+        added
+            .iter()
+            .zip(places)
+            .for_each(|((node, property, literal), place)| builder.add(*node, *property, literal, place));
+        builder.finish()
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.statements.len()
     }

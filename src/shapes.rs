@@ -9,13 +9,23 @@ use shacl_rust::sh;
 use crate::export::nested::{NestedGraph, Properties, count, text, yes};
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
 use crate::remarks::REMARKS;
+use crate::validate::rule_id;
 use crate::vocabulary::{TG, prov, tg};
 use crate::wording::{alternatives, with_article};
 use crate::{Result, iri, mappings};
 
 /// What the converter may add to any node.
-const OUR_PROPERTIES: [NamedNodeRef<'static>; 6] =
-    [rdf::TYPE, tg::XML, tg::FRAGMENT, tg::CONCEPT, tg::ENTRY, tg::CLASS_STATED];
+const OUR_PROPERTIES: [NamedNodeRef<'static>; 9] = [
+    rdf::TYPE,
+    tg::PLAIN_TEXT,
+    tg::ORDINAL,
+    tg::TIMES_WRITTEN,
+    tg::XML,
+    tg::FRAGMENT,
+    tg::CONCEPT,
+    tg::ENTRY,
+    tg::CLASS_STATED,
+];
 const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 4] =
     [tg::MODEL, tg::BARE, prov::WAS_DERIVED_FROM, prov::WAS_GENERATED_BY];
 /// Ends the name of the shape that counts a translated text's values.
@@ -30,16 +40,20 @@ pub(crate) fn turtle(schema: &Schema) -> Result<String> {
         add_class(&mut graph, schema, class);
     }
     add_remarks(&mut graph, schema);
+    document(schema, "structure", &graph)
+}
+
+pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Result<String> {
     let prefixes = [schema.prefixes.as_slice(), &[("shape".to_owned(), namespace(schema))]].concat();
     let title = crate::text::printable(&schema.title);
-    Ok(format!("# The structure of {title}, written by `trialgraph shapes`.\n{}", graph.turtle(&prefixes)?))
+    Ok(format!("# The {what} of {title}, written by `trialgraph shapes`.\n{}", graph.turtle(&prefixes)))
 }
 
 fn namespace(schema: &Schema) -> String {
     format!("{TG}shape:{}:", iri::segment(&schema.name))
 }
 
-fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
+pub(crate) fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
     NamedNode::new_unchecked(format!("{}{}", namespace(schema), iri::segment(&parts.concat())))
 }
 
@@ -56,6 +70,7 @@ pub(crate) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
             (sh::MESSAGE, message.clone()),
         ];
         constraints.extend(value_constraints(graph, schema, slot));
+        constraints.extend(rule_ids(schema, class, slot).into_iter().map(|id| (tg::RULE, text(id))));
         let either = |graph: &mut NestedGraph,
                       suffix,
                       options: [(NamedNodeRef<'_>, NamedNodeRef<'static>, Term); 2]| {
@@ -99,9 +114,28 @@ pub(crate) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
         (sh::CLOSED, yes()),
         (sh::IGNORED_PROPERTIES, known),
         (sh::SEVERITY, sh::WARNING.into()),
+        (tg::RULE, text(rule_id(schema, "unknown-key", None))),
         (sh::MESSAGE, message),
     ];
     graph.describe(shape(schema, &[&class.name, "-closed"]), [targeted(), closed].concat());
+}
+
+/// The ids of CDISC's rules that a slot's shape is.
+fn rule_ids(schema: &Schema, class: &Class, slot: &Slot) -> std::collections::BTreeSet<&'static str> {
+    let of_values = if slot.classes.is_empty() {
+        "datatype"
+    } else if slot.inlined {
+        "wrong-class"
+    } else {
+        "dangling-reference"
+    };
+    let kinds = [Some(of_values), (slot.min > 0).then_some("required"), slot.max.map(|_| "too-many")];
+    kinds
+        .into_iter()
+        .flatten()
+        .filter(|_| schema.dialect.strict)
+        .map(|kind| rule_id(schema, kind, Some((class, slot))))
+        .collect()
 }
 
 /// The properties that a node of this class may have without a warning.
@@ -146,6 +180,7 @@ pub(crate) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
         properties.push((rdf::TYPE, sh::PROPERTY_SHAPE.into()));
         properties.push((sh::SEVERITY, remark.severity(schema).iri().into()));
         properties.push((sh::MESSAGE, text(remark.message)));
+        properties.push((tg::RULE, text(rule_id(schema, remark.rule, None))));
         graph.describe(shape(schema, &[remark.rule]), properties);
     }
 }

@@ -78,9 +78,9 @@ impl Study {
         crate::export::json::rebuild(self)
     }
 
-    /// Checks the study against its model's shapes.
+    /// Runs all three checks. A [`Validator`](crate::Validator) gives the choice.
     pub fn validate(&self) -> Result<Report> {
-        validate::validate(self)
+        crate::Validator::new().validate(self)
     }
 
     /// How many nodes there are and how many faults of structure, in a fraction of the time that naming them takes.

@@ -110,6 +110,11 @@ terms!(
     INLINE = "inline",
     ITEM = "item",
     XML = "xml",
+    PLAIN_TEXT = "plainText",
+    ORDINAL = "ordinal",
+    TIMES_WRITTEN = "timesWritten",
+    RULE = "rule",
+    CHECKED_IN_CODE = "checkedInCode",
     FRAGMENT = "fragment",
     ID = "id",
     TEXT = "text",
@@ -166,3 +171,21 @@ terms!(
     EQUIVALENT_CLASS = "equivalentClass",
 );
 terms!(schema, "https://schema.org/", DOMAIN_INCLUDES = "domainIncludes", RANGE_INCLUDES = "rangeIncludes");
+terms!(
+    usdm,
+    "https://cdisc.org/usdm/",
+    CODE = "code",
+    DECODE = "decode",
+    NEXT_ID = "nextId",
+    PREVIOUS_ID = "previousId",
+    ENTRY_ID = "entryId",
+    DEFAULT_CONDITION_ID = "defaultConditionId",
+);
+terms!(
+    odm,
+    "https://cdisc.org/odm2/",
+    CODING = "coding",
+    CODE = "code",
+    CODED_VALUE = "codedValue",
+    CODE_LIST_ITEMS = "codeListItems"
+);

@@ -38,6 +38,7 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   trialgraph validate protocol.json
   trialgraph validate studies/ --format json -o findings.json
+  trialgraph validate data.ttl --checks none --shapes ours.ttl
   trialgraph validate --study AUR-201-v2-usdm-4")]
     Validate(validate::Args),
     /// Convert, validate and store files
@@ -73,8 +74,14 @@ pub(super) enum Command {
   trialgraph map --all -o mappings.sssom.tsv")]
     Map(map::Args),
     /// Write a model's SHACL shapes
-    #[command(after_help = "Example:\n  trialgraph shapes usdm-4 -o usdm-4.ttl")]
-    Shapes(map::ModelArgs),
+    #[command(after_help = "Example:\n  trialgraph shapes usdm-4 --checks structure,terminology,rules -o usdm-4.ttl")]
+    Shapes {
+        #[command(flatten)]
+        model: map::ModelArgs,
+        /// The shapes of these checks
+        #[arg(long, value_delimiter = ',', default_value = "structure")]
+        checks: Vec<validate::CheckName>,
+    },
     /// Write a model as an OWL ontology, with its mappings
     #[command(after_help = "Example:\n  trialgraph ontology odm2 -o odm2.ttl")]
     Ontology {

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use clap::{ArgGroup, ValueEnum};
-use trialgraph::{Error, ErrorKind, LookupFormat, Mappings, Result, Store, Table};
+use trialgraph::{Error, ErrorKind, LookupFormat, Mappings, Result, Store, Table, Validator};
 
 use super::Status;
 use super::inputs::{Sets, model};
 use super::output::Output;
+use super::validate::{CheckName, checks};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("what").required(true).args(["term", "from", "all", "audit"]))]
@@ -65,8 +66,8 @@ impl ModelArgs {
         model(self.name.as_deref().or(self.model.as_deref()).unwrap_or_default())
     }
 
-    pub(super) fn shapes(&self) -> Result<Status> {
-        self.output.write_text(&self.model()?.shapes()?)
+    pub(super) fn shapes(&self, names: &[CheckName]) -> Result<Status> {
+        self.output.write_text(&Validator::new().with_checks(checks(names)).shapes(&self.model()?)?)
     }
 
     pub(super) fn ontology(&self, sets: &Sets) -> Result<Status> {

@@ -47,7 +47,7 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
         Command::Export(args) => convert::export(&args, &store),
         Command::Query(args) => query::run(&args, &store),
         Command::Map(args) => map::run(&args, &store),
-        Command::Shapes(model) => model.shapes(),
+        Command::Shapes { model, checks } => model.shapes(&checks),
         Command::Ontology { model, sets } => model.ontology(&sets),
     }
 }

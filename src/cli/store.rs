@@ -27,6 +27,8 @@ pub(super) struct LoadArgs {
     #[command(flatten)]
     sets: Sets,
     #[command(flatten)]
+    checking: super::validate::Checking,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -45,7 +47,10 @@ enum ListFormat {
 pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
     let (files, converter) = (find_files(&args.files)?, args.reading.converter()?);
     let store = Store::open_or_new(folder)?;
-    let options = LoadOptions::default().with_replace(args.replace).with_strict(args.strict);
+    let options = LoadOptions::default()
+        .with_replace(args.replace)
+        .with_strict(args.strict)
+        .with_validator(args.checking.validator()?);
     let mappings = args.sets.added_to(Mappings::new())?;
     let (mut status, mut stored, mut failed) = (Status::Done, Vec::new(), 0);
     for outcome in console::progress(files.len(), store.load_each(&converter, &files, &options)) {

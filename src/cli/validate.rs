@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use trialgraph::{ErrorKind, Report, ReportFormat, Result, Study};
+use trialgraph::{Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator};
 
 use super::Status;
 use super::inputs::{Inputs, Reading};
@@ -22,11 +22,51 @@ pub(super) struct Args {
     /// [default: from the extension of -o, else text]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
-    /// Show every finding in text, not the first few of each rule
+    /// Show every finding in text, not the first few of each rule, and the rules of each status
     #[arg(long)]
     all: bool,
+    /// The least severity that gives exit status 1
+    #[arg(long, default_value = "violation", value_name = "SEVERITY")]
+    fail_on: Threshold,
+    /// List the rules, and check nothing
+    #[arg(long, conflicts_with_all = ["files", "study"])]
+    list_rules: bool,
+    #[command(flatten)]
+    checking: Checking,
     #[command(flatten)]
     reading: Reading,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "What to check")]
+pub(super) struct Checking {
+    /// With none, only --shapes run
+    #[arg(long, value_delimiter = ',', default_value = "structure,terminology,rules")]
+    checks: Vec<CheckName>,
+    /// Add the SHACL shapes of this file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    shapes: Vec<PathBuf>,
+    /// Code lists from NCI EVS, as text or ODM-XML; ODM2 code lists are checked too; may be repeated
+    #[arg(long, value_name = "FILE")]
+    terminology: Vec<PathBuf>,
+    /// Leave out this rule, or this kind of finding; may be repeated
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    skip: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum CheckName {
+    Structure,
+    Terminology,
+    Rules,
+    None,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Threshold {
+    #[value(alias = "error")]
+    Violation,
+    Warning,
 }
 
 #[derive(Clone, Copy, ValueEnum, Default)]
@@ -35,23 +75,79 @@ enum Format {
     #[value(alias = "txt")]
     Text,
     Json,
+    /// For spreadsheets
+    Csv,
+    Sarif,
     /// The W3C SHACL report
     #[value(alias = "ttl")]
     Turtle,
 }
 
+pub(super) fn checks(names: &[CheckName]) -> Vec<Check> {
+    let all = [Check::Structure, Check::Terminology, Check::Rules];
+    let is_named = |(index, _): &(usize, Check)| names.iter().any(|name| *name as usize == *index);
+    all.into_iter().enumerate().filter(is_named).map(|(_, check)| check).collect()
+}
+
+impl Checking {
+    pub(super) fn validator(&self) -> Result<Validator> {
+        let validator =
+            self.shapes.iter().try_fold(Validator::new().with_checks(checks(&self.checks)), Validator::with_shapes)?;
+        let validator = self.terminology.iter().try_fold(validator, Validator::with_terminology)?;
+        self.skip.iter().try_fold(validator, |validator, rule| validator.with_skipped(rule))
+    }
+}
+
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
+    let (validator, format) =
+        (args.checking.validator()?, args.format.or_else(|| args.output.format()).unwrap_or_default());
+    if args.list_rules {
+        return list_rules(&validator, args, format);
+    }
+    if checks(&args.checking.checks).is_empty() && args.checking.shapes.is_empty() {
+        return Err(
+            Error::new(ErrorKind::Usage, "--checks none leaves nothing to check").with_hint("add --shapes FILE")
+        );
+    }
     let inputs = Inputs::either(&args.files, &args.reading, &args.output, store, &args.study)?;
-    let report: Report = inputs.each(Study::validate).collect::<Result<_>>()?;
-    let format = match args.format.or_else(|| args.output.format()).unwrap_or_default() {
+    let report: Report = inputs.each(|study| validator.validate(study)).collect::<Result<_>>()?;
+    let format = match format {
         Format::Text if args.all => ReportFormat::FullText,
         Format::Text => ReportFormat::Text,
         Format::Json => ReportFormat::Json,
+        Format::Csv => ReportFormat::Csv,
+        Format::Sarif => ReportFormat::Sarif,
         Format::Turtle => ReportFormat::Turtle,
     };
+    let threshold = if let Threshold::Warning = args.fail_on { Severity::Warning } else { Severity::Violation };
     match args.output.write(|out| report.write(format, out)) {
         // The verdict stands even if nobody read the report to its end.
         Err(error) if error.kind() != ErrorKind::OutputClosed => Err(error),
-        _ => Ok(if report.conforms() { Status::Done } else { Status::Findings }),
+        _ if report.findings().iter().any(|finding| finding.severity <= threshold) => Ok(Status::Findings),
+        _ => Ok(Status::Done),
+    }
+}
+
+fn list_rules(validator: &Validator, args: &Args, format: Format) -> Result<Status> {
+    let mut rules = validator.rules()?;
+    rules.retain(|rule| rule.check == Check::Shapes || checks(&args.checking.checks).contains(&rule.check));
+    match format {
+        Format::Json => args.output.write_text(&format!("{:#}\n", serde_json::json!({"rules": rules}))),
+        Format::Text => {
+            let mut table =
+                Table::new(["rule", "severity", "models", "check", "in", "requires"]).with_width(args.output.width());
+            for rule in rules {
+                table.push([
+                    rule.id,
+                    rule.severity.to_string(),
+                    rule.models.join(" "),
+                    rule.check.to_string(),
+                    rule.language.to_owned(),
+                    rule.description,
+                ]);
+            }
+            args.output.write_text(&table.to_string())
+        }
+        _ => Err(Error::new(ErrorKind::Usage, "the rules are listed as text or json")),
     }
 }

@@ -80,6 +80,14 @@ impl<'a> Emitter<'a> {
                 self.graph.add(subject, tg::CONCEPT, &concept, place);
             }
         }
+        if node.times_written > 1 && self.schema.dialect.strict {
+            self.graph.add(
+                subject,
+                tg::TIMES_WRITTEN,
+                LiteralRef::new_typed_literal(&node.times_written.to_string(), xsd::INTEGER),
+                place,
+            );
+        }
         for (remark, other) in [(tg::CONFLICTS_WITH, node.conflicts_with), (tg::SHARES_ID_WITH, node.shares_id_with)] {
             if let Some(other) = other {
                 self.remark(id, remark, self.terms[other], place);

@@ -29,6 +29,9 @@ pub(super) struct Node<'a> {
     /// The node within which this one's id is unique.
     pub(super) scope: NodeId,
     pub(super) is_scope: bool,
+    pub(super) parent: NodeId,
+    /// How often the source has it, with equal content.
+    pub(super) times_written: usize,
     /// An earlier node of the same class with this id and other content.
     pub(super) conflicts_with: Option<NodeId>,
     /// An earlier node of another class with this id.
@@ -130,6 +133,8 @@ impl<'a> Index<'a> {
             element: None,
             scope,
             is_scope,
+            parent: DOCUMENT,
+            times_written: 1,
             conflicts_with: None,
             shares_id_with: None,
             fingerprint: OnceCell::new(),
@@ -175,7 +180,8 @@ impl<'a> Index<'a> {
         }
         let classes = self.classes(value, site);
         let class = classes.first().copied();
-        let mut node = self.node(value, class, String::new(), self.inner_scope(site.parent));
+        let mut node =
+            Node { parent: site.parent, ..self.node(value, class, String::new(), self.inner_scope(site.parent)) };
         if class.is_none() && (site.key == Some(reserved::XML) || self.nodes[site.parent].element.is_some()) {
             node.element = value.text(reserved::TYPE).filter(|iri| NamedNodeRef::new(iri).is_ok());
         }
@@ -197,6 +203,7 @@ impl<'a> Index<'a> {
             let is_alike = other.is_of_kind(&node) || other.class.is_some_and(|class| classes.contains(&class));
             if is_alike && other.fingerprint() == node.fingerprint() {
                 self.by_value.insert(value, earlier);
+                self.nodes[earlier].times_written += 1;
                 return;
             }
             if other.is_of_kind(&node) {

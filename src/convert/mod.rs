@@ -5,6 +5,7 @@
 mod batch;
 mod classify;
 mod concept;
+mod derive;
 mod emit;
 mod graphs;
 mod index;
@@ -176,7 +177,10 @@ impl Converter {
                 let mut builder = GraphBuilder::default();
                 provenance::add(&mut builder, iri.as_str(), &source, &layout);
                 emit::Emitter::run(&index::Index::build(&document.root, &layout, iri.as_str()), &mut builder);
-                (layout.model, builder.finish(), Some(document.places))
+                let schema = &layout.model.0;
+                let graph =
+                    if schema.dialect.strict { derive::add(schema, builder.finish()) } else { builder.finish() };
+                (layout.model, graph, Some(document.places))
             }
         };
         let dialect = model.0.dialect;

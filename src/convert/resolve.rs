@@ -57,14 +57,27 @@ impl Index<'_> {
     /// How many inclusions lie between a reference and a candidate; `None` if it is out of reach.
     fn distance(&self, from: NodeId, candidate: NodeId) -> Option<usize> {
         let (own, theirs) = (self.inner_scope(from), self.nodes[candidate].scope);
-        if own == theirs || own == candidate || own == DOCUMENT {
+        if own == theirs || own == candidate {
             return Some(0);
+        }
+        if own == DOCUMENT {
+            return Some(if self.has_document(theirs, from) { 1 } else { 2 });
         }
         if theirs == DOCUMENT {
             return Some(1);
         }
         // Only an earlier scope can be included, so the chain ends.
         std::iter::successors(Some(own), |scope| self.included(*scope)).position(|scope| scope == theirs)
+    }
+
+    /// A USDM document stands outside the study versions, and its sections refer into the one that lists it.
+    fn has_document(&self, version: NodeId, section: NodeId) -> bool {
+        let (version, document) = (self.nodes[version].value, self.nodes[self.nodes[section].parent].value.text("id"));
+        let mut listed = [version]
+            .into_iter()
+            .chain(version.each("studyDesigns"))
+            .flat_map(|holder| holder.each("documentVersionIds"));
+        listed.any(|id| id.as_text() == document)
     }
 
     /// The earlier scope that `scope` is derived from.

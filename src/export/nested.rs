@@ -1,13 +1,10 @@
 //! Graphs with blank nodes and lists, which shapes, ontologies and reports have, and Turtle that nests them.
 
 use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, Triple};
-use sophia_api::prefix::Prefix;
-use sophia_api::prelude::{Iri, Stringifier, TripleSerializer};
-use sophia_turtle::serializer::turtle::{TurtleConfig, TurtleSerializer};
+use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, TermRef, Triple};
+use rustc_hash::FxHashMap;
 
 use super::{Format, prefixable, prefixes_for};
-use crate::{Error, ErrorKind, Result};
 
 pub(crate) type Properties = Vec<(NamedNodeRef<'static>, Term)>;
 
@@ -47,21 +44,80 @@ impl NestedGraph {
         items.into_iter().rfold(rdf::NIL.into(), |rest, item| self.blank(vec![(rdf::FIRST, item), (rdf::REST, rest)]))
     }
 
-    /// Oxigraph's writer does not nest, so Sophia's does this.
-    pub(crate) fn turtle(&self, own_prefixes: &[(String, String)]) -> Result<String> {
+    /// Oxigraph's writer does not nest, and Sophia's takes minutes over a code list. Each blank node has one parent.
+    pub(crate) fn turtle(&self, own_prefixes: &[(String, String)]) -> String {
         let terms = self.triples.iter().flat_map(|triple| {
             [triple.subject.as_ref().into(), triple.predicate.as_ref().into(), triple.object.as_ref()]
         });
         let prefixes = prefixes_for(Format::Turtle, terms.filter_map(prefixable), own_prefixes);
-        let prefixes = prefixes
-            .into_iter()
-            .map(|(prefix, namespace)| (Prefix::new_unchecked(prefix.into()), Iri::new_unchecked(namespace.into())));
-        let config = TurtleConfig::new().with_pretty(true).with_own_prefix_map(prefixes.collect());
-        let lines: String = self.triples.iter().map(|triple| format!("{triple} .\n")).collect();
-        let mut serializer = TurtleSerializer::new_stringifier_with_config(config);
-        match serializer.serialize_triples(sophia_turtle::parser::nt::parse_str(&lines)) {
-            Ok(done) => Ok(done.to_string()),
-            Err(error) => Err(Error::new(ErrorKind::Io, format!("cannot write Turtle: {error}"))),
+        let mut text: String = prefixes.iter().map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n")).collect();
+        let mut writer = Writer { prefixes: &prefixes, described: FxHashMap::default() };
+        let mut named: Vec<TermRef<'_>> = Vec::new();
+        for triple in &self.triples {
+            let own = writer.described.entry(triple.subject.as_ref().into()).or_default();
+            named.extend(
+                (own.is_empty() && triple.subject.is_named_node()).then(|| TermRef::from(triple.subject.as_ref())),
+            );
+            own.push(triple);
+        }
+        for subject in named {
+            text += &format!("\n{} {} .\n", writer.term(subject), writer.properties(subject).join(";\n  "));
+        }
+        text
+    }
+}
+
+struct Writer<'a> {
+    prefixes: &'a [(&'a str, &'a str)],
+    described: FxHashMap<TermRef<'a>, Vec<&'a Triple>>,
+}
+
+impl<'a> Writer<'a> {
+    fn properties(&self, subject: TermRef<'a>) -> Vec<String> {
+        let property = |triple: &&'a Triple| {
+            let name = if triple.predicate == rdf::TYPE {
+                "a".to_owned()
+            } else {
+                self.term(triple.predicate.as_ref().into())
+            };
+            format!("{name} {}", self.term(triple.object.as_ref()))
+        };
+        self.described.get(&subject).into_iter().flatten().map(property).collect()
+    }
+
+    /// The item and the rest of a list's cell.
+    fn cell(&self, node: TermRef<'a>) -> Option<(TermRef<'a>, TermRef<'a>)> {
+        match self.described.get(&node)?[..] {
+            [first, rest] if first.predicate == rdf::FIRST => Some((first.object.as_ref(), rest.object.as_ref())),
+            _ => None,
+        }
+    }
+
+    fn term(&self, term: TermRef<'a>) -> String {
+        match term {
+            TermRef::NamedNode(iri) if iri == rdf::NIL => "()".to_owned(),
+            TermRef::NamedNode(iri) => {
+                let is_plain = |name: &&str| {
+                    !name.ends_with('.')
+                        && !name.starts_with(['.', '-'])
+                        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte))
+                };
+                let short = |(prefix, start): &(&str, &str)| {
+                    Some(format!("{prefix}:{}", iri.as_str().strip_prefix(start).filter(is_plain)?))
+                };
+                self.prefixes.iter().find_map(short).unwrap_or_else(|| iri.to_string())
+            }
+            TermRef::BlankNode(_) if self.cell(term).is_some() => {
+                let cells = std::iter::successors(self.cell(term), |(_, rest)| self.cell(*rest));
+                let items: Vec<_> = cells.map(|(item, _)| self.term(item)).collect();
+                let is_long = items.iter().map(String::len).sum::<usize>() > 100;
+                if is_long { format!("(\n    {} )", items.join("\n    ")) } else { format!("({})", items.join(" ")) }
+            }
+            TermRef::BlankNode(_) => format!("[ {} ]", self.properties(term).join("; ")),
+            TermRef::Literal(literal) if [xsd::INTEGER, xsd::BOOLEAN].contains(&literal.datatype()) => {
+                literal.value().to_owned()
+            }
+            other => other.to_string(),
         }
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::network::{Network, Path};
 use super::set::Set;
-use super::{Mappings, family, sets_of};
+use super::{Mappings, sets_of};
 use crate::model::{BUILT_IN, ClassId};
 use crate::vocabulary::{self, PREFIXES};
 use crate::{Model, Result};
@@ -37,12 +37,12 @@ pub(super) struct Atlas {
 impl Atlas {
     pub(super) fn new(chosen: &[Model], added: &[Arc<Set>]) -> Result<Self> {
         let standing: Vec<_> =
-            BUILT_IN.iter().filter(|(name, _)| !chosen.iter().any(|model| family(model) == Some(name))).collect();
+            BUILT_IN.iter().filter(|(name, _)| !chosen.iter().any(|model| model.family() == Some(name))).collect();
         let standing = standing.par_iter().map(|(name, _)| Model::built_in(name)).collect::<Result<Vec<_>>>()?;
         let models = [chosen, &standing].concat();
-        let first_usdm = models.iter().filter_map(family).find(|name| name.starts_with("usdm"));
+        let first_usdm = models.iter().filter_map(Model::family).find(|name| name.starts_with("usdm"));
         let is_superseded =
-            |model: &Model| family(model).is_some_and(|name| name.starts_with("usdm") && Some(name) != first_usdm);
+            |model: &Model| model.family().is_some_and(|name| name.starts_with("usdm") && Some(name) != first_usdm);
 
         let mut sets: Vec<Arc<Set>> = Vec::new();
         for (model, theirs) in models.iter().zip(models.par_iter().map(sets_of).collect::<Result<Vec<_>>>()?) {

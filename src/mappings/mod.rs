@@ -25,7 +25,7 @@ pub use render::LookupFormat;
 pub(crate) use set::Set;
 
 use crate::read::Source;
-use crate::vocabulary::{ODM, USDM};
+
 use crate::{Model, Result};
 
 /// The built-in mapping sets, and any that are added to them. Clones are cheap.
@@ -109,18 +109,8 @@ impl Mappings {
     }
 }
 
-/// The built-in model that `model` is, or stands in for.
-fn family(model: &Model) -> Option<&str> {
-    let defines = |namespace| model.0.namespaces.iter().any(|own| own == namespace);
-    match model {
-        _ if model.0.is_built_in() => Some(model.name()),
-        _ if defines(USDM) => Some("usdm-4"),
-        _ => defines(ODM).then_some("odm2"),
-    }
-}
-
 fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
-    let mut sets = family(model).map(set::built_in).transpose()?.unwrap_or_default();
+    let mut sets = model.family().map(set::built_in).transpose()?.unwrap_or_default();
     if !model.0.is_built_in() {
         // CDISC's tables are not part of a model, so they stay.
         sets.retain(|set| set.name.starts_with("usdm") && !set.name.ends_with("ncit"));

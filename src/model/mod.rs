@@ -17,6 +17,7 @@ pub(crate) use user::ModelFile;
 use crate::graph::{Graph, TermId};
 use crate::mappings::Relation;
 use crate::validate::ShapeCache;
+use crate::vocabulary::{ODM, USDM};
 use crate::wording::{alternatives, quoted};
 use crate::{Error, Result};
 
@@ -78,6 +79,19 @@ impl Model {
     /// The model's short name, such as `usdm-4`.
     pub fn name(&self) -> &str {
         &self.0.name
+    }
+
+    /// The built-in model that this one is, or stands in for.
+    pub(crate) fn family(&self) -> Option<&'static str> {
+        let defines = |namespace| self.0.namespaces.iter().any(|own| own == namespace);
+        let is_itself = |name: &&str| self.0.is_built_in() && self.name() == *name;
+        let usdm = || if self.0.class_named("StudyProtocolDocument").is_some() { "usdm-3" } else { "usdm-4" };
+        BUILT_IN
+            .iter()
+            .map(|(name, _)| *name)
+            .find(is_itself)
+            .or(defines(USDM).then(usdm))
+            .or(defines(ODM).then_some("odm2"))
     }
 
     /// The model's structure as SHACL Core, in Turtle.

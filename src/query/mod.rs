@@ -12,6 +12,7 @@ pub use answer::{Answer, AnswerFormat, Value};
 use oxigraph::model::{NamedNode, NamedNodeRef, TripleRef};
 use oxigraph::sparql::SparqlEvaluator;
 pub use parse::Query;
+pub(crate) use parse::parse_alone;
 pub use table::Table;
 
 use crate::mappings::Mapped;

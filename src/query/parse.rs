@@ -17,7 +17,7 @@ const UPDATE_WORDS: [&str; 6] = ["INSERT", "DELETE", "DROP", "CLEAR", "LOAD", "C
 /// ```
 #[derive(Debug, Clone)]
 pub struct Query {
-    pub(super) algebra: spargebra::Query,
+    pub(crate) algebra: spargebra::Query,
     pub(super) needs: Needs,
 }
 
@@ -39,6 +39,11 @@ impl Query {
     pub fn gives_graph(&self) -> bool {
         matches!(self.algebra, spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. })
     }
+}
+
+/// Reads a query that has to declare its own prefixes.
+pub(crate) fn parse_alone(text: &str) -> Result<()> {
+    SparqlParser::new().parse_query(text).map(drop).map_err(|error| malformed(text, &error.to_string()))
 }
 
 /// The parser tells the place only in its message: `error at 2:14: expected …`.

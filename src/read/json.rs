@@ -76,5 +76,6 @@ impl Reader<'_> {
 fn malformed(text: &str, error: &JiterError) -> Error {
     let (line, column) = super::position(text.as_bytes(), error.index);
     let cause = error.error_type.to_string().replace("EOF", "the file ends");
-    Error::syntax(format!("malformed JSON: {cause}")).at(line, column)
+    let hint = (text.as_bytes().get(error.index) == Some(&b'/')).then(|| "JSON has no comments".to_owned());
+    Error::syntax(format!("malformed JSON: {cause}")).at(line, column).with_optional_hint(hint)
 }

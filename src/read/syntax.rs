@@ -25,6 +25,8 @@ impl Syntax {
             _ if is_iri || line.starts_with("_:") || ["@prefix", "@base"].contains(&word.as_str()) => Self::Triples,
             _ if ["prefix", "base", "graph"].contains(&word.as_str()) && line.contains('<') => Self::Triples,
             Some('<') => Self::Xml,
+            // A comment, which JSON's parser will refuse by name.
+            Some('/') => Self::Json,
             Some('{' | '[') if !text.trim_start().starts_with('#') => Self::Json,
             _ => Self::Yaml,
         }

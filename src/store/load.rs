@@ -12,7 +12,7 @@ use super::manifest::Manifest;
 use super::{Store, StoredStudy};
 use crate::study::Origin;
 use crate::wording::quoted;
-use crate::{Converter, Error, Exporter, Format, MappingMode, Report, Result, Study};
+use crate::{Converter, Error, Exporter, Format, MappingMode, Report, Result, Study, Validator};
 
 /// How many studies share one update of the manifest.
 const GROUP: usize = 8;
@@ -23,12 +23,18 @@ const GROUP: usize = 8;
 pub struct LoadOptions {
     pub(super) replace: bool,
     strict: bool,
+    validator: Validator,
 }
 
 impl LoadOptions {
     /// Whether other content under the same name is replaced.
     pub fn with_replace(self, replace: bool) -> Self {
         Self { replace, ..self }
+    }
+
+    /// What to check, instead of everything.
+    pub fn with_validator(self, validator: Validator) -> Self {
+        Self { validator, ..self }
     }
 
     /// Whether a study with a violation is left out.
@@ -168,7 +174,7 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         Origin::Converted { source, class, .. } => (crate::read::Source::clone(source), class),
         Origin::Stored(stored) => (stored.source()?, &stored.entry.class),
     };
-    let (report, graph) = rayon::join(|| study.validate(), || packed_graph(study));
+    let (report, graph) = rayon::join(|| options.validator.validate(study), || packed_graph(study));
     let (report, graph) = (report?, graph?);
     let model = (!study.model.0.is_built_in())
         .then(|| serde_json::to_vec(&study.model.0.files))

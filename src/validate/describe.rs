@@ -8,13 +8,14 @@ use shacl_rust::sh;
 
 use super::engine::Outcome;
 use super::locate::Locator;
+use super::rule_id;
 use crate::graph::{Graph, TermId, term_text};
 use crate::iri::{self, split_name};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::remarks::Remark;
 use crate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind};
 use crate::text::counted;
-use crate::vocabulary::{TG, curie, tg};
+use crate::vocabulary::{TG, curie, tg, usdm};
 use crate::wording::{did_you_mean, quoted, with_article};
 
 /// Suggesting an id compares it with all others, so a file with very many faults gets hints for the first only.
@@ -29,13 +30,25 @@ pub(super) struct Describer<'a> {
 }
 
 pub(super) struct Description {
-    pub(super) rule: &'static str,
+    pub(super) rule: String,
+    pub(super) kind: &'static str,
     pub(super) text: String,
     pub(super) hint: Option<String>,
+    /// The message should go on to name the result's value.
+    pub(super) names_value: bool,
 }
 
-fn said(rule: &'static str, text: String) -> Description {
-    Description { rule, text, hint: None }
+impl Description {
+    pub(super) fn new(rule: &str, kind: &'static str, text: String, hint: Option<String>) -> Self {
+        Self { rule: rule.to_owned(), kind, text, hint, names_value: false }
+    }
+}
+
+/// A kind of fault, what to say of it, and a hint.
+type Said = (&'static str, String, Option<String>);
+
+fn said(kind: &'static str, text: String) -> Said {
+    (kind, text, None)
 }
 
 impl<'a> Describer<'a> {
@@ -58,6 +71,7 @@ impl<'a> Describer<'a> {
             (Some(class), None) => class.name.clone(),
             (None, _) => match (self.graph.types(node).next(), self.graph.object(node, tg::ID)) {
                 (Some(element), Some(id)) => format!("{} {}", split_name(element).1, quoted(self.graph.text(id))),
+                _ if self.schema.classes.len() == 1 => self.graph.term(node).to_string(),
                 (element, _) => element.map_or("an object", |element| split_name(element).1).to_owned(),
             },
         }
@@ -67,13 +81,36 @@ impl<'a> Describer<'a> {
         match (value, self.graph.id(value)) {
             (TermRef::Literal(literal), _) => quoted(literal.value()),
             (_, Some(node)) if self.graph.object(node, tg::ITEM).is_some() => "a list".to_owned(),
-            (_, Some(node)) => self.node(node),
+            (_, Some(node)) => match [usdm::CODE, usdm::DECODE].map(|key| self.graph.object(node, key)) {
+                [Some(code), Some(decode)] => format!(
+                    "{} ({}, {})",
+                    self.node(node),
+                    quoted(self.graph.text(code)),
+                    quoted(self.graph.text(decode))
+                ),
+                _ => self.node(node),
+            },
             (_, None) => value.to_string(),
         }
     }
 
+    /// The whole message: the node, the description, and the value if that is wanted.
+    pub(super) fn message(&self, outcome: &Outcome, description: &Description) -> String {
+        let value = outcome.value.as_ref().filter(|value| description.names_value && **value != outcome.focus);
+        let found = value.map(|value| format!("; found {}", self.value(value.as_ref()))).unwrap_or_default();
+        format!("{}: {}{found}", self.value(outcome.focus.as_ref()), description.text)
+    }
+
+    /// Describes a result of the structure shapes.
     pub(super) fn describe(&self, node: TermId, outcome: &Outcome) -> Description {
-        let path = outcome.path.as_ref().map_or("", |path| path.as_str());
+        let (kind, text, hint) = self.fault(node, outcome);
+        let place =
+            self.class(node).and_then(|class| Some((class, class.slot_with_iri(outcome.property()?.as_str())?)));
+        Description::new(rule_id(self.schema, kind, place), kind, text, hint)
+    }
+
+    fn fault(&self, node: TermId, outcome: &Outcome) -> Said {
+        let path = outcome.property().map_or("", |path| path.as_str());
         let value = outcome.value.as_ref().map(Term::as_ref);
         let class = self.class(node);
         if let Some((remark, value)) = Remark::with_property(path).zip(value) {
@@ -87,11 +124,11 @@ impl<'a> Describer<'a> {
         let Some(slot) = class.and_then(|class| class.slot_with_iri(path)).or_else(counted_slot) else {
             let key = key(class, path);
             let hint = class.and_then(|class| did_you_mean(&key, class.slots.iter().map(|slot| slot.name.as_str())));
-            return Description {
-                rule: "unknown-key",
-                text: format!("{} is not an attribute of this class; its value is kept", quoted(&key)),
+            return (
+                "unknown-key",
+                format!("{} is not an attribute of this class; its value is kept", quoted(&key)),
                 hint,
-            };
+            );
         };
         let name = &slot.name;
         let found = || self.graph.objects(node, slot.iri.as_ref()).count();
@@ -115,20 +152,20 @@ impl<'a> Describer<'a> {
         }
     }
 
-    fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Description {
+    fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Said {
         let (name, expected, found) = (&slot.name, of_what_kind(self.schema, slot), self.value(value));
         let plain = format!("{name} takes {expected}, found {found}");
         let text = term_text(value);
         if let [Range::Enumeration(index)] = slot.ranges[..] {
             let hint =
                 did_you_mean(text, self.schema.enumerations[index].values.iter().map(|(value, _)| value.as_str()));
-            return Description { rule: "enumeration", text: plain, hint };
+            return ("enumeration", plain, hint);
         }
         if slot.classes.is_empty() {
             let is_quoted =
                 slot.ranges.iter().any(|range| matches!(range, Range::Literal(datatype) if datatype.admits(text)));
             let hint = (is_quoted && value.is_literal()).then(|| "write it without quotes".to_owned());
-            return Description { rule: "datatype", text: plain, hint };
+            return ("datatype", plain, hint);
         }
         if !value.is_literal() {
             return said("wrong-class", plain);
@@ -153,11 +190,11 @@ impl<'a> Describer<'a> {
                     with_article(&self.schema[*class].name)
                 ),
             ),
-            _ => Description {
-                rule: "dangling-reference",
-                text: format!("{name} refers to {found}, but no object has that id; expected the id of {expected}"),
-                hint: self.id_hint(slot, text),
-            },
+            _ => (
+                "dangling-reference",
+                format!("{name} refers to {found}, but no object has that id; expected the id of {expected}"),
+                self.id_hint(slot, text),
+            ),
         }
     }
 
@@ -184,7 +221,7 @@ impl<'a> Describer<'a> {
         })
     }
 
-    fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Description {
+    fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Said {
         let (key, found) = (key(self.class(node), term_text(value)), self.value(value));
         let at = self
             .locator
@@ -221,7 +258,7 @@ impl<'a> Describer<'a> {
             tg::BAD_LANGUAGE => format!("a translation takes a language tag such as \"en-GB\", found {found}"),
             _ => format!("{} ({found})", remark.message),
         };
-        Description { rule: remark.rule, text, hint }
+        (remark.rule, text, hint)
     }
 }
 

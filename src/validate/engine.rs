@@ -1,22 +1,22 @@
 //! The SHACL engine, behind one door.
 
-use std::sync::OnceLock;
-
-use oxigraph::model::{NamedNode, NamedOrBlankNode, Term, Triple, TripleRef};
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{NamedNode, NamedNodeRef, NamedOrBlankNode, NamedOrBlankNodeRef, Term, Triple};
 use rayon::prelude::*;
 use shacl_rust::validation::dataset::ValidationDataset;
 use shacl_rust::{PathElement, Shape, ValidationResult, sh};
 
 use crate::export::nested::NestedGraph;
-use crate::graph::Graph;
-use crate::model::{ClassId, Schema};
-use crate::{Error, Result, Severity, shapes};
+use crate::{Error, Result, Severity};
+
+pub(super) const TARGETS: [NamedNodeRef<'static>; 4] =
+    [sh::TARGET_CLASS, sh::TARGET_SUBJECTS_OF, sh::TARGET_OBJECTS_OF, sh::TARGET_NODE];
 
 type ShapeList<'a> = Vec<Shape<'a>>;
 
 self_cell::self_cell!(
     /// Shapes, with the graph that they borrow from.
-    struct Compiled {
+    pub(super) struct Shapes {
         owner: oxigraph::model::Graph,
         #[covariant]
         dependent: ShapeList,
@@ -24,91 +24,145 @@ self_cell::self_cell!(
     impl {Debug}
 );
 
-/// A model's shapes, each class's read when a graph first has a node of it.
-#[derive(Debug)]
-pub(crate) struct ShapeCache {
-    classes: Vec<OnceLock<Result<Compiled>>>,
-    remarks: OnceLock<Result<Compiled>>,
-}
+/// A graph, indexed for the engine.
+pub(super) struct Data(ValidationDataset);
 
 /// A SHACL validation result.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Outcome {
     pub(crate) focus: Term,
-    pub(crate) path: Option<NamedNode>,
+    pub(crate) path: Option<Route>,
     pub(crate) value: Option<Term>,
     pub(crate) shape: NamedOrBlankNode,
     pub(crate) component: NamedNode,
     pub(crate) severity: Severity,
+    /// The engine's own message, then the shape's.
+    pub(crate) messages: Vec<String>,
 }
 
-impl ShapeCache {
-    pub(crate) fn new(classes: usize) -> Self {
-        Self { classes: (0..classes).map(|_| OnceLock::new()).collect(), remarks: OnceLock::new() }
-    }
-
-    /// The shapes of a class, or those of the remarks.
-    fn get(&self, schema: &Schema, class: Option<ClassId>) -> Result<&Compiled> {
-        let compiled = class.map_or(&self.remarks, |class| &self.classes[class.0]).get_or_init(|| {
-            let mut graph = NestedGraph::default();
-            match class {
-                Some(class) => shapes::add_class(&mut graph, schema, class),
-                None => shapes::add_remarks(&mut graph, schema),
-            }
-            compile(&graph.triples)
-        });
-        compiled.as_ref().map_err(Error::clone)
-    }
-}
-
-fn compile(triples: &[Triple]) -> Result<Compiled> {
-    Compiled::try_new(triples.iter().collect(), |graph| {
-        let targeting = [sh::TARGET_CLASS, sh::TARGET_SUBJECTS_OF]
-            .into_iter()
-            .flat_map(|target| graph.triples_for_predicate(target));
-        targeting.map(|triple| shacl_rust::parser::parse_shape(graph, triple.subject, None)).collect::<Result<_, _>>()
-    })
-    .map_err(failed)
+/// A SHACL property path.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Route {
+    Property(NamedNode),
+    Sequence(Vec<Route>),
+    Alternative(Vec<Route>),
+    /// An inverse or a repetition, by the property that SHACL writes it with.
+    Wrapped(NamedNodeRef<'static>, Box<Route>),
 }
 
 fn failed(error: shacl_rust::ShaclError) -> Error {
     Error::input(format!("the shapes cannot be run: {error}"))
 }
 
-/// Runs the structure shapes. Those of classes that the graph lacks have no focus nodes, and are not even read.
-pub(super) fn run(schema: &Schema, graph: &Graph) -> Result<Vec<Outcome>> {
-    let present = (0..schema.classes.len())
-        .map(ClassId)
-        .filter(|class| schema[*class].is_concrete && graph.id(&schema[*class].iri).is_some());
-    let wanted: Vec<_> = present.map(Some).chain([None]).collect();
-    let (data, compiled) = rayon::join(
-        || {
-            ValidationDataset::from_triples_with_experimental_index(
-                graph.triples().map(TripleRef::into_owned),
-                Default::default(),
-            )
-        },
-        || wanted.par_iter().map(|class| schema.shapes.get(schema, *class)).collect::<Result<Vec<_>>>(),
-    );
-    let (data, compiled) = (data.map_err(failed)?, compiled?);
-    let shapes: Vec<&Shape<'_>> = compiled.iter().flat_map(|compiled| compiled.borrow_dependent()).collect();
-    Ok(shapes
-        .par_iter()
-        .flat_map_iter(|shape| shape.validate(&data).into_results())
-        .map(|result| outcome(&result))
-        .collect())
+impl Data {
+    /// `shapes` is what a SPARQL constraint sees as `$shapesGraph`.
+    pub(super) fn new(triples: impl Iterator<Item = Triple>, shapes: Option<&Shapes>) -> Result<Self> {
+        let shapes = shapes.map(|shapes| shapes.graph().clone()).unwrap_or_default();
+        ValidationDataset::from_triples_with_experimental_index(triples, shapes).map(Self).map_err(failed)
+    }
+}
+
+impl Shapes {
+    /// Shapes that we wrote: those with a target, less any that `wanted` turns down.
+    pub(super) fn ours(
+        graph: oxigraph::model::Graph,
+        wanted: impl Fn(&oxigraph::model::Graph, NamedOrBlankNodeRef<'_>) -> bool,
+    ) -> Result<Self> {
+        Self::try_new(graph, |graph| {
+            let mut roots: Vec<_> = TARGETS
+                .iter()
+                .flat_map(|target| graph.triples_for_predicate(*target))
+                .map(|triple| triple.subject)
+                .collect();
+            let mut seen = rustc_hash::FxHashSet::default();
+            roots.retain(|root| seen.insert(*root) && wanted(graph, *root));
+            roots.into_iter().map(|root| shacl_rust::parser::parse_shape(graph, root, None)).collect::<Result<_, _>>()
+        })
+        .map_err(failed)
+    }
+
+    pub(super) fn generated(graph: &NestedGraph) -> Result<Self> {
+        Self::ours(graph.triples.iter().collect(), |_, _| true)
+    }
+
+    pub(super) fn any(graph: oxigraph::model::Graph) -> Result<Self> {
+        Self::try_new(graph, |graph| shacl_rust::parse_shapes(graph)).map_err(failed)
+    }
+
+    pub(super) fn graph(&self) -> &oxigraph::model::Graph {
+        self.borrow_owner()
+    }
+
+    /// The shapes that have a target.
+    pub(super) fn roots(&self) -> impl Iterator<Item = NamedOrBlankNodeRef<'_>> {
+        self.borrow_dependent().iter().filter(|shape| !shape.targets.is_empty()).map(|shape| shape.node)
+    }
+
+    /// Runs the wanted shapes, and gives each that has a focus node, with its results.
+    pub(super) fn run(
+        &self,
+        data: &Data,
+        wanted: impl Fn(NamedOrBlankNodeRef<'_>) -> bool + Sync,
+    ) -> Vec<(NamedOrBlankNode, Vec<Outcome>)> {
+        let shapes: &[Shape<'_>] = self.borrow_dependent();
+        let run = |shape: &Shape<'_>| {
+            let targets = shacl_rust::validation::build_target_cache(&data.0, std::slice::from_ref(shape));
+            let applies = !shape.deactivated && targets.values().any(|nodes| !nodes.is_empty());
+            applies.then(|| {
+                (
+                    shape.node.into_owned(),
+                    shape.validate_with_target_cache(&data.0, &targets).get_results().iter().map(outcome).collect(),
+                )
+            })
+        };
+        shapes.par_iter().filter(|shape| wanted(shape.node)).filter_map(run).collect()
+    }
 }
 
 fn outcome(result: &ValidationResult<'_>) -> Outcome {
     Outcome {
         focus: result.focus_node().into_owned(),
-        path: match result.result_path().map(shacl_rust::Path::get_elements) {
-            Some([PathElement::Iri(property)]) => Some(property.into_owned()),
-            _ => None,
-        },
+        path: result.result_path().map(|path| match path.get_elements() {
+            [only] => Route::of(only),
+            steps => Route::Sequence(steps.iter().map(Route::of).collect()),
+        }),
         value: result.value().map(|value| value.into_owned()),
         shape: result.source_shape().into_owned(),
         component: result.source_constraint_component().unwrap_or(sh::CONSTRAINT_COMPONENT).into_owned(),
-        severity: if result.severity() == sh::VIOLATION { Severity::Violation } else { Severity::Warning },
+        severity: Severity::from_iri(result.severity()),
+        messages: result.messages().to_vec(),
+    }
+}
+
+impl Outcome {
+    /// The path, if it is a single property.
+    pub(super) fn property(&self) -> Option<NamedNodeRef<'_>> {
+        if let Some(Route::Property(property)) = &self.path { Some(property.as_ref()) } else { None }
+    }
+}
+
+impl Route {
+    fn of(element: &PathElement<'_>) -> Self {
+        let wrapped = |by, inner| Self::Wrapped(by, Box::new(inner));
+        match element {
+            PathElement::Iri(property) => Self::Property(property.into_owned()),
+            PathElement::Inverse(property) => wrapped(sh::INVERSE_PATH, Self::Property(property.into_owned())),
+            PathElement::ZeroOrMore(inner) => wrapped(sh::ZERO_OR_MORE_PATH, Self::of(inner)),
+            PathElement::OneOrMore(inner) => wrapped(sh::ONE_OR_MORE_PATH, Self::of(inner)),
+            PathElement::ZeroOrOne(inner) => wrapped(sh::ZERO_OR_ONE_PATH, Self::of(inner)),
+            PathElement::Alternative(options) => Self::Alternative(options.iter().map(Self::of).collect()),
+        }
+    }
+
+    pub(super) fn write(&self, graph: &mut NestedGraph) -> Term {
+        let (by, inner) = match self {
+            Self::Property(property) => return property.clone().into(),
+            Self::Wrapped(by, inner) => (*by, inner.write(graph)),
+            Self::Sequence(parts) | Self::Alternative(parts) => {
+                let parts: Vec<_> = parts.iter().map(|part| part.write(graph)).collect();
+                (if matches!(self, Self::Sequence(_)) { rdf::NIL } else { sh::ALTERNATIVE_PATH }, graph.list(parts))
+            }
+        };
+        if by == rdf::NIL { inner } else { graph.blank(vec![(by, inner)]) }
     }
 }

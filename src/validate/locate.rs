@@ -34,6 +34,28 @@ impl<'a> Locator<'a> {
         })
     }
 
+    /// The place of the value itself if it is a node further on, else that of the triple that has it.
+    pub(super) fn locate_value(
+        &self,
+        node: TermRef<'_>,
+        property: Option<TermRef<'_>>,
+        value: Option<TermRef<'_>>,
+    ) -> Option<Location> {
+        let (subject, object) = (self.graph.id(node)?, value.and_then(|value| self.graph.id(value)));
+        let direct = self
+            .graph
+            .about(subject)
+            .iter()
+            .find(|statement| Some(statement.object) == object && object != Some(subject));
+        match (direct, value) {
+            (Some(direct), _) => self.locate(node, property.or(Some(self.graph.term(direct.predicate))), value),
+            (None, Some(further)) if further.is_named_node() && further != node => {
+                self.locate(further, None, None).or_else(|| self.locate(node, None, None))
+            }
+            (None, _) => self.locate(node, property, None),
+        }
+    }
+
     /// The place of the triple, else of the property's last value, else of the node.
     pub(super) fn locate(
         &self,

@@ -7,7 +7,7 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
 use shacl_rust::sh;
 
-use super::{Finding, Report};
+use super::{Finding, Report, RuleStatus};
 use crate::export::Serializer;
 use crate::export::nested::{NestedGraph, text};
 use crate::text::{counted, printable};
@@ -28,6 +28,10 @@ pub enum ReportFormat {
     FullText,
     /// `{"conforms": …, "findings": […]}`.
     Json,
+    /// One row for each finding. Text that would run as a formula gets a leading apostrophe.
+    Csv,
+    /// SARIF 2.1.0.
+    Sarif,
     /// The W3C SHACL validation report, in Turtle.
     Turtle,
 }
@@ -46,11 +50,18 @@ impl Report {
                     #[serde(flatten)]
                     counts: super::Counts,
                     findings: &'a [Finding],
+                    rules: BTreeMap<&'a str, RuleStatus>,
                 }
-                let json = Json { conforms: self.conforms(), counts: self.counts(), findings: &self.findings };
+                let rules = self.rules().map(|(rule, status)| (rule.id.as_str(), status)).collect();
+                let json = Json { rules, conforms: self.conforms(), counts: self.counts(), findings: &self.findings };
                 serde_json::to_writer_pretty(&mut out, &json).map_err(std::io::Error::from)?;
                 writeln!(out)?;
             }
+            ReportFormat::Csv => self.csv(&mut out).map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => std::io::Error::other(format!("{other:?}")),
+            })?,
+            ReportFormat::Sarif => writeln!(out, "{:#}", super::sarif::log(self))?,
             ReportFormat::Turtle => self.w3c(&mut out)?,
         }
         Ok(out.flush()?)
@@ -59,10 +70,12 @@ impl Report {
     fn text(&self, shown: usize, out: &mut impl Write) -> Result<()> {
         let mut groups: BTreeMap<_, Vec<&Finding>> = BTreeMap::new();
         for finding in &self.findings {
-            groups.entry((finding.severity, &finding.rule)).or_default().push(finding);
+            groups.entry((finding.severity, &finding.rule, finding.kind)).or_default().push(finding);
         }
-        for ((severity, rule), findings) in groups {
-            writeln!(out, "{}: {}", printable(rule), counted(findings.len(), &severity.to_string()))?;
+        for ((severity, rule, kind), findings) in groups {
+            let kind =
+                if rule == kind || ["rule", "shape"].contains(&kind) { String::new() } else { format!(" ({kind})") };
+            writeln!(out, "{}{kind}: {}", printable(rule), counted(findings.len(), &severity.to_string()))?;
             for finding in findings.iter().take(shown) {
                 let line = finding.line.map(|line| format!(":{line}")).unwrap_or_default();
                 writeln!(out, "  {}{line}: {}", printable(&finding.file), printable(&finding.message))?;
@@ -77,6 +90,16 @@ impl Report {
             }
             writeln!(out)?;
         }
+        let mut totals = Vec::new();
+        for status in [RuleStatus::Failed, RuleStatus::Passed, RuleStatus::NotApplicable, RuleStatus::NotRun] {
+            let ids: Vec<_> =
+                self.rules().filter(|(_, own)| *own == status).map(|(rule, _)| rule.id.as_str()).collect();
+            if shown == usize::MAX && !ids.is_empty() {
+                writeln!(out, "Rules {status}: {}\n", printable(&ids.join(" ")))?;
+            }
+            totals.push(format!("{} {status}", ids.len()));
+        }
+        writeln!(out, "Rules: {}.", totals.join(", "))?;
         let counts = self.counts();
         let verdict = if self.conforms() { "Conforms" } else { "Does not conform" };
         let (violations, warnings) = (counted(counts.violations, "violation"), counted(counts.warnings, "warning"));
@@ -86,6 +109,21 @@ impl Report {
             counted(counts.nodes, "node"),
             counted(self.studies, "study")
         )?)
+    }
+
+    fn csv(&self, out: &mut impl Write) -> csv::Result<()> {
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record([
+            "severity", "rule", "kind", "message", "file", "line", "path", "class", "id", "node", "hint",
+        ])?;
+        for finding in &self.findings {
+            let Finding { severity, rule, kind, message, file, line, path, class, id, node, hint, .. } = finding;
+            let [severity, line] = [severity.to_string(), line.map(|line| line.to_string()).unwrap_or_default()];
+            let [path, class, id, hint] = [path, class, id, hint].map(|text| text.as_deref().unwrap_or_default());
+            let cells: [&str; 11] = [&severity, rule, kind, message, file, &line, path, class, id, node, hint];
+            table.write_record(cells.map(|cell| crate::wording::spreadsheet_text(&printable(cell)).into_owned()))?;
+        }
+        Ok(table.flush()?)
     }
 
     /// By the recommendation, any result, even a warning, makes `sh:conforms` false.
@@ -104,7 +142,7 @@ impl Report {
                 (sh::SOURCE_CONSTRAINT_COMPONENT, outcome.component.clone().into()),
                 (sh::RESULT_MESSAGE, text(message)),
             ];
-            result.extend(outcome.path.clone().map(|path| (sh::RESULT_PATH, path.into())));
+            result.extend(outcome.path.as_ref().map(|path| (sh::RESULT_PATH, path.write(&mut graph))));
             result.extend(outcome.value.clone().map(|value| (sh::VALUE, value)));
             report.push((sh::RESULT, graph.blank(result)));
         }

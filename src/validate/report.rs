@@ -1,5 +1,6 @@
 //! What validation finds.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use oxigraph::model::NamedNodeRef;
@@ -7,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use shacl_rust::sh;
 
 use super::engine::Outcome;
+use super::{Rule, RuleStatus};
 use crate::text::counted;
 
 /// How much a finding weighs.
@@ -18,6 +20,8 @@ pub enum Severity {
     Violation,
     /// The study conforms, but someone should look.
     Warning,
+    /// A user's shape has something to say.
+    Info,
 }
 
 impl Severity {
@@ -25,7 +29,13 @@ impl Severity {
         match self {
             Self::Violation => sh::VIOLATION,
             Self::Warning => sh::WARNING,
+            Self::Info => sh::INFO,
         }
+    }
+
+    /// A severity of someone's own counts as a violation, to be safe.
+    pub(crate) fn from_iri(iri: NamedNodeRef<'_>) -> Self {
+        [Self::Warning, Self::Info].into_iter().find(|known| known.iri() == iri).unwrap_or(Self::Violation)
     }
 }
 
@@ -34,6 +44,7 @@ impl fmt::Display for Severity {
         f.write_str(match self {
             Self::Violation => "violation",
             Self::Warning => "warning",
+            Self::Info => "info",
         })
     }
 }
@@ -44,8 +55,10 @@ impl fmt::Display for Severity {
 pub struct Finding {
     /// How much it weighs.
     pub severity: Severity,
-    /// The rule that is broken, such as `dangling-reference`.
+    /// The rule that is broken: CDISC's id if it has one, such as `DDF00081`, else a name of ours.
     pub rule: String,
+    /// The kind of fault, such as `dangling-reference`. One of CDISC's rules may cover several.
+    pub kind: &'static str,
     /// The object's class and id, what was expected, and what was found.
     pub message: String,
     /// The source file, as it was given.
@@ -107,6 +120,7 @@ pub struct Report {
     pub(super) findings: Vec<Finding>,
     pub(super) nodes: usize,
     pub(super) studies: usize,
+    pub(super) rules: BTreeMap<String, (Rule, RuleStatus)>,
 }
 
 impl Report {
@@ -122,8 +136,32 @@ impl Report {
 
     /// How many nodes were checked, and how many findings there are.
     pub fn counts(&self) -> Counts {
-        let violations = self.findings.iter().filter(|finding| finding.severity == Severity::Violation).count();
-        Counts { nodes: self.nodes, violations, warnings: self.findings.len() - violations }
+        let count = |severity| self.findings.iter().filter(|finding| finding.severity == severity).count();
+        Counts { nodes: self.nodes, violations: count(Severity::Violation), warnings: count(Severity::Warning) }
+    }
+
+    /// Each rule of the studies' models, once for each id, with how it came out.
+    pub fn rules(&self) -> impl Iterator<Item = (&Rule, RuleStatus)> {
+        self.rules.values().map(|(rule, status)| (rule, *status))
+    }
+
+    /// How the rule with this id came out, if it is one of the studies' models.
+    pub fn status(&self, id: &str) -> Option<RuleStatus> {
+        self.rules.get(id).map(|(_, status)| *status)
+    }
+
+    pub(super) fn record(&mut self, rule: Rule, status: RuleStatus) {
+        let (_, known) = self.rules.entry(rule.id.clone()).or_insert((rule, status));
+        *known = status.max(*known);
+    }
+
+    pub(super) fn add(&mut self, findings: Vec<Finding>) {
+        for finding in &findings {
+            if let Some((_, status)) = self.rules.get_mut(&finding.rule) {
+                *status = RuleStatus::Failed;
+            }
+        }
+        self.findings.extend(findings);
     }
 }
 
@@ -131,6 +169,7 @@ impl FromIterator<Report> for Report {
     fn from_iter<I: IntoIterator<Item = Report>>(reports: I) -> Self {
         reports.into_iter().fold(Self::default(), |mut all, report| {
             all.findings.extend(report.findings);
+            report.rules.into_values().for_each(|(rule, status)| all.record(rule, status));
             all.nodes += report.nodes;
             all.studies += report.studies;
             all

@@ -13,9 +13,13 @@ rdflib.NORMALIZE_LITERALS = False
 PARTS = [SH.focusNode, SH.resultPath, SH.value, SH.sourceShape, SH.sourceConstraintComponent, SH.resultSeverity]
 
 
+def plain(term):
+    return "a path" if isinstance(term, rdflib.BNode) else term
+
+
 def results(report):
     found = report.objects(report.value(predicate=RDF.type, object=SH.ValidationReport), SH.result)
-    return Counter(tuple(report.value(result, part) for part in PARTS) for result in found)
+    return Counter(tuple(plain(report.value(result, part)) for part in PARTS) for result in found)
 
 
 def compare(trialgraph, file, shapes, *options):
@@ -43,7 +47,7 @@ def compare(trialgraph, file, shapes, *options):
     ],
 )
 def test_structure(trialgraph, file, model, faulty):
-    assert bool(compare(trialgraph, file, [f"{model}.ttl"])) == faulty
+    assert bool(compare(trialgraph, file, [f"{model}.ttl"], "--checks", "structure")) == faulty
 
 
 def test_faults_that_the_corpus_lacks(trialgraph, tmp_path):
@@ -53,4 +57,30 @@ def test_faults_that_the_corpus_lacks(trialgraph, tmp_path):
         {"OID": "I", "dataType": "text", "name": 5, "aliases": "x", "lastUpdated": "2026-02-30T00:00:00"},
     ]
     (tmp_path / "group.json").write_text(json.dumps({"@type": "ItemGroup", "OID": "G", "items": items}))
-    assert compare(trialgraph, "group.json", ["odm2.ttl"]).total() == 7
+    assert compare(trialgraph, "group.json", ["odm2.ttl"], "--checks", "structure").total() == 7
+
+
+def test_terminology_and_rules(trialgraph, tmp_path):
+    study = json.loads((PROJECT / "examples/protocol.json").read_text())
+    version = study["study"]["versions"][0]
+    design = version["studyDesigns"][0]
+    timeline = design["scheduleTimelines"][0]
+    version["titles"][1]["type"]["code"] = "C99905x1"
+    version["roles"][1]["masking"]["isMasked"] = False
+    design["arms"][0]["type"].update(code="X1", decode="Sham")
+    design["encounters"][0]["type"]["decode"] = "Call"
+    design["encounters"][2]["previousId"] = "Encounter_1"
+    design["activities"][1]["name"] = "CONSENT"
+    design["objectives"][1]["level"] = design["objectives"][0]["level"] | {"id": "Level"}
+    del design["studyCells"][0]
+    timeline["timings"][2].update(windowLower="3 days", windowUpper=None)
+    timeline["instances"][0].update(epochId="StudyEpoch_3", timelineId="ScheduleTimeline_1")
+    (tmp_path / "faulty.json").write_text(json.dumps(study))
+    found = compare(
+        trialgraph, "faulty.json", ["usdm-4.ttl", "usdm-4-terminology.ttl", "usdm-rules.ttl", "usdm-4-rules.ttl"]
+    )
+    assert len({result[3] for result in found}) >= 14
+
+
+def test_odm2_rules(trialgraph):
+    assert compare(trialgraph, CORPUS / "define-xml/arm-2.0.xml", ["odm2-rules.ttl"], "--checks", "rules").total() == 13

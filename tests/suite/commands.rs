@@ -24,7 +24,7 @@ fn the_examples_load_and_the_suggested_query_answers() {
 
     let occurrences = "SELECT ?l { ?x a/skos:narrowMatch fhir:Encounter; skos:prefLabel ?l } ORDER BY STR(?l)";
     assert_eq!(desk.ok(&["query", occurrences, "--format", "tsv"]), "?l\n\"Day 1\"\n\"Week 12\"@en\n\"Woche 12\"@de\n");
-    assert!(desk.ok(&["validate"]).starts_with("Conforms: 385 nodes checked in 2 studies"));
+    assert!(desk.ok(&["validate"]).contains("Conforms: 385 nodes checked in 2 studies"));
 }
 
 #[test]

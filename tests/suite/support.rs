@@ -4,7 +4,7 @@ use std::process::{Command, Stdio};
 
 use oxigraph::io::{RdfFormat, RdfParser};
 use serde_json::Value;
-use trialgraph::{Converter, Dataset, Exporter, Format, MappingMode, Query, Study};
+use trialgraph::{Check, Converter, Dataset, Exporter, Format, MappingMode, Query, Study, Validator};
 
 pub(crate) const PROTOCOL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/protocol.json");
 pub(crate) const DATASETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/datasets.yaml");
@@ -87,14 +87,14 @@ pub(crate) fn select(study: &Study, query: &str) -> Vec<String> {
 }
 
 pub(crate) fn structure(study: &Study) -> trialgraph::Report {
-    study.validate().unwrap()
+    Validator::new().with_checks([Check::Structure]).validate(study).unwrap()
 }
 
-/// The rule of each finding of structure. The quick count must agree with the shapes.
+/// The kind of each finding of structure. The quick count must agree with the shapes.
 pub(crate) fn faults(study: &Study) -> Vec<String> {
     let report = structure(study);
     assert_eq!(study.structure_counts(), report.counts());
-    report.findings().iter().map(|finding| finding.rule.clone()).collect()
+    report.findings().iter().map(|finding| finding.kind.to_owned()).collect()
 }
 
 /// A folder to run the command in.

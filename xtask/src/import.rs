@@ -7,6 +7,7 @@ mod linkml;
 mod sheet;
 mod sssom;
 mod tables;
+mod terminology;
 mod usdm;
 mod usdm3;
 
@@ -15,7 +16,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
-const USAGE: &str = "usage: cargo xtask odm2|usdm-4|usdm-3 RELEASE_FOLDER [PROJECT_FOLDER]";
+const USAGE: &str = "usage: cargo xtask odm2|usdm-4|usdm-3|terminology RELEASE_FOLDER [PROJECT_FOLDER]";
 
 /// A file to write: its path in the project, and its text.
 type Output = (String, String);
@@ -29,6 +30,7 @@ fn main() -> Result<()> {
         "odm2" => dds::import(&release)?,
         "usdm-4" => usdm::import(&release, 4)?,
         "usdm-3" => usdm::import(&release, 3)?,
+        "terminology" => terminology::import(&release)?,
         _ => bail!(USAGE),
     };
     for (name, text) in outputs {

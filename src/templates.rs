@@ -1,0 +1,146 @@
+//! USDM's XHTML as the protocol prints it: `usdm:tag` and `usdm:ref` replaced by what they stand for.
+
+use std::cell::Cell;
+
+use oxigraph::model::vocab::xsd;
+use oxigraph::model::{NamedNodeRef, TermRef};
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Graph, TermId};
+use crate::markup::{self, Tag};
+use crate::model::{Class, Schema};
+
+pub(crate) const TAG: &str = "usdm:tag";
+pub(crate) const REFERENCE: &str = "usdm:ref";
+/// Templates can refer to one another in a circle, or to ever more text.
+const DEPTH: usize = 6;
+const BUDGET: usize = 64 << 20;
+
+pub(crate) struct Templates<'a> {
+    schema: &'a Schema,
+    graph: &'a Graph,
+    /// Each id's nodes, with the study version that each is in.
+    by_id: FxHashMap<&'a str, Vec<(TermId, usize)>>,
+    /// The nodes whose `text` is XHTML, with their study versions.
+    pub(crate) texts: Vec<(TermId, usize)>,
+    pub(crate) parameters: Vec<(TermId, usize)>,
+    budget: Cell<usize>,
+}
+
+impl<'a> Templates<'a> {
+    pub(crate) fn new(schema: &'a Schema, graph: &'a Graph) -> Self {
+        let mut templates = Self {
+            schema,
+            graph,
+            by_id: FxHashMap::default(),
+            texts: Vec::new(),
+            parameters: Vec::new(),
+            budget: BUDGET.into(),
+        };
+        // Nodes are in the order of the source, so those of a version follow it.
+        let mut version = 0;
+        for &node in graph.subjects() {
+            let Some(class) = schema.class_of(graph, node) else { continue };
+            version += usize::from(schema.is_a(class, schema.dialect.scope_class));
+            if let Some(id) = templates.text(node, "id") {
+                templates.by_id.entry(id).or_default().push((node, version));
+            }
+            if ["SyntaxTemplate", "NarrativeContentItem", "NarrativeContent"]
+                .iter()
+                .any(|name| schema.is_a(class, name))
+            {
+                templates.texts.push((node, version));
+            } else if schema.is_a(class, "ParameterMap") {
+                templates.parameters.push((node, version));
+            }
+        }
+        templates
+    }
+
+    pub(crate) fn class(&self, node: TermId) -> Option<&'a Class> {
+        self.schema.class_of(self.graph, node).map(|class| &self.schema[class])
+    }
+
+    pub(crate) fn property(&self, node: TermId, slot: &str) -> Option<NamedNodeRef<'a>> {
+        Some(self.class(node)?.slot(slot)?.iri.as_ref())
+    }
+
+    fn values(&self, node: TermId, slot: &str) -> impl Iterator<Item = TermId> + use<'a> {
+        let graph = self.graph;
+        self.property(node, slot).into_iter().flat_map(move |property| graph.objects(node, property))
+    }
+
+    pub(crate) fn text(&self, node: TermId, slot: &str) -> Option<&'a str> {
+        self.values(node, slot).find(|value| self.graph.term(*value).is_literal()).map(|value| self.graph.text(value))
+    }
+
+    /// What a tag's name stands for in the template's dictionary.
+    pub(crate) fn parameter(&self, template: TermId, name: &str) -> Option<&'a str> {
+        let mut parameters =
+            self.values(template, "dictionaryId").flat_map(|dictionary| self.values(dictionary, "parameterMaps"));
+        self.text(parameters.find(|parameter| self.text(*parameter, "tag") == Some(name))?, "reference")
+    }
+
+    /// The node and the slot that a `usdm:ref` names.
+    pub(crate) fn referent(&self, reference: Tag<'_>, version: usize) -> Option<(TermId, &'a str)> {
+        let [class, id, attribute] = ["klass", "id", "attribute"].map(|name| reference.attribute(name));
+        let (class, attribute) = (class?, attribute?);
+        let fits = |(node, _): &&(TermId, usize)| {
+            self.schema.class_of(self.graph, *node).is_some_and(|own| self.schema.is_a(own, &class))
+        };
+        let (node, _) =
+            self.by_id.get(id?.as_str())?.iter().filter(fits).min_by_key(|(_, theirs)| *theirs != version)?;
+        Some((*node, &self.class(*node)?.slot(&attribute)?.name))
+    }
+
+    /// A node's text without markup. A tag that stands for nothing is shown as its name in brackets.
+    pub(crate) fn plain(&self, node: TermId, version: usize) -> Option<String> {
+        Some(self.resolved(self.text(node, "text")?, node, version, 0))
+    }
+
+    fn resolved(&self, text: &str, template: TermId, version: usize, depth: usize) -> String {
+        let Some(left) = self.budget.get().checked_sub(text.len() + 64).filter(|_| depth < DEPTH) else {
+            return "…".to_owned();
+        };
+        self.budget.set(left);
+        markup::plain(text, &mut |name, tag| match name {
+            TAG => {
+                let name = tag.attribute("name").unwrap_or_default();
+                let resolved = self
+                    .parameter(template, &name)
+                    .map(|reference| self.resolved(reference, template, version, depth + 1));
+                Some(resolved.unwrap_or_else(|| format!("[{name}]")))
+            }
+            REFERENCE => Some(match self.referent(tag, version) {
+                Some((node, slot)) => self.words(node, slot, version, depth + 1),
+                None => format!("[{}]", tag.attribute("id").unwrap_or_default()),
+            }),
+            _ => None,
+        })
+    }
+
+    fn words(&self, node: TermId, slot: &str, version: usize, depth: usize) -> String {
+        let word = |value| match self.graph.term(value) {
+            TermRef::Literal(number) if number.datatype() == xsd::FLOAT => {
+                number.value().strip_suffix(".0").unwrap_or(number.value()).to_owned()
+            }
+            TermRef::Literal(text) => self.resolved(text.value(), node, version, depth),
+            _ if depth >= DEPTH => "…".to_owned(),
+            _ => {
+                let part = |slot| self.words(value, slot, version, depth + 1);
+                match self.class(value).map(|class| class.name.as_str()) {
+                    Some("Quantity") => format!("{} {}", part("value"), part("unit")).trim_end().to_owned(),
+                    Some("Range") => {
+                        format!("{} to {} {}", part("minValue"), part("maxValue"), part("unit")).trim_end().to_owned()
+                    }
+                    _ => ["decode", "standardCode", "text", "label", "name"]
+                        .into_iter()
+                        .map(part)
+                        .find(|text| !text.is_empty())
+                        .unwrap_or_default(),
+                }
+            }
+        };
+        self.values(node, slot).map(word).collect::<Vec<_>>().join(", ")
+    }
+}

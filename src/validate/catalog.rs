@@ -1,0 +1,82 @@
+//! What a rule is, and how it came out.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::Severity;
+
+/// A group of rules.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Check {
+    /// Classes, attributes, cardinalities, datatypes and references.
+    Structure,
+    /// Codes and decodes against their code lists.
+    Terminology,
+    /// CDISC's conformance rules for USDM, and the rules of ODM and Define-XML.
+    Rules,
+    /// A user's own shapes. They run whenever there are any.
+    Shapes,
+}
+
+/// One rule. Where several checks each cover a part of one of CDISC's rules, the parts share its id.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Rule {
+    /// CDISC's id, such as `DDF00010`, or a name of ours.
+    pub id: String,
+    /// How much a finding weighs.
+    pub severity: Severity,
+    /// The check that runs it.
+    pub check: Check,
+    /// `SHACL Core`, `SHACL-SPARQL` or `Rust`.
+    pub language: &'static str,
+    /// What it requires.
+    pub description: String,
+    /// The models that it is for.
+    pub models: Vec<String>,
+}
+
+pub(super) const CORE: &str = "SHACL Core";
+pub(super) const SPARQL: &str = "SHACL-SPARQL";
+pub(super) const RUST: &str = "Rust";
+
+/// How a rule came out. Of two outcomes for one id, the later here stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RuleStatus {
+    /// The study has nothing that the rule is about.
+    NotApplicable,
+    /// It ran and found nothing.
+    Passed,
+    /// It was left out, wholly or in part.
+    NotRun,
+    /// It has findings.
+    Failed,
+}
+
+impl fmt::Display for RuleStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotApplicable => "not applicable",
+            Self::Passed => "passed",
+            Self::NotRun => "not run",
+            Self::Failed => "failed",
+        })
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl Rule {
+    pub(super) fn new(id: &str, severity: Severity, check: Check, language: &'static str, description: &str) -> Self {
+        Self { id: id.to_owned(), severity, check, language, description: description.to_owned(), models: Vec::new() }
+    }
+}

@@ -1,0 +1,49 @@
+//! Says what is wrong with a code.
+
+use oxigraph::model::NamedNodeRef;
+
+use super::describe::Description;
+use crate::graph::{Graph, TermId};
+use crate::terminology::shapes::{Checked, EXTENSION};
+use crate::wording::{alternatives, quoted, similar};
+
+pub(super) fn describe(checked: &Checked<'_>, family: &str, graph: &Graph, coded: Option<TermId>) -> Description {
+    let Checked { attribute, list, form, .. } = checked;
+    let follow = |path: &[NamedNodeRef<'_>]| {
+        path.iter().try_fold(coded?, |node, step| graph.object(node, *step)).map(|value| graph.text(value))
+    };
+    let (code, name) = (follow(form.code), follow(&[form.name]).unwrap_or_default());
+    let terms = list.terms_for(family);
+    let found = code.map_or_else(|| quoted(name), |code| format!("{} with the code {}", quoted(name), quoted(code)));
+    let right_names: Vec<_> = terms
+        .clone()
+        .filter(|term| Some(term.code.as_str()) == code)
+        .flat_map(|term| term.names.iter().take(form.names.min(2)))
+        .collect();
+    if !right_names.is_empty() {
+        let text = format!(
+            "{attribute} has {found}, but in {} that code is {}",
+            list.in_words(),
+            alternatives(right_names.iter().map(|name| quoted(name)))
+        );
+        return Description::new(checked.rule, "wrong-decode", text, None);
+    }
+    let meant = similar(name, terms.clone().flat_map(|term| &term.names).map(String::as_str)).first().copied();
+    let meant = meant.and_then(|meant| terms.clone().find(|term| term.names.iter().any(|name| name == meant)));
+    let hint = meant
+        .and_then(|term| Some(format!("did you mean {}, with the code {}?", quoted(term.names.first()?), term.code)));
+    match checked.rule {
+        EXTENSION => Description::new(
+            EXTENSION,
+            EXTENSION,
+            format!("{attribute} has {found}, which extends {}", list.in_words()),
+            hint,
+        ),
+        rule => Description::new(
+            rule,
+            "not-in-list",
+            format!("{attribute} has {found}, which is not in {}", list.in_words()),
+            hint,
+        ),
+    }
+}

@@ -1,0 +1,319 @@
+//! One study through the checks.
+
+use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::{NamedNode, NamedOrBlankNode, Term, Triple, TripleRef};
+use rayon::prelude::*;
+
+use super::catalog::{CORE, Check, RUST, Rule, RuleStatus, SPARQL};
+use super::conformance::{self, RuleSet, Written};
+use super::describe::{Describer, Description};
+use super::engine::{Data, Outcome, Shapes};
+use super::locate::Locator;
+use super::{Finding, Report, Validator, coded, structure, xhtml};
+use crate::graph::{Graph, term_text};
+use crate::mappings::Mapped;
+use crate::model::Schema;
+use crate::study::Origin;
+use crate::templates::Templates;
+use crate::terminology::shapes::Generator;
+use crate::{MappingMode, Mappings, Result, Study};
+
+pub(super) struct Run<'a> {
+    validator: &'a Validator,
+    study: &'a Study,
+    schema: &'a Schema,
+    graph: &'a Graph,
+    family: &'a str,
+    /// For a user's model: each node's inherited classes, since the rules name the standard's.
+    inherited: Vec<Triple>,
+}
+
+/// What a check found, with the description where the structure's describer does not make it.
+#[derive(Default)]
+struct Found {
+    outcomes: Vec<(Outcome, Option<Description>)>,
+    rules: Vec<(Rule, RuleStatus)>,
+}
+
+fn status(runs: bool, applies: bool) -> RuleStatus {
+    match (runs, applies) {
+        (false, _) => RuleStatus::NotRun,
+        (true, false) => RuleStatus::NotApplicable,
+        (true, true) => RuleStatus::Passed,
+    }
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(validator: &'a Validator, study: &'a Study) -> Self {
+        let (schema, graph) = (&*study.model.0, &study.graph);
+        let typed = graph.triples().filter(|triple| !schema.is_built_in() && triple.predicate == rdf::TYPE);
+        let ancestors = |triple: TripleRef<'a>| {
+            let lineage = schema
+                .class_with_iri(term_text(triple.object))
+                .into_iter()
+                .flat_map(|class| &schema[class].lineage[1..]);
+            lineage
+                .filter(|class| schema[**class].is_concrete)
+                .map(move |class| Triple::new(triple.subject, rdf::TYPE, schema[*class].iri.clone()))
+        };
+        Self {
+            validator,
+            study,
+            schema,
+            graph,
+            family: study.model.family().unwrap_or_default(),
+            inherited: typed.flat_map(ancestors).collect(),
+        }
+    }
+
+    fn runs(&self, check: Check) -> bool {
+        self.validator.checks.contains(&check)
+    }
+
+    fn data(&self, more: &[Triple]) -> Result<Data> {
+        Data::new(self.graph.triples().map(TripleRef::into_owned).chain(more.iter().cloned()), None)
+    }
+
+    pub(super) fn report(&self) -> Result<Report> {
+        let set = if self.runs(Check::Rules) { conformance::rule_set(self.family)? } else { None };
+        let in_engine = || {
+            let shapes = || {
+                if self.runs(Check::Structure) {
+                    structure::shapes_for(self.schema, self.graph)
+                } else {
+                    Ok(Vec::new())
+                }
+            };
+            let (data, shapes) = rayon::join(|| self.data(&[]), shapes);
+            let data = data?;
+            let widened = (!self.inherited.is_empty()).then(|| self.data(&self.inherited)).transpose()?;
+            let core = self.core_rules(set, widened.as_ref().unwrap_or(&data));
+            Result::Ok([self.structure(&shapes?, &data), self.terminology(&data)?, core, self.user_shapes()?])
+        };
+        let (first, second): (Result<_>, _) = rayon::join(in_engine, || self.other_rules(set));
+        let mut report = Report { studies: 1, ..Report::default() };
+        let mut outcomes = Vec::new();
+        for found in first?.into_iter().chain([second?]) {
+            found.rules.into_iter().for_each(|(rule, status)| report.record(rule, status));
+            outcomes.extend(found.outcomes);
+        }
+        let is_checked = |node: &&_| {
+            self.schema
+                .class_of(self.graph, **node)
+                .map_or(self.schema.classes.len() == 1, |class| class != self.schema.document())
+        };
+        report.nodes = self.graph.subjects().iter().filter(is_checked).count();
+        report.add(self.findings(outcomes)?);
+        Ok(report)
+    }
+
+    fn structure(&self, shapes: &[&Shapes], data: &Data) -> Found {
+        let rules = structure::rules(self.schema).into_iter().filter(|_| self.schema.classes.len() > 1).map(
+            |(rule, kind, class)| {
+                let runs =
+                    self.runs(Check::Structure) && !self.validator.skips(&rule.id) && !self.validator.skips(kind);
+                (rule, status(runs, class.is_none_or(|class| self.graph.id(&self.schema[class].iri).is_some())))
+            },
+        );
+        Found {
+            outcomes: structure::run(shapes, data).into_iter().map(|outcome| (outcome, None)).collect(),
+            rules: rules.collect(),
+        }
+    }
+
+    fn terminology(&self, data: &Data) -> Result<Found> {
+        let terminology = &self.validator.terminology;
+        let runs = self.runs(Check::Terminology) && !(self.family == "odm2" && terminology.given.is_empty());
+        let (mut found, mut applied) = (Found::default(), Vec::new());
+        if runs {
+            let generator = Generator::run(self.schema, self.family, terminology, Some(self.graph));
+            for (shape, outcomes) in Shapes::generated(&generator.shapes)?.run(data, |_| true) {
+                let Some(checked) = generator.checked.iter().find(|checked| shape == checked.shape.clone().into())
+                else {
+                    continue;
+                };
+                applied.push(checked.rule);
+                found.outcomes.extend(outcomes.into_iter().map(|outcome| {
+                    let code = outcome.value.as_ref().and_then(|code| self.graph.id(code));
+                    (outcome, Some(coded::describe(checked, self.family, self.graph, code)))
+                }));
+            }
+        }
+        let with_status = |rule: Rule| {
+            let status = status(runs && !self.validator.skips(&rule.id), applied.contains(&rule.id.as_str()));
+            (rule, status)
+        };
+        found.rules = self.validator.terminology_rules(self.family).into_iter().map(with_status).collect();
+        Ok(found)
+    }
+
+    fn applies(&self, written: &Written) -> bool {
+        let occurs = |target: &NamedNode| {
+            self.graph.id(target).is_some()
+                || self.inherited.iter().any(|triple| triple.object == target.clone().into())
+        };
+        written.targets.iter().any(occurs)
+    }
+
+    fn wanted<'s>(&'s self, set: Option<&'s RuleSet>, language: &'s str) -> impl Iterator<Item = &'s Written> {
+        let rules = set.into_iter().flat_map(|set| &set.rules);
+        rules.filter(move |one| {
+            one.rule.language == language && !self.validator.skips(&one.rule.id) && self.applies(one)
+        })
+    }
+
+    fn core_rules(&self, set: Option<&RuleSet>, data: &Data) -> Found {
+        let wanted: Vec<_> = self.wanted(set, CORE).collect();
+        let find =
+            |shape: NamedOrBlankNode| wanted.iter().find(|one| term_text(shape.as_ref().into()) == one.shape.as_str());
+        let results = set.into_iter().flat_map(|set| set.core.run(data, |shape| find(shape.into_owned()).is_some()));
+        let described = results.filter_map(|(shape, outcomes)| {
+            Some(find(shape)?.describe(outcomes.into_iter().map(|one| Outcome { messages: Vec::new(), ..one })))
+        });
+        Found { outcomes: described.flatten().collect(), rules: Vec::new() }
+    }
+
+    /// The rules in SPARQL and in Rust, and the status of all.
+    fn other_rules(&self, set: Option<&RuleSet>) -> Result<Found> {
+        let mut found = Found::default();
+        let queried: Vec<_> = self.wanted(set, SPARQL).collect();
+        if !queried.is_empty() {
+            let store = conformance::store(self.graph, &self.inherited)?;
+            let results = queried
+                .par_iter()
+                .map(|written| Ok(written.describe(written.select(&store)?)))
+                .collect::<Result<Vec<_>>>()?;
+            found.outcomes.extend(results.into_iter().flatten());
+        }
+        let templates = std::cell::LazyCell::new(|| Templates::new(self.schema, self.graph));
+        for written in self.wanted(set, RUST) {
+            let is_target = |node| {
+                let lineage =
+                    self.schema.class_of(self.graph, node).into_iter().flat_map(|class| &self.schema[class].lineage);
+                lineage.map(|class| &self.schema[*class].iri).any(|class| written.targets.contains(class))
+            };
+            found.outcomes.extend(written.describe(xhtml::check(written, &templates, self.graph, is_target)));
+        }
+        found.rules = match set {
+            Some(set) => set
+                .rules
+                .iter()
+                .map(|one| (one.rule.clone(), status(!self.validator.skips(&one.rule.id), self.applies(one))))
+                .collect(),
+            None => conformance::listed(self.family).into_iter().map(|rule| (rule, RuleStatus::NotRun)).collect(),
+        };
+        Ok(found)
+    }
+
+    /// A user's shapes see the graph as it is exported, and the model's hierarchy, so that they can target an ancestor.
+    fn user_shapes(&self) -> Result<Found> {
+        let mut found = Found::default();
+        for own in &self.validator.shapes {
+            let mapped = Mapped::new(self.study, MappingMode::Links, &Mappings::new())?;
+            let parents = self
+                .schema
+                .classes
+                .iter()
+                .flat_map(|class| class.parents.iter().map(move |parent| (class, &self.schema[*parent])));
+            let hierarchy =
+                parents.map(|(class, parent)| Triple::new(class.iri.clone(), rdfs::SUB_CLASS_OF, parent.iri.clone()));
+            let data = Data::new(
+                mapped.triples().map(TripleRef::into_owned).chain(mapped.vocabulary.iter().cloned()).chain(hierarchy),
+                Some(&own.shapes),
+            )?;
+            let mut results = own.shapes.run(&data, |shape| !self.validator.skips(&own.rule(shape).id));
+            for shape in own.shapes.roots() {
+                let rule = own.rule(shape);
+                let outcomes =
+                    results.iter().position(|(ran, _)| ran.as_ref() == shape).map(|index| results.swap_remove(index).1);
+                found.rules.push((rule.clone(), status(!self.validator.skips(&rule.id), outcomes.is_some())));
+                for outcome in outcomes.into_iter().flatten().map(|outcome| own.restore(outcome)) {
+                    let path = outcome
+                        .property()
+                        .map(|property| format!("{}: ", crate::vocabulary::curie(property.as_str())))
+                        .unwrap_or_default();
+                    let text = path + outcome.messages.last().map_or("the shape is not met", String::as_str);
+                    found.outcomes.push((
+                        outcome,
+                        Some(Description { names_value: true, ..Description::new(&rule.id, "shape", text, None) }),
+                    ));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    fn findings(&self, outcomes: Vec<(Outcome, Option<Description>)>) -> Result<Vec<Finding>> {
+        // A stored graph has no places: its source, converted again, gives them.
+        let again = match &self.study.origin {
+            Origin::Stored(stored) if !outcomes.is_empty() => stored.convert_again(self.study)?,
+            _ => None,
+        };
+        let locator = Locator::new(again.as_ref().unwrap_or(self.study)).filter(|_| !outcomes.is_empty());
+        let describer = Describer::new(self.schema, self.graph, locator.as_ref());
+        // The engine's order varies from run to run, and only the first findings get the costly hints.
+        let locate = |(outcome, description): (Outcome, Option<Description>)| {
+            let (focus, value) = (outcome.focus.as_ref(), outcome.value.as_ref().map(Term::as_ref));
+            let location = locator.as_ref().and_then(|locator| match description {
+                None => locator.locate(focus, outcome.property().map(Into::into), value),
+                Some(_) => locator.locate_value(focus, outcome.property().map(Into::into), value),
+            });
+            (location, outcome, description)
+        };
+        let mut located: Vec<_> = outcomes.into_iter().map(locate).collect();
+        located.sort_by_cached_key(|(location, outcome, description)| {
+            let rest = format!(
+                "{} {} {} {:?} {:?}",
+                outcome.focus, outcome.component, outcome.shape, outcome.value, outcome.messages
+            );
+            (
+                location.as_ref().map(|location| (location.line, location.place)),
+                description.as_ref().map(|one| one.rule.clone()),
+                rest,
+            )
+        });
+        let mut findings = Vec::new();
+        for (location, outcome, description) in located {
+            let node = self.graph.id(&outcome.focus);
+            let Some(description) = description.or_else(|| Some(describer.describe(node?, &outcome))) else { continue };
+            if self.validator.skips(&description.rule) || self.validator.skips(description.kind) {
+                continue;
+            }
+            findings.push(Finding {
+                severity: outcome.severity,
+                message: describer.message(&outcome, &description),
+                rule: description.rule,
+                kind: description.kind,
+                file: self.study.file().to_owned(),
+                line: location.as_ref().map(|location| location.line),
+                node: if outcome.focus.is_named_node() {
+                    term_text(outcome.focus.as_ref()).to_owned()
+                } else {
+                    outcome.focus.to_string()
+                },
+                class: node.and_then(|node| describer.class(node)).map(|class| class.name.clone()),
+                id: node.and_then(|node| describer.id(node)).map(str::to_owned),
+                hint: description.hint,
+                excerpt: location.as_ref().and_then(|location| location.excerpt.clone()),
+                path: location.map(|location| location.path),
+                outcome,
+            });
+        }
+        Ok(findings)
+    }
+}
+
+impl Written {
+    fn describe(&self, outcomes: impl IntoIterator<Item = Outcome>) -> Vec<(Outcome, Option<Description>)> {
+        let requirement = self.rule.description.trim_end_matches('.');
+        let described = |outcome: Outcome| {
+            let text = outcome
+                .messages
+                .first()
+                .map_or_else(|| requirement.to_owned(), |fault| format!("{requirement}; found {fault}"));
+            let names_value = outcome.messages.is_empty();
+            (outcome, Some(Description { names_value, ..Description::new(&self.rule.id, "rule", text, None) }))
+        };
+        outcomes.into_iter().map(described).collect()
+    }
+}
