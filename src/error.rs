@@ -47,6 +47,10 @@ pub enum ErrorKind {
     Store,
     /// A query could not be answered.
     Query,
+    /// A query was stopped, because it took too long or grew too large.
+    Limit,
+    /// A server could not be reached, or refused.
+    Remote,
 }
 
 impl Error {

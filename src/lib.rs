@@ -17,6 +17,8 @@
 //! ```
 
 mod convert;
+mod diff;
+mod endpoint;
 mod error;
 mod export;
 mod graph;
@@ -28,6 +30,7 @@ mod ontology;
 mod query;
 mod read;
 mod remarks;
+mod serve;
 mod shapes;
 mod store;
 mod study;
@@ -39,12 +42,15 @@ mod vocabulary;
 mod wording;
 
 pub use convert::Converter;
+pub use diff::{Change, ChangeKind};
+pub use endpoint::Endpoint;
 pub use error::{Error, ErrorKind, Result};
 pub use export::{ExportPart, Exporter, Format};
 pub use mappings::{Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings, Relation};
 pub use model::Model;
-pub use query::{Answer, AnswerFormat, Dataset, Query, Table, Value};
+pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Table, Value};
 pub use read::find_files;
+pub use serve::{Listening, Server};
 pub use store::{LoadOptions, LoadStatus, Loaded, Store, StoredStudy};
 pub use study::Study;
 pub use validate::{Check, Counts, Finding, Report, ReportFormat, Rule, RuleStatus, Severity, Validator};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use super::inputs::Sets;
-use super::{convert, map, query, store, validate};
+use super::{convert, diff, map, push, query, serve, store, validate};
 
 /// Turns CDISC USDM protocols and ODM2 data definitions into a knowledge graph.
 #[derive(Parser)]
@@ -13,10 +13,11 @@ use super::{convert, map, query, store, validate};
     version,
     after_help = "Examples:
   trialgraph load protocol.json define.json
-  trialgraph query 'SELECT ?visit { [] a usdm:Encounter; usdm:label ?visit }'
+  trialgraph query schedule
+  trialgraph serve
   trialgraph convert protocol.json -o protocol.ttl
 
-Exit status: 0 done, 1 violations found, 2 could not do it."
+Exit status: 0 done, 1 violations or differences found, 2 could not do it."
 )]
 pub(super) struct Cli {
     /// The store's folder
@@ -61,11 +62,32 @@ pub(super) enum Command {
   trialgraph export -o portfolio.trig
   trialgraph export AUR-201-v2-usdm-4 --mappings none")]
     Export(convert::ExportArgs),
-    /// Ask a SPARQL query of the store, or of files
+    /// Ask a named or a SPARQL query of the store, or of files
     #[command(after_help = "Examples:
+  trialgraph query --list
+  trialgraph query variables --param dataset=VS
   trialgraph query 'SELECT ?x { ?x a/skos:narrowMatch fhir:Encounter }'
   trialgraph query visits.rq protocol.json --format csv")]
     Query(query::Args),
+    /// Show what differs between two studies, whatever their ids
+    #[command(after_help = "Examples:
+  trialgraph diff version-1.json version-2.json
+  trialgraph diff AUR-201-v2-usdm-4 draft.json --format json")]
+    Diff(diff::Args),
+    /// Serve pages to browse, and a read-only SPARQL endpoint
+    #[command(after_help = "Examples:
+  trialgraph serve
+  trialgraph serve protocol.json define.xml --port 8080")]
+    Serve(serve::Args),
+    /// Publish stored studies and the vocabulary to a SPARQL Graph Store endpoint
+    #[command(after_help = "Example:
+  trialgraph push http://localhost:7878/store
+
+Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_PASSWORD.")]
+    Push(push::Args),
+    /// Check each stored file against its checksum
+    #[command(after_help = "Example:\n  trialgraph verify --store portfolio")]
+    Verify,
     /// Look up what a term is in other standards
     #[command(after_help = "Examples:
   trialgraph map NominalOccurrence
@@ -90,4 +112,7 @@ pub(super) enum Command {
         #[command(flatten)]
         sets: Sets,
     },
+    /// Write completions for a shell
+    #[command(after_help = "Example:\n  source <(trialgraph completions bash)")]
+    Completions { shell: clap_complete::Shell },
 }

@@ -3,18 +3,21 @@
 mod args;
 mod console;
 mod convert;
+mod diff;
 mod formats;
 mod inputs;
 mod map;
 mod output;
+mod push;
 mod query;
+mod serve;
 mod store;
 mod validate;
 
 use std::process::ExitCode;
 
 use args::{Cli, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use trialgraph::{ErrorKind, Result};
 
 /// How a command ended, best first.
@@ -46,6 +49,15 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
         Command::Remove { names } => store::remove(&names, &store),
         Command::Export(args) => convert::export(&args, &store),
         Command::Query(args) => query::run(&args, &store),
+        Command::Diff(args) => diff::run(&args, &store),
+        Command::Serve(args) => serve::run(&args, &store),
+        Command::Push(args) => push::run(&args, &store),
+        Command::Verify => store::verify(&store),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "trialgraph", &mut script);
+            output::Output::default().write_text(&String::from_utf8_lossy(&script))
+        }
         Command::Map(args) => map::run(&args, &store),
         Command::Shapes { model, checks } => model.shapes(&checks),
         Command::Ontology { model, sets } => model.ontology(&sets),

@@ -1,4 +1,4 @@
-//! `load`, `list` and `remove`.
+//! `load`, `list`, `remove` and `verify`.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -84,6 +84,9 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
             .iter()
             .for_each(|set| console::say(format_args!("Stored the mapping set {}", set.display())));
     }
+    if Store::exists(folder) {
+        store.update_index()?;
+    }
     suggest(&stored, folder);
     Ok(status)
 }
@@ -117,12 +120,10 @@ fn suggest(stored: &[StoredStudy], folder: &Path) {
     }
     let query = match stored {
         [] => return,
-        _ if stored.iter().any(|study| study.model.starts_with("usdm")) => {
-            "SELECT ?visit { [] a usdm:Encounter; usdm:name ?visit }"
-        }
-        _ => "SELECT ?dataset { [] a odm:ItemGroup; odm:name ?dataset }",
+        _ if stored.iter().any(|study| study.model.starts_with("usdm")) => "schedule",
+        _ => "datasets",
     };
-    console::say(format_args!("Try: trialgraph query{store} {}", console::shell_word(query)));
+    console::say(format_args!("Try: trialgraph query{store} {query}"));
 }
 
 pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
@@ -150,7 +151,20 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
 }
 
 pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
-    Store::open(folder)?.remove(names)?;
+    let store = Store::open(folder)?;
+    store.remove(names)?;
+    store.update_index()?;
     names.iter().for_each(|name| console::say(format_args!("Removed {name}")));
     Ok(Status::Done)
+}
+
+pub(super) fn verify(folder: &Path) -> Result<Status> {
+    let store = Store::open(folder)?;
+    let faults = store.verify()?;
+    faults.iter().for_each(console::error);
+    let studies = counted(store.list()?.len(), "study");
+    let verdict =
+        if faults.is_empty() { "every file is whole".to_owned() } else { counted(faults.len(), "damaged file") };
+    Output::default().write_text(&format!("{studies}: {verdict}.\n"))?;
+    Ok(if faults.is_empty() { Status::Done } else { Status::Findings })
 }

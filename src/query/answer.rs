@@ -1,14 +1,16 @@
 //! What a query gives, and the ways to write it.
 
+use std::borrow::Cow;
 use std::io::{BufWriter, Write};
 
 use oxigraph::model::{GraphNameRef, Literal, Term, TermRef, Variable};
 use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 
+use super::limits::exceeded;
 use super::{Table, failed};
 use crate::export::{Serializer, prefixable, prefixes_for};
-use crate::graph::{Graph, GraphBuilder, term_text};
+use crate::graph::{Graph, GraphBuilder, Statement, term_text};
 use crate::wording::spreadsheet_text;
 use crate::{Error, Format, Result, vocabulary};
 
@@ -78,24 +80,49 @@ fn for_people(term: TermRef<'_>) -> String {
 }
 
 impl Answer {
-    pub(super) fn collect(results: QueryResults<'_>) -> Result<Self> {
+    pub(crate) fn collect(results: QueryResults<'_>, most: Option<usize>) -> Result<Self> {
+        let counted = |count: usize| {
+            most.filter(|most| count >= *most)
+                .map_or(Ok(()), |most| Err(exceeded(format!("it has more than {most} rows"))))
+        };
         Ok(Self(match results {
             QueryResults::Boolean(value) => Content::Boolean(value),
             QueryResults::Solutions(solutions) => {
                 let columns = solutions.variables().to_vec();
-                let rows = solutions.map(|solution| {
+                let rows = solutions.enumerate().map(|(count, solution)| {
+                    counted(count)?;
                     Ok(solution.map_err(failed)?.values().iter().map(|term| term.clone().map(Value)).collect())
                 });
                 Content::Rows { columns, rows: rows.collect::<Result<_>>()? }
             }
             QueryResults::Graph(triples) => {
                 let mut graph = GraphBuilder::default();
-                for triple in triples {
+                for (count, triple) in triples.enumerate() {
+                    counted(count)?;
                     graph.insert(triple.map_err(failed)?.as_ref());
                 }
                 Content::Graph(Box::new(graph.finish()))
             }
         }))
+    }
+
+    /// Adds the rows of another answer to the same query.
+    #[must_use]
+    pub fn append(mut self, other: Self) -> Self {
+        if let (Content::Rows { rows, .. }, Content::Rows { rows: more, .. }) = (&mut self.0, other.0) {
+            rows.extend(more);
+        }
+        self
+    }
+
+    /// Keeps CSV as the W3C defines it, for programs that read it through the SPARQL protocol.
+    pub(crate) fn write_exactly(&self, format: AnswerFormat, mut out: impl Write) -> Result<()> {
+        match (&self.0, format) {
+            (Content::Rows { columns, rows }, AnswerFormat::Csv) => {
+                write_standard(QueryResultsFormat::Csv, false, columns, rows, &mut out)
+            }
+            _ => self.write(format, out),
+        }
     }
 
     /// The names of a SELECT's variables.
@@ -110,6 +137,20 @@ impl Answer {
     /// A SELECT's rows, with `None` for a variable that is not bound.
     pub fn rows(&self) -> &[Vec<Option<Value>>] {
         if let Content::Rows { rows, .. } = &self.0 { rows } else { &[] }
+    }
+
+    pub(crate) fn is_graph(&self) -> bool {
+        matches!(self.0, Content::Graph(_))
+    }
+
+    /// The same answer, with a row for each triple if it is a graph.
+    pub(crate) fn as_rows(&self) -> Cow<'_, Self> {
+        let Content::Graph(graph) = &self.0 else { return Cow::Borrowed(self) };
+        let columns = ["subject", "predicate", "object"].map(Variable::new_unchecked).into();
+        let row = |one: &Statement| {
+            [one.subject, one.predicate, one.object].map(|id| Some(Value(graph.term(id).into_owned()))).into()
+        };
+        Cow::Owned(Self(Content::Rows { columns, rows: graph.statements().iter().map(row).collect() }))
     }
 
     /// An ASK's answer.
@@ -138,14 +179,7 @@ impl Answer {
                 return Err(Error::usage("only CONSTRUCT and DESCRIBE give RDF")
                     .with_hint("choose table, csv, tsv, json or xml"));
             }
-            (Content::Graph(graph), _) => {
-                let columns = ["subject", "predicate", "object"].map(Variable::new_unchecked).into();
-                let row = |one: &crate::graph::Statement| {
-                    [one.subject, one.predicate, one.object].map(|id| Some(Value(graph.term(id).into_owned()))).into()
-                };
-                Self(Content::Rows { columns, rows: graph.statements().iter().map(row).collect() })
-                    .write(format, &mut out as &mut dyn Write)?;
-            }
+            (Content::Graph(_), _) => self.as_rows().write(format, &mut out as &mut dyn Write)?,
             (Content::Boolean(value), AnswerFormat::Table(_)) => writeln!(out, "{value}")?,
             (Content::Boolean(value), _) => {
                 QueryResultsSerializer::from_format(standard).serialize_boolean_to_writer(&mut out, *value)?;
@@ -161,7 +195,9 @@ impl Answer {
                 }
                 write!(out, "{table}")?;
             }
-            (Content::Rows { columns, rows }, _) => write_standard(standard, columns, rows, &mut out)?,
+            (Content::Rows { columns, rows }, _) => {
+                write_standard(standard, format == AnswerFormat::Csv, columns, rows, &mut out)?
+            }
         }
         Ok(out.flush()?)
     }
@@ -169,6 +205,7 @@ impl Answer {
 
 fn write_standard(
     format: QueryResultsFormat,
+    for_spreadsheet: bool,
     columns: &[Variable],
     rows: &[Vec<Option<Value>>],
     out: &mut impl Write,
@@ -177,7 +214,7 @@ fn write_standard(
         QueryResultsSerializer::from_format(format).serialize_solutions_to_writer(&mut *out, columns.to_vec())?;
     for row in rows {
         let guarded = |Value(term): &Value| match term {
-            Term::Literal(literal) if format == QueryResultsFormat::Csv => {
+            Term::Literal(literal) if for_spreadsheet => {
                 Literal::new_simple_literal(spreadsheet_text(literal.value())).into()
             }
             other => other.clone(),

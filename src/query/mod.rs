@@ -1,22 +1,27 @@
 //! SPARQL over studies, in Oxigraph.
 
 mod answer;
+mod hints;
+pub(crate) mod limits;
 mod needs;
 mod parse;
+mod rewrite;
+mod shipped;
 mod table;
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 pub use answer::{Answer, AnswerFormat, Value};
-use oxigraph::model::{NamedNode, NamedNodeRef, TripleRef};
-use oxigraph::sparql::SparqlEvaluator;
+use oxigraph::model::{NamedNodeRef, TripleRef};
 pub use parse::Query;
 pub(crate) use parse::parse_alone;
+pub use shipped::NamedQuery;
 pub use table::Table;
 
+use crate::graph::GraphBuilder;
 use crate::mappings::Mapped;
-use crate::vocabulary::tg;
+use crate::vocabulary::{self, tg};
 use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Relation, Result, Study, ontology};
 
 /// Studies in Oxigraph, each in its named graph, with the vocabulary in one more. The default graph is their union.
@@ -35,7 +40,7 @@ pub struct Dataset {
     store: oxigraph::store::Store,
     mappings: Mappings,
     /// If the dataset is for one query: the only properties that it holds.
-    only: Option<rustc_hash::FxHashSet<NamedNode>>,
+    only: Option<rustc_hash::FxHashSet<String>>,
     /// The models whose ontologies it holds.
     models: Mutex<Vec<Model>>,
 }
@@ -59,10 +64,14 @@ impl Dataset {
 
     /// A dataset that holds only what one query can see, and so fills several times faster. It refuses other queries.
     pub fn for_query(query: &Query, mappings: Mappings) -> Result<Self> {
-        Self::holding(mappings, (!query.needs.everything).then(|| query.needs.properties.clone()))
+        Self::holding(
+            mappings,
+            (!query.needs.everything)
+                .then(|| query.needs.properties.iter().map(|iri| iri.as_str().to_owned()).collect()),
+        )
     }
 
-    fn holding(mappings: Mappings, only: Option<rustc_hash::FxHashSet<NamedNode>>) -> Result<Self> {
+    fn holding(mappings: Mappings, only: Option<rustc_hash::FxHashSet<String>>) -> Result<Self> {
         let dataset =
             Self { store: oxigraph::store::Store::new().map_err(failed)?, mappings, only, models: Mutex::default() };
         let wants_mappings = Relation::ALL.iter().any(|relation| dataset.holds(relation.property()));
@@ -74,7 +83,24 @@ impl Dataset {
     }
 
     fn holds(&self, property: NamedNodeRef<'_>) -> bool {
-        self.only.as_ref().is_none_or(|only| only.iter().any(|wanted| *wanted == property))
+        self.only.as_ref().is_none_or(|only| only.contains(property.as_str()))
+    }
+
+    fn wants_ontology(&self) -> bool {
+        let is_data = |iri: &String| {
+            [vocabulary::ODM, vocabulary::USDM, "http://www.cdisc.org/ns/"].iter().any(|own| iri.starts_with(own))
+        };
+        let is_ours = |iri: &String| {
+            [tg::ROOT, tg::ENTRY, tg::PROPERTY, tg::VALUE, tg::POSITION, tg::ORDINAL, tg::PLAIN_TEXT]
+                .iter()
+                .any(|own| own.as_str() == iri)
+        };
+        self.only.as_ref().is_none_or(|only| !only.iter().all(|iri| is_data(iri) || is_ours(iri)))
+    }
+
+    /// Takes a study's graph out.
+    pub(crate) fn remove(&self, graph: &str) -> Result<()> {
+        self.store.remove_named_graph(NamedNodeRef::new_unchecked(graph)).map_err(failed)
     }
 
     /// Adds a study as `--mappings links` writes it, and its model's ontology.
@@ -90,7 +116,7 @@ impl Dataset {
         self.insert(tg::VOCABULARY, |add| {
             // Lookups prefer USDM 4's codes, so a study of another model may bring mappings of its own.
             mapped.vocabulary.iter().for_each(|triple| add(triple.as_ref()));
-            if is_new && study.model.0.class_ids().next().is_some() {
+            if is_new && study.model.0.class_ids().next().is_some() && self.wants_ontology() {
                 ontology::describe(&study.model.0, add);
             }
             Ok(())
@@ -114,15 +140,37 @@ impl Dataset {
 
     /// Answers a query.
     pub fn query(&self, query: &Query) -> Result<Answer> {
-        if self.only.as_ref().is_some_and(|only| query.needs.everything || !query.needs.properties.is_subset(only)) {
+        if self.only.is_some()
+            && (query.needs.everything || !query.needs.properties.iter().all(|iri| self.holds(iri.as_ref())))
+        {
             return Err(Error::usage("the dataset was made for another query"));
         }
-        let mut prepared = SparqlEvaluator::new().for_query(query.algebra.clone());
+        evaluate(&self.store, query)
+    }
+}
+
+pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<Answer> {
+    query.check_parameters()?;
+    if query.needs.calls_service {
+        return Err(Error::usage("SERVICE is not run: a query reads only the studies that are here"));
+    }
+    query.limits.enforce(query.algebra.clone(), |evaluator, algebra| {
+        let mut prepared = evaluator.for_query(algebra);
         if query.algebra.dataset().is_none() {
             prepared.dataset_mut().set_default_graph_as_union();
         }
-        Answer::collect(prepared.on_store(&self.store).execute().map_err(failed)?)
+        Answer::collect(prepared.on_store(store).execute().map_err(failed)?, query.limits.rows)
+    })
+}
+
+/// The vocabulary graph of studies in these models, less what single studies add.
+pub(crate) fn vocabulary(mappings: &Mappings, models: &[Model]) -> Result<GraphBuilder> {
+    let mut graph = GraphBuilder::default();
+    mappings.for_each_triple(|triple| graph.insert(triple))?;
+    for model in models.iter().filter(|model| model.0.class_ids().next().is_some()) {
+        ontology::describe(&model.0, &mut |triple| graph.insert(triple));
     }
+    Ok(graph)
 }
 
 fn failed(error: impl fmt::Display) -> Error {

@@ -15,6 +15,7 @@ pub(super) struct Needs {
     pub(super) nodes: FxHashSet<NamedNode>,
     /// The answer can depend on triples with other properties too.
     pub(super) everything: bool,
+    pub(super) calls_service: bool,
 }
 
 impl Needs {
@@ -85,7 +86,8 @@ impl Needs {
                 }
             }
             Values { .. } => {}
-            _ => self.everything = true,
+            Service { .. } => self.calls_service = true,
+            Lateral { .. } => self.everything = true,
         }
     }
 

@@ -1,10 +1,13 @@
 //! SPARQL text, with the standard prefixes declared.
 
+use std::time::Duration;
+
 use spargebra::SparqlParser;
 
+use super::limits::Limits;
 use super::needs::Needs;
 use crate::vocabulary::PREFIXES;
-use crate::wording::{quoted, shortened};
+use crate::wording::{did_you_mean, quoted, shortened};
 use crate::{Error, Result};
 
 const UPDATE_WORDS: [&str; 6] = ["INSERT", "DELETE", "DROP", "CLEAR", "LOAD", "CREATE"];
@@ -19,26 +22,90 @@ const UPDATE_WORDS: [&str; 6] = ["INSERT", "DELETE", "DROP", "CLEAR", "LOAD", "C
 pub struct Query {
     pub(crate) algebra: spargebra::Query,
     pub(super) needs: Needs,
+    /// As it was written, unless it has been changed since.
+    pub(super) text: Option<String>,
+    pub(super) per_study: bool,
+    /// The required parameters that have no value yet.
+    pub(super) missing: Vec<&'static str>,
+    pub(crate) limits: Limits,
 }
 
 impl Query {
     /// Reads a query.
     pub fn parse(text: &str) -> Result<Self> {
-        let text = text.trim_start_matches('\u{feff}');
+        refuse_bottomless(text)?;
+        Self::ours(text.trim_start_matches('\u{feff}'))
+    }
+
+    /// Reads a query that is known to be of a sane size.
+    pub(crate) fn ours(text: &str) -> Result<Self> {
         let parser = PREFIXES
             .iter()
             .try_fold(SparqlParser::new(), |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace));
         let parser = parser.map_err(|error| Error::usage(error.to_string()))?;
-        parser
-            .parse_query(text)
-            .map(|algebra| Self { needs: Needs::of(&algebra), algebra })
-            .map_err(|error| malformed(text, &error.to_string()))
+
+        let algebra = parser.parse_query(text).map_err(|error| malformed(text, &error.to_string()))?;
+        let (needs, text) = (Needs::of(&algebra), Some(text.to_owned()));
+        Ok(Self { algebra, needs, text, per_study: false, missing: Vec::new(), limits: Limits::default() })
+    }
+
+    /// Stops the query if it runs for longer than this.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.limits.time = Some(timeout);
+        self
+    }
+
+    /// Whether the answer for many studies is their own answers in order of name, so that they need not be in memory
+    /// together. [`Answer::append`](crate::Answer::append) joins them.
+    pub fn is_per_study(&self) -> bool {
+        self.per_study
+    }
+
+    pub(crate) fn check_parameters(&self) -> Result<()> {
+        self.missing.first().map_or(Ok(()), |name| {
+            Err(Error::usage(format!("the query needs a value for {name}"))
+                .with_hint(format!("add --param {name}=VALUE")))
+        })
+    }
+
+    /// SPARQL that any server reads: with the standard prefixes that it uses, or with none.
+    pub(crate) fn portable_text(&self) -> String {
+        let Some(text) = &self.text else { return self.algebra.to_string() };
+        let is_missing =
+            |prefix: &str| text.contains(&format!("{prefix}:")) && !text.contains(&format!("PREFIX {prefix}:"));
+        let missing = PREFIXES.iter().filter(|(prefix, _)| is_missing(prefix));
+        missing.map(|(prefix, namespace)| format!("PREFIX {prefix}: <{namespace}>\n")).collect::<String>() + text
     }
 
     /// Whether the answer is a graph, as that of CONSTRUCT and DESCRIBE is.
     pub fn gives_graph(&self) -> bool {
         matches!(self.algebra, spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. })
     }
+}
+
+/// The parser and the evaluator recurse, so a query must not nest or chain without end.
+fn refuse_bottomless(text: &str) -> Result<()> {
+    const DEEPEST: usize = 32;
+    const MOST_PARTS: usize = 1500;
+    let skipped = r#"(?s)""".*?"""|'''.*?'''|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|<[^<>\s{}|]*>|\#[^\n]*"#;
+    let bare = regex::Regex::new(skipped).map_or(text.into(), |skipped| skipped.replace_all(text, " "));
+    let parts =
+        bare.bytes().filter(|byte| b"{|&+*/!;.-^".contains(byte)).count() + bare.to_lowercase().matches(" as ").count();
+    if depth(&bare) > DEEPEST || parts > MOST_PARTS {
+        let error =
+            Error::usage(format!("the query nests more than {DEEPEST} deep, or has more than {MOST_PARTS} parts"));
+        return Err(error.with_hint("VALUES takes a list of any length"));
+    }
+    Ok(())
+}
+
+fn depth(text: &str) -> usize {
+    let step = |depth: &mut usize, byte| {
+        *depth = (*depth + usize::from(b"{([".contains(&byte))).saturating_sub(usize::from(b"})]".contains(&byte)));
+        Some(*depth)
+    };
+    text.bytes().scan(0, step).max().unwrap_or_default()
 }
 
 /// Reads a query that has to declare its own prefixes.
@@ -63,8 +130,17 @@ fn malformed(text: &str, message: &str) -> Error {
     };
     let is_update =
         text.split_whitespace().any(|word| UPDATE_WORDS.iter().any(|update| word.eq_ignore_ascii_case(update)));
+    let prefix = before
+        .rsplit(|c: char| !c.is_alphanumeric() && !":_-".contains(c))
+        .find_map(|word| Some(word.split_once(':')?.0));
+    if let Some(prefix) = prefix.filter(|_| expected.contains("Prefix not found")) {
+        let hint = did_you_mean(prefix, PREFIXES.iter().map(|(known, _)| *known));
+        return Error::syntax(format!("the prefix {} is not declared", quoted(prefix)))
+            .at(line, column)
+            .with_optional_hint(hint);
+    }
     let hint = is_update.then(|| "queries only read: `load` and `remove` change the store".to_owned());
-    Error::syntax(format!("malformed SPARQL {near}: {}", shortened(expected, 160)))
-        .at(line, column)
-        .with_optional_hint(hint)
+    // A long list of all that could follow helps nobody.
+    let expected = if expected.len() < 100 { format!(": {}", shortened(expected, 100)) } else { String::new() };
+    Error::syntax(format!("malformed SPARQL {near}{expected}")).at(line, column).with_optional_hint(hint)
 }

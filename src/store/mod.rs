@@ -3,6 +3,8 @@
 //! Those files are the truth, and Oxigraph is filled from them. `docs/store.md` describes the format.
 
 mod files;
+#[cfg(feature = "rocksdb")]
+mod index;
 mod load;
 mod lock;
 mod manifest;
@@ -22,7 +24,10 @@ use rayon::prelude::*;
 use crate::graph::GraphBuilder;
 use crate::read::Source;
 use crate::study::Origin;
-use crate::{Converter, Error, Model, Result, Study};
+use crate::{Answer, Converter, Error, Model, Query, Result, Study};
+
+/// The folder of the on-disk index, which can always be rebuilt.
+const INDEX: &str = "index";
 
 /// Studies kept in a folder. Any number of processes may read and write it at once.
 ///
@@ -69,7 +74,7 @@ impl Store {
     /// Opens a store, or one that the first change will create. A folder with other things in it is refused.
     pub fn open_or_new(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
-        let ours = [manifest::FILE, lock::FILE, files::FOLDER, files::UNFINISHED];
+        let ours = [manifest::FILE, lock::FILE, files::FOLDER, files::UNFINISHED, INDEX];
         let is_foreign = |entry: std::fs::DirEntry| !ours.iter().any(|name| entry.file_name() == *name);
         if Manifest::read(&folder)?.is_none()
             && std::fs::read_dir(&folder).into_iter().flatten().flatten().any(is_foreign)
@@ -106,6 +111,65 @@ impl Store {
     ) -> impl Iterator<Item = Result<T>> + 'a {
         let chunks = studies.chunks(crate::convert::chunk_size());
         chunks.flat_map(move |chunk| chunk.par_iter().map(|entry| work(self.read(entry)?)).collect::<Vec<_>>())
+    }
+
+    /// Checks each stored file against its checksum, and gives an error for each that is damaged or missing.
+    pub fn verify(&self) -> Result<Vec<Error>> {
+        let manifest = self.manifest()?;
+        let of_studies = manifest.studies.iter().flat_map(|study| study.blobs().map(|blob| (&study.name, blob)));
+        let files: Vec<_> = of_studies.chain(manifest.mapping_sets.iter().map(|set| (&set.name, &set.file))).collect();
+        let faults: Vec<_> = files
+            .into_par_iter()
+            .filter_map(|(name, blob)| Some((name, blob, blob.read(&self.folder).err()?)))
+            .collect();
+        // A writer may have swept a file since the manifest was read.
+        let current = self.manifest()?;
+        let standing = faults.into_iter().filter(|(_, blob, _)| current.blobs().any(|known| known == *blob));
+        let named = |(name, _, error): (&String, _, Error)| {
+            Error::store(format!("{name}: {error}")).with_hint("load its file again to mend it")
+        };
+        Ok(standing.map(named).collect())
+    }
+
+    /// Answers a query over all the stored studies from the index on disk, which it first brings up to date.
+    /// A build without the feature `rocksdb` has no index, and gives `None`.
+    pub fn query_index(&self, query: &Query) -> Result<Option<Answer>> {
+        #[cfg(feature = "rocksdb")]
+        return self.with_index(|index| crate::query::evaluate(index, query)).map(Some);
+        #[cfg(not(feature = "rocksdb"))]
+        query.check_parameters().map(|()| None)
+    }
+
+    /// Brings the index on disk up to date, if this build has one, so that the next query need not.
+    pub fn update_index(&self) -> Result<()> {
+        #[cfg(feature = "rocksdb")]
+        self.with_index(|_| Ok(()))?;
+        Ok(())
+    }
+
+    /// A value that differs after any change, and is cheap to get.
+    pub(crate) fn stamp(&self) -> Option<(std::time::SystemTime, u64)> {
+        let metadata = std::fs::metadata(self.folder.join(manifest::FILE)).ok()?;
+        Some((metadata.modified().ok()?, metadata.len()))
+    }
+
+    /// The stored mapping sets and models, as a value to compare.
+    pub(crate) fn vocabulary_stamp(&self) -> Result<String> {
+        let manifest = self.manifest()?;
+        let models: std::collections::BTreeSet<_> =
+            manifest.studies.iter().filter_map(|study| Some(format!("{:?}", study.model_file.as_ref()?))).collect();
+        Ok(format!("{:?} {models:?}", manifest.mapping_sets))
+    }
+
+    /// The models of the stored studies.
+    pub(crate) fn models(&self, studies: &[StoredStudy]) -> Result<Vec<Model>> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let distinct = studies.iter().filter(|study| seen.insert((&study.model, &study.model_file)));
+        distinct.map(|study| self.model_of(study)).collect()
+    }
+
+    fn model_of(&self, study: &StoredStudy) -> Result<Model> {
+        study.model_file.as_ref().map_or_else(|| Model::stored(&study.model), |file| self.model(file))
     }
 
     /// Removes the studies or mapping sets with these names, all of them or none.
@@ -150,7 +214,7 @@ impl Store {
         outcome
     }
 
-    fn read(&self, entry: &StoredStudy) -> Result<Study> {
+    pub(crate) fn read(&self, entry: &StoredStudy) -> Result<Study> {
         let mut entry = entry.clone();
         loop {
             let error = match read_study(self, &entry) {
@@ -186,7 +250,7 @@ fn read_study(store: &Store, entry: &StoredStudy) -> Result<Study> {
     Ok(Study {
         name: entry.name.clone(),
         iri: NamedNode::new(&entry.graph).map_err(|error| damaged(error.to_string()))?,
-        model: entry.model_file.as_ref().map_or_else(|| Model::stored(&entry.model), |file| store.model(file))?,
+        model: store.model_of(entry)?,
         graph: graph.finish(),
         notes: Vec::new(),
         origin: Origin::Stored(StoredSource { folder: folder.to_owned(), entry: entry.clone() }),

@@ -162,7 +162,7 @@ impl Written {
     }
 
     pub(super) fn select(&self, store: &Store) -> Result<Vec<Outcome>> {
-        let queries = self.queries.get_or_init(|| self.selects.iter().map(|select| Query::parse(select)).collect());
+        let queries = self.queries.get_or_init(|| self.selects.iter().map(|select| Query::ours(select)).collect());
         let mut outcomes = Vec::new();
         for query in queries.as_ref().map_err(Error::clone)? {
             let QueryResults::Solutions(solutions) =

@@ -10,22 +10,22 @@ use crate::wording::shortened;
 
 const EXCERPT_CHARACTERS: usize = 110;
 
-pub(super) struct Locator<'a> {
+pub(crate) struct Locator<'a> {
     graph: &'a Graph,
     places: &'a Places,
     /// The lines that are not empty, with their numbers. Omitted subject data leaves very many empty ones.
     lines: Vec<(usize, &'a str)>,
 }
 
-pub(super) struct Location {
-    pub(super) place: PlaceId,
-    pub(super) line: usize,
-    pub(super) path: String,
-    pub(super) excerpt: Option<String>,
+pub(crate) struct Location {
+    pub(crate) place: PlaceId,
+    pub(crate) line: usize,
+    pub(crate) path: String,
+    pub(crate) excerpt: Option<String>,
 }
 
 impl<'a> Locator<'a> {
-    pub(super) fn new(study: &'a Study) -> Option<Self> {
+    pub(crate) fn new(study: &'a Study) -> Option<Self> {
         let Origin::Converted { source, places: Some(places), .. } = &study.origin else { return None };
         Some(Self {
             graph: &study.graph,
@@ -35,7 +35,7 @@ impl<'a> Locator<'a> {
     }
 
     /// The place of the value itself if it is a node further on, else that of the triple that has it.
-    pub(super) fn locate_value(
+    pub(crate) fn locate_value(
         &self,
         node: TermRef<'_>,
         property: Option<TermRef<'_>>,
@@ -57,7 +57,7 @@ impl<'a> Locator<'a> {
     }
 
     /// The place of the triple, else of the property's last value, else of the node.
-    pub(super) fn locate(
+    pub(crate) fn locate(
         &self,
         node: TermRef<'_>,
         property: Option<TermRef<'_>>,

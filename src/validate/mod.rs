@@ -17,6 +17,7 @@ mod validator;
 mod xhtml;
 
 pub use catalog::{Check, Rule, RuleStatus};
+pub(crate) use locate::Locator;
 pub use render::ReportFormat;
 pub use report::{Counts, Finding, Report, Severity};
 pub(crate) use structure::{ShapeCache, rule_id};

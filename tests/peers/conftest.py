@@ -19,3 +19,19 @@ def trialgraph(tmp_path):
         return done.stdout.decode()
 
     return run
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """Starts `trialgraph serve` on files, and gives its address."""
+    servers = []
+
+    def start(*files):
+        servers.append(subprocess.Popen([BINARY, "serve", "--port", "0", *files], cwd=tmp_path, stderr=subprocess.PIPE))
+        line = next(line for line in servers[-1].stderr if line.startswith(b"Serving"))
+        return line.split()[1].decode()
+
+    yield start
+    for server in servers:
+        server.kill()
+        server.communicate()

@@ -20,7 +20,7 @@ fn the_examples_load_and_the_suggested_query_answers() {
     let ran = desk.run(&["load", project("examples").to_str().unwrap()]);
     assert_eq!((ran.status, ran.out.matches("0 violations, 0 warnings").count()), (0, 2), "{ran:?}");
     let suggested = ran.err.lines().find_map(|line| line.strip_prefix("Try: trialgraph query ")).unwrap();
-    assert!(desk.ok(&["query", suggested.trim_matches('\'')]).contains("W12"));
+    assert!(desk.ok(&["query", suggested]).contains("Week 12"));
 
     let occurrences = "SELECT ?l { ?x a/skos:narrowMatch fhir:Encounter; skos:prefLabel ?l } ORDER BY STR(?l)";
     assert_eq!(desk.ok(&["query", occurrences, "--format", "tsv"]), "?l\n\"Day 1\"\n\"Week 12\"@en\n\"Woche 12\"@de\n");

@@ -1,0 +1,145 @@
+"""Times whole processes, ours and our peers', on distinct copies of the pilot study."""
+
+import argparse
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import serving
+
+PROJECT = Path(__file__).resolve().parents[1]
+CORPUS = PROJECT.parent / "shared/corpus"
+Command = list[str | Path]
+
+
+def make_studies(folder: Path, count: int) -> Path:
+    """Each has its own identifiers and its own names for everything."""
+    text = (CORPUS / "usdm-4/pilot.json").read_text()
+    folder.mkdir()
+    for number in range(count):
+        own = text.replace("H2Q-MC-LZZT", f"S{number:04}").replace('"name": "', f'"name": "{number or ""}')
+        (folder / f"s{number:04}.json").write_text(own)
+    return folder
+
+
+def show(label: str, command: Command, runs: int = 1) -> None:
+    times, peak = [], 0
+    for _ in range(runs):
+        with tempfile.NamedTemporaryFile("r") as usage:
+            start = time.perf_counter()
+            # A process that Python forks would report Python's peak as its own.
+            timed = ["/usr/bin/time", "--quiet", "--format=%M", "--output", usage.name, *map(str, command)]
+            done = subprocess.run(timed, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
+            times.append(time.perf_counter() - start)
+            peak = max(peak, int(usage.read()) // 1024)
+        if done.returncode > 1 or b"Traceback" in done.stderr:
+            sys.exit(f"{label}: {done.stderr.decode()}")
+    print(f"{statistics.median(times):9.3f} s {peak:6} MB  {label}", flush=True)
+
+
+def side_by_side(binary: Path, work: Path, count: int) -> None:
+    print(f"\nStudies: {count}")
+    studies, runs = make_studies(work / f"json-{count}", count), 9 if count == 1 else 1
+    peer: Command = [sys.executable, PROJECT / "benches/peers.py"]
+    size = len(subprocess.check_output([binary, "convert", studies / "s0000.json", "--format", "nquads"]))
+    show("floor: parse the JSON and write as many bytes, in Python", [*peer, "floor", studies, str(size)], runs)
+    show("convert to N-Quads", [binary, "convert", studies, "--format", "nquads"], runs)
+    if count == 1:
+        show("convert to Turtle", [binary, "convert", studies], runs)
+        show("  rdflib, to Turtle", [*peer, "rdflib_convert", studies], 3)
+        show(
+            "validate structure and terminology",
+            [binary, "validate", studies, "--checks", "structure,terminology"],
+            runs,
+        )
+        show("  rdflib and pySHACL", [*peer, "rdflib_validate", studies], 3)
+    if count <= 100:
+        show("  pyoxigraph, to N-Quads", [*peer, "pyoxigraph_convert", studies], runs)
+        (triples := work / f"nt-{count}").mkdir()
+        for study in studies.iterdir():
+            subprocess.run([binary, "convert", study, "-o", triples / f"{study.stem}.nt"], check=True)
+        show("validate structure", [binary, "validate", studies, "--checks", "structure"], runs)
+        show("  shacl, from N-Triples", [*peer, "shacl_validate", triples, PROJECT / "shapes/usdm-4.ttl"], runs)
+        show("validate everything", [binary, "validate", studies], runs)
+    store: Command = ["--store", work / f"store-{count}"]
+    show("load, with every check", [binary, "load", studies, *store])
+    show("query schedule --study", [binary, "query", "schedule", "--study", "S0000-v2-usdm-4", *store], 9)
+
+
+def named_queries(binary: Path, work: Path, count: int) -> None:
+    """Each query as a whole process, on the LZZT pair and on as many pairs of it as make `count` studies."""
+    for pairs in [1, count // 2]:
+        (folder := work / f"pairs-{pairs}").mkdir()
+        for number in range(pairs):
+            for kind in ["usdm-4", "dds"]:
+                text = (CORPUS / kind / "lzzt-workbench.json").read_text()
+                own = text.replace("LZZT", f"S{number:04}").replace(
+                    "Safety and Efficacy", f"{number} Safety and Efficacy"
+                )
+                (folder / f"{kind}-{number}.json").write_text(own)
+        store: Command = ["--store", work / f"pair-store-{pairs}"]
+        subprocess.run([binary, "load", folder, "--checks", "none", *store], capture_output=True, check=True)
+        print(f"\nQueries on {2 * pairs} studies")
+        needed = {"lineage": ["--param", "variable=VSORRES"], "where-used": ["--param", "code=C25298"]}
+        for name in sorted(file.stem for file in (PROJECT / "queries").iterdir()):
+            show(
+                name, [binary, "query", name, *store, "--format", "tsv", *needed.get(name, [])], 3 if pairs == 1 else 1
+            )
+
+
+def growth(binary: Path, work: Path) -> None:
+    print("\nOne file with several versions of the pilot, every check")
+    document = json.loads((CORPUS / "usdm-4/pilot.json").read_text())
+    study = document["study"]
+    for count in [1, 10]:
+        larger = study | {key: [] for key in ["versions", "documentedBy"]}
+        for number in range(count):
+            own = json.loads(json.dumps(study).replace("_", f"_{number}_"))
+            larger |= {key: larger[key] + own[key] for key in ["versions", "documentedBy"]}
+        (file := work / f"versions-{count}.json").write_text(json.dumps(document | {"study": larger}))
+        show(f"validate {count}", [binary, "validate", file], 3)
+        show(f"convert {count}", [binary, "convert", file], 3)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--binary", type=Path, required=True)
+    parser.add_argument("--rocksdb", type=Path, help="a binary built with that feature, to measure too")
+    parser.add_argument("--sizes", type=int, nargs="*", default=[1, 100, 1000])
+    parser.add_argument("--parts", nargs="*", default=["growth", "queries", "serve"])
+    arguments = parser.parse_args()
+    binary = arguments.binary.resolve()
+    print(f"{os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as scratch:
+        work = Path(scratch)
+        for count in arguments.sizes:
+            side_by_side(binary, work, count)
+            if arguments.rocksdb and count == max(arguments.sizes):
+                store = shutil.copytree(work / f"store-{count}", work / "indexed")
+                indexed: Command = [arguments.rocksdb, "--store", store, "query"]
+                show("rocksdb: build the index", [*indexed, "ASK {}"])
+                show("rocksdb: query schedule --study", [*indexed, "schedule", "--study", "S0000-v2-usdm-4"], 9)
+                show("rocksdb: query where-used", [*indexed, "where-used", "--param", "code=C25298"], 5)
+        if "growth" in arguments.parts:
+            growth(binary, work)
+        if "queries" in arguments.parts:
+            named_queries(binary, work, 100)
+        if "serve" in arguments.parts:
+            print("\nServing 100 studies")
+            studies = [make_studies(work / "served", 99), CORPUS / "dds/lzzt-workbench.json"]
+            subprocess.run(
+                [binary, "load", *studies, "--checks", "none", "--store", work / "site"],
+                capture_output=True,
+                check=True,
+            )
+            serving.measure(binary, work / "site", 30)
+
+
+if __name__ == "__main__":
+    main()

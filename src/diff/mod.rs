@@ -1,0 +1,110 @@
+//! What differs between two studies. Producers renumber ids on each export, so ids count for nothing here.
+
+mod compare;
+mod pairing;
+mod tree;
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::wording::shortened;
+use crate::{Error, Result, Study};
+
+/// What happened to a thing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// Only the second study has it.
+    Added,
+    /// Only the first study has it.
+    Removed,
+    /// One of its attributes differs.
+    Changed,
+    /// It has another place in an ordered list.
+    Moved,
+}
+
+/// One difference between two studies. It displays as a sentence.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Change {
+    /// What happened.
+    pub kind: ChangeKind,
+    /// What it happened to, in words: `activity`, `visit`, `schedule cell`, `variable`.
+    pub what: String,
+    /// The class of that thing.
+    pub class: String,
+    /// What a person knows it by.
+    pub name: String,
+    /// The thing that it is part of, such as a variable's dataset or a cell's visit.
+    pub within: Option<String>,
+    /// The attribute that changed, or the list that it moved in.
+    pub attribute: Option<String>,
+    /// The values that only the first study has.
+    pub before: Option<String>,
+    /// The values that only the second study has, or the new position.
+    pub after: Option<String>,
+    /// Its IRI: in the first study if it was removed, else in the second.
+    pub node: String,
+}
+
+impl Study {
+    /// The changes that lead from this study to the other.
+    ///
+    /// ```
+    /// let converter = trialgraph::Converter::new();
+    /// let text = std::fs::read_to_string("examples/datasets.yaml")?;
+    /// let old = converter.convert_bytes("old", text.as_bytes())?;
+    /// let new = converter.convert_bytes("new", text.replace("length: 14", "length: 20").as_bytes())?;
+    /// assert_eq!(old.diff(&new)?[0].to_string(), r#"changed variable VISIT (Visit Name) in VS (Vital Signs): length "14" → "20""#);
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    pub fn diff(&self, other: &Self) -> Result<Vec<Change>> {
+        if let Some(plain) = [self, other].into_iter().find(|study| study.model.0.classes.len() == 1) {
+            return Err(Error::usage("is RDF that follows no model, so it cannot be compared").in_file(plain.file()));
+        }
+        if self.model.0.dialect.document_class != other.model.0.dialect.document_class {
+            let (a, b) = (self.model_name(), other.model_name());
+            return Err(Error::usage(format!("a study in {a} cannot be compared with one in {b}"))
+                .with_hint("`trialgraph query trace` follows a protocol into its datasets"));
+        }
+        let (old, new) = rayon::join(|| tree::Tree::of(self), || tree::Tree::of(other));
+        Ok(compare::changes(&pairing::Pairing::new(&old, &new)))
+    }
+}
+
+impl fmt::Display for ChangeKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(format!("{} {} {}", self.kind, self.what, self.name).trim_end())?;
+        let preposition = if self.what == "schedule cell" { "at" } else { "in" };
+        self.within.iter().try_for_each(|within| write!(f, " {preposition} {within}"))?;
+        let (before, after) = (self.before.as_deref(), self.after.as_deref());
+        // Long texts are shown from just before where they part.
+        let shared = before.zip(after).map_or(0, |(a, b)| a.chars().zip(b.chars()).take_while(|(a, b)| a == b).count());
+        let skipped = if shared > 80 { shared - 30 } else { 0 };
+        let shown = |text: &str| {
+            format!(
+                "\"{}{}\"",
+                if skipped > 0 { "…" } else { "" },
+                shortened(&text.chars().skip(skipped).collect::<String>(), 160)
+            )
+        };
+        match (&self.attribute, before, after) {
+            (Some(list), _, Some(place)) if self.kind == ChangeKind::Moved => {
+                write!(f, ": now number {place} of {list}")
+            }
+            (Some(key), Some(before), Some(after)) => write!(f, ": {key} {} → {}", shown(before), shown(after)),
+            (Some(key), None, Some(after)) => write!(f, ": {key} gains {}", shown(after)),
+            (Some(key), Some(before), None) => write!(f, ": {key} loses {}", shown(before)),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Changes to a parsed query. Values go in as terms, so no text can become syntax.
+
+use oxigraph::model::vocab::xsd;
+use oxigraph::model::{Literal, NamedNode, Term, Variable};
+use spargebra::algebra::{Expression, Function, GraphPattern};
+use spargebra::term::GroundTerm;
+
+use super::Query;
+use super::needs::Needs;
+use crate::wording::{did_you_mean, quoted};
+use crate::{Error, Result, vocabulary};
+
+pub(super) fn root(query: &mut spargebra::Query) -> &mut GraphPattern {
+    use spargebra::Query::{Ask, Construct, Describe, Select};
+    let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) = query;
+    pattern
+}
+
+/// Visits every pattern, those of EXISTS too, inner ones first.
+pub(super) fn visit(pattern: &mut GraphPattern, work: &mut dyn FnMut(&mut GraphPattern)) {
+    use GraphPattern::*;
+    match pattern {
+        Bgp { .. } | Path { .. } | Values { .. } => {}
+        Join { left, right } | Union { left, right } | Minus { left, right } | Lateral { left, right } => {
+            [left, right].into_iter().for_each(|side| visit(side, work));
+        }
+        LeftJoin { left, right, expression } => {
+            [left, right].into_iter().for_each(|side| visit(side, work));
+            expression.iter_mut().for_each(|expression| visit_exists(expression, work));
+        }
+        Filter { inner, expr: expression } | Extend { inner, expression, .. } => {
+            visit(inner, work);
+            visit_exists(expression, work);
+        }
+        Graph { inner, .. }
+        | OrderBy { inner, .. }
+        | Project { inner, .. }
+        | Distinct { inner }
+        | Reduced { inner }
+        | Slice { inner, .. }
+        | Group { inner, .. }
+        | Service { inner, .. } => visit(inner, work),
+    }
+    work(pattern);
+}
+
+fn visit_exists(expression: &mut Expression, work: &mut dyn FnMut(&mut GraphPattern)) {
+    match expression {
+        Expression::Exists(pattern) => visit(pattern, work),
+        Expression::Not(inner) => visit_exists(inner, work),
+        Expression::And(a, b) | Expression::Or(a, b) => [a, b].into_iter().for_each(|side| visit_exists(side, work)),
+        _ => {}
+    }
+}
+
+pub(super) fn wrap(pattern: &mut GraphPattern, outer: impl FnOnce(Box<GraphPattern>) -> GraphPattern) {
+    *pattern = outer(Box::new(std::mem::take(pattern)));
+}
+
+/// The columns of the outermost SELECT, and what it selects from.
+fn projection(pattern: &mut GraphPattern) -> Option<(&mut Vec<Variable>, &mut GraphPattern)> {
+    use GraphPattern::*;
+    match pattern {
+        Project { variables, inner } => Some((variables, inner)),
+        Distinct { inner } | Reduced { inner } | Slice { inner, .. } => projection(inner),
+        _ => None,
+    }
+}
+
+/// `<iri>`, a CURIE with a standard prefix, a web address, a whole number, `true`, `false`, a quoted literal, or text.
+fn term(value: &str) -> GroundTerm {
+    let expanded =
+        value.split_once(':').and_then(|(prefix, local)| Some(format!("{}{local}", vocabulary::namespace(prefix)?)));
+    let address = (value.starts_with("http://") || value.starts_with("https://")).then(|| value.to_owned());
+    if let Some(iri) = expanded.or(address).and_then(|iri| NamedNode::new(iri).ok()) {
+        return iri.into();
+    }
+    match value.parse() {
+        Ok(Term::NamedNode(iri)) => iri.into(),
+        Ok(Term::Literal(literal)) if value.starts_with('"') || literal.datatype() == xsd::BOOLEAN => literal.into(),
+        _ if value.parse::<i64>().is_ok_and(|number| number.to_string() == value) => {
+            Literal::new_typed_literal(value, xsd::INTEGER).into()
+        }
+        _ => Literal::new_simple_literal(value).into(),
+    }
+}
+
+impl Query {
+    /// Gives a variable a value: `<iri>`, a CURIE, a whole number, `true`, `false`, a quoted literal, or any other text.
+    ///
+    /// It replaces the rows of a `VALUES` for that variable alone. Failing that, a column keeps only its rows with the
+    /// value, and any other variable has the value everywhere.
+    pub fn with_parameter(mut self, name: &str, value: &str) -> Result<Self> {
+        let (name, term) = (name.trim_start_matches(['?', '$']), term(value));
+        let written = self.algebra.to_string();
+        let names = || {
+            written.split('?').skip(1).filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next())
+        };
+        let variable = Variable::new(name).ok().filter(|_| names().any(|known| known == name)).ok_or_else(|| {
+            Error::usage(format!("the query has no variable {}", quoted(name)))
+                .with_optional_hint(did_you_mean(name, names()))
+        })?;
+        let values =
+            GraphPattern::Values { variables: vec![variable.clone()], bindings: vec![vec![Some(term.clone())]] };
+        let (pattern, mut declared) = (root(&mut self.algebra), false);
+        visit(pattern, &mut |pattern| {
+            if matches!(pattern, GraphPattern::Values { variables, .. } if *variables == [variable.clone()]) {
+                (*pattern, declared) = (values.clone(), true);
+            }
+        });
+        let binds = |pattern: &GraphPattern| {
+            let mut found = false;
+            pattern.on_in_scope_variable(|other| found |= *other == variable);
+            found
+        };
+        match projection(pattern) {
+            _ if declared => {}
+            Some((columns, inner)) if columns.contains(&variable) && binds(inner) => {
+                let text = |of: Expression| Box::new(Expression::FunctionCall(Function::Str, vec![of]));
+                let wanted = match term {
+                    GroundTerm::NamedNode(iri) => iri.into(),
+                    GroundTerm::Literal(literal) => literal.into(),
+                };
+                let expr = Expression::Equal(text(variable.clone().into()), text(wanted));
+                let rows = if let GraphPattern::OrderBy { inner, .. } = inner { inner } else { inner };
+                wrap(rows, |inner| GraphPattern::Filter { expr, inner });
+            }
+            _ => visit(pattern, &mut |pattern| {
+                if matches!(pattern, GraphPattern::Bgp { .. } | GraphPattern::Path { .. }) {
+                    wrap(pattern, |right| GraphPattern::Join { left: Box::new(values.clone()), right });
+                }
+            }),
+        }
+        self.missing.retain(|missing| *missing != name);
+        self.needs = Needs::of(&self.algebra);
+        self.text = None;
+        Ok(self)
+    }
+
+    /// Replaces any FROM and FROM NAMED.
+    pub(crate) fn with_graphs(mut self, default: Vec<NamedNode>, named: Vec<NamedNode>) -> Self {
+        use spargebra::Query::{Ask, Construct, Describe, Select};
+        let (Select { dataset, .. } | Construct { dataset, .. } | Describe { dataset, .. } | Ask { dataset, .. }) =
+            &mut self.algebra;
+        *dataset = Some(spargebra::algebra::QueryDataset { default, named: Some(named) });
+        Self { text: None, ..self }
+    }
+
+    /// Also selects these variables, so that a page can link the rows to their nodes.
+    pub(crate) fn with_columns(mut self, names: &[&str]) -> Self {
+        if let Some((columns, _)) = projection(root(&mut self.algebra)) {
+            columns.extend(names.iter().map(|name| Variable::new_unchecked(*name)));
+        }
+        Self { text: None, ..self }
+    }
+}

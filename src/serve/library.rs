@@ -1,0 +1,153 @@
+//! The studies being served, with what has been worked out about each.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::graph::TermId;
+use crate::iri::split_name;
+use crate::study::Origin;
+use crate::{Answer, Dataset, Error, Mappings, Query, Report, Result, Store, StoredStudy, Study};
+
+const SEARCHED: [&str; 6] = ["name", "label", "code", "decode", "codedValue", "OID"];
+
+pub(super) struct Library {
+    store: Option<Store>,
+    shelf: Mutex<Arc<Shelf>>,
+}
+
+/// The studies at one moment, in order of name.
+#[derive(Default)]
+pub(super) struct Shelf {
+    pub(super) entries: Vec<Arc<Entry>>,
+    pub(super) mappings: Mappings,
+    /// Differs when the mappings do.
+    pub(super) vocabulary_stamp: String,
+    /// Counts the changes.
+    pub(super) generation: usize,
+    stamp: Option<(SystemTime, u64)>,
+}
+
+pub(super) struct Entry {
+    pub(super) study: Study,
+    /// Names, labels and codes in lower case, each with its node and its literal.
+    pub(super) words: Vec<(String, TermId, TermId)>,
+    answers: Mutex<FxHashMap<String, Arc<Answer>>>,
+    report: OnceLock<Result<Report>>,
+    with_places: OnceLock<Option<Study>>,
+}
+
+impl Library {
+    pub(super) fn of_store(store: Store) -> Result<Self> {
+        let library = Self { store: Some(store), shelf: Mutex::default() };
+        library.current().map(|_| library)
+    }
+
+    pub(super) fn of_studies(mut studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
+        studies.sort_by(|a, b| a.name.cmp(&b.name));
+        let entries = studies.into_par_iter().map(Entry::new).collect::<Result<_>>()?;
+        Ok(Self { store: None, shelf: Mutex::new(Arc::new(Shelf { entries, mappings, ..Shelf::default() })) })
+    }
+
+    /// The studies as they are now. Only those that changed are read again.
+    pub(super) fn current(&self) -> Result<Arc<Shelf>> {
+        let mut shelf = self.shelf.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((store, stamp)) =
+            self.store.as_ref().map(|store| (store, store.stamp())).filter(|(_, stamp)| *stamp != shelf.stamp)
+        {
+            let known = |wanted: &StoredStudy| {
+                shelf.named(&wanted.name).filter(|entry| entry.stored() == Some(wanted)).cloned()
+            };
+            let entries = store
+                .list()?
+                .par_iter()
+                .map(|wanted| known(wanted).map_or_else(|| Entry::new(store.read(wanted)?), Ok))
+                .collect::<Result<_>>()?;
+            let vocabulary_stamp = store.vocabulary_stamp()?;
+            let mappings =
+                if vocabulary_stamp == shelf.vocabulary_stamp { shelf.mappings.clone() } else { store.mappings()? };
+            *shelf = Arc::new(Shelf { entries, mappings, vocabulary_stamp, generation: shelf.generation + 1, stamp });
+        }
+        Ok(Arc::clone(&shelf))
+    }
+}
+
+impl Shelf {
+    pub(super) fn named(&self, name: &str) -> Option<&Arc<Entry>> {
+        self.entries
+            .binary_search_by(|entry| entry.study.name.as_str().cmp(name))
+            .ok()
+            .map(|index| &self.entries[index])
+    }
+
+    /// The study that describes a node.
+    pub(super) fn home_of(&self, iri: &str) -> Option<(&Entry, TermId)> {
+        let node = oxigraph::model::NamedNodeRef::new_unchecked(iri);
+        let own = self.entries.iter().filter(|entry| iri.starts_with(entry.study.graph_iri()));
+        own.chain(&self.entries).find_map(|entry| {
+            let graph = &entry.study.graph;
+            Some((&**entry, graph.id(node).filter(|id| !graph.about(*id).is_empty())?))
+        })
+    }
+}
+
+impl Entry {
+    fn new(study: Study) -> Result<Arc<Self>> {
+        let graph = &study.graph;
+        let searched = graph.statements().iter().filter(|one| {
+            graph.term(one.object).is_literal() && SEARCHED.contains(&split_name(graph.text(one.predicate)).1)
+        });
+        let words = searched.map(|one| (graph.text(one.object).to_lowercase(), one.subject, one.object)).collect();
+        let entry =
+            Self { study, words, answers: Mutex::default(), report: OnceLock::new(), with_places: OnceLock::new() };
+        // The list of studies needs these of every one.
+        entry.ask("studies", &[])?;
+        entry.ask("names", &[])?;
+        Ok(Arc::new(entry))
+    }
+
+    pub(super) fn stored(&self) -> Option<&StoredStudy> {
+        if let Origin::Stored(stored) = &self.study.origin { Some(&stored.entry) } else { None }
+    }
+
+    pub(super) fn family(&self) -> &str {
+        self.study.model.family().unwrap_or_default()
+    }
+
+    /// A shipped query's answer for this study, with more of its variables as columns.
+    pub(super) fn ask(&self, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
+        self.ask_with(None, name, more)
+    }
+
+    /// The same, over this study and another.
+    pub(super) fn ask_with(&self, other: Option<&Entry>, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
+        let key = format!(
+            "{name} {more:?} {:?}",
+            other.map(|other| (other.study.name(), other.stored().map(|stored| &stored.sha256)))
+        );
+        let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(answer) = answers().get(&key) {
+            return Ok(Arc::clone(answer));
+        }
+        let query = Query::named(name)?.with_columns(more);
+        let dataset = Dataset::for_query(&query, Mappings::new())?;
+        [self].into_iter().chain(other).try_for_each(|entry| dataset.add(&entry.study))?;
+        let answer = Arc::new(dataset.query(&query)?);
+        answers().insert(key, Arc::clone(&answer));
+        Ok(answer)
+    }
+
+    pub(super) fn report(&self) -> Result<&Report> {
+        self.report.get_or_init(|| self.study.validate()).as_ref().map_err(Error::clone)
+    }
+
+    /// The study with its places in the source, which a stored graph lacks.
+    pub(super) fn with_places(&self) -> &Study {
+        let again = || {
+            if let Origin::Stored(stored) = &self.study.origin { stored.convert_again(&self.study).ok()? } else { None }
+        };
+        self.with_places.get_or_init(again).as_ref().unwrap_or(&self.study)
+    }
+}

@@ -1,0 +1,159 @@
+//! A read-only web server: pages for people, and the SPARQL 1.1 Protocol for programs.
+
+mod access;
+mod http;
+mod library;
+mod pages;
+mod queries;
+mod sparql;
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use access::Access;
+use http::{Asked, Reply};
+use library::Library;
+use oxhttp::model::{Body, Request, StatusCode};
+use queries::Queries;
+
+use crate::{Error, ErrorKind, Mappings, Result, Store, Study};
+
+const MOST_CONNECTIONS: usize = 512;
+const IDLE: Duration = Duration::from_secs(60);
+
+/// Serves studies. It listens on loopback unless told otherwise, and has no login.
+///
+/// ```
+/// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
+/// let listening = trialgraph::Server::for_studies(vec![study], trialgraph::Mappings::new())?.with_port(0).listen()?;
+/// assert!(listening.address().ip().is_loopback());
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[must_use]
+pub struct Server {
+    library: Library,
+    access: Access,
+    port: u16,
+    timeout: Duration,
+}
+
+/// A server that answers requests, on threads of its own, until the process ends.
+pub struct Listening {
+    address: SocketAddr,
+    server: oxhttp::ListeningServer,
+}
+
+struct Site {
+    library: Library,
+    access: Access,
+    queries: Queries,
+}
+
+impl Server {
+    /// A server of the stored studies, which picks up each change to the store.
+    pub fn for_store(store: Store) -> Result<Self> {
+        Library::of_store(store).map(Self::new)
+    }
+
+    /// A server of these studies.
+    pub fn for_studies(studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
+        Library::of_studies(studies, mappings).map(Self::new)
+    }
+
+    fn new(library: Library) -> Self {
+        let access = Access { address: Ipv4Addr::LOCALHOST.into(), hosts: Vec::new(), origins: Vec::new() };
+        Self { library, access, port: 7800, timeout: Duration::from_secs(30) }
+    }
+
+    /// The port, instead of 7800. With 0, the system picks a free one.
+    pub fn with_port(self, port: u16) -> Self {
+        Self { port, ..self }
+    }
+
+    /// The address to listen on, instead of loopback.
+    pub fn with_address(mut self, address: IpAddr) -> Self {
+        self.access.address = address;
+        self
+    }
+
+    /// Also answers requests that name this host.
+    pub fn with_host(mut self, name: &str) -> Self {
+        self.access.hosts.push(name.to_owned());
+        self
+    }
+
+    /// Lets pages of this origin, or with `*` of any, read the answers.
+    pub fn with_origin(mut self, origin: &str) -> Self {
+        self.access.origins.push(origin.trim_end_matches('/').to_owned());
+        self
+    }
+
+    /// How long a query may run, instead of 30 seconds.
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Starts to answer.
+    pub fn listen(self) -> Result<Listening> {
+        let wanted = SocketAddr::new(self.access.address, self.port);
+        let refused = |error| {
+            Error::new(ErrorKind::Io, format!("cannot listen on {wanted}: {error}"))
+                .with_hint("--port chooses another port")
+        };
+        let address = TcpListener::bind(wanted).and_then(|free| free.local_addr()).map_err(refused)?;
+        let site = Arc::new(Site { library: self.library, access: self.access, queries: Queries::new(self.timeout) });
+        let warming = Arc::clone(&site);
+        let server = oxhttp::Server::new(move |request| site.respond(request)).bind(address);
+        let server = server
+            .with_global_timeout(IDLE)
+            .with_max_concurrent_connections(MOST_CONNECTIONS)
+            .spawn()
+            .map_err(refused)?;
+        std::thread::spawn(move || warming.warm());
+        Ok(Listening { address, server })
+    }
+}
+
+impl Listening {
+    /// Where it listens.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Waits for as long as the server runs.
+    pub fn wait(self) -> Result<()> {
+        Ok(self.server.join()?)
+    }
+}
+
+impl Site {
+    /// Does the slow work before anyone asks. Whoever does ask meets any error again.
+    fn warm(&self) {
+        let Ok(shelf) = self.library.current() else { return };
+        let _ = self.queries.dataset(&shelf);
+        shelf.entries.iter().for_each(|entry| _ = entry.report());
+    }
+
+    fn respond(&self, request: &mut Request<Body>) -> oxhttp::model::Response<Body> {
+        let route = || {
+            self.access
+                .admit(request)
+                .and_then(|()| Asked::read(request))
+                .map_or_else(|refusal| refusal, |asked| self.route(&asked))
+        };
+        let mut reply = catch_unwind(AssertUnwindSafe(route))
+            .unwrap_or_else(|_| Reply::text(StatusCode::INTERNAL_SERVER_ERROR, "the request failed"));
+        reply.headers.extend(self.access.headers(request));
+        reply.finish(request.method())
+    }
+
+    fn route(&self, asked: &Asked) -> Reply {
+        match self.library.current() {
+            Ok(shelf) if asked.path == ["sparql"] => sparql::answer(&self.queries, &shelf, asked),
+            Ok(shelf) => pages::route(&self.queries, &shelf, asked),
+            Err(error) => Reply::text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+        }
+    }
+}

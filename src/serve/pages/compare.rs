@@ -1,0 +1,53 @@
+//! The differences between two studies.
+
+use maud::{Markup, html};
+
+use super::frame::{Page, choice, node_address, problem};
+use super::rows::scrolling;
+use crate::serve::http::Asked;
+use crate::serve::library::Shelf;
+use crate::text::counted;
+use crate::wording::shortened;
+use crate::{Change, Error};
+
+const MOST_SHOWN: usize = 1000;
+
+pub(super) fn page(shelf: &Shelf, asked: &Asked) -> Page {
+    let names = || shelf.entries.iter().map(|entry| entry.study.name());
+    let (old, new) = (asked.get("a"), asked.get("b"));
+    let study = |name| {
+        shelf.named(name).map(|entry| &entry.study).ok_or_else(|| Error::usage(format!("there is no study {name}")))
+    };
+    let changes = (!old.is_empty() && !new.is_empty()).then(|| study(old)?.diff(study(new)?));
+    let content = html! {
+        h1 { "Compare two studies" }
+        form.filters { (choice("Earlier", "a", old, "Choose…", names())) (choice("Later", "b", new, "Choose…", names())) button { "Compare" } }
+        @match changes {
+            None => p.none { "Things are matched by name and content, so new ids alone are no difference." },
+            Some(Ok(changes)) => (table(&changes)),
+            Some(Err(error)) => (problem(&error)),
+        }
+    };
+    Page::new("Compare", content)
+}
+
+fn table(changes: &[Change]) -> Markup {
+    let rows = html! {
+        @for change in changes.iter().take(MOST_SHOWN) {
+            tr {
+                td { span.tag.(change.kind.to_string()) { (change.kind) } }
+                td { (change.what) }
+                td {
+                    a href=(node_address(&change.node)) { @if change.name.is_empty() { (change.what) } @else { (change.name) } }
+                    small { (change.within.as_deref().unwrap_or_default()) }
+                }
+                td { (change.attribute.as_deref().unwrap_or_default()) }
+                @for text in [&change.before, &change.after] { td.text { (shortened(text.as_deref().unwrap_or_default(), 600)) } }
+            }
+        }
+    };
+    html! {
+        h2 { (counted(changes.len(), "difference")) @if changes.len() > MOST_SHOWN { ", of which the first " (MOST_SHOWN) } }
+        (scrolling("Differences", ["Change", "What", "Name", "Attribute", "Before", "After"], &rows))
+    }
+}

@@ -1,0 +1,82 @@
+//! A data definition's datasets, variables, value-level metadata, code lists and methods.
+
+use maud::{Markup, html};
+
+use super::frame::{address, choice, study_address};
+use super::rows::{Rows, grouped, scrolling, table};
+use crate::Result;
+use crate::serve::http::Asked;
+use crate::serve::library::Entry;
+
+pub(super) fn datasets(entry: &Entry) -> Result<Markup> {
+    let rows = Rows::of(entry.ask("datasets", &[])?);
+    let body = html! {
+        @for row in rows.iter() {
+            tr {
+                th scope="row" { a href=(address(&study_address(entry, "variables"), &[("dataset", row.text("dataset"))])) { (row.text("dataset")) } }
+                @for column in ["label", "type", "class", "structure", "variables"] { td.long[row.text(column).len() > 60] { (row.text(column)) } }
+            }
+        }
+    };
+    Ok(scrolling("Datasets", ["Dataset", "Label", "Type", "Class", "Structure", "Variables"], &body))
+}
+
+/// A section for each value of a column, or for the one that is asked for.
+fn sections(rows: &Rows, asked: &Asked, [label, column, node]: [&str; 3], columns: &[super::rows::Column]) -> Markup {
+    let (groups, chosen) = (grouped(rows.iter(), node), asked.get(column));
+    html! {
+        form.filters { (choice(label, column, chosen, "All", groups.iter().map(|group| group[0].text(column)))) button { "Show" } }
+        @for group in groups.iter().filter(|group| chosen.is_empty() || group[0].text(column) == chosen) {
+            h2 { (group[0].linked(column, node)) " " small { (group[0].text("listCode")) } }
+            (table(group[0].text(column), group.iter().copied(), columns))
+        }
+        @if groups.is_empty() { p.none { "None." } }
+    }
+}
+
+pub(super) fn variables(entry: &Entry, asked: &Asked) -> Result<Markup> {
+    let rows = Rows::of(entry.ask("variables", &["group", "item", "listNode", "methodNode"])?);
+    let columns = [
+        ("Variable", "variable", "item"),
+        ("Label", "label", ""),
+        ("Type", "type", ""),
+        ("Length", "length", ""),
+        ("Key", "key", ""),
+        ("Origin", "origin", ""),
+        ("Code list", "codelist", "listNode"),
+        ("Method", "method", "methodNode"),
+    ];
+    Ok(sections(&rows, asked, ["Dataset", "dataset", "group"], &columns))
+}
+
+pub(super) fn value_level(entry: &Entry) -> Result<Markup> {
+    let rows = Rows::of(entry.ask("value-level", &["list", "item", "listNode"])?);
+    Ok(html! {
+        @for list in grouped(rows.iter(), "list") {
+            h2 { (list[0].text("dataset")) "." (list[0].text("variable")) }
+            (table("Value-level items", list, &[
+                ("Item", "name", "item"), ("Where", "where", ""), ("Label", "label", ""), ("Type", "type", ""),
+                ("Length", "length", ""), ("Origin", "origin", ""), ("Code list", "codelist", "listNode"),
+            ]))
+        }
+        @if rows.iter().next().is_none() { p.none { "None." } }
+    })
+}
+
+pub(super) fn code_lists(entry: &Entry, asked: &Asked) -> Result<Markup> {
+    let rows = Rows::of(entry.ask("codelists", &["list", "term"])?);
+    let columns =
+        [("Value", "value", "term"), ("Decode", "decode", ""), ("Code", "code", ""), ("Dictionary", "dictionary", "")];
+    Ok(sections(&rows, asked, ["Code list", "codelist", "list"], &columns))
+}
+
+pub(super) fn methods(entry: &Entry) -> Result<Markup> {
+    let rows = Rows::of(entry.ask("methods", &["methodNode"])?);
+    let columns = [
+        ("Method", "method", "methodNode"),
+        ("Type", "type", ""),
+        ("Description", "description", ""),
+        ("Expression", "expression", ""),
+    ];
+    Ok(table("Methods", rows.iter(), &columns))
+}

@@ -1,0 +1,47 @@
+//! A study's findings, by rule and severity.
+
+use std::collections::BTreeSet;
+
+use maud::{Markup, html};
+
+use super::frame::{choice, node_address};
+use super::rows::scrolling;
+use crate::serve::http::Asked;
+use crate::serve::library::Entry;
+use crate::text::counted;
+use crate::{Finding, Result};
+
+const MOST_SHOWN: usize = 500;
+
+pub(super) fn content(entry: &Entry, asked: &Asked) -> Result<Markup> {
+    let (report, rule, severity) = (entry.report()?, asked.get("rule"), asked.get("severity"));
+    let rules: BTreeSet<_> = report.findings().iter().map(|finding| finding.rule.as_str()).collect();
+    let is_wanted = |finding: &&Finding| {
+        ["", &finding.rule].contains(&rule) && ["", &finding.severity.to_string()].contains(&severity)
+    };
+    let mut findings: Vec<_> = report.findings().iter().filter(is_wanted).collect();
+    findings.sort_by_key(|finding| (finding.severity, &finding.rule));
+    Ok(html! {
+        form.filters {
+            (choice("Rule", "rule", rule, "All", rules))
+            (choice("Severity", "severity", severity, "All", ["violation", "warning"]))
+            button { "Show" }
+        }
+        p { (counted(findings.len(), "finding")) @if findings.len() > MOST_SHOWN { ", of which the first " (MOST_SHOWN) } ". The whole study: " (report.counts()) "." }
+        (table(findings.into_iter().take(MOST_SHOWN)))
+    })
+}
+
+pub(super) fn table<'a>(findings: impl Iterator<Item = &'a Finding>) -> Markup {
+    let rows = html! {
+        @for finding in findings {
+            tr {
+                td { span.tag.(finding.severity.to_string()) { (finding.severity) } }
+                td { (finding.rule) }
+                td.long { (finding.message) @if let Some(hint) = &finding.hint { small { "Hint: " (hint) } } }
+                td { a href=(node_address(&finding.node)) { @if let Some(line) = finding.line { "line\u{a0}" (line) } @else { "node" } } }
+            }
+        }
+    };
+    scrolling("Findings", ["Severity", "Rule", "Finding", "Place"], &rows)
+}

@@ -1,0 +1,135 @@
+//! What every page has around it, and the addresses of pages.
+
+use maud::{DOCTYPE, Markup, html};
+use oxhttp::model::StatusCode;
+
+use super::rows::Rows;
+use crate::serve::http::Reply;
+use crate::serve::library::Entry;
+use crate::{Error, Result, iri};
+
+const SECTIONS: [(&str, &str); 4] =
+    [("/", "Studies"), ("/diff", "Compare"), ("/mappings", "Mappings"), ("/query", "Query")];
+
+pub(super) struct Page {
+    pub(super) title: String,
+    pub(super) status: StatusCode,
+    pub(super) content: Markup,
+}
+
+impl Page {
+    pub(super) fn new(title: &str, content: Markup) -> Self {
+        Self { title: title.to_owned(), status: StatusCode::OK, content }
+    }
+
+    pub(super) fn reply(self) -> Reply {
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (self.title) " · trialgraph" }
+                    link rel="icon" href="data:,";
+                    link rel="stylesheet" href="/style.css";
+                }
+                body {
+                    a.skip href="#content" { "Skip to the content" }
+                    header {
+                        a.brand href="/" { "trialgraph" }
+                        nav aria-label="Sections" {
+                            @for (address, name) in SECTIONS { a href=(address) aria-current=[(name == self.title).then_some("page")] { (name) } }
+                        }
+                        form action="/" role="search" {
+                            input type="search" name="q" placeholder="Search names, labels, codes" aria-label="Search names, labels and codes";
+                        }
+                    }
+                    main #content { (self.content) }
+                }
+            }
+        };
+        Reply::new(self.status, "text/html", page.into_string().into_bytes())
+    }
+}
+
+pub(super) fn address(path: &str, fields: &[(&str, &str)]) -> String {
+    format!("{path}?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish())
+}
+
+pub(super) fn study_address(entry: &Entry, part: &str) -> String {
+    format!("/studies/{}/{part}", iri::segment(entry.study.name())).trim_end_matches('/').to_owned()
+}
+
+pub(super) fn node_address(iri: &str) -> String {
+    address("/node", &[("iri", iri)])
+}
+
+pub(super) fn problem(error: &Error) -> Markup {
+    html! { div.problem role="alert" { p { (error) } @if let Some(hint) = error.hint() { p { "Hint: " (hint) } } } }
+}
+
+pub(super) fn kind(entry: &Entry) -> &'static str {
+    match entry.family() {
+        "odm2" => "Data definition",
+        "" => "Graph",
+        _ => "Protocol",
+    }
+}
+
+/// A protocol's title, or else the longest name that the study goes by.
+pub(super) fn title(entry: &Entry) -> Result<String> {
+    let (studies, names) = (Rows::of(entry.ask("studies", &[])?), Rows::of(entry.ask("names", &[])?));
+    let longest = || names.iter().map(|row| row.text("name")).max_by_key(|name| name.len());
+    Ok(studies
+        .iter()
+        .map(|row| row.text("title"))
+        .find(|title| !title.is_empty())
+        .or_else(longest)
+        .unwrap_or_default()
+        .to_owned())
+}
+
+pub(super) fn of_study(entry: &Entry, part: &str, content: &Markup) -> Result<Page> {
+    let own: &[_] = match entry.family() {
+        "odm2" => &[
+            ("", "Datasets"),
+            ("variables", "Variables"),
+            ("value-level", "Value level"),
+            ("codelists", "Code lists"),
+            ("methods", "Methods"),
+        ],
+        "" => &[("", "Summary")],
+        _ => &[("", "Summary"), ("schedule", "Schedule"), ("eligibility", "Eligibility"), ("objectives", "Objectives")],
+    };
+    let tabs = || own.iter().chain(&[("findings", "Findings")]);
+    let page = html! {
+        p.kicker { (kind(entry)) " · " (entry.study.model_name()) }
+        h1 { (entry.study.name()) }
+        p.lead { (title(entry)?) }
+        nav.tabs aria-label="Parts of the study" {
+            @for (tab, name) in tabs() { a href=(study_address(entry, tab)) aria-current=[(*tab == part).then_some("page")] { (name) } }
+            a href=(node_address(entry.study.graph_iri())) { "Graph" }
+        }
+        (content)
+    };
+    let name = tabs().find(|(tab, _)| *tab == part).map_or("", |(_, name)| name);
+    Ok(Page::new(&format!("{name} · {}", entry.study.name()), page))
+}
+
+/// A choice among values, with the first standing for none.
+pub(super) fn choice<'a>(
+    label: &str,
+    name: &str,
+    chosen: &str,
+    none: &str,
+    values: impl IntoIterator<Item = &'a str>,
+) -> Markup {
+    html! {
+        label { (label)
+            select name=(name) {
+                option value="" { (none) }
+                @for value in values { option value=(value) selected[value == chosen] { (value) } }
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Any node: what it says, what points to it, where it came from, and what is wrong with it.
+
+use maud::{Markup, html};
+use oxhttp::model::StatusCode;
+use oxigraph::model::{GraphNameRef, TermRef};
+
+use super::diagram::{Arrow, Neighbour, draw};
+use super::frame::{Page, address, node_address, study_address};
+use super::mappings::term_address;
+use super::rows::scrolling;
+use crate::export::{Serializer, prefixable, prefixes_for};
+use crate::graph::{Graph, Statement, TermId};
+use crate::iri::{split_name, unescape};
+use crate::serve::http::{Asked, Reply};
+use crate::serve::library::{Entry, Shelf};
+use crate::text::counted;
+use crate::validate::Locator;
+use crate::vocabulary::{curie, tg};
+use crate::wording::shortened;
+use crate::{Format, Result};
+
+const MOST_SHOWN: usize = 500;
+
+pub(super) fn name_of(graph: &Graph, node: TermId) -> String {
+    let value = |key: &str| {
+        let values = graph
+            .about(node)
+            .iter()
+            .filter(|one| graph.term(one.object).is_literal() && split_name(graph.text(one.predicate)).1 == key);
+        values.map(|one| graph.text(one.object)).find(|text| !text.is_empty())
+    };
+    let name = ["label", "name", "decode", "codedValue", "code", "id", "OID"].into_iter().find_map(value);
+    let last_steps =
+        || graph.text(node).rsplit('/').take(2).find(|step| step.parse::<usize>().is_err()).unwrap_or_default();
+    shortened(&name.map_or_else(|| unescape(last_steps()), Into::into), 120)
+}
+
+pub(super) fn class_of(graph: &Graph, node: TermId) -> &str {
+    graph.types(node).next().map_or("", |class| split_name(class).1)
+}
+
+/// Only a node of ours or a known term is a link, so no address from a file is ever followed.
+pub(super) fn iri_link(shelf: &Shelf, iri: &str) -> Markup {
+    html! {
+        @if let Some((entry, node)) = shelf.home_of(iri) {
+            a href=(node_address(iri)) title=(iri) { (name_of(&entry.study.graph, node)) } " " span.class { (class_of(&entry.study.graph, node)) }
+        } @else if curie(iri) != iri && !iri.starts_with(crate::vocabulary::TG) {
+            a href=(term_address(&curie(iri))) { (curie(iri)) }
+        } @else { (curie(iri)) }
+    }
+}
+
+pub(super) fn outside_graph(entry: &Entry) -> Markup {
+    let graph = &entry.study.graph;
+    let rows = html! { @for node in graph.subjects().iter().take(MOST_SHOWN) { tr { td { a href=(node_address(graph.text(*node))) { (name_of(graph, *node)) } } td { (class_of(graph, *node)) } } } };
+    html! { p { (counted(graph.len(), "triple")) " that follow no model." } (scrolling("Nodes", ["Node", "Class"], &rows)) }
+}
+
+pub(super) fn reply(shelf: &Shelf, asked: &Asked) -> Result<Reply> {
+    let Some((entry, node)) = shelf.home_of(asked.get("iri")) else {
+        return Ok(super::not_found("No study describes this node.").reply());
+    };
+    let offers = [("text/html", false), ("text/turtle", true)];
+    if asked.get("format") != "turtle" && !asked.prefers(&offers).is_some_and(|(_, is_turtle)| *is_turtle) {
+        return page(shelf, entry, node).map(Page::reply);
+    }
+    let graph = &entry.study.graph;
+    let triples = || graph.about(node).iter().filter_map(|statement| graph.triple(statement));
+    let prefixes = prefixes_for(
+        Format::Turtle,
+        triples().flat_map(|triple| [triple.predicate.into(), triple.object]).filter_map(prefixable),
+        &[],
+    );
+    let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, Vec::new())?;
+    serializer.write_in(GraphNameRef::DefaultGraph, triples())?;
+    Ok(Reply::new(StatusCode::OK, "text/turtle", serializer.finish()?))
+}
+
+fn page(shelf: &Shelf, entry: &Entry, node: TermId) -> Result<Page> {
+    let graph = &entry.study.graph;
+    let (iri, name) = (graph.text(node), name_of(graph, node));
+    // List entries only repeat the direct triples, which are in order here.
+    let entries = [tg::ENTRY, tg::VALUE].map(|property| graph.id(property));
+    let own: Vec<_> = graph.about(node).iter().filter(|one| Some(one.predicate) != entries[0]).collect();
+    let incoming: Vec<_> =
+        graph.statements().iter().filter(|one| one.object == node && Some(one.predicate) != entries[1]).collect();
+    let neighbours = |statements: &[&Statement], end: fn(&Statement) -> TermId| {
+        let linked = statements.iter().filter(|one| !graph.about(end(one)).is_empty());
+        let neighbour = |one: &&Statement| Neighbour {
+            name: name_of(graph, end(one)),
+            link: split_name(graph.text(one.predicate)).1.to_owned(),
+            address: node_address(graph.text(end(one))),
+            arrow: Arrow::Rightward,
+        };
+        linked.map(neighbour).collect::<Vec<_>>()
+    };
+    let rows = |statements: &[&Statement], end: fn(&Statement) -> TermId| {
+        html! {
+            @for same in statements.chunk_by(|a, b| a.predicate == b.predicate) {
+                tr {
+                    th scope="row" { (curie(graph.text(same[0].predicate))) }
+                    td.text { @for one in same.iter().take(MOST_SHOWN) { div { (value(shelf, graph.term(end(one)))) } }
+                        @if same.len() > MOST_SHOWN { span.none { "and " (same.len() - MOST_SHOWN) " more" } } }
+                }
+            }
+        }
+    };
+    let place = Locator::new(entry.with_places()).and_then(|locator| locator.locate(graph.term(node), None, None));
+    let content = html! {
+        p.kicker { a href=(study_address(entry, "")) { (entry.study.name()) } " · " (class_of(graph, node)) }
+        h1 { (name) }
+        p.iri { code { (iri) } " " a href=(address("/node", &[("iri", iri), ("format", "turtle")])) { "Turtle" } }
+        @if let Some(place) = place { p.iri { (entry.study.file()) ", line " (place.line) ", at " code { (place.path) } } }
+        (draw(&name, &neighbours(&incoming, |one| one.subject), &neighbours(&own, |one| one.object)))
+        h2 { "Properties" } (scrolling("Properties", ["Property", "Value"], &rows(&own, |one| one.object)))
+        h2 { "Pointed to by" } (scrolling("Pointed to by", ["Property", "From"], &rows(&incoming, |one| one.subject)))
+        h2 { "Findings" } (super::findings::table(entry.report()?.findings().iter().filter(|finding| finding.node == iri)))
+    };
+    Ok(Page::new(&format!("{name} · {}", entry.study.name()), content))
+}
+
+fn value(shelf: &Shelf, term: TermRef<'_>) -> Markup {
+    html! {
+        @match term {
+            TermRef::NamedNode(iri) => (iri_link(shelf, iri.as_str())),
+            TermRef::Literal(literal) => { (literal.value()) @if let Some(tag) = literal.language() { " " span.class { (tag) } } },
+            other => (other),
+        }
+    }
+}

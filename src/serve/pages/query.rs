@@ -1,0 +1,83 @@
+//! A page to write a query on, starting from a shipped one.
+
+use maud::{Markup, html};
+use oxhttp::model::StatusCode;
+
+use super::frame::{Page, address, choice, problem};
+use super::node::iri_link;
+use super::rows::scrolling;
+use crate::serve::http::{Asked, Reply};
+use crate::serve::library::Shelf;
+use crate::serve::queries::Queries;
+use crate::text::counted;
+use crate::vocabulary::tg;
+use crate::{Answer, AnswerFormat, Error, NamedQuery, Query, Result};
+
+const MOST_SHOWN: usize = 1000;
+const FIRST: &str =
+    "SELECT ?class (COUNT(*) AS ?nodes)\nWHERE { ?node a ?class }\nGROUP BY ?class\nORDER BY DESC(?nodes)\n";
+
+pub(super) fn reply(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Result<Reply> {
+    let (written, study) = (asked.get("query"), asked.get("study"));
+    let named = NamedQuery::find(asked.get("name")).ok();
+    let make = || {
+        let query = Query::parse(written)?;
+        let Some(name) = Some(study).filter(|name| !name.is_empty()) else { return Ok(query) };
+        let entry = shelf.named(name).ok_or_else(|| Error::usage(format!("there is no study {name}")))?;
+        let graphs = vec![entry.study.iri.clone(), tg::VOCABULARY.into_owned()];
+        Ok(query.with_graphs(graphs.clone(), graphs))
+    };
+    let outcome = (!written.trim().is_empty()).then(|| queries.run(shelf, true, make));
+    if let (Some(Ok((answer, _))), "csv") = (&outcome, asked.get("format")) {
+        let mut csv = Vec::new();
+        answer.write(AnswerFormat::Csv, &mut csv)?;
+        return Ok(Reply::new(StatusCode::OK, "text/csv", csv)
+            .with(("content-disposition", "attachment; filename=\"answer.csv\"".to_owned())));
+    }
+    let text = if written.is_empty() { named.map_or(FIRST, |named| named.text) } else { written };
+    let content = html! {
+        h1 { "Query" }
+        p.tags { @for query in NamedQuery::ALL { a.tag.chosen[named == Some(*query)] href=(address("/query", &[("name", query.name)])) title=(query.summary()) { (query.name) } } }
+        form method="post" action="/query#answer" {
+            label { "SPARQL. The standard prefixes are declared already." textarea name="query" rows="14" spellcheck="false" { "\n" (text) } }
+            div.filters {
+                (choice("Study", "study", study, "All", shelf.entries.iter().map(|entry| entry.study.name())))
+                button { "Run" } button.quiet name="format" value="csv" { "Download CSV" }
+            }
+        }
+        div #answer {
+            @match &outcome {
+                None => {},
+                Some(Err(error)) => { (problem(error)) (place(text, error)) },
+                Some(Ok((answer, hints))) => { @for hint in hints { p.problem { (hint) } } (results(shelf, answer)) },
+            }
+        }
+    };
+    Ok(Page::new("Query", content).reply())
+}
+
+/// The line of an error, marked from where the parser gave up.
+fn place(text: &str, error: &Error) -> Markup {
+    let line = error.line().and_then(|number| text.lines().nth(number.checked_sub(1)?)).unwrap_or_default();
+    let column =
+        line.char_indices().nth(error.column().unwrap_or(1).saturating_sub(2)).map_or(line.len(), |(index, _)| index);
+    html! { @if !line.is_empty() { pre { (line[..column]) mark { (line[column..]) } } } }
+}
+
+fn results(shelf: &Shelf, answer: &Answer) -> Markup {
+    if let Some(value) = answer.boolean() {
+        return html! { h2 { @if value { "Yes" } @else { "No" } } };
+    }
+    let answer = answer.as_rows();
+    let rows = html! {
+        @for row in answer.rows().iter().take(MOST_SHOWN) {
+            tr { @for value in row { td.long[value.as_ref().is_some_and(|value| !value.is_iri() && value.as_str().len() > 60)] {
+                @if let Some(value) = value { @if value.is_iri() { (iri_link(shelf, value.as_str())) } @else { (value.as_str()) } }
+            } } }
+        }
+    };
+    html! {
+        h2 { (counted(answer.rows().len(), "row")) @if answer.rows().len() > MOST_SHOWN { ", of which the first " (MOST_SHOWN) } }
+        (scrolling("Answer", answer.columns(), &rows))
+    }
+}

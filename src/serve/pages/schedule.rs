@@ -1,0 +1,124 @@
+//! The schedule of activities as a grid, and the way from a cell to the variables that record it.
+
+use maud::{Markup, html};
+
+use super::frame::{address, node_address, study_address};
+use super::node::name_of;
+use super::rows::{Row, Rows, grouped, scrolling};
+use crate::serve::http::Asked;
+use crate::serve::library::{Entry, Shelf};
+use crate::{Error, Result};
+
+const NODES: [&str; 4] = ["timelineNode", "instanceNode", "activityNode", "activityOrder"];
+
+pub(super) fn grids(entry: &Entry) -> Result<Markup> {
+    let rows = Rows::of(entry.ask("schedule", &NODES)?);
+    Ok(html! {
+        @for timeline in grouped(rows.iter(), "timelineNode") { h2 { (timeline[0].text("timeline")) } (grid(entry, &timeline)) }
+        @if rows.iter().next().is_none() { p.none { "The protocol schedules no activity." } }
+    })
+}
+
+fn visit(row: Row<'_>) -> &str {
+    Some(row.text("visit")).filter(|visit| !visit.is_empty()).unwrap_or(row.text("instance"))
+}
+
+fn grid(entry: &Entry, cells: &[Row<'_>]) -> Markup {
+    let instances: Vec<_> = grouped(cells.iter().copied(), "instanceNode").into_iter().map(|cells| cells[0]).collect();
+    let mut activities = grouped(cells.iter().copied(), "activityNode");
+    activities.sort_by_key(|cells| cells[0].text("activityOrder").parse::<usize>().ok());
+    let link = |cell: &Row<'_>, at: &str| {
+        address(&study_address(entry, "activity"), &[("iri", cell.text("activityNode")), ("at", at)])
+    };
+    html! {
+        div.scroll.tall tabindex="0" role="region" aria-label=(cells[0].text("timeline")) {
+            table.grid {
+                thead {
+                    @if instances.iter().any(|instance| !instance.text("epoch").is_empty()) {
+                        tr.epochs {
+                            td.first {}
+                            @for run in instances.chunk_by(|a, b| a.text("epoch") == b.text("epoch")) { th scope="colgroup" colspan=(run.len()) { (run[0].text("epoch")) } }
+                        }
+                    }
+                    tr {
+                        th.first scope="col" { "Activity" }
+                        @for instance in &instances {
+                            th scope="col" {
+                                a href=(node_address(instance.text("instanceNode"))) { (visit(*instance)) }
+                                @for column in ["timing", "relative", "window"] { small { (instance.text(column)) } }
+                            }
+                        }
+                    }
+                }
+                tbody {
+                    @for cells in &activities {
+                        tr {
+                            th.first scope="row" { a href=(link(&cells[0], "")) { (cells[0].text("activity")) } }
+                            @for instance in &instances {
+                                @let cell = cells.iter().find(|cell| cell.text("instanceNode") == instance.text("instanceNode"));
+                                td { @if let Some(cell) = cell {
+                                    a.mark href=(link(cell, cell.text("instanceNode"))) aria-label={ (cell.text("activity")) " at " (visit(*cell)) } { "●" }
+                                } }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The data definitions that share a name with the protocol.
+fn partners<'a>(shelf: &'a Shelf, entry: &Entry) -> Result<Vec<&'a Entry>> {
+    let names = |entry: &Entry| {
+        Ok::<_, Error>(
+            Rows::of(entry.ask("names", &[])?).iter().map(|row| row.text("name").to_lowercase()).collect::<Vec<_>>(),
+        )
+    };
+    let (own, mut partners) = (names(entry)?, Vec::new());
+    for other in shelf.entries.iter().filter(|other| other.family() == "odm2") {
+        partners.extend(names(other)?.iter().any(|name| own.contains(name)).then_some(&**other));
+    }
+    Ok(partners)
+}
+
+pub(super) fn activity(shelf: &Shelf, entry: &Entry, asked: &Asked) -> Result<Markup> {
+    let (iri, graph) = (asked.get("iri"), &entry.study.graph);
+    let node = graph
+        .id(oxigraph::model::NamedNodeRef::new_unchecked(iri))
+        .ok_or_else(|| Error::usage("the study has no such activity"))?;
+    let is_own = |row: &Row<'_>| row.text("activityNode") == iri;
+    let schedule = Rows::of(entry.ask("schedule", &NODES)?);
+    let concepts = Rows::of(entry.ask("concepts", &["activityNode", "conceptNode", "propertyNode"])?);
+    let trace = |other| entry.ask_with(Some(other), "trace", &["activityNode", "propertyNode", "item"]).map(Rows::of);
+    let traces = partners(shelf, entry)?.into_iter().map(trace).collect::<Result<Vec<_>>>()?;
+    let traced: Vec<_> = traces.iter().flat_map(Rows::iter).filter(is_own).collect();
+    let properties = |concept: &[Row<'_>]| {
+        html! {
+            @for row in concept.iter().filter(|row| !row.text("propertyNode").is_empty()) {
+                @let variables = grouped(traced.iter().copied().filter(|found| found.text("propertyNode") == row.text("propertyNode")), "item");
+                tr {
+                    td { (row.linked("property", "propertyNode")) }
+                    td {
+                        @for found in variables.iter().map(|rows| rows[0]) {
+                            div { a href=(node_address(found.text("item"))) { (found.text("dataset")) "." (found.text("variable")) } " " span.tag { (found.text("evidence")) }
+                                @if traces.len() > 1 { " in " (found.text("dataStudy")) } }
+                        }
+                        @if variables.is_empty() { span.none { "No variable" } }
+                    }
+                }
+            }
+        }
+    };
+    let concepts = grouped(concepts.iter().filter(is_own), "conceptNode");
+    Ok(html! {
+        h2 { a href=(node_address(iri)) { (name_of(graph, node)) } }
+        p.tags { @for row in schedule.iter().filter(is_own) { span.tag.chosen[row.text("instanceNode") == asked.get("at")] { (visit(row)) } } }
+        @if concepts.is_empty() { p.none { "The activity names no biomedical concept." } }
+        @else if traces.is_empty() { p.none { "No data definition here shares a name with this protocol, so no variable is shown." } }
+        @for concept in &concepts {
+            h3 { (concept[0].linked("concept", "conceptNode")) " " small { (concept[0].text("code")) } }
+            (scrolling("Properties", ["Property", "Recorded in"], &properties(concept)))
+        }
+    })
+}

@@ -1,0 +1,73 @@
+//! `/sparql`: the query half of the SPARQL 1.1 Protocol.
+
+use oxhttp::model::StatusCode;
+use oxigraph::model::NamedNode;
+
+use super::http::{Asked, Reply, status_of};
+use super::library::Shelf;
+use super::queries::Queries;
+use crate::{Answer, AnswerFormat, Error, Format, Query, Result};
+
+const FOR_ROWS: [(&str, AnswerFormat); 6] = [
+    ("application/sparql-results+json", AnswerFormat::Json),
+    ("application/sparql-results+xml", AnswerFormat::Xml),
+    ("text/csv", AnswerFormat::Csv),
+    ("text/tab-separated-values", AnswerFormat::Tsv),
+    ("application/json", AnswerFormat::Json),
+    ("application/xml", AnswerFormat::Xml),
+];
+const FOR_GRAPHS: [(&str, AnswerFormat); 6] = [
+    ("text/turtle", AnswerFormat::Rdf(Format::Turtle)),
+    ("application/n-triples", AnswerFormat::Rdf(Format::NTriples)),
+    ("application/rdf+xml", AnswerFormat::Rdf(Format::RdfXml)),
+    ("application/ld+json", AnswerFormat::Rdf(Format::JsonLd)),
+    ("application/n-quads", AnswerFormat::Rdf(Format::NQuads)),
+    ("application/trig", AnswerFormat::Rdf(Format::TriG)),
+];
+const DESCRIPTION: &str = "PREFIX sd: <http://www.w3.org/ns/sparql-service-description#>
+PREFIX format: <http://www.w3.org/ns/formats/>
+CONSTRUCT {
+  [] a sd:Service; sd:endpoint ?endpoint; sd:supportedLanguage sd:SPARQL11Query; sd:feature sd:UnionDefaultGraph;
+    sd:resultFormat format:SPARQL_Results_JSON, format:SPARQL_Results_XML, format:SPARQL_Results_CSV,
+      format:SPARQL_Results_TSV, format:Turtle, format:N-Triples, format:RDF_XML, format:JSON-LD
+} WHERE { VALUES ?endpoint { UNDEF } }";
+
+pub(super) fn answer(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Reply {
+    if asked.all("update").next().is_some() {
+        return Reply::text(
+            StatusCode::FORBIDDEN,
+            "the endpoint only reads: `trialgraph load` and `remove` change the store",
+        );
+    }
+    let make = || match asked.all("query").collect::<Vec<_>>()[..] {
+        [] if !asked.is_post => {
+            Query::ours(DESCRIPTION)?.with_parameter("endpoint", &format!("http://{}/sparql", asked.host))
+        }
+        [text] => with_dataset(Query::parse(text)?, asked),
+        _ => Err(Error::usage("a request must have exactly one query")),
+    };
+    queries.run(shelf, false, make).and_then(|(answer, _)| negotiate(&answer, asked)).unwrap_or_else(|error| {
+        let hint = error.hint().map(|hint| format!("\nhint: {hint}")).unwrap_or_default();
+        Reply::text(status_of(&error), &format!("{error}{hint}"))
+    })
+}
+
+fn with_dataset(query: Query, asked: &Asked) -> Result<Query> {
+    let graphs = |field| {
+        let graph = |iri| NamedNode::new(iri).map_err(|error| Error::usage(format!("{field} is not an IRI: {error}")));
+        asked.all(field).filter(|iri| !iri.is_empty()).map(graph).collect::<Result<Vec<_>>>()
+    };
+    let (default, named) = (graphs("default-graph-uri")?, graphs("named-graph-uri")?);
+    Ok(if default.is_empty() && named.is_empty() { query } else { query.with_graphs(default, named) })
+}
+
+fn negotiate(answer: &Answer, asked: &Asked) -> Result<Reply> {
+    let offers = if answer.is_graph() { &FOR_GRAPHS } else { &FOR_ROWS };
+    let Some((media_type, format)) = asked.prefers(offers) else {
+        let offered = offers.map(|(media_type, _)| media_type).join(", ");
+        return Ok(Reply::text(StatusCode::NOT_ACCEPTABLE, &format!("this answer comes as {offered}")));
+    };
+    let mut body = Vec::new();
+    answer.write_exactly(*format, &mut body)?;
+    Ok(Reply::new(StatusCode::OK, media_type, body))
+}

@@ -1,0 +1,89 @@
+"""SPARQL clients and a browser use `trialgraph serve` unchanged."""
+
+import os
+import shutil
+
+import pytest
+import SPARQLWrapper
+from conftest import PROJECT
+from playwright.sync_api import expect, sync_playwright
+from rdflib import RDF, Graph, URIRef
+from rdflib.plugins.stores.sparqlstore import SPARQLStore
+
+ARMS = "SELECT ?arm { [] a usdm:StudyArm; usdm:name ?arm } ORDER BY ?arm"
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.mark.parametrize("method", ["GET", "POST"])
+def test_clients(serve, method):
+    endpoint = serve(PROJECT / "examples") + "sparql"
+    client = SPARQLWrapper.SPARQLWrapper(endpoint, returnFormat="json")
+    client.setMethod(method)
+    client.setQuery(ARMS)
+    assert [row["arm"]["value"] for row in client.queryAndConvert()["results"]["bindings"]] == ["AUR10", "PBO"]
+    client.setReturnFormat("xml")
+    client.setQuery("CONSTRUCT WHERE { ?arm a usdm:StudyArm }")
+    assert len(client.queryAndConvert()) == 2
+
+    graph = Graph(SPARQLStore(endpoint, method=method), identifier="https://example.org/study/AUR-201-v2-usdm-4")
+    assert [str(row.arm) for row in graph.query(ARMS)] == ["AUR10", "PBO"]
+    assert len(list(graph.subjects(RDF.type, URIRef("https://cdisc.org/usdm/Encounter")))) == 6
+
+
+@pytest.fixture
+def page():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=QUIET, chromium_sandbox=os.getuid() != 0
+        )
+        page, trouble = browser.new_page(), []
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on("pageerror", trouble.append)
+        page.on("dialog", trouble.append)
+        yield page
+        assert trouble == []
+
+
+def test_from_the_list_to_a_variable(serve, page):
+    page.goto(serve(PROJECT / "examples"))
+    for link in ["AUR-201-v2-usdm-4", "Schedule", "Weight at Week 12"]:
+        page.get_by_role("link", name=link, exact=True).click()
+    expect(page.locator("h3")).to_contain_text("C25208")
+    page.get_by_role("link", name="VS.VSORRES", exact=True).click()
+    expect(page.locator("h1")).to_have_text("Result or Finding in Original Units")
+
+    page.get_by_role("link", name="Query", exact=True).click()
+    page.get_by_role("link", name="arms", exact=True).click()
+    page.get_by_role("button", name="Run").click()
+    expect(page.locator("#answer tbody tr")).to_have_count(2)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").click()
+    assert "Placebo Comparator Arm" in download.value.path().read_text()
+    page.locator("textarea").fill("SELECT ?x {\n?x a }")
+    page.get_by_role("button", name="Run").click()
+    expect(page.get_by_role("alert")).to_contain_text("malformed SPARQL")
+
+    page.get_by_role("link", name="Mappings", exact=True).click()
+    page.get_by_label("Class, attribute or code").fill("NominalOccurrence")
+    page.keyboard.press("Enter")
+    expect(page.locator("svg")).to_contain_text("fhir:Encounter")
+
+
+def test_script_in_a_study_is_text(serve, page, tmp_path):
+    script = "<img src=x onerror=alert(1)><script>alert(2)</script>"
+    text = (PROJECT / "examples/protocol.json").read_text().replace("Week 4", script)
+    (tmp_path / "p.json").write_text(text.replace("Known secondary", "<a href='javascript:alert(3)'>Known</a>"))
+    study = serve("p.json") + "studies/AUR-201-v2-usdm-4/"
+    page.goto(study + "schedule")
+    page.get_by_role("link", name=script, exact=True).click()
+    expect(page.locator("h1")).to_have_text(script)
+    page.goto(study + "eligibility")
+    expect(page.get_by_text("Known hypertension.")).to_be_visible()
+    assert page.locator("script, img, a[href^=javascript]").count() == 0

@@ -1,0 +1,65 @@
+"""The shipped queries give the same rows in other stores: on a server that we push to, and on our export."""
+
+import csv
+import io
+import socket
+import subprocess
+import time
+
+import pyoxigraph
+import pytest
+from conftest import CORPUS, PROJECT
+
+FILES = [
+    PROJECT / "examples",
+    CORPUS / "usdm-4/pilot.json",
+    CORPUS / "usdm-3/amendment.json",
+    CORPUS / "define-xml/sdtm-2.1.xml",
+]
+QUERIES = sorted((PROJECT / "queries").iterdir())
+# The values that the files themselves have.
+PARAMETERS = {"lineage": ["--param", "variable=CHG"], "where-used": ["--param", "code=C25298"]}
+
+
+def ask(trialgraph, name, *more):
+    return trialgraph("query", name, "--format", "tsv", *PARAMETERS.get(name, []), *more)
+
+
+@pytest.fixture
+def oxigraph(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    with subprocess.Popen(
+        ["oxigraph", "serve", "--location", tmp_path / "db", "--bind", f"127.0.0.1:{port}"]
+    ) as server:
+        for _ in range(200):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.05)
+        yield f"http://127.0.0.1:{port}"
+        server.kill()
+
+
+def test_push(trialgraph, oxigraph):
+    trialgraph("load", *FILES)
+    for _ in range(2):
+        trialgraph("push", f"{oxigraph}/store")
+    remote = ["--endpoint", f"{oxigraph}/query"]
+    for query in QUERIES:
+        local = ask(trialgraph, query.stem)
+        assert local.count("\n") > 1 and ask(trialgraph, query.stem, *remote) == local, query.stem
+    for query in ["SELECT (COUNT(*) AS ?n) { ?s ?p ?o }", "ASK { [] a usdm:Masking }"]:
+        assert ask(trialgraph, query, *remote) == ask(trialgraph, query)
+    assert ask(trialgraph, "arms", "--study", "AUR-201-v2-usdm-4", *remote).count("\n") == 3
+
+
+def test_export(trialgraph, tmp_path):
+    trialgraph("load", *FILES)
+    trialgraph("export", "-o", "all.ttl")
+    store = pyoxigraph.Store()
+    store.load(path=tmp_path / "all.ttl")
+    for query in QUERIES:
+        theirs = store.query(query.read_text()).serialize(format=pyoxigraph.QueryResultsFormat.TSV).decode()
+        rows = [list(csv.reader(io.StringIO(text), delimiter="\t")) for text in (theirs, ask(trialgraph, query.stem))]
+        assert rows[0] == rows[1], query.stem

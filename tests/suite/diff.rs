@@ -1,0 +1,92 @@
+//! `diff`: new ids are no difference, and each edit is one.
+
+use serde_json::Value;
+
+use crate::edits::{edited, ids, rewrite};
+use crate::support::{DATASETS, DEFINE, Desk, PROTOCOL, convert, convert_text, read_json, read_yaml, shared};
+
+/// The document with its ids dealt out anew, in templates too.
+fn renumbered(document: &Value) -> Value {
+    let mut old = ids(document);
+    old.sort();
+    old.dedup();
+    let mut new = old.clone();
+    fastrand::Rng::with_seed(3).shuffle(&mut new);
+    let swap = |text: &str| old.binary_search(&text.to_owned()).map_or(text, |index| &new[index]).to_owned();
+    let mut copy = document.clone();
+    rewrite(&mut copy, &|text| text.split('"').map(swap).collect::<Vec<_>>().join("\""));
+    copy
+}
+
+fn changes(old: &Value, new: &Value) -> Vec<String> {
+    convert(old).diff(&convert(&renumbered(new))).unwrap().iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn five_edits_to_a_protocol_are_five_differences() {
+    let (desk, protocol) = (Desk::new(), read_json(PROTOCOL));
+    desk.ok(&["load", PROTOCOL, "--name", "stored"]);
+    desk.write("same.json", renumbered(&protocol).to_string());
+    assert_eq!(desk.ok(&["diff", "stored", "same.json"]), "");
+    let edits = "InterventionalStudyDesign_1.activities += {a: Activity, id: New, name: ECG, previousId: Activity_7} | Activity_7.nextId = New
+ScheduledActivityInstance_3.activityIds += Activity_4
+Encounter_4.name = WEEK8
+EligibilityCriterionItem_3.text = <p>Known renal hypertension.</p>
+Objective_2.endpoints = []";
+    desk.write("new.json", renumbered(&edited(&protocol, edits)).to_string());
+    let ran = desk.run(&["diff", PROTOCOL, "new.json"]);
+    let mut lines: Vec<_> = ran.out.lines().collect();
+    lines.sort_unstable();
+    let expected = [
+        "added activity ECG",
+        "added schedule cell WEIGHT (Weight) at W4 (Week 4)",
+        r#"changed criterion EX01: text "<p>Known secondary hypertension.</p>" → "<p>Known renal hypertension.</p>""#,
+        r#"changed visit WEEK8 (Week 8): name "W8" → "WEEK8""#,
+        "removed endpoint END2 in OBJ2",
+    ];
+    assert_eq!((ran.status, lines), (1, expected.into()));
+    let json: Value = serde_json::from_str(&desk.run(&["diff", PROTOCOL, "new.json", "--format", "json"]).out).unwrap();
+    assert_eq!(json["changes"].as_array().unwrap().len(), 5);
+    desk.refuses(&["diff", PROTOCOL, DATASETS], &["cannot be compared"]);
+}
+
+#[test]
+fn values_and_orders_change_as_wholes() {
+    let protocol = read_json(PROTOCOL);
+    let after = |edits| changes(&protocol, &edited(&protocol, edits));
+    assert_eq!(
+        after("Endpoint_2.level = code C170559"),
+        [r#"changed endpoint END2 in OBJ2: level "Secondary Endpoint (C139173)" → "Exploratory Endpoint (C170559)""#]
+    );
+    assert_eq!(after("ScheduledActivityInstance_6.encounterId = Encounter_5").len(), 1);
+    assert_eq!(after("Code_2.codeSystemVersion = other").len(), 1);
+    let last_first = "Activity_7.previousId = null | Activity_7.nextId = Activity_1 | Activity_1.previousId = Activity_7 | Activity_6.nextId = null";
+    assert_eq!(after(last_first), ["moved activity AE (Adverse events): now number 1 of activities"]);
+}
+
+#[test]
+fn variables_and_terms_are_matched_by_name() {
+    let datasets = read_yaml(DATASETS);
+    assert_eq!(changes(&datasets, &datasets), [""; 0]);
+    let edits = "IG.DM.items += {OID: IT.AGE, name: AGE, dataType: integer} | CL.SEX.codeListItems += {codedValue: U} | IT.VS.VISIT.dataType = integer";
+    let expected = [
+        "added variable AGE in DM (Demographics)",
+        r#"changed variable VISIT (Visit Name) in VS (Vital Signs): dataType "text" → "integer""#,
+        "added term U in Sex",
+    ];
+    assert_eq!(changes(&datasets, &edited(&datasets, edits)), expected);
+    let other_oids = convert_text(DEFINE.replace("\"IT.", "\"ITEM.").replace("\"CL.", "\"LIST."));
+    assert_eq!(convert_text(DEFINE).diff(&other_oids).unwrap(), []);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn renumbering_the_corpus_is_no_difference() {
+    for folder in ["usdm-4", "usdm-3", "dds"] {
+        for file in std::fs::read_dir(shared("corpus").join(folder)).unwrap().flatten() {
+            let document = read_json(file.path());
+            let found = changes(&document, &document);
+            assert!(found.is_empty(), "{file:?}: {} such as {:?}", found.len(), &found[..found.len().min(3)]);
+        }
+    }
+}
