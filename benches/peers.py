@@ -41,7 +41,7 @@ def pyoxigraph_convert(folder: Path) -> None:
     from pyoxigraph import RdfFormat, parse, serialize
 
     for document in as_json_ld(folder):
-        serialize(parse(document, RdfFormat.JSON_LD), os.devnull, RdfFormat.N_QUADS)
+        serialize(parse(document, RdfFormat.JSON_LD), None, RdfFormat.N_QUADS)
 
 
 def shacl_validate(folder: Path, shapes: str) -> None:

@@ -3,6 +3,10 @@
 mod cli;
 mod text;
 
+/// A conversion makes very many small allocations, and this allocator is much quicker at them than the system's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     cli::main()
 }

@@ -68,23 +68,49 @@ pub(crate) fn pieces(mut markup: &str) -> impl Iterator<Item = (&str, Option<Tag
 
 /// The text without its tags. `replace` may give text for a tag, which it gets with its name.
 pub(crate) fn plain(markup: &str, replace: &mut dyn FnMut(&str, Tag<'_>) -> Option<String>) -> String {
-    let mut lines = vec![String::new()];
+    let mut printed = Printed { text: String::with_capacity(markup.len()), gap: None };
     let mut is_silent = false;
     for (text, tag) in pieces(markup) {
         let name = tag.map(Tag::name).unwrap_or_default();
-        let local = name.trim_start_matches('/').rsplit(':').next().unwrap_or_default().to_ascii_lowercase();
-        if let Some(line) = lines.last_mut().filter(|_| !is_silent) {
-            line.push_str(&unescaped(text));
-            line.extend(tag.and_then(|tag| replace(name, tag)));
-            line.extend(["td", "th"].contains(&local.as_str()).then_some(' '));
+        let local = name.trim_start_matches('/').rsplit(':').next().unwrap_or_default();
+        let is_one_of = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(local));
+        if !is_silent {
+            if text.contains('&') {
+                printed.push(&unescaped(text))
+            } else {
+                printed.push(text)
+            }
+            tag.and_then(|tag| replace(name, tag)).inspect(|text| printed.push(text));
+            printed.push(if is_one_of(&["td", "th"]) { " " } else { "" });
         }
-        if SILENT.contains(&local.as_str()) {
+        if is_one_of(&SILENT) {
             is_silent = !name.starts_with('/') && tag.is_some_and(|tag| !tag.0.ends_with('/'));
         }
-        lines.extend(BLOCKS.contains(&local.as_str()).then(String::new));
+        if is_one_of(&BLOCKS) {
+            printed.gap = Some('\n');
+        }
     }
-    let tidy = lines.iter().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
-    tidy.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+    printed.text
+}
+
+/// Words with one space or one line break between them.
+struct Printed {
+    text: String,
+    gap: Option<char>,
+}
+
+impl Printed {
+    fn push(&mut self, text: &str) {
+        for (index, word) in text.split(char::is_whitespace).enumerate() {
+            self.gap = self.gap.or((index > 0).then_some(' '));
+            if !word.is_empty() {
+                if let Some(gap) = self.gap.take().filter(|_| !self.text.is_empty()) {
+                    self.text.push(gap);
+                }
+                self.text.push_str(word);
+            }
+        }
+    }
 }
 
 /// An ampersand that starts no entity stays.

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{GraphNameRef, LiteralRef, NamedNode, NamedNodeRef, TermRef, TripleRef};
 
-use crate::export::{Serializer, in_paragraphs, prefixable, prefixes_for};
+use crate::export::{Serializer, prefixable, prefixes_for};
 use crate::graph::GraphBuilder;
 use crate::model::{ClassId, Range, Schema, Slot};
 use crate::vocabulary::{ALIASES, NCIT, USDM, owl, schema as includes, skos, tg};
@@ -32,7 +32,7 @@ pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
     );
     let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, Vec::new())?;
     serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
-    Ok(String::from_utf8_lossy(&in_paragraphs(&serializer.finish()?)).into_owned())
+    Ok(String::from_utf8_lossy(&serializer.finish()?).into_owned())
 }
 
 fn own_terms(schema: &Schema) -> rustc_hash::FxHashSet<String> {

@@ -36,7 +36,7 @@ pub(crate) enum Origin {
         places: Option<Places>,
         class: Option<String>,
     },
-    Stored(StoredSource),
+    Stored(Box<StoredSource>),
 }
 
 impl Study {

@@ -121,6 +121,7 @@ impl Converter {
 
     fn parse(&self, source: Source) -> Result<Vec<Parsed>> {
         let source = Arc::new(source);
+        prepare_for(&source.text);
         let mut notes = source.notes.clone();
         let parsed = read::content(&source, &mut notes).and_then(|content| match content {
             Content::Tree(document) => Ok(vec![self.parse_tree(&source, document, notes)?]),
@@ -201,4 +202,18 @@ impl Converter {
             origin: Origin::Converted { source, places, class: self.class.clone() },
         }
     }
+}
+
+/// Reads the likely model and its mappings on another core, while the first file is parsed.
+fn prepare_for(text: &str) {
+    static STARTED: std::sync::Once = std::sync::Once::new();
+    STARTED.call_once(|| {
+        let start = &text.as_bytes()[..text.len().min(1 << 14)];
+        let is_usdm =
+            [&b"instanceType"[..], b"usdmVersion"].iter().any(|mark| memchr::memmem::find(start, mark).is_some());
+        // Any error comes again, to whoever needs the model.
+        let _ = std::thread::Builder::new().spawn(move || {
+            Model::built_in(if is_usdm { "usdm-4" } else { "odm2" }).map(|model| crate::mappings::sets_of(&model))
+        });
+    });
 }

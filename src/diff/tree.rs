@@ -113,9 +113,11 @@ impl Builder<'_> {
                     language.filter(|tag| *tag != "en").map_or_else(|| text.to_owned(), |tag| format!("{text} @{tag}"));
                 let is_dangling = slot.is_some_and(|slot| is_reference && slot.ranges.len() == slot.classes.len());
                 let meant = match REF_ID.as_ref() {
+                    // An id may also stand where the model has no link.
+                    _ if (slot.is_none() || is_reference || key.ends_with("ID")) && self.by_id.contains_key(text) => {
+                        self.name(text)
+                    }
                     _ if is_dangling => String::new(),
-                    // A key that the model lacks may hold an id.
-                    _ if slot.is_none() && self.by_id.contains_key(text) => self.name(text),
                     Some(pattern) => {
                         pattern.replace_all(&written, |found: &regex::Captures<'_>| self.name(&found[2])).into_owned()
                     }

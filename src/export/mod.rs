@@ -2,6 +2,7 @@
 
 mod format;
 pub(crate) mod json;
+mod lines;
 pub(crate) mod nested;
 mod syntax;
 
@@ -10,7 +11,7 @@ use std::io::Write;
 
 pub use format::Format;
 use oxigraph::model::{NamedNode, Triple};
-pub(crate) use syntax::{Serializer, in_paragraphs, prefixable, prefixes_for};
+pub(crate) use syntax::{Serializer, prefixable, prefixes_for};
 
 use crate::graph::Graph;
 use crate::mappings::Mapped;
@@ -76,11 +77,10 @@ impl Exporter {
         let mapped = Mapped::new(study, self.mode, &self.mappings)?;
         let content = if self.format.concatenates() {
             let prefixes = syntax::prefixes_for(self.format, mapped.iris(), &study.model.0.prefixes);
-            let buffer = Vec::with_capacity(study.graph.len() * 128);
+            let buffer = Vec::with_capacity(study.graph.len() * 256);
             let mut serializer = Serializer::new(self.format, &prefixes, Some(&study.iri), buffer)?;
             serializer.write(study.iri.as_ref(), mapped.triples())?;
-            let written = serializer.finish()?;
-            Content::Written(if self.format == Format::Turtle { syntax::in_paragraphs(&written) } else { written })
+            Content::Written(serializer.finish()?)
         } else {
             Content::Graph(study.iri.clone(), Box::new(mapped.triples().collect()))
         };

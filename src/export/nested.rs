@@ -96,17 +96,8 @@ impl<'a> Writer<'a> {
     fn term(&self, term: TermRef<'a>) -> String {
         match term {
             TermRef::NamedNode(iri) if iri == rdf::NIL => "()".to_owned(),
-            TermRef::NamedNode(iri) => {
-                let is_plain = |name: &&str| {
-                    !name.ends_with('.')
-                        && !name.starts_with(['.', '-'])
-                        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte))
-                };
-                let short = |(prefix, start): &(&str, &str)| {
-                    Some(format!("{prefix}:{}", iri.as_str().strip_prefix(start).filter(is_plain)?))
-                };
-                self.prefixes.iter().find_map(short).unwrap_or_else(|| iri.to_string())
-            }
+            TermRef::NamedNode(iri) => super::lines::shortened(iri.as_str(), self.prefixes)
+                .map_or_else(|| iri.to_string(), |parts| parts.concat()),
             TermRef::BlankNode(_) if self.cell(term).is_some() => {
                 let cells = std::iter::successors(self.cell(term), |(_, rest)| self.cell(*rest));
                 let items: Vec<_> = cells.map(|(item, _)| self.term(item)).collect();

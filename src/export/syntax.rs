@@ -1,4 +1,4 @@
-//! Oxigraph's serializers, with short IRIs and with guards for what a syntax cannot hold.
+//! One serializer for every syntax, with short IRIs and with guards for what a syntax cannot hold.
 
 use std::io::{self, Write};
 
@@ -7,6 +7,7 @@ use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::Format;
+use super::lines::{Lines, may_start};
 use crate::vocabulary::{self, PREFIXES};
 use crate::{Error, Result};
 
@@ -14,7 +15,12 @@ pub(crate) struct Serializer<W: Write> {
     format: Format,
     /// Oxigraph's own handling of a base would also turn `https://cdisc.org/` into `//cdisc.org/`.
     base: Option<String>,
-    inner: WriterQuadSerializer<KeepReturns<W>>,
+    inner: Inner<W>,
+}
+
+enum Inner<W: Write> {
+    Lines(Lines<W>),
+    Oxigraph(Box<WriterQuadSerializer<KeepReturns<W>>>),
 }
 
 impl<W: Write> Serializer<W> {
@@ -36,15 +42,24 @@ impl<W: Write> Serializer<W> {
         if let Some(base) = &base {
             writeln!(out, "@base <{base}> .")?;
         }
-        Ok(Self { format, base, inner: serializer.for_writer(KeepReturns { out, active: format == Format::RdfXml }) })
+        let inner = match format {
+            Format::Turtle => Inner::Lines(Lines::new(Some(prefixes), out)),
+            Format::NTriples | Format::NQuads => Inner::Lines(Lines::new(None, out)),
+            _ => {
+                Inner::Oxigraph(Box::new(serializer.for_writer(KeepReturns { out, active: format == Format::RdfXml })))
+            }
+        };
+        Ok(Self { format, base, inner })
     }
 
     fn shortened<'a>(&self, mut triple: TripleRef<'a>) -> TripleRef<'a> {
         let Some(base) = &self.base else { return triple };
         let relative = |node: NamedNodeRef<'a>| {
             let rest = node.as_str().strip_prefix(base.as_str());
-            let is_safe =
-                |rest: &&str| rest.starts_with(char::is_alphabetic) && !rest.contains(':') && !rest.contains("/.");
+            let is_safe = |rest: &&str| {
+                rest.starts_with(char::is_alphabetic)
+                    && !rest.as_bytes().windows(2).any(|pair| pair[1] == b':' || pair == b"/.")
+            };
             rest.filter(is_safe).map_or(node, NamedNodeRef::new_unchecked)
         };
         if let NamedOrBlankNodeRef::NamedNode(subject) = triple.subject {
@@ -80,32 +95,21 @@ impl<W: Write> Serializer<W> {
                     format!("XML cannot hold the character U+{:04X} in {property} of {subject}", u32::from(c));
                 return Err(Error::input(message).with_hint("any other format can"));
             }
-            self.inner.serialize_quad(self.shortened(triple).in_graph(graph))?;
+            let triple = self.shortened(triple);
+            match &mut self.inner {
+                Inner::Lines(lines) => lines.write(triple, graph)?,
+                Inner::Oxigraph(inner) => inner.serialize_quad(triple.in_graph(graph))?,
+            }
         }
         Ok(())
     }
 
     pub(crate) fn finish(self) -> Result<W> {
-        Ok(self.inner.finish()?.out)
+        Ok(match self.inner {
+            Inner::Lines(lines) => lines.finish()?,
+            Inner::Oxigraph(inner) => inner.finish()?.out,
+        })
     }
-}
-
-/// Sets each typed node off by an empty line. Literals hold no raw line break, so lines can be told by their start.
-pub(crate) fn in_paragraphs(turtle: &[u8]) -> Vec<u8> {
-    let mut spaced = Vec::with_capacity(turtle.len() + turtle.len() / 64);
-    let mut start = 0;
-    for end in memchr::memchr_iter(b'\n', turtle) {
-        let line = &turtle[start..=end];
-        if !line.starts_with(b"\t") && memchr::memchr(b' ', line).is_some_and(|space| line[space..].starts_with(b" a "))
-        {
-            spaced.push(b'\n');
-        }
-        spaced.extend_from_slice(line);
-        start = end + 1;
-    }
-    spaced.extend_from_slice(&turtle[start..]);
-    spaced.push(b'\n');
-    spaced
 }
 
 fn fits_xml(c: char) -> bool {
@@ -162,7 +166,9 @@ pub(crate) fn prefixes_for<'a, 'i>(
     }
     let mut used = Vec::new();
     for iri in iris {
-        if let Some(index) = known.iter().position(|(_, namespace)| iri.starts_with(namespace)) {
+        if let Some(index) =
+            known.iter().position(|(_, namespace)| may_start(iri, namespace) && iri.starts_with(namespace))
+        {
             used.push(known.remove(index));
         }
     }

@@ -109,7 +109,7 @@ impl Mappings {
     }
 }
 
-fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
+pub(crate) fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
     let mut sets = model.family().map(set::built_in).transpose()?.unwrap_or_default();
     if !model.0.is_built_in() {
         // CDISC's tables are not part of a model, so they stay.

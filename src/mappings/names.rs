@@ -59,7 +59,8 @@ impl Atlas {
                 if link.inverted { &link.row.object_label } else { &link.row.subject_label }.eq_ignore_ascii_case(local)
             })
         };
-        let tests: [&dyn Fn(&str, &str, Term) -> bool; 3] = [
+        type Test<'a> = &'a dyn Fn(&str, &str, Term) -> bool;
+        let tests: [Test<'_>; 3] = [
             &|_, name, _| spelling(name).eq_ignore_ascii_case(&wanted),
             &|iri, name, term| {
                 spelling(last_part(name)).eq_ignore_ascii_case(&wanted) && !self.is_merely_inherited(iri, term)

@@ -140,7 +140,11 @@ fn malformed(text: &str, message: &str) -> Error {
             .with_optional_hint(hint);
     }
     let hint = is_update.then(|| "queries only read: `load` and `remove` change the store".to_owned());
-    // A long list of all that could follow helps nobody.
-    let expected = if expected.len() < 100 { format!(": {}", shortened(expected, 100)) } else { String::new() };
+    // A long list of all that could follow, or one of character classes, helps nobody.
+    let expected = if expected.len() < 100 && !expected.contains('[') {
+        format!(": {}", shortened(expected, 100))
+    } else {
+        String::new()
+    };
     Error::syntax(format!("malformed SPARQL {near}{expected}")).at(line, column).with_optional_hint(hint)
 }

@@ -253,7 +253,7 @@ fn read_study(store: &Store, entry: &StoredStudy) -> Result<Study> {
         model: store.model_of(entry)?,
         graph: graph.finish(),
         notes: Vec::new(),
-        origin: Origin::Stored(StoredSource { folder: folder.to_owned(), entry: entry.clone() }),
+        origin: Origin::Stored(Box::new(StoredSource { folder: folder.to_owned(), entry: entry.clone() })),
     })
 }
 

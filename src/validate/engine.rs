@@ -86,7 +86,7 @@ impl Shapes {
     }
 
     pub(super) fn any(graph: oxigraph::model::Graph) -> Result<Self> {
-        Self::try_new(graph, |graph| shacl_rust::parse_shapes(graph)).map_err(failed)
+        Self::try_new(graph, shacl_rust::parse_shapes).map_err(failed)
     }
 
     pub(super) fn graph(&self) -> &oxigraph::model::Graph {

@@ -84,11 +84,14 @@ impl<'a> Run<'a> {
                     Ok(Vec::new())
                 }
             };
-            let (data, shapes) = rayon::join(|| self.data(&[]), shapes);
+            let ((data, terms), shapes) = rayon::join(|| rayon::join(|| self.data(&[]), || self.term_shapes()), shapes);
             let data = data?;
             let widened = (!self.inherited.is_empty()).then(|| self.data(&self.inherited)).transpose()?;
             let core = self.core_rules(set, widened.as_ref().unwrap_or(&data));
-            Result::Ok([self.structure(&shapes?, &data), self.terminology(&data)?, core, self.user_shapes()?])
+            let (shapes, terms) = (shapes?, terms?);
+            let (structure, terminology) =
+                rayon::join(|| self.structure(&shapes, &data), || self.terminology(terms.as_ref(), &data));
+            Result::Ok([structure, terminology, core, self.user_shapes()?])
         };
         let (first, second): (Result<_>, _) = rayon::join(in_engine, || self.other_rules(set));
         let mut report = Report { studies: 1, ..Report::default() };
@@ -121,13 +124,20 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn terminology(&self, data: &Data) -> Result<Found> {
+    /// The terminology shapes that matter to this graph, if that check runs.
+    fn term_shapes(&self) -> Result<Option<(Generator<'a>, Shapes)>> {
         let terminology = &self.validator.terminology;
-        let runs = self.runs(Check::Terminology) && !(self.family == "odm2" && terminology.given.is_empty());
-        let (mut found, mut applied) = (Found::default(), Vec::new());
-        if runs {
-            let generator = Generator::run(self.schema, self.family, terminology, Some(self.graph));
-            for (shape, outcomes) in Shapes::generated(&generator.shapes)?.run(data, |_| true) {
+        if !self.runs(Check::Terminology) || self.family == "odm2" && terminology.given.is_empty() {
+            return Ok(None);
+        }
+        let generator = Generator::run(self.schema, self.family, terminology, Some(self.graph));
+        Shapes::generated(&generator.shapes).map(|shapes| Some((generator, shapes)))
+    }
+
+    fn terminology(&self, terms: Option<&(Generator<'a>, Shapes)>, data: &Data) -> Found {
+        let (mut found, mut applied, runs) = (Found::default(), Vec::new(), terms.is_some());
+        if let Some((generator, shapes)) = terms {
+            for (shape, outcomes) in shapes.run(data, |_| true) {
                 let Some(checked) = generator.checked.iter().find(|checked| shape == checked.shape.clone().into())
                 else {
                     continue;
@@ -144,7 +154,7 @@ impl<'a> Run<'a> {
             (rule, status)
         };
         found.rules = self.validator.terminology_rules(self.family).into_iter().map(with_status).collect();
-        Ok(found)
+        found
     }
 
     fn applies(&self, written: &Written) -> bool {

@@ -29,12 +29,13 @@ pub(super) fn draw(centre: &str, left: &[Neighbour], right: &[Neighbour]) -> Mar
     let sides = [left, right].map(|side| &side[..side.len().min(MOST_ON_A_SIDE)]);
     let height = STEP * sides[0].len().max(sides[1].len()).max(1) as i32 + 12;
     let (middle, start) = (height / 2, (WIDTH - BOX) / 2);
+    let (from, to) = (if left.is_empty() { start } else { 0 }, if right.is_empty() { start + BOX } else { WIDTH });
     let boxed = |x: i32, y: i32, name: &str| {
         html! { title { (name) } rect x=(x) y=(y - 15) width=(BOX) height="30" rx="7" {} text x=(x + BOX / 2) y=(y + 4) text-anchor="middle" { (shortened(name, 28)) } }
     };
     html! {
         div.scroll tabindex="0" role="region" aria-label="Diagram" {
-            svg.diagram viewBox={ "-2 0 " (WIDTH + 4) " " (height) } {
+            svg.diagram viewBox={ (from - 2) " 0 " (to - from + 4) " " (height) } width=(to - from) {
                 defs { marker #head viewBox="0 0 10 10" refX="9" refY="5" markerWidth="6" markerHeight="6" orient="auto-start-reverse" { path d="M0 0L10 5L0 10z" {} } }
                 @for (side, is_left) in sides.into_iter().zip([true, false]) {
                     @for (neighbour, index) in side.iter().zip(0..) {

@@ -59,7 +59,7 @@ fn of_subject(subject: &str, mappings: &[&Mapping]) -> Markup {
             tr {
                 td { a href=(term_address(&mapping.object)) { (mapping.object) } small { (mapping.object_label.as_deref().unwrap_or_default()) } }
                 td.long { (mapping.sentence) small { (mapping.comment.as_deref().unwrap_or_default()) } }
-                td { (format!("{:?}", mapping.derivation).to_lowercase()) small { (mapping.path.join(" ")) } }
+                td { (format!("{:?}", mapping.derivation).to_lowercase()) small { (mapping.path.join(" → ")) } }
                 td { (mapping.sources.join(", ")) }
             }
         }
