@@ -67,6 +67,7 @@ pub(super) struct Tree {
 
 struct Builder<'a> {
     graph: &'a Graph,
+    graph_iri: &'a str,
     schema: &'a Schema,
     index: FxHashMap<TermId, usize>,
     by_id: FxHashMap<&'a str, TermId>,
@@ -107,6 +108,10 @@ impl Builder<'_> {
                 Value::Link(*index)
             }
             (Some(index), _) => Value::Child(*index),
+            // An empty object is a node with nothing said about it.
+            (None, term) if !term.is_literal() && text.starts_with(self.graph_iri) => {
+                Value::Text { written: String::new(), meant: String::new() }
+            }
             (None, term) => {
                 let language = if let TermRef::Literal(literal) = term { literal.language() } else { None };
                 let written =
@@ -160,11 +165,21 @@ impl Tree {
             .chain(graph.subjects().iter().copied().filter(|node| Some(*node) != document))
             .collect();
         let index = subjects.iter().copied().zip(0..).collect();
-        let mut builder =
-            Builder { graph, schema: &study.model.0, index, by_id: FxHashMap::default(), held: FxHashSet::default() };
+        let mut builder = Builder {
+            graph,
+            graph_iri: study.graph_iri(),
+            schema: &study.model.0,
+            index,
+            by_id: FxHashMap::default(),
+            held: FxHashSet::default(),
+        };
         for statement in graph.statements() {
             let slot = builder.slot(statement.subject, statement.predicate);
-            let (is_id, holds) = (slot.is_some_and(|slot| slot.is_identifier), slot.is_some_and(|slot| slot.inlined));
+            let is_id = slot.map_or_else(
+                || ["id", "OID"].contains(&split_name(graph.text(statement.predicate)).1),
+                |slot| slot.is_identifier,
+            );
+            let holds = slot.is_some_and(|slot| slot.inlined);
             if is_id {
                 builder.by_id.entry(graph.text(statement.object)).or_insert(statement.subject);
             } else if holds {

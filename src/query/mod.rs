@@ -24,6 +24,8 @@ use crate::mappings::Mapped;
 use crate::vocabulary::{self, tg};
 use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Relation, Result, Study, ontology};
 
+const MOST_PATTERNS: usize = 300;
+
 /// Studies in Oxigraph, each in its named graph, with the vocabulary in one more. The default graph is their union.
 ///
 /// ```
@@ -153,6 +155,10 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
     query.check_parameters()?;
     if query.needs.calls_service {
         return Err(Error::usage("SERVICE is not run: a query reads only the studies that are here"));
+    }
+    // Planning cannot be stopped, and its time grows with the cube of this.
+    if query.limits.time.is_some() && query.needs.patterns > MOST_PATTERNS {
+        return Err(Error::usage(format!("a query with a time limit may have {MOST_PATTERNS} patterns at most")));
     }
     query.limits.enforce(query.algebra.clone(), |evaluator, algebra| {
         let mut prepared = evaluator.for_query(algebra);

@@ -16,6 +16,8 @@ pub(super) struct Needs {
     /// The answer can depend on triples with other properties too.
     pub(super) everything: bool,
     pub(super) calls_service: bool,
+    /// The number of triple patterns and paths.
+    pub(super) patterns: usize,
 }
 
 impl Needs {
@@ -92,6 +94,7 @@ impl Needs {
     }
 
     fn ends(&mut self, terms: [&TermPattern; 2]) {
+        self.patterns += 1;
         for term in terms {
             if let TermPattern::NamedNode(node) = term {
                 self.nodes.insert(node.clone());

@@ -100,12 +100,25 @@ fn refuse_bottomless(text: &str) -> Result<()> {
     Ok(())
 }
 
+/// How deep brackets nest. The parser reads what follows `!`, and some functions' arguments, twice, so those count more.
 fn depth(text: &str) -> usize {
-    let step = |depth: &mut usize, byte| {
-        *depth = (*depth + usize::from(b"{([".contains(&byte))).saturating_sub(usize::from(b"})]".contains(&byte)));
-        Some(*depth)
-    };
-    text.bytes().scan(0, step).max().unwrap_or_default()
+    let (mut open, mut deepest) = (vec![0], 0);
+    for (offset, bracket) in text.match_indices(['{', '(', '[', '}', ')', ']']) {
+        if "})]".contains(bracket) {
+            open.truncate(open.len().saturating_sub(1).max(1));
+            continue;
+        }
+        let before = text[..offset].trim_end();
+        let rest = before.trim_end_matches(|c: char| c.is_alphanumeric() || "_:".contains(c));
+        let is_overloaded = ["SUBSTR", "REPLACE", "REGEX", "GROUP_CONCAT"]
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(&before[rest.len()..]));
+        let rereads = usize::from(is_overloaded) + usize::from(rest.trim_end().ends_with('!'));
+        let own = open.last().unwrap_or(&0) + (2 * rereads).max(1);
+        open.push(own);
+        deepest = deepest.max(own);
+    }
+    deepest
 }
 
 /// Reads a query that has to declare its own prefixes.

@@ -5,8 +5,8 @@ use oxigraph::model::{Literal, NamedNode, Term, Variable};
 use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::GroundTerm;
 
-use super::Query;
 use super::needs::Needs;
+use super::{NamedQuery, Query};
 use crate::wording::{did_you_mean, quoted};
 use crate::{Error, Result, vocabulary};
 
@@ -92,7 +92,7 @@ impl Query {
     /// value, and any other variable has the value everywhere.
     pub fn with_parameter(mut self, name: &str, value: &str) -> Result<Self> {
         let (name, term) = (name.trim_start_matches(['?', '$']), term(value));
-        let written = self.algebra.to_string();
+        let (written, printed) = (self.algebra.to_string(), term.to_string());
         let names = || {
             written.split('?').skip(1).filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next())
         };
@@ -133,7 +133,14 @@ impl Query {
         }
         self.missing.retain(|missing| *missing != name);
         self.needs = Needs::of(&self.algebra);
-        self.text = None;
+        // Some servers plan a query badly once it has been parsed and printed, so one of ours goes out as it is written.
+        let shipped =
+            self.text.take().filter(|text| declared && NamedQuery::ALL.iter().any(|query| query.text == text));
+        let start = format!("VALUES ${name} {{");
+        let line = |line: &str| {
+            if line.trim_start().starts_with(&start) { format!("{start} {printed} }}\n") } else { format!("{line}\n") }
+        };
+        self.text = shipped.map(|text| text.lines().map(line).collect());
         Ok(self)
     }
 

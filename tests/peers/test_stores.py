@@ -62,4 +62,8 @@ def test_export(trialgraph, tmp_path):
     for query in QUERIES:
         theirs = store.query(query.read_text()).serialize(format=pyoxigraph.QueryResultsFormat.TSV).decode()
         rows = [list(csv.reader(io.StringIO(text), delimiter="\t")) for text in (theirs, ask(trialgraph, query.stem))]
-        assert rows[0] == rows[1], query.stem
+        if query.stem == "as-standard":
+            # An export has the mappings that the sets state, and a store has the chained ones too.
+            assert len(rows[0]) > 1 and all(row in rows[1] for row in rows[0])
+        else:
+            assert rows[0] == rows[1], query.stem

@@ -199,6 +199,10 @@ fn a_query_that_cannot_work_says_why() {
     );
     desk.refuses(&["query", "shedule", PROTOCOL], &["did you mean \"schedule\""]);
     desk.refuses(&["query", &format!("ASK {}", "{".repeat(50_000)), PROTOCOL], &["nests"]);
+    desk.refuses(
+        &["query", &format!("ASK {{ FILTER ({}1{}) }}", "!(".repeat(25), ")".repeat(25)), PROTOCOL],
+        &["nests"],
+    );
     assert_eq!(desk.ok(&["query", "--list"]).lines().count(), 2 + NamedQuery::ALL.len());
     assert_eq!(desk.ok(&["query", "--show", "arms"]), include_str!("../../queries/arms.rq"));
     assert_eq!(std::fs::read_dir(crate::support::project("queries")).unwrap().count(), NamedQuery::ALL.len());
