@@ -45,22 +45,22 @@ def show(label: str, command: Command, runs: int = 1) -> None:
 
 def side_by_side(binary: Path, work: Path, count: int) -> None:
     print(f"\nStudies: {count}")
-    studies, runs = make_studies(work / f"json-{count}", count), 9 if count == 1 else 1
+    studies, runs = make_studies(work / f"json-{count}", count), 21 if count == 1 else 1
     peer: Command = [sys.executable, PROJECT / "benches/peers.py"]
     size = len(subprocess.check_output([binary, "convert", studies / "s0000.json", "--format", "nquads"]))
     show("floor: parse the JSON and write as many bytes, in Python", [*peer, "floor", studies, str(size)], runs)
     show("convert to N-Quads", [binary, "convert", studies, "--format", "nquads"], runs)
     if count == 1:
         show("convert to Turtle", [binary, "convert", studies], runs)
-        show("  rdflib, to Turtle", [*peer, "rdflib_convert", studies], 3)
+        show("  pyoxigraph, to N-Quads", [*peer, "pyoxigraph_convert", studies], 5)
+        show("  rdflib, to Turtle", [*peer, "rdflib_convert", studies], 5)
         show(
             "validate structure and terminology",
             [binary, "validate", studies, "--checks", "structure,terminology"],
             runs,
         )
-        show("  rdflib and pySHACL", [*peer, "rdflib_validate", studies], 3)
+        show("  rdflib and pySHACL", [*peer, "rdflib_validate", studies], 5)
     if count <= 100:
-        show("  pyoxigraph, to N-Quads", [*peer, "pyoxigraph_convert", studies], runs)
         (triples := work / f"nt-{count}").mkdir()
         for study in studies.iterdir():
             subprocess.run([binary, "convert", study, "-o", triples / f"{study.stem}.nt"], check=True)
@@ -72,25 +72,22 @@ def side_by_side(binary: Path, work: Path, count: int) -> None:
     show("query schedule --study", [binary, "query", "schedule", "--study", "S0000-v2-usdm-4", *store], 9)
 
 
-def named_queries(binary: Path, work: Path, count: int) -> None:
-    """Each query as a whole process, on the LZZT pair and on as many pairs of it as make `count` studies."""
-    for pairs in [1, count // 2]:
-        (folder := work / f"pairs-{pairs}").mkdir()
+def named_queries(binary: Path, work: Path) -> None:
+    """On loaded studies: the pilot, the LZZT pair, and 50 such pairs."""
+    inputs = [CORPUS / "usdm-4/pilot.json"]
+    for pairs in [1, 50]:
+        inputs.append(folder := work / f"pairs-{pairs}")
+        folder.mkdir()
         for number in range(pairs):
             for kind in ["usdm-4", "dds"]:
                 text = (CORPUS / kind / "lzzt-workbench.json").read_text()
-                own = text.replace("LZZT", f"S{number:04}").replace(
-                    "Safety and Efficacy", f"{number} Safety and Efficacy"
-                )
+                own = text.replace("LZZT", f"S{number:04}").replace("Safety and Eff", f"{number} Safety and Eff")
                 (folder / f"{kind}-{number}.json").write_text(own)
-        store: Command = ["--store", work / f"pair-store-{pairs}"]
-        subprocess.run([binary, "load", folder, "--checks", "none", *store], capture_output=True, check=True)
-        print(f"\nQueries on {2 * pairs} studies")
-        needed = {"lineage": ["--param", "variable=VSORRES"], "where-used": ["--param", "code=C25298"]}
-        for name in sorted(file.stem for file in (PROJECT / "queries").iterdir()):
-            show(
-                name, [binary, "query", name, *store, "--format", "tsv", *needed.get(name, [])], 3 if pairs == 1 else 1
-            )
+    texts = {file.stem: file.read_text().replace('"CHG"', '"VSORRES"') for file in (PROJECT / "queries").iterdir()}
+    times = [serving.query_times(binary, path, texts, runs) for path, runs in zip(inputs, [3, 3, 1], strict=True)]
+    print("\nNamed queries in ms, on the pilot, the LZZT pair and 50 pairs")
+    for name in sorted(texts):
+        print(*(f"{column[name] * 1000:8.1f}" for column in times), name)
 
 
 def growth(binary: Path, work: Path) -> None:
@@ -129,7 +126,7 @@ def main() -> None:
         if "growth" in arguments.parts:
             growth(binary, work)
         if "queries" in arguments.parts:
-            named_queries(binary, work, 100)
+            named_queries(binary, work)
         if "serve" in arguments.parts:
             print("\nServing 100 studies")
             studies = [make_studies(work / "served", 99), CORPUS / "dds/lzzt-workbench.json"]

@@ -6,7 +6,9 @@ import re
 import statistics
 import subprocess
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import quote
 
@@ -14,10 +16,11 @@ RUNAWAY = "SELECT * { ?a ?b ?c . ?d ?e ?f } ORDER BY ?c ?f"
 SMALL = "/sparql?query=" + quote("SELECT ?arm { [] a usdm:StudyArm; usdm:name ?arm } LIMIT 10")
 
 
-def fetch(port: int, path: str) -> tuple[int, float, str]:
+def fetch(port: int, path: str, query: str | None = None) -> tuple[int, float, str]:
     start = time.perf_counter()
     connection = http.client.HTTPConnection("127.0.0.1", port)
-    connection.request("GET", path)
+    headers = {"Content-Type": "application/sparql-query", "Accept": "text/csv"} if query else {}
+    connection.request("POST" if query else "GET", path, query and query.encode(), headers)
     response = connection.getresponse()
     body = response.read().decode()
     connection.close()
@@ -48,36 +51,50 @@ def pages(port: int) -> list[str]:
     return [*paths, f"/diff?a={protocol[9:]}&b={studies[-1][9:]}"]
 
 
-def measure(binary: Path, store: Path, seconds: float) -> None:
-    command = [str(binary), "serve", "--store", str(store), "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+@contextmanager
+def served(binary: Path, *arguments: str | Path) -> Iterator[tuple[int, int]]:
+    """A server's port and process id, once it is idle."""
+    with subprocess.Popen([binary, "serve", "--port", "0", *arguments], stderr=subprocess.PIPE, text=True) as server:
         try:
-            port = int(re.findall(r":(\d+)/", server.stderr.readline() if server.stderr else "")[0])
+            port = next(int(found[1]) for line in server.stderr or [] if (found := re.search(r":(\d+)/ with", line)))
             wait_until_idle(server.pid)
-            paths = pages(port)
-            for path in paths:
-                first, *later = [fetch(port, path) for _ in range(4)]
-                again = statistics.median(took for _, took, _ in later)
-                print(f"{first[0]} {first[1] * 1000:5.0f} ms first {again * 1000:5.0f} ms again  {path[:70]}")
-            end = time.monotonic() + seconds
-
-            def client(skipped: int) -> list[int]:
-                cycle = itertools.islice(itertools.cycle([*paths, SMALL]), skipped, None)
-                return [fetch(port, path)[0] for path in itertools.takewhile(lambda _: time.monotonic() < end, cycle)]
-
-            with ThreadPoolExecutor(32) as pool:
-                statuses = list(itertools.chain(*pool.map(client, range(32))))
-                print(f"32 clients: {len(statuses)} requests, {sum(status != 200 for status in statuses)} errors")
-                size, runaway, others = (
-                    megabytes(server.pid, "VmRSS"),
-                    pool.submit(fetch, port, "/sparql?query=" + quote(RUNAWAY)),
-                    [],
-                )
-                while not runaway.done():
-                    others += [fetch(port, path) for path in ["/", SMALL]]
-            status, took, body = runaway.result()
-            print(f"runaway: {status} after {took:.1f} s: {body.splitlines()[0]}")
-            print(f"  {size} MB before, peak {megabytes(server.pid, 'VmHWM')} MB")
-            print(f"  meanwhile {len(others)} requests, {sum(other[0] != 200 for other in others)} errors")
+            yield port, server.pid
         finally:
             server.kill()
+
+
+def query_times(binary: Path, files: Path, texts: dict[str, str], runs: int) -> dict[str, float]:
+    with served(binary, files) as (port, _):
+        answers = {name: [fetch(port, "/sparql", text) for _ in range(runs)] for name, text in texts.items()}
+    if failed := [(name, all[0][2]) for name, all in answers.items() if all[0][0] != 200]:
+        print(f"failed: {failed}")
+    return {name: statistics.median(took for _, took, _ in all) for name, all in answers.items()}
+
+
+def measure(binary: Path, store: Path, seconds: float) -> None:
+    with served(binary, "--store", store) as (port, pid):
+        paths = pages(port)
+        for path in paths:
+            first, *later = [fetch(port, path) for _ in range(4)]
+            again = statistics.median(took for _, took, _ in later)
+            print(f"{first[0]} {first[1] * 1000:5.0f} ms first {again * 1000:5.0f} ms again  {path[:70]}")
+        end = time.monotonic() + seconds
+
+        def client(skipped: int) -> list[int]:
+            cycle = itertools.islice(itertools.cycle([*paths, SMALL]), skipped, None)
+            return [fetch(port, path)[0] for path in itertools.takewhile(lambda _: time.monotonic() < end, cycle)]
+
+        with ThreadPoolExecutor(32) as pool:
+            statuses = list(itertools.chain(*pool.map(client, range(32))))
+            print(f"32 clients: {len(statuses)} requests, {sum(status != 200 for status in statuses)} errors")
+            size, runaway, others = (
+                megabytes(pid, "VmRSS"),
+                pool.submit(fetch, port, "/sparql?query=" + quote(RUNAWAY)),
+                [],
+            )
+            while not runaway.done():
+                others += [fetch(port, path) for path in ["/", SMALL]]
+        status, took, body = runaway.result()
+        print(f"runaway: {status} after {took:.1f} s: {body.splitlines()[0]}")
+        print(f"  {size} MB before, peak {megabytes(pid, 'VmHWM')} MB")
+        print(f"  meanwhile {len(others)} requests, {sum(other[0] != 200 for other in others)} errors")

@@ -5,17 +5,18 @@ use std::time::Duration;
 
 use base64::Engine;
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{NamedNodeRef, Triple, TripleRef};
+use oxigraph::model::{GraphNameRef, NamedNodeRef, Triple, TripleRef};
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser};
 use oxigraph::sparql::{QueryResults, QueryTripleIter};
 use ureq::http::{Method, Request, Uri, header};
 use ureq::tls::{RootCerts, TlsConfig};
 
+use crate::export::Serializer;
 use crate::iri::{split_name, unescape};
 use crate::mappings::Mapped;
 use crate::vocabulary::tg;
 use crate::wording::{did_you_mean, quoted, shortened};
-use crate::{Answer, Error, ErrorKind, MappingMode, Query, Result, Store};
+use crate::{Answer, Error, ErrorKind, Format, MappingMode, Query, Result, Store};
 
 const ATTEMPTS: u32 = 4;
 const FIRST_WAIT: Duration = Duration::from_millis(250);
@@ -87,7 +88,7 @@ impl Endpoint {
         let mut vocabulary = crate::query::vocabulary(&mappings, &store.models(&store.list()?)?)?;
         let written = store.read_each(&studies, |study| {
             let mapped = Mapped::new(&study, MappingMode::Links, &mappings)?;
-            Ok((study.iri.clone(), lines(mapped.triples()), mapped.vocabulary))
+            Ok((study.iri.clone(), lines(mapped.triples())?, mapped.vocabulary))
         });
         for study in written {
             let (graph, triples, own) = study?;
@@ -95,12 +96,12 @@ impl Endpoint {
             own.iter().for_each(|triple| vocabulary.insert(triple.as_ref()));
             done(graph.as_str());
         }
-        self.put(tg::VOCABULARY, &lines(vocabulary.finish().triples()))?;
+        self.put(tg::VOCABULARY, &lines(vocabulary.finish().triples())?)?;
         done(tg::VOCABULARY.as_str());
         Ok(())
     }
 
-    fn put(&self, graph: NamedNodeRef<'_>, triples: &str) -> Result<()> {
+    fn put(&self, graph: NamedNodeRef<'_>, triples: &[u8]) -> Result<()> {
         let graph: String = form_urlencoded::byte_serialize(graph.as_str().as_bytes()).collect();
         let url = format!("{}{}graph={graph}", self.url, if self.url.contains('?') { '&' } else { '?' });
         // N-Triples is Turtle, which every Graph Store must take.
@@ -139,7 +140,7 @@ impl Endpoint {
             Method::POST,
             &self.url,
             ["application/x-www-form-urlencoded", accept],
-            &form.finish(),
+            form.finish().as_bytes(),
             query.limits.time,
         )?;
         let unreadable = |cause: &dyn fmt::Display| self.error(&format!("the answer is not {accept}: {cause}"));
@@ -162,7 +163,7 @@ impl Endpoint {
         method: Method,
         url: &str,
         [content, accept]: [&str; 2],
-        body: &str,
+        body: &[u8],
         timeout: Option<Duration>,
     ) -> Result<Vec<u8>> {
         let mut cause = String::new();
@@ -222,6 +223,8 @@ impl Endpoint {
     }
 }
 
-fn lines<'a>(triples: impl Iterator<Item = TripleRef<'a>>) -> String {
-    triples.map(|triple| format!("{triple} .\n")).collect()
+fn lines<'a>(triples: impl Iterator<Item = TripleRef<'a>>) -> Result<Vec<u8>> {
+    let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
+    serializer.write_in(GraphNameRef::DefaultGraph, triples)?;
+    serializer.finish()
 }

@@ -48,6 +48,16 @@ pub(crate) struct GraphBuilder {
 }
 
 impl GraphBuilder {
+    /// Room for about this many triples.
+    pub(crate) fn with_capacity(triples: usize) -> Self {
+        let terms = Terms { all: Vec::with_capacity(triples / 2), ids: HashTable::with_capacity(triples / 3) };
+        Self {
+            terms,
+            statements: Vec::with_capacity(triples),
+            places: FxHashMap::with_capacity_and_hasher(triples, FxBuildHasher),
+        }
+    }
+
     pub(crate) fn term<'a>(&mut self, term: impl Into<TermRef<'a>>) -> TermId {
         let term = term.into();
         let hash = FxBuildHasher.hash_one(term);

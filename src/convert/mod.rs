@@ -175,7 +175,7 @@ impl Converter {
         let (model, graph, places) = match body {
             Body::Graph(found) => (found.model.clone(), found.into_graph(&iri), None),
             Body::Tree(document, layout) => {
-                let mut builder = GraphBuilder::default();
+                let mut builder = GraphBuilder::with_capacity(document.places.len());
                 provenance::add(&mut builder, iri.as_str(), &source, &layout);
                 emit::Emitter::run(&index::Index::build(&document.root, &layout, iri.as_str()), &mut builder);
                 let schema = &layout.model.0;

@@ -77,7 +77,7 @@ impl Exporter {
         let mapped = Mapped::new(study, self.mode, &self.mappings)?;
         let content = if self.format.concatenates() {
             let prefixes = syntax::prefixes_for(self.format, mapped.iris(), &study.model.0.prefixes);
-            let buffer = Vec::with_capacity(study.graph.len() * 256);
+            let buffer = Vec::with_capacity(study.graph.len() * if self.format == Format::Turtle { 96 } else { 320 });
             let mut serializer = Serializer::new(self.format, &prefixes, Some(&study.iri), buffer)?;
             serializer.write(study.iri.as_ref(), mapped.triples())?;
             Content::Written(serializer.finish()?)

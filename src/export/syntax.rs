@@ -58,7 +58,8 @@ impl<W: Write> Serializer<W> {
             let rest = node.as_str().strip_prefix(base.as_str());
             let is_safe = |rest: &&str| {
                 rest.starts_with(char::is_alphabetic)
-                    && !rest.as_bytes().windows(2).any(|pair| pair[1] == b':' || pair == b"/.")
+                    && memchr::memchr2_iter(b':', b'.', rest.as_bytes())
+                        .all(|at| rest[at..].starts_with('.') && !rest[..at].ends_with('/'))
             };
             rest.filter(is_safe).map_or(node, NamedNodeRef::new_unchecked)
         };

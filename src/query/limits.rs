@@ -17,7 +17,7 @@ use crate::{Error, ErrorKind, Result};
 const CHECKPOINT: &str = "urn:trialgraph:checkpoint";
 const WATCH_EVERY: Duration = Duration::from_millis(10);
 /// Memory that an earlier query left with the allocator must not count against a small one.
-const SMALL: usize = 64 << 20;
+const SMALL: usize = 256 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Limits {
@@ -106,6 +106,9 @@ fn add_checkpoints(pattern: &mut GraphPattern) {
     };
     let reads_store = |pattern: &GraphPattern| matches!(pattern, Bgp { .. } | Path { .. });
     visit(pattern, &mut |pattern| match pattern {
+        // The planner must still see that these always have a value.
+        Extend { expression: Expression::Literal(_) | Expression::NamedNode(_) | Expression::Variable(_), .. } => {}
+        Extend { expression: Expression::Coalesce(options), .. } => options.iter_mut().take(1).for_each(guard),
         Filter { expr: expression, .. } | Extend { expression, .. } => guard(expression),
         OrderBy { inner, expression } => {
             pass_through(inner);

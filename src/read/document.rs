@@ -164,6 +164,15 @@ struct Place {
 pub(crate) struct Places(Vec<Place>);
 
 impl Places {
+    /// Growing a large list touches its memory twice, and fresh memory is much of what a short run costs.
+    pub(crate) fn for_text(text: &str) -> Self {
+        Self(Vec::with_capacity(text.len() / 32))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub(crate) fn add(&mut self, parent: PlaceId, step: Step, line: usize) -> PlaceId {
         self.0.push(Place { parent, line: u32::try_from(line).unwrap_or(u32::MAX), step });
         // The size limit on input keeps this far below 2^32.

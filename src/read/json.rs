@@ -11,7 +11,7 @@ pub(crate) fn parse(text: &str) -> Result<Document> {
         text,
         tokens: Jiter::new(text.as_bytes()),
         keys: Keys::default(),
-        places: Places::default(),
+        places: Places::for_text(text),
         counted: 0,
         line: 1,
     };
