@@ -50,9 +50,9 @@ fn the_protocol_queries_read_the_example() {
     assert_eq!(
         ask("schedule activity=Weight", "epoch visit timing relative window"),
         [
-            "Screening|Screening|Day -14|before Day 1|",
+            "Screening|Screening|2 weeks|before Day 1|",
             "Treatment|Day 1|Day 1||",
-            "Treatment|Week 12|Day 85|after Day 1|±3 days"
+            "Treatment|Week 12|12 weeks|after Day 1|±3 days"
         ]
     );
     assert_eq!(
