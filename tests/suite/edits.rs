@@ -25,12 +25,28 @@ fn find<'a>(value: &'a mut Value, id: &str) -> Option<&'a mut Value> {
     }
 }
 
-/// Rewrites every text in a document, wherever it stands.
+/// Rewrites every text that may hold an id. A name may be spelled like one.
 pub(crate) fn rewrite(value: &mut Value, change: &impl Fn(&str) -> String) {
     match value {
         Value::String(text) => *text = change(text),
         Value::Array(items) => items.iter_mut().for_each(|item| rewrite(item, change)),
-        Value::Object(members) => members.values_mut().for_each(|member| rewrite(member, change)),
+        Value::Object(members) => {
+            let words = [
+                "name",
+                "label",
+                "description",
+                "codedValue",
+                "decode",
+                "checkValues",
+                "domain",
+                "formatName",
+                "value",
+            ];
+            members
+                .iter_mut()
+                .filter(|(key, _)| !words.contains(&key.as_str()))
+                .for_each(|(_, member)| rewrite(member, change));
+        }
         _ => {}
     }
 }
