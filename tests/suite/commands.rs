@@ -114,7 +114,7 @@ fn loading_keeps_what_is_stored_unless_told_otherwise() {
     assert_eq!(desk.run(&["load", "--strict", "--replace", "faulty.json"]).status, 1);
     assert!(before == desk.snapshot(".trialgraph"));
     assert!(desk.ok(&["load", "--replace", "faulty.json"]).starts_with("Replaced"));
-    assert_eq!(desk.snapshot(".trialgraph").len(), before.len());
+    assert_eq!(desk.snapshot(".trialgraph/files").len(), 2);
 }
 
 #[test]
