@@ -28,19 +28,23 @@ def make_studies(folder: Path, count: int) -> Path:
     return folder
 
 
+def timed(label: str, command: Command) -> float:
+    start = time.perf_counter()
+    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
+    seconds = time.perf_counter() - start
+    if done.returncode not in (0, 1) or b"Traceback" in done.stderr:
+        sys.exit(f"{label}: {done.stderr.decode()}")
+    return seconds
+
+
 def show(label: str, command: Command, runs: int = 1) -> None:
-    times, peak = [], 0
-    for _ in range(runs):
-        with tempfile.NamedTemporaryFile("r") as usage:
-            start = time.perf_counter()
-            # A process that Python forks would report Python's peak as its own.
-            timed = ["/usr/bin/time", "--quiet", "--format=%M", "--output", usage.name, *map(str, command)]
-            done = subprocess.run(timed, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
-            times.append(time.perf_counter() - start)
-            peak = max(peak, int(usage.read()) // 1024)
-        if done.returncode > 1 or b"Traceback" in done.stderr:
-            sys.exit(f"{label}: {done.stderr.decode()}")
-    print(f"{statistics.median(times):9.3f} s {peak:6} MB  {label}", flush=True)
+    with tempfile.NamedTemporaryFile("r") as usage:
+        # A process that Python forks would report Python's peak as its own.
+        first = timed(label, ["/usr/bin/time", "--quiet", "--format=%M", "--output", usage.name, *command])
+        peak = int(usage.read()) // 1024
+    # Starting GNU time takes a millisecond or two, which matters only to a job that is short enough to repeat.
+    seconds = first if runs == 1 else statistics.median(timed(label, command) for _ in range(runs))
+    print(f"{seconds:10.4f} s {peak:6} MB  {label}", flush=True)
 
 
 def side_by_side(binary: Path, work: Path, count: int) -> None:

@@ -85,18 +85,18 @@ impl Endpoint {
     /// Replaces the graph of each named study, or of all, and then the vocabulary. `done` is told each graph's IRI.
     pub fn push(&self, store: &Store, names: &[String], mut done: impl FnMut(&str)) -> Result<()> {
         let (studies, mappings) = (store.select(names)?, store.mappings()?);
-        let mut vocabulary = crate::query::vocabulary(&mappings, &store.models(&store.list()?)?)?;
+        let vocabulary = crate::query::vocabulary(&mappings, &store.models(&store.list()?)?)?;
         let written = store.read_each(&studies, |study| {
             let mapped = Mapped::new(&study, MappingMode::Links, &mappings)?;
-            Ok((study.iri.clone(), lines(mapped.triples())?, mapped.vocabulary))
+            Ok((study.iri.clone(), lines(mapped.triples())?))
         });
         for study in written {
-            let (graph, triples, own) = study?;
+            let (graph, triples) = study?;
             self.put(graph.as_ref(), &triples)?;
-            own.iter().for_each(|triple| vocabulary.insert(triple.as_ref()));
+
             done(graph.as_str());
         }
-        self.put(tg::VOCABULARY, &lines(vocabulary.finish().triples())?)?;
+        self.put(tg::VOCABULARY, &lines(vocabulary.triples())?)?;
         done(tg::VOCABULARY.as_str());
         Ok(())
     }

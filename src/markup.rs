@@ -2,30 +2,30 @@
 
 use quick_xml::escape::resolve_html5_entity;
 
-/// Elements that start a new line.
-const BLOCKS: [&str; 20] = [
-    "p",
-    "div",
-    "br",
-    "li",
-    "ul",
-    "ol",
-    "dl",
-    "dt",
-    "dd",
-    "table",
-    "tr",
-    "h1",
-    "h2",
-    "h3",
-    "h4",
-    "h5",
-    "h6",
-    "pre",
-    "blockquote",
-    "hr",
-];
-const SILENT: [&str; 2] = ["script", "style"];
+/// What an element does to the text around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effect {
+    NewLine,
+    Space,
+    Silence,
+    None,
+}
+
+impl Effect {
+    fn of(name: &str) -> Self {
+        let mut parts = name.as_bytes().rsplit(|byte| matches!(byte, b':' | b'/'));
+        let (local, mut buffer) = (parts.next().unwrap_or_default(), [0; "blockquote".len()]);
+        let Some(lower) = buffer.get_mut(..local.len()) else { return Self::None };
+        lower.iter_mut().zip(local).for_each(|(lower, byte)| *lower = byte.to_ascii_lowercase());
+        match &*lower {
+            b"p" | b"div" | b"br" | b"hr" | b"pre" | b"blockquote" | [b'h', b'1'..=b'6'] => Self::NewLine,
+            b"li" | b"ul" | b"ol" | b"dl" | b"dt" | b"dd" | b"table" | b"tr" => Self::NewLine,
+            b"td" | b"th" => Self::Space,
+            b"script" | b"style" => Self::Silence,
+            _ => Self::None,
+        }
+    }
+}
 
 /// What stands between `<` and `>`.
 #[derive(Debug, Clone, Copy)]
@@ -34,7 +34,7 @@ pub(crate) struct Tag<'a>(pub(crate) &'a str);
 impl<'a> Tag<'a> {
     /// With its prefix, and for an end tag with its slash.
     pub(crate) fn name(self) -> &'a str {
-        self.0.split(char::is_whitespace).next().unwrap_or_default().trim_end_matches('/')
+        self.0[..self.0.find(char::is_whitespace).unwrap_or(self.0.len())].trim_end_matches('/')
     }
 
     pub(crate) fn attribute(self, name: &str) -> Option<String> {
@@ -52,12 +52,17 @@ impl<'a> Tag<'a> {
 pub(crate) fn pieces(mut markup: &str) -> impl Iterator<Item = (&str, Option<Tag<'_>>)> {
     std::iter::from_fn(move || {
         // `a < b` and `<5 mg` are text.
-        let opens = |(offset, _): &(usize, &str)| {
-            markup[offset + 1..].starts_with(|c: char| c.is_ascii_alphabetic() || "/!?".contains(c))
-        };
-        let tag = markup.match_indices('<').find(opens).and_then(|(start, _)| {
-            let end = if markup[start..].starts_with("<!--") { "-->" } else { ">" };
-            Some((start, start + markup[start..].find(end)? + end.len()))
+        let bytes = markup.as_bytes();
+        let opens =
+            |offset: &usize| matches!(bytes.get(offset + 1), Some(b'a'..=b'z' | b'A'..=b'Z' | b'/' | b'!' | b'?'));
+        let tag = memchr::memchr_iter(b'<', bytes).find(opens).and_then(|start| {
+            let rest = &markup[start..];
+            let length = if rest.starts_with("<!--") {
+                rest.find("-->")? + 3
+            } else {
+                memchr::memchr(b'>', rest.as_bytes())? + 1
+            };
+            Some((start, start + length))
         });
         let (start, end) = tag.unwrap_or((markup.len(), markup.len()));
         let piece = (!markup.is_empty()).then(|| (&markup[..start], tag.map(|_| Tag(&markup[start + 1..end - 1]))));
@@ -72,8 +77,7 @@ pub(crate) fn plain(markup: &str, replace: &mut dyn FnMut(&str, Tag<'_>) -> Opti
     let mut is_silent = false;
     for (text, tag) in pieces(markup) {
         let name = tag.map(Tag::name).unwrap_or_default();
-        let local = name.trim_start_matches('/').rsplit(':').next().unwrap_or_default();
-        let is_one_of = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(local));
+        let effect = Effect::of(name);
         if !is_silent {
             if text.contains('&') {
                 printed.push(&unescaped(text))
@@ -81,12 +85,12 @@ pub(crate) fn plain(markup: &str, replace: &mut dyn FnMut(&str, Tag<'_>) -> Opti
                 printed.push(text)
             }
             tag.and_then(|tag| replace(name, tag)).inspect(|text| printed.push(text));
-            printed.push(if is_one_of(&["td", "th"]) { " " } else { "" });
+            printed.gap = printed.gap.or((effect == Effect::Space).then_some(' '));
         }
-        if is_one_of(&SILENT) {
+        if effect == Effect::Silence {
             is_silent = !name.starts_with('/') && tag.is_some_and(|tag| !tag.0.ends_with('/'));
         }
-        if is_one_of(&BLOCKS) {
+        if effect == Effect::NewLine {
             printed.gap = Some('\n');
         }
     }
@@ -100,15 +104,29 @@ struct Printed {
 }
 
 impl Printed {
-    fn push(&mut self, text: &str) {
-        for (index, word) in text.split(char::is_whitespace).enumerate() {
-            self.gap = self.gap.or((index > 0).then_some(' '));
-            if !word.is_empty() {
-                if let Some(gap) = self.gap.take().filter(|_| !self.text.is_empty()) {
-                    self.text.push(gap);
-                }
-                self.text.push_str(word);
+    fn push(&mut self, mut text: &str) {
+        while !text.is_empty() {
+            let words = text.trim_start();
+            self.gap = self.gap.or((words.len() < text.len()).then_some(' '));
+            let printed;
+            (printed, text) = words.split_at(as_it_prints(words));
+            if !printed.is_empty() {
+                self.text.extend(self.gap.take().filter(|_| !self.text.is_empty()));
+                self.text.push_str(printed);
             }
+        }
+    }
+}
+
+/// The length of the words at the start that have just one space between each two.
+fn as_it_prints(text: &str) -> usize {
+    let (bytes, mut length) = (text.as_bytes(), 0);
+    loop {
+        let is_plain = |pair: &&[u8]| pair[0].is_ascii_graphic() | (pair[0] == b' ') & pair[1].is_ascii_graphic();
+        length += bytes[length..].windows(2).take_while(is_plain).count();
+        match text[length..].chars().next() {
+            Some(c) if !c.is_whitespace() => length += c.len_utf8(),
+            _ => return length,
         }
     }
 }

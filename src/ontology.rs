@@ -14,6 +14,20 @@ use crate::model::{ClassId, Range, Schema, Slot};
 use crate::vocabulary::{ALIASES, NCIT, USDM, owl, schema as includes, skos, tg};
 use crate::{Format, Mappings, Model, Result};
 
+/// Every property that [`describe`] writes.
+pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 10] = [
+    rdf::TYPE,
+    rdfs::LABEL,
+    rdfs::SUB_CLASS_OF,
+    owl::EQUIVALENT_CLASS,
+    tg::ATTRIBUTE_OF,
+    tg::WRITTEN_WITH,
+    skos::NOTATION,
+    skos::IN_SCHEME,
+    includes::DOMAIN_INCLUDES,
+    includes::RANGE_INCLUDES,
+];
+
 pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
     let schema = &model.0;
     let mut builder = GraphBuilder::default();
@@ -25,11 +39,7 @@ pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
         }
     })?;
     let graph = builder.finish();
-    let prefixes = prefixes_for(
-        Format::Turtle,
-        graph.terms().iter().filter_map(|term| prefixable(term.as_ref())),
-        &schema.prefixes,
-    );
+    let prefixes = prefixes_for(Format::Turtle, graph.terms().filter_map(prefixable), &schema.prefixes);
     let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, Vec::new())?;
     serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
     Ok(String::from_utf8_lossy(&serializer.finish()?).into_owned())
@@ -46,6 +56,7 @@ struct Writer<'a>(&'a mut dyn FnMut(TripleRef<'_>));
 
 impl Writer<'_> {
     fn add<'t>(&mut self, subject: &'t NamedNode, property: NamedNodeRef<'t>, object: impl Into<TermRef<'t>>) {
+        debug_assert!(PROPERTIES.contains(&property), "a query for {property} would not get the ontology");
         (self.0)(TripleRef::new(subject, property, object));
     }
 

@@ -1,9 +1,11 @@
 //! USDM's XHTML as the protocol prints it: `usdm:tag` and `usdm:ref` replaced by what they stand for.
 
-use std::cell::Cell;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{NamedNodeRef, TermRef};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Graph, TermId};
@@ -24,7 +26,8 @@ pub(crate) struct Templates<'a> {
     /// The nodes whose `text` is XHTML, with their study versions.
     pub(crate) texts: Vec<(TermId, usize)>,
     pub(crate) parameters: Vec<(TermId, usize)>,
-    budget: Cell<usize>,
+    /// Bytes of templates gone through so far.
+    spent: AtomicUsize,
 }
 
 impl<'a> Templates<'a> {
@@ -35,7 +38,7 @@ impl<'a> Templates<'a> {
             by_id: FxHashMap::default(),
             texts: Vec::new(),
             parameters: Vec::new(),
-            budget: BUDGET.into(),
+            spent: 0.into(),
         };
         // Nodes are in the order of the source, so those of a version follow it.
         let mut version = 0;
@@ -93,16 +96,20 @@ impl<'a> Templates<'a> {
         Some((*node, &self.class(*node)?.slot(&attribute)?.name))
     }
 
-    /// A node's text without markup. A tag that stands for nothing is shown as its name in brackets.
-    pub(crate) fn plain(&self, node: TermId, version: usize) -> Option<String> {
-        Some(self.resolved(self.text(node, "text")?, node, version, 0))
+    /// Each node's text without markup. A tag that stands for nothing is shown as its name in brackets.
+    pub(crate) fn plain(&self) -> Vec<(TermId, String)> {
+        let plain = |&(node, version): &(TermId, usize)| {
+            Some((node, self.resolved(self.text(node, "text")?, node, version, 0)))
+        };
+        let all = self.texts.par_iter().filter_map(plain).collect();
+        // Which texts the budget cuts short must not depend on the threads.
+        if self.spent.swap(0, Relaxed) > BUDGET { self.texts.iter().filter_map(plain).collect() } else { all }
     }
 
     fn resolved(&self, text: &str, template: TermId, version: usize, depth: usize) -> String {
-        let Some(left) = self.budget.get().checked_sub(text.len() + 64).filter(|_| depth < DEPTH) else {
+        if depth >= DEPTH || self.spent.fetch_add(text.len() + 64, Relaxed) + text.len() + 64 > BUDGET {
             return "…".to_owned();
-        };
-        self.budget.set(left);
+        }
         markup::plain(text, &mut |name, tag| match name {
             TAG => {
                 let name = tag.attribute("name").unwrap_or_default();

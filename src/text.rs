@@ -31,3 +31,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
         _ => format!("{grouped} {noun}s"),
     }
 }
+
+pub(crate) fn too_slow(limit: std::time::Duration) -> String {
+    format!("it took more than {} s", limit.as_secs_f64())
+}

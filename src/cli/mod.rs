@@ -41,6 +41,10 @@ pub(crate) fn main() -> ExitCode {
 }
 
 fn run(Cli { store, command }: Cli) -> Result<Status> {
+    // This thread would only wait for the others, and a short run is quicker in memory that it has touched already.
+    if !matches!(command, Command::Serve(_)) {
+        let _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
+    }
     match command {
         Command::Convert(args) => convert::convert(&args),
         Command::Validate(args) => validate::run(&args, &store),

@@ -10,6 +10,7 @@ use super::formats::{Either, GraphFormat};
 use super::inputs::{Inputs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
+use crate::text::too_slow;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -75,8 +76,8 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         parameter.split_once('=').ok_or_else(malformed).and_then(|(name, value)| query.with_parameter(name, value))
     })?;
     let query = args.timeout.into_iter().fold(query, Query::with_timeout);
-    let hints = || if NamedQuery::find(argument).is_ok() { Vec::new() } else { query.hints() };
-    let (answer, hints) = rayon::join(|| answer(&query, args, store), hints);
+
+    let (answer, hints) = rayon::join(|| answer(&query, args, store), || query.hints());
     let answer = answer?;
     hints.iter().for_each(|hint| console::say(format_args!("hint: {hint}")));
     if argument == "trace" && answer.rows().is_empty() {
@@ -127,11 +128,9 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
     let dataset = Dataset::for_query(query, mappings.clone())?;
     if query.is_per_study() {
         let own_answer = |study: &trialgraph::Study| {
+            // The limit is on all the studies together, and each one's query knows only its own time.
             if let Some(timeout) = args.timeout.filter(|timeout| start.elapsed() > *timeout) {
-                return Err(Error::new(
-                    ErrorKind::Limit,
-                    format!("the query was stopped: it took more than {} s", timeout.as_secs_f64()),
-                ));
+                return Err(Error::new(ErrorKind::Limit, format!("the query was stopped: {}", too_slow(timeout))));
             }
             let dataset = Dataset::for_query(query, mappings.clone())?;
             dataset.add(study)?;
@@ -149,9 +148,8 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
 }
 
 fn read_query(argument: &str) -> Result<Query> {
-    let (name, text) = if NamedQuery::find(argument).is_ok() {
-        return Query::named(argument);
-    } else if argument == "-" {
+    let Err(no_name) = NamedQuery::find(argument) else { return Query::named(argument) };
+    let (name, text) = if argument == "-" {
         ("stdin", std::io::read_to_string(std::io::stdin()))
     } else if Path::new(argument).exists() {
         (argument, std::fs::read_to_string(argument))
@@ -160,8 +158,7 @@ fn read_query(argument: &str) -> Result<Query> {
     } else {
         let unknown =
             Error::new(ErrorKind::Usage, "is neither SPARQL nor a file, nor the name of a query").in_file(argument);
-        let hint = NamedQuery::find(argument).err().and_then(|error| error.hint().map(str::to_owned));
-        return Err(hint.into_iter().fold(unknown, Error::with_hint));
+        return Err(no_name.hint().into_iter().fold(unknown, Error::with_hint));
     };
     text.map_err(Error::from).and_then(|text| Query::parse(&text)).map_err(|error| error.in_file(name))
 }

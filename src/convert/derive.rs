@@ -9,18 +9,21 @@ use crate::model::Schema;
 use crate::templates::Templates;
 use crate::vocabulary::{tg, usdm};
 
+type Added = Vec<(TermId, NamedNodeRef<'static>, Literal)>;
+
 pub(super) fn add(schema: &Schema, graph: Graph) -> Graph {
-    let templates = Templates::new(schema, &graph);
-    let plain = |&(node, version): &(TermId, usize)| {
-        Some((node, tg::PLAIN_TEXT, Literal::new_simple_literal(templates.plain(node, version)?)))
-    };
-    let mut added: Vec<_> = templates.texts.iter().filter_map(plain).collect();
-    let mut numbered = FxHashSet::default();
+    let (texts, ordinals) = rayon::join(|| Templates::new(schema, &graph).plain(), || ordinals(schema, &graph));
+    let texts = texts.into_iter().map(|(node, text)| (node, tg::PLAIN_TEXT, Literal::new_simple_literal(text)));
+    graph.with_literals(texts.chain(ordinals).collect())
+}
+
+fn ordinals(schema: &Schema, graph: &Graph) -> Added {
+    let (mut added, mut numbered) = (Vec::new(), FxHashSet::default());
     for &owner in graph.subjects() {
-        for slot in templates
-            .class(owner)
+        for slot in schema
+            .class_of(graph, owner)
             .into_iter()
-            .flat_map(|class| &class.slots)
+            .flat_map(|class| &schema[class].slots)
             .filter(|slot| slot.multivalued && slot.inlined)
         {
             let is_chain = |name| slot.classes.iter().any(|class| schema[*class].slot(name).is_some());
@@ -31,7 +34,7 @@ pub(super) fn add(schema: &Schema, graph: Graph) -> Graph {
             let members: Vec<_> =
                 graph.objects(owner, slot.iri.as_ref()).filter(|member| !graph.term(*member).is_literal()).collect();
             for (member, ordinal) in
-                chain(&graph, &members, graph.object(owner, usdm::ENTRY_ID), next).into_iter().zip(1..)
+                chain(graph, &members, graph.object(owner, usdm::ENTRY_ID), next).into_iter().zip(1..)
             {
                 added.extend(
                     numbered
@@ -41,7 +44,7 @@ pub(super) fn add(schema: &Schema, graph: Graph) -> Graph {
             }
         }
     }
-    graph.with_literals(added)
+    added
 }
 
 /// The members in the order of their links. Where links are missing or go in a circle, the list's own order decides.

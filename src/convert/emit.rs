@@ -2,6 +2,7 @@
 
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef};
+use rustc_hash::FxHashMap;
 
 use super::index::{self, Index, NodeId};
 use super::resolve::Target;
@@ -25,6 +26,10 @@ pub(super) struct Emitter<'a> {
     terms: Vec<TermId>,
     /// The links to the current node's entries, held back so that its own values come first.
     entries: Vec<(TermId, PlaceId)>,
+    /// The model's IRIs and ours, by their address, which is quicker to look up than their text.
+    known: FxHashMap<*const str, TermId>,
+    /// The objects of the current member's direct triples.
+    direct: Vec<TermId>,
 }
 
 /// One member of one node.
@@ -46,15 +51,29 @@ struct Written {
 impl<'a> Emitter<'a> {
     pub(super) fn run(index: &'a Index<'a>, graph: &'a mut GraphBuilder) {
         let terms = index.nodes.iter().map(|node| graph.term(NamedNodeRef::new_unchecked(&node.iri))).collect();
-        let mut emitter = Self { index, schema: index.schema, graph, terms, entries: Vec::new() };
+        let mut emitter = Self {
+            index,
+            schema: index.schema,
+            graph,
+            terms,
+            entries: Vec::new(),
+            known: FxHashMap::default(),
+            direct: Vec::new(),
+        };
         (0..index.nodes.len()).for_each(|node| emitter.node(node));
+    }
+
+    fn known(&mut self, iri: impl Into<NamedNodeRef<'a>>) -> TermId {
+        let iri = iri.into();
+        *self.known.entry(iri.as_str()).or_insert_with(|| self.graph.term(iri))
     }
 
     fn node(&mut self, id: NodeId) {
         let node = &self.index.nodes[id];
         let (subject, place) = (self.terms[id], node.value.place);
         if let Some(class) = node.class {
-            self.graph.add(subject, rdf::TYPE, &self.schema[class].iri, place);
+            let class = self.known(&self.schema[class].iri);
+            self.state(id, rdf::TYPE, class, place);
         }
         if let Some(element) = node.element {
             self.graph.add(subject, rdf::TYPE, NamedNodeRef::new_unchecked(element), place);
@@ -90,11 +109,11 @@ impl<'a> Emitter<'a> {
         }
         for (remark, other) in [(tg::CONFLICTS_WITH, node.conflicts_with), (tg::SHARES_ID_WITH, node.shares_id_with)] {
             if let Some(other) = other {
-                self.remark(id, remark, self.terms[other], place);
+                self.state(id, remark, self.terms[other], place);
             }
         }
         for (entry, place) in std::mem::take(&mut self.entries) {
-            self.remark(id, tg::ENTRY, entry, place);
+            self.state(id, tg::ENTRY, entry, place);
         }
     }
 
@@ -112,58 +131,59 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn remark(&mut self, node: NodeId, remark: NamedNodeRef<'_>, value: TermId, place: PlaceId) {
-        let remark = self.graph.term(remark);
-        self.graph.link(self.terms[node], remark, value, place);
+    fn state(&mut self, node: NodeId, property: NamedNodeRef<'a>, value: TermId, place: PlaceId) {
+        let property = self.known(property);
+        self.graph.link(self.terms[node], property, value, place);
     }
 
     fn member(&mut self, node: NodeId, member: &Member) {
         let slot = self.index.slot(node, member);
         let property = match slot {
-            Some(slot) => self.graph.term(&slot.iri),
+            Some(slot) => self.known(&slot.iri),
             None => self.graph.term(&self.index.nodes[node].property(&member.key)),
         };
         let field = Field { node, property, slot };
-        let direct = self.values(field, Some(&member.key), &member.value);
+        self.values(field, Some(&member.key), &member.value);
         let remark = match slot {
             _ if member.repeated => tg::REPEATED_KEY,
-            _ if direct.is_empty() => return,
+            _ if self.direct.is_empty() => return,
             Some(slot) if self.schema.wants_list(slot) && !member.value.is_list() => tg::NOT_A_LIST,
             // With several values, the count is the finding.
             Some(slot) if !slot.multivalued && member.value.is_list() => {
-                if too_many(slot, &direct.iter().map(|term| self.graph.get(*term)).collect::<Vec<_>>()) {
+                self.direct.sort_unstable();
+                self.direct.dedup();
+                if too_many(slot, &self.direct.iter().map(|term| self.graph.get(*term)).collect::<Vec<_>>()) {
                     return;
                 }
                 tg::UNEXPECTED_LIST
             }
             _ => return,
         };
-        self.remark(node, remark, property, member.value.place);
+        self.state(node, remark, property, member.value.place);
     }
 
-    /// Writes the direct triples and the entries of one member, and returns the distinct objects.
-    fn values(&mut self, field: Field<'a>, key: Option<&str>, values: &Value) -> Vec<TermId> {
+    /// Writes the direct triples and the entries of one member.
+    fn values(&mut self, field: Field<'a>, key: Option<&str>, values: &Value) {
         let positioned = values.is_list() || field.slot.is_some_and(|slot| self.schema.wants_list(slot));
-        let mut direct = Vec::new();
-        let mut step = None;
+        self.direct.clear();
+        let mut stem = None;
         for (index, value) in values.items().iter().enumerate() {
-            let Some(written) = self.value(field, value, &mut direct) else { continue };
+            let Some(written) = self.value(field, value) else { continue };
             if !(positioned || written.inline || written.json.is_some()) {
                 continue;
             }
-            let step = step.get_or_insert_with(|| self.index.nodes[field.node].step(key, field.slot));
-            let iri = format!("{}/{step}@{}", self.index.nodes[field.node].iri, index + 1);
+            let node = &self.index.nodes[field.node];
+            let stem = stem.get_or_insert_with(|| [&node.iri, "/", &node.step(key, field.slot), "@"].concat());
+            let position = (index + 1).to_string();
+            let iri = [stem.as_str(), &position].concat();
             let (entry, place) = (self.graph.term(NamedNodeRef::new_unchecked(&iri)), value.place);
             self.entries.push((entry, place));
-            let (property, tg_value) = (self.graph.term(tg::PROPERTY), self.graph.term(tg::VALUE));
+            let (property, tg_value) = (self.known(tg::PROPERTY), self.known(tg::VALUE));
             self.graph.link(entry, property, field.property, place);
             if positioned {
-                self.graph.add(
-                    entry,
-                    tg::POSITION,
-                    LiteralRef::new_typed_literal(&(index + 1).to_string(), xsd::INTEGER),
-                    place,
-                );
+                let (property, position) =
+                    (self.known(tg::POSITION), self.graph.term(LiteralRef::new_typed_literal(&position, xsd::INTEGER)));
+                self.graph.link(entry, property, position, place);
             }
             self.graph.link(entry, tg_value, written.term, place);
             if let Some(json) = &written.json {
@@ -173,22 +193,19 @@ impl<'a> Emitter<'a> {
                 self.graph.add(entry, tg::INLINE, boolean(true), place);
             }
         }
-        direct.sort_unstable();
-        direct.dedup();
-        direct
     }
 
-    fn value(&mut self, field: Field<'a>, value: &Value, direct: &mut Vec<TermId>) -> Option<Written> {
+    fn value(&mut self, field: Field<'a>, value: &Value) -> Option<Written> {
         let translated = field.slot.is_some_and(|slot| slot.translated.is_some());
         let written = match (self.index.node_of(value), field.slot) {
             (Some(text), _) if translated && value.get("translations").is_some() => {
-                self.translations(field, value, direct);
+                self.translations(field, value);
                 return Some(Written { term: self.terms[text], json: None, inline: true });
             }
             (Some(child), slot) => {
                 let inline = slot.is_some_and(|slot| !slot.inlined) && self.index.nodes[child].class.is_some();
                 if inline && self.schema.dialect.strict {
-                    self.remark(field.node, tg::UNEXPECTED_OBJECT, field.property, value.place);
+                    self.state(field.node, tg::UNEXPECTED_OBJECT, field.property, value.place);
                 }
                 Written { term: self.terms[child], json: None, inline }
             }
@@ -209,16 +226,16 @@ impl<'a> Emitter<'a> {
             }
         };
         self.graph.link(self.terms[field.node], field.property, written.term, value.place);
-        direct.push(written.term);
+        self.direct.push(written.term);
         Some(written)
     }
 
-    fn translations(&mut self, field: Field<'a>, text: &Value, direct: &mut Vec<TermId>) {
+    fn translations(&mut self, field: Field<'a>, text: &Value) {
         for translation in text.each("translations") {
             let Some((literal, bad_language)) = literal::translation(translation) else { continue };
             let term = self.graph.term(&literal);
             self.graph.link(self.terms[field.node], field.property, term, translation.place);
-            direct.push(term);
+            self.direct.push(term);
             if bad_language {
                 let language = LiteralRef::new_simple_literal(translation.text("language").unwrap_or_default());
                 self.graph.add(self.terms[field.node], tg::BAD_LANGUAGE, language, translation.place);
@@ -240,7 +257,7 @@ impl<'a> Emitter<'a> {
             .unwrap_or(literal::Typed { lexical: text.into(), datatype: Datatype::String });
         let json = literal::json_if_different(value, &typed);
         if json.is_some() && typed.datatype == Datatype::String && slot.takes_text() {
-            self.remark(field.node, tg::NOT_TEXT, field.property, value.place);
+            self.state(field.node, tg::NOT_TEXT, field.property, value.place);
         }
         self.meaning(field, slot, text, value.place);
         Some(Written { term: self.graph.term(typed.literal()), json, inline: false })
@@ -250,9 +267,9 @@ impl<'a> Emitter<'a> {
         let (Target::ById(node) | Target::ByName(node)) = target;
         let is_text = matches!(value.kind, Kind::Text(_) | Kind::Untyped(_));
         match target {
-            Target::ByName(_) => self.remark(field.node, tg::LINKED_BY_NAME, self.terms[node], value.place),
-            _ if slot.inlined => self.remark(field.node, tg::UNEXPECTED_REFERENCE, field.property, value.place),
-            _ if !is_text => self.remark(field.node, tg::NOT_TEXT, field.property, value.place),
+            Target::ByName(_) => self.state(field.node, tg::LINKED_BY_NAME, self.terms[node], value.place),
+            _ if slot.inlined => self.state(field.node, tg::UNEXPECTED_REFERENCE, field.property, value.place),
+            _ if !is_text => self.state(field.node, tg::NOT_TEXT, field.property, value.place),
             _ => {}
         }
         // Padding is left out on purpose: a padded reference gives the same graph as a clean one.

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use oxigraph::model::{NamedNode, NamedNodeRef};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use sha2::{Digest, Sha256};
 
 use super::classify;
@@ -36,7 +36,7 @@ pub(super) struct Node<'a> {
     pub(super) conflicts_with: Option<NodeId>,
     /// An earlier node of another class with this id.
     pub(super) shares_id_with: Option<NodeId>,
-    fingerprint: OnceCell<Fingerprint>,
+    fingerprint: OnceCell<Box<Fingerprint>>,
 }
 
 impl Node<'_> {
@@ -72,7 +72,7 @@ impl Node<'_> {
     }
 
     fn fingerprint(&self) -> &Fingerprint {
-        self.fingerprint.get_or_init(|| fingerprint(self.value))
+        self.fingerprint.get_or_init(|| fingerprint(self.value).into())
     }
 }
 
@@ -95,13 +95,15 @@ struct Site<'a> {
 }
 
 impl<'a> Index<'a> {
-    pub(super) fn build(envelope: &'a Value, layout: &'a Layout, graph: &str) -> Self {
+    pub(super) fn build(envelope: &'a Value, layout: &'a Layout, graph: &str, values: usize) -> Self {
+        // A list that grows touches its memory twice, and one that is too long does not touch the rest.
+        let objects = values / 8;
         let schema = &*layout.model.0;
         let mut index = Self {
             schema,
-            nodes: Vec::new(),
-            with_id: FxHashMap::default(),
-            by_value: FxHashMap::default(),
+            nodes: Vec::with_capacity(2 * objects),
+            with_id: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
+            by_value: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
             root_classes: &layout.root_classes,
         };
         index.add(
@@ -155,7 +157,9 @@ impl<'a> Index<'a> {
             reserved::DEFINES if self.nodes[parent].is_scope => member.value.members(),
             _ => std::slice::from_ref(member),
         });
-        for member in members.filter(|member| member.value.as_text().is_none()).collect::<Vec<_>>() {
+        for member in
+            members.filter(|member| member.value.as_text().is_none() && !member.value.is_absent()).collect::<Vec<_>>()
+        {
             self.visit_all(
                 &member.value,
                 Site { parent, key: Some(&member.key), slot: self.slot(parent, member), position: None },
@@ -212,7 +216,8 @@ impl<'a> Index<'a> {
                 node.shares_id_with.get_or_insert(earlier);
             }
         }
-        node.iri = format!("{}/{}/{}", self.nodes[DOCUMENT].iri, iri::segment(self.kind_name(&node)), iri::segment(id));
+        node.iri =
+            [&self.nodes[DOCUMENT].iri, "/", &iri::segment(self.kind_name(&node)), "/", &iri::segment(id)].concat();
         if namesakes > 0 {
             node.iri = format!("{}/{}", node.iri, namesakes + 1);
         }

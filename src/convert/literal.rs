@@ -79,7 +79,7 @@ pub(super) fn json_if_different(value: &Value, typed: &Typed<'_>) -> Option<Stri
     let unquoted = typed.datatype.is_number() || typed.datatype == Datatype::Boolean;
     let same = match &value.kind {
         Kind::Text(_) => !unquoted,
-        Kind::Number(text) => unquoted && *text == typed.lexical,
+        Kind::Number(text) => unquoted && text.as_str() == typed.lexical,
         Kind::Bool(_) => unquoted,
         _ => true,
     };

@@ -27,7 +27,7 @@ use crate::read::{self, Content, Document, Source};
 use crate::study::Origin;
 use crate::text::counted;
 use crate::vocabulary::tg;
-use crate::{Error, Model, Result, Study, iri};
+use crate::{Error, Mappings, Model, Result, Study, iri};
 
 /// Turns files into [`Study`] graphs. The kind of a file is told from its content.
 ///
@@ -177,7 +177,12 @@ impl Converter {
             Body::Tree(document, layout) => {
                 let mut builder = GraphBuilder::with_capacity(document.places.len());
                 provenance::add(&mut builder, iri.as_str(), &source, &layout);
-                emit::Emitter::run(&index::Index::build(&document.root, &layout, iri.as_str()), &mut builder);
+                emit::Emitter::run(
+                    &index::Index::build(&document.root, &layout, iri.as_str(), document.places.len()),
+                    &mut builder,
+                );
+                // What follows can use its memory.
+                drop(document.root);
                 let schema = &layout.model.0;
                 let graph =
                     if schema.dialect.strict { derive::add(schema, builder.finish()) } else { builder.finish() };
@@ -212,8 +217,9 @@ fn prepare_for(text: &str) {
         let is_usdm =
             [&b"instanceType"[..], b"usdmVersion"].iter().any(|mark| memchr::memmem::find(start, mark).is_some());
         // Any error comes again, to whoever needs the model.
-        let _ = std::thread::Builder::new().spawn(move || {
-            Model::built_in(if is_usdm { "usdm-4" } else { "odm2" }).map(|model| crate::mappings::sets_of(&model))
+        rayon::spawn(move || {
+            let _ =
+                Model::built_in(if is_usdm { "usdm-4" } else { "odm2" }).and_then(|model| Mappings::prepare(&model));
         });
     });
 }

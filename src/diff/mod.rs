@@ -62,7 +62,7 @@ impl Study {
     /// # Ok::<(), trialgraph::Error>(())
     /// ```
     pub fn diff(&self, other: &Self) -> Result<Vec<Change>> {
-        if let Some(plain) = [self, other].into_iter().find(|study| study.model.0.classes.len() == 1) {
+        if let Some(plain) = [self, other].into_iter().find(|study| !study.model.0.has_classes()) {
             return Err(Error::usage("is RDF that follows no model, so it cannot be compared").in_file(plain.file()));
         }
         if self.model.0.dialect.document_class != other.model.0.dialect.document_class {

@@ -3,13 +3,12 @@
 use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
-use oxigraph::model::TermRef;
 use oxigraph::model::vocab::rdf;
 use regex::Regex;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Study;
-use crate::graph::{Graph, TermId};
+use crate::graph::{Graph, TermId, term_language};
 use crate::iri::{property_key, split_name};
 use crate::model::{Schema, Slot};
 use crate::vocabulary::{KEY, TG, tg};
@@ -113,7 +112,7 @@ impl Builder<'_> {
                 Value::Text { written: String::new(), meant: String::new() }
             }
             (None, term) => {
-                let language = if let TermRef::Literal(literal) = term { literal.language() } else { None };
+                let language = term_language(term);
                 let written =
                     language.filter(|tag| *tag != "en").map_or_else(|| text.to_owned(), |tag| format!("{text} @{tag}"));
                 let is_dangling = slot.is_some_and(|slot| is_reference && slot.ranges.len() == slot.classes.len());

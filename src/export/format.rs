@@ -1,6 +1,7 @@
 //! The RDF syntaxes.
 
 use oxigraph::io::{JsonLdProfileSet, RdfFormat};
+use oxigraph::model::{GraphNameRef, NamedNodeRef};
 
 /// A syntax for graphs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -31,6 +32,11 @@ impl Format {
             Self::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() },
             Self::RdfXml => RdfFormat::RdfXml,
         }
+    }
+
+    /// The graph, if the syntax has named ones.
+    pub(crate) fn graph_name(self, graph: NamedNodeRef<'_>) -> GraphNameRef<'_> {
+        if self.syntax().supports_datasets() { graph.into() } else { GraphNameRef::DefaultGraph }
     }
 
     /// Whether two documents, one after the other, are a document. Then each study is written on its own core.

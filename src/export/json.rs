@@ -5,7 +5,7 @@ use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::value::RawValue;
 
-use crate::graph::{Graph, TermId};
+use crate::graph::{Graph, TermId, term_language};
 use crate::model::{Class, ROOT_SLOT, Schema, Slot};
 use crate::read::{limits, reserved};
 use crate::vocabulary::{TG, prov, tg};
@@ -153,7 +153,7 @@ impl<'a> Builder<'a> {
                 && class
                     .and_then(|class| class.slot_with_iri(graph.text(predicate)))
                     .is_some_and(|slot| slot.translated.is_some());
-            if is_text || graph.place(&crate::graph::Statement { subject: node, predicate, object: value }).is_some() {
+            if is_text || graph.place([node, predicate, value]).is_some() {
                 with_texts.extend(is_text.then_some(predicate));
                 listed.entry(predicate).or_default().push(item);
             }
@@ -163,7 +163,7 @@ impl<'a> Builder<'a> {
         let mut order = Vec::new();
         for one in about.iter().filter(|one| !is_twin(one.predicate, one.object)) {
             order.push(one.predicate);
-            let is_translation = with_texts.contains(&one.predicate) && language(graph.term(one.object)).is_some();
+            let is_translation = with_texts.contains(&one.predicate) && term_language(graph.term(one.object)).is_some();
             if !is_translation && !covered.contains(&(one.predicate, one.object)) {
                 listed.entry(one.predicate).or_default().push(Item {
                     value: one.object,
@@ -251,10 +251,6 @@ impl<'a> Builder<'a> {
             self.node(node)
         }
     }
-}
-
-fn language(term: TermRef<'_>) -> Option<&str> {
-    if let TermRef::Literal(literal) = term { literal.language() } else { None }
 }
 
 fn scalar(literal: LiteralRef<'_>) -> Json {

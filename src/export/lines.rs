@@ -1,94 +1,162 @@
 //! Turtle, N-Triples and N-Quads. Oxigraph's writers format a character at a time, which took most of a conversion.
-
-use std::io::{self, Write};
+//!
+//! A term is spelled once, and copied from its first place in the output after that.
 
 use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{GraphNameRef, LiteralRef, TermRef, TripleRef};
+use oxigraph::model::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef};
 
-const CHUNK: usize = 1 << 16;
+use super::Format;
+use crate::graph::TermId;
 
-pub(super) struct Lines<W> {
-    out: W,
-    buffer: Vec<u8>,
+#[derive(Default)]
+pub(super) struct Lines {
     /// For Turtle: the prefixes, longest namespace first.
     prefixes: Option<Vec<(String, String)>>,
-    /// For Turtle: the subject and the property that are open, as they were written.
-    open: [Vec<u8>; 2],
-    scratch: Vec<u8>,
+    base: Option<String>,
 }
 
-impl<W: Write> Lines<W> {
-    /// With prefixes it writes Turtle.
-    pub(super) fn new(prefixes: Option<&[(&str, &str)]>, out: W) -> Self {
-        let declared = prefixes.into_iter().flatten().map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n"));
-        let buffer = declared.collect::<String>().into_bytes();
-        let mut prefixes: Option<Vec<(String, String)>> =
-            prefixes.map(|all| all.iter().map(|(prefix, iri)| ((*prefix).into(), (*iri).into())).collect());
-        prefixes.iter_mut().for_each(|all| all.sort_by_key(|(_, iri)| std::cmp::Reverse(iri.len())));
-        Self { out, buffer, prefixes, open: Default::default(), scratch: Vec::new() }
+impl Lines {
+    /// The writer, if the format is one of its three. It declares the prefixes in `out`, which has any base already.
+    pub(super) fn of(
+        format: Format,
+        prefixes: &[(&str, &str)],
+        base: Option<String>,
+        out: &mut Vec<u8>,
+    ) -> Option<Self> {
+        if format != Format::Turtle {
+            return matches!(format, Format::NTriples | Format::NQuads).then(Self::default);
+        }
+        out.extend(prefixes.iter().flat_map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n").into_bytes()));
+        let mut prefixes: Vec<(String, String)> =
+            prefixes.iter().map(|(prefix, iri)| ((*prefix).into(), (*iri).into())).collect();
+        prefixes.sort_by_key(|(_, iri)| std::cmp::Reverse(iri.len()));
+        Some(Self { prefixes: Some(prefixes), base })
     }
 
-    pub(super) fn write(&mut self, triple: TripleRef<'_>, graph: GraphNameRef<'_>) -> io::Result<()> {
-        let Self { buffer, prefixes, open, scratch, .. } = self;
-        if let Some(prefixes) = prefixes {
-            let is_first = open[0].is_empty();
-            let mut differs = [TermRef::from(triple.subject), triple.predicate.into()]
-                .into_iter()
-                .zip(open.iter_mut())
-                .map(|(new, old)| {
-                    scratch.clear();
-                    term(scratch, new, Some(prefixes));
-                    std::mem::swap(scratch, old);
-                    scratch != old
-                });
-            let [subject, property] = [(); 2].map(|()| differs.next() == Some(true));
-            let is_type = triple.predicate == rdf::TYPE;
-            let name: &[u8] = if is_type { b"a" } else { &open[1] };
-            // An empty line sets each typed node off.
-            let parts: &[&[u8]] = match (subject, property) {
-                (true, _) => &[
-                    if is_first { b"" } else { b" .\n" },
-                    if is_type { b"\n" } else { b"" },
-                    &open[0],
-                    b" ",
-                    name,
-                    b" ",
-                ],
-                (false, true) => &[b" ;\n\t", name, b" "],
-                (false, false) => &[b" , "],
-            };
-            parts.iter().for_each(|part| buffer.extend_from_slice(part));
-            term(buffer, triple.object, Some(prefixes));
-        } else {
-            let graph = if let GraphNameRef::NamedNode(graph) = graph { Some(graph.into()) } else { None };
-            for part in [triple.subject.into(), triple.predicate.into(), triple.object].into_iter().chain(graph) {
-                term(buffer, part, None);
-                buffer.push(b' ');
+    /// `term` gives the term for each id, and `terms` is how many there are.
+    pub(super) fn write<'a>(
+        &self,
+        graph: GraphNameRef<'_>,
+        triples: impl Iterator<Item = [TermId; 3]>,
+        (terms, term): (usize, impl Fn(TermId) -> TermRef<'a>),
+        out: &mut Vec<u8>,
+    ) {
+        let mut spelled = vec![(0, 0); terms];
+        let mut put = |out: &mut Vec<u8>, id: TermId| match spelled[id.index()] {
+            (_, 0) => {
+                let start = out.len();
+                self.term(out, term(id));
+                // Past 4 GiB, a term is spelled each time.
+                spelled[id.index()] = u32::try_from(out.len()).map_or((0, 0), |end| (start as u32, end));
             }
-            buffer.extend_from_slice(b".\n");
+            (start, end) => out.extend_from_within(start as usize..end as usize),
+        };
+        if self.prefixes.is_none() {
+            let end = if graph.is_default_graph() { " .\n".to_owned() } else { format!(" {graph} .\n") };
+            triples.for_each(|[subject, predicate, object]| {
+                for id in [subject, predicate] {
+                    put(out, id);
+                    out.push(b' ');
+                }
+                put(out, object);
+                out.extend_from_slice(end.as_bytes());
+            });
+            return;
         }
-        if self.buffer.len() >= CHUNK {
-            self.out.write_all(&self.buffer)?;
-            self.buffer.clear();
-        }
-        Ok(())
+        let (mut open, mut type_property) = (None, None);
+        triples.for_each(|[subject, predicate, object]| {
+            match open.replace((subject, predicate)) {
+                Some(last) if last == (subject, predicate) => out.extend_from_slice(b" , "),
+                last => {
+                    let is_type =
+                        type_property.map_or_else(|| term(predicate) == rdf::TYPE.into(), |id| id == predicate);
+                    type_property = type_property.or(is_type.then_some(predicate));
+                    if last.is_some_and(|(last, _)| last == subject) {
+                        out.extend_from_slice(b" ;\n\t");
+                    } else {
+                        out.extend_from_slice(if last.is_some() { b" .\n" } else { b"" });
+                        // An empty line sets each typed node off.
+                        out.extend(is_type.then_some(b'\n'));
+                        put(out, subject);
+                        out.push(b' ');
+                    }
+                    if is_type {
+                        out.push(b'a')
+                    } else {
+                        put(out, predicate)
+                    }
+                    out.push(b' ');
+                }
+            }
+            put(out, object);
+        });
+        out.extend_from_slice(if open.is_some() { b" .\n" } else { b"" });
     }
 
-    pub(super) fn finish(mut self) -> io::Result<W> {
-        self.buffer.extend_from_slice(if self.open[0].is_empty() { b"" } else { b" .\n\n" });
-        self.out.write_all(&self.buffer).map(|()| self.out)
+    /// What follows the last triple.
+    pub(super) fn end(&self) -> &'static [u8] {
+        if self.prefixes.is_some() { b"\n" } else { b"" }
+    }
+
+    fn term(&self, out: &mut Vec<u8>, term: TermRef<'_>) {
+        let parts = match term {
+            TermRef::NamedNode(node) => {
+                let iri = relative(node, self.base.as_deref()).as_str();
+                let is_whole = iri.len() == node.as_str().len();
+                let prefixes = self.prefixes.as_deref().filter(|_| is_whole).unwrap_or_default();
+                shortened(iri, prefixes).unwrap_or(["<", iri, ">"])
+            }
+            TermRef::BlankNode(node) => ["_:", node.as_str(), ""],
+            TermRef::Literal(literal) => return self.literal(out, literal),
+        };
+        parts.iter().for_each(|part| out.extend_from_slice(part.as_bytes()));
+    }
+
+    fn literal(&self, out: &mut Vec<u8>, literal: LiteralRef<'_>) {
+        let (text, datatype) = (literal.value().as_bytes(), literal.datatype());
+        let is_number = || datatype == xsd::INTEGER && !text.is_empty() && text.iter().all(u8::is_ascii_digit);
+        if self.prefixes.is_some() && (is_number() || datatype == xsd::BOOLEAN && matches!(text, b"true" | b"false")) {
+            return out.extend_from_slice(text);
+        }
+        quoted(out, text);
+        if let Some(language) = literal.language() {
+            out.push(b'@');
+            out.extend_from_slice(language.as_bytes());
+        } else if datatype != xsd::STRING {
+            out.extend_from_slice(b"^^");
+            self.term(out, datatype.into());
+        }
     }
 }
 
-fn term(out: &mut Vec<u8>, term: TermRef<'_>, prefixes: Option<&[(String, String)]>) {
-    let parts = match term {
-        TermRef::NamedNode(iri) => {
-            shortened(iri.as_str(), prefixes.unwrap_or_default()).unwrap_or(["<", iri.as_str(), ">"])
+fn quoted(out: &mut Vec<u8>, mut text: &[u8]) {
+    const BLOCK: usize = 16;
+    let needs_escape = |byte: &u8| (*byte < 0x20) | (*byte == b'"') | (*byte == b'\\') | (*byte == 0x7f);
+    // With no early exit, the compiler tests a whole block at once.
+    let is_plain = |block: &&[u8; BLOCK]| !block.iter().fold(false, |found, byte| found | needs_escape(byte));
+    out.push(b'"');
+    loop {
+        let skipped = BLOCK * text.as_chunks().0.iter().take_while(is_plain).count();
+        let Some(offset) = text[skipped..].iter().position(needs_escape).map(|offset| skipped + offset) else { break };
+        out.extend_from_slice(&text[..offset]);
+        match b"\"\\\n\r\t\x08\x0c".iter().position(|special| *special == text[offset]) {
+            Some(index) => out.extend_from_slice(&[b'\\', b"\"\\nrtbf"[index]]),
+            None => out.extend_from_slice(format!("\\u{:04X}", text[offset]).as_bytes()),
         }
-        TermRef::BlankNode(node) => ["_:", node.as_str(), ""],
-        TermRef::Literal(value) => return literal(out, value, prefixes),
+        text = &text[offset + 1..];
+    }
+    out.extend_from_slice(text);
+    out.push(b'"');
+}
+
+/// The IRI without the base, where every parser resolves it back to what it was.
+pub(super) fn relative<'a>(node: NamedNodeRef<'a>, base: Option<&str>) -> NamedNodeRef<'a> {
+    let is_safe = |rest: &&str| {
+        rest.starts_with(char::is_alphabetic)
+            && memchr::memchr2_iter(b':', b'.', rest.as_bytes())
+                .all(|at| rest[at..].starts_with('.') && !rest[..at].ends_with('/'))
     };
-    parts.iter().for_each(|part| out.extend_from_slice(part.as_bytes()));
+    base.and_then(|base| node.as_str().strip_prefix(base)).filter(is_safe).map_or(node, NamedNodeRef::new_unchecked)
 }
 
 /// The last byte of a namespace rules most IRIs out at once.
@@ -105,33 +173,4 @@ pub(super) fn shortened<'a>(iri: &'a str, prefixes: &'a [(impl AsRef<str>, impl 
     };
     let mut fitting = prefixes.iter().filter(|(_, start)| may_start(iri, start.as_ref()));
     fitting.find_map(|(prefix, start)| Some([prefix.as_ref(), ":", iri.strip_prefix(start.as_ref()).filter(is_plain)?]))
-}
-
-fn literal(out: &mut Vec<u8>, literal: LiteralRef<'_>, prefixes: Option<&[(String, String)]>) {
-    let (text, datatype) = (literal.value().as_bytes(), literal.datatype());
-    let is_number = || datatype == xsd::INTEGER && !text.is_empty() && text.iter().all(u8::is_ascii_digit);
-    if prefixes.is_some() && (is_number() || datatype == xsd::BOOLEAN && matches!(text, b"true" | b"false")) {
-        return out.extend_from_slice(text);
-    }
-    out.push(b'"');
-    let needs_escape = |byte: &u8| matches!(byte, 0..=0x1f | b'"' | b'\\' | 0x7f);
-    for run in text.split_inclusive(needs_escape) {
-        let Some((last, before)) = run.split_last().filter(|(last, _)| needs_escape(last)) else {
-            out.extend_from_slice(run);
-            continue;
-        };
-        out.extend_from_slice(before);
-        match b"\"\\\n\r\t\x08\x0c".iter().position(|special| special == last) {
-            Some(index) => out.extend_from_slice(&[b'\\', b"\"\\nrtbf"[index]]),
-            None => out.extend_from_slice(format!("\\u{last:04X}").as_bytes()),
-        }
-    }
-    out.push(b'"');
-    if let Some(language) = literal.language() {
-        out.push(b'@');
-        out.extend_from_slice(language.as_bytes());
-    } else if datatype != xsd::STRING {
-        out.extend_from_slice(b"^^");
-        term(out, datatype.into(), prefixes);
-    }
 }

@@ -6,14 +6,14 @@ mod lines;
 pub(crate) mod nested;
 mod syntax;
 
-use std::collections::BTreeMap;
 use std::io::Write;
 
 pub use format::Format;
 use oxigraph::model::{NamedNode, Triple};
+use rustc_hash::FxHashSet;
 pub(crate) use syntax::{Serializer, prefixable, prefixes_for};
 
-use crate::graph::Graph;
+use crate::graph::{Graph, term_text};
 use crate::mappings::Mapped;
 use crate::vocabulary::{PREFIXES, tg};
 use crate::{MappingMode, Mappings, Result, Study};
@@ -47,7 +47,7 @@ pub struct ExportPart {
 
 #[derive(Debug)]
 enum Content {
-    Written(Vec<u8>),
+    Written(Vec<Vec<u8>>),
     Graph(NamedNode, Box<Graph>),
 }
 
@@ -76,11 +76,7 @@ impl Exporter {
     pub fn prepare(&self, study: &Study) -> Result<ExportPart> {
         let mapped = Mapped::new(study, self.mode, &self.mappings)?;
         let content = if self.format.concatenates() {
-            let prefixes = syntax::prefixes_for(self.format, mapped.iris(), &study.model.0.prefixes);
-            let buffer = Vec::with_capacity(study.graph.len() * if self.format == Format::Turtle { 96 } else { 320 });
-            let mut serializer = Serializer::new(self.format, &prefixes, Some(&study.iri), buffer)?;
-            serializer.write(study.iri.as_ref(), mapped.triples())?;
-            Content::Written(serializer.finish()?)
+            Content::Written(syntax::document(self.format, study, &mapped)?)
         } else {
             Content::Graph(study.iri.clone(), Box::new(mapped.triples().collect()))
         };
@@ -95,27 +91,23 @@ impl Exporter {
         if let Some(Err(error)) = parts.peek() {
             return Err(error.clone());
         }
-        let mut mappings = BTreeMap::new();
+        let mut mappings = FxHashSet::default();
         let mut contents = parts.map(|part| {
             let part = part?;
             if part.format != self.format {
                 return Err(crate::Error::usage("the part was prepared for another format"));
             }
-            for triple in part.vocabulary {
-                mappings
-                    .entry((triple.subject.to_string(), triple.predicate.clone(), triple.object.to_string()))
-                    .or_insert(triple);
-            }
+            mappings.extend(part.vocabulary);
             Ok(part.content)
         });
         let mut serializer;
         if self.format.concatenates() {
             for content in &mut contents {
-                if let Content::Written(bytes) = content? {
-                    out.write_all(&bytes)?;
+                if let Content::Written(pieces) = content? {
+                    pieces.iter().try_for_each(|piece| out.write_all(piece))?;
                 }
             }
-            let iris = mappings.values().flat_map(|triple| {
+            let iris = mappings.iter().flat_map(|triple| {
                 [triple.subject.as_ref().into(), triple.predicate.as_ref().into(), triple.object.as_ref()]
             });
             serializer = Serializer::new(
@@ -132,7 +124,9 @@ impl Exporter {
                 }
             }
         }
-        serializer.write(tg::VOCABULARY, mappings.values().map(Triple::as_ref))?;
+        let mut mappings: Vec<_> = mappings.iter().map(Triple::as_ref).collect();
+        mappings.sort_unstable_by_key(|one| [one.subject.into(), one.predicate.into(), one.object].map(term_text));
+        serializer.write(tg::VOCABULARY, mappings)?;
         Ok(serializer.finish()?.flush()?)
     }
 }

@@ -5,11 +5,17 @@ use std::io::{self, Write};
 use oxigraph::io::{RdfSerializer, WriterQuadSerializer};
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
+use rayon::prelude::*;
 
 use super::Format;
-use super::lines::{Lines, may_start};
+use super::lines::{Lines, may_start, relative};
+use crate::graph::Terms;
+use crate::mappings::Mapped;
 use crate::vocabulary::{self, PREFIXES};
-use crate::{Error, Result};
+use crate::{Error, Result, Study};
+
+/// How many pieces a study is written in.
+const PIECES: usize = 2;
 
 pub(crate) struct Serializer<W: Write> {
     format: Format,
@@ -19,57 +25,30 @@ pub(crate) struct Serializer<W: Write> {
 }
 
 enum Inner<W: Write> {
-    Lines(Lines<W>),
+    Lines(Lines, W),
     Oxigraph(Box<WriterQuadSerializer<KeepReturns<W>>>),
 }
 
 impl<W: Write> Serializer<W> {
     /// Nodes of the graph `own` are written relative to it, where the syntax and the IRI allow that.
     pub(crate) fn new(format: Format, prefixes: &[(&str, &str)], own: Option<&NamedNode>, mut out: W) -> Result<Self> {
-        let mut serializer = RdfSerializer::from_format(format.syntax());
-        for (prefix, namespace) in prefixes {
-            serializer = serializer
-                .with_prefix(*prefix, *namespace)
-                .map_err(|error| Error::usage(format!("{namespace}: {error}")))?;
-        }
-        let resolves_everywhere = |iri: &&str| {
-            (iri.starts_with("https://") || iri.starts_with("http://"))
-                && !iri.contains(['#', '?'])
-                && !iri.contains("/.")
-        };
-        let own = own.map(NamedNode::as_str).filter(resolves_everywhere);
-        let base = own.filter(|_| matches!(format, Format::Turtle | Format::TriG)).map(|own| format!("{own}/"));
-        if let Some(base) = &base {
-            writeln!(out, "@base <{base}> .")?;
-        }
-        let inner = match format {
-            Format::Turtle => Inner::Lines(Lines::new(Some(prefixes), out)),
-            Format::NTriples | Format::NQuads => Inner::Lines(Lines::new(None, out)),
-            _ => {
+        let mut head = Vec::new();
+        let base = own.filter(|_| matches!(format, Format::Turtle | Format::TriG)).and_then(|own| base(own, &mut head));
+        let lines = Lines::of(format, prefixes, base.clone(), &mut head);
+        out.write_all(&head)?;
+        let inner = match lines {
+            Some(lines) => Inner::Lines(lines, out),
+            None => {
+                let declare = |serializer: RdfSerializer, (prefix, namespace): &(&str, &str)| {
+                    serializer
+                        .with_prefix(*prefix, *namespace)
+                        .map_err(|error| Error::usage(format!("{namespace}: {error}")))
+                };
+                let serializer = prefixes.iter().try_fold(RdfSerializer::from_format(format.syntax()), declare)?;
                 Inner::Oxigraph(Box::new(serializer.for_writer(KeepReturns { out, active: format == Format::RdfXml })))
             }
         };
         Ok(Self { format, base, inner })
-    }
-
-    fn shortened<'a>(&self, mut triple: TripleRef<'a>) -> TripleRef<'a> {
-        let Some(base) = &self.base else { return triple };
-        let relative = |node: NamedNodeRef<'a>| {
-            let rest = node.as_str().strip_prefix(base.as_str());
-            let is_safe = |rest: &&str| {
-                rest.starts_with(char::is_alphabetic)
-                    && memchr::memchr2_iter(b':', b'.', rest.as_bytes())
-                        .all(|at| rest[at..].starts_with('.') && !rest[..at].ends_with('/'))
-            };
-            rest.filter(is_safe).map_or(node, NamedNodeRef::new_unchecked)
-        };
-        if let NamedOrBlankNodeRef::NamedNode(subject) = triple.subject {
-            triple.subject = relative(subject).into();
-        }
-        if let TermRef::NamedNode(object) = triple.object {
-            triple.object = relative(object).into();
-        }
-        triple
     }
 
     /// Writes the triples, in the named graph if the syntax has those.
@@ -78,8 +57,7 @@ impl<W: Write> Serializer<W> {
         graph: NamedNodeRef<'a>,
         triples: impl IntoIterator<Item = TripleRef<'a>>,
     ) -> Result<()> {
-        let graph = if self.format.syntax().supports_datasets() { graph.into() } else { GraphNameRef::DefaultGraph };
-        self.write_in(graph, triples)
+        self.write_in(self.format.graph_name(graph), triples)
     }
 
     pub(crate) fn write_in<'a>(
@@ -87,7 +65,20 @@ impl<W: Write> Serializer<W> {
         graph: GraphNameRef<'a>,
         triples: impl IntoIterator<Item = TripleRef<'a>>,
     ) -> Result<()> {
-        for triple in triples {
+        let inner = match &mut self.inner {
+            Inner::Oxigraph(inner) => inner,
+            Inner::Lines(lines, out) => {
+                let (mut terms, mut text) = (Terms::default(), Vec::new());
+                let ids = |one: TripleRef<'_>| {
+                    [one.subject.into(), one.predicate.into(), one.object].map(|term| terms.add(term))
+                };
+                let triples: Vec<_> = triples.into_iter().map(ids).collect();
+                lines.write(graph, triples.into_iter(), (terms.len(), |id| terms.get(id)), &mut text);
+                text.extend_from_slice(if text.is_empty() { b"" } else { lines.end() });
+                return Ok(out.write_all(&text)?);
+            }
+        };
+        for mut triple in triples {
             if let (Format::RdfXml, TermRef::Literal(literal)) = (self.format, triple.object)
                 && let Some(c) = literal.value().chars().find(|c| !fits_xml(*c))
             {
@@ -96,21 +87,55 @@ impl<W: Write> Serializer<W> {
                     format!("XML cannot hold the character U+{:04X} in {property} of {subject}", u32::from(c));
                 return Err(Error::input(message).with_hint("any other format can"));
             }
-            let triple = self.shortened(triple);
-            match &mut self.inner {
-                Inner::Lines(lines) => lines.write(triple, graph)?,
-                Inner::Oxigraph(inner) => inner.serialize_quad(triple.in_graph(graph))?,
+            if let NamedOrBlankNodeRef::NamedNode(subject) = triple.subject {
+                triple.subject = relative(subject, self.base.as_deref()).into();
             }
+            if let TermRef::NamedNode(object) = triple.object {
+                triple.object = relative(object, self.base.as_deref()).into();
+            }
+            inner.serialize_quad(triple.in_graph(graph))?;
         }
         Ok(())
     }
 
     pub(crate) fn finish(self) -> Result<W> {
         Ok(match self.inner {
-            Inner::Lines(lines) => lines.finish()?,
+            Inner::Lines(_, out) => out,
             Inner::Oxigraph(inner) => inner.finish()?.out,
         })
     }
+}
+
+/// Declares the graph's IRI as the base, if relative IRIs resolve against it in the same way everywhere.
+fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
+    let iri = graph.as_str();
+    let is_plain =
+        (iri.starts_with("https://") || iri.starts_with("http://")) && !iri.contains(['#', '?']) && !iri.contains("/.");
+    is_plain.then(|| format!("{iri}/")).inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
+}
+
+/// One study as a whole document, in pieces that are written on all cores.
+pub(super) fn document(format: Format, study: &Study, mapped: &Mapped<'_>) -> Result<Vec<Vec<u8>>> {
+    let (prefixes, mut head) = (prefixes_for(format, mapped.iris(), &study.model.0.prefixes), Vec::new());
+    let base = (format == Format::Turtle).then(|| base(&study.iri, &mut head)).flatten();
+    let Some(lines) = Lines::of(format, &prefixes, base, &mut head) else {
+        let mut serializer = Serializer::new(format, &prefixes, Some(&study.iri), head)?;
+        serializer.write(study.iri.as_ref(), mapped.triples())?;
+        return Ok(vec![serializer.finish()?]);
+    };
+    let subjects = study.graph.subjects();
+    let pieces = subjects.par_chunks(subjects.len().div_ceil(PIECES).max(1)).map(|subjects| {
+        let triples: usize = subjects.iter().map(|subject| study.graph.about(*subject).len()).sum();
+        let mut out = Vec::with_capacity(triples * 512);
+        lines.write(
+            format.graph_name(study.iri.as_ref()),
+            mapped.about(subjects),
+            (mapped.term_count(), |id| mapped.term(id)),
+            &mut out,
+        );
+        out
+    });
+    Ok(std::iter::once(head).chain(pieces.collect::<Vec<_>>()).chain([lines.end().into()]).collect())
 }
 
 fn fits_xml(c: char) -> bool {

@@ -1,12 +1,12 @@
 //! What `--mappings` adds to a study's graph. It is worked out on the way out, so a stored graph serves every mode.
 
 use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
+use oxigraph::model::{NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
 use super::network::Link;
 use super::{Mappings, Relation};
-use crate::graph::{Graph, TermId};
+use crate::graph::{Graph, Statement, TermId, term_text, triple_of};
 use crate::model::{ClassId, Schema, Slot};
 use crate::vocabulary::{self, ODM, USDM, skos};
 use crate::{Result, Study};
@@ -59,27 +59,30 @@ pub(crate) struct Mapped<'a> {
     graph: &'a Graph,
     /// By the class's term in the graph.
     additions: FxHashMap<TermId, Additions>,
+    /// The IRIs that only the additions have. Their ids follow those of the graph's terms.
+    iris: Vec<String>,
     /// The mapping triples of the classes and attributes in use.
     pub(crate) vocabulary: Vec<Triple>,
 }
 
 #[derive(Default)]
 struct Additions {
-    types: Vec<NamedNode>,
+    types: Vec<TermId>,
     twins: Vec<Twin>,
 }
 
 /// An outside property that says what a slot says.
 struct Twin {
     slot: TermId,
-    property: NamedNode,
+    property: TermId,
+    is_preferred_label: bool,
     takes_text: bool,
 }
 
 impl<'a> Mapped<'a> {
     pub(crate) fn new(study: &'a Study, mode: MappingMode, mappings: &Mappings) -> Result<Self> {
         let (graph, schema) = (&study.graph, &*study.model.0);
-        let mut mapped = Self { graph, additions: FxHashMap::default(), vocabulary: Vec::new() };
+        let mut mapped = Self { graph, additions: FxHashMap::default(), iris: Vec::new(), vocabulary: Vec::new() };
         if mode == MappingMode::None {
             return Ok(mapped);
         }
@@ -89,19 +92,24 @@ impl<'a> Mapped<'a> {
         let class_links = |class: ClassId| network.links(schema[class].iri.as_str()).filter(applies);
         for (class, (term, properties)) in in_use(graph, schema) {
             let mut additions = Additions::default();
-            mapped.vocabulary.extend(class_links(class).map(triple));
+            mapped.vocabulary.extend(class_links(class).map(|link| link.triple().into_owned()));
             for (property, slot) in
                 properties.into_iter().filter_map(|id| Some((id, schema[class].slot_with_iri(graph.text(id))?)))
             {
                 for link in network.attribute_links(schema, class, slot).into_iter().filter(applies) {
-                    mapped.vocabulary.push(triple(link));
-                    additions
-                        .twins
-                        .extend((link.relation == Relation::Exact).then(|| Twin::new(property, link.to)).flatten());
+                    mapped.vocabulary.push(link.triple().into_owned());
+                    if link.relation == Relation::Exact && is_rdf_property(link.to) {
+                        additions.twins.push(Twin {
+                            slot: property,
+                            property: mapped.id(link.to),
+                            is_preferred_label: link.to == skos::PREF_LABEL.as_str(),
+                            takes_text: TEXT_PROPERTIES.contains(&vocabulary::curie(link.to).as_str()),
+                        });
+                    }
                 }
             }
             // A preferred label must be known before an alternative one, which may not repeat it.
-            additions.twins.sort_by_key(|twin| twin.property != skos::PREF_LABEL);
+            additions.twins.sort_by_key(|twin| !twin.is_preferred_label);
             for link in schema[class]
                 .lineage
                 .iter()
@@ -110,9 +118,9 @@ impl<'a> Mapped<'a> {
             {
                 let is_outside =
                     ![ODM, USDM].iter().any(|own| link.to.starts_with(own)) && schema.class_with_iri(link.to).is_none();
-                let is_new = !additions.types.iter().any(|known| known.as_str() == link.to);
+                let is_new = !additions.types.iter().any(|known| term_text(mapped.term(*known)) == link.to);
                 if matches!(link.relation, Relation::Exact | Relation::Broad) && is_outside && is_new {
-                    additions.types.push(NamedNode::new_unchecked(link.to));
+                    additions.types.push(mapped.id(link.to));
                 }
             }
             if !additions.types.is_empty() || !additions.twins.is_empty() {
@@ -122,58 +130,68 @@ impl<'a> Mapped<'a> {
         Ok(mapped)
     }
 
+    fn id(&mut self, iri: &str) -> TermId {
+        self.graph.id(NamedNodeRef::new_unchecked(iri)).unwrap_or_else(|| {
+            let index = self.iris.iter().position(|known| known == iri).unwrap_or(self.iris.len());
+            self.iris.extend((index == self.iris.len()).then(|| iri.to_owned()));
+            TermId::at(self.graph.terms().len() + index)
+        })
+    }
+
+    pub(crate) fn term_count(&self) -> usize {
+        self.graph.terms().len() + self.iris.len()
+    }
+
+    pub(crate) fn term(&self, id: TermId) -> TermRef<'_> {
+        match id.index().checked_sub(self.graph.terms().len()) {
+            Some(index) => NamedNodeRef::new_unchecked(&self.iris[index]).into(),
+            None => self.graph.term(id),
+        }
+    }
+
     /// The IRIs that may occur in the triples, for choosing prefixes.
     pub(crate) fn iris(&self) -> impl Iterator<Item = &str> {
-        let added = self
-            .additions
-            .values()
-            .flat_map(|additions| additions.types.iter().chain(additions.twins.iter().map(|twin| &twin.property)));
-        self.graph
-            .terms()
-            .iter()
-            .filter_map(|term| crate::export::prefixable(term.as_ref()))
-            .chain(added.map(NamedNode::as_str))
+        self.graph.terms().filter_map(crate::export::prefixable).chain(self.iris.iter().map(String::as_str))
+    }
+
+    /// The triples about these subjects.
+    pub(crate) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
+        subjects.iter().flat_map(move |&subject| {
+            let additions = self.graph.type_ids(subject).find_map(|class| self.additions.get(&class));
+            let added = additions.map(|additions| self.added(subject, additions)).unwrap_or_default();
+            self.graph.about(subject).iter().map(Statement::ids).chain(added)
+        })
     }
 
     /// The study's triples, each subject's together.
     pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
-        let type_property = self.graph.id(rdf::TYPE);
-        self.graph.subjects().iter().flat_map(move |subject| {
-            let statements = self.graph.about(*subject);
-            let mut types = statements.iter().filter(|statement| Some(statement.predicate) == type_property);
-            let additions = types.find_map(|statement| self.additions.get(&statement.object));
-            let added = additions.map(|additions| self.added(*subject, additions)).unwrap_or_default();
-            statements.iter().filter_map(|statement| self.graph.triple(statement)).chain(added)
-        })
+        self.about(self.graph.subjects()).filter_map(|ids| self.triple(ids))
     }
 
-    fn added<'s>(&'s self, subject: TermId, additions: &'s Additions) -> Vec<TripleRef<'s>> {
-        let TermRef::NamedNode(node) = self.graph.term(subject) else { return Vec::new() };
-        let mut added: Vec<_> = additions.types.iter().map(|class| TripleRef::new(node, rdf::TYPE, class)).collect();
+    fn triple(&self, ids: [TermId; 3]) -> Option<TripleRef<'_>> {
+        triple_of(ids.map(|id| self.term(id)))
+    }
+
+    fn added(&self, subject: TermId, additions: &Additions) -> Vec<[TermId; 3]> {
+        let Some(type_property) = self.graph.id(rdf::TYPE).filter(|_| self.graph.term(subject).is_named_node()) else {
+            return Vec::new();
+        };
+        let mut added: Vec<_> = additions.types.iter().map(|class| [subject, type_property, *class]).collect();
         for twin in &additions.twins {
             let earlier = added.len();
             for statement in self.graph.about(subject).iter().filter(|statement| statement.predicate == twin.slot) {
-                let triple = TripleRef::new(node, &twin.property, self.graph.term(statement.object));
-                let rivals = if twin.property == skos::PREF_LABEL { &added[..] } else { &added[..earlier] };
-                if triple.object.is_literal() == twin.takes_text && !rivals.iter().any(|rival| excludes(*rival, triple))
+                let ids = [subject, twin.property, statement.object];
+                let rivals = if twin.is_preferred_label { &added[..] } else { &added[..earlier] };
+                let is_excluded =
+                    |rival: &_| self.triple(*rival).zip(self.triple(ids)).is_some_and(|(a, b)| excludes(a, b));
+                if self.graph.term(statement.object).is_literal() == twin.takes_text && !rivals.iter().any(is_excluded)
                 {
-                    added.push(triple);
+                    added.push(ids);
                 }
             }
         }
-        added.retain(|triple| !self.graph.contains(*triple));
+        added.retain(|ids| self.graph.place(*ids).is_none());
         added
-    }
-}
-
-impl Twin {
-    fn new(slot: TermId, target: &str) -> Option<Self> {
-        let takes_text = || TEXT_PROPERTIES.contains(&vocabulary::curie(target).as_str());
-        is_rdf_property(target).then(|| Self {
-            slot,
-            property: NamedNode::new_unchecked(target),
-            takes_text: takes_text(),
-        })
     }
 }
 
@@ -207,16 +225,14 @@ fn excludes(earlier: TripleRef<'_>, later: TripleRef<'_>) -> bool {
     }
 }
 
-fn triple(link: Link<'_>) -> Triple {
-    Triple::new(NamedNode::new_unchecked(link.from), link.relation.property(), NamedNode::new_unchecked(link.to))
-}
-
 /// Each class in the graph, with its term and the properties that its nodes have.
 fn in_use(graph: &Graph, schema: &Schema) -> std::collections::BTreeMap<ClassId, (TermId, Vec<TermId>)> {
     let mut classes = std::collections::BTreeMap::new();
     for &subject in graph.subjects() {
         let Some(class) = schema.class_of(graph, subject) else { continue };
-        let Some(term) = graph.id(&schema[class].iri) else { continue };
+        let Some(term) = graph.type_ids(subject).find(|term| graph.text(*term) == schema[class].iri.as_str()) else {
+            continue;
+        };
         let (_, properties) = classes.entry(class).or_insert((term, Vec::new()));
         for statement in graph.about(subject) {
             if !properties.contains(&statement.predicate) {

@@ -19,7 +19,7 @@ use atlas::Atlas;
 pub use audit::MappingFault;
 pub use lookup::{Derivation, Lead, Lookup, Mapping};
 use network::Network;
-use oxigraph::model::{NamedNode, Triple};
+use oxigraph::model::{NamedNode, Triple, TripleRef};
 pub use relation::Relation;
 pub use render::LookupFormat;
 pub(crate) use set::Set;
@@ -50,8 +50,10 @@ pub struct Mappings {
 #[derive(Debug, Default)]
 struct Prepared {
     atlas: OnceLock<Result<Atlas>>,
-    by_model: Mutex<Vec<(Model, Arc<Network>)>>,
+    by_model: Networks,
 }
+
+type Networks = Mutex<Vec<(Model, Arc<Network>)>>;
 
 impl Mappings {
     /// The built-in sets.
@@ -94,12 +96,32 @@ impl Mappings {
             .collect())
     }
 
+    /// Gives `each` what the model's own sets state. Lookups prefer USDM 4's codes, so they lack some of USDM 3's.
+    pub(crate) fn for_each_stated(&self, model: &Model, mut each: impl FnMut(TripleRef<'_>)) -> Result<()> {
+        let network = self.network_for(model)?;
+        let mut terms: Vec<_> = network.terms().collect();
+        terms.sort_unstable();
+        terms
+            .into_iter()
+            .flat_map(|term| network.links(term))
+            .filter(|link| !link.inverted)
+            .for_each(|link| each(link.triple()));
+        Ok(())
+    }
+
     fn atlas(&self) -> Result<&Atlas> {
         self.prepared.atlas.get_or_init(|| Atlas::new(&self.models, &self.added)).as_ref().map_err(Clone::clone)
     }
 
+    /// Does the work that the first study of a built-in model would wait for.
+    pub(crate) fn prepare(model: &Model) -> Result<()> {
+        Self::new().network_for(model).map(drop)
+    }
+
     fn network_for(&self, model: &Model) -> Result<Arc<Network>> {
-        let mut known = self.prepared.by_model.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        static BUILT_IN: Networks = Mutex::new(Vec::new());
+        let networks = if self.added.is_empty() && model.0.is_built_in() { &BUILT_IN } else { &self.prepared.by_model };
+        let mut known = networks.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if let Some((_, network)) = known.iter().find(|(other, _)| Arc::ptr_eq(&other.0, &model.0)) {
             return Ok(network.clone());
         }
@@ -109,7 +131,7 @@ impl Mappings {
     }
 }
 
-pub(crate) fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
+fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
     let mut sets = model.family().map(set::built_in).transpose()?.unwrap_or_default();
     if !model.0.is_built_in() {
         // CDISC's tables are not part of a model, so they stay.

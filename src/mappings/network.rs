@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use oxigraph::model::{NamedNodeRef, TripleRef};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Relation;
 use super::set::{Row, Set};
@@ -19,6 +20,13 @@ pub(super) struct Link<'a> {
     pub(super) inverted: bool,
     pub(super) row: &'a Row,
     pub(super) set: &'a Set,
+}
+
+impl<'a> Link<'a> {
+    pub(super) fn triple(self) -> TripleRef<'a> {
+        let node = NamedNodeRef::new_unchecked;
+        TripleRef::new(node(self.from), self.relation.property(), node(self.to))
+    }
 }
 
 /// A mapping that holds, and the links that show it.
@@ -39,7 +47,9 @@ pub(super) struct Network {
 
 impl Network {
     pub(super) fn new(sets: Vec<Arc<Set>>) -> Self {
-        let mut network = Self { sets, ..Self::default() };
+        let rows: usize = sets.iter().map(|set| set.rows.len()).sum();
+        let mut network =
+            Self { sets, ends: FxHashMap::with_capacity_and_hasher(rows, FxBuildHasher), denied: Vec::new() };
         for (set_index, set) in network.sets.iter().enumerate() {
             for (index, row) in set.rows.iter().enumerate() {
                 for (from, to, inverted) in [(&row.subject, &row.object, false), (&row.object, &row.subject, true)] {

@@ -63,7 +63,7 @@ pub(crate) struct Set {
 pub(super) fn built_in(model: &str) -> Result<Vec<Arc<Set>>> {
     static READ: [OnceLock<Result<Arc<Set>>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
     let wanted = BUILT_IN.iter().zip(&READ).filter(|((name, _), _)| name.starts_with(model));
-    wanted.map(|((name, text), read)| read.get_or_init(|| Set::parse(name, text).map(Arc::new)).clone()).collect()
+    wanted.map(|((name, text), read)| read.get_or_init(|| Set::read(name, text, true).map(Arc::new)).clone()).collect()
 }
 
 impl Set {
@@ -99,6 +99,11 @@ impl Set {
 
     /// Reads SSSOM TSV: YAML behind `#`, then a table.
     pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::read(name, text, false)
+    }
+
+    /// A test checks the IRIs of the built-in sets, so that each run need not.
+    fn read(name: &str, text: &str, is_built_in: bool) -> Result<Self> {
         let header: Vec<_> =
             text.split_inclusive('\n').take_while(|line| line.starts_with('#') || line.trim().is_empty()).collect();
         let table = &text[header.iter().map(|line| line.len()).sum()..];
@@ -127,7 +132,16 @@ impl Set {
             {
                 continue;
             }
-            let term = |column| set.expand(cell(column)).map_err(|error| error.at_line(line));
+            let term = |column| {
+                let iri = set.expand(cell(column)).map_err(|error| error.at_line(line))?;
+                match (!is_built_in).then(|| NamedNodeRef::new(&iri).err()).flatten() {
+                    Some(error) => {
+                        Err(Error::input(format!("{} does not give an IRI: {error}", quoted(cell(column))))
+                            .at_line(line))
+                    }
+                    None => Ok(canonical(&iri)),
+                }
+            };
             let Some(relation) = set.expand(cell(predicate)).ok().and_then(|predicate| relation(&predicate)) else {
                 set.warnings.push(format!(
                     "{name}:{line}: the row is left out: {} is no SKOS mapping relation",
@@ -163,14 +177,11 @@ impl Set {
         let (prefix, local) =
             curie.split_once(':').ok_or_else(|| Error::input(format!("{} is not a CURIE", quoted(curie))))?;
         let declared = self.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
-        let iri = match declared.or_else(|| vocabulary::namespace(prefix)) {
-            Some(namespace) => [namespace, local].concat(),
-            None if local.starts_with("//") => curie.to_owned(),
-            None => return Err(Error::input(format!("the prefix of {} is not in the curie_map", quoted(curie)))),
-        };
-        NamedNodeRef::new(&iri)
-            .map_err(|error| Error::input(format!("{} does not give an IRI: {error}", quoted(curie))))?;
-        Ok(canonical(&iri))
+        match declared.or_else(|| vocabulary::namespace(prefix)) {
+            Some(namespace) => Ok([namespace, local].concat()),
+            None if local.starts_with("//") => Ok(curie.to_owned()),
+            None => Err(Error::input(format!("the prefix of {} is not in the curie_map", quoted(curie)))),
+        }
     }
 }
 
@@ -190,4 +201,17 @@ fn curie_map(header: &[&str]) -> Result<Vec<(String, String)>> {
     let metadata = read::yaml::parse(&yaml.join("\n"))?;
     let prefixes = metadata.root.get("curie_map").into_iter().flat_map(Value::members);
     Ok(prefixes.filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned()))).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_built_in_sets_pass_the_checks_of_a_users_set() {
+        for (name, text) in BUILT_IN {
+            let set = Set::parse(name, text).unwrap();
+            assert!(set.warnings.is_empty() && !set.rows.is_empty(), "{name}");
+        }
+    }
 }

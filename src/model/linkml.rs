@@ -22,6 +22,8 @@ pub(super) struct File {
     pub(super) document: Document,
     prefixes: Vec<(String, String)>,
     pub(super) namespace: String,
+    /// A test checks its IRIs, so that each run need not.
+    pub(super) is_built_in: bool,
 }
 
 /// A named element, and the file whose prefixes and defaults apply to it.
@@ -55,7 +57,7 @@ impl File {
             None if id.ends_with(['/', '#']) => id.to_owned(),
             None => format!("{id}/"),
         };
-        Ok(Self { name: name.to_owned(), document, prefixes, namespace })
+        Ok(Self { name: name.to_owned(), document, prefixes, namespace, is_built_in: false })
     }
 
     pub(super) fn definitions<'a>(
@@ -90,7 +92,7 @@ impl<'a> Definition<'a> {
     pub(super) fn iri(&self, key: &str, local: &str) -> Result<NamedNode> {
         match self.body.text(key) {
             Some(curie) => self.expand(curie),
-            None => self.checked(format!("{}{}", self.file.namespace, iri::segment(local))),
+            None => self.checked([self.file.namespace.as_str(), &iri::segment(local)].concat()),
         }
     }
 
@@ -99,13 +101,16 @@ impl<'a> Definition<'a> {
         let declared =
             self.file.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
         match declared.or_else(|| vocabulary::namespace(prefix)) {
-            Some(namespace) => self.checked(vocabulary::canonical(&format!("{namespace}{local}"))),
+            Some(namespace) => self.checked(vocabulary::canonical(&[namespace, local].concat())),
             None if local.starts_with("//") || prefix == "urn" => self.checked(curie.to_owned()),
             None => Err(self.error(format!("the prefix of {} is not declared", quoted(curie)))),
         }
     }
 
     fn checked(&self, iri: String) -> Result<NamedNode> {
+        if self.file.is_built_in {
+            return Ok(NamedNode::new_unchecked(iri));
+        }
         NamedNode::new(iri.as_str()).map_err(|error| self.error(format!("{} is not an IRI: {error}", quoted(&iri))))
     }
 

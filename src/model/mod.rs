@@ -28,6 +28,12 @@ pub(crate) const BUILT_IN: [(&str, &str); 3] = [
 ];
 
 const NO_MODEL: &str = "rdf";
+/// The same models as `build.rs` writes them.
+const AS_JSON: [&str; BUILT_IN.len()] = [
+    include_str!(concat!(env!("OUT_DIR"), "/odm2.json")),
+    include_str!(concat!(env!("OUT_DIR"), "/usdm-4.json")),
+    include_str!(concat!(env!("OUT_DIR"), "/usdm-3.json")),
+];
 
 /// The name under which a document's root stands in its envelope, whatever the file calls it.
 pub(crate) const ROOT_SLOT: &str = "@root";
@@ -56,7 +62,11 @@ impl Model {
             let hint = format!("choose {}", alternatives(BUILT_IN.map(|(known, _)| known)));
             return Err(Error::usage(format!("there is no model {}", quoted(name))).with_hint(hint));
         };
-        let load = || Ok(Self(Arc::new(linkml::schema(&[linkml::File::parse(wanted, BUILT_IN[index].1)?])?)));
+        let load = || {
+            let mut file = linkml::File::parse(wanted, AS_JSON[index])?;
+            file.is_built_in = true;
+            Ok(Self(Arc::new(linkml::schema(&[file])?)))
+        };
         LOADED[index].get_or_init(load).clone()
     }
 
@@ -193,6 +203,11 @@ impl Schema {
         self.files.is_empty()
     }
 
+    /// False for the model of a graph from outside.
+    pub(crate) fn has_classes(&self) -> bool {
+        self.class_ids().next().is_some()
+    }
+
     pub(crate) fn iri(&self) -> NamedNode {
         NamedNode::new_unchecked(format!("{}model:{}", crate::vocabulary::TG, crate::iri::segment(&self.name)))
     }
@@ -263,7 +278,7 @@ impl Class {
 
     /// The IRI of one of the class's attributes, as the subject of a mapping.
     pub(crate) fn attribute_iri(&self, slot: &Slot) -> NamedNode {
-        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), crate::iri::segment(&slot.name)))
+        NamedNode::new_unchecked([self.iri.as_str(), "/", &crate::iri::segment(&slot.name)].concat())
     }
 }
 
@@ -276,5 +291,20 @@ impl Slot {
 impl Enumeration {
     pub(crate) fn value_iri(&self, value: &str) -> NamedNode {
         NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), crate::iri::segment(value)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::read::{fingerprint, parse};
+
+    #[test]
+    fn each_model_is_sound_and_its_json_says_what_its_yaml_says() {
+        for ((name, yaml), json) in BUILT_IN.into_iter().zip(AS_JSON) {
+            linkml::schema(&[linkml::File::parse(name, yaml).unwrap()]).unwrap();
+            let [yaml, json] = [yaml, json].map(|text| parse(text).unwrap().root);
+            assert_eq!(fingerprint(&yaml), fingerprint(&json), "{name}");
+        }
     }
 }

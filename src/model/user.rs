@@ -62,7 +62,7 @@ impl Model {
     pub(crate) fn from_files(mut files: Vec<ModelFile>) -> Result<Self> {
         let parsed = files.iter().map(|file| File::parse(&file.name, &file.text)).collect::<Result<Vec<_>>>()?;
         let mut schema = linkml::schema(&parsed)?;
-        if schema.class_ids().next().is_none() {
+        if !schema.has_classes() {
             return Err(Error::input("defines no class").in_file(files.first().map_or("", |file| &file.name)));
         }
         schema.warnings = parsed.iter().flat_map(unenforced).collect();

@@ -169,8 +169,7 @@ impl Answer {
         };
         match (&self.0, format) {
             (Content::Graph(graph), AnswerFormat::Rdf(format)) => {
-                let prefixes =
-                    prefixes_for(format, graph.terms().iter().filter_map(|term| prefixable(term.as_ref())), &[]);
+                let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), &[]);
                 let mut serializer = Serializer::new(format, &prefixes, None, &mut out)?;
                 serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
                 serializer.finish()?;

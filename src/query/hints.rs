@@ -9,6 +9,9 @@ use crate::wording::similar;
 impl Query {
     /// A sentence for each class or property of the query that the standards do not have.
     pub fn hints(&self) -> Vec<String> {
+        if self.named.is_some() {
+            return Vec::new();
+        }
         let used = self.needs.properties.iter().chain(&self.needs.nodes).map(|term| term.as_str());
         let mut used: Vec<_> =
             used.filter(|iri| [ODM, USDM].iter().any(|own| canonical(iri).starts_with(own))).collect();

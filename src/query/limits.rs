@@ -85,8 +85,7 @@ impl Limits {
             *least = size.min(*least);
             size > *ceiling && size - *least > SMALL
         });
-        let late = late.map(|time| format!("it took more than {} s", time.as_secs_f64()));
-        late.or(large.map(|_| "it needs too much memory".to_owned()))
+        late.map(crate::text::too_slow).or(large.map(|_| "it needs too much memory".to_owned()))
     }
 }
 

@@ -8,6 +8,7 @@ mod parse;
 mod rewrite;
 mod shipped;
 mod table;
+mod vocabulary;
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
@@ -18,11 +19,11 @@ pub use parse::Query;
 pub(crate) use parse::parse_alone;
 pub use shipped::NamedQuery;
 pub use table::Table;
+pub(crate) use vocabulary::vocabulary;
 
-use crate::graph::GraphBuilder;
 use crate::mappings::Mapped;
-use crate::vocabulary::{self, tg};
-use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Relation, Result, Study, ontology};
+use crate::vocabulary::tg;
+use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
 
 const MOST_PATTERNS: usize = 300;
 
@@ -76,11 +77,7 @@ impl Dataset {
     fn holding(mappings: Mappings, only: Option<rustc_hash::FxHashSet<String>>) -> Result<Self> {
         let dataset =
             Self { store: oxigraph::store::Store::new().map_err(failed)?, mappings, only, models: Mutex::default() };
-        let wants_mappings = Relation::ALL.iter().any(|relation| dataset.holds(relation.property()));
-        dataset.insert(
-            tg::VOCABULARY,
-            |add| if wants_mappings { dataset.mappings.for_each_triple(add) } else { Ok(()) },
-        )?;
+        dataset.insert(tg::VOCABULARY, |add| dataset.vocabulary().common(add))?;
         Ok(dataset)
     }
 
@@ -88,16 +85,8 @@ impl Dataset {
         self.only.as_ref().is_none_or(|only| only.contains(property.as_str()))
     }
 
-    fn wants_ontology(&self) -> bool {
-        let is_data = |iri: &String| {
-            [vocabulary::ODM, vocabulary::USDM, "http://www.cdisc.org/ns/"].iter().any(|own| iri.starts_with(own))
-        };
-        let is_ours = |iri: &String| {
-            [tg::ROOT, tg::ENTRY, tg::PROPERTY, tg::VALUE, tg::POSITION, tg::ORDINAL, tg::PLAIN_TEXT]
-                .iter()
-                .any(|own| own.as_str() == iri)
-        };
-        self.only.as_ref().is_none_or(|only| !only.iter().all(|iri| is_data(iri) || is_ours(iri)))
+    fn vocabulary(&self) -> vocabulary::Part<'_> {
+        vocabulary::Part::new(&self.mappings, |property| self.holds(property))
     }
 
     /// Takes a study's graph out.
@@ -113,16 +102,11 @@ impl Dataset {
             Ok(())
         })?;
         let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_new = !models.iter().any(|model| std::sync::Arc::ptr_eq(&model.0, &study.model.0));
-        models.extend(is_new.then(|| study.model.clone()));
-        self.insert(tg::VOCABULARY, |add| {
-            // Lookups prefer USDM 4's codes, so a study of another model may bring mappings of its own.
-            mapped.vocabulary.iter().for_each(|triple| add(triple.as_ref()));
-            if is_new && study.model.0.class_ids().next().is_some() && self.wants_ontology() {
-                ontology::describe(&study.model.0, add);
-            }
-            Ok(())
-        })
+        if !models.iter().any(|model| std::sync::Arc::ptr_eq(&model.0, &study.model.0)) {
+            self.insert(tg::VOCABULARY, |add| self.vocabulary().of_model(&study.model, add))?;
+            models.push(study.model.clone());
+        }
+        Ok(())
     }
 
     fn insert(
@@ -167,16 +151,6 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
         }
         Answer::collect(prepared.on_store(store).execute().map_err(failed)?, query.limits.rows)
     })
-}
-
-/// The vocabulary graph of studies in these models, less what single studies add.
-pub(crate) fn vocabulary(mappings: &Mappings, models: &[Model]) -> Result<GraphBuilder> {
-    let mut graph = GraphBuilder::default();
-    mappings.for_each_triple(|triple| graph.insert(triple))?;
-    for model in models.iter().filter(|model| model.0.class_ids().next().is_some()) {
-        ontology::describe(&model.0, &mut |triple| graph.insert(triple));
-    }
-    Ok(graph)
 }
 
 fn failed(error: impl fmt::Display) -> Error {

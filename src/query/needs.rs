@@ -7,6 +7,8 @@ use spargebra::algebra::{
 };
 use spargebra::term::{NamedNodePattern, TermPattern};
 
+use super::rewrite::each_exists;
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Needs {
     /// The properties that patterns name.
@@ -114,29 +116,8 @@ impl Needs {
         }
     }
 
-    fn expression<'a>(&mut self, expression: &'a Expression, anchored: &[&'a TermPattern]) {
-        use Expression::*;
-        let parts: Vec<&Expression> = match expression {
-            Exists(pattern) => return self.pattern(pattern, anchored),
-            NamedNode(_) | Literal(_) | Variable(_) | Bound(_) => Vec::new(),
-            UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
-            Or(a, b)
-            | And(a, b)
-            | Equal(a, b)
-            | SameTerm(a, b)
-            | Greater(a, b)
-            | GreaterOrEqual(a, b)
-            | Less(a, b)
-            | LessOrEqual(a, b)
-            | Add(a, b)
-            | Subtract(a, b)
-            | Multiply(a, b)
-            | Divide(a, b) => vec![a, b],
-            If(a, b, c) => vec![a, b, c],
-            In(a, rest) => rest.iter().chain([&**a]).collect(),
-            Coalesce(all) | FunctionCall(_, all) => all.iter().collect(),
-        };
-        parts.into_iter().for_each(|part| self.expression(part, anchored));
+    fn expression(&mut self, expression: &Expression, anchored: &[&TermPattern]) {
+        each_exists(&mut expression.clone(), &mut |pattern| self.pattern(pattern, anchored));
     }
 }
 

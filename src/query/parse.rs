@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use spargebra::SparqlParser;
 
+use super::NamedQuery;
 use super::limits::Limits;
 use super::needs::Needs;
 use crate::vocabulary::PREFIXES;
@@ -24,7 +25,7 @@ pub struct Query {
     pub(super) needs: Needs,
     /// As it was written, unless it has been changed since.
     pub(super) text: Option<String>,
-    pub(super) per_study: bool,
+    pub(super) named: Option<NamedQuery>,
     /// The required parameters that have no value yet.
     pub(super) missing: Vec<&'static str>,
     pub(crate) limits: Limits,
@@ -46,7 +47,7 @@ impl Query {
 
         let algebra = parser.parse_query(text).map_err(|error| malformed(text, &error.to_string()))?;
         let (needs, text) = (Needs::of(&algebra), Some(text.to_owned()));
-        Ok(Self { algebra, needs, text, per_study: false, missing: Vec::new(), limits: Limits::default() })
+        Ok(Self { algebra, needs, text, named: None, missing: Vec::new(), limits: Limits::default() })
     }
 
     /// Stops the query if it runs for longer than this.
@@ -59,7 +60,7 @@ impl Query {
     /// Whether the answer for many studies is their own answers in order of name, so that they need not be in memory
     /// together. [`Answer::append`](crate::Answer::append) joins them.
     pub fn is_per_study(&self) -> bool {
-        self.per_study
+        self.named.is_some_and(|named| named.per_study)
     }
 
     pub(crate) fn check_parameters(&self) -> Result<()> {

@@ -2,11 +2,11 @@
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, Term, Variable};
-use spargebra::algebra::{Expression, Function, GraphPattern};
+use spargebra::algebra::{AggregateExpression, Expression, Function, GraphPattern, OrderExpression};
 use spargebra::term::GroundTerm;
 
+use super::Query;
 use super::needs::Needs;
-use super::{NamedQuery, Query};
 use crate::wording::{did_you_mean, quoted};
 use crate::{Error, Result, vocabulary};
 
@@ -26,31 +26,64 @@ pub(super) fn visit(pattern: &mut GraphPattern, work: &mut dyn FnMut(&mut GraphP
         }
         LeftJoin { left, right, expression } => {
             [left, right].into_iter().for_each(|side| visit(side, work));
-            expression.iter_mut().for_each(|expression| visit_exists(expression, work));
+            expression.iter_mut().for_each(|expression| visit_within(expression, work));
         }
         Filter { inner, expr: expression } | Extend { inner, expression, .. } => {
             visit(inner, work);
-            visit_exists(expression, work);
+            visit_within(expression, work);
+        }
+        OrderBy { inner, expression } => {
+            visit(inner, work);
+            for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
+                visit_within(key, work);
+            }
+        }
+        Group { inner, aggregates, .. } => {
+            visit(inner, work);
+            for (_, aggregate) in aggregates {
+                if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
+                    visit_within(expr, work);
+                }
+            }
         }
         Graph { inner, .. }
-        | OrderBy { inner, .. }
         | Project { inner, .. }
         | Distinct { inner }
         | Reduced { inner }
         | Slice { inner, .. }
-        | Group { inner, .. }
         | Service { inner, .. } => visit(inner, work),
     }
     work(pattern);
 }
 
-fn visit_exists(expression: &mut Expression, work: &mut dyn FnMut(&mut GraphPattern)) {
-    match expression {
-        Expression::Exists(pattern) => visit(pattern, work),
-        Expression::Not(inner) => visit_exists(inner, work),
-        Expression::And(a, b) | Expression::Or(a, b) => [a, b].into_iter().for_each(|side| visit_exists(side, work)),
-        _ => {}
-    }
+fn visit_within(expression: &mut Expression, work: &mut dyn FnMut(&mut GraphPattern)) {
+    each_exists(expression, &mut |pattern| visit(pattern, work));
+}
+
+/// Gives `work` the pattern of each EXISTS, wherever in the expression it stands.
+pub(super) fn each_exists(expression: &mut Expression, work: &mut dyn FnMut(&mut GraphPattern)) {
+    use Expression::*;
+    let parts: Vec<&mut Expression> = match expression {
+        Exists(pattern) => return work(pattern),
+        NamedNode(_) | Literal(_) | Variable(_) | Bound(_) => Vec::new(),
+        UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
+        Or(a, b)
+        | And(a, b)
+        | Equal(a, b)
+        | SameTerm(a, b)
+        | Greater(a, b)
+        | GreaterOrEqual(a, b)
+        | Less(a, b)
+        | LessOrEqual(a, b)
+        | Add(a, b)
+        | Subtract(a, b)
+        | Multiply(a, b)
+        | Divide(a, b) => vec![a, b],
+        If(a, b, c) => vec![a, b, c],
+        In(a, rest) => rest.iter_mut().chain([&mut **a]).collect(),
+        Coalesce(all) | FunctionCall(_, all) => all.iter_mut().collect(),
+    };
+    parts.into_iter().for_each(|part| each_exists(part, work));
 }
 
 pub(super) fn wrap(pattern: &mut GraphPattern, outer: impl FnOnce(Box<GraphPattern>) -> GraphPattern) {
@@ -134,8 +167,7 @@ impl Query {
         self.missing.retain(|missing| *missing != name);
         self.needs = Needs::of(&self.algebra);
         // Some servers plan a query badly once it has been parsed and printed, so one of ours goes out as it is written.
-        let shipped =
-            self.text.take().filter(|text| declared && NamedQuery::ALL.iter().any(|query| query.text == text));
+        let shipped = self.text.take().filter(|_| declared && self.named.is_some());
         let start = format!("VALUES ${name} {{");
         let line = |line: &str| {
             if line.trim_start().starts_with(&start) { format!("{start} {printed} }}\n") } else { format!("{line}\n") }

@@ -13,7 +13,7 @@ pub struct NamedQuery {
     /// Its SPARQL, with comments.
     pub text: &'static str,
     /// Its answer for several studies is its answers for each, one after the other.
-    per_study: bool,
+    pub(super) per_study: bool,
 }
 
 macro_rules! shipped {
@@ -67,6 +67,6 @@ impl Query {
     pub fn named(name: &str) -> Result<Self> {
         let named = NamedQuery::find(name)?;
         let missing = named.parameters().filter(|(_, required)| *required).map(|(name, _)| name).collect();
-        Ok(Self { per_study: named.per_study, missing, ..Self::ours(named.text)? })
+        Ok(Self { named: Some(named), missing, ..Self::ours(named.text)? })
     }
 }

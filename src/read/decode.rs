@@ -8,7 +8,7 @@ use crate::wording::quoted;
 use crate::{Error, Result};
 
 const HEAD: u64 = 1024;
-const CHUNK: usize = 64 << 10;
+const CHUNK: usize = 32 << 10;
 
 pub(super) struct Utf8<'a> {
     bytes: BufReader<Box<dyn Read + 'a>>,

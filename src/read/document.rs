@@ -1,9 +1,11 @@
 //! The tree that every input format becomes, with the place in the source of each value.
 
-use std::fmt::Write;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
+
+use super::{PlaceId, Places};
 
 #[derive(Debug)]
 pub(crate) struct Document {
@@ -22,10 +24,10 @@ pub(crate) enum Kind {
     Null,
     Bool(bool),
     /// As written, so that `1.50` stays `1.50`.
-    Number(String),
-    Text(String),
+    Number(CompactString),
+    Text(CompactString),
     /// A scalar whose format gives it no type, as in YAML without quotes: its slot decides.
-    Untyped(String),
+    Untyped(CompactString),
     List(Vec<Value>),
     Object(Vec<Member>),
 }
@@ -72,7 +74,10 @@ impl Kind {
 impl Value {
     /// The member with this key, unless it is absent.
     pub(crate) fn get(&self, key: &str) -> Option<&Value> {
-        self.present().find(|member| &*member.key == key).map(|member| &member.value)
+        self.members()
+            .iter()
+            .find(|member| &*member.key == key && !member.value.is_absent())
+            .map(|member| &member.value)
     }
 
     /// The first scalar under this key.
@@ -134,87 +139,5 @@ impl Value {
 
     pub(crate) fn is_object(&self) -> bool {
         matches!(self.kind, Kind::Object(_))
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
-pub(crate) struct PlaceId(u32);
-
-/// How to get to a value from its parent.
-#[derive(Debug, Clone)]
-pub(crate) enum Step {
-    Root,
-    Key(Arc<str>),
-    Index(usize),
-    XmlRoot,
-    /// The root element has no number.
-    Element(Arc<str>, Option<u32>),
-    Attribute(Arc<str>),
-}
-
-#[derive(Debug, Clone)]
-struct Place {
-    parent: PlaceId,
-    line: u32,
-    step: Step,
-}
-
-/// Lines and paths, kept apart from the tree so that they outlive it.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Places(Vec<Place>);
-
-impl Places {
-    /// Growing a large list touches its memory twice, and fresh memory is much of what a short run costs.
-    pub(crate) fn for_text(text: &str) -> Self {
-        Self(Vec::with_capacity(text.len() / 32))
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub(crate) fn add(&mut self, parent: PlaceId, step: Step, line: usize) -> PlaceId {
-        self.0.push(Place { parent, line: u32::try_from(line).unwrap_or(u32::MAX), step });
-        // The size limit on input keeps this far below 2^32.
-        PlaceId(self.0.len() as u32 - 1)
-    }
-
-    pub(crate) fn line(&self, place: PlaceId) -> usize {
-        self.0[place.0 as usize].line as usize
-    }
-
-    /// The JSONPath of a place, or in XML its XPath by local names.
-    pub(crate) fn path(&self, place: PlaceId) -> String {
-        let Place { parent, step, .. } = &self.0[place.0 as usize];
-        let mut path = if matches!(step, Step::Root | Step::XmlRoot) { String::new() } else { self.path(*parent) };
-        let is_name = |key: &str| {
-            key.starts_with(|c: char| !c.is_ascii_digit()) && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        };
-        let _ = match step {
-            Step::Root => write!(path, "$"),
-            Step::Key(key) if is_name(key) => write!(path, ".{key}"),
-            Step::Key(key) => write!(path, "[{}]", serde_json::Value::from(&**key)),
-            Step::Index(index) => write!(path, "[{index}]"),
-            Step::XmlRoot => Ok(()),
-            Step::Element(name, None) => write!(path, "/{name}"),
-            Step::Element(name, Some(number)) => write!(path, "/{name}[{number}]"),
-            Step::Attribute(name) => write!(path, "/@{name}"),
-        };
-        path
-    }
-}
-
-/// One copy of each key: a document repeats a few dozen keys many thousand times.
-#[derive(Default)]
-pub(crate) struct Keys(FxHashSet<Arc<str>>);
-
-impl Keys {
-    pub(crate) fn get(&mut self, key: &str) -> Arc<str> {
-        if let Some(known) = self.0.get(key) {
-            return known.clone();
-        }
-        let key: Arc<str> = key.into();
-        self.0.insert(key.clone());
-        key
     }
 }

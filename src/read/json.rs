@@ -2,17 +2,18 @@
 
 use jiter::{Jiter, JiterError, Peek};
 
-use super::document::{Document, Keys, Kind, Member, PlaceId, Places, Step, Value};
-use super::limits;
+use super::places::Step;
+use super::{Document, Kind, Member, PlaceId, Places, Value, limits};
 use crate::{Error, Result};
 
 pub(crate) fn parse(text: &str) -> Result<Document> {
     let mut reader = Reader {
         text,
         tokens: Jiter::new(text.as_bytes()),
-        keys: Keys::default(),
+
         places: Places::for_text(text),
-        counted: 0,
+        members: Vec::new(),
+        newlines: memchr::memchr_iter(b'\n', text.as_bytes()).peekable(),
         line: 1,
     };
     let root = reader.value(PlaceId::default(), Step::Root, 0)?;
@@ -23,10 +24,12 @@ pub(crate) fn parse(text: &str) -> Result<Document> {
 struct Reader<'a> {
     text: &'a str,
     tokens: Jiter<'a>,
-    keys: Keys,
+
     places: Places,
-    /// The offset up to which `line` counts.
-    counted: usize,
+    /// Those of the objects that are open. Each object then gets a list of just its size.
+    members: Vec<Member>,
+    /// The line breaks that `line` does not count yet.
+    newlines: std::iter::Peekable<memchr::Memchr<'a>>,
     line: usize,
 }
 
@@ -36,8 +39,9 @@ impl Reader<'_> {
         let fail = |error| malformed(text, &error);
         let peek = self.tokens.peek().map_err(fail)?;
         let offset = self.tokens.current_index();
-        self.line += text.as_bytes()[self.counted..offset].iter().filter(|byte| **byte == b'\n').count();
-        self.counted = offset;
+        while self.newlines.next_if(|newline| *newline < offset).is_some() {
+            self.line += 1;
+        }
         if depth > limits::DEPTH {
             return Err(limits::too_deep(self.line));
         }
@@ -45,29 +49,27 @@ impl Reader<'_> {
         let kind = match peek {
             Peek::Null => self.tokens.known_null().map(|()| Kind::Null).map_err(fail)?,
             Peek::True | Peek::False => Kind::Bool(self.tokens.known_bool(peek).map_err(fail)?),
-            Peek::String => Kind::Text(self.tokens.known_str().map_err(fail)?.to_owned()),
+            Peek::String => Kind::Text(self.tokens.known_str().map_err(fail)?.into()),
             Peek::Array => {
                 let mut items = Vec::new();
                 let mut more = self.tokens.known_array().map_err(fail)?.is_some();
                 while more {
-                    items.push(self.value(place, Step::Index(items.len()), depth + 1)?);
+                    items.push(self.value(place, Step::Index(items.len() as u32), depth + 1)?);
                     more = self.tokens.array_step().map_err(fail)?.is_some();
                 }
                 Kind::List(items)
             }
             Peek::Object => {
-                let mut members = Vec::new();
-                let mut next = self.tokens.known_object().map_err(fail)?.map(|key| self.keys.get(key));
+                let first = self.members.len();
+                let mut next = self.tokens.known_object().map_err(fail)?.map(|key| self.places.keys.id(key));
                 while let Some(key) = next {
-                    let value = self.value(place, Step::Key(key.clone()), depth + 1)?;
-                    members.push(Member::new(key, value));
-                    next = self.tokens.next_key().map_err(fail)?.map(|key| self.keys.get(key));
+                    let value = self.value(place, Step::Key(key), depth + 1)?;
+                    self.members.push(Member::new(self.places.keys[key].clone(), value));
+                    next = self.tokens.next_key().map_err(fail)?.map(|key| self.places.keys.id(key));
                 }
-                Kind::object(members)
+                Kind::object(self.members.drain(first..).collect())
             }
-            _ => {
-                Kind::Number(String::from_utf8_lossy(self.tokens.known_number_bytes(peek).map_err(fail)?).into_owned())
-            }
+            _ => Kind::Number(String::from_utf8_lossy(self.tokens.known_number_bytes(peek).map_err(fail)?).into()),
         };
         Ok(Value { place, kind })
     }

@@ -1,11 +1,12 @@
 //! From a file to a [`Document`]. Nothing after this phase knows how the file was written.
 
 mod decode;
-pub(crate) mod document;
+mod document;
 mod fingerprint;
 pub(crate) mod json;
 pub(crate) mod limits;
 mod odm;
+mod places;
 pub(crate) mod rdf;
 pub(crate) mod reserved;
 mod source;
@@ -13,8 +14,9 @@ mod subjects;
 mod syntax;
 pub(crate) mod yaml;
 
-pub(crate) use document::{Document, Kind, Member, PlaceId, Places, Value};
+pub(crate) use document::{Document, Kind, Member, Value};
 pub(crate) use fingerprint::{Fingerprint, fingerprint};
+pub(crate) use places::{PlaceId, Places};
 pub(crate) use source::Source;
 pub use source::find_files;
 pub(crate) use syntax::Syntax;

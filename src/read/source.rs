@@ -46,10 +46,10 @@ impl Source {
         // Enough to tell the syntax by, and all of most files.
         let mut head = Vec::with_capacity(HEAD / 2);
         (&mut stream).take(HEAD as u64).read_to_end(&mut head)?;
-        let start = String::from_utf8_lossy(&head[..head.len().min(64 << 10)]).into_owned();
+        let syntax = Syntax::of(&String::from_utf8_lossy(&head[..head.len().min(64 << 10)]));
         let is_whole = stream.fill_buf()?.is_empty();
         let may_hold_data = || !is_whole || subjects::is_hinted_at(&head);
-        let (bytes, omitted) = match Syntax::of(&start) {
+        let (bytes, omitted) = match syntax {
             Syntax::Xml => subjects::strip_xml(head.as_slice().chain(stream), |root| {
                 odm::ROOTS.contains(&root) || root.ends_with("Data")
             })?,

@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
-use super::document::{Document, Keys, Kind, Member, PlaceId, Places, Step, Value};
-use super::limits;
+use super::places::Step;
+use super::{Document, Kind, Member, PlaceId, Places, Value, limits};
 use crate::{Error, Result};
 
 pub(crate) fn parse(text: &str) -> Result<Document> {
     let mut reader = Reader {
         events: Parser::new_from_str(text),
-        keys: Keys::default(),
+
         places: Places::default(),
         anchors: FxHashMap::default(),
         copied: 0,
@@ -34,7 +34,7 @@ pub(crate) fn parse(text: &str) -> Result<Document> {
 
 struct Reader<'a> {
     events: Parser<'a, StrInput<'a>>,
-    keys: Keys,
+
     places: Places,
     anchors: FxHashMap<usize, Value>,
     /// Bytes spent on copies for anchors and aliases.
@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
         }
         let place = self.places.add(parent, step, line);
         let (kind, anchor) = match event {
-            Event::Scalar(text, style, anchor, tag) => (scalar(text.into_owned(), style, tag.as_deref()), anchor),
+            Event::Scalar(text, style, anchor, tag) => (scalar(&text, style, tag.as_deref()), anchor),
             Event::SequenceStart(anchor, _) => (self.sequence(place, depth)?, anchor),
             Event::MappingStart(anchor, _) => (self.mapping(place, depth)?, anchor),
             Event::Alias(anchor) => {
@@ -82,7 +82,9 @@ impl<'a> Reader<'a> {
         loop {
             match self.next()? {
                 (Event::SequenceEnd, _) => return Ok(Kind::List(items)),
-                (event, line) => items.push(self.value(event, line, place, Step::Index(items.len()), depth + 1)?),
+                (event, line) => {
+                    items.push(self.value(event, line, place, Step::Index(items.len() as u32), depth + 1)?)
+                }
             }
         }
     }
@@ -93,11 +95,12 @@ impl<'a> Reader<'a> {
         loop {
             let (key, style, line) = match self.next()? {
                 (Event::MappingEnd, _) => break,
-                (Event::Scalar(key, style, ..), line) => (self.keys.get(&key), style, line),
+                (Event::Scalar(key, style, ..), line) => (self.places.keys.id(&key), style, line),
                 (_, line) => return Err(Error::input("a YAML key must be plain text").at_line(line)),
             };
             let (event, _) = self.next()?;
-            let value = self.value(event, line, place, Step::Key(key.clone()), depth + 1)?;
+            let value = self.value(event, line, place, Step::Key(key), depth + 1)?;
+            let key = self.places.keys[key].clone();
             if &*key == "<<" && style == ScalarStyle::Plain && value.items().iter().all(Value::is_object) {
                 merged.extend(value.items().iter().flat_map(Value::members).cloned());
             } else {
@@ -112,12 +115,12 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn scalar(text: String, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
+fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
     let is_text = tag.map_or(style != ScalarStyle::Plain, |tag| tag.suffix == "str");
-    match text.as_str() {
-        _ if is_text => Kind::Text(text),
+    match text {
+        _ if is_text => Kind::Text(text.into()),
         "" | "~" | "null" | "Null" | "NULL" => Kind::Null,
-        _ => Kind::Untyped(text),
+        _ => Kind::Untyped(text.into()),
     }
 }
 

@@ -104,26 +104,22 @@ impl Store {
 
     fn fill_index(&self, index: &Index, studies: &[StoredStudy]) -> Result<()> {
         let mappings = self.mappings()?;
-        let mut vocabulary = crate::query::vocabulary(&mappings, &self.models(studies)?)?;
+        let vocabulary = crate::query::vocabulary(&mappings, &self.models(studies)?)?;
         let read = self.read_each(studies, |study| {
             let mapped = Mapped::new(&study, MappingMode::Links, &mappings)?;
             let graph: NamedNodeRef<'_> = study.iri.as_ref();
-            let quads: Vec<_> = mapped.triples().map(|triple| triple.in_graph(graph).into_owned()).collect();
-            Ok((quads, mapped.vocabulary))
+            Ok(mapped.triples().map(|triple| triple.in_graph(graph).into_owned()).collect::<Vec<_>>())
         });
         let quads = read.flat_map(|study| {
             let (quads, error) = match study {
-                Ok((quads, own)) => {
-                    own.iter().for_each(|triple| vocabulary.insert(triple.as_ref()));
-                    (quads, None)
-                }
+                Ok(quads) => (quads, None),
                 Err(error) => (Vec::new(), Some(error)),
             };
             quads.into_iter().map(Ok).chain(error.map(|error| Err(std::io::Error::other(error.to_string()))))
         });
         let mut loader = index.bulk_loader();
         loader.load_ok_quads::<_, oxigraph::store::StorageError>(quads).map_err(failed)?;
-        let vocabulary = vocabulary.finish();
+
         loader
             .load_quads(vocabulary.triples().map(|triple| triple.in_graph(tg::VOCABULARY).into_owned()))
             .map_err(failed)?;

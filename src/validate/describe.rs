@@ -71,7 +71,7 @@ impl<'a> Describer<'a> {
             (Some(class), None) => class.name.clone(),
             (None, _) => match (self.graph.types(node).next(), self.graph.object(node, tg::ID)) {
                 (Some(element), Some(id)) => format!("{} {}", split_name(element).1, quoted(self.graph.text(id))),
-                _ if self.schema.classes.len() == 1 => self.graph.term(node).to_string(),
+                _ if !self.schema.has_classes() => self.graph.term(node).to_string(),
                 (element, _) => element.map_or("an object", |element| split_name(element).1).to_owned(),
             },
         }

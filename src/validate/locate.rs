@@ -3,7 +3,7 @@
 use oxigraph::model::TermRef;
 
 use crate::Study;
-use crate::graph::{Graph, Statement};
+use crate::graph::Graph;
 use crate::read::{PlaceId, Places};
 use crate::study::Origin;
 use crate::wording::shortened;
@@ -68,9 +68,9 @@ impl<'a> Locator<'a> {
         let about = self.graph.about(subject);
         let place = (predicate
             .zip(object)
-            .and_then(|(predicate, object)| self.graph.place(&Statement { subject, predicate, object })))
+            .and_then(|(predicate, object)| self.graph.place([subject, predicate, object])))
         .or_else(|| {
-            self.graph.place(about.iter().rfind(|statement| Some(statement.predicate) == predicate).or(about.first())?)
+            Some(about.iter().rfind(|statement| Some(statement.predicate) == predicate).or(about.first())?.place)
         })?;
         let line = self.places.line(place);
         // The start of a file that is all on one line would show nothing of the fault.

@@ -5,6 +5,7 @@ mod coded;
 mod conformance;
 mod describe;
 mod engine;
+mod findings;
 mod locate;
 mod render;
 mod report;

@@ -1,21 +1,22 @@
 //! One study through the checks.
 
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{NamedNode, NamedOrBlankNode, Term, Triple, TripleRef};
+use oxigraph::model::{NamedNode, NamedOrBlankNode, Triple, TripleRef};
 use rayon::prelude::*;
 
 use super::catalog::{CORE, Check, RUST, Rule, RuleStatus, SPARQL};
 use super::conformance::{self, RuleSet, Written};
-use super::describe::{Describer, Description};
+use super::describe::Description;
 use super::engine::{Data, Outcome, Shapes};
-use super::locate::Locator;
-use super::{Finding, Report, Validator, coded, structure, xhtml};
-use crate::graph::{Graph, term_text};
+use super::findings::findings;
+use super::{Report, Validator, coded, structure, xhtml};
+use crate::graph::{Graph, Statement, term_text};
 use crate::mappings::Mapped;
 use crate::model::Schema;
-use crate::study::Origin;
+
 use crate::templates::Templates;
 use crate::terminology::shapes::Generator;
+use crate::vocabulary::tg;
 use crate::{MappingMode, Mappings, Result, Study};
 
 pub(super) struct Run<'a> {
@@ -71,7 +72,17 @@ impl<'a> Run<'a> {
     }
 
     fn data(&self, more: &[Triple]) -> Result<Data> {
-        Data::new(self.graph.triples().map(TripleRef::into_owned).chain(more.iter().cloned()), None)
+        // No shape of ours in SHACL Core reads list entries or plain text, and they are half of a graph.
+        let graph = self.graph;
+        let [entry, text, property, position, value] =
+            [tg::ENTRY, tg::PLAIN_TEXT, tg::PROPERTY, tg::POSITION, tg::VALUE].map(|iri| graph.id(iri));
+        let is_read = |one: &&Statement| {
+            let is_of_entry = [property, position, value].contains(&Some(one.predicate))
+                && graph.type_ids(one.subject).next().is_none();
+            !is_of_entry && ![entry, text].contains(&Some(one.predicate))
+        };
+        let triples = graph.statements().iter().filter(is_read).filter_map(|one| graph.triple(one));
+        Data::new(triples.map(TripleRef::into_owned).chain(more.iter().cloned()), None)
     }
 
     pub(super) fn report(&self) -> Result<Report> {
@@ -103,15 +114,15 @@ impl<'a> Run<'a> {
         let is_checked = |node: &&_| {
             self.schema
                 .class_of(self.graph, **node)
-                .map_or(self.schema.classes.len() == 1, |class| class != self.schema.document())
+                .map_or(!self.schema.has_classes(), |class| class != self.schema.document())
         };
         report.nodes = self.graph.subjects().iter().filter(is_checked).count();
-        report.add(self.findings(outcomes)?);
+        report.add(findings(self.study, self.validator, outcomes)?);
         Ok(report)
     }
 
     fn structure(&self, shapes: &[&Shapes], data: &Data) -> Found {
-        let rules = structure::rules(self.schema).into_iter().filter(|_| self.schema.classes.len() > 1).map(
+        let rules = structure::rules(self.schema).into_iter().filter(|_| self.schema.has_classes()).map(
             |(rule, kind, class)| {
                 let runs =
                     self.runs(Check::Structure) && !self.validator.skips(&rule.id) && !self.validator.skips(kind);
@@ -251,65 +262,6 @@ impl<'a> Run<'a> {
             }
         }
         Ok(found)
-    }
-
-    fn findings(&self, outcomes: Vec<(Outcome, Option<Description>)>) -> Result<Vec<Finding>> {
-        // A stored graph has no places: its source, converted again, gives them.
-        let again = match &self.study.origin {
-            Origin::Stored(stored) if !outcomes.is_empty() => stored.convert_again(self.study)?,
-            _ => None,
-        };
-        let locator = Locator::new(again.as_ref().unwrap_or(self.study)).filter(|_| !outcomes.is_empty());
-        let describer = Describer::new(self.schema, self.graph, locator.as_ref());
-        // The engine's order varies from run to run, and only the first findings get the costly hints.
-        let locate = |(outcome, description): (Outcome, Option<Description>)| {
-            let (focus, value) = (outcome.focus.as_ref(), outcome.value.as_ref().map(Term::as_ref));
-            let location = locator.as_ref().and_then(|locator| match description {
-                None => locator.locate(focus, outcome.property().map(Into::into), value),
-                Some(_) => locator.locate_value(focus, outcome.property().map(Into::into), value),
-            });
-            (location, outcome, description)
-        };
-        let mut located: Vec<_> = outcomes.into_iter().map(locate).collect();
-        located.sort_by_cached_key(|(location, outcome, description)| {
-            let rest = format!(
-                "{} {} {} {:?} {:?}",
-                outcome.focus, outcome.component, outcome.shape, outcome.value, outcome.messages
-            );
-            (
-                location.as_ref().map(|location| (location.line, location.place)),
-                description.as_ref().map(|one| one.rule.clone()),
-                rest,
-            )
-        });
-        let mut findings = Vec::new();
-        for (location, outcome, description) in located {
-            let node = self.graph.id(&outcome.focus);
-            let Some(description) = description.or_else(|| Some(describer.describe(node?, &outcome))) else { continue };
-            if self.validator.skips(&description.rule) || self.validator.skips(description.kind) {
-                continue;
-            }
-            findings.push(Finding {
-                severity: outcome.severity,
-                message: describer.message(&outcome, &description),
-                rule: description.rule,
-                kind: description.kind,
-                file: self.study.file().to_owned(),
-                line: location.as_ref().map(|location| location.line),
-                node: if outcome.focus.is_named_node() {
-                    term_text(outcome.focus.as_ref()).to_owned()
-                } else {
-                    outcome.focus.to_string()
-                },
-                class: node.and_then(|node| describer.class(node)).map(|class| class.name.clone()),
-                id: node.and_then(|node| describer.id(node)).map(str::to_owned),
-                hint: description.hint,
-                excerpt: location.as_ref().and_then(|location| location.excerpt.clone()),
-                path: location.map(|location| location.path),
-                outcome,
-            });
-        }
-        Ok(findings)
     }
 }
 

@@ -7,7 +7,7 @@ use oxigraph::model::vocab::{rdf, xsd};
 use rustc_hash::FxHashMap;
 
 use super::{Counts, Severity};
-use crate::graph::{Graph, TermId};
+use crate::graph::{Graph, TermId, term_language};
 use crate::model::{ClassId, Range, Schema, Slot};
 use crate::remarks::Remark;
 use crate::shapes::known_properties;
@@ -89,13 +89,9 @@ fn fits(schema: &Schema, slot: &Slot, value: TermRef<'_>, class: Option<&ClassId
     slot.ranges.is_empty() || slot.ranges.iter().any(in_range)
 }
 
-fn language(value: TermRef<'_>) -> Option<&str> {
-    if let TermRef::Literal(literal) = value { literal.language() } else { None }
-}
-
 /// Whether these distinct values are more than the slot takes. The translations of a text are one value.
 pub(crate) fn too_many(slot: &Slot, values: &[TermRef<'_>]) -> bool {
-    let translations = || slot.translated.is_some() && values.iter().all(|value| language(*value).is_some());
+    let translations = || slot.translated.is_some() && values.iter().all(|value| term_language(*value).is_some());
     slot.max.is_some_and(|max| values.len() > max) && !translations()
 }
 
@@ -103,7 +99,7 @@ fn repeated_languages(slot: &Slot, values: &[TermRef<'_>]) -> usize {
     if slot.translated.is_none() || slot.max != Some(1) || values.len() < 2 {
         return 0;
     }
-    let mut languages: Vec<_> = values.iter().filter_map(|value| language(*value)).collect();
+    let mut languages: Vec<_> = values.iter().filter_map(|value| term_language(*value)).collect();
     languages.sort_unstable();
     languages.chunk_by(PartialEq::eq).filter(|same| same.len() > 1).count()
 }

@@ -2,7 +2,7 @@
 
 use super::element::{Attribute, Element, Name, XLINK, XML};
 use crate::read::Value;
-use crate::read::document::Keys;
+use crate::read::places::Keys;
 
 const NAMESPACE: &str = "http://www.cdisc.org/ns/odm/v2.0";
 const TEXT_KEYS: [&str; 2] = ["_content", "content"];

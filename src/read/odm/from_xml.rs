@@ -4,7 +4,7 @@ use roxmltree::{Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
 use super::element::{Attribute, Element, Name};
-use crate::read::document::{Keys, PlaceId, Places, Step};
+use crate::read::places::{PlaceId, Places, Step};
 use crate::{Error, Result};
 
 const XHTML: &str = "http://www.w3.org/1999/xhtml";
@@ -23,15 +23,14 @@ pub(super) fn parse(whole: &str) -> Result<(Element, Places)> {
                 Error::syntax(format!("malformed XML: {}", cause.replace(&format!(" at {place}"), "")))
                     .at(place.row as usize + blank_lines, place.col as usize)
             })?;
-    let mut reader =
-        Reader { text, names: Keys::default(), places: Places::default(), counted: 0, line: 1 + blank_lines };
+    let mut reader = Reader { text, places: Places::default(), counted: 0, line: 1 + blank_lines };
     let root = reader.places.add(PlaceId::default(), Step::XmlRoot, 1);
     Ok((reader.element(tree.root_element(), root, None), reader.places))
 }
 
 struct Reader<'a> {
     text: &'a str,
-    names: Keys,
+
     places: Places,
     counted: usize,
     line: usize,
@@ -47,15 +46,20 @@ impl Reader<'_> {
     }
 
     fn element(&mut self, node: Node<'_, '_>, parent: PlaceId, number: Option<u32>) -> Element {
-        let namespace =
-            self.names.get(node.tag_name().namespace().filter(|own| !own.is_empty()).unwrap_or(DEFAULT_NAMESPACE));
-        let name = Name { namespace, local: self.names.get(node.tag_name().name()) };
-        let place = self.place(parent, Step::Element(name.local.clone(), number), node.range().start);
+        let namespace = self
+            .places
+            .keys
+            .get(node.tag_name().namespace().filter(|own| !own.is_empty()).unwrap_or(DEFAULT_NAMESPACE));
+        let local = self.places.keys.id(node.tag_name().name());
+        let name = Name { namespace, local: self.places.keys[local].clone() };
+        let place = self.place(parent, Step::Element(local, number), node.range().start);
         let mut attributes = Vec::new();
         for attribute in node.attributes() {
-            let namespace = attribute.namespace().map_or_else(|| name.namespace.clone(), |own| self.names.get(own));
-            let name = Name { namespace, local: self.names.get(attribute.name()) };
-            let place = self.place(place, Step::Attribute(name.local.clone()), attribute.range().start);
+            let namespace =
+                attribute.namespace().map_or_else(|| name.namespace.clone(), |own| self.places.keys.get(own));
+            let local = self.places.keys.id(attribute.name());
+            let name = Name { namespace, local: self.places.keys[local].clone() };
+            let place = self.place(place, Step::Attribute(local), attribute.range().start);
             attributes.push(Attribute { name, value: attribute.value().to_owned(), place });
         }
         let (mut children, mut texts, mut seen) = (Vec::new(), Vec::new(), FxHashMap::default());

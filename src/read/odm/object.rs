@@ -9,13 +9,13 @@ pub(super) struct Object {
     pub(super) members: Vec<Member>,
 }
 
-pub(super) fn text(value: impl Into<String>, place: PlaceId) -> Value {
-    Value { place, kind: Kind::Text(value.into()) }
+pub(super) fn text(value: impl AsRef<str>, place: PlaceId) -> Value {
+    Value { place, kind: Kind::Text(value.as_ref().into()) }
 }
 
 /// A number, boolean or date, which the slot will type.
 pub(super) fn untyped(value: &str, place: PlaceId) -> Value {
-    Value { place, kind: Kind::Untyped(value.trim().to_owned()) }
+    Value { place, kind: Kind::Untyped(value.trim().into()) }
 }
 
 /// A link to the object with this id, where the model would have the object itself.
