@@ -193,3 +193,16 @@ impl Query {
         Self { text: None, ..self }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_named_query_keeps_its_text_however_often_it_gets_a_value() {
+        let query = Query::named("where-used").unwrap();
+        let query = query.with_parameter("code", "C1").unwrap().with_parameter("code", "C2").unwrap();
+        let text = query.portable_text();
+        assert!(text.contains("# Everything") && text.contains("VALUES $code { \"C2\" }") && !text.contains("\"C1\""));
+    }
+}

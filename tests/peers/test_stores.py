@@ -1,9 +1,12 @@
 """The shipped queries give the same rows in other stores: on a server that we push to, and on our export."""
 
 import csv
+import http.server
 import io
 import socket
+import ssl
 import subprocess
+import threading
 import time
 
 import pyoxigraph
@@ -52,6 +55,42 @@ def test_push(trialgraph, oxigraph):
     for query in ["SELECT (COUNT(*) AS ?n) { ?s ?p ?o }", "ASK { [] a usdm:Masking }"]:
         assert ask(trialgraph, query, *remote) == ask(trialgraph, query)
     assert ask(trialgraph, "arms", "--study", "AUR-201-v2-usdm-4", *remote).count("\n") == 3
+
+
+def test_a_push_of_one_study_keeps_the_vocabulary_of_the_others(trialgraph, oxigraph):
+    trialgraph("load", CORPUS / "usdm-3/amendment.json", PROJECT / "examples")
+    trialgraph("push", f"{oxigraph}/store")
+    trialgraph("push", f"{oxigraph}/store", "--study", "AUR-201-MDV.1-odm2")
+    count = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
+    assert ask(trialgraph, count, "--endpoint", f"{oxigraph}/query") == ask(trialgraph, count)
+
+
+def test_push_over_tls(trialgraph, tmp_path, monkeypatch):
+    key, certificate, bodies = tmp_path / "key.pem", tmp_path / "certificate.pem", []
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    request += " -addext basicConstraints=critical,CA:FALSE"
+    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+
+    class Store(http.server.BaseHTTPRequestHandler):
+        def do_PUT(self):
+            bodies.append(self.rfile.read(int(self.headers["Content-Length"])))
+            self.send_response(204)
+            self.send_header("Connection", "close")
+            self.end_headers()
+
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    trialgraph("load", PROJECT / "examples/protocol.json")
+    with http.server.HTTPServer(("127.0.0.1", 0), Store) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        url = f"https://127.0.0.1:{server.server_port}/store"
+        trialgraph("push", url, allowed=(2,))
+        assert bodies == []
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        trialgraph("push", url)
+        server.shutdown()
+    assert len(bodies) == 2 and b"<https://cdisc.org/usdm/StudyArm>" in bodies[0]
 
 
 def test_export(trialgraph, tmp_path):

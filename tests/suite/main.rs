@@ -17,6 +17,7 @@ mod instances;
 mod manual;
 mod mappings;
 mod odm_xml;
+mod plain_text;
 mod queries;
 mod reports;
 mod round_trip;

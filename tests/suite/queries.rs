@@ -181,6 +181,13 @@ fn parameters_are_terms() {
     assert_eq!(count("SELECT ?x { ?x odm:name $name }", "name=\" } UNION { ?x ?p ?o"), 0);
     assert_eq!(count("SELECT ?x { ?x odm:length ?length FILTER (?length > $least) }", "least=14"), 4);
     assert_eq!(count("SELECT ?x { ?x a $class }", "class=odm:Method"), 2);
+    let exists = "EXISTS { ?x odm:name $name }";
+    for hidden in [format!("IF({exists}, true, false)"), format!("COALESCE({exists}) = true")] {
+        assert_eq!(
+            count(&format!("SELECT ?x {{ {{ SELECT ?x {{ ?x odm:OID [] }} }} FILTER ({hidden}) }}"), "name=VSORRES"),
+            4
+        );
+    }
     desk.refuses(&["query", "variables", DATASETS, "--param", "datset=DM"], &["no variable", "dataset"]);
     desk.refuses(&["query", "lineage", DATASETS], &["--param variable="]);
 }
