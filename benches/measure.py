@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import shutil
 import statistics
 import subprocess
@@ -106,6 +107,13 @@ def growth(binary: Path, work: Path) -> None:
         (file := work / f"versions-{count}.json").write_text(json.dumps(document | {"study": larger}))
         show(f"validate {count}", [binary, "validate", file], 3)
         show(f"convert {count}", [binary, "convert", file], 3)
+    print("\nOne Define-XML with several copies of its definitions, every check")
+    text = (CORPUS / "define-xml/adam-2.0-dangling.xml").read_text()
+    start, end = text.index(">", text.index("<MetaDataVersion")) + 1, text.index("</MetaDataVersion>")
+    for count in [1, 10]:
+        copies = (re.sub(r'ID="', f'ID="{number}.', text[start:end]) for number in range(count))
+        (file := work / f"definitions-{count}.xml").write_text(text[:start] + "".join(copies) + text[end:])
+        show(f"validate {count}", [binary, "validate", file], 3)
 
 
 def main() -> None:
