@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
-use trialgraph::{Answer, AnswerFormat, Dataset, Error, ErrorKind, NamedQuery, Query, Result, Table};
+use trialgraph::{Answer, AnswerFormat, Dataset, Error, ErrorKind, NamedQuery, Query, Result, Store, Table};
 
 use super::formats::{Either, GraphFormat};
 use super::inputs::{Inputs, Reading, Sets};
@@ -120,7 +120,7 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
     if let Inputs::Stored(store, _) = &inputs
         && args.study.is_empty()
         && args.sets.mapping_set.is_empty()
-        && let Some(answer) = store.query_index(query)?
+        && let Some(answer) = from_index(store, query)?
     {
         return Ok(answer);
     }
@@ -145,6 +145,17 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
     // Freeing a large dataset takes a good part of the time that filling it did, and the process ends soon.
     std::mem::forget(dataset);
     answer
+}
+
+/// The files are the truth, so an index that cannot be had, as on a full or read-only disk, only costs time.
+fn from_index(store: &Store, query: &Query) -> Result<Option<Answer>> {
+    match store.query_index(query) {
+        Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
+            console::say(format_args!("warning: answering without the index: {error}"));
+            Ok(None)
+        }
+        outcome => outcome,
+    }
 }
 
 fn read_query(argument: &str) -> Result<Query> {

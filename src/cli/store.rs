@@ -85,10 +85,17 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
             .for_each(|set| console::say(format_args!("Stored the mapping set {}", set.display())));
     }
     if Store::exists(folder) {
-        store.update_index()?;
+        update_index(&store);
     }
     suggest(&stored, folder);
     Ok(status)
+}
+
+/// The change stands whatever happens here, and the next query tries again.
+fn update_index(store: &Store) {
+    if let Err(error) = store.update_index() {
+        console::say(format_args!("warning: the index is not up to date: {error}"));
+    }
 }
 
 fn summarise(Loaded { status, study, report, notes, .. }: &Loaded) {
@@ -153,7 +160,7 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
 pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
     store.remove(names)?;
-    store.update_index()?;
+    update_index(&store);
     names.iter().for_each(|name| console::say(format_args!("Removed {name}")));
     Ok(Status::Done)
 }

@@ -43,7 +43,7 @@ impl State {
 }
 
 fn failed(error: impl std::fmt::Display) -> Error {
-    Error::store(format!("the index failed: {error}")).with_hint("delete the store's index folder; it is rebuilt")
+    Error::store(format!("{error}; the store's index folder can be deleted, and is then rebuilt"))
 }
 
 impl Store {

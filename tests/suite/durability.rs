@@ -185,3 +185,15 @@ fn queries_follow_changes_that_were_made_without_the_index() {
     let _ = std::fs::remove_dir_all(desk.path(".trialgraph/index/rocksdb"));
     assert_eq!(models().trim(), "odm2 odm2");
 }
+
+#[test]
+fn a_store_works_when_its_index_cannot_be_written() {
+    let desk = Desk::new();
+    desk.ok(&["load", DATASETS]);
+    let _ = std::fs::remove_dir_all(desk.path(".trialgraph/index"));
+    desk.write(".trialgraph/index", "a file in the folder's place");
+    desk.ok(&["load", PROTOCOL]);
+    let ran = desk.run(&["query", "arms"]);
+    assert!(ran.status == 0 && ran.out.contains("Placebo"), "{ran:?}");
+    assert_eq!(ran.err.contains("without the index"), cfg!(feature = "rocksdb"));
+}
