@@ -38,40 +38,55 @@ def timed(label: str, command: Command) -> float:
     return seconds
 
 
+def compare(jobs: dict[str, Command], rounds: int = 1) -> None:
+    """The jobs take turns, so that a slow spell of the machine falls on all of them."""
+    times: dict[str, list[float]] = {label: [] for label in jobs}
+    peaks = {}
+    for label, command in jobs.items():
+        with tempfile.NamedTemporaryFile("r") as usage:
+            # A process that Python forks would report Python's peak as its own.
+            seconds = timed(label, ["/usr/bin/time", "--quiet", "--format=%M", "--output", usage.name, *command])
+            peaks[label] = int(usage.read()) // 1024
+        # Starting GNU time takes a millisecond or two, which matters only to a job that is short enough to repeat.
+        times[label] += [seconds] if rounds == 1 else []
+    for _ in range(rounds if rounds > 1 else 0):
+        for label, command in jobs.items():
+            times[label].append(timed(label, command))
+    for label in jobs:
+        print(f"{statistics.median(times[label]):10.4f} s {peaks[label]:6} MB  {label}", flush=True)
+
+
 def show(label: str, command: Command, runs: int = 1) -> None:
-    with tempfile.NamedTemporaryFile("r") as usage:
-        # A process that Python forks would report Python's peak as its own.
-        first = timed(label, ["/usr/bin/time", "--quiet", "--format=%M", "--output", usage.name, *command])
-        peak = int(usage.read()) // 1024
-    # Starting GNU time takes a millisecond or two, which matters only to a job that is short enough to repeat.
-    seconds = first if runs == 1 else statistics.median(timed(label, command) for _ in range(runs))
-    print(f"{seconds:10.4f} s {peak:6} MB  {label}", flush=True)
+    compare({label: command}, runs)
 
 
 def side_by_side(binary: Path, work: Path, count: int) -> None:
     print(f"\nStudies: {count}")
-    studies, runs = make_studies(work / f"json-{count}", count), 21 if count == 1 else 1
+    studies = make_studies(work / f"json-{count}", count)
     peer: Command = [sys.executable, PROJECT / "benches/peers.py"]
     size = len(subprocess.check_output([binary, "convert", studies / "s0000.json", "--format", "nquads"]))
-    show("floor: parse the JSON and write as many bytes, in Python", [*peer, "floor", studies, str(size)], runs)
-    show("convert to N-Quads", [binary, "convert", studies, "--format", "nquads"], runs)
+    jobs: dict[str, Command] = {
+        "floor: parse the JSON and write as many bytes, in Python": [*peer, "floor", studies, str(size)],
+        "convert to N-Quads": [binary, "convert", studies, "--format", "nquads"],
+    }
     if count == 1:
-        show("convert to Turtle", [binary, "convert", studies], runs)
-        show("  pyoxigraph, to N-Quads", [*peer, "pyoxigraph_convert", studies], 5)
-        show("  rdflib, to Turtle", [*peer, "rdflib_convert", studies], 5)
-        show(
-            "validate structure and terminology",
-            [binary, "validate", studies, "--checks", "structure,terminology"],
-            runs,
-        )
-        show("  rdflib and pySHACL", [*peer, "rdflib_validate", studies], 5)
+        jobs |= {
+            "  pyoxigraph": [*peer, "pyoxigraph_convert", studies],
+            "convert to Turtle": [binary, "convert", studies],
+            "  rdflib": [*peer, "rdflib_convert", studies],
+            "validate structure and terminology": [binary, "validate", studies, "--checks", "structure,terminology"],
+            "  rdflib and pySHACL": [*peer, "rdflib_validate", studies],
+        }
     if count <= 100:
         (triples := work / f"nt-{count}").mkdir()
         for study in studies.iterdir():
             subprocess.run([binary, "convert", study, "-o", triples / f"{study.stem}.nt"], check=True)
-        show("validate structure", [binary, "validate", studies, "--checks", "structure"], runs)
-        show("  shacl, from N-Triples", [*peer, "shacl_validate", triples, PROJECT / "shapes/usdm-4.ttl"], runs)
-        show("validate everything", [binary, "validate", studies], runs)
+        jobs |= {
+            "validate structure": [binary, "validate", studies, "--checks", "structure"],
+            "  shacl, from N-Triples": [*peer, "shacl_validate", triples, PROJECT / "shapes/usdm-4.ttl"],
+            "validate everything": [binary, "validate", studies],
+        }
+    compare(jobs, 15 if count == 1 else 1)
     store: Command = ["--store", work / f"store-{count}"]
     show("load, with every check", [binary, "load", studies, *store])
     show("query schedule --study", [binary, "query", "schedule", "--study", "S0000-v2-usdm-4", *store], 9)

@@ -18,7 +18,7 @@ pub(super) fn ncit(code: &str, system: &str) -> Option<NamedNode> {
     let digits = code.strip_prefix('C')?;
     let well_formed =
         (1..=7).contains(&digits.len()) && !digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit());
-    (well_formed && (qualified.is_some() || is_ncit(system))).then(|| NamedNode::new_unchecked(format!("{NCIT}{code}")))
+    (well_formed && (qualified.is_some() || is_ncit(system))).then(|| NamedNode::new_unchecked([NCIT, code].concat()))
 }
 
 fn is_ncit(system: &str) -> bool {

@@ -96,7 +96,8 @@ impl<'a> Emitter<'a> {
         if node.class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.code_class)) {
             let text = |key| node.value.text(key).unwrap_or_default();
             if let Some(concept) = concept::ncit(text("code"), text("codeSystem")) {
-                self.graph.add(subject, tg::CONCEPT, &concept, place);
+                let concept = self.graph.term(&concept);
+                self.state(id, tg::CONCEPT, concept, place);
             }
         }
         if node.times_written > 1 && self.schema.dialect.strict {

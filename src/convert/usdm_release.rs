@@ -47,5 +47,6 @@ fn misfits(schema: &Schema, value: &Value) -> usize {
             None => value.members().len(),
         }
     });
-    own + value.members().iter().map(|member| misfits(schema, &member.value)).sum::<usize>()
+    let inner = value.members().iter().filter(|member| member.value.is_list() || member.value.is_object());
+    own + inner.map(|member| misfits(schema, &member.value)).sum::<usize>()
 }

@@ -177,9 +177,10 @@ fn malformed_xml(error: quick_xml::Error, line: usize) -> Error {
 
 /// Whether JSON could have a key that holds data. Most files have none, and need not be gone through.
 pub(super) fn is_hinted_at(json: &[u8]) -> bool {
-    ["linicalData\"", "ubjectData\"", "\"ReferenceData\"", "\"referenceData\"", "ssociation\""]
-        .iter()
-        .any(|key| memchr::memmem::find(json, key.as_bytes()).is_some())
+    let ends_a_name = |offset: usize| {
+        ["linical", "ubject", "eference"].iter().any(|start| json[..offset].ends_with(start.as_bytes()))
+    };
+    memchr::memmem::find_iter(json, b"Data\"").any(ends_a_name) || memchr::memmem::find(json, b"ssociation\"").is_some()
 }
 
 /// Follows only strings and brackets: the parser that comes next judges the rest.
