@@ -11,7 +11,7 @@ use crate::graph::{GraphBuilder, TermId};
 
 use crate::model::{Datatype, Range, Schema, Slot};
 use crate::read::{Kind, Member, PlaceId, Value, reserved};
-use crate::validate::too_many;
+
 use crate::vocabulary::{NCIT, tg};
 
 pub(super) fn boolean(value: bool) -> LiteralRef<'static> {
@@ -153,7 +153,7 @@ impl<'a> Emitter<'a> {
             Some(slot) if !slot.multivalued && member.value.is_list() => {
                 self.direct.sort_unstable();
                 self.direct.dedup();
-                if too_many(slot, &self.direct.iter().map(|term| self.graph.get(*term)).collect::<Vec<_>>()) {
+                if slot.has_too_many(&self.direct.iter().map(|term| self.graph.get(*term)).collect::<Vec<_>>()) {
                     return;
                 }
                 tg::UNEXPECTED_LIST

@@ -10,11 +10,11 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use datatype::Datatype;
 use dialect::Dialect;
-use oxigraph::model::NamedNode;
+use oxigraph::model::{NamedNode, TermRef};
 use rustc_hash::FxHashMap;
 pub(crate) use user::ModelFile;
 
-use crate::graph::{Graph, TermId};
+use crate::graph::{Graph, TermId, term_language};
 use crate::mappings::Relation;
 use crate::validate::ShapeCache;
 use crate::vocabulary::{ODM, USDM};
@@ -283,6 +283,12 @@ impl Class {
 }
 
 impl Slot {
+    /// Whether these distinct values are more than the slot takes. The translations of a text are one value.
+    pub(crate) fn has_too_many(&self, values: &[TermRef<'_>]) -> bool {
+        let translations = || self.translated.is_some() && values.iter().all(|value| term_language(*value).is_some());
+        self.max.is_some_and(|max| values.len() > max) && !translations()
+    }
+
     pub(crate) fn takes_text(&self) -> bool {
         self.ranges.contains(&Range::Literal(Datatype::String))
     }

@@ -22,5 +22,5 @@ pub(crate) use locate::Locator;
 pub use render::ReportFormat;
 pub use report::{Counts, Finding, Report, Severity};
 pub(crate) use structure::{ShapeCache, rule_id};
-pub(crate) use tally::{tally, too_many};
+pub(crate) use tally::tally;
 pub use validator::Validator;

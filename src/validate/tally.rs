@@ -54,7 +54,7 @@ pub(crate) fn tally(schema: &Schema, graph: &Graph) -> Counts {
                 schema.dialect.file_slots.contains(&slot.name.as_str()) && graph.object(*node, tg::FRAGMENT).is_some()
             };
             counts.violations += usize::from(values.len() < slot.min && !is_excused())
-                + usize::from(too_many(slot, values))
+                + usize::from(slot.has_too_many(values))
                 + repeated_languages(slot, values);
             values.clear();
         }
@@ -87,12 +87,6 @@ fn fits(schema: &Schema, slot: &Slot, value: TermRef<'_>, class: Option<&ClassId
         Range::Class(class) => slot.translated == Some(*class) && literal.datatype() == rdf::LANG_STRING,
     };
     slot.ranges.is_empty() || slot.ranges.iter().any(in_range)
-}
-
-/// Whether these distinct values are more than the slot takes. The translations of a text are one value.
-pub(crate) fn too_many(slot: &Slot, values: &[TermRef<'_>]) -> bool {
-    let translations = || slot.translated.is_some() && values.iter().all(|value| term_language(*value).is_some());
-    slot.max.is_some_and(|max| values.len() > max) && !translations()
 }
 
 fn repeated_languages(slot: &Slot, values: &[TermRef<'_>]) -> usize {
