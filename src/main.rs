@@ -3,10 +3,12 @@
 mod cli;
 mod text;
 
-// RocksDB spends a third of a query in glibc's malloc. This replaces malloc itself, and not Rust's allocator alone,
-// because Oxigraph frees RocksDB's error messages from Rust.
-#[cfg(all(feature = "rocksdb", target_os = "linux", target_env = "gnu"))]
-use libmimalloc_sys as _;
+/// A conversion makes very many small allocations, and this allocator is much quicker at them than the system's.
+/// Oxigraph frees RocksDB's error messages with Rust's allocator, so the two must share one: this one where it can
+/// replace C's malloc, and the system's elsewhere.
+#[cfg(any(not(feature = "rocksdb"), all(target_os = "linux", target_env = "gnu")))]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
     cli::main()
