@@ -114,7 +114,7 @@ fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
     is_plain.then(|| format!("{iri}/")).inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
 }
 
-/// One study as a whole document, in pieces that are written on all cores.
+/// One study as a whole document, in pieces that are written side by side.
 pub(super) fn document(format: Format, study: &Study, mapped: &Mapped<'_>) -> Result<Vec<Vec<u8>>> {
     let (prefixes, mut head) = (prefixes_for(format, mapped.iris(), &study.model.0.prefixes), Vec::new());
     let base = (format == Format::Turtle).then(|| base(&study.iri, &mut head)).flatten();
@@ -126,7 +126,7 @@ pub(super) fn document(format: Format, study: &Study, mapped: &Mapped<'_>) -> Re
     let subjects = study.graph.subjects();
     let pieces = subjects.par_chunks(subjects.len().div_ceil(PIECES).max(1)).map(|subjects| {
         let triples: usize = subjects.iter().map(|subject| study.graph.about(*subject).len()).sum();
-        let mut out = Vec::with_capacity(triples * 512);
+        let mut out = Vec::with_capacity((triples * 512).min(64 << 20));
         lines.write(
             format.graph_name(study.iri.as_ref()),
             mapped.about(subjects),
