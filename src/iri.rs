@@ -21,7 +21,6 @@ pub(crate) fn segment(text: &str) -> Cow<'_, str> {
         // Left as they are, resolving the IRI would drop them.
         "." => "%2E".into(),
         ".." => "%2E%2E".into(),
-        _ if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') => text.into(),
         _ => utf8_percent_encode(text, UNRESERVED).into(),
     }
 }

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
-use oxigraph::model::{GraphNameRef, LiteralRef, NamedNode, NamedNodeRef, TermRef, TripleRef};
+use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef, TripleRef};
 
-use crate::export::{Serializer, prefixable, prefixes_for};
+use crate::export::write_graph;
 use crate::graph::GraphBuilder;
 use crate::model::{ClassId, Range, Schema, Slot};
 use crate::vocabulary::{ALIASES, NCIT, USDM, owl, schema as includes, skos, tg};
@@ -38,11 +38,9 @@ pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
             builder.insert(triple);
         }
     })?;
-    let graph = builder.finish();
-    let prefixes = prefixes_for(Format::Turtle, graph.terms().filter_map(prefixable), &schema.prefixes);
-    let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, Vec::new())?;
-    serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
-    Ok(String::from_utf8_lossy(&serializer.finish()?).into_owned())
+    let mut turtle = Vec::new();
+    write_graph(Format::Turtle, &builder.finish(), &schema.prefixes, &mut turtle)?;
+    Ok(String::from_utf8_lossy(&turtle).into_owned())
 }
 
 fn own_terms(schema: &Schema) -> rustc_hash::FxHashSet<String> {

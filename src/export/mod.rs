@@ -11,7 +11,7 @@ use std::io::Write;
 pub use format::Format;
 use oxigraph::model::{NamedNode, Triple};
 use rustc_hash::FxHashSet;
-pub(crate) use syntax::{Serializer, prefixable, prefixes_for};
+pub(crate) use syntax::{Serializer, prefixable, prefixes_for, write_graph};
 
 use crate::graph::{Graph, term_text};
 use crate::mappings::Mapped;

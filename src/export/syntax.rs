@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::Format;
 use super::lines::{Lines, may_start, relative};
-use crate::graph::Terms;
+use crate::graph::{Graph, Terms};
 use crate::mappings::Mapped;
 use crate::vocabulary::{self, PREFIXES};
 use crate::{Error, Result, Study};
@@ -112,6 +112,14 @@ fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
     let is_plain =
         (iri.starts_with("https://") || iri.starts_with("http://")) && !iri.contains(['#', '?']) && !iri.contains("/.");
     is_plain.then(|| format!("{iri}/")).inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
+}
+
+/// One graph with no name as a whole document, with the prefixes that it uses.
+pub(crate) fn write_graph(format: Format, graph: &Graph, own: &[(String, String)], out: impl Write) -> Result<()> {
+    let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), own);
+    let mut serializer = Serializer::new(format, &prefixes, None, out)?;
+    serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
+    serializer.finish().map(drop)
 }
 
 /// One study as a whole document, in pieces that are written side by side.

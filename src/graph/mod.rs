@@ -167,11 +167,9 @@ impl Graph {
         // From the back, so that each statement moves once.
         for subject in self.subjects.iter().rev() {
             let span = &mut self.spans[subject.index()];
-            let (start, end, earlier) = (
-                span.start as usize,
-                span.end as usize,
-                added.len() - added.iter().rev().take_while(|one| one.subject == *subject).count(),
-            );
+            let (start, end) = (span.start as usize, span.end as usize);
+            let own = added.iter().rev().take_while(|one| one.subject == *subject).count();
+            let earlier = added.len() - own;
             self.statements.copy_within(start..end, start + earlier);
             self.statements[end + earlier..end + added.len()].copy_from_slice(&added[earlier..]);
             *span = (start + earlier) as u32..(end + added.len()) as u32;

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::io::{BufWriter, Write};
 
-use oxigraph::model::{GraphNameRef, Literal, Term, TermRef, Variable};
+use oxigraph::model::{Literal, Term, TermRef, Variable};
 use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::limits::exceeded;
 use super::{Table, failed};
-use crate::export::{Serializer, prefixable, prefixes_for};
-use crate::graph::{Graph, GraphBuilder, Statement, term_text};
+use crate::export::write_graph;
+use crate::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
 use crate::wording::spreadsheet_text;
 use crate::{Error, Format, Result, vocabulary};
 
@@ -60,7 +60,7 @@ impl Value {
 
     /// A literal's language.
     pub fn language(&self) -> Option<&str> {
-        if let Term::Literal(literal) = &self.0 { literal.language() } else { None }
+        term_language(self.0.as_ref())
     }
 
     /// The IRI of a literal's datatype.
@@ -168,12 +168,7 @@ impl Answer {
             _ => QueryResultsFormat::Json,
         };
         match (&self.0, format) {
-            (Content::Graph(graph), AnswerFormat::Rdf(format)) => {
-                let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), &[]);
-                let mut serializer = Serializer::new(format, &prefixes, None, &mut out)?;
-                serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
-                serializer.finish()?;
-            }
+            (Content::Graph(graph), AnswerFormat::Rdf(format)) => write_graph(format, graph, &[], &mut out)?,
             (_, AnswerFormat::Rdf(_)) => {
                 return Err(Error::usage("only CONSTRUCT and DESCRIBE give RDF")
                     .with_hint("choose table, csv, tsv, json or xml"));
