@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import growth_inputs
 import serving
 
 PROJECT = Path(__file__).resolve().parents[1]
@@ -131,12 +132,25 @@ def growth(binary: Path, work: Path) -> None:
         show(f"validate {count}", [binary, "validate", file], 3)
 
 
+def worst_cases(binary: Path, work: Path) -> None:
+    print("\nSeconds for 2,000 things and for 20,000, and their ratio")
+    for label, make in growth_inputs.JOBS.items():
+        times = []
+        for count in [2000, 20000]:
+            arguments, texts = make(count)
+            for number, text in enumerate(texts):
+                (work / f"input-{number}").write_text(text)
+            command: Command = [binary, *(work / f"input-{one}" if isinstance(one, int) else one for one in arguments)]
+            times.append(min(timed(label, command) for _ in range(2)))
+        print(f"{times[0]:8.3f} {times[1]:8.3f} {times[1] / times[0]:6.1f}  {label}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--rocksdb", type=Path, help="a binary built with that feature, to measure too")
     parser.add_argument("--sizes", type=int, nargs="*", default=[1, 100, 1000])
-    parser.add_argument("--parts", nargs="*", default=["growth", "queries", "serve"])
+    parser.add_argument("--parts", nargs="*", default=["growth", "worst-cases", "queries", "serve"])
     arguments = parser.parse_args()
     binary = arguments.binary.resolve()
     print(f"{os.cpu_count()} cores")
@@ -152,6 +166,8 @@ def main() -> None:
                 show("rocksdb: query where-used", [*indexed, "where-used", "--param", "code=C25298"], 5)
         if "growth" in arguments.parts:
             growth(binary, work)
+        if "worst-cases" in arguments.parts:
+            worst_cases(binary, work)
         if "queries" in arguments.parts:
             named_queries(binary, work)
         if "serve" in arguments.parts:

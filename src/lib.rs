@@ -18,7 +18,6 @@
 
 mod convert;
 mod diff;
-mod endpoint;
 mod error;
 mod export;
 mod graph;
@@ -30,6 +29,7 @@ mod ontology;
 mod query;
 mod read;
 mod remarks;
+mod remote;
 mod serve;
 mod shapes;
 mod store;
@@ -43,13 +43,13 @@ mod wording;
 
 pub use convert::Converter;
 pub use diff::{Change, ChangeKind};
-pub use endpoint::Endpoint;
 pub use error::{Error, ErrorKind, Result};
 pub use export::{ExportPart, Exporter, Format};
 pub use mappings::{Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings, Relation};
 pub use model::Model;
 pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Table, Value};
 pub use read::find_files;
+pub use remote::Endpoint;
 pub use serve::{Listening, Server};
 pub use store::{LoadOptions, LoadStatus, Loaded, Store, StoredStudy};
 pub use study::Study;

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use oxigraph::model::NamedNode;
+use rustc_hash::FxHashMap;
 
 use crate::graph::Graph;
 use crate::read::{Places, Source};
 use crate::store::StoredSource;
-use crate::{Counts, Model, Report, Result, validate};
+use crate::{Counts, Error, Model, Report, Result, validate};
 
 /// One document as a named graph.
 ///
@@ -73,6 +74,16 @@ impl Study {
         self.graph.len()
     }
 
+    /// Tells this study from another that has its graph's IRI.
+    pub(crate) fn identity(&self) -> Identity {
+        let checksum = match &self.origin {
+            Origin::Converted { source, .. } => &source.sha256,
+            Origin::Stored(stored) => &stored.entry.sha256,
+        };
+        let content = (checksum.clone(), self.model_name().to_owned(), self.graph.len());
+        Identity { graph: self.graph_iri().to_owned(), file: self.file().to_owned(), content }
+    }
+
     /// The study as USDM or ODM2 JSON, rebuilt from its triples alone.
     pub fn to_json(&self) -> Result<String> {
         crate::export::json::rebuild(self)
@@ -86,5 +97,34 @@ impl Study {
     /// How many nodes there are and how many faults of structure, in a fraction of the time that naming them takes.
     pub fn structure_counts(&self) -> Counts {
         validate::tally(&self.model.0, &self.graph)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Identity {
+    graph: String,
+    file: String,
+    content: (String, String, usize),
+}
+
+/// The graphs of a dataset or an export. Two studies in one graph would give wrong answers about both.
+#[derive(Debug, Default)]
+pub(crate) struct DistinctGraphs(FxHashMap<String, Identity>);
+
+impl DistinctGraphs {
+    /// Whether the study is new here. It fails for another study with the same graph.
+    pub(crate) fn admit(&mut self, study: Identity) -> Result<bool> {
+        match self.0.get(&study.graph) {
+            None => Ok(self.0.insert(study.graph.clone(), study).is_none()),
+            Some(earlier) if earlier.content == study.content => Ok(false),
+            Some(earlier) => {
+                let message = format!("has the graph <{}>, as {} has, but other content", study.graph, earlier.file);
+                Err(Error::usage(message).in_file(study.file).with_hint("give one of the two another name"))
+            }
+        }
+    }
+
+    pub(crate) fn remove(&mut self, graph: &str) {
+        self.0.remove(graph);
     }
 }

@@ -21,8 +21,10 @@ const BUDGET: usize = 64 << 20;
 pub(crate) struct Templates<'a> {
     schema: &'a Schema,
     graph: &'a Graph,
-    /// Each id's nodes, with the study version that each is in.
+    /// Each id's nodes, with the study version that each is in: the first of each class in each version.
     by_id: FxHashMap<&'a str, Vec<(TermId, usize)>>,
+    /// What each tag of each dictionary stands for.
+    tags: FxHashMap<(TermId, &'a str), Option<&'a str>>,
     /// The nodes whose `text` is XHTML, with their study versions.
     pub(crate) texts: Vec<(TermId, usize)>,
     pub(crate) parameters: Vec<(TermId, usize)>,
@@ -36,6 +38,7 @@ impl<'a> Templates<'a> {
             schema,
             graph,
             by_id: FxHashMap::default(),
+            tags: FxHashMap::default(),
             texts: Vec::new(),
             parameters: Vec::new(),
             spent: 0.into(),
@@ -46,7 +49,18 @@ impl<'a> Templates<'a> {
             let Some(class) = schema.class_of(graph, node) else { continue };
             version += usize::from(schema.is_a(class, schema.dialect.scope_class));
             if let Some(id) = templates.text(node, "id") {
-                templates.by_id.entry(id).or_default().push((node, version));
+                let namesakes = templates.by_id.entry(id).or_default();
+                let mut of_version = namesakes.iter().rev().take_while(|(_, theirs)| *theirs == version);
+                if !of_version.any(|(other, _)| schema.class_of(graph, *other) == Some(class)) {
+                    namesakes.push((node, version));
+                }
+            }
+            for parameter in templates.values(node, "parameterMaps") {
+                if let (Some(tag), reference) =
+                    (templates.text(parameter, "tag"), templates.text(parameter, "reference"))
+                {
+                    templates.tags.entry((node, tag)).or_insert(reference);
+                }
             }
             if ["SyntaxTemplate", "NarrativeContentItem", "NarrativeContent"]
                 .iter()
@@ -78,10 +92,8 @@ impl<'a> Templates<'a> {
     }
 
     /// What a tag's name stands for in the template's dictionary.
-    pub(crate) fn parameter(&self, template: TermId, name: &str) -> Option<&'a str> {
-        let mut parameters =
-            self.values(template, "dictionaryId").flat_map(|dictionary| self.values(dictionary, "parameterMaps"));
-        self.text(parameters.find(|parameter| self.text(*parameter, "tag") == Some(name))?, "reference")
+    pub(crate) fn parameter<'s>(&'s self, template: TermId, name: &'s str) -> Option<&'s str> {
+        self.values(template, "dictionaryId").find_map(|dictionary| self.tags.get(&(dictionary, name)).copied())?
     }
 
     /// The node and the slot that a `usdm:ref` names.
@@ -96,7 +108,7 @@ impl<'a> Templates<'a> {
         Some((*node, &self.class(*node)?.slot(&attribute)?.name))
     }
 
-    /// Each node's text without markup. A tag that stands for nothing is shown as its name in brackets.
+    /// Each node's text without markup. What has no value shows as its name in brackets: `Aged [min_age] to 75`.
     pub(crate) fn plain(&self) -> Vec<(TermId, String)> {
         let plain = |&(node, version): &(TermId, usize)| {
             Some((node, self.resolved(self.text(node, "text")?, node, version, 0)))
@@ -104,6 +116,11 @@ impl<'a> Templates<'a> {
         let all = self.texts.par_iter().filter_map(plain).collect();
         // Which texts the budget cuts short must not depend on the threads.
         if self.spent.swap(0, Relaxed) > BUDGET { self.texts.iter().filter_map(plain).collect() } else { all }
+    }
+
+    /// One template's text without markup.
+    pub(crate) fn printed(&self, text: &str, template: TermId, version: usize) -> String {
+        self.resolved(text, template, version, 0)
     }
 
     fn resolved(&self, text: &str, template: TermId, version: usize, depth: usize) -> String {
@@ -116,14 +133,19 @@ impl<'a> Templates<'a> {
                 let resolved = self
                     .parameter(template, &name)
                     .map(|reference| self.resolved(reference, template, version, depth + 1));
-                Some(resolved.unwrap_or_else(|| format!("[{name}]")))
+                Some(resolved.filter(|words| !words.is_empty()).unwrap_or_else(|| format!("[{name}]")))
             }
             REFERENCE => Some(match self.referent(tag, version) {
-                Some((node, slot)) => self.words(node, slot, version, depth + 1),
+                Some((node, slot)) => self.words_or_name(node, slot, version, depth + 1),
                 None => format!("[{}]", tag.attribute("id").unwrap_or_default()),
             }),
             _ => None,
         })
+    }
+
+    fn words_or_name(&self, node: TermId, slot: &str, version: usize, depth: usize) -> String {
+        let words = self.words(node, slot, version, depth);
+        if words.is_empty() { format!("[{slot}]") } else { words }
     }
 
     fn words(&self, node: TermId, slot: &str, version: usize, depth: usize) -> String {
@@ -135,16 +157,19 @@ impl<'a> Templates<'a> {
             _ if depth >= DEPTH => "…".to_owned(),
             _ => {
                 let part = |slot| self.words(value, slot, version, depth + 1);
+                let required = |slot| self.words_or_name(value, slot, version, depth + 1);
                 match self.class(value).map(|class| class.name.as_str()) {
-                    Some("Quantity") => format!("{} {}", part("value"), part("unit")).trim_end().to_owned(),
+                    Some("Quantity") => format!("{} {}", required("value"), part("unit")).trim_end().to_owned(),
                     Some("Range") => {
-                        format!("{} to {} {}", part("minValue"), part("maxValue"), part("unit")).trim_end().to_owned()
+                        let about = if self.text(value, "isApproximate") == Some("true") { "about " } else { "" };
+                        let range = format!("{about}{} to {}", required("minValue"), required("maxValue"));
+                        format!("{range} {}", part("unit")).trim_end().to_owned()
                     }
-                    _ => ["decode", "standardCode", "text", "label", "name"]
+                    _ => ["decode", "standardCode", "text", "quantity", "label", "name"]
                         .into_iter()
                         .map(part)
                         .find(|text| !text.is_empty())
-                        .unwrap_or_default(),
+                        .unwrap_or_else(|| format!("[{slot}]")),
                 }
             }
         };

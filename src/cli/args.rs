@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
-use super::inputs::Sets;
+use super::inputs::{InputFiles, Sets};
+use super::output::Output;
 use super::{convert, diff, map, push, query, serve, store, validate};
 
 /// Turns CDISC USDM protocols and ODM2 data definitions into a knowledge graph.
@@ -85,9 +86,13 @@ pub(super) enum Command {
 
 Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_PASSWORD.")]
     Push(push::Args),
-    /// Check each stored file against its checksum
-    #[command(after_help = "Example:\n  trialgraph verify --store portfolio")]
-    Verify,
+    /// Check each stored file against its checksum, and for subject data
+    #[command(after_help = "Examples:\n  trialgraph verify --store portfolio\n  trialgraph verify --repair")]
+    Verify {
+        /// First rebuild a missing or damaged manifest from the stored files; nothing is deleted
+        #[arg(long)]
+        repair: bool,
+    },
     /// Look up what a term is in other standards
     #[command(after_help = "Examples:
   trialgraph map NominalOccurrence
@@ -115,4 +120,27 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
     /// Write completions for a shell
     #[command(after_help = "Example:\n  source <(trialgraph completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    /// For a command that takes `-o`: where it writes, and every file that it reads.
+    pub(super) fn output_and_inputs(&self) -> Option<(&Output, InputFiles)> {
+        Some(match self {
+            Self::Convert(args) => args.output_and_inputs(),
+            Self::Validate(args) => args.output_and_inputs(),
+            Self::Export(args) => args.output_and_inputs(),
+            Self::Query(args) => args.output_and_inputs(),
+            Self::Diff(args) => args.output_and_inputs(),
+            Self::Map(args) => args.output_and_inputs(),
+            Self::Shapes { model, .. } => model.output_and_inputs(&[]),
+            Self::Ontology { model, sets } => model.output_and_inputs(&sets.mapping_set),
+            Self::Load(_)
+            | Self::List(_)
+            | Self::Remove { .. }
+            | Self::Serve(_)
+            | Self::Push(_)
+            | Self::Verify { .. }
+            | Self::Completions { .. } => return None,
+        })
+    }
 }

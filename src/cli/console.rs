@@ -37,6 +37,11 @@ pub(super) fn error(error: &Error) {
     }
 }
 
+pub(super) fn warning(text: impl Display, hint: Option<&str>) {
+    say(format_args!("warning: {text}"));
+    hint.iter().for_each(|hint| say(format_args!("hint: {hint}")));
+}
+
 /// Shows a bar while the items go by, if there are many and someone is watching.
 pub(super) fn progress<T>(total: usize, items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
     let bar = if total >= MANY && std::io::stderr().is_terminal() {

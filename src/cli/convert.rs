@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use trialgraph::{Error, ErrorKind, Exporter, Result, Study};
 
 use super::formats::{Either, GraphFormat, Mode};
-use super::inputs::{Inputs, Reading, Sets};
+use super::inputs::{InputFiles, Inputs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
 
@@ -49,8 +49,21 @@ enum SourceFormat {
     Json,
 }
 
+impl ConvertArgs {
+    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
+        let paths = [&self.files[..], &self.writing.sets.mapping_set];
+        (&self.writing.output, InputFiles::new(&paths, self.reading.model.as_ref()))
+    }
+}
+
+impl ExportArgs {
+    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
+        (&self.writing.output, InputFiles::new(&[&self.writing.sets.mapping_set], None))
+    }
+}
+
 pub(super) fn convert(args: &ConvertArgs) -> Result<Status> {
-    args.writing.write(&Inputs::files(&args.files, &args.reading, &args.writing.output)?)
+    args.writing.write(&Inputs::files(&args.files, &args.reading)?)
 }
 
 pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use trialgraph::{Error, ErrorKind, Result, Store, Study};
 
-use super::inputs::Reading;
+use super::inputs::{InputFiles, Reading};
 use super::output::Output;
 use super::{Status, console};
 use crate::text::{counted, printable};
@@ -33,8 +33,16 @@ enum Format {
     Json,
 }
 
+impl Args {
+    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
+        (
+            &self.output,
+            InputFiles::new(&[&[self.old.clone().into(), self.new.clone().into()]], self.reading.model.as_ref()),
+        )
+    }
+}
+
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
-    args.output.refuse_to_overwrite(&[args.old.clone().into(), args.new.clone().into()])?;
     let converter = args.reading.converter()?;
     let study = |name: &str| -> Result<Study> {
         match name == "-" || Path::new(name).exists() {

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use trialgraph::{Converter, Error, ErrorKind, Mappings, Model, Result, Store, StoredStudy, Study, find_files};
 
 use super::console;
-use super::output::Output;
 
 /// How files are read.
 #[derive(clap::Args, Default)]
@@ -22,7 +21,7 @@ pub(super) struct Reading {
     base: Option<String>,
     /// A LinkML schema to read with, or a built-in model's name
     #[arg(long, value_name = "FILE")]
-    model: Option<String>,
+    pub(super) model: Option<String>,
 }
 
 impl Reading {
@@ -59,15 +58,33 @@ impl Sets {
     }
 }
 
+/// Every file that a command reads.
+pub(super) struct InputFiles {
+    paths: Vec<PathBuf>,
+    model: Option<String>,
+}
+
+impl InputFiles {
+    pub(super) fn new(paths: &[&[PathBuf]], model: Option<&String>) -> Self {
+        Self { paths: paths.concat(), model: model.cloned() }
+    }
+
+    /// With the files in each folder, and those that the model imports. Whatever fails here fails again later.
+    pub(super) fn all(&self) -> Vec<PathBuf> {
+        let found = self.paths.iter().flat_map(|path| find_files([path]).unwrap_or_default());
+        let imports = self.model.iter().flat_map(Model::from_file).flat_map(|model| model.files().to_vec());
+        found.chain(imports).collect()
+    }
+}
+
 pub(super) enum Inputs {
     Files(Converter, Vec<PathBuf>),
-    Stored(Store, Vec<StoredStudy>),
+    Stored { store: Store, studies: Vec<StoredStudy>, are_named: bool },
 }
 
 impl Inputs {
-    pub(super) fn files(paths: &[PathBuf], reading: &Reading, output: &Output) -> Result<Self> {
+    pub(super) fn files(paths: &[PathBuf], reading: &Reading) -> Result<Self> {
         let files = find_files(paths)?;
-        output.refuse_to_overwrite(&files)?;
         Ok(Self::Files(reading.converter()?, files))
     }
 
@@ -77,20 +94,14 @@ impl Inputs {
         if studies.is_empty() {
             console::say("note: the store holds no study");
         }
-        Ok(Self::Stored(store, studies))
+        Ok(Self::Stored { store, studies, are_named: !names.is_empty() })
     }
 
     /// The files if there are any, else the store.
-    pub(super) fn either(
-        paths: &[PathBuf],
-        reading: &Reading,
-        output: &Output,
-        store: &Path,
-        names: &[String],
-    ) -> Result<Self> {
+    pub(super) fn either(paths: &[PathBuf], reading: &Reading, store: &Path, names: &[String]) -> Result<Self> {
         match (paths, names) {
             ([], _) => Self::stored(store, names),
-            (_, []) => Self::files(paths, reading, output),
+            (_, []) => Self::files(paths, reading),
             _ => Err(Error::new(ErrorKind::Usage, "--study chooses among stored studies, so it cannot go with files")),
         }
     }
@@ -99,7 +110,7 @@ impl Inputs {
     pub(super) fn mappings(&self, sets: &Sets) -> Result<Mappings> {
         sets.added_to(match self {
             Self::Files(converter, _) => converter.model().into_iter().fold(Mappings::new(), Mappings::with_model),
-            Self::Stored(store, _) => store.mappings()?,
+            Self::Stored { store, .. } => store.mappings()?,
         })
     }
 
@@ -111,7 +122,15 @@ impl Inputs {
         let work = move |study: Study| Ok((work(&study)?, study.file().to_owned(), study.notes().to_vec()));
         let (total, results): (_, Box<dyn Iterator<Item = _>>) = match self {
             Self::Files(converter, files) => (files.len(), Box::new(converter.convert_each(files, work))),
-            Self::Stored(store, studies) => (studies.len(), Box::new(store.read_each(studies, work))),
+            Self::Stored { store, studies, are_named } => {
+                // Work on the whole store goes on if another process removes a study meanwhile.
+                let is_gone = move |study: &StoredStudy| {
+                    !are_named && store.select(&[""; 0]).is_ok_and(|all| all.iter().all(|one| one.name != study.name))
+                };
+                let results = store.read_each(studies, work).zip(studies);
+                let results = results.filter(move |(result, study)| result.is_ok() || !is_gone(study));
+                (studies.len(), Box::new(results.map(|(result, _)| result)))
+            }
         };
         console::progress(total, results).map(|result| {
             let (value, file, notes) = result?;

@@ -1,12 +1,12 @@
 //! `map`, `shapes` and `ontology`: what the models and the mapping sets say, with no study involved.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
 use trialgraph::{Error, ErrorKind, LookupFormat, Mappings, Result, Store, Table, Validator};
 
 use super::Status;
-use super::inputs::{Sets, model};
+use super::inputs::{InputFiles, Sets, model};
 use super::output::Output;
 use super::validate::{CheckName, checks};
 
@@ -62,6 +62,10 @@ pub(super) struct ModelArgs {
 }
 
 impl ModelArgs {
+    pub(super) fn output_and_inputs(&self, sets: &[PathBuf]) -> (&Output, InputFiles) {
+        (&self.output, InputFiles::new(&[sets], self.name.as_ref().or(self.model.as_ref())))
+    }
+
     fn model(&self) -> Result<trialgraph::Model> {
         model(self.name.as_deref().or(self.model.as_deref()).unwrap_or_default())
     }
@@ -72,6 +76,12 @@ impl ModelArgs {
 
     pub(super) fn ontology(&self, sets: &Sets) -> Result<Status> {
         self.output.write_text(&self.model()?.ontology(&sets.added_to(Mappings::new())?)?)
+    }
+}
+
+impl Args {
+    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
+        (&self.output, InputFiles::new(&[&self.sets.mapping_set], self.model.as_ref()))
     }
 }
 

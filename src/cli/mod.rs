@@ -45,6 +45,9 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
     if !matches!(command, Command::Serve(_)) {
         let _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     }
+    if let Some((output, inputs)) = command.output_and_inputs() {
+        output.refuse_to_overwrite(&inputs, &store)?;
+    }
     match command {
         Command::Convert(args) => convert::convert(&args),
         Command::Validate(args) => validate::run(&args, &store),
@@ -56,7 +59,7 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
         Command::Diff(args) => diff::run(&args, &store),
         Command::Serve(args) => serve::run(&args, &store),
         Command::Push(args) => push::run(&args, &store),
-        Command::Verify => store::verify(&store),
+        Command::Verify { repair } => store::verify(&store, repair),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "trialgraph", &mut script);

@@ -5,9 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use trialgraph::{Error, ErrorKind, Result};
+use same_file::Handle;
+use trialgraph::{Error, ErrorKind, Result, Store};
 
 use super::Status;
+use super::inputs::InputFiles;
+
+const STORE_PARTS: [&str; 6] = ["manifest.json", "lock", "files", "entries", "index", "unclaimed"];
 
 #[derive(clap::Args, Default)]
 pub(super) struct Output {
@@ -31,11 +35,22 @@ impl Output {
         super::console::width().filter(|_| self.file().is_none())
     }
 
-    pub(super) fn refuse_to_overwrite(&self, inputs: &[PathBuf]) -> Result<()> {
-        let Some(target) = self.file().and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
-        match inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-            Some(input) => {
-                Err(Error::new(ErrorKind::Usage, "is an input too, and would be lost").in_file(input.display()))
+    /// Fails if the output is one of the inputs, or a part of the store.
+    pub(super) fn refuse_to_overwrite(&self, inputs: &InputFiles, store: &Path) -> Result<()> {
+        let Some(output) = self.file() else { return Ok(()) };
+        if is_part_of_store(output, store) {
+            let error = Error::new(ErrorKind::Usage, "is a part of the store, which would be damaged");
+            return Err(error.in_file(output.display()));
+        }
+        // A pipe or a device is written to, not replaced, and opening one to compare it could block.
+        let Some(target) = output.is_file().then(|| Handle::from_path(output).ok()).flatten() else { return Ok(()) };
+        let is_target = |input: &&PathBuf| match input.to_str() {
+            Some("-") => Handle::stdin().is_ok_and(|input| input == target),
+            _ => input.is_file() && Handle::from_path(input).is_ok_and(|input| input == target),
+        };
+        match inputs.all().iter().find(is_target) {
+            Some(_) => {
+                Err(Error::new(ErrorKind::Usage, "is an input too, and would be lost").in_file(output.display()))
             }
             None => Ok(()),
         }
@@ -53,6 +68,13 @@ impl Output {
         replace(path, write)
             .map_err(|error| if error.kind() == ErrorKind::Io { error.in_file(path.display()) } else { error })
     }
+}
+
+/// A user may keep files of their own beside the manifest, but not in the store's folders.
+fn is_part_of_store(path: &Path, store: &Path) -> bool {
+    let (Ok(path), Ok(store)) = (path.canonicalize(), store.canonicalize()) else { return false };
+    let first = path.strip_prefix(&store).ok().and_then(|inner| inner.iter().next()?.to_str());
+    first.is_some_and(|first| STORE_PARTS.contains(&first)) && Store::exists(&store)
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {

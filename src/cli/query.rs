@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use trialgraph::{Answer, AnswerFormat, Dataset, Error, ErrorKind, NamedQuery, Query, Result, Store, Table};
 
 use super::formats::{Either, GraphFormat};
-use super::inputs::{Inputs, Reading, Sets};
+use super::inputs::{InputFiles, Inputs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
 use crate::text::too_slow;
@@ -60,6 +60,13 @@ enum RowFormat {
     Json,
     #[value(alias = "srx")]
     Xml,
+}
+
+impl Args {
+    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
+        let query: Vec<_> = self.query.iter().map(PathBuf::from).collect();
+        (&self.output, InputFiles::new(&[&query, &self.files, &self.sets.mapping_set], self.reading.model.as_ref()))
+    }
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
@@ -116,8 +123,8 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
     if let Some(url) = &args.endpoint {
         return super::push::endpoint(url)?.query(query, &args.study);
     }
-    let inputs = Inputs::either(&args.files, &args.reading, &args.output, store, &args.study)?;
-    if let Inputs::Stored(store, _) = &inputs
+    let inputs = Inputs::either(&args.files, &args.reading, store, &args.study)?;
+    if let Inputs::Stored { store, .. } = &inputs
         && args.study.is_empty()
         && args.sets.mapping_set.is_empty()
         && let Some(answer) = from_index(store, query)?

@@ -42,6 +42,7 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         studies.iter().for_each(|study| console::notes(study.file(), study.notes()));
         Server::for_studies(studies, converter.model().into_iter().fold(Mappings::new(), Mappings::with_model))?
     };
+    server.damage()?.iter().for_each(|error| console::warning(format_args!("left out: {error}"), error.hint()));
     let server =
         args.bind.into_iter().fold(server.with_port(args.port).with_timeout(args.timeout), Server::with_address);
     let server = args.host.iter().fold(server, |server, name| server.with_host(name));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use trialgraph::{
-    LoadOptions, LoadStatus, Loaded, Mappings, ReportFormat, Result, Store, StoredStudy, Table, find_files,
+    ErrorKind, LoadOptions, LoadStatus, Loaded, Mappings, ReportFormat, Result, Store, StoredStudy, Table, find_files,
 };
 
 use super::inputs::{Reading, Sets};
@@ -106,8 +106,12 @@ fn summarise(Loaded { status, study, report, notes, .. }: &Loaded) {
         LoadStatus::Rejected => "Rejected",
         _ => "Loaded",
     };
-    let line =
-        format!("{verb} {} from {}: {}, {}", study.name, study.file, counted(study.triples, "triple"), study.counts);
+    let counts = if study.is_unchecked() {
+        format!("{}, not checked", counted(study.counts.nodes, "node"))
+    } else {
+        study.counts.to_string()
+    };
+    let line = format!("{verb} {} from {}: {}, {counts}", study.name, study.file, counted(study.triples, "triple"));
     // A closed pipe must not stop a load.
     console::around_bar(|| {
         if *status == LoadStatus::Rejected {
@@ -136,22 +140,33 @@ fn suggest(stored: &[StoredStudy], folder: &Path) {
 pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
     let (studies, output) = (store.list()?, Output::default());
+    store.damage()?.iter().for_each(|error| console::warning(error, error.hint()));
+    let findings = |study: &StoredStudy| {
+        [study.counts.violations, study.counts.warnings].map(|count| (!study.is_unchecked()).then_some(count))
+    };
     if let ListFormat::Json = args.format {
         let entry = |study: &StoredStudy| {
+            let [violations, warnings] = findings(study);
             serde_json::json!({
                 "name": study.name, "model": study.model, "graph": study.graph, "file": study.file, "sha256": study.sha256,
                 "triples": study.triples, "nodes": study.counts.nodes,
-                "violations": study.counts.violations, "warnings": study.counts.warnings,
+                "violations": violations, "warnings": warnings, "checks": study.checks,
             })
         };
         return output.write_text(&format!("{:#}\n", studies.iter().map(entry).collect::<serde_json::Value>()));
     }
-    let mut table =
-        Table::new(["name", "model", "nodes", "triples", "violations", "warnings", "file"]).with_width(output.width());
-    for StoredStudy { name, model, file, triples, counts, .. } in studies {
-        let [nodes, triples, violations, warnings] =
-            [counts.nodes, triples, counts.violations, counts.warnings].map(|count| count.to_string());
-        table.push([name, model, nodes, triples, violations, warnings, file]);
+    let headings = ["name", "model", "nodes", "triples", "violations", "warnings", "file", "checks"];
+    let mut table = Table::new(headings).with_width(output.width());
+    for study in &studies {
+        let [violations, warnings] =
+            findings(study).map(|count| count.map_or("-".to_owned(), |count| count.to_string()));
+        let [nodes, triples] = [study.counts.nodes, study.triples].map(|count| count.to_string());
+        let checks = match study.checks.as_deref() {
+            None => "not recorded".to_owned(),
+            Some([]) => "not checked".to_owned(),
+            Some(checks) => checks.iter().map(ToString::to_string).collect::<Vec<_>>().join(","),
+        };
+        table.push([&study.name, &study.model, &nodes, &triples, &violations, &warnings, &study.file, &checks]);
     }
     let sets: String = store.mapping_sets()?.iter().map(|name| format!("Mapping set: {}\n", printable(name))).collect();
     output.write_text(&format!("{table}{sets}"))
@@ -165,13 +180,19 @@ pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
     Ok(Status::Done)
 }
 
-pub(super) fn verify(folder: &Path) -> Result<Status> {
+pub(super) fn verify(folder: &Path, repair: bool) -> Result<Status> {
+    if repair {
+        Store::repair(folder)?.iter().for_each(console::say);
+    }
     let store = Store::open(folder)?;
     let faults = store.verify()?;
     faults.iter().for_each(console::error);
     let studies = counted(store.list()?.len(), "study");
-    let verdict =
-        if faults.is_empty() { "every file is whole".to_owned() } else { counted(faults.len(), "damaged file") };
+    let damaged = faults.iter().filter(|fault| fault.kind() != ErrorKind::Input).count();
+    let mut verdict = if damaged == 0 { "every file is whole".to_owned() } else { counted(damaged, "damaged file") };
+    if faults.len() > damaged {
+        verdict = format!("{} to replace; {verdict}", faults.len() - damaged);
+    }
     Output::default().write_text(&format!("{studies}: {verdict}.\n"))?;
     Ok(if faults.is_empty() { Status::Done } else { Status::Findings })
 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use trialgraph::{Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator};
 
-use super::Status;
-use super::inputs::{Inputs, Reading};
+use super::inputs::{InputFiles, Inputs, Reading};
 use super::output::Output;
+use super::{Status, console};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -98,6 +98,13 @@ impl Checking {
     }
 }
 
+impl Args {
+    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
+        let paths = [&self.files[..], &self.checking.shapes, &self.checking.terminology];
+        (&self.output, InputFiles::new(&paths, self.reading.model.as_ref()))
+    }
+}
+
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     let (validator, format) =
         (args.checking.validator()?, args.format.or_else(|| args.output.format()).unwrap_or_default());
@@ -109,9 +116,17 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
             Error::new(ErrorKind::Usage, "--checks none leaves nothing to check").with_hint("add --shapes FILE")
         );
     }
-    let inputs = Inputs::either(&args.files, &args.reading, &args.output, store, &args.study)?;
-    let report: Report = inputs.each(|study| validator.validate(study)).collect::<Result<_>>()?;
+    let inputs = Inputs::either(&args.files, &args.reading, store, &args.study)?;
+    let mut studies = 0;
+    let report: Report =
+        inputs.each(|study| validator.validate(study)).inspect(|_| studies += 1).collect::<Result<_>>()?;
+    if studies == 0 {
+        return Err(Error::new(ErrorKind::Usage, "nothing was checked: the store holds no study"));
+    }
+    report.unchecked().iter().for_each(console::error);
     let format = match format {
+        // The errors above say all that there is to say.
+        Format::Text if report.unchecked().len() == studies => return Ok(Status::Failed),
         Format::Text if args.all => ReportFormat::FullText,
         Format::Text => ReportFormat::Text,
         Format::Json => ReportFormat::Json,
@@ -123,6 +138,7 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     match args.output.write(|out| report.write(format, out)) {
         // The verdict stands even if nobody read the report to its end.
         Err(error) if error.kind() != ErrorKind::OutputClosed => Err(error),
+        _ if !report.unchecked().is_empty() => Ok(Status::Failed),
         _ if report.findings().iter().any(|finding| finding.severity <= threshold) => Ok(Status::Findings),
         _ => Ok(Status::Done),
     }

@@ -9,12 +9,23 @@ use crate::model::Schema;
 use crate::templates::Templates;
 use crate::vocabulary::{tg, usdm};
 
+/// Counts the changes to what is derived here. Revision 0 printed `10<sup>9</sup>` as 109, for one.
+pub(crate) const REVISION: u32 = 1;
+
 type Added = Vec<(TermId, NamedNodeRef<'static>, Literal)>;
 
 pub(super) fn add(schema: &Schema, graph: Graph) -> Graph {
     let (texts, ordinals) = rayon::join(|| Templates::new(schema, &graph).plain(), || ordinals(schema, &graph));
     let texts = texts.into_iter().map(|(node, text)| (node, tg::PLAIN_TEXT, Literal::new_simple_literal(text)));
     graph.with_literals(texts.chain(ordinals).collect())
+}
+
+/// A stored graph as today's converter would give it.
+pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {
+    if revision >= REVISION || !schema.dialect.strict || graph.id(tg::PLAIN_TEXT).is_none() {
+        return graph;
+    }
+    add(schema, graph.triples().filter(|triple| ![tg::PLAIN_TEXT, tg::ORDINAL].contains(&triple.predicate)).collect())
 }
 
 fn ordinals(schema: &Schema, graph: &Graph) -> Added {

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 use super::classify;
 use super::layout::Layout;
 use super::literal::single_translation;
+use super::namesakes::Namesakes;
 use crate::iri::{self, split_name};
 use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
 use crate::read::{Fingerprint, Member, Value, fingerprint, reserved};
@@ -36,6 +37,8 @@ pub(super) struct Node<'a> {
     pub(super) conflicts_with: Option<NodeId>,
     /// An earlier node of another class with this id.
     pub(super) shares_id_with: Option<NodeId>,
+    /// A later node conflicts with it.
+    pub(super) has_rival: bool,
     fingerprint: OnceCell<Box<Fingerprint>>,
 }
 
@@ -67,11 +70,29 @@ impl Node<'_> {
         }
     }
 
-    fn is_of_kind(&self, other: &Node<'_>) -> bool {
+    pub(super) fn is_of_kind(&self, other: &Node<'_>) -> bool {
         (self.class, self.element) == (other.class, other.element)
     }
 
-    fn fingerprint(&self) -> &Fingerprint {
+    /// Whether a later node may not have this one's id.
+    pub(super) fn competes_with(&self, later: &Node<'_>) -> bool {
+        if self.is_scope && later.is_scope {
+            return self.value.text("studyOID") == later.value.text("studyOID");
+        }
+        // ODM lets each study, and each AdminData, define elements of its own.
+        if self.element.is_some() && self.scope == DOCUMENT {
+            return false;
+        }
+        self.scope == later.scope || self.scope == DOCUMENT || later.scope == DOCUMENT
+    }
+
+    /// Whether two nodes of one scope compete with the same others.
+    pub(super) fn competes_like(&self, other: &Node<'_>) -> bool {
+        (self.is_scope, self.element.is_some()) == (other.is_scope, other.element.is_some())
+            && (!self.is_scope || self.competes_with(other))
+    }
+
+    pub(super) fn fingerprint(&self) -> &Fingerprint {
         self.fingerprint.get_or_init(|| fingerprint(self.value).into())
     }
 }
@@ -79,7 +100,9 @@ impl Node<'_> {
 pub(super) struct Index<'a> {
     pub(super) schema: &'a Schema,
     pub(super) nodes: Vec<Node<'a>>,
-    pub(super) with_id: FxHashMap<&'a str, Vec<NodeId>>,
+    /// The first node with each id, and for the few ids that are repeated, all that have it.
+    first_with_id: FxHashMap<&'a str, NodeId>,
+    namesakes: FxHashMap<&'a str, Namesakes<'a>>,
     /// By the value's address, since YAML aliases share a place.
     by_value: FxHashMap<*const Value, NodeId>,
     root_classes: &'a [ClassId],
@@ -102,7 +125,8 @@ impl<'a> Index<'a> {
         let mut index = Self {
             schema,
             nodes: Vec::with_capacity(2 * objects),
-            with_id: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
+            namesakes: FxHashMap::default(),
+            first_with_id: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
             by_value: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
             root_classes: &layout.root_classes,
         };
@@ -139,6 +163,7 @@ impl<'a> Index<'a> {
             times_written: 1,
             conflicts_with: None,
             shares_id_with: None,
+            has_rival: false,
             fingerprint: OnceCell::new(),
         }
     }
@@ -148,7 +173,11 @@ impl<'a> Index<'a> {
         self.nodes.push(node);
         self.by_value.insert(value, parent);
         if let Some(id) = id {
-            self.with_id.entry(id).or_default().push(parent);
+            self.first_with_id.entry(id).or_insert(parent);
+            let kind_name = self.kind_name(&self.nodes[parent]);
+            if let Some(namesakes) = self.namesakes.get_mut(id) {
+                namesakes.add(parent, kind_name, &self.nodes);
+            }
         }
         if value.is_list() {
             self.visit_all(value, Site { parent, key: None, slot: None, position: None });
@@ -197,24 +226,11 @@ impl<'a> Index<'a> {
             return self.add(node, None);
         };
 
-        let mut namesakes = 0;
-        for &earlier in self.with_id.get(id).into_iter().flatten() {
-            let other = &self.nodes[earlier];
-            namesakes += usize::from(self.kind_name(other) == self.kind_name(&node));
-            if !self.compete(other, &node) {
-                continue;
-            }
-            let is_alike = other.is_of_kind(&node) || other.class.is_some_and(|class| classes.contains(&class));
-            if is_alike && other.fingerprint() == node.fingerprint() {
-                self.by_value.insert(value, earlier);
-                self.nodes[earlier].times_written += 1;
-                return;
-            }
-            if other.is_of_kind(&node) {
-                node.conflicts_with.get_or_insert(earlier);
-            } else if other.class.is_some() && node.class.is_some() && !self.is_from_xml(node.scope) {
-                node.shares_id_with.get_or_insert(earlier);
-            }
+        let (same, namesakes) = self.compare_with_namesakes(&mut node, id, &classes);
+        if let Some(earlier) = same {
+            self.by_value.insert(value, earlier);
+            self.nodes[earlier].times_written += 1;
+            return;
         }
         node.iri =
             [&self.nodes[DOCUMENT].iri, "/", &iri::segment(self.kind_name(&node)), "/", &iri::segment(id)].concat();
@@ -224,25 +240,60 @@ impl<'a> Index<'a> {
         self.add(node, Some(id));
     }
 
+    /// Notes which earlier nodes have this one's id. Gives one that it only repeats, and the number of its own kind.
+    fn compare_with_namesakes(
+        &mut self,
+        node: &mut Node<'a>,
+        id: &'a str,
+        classes: &[ClassId],
+    ) -> (Option<NodeId>, usize) {
+        let Some(&first) = self.first_with_id.get(id) else { return (None, 0) };
+        let (kind_name, first_kind_name) = (self.kind_name(node), self.kind_name(&self.nodes[first]));
+        let may_share_id = node.class.is_none() || self.is_from_xml(node.scope);
+        let nodes = &self.nodes;
+        let namesakes = self.namesakes.entry(id).or_insert_with(|| {
+            let mut namesakes = Namesakes::default();
+            namesakes.add(first, first_kind_name, nodes);
+            namesakes
+        });
+        let count = namesakes.counts.get(kind_name).copied().unwrap_or(0);
+        let mut rivals = namesakes.rivals(node, nodes);
+        let is_alike = |other: &NodeId| {
+            nodes[*other].is_of_kind(node) || nodes[*other].class.is_some_and(|class| classes.contains(&class))
+        };
+        let same = rivals.iter_mut().filter_map(|group| {
+            group
+                .leaders
+                .iter()
+                .any(is_alike)
+                .then(|| group.with_content_of(node, nodes).iter().copied().find(is_alike))?
+        });
+        if let Some(same) = same.min() {
+            return (Some(same), count);
+        }
+        let leaders = || rivals.iter().flat_map(|group| &group.leaders).copied();
+        node.conflicts_with = leaders().filter(|other| nodes[*other].is_of_kind(node)).min();
+        node.shares_id_with = leaders()
+            .filter(|other| !may_share_id && nodes[*other].class.is_some() && !nodes[*other].is_of_kind(node))
+            .min();
+        node.conflicts_with.into_iter().for_each(|earlier| self.nodes[earlier].has_rival = true);
+        (None, count)
+    }
+
+    /// The nodes that a reference to this id could mean, in one scope or in any, in the order of the source.
+    pub(super) fn with_id(&self, id: &str, scope: Option<NodeId>) -> impl Iterator<Item = NodeId> + use<> {
+        let several = self.namesakes.get(id).map(|namesakes| namesakes.leaders(scope));
+        let is_wanted = |only: &NodeId| several.is_none() && scope.is_none_or(|scope| self.nodes[*only].scope == scope);
+        self.first_with_id.get(id).copied().filter(is_wanted).into_iter().chain(several.unwrap_or_default())
+    }
+
     /// In ODM's XML each kind of element has OIDs of its own, so sharing one is no fault.
     fn is_from_xml(&self, scope: NodeId) -> bool {
         self.nodes[scope].value.get(reserved::DEFINES).is_some()
     }
 
-    fn kind_name<'n>(&'n self, node: &Node<'n>) -> &'n str {
+    fn kind_name(&self, node: &Node<'a>) -> &'a str {
         node.class.map_or_else(|| split_name(node.element.unwrap_or_default()).1, |class| &self.schema[class].name)
-    }
-
-    /// Whether two nodes may not have the same id.
-    fn compete(&self, a: &Node<'_>, b: &Node<'_>) -> bool {
-        if a.is_scope && b.is_scope {
-            return a.value.text("studyOID") == b.value.text("studyOID");
-        }
-        // ODM lets each study, and each AdminData, define elements of its own.
-        if a.element.is_some() && a.scope == DOCUMENT {
-            return false;
-        }
-        a.scope == b.scope || a.scope == DOCUMENT || b.scope == DOCUMENT
     }
 
     /// The object's class, followed by any that fit it equally well.

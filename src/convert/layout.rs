@@ -88,9 +88,6 @@ fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
     if is_usdm {
         return usdm_release::nearest(root);
     }
-    if states("datasetJSONVersion") {
-        return Err(Error::input("is Dataset-JSON, which holds subject data, not study metadata"));
-    }
     let is_odm2 = has_objects(root, dialect::ODM2.root_key)
         || is_only_xml(root)
         || METADATA_VERSION_KEYS.iter().any(|key| first.members().iter().any(|member| &*member.key == *key));

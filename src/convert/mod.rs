@@ -12,6 +12,7 @@ mod index;
 mod layout;
 mod literal;
 mod name;
+mod namesakes;
 mod provenance;
 mod resolve;
 mod usdm_release;
@@ -20,6 +21,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use batch::chunk_size;
+pub(crate) use derive::{REVISION, upgraded};
 use oxigraph::model::NamedNode;
 
 use crate::graph::GraphBuilder;
@@ -119,11 +121,13 @@ impl Converter {
         Ok(tree.map(|parsed| self.build(parsed, graph.clone())))
     }
 
-    fn parse(&self, source: Source) -> Result<Vec<Parsed>> {
-        let source = Arc::new(source);
+    fn parse(&self, mut source: Source) -> Result<Vec<Parsed>> {
         prepare_for(&source.text);
-        let mut notes = source.notes.clone();
-        let parsed = read::content(&source, &mut notes).and_then(|content| match content {
+        let mut remarks = Vec::new();
+        let content = read::content(&mut source, &mut remarks);
+        let notes = source.omitted.note().into_iter().chain(source.notes.clone()).chain(remarks).collect();
+        let source = Arc::new(source);
+        let parsed = content.and_then(|content| match content {
             Content::Tree(document) => Ok(vec![self.parse_tree(&source, document, notes)?]),
             Content::Graphs(quads) => self.parse_graphs(&source, quads),
         });

@@ -29,26 +29,23 @@ impl Index<'_> {
                 node.element == Some(kind) || node.class.is_some_and(|class| self.schema[class].name == kind)
             }) && study.is_none_or(|study| node.value.text("studyOID") == Some(study))
         };
-        self.with_id
-            .get(id)?
-            .iter()
-            .copied()
-            .filter(fits)
-            .min_by_key(|candidate| self.distance(from, *candidate).unwrap_or(usize::MAX))
+        let distance = |candidate: &NodeId| self.distance(from, *candidate).unwrap_or(usize::MAX);
+        let near = self.with_id(id, Some(self.inner_scope(from))).find(fits);
+        near.or_else(|| self.with_id(id, None).filter(fits).min_by_key(distance))
     }
 
     fn by_id(&self, from: NodeId, slot: &Slot, id: &str) -> Option<NodeId> {
         let crosses_scopes = self.schema.dialect.derivation_slot == Some(slot.name.as_str());
-        let rank = |&candidate: &NodeId| {
+        let rank = |candidate: NodeId| {
             let class = slot.classes.iter().position(|class| Some(*class) == self.nodes[candidate].class)?;
             let distance = self.distance(from, candidate).or(crosses_scopes.then_some(usize::MAX))?;
             Some((candidate == from, distance, class, candidate))
         };
-        let candidates = self.with_id.get(id)?;
-        let (.., best) = candidates.iter().filter_map(rank).min()?;
+        let near = self.with_id(id, Some(self.inner_scope(from))).filter_map(rank).min().filter(|(is_own, ..)| !is_own);
+        let (.., best) = near.or_else(|| self.with_id(id, None).filter_map(rank).min())?;
         // Of conflicting objects, a key sequence means the one in its own group.
         let is_rival = |other: &NodeId| self.nodes[*other].conflicts_with == Some(best);
-        if candidates.iter().any(is_rival) {
+        if self.nodes[best].has_rival {
             return self.children(from, slot).find(is_rival).or(Some(best));
         }
         Some(best)
@@ -83,7 +80,7 @@ impl Index<'_> {
     /// The earlier scope that `scope` is derived from.
     fn included(&self, scope: NodeId) -> Option<NodeId> {
         let id = self.nodes[scope].value.text(self.schema.dialect.derivation_slot?)?;
-        self.with_id.get(id)?.iter().copied().rfind(|other| *other < scope && self.nodes[*other].is_scope)
+        self.with_id(id, None).filter(|other| *other < scope && self.nodes[*other].is_scope).last()
     }
 
     fn by_name(&self, from: NodeId, slot: &Slot, name: &str) -> Option<NodeId> {

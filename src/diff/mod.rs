@@ -1,11 +1,19 @@
 //! What differs between two studies. Producers renumber ids on each export, so ids count for nothing here.
 
+mod build;
 mod compare;
+mod digests;
+mod excerpt;
+mod matching;
+mod naming;
 mod pairing;
+mod terms;
 mod tree;
 
 use std::fmt;
 
+use digests::Digests;
+pub(crate) use excerpt::excerpts;
 use serde::Serialize;
 
 use crate::wording::shortened;
@@ -38,8 +46,10 @@ pub struct Change {
     pub class: String,
     /// What a person knows it by.
     pub name: String,
-    /// The thing that it is part of, such as a variable's dataset or a cell's visit.
+    /// What it is part of, such as a variable's dataset or a cell's visit, or for a method or a comment what uses it.
     pub within: Option<String>,
+    #[serde(skip)]
+    preposition: &'static str,
     /// The attribute that changed, or the list that it moved in.
     pub attribute: Option<String>,
     /// The values that only the first study has.
@@ -70,7 +80,8 @@ impl Study {
             return Err(Error::usage(format!("a study in {a} cannot be compared with one in {b}"))
                 .with_hint("`trialgraph query trace` follows a protocol into its datasets"));
         }
-        let (old, new) = rayon::join(|| tree::Tree::of(self), || tree::Tree::of(other));
+        let (old, new) = rayon::join(|| build::tree(self), || build::tree(other));
+        let (old, new) = rayon::join(|| Digests::new(&old), || Digests::new(&new));
         Ok(compare::changes(&pairing::Pairing::new(&old, &new)))
     }
 }
@@ -84,26 +95,17 @@ impl fmt::Display for ChangeKind {
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(format!("{} {} {}", self.kind, self.what, self.name).trim_end())?;
-        let preposition = if self.what == "schedule cell" { "at" } else { "in" };
-        self.within.iter().try_for_each(|within| write!(f, " {preposition} {within}"))?;
-        let (before, after) = (self.before.as_deref(), self.after.as_deref());
-        // Long texts are shown from just before where they part.
-        let shared = before.zip(after).map_or(0, |(a, b)| a.chars().zip(b.chars()).take_while(|(a, b)| a == b).count());
-        let skipped = if shared > 80 { shared - 30 } else { 0 };
-        let shown = |text: &str| {
-            format!(
-                "\"{}{}\"",
-                if skipped > 0 { "…" } else { "" },
-                shortened(&text.chars().skip(skipped).collect::<String>(), 160)
-            )
-        };
-        match (&self.attribute, before, after) {
+        self.within.iter().try_for_each(|within| write!(f, " {} {within}", self.preposition))?;
+        match (&self.attribute, &self.before, &self.after) {
             (Some(list), _, Some(place)) if self.kind == ChangeKind::Moved => {
                 write!(f, ": now number {place} of {list}")
             }
-            (Some(key), Some(before), Some(after)) => write!(f, ": {key} {} → {}", shown(before), shown(after)),
-            (Some(key), None, Some(after)) => write!(f, ": {key} gains {}", shown(after)),
-            (Some(key), Some(before), None) => write!(f, ": {key} loses {}", shown(before)),
+            (Some(key), Some(before), Some(after)) => {
+                let [before, after] = excerpts(before, after);
+                write!(f, ": {key} \"{before}\" → \"{after}\"")
+            }
+            (Some(key), None, Some(after)) => write!(f, ": {key} gains \"{}\"", shortened(after, 160)),
+            (Some(key), Some(before), None) => write!(f, ": {key} loses \"{}\"", shortened(before, 160)),
             _ => Ok(()),
         }
     }

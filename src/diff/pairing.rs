@@ -1,145 +1,166 @@
 //! Which node of one study is which of the other.
+//!
+//! Pairing is a guess, but a poor guess only makes the list of changes longer: every value is compared afterwards.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
-use std::hash::{BuildHasher, Hash};
+use std::hash::Hash;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tree::{Tree, Value};
+use super::digests::Digests;
+use super::terms::{DISTINCTIVE, KNOWN_BY_USE};
+use super::tree::{NodeId, Value};
 
-/// More comparisons than this between the leftovers of one list are not worth finding a renaming.
-const MOST_COMPARISONS: usize = 250_000;
+/// A value that more things than this have says nothing about which is which. It also keeps the search linear.
+const COMMON: usize = 24;
 
 pub(super) struct Pairing<'a> {
-    pub(super) old: &'a Tree,
-    pub(super) new: &'a Tree,
-    /// In the order of the old study. A shared node may be in several.
-    pub(super) pairs: Vec<(usize, usize)>,
-    pub(super) paired: FxHashSet<(usize, usize)>,
+    pub(super) old: &'a Digests<'a>,
+    pub(super) new: &'a Digests<'a>,
+    /// In the order of the old study. A node that several hold may be in several pairs.
+    pub(super) pairs: Vec<(NodeId, NodeId)>,
+    paired: FxHashSet<(NodeId, NodeId)>,
+    /// For each old node, the new ones that it is paired with.
+    pub(super) partners: FxHashMap<NodeId, Vec<NodeId>>,
+    paired_roles: OnceCell<FxHashSet<(u64, u64)>>,
 }
 
-pub(super) fn children(values: &[Value]) -> Vec<usize> {
-    values.iter().filter_map(|value| if let Value::Child(child) = value { Some(*child) } else { None }).collect()
-}
-
-/// A digest of each of a node's values.
-fn features(tree: &Tree, node: usize) -> Vec<u64> {
-    let attributes = tree.nodes[node].attributes.iter();
-    let said = |value: &&Value| !matches!(value, Value::Text { written, .. } if written.is_empty());
-    let mut all: Vec<_> = attributes
-        .flat_map(|(key, values)| {
-            values.iter().filter(said).map(move |value| FxBuildHasher.hash_one((key, tree.digest(value))))
-        })
-        .collect();
-    all.sort_unstable();
-    all
+/// The members of one list in each study.
+struct Siblings {
+    old: Vec<NodeId>,
+    new: Vec<NodeId>,
+    pairs: Vec<(NodeId, NodeId)>,
 }
 
 impl<'a> Pairing<'a> {
-    pub(super) fn new(old: &'a Tree, new: &'a Tree) -> Self {
-        let mut pairing = Self { old, new, pairs: Vec::new(), paired: FxHashSet::default() };
+    pub(super) fn new(old: &'a Digests<'a>, new: &'a Digests<'a>) -> Self {
+        let (pairs, paired, partners, paired_roles) = Default::default();
+        let mut pairing = Self { old, new, pairs, paired, partners, paired_roles };
         pairing.pair(0, 0);
         pairing
     }
 
-    fn pair(&mut self, old: usize, new: usize) {
+    fn pair(&mut self, old: NodeId, new: NodeId) {
         if !self.paired.insert((old, new)) {
             return;
         }
         self.pairs.push((old, new));
-        for (key, values) in &self.old.nodes[old].attributes {
-            let mut found = self.siblings(children(values), children(self.new.nodes[new].values(key)));
-            found.sort_unstable();
-            found.into_iter().for_each(|(old, new)| self.pair(old, new));
+        self.partners.entry(old).or_default().push(new);
+        let children = |values: &[Value]| values.iter().filter_map(Value::child).collect::<Vec<_>>();
+        for (key, values) in &self.old.tree[old].attributes {
+            let mut siblings =
+                Siblings { old: children(values), new: children(self.new.tree[new].values(key)), pairs: Vec::new() };
+            self.pair_siblings(&mut siblings);
+            siblings.pairs.sort_unstable();
+            siblings.pairs.into_iter().for_each(|(old, new)| self.pair(old, new));
         }
     }
 
-    /// Pairs by equal content, then by name, then by likeness.
-    fn siblings(&self, mut old: Vec<usize>, mut new: Vec<usize>) -> Vec<(usize, usize)> {
-        let is_alone = old.len() == 1 && new.len() == 1;
-        let mut found =
-            self.by_key(&mut old, &mut new, |tree, node| Some((tree.nodes[node].content, features(tree, node))));
-        found.extend(self.by_key(&mut old, &mut new, |tree, node| {
-            Some(tree.nodes[node].content).filter(|_| tree.name(node).is_some())
-        }));
-        found.extend(self.by_key(&mut old, &mut new, |tree, node| tree.name(node).map(|_| tree.title(node))));
-        found.extend(self.by_key(&mut old, &mut new, |tree, node| tree.name(node)));
-        if old.len() * new.len() > MOST_COMPARISONS {
-            return found;
+    /// Pairs by equal content, then by name, then by what uses them, then by likeness.
+    fn pair_siblings(&self, siblings: &mut Siblings) {
+        if let ([old], [new]) = (&siblings.old[..], &siblings.new[..]) {
+            return siblings.pairs.push((*old, *new));
         }
-        let theirs: Vec<_> = new.iter().map(|node| features(self.new, *node)).collect();
+        let is_named = |study: &Digests<'_>, node: NodeId| study.tree[node].name().is_some();
+        self.pair_by(siblings, |study, node| Some((study.with_links[node], study.users[node])));
+        self.pair_by(siblings, |study, node| Some(study.with_links[node]));
+        self.pair_by(siblings, |study, node| is_named(study, node).then_some(study.content[node]));
+        self.pair_by(siblings, |study, node| is_named(study, node).then(|| study.tree.title(node)));
+        self.pair_by(siblings, |study, node| study.tree[node].name());
+        self.pair_by(siblings, |study, node| {
+            let class = study.tree[node].class.as_str();
+            let is_known_by_use = KNOWN_BY_USE.contains(&class) && class != "Item";
+            (is_known_by_use && study.users[node] != 0).then_some((class, study.users[node]))
+        });
+        self.pair_by(siblings, |study, node| Some(study.tree.title(node)).filter(|title| !title.is_empty()));
+        self.pair_by_likeness(siblings);
+    }
+
+    fn pair_by<K: Hash + Eq>(&self, siblings: &mut Siblings, key: impl Fn(&'a Digests<'a>, NodeId) -> Option<K>) {
+        if siblings.old.is_empty() || siblings.new.is_empty() {
+            return;
+        }
+        let mut waiting: FxHashMap<K, VecDeque<NodeId>> = FxHashMap::default();
+        for &node in &siblings.new {
+            key(self.new, node).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(node));
+        }
+        let mut taken = FxHashSet::default();
+        siblings.old.retain(|&node| {
+            let partner = key(self.old, node).and_then(|key| waiting.get_mut(&key)?.pop_front());
+            siblings.pairs.extend(partner.map(|partner| (node, partner)));
+            taken.extend(partner);
+            partner.is_none()
+        });
+        siblings.new.retain(|node| !taken.contains(node));
+    }
+
+    fn pair_by_likeness(&self, siblings: &mut Siblings) {
+        if siblings.old.is_empty() {
+            return;
+        }
+        let theirs: FxHashMap<_, _> = siblings.new.iter().map(|node| (*node, self.new.features(*node))).collect();
+        let mut with_feature: FxHashMap<u64, Vec<NodeId>> = FxHashMap::default();
+        for (node, features) in &theirs {
+            features.iter().for_each(|feature| with_feature.entry(*feature).or_default().push(*node));
+        }
         let mut alike = Vec::new();
-        for &a in &old {
-            let own = features(self.old, a);
-            for (&b, theirs) in new.iter().zip(&theirs) {
-                let shared = own.iter().filter(|feature| theirs.binary_search(feature).is_ok()).count();
-                let percent = 100 * shared / own.len().max(theirs.len()).max(1);
-                if is_alone || self.is_renamed(a, b, percent) {
-                    alike.push((std::cmp::Reverse(percent), a, b));
-                }
+        for &old in &siblings.old {
+            let own = self.old.features(old);
+            let sharing = own.iter().filter_map(|feature| with_feature.get(feature)).filter(|all| all.len() <= COMMON);
+            for &new in sharing.flatten().collect::<FxHashSet<_>>() {
+                let (few, many) =
+                    if own.len() < theirs[&new].len() { (&own, &theirs[&new]) } else { (&theirs[&new], &own) };
+                let percent = 100 * few.iter().filter(|one| many.binary_search(one).is_ok()).count() / many.len();
+                alike.extend(self.is_renamed(old, new, percent).then_some((std::cmp::Reverse(percent), old, new)));
             }
         }
         alike.sort_unstable();
         let (mut old_taken, mut new_taken) = (FxHashSet::default(), FxHashSet::default());
-        for (_, a, b) in alike {
-            if !old_taken.contains(&a) && !new_taken.contains(&b) {
-                found.extend((old_taken.insert(a) && new_taken.insert(b)).then_some((a, b)));
+        for (_, old, new) in alike {
+            if !old_taken.contains(&old) && new_taken.insert(new) {
+                old_taken.insert(old);
+                siblings.pairs.push((old, new));
             }
         }
-        found
     }
 
     /// Unrelated variables share a type and a length, so things with other names must share some words of their own too.
-    fn is_renamed(&self, old: usize, new: usize, percent_alike: usize) -> bool {
-        let (a, b) = (&self.old.nodes[old], &self.new.nodes[new]);
+    fn is_renamed(&self, old: NodeId, new: NodeId, percent_alike: usize) -> bool {
+        let (a, b) = (&self.old.tree[old], &self.new.tree[new]);
         let shares = |key: &&str| {
-            let says = |value: &Value| !matches!(value, Value::Text { written, .. } if written.is_empty());
-            a.values(key).iter().any(|own| {
-                says(own) && b.values(key).iter().any(|other| self.old.digest(own) == self.new.digest(other))
-            })
+            let theirs: FxHashSet<_> = b.values(key).iter().map(|value| self.new.of_value(value)).collect();
+            a.values(key).iter().any(|value| theirs.contains(&self.old.of_value(value)))
         };
-        let telling = ["label", "description", "decode", "coding", "identifier", "text", "type"];
-        let telling = &telling[..telling.len() - usize::from(!a.values("name").is_empty())];
+        // A title or an identifier is known by its type.
+        let mut distinctive = DISTINCTIVE.iter().chain(a.values("name").is_empty().then_some(&"type"));
         a.class == b.class
-            && (self.old.name(old).is_none() && percent_alike >= 50
-                || percent_alike >= 30 && telling.iter().any(shares)
+            && (a.name().is_none() && percent_alike >= 50
+                || percent_alike >= 30 && distinctive.any(shares)
                 || percent_alike >= 85)
     }
 
-    fn by_key<K: Hash + Eq>(
-        &self,
-        old: &mut Vec<usize>,
-        new: &mut Vec<usize>,
-        key: impl Fn(&'a Tree, usize) -> Option<K>,
-    ) -> Vec<(usize, usize)> {
-        let mut waiting: FxHashMap<K, VecDeque<usize>> = FxHashMap::default();
-        for &node in new.iter() {
-            key(self.new, node).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(node));
-        }
-        let mut found = Vec::new();
-        old.retain(|&node| {
-            let partner = key(self.old, node).and_then(|key| waiting.get_mut(&key)?.pop_front());
-            found.extend(partner.map(|partner| (node, partner)));
-            partner.is_none()
-        });
-        let taken: FxHashSet<_> = found.iter().map(|(_, node)| *node).collect();
-        new.retain(|node| !taken.contains(node));
-        found
+    /// Whether links to these two nodes mean the same. Of twins that only their ids tell apart, either may be meant.
+    pub(super) fn is_same_node(&self, old: NodeId, new: NodeId) -> bool {
+        let roles = |(old, new): &(NodeId, NodeId)| (self.old.role(*old), self.new.role(*new));
+        self.paired.contains(&(old, new))
+            || self.paired_roles.get_or_init(|| self.pairs.iter().map(roles).collect()).contains(&roles(&(old, new)))
     }
 
-    pub(super) fn same(&self, old: &Value, new: &Value) -> bool {
+    pub(super) fn is_same(&self, old: &Value, new: &Value) -> bool {
+        let same_targets = || {
+            let (ours, theirs) = (old.targets(), new.targets());
+            ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| self.is_same_node(*a, *b))
+        };
         match (old, new) {
-            (Value::Text { written: a, meant: b }, Value::Text { written: c, meant: d }) => a == c || b == d,
-            (Value::Child(a), Value::Child(b)) if self.old.nodes[*a].is_value() => {
-                self.old.nodes[*a].content == self.new.nodes[*b].content
+            (Value::Template(a), Value::Template(b)) => a.skeleton == b.skeleton && same_targets(),
+            (Value::Mention { written: a, .. }, Value::Mention { written: b, .. }) => a == b || same_targets(),
+            (Value::Child(a), Value::Child(b)) if self.old.tree[*a].is_value || self.new.tree[*b].is_value => {
+                self.old.content[*a] == self.new.content[*b]
             }
             (Value::Child(a), Value::Child(b)) => self.paired.contains(&(*a, *b)),
-            // Of twins with equal content, either may be the one that is meant.
-            (Value::Link(a) | Value::Child(a), Value::Link(b) | Value::Child(b)) => {
-                self.paired.contains(&(*a, *b))
-                    || self.old.name(*a).is_some() && self.old.nodes[*a].content == self.new.nodes[*b].content
-            }
-            _ => false,
+            (Value::Link(a) | Value::Child(a), Value::Link(b) | Value::Child(b)) => self.is_same_node(*a, *b),
+            _ => old.written().is_some() && old.written() == new.written(),
         }
     }
 }

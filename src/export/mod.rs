@@ -11,10 +11,11 @@ use std::io::Write;
 pub use format::Format;
 use oxigraph::model::{NamedNode, Triple};
 use rustc_hash::FxHashSet;
-pub(crate) use syntax::{Serializer, prefixable, prefixes_for, write_graph};
+pub(crate) use syntax::{KeepReturns, Serializer, prefixable, prefixes_for, refuse_in_xml, write_graph};
 
 use crate::graph::{Graph, term_text};
 use crate::mappings::Mapped;
+use crate::study::{DistinctGraphs, Identity};
 use crate::vocabulary::{PREFIXES, tg};
 use crate::{MappingMode, Mappings, Result, Study};
 
@@ -41,6 +42,7 @@ pub struct Exporter {
 #[derive(Debug)]
 pub struct ExportPart {
     format: Format,
+    study: Identity,
     content: Content,
     vocabulary: Vec<Triple>,
 }
@@ -80,7 +82,7 @@ impl Exporter {
         } else {
             Content::Graph(study.iri.clone(), Box::new(mapped.triples().collect()))
         };
-        Ok(ExportPart { format: self.format, content, vocabulary: mapped.vocabulary })
+        Ok(ExportPart { format: self.format, study: study.identity(), content, vocabulary: mapped.vocabulary })
     }
 
     /// Writes prepared studies as one document, and stops at the first error.
@@ -91,12 +93,13 @@ impl Exporter {
         if let Some(Err(error)) = parts.peek() {
             return Err(error.clone());
         }
-        let mut mappings = FxHashSet::default();
+        let (mut mappings, mut graphs) = (FxHashSet::default(), DistinctGraphs::default());
         let mut contents = parts.map(|part| {
             let part = part?;
             if part.format != self.format {
                 return Err(crate::Error::usage("the part was prepared for another format"));
             }
+            graphs.admit(part.study)?;
             mappings.extend(part.vocabulary);
             Ok(part.content)
         });

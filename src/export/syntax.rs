@@ -79,13 +79,9 @@ impl<W: Write> Serializer<W> {
             }
         };
         for mut triple in triples {
-            if let (Format::RdfXml, TermRef::Literal(literal)) = (self.format, triple.object)
-                && let Some(c) = literal.value().chars().find(|c| !fits_xml(*c))
-            {
-                let (subject, property) = (triple.subject, vocabulary::curie(triple.predicate.as_str()));
-                let message =
-                    format!("XML cannot hold the character U+{:04X} in {property} of {subject}", u32::from(c));
-                return Err(Error::input(message).with_hint("any other format can"));
+            if let (Format::RdfXml, TermRef::Literal(literal)) = (self.format, triple.object) {
+                let place = || format!("{} of {}", vocabulary::curie(triple.predicate.as_str()), triple.subject);
+                refuse_in_xml(literal.value(), place)?;
             }
             if let NamedOrBlankNodeRef::NamedNode(subject) = triple.subject {
                 triple.subject = relative(subject, self.base.as_deref()).into();
@@ -146,14 +142,18 @@ pub(super) fn document(format: Format, study: &Study, mapped: &Mapped<'_>) -> Re
     Ok(std::iter::once(head).chain(pieces.collect::<Vec<_>>()).chain([lines.end().into()]).collect())
 }
 
-fn fits_xml(c: char) -> bool {
-    matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
+/// XML has no way to write most control characters, not even as references.
+pub(crate) fn refuse_in_xml(text: &str, place: impl FnOnce() -> String) -> Result<()> {
+    let fits = |c: &char| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
+    let Some(c) = text.chars().find(|c| !fits(c)) else { return Ok(()) };
+    let message = format!("XML cannot hold the character U+{:04X} in {}", u32::from(c), place());
+    Err(Error::input(message).with_hint("any other format can"))
 }
 
 /// XML parsers turn a bare carriage return into a line feed, and the serializer leaves it bare.
-struct KeepReturns<W> {
-    out: W,
-    active: bool,
+pub(crate) struct KeepReturns<W> {
+    pub(crate) out: W,
+    pub(crate) active: bool,
 }
 
 impl<W: Write> Write for KeepReturns<W> {

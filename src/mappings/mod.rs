@@ -64,7 +64,12 @@ impl Mappings {
     /// Adds an SSSOM TSV file. A row whose `predicate_modifier` is `Not` blocks that mapping.
     pub fn with_set(self, path: impl AsRef<Path>) -> Result<Self> {
         let source = Source::open(path.as_ref())?;
-        self.with_text(source.file_name(), &source.text).map_err(|error| error.in_file(&source.file))
+        let earlier = self.added.len();
+        let mappings = self.with_text(source.file_name(), &source.text).map_err(|error| error.in_file(&source.file))?;
+        match mappings.added.get(earlier).and_then(|set| set.fault.clone()) {
+            Some(fault) => Err(fault.in_file(&source.file)),
+            None => Ok(mappings),
+        }
     }
 
     pub(crate) fn with_text(mut self, name: &str, text: &str) -> Result<Self> {

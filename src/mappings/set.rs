@@ -55,6 +55,8 @@ pub(crate) struct Set {
     pub(crate) prefixes: Vec<(String, String)>,
     pub(crate) rows: Vec<Row>,
     pub(crate) warnings: Vec<String>,
+    /// Why the file is refused. One that an earlier release stored is used all the same, and `verify` names it.
+    pub(crate) fault: Option<Error>,
     /// A user's file, so that a store can keep it.
     pub(crate) text: Option<String>,
 }
@@ -126,6 +128,12 @@ impl Set {
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).map_err(malformed)? {
             let line = header.len() + record.position().map_or(0, |position| position.line() as usize);
+            let start = record.position().map_or(0, |position| position.byte() as usize);
+            if has_open_quote(&record, table.get(start..reader.position().byte() as usize).unwrap_or_default()) {
+                let error =
+                    Error::syntax("a quote opens in this row and does not close, so it would swallow what follows");
+                set.fault.get_or_insert(error.at_line(line).with_hint("close the quote, or remove it"));
+            }
             let cell = |column: Option<usize>| column.and_then(|column| record.get(column)).unwrap_or_default().trim();
             if record.iter().all(|cell| cell.trim().is_empty())
                 || [subject, object].map(cell).contains(&"sssom:NoTermFound")
@@ -170,6 +178,11 @@ impl Set {
             };
             set.rows.push(row);
         }
+        if set.rows.is_empty() {
+            let reason = set.warnings.first().map_or("no row follows the heading", |_| "every row is left out");
+            let error = Error::input(format!("holds no mapping: {reason}")).at_line(header.len() + 1);
+            set.fault.get_or_insert(error.with_optional_hint(set.warnings.first().cloned()));
+        }
         Ok(set)
     }
 
@@ -185,6 +198,12 @@ impl Set {
     }
 }
 
+/// A quoted cell may have several lines, but not ones with columns of their own.
+fn has_open_quote(record: &csv::StringRecord, written: &str) -> bool {
+    let is_unclosed = || written.matches('"').count() % 2 == 1;
+    record.iter().filter_map(|cell| cell.split_once('\n')).any(|(_, rest)| rest.contains('\t') || is_unclosed())
+}
+
 fn relation(predicate: &str) -> Option<Relation> {
     let other = || {
         OTHER_PREDICATES.iter().find(|(curie, _)| *curie == vocabulary::curie(predicate)).map(|(_, relation)| *relation)
@@ -198,7 +217,7 @@ fn curie_map(header: &[&str]) -> Result<Vec<(String, String)>> {
     if !yaml.iter().any(|line| line.contains("curie_map")) {
         return Ok(Vec::new());
     }
-    let metadata = read::yaml::parse(&yaml.join("\n"))?;
+    let metadata = read::yaml::parse(&yaml.join("\n"), read::Places::default())?;
     let prefixes = metadata.root.get("curie_map").into_iter().flat_map(Value::members);
     Ok(prefixes.filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned()))).collect())
 }
@@ -211,7 +230,7 @@ mod tests {
     fn the_built_in_sets_pass_the_checks_of_a_users_set() {
         for (name, text) in BUILT_IN {
             let set = Set::parse(name, text).unwrap();
-            assert!(set.warnings.is_empty() && !set.rows.is_empty(), "{name}");
+            assert!(set.warnings.is_empty() && set.fault.is_none(), "{name}");
         }
     }
 }

@@ -179,6 +179,7 @@ pub(super) fn schema(files: &[File]) -> Result<Schema> {
         shapes: ShapeCache::new(classes.len()),
         namespaces: files.iter().map(|file| file.namespace.clone()).collect(),
         files: Vec::new(),
+        paths: Vec::new(),
         warnings: Vec::new(),
         classes,
         by_name,

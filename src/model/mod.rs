@@ -133,6 +133,7 @@ pub(crate) struct Schema {
     pub(crate) namespaces: Vec<String>,
     /// A user's model with all that it imports, so that a store can keep it. Empty for a built-in one.
     pub(crate) files: Vec<ModelFile>,
+    paths: Vec<std::path::PathBuf>,
     warnings: Vec<String>,
     by_name: FxHashMap<String, ClassId>,
     by_iri: FxHashMap<String, ClassId>,

@@ -66,12 +66,18 @@ impl Model {
             return Err(Error::input("defines no class").in_file(files.first().map_or("", |file| &file.name)));
         }
         schema.warnings = parsed.iter().flat_map(unenforced).collect();
+        schema.paths = files.iter().map(|file| PathBuf::from(&file.name)).collect();
         // The same model is the same wherever its files lay.
         for file in &mut files {
             file.name = Path::new(&file.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
         }
         schema.files = files;
         Ok(Self(Arc::new(schema)))
+    }
+
+    /// The files that a user's schema was read from: its own, then those that it imports.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.0.paths
     }
 
     /// The LinkML constructs in a user's schema that are not enforced.

@@ -9,7 +9,7 @@ use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::limits::exceeded;
 use super::{Table, failed};
-use crate::export::write_graph;
+use crate::export::{KeepReturns, refuse_in_xml, write_graph};
 use crate::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
 use crate::wording::spreadsheet_text;
 use crate::{Error, Format, Result, vocabulary};
@@ -204,8 +204,15 @@ fn write_standard(
     rows: &[Vec<Option<Value>>],
     out: &mut impl Write,
 ) -> Result<()> {
-    let mut serializer =
-        QueryResultsSerializer::from_format(format).serialize_solutions_to_writer(&mut *out, columns.to_vec())?;
+    let is_xml = format == QueryResultsFormat::Xml;
+    for (row, number) in rows.iter().zip(1..).filter(|_| is_xml) {
+        for (column, value) in columns.iter().zip(row) {
+            let text = value.as_ref().map(Value::as_str).unwrap_or_default();
+            refuse_in_xml(text, || format!("{column} of row {number}"))?;
+        }
+    }
+    let mut serializer = QueryResultsSerializer::from_format(format)
+        .serialize_solutions_to_writer(KeepReturns { out: &mut *out, active: is_xml }, columns.to_vec())?;
     for row in rows {
         let guarded = |Value(term): &Value| match term {
             Term::Literal(literal) if for_spreadsheet => {

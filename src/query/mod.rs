@@ -1,11 +1,15 @@
 //! SPARQL over studies, in Oxigraph.
 
+mod algebra;
 mod answer;
+mod checkpoints;
 mod hints;
 pub(crate) mod limits;
 mod needs;
 mod parse;
+mod print;
 mod rewrite;
+mod screen;
 mod shipped;
 mod table;
 mod vocabulary;
@@ -15,6 +19,7 @@ use std::sync::{Mutex, PoisonError};
 
 pub use answer::{Answer, AnswerFormat, Value};
 use oxigraph::model::{NamedNodeRef, TripleRef};
+use oxigraph::sparql::SparqlEvaluator;
 pub use parse::Query;
 pub(crate) use parse::parse_alone;
 pub use shipped::NamedQuery;
@@ -22,10 +27,12 @@ pub use table::Table;
 pub(crate) use vocabulary::vocabulary;
 
 use crate::mappings::Mapped;
+use crate::study::DistinctGraphs;
 use crate::vocabulary::tg;
 use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
 
 const MOST_PATTERNS: usize = 300;
+const MOST_PLANNING: usize = 20_000;
 
 /// Studies in Oxigraph, each in its named graph, with the vocabulary in one more. The default graph is their union.
 ///
@@ -46,6 +53,7 @@ pub struct Dataset {
     only: Option<rustc_hash::FxHashSet<String>>,
     /// The models whose ontologies it holds.
     models: Mutex<Vec<Model>>,
+    graphs: Mutex<DistinctGraphs>,
 }
 
 impl fmt::Debug for Dataset {
@@ -75,8 +83,13 @@ impl Dataset {
     }
 
     fn holding(mappings: Mappings, only: Option<rustc_hash::FxHashSet<String>>) -> Result<Self> {
-        let dataset =
-            Self { store: oxigraph::store::Store::new().map_err(failed)?, mappings, only, models: Mutex::default() };
+        let dataset = Self {
+            store: oxigraph::store::Store::new().map_err(failed)?,
+            mappings,
+            only,
+            models: Mutex::default(),
+            graphs: Mutex::default(),
+        };
         dataset.insert(tg::VOCABULARY, |add| dataset.vocabulary().common(add))?;
         Ok(dataset)
     }
@@ -91,12 +104,17 @@ impl Dataset {
 
     /// Takes a study's graph out.
     pub(crate) fn remove(&self, graph: &str) -> Result<()> {
+        self.graphs.lock().unwrap_or_else(PoisonError::into_inner).remove(graph);
         self.store.remove_named_graph(NamedNodeRef::new_unchecked(graph)).map_err(failed)
     }
 
-    /// Adds a study as `--mappings links` writes it, and its model's ontology.
+    /// Adds a study as `--mappings links` writes it, and its model's ontology. It refuses a study that has the name of
+    /// one that is here already, and other content.
     pub fn add(&self, study: &Study) -> Result<()> {
         let mapped = Mapped::new(study, MappingMode::Links, &self.mappings)?;
+        if !self.graphs.lock().unwrap_or_else(PoisonError::into_inner).admit(study.identity())? {
+            return Ok(());
+        }
         self.insert(study.iri.as_ref(), |add| {
             mapped.triples().for_each(add);
             Ok(())
@@ -144,13 +162,23 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
     if query.limits.time.is_some() && query.needs.patterns > MOST_PATTERNS {
         return Err(Error::usage(format!("a query with a time limit may have {MOST_PATTERNS} patterns at most")));
     }
-    query.limits.enforce(query.algebra.clone(), |evaluator, algebra| {
+    if query.limits.time.is_some() && query.needs.planning > MOST_PLANNING {
+        return Err(Error::usage("the query nests OPTIONAL too deep for a query with a time limit"));
+    }
+    let (store, rows) = (store.clone(), query.limits.rows);
+    let run = move |evaluator: SparqlEvaluator, algebra: spargebra::Query| {
+        let is_over_union = algebra.dataset().is_none();
         let mut prepared = evaluator.for_query(algebra);
-        if query.algebra.dataset().is_none() {
+        if is_over_union {
             prepared.dataset_mut().set_default_graph_as_union();
         }
-        Answer::collect(prepared.on_store(store).execute().map_err(failed)?, query.limits.rows)
-    })
+        Answer::collect(prepared.on_store(&store).execute().map_err(failed)?, rows)
+    };
+    match query.named {
+        _ if query.limits.can_stop() => limits::with_large_stack(|| query.limits.enforce(query.algebra.clone(), run)),
+        Some(_) => run(SparqlEvaluator::new(), query.algebra.clone()),
+        None => limits::with_large_stack(|| run(SparqlEvaluator::new(), query.algebra.clone())),
+    }
 }
 
 fn failed(error: impl fmt::Display) -> Error {

@@ -7,7 +7,7 @@ use spargebra::algebra::{
 };
 use spargebra::term::{NamedNodePattern, TermPattern};
 
-use super::rewrite::each_exists;
+use super::algebra::each_exists;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Needs {
@@ -18,8 +18,11 @@ pub(super) struct Needs {
     /// The answer can depend on triples with other properties too.
     pub(super) everything: bool,
     pub(super) calls_service: bool,
-    /// The number of triple patterns and paths.
+    /// The number of triple patterns, paths and VALUES blocks.
     pub(super) patterns: usize,
+    /// The same, with each counted as often as it is planned: twice for each OPTIONAL around it.
+    pub(super) planning: usize,
+    optionals_around: u32,
 }
 
 impl Needs {
@@ -58,7 +61,9 @@ impl Needs {
             }
             LeftJoin { left, right, expression } => {
                 self.pattern(left, anchored);
+                self.optionals_around += 1;
                 self.pattern(right, &anchors(left));
+                self.optionals_around -= 1;
                 expression.iter().for_each(|expression| self.expression(expression, &anchors(left)));
             }
             Union { left, right } => [left, right].into_iter().for_each(|side| self.pattern(side, anchored)),
@@ -89,14 +94,22 @@ impl Needs {
                     }
                 }
             }
-            Values { .. } => {}
+            Values { .. } => self.count_pattern(),
             Service { .. } => self.calls_service = true,
-            Lateral { .. } => self.everything = true,
+            Lateral { left, right } => {
+                self.everything = true;
+                [left, right].into_iter().for_each(|side| self.pattern(side, &[]));
+            }
         }
     }
 
-    fn ends(&mut self, terms: [&TermPattern; 2]) {
+    fn count_pattern(&mut self) {
         self.patterns += 1;
+        self.planning = self.planning.saturating_add(2_usize.saturating_pow(self.optionals_around));
+    }
+
+    fn ends(&mut self, terms: [&TermPattern; 2]) {
+        self.count_pattern();
         for term in terms {
             if let TermPattern::NamedNode(node) = term {
                 self.nodes.insert(node.clone());

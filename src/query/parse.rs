@@ -5,8 +5,9 @@ use std::time::Duration;
 use spargebra::SparqlParser;
 
 use super::NamedQuery;
-use super::limits::Limits;
+use super::limits::{Limits, with_large_stack};
 use super::needs::Needs;
+use super::screen::{refuse_too_many, screened};
 use crate::vocabulary::PREFIXES;
 use crate::wording::{did_you_mean, quoted, shortened};
 use crate::{Error, Result};
@@ -34,8 +35,12 @@ pub struct Query {
 impl Query {
     /// Reads a query.
     pub fn parse(text: &str) -> Result<Self> {
-        refuse_bottomless(text)?;
-        Self::ours(text.trim_start_matches('\u{feff}'))
+        let text = text.trim_start_matches('\u{feff}');
+        with_large_stack(|| {
+            let query = Self::ours(&screened(text)?)?;
+            refuse_too_many(query.needs.patterns)?;
+            Ok(Self { text: Some(text.to_owned()), ..query })
+        })
     }
 
     /// Reads a query that is known to be of a sane size.
@@ -72,7 +77,7 @@ impl Query {
 
     /// SPARQL that any server reads: with the standard prefixes that it uses, or with none.
     pub(crate) fn portable_text(&self) -> String {
-        let Some(text) = &self.text else { return self.algebra.to_string() };
+        let Some(text) = &self.text else { return super::print::query(&self.algebra) };
         let is_missing =
             |prefix: &str| text.contains(&format!("{prefix}:")) && !text.contains(&format!("PREFIX {prefix}:"));
         let missing = PREFIXES.iter().filter(|(prefix, _)| is_missing(prefix));
@@ -85,46 +90,12 @@ impl Query {
     }
 }
 
-/// The parser and the evaluator recurse, so a query must not nest or chain without end.
-fn refuse_bottomless(text: &str) -> Result<()> {
-    const DEEPEST: usize = 32;
-    const MOST_PARTS: usize = 1500;
-    let skipped = r#"(?s)""".*?"""|'''.*?'''|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|<[^<>\s{}|]*>|\#[^\n]*"#;
-    let bare = regex::Regex::new(skipped).map_or(text.into(), |skipped| skipped.replace_all(text, " "));
-    let parts =
-        bare.bytes().filter(|byte| b"{|&+*/!;.-^".contains(byte)).count() + bare.to_lowercase().matches(" as ").count();
-    if depth(&bare) > DEEPEST || parts > MOST_PARTS {
-        let error =
-            Error::usage(format!("the query nests more than {DEEPEST} deep, or has more than {MOST_PARTS} parts"));
-        return Err(error.with_hint("VALUES takes a list of any length"));
-    }
-    Ok(())
-}
-
-/// How deep brackets nest. The parser reads what follows `!`, and some functions' arguments, twice, so those count more.
-fn depth(text: &str) -> usize {
-    let (mut open, mut deepest) = (vec![0], 0);
-    for (offset, bracket) in text.match_indices(['{', '(', '[', '}', ')', ']']) {
-        if "})]".contains(bracket) {
-            open.truncate(open.len().saturating_sub(1).max(1));
-            continue;
-        }
-        let before = text[..offset].trim_end();
-        let rest = before.trim_end_matches(|c: char| c.is_alphanumeric() || "_:".contains(c));
-        let is_overloaded = ["SUBSTR", "REPLACE", "REGEX", "GROUP_CONCAT"]
-            .iter()
-            .any(|name| name.eq_ignore_ascii_case(&before[rest.len()..]));
-        let rereads = usize::from(is_overloaded) + usize::from(rest.trim_end().ends_with('!'));
-        let own = open.last().unwrap_or(&0) + (2 * rereads).max(1);
-        open.push(own);
-        deepest = deepest.max(own);
-    }
-    deepest
-}
-
 /// Reads a query that has to declare its own prefixes.
 pub(crate) fn parse_alone(text: &str) -> Result<()> {
-    SparqlParser::new().parse_query(text).map(drop).map_err(|error| malformed(text, &error.to_string()))
+    let text = screened(text)?;
+    with_large_stack(|| {
+        SparqlParser::new().parse_query(&text).map(drop).map_err(|error| malformed(&text, &error.to_string()))
+    })
 }
 
 /// The parser tells the place only in its message: `error at 2:14: expected …`.

@@ -2,93 +2,18 @@
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, Term, Variable};
-use spargebra::algebra::{AggregateExpression, Expression, Function, GraphPattern, OrderExpression};
-use spargebra::term::GroundTerm;
+use spargebra::algebra::{Expression, Function, GraphPattern};
+use spargebra::term::{GroundTerm, NamedNodePattern};
 
 use super::Query;
+use super::algebra::{expressions, root, visit, visit_parts, wrap};
+use super::limits::with_large_stack;
 use super::needs::Needs;
 use crate::wording::{did_you_mean, quoted};
 use crate::{Error, Result, vocabulary};
 
-pub(super) fn root(query: &mut spargebra::Query) -> &mut GraphPattern {
-    use spargebra::Query::{Ask, Construct, Describe, Select};
-    let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) = query;
-    pattern
-}
-
-/// Visits every pattern, those of EXISTS too, inner ones first.
-pub(super) fn visit(pattern: &mut GraphPattern, work: &mut dyn FnMut(&mut GraphPattern)) {
-    use GraphPattern::*;
-    match pattern {
-        Bgp { .. } | Path { .. } | Values { .. } => {}
-        Join { left, right } | Union { left, right } | Minus { left, right } | Lateral { left, right } => {
-            [left, right].into_iter().for_each(|side| visit(side, work));
-        }
-        LeftJoin { left, right, expression } => {
-            [left, right].into_iter().for_each(|side| visit(side, work));
-            expression.iter_mut().for_each(|expression| visit_within(expression, work));
-        }
-        Filter { inner, expr: expression } | Extend { inner, expression, .. } => {
-            visit(inner, work);
-            visit_within(expression, work);
-        }
-        OrderBy { inner, expression } => {
-            visit(inner, work);
-            for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
-                visit_within(key, work);
-            }
-        }
-        Group { inner, aggregates, .. } => {
-            visit(inner, work);
-            for (_, aggregate) in aggregates {
-                if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
-                    visit_within(expr, work);
-                }
-            }
-        }
-        Graph { inner, .. }
-        | Project { inner, .. }
-        | Distinct { inner }
-        | Reduced { inner }
-        | Slice { inner, .. }
-        | Service { inner, .. } => visit(inner, work),
-    }
-    work(pattern);
-}
-
-fn visit_within(expression: &mut Expression, work: &mut dyn FnMut(&mut GraphPattern)) {
-    each_exists(expression, &mut |pattern| visit(pattern, work));
-}
-
-/// Gives `work` the pattern of each EXISTS, wherever in the expression it stands.
-pub(super) fn each_exists(expression: &mut Expression, work: &mut dyn FnMut(&mut GraphPattern)) {
-    use Expression::*;
-    let parts: Vec<&mut Expression> = match expression {
-        Exists(pattern) => return work(pattern),
-        NamedNode(_) | Literal(_) | Variable(_) | Bound(_) => Vec::new(),
-        UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
-        Or(a, b)
-        | And(a, b)
-        | Equal(a, b)
-        | SameTerm(a, b)
-        | Greater(a, b)
-        | GreaterOrEqual(a, b)
-        | Less(a, b)
-        | LessOrEqual(a, b)
-        | Add(a, b)
-        | Subtract(a, b)
-        | Multiply(a, b)
-        | Divide(a, b) => vec![a, b],
-        If(a, b, c) => vec![a, b, c],
-        In(a, rest) => rest.iter_mut().chain([&mut **a]).collect(),
-        Coalesce(all) | FunctionCall(_, all) => all.iter_mut().collect(),
-    };
-    parts.into_iter().for_each(|part| each_exists(part, work));
-}
-
-pub(super) fn wrap(pattern: &mut GraphPattern, outer: impl FnOnce(Box<GraphPattern>) -> GraphPattern) {
-    *pattern = outer(Box::new(std::mem::take(pattern)));
-}
+/// A graph that no store has, for a dataset that must be empty.
+const NO_GRAPH: &str = "urn:trialgraph:no-graph";
 
 /// The columns of the outermost SELECT, and what it selects from.
 fn projection(pattern: &mut GraphPattern) -> Option<(&mut Vec<Variable>, &mut GraphPattern)> {
@@ -118,12 +43,55 @@ fn term(value: &str) -> GroundTerm {
     }
 }
 
+fn constant(term: GroundTerm) -> Expression {
+    match term {
+        GroundTerm::NamedNode(iri) => iri.into(),
+        GroundTerm::Literal(literal) => literal.into(),
+    }
+}
+
+fn binds(pattern: &GraphPattern, variable: &Variable) -> bool {
+    let mut found = false;
+    pattern.on_in_scope_variable(|other| found |= other == variable);
+    found
+}
+
+/// Gives a variable one value wherever it stands. Patterns that do not name it are left alone, so that the two sides
+/// of a MINUS share no more variables than they did.
+fn bind_everywhere(query: &mut GraphPattern, values: &GraphPattern, variable: &Variable, term: &GroundTerm) {
+    use GraphPattern::*;
+    let join = |rows: &mut GraphPattern| wrap(rows, |right| Join { left: Box::new(values.clone()), right });
+    let substitute = &mut |part: &mut Expression| match part {
+        Expression::Variable(other) if other == variable => *part = constant(term.clone()),
+        Expression::Bound(other) if other == variable => *part = Literal::from(true).into(),
+        _ => {}
+    };
+    visit(query, &mut |pattern| {
+        expressions(pattern).into_iter().for_each(|expression| visit_parts(expression, substitute));
+        let names_it = binds(pattern, variable);
+        match pattern {
+            Bgp { .. } | Path { .. } | Values { .. } if names_it => join(pattern),
+            Graph { name: NamedNodePattern::Variable(own), .. } | Extend { variable: own, .. } if own == variable => {
+                join(pattern);
+            }
+            Project { inner, variables } | Group { inner, variables, .. } if variables.contains(variable) => {
+                join(if let OrderBy { inner, .. } = &mut **inner { inner } else { inner });
+            }
+            _ => {}
+        }
+    });
+}
+
 impl Query {
     /// Gives a variable a value: `<iri>`, a CURIE, a whole number, `true`, `false`, a quoted literal, or any other text.
     ///
     /// It replaces the rows of a `VALUES` for that variable alone. Failing that, a column keeps only its rows with the
     /// value, and any other variable has the value everywhere.
-    pub fn with_parameter(mut self, name: &str, value: &str) -> Result<Self> {
+    pub fn with_parameter(self, name: &str, value: &str) -> Result<Self> {
+        with_large_stack(|| self.with_value(name, value))
+    }
+
+    fn with_value(mut self, name: &str, value: &str) -> Result<Self> {
         let (name, term) = (name.trim_start_matches(['?', '$']), term(value));
         let (written, printed) = (self.algebra.to_string(), term.to_string());
         let names = || {
@@ -135,34 +103,27 @@ impl Query {
         })?;
         let values =
             GraphPattern::Values { variables: vec![variable.clone()], bindings: vec![vec![Some(term.clone())]] };
+        let is_construct = matches!(self.algebra, spargebra::Query::Construct { .. });
         let (pattern, mut declared) = (root(&mut self.algebra), false);
         visit(pattern, &mut |pattern| {
             if matches!(pattern, GraphPattern::Values { variables, .. } if *variables == [variable.clone()]) {
                 (*pattern, declared) = (values.clone(), true);
             }
         });
-        let binds = |pattern: &GraphPattern| {
-            let mut found = false;
-            pattern.on_in_scope_variable(|other| found |= *other == variable);
-            found
-        };
         match projection(pattern) {
             _ if declared => {}
-            Some((columns, inner)) if columns.contains(&variable) && binds(inner) => {
+            Some((columns, inner)) if columns.contains(&variable) && binds(inner, &variable) => {
                 let text = |of: Expression| Box::new(Expression::FunctionCall(Function::Str, vec![of]));
-                let wanted = match term {
-                    GroundTerm::NamedNode(iri) => iri.into(),
-                    GroundTerm::Literal(literal) => literal.into(),
-                };
-                let expr = Expression::Equal(text(variable.clone().into()), text(wanted));
+                let expr = Expression::Equal(text(variable.clone().into()), text(constant(term)));
                 let rows = if let GraphPattern::OrderBy { inner, .. } = inner { inner } else { inner };
                 wrap(rows, |inner| GraphPattern::Filter { expr, inner });
             }
-            _ => visit(pattern, &mut |pattern| {
-                if matches!(pattern, GraphPattern::Bgp { .. } | GraphPattern::Path { .. }) {
-                    wrap(pattern, |right| GraphPattern::Join { left: Box::new(values.clone()), right });
-                }
-            }),
+            Some((columns, _)) if is_construct => {
+                // The template may name it even if the pattern does not.
+                columns.extend((!columns.contains(&variable)).then(|| variable.clone()));
+                bind_everywhere(pattern, &values, &variable, &term);
+            }
+            _ => bind_everywhere(pattern, &values, &variable, &term),
         }
         self.missing.retain(|missing| *missing != name);
         self.needs = Needs::of(&self.algebra);
@@ -183,6 +144,19 @@ impl Query {
             &mut self.algebra;
         *dataset = Some(spargebra::algebra::QueryDataset { default, named: Some(named) });
         Self { text: None, ..self }
+    }
+
+    /// Lets the query see these graphs only. Of those that its FROM and FROM NAMED give, any others are left out.
+    pub(crate) fn within(self, graphs: &[NamedNode]) -> Self {
+        let allowed = |wanted: Option<&[NamedNode]>| {
+            let own: Vec<_> =
+                graphs.iter().filter(|graph| wanted.is_none_or(|all| all.contains(graph))).cloned().collect();
+            if own.is_empty() { vec![NamedNode::new_unchecked(NO_GRAPH)] } else { own }
+        };
+        let dataset = self.algebra.dataset();
+        let default = allowed(dataset.map(|dataset| &dataset.default[..]));
+        let named = allowed(dataset.and_then(|dataset| dataset.named.as_deref()));
+        self.with_graphs(default, named)
     }
 
     /// Also selects these variables, so that a page can link the rows to their nodes.

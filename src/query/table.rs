@@ -24,12 +24,15 @@ pub struct Table {
     width: Option<u16>,
 }
 
+/// Stands for a line break where each row must be one line.
+const LINE_BREAK: &str = " ↵ ";
+
 fn cells(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
-    let one_line = |text: &str| {
-        printable(&text.split(['\n', '\r', '\t']).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" "))
-            .into_owned()
+    let cell = |text: &str| {
+        let lines = text.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
+        lines.map(|line| printable(&line.replace('\t', " ")).into_owned()).collect::<Vec<_>>().join("\n")
     };
-    texts.into_iter().map(|text| one_line(text.as_ref())).collect()
+    texts.into_iter().map(|text| cell(text.as_ref())).collect()
 }
 
 impl Table {
@@ -43,7 +46,7 @@ impl Table {
         self.rows.push(cells(row));
     }
 
-    /// Wraps cells so that the table is at most this many characters wide.
+    /// Wraps cells so that the table is at most this many characters wide. Without a width, each row is one line.
     #[must_use]
     pub fn with_width(self, width: Option<u16>) -> Self {
         Self { width, ..self }
@@ -53,7 +56,9 @@ impl Table {
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut table = comfy_table::Table::new();
-        table.load_style(STYLE).set_header(&self.header).add_rows(&self.rows);
+        table.load_style(STYLE).set_header(&self.header);
+        let line_break = if self.width.is_some() { "\n" } else { LINE_BREAK };
+        table.add_rows(self.rows.iter().map(|row| row.iter().map(|cell| cell.replace('\n', line_break))));
         table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 1)));
         if let Some(width) = self.width {
             table.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use compact_str::CompactString;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{PlaceId, Places};
 
@@ -36,13 +36,28 @@ pub(crate) enum Kind {
 pub(crate) struct Member {
     pub(crate) key: Arc<str>,
     pub(crate) value: Value,
-    /// The source gave this key more than once; `value` lists all that it gave.
+    /// The source gave this key more than once; if the values differ, `value` lists them.
     pub(crate) repeated: bool,
 }
 
 impl Member {
     pub(crate) fn new(key: impl Into<Arc<str>>, value: Value) -> Self {
         Self { key: key.into(), value, repeated: false }
+    }
+
+    /// The member with the later values of its key. A value that only repeats an earlier one adds nothing.
+    fn given_again(self, later: Vec<Value>) -> Self {
+        if later.is_empty() {
+            return self;
+        }
+        let (place, mut seen) = (self.value.place, FxHashSet::default());
+        let mut values: Vec<_> = std::iter::once(self.value).chain(later).collect();
+        values.retain(|value| !value.is_absent() && seen.insert(super::fingerprint(value)));
+        let value = match <[Value; 1]>::try_from(values) {
+            Ok([only]) => only,
+            Err(values) => Value { place, kind: Kind::List(values.into_iter().flat_map(Value::into_items).collect()) },
+        };
+        Self { key: self.key, value, repeated: true }
     }
 }
 
@@ -53,20 +68,16 @@ impl Kind {
         if few && !members.iter().enumerate().any(|(i, a)| members[..i].iter().any(|b| a.key == b.key)) {
             return Self::Object(members);
         }
-        let mut first_with_key = FxHashMap::default();
-        let mut gathered: Vec<Member> = Vec::with_capacity(members.len());
+        let mut index_of_key = FxHashMap::default();
+        let mut given: Vec<(Member, Vec<Value>)> = Vec::with_capacity(members.len());
         for member in members {
-            let index = *first_with_key.entry(member.key.clone()).or_insert(gathered.len());
-            let Some(first) = gathered.get_mut(index) else {
-                gathered.push(member);
-                continue;
-            };
-            let earlier = std::mem::replace(&mut first.value.kind, Self::Null);
-            let mut values = Value { place: first.value.place, kind: earlier }.into_items();
-            values.extend(member.value.into_items());
-            first.value.kind = Self::List(values);
-            first.repeated = true;
+            let index = *index_of_key.entry(member.key.clone()).or_insert(given.len());
+            match given.get_mut(index) {
+                Some((_, later)) => later.push(member.value),
+                None => given.push((member, Vec::new())),
+            }
         }
+        let gathered = given.into_iter().map(|(first, later)| first.given_again(later)).collect();
         Self::Object(gathered)
     }
 }

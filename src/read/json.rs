@@ -2,16 +2,15 @@
 
 use jiter::{Jiter, JiterError, Peek};
 
-use super::places::Step;
+use super::places::{Extent, Step};
 use super::{Document, Kind, Member, PlaceId, Places, Value, limits};
 use crate::{Error, Result};
 
-pub(crate) fn parse(text: &str) -> Result<Document> {
+pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
     let mut reader = Reader {
         text,
         tokens: Jiter::new(text.as_bytes()),
-
-        places: Places::for_text(text),
+        places,
         members: Vec::new(),
         newlines: memchr::memchr_iter(b'\n', text.as_bytes()).peekable(),
         line: 1,
@@ -71,6 +70,7 @@ impl Reader<'_> {
             }
             _ => Kind::Number(String::from_utf8_lossy(self.tokens.known_number_bytes(peek).map_err(fail)?).into()),
         };
+        self.places.measure(place, || Extent::new(offset..self.tokens.current_index(), "null"));
         Ok(Value { place, kind })
     }
 }

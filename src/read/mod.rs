@@ -21,6 +21,8 @@ pub(crate) use source::Source;
 pub use source::find_files;
 pub(crate) use syntax::Syntax;
 
+use quick_xml::events::Event;
+
 use crate::{Error, Result};
 
 /// What a file holds.
@@ -29,38 +31,61 @@ pub(crate) enum Content {
     Graphs(Vec<oxigraph::model::Quad>),
 }
 
-/// Reads a study file of any kind.
-pub(crate) fn content(source: &Source, notes: &mut Vec<String>) -> Result<Content> {
-    let graphs = || rdf::parse(source).map(Content::Graphs);
+/// Reads a study file of any kind. Subject data that is still in its text is cut out.
+pub(crate) fn content(source: &mut Source, notes: &mut Vec<String>) -> Result<Content> {
+    let graphs = |source: &mut Source| {
+        let quads = rdf::parse(source)?;
+        subjects::parsed::refuse_in_graph(&quads, &mut source.omitted).map(|()| Content::Graphs(quads))
+    };
     match Syntax::of(&source.text) {
-        _ if source.text.trim().is_empty() && !source.notes.is_empty() => Err(odm::no_metadata()),
-        Syntax::Triples => graphs(),
-        Syntax::Xml if xml_root(&source.text).is_some_and(|root| root == "RDF") => graphs(),
-        Syntax::Xml => odm::from_xml(&source.text, notes).map(Content::Tree),
+        _ if source.text.trim().is_empty() && source.omitted.note().is_some() => Err(odm::no_metadata()),
+        Syntax::Triples => graphs(source),
+        Syntax::Xml if xml_root(&source.text).is_some_and(|root| root == "RDF") => graphs(source),
+        Syntax::Xml => {
+            let parse = |text: &str, places| {
+                notes.clear();
+                odm::from_xml(text, places, notes)
+            };
+            subjects::parsed::without_data(source, parse).map(Content::Tree)
+        }
         Syntax::Json | Syntax::Yaml => {
-            let document = parse(&source.text)?;
-            let has_data =
-                |key: &str| subjects::DATA_UNDER_ROOT.iter().any(|data| subjects::is_key(key.as_bytes(), data));
-            if document.root.present().any(|member| has_data(&member.key) && member.value.as_text().is_none()) {
-                return Err(Error::input("has subject data, which can be left out of XML and JSON but not of YAML"));
-            }
-            if is_json_ld(&document.root) { graphs() } else { odm::from_json(document, notes).map(Content::Tree) }
+            let document = subjects::parsed::without_data(source, parse_into)?;
+            if is_json_ld(&document.root) { graphs(source) } else { odm::from_json(document, notes).map(Content::Tree) }
         }
     }
 }
 
+/// Whether a text that was stored earlier holds subject data.
+pub(crate) fn holds_subject_data(text: &str) -> bool {
+    Source::read("", text.as_bytes()).is_ok_and(|mut source| {
+        // What was found is counted even if the text is then refused.
+        let _ = content(&mut source, &mut Vec::new());
+        source.omitted.note().is_some()
+    })
+}
+
 /// Parses JSON or YAML.
 pub(crate) fn parse(text: &str) -> Result<Document> {
+    parse_into(text, Places::for_text(text))
+}
+
+fn parse_into(text: &str, places: Places) -> Result<Document> {
     match Syntax::of(text) {
         _ if text.trim().is_empty() => Err(Error::input("is empty")),
-        Syntax::Json => json::parse(text),
-        _ => yaml::parse(text),
+        Syntax::Json => json::parse(text, places),
+        _ => yaml::parse(text, places),
     }
 }
 
-fn xml_root(text: &str) -> Option<&str> {
-    let mut tags = crate::markup::pieces(text).filter_map(|(_, tag)| Some(tag?.name()));
-    tags.find(|name| !name.starts_with(['?', '!']))?.rsplit(':').next()
+fn xml_root(text: &str) -> Option<String> {
+    let mut reader = quick_xml::Reader::from_str(text);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(tag) | Event::Empty(tag) => return Some(tag.local_name().as_ref().to_owned()),
+            Event::Eof => return None,
+            _ => {}
+        }
+    }
 }
 
 /// A study with an `@context` added is still a study.

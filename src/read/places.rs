@@ -1,11 +1,12 @@
 //! Where in the source each value stands.
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 pub(crate) struct PlaceId(u32);
 
 /// How to get to a value from its parent.
@@ -27,17 +28,57 @@ struct Place {
     step: Step,
 }
 
+/// The text of one value, and what must stand there if the value is cut out.
+#[derive(Debug, Clone)]
+pub(crate) struct Extent {
+    pub(crate) bytes: Range<usize>,
+    pub(crate) filler: &'static str,
+    /// For a YAML alias, the value that it repeats.
+    pub(crate) alias_of: Option<PlaceId>,
+}
+
+impl Extent {
+    pub(crate) fn new(bytes: Range<usize>, filler: &'static str) -> Self {
+        Self { bytes, filler, alias_of: None }
+    }
+}
+
 /// Lines and paths, kept apart from the tree so that they outlive it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Places {
     all: Vec<Place>,
     pub(super) keys: Keys,
+    extents: Option<FxHashMap<PlaceId, Extent>>,
 }
 
 impl Places {
     /// Growing a large list touches its memory twice, and fresh memory is much of what a short run costs.
     pub(crate) fn for_text(text: &str) -> Self {
-        Self { all: Vec::with_capacity(text.len() / 32), keys: Keys::default() }
+        Self { all: Vec::with_capacity(text.len() / 32), ..Self::default() }
+    }
+
+    /// Places that also know where each value starts and ends.
+    pub(crate) fn with_extents() -> Self {
+        Self { extents: Some(FxHashMap::default()), ..Self::default() }
+    }
+
+    pub(crate) fn has_extents(&self) -> bool {
+        self.extents.is_some()
+    }
+
+    pub(crate) fn measure(&mut self, place: PlaceId, extent: impl FnOnce() -> Extent) {
+        if let Some(extents) = &mut self.extents {
+            extents.insert(place, extent());
+        }
+    }
+
+    pub(crate) fn extent(&self, place: PlaceId) -> Option<&Extent> {
+        self.extents.as_ref()?.get(&place)
+    }
+
+    /// Each key of the document, or each name of an element or attribute, once.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.keys.all.iter().map(|key| &**key)
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::decode::{self, Utf8};
-use super::{Syntax, limits, odm, subjects};
+use super::subjects::{Omitted, stream};
+use super::{Syntax, limits};
 use crate::{Error, Result};
 
 const EXTENSIONS: [&str; 11] = ["json", "yaml", "yml", "xml", "ttl", "nt", "nq", "trig", "jsonld", "rdf", "gz"];
@@ -23,6 +24,7 @@ pub(crate) struct Source {
     pub(crate) sha256: String,
     /// Unpacked, decoded, and without subject data.
     pub(crate) text: String,
+    pub(crate) omitted: Omitted,
     pub(crate) notes: Vec<String>,
 }
 
@@ -39,6 +41,11 @@ impl Source {
         Self::decode(file, reader).map_err(|error| error.in_file(file))
     }
 
+    /// A text that was read from this file earlier.
+    pub(crate) fn stored(file: &str, sha256: &str, text: String) -> Self {
+        Self { file: file.to_owned(), sha256: sha256.to_owned(), text, omitted: Omitted::default(), notes: Vec::new() }
+    }
+
     fn decode(file: &str, reader: impl Read) -> Result<Self> {
         let mut hashing = Hashing(reader, Sha256::new());
         let mut stream = Utf8::new(&mut hashing)?;
@@ -48,22 +55,20 @@ impl Source {
         (&mut stream).take(HEAD as u64).read_to_end(&mut head)?;
         let syntax = Syntax::of(&String::from_utf8_lossy(&head[..head.len().min(64 << 10)]));
         let is_whole = stream.fill_buf()?.is_empty();
-        let may_hold_data = || !is_whole || subjects::is_hinted_at(&head);
+        let may_hold_data = || !is_whole || stream::is_hinted_at(&head);
         let (bytes, omitted) = match syntax {
-            Syntax::Xml => subjects::strip_xml(head.as_slice().chain(stream), |root| {
-                odm::ROOTS.contains(&root) || root.ends_with("Data")
-            })?,
-            Syntax::Json if may_hold_data() => subjects::strip_json(head.as_slice().chain(stream))?,
+            Syntax::Xml => stream::strip_xml(head.as_slice().chain(stream))?,
+            Syntax::Json if may_hold_data() => stream::strip_json(head.as_slice().chain(stream))?,
             _ => {
                 stream.take(limits::SIZE as u64).read_to_end(&mut head)?;
-                (head, subjects::Omitted::default())
+                (head, Omitted::default())
             }
         };
         if bytes.len() > limits::SIZE {
             return Err(limits::too_large());
         }
         let mut text = String::from_utf8(bytes).map_err(|_| Error::syntax("is not text"))?;
-        let mut notes: Vec<_> = omitted.note().into_iter().collect();
+        let mut notes = Vec::new();
         if let Some(meant) = decode::mislabelled(&text, encoding) {
             notes.push("its label says Latin-1 but its bytes are UTF-8, and are read so".to_owned());
             text = meant;
@@ -72,7 +77,7 @@ impl Source {
         if !text.contains('\n') && text.contains('\r') {
             text = text.replace('\r', "\n");
         }
-        Ok(Self { file: file.to_owned(), sha256: format!("{:x}", hashing.1.finalize()), text, notes })
+        Ok(Self { file: file.to_owned(), sha256: format!("{:x}", hashing.1.finalize()), text, omitted, notes })
     }
 
     /// The file's name without its folder, so that a graph does not depend on where the file lay.

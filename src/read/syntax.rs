@@ -1,5 +1,7 @@
 //! Tells a file's syntax from how its text starts.
 
+use oxigraph::io::{RdfFormat, RdfParser};
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Syntax {
     Json,
@@ -24,6 +26,8 @@ impl Syntax {
         match line.chars().next() {
             _ if is_iri || line.starts_with("_:") || ["@prefix", "@base"].contains(&word.as_str()) => Self::Triples,
             _ if ["prefix", "base", "graph"].contains(&word.as_str()) && line.contains('<') => Self::Triples,
+            Some('(') => Self::Triples,
+            Some('<' | '[' | '{') if starts_with_triples(text) => Self::Triples,
             Some('<') => Self::Xml,
             // A comment, which JSON's parser will refuse by name.
             Some('/') => Self::Json,
@@ -31,4 +35,15 @@ impl Syntax {
             _ => Self::Yaml,
         }
     }
+}
+
+/// `[] <p> 1 .` starts like JSON, and `<s> <p> <o> .` like XML, so only a parser can tell.
+fn starts_with_triples(text: &str) -> bool {
+    let Ok(parser) = RdfParser::from_format(RdfFormat::TriG).with_base_iri("https://example.org/") else {
+        return false;
+    };
+    let mut quads = parser.for_slice(text);
+    // Three XML tags in a row are a triple too, but what follows them is not Turtle.
+    matches!(quads.next(), Some(Ok(_)))
+        && (!matches!(quads.next(), Some(Err(_))) || text.contains(" .") && !text.contains("</"))
 }

@@ -3,15 +3,17 @@
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
-use super::places::Step;
+use super::places::{Extent, Step};
 use super::{Document, Kind, Member, PlaceId, Places, Value, limits};
 use crate::{Error, Result};
 
-pub(crate) fn parse(text: &str) -> Result<Document> {
+pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
+    let offsets = text.char_indices().map(|(offset, _)| offset).chain([text.len()]);
     let mut reader = Reader {
         events: Parser::new_from_str(text),
-
-        places: Places::default(),
+        offsets: if places.has_extents() { offsets.collect() } else { Vec::new() },
+        last_event: 0..0,
+        places,
         anchors: FxHashMap::default(),
         copied: 0,
     };
@@ -34,7 +36,9 @@ pub(crate) fn parse(text: &str) -> Result<Document> {
 
 struct Reader<'a> {
     events: Parser<'a, StrInput<'a>>,
-
+    /// The byte offset of each character, if extents are wanted. The parser counts characters.
+    offsets: Vec<usize>,
+    last_event: std::ops::Range<usize>,
     places: Places,
     anchors: FxHashMap<usize, Value>,
     /// Bytes spent on copies for anchors and aliases.
@@ -44,7 +48,11 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn next(&mut self) -> Result<(Event<'a>, usize)> {
         match self.events.next_event() {
-            Some(Ok((event, span))) => Ok((event, span.start.line())),
+            Some(Ok((event, span))) => {
+                let offset = |index: usize| self.offsets.get(index).or(self.offsets.last()).copied().unwrap_or(0);
+                self.last_event = offset(span.start.index())..offset(span.end.index());
+                Ok((event, span.start.line()))
+            }
             Some(Err(error)) => Err(Error::syntax(format!("malformed YAML: {}", error.info()))
                 .at(error.marker().line(), error.marker().col() + 1)),
             None => Ok((Event::StreamEnd, 0)),
@@ -56,6 +64,7 @@ impl<'a> Reader<'a> {
             return Err(limits::too_deep(line));
         }
         let place = self.places.add(parent, step, line);
+        let (start, mut alias_of) = (self.last_event.start, None);
         let (kind, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => (scalar(&text, style, tag.as_deref()), anchor),
             Event::SequenceStart(anchor, _) => (self.sequence(place, depth)?, anchor),
@@ -65,10 +74,12 @@ impl<'a> Reader<'a> {
                     return Err(Error::input("a YAML alias refers to a value that contains it").at_line(line));
                 };
                 charge(original, &mut self.copied, depth, line)?;
+                alias_of = Some(original.place);
                 (original.kind.clone(), 0)
             }
             _ => return Err(Error::syntax("malformed YAML: a value is missing").at_line(line)),
         };
+        self.places.measure(place, || Extent { alias_of, ..Extent::new(start..self.last_event.end, "null") });
         let value = Value { place, kind };
         if anchor != 0 {
             charge(&value, &mut self.copied, depth, line)?;
@@ -98,8 +109,13 @@ impl<'a> Reader<'a> {
                 (Event::Scalar(key, style, ..), line) => (self.places.keys.id(&key), style, line),
                 (_, line) => return Err(Error::input("a YAML key must be plain text").at_line(line)),
             };
+            let after_key = self.last_event.end;
             let (event, _) = self.next()?;
             let value = self.value(event, line, place, Step::Key(key), depth + 1)?;
+            // A block's first dash, its anchor and its comments stand between the key and the value.
+            if let Some(Extent { bytes, alias_of, .. }) = self.places.extent(value.place).cloned() {
+                self.places.measure(value.place, || Extent { bytes: after_key..bytes.end, filler: ": null", alias_of });
+            }
             let key = self.places.keys[key].clone();
             if &*key == "<<" && style == ScalarStyle::Plain && value.items().iter().all(Value::is_object) {
                 merged.extend(value.items().iter().flat_map(Value::members).cloned());

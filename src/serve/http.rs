@@ -20,7 +20,7 @@ pub(super) struct Asked {
 }
 
 pub(super) struct Reply {
-    status: StatusCode,
+    pub(super) status: StatusCode,
     pub(super) headers: Vec<(&'static str, String)>,
     body: Vec<u8>,
 }

@@ -1,13 +1,14 @@
 //! The studies being served, with what has been worked out about each.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::SystemTime;
 
+use rayon::iter::Either;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::graph::TermId;
 use crate::iri::split_name;
+use crate::store::Stamp;
 use crate::study::Origin;
 use crate::{Answer, Dataset, Error, Mappings, Query, Report, Result, Store, StoredStudy, Study};
 
@@ -27,7 +28,9 @@ pub(super) struct Shelf {
     pub(super) vocabulary_stamp: String,
     /// Counts the changes.
     pub(super) generation: usize,
-    stamp: Option<(SystemTime, u64)>,
+    /// What is wrong with each study or mapping set that is left out.
+    pub(super) damage: Vec<Error>,
+    stamp: Option<Stamp>,
 }
 
 pub(super) struct Entry {
@@ -47,6 +50,10 @@ impl Library {
 
     pub(super) fn of_studies(mut studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
         studies.sort_by(|a, b| a.name.cmp(&b.name));
+        if let Some([one, other]) = studies.array_windows().find(|[one, other]| one.name == other.name) {
+            let message = format!("has the name {}, as {} has", other.name, one.file());
+            return Err(Error::usage(message).in_file(other.file()).with_hint("give one of the two another name"));
+        }
         let entries = studies.into_par_iter().map(Entry::new).collect::<Result<_>>()?;
         Ok(Self { store: None, shelf: Mutex::new(Arc::new(Shelf { entries, mappings, ..Shelf::default() })) })
     }
@@ -54,27 +61,49 @@ impl Library {
     /// The studies as they are now. Only those that changed are read again.
     pub(super) fn current(&self) -> Result<Arc<Shelf>> {
         let mut shelf = self.shelf.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((store, stamp)) =
-            self.store.as_ref().map(|store| (store, store.stamp())).filter(|(_, stamp)| *stamp != shelf.stamp)
-        {
-            let known = |wanted: &StoredStudy| {
-                shelf.named(&wanted.name).filter(|entry| entry.stored() == Some(wanted)).cloned()
-            };
-            let entries = store
-                .list()?
-                .par_iter()
-                .map(|wanted| known(wanted).map_or_else(|| Entry::new(store.read(wanted)?), Ok))
-                .collect::<Result<_>>()?;
-            let vocabulary_stamp = store.vocabulary_stamp()?;
-            let mappings =
-                if vocabulary_stamp == shelf.vocabulary_stamp { shelf.mappings.clone() } else { store.mappings()? };
-            *shelf = Arc::new(Shelf { entries, mappings, vocabulary_stamp, generation: shelf.generation + 1, stamp });
+        if let Some(store) = &self.store {
+            while store.stamp() != shelf.stamp {
+                *shelf = Arc::new(shelf.updated(store)?);
+                // Without damage, it is what the store held at some moment. What looks like damage may be a change.
+                if shelf.damage.is_empty() {
+                    break;
+                }
+            }
         }
         Ok(Arc::clone(&shelf))
+    }
+
+    pub(super) fn has_changed_since(&self, shelf: &Shelf) -> bool {
+        self.store.as_ref().is_some_and(|store| store.stamp() != shelf.stamp)
     }
 }
 
 impl Shelf {
+    fn updated(&self, store: &Store) -> Result<Self> {
+        let stamp = store.stamp();
+        let read = |wanted: &StoredStudy| match self.named(&wanted.name).filter(|entry| entry.stored() == Some(wanted))
+        {
+            Some(known) => Ok(Arc::clone(known)),
+            None => Entry::new(store.read_graph_only(wanted)?),
+        };
+        let (entries, mut damage): (Vec<_>, Vec<_>) =
+            store.list()?.par_iter().partition_map(|wanted| read(wanted).map_or_else(Either::Right, Either::Left));
+        let mut vocabulary_stamp = store.vocabulary_stamp()?;
+        let (mappings, unreadable) = if vocabulary_stamp == self.vocabulary_stamp {
+            (self.mappings.clone(), Vec::new())
+        } else {
+            store.undamaged_mappings()?
+        };
+        // Mappings that lack something must be read again next time.
+        vocabulary_stamp.extend(unreadable.iter().map(Error::to_string));
+        for error in unreadable.into_iter().chain(store.unreadable_entries()?) {
+            if !damage.iter().any(|known| known.to_string() == error.to_string()) {
+                damage.push(error);
+            }
+        }
+        Ok(Self { entries, mappings, vocabulary_stamp, generation: self.generation + 1, damage, stamp })
+    }
+
     pub(super) fn named(&self, name: &str) -> Option<&Arc<Entry>> {
         self.entries
             .binary_search_by(|entry| entry.study.name.as_str().cmp(name))

@@ -67,6 +67,11 @@ impl Server {
         Self { library, access, port: 7800, timeout: Duration::from_secs(30) }
     }
 
+    /// What is wrong with each stored study or mapping set that is left out because it cannot be read.
+    pub fn damage(&self) -> Result<Vec<Error>> {
+        Ok(self.library.current()?.damage.clone())
+    }
+
     /// The port, instead of 7800. With 0, the system picks a free one.
     pub fn with_port(self, port: u16) -> Self {
         Self { port, ..self }
@@ -150,10 +155,24 @@ impl Site {
     }
 
     fn route(&self, asked: &Asked) -> Reply {
-        match self.library.current() {
-            Ok(shelf) if asked.path == ["sparql"] => sparql::answer(&self.queries, &shelf, asked),
-            Ok(shelf) => pages::route(&self.queries, &shelf, asked),
-            Err(error) => Reply::text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+        loop {
+            let shelf = match self.library.current() {
+                Ok(shelf) => shelf,
+                Err(error) => return Reply::text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+            };
+            let reply = if asked.path == ["sparql"] {
+                sparql::answer(&self.queries, &shelf, asked)
+            } else {
+                pages::route(&self.queries, &shelf, asked)
+            };
+            // A study's source may have been deleted just now, by a load that replaced it.
+            if reply.status == StatusCode::INTERNAL_SERVER_ERROR && self.library.has_changed_since(&shelf) {
+                continue;
+            }
+            return match shelf.damage.len() {
+                0 => reply,
+                count => reply.with(("trialgraph-left-out", count.to_string())),
+            };
         }
     }
 }

@@ -6,7 +6,7 @@ use oxigraph::model::NamedNode;
 use super::http::{Asked, Reply, status_of};
 use super::library::Shelf;
 use super::queries::Queries;
-use crate::{Answer, AnswerFormat, Error, Format, Query, Result};
+use crate::{Answer, AnswerFormat, Error, ErrorKind, Format, Query, Result};
 
 const FOR_ROWS: [(&str, AnswerFormat); 6] = [
     ("application/sparql-results+json", AnswerFormat::Json),
@@ -68,6 +68,10 @@ fn negotiate(answer: &Answer, asked: &Asked) -> Result<Reply> {
         return Ok(Reply::text(StatusCode::NOT_ACCEPTABLE, &format!("this answer comes as {offered}")));
     };
     let mut body = Vec::new();
-    answer.write_exactly(*format, &mut body)?;
-    Ok(Reply::new(StatusCode::OK, media_type, body))
+    match answer.write_exactly(*format, &mut body) {
+        Err(error) if error.kind() == ErrorKind::Input => {
+            Ok(Reply::text(StatusCode::NOT_ACCEPTABLE, &format!("{error}; any other format can")))
+        }
+        written => written.map(|()| Reply::new(StatusCode::OK, media_type, body)),
+    }
 }

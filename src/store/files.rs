@@ -11,10 +11,15 @@ use sha2::{Digest, Sha256};
 use crate::{Error, Result};
 
 pub(super) const FOLDER: &str = "files";
+/// Holds a copy of each entry of the manifest, from which a lost manifest is rebuilt.
+pub(super) const RECORDS: &str = "entries";
+const RECORD_EXTENSION: &str = "entry";
 pub(super) const UNFINISHED: &str = ".unfinished";
 
+pub(super) const MEND: &str = "load its file again to mend it, or remove it";
+
 /// The name of a stored file: the SHA-256 of its bytes, and an extension.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub(super) struct Blob(String);
 
@@ -37,18 +42,38 @@ impl Blob {
         Self(format!("{:x}.{extension}", Sha256::digest(bytes)))
     }
 
+    pub(super) fn of_record(bytes: &[u8]) -> Self {
+        Self::of(bytes, RECORD_EXTENSION)
+    }
+
+    pub(super) fn checksum(&self) -> &str {
+        self.0.split_once('.').unwrap_or_default().0
+    }
+
+    pub(super) fn extension(&self) -> &str {
+        self.0.split_once('.').unwrap_or_default().1
+    }
+
     pub(super) fn path(&self, store: &Path) -> PathBuf {
-        store.join(FOLDER).join(&self.0)
+        store.join(if self.extension() == RECORD_EXTENSION { RECORDS } else { FOLDER }).join(&self.0)
     }
 
     pub(super) fn read(&self, store: &Path) -> Result<Vec<u8>> {
+        let bytes = self.read_unchecked(store)?;
+        self.check(store, &bytes).map(|()| bytes)
+    }
+
+    pub(super) fn read_unchecked(&self, store: &Path) -> Result<Vec<u8>> {
         let path = self.path(store);
-        let bytes = fs::read(&path).map_err(|error| Error::io(&path, error))?;
-        if !self.0.starts_with(&format!("{:x}", Sha256::digest(&bytes))) {
-            let error = Error::store("the stored file does not match its checksum").in_file(path.display());
-            return Err(error.with_hint("load the study's file again to mend it"));
+        fs::read(&path).map_err(|error| Error::io(&path, error).with_hint(MEND))
+    }
+
+    pub(super) fn check(&self, store: &Path, bytes: &[u8]) -> Result<()> {
+        if self.checksum() == format!("{:x}", Sha256::digest(bytes)) {
+            return Ok(());
         }
-        Ok(bytes)
+        let error = Error::store("the stored file does not match its checksum");
+        Err(error.in_file(self.path(store).display()).with_hint(MEND))
     }
 
     pub(super) fn write(&self, store: &Path, bytes: &[u8]) -> Result<()> {
@@ -61,9 +86,13 @@ pub(super) fn publish(path: &Path, bytes: &[u8]) -> Result<()> {
     let unfinished = path.with_file_name(UNFINISHED);
     let write = || {
         let mut file = File::create(&unfinished)?;
-        file.write_all(bytes)?;
+        for half in bytes.chunks(bytes.len().div_ceil(2).max(1)) {
+            crash_point();
+            file.write_all(half)?;
+        }
+        crash_point();
         file.sync_all()?;
-        fs::rename(&unfinished, path)
+        fs::rename(&unfinished, path).inspect(|()| crash_point())
     };
     write().map_err(|error| {
         let _ = fs::remove_file(&unfinished);
@@ -79,13 +108,30 @@ pub(super) fn sync_folder(folder: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The stored files in one of the store's folders, in order of name.
+pub(super) fn list(store: &Path, folder: &str) -> Vec<Blob> {
+    let entries = fs::read_dir(store.join(folder)).into_iter().flatten().flatten();
+    let mut blobs: Vec<_> =
+        entries.filter_map(|entry| Blob::try_from(entry.file_name().into_string().ok()?).ok()).collect();
+    blobs.sort_unstable();
+    blobs
+}
+
 /// Removes what a replacement, a removal or a crash left behind. What cannot go now goes with the next change.
 pub(super) fn sweep<'a>(store: &Path, in_use: impl Iterator<Item = &'a Blob>) {
     let in_use: FxHashSet<_> = in_use.collect();
-    for entry in fs::read_dir(store.join(FOLDER)).into_iter().flatten().flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if name == UNFINISHED || Blob::try_from(name).is_ok_and(|blob| !in_use.contains(&blob)) {
-            let _ = fs::remove_file(entry.path());
+    // Records go first, so that none is left that names a missing file.
+    for folder in [RECORDS, FOLDER] {
+        let _ = fs::remove_file(store.join(folder).join(UNFINISHED));
+        for blob in list(store, folder).iter().filter(|blob| !in_use.contains(blob)) {
+            let _ = fs::remove_file(blob.path(store));
+            crash_point();
         }
     }
+}
+
+/// Marks a step of a write. The tests stop the process at each in turn.
+pub(super) fn crash_point() {
+    #[cfg(test)]
+    super::crash_tests::stop_if_due();
 }

@@ -55,7 +55,7 @@ impl Store {
         let state =
             || fs::read(folder.join("state.json")).ok().and_then(|json| serde_json::from_slice::<State>(&json).ok());
         lock.lock_shared()?;
-        if state() == Some(State::wanted(&self.manifest()?))
+        if state() == Some(State::wanted(&self.manifest()?.whole()?))
             && let Ok(index) = Index::open_read_only(folder.join("rocksdb"))
         {
             return work(&index);
@@ -66,7 +66,7 @@ impl Store {
     }
 
     fn mend_index(&self, mut state: State) -> Result<Index> {
-        let (folder, manifest) = (self.folder.join(INDEX), self.manifest()?);
+        let (folder, manifest) = (self.folder.join(INDEX), self.manifest()?.whole()?);
         let (database, wanted) = (folder.join("rocksdb"), State::wanted(&manifest));
         let save = |state: &State| {
             files::publish(&folder.join("state.json"), &serde_json::to_vec(state).map_err(failed)?)?;

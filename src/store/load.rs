@@ -112,7 +112,7 @@ impl Store {
                 for slot in group.iter_mut().filter(|prepared| is_wanted(prepared)) {
                     let Ok(prepared) = slot else { continue };
                     match self.place(prepared, manifest, options, this_run) {
-                        Ok(()) => changed |= prepared.loaded.status != LoadStatus::Unchanged,
+                        Ok(is_new) => changed |= is_new,
                         Err(error) => *slot = Err(error.in_file(&prepared.loaded.study.file)),
                     }
                 }
@@ -125,13 +125,14 @@ impl Store {
         group.into_iter().map(|prepared| Ok(prepared?.loaded)).collect()
     }
 
+    /// Puts a study in the manifest, and says whether that changed it.
     fn place(
         &self,
         prepared: &mut Prepared,
         manifest: &mut Manifest,
         options: &LoadOptions,
         this_run: &mut FxHashMap<String, String>,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let Prepared { loaded: Loaded { status, study, .. }, files } = prepared;
         let name = quoted(&study.name);
         if let Some(other) =
@@ -143,7 +144,7 @@ impl Store {
         if let Some(stored) = index.map(|index| &manifest.studies[index]) {
             let is_whole = || stored.blobs().all(|blob| blob.read(&self.folder).is_ok());
             *status = match (stored.has_content_of(study), this_run.get(&study.name)) {
-                (true, _) if is_whole() => LoadStatus::Unchanged,
+                (true, _) if is_whole() && is_current(stored, study) => LoadStatus::Unchanged,
                 (true, _) => LoadStatus::Replaced,
                 (false, Some(file)) => {
                     let error = Error::store(format!("has the name {name}, as {file} has, but other content"));
@@ -159,14 +160,29 @@ impl Store {
                 }
             };
         }
-        if *status != LoadStatus::Unchanged {
-            files.iter().try_for_each(|(blob, bytes)| blob.write(&self.folder, bytes))?;
-            index.map(|index| manifest.studies.remove(index));
-            manifest.studies.push(study.clone());
-        }
         this_run.insert(study.name.clone(), study.file.clone());
-        Ok(())
+        if let Some(stored) =
+            index.map(|index| &mut manifest.studies[index]).filter(|_| *status == LoadStatus::Unchanged)
+        {
+            // The counts are those of the last check, and a load without one leaves them.
+            if study.is_unchecked() {
+                (study.counts, study.checks) = (stored.counts, stored.checks.clone());
+            }
+            let is_new = (stored.counts, &stored.checks) != (study.counts, &study.checks);
+            (stored.counts, stored.checks) = (study.counts, study.checks.clone());
+            return Ok(is_new);
+        }
+        files.iter().try_for_each(|(blob, bytes)| blob.write(&self.folder, bytes))?;
+        index.map(|index| manifest.studies.remove(index));
+        manifest.studies.push(study.clone());
+        Ok(true)
     }
+}
+
+/// Whether a stored study is what its file gives today. An earlier release may have kept subject data, for one.
+fn is_current(stored: &StoredStudy, converted: &StoredStudy) -> bool {
+    stored.source_file == converted.source_file
+        && (stored.revision == converted.revision || stored.graph_file == converted.graph_file)
 }
 
 fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
@@ -176,6 +192,9 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
     };
     let (report, graph) = rayon::join(|| options.validator.validate(study), || packed_graph(study));
     let (report, graph) = (report?, graph?);
+    if let Some(unchecked) = report.unchecked().first().filter(|_| options.strict) {
+        return Err(unchecked.clone());
+    }
     let model = (!study.model.0.is_built_in())
         .then(|| serde_json::to_vec(&study.model.0.files))
         .transpose()
@@ -188,6 +207,8 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         sha256: source.sha256,
         triples: study.triple_count(),
         counts: report.counts(),
+        checks: Some(report.checks().collect()),
+        revision: crate::convert::REVISION,
         class: class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),
         source_file: Blob::of(source.text.as_bytes(), "source"),

@@ -1,29 +1,45 @@
 //! The list of what a store holds. Replacing this one file is what publishes a change.
 
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
 use super::files::{self, Blob};
 use crate::wording::{did_you_mean, quoted};
-use crate::{Counts, Error, Result};
+use crate::{Check, Counts, Error, Result};
 
 pub(super) const FILE: &str = "manifest.json";
+/// Starts the name of an empty file which says that an entry is removed. A full disk still has room for one.
+pub(super) const REMOVAL: &str = "removed.";
+pub(super) const REPAIR: &str = "`trialgraph verify --repair` rebuilds the manifest, and deletes nothing";
 const FORMAT: u64 = 1;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize)]
 pub(super) struct Manifest {
     format: u64,
     /// In name order.
     pub(super) studies: Vec<StoredStudy>,
     pub(super) mapping_sets: Vec<StoredSet>,
+    /// The studies whose entries cannot be read, each with its name if that can.
+    #[serde(skip)]
+    pub(super) unreadable: Vec<(String, Error)>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct StoredSet {
     pub(super) name: String,
     pub(super) file: Blob,
+}
+
+/// One entry of the manifest, as a file of its own.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Record {
+    Study(Box<StoredStudy>),
+    MappingSet(StoredSet),
 }
 
 /// What a store knows of a study without opening it.
@@ -42,8 +58,13 @@ pub struct StoredStudy {
     pub sha256: String,
     /// The number of its triples, mappings aside.
     pub triples: usize,
-    /// What validation found when it was loaded.
+    /// What validation found the last time that loading checked it.
     pub counts: Counts,
+    /// The checks that the counts are from: none if it was never checked, and `None` if the store does not say.
+    pub checks: Option<Vec<Check>>,
+    /// The [`REVISION`](crate::convert::REVISION) of the converter that made the graph.
+    #[serde(default)]
+    pub(super) revision: u32,
     pub(super) class: Option<String>,
     pub(super) graph_file: Blob,
     pub(super) source_file: Blob,
@@ -56,6 +77,11 @@ impl StoredStudy {
         [&self.graph_file, &self.source_file].into_iter().chain(&self.model_file)
     }
 
+    /// Whether it is known that no check has run on it, so that its counts of findings say nothing.
+    pub fn is_unchecked(&self) -> bool {
+        self.checks.as_ref().is_some_and(Vec::is_empty)
+    }
+
     /// Whether both came from the same bytes, read in the same way. The file may have had another name.
     pub(super) fn has_content_of(&self, other: &Self) -> bool {
         (&self.sha256, &self.graph, &self.model, &self.class)
@@ -66,41 +92,106 @@ impl StoredStudy {
 
 impl Default for Manifest {
     fn default() -> Self {
-        Self { format: FORMAT, studies: Vec::new(), mapping_sets: Vec::new() }
+        Self { format: FORMAT, studies: Vec::new(), mapping_sets: Vec::new(), unreadable: Vec::new() }
     }
 }
 
 impl Manifest {
+    /// The manifest, or none if the folder holds no store. Stored files without a manifest are damage.
     pub(super) fn read(folder: &Path) -> Result<Option<Self>> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u64,
-        }
+        // A writer deletes these after it has published, so they must be listed first.
+        let removals = removals(folder);
         let path = folder.join(FILE);
         let bytes = match std::fs::read(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                if files::list(folder, files::FOLDER).is_empty() {
+                    return Ok(None);
+                }
+                // A new store gets its manifest before any file, so another process may just have made both.
+                std::fs::read(&path).map_err(|_| {
+                    Error::store("the store is damaged: it has stored files, but no manifest.json")
+                        .in_file(folder.display())
+                        .with_hint(REPAIR)
+                })?
+            }
             other => other.map_err(|error| Error::io(&path, error))?,
         };
-        let damaged = |error| Error::store(format!("the store's manifest is damaged: {error}")).in_file(path.display());
-        let Versioned { format } = serde_json::from_slice(&bytes).map_err(damaged)?;
-        if format != FORMAT {
-            let error = Error::store(format!(
-                "the store has format {format}, and this version of trialgraph knows format {FORMAT}"
-            ));
-            return Err(error.in_file(folder.display()).with_hint("a newer trialgraph wrote it: upgrade to open it"));
+        let mut manifest = Self::parse(&bytes, folder)?;
+        if !removals.is_empty() {
+            manifest.studies.retain(|study| !removals.contains(&removal(folder, &study.name)));
+            manifest.mapping_sets.retain(|set| !removals.contains(&removal(folder, &set.name)));
         }
-        serde_json::from_slice(&bytes).map(Some).map_err(damaged)
+        Ok(Some(manifest))
     }
 
+    fn parse(bytes: &[u8], folder: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Lists<'a> {
+            #[serde(borrow)]
+            studies: Vec<&'a RawValue>,
+            mapping_sets: Vec<StoredSet>,
+        }
+        let damaged = |cause: String| Error::store(cause).in_file(folder.join(FILE).display()).with_hint(REPAIR);
+        refuse_newer_format(bytes, folder)?;
+        let lists: Lists<'_> = serde_json::from_slice(bytes)
+            .map_err(|error| damaged(format!("the store's manifest is damaged: {error}")))?;
+        let mut manifest = Self { mapping_sets: lists.mapping_sets, ..Self::default() };
+        for (entry, number) in lists.studies.iter().zip(1..) {
+            match serde_json::from_str(entry.get()) {
+                Ok(study) => manifest.studies.push(study),
+                Err(error) => {
+                    let fields: serde_json::Value = serde_json::from_str(entry.get()).unwrap_or_default();
+                    let name = fields["name"].as_str().map_or_else(|| format!("study {number}"), str::to_owned);
+                    let cause = error.to_string();
+                    let cause = cause.rsplit_once(" at line").map_or(cause.as_str(), |(cause, _)| cause);
+                    let error = damaged(format!("the entry of {name} is damaged: {cause}"));
+                    manifest.unreadable.push((name, error));
+                }
+            }
+        }
+        Ok(manifest)
+    }
+
+    /// Fails if an entry cannot be read, for work that must not leave a study out.
+    pub(super) fn whole(self) -> Result<Self> {
+        self.unreadable.first().map(|(_, error)| error.clone()).map_or(Ok(self), Err)
+    }
+
+    /// Publishes the manifest, after the files and the records that it names.
     pub(super) fn write(&mut self, folder: &Path) -> Result<()> {
         self.studies.sort_by(|a, b| a.name.cmp(&b.name));
+        let present: FxHashSet<_> = files::list(folder, files::RECORDS).into_iter().collect();
+        for (record, bytes) in self.records().filter(|(record, _)| !present.contains(record)) {
+            record.write(folder, &bytes)?;
+        }
+        files::sync_folder(&folder.join(files::FOLDER))?;
+        files::sync_folder(&folder.join(files::RECORDS))?;
         let mut json = serde_json::to_vec_pretty(self).map_err(std::io::Error::from)?;
         json.push(b'\n');
         files::publish(&folder.join(FILE), &json)?;
+        for path in removals(folder) {
+            files::sync_folder(folder)?;
+            std::fs::remove_file(&path).map_err(|error| Error::io(&path, error))?;
+        }
         files::sync_folder(folder)
     }
 
+    fn records(&self) -> impl Iterator<Item = (Blob, Vec<u8>)> {
+        let studies = self.studies.iter().map(|study| Record::Study(Box::new(study.clone())));
+        let records = studies.chain(self.mapping_sets.iter().cloned().map(Record::MappingSet));
+        records.filter_map(|record| serde_json::to_vec(&record).ok()).map(|bytes| (Blob::of_record(&bytes), bytes))
+    }
+
+    /// Deletes the files and records that this manifest does not name.
+    pub(super) fn sweep(&self, folder: &Path) {
+        let records: Vec<_> = self.records().map(|(record, _)| record).collect();
+        files::sweep(folder, self.blobs().chain(&records));
+    }
+
     pub(super) fn study(&self, name: &str) -> Result<&StoredStudy> {
+        if let Some((_, error)) = self.unreadable.iter().find(|(unreadable, _)| unreadable == name) {
+            return Err(error.clone());
+        }
         self.studies.iter().find(|study| study.name == name).ok_or_else(|| {
             let names = || self.studies.iter().map(|study| study.name.as_str());
             let begun = || {
@@ -116,4 +207,31 @@ impl Manifest {
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {
         self.studies.iter().flat_map(StoredStudy::blobs).chain(self.mapping_sets.iter().map(|set| &set.file))
     }
+}
+
+pub(super) fn refuse_newer_format(manifest: &[u8], folder: &Path) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: u64,
+    }
+    match serde_json::from_slice(manifest) {
+        Ok(Versioned { format }) if format != FORMAT => {
+            let message =
+                format!("the store has format {format}, and this version of trialgraph knows format {FORMAT}");
+            Err(Error::store(message)
+                .in_file(folder.display())
+                .with_hint("a newer trialgraph wrote it: upgrade to open it"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The empty file which says that the study or mapping set of this name is removed.
+pub(super) fn removal(folder: &Path, name: &str) -> PathBuf {
+    folder.join(format!("{REMOVAL}{}", Blob::of(name.as_bytes(), "").checksum()))
+}
+
+pub(super) fn removals(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(REMOVAL)).map(|entry| entry.path()).collect()
 }

@@ -2,29 +2,28 @@
 //!
 //! Those files are the truth, and Oxigraph is filled from them. `docs/store.md` describes the format.
 
+#[cfg(test)]
+mod crash_tests;
 mod files;
 #[cfg(feature = "rocksdb")]
 mod index;
 mod load;
 mod lock;
 mod manifest;
+mod reading;
+mod repair;
+mod verify;
 mod vocabulary;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
 pub use manifest::StoredStudy;
-use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::NamedNode;
-use rayon::prelude::*;
+pub(crate) use reading::{Stamp, StoredSource};
 
-use crate::graph::GraphBuilder;
-use crate::read::Source;
-use crate::study::Origin;
-use crate::{Answer, Converter, Error, Model, Query, Result, Study};
+use crate::{Answer, Error, ErrorKind, Model, Query, Result};
 
 /// The folder of the on-disk index, which can always be rebuilt.
 const INDEX: &str = "index";
@@ -48,17 +47,10 @@ pub struct Store {
     models: Arc<Mutex<Vec<(files::Blob, Model)>>>,
 }
 
-/// Where a stored study's source is.
-#[derive(Debug)]
-pub(crate) struct StoredSource {
-    folder: PathBuf,
-    pub(crate) entry: StoredStudy,
-}
-
 impl Store {
-    /// Whether the folder is a store.
+    /// Whether the folder is a store, even a damaged one.
     pub fn exists(folder: impl AsRef<Path>) -> bool {
-        folder.as_ref().join(manifest::FILE).exists()
+        folder.as_ref().join(manifest::FILE).exists() || !files::list(folder.as_ref(), files::FOLDER).is_empty()
     }
 
     /// Opens a store that exists.
@@ -74,7 +66,7 @@ impl Store {
     /// Opens a store, or one that the first change will create. A folder with other things in it is refused.
     pub fn open_or_new(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
-        let ours = [manifest::FILE, lock::FILE, files::FOLDER, files::UNFINISHED, INDEX];
+        let ours = [manifest::FILE, lock::FILE, files::FOLDER, files::RECORDS, files::UNFINISHED, INDEX];
         let is_foreign = |entry: std::fs::DirEntry| !ours.iter().any(|name| entry.file_name() == *name);
         if Manifest::read(&folder)?.is_none()
             && std::fs::read_dir(&folder).into_iter().flatten().flatten().any(is_foreign)
@@ -85,50 +77,17 @@ impl Store {
         Ok(Self { folder, models: Arc::default() })
     }
 
-    /// The stored studies, in name order.
+    /// The stored studies, in name order. [`Store::damage`] names any whose entry cannot be read.
     pub fn list(&self) -> Result<Vec<StoredStudy>> {
         Ok(self.manifest()?.studies)
     }
 
     /// The entries with these names, each once, or all if there are no names.
     pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Vec<StoredStudy>> {
-        let mut manifest = self.manifest()?;
+        let mut manifest = if names.is_empty() { self.manifest()?.whole()? } else { self.manifest()? };
         names.iter().try_for_each(|name| manifest.study(name.as_ref()).map(drop))?;
         manifest.studies.retain(|study| names.is_empty() || names.iter().any(|name| name.as_ref() == study.name));
         Ok(manifest.studies)
-    }
-
-    /// Reads a study, just as it was converted.
-    pub fn study(&self, name: &str) -> Result<Study> {
-        self.read(self.manifest()?.study(name)?)
-    }
-
-    /// Reads the studies on all cores, gives each to `work` there, and yields the results in order.
-    pub fn read_each<'a, T: Send + 'a>(
-        &'a self,
-        studies: &'a [StoredStudy],
-        work: impl Fn(Study) -> Result<T> + Sync + 'a,
-    ) -> impl Iterator<Item = Result<T>> + 'a {
-        let chunks = studies.chunks(crate::convert::chunk_size());
-        chunks.flat_map(move |chunk| chunk.par_iter().map(|entry| work(self.read(entry)?)).collect::<Vec<_>>())
-    }
-
-    /// Checks each stored file against its checksum, and gives an error for each that is damaged or missing.
-    pub fn verify(&self) -> Result<Vec<Error>> {
-        let manifest = self.manifest()?;
-        let of_studies = manifest.studies.iter().flat_map(|study| study.blobs().map(|blob| (&study.name, blob)));
-        let files: Vec<_> = of_studies.chain(manifest.mapping_sets.iter().map(|set| (&set.name, &set.file))).collect();
-        let faults: Vec<_> = files
-            .into_par_iter()
-            .filter_map(|(name, blob)| Some((name, blob, blob.read(&self.folder).err()?)))
-            .collect();
-        // A writer may have swept a file since the manifest was read.
-        let current = self.manifest()?;
-        let standing = faults.into_iter().filter(|(_, blob, _)| current.blobs().any(|known| known == *blob));
-        let named = |(name, _, error): (&String, _, Error)| {
-            Error::store(format!("{name}: {error}")).with_hint("load its file again to mend it")
-        };
-        Ok(standing.map(named).collect())
     }
 
     /// Answers a query over all the stored studies from the index on disk, which it first brings up to date.
@@ -145,12 +104,6 @@ impl Store {
         #[cfg(feature = "rocksdb")]
         self.with_index(|_| Ok(()))?;
         Ok(())
-    }
-
-    /// A value that differs after any change, and is cheap to get.
-    pub(crate) fn stamp(&self) -> Option<(std::time::SystemTime, u64)> {
-        let metadata = std::fs::metadata(self.folder.join(manifest::FILE)).ok()?;
-        Some((metadata.modified().ok()?, metadata.len()))
     }
 
     /// The stored mapping sets and models, as a value to compare.
@@ -181,11 +134,29 @@ impl Store {
         {
             manifest.study(name)?;
         }
-        self.change(|manifest| {
+        let removed = self.change(|manifest| {
             manifest.studies.retain(|study| !is_named(&study.name));
             manifest.mapping_sets.retain(|set| !is_named(&set.name));
             Ok(true)
-        })
+        });
+        match removed {
+            Err(error) if error.kind() == ErrorKind::Io => self.remove_without_room(names).map_err(|_| error),
+            outcome => outcome,
+        }
+    }
+
+    /// On a full disk there is no room for a new manifest until the removed files are gone.
+    fn remove_without_room(&self, names: &[impl AsRef<str>]) -> Result<()> {
+        let lock = lock::Lock::take(&self.folder)?;
+        for name in names {
+            std::fs::File::create(manifest::removal(&self.folder, name.as_ref()))?;
+        }
+        files::sync_folder(&self.folder)?;
+        self.manifest()?.whole()?.sweep(&self.folder);
+        drop(lock);
+        // The removal stands even if the disk is still too full for this.
+        let _ = self.change(|_| Ok(true));
+        Ok(())
     }
 
     fn manifest(&self) -> Result<Manifest> {
@@ -194,81 +165,28 @@ impl Store {
 
     /// Edits the manifest under the lock, and publishes it if `edit` says that it changed.
     fn change(&self, edit: impl FnOnce(&mut Manifest) -> Result<bool>) -> Result<()> {
-        let files = self.folder.join(files::FOLDER);
-        if !files.is_dir() {
-            std::fs::create_dir_all(&files).map_err(|error| Error::io(&self.folder, error))?;
-            self.folder.canonicalize()?.parent().map(files::sync_folder).transpose()?;
-        }
-        let _lock = lock::Lock::take(&self.folder)?;
-        let mut manifest = self.manifest()?;
-        let outcome = edit(&mut manifest).and_then(|changed| {
-            if changed {
-                files::sync_folder(&files)?;
-                manifest.write(&self.folder)?;
-            }
-            Ok(())
-        });
+        let _lock = self.lock()?;
+        let mut manifest = match Manifest::read(&self.folder)? {
+            Some(manifest) => manifest.whole()?,
+            // Files without a manifest would be a damaged store, if the process stopped after writing them.
+            None => Manifest::default().write(&self.folder).map(|()| Manifest::default())?,
+        };
+        let outcome =
+            edit(&mut manifest).and_then(|changed| if changed { manifest.write(&self.folder) } else { Ok(()) });
         // After a failure, only the disk knows which manifest stands.
-        let standing = if outcome.is_ok() { manifest } else { self.manifest()? };
-        files::sweep(&self.folder, standing.blobs());
+        let standing = if outcome.is_ok() { manifest } else { self.manifest()?.whole()? };
+        standing.sweep(&self.folder);
         outcome
     }
 
-    pub(crate) fn read(&self, entry: &StoredStudy) -> Result<Study> {
-        let mut entry = entry.clone();
-        loop {
-            let error = match read_study(self, &entry) {
-                Ok(study) => return Ok(study),
-                Err(error) => error,
-            };
-            // A writer may have replaced the study, and swept its files, since the manifest was read.
-            let manifest = self.manifest()?;
-            let current = manifest.study(&entry.name)?;
-            if *current == entry {
-                // It may also have been replaced and put back.
-                return read_study(self, &entry).map_err(|_| error);
+    /// Takes the writer's lock, in a store that has all its folders.
+    fn lock(&self) -> Result<lock::Lock> {
+        for folder in [files::FOLDER, files::RECORDS].map(|name| self.folder.join(name)) {
+            if !folder.is_dir() {
+                std::fs::create_dir_all(&folder).map_err(|error| Error::io(&self.folder, error))?;
+                self.folder.canonicalize()?.parent().map(files::sync_folder).transpose()?;
             }
-            entry = current.clone();
         }
-    }
-}
-
-fn read_study(store: &Store, entry: &StoredStudy) -> Result<Study> {
-    let folder = store.folder.as_path();
-    let damaged = |cause: String| {
-        Error::store(format!("the stored graph is damaged: {cause}")).in_file(entry.graph_file.path(folder).display())
-    };
-    let mut text = Vec::new();
-    flate2::read::GzDecoder::new(entry.graph_file.read(folder)?.as_slice())
-        .read_to_end(&mut text)
-        .map_err(|error| damaged(error.to_string()))?;
-    let mut graph = GraphBuilder::default();
-    // The checksum vouches for the IRIs.
-    for quad in RdfParser::from_format(RdfFormat::NTriples).lenient().for_slice(&text) {
-        graph.insert(quad.map_err(|error| damaged(error.to_string()))?.as_ref().into());
-    }
-    Ok(Study {
-        name: entry.name.clone(),
-        iri: NamedNode::new(&entry.graph).map_err(|error| damaged(error.to_string()))?,
-        model: store.model_of(entry)?,
-        graph: graph.finish(),
-        notes: Vec::new(),
-        origin: Origin::Stored(Box::new(StoredSource { folder: folder.to_owned(), entry: entry.clone() })),
-    })
-}
-
-impl StoredSource {
-    pub(crate) fn source(&self) -> Result<Source> {
-        let text = String::from_utf8_lossy(&self.entry.source_file.read(&self.folder)?).into_owned();
-        Ok(Source { file: self.entry.file.clone(), sha256: self.entry.sha256.clone(), text, notes: Vec::new() })
-    }
-
-    pub(crate) fn convert_again(&self, study: &Study) -> Result<Option<Study>> {
-        let converter = self
-            .entry
-            .class
-            .iter()
-            .fold(Converter::new().with_model(study.model.clone()), |converter, class| converter.with_class(class));
-        converter.convert_again(self.source()?, &study.iri)
+        lock::Lock::take(&self.folder)
     }
 }

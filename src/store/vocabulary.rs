@@ -4,6 +4,7 @@ use std::sync::PoisonError;
 
 use super::files::Blob;
 use super::manifest::StoredSet;
+use super::reading::damaged;
 use super::{LoadOptions, Store};
 use crate::wording::quoted;
 use crate::{Error, Mappings, Model, Result};
@@ -11,19 +12,31 @@ use crate::{Error, Mappings, Model, Result};
 impl Store {
     /// The built-in mappings, with the stored sets and those of the stored studies' own models.
     pub fn mappings(&self) -> Result<Mappings> {
+        self.consistently(|| {
+            let (mappings, damage) = self.undamaged_mappings()?;
+            damage.into_iter().next().map_or(Ok(mappings), Err)
+        })
+    }
+
+    /// The same without the sets and models that cannot be read, and the error for each of those.
+    pub(crate) fn undamaged_mappings(&self) -> Result<(Mappings, Vec<Error>)> {
         let manifest = self.manifest()?;
-        let mut mappings = Mappings::new();
+        let (mut mappings, mut damage) = (Mappings::new(), Vec::new());
         for set in &manifest.mapping_sets {
-            mappings = mappings.with_text(&set.name, &String::from_utf8_lossy(&set.file.read(&self.folder)?))?;
-        }
-        let mut seen = Vec::new();
-        for file in manifest.studies.iter().filter_map(|study| study.model_file.as_ref()) {
-            if !seen.contains(&file) {
-                mappings = mappings.with_model(&self.model(file)?);
-                seen.push(file);
+            match set.file.read(&self.folder) {
+                Ok(bytes) => mappings = mappings.with_text(&set.name, &String::from_utf8_lossy(&bytes))?,
+                Err(error) => damage.push(damaged(&set.name, &error)),
             }
         }
-        Ok(mappings)
+        let mut seen = rustc_hash::FxHashSet::default();
+        for study in &manifest.studies {
+            match study.model_file.as_ref().filter(|file| seen.insert(*file)).map(|file| self.model(file)) {
+                Some(Ok(model)) => mappings = mappings.with_model(&model),
+                Some(Err(error)) => damage.push(damaged(&study.name, &error)),
+                None => {}
+            }
+        }
+        Ok((mappings, damage))
     }
 
     /// The names of the stored mapping sets. [`Store::remove`] takes them too.

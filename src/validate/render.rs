@@ -51,9 +51,18 @@ impl Report {
                     counts: super::Counts,
                     findings: &'a [Finding],
                     rules: BTreeMap<&'a str, RuleStatus>,
+                    #[serde(skip_serializing_if = "Vec::is_empty")]
+                    unchecked: Vec<String>,
                 }
                 let rules = self.rules().map(|(rule, status)| (rule.id.as_str(), status)).collect();
-                let json = Json { rules, conforms: self.conforms(), counts: self.counts(), findings: &self.findings };
+                let unchecked = self.unchecked.iter().map(ToString::to_string).collect();
+                let json = Json {
+                    rules,
+                    unchecked,
+                    conforms: self.conforms(),
+                    counts: self.counts(),
+                    findings: &self.findings,
+                };
                 serde_json::to_writer_pretty(&mut out, &json).map_err(std::io::Error::from)?;
                 writeln!(out)?;
             }
@@ -101,7 +110,12 @@ impl Report {
         }
         writeln!(out, "Rules: {}.", totals.join(", "))?;
         let counts = self.counts();
-        let verdict = if self.conforms() { "Conforms" } else { "Does not conform" };
+        self.unchecked.iter().try_for_each(|reason| writeln!(out, "{reason}."))?;
+        let verdict = match counts.violations {
+            0 if self.conforms() => "Conforms",
+            0 => "Not everything was checked",
+            _ => "Does not conform",
+        };
         let (violations, warnings) = (counted(counts.violations, "violation"), counted(counts.warnings, "warning"));
         Ok(writeln!(
             out,

@@ -1,6 +1,6 @@
 //! What validation finds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use oxigraph::model::NamedNodeRef;
@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use shacl_rust::sh;
 
 use super::engine::Outcome;
-use super::{Rule, RuleStatus};
+use super::{Check, Rule, RuleStatus};
+use crate::Error;
 use crate::text::counted;
 
 /// How much a finding weighs.
@@ -119,14 +120,27 @@ impl fmt::Display for Counts {
 pub struct Report {
     pub(super) findings: Vec<Finding>,
     pub(super) nodes: usize,
+    /// The studies in which something was checked.
     pub(super) studies: usize,
+    pub(super) unchecked: Vec<Error>,
+    /// The checks of which some rule found something to check.
+    pub(super) checks: BTreeSet<Check>,
     pub(super) rules: BTreeMap<String, (Rule, RuleStatus)>,
 }
 
 impl Report {
-    /// Whether there is no violation. Warnings are allowed.
+    /// Whether every study was checked, and there is no violation. Warnings are allowed.
     pub fn conforms(&self) -> bool {
-        self.counts().violations == 0
+        self.studies > 0 && self.unchecked.is_empty() && self.counts().violations == 0
+    }
+
+    /// For each study in which no rule had anything to check, the reason.
+    pub fn unchecked(&self) -> &[Error] {
+        &self.unchecked
+    }
+
+    pub(crate) fn checks(&self) -> impl Iterator<Item = Check> {
+        self.checks.iter().copied()
     }
 
     /// Every finding.
@@ -170,8 +184,10 @@ impl FromIterator<Report> for Report {
         reports.into_iter().fold(Self::default(), |mut all, report| {
             all.findings.extend(report.findings);
             report.rules.into_values().for_each(|(rule, status)| all.record(rule, status));
-            all.nodes += report.nodes;
+            all.nodes += if report.studies > 0 { report.nodes } else { 0 };
             all.studies += report.studies;
+            all.unchecked.extend(report.unchecked);
+            all.checks.extend(report.checks);
             all
         })
     }

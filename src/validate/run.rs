@@ -17,7 +17,8 @@ use crate::model::Schema;
 use crate::templates::Templates;
 use crate::terminology::shapes::Generator;
 use crate::vocabulary::tg;
-use crate::{MappingMode, Mappings, Result, Study};
+use crate::wording::alternatives;
+use crate::{Error, MappingMode, Mappings, Result, Study};
 
 pub(super) struct Run<'a> {
     validator: &'a Validator,
@@ -105,9 +106,11 @@ impl<'a> Run<'a> {
             Result::Ok([structure, terminology, core, self.user_shapes()?])
         };
         let (first, second): (Result<_>, _) = rayon::join(in_engine, || self.other_rules(set));
-        let mut report = Report { studies: 1, ..Report::default() };
+        let mut report = Report::default();
         let mut outcomes = Vec::new();
         for found in first?.into_iter().chain([second?]) {
+            let ran = found.rules.iter().filter(|(_, status)| *status == RuleStatus::Passed);
+            report.checks.extend(ran.map(|(rule, _)| rule.check));
             found.rules.into_iter().for_each(|(rule, status)| report.record(rule, status));
             outcomes.extend(found.outcomes);
         }
@@ -118,7 +121,35 @@ impl<'a> Run<'a> {
         };
         report.nodes = self.graph.subjects().iter().filter(is_checked).count();
         report.add(findings(self.study, self.validator, outcomes)?);
+        // The rules of structure pass on a graph that has no node of their classes.
+        let has_subject = report.nodes > 0 || !report.findings.is_empty();
+        report.checks.retain(|check| has_subject || *check == Check::Shapes);
+        if report.checks.is_empty() {
+            report.unchecked.push(self.why_unchecked(has_subject));
+        } else {
+            report.studies = 1;
+        }
         Ok(report)
+    }
+
+    fn why_unchecked(&self, has_subject: bool) -> Error {
+        let checks = || self.validator.checks.iter().filter(|check| **check != Check::Shapes);
+        let (reason, hint) = if !self.validator.shapes.is_empty() {
+            ("no shape that runs has a focus node in it".to_owned(), "compare the shapes' targets with the data")
+        } else if checks().next().is_none() {
+            ("no check was chosen".to_owned(), "choose some with --checks, or add --shapes FILE")
+        } else if !self.schema.has_classes() {
+            ("it is RDF that follows no model".to_owned(), "--shapes FILE checks it against shapes of your own")
+        } else if !has_subject {
+            (format!("no node has a class of {}", self.schema.title), "compare its IRIs with `trialgraph ontology`")
+        } else if self.family == "odm2" && checks().eq([&Check::Terminology]) {
+            let reason = "no code list of it is in the terminology that was given".to_owned();
+            (reason, "a data definition's code lists need --terminology FILE")
+        } else {
+            let names = alternatives(checks().map(Check::to_string));
+            (format!("no rule of {names} that runs applies to it"), "choose more with --checks, or skip fewer rules")
+        };
+        Error::usage(format!("nothing was checked: {reason}")).in_file(self.study.file()).with_hint(hint)
     }
 
     fn structure(&self, shapes: &[&Shapes], data: &Data) -> Found {

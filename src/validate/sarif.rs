@@ -41,9 +41,16 @@ pub(super) fn log(report: &Report) -> Value {
         json!({"id": rule.id, "shortDescription": message(&rule.description), "defaultConfiguration": {"level": level(rule.severity)}, "properties": {"status": status}})
     });
     let driver = json!({"name": "trialgraph", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()});
+    let mut run =
+        json!({"tool": {"driver": driver}, "results": report.findings().iter().map(result).collect::<Value>()});
+    if !report.unchecked().is_empty() {
+        let notification = |reason: &crate::Error| json!({"level": "error", "message": message(&reason.to_string())});
+        let notifications: Value = report.unchecked().iter().map(notification).collect();
+        run["invocations"] = json!([{"executionSuccessful": false, "toolExecutionNotifications": notifications}]);
+    }
     json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
-        "runs": [{"tool": {"driver": driver}, "results": report.findings().iter().map(result).collect::<Value>()}],
+        "runs": [run],
     })
 }

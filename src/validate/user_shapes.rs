@@ -35,6 +35,8 @@ const NODE_KINDS: [&str; 6] = ["IRI", "BlankNode", "Literal", "BlankNodeOrIRI", 
 #[derive(Debug)]
 pub(super) struct UserShapes {
     pub(super) shapes: Shapes,
+    /// The file's triples, as N-Triples.
+    pub(super) triples: String,
     /// Shapes whose `sh:node` runs as `sh:and`, because the engine fails every literal on `sh:node`.
     rewritten: FxHashSet<NamedOrBlankNode>,
 }
@@ -47,7 +49,8 @@ impl UserShapes {
     pub(super) fn read(path: &Path) -> Result<Self> {
         let source = Source::open(path)?;
         let read = || {
-            let mut graph: Graph = read_rdf::parse(&source)?.into_iter().map(Triple::from).collect();
+            let triples: Vec<_> = read_rdf::parse(&source)?.into_iter().map(Triple::from).collect();
+            let mut graph: Graph = triples.iter().collect();
             let faults = graph.iter().filter_map(|triple| Some((triple, fault(&graph, triple)?)));
             if let Some((triple, fault)) = faults.min_by_key(|(triple, _)| triple.to_string()) {
                 return Err(Error::input(format!(
@@ -70,7 +73,7 @@ impl UserShapes {
             if shapes.roots().next().is_none() {
                 return Err(Error::input("has no shape with a target, so it would check nothing"));
             }
-            Ok(Self { shapes, rewritten })
+            Ok(Self { shapes, rewritten, triples: triples.iter().map(|triple| format!("{triple} .\n")).collect() })
         };
         read().map_err(|error| error.in_file(&source.file))
     }

@@ -116,7 +116,8 @@ impl Validator {
         Ok(all)
     }
 
-    /// The model's shapes for the chosen checks, in Turtle, for any SHACL engine.
+    /// The model's shapes for the chosen checks, in Turtle, for any SHACL engine. [`Check::Shapes`] gives those
+    /// that were added.
     pub fn shapes(&self, model: &Model) -> Result<String> {
         let family = model.family().unwrap_or_default();
         let mut parts = Vec::new();
@@ -127,7 +128,8 @@ impl Validator {
                     let generated = Generator::run(&model.0, family, &self.terminology, None).shapes;
                     crate::shapes::document(&model.0, "terminology", &generated)?
                 }
-                _ => conformance::turtle(family),
+                Check::Rules => conformance::turtle(family),
+                Check::Shapes => self.shapes.iter().map(|own| own.triples.as_str()).collect(),
             });
         }
         Ok(parts.join("\n"))

@@ -37,6 +37,9 @@ pub(super) fn check(
                     .collect()
             }
             "DDF00137" | "DDF00162" => tags(REFERENCE).filter(|tag| !is_well_written(*tag, text)).map(shown).collect(),
+            "template-reference" => {
+                tags(REFERENCE).filter(|tag| templates.referent(*tag, version).is_none()).map(shown).collect()
+            }
             _ => tags(REFERENCE)
                 .filter(|tag| is_well_written(*tag, text) && templates.referent(*tag, version).is_none())
                 .map(shown)

@@ -146,8 +146,16 @@ fn counts_agree_with_the_source() {
                     expected,
                 ),
                 (_, "ItemDef") => {
-                    let repeated = usize::from(file.contains("redcap"));
-                    (count("?x a odm:Item FILTER NOT EXISTS { ?x odm:wasDerivedFrom [] }"), expected - repeated)
+                    // An element that is written twice over is one node.
+                    let source = String::from_utf8_lossy(&text);
+                    let tree = roxmltree::Document::parse(&source).unwrap();
+                    let definitions = tree.descendants().filter(|node| node.tag_name().name() == "ItemDef");
+                    let definitions: Vec<_> = definitions.map(|node| &source[node.range()]).collect();
+                    assert_eq!(definitions.len(), expected, "{file}");
+                    (
+                        count("?x a odm:Item FILTER NOT EXISTS { ?x odm:wasDerivedFrom [] }"),
+                        BTreeSet::from_iter(definitions).len(),
+                    )
                 }
                 _ => (usize::from(study.notes().concat().contains(&format!("{expected} values"))), 1),
             };

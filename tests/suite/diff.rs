@@ -90,3 +90,86 @@ fn renumbering_the_corpus_is_no_difference() {
         }
     }
 }
+
+#[test]
+fn a_reference_in_a_text_is_compared_by_what_it_prints() {
+    let protocol = read_json(PROTOCOL);
+    let replaced = |old: &str, new: &str| {
+        changes(&protocol, &serde_json::from_str(&protocol.to_string().replace(old, new)).unwrap())
+    };
+    assert_eq!(
+        replaced(r#"id=\"Quantity_7\""#, r#"id=\"Quantity_8\""#),
+        [r#"changed criterion IN01: min_age "18" → "75""#]
+    );
+    let narrative = replaced(r#"Quantity_9\" attribute=\"value"#, r#"Quantity_7\" attribute=\"value"#);
+    assert!(matches!(&narrative[..], [line] if line.contains("→ \"About 18 participants")), "{narrative:?}");
+    let release = replaced("2026-03-27", "2025-03-28");
+    let count = protocol.to_string().matches("2026-03-27").count();
+    let expected = format!("in {count} codes: codeSystemVersion \"2026-03-27\" → \"2025-03-28\"");
+    assert!(matches!(&release[..], [line] if line.ends_with(&expected)), "{release:?}");
+}
+
+#[test]
+fn each_line_says_what_changed_and_where() {
+    let protocol = read_json(PROTOCOL);
+    let long = |dose, limit| {
+        let filler = "Filler words here. ".repeat(30);
+        edited(
+            &protocol,
+            &format!("EligibilityCriterionItem_3.text = {filler}Dose {dose} mg. {filler}Limit {limit} mg."),
+        )
+    };
+    let line = &changes(&long(10, 5), &long(20, 50))[0];
+    assert!(
+        line.len() < 300
+            && ["Dose 10 mg", "Limit 5 mg", "Dose 20 mg", "Limit 50 mg"].iter().all(|one| line.contains(one))
+    );
+
+    let after = |edits| changes(&protocol, &edited(&protocol, edits));
+    let owner = crate::support::descendants(&protocol)
+        .into_iter()
+        .find(|one| one["responseCodes"][0]["id"] == "ResponseCode_1");
+    let removed = after(&format!("{}.responseCodes = []", owner.unwrap()["id"].as_str().unwrap()));
+    assert!(
+        removed[0].starts_with("removed response code") && removed[0].contains("Systolic Blood Pressure"),
+        "{removed:?}"
+    );
+    let visit = "ScheduleTimeline_1.instances += {a: ScheduledActivityInstance, name: EXTRA, encounterId: Encounter_4, activityIds: [Activity_4]}";
+    let added = changes(&protocol, &edited(&protocol, visit));
+    assert!(added.contains(&"added schedule cell WEIGHT (Weight) at W8 (Week 8)".to_owned()), "{added:?}");
+}
+
+#[test]
+fn swapped_where_clauses_are_two_changes_to_their_variables() {
+    let item = |number, clause| {
+        format!(
+            r#"<ItemRef ItemOID="V{number}" Mandatory="No"><def:WhereClauseRef WhereClauseOID="{clause}"/></ItemRef>"#
+        )
+    };
+    let clause = |name| {
+        format!(
+            r#"<def:WhereClauseDef OID="{name}"><RangeCheck Comparator="EQ" def:ItemOID="P"><CheckValue>{name}</CheckValue></RangeCheck></def:WhereClauseDef>"#
+        )
+    };
+    let define = |first, second, page| {
+        convert_text(format!(
+            r#"<MetaDataVersion xmlns:def="http://www.cdisc.org/ns/def/v2.1" OID="M" def:DefineVersion="2.1.0">
+            <def:ValueListDef OID="L">{}{}</def:ValueListDef>{}{}
+            <ItemGroupDef OID="G" Name="ADVS"><ItemRef ItemOID="P"/><ItemRef ItemOID="V"/></ItemGroupDef>
+            <ItemDef OID="P" Name="PARAM"><def:Origin Type="Collected"><def:DocumentRef leafID="D"><def:PDFPageRef Type="NamedDestination" PageRefs="{page}"/></def:DocumentRef></def:Origin></ItemDef>
+            <ItemDef OID="V" Name="AVAL"><def:ValueListRef ValueListOID="L"/></ItemDef>
+            <ItemDef OID="V1" Name="AVAL" DataType="integer"/><ItemDef OID="V2" Name="AVAL" DataType="float"/></MetaDataVersion>"#,
+            item(1, first),
+            item(2, second),
+            clause("Pulse"),
+            clause("Weight")
+        ))
+    };
+    let found = define("Pulse", "Weight", "a").diff(&define("Weight", "Pulse", "b")).unwrap();
+    let expected = [
+        r#"changed page reference in PARAM in ADVS: PageRefs "a" → "b""#,
+        r#"changed variable AVAL where PARAM EQ Weight in AVAL in ADVS: applicableWhen "PARAM EQ Pulse" → "PARAM EQ Weight""#,
+        r#"changed variable AVAL where PARAM EQ Pulse in AVAL in ADVS: applicableWhen "PARAM EQ Weight" → "PARAM EQ Pulse""#,
+    ];
+    assert_eq!(found.iter().map(ToString::to_string).collect::<Vec<_>>(), expected);
+}

@@ -1,7 +1,4 @@
-//! The store after kills, failed writes, damage and company.
-
-use std::process::Stdio;
-use std::time::Instant;
+//! The store after failed writes, damage and company. `store/crash_tests.rs` and `peers/test_kills.py` stop processes.
 
 use trialgraph::Store;
 
@@ -15,42 +12,6 @@ fn contents(desk: &Desk) -> Vec<(String, usize)> {
     assert!(store.verify().unwrap().is_empty());
     let read = |entry: trialgraph::StoredStudy| (entry.name.clone(), store.study(&entry.name).unwrap().triple_count());
     store.list().unwrap().into_iter().map(read).collect()
-}
-
-fn size(file: impl AsRef<std::path::Path>) -> usize {
-    trialgraph::Converter::new().convert_file(file).unwrap().triple_count()
-}
-
-#[test]
-fn a_killed_load_leaves_each_study_whole_or_absent() {
-    let desk = Desk::new();
-    desk.write("small.json", SMALL);
-    desk.ok(&["load", "small.json", "--name", "earlier"]);
-    let load = |name: &str| {
-        let arguments = ["load", DATASETS, "--name", name, "--replace", "--checks", "none"];
-        desk.command(&arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
-    };
-    let start = Instant::now();
-    load("new").wait().unwrap();
-    let (duration, small, large) = (start.elapsed(), size(desk.path("small.json")), size(DATASETS));
-    let store = Store::open(desk.path(".trialgraph")).unwrap();
-    let old = trialgraph::Converter::new().with_name("new").convert_file(desk.path("small.json")).unwrap();
-    let mut random = fastrand::Rng::with_seed(7);
-    for round in 0..100 {
-        // Odd rounds replace a study, and even ones add it.
-        store.load(&old, &trialgraph::LoadOptions::default().with_replace(true)).unwrap();
-        let before = (round % 2 == 1).then_some(small);
-        before.is_none().then(|| store.remove(&["new"]).unwrap());
-        let mut child = load("new");
-        // The writing is at the end of a load.
-        std::thread::sleep(duration.mul_f64(1.15 * random.f64().sqrt()));
-        child.kill().unwrap();
-        let was_reported = !child.wait_with_output().unwrap().stdout.is_empty();
-        let found = contents(&desk);
-        let new = found.get(1).map(|(_, triples)| *triples);
-        assert_eq!(found[0], ("earlier".to_owned(), small));
-        assert!(new == Some(large) || new == before && !was_reported, "round {round}: {found:?}");
-    }
 }
 
 #[cfg(unix)]
@@ -196,4 +157,92 @@ fn a_store_works_when_its_index_cannot_be_written() {
     let ran = desk.run(&["query", "arms"]);
     assert!(ran.status == 0 && ran.out.contains("Placebo"), "{ran:?}");
     assert_eq!(ran.err.contains("without the index"), cfg!(feature = "rocksdb"));
+}
+
+#[test]
+fn a_lost_manifest_is_rebuilt_and_nothing_is_deleted() {
+    let recorded = Desk::new();
+    recorded.write("utf16.yaml", in_utf16(&std::fs::read_to_string(DATASETS).unwrap()));
+    recorded.ok(&["load", PROTOCOL, "utf16.yaml"]);
+    let unrecorded = Desk::new();
+    unrecorded.write("utf16.yaml", in_utf16(&std::fs::read_to_string(DATASETS).unwrap()));
+    unrecorded.ok(&["load", "utf16.yaml"]);
+    std::fs::remove_dir_all(unrecorded.path(".trialgraph/entries")).unwrap();
+    let listed = recorded.ok(&["list", "--format", "json"]);
+    for desk in [&recorded, &unrecorded, &copy_of_fixture()] {
+        let before = (desk.ok(&["export"]), desk.ok(&["validate"]), desk.snapshot(".trialgraph/files"));
+        std::fs::remove_file(desk.path(".trialgraph/manifest.json")).unwrap();
+        for command in [&["load", PROTOCOL, "--name", "new"][..], &["list"], &["verify"], &["serve"], &["map", "Item"]]
+        {
+            desk.refuses(command, &["damaged", "verify --repair"]);
+        }
+        desk.ok(&["verify", "--repair"]);
+        assert!((desk.ok(&["export"]), desk.ok(&["validate"]), desk.snapshot(".trialgraph/files")) == before);
+    }
+    recorded.write(".trialgraph/manifest.json", "{\"format\": 1, \"stud");
+    recorded.refuses(&["list"], &["verify --repair"]);
+    recorded.ok(&["verify", "--repair"]);
+    assert_eq!(recorded.ok(&["list", "--format", "json"]), listed);
+}
+
+/// A source that is stored in another form than its file has.
+fn in_utf16(text: &str) -> Vec<u8> {
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn a_study_that_was_read_stays_whole_when_it_is_replaced() {
+    let desk = Desk::new();
+    desk.write("faulty.json", SMALL.replace("integer", "wrong"));
+    desk.ok(&["load", "faulty.json", "--name", "s"]);
+    let store = Store::open(desk.path(".trialgraph")).unwrap();
+    let (entries, old) = (store.list().unwrap(), store.study("s").unwrap());
+    desk.ok(&["load", DATASETS, "--name", "s", "--replace"]);
+    assert_eq!(old.validate().unwrap().findings()[0].line, Some(1));
+    assert!(store.read_each(&entries, |new| new.validate()).all(|report| report.unwrap().conforms()));
+}
+
+#[test]
+fn one_damaged_study_stops_neither_the_list_nor_the_server() {
+    for damages_entry in [false, true] {
+        let desk = Desk::new();
+        desk.ok(&["load", DATASETS, PROTOCOL]);
+        let manifest = desk.read(".trialgraph/manifest.json");
+        let file = serde_json::from_str::<serde_json::Value>(&manifest).unwrap()["studies"][0]["graph_file"]
+            .as_str()
+            .unwrap()
+            .to_owned();
+        if damages_entry {
+            desk.write(".trialgraph/manifest.json", manifest.replace(&file, "scribble"));
+        } else {
+            std::fs::remove_file(desk.path(".trialgraph/files").join(file)).unwrap();
+        }
+        let ran = desk.run(&["list"]);
+        assert!(ran.status == 0 && ran.out.contains("AUR-201-v2") && ran.err.contains("AUR-201-MDV.1"), "{ran:?}");
+        desk.refuses(&["validate"], &["AUR-201-MDV.1"]);
+        let server = trialgraph::Server::for_store(Store::open(desk.path(".trialgraph")).unwrap()).unwrap();
+        let agent: ureq::Agent = ureq::Agent::config_builder().proxy(None).build().into();
+        let mut home =
+            agent.get(format!("http://{}/", server.with_port(0).listen().unwrap().address())).call().unwrap();
+        assert_eq!(home.headers()["trialgraph-left-out"], "1");
+        let page = home.body_mut().read_to_string().unwrap();
+        assert!(page.contains("/studies/AUR-201-v2") && page.contains("Left out") && page.contains("AUR-201-MDV.1"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_study_can_be_removed_when_no_byte_can_be_written() {
+    let desk = Desk::new();
+    desk.ok(&["load", DATASETS, PROTOCOL]);
+    let mut shell = std::process::Command::new("sh");
+    let script = "trap '' XFSZ; ulimit -f 0; exec \"$0\" remove AUR-201-v2-usdm-4";
+    shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_trialgraph")])
+        .current_dir(desk.path(""))
+        .env_remove("TRIALGRAPH_STORE");
+    assert_eq!(shell.output().unwrap().status.code(), Some(0));
+    assert_eq!((contents(&desk).len(), desk.snapshot(".trialgraph/files").len()), (1, 2));
+    desk.ok(&["load", PROTOCOL]);
+    assert_eq!(contents(&desk).len(), 2);
 }

@@ -43,3 +43,52 @@ fn push_retries_what_may_pass_and_keeps_secrets() {
     let ran = desk.run(&["push", "http://me:sesame@127.0.0.1/store"]);
     assert!(ran.status == 2 && !ran.err.contains("sesame"));
 }
+
+/// A server whose answer depends on the request's method and number.
+fn answering(answer: fn(&str, usize) -> Response<Body>) -> String {
+    let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let count = std::sync::atomic::AtomicUsize::new(0);
+    let next = move || count.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+    oxhttp::Server::new(move |request| answer(request.method().as_str(), next())).bind(address).spawn().unwrap();
+    format!("http://{address}/store")
+}
+
+fn reply(status: u16, header: [&str; 2], body: &str) -> Response<Body> {
+    Response::builder().status(status).header(header[0], header[1]).body(body.to_owned().into()).unwrap()
+}
+
+#[test]
+fn a_web_page_is_no_proof_of_a_push() {
+    let desk = Desk::new();
+    desk.ok(&["load", DATASETS]);
+    let login = answering(|_, _| reply(200, ["content-type", "text/html"], "<p>Sign in</p>"));
+    let ran = desk.run(&["push", &login]);
+    assert!(ran.status == 2 && ran.err.contains("web page") && !ran.err.contains("Pushed"), "{ran:?}");
+    desk.refuses(&["query", "arms", "--endpoint", &login], &["web page"]);
+    let talkative = answering(|method, _| match method {
+        "PUT" => reply(201, ["content-type", "text/html"], "<p>Created</p>"),
+        _ => reply(200, ["content-type", "text/turtle"], "<urn:a> <urn:b> 1 ."),
+    });
+    desk.ok(&["push", &talkative]);
+}
+
+#[test]
+fn push_heeds_retry_after_and_the_proxy_of_its_own_scheme() {
+    let desk = Desk::new();
+    desk.ok(&["load", DATASETS]);
+    let busy = answering(|_, number| reply(if number == 0 { 429 } else { 200 }, ["retry-after", "3600"], ""));
+    desk.refuses(&["push", &busy], &["again in 3600 s"]);
+
+    // Our own server stands in for a proxy that refuses.
+    let proxy = answering(|_, _| reply(403, ["content-type", "text/plain"], "")).replace("/store", "");
+    let status = |settings: &[(&str, &str)]| {
+        let mut command = desk.command(&["push", &scripted(&[]).0]);
+        for name in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
+            command.env_remove(name).env_remove(name.to_uppercase());
+        }
+        command.envs(settings.iter().copied()).output().unwrap().status.code().unwrap()
+    };
+    assert_eq!(status(&[("HTTPS_PROXY", &proxy)]), 0);
+    assert_eq!(status(&[("http_proxy", &proxy)]), 2);
+    assert_eq!(status(&[("http_proxy", &proxy), ("NO_PROXY", "localhost, 127.0.0.1")]), 0);
+}

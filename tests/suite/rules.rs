@@ -66,7 +66,7 @@ fn ids(model: &str, check: Check) -> BTreeSet<String> {
 fn each_usdm_4_rule_passes_and_fires() {
     let written = &ids("usdm-4", Check::Rules) | &ids("usdm-4", Check::Structure);
     let cdisc: BTreeSet<_> = written.into_iter().filter(|id| id.starts_with("DDF")).collect();
-    assert_eq!(run_cases("usdm-4"), cdisc);
+    assert_eq!(run_cases("usdm-4"), &cdisc | &BTreeSet::from(["template-reference".to_owned()]));
     assert_eq!(cdisc.len() + ids("usdm-4", Check::Terminology).iter().filter(|id| id.starts_with("DDF")).count(), 210);
 }
 

@@ -52,7 +52,7 @@ impl Mapper {
     }
 
     pub(super) fn code_lists(&mut self, version: &mut Element, object: &mut Object) {
-        let mut dictionaries = Vec::new();
+        let mut dictionaries = rustc_hash::FxHashSet::default();
         for mut element in version.take_each("CodeList") {
             let (mut list, id) = self.governed(&mut element);
             list.term("dataType", &mut element, "DataType", terms::data_type);
@@ -82,8 +82,7 @@ impl Mapper {
                 };
                 list.set("externalCodeList", Value::from(with_id(self.scope.fresh(&format!("{id}.EXT")))));
                 let content = crate::read::fingerprint(&about.clone().into());
-                if !dictionaries.contains(&content) {
-                    dictionaries.push(content);
+                if dictionaries.insert(content) {
                     object.extend("dictionaries", [with_id(self.scope.fresh(&format!("DICT.{id}")))]);
                 }
             }

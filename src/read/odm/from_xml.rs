@@ -4,14 +4,14 @@ use roxmltree::{Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
 use super::element::{Attribute, Element, Name};
-use crate::read::places::{PlaceId, Places, Step};
+use crate::read::places::{Extent, PlaceId, Places, Step};
 use crate::{Error, Result};
 
 const XHTML: &str = "http://www.w3.org/1999/xhtml";
 /// Elements in no namespace are read as if they were in this one.
 const DEFAULT_NAMESPACE: &str = "http://www.cdisc.org/ns/odm/v1.3";
 
-pub(super) fn parse(whole: &str) -> Result<(Element, Places)> {
+pub(super) fn parse(whole: &str, places: Places) -> Result<(Element, Places)> {
     // A blank line before the declaration is not XML, but is a common slip and harmless.
     let text = whole.trim_start();
     let blank_lines = whole[..whole.len() - text.len()].matches('\n').count();
@@ -23,26 +23,30 @@ pub(super) fn parse(whole: &str) -> Result<(Element, Places)> {
                 Error::syntax(format!("malformed XML: {}", cause.replace(&format!(" at {place}"), "")))
                     .at(place.row as usize + blank_lines, place.col as usize)
             })?;
-    let mut reader = Reader { text, places: Places::default(), counted: 0, line: 1 + blank_lines };
+    let mut reader = Reader { text, start: whole.len() - text.len(), places, counted: 0, line: 1 + blank_lines };
     let root = reader.places.add(PlaceId::default(), Step::XmlRoot, 1);
     Ok((reader.element(tree.root_element(), root, None), reader.places))
 }
 
 struct Reader<'a> {
     text: &'a str,
-
+    /// Where `text` starts in the file.
+    start: usize,
     places: Places,
     counted: usize,
     line: usize,
 }
 
 impl Reader<'_> {
-    fn place(&mut self, parent: PlaceId, step: Step, offset: usize) -> PlaceId {
+    fn place(&mut self, parent: PlaceId, step: Step, bytes: std::ops::Range<usize>) -> PlaceId {
+        let offset = bytes.start;
         if let Some(passed) = self.text.as_bytes().get(self.counted..offset) {
             self.line += passed.iter().filter(|byte| **byte == b'\n').count();
             self.counted = offset;
         }
-        self.places.add(parent, step, self.line)
+        let place = self.places.add(parent, step, self.line);
+        self.places.measure(place, || Extent::new(self.start + bytes.start..self.start + bytes.end, ""));
+        place
     }
 
     fn element(&mut self, node: Node<'_, '_>, parent: PlaceId, number: Option<u32>) -> Element {
@@ -52,14 +56,14 @@ impl Reader<'_> {
             .get(node.tag_name().namespace().filter(|own| !own.is_empty()).unwrap_or(DEFAULT_NAMESPACE));
         let local = self.places.keys.id(node.tag_name().name());
         let name = Name { namespace, local: self.places.keys[local].clone() };
-        let place = self.place(parent, Step::Element(local, number), node.range().start);
+        let place = self.place(parent, Step::Element(local, number), node.range());
         let mut attributes = Vec::new();
         for attribute in node.attributes() {
             let namespace =
                 attribute.namespace().map_or_else(|| name.namespace.clone(), |own| self.places.keys.get(own));
             let local = self.places.keys.id(attribute.name());
             let name = Name { namespace, local: self.places.keys[local].clone() };
-            let place = self.place(place, Step::Attribute(local), attribute.range().start);
+            let place = self.place(place, Step::Attribute(local), attribute.range());
             attributes.push(Attribute { name, value: attribute.value().to_owned(), place });
         }
         let (mut children, mut texts, mut seen) = (Vec::new(), Vec::new(), FxHashMap::default());

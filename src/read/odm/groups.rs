@@ -3,7 +3,7 @@
 //! ODM splits an item into a definition and its uses. ODM2 has one Item for both, so a definition whose uses differ
 //! gives an Item for each use, derived from the shared one.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::element::Element;
 use super::object::{Object, in_order, link, reference, text, untyped};
@@ -64,12 +64,16 @@ impl Mapper {
             .collect();
 
         let mut used = Object::new(object.place);
-        let mut seen = FxHashSet::default();
+        let mut alike_uses = FxHashMap::default();
         for definition in definitions {
             let oid = definition.oid().unwrap_or_default().to_owned();
             let mut own = uses.get_mut(&oid).map_or(&mut [][..], Vec::as_mut_slice);
             // A repeated definition gives the same Item again, or one that conflicts with it, but no further uses.
-            if !seen.insert(oid) && !are_alike(own) {
+            let is_repeat = alike_uses.contains_key(&oid);
+            if *alike_uses.entry(oid).or_insert_with(|| are_alike(own)) {
+                let first = own.len().min(1);
+                own = &mut own[..first];
+            } else if is_repeat {
                 own = &mut [];
             }
             self.items(definition, own, &groups, object, &mut used);
@@ -110,7 +114,7 @@ impl Mapper {
         usage.members
     }
 
-    /// Items that a group uses go to `used`, and the rest to the version.
+    /// `uses` has one for all if they are alike. Items that a group uses go to `used`, and the rest to the version.
     fn items(
         &mut self,
         mut definition: Element,
@@ -139,7 +143,7 @@ impl Mapper {
         item.extend("origin", self.origins(&mut definition));
         item.extend("rangeChecks", self.range_checks(&mut definition, &id));
 
-        if let Some(first) = uses.first().filter(|_| are_alike(uses)) {
+        if let [first] = uses {
             return used.extend("items", [self.scope.finish(with_usage(item, first), definition)]);
         }
         for one in uses {

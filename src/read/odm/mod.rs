@@ -25,10 +25,10 @@ use crate::model::dialect::ODM2;
 use crate::wording::quoted;
 use crate::{Error, Result};
 
-pub(super) const ROOTS: [&str; 3] = ["ODM", "Study", "MetaDataVersion"];
+const ROOTS: [&str; 3] = ["ODM", "Study", "MetaDataVersion"];
 
-pub(super) fn from_xml(text: &str, notes: &mut Vec<String>) -> Result<Document> {
-    let (root, places) = from_xml::parse(text)?;
+pub(super) fn from_xml(text: &str, places: Places, notes: &mut Vec<String>) -> Result<Document> {
+    let (root, places) = from_xml::parse(text, places)?;
     if !ROOTS.iter().any(|name| root.is(name)) {
         let found = format!(
             "its root element is {} in the namespace {}",
@@ -50,7 +50,7 @@ pub(super) fn from_json(json: Document, notes: &mut Vec<String>) -> Result<Docum
     }
 }
 
-pub(super) fn no_metadata() -> Error {
+pub(crate) fn no_metadata() -> Error {
     Error::input("holds no metadata: it has no MetaDataVersion")
         .with_hint("export the study's metadata; subject data is never converted")
 }
@@ -90,9 +90,10 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<String>) -> Resul
         .iter()
         .map(|version| version.includes.and_then(|index| derivation(&versions[index], version)))
         .collect();
+    let outside = std::rc::Rc::new(outer.scope.clone());
     for (version, derived_from) in versions.into_iter().zip(derivations) {
         let study = studies.entry(version.study).or_insert_with(|| study_attributes(&mut root.children[version.study]));
-        let mut mapper = Mapper { scope: outer.scope.clone(), ..Mapper::default() };
+        let mut mapper = Mapper { scope: scope::Scope::within(outside.clone()), ..Mapper::default() };
         let header = Object { place: version.element.place, members: [&file.members[..], &study.members].concat() };
         envelope.extend(ODM2.root_key, [mapper.version(version.element, header.with("wasDerivedFrom", derived_from))]);
     }

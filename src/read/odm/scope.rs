@@ -1,5 +1,7 @@
 //! The OIDs that one MetaDataVersion can refer to, and what the elements that they name become.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::element::Element;
@@ -41,6 +43,8 @@ pub(super) struct Target {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Scope {
     targets: FxHashMap<String, Vec<Target>>,
+    /// What is defined outside the MetaDataVersion. All the versions of a file share it.
+    outer: Option<Rc<Scope>>,
     made_up: FxHashSet<String>,
     counters: FxHashMap<String, usize>,
 }
@@ -57,6 +61,14 @@ pub(super) fn class_of(element: &Element, parent: &Element) -> Option<&'static s
 }
 
 impl Scope {
+    pub(super) fn within(outer: Rc<Self>) -> Self {
+        Self { outer: Some(outer), ..Self::default() }
+    }
+
+    fn namesakes(&self, oid: &str) -> Option<&Vec<Target>> {
+        self.targets.get(oid).or_else(|| self.outer.as_ref()?.namesakes(oid))
+    }
+
     /// Adds what is defined within `parent`, without going into a MetaDataVersion.
     pub(super) fn add_within(&mut self, parent: &Element) {
         for element in &parent.children {
@@ -71,7 +83,8 @@ impl Scope {
 
     fn add(&mut self, element: &Element, oid: &str, class: String) {
         let name = &*element.name.local;
-        let namesakes = self.targets.entry(oid.to_owned()).or_default();
+        let outside = || self.outer.as_ref().and_then(|outer| outer.namesakes(oid)).cloned().unwrap_or_default();
+        let namesakes = self.targets.entry(oid.to_owned()).or_insert_with(outside);
         if let Some(same) = namesakes.iter_mut().find(|other| other.element == name && other.class == class) {
             same.is_ambiguous = !element.name.is_standard();
             return;
@@ -93,7 +106,7 @@ impl Scope {
 
     /// What an OID names among these elements, or among all if none are given.
     pub(super) fn find(&self, oid: &str, elements: &[&str]) -> Option<&Target> {
-        let mut namesakes = self.targets.get(oid)?.iter().filter(|target| !target.is_ambiguous);
+        let mut namesakes = self.namesakes(oid)?.iter().filter(|target| !target.is_ambiguous);
         if elements.is_empty() {
             return namesakes.next().filter(|_| namesakes.next().is_none());
         }
@@ -108,7 +121,10 @@ impl Scope {
     /// An id that nothing else has, for an object that the file gives none.
     pub(super) fn fresh(&mut self, wanted: &str) -> String {
         let mut oid = wanted.to_owned();
-        while self.targets.contains_key(&oid) || !self.made_up.insert(oid.clone()) {
+        while self.namesakes(&oid).is_some()
+            || self.outer.as_ref().is_some_and(|outer| outer.made_up.contains(&oid))
+            || !self.made_up.insert(oid.clone())
+        {
             let number = self.counters.entry(wanted.to_owned()).and_modify(|number| *number += 1).or_insert(2);
             oid = format!("{wanted}.{number}");
         }

@@ -42,12 +42,19 @@ fn table(changes: &[Change]) -> Markup {
                     small { (change.within.as_deref().unwrap_or_default()) }
                 }
                 td { (change.attribute.as_deref().unwrap_or_default()) }
-                @for text in [&change.before, &change.after] { td.text { (shortened(text.as_deref().unwrap_or_default(), 600)) } }
+                @for text in before_and_after(change) { td.text { (text) } }
             }
         }
     };
     html! {
         h2 { (counted(changes.len(), "difference")) @if changes.len() > MOST_SHOWN { ", of which the first " (MOST_SHOWN) } }
         (scrolling("Differences", ["Change", "What", "Name", "Attribute", "Before", "After"], &rows))
+    }
+}
+
+fn before_and_after(change: &Change) -> [String; 2] {
+    match [&change.before, &change.after] {
+        [Some(before), Some(after)] => crate::diff::excerpts(before, after),
+        one => one.map(|text| shortened(text.as_deref().unwrap_or_default(), 600)),
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 
-use super::frame::{choice, node_address};
+use super::frame::{choice, node_address, problem};
 use super::rows::scrolling;
 use crate::serve::http::Asked;
 use crate::serve::library::Entry;
@@ -15,6 +15,9 @@ const MOST_SHOWN: usize = 500;
 
 pub(super) fn content(entry: &Entry, asked: &Asked) -> Result<Markup> {
     let (report, rule, severity) = (entry.report()?, asked.get("rule"), asked.get("severity"));
+    if let Some(reason) = report.unchecked().first() {
+        return Ok(problem(reason));
+    }
     let rules: BTreeSet<_> = report.findings().iter().map(|finding| finding.rule.as_str()).collect();
     let is_wanted = |finding: &&Finding| {
         ["", &finding.rule].contains(&rule) && ["", &finding.severity.to_string()].contains(&severity)

@@ -5,7 +5,7 @@ use oxhttp::model::StatusCode;
 
 use super::rows::Rows;
 use crate::serve::http::Reply;
-use crate::serve::library::Entry;
+use crate::serve::library::{Entry, Shelf};
 use crate::{Error, Result, iri};
 
 const SECTIONS: [(&str, &str); 4] =
@@ -132,4 +132,9 @@ pub(super) fn choice<'a>(
             }
         }
     }
+}
+
+/// Says what is missing from a page that is about all the studies.
+pub(super) fn left_out(shelf: &Shelf) -> Markup {
+    html! { @if !shelf.damage.is_empty() { p { "Left out, because of damage in the store:" } } @for error in &shelf.damage { (problem(error)) } }
 }

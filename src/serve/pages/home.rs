@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::frame::{Page, kind, node_address, study_address, title};
+use super::frame::{Page, kind, left_out, node_address, study_address, title};
 use super::node::{class_of, name_of};
 use super::rows::{Rows, scrolling};
 use crate::Result;
@@ -24,6 +24,7 @@ pub(super) fn page(shelf: &Shelf, asked: &Asked) -> Result<Page> {
     let content = html! {
         h1 { @if wanted.is_empty() { "Studies" } @else { "Search for “" (written) "”" } }
         @if shelf.entries.is_empty() { p.none { "No study yet. " code { "trialgraph load FILE" } " adds one; then reload this page." } }
+        (left_out(shelf))
         ul.cards { @for card in cards { (card) } }
         @if !wanted.is_empty() { (hits(shelf, &wanted)) }
     };
@@ -40,6 +41,7 @@ fn card(entry: &Entry, title: &str) -> Result<Markup> {
             p { (title) }
             p.tags {
                 @for fact in facts.filter(|fact| !fact.is_empty()) { span.tag { (fact) } }
+                @if entry.stored().is_some_and(|stored| stored.is_unchecked()) { span.tag { "not checked when loaded" } }
                 @if let Some(stored) = entry.stored().filter(|stored| stored.counts.violations > 0) {
                     a.tag.violation href=(study_address(entry, "findings")) { (counted(stored.counts.violations, "violation")) }
                 }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use oxhttp::model::StatusCode;
 
-use super::frame::{Page, address, choice, problem};
+use super::frame::{Page, address, choice, left_out, problem};
 use super::node::iri_link;
 use super::rows::scrolling;
 use crate::serve::http::{Asked, Reply};
@@ -24,8 +24,7 @@ pub(super) fn reply(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Result<R
         let query = Query::parse(written)?;
         let Some(name) = Some(study).filter(|name| !name.is_empty()) else { return Ok(query) };
         let entry = shelf.named(name).ok_or_else(|| Error::usage(format!("there is no study {name}")))?;
-        let graphs = vec![entry.study.iri.clone(), tg::VOCABULARY.into_owned()];
-        Ok(query.with_graphs(graphs.clone(), graphs))
+        Ok(query.within(&[entry.study.iri.clone(), tg::VOCABULARY.into_owned()]))
     };
     let outcome = (!written.trim().is_empty()).then(|| queries.run(shelf, true, make));
     if let (Some(Ok((answer, _))), "csv") = (&outcome, asked.get("format")) {
@@ -37,6 +36,7 @@ pub(super) fn reply(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Result<R
     let text = if written.is_empty() { named.map_or(FIRST, |named| named.text) } else { written };
     let content = html! {
         h1 { "Query" }
+        (left_out(shelf))
         p.tags { @for query in NamedQuery::ALL { a.tag.chosen[named == Some(*query)] href=(address("/query", &[("name", query.name)])) title=(query.summary()) { (query.name) } } }
         form method="post" action="/query#answer" {
             label { "SPARQL. The standard prefixes are declared already." textarea name="query" rows="14" spellcheck="false" { "\n" (text) } }

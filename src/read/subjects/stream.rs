@@ -1,34 +1,18 @@
-//! Streams past subject data, so that nothing later can convert, quote or store it.
-//!
-//! What is left is the file with line breaks in the data's place, so that every line keeps its number.
+//! Skips subject data in XML and JSON while the file is read.
 
 use std::io::{self, BufRead, Read};
 
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
+use rustc_hash::FxHashMap;
 
-use super::limits;
-use crate::text::counted;
+use super::Omitted;
+use super::names::{Role, normalized, role};
+use crate::read::limits;
 use crate::{Error, Result};
 
-/// Elements that hold data wherever they stand, and those that do directly under the root.
-const DATA: [&str; 4] = ["ClinicalData", "SubjectData", "ItemGroupData", "ItemData"];
-pub(super) const DATA_UNDER_ROOT: [&str; 3] = ["ClinicalData", "ReferenceData", "Association"];
-
-#[derive(Debug, Default)]
-pub(super) struct Omitted {
-    sections: usize,
-    subjects: usize,
-    values: usize,
-}
-
-impl Omitted {
-    pub(super) fn note(&self) -> Option<String> {
-        let (sections, subjects) = (counted(self.sections, "section"), counted(self.subjects, "subject"));
-        (self.sections > 0).then(|| {
-            format!("subject data is left out: {sections} with {subjects} and {}", counted(self.values, "value"))
-        })
-    }
-}
+/// The keys that JSON is searched for. The check of the parsed document finds the rest.
+const DATA_KEYS: [&str; 2] = ["ClinicalData", "SubjectData"];
+const DATA_KEYS_UNDER_ROOT: [&str; 2] = ["ReferenceData", "Association"];
 
 /// Keeps a copy of what is read through it, except while it skips.
 struct Recorder<R> {
@@ -97,10 +81,11 @@ impl<R: BufRead> Read for Recorder<R> {
 }
 
 /// Also refuses, before any tree is built, what would make one dangerous: deep nesting and entities.
-pub(super) fn strip_xml(source: impl BufRead, is_odm: impl Fn(&str) -> bool) -> Result<(Vec<u8>, Omitted)> {
+pub(crate) fn strip_xml(source: impl BufRead) -> Result<(Vec<u8>, Omitted)> {
     let mut reader = quick_xml::Reader::from_reader(Recorder::new(source));
     let (mut omitted, mut buffer) = (Omitted::default(), Vec::new());
-    let (mut depth, mut skipped_at, mut holds_data) = (0, None, true);
+    let (mut depth, mut skipped_at, mut is_rdf) = (0, None, false);
+    let mut roles = FxHashMap::default();
     loop {
         buffer.clear();
         let event = reader.read_event_into(&mut buffer);
@@ -110,13 +95,12 @@ pub(super) fn strip_xml(source: impl BufRead, is_odm: impl Fn(&str) -> bool) -> 
         if let Event::Start(tag) | Event::Empty(tag) = &event {
             let local = tag.local_name();
             let name: &str = local.as_ref();
-            holds_data &= depth > 0 || is_odm(name);
+            is_rdf |= depth == 0 && name == "RDF";
             if skipped_at.is_none() {
                 let start = memchr::memrchr(b'<', &recorder.kept).unwrap_or(0);
-                // A query, under a location, is about a subject's value.
-                let is_data =
-                    DATA.contains(&name) || (depth == 1 && DATA_UNDER_ROOT.contains(&name)) || tag.name().0 == "Query";
-                if holds_data && is_data {
+                let role =
+                    roles.get(name).copied().unwrap_or_else(|| *roles.entry(name.to_owned()).or_insert(role(name)));
+                if !is_rdf && is_data(tag, role, depth) {
                     recorder.skip_from(start);
                     (skipped_at, omitted.sections) = (Some(depth), omitted.sections + 1);
                 } else if recorder.owed > 0 {
@@ -124,8 +108,10 @@ pub(super) fn strip_xml(source: impl BufRead, is_odm: impl Fn(&str) -> bool) -> 
                 }
             }
             if skipped_at.is_some() {
-                omitted.subjects += usize::from(name == "SubjectData");
-                omitted.values += usize::from(name.starts_with("ItemData"));
+                omitted.subjects += usize::from(name.eq_ignore_ascii_case("SubjectData"));
+                omitted.values += usize::from(
+                    name.get(.."ItemData".len()).is_some_and(|start| start.eq_ignore_ascii_case("ItemData")),
+                );
             }
         }
         match event {
@@ -136,6 +122,10 @@ pub(super) fn strip_xml(source: impl BufRead, is_odm: impl Fn(&str) -> bool) -> 
                 let error = Error::input("declares XML entities, which are neither expanded nor fetched")
                     .at_line(recorder.line());
                 return Err(error.with_hint("write the text in place of each entity"));
+            }
+            Event::Comment(text) if skipped_at.is_none() && has_data_tag(&text) => {
+                recorder.skip_from(recorder.kept.len().saturating_sub(text.len() + "<!---->".len()));
+                (skipped_at, omitted.sections) = (Some(depth), omitted.sections + 1);
             }
             Event::Eof if depth > 0 => {
                 return Err(Error::syntax("malformed XML: the file ends inside an element").at_line(recorder.line()));
@@ -148,6 +138,24 @@ pub(super) fn strip_xml(source: impl BufRead, is_odm: impl Fn(&str) -> bool) -> 
         }
     }
     Ok((reader.into_inner().kept, omitted))
+}
+
+fn is_data(tag: &BytesStart<'_>, role: Option<Role>, depth: usize) -> bool {
+    match role {
+        Some(Role::Data | Role::ReferenceData) => true,
+        Some(Role::Association) => depth == 1,
+        // A vendor's element of this name may be something else.
+        Some(Role::Query) => {
+            tag.name().prefix().is_none() || tag.attributes().flatten().any(|one| normalized(one.key.0) == "state")
+        }
+        Some(Role::SubjectKey) | None => false,
+    }
+}
+
+/// Whether a comment is subject data that someone commented out.
+fn has_data_tag(comment: &str) -> bool {
+    let mut tags = comment.split('<').skip(1).filter_map(|rest| rest.split_once('>'));
+    tags.any(|(tag, _)| tag.split_once(char::is_whitespace).is_some_and(|(name, _)| role(name) == Some(Role::Data)))
 }
 
 /// RDF/XML often has entities for its namespaces. Short ones that hold no other entity are harmless.
@@ -176,7 +184,7 @@ fn malformed_xml(error: quick_xml::Error, line: usize) -> Error {
 }
 
 /// Whether JSON could have a key that holds data. Most files have none, and need not be gone through.
-pub(super) fn is_hinted_at(json: &[u8]) -> bool {
+pub(crate) fn is_hinted_at(json: &[u8]) -> bool {
     let ends_a_name = |offset: usize| {
         ["linical", "ubject", "eference"].iter().any(|start| json[..offset].ends_with(start.as_bytes()))
     };
@@ -184,7 +192,7 @@ pub(super) fn is_hinted_at(json: &[u8]) -> bool {
 }
 
 /// Follows only strings and brackets: the parser that comes next judges the rest.
-pub(super) fn strip_json(source: impl BufRead) -> Result<(Vec<u8>, Omitted)> {
+pub(crate) fn strip_json(source: impl BufRead) -> Result<(Vec<u8>, Omitted)> {
     let mut recorder = Recorder::new(source);
     let mut omitted = Omitted::default();
     let (mut depth, mut skipped_at, mut string) = (0_usize, None, Vec::new());
@@ -202,7 +210,7 @@ pub(super) fn strip_json(source: impl BufRead) -> Result<(Vec<u8>, Omitted)> {
                 continue;
             }
             b'{' | b'[' => {
-                let is_data = key_is(&DATA[..2]) || (depth <= 2 && key_is(&DATA_UNDER_ROOT));
+                let is_data = key_is(&DATA_KEYS) || (depth <= 2 && key_is(&DATA_KEYS_UNDER_ROOT));
                 if skipped_at.is_none() && is_data {
                     recorder.skip_from(recorder.kept.len() - 1);
                     recorder.kept.extend_from_slice(b"null");
@@ -224,9 +232,8 @@ pub(super) fn strip_json(source: impl BufRead) -> Result<(Vec<u8>, Omitted)> {
     Ok((recorder.kept, omitted))
 }
 
-/// Whether a key is this name, as it is or in camel case.
-pub(super) fn is_key(key: &[u8], name: &str) -> bool {
-    key.eq_ignore_ascii_case(name.as_bytes()) && key.get(1..) == name.as_bytes().get(1..)
+fn is_key(key: &[u8], name: &str) -> bool {
+    key.eq_ignore_ascii_case(name.as_bytes())
 }
 
 /// Reads through the next quote, bracket or comma.

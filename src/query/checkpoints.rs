@@ -1,0 +1,202 @@
+//! Calls to functions of ours, put into a query so that it can be stopped.
+//!
+//! Oxigraph looks at its cancellation token only when it reads the store, and goes on sorting and joining after that.
+//! So wherever rows can multiply without a read, they pass a function that unwinds the evaluation once it is cancelled.
+
+use std::panic::resume_unwind;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use oxigraph::model::{Literal, NamedNode, Term, Variable};
+use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
+use rustc_hash::{FxHashMap, FxHashSet};
+use spargebra::algebra::{Expression, Function, GraphPattern, OrderExpression};
+use spargebra::term::{NamedNodePattern, TermPattern};
+
+use super::algebra::{expressions, visit, visit_parts, wrap};
+use crate::graph::term_text;
+
+const CHECKPOINT: &str = "urn:trialgraph:checkpoint";
+const MEASURE: &str = "urn:trialgraph:measure";
+/// One call of CONCAT or REPLACE cannot be stopped, so its result may be this many bytes at most.
+const LONGEST_TEXT: usize = 32 << 20;
+
+/// Why an evaluation was unwound.
+pub(super) enum Stopped {
+    Cancelled,
+    TextTooLong,
+}
+
+/// An evaluator that has the functions which [`add`] calls.
+pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
+    let seen = token.clone();
+    let checkpoint = move |_: &[Term]| {
+        if seen.is_cancelled() { resume_unwind(Box::new(Stopped::Cancelled)) } else { Some(Literal::from(true).into()) }
+    };
+    let (seen, sizes) = (token.clone(), Arc::new(Mutex::new(FxHashMap::<Term, usize>::default())));
+    // It gives back its last argument, after working out how long the result of the call that it is in could be.
+    let measure = move |arguments: &[Term]| {
+        let [call, step, argument] = arguments else { return None };
+        let (text, mut sizes) = (term_text(argument.as_ref()), sizes.lock().unwrap_or_else(PoisonError::into_inner));
+        let size = sizes.entry(call.clone()).or_default();
+        *size = match term_text(step.as_ref()) {
+            "start" => text.len(),
+            "add" => size.saturating_add(text.len()),
+            _ => size.saturating_add(1).saturating_mul(text.len().max(1)),
+        };
+        match () {
+            () if seen.is_cancelled() => resume_unwind(Box::new(Stopped::Cancelled)),
+            () if *size > LONGEST_TEXT => resume_unwind(Box::new(Stopped::TextTooLong)),
+            () => Some(argument.clone()),
+        }
+    };
+    SparqlEvaluator::new()
+        .with_cancellation_token(token.clone())
+        .with_custom_function(NamedNode::new_unchecked(CHECKPOINT), checkpoint)
+        .with_custom_function(NamedNode::new_unchecked(MEASURE), measure)
+}
+
+pub(super) fn add(query: &mut GraphPattern) {
+    use GraphPattern::*;
+    let mut added = Added(0);
+    let reads_store = |pattern: &GraphPattern| matches!(pattern, Bgp { .. } | Path { .. });
+    visit(query, &mut |pattern| {
+        for expression in expressions(pattern) {
+            visit_parts(expression, &mut |part| added.measure_texts(part));
+        }
+        match pattern {
+            // The planner must still see that these always have a value.
+            Extend {
+                expression: Expression::Literal(_) | Expression::NamedNode(_) | Expression::Variable(_), ..
+            } => {}
+            Extend { expression: Expression::Coalesce(options), .. } => options.iter_mut().take(1).for_each(guard),
+            Filter { expr: expression, .. } | Extend { expression, .. } => guard(expression),
+            OrderBy { inner, expression } => {
+                added.pass_through(inner);
+                expression.insert(0, OrderExpression::Asc(checkpoint()));
+            }
+            Group { inner, .. } | Project { inner, .. } | Minus { left: inner, .. } => added.pass_through(inner),
+            Join { left, right } if !reads_store(left) && !reads_store(right) => added.pass_through(pattern),
+            LeftJoin { right, expression, .. } => {
+                expression.iter_mut().for_each(guard);
+                if !reads_store(right) || !shares_variable(pattern) {
+                    added.pass_through(pattern);
+                }
+            }
+            _ => {}
+        }
+    });
+    added.split_products(query);
+}
+
+fn checkpoint() -> Expression {
+    Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(CHECKPOINT)), Vec::new())
+}
+
+fn guard(expression: &mut Expression) {
+    let own = std::mem::replace(expression, checkpoint());
+    *expression = Expression::If(Box::new(checkpoint()), Box::new(own), Box::new(Literal::from(false).into()));
+}
+
+/// Counts the calls and variables that were added, to name the next.
+struct Added(u32);
+
+impl Added {
+    /// Makes each row of the pattern call the checkpoint.
+    fn pass_through(&mut self, rows: &mut GraphPattern) {
+        self.0 += 1;
+        let variable = Variable::new_unchecked(format!("·{}", self.0));
+        wrap(rows, |inner| GraphPattern::Extend { inner, variable, expression: checkpoint() });
+    }
+
+    fn measure_texts(&mut self, call: &mut Expression) {
+        let Expression::FunctionCall(function @ (Function::Concat | Function::Replace), arguments) = call else {
+            return;
+        };
+        self.0 += 1;
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            let step = match (&function, index) {
+                (_, 0) => "start",
+                (Function::Concat, _) => "add",
+                (_, 2) => "multiply",
+                _ => continue,
+            };
+            let own = std::mem::replace(argument, checkpoint());
+            let arguments = vec![Literal::from(self.0).into(), Literal::from(step).into(), own];
+            *argument = Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(MEASURE)), arguments);
+        }
+    }
+
+    /// The planner takes a run of joins as one list, and multiplies the parts that share no variable. This does the
+    /// multiplying for it, with a checkpoint after each factor.
+    fn split_products(&mut self, pattern: &mut GraphPattern) {
+        if !matches!(pattern, GraphPattern::Join { .. } | GraphPattern::Bgp { .. }) {
+            super::algebra::operands(pattern).into_iter().for_each(|operand| self.split_products(operand));
+            for expression in expressions(pattern) {
+                super::algebra::each_exists(expression, &mut |inner| self.split_products(inner));
+            }
+            return;
+        }
+        let mut factors: Vec<(FxHashSet<String>, GraphPattern)> = Vec::new();
+        for mut part in joined_parts(std::mem::take(pattern)) {
+            if !matches!(part, GraphPattern::Bgp { .. }) {
+                self.split_products(&mut part);
+            }
+            let mut own = names(&part);
+            let connected: Vec<_> = factors.extract_if(.., |(theirs, _)| !theirs.is_disjoint(&own)).collect();
+            for (theirs, earlier) in connected.into_iter().rev() {
+                own.extend(theirs);
+                part = join(earlier, part);
+            }
+            factors.push((own, part));
+        }
+        let product = factors.into_iter().map(|(_, factor)| factor).reduce(|earlier, factor| {
+            let mut product = join(earlier, factor);
+            self.pass_through(&mut product);
+            product
+        });
+        *pattern = product.unwrap_or_default();
+    }
+}
+
+fn join(left: GraphPattern, right: GraphPattern) -> GraphPattern {
+    GraphPattern::Join { left: Box::new(left), right: Box::new(right) }
+}
+
+fn joined_parts(pattern: GraphPattern) -> Vec<GraphPattern> {
+    match pattern {
+        GraphPattern::Join { left, right } => [*left, *right].into_iter().flat_map(joined_parts).collect(),
+        GraphPattern::Bgp { patterns } => {
+            patterns.into_iter().map(|triple| GraphPattern::Bgp { patterns: vec![triple] }).collect()
+        }
+        other => vec![other],
+    }
+}
+
+fn shares_variable(optional: &GraphPattern) -> bool {
+    matches!(optional, GraphPattern::LeftJoin { left, right, .. } if !names(left).is_disjoint(&names(right)))
+}
+
+/// The variables and blank nodes that a pattern may bind.
+fn names(pattern: &GraphPattern) -> FxHashSet<String> {
+    let mut names = FxHashSet::default();
+    pattern.on_in_scope_variable(|variable| _ = names.insert(variable.to_string()));
+    let mut waiting = vec![pattern];
+    while let Some(pattern) = waiting.pop() {
+        let ends: Vec<_> = match pattern {
+            GraphPattern::Bgp { patterns } => patterns.iter().flat_map(|one| [&one.subject, &one.object]).collect(),
+            GraphPattern::Path { subject, object, .. } => vec![subject, object],
+            GraphPattern::Join { left, right } => {
+                waiting.extend([&**left, right]);
+                continue;
+            }
+            GraphPattern::Extend { inner, .. }
+            | GraphPattern::Graph { inner, name: NamedNodePattern::NamedNode(_) } => {
+                waiting.push(inner);
+                continue;
+            }
+            _ => continue,
+        };
+        names.extend(ends.into_iter().filter(|end| matches!(end, TermPattern::BlankNode(_))).map(ToString::to_string));
+    }
+    names
+}

@@ -1,0 +1,45 @@
+//! The names under which ODM holds subject data, however they are spelled.
+
+/// Elements that hold subject data wherever they stand.
+const DATA: [&str; 6] = ["clinicaldata", "subjectdata", "studyeventdata", "formdata", "itemgroupdata", "itemdata"];
+/// ODM 1.3 also has an element for each type of value, such as `ItemDataInteger`.
+const VALUE_TYPES: &str = "any string integer float double boolean date time datetime uri hexbinary hexfloat \
+    base64binary base64float partialdate partialtime partialdatetime durationdatetime intervaldatetime \
+    incompletedate incompletetime incompletedatetime";
+
+/// What a name says about the thing that has it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// `ClinicalData`, `SubjectData`, `ItemData` and the levels between them.
+    Data,
+    /// `ReferenceData`, which is data if it has content. As a yes or no, it describes a dataset.
+    ReferenceData,
+    /// `Association`, which annotates two values if it stands directly under the root.
+    Association,
+    /// `Query`, which is about a subject's value if it has a state or a value.
+    Query,
+    /// `SubjectKey`, which shows that its owner is about one subject.
+    SubjectKey,
+}
+
+/// A name in lower case, without its prefix or namespace and without punctuation: `odm:Clinical_Data` is
+/// `clinicaldata`.
+pub(super) fn normalized(name: &str) -> String {
+    let local = name.rsplit([':', '#', '/', '}']).next().unwrap_or(name);
+    local.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+pub(super) fn role(name: &str) -> Option<Role> {
+    let name = normalized(name);
+    let singular = name.strip_suffix('s').unwrap_or(&name);
+    let is_typed_value = |kind: &str| VALUE_TYPES.split_whitespace().any(|known| known == kind);
+    match singular {
+        _ if DATA.contains(&singular) || singular.strip_prefix("itemdata").is_some_and(is_typed_value) => {
+            Some(Role::Data)
+        }
+        "referencedata" => Some(Role::ReferenceData),
+        "association" => Some(Role::Association),
+        "query" | "querie" => Some(Role::Query),
+        _ => (name == "subjectkey").then_some(Role::SubjectKey),
+    }
+}

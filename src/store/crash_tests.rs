@@ -1,0 +1,90 @@
+//! Stops a process at each step of a write in turn, and looks at the store that it leaves.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{LoadOptions, Store, manifest};
+use crate::{Converter, Study, Validator};
+
+const STOPPED: i32 = 86;
+
+/// Ends the process without unwinding, as a kill would, at the step that the environment names.
+pub(super) fn stop_if_due() {
+    static STEPS: AtomicUsize = AtomicUsize::new(0);
+    if std::env::var("STOP_AT_STEP") == Ok(STEPS.fetch_add(1, Ordering::Relaxed).to_string()) {
+        std::process::exit(STOPPED);
+    }
+}
+
+fn item(name: &str, label: &str) -> Study {
+    let json = format!(r#"{{"@type": "Item", "OID": "I", "name": "{label}", "dataType": "text"}}"#);
+    Converter::new().with_name(name).convert_bytes("item.json", json.as_bytes()).unwrap()
+}
+
+fn load(folder: &Path, name: &str, label: &str) {
+    let options = LoadOptions::default().with_replace(true).with_validator(Validator::new().with_checks([]));
+    Store::open_or_new(folder).unwrap().load(&item(name, label), &options).unwrap();
+}
+
+/// Each study's name and label, from reading it whole.
+fn contents(folder: &Path) -> String {
+    let store = Store::open_or_new(folder).unwrap();
+    assert!(store.verify().unwrap().is_empty());
+    let label = |name: &str| {
+        let json: serde_json::Value = serde_json::from_str(&store.study(name).unwrap().to_json().unwrap()).unwrap();
+        format!("{name}={}", json["name"].as_str().unwrap())
+    };
+    store.list().unwrap().iter().map(|study| label(&study.name)).collect::<Vec<_>>().join(" ")
+}
+
+fn change(folder: &Path, job: &str) {
+    match job {
+        "remove" => Store::open(folder).unwrap().remove(&["b"]).unwrap(),
+        "remove on a full disk" => Store::open(folder).unwrap().remove_without_room(&["b"]).unwrap(),
+        "repair" => drop(Store::repair(folder).unwrap()),
+        _ => load(folder, "b", "new"),
+    }
+}
+
+#[test]
+fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
+    if let (Ok(folder), Ok(job)) = (std::env::var("STORE"), std::env::var("JOB")) {
+        return change(Path::new(&folder), &job);
+    }
+    for (job, before, after) in [
+        ("create", "", "b=new"),
+        ("add", "a=old", "a=old b=new"),
+        ("replace", "a=old b=old", "a=old b=new"),
+        ("remove", "a=old b=old", "a=old"),
+        ("remove on a full disk", "a=old b=old", "a=old"),
+        ("repair", "a=old b=old", "a=old b=old"),
+    ] {
+        let mut left_half_a_file = false;
+        for step in 0.. {
+            let scratch = tempfile::tempdir().unwrap();
+            let folder = scratch.path();
+            before.split_whitespace().for_each(|study| load(folder, &study[..1], "old"));
+            if job == "repair" {
+                std::fs::remove_file(folder.join(manifest::FILE)).unwrap();
+            }
+            let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+            child.arg("a_write_that_stops_at_any_step").env("STORE", folder).env("JOB", job);
+            let status = child.env("STOP_AT_STEP", step.to_string()).output().unwrap().status.code();
+            if status == Some(0) {
+                assert!(left_half_a_file, "{job}");
+                assert_eq!(contents(folder), after);
+                break;
+            }
+            assert_eq!(status, Some(STOPPED));
+            left_half_a_file |= folder.join(".unfinished").metadata().is_ok_and(|file| file.len() > 0);
+            if job != "repair" {
+                let found = contents(folder);
+                assert!(found == before || found == after, "{job}, step {step}: {found}");
+            }
+            if job == "repair" || contents(folder) != after {
+                change(folder, job);
+            }
+            assert_eq!(contents(folder), after, "{job} again, after step {step}");
+        }
+    }
+}

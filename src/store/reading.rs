@@ -1,0 +1,149 @@
+//! Taking studies out. Readers hold no lock, so a writer may replace a study and delete its files at any moment.
+
+use std::io::Read;
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use oxigraph::io::{RdfFormat, RdfParser};
+use oxigraph::model::NamedNode;
+use rayon::prelude::*;
+
+use super::files::{self, Blob};
+use super::{Store, StoredStudy, manifest};
+use crate::graph::{Graph, GraphBuilder};
+use crate::read::Source;
+use crate::study::Origin;
+use crate::{Converter, Error, Result, Study, convert};
+
+/// A stored study's entry, and its source.
+pub(crate) struct StoredSource {
+    folder: PathBuf,
+    pub(crate) entry: StoredStudy,
+    /// Read with the graph, so that the two belong together whatever a writer does later.
+    bytes: Option<Vec<u8>>,
+}
+
+impl std::fmt::Debug for StoredSource {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("StoredSource").field("entry", &self.entry).finish_non_exhaustive()
+    }
+}
+
+/// Differs after any change to the store, and is cheap to get.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Stamp {
+    modified: SystemTime,
+    length: u64,
+    inode: u64,
+    removals: usize,
+}
+
+impl Store {
+    /// Reads a study, just as it was converted.
+    pub fn study(&self, name: &str) -> Result<Study> {
+        self.consistently(|| self.read_entry(self.manifest()?.study(name)?, true))
+    }
+
+    /// Reads the studies on all cores, gives each to `work` there, and yields the results in order.
+    pub fn read_each<'a, T: Send + 'a>(
+        &'a self,
+        studies: &'a [StoredStudy],
+        work: impl Fn(Study) -> Result<T> + Sync + 'a,
+    ) -> impl Iterator<Item = Result<T>> + 'a {
+        let chunks = studies.chunks(convert::chunk_size());
+        chunks.flat_map(move |chunk| chunk.par_iter().map(|entry| work(self.read(entry)?)).collect::<Vec<_>>())
+    }
+
+    /// The study of this entry, or the one that has replaced it since.
+    fn read(&self, entry: &StoredStudy) -> Result<Study> {
+        self.read_entry(entry, true).or_else(|_| self.study(&entry.name))
+    }
+
+    /// The study of this entry, for a caller that keeps many: its source stays on disk until it is needed.
+    pub(crate) fn read_graph_only(&self, entry: &StoredStudy) -> Result<Study> {
+        self.read_entry(entry, false)
+    }
+
+    /// Reads again for as long as reading fails and the store has changed meanwhile.
+    pub(crate) fn consistently<T>(&self, read: impl Fn() -> Result<T>) -> Result<T> {
+        loop {
+            let before = self.stamp();
+            match read() {
+                Err(_) if self.stamp() != before => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    pub(crate) fn stamp(&self) -> Option<Stamp> {
+        let removals = manifest::removals(&self.folder).len();
+        let metadata = std::fs::metadata(self.folder.join(manifest::FILE)).ok()?;
+        #[cfg(unix)]
+        let inode = std::os::unix::fs::MetadataExt::ino(&metadata);
+        #[cfg(not(unix))]
+        let inode = 0;
+        Some(Stamp { modified: metadata.modified().ok()?, length: metadata.len(), inode, removals })
+    }
+
+    fn read_entry(&self, entry: &StoredStudy, with_source: bool) -> Result<Study> {
+        let read = || {
+            let bytes = with_source.then(|| entry.source_file.read_unchecked(&self.folder)).transpose()?;
+            let (graph, model) = (self.read_graph(&entry.graph_file)?, self.model_of(entry)?);
+            Ok(Study {
+                name: entry.name.clone(),
+                iri: NamedNode::new(&entry.graph).map_err(|error| Error::store(error.to_string()))?,
+                graph: convert::upgraded(graph, &model.0, entry.revision),
+                model,
+                notes: Vec::new(),
+                origin: Origin::Stored(Box::new(StoredSource {
+                    folder: self.folder.clone(),
+                    entry: entry.clone(),
+                    bytes,
+                })),
+            })
+        };
+        read().map_err(|error| damaged(&entry.name, &error))
+    }
+
+    pub(super) fn read_graph(&self, file: &Blob) -> Result<Graph> {
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Error::store(format!("is not a graph: {cause}")).in_file(file.path(&self.folder).display())
+        };
+        let mut text = Vec::new();
+        flate2::read::GzDecoder::new(file.read(&self.folder)?.as_slice())
+            .read_to_end(&mut text)
+            .map_err(|error| unreadable(&error))?;
+        let mut graph = GraphBuilder::default();
+        // The checksum vouches for the IRIs.
+        for quad in RdfParser::from_format(RdfFormat::NTriples).lenient().for_slice(&text) {
+            graph.insert(quad.map_err(|error| unreadable(&error))?.as_ref().into());
+        }
+        Ok(graph.finish())
+    }
+}
+
+/// An error that names the study or mapping set that a stored file belongs to.
+pub(super) fn damaged(name: &str, cause: &Error) -> Error {
+    Error::store(format!("{name}: {cause}")).with_hint(files::MEND)
+}
+
+impl StoredSource {
+    pub(crate) fn source(&self) -> Result<Source> {
+        let file = &self.entry.source_file;
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let text = match &self.bytes {
+            Some(bytes) => file.check(&self.folder, bytes).map(|()| text(bytes)),
+            None => file.read(&self.folder).map(|bytes| text(&bytes)),
+        };
+        let text = text.map_err(|error| damaged(&self.entry.name, &error))?;
+        Ok(Source::stored(&self.entry.file, &self.entry.sha256, text))
+    }
+
+    /// The study with the places in its source, which a stored graph lacks.
+    pub(crate) fn convert_again(&self, study: &Study) -> Result<Option<Study>> {
+        let converter = Converter::new().with_model(study.model.clone());
+        let converter = self.entry.class.iter().fold(converter, Converter::with_class);
+        // What an earlier release stored must stay usable, even if this one would refuse the source.
+        Ok(converter.convert_again(self.source()?, &study.iri).ok().flatten())
+    }
+}
