@@ -29,8 +29,10 @@ fn value<'a>(events: &mut Parser<'a, StrInput<'a>>) -> Result<Option<Value>> {
 
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=models");
-    for name in ["odm2", "usdm-4", "usdm-3"] {
-        let yaml = std::fs::read_to_string(format!("models/{name}.yaml"))?;
+    for file in std::fs::read_dir("models")? {
+        let path = file?.path();
+        let Some(name) = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".yaml")) else { continue };
+        let yaml = std::fs::read_to_string(&path)?;
         let json = Value::from(value(&mut Parser::new_from_str(&yaml))?).to_string();
         std::fs::write(Path::new(&std::env::var("OUT_DIR")?).join(format!("{name}.json")), json)?;
     }

@@ -15,42 +15,53 @@
 //! assert_eq!(visits.rows().len(), 2);
 //! # Ok::<(), trialgraph::Error>(())
 //! ```
+//!
+//! | feature | adds | by default |
+//! | --- | --- | --- |
+//! | `server` | `Server` | yes |
+//! | `remote` | `Endpoint` | yes |
+//! | `cli` | The `trialgraph` command, with both of those | yes |
+//! | `sophia` | A [`Study`] is a sophia `Graph` | no |
+//! | `rocksdb` | An index on disk for a [`Store`] | no |
 
+// The lower layers have a few helpers that only the server or the client calls.
+#![cfg_attr(not(all(feature = "server", feature = "remote")), allow(dead_code, unused_imports))]
+
+mod base;
 mod convert;
 mod diff;
-mod error;
 mod export;
-mod graph;
-mod iri;
+mod generate;
 mod mappings;
-mod markup;
 mod model;
-mod ontology;
 mod query;
-mod read;
-mod remarks;
+mod rdf;
+#[cfg(feature = "remote")]
 mod remote;
+#[cfg(feature = "server")]
 mod serve;
-mod shapes;
+mod shacl;
+mod standards;
 mod store;
-mod study;
-mod templates;
-mod terminology;
-mod text;
+mod syntax;
 mod validate;
-mod vocabulary;
-mod wording;
 
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::table::Table;
 pub use convert::Converter;
+pub use convert::study::Study;
 pub use diff::{Change, ChangeKind};
-pub use error::{Error, ErrorKind, Result};
-pub use export::{ExportPart, Exporter, Format};
-pub use mappings::{Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings, Relation};
-pub use model::Model;
-pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Table, Value};
-pub use read::find_files;
+pub use export::{ExportPart, Exporter};
+pub use mappings::{Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings};
+pub use model::{Model, Relation};
+pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Value};
+pub use rdf::format::Format;
+#[cfg(feature = "remote")]
 pub use remote::Endpoint;
+#[cfg(feature = "server")]
 pub use serve::{Listening, Server};
+pub use shacl::severity::Severity;
 pub use store::{LoadOptions, LoadStatus, Loaded, Store, StoredStudy};
-pub use study::Study;
-pub use validate::{Check, Counts, Finding, Report, ReportFormat, Rule, RuleStatus, Severity, Validator};
+pub use syntax::find_files;
+pub use validate::{Check, Counts, Finding, Report, ReportFormat, Rule, RuleStatus, Validator};
+pub use {oxigraph, oxrdf};

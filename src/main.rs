@@ -1,6 +1,7 @@
 //! The `trialgraph` command: a thin layer over the library.
 
 mod cli;
+#[path = "base/text.rs"]
 mod text;
 
 /// A conversion makes very many small allocations, and this allocator is much quicker at them than the system's.

@@ -9,11 +9,11 @@ use trialgraph::Error;
 
 use crate::text::printable;
 
-/// Fewer studies than this are done before anyone could read a bar.
+/// A progress bar is shown from this many studies on.
 const MANY: usize = 10;
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
-/// Writes a line. If standard error is closed, nobody is left to tell.
+/// Writes a line to standard error, and ignores a failure, which could not be reported anyway.
 pub(super) fn say(line: impl Display) {
     around_bar(|| _ = writeln!(std::io::stderr(), "{}", printable(&line.to_string())));
 }
@@ -55,19 +55,19 @@ pub(super) fn progress<T>(total: usize, items: impl Iterator<Item = T>) -> impl 
     if let Ok(mut current) = BAR.lock() {
         *current = Some(bar.clone());
     }
-    let shown = Shown(bar);
+    let shown = ClearedOnDrop(bar);
     items.inspect(move |_| shown.advance())
 }
 
-struct Shown(ProgressBar);
+struct ClearedOnDrop(ProgressBar);
 
-impl Shown {
+impl ClearedOnDrop {
     fn advance(&self) {
         self.0.inc(1);
     }
 }
 
-impl Drop for Shown {
+impl Drop for ClearedOnDrop {
     fn drop(&mut self) {
         self.0.finish_and_clear();
     }

@@ -62,7 +62,7 @@ pub(super) enum Either<A, B> {
 impl<A: ValueEnum + Copy + 'static, B: ValueEnum + Copy + 'static> ValueEnum for Either<A, B> {
     fn value_variants<'a>() -> &'a [Self] {
         let first = A::value_variants().iter().copied().map(Self::First);
-        // Clap wants a slice that lives on, and asks a handful of times in a process.
+        // Clap needs a slice with any lifetime, so one is leaked. It asks only a few times.
         first.chain(B::value_variants().iter().copied().map(Self::Second)).collect::<Vec<_>>().leak()
     }
 

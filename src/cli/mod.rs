@@ -41,7 +41,7 @@ pub(crate) fn main() -> ExitCode {
 }
 
 fn run(Cli { store, command }: Cli) -> Result<Status> {
-    // This thread would only wait for the others, and a short run is quicker in memory that it has touched already.
+    // The main thread joins the pool: it would otherwise idle, and reusing its memory saves page faults.
     if !matches!(command, Command::Serve(_)) {
         let _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     }

@@ -154,7 +154,7 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
     answer
 }
 
-/// The files are the truth, so an index that cannot be had, as on a full or read-only disk, only costs time.
+/// The index only saves time. If it is unusable, as on a full disk, the files give the same answer.
 fn from_index(store: &Store, query: &Query) -> Result<Option<Answer>> {
     match store.query_index(query) {
         Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use trialgraph::{
-    ErrorKind, LoadOptions, LoadStatus, Loaded, Mappings, ReportFormat, Result, Store, StoredStudy, Table, find_files,
+    ErrorKind, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result, Store, StoredStudy, Table,
+    find_files,
 };
 
 use super::inputs::{Reading, Sets};
@@ -60,7 +61,7 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
                 if loaded.status == LoadStatus::Rejected {
                     status = status.max(Status::Findings);
                 } else {
-                    stored.push(loaded.study);
+                    stored.push((loaded.study, loaded.first_query));
                 }
             }
             Err(error) => {
@@ -91,7 +92,7 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
     Ok(status)
 }
 
-/// The change stands whatever happens here, and the next query tries again.
+/// The store has changed already, so a failure is only a warning. The next query tries again.
 fn update_index(store: &Store) {
     if let Err(error) = store.update_index() {
         console::say(format_args!("warning: the index is not up to date: {error}"));
@@ -121,20 +122,17 @@ fn summarise(Loaded { status, study, report, notes, .. }: &Loaded) {
     });
 }
 
-fn suggest(stored: &[StoredStudy], folder: &Path) {
+fn suggest(stored: &[(StoredStudy, &str)], folder: &Path) {
     let is_default =
         folder == Path::new(".trialgraph") || std::env::var_os("TRIALGRAPH_STORE").is_some_and(|set| set == folder);
     let store =
         if is_default { String::new() } else { format!(" --store {}", console::shell_word(&folder.to_string_lossy())) };
-    if stored.iter().any(|study| study.counts.violations + study.counts.warnings > 0) {
+    if stored.iter().any(|(study, _)| study.counts.violations + study.counts.warnings > 0) {
         console::say(format_args!("See the findings: trialgraph validate{store}"));
     }
-    let query = match stored {
-        [] => return,
-        _ if stored.iter().any(|study| study.model.starts_with("usdm")) => "schedule",
-        _ => "datasets",
-    };
-    console::say(format_args!("Try: trialgraph query{store} {query}"));
+    if let Some(query) = NamedQuery::ALL.iter().find(|query| stored.iter().any(|(_, first)| *first == query.name)) {
+        console::say(format_args!("Try: trialgraph query{store} {}", query.name));
+    }
 }
 
 pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {

@@ -136,7 +136,7 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     };
     let threshold = if let Threshold::Warning = args.fail_on { Severity::Warning } else { Severity::Violation };
     match args.output.write(|out| report.write(format, out)) {
-        // The verdict stands even if nobody read the report to its end.
+        // A closed pipe, as with `| head`, must not change the exit status.
         Err(error) if error.kind() != ErrorKind::OutputClosed => Err(error),
         _ if !report.unchecked().is_empty() => Ok(Status::Failed),
         _ if report.findings().iter().any(|finding| finding.severity <= threshold) => Ok(Status::Findings),

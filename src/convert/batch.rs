@@ -5,8 +5,8 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::name::Names;
-use super::{Converter, Parsed};
-use crate::read::Source;
+use super::{Converter, UnnamedStudy};
+use crate::standards::input::Input;
 use crate::{Error, Result, Study};
 
 /// Enough studies to keep the cores busy, and few enough to keep memory flat.
@@ -45,11 +45,12 @@ impl Converter {
         let refusal = ambiguous.then(|| Err(Error::usage(format!("one name cannot serve {} files", files.len()))));
         let chunks = files.chunks(chunk_size()).filter(move |_| !ambiguous);
         refusal.into_iter().chain(chunks.flat_map(move |chunk| {
-            let read = |path: &Path| match Source::open(path).and_then(|source| self.parse(source)) {
+            let read = |path: &Path| match Input::open(path).and_then(|input| self.parse(input)) {
                 Ok(all) => all.into_iter().map(Ok).collect(),
                 Err(error) => vec![Err(error)],
             };
-            let mut parsed: Vec<Result<Parsed>> = chunk.par_iter().flat_map_iter(|path| read(path.as_ref())).collect();
+            let mut parsed: Vec<Result<UnnamedStudy>> =
+                chunk.par_iter().flat_map_iter(|path| read(path.as_ref())).collect();
             if let Some(names) = &mut names {
                 parsed.iter_mut().flatten().for_each(|parsed| rename(parsed, names));
             }
@@ -58,7 +59,7 @@ impl Converter {
     }
 }
 
-fn rename(parsed: &mut Parsed, names: &mut Names) {
+fn rename(parsed: &mut UnnamedStudy, names: &mut Names) {
     let name = names.distinct(&parsed.name);
     if name != parsed.name {
         parsed.notes.push(format!("named {name}, because an earlier file is {}", parsed.name));

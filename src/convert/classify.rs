@@ -1,7 +1,7 @@
 //! Which class an object has.
 
 use crate::model::{ClassId, Schema};
-use crate::read::Value;
+use crate::syntax::Value;
 
 /// The class that the object names, if the model has it and it is concrete.
 pub(super) fn stated(schema: &Schema, object: &Value) -> Option<ClassId> {

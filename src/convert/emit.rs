@@ -6,13 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::index::{self, Index, NodeId};
 use super::resolve::Target;
-use super::{classify, concept, literal};
-use crate::graph::{GraphBuilder, TermId};
+use super::{classify, literal};
+use crate::rdf::graph::{GraphBuilder, TermId};
+use crate::standards::terminology::ncit;
 
 use crate::model::{Datatype, Range, Schema, Slot};
-use crate::read::{Kind, Member, PlaceId, Value, reserved};
+use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
 
-use crate::vocabulary::{NCIT, tg};
+use crate::rdf::vocabulary::{NCIT, tg};
 
 pub(super) fn boolean(value: bool) -> LiteralRef<'static> {
     LiteralRef::new_typed_literal(if value { "true" } else { "false" }, xsd::BOOLEAN)
@@ -34,17 +35,17 @@ pub(super) struct Emitter<'a> {
 
 /// One member of one node.
 #[derive(Clone, Copy)]
-struct Field<'a> {
+struct Property<'a> {
     node: NodeId,
     property: TermId,
     slot: Option<&'a Slot>,
 }
 
-/// A value as it entered the graph, with what the direct triple cannot say about how it was written.
-struct Written {
+/// A value in the graph, with what its list entry must record so that the JSON can be rebuilt.
+struct EmittedValue {
     term: TermId,
     json: Option<String>,
-    /// An object where the model expects a reference, or a text that stands as a node behind its literals.
+    /// It was written as an object where the model expects a reference, or as a set of translations.
     inline: bool,
 }
 
@@ -80,7 +81,7 @@ impl<'a> Emitter<'a> {
         }
         if node.value.is_list() {
             let property = self.graph.term(tg::ITEM);
-            self.values(Field { node: id, property, slot: None }, None, node.value);
+            self.values(Property { node: id, property, slot: None }, None, node.value);
         }
         let is_object_of_model = node.class.is_some_and(|class| class != self.schema.document());
         for member in node.value.present() {
@@ -95,12 +96,12 @@ impl<'a> Emitter<'a> {
         }
         if node.class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.code_class)) {
             let text = |key| node.value.text(key).unwrap_or_default();
-            if let Some(concept) = concept::ncit(text("code"), text("codeSystem")) {
+            if let Some(concept) = ncit::concept(text("code"), text("codeSystem")) {
                 let concept = self.graph.term(&concept);
                 self.state(id, tg::CONCEPT, concept, place);
             }
         }
-        if node.times_written > 1 && self.schema.dialect.strict {
+        if node.times_written > 1 && self.schema.dialect.forbids_repeats {
             self.graph.add(
                 subject,
                 tg::TIMES_WRITTEN,
@@ -126,8 +127,10 @@ impl<'a> Emitter<'a> {
             Some((name, place)) if classify::stated(self.schema, object).is_none() => {
                 self.graph.add(subject, tg::UNKNOWN_CLASS, LiteralRef::new_simple_literal(name), place);
             }
-            Some(_) if !dialect.strict => self.graph.add(subject, tg::CLASS_STATED, boolean(true), object.place),
-            None if dialect.strict => self.graph.add(subject, tg::CLASS_STATED, boolean(false), object.place),
+            Some(_) if !dialect.states_classes => {
+                self.graph.add(subject, tg::CLASS_STATED, boolean(true), object.place)
+            }
+            None if dialect.states_classes => self.graph.add(subject, tg::CLASS_STATED, boolean(false), object.place),
             _ => {}
         }
     }
@@ -143,13 +146,13 @@ impl<'a> Emitter<'a> {
             Some(slot) => self.known(&slot.iri),
             None => self.graph.term(&self.index.nodes[node].property(&member.key)),
         };
-        let field = Field { node, property, slot };
+        let field = Property { node, property, slot };
         self.values(field, Some(&member.key), &member.value);
         let remark = match slot {
             _ if member.repeated => tg::REPEATED_KEY,
             _ if self.direct.is_empty() => return,
             Some(slot) if self.schema.wants_list(slot) && !member.value.is_list() => tg::NOT_A_LIST,
-            // With several values, the count is the finding.
+            // A list with too many values is reported for its count, so it needs no second finding.
             Some(slot) if !slot.multivalued && member.value.is_list() => {
                 self.direct.sort_unstable();
                 self.direct.dedup();
@@ -164,7 +167,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Writes the direct triples and the entries of one member.
-    fn values(&mut self, field: Field<'a>, key: Option<&str>, values: &Value) {
+    fn values(&mut self, field: Property<'a>, key: Option<&str>, values: &Value) {
         let positioned = values.is_list() || field.slot.is_some_and(|slot| self.schema.wants_list(slot));
         self.direct.clear();
         let mut stem = None;
@@ -196,34 +199,34 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn value(&mut self, field: Field<'a>, value: &Value) -> Option<Written> {
+    fn value(&mut self, field: Property<'a>, value: &Value) -> Option<EmittedValue> {
         let translated = field.slot.is_some_and(|slot| slot.translated.is_some());
         let written = match (self.index.node_of(value), field.slot) {
             (Some(text), _) if translated && value.get("translations").is_some() => {
                 self.translations(field, value);
-                return Some(Written { term: self.terms[text], json: None, inline: true });
+                return Some(EmittedValue { term: self.terms[text], json: None, inline: true });
             }
             (Some(child), slot) => {
                 let inline = slot.is_some_and(|slot| !slot.inlined) && self.index.nodes[child].class.is_some();
-                if inline && self.schema.dialect.strict {
+                if inline && self.schema.dialect.fixes_forms {
                     self.state(field.node, tg::UNEXPECTED_OBJECT, field.property, value.place);
                 }
-                Written { term: self.terms[child], json: None, inline }
+                EmittedValue { term: self.terms[child], json: None, inline }
             }
             (None, slot) if let Some(id) = index::link_target(value) => {
                 let target = self.index.linked(field.node, slot, value, id).map(|target| self.terms[target]);
-                Written {
+                EmittedValue {
                     term: target.unwrap_or_else(|| self.graph.term(LiteralRef::new_simple_literal(id))),
                     json: None,
                     inline: false,
                 }
             }
             (None, _) if value.is_object() => {
-                Written { term: self.graph.term(&literal::single_translation(value)?), json: None, inline: false }
+                EmittedValue { term: self.graph.term(&literal::single_translation(value)?), json: None, inline: false }
             }
             (None, Some(slot)) if !slot.ranges.is_empty() => self.scalar(field, slot, value)?,
             (None, _) => {
-                Written { term: self.graph.term(literal::natural(value)?.literal()), json: None, inline: false }
+                EmittedValue { term: self.graph.term(literal::natural(value)?.literal()), json: None, inline: false }
             }
         };
         self.graph.link(self.terms[field.node], field.property, written.term, value.place);
@@ -231,7 +234,7 @@ impl<'a> Emitter<'a> {
         Some(written)
     }
 
-    fn translations(&mut self, field: Field<'a>, text: &Value) {
+    fn translations(&mut self, field: Property<'a>, text: &Value) {
         for translation in text.each("translations") {
             let Some((literal, bad_language)) = literal::translation(translation) else { continue };
             let term = self.graph.term(&literal);
@@ -244,7 +247,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn scalar(&mut self, field: Field<'a>, slot: &Slot, value: &Value) -> Option<Written> {
+    fn scalar(&mut self, field: Property<'a>, slot: &Slot, value: &Value) -> Option<EmittedValue> {
         let text = value.as_text()?;
         if !slot.classes.is_empty() {
             if text.trim().is_empty() && !slot.takes_text() {
@@ -261,10 +264,10 @@ impl<'a> Emitter<'a> {
             self.state(field.node, tg::NOT_TEXT, field.property, value.place);
         }
         self.meaning(field, slot, text, value.place);
-        Some(Written { term: self.graph.term(typed.literal()), json, inline: false })
+        Some(EmittedValue { term: self.graph.term(typed.literal()), json, inline: false })
     }
 
-    fn reference(&mut self, field: Field<'a>, slot: &Slot, value: &Value, target: Target) -> Written {
+    fn reference(&mut self, field: Property<'a>, slot: &Slot, value: &Value, target: Target) -> EmittedValue {
         let (Target::ById(node) | Target::ByName(node)) = target;
         let is_text = matches!(value.kind, Kind::Text(_) | Kind::Untyped(_));
         match target {
@@ -275,10 +278,10 @@ impl<'a> Emitter<'a> {
         }
         // Padding is left out on purpose: a padded reference gives the same graph as a clean one.
         let as_usual = is_text && !slot.inlined && matches!(target, Target::ById(_));
-        Written { term: self.terms[node], json: (!as_usual).then(|| literal::json(value)), inline: false }
+        EmittedValue { term: self.terms[node], json: (!as_usual).then(|| literal::json(value)), inline: false }
     }
 
-    fn meaning(&mut self, field: Field<'a>, slot: &Slot, text: &str, place: PlaceId) {
+    fn meaning(&mut self, field: Property<'a>, slot: &Slot, text: &str, place: PlaceId) {
         for range in &slot.ranges {
             let Range::Enumeration(index) = range else { continue };
             let meaning = self.schema.enumerations[*index].values.iter().find(|(value, _)| value == text);

@@ -6,15 +6,17 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
 use rustc_hash::FxHashSet;
 
-use crate::graph::{Graph, GraphBuilder, term_text};
-use crate::model::{BUILT_IN, dialect};
-use crate::read::Source;
-use crate::vocabulary::{ODM, USDM, tg};
-use crate::wording::quoted;
-use crate::{Mappings, Model, Result, iri};
+use crate::base::wording::quoted;
+use crate::rdf::graph::{Graph, GraphBuilder, term_text};
+use crate::rdf::iri;
+use crate::rdf::vocabulary::tg;
+use crate::standards::Release;
+use crate::standards::recognise::release_of_class;
+use crate::syntax::Source;
+use crate::{Mappings, Model, Result};
 
 /// One graph of an RDF file.
-pub(super) struct Found {
+pub(super) struct InputGraph {
     pub(super) name: String,
     pub(super) iri: Option<NamedNode>,
     /// It is a study that we converted, so its nodes' IRIs start with its own.
@@ -24,7 +26,7 @@ pub(super) struct Found {
     triples: Vec<Triple>,
 }
 
-pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>) -> Result<Vec<Found>> {
+pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>) -> Result<Vec<InputGraph>> {
     let documents: BTreeMap<String, String> = (quads
         .iter()
         .filter(|quad| quad.predicate == tg::MODEL && quad.subject.is_named_node()))
@@ -57,9 +59,9 @@ pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>) -
         let stated = graph.as_ref().and_then(|graph| documents.get(graph));
         let (model, note) = model(stated.map(String::as_str), &triples, chosen)?;
         let last = graph.as_deref().and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
-        let name = last.map(|last| crate::text::printable(&iri::unescape(last)).into_owned());
+        let name = last.map(|last| crate::base::text::printable(&iri::unescape(last)).into_owned());
         let name = name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
-        Ok(Found {
+        Ok(InputGraph {
             name,
             iri: graph.map(NamedNode::new_unchecked),
             is_ours: stated.is_some(),
@@ -76,23 +78,19 @@ fn model(stated: Option<&str>, triples: &[Triple], chosen: Option<&Model>) -> Re
     if let Some(chosen) = chosen.filter(|chosen| stated.is_none_or(|stated| stated == chosen.name())) {
         return Ok((chosen.clone(), None));
     }
-    if let Some((name, _)) = BUILT_IN.iter().find(|(name, _)| Some(*name) == stated) {
-        return Ok((Model::built_in(name)?, None));
+    if let Some(release) = stated.and_then(Release::named) {
+        return Ok((release.model()?, None));
     }
     let mut classes =
         triples.iter().filter(|triple| triple.predicate == rdf::TYPE).map(|triple| term_text(triple.object.as_ref()));
-    let family = classes.find_map(|class| match class {
-        _ if class.starts_with(USDM) || class == dialect::USDM.document_class.as_str() => Some("usdm-4"),
-        _ => (class.starts_with(ODM) || class == dialect::ODM2.document_class.as_str()).then_some("odm2"),
-    });
-    let model = family.map_or_else(Model::none, Model::built_in)?;
+    let model = classes.find_map(release_of_class).map_or_else(Model::none, Release::model)?;
     let note = stated.map(|stated| {
         format!("it follows the model {}, which --model can supply; read as {}", quoted(stated), model.name())
     });
     Ok((model, note))
 }
 
-impl Found {
+impl InputGraph {
     /// The graph under the IRI that it is given. A study's nodes move with it.
     pub(super) fn into_graph(self, iri: &NamedNode) -> Graph {
         let old = self.iri.filter(|old| self.is_ours && old != iri);

@@ -10,10 +10,10 @@ use super::classify;
 use super::layout::Layout;
 use super::literal::single_translation;
 use super::namesakes::Namesakes;
-use crate::iri::{self, split_name};
 use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
-use crate::read::{Fingerprint, Member, Value, fingerprint, reserved};
-use crate::vocabulary::{KEY, TG};
+use crate::rdf::iri::{self, split_name};
+use crate::rdf::vocabulary::{KEY, TG};
+use crate::syntax::{Fingerprint, Member, Value, fingerprint, reserved};
 
 pub(super) type NodeId = usize;
 /// The document's own node, which is also the outermost scope.
@@ -30,6 +30,8 @@ pub(super) struct Node<'a> {
     /// The node within which this one's id is unique.
     pub(super) scope: NodeId,
     pub(super) is_scope: bool,
+    /// For a scope, what tells it from another with its id.
+    pub(super) qualifier: Option<&'a str>,
     pub(super) parent: NodeId,
     /// How often the source has it, with equal content.
     pub(super) times_written: usize,
@@ -48,7 +50,10 @@ impl Node<'_> {
         let is_reserved = |(known, _): &&(&str, _)| {
             *known == key && (self.element.is_some() || [reserved::XML, reserved::FRAGMENT].contains(&key))
         };
-        let reserved = reserved::PROPERTIES.iter().find(is_reserved).map(|(_, property)| property.into_owned());
+        let reserved = crate::rdf::vocabulary::RESERVED_PROPERTIES
+            .iter()
+            .find(is_reserved)
+            .map(|(_, property)| property.into_owned());
         reserved
             .or_else(|| self.element.and_then(|_| NamedNode::new(key).ok()))
             .unwrap_or_else(|| iri::key_property(key))
@@ -77,7 +82,7 @@ impl Node<'_> {
     /// Whether a later node may not have this one's id.
     pub(super) fn competes_with(&self, later: &Node<'_>) -> bool {
         if self.is_scope && later.is_scope {
-            return self.value.text("studyOID") == later.value.text("studyOID");
+            return self.qualifier == later.qualifier;
         }
         // ODM lets each study, and each AdminData, define elements of its own.
         if self.element.is_some() && self.scope == DOCUMENT {
@@ -108,9 +113,9 @@ pub(super) struct Index<'a> {
     root_classes: &'a [ClassId],
 }
 
-/// Where a value stands, which names it if it has no id.
+/// Where a value stands in its parent. A value without an id gets its IRI from this.
 #[derive(Clone, Copy)]
-struct Site<'a> {
+struct Position<'a> {
     parent: NodeId,
     key: Option<&'a str>,
     slot: Option<&'a Slot>,
@@ -119,7 +124,7 @@ struct Site<'a> {
 
 impl<'a> Index<'a> {
     pub(super) fn build(envelope: &'a Value, layout: &'a Layout, graph: &str, values: usize) -> Self {
-        // A list that grows touches its memory twice, and one that is too long does not touch the rest.
+        // Reserved generously: growing a list copies it, while capacity that is never used costs nothing.
         let objects = values / 8;
         let schema = &*layout.model.0;
         let mut index = Self {
@@ -159,6 +164,7 @@ impl<'a> Index<'a> {
             element: None,
             scope,
             is_scope,
+            qualifier: self.schema.dialect.scope_qualifier.filter(|_| is_scope).and_then(|key| value.text(key)),
             parent: DOCUMENT,
             times_written: 1,
             conflicts_with: None,
@@ -180,7 +186,7 @@ impl<'a> Index<'a> {
             }
         }
         if value.is_list() {
-            self.visit_all(value, Site { parent, key: None, slot: None, position: None });
+            self.visit_all(value, Position { parent, key: None, slot: None, position: None });
         }
         let members = value.members().iter().flat_map(|member| match &*member.key {
             reserved::DEFINES if self.nodes[parent].is_scope => member.value.members(),
@@ -191,21 +197,21 @@ impl<'a> Index<'a> {
         {
             self.visit_all(
                 &member.value,
-                Site { parent, key: Some(&member.key), slot: self.slot(parent, member), position: None },
+                Position { parent, key: Some(&member.key), slot: self.slot(parent, member), position: None },
             );
         }
     }
 
-    fn visit_all(&mut self, values: &'a Value, site: Site<'a>) {
+    fn visit_all(&mut self, values: &'a Value, site: Position<'a>) {
         let numbered = values.is_list() || site.slot.is_some_and(|slot| slot.multivalued && slot.name != ROOT_SLOT);
         for (index, value) in values.items().iter().enumerate() {
             if value.as_text().is_none() && !value.is_absent() {
-                self.visit(value, Site { position: numbered.then_some(index + 1), ..site });
+                self.visit(value, Position { position: numbered.then_some(index + 1), ..site });
             }
         }
     }
 
-    fn visit(&mut self, value: &'a Value, site: Site<'a>) {
+    fn visit(&mut self, value: &'a Value, site: Position<'a>) {
         let is_one_literal =
             site.slot.is_some_and(|slot| slot.translated.is_some()) && single_translation(value).is_some();
         if is_one_literal || link_target(value).is_some() {
@@ -297,7 +303,7 @@ impl<'a> Index<'a> {
     }
 
     /// The object's class, followed by any that fit it equally well.
-    fn classes(&self, value: &Value, site: Site<'a>) -> Vec<ClassId> {
+    fn classes(&self, value: &Value, site: Position<'a>) -> Vec<ClassId> {
         if !value.is_object() {
             return Vec::new();
         }
@@ -313,7 +319,7 @@ impl<'a> Index<'a> {
         }
     }
 
-    fn iri_by_site(&self, site: Site<'_>) -> String {
+    fn iri_by_site(&self, site: Position<'_>) -> String {
         let iri = format!("{}/{}", self.nodes[site.parent].iri, self.nodes[site.parent].step(site.key, site.slot));
         match site.position {
             Some(position) => format!("{iri}/{position}"),
@@ -322,8 +328,8 @@ impl<'a> Index<'a> {
     }
 }
 
-/// Whether the object only stands for a link to another.
+/// The id in an object such as `{"@ref": "IT.AGE"}`, which only stands for a link to another.
 pub(super) fn link_target(value: &Value) -> Option<&str> {
-    let is_link = |member: &Member| [reserved::REFERENCE, reserved::TYPE, "studyOID"].contains(&&*member.key);
+    let is_link = |member: &Member| [reserved::REFERENCE, reserved::TYPE, reserved::STUDY].contains(&&*member.key);
     value.text(reserved::REFERENCE).filter(|_| value.members().iter().all(is_link))
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use oxigraph::model::{Literal, LiteralRef};
 
 use crate::model::{Datatype, Range, Schema, Slot};
-use crate::read::{Kind, Value};
+use crate::syntax::{Kind, Value};
 
 pub(super) struct Typed<'a> {
     pub(super) lexical: Cow<'a, str>,
@@ -28,7 +28,7 @@ pub(super) fn fitted<'a>(schema: &Schema, slot: &Slot, value: &'a Value) -> Opti
         }
         Range::Class(_) => None,
     });
-    // Text fits anything, so in a union it has the last say.
+    // Any value can be read as text, so text is chosen only if no other range of the union fits.
     let fits = datatypes.filter_map(|datatype| Some(Typed { lexical: lexical(value, datatype)?, datatype }));
     fits.min_by_key(|typed| typed.datatype == Datatype::String)
 }
@@ -94,7 +94,7 @@ pub(super) fn json(scalar: &Value) -> String {
     }
 }
 
-/// The literal that says all there is in a translated text, if one can.
+/// A translated text as one tagged literal, if it has one translation and nothing else.
 pub(super) fn single_translation(text: &Value) -> Option<Literal> {
     let ([translation], 1) = (text.each("translations"), text.members().len()) else { return None };
     let string =

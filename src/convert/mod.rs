@@ -4,8 +4,6 @@
 
 mod batch;
 mod classify;
-mod concept;
-mod derive;
 mod emit;
 mod graphs;
 mod index;
@@ -15,21 +13,25 @@ mod name;
 mod namesakes;
 mod provenance;
 mod resolve;
-mod usdm_release;
+pub(crate) mod study;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use batch::chunk_size;
-pub(crate) use derive::{REVISION, upgraded};
 use oxigraph::model::NamedNode;
 
-use crate::graph::GraphBuilder;
-use crate::read::{self, Content, Document, Source};
-use crate::study::Origin;
-use crate::text::counted;
-use crate::vocabulary::tg;
-use crate::{Error, Mappings, Model, Result, Study, iri};
+use crate::base::text::counted;
+use crate::convert::study::Origin;
+use crate::model::Schema;
+use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::rdf::iri;
+use crate::rdf::vocabulary::tg;
+use crate::standards::Standard;
+use crate::standards::input::{Content, Input};
+use crate::standards::recognise::likely_release;
+use crate::syntax::{Document, Source};
+use crate::{Error, Mappings, Model, Result, Study};
 
 /// Turns files into [`Study`] graphs. The kind of a file is told from its content.
 ///
@@ -53,8 +55,8 @@ pub struct Converter {
     model: Option<Model>,
 }
 
-/// A document or graph that is read and understood, and waits for its name.
-struct Parsed {
+/// A parsed document or graph. A batch may still change its name, on which its IRIs depend.
+struct UnnamedStudy {
     source: Arc<Source>,
     body: Body,
     name: String,
@@ -63,7 +65,7 @@ struct Parsed {
 
 enum Body {
     Tree(Document, layout::Layout),
-    Graph(graphs::Found),
+    Graph(graphs::InputGraph),
 }
 
 impl Converter {
@@ -99,34 +101,37 @@ impl Converter {
 
     /// Converts a file, or standard input for `-`. For RDF with several graphs, see [`Converter::convert_each`].
     pub fn convert_file(&self, path: impl AsRef<Path>) -> Result<Study> {
-        self.convert_one(Source::open(path.as_ref())?)
+        self.convert_one(Input::open(path.as_ref())?)
     }
 
     /// Converts a file's content. `file` is what provenance and findings call it.
     pub fn convert_bytes(&self, file: &str, bytes: &[u8]) -> Result<Study> {
-        self.convert_one(Source::read(file, bytes)?)
+        self.convert_reader(file, bytes)
     }
 
-    fn convert_one(&self, source: Source) -> Result<Study> {
-        let file = source.file.clone();
-        match <[Parsed; 1]>::try_from(self.parse(source)?) {
+    /// Converts what a reader gives. `file` is what provenance and findings call it.
+    pub fn convert_reader(&self, file: &str, reader: impl std::io::Read) -> Result<Study> {
+        self.convert_one(Input::read(file, reader)?)
+    }
+
+    fn convert_one(&self, input: Input) -> Result<Study> {
+        let file = input.source.file.clone();
+        match <[UnnamedStudy; 1]>::try_from(self.parse(input)?) {
             Ok([only]) => self.finish(only),
             Err(several) => Err(Error::input(format!("holds {} graphs, not one", several.len())).in_file(file)),
         }
     }
 
-    /// Converts a stored source as it was converted when it was loaded. RDF would give nothing new.
+    /// Converts a stored source again, for its line numbers. RDF has none, and gives `None`.
     pub(crate) fn convert_again(&self, source: Source, graph: &NamedNode) -> Result<Option<Study>> {
-        let tree = self.parse(source)?.pop().filter(|parsed| matches!(parsed.body, Body::Tree(..)));
+        let tree = self.parse(source.into())?.pop().filter(|parsed| matches!(parsed.body, Body::Tree(..)));
         Ok(tree.map(|parsed| self.build(parsed, graph.clone())))
     }
 
-    fn parse(&self, mut source: Source) -> Result<Vec<Parsed>> {
-        prepare_for(&source.text);
-        let mut remarks = Vec::new();
-        let content = read::content(&mut source, &mut remarks);
-        let notes = source.omitted.note().into_iter().chain(source.notes.clone()).chain(remarks).collect();
-        let source = Arc::new(source);
+    fn parse(&self, mut input: Input) -> Result<Vec<UnnamedStudy>> {
+        prepare_for(&input.source.text);
+        let content = input.parse();
+        let (notes, source) = (input.notes(), Arc::new(input.source));
         let parsed = content.and_then(|content| match content {
             Content::Tree(document) => Ok(vec![self.parse_tree(&source, document, notes)?]),
             Content::Graphs(quads) => self.parse_graphs(&source, quads),
@@ -134,20 +139,20 @@ impl Converter {
         parsed.map_err(|error| error.in_file(&source.file))
     }
 
-    fn parse_tree(&self, source: &Arc<Source>, mut document: Document, mut notes: Vec<String>) -> Result<Parsed> {
+    fn parse_tree(&self, source: &Arc<Source>, mut document: Document, mut notes: Vec<String>) -> Result<UnnamedStudy> {
         let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())?;
         match &self.model {
             Some(chosen) if Arc::ptr_eq(&chosen.0, &layout.model.0) => {}
             Some(chosen) => {
                 notes.push(format!("read as {}, since {} is of another standard", layout.model.name(), chosen.name()))
             }
-            None => notes.extend(usdm_release::note(&document.root, &layout.model)),
+            None => notes.extend((Standard::of(&layout.model.0).release_note)(&document.root, &layout.model)),
         }
         let name = self.name.clone().unwrap_or_else(|| name::default_name(&document.root, &layout));
-        Ok(Parsed { source: source.clone(), body: Body::Tree(document, layout), name, notes })
+        Ok(UnnamedStudy { source: source.clone(), body: Body::Tree(document, layout), name, notes })
     }
 
-    fn parse_graphs(&self, source: &Arc<Source>, quads: Vec<oxigraph::model::Quad>) -> Result<Vec<Parsed>> {
+    fn parse_graphs(&self, source: &Arc<Source>, quads: Vec<oxigraph::model::Quad>) -> Result<Vec<UnnamedStudy>> {
         let found = graphs::split(quads, source, self.model.as_ref())?;
         match found.len() {
             0 => return Err(Error::input("holds no triples")),
@@ -157,14 +162,14 @@ impl Converter {
             _ => {}
         }
         let mut names = name::Names::default();
-        let parsed = |found: graphs::Found| {
+        let parsed = |found: graphs::InputGraph| {
             let name = self.name.clone().unwrap_or_else(|| names.distinct(&found.name));
-            Parsed { source: source.clone(), name, notes: found.notes.clone(), body: Body::Graph(found) }
+            UnnamedStudy { source: source.clone(), name, notes: found.notes.clone(), body: Body::Graph(found) }
         };
         Ok(found.into_iter().map(parsed).collect())
     }
 
-    fn finish(&self, parsed: Parsed) -> Result<Study> {
+    fn finish(&self, parsed: UnnamedStudy) -> Result<Study> {
         // A graph that has an IRI keeps it, unless it is given a base or another name.
         let own = match &parsed.body {
             Body::Graph(found) if self.base.is_none() && found.name == parsed.name => found.iri.clone(),
@@ -175,7 +180,7 @@ impl Converter {
         Ok(self.build(parsed, iri))
     }
 
-    fn build(&self, Parsed { source, body, name, mut notes }: Parsed, iri: NamedNode) -> Study {
+    fn build(&self, UnnamedStudy { source, body, name, mut notes }: UnnamedStudy, iri: NamedNode) -> Study {
         let (model, graph, places) = match body {
             Body::Graph(found) => (found.model.clone(), found.into_graph(&iri), None),
             Body::Tree(document, layout) => {
@@ -185,16 +190,15 @@ impl Converter {
                     &index::Index::build(&document.root, &layout, iri.as_str(), document.places.len()),
                     &mut builder,
                 );
-                // What follows can use its memory.
+                // Freed now, so that the steps below can reuse the memory.
                 drop(document.root);
                 let schema = &layout.model.0;
-                let graph =
-                    if schema.dialect.strict { derive::add(schema, builder.finish()) } else { builder.finish() };
+                let graph = (Standard::of(schema).derive)(schema, builder.finish());
                 (layout.model, graph, Some(document.places))
             }
         };
         let dialect = model.0.dialect;
-        if let Some(marker) = graph.id(tg::CLASS_STATED).filter(|_| dialect.strict) {
+        if let Some(marker) = graph.id(tg::CLASS_STATED).filter(|_| dialect.states_classes) {
             let untyped = graph.statements().iter().filter(|statement| statement.predicate == marker).count();
             notes.push(format!(
                 "{} without {}: the class is taken from the slot",
@@ -202,28 +206,29 @@ impl Converter {
                 dialect.class_key
             ));
         }
-        Study {
-            name,
-            iri,
-            model,
-            graph,
-            notes,
-            origin: Origin::Converted { source, places, class: self.class.clone() },
-        }
+        let (file, sha256, class) = (source.file.clone(), source.sha256.clone(), self.class.clone());
+        Study { name, iri, model, graph, notes, file, sha256, class, origin: Origin::Converted { source, places } }
     }
+}
+
+/// Counts the changes to what is derived from a graph. Revision 0 printed `10<sup>9</sup>` as 109, for one.
+pub(crate) const REVISION: u32 = 1;
+
+/// A stored graph as today's converter would give it.
+pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {
+    let standard = Standard::of(schema);
+    if revision >= REVISION || standard.derived.iter().all(|property| graph.id(*property).is_none()) {
+        return graph;
+    }
+    (standard.derive)(schema, graph.triples().filter(|triple| !standard.derived.contains(&triple.predicate)).collect())
 }
 
 /// Reads the likely model and its mappings on another core, while the first file is parsed.
 fn prepare_for(text: &str) {
     static STARTED: std::sync::Once = std::sync::Once::new();
     STARTED.call_once(|| {
-        let start = &text.as_bytes()[..text.len().min(1 << 14)];
-        let is_usdm =
-            [&b"instanceType"[..], b"usdmVersion"].iter().any(|mark| memchr::memmem::find(start, mark).is_some());
+        let release = likely_release(text);
         // Any error comes again, to whoever needs the model.
-        rayon::spawn(move || {
-            let _ =
-                Model::built_in(if is_usdm { "usdm-4" } else { "odm2" }).and_then(|model| Mappings::prepare(&model));
-        });
+        rayon::spawn(move || _ = release.model().and_then(|model| Mappings::prepare(&model)));
     });
 }

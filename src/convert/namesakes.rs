@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::index::{DOCUMENT, Node, NodeId};
-use crate::read::Fingerprint;
+use crate::syntax::Fingerprint;
 
 #[derive(Default)]
 pub(super) struct Namesakes<'a> {

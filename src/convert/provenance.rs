@@ -5,9 +5,9 @@ use oxigraph::model::{LiteralRef, NamedNodeRef};
 
 use super::emit::boolean;
 use super::layout::Layout;
-use crate::graph::GraphBuilder;
-use crate::read::{PlaceId, Source};
-use crate::vocabulary::{prov, tg};
+use crate::rdf::graph::GraphBuilder;
+use crate::rdf::vocabulary::{prov, tg};
+use crate::syntax::{PlaceId, Source};
 
 pub(super) fn add(graph: &mut GraphBuilder, graph_iri: &str, source: &Source, layout: &Layout) {
     let (file_iri, conversion_iri) = (format!("{graph_iri}/source"), format!("{graph_iri}/conversion"));

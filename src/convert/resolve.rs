@@ -2,7 +2,7 @@
 
 use super::index::{DOCUMENT, Index, NodeId, link_target};
 use crate::model::Slot;
-use crate::read::{Value, reserved};
+use crate::syntax::{Value, reserved};
 
 pub(super) enum Target {
     ById(NodeId),
@@ -12,14 +12,14 @@ pub(super) enum Target {
 impl Index<'_> {
     pub(super) fn resolve(&self, from: NodeId, slot: &Slot, reference: &str) -> Option<Target> {
         let by_id = |id| self.by_id(from, slot, id);
-        // Ids are opaque, so the exact text has the first say; padding is forgiven after that.
+        // Spaces may be part of an id, so the reference is trimmed only if it names nothing as written.
         (by_id(reference).or_else(|| by_id(reference.trim())).map(Target::ById))
             .or_else(|| self.by_name(from, slot, reference.trim()).map(Target::ByName))
     }
 
     /// The node that a link object means.
     pub(super) fn linked(&self, from: NodeId, slot: Option<&Slot>, link: &Value, id: &str) -> Option<NodeId> {
-        let (kind, study) = (link.text(reserved::TYPE), link.text("studyOID"));
+        let (kind, study) = (link.text(reserved::TYPE), link.text(reserved::STUDY));
         if let (Some(slot), None, None) = (slot, kind, study) {
             return self.by_id(from, slot, id);
         }
@@ -27,7 +27,7 @@ impl Index<'_> {
             let node = &self.nodes[*candidate];
             kind.is_none_or(|kind| {
                 node.element == Some(kind) || node.class.is_some_and(|class| self.schema[class].name == kind)
-            }) && study.is_none_or(|study| node.value.text("studyOID") == Some(study))
+            }) && study.is_none_or(|study| node.qualifier == Some(study))
         };
         let distance = |candidate: &NodeId| self.distance(from, *candidate).unwrap_or(usize::MAX);
         let near = self.with_id(id, Some(self.inner_scope(from))).find(fits);
@@ -43,7 +43,7 @@ impl Index<'_> {
         };
         let near = self.with_id(id, Some(self.inner_scope(from))).filter_map(rank).min().filter(|(is_own, ..)| !is_own);
         let (.., best) = near.or_else(|| self.with_id(id, None).filter_map(rank).min())?;
-        // Of conflicting objects, a key sequence means the one in its own group.
+        // If two items have this id, a key sequence means the one that is in its own dataset.
         let is_rival = |other: &NodeId| self.nodes[*other].conflicts_with == Some(best);
         if self.nodes[best].has_rival {
             return self.children(from, slot).find(is_rival).or(Some(best));
@@ -58,23 +58,14 @@ impl Index<'_> {
             return Some(0);
         }
         if own == DOCUMENT {
-            return Some(if self.has_document(theirs, from) { 1 } else { 2 });
+            let holder = self.nodes[self.nodes[from].parent].value;
+            return Some(if (self.schema.dialect.scope_owns)(self.nodes[theirs].value, holder) { 1 } else { 2 });
         }
         if theirs == DOCUMENT {
             return Some(1);
         }
         // Only an earlier scope can be included, so the chain ends.
         std::iter::successors(Some(own), |scope| self.included(*scope)).position(|scope| scope == theirs)
-    }
-
-    /// A USDM document stands outside the study versions, and its sections refer into the one that lists it.
-    fn has_document(&self, version: NodeId, section: NodeId) -> bool {
-        let (version, document) = (self.nodes[version].value, self.nodes[self.nodes[section].parent].value.text("id"));
-        let mut listed = [version]
-            .into_iter()
-            .chain(version.each("studyDesigns"))
-            .flat_map(|holder| holder.each("documentVersionIds"));
-        listed.any(|id| id.as_text() == document)
     }
 
     /// The earlier scope that `scope` is derived from.
@@ -89,7 +80,7 @@ impl Index<'_> {
         named.all(|other| other == first).then_some(first)
     }
 
-    /// The objects of `from` among which `slot` chooses, if it is a slot that does.
+    /// The objects that a slot such as `keySequence` picks from: those in the `items` of `from`.
     fn children(&self, from: NodeId, slot: &Slot) -> impl Iterator<Item = NodeId> {
         let holder = self.schema.dialect.by_name.iter().find(|(name, _)| *name == slot.name).map(|(_, holder)| *holder);
         let holder = holder.zip(self.nodes[from].class).and_then(|(holder, class)| self.schema[class].slot(holder));

@@ -3,16 +3,16 @@
 use oxigraph::model::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::{IDS, POSITIONS, VALUES};
 use super::tree::{Node, NodeId, Template, Tree, Value};
 use crate::Study;
-use crate::graph::{Graph, TermId, term_language};
-use crate::iri::{XML_NAMESPACES, property_key, split_name};
-use crate::mappings::twin_properties;
-use crate::markup::pieces;
+use crate::mappings::equivalent_properties;
 use crate::model::{Schema, Slot};
-use crate::templates::{REFERENCE, Templates};
-use crate::vocabulary::{KEY, TG, tg};
+use crate::rdf::graph::{Graph, TermId, term_language};
+use crate::rdf::iri::{XML_NAMESPACES, property_key, split_name};
+use crate::rdf::vocabulary::{KEY, TG, tg};
+use crate::standards::comparison::{IDS, POSITIONS, VALUES, slot};
+use crate::standards::usdm::templates::{Reference, Templates};
+use crate::syntax::markup::pieces;
 
 const DEEPEST: usize = 200;
 /// Holds the nodes that nothing else does.
@@ -129,10 +129,13 @@ impl<'a> Builder<'a> {
         let covered: FxHashSet<_> =
             listed.iter().flat_map(|(property, values)| values.iter().map(|(_, value)| (*property, *value))).collect();
         let slots = self.schema.class_of(graph, subject).map_or(&[][..], |class| &self.schema[class].slots);
-        let twins: Vec<_> =
-            slots.iter().flat_map(|slot| twin_properties(slot)).filter_map(|twin| graph.id(twin)).collect();
+        let equivalents: Vec<_> = slots
+            .iter()
+            .flat_map(|slot| equivalent_properties(slot))
+            .filter_map(|equivalent| graph.id(equivalent))
+            .collect();
         let mut values = Vec::new();
-        for one in graph.about(subject).iter().filter(|one| !twins.contains(&one.predicate)) {
+        for one in graph.about(subject).iter().filter(|one| !equivalents.contains(&one.predicate)) {
             let mut entries = listed.remove(&one.predicate).unwrap_or_default();
             entries.sort_by_key(|(position, _)| *position);
             values.extend(entries.into_iter().map(|(_, value)| (one.predicate, value)));
@@ -151,7 +154,7 @@ impl<'a> Builder<'a> {
             return Some(if is_link { Value::Link(node) } else { Value::Child(node) });
         }
         // Producers write "" and {} for what they do not give, but an empty value to compare with is meant.
-        if text.is_empty() && key != "checkValues" || !term.is_literal() && text.starts_with(self.graph_iri) {
+        if text.is_empty() && key != slot::CHECK_VALUES || !term.is_literal() && text.starts_with(self.graph_iri) {
             return None;
         }
         let may_be_id = is_reference || is_id_key || self.graph.text(property).starts_with(KEY);
@@ -160,7 +163,7 @@ impl<'a> Builder<'a> {
         Some(match self.by_id.get(text).filter(|_| may_be_id) {
             Some(&target) if slot.is_none() && is_id_key => Value::Link(target),
             Some(&target) => Value::Mention { written, target },
-            None if text.contains(REFERENCE) => Value::Template(Box::new(self.template(owner, written))),
+            None if Reference::may_be_in(text) => Value::Template(Box::new(self.template(owner, written))),
             None => Value::Text(written),
         })
     }
@@ -171,14 +174,14 @@ impl<'a> Builder<'a> {
         for (text, tag) in pieces(&written) {
             skeleton += text;
             let Some(tag) = tag else { continue };
-            let target = || match self.templates.referent(tag, version) {
+            let target = |reference: &Reference<'_>| match self.templates.referent(reference, version) {
                 Some((node, _)) => self.index.get(&node),
-                None => self.by_id.get(tag.attribute("id")?.as_str()),
+                None => self.by_id.get(reference.id.as_str()),
             };
-            match (tag.name() == REFERENCE).then(target).flatten() {
-                Some(target) => {
+            match Reference::of(tag).and_then(|reference| Some((target(&reference)?, reference))) {
+                Some((target, Reference { class, attribute, .. })) => {
                     targets.push(*target);
-                    skeleton += &format!("<{REFERENCE} {:?} {:?}>", tag.attribute("klass"), tag.attribute("attribute"));
+                    skeleton += &format!("<{} {class:?} {attribute:?}>", tag.name());
                 }
                 None => skeleton.extend(["<", tag.0, ">"]),
             }
@@ -207,7 +210,7 @@ impl Tree {
         }
         for (key, values) in &mut attributes {
             self.drop_positions(values);
-            if key == "ItemRef" {
+            if key == slot::ITEM_REF {
                 self.drop_repeated_uses(values);
             }
         }
@@ -245,10 +248,10 @@ impl Tree {
     fn drop_repeated_uses(&mut self, values: &mut Vec<Value>) {
         values.retain(|value| {
             let Some(node) = value.child().map(|child| &mut self.nodes[child]) else { return true };
-            if !matches!(node.values("ItemOID"), [Value::Link(_)]) {
+            if !matches!(node.values(slot::ITEM_OID), [Value::Link(_)]) {
                 return true;
             }
-            node.attributes.shift_remove("Mandatory");
+            node.attributes.shift_remove(slot::MANDATORY);
             node.attributes.len() > 1
         });
     }

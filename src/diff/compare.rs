@@ -7,12 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matching::{Matches, matches, moved};
 use super::pairing::Pairing;
-use super::terms::{CHAIN_LINKS, PARTS};
 use super::tree::{NodeId, Tree, Value};
 use super::{Change, ChangeKind};
-use crate::text::counted;
+use crate::base::text::counted;
+use crate::standards::comparison::{CHAIN_LINKS, PARTS, class, slot};
+use crate::standards::usdm::templates::tag_names;
 
-const RELEASE: &str = "codeSystemVersion";
+const RELEASE: &str = slot::CODE_SYSTEM_VERSION;
 const OLD: usize = 0;
 const NEW: usize = 1;
 
@@ -104,12 +105,14 @@ impl<'a> Comparer<'a> {
                 match value {
                     Value::Child(child) if self.trees[side][*child].is_value => values[side].push(value),
                     Value::Child(_) => came_or_went.push(value),
-                    Value::Link(_) if key == "activityIds" => came_or_went.push(value),
+                    Value::Link(_) if key == slot::ACTIVITY_IDS => came_or_went.push(value),
                     // A link to what was added or removed is part of that change, unless another takes its place.
                     Value::Link(target)
-                        if is_gone(target) && (side == OLD && found.only_new.is_empty() || key == "criterionIds") => {}
+                        if is_gone(target)
+                            && (side == OLD && found.only_new.is_empty() || key == slot::CRITERION_IDS) => {}
                     Value::Link(target)
-                        if is_gone(target) && ["defaultConditionId", "nextId", "previousId"].contains(&key) =>
+                        if is_gone(target)
+                            && [slot::DEFAULT_CONDITION_ID, slot::NEXT_ID, slot::PREVIOUS_ID].contains(&key) =>
                     {
                         return;
                     }
@@ -153,7 +156,7 @@ impl<'a> Comparer<'a> {
             return;
         };
         let is_part = PARTS.contains(&tree[node].class.as_str())
-            || tree[node].class == "Condition" && tree[node].name().is_none();
+            || tree[node].class == class::CONDITION && tree[node].name().is_none();
         let users = &tree[node].referrers;
         if !(is_part
             && !users.is_empty()
@@ -164,9 +167,10 @@ impl<'a> Comparer<'a> {
             self.changes.push(change(kind, tree, node, Some(owner)));
         }
         // What is done at a visit comes and goes with it.
-        let instances = tree[node].values("instances").iter().filter_map(Value::child);
+        let instances = tree[node].values(slot::INSTANCES).iter().filter_map(Value::child);
         for instance in [node].into_iter().chain(instances) {
-            let cells = tree[instance].values("activityIds").iter().map(|one| schedule_cell(kind, tree, instance, one));
+            let cells =
+                tree[instance].values(slot::ACTIVITY_IDS).iter().map(|one| schedule_cell(kind, tree, instance, one));
             self.changes.extend(cells);
         }
     }
@@ -210,9 +214,7 @@ impl<'a> Comparer<'a> {
         // A dictionary's parameter matters through the texts that print it.
         let tag = tree[owner].text("tag").filter(|_| key == "reference");
         let prints = |user: &NodeId| {
-            let mut tags =
-                crate::markup::pieces(tree[*user].text("text").unwrap_or_default()).filter_map(|(_, tag)| tag);
-            tags.any(|one| one.name() == crate::templates::TAG && one.attribute("name").as_deref() == tag)
+            tag_names(tree[*user].text("text").unwrap_or_default()).any(|name| Some(name.as_str()) == tag)
         };
         let users = tag.and(tree[owner].parent).into_iter().flat_map(|dictionary| &tree[dictionary].referrers).copied();
         let users: Vec<_> = users.filter(prints).collect();
@@ -250,7 +252,7 @@ impl<'a> Comparer<'a> {
 
 /// An activity at a visit.
 fn schedule_cell(kind: ChangeKind, tree: &Tree, instance: NodeId, activity: &Value) -> Change {
-    let visit = tree[instance].values("encounterId").first();
+    let visit = tree[instance].values(slot::ENCOUNTER_ID).first();
     Change {
         what: "schedule cell".to_owned(),
         name: tree.show(activity),
@@ -275,7 +277,7 @@ fn words(trees: [&Tree; 2], values: &[Vec<&Value>; 2]) -> [Option<String>; 2] {
     // A code's short form has its code and decode, so any other field that differs is added.
     let plain = |side: usize, value: &Value| {
         let is_hidden = |field: &(String, &str)| {
-            let is_shown = ["code", "decode", "value"].contains(&field.0.rsplit('.').next().unwrap_or_default());
+            let is_shown = ["code", slot::DECODE, "value"].contains(&field.0.rsplit('.').next().unwrap_or_default());
             !values[1 - side].is_empty()
                 && !fields[1 - side].contains(field)
                 && (!is_shown || field.0.contains("Aliases"))
@@ -296,7 +298,11 @@ fn words(trees: [&Tree; 2], values: &[Vec<&Value>; 2]) -> [Option<String>; 2] {
             .map(|(path, text)| format!("{path}: {text}"))
             .collect::<Vec<_>>()
             .join("; "),
-        other => trees[side].show(other),
+        other => {
+            let targets =
+                other.targets().iter().map(|target| format!(" [refers to {}]", trees[side].show_fully(*target)));
+            trees[side].show(other) + &targets.collect::<String>()
+        }
     };
     Some(put(&plain)).filter(|[before, after]| before != after).unwrap_or_else(|| put(&exact))
 }

@@ -7,7 +7,6 @@ mod excerpt;
 mod matching;
 mod naming;
 mod pairing;
-mod terms;
 mod tree;
 
 use std::fmt;
@@ -16,7 +15,8 @@ use digests::Digests;
 pub(crate) use excerpt::excerpts;
 use serde::Serialize;
 
-use crate::wording::shortened;
+use crate::base::wording::shortened;
+use crate::standards::Standard;
 use crate::{Error, Result, Study};
 
 /// What happened to a thing.
@@ -75,7 +75,7 @@ impl Study {
         if let Some(plain) = [self, other].into_iter().find(|study| !study.model.0.has_classes()) {
             return Err(Error::usage("is RDF that follows no model, so it cannot be compared").in_file(plain.file()));
         }
-        if self.model.0.dialect.document_class != other.model.0.dialect.document_class {
+        if Standard::of(&self.model.0) != Standard::of(&other.model.0) {
             let (a, b) = (self.model_name(), other.model_name());
             return Err(Error::usage(format!("a study in {a} cannot be compared with one in {b}"))
                 .with_hint("`trialgraph query trace` follows a protocol into its datasets"));

@@ -1,8 +1,8 @@
 //! Nodes and values in the words by which a person knows them.
 
-use super::terms::{CONTAINERS, KNOWN_BY_USE, WORDS};
 use super::tree::{NodeId, Tree, Value};
-use crate::wording::shortened;
+use crate::base::wording::shortened;
+use crate::standards::comparison::{CONTAINERS, KNOWN_BY_USE, WORDS, class, slot};
 
 const LONGEST_NAME: usize = 80;
 /// How many links are followed to put a nameless thing in words, or to find what uses it.
@@ -33,7 +33,7 @@ impl Tree {
     pub(super) fn kind(&self, node: NodeId) -> String {
         let class = self[node].class.as_str();
         let known = |name: &str| WORDS.iter().find(|(known, _)| *known == name).map(|(_, words)| (*words).to_owned());
-        let group_type = self[node].text("type").filter(|_| class == "ItemGroup").and_then(known);
+        let group_type = self[node].text("type").filter(|_| class == class::ITEM_GROUP).and_then(known);
         group_type
             .or_else(|| known(class))
             .unwrap_or_else(|| if class.is_empty() { "element".to_owned() } else { in_words(class) })
@@ -42,8 +42,8 @@ impl Tree {
     /// A node's name, with its label if that says more, and the condition under which it applies.
     pub(super) fn title(&self, node: NodeId) -> String {
         let title = self.title_within(node, STEPS);
-        let conditions = self.titles(node, "applicableWhen", " or ", STEPS);
-        if conditions.is_empty() || self[node].class == "Analysis" {
+        let conditions = self.titles(node, slot::APPLICABLE_WHEN, " or ", STEPS);
+        if conditions.is_empty() || self[node].class == class::ANALYSIS {
             title
         } else {
             format!("{title} where {conditions}")
@@ -54,10 +54,10 @@ impl Tree {
         let node = &self[index];
         let label = node.text("label").filter(|label| Some(*label) != node.name());
         // A comment has no name but its text, whose first words are enough.
-        let longest = if node.class == "Comment" { LONGEST_NAME / 2 } else { LONGEST_NAME };
+        let longest = if node.class == class::COMMENT { LONGEST_NAME / 2 } else { LONGEST_NAME };
         let short = |text| shortened(text, longest).split_whitespace().collect::<Vec<_>>().join(" ");
-        let is_condition = ["WhereClause", "RangeCheck"].contains(&node.class.as_str())
-            || !node.values("rangeChecks").is_empty() && node.class == "Condition";
+        let is_condition = [class::WHERE_CLAUSE, class::RANGE_CHECK].contains(&node.class.as_str())
+            || !node.values(slot::RANGE_CHECKS).is_empty() && node.class == class::CONDITION;
         match (node.name(), label) {
             _ if is_condition && let Some(words) = self.condition(index, steps) => words,
             (Some(name), Some(label)) => format!("{} ({})", short(name), short(label)),
@@ -86,11 +86,11 @@ impl Tree {
     /// `PARAM IN (Weight, Height) and AVISIT EQ Baseline`.
     fn condition(&self, index: NodeId, steps: usize) -> Option<String> {
         let node = &self[index];
-        let values: Vec<_> = node.values("checkValues").iter().filter_map(Value::written).take(20).collect();
+        let values: Vec<_> = node.values(slot::CHECK_VALUES).iter().filter_map(Value::written).take(20).collect();
         let values = if values.len() > 1 { format!("({})", values.join(", ")) } else { values.concat() };
         let item = node.values("item").first().and_then(|item| item.written().or_else(|| self[item.node()?].name()));
-        let check = [item.unwrap_or_default(), node.text("comparator").unwrap_or_default(), &values].join(" ");
-        let inner = ["conditions", "rangeChecks"].map(|key| self.titles(index, key, " and ", steps));
+        let check = [item.unwrap_or_default(), node.text(slot::COMPARATOR).unwrap_or_default(), &values].join(" ");
+        let inner = [slot::CONDITIONS, slot::RANGE_CHECKS].map(|key| self.titles(index, key, " and ", steps));
         let parts: Vec<_> =
             inner.iter().map(String::as_str).chain([check.trim()]).filter(|part| !part.is_empty()).collect();
         (!parts.is_empty()).then(|| shortened(&parts.join(" and "), 2 * LONGEST_NAME))
@@ -110,8 +110,9 @@ impl Tree {
         let users = self.is_known_by_use(outermost).then(|| self.user(outermost, STEPS)).flatten();
         // The code list Sex needs no "for SEX".
         let name = self[outermost].name().unwrap_or_default().to_lowercase();
-        let users = users
-            .filter(|user| self[outermost].class != "CodeList" || user.to_lowercase().split(' ').next() != Some(&name));
+        let users = users.filter(|user| {
+            self[outermost].class != class::CODE_LIST || user.to_lowercase().split(' ').next() != Some(&name)
+        });
         match (titles.is_empty(), users) {
             (true, None) => None,
             (true, Some(words)) => Some(Whereabouts { preposition: "for", words }),
@@ -141,7 +142,7 @@ impl Tree {
     }
 
     fn is_known_by_use(&self, node: NodeId) -> bool {
-        KNOWN_BY_USE.contains(&self[node].class.as_str()) || self[node].class == "CodeList"
+        KNOWN_BY_USE.contains(&self[node].class.as_str()) || self[node].class == class::CODE_LIST
     }
 
     /// The first variable, dataset or the like that uses a definition, directly or through other definitions.
@@ -155,7 +156,7 @@ impl Tree {
             // A reference to pages of a document repeats the document's name.
             Some((referrer, _)) => self.path(
                 chain(referrer)
-                    .filter(|node| self[*node].class != self[definition].class || self[*node].class == "Item"),
+                    .filter(|node| self[*node].class != self[definition].class || self[*node].class == class::ITEM),
             ),
             None => others.find_map(|(_, outermost)| self.user(outermost, steps - 1))?,
         };
@@ -169,12 +170,16 @@ impl Tree {
         let node = &self[index];
         let part = |key: &&str| node.values(key).first().filter(|_| node.is_value).map(|part| self.show(part));
         let words = |keys: &[&str], between| keys.iter().filter_map(part).collect::<Vec<_>>().join(between);
-        match (node.class.as_str(), node.text("code"), node.text("decode")) {
-            ("Code" | "Coding", Some(code), Some(decode)) => format!("{decode} ({code})"),
-            ("Code" | "Coding", Some(code), _) => code.to_owned(),
-            ("AliasCode" | "Quantity", ..) if node.is_value => words(&["standardCode", "value", "unit"], " "),
-            ("Range", ..) if node.is_value => {
-                format!("{} {}", words(&["minValue", "maxValue"], " to "), words(&["unit"], "")).trim_end().to_owned()
+        match (node.class.as_str(), node.text("code"), node.text(slot::DECODE)) {
+            (class::CODE | class::CODING, Some(code), Some(decode)) => format!("{decode} ({code})"),
+            (class::CODE | class::CODING, Some(code), _) => code.to_owned(),
+            (class::ALIAS_CODE | class::QUANTITY, ..) if node.is_value => {
+                words(&[slot::STANDARD_CODE, "value", slot::UNIT], " ")
+            }
+            (class::RANGE, ..) if node.is_value => {
+                format!("{} {}", words(&[slot::MIN_VALUE, slot::MAX_VALUE], " to "), words(&[slot::UNIT], ""))
+                    .trim_end()
+                    .to_owned()
             }
             _ => Some(self.title(index))
                 .filter(|title| !title.is_empty())

@@ -9,8 +9,8 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::digests::Digests;
-use super::terms::{DISTINCTIVE, KNOWN_BY_USE};
 use super::tree::{NodeId, Value};
+use crate::standards::comparison::{DISTINCTIVE, KNOWN_BY_USE, class};
 
 /// A value that more things than this have says nothing about which is which. It also keeps the search linear.
 const COMMON: usize = 24;
@@ -70,7 +70,7 @@ impl<'a> Pairing<'a> {
         self.pair_by(siblings, |study, node| study.tree[node].name());
         self.pair_by(siblings, |study, node| {
             let class = study.tree[node].class.as_str();
-            let is_known_by_use = KNOWN_BY_USE.contains(&class) && class != "Item";
+            let is_known_by_use = KNOWN_BY_USE.contains(&class) && class != class::ITEM;
             (is_known_by_use && study.users[node] != 0).then_some((class, study.users[node]))
         });
         self.pair_by(siblings, |study, node| Some(study.tree.title(node)).filter(|title| !title.is_empty()));
@@ -134,8 +134,16 @@ impl<'a> Pairing<'a> {
         };
         // A title or an identifier is known by its type.
         let mut distinctive = DISTINCTIVE.iter().chain(a.values("name").is_empty().then_some(&"type"));
+        let holds_same_part = || {
+            let parts = |study: &'a Digests<'a>, node: NodeId| {
+                let children = study.tree[node].all_values().filter_map(|(_, value)| value.child());
+                children.filter(|child| study.tree[*child].name().is_some()).map(|child| study.content[child])
+            };
+            let theirs: FxHashSet<_> = parts(self.new, new).collect();
+            parts(self.old, old).any(|part| theirs.contains(&part))
+        };
         a.class == b.class
-            && (a.name().is_none() && percent_alike >= 50
+            && (percent_alike >= 50 && (a.name().is_none() || holds_same_part())
                 || percent_alike >= 30 && distinctive.any(shares)
                 || percent_alike >= 85)
     }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::terms::{NAMES, ORDERED};
+use crate::standards::comparison::{NAMES, ORDERED, slot};
 
 /// A node's place in [`Tree::nodes`]. The document is node 0.
 pub(super) type NodeId = usize;
@@ -124,9 +124,9 @@ impl Node {
     pub(super) fn is_ordered(&self, key: &str) -> bool {
         match key {
             // A dataset's value lists follow its variables, but a form's sections have an order of their own.
-            "slices" => self.text("type") != Some("Table"),
-            "ItemGroupRef" => self.values("slices").is_empty(),
-            "ItemRef" | "WhereClauseRef" | "DocumentRef" | "PDFPageRef" => false,
+            slot::SLICES => self.text("type") != Some("Table"),
+            slot::ITEM_GROUP_REF => self.values(slot::SLICES).is_empty(),
+            slot::ITEM_REF | slot::WHERE_CLAUSE_REF | slot::DOCUMENT_REF | slot::PDF_PAGE_REF => false,
             _ => ORDERED.contains(&key) || key.starts_with(char::is_uppercase) && key.ends_with("Ref"),
         }
     }

@@ -1,17 +1,19 @@
-//! The way back: USDM or ODM2 JSON, from the triples alone.
+//! Rebuilds USDM or ODM2 JSON from the triples alone.
 
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::value::RawValue;
 
-use crate::graph::{Graph, TermId, term_language};
+use crate::base::limits;
 use crate::model::{Class, ROOT_SLOT, Schema, Slot};
-use crate::read::{limits, reserved};
-use crate::vocabulary::{TG, prov, tg};
-use crate::{Error, Result, Study, iri};
+use crate::rdf::graph::{Graph, TermId, term_language};
+use crate::rdf::iri;
+use crate::rdf::vocabulary::{TG, prov, tg};
+use crate::syntax::reserved;
+use crate::{Error, Result, Study};
 
-/// An object that several hold is written in each, which must not multiply a graph without bound.
+/// An object with several parents is written under each, so the JSON is limited to this many times the graph.
 const GROWTH: usize = 100;
 
 enum Json {
@@ -41,7 +43,14 @@ fn raw(json: &str) -> Option<Json> {
     RawValue::from_string(json.to_owned()).ok().map(Json::Raw)
 }
 
-pub(crate) fn rebuild(study: &Study) -> Result<String> {
+impl Study {
+    /// The study as USDM or ODM2 JSON, rebuilt from its triples alone.
+    pub fn to_json(&self) -> Result<String> {
+        rebuild(self)
+    }
+}
+
+fn rebuild(study: &Study) -> Result<String> {
     let graph = &study.graph;
     let Some(document) = graph.id(&study.iri).filter(|document| graph.object(*document, tg::MODEL).is_some()) else {
         return Err(
@@ -119,21 +128,21 @@ impl<'a> Builder<'a> {
     fn class_member(&self, node: TermId, class: Option<&Class>) -> Option<(String, Json)> {
         let dialect = self.schema.dialect;
         let Some(class) = class else { return Some((reserved::TYPE.to_owned(), text(self.literal(node, rdf::TYPE)?))) };
-        let is_stated = self.literal(node, tg::CLASS_STATED).map_or(dialect.strict, |stated| stated == "true");
+        let is_stated = self.literal(node, tg::CLASS_STATED).map_or(dialect.states_classes, |stated| stated == "true");
         let name = self
             .literal(node, tg::UNKNOWN_CLASS)
             .or((is_stated && class.iri != dialect.document_class).then_some(&class.name))?;
         Some((dialect.class_key.to_owned(), text(name)))
     }
 
-    /// The node's properties with their values in order. The direct triples decide what there is; entries, its order.
+    /// The node's properties with their values. The direct triples give the values, and list entries their order.
     fn properties(&self, node: TermId, class: Option<&Class>) -> Vec<(TermId, Vec<Item<'a>>)> {
         let graph = self.graph;
         let is_slot = |property| class.is_some_and(|class| class.slot_with_iri(graph.text(property)).is_some());
         let about = graph.about(node);
         let in_slots: FxHashSet<_> = about.iter().filter(|one| is_slot(one.predicate)).map(|one| one.object).collect();
         // A mapping writes a slot's value with an outside property too.
-        let is_twin =
+        let is_equivalent =
             |property, value| !is_slot(property) && !graph.text(property).starts_with(TG) && in_slots.contains(&value);
 
         let mut listed: FxHashMap<TermId, Vec<Item<'a>>> = FxHashMap::default();
@@ -161,7 +170,7 @@ impl<'a> Builder<'a> {
         let covered: FxHashSet<_> =
             listed.iter().flat_map(|(property, items)| items.iter().map(|item| (*property, item.value))).collect();
         let mut order = Vec::new();
-        for one in about.iter().filter(|one| !is_twin(one.predicate, one.object)) {
+        for one in about.iter().filter(|one| !is_equivalent(one.predicate, one.object)) {
             order.push(one.predicate);
             let is_translation = with_texts.contains(&one.predicate) && term_language(graph.term(one.object)).is_some();
             if !is_translation && !covered.contains(&(one.predicate, one.object)) {
@@ -192,7 +201,7 @@ impl<'a> Builder<'a> {
             && ![tg::ITEM.as_str(), tg::OCCURRENCE.as_str()].contains(&iri);
         let is_provenance =
             self.open.len() == 1 && [prov::WAS_DERIVED_FROM.as_str(), prov::WAS_GENERATED_BY.as_str()].contains(&iri);
-        let reserved = reserved::PROPERTIES
+        let reserved = crate::rdf::vocabulary::RESERVED_PROPERTIES
             .iter()
             .find(|(_, property)| property.as_str() == iri)
             .map(|(key, _)| (*key).to_owned());

@@ -1,23 +1,21 @@
 //! From graphs to RDF files.
 
-mod format;
-pub(crate) mod json;
-mod lines;
-pub(crate) mod nested;
-mod syntax;
+mod document;
+mod json;
+#[cfg(feature = "sophia")]
+mod sophia;
 
 use std::io::Write;
 
-pub use format::Format;
 use oxigraph::model::{NamedNode, Triple};
 use rustc_hash::FxHashSet;
-pub(crate) use syntax::{KeepReturns, Serializer, prefixable, prefixes_for, refuse_in_xml, write_graph};
 
-use crate::graph::{Graph, term_text};
-use crate::mappings::Mapped;
-use crate::study::{DistinctGraphs, Identity};
-use crate::vocabulary::{PREFIXES, tg};
-use crate::{MappingMode, Mappings, Result, Study};
+use crate::convert::study::{DistinctGraphs, Identity};
+use crate::mappings::MappedGraph;
+use crate::rdf::graph::{Graph, term_text};
+use crate::rdf::vocabulary::{PREFIXES, tg};
+use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::{Format, MappingMode, Mappings, Result, Study};
 
 /// Writes studies as RDF. The same studies always give the same bytes.
 ///
@@ -76,9 +74,9 @@ impl Exporter {
 
     /// Does the work for one study, so that many can be done on all cores and need not stay in memory.
     pub fn prepare(&self, study: &Study) -> Result<ExportPart> {
-        let mapped = Mapped::new(study, self.mode, &self.mappings)?;
+        let mapped = MappedGraph::new(&study.graph, &study.model, self.mode, &self.mappings)?;
         let content = if self.format.concatenates() {
-            Content::Written(syntax::document(self.format, study, &mapped)?)
+            Content::Written(document::document(self.format, study, &mapped)?)
         } else {
             Content::Graph(study.iri.clone(), Box::new(mapped.triples().collect()))
         };
@@ -113,12 +111,8 @@ impl Exporter {
             let iris = mappings.iter().flat_map(|triple| {
                 [triple.subject.as_ref().into(), triple.predicate.as_ref().into(), triple.object.as_ref()]
             });
-            serializer = Serializer::new(
-                self.format,
-                &syntax::prefixes_for(self.format, iris.filter_map(prefixable), &[]),
-                None,
-                out,
-            )?;
+            serializer =
+                Serializer::new(self.format, &prefixes_for(self.format, iris.filter_map(prefixable), &[]), None, out)?;
         } else {
             serializer = Serializer::new(self.format, PREFIXES, None, out)?;
             for content in &mut contents {

@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::network::Link;
 use super::{Mappings, Relation};
-use crate::graph::{Graph, Statement, TermId, term_text, triple_of};
 use crate::model::{ClassId, Schema, Slot};
-use crate::vocabulary::{self, ODM, USDM, skos};
-use crate::{Result, Study};
+use crate::rdf::graph::{Graph, Statement, TermId, term_text, triple_of};
+use crate::rdf::vocabulary::{self, skos};
+use crate::standards::Standard;
+use crate::{Model, Result};
 
 /// How much of the mappings an output holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -55,7 +56,7 @@ const TEXT_PROPERTIES: [&str; 24] = [
 ];
 
 /// A study's graph together with what the mappings add.
-pub(crate) struct Mapped<'a> {
+pub(crate) struct MappedGraph<'a> {
     graph: &'a Graph,
     /// By the class's term in the graph.
     additions: FxHashMap<TermId, Additions>,
@@ -68,25 +69,25 @@ pub(crate) struct Mapped<'a> {
 #[derive(Default)]
 struct Additions {
     types: Vec<TermId>,
-    twins: Vec<Twin>,
+    equivalents: Vec<EquivalentProperty>,
 }
 
 /// An outside property that says what a slot says.
-struct Twin {
+struct EquivalentProperty {
     slot: TermId,
     property: TermId,
     is_preferred_label: bool,
     takes_text: bool,
 }
 
-impl<'a> Mapped<'a> {
-    pub(crate) fn new(study: &'a Study, mode: MappingMode, mappings: &Mappings) -> Result<Self> {
-        let (graph, schema) = (&study.graph, &*study.model.0);
+impl<'a> MappedGraph<'a> {
+    pub(crate) fn new(graph: &'a Graph, model: &Model, mode: MappingMode, mappings: &Mappings) -> Result<Self> {
+        let schema = &*model.0;
         let mut mapped = Self { graph, additions: FxHashMap::default(), iris: Vec::new(), vocabulary: Vec::new() };
         if mode == MappingMode::None {
             return Ok(mapped);
         }
-        let network = mappings.network_for(&study.model)?;
+        let network = mappings.network_for(model)?;
         // A user's set may have our term on either side.
         let applies = |link: &Link<'_>| !link.inverted || link.set.text.is_some();
         let class_links = |class: ClassId| network.links(schema[class].iri.as_str()).filter(applies);
@@ -99,7 +100,7 @@ impl<'a> Mapped<'a> {
                 for link in network.attribute_links(schema, class, slot).into_iter().filter(applies) {
                     mapped.vocabulary.push(link.triple().into_owned());
                     if link.relation == Relation::Exact && is_rdf_property(link.to) {
-                        additions.twins.push(Twin {
+                        additions.equivalents.push(EquivalentProperty {
                             slot: property,
                             property: mapped.id(link.to),
                             is_preferred_label: link.to == skos::PREF_LABEL.as_str(),
@@ -109,21 +110,20 @@ impl<'a> Mapped<'a> {
                 }
             }
             // A preferred label must be known before an alternative one, which may not repeat it.
-            additions.twins.sort_by_key(|twin| !twin.is_preferred_label);
+            additions.equivalents.sort_by_key(|equivalent| !equivalent.is_preferred_label);
             for link in schema[class]
                 .lineage
                 .iter()
                 .filter(|_| mode == MappingMode::Types)
                 .flat_map(|ancestor| class_links(*ancestor))
             {
-                let is_outside =
-                    ![ODM, USDM].iter().any(|own| link.to.starts_with(own)) && schema.class_with_iri(link.to).is_none();
+                let is_outside = Standard::of_term(link.to).is_none() && schema.class_with_iri(link.to).is_none();
                 let is_new = !additions.types.iter().any(|known| term_text(mapped.term(*known)) == link.to);
                 if matches!(link.relation, Relation::Exact | Relation::Broad) && is_outside && is_new {
                     additions.types.push(mapped.id(link.to));
                 }
             }
-            if !additions.types.is_empty() || !additions.twins.is_empty() {
+            if !additions.types.is_empty() || !additions.equivalents.is_empty() {
                 mapped.additions.insert(term, additions);
             }
         }
@@ -151,7 +151,7 @@ impl<'a> Mapped<'a> {
 
     /// The IRIs that may occur in the triples, for choosing prefixes.
     pub(crate) fn iris(&self) -> impl Iterator<Item = &str> {
-        self.graph.terms().filter_map(crate::export::prefixable).chain(self.iris.iter().map(String::as_str))
+        self.graph.terms().filter_map(crate::rdf::write::prefixable).chain(self.iris.iter().map(String::as_str))
     }
 
     /// The triples about these subjects.
@@ -177,14 +177,16 @@ impl<'a> Mapped<'a> {
             return Vec::new();
         };
         let mut added: Vec<_> = additions.types.iter().map(|class| [subject, type_property, *class]).collect();
-        for twin in &additions.twins {
+        for equivalent in &additions.equivalents {
             let earlier = added.len();
-            for statement in self.graph.about(subject).iter().filter(|statement| statement.predicate == twin.slot) {
-                let ids = [subject, twin.property, statement.object];
-                let rivals = if twin.is_preferred_label { &added[..] } else { &added[..earlier] };
+            for statement in self.graph.about(subject).iter().filter(|statement| statement.predicate == equivalent.slot)
+            {
+                let ids = [subject, equivalent.property, statement.object];
+                let rivals = if equivalent.is_preferred_label { &added[..] } else { &added[..earlier] };
                 let is_excluded =
                     |rival: &_| self.triple(*rival).zip(self.triple(ids)).is_some_and(|(a, b)| excludes(a, b));
-                if self.graph.term(statement.object).is_literal() == twin.takes_text && !rivals.iter().any(is_excluded)
+                if self.graph.term(statement.object).is_literal() == equivalent.takes_text
+                    && !rivals.iter().any(is_excluded)
                 {
                     added.push(ids);
                 }
@@ -201,7 +203,7 @@ fn is_rdf_property(iri: &str) -> bool {
 }
 
 /// The outside properties that the model has a slot written with too.
-pub(crate) fn twin_properties(slot: &Slot) -> impl Iterator<Item = NamedNodeRef<'_>> {
+pub(crate) fn equivalent_properties(slot: &Slot) -> impl Iterator<Item = NamedNodeRef<'_>> {
     let exact = slot
         .mappings
         .iter()

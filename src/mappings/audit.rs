@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::atlas::{Atlas, Term};
 use super::network::{Link, Path};
+use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation};
-use crate::wording::similar;
+use crate::base::wording::similar;
 use crate::{Model, Result};
 
 const VOCABULARIES: &str = include_str!("vocabularies.txt");
@@ -29,19 +29,19 @@ pub struct MappingFault {
 impl Mappings {
     /// Terms that their vocabulary lacks, near misses, self-mappings, and contradictions after chaining.
     pub fn audit(&self) -> Result<Vec<MappingFault>> {
-        let atlas = self.atlas()?;
-        let misspellings = atlas.misspellings();
+        let term_index = self.term_index()?;
+        let misspellings = term_index.misspellings();
         let mut faults = BTreeSet::new();
-        for term in atlas.network.terms() {
+        for term in term_index.network.terms() {
             let mut report = |kind: &str, message, sources: Vec<String>| {
                 let sources = sources.into_iter().collect::<BTreeSet<_>>().into_iter().collect();
-                faults.insert(MappingFault { kind: kind.to_owned(), term: atlas.curie(term), message, sources });
+                faults.insert(MappingFault { kind: kind.to_owned(), term: term_index.curie(term), message, sources });
             };
-            let sets = || atlas.network.links(term).map(|link| link.set.name.clone()).collect();
+            let sets = || term_index.network.links(term).map(|link| link.set.name.clone()).collect();
             if let Some((_, right)) = misspellings.iter().find(|(wrong, _)| *wrong == term) {
-                report("near-miss", format!("probably stands for {}", atlas.curie(right)), sets());
-            } else if let Some(known) = atlas.lacking(term) {
-                let (prefix, local) = atlas.split(term);
+                report("near-miss", format!("probably stands for {}", term_index.curie(right)), sets());
+            } else if let Some(known) = term_index.lacking(term) {
+                let (prefix, local) = term_index.split(term);
                 let same_kind = known.into_iter().filter(|name| name.contains('/') == local.contains('/'));
                 let hint = similar(local, same_kind)
                     .first()
@@ -49,23 +49,23 @@ impl Mappings {
                     .unwrap_or_default();
                 report("missing-term", format!("{prefix} has no such term{hint}"), sets());
             }
-            for link in atlas.network.links(term).filter(|link| link.to == term) {
+            for link in term_index.network.links(term).filter(|link| link.to == term) {
                 report("self-mapping", format!("{} itself", link.relation.in_words()), vec![link.set.name.clone()]);
             }
-            let paths = atlas.paths(term);
+            let paths = term_index.paths(term);
             for (index, a) in paths.iter().enumerate().filter(|(_, path)| term < path.to) {
                 let told = |path: &Path<'_>| {
-                    let through: Vec<_> = path.links.iter().skip(1).map(|link| atlas.curie(link.from)).collect();
+                    let through: Vec<_> = path.links.iter().skip(1).map(|link| term_index.curie(link.from)).collect();
                     let through =
                         if through.is_empty() { String::new() } else { format!(" (through {})", through.join(", ")) };
                     format!("{} it{through}", path.relation.in_words())
                 };
                 let mut contradict = |other: String, links: &[Link<'_>]| {
                     let sets: Vec<_> = a.links.iter().chain(links).map(|link| link.set.name.clone()).collect();
-                    report("contradiction", format!("{} {}, and {other}", atlas.curie(a.to), told(a)), sets);
+                    report("contradiction", format!("{} {}, and {other}", term_index.curie(a.to), told(a)), sets);
                 };
                 let has_both = |model: &&Model| [term, a.to].iter().all(|iri| model.0.class_with_iri(iri).is_some());
-                if let Some(model) = atlas.models.iter().find(has_both).filter(|_| a.relation == Relation::Exact) {
+                if let Some(model) = term_index.models.iter().find(has_both).filter(|_| a.relation == Relation::Exact) {
                     contradict(format!("is another class of {}", model.0.title), &[]);
                 }
                 for b in paths[index + 1..].iter().filter(|b| b.to == a.to && clash(a.relation, b.relation)) {
@@ -82,8 +82,8 @@ fn clash(a: Relation, b: Relation) -> bool {
     a != b && a != Relation::Close && b != Relation::Close
 }
 
-impl Atlas {
-    /// If the term's vocabulary is one whose terms are all known, and it is not among them: those terms.
+impl TermIndex {
+    /// The terms of this term's vocabulary, if we know them all and this one is not among them.
     fn lacking(&self, iri: &str) -> Option<Vec<&str>> {
         if self.terms.get(iri) != Some(&Term::Mentioned) {
             return None;
@@ -99,7 +99,7 @@ impl Atlas {
         }
         let lines = VOCABULARIES.lines().filter_map(|line| line.strip_prefix(prefix)?.strip_prefix(' '));
         known.extend(lines.flat_map(str::split_whitespace));
-        // A property is named as its attributes end.
+        // A property such as `name` exists if some attribute such as `Item/name` ends with it.
         let is_known = known.iter().any(|name| name.rsplit('/').next() == Some(local) || *name == local);
         (!known.is_empty() && !is_known).then_some(known)
     }
@@ -109,7 +109,7 @@ impl Atlas {
         let mentioned = self
             .terms
             .iter()
-            .filter(|(iri, term)| **term == Term::Mentioned && !iri.starts_with(crate::vocabulary::NCIT));
+            .filter(|(iri, term)| **term == Term::Mentioned && !iri.starts_with(crate::rdf::vocabulary::NCIT));
         let corrected = mentioned.filter_map(|(iri, _)| {
             let local = self.split(iri).1;
             let is_near = |name: &&str| {

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::atlas::{Atlas, Term};
 use super::network::Path;
+use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation};
 use crate::Result;
 
@@ -77,63 +77,64 @@ pub struct Lookup {
 impl Mappings {
     /// Looks up a class, an attribute or an enumeration value: a CURIE, any published IRI, or a name in any letter case.
     pub fn lookup(&self, term: &str) -> Result<Lookup> {
-        let atlas = self.atlas()?;
-        let misspellings = atlas.misspellings();
+        let term_index = self.term_index()?;
+        let misspellings = term_index.misspellings();
         // A term of an outside vocabulary may be in the sets only as a misspelling.
-        let corrected =
-            misspellings.iter().find(|(_, right)| atlas.curie(right) == term).map(|(_, right)| vec![right.as_str()]);
-        let terms = corrected.map_or_else(|| atlas.named(term), Ok)?;
+        let corrected = misspellings
+            .iter()
+            .find(|(_, right)| term_index.curie(right) == term)
+            .map(|(_, right)| vec![right.as_str()]);
+        let terms = corrected.map_or_else(|| term_index.named(term), Ok)?;
         self.collect(terms, &misspellings, true)
     }
 
     /// Every term of one vocabulary, with its mappings into another.
     pub fn crosswalk(&self, from: &str, to: &str) -> Result<Lookup> {
-        let atlas = self.atlas()?;
-        let from = atlas.prefix(from)?;
-        let misspellings = atlas.misspellings();
-        let is_current = |term: &Term| !matches!(term, Term::Attribute(model, ..) if *model >= atlas.current_models);
-        let wanted = atlas.terms.iter().filter(|(iri, term)| {
-            atlas.split(iri).0 == from
-                && !atlas.is_merely_inherited(iri, **term)
-                && (is_current(term) || atlas.network.links(iri).next().is_some())
-                && !misspellings.iter().any(|(wrong, right)| wrong == iri && atlas.terms.contains_key(right))
+        let term_index = self.term_index()?;
+        let from = term_index.prefix(from)?;
+        let misspellings = term_index.misspellings();
+        let is_current =
+            |term: &Term| !matches!(term, Term::Attribute(model, ..) if *model >= term_index.current_models);
+        let wanted = term_index.terms.iter().filter(|(iri, term)| {
+            term_index.split(iri).0 == from
+                && !term_index.is_merely_inherited(iri, **term)
+                && (is_current(term) || term_index.network.links(iri).next().is_some())
+                && !misspellings.iter().any(|(wrong, right)| wrong == iri && term_index.terms.contains_key(right))
         });
         self.collect(wanted.map(|(iri, _)| iri.as_str()).collect(), &misspellings, true)?.to(to)
     }
 
     /// Every mapping: asserted, inverted and chained.
     pub fn all(&self) -> Result<Lookup> {
-        let atlas = self.atlas()?;
-        let mapped = atlas.terms.keys().filter(|iri| atlas.network.links(iri).next().is_some());
+        let term_index = self.term_index()?;
+        let mapped = term_index.terms.keys().filter(|iri| term_index.network.links(iri).next().is_some());
         self.collect(mapped.map(String::as_str).collect(), &[], false)
     }
 
     fn collect(&self, terms: Vec<&str>, misspellings: &[(&str, String)], with_leads: bool) -> Result<Lookup> {
-        let atlas = self.atlas()?;
+        let term_index = self.term_index()?;
         let mut lookup = Lookup { mappings: Vec::new(), leads: Vec::new(), unmapped: Vec::new(), source: self.clone() };
         for term in terms {
-            let subject = atlas.curie(term);
+            let subject = term_index.curie(term);
             let (mut mappings, mut leads) = (Vec::new(), Vec::new());
             let wrong = misspellings.iter().filter(|(_, right)| right == term).map(|(wrong, _)| Some(*wrong));
             for misspelled in [None].into_iter().chain(wrong) {
                 let spelling = misspelled.unwrap_or(term);
-                let paths = atlas.paths(spelling);
-                let near_miss = misspelled.map(|wrong| atlas.curie(wrong));
-                mappings.extend(
-                    paths.iter().map(|path| Mapping {
-                        near_miss: near_miss.clone(),
-                        ..atlas.mapping(&subject, spelling, path)
-                    }),
-                );
+                let paths = term_index.paths(spelling);
+                let near_miss = misspelled.map(|wrong| term_index.curie(wrong));
+                mappings.extend(paths.iter().map(|path| Mapping {
+                    near_miss: near_miss.clone(),
+                    ..term_index.mapping(&subject, spelling, path)
+                }));
                 for broader in paths.iter().filter(|path| with_leads && path.relation == Relation::Broad) {
-                    let siblings = atlas
+                    let siblings = term_index
                         .paths(broader.to)
                         .into_iter()
                         .filter(|path| path.relation == Relation::Narrow && path.to != spelling);
                     leads.extend(siblings.map(|path| Lead {
                         subject: subject.clone(),
-                        object: atlas.curie(path.to),
-                        broader: atlas.curie(broader.to),
+                        object: term_index.curie(path.to),
+                        broader: term_index.curie(broader.to),
                     }));
                 }
             }
@@ -156,7 +157,7 @@ impl Mappings {
 impl Lookup {
     /// Keeps only what is in the vocabulary with this prefix.
     pub fn to(mut self, prefix: &str) -> Result<Self> {
-        let prefix = format!("{}:", self.source.atlas()?.prefix(prefix)?);
+        let prefix = format!("{}:", self.source.term_index()?.prefix(prefix)?);
         let subjects = |mappings: &[Mapping]| {
             mappings.iter().map(|mapping| mapping.subject.clone()).collect::<std::collections::BTreeSet<_>>()
         };
@@ -169,7 +170,7 @@ impl Lookup {
     }
 }
 
-impl Atlas {
+impl TermIndex {
     fn mapping(&self, subject: &str, iri: &str, path: &Path<'_>) -> Mapping {
         let object = self.curie(path.to);
         let start = path.links.first().map_or(iri, |link| link.from);

@@ -1,32 +1,31 @@
 //! Mappings between the standards' terms: the sets, what follows from them, and what they add to a graph.
 
 mod apply;
-mod atlas;
 mod audit;
 mod lookup;
 mod names;
 mod network;
-mod relation;
 mod render;
 mod set;
+mod term_index;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use apply::MappingMode;
-pub(crate) use apply::{Mapped, twin_properties};
-use atlas::Atlas;
+pub(crate) use apply::{MappedGraph, equivalent_properties};
 pub use audit::MappingFault;
 pub use lookup::{Derivation, Lead, Lookup, Mapping};
 use network::Network;
 use oxigraph::model::{NamedNode, Triple, TripleRef};
-pub use relation::Relation;
 pub use render::LookupFormat;
 pub(crate) use set::Set;
+use term_index::TermIndex;
 
-use crate::read::Source;
+use crate::syntax::Source;
 
-use crate::{Model, Result};
+use crate::standards::RELEASES;
+use crate::{Model, Relation, Result};
 
 /// The built-in mapping sets, and any that are added to them. Clones are cheap.
 ///
@@ -46,10 +45,10 @@ pub struct Mappings {
     prepared: Arc<Prepared>,
 }
 
-/// Converting needs one model's sets and no chaining, so it does not wait for the atlas.
+/// What is worked out on first use. Converting needs only one model's sets, and not the whole index.
 #[derive(Debug, Default)]
 struct Prepared {
-    atlas: OnceLock<Result<Atlas>>,
+    term_index: OnceLock<Result<TermIndex>>,
     by_model: Networks,
 }
 
@@ -63,7 +62,15 @@ impl Mappings {
 
     /// Adds an SSSOM TSV file. A row whose `predicate_modifier` is `Not` blocks that mapping.
     pub fn with_set(self, path: impl AsRef<Path>) -> Result<Self> {
-        let source = Source::open(path.as_ref())?;
+        self.with_source(&Source::open(path.as_ref())?)
+    }
+
+    /// Adds SSSOM TSV from a reader. `name` is what lookups and messages call the set.
+    pub fn with_set_from_reader(self, name: &str, reader: impl std::io::Read) -> Result<Self> {
+        self.with_source(&Source::read(name, reader)?)
+    }
+
+    fn with_source(self, source: &Source) -> Result<Self> {
         let earlier = self.added.len();
         let mappings = self.with_text(source.file_name(), &source.text).map_err(|error| error.in_file(&source.file))?;
         match mappings.added.get(earlier).and_then(|set| set.fault.clone()) {
@@ -92,7 +99,8 @@ impl Mappings {
 
     /// The rows of every built-in set, and of a model's, as the triples that an export has for them.
     pub(crate) fn asserted(model: Option<&Model>) -> Result<rustc_hash::FxHashSet<Triple>> {
-        let sets = [set::built_in("")?, model.map(sets_of).transpose()?.unwrap_or_default()].concat();
+        let built_in = RELEASES.iter().map(|release| set::built_in(release, false));
+        let sets = built_in.chain(model.map(sets_of)).collect::<Result<Vec<_>>>()?.concat();
         let node = NamedNode::new_unchecked;
         Ok(sets
             .iter()
@@ -114,8 +122,12 @@ impl Mappings {
         Ok(())
     }
 
-    fn atlas(&self) -> Result<&Atlas> {
-        self.prepared.atlas.get_or_init(|| Atlas::new(&self.models, &self.added)).as_ref().map_err(Clone::clone)
+    fn term_index(&self) -> Result<&TermIndex> {
+        self.prepared
+            .term_index
+            .get_or_init(|| TermIndex::new(&self.models, &self.added))
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     /// Does the work that the first study of a built-in model would wait for.
@@ -137,10 +149,10 @@ impl Mappings {
 }
 
 fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
-    let mut sets = model.family().map(set::built_in).transpose()?.unwrap_or_default();
-    if !model.0.is_built_in() {
-        // CDISC's tables are not part of a model, so they stay.
-        sets.retain(|set| set.name.starts_with("usdm") && !set.name.ends_with("ncit"));
+    // A user's model states its own mappings, but CDISC's tables are not part of a model, so they stay.
+    let is_users = !model.0.is_built_in();
+    let mut sets = model.release().map(|release| set::built_in(release, is_users)).transpose()?.unwrap_or_default();
+    if is_users {
         sets.insert(0, Arc::new(Set::of_model(&model.0)));
     }
     Ok(sets)

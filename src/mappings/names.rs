@@ -1,9 +1,10 @@
 //! From what a user typed to the terms that it names.
 
-use super::atlas::{Atlas, Term};
-use crate::iri::unescape;
-use crate::vocabulary::canonical;
-use crate::wording::{alternatives, quoted, similar};
+use super::term_index::{Term, TermIndex};
+use crate::base::wording::{alternatives, quoted, similar};
+use crate::rdf::iri::unescape;
+use crate::rdf::vocabulary::canonical;
+use crate::standards::Standard;
 use crate::{Error, Result};
 
 const SUGGESTIONS: usize = 4;
@@ -17,7 +18,7 @@ fn last_part(local: &str) -> &str {
     local.rsplit('/').next().unwrap_or(local)
 }
 
-impl Atlas {
+impl TermIndex {
     /// The prefix as it is declared, given in any letter case.
     pub(super) fn prefix(&self, written: &str) -> Result<&str> {
         let written = written.trim_end_matches(':');
@@ -26,7 +27,7 @@ impl Atlas {
             .clone()
             .find(|prefix| *prefix == written)
             .or_else(|| known.clone().find(|prefix| prefix.eq_ignore_ascii_case(written)));
-        found.or(written.eq_ignore_ascii_case("odm2").then_some("odm")).ok_or_else(|| {
+        found.or(Standard::prefix_for(written)).ok_or_else(|| {
             let in_use = known.filter(|prefix| self.network.terms().any(|term| self.split(term).0 == *prefix));
             Error::usage(format!("there is no prefix {}", quoted(written)))
                 .with_hint(format!("choose {}", alternatives(in_use)))
@@ -36,6 +37,9 @@ impl Atlas {
     /// The terms that `written` names: by their whole name if any does, else by its last part, else by a label.
     pub(super) fn named(&self, written: &str) -> Result<Vec<&str>> {
         let iri = canonical(written.trim().trim_start_matches('<').trim_end_matches('>'));
+        if iri.contains("://") && !self.terms.contains_key(&iri) && self.split(&iri).0.is_empty() {
+            crate::rdf::iri::of_term(&iri)?;
+        }
         let (prefix, local) = match (self.split(&iri), iri.split_once(':')) {
             (("", _), Some((prefix, local))) if !local.starts_with("//") => (Some(self.prefix(prefix)?), local),
             (("", _), _) => (None, iri.as_str()),
@@ -70,7 +74,7 @@ impl Atlas {
         for test in tests.iter().filter(|_| !local.is_empty()) {
             let mut found: Vec<_> =
                 candidates.iter().filter(|(iri, name, term)| test(iri, name, *term)).map(|(iri, ..)| *iri).collect();
-            // A misspelling is reached through the term that it misses.
+            // A misspelt term of a set is left out if the right spelling was found, whose lookup includes it.
             let meant: Vec<_> = found.iter().filter(|iri| self.terms[**iri] != Term::Mentioned).copied().collect();
             found.retain(|iri| meant.contains(iri) || !meant.iter().any(|right| right.eq_ignore_ascii_case(iri)));
             if !found.is_empty() {

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::Relation;
 use super::set::{Row, Set};
 use crate::model::{ClassId, Schema, Slot};
-use crate::vocabulary::{self, PREFIXES};
+use crate::rdf::vocabulary::{self, PREFIXES};
 
 /// A row of a set, read from one of its ends.
 #[derive(Debug, Clone, Copy)]
@@ -138,6 +138,6 @@ impl Network {
 
 fn vocabulary_of(iri: &str) -> &str {
     let local = vocabulary::split(iri, PREFIXES.iter().copied())
-        .map_or_else(|| crate::iri::split_name(iri).1, |(_, local)| local);
+        .map_or_else(|| crate::rdf::iri::split_name(iri).1, |(_, local)| local);
     &iri[..iri.len() - local.len()]
 }

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufWriter, Write};
 
 use super::{Derivation, Lookup, Mapping};
-use crate::text::printable;
-use crate::wording::spreadsheet_text;
-use crate::{Result, Table, vocabulary};
+use crate::base::text::printable;
+use crate::base::wording::spreadsheet_text;
+use crate::rdf::vocabulary;
+use crate::{Result, Table};
 
 /// A way to write a [`Lookup`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,7 +69,7 @@ impl Lookup {
             by_owner.entry(owner).or_default().push(part);
         }
         let mut table = Table::new(["term", "parts"]).with_width(width);
-        by_owner.iter().for_each(|(owner, parts)| table.push([*owner, &crate::iri::unescape(&parts.join(", "))]));
+        by_owner.iter().for_each(|(owner, parts)| table.push([*owner, &crate::rdf::iri::unescape(&parts.join(", "))]));
         format!("No counterpart for:\n{table}")
     }
 
@@ -102,7 +103,7 @@ impl Lookup {
         }
         writeln!(out, "# curie_map:\n#   semapv: \"https://w3id.org/semapv/vocab/\"")?;
         for (prefix, namespace) in
-            self.source.atlas()?.prefixes.iter().filter(|(prefix, _)| used.contains(prefix.as_str()))
+            self.source.term_index()?.prefixes.iter().filter(|(prefix, _)| used.contains(prefix.as_str()))
         {
             writeln!(
                 out,

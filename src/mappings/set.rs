@@ -5,28 +5,12 @@ use std::sync::{Arc, OnceLock};
 use oxigraph::model::NamedNodeRef;
 
 use super::Relation;
+use crate::base::wording::quoted;
 use crate::model::Schema;
-use crate::read::{self, Value};
-use crate::vocabulary::{self, canonical};
-use crate::wording::quoted;
+use crate::rdf::vocabulary::{self, canonical};
+use crate::standards::{RELEASES, Release};
+use crate::syntax::{self, Value};
 use crate::{Error, Result};
-
-macro_rules! sets {
-    ($($name:literal),+) => { [$(($name, include_str!(concat!("../../mappings/", $name, ".sssom.tsv")))),+] };
-}
-
-/// Each set's name starts with that of its model.
-const BUILT_IN: [(&str, &str); 9] = sets!(
-    "odm2",
-    "odm2-meanings",
-    "usdm-4-ncit",
-    "usdm-4-sdtm",
-    "usdm-4-m11",
-    "usdm-4-ctgov",
-    "usdm-4-ctis",
-    "usdm-4-cpt",
-    "usdm-3-ncit"
-);
 
 /// Predicates outside SKOS that say what one of its relations says.
 const OTHER_PREDICATES: [(&str, Relation); 5] = [
@@ -61,11 +45,14 @@ pub(crate) struct Set {
     pub(crate) text: Option<String>,
 }
 
-/// The built-in sets of a model, each read once.
-pub(super) fn built_in(model: &str) -> Result<Vec<Arc<Set>>> {
-    static READ: [OnceLock<Result<Arc<Set>>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
-    let wanted = BUILT_IN.iter().zip(&READ).filter(|((name, _), _)| name.starts_with(model));
-    wanted.map(|((name, text), read)| read.get_or_init(|| Set::read(name, text, true).map(Arc::new)).clone()).collect()
+/// The built-in sets of a release, each read once. With `only_tables`, those that restate its model are left out.
+pub(super) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<Set>>> {
+    type Sets = Result<Vec<Arc<Set>>>;
+    static READ: [OnceLock<Sets>; RELEASES.len()] = [const { OnceLock::new() }; RELEASES.len()];
+    let files = release.model_sets.iter().chain(release.table_sets);
+    let read = || files.map(|(name, text)| Set::read(name, text, true).map(Arc::new)).collect();
+    let sets = READ[release.index()].get_or_init(read).as_ref().map_err(Error::clone)?;
+    Ok(sets[if only_tables { release.model_sets.len() } else { 0 }..].to_vec())
 }
 
 impl Set {
@@ -187,11 +174,10 @@ impl Set {
     }
 
     fn expand(&self, curie: &str) -> Result<String> {
-        let (prefix, local) =
+        let (_, local) =
             curie.split_once(':').ok_or_else(|| Error::input(format!("{} is not a CURIE", quoted(curie))))?;
-        let declared = self.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
-        match declared.or_else(|| vocabulary::namespace(prefix)) {
-            Some(namespace) => Ok([namespace, local].concat()),
+        match vocabulary::expand(curie, &self.prefixes) {
+            Some(iri) => Ok(iri),
             None if local.starts_with("//") => Ok(curie.to_owned()),
             None => Err(Error::input(format!("the prefix of {} is not in the curie_map", quoted(curie)))),
         }
@@ -217,7 +203,7 @@ fn curie_map(header: &[&str]) -> Result<Vec<(String, String)>> {
     if !yaml.iter().any(|line| line.contains("curie_map")) {
         return Ok(Vec::new());
     }
-    let metadata = read::yaml::parse(&yaml.join("\n"), read::Places::default())?;
+    let metadata = syntax::yaml::parse(&yaml.join("\n"), syntax::Places::default())?;
     let prefixes = metadata.root.get("curie_map").into_iter().flat_map(Value::members);
     Ok(prefixes.filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned()))).collect())
 }
@@ -228,7 +214,7 @@ mod tests {
 
     #[test]
     fn the_built_in_sets_pass_the_checks_of_a_users_set() {
-        for (name, text) in BUILT_IN {
+        for (name, text) in RELEASES.iter().flat_map(|release| release.model_sets.iter().chain(release.table_sets)) {
             let set = Set::parse(name, text).unwrap();
             assert!(set.warnings.is_empty() && set.fault.is_none(), "{name}");
         }

@@ -2,18 +2,30 @@
 
 use oxigraph::model::NamedNodeRef;
 
+use crate::syntax::Value;
+
 #[derive(Debug)]
 pub(crate) struct Dialect {
     /// The key with which an object names its own class.
     pub(crate) class_key: &'static str,
-    /// The standard fixes the JSON form: every object names its class, and what is a list, an object or a reference.
-    pub(crate) strict: bool,
+    /// Every object must name its class.
+    pub(crate) states_classes: bool,
+    /// The standard fixes what is a list, an object or a reference, so that another form is a violation.
+    pub(crate) fixes_forms: bool,
+    /// An object may be written once only, even with equal content.
+    pub(crate) forbids_repeats: bool,
     /// The key under which a file wraps its root, and the text that may stand beside it.
     pub(crate) root_key: &'static str,
     pub(crate) envelope_keys: &'static [&'static str],
+    /// The namespace of the envelope's keys.
+    pub(crate) namespace: &'static str,
     pub(crate) document_class: NamedNodeRef<'static>,
     /// Ids need be unique only within one object of this class.
     pub(crate) scope_class: &'static str,
+    /// The key that tells apart two scopes with one id, as two studies may each have a version `1`.
+    pub(crate) scope_qualifier: Option<&'static str>,
+    /// Whether a scope is the one meant by references within an object that stands outside all scopes.
+    pub(crate) scope_owns: fn(scope: &Value, outside: &Value) -> bool,
     /// The class whose `code` and `codeSystem` can name an NCIt concept.
     pub(crate) code_class: &'static str,
     /// List slots that producers also write as one value.
@@ -26,31 +38,12 @@ pub(crate) struct Dialect {
     pub(crate) derivation_slot: Option<&'static str>,
 }
 
-pub(crate) static USDM: Dialect = Dialect {
-    class_key: "instanceType",
-    strict: true,
-    root_key: "study",
-    envelope_keys: &["usdmVersion", "systemName", "systemVersion"],
-    document_class: NamedNodeRef::new_unchecked("urn:trialgraph:UsdmDocument"),
-    scope_class: "StudyVersion",
-    code_class: "Code",
-    one_or_many: &[],
-    by_name: &[],
-    file_slots: &[],
-    derivation_slot: None,
-};
-
-/// Also serves schemas of neither family, since it is how LinkML's own tools write JSON.
-pub(crate) static ODM2: Dialect = Dialect {
-    class_key: "@type",
-    strict: false,
-    root_key: "metaDataVersion",
-    envelope_keys: &[],
-    document_class: NamedNodeRef::new_unchecked("urn:trialgraph:Odm2Document"),
-    scope_class: "MetaDataVersion",
-    code_class: "Coding",
-    one_or_many: &["origin"],
-    by_name: &[("keySequence", "items")],
-    file_slots: &["fileOID", "creationDateTime", "fileType", "studyOID"],
-    derivation_slot: Some("wasDerivedFrom"),
-};
+/// What the loader must be told about the standards, which it does not know itself.
+pub(crate) struct Conventions {
+    /// The namespace of the schema with this id, where that is not the one that it declares.
+    pub(crate) namespace: fn(id: &str) -> Option<&'static str>,
+    /// The dialect of a model whose files define terms in these namespaces.
+    pub(crate) dialect: fn(namespaces: &[String]) -> &'static Dialect,
+    /// The name and the text of the built-in schema that an import means.
+    pub(crate) built_in: fn(import: &str) -> Option<(&'static str, &'static str)>,
+}

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::linkml::{Definition, Definitions};
 use super::{Class, ClassId, Datatype, Range, Slot, concrete};
 use crate::Result;
-use crate::wording::quoted;
+use crate::base::wording::quoted;
 
 const TRANSLATED_TEXT: &str = "TranslatedText";
 
 /// What is said about one slot of one class, the nearest statement first.
 #[derive(Clone)]
-struct Layers<'a> {
+struct SlotDefinitions<'a> {
     name: &'a str,
     defined_in: ClassId,
     /// The first definition of the name, which fixes the property's IRI.
@@ -32,7 +32,7 @@ pub(super) fn classes(definitions: &Definitions<'_>) -> Result<Vec<Class>> {
     let mut order: Vec<_> = (0..classes.len()).collect();
     order.sort_by_key(|index| classes[*index].lineage.len());
     for index in order {
-        let build = |layers: &Layers<'_>| {
+        let build = |layers: &SlotDefinitions<'_>| {
             let shared = classes[layers.defined_in.0].slots.iter().find(|slot| slot.name == layers.key());
             shared.cloned().map_or_else(|| slot(layers, &classes, &identified, definitions).map(Arc::new), Ok)
         };
@@ -79,8 +79,8 @@ fn lineage(classes: &[Class], class: ClassId, definitions: &Definitions<'_>) -> 
     Ok(finished)
 }
 
-fn slot_layers<'a>(class: &Class, definitions: &Definitions<'a>) -> Result<Vec<Layers<'a>>> {
-    let mut slots: Vec<Layers<'a>> = Vec::new();
+fn slot_layers<'a>(class: &Class, definitions: &Definitions<'a>) -> Result<Vec<SlotDefinitions<'a>>> {
+    let mut slots: Vec<SlotDefinitions<'a>> = Vec::new();
     for &defined_in in class.lineage.iter().rev() {
         let ancestor = &definitions.classes[defined_in.0];
         let shared = ancestor.names("slots").map(|name| {
@@ -97,7 +97,9 @@ fn slot_layers<'a>(class: &Class, definitions: &Definitions<'a>) -> Result<Vec<L
                 std::iter::successors(Some(definition), parent).take(definitions.slots.len() + 1).collect();
             match slots.iter_mut().find(|slot| slot.name == definition.name) {
                 Some(slot) => (slot.defined_in, slot.statements) = (defined_in, statements),
-                None => slots.push(Layers { name: definition.name, defined_in, original: definition, statements }),
+                None => {
+                    slots.push(SlotDefinitions { name: definition.name, defined_in, original: definition, statements })
+                }
             }
         }
         for usage in ancestor.children("slot_usage") {
@@ -113,7 +115,7 @@ fn slot_layers<'a>(class: &Class, definitions: &Definitions<'a>) -> Result<Vec<L
     Ok(slots)
 }
 
-impl<'a> Layers<'a> {
+impl<'a> SlotDefinitions<'a> {
     fn stating(&self, key: &str) -> Option<&Definition<'a>> {
         self.statements.iter().find(|statement| statement.body.get(key).is_some())
     }
@@ -153,7 +155,12 @@ impl<'a> Layers<'a> {
     }
 }
 
-fn slot(layers: &Layers<'_>, classes: &[Class], identified: &[bool], definitions: &Definitions<'_>) -> Result<Slot> {
+fn slot(
+    layers: &SlotDefinitions<'_>,
+    classes: &[Class],
+    identified: &[bool],
+    definitions: &Definitions<'_>,
+) -> Result<Slot> {
     let name = layers.key();
     let ranges = layers.ranges(definitions)?;
     let declared = || ranges.iter().filter_map(|range| if let Range::Class(id) = range { Some(*id) } else { None });

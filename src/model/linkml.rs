@@ -5,16 +5,14 @@ use std::sync::Arc;
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashMap;
 
+use super::dialect::Conventions;
 use super::{Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit};
-use crate::mappings::Relation;
-use crate::read::{self, Document, Member, Value};
-use crate::validate::ShapeCache;
-use crate::vocabulary::{self, ODM, USDM, tg};
-use crate::wording::{did_you_mean, quoted};
-use crate::{Error, Result, iri};
-
-/// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
-pub(super) const DDS_ID: &str = "https://cdisc.org/dds";
+use crate::base::wording::{did_you_mean, quoted};
+use crate::model::Relation;
+use crate::rdf::iri;
+use crate::rdf::vocabulary::{self, tg};
+use crate::syntax::{self, Document, Member, Value};
+use crate::{Error, Result};
 
 /// One parsed schema file.
 pub(super) struct File {
@@ -35,8 +33,8 @@ pub(super) struct Definition<'a> {
 }
 
 impl File {
-    pub(super) fn parse(name: &str, text: &str) -> Result<Self> {
-        let document = read::parse(text).map_err(|error| error.in_file(name))?;
+    pub(super) fn parse(name: &str, text: &str, conventions: &Conventions) -> Result<Self> {
+        let document = syntax::parse(text).map_err(|error| error.in_file(name))?;
         let root = &document.root;
         let Some(id) = root.text("id") else {
             return Err(Error::input("is not a LinkML schema: it has no `id`").in_file(name));
@@ -52,7 +50,7 @@ impl File {
         let declared =
             root.text("default_prefix").and_then(|default| prefixes.iter().find(|(prefix, _)| prefix == default));
         let namespace = match declared {
-            _ if id == DDS_ID => ODM.to_owned(),
+            _ if let Some(namespace) = (conventions.namespace)(id) => namespace.to_owned(),
             Some((_, namespace)) => namespace.clone(),
             None if id.ends_with(['/', '#']) => id.to_owned(),
             None => format!("{id}/"),
@@ -98,10 +96,8 @@ impl<'a> Definition<'a> {
 
     fn expand(&self, curie: &str) -> Result<NamedNode> {
         let (prefix, local) = curie.split_once(':').unwrap_or_default();
-        let declared =
-            self.file.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
-        match declared.or_else(|| vocabulary::namespace(prefix)) {
-            Some(namespace) => self.checked(vocabulary::canonical(&[namespace, local].concat())),
+        match vocabulary::expand(curie, &self.file.prefixes) {
+            Some(iri) => self.checked(vocabulary::canonical(&iri)),
             None if local.starts_with("//") || prefix == "urn" => self.checked(curie.to_owned()),
             None => Err(self.error(format!("the prefix of {} is not declared", quoted(curie)))),
         }
@@ -147,7 +143,7 @@ fn gather<'a>(files: &'a [File], key: &str) -> Vec<Definition<'a>> {
     all.filter(|definition| seen.insert(definition.name)).collect()
 }
 
-pub(super) fn schema(files: &[File]) -> Result<Schema> {
+pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema> {
     let (classes, enums, types) = (gather(files, "classes"), gather(files, "enums"), gather(files, "types"));
     let mut ranges = FxHashMap::default();
     ranges.extend(types.iter().map(|definition| (definition.name, Range::Literal(datatype(definition, &types)))));
@@ -157,7 +153,8 @@ pub(super) fn schema(files: &[File]) -> Result<Schema> {
     let slots = gather(files, "slots").into_iter().map(|definition| (definition.name, definition)).collect();
     let definitions = Definitions { classes, slots, ranges };
 
-    let dialect = if files.iter().any(|file| file.namespace == USDM) { &dialect::USDM } else { &dialect::ODM2 };
+    let namespaces: Vec<_> = files.iter().map(|file| file.namespace.clone()).collect();
+    let dialect = (conventions.dialect)(&namespaces);
     let mut classes = inherit::classes(&definitions)?;
     let by_name = classes.iter().enumerate().map(|(index, class)| (class.name.clone(), ClassId(index))).collect();
     classes.push(document_class(dialect, ClassId(classes.len())));
@@ -176,8 +173,8 @@ pub(super) fn schema(files: &[File]) -> Result<Schema> {
         dialect,
         enumerations: enums.iter().map(enumeration).collect::<Result<_>>()?,
         root: definitions.classes.iter().position(|class| class.flag("tree_root") == Some(true)).map(ClassId),
-        shapes: ShapeCache::new(classes.len()),
-        namespaces: files.iter().map(|file| file.namespace.clone()).collect(),
+        derived: Default::default(),
+        namespaces,
         files: Vec::new(),
         paths: Vec::new(),
         warnings: Vec::new(),
@@ -229,7 +226,7 @@ fn document_class(dialect: &dialect::Dialect, id: ClassId) -> Class {
     };
     let texts = dialect.envelope_keys.iter().map(|key| Slot {
         name: (*key).to_owned(),
-        iri: NamedNode::new_unchecked(format!("{USDM}{key}")),
+        iri: NamedNode::new_unchecked([dialect.namespace, key].concat()),
         multivalued: false,
         max: Some(1),
         ranges: vec![Range::Literal(Datatype::String)],

@@ -4,36 +4,22 @@ mod datatype;
 pub(crate) mod dialect;
 mod inherit;
 mod linkml;
+mod relation;
 mod user;
 
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use datatype::Datatype;
-use dialect::Dialect;
+use dialect::{Conventions, Dialect};
 use oxigraph::model::{NamedNode, TermRef};
+pub use relation::Relation;
 use rustc_hash::FxHashMap;
 pub(crate) use user::ModelFile;
 
-use crate::graph::{Graph, TermId, term_language};
-use crate::mappings::Relation;
-use crate::validate::ShapeCache;
-use crate::vocabulary::{ODM, USDM};
-use crate::wording::{alternatives, quoted};
-use crate::{Error, Result};
-
-pub(crate) const BUILT_IN: [(&str, &str); 3] = [
-    ("odm2", include_str!("../../models/odm2.yaml")),
-    ("usdm-4", include_str!("../../models/usdm-4.yaml")),
-    ("usdm-3", include_str!("../../models/usdm-3.yaml")),
-];
-
-const NO_MODEL: &str = "rdf";
-/// The same models as `build.rs` writes them.
-const AS_JSON: [&str; BUILT_IN.len()] = [
-    include_str!(concat!(env!("OUT_DIR"), "/odm2.json")),
-    include_str!(concat!(env!("OUT_DIR"), "/usdm-4.json")),
-    include_str!(concat!(env!("OUT_DIR"), "/usdm-3.json")),
-];
+use crate::Result;
+use crate::rdf::graph::{Graph, TermId, term_language};
 
 /// The name under which a document's root stands in its envelope, whatever the file calls it.
 pub(crate) const ROOT_SLOT: &str = "@root";
@@ -49,69 +35,16 @@ pub(crate) const ROOT_SLOT: &str = "@root";
 pub struct Model(pub(crate) Arc<Schema>);
 
 impl Model {
-    /// A model that ships with this crate: `odm2`, `usdm-4` or `usdm-3`. It is prepared on first use, and once.
-    pub fn built_in(name: &str) -> Result<Self> {
-        static LOADED: [OnceLock<Result<Model>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
-        let wanted = match name.to_ascii_lowercase().replace(['-', '_', ' '], "").as_str() {
-            "odm" | "odm2" | "dds" => "odm2",
-            "usdm" | "usdm4" => "usdm-4",
-            "usdm3" => "usdm-3",
-            _ => name,
-        };
-        let Some(index) = BUILT_IN.iter().position(|(known, _)| *known == wanted) else {
-            let hint = format!("choose {}", alternatives(BUILT_IN.map(|(known, _)| known)));
-            return Err(Error::usage(format!("there is no model {}", quoted(name))).with_hint(hint));
-        };
-        let load = || {
-            let mut file = linkml::File::parse(wanted, AS_JSON[index])?;
-            file.is_built_in = true;
-            Ok(Self(Arc::new(linkml::schema(&[file])?)))
-        };
-        LOADED[index].get_or_init(load).clone()
-    }
-
-    /// The model of a graph from outside: it has no classes.
-    pub(crate) fn none() -> Result<Self> {
-        static NONE: OnceLock<Result<Model>> = OnceLock::new();
-        let load = || {
-            Ok(Self(Arc::new(linkml::schema(&[linkml::File::parse(
-                NO_MODEL,
-                &format!("id: 'urn:trialgraph:none'\nname: {NO_MODEL}"),
-            )?])?)))
-        };
-        NONE.get_or_init(load).clone()
-    }
-
-    pub(crate) fn stored(name: &str) -> Result<Self> {
-        if name == NO_MODEL { Self::none() } else { Self::built_in(name) }
+    /// A schema of ours, which imports nothing. A test checks its IRIs, so that each run need not.
+    pub(crate) fn of_trusted_text(name: &str, text: &str, conventions: &Conventions) -> Result<Self> {
+        let mut file = linkml::File::parse(name, text, conventions)?;
+        file.is_built_in = true;
+        Ok(Self(Arc::new(linkml::schema(&[file], conventions)?)))
     }
 
     /// The model's short name, such as `usdm-4`.
     pub fn name(&self) -> &str {
         &self.0.name
-    }
-
-    /// The built-in model that this one is, or stands in for.
-    pub(crate) fn family(&self) -> Option<&'static str> {
-        let defines = |namespace| self.0.namespaces.iter().any(|own| own == namespace);
-        let is_itself = |name: &&str| self.0.is_built_in() && self.name() == *name;
-        let usdm = || if self.0.class_named("StudyProtocolDocument").is_some() { "usdm-3" } else { "usdm-4" };
-        BUILT_IN
-            .iter()
-            .map(|(name, _)| *name)
-            .find(is_itself)
-            .or(defines(USDM).then(usdm))
-            .or(defines(ODM).then_some("odm2"))
-    }
-
-    /// The model's structure as SHACL Core, in Turtle.
-    pub fn shapes(&self) -> Result<String> {
-        crate::shapes::turtle(&self.0)
-    }
-
-    /// The model as an OWL ontology with the mappings of its terms, in Turtle.
-    pub fn ontology(&self, mappings: &crate::Mappings) -> Result<String> {
-        crate::ontology::turtle(self, mappings)
     }
 }
 
@@ -128,7 +61,8 @@ pub(crate) struct Schema {
     pub(crate) classes: Vec<Class>,
     pub(crate) enumerations: Vec<Enumeration>,
     pub(crate) root: Option<ClassId>,
-    pub(crate) shapes: ShapeCache,
+    /// What an upper layer has worked out from the model, and keeps with it.
+    derived: AssertUnwindSafe<OnceLock<Box<dyn Any + Send + Sync>>>,
     /// Those that its files define terms in.
     pub(crate) namespaces: Vec<String>,
     /// A user's model with all that it imports, so that a store can keep it. Empty for a built-in one.
@@ -200,6 +134,11 @@ impl std::ops::Index<ClassId> for Schema {
 }
 
 impl Schema {
+    /// The one value that is kept with the model, made on first use. It is none if a value of another type is kept.
+    pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
+        self.derived.get_or_init(|| Box::new(make())).downcast_ref()
+    }
+
     pub(crate) fn is_built_in(&self) -> bool {
         self.files.is_empty()
     }
@@ -210,7 +149,11 @@ impl Schema {
     }
 
     pub(crate) fn iri(&self) -> NamedNode {
-        NamedNode::new_unchecked(format!("{}model:{}", crate::vocabulary::TG, crate::iri::segment(&self.name)))
+        NamedNode::new_unchecked(format!(
+            "{}model:{}",
+            crate::rdf::vocabulary::TG,
+            crate::rdf::iri::segment(&self.name)
+        ))
     }
 
     /// Whether the slot's values belong in a list even when there is one.
@@ -279,7 +222,7 @@ impl Class {
 
     /// The IRI of one of the class's attributes, as the subject of a mapping.
     pub(crate) fn attribute_iri(&self, slot: &Slot) -> NamedNode {
-        NamedNode::new_unchecked([self.iri.as_str(), "/", &crate::iri::segment(&slot.name)].concat())
+        NamedNode::new_unchecked([self.iri.as_str(), "/", &crate::rdf::iri::segment(&slot.name)].concat())
     }
 }
 
@@ -297,21 +240,6 @@ impl Slot {
 
 impl Enumeration {
     pub(crate) fn value_iri(&self, value: &str) -> NamedNode {
-        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), crate::iri::segment(value)))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::read::{fingerprint, parse};
-
-    #[test]
-    fn each_model_is_sound_and_its_json_says_what_its_yaml_says() {
-        for ((name, yaml), json) in BUILT_IN.into_iter().zip(AS_JSON) {
-            linkml::schema(&[linkml::File::parse(name, yaml).unwrap()]).unwrap();
-            let [yaml, json] = [yaml, json].map(|text| parse(text).unwrap().root);
-            assert_eq!(fingerprint(&yaml), fingerprint(&json), "{name}");
-        }
+        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), crate::rdf::iri::segment(value)))
     }
 }

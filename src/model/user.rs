@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::linkml::{self, DDS_ID, Definition, File};
-use super::{BUILT_IN, Model};
-use crate::read::{Source, Value};
-use crate::wording::quoted;
+use super::Model;
+use super::dialect::Conventions;
+use super::linkml::{self, Definition, File};
+use crate::base::wording::quoted;
+use crate::syntax::{Source, Value};
 use crate::{Error, Result};
 
 /// Keys that the loader acts on.
@@ -32,36 +33,37 @@ pub(crate) struct ModelFile {
 }
 
 impl Model {
-    /// Reads a LinkML schema. It may import files beside it, and `odm2`, `usdm-4` or `usdm-3`; nothing is fetched.
-    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+    /// Reads a user's schema, and all that it imports. Imports of files are looked for only if it is a file itself.
+    pub(crate) fn with_imports(main: Source, is_file: bool, conventions: &Conventions) -> Result<Self> {
         let mut files: Vec<ModelFile> = Vec::new();
         let mut seen = Vec::new();
-        let mut waiting = std::collections::VecDeque::from([Import::File(path.as_ref().to_owned())]);
+        let mut waiting = std::collections::VecDeque::from([Import::Read(main)]);
         while let Some(import) = waiting.pop_front() {
             let (identity, file) = match import {
                 Import::BuiltIn(name, text) => {
                     (PathBuf::from(name), ModelFile { name: name.to_owned(), text: text.to_owned() })
                 }
-                Import::File(path) => {
-                    let Source { file, text, .. } = Source::open(&path)?;
-                    (path.canonicalize().unwrap_or(path), ModelFile { name: file, text })
-                }
+                Import::Read(Source { file, text, .. }) => (
+                    Path::new(&file).canonicalize().unwrap_or_else(|_| file.clone().into()),
+                    ModelFile { name: file, text },
+                ),
             };
             if !seen.contains(&identity) {
-                let parsed = File::parse(&file.name, &file.text)?;
+                let parsed = File::parse(&file.name, &file.text, conventions)?;
                 for import in parsed.document.root.each("imports") {
-                    waiting.extend(Import::find(&parsed, import)?);
+                    waiting.extend(Import::find(&parsed, import, is_file, conventions)?);
                 }
                 seen.push(identity);
                 files.push(file);
             }
         }
-        Self::from_files(files)
+        Self::of_files(files, conventions)
     }
 
-    pub(crate) fn from_files(mut files: Vec<ModelFile>) -> Result<Self> {
-        let parsed = files.iter().map(|file| File::parse(&file.name, &file.text)).collect::<Result<Vec<_>>>()?;
-        let mut schema = linkml::schema(&parsed)?;
+    pub(crate) fn of_files(mut files: Vec<ModelFile>, conventions: &Conventions) -> Result<Self> {
+        let parsed =
+            files.iter().map(|file| File::parse(&file.name, &file.text, conventions)).collect::<Result<Vec<_>>>()?;
+        let mut schema = linkml::schema(&parsed, conventions)?;
         if !schema.has_classes() {
             return Err(Error::input("defines no class").in_file(files.first().map_or("", |file| &file.name)));
         }
@@ -88,11 +90,11 @@ impl Model {
 
 enum Import {
     BuiltIn(&'static str, &'static str),
-    File(PathBuf),
+    Read(Source),
 }
 
 impl Import {
-    fn find(importer: &File, import: &Value) -> Result<Option<Self>> {
+    fn find(importer: &File, import: &Value, is_file: bool, conventions: &Conventions) -> Result<Option<Self>> {
         let name = import.as_text().unwrap_or_default();
         if name.starts_with("linkml:") {
             return Ok(None);
@@ -101,14 +103,11 @@ impl Import {
         if let Some(path) = [".yaml", ".yml", ""]
             .iter()
             .map(|ending| folder.join(format!("{name}{ending}")))
-            .find(|path| path.is_file())
+            .find(|path| is_file && path.is_file())
         {
-            return Ok(Some(Self::File(path)));
+            return Ok(Some(Self::Read(Source::open(&path)?)));
         }
-        let last = name.trim_end_matches(".yaml").rsplit([':', '/']).next().unwrap_or_default();
-        let wanted = if name == DDS_ID || last == "dds" { "odm2" } else { last };
-        let built_in =
-            BUILT_IN.iter().find(|(known, _)| *known == wanted).map(|(name, text)| Some(Self::BuiltIn(name, text)));
+        let built_in = (conventions.built_in)(name).map(|(name, text)| Some(Self::BuiltIn(name, text)));
         built_in.ok_or_else(|| {
             Error::input(format!("the import {} is neither a file beside this one nor a built-in model", quoted(name)))
                 .in_file(&importer.name)

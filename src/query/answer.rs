@@ -7,12 +7,14 @@ use oxigraph::model::{Literal, Term, TermRef, Variable};
 use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 
+use super::failed;
 use super::limits::exceeded;
-use super::{Table, failed};
-use crate::export::{KeepReturns, refuse_in_xml, write_graph};
-use crate::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
-use crate::wording::spreadsheet_text;
-use crate::{Error, Format, Result, vocabulary};
+use crate::Table;
+use crate::base::wording::spreadsheet_text;
+use crate::rdf::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
+use crate::rdf::vocabulary;
+use crate::rdf::write::{KeepReturns, refuse_in_xml, write_graph};
+use crate::{Error, Format, Result};
 
 /// The answer to a [`Query`](crate::Query): rows, a yes or no, or a graph.
 #[derive(Debug, Clone)]

@@ -12,8 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{Expression, Function, GraphPattern, OrderExpression};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
-use super::algebra::{expressions, visit, visit_parts, wrap};
-use crate::graph::term_text;
+use crate::rdf::graph::term_text;
+use crate::rdf::sparql::algebra::{expressions, visit, visit_parts, wrap};
 
 const CHECKPOINT: &str = "urn:trialgraph:checkpoint";
 const MEASURE: &str = "urn:trialgraph:measure";
@@ -130,9 +130,9 @@ impl Added {
     /// multiplying for it, with a checkpoint after each factor.
     fn split_products(&mut self, pattern: &mut GraphPattern) {
         if !matches!(pattern, GraphPattern::Join { .. } | GraphPattern::Bgp { .. }) {
-            super::algebra::operands(pattern).into_iter().for_each(|operand| self.split_products(operand));
+            crate::rdf::sparql::algebra::operands(pattern).into_iter().for_each(|operand| self.split_products(operand));
             for expression in expressions(pattern) {
-                super::algebra::each_exists(expression, &mut |inner| self.split_products(inner));
+                crate::rdf::sparql::algebra::each_exists(expression, &mut |inner| self.split_products(inner));
             }
             return;
         }

@@ -1,10 +1,9 @@
 //! Why a query may find nothing: a term in a model's namespace that the model lacks.
 
 use super::Query;
-use crate::Model;
-use crate::model::BUILT_IN;
-use crate::vocabulary::{ODM, USDM, canonical, curie};
-use crate::wording::similar;
+use crate::base::wording::similar;
+use crate::rdf::vocabulary::{canonical, curie};
+use crate::standards::{RELEASES, Standard};
 
 impl Query {
     /// A sentence for each class or property of the query that the standards do not have.
@@ -12,13 +11,12 @@ impl Query {
         if self.named.is_some() {
             return Vec::new();
         }
-        let used = self.needs.properties.iter().chain(&self.needs.nodes).map(|term| term.as_str());
-        let mut used: Vec<_> =
-            used.filter(|iri| [ODM, USDM].iter().any(|own| canonical(iri).starts_with(own))).collect();
+        let used = self.footprint.properties.iter().chain(&self.footprint.nodes).map(|term| term.as_str());
+        let mut used: Vec<_> = used.filter(|iri| Standard::of_term(&canonical(iri)).is_some()).collect();
         used.sort_unstable();
         let mut known = Vec::new();
-        for (name, _) in BUILT_IN {
-            let Some(model) = (!used.is_empty()).then(|| Model::built_in(name).ok()).flatten() else { continue };
+        for release in RELEASES {
+            let Some(model) = (!used.is_empty()).then(|| release.model().ok()).flatten() else { continue };
             for class in &model.0.classes {
                 known.extend(
                     class.slots.iter().map(|slot| &slot.iri).chain([&class.iri]).map(|iri| iri.as_str().to_owned()),
@@ -42,6 +40,9 @@ impl Query {
             let meant = meant.map(|meant| format!("; did you mean {meant}?")).unwrap_or_default();
             format!("{} is not a term of the model, so it matches nothing{meant}", curie(iri))
         };
-        used.into_iter().filter(|iri| ![ODM, USDM].contains(iri)).map(hint).collect()
+        used.into_iter()
+            .filter(|iri| Standard::of_term(iri).is_none_or(|standard| standard.dialect.namespace != *iri))
+            .map(hint)
+            .collect()
     }
 }

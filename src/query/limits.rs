@@ -6,16 +6,15 @@ use std::time::{Duration, Instant};
 
 use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
 
-use super::algebra::root;
 use super::checkpoints::{self, Stopped};
+use crate::rdf::sparql::algebra::root;
+use crate::rdf::sparql::{STACK, broke_down};
 use crate::{Error, ErrorKind, Result};
 
 const WATCH_EVERY: Duration = Duration::from_millis(10);
 /// How long to wait for a cancelled query to give its memory back. It goes on doing so after that.
 const GRACE: Duration = Duration::from_millis(500);
-/// The parser and the evaluator recurse as deep as a query is long.
-const STACK: usize = 128 << 20;
-/// Memory that an earlier query left with the allocator must not count against a small one.
+/// A query is stopped for memory only if the process grew by this much while it ran, since the allocator may still hold what an earlier query used.
 const SMALL: usize = 256 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -33,18 +32,6 @@ pub(crate) fn process_size() -> usize {
 pub(super) fn exceeded(cause: String) -> Error {
     Error::new(ErrorKind::Limit, format!("the query was stopped: {cause}"))
         .with_hint("patterns that share no variable multiply their rows; LIMIT shortens an answer")
-}
-
-/// Runs work on a thread whose stack is large enough for the longest query that is accepted.
-pub(super) fn with_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work)?;
-        thread.join().unwrap_or_else(|_| Err(broke_down()))
-    })
-}
-
-fn broke_down() -> Error {
-    Error::new(ErrorKind::Query, "the query failed")
 }
 
 impl Limits {
@@ -89,6 +76,6 @@ impl Limits {
             *least = size.min(*least);
             size > *ceiling && size - *least > SMALL
         });
-        late.map(crate::text::too_slow).or(large.map(|_| "it needs too much memory".to_owned()))
+        late.map(crate::base::text::too_slow).or(large.map(|_| "it needs too much memory".to_owned()))
     }
 }

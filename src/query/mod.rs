@@ -1,34 +1,30 @@
 //! SPARQL over studies, in Oxigraph.
 
-mod algebra;
 mod answer;
 mod checkpoints;
+mod footprint;
 mod hints;
 pub(crate) mod limits;
-mod needs;
+mod named;
+mod own_store;
 mod parse;
-mod print;
 mod rewrite;
-mod screen;
-mod shipped;
-mod table;
 mod vocabulary;
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 pub use answer::{Answer, AnswerFormat, Value};
+pub use named::NamedQuery;
 use oxigraph::model::{NamedNodeRef, TripleRef};
 use oxigraph::sparql::SparqlEvaluator;
 pub use parse::Query;
-pub(crate) use parse::parse_alone;
-pub use shipped::NamedQuery;
-pub use table::Table;
 pub(crate) use vocabulary::vocabulary;
 
-use crate::mappings::Mapped;
-use crate::study::DistinctGraphs;
-use crate::vocabulary::tg;
+use crate::convert::study::DistinctGraphs;
+use crate::mappings::MappedGraph;
+use crate::rdf::sparql::with_large_stack;
+use crate::rdf::vocabulary::tg;
 use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
 
 const MOST_PATTERNS: usize = 300;
@@ -77,8 +73,8 @@ impl Dataset {
     pub fn for_query(query: &Query, mappings: Mappings) -> Result<Self> {
         Self::holding(
             mappings,
-            (!query.needs.everything)
-                .then(|| query.needs.properties.iter().map(|iri| iri.as_str().to_owned()).collect()),
+            (!query.footprint.everything)
+                .then(|| query.footprint.properties.iter().map(|iri| iri.as_str().to_owned()).collect()),
         )
     }
 
@@ -98,8 +94,8 @@ impl Dataset {
         self.only.as_ref().is_none_or(|only| only.contains(property.as_str()))
     }
 
-    fn vocabulary(&self) -> vocabulary::Part<'_> {
-        vocabulary::Part::new(&self.mappings, |property| self.holds(property))
+    fn vocabulary(&self) -> vocabulary::VocabularyPart<'_> {
+        vocabulary::VocabularyPart::new(&self.mappings, |property| self.holds(property))
     }
 
     /// Takes a study's graph out.
@@ -111,7 +107,7 @@ impl Dataset {
     /// Adds a study as `--mappings links` writes it, and its model's ontology. It refuses a study that has the name of
     /// one that is here already, and other content.
     pub fn add(&self, study: &Study) -> Result<()> {
-        let mapped = Mapped::new(study, MappingMode::Links, &self.mappings)?;
+        let mapped = MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &self.mappings)?;
         if !self.graphs.lock().unwrap_or_else(PoisonError::into_inner).admit(study.identity())? {
             return Ok(());
         }
@@ -145,7 +141,7 @@ impl Dataset {
     /// Answers a query.
     pub fn query(&self, query: &Query) -> Result<Answer> {
         if self.only.is_some()
-            && (query.needs.everything || !query.needs.properties.iter().all(|iri| self.holds(iri.as_ref())))
+            && (query.footprint.everything || !query.footprint.properties.iter().all(|iri| self.holds(iri.as_ref())))
         {
             return Err(Error::usage("the dataset was made for another query"));
         }
@@ -155,14 +151,14 @@ impl Dataset {
 
 pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<Answer> {
     query.check_parameters()?;
-    if query.needs.calls_service {
+    if query.footprint.calls_service {
         return Err(Error::usage("SERVICE is not run: a query reads only the studies that are here"));
     }
     // Planning cannot be stopped, and its time grows with the cube of this.
-    if query.limits.time.is_some() && query.needs.patterns > MOST_PATTERNS {
+    if query.limits.time.is_some() && query.footprint.patterns > MOST_PATTERNS {
         return Err(Error::usage(format!("a query with a time limit may have {MOST_PATTERNS} patterns at most")));
     }
-    if query.limits.time.is_some() && query.needs.planning > MOST_PLANNING {
+    if query.limits.time.is_some() && query.footprint.planning > MOST_PLANNING {
         return Err(Error::usage("the query nests OPTIONAL too deep for a query with a time limit"));
     }
     let (store, rows) = (store.clone(), query.limits.rows);
@@ -175,12 +171,12 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
         Answer::collect(prepared.on_store(&store).execute().map_err(failed)?, rows)
     };
     match query.named {
-        _ if query.limits.can_stop() => limits::with_large_stack(|| query.limits.enforce(query.algebra.clone(), run)),
+        _ if query.limits.can_stop() => with_large_stack(|| query.limits.enforce(query.algebra.clone(), run)),
         Some(_) => run(SparqlEvaluator::new(), query.algebra.clone()),
-        None => limits::with_large_stack(|| run(SparqlEvaluator::new(), query.algebra.clone())),
+        None => with_large_stack(|| run(SparqlEvaluator::new(), query.algebra.clone())),
     }
 }
 
-fn failed(error: impl fmt::Display) -> Error {
-    Error::new(ErrorKind::Query, format!("the query failed: {error}"))
+fn failed(error: impl std::error::Error + Send + Sync + 'static) -> Error {
+    Error::new(ErrorKind::Query, format!("the query failed: {error}")).caused_by(error)
 }

@@ -6,11 +6,12 @@ use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
 use super::Query;
-use super::algebra::{expressions, root, visit, visit_parts, wrap};
-use super::limits::with_large_stack;
-use super::needs::Needs;
-use crate::wording::{did_you_mean, quoted};
-use crate::{Error, Result, vocabulary};
+use super::footprint::Footprint;
+use crate::base::wording::{did_you_mean, quoted};
+use crate::rdf::sparql::algebra::{expressions, root, visit, visit_parts, wrap};
+use crate::rdf::sparql::with_large_stack;
+use crate::rdf::{iri, vocabulary};
+use crate::{Error, Result};
 
 /// A graph that no store has, for a dataset that must be empty.
 const NO_GRAPH: &str = "urn:trialgraph:no-graph";
@@ -26,21 +27,25 @@ fn projection(pattern: &mut GraphPattern) -> Option<(&mut Vec<Variable>, &mut Gr
 }
 
 /// `<iri>`, a CURIE with a standard prefix, a web address, a whole number, `true`, `false`, a quoted literal, or text.
-fn term(value: &str) -> GroundTerm {
-    let expanded =
-        value.split_once(':').and_then(|(prefix, local)| Some(format!("{}{local}", vocabulary::namespace(prefix)?)));
-    let address = (value.starts_with("http://") || value.starts_with("https://")).then(|| value.to_owned());
-    if let Some(iri) = expanded.or(address).and_then(|iri| NamedNode::new(iri).ok()) {
-        return iri.into();
+fn term(value: &str) -> Result<GroundTerm> {
+    // Text such as `<5 mg>` or `https://example.org has it` is not meant as an IRI.
+    let bracketed = value.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).filter(|inner| inner.contains(':'));
+    let address = Some(value)
+        .filter(|_| ["http://", "https://"].iter().any(|start| value.starts_with(start)) && !value.contains(' '));
+    if let Some(iri) = vocabulary::expand(value, &[]).and_then(|iri| NamedNode::new(iri).ok()) {
+        return Ok(iri.into());
     }
-    match value.parse() {
+    Ok(match value.parse() {
         Ok(Term::NamedNode(iri)) => iri.into(),
+        _ if let Some(text) = bracketed.or(address) => {
+            iri::of_term(text).map_err(|error| error.with_hint("in double quotes, it is text"))?.into()
+        }
         Ok(Term::Literal(literal)) if value.starts_with('"') || literal.datatype() == xsd::BOOLEAN => literal.into(),
         _ if value.parse::<i64>().is_ok_and(|number| number.to_string() == value) => {
             Literal::new_typed_literal(value, xsd::INTEGER).into()
         }
         _ => Literal::new_simple_literal(value).into(),
-    }
+    })
 }
 
 fn constant(term: GroundTerm) -> Expression {
@@ -92,7 +97,7 @@ impl Query {
     }
 
     fn with_value(mut self, name: &str, value: &str) -> Result<Self> {
-        let (name, term) = (name.trim_start_matches(['?', '$']), term(value));
+        let (name, term) = (name.trim_start_matches(['?', '$']), term(value)?);
         let (written, printed) = (self.algebra.to_string(), term.to_string());
         let names = || {
             written.split('?').skip(1).filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next())
@@ -126,7 +131,7 @@ impl Query {
             _ => bind_everywhere(pattern, &values, &variable, &term),
         }
         self.missing.retain(|missing| *missing != name);
-        self.needs = Needs::of(&self.algebra);
+        self.footprint = Footprint::of(&self.algebra);
         // Some servers plan a query badly once it has been parsed and printed, so one of ours goes out as it is written.
         let shipped = self.text.take().filter(|_| declared && self.named.is_some());
         let start = format!("VALUES ${name} {{");

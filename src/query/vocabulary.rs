@@ -2,16 +2,17 @@
 
 use oxigraph::model::{NamedNodeRef, TripleRef};
 
-use crate::graph::{Graph, GraphBuilder};
-use crate::{Mappings, Model, Relation, Result, ontology};
+use crate::generate::ontology;
+use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::{Mappings, Model, Relation, Result};
 
 /// The part of the vocabulary that has some properties. What has none of them is not worked out.
-pub(super) struct Part<'a> {
+pub(super) struct VocabularyPart<'a> {
     mappings: Option<&'a Mappings>,
     has_ontology: bool,
 }
 
-impl<'a> Part<'a> {
+impl<'a> VocabularyPart<'a> {
     pub(super) fn new(mappings: &'a Mappings, is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> Self {
         Self {
             mappings: Relation::ALL.iter().any(|relation| is_wanted(relation.property())).then_some(mappings),
@@ -35,7 +36,7 @@ impl<'a> Part<'a> {
 
 /// The whole vocabulary of studies in these models.
 pub(crate) fn vocabulary(mappings: &Mappings, models: &[Model]) -> Result<Graph> {
-    let (whole, mut graph) = (Part::new(mappings, |_| true), GraphBuilder::default());
+    let (whole, mut graph) = (VocabularyPart::new(mappings, |_| true), GraphBuilder::default());
     whole.common(&mut |triple| graph.insert(triple))?;
     models.iter().try_for_each(|model| whole.of_model(model, &mut |triple| graph.insert(triple)))?;
     Ok(graph.finish())

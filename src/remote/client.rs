@@ -6,14 +6,14 @@ use ureq::http::{HeaderMap, Method, Request, Uri, header};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
-use crate::wording::shortened;
+use crate::base::wording::shortened;
 use crate::{Error, ErrorKind, Result};
 
 const ATTEMPTS: u32 = 4;
 const FIRST_WAIT: Duration = Duration::from_millis(250);
 /// A server that asks for a longer wait than this is not waited for.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
-const PATIENCE: Duration = Duration::from_secs(600);
+const LONGEST_TIME: Duration = Duration::from_secs(600);
 const SIGN_IN: &str = "set TRIALGRAPH_TOKEN, or TRIALGRAPH_USER and TRIALGRAPH_PASSWORD";
 
 #[derive(Clone)]
@@ -45,6 +45,7 @@ struct Failure {
     cause: String,
     /// How long to wait at least before another attempt, if one could succeed.
     retry_after: Option<Duration>,
+    source: Option<ureq::Error>,
 }
 
 impl Client {
@@ -77,21 +78,23 @@ impl Client {
     pub(super) fn send(&self, exchange: &Exchange<'_>) -> Result<Reply> {
         let mut attempts = 0;
         loop {
-            let Failure { cause, retry_after } = match self.attempt(exchange)? {
+            let Failure { cause, retry_after, source } = match self.attempt(exchange)? {
                 Ok(reply) => return Ok(reply),
                 Err(failure) => failure,
             };
             attempts += 1;
-            match retry_after {
-                None => return Err(self.error(&cause)),
+            let cause = match retry_after {
+                None => cause,
                 Some(wait) if wait > exchange.timeout.unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT) => {
-                    return Err(self.error(&format!("it asks to be tried again in {} s: {cause}", wait.as_secs())));
+                    format!("it asks to be tried again in {} s: {cause}", wait.as_secs())
                 }
-                Some(_) if attempts == ATTEMPTS => {
-                    return Err(self.error(&format!("after {ATTEMPTS} attempts: {cause}")));
+                Some(_) if attempts == ATTEMPTS => format!("after {ATTEMPTS} attempts: {cause}"),
+                Some(wait) => {
+                    std::thread::sleep(wait.max(FIRST_WAIT * (1 << (attempts - 1))));
+                    continue;
                 }
-                Some(wait) => std::thread::sleep(wait.max(FIRST_WAIT * (1 << (attempts - 1)))),
-            }
+            };
+            return Err(source.into_iter().fold(self.error(&cause), Error::caused_by));
         }
     }
 
@@ -104,33 +107,34 @@ impl Client {
         if let Some(authorization) = &self.authorization {
             request = request.header(header::AUTHORIZATION, authorization);
         }
-        let timeout = exchange.timeout.unwrap_or(PATIENCE);
+        let timeout = exchange.timeout.unwrap_or(LONGEST_TIME);
         let outcome = match exchange.content {
             Some((media_type, body)) => self.run(request.header(header::CONTENT_TYPE, media_type).body(body), timeout),
             None => self.run(request.body(()), timeout),
         };
-        let failure =
-            |cause: String, may_pass: bool| Failure { cause, retry_after: may_pass.then_some(Duration::ZERO) };
         Ok(match outcome {
             Ok((head, body)) if head.status.is_success() => {
                 Ok(Reply { is_web_page: is_web_page(&head.headers, &body), body })
             }
             Ok((head, body)) => Err(Failure {
+                source: None,
                 cause: format!("the server answered {}: {}", head.status, String::from_utf8_lossy(&body).trim()),
                 retry_after: matches!(head.status.as_u16(), 408 | 429 | 500 | 502..=504)
                     .then(|| retry_after(&head.headers).unwrap_or_default()),
             }),
             Err(ureq::Error::Http(_)) => return Err(Error::usage("the credentials cannot go in an HTTP header")),
-            Err(ureq::Error::Timeout(ureq::Timeout::Global)) => {
-                Err(failure("the server did not answer in time".to_owned(), false))
+            Err(error) => {
+                let (cause, may_pass) = match &error {
+                    ureq::Error::Timeout(ureq::Timeout::Global) => {
+                        ("the server did not answer in time".to_owned(), false)
+                    }
+                    ureq::Error::Io(error) => (error.to_string(), error.kind() != std::io::ErrorKind::InvalidData),
+                    error => {
+                        (error.to_string(), matches!(error, ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed))
+                    }
+                };
+                Err(Failure { cause, retry_after: may_pass.then_some(Duration::ZERO), source: Some(error) })
             }
-            Err(ureq::Error::Io(error)) => {
-                Err(failure(error.to_string(), error.kind() != std::io::ErrorKind::InvalidData))
-            }
-            Err(error) => Err(failure(
-                error.to_string(),
-                matches!(error, ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed),
-            )),
         })
     }
 

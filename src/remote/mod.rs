@@ -12,11 +12,11 @@ use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser};
 use oxigraph::sparql::{QueryResults, QueryTripleIter};
 use ureq::http::Method;
 
-use crate::export::Serializer;
-use crate::iri::{split_name, unescape};
-use crate::mappings::Mapped;
-use crate::vocabulary::tg;
-use crate::wording::{did_you_mean, quoted};
+use crate::base::wording::{did_you_mean, quoted};
+use crate::mappings::MappedGraph;
+use crate::rdf::iri::{split_name, unescape};
+use crate::rdf::vocabulary::tg;
+use crate::rdf::write::Serializer;
 use crate::{Answer, Format, MappingMode, Query, Result, Store};
 
 const TURTLE: &str = "text/turtle";
@@ -66,7 +66,7 @@ impl Endpoint {
         let (studies, mappings) = (store.select(names)?, store.mappings()?);
         let vocabulary = crate::query::vocabulary(&mappings, &store.models(&store.list()?)?)?;
         let written = store.read_each(&studies, |study| {
-            let mapped = Mapped::new(&study, MappingMode::Links, &mappings)?;
+            let mapped = MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &mappings)?;
             Ok((study.iri.clone(), lines(mapped.triples())?))
         });
         for study in written {
@@ -107,7 +107,7 @@ impl Endpoint {
             return self.ask(query, &[]);
         }
         let found =
-            self.ask(&query.limits.time.into_iter().fold(Query::ours(STUDY_GRAPHS)?, Query::with_timeout), &[])?;
+            self.ask(&query.limits.time.into_iter().fold(Query::trusted(STUDY_GRAPHS)?, Query::with_timeout), &[])?;
         let mut graphs: Vec<_> = found.rows().iter().flatten().flatten().map(|graph| graph.as_str()).collect();
         let name = |graph: &str| unescape(split_name(graph).1).into_owned();
         let known: Vec<_> = graphs.iter().map(|graph| name(graph)).collect();

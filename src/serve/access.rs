@@ -42,7 +42,7 @@ impl Access {
         }
     }
 
-    /// Someone else's name can be pointed at this machine, but a number cannot.
+    /// Guards against DNS rebinding: anyone can point a host name at this machine, but not an IP address.
     fn knows(&self, host: &str) -> bool {
         let number = host.trim_matches(['[', ']']).parse::<IpAddr>();
         number.is_ok_and(|number| number.is_loopback() || !self.address.is_loopback())

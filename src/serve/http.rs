@@ -5,12 +5,12 @@ use std::io::Read;
 use oxhttp::model::header::{ACCEPT, CONTENT_TYPE, HOST};
 use oxhttp::model::{Body, HeaderValue, Method, Request, Response, StatusCode};
 
-use crate::iri::unescape;
+use crate::rdf::iri::unescape;
 use crate::{Error, ErrorKind};
 
 const LARGEST_BODY: u64 = 1 << 20;
 
-pub(super) struct Asked {
+pub(super) struct HttpRequest {
     pub(super) path: Vec<String>,
     pub(super) host: String,
     pub(super) is_post: bool,
@@ -25,13 +25,13 @@ pub(super) struct Reply {
     body: Vec<u8>,
 }
 
-impl Asked {
-    pub(super) fn read(request: &mut Request<Body>) -> Result<Self, Reply> {
+impl HttpRequest {
+    pub(super) fn read(raw: &mut Request<Body>) -> Result<Self, Reply> {
         let header = |name| {
-            request.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default().to_ascii_lowercase()
+            raw.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default().to_ascii_lowercase()
         };
         let (accept, host, content) = (header(ACCEPT), header(HOST), header(CONTENT_TYPE));
-        let path = request
+        let path = raw
             .uri()
             .path()
             .split('/')
@@ -39,14 +39,14 @@ impl Asked {
             .map(|part| unescape(part).into_owned())
             .collect();
         let mut fields: Vec<_> =
-            form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes()).into_owned().collect();
-        let is_post = request.method() == Method::POST;
+            form_urlencoded::parse(raw.uri().query().unwrap_or_default().as_bytes()).into_owned().collect();
+        let is_post = raw.method() == Method::POST;
         if is_post {
             let mut body = Vec::new();
             let unreadable = |cause: &dyn std::fmt::Display| {
                 Reply::text(StatusCode::BAD_REQUEST, &format!("the body cannot be read: {cause}"))
             };
-            request.body_mut().take(LARGEST_BODY + 1).read_to_end(&mut body).map_err(|error| unreadable(&error))?;
+            raw.body_mut().take(LARGEST_BODY + 1).read_to_end(&mut body).map_err(|error| unreadable(&error))?;
             if body.len() as u64 > LARGEST_BODY {
                 return Err(Reply::text(StatusCode::PAYLOAD_TOO_LARGE, "a request may hold 1 MiB at most"));
             }
@@ -78,7 +78,7 @@ impl Asked {
         self.all(name).next().unwrap_or_default()
     }
 
-    /// The offer that the Accept header likes best; of equals, the first.
+    /// The media type with the highest quality in the Accept header. In a tie, the first is taken.
     pub(super) fn prefers<'o, T>(&self, offers: &'o [(&'static str, T)]) -> Option<&'o (&'static str, T)> {
         let accept = if self.accept.trim().is_empty() { "*/*" } else { &self.accept };
         let weight = |offer: &str| {

@@ -1,8 +1,8 @@
 //! A read-only web server: pages for people, and the SPARQL 1.1 Protocol for programs.
 
 mod access;
+mod catalog;
 mod http;
-mod library;
 mod pages;
 mod queries;
 mod sparql;
@@ -13,10 +13,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use access::Access;
-use http::{Asked, Reply};
-use library::Library;
+use catalog::Catalog;
+use http::{HttpRequest, Reply};
 use oxhttp::model::{Body, Request, StatusCode};
-use queries::Queries;
+use queries::QueryRunner;
 
 use crate::{Error, ErrorKind, Mappings, Result, Store, Study};
 
@@ -33,7 +33,7 @@ const IDLE: Duration = Duration::from_secs(60);
 /// ```
 #[must_use]
 pub struct Server {
-    library: Library,
+    catalog: Catalog,
     access: Access,
     port: u16,
     timeout: Duration,
@@ -46,30 +46,30 @@ pub struct Listening {
 }
 
 struct Site {
-    library: Library,
+    catalog: Catalog,
     access: Access,
-    queries: Queries,
+    queries: QueryRunner,
 }
 
 impl Server {
     /// A server of the stored studies, which picks up each change to the store.
     pub fn for_store(store: Store) -> Result<Self> {
-        Library::of_store(store).map(Self::new)
+        Catalog::of_store(store).map(Self::new)
     }
 
     /// A server of these studies.
     pub fn for_studies(studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
-        Library::of_studies(studies, mappings).map(Self::new)
+        Catalog::of_studies(studies, mappings).map(Self::new)
     }
 
-    fn new(library: Library) -> Self {
+    fn new(catalog: Catalog) -> Self {
         let access = Access { address: Ipv4Addr::LOCALHOST.into(), hosts: Vec::new(), origins: Vec::new() };
-        Self { library, access, port: 7800, timeout: Duration::from_secs(30) }
+        Self { catalog, access, port: 7800, timeout: Duration::from_secs(30) }
     }
 
     /// What is wrong with each stored study or mapping set that is left out because it cannot be read.
     pub fn damage(&self) -> Result<Vec<Error>> {
-        Ok(self.library.current()?.damage.clone())
+        Ok(self.catalog.current()?.damage.clone())
     }
 
     /// The port, instead of 7800. With 0, the system picks a free one.
@@ -108,9 +108,10 @@ impl Server {
                 .with_hint("--port chooses another port")
         };
         let address = TcpListener::bind(wanted).and_then(|free| free.local_addr()).map_err(refused)?;
-        let site = Arc::new(Site { library: self.library, access: self.access, queries: Queries::new(self.timeout) });
+        let site =
+            Arc::new(Site { catalog: self.catalog, access: self.access, queries: QueryRunner::new(self.timeout) });
         let warming = Arc::clone(&site);
-        let server = oxhttp::Server::new(move |request| site.respond(request)).bind(address);
+        let server = oxhttp::Server::new(move |raw| site.respond(raw)).bind(address);
         let server = server
             .with_global_timeout(IDLE)
             .with_max_concurrent_connections(MOST_CONNECTIONS)
@@ -134,42 +135,42 @@ impl Listening {
 }
 
 impl Site {
-    /// Does the slow work before anyone asks. Whoever does ask meets any error again.
+    /// Fills the caches in the background. Errors are ignored here, and come again with a request.
     fn warm(&self) {
-        let Ok(shelf) = self.library.current() else { return };
-        let _ = self.queries.dataset(&shelf);
-        shelf.entries.iter().for_each(|entry| _ = entry.report());
+        let Ok(snapshot) = self.catalog.current() else { return };
+        let _ = self.queries.dataset(&snapshot);
+        snapshot.entries.iter().for_each(|entry| _ = entry.report());
     }
 
-    fn respond(&self, request: &mut Request<Body>) -> oxhttp::model::Response<Body> {
+    fn respond(&self, raw: &mut Request<Body>) -> oxhttp::model::Response<Body> {
         let route = || {
             self.access
-                .admit(request)
-                .and_then(|()| Asked::read(request))
-                .map_or_else(|refusal| refusal, |asked| self.route(&asked))
+                .admit(raw)
+                .and_then(|()| HttpRequest::read(raw))
+                .map_or_else(|refusal| refusal, |request| self.route(&request))
         };
         let mut reply = catch_unwind(AssertUnwindSafe(route))
             .unwrap_or_else(|_| Reply::text(StatusCode::INTERNAL_SERVER_ERROR, "the request failed"));
-        reply.headers.extend(self.access.headers(request));
-        reply.finish(request.method())
+        reply.headers.extend(self.access.headers(raw));
+        reply.finish(raw.method())
     }
 
-    fn route(&self, asked: &Asked) -> Reply {
+    fn route(&self, request: &HttpRequest) -> Reply {
         loop {
-            let shelf = match self.library.current() {
-                Ok(shelf) => shelf,
+            let snapshot = match self.catalog.current() {
+                Ok(snapshot) => snapshot,
                 Err(error) => return Reply::text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
             };
-            let reply = if asked.path == ["sparql"] {
-                sparql::answer(&self.queries, &shelf, asked)
+            let reply = if request.path == ["sparql"] {
+                sparql::answer(&self.queries, &snapshot, request)
             } else {
-                pages::route(&self.queries, &shelf, asked)
+                pages::route(&self.queries, &snapshot, request)
             };
             // A study's source may have been deleted just now, by a load that replaced it.
-            if reply.status == StatusCode::INTERNAL_SERVER_ERROR && self.library.has_changed_since(&shelf) {
+            if reply.status == StatusCode::INTERNAL_SERVER_ERROR && self.catalog.has_changed_since(&snapshot) {
                 continue;
             }
-            return match shelf.damage.len() {
+            return match snapshot.damage.len() {
                 0 => reply,
                 count => reply.with(("trialgraph-left-out", count.to_string())),
             };

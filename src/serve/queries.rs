@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::library::{Entry, Shelf};
+use super::catalog::{ServedStudy, Snapshot};
 use crate::query::limits::{Limits, process_size};
 use crate::{Answer, Dataset, Error, ErrorKind, Query, Result};
 
@@ -16,59 +16,60 @@ const MOST_MEMORY: usize = 768 << 20;
 /// The parser and the evaluator recurse as deep as a query is long.
 const STACK: usize = 64 << 20;
 
-pub(super) struct Queries {
+pub(super) struct QueryRunner {
     timeout: Duration,
-    filled: Mutex<Option<Filled>>,
+    loaded: Mutex<Option<LoadedDataset>>,
     running: Mutex<usize>,
     finished: Condvar,
 }
 
-struct Filled {
+struct LoadedDataset {
     dataset: Arc<Dataset>,
-    entries: Vec<Arc<Entry>>,
+    entries: Vec<Arc<ServedStudy>>,
     vocabulary_stamp: String,
     generation: Option<usize>,
     /// The size of the process once it was filled.
     size: usize,
 }
 
-impl Queries {
+impl QueryRunner {
     pub(super) fn new(timeout: Duration) -> Self {
-        Self { timeout, filled: Mutex::default(), running: Mutex::default(), finished: Condvar::new() }
+        Self { timeout, loaded: Mutex::default(), running: Mutex::default(), finished: Condvar::new() }
     }
 
-    /// The dataset, brought up to the shelf, and the size of the process with it.
-    pub(super) fn dataset(&self, shelf: &Shelf) -> Result<(Arc<Dataset>, usize)> {
-        let mut slot = self.filled.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_newer = |filled: &Filled| filled.generation >= Some(shelf.generation);
-        let mut filled =
-            match slot.take().filter(|filled| is_newer(filled) || filled.vocabulary_stamp == shelf.vocabulary_stamp) {
-                Some(filled) => filled,
-                None => Filled {
-                    dataset: Arc::new(Dataset::with_mappings(shelf.mappings.clone())?),
+    /// The dataset of the snapshot's studies, and the size of the process once it was loaded.
+    pub(super) fn dataset(&self, snapshot: &Snapshot) -> Result<(Arc<Dataset>, usize)> {
+        let mut slot = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_newer = |loaded: &LoadedDataset| loaded.generation >= Some(snapshot.generation);
+        let mut loaded =
+            match slot.take().filter(|loaded| is_newer(loaded) || loaded.vocabulary_stamp == snapshot.vocabulary_stamp)
+            {
+                Some(loaded) => loaded,
+                None => LoadedDataset {
+                    dataset: Arc::new(Dataset::with_mappings(snapshot.mappings.clone())?),
                     entries: Vec::new(),
-                    vocabulary_stamp: shelf.vocabulary_stamp.clone(),
+                    vocabulary_stamp: snapshot.vocabulary_stamp.clone(),
                     generation: None,
                     size: 0,
                 },
             };
-        if !is_newer(&filled) {
-            let lacks = |entries: &[Arc<Entry>], entry| !entries.iter().any(|other| Arc::ptr_eq(other, entry));
-            let mut gone = filled.entries.iter().filter(|entry| lacks(&shelf.entries, entry));
-            gone.try_for_each(|entry| filled.dataset.remove(entry.study.graph_iri()))?;
-            let new: Vec<_> = shelf.entries.iter().filter(|entry| lacks(&filled.entries, entry)).collect();
-            new.par_iter().try_for_each(|entry| filled.dataset.add(&entry.study))?;
-            (filled.entries, filled.generation, filled.size) =
-                (shelf.entries.clone(), Some(shelf.generation), process_size());
+        if !is_newer(&loaded) {
+            let lacks = |entries: &[Arc<ServedStudy>], entry| !entries.iter().any(|other| Arc::ptr_eq(other, entry));
+            let mut gone = loaded.entries.iter().filter(|entry| lacks(&snapshot.entries, entry));
+            gone.try_for_each(|entry| loaded.dataset.remove(entry.study.graph_iri()))?;
+            let new: Vec<_> = snapshot.entries.iter().filter(|entry| lacks(&loaded.entries, entry)).collect();
+            new.par_iter().try_for_each(|entry| loaded.dataset.add(&entry.study))?;
+            (loaded.entries, loaded.generation, loaded.size) =
+                (snapshot.entries.clone(), Some(snapshot.generation), process_size());
         }
-        let filled = slot.insert(filled);
-        Ok((Arc::clone(&filled.dataset), filled.size))
+        let loaded = slot.insert(loaded);
+        Ok((Arc::clone(&loaded.dataset), loaded.size))
     }
 
     /// Makes a query and answers it, in its turn and within the limits. It also gives the query's hints.
     pub(super) fn run(
         &self,
-        shelf: &Shelf,
+        snapshot: &Snapshot,
         with_hints: bool,
         make: impl FnOnce() -> Result<Query> + Send,
     ) -> Result<(Answer, Vec<String>)> {
@@ -82,7 +83,7 @@ impl Queries {
         drop(running);
         let work = || {
             let mut query = make()?;
-            let (dataset, size) = self.dataset(shelf)?;
+            let (dataset, size) = self.dataset(snapshot)?;
             query.limits = Limits { time: Some(self.timeout), rows: Some(MOST_ROWS), memory: Some(size + MOST_MEMORY) };
             Ok((dataset.query(&query)?, if with_hints { query.hints() } else { Vec::new() }))
         };

@@ -1,11 +1,10 @@
 //! `/sparql`: the query half of the SPARQL 1.1 Protocol.
 
 use oxhttp::model::StatusCode;
-use oxigraph::model::NamedNode;
 
-use super::http::{Asked, Reply, status_of};
-use super::library::Shelf;
-use super::queries::Queries;
+use super::catalog::Snapshot;
+use super::http::{HttpRequest, Reply, status_of};
+use super::queries::QueryRunner;
 use crate::{Answer, AnswerFormat, Error, ErrorKind, Format, Query, Result};
 
 const FOR_ROWS: [(&str, AnswerFormat); 6] = [
@@ -32,38 +31,40 @@ CONSTRUCT {
       format:SPARQL_Results_TSV, format:Turtle, format:N-Triples, format:RDF_XML, format:JSON-LD
 } WHERE { VALUES ?endpoint { UNDEF } }";
 
-pub(super) fn answer(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Reply {
-    if asked.all("update").next().is_some() {
+pub(super) fn answer(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
+    if request.all("update").next().is_some() {
         return Reply::text(
             StatusCode::FORBIDDEN,
             "the endpoint only reads: `trialgraph load` and `remove` change the store",
         );
     }
-    let make = || match asked.all("query").collect::<Vec<_>>()[..] {
-        [] if !asked.is_post => {
-            Query::ours(DESCRIPTION)?.with_parameter("endpoint", &format!("http://{}/sparql", asked.host))
+    let make = || match request.all("query").collect::<Vec<_>>()[..] {
+        [] if !request.is_post => {
+            Query::trusted(DESCRIPTION)?.with_parameter("endpoint", &format!("http://{}/sparql", request.host))
         }
-        [text] => with_dataset(Query::parse(text)?, asked),
+        [text] => with_dataset(Query::parse(text)?, request),
         _ => Err(Error::usage("a request must have exactly one query")),
     };
-    queries.run(shelf, false, make).and_then(|(answer, _)| negotiate(&answer, asked)).unwrap_or_else(|error| {
+    queries.run(snapshot, false, make).and_then(|(answer, _)| negotiate(&answer, request)).unwrap_or_else(|error| {
         let hint = error.hint().map(|hint| format!("\nhint: {hint}")).unwrap_or_default();
         Reply::text(status_of(&error), &format!("{error}{hint}"))
     })
 }
 
-fn with_dataset(query: Query, asked: &Asked) -> Result<Query> {
+fn with_dataset(query: Query, request: &HttpRequest) -> Result<Query> {
     let graphs = |field| {
-        let graph = |iri| NamedNode::new(iri).map_err(|error| Error::usage(format!("{field} is not an IRI: {error}")));
-        asked.all(field).filter(|iri| !iri.is_empty()).map(graph).collect::<Result<Vec<_>>>()
+        let graph = |iri| {
+            crate::rdf::iri::checked(iri).map_err(|error| Error::usage(format!("{field} is not an IRI: {error}")))
+        };
+        request.all(field).filter(|iri| !iri.is_empty()).map(graph).collect::<Result<Vec<_>>>()
     };
     let (default, named) = (graphs("default-graph-uri")?, graphs("named-graph-uri")?);
     Ok(if default.is_empty() && named.is_empty() { query } else { query.with_graphs(default, named) })
 }
 
-fn negotiate(answer: &Answer, asked: &Asked) -> Result<Reply> {
+fn negotiate(answer: &Answer, request: &HttpRequest) -> Result<Reply> {
     let offers = if answer.is_graph() { &FOR_GRAPHS } else { &FOR_ROWS };
-    let Some((media_type, format)) = asked.prefers(offers) else {
+    let Some((media_type, format)) = request.prefers(offers) else {
         let offered = offers.map(|(media_type, _)| media_type).join(", ");
         return Ok(Reply::text(StatusCode::NOT_ACCEPTABLE, &format!("this answer comes as {offered}")));
     };

@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 use super::files::{self, Blob};
 use super::manifest::Manifest;
 use super::{INDEX, Store, StoredStudy};
-use crate::graph::term_text;
-use crate::mappings::Mapped;
-use crate::vocabulary::tg;
+use crate::mappings::MappedGraph;
+use crate::rdf::graph::term_text;
+use crate::rdf::vocabulary::tg;
 use crate::{Error, MappingMode, Result};
 
 /// After more new studies than this, the index is compacted.
@@ -23,7 +23,7 @@ const MANY: usize = 32;
 
 #[derive(Default, PartialEq, Serialize, Deserialize)]
 struct State {
-    /// What the mapped triples and the vocabulary were made from. If any of it goes, all is made again.
+    /// The models and the version of trialgraph that the index was built with. If one is gone, it is rebuilt.
     basis: Vec<String>,
     /// The store's mapping sets, which change the triples of every study.
     sets: Vec<Blob>,
@@ -106,7 +106,7 @@ impl Store {
         let mappings = self.mappings()?;
         let vocabulary = crate::query::vocabulary(&mappings, &self.models(studies)?)?;
         let read = self.read_each(studies, |study| {
-            let mapped = Mapped::new(&study, MappingMode::Links, &mappings)?;
+            let mapped = MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &mappings)?;
             let graph: NamedNodeRef<'_> = study.iri.as_ref();
             Ok(mapped.triples().map(|triple| triple.in_graph(graph).into_owned()).collect::<Vec<_>>())
         });

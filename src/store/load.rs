@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::files::Blob;
 use super::manifest::Manifest;
 use super::{Store, StoredStudy};
-use crate::study::Origin;
-use crate::wording::quoted;
+use crate::base::wording::quoted;
+use crate::standards::Standard;
 use crate::{Converter, Error, Exporter, Format, MappingMode, Report, Result, Study, Validator};
 
 /// How many studies share one update of the manifest.
@@ -69,6 +69,8 @@ pub struct Loaded {
     pub report: Report,
     /// As [`Study::notes`].
     pub notes: Vec<String>,
+    /// The name of the [`NamedQuery`](crate::NamedQuery) that shows a newcomer most of such a study.
+    pub first_query: &'static str,
 }
 
 struct Prepared {
@@ -186,10 +188,7 @@ fn is_current(stored: &StoredStudy, converted: &StoredStudy) -> bool {
 }
 
 fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
-    let (source, class) = match &study.origin {
-        Origin::Converted { source, class, .. } => (crate::read::Source::clone(source), class),
-        Origin::Stored(stored) => (stored.source()?, &stored.entry.class),
-    };
+    let source = study.source()?;
     let (report, graph) = rayon::join(|| options.validator.validate(study), || packed_graph(study));
     let (report, graph) = (report?, graph?);
     if let Some(unchecked) = report.unchecked().first().filter(|_| options.strict) {
@@ -209,7 +208,7 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         counts: report.counts(),
         checks: Some(report.checks().collect()),
         revision: crate::convert::REVISION,
-        class: class.clone(),
+        class: study.class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),
         source_file: Blob::of(source.text.as_bytes(), "source"),
         model_file: model.as_ref().map(|model| Blob::of(model, "json")),
@@ -217,7 +216,16 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
     let mut files = vec![(entry.graph_file.clone(), graph), (entry.source_file.clone(), source.text.into_bytes())];
     files.extend(entry.model_file.clone().zip(model));
     let status = if options.strict && !report.conforms() { LoadStatus::Rejected } else { LoadStatus::Added };
-    Ok(Prepared { loaded: Loaded { status, study: entry, report, notes: study.notes.clone() }, files })
+    Ok(Prepared {
+        loaded: Loaded {
+            status,
+            study: entry,
+            report,
+            notes: study.notes.clone(),
+            first_query: Standard::of(&study.model.0).first_query,
+        },
+        files,
+    })
 }
 
 fn packed_graph(study: &Study) -> Result<Vec<u8>> {

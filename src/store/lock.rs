@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::{Error, Result};
 
 pub(super) const FILE: &str = "lock";
-const PATIENCE: Duration = Duration::from_secs(60);
+const LONGEST_TIME: Duration = Duration::from_secs(60);
 
 /// The system lets go of it when the process ends, however that happens.
 pub(super) struct Lock {
@@ -25,18 +25,18 @@ impl Lock {
             match file.try_lock() {
                 Ok(()) => break,
                 Err(TryLockError::Error(error)) => return Err(failed(error)),
-                Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => {
+                Err(TryLockError::WouldBlock) if start.elapsed() < LONGEST_TIME => {
                     std::thread::sleep(Duration::from_millis(5))
                 }
                 Err(TryLockError::WouldBlock) => {
                     let holder = std::fs::read_to_string(&path).unwrap_or_default();
                     let message =
-                        format!("process {} has held the store's lock for {} s", holder.trim(), PATIENCE.as_secs());
+                        format!("process {} has held the store's lock for {} s", holder.trim(), LONGEST_TIME.as_secs());
                     return Err(Error::store(message).in_file(folder.display()));
                 }
             }
         }
-        // Only a courtesy to whoever waits, so a full disk must not stop a removal here.
+        // The process id only improves the message of a waiting writer, so failing to write it is no error.
         let _ = file.set_len(0).and_then(|()| writeln!(file, "{}", std::process::id()));
         Ok(Self { file })
     }

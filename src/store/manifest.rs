@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::files::{self, Blob};
-use crate::wording::{did_you_mean, quoted};
+use crate::base::wording::{did_you_mean, quoted};
 use crate::{Check, Counts, Error, Result};
 
 pub(super) const FILE: &str = "manifest.json";
@@ -62,7 +62,7 @@ pub struct StoredStudy {
     pub counts: Counts,
     /// The checks that the counts are from: none if it was never checked, and `None` if the store does not say.
     pub checks: Option<Vec<Check>>,
-    /// The [`REVISION`](crate::convert::REVISION) of the converter that made the graph.
+    /// The revision of the converter that made the graph.
     #[serde(default)]
     pub(super) revision: u32,
     pub(super) class: Option<String>,

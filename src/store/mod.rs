@@ -1,6 +1,6 @@
 //! The store: a folder with each study's source and graph, under a versioned manifest.
 //!
-//! Those files are the truth, and Oxigraph is filled from them. `docs/store.md` describes the format.
+//! Oxigraph is filled from those files, and keeps nothing of its own. `docs/store.md` describes the format.
 
 #[cfg(test)]
 mod crash_tests;
@@ -21,9 +21,9 @@ use std::sync::{Arc, Mutex};
 pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
 pub use manifest::StoredStudy;
-pub(crate) use reading::{Stamp, StoredSource};
+pub(crate) use reading::Stamp;
 
-use crate::{Answer, Error, ErrorKind, Model, Query, Result};
+use crate::{Answer, Dataset, Error, ErrorKind, Model, Query, Result};
 
 /// The folder of the on-disk index, which can always be rebuilt.
 const INDEX: &str = "index";
@@ -88,6 +88,32 @@ impl Store {
         names.iter().try_for_each(|name| manifest.study(name.as_ref()).map(drop))?;
         manifest.studies.retain(|study| names.is_empty() || names.iter().any(|name| name.as_ref() == study.name));
         Ok(manifest.studies)
+    }
+
+    /// Answers a query over all the stored studies: from the index if this build has one, else from their files.
+    ///
+    /// ```
+    /// use trialgraph::{Converter, LoadOptions, Query, Store};
+    ///
+    /// # let scratch = tempfile::tempdir()?;
+    /// let store = Store::open_or_new(scratch.path().join("store"))?;
+    /// store.load(&Converter::new().convert_file("examples/protocol.json")?, &LoadOptions::default())?;
+    /// assert_eq!(store.query(&Query::named("arms")?)?.rows().len(), 2);
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    pub fn query(&self, query: &Query) -> Result<Answer> {
+        match self.query_index(query) {
+            Ok(Some(answer)) => return Ok(answer),
+            // The index only saves time: the files give the same answer.
+            Err(error) if !matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => return Err(error),
+            _ => {}
+        }
+        self.consistently(|| {
+            let dataset = Dataset::for_query(query, self.mappings()?)?;
+            self.read_each(&self.manifest()?.whole()?.studies, |study| dataset.add(&study)).collect::<Result<()>>()?;
+            Ok(dataset)
+        })?
+        .query(query)
     }
 
     /// Answers a query over all the stored studies from the index on disk, which it first brings up to date.
@@ -173,7 +199,7 @@ impl Store {
         };
         let outcome =
             edit(&mut manifest).and_then(|changed| if changed { manifest.write(&self.folder) } else { Ok(()) });
-        // After a failure, only the disk knows which manifest stands.
+        // A failed write may or may not have replaced the manifest, so it is read again.
         let standing = if outcome.is_ok() { manifest } else { self.manifest()?.whole()? };
         standing.sweep(&self.folder);
         outcome

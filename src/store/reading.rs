@@ -10,22 +10,23 @@ use rayon::prelude::*;
 
 use super::files::{self, Blob};
 use super::{Store, StoredStudy, manifest};
-use crate::graph::{Graph, GraphBuilder};
-use crate::read::Source;
-use crate::study::Origin;
-use crate::{Converter, Error, Result, Study, convert};
+use crate::convert;
+use crate::convert::study::{Origin, SavedText};
+use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::{Error, Result, Study};
 
-/// A stored study's entry, and its source.
-pub(crate) struct StoredSource {
+/// A stored study's source.
+struct StoredSource {
     folder: PathBuf,
-    pub(crate) entry: StoredStudy,
+    study: String,
+    file: Blob,
     /// Read with the graph, so that the two belong together whatever a writer does later.
     bytes: Option<Vec<u8>>,
 }
 
 impl std::fmt::Debug for StoredSource {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("StoredSource").field("entry", &self.entry).finish_non_exhaustive()
+        f.debug_struct("StoredSource").field("file", &self.file).finish_non_exhaustive()
     }
 }
 
@@ -95,9 +96,13 @@ impl Store {
                 graph: convert::upgraded(graph, &model.0, entry.revision),
                 model,
                 notes: Vec::new(),
+                file: entry.file.clone(),
+                sha256: entry.sha256.clone(),
+                class: entry.class.clone(),
                 origin: Origin::Stored(Box::new(StoredSource {
                     folder: self.folder.clone(),
-                    entry: entry.clone(),
+                    study: entry.name.clone(),
+                    file: entry.source_file.clone(),
                     bytes,
                 })),
             })
@@ -124,26 +129,16 @@ impl Store {
 
 /// An error that names the study or mapping set that a stored file belongs to.
 pub(super) fn damaged(name: &str, cause: &Error) -> Error {
-    Error::store(format!("{name}: {cause}")).with_hint(files::MEND)
+    Error::store(format!("{name}: {cause}")).with_hint(files::MEND).caused_by(cause.clone())
 }
 
-impl StoredSource {
-    pub(crate) fn source(&self) -> Result<Source> {
-        let file = &self.entry.source_file;
+impl SavedText for StoredSource {
+    fn read(&self) -> Result<String> {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         let text = match &self.bytes {
-            Some(bytes) => file.check(&self.folder, bytes).map(|()| text(bytes)),
-            None => file.read(&self.folder).map(|bytes| text(&bytes)),
+            Some(bytes) => self.file.check(&self.folder, bytes).map(|()| text(bytes)),
+            None => self.file.read(&self.folder).map(|bytes| text(&bytes)),
         };
-        let text = text.map_err(|error| damaged(&self.entry.name, &error))?;
-        Ok(Source::stored(&self.entry.file, &self.entry.sha256, text))
-    }
-
-    /// The study with the places in its source, which a stored graph lacks.
-    pub(crate) fn convert_again(&self, study: &Study) -> Result<Option<Study>> {
-        let converter = Converter::new().with_model(study.model.clone());
-        let converter = self.entry.class.iter().fold(converter, Converter::with_class);
-        // What an earlier release stored must stay usable, even if this one would refuse the source.
-        Ok(converter.convert_again(self.source()?, &study.iri).ok().flatten())
+        text.map_err(|error| damaged(&self.study, &error))
     }
 }

@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 use super::files::{self, Blob};
 use super::manifest::{self, Manifest, Record, StoredSet};
 use super::{Store, StoredStudy};
-use crate::graph::{Graph, TermId};
-use crate::iri::{DEFAULT_BASE, segment, split_name, unescape};
-use crate::read::Source;
-use crate::vocabulary::{prov, tg};
+use crate::rdf::graph::{Graph, TermId};
+use crate::rdf::iri::{DEFAULT_BASE, segment, split_name, unescape};
+use crate::rdf::vocabulary::{prov, tg};
+use crate::syntax::Source;
 use crate::{Converter, Counts, Error, Model, Result};
 
 /// Holds the files that a repair could not place, where no later change deletes them.

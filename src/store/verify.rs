@@ -6,9 +6,10 @@ use super::files::Blob;
 use super::manifest::Manifest;
 use super::reading::damaged;
 use super::{Store, StoredStudy};
+use crate::base::wording::quoted;
 use crate::mappings::Set;
-use crate::wording::quoted;
-use crate::{Error, ErrorKind, Result, read};
+use crate::standards::input::holds_subject_data;
+use crate::{Error, ErrorKind, Result};
 
 impl Store {
     /// Reads every stored file. It gives an error of the kind [`ErrorKind::Store`] for each that is damaged or
@@ -19,7 +20,7 @@ impl Store {
             let bytes = file.read(&self.folder).map_err(|error| damaged(name, &error))?;
             let text = || String::from_utf8_lossy(&bytes);
             match file.extension() {
-                "source" if read::holds_subject_data(&text()) => Err(holds_subject_data(manifest.study(name)?)),
+                "source" if holds_subject_data(&text()) => Err(subject_data_fault(manifest.study(name)?)),
                 "tsv" => Set::parse(name, &text())?.fault.map_or(Ok(()), |fault| {
                     let hint = "correct the file, and store it again with `trialgraph load --replace --mapping-set`";
                     Err(Error::new(ErrorKind::Input, fault.in_file(name).to_string()).with_hint(hint))
@@ -60,7 +61,7 @@ impl Store {
     }
 }
 
-fn holds_subject_data(study: &StoredStudy) -> Error {
+fn subject_data_fault(study: &StoredStudy) -> Error {
     let hint = format!(
         "load {} again with `trialgraph load --replace --name {}`, which leaves the data out, or remove the study",
         study.file,

@@ -6,7 +6,7 @@ use super::files::Blob;
 use super::manifest::StoredSet;
 use super::reading::damaged;
 use super::{LoadOptions, Store};
-use crate::wording::quoted;
+use crate::base::wording::quoted;
 use crate::{Error, Mappings, Model, Result};
 
 impl Store {

@@ -3,12 +3,17 @@
 use oxigraph::model::NamedNodeRef;
 
 use super::describe::Description;
-use crate::graph::{Graph, TermId};
-use crate::terminology::shapes::{Checked, EXTENSION};
-use crate::wording::{alternatives, quoted, similar};
+use crate::base::wording::{alternatives, quoted, similar};
+use crate::generate::terminology::{CodedAttribute, EXTENSION};
+use crate::rdf::graph::{Graph, TermId};
 
-pub(super) fn describe(checked: &Checked<'_>, family: &str, graph: &Graph, coded: Option<TermId>) -> Description {
-    let Checked { attribute, list, form, .. } = checked;
+pub(super) fn describe(
+    checked: &CodedAttribute<'_>,
+    family: &str,
+    graph: &Graph,
+    coded: Option<TermId>,
+) -> Description {
+    let CodedAttribute { attribute, list, form, .. } = checked;
     let follow = |path: &[NamedNodeRef<'_>]| {
         path.iter().try_fold(coded?, |node, step| graph.object(node, *step)).map(|value| graph.text(value))
     };
@@ -18,7 +23,7 @@ pub(super) fn describe(checked: &Checked<'_>, family: &str, graph: &Graph, coded
     let right_names: Vec<_> = terms
         .clone()
         .filter(|term| Some(term.code.as_str()) == code)
-        .flat_map(|term| term.names.iter().take(form.names.min(2)))
+        .flat_map(|term| term.names.iter().take(form.right_names.min(2)))
         .collect();
     if !right_names.is_empty() {
         let text = format!(

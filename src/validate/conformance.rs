@@ -13,68 +13,32 @@ use shacl_rust::sh;
 
 use super::Severity;
 use super::catalog::{CORE, Check, RUST, Rule, SPARQL};
-use super::engine::{Outcome, Shapes, TARGETS};
-use crate::graph::{Graph, term_text};
-use crate::vocabulary::tg;
-use crate::{Error, Query, Result};
-
-const USDM: &str = include_str!("../../shapes/usdm-rules.ttl");
-const SOURCES: [(&str, &[&str]); 3] = [
-    ("odm2", &[include_str!("../../shapes/odm2-rules.ttl")]),
-    ("usdm-4", &[USDM, include_str!("../../shapes/usdm-4-rules.ttl")]),
-    ("usdm-3", &[USDM, include_str!("../../shapes/usdm-3-rules.ttl")]),
-];
+use crate::rdf::graph::{Graph, term_text};
+use crate::rdf::vocabulary::tg;
+use crate::shacl::engine::{Outcome, Shapes, TARGETS};
+use crate::standards::{RELEASES, Release};
+use crate::{Error, Result};
 
 #[derive(Debug)]
 pub(super) struct RuleSet {
-    pub(super) rules: Vec<Written>,
+    pub(super) rules: Vec<RuleShape>,
     /// The rules that are SHACL Core.
     pub(super) core: Shapes,
 }
 
 #[derive(Debug)]
-pub(super) struct Written {
+pub(super) struct RuleShape {
     pub(super) rule: Rule,
     pub(super) shape: NamedNode,
     /// The classes, or the property, without which it has no focus node.
     pub(super) targets: Vec<NamedNode>,
     selects: Vec<String>,
-    queries: OnceLock<Result<Vec<Query>>>,
+    queries: OnceLock<Result<Vec<spargebra::Query>>>,
 }
 
-pub(super) fn turtle(family: &str) -> String {
-    SOURCES
-        .iter()
-        .filter(|(name, _)| *name == family)
-        .flat_map(|(_, texts)| texts.iter().copied())
-        .collect::<Vec<_>>()
-        .join("\n")
-}
-
-/// The rules' ids, without the cost of reading their shapes.
-pub(super) fn listed(family: &str) -> Vec<Rule> {
-    let quoted = |block: &str, key: &str| Some(block.split_once(key)?.1.split('"').nth(1)?.to_owned());
-    let rule = |block: &str| {
-        let severity = if block.contains("sh:Warning") { Severity::Warning } else { Severity::Violation };
-        let language = if block.contains("tg:checkedInCode") {
-            RUST
-        } else if block.contains("sh:sparql") {
-            SPARQL
-        } else {
-            CORE
-        };
-        Some(Rule::new(&quoted(block, " tg:rule ")?, severity, Check::Rules, language, &quoted(block, "sh:message")?))
-    };
-    turtle(family).split("\nrule:").filter_map(rule).collect()
-}
-
-pub(super) fn rule_set(family: &str) -> Result<Option<&'static RuleSet>> {
-    static READ: [OnceLock<Result<RuleSet>>; SOURCES.len()] = [const { OnceLock::new() }; SOURCES.len()];
-    let set = SOURCES
-        .iter()
-        .position(|(name, _)| *name == family)
-        .map(|index| READ[index].get_or_init(|| read(&turtle(family))));
-    set.map(|set| set.as_ref().map_err(Error::clone)).transpose()
+pub(super) fn rule_set(release: &Release) -> Result<&'static RuleSet> {
+    static READ: [OnceLock<Result<RuleSet>>; RELEASES.len()] = [const { OnceLock::new() }; RELEASES.len()];
+    READ[release.index()].get_or_init(|| read(&release.rules.join("\n"))).as_ref().map_err(Error::clone)
 }
 
 fn read(turtle: &str) -> Result<RuleSet> {
@@ -92,7 +56,7 @@ fn read(turtle: &str) -> Result<RuleSet> {
     Ok(RuleSet { core: Shapes::ours(graph, is_core)?, rules })
 }
 
-fn written(graph: &oxigraph::model::Graph, shape: NamedOrBlankNodeRef<'_>, id: &str) -> Option<Written> {
+fn written(graph: &oxigraph::model::Graph, shape: NamedOrBlankNodeRef<'_>, id: &str) -> Option<RuleShape> {
     let NamedOrBlankNodeRef::NamedNode(shape) = shape else { return None };
     let iris = |property| {
         graph
@@ -112,7 +76,7 @@ fn written(graph: &oxigraph::model::Graph, shape: NamedOrBlankNodeRef<'_>, id: &
         None => SPARQL,
     };
     let severity = iris(sh::SEVERITY).next().map_or(Severity::Violation, Severity::from_iri);
-    Some(Written {
+    Some(RuleShape {
         rule: Rule::new(
             id,
             severity,
@@ -143,7 +107,7 @@ pub(super) fn store(graph: &Graph, more: &[Triple]) -> Result<Store> {
     Ok(store)
 }
 
-impl Written {
+impl RuleShape {
     pub(super) fn outcome(
         &self,
         focus: TermRef<'_>,
@@ -162,11 +126,16 @@ impl Written {
     }
 
     pub(super) fn select(&self, store: &Store) -> Result<Vec<Outcome>> {
-        let queries = self.queries.get_or_init(|| self.selects.iter().map(|select| Query::ours(select)).collect());
+        let queries = self.queries.get_or_init(|| {
+            self.selects
+                .iter()
+                .map(|select| crate::rdf::sparql::parse(select, crate::rdf::vocabulary::PREFIXES.iter().copied()))
+                .collect()
+        });
         let mut outcomes = Vec::new();
         for query in queries.as_ref().map_err(Error::clone)? {
             let QueryResults::Solutions(solutions) =
-                SparqlEvaluator::new().for_query(query.algebra.clone()).on_store(store).execute().map_err(failed)?
+                SparqlEvaluator::new().for_query(query.clone()).on_store(store).execute().map_err(failed)?
             else {
                 continue;
             };

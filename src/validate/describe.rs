@@ -6,17 +6,18 @@ use oxigraph::model::{Term, TermRef};
 use rustc_hash::FxHashMap;
 use shacl_rust::sh;
 
-use super::engine::Outcome;
 use super::locate::Locator;
-use super::rule_id;
-use crate::graph::{Graph, TermId, term_text};
-use crate::iri::{self, split_name};
+use crate::base::text::counted;
+use crate::base::wording::{did_you_mean, quoted, with_article};
+use crate::generate::remarks::Remark;
+use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
-use crate::remarks::Remark;
-use crate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind};
-use crate::text::counted;
-use crate::vocabulary::{TG, curie, tg, usdm};
-use crate::wording::{did_you_mean, quoted, with_article};
+use crate::rdf::graph::{Graph, TermId, term_text};
+use crate::rdf::iri::{self, split_name};
+use crate::rdf::vocabulary::{TG, curie, tg};
+use crate::shacl::engine::Outcome;
+use crate::standards::rule_id;
+use crate::standards::usdm::terms as usdm;
 
 /// Suggesting an id compares it with all others, so a file with very many faults gets hints for the first only.
 const ID_HINTS: usize = 200;
@@ -45,9 +46,9 @@ impl Description {
 }
 
 /// A kind of fault, what to say of it, and a hint.
-type Said = (&'static str, String, Option<String>);
+type Fault = (&'static str, String, Option<String>);
 
-fn said(kind: &'static str, text: String) -> Said {
+fn said(kind: &'static str, text: String) -> Fault {
     (kind, text, None)
 }
 
@@ -109,7 +110,7 @@ impl<'a> Describer<'a> {
         Description::new(rule_id(self.schema, kind, place), kind, text, hint)
     }
 
-    fn fault(&self, node: TermId, outcome: &Outcome) -> Said {
+    fn fault(&self, node: TermId, outcome: &Outcome) -> Fault {
         let path = outcome.property().map_or("", |path| path.as_str());
         let value = outcome.value.as_ref().map(Term::as_ref);
         let class = self.class(node);
@@ -152,7 +153,7 @@ impl<'a> Describer<'a> {
         }
     }
 
-    fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Said {
+    fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Fault {
         let (name, expected, found) = (&slot.name, of_what_kind(self.schema, slot), self.value(value));
         let plain = format!("{name} takes {expected}, found {found}");
         let text = term_text(value);
@@ -170,8 +171,8 @@ impl<'a> Describer<'a> {
         if !value.is_literal() {
             return said("wrong-class", plain);
         }
-        let takes_ids =
-            !self.schema.dialect.strict && slot.classes.iter().any(|class| self.schema[*class].identifier().is_some());
+        let takes_ids = !self.schema.dialect.fixes_forms
+            && slot.classes.iter().any(|class| self.schema[*class].identifier().is_some());
         if slot.inlined && !takes_ids {
             return said("datatype", plain);
         }
@@ -221,7 +222,7 @@ impl<'a> Describer<'a> {
         })
     }
 
-    fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Said {
+    fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Fault {
         let (key, found) = (key(self.class(node), term_text(value)), self.value(value));
         let at = self
             .locator

@@ -3,11 +3,10 @@
 use oxigraph::model::Term;
 
 use super::describe::{Describer, Description};
-use super::engine::Outcome;
 use super::locate::Locator;
 use super::{Finding, Validator};
-use crate::graph::term_text;
-use crate::study::Origin;
+use crate::rdf::graph::term_text;
+use crate::shacl::engine::Outcome;
 use crate::{Result, Study};
 
 pub(super) fn findings(
@@ -15,11 +14,7 @@ pub(super) fn findings(
     validator: &Validator,
     outcomes: Vec<(Outcome, Option<Description>)>,
 ) -> Result<Vec<Finding>> {
-    // A stored graph has no places: its source, converted again, gives them.
-    let again = match &study.origin {
-        Origin::Stored(stored) if !outcomes.is_empty() => stored.convert_again(study)?,
-        _ => None,
-    };
+    let again = if outcomes.is_empty() { None } else { study.converted_again()? };
     let locator = Locator::new(again.as_ref().unwrap_or(study)).filter(|_| !outcomes.is_empty());
     let describer = Describer::new(&study.model.0, &study.graph, locator.as_ref());
     // The engine's order varies from run to run, and only the first findings get the costly hints.

@@ -3,10 +3,10 @@
 use oxigraph::model::TermRef;
 
 use crate::Study;
-use crate::graph::Graph;
-use crate::read::{PlaceId, Places};
-use crate::study::Origin;
-use crate::wording::shortened;
+use crate::base::wording::shortened;
+use crate::convert::study::Origin;
+use crate::rdf::graph::Graph;
+use crate::syntax::{PlaceId, Places};
 
 const EXCERPT_CHARACTERS: usize = 110;
 
@@ -73,7 +73,7 @@ impl<'a> Locator<'a> {
             Some(about.iter().rfind(|statement| Some(statement.predicate) == predicate).or(about.first())?.place)
         })?;
         let line = self.places.line(place);
-        // The start of a file that is all on one line would show nothing of the fault.
+        // In minified JSON, the start of the one line would show nothing of the fault.
         let found = self.lines.binary_search_by_key(&line, |(number, _)| *number).ok().filter(|_| self.lines.len() > 2);
         let text = found.map(|index| self.lines[index].1.trim());
         let excerpt =

@@ -4,7 +4,6 @@ mod catalog;
 mod coded;
 mod conformance;
 mod describe;
-mod engine;
 mod findings;
 mod locate;
 mod render;
@@ -15,12 +14,24 @@ mod structure;
 mod tally;
 mod user_shapes;
 mod validator;
-mod xhtml;
 
 pub use catalog::{Check, Rule, RuleStatus};
 pub(crate) use locate::Locator;
 pub use render::ReportFormat;
-pub use report::{Counts, Finding, Report, Severity};
-pub(crate) use structure::{ShapeCache, rule_id};
+pub use report::{Counts, Finding, Report};
 pub(crate) use tally::tally;
 pub use validator::Validator;
+
+use crate::{Result, Severity, Study};
+
+impl Study {
+    /// Runs all three checks. A [`Validator`] gives the choice.
+    pub fn validate(&self) -> Result<Report> {
+        Validator::new().validate(self)
+    }
+
+    /// How many nodes there are and how many faults of structure, in a fraction of the time that naming them takes.
+    pub fn structure_counts(&self) -> Counts {
+        tally(&self.model.0, &self.graph)
+    }
+}

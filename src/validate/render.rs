@@ -8,10 +8,10 @@ use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
 use shacl_rust::sh;
 
 use super::{Finding, Report, RuleStatus};
-use crate::export::Serializer;
-use crate::export::nested::{NestedGraph, text};
-use crate::text::{counted, printable};
-use crate::vocabulary::PREFIXES;
+use crate::base::text::{counted, printable};
+use crate::rdf::nested::{NestedGraph, text};
+use crate::rdf::vocabulary::PREFIXES;
+use crate::rdf::write::Serializer;
 use crate::{Format, Result};
 
 /// How many findings of each rule the short text shows.
@@ -135,7 +135,9 @@ impl Report {
             let [severity, line] = [severity.to_string(), line.map(|line| line.to_string()).unwrap_or_default()];
             let [path, class, id, hint] = [path, class, id, hint].map(|text| text.as_deref().unwrap_or_default());
             let cells: [&str; 11] = [&severity, rule, kind, message, file, &line, path, class, id, node, hint];
-            table.write_record(cells.map(|cell| crate::wording::spreadsheet_text(&printable(cell)).into_owned()))?;
+            table.write_record(
+                cells.map(|cell| crate::base::wording::spreadsheet_text(&printable(cell)).into_owned()),
+            )?;
         }
         Ok(table.flush()?)
     }

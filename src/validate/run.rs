@@ -5,19 +5,19 @@ use oxigraph::model::{NamedNode, NamedOrBlankNode, Triple, TripleRef};
 use rayon::prelude::*;
 
 use super::catalog::{CORE, Check, RUST, Rule, RuleStatus, SPARQL};
-use super::conformance::{self, RuleSet, Written};
+use super::conformance::{self, RuleSet, RuleShape};
 use super::describe::Description;
-use super::engine::{Data, Outcome, Shapes};
 use super::findings::findings;
-use super::{Report, Validator, coded, structure, xhtml};
-use crate::graph::{Graph, Statement, term_text};
-use crate::mappings::Mapped;
+use super::{Report, Validator, coded, structure};
+use crate::mappings::MappedGraph;
 use crate::model::Schema;
+use crate::rdf::graph::{Graph, Statement, term_text};
+use crate::shacl::engine::{Data, Outcome, Shapes};
 
-use crate::templates::Templates;
-use crate::terminology::shapes::Generator;
-use crate::vocabulary::tg;
-use crate::wording::alternatives;
+use crate::base::wording::alternatives;
+use crate::generate::terminology::Generator;
+use crate::rdf::vocabulary::tg;
+use crate::standards::{CodeRule, Standard};
 use crate::{Error, MappingMode, Mappings, Result, Study};
 
 pub(super) struct Run<'a> {
@@ -32,7 +32,7 @@ pub(super) struct Run<'a> {
 
 /// What a check found, with the description where the structure's describer does not make it.
 #[derive(Default)]
-struct Found {
+struct CheckResults {
     outcomes: Vec<(Outcome, Option<Description>)>,
     rules: Vec<(Rule, RuleStatus)>,
 }
@@ -63,9 +63,13 @@ impl<'a> Run<'a> {
             study,
             schema,
             graph,
-            family: study.model.family().unwrap_or_default(),
+            family: study.model.release().map_or("", |release| release.name),
             inherited: typed.flat_map(ancestors).collect(),
         }
+    }
+
+    fn has_own_lists(&self) -> bool {
+        self.study.model.release().is_some_and(|release| release.standard.codes.own_lists.is_some())
     }
 
     fn runs(&self, check: Check) -> bool {
@@ -87,7 +91,8 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn report(&self) -> Result<Report> {
-        let set = if self.runs(Check::Rules) { conformance::rule_set(self.family)? } else { None };
+        let all_rules = self.study.model.release().map(conformance::rule_set).transpose()?;
+        let set = all_rules.filter(|_| self.runs(Check::Rules));
         let in_engine = || {
             let shapes = || {
                 if self.runs(Check::Structure) {
@@ -105,7 +110,7 @@ impl<'a> Run<'a> {
                 rayon::join(|| self.structure(&shapes, &data), || self.terminology(terms.as_ref(), &data));
             Result::Ok([structure, terminology, core, self.user_shapes()?])
         };
-        let (first, second): (Result<_>, _) = rayon::join(in_engine, || self.other_rules(set));
+        let (first, second): (Result<_>, _) = rayon::join(in_engine, || self.other_rules(set, all_rules));
         let mut report = Report::default();
         let mut outcomes = Vec::new();
         for found in first?.into_iter().chain([second?]) {
@@ -142,7 +147,7 @@ impl<'a> Run<'a> {
             ("it is RDF that follows no model".to_owned(), "--shapes FILE checks it against shapes of your own")
         } else if !has_subject {
             (format!("no node has a class of {}", self.schema.title), "compare its IRIs with `trialgraph ontology`")
-        } else if self.family == "odm2" && checks().eq([&Check::Terminology]) {
+        } else if self.has_own_lists() && checks().eq([&Check::Terminology]) {
             let reason = "no code list of it is in the terminology that was given".to_owned();
             (reason, "a data definition's code lists need --terminology FILE")
         } else {
@@ -152,7 +157,7 @@ impl<'a> Run<'a> {
         Error::usage(format!("nothing was checked: {reason}")).in_file(self.study.file()).with_hint(hint)
     }
 
-    fn structure(&self, shapes: &[&Shapes], data: &Data) -> Found {
+    fn structure(&self, shapes: &[&Shapes], data: &Data) -> CheckResults {
         let rules = structure::rules(self.schema).into_iter().filter(|_| self.schema.has_classes()).map(
             |(rule, kind, class)| {
                 let runs =
@@ -160,7 +165,7 @@ impl<'a> Run<'a> {
                 (rule, status(runs, class.is_none_or(|class| self.graph.id(&self.schema[class].iri).is_some())))
             },
         );
-        Found {
+        CheckResults {
             outcomes: structure::run(shapes, data).into_iter().map(|outcome| (outcome, None)).collect(),
             rules: rules.collect(),
         }
@@ -169,15 +174,15 @@ impl<'a> Run<'a> {
     /// The terminology shapes that matter to this graph, if that check runs.
     fn term_shapes(&self) -> Result<Option<(Generator<'a>, Shapes)>> {
         let terminology = &self.validator.terminology;
-        if !self.runs(Check::Terminology) || self.family == "odm2" && terminology.given.is_empty() {
+        if !self.runs(Check::Terminology) || self.has_own_lists() && terminology.given.is_empty() {
             return Ok(None);
         }
         let generator = Generator::run(self.schema, self.family, terminology, Some(self.graph));
         Shapes::generated(&generator.shapes).map(|shapes| Some((generator, shapes)))
     }
 
-    fn terminology(&self, terms: Option<&(Generator<'a>, Shapes)>, data: &Data) -> Found {
-        let (mut found, mut applied, runs) = (Found::default(), Vec::new(), terms.is_some());
+    fn terminology(&self, terms: Option<&(Generator<'a>, Shapes)>, data: &Data) -> CheckResults {
+        let (mut found, mut applied, runs) = (CheckResults::default(), Vec::new(), terms.is_some());
         if let Some((generator, shapes)) = terms {
             for (shape, outcomes) in shapes.run(data, |_| true) {
                 let Some(checked) = generator.checked.iter().find(|checked| shape == checked.shape.clone().into())
@@ -195,11 +200,12 @@ impl<'a> Run<'a> {
             let status = status(runs && !self.validator.skips(&rule.id), applied.contains(&rule.id.as_str()));
             (rule, status)
         };
-        found.rules = self.validator.terminology_rules(self.family).into_iter().map(with_status).collect();
+        found.rules =
+            self.validator.terminology_rules(self.study.model.release()).into_iter().map(with_status).collect();
         found
     }
 
-    fn applies(&self, written: &Written) -> bool {
+    fn applies(&self, written: &RuleShape) -> bool {
         let occurs = |target: &NamedNode| {
             self.graph.id(target).is_some()
                 || self.inherited.iter().any(|triple| triple.object == target.clone().into())
@@ -207,14 +213,14 @@ impl<'a> Run<'a> {
         written.targets.iter().any(occurs)
     }
 
-    fn wanted<'s>(&'s self, set: Option<&'s RuleSet>, language: &'s str) -> impl Iterator<Item = &'s Written> {
+    fn wanted<'s>(&'s self, set: Option<&'s RuleSet>, language: &'s str) -> impl Iterator<Item = &'s RuleShape> {
         let rules = set.into_iter().flat_map(|set| &set.rules);
         rules.filter(move |one| {
             one.rule.language == language && !self.validator.skips(&one.rule.id) && self.applies(one)
         })
     }
 
-    fn core_rules(&self, set: Option<&RuleSet>, data: &Data) -> Found {
+    fn core_rules(&self, set: Option<&RuleSet>, data: &Data) -> CheckResults {
         let wanted: Vec<_> = self.wanted(set, CORE).collect();
         let find =
             |shape: NamedOrBlankNode| wanted.iter().find(|one| term_text(shape.as_ref().into()) == one.shape.as_str());
@@ -222,12 +228,12 @@ impl<'a> Run<'a> {
         let described = results.filter_map(|(shape, outcomes)| {
             Some(find(shape)?.describe(outcomes.into_iter().map(|one| Outcome { messages: Vec::new(), ..one })))
         });
-        Found { outcomes: described.flatten().collect(), rules: Vec::new() }
+        CheckResults { outcomes: described.flatten().collect(), rules: Vec::new() }
     }
 
     /// The rules in SPARQL and in Rust, and the status of all.
-    fn other_rules(&self, set: Option<&RuleSet>) -> Result<Found> {
-        let mut found = Found::default();
+    fn other_rules(&self, set: Option<&RuleSet>, all: Option<&RuleSet>) -> Result<CheckResults> {
+        let mut found = CheckResults::default();
         let queried: Vec<_> = self.wanted(set, SPARQL).collect();
         if !queried.is_empty() {
             let store = conformance::store(self.graph, &self.inherited)?;
@@ -237,14 +243,24 @@ impl<'a> Run<'a> {
                 .collect::<Result<Vec<_>>>()?;
             found.outcomes.extend(results.into_iter().flatten());
         }
-        let templates = std::cell::LazyCell::new(|| Templates::new(self.schema, self.graph));
-        for written in self.wanted(set, RUST) {
-            let is_target = |node| {
-                let lineage =
-                    self.schema.class_of(self.graph, node).into_iter().flat_map(|class| &self.schema[class].lineage);
-                lineage.map(|class| &self.schema[*class].iri).any(|class| written.targets.contains(class))
-            };
-            found.outcomes.extend(written.describe(xhtml::check(written, &templates, self.graph, is_target)));
+        let in_code: Vec<_> = self.wanted(set, RUST).collect();
+        let rules: Vec<_> = in_code
+            .iter()
+            .map(|one| CodeRule { id: &one.rule.id, classes: one.targets.iter().map(NamedNode::as_str).collect() })
+            .collect();
+        for fault in if rules.is_empty() {
+            Vec::new()
+        } else {
+            (Standard::of(self.schema).check_in_code)(self.schema, self.graph, &rules)
+        } {
+            let (written, value) = (in_code[fault.rule], oxigraph::model::Literal::from(fault.value));
+            let outcome =
+                written.outcome(self.graph.term(fault.node), Some(value.as_ref().into()), tg::CHECKED_IN_CODE);
+            found.outcomes.extend(written.describe([Outcome {
+                path: Some(crate::shacl::engine::Route::Property(fault.property)),
+                messages: vec![fault.found],
+                ..outcome
+            }]));
         }
         found.rules = match set {
             Some(set) => set
@@ -252,16 +268,16 @@ impl<'a> Run<'a> {
                 .iter()
                 .map(|one| (one.rule.clone(), status(!self.validator.skips(&one.rule.id), self.applies(one))))
                 .collect(),
-            None => conformance::listed(self.family).into_iter().map(|rule| (rule, RuleStatus::NotRun)).collect(),
+            None => all.iter().flat_map(|all| &all.rules).map(|one| (one.rule.clone(), RuleStatus::NotRun)).collect(),
         };
         Ok(found)
     }
 
     /// A user's shapes see the graph as it is exported, and the model's hierarchy, so that they can target an ancestor.
-    fn user_shapes(&self) -> Result<Found> {
-        let mut found = Found::default();
+    fn user_shapes(&self) -> Result<CheckResults> {
+        let mut found = CheckResults::default();
         for own in &self.validator.shapes {
-            let mapped = Mapped::new(self.study, MappingMode::Links, &Mappings::new())?;
+            let mapped = MappedGraph::new(self.graph, &self.study.model, MappingMode::Links, &Mappings::new())?;
             let parents = self
                 .schema
                 .classes
@@ -282,7 +298,7 @@ impl<'a> Run<'a> {
                 for outcome in outcomes.into_iter().flatten().map(|outcome| own.restore(outcome)) {
                     let path = outcome
                         .property()
-                        .map(|property| format!("{}: ", crate::vocabulary::curie(property.as_str())))
+                        .map(|property| format!("{}: ", crate::rdf::vocabulary::curie(property.as_str())))
                         .unwrap_or_default();
                     let text = path + outcome.messages.last().map_or("the shape is not met", String::as_str);
                     found.outcomes.push((
@@ -296,7 +312,7 @@ impl<'a> Run<'a> {
     }
 }
 
-impl Written {
+impl RuleShape {
     fn describe(&self, outcomes: impl IntoIterator<Item = Outcome>) -> Vec<(Outcome, Option<Description>)> {
         let requirement = self.rule.description.trim_end_matches('.');
         let described = |outcome: Outcome| {

@@ -21,7 +21,7 @@ fn result(finding: &Finding) -> Value {
     let uri: Vec<_> = finding
         .file
         .split(['/', '\\'])
-        .map(|part| if part.trim_matches('.').is_empty() { part.into() } else { crate::iri::segment(part) })
+        .map(|part| if part.trim_matches('.').is_empty() { part.into() } else { crate::rdf::iri::segment(part) })
         .collect();
     let scheme = if finding.file.starts_with('/') { "file://" } else { "" };
     let mut physical = json!({"artifactLocation": {"uri": scheme.to_owned() + &uri.join("/")}});

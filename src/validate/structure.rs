@@ -6,12 +6,14 @@ use rayon::prelude::*;
 
 use super::Severity::{self, Violation, Warning};
 use super::catalog::{CORE, Check, Rule};
-use super::engine::{Data, Outcome, Shapes};
-use crate::export::nested::NestedGraph;
-use crate::graph::Graph;
-use crate::model::{Class, ClassId, Schema, Slot};
-use crate::remarks::REMARKS;
-use crate::{Error, Result, shapes};
+use crate::generate::remarks::REMARKS;
+use crate::generate::shapes;
+use crate::model::{ClassId, Schema};
+use crate::rdf::graph::Graph;
+use crate::rdf::nested::NestedGraph;
+use crate::shacl::engine::{Data, Outcome, Shapes};
+use crate::standards::{Standard, rule_id};
+use crate::{Error, Result};
 
 const KINDS: [(&str, Severity, &str); 8] = [
     ("required", Violation, "A required attribute must have a value."),
@@ -22,32 +24,6 @@ const KINDS: [(&str, Severity, &str); 8] = [
     ("dangling-reference", Violation, "A reference must name an object."),
     ("wrong-class-reference", Violation, "A reference must name an object of a class that its attribute takes."),
     ("unknown-key", Warning, "An object should have only the attributes of its class."),
-];
-
-const CDISC_IDS: [(&str, &[&str]); 5] = [
-    (
-        "DDF00081",
-        &[
-            "wrong-class",
-            "dangling-reference",
-            "wrong-class-reference",
-            "unknown-class",
-            "unexpected-reference",
-            "unexpected-object",
-        ],
-    ),
-    ("DDF00082", &["datatype", "not-text"]),
-    ("DDF00083", &["conflicting-id", "shared-id"]),
-    ("DDF00125", &["required", "unknown-key"]),
-    ("DDF00126", &["too-many", "not-a-list", "unexpected-list"]),
-];
-/// A required list that is empty breaks the rule on cardinality, not the one on presence.
-const EMPTY_LIST: &str = "DDF00126";
-/// References that have a rule of their own.
-const REFERENCE_RULES: [(&str, &str, &str); 3] = [
-    ("DDF00091", "Condition", "appliesToIds"),
-    ("DDF00114", "Condition", "contextIds"),
-    ("DDF00212", "ProductOrganizationRole", "appliesToIds"),
 ];
 
 /// A model's shapes, each class's read when a graph first has a node of it.
@@ -80,7 +56,8 @@ impl ShapeCache {
 pub(super) fn shapes_for<'a>(schema: &'a Schema, graph: &Graph) -> Result<Vec<&'a Shapes>> {
     let is_present = |class: &ClassId| schema[*class].is_concrete && graph.id(&schema[*class].iri).is_some();
     let wanted: Vec<_> = (0..schema.classes.len()).map(ClassId).filter(is_present).map(Some).chain([None]).collect();
-    wanted.par_iter().map(|class| schema.shapes.get(schema, *class)).collect()
+    let cache = schema.derived(|| ShapeCache::new(schema.classes.len())).ok_or_else(|| Error::usage("no cache"))?;
+    wanted.par_iter().map(|class| cache.get(schema, *class)).collect()
 }
 
 pub(super) fn run(shapes: &[&Shapes], data: &Data) -> Vec<Outcome> {
@@ -91,33 +68,23 @@ pub(super) fn run(shapes: &[&Shapes], data: &Data) -> Vec<Outcome> {
         .collect()
 }
 
-/// The id that a fault of this kind is reported under.
-pub(crate) fn rule_id(schema: &Schema, kind: &'static str, place: Option<(&Class, &Slot)>) -> &'static str {
-    let own_rule = |(class, slot): (&Class, &Slot)| match kind {
-        "required" => slot.multivalued.then_some(EMPTY_LIST),
-        "dangling-reference" | "wrong-class-reference" => REFERENCE_RULES
-            .iter()
-            .find(|(_, owner, name)| class.name == *owner && slot.name == *name)
-            .map(|(id, ..)| *id),
-        _ => None,
-    };
-    let general = || CDISC_IDS.iter().find(|(_, kinds)| kinds.contains(&kind)).map(|(id, _)| *id);
-    place.and_then(own_rule).or_else(general).filter(|_| schema.dialect.strict).unwrap_or(kind)
+/// Each kind of fault of structure, with its severity where that does not depend on the model.
+pub(super) fn kinds() -> impl Iterator<Item = (&'static str, Option<Severity>)> {
+    KINDS
+        .into_iter()
+        .map(|(kind, severity, _)| (kind, Some(severity)))
+        .chain(REMARKS.iter().map(|remark| (remark.rule, None)))
 }
 
 /// Each rule with the kind of fault that it finds, and the class that it needs to apply, if it is about one.
 pub(super) fn rules(schema: &Schema) -> Vec<(Rule, &'static str, Option<ClassId>)> {
     let remarks = REMARKS.iter().filter(|remark| KINDS.iter().all(|(kind, ..)| *kind != remark.rule));
     let kinds = KINDS.into_iter().chain(remarks.map(|remark| (remark.rule, remark.severity(schema), remark.message)));
-    let can_occur = |kind: &str| match kind {
-        "enumeration" | "reference-by-name" | "bad-language" => !schema.dialect.strict,
-        "unexpected-object" => schema.dialect.strict,
-        _ => true,
-    };
-    let general = kinds.filter(|(kind, ..)| can_occur(kind)).map(|(kind, severity, text)| {
+    let standard = Standard::of(schema);
+    let general = kinds.filter(|(kind, ..)| !standard.lacks_findings.contains(kind)).map(|(kind, severity, text)| {
         (Rule::new(rule_id(schema, kind, None), severity, Check::Structure, CORE, text), kind, None)
     });
-    let own = REFERENCE_RULES.iter().filter(|_| schema.dialect.strict).filter_map(|(id, class, name)| {
+    let own = standard.rule_ids.references.iter().filter_map(|(id, class, name)| {
         let class = schema.class_named(class)?;
         let text = format!(
             "{}.{name} must name {}.",

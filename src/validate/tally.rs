@@ -7,11 +7,11 @@ use oxigraph::model::vocab::{rdf, xsd};
 use rustc_hash::FxHashMap;
 
 use super::{Counts, Severity};
-use crate::graph::{Graph, TermId, term_language};
+use crate::generate::remarks::Remark;
+use crate::generate::shapes::known_properties;
 use crate::model::{ClassId, Range, Schema, Slot};
-use crate::remarks::Remark;
-use crate::shapes::known_properties;
-use crate::vocabulary::tg;
+use crate::rdf::graph::{Graph, TermId, term_language};
+use crate::rdf::vocabulary::tg;
 
 /// What a property is to a class.
 #[derive(Clone, Copy)]

@@ -1,7 +1,5 @@
 //! A user's own shapes. The engine passes over what it cannot read, so that is refused here first.
 
-use std::path::Path;
-
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{
     BlankNode, Graph, NamedNodeRef, NamedOrBlankNode, NamedOrBlankNodeRef, Term, TermRef, Triple, TripleRef,
@@ -12,11 +10,13 @@ use shacl_rust::utils::{parse_shacl_prefixes, term_to_named_or_blank};
 
 use super::Severity;
 use super::catalog::{CORE, Check, Rule, SPARQL};
-use super::engine::{Outcome, Shapes};
-use crate::graph::term_text;
-use crate::read::{Source, limits, rdf as read_rdf};
-use crate::vocabulary::{curie, tg};
-use crate::wording::did_you_mean;
+use crate::base::limits;
+use crate::base::wording::did_you_mean;
+use crate::rdf::graph::term_text;
+use crate::rdf::read as read_rdf;
+use crate::rdf::vocabulary::{curie, tg};
+use crate::shacl::engine::{Outcome, Shapes};
+use crate::syntax::Source;
 use crate::{Error, Result};
 
 const SHACL: &str = "http://www.w3.org/ns/shacl#";
@@ -46,10 +46,9 @@ fn is_among(names: &str, name: &str) -> bool {
 }
 
 impl UserShapes {
-    pub(super) fn read(path: &Path) -> Result<Self> {
-        let source = Source::open(path)?;
+    pub(super) fn read(source: &Source) -> Result<Self> {
         let read = || {
-            let triples: Vec<_> = read_rdf::parse(&source)?.into_iter().map(Triple::from).collect();
+            let triples: Vec<_> = read_rdf::parse(source)?.into_iter().map(Triple::from).collect();
             let mut graph: Graph = triples.iter().collect();
             let faults = graph.iter().filter_map(|triple| Some((triple, fault(&graph, triple)?)));
             if let Some((triple, fault)) = faults.min_by_key(|(triple, _)| triple.to_string()) {
@@ -173,7 +172,7 @@ fn fault(graph: &Graph, TripleRef { subject, predicate, object }: TripleRef<'_>)
                 .iter()
                 .map(|(prefix, iri)| format!("PREFIX {prefix}: <{iri}> "))
                 .collect();
-            let parsed = crate::query::parse_alone(&(prefixes + term_text(object)));
+            let parsed = crate::rdf::sparql::parse_screened(&(prefixes + term_text(object)), []);
             return parsed.err().map(|error| format!("is {error}"));
         }
         _ if [COUNTS, FLAGS, IRIS, LITERALS, LISTS, NODES, OTHERS].iter().any(|names| is_among(names, property)) => {

@@ -1,5 +1,6 @@
 //! What to check.
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -7,10 +8,11 @@ use super::catalog::{CORE, Check, Rule};
 use super::run::Run;
 use super::user_shapes::UserShapes;
 use super::{Report, Severity, conformance, structure};
-use crate::model::BUILT_IN;
-use crate::terminology::shapes::{EXTENSION, Generator};
-use crate::terminology::{self, Terminology};
-use crate::wording::{did_you_mean, quoted};
+use crate::base::wording::{did_you_mean, quoted};
+use crate::generate::terminology::{EXTENSION, Generator};
+use crate::standards::terminology::{self, Terminology};
+use crate::standards::{RELEASES, Release};
+use crate::syntax::Source;
 use crate::{Error, Model, Result, Study};
 
 /// Checks studies. By default it runs all three checks. Clones are cheap.
@@ -57,24 +59,36 @@ impl Validator {
 
     /// Takes code lists from a release in NCI EVS's tab-separated or ODM-XML form. ODM2 code lists are checked against it.
     pub fn with_terminology(mut self, path: impl AsRef<Path>) -> Result<Self> {
-        self.terminology.add(path.as_ref())?;
+        self.terminology.add(&Source::open(path.as_ref())?)?;
+        Ok(self)
+    }
+
+    /// The same from a reader. `name` is what messages call the release.
+    pub fn with_terminology_from_reader(mut self, name: &str, reader: impl Read) -> Result<Self> {
+        self.terminology.add(&Source::read(name, reader)?)?;
         Ok(self)
     }
 
     /// Adds a file of SHACL shapes.
     pub fn with_shapes(mut self, path: impl AsRef<Path>) -> Result<Self> {
-        self.shapes.push(Arc::new(UserShapes::read(path.as_ref())?));
+        self.shapes.push(Arc::new(UserShapes::read(&Source::open(path.as_ref())?)?));
+        Ok(self)
+    }
+
+    /// Adds SHACL shapes from a reader, in any RDF syntax. `name` is what messages call them.
+    pub fn with_shapes_from_reader(mut self, name: &str, reader: impl Read) -> Result<Self> {
+        self.shapes.push(Arc::new(UserShapes::read(&Source::read(name, reader)?)?));
         Ok(self)
     }
 
     /// Leaves out a rule, or a kind of finding such as `unknown-key`.
     pub fn with_skipped(mut self, rule: &str) -> Result<Self> {
         let rules = self.rules()?;
-        let kinds: Vec<_> =
-            structure::rules(&Model::built_in("odm2")?.0).into_iter().map(|(_, kind, _)| kind).collect();
+        let kinds: Vec<_> = structure::kinds().map(|(kind, ..)| kind).collect();
         let known = rules.iter().map(|rule| rule.id.as_str()).chain(kinds);
         // A shape is also known by the end of its IRI.
-        let Some(id) = known.clone().find(|id| id.eq_ignore_ascii_case(rule) || crate::iri::split_name(id).1 == rule)
+        let Some(id) =
+            known.clone().find(|id| id.eq_ignore_ascii_case(rule) || crate::rdf::iri::split_name(id).1 == rule)
         else {
             let hint =
                 did_you_mean(rule, known).unwrap_or_else(|| "`trialgraph validate --list-rules` shows them".to_owned());
@@ -93,14 +107,13 @@ impl Validator {
     pub fn rules(&self) -> Result<Vec<Rule>> {
         let mut all: Vec<Rule> =
             self.shapes.iter().flat_map(|own| own.shapes.roots().map(|shape| own.rule(shape))).collect();
-        for (name, _) in BUILT_IN {
-            let model = Model::built_in(name)?;
-            let written =
-                conformance::rule_set(name)?.into_iter().flat_map(|set| &set.rules).map(|written| written.rule.clone());
+        for release in RELEASES {
+            let (name, model) = (release.name, release.model()?);
+            let written = conformance::rule_set(release)?.rules.iter().map(|written| written.rule.clone());
             let rules = structure::rules(&model.0)
                 .into_iter()
                 .map(|(rule, ..)| rule)
-                .chain(self.terminology_rules(name))
+                .chain(self.terminology_rules(Some(release)))
                 .chain(written);
             for rule in rules {
                 let known = all
@@ -119,16 +132,16 @@ impl Validator {
     /// The model's shapes for the chosen checks, in Turtle, for any SHACL engine. [`Check::Shapes`] gives those
     /// that were added.
     pub fn shapes(&self, model: &Model) -> Result<String> {
-        let family = model.family().unwrap_or_default();
+        let family = model.release().map_or("", |release| release.name);
         let mut parts = Vec::new();
         for check in &self.checks {
             parts.push(match check {
                 Check::Structure => model.shapes()?,
                 Check::Terminology => {
                     let generated = Generator::run(&model.0, family, &self.terminology, None).shapes;
-                    crate::shapes::document(&model.0, "terminology", &generated)?
+                    crate::generate::shapes::document(&model.0, "terminology", &generated)?
                 }
-                Check::Rules => conformance::turtle(family),
+                Check::Rules => model.release().map(|release| release.rules.join("\n")).unwrap_or_default(),
                 Check::Shapes => self.shapes.iter().map(|own| own.triples.as_str()).collect(),
             });
         }
@@ -139,7 +152,8 @@ impl Validator {
         self.skipped.iter().any(|skipped| skipped == name)
     }
 
-    pub(super) fn terminology_rules(&self, family: &str) -> Vec<Rule> {
+    pub(super) fn terminology_rules(&self, release: Option<&Release>) -> Vec<Rule> {
+        let family = release.map_or("", |release| release.name);
         let rule = |id, severity, text: &str| Rule::new(id, severity, Check::Terminology, CORE, text);
         let bound = terminology::bindings(family).into_iter().filter_map(|binding| {
             let text = format!(
@@ -150,7 +164,7 @@ impl Validator {
             );
             Some(rule(binding.rule, Severity::Violation, &text))
         });
-        let own = (family == "odm2").then(|| {
+        let own = release.is_some_and(|release| release.standard.codes.own_lists.is_some()).then(|| {
             rule(
                 terminology::RULE,
                 Severity::Violation,

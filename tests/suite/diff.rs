@@ -173,3 +173,10 @@ fn swapped_where_clauses_are_two_changes_to_their_variables() {
     ];
     assert_eq!(found.iter().map(ToString::to_string).collect::<Vec<_>>(), expected);
 }
+
+#[test]
+fn a_renamed_dataset_is_known_by_its_variables() {
+    let datasets = read_yaml(DATASETS);
+    let renamed = changes(&datasets, &edited(&datasets, "IG.VS.name = VITALS | IG.VS.label = Vitals"));
+    assert!(renamed.len() == 2 && renamed.iter().all(|line| line.starts_with("changed dataset")), "{renamed:?}");
+}

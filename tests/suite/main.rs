@@ -15,6 +15,8 @@ mod endpoint;
 mod graph_rules;
 mod inputs;
 mod instances;
+mod layers;
+mod library;
 mod manual;
 mod mappings;
 mod odm_xml;

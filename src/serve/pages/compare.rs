@@ -4,19 +4,19 @@ use maud::{Markup, html};
 
 use super::frame::{Page, choice, node_address, problem};
 use super::rows::scrolling;
-use crate::serve::http::Asked;
-use crate::serve::library::Shelf;
-use crate::text::counted;
-use crate::wording::shortened;
+use crate::base::text::counted;
+use crate::base::wording::shortened;
+use crate::serve::catalog::Snapshot;
+use crate::serve::http::HttpRequest;
 use crate::{Change, Error};
 
 const MOST_SHOWN: usize = 1000;
 
-pub(super) fn page(shelf: &Shelf, asked: &Asked) -> Page {
-    let names = || shelf.entries.iter().map(|entry| entry.study.name());
-    let (old, new) = (asked.get("a"), asked.get("b"));
+pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
+    let names = || snapshot.entries.iter().map(|entry| entry.study.name());
+    let (old, new) = (request.get("a"), request.get("b"));
     let study = |name| {
-        shelf.named(name).map(|entry| &entry.study).ok_or_else(|| Error::usage(format!("there is no study {name}")))
+        snapshot.named(name).map(|entry| &entry.study).ok_or_else(|| Error::usage(format!("there is no study {name}")))
     };
     let changes = (!old.is_empty() && !new.is_empty()).then(|| study(old)?.diff(study(new)?));
     let content = html! {

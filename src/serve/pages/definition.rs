@@ -5,10 +5,10 @@ use maud::{Markup, html};
 use super::frame::{address, choice, study_address};
 use super::rows::{Rows, grouped, scrolling, table};
 use crate::Result;
-use crate::serve::http::Asked;
-use crate::serve::library::Entry;
+use crate::serve::catalog::ServedStudy;
+use crate::serve::http::HttpRequest;
 
-pub(super) fn datasets(entry: &Entry) -> Result<Markup> {
+pub(super) fn datasets(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("datasets", &[])?);
     let body = html! {
         @for row in rows.iter() {
@@ -22,8 +22,13 @@ pub(super) fn datasets(entry: &Entry) -> Result<Markup> {
 }
 
 /// A section for each value of a column, or for the one that is asked for.
-fn sections(rows: &Rows, asked: &Asked, [label, column, node]: [&str; 3], columns: &[super::rows::Column]) -> Markup {
-    let (groups, chosen) = (grouped(rows.iter(), node), asked.get(column));
+fn sections(
+    rows: &Rows,
+    request: &HttpRequest,
+    [label, column, node]: [&str; 3],
+    columns: &[super::rows::Column],
+) -> Markup {
+    let (groups, chosen) = (grouped(rows.iter(), node), request.get(column));
     html! {
         form.filters { (choice(label, column, chosen, "All", groups.iter().map(|group| group[0].text(column)))) button { "Show" } }
         @for group in groups.iter().filter(|group| chosen.is_empty() || group[0].text(column) == chosen) {
@@ -34,7 +39,7 @@ fn sections(rows: &Rows, asked: &Asked, [label, column, node]: [&str; 3], column
     }
 }
 
-pub(super) fn variables(entry: &Entry, asked: &Asked) -> Result<Markup> {
+pub(super) fn variables(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
     let rows = Rows::of(entry.ask("variables", &["group", "item", "listNode", "methodNode"])?);
     let columns = [
         ("Variable", "variable", "item"),
@@ -46,10 +51,10 @@ pub(super) fn variables(entry: &Entry, asked: &Asked) -> Result<Markup> {
         ("Code list", "codelist", "listNode"),
         ("Method", "method", "methodNode"),
     ];
-    Ok(sections(&rows, asked, ["Dataset", "dataset", "group"], &columns))
+    Ok(sections(&rows, request, ["Dataset", "dataset", "group"], &columns))
 }
 
-pub(super) fn value_level(entry: &Entry) -> Result<Markup> {
+pub(super) fn value_level(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("value-level", &["list", "item", "listNode"])?);
     Ok(html! {
         @for list in grouped(rows.iter(), "list") {
@@ -63,14 +68,14 @@ pub(super) fn value_level(entry: &Entry) -> Result<Markup> {
     })
 }
 
-pub(super) fn code_lists(entry: &Entry, asked: &Asked) -> Result<Markup> {
+pub(super) fn code_lists(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
     let rows = Rows::of(entry.ask("codelists", &["list", "term"])?);
     let columns =
         [("Value", "value", "term"), ("Decode", "decode", ""), ("Code", "code", ""), ("Dictionary", "dictionary", "")];
-    Ok(sections(&rows, asked, ["Code list", "codelist", "list"], &columns))
+    Ok(sections(&rows, request, ["Code list", "codelist", "list"], &columns))
 }
 
-pub(super) fn methods(entry: &Entry) -> Result<Markup> {
+pub(super) fn methods(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("methods", &["methodNode"])?);
     let columns = [
         ("Method", "method", "methodNode"),

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::wording::shortened;
+use crate::base::wording::shortened;
 
 const MOST_ON_A_SIDE: usize = 12;
 const WIDTH: i32 = 1040;

@@ -6,15 +6,15 @@ use maud::{Markup, html};
 
 use super::frame::{choice, node_address, problem};
 use super::rows::scrolling;
-use crate::serve::http::Asked;
-use crate::serve::library::Entry;
-use crate::text::counted;
+use crate::base::text::counted;
+use crate::serve::catalog::ServedStudy;
+use crate::serve::http::HttpRequest;
 use crate::{Finding, Result};
 
 const MOST_SHOWN: usize = 500;
 
-pub(super) fn content(entry: &Entry, asked: &Asked) -> Result<Markup> {
-    let (report, rule, severity) = (entry.report()?, asked.get("rule"), asked.get("severity"));
+pub(super) fn content(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
+    let (report, rule, severity) = (entry.report()?, request.get("rule"), request.get("severity"));
     if let Some(reason) = report.unchecked().first() {
         return Ok(problem(reason));
     }

@@ -4,9 +4,11 @@ use maud::{DOCTYPE, Markup, html};
 use oxhttp::model::StatusCode;
 
 use super::rows::Rows;
+use crate::rdf::iri;
+use crate::serve::catalog::{ServedStudy, Snapshot};
 use crate::serve::http::Reply;
-use crate::serve::library::{Entry, Shelf};
-use crate::{Error, Result, iri};
+use crate::standards::StudyKind::{DataDefinition, Protocol};
+use crate::{Error, Result};
 
 const SECTIONS: [(&str, &str); 4] =
     [("/", "Studies"), ("/diff", "Compare"), ("/mappings", "Mappings"), ("/query", "Query")];
@@ -56,7 +58,7 @@ pub(super) fn address(path: &str, fields: &[(&str, &str)]) -> String {
     format!("{path}?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish())
 }
 
-pub(super) fn study_address(entry: &Entry, part: &str) -> String {
+pub(super) fn study_address(entry: &ServedStudy, part: &str) -> String {
     format!("/studies/{}/{part}", iri::segment(entry.study.name())).trim_end_matches('/').to_owned()
 }
 
@@ -68,16 +70,16 @@ pub(super) fn problem(error: &Error) -> Markup {
     html! { div.problem role="alert" { p { (error) } @if let Some(hint) = error.hint() { p { "Hint: " (hint) } } } }
 }
 
-pub(super) fn kind(entry: &Entry) -> &'static str {
-    match entry.family() {
-        "odm2" => "Data definition",
-        "" => "Graph",
-        _ => "Protocol",
+pub(super) fn kind(entry: &ServedStudy) -> &'static str {
+    match entry.kind() {
+        Some(DataDefinition) => "Data definition",
+        None => "Graph",
+        Some(Protocol) => "Protocol",
     }
 }
 
 /// A protocol's title, or else the longest name that the study goes by.
-pub(super) fn title(entry: &Entry) -> Result<String> {
+pub(super) fn title(entry: &ServedStudy) -> Result<String> {
     let (studies, names) = (Rows::of(entry.ask("studies", &[])?), Rows::of(entry.ask("names", &[])?));
     let longest = || names.iter().map(|row| row.text("name")).max_by_key(|name| name.len());
     Ok(studies
@@ -89,17 +91,19 @@ pub(super) fn title(entry: &Entry) -> Result<String> {
         .to_owned())
 }
 
-pub(super) fn of_study(entry: &Entry, part: &str, content: &Markup) -> Result<Page> {
-    let own: &[_] = match entry.family() {
-        "odm2" => &[
+pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Result<Page> {
+    let own: &[_] = match entry.kind() {
+        Some(DataDefinition) => &[
             ("", "Datasets"),
             ("variables", "Variables"),
             ("value-level", "Value level"),
             ("codelists", "Code lists"),
             ("methods", "Methods"),
         ],
-        "" => &[("", "Summary")],
-        _ => &[("", "Summary"), ("schedule", "Schedule"), ("eligibility", "Eligibility"), ("objectives", "Objectives")],
+        None => &[("", "Summary")],
+        Some(Protocol) => {
+            &[("", "Summary"), ("schedule", "Schedule"), ("eligibility", "Eligibility"), ("objectives", "Objectives")]
+        }
     };
     let tabs = || own.iter().chain(&[("findings", "Findings")]);
     let page = html! {
@@ -135,6 +139,6 @@ pub(super) fn choice<'a>(
 }
 
 /// Says what is missing from a page that is about all the studies.
-pub(super) fn left_out(shelf: &Shelf) -> Markup {
-    html! { @if !shelf.damage.is_empty() { p { "Left out, because of damage in the store:" } } @for error in &shelf.damage { (problem(error)) } }
+pub(super) fn left_out(snapshot: &Snapshot) -> Markup {
+    html! { @if !snapshot.damage.is_empty() { p { "Left out, because of damage in the store:" } } @for error in &snapshot.damage { (problem(error)) } }
 }

@@ -6,16 +6,16 @@ use super::frame::{Page, kind, left_out, node_address, study_address, title};
 use super::node::{class_of, name_of};
 use super::rows::{Rows, scrolling};
 use crate::Result;
-use crate::serve::http::Asked;
-use crate::serve::library::{Entry, Shelf};
-use crate::text::counted;
+use crate::base::text::counted;
+use crate::serve::catalog::{ServedStudy, Snapshot};
+use crate::serve::http::HttpRequest;
 
 const MOST_HITS: usize = 200;
 
-pub(super) fn page(shelf: &Shelf, asked: &Asked) -> Result<Page> {
-    let (written, mut cards) = (asked.get("q").trim(), Vec::new());
+pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Result<Page> {
+    let (written, mut cards) = (request.get("q").trim(), Vec::new());
     let wanted = written.to_lowercase();
-    for entry in &shelf.entries {
+    for entry in &snapshot.entries {
         let title = title(entry)?;
         if [entry.study.name(), &title].iter().any(|text| text.to_lowercase().contains(&wanted)) {
             cards.push(card(entry, &title)?);
@@ -23,15 +23,15 @@ pub(super) fn page(shelf: &Shelf, asked: &Asked) -> Result<Page> {
     }
     let content = html! {
         h1 { @if wanted.is_empty() { "Studies" } @else { "Search for “" (written) "”" } }
-        @if shelf.entries.is_empty() { p.none { "No study yet. " code { "trialgraph load FILE" } " adds one; then reload this page." } }
-        (left_out(shelf))
+        @if snapshot.entries.is_empty() { p.none { "No study yet. " code { "trialgraph load FILE" } " adds one; then reload this page." } }
+        (left_out(snapshot))
         ul.cards { @for card in cards { (card) } }
-        @if !wanted.is_empty() { (hits(shelf, &wanted)) }
+        @if !wanted.is_empty() { (hits(snapshot, &wanted)) }
     };
     Ok(Page::new("Studies", content))
 }
 
-fn card(entry: &Entry, title: &str) -> Result<Markup> {
+fn card(entry: &ServedStudy, title: &str) -> Result<Markup> {
     let summary = Rows::of(entry.ask("studies", &[])?);
     let facts = summary.iter().take(1).flat_map(|row| ["sponsor", "phase"].map(|column| row.text(column)));
     Ok(html! {
@@ -50,9 +50,9 @@ fn card(entry: &Entry, title: &str) -> Result<Markup> {
     })
 }
 
-fn hits(shelf: &Shelf, wanted: &str) -> Markup {
+fn hits(snapshot: &Snapshot, wanted: &str) -> Markup {
     let finder = memchr::memmem::Finder::new(wanted);
-    let mut hits: Vec<_> = (shelf.entries.iter())
+    let mut hits: Vec<_> = (snapshot.entries.iter())
         .flat_map(|entry| {
             entry
                 .words

@@ -5,23 +5,23 @@ use maud::{Markup, html};
 use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{Page, address, problem};
 use super::rows::scrolling;
-use crate::serve::http::Asked;
-use crate::serve::library::Shelf;
+use crate::serve::catalog::Snapshot;
+use crate::serve::http::HttpRequest;
 use crate::{Lookup, Mapping, Relation};
 
 pub(super) fn term_address(term: &str) -> String {
     address("/mappings", &[("term", term)])
 }
 
-pub(super) fn page(shelf: &Shelf, asked: &Asked) -> Page {
-    let term = asked.get("term").trim();
+pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
+    let term = request.get("term").trim();
     let content = html! {
         h1 { "Mappings" }
         form.filters { label { "Class, attribute or code" input name="term" value=(term) size="34" required; } button { "Look up" } }
         @if term.is_empty() {
             p.tags { "Try " @for example in ["odm:NominalOccurrence", "usdm:Code", "fhir:Encounter"] { a.tag href=(term_address(example)) { (example) } } }
         } @else {
-            @match shelf.mappings.lookup(term) { Ok(lookup) => (found(&lookup)), Err(error) => (problem(&error)) }
+            @match snapshot.mappings.lookup(term) { Ok(lookup) => (found(&lookup)), Err(error) => (problem(&error)) }
         }
     };
     Page::new("Mappings", content)

@@ -17,22 +17,23 @@ use frame::Page;
 use maud::html;
 use oxhttp::model::StatusCode;
 
-use super::http::{Asked, Reply, status_of};
-use super::library::{Entry, Shelf};
-use super::queries::Queries;
+use super::catalog::{ServedStudy, Snapshot};
+use super::http::{HttpRequest, Reply, status_of};
+use super::queries::QueryRunner;
 use crate::Result;
+use crate::standards::StudyKind::{DataDefinition, Protocol};
 
-pub(super) fn route(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Reply {
-    let path: Vec<_> = asked.path.iter().map(String::as_str).collect();
+pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
+    let path: Vec<_> = request.path.iter().map(String::as_str).collect();
     let reply = match path[..] {
-        [] => home::page(shelf, asked).map(Page::reply),
+        [] => home::page(snapshot, request).map(Page::reply),
         ["style.css"] => Ok(Reply::new(StatusCode::OK, "text/css", include_bytes!("style.css").into())),
-        ["node"] => node::reply(shelf, asked),
-        ["diff"] => Ok(compare::page(shelf, asked).reply()),
-        ["mappings"] => Ok(mappings::page(shelf, asked).reply()),
-        ["query"] => query::reply(queries, shelf, asked),
-        ["studies", name] | ["studies", name, _] => match shelf.named(name) {
-            Some(entry) => study(shelf, entry, path.get(2).copied().unwrap_or_default(), asked).map(Page::reply),
+        ["node"] => node::reply(snapshot, request),
+        ["diff"] => Ok(compare::page(snapshot, request).reply()),
+        ["mappings"] => Ok(mappings::page(snapshot, request).reply()),
+        ["query"] => query::reply(queries, snapshot, request),
+        ["studies", name] | ["studies", name, _] => match snapshot.named(name) {
+            Some(entry) => study(snapshot, entry, path.get(2).copied().unwrap_or_default(), request).map(Page::reply),
             None => Ok(not_found("There is no study of this name.").reply()),
         },
         _ => Ok(not_found("There is no page at this address.").reply()),
@@ -42,20 +43,20 @@ pub(super) fn route(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Reply {
     })
 }
 
-fn study(shelf: &Shelf, entry: &Entry, part: &str, asked: &Asked) -> Result<Page> {
-    let content = match (entry.family(), part) {
-        (_, "findings") => findings::content(entry, asked)?,
-        ("", "") => node::outside_graph(entry),
-        ("odm2", "") => definition::datasets(entry)?,
-        ("odm2", "variables") => definition::variables(entry, asked)?,
-        ("odm2", "value-level") => definition::value_level(entry)?,
-        ("odm2", "codelists") => definition::code_lists(entry, asked)?,
-        ("odm2", "methods") => definition::methods(entry)?,
-        (_, "") => protocol::summary(entry)?,
-        ("usdm-3" | "usdm-4", "schedule") => schedule::grids(entry)?,
-        ("usdm-3" | "usdm-4", "activity") => schedule::activity(shelf, entry, asked)?,
-        ("usdm-3" | "usdm-4", "eligibility") => protocol::eligibility(entry)?,
-        ("usdm-3" | "usdm-4", "objectives") => protocol::objectives(entry)?,
+fn study(snapshot: &Snapshot, entry: &ServedStudy, part: &str, request: &HttpRequest) -> Result<Page> {
+    let content = match (entry.kind(), part) {
+        (_, "findings") => findings::content(entry, request)?,
+        (None, "") => node::outside_graph(entry),
+        (Some(DataDefinition), "") => definition::datasets(entry)?,
+        (Some(DataDefinition), "variables") => definition::variables(entry, request)?,
+        (Some(DataDefinition), "value-level") => definition::value_level(entry)?,
+        (Some(DataDefinition), "codelists") => definition::code_lists(entry, request)?,
+        (Some(DataDefinition), "methods") => definition::methods(entry)?,
+        (Some(Protocol), "") => protocol::summary(entry)?,
+        (Some(Protocol), "schedule") => schedule::grids(entry)?,
+        (Some(Protocol), "activity") => schedule::activity(snapshot, entry, request)?,
+        (Some(Protocol), "eligibility") => protocol::eligibility(entry)?,
+        (Some(Protocol), "objectives") => protocol::objectives(entry)?,
         _ => return Ok(not_found("This study has no such page.")),
     };
     frame::of_study(entry, if part == "activity" { "schedule" } else { part }, &content)

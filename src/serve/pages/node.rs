@@ -8,15 +8,15 @@ use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{Page, address, node_address, study_address};
 use super::mappings::term_address;
 use super::rows::scrolling;
-use crate::export::{Serializer, prefixable, prefixes_for};
-use crate::graph::{Graph, Statement, TermId};
-use crate::iri::{split_name, unescape};
-use crate::serve::http::{Asked, Reply};
-use crate::serve::library::{Entry, Shelf};
-use crate::text::counted;
+use crate::base::text::counted;
+use crate::base::wording::shortened;
+use crate::rdf::graph::{Graph, Statement, TermId};
+use crate::rdf::iri::{split_name, unescape};
+use crate::rdf::vocabulary::{curie, tg};
+use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::serve::catalog::{ServedStudy, Snapshot};
+use crate::serve::http::{HttpRequest, Reply};
 use crate::validate::Locator;
-use crate::vocabulary::{curie, tg};
-use crate::wording::shortened;
 use crate::{Format, Result};
 
 const MOST_SHOWN: usize = 500;
@@ -40,29 +40,29 @@ pub(super) fn class_of(graph: &Graph, node: TermId) -> &str {
 }
 
 /// Only a node of ours or a known term is a link, so no address from a file is ever followed.
-pub(super) fn iri_link(shelf: &Shelf, iri: &str) -> Markup {
+pub(super) fn iri_link(snapshot: &Snapshot, iri: &str) -> Markup {
     html! {
-        @if let Some((entry, node)) = shelf.home_of(iri) {
+        @if let Some((entry, node)) = snapshot.home_of(iri) {
             a href=(node_address(iri)) title=(iri) { (name_of(&entry.study.graph, node)) } " " span.class { (class_of(&entry.study.graph, node)) }
-        } @else if curie(iri) != iri && !iri.starts_with(crate::vocabulary::TG) {
+        } @else if curie(iri) != iri && !iri.starts_with(crate::rdf::vocabulary::TG) {
             a href=(term_address(&curie(iri))) { (curie(iri)) }
         } @else { (curie(iri)) }
     }
 }
 
-pub(super) fn outside_graph(entry: &Entry) -> Markup {
+pub(super) fn outside_graph(entry: &ServedStudy) -> Markup {
     let graph = &entry.study.graph;
     let rows = html! { @for node in graph.subjects().iter().take(MOST_SHOWN) { tr { td { a href=(node_address(graph.text(*node))) { (name_of(graph, *node)) } } td { (class_of(graph, *node)) } } } };
     html! { p { (counted(graph.len(), "triple")) " that follow no model." } (scrolling("Nodes", ["Node", "Class"], &rows)) }
 }
 
-pub(super) fn reply(shelf: &Shelf, asked: &Asked) -> Result<Reply> {
-    let Some((entry, node)) = shelf.home_of(asked.get("iri")) else {
+pub(super) fn reply(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
+    let Some((entry, node)) = snapshot.home_of(request.get("iri")) else {
         return Ok(super::not_found("No study describes this node.").reply());
     };
     let offers = [("text/html", false), ("text/turtle", true)];
-    if asked.get("format") != "turtle" && !asked.prefers(&offers).is_some_and(|(_, is_turtle)| *is_turtle) {
-        return page(shelf, entry, node).map(Page::reply);
+    if request.get("format") != "turtle" && !request.prefers(&offers).is_some_and(|(_, is_turtle)| *is_turtle) {
+        return page(snapshot, entry, node).map(Page::reply);
     }
     let graph = &entry.study.graph;
     let triples = || graph.about(node).iter().filter_map(|statement| graph.triple(statement));
@@ -76,7 +76,7 @@ pub(super) fn reply(shelf: &Shelf, asked: &Asked) -> Result<Reply> {
     Ok(Reply::new(StatusCode::OK, "text/turtle", serializer.finish()?))
 }
 
-fn page(shelf: &Shelf, entry: &Entry, node: TermId) -> Result<Page> {
+fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> {
     let graph = &entry.study.graph;
     let (iri, name) = (graph.text(node), name_of(graph, node));
     // List entries only repeat the direct triples, which are in order here.
@@ -99,7 +99,7 @@ fn page(shelf: &Shelf, entry: &Entry, node: TermId) -> Result<Page> {
             @for same in statements.chunk_by(|a, b| a.predicate == b.predicate) {
                 tr {
                     th scope="row" { (curie(graph.text(same[0].predicate))) }
-                    td.text { @for one in same.iter().take(MOST_SHOWN) { div { (value(shelf, graph.term(end(one)))) } }
+                    td.text { @for one in same.iter().take(MOST_SHOWN) { div { (value(snapshot, graph.term(end(one)))) } }
                         @if same.len() > MOST_SHOWN { span.none { "and " (same.len() - MOST_SHOWN) " more" } } }
                 }
             }
@@ -119,10 +119,10 @@ fn page(shelf: &Shelf, entry: &Entry, node: TermId) -> Result<Page> {
     Ok(Page::new(&format!("{name} · {}", entry.study.name()), content))
 }
 
-fn value(shelf: &Shelf, term: TermRef<'_>) -> Markup {
+fn value(snapshot: &Snapshot, term: TermRef<'_>) -> Markup {
     html! {
         @match term {
-            TermRef::NamedNode(iri) => (iri_link(shelf, iri.as_str())),
+            TermRef::NamedNode(iri) => (iri_link(snapshot, iri.as_str())),
             TermRef::Literal(literal) => { (literal.value()) @if let Some(tag) = literal.language() { " " span.class { (tag) } } },
             other => (other),
         }

@@ -4,9 +4,9 @@ use maud::{Markup, html};
 
 use super::rows::{Row, Rows, grouped, scrolling, table};
 use crate::Result;
-use crate::serve::library::Entry;
+use crate::serve::catalog::ServedStudy;
 
-pub(super) fn summary(entry: &Entry) -> Result<Markup> {
+pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {
     let studies = Rows::of(entry.ask("studies", &[])?);
     let arms = Rows::of(entry.ask("arms", &["armNode"])?);
     let cells = Rows::of(entry.ask("cells", &["designNode", "armNode", "epochNode", "elementNode"])?);
@@ -57,7 +57,7 @@ fn arms_by_epochs(cells: &[Row<'_>]) -> Markup {
     scrolling("Arms by epochs", ["Arm"].into_iter().chain(epochs.iter().map(|epoch| epoch[0].text("epoch"))), &rows)
 }
 
-pub(super) fn eligibility(entry: &Entry) -> Result<Markup> {
+pub(super) fn eligibility(entry: &ServedStudy) -> Result<Markup> {
     let criteria = Rows::of(entry.ask("eligibility", &["criterion"])?);
     Ok(html! {
         @for category in grouped(criteria.iter(), "category") {
@@ -68,7 +68,7 @@ pub(super) fn eligibility(entry: &Entry) -> Result<Markup> {
     })
 }
 
-pub(super) fn objectives(entry: &Entry) -> Result<Markup> {
+pub(super) fn objectives(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("objectives", &["objectiveNode", "endpointNode", "estimandNode"])?);
     Ok(html! {
         @for objective in grouped(rows.iter(), "objectiveNode") {

@@ -6,28 +6,28 @@ use oxhttp::model::StatusCode;
 use super::frame::{Page, address, choice, left_out, problem};
 use super::node::iri_link;
 use super::rows::scrolling;
-use crate::serve::http::{Asked, Reply};
-use crate::serve::library::Shelf;
-use crate::serve::queries::Queries;
-use crate::text::counted;
-use crate::vocabulary::tg;
+use crate::base::text::counted;
+use crate::rdf::vocabulary::tg;
+use crate::serve::catalog::Snapshot;
+use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::queries::QueryRunner;
 use crate::{Answer, AnswerFormat, Error, NamedQuery, Query, Result};
 
 const MOST_SHOWN: usize = 1000;
 const FIRST: &str =
     "SELECT ?class (COUNT(*) AS ?nodes)\nWHERE { ?node a ?class }\nGROUP BY ?class\nORDER BY DESC(?nodes)\n";
 
-pub(super) fn reply(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Result<Reply> {
-    let (written, study) = (asked.get("query"), asked.get("study"));
-    let named = NamedQuery::find(asked.get("name")).ok();
+pub(super) fn reply(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
+    let (written, study) = (request.get("query"), request.get("study"));
+    let named = NamedQuery::find(request.get("name")).ok();
     let make = || {
         let query = Query::parse(written)?;
         let Some(name) = Some(study).filter(|name| !name.is_empty()) else { return Ok(query) };
-        let entry = shelf.named(name).ok_or_else(|| Error::usage(format!("there is no study {name}")))?;
+        let entry = snapshot.named(name).ok_or_else(|| Error::usage(format!("there is no study {name}")))?;
         Ok(query.within(&[entry.study.iri.clone(), tg::VOCABULARY.into_owned()]))
     };
-    let outcome = (!written.trim().is_empty()).then(|| queries.run(shelf, true, make));
-    if let (Some(Ok((answer, _))), "csv") = (&outcome, asked.get("format")) {
+    let outcome = (!written.trim().is_empty()).then(|| queries.run(snapshot, true, make));
+    if let (Some(Ok((answer, _))), "csv") = (&outcome, request.get("format")) {
         let mut csv = Vec::new();
         answer.write(AnswerFormat::Csv, &mut csv)?;
         return Ok(Reply::new(StatusCode::OK, "text/csv", csv)
@@ -36,12 +36,12 @@ pub(super) fn reply(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Result<R
     let text = if written.is_empty() { named.map_or(FIRST, |named| named.text) } else { written };
     let content = html! {
         h1 { "Query" }
-        (left_out(shelf))
+        (left_out(snapshot))
         p.tags { @for query in NamedQuery::ALL { a.tag.chosen[named == Some(*query)] href=(address("/query", &[("name", query.name)])) title=(query.summary()) { (query.name) } } }
         form method="post" action="/query#answer" {
             label { "SPARQL. The standard prefixes are declared already." textarea name="query" rows="14" spellcheck="false" { "\n" (text) } }
             div.filters {
-                (choice("Study", "study", study, "All", shelf.entries.iter().map(|entry| entry.study.name())))
+                (choice("Study", "study", study, "All", snapshot.entries.iter().map(|entry| entry.study.name())))
                 button { "Run" } button.quiet name="format" value="csv" { "Download CSV" }
             }
         }
@@ -49,7 +49,7 @@ pub(super) fn reply(queries: &Queries, shelf: &Shelf, asked: &Asked) -> Result<R
             @match &outcome {
                 None => {},
                 Some(Err(error)) => { (problem(error)) (place(text, error)) },
-                Some(Ok((answer, hints))) => { @for hint in hints { p.problem { (hint) } } (results(shelf, answer)) },
+                Some(Ok((answer, hints))) => { @for hint in hints { p.problem { (hint) } } (results(snapshot, answer)) },
             }
         }
     };
@@ -64,7 +64,7 @@ fn place(text: &str, error: &Error) -> Markup {
     html! { @if !line.is_empty() { pre { (line[..column]) mark { (line[column..]) } } } }
 }
 
-fn results(shelf: &Shelf, answer: &Answer) -> Markup {
+fn results(snapshot: &Snapshot, answer: &Answer) -> Markup {
     if let Some(value) = answer.boolean() {
         return html! { h2 { @if value { "Yes" } @else { "No" } } };
     }
@@ -72,7 +72,7 @@ fn results(shelf: &Shelf, answer: &Answer) -> Markup {
     let rows = html! {
         @for row in answer.rows().iter().take(MOST_SHOWN) {
             tr { @for value in row { td.long[value.as_ref().is_some_and(|value| !value.is_iri() && value.as_str().len() > 60)] {
-                @if let Some(value) = value { @if value.is_iri() { (iri_link(shelf, value.as_str())) } @else { (value.as_str()) } }
+                @if let Some(value) = value { @if value.is_iri() { (iri_link(snapshot, value.as_str())) } @else { (value.as_str()) } }
             } } }
         }
     };

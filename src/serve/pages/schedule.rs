@@ -5,13 +5,14 @@ use maud::{Markup, html};
 use super::frame::{address, node_address, study_address};
 use super::node::name_of;
 use super::rows::{Row, Rows, grouped, scrolling};
-use crate::serve::http::Asked;
-use crate::serve::library::{Entry, Shelf};
+use crate::serve::catalog::{ServedStudy, Snapshot};
+use crate::serve::http::HttpRequest;
+use crate::standards::StudyKind::DataDefinition;
 use crate::{Error, Result};
 
 const NODES: [&str; 4] = ["timelineNode", "instanceNode", "activityNode", "activityOrder"];
 
-pub(super) fn grids(entry: &Entry) -> Result<Markup> {
+pub(super) fn grids(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("schedule", &NODES)?);
     Ok(html! {
         @for timeline in grouped(rows.iter(), "timelineNode") { h2 { (timeline[0].text("timeline")) } (grid(entry, &timeline)) }
@@ -23,7 +24,7 @@ fn visit(row: Row<'_>) -> &str {
     Some(row.text("visit")).filter(|visit| !visit.is_empty()).unwrap_or(row.text("instance"))
 }
 
-fn grid(entry: &Entry, cells: &[Row<'_>]) -> Markup {
+fn grid(entry: &ServedStudy, cells: &[Row<'_>]) -> Markup {
     let instances: Vec<_> = grouped(cells.iter().copied(), "instanceNode").into_iter().map(|cells| cells[0]).collect();
     let mut activities = grouped(cells.iter().copied(), "activityNode");
     activities.sort_by_key(|cells| cells[0].text("activityOrder").parse::<usize>().ok());
@@ -69,21 +70,21 @@ fn grid(entry: &Entry, cells: &[Row<'_>]) -> Markup {
 }
 
 /// The data definitions that share a name with the protocol.
-fn partners<'a>(shelf: &'a Shelf, entry: &Entry) -> Result<Vec<&'a Entry>> {
-    let names = |entry: &Entry| {
+fn partners<'a>(snapshot: &'a Snapshot, entry: &ServedStudy) -> Result<Vec<&'a ServedStudy>> {
+    let names = |entry: &ServedStudy| {
         Ok::<_, Error>(
             Rows::of(entry.ask("names", &[])?).iter().map(|row| row.text("name").to_lowercase()).collect::<Vec<_>>(),
         )
     };
     let (own, mut partners) = (names(entry)?, Vec::new());
-    for other in shelf.entries.iter().filter(|other| other.family() == "odm2") {
+    for other in snapshot.entries.iter().filter(|other| other.kind() == Some(DataDefinition)) {
         partners.extend(names(other)?.iter().any(|name| own.contains(name)).then_some(&**other));
     }
     Ok(partners)
 }
 
-pub(super) fn activity(shelf: &Shelf, entry: &Entry, asked: &Asked) -> Result<Markup> {
-    let (iri, graph) = (asked.get("iri"), &entry.study.graph);
+pub(super) fn activity(snapshot: &Snapshot, entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
+    let (iri, graph) = (request.get("iri"), &entry.study.graph);
     let node = graph
         .id(oxigraph::model::NamedNodeRef::new_unchecked(iri))
         .ok_or_else(|| Error::usage("the study has no such activity"))?;
@@ -91,7 +92,7 @@ pub(super) fn activity(shelf: &Shelf, entry: &Entry, asked: &Asked) -> Result<Ma
     let schedule = Rows::of(entry.ask("schedule", &NODES)?);
     let concepts = Rows::of(entry.ask("concepts", &["activityNode", "conceptNode", "propertyNode"])?);
     let trace = |other| entry.ask_with(Some(other), "trace", &["activityNode", "propertyNode", "item"]).map(Rows::of);
-    let traces = partners(shelf, entry)?.into_iter().map(trace).collect::<Result<Vec<_>>>()?;
+    let traces = partners(snapshot, entry)?.into_iter().map(trace).collect::<Result<Vec<_>>>()?;
     let traced: Vec<_> = traces.iter().flat_map(Rows::iter).filter(is_own).collect();
     let properties = |concept: &[Row<'_>]| {
         html! {
@@ -113,7 +114,7 @@ pub(super) fn activity(shelf: &Shelf, entry: &Entry, asked: &Asked) -> Result<Ma
     let concepts = grouped(concepts.iter().filter(is_own), "conceptNode");
     Ok(html! {
         h2 { a href=(node_address(iri)) { (name_of(graph, node)) } }
-        p.tags { @for row in schedule.iter().filter(is_own) { span.tag.chosen[row.text("instanceNode") == asked.get("at")] { (visit(row)) } } }
+        p.tags { @for row in schedule.iter().filter(is_own) { span.tag.chosen[row.text("instanceNode") == request.get("at")] { (visit(row)) } } }
         @if concepts.is_empty() { p.none { "The activity names no biomedical concept." } }
         @else if traces.is_empty() { p.none { "No data definition here shares a name with this protocol, so no variable is shown." } }
         @for concept in &concepts {

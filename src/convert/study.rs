@@ -1,0 +1,153 @@
+//! One document as a graph, with what is known of where it came from.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use oxrdf::{NamedNode, QuadRef, TripleRef};
+use rustc_hash::FxHashMap;
+
+use crate::rdf::graph::Graph;
+use crate::syntax::{Places, Source};
+use crate::{Converter, Error, Model, Result};
+
+/// One document as a named graph.
+///
+/// ```
+/// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
+/// assert_eq!(study.graph_iri(), "https://example.org/study/AUR-201-v2-usdm-4");
+/// assert!(study.validate()?.conforms());
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Study {
+    pub(crate) name: String,
+    pub(crate) iri: NamedNode,
+    pub(crate) model: Model,
+    /// The model's own terms only. Mappings are added on the way out.
+    pub(crate) graph: Graph,
+    pub(crate) notes: Vec<String>,
+    pub(crate) file: String,
+    /// The checksum of that file.
+    pub(crate) sha256: String,
+    /// The class that the converter was told the file's objects have.
+    pub(crate) class: Option<String>,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Debug)]
+pub(crate) enum Origin {
+    /// RDF input has no places.
+    Converted {
+        source: Arc<Source>,
+        places: Option<Places>,
+    },
+    Stored(Box<dyn SavedText>),
+}
+
+/// The text of a study's file, wherever it was saved.
+pub(crate) trait SavedText: std::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+    fn read(&self) -> Result<String>;
+}
+
+impl Study {
+    /// The name that the store and `--study` know it by.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The IRI of the study's graph, with which the IRIs of its nodes start.
+    pub fn graph_iri(&self) -> &str {
+        self.iri.as_str()
+    }
+
+    /// The name of the model that it was read with, such as `usdm-4`.
+    pub fn model_name(&self) -> &str {
+        self.model.name()
+    }
+
+    /// The file that it came from, as that was given.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// What a user should know about how the file was read. These are not faults.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The number of triples, mappings aside.
+    pub fn triple_count(&self) -> usize {
+        self.graph.len()
+    }
+
+    /// The study's triples in the order of its source, mappings aside.
+    ///
+    /// ```
+    /// use trialgraph::oxrdf::NamedNodeRef;
+    ///
+    /// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
+    /// let arm = NamedNodeRef::new_unchecked("https://cdisc.org/usdm/StudyArm");
+    /// assert_eq!(study.triples().filter(|triple| triple.object == arm.into()).count(), 2);
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    pub fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
+        self.graph.triples()
+    }
+
+    /// The same triples, in the study's named graph.
+    pub fn quads(&self) -> impl Iterator<Item = QuadRef<'_>> {
+        self.triples().map(|triple| triple.in_graph(&self.iri))
+    }
+
+    pub(crate) fn source(&self) -> Result<Source> {
+        match &self.origin {
+            Origin::Converted { source, .. } => Ok(Source::clone(source)),
+            Origin::Stored(text) => Ok(Source::stored(&self.file, &self.sha256, text.read()?)),
+        }
+    }
+
+    /// A stored graph does not know its places in the source. This is the study converted again, which does.
+    pub(crate) fn converted_again(&self) -> Result<Option<Self>> {
+        if let Origin::Converted { .. } = self.origin {
+            return Ok(None);
+        }
+        let converter = self.class.iter().fold(Converter::new().with_model(self.model.clone()), Converter::with_class);
+        // What an earlier release stored must stay usable, even if this one would refuse the source.
+        Ok(converter.convert_again(self.source()?, &self.iri).ok().flatten())
+    }
+
+    /// Tells this study from another that has its graph's IRI.
+    pub(crate) fn identity(&self) -> Identity {
+        let content = (self.sha256.clone(), self.model_name().to_owned(), self.graph.len());
+        Identity { graph: self.graph_iri().to_owned(), file: self.file().to_owned(), content }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Identity {
+    graph: String,
+    file: String,
+    content: (String, String, usize),
+}
+
+/// The graphs of a dataset or an export. Two studies in one graph would give wrong answers about both.
+#[derive(Debug, Default)]
+pub(crate) struct DistinctGraphs(FxHashMap<String, Identity>);
+
+impl DistinctGraphs {
+    /// Whether the study is new here. It fails for another study with the same graph.
+    pub(crate) fn admit(&mut self, study: Identity) -> Result<bool> {
+        match self.0.get(&study.graph) {
+            None => Ok(self.0.insert(study.graph.clone(), study).is_none()),
+            Some(earlier) if earlier.content == study.content => Ok(false),
+            Some(earlier) => {
+                let message = format!("has the graph <{}>, as {} has, but other content", study.graph, earlier.file);
+                Err(Error::usage(message).in_file(study.file).with_hint("give one of the two another name"))
+            }
+        }
+    }
+
+    pub(crate) fn remove(&mut self, graph: &str) {
+        self.0.remove(graph);
+    }
+}

@@ -1,0 +1,159 @@
+//! What a query can see. Most touch a few properties, and filling Oxigraph with only those saves most of the time.
+
+use oxigraph::model::NamedNode;
+use rustc_hash::FxHashSet;
+use spargebra::algebra::{
+    AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression as PathOf,
+};
+use spargebra::term::{NamedNodePattern, TermPattern};
+
+use crate::rdf::sparql::algebra::each_exists;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Footprint {
+    /// The properties that patterns name.
+    pub(super) properties: FxHashSet<NamedNode>,
+    /// The IRIs that patterns have as a subject or an object.
+    pub(super) nodes: FxHashSet<NamedNode>,
+    /// The answer can depend on triples with other properties too.
+    pub(super) everything: bool,
+    pub(super) calls_service: bool,
+    /// The number of triple patterns, paths and VALUES blocks.
+    pub(super) patterns: usize,
+    /// The same, with each counted as often as it is planned: twice for each OPTIONAL around it.
+    pub(super) planning: usize,
+    optionals_around: u32,
+}
+
+impl Footprint {
+    pub(super) fn of(query: &spargebra::Query) -> Self {
+        use spargebra::Query::{Ask, Construct, Describe, Select};
+        let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) =
+            query;
+        let mut footprint = Self { everything: matches!(query, Describe { .. }), ..Self::default() };
+        footprint.pattern(pattern, &[]);
+        footprint
+    }
+
+    /// `anchored` are the terms that a surrounding triple pattern binds in every solution.
+    fn pattern<'a>(&mut self, pattern: &'a GraphPattern, anchored: &[&'a TermPattern]) {
+        use GraphPattern::*;
+        let with = |other: &'a GraphPattern| [anchored, &anchors(other)].concat();
+        match pattern {
+            Bgp { patterns } => {
+                for triple in patterns {
+                    self.ends([&triple.subject, &triple.object]);
+                    match &triple.predicate {
+                        NamedNodePattern::NamedNode(property) => _ = self.properties.insert(property.clone()),
+                        NamedNodePattern::Variable(_) => self.everything = true,
+                    }
+                }
+            }
+            Path { subject, path, object } => {
+                self.ends([subject, object]);
+                self.path(path);
+                // A path of no steps matches every node of the graph, unless another pattern picks the node.
+                self.everything |= can_be_empty(path) && !anchored.contains(&subject) && !anchored.contains(&object);
+            }
+            Join { left, right } => {
+                self.pattern(left, &with(right));
+                self.pattern(right, &with(left));
+            }
+            LeftJoin { left, right, expression } => {
+                self.pattern(left, anchored);
+                self.optionals_around += 1;
+                self.pattern(right, &anchors(left));
+                self.optionals_around -= 1;
+                expression.iter().for_each(|expression| self.expression(expression, &anchors(left)));
+            }
+            Union { left, right } => [left, right].into_iter().for_each(|side| self.pattern(side, anchored)),
+            Minus { left, right } => {
+                self.pattern(left, anchored);
+                self.pattern(right, &anchors(left));
+            }
+            Filter { inner, expr: expression } | Extend { inner, expression, .. } => {
+                self.pattern(inner, anchored);
+                self.expression(expression, &anchors(inner));
+            }
+            Graph { inner, .. }
+            | Project { inner, .. }
+            | Distinct { inner }
+            | Reduced { inner }
+            | Slice { inner, .. } => self.pattern(inner, &[]),
+            OrderBy { inner, expression } => {
+                self.pattern(inner, &[]);
+                expression
+                    .iter()
+                    .for_each(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| self.expression(key, &[]));
+            }
+            Group { inner, aggregates, .. } => {
+                self.pattern(inner, &[]);
+                for (_, aggregate) in aggregates {
+                    if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
+                        self.expression(expr, &[]);
+                    }
+                }
+            }
+            Values { .. } => self.count_pattern(),
+            Service { .. } => self.calls_service = true,
+            Lateral { left, right } => {
+                self.everything = true;
+                [left, right].into_iter().for_each(|side| self.pattern(side, &[]));
+            }
+        }
+    }
+
+    fn count_pattern(&mut self) {
+        self.patterns += 1;
+        self.planning = self.planning.saturating_add(2_usize.saturating_pow(self.optionals_around));
+    }
+
+    fn ends(&mut self, terms: [&TermPattern; 2]) {
+        self.count_pattern();
+        for term in terms {
+            if let TermPattern::NamedNode(node) = term {
+                self.nodes.insert(node.clone());
+            }
+        }
+    }
+
+    fn path(&mut self, path: &PathOf) {
+        match path {
+            PathOf::NamedNode(property) => _ = self.properties.insert(property.clone()),
+            PathOf::Reverse(inner)
+            | PathOf::ZeroOrMore(inner)
+            | PathOf::OneOrMore(inner)
+            | PathOf::ZeroOrOne(inner) => self.path(inner),
+            PathOf::Sequence(a, b) | PathOf::Alternative(a, b) => [a, b].into_iter().for_each(|part| self.path(part)),
+            PathOf::NegatedPropertySet(_) => self.everything = true,
+        }
+    }
+
+    fn expression(&mut self, expression: &Expression, anchored: &[&TermPattern]) {
+        each_exists(&mut expression.clone(), &mut |pattern| self.pattern(pattern, anchored));
+    }
+}
+
+/// The terms that, in every solution of the pattern, are an end of a triple that it matched.
+fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
+    use GraphPattern::*;
+    match pattern {
+        Bgp { patterns } => patterns.iter().flat_map(|triple| [&triple.subject, &triple.object]).collect(),
+        Path { subject, path, object } if !can_be_empty(path) => vec![subject, object],
+        Join { left, right } => [anchors(left), anchors(right)].concat(),
+        LeftJoin { left: inner, .. } | Minus { left: inner, .. } | Filter { inner, .. } | Extend { inner, .. } => {
+            anchors(inner)
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn can_be_empty(path: &PathOf) -> bool {
+    match path {
+        PathOf::ZeroOrMore(_) | PathOf::ZeroOrOne(_) => true,
+        PathOf::Reverse(inner) | PathOf::OneOrMore(inner) => can_be_empty(inner),
+        PathOf::Sequence(a, b) => can_be_empty(a) && can_be_empty(b),
+        PathOf::Alternative(a, b) => can_be_empty(a) || can_be_empty(b),
+        PathOf::NamedNode(_) | PathOf::NegatedPropertySet(_) => false,
+    }
+}

@@ -1,0 +1,156 @@
+//! Each term once, with all their text in one string.
+
+use std::hash::Hasher;
+
+use hashbrown::HashTable;
+use oxigraph::model::vocab::xsd;
+use oxigraph::model::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, TripleRef};
+use rustc_hash::FxHasher;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TermId(u32);
+
+impl TermId {
+    /// The size limit on input keeps an index far below 2^32.
+    pub(crate) fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Iri,
+    Blank,
+    String,
+    Typed,
+    Translated,
+}
+
+/// Where a term's text is. Its datatype or language follows that, up to `end`.
+#[derive(Debug, Clone, Copy)]
+struct Span {
+    start: usize,
+    middle: usize,
+    end: usize,
+    kind: Kind,
+}
+
+/// A term's kind, its text, and its datatype or language.
+type Parts<'a> = (Kind, &'a str, &'a str);
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Terms {
+    text: String,
+    spans: Vec<Span>,
+    ids: HashTable<(u32, TermId)>,
+}
+
+#[inline]
+fn parts(term: TermRef<'_>) -> Parts<'_> {
+    match term {
+        TermRef::NamedNode(node) => (Kind::Iri, node.as_str(), ""),
+        TermRef::BlankNode(node) => (Kind::Blank, node.as_str(), ""),
+        TermRef::Literal(literal) => match (literal.language(), literal.datatype()) {
+            (Some(language), _) => (Kind::Translated, literal.value(), language),
+            (None, xsd::STRING) => (Kind::String, literal.value(), ""),
+            (None, datatype) => (Kind::Typed, literal.value(), datatype.as_str()),
+        },
+    }
+}
+
+#[inline]
+fn hash((_, text, qualifier): Parts<'_>) -> u32 {
+    let mut hasher = FxHasher::default();
+    hasher.write(text.as_bytes());
+    hasher.write(qualifier.as_bytes());
+    hasher.finish() as u32
+}
+
+/// hashbrown uses both the low and the high bits of a 64-bit hash.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Terms {
+    pub(super) fn with_capacity(terms: usize) -> Self {
+        Self {
+            text: String::with_capacity(terms * 160),
+            spans: Vec::with_capacity(terms * 2),
+            ids: HashTable::with_capacity(terms),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    #[inline]
+    fn parts(&self, id: TermId) -> Parts<'_> {
+        let Span { start, middle, end, kind } = self.spans[id.index()];
+        (kind, &self.text[start..middle], &self.text[middle..end])
+    }
+
+    #[inline]
+    fn find_hashed(&self, hash: u32, wanted: Parts<'_>) -> Option<TermId> {
+        self.ids.find(widened(hash), |(own, id)| *own == hash && self.parts(*id) == wanted).map(|(_, id)| *id)
+    }
+
+    pub(crate) fn find(&self, term: TermRef<'_>) -> Option<TermId> {
+        let wanted = parts(term);
+        self.find_hashed(hash(wanted), wanted)
+    }
+
+    pub(crate) fn add(&mut self, term: TermRef<'_>) -> TermId {
+        let wanted @ (kind, text, qualifier) = parts(term);
+        let hash = hash(wanted);
+        self.find_hashed(hash, wanted).unwrap_or_else(|| {
+            let (id, start) = (TermId::at(self.len()), self.text.len());
+            self.text.push_str(text);
+            self.text.push_str(qualifier);
+            self.spans.push(Span { start, middle: start + text.len(), end: self.text.len(), kind });
+            self.ids.insert_unique(widened(hash), (hash, id), |(hash, _)| widened(*hash));
+            id
+        })
+    }
+
+    #[inline]
+    pub(crate) fn text(&self, id: TermId) -> &str {
+        let Span { start, middle, .. } = self.spans[id.index()];
+        &self.text[start..middle]
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: TermId) -> TermRef<'_> {
+        let (kind, text, qualifier) = self.parts(id);
+        match kind {
+            Kind::Iri => NamedNodeRef::new_unchecked(text).into(),
+            Kind::Blank => BlankNodeRef::new_unchecked(text).into(),
+            Kind::String => LiteralRef::new_simple_literal(text).into(),
+            Kind::Typed => LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(qualifier)).into(),
+            Kind::Translated => LiteralRef::new_language_tagged_literal_unchecked(text, qualifier).into(),
+        }
+    }
+}
+
+/// A literal's value, or a node's IRI.
+pub(crate) fn term_text(term: TermRef<'_>) -> &str {
+    parts(term).1
+}
+
+pub(crate) fn term_language(term: TermRef<'_>) -> Option<&str> {
+    if let TermRef::Literal(literal) = term { literal.language() } else { None }
+}
+
+/// The triple of these terms, if they can be one.
+pub(crate) fn triple_of([subject, predicate, object]: [TermRef<'_>; 3]) -> Option<TripleRef<'_>> {
+    let TermRef::NamedNode(predicate) = predicate else { return None };
+    match subject {
+        TermRef::NamedNode(node) => Some(TripleRef::new(node, predicate, object)),
+        TermRef::BlankNode(node) => Some(TripleRef::new(node, predicate, object)),
+        TermRef::Literal(_) => None,
+    }
+}

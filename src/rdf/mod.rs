@@ -1,0 +1,11 @@
+//! RDF itself: our interned graph, IRIs and vocabulary, readers and writers, and SPARQL as text.
+
+pub(crate) mod format;
+pub(crate) mod graph;
+pub(crate) mod iri;
+pub(crate) mod lines;
+pub(crate) mod nested;
+pub(crate) mod read;
+pub(crate) mod sparql;
+pub(crate) mod vocabulary;
+pub(crate) mod write;

@@ -1,0 +1,195 @@
+//! The namespaces that need no declaration, and the terms that the code names.
+
+use oxigraph::model::NamedNodeRef;
+
+use crate::syntax::reserved;
+
+pub(crate) const ODM: &str = "https://cdisc.org/odm2/";
+pub(crate) const USDM: &str = "https://cdisc.org/usdm/";
+pub(crate) const NCIT: &str = "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#";
+pub(crate) const OBO_NCIT: &str = "http://purl.obolibrary.org/obo/NCIT_";
+pub(crate) const TG: &str = "urn:trialgraph:";
+/// Keys that the model lacks get a namespace of ours, so that no term is made up in CDISC's.
+pub(crate) const KEY: &str = "urn:trialgraph:key:";
+pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
+
+pub(crate) const PREFIXES: &[(&str, &str)] = &[
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("sh", "http://www.w3.org/ns/shacl#"),
+    ("odm", ODM),
+    ("usdm", USDM),
+    ("ncit", NCIT),
+    ("tg", TG),
+    ("key", KEY),
+    ("skos", SKOS),
+    ("prov", "http://www.w3.org/ns/prov#"),
+    ("fhir", "http://hl7.org/fhir/"),
+    ("omop", "https://omop.org/omop-cdm/"),
+    ("sdmx", "http://purl.org/linked-data/sdmx#"),
+    ("qb", "http://purl.org/linked-data/cube#"),
+    ("dcat", "http://www.w3.org/ns/dcat#"),
+    ("dprod", "https://ekgf.github.io/dprod/"),
+    ("osb", "https://openstudybuilder.com/"),
+    ("dcterms", "http://purl.org/dc/terms/"),
+    ("schema", "https://schema.org/"),
+    ("odm12", "http://www.cdisc.org/ns/odm/v1.2#"),
+    ("odm13", "http://www.cdisc.org/ns/odm/v1.3#"),
+    ("odm20", "http://www.cdisc.org/ns/odm/v2.0#"),
+    ("def10", "http://www.cdisc.org/ns/def/v1.0#"),
+    ("def20", "http://www.cdisc.org/ns/def/v2.0#"),
+    ("def21", "http://www.cdisc.org/ns/def/v2.1#"),
+    ("arm", "http://www.cdisc.org/ns/arm/v1.0#"),
+    // These standards publish no IRIs for their terms.
+    ("sdtm", "urn:trialgraph:sdtm:"),
+    ("m11", "urn:trialgraph:m11:"),
+    ("ctgov", "urn:trialgraph:ctgov:"),
+    ("ctis", "urn:trialgraph:ctis:"),
+    ("cpt", "urn:trialgraph:cpt:"),
+];
+
+/// Other namespaces under which the same terms are published, each with ours.
+pub(crate) const ALIASES: [(&str, &str); 4] = [
+    ("https://cdisc.org/odm2/class/", ODM),
+    ("https://example.org/usdm/v4/linkml/", USDM),
+    ("https://w3id.org/cdisc/usdm/v4/", USDM),
+    (OBO_NCIT, NCIT),
+];
+
+/// The IRI that we use for a term, given any that it is published under.
+pub(crate) fn canonical(iri: &str) -> String {
+    let ours = ALIASES.iter().find_map(|(alias, ours)| Some(format!("{ours}{}", iri.strip_prefix(alias)?)));
+    ours.unwrap_or_else(|| iri.to_owned())
+}
+
+/// The prefix with the longest namespace that `iri` is in, and the rest of the IRI.
+pub(crate) fn split<'a, 'p>(
+    iri: &'a str,
+    prefixes: impl IntoIterator<Item = (&'p str, &'p str)>,
+) -> Option<(&'p str, &'a str)> {
+    prefixes
+        .into_iter()
+        .filter_map(|(prefix, namespace)| Some((prefix, iri.strip_prefix(namespace)?)))
+        .min_by_key(|(_, local)| local.len())
+}
+
+/// A CURIE where a standard prefix gives one, else the IRI.
+pub(crate) fn curie(iri: &str) -> String {
+    split(iri, PREFIXES.iter().copied()).map_or_else(|| iri.to_owned(), |(prefix, local)| format!("{prefix}:{local}"))
+}
+
+pub(crate) fn namespace(prefix: &str) -> Option<&'static str> {
+    PREFIXES.iter().find(|(known, _)| *known == prefix).map(|(_, namespace)| *namespace)
+}
+
+/// The IRI of a CURIE such as `skos:Concept`, by the prefixes that a file declares and then by the standard ones.
+pub(crate) fn expand(curie: &str, declared: &[(String, String)]) -> Option<String> {
+    let (prefix, local) = curie.split_once(':')?;
+    let declared = declared.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
+    Some([declared.or_else(|| namespace(prefix))?, local].concat())
+}
+
+/// Declares a module with a constant for each term of a namespace.
+macro_rules! terms {
+    ($module:ident, $namespace:literal, $($name:ident = $local:literal),+ $(,)?) => {
+        pub(crate) mod $module {
+            use oxigraph::model::NamedNodeRef;
+            $(pub(crate) const $name: NamedNodeRef<'static> = NamedNodeRef::new_unchecked(concat!($namespace, $local));)+
+        }
+    };
+}
+
+pub(crate) use terms;
+
+terms!(
+    tg,
+    "urn:trialgraph:",
+    VOCABULARY = "vocabulary",
+    ROOT = "root",
+    MODEL = "model",
+    BARE = "bare",
+    FILE_NAME = "fileName",
+    SHA256 = "sha256",
+    CONCEPT = "concept",
+    CLASS_STATED = "classStated",
+    ENTRY = "entry",
+    PROPERTY = "property",
+    POSITION = "position",
+    VALUE = "value",
+    JSON = "json",
+    INLINE = "inline",
+    ITEM = "item",
+    XML = "xml",
+    PLAIN_TEXT = "plainText",
+    ORDINAL = "ordinal",
+    TIMES_WRITTEN = "timesWritten",
+    RULE = "rule",
+    CHECKED_IN_CODE = "checkedInCode",
+    FRAGMENT = "fragment",
+    ID = "id",
+    TEXT = "text",
+    MARKUP = "markup",
+    OCCURRENCE = "occurrence",
+    DANGLING_REFERENCE = "danglingReference",
+    ATTRIBUTE = "Attribute",
+    ATTRIBUTE_OF = "attributeOf",
+    WRITTEN_WITH = "writtenWith",
+    CONFLICTS_WITH = "conflictsWith",
+    SHARES_ID_WITH = "sharesIdWith",
+    LINKED_BY_NAME = "linkedByName",
+    UNKNOWN_CLASS = "unknownClass",
+    NOT_TEXT = "notText",
+    NOT_A_LIST = "notAList",
+    UNEXPECTED_LIST = "unexpectedList",
+    UNEXPECTED_REFERENCE = "unexpectedReference",
+    UNEXPECTED_OBJECT = "unexpectedObject",
+    REPEATED_KEY = "repeatedKey",
+    BAD_LANGUAGE = "badLanguage",
+);
+terms!(
+    prov,
+    "http://www.w3.org/ns/prov#",
+    ENTITY = "Entity",
+    ACTIVITY = "Activity",
+    USED = "used",
+    WAS_DERIVED_FROM = "wasDerivedFrom",
+    WAS_GENERATED_BY = "wasGeneratedBy",
+);
+terms!(
+    skos,
+    "http://www.w3.org/2004/02/skos/core#",
+    CONCEPT = "Concept",
+    CONCEPT_SCHEME = "ConceptScheme",
+    IN_SCHEME = "inScheme",
+    NOTATION = "notation",
+    PREF_LABEL = "prefLabel",
+    ALT_LABEL = "altLabel",
+    HIDDEN_LABEL = "hiddenLabel",
+    EXACT_MATCH = "exactMatch",
+    CLOSE_MATCH = "closeMatch",
+    NARROW_MATCH = "narrowMatch",
+    BROAD_MATCH = "broadMatch",
+    RELATED_MATCH = "relatedMatch",
+);
+terms!(
+    owl,
+    "http://www.w3.org/2002/07/owl#",
+    ONTOLOGY = "Ontology",
+    CLASS = "Class",
+    OBJECT_PROPERTY = "ObjectProperty",
+    DATATYPE_PROPERTY = "DatatypeProperty",
+    EQUIVALENT_CLASS = "equivalentClass",
+);
+terms!(schema, "https://schema.org/", DOMAIN_INCLUDES = "domainIncludes", RANGE_INCLUDES = "rangeIncludes");
+
+/// The reserved keys of a document that are written as a property of ours.
+pub(crate) const RESERVED_PROPERTIES: [(&str, NamedNodeRef<'static>); 6] = [
+    (reserved::XML, tg::XML),
+    (reserved::FRAGMENT, tg::FRAGMENT),
+    (reserved::ID, tg::ID),
+    (reserved::TEXT, tg::TEXT),
+    (reserved::MARKUP, tg::MARKUP),
+    (reserved::DANGLING, tg::DANGLING_REFERENCE),
+];

@@ -1,0 +1,181 @@
+//! One serializer for every syntax, with short IRIs and with guards for what a syntax cannot hold.
+
+use std::io::{self, Write};
+
+use oxigraph::io::{RdfSerializer, WriterQuadSerializer};
+use oxigraph::model::vocab::{rdf, xsd};
+use oxigraph::model::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
+
+use super::lines::{LineWriter, may_start, relative};
+use crate::rdf::graph::{Graph, Terms};
+use crate::rdf::vocabulary::{self, PREFIXES};
+use crate::{Error, Format, Result};
+
+pub(crate) struct Serializer<W: Write> {
+    format: Format,
+    /// Oxigraph's own handling of a base would also turn `https://cdisc.org/` into `//cdisc.org/`.
+    base: Option<String>,
+    inner: Inner<W>,
+}
+
+enum Inner<W: Write> {
+    LineWriter(LineWriter, W),
+    Oxigraph(Box<WriterQuadSerializer<KeepReturns<W>>>),
+}
+
+impl<W: Write> Serializer<W> {
+    /// Nodes of the graph `own` are written relative to it, where the syntax and the IRI allow that.
+    pub(crate) fn new(format: Format, prefixes: &[(&str, &str)], own: Option<&NamedNode>, mut out: W) -> Result<Self> {
+        let mut head = Vec::new();
+        let base = own.filter(|_| matches!(format, Format::Turtle | Format::TriG)).and_then(|own| base(own, &mut head));
+        let lines = LineWriter::of(format, prefixes, base.clone(), &mut head);
+        out.write_all(&head)?;
+        let inner = match lines {
+            Some(lines) => Inner::LineWriter(lines, out),
+            None => {
+                let declare = |serializer: RdfSerializer, (prefix, namespace): &(&str, &str)| {
+                    serializer
+                        .with_prefix(*prefix, *namespace)
+                        .map_err(|error| Error::usage(format!("{namespace}: {error}")))
+                };
+                let serializer = prefixes.iter().try_fold(RdfSerializer::from_format(format.syntax()), declare)?;
+                Inner::Oxigraph(Box::new(serializer.for_writer(KeepReturns { out, active: format == Format::RdfXml })))
+            }
+        };
+        Ok(Self { format, base, inner })
+    }
+
+    /// Writes the triples, in the named graph if the syntax has those.
+    pub(crate) fn write<'a>(
+        &mut self,
+        graph: NamedNodeRef<'a>,
+        triples: impl IntoIterator<Item = TripleRef<'a>>,
+    ) -> Result<()> {
+        self.write_in(self.format.graph_name(graph), triples)
+    }
+
+    pub(crate) fn write_in<'a>(
+        &mut self,
+        graph: GraphNameRef<'a>,
+        triples: impl IntoIterator<Item = TripleRef<'a>>,
+    ) -> Result<()> {
+        let inner = match &mut self.inner {
+            Inner::Oxigraph(inner) => inner,
+            Inner::LineWriter(lines, out) => {
+                let (mut terms, mut text) = (Terms::default(), Vec::new());
+                let ids = |one: TripleRef<'_>| {
+                    [one.subject.into(), one.predicate.into(), one.object].map(|term| terms.add(term))
+                };
+                let triples: Vec<_> = triples.into_iter().map(ids).collect();
+                lines.write(graph, triples.into_iter(), (terms.len(), |id| terms.get(id)), &mut text);
+                text.extend_from_slice(if text.is_empty() { b"" } else { lines.end() });
+                return Ok(out.write_all(&text)?);
+            }
+        };
+        for mut triple in triples {
+            if let (Format::RdfXml, TermRef::Literal(literal)) = (self.format, triple.object) {
+                let place = || format!("{} of {}", vocabulary::curie(triple.predicate.as_str()), triple.subject);
+                refuse_in_xml(literal.value(), place)?;
+            }
+            if let NamedOrBlankNodeRef::NamedNode(subject) = triple.subject {
+                triple.subject = relative(subject, self.base.as_deref()).into();
+            }
+            if let TermRef::NamedNode(object) = triple.object {
+                triple.object = relative(object, self.base.as_deref()).into();
+            }
+            inner.serialize_quad(triple.in_graph(graph))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(self) -> Result<W> {
+        Ok(match self.inner {
+            Inner::LineWriter(_, out) => out,
+            Inner::Oxigraph(inner) => inner.finish()?.out,
+        })
+    }
+}
+
+/// Declares the graph's IRI as the base, if relative IRIs resolve against it in the same way everywhere.
+pub(crate) fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
+    let iri = graph.as_str();
+    let is_plain =
+        (iri.starts_with("https://") || iri.starts_with("http://")) && !iri.contains(['#', '?']) && !iri.contains("/.");
+    is_plain.then(|| format!("{iri}/")).inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
+}
+
+/// One graph with no name as a whole document, with the prefixes that it uses.
+pub(crate) fn write_graph(format: Format, graph: &Graph, own: &[(String, String)], out: impl Write) -> Result<()> {
+    let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), own);
+    let mut serializer = Serializer::new(format, &prefixes, None, out)?;
+    serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
+    serializer.finish().map(drop)
+}
+
+/// XML has no way to write most control characters, not even as references.
+pub(crate) fn refuse_in_xml(text: &str, place: impl FnOnce() -> String) -> Result<()> {
+    let fits = |c: &char| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
+    let Some(c) = text.chars().find(|c| !fits(c)) else { return Ok(()) };
+    let message = format!("XML cannot hold the character U+{:04X} in {}", u32::from(c), place());
+    Err(Error::input(message).with_hint("any other format can"))
+}
+
+/// XML parsers turn a bare carriage return into a line feed, and the serializer leaves it bare.
+pub(crate) struct KeepReturns<W> {
+    pub(crate) out: W,
+    pub(crate) active: bool,
+}
+
+impl<W: Write> Write for KeepReturns<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match if self.active { memchr::memchr(b'\r', bytes) } else { None } {
+            None => self.out.write(bytes),
+            Some(0) => self.out.write_all(b"&#13;").map(|()| 1),
+            Some(offset) => self.out.write(&bytes[..offset]),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// The IRI that writing this term in Turtle spells out, if any.
+pub(crate) fn prefixable(term: TermRef<'_>) -> Option<&str> {
+    let implied = [xsd::STRING, xsd::BOOLEAN, xsd::INTEGER, rdf::LANG_STRING];
+    match term {
+        TermRef::NamedNode(node) if node != rdf::TYPE => Some(node.as_str()),
+        TermRef::Literal(literal) if !implied.contains(&literal.datatype()) => Some(literal.datatype().as_str()),
+        _ => None,
+    }
+}
+
+/// The standard prefixes, and a model's own, that the IRIs use.
+pub(crate) fn prefixes_for<'a, 'i>(
+    format: Format,
+    iris: impl Iterator<Item = &'i str>,
+    own: &'a [(String, String)],
+) -> Vec<(&'a str, &'a str)> {
+    if matches!(format, Format::NTriples | Format::NQuads) {
+        return Vec::new();
+    }
+    let mut known = PREFIXES.to_vec();
+    for (prefix, namespace) in own {
+        let is_name = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
+            && prefix.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let is_new = !known.iter().any(|(other, theirs)| other == prefix || theirs == namespace);
+        if is_name && is_new && namespace.ends_with(['/', '#', ':']) && NamedNodeRef::new(namespace).is_ok() {
+            known.push((prefix, namespace));
+        }
+    }
+    let mut used = Vec::new();
+    for iri in iris {
+        if let Some(index) =
+            known.iter().position(|(_, namespace)| may_start(iri, namespace) && iri.starts_with(namespace))
+        {
+            used.push(known.remove(index));
+        }
+    }
+    used.sort_unstable();
+    used
+}

@@ -1,0 +1,4 @@
+//! SHACL validation of any graph. Nothing here knows a standard.
+
+pub(crate) mod engine;
+pub(crate) mod severity;

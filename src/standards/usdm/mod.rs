@@ -1,0 +1,97 @@
+//! USDM, CDISC's model of a study's protocol.
+
+mod derive;
+mod name;
+pub(super) mod release;
+pub(crate) mod templates;
+mod text_rules;
+
+use oxigraph::model::NamedNodeRef;
+
+use super::terminology::Codes;
+use super::{RuleIds, Standard, StudyKind};
+use crate::model::dialect::Dialect;
+use crate::rdf::vocabulary::{USDM, terms, tg};
+use crate::syntax::Value;
+
+terms!(
+    terms,
+    "https://cdisc.org/usdm/",
+    CODE = "code",
+    DECODE = "decode",
+    NEXT_ID = "nextId",
+    PREVIOUS_ID = "previousId",
+    ENTRY_ID = "entryId",
+    DEFAULT_CONDITION_ID = "defaultConditionId",
+);
+
+pub(super) static DIALECT: Dialect = Dialect {
+    class_key: "instanceType",
+    states_classes: true,
+    fixes_forms: true,
+    forbids_repeats: true,
+    root_key: "study",
+    envelope_keys: &["usdmVersion", "systemName", "systemVersion"],
+    namespace: USDM,
+    document_class: NamedNodeRef::new_unchecked("urn:trialgraph:UsdmDocument"),
+    scope_class: "StudyVersion",
+    scope_qualifier: None,
+    scope_owns: lists_document,
+    code_class: "Code",
+    one_or_many: &[],
+    by_name: &[],
+    file_slots: &[],
+    derivation_slot: None,
+};
+
+pub(super) static STANDARD: Standard = Standard {
+    prefix: "usdm",
+    dialect: &DIALECT,
+    kind: StudyKind::Protocol,
+    first_query: "schedule",
+    name_parts: name::parts,
+    release_note: release::note,
+    derive: derive::add,
+    derived: &[tg::PLAIN_TEXT, tg::ORDINAL],
+    rule_ids: RuleIds {
+        by_kind: &[
+            (
+                "DDF00081",
+                &[
+                    "wrong-class",
+                    "dangling-reference",
+                    "wrong-class-reference",
+                    "unknown-class",
+                    "unexpected-reference",
+                    "unexpected-object",
+                ],
+            ),
+            ("DDF00082", &["datatype", "not-text"]),
+            ("DDF00083", &["conflicting-id", "shared-id"]),
+            ("DDF00125", &["required", "unknown-key"]),
+            ("DDF00126", &["too-many", "not-a-list", "unexpected-list"]),
+        ],
+        // It breaks the rule on cardinality, not the one on presence.
+        empty_list: Some("DDF00126"),
+        references: &[
+            ("DDF00091", "Condition", "appliesToIds"),
+            ("DDF00114", "Condition", "contextIds"),
+            ("DDF00212", "ProductOrganizationRole", "appliesToIds"),
+        ],
+    },
+    lacks_findings: &["enumeration", "reference-by-name", "bad-language"],
+    codes: Codes {
+        code: &[terms::CODE],
+        name: terms::DECODE,
+        right_names: usize::MAX,
+        holders: &["standardCode", "minValue", "maxValue", "unit"],
+        own_lists: None,
+    },
+    check_in_code: text_rules::check,
+};
+
+/// A document stands outside the study versions, and its sections refer into the version that lists it.
+fn lists_document(version: &Value, document: &Value) -> bool {
+    let holders = [version].into_iter().chain(version.each("studyDesigns"));
+    holders.flat_map(|holder| holder.each("documentVersionIds")).any(|id| id.as_text() == document.text("id"))
+}

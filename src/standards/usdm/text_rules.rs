@@ -1,0 +1,85 @@
+//! The rules that SHACL cannot say, because they are about what is inside a text.
+
+use super::templates::{Reference, Templates, tag_names};
+use crate::base::wording::quoted;
+use crate::model::Schema;
+use crate::rdf::graph::{Graph, TermId};
+use crate::standards::{CodeFault, CodeRule};
+use crate::syntax::markup::pieces;
+
+pub(super) fn check(schema: &Schema, graph: &Graph, rules: &[CodeRule<'_>]) -> Vec<CodeFault> {
+    let templates = Templates::new(schema, graph);
+    let texts = templates.texts.iter().map(|found| (found, "text"));
+    let parameters = templates.parameters.iter().map(|found| (found, "reference"));
+    let mut faults = Vec::new();
+    for (&(node, version), slot) in texts.chain(parameters) {
+        let (Some(text), Some(property)) = (templates.text(node, slot), templates.property(node, slot)) else {
+            continue;
+        };
+        let lineage = templates.class(node).map_or(&[][..], |class| &class.lineage);
+        let applies =
+            |rule: &CodeRule<'_>| lineage.iter().any(|class| rule.classes.contains(&schema[*class].iri.as_str()));
+        for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| applies(rule)) {
+            let mut all = faults_in(text, rule.id, &templates, node, version);
+            all.sort();
+            all.dedup();
+            let fault =
+                |found| CodeFault { rule: index, node, property: property.into_owned(), value: text.to_owned(), found };
+            faults.extend(all.into_iter().map(fault));
+        }
+    }
+    faults
+}
+
+/// What a rule finds wrong in the text of a node of this study version.
+fn faults_in(text: &str, rule: &str, templates: &Templates<'_>, node: TermId, version: usize) -> Vec<String> {
+    let references = |is_faulty: &dyn Fn(&Reference<'_>) -> bool| {
+        let references = pieces(text).filter_map(|(_, tag)| Reference::of(tag?));
+        references.filter(is_faulty).map(|reference| format!("<{}>", reference.tag.0)).collect()
+    };
+    let dangles = |reference: &Reference<'_>| templates.referent(reference, version).is_none();
+    match rule {
+        "DDF00085" | "DDF00086" | "DDF00187" | "DDF00247" => malformation(text).into_iter().collect(),
+        "DDF00089" | "DDF00246" => {
+            let unknown = tag_names(text).filter(|name| templates.parameter(node, name).is_none());
+            unknown.map(|name| format!("the tag {}", quoted(&name))).collect()
+        }
+        "DDF00137" | "DDF00162" => references(&|reference| !reference.is_well_written(text)),
+        "template-reference" => references(&dangles),
+        _ => references(&|reference| reference.is_well_written(text) && dangles(reference)),
+    }
+}
+
+/// Why the text is not well-formed as the content of an XHTML element. Plain text is, unless it has a bare `<` or `&`.
+fn malformation(text: &str) -> Option<String> {
+    let mut depth = 0_usize;
+    for tag in
+        pieces(text).filter_map(|(_, tag)| tag).filter(|tag| !tag.0.ends_with('/') && !tag.0.starts_with(['!', '?']))
+    {
+        depth = if tag.0.starts_with('/') { depth.saturating_sub(1) } else { depth + 1 };
+        // The parser recurses.
+        if depth > crate::base::limits::DEPTH {
+            return Some("elements that are nested too deep, or never closed".to_owned());
+        }
+    }
+    // XHTML has names such as `&nbsp;`, which XML alone lacks.
+    let known = |part: &str| {
+        part.split_once(';').is_some_and(|(name, _)| quick_xml::escape::resolve_html5_entity(name).is_some())
+    };
+    let parts = text.split('&').enumerate().flat_map(|(index, part)| {
+        [
+            if index == 0 {
+                ""
+            } else if known(part) {
+                "_"
+            } else {
+                "&"
+            },
+            part,
+        ]
+    });
+    let wrapped = format!("<div xmlns:usdm='urn:usdm'>{}</div>", parts.collect::<String>());
+    roxmltree::Document::parse(&wrapped)
+        .err()
+        .map(|error| error.to_string().replace(&format!(" at {}", error.pos()), ""))
+}
