@@ -60,7 +60,7 @@ pub use rdf::format::Format;
 pub use remote::Endpoint;
 #[cfg(feature = "server")]
 pub use serve::{Listening, Server};
-pub use shacl::severity::Severity;
+pub use shacl::Severity;
 pub use store::{LoadOptions, LoadStatus, Loaded, Store, StoredStudy};
 pub use syntax::find_files;
 pub use validate::{Check, Counts, Finding, Report, ReportFormat, Rule, RuleStatus, Validator};

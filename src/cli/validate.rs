@@ -93,6 +93,7 @@ impl Checking {
     pub(super) fn validator(&self) -> Result<Validator> {
         let validator =
             self.shapes.iter().try_fold(Validator::new().with_checks(checks(&self.checks)), Validator::with_shapes)?;
+        validator.warnings().iter().for_each(|warning| console::warning(warning, None));
         let validator = self.terminology.iter().try_fold(validator, Validator::with_terminology)?;
         self.skip.iter().try_fold(validator, |validator, rule| validator.with_skipped(rule))
     }
@@ -116,7 +117,10 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
             Error::new(ErrorKind::Usage, "--checks none leaves nothing to check").with_hint("add --shapes FILE")
         );
     }
-    let inputs = Inputs::either(&args.files, &args.reading, store, &args.study)?;
+    let inputs = match Inputs::either(&args.files, &args.reading, store, &args.study)? {
+        Inputs::Files(converter, files) => Inputs::Files(converter.with_graphs_merged(), files),
+        stored @ Inputs::Stored { .. } => stored,
+    };
     let mut studies = 0;
     let report: Report =
         inputs.each(|study| validator.validate(study)).inspect(|_| studies += 1).collect::<Result<_>>()?;

@@ -26,7 +26,7 @@ pub(super) struct InputGraph {
     triples: Vec<Triple>,
 }
 
-pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>) -> Result<Vec<InputGraph>> {
+pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>, merges_graphs: bool) -> Result<Vec<InputGraph>> {
     let documents: BTreeMap<String, String> = (quads
         .iter()
         .filter(|quad| quad.predicate == tg::MODEL && quad.subject.is_named_node()))
@@ -36,12 +36,13 @@ pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>) -
         let mut starts = [subject].into_iter().chain(subject.rmatch_indices('/').map(|(end, _)| &subject[..end]));
         starts.find_map(|start| documents.get_key_value(start)).map(|(document, _)| document)
     };
+    let stays_apart = |name: &NamedNode| *name != tg::VOCABULARY && (!merges_graphs || documents.contains_key(name.as_str()));
     let known = if documents.is_empty() { FxHashSet::default() } else { Mappings::asserted(chosen)? };
     let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
     for quad in quads {
         let subject = term_text(quad.subject.as_ref().into());
         let graph = match &quad.graph_name {
-            GraphName::NamedNode(name) if *name != tg::VOCABULARY => Some(name.as_str().to_owned()),
+            GraphName::NamedNode(name) if stays_apart(name) => Some(name.as_str().to_owned()),
             _ => owner(subject).cloned(),
         };
         let triple = Triple::from(quad);

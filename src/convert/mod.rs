@@ -53,6 +53,7 @@ pub struct Converter {
     name: Option<String>,
     class: Option<String>,
     model: Option<Model>,
+    merges_graphs: bool,
 }
 
 /// A parsed document or graph. A batch may still change its name, on which its IRIs depend.
@@ -92,6 +93,12 @@ impl Converter {
     /// Reads files with this model, instead of the built-in one for their standard.
     pub fn with_model(self, model: Model) -> Self {
         Self { model: Some(model), ..self }
+    }
+
+    /// Reads the named graphs of an RDF file as their union, and not as a study each. Studies that trialgraph
+    /// exported stay apart.
+    pub fn with_graphs_merged(self) -> Self {
+        Self { merges_graphs: true, ..self }
     }
 
     /// The model that was chosen, if any.
@@ -153,7 +160,7 @@ impl Converter {
     }
 
     fn parse_graphs(&self, source: &Arc<Source>, quads: Vec<oxigraph::model::Quad>) -> Result<Vec<UnnamedStudy>> {
-        let found = graphs::split(quads, source, self.model.as_ref())?;
+        let found = graphs::split(quads, source, self.model.as_ref(), self.merges_graphs)?;
         match found.len() {
             0 => return Err(Error::input("holds no triples")),
             several @ 2.. if self.name.is_some() => {

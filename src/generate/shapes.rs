@@ -4,8 +4,8 @@
 
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{NamedNode, NamedNodeRef, Term};
-use shacl_rust::sh;
 
+use crate::shacl::sh;
 use crate::Result;
 use crate::base::wording::{alternatives, with_article};
 use crate::generate::remarks::REMARKS;

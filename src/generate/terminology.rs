@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
-use shacl_rust::sh;
 
+use crate::shacl::sh;
 use crate::generate::shapes::shape;
 use crate::model::{Schema, Slot};
 use crate::rdf::graph::Graph;

@@ -157,10 +157,18 @@ impl<'a> MappedGraph<'a> {
     /// The triples about these subjects.
     pub(crate) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
         subjects.iter().flat_map(move |&subject| {
-            let additions = self.graph.type_ids(subject).find_map(|class| self.additions.get(&class));
-            let added = additions.map(|additions| self.added(subject, additions)).unwrap_or_default();
-            self.graph.about(subject).iter().map(Statement::ids).chain(added)
+            self.graph.about(subject).iter().map(Statement::ids).chain(self.added_about(subject))
         })
+    }
+
+    fn added_about(&self, subject: TermId) -> Vec<[TermId; 3]> {
+        let additions = self.graph.type_ids(subject).find_map(|class| self.additions.get(&class));
+        additions.map(|additions| self.added(subject, additions)).unwrap_or_default()
+    }
+
+    /// Only the triples that the mappings add to the study's nodes.
+    pub(crate) fn added_triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
+        self.graph.subjects().iter().flat_map(|subject| self.added_about(*subject)).filter_map(|ids| self.triple(ids))
     }
 
     /// The study's triples, each subject's together.

@@ -4,6 +4,7 @@ use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, TermRef, Triple};
 use rustc_hash::FxHashMap;
 
+use super::graph::Graph;
 use super::write::{prefixable, prefixes_for};
 use crate::Format;
 
@@ -43,6 +44,10 @@ impl NestedGraph {
     pub(crate) fn list(&mut self, items: impl IntoIterator<Item = Term>) -> Term {
         let items: Vec<_> = items.into_iter().collect();
         items.into_iter().rfold(rdf::NIL.into(), |rest, item| self.blank(vec![(rdf::FIRST, item), (rdf::REST, rest)]))
+    }
+
+    pub(crate) fn to_graph(&self) -> Graph {
+        self.triples.iter().map(Triple::as_ref).collect()
     }
 
     /// Oxigraph's writer does not nest, and Sophia's takes minutes over a code list. Each blank node has one parent.

@@ -177,6 +177,7 @@ terms!(
     owl,
     "http://www.w3.org/2002/07/owl#",
     ONTOLOGY = "Ontology",
+    IMPORTS = "imports",
     CLASS = "Class",
     OBJECT_PROPERTY = "ObjectProperty",
     DATATYPE_PROPERTY = "DatatypeProperty",

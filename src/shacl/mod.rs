@@ -1,4 +1,26 @@
-//! SHACL validation of any graph. Nothing here knows a standard.
+//! SHACL Core and SHACL-SPARQL on any graph. Nothing here knows a standard.
+//!
+//! `compile` turns a shapes graph into [`Shapes`], once. [`Shapes::on`] joins them to the [`Data`] of one graph,
+//! and `evaluate` then gives each targeted shape's [`Outcome`]s.
 
-pub(crate) mod engine;
-pub(crate) mod severity;
+mod compile;
+mod data;
+mod evaluate;
+mod fixpoint;
+mod literals;
+mod outcome;
+mod path;
+pub(crate) mod pattern;
+mod plan;
+mod severity;
+mod sparql;
+mod validation;
+mod vocabulary;
+
+pub(crate) use data::Data;
+pub(crate) use outcome::Outcome;
+pub(crate) use path::Path;
+pub(crate) use plan::{ShapeId, Shapes};
+pub use severity::Severity;
+pub(crate) use validation::Validation;
+pub(crate) use vocabulary::sh;

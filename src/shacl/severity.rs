@@ -4,7 +4,9 @@ use std::fmt;
 
 use oxigraph::model::NamedNodeRef;
 use serde::Serialize;
-use shacl_rust::sh;
+
+use super::sh;
+use crate::rdf::graph::{Graph, TermId};
 
 /// How much a finding weighs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
@@ -26,6 +28,11 @@ impl Severity {
             Self::Warning => sh::WARNING,
             Self::Info => sh::INFO,
         }
+    }
+
+    pub(crate) fn of_shape(shapes: &Graph, shape: TermId) -> Self {
+        let stated = shapes.object(shape, sh::SEVERITY).map(|iri| NamedNodeRef::new_unchecked(shapes.text(iri)));
+        stated.map_or(Self::Violation, Self::from_iri)
     }
 
     /// A severity of someone's own counts as a violation, to be safe.

@@ -120,7 +120,7 @@ impl Repair<'_> {
             sha256: text(&[prov::WAS_DERIVED_FROM, tg::SHA256]).unwrap_or_default(),
             graph: iri,
             triples: graph.len(),
-            counts: Counts { nodes: crate::validate::tally(&model.0, graph).nodes, ..Counts::default() },
+            counts: Counts { nodes: crate::validate::node_count(&model.0, graph), ..Counts::default() },
             checks: Some(Vec::new()),
             revision: 0,
             class: root_class.filter(|class| Some(*class) != model.0.root).map(|class| model.0[class].name.clone()),

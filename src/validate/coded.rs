@@ -1,8 +1,8 @@
 //! Says what is wrong with a code.
 
-use oxigraph::model::NamedNodeRef;
+use oxigraph::model::{Literal, NamedNodeRef};
 
-use super::describe::Description;
+use super::describe::{Culprit, Description};
 use crate::base::wording::{alternatives, quoted, similar};
 use crate::generate::terminology::{CodedAttribute, EXTENSION};
 use crate::rdf::graph::{Graph, TermId};
@@ -18,6 +18,7 @@ pub(super) fn describe(
         path.iter().try_fold(coded?, |node, step| graph.object(node, *step)).map(|value| graph.text(value))
     };
     let (code, name) = (follow(form.code), follow(&[form.name]).unwrap_or_default());
+    let at = |part: &str, description| Description { culprit: Some(Culprit::Part(Literal::from(part).into())), ..description };
     let terms = list.terms_for(family);
     let found = code.map_or_else(|| quoted(name), |code| format!("{} with the code {}", quoted(name), quoted(code)));
     let right_names: Vec<_> = terms
@@ -31,13 +32,13 @@ pub(super) fn describe(
             list.in_words(),
             alternatives(right_names.iter().map(|name| quoted(name)))
         );
-        return Description::new(checked.rule, "wrong-decode", text, None);
+        return at(name, Description::new(checked.rule, "wrong-decode", text, None));
     }
     let meant = similar(name, terms.clone().flat_map(|term| &term.names).map(String::as_str)).first().copied();
     let meant = meant.and_then(|meant| terms.clone().find(|term| term.names.iter().any(|name| name == meant)));
     let hint = meant
         .and_then(|term| Some(format!("did you mean {}, with the code {}?", quoted(term.names.first()?), term.code)));
-    match checked.rule {
+    let description = match checked.rule {
         EXTENSION => Description::new(
             EXTENSION,
             EXTENSION,
@@ -50,5 +51,6 @@ pub(super) fn describe(
             format!("{attribute} has {found}, which is not in {}", list.in_words()),
             hint,
         ),
-    }
+    };
+    at(code.unwrap_or(name), description)
 }

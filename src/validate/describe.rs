@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 
 use oxigraph::model::{Term, TermRef};
 use rustc_hash::FxHashMap;
-use shacl_rust::sh;
 
 use super::locate::Locator;
+use crate::shacl::sh;
 use crate::base::text::counted;
 use crate::base::wording::{did_you_mean, quoted, with_article};
 use crate::generate::remarks::Remark;
@@ -15,7 +15,7 @@ use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_text};
 use crate::rdf::iri::{self, split_name};
 use crate::rdf::vocabulary::{TG, curie, tg};
-use crate::shacl::engine::Outcome;
+use crate::shacl::Outcome;
 use crate::standards::rule_id;
 use crate::standards::usdm::terms as usdm;
 
@@ -37,11 +37,27 @@ pub(super) struct Description {
     pub(super) hint: Option<String>,
     /// The message should go on to name the result's value.
     pub(super) names_value: bool,
+    pub(super) culprit: Option<Culprit>,
+}
+
+/// What is at fault inside the result's value, where that is an object. The finding shows its line.
+pub(super) enum Culprit {
+    /// A value that another object has too.
+    Repeated(Term),
+    /// The code or the decode of a coded value.
+    Part(Term),
+}
+
+impl Culprit {
+    pub(super) fn term(&self) -> TermRef<'_> {
+        let (Self::Repeated(term) | Self::Part(term)) = self;
+        term.as_ref()
+    }
 }
 
 impl Description {
     pub(super) fn new(rule: &str, kind: &'static str, text: String, hint: Option<String>) -> Self {
-        Self { rule: rule.to_owned(), kind, text, hint, names_value: false }
+        Self { rule: rule.to_owned(), kind, text, hint, names_value: false, culprit: None }
     }
 }
 
@@ -99,7 +115,11 @@ impl<'a> Describer<'a> {
     pub(super) fn message(&self, outcome: &Outcome, description: &Description) -> String {
         let value = outcome.value.as_ref().filter(|value| description.names_value && **value != outcome.focus);
         let found = value.map(|value| format!("; found {}", self.value(value.as_ref()))).unwrap_or_default();
-        format!("{}: {}{found}", self.value(outcome.focus.as_ref()), description.text)
+        let repeated = match &description.culprit {
+            Some(Culprit::Repeated(term)) => format!(", which repeats {}", self.value(term.as_ref())),
+            _ => String::new(),
+        };
+        format!("{}: {}{found}{repeated}", self.value(outcome.focus.as_ref()), description.text)
     }
 
     /// Describes a result of the structure shapes.
@@ -117,7 +137,7 @@ impl<'a> Describer<'a> {
         if let Some((remark, value)) = Remark::with_property(path).zip(value) {
             return self.remark(node, remark, value);
         }
-        let shape = term_text(outcome.shape.as_ref().into());
+        let shape = term_text(outcome.shape.as_ref());
         let counted_slot = || {
             let shape = shape.strip_suffix(COUNT_SUFFIX).or(shape.strip_suffix(REQUIRED_SUFFIX))?;
             class?.slot(&iri::unescape(shape.rsplit_once('.')?.1))

@@ -6,7 +6,7 @@ use super::describe::{Describer, Description};
 use super::locate::Locator;
 use super::{Finding, Validator};
 use crate::rdf::graph::term_text;
-use crate::shacl::engine::Outcome;
+use crate::shacl::Outcome;
 use crate::{Result, Study};
 
 pub(super) fn findings(
@@ -17,12 +17,16 @@ pub(super) fn findings(
     let again = if outcomes.is_empty() { None } else { study.converted_again()? };
     let locator = Locator::new(again.as_ref().unwrap_or(study)).filter(|_| !outcomes.is_empty());
     let describer = Describer::new(&study.model.0, &study.graph, locator.as_ref());
-    // The engine's order varies from run to run, and only the first findings get the costly hints.
+    // Sorted before they are described, because only the first findings get the costly hints.
     let locate = |(outcome, description): (Outcome, Option<Description>)| {
         let (focus, value) = (outcome.focus.as_ref(), outcome.value.as_ref().map(Term::as_ref));
-        let location = locator.as_ref().and_then(|locator| match description {
-            None => locator.locate(focus, outcome.property().map(Into::into), value),
-            Some(_) => locator.locate_value(focus, outcome.property().map(Into::into), value),
+        let property = outcome.property().map(Into::into);
+        let location = locator.as_ref().and_then(|locator| match &description {
+            None => locator.locate(focus, property, value),
+            Some(description) => {
+                let inside = description.culprit.as_ref().and_then(|culprit| locator.locate_inside(value?, culprit.term()));
+                inside.or_else(|| locator.locate_value(focus, property, value))
+            }
         });
         (location, outcome, description)
     };
@@ -30,7 +34,7 @@ pub(super) fn findings(
     located.sort_by_cached_key(|(location, outcome, description)| {
         let rest = format!(
             "{} {} {} {:?} {:?}",
-            outcome.focus, outcome.component, outcome.shape, outcome.value, outcome.messages
+            outcome.focus, outcome.component, outcome.shape, outcome.value, description.as_ref().map(|one| &one.text)
         );
         (
             location.as_ref().map(|location| (location.line, location.place)),
@@ -46,7 +50,7 @@ pub(super) fn findings(
             continue;
         }
         findings.push(Finding {
-            severity: outcome.severity,
+            severity: outcome.severity(),
             message: describer.message(&outcome, &description),
             rule: description.rule,
             kind: description.kind,

@@ -56,6 +56,20 @@ impl<'a> Locator<'a> {
         }
     }
 
+    /// The place of a value in an object, or in an object a few levels inside it.
+    pub(crate) fn locate_inside(&self, object: TermRef<'_>, value: TermRef<'_>) -> Option<Location> {
+        const LEVELS: usize = 3;
+        let (graph, wanted) = (self.graph, self.graph.id(value)?);
+        let mut level = graph.about(graph.id(object)?).to_vec();
+        for _ in 0..LEVELS {
+            if let Some(found) = level.iter().find(|statement| statement.object == wanted) {
+                return self.locate(graph.term(found.subject), Some(graph.term(found.predicate)), Some(value));
+            }
+            level = level.iter().flat_map(|statement| graph.about(statement.object)).copied().collect();
+        }
+        None
+    }
+
     /// The place of the triple, else of the property's last value, else of the node.
     pub(crate) fn locate(
         &self,

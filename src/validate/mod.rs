@@ -11,7 +11,6 @@ mod report;
 mod run;
 mod sarif;
 mod structure;
-mod tally;
 mod user_shapes;
 mod validator;
 
@@ -19,7 +18,7 @@ pub use catalog::{Check, Rule, RuleStatus};
 pub(crate) use locate::Locator;
 pub use render::ReportFormat;
 pub use report::{Counts, Finding, Report};
-pub(crate) use tally::tally;
+pub(crate) use structure::node_count;
 pub use validator::Validator;
 
 use crate::{Result, Severity, Study};
@@ -30,8 +29,8 @@ impl Study {
         Validator::new().validate(self)
     }
 
-    /// How many nodes there are and how many faults of structure, in a fraction of the time that naming them takes.
+    /// How many nodes there are and how many faults of structure, without putting those in words.
     pub fn structure_counts(&self) -> Counts {
-        tally(&self.model.0, &self.graph)
+        structure::counts(&self.model.0, &self.graph)
     }
 }

@@ -5,13 +5,12 @@ use std::io::{BufWriter, Write};
 
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
-use shacl_rust::sh;
 
 use super::{Finding, Report, RuleStatus};
+use crate::shacl::sh;
 use crate::base::text::{counted, printable};
 use crate::rdf::nested::{NestedGraph, text};
-use crate::rdf::vocabulary::PREFIXES;
-use crate::rdf::write::Serializer;
+use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::{Format, Result};
 
 /// How many findings of each rule the short text shows.
@@ -149,26 +148,31 @@ impl Report {
             (rdf::TYPE, sh::VALIDATION_REPORT.into()),
             (sh::CONFORMS, Literal::from(self.findings.is_empty()).into()),
         ];
-        for Finding { outcome, message, severity, .. } in &self.findings {
+        for Finding { outcome, message, kind, .. } in &self.findings {
             let mut result = vec![
                 (rdf::TYPE, sh::VALIDATION_RESULT.into()),
-                (sh::RESULT_SEVERITY, severity.iri().into()),
+                (sh::RESULT_SEVERITY, outcome.severity.clone().into()),
                 (sh::FOCUS_NODE, outcome.focus.clone()),
-                (sh::SOURCE_SHAPE, outcome.shape.clone().into()),
+                (sh::SOURCE_SHAPE, outcome.shape.clone()),
                 (sh::SOURCE_CONSTRAINT_COMPONENT, outcome.component.clone().into()),
-                (sh::RESULT_MESSAGE, text(message)),
             ];
+            // The Recommendation has a user's own messages copied as they are.
+            if *kind == super::user_shapes::KIND && !outcome.messages.is_empty() {
+                result.extend(outcome.messages.iter().map(|own| (sh::RESULT_MESSAGE, own.clone().into())));
+            } else {
+                result.push((sh::RESULT_MESSAGE, text(message)));
+            }
+            if *kind == super::user_shapes::KIND {
+                result.extend(outcome.constraint.clone().map(|constraint| (sh::SOURCE_CONSTRAINT, constraint)));
+            }
             result.extend(outcome.path.as_ref().map(|path| (sh::RESULT_PATH, path.write(&mut graph))));
             result.extend(outcome.value.clone().map(|value| (sh::VALUE, value)));
             report.push((sh::RESULT, graph.blank(result)));
         }
         let results = std::mem::take(&mut graph.triples);
         graph.describe(BlankNode::new_unchecked("report"), report);
-        let prefixes: Vec<_> = PREFIXES
-            .iter()
-            .copied()
-            .filter(|(prefix, _)| ["sh", "odm", "usdm", "tg", "key"].contains(prefix))
-            .collect();
+        let terms = results.iter().map(|triple| triple.object.as_ref()).chain([sh::RESULT.into()]);
+        let prefixes = prefixes_for(Format::Turtle, terms.filter_map(prefixable), &[]);
         let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, out)?;
         serializer.write_in(GraphNameRef::DefaultGraph, graph.triples.iter().chain(&results).map(Triple::as_ref))?;
         serializer.finish().map(drop)

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Check, Rule, RuleStatus};
 use crate::base::text::counted;
-use crate::shacl::engine::Outcome;
+use crate::shacl::Outcome;
 use crate::{Error, Severity};
 
 /// One fault in a study.

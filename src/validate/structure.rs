@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use super::Counts;
 use super::Severity::{self, Violation, Warning};
 use super::catalog::{CORE, Check, Rule};
 use crate::generate::remarks::REMARKS;
@@ -11,7 +12,7 @@ use crate::generate::shapes;
 use crate::model::{ClassId, Schema};
 use crate::rdf::graph::Graph;
 use crate::rdf::nested::NestedGraph;
-use crate::shacl::engine::{Data, Outcome, Shapes};
+use crate::shacl::{Data, Outcome, Shapes};
 use crate::standards::{Standard, rule_id};
 use crate::{Error, Result};
 
@@ -28,13 +29,13 @@ const KINDS: [(&str, Severity, &str); 8] = [
 
 /// A model's shapes, each class's read when a graph first has a node of it.
 #[derive(Debug)]
-pub(crate) struct ShapeCache {
+struct ShapeCache {
     classes: Vec<OnceLock<Result<Shapes>>>,
     remarks: OnceLock<Result<Shapes>>,
 }
 
 impl ShapeCache {
-    pub(crate) fn new(classes: usize) -> Self {
+    fn new(classes: usize) -> Self {
         Self { classes: (0..classes).map(|_| OnceLock::new()).collect(), remarks: OnceLock::new() }
     }
 
@@ -46,34 +47,46 @@ impl ShapeCache {
                 Some(class) => shapes::add_class(&mut graph, schema, class),
                 None => shapes::add_remarks(&mut graph, schema),
             }
-            Shapes::generated(&graph)
+            Shapes::compile(graph.to_graph())
         });
         shapes.as_ref().map_err(Error::clone)
     }
 }
 
-/// The shapes of the classes that the graph has. The others have no focus nodes, and are not even read.
-pub(super) fn shapes_for<'a>(schema: &'a Schema, graph: &Graph) -> Result<Vec<&'a Shapes>> {
+/// Runs the shapes of the classes that the graph has. The others have no focus nodes, and are not even generated.
+pub(super) fn run(schema: &Schema, graph: &Graph, data: &Data<'_>) -> Result<Vec<Outcome>> {
     let is_present = |class: &ClassId| schema[*class].is_concrete && graph.id(&schema[*class].iri).is_some();
     let wanted: Vec<_> = (0..schema.classes.len()).map(ClassId).filter(is_present).map(Some).chain([None]).collect();
-    let cache = schema.derived(|| ShapeCache::new(schema.classes.len())).ok_or_else(|| Error::usage("no cache"))?;
-    wanted.par_iter().map(|class| cache.get(schema, *class)).collect()
+    let new_cache = || ShapeCache::new(schema.classes.len());
+    let spare = OnceLock::new();
+    let cache = schema.derived(new_cache).unwrap_or_else(|| spare.get_or_init(new_cache));
+    let run_class = |class: &Option<ClassId>| {
+        let shapes = cache.get(schema, *class)?;
+        let validation = shapes.on(data);
+        shapes.roots().iter().filter_map(|root| validation.run(*root).transpose()).collect()
+    };
+    let outcomes: Vec<Vec<Vec<Outcome>>> = wanted.par_iter().map(run_class).collect::<Result<_>>()?;
+    Ok(outcomes.into_iter().flatten().flatten().collect())
 }
 
-pub(super) fn run(shapes: &[&Shapes], data: &Data) -> Vec<Outcome> {
-    shapes
-        .par_iter()
-        .flat_map_iter(|shapes| shapes.run(data, |_| true))
-        .flat_map_iter(|(_, outcomes)| outcomes)
-        .collect()
+/// The nodes that have a class of the model, apart from the document's own. Without a model, all subjects.
+pub(crate) fn node_count(schema: &Schema, graph: &Graph) -> usize {
+    let is_counted =
+        |node: &&_| schema.class_of(graph, **node).map_or(!schema.has_classes(), |class| class != schema.document());
+    graph.subjects().iter().filter(is_counted).count()
 }
 
-/// Each kind of fault of structure, with its severity where that does not depend on the model.
-pub(super) fn kinds() -> impl Iterator<Item = (&'static str, Option<Severity>)> {
-    KINDS
-        .into_iter()
-        .map(|(kind, severity, _)| (kind, Some(severity)))
-        .chain(REMARKS.iter().map(|remark| (remark.rule, None)))
+pub(super) fn counts(schema: &Schema, graph: &Graph) -> Counts {
+    let nodes = if schema.has_classes() { node_count(schema, graph) } else { 0 };
+    // Shapes that cannot be run must not read as a clean study.
+    let Ok(outcomes) = run(schema, graph, &Data::new(graph)) else { return Counts { nodes, violations: 1, warnings: 0 } };
+    let violations = outcomes.iter().filter(|outcome| outcome.severity() == Violation).count();
+    Counts { nodes, violations, warnings: outcomes.len() - violations }
+}
+
+/// Each kind of fault of structure.
+pub(super) fn kinds() -> impl Iterator<Item = &'static str> {
+    KINDS.into_iter().map(|(kind, ..)| kind).chain(REMARKS.iter().map(|remark| remark.rule))
 }
 
 /// Each rule with the kind of fault that it finds, and the class that it needs to apply, if it is about one.

@@ -81,10 +81,15 @@ impl Validator {
         Ok(self)
     }
 
+    /// What the added shapes say that has no effect, such as an `owl:imports`, each with its file.
+    pub fn warnings(&self) -> Vec<String> {
+        self.shapes.iter().flat_map(|own| own.warnings()).collect()
+    }
+
     /// Leaves out a rule, or a kind of finding such as `unknown-key`.
     pub fn with_skipped(mut self, rule: &str) -> Result<Self> {
         let rules = self.rules()?;
-        let kinds: Vec<_> = structure::kinds().map(|(kind, ..)| kind).collect();
+        let kinds: Vec<_> = structure::kinds().collect();
         let known = rules.iter().map(|rule| rule.id.as_str()).chain(kinds);
         // A shape is also known by the end of its IRI.
         let Some(id) =
@@ -106,7 +111,7 @@ impl Validator {
     /// Every rule, for all the built-in models, in order of id.
     pub fn rules(&self) -> Result<Vec<Rule>> {
         let mut all: Vec<Rule> =
-            self.shapes.iter().flat_map(|own| own.shapes.roots().map(|shape| own.rule(shape))).collect();
+            self.shapes.iter().flat_map(|own| own.shapes.roots().iter().map(|shape| own.rule(*shape))).collect();
         for release in RELEASES {
             let (name, model) = (release.name, release.model()?);
             let written = conformance::rule_set(release)?.rules.iter().map(|written| written.rule.clone());
@@ -142,7 +147,7 @@ impl Validator {
                     crate::generate::shapes::document(&model.0, "terminology", &generated)?
                 }
                 Check::Rules => model.release().map(|release| release.rules.join("\n")).unwrap_or_default(),
-                Check::Shapes => self.shapes.iter().map(|own| own.triples.as_str()).collect(),
+                Check::Shapes => self.shapes.iter().map(|own| own.to_n_triples()).collect(),
             });
         }
         Ok(parts.join("\n"))

@@ -5,10 +5,17 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import rdflib
 
 PROJECT = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("TRIALGRAPH", PROJECT / "target/release/trialgraph")).resolve()
 CORPUS = PROJECT.parent / "shared/corpus"
+
+
+@pytest.fixture(autouse=True)
+def literals_as_written():
+    """Each run of pySHACL turns this on again."""
+    rdflib.NORMALIZE_LITERALS = False
 
 
 @pytest.fixture

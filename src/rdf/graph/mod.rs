@@ -228,6 +228,12 @@ impl Graph {
         self.objects(subject, predicate).next()
     }
 
+    /// The members of an RDF list. It has no end if the list runs in a circle.
+    pub(crate) fn list(&self, head: TermId) -> impl Iterator<Item = TermId> {
+        let cells = std::iter::successors(Some(head), |cell| self.object(*cell, rdf::REST));
+        cells.map_while(|cell| self.object(cell, rdf::FIRST))
+    }
+
     pub(crate) fn type_ids(&self, subject: TermId) -> impl Iterator<Item = TermId> {
         self.values(subject, self.type_property)
     }

@@ -28,14 +28,6 @@ pub(crate) fn parse<'a>(
     parser.parse_query(text).map_err(|error| malformed(text, &error.to_string()).caused_by(error))
 }
 
-/// Reads a query from outside, which may be of any size.
-pub(crate) fn parse_screened<'a>(
-    text: &str,
-    prefixes: impl IntoIterator<Item = (&'a str, &'a str)> + Send,
-) -> Result<spargebra::Query> {
-    with_large_stack(|| parse(&screen::screened(text)?, prefixes))
-}
-
 /// Runs work on a thread whose stack is large enough for the longest query that is accepted.
 pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     std::thread::scope(|scope| {

@@ -1,0 +1,204 @@
+//! From a shapes graph to a plan. A shape that a target leads to must be well-formed; all other triples are ignored.
+
+mod constraints;
+mod paths;
+mod queries;
+mod recursion;
+mod spelling;
+mod values;
+
+use oxigraph::model::NamedNodeRef;
+use oxigraph::model::vocab::{rdf, rdfs};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::queries::Component;
+use super::path::PathPlan;
+use super::plan::{Constant, Plan, Set, SetId, Shape, Target, Test, ValueTest};
+use super::vocabulary::SHACL;
+use super::{ShapeId, Shapes, sh};
+use crate::base::limits;
+use crate::rdf::graph::{Graph, TermId};
+use crate::rdf::vocabulary::{curie, owl};
+use crate::{Error, Result};
+
+const TARGETS: [NamedNodeRef<'static>; 5] =
+    [sh::TARGET_CLASS, sh::TARGET_NODE, sh::TARGET_SUBJECTS_OF, sh::TARGET_OBJECTS_OF, sh::TARGET];
+
+struct Compiler<'a> {
+    graph: &'a Graph,
+    plan: Plan,
+    /// The node of each shape that has been met. Those beyond the plan's shapes are still to be read.
+    nodes: Vec<TermId>,
+    ids: FxHashMap<TermId, ShapeId>,
+    /// The shapes that are also classes, and so target their instances.
+    classes: FxHashSet<TermId>,
+    components: Vec<Component>,
+    sparql_constraints: usize,
+}
+
+impl Shapes {
+    /// Queries and regular expressions are read when they first run, unless [`Self::verify`] reads them.
+    pub(crate) fn compile(graph: Graph) -> Result<Self> {
+        let mut compiler = Compiler {
+            graph: &graph,
+            plan: Plan::default(),
+            nodes: Vec::new(),
+            ids: FxHashMap::default(),
+            classes: FxHashSet::default(),
+            components: Vec::new(),
+            sparql_constraints: 0,
+        };
+        compiler.components = compiler.read_components()?;
+        compiler.find_roots();
+        while let Some(&node) = compiler.nodes.get(compiler.plan.shapes.len()) {
+            let shape = compiler.read_shape(node).map_err(|error| ill_formed(&graph, node, &error))?;
+            compiler.plan.shapes.push(shape);
+        }
+        let mut plan = compiler.plan;
+        recursion::analyse(&graph, &mut plan)?;
+        Ok(Self { graph, plan })
+    }
+
+    /// For shapes from outside: finds now the faults that would otherwise show only on some data, or never.
+    pub(crate) fn verify(&mut self) -> Result<()> {
+        spelling::refuse_unknown_properties(&self.graph, &self.plan)?;
+        self.plan.warnings.extend(spelling::without_effect(&self.graph, &self.plan));
+        for shape in &self.plan.shapes {
+            let targets = shape.targets.iter().map(|target| match target {
+                Target::Select(query) => query.verify(),
+                _ => Ok(()),
+            });
+            let constraints = shape.constraints.iter().map(|constraint| match &constraint.test {
+                Test::Sparql(sparql) => sparql.query.verify(),
+                Test::EachValue(ValueTest::Pattern(pattern)) => pattern.regex().map(drop),
+                _ => Ok(()),
+            });
+            targets.chain(constraints).collect::<Result<()>>().map_err(|error| ill_formed(&self.graph, shape.node, &error))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn failure(&self, shape: ShapeId, error: Error) -> Error {
+        Error::input(format!("the shape {} cannot be run: {error}", name(&self.graph, self.node(shape)))).caused_by(error)
+    }
+}
+
+fn ill_formed(graph: &Graph, shape: TermId, fault: &impl std::fmt::Display) -> Error {
+    Error::input(format!("ill-formed shape {}: {fault}", name(graph, shape)))
+}
+
+/// A shape's IRI. For a blank node, where it stands: `in ex:Person, at the path ex:age`.
+fn name(graph: &Graph, shape: TermId) -> String {
+    let is_named = |node: &TermId| graph.term(*node).is_named_node();
+    if is_named(&shape) {
+        return curie(graph.text(shape));
+    }
+    let owners: FxHashMap<_, _> = graph.statements().iter().map(|one| (one.object, one.subject)).collect();
+    let mut outwards = std::iter::successors(Some(shape), |inner| owners.get(inner).copied()).take(limits::DEPTH * 100);
+    let owner = outwards.find(is_named).map_or("without a name".to_owned(), |owner| format!("in {}", curie(graph.text(owner))));
+    match graph.object(shape, sh::PATH).filter(is_named) {
+        Some(path) => format!("{owner}, at the path {}", curie(graph.text(path))),
+        None => owner,
+    }
+}
+
+impl<'a> Compiler<'a> {
+    /// The nodes that the shapes graph gives one of these classes, or a subclass of one.
+    fn instances(&self, classes: &[NamedNodeRef<'_>]) -> Vec<TermId> {
+        let graph = self.graph;
+        let mut pending: Vec<_> = classes.iter().filter_map(|class| graph.id(*class)).collect();
+        if pending.is_empty() {
+            return Vec::new();
+        }
+        let subclass_of = graph.id(rdfs::SUB_CLASS_OF);
+        let mut subclasses: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
+        for statement in graph.statements().iter().filter(|statement| Some(statement.predicate) == subclass_of) {
+            subclasses.entry(statement.object).or_default().push(statement.subject);
+        }
+        let mut found = FxHashSet::default();
+        while let Some(class) = pending.pop() {
+            found.insert(class);
+            pending.extend(subclasses.remove(&class).unwrap_or_default());
+        }
+        graph.subjects().iter().copied().filter(|node| graph.type_ids(*node).any(|class| found.contains(&class))).collect()
+    }
+
+    fn find_roots(&mut self) {
+        let graph = self.graph;
+        // Every owl:Class is an rdfs:Class, though few shapes graphs say so.
+        let classes: FxHashSet<_> = self.instances(&[rdfs::CLASS, owl::CLASS]).into_iter().collect();
+        if !classes.is_empty() {
+            let declared = self.instances(&[sh::NODE_SHAPE, sh::PROPERTY_SHAPE]);
+            let constrained = classes.iter().copied().filter(|class| spelling::has_constraint(graph, *class));
+            self.classes = declared.into_iter().filter(|shape| classes.contains(shape)).chain(constrained).collect();
+        }
+        let targets = TARGETS.map(|target| graph.id(target));
+        for &node in graph.subjects() {
+            if self.classes.contains(&node) || graph.about(node).iter().any(|one| targets.contains(&Some(one.predicate))) {
+                let root = self.shape_id(node);
+                self.plan.roots.push(root);
+            }
+        }
+    }
+
+    fn shape_id(&mut self, node: TermId) -> ShapeId {
+        *self.ids.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            ShapeId(self.nodes.len() - 1)
+        })
+    }
+
+    fn constant(&mut self, term: TermId) -> Constant {
+        self.plan.constants.push(term);
+        Constant(self.plan.constants.len() - 1)
+    }
+
+    fn set(&mut self, set: Set) -> SetId {
+        self.plan.sets.push(set);
+        SetId(self.plan.sets.len() - 1)
+    }
+
+    /// The name of a property in SHACL's namespace, such as `minCount`.
+    fn local_name(&self, property: TermId) -> Option<&'a str> {
+        self.graph.text(property).strip_prefix(SHACL)
+    }
+
+    fn read_shape(&mut self, node: TermId) -> Result<Shape> {
+        let mut shape = Shape { node, path: None, targets: Vec::new(), constraints: Vec::new(), height: 0, cycle: None };
+        if self.classes.contains(&node) {
+            shape.targets.push(Target::Instances(self.set(Set::Classes(node))));
+        }
+        if let Some(path) = self.only(node, sh::PATH)? {
+            shape.path = Some(PathPlan::new(self.read_path(path)?));
+        }
+        let is_active = !self.flag(node, sh::DEACTIVATED)?;
+        for statement in self.graph.about(node) {
+            let Some(property) = self.local_name(statement.predicate) else { continue };
+            if let Some(target) = self.read_target(property, statement.object)? {
+                shape.targets.push(target);
+            } else if is_active {
+                shape.constraints.extend(self.read_constraint(&shape, property, statement)?);
+            }
+        }
+        if is_active {
+            shape.constraints.extend(self.component_constraints(&shape)?);
+        }
+        Ok(shape)
+    }
+
+    fn read_target(&mut self, property: &str, value: TermId) -> Result<Option<Target>> {
+        Ok(Some(match property {
+            "targetNode" => Target::Node(self.constant(value)),
+            "targetClass" => Target::Instances(self.set(Set::Classes(self.iri(property, value)?))),
+            "targetSubjectsOf" => Target::SubjectsOf(self.constant(self.iri(property, value)?)),
+            "targetObjectsOf" => Target::ObjectsOf(self.constant(self.iri(property, value)?)),
+            "target" => Target::Select(Box::new(self.target_query(value)?)),
+            _ => return Ok(None),
+        }))
+    }
+}
+
+/// Whether the graph gives a node this class directly.
+fn has_type(graph: &Graph, node: TermId, class: NamedNodeRef<'_>) -> bool {
+    graph.objects(node, rdf::TYPE).any(|own| graph.text(own) == class.as_str())
+}

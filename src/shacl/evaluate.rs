@@ -1,0 +1,307 @@
+//! Checks nodes against shapes, as section 4 of the SHACL Recommendation defines each constraint.
+
+use std::borrow::Cow;
+
+use oxigraph::model::{NamedNode, TermRef};
+use rustc_hash::{FxHashMap, FxHashSet};
+use spareval::QuerySolution;
+
+use super::fixpoint::{Fixpoint, Goal};
+use super::literals::{compare, is_well_formed, language_matches};
+use super::outcome::Site;
+use super::plan::{SetId, Test, ValueTest};
+use super::sparql::SparqlConstraint;
+use super::{Outcome, Path, ShapeId, Validation};
+use crate::Result;
+use crate::rdf::graph::{TermId, term_language, term_text};
+
+/// Verdicts on shapes of this height are kept, or shapes that share their parts would take exponential time.
+const KEPT_HEIGHT: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    /// Record every result.
+    Report,
+    /// Only say whether there is one, as for the shapes inside `sh:or`.
+    Verdict,
+}
+
+pub(super) struct Evaluator<'a> {
+    validation: &'a Validation<'a>,
+    outcomes: Vec<Outcome>,
+    verdicts: FxHashMap<Goal, bool>,
+    /// The groups of recursive shapes that are being solved, the innermost last.
+    fixpoints: Vec<Fixpoint>,
+    /// Recursive property shapes are reported once for each node, from a list and not from the stack.
+    reported: FxHashSet<Goal>,
+    unreported: Vec<Goal>,
+    /// The solutions of queries that ran once for many focus nodes, by constraint and focus node.
+    solutions: FxHashMap<usize, FxHashMap<TermId, Vec<QuerySolution>>>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn new(validation: &'a Validation<'a>) -> Self {
+        Self {
+            validation,
+            outcomes: Vec::new(),
+            verdicts: FxHashMap::default(),
+            fixpoints: Vec::new(),
+            reported: FxHashSet::default(),
+            unreported: Vec::new(),
+            solutions: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn report(mut self, root: ShapeId, focus_nodes: &[TermId]) -> Result<Vec<Outcome>> {
+        self.query_ahead(root, focus_nodes)?;
+        for &focus in focus_nodes {
+            self.report_on((root, focus))?;
+            while let Some(goal) = self.unreported.pop() {
+                self.check(goal, Mode::Report)?;
+            }
+        }
+        Ok(self.outcomes)
+    }
+
+    /// Runs the queries of a shape and of its property shapes once for all focus nodes, which is far quicker.
+    fn query_ahead(&mut self, id: ShapeId, focus_nodes: &[TermId]) -> Result<()> {
+        let shape = &self.validation.shapes.plan[id];
+        for constraint in &shape.constraints {
+            match &constraint.test {
+                Test::Property(inner) if shape.path.is_none() => self.query_ahead(*inner, focus_nodes)?,
+                Test::Sparql(sparql) => {
+                    let solutions = sparql.select_for_all(self.validation, focus_nodes)?;
+                    self.solutions.insert(sparql.number, solutions);
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn report_on(&mut self, goal: Goal) -> Result<bool> {
+        let shape = &self.validation.shapes.plan[goal.0];
+        if shape.cycle.is_none() {
+            return self.check(goal, Mode::Report);
+        }
+        let conforms = self.conforms(goal)?;
+        if !conforms && self.reported.insert(goal) {
+            self.unreported.push(goal);
+        }
+        Ok(conforms)
+    }
+
+    fn conforms(&mut self, goal: Goal) -> Result<bool> {
+        let shape = &self.validation.shapes.plan[goal.0];
+        if shape.cycle.is_none() && shape.height < KEPT_HEIGHT {
+            return self.check(goal, Mode::Verdict);
+        }
+        if let Some(verdict) = self.verdicts.get(&goal) {
+            return Ok(*verdict);
+        }
+        match (shape.cycle, self.fixpoints.last_mut()) {
+            (Some(cycle), Some(fixpoint)) if fixpoint.cycle == cycle => Ok(fixpoint.assume(goal)),
+            (Some(cycle), _) => self.solve(cycle, goal),
+            (None, _) => {
+                let verdict = self.check(goal, Mode::Verdict)?;
+                self.verdicts.insert(goal, verdict);
+                Ok(verdict)
+            }
+        }
+    }
+
+    fn solve(&mut self, cycle: usize, goal: Goal) -> Result<bool> {
+        let level = self.fixpoints.len();
+        self.fixpoints.push(Fixpoint::new(cycle, goal));
+        while let Some(next) = self.fixpoints[level].next_goal() {
+            if !self.check(next, Mode::Verdict)? {
+                self.fixpoints[level].refute_current();
+            }
+        }
+        self.verdicts.extend(self.fixpoints.drain(level..).flat_map(Fixpoint::into_verdicts));
+        Ok(self.verdicts[&goal])
+    }
+
+    fn check(&mut self, (id, focus): Goal, mode: Mode) -> Result<bool> {
+        let shape = &self.validation.shapes.plan[id];
+        let values = match &shape.path {
+            Some(path) => self.validation.value_nodes(focus, path),
+            None => Cow::Borrowed(std::slice::from_ref(&focus)),
+        };
+        let mut conforms = true;
+        for constraint in &shape.constraints {
+            conforms &= self.test(Site { shape, constraint, focus }, &values, mode)?;
+            if !conforms && mode == Mode::Verdict {
+                break;
+            }
+        }
+        Ok(conforms)
+    }
+
+    /// Records a result for each fault, and says whether there was none.
+    fn record<T>(&mut self, mode: Mode, faults: impl IntoIterator<Item = T>, outcome: impl Fn(T) -> Outcome) -> bool {
+        let earlier = self.outcomes.len();
+        if mode == Mode::Verdict {
+            return faults.into_iter().next().is_none();
+        }
+        self.outcomes.extend(faults.into_iter().map(outcome));
+        self.outcomes.len() == earlier
+    }
+
+    fn test(&mut self, site: Site<'a>, values: &[TermId], mode: Mode) -> Result<bool> {
+        let validation = self.validation;
+        let of_value = |value: &TermId| validation.outcome(site, Some(*value));
+        let of_all = |()| validation.outcome(site, None);
+        let unless = |holds: bool| (!holds).then_some(());
+        let lacks = |nodes: &[TermId], node: &TermId| nodes.binary_search(node).is_err();
+        Ok(match &site.constraint.test {
+            Test::EachValue(test) => {
+                let faults = self.failing(values, mode, |this, value| this.admits(test, value))?;
+                self.record(mode, &faults, of_value)
+            }
+            Test::Property(inner) => {
+                let conforms = |this: &mut Self, value| this.property((*inner, value), mode);
+                self.failing(values, mode, conforms)?.is_empty()
+            }
+            Test::MinCount(count) => self.record(mode, unless(values.len() >= *count), of_all),
+            Test::MaxCount(count) => self.record(mode, unless(values.len() <= *count), of_all),
+            Test::HasValue(value) => self.record(mode, unless(!lacks(values, &validation.constant(*value))), of_all),
+            Test::UniqueLang => self.record(mode, vec![(); self.repeated_languages(values)], of_all),
+            Test::Equals(property) => {
+                let others = validation.objects(site.focus, *property);
+                let only_own = values.iter().filter(|value| lacks(others, value));
+                self.record(mode, only_own.chain(others.iter().filter(|other| lacks(values, other))), of_value)
+            }
+            Test::Disjoint(property) => {
+                let others = validation.objects(site.focus, *property);
+                self.record(mode, values.iter().filter(|value| !lacks(others, value)), of_value)
+            }
+            Test::LessThan(property, bound) => {
+                let others = validation.objects(site.focus, *property);
+                let pairs = values.iter().flat_map(|value| others.iter().map(move |other| (value, other)));
+                let is_fault = |&(value, other): &(&TermId, &TermId)| {
+                    !compare(validation.term(*value), validation.term(*other)).is_some_and(|order| bound.admits(order))
+                };
+                self.record(mode, pairs.filter(is_fault), |(value, _)| of_value(value))
+            }
+            Test::Closed(allowed) => self.closed(site, values, *allowed, mode),
+            Test::Qualified { shape, siblings, count, bound } => {
+                let mut found = 0;
+                for &value in values {
+                    found += usize::from(self.conforms((*shape, value))? && self.count(siblings, value, 1)? == 0);
+                }
+                self.record(mode, unless(bound.admits(found.cmp(count))), of_all)
+            }
+            Test::Sparql(sparql) => self.sparql(site, sparql, values, mode)?,
+        })
+    }
+
+    /// The values that fail a test; for a verdict, only the first.
+    fn failing(
+        &mut self,
+        values: &[TermId],
+        mode: Mode,
+        mut passes: impl FnMut(&mut Self, TermId) -> Result<bool>,
+    ) -> Result<Vec<TermId>> {
+        let mut faults = Vec::new();
+        for &value in values {
+            if !passes(self, value)? {
+                faults.push(value);
+                if mode == Mode::Verdict {
+                    break;
+                }
+            }
+        }
+        Ok(faults)
+    }
+
+    /// The results of a property shape are results of the shape that has it.
+    fn property(&mut self, goal: Goal, mode: Mode) -> Result<bool> {
+        if mode == Mode::Verdict {
+            return self.conforms(goal);
+        }
+        let is_kept = self.validation.shapes.plan[goal.0].height >= KEPT_HEIGHT;
+        Ok(is_kept && self.conforms(goal)? || self.report_on(goal)?)
+    }
+
+    fn admits(&mut self, test: &ValueTest, value: TermId) -> Result<bool> {
+        let validation = self.validation;
+        let (term, shapes) = (|| validation.term(value), &validation.shapes.graph);
+        let text = || Some(term()).filter(|term| !term.is_blank_node()).map(term_text);
+        Ok(match test {
+            ValueTest::Class(classes) => validation.is_instance(value, *classes),
+            ValueTest::Datatype(datatype) => matches!(term(), TermRef::Literal(literal)
+                if literal.datatype().as_str() == shapes.text(*datatype) && is_well_formed(literal)),
+            ValueTest::NodeKind { iri, blank, literal } => match term() {
+                TermRef::NamedNode(_) => *iri,
+                TermRef::BlankNode(_) => *blank,
+                TermRef::Literal(_) => *literal,
+            },
+            ValueTest::Range(limit, bound) => compare(term(), shapes.term(*limit)).is_some_and(|order| bound.admits(order)),
+            ValueTest::Length(limit, bound) => text().is_some_and(|text| bound.admits(text.chars().count().cmp(limit))),
+            ValueTest::Pattern(pattern) => text().map_or(Ok(false), |text| pattern.matches(text))?,
+            ValueTest::LanguageIn(ranges) => term_language(term())
+                .is_some_and(|tag| ranges.iter().any(|range| language_matches(tag, shapes.text(*range)))),
+            ValueTest::In(set) => validation.is_in(value, *set),
+            ValueTest::Not(shape) => !self.conforms((*shape, value))?,
+            ValueTest::Or(options) => self.count(options, value, 1)? == 1,
+            ValueTest::Xone(options) => self.count(options, value, 2)? == 1,
+            ValueTest::And(parts) => {
+                for part in parts {
+                    if !self.conforms((*part, value))? {
+                        return Ok(false);
+                    }
+                }
+                true
+            }
+        })
+    }
+
+    /// To how many of the shapes a node conforms, counting no further than `enough`.
+    fn count(&mut self, shapes: &[ShapeId], node: TermId, enough: usize) -> Result<usize> {
+        let mut count = 0;
+        for shape in shapes {
+            count += usize::from(self.conforms((*shape, node))?);
+            if count == enough {
+                break;
+            }
+        }
+        Ok(count)
+    }
+
+    fn repeated_languages(&self, values: &[TermId]) -> usize {
+        let mut languages: Vec<_> = values.iter().filter_map(|value| term_language(self.validation.term(*value))).collect();
+        languages.sort_unstable();
+        languages.chunk_by(PartialEq::eq).filter(|same| same.len() > 1).count()
+    }
+
+    fn closed(&mut self, site: Site<'a>, values: &[TermId], allowed: SetId, mode: Mode) -> bool {
+        let validation = self.validation;
+        let statements = values.iter().flat_map(|value| validation.data.about(*value));
+        self.record(mode, statements.filter(|(property, _)| !validation.is_in(*property, allowed)), |(property, value)| {
+            let property = NamedNode::new_unchecked(term_text(validation.term(property)));
+            Outcome { path: Some(Path::Property(property)), ..validation.outcome(site, Some(value)) }
+        })
+    }
+
+    fn sparql(&mut self, site: Site<'a>, sparql: &SparqlConstraint, values: &[TermId], mode: Mode) -> Result<bool> {
+        let validation = self.validation;
+        if sparql.is_ask {
+            let faults = self.failing(values, mode, |_, value| sparql.ask(validation, site.focus, value))?;
+            return Ok(self.record(mode, faults, |value| sparql.outcome(validation, site, Some(value), None)));
+        }
+        let selected;
+        let solutions = match self.solutions.get(&sparql.number).and_then(|by_focus| by_focus.get(&site.focus)) {
+            Some(solutions) => solutions,
+            None => {
+                selected = sparql.select(validation, &[site.focus])?;
+                &selected
+            }
+        };
+        if mode == Mode::Report {
+            let value = site.shape.path.is_none().then_some(site.focus);
+            self.outcomes.extend(solutions.iter().map(|solution| sparql.outcome(validation, site, value, Some(solution))));
+        }
+        Ok(solutions.is_empty())
+    }
+}

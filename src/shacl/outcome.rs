@@ -1,0 +1,138 @@
+//! Validation results, and what each kind of constraint requires, in words.
+
+use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term, TermRef, Variable};
+
+use super::plan::{Constraint, Shape, Test, ValueTest};
+use super::vocabulary::SHACL;
+use super::{Path, Severity, Validation, sh};
+use crate::base::wording::{alternatives, quoted};
+use crate::rdf::graph::{TermId, term_text};
+use crate::rdf::vocabulary::curie;
+
+/// A SHACL validation result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Outcome {
+    pub(crate) focus: Term,
+    pub(crate) path: Option<Path>,
+    pub(crate) value: Option<Term>,
+    pub(crate) shape: Term,
+    pub(crate) component: NamedNode,
+    /// The value of `sh:sparql` that gave it.
+    pub(crate) constraint: Option<Term>,
+    /// As the shape states it, so it may be one of the user's own.
+    pub(crate) severity: NamedNode,
+    /// The messages that the shapes give for it.
+    pub(crate) messages: Vec<Literal>,
+    /// What the constraint requires, for a shape that has no message.
+    pub(crate) requirement: String,
+    /// The solution of the query that gave it.
+    pub(crate) bindings: Vec<(Variable, Term)>,
+}
+
+impl Outcome {
+    /// The path, if it is a single property.
+    pub(crate) fn property(&self) -> Option<NamedNodeRef<'_>> {
+        if let Some(Path::Property(property)) = &self.path { Some(property.as_ref()) } else { None }
+    }
+
+    pub(crate) fn severity(&self) -> Severity {
+        Severity::from_iri(self.severity.as_ref())
+    }
+
+    pub(crate) fn binding(&self, name: &str) -> Option<&Term> {
+        self.bindings.iter().find(|(variable, _)| variable.as_str() == name).map(|(_, term)| term)
+    }
+}
+
+/// A constraint of a shape, at one focus node.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a> {
+    pub(super) shape: &'a Shape,
+    pub(super) constraint: &'a Constraint,
+    pub(super) focus: TermId,
+}
+
+/// A term as messages show it.
+pub(super) fn shown(term: TermRef<'_>) -> String {
+    match term {
+        TermRef::NamedNode(iri) => curie(iri.as_str()),
+        TermRef::BlankNode(_) => "a blank node".to_owned(),
+        TermRef::Literal(literal) => quoted(literal.value()),
+    }
+}
+
+impl Validation<'_> {
+    pub(super) fn outcome(&self, site: Site<'_>, value: Option<TermId>) -> Outcome {
+        let graph = &self.shapes.graph;
+        let parameter = graph.text(site.constraint.parameter).trim_start_matches(SHACL);
+        let severity = graph.object(site.shape.node, sh::SEVERITY).map_or(sh::VIOLATION.as_str(), |iri| graph.text(iri));
+        Outcome {
+            focus: self.term(site.focus).into_owned(),
+            path: self.stated_path(site.shape),
+            value: value.map(|value| self.term(value).into_owned()),
+            shape: graph.term(site.shape.node).into_owned(),
+            component: component_of(parameter),
+            constraint: None,
+            severity: NamedNode::new_unchecked(severity),
+            messages: self.messages(site.shape.node),
+            requirement: self.requirement(parameter, site.constraint),
+            bindings: Vec::new(),
+        }
+    }
+
+    pub(super) fn messages(&self, node: TermId) -> Vec<Literal> {
+        let graph = &self.shapes.graph;
+        let literal = |message| if let TermRef::Literal(literal) = graph.term(message) { Some(literal.into_owned()) } else { None };
+        graph.objects(node, sh::MESSAGE).filter_map(literal).collect()
+    }
+
+    fn requirement(&self, parameter: &str, constraint: &Constraint) -> String {
+        const MOST_LISTED: usize = 8;
+        let graph = &self.shapes.graph;
+        let argument = graph.term(constraint.argument);
+        let (name, number) = (shown(argument), term_text(argument));
+        let members = || match graph.list(constraint.argument).take(MOST_LISTED + 1).collect::<Vec<_>>() {
+            few if (1..=MOST_LISTED).contains(&few.len()) => alternatives(few.iter().map(|one| shown(graph.term(*one)))),
+            _ => "one of those listed".to_owned(),
+        };
+        let shape = || if argument.is_named_node() { name.clone() } else { format!("the shape of sh:{parameter}") };
+        let values = if number == "1" { "value" } else { "values" };
+        match (parameter, &constraint.test) {
+            (_, Test::Sparql(_)) => "must meet a SPARQL constraint".to_owned(),
+            ("class", _) => format!("must be an instance of {name}"),
+            ("datatype", _) => format!("must be a valid {name}"),
+            ("nodeKind", _) => format!("must be a node of the kind {name}"),
+            ("minCount", _) => format!("must have at least {number} {values}"),
+            ("maxCount", _) => format!("must have at most {number} {values}"),
+            ("minExclusive", _) => format!("must be above {number}"),
+            ("minInclusive", _) => format!("must be at least {number}"),
+            ("maxExclusive", _) => format!("must be below {number}"),
+            ("maxInclusive", _) => format!("must be at most {number}"),
+            ("minLength", _) => format!("must have a length of at least {number}"),
+            ("maxLength", _) => format!("must have a length of at most {number}"),
+            ("pattern", _) => format!("must match {name}"),
+            ("languageIn", _) => format!("the language must be {}", members()),
+            ("uniqueLang", _) => "must have at most one value in each language".to_owned(),
+            ("equals", _) => format!("must have the same values as {name}"),
+            ("disjoint", _) => format!("must share no value with {name}"),
+            ("lessThan", _) => format!("must be below each value of {name}"),
+            ("lessThanOrEquals", _) => format!("must not be above any value of {name}"),
+            ("closed", _) => "is not a property of the closed shape".to_owned(),
+            ("hasValue", _) => format!("must have the value {name}"),
+            ("in", _) => format!("must be {}", members()),
+            ("qualifiedMinCount", _) => format!("must have at least {number} {values} of the qualified shape"),
+            ("qualifiedMaxCount", _) => format!("must have at most {number} {values} of the qualified shape"),
+            ("and", _) => "must conform to every shape of sh:and".to_owned(),
+            ("or", _) => "must conform to a shape of sh:or".to_owned(),
+            ("xone", _) => "must conform to exactly one shape of sh:xone".to_owned(),
+            (_, Test::EachValue(ValueTest::Not(_))) => format!("must not conform to {}", shape()),
+            _ => format!("must conform to {}", shape()),
+        }
+    }
+}
+
+/// SHACL Core names each component after its parameter: `sh:MinCountConstraintComponent` for `minCount`.
+fn component_of(parameter: &str) -> NamedNode {
+    let (initial, rest) = parameter.split_at_checked(1).unwrap_or_default();
+    NamedNode::new_unchecked(format!("{SHACL}{}{rest}ConstraintComponent", initial.to_uppercase()))
+}
