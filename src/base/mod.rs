@@ -2,6 +2,7 @@
 
 pub(crate) mod error;
 pub(crate) mod limits;
+pub(crate) mod pattern;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod wording;

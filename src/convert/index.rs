@@ -48,7 +48,7 @@ impl Node<'_> {
     /// The property for a key that is no slot.
     pub(super) fn property(&self, key: &str) -> NamedNode {
         let is_reserved = |(known, _): &&(&str, _)| {
-            *known == key && (self.element.is_some() || [reserved::XML, reserved::FRAGMENT].contains(&key))
+            *known == key && (self.element.is_some() || [reserved::XML, reserved::FRAGMENT, reserved::KEYED].contains(&key))
         };
         let reserved = crate::rdf::vocabulary::RESERVED_PROPERTIES
             .iter()
@@ -110,6 +110,8 @@ pub(super) struct Index<'a> {
     namesakes: FxHashMap<&'a str, Namesakes<'a>>,
     /// By the value's address, since YAML aliases share a place.
     by_value: FxHashMap<*const Value, NodeId>,
+    /// For the objects that have a LinkML `key`: the first with each key in each list.
+    keyed: FxHashMap<(NodeId, Option<&'a str>, &'a str), NodeId>,
     root_classes: &'a [ClassId],
 }
 
@@ -133,6 +135,7 @@ impl<'a> Index<'a> {
             namesakes: FxHashMap::default(),
             first_with_id: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
             by_value: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
+            keyed: FxHashMap::default(),
             root_classes: &layout.root_classes,
         };
         index.add(
@@ -238,12 +241,21 @@ impl<'a> Index<'a> {
             self.nodes[earlier].times_written += 1;
             return;
         }
+        if self.has_local_key(&node) {
+            let first = *self.keyed.entry((site.parent, site.key, id)).or_insert(self.nodes.len());
+            (node.conflicts_with, node.shares_id_with) = ((first < self.nodes.len()).then_some(first), None);
+        }
+        node.shares_id_with = node.shares_id_with.filter(|other| !self.has_local_key(&self.nodes[*other]));
         node.iri =
             [&self.nodes[DOCUMENT].iri, "/", &iri::segment(self.kind_name(&node)), "/", &iri::segment(id)].concat();
         if namesakes > 0 {
             node.iri = format!("{}/{}", node.iri, namesakes + 1);
         }
         self.add(node, Some(id));
+    }
+
+    fn has_local_key(&self, node: &Node<'a>) -> bool {
+        !self.schema.is_built_in() && node.class.and_then(|class| self.schema[class].identifier()).is_some_and(|slot| slot.is_key)
     }
 
     /// Notes which earlier nodes have this one's id. Gives one that it only repeats, and the number of its own kind.

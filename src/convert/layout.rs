@@ -52,6 +52,9 @@ pub(super) fn arrange(document: &mut Document, class: Option<&str>, chosen: Opti
             .filter(|member| &*member.key == schema.dialect.root_key)
             .for_each(|member| member.key = ROOT_SLOT.into());
     }
+    if !schema.is_built_in() {
+        super::dictionaries::unfold(root, schema, &root_classes);
+    }
     Ok(Layout { model, root_classes, bare })
 }
 

@@ -4,6 +4,7 @@
 
 mod batch;
 mod classify;
+mod dictionaries;
 mod emit;
 mod graphs;
 mod index;
@@ -23,6 +24,7 @@ use oxigraph::model::NamedNode;
 
 use crate::base::text::counted;
 use crate::convert::study::Origin;
+use crate::generate::compiled;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::iri;
@@ -219,7 +221,9 @@ impl Converter {
 }
 
 /// Counts the changes to what is derived from a graph. Revision 0 printed `10<sup>9</sup>` as 109, for one.
-pub(crate) const REVISION: u32 = 1;
+pub(crate) const REVISION: u32 = 2;
+/// Before this revision, some names and forms of a user's LinkML model were read otherwise than LinkML reads them.
+pub(crate) const READS_LINKML_SINCE: u32 = 2;
 
 /// A stored graph as today's converter would give it.
 pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {
@@ -236,6 +240,7 @@ fn prepare_for(text: &str) {
     STARTED.call_once(|| {
         let release = likely_release(text);
         // Any error comes again, to whoever needs the model.
-        rayon::spawn(move || _ = release.model().and_then(|model| Mappings::prepare(&model)));
+        let prepare = |model: Model| Mappings::prepare(&model).and_then(|_| compiled::prepare(&model.0));
+        rayon::spawn(move || _ = release.model().and_then(prepare));
     });
 }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::value::RawValue;
 
 use crate::base::limits;
-use crate::model::{Class, ROOT_SLOT, Schema, Slot};
+use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::{TG, prov, tg};
@@ -17,6 +17,7 @@ use crate::{Error, Result, Study};
 const GROWTH: usize = 100;
 
 enum Json {
+    Null,
     Text(String),
     /// A number or boolean, or a scalar as its source wrote it.
     Raw(Box<RawValue>),
@@ -27,6 +28,7 @@ enum Json {
 impl serde::Serialize for Json {
     fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match self {
+            Self::Null => out.serialize_unit(),
             Self::Text(text) => text.serialize(out),
             Self::Raw(raw) => raw.serialize(out),
             Self::List(items) => out.collect_seq(items),
@@ -115,6 +117,11 @@ impl<'a> Builder<'a> {
             let is_list = self.is_list(node, property, slot, &items);
             let is_link = class.is_none() && self.graph.object(node, rdf::TYPE).is_some() && iri.ends_with("ID");
             let mut values = items.iter().map(|item| self.value(*item, slot, is_link)).collect::<Result<Vec<_>>>()?;
+            if slot.is_some_and(|slot| slot.is_dictionary) && items.iter().all(|item| self.entry_form(item.value).is_some()) {
+                let entries = items.iter().zip(values).filter_map(|(item, json)| self.entry(item.value, json));
+                members.push((key, Json::Object(entries.collect())));
+                continue;
+            }
             members.extend(if is_list { Some(Json::List(values)) } else { values.pop() }.map(|value| (key, value)));
         }
         self.open.pop();
@@ -123,6 +130,24 @@ impl<'a> Builder<'a> {
         }
         members.extend(self.class_member(node, class));
         Ok(Json::Object(members))
+    }
+
+    fn entry_form(&self, node: TermId) -> Option<EntryForm> {
+        EntryForm::named(self.literal(node, tg::KEYED)?).filter(|_| self.id(node).is_some())
+    }
+
+    /// An object as an entry of a dictionary.
+    fn entry(&self, node: TermId, json: Json) -> Option<(String, Json)> {
+        let (id, form) = (self.id(node)?.to_owned(), self.entry_form(node)?);
+        let identifier = &self.class(node).and_then(Class::identifier)?.name;
+        let Json::Object(mut members) = json else { return Some((id, json)) };
+        members.retain(|(key, _)| key != reserved::KEYED && (form == EntryForm::Whole || key != identifier));
+        let value = match (form, members.len()) {
+            (EntryForm::Null, 0) => Json::Null,
+            (EntryForm::Value, 1) => members.pop()?.1,
+            _ => Json::Object(members),
+        };
+        Some((id, value))
     }
 
     fn class_member(&self, node: TermId, class: Option<&Class>) -> Option<(String, Json)> {

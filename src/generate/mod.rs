@@ -1,5 +1,7 @@
 //! What is generated from a model: SHACL shapes and an OWL ontology.
 
+pub(crate) mod compiled;
+pub(crate) mod conditions;
 pub(crate) mod ontology;
 pub(crate) mod remarks;
 pub(crate) mod shapes;

@@ -8,6 +8,7 @@ use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 use crate::shacl::sh;
 use crate::Result;
 use crate::base::wording::{alternatives, with_article};
+use crate::generate::conditions;
 use crate::generate::remarks::REMARKS;
 use crate::mappings;
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
@@ -30,16 +31,16 @@ const OUR_PROPERTIES: [NamedNodeRef<'static>; 9] = [
 ];
 const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 4] =
     [tg::MODEL, tg::BARE, prov::WAS_DERIVED_FROM, prov::WAS_GENERATED_BY];
-/// Ends the name of the shape that counts a translated text's values.
+/// Ends the name of the node shape that limits a slot's values, where a property shape cannot.
 pub(crate) const COUNT_SUFFIX: &str = "-count";
 
-/// Ends the name of the shape that requires a slot unless the node is a fragment.
+/// The same for the shape that requires them.
 pub(crate) const REQUIRED_SUFFIX: &str = "-required";
 
 pub(crate) fn turtle(schema: &Schema) -> Result<String> {
     let mut graph = NestedGraph::default();
     for class in schema.class_ids().chain([schema.document()]).filter(|class| schema[*class].is_concrete) {
-        add_class(&mut graph, schema, class);
+        add_class(&mut graph, schema, class, Purpose::Publishing);
     }
     add_remarks(&mut graph, schema);
     document(schema, "structure", &graph)
@@ -59,67 +60,118 @@ pub(crate) fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
     NamedNode::new_unchecked(format!("{}{}", namespace(schema), iri::segment(&parts.concat())))
 }
 
-pub(crate) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
+/// What shapes are made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Publishing,
+    /// They are quicker to make without their types, messages and rule ids, which our own findings do not need.
+    Running,
+}
+
+pub(super) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId, purpose: Purpose) {
     let class = &schema[id];
-    let targeted =
-        || -> Properties { vec![(rdf::TYPE, sh::NODE_SHAPE.into()), (sh::TARGET_CLASS, class.iri.clone().into())] };
-    let mut properties = targeted();
+    let mut properties = targeting(class);
     for slot in class.slots.iter().filter(|slot| slot.name != ROOT_SLOT) {
-        let message = text(format!("{}.{} takes {}.", class.name, slot.name, expectation(schema, slot)));
-        let mut constraints = vec![
-            (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
-            (sh::PATH, slot.iri.clone().into()),
-            (sh::MESSAGE, message.clone()),
-        ];
-        constraints.extend(value_constraints(graph, schema, slot));
-        constraints.extend(rule_ids(schema, class, slot).into_iter().map(|id| (tg::RULE, text(id))));
-        let either = |graph: &mut NestedGraph,
-                      suffix,
-                      options: [(NamedNodeRef<'_>, NamedNodeRef<'static>, Term); 2]| {
-            let options = options.map(|(path, key, value)| graph.blank(vec![(sh::PATH, path.into()), (key, value)]));
-            let properties = [targeted(), vec![(sh::OR, graph.list(options)), (sh::MESSAGE, message.clone())]].concat();
-            graph.describe(shape(schema, &[&class.name, ".", &slot.name, suffix]), properties);
-        };
-        let path = slot.iri.as_ref();
-        if slot.min > 0 && schema.dialect.file_slots.contains(&slot.name.as_str()) {
-            either(
-                graph,
-                REQUIRED_SUFFIX,
-                [(path, sh::MIN_COUNT, count(slot.min)), (tg::FRAGMENT, sh::MIN_COUNT, count(1))],
-            );
-        } else if slot.min > 0 {
-            constraints.push((sh::MIN_COUNT, count(slot.min)));
-        }
-        match slot.max {
-            // One text in several languages is several literals.
-            Some(max) if slot.translated.is_some() => {
-                if max == 1 {
-                    constraints.push((sh::UNIQUE_LANG, yes()));
-                }
-                either(
-                    graph,
-                    COUNT_SUFFIX,
-                    [(path, sh::MAX_COUNT, count(max)), (path, sh::DATATYPE, rdf::LANG_STRING.into())],
-                );
-            }
-            Some(max) => constraints.push((sh::MAX_COUNT, count(max))),
-            None => {}
-        }
-        properties.push((sh::PROPERTY, graph.describe(shape(schema, &[&class.name, ".", &slot.name]), constraints)));
+        properties.push((sh::PROPERTY, add_slot(graph, schema, class, slot, purpose)));
     }
     graph.describe(shape(schema, &[&class.name]), properties);
+    add_closed(graph, schema, id);
+    conditions::add(graph, schema, id);
+}
 
-    // A shape of its own, because an unknown property is only a warning.
-    let known = graph.list(known_properties(schema, id).map(Term::from));
-    let message = text(format!("{} has no such attribute in {}.", class.name, schema.title));
-    let closed = vec![
-        (sh::CLOSED, yes()),
-        (sh::IGNORED_PROPERTIES, known),
+pub(super) fn targeting(class: &Class) -> Properties {
+    vec![(rdf::TYPE, sh::NODE_SHAPE.into()), (sh::TARGET_CLASS, class.iri.clone().into())]
+}
+
+/// Gives the slot's property shape. A count that a property shape cannot state gets a node shape of its own.
+fn add_slot(graph: &mut NestedGraph, schema: &Schema, class: &Class, slot: &Slot, purpose: Purpose) -> Term {
+    let message = || text(format!("{}.{} takes {}.", class.name, slot.name, expectation(schema, slot)));
+    let mut constraints = vec![(sh::PATH, slot.iri.clone().into())];
+    if purpose == Purpose::Publishing {
+        constraints.insert(0, (rdf::TYPE, sh::PROPERTY_SHAPE.into()));
+        constraints.push((sh::MESSAGE, message()));
+    }
+    constraints.extend(value_constraints(graph, schema, slot));
+    if purpose == Purpose::Publishing {
+        constraints.extend(rule_ids(schema, class, slot).into_iter().map(|id| (tg::RULE, text(id))));
+    }
+    let add_own = |graph: &mut NestedGraph, suffix, operator, options: Vec<Properties>| {
+        let options: Vec<_> = options.into_iter().map(|option| graph.blank(option)).collect();
+        let properties = [targeting(class), vec![(operator, graph.list(options)), (sh::MESSAGE, message())]].concat();
+        graph.describe(shape(schema, &[&class.name, ".", &slot.name, suffix]), properties);
+    };
+    let of_slot = |key, value| vec![(sh::PATH, slot.iri.clone().into()), (key, value)];
+    // RDF holds a repeated value once, but LinkML counts it each time, and so do the list's entries.
+    let counts_entries = slot.multivalued && slot.translated.is_none() && !schema.is_built_in();
+    let of_entries = |graph: &mut NestedGraph, key, number| {
+        let entry = graph.blank(vec![(sh::PATH, tg::PROPERTY.into()), (sh::HAS_VALUE, slot.iri.clone().into())]);
+        vec![(sh::PATH, tg::ENTRY.into()), (sh::QUALIFIED_VALUE_SHAPE, entry), (key, count(number))]
+    };
+
+    let mut enough = Vec::new();
+    if slot.min > 0 && schema.dialect.file_slots.contains(&slot.name.as_str()) {
+        enough.push(vec![(sh::PATH, tg::FRAGMENT.into()), (sh::MIN_COUNT, count(1))]);
+    }
+    if slot.min > 1 && counts_entries {
+        enough.push(of_entries(graph, sh::QUALIFIED_MIN_COUNT, slot.min));
+    }
+    if slot.min > 0 && !slot.required {
+        enough.push(of_slot(sh::MAX_COUNT, count(0)));
+    }
+    if !enough.is_empty() {
+        enough.insert(0, of_slot(sh::MIN_COUNT, count(slot.min)));
+        add_own(graph, REQUIRED_SUFFIX, sh::OR, enough);
+    } else if slot.min > 0 {
+        constraints.push((sh::MIN_COUNT, count(slot.min)));
+    }
+    match slot.max {
+        // One text in several languages is several literals.
+        Some(max) if slot.translated.is_some() => {
+            constraints.extend((max == 1).then(|| (sh::UNIQUE_LANG, yes())));
+            let options = vec![of_slot(sh::MAX_COUNT, count(max)), of_slot(sh::DATATYPE, rdf::LANG_STRING.into())];
+            add_own(graph, COUNT_SUFFIX, sh::OR, options);
+        }
+        Some(max) if counts_entries => {
+            let parts = vec![of_slot(sh::MAX_COUNT, count(max)), of_entries(graph, sh::QUALIFIED_MAX_COUNT, max)];
+            add_own(graph, COUNT_SUFFIX, sh::AND, parts);
+        }
+        Some(max) => constraints.push((sh::MAX_COUNT, count(max))),
+        None => {}
+    }
+    graph.describe(shape(schema, &[&class.name, ".", &slot.name]), constraints)
+}
+
+/// The shapes that warn of a property that the class lacks.
+///
+/// An engine that is given our ontology runs a class's shapes on the objects of its subclasses too. So the closed shape
+/// lets their properties pass, and each of those has a shape that allows it on such objects alone.
+fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
+    let class = &schema[id];
+    let mut known: Vec<_> = known_properties(schema, id).collect();
+    let warning = vec![
         (sh::SEVERITY, sh::WARNING.into()),
         (tg::RULE, text(rule_id(schema, "unknown-key", None))),
-        (sh::MESSAGE, message),
+        (sh::MESSAGE, text(format!("{} has no such attribute in {}.", class.name, schema.title))),
     ];
-    graph.describe(shape(schema, &[&class.name, "-closed"]), [targeted(), closed].concat());
+    let closed = shape(schema, &[&class.name, "-closed"]);
+    let subclasses = schema.concrete(id).split_off(1);
+    for property in subclasses.iter().flat_map(|subclass| known_properties(schema, *subclass)) {
+        if known.contains(&property) {
+            continue;
+        }
+        known.push(property);
+        let mut options = vec![graph.blank(vec![(sh::PATH, property.into()), (sh::MAX_COUNT, count(0))])];
+        options.extend(subclasses.iter().map(|one| graph.blank(vec![(sh::CLASS, schema[*one].iri.clone().into())])));
+        let own = [targeting(class), vec![(sh::OR, graph.list(options))], warning.clone()].concat();
+        graph.describe(NamedNode::new_unchecked([closed.as_str(), "/", &iri::segment(property.as_str())].concat()), own);
+    }
+    let known = graph.list(known.into_iter().map(Term::from));
+    graph.describe(closed, [targeting(class), vec![(sh::CLOSED, yes()), (sh::IGNORED_PROPERTIES, known)], warning].concat());
+}
+
+/// The property that a shape allows on subclasses alone, if it is such a shape.
+pub(crate) fn subclass_property(shape: &str) -> Option<NamedNode> {
+    Some(NamedNode::new_unchecked(iri::unescape(shape.split_once("-closed/")?.1)))
 }
 
 /// The ids of CDISC's rules that a slot's shape is.
@@ -140,13 +192,14 @@ fn rule_ids(schema: &Schema, class: &Class, slot: &Slot) -> std::collections::BT
 }
 
 /// The properties that a node of this class may have without a warning.
-pub(crate) fn known_properties(schema: &Schema, id: ClassId) -> impl Iterator<Item = NamedNodeRef<'_>> {
+fn known_properties(schema: &Schema, id: ClassId) -> impl Iterator<Item = NamedNodeRef<'_>> {
     let Class { slots, .. } = &schema[id];
     let of_document = DOCUMENT_PROPERTIES.into_iter().filter(move |_| id == schema.document());
     (slots.iter().map(|slot| slot.iri.as_ref()))
         .chain(slots.iter().flat_map(|slot| mappings::equivalent_properties(slot)))
         .chain(OUR_PROPERTIES)
         .chain(of_document)
+        .chain((!schema.is_built_in()).then_some(tg::KEYED))
         .chain(REMARKS.iter().map(|remark| remark.property))
 }
 
@@ -174,7 +227,7 @@ fn value_constraints(graph: &mut NestedGraph, schema: &Schema, slot: &Slot) -> P
 }
 
 /// Each remark's shape says that its property is disjoint with itself, so that every value is one result.
-pub(crate) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
+pub(super) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
     for remark in REMARKS {
         let mut properties: Properties =
             [sh::TARGET_SUBJECTS_OF, sh::PATH, sh::DISJOINT].map(|key| (key, remark.property.into())).into();
@@ -203,16 +256,25 @@ pub(crate) fn how_many(slot: &Slot) -> String {
 }
 
 pub(crate) fn of_what_kind(schema: &Schema, slot: &Slot) -> String {
-    const LISTED_VALUES: usize = 12;
+    if slot.ranges.is_empty() {
+        return "any value".to_owned();
+    }
     alternatives(slot.ranges.iter().map(|range| match range {
-        Range::Literal(datatype) => datatype.in_words().to_owned(),
         Range::Class(class) if Some(*class) == slot.translated => "translated text".to_owned(),
-        Range::Class(class) => with_article(&schema[*class].name),
-        Range::Enumeration(index) => match &schema.enumerations[*index] {
+        range => range_in_words(schema, *range),
+    }))
+}
+
+pub(super) fn range_in_words(schema: &Schema, range: Range) -> String {
+    const LISTED_VALUES: usize = 12;
+    match range {
+        Range::Literal(datatype) => datatype.in_words().to_owned(),
+        Range::Class(class) => with_article(&schema[class].name),
+        Range::Enumeration(index) => match &schema.enumerations[index] {
             many if many.values.len() > LISTED_VALUES => {
                 format!("one of the {} values of {}", many.values.len(), many.name)
             }
             few => format!("one of {}", alternatives(few.values.iter().map(|(value, _)| value))),
         },
-    }))
+    }
 }

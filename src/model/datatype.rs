@@ -37,6 +37,30 @@ impl Datatype {
         })
     }
 
+    /// The type that values of this XML Schema datatype are written as. One derived from integer is an integer.
+    pub(super) fn from_xsd(name: &str) -> Option<Self> {
+        match name {
+            "long" | "int" | "short" | "byte" => Some(Self::Integer),
+            _ if name.starts_with("unsigned") || name.ends_with("Integer") => Some(Self::Integer),
+            "anyURI" => Some(Self::Uri),
+            _ => Self::from_linkml(&name.to_ascii_lowercase()),
+        }
+    }
+
+    /// The same for the Python class that a LinkML type has as its `base`.
+    pub(super) fn from_python(name: &str) -> Option<Self> {
+        Some(match name {
+            "int" => Self::Integer,
+            "float" => Self::Float,
+            "Decimal" => Self::Decimal,
+            "bool" | "Bool" => Self::Boolean,
+            "XSDDate" => Self::Date,
+            "XSDDateTime" => Self::DateTime,
+            "XSDTime" => Self::Time,
+            _ => return None,
+        })
+    }
+
     pub(crate) fn iri(self) -> NamedNodeRef<'static> {
         match self {
             Self::String => xsd::STRING,

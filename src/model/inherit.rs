@@ -1,7 +1,10 @@
 //! Works out each class's slots from `is_a`, mixins, attributes and `slot_usage`.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::condition::{self, Condition, OPERATORS, TESTS};
+use super::naming::{camel_case, underscored};
 use super::linkml::{Definition, Definitions};
 use super::{Class, ClassId, Datatype, Range, Slot, concrete};
 use crate::Result;
@@ -12,11 +15,15 @@ const TRANSLATED_TEXT: &str = "TranslatedText";
 /// What is said about one slot of one class, the nearest statement first.
 #[derive(Clone)]
 struct SlotDefinitions<'a> {
-    name: &'a str,
+    /// With underscores for spaces.
+    name: Cow<'a, str>,
     defined_in: ClassId,
     /// The first definition of the name, which fixes the property's IRI.
     original: Definition<'a>,
+    /// Any `slot_usage`, then the slot's definition, then the slots that it inherits from.
     statements: Vec<Definition<'a>>,
+    /// How many of those are about this slot itself. Its alias, IRI and title are not inherited.
+    own: usize,
 }
 
 pub(super) fn classes(definitions: &Definitions<'_>) -> Result<Vec<Class>> {
@@ -36,7 +43,9 @@ pub(super) fn classes(definitions: &Definitions<'_>) -> Result<Vec<Class>> {
             let shared = classes[layers.defined_in.0].slots.iter().find(|slot| slot.name == layers.key());
             shared.cloned().map_or_else(|| slot(layers, &classes, &identified, definitions).map(Arc::new), Ok)
         };
+        let conditions = definitions.class_conditions(ClassId(index))?;
         classes[index].slots = layers[index].iter().map(build).collect::<Result<_>>()?;
+        classes[index].conditions = conditions;
     }
     Ok(classes)
 }
@@ -48,12 +57,13 @@ fn bare_class(class: &Definition<'_>, definitions: &Definitions<'_>) -> Result<C
     };
     Ok(Class {
         name: class.name.to_owned(),
-        iri: class.iri("class_uri", &class.name.replace(' ', ""))?,
+        iri: class.iri("class_uri", &camel_case(class.name))?,
         title: class.body.text("title").map(str::to_owned),
         is_concrete: class.flag("abstract") != Some(true) && class.flag("mixin") != Some(true),
         parents: class.names("is_a").chain(class.names("mixins")).map(parent).collect::<Result<_>>()?,
         lineage: Vec::new(),
         slots: Vec::new(),
+        conditions: Vec::new(),
         mappings: class.mappings()?,
     })
 }
@@ -84,29 +94,22 @@ fn slot_layers<'a>(class: &Class, definitions: &Definitions<'a>) -> Result<Vec<S
     for &defined_in in class.lineage.iter().rev() {
         let ancestor = &definitions.classes[defined_in.0];
         let shared = ancestor.names("slots").map(|name| {
-            definitions
-                .slots
-                .get(name)
-                .copied()
-                .ok_or_else(|| ancestor.error(format!("there is no slot {}", quoted(name))))
+            definitions.slot(name).ok_or_else(|| ancestor.error(format!("there is no slot {}", quoted(name))))
         });
         for definition in shared.chain(ancestor.children("attributes").map(Ok)) {
             let definition = definition?;
-            let parent = |slot: &Definition<'a>| definitions.slots.get(slot.body.text("is_a")?).copied();
-            let statements =
-                std::iter::successors(Some(definition), parent).take(definitions.slots.len() + 1).collect();
-            match slots.iter_mut().find(|slot| slot.name == definition.name) {
-                Some(slot) => (slot.defined_in, slot.statements) = (defined_in, statements),
-                None => {
-                    slots.push(SlotDefinitions { name: definition.name, defined_in, original: definition, statements })
-                }
+            let (name, statements) = (underscored(definition.name), slot_lineage(definition, definitions));
+            match slots.iter_mut().find(|slot| slot.name == name) {
+                Some(slot) => (slot.defined_in, slot.statements, slot.own) = (defined_in, statements, 1),
+                None => slots.push(SlotDefinitions { name, defined_in, original: definition, statements, own: 1 }),
             }
         }
         for usage in ancestor.children("slot_usage") {
             // A mixin may refine a slot that only its users have.
-            if let Some(slot) = slots.iter_mut().find(|slot| slot.name == usage.name) {
+            if let Some(slot) = slots.iter_mut().find(|slot| slot.name == underscored(usage.name)) {
                 slot.defined_in = defined_in;
                 slot.statements.insert(0, usage);
+                slot.own += 1;
             } else if definitions.classes[defined_in.0].flag("mixin") != Some(true) {
                 return Err(usage.error(format!("{} has no such slot for slot_usage to refine", ancestor.name)));
             }
@@ -115,13 +118,32 @@ fn slot_layers<'a>(class: &Class, definitions: &Definitions<'a>) -> Result<Vec<S
     Ok(slots)
 }
 
+/// A slot, then those that it inherits from, the nearest first. As in LinkML, mixins come before the `is_a` parent.
+fn slot_lineage<'a>(slot: Definition<'a>, definitions: &Definitions<'a>) -> Vec<Definition<'a>> {
+    let mut lineage = vec![slot];
+    let mut next = 0;
+    while let Some(&child) = lineage.get(next) {
+        for parent in child.names("mixins").chain(child.names("is_a")).filter_map(|name| definitions.slot(name)) {
+            if lineage.iter().all(|known| !std::ptr::eq(known.body, parent.body)) {
+                lineage.push(parent);
+            }
+        }
+        next += 1;
+    }
+    lineage
+}
+
 impl<'a> SlotDefinitions<'a> {
+    fn stating_itself(&self, key: &str) -> Option<&Definition<'a>> {
+        self.statements[..self.own].iter().find(|statement| statement.body.get(key).is_some())
+    }
+
     fn stating(&self, key: &str) -> Option<&Definition<'a>> {
         self.statements.iter().find(|statement| statement.body.get(key).is_some())
     }
 
-    fn text(&self, key: &str) -> Option<&'a str> {
-        self.statements.iter().find_map(|statement| statement.body.text(key))
+    fn own_text(&self, key: &str) -> Option<&'a str> {
+        self.stating_itself(key)?.body.text(key)
     }
 
     fn flag(&self, key: &str) -> bool {
@@ -136,23 +158,70 @@ impl<'a> SlotDefinitions<'a> {
 
     /// The slot's key in JSON.
     fn key(&self) -> String {
-        self.text("alias").unwrap_or(self.name).replace(' ', "_")
+        underscored(self.own_text("alias").unwrap_or(&self.name)).into_owned()
     }
 
-    fn ranges(&self, definitions: &Definitions<'_>) -> Result<Vec<Range>> {
+    /// The names of the ranges that values may be in, each with the statement that gives it.
+    fn range_names(&self) -> Vec<(&'a str, Definition<'a>)> {
+        let mut names = Vec::new();
         for statement in &self.statements {
-            let union = statement.body.each("any_of").iter().filter_map(|option| option.text("range"));
-            let mut names: Vec<_> = union.collect();
-            if names.is_empty() {
-                names.extend(statement.body.text("range"));
+            let is_whole = options_ranges(statement, &mut names);
+            if !is_whole {
+                names.extend(statement.body.text("range").map(|name| (name, *statement)));
             }
-            if !names.is_empty() {
-                return names.into_iter().map(|name| definitions.range(name, statement)).collect();
+            if is_whole || statement.body.get("range").is_some() {
+                return names;
             }
         }
-        let default = self.original.file.document.root.text("default_range").unwrap_or("string");
-        Ok(vec![definitions.range(default, &self.original)?])
+        names.push((self.original.file.document.root.text("default_range").unwrap_or("string"), self.original));
+        names
     }
+
+    /// None if the slot takes anything.
+    fn ranges(&self, definitions: &Definitions<'_>) -> Result<Vec<Range>> {
+        let mut ranges = Vec::new();
+        for (name, statement) in self.range_names() {
+            let range = definitions.range(name, &statement)?;
+            ranges.extend((!ranges.contains(&range)).then_some(range));
+        }
+        Ok(if ranges.iter().any(|range| definitions.is_any(*range)) { Vec::new() } else { ranges })
+    }
+
+    fn conditions(&self, definitions: &Definitions<'_>) -> Result<Vec<Condition>> {
+        let mut conditions = Vec::new();
+        if self.original.file.is_built_in {
+            return Ok(conditions);
+        }
+        if let [(only, _)] = self.range_names()[..] {
+            conditions.extend(definitions.type_conditions(only));
+        }
+        for key in TESTS {
+            // A `slot_usage` can narrow a slot's limits but not widen them. Anything else it replaces.
+            let limits = self.statements[..self.own].iter().filter(|_| key.ends_with("_value"));
+            for condition in self.stating(key).into_iter().chain(limits).filter_map(|one| condition::test(one, key)) {
+                conditions.extend((!conditions.contains(&condition)).then_some(condition));
+            }
+        }
+        for operator in OPERATORS {
+            let Some(statement) = self.stating_itself(operator.0) else { continue };
+            conditions.extend(definitions.combined(statement, operator)?.filter(|one| !one.is_union_of_ranges()));
+        }
+        Ok(conditions)
+    }
+}
+
+/// Adds the ranges that an element's options give. It says whether every value must be in one of them.
+fn options_ranges<'a>(element: &Definition<'a>, names: &mut Vec<(&'a str, Definition<'a>)>) -> bool {
+    let mut add = |option: Definition<'a>| {
+        let own = option.body.text("range").map(|name| names.push((name, option)));
+        own.is_some() || options_ranges(&option, names)
+    };
+    let mut is_whole = false;
+    for key in ["any_of", "exactly_one_of", "all_of"] {
+        let have_ranges: Vec<bool> = element.options(key).map(&mut add).collect();
+        is_whole |= have_ranges.contains(&true) && (key == "all_of" || !have_ranges.contains(&false));
+    }
+    is_whole
 }
 
 fn slot(
@@ -178,12 +247,17 @@ fn slot(
     let required = if layers.stating("required").is_some() { layers.flag("required") } else { is_identifier };
     let nearest = layers.statements.first().unwrap_or(&layers.original);
     Ok(Slot {
-        iri: layers.stating("slot_uri").unwrap_or(&layers.original).iri("slot_uri", &name)?,
+        iri: layers.stating_itself("slot_uri").unwrap_or(&layers.original).iri("slot_uri", &layers.name)?,
+        schema_name: (name != layers.name).then(|| layers.name.to_string()),
         name,
-        title: layers.text("title").map(str::to_owned),
+        title: layers.own_text("title").map(str::to_owned),
         defined_in: layers.defined_in,
         is_identifier,
+        is_key: is_identifier && !layers.flag("identifier"),
         multivalued,
+        required,
+        is_dictionary: multivalued && layers.flag("inlined") && !layers.flag("inlined_as_list") && allowed.iter().any(|id| identified[id.0]),
+        conditions: layers.conditions(definitions)?,
         min: layers.count("minimum_cardinality")?.unwrap_or(0).max(usize::from(required)),
         max: if multivalued { layers.count("maximum_cardinality")? } else { Some(1) },
         inlined: layers.flag("inlined") || layers.flag("inlined_as_list") || allowed.iter().all(|id| !identified[id.0]),

@@ -1,11 +1,13 @@
 //! Reads LinkML schema files into a [`Schema`].
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashMap;
 
 use super::dialect::Conventions;
+use super::naming::{self, LINKML};
 use super::{Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit};
 use crate::base::wording::{did_you_mean, quoted};
 use crate::model::Relation;
@@ -19,6 +21,8 @@ pub(super) struct File {
     pub(super) name: String,
     pub(super) document: Document,
     prefixes: Vec<(String, String)>,
+    /// Those of the schema's other files, which LinkML lets each file use.
+    shared_prefixes: Vec<(String, String)>,
     pub(super) namespace: String,
     /// A test checks its IRIs, so that each run need not.
     pub(super) is_built_in: bool,
@@ -55,7 +59,23 @@ impl File {
             None if id.ends_with(['/', '#']) => id.to_owned(),
             None => format!("{id}/"),
         };
-        Ok(Self { name: name.to_owned(), document, prefixes, namespace, is_built_in: false })
+        Ok(Self { name: name.to_owned(), document, prefixes, shared_prefixes: Vec::new(), namespace, is_built_in: false })
+    }
+
+    pub(super) fn share_prefixes(files: &mut [Self]) {
+        let mut all: Vec<_> = files.iter().flat_map(|file| file.prefixes.iter().cloned()).collect();
+        all.push(("linkml".to_owned(), LINKML.to_owned()));
+        files.iter_mut().for_each(|file| file.shared_prefixes.clone_from(&all));
+    }
+
+    fn expand(&self, curie: &str) -> Option<String> {
+        let from_map = || {
+            let (prefix, local) = curie.split_once(':').filter(|(prefix, local)| *prefix != "urn" && !local.starts_with("//"))?;
+            let mut maps = self.document.root.each("default_curi_maps").iter().filter_map(Value::as_text);
+            Some(maps.find_map(|map| naming::from_curie_map(map, prefix))? + local)
+        };
+        let declared = vocabulary::expand(curie, &self.prefixes);
+        declared.or_else(|| vocabulary::expand(curie, &self.shared_prefixes)).or_else(from_map)
     }
 
     pub(super) fn definitions<'a>(
@@ -86,6 +106,12 @@ impl<'a> Definition<'a> {
         self.file.definitions(self.body, key)
     }
 
+    /// The options of a boolean operator such as `any_of`.
+    pub(super) fn options(&self, key: &str) -> impl Iterator<Item = Definition<'a>> + use<'a> {
+        let owner = *self;
+        self.body.each(key).iter().map(move |body| Definition { body, ..owner })
+    }
+
     /// The IRI stated under `key`, else `local` in the file's namespace.
     pub(super) fn iri(&self, key: &str, local: &str) -> Result<NamedNode> {
         match self.body.text(key) {
@@ -96,7 +122,7 @@ impl<'a> Definition<'a> {
 
     fn expand(&self, curie: &str) -> Result<NamedNode> {
         let (prefix, local) = curie.split_once(':').unwrap_or_default();
-        match vocabulary::expand(curie, &self.file.prefixes) {
+        match self.file.expand(curie) {
             Some(iri) => self.checked(vocabulary::canonical(&iri)),
             None if local.starts_with("//") || prefix == "urn" => self.checked(curie.to_owned()),
             None => Err(self.error(format!("the prefix of {} is not declared", quoted(curie)))),
@@ -124,11 +150,29 @@ impl<'a> Definition<'a> {
 /// Every definition of the files by name. An earlier file, which is the importing one, wins.
 pub(super) struct Definitions<'a> {
     pub(super) classes: Vec<Definition<'a>>,
-    pub(super) slots: FxHashMap<&'a str, Definition<'a>>,
+    /// By their names with underscores, since a schema may write a name either way.
+    slots: FxHashMap<Cow<'a, str>, Definition<'a>>,
+    types: Vec<Definition<'a>>,
     ranges: FxHashMap<&'a str, Range>,
 }
 
 impl<'a> Definitions<'a> {
+    pub(super) fn slot(&self, name: &str) -> Option<Definition<'a>> {
+        self.slots.get(&*naming::underscored(name)).copied()
+    }
+
+    /// Whether a range is LinkML's `Any`, which takes every value.
+    pub(super) fn is_any(&self, range: Range) -> bool {
+        let Range::Class(class) = range else { return false };
+        let stated = self.classes[class.0].body.text("class_uri");
+        stated.and_then(|iri| iri.strip_prefix("linkml:").or(iri.strip_prefix(LINKML))) == Some("Any")
+    }
+
+    /// The custom type of this name, then those that it derives from.
+    pub(super) fn type_lineage(&self, name: &str) -> impl Iterator<Item = &Definition<'a>> {
+        type_lineage(&self.types, name)
+    }
+
     pub(super) fn range(&self, name: &str, user: &Definition<'_>) -> Result<Range> {
         self.ranges.get(name).copied().or_else(|| Datatype::from_linkml(name).map(Range::Literal)).ok_or_else(|| {
             let hint = did_you_mean(name, self.ranges.keys().copied());
@@ -150,8 +194,8 @@ pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema
     ranges.extend(enums.iter().enumerate().map(|(index, definition)| (definition.name, Range::Enumeration(index))));
     ranges
         .extend(classes.iter().enumerate().map(|(index, definition)| (definition.name, Range::Class(ClassId(index)))));
-    let slots = gather(files, "slots").into_iter().map(|definition| (definition.name, definition)).collect();
-    let definitions = Definitions { classes, slots, ranges };
+    let slots = gather(files, "slots").into_iter().map(|slot| (naming::underscored(slot.name), slot)).collect();
+    let definitions = Definitions { classes, slots, types, ranges };
 
     let namespaces: Vec<_> = files.iter().map(|file| file.namespace.clone()).collect();
     let dialect = (conventions.dialect)(&namespaces);
@@ -184,16 +228,19 @@ pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema
     })
 }
 
-/// The built-in type at the end of a chain of `typeof`.
+fn type_lineage<'t, 'a>(types: &'t [Definition<'a>], name: &str) -> impl Iterator<Item = &'t Definition<'a>> + use<'t, 'a> {
+    let named = move |name: &str| types.iter().find(|one| one.name == name);
+    std::iter::successors(named(name), move |one| named(one.body.text("typeof")?)).take(types.len())
+}
+
+/// The built-in type that a custom one is written as, by the nearest `uri`, `base` or `typeof` that tells.
 fn datatype(definition: &Definition<'_>, types: &[Definition<'_>]) -> Datatype {
-    let chain = std::iter::successors(Some(definition), |known| {
-        types.iter().find(|next| Some(next.name) == known.body.text("typeof"))
-    });
-    let stated = |known: &Definition<'_>| {
-        let xsd = known.body.text("uri").and_then(|uri| uri.strip_prefix("xsd:")).map(str::to_ascii_lowercase);
-        xsd.as_deref().or(known.body.text("typeof")).and_then(Datatype::from_linkml)
+    let stated = |one: &Definition<'_>| {
+        let from_uri = one.body.text("uri").and_then(|uri| Datatype::from_xsd(uri.strip_prefix("xsd:").or(uri.rsplit('#').next())?));
+        let from_base = || Datatype::from_python(one.body.text("base")?);
+        from_uri.or_else(from_base).or_else(|| Datatype::from_linkml(one.body.text("typeof")?))
     };
-    chain.take(types.len()).find_map(stated).unwrap_or(Datatype::String)
+    type_lineage(types, definition.name).find_map(stated).unwrap_or(Datatype::String)
 }
 
 fn enumeration(definition: &Definition<'_>) -> Result<Enumeration> {
@@ -203,7 +250,7 @@ fn enumeration(definition: &Definition<'_>) -> Result<Enumeration> {
         definition.children("permissible_values").map(|value| Ok((value.name.to_owned(), meaning(&value)?)));
     Ok(Enumeration {
         name: definition.name.to_owned(),
-        iri: definition.iri("enum_uri", definition.name)?,
+        iri: definition.iri("enum_uri", &naming::camel_case(definition.name))?,
         values: listed.chain(described).collect::<Result<_>>()?,
     })
 }
@@ -214,8 +261,13 @@ fn document_class(dialect: &dialect::Dialect, id: ClassId) -> Class {
         iri: tg::ROOT.into_owned(),
         title: None,
         defined_in: id,
+        schema_name: None,
         is_identifier: false,
+        is_key: false,
         multivalued: true,
+        required: false,
+        is_dictionary: false,
+        conditions: Vec::new(),
         min: 0,
         max: None,
         inlined: true,
@@ -240,6 +292,7 @@ fn document_class(dialect: &dialect::Dialect, id: ClassId) -> Class {
         parents: Vec::new(),
         lineage: vec![id],
         slots: texts.chain([root.clone()]).map(Arc::new).collect(),
+        conditions: Vec::new(),
         mappings: Vec::new(),
     }
 }

@@ -1,16 +1,20 @@
 //! The model is data. The converter, the shapes and the ontology all work from it, so they cannot disagree.
 
+mod condition;
 mod datatype;
 pub(crate) mod dialect;
 mod inherit;
 mod linkml;
+mod naming;
 mod relation;
+mod unenforced;
 mod user;
 
 use std::any::Any;
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use condition::{Condition, Limit, Operator};
 pub(crate) use datatype::Datatype;
 use dialect::{Conventions, Dialect};
 use oxigraph::model::{NamedNode, TermRef};
@@ -85,22 +89,35 @@ pub(crate) struct Class {
     pub(crate) lineage: Vec<ClassId>,
     /// Own and inherited.
     pub(crate) slots: Vec<Arc<Slot>>,
+    /// Its own, without those of its ancestors.
+    pub(crate) conditions: Vec<Condition>,
     pub(crate) mappings: Vec<(Relation, NamedNode)>,
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct Slot {
+    /// Its key in JSON.
     pub(crate) name: String,
+    /// Its name in the schema, where that is another.
+    pub(crate) schema_name: Option<String>,
     pub(crate) iri: NamedNode,
     pub(crate) title: Option<String>,
     /// The class that gave the slot this form, by `attributes` or by `slot_usage`.
     pub(crate) defined_in: ClassId,
     pub(crate) is_identifier: bool,
+    /// As an identifier, it need only tell an object from the others in its list: LinkML's `key`.
+    pub(crate) is_key: bool,
     pub(crate) multivalued: bool,
+    /// Without this, `min` holds only if there is any value.
+    pub(crate) required: bool,
     pub(crate) min: usize,
     pub(crate) max: Option<usize>,
     /// Objects are written in place, not referred to by id.
     pub(crate) inlined: bool,
+    /// Its objects are written as one object, with their identifiers as its keys.
+    pub(crate) is_dictionary: bool,
+    /// What each value must meet, besides being in a range.
+    pub(crate) conditions: Vec<Condition>,
     /// As declared. Empty for a slot that takes anything.
     pub(crate) ranges: Vec<Range>,
     /// The concrete classes that the ranges allow, each declared one before its descendants.
@@ -108,6 +125,32 @@ pub(crate) struct Slot {
     /// Text here may be given in several languages, as an object of this class.
     pub(crate) translated: Option<ClassId>,
     pub(crate) mappings: Vec<(Relation, NamedNode)>,
+}
+
+/// How a dictionary writes one of its objects.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum EntryForm {
+    /// With its identifier again.
+    Whole,
+    WithoutKey,
+    /// As the value of its [`Class::value_slot`].
+    Value,
+    Null,
+}
+
+impl EntryForm {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Whole => "whole",
+            Self::WithoutKey => "without key",
+            Self::Value => "value",
+            Self::Null => "null",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        [Self::Whole, Self::WithoutKey, Self::Value, Self::Null].into_iter().find(|form| form.name() == name)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -210,6 +253,22 @@ fn concrete(classes: &[Class], ancestor: ClassId) -> Vec<ClassId> {
 impl Class {
     pub(crate) fn slot(&self, name: &str) -> Option<&Slot> {
         self.slots.iter().map(Arc::as_ref).find(|slot| slot.name == name)
+    }
+
+    /// A slot by the name that the schema gives it, which an alias does not change.
+    pub(crate) fn slot_declared_as(&self, name: &str) -> Option<&Slot> {
+        let name = naming::underscored(name);
+        self.slots.iter().map(Arc::as_ref).find(|slot| *slot.schema_name.as_ref().unwrap_or(&slot.name) == name)
+    }
+
+    /// The slot that a dictionary's entry fills when it is a plain value: the only one besides the identifier, or else
+    /// the only required one.
+    pub(crate) fn value_slot(&self) -> Option<&Slot> {
+        let mut others: Vec<_> = self.slots.iter().map(Arc::as_ref).filter(|slot| !slot.is_identifier).collect();
+        if others.len() > 1 {
+            others.retain(|slot| slot.required);
+        }
+        if let [only] = others[..] { Some(only) } else { None }
     }
 
     pub(crate) fn slot_with_iri(&self, iri: &str) -> Option<&Slot> {

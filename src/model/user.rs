@@ -1,6 +1,5 @@
-//! A user's own LinkML schema: its imports, and a warning for what it says that we do not enforce.
+//! A user's own LinkML schema, with its imports.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,23 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Model;
 use super::dialect::Conventions;
-use super::linkml::{self, Definition, File};
+use super::linkml::{self, File};
+use super::unenforced;
 use crate::base::wording::quoted;
 use crate::syntax::{Source, Value};
 use crate::{Error, Result};
-
-/// Keys that the loader acts on.
-const UNDERSTOOD: &str = "id name title prefixes default_prefix default_range imports classes slots enums types \
-    is_a mixins mixin abstract tree_root attributes slot_usage class_uri slot_uri enum_uri alias range any_of \
-    identifier key required multivalued minimum_cardinality maximum_cardinality exact_cardinality inlined \
-    inlined_as_list permissible_values meaning typeof uri exact_mappings close_mappings narrow_mappings \
-    broad_mappings related_mappings";
-/// Keys that document and constrain nothing.
-const DOCUMENTATION: &str = "description comments notes todos examples see_also aliases structured_aliases \
-    alt_descriptions annotations extensions deprecated in_subset subsets from_schema imported_from source status rank \
-    license version created_by created_on modified_by last_updated_on contributors categories keywords in_language \
-    domain_of owner domain slot_group text base repr recommended default_curi_maps emit_prefixes generation_date \
-    metamodel_version source_file source_file_date source_file_size definition_uri local_names conforms_to";
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct ModelFile {
@@ -61,13 +48,14 @@ impl Model {
     }
 
     pub(crate) fn of_files(mut files: Vec<ModelFile>, conventions: &Conventions) -> Result<Self> {
-        let parsed =
+        let mut parsed =
             files.iter().map(|file| File::parse(&file.name, &file.text, conventions)).collect::<Result<Vec<_>>>()?;
+        File::share_prefixes(&mut parsed);
         let mut schema = linkml::schema(&parsed, conventions)?;
         if !schema.has_classes() {
             return Err(Error::input("defines no class").in_file(files.first().map_or("", |file| &file.name)));
         }
-        schema.warnings = parsed.iter().flat_map(unenforced).collect();
+        schema.warnings = parsed.iter().flat_map(unenforced::warnings).collect();
         schema.paths = files.iter().map(|file| PathBuf::from(&file.name)).collect();
         // The same model is the same wherever its files lay.
         for file in &mut files {
@@ -115,47 +103,4 @@ impl Import {
                 .with_hint("nothing is fetched: save the schema beside this one")
         })
     }
-}
-
-/// One warning for each construct, naming where it is first used.
-fn unenforced(file: &File) -> Vec<String> {
-    let mut found: BTreeMap<String, (usize, String, usize)> = BTreeMap::new();
-    let mut waiting = vec![(Definition { name: "the schema", body: &file.document.root, file }, false)];
-    while let Some((element, is_slot)) = waiting.pop() {
-        let mut note = |construct: &str, value: &Value| {
-            let line = file.document.places.line(value.place);
-            let entry = found.entry(construct.to_owned()).or_insert((usize::MAX, String::new(), 0));
-            if line < entry.0 {
-                (entry.0, entry.1) = (line, element.name.to_owned());
-            }
-            entry.2 += 1;
-        };
-        for member in element.body.present() {
-            let known =
-                [UNDERSTOOD, DOCUMENTATION].iter().any(|keys| keys.split_whitespace().any(|key| key == &*member.key));
-            if !known || (&*member.key == "any_of" && !is_slot) {
-                note(&member.key, &member.value);
-            }
-        }
-        for option in element.body.each("any_of").iter().filter(|_| is_slot) {
-            option
-                .present()
-                .filter(|member| &*member.key != "range")
-                .for_each(|member| note(&format!("{} in any_of", member.key), option));
-        }
-        let is = |key| element.flag(key) == Some(true);
-        if is("multivalued") && is("inlined") && !is("inlined_as_list") {
-            note("inlined as a dictionary", element.body);
-        }
-        for key in ["classes", "enums", "types", "permissible_values", "slots", "attributes", "slot_usage"] {
-            waiting.extend(
-                element.children(key).map(|child| (child, ["slots", "attributes", "slot_usage"].contains(&key))),
-            );
-        }
-    }
-    let warning = |(construct, (line, element, uses)): (String, (usize, String, usize))| {
-        let more = if uses > 1 { format!(" and {} more", uses - 1) } else { String::new() };
-        format!("{}:{line}: `{construct}` is not enforced (on {element}{more})", file.name)
-    };
-    found.into_iter().map(warning).collect()
 }

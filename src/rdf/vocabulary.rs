@@ -128,6 +128,7 @@ terms!(
     RULE = "rule",
     CHECKED_IN_CODE = "checkedInCode",
     FRAGMENT = "fragment",
+    KEYED = "keyed",
     ID = "id",
     TEXT = "text",
     MARKUP = "markup",
@@ -186,7 +187,8 @@ terms!(
 terms!(schema, "https://schema.org/", DOMAIN_INCLUDES = "domainIncludes", RANGE_INCLUDES = "rangeIncludes");
 
 /// The reserved keys of a document that are written as a property of ours.
-pub(crate) const RESERVED_PROPERTIES: [(&str, NamedNodeRef<'static>); 6] = [
+pub(crate) const RESERVED_PROPERTIES: [(&str, NamedNodeRef<'static>); 7] = [
+    (reserved::KEYED, tg::KEYED),
     (reserved::XML, tg::XML),
     (reserved::FRAGMENT, tg::FRAGMENT),
     (reserved::ID, tg::ID),

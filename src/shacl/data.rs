@@ -52,7 +52,10 @@ impl Index {
         let (mut start, mut end) = (start as usize, end as usize);
         if let Some(second) = second {
             start += self.seconds[start..end].partition_point(|other| *other < second);
-            end = start + self.seconds[start..end].partition_point(|other| *other == second);
+            let rest = &self.seconds[start..end];
+            // Most properties have one value or none.
+            let few = rest.iter().take(2).position(|other| *other != second);
+            end = start + few.unwrap_or_else(|| rest.partition_point(|other| *other == second));
         }
         (&self.seconds[start..end], &self.thirds[start..end])
     }

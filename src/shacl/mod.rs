@@ -10,7 +10,6 @@ mod fixpoint;
 mod literals;
 mod outcome;
 mod path;
-pub(crate) mod pattern;
 mod plan;
 mod severity;
 mod sparql;

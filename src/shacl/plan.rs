@@ -6,7 +6,7 @@ use std::ops::Index;
 use oxigraph::model::TermRef;
 
 use super::path::PathPlan;
-use super::pattern::Pattern;
+use crate::base::pattern::Pattern;
 use super::sparql::{Query, SparqlConstraint};
 use crate::rdf::graph::{Graph, TermId};
 

@@ -19,7 +19,7 @@ static CONVENTIONS: Conventions = Conventions {
     namespace: |id| (id == DDS_ID).then_some(odm::DIALECT.namespace),
     dialect: |namespaces| {
         let mut dialects = STANDARDS.iter().map(|standard| standard.dialect);
-        dialects.find(|dialect| namespaces.iter().any(|own| own == dialect.namespace)).unwrap_or(&odm::DIALECT)
+        dialects.find(|dialect| namespaces.iter().any(|own| own == dialect.namespace)).unwrap_or(&odm::PLAIN_LINKML)
     },
     built_in: |import| {
         let last = import.trim_end_matches(".yaml").rsplit([':', '/']).next()?;

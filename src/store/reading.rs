@@ -107,7 +107,15 @@ impl Store {
                 })),
             })
         };
-        read().map_err(|error| damaged(&entry.name, &error))
+        let study: Study = read().map_err(|error| damaged(&entry.name, &error))?;
+        if study.model.0.is_built_in() || entry.revision >= convert::READS_LINKML_SINCE {
+            return Ok(study);
+        }
+        // The stored graph may have IRIs that its model no longer gives, so it is made again from its source.
+        Ok(match study.converted_again()? {
+            Some(again) => Study { graph: again.graph, ..study },
+            None => study,
+        })
     }
 
     pub(super) fn read_graph(&self, file: &Blob) -> Result<Graph> {

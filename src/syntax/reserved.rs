@@ -15,3 +15,5 @@ pub(crate) const STUDY: &str = "studyOID";
 pub(crate) const FRAGMENT: &str = "@fragment";
 /// Holds objects, under the keys of its owner's slots, that only links lead to.
 pub(crate) const DEFINES: &str = "@defines";
+/// Marks an object that was an entry of a dictionary, with the form that the entry had.
+pub(crate) const KEYED: &str = "@keyed";

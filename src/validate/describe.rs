@@ -2,15 +2,16 @@
 
 use std::cell::OnceCell;
 
-use oxigraph::model::{Term, TermRef};
+use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef};
 use rustc_hash::FxHashMap;
 
 use super::locate::Locator;
 use crate::shacl::sh;
 use crate::base::text::counted;
 use crate::base::wording::{did_you_mean, quoted, with_article};
+use crate::generate::conditions;
 use crate::generate::remarks::Remark;
-use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind};
+use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind, subclass_property};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_text};
 use crate::rdf::iri::{self, split_name};
@@ -64,7 +65,7 @@ impl Description {
 /// A kind of fault, what to say of it, and a hint.
 type Fault = (&'static str, String, Option<String>);
 
-fn said(kind: &'static str, text: String) -> Fault {
+fn without_hint(kind: &'static str, text: String) -> Fault {
     (kind, text, None)
 }
 
@@ -130,19 +131,31 @@ impl<'a> Describer<'a> {
         Description::new(rule_id(self.schema, kind, place), kind, text, hint)
     }
 
+    /// The property that a result of the structure shapes is about. That of a node shape is known by the shape's name.
+    pub(super) fn property(&self, outcome: &Outcome) -> Option<NamedNode> {
+        let shape = term_text(outcome.shape.as_ref());
+        let counted = || {
+            let shape = shape.strip_suffix(COUNT_SUFFIX).or(shape.strip_suffix(REQUIRED_SUFFIX))?;
+            let class = self.class(self.graph.id(&outcome.focus)?)?;
+            Some(class.slot(&iri::unescape(shape.rsplit_once('.')?.1))?.iri.clone())
+        };
+        outcome.property().map(NamedNodeRef::into_owned).or_else(|| subclass_property(shape)).or_else(counted)
+    }
+
     fn fault(&self, node: TermId, outcome: &Outcome) -> Fault {
-        let path = outcome.property().map_or("", |path| path.as_str());
+        let property = self.property(outcome);
+        let path = property.as_ref().map_or("", NamedNode::as_str);
         let value = outcome.value.as_ref().map(Term::as_ref);
         let class = self.class(node);
         if let Some((remark, value)) = Remark::with_property(path).zip(value) {
             return self.remark(node, remark, value);
         }
         let shape = term_text(outcome.shape.as_ref());
-        let counted_slot = || {
-            let shape = shape.strip_suffix(COUNT_SUFFIX).or(shape.strip_suffix(REQUIRED_SUFFIX))?;
-            class?.slot(&iri::unescape(shape.rsplit_once('.')?.1))
-        };
-        let Some(slot) = class.and_then(|class| class.slot_with_iri(path)).or_else(counted_slot) else {
+        if let Some((kind, message)) = conditions::kind_of(shape).zip(outcome.messages.first()) {
+            let found = value.filter(|_| outcome.path.is_some()).map(|value| format!(", found {}", self.value(value)));
+            return without_hint(kind, format!("{}{}", message.value(), found.unwrap_or_default()));
+        }
+        let Some(slot) = class.and_then(|class| class.slot_with_iri(path)) else {
             let key = key(class, path);
             let hint = class.and_then(|class| did_you_mean(&key, class.slots.iter().map(|slot| slot.name.as_str())));
             return (
@@ -152,16 +165,16 @@ impl<'a> Describer<'a> {
             );
         };
         let name = &slot.name;
-        let found = || self.graph.objects(node, slot.iri.as_ref()).count();
+        let found = || self.value_count(node, slot);
         match value {
             _ if outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT || shape.ends_with(REQUIRED_SUFFIX) => {
                 let found = if found() == 0 { "none".to_owned() } else { found().to_string() };
-                said(
+                without_hint(
                     "required",
                     format!("{name} takes {} ({}), found {found}", how_many(slot), of_what_kind(self.schema, slot)),
                 )
             }
-            _ if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT => said(
+            _ if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT => without_hint(
                 "too-many",
                 format!(
                     "{name} takes one text for each language, found a language repeated in {}",
@@ -169,8 +182,18 @@ impl<'a> Describer<'a> {
                 ),
             ),
             Some(value) if outcome.path.is_some() => self.misfit(slot, value),
-            _ => said("too-many", format!("{name} takes {}, found {}", how_many(slot), found())),
+            _ => without_hint("too-many", format!("{name} takes {}, found {}", how_many(slot), found())),
         }
+    }
+
+    /// For a user's model, a value that a list repeats counts each time.
+    fn value_count(&self, node: TermId, slot: &Slot) -> usize {
+        let (graph, distinct) = (self.graph, self.graph.objects(node, slot.iri.as_ref()).count());
+        if self.schema.is_built_in() || !slot.multivalued {
+            return distinct;
+        }
+        let entries = graph.objects(node, tg::ENTRY);
+        entries.filter(|entry| graph.object(*entry, tg::PROPERTY) == graph.id(&slot.iri)).count().max(distinct)
     }
 
     fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Fault {
@@ -189,22 +212,22 @@ impl<'a> Describer<'a> {
             return ("datatype", plain, hint);
         }
         if !value.is_literal() {
-            return said("wrong-class", plain);
+            return without_hint("wrong-class", plain);
         }
         let takes_ids = !self.schema.dialect.fixes_forms
             && slot.classes.iter().any(|class| self.schema[*class].identifier().is_some());
         if slot.inlined && !takes_ids {
-            return said("datatype", plain);
+            return without_hint("datatype", plain);
         }
         match self.by_id().get(text).map(Vec::as_slice) {
-            Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => said(
+            Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => without_hint(
                 "dangling-reference",
                 format!(
                     "{name} refers to {found}, which is not in this {}; expected the id of {expected}",
                     self.schema.dialect.scope_class
                 ),
             ),
-            Some([class, ..]) => said(
+            Some([class, ..]) => without_hint(
                 "wrong-class-reference",
                 format!(
                     "{name} refers to {found}, which is {}; expected the id of {expected}",

@@ -20,7 +20,8 @@ pub(super) fn findings(
     // Sorted before they are described, because only the first findings get the costly hints.
     let locate = |(outcome, description): (Outcome, Option<Description>)| {
         let (focus, value) = (outcome.focus.as_ref(), outcome.value.as_ref().map(Term::as_ref));
-        let property = outcome.property().map(Into::into);
+        let property = if description.is_none() { describer.property(&outcome) } else { outcome.property().map(Into::into) };
+        let property = property.as_ref().map(Into::into);
         let location = locator.as_ref().and_then(|locator| match &description {
             None => locator.locate(focus, property, value),
             Some(description) => {

@@ -1,20 +1,17 @@
 //! The structure check: runs a model's shapes, and gives each kind of fault the id of CDISC's rule for it.
 
-use std::sync::OnceLock;
-
 use rayon::prelude::*;
 
 use super::Counts;
 use super::Severity::{self, Violation, Warning};
 use super::catalog::{CORE, Check, Rule};
 use crate::generate::remarks::REMARKS;
-use crate::generate::shapes;
+use crate::generate::{compiled, conditions, shapes};
 use crate::model::{ClassId, Schema};
 use crate::rdf::graph::Graph;
-use crate::rdf::nested::NestedGraph;
-use crate::shacl::{Data, Outcome, Shapes};
+use crate::shacl::{Data, Outcome};
 use crate::standards::{Standard, rule_id};
-use crate::{Error, Result};
+use crate::Result;
 
 const KINDS: [(&str, Severity, &str); 8] = [
     ("required", Violation, "A required attribute must have a value."),
@@ -27,41 +24,12 @@ const KINDS: [(&str, Severity, &str); 8] = [
     ("unknown-key", Warning, "An object should have only the attributes of its class."),
 ];
 
-/// A model's shapes, each class's read when a graph first has a node of it.
-#[derive(Debug)]
-struct ShapeCache {
-    classes: Vec<OnceLock<Result<Shapes>>>,
-    remarks: OnceLock<Result<Shapes>>,
-}
-
-impl ShapeCache {
-    fn new(classes: usize) -> Self {
-        Self { classes: (0..classes).map(|_| OnceLock::new()).collect(), remarks: OnceLock::new() }
-    }
-
-    /// The shapes of a class, or those of the remarks.
-    fn get(&self, schema: &Schema, class: Option<ClassId>) -> Result<&Shapes> {
-        let shapes = class.map_or(&self.remarks, |class| &self.classes[class.0]).get_or_init(|| {
-            let mut graph = NestedGraph::default();
-            match class {
-                Some(class) => shapes::add_class(&mut graph, schema, class),
-                None => shapes::add_remarks(&mut graph, schema),
-            }
-            Shapes::compile(graph.to_graph())
-        });
-        shapes.as_ref().map_err(Error::clone)
-    }
-}
-
 /// Runs the shapes of the classes that the graph has. The others have no focus nodes, and are not even generated.
 pub(super) fn run(schema: &Schema, graph: &Graph, data: &Data<'_>) -> Result<Vec<Outcome>> {
     let is_present = |class: &ClassId| schema[*class].is_concrete && graph.id(&schema[*class].iri).is_some();
     let wanted: Vec<_> = (0..schema.classes.len()).map(ClassId).filter(is_present).map(Some).chain([None]).collect();
-    let new_cache = || ShapeCache::new(schema.classes.len());
-    let spare = OnceLock::new();
-    let cache = schema.derived(new_cache).unwrap_or_else(|| spare.get_or_init(new_cache));
     let run_class = |class: &Option<ClassId>| {
-        let shapes = cache.get(schema, *class)?;
+        let shapes = compiled::shapes_of(schema, *class)?;
         let validation = shapes.on(data);
         shapes.roots().iter().filter_map(|root| validation.run(*root).transpose()).collect()
     };
@@ -86,15 +54,17 @@ pub(super) fn counts(schema: &Schema, graph: &Graph) -> Counts {
 
 /// Each kind of fault of structure.
 pub(super) fn kinds() -> impl Iterator<Item = &'static str> {
-    KINDS.into_iter().map(|(kind, ..)| kind).chain(REMARKS.iter().map(|remark| remark.rule))
+    KINDS.into_iter().map(|(kind, ..)| kind).chain(REMARKS.iter().map(|remark| remark.rule)).chain(conditions::KINDS.map(|(kind, _)| kind))
 }
 
 /// Each rule with the kind of fault that it finds, and the class that it needs to apply, if it is about one.
 pub(super) fn rules(schema: &Schema) -> Vec<(Rule, &'static str, Option<ClassId>)> {
     let remarks = REMARKS.iter().filter(|remark| KINDS.iter().all(|(kind, ..)| *kind != remark.rule));
     let kinds = KINDS.into_iter().chain(remarks.map(|remark| (remark.rule, remark.severity(schema), remark.message)));
+    let of_conditions = conditions::KINDS.into_iter().filter(|_| !schema.is_built_in());
+    let kinds = kinds.chain(of_conditions.map(|(kind, text)| (kind, Violation, text)));
     let standard = Standard::of(schema);
-    let general = kinds.filter(|(kind, ..)| !standard.lacks_findings.contains(kind)).map(|(kind, severity, text)| {
+    let general = kinds.filter(|(kind, ..)| !schema.is_built_in() || !standard.lacks_findings.contains(kind)).map(|(kind, severity, text)| {
         (Rule::new(rule_id(schema, kind, None), severity, Check::Structure, CORE, text), kind, None)
     });
     let own = standard.rule_ids.references.iter().filter_map(|(id, class, name)| {

@@ -84,3 +84,26 @@ def test_terminology_and_rules(trialgraph, tmp_path):
 
 def test_odm2_rules(trialgraph):
     assert compare(trialgraph, CORPUS / "define-xml/arm-2.0.xml", ["odm2-rules.ttl"], "--checks", "rules").total() == 13
+
+
+@pytest.mark.parametrize("inference", ["none", "rdfs"])
+def test_with_our_ontology(trialgraph, tmp_path, inference):
+    """The ontology makes each DataStructureDefinition an ItemGroup too, whose closed shape must let it pass."""
+    dimension = {"OID": "D", "item": "I"}
+    items = [{"OID": "I", "dataType": "text"}]
+    structure = {"@type": "DataStructureDefinition", "OID": "S", "items": items, "dimensions": [dimension]}
+    (tmp_path / "structure.json").write_text(json.dumps(structure))
+    for file, model in [("structure.json", "odm2"), (PROJECT / "examples/protocol.json", "usdm-4")]:
+        trialgraph("validate", file, "--checks", "structure", "--fail-on", "warning")
+        data = Graph().parse(data=trialgraph("convert", file), format="turtle")
+        ontology = Graph().parse(data=trialgraph("ontology", model), format="turtle")
+        shapes = Graph().parse(PROJECT / f"shapes/{model}.ttl")
+        conforms, _, text = pyshacl.validate(data + ontology, shacl_graph=shapes, inference=inference)
+        assert conforms, text
+
+
+def test_a_key_that_only_a_subclass_has(trialgraph, tmp_path):
+    (tmp_path / "group.json").write_text(json.dumps({"@type": "ItemGroup", "OID": "G", "dimensions": ["D"]}))
+    data = trialgraph("convert", "group.json").replace("key:dimensions", "odm:dimensions")
+    (tmp_path / "group.ttl").write_text(data)
+    assert compare(trialgraph, "group.ttl", ["odm2.ttl"], "--checks", "structure").total() == 1

@@ -229,7 +229,7 @@ prefixes: {acme: 'https://acme.example/'}
 default_prefix: acme
 imports: ['linkml:types', odm2]
 slots:
-  reviewers: {multivalued: true, minimum_cardinality: 1, maximum_cardinality: 2, pattern: '^[A-Z]'}
+  reviewers: {multivalued: true, minimum_cardinality: 1, maximum_cardinality: 2, ifabsent: 'string(A)'}
 classes:
   ReviewedItem:
     is_a: Item
@@ -249,7 +249,7 @@ fn an_extension_of_ours_serves_every_command() {
             .replace("method: MT.CHG", "method: MT.CHG\n        reviewers: [A, B, C]"),
     );
     let ran = desk.run(&["load", "study.yaml", "--model", "acme.yaml"]);
-    assert!(ran.err.contains("acme.yaml:7: `pattern` is not enforced"), "{ran:?}");
+    assert!(ran.err.contains("acme.yaml:7: `ifabsent` is not enforced"), "{ran:?}");
     assert!(desk.ok(&["shapes", "--model", "acme.yaml"]).contains("sh:targetClass acme:ReviewedItem"));
     assert!(desk.ok(&["ontology", "acme.yaml"]).contains("rdfs:subClassOf odm:Item"));
     assert!(

@@ -125,3 +125,18 @@ fn another_release_is_read_in_both_forms_and_checks_odm2() {
     }
     desk.refuses(&["validate", PROTOCOL, "--terminology", DATASETS], &["NCI EVS"]);
 }
+
+#[test]
+fn findings_name_the_offending_value_and_show_its_line() {
+    let desk = Desk::new();
+    let mut study = read_json(PROTOCOL);
+    let design = &mut study["study"]["versions"][0]["studyDesigns"][0];
+    design["activities"][1]["name"] = "CONSENT".into();
+    design["encounters"][0]["type"]["decode"] = "Vsit".into();
+    design["arms"][0]["type"]["code"] = "X1".into();
+    desk.write("s.json", format!("{study:#}"));
+    let text = desk.run(&["validate", "s.json"]).out;
+    for expected in [r#"which repeats "CONSENT""#, r#"| "name": "CONSENT""#, r#"| "decode": "Vsit""#, r#"| "code": "X1""#] {
+        assert!(text.contains(expected), "{expected} in {text}");
+    }
+}

@@ -169,3 +169,29 @@ fn the_pilots_placeholder_title_types_are_violations() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs CDISC's cases"]
+fn cdiscs_own_cases_agree() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut unpack = std::process::Command::new("tar");
+    unpack.arg("-xf").arg(crate::support::shared("cases/usdm-rule-cases.tar.xz")).current_dir(&folder);
+    assert!(unpack.status().unwrap().success());
+    let table = std::fs::read_to_string(folder.path().join("expected.tsv")).unwrap();
+    let rows: Vec<Vec<_>> = table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
+    let differs = |row: &&Vec<&str>| {
+        let report = trialgraph::Converter::new().convert_file(folder.path().join(row[0])).unwrap().validate().unwrap();
+        (report.status(row[1]) == Some(RuleStatus::Failed)) != (row[3] == "yes")
+    };
+    // docs/validation.md says why this one is wrong.
+    assert_eq!(rows.par_iter().filter(differs).map(|row| row[0]).collect::<Vec<_>>(), ["DDF00081-positive-01.json"]);
+    assert_eq!(rows.len(), 258);
+}
+
+#[test]
+fn only_the_main_timeline_needs_epochs() {
+    let study = edited(&valid_study("usdm-4"), "ScheduledActivityInstance_1.epochId = null");
+    assert_eq!(report(&study).status("DDF00080"), Some(RuleStatus::Failed));
+    let study = edited(&study, "ScheduleTimeline_1.mainTimeline = false");
+    assert_eq!(report(&study).status("DDF00080"), Some(RuleStatus::Passed));
+}

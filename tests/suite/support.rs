@@ -90,7 +90,7 @@ pub(crate) fn structure(study: &Study) -> trialgraph::Report {
     Validator::new().with_checks([Check::Structure]).validate(study).unwrap()
 }
 
-/// The kind of each finding of structure. The quick count must agree with the shapes.
+/// The kind of each finding of structure. The counts that `convert` prints must agree.
 pub(crate) fn faults(study: &Study) -> Vec<String> {
     let report = structure(study);
     assert_eq!(study.structure_counts(), report.counts());

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use crate::rdf::graph::{Statement, TermId};
-use crate::shacl::pattern::Pattern;
+use crate::base::pattern::Pattern;
 use crate::shacl::plan::{Bound, Constraint, Set, Shape, Test, ValueTest};
 use crate::shacl::{ShapeId, sh};
 use crate::{Error, Result};

@@ -70,7 +70,7 @@ impl Shapes {
             });
             let constraints = shape.constraints.iter().map(|constraint| match &constraint.test {
                 Test::Sparql(sparql) => sparql.query.verify(),
-                Test::EachValue(ValueTest::Pattern(pattern)) => pattern.regex().map(drop),
+                Test::EachValue(ValueTest::Pattern(pattern)) => pattern.verify(),
                 _ => Ok(()),
             });
             targets.chain(constraints).collect::<Result<()>>().map_err(|error| ill_formed(&self.graph, shape.node, &error))?;

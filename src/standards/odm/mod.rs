@@ -20,7 +20,10 @@ terms!(
     CODE_LIST_ITEMS = "codeListItems"
 );
 
-/// Also serves schemas of neither family, since it is how LinkML's own tools write JSON.
+/// For a schema of neither family. LinkML's own validator fixes what is a list, an object or a reference.
+pub(super) static PLAIN_LINKML: Dialect =
+    Dialect { fixes_forms: true, one_or_many: &[], by_name: &[], file_slots: &[], ..DIALECT };
+
 pub(super) static DIALECT: Dialect = Dialect {
     class_key: "@type",
     states_classes: false,

@@ -5,6 +5,7 @@ mod name;
 pub(super) mod release;
 pub(crate) mod templates;
 mod text_rules;
+mod xhtml;
 
 use oxigraph::model::NamedNodeRef;
 

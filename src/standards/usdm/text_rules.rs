@@ -1,6 +1,7 @@
 //! The rules that SHACL cannot say, because they are about what is inside a text.
 
 use super::templates::{Reference, Templates, tag_names};
+use super::xhtml;
 use crate::base::wording::quoted;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, TermId};
@@ -39,47 +40,16 @@ fn faults_in(text: &str, rule: &str, templates: &Templates<'_>, node: TermId, ve
     };
     let dangles = |reference: &Reference<'_>| templates.referent(reference, version).is_none();
     match rule {
-        "DDF00085" | "DDF00086" | "DDF00187" | "DDF00247" => malformation(text).into_iter().collect(),
+        "DDF00085" | "DDF00086" => xhtml::malformation(text).into_iter().collect(),
+        "DDF00187" | "DDF00247" => xhtml::invalidity(text).into_iter().collect(),
+        "tag-name" => tag_names(text).filter(String::is_empty).map(|_| "a tag without one".to_owned()).collect(),
         "DDF00089" | "DDF00246" => {
-            let unknown = tag_names(text).filter(|name| templates.parameter(node, name).is_none());
+            let named = tag_names(text).filter(|name| rule != "DDF00089" || !name.is_empty());
+            let unknown = named.filter(|name| templates.parameter(node, name).is_none());
             unknown.map(|name| format!("the tag {}", quoted(&name))).collect()
         }
         "DDF00137" | "DDF00162" => references(&|reference| !reference.is_well_written(text)),
         "template-reference" => references(&dangles),
         _ => references(&|reference| reference.is_well_written(text) && dangles(reference)),
     }
-}
-
-/// Why the text is not well-formed as the content of an XHTML element. Plain text is, unless it has a bare `<` or `&`.
-fn malformation(text: &str) -> Option<String> {
-    let mut depth = 0_usize;
-    for tag in
-        pieces(text).filter_map(|(_, tag)| tag).filter(|tag| !tag.0.ends_with('/') && !tag.0.starts_with(['!', '?']))
-    {
-        depth = if tag.0.starts_with('/') { depth.saturating_sub(1) } else { depth + 1 };
-        // The parser recurses.
-        if depth > crate::base::limits::DEPTH {
-            return Some("elements that are nested too deep, or never closed".to_owned());
-        }
-    }
-    // XHTML has names such as `&nbsp;`, which XML alone lacks.
-    let known = |part: &str| {
-        part.split_once(';').is_some_and(|(name, _)| quick_xml::escape::resolve_html5_entity(name).is_some())
-    };
-    let parts = text.split('&').enumerate().flat_map(|(index, part)| {
-        [
-            if index == 0 {
-                ""
-            } else if known(part) {
-                "_"
-            } else {
-                "&"
-            },
-            part,
-        ]
-    });
-    let wrapped = format!("<div xmlns:usdm='urn:usdm'>{}</div>", parts.collect::<String>());
-    roxmltree::Document::parse(&wrapped)
-        .err()
-        .map(|error| error.to_string().replace(&format!(" at {}", error.pos()), ""))
 }

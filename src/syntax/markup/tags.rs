@@ -1,6 +1,7 @@
 //! Tells tags from text. `<b>` is a tag, but in `Bilirubin <ULN and albumin >LLN` the brackets compare.
 
 use std::cell::OnceCell;
+use std::sync::LazyLock;
 
 use quick_xml::escape::resolve_html5_entity;
 use rustc_hash::FxHashSet;
@@ -9,6 +10,9 @@ const ELEMENTS: &str = "a abbr acronym address area article aside b base bdo big
     cite code col colgroup dd del dfn div dl dt em figcaption figure font footer h1 h2 h3 h4 h5 h6 head header hr html \
     i img ins kbd li link map mark meta nav ol p pre q s samp section small span strike strong sub sup table tbody td \
     tfoot th thead tr tt u ul var wbr";
+static IS_ELEMENT: LazyLock<FxHashSet<&str>> = LazyLock::new(|| ELEMENTS.split(' ').collect());
+/// What starts and ends comments and the like.
+const DECLARATIONS: [(&str, &str); 5] = [("!--", "-->"), ("![CDATA[", "]]>"), ("?xml", ">"), ("![", "]>"), ("!DOCTYPE", ">")];
 /// HTML lets these attributes stand without a value.
 const FLAGS: [&str; 7] = ["border", "compact", "hidden", "noshade", "nowrap", "open", "reversed"];
 
@@ -19,12 +23,14 @@ pub(crate) struct Tag<'a>(pub(crate) &'a str);
 impl<'a> Tag<'a> {
     /// With its prefix, and for an end tag with its slash.
     pub(crate) fn name(self) -> &'a str {
-        self.0[..self.0.find(char::is_whitespace).unwrap_or(self.0.len())].trim_end_matches('/')
+        let end = self.0.bytes().position(|byte| byte.is_ascii_whitespace());
+        self.0[..end.unwrap_or(self.0.len())].trim_end_matches('/')
     }
 
     /// The name without a prefix or a slash.
     pub(crate) fn local_name(self) -> &'a str {
-        self.name().rsplit([':', '/']).next().unwrap_or_default()
+        let name = self.name();
+        &name[name.bytes().rposition(|byte| matches!(byte, b':' | b'/')).map_or(0, |last| last + 1)..]
     }
 
     pub(crate) fn is_end(self) -> bool {
@@ -82,7 +88,7 @@ struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     /// The tag that `text` starts with, where `text` follows a `<`.
     fn tag(&mut self, text: &'a str) -> Option<Tag<'a>> {
-        for (opening, ending) in [("!--", "-->"), ("![CDATA[", "]]>"), ("?xml", ">"), ("![", "]>"), ("!DOCTYPE", ">")] {
+        for (opening, ending) in DECLARATIONS.into_iter().filter(|_| text.starts_with(['!', '?'])) {
             if text.get(..opening.len()).is_some_and(|start| start.eq_ignore_ascii_case(opening)) {
                 let end = (!self.missing.contains(&ending)).then(|| text.find(ending)).flatten();
                 self.missing.extend((end.is_none() && !self.missing.contains(&ending)).then_some(ending));
@@ -90,14 +96,15 @@ impl<'a> Scanner<'a> {
             }
         }
         let tag = Tag(&text[..length_of_tag(text)?]);
-        let attributes = tag.0[tag.name().len()..].trim_end_matches('/').trim();
+        let name = tag.name();
+        let attributes = tag.0[name.len()..].trim_end_matches('/').trim();
         let is_instruction = tag.0.len() > 2 && tag.0.starts_with('?') && tag.0.ends_with('?');
         // `<S>` could be a placeholder, and an unclosed style would run to the end of the text.
-        let needs_end_tag = ["s", "q"].iter().any(|name| name.eq_ignore_ascii_case(tag.name()));
-        let is_tag = match tag.name().strip_prefix('/') {
+        let needs_end_tag = matches!(name, "s" | "S" | "q" | "Q");
+        let is_tag = match name.strip_prefix('/') {
             _ if is_instruction => true,
             Some(name) => is_name(name) && attributes.is_empty(),
-            None if !is_name(tag.name()) => false,
+            None if !is_name(name) => false,
             None if tag.is_empty_element() || has_quoted_value(attributes) => true,
             None => {
                 let is_attribute = |word: &str| {
@@ -137,14 +144,14 @@ fn length_of_tag(text: &str) -> Option<usize> {
 }
 
 fn is_name(name: &str) -> bool {
-    name.split(':').all(|part| {
-        part.starts_with(|c: char| c.is_ascii_alphabetic())
-            && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
+    name.as_bytes().split(|byte| *byte == b':').all(|part| {
+        part.first().is_some_and(u8::is_ascii_alphabetic)
+            && part.iter().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.'))
     })
 }
 
 fn is_html(name: &str) -> bool {
-    ELEMENTS.split_ascii_whitespace().any(|known| known.eq_ignore_ascii_case(name))
+    IS_ELEMENT.contains(name) || IS_ELEMENT.contains(name.to_ascii_lowercase().as_str())
 }
 
 fn has_quoted_value(attributes: &str) -> bool {

@@ -93,7 +93,8 @@ impl Finder<'_> {
             Some(Role::Data | Role::SubjectKey) => !matches!(value.kind, Kind::Bool(_)),
             Some(Role::ReferenceData) => has_content(),
             Some(Role::Association) => {
-                depth <= 1 && has_content() || value.items().iter().any(|item| has(item, &["keyset"]))
+                let marks: &[&str] = if depth <= 1 { &["keyset", "keysets", "annotation", "annotations"] } else { &["keyset"] };
+                value.items().iter().any(|item| has(item, marks))
             }
             Some(Role::Query) => value.items().iter().any(|item| has(item, &["state", "value"])),
             None => false,

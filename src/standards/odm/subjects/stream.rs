@@ -9,7 +9,7 @@ use crate::syntax::skipping::Filter;
 
 /// The keys that JSON is searched for. The check of the parsed document finds the rest.
 const DATA_KEYS: [&str; 2] = ["ClinicalData", "SubjectData"];
-const DATA_KEYS_UNDER_ROOT: [&str; 2] = ["ReferenceData", "Association"];
+const DATA_KEY_UNDER_ROOT: &str = "ReferenceData";
 
 #[derive(Default)]
 pub(crate) struct SubjectFilter {
@@ -45,8 +45,8 @@ impl Filter for SubjectFilter {
     }
 
     fn skips_key(&mut self, key: &[u8], depth: usize) -> bool {
-        let is_among = |names: [&str; 2]| names.iter().any(|name| key.eq_ignore_ascii_case(name.as_bytes()));
-        self.count_section(is_among(DATA_KEYS) || depth <= 2 && is_among(DATA_KEYS_UNDER_ROOT))
+        let is = |name: &str| key.eq_ignore_ascii_case(name.as_bytes());
+        self.count_section(DATA_KEYS.into_iter().any(is) || depth <= 2 && is(DATA_KEY_UNDER_ROOT))
     }
 
     fn skipped_element(&mut self, name: &str) {

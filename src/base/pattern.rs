@@ -1,4 +1,4 @@
-//! `sh:pattern`: regular expressions as XPath writes them, with its flags.
+//! Regular expressions as XPath writes them, with its flags. SHACL takes them so.
 
 use std::sync::OnceLock;
 
@@ -20,7 +20,11 @@ impl Pattern {
         Self { source: source.to_owned(), flags: flags.to_owned(), regex: OnceLock::new() }
     }
 
-    pub(crate) fn regex(&self) -> Result<&Regex> {
+    pub(crate) fn verify(&self) -> Result<()> {
+        self.regex().map(drop)
+    }
+
+    fn regex(&self) -> Result<&Regex> {
         let compile = || {
             if let Some(flag) = self.flags.chars().find(|flag| !"smixq".contains(*flag)) {
                 return Err(Error::input(format!("sh:flags takes s, m, i, x and q, found {flag}")));
@@ -32,7 +36,7 @@ impl Pattern {
         self.regex.get_or_init(compile).as_ref().map_err(Error::clone)
     }
 
-    pub(super) fn matches(&self, text: &str) -> Result<bool> {
+    pub(crate) fn matches(&self, text: &str) -> Result<bool> {
         let failed = |error| format!("the pattern {} fails on {}: {error}", quoted(&self.source), quoted(text));
         self.regex()?.is_match(text).map_err(|error| Error::input(failed(error)))
     }

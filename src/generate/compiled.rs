@@ -1,0 +1,34 @@
+//! A model's structure shapes, ready to run. Each class's are made when first needed, and kept with the model.
+
+use std::sync::OnceLock;
+
+use super::shapes::{self, Purpose};
+use crate::model::{ClassId, Schema};
+use crate::rdf::nested::NestedGraph;
+use crate::shacl::Shapes;
+use crate::{Error, Result};
+
+/// One for each class, then one for the remarks.
+struct Compiled(Vec<OnceLock<Result<Shapes>>>);
+
+/// The shapes of a class, or with none those of the remarks.
+pub(crate) fn shapes_of(schema: &Schema, class: Option<ClassId>) -> Result<&Shapes> {
+    let classes = schema.classes.len();
+    let kept = schema.derived(|| Compiled((0..=classes).map(|_| OnceLock::new()).collect()));
+    let kept = kept.ok_or_else(|| Error::usage("the model cannot keep its shapes"))?;
+    let compile = || {
+        let mut graph = NestedGraph::default();
+        match class {
+            Some(class) => shapes::add_class(&mut graph, schema, class, Purpose::Running),
+            None => shapes::add_remarks(&mut graph, schema),
+        }
+        Shapes::compile(graph.to_graph())
+    };
+    kept.0[class.map_or(classes, |class| class.0)].get_or_init(compile).as_ref().map_err(Error::clone)
+}
+
+/// Makes the shapes of every class ahead of their use.
+pub(crate) fn prepare(schema: &Schema) -> Result<()> {
+    let classes = schema.class_ids().chain([schema.document()]).filter(|class| schema[*class].is_concrete);
+    classes.map(Some).chain([None]).try_for_each(|class| shapes_of(schema, class).map(drop))
+}
