@@ -1,7 +1,8 @@
 //! Clinical-study metadata as a knowledge graph.
 //!
-//! A [`Converter`] turns a CDISC USDM protocol or an ODM2 data definition into a [`Study`]. A study can be
-//! [validated](Study::validate), written as RDF by an [`Exporter`], kept in a [`Store`], and queried in a [`Dataset`].
+//! A [`Converter`] turns a CDISC USDM protocol or an ODM2 data definition into a [`Study`]. A study
+//! can be [validated](Study::validate), written as RDF by an [`Exporter`], kept in a [`Store`], and
+//! queried in a [`Dataset`].
 //!
 //! ```
 //! use trialgraph::{Converter, Dataset, Query};
@@ -25,7 +26,10 @@
 //! | `rocksdb` | An index on disk for a [`Store`] | no |
 
 // The lower layers have a few helpers that only the server or the client calls.
-#![cfg_attr(not(all(feature = "server", feature = "remote")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "server", feature = "remote")),
+    allow(dead_code, unused_imports)
+)]
 
 mod base;
 mod convert;
@@ -52,7 +56,9 @@ pub use convert::Converter;
 pub use convert::study::Study;
 pub use diff::{Change, ChangeKind};
 pub use export::{ExportPart, Exporter};
-pub use mappings::{Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings};
+pub use mappings::{
+    Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings,
+};
 pub use model::{Model, Relation};
 pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Value};
 pub use rdf::format::Format;

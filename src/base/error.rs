@@ -109,8 +109,12 @@ impl Error {
         self
     }
 
-    /// Keeps the error of another library that this one puts in words, for [`std::error::Error::source`].
-    pub(crate) fn caused_by(mut self, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+    /// Keeps the error of another library that this one puts in words, for
+    /// [`std::error::Error::source`].
+    pub(crate) fn caused_by(
+        mut self,
+        source: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
         self.0.source = Some(Arc::new(AssertUnwindSafe(source.into())));
         self
     }
@@ -148,10 +152,18 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { file, line, column, message, .. } = &*self.0;
+        let Details {
+            file,
+            line,
+            column,
+            message,
+            ..
+        } = &*self.0;
         let file = file.as_deref().map(|file| printable(file).into_owned());
-        let place: Vec<_> =
-            file.into_iter().chain([line, column].into_iter().flatten().map(usize::to_string)).collect();
+        let place: Vec<_> = file
+            .into_iter()
+            .chain([line, column].into_iter().flatten().map(usize::to_string))
+            .collect();
         if !place.is_empty() {
             write!(f, "{}: ", place.join(":"))?;
         }

@@ -12,11 +12,16 @@ pub(crate) const ALIAS_EXPANSION: usize = 64 << 20;
 pub(crate) const INCLUDED_ELEMENTS: usize = 2_000_000;
 
 pub(crate) fn too_much_included() -> Error {
-    Error::input(format!("its versions include more than the limit of {INCLUDED_ELEMENTS} elements"))
+    Error::input(format!(
+        "its versions include more than the limit of {INCLUDED_ELEMENTS} elements"
+    ))
 }
 
 pub(crate) fn too_large() -> Error {
-    Error::input(format!("holds more than the limit of {} MiB of metadata", SIZE >> 20))
+    Error::input(format!(
+        "holds more than the limit of {} MiB of metadata",
+        SIZE >> 20
+    ))
 }
 
 pub(crate) fn too_deep(line: usize) -> Error {

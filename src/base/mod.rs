@@ -1,4 +1,5 @@
-//! What every layer needs: the error type, limits on input, and the wording and escaping of text for people.
+//! What every layer needs: the error type, limits on input, and the wording and escaping of text
+//! for people.
 
 pub(crate) mod error;
 pub(crate) mod limits;

@@ -17,7 +17,11 @@ pub(crate) struct Pattern {
 
 impl Pattern {
     pub(crate) fn new(source: &str, flags: &str) -> Self {
-        Self { source: source.to_owned(), flags: flags.to_owned(), regex: OnceLock::new() }
+        Self {
+            source: source.to_owned(),
+            flags: flags.to_owned(),
+            regex: OnceLock::new(),
+        }
     }
 
     pub(crate) fn verify(&self) -> Result<()> {
@@ -27,24 +31,43 @@ impl Pattern {
     fn regex(&self) -> Result<&Regex> {
         let compile = || {
             if let Some(flag) = self.flags.chars().find(|flag| !"smixq".contains(*flag)) {
-                return Err(Error::input(format!("sh:flags takes s, m, i, x and q, found {flag}")));
+                return Err(Error::input(format!(
+                    "sh:flags takes s, m, i, x and q, found {flag}"
+                )));
             }
             Regex::new(&translated(&self.source, &self.flags)).map_err(|error| {
-                Error::input(format!("sh:pattern takes a regular expression, found {}: {error}", quoted(&self.source)))
+                Error::input(format!(
+                    "sh:pattern takes a regular expression, found {}: {error}",
+                    quoted(&self.source)
+                ))
             })
         };
-        self.regex.get_or_init(compile).as_ref().map_err(Error::clone)
+        self.regex
+            .get_or_init(compile)
+            .as_ref()
+            .map_err(Error::clone)
     }
 
     pub(crate) fn matches(&self, text: &str) -> Result<bool> {
-        let failed = |error| format!("the pattern {} fails on {}: {error}", quoted(&self.source), quoted(text));
-        self.regex()?.is_match(text).map_err(|error| Error::input(failed(error)))
+        let failed = |error| {
+            format!(
+                "the pattern {} fails on {}: {error}",
+                quoted(&self.source),
+                quoted(text)
+            )
+        };
+        self.regex()?
+            .is_match(text)
+            .map_err(|error| Error::input(failed(error)))
     }
 }
 
 /// The same expression in the syntax of Rust's regular expressions.
 fn translated(source: &str, flags: &str) -> String {
-    let mut regex: String = flags.matches(['i', 'm']).map(|flag| format!("(?{flag})")).collect();
+    let mut regex: String = flags
+        .matches(['i', 'm'])
+        .map(|flag| format!("(?{flag})"))
+        .collect();
     if flags.contains('q') {
         return regex + &fancy_regex::escape(source);
     }
@@ -71,8 +94,16 @@ fn translated(source: &str, flags: &str) -> String {
                 classes.push(false);
                 regex.push_str("[[");
             }
-            ']' if is_in_class => regex.push_str(if classes.pop() == Some(true) { "]" } else { "]]" }),
-            '.' if !is_in_class => regex.push_str(if flags.contains('s') { "(?s:.)" } else { r"[^\n\r]" }),
+            ']' if is_in_class => regex.push_str(if classes.pop() == Some(true) {
+                "]"
+            } else {
+                "]]"
+            }),
+            '.' if !is_in_class => regex.push_str(if flags.contains('s') {
+                "(?s:.)"
+            } else {
+                r"[^\n\r]"
+            }),
             ' ' | '\t' | '\n' | '\r' if !is_in_class && flags.contains('x') => {}
             other => regex.push(other),
         }
@@ -105,7 +136,11 @@ mod tests {
             (r"^\i\c*$", "", "a-1", true),
             (r"^\i\c*$", "", "1a", false),
         ] {
-            assert_eq!(Pattern::new(source, flags).matches(text).unwrap(), expected, "{source} on {text}");
+            assert_eq!(
+                Pattern::new(source, flags).matches(text).unwrap(),
+                expected,
+                "{source} on {text}"
+            );
         }
     }
 }

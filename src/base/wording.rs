@@ -31,13 +31,21 @@ pub(crate) fn with_article(noun: &str) -> String {
 }
 
 /// The candidates that `written` could be a slip for, best first.
-pub(crate) fn similar<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+pub(crate) fn similar<'a>(
+    written: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Vec<&'a str> {
     let written = written.to_lowercase();
     let allowed = (written.chars().count() / 4).clamp(1, 3);
     let mut close: Vec<_> = candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(written.len()) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&written, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&written, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .collect();
     close.sort_unstable();
@@ -45,13 +53,24 @@ pub(crate) fn similar<'a>(written: &str, candidates: impl IntoIterator<Item = &'
     close.into_iter().map(|(_, candidate)| candidate).collect()
 }
 
-pub(crate) fn did_you_mean<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    similar(written, candidates).first().map(|best| format!("did you mean {}?", quoted(best)))
+pub(crate) fn did_you_mean<'a>(
+    written: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<String> {
+    similar(written, candidates)
+        .first()
+        .map(|best| format!("did you mean {}?", quoted(best)))
 }
 
 /// Keeps a spreadsheet from reading a cell as a formula.
 pub(crate) fn spreadsheet_text(cell: &str) -> std::borrow::Cow<'_, str> {
-    let formula = cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
+    let formula = cell
+        .trim_start_matches(' ')
+        .starts_with(['=', '+', '-', '@', '\t', '\r']);
     let number = cell.parse::<f64>().is_ok_and(f64::is_finite);
-    if formula && !number { format!("'{cell}").into() } else { cell.into() }
+    if formula && !number {
+        format!("'{cell}").into()
+    } else {
+        cell.into()
+    }
 }

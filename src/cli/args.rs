@@ -22,7 +22,13 @@ Exit status: 0 done, 1 violations or differences found, 2 could not do it."
 )]
 pub(super) struct Cli {
     /// The store's folder
-    #[arg(long, global = true, env = "TRIALGRAPH_STORE", default_value = ".trialgraph", value_name = "DIR")]
+    #[arg(
+        long,
+        global = true,
+        env = "TRIALGRAPH_STORE",
+        default_value = ".trialgraph",
+        value_name = "DIR"
+    )]
     pub(super) store: PathBuf,
     #[command(subcommand)]
     pub(super) command: Command,
@@ -87,7 +93,9 @@ pub(super) enum Command {
 Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_PASSWORD.")]
     Push(push::Args),
     /// Check each stored file against its checksum, and for subject data
-    #[command(after_help = "Examples:\n  trialgraph verify --store portfolio\n  trialgraph verify --repair")]
+    #[command(
+        after_help = "Examples:\n  trialgraph verify --store portfolio\n  trialgraph verify --repair"
+    )]
     Verify {
         /// First rebuild a missing or damaged manifest from the stored files; nothing is deleted
         #[arg(long)]
@@ -101,7 +109,9 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
   trialgraph map --all -o mappings.sssom.tsv")]
     Map(map::Args),
     /// Write a model's SHACL shapes
-    #[command(after_help = "Example:\n  trialgraph shapes usdm-4 --checks structure,terminology,rules -o usdm-4.ttl")]
+    #[command(
+        after_help = "Example:\n  trialgraph shapes usdm-4 --checks structure,terminology,rules -o usdm-4.ttl"
+    )]
     Shapes {
         #[command(flatten)]
         model: map::ModelArgs,

@@ -27,7 +27,9 @@ pub(super) fn around_bar(write: impl FnOnce()) {
 }
 
 pub(super) fn notes(file: &str, notes: &[String]) {
-    notes.iter().for_each(|note| say(format_args!("note: {file}: {note}")));
+    notes
+        .iter()
+        .for_each(|note| say(format_args!("note: {file}: {note}")));
 }
 
 pub(super) fn error(error: &Error) {
@@ -39,7 +41,8 @@ pub(super) fn error(error: &Error) {
 
 pub(super) fn warning(text: impl Display, hint: Option<&str>) {
     say(format_args!("warning: {text}"));
-    hint.iter().for_each(|hint| say(format_args!("hint: {hint}")));
+    hint.iter()
+        .for_each(|hint| say(format_args!("hint: {hint}")));
 }
 
 /// Shows a bar while the items go by, if there are many and someone is watching.
@@ -80,6 +83,13 @@ pub(super) fn width() -> Option<u16> {
 
 /// An argument as a shell must be given it, for commands that we suggest.
 pub(super) fn shell_word(word: &str) -> String {
-    let plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c));
-    if plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    let plain = !word.is_empty()
+        && word
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_./:".contains(c));
+    if plain {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
 }

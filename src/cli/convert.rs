@@ -52,18 +52,25 @@ enum SourceFormat {
 impl ConvertArgs {
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
         let paths = [&self.files[..], &self.writing.sets.mapping_set];
-        (&self.writing.output, InputFiles::new(&paths, self.reading.model.as_ref()))
+        (
+            &self.writing.output,
+            InputFiles::new(&paths, self.reading.model.as_ref()),
+        )
     }
 }
 
 impl ExportArgs {
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
-        (&self.writing.output, InputFiles::new(&[&self.writing.sets.mapping_set], None))
+        (
+            &self.writing.output,
+            InputFiles::new(&[&self.writing.sets.mapping_set], None),
+        )
     }
 }
 
 pub(super) fn convert(args: &ConvertArgs) -> Result<Status> {
-    args.writing.write(&Inputs::files(&args.files, &args.reading)?)
+    args.writing
+        .write(&Inputs::files(&args.files, &args.reading)?)
 }
 
 pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
@@ -72,7 +79,11 @@ pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
 
 impl Writing {
     fn write_json(&self, inputs: &Inputs) -> Result<Status> {
-        match &inputs.each(Study::to_json).take(2).collect::<Result<Vec<_>>>()?[..] {
+        match &inputs
+            .each(Study::to_json)
+            .take(2)
+            .collect::<Result<Vec<_>>>()?[..]
+        {
             [json] => self.output.write_text(json),
             _ => Err(Error::new(ErrorKind::Usage, "a JSON file holds one study")
                 .with_hint("name one file, or one stored study")),
@@ -93,7 +104,10 @@ impl Writing {
             let counts = || matches!(inputs, Inputs::Files(..)).then(|| study.structure_counts());
             let (part, counts) = rayon::join(|| exporter.prepare(study), counts);
             let findings = counts.filter(|counts| counts.violations + counts.warnings > 0);
-            Ok((part?, findings.map(|counts| format!("{}: {counts}", study.file()))))
+            Ok((
+                part?,
+                findings.map(|counts| format!("{}: {counts}", study.file())),
+            ))
         });
         let parts = parts.map(|prepared| {
             let (part, findings) = prepared?;

@@ -63,7 +63,10 @@ impl<A: ValueEnum + Copy + 'static, B: ValueEnum + Copy + 'static> ValueEnum for
     fn value_variants<'a>() -> &'a [Self] {
         let first = A::value_variants().iter().copied().map(Self::First);
         // Clap needs a slice with any lifetime, so one is leaked. It asks only a few times.
-        first.chain(B::value_variants().iter().copied().map(Self::Second)).collect::<Vec<_>>().leak()
+        first
+            .chain(B::value_variants().iter().copied().map(Self::Second))
+            .collect::<Vec<_>>()
+            .leak()
     }
 
     fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Converter, Error, ErrorKind, Mappings, Model, Result, Store, StoredStudy, Study, find_files};
+use trialgraph::{
+    Converter, Error, ErrorKind, Mappings, Model, Result, Store, StoredStudy, Study, find_files,
+};
 
 use super::console;
 
@@ -26,10 +28,18 @@ pub(super) struct Reading {
 
 impl Reading {
     pub(super) fn converter(&self) -> Result<Converter> {
-        let converter = self.class.iter().fold(Converter::new(), Converter::with_class);
+        let converter = self
+            .class
+            .iter()
+            .fold(Converter::new(), Converter::with_class);
         let converter = self.name.iter().fold(converter, Converter::with_name);
-        let converter =
-            self.model.as_deref().map(model).transpose()?.into_iter().fold(converter, Converter::with_model);
+        let converter = self
+            .model
+            .as_deref()
+            .map(model)
+            .transpose()?
+            .into_iter()
+            .fold(converter, Converter::with_model);
         Ok(self.base.iter().fold(converter, Converter::with_base))
     }
 }
@@ -37,8 +47,15 @@ impl Reading {
 /// A built-in model by its name, or a user's by its file.
 pub(super) fn model(name: &str) -> Result<Model> {
     let is_file = name.contains(['.', '/']) || Path::new(name).is_file();
-    let model = if is_file { Model::from_file(name)? } else { Model::built_in(name)? };
-    model.warnings().iter().for_each(|warning| console::say(format_args!("warning: {warning}")));
+    let model = if is_file {
+        Model::from_file(name)?
+    } else {
+        Model::built_in(name)?
+    };
+    model
+        .warnings()
+        .iter()
+        .for_each(|warning| console::say(format_args!("warning: {warning}")));
     Ok(model)
 }
 
@@ -52,8 +69,15 @@ pub(super) struct Sets {
 impl Sets {
     pub(super) fn added_to(&self, mappings: Mappings) -> Result<Mappings> {
         let earlier = mappings.warnings().len();
-        let mappings = self.mapping_set.iter().try_fold(mappings, Mappings::with_set)?;
-        mappings.warnings().iter().skip(earlier).for_each(|warning| console::say(format_args!("warning: {warning}")));
+        let mappings = self
+            .mapping_set
+            .iter()
+            .try_fold(mappings, Mappings::with_set)?;
+        mappings
+            .warnings()
+            .iter()
+            .skip(earlier)
+            .for_each(|warning| console::say(format_args!("warning: {warning}")));
         Ok(mappings)
     }
 }
@@ -66,20 +90,35 @@ pub(super) struct InputFiles {
 
 impl InputFiles {
     pub(super) fn new(paths: &[&[PathBuf]], model: Option<&String>) -> Self {
-        Self { paths: paths.concat(), model: model.cloned() }
+        Self {
+            paths: paths.concat(),
+            model: model.cloned(),
+        }
     }
 
-    /// With the files in each folder, and those that the model imports. Whatever fails here fails again later.
+    /// With the files in each folder, and those that the model imports. Whatever fails here fails
+    /// again later.
     pub(super) fn all(&self) -> Vec<PathBuf> {
-        let found = self.paths.iter().flat_map(|path| find_files([path]).unwrap_or_default());
-        let imports = self.model.iter().flat_map(Model::from_file).flat_map(|model| model.files().to_vec());
+        let found = self
+            .paths
+            .iter()
+            .flat_map(|path| find_files([path]).unwrap_or_default());
+        let imports = self
+            .model
+            .iter()
+            .flat_map(Model::from_file)
+            .flat_map(|model| model.files().to_vec());
         found.chain(imports).collect()
     }
 }
 
 pub(super) enum Inputs {
     Files(Converter, Vec<PathBuf>),
-    Stored { store: Store, studies: Vec<StoredStudy>, are_named: bool },
+    Stored {
+        store: Store,
+        studies: Vec<StoredStudy>,
+        are_named: bool,
+    },
 }
 
 impl Inputs {
@@ -94,22 +133,37 @@ impl Inputs {
         if studies.is_empty() {
             console::say("note: the store holds no study");
         }
-        Ok(Self::Stored { store, studies, are_named: !names.is_empty() })
+        Ok(Self::Stored {
+            store,
+            studies,
+            are_named: !names.is_empty(),
+        })
     }
 
     /// The files if there are any, else the store.
-    pub(super) fn either(paths: &[PathBuf], reading: &Reading, store: &Path, names: &[String]) -> Result<Self> {
+    pub(super) fn either(
+        paths: &[PathBuf],
+        reading: &Reading,
+        store: &Path,
+        names: &[String],
+    ) -> Result<Self> {
         match (paths, names) {
             ([], _) => Self::stored(store, names),
             (_, []) => Self::files(paths, reading),
-            _ => Err(Error::new(ErrorKind::Usage, "--study chooses among stored studies, so it cannot go with files")),
+            _ => Err(Error::new(
+                ErrorKind::Usage,
+                "--study chooses among stored studies, so it cannot go with files",
+            )),
         }
     }
 
     /// The built-in mappings, with the store's and with those given.
     pub(super) fn mappings(&self, sets: &Sets) -> Result<Mappings> {
         sets.added_to(match self {
-            Self::Files(converter, _) => converter.model().into_iter().fold(Mappings::new(), Mappings::with_model),
+            Self::Files(converter, _) => converter
+                .model()
+                .into_iter()
+                .fold(Mappings::new(), Mappings::with_model),
             Self::Stored { store, .. } => store.mappings()?,
         })
     }
@@ -119,16 +173,32 @@ impl Inputs {
         &'a self,
         work: impl Fn(&Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
-        let work = move |study: Study| Ok((work(&study)?, study.file().to_owned(), study.notes().to_vec()));
+        let work = move |study: Study| {
+            Ok((
+                work(&study)?,
+                study.file().to_owned(),
+                study.notes().to_vec(),
+            ))
+        };
         let (total, results): (_, Box<dyn Iterator<Item = _>>) = match self {
-            Self::Files(converter, files) => (files.len(), Box::new(converter.convert_each(files, work))),
-            Self::Stored { store, studies, are_named } => {
+            Self::Files(converter, files) => {
+                (files.len(), Box::new(converter.convert_each(files, work)))
+            }
+            Self::Stored {
+                store,
+                studies,
+                are_named,
+            } => {
                 // Work on the whole store goes on if another process removes a study meanwhile.
                 let is_gone = move |study: &StoredStudy| {
-                    !are_named && store.select(&[""; 0]).is_ok_and(|all| all.iter().all(|one| one.name != study.name))
+                    !are_named
+                        && store
+                            .select(&[""; 0])
+                            .is_ok_and(|all| all.iter().all(|one| one.name != study.name))
                 };
                 let results = store.read_each(studies, work).zip(studies);
-                let results = results.filter(move |(result, study)| result.is_ok() || !is_gone(study));
+                let results =
+                    results.filter(move |(result, study)| result.is_ok() || !is_gone(study));
                 (studies.len(), Box::new(results.map(|(result, _)| result)))
             }
         };

@@ -1,4 +1,5 @@
-//! `map`, `shapes` and `ontology`: what the models and the mapping sets say, with no study involved.
+//! `map`, `shapes` and `ontology`: what the models and the mapping sets say, with no study
+//! involved.
 
 use std::path::{Path, PathBuf};
 
@@ -63,43 +64,68 @@ pub(super) struct ModelArgs {
 
 impl ModelArgs {
     pub(super) fn output_and_inputs(&self, sets: &[PathBuf]) -> (&Output, InputFiles) {
-        (&self.output, InputFiles::new(&[sets], self.name.as_ref().or(self.model.as_ref())))
+        (
+            &self.output,
+            InputFiles::new(&[sets], self.name.as_ref().or(self.model.as_ref())),
+        )
     }
 
     fn model(&self) -> Result<trialgraph::Model> {
-        model(self.name.as_deref().or(self.model.as_deref()).unwrap_or_default())
+        model(
+            self.name
+                .as_deref()
+                .or(self.model.as_deref())
+                .unwrap_or_default(),
+        )
     }
 
     pub(super) fn shapes(&self, names: &[CheckName]) -> Result<Status> {
-        self.output.write_text(&Validator::new().with_checks(checks(names)).shapes(&self.model()?)?)
+        self.output.write_text(
+            &Validator::new()
+                .with_checks(checks(names))
+                .shapes(&self.model()?)?,
+        )
     }
 
     pub(super) fn ontology(&self, sets: &Sets) -> Result<Status> {
-        self.output.write_text(&self.model()?.ontology(&sets.added_to(Mappings::new())?)?)
+        self.output
+            .write_text(&self.model()?.ontology(&sets.added_to(Mappings::new())?)?)
     }
 }
 
 impl Args {
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
-        (&self.output, InputFiles::new(&[&self.sets.mapping_set], self.model.as_ref()))
+        (
+            &self.output,
+            InputFiles::new(&[&self.sets.mapping_set], self.model.as_ref()),
+        )
     }
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     // With the store's sets, so that SPARQL on the store and `map` agree.
-    let stored = if Store::exists(store) { Store::open(store)?.mappings()? } else { Mappings::new() };
+    let stored = if Store::exists(store) {
+        Store::open(store)?.mappings()?
+    } else {
+        Mappings::new()
+    };
     let mut mappings = args.sets.added_to(stored)?;
     if let Some(name) = &args.model {
         mappings = mappings.with_model(&model(name)?);
     }
-    let format = args.format.or_else(|| args.output.format()).unwrap_or_default();
+    let format = args
+        .format
+        .or_else(|| args.output.format())
+        .unwrap_or_default();
     if args.audit {
         return audit(&mappings, format, &args.output);
     }
     let found = match (&args.term, &args.from, &args.to) {
         (_, Some(from), Some(to)) => mappings.crosswalk(from, to)?,
         (term, _, to) => {
-            let found = term.as_ref().map_or_else(|| mappings.all(), |term| mappings.lookup(term))?;
+            let found = term
+                .as_ref()
+                .map_or_else(|| mappings.all(), |term| mappings.lookup(term))?;
             let mut found = to.iter().try_fold(found, |found, to| found.to(to))?;
             found.unmapped.retain(|_| term.is_some());
             found
@@ -110,21 +136,32 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         Format::Json => LookupFormat::Json,
         Format::Sssom => LookupFormat::Sssom,
     };
-    args.output.write(|out| found.write(format, out)).map(|()| Status::Done)
+    args.output
+        .write(|out| found.write(format, out))
+        .map(|()| Status::Done)
 }
 
 fn audit(mappings: &Mappings, format: Format, output: &Output) -> Result<Status> {
     let faults = mappings.audit()?;
     match format {
-        Format::Sssom => {
-            Err(Error::new(ErrorKind::Usage, "an audit is not a mapping set").with_hint("choose table or json"))
+        Format::Sssom => Err(
+            Error::new(ErrorKind::Usage, "an audit is not a mapping set")
+                .with_hint("choose table or json"),
+        ),
+        Format::Json => {
+            output.write_text(&format!("{:#}\n", serde_json::json!({"faults": faults})))
         }
-        Format::Json => output.write_text(&format!("{:#}\n", serde_json::json!({"faults": faults}))),
         Format::Table => {
-            let mut table = Table::new(["kind", "term", "fault", "source"]).with_width(output.width());
-            faults
-                .iter()
-                .for_each(|fault| table.push([&fault.kind, &fault.term, &fault.message, &fault.sources.join(", ")]));
+            let mut table =
+                Table::new(["kind", "term", "fault", "source"]).with_width(output.width());
+            faults.iter().for_each(|fault| {
+                table.push([
+                    &fault.kind,
+                    &fault.term,
+                    &fault.message,
+                    &fault.sources.join(", "),
+                ])
+            });
             output.write_text(&table.to_string())
         }
     }

@@ -41,9 +41,12 @@ pub(crate) fn main() -> ExitCode {
 }
 
 fn run(Cli { store, command }: Cli) -> Result<Status> {
-    // The main thread joins the pool: it would otherwise idle, and reusing its memory saves page faults.
+    // The main thread joins the pool: it would otherwise idle, and reusing its memory saves page
+    // faults.
     if !matches!(command, Command::Serve(_)) {
-        let _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
+        let _ = rayon::ThreadPoolBuilder::new()
+            .use_current_thread()
+            .build_global();
     }
     if let Some((output, inputs)) = command.output_and_inputs() {
         output.refuse_to_overwrite(&inputs, &store)?;

@@ -18,16 +18,23 @@ pub(super) struct Args {
 /// The endpoint, with any credentials in the environment.
 pub(super) fn endpoint(url: &str) -> Result<Endpoint> {
     let endpoint = Endpoint::new(url)?;
-    let set = |name| std::env::var(name).ok().filter(|value: &String| !value.is_empty());
+    let set = |name| {
+        std::env::var(name)
+            .ok()
+            .filter(|value: &String| !value.is_empty())
+    };
     Ok(match (set("TRIALGRAPH_TOKEN"), set("TRIALGRAPH_USER")) {
         (Some(token), _) => endpoint.with_token(&token),
-        (None, Some(user)) => endpoint.with_password(&user, &set("TRIALGRAPH_PASSWORD").unwrap_or_default()),
+        (None, Some(user)) => {
+            endpoint.with_password(&user, &set("TRIALGRAPH_PASSWORD").unwrap_or_default())
+        }
         (None, None) => endpoint,
     })
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
-    endpoint(&args.url)?
-        .push(&Store::open(store)?, &args.study, |graph| console::say(format_args!("Pushed {graph}")))?;
+    endpoint(&args.url)?.push(&Store::open(store)?, &args.study, |graph| {
+        console::say(format_args!("Pushed {graph}"))
+    })?;
     Ok(Status::Done)
 }

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
-use trialgraph::{Answer, AnswerFormat, Dataset, Error, ErrorKind, NamedQuery, Query, Result, Store, Table};
+use trialgraph::{
+    Answer, AnswerFormat, Dataset, Error, ErrorKind, NamedQuery, Query, Result, Store, Table,
+};
 
 use super::formats::{Either, GraphFormat};
 use super::inputs::{InputFiles, Inputs, Reading, Sets};
@@ -65,34 +67,60 @@ enum RowFormat {
 impl Args {
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
         let query: Vec<_> = self.query.iter().map(PathBuf::from).collect();
-        (&self.output, InputFiles::new(&[&query, &self.files, &self.sets.mapping_set], self.reading.model.as_ref()))
+        (
+            &self.output,
+            InputFiles::new(
+                &[&query, &self.files, &self.sets.mapping_set],
+                self.reading.model.as_ref(),
+            ),
+        )
     }
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     let Some(argument) = &args.query else {
-        return args.output.write_text(
-            &args
-                .show
-                .as_ref()
-                .map_or_else(|| Ok(list(args)), |name| NamedQuery::find(name).map(|named| named.text.to_owned()))?,
-        );
+        return args.output.write_text(&args.show.as_ref().map_or_else(
+            || Ok(list(args)),
+            |name| NamedQuery::find(name).map(|named| named.text.to_owned()),
+        )?);
     };
-    let query = args.param.iter().try_fold(read_query(argument)?, |query, parameter| {
-        let malformed = || Error::new(ErrorKind::Usage, format!("--param takes NAME=VALUE, not {parameter}"));
-        parameter.split_once('=').ok_or_else(malformed).and_then(|(name, value)| query.with_parameter(name, value))
-    })?;
+    let query = args
+        .param
+        .iter()
+        .try_fold(read_query(argument)?, |query, parameter| {
+            let malformed = || {
+                Error::new(
+                    ErrorKind::Usage,
+                    format!("--param takes NAME=VALUE, not {parameter}"),
+                )
+            };
+            parameter
+                .split_once('=')
+                .ok_or_else(malformed)
+                .and_then(|(name, value)| query.with_parameter(name, value))
+        })?;
     let query = args.timeout.into_iter().fold(query, Query::with_timeout);
 
     let (answer, hints) = rayon::join(|| answer(&query, args, store), || query.hints());
     let answer = answer?;
-    hints.iter().for_each(|hint| console::say(format_args!("hint: {hint}")));
+    hints
+        .iter()
+        .for_each(|hint| console::say(format_args!("hint: {hint}")));
     if argument == "trace" && answer.rows().is_empty() {
-        console::say("hint: a protocol and a data definition are paired by their names; --param pair=all pairs any");
+        console::say(
+            "hint: a protocol and a data definition are paired by their names; --param pair=all pairs any",
+        );
     }
-    let default =
-        if query.gives_graph() { Format::Second(GraphFormat::Turtle) } else { Format::First(RowFormat::Table) };
-    let format = match args.format.or_else(|| args.output.format()).unwrap_or(default) {
+    let default = if query.gives_graph() {
+        Format::Second(GraphFormat::Turtle)
+    } else {
+        Format::First(RowFormat::Table)
+    };
+    let format = match args
+        .format
+        .or_else(|| args.output.format())
+        .unwrap_or(default)
+    {
         Format::Second(format) => AnswerFormat::Rdf(format.into()),
         Format::First(RowFormat::Table) => AnswerFormat::Table(args.output.width()),
         Format::First(RowFormat::Csv) => AnswerFormat::Csv,
@@ -105,16 +133,32 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
 }
 
 pub(super) fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let number = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|seconds| *seconds > 0.0);
-    number.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("it must be a number of seconds above 0")
+    let number = text
+        .strip_suffix('s')
+        .unwrap_or(text)
+        .parse()
+        .ok()
+        .filter(|seconds| *seconds > 0.0);
+    number
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("it must be a number of seconds above 0")
 }
 
 fn list(args: &Args) -> String {
     let mut table = Table::new(["name", "answers", "parameters"]).with_width(args.output.width());
     for query in NamedQuery::ALL {
-        let parameters =
-            query.parameters().map(|(name, required)| if required { name.to_owned() } else { format!("[{name}]") });
-        table.push([query.name, query.summary(), &parameters.collect::<Vec<_>>().join(" ")]);
+        let parameters = query.parameters().map(|(name, required)| {
+            if required {
+                name.to_owned()
+            } else {
+                format!("[{name}]")
+            }
+        });
+        table.push([
+            query.name,
+            query.summary(),
+            &parameters.collect::<Vec<_>>().join(" "),
+        ]);
     }
     table.to_string()
 }
@@ -135,9 +179,13 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
     let dataset = Dataset::for_query(query, mappings.clone())?;
     if query.is_per_study() {
         let own_answer = |study: &trialgraph::Study| {
-            // The limit is on all the studies together, and each one's query knows only its own time.
+            // The limit is on all the studies together, and each one's query knows only its own
+            // time.
             if let Some(timeout) = args.timeout.filter(|timeout| start.elapsed() > *timeout) {
-                return Err(Error::new(ErrorKind::Limit, format!("the query was stopped: {}", too_slow(timeout))));
+                return Err(Error::new(
+                    ErrorKind::Limit,
+                    format!("the query was stopped: {}", too_slow(timeout)),
+                ));
             }
             let dataset = Dataset::for_query(query, mappings.clone())?;
             dataset.add(study)?;
@@ -145,11 +193,16 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
         };
         let mut answers = inputs.each(own_answer).collect::<Result<Vec<_>>>()?;
         answers.sort_by(|a, b| a.0.cmp(&b.0));
-        return Ok(answers.into_iter().fold(dataset.query(query)?, |all, (_, answer)| all.append(answer)));
+        return Ok(answers
+            .into_iter()
+            .fold(dataset.query(query)?, |all, (_, answer)| all.append(answer)));
     }
-    inputs.each(|study| dataset.add(study)).collect::<Result<()>>()?;
+    inputs
+        .each(|study| dataset.add(study))
+        .collect::<Result<()>>()?;
     let answer = dataset.query(query);
-    // Freeing a large dataset takes a good part of the time that filling it did, and the process ends soon.
+    // Freeing a large dataset takes a good part of the time that filling it did, and the process
+    // ends soon.
     std::mem::forget(dataset);
     answer
 }
@@ -158,7 +211,9 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
 fn from_index(store: &Store, query: &Query) -> Result<Option<Answer>> {
     match store.query_index(query) {
         Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
-            console::say(format_args!("warning: answering without the index: {error}"));
+            console::say(format_args!(
+                "warning: answering without the index: {error}"
+            ));
             Ok(None)
         }
         outcome => outcome,
@@ -166,7 +221,9 @@ fn from_index(store: &Store, query: &Query) -> Result<Option<Answer>> {
 }
 
 fn read_query(argument: &str) -> Result<Query> {
-    let Err(no_name) = NamedQuery::find(argument) else { return Query::named(argument) };
+    let Err(no_name) = NamedQuery::find(argument) else {
+        return Query::named(argument);
+    };
     let (name, text) = if argument == "-" {
         ("stdin", std::io::read_to_string(std::io::stdin()))
     } else if Path::new(argument).exists() {
@@ -174,9 +231,14 @@ fn read_query(argument: &str) -> Result<Query> {
     } else if argument.contains(|c: char| c.is_whitespace() || c == '{' || c == '<') {
         ("query", Ok(argument.to_owned()))
     } else {
-        let unknown =
-            Error::new(ErrorKind::Usage, "is neither SPARQL nor a file, nor the name of a query").in_file(argument);
+        let unknown = Error::new(
+            ErrorKind::Usage,
+            "is neither SPARQL nor a file, nor the name of a query",
+        )
+        .in_file(argument);
         return Err(no_name.hint().into_iter().fold(unknown, Error::with_hint));
     };
-    text.map_err(Error::from).and_then(|text| Query::parse(&text)).map_err(|error| error.in_file(name))
+    text.map_err(Error::from)
+        .and_then(|text| Query::parse(&text))
+        .map_err(|error| error.in_file(name))
 }

@@ -38,19 +38,44 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         Server::for_store(Store::open_or_new(store)?)?
     } else {
         let (files, converter) = (find_files(&args.files)?, args.reading.converter()?);
-        let studies = console::progress(files.len(), converter.convert_each(&files, Ok)).collect::<Result<Vec<_>>>()?;
-        studies.iter().for_each(|study| console::notes(study.file(), study.notes()));
-        Server::for_studies(studies, converter.model().into_iter().fold(Mappings::new(), Mappings::with_model))?
+        let studies = console::progress(files.len(), converter.convert_each(&files, Ok))
+            .collect::<Result<Vec<_>>>()?;
+        studies
+            .iter()
+            .for_each(|study| console::notes(study.file(), study.notes()));
+        Server::for_studies(
+            studies,
+            converter
+                .model()
+                .into_iter()
+                .fold(Mappings::new(), Mappings::with_model),
+        )?
     };
-    server.damage()?.iter().for_each(|error| console::warning(format_args!("left out: {error}"), error.hint()));
-    let server =
-        args.bind.into_iter().fold(server.with_port(args.port).with_timeout(args.timeout), Server::with_address);
-    let server = args.host.iter().fold(server, |server, name| server.with_host(name));
-    let listening = args.cors.iter().fold(server, |server, origin| server.with_origin(origin)).listen()?;
+    server
+        .damage()?
+        .iter()
+        .for_each(|error| console::warning(format_args!("left out: {error}"), error.hint()));
+    let server = args.bind.into_iter().fold(
+        server.with_port(args.port).with_timeout(args.timeout),
+        Server::with_address,
+    );
+    let server = args
+        .host
+        .iter()
+        .fold(server, |server, name| server.with_host(name));
+    let listening = args
+        .cors
+        .iter()
+        .fold(server, |server, origin| server.with_origin(origin))
+        .listen()?;
     let address = listening.address();
     if !address.ip().is_loopback() {
-        console::say("warning: there is no login, so anyone who can reach this address can read every study");
+        console::say(
+            "warning: there is no login, so anyone who can reach this address can read every study",
+        );
     }
-    console::say(format_args!("Serving http://{address}/ with SPARQL at http://{address}/sparql (Ctrl+C stops)"));
+    console::say(format_args!(
+        "Serving http://{address}/ with SPARQL at http://{address}/sparql (Ctrl+C stops)"
+    ));
     listening.wait().map(|()| Status::Done)
 }

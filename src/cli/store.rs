@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use trialgraph::{
-    ErrorKind, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result, Store, StoredStudy, Table,
-    find_files,
+    ErrorKind, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result, Store,
+    StoredStudy, Table, find_files,
 };
 
 use super::inputs::{Reading, Sets};
@@ -95,11 +95,21 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
 /// The store has changed already, so a failure is only a warning. The next query tries again.
 fn update_index(store: &Store) {
     if let Err(error) = store.update_index() {
-        console::say(format_args!("warning: the index is not up to date: {error}"));
+        console::say(format_args!(
+            "warning: the index is not up to date: {error}"
+        ));
     }
 }
 
-fn summarise(Loaded { status, study, report, notes, .. }: &Loaded) {
+fn summarise(
+    Loaded {
+        status,
+        study,
+        report,
+        notes,
+        ..
+    }: &Loaded,
+) {
     console::notes(&study.file, notes);
     let verb = match status {
         LoadStatus::Replaced => "Replaced",
@@ -112,7 +122,12 @@ fn summarise(Loaded { status, study, report, notes, .. }: &Loaded) {
     } else {
         study.counts.to_string()
     };
-    let line = format!("{verb} {} from {}: {}, {counts}", study.name, study.file, counted(study.triples, "triple"));
+    let line = format!(
+        "{verb} {} from {}: {}, {counts}",
+        study.name,
+        study.file,
+        counted(study.triples, "triple")
+    );
     // A closed pipe must not stop a load.
     console::around_bar(|| {
         if *status == LoadStatus::Rejected {
@@ -123,14 +138,26 @@ fn summarise(Loaded { status, study, report, notes, .. }: &Loaded) {
 }
 
 fn suggest(stored: &[(StoredStudy, &str)], folder: &Path) {
-    let is_default =
-        folder == Path::new(".trialgraph") || std::env::var_os("TRIALGRAPH_STORE").is_some_and(|set| set == folder);
-    let store =
-        if is_default { String::new() } else { format!(" --store {}", console::shell_word(&folder.to_string_lossy())) };
-    if stored.iter().any(|(study, _)| study.counts.violations + study.counts.warnings > 0) {
+    let is_default = folder == Path::new(".trialgraph")
+        || std::env::var_os("TRIALGRAPH_STORE").is_some_and(|set| set == folder);
+    let store = if is_default {
+        String::new()
+    } else {
+        format!(
+            " --store {}",
+            console::shell_word(&folder.to_string_lossy())
+        )
+    };
+    if stored
+        .iter()
+        .any(|(study, _)| study.counts.violations + study.counts.warnings > 0)
+    {
         console::say(format_args!("See the findings: trialgraph validate{store}"));
     }
-    if let Some(query) = NamedQuery::ALL.iter().find(|query| stored.iter().any(|(_, first)| *first == query.name)) {
+    if let Some(query) = NamedQuery::ALL
+        .iter()
+        .find(|query| stored.iter().any(|(_, first)| *first == query.name))
+    {
         console::say(format_args!("Try: trialgraph query{store} {}", query.name));
     }
 }
@@ -138,9 +165,13 @@ fn suggest(stored: &[(StoredStudy, &str)], folder: &Path) {
 pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
     let (studies, output) = (store.list()?, Output::default());
-    store.damage()?.iter().for_each(|error| console::warning(error, error.hint()));
+    store
+        .damage()?
+        .iter()
+        .for_each(|error| console::warning(error, error.hint()));
     let findings = |study: &StoredStudy| {
-        [study.counts.violations, study.counts.warnings].map(|count| (!study.is_unchecked()).then_some(count))
+        [study.counts.violations, study.counts.warnings]
+            .map(|count| (!study.is_unchecked()).then_some(count))
     };
     if let ListFormat::Json = args.format {
         let entry = |study: &StoredStudy| {
@@ -151,9 +182,21 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
                 "violations": violations, "warnings": warnings, "checks": study.checks,
             })
         };
-        return output.write_text(&format!("{:#}\n", studies.iter().map(entry).collect::<serde_json::Value>()));
+        return output.write_text(&format!(
+            "{:#}\n",
+            studies.iter().map(entry).collect::<serde_json::Value>()
+        ));
     }
-    let headings = ["name", "model", "nodes", "triples", "violations", "warnings", "file", "checks"];
+    let headings = [
+        "name",
+        "model",
+        "nodes",
+        "triples",
+        "violations",
+        "warnings",
+        "file",
+        "checks",
+    ];
     let mut table = Table::new(headings).with_width(output.width());
     for study in &studies {
         let [violations, warnings] =
@@ -162,11 +205,28 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
         let checks = match study.checks.as_deref() {
             None => "not recorded".to_owned(),
             Some([]) => "not checked".to_owned(),
-            Some(checks) => checks.iter().map(ToString::to_string).collect::<Vec<_>>().join(","),
+            Some(checks) => checks
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join(","),
         };
-        table.push([&study.name, &study.model, &nodes, &triples, &violations, &warnings, &study.file, &checks]);
+        table.push([
+            &study.name,
+            &study.model,
+            &nodes,
+            &triples,
+            &violations,
+            &warnings,
+            &study.file,
+            &checks,
+        ]);
     }
-    let sets: String = store.mapping_sets()?.iter().map(|name| format!("Mapping set: {}\n", printable(name))).collect();
+    let sets: String = store
+        .mapping_sets()?
+        .iter()
+        .map(|name| format!("Mapping set: {}\n", printable(name)))
+        .collect();
     output.write_text(&format!("{table}{sets}"))
 }
 
@@ -174,7 +234,9 @@ pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
     store.remove(names)?;
     update_index(&store);
-    names.iter().for_each(|name| console::say(format_args!("Removed {name}")));
+    names
+        .iter()
+        .for_each(|name| console::say(format_args!("Removed {name}")));
     Ok(Status::Done)
 }
 
@@ -186,11 +248,22 @@ pub(super) fn verify(folder: &Path, repair: bool) -> Result<Status> {
     let faults = store.verify()?;
     faults.iter().for_each(console::error);
     let studies = counted(store.list()?.len(), "study");
-    let damaged = faults.iter().filter(|fault| fault.kind() != ErrorKind::Input).count();
-    let mut verdict = if damaged == 0 { "every file is whole".to_owned() } else { counted(damaged, "damaged file") };
+    let damaged = faults
+        .iter()
+        .filter(|fault| fault.kind() != ErrorKind::Input)
+        .count();
+    let mut verdict = if damaged == 0 {
+        "every file is whole".to_owned()
+    } else {
+        counted(damaged, "damaged file")
+    };
     if faults.len() > damaged {
         verdict = format!("{} to replace; {verdict}", faults.len() - damaged);
     }
     Output::default().write_text(&format!("{studies}: {verdict}.\n"))?;
-    Ok(if faults.is_empty() { Status::Done } else { Status::Findings })
+    Ok(if faults.is_empty() {
+        Status::Done
+    } else {
+        Status::Findings
+    })
 }

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use trialgraph::{Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator};
+use trialgraph::{
+    Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator,
+};
 
 use super::inputs::{InputFiles, Inputs, Reading};
 use super::output::Output;
@@ -41,12 +43,17 @@ pub(super) struct Args {
 #[command(next_help_heading = "What to check")]
 pub(super) struct Checking {
     /// With none, only --shapes run
-    #[arg(long, value_delimiter = ',', default_value = "structure,terminology,rules")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        default_value = "structure,terminology,rules"
+    )]
     checks: Vec<CheckName>,
     /// Add the SHACL shapes of this file; may be repeated
     #[arg(long, value_name = "FILE")]
     shapes: Vec<PathBuf>,
-    /// Code lists from NCI EVS, as text or ODM-XML; ODM2 code lists are checked too; may be repeated
+    /// Code lists from NCI EVS, as text or ODM-XML; ODM2 code lists are checked too; may be
+    /// repeated
     #[arg(long, value_name = "FILE")]
     terminology: Vec<PathBuf>,
     /// Leave out this rule, or this kind of finding; may be repeated
@@ -86,35 +93,61 @@ enum Format {
 pub(super) fn checks(names: &[CheckName]) -> Vec<Check> {
     let all = [Check::Structure, Check::Terminology, Check::Rules];
     let is_named = |(index, _): &(usize, Check)| names.iter().any(|name| *name as usize == *index);
-    all.into_iter().enumerate().filter(is_named).map(|(_, check)| check).collect()
+    all.into_iter()
+        .enumerate()
+        .filter(is_named)
+        .map(|(_, check)| check)
+        .collect()
 }
 
 impl Checking {
     pub(super) fn validator(&self) -> Result<Validator> {
-        let validator =
-            self.shapes.iter().try_fold(Validator::new().with_checks(checks(&self.checks)), Validator::with_shapes)?;
-        validator.warnings().iter().for_each(|warning| console::warning(warning, None));
-        let validator = self.terminology.iter().try_fold(validator, Validator::with_terminology)?;
-        self.skip.iter().try_fold(validator, |validator, rule| validator.with_skipped(rule))
+        let validator = self.shapes.iter().try_fold(
+            Validator::new().with_checks(checks(&self.checks)),
+            Validator::with_shapes,
+        )?;
+        validator
+            .warnings()
+            .iter()
+            .for_each(|warning| console::warning(warning, None));
+        let validator = self
+            .terminology
+            .iter()
+            .try_fold(validator, Validator::with_terminology)?;
+        self.skip
+            .iter()
+            .try_fold(validator, |validator, rule| validator.with_skipped(rule))
     }
 }
 
 impl Args {
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
-        let paths = [&self.files[..], &self.checking.shapes, &self.checking.terminology];
-        (&self.output, InputFiles::new(&paths, self.reading.model.as_ref()))
+        let paths = [
+            &self.files[..],
+            &self.checking.shapes,
+            &self.checking.terminology,
+        ];
+        (
+            &self.output,
+            InputFiles::new(&paths, self.reading.model.as_ref()),
+        )
     }
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
-    let (validator, format) =
-        (args.checking.validator()?, args.format.or_else(|| args.output.format()).unwrap_or_default());
+    let (validator, format) = (
+        args.checking.validator()?,
+        args.format
+            .or_else(|| args.output.format())
+            .unwrap_or_default(),
+    );
     if args.list_rules {
         return list_rules(&validator, args, format);
     }
     if checks(&args.checking.checks).is_empty() && args.checking.shapes.is_empty() {
         return Err(
-            Error::new(ErrorKind::Usage, "--checks none leaves nothing to check").with_hint("add --shapes FILE")
+            Error::new(ErrorKind::Usage, "--checks none leaves nothing to check")
+                .with_hint("add --shapes FILE"),
         );
     }
     let inputs = match Inputs::either(&args.files, &args.reading, store, &args.study)? {
@@ -122,10 +155,15 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         stored @ Inputs::Stored { .. } => stored,
     };
     let mut studies = 0;
-    let report: Report =
-        inputs.each(|study| validator.validate(study)).inspect(|_| studies += 1).collect::<Result<_>>()?;
+    let report: Report = inputs
+        .each(|study| validator.validate(study))
+        .inspect(|_| studies += 1)
+        .collect::<Result<_>>()?;
     if studies == 0 {
-        return Err(Error::new(ErrorKind::Usage, "nothing was checked: the store holds no study"));
+        return Err(Error::new(
+            ErrorKind::Usage,
+            "nothing was checked: the store holds no study",
+        ));
     }
     report.unchecked().iter().for_each(console::error);
     let format = match format {
@@ -138,24 +176,38 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         Format::Sarif => ReportFormat::Sarif,
         Format::Turtle => ReportFormat::Turtle,
     };
-    let threshold = if let Threshold::Warning = args.fail_on { Severity::Warning } else { Severity::Violation };
+    let threshold = if let Threshold::Warning = args.fail_on {
+        Severity::Warning
+    } else {
+        Severity::Violation
+    };
     match args.output.write(|out| report.write(format, out)) {
         // A closed pipe, as with `| head`, must not change the exit status.
         Err(error) if error.kind() != ErrorKind::OutputClosed => Err(error),
         _ if !report.unchecked().is_empty() => Ok(Status::Failed),
-        _ if report.findings().iter().any(|finding| finding.severity <= threshold) => Ok(Status::Findings),
+        _ if report
+            .findings()
+            .iter()
+            .any(|finding| finding.severity <= threshold) =>
+        {
+            Ok(Status::Findings)
+        }
         _ => Ok(Status::Done),
     }
 }
 
 fn list_rules(validator: &Validator, args: &Args, format: Format) -> Result<Status> {
     let mut rules = validator.rules()?;
-    rules.retain(|rule| rule.check == Check::Shapes || checks(&args.checking.checks).contains(&rule.check));
+    rules.retain(|rule| {
+        rule.check == Check::Shapes || checks(&args.checking.checks).contains(&rule.check)
+    });
     match format {
-        Format::Json => args.output.write_text(&format!("{:#}\n", serde_json::json!({"rules": rules}))),
+        Format::Json => args
+            .output
+            .write_text(&format!("{:#}\n", serde_json::json!({"rules": rules}))),
         Format::Text => {
-            let mut table =
-                Table::new(["rule", "severity", "models", "check", "in", "requires"]).with_width(args.output.width());
+            let mut table = Table::new(["rule", "severity", "models", "check", "in", "requires"])
+                .with_width(args.output.width());
             for rule in rules {
                 table.push([
                     rule.id,
@@ -168,6 +220,9 @@ fn list_rules(validator: &Validator, args: &Args, format: Format) -> Result<Stat
             }
             args.output.write_text(&table.to_string())
         }
-        _ => Err(Error::new(ErrorKind::Usage, "the rules are listed as text or json")),
+        _ => Err(Error::new(
+            ErrorKind::Usage,
+            "the rules are listed as text or json",
+        )),
     }
 }

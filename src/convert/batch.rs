@@ -15,7 +15,8 @@ pub(crate) fn chunk_size() -> usize {
 }
 
 impl Converter {
-    /// Converts the files on all cores, gives each study to `work` there, and yields the results in file order.
+    /// Converts the files on all cores, gives each study to `work` there, and yields the results in
+    /// file order.
     ///
     /// Documents with the same default name get distinct ones, with a note.
     ///
@@ -42,19 +43,32 @@ impl Converter {
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
         let ambiguous = self.name.is_some() && files.len() > 1;
-        let refusal = ambiguous.then(|| Err(Error::usage(format!("one name cannot serve {} files", files.len()))));
+        let refusal = ambiguous.then(|| {
+            Err(Error::usage(format!(
+                "one name cannot serve {} files",
+                files.len()
+            )))
+        });
         let chunks = files.chunks(chunk_size()).filter(move |_| !ambiguous);
         refusal.into_iter().chain(chunks.flat_map(move |chunk| {
             let read = |path: &Path| match Input::open(path).and_then(|input| self.parse(input)) {
                 Ok(all) => all.into_iter().map(Ok).collect(),
                 Err(error) => vec![Err(error)],
             };
-            let mut parsed: Vec<Result<UnnamedStudy>> =
-                chunk.par_iter().flat_map_iter(|path| read(path.as_ref())).collect();
+            let mut parsed: Vec<Result<UnnamedStudy>> = chunk
+                .par_iter()
+                .flat_map_iter(|path| read(path.as_ref()))
+                .collect();
             if let Some(names) = &mut names {
-                parsed.iter_mut().flatten().for_each(|parsed| rename(parsed, names));
+                parsed
+                    .iter_mut()
+                    .flatten()
+                    .for_each(|parsed| rename(parsed, names));
             }
-            parsed.into_par_iter().map(|parsed| work(self.finish(parsed?)?)).collect::<Vec<_>>()
+            parsed
+                .into_par_iter()
+                .map(|parsed| work(self.finish(parsed?)?))
+                .collect::<Vec<_>>()
         }))
     }
 }
@@ -62,7 +76,10 @@ impl Converter {
 fn rename(parsed: &mut UnnamedStudy, names: &mut Names) {
     let name = names.distinct(&parsed.name);
     if name != parsed.name {
-        parsed.notes.push(format!("named {name}, because an earlier file is {}", parsed.name));
+        parsed.notes.push(format!(
+            "named {name}, because an earlier file is {}",
+            parsed.name
+        ));
         parsed.name = name;
     }
 }

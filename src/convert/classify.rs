@@ -6,32 +6,50 @@ use crate::syntax::Value;
 /// The class that the object names, if the model has it and it is concrete.
 pub(super) fn stated(schema: &Schema, object: &Value) -> Option<ClassId> {
     let name = object.get(schema.dialect.class_key)?.as_text()?;
-    schema.class_named(name).filter(|class| schema[*class].is_concrete)
+    schema
+        .class_named(name)
+        .filter(|class| schema[*class].is_concrete)
 }
 
-/// The candidates that fit the object's keys best, in their order. A subclass must fit better than its parent.
+/// The candidates that fit the object's keys best, in their order. A subclass must fit better than
+/// its parent.
 pub(super) fn best_fits(schema: &Schema, object: &Value, candidates: &[ClassId]) -> Vec<ClassId> {
     if candidates.len() < 2 {
         return candidates.to_vec();
     }
     let misfit = |class: &ClassId| {
         let class = &schema[*class];
-        let unknown = object.present().filter(|member| class.slot(&member.key).is_none()).count();
-        let missing = class.slots.iter().filter(|slot| slot.min > 0 && object.get(&slot.name).is_none()).count();
+        let unknown = object
+            .present()
+            .filter(|member| class.slot(&member.key).is_none())
+            .count();
+        let missing = class
+            .slots
+            .iter()
+            .filter(|slot| slot.min > 0 && object.get(&slot.name).is_none())
+            .count();
         (unknown, missing)
     };
     let misfits: Vec<_> = candidates.iter().map(misfit).collect();
     let least = misfits.iter().min();
-    let best: Vec<_> =
-        candidates.iter().zip(&misfits).filter(|(_, misfit)| Some(*misfit) == least).map(|(class, _)| *class).collect();
+    let best: Vec<_> = candidates
+        .iter()
+        .zip(&misfits)
+        .filter(|(_, misfit)| Some(*misfit) == least)
+        .map(|(class, _)| *class)
+        .collect();
     best.iter()
         .copied()
-        .filter(|class| !schema[*class].lineage[1..].iter().any(|ancestor| best.contains(ancestor)))
+        .filter(|class| {
+            !schema[*class].lineage[1..]
+                .iter()
+                .any(|ancestor| best.contains(ancestor))
+        })
         .collect()
 }
 
-/// The class that a key such as `_reifiedConcepts` is named after. Producers add these where the model has no
-/// slot to define objects in, and refer to what they hold.
+/// The class that a key such as `_reifiedConcepts` is named after. Producers add these where the
+/// model has no slot to define objects in, and refer to what they hold.
 pub(super) fn named_by_key(schema: &Schema, key: &str, object: &Value) -> Option<ClassId> {
     let key = key.trim_start_matches('_').to_ascii_lowercase();
     let singulars = [
@@ -42,7 +60,12 @@ pub(super) fn named_by_key(schema: &Schema, key: &str, object: &Value) -> Option
     schema.class_ids().find(|id| {
         let class = &schema[*id];
         class.is_concrete
-            && singulars.iter().flatten().any(|singular| class.name.eq_ignore_ascii_case(singular))
-            && class.identifier().is_some_and(|slot| object.text(&slot.name).is_some())
+            && singulars
+                .iter()
+                .flatten()
+                .any(|singular| class.name.eq_ignore_ascii_case(singular))
+            && class
+                .identifier()
+                .is_some_and(|slot| object.text(&slot.name).is_some())
     })
 }

@@ -45,13 +45,18 @@ struct Property<'a> {
 struct EmittedValue {
     term: TermId,
     json: Option<String>,
-    /// It was written as an object where the model expects a reference, or as a set of translations.
+    /// It was written as an object where the model expects a reference, or as a set of
+    /// translations.
     inline: bool,
 }
 
 impl<'a> Emitter<'a> {
     pub(super) fn run(index: &'a Index<'a>, graph: &'a mut GraphBuilder) {
-        let terms = index.nodes.iter().map(|node| graph.term(NamedNodeRef::new_unchecked(&node.iri))).collect();
+        let terms = index
+            .nodes
+            .iter()
+            .map(|node| graph.term(NamedNodeRef::new_unchecked(&node.iri)))
+            .collect();
         let mut emitter = Self {
             index,
             schema: index.schema,
@@ -66,7 +71,10 @@ impl<'a> Emitter<'a> {
 
     fn known(&mut self, iri: impl Into<NamedNodeRef<'a>>) -> TermId {
         let iri = iri.into();
-        *self.known.entry(iri.as_str()).or_insert_with(|| self.graph.term(iri))
+        *self
+            .known
+            .entry(iri.as_str())
+            .or_insert_with(|| self.graph.term(iri))
     }
 
     fn node(&mut self, id: NodeId) {
@@ -77,16 +85,33 @@ impl<'a> Emitter<'a> {
             self.state(id, rdf::TYPE, class, place);
         }
         if let Some(element) = node.element {
-            self.graph.add(subject, rdf::TYPE, NamedNodeRef::new_unchecked(element), place);
+            self.graph.add(
+                subject,
+                rdf::TYPE,
+                NamedNodeRef::new_unchecked(element),
+                place,
+            );
         }
         if node.value.is_list() {
             let property = self.graph.term(tg::ITEM);
-            self.values(Property { node: id, property, slot: None }, None, node.value);
+            self.values(
+                Property {
+                    node: id,
+                    property,
+                    slot: None,
+                },
+                None,
+                node.value,
+            );
         }
-        let is_object_of_model = node.class.is_some_and(|class| class != self.schema.document());
+        let is_object_of_model = node
+            .class
+            .is_some_and(|class| class != self.schema.document());
         for member in node.value.present() {
-            let names_class = &*member.key == self.schema.dialect.class_key && member.value.as_text().is_some();
-            let only_defines = node.is_scope && &*member.key == reserved::DEFINES && member.value.is_object();
+            let names_class =
+                &*member.key == self.schema.dialect.class_key && member.value.as_text().is_some();
+            let only_defines =
+                node.is_scope && &*member.key == reserved::DEFINES && member.value.is_object();
             if !(names_class && (is_object_of_model || node.element.is_some()) || only_defines) {
                 self.member(id, member);
             }
@@ -94,7 +119,10 @@ impl<'a> Emitter<'a> {
         if is_object_of_model {
             self.class_statement(id);
         }
-        if node.class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.code_class)) {
+        if node
+            .class
+            .is_some_and(|class| self.schema.is_a(class, self.schema.dialect.code_class))
+        {
             let text = |key| node.value.text(key).unwrap_or_default();
             if let Some(concept) = ncit::concept(text("code"), text("codeSystem")) {
                 let concept = self.graph.term(&concept);
@@ -109,7 +137,10 @@ impl<'a> Emitter<'a> {
                 place,
             );
         }
-        for (remark, other) in [(tg::CONFLICTS_WITH, node.conflicts_with), (tg::SHARES_ID_WITH, node.shares_id_with)] {
+        for (remark, other) in [
+            (tg::CONFLICTS_WITH, node.conflicts_with),
+            (tg::SHARES_ID_WITH, node.shares_id_with),
+        ] {
             if let Some(other) = other {
                 self.state(id, remark, self.terms[other], place);
             }
@@ -121,16 +152,31 @@ impl<'a> Emitter<'a> {
 
     /// Records whether the object named its class, where that is not what the standard's JSON does.
     fn class_statement(&mut self, id: NodeId) {
-        let (object, subject, dialect) = (self.index.nodes[id].value, self.terms[id], self.schema.dialect);
-        let stated = object.get(dialect.class_key).and_then(|name| Some((name.as_text()?, name.place)));
+        let (object, subject, dialect) = (
+            self.index.nodes[id].value,
+            self.terms[id],
+            self.schema.dialect,
+        );
+        let stated = object
+            .get(dialect.class_key)
+            .and_then(|name| Some((name.as_text()?, name.place)));
         match stated {
             Some((name, place)) if classify::stated(self.schema, object).is_none() => {
-                self.graph.add(subject, tg::UNKNOWN_CLASS, LiteralRef::new_simple_literal(name), place);
+                self.graph.add(
+                    subject,
+                    tg::UNKNOWN_CLASS,
+                    LiteralRef::new_simple_literal(name),
+                    place,
+                );
             }
             Some(_) if !dialect.states_classes => {
-                self.graph.add(subject, tg::CLASS_STATED, boolean(true), object.place)
+                self.graph
+                    .add(subject, tg::CLASS_STATED, boolean(true), object.place)
             }
-            None if dialect.states_classes => self.graph.add(subject, tg::CLASS_STATED, boolean(false), object.place),
+            None if dialect.states_classes => {
+                self.graph
+                    .add(subject, tg::CLASS_STATED, boolean(false), object.place)
+            }
             _ => {}
         }
     }
@@ -144,9 +190,15 @@ impl<'a> Emitter<'a> {
         let slot = self.index.slot(node, member);
         let property = match slot {
             Some(slot) => self.known(&slot.iri),
-            None => self.graph.term(&self.index.nodes[node].property(&member.key)),
+            None => self
+                .graph
+                .term(&self.index.nodes[node].property(&member.key)),
         };
-        let field = Property { node, property, slot };
+        let field = Property {
+            node,
+            property,
+            slot,
+        };
         self.values(field, Some(&member.key), &member.value);
         let remark = match slot {
             _ if member.repeated => tg::REPEATED_KEY,
@@ -156,7 +208,13 @@ impl<'a> Emitter<'a> {
             Some(slot) if !slot.multivalued && member.value.is_list() => {
                 self.direct.sort_unstable();
                 self.direct.dedup();
-                if slot.has_too_many(&self.direct.iter().map(|term| self.graph.get(*term)).collect::<Vec<_>>()) {
+                if slot.has_too_many(
+                    &self
+                        .direct
+                        .iter()
+                        .map(|term| self.graph.get(*term))
+                        .collect::<Vec<_>>(),
+                ) {
                     return;
                 }
                 tg::UNEXPECTED_LIST
@@ -168,30 +226,41 @@ impl<'a> Emitter<'a> {
 
     /// Writes the direct triples and the entries of one member.
     fn values(&mut self, field: Property<'a>, key: Option<&str>, values: &Value) {
-        let positioned = values.is_list() || field.slot.is_some_and(|slot| self.schema.wants_list(slot));
+        let positioned =
+            values.is_list() || field.slot.is_some_and(|slot| self.schema.wants_list(slot));
         self.direct.clear();
         let mut stem = None;
         for (index, value) in values.items().iter().enumerate() {
-            let Some(written) = self.value(field, value) else { continue };
+            let Some(written) = self.value(field, value) else {
+                continue;
+            };
             if !(positioned || written.inline || written.json.is_some()) {
                 continue;
             }
             let node = &self.index.nodes[field.node];
-            let stem = stem.get_or_insert_with(|| [&node.iri, "/", &node.step(key, field.slot), "@"].concat());
+            let stem = stem
+                .get_or_insert_with(|| [&node.iri, "/", &node.step(key, field.slot), "@"].concat());
             let position = (index + 1).to_string();
             let iri = [stem.as_str(), &position].concat();
-            let (entry, place) = (self.graph.term(NamedNodeRef::new_unchecked(&iri)), value.place);
+            let (entry, place) = (
+                self.graph.term(NamedNodeRef::new_unchecked(&iri)),
+                value.place,
+            );
             self.entries.push((entry, place));
             let (property, tg_value) = (self.known(tg::PROPERTY), self.known(tg::VALUE));
             self.graph.link(entry, property, field.property, place);
             if positioned {
-                let (property, position) =
-                    (self.known(tg::POSITION), self.graph.term(LiteralRef::new_typed_literal(&position, xsd::INTEGER)));
+                let (property, position) = (
+                    self.known(tg::POSITION),
+                    self.graph
+                        .term(LiteralRef::new_typed_literal(&position, xsd::INTEGER)),
+                );
                 self.graph.link(entry, property, position, place);
             }
             self.graph.link(entry, tg_value, written.term, place);
             if let Some(json) = &written.json {
-                self.graph.add(entry, tg::JSON, LiteralRef::new_simple_literal(json), place);
+                self.graph
+                    .add(entry, tg::JSON, LiteralRef::new_simple_literal(json), place);
             }
             if written.inline {
                 self.graph.add(entry, tg::INLINE, boolean(true), place);
@@ -204,45 +273,86 @@ impl<'a> Emitter<'a> {
         let written = match (self.index.node_of(value), field.slot) {
             (Some(text), _) if translated && value.get("translations").is_some() => {
                 self.translations(field, value);
-                return Some(EmittedValue { term: self.terms[text], json: None, inline: true });
+                return Some(EmittedValue {
+                    term: self.terms[text],
+                    json: None,
+                    inline: true,
+                });
             }
             (Some(child), slot) => {
-                let inline = slot.is_some_and(|slot| !slot.inlined) && self.index.nodes[child].class.is_some();
+                let inline = slot.is_some_and(|slot| !slot.inlined)
+                    && self.index.nodes[child].class.is_some();
                 if inline && self.schema.dialect.fixes_forms {
-                    self.state(field.node, tg::UNEXPECTED_OBJECT, field.property, value.place);
+                    self.state(
+                        field.node,
+                        tg::UNEXPECTED_OBJECT,
+                        field.property,
+                        value.place,
+                    );
                 }
-                EmittedValue { term: self.terms[child], json: None, inline }
+                EmittedValue {
+                    term: self.terms[child],
+                    json: None,
+                    inline,
+                }
             }
             (None, slot) if let Some(id) = index::link_target(value) => {
-                let target = self.index.linked(field.node, slot, value, id).map(|target| self.terms[target]);
+                let target = self
+                    .index
+                    .linked(field.node, slot, value, id)
+                    .map(|target| self.terms[target]);
                 EmittedValue {
-                    term: target.unwrap_or_else(|| self.graph.term(LiteralRef::new_simple_literal(id))),
+                    term: target
+                        .unwrap_or_else(|| self.graph.term(LiteralRef::new_simple_literal(id))),
                     json: None,
                     inline: false,
                 }
             }
-            (None, _) if value.is_object() => {
-                EmittedValue { term: self.graph.term(&literal::single_translation(value)?), json: None, inline: false }
-            }
+            (None, _) if value.is_object() => EmittedValue {
+                term: self.graph.term(&literal::single_translation(value)?),
+                json: None,
+                inline: false,
+            },
             (None, Some(slot)) if !slot.ranges.is_empty() => self.scalar(field, slot, value)?,
-            (None, _) => {
-                EmittedValue { term: self.graph.term(literal::natural(value)?.literal()), json: None, inline: false }
-            }
+            (None, _) => EmittedValue {
+                term: self.graph.term(literal::natural(value)?.literal()),
+                json: None,
+                inline: false,
+            },
         };
-        self.graph.link(self.terms[field.node], field.property, written.term, value.place);
+        self.graph.link(
+            self.terms[field.node],
+            field.property,
+            written.term,
+            value.place,
+        );
         self.direct.push(written.term);
         Some(written)
     }
 
     fn translations(&mut self, field: Property<'a>, text: &Value) {
         for translation in text.each("translations") {
-            let Some((literal, bad_language)) = literal::translation(translation) else { continue };
+            let Some((literal, bad_language)) = literal::translation(translation) else {
+                continue;
+            };
             let term = self.graph.term(&literal);
-            self.graph.link(self.terms[field.node], field.property, term, translation.place);
+            self.graph.link(
+                self.terms[field.node],
+                field.property,
+                term,
+                translation.place,
+            );
             self.direct.push(term);
             if bad_language {
-                let language = LiteralRef::new_simple_literal(translation.text("language").unwrap_or_default());
-                self.graph.add(self.terms[field.node], tg::BAD_LANGUAGE, language, translation.place);
+                let language = LiteralRef::new_simple_literal(
+                    translation.text("language").unwrap_or_default(),
+                );
+                self.graph.add(
+                    self.terms[field.node],
+                    tg::BAD_LANGUAGE,
+                    language,
+                    translation.place,
+                );
             }
         }
     }
@@ -257,38 +367,71 @@ impl<'a> Emitter<'a> {
                 return Some(self.reference(field, slot, value, target));
             }
         }
-        let typed = literal::fitted(self.schema, slot, value)
-            .unwrap_or(literal::Typed { lexical: text.into(), datatype: Datatype::String });
+        let typed = literal::fitted(self.schema, slot, value).unwrap_or(literal::Typed {
+            lexical: text.into(),
+            datatype: Datatype::String,
+        });
         let json = literal::json_if_different(value, &typed);
         if json.is_some() && typed.datatype == Datatype::String && slot.takes_text() {
             self.state(field.node, tg::NOT_TEXT, field.property, value.place);
         }
         self.meaning(field, slot, text, value.place);
-        Some(EmittedValue { term: self.graph.term(typed.literal()), json, inline: false })
+        Some(EmittedValue {
+            term: self.graph.term(typed.literal()),
+            json,
+            inline: false,
+        })
     }
 
-    fn reference(&mut self, field: Property<'a>, slot: &Slot, value: &Value, target: Target) -> EmittedValue {
+    fn reference(
+        &mut self,
+        field: Property<'a>,
+        slot: &Slot,
+        value: &Value,
+        target: Target,
+    ) -> EmittedValue {
         let (Target::ById(node) | Target::ByName(node)) = target;
         let is_text = matches!(value.kind, Kind::Text(_) | Kind::Untyped(_));
         match target {
-            Target::ByName(_) => self.state(field.node, tg::LINKED_BY_NAME, self.terms[node], value.place),
-            _ if slot.inlined => self.state(field.node, tg::UNEXPECTED_REFERENCE, field.property, value.place),
+            Target::ByName(_) => self.state(
+                field.node,
+                tg::LINKED_BY_NAME,
+                self.terms[node],
+                value.place,
+            ),
+            _ if slot.inlined => self.state(
+                field.node,
+                tg::UNEXPECTED_REFERENCE,
+                field.property,
+                value.place,
+            ),
             _ if !is_text => self.state(field.node, tg::NOT_TEXT, field.property, value.place),
             _ => {}
         }
         // Padding is left out on purpose: a padded reference gives the same graph as a clean one.
         let as_usual = is_text && !slot.inlined && matches!(target, Target::ById(_));
-        EmittedValue { term: self.terms[node], json: (!as_usual).then(|| literal::json(value)), inline: false }
+        EmittedValue {
+            term: self.terms[node],
+            json: (!as_usual).then(|| literal::json(value)),
+            inline: false,
+        }
     }
 
     fn meaning(&mut self, field: Property<'a>, slot: &Slot, text: &str, place: PlaceId) {
         for range in &slot.ranges {
-            let Range::Enumeration(index) = range else { continue };
-            let meaning = self.schema.enumerations[*index].values.iter().find(|(value, _)| value == text);
-            if let Some(concept) =
-                meaning.and_then(|(_, meaning)| meaning.as_ref()).filter(|iri| iri.as_str().starts_with(NCIT))
+            let Range::Enumeration(index) = range else {
+                continue;
+            };
+            let meaning = self.schema.enumerations[*index]
+                .values
+                .iter()
+                .find(|(value, _)| value == text);
+            if let Some(concept) = meaning
+                .and_then(|(_, meaning)| meaning.as_ref())
+                .filter(|iri| iri.as_str().starts_with(NCIT))
             {
-                self.graph.add(self.terms[field.node], tg::CONCEPT, concept, place);
+                self.graph
+                    .add(self.terms[field.node], tg::CONCEPT, concept, place);
             }
         }
     }

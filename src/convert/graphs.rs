@@ -26,18 +26,38 @@ pub(super) struct InputGraph {
     triples: Vec<Triple>,
 }
 
-pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>, merges_graphs: bool) -> Result<Vec<InputGraph>> {
+pub(super) fn split(
+    quads: Vec<Quad>,
+    source: &Source,
+    chosen: Option<&Model>,
+    merges_graphs: bool,
+) -> Result<Vec<InputGraph>> {
     let documents: BTreeMap<String, String> = (quads
         .iter()
         .filter(|quad| quad.predicate == tg::MODEL && quad.subject.is_named_node()))
-    .map(|quad| (term_text(quad.subject.as_ref().into()).to_owned(), term_text(quad.object.as_ref()).to_owned()))
+    .map(|quad| {
+        (
+            term_text(quad.subject.as_ref().into()).to_owned(),
+            term_text(quad.object.as_ref()).to_owned(),
+        )
+    })
     .collect();
     let owner = |subject: &str| {
-        let mut starts = [subject].into_iter().chain(subject.rmatch_indices('/').map(|(end, _)| &subject[..end]));
-        starts.find_map(|start| documents.get_key_value(start)).map(|(document, _)| document)
+        let mut starts = [subject]
+            .into_iter()
+            .chain(subject.rmatch_indices('/').map(|(end, _)| &subject[..end]));
+        starts
+            .find_map(|start| documents.get_key_value(start))
+            .map(|(document, _)| document)
     };
-    let stays_apart = |name: &NamedNode| *name != tg::VOCABULARY && (!merges_graphs || documents.contains_key(name.as_str()));
-    let known = if documents.is_empty() { FxHashSet::default() } else { Mappings::asserted(chosen)? };
+    let stays_apart = |name: &NamedNode| {
+        *name != tg::VOCABULARY && (!merges_graphs || documents.contains_key(name.as_str()))
+    };
+    let known = if documents.is_empty() {
+        FxHashSet::default()
+    } else {
+        Mappings::asserted(chosen)?
+    };
     let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
     for quad in quads {
         let subject = term_text(quad.subject.as_ref().into());
@@ -59,9 +79,12 @@ pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>, m
     let found = graphs.into_iter().map(|(graph, triples)| {
         let stated = graph.as_ref().and_then(|graph| documents.get(graph));
         let (model, note) = model(stated.map(String::as_str), &triples, chosen)?;
-        let last = graph.as_deref().and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
+        let last = graph
+            .as_deref()
+            .and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
         let name = last.map(|last| crate::base::text::printable(&iri::unescape(last)).into_owned());
-        let name = name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
+        let name =
+            name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
         Ok(InputGraph {
             name,
             iri: graph.map(NamedNode::new_unchecked),
@@ -75,18 +98,32 @@ pub(super) fn split(quads: Vec<Quad>, source: &Source, chosen: Option<&Model>, m
 }
 
 /// The model that the graph names, else the one whose classes it uses, else none.
-fn model(stated: Option<&str>, triples: &[Triple], chosen: Option<&Model>) -> Result<(Model, Option<String>)> {
-    if let Some(chosen) = chosen.filter(|chosen| stated.is_none_or(|stated| stated == chosen.name())) {
+fn model(
+    stated: Option<&str>,
+    triples: &[Triple],
+    chosen: Option<&Model>,
+) -> Result<(Model, Option<String>)> {
+    if let Some(chosen) =
+        chosen.filter(|chosen| stated.is_none_or(|stated| stated == chosen.name()))
+    {
         return Ok((chosen.clone(), None));
     }
     if let Some(release) = stated.and_then(Release::named) {
         return Ok((release.model()?, None));
     }
-    let mut classes =
-        triples.iter().filter(|triple| triple.predicate == rdf::TYPE).map(|triple| term_text(triple.object.as_ref()));
-    let model = classes.find_map(release_of_class).map_or_else(Model::none, Release::model)?;
+    let mut classes = triples
+        .iter()
+        .filter(|triple| triple.predicate == rdf::TYPE)
+        .map(|triple| term_text(triple.object.as_ref()));
+    let model = classes
+        .find_map(release_of_class)
+        .map_or_else(Model::none, Release::model)?;
     let note = stated.map(|stated| {
-        format!("it follows the model {}, which --model can supply; read as {}", quoted(stated), model.name())
+        format!(
+            "it follows the model {}, which --model can supply; read as {}",
+            quoted(stated),
+            model.name()
+        )
     });
     Ok((model, note))
 }
@@ -96,7 +133,9 @@ impl InputGraph {
     pub(super) fn into_graph(self, iri: &NamedNode) -> Graph {
         let old = self.iri.filter(|old| self.is_ours && old != iri);
         let moved = |node: &mut NamedNode| {
-            let rest = old.as_ref().and_then(|old| node.as_str().strip_prefix(old.as_str()));
+            let rest = old
+                .as_ref()
+                .and_then(|old| node.as_str().strip_prefix(old.as_str()));
             if let Some(rest) = rest.filter(|rest| rest.is_empty() || rest.starts_with('/')) {
                 *node = NamedNode::new_unchecked([iri.as_str(), rest].concat());
             }

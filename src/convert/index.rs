@@ -1,4 +1,5 @@
-//! The first pass: gives every object its class and IRI, so that the second can link to any of them.
+//! The first pass: gives every object its class and IRI, so that the second can link to any of
+//! them.
 
 use std::cell::OnceCell;
 
@@ -48,7 +49,9 @@ impl Node<'_> {
     /// The property for a key that is no slot.
     pub(super) fn property(&self, key: &str) -> NamedNode {
         let is_reserved = |(known, _): &&(&str, _)| {
-            *known == key && (self.element.is_some() || [reserved::XML, reserved::FRAGMENT, reserved::KEYED].contains(&key))
+            *known == key
+                && (self.element.is_some()
+                    || [reserved::XML, reserved::FRAGMENT, reserved::KEYED].contains(&key))
         };
         let reserved = crate::rdf::vocabulary::RESERVED_PROPERTIES
             .iter()
@@ -69,9 +72,19 @@ impl Node<'_> {
         let (namespace, local) = split_name(property.as_str());
         match namespace {
             KEY => format!("key={local}"),
-            _ if namespace == TG || self.element.is_some_and(|own| split_name(own).0 == namespace) => local.to_owned(),
+            _ if namespace == TG
+                || self
+                    .element
+                    .is_some_and(|own| split_name(own).0 == namespace) =>
+            {
+                local.to_owned()
+            }
             // Two namespaces may use one name.
-            _ => format!("{}={}", &format!("{:x}", Sha256::digest(namespace))[..6], iri::segment(local)),
+            _ => format!(
+                "{}={}",
+                &format!("{:x}", Sha256::digest(namespace))[..6],
+                iri::segment(local)
+            ),
         }
     }
 
@@ -98,7 +111,8 @@ impl Node<'_> {
     }
 
     pub(super) fn fingerprint(&self) -> &Fingerprint {
-        self.fingerprint.get_or_init(|| fingerprint(self.value).into())
+        self.fingerprint
+            .get_or_init(|| fingerprint(self.value).into())
     }
 }
 
@@ -125,8 +139,14 @@ struct Position<'a> {
 }
 
 impl<'a> Index<'a> {
-    pub(super) fn build(envelope: &'a Value, layout: &'a Layout, graph: &str, values: usize) -> Self {
-        // Reserved generously: growing a list copies it, while capacity that is never used costs nothing.
+    pub(super) fn build(
+        envelope: &'a Value,
+        layout: &'a Layout,
+        graph: &str,
+        values: usize,
+    ) -> Self {
+        // Reserved generously: growing a list copies it, while capacity that is never used costs
+        // nothing.
         let objects = values / 8;
         let schema = &*layout.model.0;
         let mut index = Self {
@@ -139,7 +159,15 @@ impl<'a> Index<'a> {
             root_classes: &layout.root_classes,
         };
         index.add(
-            Node { is_scope: true, ..index.node(envelope, Some(schema.document()), graph.to_owned(), DOCUMENT) },
+            Node {
+                is_scope: true,
+                ..index.node(
+                    envelope,
+                    Some(schema.document()),
+                    graph.to_owned(),
+                    DOCUMENT,
+                )
+            },
             None,
         );
         index
@@ -151,15 +179,26 @@ impl<'a> Index<'a> {
 
     /// The scope in which the node's children stand and its references are looked up.
     pub(super) fn inner_scope(&self, node: NodeId) -> NodeId {
-        if self.nodes[node].is_scope { node } else { self.nodes[node].scope }
+        if self.nodes[node].is_scope {
+            node
+        } else {
+            self.nodes[node].scope
+        }
     }
 
     pub(super) fn slot(&self, node: NodeId, member: &Member) -> Option<&'a Slot> {
         self.schema[self.nodes[node].class?].slot(&member.key)
     }
 
-    fn node(&self, value: &'a Value, class: Option<ClassId>, iri: String, scope: NodeId) -> Node<'a> {
-        let is_scope = class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.scope_class));
+    fn node(
+        &self,
+        value: &'a Value,
+        class: Option<ClassId>,
+        iri: String,
+        scope: NodeId,
+    ) -> Node<'a> {
+        let is_scope =
+            class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.scope_class));
         Node {
             value,
             iri,
@@ -167,7 +206,12 @@ impl<'a> Index<'a> {
             element: None,
             scope,
             is_scope,
-            qualifier: self.schema.dialect.scope_qualifier.filter(|_| is_scope).and_then(|key| value.text(key)),
+            qualifier: self
+                .schema
+                .dialect
+                .scope_qualifier
+                .filter(|_| is_scope)
+                .and_then(|key| value.text(key)),
             parent: DOCUMENT,
             times_written: 1,
             conflicts_with: None,
@@ -189,48 +233,85 @@ impl<'a> Index<'a> {
             }
         }
         if value.is_list() {
-            self.visit_all(value, Position { parent, key: None, slot: None, position: None });
+            self.visit_all(
+                value,
+                Position {
+                    parent,
+                    key: None,
+                    slot: None,
+                    position: None,
+                },
+            );
         }
-        let members = value.members().iter().flat_map(|member| match &*member.key {
-            reserved::DEFINES if self.nodes[parent].is_scope => member.value.members(),
-            _ => std::slice::from_ref(member),
-        });
-        for member in
-            members.filter(|member| member.value.as_text().is_none() && !member.value.is_absent()).collect::<Vec<_>>()
+        let members = value
+            .members()
+            .iter()
+            .flat_map(|member| match &*member.key {
+                reserved::DEFINES if self.nodes[parent].is_scope => member.value.members(),
+                _ => std::slice::from_ref(member),
+            });
+        for member in members
+            .filter(|member| member.value.as_text().is_none() && !member.value.is_absent())
+            .collect::<Vec<_>>()
         {
             self.visit_all(
                 &member.value,
-                Position { parent, key: Some(&member.key), slot: self.slot(parent, member), position: None },
+                Position {
+                    parent,
+                    key: Some(&member.key),
+                    slot: self.slot(parent, member),
+                    position: None,
+                },
             );
         }
     }
 
     fn visit_all(&mut self, values: &'a Value, site: Position<'a>) {
-        let numbered = values.is_list() || site.slot.is_some_and(|slot| slot.multivalued && slot.name != ROOT_SLOT);
+        let numbered = values.is_list()
+            || site
+                .slot
+                .is_some_and(|slot| slot.multivalued && slot.name != ROOT_SLOT);
         for (index, value) in values.items().iter().enumerate() {
             if value.as_text().is_none() && !value.is_absent() {
-                self.visit(value, Position { position: numbered.then_some(index + 1), ..site });
+                self.visit(
+                    value,
+                    Position {
+                        position: numbered.then_some(index + 1),
+                        ..site
+                    },
+                );
             }
         }
     }
 
     fn visit(&mut self, value: &'a Value, site: Position<'a>) {
-        let is_one_literal =
-            site.slot.is_some_and(|slot| slot.translated.is_some()) && single_translation(value).is_some();
+        let is_one_literal = site.slot.is_some_and(|slot| slot.translated.is_some())
+            && single_translation(value).is_some();
         if is_one_literal || link_target(value).is_some() {
             return;
         }
         let classes = self.classes(value, site);
         let class = classes.first().copied();
-        let mut node =
-            Node { parent: site.parent, ..self.node(value, class, String::new(), self.inner_scope(site.parent)) };
-        if class.is_none() && (site.key == Some(reserved::XML) || self.nodes[site.parent].element.is_some()) {
-            node.element = value.text(reserved::TYPE).filter(|iri| NamedNodeRef::new(iri).is_ok());
+        let mut node = Node {
+            parent: site.parent,
+            ..self.node(value, class, String::new(), self.inner_scope(site.parent))
+        };
+        if class.is_none()
+            && (site.key == Some(reserved::XML) || self.nodes[site.parent].element.is_some())
+        {
+            node.element = value
+                .text(reserved::TYPE)
+                .filter(|iri| NamedNodeRef::new(iri).is_ok());
         }
         let id_key = class.map_or(node.element.map(|_| reserved::ID), |class| {
-            self.schema[class].identifier().map(|slot| slot.name.as_str())
+            self.schema[class]
+                .identifier()
+                .map(|slot| slot.name.as_str())
         });
-        let Some(id) = id_key.and_then(|key| value.text(key)).filter(|id| !id.trim().is_empty()) else {
+        let Some(id) = id_key
+            .and_then(|key| value.text(key))
+            .filter(|id| !id.trim().is_empty())
+        else {
             node.iri = self.iri_by_site(site);
             return self.add(node, None);
         };
@@ -242,12 +323,24 @@ impl<'a> Index<'a> {
             return;
         }
         if self.has_local_key(&node) {
-            let first = *self.keyed.entry((site.parent, site.key, id)).or_insert(self.nodes.len());
-            (node.conflicts_with, node.shares_id_with) = ((first < self.nodes.len()).then_some(first), None);
+            let first = *self
+                .keyed
+                .entry((site.parent, site.key, id))
+                .or_insert(self.nodes.len());
+            (node.conflicts_with, node.shares_id_with) =
+                ((first < self.nodes.len()).then_some(first), None);
         }
-        node.shares_id_with = node.shares_id_with.filter(|other| !self.has_local_key(&self.nodes[*other]));
-        node.iri =
-            [&self.nodes[DOCUMENT].iri, "/", &iri::segment(self.kind_name(&node)), "/", &iri::segment(id)].concat();
+        node.shares_id_with = node
+            .shares_id_with
+            .filter(|other| !self.has_local_key(&self.nodes[*other]));
+        node.iri = [
+            &self.nodes[DOCUMENT].iri,
+            "/",
+            &iri::segment(self.kind_name(&node)),
+            "/",
+            &iri::segment(id),
+        ]
+        .concat();
         if namesakes > 0 {
             node.iri = format!("{}/{}", node.iri, namesakes + 1);
         }
@@ -255,18 +348,26 @@ impl<'a> Index<'a> {
     }
 
     fn has_local_key(&self, node: &Node<'a>) -> bool {
-        !self.schema.is_built_in() && node.class.and_then(|class| self.schema[class].identifier()).is_some_and(|slot| slot.is_key)
+        !self.schema.is_built_in()
+            && node
+                .class
+                .and_then(|class| self.schema[class].identifier())
+                .is_some_and(|slot| slot.is_key)
     }
 
-    /// Notes which earlier nodes have this one's id. Gives one that it only repeats, and the number of its own kind.
+    /// Notes which earlier nodes have this one's id. Gives one that it only repeats, and the number
+    /// of its own kind.
     fn compare_with_namesakes(
         &mut self,
         node: &mut Node<'a>,
         id: &'a str,
         classes: &[ClassId],
     ) -> (Option<NodeId>, usize) {
-        let Some(&first) = self.first_with_id.get(id) else { return (None, 0) };
-        let (kind_name, first_kind_name) = (self.kind_name(node), self.kind_name(&self.nodes[first]));
+        let Some(&first) = self.first_with_id.get(id) else {
+            return (None, 0);
+        };
+        let (kind_name, first_kind_name) =
+            (self.kind_name(node), self.kind_name(&self.nodes[first]));
         let may_share_id = node.class.is_none() || self.is_from_xml(node.scope);
         let nodes = &self.nodes;
         let namesakes = self.namesakes.entry(id).or_insert_with(|| {
@@ -277,32 +378,58 @@ impl<'a> Index<'a> {
         let count = namesakes.counts.get(kind_name).copied().unwrap_or(0);
         let mut rivals = namesakes.rivals(node, nodes);
         let is_alike = |other: &NodeId| {
-            nodes[*other].is_of_kind(node) || nodes[*other].class.is_some_and(|class| classes.contains(&class))
+            nodes[*other].is_of_kind(node)
+                || nodes[*other]
+                    .class
+                    .is_some_and(|class| classes.contains(&class))
         };
         let same = rivals.iter_mut().filter_map(|group| {
-            group
-                .leaders
-                .iter()
-                .any(is_alike)
-                .then(|| group.with_content_of(node, nodes).iter().copied().find(is_alike))?
+            group.leaders.iter().any(is_alike).then(|| {
+                group
+                    .with_content_of(node, nodes)
+                    .iter()
+                    .copied()
+                    .find(is_alike)
+            })?
         });
         if let Some(same) = same.min() {
             return (Some(same), count);
         }
         let leaders = || rivals.iter().flat_map(|group| &group.leaders).copied();
-        node.conflicts_with = leaders().filter(|other| nodes[*other].is_of_kind(node)).min();
-        node.shares_id_with = leaders()
-            .filter(|other| !may_share_id && nodes[*other].class.is_some() && !nodes[*other].is_of_kind(node))
+        node.conflicts_with = leaders()
+            .filter(|other| nodes[*other].is_of_kind(node))
             .min();
-        node.conflicts_with.into_iter().for_each(|earlier| self.nodes[earlier].has_rival = true);
+        node.shares_id_with = leaders()
+            .filter(|other| {
+                !may_share_id && nodes[*other].class.is_some() && !nodes[*other].is_of_kind(node)
+            })
+            .min();
+        node.conflicts_with
+            .into_iter()
+            .for_each(|earlier| self.nodes[earlier].has_rival = true);
         (None, count)
     }
 
-    /// The nodes that a reference to this id could mean, in one scope or in any, in the order of the source.
-    pub(super) fn with_id(&self, id: &str, scope: Option<NodeId>) -> impl Iterator<Item = NodeId> + use<> {
-        let several = self.namesakes.get(id).map(|namesakes| namesakes.leaders(scope));
-        let is_wanted = |only: &NodeId| several.is_none() && scope.is_none_or(|scope| self.nodes[*only].scope == scope);
-        self.first_with_id.get(id).copied().filter(is_wanted).into_iter().chain(several.unwrap_or_default())
+    /// The nodes that a reference to this id could mean, in one scope or in any, in the order of
+    /// the source.
+    pub(super) fn with_id(
+        &self,
+        id: &str,
+        scope: Option<NodeId>,
+    ) -> impl Iterator<Item = NodeId> + use<> {
+        let several = self
+            .namesakes
+            .get(id)
+            .map(|namesakes| namesakes.leaders(scope));
+        let is_wanted = |only: &NodeId| {
+            several.is_none() && scope.is_none_or(|scope| self.nodes[*only].scope == scope)
+        };
+        self.first_with_id
+            .get(id)
+            .copied()
+            .filter(is_wanted)
+            .into_iter()
+            .chain(several.unwrap_or_default())
     }
 
     /// In ODM's XML each kind of element has OIDs of its own, so sharing one is no fault.
@@ -311,7 +438,10 @@ impl<'a> Index<'a> {
     }
 
     fn kind_name(&self, node: &Node<'a>) -> &'a str {
-        node.class.map_or_else(|| split_name(node.element.unwrap_or_default()).1, |class| &self.schema[class].name)
+        node.class.map_or_else(
+            || split_name(node.element.unwrap_or_default()).1,
+            |class| &self.schema[class].name,
+        )
     }
 
     /// The object's class, followed by any that fit it equally well.
@@ -323,16 +453,30 @@ impl<'a> Index<'a> {
             return vec![class];
         }
         match (site.slot, site.key, self.nodes[site.parent].class) {
-            (Some(slot), ..) if slot.name == ROOT_SLOT => classify::best_fits(self.schema, value, self.root_classes),
-            (Some(Slot { translated: Some(text), .. }), ..) => vec![*text],
+            (Some(slot), ..) if slot.name == ROOT_SLOT => {
+                classify::best_fits(self.schema, value, self.root_classes)
+            }
+            (
+                Some(Slot {
+                    translated: Some(text),
+                    ..
+                }),
+                ..,
+            ) => vec![*text],
             (Some(slot), ..) => classify::best_fits(self.schema, value, &slot.classes),
-            (None, Some(key), Some(_)) => classify::named_by_key(self.schema, key, value).into_iter().collect(),
+            (None, Some(key), Some(_)) => classify::named_by_key(self.schema, key, value)
+                .into_iter()
+                .collect(),
             _ => Vec::new(),
         }
     }
 
     fn iri_by_site(&self, site: Position<'_>) -> String {
-        let iri = format!("{}/{}", self.nodes[site.parent].iri, self.nodes[site.parent].step(site.key, site.slot));
+        let iri = format!(
+            "{}/{}",
+            self.nodes[site.parent].iri,
+            self.nodes[site.parent].step(site.key, site.slot)
+        );
         match site.position {
             Some(position) => format!("{iri}/{position}"),
             None => iri,
@@ -342,6 +486,10 @@ impl<'a> Index<'a> {
 
 /// The id in an object such as `{"@ref": "IT.AGE"}`, which only stands for a link to another.
 pub(super) fn link_target(value: &Value) -> Option<&str> {
-    let is_link = |member: &Member| [reserved::REFERENCE, reserved::TYPE, reserved::STUDY].contains(&&*member.key);
-    value.text(reserved::REFERENCE).filter(|_| value.members().iter().all(is_link))
+    let is_link = |member: &Member| {
+        [reserved::REFERENCE, reserved::TYPE, reserved::STUDY].contains(&&*member.key)
+    };
+    value
+        .text(reserved::REFERENCE)
+        .filter(|_| value.members().iter().all(is_link))
 }

@@ -15,12 +15,21 @@ pub(super) struct Layout {
     pub(super) bare: bool,
 }
 
-/// Finds the layout, and puts the document in the one form that the converter knows: an envelope with a root.
-pub(super) fn arrange(document: &mut Document, class: Option<&str>, chosen: Option<&Model>) -> Result<Layout> {
+/// Finds the layout, and puts the document in the one form that the converter knows: an envelope
+/// with a root.
+pub(super) fn arrange(
+    document: &mut Document,
+    class: Option<&str>,
+    chosen: Option<&Model>,
+) -> Result<Layout> {
     let root = &mut document.root;
     // `--model` is used unless the file is recognised as one of the other standard.
     let model = match (model_for(root, class), chosen) {
-        (Ok(told), Some(chosen)) if class.is_none() && Standard::of(&told.0) != Standard::of(&chosen.0) => told,
+        (Ok(told), Some(chosen))
+            if class.is_none() && Standard::of(&told.0) != Standard::of(&chosen.0) =>
+        {
+            told
+        }
         (_, Some(chosen)) => chosen.clone(),
         (told, None) => told?,
     };
@@ -32,19 +41,25 @@ pub(super) fn arrange(document: &mut Document, class: Option<&str>, chosen: Opti
         (Some(class), _) => vec![class],
         (None, Some(class)) => schema.concrete(class),
         (None, None) => {
-            return Err(
-                Error::usage("the model has no tree_root class").with_hint("name the file's class with --class")
-            );
+            return Err(Error::usage("the model has no tree_root class")
+                .with_hint("name the file's class with --class"));
         }
     };
     if bare {
         if root.is_absent() || !root.items().iter().all(Value::is_object) {
             return Err(Error::input("holds no object"));
         }
-        for stated in root.items().iter().filter_map(|object| object.text(schema.dialect.class_key)) {
+        for stated in root
+            .items()
+            .iter()
+            .filter_map(|object| object.text(schema.dialect.class_key))
+        {
             concrete_class(schema, stated)?;
         }
-        let content = Value { place: root.place, kind: std::mem::replace(&mut root.kind, Kind::Null) };
+        let content = Value {
+            place: root.place,
+            kind: std::mem::replace(&mut root.kind, Kind::Null),
+        };
         root.kind = Kind::Object(vec![Member::new(ROOT_SLOT, content)]);
     } else if let Kind::Object(members) = &mut root.kind {
         members
@@ -55,19 +70,28 @@ pub(super) fn arrange(document: &mut Document, class: Option<&str>, chosen: Opti
     if !schema.is_built_in() {
         super::dictionaries::unfold(root, schema, &root_classes);
     }
-    Ok(Layout { model, root_classes, bare })
+    Ok(Layout {
+        model,
+        root_classes,
+        bare,
+    })
 }
 
 fn concrete_class(schema: &Schema, name: &str) -> Result<ClassId> {
     let name = name.rsplit(':').next().unwrap_or(name);
     let Some(class) = schema.class_named(name) else {
         let hint = did_you_mean(name, schema.class_ids().map(|id| schema[id].name.as_str()));
-        return Err(Error::usage(format!("{} has no class {}", schema.title, quoted(name))).with_optional_hint(hint));
+        return Err(
+            Error::usage(format!("{} has no class {}", schema.title, quoted(name)))
+                .with_optional_hint(hint),
+        );
     };
     if schema[class].is_concrete {
         return Ok(class);
     }
     let choices = alternatives(schema.concrete(class).iter().map(|id| &schema[*id].name));
-    Err(Error::usage(format!("{name} is abstract, so nothing is just a {name}"))
-        .with_hint(format!("its concrete classes are {choices}")))
+    Err(
+        Error::usage(format!("{name} is abstract, so nothing is just a {name}"))
+            .with_hint(format!("its concrete classes are {choices}")),
+    )
 }

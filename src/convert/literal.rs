@@ -24,12 +24,20 @@ pub(super) fn fitted<'a>(schema: &Schema, slot: &Slot, value: &'a Value) -> Opti
         Range::Literal(datatype) => Some(*datatype),
         Range::Enumeration(index) => {
             let values = &schema.enumerations[*index].values;
-            values.iter().any(|(allowed, _)| Some(allowed.as_str()) == value.as_text()).then_some(Datatype::String)
+            values
+                .iter()
+                .any(|(allowed, _)| Some(allowed.as_str()) == value.as_text())
+                .then_some(Datatype::String)
         }
         Range::Class(_) => None,
     });
     // Any value can be read as text, so text is chosen only if no other range of the union fits.
-    let fits = datatypes.filter_map(|datatype| Some(Typed { lexical: lexical(value, datatype)?, datatype }));
+    let fits = datatypes.filter_map(|datatype| {
+        Some(Typed {
+            lexical: lexical(value, datatype)?,
+            datatype,
+        })
+    });
     fits.min_by_key(|typed| typed.datatype == Datatype::String)
 }
 
@@ -43,8 +51,13 @@ fn lexical(value: &Value, datatype: Datatype) -> Option<Cow<'_, str>> {
             _ => return None,
         },
         // `8.0` is a whole number and `1e3` a decimal, though XML Schema does not spell them so.
-        (Kind::Number(_) | Kind::Untyped(_), _) if datatype.is_number() && !datatype.admits(text) => {
-            let number = text.parse::<f64>().ok().filter(|number| number.abs() < 1e15)?;
+        (Kind::Number(_) | Kind::Untyped(_), _)
+            if datatype.is_number() && !datatype.admits(text) =>
+        {
+            let number = text
+                .parse::<f64>()
+                .ok()
+                .filter(|number| number.abs() < 1e15)?;
             number.to_string().into()
         }
         (Kind::Number(_), _) if datatype.is_number() => text.into(),
@@ -62,7 +75,8 @@ fn lexical(value: &Value, datatype: Datatype) -> Option<Cow<'_, str>> {
 /// The scalar with the type that its own syntax gives it, for keys that the model lacks.
 pub(super) fn natural(value: &Value) -> Option<Typed<'_>> {
     let text = value.as_text()?;
-    let is_number = || matches!(value.kind, Kind::Number(_)) || text.parse::<serde_json::Number>().is_ok();
+    let is_number =
+        || matches!(value.kind, Kind::Number(_)) || text.parse::<serde_json::Number>().is_ok();
     let datatype = match &value.kind {
         Kind::Text(_) => Datatype::String,
         _ if Datatype::Boolean.admits(text) => Datatype::Boolean,
@@ -71,7 +85,10 @@ pub(super) fn natural(value: &Value) -> Option<Typed<'_>> {
         _ if text.contains('.') => Datatype::Decimal,
         _ => Datatype::Integer,
     };
-    Some(Typed { lexical: text.into(), datatype })
+    Some(Typed {
+        lexical: text.into(),
+        datatype,
+    })
 }
 
 /// The scalar's JSON, where the literal alone would not give it back.
@@ -96,23 +113,34 @@ pub(super) fn json(scalar: &Value) -> String {
 
 /// A translated text as one tagged literal, if it has one translation and nothing else.
 pub(super) fn single_translation(text: &Value) -> Option<Literal> {
-    let ([translation], 1) = (text.each("translations"), text.members().len()) else { return None };
-    let string =
-        |key| translation.get(key).filter(|value| matches!(value.kind, Kind::Text(_) | Kind::Untyped(_)))?.as_text();
+    let ([translation], 1) = (text.each("translations"), text.members().len()) else {
+        return None;
+    };
+    let string = |key| {
+        translation
+            .get(key)
+            .filter(|value| matches!(value.kind, Kind::Text(_) | Kind::Untyped(_)))?
+            .as_text()
+    };
     let (value, language) = (string("value")?, string("language")?);
     let literal = Literal::new_language_tagged_literal(value, language).ok()?;
-    let whole =
-        text.get("translations")?.is_list() && translation.members().len() == 2 && literal.language() == Some(language);
+    let whole = text.get("translations")?.is_list()
+        && translation.members().len() == 2
+        && literal.language() == Some(language);
     whole.then_some(literal)
 }
 
-/// A translation as a literal. One whose language cannot be read is undetermined, and the second value says so.
+/// A translation as a literal. One whose language cannot be read is undetermined, and the second
+/// value says so.
 pub(super) fn translation(translation: &Value) -> Option<(Literal, bool)> {
     let (value, language) = (translation.text("value")?, translation.text("language"));
     let tagged = |tag: &str| Literal::new_language_tagged_literal(value, tag).ok();
     match language.map(|language| (tagged(language), language)) {
         Some((Some(literal), _)) => Some((literal, false)),
-        Some((None, language)) => Some((tagged(&language.trim().replace('_', "-")).or_else(|| tagged("und"))?, true)),
+        Some((None, language)) => Some((
+            tagged(&language.trim().replace('_', "-")).or_else(|| tagged("und"))?,
+            true,
+        )),
         None => Some((tagged("und")?, false)),
     }
 }

@@ -79,28 +79,43 @@ impl Converter {
 
     /// What graph IRIs start with, instead of `https://example.org/study/`.
     pub fn with_base(self, base: impl Into<String>) -> Self {
-        Self { base: Some(base.into()), ..self }
+        Self {
+            base: Some(base.into()),
+            ..self
+        }
     }
 
     /// The study's name, instead of the one made from its identifier, version and model.
     pub fn with_name(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
+        Self {
+            name: Some(name.into()),
+            ..self
+        }
     }
 
     /// Reads the file as one object of this class, or as a list of them.
     pub fn with_class(self, class: impl Into<String>) -> Self {
-        Self { class: Some(class.into()), ..self }
+        Self {
+            class: Some(class.into()),
+            ..self
+        }
     }
 
     /// Reads files with this model, instead of the built-in one for their standard.
     pub fn with_model(self, model: Model) -> Self {
-        Self { model: Some(model), ..self }
+        Self {
+            model: Some(model),
+            ..self
+        }
     }
 
-    /// Reads the named graphs of an RDF file as their union, and not as a study each. Studies that trialgraph
-    /// exported stay apart.
+    /// Reads the named graphs of an RDF file as their union, and not as a study each. Studies that
+    /// trialgraph exported stay apart.
     pub fn with_graphs_merged(self) -> Self {
-        Self { merges_graphs: true, ..self }
+        Self {
+            merges_graphs: true,
+            ..self
+        }
     }
 
     /// The model that was chosen, if any.
@@ -108,7 +123,8 @@ impl Converter {
         self.model.as_ref()
     }
 
-    /// Converts a file, or standard input for `-`. For RDF with several graphs, see [`Converter::convert_each`].
+    /// Converts a file, or standard input for `-`. For RDF with several graphs, see
+    /// [`Converter::convert_each`].
     pub fn convert_file(&self, path: impl AsRef<Path>) -> Result<Study> {
         self.convert_one(Input::open(path.as_ref())?)
     }
@@ -127,13 +143,18 @@ impl Converter {
         let file = input.source.file.clone();
         match <[UnnamedStudy; 1]>::try_from(self.parse(input)?) {
             Ok([only]) => self.finish(only),
-            Err(several) => Err(Error::input(format!("holds {} graphs, not one", several.len())).in_file(file)),
+            Err(several) => {
+                Err(Error::input(format!("holds {} graphs, not one", several.len())).in_file(file))
+            }
         }
     }
 
     /// Converts a stored source again, for its line numbers. RDF has none, and gives `None`.
     pub(crate) fn convert_again(&self, source: Source, graph: &NamedNode) -> Result<Option<Study>> {
-        let tree = self.parse(source.into())?.pop().filter(|parsed| matches!(parsed.body, Body::Tree(..)));
+        let tree = self
+            .parse(source.into())?
+            .pop()
+            .filter(|parsed| matches!(parsed.body, Body::Tree(..)));
         Ok(tree.map(|parsed| self.build(parsed, graph.clone())))
     }
 
@@ -148,32 +169,64 @@ impl Converter {
         parsed.map_err(|error| error.in_file(&source.file))
     }
 
-    fn parse_tree(&self, source: &Arc<Source>, mut document: Document, mut notes: Vec<String>) -> Result<UnnamedStudy> {
+    fn parse_tree(
+        &self,
+        source: &Arc<Source>,
+        mut document: Document,
+        mut notes: Vec<String>,
+    ) -> Result<UnnamedStudy> {
         let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())?;
         match &self.model {
             Some(chosen) if Arc::ptr_eq(&chosen.0, &layout.model.0) => {}
-            Some(chosen) => {
-                notes.push(format!("read as {}, since {} is of another standard", layout.model.name(), chosen.name()))
-            }
-            None => notes.extend((Standard::of(&layout.model.0).release_note)(&document.root, &layout.model)),
+            Some(chosen) => notes.push(format!(
+                "read as {}, since {} is of another standard",
+                layout.model.name(),
+                chosen.name()
+            )),
+            None => notes.extend((Standard::of(&layout.model.0).release_note)(
+                &document.root,
+                &layout.model,
+            )),
         }
-        let name = self.name.clone().unwrap_or_else(|| name::default_name(&document.root, &layout));
-        Ok(UnnamedStudy { source: source.clone(), body: Body::Tree(document, layout), name, notes })
+        let name = self
+            .name
+            .clone()
+            .unwrap_or_else(|| name::default_name(&document.root, &layout));
+        Ok(UnnamedStudy {
+            source: source.clone(),
+            body: Body::Tree(document, layout),
+            name,
+            notes,
+        })
     }
 
-    fn parse_graphs(&self, source: &Arc<Source>, quads: Vec<oxigraph::model::Quad>) -> Result<Vec<UnnamedStudy>> {
+    fn parse_graphs(
+        &self,
+        source: &Arc<Source>,
+        quads: Vec<oxigraph::model::Quad>,
+    ) -> Result<Vec<UnnamedStudy>> {
         let found = graphs::split(quads, source, self.model.as_ref(), self.merges_graphs)?;
         match found.len() {
             0 => return Err(Error::input("holds no triples")),
             several @ 2.. if self.name.is_some() => {
-                return Err(Error::usage(format!("one name cannot serve its {several} graphs")));
+                return Err(Error::usage(format!(
+                    "one name cannot serve its {several} graphs"
+                )));
             }
             _ => {}
         }
         let mut names = name::Names::default();
         let parsed = |found: graphs::InputGraph| {
-            let name = self.name.clone().unwrap_or_else(|| names.distinct(&found.name));
-            UnnamedStudy { source: source.clone(), name, notes: found.notes.clone(), body: Body::Graph(found) }
+            let name = self
+                .name
+                .clone()
+                .unwrap_or_else(|| names.distinct(&found.name));
+            UnnamedStudy {
+                source: source.clone(),
+                name,
+                notes: found.notes.clone(),
+                body: Body::Graph(found),
+            }
         };
         Ok(found.into_iter().map(parsed).collect())
     }
@@ -181,22 +234,45 @@ impl Converter {
     fn finish(&self, parsed: UnnamedStudy) -> Result<Study> {
         // A graph that has an IRI keeps it, unless it is given a base or another name.
         let own = match &parsed.body {
-            Body::Graph(found) if self.base.is_none() && found.name == parsed.name => found.iri.clone(),
+            Body::Graph(found) if self.base.is_none() && found.name == parsed.name => {
+                found.iri.clone()
+            }
             _ => None,
         };
-        let iri =
-            own.map_or_else(|| iri::graph(self.base.as_deref().unwrap_or(iri::DEFAULT_BASE), &parsed.name), Ok)?;
+        let iri = own.map_or_else(
+            || {
+                iri::graph(
+                    self.base.as_deref().unwrap_or(iri::DEFAULT_BASE),
+                    &parsed.name,
+                )
+            },
+            Ok,
+        )?;
         Ok(self.build(parsed, iri))
     }
 
-    fn build(&self, UnnamedStudy { source, body, name, mut notes }: UnnamedStudy, iri: NamedNode) -> Study {
+    fn build(
+        &self,
+        UnnamedStudy {
+            source,
+            body,
+            name,
+            mut notes,
+        }: UnnamedStudy,
+        iri: NamedNode,
+    ) -> Study {
         let (model, graph, places) = match body {
             Body::Graph(found) => (found.model.clone(), found.into_graph(&iri), None),
             Body::Tree(document, layout) => {
                 let mut builder = GraphBuilder::with_capacity(document.places.len());
                 provenance::add(&mut builder, iri.as_str(), &source, &layout);
                 emit::Emitter::run(
-                    &index::Index::build(&document.root, &layout, iri.as_str(), document.places.len()),
+                    &index::Index::build(
+                        &document.root,
+                        &layout,
+                        iri.as_str(),
+                        document.places.len(),
+                    ),
                     &mut builder,
                 );
                 // Freed now, so that the steps below can reuse the memory.
@@ -207,31 +283,65 @@ impl Converter {
             }
         };
         let dialect = model.0.dialect;
-        if let Some(marker) = graph.id(tg::CLASS_STATED).filter(|_| dialect.states_classes) {
-            let untyped = graph.statements().iter().filter(|statement| statement.predicate == marker).count();
+        if let Some(marker) = graph
+            .id(tg::CLASS_STATED)
+            .filter(|_| dialect.states_classes)
+        {
+            let untyped = graph
+                .statements()
+                .iter()
+                .filter(|statement| statement.predicate == marker)
+                .count();
             notes.push(format!(
                 "{} without {}: the class is taken from the slot",
                 counted(untyped, "object"),
                 dialect.class_key
             ));
         }
-        let (file, sha256, class) = (source.file.clone(), source.sha256.clone(), self.class.clone());
-        Study { name, iri, model, graph, notes, file, sha256, class, origin: Origin::Converted { source, places } }
+        let (file, sha256, class) = (
+            source.file.clone(),
+            source.sha256.clone(),
+            self.class.clone(),
+        );
+        Study {
+            name,
+            iri,
+            model,
+            graph,
+            notes,
+            file,
+            sha256,
+            class,
+            origin: Origin::Converted { source, places },
+        }
     }
 }
 
-/// Counts the changes to what is derived from a graph. Revision 0 printed `10<sup>9</sup>` as 109, for one.
+/// Counts the changes to what is derived from a graph. Revision 0 printed `10<sup>9</sup>` as 109,
+/// for one.
 pub(crate) const REVISION: u32 = 2;
-/// Before this revision, some names and forms of a user's LinkML model were read otherwise than LinkML reads them.
+/// Before this revision, some names and forms of a user's LinkML model were read otherwise than
+/// LinkML reads them.
 pub(crate) const READS_LINKML_SINCE: u32 = 2;
 
 /// A stored graph as today's converter would give it.
 pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {
     let standard = Standard::of(schema);
-    if revision >= REVISION || standard.derived.iter().all(|property| graph.id(*property).is_none()) {
+    if revision >= REVISION
+        || standard
+            .derived
+            .iter()
+            .all(|property| graph.id(*property).is_none())
+    {
         return graph;
     }
-    (standard.derive)(schema, graph.triples().filter(|triple| !standard.derived.contains(&triple.predicate)).collect())
+    (standard.derive)(
+        schema,
+        graph
+            .triples()
+            .filter(|triple| !standard.derived.contains(&triple.predicate))
+            .collect(),
+    )
 }
 
 /// Reads the likely model and its mappings on another core, while the first file is parsed.
@@ -240,7 +350,8 @@ fn prepare_for(text: &str) {
     STARTED.call_once(|| {
         let release = likely_release(text);
         // Any error comes again, to whoever needs the model.
-        let prepare = |model: Model| Mappings::prepare(&model).and_then(|_| compiled::prepare(&model.0));
+        let prepare =
+            |model: Model| Mappings::prepare(&model).and_then(|_| compiled::prepare(&model.0));
         rayon::spawn(move || _ = release.model().and_then(prepare));
     });
 }

@@ -1,4 +1,5 @@
-//! A document's default name: study identifier, version and model. It is part of every IRI, so it must never change.
+//! A document's default name: study identifier, version and model. It is part of every IRI, so it
+//! must never change.
 
 use rustc_hash::FxHashSet;
 
@@ -11,8 +12,12 @@ use crate::syntax::Value;
 pub(super) fn default_name(envelope: &Value, layout: &Layout) -> String {
     let root = envelope.each(ROOT_SLOT).first().unwrap_or(envelope);
     let parts = (Standard::of(&layout.model.0).name_parts)(root);
-    let parts: Vec<_> =
-        parts.into_iter().flatten().chain([slug(layout.model.name())]).filter(|part| !part.is_empty()).collect();
+    let parts: Vec<_> = parts
+        .into_iter()
+        .flatten()
+        .chain([slug(layout.model.name())])
+        .filter(|part| !part.is_empty())
+        .collect();
     parts.join("-")
 }
 

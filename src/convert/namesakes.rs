@@ -1,4 +1,5 @@
-//! The nodes that have one id. A faulty file can give thousands the same, so none is ever compared with each.
+//! The nodes that have one id. A faulty file can give thousands the same, so none is ever compared
+//! with each.
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +16,8 @@ pub(super) struct Namesakes<'a> {
 
 /// Nodes that compete for their id with the same others.
 pub(super) struct Group {
-    /// The first two nodes of each class or element. A reference means the first, unless that is its own node.
+    /// The first two nodes of each class or element. A reference means the first, unless that is
+    /// its own node.
     pub(super) leaders: Vec<NodeId>,
     by_content: FxHashMap<Fingerprint, Vec<NodeId>>,
     /// A node's fingerprint is worked out only once another competes with it.
@@ -27,13 +29,25 @@ impl<'a> Namesakes<'a> {
         let node = &nodes[id];
         *self.counts.entry(kind_name).or_default() += 1;
         let groups = self.groups.entry(node.scope).or_default();
-        match groups.iter_mut().find(|group| nodes[group.leaders[0]].competes_like(node)) {
+        match groups
+            .iter_mut()
+            .find(|group| nodes[group.leaders[0]].competes_like(node))
+        {
             Some(group) => {
-                let is_leader = group.leaders.iter().filter(|leader| nodes[**leader].is_of_kind(node)).count() < 2;
+                let is_leader = group
+                    .leaders
+                    .iter()
+                    .filter(|leader| nodes[**leader].is_of_kind(node))
+                    .count()
+                    < 2;
                 group.leaders.extend(is_leader.then_some(id));
                 group.unhashed.push(id);
             }
-            None => groups.push(Group { leaders: vec![id], by_content: FxHashMap::default(), unhashed: vec![id] }),
+            None => groups.push(Group {
+                leaders: vec![id],
+                by_content: FxHashMap::default(),
+                unhashed: vec![id],
+            }),
         }
     }
 
@@ -42,16 +56,31 @@ impl<'a> Namesakes<'a> {
         let groups: Vec<_> = if node.scope == DOCUMENT {
             self.groups.values_mut().collect()
         } else {
-            self.groups.get_disjoint_mut([&node.scope, &DOCUMENT]).into_iter().flatten().collect()
+            self.groups
+                .get_disjoint_mut([&node.scope, &DOCUMENT])
+                .into_iter()
+                .flatten()
+                .collect()
         };
-        groups.into_iter().flatten().filter(|group| nodes[group.leaders[0]].competes_with(node)).collect()
+        groups
+            .into_iter()
+            .flatten()
+            .filter(|group| nodes[group.leaders[0]].competes_with(node))
+            .collect()
     }
 
     /// The leaders of one scope, or of all.
     pub(super) fn leaders(&self, scope: Option<NodeId>) -> Vec<NodeId> {
-        let groups: Vec<_> =
-            scope.map_or_else(|| self.groups.values().collect(), |scope| self.groups.get(&scope).into_iter().collect());
-        let mut leaders: Vec<_> = groups.into_iter().flatten().flat_map(|group| &group.leaders).copied().collect();
+        let groups: Vec<_> = scope.map_or_else(
+            || self.groups.values().collect(),
+            |scope| self.groups.get(&scope).into_iter().collect(),
+        );
+        let mut leaders: Vec<_> = groups
+            .into_iter()
+            .flatten()
+            .flat_map(|group| &group.leaders)
+            .copied()
+            .collect();
         leaders.sort_unstable();
         leaders
     }
@@ -61,8 +90,13 @@ impl Group {
     /// The nodes that say just what this one does.
     pub(super) fn with_content_of(&mut self, node: &Node<'_>, nodes: &[Node<'_>]) -> &[NodeId] {
         for earlier in self.unhashed.drain(..) {
-            self.by_content.entry(*nodes[earlier].fingerprint()).or_default().push(earlier);
+            self.by_content
+                .entry(*nodes[earlier].fingerprint())
+                .or_default()
+                .push(earlier);
         }
-        self.by_content.get(node.fingerprint()).map_or(&[], Vec::as_slice)
+        self.by_content
+            .get(node.fingerprint())
+            .map_or(&[], Vec::as_slice)
     }
 }

@@ -12,13 +12,25 @@ pub(super) enum Target {
 impl Index<'_> {
     pub(super) fn resolve(&self, from: NodeId, slot: &Slot, reference: &str) -> Option<Target> {
         let by_id = |id| self.by_id(from, slot, id);
-        // Spaces may be part of an id, so the reference is trimmed only if it names nothing as written.
-        (by_id(reference).or_else(|| by_id(reference.trim())).map(Target::ById))
-            .or_else(|| self.by_name(from, slot, reference.trim()).map(Target::ByName))
+        // Spaces may be part of an id, so the reference is trimmed only if it names nothing as
+        // written.
+        (by_id(reference)
+            .or_else(|| by_id(reference.trim()))
+            .map(Target::ById))
+        .or_else(|| {
+            self.by_name(from, slot, reference.trim())
+                .map(Target::ByName)
+        })
     }
 
     /// The node that a link object means.
-    pub(super) fn linked(&self, from: NodeId, slot: Option<&Slot>, link: &Value, id: &str) -> Option<NodeId> {
+    pub(super) fn linked(
+        &self,
+        from: NodeId,
+        slot: Option<&Slot>,
+        link: &Value,
+        id: &str,
+    ) -> Option<NodeId> {
         let (kind, study) = (link.text(reserved::TYPE), link.text(reserved::STUDY));
         if let (Some(slot), None, None) = (slot, kind, study) {
             return self.by_id(from, slot, id);
@@ -26,7 +38,10 @@ impl Index<'_> {
         let fits = |candidate: &NodeId| {
             let node = &self.nodes[*candidate];
             kind.is_none_or(|kind| {
-                node.element == Some(kind) || node.class.is_some_and(|class| self.schema[class].name == kind)
+                node.element == Some(kind)
+                    || node
+                        .class
+                        .is_some_and(|class| self.schema[class].name == kind)
             }) && study.is_none_or(|study| node.qualifier == Some(study))
         };
         let distance = |candidate: &NodeId| self.distance(from, *candidate).unwrap_or(usize::MAX);
@@ -37,11 +52,20 @@ impl Index<'_> {
     fn by_id(&self, from: NodeId, slot: &Slot, id: &str) -> Option<NodeId> {
         let crosses_scopes = self.schema.dialect.derivation_slot == Some(slot.name.as_str());
         let rank = |candidate: NodeId| {
-            let class = slot.classes.iter().position(|class| Some(*class) == self.nodes[candidate].class)?;
-            let distance = self.distance(from, candidate).or(crosses_scopes.then_some(usize::MAX))?;
+            let class = slot
+                .classes
+                .iter()
+                .position(|class| Some(*class) == self.nodes[candidate].class)?;
+            let distance = self
+                .distance(from, candidate)
+                .or(crosses_scopes.then_some(usize::MAX))?;
             Some((candidate == from, distance, class, candidate))
         };
-        let near = self.with_id(id, Some(self.inner_scope(from))).filter_map(rank).min().filter(|(is_own, ..)| !is_own);
+        let near = self
+            .with_id(id, Some(self.inner_scope(from)))
+            .filter_map(rank)
+            .min()
+            .filter(|(is_own, ..)| !is_own);
         let (.., best) = near.or_else(|| self.with_id(id, None).filter_map(rank).min())?;
         // If two items have this id, a key sequence means the one that is in its own dataset.
         let is_rival = |other: &NodeId| self.nodes[*other].conflicts_with == Some(best);
@@ -59,36 +83,62 @@ impl Index<'_> {
         }
         if own == DOCUMENT {
             let holder = self.nodes[self.nodes[from].parent].value;
-            return Some(if (self.schema.dialect.scope_owns)(self.nodes[theirs].value, holder) { 1 } else { 2 });
+            return Some(
+                if (self.schema.dialect.scope_owns)(self.nodes[theirs].value, holder) {
+                    1
+                } else {
+                    2
+                },
+            );
         }
         if theirs == DOCUMENT {
             return Some(1);
         }
         // Only an earlier scope can be included, so the chain ends.
-        std::iter::successors(Some(own), |scope| self.included(*scope)).position(|scope| scope == theirs)
+        std::iter::successors(Some(own), |scope| self.included(*scope))
+            .position(|scope| scope == theirs)
     }
 
     /// The earlier scope that `scope` is derived from.
     fn included(&self, scope: NodeId) -> Option<NodeId> {
-        let id = self.nodes[scope].value.text(self.schema.dialect.derivation_slot?)?;
-        self.with_id(id, None).filter(|other| *other < scope && self.nodes[*other].is_scope).last()
+        let id = self.nodes[scope]
+            .value
+            .text(self.schema.dialect.derivation_slot?)?;
+        self.with_id(id, None)
+            .filter(|other| *other < scope && self.nodes[*other].is_scope)
+            .last()
     }
 
     fn by_name(&self, from: NodeId, slot: &Slot, name: &str) -> Option<NodeId> {
-        let mut named = self.children(from, slot).filter(|child| self.nodes[*child].value.text("name") == Some(name));
+        let mut named = self
+            .children(from, slot)
+            .filter(|child| self.nodes[*child].value.text("name") == Some(name));
         let first = named.next()?;
         named.all(|other| other == first).then_some(first)
     }
 
     /// The objects that a slot such as `keySequence` picks from: those in the `items` of `from`.
     fn children(&self, from: NodeId, slot: &Slot) -> impl Iterator<Item = NodeId> {
-        let holder = self.schema.dialect.by_name.iter().find(|(name, _)| *name == slot.name).map(|(_, holder)| *holder);
-        let holder = holder.zip(self.nodes[from].class).and_then(|(holder, class)| self.schema[class].slot(holder));
+        let holder = self
+            .schema
+            .dialect
+            .by_name
+            .iter()
+            .find(|(name, _)| *name == slot.name)
+            .map(|(_, holder)| *holder);
+        let holder = holder
+            .zip(self.nodes[from].class)
+            .and_then(|(holder, class)| self.schema[class].slot(holder));
         holder.into_iter().flat_map(move |holder| {
             let node = move |child| {
-                self.node_of(child).or_else(|| self.by_id(from, holder, child.as_text().or(link_target(child))?))
+                self.node_of(child)
+                    .or_else(|| self.by_id(from, holder, child.as_text().or(link_target(child))?))
             };
-            self.nodes[from].value.each(&holder.name).iter().filter_map(node)
+            self.nodes[from]
+                .value
+                .each(&holder.name)
+                .iter()
+                .filter_map(node)
         })
     }
 }

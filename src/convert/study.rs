@@ -45,7 +45,9 @@ pub(crate) enum Origin {
 }
 
 /// The text of a study's file, wherever it was saved.
-pub(crate) trait SavedText: std::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub(crate) trait SavedText:
+    std::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe
+{
     fn read(&self) -> Result<String>;
 }
 
@@ -106,20 +108,36 @@ impl Study {
         }
     }
 
-    /// A stored graph does not know its places in the source. This is the study converted again, which does.
+    /// A stored graph does not know its places in the source. This is the study converted again,
+    /// which does.
     pub(crate) fn converted_again(&self) -> Result<Option<Self>> {
         if let Origin::Converted { .. } = self.origin {
             return Ok(None);
         }
-        let converter = self.class.iter().fold(Converter::new().with_model(self.model.clone()), Converter::with_class);
-        // What an earlier release stored must stay usable, even if this one would refuse the source.
-        Ok(converter.convert_again(self.source()?, &self.iri).ok().flatten())
+        let converter = self.class.iter().fold(
+            Converter::new().with_model(self.model.clone()),
+            Converter::with_class,
+        );
+        // What an earlier release stored must stay usable, even if this one would refuse the
+        // source.
+        Ok(converter
+            .convert_again(self.source()?, &self.iri)
+            .ok()
+            .flatten())
     }
 
     /// Tells this study from another that has its graph's IRI.
     pub(crate) fn identity(&self) -> Identity {
-        let content = (self.sha256.clone(), self.model_name().to_owned(), self.graph.len());
-        Identity { graph: self.graph_iri().to_owned(), file: self.file().to_owned(), content }
+        let content = (
+            self.sha256.clone(),
+            self.model_name().to_owned(),
+            self.graph.len(),
+        );
+        Identity {
+            graph: self.graph_iri().to_owned(),
+            file: self.file().to_owned(),
+            content,
+        }
     }
 }
 
@@ -130,7 +148,8 @@ pub(crate) struct Identity {
     content: (String, String, usize),
 }
 
-/// The graphs of a dataset or an export. Two studies in one graph would give wrong answers about both.
+/// The graphs of a dataset or an export. Two studies in one graph would give wrong answers about
+/// both.
 #[derive(Debug, Default)]
 pub(crate) struct DistinctGraphs(FxHashMap<String, Identity>);
 
@@ -141,8 +160,13 @@ impl DistinctGraphs {
             None => Ok(self.0.insert(study.graph.clone(), study).is_none()),
             Some(earlier) if earlier.content == study.content => Ok(false),
             Some(earlier) => {
-                let message = format!("has the graph <{}>, as {} has, but other content", study.graph, earlier.file);
-                Err(Error::usage(message).in_file(study.file).with_hint("give one of the two another name"))
+                let message = format!(
+                    "has the graph <{}>, as {} has, but other content",
+                    study.graph, earlier.file
+                );
+                Err(Error::usage(message)
+                    .in_file(study.file)
+                    .with_hint("give one of the two another name"))
             }
         }
     }

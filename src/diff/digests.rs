@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::tree::{NodeId, Tree, Value};
 
-/// How many links are followed: from a variable to its where clause, on to the condition, and on to a variable.
+/// How many links are followed: from a variable to its where clause, on to the condition, and on to
+/// a variable.
 const LINKS_FOLLOWED: usize = 3;
 const MOST_REFINEMENTS: usize = 32;
 
@@ -20,7 +21,8 @@ pub(super) struct Digests<'a> {
     pub(super) with_links: Vec<u64>,
     /// Of the things that use the node, or 0 if none does.
     pub(super) users: Vec<u64>,
-    /// What stands for the node at the end of a link: its name and its owner's, or else all that it says.
+    /// What stands for the node at the end of a link: its name and its owner's, or else all that it
+    /// says.
     identity: Vec<u64>,
     roles: OnceCell<Vec<u64>>,
 }
@@ -41,32 +43,57 @@ impl<'a> Digests<'a> {
         let zeros = vec![0; tree.nodes.len()];
         let mut content = zeros.clone();
         for &node in &tree.bottom_up {
-            let parts = tree[node].all_values().filter_map(|(key, value)| match value {
-                Value::Text(text) => Some(hash((key, text))),
-                Value::Template(template) => Some(hash((key, &template.skeleton))),
-                Value::Child(child) => Some(hash((key, content[*child]))),
-                Value::Link(_) | Value::Mention { .. } => None,
-            });
+            let parts = tree[node]
+                .all_values()
+                .filter_map(|(key, value)| match value {
+                    Value::Text(text) => Some(hash((key, text))),
+                    Value::Template(template) => Some(hash((key, &template.skeleton))),
+                    Value::Child(child) => Some(hash((key, content[*child]))),
+                    Value::Link(_) | Value::Mention { .. } => None,
+                });
             content[node] = hash((&tree[node].class, in_any_order(parts)));
         }
         let owner_name = |node: NodeId| {
-            tree[node].parent.filter(|owner| tree[*owner].parent != Some(0)).and_then(|owner| tree[owner].name())
+            tree[node]
+                .parent
+                .filter(|owner| tree[*owner].parent != Some(0))
+                .and_then(|owner| tree[owner].name())
         };
-        let names: Vec<_> = (0..zeros.len()).map(|node| Some(hash((tree[node].name()?, owner_name(node))))).collect();
+        let names: Vec<_> = (0..zeros.len())
+            .map(|node| Some(hash((tree[node].name()?, owner_name(node)))))
+            .collect();
         let (mut with_links, mut users, mut identity) = (content.clone(), zeros, Vec::new());
         for _ in 0..LINKS_FOLLOWED {
-            identity = names.iter().zip(&with_links).map(|(name, own)| name.unwrap_or(*own)).collect();
+            identity = names
+                .iter()
+                .zip(&with_links)
+                .map(|(name, own)| name.unwrap_or(*own))
+                .collect();
             with_links = folded(tree, &content, &identity);
             let user = |referrer: &NodeId| {
                 let named = tree
                     .lineage(*referrer)
                     .take(2)
                     .find(|node| names[*node].is_some() && tree[*node].parent != Some(0));
-                hash((named.map(|node| (names[node], tree[node].text("description"))), users[*referrer]))
+                hash((
+                    named.map(|node| (names[node], tree[node].text("description"))),
+                    users[*referrer],
+                ))
             };
-            users = tree.nodes.iter().map(|node| in_any_order(node.referrers.iter().map(user))).collect();
+            users = tree
+                .nodes
+                .iter()
+                .map(|node| in_any_order(node.referrers.iter().map(user)))
+                .collect();
         }
-        Self { tree, content, with_links, users, identity, roles: OnceCell::new() }
+        Self {
+            tree,
+            content,
+            with_links,
+            users,
+            identity,
+            roles: OnceCell::new(),
+        }
     }
 
     /// A hash of each of the node's values, in order of size.
@@ -87,8 +114,8 @@ impl<'a> Digests<'a> {
         }
     }
 
-    /// Equal for two nodes of this study only if nothing but their ids tells them apart: they say the same, in the
-    /// same list, and their links lead to nodes of which that holds too.
+    /// Equal for two nodes of this study only if nothing but their ids tells them apart: they say
+    /// the same, in the same list, and their links lead to nodes of which that holds too.
     pub(super) fn role(&self, node: NodeId) -> u64 {
         self.roles.get_or_init(|| self.refined_roles())[node]
     }
@@ -97,12 +124,21 @@ impl<'a> Digests<'a> {
         let tree = self.tree;
         let mut lists = vec![""; tree.nodes.len()];
         for (owner, node) in tree.nodes.iter().enumerate() {
-            for (key, child) in node.all_values().filter_map(|(key, value)| Some((key, value.child()?))) {
-                lists[child] = if tree[child].parent == Some(owner) { key } else { lists[child] };
+            for (key, child) in node
+                .all_values()
+                .filter_map(|(key, value)| Some((key, value.child()?)))
+            {
+                lists[child] = if tree[child].parent == Some(owner) {
+                    key
+                } else {
+                    lists[child]
+                };
             }
         }
         let own = |node: NodeId| {
-            let order = tree[node].all_values().filter(|(key, _)| tree[node].is_ordered(key));
+            let order = tree[node]
+                .all_values()
+                .filter(|(key, _)| tree[node].is_ordered(key));
             hash((
                 self.content[node],
                 tree[node].ordinal,
@@ -113,9 +149,18 @@ impl<'a> Digests<'a> {
         let mut roles: Vec<_> = (0..lists.len()).map(own).collect();
         let count = |roles: &[u64]| roles.iter().collect::<FxHashSet<_>>().len();
         for _ in 0..MOST_REFINEMENTS {
-            let placed =
-                |(role, node): (&u64, &super::tree::Node)| hash((role, node.parent.map(|parent| roles[parent])));
-            let refined = folded(tree, &roles.iter().zip(&tree.nodes).map(placed).collect::<Vec<_>>(), &roles);
+            let placed = |(role, node): (&u64, &super::tree::Node)| {
+                hash((role, node.parent.map(|parent| roles[parent])))
+            };
+            let refined = folded(
+                tree,
+                &roles
+                    .iter()
+                    .zip(&tree.nodes)
+                    .map(placed)
+                    .collect::<Vec<_>>(),
+                &roles,
+            );
             if count(&refined) == count(&roles) {
                 return refined;
             }
@@ -125,13 +170,19 @@ impl<'a> Digests<'a> {
     }
 }
 
-/// Each node's own hash, with those of its children and with what `linked` has for the nodes that it links to.
+/// Each node's own hash, with those of its children and with what `linked` has for the nodes that
+/// it links to.
 fn folded(tree: &Tree, own: &[u64], linked: &[u64]) -> Vec<u64> {
     let mut folded = own.to_vec();
     for &node in &tree.bottom_up {
-        let parts =
-            tree[node].all_values().filter(|(_, value)| !matches!(value, Value::Text(_))).map(|(key, value)| {
-                let targets = value.targets().iter().fold(0, |earlier, target| hash((earlier, linked[*target])));
+        let parts = tree[node]
+            .all_values()
+            .filter(|(_, value)| !matches!(value, Value::Text(_)))
+            .map(|(key, value)| {
+                let targets = value
+                    .targets()
+                    .iter()
+                    .fold(0, |earlier, target| hash((earlier, linked[*target])));
                 hash((key, value.child().map(|child| folded[child]), targets))
             });
         folded[node] = hash((own[node], in_any_order(parts)));

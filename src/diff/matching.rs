@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::pairing::Pairing;
 use super::tree::{NodeId, Value};
 
-/// Values that no key finds are compared each with each, if there are no more than this on one side.
+/// Values that no key finds are compared each with each, if there are no more than this on one
+/// side.
 const FEW: usize = 16;
 
 /// Positions in the old list and in the new one.
@@ -28,23 +29,39 @@ enum Key<'a> {
 
 pub(super) fn matches(pairing: &Pairing<'_>, old: &[Value], new: &[Value]) -> Matches {
     if old.len() == new.len() && old.iter().zip(new).all(|(a, b)| pairing.is_same(a, b)) {
-        return Matches { both: (0..old.len()).map(|position| (position, position)).collect(), ..Matches::default() };
+        return Matches {
+            both: (0..old.len())
+                .map(|position| (position, position))
+                .collect(),
+            ..Matches::default()
+        };
     }
     let mut waiting: FxHashMap<Key<'_>, VecDeque<usize>> = FxHashMap::default();
     for (position, value) in new.iter().enumerate() {
-        let content =
-            value.child().filter(|child| pairing.new.tree[*child].is_value).map(|child| pairing.new.content[child]);
+        let content = value
+            .child()
+            .filter(|child| pairing.new.tree[*child].is_value)
+            .map(|child| pairing.new.content[child]);
         keys(value, content, nodes(value).collect())
             .for_each(|key| waiting.entry(key).or_default().push_back(position));
     }
     let (mut matches, mut taken) = (Matches::default(), vec![false; new.len()]);
     for (position, value) in old.iter().enumerate() {
-        let content =
-            value.child().filter(|child| pairing.old.tree[*child].is_value).map(|child| pairing.old.content[child]);
-        let partners = nodes(value).filter_map(|node| pairing.partners.get(&node)).flatten().copied().collect();
+        let content = value
+            .child()
+            .filter(|child| pairing.old.tree[*child].is_value)
+            .map(|child| pairing.old.content[child]);
+        let partners = nodes(value)
+            .filter_map(|node| pairing.partners.get(&node))
+            .flatten()
+            .copied()
+            .collect();
         let found = keys(value, content, partners).find_map(|key| {
             let candidates = waiting.get_mut(&key)?;
-            while candidates.pop_front_if(|candidate| taken[*candidate]).is_some() {}
+            while candidates
+                .pop_front_if(|candidate| taken[*candidate])
+                .is_some()
+            {}
             candidates.pop_front_if(|candidate| pairing.is_same(value, &new[*candidate]))
         });
         match found {
@@ -52,11 +69,18 @@ pub(super) fn matches(pairing: &Pairing<'_>, old: &[Value], new: &[Value]) -> Ma
             None => matches.only_old.push(position),
         }
     }
-    matches.only_new = (0..new.len()).filter(|position| !taken[*position]).collect();
+    matches.only_new = (0..new.len())
+        .filter(|position| !taken[*position])
+        .collect();
     if matches.only_old.len().min(matches.only_new.len()) <= FEW {
         matches.only_old.retain(|&position| {
-            let found = matches.only_new.iter().position(|other| pairing.is_same(&old[position], &new[*other]));
-            matches.both.extend(found.map(|found| (position, matches.only_new.remove(found))));
+            let found = matches
+                .only_new
+                .iter()
+                .position(|other| pairing.is_same(&old[position], &new[*other]));
+            matches
+                .both
+                .extend(found.map(|found| (position, matches.only_new.remove(found))));
             found.is_none()
         });
     }
@@ -65,24 +89,38 @@ pub(super) fn matches(pairing: &Pairing<'_>, old: &[Value], new: &[Value]) -> Ma
 }
 
 fn nodes(value: &Value) -> impl Iterator<Item = NodeId> {
-    value.child().into_iter().chain(value.targets().first().copied())
+    value
+        .child()
+        .into_iter()
+        .chain(value.targets().first().copied())
 }
 
 fn keys(value: &Value, content: Option<u64>, nodes: Vec<NodeId>) -> impl Iterator<Item = Key<'_>> {
     let nodes = nodes.into_iter().map(Key::Node);
-    content.map(Key::Content).into_iter().chain(nodes).chain(value.written().map(Key::Text))
+    content
+        .map(Key::Content)
+        .into_iter()
+        .chain(nodes)
+        .chain(value.written().map(Key::Text))
 }
 
-/// Given the new places of a list's members in their old order: the fewest members whose moving explains them.
+/// Given the new places of a list's members in their old order: the fewest members whose moving
+/// explains them.
 pub(super) fn moved(places: &[usize]) -> Vec<usize> {
     // The longest run that kept its order stayed put.
     let (mut ends, mut earlier) = (Vec::<usize>::new(), FxHashMap::default());
     for (index, place) in places.iter().enumerate() {
         let length = ends.partition_point(|end| places[*end] <= *place);
         earlier.extend(length.checked_sub(1).map(|before| (index, ends[before])));
-        if length == ends.len() { ends.push(index) } else { ends[length] = index }
+        if length == ends.len() {
+            ends.push(index)
+        } else {
+            ends[length] = index
+        }
     }
     let stayed: FxHashSet<_> =
         std::iter::successors(ends.last().copied(), |index| earlier.get(index).copied()).collect();
-    (0..places.len()).filter(|index| !stayed.contains(index)).collect()
+    (0..places.len())
+        .filter(|index| !stayed.contains(index))
+        .collect()
 }

@@ -1,4 +1,5 @@
-//! What differs between two studies. Producers renumber ids on each export, so ids count for nothing here.
+//! What differs between two studies. Producers renumber ids on each export, so ids count for
+//! nothing here.
 
 mod build;
 mod compare;
@@ -46,7 +47,8 @@ pub struct Change {
     pub class: String,
     /// What a person knows it by.
     pub name: String,
-    /// What it is part of, such as a variable's dataset or a cell's visit, or for a method or a comment what uses it.
+    /// What it is part of, such as a variable's dataset or a cell's visit, or for a method or a
+    /// comment what uses it.
     pub within: Option<String>,
     #[serde(skip)]
     preposition: &'static str,
@@ -72,13 +74,21 @@ impl Study {
     /// # Ok::<(), trialgraph::Error>(())
     /// ```
     pub fn diff(&self, other: &Self) -> Result<Vec<Change>> {
-        if let Some(plain) = [self, other].into_iter().find(|study| !study.model.0.has_classes()) {
-            return Err(Error::usage("is RDF that follows no model, so it cannot be compared").in_file(plain.file()));
+        if let Some(plain) = [self, other]
+            .into_iter()
+            .find(|study| !study.model.0.has_classes())
+        {
+            return Err(
+                Error::usage("is RDF that follows no model, so it cannot be compared")
+                    .in_file(plain.file()),
+            );
         }
         if Standard::of(&self.model.0) != Standard::of(&other.model.0) {
             let (a, b) = (self.model_name(), other.model_name());
-            return Err(Error::usage(format!("a study in {a} cannot be compared with one in {b}"))
-                .with_hint("`trialgraph query trace` follows a protocol into its datasets"));
+            return Err(
+                Error::usage(format!("a study in {a} cannot be compared with one in {b}"))
+                    .with_hint("`trialgraph query trace` follows a protocol into its datasets"),
+            );
         }
         let (old, new) = rayon::join(|| build::tree(self), || build::tree(other));
         let (old, new) = rayon::join(|| Digests::new(&old), || Digests::new(&new));
@@ -95,7 +105,9 @@ impl fmt::Display for ChangeKind {
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(format!("{} {} {}", self.kind, self.what, self.name).trim_end())?;
-        self.within.iter().try_for_each(|within| write!(f, " {} {within}", self.preposition))?;
+        self.within
+            .iter()
+            .try_for_each(|within| write!(f, " {} {within}", self.preposition))?;
         match (&self.attribute, &self.before, &self.after) {
             (Some(list), _, Some(place)) if self.kind == ChangeKind::Moved => {
                 write!(f, ": now number {place} of {list}")
@@ -104,8 +116,12 @@ impl fmt::Display for Change {
                 let [before, after] = excerpts(before, after);
                 write!(f, ": {key} \"{before}\" → \"{after}\"")
             }
-            (Some(key), None, Some(after)) => write!(f, ": {key} gains \"{}\"", shortened(after, 160)),
-            (Some(key), Some(before), None) => write!(f, ": {key} loses \"{}\"", shortened(before, 160)),
+            (Some(key), None, Some(after)) => {
+                write!(f, ": {key} gains \"{}\"", shortened(after, 160))
+            }
+            (Some(key), Some(before), None) => {
+                write!(f, ": {key} loses \"{}\"", shortened(before, 160))
+            }
             _ => Ok(()),
         }
     }

@@ -1,6 +1,7 @@
 //! Which node of one study is which of the other.
 //!
-//! Pairing is a guess, but a poor guess only makes the list of changes longer: every value is compared afterwards.
+//! Pairing is a guess, but a poor guess only makes the list of changes longer: every value is
+//! compared afterwards.
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
@@ -12,7 +13,8 @@ use super::digests::Digests;
 use super::tree::{NodeId, Value};
 use crate::standards::comparison::{DISTINCTIVE, KNOWN_BY_USE, class};
 
-/// A value that more things than this have says nothing about which is which. It also keeps the search linear.
+/// A value that more things than this have says nothing about which is which. It also keeps the
+/// search linear.
 const COMMON: usize = 24;
 
 pub(super) struct Pairing<'a> {
@@ -36,7 +38,14 @@ struct Siblings {
 impl<'a> Pairing<'a> {
     pub(super) fn new(old: &'a Digests<'a>, new: &'a Digests<'a>) -> Self {
         let (pairs, paired, partners, paired_roles) = Default::default();
-        let mut pairing = Self { old, new, pairs, paired, partners, paired_roles };
+        let mut pairing = Self {
+            old,
+            new,
+            pairs,
+            paired,
+            partners,
+            paired_roles,
+        };
         pairing.pair(0, 0);
         pairing
     }
@@ -47,13 +56,20 @@ impl<'a> Pairing<'a> {
         }
         self.pairs.push((old, new));
         self.partners.entry(old).or_default().push(new);
-        let children = |values: &[Value]| values.iter().filter_map(Value::child).collect::<Vec<_>>();
+        let children =
+            |values: &[Value]| values.iter().filter_map(Value::child).collect::<Vec<_>>();
         for (key, values) in &self.old.tree[old].attributes {
-            let mut siblings =
-                Siblings { old: children(values), new: children(self.new.tree[new].values(key)), pairs: Vec::new() };
+            let mut siblings = Siblings {
+                old: children(values),
+                new: children(self.new.tree[new].values(key)),
+                pairs: Vec::new(),
+            };
             self.pair_siblings(&mut siblings);
             siblings.pairs.sort_unstable();
-            siblings.pairs.into_iter().for_each(|(old, new)| self.pair(old, new));
+            siblings
+                .pairs
+                .into_iter()
+                .for_each(|(old, new)| self.pair(old, new));
         }
     }
 
@@ -63,32 +79,48 @@ impl<'a> Pairing<'a> {
             return siblings.pairs.push((*old, *new));
         }
         let is_named = |study: &Digests<'_>, node: NodeId| study.tree[node].name().is_some();
-        self.pair_by(siblings, |study, node| Some((study.with_links[node], study.users[node])));
+        self.pair_by(siblings, |study, node| {
+            Some((study.with_links[node], study.users[node]))
+        });
         self.pair_by(siblings, |study, node| Some(study.with_links[node]));
-        self.pair_by(siblings, |study, node| is_named(study, node).then_some(study.content[node]));
-        self.pair_by(siblings, |study, node| is_named(study, node).then(|| study.tree.title(node)));
+        self.pair_by(siblings, |study, node| {
+            is_named(study, node).then_some(study.content[node])
+        });
+        self.pair_by(siblings, |study, node| {
+            is_named(study, node).then(|| study.tree.title(node))
+        });
         self.pair_by(siblings, |study, node| study.tree[node].name());
         self.pair_by(siblings, |study, node| {
             let class = study.tree[node].class.as_str();
             let is_known_by_use = KNOWN_BY_USE.contains(&class) && class != class::ITEM;
             (is_known_by_use && study.users[node] != 0).then_some((class, study.users[node]))
         });
-        self.pair_by(siblings, |study, node| Some(study.tree.title(node)).filter(|title| !title.is_empty()));
+        self.pair_by(siblings, |study, node| {
+            Some(study.tree.title(node)).filter(|title| !title.is_empty())
+        });
         self.pair_by_likeness(siblings);
     }
 
-    fn pair_by<K: Hash + Eq>(&self, siblings: &mut Siblings, key: impl Fn(&'a Digests<'a>, NodeId) -> Option<K>) {
+    fn pair_by<K: Hash + Eq>(
+        &self,
+        siblings: &mut Siblings,
+        key: impl Fn(&'a Digests<'a>, NodeId) -> Option<K>,
+    ) {
         if siblings.old.is_empty() || siblings.new.is_empty() {
             return;
         }
         let mut waiting: FxHashMap<K, VecDeque<NodeId>> = FxHashMap::default();
         for &node in &siblings.new {
-            key(self.new, node).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(node));
+            key(self.new, node)
+                .into_iter()
+                .for_each(|key| waiting.entry(key).or_default().push_back(node));
         }
         let mut taken = FxHashSet::default();
         siblings.old.retain(|&node| {
             let partner = key(self.old, node).and_then(|key| waiting.get_mut(&key)?.pop_front());
-            siblings.pairs.extend(partner.map(|partner| (node, partner)));
+            siblings
+                .pairs
+                .extend(partner.map(|partner| (node, partner)));
             taken.extend(partner);
             partner.is_none()
         });
@@ -99,20 +131,41 @@ impl<'a> Pairing<'a> {
         if siblings.old.is_empty() {
             return;
         }
-        let theirs: FxHashMap<_, _> = siblings.new.iter().map(|node| (*node, self.new.features(*node))).collect();
+        let theirs: FxHashMap<_, _> = siblings
+            .new
+            .iter()
+            .map(|node| (*node, self.new.features(*node)))
+            .collect();
         let mut with_feature: FxHashMap<u64, Vec<NodeId>> = FxHashMap::default();
         for (node, features) in &theirs {
-            features.iter().for_each(|feature| with_feature.entry(*feature).or_default().push(*node));
+            features
+                .iter()
+                .for_each(|feature| with_feature.entry(*feature).or_default().push(*node));
         }
         let mut alike = Vec::new();
         for &old in &siblings.old {
             let own = self.old.features(old);
-            let sharing = own.iter().filter_map(|feature| with_feature.get(feature)).filter(|all| all.len() <= COMMON);
+            let sharing = own
+                .iter()
+                .filter_map(|feature| with_feature.get(feature))
+                .filter(|all| all.len() <= COMMON);
             for &new in sharing.flatten().collect::<FxHashSet<_>>() {
-                let (few, many) =
-                    if own.len() < theirs[&new].len() { (&own, &theirs[&new]) } else { (&theirs[&new], &own) };
-                let percent = 100 * few.iter().filter(|one| many.binary_search(one).is_ok()).count() / many.len();
-                alike.extend(self.is_renamed(old, new, percent).then_some((std::cmp::Reverse(percent), old, new)));
+                let (few, many) = if own.len() < theirs[&new].len() {
+                    (&own, &theirs[&new])
+                } else {
+                    (&theirs[&new], &own)
+                };
+                let percent = 100
+                    * few
+                        .iter()
+                        .filter(|one| many.binary_search(one).is_ok())
+                        .count()
+                    / many.len();
+                alike.extend(self.is_renamed(old, new, percent).then_some((
+                    std::cmp::Reverse(percent),
+                    old,
+                    new,
+                )));
             }
         }
         alike.sort_unstable();
@@ -125,19 +178,32 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// Unrelated variables share a type and a length, so things with other names must share some words of their own too.
+    /// Unrelated variables share a type and a length, so things with other names must share some
+    /// words of their own too.
     fn is_renamed(&self, old: NodeId, new: NodeId, percent_alike: usize) -> bool {
         let (a, b) = (&self.old.tree[old], &self.new.tree[new]);
         let shares = |key: &&str| {
-            let theirs: FxHashSet<_> = b.values(key).iter().map(|value| self.new.of_value(value)).collect();
-            a.values(key).iter().any(|value| theirs.contains(&self.old.of_value(value)))
+            let theirs: FxHashSet<_> = b
+                .values(key)
+                .iter()
+                .map(|value| self.new.of_value(value))
+                .collect();
+            a.values(key)
+                .iter()
+                .any(|value| theirs.contains(&self.old.of_value(value)))
         };
         // A title or an identifier is known by its type.
-        let mut distinctive = DISTINCTIVE.iter().chain(a.values("name").is_empty().then_some(&"type"));
+        let mut distinctive = DISTINCTIVE
+            .iter()
+            .chain(a.values("name").is_empty().then_some(&"type"));
         let holds_same_part = || {
             let parts = |study: &'a Digests<'a>, node: NodeId| {
-                let children = study.tree[node].all_values().filter_map(|(_, value)| value.child());
-                children.filter(|child| study.tree[*child].name().is_some()).map(|child| study.content[child])
+                let children = study.tree[node]
+                    .all_values()
+                    .filter_map(|(_, value)| value.child());
+                children
+                    .filter(|child| study.tree[*child].name().is_some())
+                    .map(|child| study.content[child])
             };
             let theirs: FxHashSet<_> = parts(self.new, new).collect();
             parts(self.old, old).any(|part| theirs.contains(&part))
@@ -148,26 +214,40 @@ impl<'a> Pairing<'a> {
                 || percent_alike >= 85)
     }
 
-    /// Whether links to these two nodes mean the same. Of twins that only their ids tell apart, either may be meant.
+    /// Whether links to these two nodes mean the same. Of twins that only their ids tell apart,
+    /// either may be meant.
     pub(super) fn is_same_node(&self, old: NodeId, new: NodeId) -> bool {
         let roles = |(old, new): &(NodeId, NodeId)| (self.old.role(*old), self.new.role(*new));
         self.paired.contains(&(old, new))
-            || self.paired_roles.get_or_init(|| self.pairs.iter().map(roles).collect()).contains(&roles(&(old, new)))
+            || self
+                .paired_roles
+                .get_or_init(|| self.pairs.iter().map(roles).collect())
+                .contains(&roles(&(old, new)))
     }
 
     pub(super) fn is_same(&self, old: &Value, new: &Value) -> bool {
         let same_targets = || {
             let (ours, theirs) = (old.targets(), new.targets());
-            ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| self.is_same_node(*a, *b))
+            ours.len() == theirs.len()
+                && ours
+                    .iter()
+                    .zip(theirs)
+                    .all(|(a, b)| self.is_same_node(*a, *b))
         };
         match (old, new) {
             (Value::Template(a), Value::Template(b)) => a.skeleton == b.skeleton && same_targets(),
-            (Value::Mention { written: a, .. }, Value::Mention { written: b, .. }) => a == b || same_targets(),
-            (Value::Child(a), Value::Child(b)) if self.old.tree[*a].is_value || self.new.tree[*b].is_value => {
+            (Value::Mention { written: a, .. }, Value::Mention { written: b, .. }) => {
+                a == b || same_targets()
+            }
+            (Value::Child(a), Value::Child(b))
+                if self.old.tree[*a].is_value || self.new.tree[*b].is_value =>
+            {
                 self.old.content[*a] == self.new.content[*b]
             }
             (Value::Child(a), Value::Child(b)) => self.paired.contains(&(*a, *b)),
-            (Value::Link(a) | Value::Child(a), Value::Link(b) | Value::Child(b)) => self.is_same_node(*a, *b),
+            (Value::Link(a) | Value::Child(a), Value::Link(b) | Value::Child(b)) => {
+                self.is_same_node(*a, *b)
+            }
             _ => old.written().is_some() && old.written() == new.written(),
         }
     }

@@ -83,11 +83,19 @@ impl Value {
     }
 
     pub(super) fn child(&self) -> Option<NodeId> {
-        if let Self::Child(child) = self { Some(*child) } else { None }
+        if let Self::Child(child) = self {
+            Some(*child)
+        } else {
+            None
+        }
     }
 
     pub(super) fn node(&self) -> Option<NodeId> {
-        if let Self::Child(node) | Self::Link(node) = self { Some(*node) } else { None }
+        if let Self::Child(node) | Self::Link(node) = self {
+            Some(*node)
+        } else {
+            None
+        }
     }
 
     pub(super) fn written(&self) -> Option<&str> {
@@ -106,7 +114,9 @@ impl Node {
 
     /// Every value, with its key.
     pub(super) fn all_values(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.attributes.iter().flat_map(|(key, values)| values.iter().map(move |value| (key.as_str(), value)))
+        self.attributes
+            .iter()
+            .flat_map(|(key, values)| values.iter().map(move |value| (key.as_str(), value)))
     }
 
     pub(super) fn text(&self, key: &str) -> Option<&str> {
@@ -114,20 +124,28 @@ impl Node {
     }
 
     pub(super) fn name(&self) -> Option<&str> {
-        NAMES.iter().find_map(|key| match self.values(key).first()? {
-            Value::Template(template) => Some(template.printed.as_str()),
-            other => other.written(),
-        })
+        NAMES
+            .iter()
+            .find_map(|key| match self.values(key).first()? {
+                Value::Template(template) => Some(template.printed.as_str()),
+                other => other.written(),
+            })
     }
 
     /// Whether the order of the values under this key means something.
     pub(super) fn is_ordered(&self, key: &str) -> bool {
         match key {
-            // A dataset's value lists follow its variables, but a form's sections have an order of their own.
+            // A dataset's value lists follow its variables, but a form's sections have an order of
+            // their own.
             slot::SLICES => self.text("type") != Some("Table"),
             slot::ITEM_GROUP_REF => self.values(slot::SLICES).is_empty(),
-            slot::ITEM_REF | slot::WHERE_CLAUSE_REF | slot::DOCUMENT_REF | slot::PDF_PAGE_REF => false,
-            _ => ORDERED.contains(&key) || key.starts_with(char::is_uppercase) && key.ends_with("Ref"),
+            slot::ITEM_REF | slot::WHERE_CLAUSE_REF | slot::DOCUMENT_REF | slot::PDF_PAGE_REF => {
+                false
+            }
+            _ => {
+                ORDERED.contains(&key)
+                    || key.starts_with(char::is_uppercase) && key.ends_with("Ref")
+            }
         }
     }
 }

@@ -13,7 +13,8 @@ use crate::rdf::vocabulary::{TG, prov, tg};
 use crate::syntax::reserved;
 use crate::{Error, Result, Study};
 
-/// An object with several parents is written under each, so the JSON is limited to this many times the graph.
+/// An object with several parents is written under each, so the JSON is limited to this many times
+/// the graph.
 const GROWTH: usize = 100;
 
 enum Json {
@@ -32,7 +33,9 @@ impl serde::Serialize for Json {
             Self::Text(text) => text.serialize(out),
             Self::Raw(raw) => raw.serialize(out),
             Self::List(items) => out.collect_seq(items),
-            Self::Object(members) => out.collect_map(members.iter().map(|(key, value)| (key, value))),
+            Self::Object(members) => {
+                out.collect_map(members.iter().map(|(key, value)| (key, value)))
+            }
         }
     }
 }
@@ -54,15 +57,28 @@ impl Study {
 
 fn rebuild(study: &Study) -> Result<String> {
     let graph = &study.graph;
-    let Some(document) = graph.id(&study.iri).filter(|document| graph.object(*document, tg::MODEL).is_some()) else {
-        return Err(
-            Error::input("is not a graph that trialgraph converted, so it has no JSON form").in_file(study.file())
-        );
+    let Some(document) = graph
+        .id(&study.iri)
+        .filter(|document| graph.object(*document, tg::MODEL).is_some())
+    else {
+        return Err(Error::input(
+            "is not a graph that trialgraph converted, so it has no JSON form",
+        )
+        .in_file(study.file()));
     };
-    let mut builder = Builder { schema: &study.model.0, graph, open: Vec::new(), budget: GROWTH * graph.len() };
-    let mut json = builder.node(document).map_err(|error| error.in_file(study.file()))?;
+    let mut builder = Builder {
+        schema: &study.model.0,
+        graph,
+        open: Vec::new(),
+        budget: GROWTH * graph.len(),
+    };
+    let mut json = builder
+        .node(document)
+        .map_err(|error| error.in_file(study.file()))?;
     if let (Some(_), Json::Object(members)) = (graph.object(document, tg::BARE), &mut json)
-        && let Some(root) = members.iter().position(|(key, _)| key == builder.schema.dialect.root_key)
+        && let Some(root) = members
+            .iter()
+            .position(|(key, _)| key == builder.schema.dialect.root_key)
     {
         json = members.swap_remove(root).1;
     }
@@ -88,15 +104,24 @@ struct Item<'a> {
 
 impl<'a> Builder<'a> {
     fn class(&self, node: TermId) -> Option<&'a Class> {
-        self.schema.class_of(self.graph, node).map(|class| &self.schema[class])
+        self.schema
+            .class_of(self.graph, node)
+            .map(|class| &self.schema[class])
     }
 
     fn literal(&self, node: TermId, property: NamedNodeRef<'_>) -> Option<&'a str> {
-        self.graph.object(node, property).map(|value| self.graph.text(value))
+        self.graph
+            .object(node, property)
+            .map(|value| self.graph.text(value))
     }
 
     fn id(&self, node: TermId) -> Option<&'a str> {
-        self.literal(node, self.class(node).and_then(Class::identifier).map_or(tg::ID, |slot| slot.iri.as_ref()))
+        self.literal(
+            node,
+            self.class(node)
+                .and_then(Class::identifier)
+                .map_or(tg::ID, |slot| slot.iri.as_ref()),
+        )
     }
 
     fn node(&mut self, node: TermId) -> Result<Json> {
@@ -105,7 +130,10 @@ impl<'a> Builder<'a> {
             .checked_sub(self.graph.about(node).len())
             .ok_or_else(|| Error::input("repeats its objects too often to be JSON"))?;
         if self.open.len() > limits::DEPTH {
-            return Err(Error::input(format!("nests deeper than the limit of {} levels", limits::DEPTH)));
+            return Err(Error::input(format!(
+                "nests deeper than the limit of {} levels",
+                limits::DEPTH
+            )));
         }
         self.open.push(node);
         let class = self.class(node);
@@ -113,16 +141,37 @@ impl<'a> Builder<'a> {
         for (property, items) in self.properties(node, class) {
             let iri = self.graph.text(property);
             let slot = class.and_then(|class| class.slot_with_iri(iri));
-            let Some(key) = self.key(slot, iri) else { continue };
+            let Some(key) = self.key(slot, iri) else {
+                continue;
+            };
             let is_list = self.is_list(node, property, slot, &items);
-            let is_link = class.is_none() && self.graph.object(node, rdf::TYPE).is_some() && iri.ends_with("ID");
-            let mut values = items.iter().map(|item| self.value(*item, slot, is_link)).collect::<Result<Vec<_>>>()?;
-            if slot.is_some_and(|slot| slot.is_dictionary) && items.iter().all(|item| self.entry_form(item.value).is_some()) {
-                let entries = items.iter().zip(values).filter_map(|(item, json)| self.entry(item.value, json));
+            let is_link = class.is_none()
+                && self.graph.object(node, rdf::TYPE).is_some()
+                && iri.ends_with("ID");
+            let mut values = items
+                .iter()
+                .map(|item| self.value(*item, slot, is_link))
+                .collect::<Result<Vec<_>>>()?;
+            if slot.is_some_and(|slot| slot.is_dictionary)
+                && items
+                    .iter()
+                    .all(|item| self.entry_form(item.value).is_some())
+            {
+                let entries = items
+                    .iter()
+                    .zip(values)
+                    .filter_map(|(item, json)| self.entry(item.value, json));
                 members.push((key, Json::Object(entries.collect())));
                 continue;
             }
-            members.extend(if is_list { Some(Json::List(values)) } else { values.pop() }.map(|value| (key, value)));
+            members.extend(
+                if is_list {
+                    Some(Json::List(values))
+                } else {
+                    values.pop()
+                }
+                .map(|value| (key, value)),
+            );
         }
         self.open.pop();
         if let Some(index) = members.iter().position(|(key, _)| key == tg::ITEM.as_str()) {
@@ -140,8 +189,12 @@ impl<'a> Builder<'a> {
     fn entry(&self, node: TermId, json: Json) -> Option<(String, Json)> {
         let (id, form) = (self.id(node)?.to_owned(), self.entry_form(node)?);
         let identifier = &self.class(node).and_then(Class::identifier)?.name;
-        let Json::Object(mut members) = json else { return Some((id, json)) };
-        members.retain(|(key, _)| key != reserved::KEYED && (form == EntryForm::Whole || key != identifier));
+        let Json::Object(mut members) = json else {
+            return Some((id, json));
+        };
+        members.retain(|(key, _)| {
+            key != reserved::KEYED && (form == EntryForm::Whole || key != identifier)
+        });
         let value = match (form, members.len()) {
             (EntryForm::Null, 0) => Json::Null,
             (EntryForm::Value, 1) => members.pop()?.1,
@@ -152,31 +205,51 @@ impl<'a> Builder<'a> {
 
     fn class_member(&self, node: TermId, class: Option<&Class>) -> Option<(String, Json)> {
         let dialect = self.schema.dialect;
-        let Some(class) = class else { return Some((reserved::TYPE.to_owned(), text(self.literal(node, rdf::TYPE)?))) };
-        let is_stated = self.literal(node, tg::CLASS_STATED).map_or(dialect.states_classes, |stated| stated == "true");
+        let Some(class) = class else {
+            return Some((
+                reserved::TYPE.to_owned(),
+                text(self.literal(node, rdf::TYPE)?),
+            ));
+        };
+        let is_stated = self
+            .literal(node, tg::CLASS_STATED)
+            .map_or(dialect.states_classes, |stated| stated == "true");
         let name = self
             .literal(node, tg::UNKNOWN_CLASS)
             .or((is_stated && class.iri != dialect.document_class).then_some(&class.name))?;
         Some((dialect.class_key.to_owned(), text(name)))
     }
 
-    /// The node's properties with their values. The direct triples give the values, and list entries their order.
+    /// The node's properties with their values. The direct triples give the values, and list
+    /// entries their order.
     fn properties(&self, node: TermId, class: Option<&Class>) -> Vec<(TermId, Vec<Item<'a>>)> {
         let graph = self.graph;
-        let is_slot = |property| class.is_some_and(|class| class.slot_with_iri(graph.text(property)).is_some());
+        let is_slot = |property| {
+            class.is_some_and(|class| class.slot_with_iri(graph.text(property)).is_some())
+        };
         let about = graph.about(node);
-        let in_slots: FxHashSet<_> = about.iter().filter(|one| is_slot(one.predicate)).map(|one| one.object).collect();
+        let in_slots: FxHashSet<_> = about
+            .iter()
+            .filter(|one| is_slot(one.predicate))
+            .map(|one| one.object)
+            .collect();
         // A mapping writes a slot's value with an outside property too.
-        let is_equivalent =
-            |property, value| !is_slot(property) && !graph.text(property).starts_with(TG) && in_slots.contains(&value);
+        let is_equivalent = |property, value| {
+            !is_slot(property) && !graph.text(property).starts_with(TG) && in_slots.contains(&value)
+        };
 
         let mut listed: FxHashMap<TermId, Vec<Item<'a>>> = FxHashMap::default();
         let mut with_texts = Vec::new();
         for entry in graph.objects(node, tg::ENTRY) {
-            let Some((predicate, value)) = graph.object(entry, tg::PROPERTY).zip(graph.object(entry, tg::VALUE)) else {
+            let Some((predicate, value)) = graph
+                .object(entry, tg::PROPERTY)
+                .zip(graph.object(entry, tg::VALUE))
+            else {
                 continue;
             };
-            let position = self.literal(entry, tg::POSITION).and_then(|position| position.parse().ok());
+            let position = self
+                .literal(entry, tg::POSITION)
+                .and_then(|position| position.parse().ok());
             let item = Item {
                 value,
                 position,
@@ -192,12 +265,18 @@ impl<'a> Builder<'a> {
                 listed.entry(predicate).or_default().push(item);
             }
         }
-        let covered: FxHashSet<_> =
-            listed.iter().flat_map(|(property, items)| items.iter().map(|item| (*property, item.value))).collect();
+        let covered: FxHashSet<_> = listed
+            .iter()
+            .flat_map(|(property, items)| items.iter().map(|item| (*property, item.value)))
+            .collect();
         let mut order = Vec::new();
-        for one in about.iter().filter(|one| !is_equivalent(one.predicate, one.object)) {
+        for one in about
+            .iter()
+            .filter(|one| !is_equivalent(one.predicate, one.object))
+        {
             order.push(one.predicate);
-            let is_translation = with_texts.contains(&one.predicate) && term_language(graph.term(one.object)).is_some();
+            let is_translation = with_texts.contains(&one.predicate)
+                && term_language(graph.term(one.object)).is_some();
             if !is_translation && !covered.contains(&(one.predicate, one.object)) {
                 listed.entry(one.predicate).or_default().push(Item {
                     value: one.object,
@@ -212,20 +291,30 @@ impl<'a> Builder<'a> {
             items.sort_by_key(|item| item.position.unwrap_or(usize::MAX));
             Some((property, items))
         };
-        order.into_iter().chain(with_texts).filter_map(in_order).collect()
+        order
+            .into_iter()
+            .chain(with_texts)
+            .filter_map(in_order)
+            .collect()
     }
 
     fn key(&self, slot: Option<&Slot>, iri: &str) -> Option<String> {
         match slot {
-            Some(slot) if slot.name == ROOT_SLOT => return Some(self.schema.dialect.root_key.to_owned()),
+            Some(slot) if slot.name == ROOT_SLOT => {
+                return Some(self.schema.dialect.root_key.to_owned());
+            }
             Some(slot) => return Some(slot.name.clone()),
             None => {}
         }
         let is_ours = iri.starts_with(TG)
             && !iri.starts_with(iri::XML_NAMESPACES)
             && ![tg::ITEM.as_str(), tg::OCCURRENCE.as_str()].contains(&iri);
-        let is_provenance =
-            self.open.len() == 1 && [prov::WAS_DERIVED_FROM.as_str(), prov::WAS_GENERATED_BY.as_str()].contains(&iri);
+        let is_provenance = self.open.len() == 1
+            && [
+                prov::WAS_DERIVED_FROM.as_str(),
+                prov::WAS_GENERATED_BY.as_str(),
+            ]
+            .contains(&iri);
         let reserved = crate::rdf::vocabulary::RESERVED_PROPERTIES
             .iter()
             .find(|(_, property)| property.as_str() == iri)
@@ -235,11 +324,21 @@ impl<'a> Builder<'a> {
             .or((!is_ours && !is_provenance && iri != rdf::TYPE.as_str()).then(|| iri.to_owned()))
     }
 
-    fn is_list(&self, node: TermId, property: TermId, slot: Option<&Slot>, items: &[Item<'_>]) -> bool {
+    fn is_list(
+        &self,
+        node: TermId,
+        property: TermId,
+        slot: Option<&Slot>,
+        items: &[Item<'_>],
+    ) -> bool {
         let is_positioned = items.len() > 1 || items.iter().any(|item| item.position.is_some());
         match slot {
             Some(slot) if self.schema.wants_list(slot) => {
-                items.len() > 1 || !self.graph.objects(node, tg::NOT_A_LIST).any(|bare| bare == property)
+                items.len() > 1
+                    || !self
+                        .graph
+                        .objects(node, tg::NOT_A_LIST)
+                        .any(|bare| bare == property)
             }
             _ => is_positioned,
         }
@@ -254,7 +353,8 @@ impl<'a> Builder<'a> {
             return Ok(scalar(literal));
         }
         let Some(id) = self.id(node) else {
-            let is_outside = self.graph.about(node).is_empty() && slot.is_some_and(|slot| !slot.inlined);
+            let is_outside =
+                self.graph.about(node).is_empty() && slot.is_some_and(|slot| !slot.inlined);
             return if is_outside || self.open.contains(&node) {
                 Ok(text(self.graph.text(node)))
             } else {
@@ -262,12 +362,12 @@ impl<'a> Builder<'a> {
             };
         };
         let in_element = slot.is_none()
-            && self
-                .open
-                .last()
-                .is_some_and(|parent| self.class(*parent).is_none() && self.graph.object(*parent, rdf::TYPE).is_some());
-        let is_defined_elsewhere =
-            in_element && self.class(node).is_some() && self.graph.object(node, tg::CLASS_STATED).is_none();
+            && self.open.last().is_some_and(|parent| {
+                self.class(*parent).is_none() && self.graph.object(*parent, rdf::TYPE).is_some()
+            });
+        let is_defined_elsewhere = in_element
+            && self.class(node).is_some()
+            && self.graph.object(node, tg::CLASS_STATED).is_none();
         if is_link || is_defined_elsewhere || (slot.is_none() && self.open.contains(&node)) {
             let class = self
                 .class(node)
@@ -290,12 +390,27 @@ impl<'a> Builder<'a> {
 fn scalar(literal: LiteralRef<'_>) -> Json {
     let value = literal.value();
     if let Some(language) = literal.language() {
-        let translation =
-            Json::Object(vec![("language".to_owned(), text(language)), ("value".to_owned(), text(value))]);
-        return Json::Object(vec![("translations".to_owned(), Json::List(vec![translation]))]);
+        let translation = Json::Object(vec![
+            ("language".to_owned(), text(language)),
+            ("value".to_owned(), text(value)),
+        ]);
+        return Json::Object(vec![(
+            "translations".to_owned(),
+            Json::List(vec![translation]),
+        )]);
     }
-    let is_bare = [xsd::BOOLEAN, xsd::INTEGER, xsd::DECIMAL, xsd::FLOAT, xsd::DOUBLE].contains(&literal.datatype());
+    let is_bare = [
+        xsd::BOOLEAN,
+        xsd::INTEGER,
+        xsd::DECIMAL,
+        xsd::FLOAT,
+        xsd::DOUBLE,
+    ]
+    .contains(&literal.datatype());
     // XML Schema has spellings, such as `+1` and `.5`, that JSON lacks.
     let number = || raw(value).or_else(|| raw(&value.parse::<f64>().ok()?.to_string()));
-    is_bare.then(number).flatten().unwrap_or_else(|| text(value))
+    is_bare
+        .then(number)
+        .flatten()
+        .unwrap_or_else(|| text(value))
 }

@@ -54,7 +54,10 @@ enum Content {
 impl Exporter {
     /// An exporter to this format, with [`MappingMode::Links`].
     pub fn new(format: Format) -> Self {
-        Self { format, ..Self::default() }
+        Self {
+            format,
+            ..Self::default()
+        }
     }
 
     /// How much of the mappings to write.
@@ -68,11 +71,16 @@ impl Exporter {
     }
 
     /// Writes the studies as one document.
-    pub fn write<'a>(&self, studies: impl IntoIterator<Item = &'a Study>, out: impl Write) -> Result<()> {
+    pub fn write<'a>(
+        &self,
+        studies: impl IntoIterator<Item = &'a Study>,
+        out: impl Write,
+    ) -> Result<()> {
         self.write_parts(studies.into_iter().map(|study| self.prepare(study)), out)
     }
 
-    /// Does the work for one study, so that many can be done on all cores and need not stay in memory.
+    /// Does the work for one study, so that many can be done on all cores and need not stay in
+    /// memory.
     pub fn prepare(&self, study: &Study) -> Result<ExportPart> {
         let mapped = MappedGraph::new(&study.graph, &study.model, self.mode, &self.mappings)?;
         let content = if self.format.concatenates() {
@@ -80,11 +88,20 @@ impl Exporter {
         } else {
             Content::Graph(study.iri.clone(), Box::new(mapped.triples().collect()))
         };
-        Ok(ExportPart { format: self.format, study: study.identity(), content, vocabulary: mapped.vocabulary })
+        Ok(ExportPart {
+            format: self.format,
+            study: study.identity(),
+            content,
+            vocabulary: mapped.vocabulary,
+        })
     }
 
     /// Writes prepared studies as one document, and stops at the first error.
-    pub fn write_parts(&self, parts: impl IntoIterator<Item = Result<ExportPart>>, out: impl Write) -> Result<()> {
+    pub fn write_parts(
+        &self,
+        parts: impl IntoIterator<Item = Result<ExportPart>>,
+        out: impl Write,
+    ) -> Result<()> {
         let mut out = std::io::BufWriter::new(out);
         let mut parts = parts.into_iter().peekable();
         // Nothing is written for a job that fails at once.
@@ -95,7 +112,9 @@ impl Exporter {
         let mut contents = parts.map(|part| {
             let part = part?;
             if part.format != self.format {
-                return Err(crate::Error::usage("the part was prepared for another format"));
+                return Err(crate::Error::usage(
+                    "the part was prepared for another format",
+                ));
             }
             graphs.admit(part.study)?;
             mappings.extend(part.vocabulary);
@@ -109,10 +128,18 @@ impl Exporter {
                 }
             }
             let iris = mappings.iter().flat_map(|triple| {
-                [triple.subject.as_ref().into(), triple.predicate.as_ref().into(), triple.object.as_ref()]
+                [
+                    triple.subject.as_ref().into(),
+                    triple.predicate.as_ref().into(),
+                    triple.object.as_ref(),
+                ]
             });
-            serializer =
-                Serializer::new(self.format, &prefixes_for(self.format, iris.filter_map(prefixable), &[]), None, out)?;
+            serializer = Serializer::new(
+                self.format,
+                &prefixes_for(self.format, iris.filter_map(prefixable), &[]),
+                None,
+                out,
+            )?;
         } else {
             serializer = Serializer::new(self.format, PREFIXES, None, out)?;
             for content in &mut contents {
@@ -122,7 +149,9 @@ impl Exporter {
             }
         }
         let mut mappings: Vec<_> = mappings.iter().map(Triple::as_ref).collect();
-        mappings.sort_unstable_by_key(|one| [one.subject.into(), one.predicate.into(), one.object].map(term_text));
+        mappings.sort_unstable_by_key(|one| {
+            [one.subject.into(), one.predicate.into(), one.object].map(term_text)
+        });
         serializer.write(tg::VOCABULARY, mappings)?;
         Ok(serializer.finish()?.flush()?)
     }

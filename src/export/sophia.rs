@@ -14,7 +14,10 @@ impl Graph for Study {
     type Error = Infallible;
 
     fn triples(&self) -> impl Iterator<Item = Result<Self::Triple<'_>, Infallible>> + '_ {
-        self.graph.statements().iter().map(|statement| Ok(statement.ids().map(|id| simple_term(self.graph.term(id)))))
+        self.graph
+            .statements()
+            .iter()
+            .map(|statement| Ok(statement.ids().map(|id| simple_term(self.graph.term(id)))))
     }
 }
 
@@ -24,11 +27,15 @@ impl SetGraph for Study {}
 fn simple_term(term: TermRef<'_>) -> SimpleTerm<'_> {
     match term {
         TermRef::NamedNode(node) => SimpleTerm::Iri(IriRef::new_unchecked(node.as_str().into())),
-        TermRef::BlankNode(node) => SimpleTerm::BlankNode(BnodeId::new_unchecked(node.as_str().into())),
+        TermRef::BlankNode(node) => {
+            SimpleTerm::BlankNode(BnodeId::new_unchecked(node.as_str().into()))
+        }
         TermRef::Literal(literal) => match literal.language() {
-            Some(tag) => {
-                SimpleTerm::LiteralLanguage(literal.value().into(), LanguageTag::new_unchecked(tag.into()), None)
-            }
+            Some(tag) => SimpleTerm::LiteralLanguage(
+                literal.value().into(),
+                LanguageTag::new_unchecked(tag.into()),
+                None,
+            ),
             None => SimpleTerm::LiteralDatatype(
                 literal.value().into(),
                 IriRef::new_unchecked(literal.datatype().as_str().into()),

@@ -1,4 +1,5 @@
-//! A model's structure shapes, ready to run. Each class's are made when first needed, and kept with the model.
+//! A model's structure shapes, ready to run. Each class's are made when first needed, and kept with
+//! the model.
 
 use std::sync::OnceLock;
 
@@ -24,11 +25,20 @@ pub(crate) fn shapes_of(schema: &Schema, class: Option<ClassId>) -> Result<&Shap
         }
         Shapes::compile(graph.to_graph())
     };
-    kept.0[class.map_or(classes, |class| class.0)].get_or_init(compile).as_ref().map_err(Error::clone)
+    kept.0[class.map_or(classes, |class| class.0)]
+        .get_or_init(compile)
+        .as_ref()
+        .map_err(Error::clone)
 }
 
 /// Makes the shapes of every class ahead of their use.
 pub(crate) fn prepare(schema: &Schema) -> Result<()> {
-    let classes = schema.class_ids().chain([schema.document()]).filter(|class| schema[*class].is_concrete);
-    classes.map(Some).chain([None]).try_for_each(|class| shapes_of(schema, class).map(drop))
+    let classes = schema
+        .class_ids()
+        .chain([schema.document()])
+        .filter(|class| schema[*class].is_concrete);
+    classes
+        .map(Some)
+        .chain([None])
+        .try_for_each(|class| shapes_of(schema, class).map(drop))
 }

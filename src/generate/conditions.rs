@@ -1,4 +1,5 @@
-//! SHACL Core for LinkML's patterns, limits and boolean operators. They test a value as its JSON Schema would.
+//! SHACL Core for LinkML's patterns, limits and boolean operators. They test a value as its JSON
+//! Schema would.
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
@@ -13,24 +14,46 @@ use crate::shacl::sh;
 /// The kinds of finding, with what each requires.
 pub(crate) const KINDS: [(&str, &str); 3] = [
     ("pattern", "A text must match its attribute's pattern."),
-    ("limit", "A value must be within its attribute's minimum and maximum."),
-    ("condition", "A value or an object must meet the conditions of its model, such as any_of."),
+    (
+        "limit",
+        "A value must be within its attribute's minimum and maximum.",
+    ),
+    (
+        "condition",
+        "A value or an object must meet the conditions of its model, such as any_of.",
+    ),
 ];
 const NUMBERS: [NamedNodeRef<'static>; 4] = [xsd::INTEGER, xsd::DECIMAL, xsd::FLOAT, xsd::DOUBLE];
 
-/// The kind of finding that a shape gives, if it is the shape of a condition. Its IRI ends like `/pattern/1`.
+/// The kind of finding that a shape gives, if it is the shape of a condition. Its IRI ends like
+/// `/pattern/1`.
 pub(crate) fn kind_of(shape: &str) -> Option<&'static str> {
     let stated = shape.rsplit('/').nth(1)?;
-    KINDS.into_iter().map(|(kind, _)| kind).find(|kind| *kind == stated)
+    KINDS
+        .into_iter()
+        .map(|(kind, _)| kind)
+        .find(|kind| *kind == stated)
 }
 
 /// Adds a shape for each condition of a class, its ancestors and its slots.
 pub(super) fn add(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
     let class = &schema[id];
-    let of_objects = class.lineage.iter().flat_map(|one| &schema[*one].conditions).map(|condition| (None, condition));
-    let of_slots = class.slots.iter().flat_map(|slot| slot.conditions.iter().map(move |one| (Some(&**slot), one)));
+    let of_objects = class
+        .lineage
+        .iter()
+        .flat_map(|one| &schema[*one].conditions)
+        .map(|condition| (None, condition));
+    let of_slots = class
+        .slots
+        .iter()
+        .flat_map(|slot| slot.conditions.iter().map(move |one| (Some(&**slot), one)));
     for (number, (slot, condition)) in (1..).zip(of_objects.chain(of_slots)) {
-        let mut writer = Writer { graph, schema, class, slot };
+        let mut writer = Writer {
+            graph,
+            schema,
+            class,
+            slot,
+        };
         let inner = writer.shape(condition);
         let words = writer.in_words(condition);
         let kind = match condition {
@@ -41,8 +64,18 @@ pub(super) fn add(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
         let mut properties = targeting(class).split_off(1);
         properties.extend(slot.map(|slot| (sh::PATH, slot.iri.clone().into())));
         let subject = slot.map_or("the object", |slot| &slot.name);
-        properties.extend([(sh::AND, graph.list([inner])), (tg::RULE, text(kind)), (sh::MESSAGE, text(format!("{subject} must {words}")))]);
-        graph.describe(NamedNode::new_unchecked(format!("{}/{kind}/{number}", shape(schema, &[&class.name]).as_str())), properties);
+        properties.extend([
+            (sh::AND, graph.list([inner])),
+            (tg::RULE, text(kind)),
+            (sh::MESSAGE, text(format!("{subject} must {words}"))),
+        ]);
+        graph.describe(
+            NamedNode::new_unchecked(format!(
+                "{}/{kind}/{number}",
+                shape(schema, &[&class.name]).as_str()
+            )),
+            properties,
+        );
     }
 }
 
@@ -59,7 +92,9 @@ impl Writer<'_> {
         let properties = match condition {
             Condition::Range(range) => self.range(*range),
             Condition::Pattern(pattern) => self.of_text(|_| (sh::PATTERN, text(pattern)), true),
-            Condition::TextIn(texts) => self.of_text(|graph| (sh::IN, graph.list(texts.iter().map(text))), false),
+            Condition::TextIn(texts) => {
+                self.of_text(|graph| (sh::IN, graph.list(texts.iter().map(text))), false)
+            }
             Condition::Minimum(limit) => self.limit(sh::MIN_INCLUSIVE, limit),
             Condition::Maximum(limit) => self.limit(sh::MAX_INCLUSIVE, limit),
             Condition::Combined(operator, parts) => {
@@ -72,11 +107,21 @@ impl Writer<'_> {
                     Operator::None => (sh::NOT, self.graph.blank(vec![(sh::OR, parts)])),
                 }]
             }
-            Condition::Has(name) => vec![(sh::PATH, self.property(name)), (sh::MIN_COUNT, count(1))],
+            Condition::Has(name) => {
+                vec![(sh::PATH, self.property(name)), (sh::MIN_COUNT, count(1))]
+            }
             Condition::Slot(name, inner) => {
                 let slot = self.class.slot_declared_as(name);
-                let inner = Writer { graph: self.graph, slot, ..*self }.shape(inner);
-                vec![(sh::PATH, self.property(name)), (sh::AND, self.graph.list([inner]))]
+                let inner = Writer {
+                    graph: self.graph,
+                    slot,
+                    ..*self
+                }
+                .shape(inner);
+                vec![
+                    (sh::PATH, self.property(name)),
+                    (sh::AND, self.graph.list([inner])),
+                ]
             }
         };
         self.graph.blank(properties)
@@ -84,55 +129,111 @@ impl Writer<'_> {
 
     /// The property that a key is written with, whether or not the class has that slot.
     fn property(&self, name: &str) -> Term {
-        self.class.slot_declared_as(name).map_or_else(|| crate::rdf::iri::key_property(name), |slot| slot.iri.clone()).into()
+        self.class
+            .slot_declared_as(name)
+            .map_or_else(
+                || crate::rdf::iri::key_property(name),
+                |slot| slot.iri.clone(),
+            )
+            .into()
     }
 
     fn any_of(&mut self, options: impl IntoIterator<Item = Properties>) -> Properties {
-        let options: Vec<_> = options.into_iter().map(|option| self.graph.blank(option)).collect();
+        let options: Vec<_> = options
+            .into_iter()
+            .map(|option| self.graph.blank(option))
+            .collect();
         vec![(sh::OR, self.graph.list(options))]
     }
 
-    /// A number has the datatype of the first range that fits it, so a range of numbers is tested by value.
+    /// A number has the datatype of the first range that fits it, so a range of numbers is tested
+    /// by value.
     fn range(&mut self, range: Range) -> Properties {
         let typed = |datatype: NamedNodeRef<'_>| vec![(sh::DATATYPE, Term::from(datatype))];
         match range {
-            Range::Literal(Datatype::Integer) => {
-                [self.any_of(NUMBERS.map(typed)), vec![(sh::PATTERN, text("^[+-]?[0-9]+([.]0*)?$"))]].concat()
-            }
+            Range::Literal(Datatype::Integer) => [
+                self.any_of(NUMBERS.map(typed)),
+                vec![(sh::PATTERN, text("^[+-]?[0-9]+([.]0*)?$"))],
+            ]
+            .concat(),
             Range::Literal(number) if number.is_number() => self.any_of(NUMBERS.map(typed)),
-            Range::Literal(Datatype::String | Datatype::Uri) => {
-                self.any_of([xsd::STRING, xsd::ANY_URI, xsd::DATE, xsd::DATE_TIME, xsd::TIME].map(typed))
-            }
+            Range::Literal(Datatype::String | Datatype::Uri) => self.any_of(
+                [
+                    xsd::STRING,
+                    xsd::ANY_URI,
+                    xsd::DATE,
+                    xsd::DATE_TIME,
+                    xsd::TIME,
+                ]
+                .map(typed),
+            ),
             Range::Literal(other) => typed(other.iri()),
             Range::Enumeration(index) => {
-                vec![(sh::IN, self.graph.list(self.schema.enumerations[index].values.iter().map(|(value, _)| text(value))))]
+                vec![(
+                    sh::IN,
+                    self.graph.list(
+                        self.schema.enumerations[index]
+                            .values
+                            .iter()
+                            .map(|(value, _)| text(value)),
+                    ),
+                )]
             }
             Range::Class(class) => {
                 let schema = self.schema;
-                self.any_of(schema.concrete(class).into_iter().map(|one| vec![(sh::CLASS, schema[one].iri.clone().into())]))
+                self.any_of(
+                    schema
+                        .concrete(class)
+                        .into_iter()
+                        .map(|one| vec![(sh::CLASS, schema[one].iri.clone().into())]),
+                )
             }
         }
     }
 
     /// A test of text. For a reference, the text is the id of the object that it names.
-    fn of_text(&mut self, test: impl Fn(&mut NestedGraph) -> (NamedNodeRef<'static>, Term), others_pass: bool) -> Properties {
+    fn of_text(
+        &mut self,
+        test: impl Fn(&mut NestedGraph) -> (NamedNodeRef<'static>, Term),
+        others_pass: bool,
+    ) -> Properties {
         let mut options = vec![vec![(sh::NODE_KIND, sh::LITERAL.into()), test(self.graph)]];
-        let referred = self.slot.filter(|slot| !slot.inlined).and_then(|slot| self.schema[*slot.classes.first()?].identifier());
+        let referred = self
+            .slot
+            .filter(|slot| !slot.inlined)
+            .and_then(|slot| self.schema[*slot.classes.first()?].identifier());
         match referred {
-            Some(id) => options.push(vec![(sh::PATH, id.iri.clone().into()), (sh::MIN_COUNT, count(1)), test(self.graph)]),
+            Some(id) => options.push(vec![
+                (sh::PATH, id.iri.clone().into()),
+                (sh::MIN_COUNT, count(1)),
+                test(self.graph),
+            ]),
             None if others_pass => options.push(vec![(sh::NODE_KIND, sh::IRI.into())]),
             None => {}
         }
-        let not_text = NUMBERS.into_iter().chain([xsd::BOOLEAN]).filter(|_| others_pass);
+        let not_text = NUMBERS
+            .into_iter()
+            .chain([xsd::BOOLEAN])
+            .filter(|_| others_pass);
         options.extend(not_text.map(|datatype| vec![(sh::DATATYPE, datatype.into())]));
         self.any_of(options)
     }
 
     fn limit(&mut self, key: NamedNodeRef<'static>, limit: &Limit) -> Properties {
-        let kind = if limit.datatype.is_number() { Datatype::Double } else { limit.datatype };
+        let kind = if limit.datatype.is_number() {
+            Datatype::Double
+        } else {
+            limit.datatype
+        };
         let of_kind = self.range(Range::Literal(kind));
         let of_other_kind = vec![(sh::NOT, self.graph.blank(of_kind))];
-        self.any_of([vec![(key, Literal::new_typed_literal(&limit.text, limit.datatype.iri()).into())], of_other_kind])
+        self.any_of([
+            vec![(
+                key,
+                Literal::new_typed_literal(&limit.text, limit.datatype.iri()).into(),
+            )],
+            of_other_kind,
+        ])
     }
 
     /// What follows "must": `be at least 0`.
@@ -142,7 +243,9 @@ impl Writer<'_> {
             Condition::Pattern(pattern) => format!("match {pattern}"),
             Condition::Minimum(limit) => format!("be at least {}", limit.text),
             Condition::Maximum(limit) => format!("be at most {}", limit.text),
-            Condition::TextIn(texts) => format!("be {}", alternatives(texts.iter().map(|text| quoted(text)))),
+            Condition::TextIn(texts) => {
+                format!("be {}", alternatives(texts.iter().map(|text| quoted(text))))
+            }
             Condition::Has(name) => format!("have {name}"),
             Condition::Slot(name, inner) => format!("have its {name} {}", self.in_words(inner)),
             Condition::Combined(operator, parts) => {
@@ -150,7 +253,9 @@ impl Writer<'_> {
                 match operator {
                     Operator::All => parts.join(" and "),
                     Operator::Any => format!("do one of these: ({})", parts.join("; ")),
-                    Operator::ExactlyOne => format!("do exactly one of these: ({})", parts.join("; ")),
+                    Operator::ExactlyOne => {
+                        format!("do exactly one of these: ({})", parts.join("; "))
+                    }
                     Operator::None => format!("not {}", parts.join(", nor ")),
                 }
             }

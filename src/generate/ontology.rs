@@ -1,7 +1,8 @@
 //! A model as OWL.
 //!
-//! No property gets `rdfs:domain` or `rdfs:range`. Classes share properties, the two USDM releases share IRIs, and
-//! faulty values stay in the graph, so either would make a reasoner infer wrong types.
+//! No property gets `rdfs:domain` or `rdfs:range`. Classes share properties, the two USDM releases
+//! share IRIs, and faulty values stay in the graph, so either would make a reasoner infer wrong
+//! types.
 
 use std::collections::BTreeMap;
 
@@ -34,28 +35,54 @@ pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
     let mut builder = GraphBuilder::default();
     describe(schema, &mut |triple| builder.insert(triple));
     let own_terms = own_terms(schema);
-    mappings.clone().with_model(model).for_each_triple(|triple| {
-        if own_terms.contains(crate::rdf::graph::term_text(triple.subject.into())) {
-            builder.insert(triple);
-        }
-    })?;
+    mappings
+        .clone()
+        .with_model(model)
+        .for_each_triple(|triple| {
+            if own_terms.contains(crate::rdf::graph::term_text(triple.subject.into())) {
+                builder.insert(triple);
+            }
+        })?;
     let mut turtle = Vec::new();
-    write_graph(Format::Turtle, &builder.finish(), &schema.prefixes, &mut turtle)?;
+    write_graph(
+        Format::Turtle,
+        &builder.finish(),
+        &schema.prefixes,
+        &mut turtle,
+    )?;
     Ok(String::from_utf8_lossy(&turtle).into_owned())
 }
 
 fn own_terms(schema: &Schema) -> rustc_hash::FxHashSet<String> {
     let classes = schema.class_ids().map(|id| &schema[id]);
-    let attributes = classes.clone().flat_map(|class| class.slots.iter().map(|slot| class.attribute_iri(slot)));
-    let values = schema.enumerations.iter().flat_map(|one| one.values.iter().map(|(value, _)| one.value_iri(value)));
-    classes.map(|class| class.iri.clone()).chain(attributes).chain(values).map(NamedNode::into_string).collect()
+    let attributes = classes
+        .clone()
+        .flat_map(|class| class.slots.iter().map(|slot| class.attribute_iri(slot)));
+    let values = schema
+        .enumerations
+        .iter()
+        .flat_map(|one| one.values.iter().map(|(value, _)| one.value_iri(value)));
+    classes
+        .map(|class| class.iri.clone())
+        .chain(attributes)
+        .chain(values)
+        .map(NamedNode::into_string)
+        .collect()
 }
 
 struct Writer<'a>(&'a mut dyn FnMut(TripleRef<'_>));
 
 impl Writer<'_> {
-    fn add<'t>(&mut self, subject: &'t NamedNode, property: NamedNodeRef<'t>, object: impl Into<TermRef<'t>>) {
-        debug_assert!(PROPERTIES.contains(&property), "a query for {property} would not get the ontology");
+    fn add<'t>(
+        &mut self,
+        subject: &'t NamedNode,
+        property: NamedNodeRef<'t>,
+        object: impl Into<TermRef<'t>>,
+    ) {
+        debug_assert!(
+            PROPERTIES.contains(&property),
+            "a query for {property} would not get the ontology"
+        );
         (self.0)(TripleRef::new(subject, property, object));
     }
 
@@ -67,7 +94,11 @@ impl Writer<'_> {
     fn other_iris(&mut self, class: &NamedNode) {
         for (alias, ours) in ALIASES {
             if let Some(local) = class.as_str().strip_prefix(ours) {
-                self.add(class, owl::EQUIVALENT_CLASS, &NamedNode::new_unchecked(format!("{alias}{local}")));
+                self.add(
+                    class,
+                    owl::EQUIVALENT_CLASS,
+                    &NamedNode::new_unchecked(format!("{alias}{local}")),
+                );
             }
         }
     }
@@ -76,39 +107,66 @@ impl Writer<'_> {
 /// The model's hierarchy, properties, attributes and enumerations. Mappings are not among them.
 pub(crate) fn describe(schema: &Schema, each: &mut dyn FnMut(TripleRef<'_>)) {
     let mut out = Writer(each);
-    let has_other_namespaces = Release::named(&schema.name).is_none_or(|release| release.has_other_namespaces);
+    let has_other_namespaces =
+        Release::named(&schema.name).is_none_or(|release| release.has_other_namespaces);
     out.declare(&schema.iri(), owl::ONTOLOGY, &schema.title);
     let mut properties: BTreeMap<&str, Vec<(ClassId, &Slot)>> = BTreeMap::new();
     for id in schema.class_ids() {
         let class = &schema[id];
-        out.declare(&class.iri, owl::CLASS, class.title.as_deref().unwrap_or(&class.name));
-        class.parents.iter().for_each(|parent| out.add(&class.iri, rdfs::SUB_CLASS_OF, &schema[*parent].iri));
+        out.declare(
+            &class.iri,
+            owl::CLASS,
+            class.title.as_deref().unwrap_or(&class.name),
+        );
+        class
+            .parents
+            .iter()
+            .for_each(|parent| out.add(&class.iri, rdfs::SUB_CLASS_OF, &schema[*parent].iri));
         if has_other_namespaces {
             out.other_iris(&class.iri);
         }
         for slot in schema.own_slots(id) {
-            properties.entry(slot.iri.as_str()).or_default().push((id, slot));
+            properties
+                .entry(slot.iri.as_str())
+                .or_default()
+                .push((id, slot));
             let attribute = class.attribute_iri(slot);
-            out.declare(&attribute, tg::ATTRIBUTE, slot.title.as_deref().unwrap_or(&slot.name));
+            out.declare(
+                &attribute,
+                tg::ATTRIBUTE,
+                slot.title.as_deref().unwrap_or(&slot.name),
+            );
             out.add(&attribute, tg::ATTRIBUTE_OF, &class.iri);
             out.add(&attribute, tg::WRITTEN_WITH, &slot.iri);
         }
     }
-    properties.values().for_each(|uses| property(schema, uses, &mut out));
+    properties
+        .values()
+        .for_each(|uses| property(schema, uses, &mut out));
     for enumeration in &schema.enumerations {
         out.declare(&enumeration.iri, skos::CONCEPT_SCHEME, &enumeration.name);
         for (value, _) in &enumeration.values {
             let concept = enumeration.value_iri(value);
             out.declare(&concept, skos::CONCEPT, value);
-            out.add(&concept, skos::NOTATION, LiteralRef::new_simple_literal(value));
+            out.add(
+                &concept,
+                skos::NOTATION,
+                LiteralRef::new_simple_literal(value),
+            );
             out.add(&concept, skos::IN_SCHEME, &enumeration.iri);
         }
     }
-    let mapped = schema
-        .classes
+    let mapped = schema.classes.iter().flat_map(|class| {
+        class
+            .mappings
+            .iter()
+            .chain(class.slots.iter().flat_map(|slot| &slot.mappings))
+    });
+    let meanings = schema
+        .enumerations
         .iter()
-        .flat_map(|class| class.mappings.iter().chain(class.slots.iter().flat_map(|slot| &slot.mappings)));
-    let meanings = schema.enumerations.iter().flat_map(|one| &one.values).filter_map(|(_, meaning)| meaning.as_ref());
+        .flat_map(|one| &one.values)
+        .filter_map(|(_, meaning)| meaning.as_ref());
     mapped
         .map(|(_, target)| target)
         .chain(meanings)
@@ -117,10 +175,14 @@ pub(crate) fn describe(schema: &Schema, each: &mut dyn FnMut(TripleRef<'_>)) {
 }
 
 fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut Writer<'_>) {
-    let Some((_, Slot { iri, name, .. })) = uses.first() else { return };
-    let ranges = || uses.iter().flat_map(|(_, slot)| slot.ranges.iter().map(move |range| (slot, range)));
-    let is_node =
-        |(slot, range): (&&Slot, &Range)| matches!(range, Range::Class(class) if slot.translated != Some(*class));
+    let Some((_, Slot { iri, name, .. })) = uses.first() else {
+        return;
+    };
+    let ranges = || {
+        uses.iter()
+            .flat_map(|(_, slot)| slot.ranges.iter().map(move |range| (slot, range)))
+    };
+    let is_node = |(slot, range): (&&Slot, &Range)| matches!(range, Range::Class(class) if slot.translated != Some(*class));
     // OWL has no kind for a property that takes both nodes and literals.
     let kind = match (ranges().all(is_node), ranges().any(is_node)) {
         (true, _) => owl::OBJECT_PROPERTY,
@@ -128,7 +190,8 @@ fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut Writer<'_>) {
         (false, true) => rdf::PROPERTY,
     };
     out.declare(iri, kind, name);
-    uses.iter().for_each(|(class, _)| out.add(iri, includes::DOMAIN_INCLUDES, &schema[*class].iri));
+    uses.iter()
+        .for_each(|(class, _)| out.add(iri, includes::DOMAIN_INCLUDES, &schema[*class].iri));
     for (slot, range) in ranges() {
         let range = match range {
             Range::Literal(datatype) => datatype.iri(),

@@ -1,6 +1,7 @@
 //! Faults that a graph's own triples cannot show, such as two objects with one id.
 //!
-//! The converter records each as a triple and the shapes report it, so that any SHACL engine finds what we find.
+//! The converter records each as a triple and the shapes report it, so that any SHACL engine finds
+//! what we find.
 
 use oxigraph::model::NamedNodeRef;
 
@@ -18,7 +19,9 @@ pub(crate) struct Remark {
 
 impl Remark {
     pub(crate) fn with_property(iri: &str) -> Option<&'static Self> {
-        REMARKS.iter().find(|remark| remark.property.as_str() == iri)
+        REMARKS
+            .iter()
+            .find(|remark| remark.property.as_str() == iri)
     }
 
     pub(crate) fn severity(&self, schema: &Schema) -> Severity {
@@ -32,7 +35,12 @@ const fn remark(
     severities: [Severity; 2],
     message: &'static str,
 ) -> Remark {
-    Remark { property, rule, severities, message }
+    Remark {
+        property,
+        rule,
+        severities,
+        message,
+    }
 }
 
 pub(crate) static REMARKS: &[Remark] = &[
@@ -42,7 +50,12 @@ pub(crate) static REMARKS: &[Remark] = &[
         [Violation, Violation],
         "Another object of this class has the same id and different content.",
     ),
-    remark(tg::SHARES_ID_WITH, "shared-id", [Warning, Violation], "An object of another class has the same id."),
+    remark(
+        tg::SHARES_ID_WITH,
+        "shared-id",
+        [Warning, Violation],
+        "An object of another class has the same id.",
+    ),
     remark(
         tg::LINKED_BY_NAME,
         "reference-by-name",
@@ -55,9 +68,24 @@ pub(crate) static REMARKS: &[Remark] = &[
         [Violation, Violation],
         "The object names a class that is abstract or not in the model.",
     ),
-    remark(tg::NOT_TEXT, "not-text", [Violation, Violation], "A number or a boolean stands where text is expected."),
-    remark(tg::NOT_A_LIST, "not-a-list", [Warning, Violation], "One value stands where a list is expected."),
-    remark(tg::UNEXPECTED_LIST, "unexpected-list", [Warning, Violation], "A list stands where one value is expected."),
+    remark(
+        tg::NOT_TEXT,
+        "not-text",
+        [Violation, Violation],
+        "A number or a boolean stands where text is expected.",
+    ),
+    remark(
+        tg::NOT_A_LIST,
+        "not-a-list",
+        [Warning, Violation],
+        "One value stands where a list is expected.",
+    ),
+    remark(
+        tg::UNEXPECTED_LIST,
+        "unexpected-list",
+        [Warning, Violation],
+        "A list stands where one value is expected.",
+    ),
     remark(
         tg::UNEXPECTED_REFERENCE,
         "unexpected-reference",
@@ -76,6 +104,16 @@ pub(crate) static REMARKS: &[Remark] = &[
         [Violation, Violation],
         "A reference of the XML element names nothing.",
     ),
-    remark(tg::REPEATED_KEY, "repeated-key", [Warning, Warning], "The object has this key more than once."),
-    remark(tg::BAD_LANGUAGE, "bad-language", [Warning, Warning], "The language of a translation is not a BCP 47 tag."),
+    remark(
+        tg::REPEATED_KEY,
+        "repeated-key",
+        [Warning, Warning],
+        "The object has this key more than once.",
+    ),
+    remark(
+        tg::BAD_LANGUAGE,
+        "bad-language",
+        [Warning, Warning],
+        "The language of a translation is not a BCP 47 tag.",
+    ),
 ];

@@ -1,11 +1,11 @@
 //! SHACL Core for a model's structure.
 //!
-//! Each concrete class has all of its constraints, inherited ones too, so that no engine needs inference.
+//! Each concrete class has all of its constraints, inherited ones too, so that no engine needs
+//! inference.
 
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 
-use crate::shacl::sh;
 use crate::Result;
 use crate::base::wording::{alternatives, with_article};
 use crate::generate::conditions;
@@ -15,6 +15,7 @@ use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
 use crate::rdf::iri;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
 use crate::rdf::vocabulary::{TG, prov, tg};
+use crate::shacl::sh;
 use crate::standards::rule_id;
 
 /// What the converter may add to any node.
@@ -29,8 +30,12 @@ const OUR_PROPERTIES: [NamedNodeRef<'static>; 9] = [
     tg::ENTRY,
     tg::CLASS_STATED,
 ];
-const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 4] =
-    [tg::MODEL, tg::BARE, prov::WAS_DERIVED_FROM, prov::WAS_GENERATED_BY];
+const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 4] = [
+    tg::MODEL,
+    tg::BARE,
+    prov::WAS_DERIVED_FROM,
+    prov::WAS_GENERATED_BY,
+];
 /// Ends the name of the node shape that limits a slot's values, where a property shape cannot.
 pub(crate) const COUNT_SUFFIX: &str = "-count";
 
@@ -39,7 +44,11 @@ pub(crate) const REQUIRED_SUFFIX: &str = "-required";
 
 pub(crate) fn turtle(schema: &Schema) -> Result<String> {
     let mut graph = NestedGraph::default();
-    for class in schema.class_ids().chain([schema.document()]).filter(|class| schema[*class].is_concrete) {
+    for class in schema
+        .class_ids()
+        .chain([schema.document()])
+        .filter(|class| schema[*class].is_concrete)
+    {
         add_class(&mut graph, schema, class, Purpose::Publishing);
     }
     add_remarks(&mut graph, schema);
@@ -47,9 +56,16 @@ pub(crate) fn turtle(schema: &Schema) -> Result<String> {
 }
 
 pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Result<String> {
-    let prefixes = [schema.prefixes.as_slice(), &[("shape".to_owned(), namespace(schema))]].concat();
+    let prefixes = [
+        schema.prefixes.as_slice(),
+        &[("shape".to_owned(), namespace(schema))],
+    ]
+    .concat();
     let title = crate::base::text::printable(&schema.title);
-    Ok(format!("# The {what} of {title}, written by `trialgraph shapes`.\n{}", graph.turtle(&prefixes)))
+    Ok(format!(
+        "# The {what} of {title}, written by `trialgraph shapes`.\n{}",
+        graph.turtle(&prefixes)
+    ))
 }
 
 fn namespace(schema: &Schema) -> String {
@@ -57,14 +73,19 @@ fn namespace(schema: &Schema) -> String {
 }
 
 pub(crate) fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
-    NamedNode::new_unchecked(format!("{}{}", namespace(schema), iri::segment(&parts.concat())))
+    NamedNode::new_unchecked(format!(
+        "{}{}",
+        namespace(schema),
+        iri::segment(&parts.concat())
+    ))
 }
 
 /// What shapes are made for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     Publishing,
-    /// They are quicker to make without their types, messages and rule ids, which our own findings do not need.
+    /// They are quicker to make without their types, messages and rule ids, which our own findings
+    /// do not need.
     Running,
 }
 
@@ -80,12 +101,29 @@ pub(super) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId, p
 }
 
 pub(super) fn targeting(class: &Class) -> Properties {
-    vec![(rdf::TYPE, sh::NODE_SHAPE.into()), (sh::TARGET_CLASS, class.iri.clone().into())]
+    vec![
+        (rdf::TYPE, sh::NODE_SHAPE.into()),
+        (sh::TARGET_CLASS, class.iri.clone().into()),
+    ]
 }
 
-/// Gives the slot's property shape. A count that a property shape cannot state gets a node shape of its own.
-fn add_slot(graph: &mut NestedGraph, schema: &Schema, class: &Class, slot: &Slot, purpose: Purpose) -> Term {
-    let message = || text(format!("{}.{} takes {}.", class.name, slot.name, expectation(schema, slot)));
+/// Gives the slot's property shape. A count that a property shape cannot state gets a node shape of
+/// its own.
+fn add_slot(
+    graph: &mut NestedGraph,
+    schema: &Schema,
+    class: &Class,
+    slot: &Slot,
+    purpose: Purpose,
+) -> Term {
+    let message = || {
+        text(format!(
+            "{}.{} takes {}.",
+            class.name,
+            slot.name,
+            expectation(schema, slot)
+        ))
+    };
     let mut constraints = vec![(sh::PATH, slot.iri.clone().into())];
     if purpose == Purpose::Publishing {
         constraints.insert(0, (rdf::TYPE, sh::PROPERTY_SHAPE.into()));
@@ -93,24 +131,49 @@ fn add_slot(graph: &mut NestedGraph, schema: &Schema, class: &Class, slot: &Slot
     }
     constraints.extend(value_constraints(graph, schema, slot));
     if purpose == Purpose::Publishing {
-        constraints.extend(rule_ids(schema, class, slot).into_iter().map(|id| (tg::RULE, text(id))));
+        constraints.extend(
+            rule_ids(schema, class, slot)
+                .into_iter()
+                .map(|id| (tg::RULE, text(id))),
+        );
     }
     let add_own = |graph: &mut NestedGraph, suffix, operator, options: Vec<Properties>| {
-        let options: Vec<_> = options.into_iter().map(|option| graph.blank(option)).collect();
-        let properties = [targeting(class), vec![(operator, graph.list(options)), (sh::MESSAGE, message())]].concat();
-        graph.describe(shape(schema, &[&class.name, ".", &slot.name, suffix]), properties);
+        let options: Vec<_> = options
+            .into_iter()
+            .map(|option| graph.blank(option))
+            .collect();
+        let properties = [
+            targeting(class),
+            vec![(operator, graph.list(options)), (sh::MESSAGE, message())],
+        ]
+        .concat();
+        graph.describe(
+            shape(schema, &[&class.name, ".", &slot.name, suffix]),
+            properties,
+        );
     };
     let of_slot = |key, value| vec![(sh::PATH, slot.iri.clone().into()), (key, value)];
-    // RDF holds a repeated value once, but LinkML counts it each time, and so do the list's entries.
+    // RDF holds a repeated value once, but LinkML counts it each time, and so do the list's
+    // entries.
     let counts_entries = slot.multivalued && slot.translated.is_none() && !schema.is_built_in();
     let of_entries = |graph: &mut NestedGraph, key, number| {
-        let entry = graph.blank(vec![(sh::PATH, tg::PROPERTY.into()), (sh::HAS_VALUE, slot.iri.clone().into())]);
-        vec![(sh::PATH, tg::ENTRY.into()), (sh::QUALIFIED_VALUE_SHAPE, entry), (key, count(number))]
+        let entry = graph.blank(vec![
+            (sh::PATH, tg::PROPERTY.into()),
+            (sh::HAS_VALUE, slot.iri.clone().into()),
+        ]);
+        vec![
+            (sh::PATH, tg::ENTRY.into()),
+            (sh::QUALIFIED_VALUE_SHAPE, entry),
+            (key, count(number)),
+        ]
     };
 
     let mut enough = Vec::new();
     if slot.min > 0 && schema.dialect.file_slots.contains(&slot.name.as_str()) {
-        enough.push(vec![(sh::PATH, tg::FRAGMENT.into()), (sh::MIN_COUNT, count(1))]);
+        enough.push(vec![
+            (sh::PATH, tg::FRAGMENT.into()),
+            (sh::MIN_COUNT, count(1)),
+        ]);
     }
     if slot.min > 1 && counts_entries {
         enough.push(of_entries(graph, sh::QUALIFIED_MIN_COUNT, slot.min));
@@ -128,11 +191,17 @@ fn add_slot(graph: &mut NestedGraph, schema: &Schema, class: &Class, slot: &Slot
         // One text in several languages is several literals.
         Some(max) if slot.translated.is_some() => {
             constraints.extend((max == 1).then(|| (sh::UNIQUE_LANG, yes())));
-            let options = vec![of_slot(sh::MAX_COUNT, count(max)), of_slot(sh::DATATYPE, rdf::LANG_STRING.into())];
+            let options = vec![
+                of_slot(sh::MAX_COUNT, count(max)),
+                of_slot(sh::DATATYPE, rdf::LANG_STRING.into()),
+            ];
             add_own(graph, COUNT_SUFFIX, sh::OR, options);
         }
         Some(max) if counts_entries => {
-            let parts = vec![of_slot(sh::MAX_COUNT, count(max)), of_entries(graph, sh::QUALIFIED_MAX_COUNT, max)];
+            let parts = vec![
+                of_slot(sh::MAX_COUNT, count(max)),
+                of_entries(graph, sh::QUALIFIED_MAX_COUNT, max),
+            ];
             add_own(graph, COUNT_SUFFIX, sh::AND, parts);
         }
         Some(max) => constraints.push((sh::MAX_COUNT, count(max))),
@@ -143,39 +212,78 @@ fn add_slot(graph: &mut NestedGraph, schema: &Schema, class: &Class, slot: &Slot
 
 /// The shapes that warn of a property that the class lacks.
 ///
-/// An engine that is given our ontology runs a class's shapes on the objects of its subclasses too. So the closed shape
-/// lets their properties pass, and each of those has a shape that allows it on such objects alone.
+/// An engine that is given our ontology runs a class's shapes on the objects of its subclasses too.
+/// So the closed shape lets their properties pass, and each of those has a shape that allows it on
+/// such objects alone.
 fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
     let class = &schema[id];
     let mut known: Vec<_> = known_properties(schema, id).collect();
     let warning = vec![
         (sh::SEVERITY, sh::WARNING.into()),
         (tg::RULE, text(rule_id(schema, "unknown-key", None))),
-        (sh::MESSAGE, text(format!("{} has no such attribute in {}.", class.name, schema.title))),
+        (
+            sh::MESSAGE,
+            text(format!(
+                "{} has no such attribute in {}.",
+                class.name, schema.title
+            )),
+        ),
     ];
     let closed = shape(schema, &[&class.name, "-closed"]);
     let subclasses = schema.concrete(id).split_off(1);
-    for property in subclasses.iter().flat_map(|subclass| known_properties(schema, *subclass)) {
+    for property in subclasses
+        .iter()
+        .flat_map(|subclass| known_properties(schema, *subclass))
+    {
         if known.contains(&property) {
             continue;
         }
         known.push(property);
-        let mut options = vec![graph.blank(vec![(sh::PATH, property.into()), (sh::MAX_COUNT, count(0))])];
-        options.extend(subclasses.iter().map(|one| graph.blank(vec![(sh::CLASS, schema[*one].iri.clone().into())])));
-        let own = [targeting(class), vec![(sh::OR, graph.list(options))], warning.clone()].concat();
-        graph.describe(NamedNode::new_unchecked([closed.as_str(), "/", &iri::segment(property.as_str())].concat()), own);
+        let mut options =
+            vec![graph.blank(vec![(sh::PATH, property.into()), (sh::MAX_COUNT, count(0))])];
+        options.extend(
+            subclasses
+                .iter()
+                .map(|one| graph.blank(vec![(sh::CLASS, schema[*one].iri.clone().into())])),
+        );
+        let own = [
+            targeting(class),
+            vec![(sh::OR, graph.list(options))],
+            warning.clone(),
+        ]
+        .concat();
+        graph.describe(
+            NamedNode::new_unchecked(
+                [closed.as_str(), "/", &iri::segment(property.as_str())].concat(),
+            ),
+            own,
+        );
     }
     let known = graph.list(known.into_iter().map(Term::from));
-    graph.describe(closed, [targeting(class), vec![(sh::CLOSED, yes()), (sh::IGNORED_PROPERTIES, known)], warning].concat());
+    graph.describe(
+        closed,
+        [
+            targeting(class),
+            vec![(sh::CLOSED, yes()), (sh::IGNORED_PROPERTIES, known)],
+            warning,
+        ]
+        .concat(),
+    );
 }
 
 /// The property that a shape allows on subclasses alone, if it is such a shape.
 pub(crate) fn subclass_property(shape: &str) -> Option<NamedNode> {
-    Some(NamedNode::new_unchecked(iri::unescape(shape.split_once("-closed/")?.1)))
+    Some(NamedNode::new_unchecked(iri::unescape(
+        shape.split_once("-closed/")?.1,
+    )))
 }
 
 /// The ids of CDISC's rules that a slot's shape is.
-fn rule_ids(schema: &Schema, class: &Class, slot: &Slot) -> std::collections::BTreeSet<&'static str> {
+fn rule_ids(
+    schema: &Schema,
+    class: &Class,
+    slot: &Slot,
+) -> std::collections::BTreeSet<&'static str> {
     let of_values = if slot.classes.is_empty() {
         "datatype"
     } else if slot.inlined {
@@ -183,20 +291,32 @@ fn rule_ids(schema: &Schema, class: &Class, slot: &Slot) -> std::collections::BT
     } else {
         "dangling-reference"
     };
-    let kinds = [Some(of_values), (slot.min > 0).then_some("required"), slot.max.map(|_| "too-many")];
+    let kinds = [
+        Some(of_values),
+        (slot.min > 0).then_some("required"),
+        slot.max.map(|_| "too-many"),
+    ];
     kinds
         .into_iter()
         .flatten()
-        .filter_map(|kind| Some(rule_id(schema, kind, Some((class, slot)))).filter(|id| *id != kind))
+        .filter_map(|kind| {
+            Some(rule_id(schema, kind, Some((class, slot)))).filter(|id| *id != kind)
+        })
         .collect()
 }
 
 /// The properties that a node of this class may have without a warning.
 fn known_properties(schema: &Schema, id: ClassId) -> impl Iterator<Item = NamedNodeRef<'_>> {
     let Class { slots, .. } = &schema[id];
-    let of_document = DOCUMENT_PROPERTIES.into_iter().filter(move |_| id == schema.document());
+    let of_document = DOCUMENT_PROPERTIES
+        .into_iter()
+        .filter(move |_| id == schema.document());
     (slots.iter().map(|slot| slot.iri.as_ref()))
-        .chain(slots.iter().flat_map(|slot| mappings::equivalent_properties(slot)))
+        .chain(
+            slots
+                .iter()
+                .flat_map(|slot| mappings::equivalent_properties(slot)),
+        )
         .chain(OUR_PROPERTIES)
         .chain(of_document)
         .chain((!schema.is_built_in()).then_some(tg::KEYED))
@@ -211,26 +331,43 @@ fn value_constraints(graph: &mut NestedGraph, schema: &Schema, slot: &Slot) -> P
             Range::Enumeration(index) => {
                 options.push((
                     sh::IN,
-                    graph.list(schema.enumerations[*index].values.iter().map(|(value, _)| text(value))),
+                    graph.list(
+                        schema.enumerations[*index]
+                            .values
+                            .iter()
+                            .map(|(value, _)| text(value)),
+                    ),
                 ));
             }
             Range::Class(_) => {}
         }
     }
-    options.extend(slot.translated.map(|_| (sh::DATATYPE, rdf::LANG_STRING.into())));
-    options.extend(slot.classes.iter().map(|class| (sh::CLASS, schema[*class].iri.clone().into())));
+    options.extend(
+        slot.translated
+            .map(|_| (sh::DATATYPE, rdf::LANG_STRING.into())),
+    );
+    options.extend(
+        slot.classes
+            .iter()
+            .map(|class| (sh::CLASS, schema[*class].iri.clone().into())),
+    );
     if options.len() < 2 {
         return options;
     }
-    let options: Vec<_> = options.into_iter().map(|option| graph.blank(vec![option])).collect();
+    let options: Vec<_> = options
+        .into_iter()
+        .map(|option| graph.blank(vec![option]))
+        .collect();
     vec![(sh::OR, graph.list(options))]
 }
 
-/// Each remark's shape says that its property is disjoint with itself, so that every value is one result.
+/// Each remark's shape says that its property is disjoint with itself, so that every value is one
+/// result.
 pub(super) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
     for remark in REMARKS {
-        let mut properties: Properties =
-            [sh::TARGET_SUBJECTS_OF, sh::PATH, sh::DISJOINT].map(|key| (key, remark.property.into())).into();
+        let mut properties: Properties = [sh::TARGET_SUBJECTS_OF, sh::PATH, sh::DISJOINT]
+            .map(|key| (key, remark.property.into()))
+            .into();
         properties.push((rdf::TYPE, sh::PROPERTY_SHAPE.into()));
         properties.push((sh::SEVERITY, remark.severity(schema).iri().into()));
         properties.push((sh::MESSAGE, text(remark.message)));
@@ -245,7 +382,13 @@ fn expectation(schema: &Schema, slot: &Slot) -> String {
 }
 
 pub(crate) fn how_many(slot: &Slot) -> String {
-    let values = |number| if number == 1 { "one value".to_owned() } else { format!("{number} values") };
+    let values = |number| {
+        if number == 1 {
+            "one value".to_owned()
+        } else {
+            format!("{number} values")
+        }
+    };
     match (slot.min, slot.max) {
         (0, None) => "any number of values".to_owned(),
         (min, None) => format!("at least {}", values(min)),
@@ -274,7 +417,10 @@ pub(super) fn range_in_words(schema: &Schema, range: Range) -> String {
             many if many.values.len() > LISTED_VALUES => {
                 format!("one of the {} values of {}", many.values.len(), many.name)
             }
-            few => format!("one of {}", alternatives(few.values.iter().map(|(value, _)| value))),
+            few => format!(
+                "one of {}",
+                alternatives(few.values.iter().map(|(value, _)| value))
+            ),
         },
     }
 }

@@ -75,7 +75,8 @@ pub struct Lookup {
 }
 
 impl Mappings {
-    /// Looks up a class, an attribute or an enumeration value: a CURIE, any published IRI, or a name in any letter case.
+    /// Looks up a class, an attribute or an enumeration value: a CURIE, any published IRI, or a
+    /// name in any letter case.
     pub fn lookup(&self, term: &str) -> Result<Lookup> {
         let term_index = self.term_index()?;
         let misspellings = term_index.misspellings();
@@ -93,31 +94,53 @@ impl Mappings {
         let term_index = self.term_index()?;
         let from = term_index.prefix(from)?;
         let misspellings = term_index.misspellings();
-        let is_current =
-            |term: &Term| !matches!(term, Term::Attribute(model, ..) if *model >= term_index.current_models);
+        let is_current = |term: &Term| !matches!(term, Term::Attribute(model, ..) if *model >= term_index.current_models);
         let wanted = term_index.terms.iter().filter(|(iri, term)| {
             term_index.split(iri).0 == from
                 && !term_index.is_merely_inherited(iri, **term)
                 && (is_current(term) || term_index.network.links(iri).next().is_some())
-                && !misspellings.iter().any(|(wrong, right)| wrong == iri && term_index.terms.contains_key(right))
+                && !misspellings
+                    .iter()
+                    .any(|(wrong, right)| wrong == iri && term_index.terms.contains_key(right))
         });
-        self.collect(wanted.map(|(iri, _)| iri.as_str()).collect(), &misspellings, true)?.to(to)
+        self.collect(
+            wanted.map(|(iri, _)| iri.as_str()).collect(),
+            &misspellings,
+            true,
+        )?
+        .to(to)
     }
 
     /// Every mapping: asserted, inverted and chained.
     pub fn all(&self) -> Result<Lookup> {
         let term_index = self.term_index()?;
-        let mapped = term_index.terms.keys().filter(|iri| term_index.network.links(iri).next().is_some());
+        let mapped = term_index
+            .terms
+            .keys()
+            .filter(|iri| term_index.network.links(iri).next().is_some());
         self.collect(mapped.map(String::as_str).collect(), &[], false)
     }
 
-    fn collect(&self, terms: Vec<&str>, misspellings: &[(&str, String)], with_leads: bool) -> Result<Lookup> {
+    fn collect(
+        &self,
+        terms: Vec<&str>,
+        misspellings: &[(&str, String)],
+        with_leads: bool,
+    ) -> Result<Lookup> {
         let term_index = self.term_index()?;
-        let mut lookup = Lookup { mappings: Vec::new(), leads: Vec::new(), unmapped: Vec::new(), source: self.clone() };
+        let mut lookup = Lookup {
+            mappings: Vec::new(),
+            leads: Vec::new(),
+            unmapped: Vec::new(),
+            source: self.clone(),
+        };
         for term in terms {
             let subject = term_index.curie(term);
             let (mut mappings, mut leads) = (Vec::new(), Vec::new());
-            let wrong = misspellings.iter().filter(|(_, right)| right == term).map(|(wrong, _)| Some(*wrong));
+            let wrong = misspellings
+                .iter()
+                .filter(|(_, right)| right == term)
+                .map(|(wrong, _)| Some(*wrong));
             for misspelled in [None].into_iter().chain(wrong) {
                 let spelling = misspelled.unwrap_or(term);
                 let paths = term_index.paths(spelling);
@@ -126,7 +149,10 @@ impl Mappings {
                     near_miss: near_miss.clone(),
                     ..term_index.mapping(&subject, spelling, path)
                 }));
-                for broader in paths.iter().filter(|path| with_leads && path.relation == Relation::Broad) {
+                for broader in paths
+                    .iter()
+                    .filter(|path| with_leads && path.relation == Relation::Broad)
+                {
                     let siblings = term_index
                         .paths(broader.to)
                         .into_iter()
@@ -138,10 +164,14 @@ impl Mappings {
                     }));
                 }
             }
-            mappings.sort_by(|a, b| (a.relation, a.derivation, &a.object).cmp(&(b.relation, b.derivation, &b.object)));
+            mappings.sort_by(|a, b| {
+                (a.relation, a.derivation, &a.object).cmp(&(b.relation, b.derivation, &b.object))
+            });
             mappings.dedup();
-            leads
-                .retain(|lead| lead.object != subject && !mappings.iter().any(|mapping| mapping.object == lead.object));
+            leads.retain(|lead| {
+                lead.object != subject
+                    && !mappings.iter().any(|mapping| mapping.object == lead.object)
+            });
             leads.sort_by(|a, b| a.object.cmp(&b.object));
             leads.dedup_by(|a, b| a.object == b.object);
             if mappings.is_empty() {
@@ -159,12 +189,17 @@ impl Lookup {
     pub fn to(mut self, prefix: &str) -> Result<Self> {
         let prefix = format!("{}:", self.source.term_index()?.prefix(prefix)?);
         let subjects = |mappings: &[Mapping]| {
-            mappings.iter().map(|mapping| mapping.subject.clone()).collect::<std::collections::BTreeSet<_>>()
+            mappings
+                .iter()
+                .map(|mapping| mapping.subject.clone())
+                .collect::<std::collections::BTreeSet<_>>()
         };
         let before = subjects(&self.mappings);
-        self.mappings.retain(|mapping| mapping.object.starts_with(&prefix));
+        self.mappings
+            .retain(|mapping| mapping.object.starts_with(&prefix));
         self.leads.retain(|lead| lead.object.starts_with(&prefix));
-        self.unmapped.extend(before.difference(&subjects(&self.mappings)).cloned());
+        self.unmapped
+            .extend(before.difference(&subjects(&self.mappings)).cloned());
         self.unmapped.sort();
         Ok(self)
     }
@@ -174,12 +209,25 @@ impl TermIndex {
     fn mapping(&self, subject: &str, iri: &str, path: &Path<'_>) -> Mapping {
         let object = self.curie(path.to);
         let start = path.links.first().map_or(iri, |link| link.from);
-        let mut sources: Vec<_> = path.links.iter().map(|link| link.set.name.clone()).collect();
+        let mut sources: Vec<_> = path
+            .links
+            .iter()
+            .map(|link| link.set.name.clone())
+            .collect();
         sources.dedup();
-        let comments: Vec<_> =
-            path.links.iter().map(|link| link.row.comment.as_str()).filter(|text| !text.is_empty()).collect();
-        let label =
-            path.links.last().map(|link| if link.inverted { &link.row.subject_label } else { &link.row.object_label });
+        let comments: Vec<_> = path
+            .links
+            .iter()
+            .map(|link| link.row.comment.as_str())
+            .filter(|text| !text.is_empty())
+            .collect();
+        let label = path.links.last().map(|link| {
+            if link.inverted {
+                &link.row.subject_label
+            } else {
+                &link.row.object_label
+            }
+        });
         Mapping {
             sentence: format!("{object} {} {subject}", path.relation.in_words()),
             subject: subject.to_owned(),

@@ -1,4 +1,5 @@
-//! Mappings between the standards' terms: the sets, what follows from them, and what they add to a graph.
+//! Mappings between the standards' terms: the sets, what follows from them, and what they add to a
+//! graph.
 
 mod apply;
 mod audit;
@@ -45,7 +46,8 @@ pub struct Mappings {
     prepared: Arc<Prepared>,
 }
 
-/// What is worked out on first use. Converting needs only one model's sets, and not the whole index.
+/// What is worked out on first use. Converting needs only one model's sets, and not the whole
+/// index.
 #[derive(Debug, Default)]
 struct Prepared {
     term_index: OnceLock<Result<TermIndex>>,
@@ -72,45 +74,84 @@ impl Mappings {
 
     fn with_source(self, source: &Source) -> Result<Self> {
         let earlier = self.added.len();
-        let mappings = self.with_text(source.file_name(), &source.text).map_err(|error| error.in_file(&source.file))?;
-        match mappings.added.get(earlier).and_then(|set| set.fault.clone()) {
+        let mappings = self
+            .with_text(source.file_name(), &source.text)
+            .map_err(|error| error.in_file(&source.file))?;
+        match mappings
+            .added
+            .get(earlier)
+            .and_then(|set| set.fault.clone())
+        {
             Some(fault) => Err(fault.in_file(&source.file)),
             None => Ok(mappings),
         }
     }
 
     pub(crate) fn with_text(mut self, name: &str, text: &str) -> Result<Self> {
-        if !self.added.iter().any(|set| set.text.as_deref() == Some(text)) {
-            self.added.push(Arc::new(Set { text: Some(text.to_owned()), ..Set::parse(name, text)? }));
+        if !self
+            .added
+            .iter()
+            .any(|set| set.text.as_deref() == Some(text))
+        {
+            self.added.push(Arc::new(Set {
+                text: Some(text.to_owned()),
+                ..Set::parse(name, text)?
+            }));
         }
-        Ok(Self { prepared: Arc::default(), ..self })
+        Ok(Self {
+            prepared: Arc::default(),
+            ..self
+        })
     }
 
-    /// Adds a model's terms and mappings. One that defines or imports a standard stands in for the built-in one.
+    /// Adds a model's terms and mappings. One that defines or imports a standard stands in for the
+    /// built-in one.
     pub fn with_model(mut self, model: &Model) -> Self {
         self.models.push(model.clone());
-        Self { prepared: Arc::default(), ..self }
+        Self {
+            prepared: Arc::default(),
+            ..self
+        }
     }
 
     /// The rows of added sets that could not be used.
     pub fn warnings(&self) -> Vec<&str> {
-        self.added.iter().flat_map(|set| &set.warnings).map(String::as_str).collect()
+        self.added
+            .iter()
+            .flat_map(|set| &set.warnings)
+            .map(String::as_str)
+            .collect()
     }
 
-    /// The rows of every built-in set, and of a model's, as the triples that an export has for them.
+    /// The rows of every built-in set, and of a model's, as the triples that an export has for
+    /// them.
     pub(crate) fn asserted(model: Option<&Model>) -> Result<rustc_hash::FxHashSet<Triple>> {
         let built_in = RELEASES.iter().map(|release| set::built_in(release, false));
-        let sets = built_in.chain(model.map(sets_of)).collect::<Result<Vec<_>>>()?.concat();
+        let sets = built_in
+            .chain(model.map(sets_of))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
         let node = NamedNode::new_unchecked;
         Ok(sets
             .iter()
             .flat_map(|set| &set.rows)
-            .map(|row| Triple::new(node(&row.subject), row.relation.property(), node(&row.object)))
+            .map(|row| {
+                Triple::new(
+                    node(&row.subject),
+                    row.relation.property(),
+                    node(&row.object),
+                )
+            })
             .collect())
     }
 
-    /// Gives `each` what the model's own sets state. Lookups prefer USDM 4's codes, so they lack some of USDM 3's.
-    pub(crate) fn for_each_stated(&self, model: &Model, mut each: impl FnMut(TripleRef<'_>)) -> Result<()> {
+    /// Gives `each` what the model's own sets state. Lookups prefer USDM 4's codes, so they lack
+    /// some of USDM 3's.
+    pub(crate) fn for_each_stated(
+        &self,
+        model: &Model,
+        mut each: impl FnMut(TripleRef<'_>),
+    ) -> Result<()> {
         let network = self.network_for(model)?;
         let mut terms: Vec<_> = network.terms().collect();
         terms.sort_unstable();
@@ -137,9 +178,18 @@ impl Mappings {
 
     fn network_for(&self, model: &Model) -> Result<Arc<Network>> {
         static BUILT_IN: Networks = Mutex::new(Vec::new());
-        let networks = if self.added.is_empty() && model.0.is_built_in() { &BUILT_IN } else { &self.prepared.by_model };
-        let mut known = networks.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        if let Some((_, network)) = known.iter().find(|(other, _)| Arc::ptr_eq(&other.0, &model.0)) {
+        let networks = if self.added.is_empty() && model.0.is_built_in() {
+            &BUILT_IN
+        } else {
+            &self.prepared.by_model
+        };
+        let mut known = networks
+            .lock()
+            .unwrap_or_else(std::sync::PoisonError::into_inner);
+        if let Some((_, network)) = known
+            .iter()
+            .find(|(other, _)| Arc::ptr_eq(&other.0, &model.0))
+        {
             return Ok(network.clone());
         }
         let network = Arc::new(Network::new([sets_of(model)?, self.added.clone()].concat()));
@@ -149,9 +199,14 @@ impl Mappings {
 }
 
 fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
-    // A user's model states its own mappings, but CDISC's tables are not part of a model, so they stay.
+    // A user's model states its own mappings, but CDISC's tables are not part of a model, so they
+    // stay.
     let is_users = !model.0.is_built_in();
-    let mut sets = model.release().map(|release| set::built_in(release, is_users)).transpose()?.unwrap_or_default();
+    let mut sets = model
+        .release()
+        .map(|release| set::built_in(release, is_users))
+        .transpose()?
+        .unwrap_or_default();
     if is_users {
         sets.insert(0, Arc::new(Set::of_model(&model.0)));
     }

@@ -9,9 +9,12 @@ use crate::{Error, Result};
 
 const SUGGESTIONS: usize = 4;
 
-/// `SubjectEnrollment.name`, `SubjectEnrollment#name` and `SubjectEnrollment-name` all mean `SubjectEnrollment/name`.
+/// `SubjectEnrollment.name`, `SubjectEnrollment#name` and `SubjectEnrollment-name` all mean
+/// `SubjectEnrollment/name`.
 fn spelling(local: &str) -> String {
-    unescape(local).replace(['.', '#', '-'], "/").replace('_', " ")
+    unescape(local)
+        .replace(['.', '#', '-'], "/")
+        .replace('_', " ")
 }
 
 fn last_part(local: &str) -> &str {
@@ -23,25 +26,33 @@ impl TermIndex {
     pub(super) fn prefix(&self, written: &str) -> Result<&str> {
         let written = written.trim_end_matches(':');
         let known = self.prefixes.iter().map(|(prefix, _)| prefix.as_str());
-        let found = known
-            .clone()
-            .find(|prefix| *prefix == written)
-            .or_else(|| known.clone().find(|prefix| prefix.eq_ignore_ascii_case(written)));
+        let found = known.clone().find(|prefix| *prefix == written).or_else(|| {
+            known
+                .clone()
+                .find(|prefix| prefix.eq_ignore_ascii_case(written))
+        });
         found.or(Standard::prefix_for(written)).ok_or_else(|| {
-            let in_use = known.filter(|prefix| self.network.terms().any(|term| self.split(term).0 == *prefix));
+            let in_use = known.filter(|prefix| {
+                self.network
+                    .terms()
+                    .any(|term| self.split(term).0 == *prefix)
+            });
             Error::usage(format!("there is no prefix {}", quoted(written)))
                 .with_hint(format!("choose {}", alternatives(in_use)))
         })
     }
 
-    /// The terms that `written` names: by their whole name if any does, else by its last part, else by a label.
+    /// The terms that `written` names: by their whole name if any does, else by its last part, else
+    /// by a label.
     pub(super) fn named(&self, written: &str) -> Result<Vec<&str>> {
         let iri = canonical(written.trim().trim_start_matches('<').trim_end_matches('>'));
         if iri.contains("://") && !self.terms.contains_key(&iri) && self.split(&iri).0.is_empty() {
             crate::rdf::iri::of_term(&iri)?;
         }
         let (prefix, local) = match (self.split(&iri), iri.split_once(':')) {
-            (("", _), Some((prefix, local))) if !local.starts_with("//") => (Some(self.prefix(prefix)?), local),
+            (("", _), Some((prefix, local))) if !local.starts_with("//") => {
+                (Some(self.prefix(prefix)?), local)
+            }
             (("", _), _) => (None, iri.as_str()),
             ((prefix, local), _) => (Some(prefix), local),
         };
@@ -54,29 +65,49 @@ impl TermIndex {
             return Ok(vec![exact]);
         }
 
-        let in_reach = self.terms.iter().filter(|(iri, _)| iri.starts_with(namespace));
-        let candidates: Vec<(&str, &str, Term)> =
-            in_reach.map(|(iri, term)| (iri.as_str(), self.split(iri).1, *term)).collect();
+        let in_reach = self
+            .terms
+            .iter()
+            .filter(|(iri, _)| iri.starts_with(namespace));
+        let candidates: Vec<(&str, &str, Term)> = in_reach
+            .map(|(iri, term)| (iri.as_str(), self.split(iri).1, *term))
+            .collect();
         let wanted = spelling(local);
         let labelled = |iri: &str| {
             self.network.links(iri).any(|link| {
-                if link.inverted { &link.row.object_label } else { &link.row.subject_label }.eq_ignore_ascii_case(local)
+                if link.inverted {
+                    &link.row.object_label
+                } else {
+                    &link.row.subject_label
+                }
+                .eq_ignore_ascii_case(local)
             })
         };
         type Test<'a> = &'a dyn Fn(&str, &str, Term) -> bool;
         let tests: [Test<'_>; 3] = [
             &|_, name, _| spelling(name).eq_ignore_ascii_case(&wanted),
             &|iri, name, term| {
-                spelling(last_part(name)).eq_ignore_ascii_case(&wanted) && !self.is_merely_inherited(iri, term)
+                spelling(last_part(name)).eq_ignore_ascii_case(&wanted)
+                    && !self.is_merely_inherited(iri, term)
             },
             &|iri, _, _| labelled(iri),
         ];
         for test in tests.iter().filter(|_| !local.is_empty()) {
-            let mut found: Vec<_> =
-                candidates.iter().filter(|(iri, name, term)| test(iri, name, *term)).map(|(iri, ..)| *iri).collect();
-            // A misspelt term of a set is left out if the right spelling was found, whose lookup includes it.
-            let meant: Vec<_> = found.iter().filter(|iri| self.terms[**iri] != Term::Mentioned).copied().collect();
-            found.retain(|iri| meant.contains(iri) || !meant.iter().any(|right| right.eq_ignore_ascii_case(iri)));
+            let mut found: Vec<_> = candidates
+                .iter()
+                .filter(|(iri, name, term)| test(iri, name, *term))
+                .map(|(iri, ..)| *iri)
+                .collect();
+            // A misspelt term of a set is left out if the right spelling was found, whose lookup
+            // includes it.
+            let meant: Vec<_> = found
+                .iter()
+                .filter(|iri| self.terms[**iri] != Term::Mentioned)
+                .copied()
+                .collect();
+            found.retain(|iri| {
+                meant.contains(iri) || !meant.iter().any(|right| right.eq_ignore_ascii_case(iri))
+            });
             if !found.is_empty() {
                 return Ok(found);
             }
@@ -85,19 +116,42 @@ impl TermIndex {
     }
 
     fn unknown(&self, written: &str, local: &str, candidates: &[(&str, &str, Term)]) -> Error {
-        let declared = || candidates.iter().filter(|(iri, _, term)| !self.is_merely_inherited(iri, *term));
-        let name = |name| if local.contains('/') { name } else { last_part(name) };
+        let declared = || {
+            candidates
+                .iter()
+                .filter(|(iri, _, term)| !self.is_merely_inherited(iri, *term))
+        };
+        let name = |name| {
+            if local.contains('/') {
+                name
+            } else {
+                last_part(name)
+            }
+        };
         let close = similar(local, declared().map(|(_, whole, _)| name(whole)));
-        let mut found: Vec<_> =
-            close.iter().flat_map(|close| declared().filter(move |(_, whole, _)| name(whole) == *close)).collect();
+        let mut found: Vec<_> = close
+            .iter()
+            .flat_map(|close| declared().filter(move |(_, whole, _)| name(whole) == *close))
+            .collect();
         if found.is_empty() && !local.is_empty() {
-            found = declared().filter(|(_, whole, _)| whole.to_lowercase().contains(&local.to_lowercase())).collect();
+            found = declared()
+                .filter(|(_, whole, _)| whole.to_lowercase().contains(&local.to_lowercase()))
+                .collect();
         }
         found.sort_by_key(|(_, whole, _)| whole.contains('/'));
-        let hint = match alternatives(found.iter().take(SUGGESTIONS).map(|(iri, ..)| self.curie(iri))) {
+        let hint = match alternatives(
+            found
+                .iter()
+                .take(SUGGESTIONS)
+                .map(|(iri, ..)| self.curie(iri)),
+        ) {
             none if none.is_empty() => "`map --all` lists every mapped term".to_owned(),
             some => format!("did you mean {some}?"),
         };
-        Error::usage(format!("no model or mapping set has the term {}", quoted(written))).with_hint(hint)
+        Error::usage(format!(
+            "no model or mapping set has the term {}",
+            quoted(written)
+        ))
+        .with_hint(hint)
     }
 }

@@ -48,19 +48,33 @@ pub(super) struct Network {
 impl Network {
     pub(super) fn new(sets: Vec<Arc<Set>>) -> Self {
         let rows: usize = sets.iter().map(|set| set.rows.len()).sum();
-        let mut network =
-            Self { sets, ends: FxHashMap::with_capacity_and_hasher(rows, FxBuildHasher), denied: Vec::new() };
+        let mut network = Self {
+            sets,
+            ends: FxHashMap::with_capacity_and_hasher(rows, FxBuildHasher),
+            denied: Vec::new(),
+        };
         for (set_index, set) in network.sets.iter().enumerate() {
             for (index, row) in set.rows.iter().enumerate() {
-                for (from, to, inverted) in [(&row.subject, &row.object, false), (&row.object, &row.subject, true)] {
+                for (from, to, inverted) in [
+                    (&row.subject, &row.object, false),
+                    (&row.object, &row.subject, true),
+                ] {
                     if row.negated {
                         network.denied.push((
                             from.clone(),
-                            if inverted { row.relation.inverse() } else { row.relation },
+                            if inverted {
+                                row.relation.inverse()
+                            } else {
+                                row.relation
+                            },
                             to.clone(),
                         ));
                     } else if !(inverted && from == to) {
-                        network.ends.entry(from.clone()).or_default().push((set_index, index, inverted));
+                        network
+                            .ends
+                            .entry(from.clone())
+                            .or_default()
+                            .push((set_index, index, inverted));
                     }
                 }
             }
@@ -75,29 +89,53 @@ impl Network {
 
     fn is_denied(&self, from: &str, relation: Relation, to: &str) -> bool {
         self.denied
-            .binary_search_by(|(a, denied, b)| (a.as_str(), *denied, b.as_str()).cmp(&(from, relation, to)))
+            .binary_search_by(|(a, denied, b)| {
+                (a.as_str(), *denied, b.as_str()).cmp(&(from, relation, to))
+            })
             .is_ok()
     }
 
     pub(super) fn links<'a>(&'a self, term: &str) -> impl Iterator<Item = Link<'a>> + use<'a> {
-        let links = self.ends.get(term).into_iter().flatten().map(|&(set, row, inverted)| {
-            let (set, row) = (&*self.sets[set], &self.sets[set].rows[row]);
-            let (from, relation, to) = if inverted {
-                (&row.object, row.relation.inverse(), &row.subject)
-            } else {
-                (&row.subject, row.relation, &row.object)
-            };
-            Link { from, relation, to, inverted, row, set }
-        });
+        let links = self
+            .ends
+            .get(term)
+            .into_iter()
+            .flatten()
+            .map(|&(set, row, inverted)| {
+                let (set, row) = (&*self.sets[set], &self.sets[set].rows[row]);
+                let (from, relation, to) = if inverted {
+                    (&row.object, row.relation.inverse(), &row.subject)
+                } else {
+                    (&row.subject, row.relation, &row.object)
+                };
+                Link {
+                    from,
+                    relation,
+                    to,
+                    inverted,
+                    row,
+                    set,
+                }
+            });
         links.filter(|link| !self.is_denied(link.from, link.relation, link.to))
     }
 
-    /// The links of a class's attribute, with those that it inherits. Into each vocabulary the nearest class decides,
-    /// since a USDM subclass gives an inherited attribute an NCIt code of its own.
-    pub(super) fn attribute_links(&self, schema: &Schema, class: ClassId, slot: &Slot) -> Vec<Link<'_>> {
+    /// The links of a class's attribute, with those that it inherits. Into each vocabulary the
+    /// nearest class decides, since a USDM subclass gives an inherited attribute an NCIt code of
+    /// its own.
+    pub(super) fn attribute_links(
+        &self,
+        schema: &Schema,
+        class: ClassId,
+        slot: &Slot,
+    ) -> Vec<Link<'_>> {
         let own = schema[class].attribute_iri(slot);
         let mut links: Vec<Link<'_>> = Vec::new();
-        for ancestor in schema[class].lineage.iter().filter(|ancestor| schema[**ancestor].slot(&slot.name).is_some()) {
+        for ancestor in schema[class]
+            .lineage
+            .iter()
+            .filter(|ancestor| schema[**ancestor].slot(&slot.name).is_some())
+        {
             let nearer: Vec<_> = links.iter().map(|link| vocabulary_of(link.to)).collect();
             let theirs = self.links(schema[*ancestor].attribute_iri(slot).as_str());
             links.extend(theirs.filter(|link| {
@@ -110,24 +148,41 @@ impl Network {
 
     /// Every first link, then the shortest chain to each further term and relation.
     pub(super) fn paths<'a>(&'a self, term: &str, first: Vec<Link<'a>>) -> Vec<Path<'a>> {
-        let asserted: FxHashSet<_> =
-            first.iter().filter(|link| !link.inverted).map(|link| (link.to, link.relation)).collect();
-        let first = first.into_iter().filter(|link| !link.inverted || !asserted.contains(&(link.to, link.relation)));
-        let mut paths: Vec<_> =
-            first.map(|link| Path { relation: link.relation, to: link.to, links: vec![link] }).collect();
+        let asserted: FxHashSet<_> = first
+            .iter()
+            .filter(|link| !link.inverted)
+            .map(|link| (link.to, link.relation))
+            .collect();
+        let first = first
+            .into_iter()
+            .filter(|link| !link.inverted || !asserted.contains(&(link.to, link.relation)));
+        let mut paths: Vec<_> = first
+            .map(|link| Path {
+                relation: link.relation,
+                to: link.to,
+                links: vec![link],
+            })
+            .collect();
         let mut reached = FxHashSet::default();
-        let mut waiting: VecDeque<_> =
-            (0..paths.len()).filter(|index| reached.insert((paths[*index].to, paths[*index].relation))).collect();
+        let mut waiting: VecDeque<_> = (0..paths.len())
+            .filter(|index| reached.insert((paths[*index].to, paths[*index].relation)))
+            .collect();
         while let Some(index) = waiting.pop_front() {
             if paths[index].to == term {
                 continue;
             }
             for link in self.links(paths[index].to) {
-                let Some(relation) = paths[index].relation.then(link.relation) else { continue };
+                let Some(relation) = paths[index].relation.then(link.relation) else {
+                    continue;
+                };
                 let is_loop = link.to == term || link.to == paths[index].links[0].from;
                 if !is_loop && link.from != link.to && reached.insert((link.to, relation)) {
                     waiting.push_back(paths.len());
-                    paths.push(Path { relation, to: link.to, links: [&paths[index].links[..], &[link]].concat() });
+                    paths.push(Path {
+                        relation,
+                        to: link.to,
+                        links: [&paths[index].links[..], &[link]].concat(),
+                    });
                 }
             }
         }

@@ -27,9 +27,11 @@ impl Lookup {
         let mut out = BufWriter::new(out);
         match format {
             LookupFormat::Table(width) => self.tables(width, &mut out)?,
-            LookupFormat::Json => {
-                writeln!(out, "{}", serde_json::to_string_pretty(self).map_err(std::io::Error::from)?)?
-            }
+            LookupFormat::Json => writeln!(
+                out,
+                "{}",
+                serde_json::to_string_pretty(self).map_err(std::io::Error::from)?
+            )?,
             LookupFormat::Sssom => self.sssom(&mut out)?,
         }
         Ok(out.flush()?)
@@ -38,12 +40,21 @@ impl Lookup {
     fn tables(&self, width: Option<u16>, out: &mut impl Write) -> Result<()> {
         let mut sections = Vec::new();
         if !self.mappings.is_empty() {
-            let has_details = self.mappings.iter().any(|mapping| !details(mapping).is_empty());
+            let has_details = self
+                .mappings
+                .iter()
+                .any(|mapping| !details(mapping).is_empty());
             let columns = if has_details { 4 } else { 3 };
-            let mut table = Table::new(&["mapping", "how", "source", "details"][..columns]).with_width(width);
+            let mut table =
+                Table::new(&["mapping", "how", "source", "details"][..columns]).with_width(width);
             for mapping in &self.mappings {
                 table.push(
-                    &[mapping.sentence.clone(), how(mapping), mapping.sources.join(", "), details(mapping)][..columns],
+                    &[
+                        mapping.sentence.clone(),
+                        how(mapping),
+                        mapping.sources.join(", "),
+                        details(mapping),
+                    ][..columns],
                 );
             }
             sections.push(table.to_string());
@@ -52,8 +63,11 @@ impl Lookup {
             sections.push(self.unmapped_in_brief(width));
         }
         if !self.leads.is_empty() {
-            let mut table = Table::new(["term", "lead", "both are narrower than"]).with_width(width);
-            self.leads.iter().for_each(|lead| table.push([&lead.subject, &lead.object, &lead.broader]));
+            let mut table =
+                Table::new(["term", "lead", "both are narrower than"]).with_width(width);
+            self.leads
+                .iter()
+                .for_each(|lead| table.push([&lead.subject, &lead.object, &lead.broader]));
             sections.push(format!("Leads, which are not mappings:\n{table}"));
         }
         Ok(out.write_all(sections.join("\n").as_bytes())?)
@@ -69,25 +83,50 @@ impl Lookup {
             by_owner.entry(owner).or_default().push(part);
         }
         let mut table = Table::new(["term", "parts"]).with_width(width);
-        by_owner.iter().for_each(|(owner, parts)| table.push([*owner, &crate::rdf::iri::unescape(&parts.join(", "))]));
+        by_owner.iter().for_each(|(owner, parts)| {
+            table.push([*owner, &crate::rdf::iri::unescape(&parts.join(", "))])
+        });
         format!("No counterpart for:\n{table}")
     }
 
     fn sssom(&self, out: &mut impl Write) -> Result<()> {
         let mut rows = BTreeSet::new();
         let mut used = BTreeSet::from(["skos"]);
-        let mut table = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
-        let headings = ["subject_id", "predicate_id", "object_id", "mapping_justification", "object_label", "comment"];
+        let mut table = csv::WriterBuilder::new()
+            .delimiter(b'\t')
+            .from_writer(Vec::new());
+        let headings = [
+            "subject_id",
+            "predicate_id",
+            "object_id",
+            "mapping_justification",
+            "object_label",
+            "comment",
+        ];
         table.write_record(headings).map_err(std::io::Error::from)?;
-        for mapping in self.mappings.iter().filter(|mapping| mapping.near_miss.is_none()) {
-            used.extend([&mapping.subject, &mapping.object].into_iter().filter_map(|curie| curie.split(':').next()));
+        for mapping in self
+            .mappings
+            .iter()
+            .filter(|mapping| mapping.near_miss.is_none())
+        {
+            used.extend(
+                [&mapping.subject, &mapping.object]
+                    .into_iter()
+                    .filter_map(|curie| curie.split(':').next()),
+            );
             let justification = match mapping.derivation {
                 Derivation::Asserted => "semapv:UnspecifiedMatching",
                 Derivation::Inverted => "semapv:MappingInversion",
                 Derivation::Chained => "semapv:MappingChaining",
             };
-            let comment =
-                [Some(format!("{} in {}", how(mapping), mapping.sources.join(", "))), mapping.comment.clone()];
+            let comment = [
+                Some(format!(
+                    "{} in {}",
+                    how(mapping),
+                    mapping.sources.join(", ")
+                )),
+                mapping.comment.clone(),
+            ];
             let row = [
                 mapping.subject.clone(),
                 vocabulary::curie(mapping.relation.property().as_str()),
@@ -101,9 +140,16 @@ impl Lookup {
                 table.write_record(row).map_err(std::io::Error::from)?;
             }
         }
-        writeln!(out, "# curie_map:\n#   semapv: \"https://w3id.org/semapv/vocab/\"")?;
-        for (prefix, namespace) in
-            self.source.term_index()?.prefixes.iter().filter(|(prefix, _)| used.contains(prefix.as_str()))
+        writeln!(
+            out,
+            "# curie_map:\n#   semapv: \"https://w3id.org/semapv/vocab/\""
+        )?;
+        for (prefix, namespace) in self
+            .source
+            .term_index()?
+            .prefixes
+            .iter()
+            .filter(|(prefix, _)| used.contains(prefix.as_str()))
         {
             writeln!(
                 out,
@@ -116,13 +162,19 @@ impl Lookup {
             out,
             "# mapping_set_id: \"urn:trialgraph:mappings:export\"\n# license: \"https://w3id.org/sssom/license/unspecified\""
         )?;
-        Ok(out.write_all(&table.into_inner().map_err(csv::IntoInnerError::into_error)?)?)
+        Ok(out.write_all(
+            &table
+                .into_inner()
+                .map_err(csv::IntoInnerError::into_error)?,
+        )?)
     }
 }
 
 fn how(mapping: &Mapping) -> String {
     let derivation = match (mapping.derivation, &mapping.path[..]) {
-        (Derivation::Chained, [_, between @ .., _]) => format!("chained through {}", between.join(", ")),
+        (Derivation::Chained, [_, between @ .., _]) => {
+            format!("chained through {}", between.join(", "))
+        }
         (Derivation::Inverted, _) => "inverted".to_owned(),
         _ => "asserted".to_owned(),
     };
@@ -134,5 +186,10 @@ fn how(mapping: &Mapping) -> String {
 }
 
 fn details(mapping: &Mapping) -> String {
-    [&mapping.object_label, &mapping.comment].into_iter().flatten().cloned().collect::<Vec<_>>().join("; ")
+    [&mapping.object_label, &mapping.comment]
+        .into_iter()
+        .flatten()
+        .cloned()
+        .collect::<Vec<_>>()
+        .join("; ")
 }

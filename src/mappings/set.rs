@@ -39,20 +39,34 @@ pub(crate) struct Set {
     pub(crate) prefixes: Vec<(String, String)>,
     pub(crate) rows: Vec<Row>,
     pub(crate) warnings: Vec<String>,
-    /// Why the file is refused. One that an earlier release stored is used all the same, and `verify` names it.
+    /// Why the file is refused. One that an earlier release stored is used all the same, and
+    /// `verify` names it.
     pub(crate) fault: Option<Error>,
     /// A user's file, so that a store can keep it.
     pub(crate) text: Option<String>,
 }
 
-/// The built-in sets of a release, each read once. With `only_tables`, those that restate its model are left out.
+/// The built-in sets of a release, each read once. With `only_tables`, those that restate its model
+/// are left out.
 pub(super) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<Set>>> {
     type Sets = Result<Vec<Arc<Set>>>;
     static READ: [OnceLock<Sets>; RELEASES.len()] = [const { OnceLock::new() }; RELEASES.len()];
     let files = release.model_sets.iter().chain(release.table_sets);
-    let read = || files.map(|(name, text)| Set::read(name, text, true).map(Arc::new)).collect();
-    let sets = READ[release.index()].get_or_init(read).as_ref().map_err(Error::clone)?;
-    Ok(sets[if only_tables { release.model_sets.len() } else { 0 }..].to_vec())
+    let read = || {
+        files
+            .map(|(name, text)| Set::read(name, text, true).map(Arc::new))
+            .collect()
+    };
+    let sets = READ[release.index()]
+        .get_or_init(read)
+        .as_ref()
+        .map_err(Error::clone)?;
+    Ok(sets[if only_tables {
+        release.model_sets.len()
+    } else {
+        0
+    }..]
+        .to_vec())
 }
 
 impl Set {
@@ -71,19 +85,35 @@ impl Set {
             });
         };
         for id in schema.class_ids() {
-            let attributes = schema.own_slots(id).map(|slot| (schema[id].attribute_iri(slot), &slot.mappings));
-            for (subject, mappings) in [(schema[id].iri.clone(), &schema[id].mappings)].into_iter().chain(attributes) {
-                mappings.iter().for_each(|(relation, object)| add(subject.as_str(), *relation, object.as_str()));
+            let attributes = schema
+                .own_slots(id)
+                .map(|slot| (schema[id].attribute_iri(slot), &slot.mappings));
+            for (subject, mappings) in [(schema[id].iri.clone(), &schema[id].mappings)]
+                .into_iter()
+                .chain(attributes)
+            {
+                mappings.iter().for_each(|(relation, object)| {
+                    add(subject.as_str(), *relation, object.as_str())
+                });
             }
         }
         for enumeration in &schema.enumerations {
             for (value, meaning) in &enumeration.values {
-                meaning
-                    .iter()
-                    .for_each(|meaning| add(enumeration.value_iri(value).as_str(), Relation::Exact, meaning.as_str()));
+                meaning.iter().for_each(|meaning| {
+                    add(
+                        enumeration.value_iri(value).as_str(),
+                        Relation::Exact,
+                        meaning.as_str(),
+                    )
+                });
             }
         }
-        Self { name: schema.name.clone(), prefixes: schema.prefixes.clone(), rows, ..Self::default() }
+        Self {
+            name: schema.name.clone(),
+            prefixes: schema.prefixes.clone(),
+            rows,
+            ..Self::default()
+        }
     }
 
     /// Reads SSSOM TSV: YAML behind `#`, then a table.
@@ -93,51 +123,103 @@ impl Set {
 
     /// A test checks the IRIs of the built-in sets, so that each run need not.
     fn read(name: &str, text: &str, is_built_in: bool) -> Result<Self> {
-        let header: Vec<_> =
-            text.split_inclusive('\n').take_while(|line| line.starts_with('#') || line.trim().is_empty()).collect();
+        let header: Vec<_> = text
+            .split_inclusive('\n')
+            .take_while(|line| line.starts_with('#') || line.trim().is_empty())
+            .collect();
         let table = &text[header.iter().map(|line| line.len()).sum()..];
-        let mut set = Self { name: name.to_owned(), prefixes: curie_map(&header)?, ..Self::default() };
+        let mut set = Self {
+            name: name.to_owned(),
+            prefixes: curie_map(&header)?,
+            ..Self::default()
+        };
 
-        let mut reader = csv::ReaderBuilder::new().delimiter(b'\t').flexible(true).from_reader(table.as_bytes());
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(b'\t')
+            .flexible(true)
+            .from_reader(table.as_bytes());
         let malformed = |error: csv::Error| Error::syntax(format!("malformed TSV: {error}"));
         let headings = reader.headers().map_err(malformed)?.clone();
-        let column = |name: &str| headings.iter().position(|heading| heading.trim().eq_ignore_ascii_case(name));
-        let [subject, predicate, object] = ["subject_id", "predicate_id", "object_id"].map(|name| {
-            let missing = || {
-                Error::input(format!("is not SSSOM: it has no tab-separated column {name}")).at_line(header.len() + 1)
-            };
-            column(name).map(Some).ok_or_else(missing)
-        });
+        let column = |name: &str| {
+            headings
+                .iter()
+                .position(|heading| heading.trim().eq_ignore_ascii_case(name))
+        };
+        let [subject, predicate, object] =
+            ["subject_id", "predicate_id", "object_id"].map(|name| {
+                let missing = || {
+                    Error::input(format!(
+                        "is not SSSOM: it has no tab-separated column {name}"
+                    ))
+                    .at_line(header.len() + 1)
+                };
+                column(name).map(Some).ok_or_else(missing)
+            });
         let (subject, predicate, object) = (subject?, predicate?, object?);
-        let [modifier, subject_label, object_label, comment] =
-            ["predicate_modifier", "subject_label", "object_label", "comment"].map(column);
+        let [modifier, subject_label, object_label, comment] = [
+            "predicate_modifier",
+            "subject_label",
+            "object_label",
+            "comment",
+        ]
+        .map(column);
 
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).map_err(malformed)? {
-            let line = header.len() + record.position().map_or(0, |position| position.line() as usize);
-            let start = record.position().map_or(0, |position| position.byte() as usize);
-            if has_open_quote(&record, table.get(start..reader.position().byte() as usize).unwrap_or_default()) {
-                let error =
-                    Error::syntax("a quote opens in this row and does not close, so it would swallow what follows");
-                set.fault.get_or_insert(error.at_line(line).with_hint("close the quote, or remove it"));
+            let line = header.len()
+                + record
+                    .position()
+                    .map_or(0, |position| position.line() as usize);
+            let start = record
+                .position()
+                .map_or(0, |position| position.byte() as usize);
+            if has_open_quote(
+                &record,
+                table
+                    .get(start..reader.position().byte() as usize)
+                    .unwrap_or_default(),
+            ) {
+                let error = Error::syntax(
+                    "a quote opens in this row and does not close, so it would swallow what follows",
+                );
+                set.fault.get_or_insert(
+                    error
+                        .at_line(line)
+                        .with_hint("close the quote, or remove it"),
+                );
             }
-            let cell = |column: Option<usize>| column.and_then(|column| record.get(column)).unwrap_or_default().trim();
+            let cell = |column: Option<usize>| {
+                column
+                    .and_then(|column| record.get(column))
+                    .unwrap_or_default()
+                    .trim()
+            };
             if record.iter().all(|cell| cell.trim().is_empty())
                 || [subject, object].map(cell).contains(&"sssom:NoTermFound")
             {
                 continue;
             }
             let term = |column| {
-                let iri = set.expand(cell(column)).map_err(|error| error.at_line(line))?;
-                match (!is_built_in).then(|| NamedNodeRef::new(&iri).err()).flatten() {
-                    Some(error) => {
-                        Err(Error::input(format!("{} does not give an IRI: {error}", quoted(cell(column))))
-                            .at_line(line))
-                    }
+                let iri = set
+                    .expand(cell(column))
+                    .map_err(|error| error.at_line(line))?;
+                match (!is_built_in)
+                    .then(|| NamedNodeRef::new(&iri).err())
+                    .flatten()
+                {
+                    Some(error) => Err(Error::input(format!(
+                        "{} does not give an IRI: {error}",
+                        quoted(cell(column))
+                    ))
+                    .at_line(line)),
                     None => Ok(canonical(&iri)),
                 }
             };
-            let Some(relation) = set.expand(cell(predicate)).ok().and_then(|predicate| relation(&predicate)) else {
+            let Some(relation) = set
+                .expand(cell(predicate))
+                .ok()
+                .and_then(|predicate| relation(&predicate))
+            else {
                 set.warnings.push(format!(
                     "{name}:{line}: the row is left out: {} is no SKOS mapping relation",
                     quoted(cell(predicate))
@@ -166,20 +248,29 @@ impl Set {
             set.rows.push(row);
         }
         if set.rows.is_empty() {
-            let reason = set.warnings.first().map_or("no row follows the heading", |_| "every row is left out");
-            let error = Error::input(format!("holds no mapping: {reason}")).at_line(header.len() + 1);
-            set.fault.get_or_insert(error.with_optional_hint(set.warnings.first().cloned()));
+            let reason = set
+                .warnings
+                .first()
+                .map_or("no row follows the heading", |_| "every row is left out");
+            let error =
+                Error::input(format!("holds no mapping: {reason}")).at_line(header.len() + 1);
+            set.fault
+                .get_or_insert(error.with_optional_hint(set.warnings.first().cloned()));
         }
         Ok(set)
     }
 
     fn expand(&self, curie: &str) -> Result<String> {
-        let (_, local) =
-            curie.split_once(':').ok_or_else(|| Error::input(format!("{} is not a CURIE", quoted(curie))))?;
+        let (_, local) = curie
+            .split_once(':')
+            .ok_or_else(|| Error::input(format!("{} is not a CURIE", quoted(curie))))?;
         match vocabulary::expand(curie, &self.prefixes) {
             Some(iri) => Ok(iri),
             None if local.starts_with("//") => Ok(curie.to_owned()),
-            None => Err(Error::input(format!("the prefix of {} is not in the curie_map", quoted(curie)))),
+            None => Err(Error::input(format!(
+                "the prefix of {} is not in the curie_map",
+                quoted(curie)
+            ))),
         }
     }
 }
@@ -187,25 +278,43 @@ impl Set {
 /// A quoted cell may have several lines, but not ones with columns of their own.
 fn has_open_quote(record: &csv::StringRecord, written: &str) -> bool {
     let is_unclosed = || written.matches('"').count() % 2 == 1;
-    record.iter().filter_map(|cell| cell.split_once('\n')).any(|(_, rest)| rest.contains('\t') || is_unclosed())
+    record
+        .iter()
+        .filter_map(|cell| cell.split_once('\n'))
+        .any(|(_, rest)| rest.contains('\t') || is_unclosed())
 }
 
 fn relation(predicate: &str) -> Option<Relation> {
     let other = || {
-        OTHER_PREDICATES.iter().find(|(curie, _)| *curie == vocabulary::curie(predicate)).map(|(_, relation)| *relation)
+        OTHER_PREDICATES
+            .iter()
+            .find(|(curie, _)| *curie == vocabulary::curie(predicate))
+            .map(|(_, relation)| *relation)
     };
-    Relation::ALL.into_iter().find(|relation| relation.property().as_str() == predicate).or_else(other)
+    Relation::ALL
+        .into_iter()
+        .find(|relation| relation.property().as_str() == predicate)
+        .or_else(other)
 }
 
 fn curie_map(header: &[&str]) -> Result<Vec<(String, String)>> {
     // Spreadsheets pad these lines with tabs.
-    let yaml: Vec<_> = header.iter().map(|line| line.strip_prefix('#').unwrap_or_default().trim_end()).collect();
+    let yaml: Vec<_> = header
+        .iter()
+        .map(|line| line.strip_prefix('#').unwrap_or_default().trim_end())
+        .collect();
     if !yaml.iter().any(|line| line.contains("curie_map")) {
         return Ok(Vec::new());
     }
     let metadata = syntax::yaml::parse(&yaml.join("\n"), syntax::Places::default())?;
-    let prefixes = metadata.root.get("curie_map").into_iter().flat_map(Value::members);
-    Ok(prefixes.filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned()))).collect())
+    let prefixes = metadata
+        .root
+        .get("curie_map")
+        .into_iter()
+        .flat_map(Value::members);
+    Ok(prefixes
+        .filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned())))
+        .collect())
 }
 
 #[cfg(test)]
@@ -214,7 +323,10 @@ mod tests {
 
     #[test]
     fn the_built_in_sets_pass_the_checks_of_a_users_set() {
-        for (name, text) in RELEASES.iter().flat_map(|release| release.model_sets.iter().chain(release.table_sets)) {
+        for (name, text) in RELEASES
+            .iter()
+            .flat_map(|release| release.model_sets.iter().chain(release.table_sets))
+        {
             let set = Set::parse(name, text).unwrap();
             assert!(set.warnings.is_empty() && set.fault.is_none(), "{name}");
         }

@@ -1,4 +1,5 @@
-//! All sets and all models' terms together: what lookups, the audit and the store's vocabulary are drawn from.
+//! All sets and all models' terms together: what lookups, the audit and the store's vocabulary are
+//! drawn from.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -37,36 +38,58 @@ pub(super) struct TermIndex {
 
 impl TermIndex {
     pub(super) fn new(chosen: &[Model], added: &[Arc<Set>]) -> Result<Self> {
-        let is_replaced = |release: &Release| chosen.iter().any(|model| model.release() == Some(release));
-        let standing: Vec<_> = RELEASES.iter().filter(|release| !is_replaced(release)).collect();
-        let standing = standing.par_iter().map(|release| release.model()).collect::<Result<Vec<_>>>()?;
+        let is_replaced =
+            |release: &Release| chosen.iter().any(|model| model.release() == Some(release));
+        let standing: Vec<_> = RELEASES
+            .iter()
+            .filter(|release| !is_replaced(release))
+            .collect();
+        let standing = standing
+            .par_iter()
+            .map(|release| release.model())
+            .collect::<Result<Vec<_>>>()?;
         let models = [chosen, &standing].concat();
         // Of the releases of one standard, the first here is the current one.
         let is_superseded = |model: &Model| {
             let mut releases = models.iter().filter_map(Model::release);
-            model.release().is_some_and(|own| releases.find(|other| other.standard == own.standard) != Some(own))
+            model.release().is_some_and(|own| {
+                releases.find(|other| other.standard == own.standard) != Some(own)
+            })
         };
 
         let mut sets: Vec<Arc<Set>> = Vec::new();
-        for (model, theirs) in models.iter().zip(models.par_iter().map(sets_of).collect::<Result<Vec<_>>>()?) {
+        for (model, theirs) in models
+            .iter()
+            .zip(models.par_iter().map(sets_of).collect::<Result<Vec<_>>>()?)
+        {
             if !is_superseded(model) {
                 sets.extend(theirs);
                 continue;
             }
-            // The releases share IRIs, and some codes changed: chaining through both would equate the old and the new.
-            let coded = sets.iter().flat_map(|set| &set.rows).filter(|row| row.object.starts_with(vocabulary::NCIT));
+            // The releases share IRIs, and some codes changed: chaining through both would equate
+            // the old and the new.
+            let coded = sets
+                .iter()
+                .flat_map(|set| &set.rows)
+                .filter(|row| row.object.starts_with(vocabulary::NCIT));
             let coded: FxHashSet<_> = coded.map(|row| row.subject.clone()).collect();
             for set in theirs {
-                let rows = set
-                    .rows
-                    .iter()
-                    .filter(|row| !(row.object.starts_with(vocabulary::NCIT) && coded.contains(&row.subject)));
-                sets.push(Arc::new(Set { name: set.name.clone(), rows: rows.cloned().collect(), ..Set::default() }));
+                let rows = set.rows.iter().filter(|row| {
+                    !(row.object.starts_with(vocabulary::NCIT) && coded.contains(&row.subject))
+                });
+                sets.push(Arc::new(Set {
+                    name: set.name.clone(),
+                    rows: rows.cloned().collect(),
+                    ..Set::default()
+                }));
             }
         }
         sets.extend(added.iter().cloned());
 
-        let current_models = models.iter().position(is_superseded).unwrap_or(models.len());
+        let current_models = models
+            .iter()
+            .position(is_superseded)
+            .unwrap_or(models.len());
         let (network, mut terms) = rayon::join(|| Network::new(sets), || model_terms(&models));
         for term in network.terms() {
             if !terms.contains_key(term) {
@@ -74,12 +97,23 @@ impl TermIndex {
             }
         }
         let prefixes = prefixes(&network, &terms);
-        Ok(Self { network, models, terms, prefixes, current_models })
+        Ok(Self {
+            network,
+            models,
+            terms,
+            prefixes,
+            current_models,
+        })
     }
 
     pub(super) fn split<'a>(&self, iri: &'a str) -> (&str, &'a str) {
-        vocabulary::split(iri, self.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())))
-            .unwrap_or(("", iri))
+        vocabulary::split(
+            iri,
+            self.prefixes
+                .iter()
+                .map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str())),
+        )
+        .unwrap_or(("", iri))
     }
 
     pub(super) fn curie(&self, iri: &str) -> String {
@@ -91,38 +125,46 @@ impl TermIndex {
         let first = match self.terms.get(term) {
             Some(&Term::Attribute(model, class, slot)) => {
                 let schema = &self.models[model].0;
-                self.network.attribute_links(schema, class, &schema[class].slots[slot])
+                self.network
+                    .attribute_links(schema, class, &schema[class].slots[slot])
             }
             _ => self.network.links(term).collect(),
         };
         self.network.paths(term, first)
     }
 
-    /// Whether the term is an attribute that its class has only by inheritance, and that no set names.
+    /// Whether the term is an attribute that its class has only by inheritance, and that no set
+    /// names.
     pub(super) fn is_merely_inherited(&self, iri: &str, term: Term) -> bool {
-        let Term::Attribute(model, class, slot) = term else { return false };
-        self.models[model].0[class].slots[slot].defined_in != class && self.network.links(iri).next().is_none()
+        let Term::Attribute(model, class, slot) = term else {
+            return false;
+        };
+        self.models[model].0[class].slots[slot].defined_in != class
+            && self.network.links(iri).next().is_none()
     }
 }
 
 fn model_terms(models: &[Model]) -> BTreeMap<String, Term> {
     let mut terms = Vec::new();
-    // In reverse, so that where two models share an IRI the first model's term overwrites the other.
+    // In reverse, so that where two models share an IRI the first model's term overwrites the
+    // other.
     for (index, Model(schema)) in models.iter().enumerate().rev() {
         for id in schema.class_ids() {
             let class = &schema[id];
             terms.push((class.iri.as_str().to_owned(), Term::Class));
-            terms.extend(
-                class
-                    .slots
-                    .iter()
-                    .enumerate()
-                    .map(|(place, slot)| (class.attribute_iri(slot).into_string(), Term::Attribute(index, id, place))),
-            );
+            terms.extend(class.slots.iter().enumerate().map(|(place, slot)| {
+                (
+                    class.attribute_iri(slot).into_string(),
+                    Term::Attribute(index, id, place),
+                )
+            }));
         }
         for enumeration in &schema.enumerations {
             terms.extend(
-                enumeration.values.iter().map(|(value, _)| (enumeration.value_iri(value).into_string(), Term::Value)),
+                enumeration
+                    .values
+                    .iter()
+                    .map(|(value, _)| (enumeration.value_iri(value).into_string(), Term::Value)),
             );
         }
     }
@@ -131,11 +173,16 @@ fn model_terms(models: &[Model]) -> BTreeMap<String, Term> {
 
 /// A prefix for every term: the standard ones, then the sets' own, then made-up ones.
 fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, String)> {
-    let mut prefixes: Vec<_> =
-        PREFIXES.iter().map(|(prefix, namespace)| ((*prefix).to_owned(), (*namespace).to_owned())).collect();
+    let mut prefixes: Vec<_> = PREFIXES
+        .iter()
+        .map(|(prefix, namespace)| ((*prefix).to_owned(), (*namespace).to_owned()))
+        .collect();
     let declared: Vec<_> = network.sets.iter().flat_map(|set| &set.prefixes).collect();
     for term in terms.keys() {
-        if prefixes.iter().any(|(_, namespace)| term.starts_with(namespace)) {
+        if prefixes
+            .iter()
+            .any(|(_, namespace)| term.starts_with(namespace))
+        {
             continue;
         }
         let own = declared
@@ -146,7 +193,9 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
             || ("ns", crate::rdf::iri::split_name(term).0.to_owned()),
             |(prefix, namespace)| (prefix.as_str(), namespace.clone()),
         );
-        let mut names = [wanted.to_owned()].into_iter().chain((2..).map(|number| format!("{wanted}{number}")));
+        let mut names = [wanted.to_owned()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{wanted}{number}")));
         let free = names.find(|name| !prefixes.iter().any(|(prefix, _)| prefix == name));
         prefixes.extend(free.map(|prefix| (prefix, namespace)));
     }

@@ -1,4 +1,5 @@
-//! What a LinkML schema asks of values beyond their range and number: patterns, limits and boolean operators.
+//! What a LinkML schema asks of values beyond their range and number: patterns, limits and boolean
+//! operators.
 
 use super::linkml::{Definition, Definitions};
 use super::{ClassId, Datatype, Range};
@@ -6,11 +7,21 @@ use crate::Result;
 use crate::base::pattern::Pattern;
 
 /// The keys of the boolean operators.
-pub(super) const OPERATORS: [(&str, Operator); 4] =
-    [("any_of", Operator::Any), ("all_of", Operator::All), ("exactly_one_of", Operator::ExactlyOne), ("none_of", Operator::None)];
+pub(super) const OPERATORS: [(&str, Operator); 4] = [
+    ("any_of", Operator::Any),
+    ("all_of", Operator::All),
+    ("exactly_one_of", Operator::ExactlyOne),
+    ("none_of", Operator::None),
+];
 /// The keys that test one value.
-pub(super) const TESTS: [&str; 6] =
-    ["pattern", "minimum_value", "maximum_value", "equals_string", "equals_string_in", "equals_number"];
+pub(super) const TESTS: [&str; 6] = [
+    "pattern",
+    "minimum_value",
+    "maximum_value",
+    "equals_string",
+    "equals_string_in",
+    "equals_number",
+];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Condition {
@@ -45,14 +56,23 @@ pub(crate) struct Limit {
 impl Limit {
     fn read(text: &str) -> Option<Self> {
         use Datatype::{Date, DateTime, Decimal, Double, Integer, Time};
-        let datatype = [Integer, Decimal, Double, Date, DateTime, Time].into_iter().find(|datatype| datatype.admits(text))?;
-        Some(Self { text: text.to_owned(), datatype })
+        let datatype = [Integer, Decimal, Double, Date, DateTime, Time]
+            .into_iter()
+            .find(|datatype| datatype.admits(text))?;
+        Some(Self {
+            text: text.to_owned(),
+            datatype,
+        })
     }
 }
 
 impl Condition {
     fn all(mut parts: Vec<Self>) -> Self {
-        if parts.len() == 1 { parts.remove(0) } else { Self::Combined(Operator::All, parts) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Self::Combined(Operator::All, parts)
+        }
     }
 
     /// Whether it says no more than a list of ranges does.
@@ -61,18 +81,28 @@ impl Condition {
     }
 }
 
-/// What one of [`TESTS`] asks. It is none if the element lacks the key, or has a value there that cannot be enforced.
+/// What one of [`TESTS`] asks. It is none if the element lacks the key, or has a value there that
+/// cannot be enforced.
 pub(super) fn test(element: &Definition<'_>, key: &str) -> Option<Condition> {
     let text = element.body.text(key);
     Some(match key {
-        "pattern" => Condition::Pattern(text.filter(|pattern| Pattern::new(pattern, "").verify().is_ok())?.to_owned()),
+        "pattern" => Condition::Pattern(
+            text.filter(|pattern| Pattern::new(pattern, "").verify().is_ok())?
+                .to_owned(),
+        ),
         "minimum_value" => Condition::Minimum(Limit::read(text?)?),
         "maximum_value" => Condition::Maximum(Limit::read(text?)?),
         "equals_number" => {
             let limit = Limit::read(text?)?;
-            Condition::all(vec![Condition::Range(Range::Literal(Datatype::Double)), Condition::Minimum(limit.clone()), Condition::Maximum(limit)])
+            Condition::all(vec![
+                Condition::Range(Range::Literal(Datatype::Double)),
+                Condition::Minimum(limit.clone()),
+                Condition::Maximum(limit),
+            ])
         }
-        _ => Some(element.names(key).map(str::to_owned).collect::<Vec<_>>()).filter(|texts| !texts.is_empty()).map(Condition::TextIn)?,
+        _ => Some(element.names(key).map(str::to_owned).collect::<Vec<_>>())
+            .filter(|texts| !texts.is_empty())
+            .map(Condition::TextIn)?,
     })
 }
 
@@ -80,15 +110,37 @@ impl Definitions<'_> {
     /// What a custom type asks, with what the types that it derives from ask.
     pub(super) fn type_conditions(&self, name: &str) -> Vec<Condition> {
         let of_key = |key: &&str| self.type_lineage(name).find_map(|one| test(one, key));
-        let of_operator = |operator| self.type_lineage(name).find_map(|one| self.combined(one, operator).ok()?);
+        let of_operator = |operator| {
+            self.type_lineage(name)
+                .find_map(|one| self.combined(one, operator).ok()?)
+        };
         // The options of a type's operator could name that type again.
-        let is_plain = |(key, _): &(&str, Operator)| self.type_lineage(name).all(|one| one.options(key).all(|option| option.is_only_tests()));
-        TESTS.iter().filter_map(of_key).chain(OPERATORS.into_iter().filter(is_plain).filter_map(of_operator)).collect()
+        let is_plain = |(key, _): &(&str, Operator)| {
+            self.type_lineage(name)
+                .all(|one| one.options(key).all(|option| option.is_only_tests()))
+        };
+        TESTS
+            .iter()
+            .filter_map(of_key)
+            .chain(
+                OPERATORS
+                    .into_iter()
+                    .filter(is_plain)
+                    .filter_map(of_operator),
+            )
+            .collect()
     }
 
     /// What a boolean operator of a slot, a class or an option asks.
-    pub(super) fn combined(&self, element: &Definition<'_>, (key, operator): (&str, Operator)) -> Result<Option<Condition>> {
-        let options = element.options(key).map(|option| self.expression(&option)).collect::<Result<Vec<_>>>()?;
+    pub(super) fn combined(
+        &self,
+        element: &Definition<'_>,
+        (key, operator): (&str, Operator),
+    ) -> Result<Option<Condition>> {
+        let options = element
+            .options(key)
+            .map(|option| self.expression(&option))
+            .collect::<Result<Vec<_>>>()?;
         Ok((!options.is_empty()).then_some(Condition::Combined(operator, options)))
     }
 
@@ -113,7 +165,9 @@ impl Definitions<'_> {
             let has = || Condition::Has(slot.name.to_owned());
             match slot.body.text("value_presence") {
                 Some("ABSENT") => parts.push(Condition::Combined(Operator::None, vec![has()])),
-                presence if presence == Some("PRESENT") || slot.flag("required") == Some(true) => parts.push(has()),
+                presence if presence == Some("PRESENT") || slot.flag("required") == Some(true) => {
+                    parts.push(has())
+                }
                 _ => {}
             }
             match self.expression(&slot)? {
@@ -127,12 +181,17 @@ impl Definitions<'_> {
     /// What a class's own operators ask of its objects.
     pub(super) fn class_conditions(&self, class: ClassId) -> Result<Vec<Condition>> {
         let class = &self.classes[class.0];
-        OPERATORS.into_iter().filter_map(|operator| self.combined(class, operator).transpose()).collect()
+        OPERATORS
+            .into_iter()
+            .filter_map(|operator| self.combined(class, operator).transpose())
+            .collect()
     }
 }
 
 impl Definition<'_> {
     pub(super) fn is_only_tests(&self) -> bool {
-        self.body.present().all(|member| TESTS.contains(&&*member.key))
+        self.body
+            .present()
+            .all(|member| TESTS.contains(&&*member.key))
     }
 }

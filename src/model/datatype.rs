@@ -21,9 +21,8 @@ pub(crate) enum Datatype {
 impl Datatype {
     pub(crate) fn from_linkml(name: &str) -> Option<Self> {
         Some(match name {
-            "string" | "ncname" | "curie" | "jsonpointer" | "jsonpath" | "sparqlpath" | "date_or_datetime" => {
-                Self::String
-            }
+            "string" | "ncname" | "curie" | "jsonpointer" | "jsonpath" | "sparqlpath"
+            | "date_or_datetime" => Self::String,
             "boolean" => Self::Boolean,
             "integer" => Self::Integer,
             "decimal" => Self::Decimal,
@@ -37,7 +36,8 @@ impl Datatype {
         })
     }
 
-    /// The type that values of this XML Schema datatype are written as. One derived from integer is an integer.
+    /// The type that values of this XML Schema datatype are written as. One derived from integer is
+    /// an integer.
     pub(super) fn from_xsd(name: &str) -> Option<Self> {
         match name {
             "long" | "int" | "short" | "byte" => Some(Self::Integer),
@@ -90,7 +90,10 @@ impl Datatype {
     }
 
     pub(crate) fn is_number(self) -> bool {
-        matches!(self, Self::Integer | Self::Decimal | Self::Float | Self::Double)
+        matches!(
+            self,
+            Self::Integer | Self::Decimal | Self::Float | Self::Double
+        )
     }
 
     /// Whether `text` is in the datatype's lexical space.

@@ -10,7 +10,8 @@ pub(crate) struct Dialect {
     pub(crate) class_key: &'static str,
     /// Every object must name its class.
     pub(crate) states_classes: bool,
-    /// The standard fixes what is a list, an object or a reference, so that another form is a violation.
+    /// The standard fixes what is a list, an object or a reference, so that another form is a
+    /// violation.
     pub(crate) fixes_forms: bool,
     /// An object may be written once only, even with equal content.
     pub(crate) forbids_repeats: bool,
@@ -24,17 +25,21 @@ pub(crate) struct Dialect {
     pub(crate) scope_class: &'static str,
     /// The key that tells apart two scopes with one id, as two studies may each have a version `1`.
     pub(crate) scope_qualifier: Option<&'static str>,
-    /// Whether a scope is the one meant by references within an object that stands outside all scopes.
+    /// Whether a scope is the one meant by references within an object that stands outside all
+    /// scopes.
     pub(crate) scope_owns: fn(scope: &Value, outside: &Value) -> bool,
     /// The class whose `code` and `codeSystem` can name an NCIt concept.
     pub(crate) code_class: &'static str,
     /// List slots that producers also write as one value.
     pub(crate) one_or_many: &'static [&'static str],
-    /// Reference slots that producers also fill with names, each with the slot that holds the named objects.
+    /// Reference slots that producers also fill with names, each with the slot that holds the named
+    /// objects.
     pub(crate) by_name: &'static [(&'static str, &'static str)],
-    /// Required slots that come from the file and study around a scope, which an XML fragment does not have.
+    /// Required slots that come from the file and study around a scope, which an XML fragment does
+    /// not have.
     pub(crate) file_slots: &'static [&'static str],
-    /// The reference slot that may reach into another scope. On a scope itself, it includes that scope's objects.
+    /// The reference slot that may reach into another scope. On a scope itself, it includes that
+    /// scope's objects.
     pub(crate) derivation_slot: Option<&'static str>,
 }
 

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::condition::{self, Condition, OPERATORS, TESTS};
-use super::naming::{camel_case, underscored};
 use super::linkml::{Definition, Definitions};
+use super::naming::{camel_case, underscored};
 use super::{Class, ClassId, Datatype, Range, Slot, concrete};
 use crate::Result;
 use crate::base::wording::quoted;
@@ -27,21 +27,39 @@ struct SlotDefinitions<'a> {
 }
 
 pub(super) fn classes(definitions: &Definitions<'_>) -> Result<Vec<Class>> {
-    let mut classes =
-        definitions.classes.iter().map(|class| bare_class(class, definitions)).collect::<Result<Vec<_>>>()?;
+    let mut classes = definitions
+        .classes
+        .iter()
+        .map(|class| bare_class(class, definitions))
+        .collect::<Result<Vec<_>>>()?;
     for index in 0..classes.len() {
         classes[index].lineage = lineage(&classes, ClassId(index), definitions)?;
     }
-    let layers = classes.iter().map(|class| slot_layers(class, definitions)).collect::<Result<Vec<_>>>()?;
-    let identified: Vec<bool> =
-        layers.iter().map(|slots| slots.iter().any(|slot| slot.flag("identifier") || slot.flag("key"))).collect();
+    let layers = classes
+        .iter()
+        .map(|class| slot_layers(class, definitions))
+        .collect::<Result<Vec<_>>>()?;
+    let identified: Vec<bool> = layers
+        .iter()
+        .map(|slots| {
+            slots
+                .iter()
+                .any(|slot| slot.flag("identifier") || slot.flag("key"))
+        })
+        .collect();
     // Ancestors come first, so that a slot that is inherited unchanged is built once and shared.
     let mut order: Vec<_> = (0..classes.len()).collect();
     order.sort_by_key(|index| classes[*index].lineage.len());
     for index in order {
         let build = |layers: &SlotDefinitions<'_>| {
-            let shared = classes[layers.defined_in.0].slots.iter().find(|slot| slot.name == layers.key());
-            shared.cloned().map_or_else(|| slot(layers, &classes, &identified, definitions).map(Arc::new), Ok)
+            let shared = classes[layers.defined_in.0]
+                .slots
+                .iter()
+                .find(|slot| slot.name == layers.key());
+            shared.cloned().map_or_else(
+                || slot(layers, &classes, &identified, definitions).map(Arc::new),
+                Ok,
+            )
         };
         let conditions = definitions.class_conditions(ClassId(index))?;
         classes[index].slots = layers[index].iter().map(build).collect::<Result<_>>()?;
@@ -60,7 +78,11 @@ fn bare_class(class: &Definition<'_>, definitions: &Definitions<'_>) -> Result<C
         iri: class.iri("class_uri", &camel_case(class.name))?,
         title: class.body.text("title").map(str::to_owned),
         is_concrete: class.flag("abstract") != Some(true) && class.flag("mixin") != Some(true),
-        parents: class.names("is_a").chain(class.names("mixins")).map(parent).collect::<Result<_>>()?,
+        parents: class
+            .names("is_a")
+            .chain(class.names("mixins"))
+            .map(parent)
+            .collect::<Result<_>>()?,
         lineage: Vec::new(),
         slots: Vec::new(),
         conditions: Vec::new(),
@@ -68,8 +90,13 @@ fn bare_class(class: &Definition<'_>, definitions: &Definitions<'_>) -> Result<C
     })
 }
 
-/// Each class stands before all of its ancestors, and, as in LinkML, mixins before the `is_a` parent.
-fn lineage(classes: &[Class], class: ClassId, definitions: &Definitions<'_>) -> Result<Vec<ClassId>> {
+/// Each class stands before all of its ancestors, and, as in LinkML, mixins before the `is_a`
+/// parent.
+fn lineage(
+    classes: &[Class],
+    class: ClassId,
+    definitions: &Definitions<'_>,
+) -> Result<Vec<ClassId>> {
     let mut finished = Vec::new();
     let mut path = vec![(class, 0)];
     while let Some((current, next)) = path.pop() {
@@ -89,42 +116,72 @@ fn lineage(classes: &[Class], class: ClassId, definitions: &Definitions<'_>) -> 
     Ok(finished)
 }
 
-fn slot_layers<'a>(class: &Class, definitions: &Definitions<'a>) -> Result<Vec<SlotDefinitions<'a>>> {
+fn slot_layers<'a>(
+    class: &Class,
+    definitions: &Definitions<'a>,
+) -> Result<Vec<SlotDefinitions<'a>>> {
     let mut slots: Vec<SlotDefinitions<'a>> = Vec::new();
     for &defined_in in class.lineage.iter().rev() {
         let ancestor = &definitions.classes[defined_in.0];
         let shared = ancestor.names("slots").map(|name| {
-            definitions.slot(name).ok_or_else(|| ancestor.error(format!("there is no slot {}", quoted(name))))
+            definitions
+                .slot(name)
+                .ok_or_else(|| ancestor.error(format!("there is no slot {}", quoted(name))))
         });
         for definition in shared.chain(ancestor.children("attributes").map(Ok)) {
             let definition = definition?;
-            let (name, statements) = (underscored(definition.name), slot_lineage(definition, definitions));
+            let (name, statements) = (
+                underscored(definition.name),
+                slot_lineage(definition, definitions),
+            );
             match slots.iter_mut().find(|slot| slot.name == name) {
-                Some(slot) => (slot.defined_in, slot.statements, slot.own) = (defined_in, statements, 1),
-                None => slots.push(SlotDefinitions { name, defined_in, original: definition, statements, own: 1 }),
+                Some(slot) => {
+                    (slot.defined_in, slot.statements, slot.own) = (defined_in, statements, 1)
+                }
+                None => slots.push(SlotDefinitions {
+                    name,
+                    defined_in,
+                    original: definition,
+                    statements,
+                    own: 1,
+                }),
             }
         }
         for usage in ancestor.children("slot_usage") {
             // A mixin may refine a slot that only its users have.
-            if let Some(slot) = slots.iter_mut().find(|slot| slot.name == underscored(usage.name)) {
+            if let Some(slot) = slots
+                .iter_mut()
+                .find(|slot| slot.name == underscored(usage.name))
+            {
                 slot.defined_in = defined_in;
                 slot.statements.insert(0, usage);
                 slot.own += 1;
             } else if definitions.classes[defined_in.0].flag("mixin") != Some(true) {
-                return Err(usage.error(format!("{} has no such slot for slot_usage to refine", ancestor.name)));
+                return Err(usage.error(format!(
+                    "{} has no such slot for slot_usage to refine",
+                    ancestor.name
+                )));
             }
         }
     }
     Ok(slots)
 }
 
-/// A slot, then those that it inherits from, the nearest first. As in LinkML, mixins come before the `is_a` parent.
+/// A slot, then those that it inherits from, the nearest first. As in LinkML, mixins come before
+/// the `is_a` parent.
 fn slot_lineage<'a>(slot: Definition<'a>, definitions: &Definitions<'a>) -> Vec<Definition<'a>> {
     let mut lineage = vec![slot];
     let mut next = 0;
     while let Some(&child) = lineage.get(next) {
-        for parent in child.names("mixins").chain(child.names("is_a")).filter_map(|name| definitions.slot(name)) {
-            if lineage.iter().all(|known| !std::ptr::eq(known.body, parent.body)) {
+        for parent in child
+            .names("mixins")
+            .chain(child.names("is_a"))
+            .filter_map(|name| definitions.slot(name))
+        {
+            if lineage
+                .iter()
+                .all(|known| !std::ptr::eq(known.body, parent.body))
+            {
                 lineage.push(parent);
             }
         }
@@ -135,11 +192,15 @@ fn slot_lineage<'a>(slot: Definition<'a>, definitions: &Definitions<'a>) -> Vec<
 
 impl<'a> SlotDefinitions<'a> {
     fn stating_itself(&self, key: &str) -> Option<&Definition<'a>> {
-        self.statements[..self.own].iter().find(|statement| statement.body.get(key).is_some())
+        self.statements[..self.own]
+            .iter()
+            .find(|statement| statement.body.get(key).is_some())
     }
 
     fn stating(&self, key: &str) -> Option<&Definition<'a>> {
-        self.statements.iter().find(|statement| statement.body.get(key).is_some())
+        self.statements
+            .iter()
+            .find(|statement| statement.body.get(key).is_some())
     }
 
     fn own_text(&self, key: &str) -> Option<&'a str> {
@@ -147,13 +208,27 @@ impl<'a> SlotDefinitions<'a> {
     }
 
     fn flag(&self, key: &str) -> bool {
-        self.statements.iter().find_map(|statement| statement.flag(key)).unwrap_or(false)
+        self.statements
+            .iter()
+            .find_map(|statement| statement.flag(key))
+            .unwrap_or(false)
     }
 
     fn count(&self, key: &str) -> Result<Option<usize>> {
-        let Some(statement) = self.stating(key).or_else(|| self.stating("exact_cardinality")) else { return Ok(None) };
-        let text = statement.body.text(key).or_else(|| statement.body.text("exact_cardinality")).unwrap_or_default();
-        text.parse().map(Some).map_err(|_| statement.error(format!("{key} must be a count, not {}", quoted(text))))
+        let Some(statement) = self
+            .stating(key)
+            .or_else(|| self.stating("exact_cardinality"))
+        else {
+            return Ok(None);
+        };
+        let text = statement
+            .body
+            .text(key)
+            .or_else(|| statement.body.text("exact_cardinality"))
+            .unwrap_or_default();
+        text.parse()
+            .map(Some)
+            .map_err(|_| statement.error(format!("{key} must be a count, not {}", quoted(text))))
     }
 
     /// The slot's key in JSON.
@@ -173,7 +248,15 @@ impl<'a> SlotDefinitions<'a> {
                 return names;
             }
         }
-        names.push((self.original.file.document.root.text("default_range").unwrap_or("string"), self.original));
+        names.push((
+            self.original
+                .file
+                .document
+                .root
+                .text("default_range")
+                .unwrap_or("string"),
+            self.original,
+        ));
         names
     }
 
@@ -184,7 +267,11 @@ impl<'a> SlotDefinitions<'a> {
             let range = definitions.range(name, &statement)?;
             ranges.extend((!ranges.contains(&range)).then_some(range));
         }
-        Ok(if ranges.iter().any(|range| definitions.is_any(*range)) { Vec::new() } else { ranges })
+        Ok(if ranges.iter().any(|range| definitions.is_any(*range)) {
+            Vec::new()
+        } else {
+            ranges
+        })
     }
 
     fn conditions(&self, definitions: &Definitions<'_>) -> Result<Vec<Condition>> {
@@ -196,30 +283,52 @@ impl<'a> SlotDefinitions<'a> {
             conditions.extend(definitions.type_conditions(only));
         }
         for key in TESTS {
-            // A `slot_usage` can narrow a slot's limits but not widen them. Anything else it replaces.
-            let limits = self.statements[..self.own].iter().filter(|_| key.ends_with("_value"));
-            for condition in self.stating(key).into_iter().chain(limits).filter_map(|one| condition::test(one, key)) {
+            // A `slot_usage` can narrow a slot's limits but not widen them. Anything else it
+            // replaces.
+            let limits = self.statements[..self.own]
+                .iter()
+                .filter(|_| key.ends_with("_value"));
+            for condition in self
+                .stating(key)
+                .into_iter()
+                .chain(limits)
+                .filter_map(|one| condition::test(one, key))
+            {
                 conditions.extend((!conditions.contains(&condition)).then_some(condition));
             }
         }
         for operator in OPERATORS {
-            let Some(statement) = self.stating_itself(operator.0) else { continue };
-            conditions.extend(definitions.combined(statement, operator)?.filter(|one| !one.is_union_of_ranges()));
+            let Some(statement) = self.stating_itself(operator.0) else {
+                continue;
+            };
+            conditions.extend(
+                definitions
+                    .combined(statement, operator)?
+                    .filter(|one| !one.is_union_of_ranges()),
+            );
         }
         Ok(conditions)
     }
 }
 
-/// Adds the ranges that an element's options give. It says whether every value must be in one of them.
-fn options_ranges<'a>(element: &Definition<'a>, names: &mut Vec<(&'a str, Definition<'a>)>) -> bool {
+/// Adds the ranges that an element's options give. It says whether every value must be in one of
+/// them.
+fn options_ranges<'a>(
+    element: &Definition<'a>,
+    names: &mut Vec<(&'a str, Definition<'a>)>,
+) -> bool {
     let mut add = |option: Definition<'a>| {
-        let own = option.body.text("range").map(|name| names.push((name, option)));
+        let own = option
+            .body
+            .text("range")
+            .map(|name| names.push((name, option)));
         own.is_some() || options_ranges(&option, names)
     };
     let mut is_whole = false;
     for key in ["any_of", "exactly_one_of", "all_of"] {
         let have_ranges: Vec<bool> = element.options(key).map(&mut add).collect();
-        is_whole |= have_ranges.contains(&true) && (key == "all_of" || !have_ranges.contains(&false));
+        is_whole |=
+            have_ranges.contains(&true) && (key == "all_of" || !have_ranges.contains(&false));
     }
     is_whole
 }
@@ -232,22 +341,40 @@ fn slot(
 ) -> Result<Slot> {
     let name = layers.key();
     let ranges = layers.ranges(definitions)?;
-    let declared = || ranges.iter().filter_map(|range| if let Range::Class(id) = range { Some(*id) } else { None });
+    let declared = || {
+        ranges.iter().filter_map(|range| {
+            if let Range::Class(id) = range {
+                Some(*id)
+            } else {
+                None
+            }
+        })
+    };
     let translated = declared()
         .find(|id| classes[id.0].name == TRANSLATED_TEXT)
         .filter(|_| ranges.contains(&Range::Literal(Datatype::String)));
     let mut allowed = Vec::new();
-    for class in declared().filter(|id| Some(*id) != translated).flat_map(|id| concrete(classes, id)) {
+    for class in declared()
+        .filter(|id| Some(*id) != translated)
+        .flat_map(|id| concrete(classes, id))
+    {
         if !allowed.contains(&class) {
             allowed.push(class);
         }
     }
     let multivalued = layers.flag("multivalued");
     let is_identifier = layers.flag("identifier") || layers.flag("key");
-    let required = if layers.stating("required").is_some() { layers.flag("required") } else { is_identifier };
+    let required = if layers.stating("required").is_some() {
+        layers.flag("required")
+    } else {
+        is_identifier
+    };
     let nearest = layers.statements.first().unwrap_or(&layers.original);
     Ok(Slot {
-        iri: layers.stating_itself("slot_uri").unwrap_or(&layers.original).iri("slot_uri", &layers.name)?,
+        iri: layers
+            .stating_itself("slot_uri")
+            .unwrap_or(&layers.original)
+            .iri("slot_uri", &layers.name)?,
         schema_name: (name != layers.name).then(|| layers.name.to_string()),
         name,
         title: layers.own_text("title").map(str::to_owned),
@@ -256,11 +383,23 @@ fn slot(
         is_key: is_identifier && !layers.flag("identifier"),
         multivalued,
         required,
-        is_dictionary: multivalued && layers.flag("inlined") && !layers.flag("inlined_as_list") && allowed.iter().any(|id| identified[id.0]),
+        is_dictionary: multivalued
+            && layers.flag("inlined")
+            && !layers.flag("inlined_as_list")
+            && allowed.iter().any(|id| identified[id.0]),
         conditions: layers.conditions(definitions)?,
-        min: layers.count("minimum_cardinality")?.unwrap_or(0).max(usize::from(required)),
-        max: if multivalued { layers.count("maximum_cardinality")? } else { Some(1) },
-        inlined: layers.flag("inlined") || layers.flag("inlined_as_list") || allowed.iter().all(|id| !identified[id.0]),
+        min: layers
+            .count("minimum_cardinality")?
+            .unwrap_or(0)
+            .max(usize::from(required)),
+        max: if multivalued {
+            layers.count("maximum_cardinality")?
+        } else {
+            Some(1)
+        },
+        inlined: layers.flag("inlined")
+            || layers.flag("inlined_as_list")
+            || allowed.iter().all(|id| !identified[id.0]),
         classes: allowed,
         translated,
         ranges,

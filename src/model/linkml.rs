@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::dialect::Conventions;
 use super::naming::{self, LINKML};
-use super::{Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit};
+use super::{
+    Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit,
+};
 use crate::base::wording::{did_you_mean, quoted};
 use crate::model::Relation;
 use crate::rdf::iri;
@@ -48,34 +50,62 @@ impl File {
             .into_iter()
             .flat_map(Value::members)
             .filter_map(|Member { key, value, .. }| {
-                Some((key.to_string(), value.as_text().or_else(|| value.text("prefix_reference"))?.to_owned()))
+                Some((
+                    key.to_string(),
+                    value
+                        .as_text()
+                        .or_else(|| value.text("prefix_reference"))?
+                        .to_owned(),
+                ))
             })
             .collect();
-        let declared =
-            root.text("default_prefix").and_then(|default| prefixes.iter().find(|(prefix, _)| prefix == default));
+        let declared = root
+            .text("default_prefix")
+            .and_then(|default| prefixes.iter().find(|(prefix, _)| prefix == default));
         let namespace = match declared {
             _ if let Some(namespace) = (conventions.namespace)(id) => namespace.to_owned(),
             Some((_, namespace)) => namespace.clone(),
             None if id.ends_with(['/', '#']) => id.to_owned(),
             None => format!("{id}/"),
         };
-        Ok(Self { name: name.to_owned(), document, prefixes, shared_prefixes: Vec::new(), namespace, is_built_in: false })
+        Ok(Self {
+            name: name.to_owned(),
+            document,
+            prefixes,
+            shared_prefixes: Vec::new(),
+            namespace,
+            is_built_in: false,
+        })
     }
 
     pub(super) fn share_prefixes(files: &mut [Self]) {
-        let mut all: Vec<_> = files.iter().flat_map(|file| file.prefixes.iter().cloned()).collect();
+        let mut all: Vec<_> = files
+            .iter()
+            .flat_map(|file| file.prefixes.iter().cloned())
+            .collect();
         all.push(("linkml".to_owned(), LINKML.to_owned()));
-        files.iter_mut().for_each(|file| file.shared_prefixes.clone_from(&all));
+        files
+            .iter_mut()
+            .for_each(|file| file.shared_prefixes.clone_from(&all));
     }
 
     fn expand(&self, curie: &str) -> Option<String> {
         let from_map = || {
-            let (prefix, local) = curie.split_once(':').filter(|(prefix, local)| *prefix != "urn" && !local.starts_with("//"))?;
-            let mut maps = self.document.root.each("default_curi_maps").iter().filter_map(Value::as_text);
+            let (prefix, local) = curie
+                .split_once(':')
+                .filter(|(prefix, local)| *prefix != "urn" && !local.starts_with("//"))?;
+            let mut maps = self
+                .document
+                .root
+                .each("default_curi_maps")
+                .iter()
+                .filter_map(Value::as_text);
             Some(maps.find_map(|map| naming::from_curie_map(map, prefix))? + local)
         };
         let declared = vocabulary::expand(curie, &self.prefixes);
-        declared.or_else(|| vocabulary::expand(curie, &self.shared_prefixes)).or_else(from_map)
+        declared
+            .or_else(|| vocabulary::expand(curie, &self.shared_prefixes))
+            .or_else(from_map)
     }
 
     pub(super) fn definitions<'a>(
@@ -84,18 +114,28 @@ impl File {
         key: &str,
     ) -> impl Iterator<Item = Definition<'a>> + use<'a> {
         let members = parent.get(key).into_iter().flat_map(Value::members);
-        members.map(move |member| Definition { name: &member.key, body: &member.value, file: self })
+        members.map(move |member| Definition {
+            name: &member.key,
+            body: &member.value,
+            file: self,
+        })
     }
 }
 
 impl<'a> Definition<'a> {
     pub(super) fn error(&self, message: impl std::fmt::Display) -> Error {
         let line = self.file.document.places.line(self.body.place);
-        Error::input(format!("{}: {message}", self.name)).in_file(&self.file.name).at_line(line)
+        Error::input(format!("{}: {message}", self.name))
+            .in_file(&self.file.name)
+            .at_line(line)
     }
 
     pub(super) fn flag(&self, key: &str) -> Option<bool> {
-        self.body.text(key).map(|text| ["true", "yes"].iter().any(|yes| text.eq_ignore_ascii_case(yes)))
+        self.body.text(key).map(|text| {
+            ["true", "yes"]
+                .iter()
+                .any(|yes| text.eq_ignore_ascii_case(yes))
+        })
     }
 
     pub(super) fn names(&self, key: &str) -> impl Iterator<Item = &'a str> + use<'a> {
@@ -109,7 +149,10 @@ impl<'a> Definition<'a> {
     /// The options of a boolean operator such as `any_of`.
     pub(super) fn options(&self, key: &str) -> impl Iterator<Item = Definition<'a>> + use<'a> {
         let owner = *self;
-        self.body.each(key).iter().map(move |body| Definition { body, ..owner })
+        self.body
+            .each(key)
+            .iter()
+            .map(move |body| Definition { body, ..owner })
     }
 
     /// The IRI stated under `key`, else `local` in the file's namespace.
@@ -133,7 +176,8 @@ impl<'a> Definition<'a> {
         if self.file.is_built_in {
             return Ok(NamedNode::new_unchecked(iri));
         }
-        NamedNode::new(iri.as_str()).map_err(|error| self.error(format!("{} is not an IRI: {error}", quoted(&iri))))
+        NamedNode::new(iri.as_str())
+            .map_err(|error| self.error(format!("{} is not an IRI: {error}", quoted(&iri))))
     }
 
     pub(super) fn mappings(&self) -> Result<Vec<(Relation, NamedNode)>> {
@@ -163,9 +207,12 @@ impl<'a> Definitions<'a> {
 
     /// Whether a range is LinkML's `Any`, which takes every value.
     pub(super) fn is_any(&self, range: Range) -> bool {
-        let Range::Class(class) = range else { return false };
+        let Range::Class(class) = range else {
+            return false;
+        };
         let stated = self.classes[class.0].body.text("class_uri");
-        stated.and_then(|iri| iri.strip_prefix("linkml:").or(iri.strip_prefix(LINKML))) == Some("Any")
+        stated.and_then(|iri| iri.strip_prefix("linkml:").or(iri.strip_prefix(LINKML)))
+            == Some("Any")
     }
 
     /// The custom type of this name, then those that it derives from.
@@ -174,38 +221,80 @@ impl<'a> Definitions<'a> {
     }
 
     pub(super) fn range(&self, name: &str, user: &Definition<'_>) -> Result<Range> {
-        self.ranges.get(name).copied().or_else(|| Datatype::from_linkml(name).map(Range::Literal)).ok_or_else(|| {
-            let hint = did_you_mean(name, self.ranges.keys().copied());
-            user.error(format!("there is no class, type or enumeration {}", quoted(name))).with_optional_hint(hint)
-        })
+        self.ranges
+            .get(name)
+            .copied()
+            .or_else(|| Datatype::from_linkml(name).map(Range::Literal))
+            .ok_or_else(|| {
+                let hint = did_you_mean(name, self.ranges.keys().copied());
+                user.error(format!(
+                    "there is no class, type or enumeration {}",
+                    quoted(name)
+                ))
+                .with_optional_hint(hint)
+            })
     }
 }
 
 fn gather<'a>(files: &'a [File], key: &str) -> Vec<Definition<'a>> {
     let mut seen = rustc_hash::FxHashSet::default();
-    let all = files.iter().flat_map(|file| file.definitions(&file.document.root, key));
-    all.filter(|definition| seen.insert(definition.name)).collect()
+    let all = files
+        .iter()
+        .flat_map(|file| file.definitions(&file.document.root, key));
+    all.filter(|definition| seen.insert(definition.name))
+        .collect()
 }
 
 pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema> {
-    let (classes, enums, types) = (gather(files, "classes"), gather(files, "enums"), gather(files, "types"));
+    let (classes, enums, types) = (
+        gather(files, "classes"),
+        gather(files, "enums"),
+        gather(files, "types"),
+    );
     let mut ranges = FxHashMap::default();
-    ranges.extend(types.iter().map(|definition| (definition.name, Range::Literal(datatype(definition, &types)))));
-    ranges.extend(enums.iter().enumerate().map(|(index, definition)| (definition.name, Range::Enumeration(index))));
-    ranges
-        .extend(classes.iter().enumerate().map(|(index, definition)| (definition.name, Range::Class(ClassId(index)))));
-    let slots = gather(files, "slots").into_iter().map(|slot| (naming::underscored(slot.name), slot)).collect();
-    let definitions = Definitions { classes, slots, types, ranges };
+    ranges.extend(types.iter().map(|definition| {
+        (
+            definition.name,
+            Range::Literal(datatype(definition, &types)),
+        )
+    }));
+    ranges.extend(
+        enums
+            .iter()
+            .enumerate()
+            .map(|(index, definition)| (definition.name, Range::Enumeration(index))),
+    );
+    ranges.extend(
+        classes
+            .iter()
+            .enumerate()
+            .map(|(index, definition)| (definition.name, Range::Class(ClassId(index)))),
+    );
+    let slots = gather(files, "slots")
+        .into_iter()
+        .map(|slot| (naming::underscored(slot.name), slot))
+        .collect();
+    let definitions = Definitions {
+        classes,
+        slots,
+        types,
+        ranges,
+    };
 
     let namespaces: Vec<_> = files.iter().map(|file| file.namespace.clone()).collect();
     let dialect = (conventions.dialect)(&namespaces);
     let mut classes = inherit::classes(&definitions)?;
-    let by_name = classes.iter().enumerate().map(|(index, class)| (class.name.clone(), ClassId(index))).collect();
+    let by_name = classes
+        .iter()
+        .enumerate()
+        .map(|(index, class)| (class.name.clone(), ClassId(index)))
+        .collect();
     classes.push(document_class(dialect, ClassId(classes.len())));
     let mut by_iri = FxHashMap::default();
     for (index, class) in classes.iter().enumerate() {
         if let Some(ClassId(other)) = by_iri.insert(class.iri.as_str().to_owned(), ClassId(index)) {
-            return Err(definitions.classes[other].error(format!("{} has the same IRI, {}", class.name, class.iri)));
+            return Err(definitions.classes[other]
+                .error(format!("{} has the same IRI, {}", class.name, class.iri)));
         }
     }
     let main = |key| files.first().and_then(|file| file.document.root.text(key));
@@ -213,10 +302,17 @@ pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema
     Ok(Schema {
         title: main("title").unwrap_or(&name).to_owned(),
         name,
-        prefixes: files.iter().flat_map(|file| file.prefixes.iter().cloned()).collect(),
+        prefixes: files
+            .iter()
+            .flat_map(|file| file.prefixes.iter().cloned())
+            .collect(),
         dialect,
         enumerations: enums.iter().map(enumeration).collect::<Result<_>>()?,
-        root: definitions.classes.iter().position(|class| class.flag("tree_root") == Some(true)).map(ClassId),
+        root: definitions
+            .classes
+            .iter()
+            .position(|class| class.flag("tree_root") == Some(true))
+            .map(ClassId),
         derived: Default::default(),
         namespaces,
         files: Vec::new(),
@@ -228,26 +324,45 @@ pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema
     })
 }
 
-fn type_lineage<'t, 'a>(types: &'t [Definition<'a>], name: &str) -> impl Iterator<Item = &'t Definition<'a>> + use<'t, 'a> {
+fn type_lineage<'t, 'a>(
+    types: &'t [Definition<'a>],
+    name: &str,
+) -> impl Iterator<Item = &'t Definition<'a>> + use<'t, 'a> {
     let named = move |name: &str| types.iter().find(|one| one.name == name);
     std::iter::successors(named(name), move |one| named(one.body.text("typeof")?)).take(types.len())
 }
 
-/// The built-in type that a custom one is written as, by the nearest `uri`, `base` or `typeof` that tells.
+/// The built-in type that a custom one is written as, by the nearest `uri`, `base` or `typeof` that
+/// tells.
 fn datatype(definition: &Definition<'_>, types: &[Definition<'_>]) -> Datatype {
     let stated = |one: &Definition<'_>| {
-        let from_uri = one.body.text("uri").and_then(|uri| Datatype::from_xsd(uri.strip_prefix("xsd:").or(uri.rsplit('#').next())?));
+        let from_uri = one.body.text("uri").and_then(|uri| {
+            Datatype::from_xsd(uri.strip_prefix("xsd:").or(uri.rsplit('#').next())?)
+        });
         let from_base = || Datatype::from_python(one.body.text("base")?);
-        from_uri.or_else(from_base).or_else(|| Datatype::from_linkml(one.body.text("typeof")?))
+        from_uri
+            .or_else(from_base)
+            .or_else(|| Datatype::from_linkml(one.body.text("typeof")?))
     };
-    type_lineage(types, definition.name).find_map(stated).unwrap_or(Datatype::String)
+    type_lineage(types, definition.name)
+        .find_map(stated)
+        .unwrap_or(Datatype::String)
 }
 
 fn enumeration(definition: &Definition<'_>) -> Result<Enumeration> {
-    let meaning = |value: &Definition<'_>| value.body.text("meaning").map(|curie| value.expand(curie)).transpose();
-    let listed = definition.names("permissible_values").map(|value| Ok((value.to_owned(), None)));
-    let described =
-        definition.children("permissible_values").map(|value| Ok((value.name.to_owned(), meaning(&value)?)));
+    let meaning = |value: &Definition<'_>| {
+        value
+            .body
+            .text("meaning")
+            .map(|curie| value.expand(curie))
+            .transpose()
+    };
+    let listed = definition
+        .names("permissible_values")
+        .map(|value| Ok((value.to_owned(), None)));
+    let described = definition
+        .children("permissible_values")
+        .map(|value| Ok((value.name.to_owned(), meaning(&value)?)));
     Ok(Enumeration {
         name: definition.name.to_owned(),
         iri: definition.iri("enum_uri", &naming::camel_case(definition.name))?,

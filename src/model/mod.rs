@@ -1,4 +1,5 @@
-//! The model is data. The converter, the shapes and the ontology all work from it, so they cannot disagree.
+//! The model is data. The converter, the shapes and the ontology all work from it, so they cannot
+//! disagree.
 
 mod condition;
 mod datatype;
@@ -40,7 +41,11 @@ pub struct Model(pub(crate) Arc<Schema>);
 
 impl Model {
     /// A schema of ours, which imports nothing. A test checks its IRIs, so that each run need not.
-    pub(crate) fn of_trusted_text(name: &str, text: &str, conventions: &Conventions) -> Result<Self> {
+    pub(crate) fn of_trusted_text(
+        name: &str,
+        text: &str,
+        conventions: &Conventions,
+    ) -> Result<Self> {
         let mut file = linkml::File::parse(name, text, conventions)?;
         file.is_built_in = true;
         Ok(Self(Arc::new(linkml::schema(&[file], conventions)?)))
@@ -69,7 +74,8 @@ pub(crate) struct Schema {
     derived: AssertUnwindSafe<OnceLock<Box<dyn Any + Send + Sync>>>,
     /// Those that its files define terms in.
     pub(crate) namespaces: Vec<String>,
-    /// A user's model with all that it imports, so that a store can keep it. Empty for a built-in one.
+    /// A user's model with all that it imports, so that a store can keep it. Empty for a built-in
+    /// one.
     pub(crate) files: Vec<ModelFile>,
     paths: Vec<std::path::PathBuf>,
     warnings: Vec<String>,
@@ -149,7 +155,9 @@ impl EntryForm {
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
-        [Self::Whole, Self::WithoutKey, Self::Value, Self::Null].into_iter().find(|form| form.name() == name)
+        [Self::Whole, Self::WithoutKey, Self::Value, Self::Null]
+            .into_iter()
+            .find(|form| form.name() == name)
     }
 }
 
@@ -177,7 +185,8 @@ impl std::ops::Index<ClassId> for Schema {
 }
 
 impl Schema {
-    /// The one value that is kept with the model, made on first use. It is none if a value of another type is kept.
+    /// The one value that is kept with the model, made on first use. It is none if a value of
+    /// another type is kept.
     pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
         self.derived.get_or_init(|| Box::new(make())).downcast_ref()
     }
@@ -201,12 +210,18 @@ impl Schema {
 
     /// Whether the slot's values belong in a list even when there is one.
     pub(crate) fn wants_list(&self, slot: &Slot) -> bool {
-        slot.multivalued && slot.name != ROOT_SLOT && !self.dialect.one_or_many.contains(&slot.name.as_str())
+        slot.multivalued
+            && slot.name != ROOT_SLOT
+            && !self.dialect.one_or_many.contains(&slot.name.as_str())
     }
 
     /// The slots that the class itself defines or refines.
     pub(crate) fn own_slots(&self, class: ClassId) -> impl Iterator<Item = &Slot> {
-        self[class].slots.iter().map(Arc::as_ref).filter(move |slot| slot.defined_in == class)
+        self[class]
+            .slots
+            .iter()
+            .map(Arc::as_ref)
+            .filter(move |slot| slot.defined_in == class)
     }
 
     pub(crate) fn class_named(&self, name: &str) -> Option<ClassId> {
@@ -232,7 +247,10 @@ impl Schema {
     }
 
     pub(crate) fn is_a(&self, class: ClassId, ancestor: &str) -> bool {
-        self[class].lineage.iter().any(|id| self[*id].name == ancestor)
+        self[class]
+            .lineage
+            .iter()
+            .any(|id| self[*id].name == ancestor)
     }
 
     /// The concrete classes that are `class` or descend from it, `class` first.
@@ -252,43 +270,74 @@ fn concrete(classes: &[Class], ancestor: ClassId) -> Vec<ClassId> {
 
 impl Class {
     pub(crate) fn slot(&self, name: &str) -> Option<&Slot> {
-        self.slots.iter().map(Arc::as_ref).find(|slot| slot.name == name)
+        self.slots
+            .iter()
+            .map(Arc::as_ref)
+            .find(|slot| slot.name == name)
     }
 
     /// A slot by the name that the schema gives it, which an alias does not change.
     pub(crate) fn slot_declared_as(&self, name: &str) -> Option<&Slot> {
         let name = naming::underscored(name);
-        self.slots.iter().map(Arc::as_ref).find(|slot| *slot.schema_name.as_ref().unwrap_or(&slot.name) == name)
+        self.slots
+            .iter()
+            .map(Arc::as_ref)
+            .find(|slot| *slot.schema_name.as_ref().unwrap_or(&slot.name) == name)
     }
 
-    /// The slot that a dictionary's entry fills when it is a plain value: the only one besides the identifier, or else
-    /// the only required one.
+    /// The slot that a dictionary's entry fills when it is a plain value: the only one besides the
+    /// identifier, or else the only required one.
     pub(crate) fn value_slot(&self) -> Option<&Slot> {
-        let mut others: Vec<_> = self.slots.iter().map(Arc::as_ref).filter(|slot| !slot.is_identifier).collect();
+        let mut others: Vec<_> = self
+            .slots
+            .iter()
+            .map(Arc::as_ref)
+            .filter(|slot| !slot.is_identifier)
+            .collect();
         if others.len() > 1 {
             others.retain(|slot| slot.required);
         }
-        if let [only] = others[..] { Some(only) } else { None }
+        if let [only] = others[..] {
+            Some(only)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn slot_with_iri(&self, iri: &str) -> Option<&Slot> {
-        self.slots.iter().map(Arc::as_ref).find(|slot| slot.iri.as_str() == iri)
+        self.slots
+            .iter()
+            .map(Arc::as_ref)
+            .find(|slot| slot.iri.as_str() == iri)
     }
 
     pub(crate) fn identifier(&self) -> Option<&Slot> {
-        self.slots.iter().map(Arc::as_ref).find(|slot| slot.is_identifier)
+        self.slots
+            .iter()
+            .map(Arc::as_ref)
+            .find(|slot| slot.is_identifier)
     }
 
     /// The IRI of one of the class's attributes, as the subject of a mapping.
     pub(crate) fn attribute_iri(&self, slot: &Slot) -> NamedNode {
-        NamedNode::new_unchecked([self.iri.as_str(), "/", &crate::rdf::iri::segment(&slot.name)].concat())
+        NamedNode::new_unchecked(
+            [
+                self.iri.as_str(),
+                "/",
+                &crate::rdf::iri::segment(&slot.name),
+            ]
+            .concat(),
+        )
     }
 }
 
 impl Slot {
-    /// Whether these distinct values are more than the slot takes. The translations of a text are one value.
+    /// Whether these distinct values are more than the slot takes. The translations of a text are
+    /// one value.
     pub(crate) fn has_too_many(&self, values: &[TermRef<'_>]) -> bool {
-        let translations = || self.translated.is_some() && values.iter().all(|value| term_language(*value).is_some());
+        let translations = || {
+            self.translated.is_some() && values.iter().all(|value| term_language(*value).is_some())
+        };
         self.max.is_some_and(|max| values.len() > max) && !translations()
     }
 
@@ -299,6 +348,10 @@ impl Slot {
 
 impl Enumeration {
     pub(crate) fn value_iri(&self, value: &str) -> NamedNode {
-        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), crate::rdf::iri::segment(value)))
+        NamedNode::new_unchecked(format!(
+            "{}/{}",
+            self.iri.as_str(),
+            crate::rdf::iri::segment(value)
+        ))
     }
 }

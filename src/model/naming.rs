@@ -1,4 +1,5 @@
-//! How LinkML makes keys and IRIs from the names in a schema, and the prefixes that a schema need not declare.
+//! How LinkML makes keys and IRIs from the names in a schema, and the prefixes that a schema need
+//! not declare.
 
 use std::borrow::Cow;
 
@@ -19,7 +20,12 @@ pub(super) fn underscored(name: &str) -> Cow<'_, str> {
     if !name.bytes().any(|byte| matches!(byte, b' ' | b'-' | b',')) {
         return name.into();
     }
-    name.split_whitespace().collect::<Vec<_>>().join("_").replace('-', "_").replace(',', "").into()
+    name.split_whitespace()
+        .collect::<Vec<_>>()
+        .join("_")
+        .replace('-', "_")
+        .replace(',', "")
+        .into()
 }
 
 /// The name of a class or an enumeration in an IRI: `study arm` and `study_arm` are `StudyArm`.
@@ -27,19 +33,36 @@ pub(super) fn camel_case(name: &str) -> String {
     let mut joined = String::new();
     for word in name.replace(',', "").split([' ', '_']) {
         let mut letters = word.chars();
-        joined.extend(letters.next().into_iter().flat_map(char::to_uppercase).chain(letters));
+        joined.extend(
+            letters
+                .next()
+                .into_iter()
+                .flat_map(char::to_uppercase)
+                .chain(letters),
+        );
     }
     joined
 }
 
-/// The namespace that one of `default_curi_maps` gives a prefix. Two of the maps are lists of thousands that follow
-/// one pattern, so the pattern stands in for them.
+/// The namespace that one of `default_curi_maps` gives a prefix. Two of the maps are lists of
+/// thousands that follow one pattern, so the pattern stands in for them.
 pub(super) fn from_curie_map(map: &str, prefix: &str) -> Option<String> {
-    let is_name = !prefix.is_empty() && prefix.chars().all(|c| c.is_ascii_alphanumeric() || "._".contains(c));
+    let is_name = !prefix.is_empty()
+        && prefix
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "._".contains(c));
     match map {
-        "semweb_context" => SEMANTIC_WEB.iter().find(|(known, _)| *known == prefix).map(|(_, namespace)| (*namespace).to_owned()),
-        "obo_context" if is_name && prefix.starts_with(char::is_uppercase) => Some(format!("http://purl.obolibrary.org/obo/{prefix}_")),
-        "idot_context" if is_name => Some(format!("http://identifiers.org/{}/", prefix.to_ascii_lowercase())),
+        "semweb_context" => SEMANTIC_WEB
+            .iter()
+            .find(|(known, _)| *known == prefix)
+            .map(|(_, namespace)| (*namespace).to_owned()),
+        "obo_context" if is_name && prefix.starts_with(char::is_uppercase) => {
+            Some(format!("http://purl.obolibrary.org/obo/{prefix}_"))
+        }
+        "idot_context" if is_name => Some(format!(
+            "http://identifiers.org/{}/",
+            prefix.to_ascii_lowercase()
+        )),
         _ => None,
     }
 }

@@ -21,7 +21,13 @@ pub enum Relation {
 }
 
 impl Relation {
-    pub(crate) const ALL: [Self; 5] = [Self::Exact, Self::Close, Self::Narrow, Self::Broad, Self::Related];
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Exact,
+        Self::Close,
+        Self::Narrow,
+        Self::Broad,
+        Self::Related,
+    ];
 
     /// The same mapping, read from its object.
     pub(crate) fn inverse(self) -> Self {

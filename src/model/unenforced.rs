@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::condition::{self, OPERATORS, TESTS};
 use super::linkml::{Definition, File};
 
-const MAPPINGS: &str = "exact_mappings close_mappings narrow_mappings broad_mappings related_mappings";
+const MAPPINGS: &str =
+    "exact_mappings close_mappings narrow_mappings broad_mappings related_mappings";
 /// Keys that document and constrain nothing.
 const DOCUMENTATION: &str = "name title description comments notes todos examples see_also aliases structured_aliases \
     alt_descriptions annotations extensions deprecated in_subset subsets from_schema imported_from source status rank \
@@ -31,8 +32,12 @@ impl Element {
     /// The keys that the loader acts on, besides tests and operators.
     fn keys(self) -> &'static str {
         match self {
-            Self::Schema => "id prefixes default_prefix default_range default_curi_maps imports classes slots enums types",
-            Self::Class => "is_a mixins mixin abstract tree_root attributes slots slot_usage class_uri",
+            Self::Schema => {
+                "id prefixes default_prefix default_range default_curi_maps imports classes slots enums types"
+            }
+            Self::Class => {
+                "is_a mixins mixin abstract tree_root attributes slots slot_usage class_uri"
+            }
             Self::Slot => {
                 "is_a mixins mixin abstract slot_uri alias range identifier key required multivalued \
                  minimum_cardinality maximum_cardinality exact_cardinality inlined inlined_as_list"
@@ -50,19 +55,25 @@ impl Element {
     fn option(self) -> Option<Self> {
         match self {
             Self::Class | Self::ClassOption => Some(Self::ClassOption),
-            Self::Slot | Self::Type | Self::SlotOption | Self::SlotCondition => Some(Self::SlotOption),
+            Self::Slot | Self::Type | Self::SlotOption | Self::SlotCondition => {
+                Some(Self::SlotOption)
+            }
             Self::Schema | Self::Enumeration | Self::Value => None,
         }
     }
 
     fn enforces(self, definition: &Definition<'_>, key: &str) -> bool {
         if TESTS.contains(&key) {
-            return self.option() == Some(Self::SlotOption) && condition::test(definition, key).is_some();
+            return self.option() == Some(Self::SlotOption)
+                && condition::test(definition, key).is_some();
         }
         if OPERATORS.iter().any(|(operator, _)| *operator == key) {
-            return self.option().is_some() && (self != Self::Type || definition.options(key).all(|one| one.is_only_tests()));
+            return self.option().is_some()
+                && (self != Self::Type || definition.options(key).all(|one| one.is_only_tests()));
         }
-        [self.keys(), MAPPINGS, DOCUMENTATION].iter().any(|keys| keys.split(' ').any(|known| known == key))
+        [self.keys(), MAPPINGS, DOCUMENTATION]
+            .iter()
+            .any(|keys| keys.split(' ').any(|known| known == key))
     }
 }
 
@@ -80,23 +91,50 @@ const CHILDREN: [(&str, Element); 8] = [
 /// One warning for each construct, naming where it is first used.
 pub(super) fn warnings(file: &File) -> Vec<String> {
     let mut uses: BTreeMap<&str, Vec<(usize, &str)>> = BTreeMap::new();
-    let mut waiting = vec![(Definition { name: "the schema", body: &file.document.root, file }, Element::Schema)];
+    let mut waiting = vec![(
+        Definition {
+            name: "the schema",
+            body: &file.document.root,
+            file,
+        },
+        Element::Schema,
+    )];
     while let Some((definition, element)) = waiting.pop() {
-        for member in definition.body.present().filter(|member| !element.enforces(&definition, &member.key)) {
-            uses.entry(&member.key).or_default().push((file.document.places.line(member.value.place), definition.name));
+        for member in definition
+            .body
+            .present()
+            .filter(|member| !element.enforces(&definition, &member.key))
+        {
+            uses.entry(&member.key).or_default().push((
+                file.document.places.line(member.value.place),
+                definition.name,
+            ));
         }
         for (key, child) in CHILDREN {
-            waiting.extend(definition.children(key).map(|definition| (definition, child)));
+            waiting.extend(
+                definition
+                    .children(key)
+                    .map(|definition| (definition, child)),
+            );
         }
         if let Some(option) = element.option() {
-            let options = OPERATORS.iter().flat_map(|(key, _)| definition.options(key));
+            let options = OPERATORS
+                .iter()
+                .flat_map(|(key, _)| definition.options(key));
             waiting.extend(options.map(|definition| (definition, option)));
         }
     }
     let warning = |(construct, uses): (&str, Vec<(usize, &str)>)| {
         let (line, element) = uses.iter().min()?;
-        let more = if uses.len() > 1 { format!(" and {} more", uses.len() - 1) } else { String::new() };
-        Some(format!("{}:{line}: `{construct}` is not enforced (on {element}{more})", file.name))
+        let more = if uses.len() > 1 {
+            format!(" and {} more", uses.len() - 1)
+        } else {
+            String::new()
+        };
+        Some(format!(
+            "{}:{line}: `{construct}` is not enforced (on {element}{more})",
+            file.name
+        ))
     };
     uses.into_iter().filter_map(warning).collect()
 }

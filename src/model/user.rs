@@ -20,18 +20,29 @@ pub(crate) struct ModelFile {
 }
 
 impl Model {
-    /// Reads a user's schema, and all that it imports. Imports of files are looked for only if it is a file itself.
-    pub(crate) fn with_imports(main: Source, is_file: bool, conventions: &Conventions) -> Result<Self> {
+    /// Reads a user's schema, and all that it imports. Imports of files are looked for only if it
+    /// is a file itself.
+    pub(crate) fn with_imports(
+        main: Source,
+        is_file: bool,
+        conventions: &Conventions,
+    ) -> Result<Self> {
         let mut files: Vec<ModelFile> = Vec::new();
         let mut seen = Vec::new();
         let mut waiting = std::collections::VecDeque::from([Import::Read(main)]);
         while let Some(import) = waiting.pop_front() {
             let (identity, file) = match import {
-                Import::BuiltIn(name, text) => {
-                    (PathBuf::from(name), ModelFile { name: name.to_owned(), text: text.to_owned() })
-                }
+                Import::BuiltIn(name, text) => (
+                    PathBuf::from(name),
+                    ModelFile {
+                        name: name.to_owned(),
+                        text: text.to_owned(),
+                    },
+                ),
                 Import::Read(Source { file, text, .. }) => (
-                    Path::new(&file).canonicalize().unwrap_or_else(|_| file.clone().into()),
+                    Path::new(&file)
+                        .canonicalize()
+                        .unwrap_or_else(|_| file.clone().into()),
                     ModelFile { name: file, text },
                 ),
             };
@@ -48,18 +59,25 @@ impl Model {
     }
 
     pub(crate) fn of_files(mut files: Vec<ModelFile>, conventions: &Conventions) -> Result<Self> {
-        let mut parsed =
-            files.iter().map(|file| File::parse(&file.name, &file.text, conventions)).collect::<Result<Vec<_>>>()?;
+        let mut parsed = files
+            .iter()
+            .map(|file| File::parse(&file.name, &file.text, conventions))
+            .collect::<Result<Vec<_>>>()?;
         File::share_prefixes(&mut parsed);
         let mut schema = linkml::schema(&parsed, conventions)?;
         if !schema.has_classes() {
-            return Err(Error::input("defines no class").in_file(files.first().map_or("", |file| &file.name)));
+            return Err(Error::input("defines no class")
+                .in_file(files.first().map_or("", |file| &file.name)));
         }
         schema.warnings = parsed.iter().flat_map(unenforced::warnings).collect();
         schema.paths = files.iter().map(|file| PathBuf::from(&file.name)).collect();
         // The same model is the same wherever its files lay.
         for file in &mut files {
-            file.name = Path::new(&file.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
+            file.name = Path::new(&file.name)
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
         }
         schema.files = files;
         Ok(Self(Arc::new(schema)))
@@ -82,7 +100,12 @@ enum Import {
 }
 
 impl Import {
-    fn find(importer: &File, import: &Value, is_file: bool, conventions: &Conventions) -> Result<Option<Self>> {
+    fn find(
+        importer: &File,
+        import: &Value,
+        is_file: bool,
+        conventions: &Conventions,
+    ) -> Result<Option<Self>> {
         let name = import.as_text().unwrap_or_default();
         if name.starts_with("linkml:") {
             return Ok(None);
@@ -95,12 +118,16 @@ impl Import {
         {
             return Ok(Some(Self::Read(Source::open(&path)?)));
         }
-        let built_in = (conventions.built_in)(name).map(|(name, text)| Some(Self::BuiltIn(name, text)));
+        let built_in =
+            (conventions.built_in)(name).map(|(name, text)| Some(Self::BuiltIn(name, text)));
         built_in.ok_or_else(|| {
-            Error::input(format!("the import {} is neither a file beside this one nor a built-in model", quoted(name)))
-                .in_file(&importer.name)
-                .at_line(importer.document.places.line(import.place))
-                .with_hint("nothing is fetched: save the schema beside this one")
+            Error::input(format!(
+                "the import {} is neither a file beside this one nor a built-in model",
+                quoted(name)
+            ))
+            .in_file(&importer.name)
+            .at_line(importer.document.places.line(import.place))
+            .with_hint("nothing is fetched: save the schema beside this one")
         })
     }
 }

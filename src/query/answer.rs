@@ -22,7 +22,10 @@ pub struct Answer(Content);
 
 #[derive(Debug, Clone)]
 enum Content {
-    Rows { columns: Vec<Variable>, rows: Vec<Vec<Option<Value>>> },
+    Rows {
+        columns: Vec<Variable>,
+        rows: Vec<Vec<Option<Value>>>,
+    },
     Boolean(bool),
     Graph(Box<Graph>),
 }
@@ -67,16 +70,21 @@ impl Value {
 
     /// The IRI of a literal's datatype.
     pub fn datatype(&self) -> Option<&str> {
-        if let Term::Literal(literal) = &self.0 { Some(literal.datatype().as_str()) } else { None }
+        if let Term::Literal(literal) = &self.0 {
+            Some(literal.datatype().as_str())
+        } else {
+            None
+        }
     }
 }
 
 fn for_people(term: TermRef<'_>) -> String {
     match term {
         TermRef::NamedNode(node) => vocabulary::curie(node.as_str()),
-        TermRef::Literal(literal) => {
-            literal.language().map_or_else(|| literal.value().to_owned(), |tag| format!("{} @{tag}", literal.value()))
-        }
+        TermRef::Literal(literal) => literal.language().map_or_else(
+            || literal.value().to_owned(),
+            |tag| format!("{} @{tag}", literal.value()),
+        ),
         TermRef::BlankNode(node) => node.to_string(),
     }
 }
@@ -84,8 +92,9 @@ fn for_people(term: TermRef<'_>) -> String {
 impl Answer {
     pub(crate) fn collect(results: QueryResults<'_>, most: Option<usize>) -> Result<Self> {
         let counted = |count: usize| {
-            most.filter(|most| count >= *most)
-                .map_or(Ok(()), |most| Err(exceeded(format!("it has more than {most} rows"))))
+            most.filter(|most| count >= *most).map_or(Ok(()), |most| {
+                Err(exceeded(format!("it has more than {most} rows")))
+            })
         };
         Ok(Self(match results {
             QueryResults::Boolean(value) => Content::Boolean(value),
@@ -93,9 +102,17 @@ impl Answer {
                 let columns = solutions.variables().to_vec();
                 let rows = solutions.enumerate().map(|(count, solution)| {
                     counted(count)?;
-                    Ok(solution.map_err(failed)?.values().iter().map(|term| term.clone().map(Value)).collect())
+                    Ok(solution
+                        .map_err(failed)?
+                        .values()
+                        .iter()
+                        .map(|term| term.clone().map(Value))
+                        .collect())
                 });
-                Content::Rows { columns, rows: rows.collect::<Result<_>>()? }
+                Content::Rows {
+                    columns,
+                    rows: rows.collect::<Result<_>>()?,
+                }
             }
             QueryResults::Graph(triples) => {
                 let mut graph = GraphBuilder::default();
@@ -111,7 +128,9 @@ impl Answer {
     /// Adds the rows of another answer to the same query.
     #[must_use]
     pub fn append(mut self, other: Self) -> Self {
-        if let (Content::Rows { rows, .. }, Content::Rows { rows: more, .. }) = (&mut self.0, other.0) {
+        if let (Content::Rows { rows, .. }, Content::Rows { rows: more, .. }) =
+            (&mut self.0, other.0)
+        {
             rows.extend(more);
         }
         self
@@ -138,7 +157,11 @@ impl Answer {
 
     /// A SELECT's rows, with `None` for a variable that is not bound.
     pub fn rows(&self) -> &[Vec<Option<Value>>] {
-        if let Content::Rows { rows, .. } = &self.0 { rows } else { &[] }
+        if let Content::Rows { rows, .. } = &self.0 {
+            rows
+        } else {
+            &[]
+        }
     }
 
     pub(crate) fn is_graph(&self) -> bool {
@@ -147,17 +170,30 @@ impl Answer {
 
     /// The same answer, with a row for each triple if it is a graph.
     pub(crate) fn as_rows(&self) -> Cow<'_, Self> {
-        let Content::Graph(graph) = &self.0 else { return Cow::Borrowed(self) };
-        let columns = ["subject", "predicate", "object"].map(Variable::new_unchecked).into();
-        let row = |one: &Statement| {
-            [one.subject, one.predicate, one.object].map(|id| Some(Value(graph.term(id).into_owned()))).into()
+        let Content::Graph(graph) = &self.0 else {
+            return Cow::Borrowed(self);
         };
-        Cow::Owned(Self(Content::Rows { columns, rows: graph.statements().iter().map(row).collect() }))
+        let columns = ["subject", "predicate", "object"]
+            .map(Variable::new_unchecked)
+            .into();
+        let row = |one: &Statement| {
+            [one.subject, one.predicate, one.object]
+                .map(|id| Some(Value(graph.term(id).into_owned())))
+                .into()
+        };
+        Cow::Owned(Self(Content::Rows {
+            columns,
+            rows: graph.statements().iter().map(row).collect(),
+        }))
     }
 
     /// An ASK's answer.
     pub fn boolean(&self) -> Option<bool> {
-        if let Content::Boolean(value) = self.0 { Some(value) } else { None }
+        if let Content::Boolean(value) = self.0 {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// Writes the answer. In a format for rows, a graph has one row for each triple.
@@ -170,7 +206,9 @@ impl Answer {
             _ => QueryResultsFormat::Json,
         };
         match (&self.0, format) {
-            (Content::Graph(graph), AnswerFormat::Rdf(format)) => write_graph(format, graph, &[], &mut out)?,
+            (Content::Graph(graph), AnswerFormat::Rdf(format)) => {
+                write_graph(format, graph, &[], &mut out)?
+            }
             (_, AnswerFormat::Rdf(_)) => {
                 return Err(Error::usage("only CONSTRUCT and DESCRIBE give RDF")
                     .with_hint("choose table, csv, tsv, json or xml"));
@@ -178,22 +216,29 @@ impl Answer {
             (Content::Graph(_), _) => self.as_rows().write(format, &mut out as &mut dyn Write)?,
             (Content::Boolean(value), AnswerFormat::Table(_)) => writeln!(out, "{value}")?,
             (Content::Boolean(value), _) => {
-                QueryResultsSerializer::from_format(standard).serialize_boolean_to_writer(&mut out, *value)?;
+                QueryResultsSerializer::from_format(standard)
+                    .serialize_boolean_to_writer(&mut out, *value)?;
                 writeln!(out)?;
             }
             (Content::Rows { rows, .. }, AnswerFormat::Table(width)) => {
                 let mut table = Table::new(self.columns()).with_width(width);
                 for row in rows {
-                    table.push(
-                        row.iter()
-                            .map(|value| value.as_ref().map(|value| for_people(value.0.as_ref())).unwrap_or_default()),
-                    );
+                    table.push(row.iter().map(|value| {
+                        value
+                            .as_ref()
+                            .map(|value| for_people(value.0.as_ref()))
+                            .unwrap_or_default()
+                    }));
                 }
                 write!(out, "{table}")?;
             }
-            (Content::Rows { columns, rows }, _) => {
-                write_standard(standard, format == AnswerFormat::Csv, columns, rows, &mut out)?
-            }
+            (Content::Rows { columns, rows }, _) => write_standard(
+                standard,
+                format == AnswerFormat::Csv,
+                columns,
+                rows,
+                &mut out,
+            )?,
         }
         Ok(out.flush()?)
     }
@@ -214,7 +259,13 @@ fn write_standard(
         }
     }
     let mut serializer = QueryResultsSerializer::from_format(format)
-        .serialize_solutions_to_writer(KeepReturns { out: &mut *out, active: is_xml }, columns.to_vec())?;
+        .serialize_solutions_to_writer(
+            KeepReturns {
+                out: &mut *out,
+                active: is_xml,
+            },
+            columns.to_vec(),
+        )?;
     for row in rows {
         let guarded = |Value(term): &Value| match term {
             Term::Literal(literal) if for_spreadsheet => {
@@ -222,8 +273,11 @@ fn write_standard(
             }
             other => other.clone(),
         };
-        let bound: Vec<(&Variable, Term)> =
-            columns.iter().zip(row).filter_map(|(column, value)| Some((column, guarded(value.as_ref()?)))).collect();
+        let bound: Vec<(&Variable, Term)> = columns
+            .iter()
+            .zip(row)
+            .filter_map(|(column, value)| Some((column, guarded(value.as_ref()?))))
+            .collect();
         serializer.serialize(bound.iter().map(|(column, term)| (*column, term)))?;
     }
     serializer.finish()?;

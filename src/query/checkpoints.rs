@@ -1,7 +1,8 @@
 //! Calls to functions of ours, put into a query so that it can be stopped.
 //!
-//! Oxigraph looks at its cancellation token only when it reads the store, and goes on sorting and joining after that.
-//! So wherever rows can multiply without a read, they pass a function that unwinds the evaluation once it is cancelled.
+//! Oxigraph looks at its cancellation token only when it reads the store, and goes on sorting and
+//! joining after that. So wherever rows can multiply without a read, they pass a function that
+//! unwinds the evaluation once it is cancelled.
 
 use std::panic::resume_unwind;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -30,13 +31,26 @@ pub(super) enum Stopped {
 pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
     let seen = token.clone();
     let checkpoint = move |_: &[Term]| {
-        if seen.is_cancelled() { resume_unwind(Box::new(Stopped::Cancelled)) } else { Some(Literal::from(true).into()) }
+        if seen.is_cancelled() {
+            resume_unwind(Box::new(Stopped::Cancelled))
+        } else {
+            Some(Literal::from(true).into())
+        }
     };
-    let (seen, sizes) = (token.clone(), Arc::new(Mutex::new(FxHashMap::<Term, usize>::default())));
-    // It gives back its last argument, after working out how long the result of the call that it is in could be.
+    let (seen, sizes) = (
+        token.clone(),
+        Arc::new(Mutex::new(FxHashMap::<Term, usize>::default())),
+    );
+    // It gives back its last argument, after working out how long the result of the call that it is
+    // in could be.
     let measure = move |arguments: &[Term]| {
-        let [call, step, argument] = arguments else { return None };
-        let (text, mut sizes) = (term_text(argument.as_ref()), sizes.lock().unwrap_or_else(PoisonError::into_inner));
+        let [call, step, argument] = arguments else {
+            return None;
+        };
+        let (text, mut sizes) = (
+            term_text(argument.as_ref()),
+            sizes.lock().unwrap_or_else(PoisonError::into_inner),
+        );
         let size = sizes.entry(call.clone()).or_default();
         *size = match term_text(step.as_ref()) {
             "start" => text.len(),
@@ -66,17 +80,31 @@ pub(super) fn add(query: &mut GraphPattern) {
         match pattern {
             // The planner must still see that these always have a value.
             Extend {
-                expression: Expression::Literal(_) | Expression::NamedNode(_) | Expression::Variable(_), ..
+                expression:
+                    Expression::Literal(_) | Expression::NamedNode(_) | Expression::Variable(_),
+                ..
             } => {}
-            Extend { expression: Expression::Coalesce(options), .. } => options.iter_mut().take(1).for_each(guard),
-            Filter { expr: expression, .. } | Extend { expression, .. } => guard(expression),
+            Extend {
+                expression: Expression::Coalesce(options),
+                ..
+            } => options.iter_mut().take(1).for_each(guard),
+            Filter {
+                expr: expression, ..
+            }
+            | Extend { expression, .. } => guard(expression),
             OrderBy { inner, expression } => {
                 added.pass_through(inner);
                 expression.insert(0, OrderExpression::Asc(checkpoint()));
             }
-            Group { inner, .. } | Project { inner, .. } | Minus { left: inner, .. } => added.pass_through(inner),
-            Join { left, right } if !reads_store(left) && !reads_store(right) => added.pass_through(pattern),
-            LeftJoin { right, expression, .. } => {
+            Group { inner, .. } | Project { inner, .. } | Minus { left: inner, .. } => {
+                added.pass_through(inner)
+            }
+            Join { left, right } if !reads_store(left) && !reads_store(right) => {
+                added.pass_through(pattern)
+            }
+            LeftJoin {
+                right, expression, ..
+            } => {
                 expression.iter_mut().for_each(guard);
                 if !reads_store(right) || !shares_variable(pattern) {
                     added.pass_through(pattern);
@@ -89,12 +117,19 @@ pub(super) fn add(query: &mut GraphPattern) {
 }
 
 fn checkpoint() -> Expression {
-    Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(CHECKPOINT)), Vec::new())
+    Expression::FunctionCall(
+        Function::Custom(NamedNode::new_unchecked(CHECKPOINT)),
+        Vec::new(),
+    )
 }
 
 fn guard(expression: &mut Expression) {
     let own = std::mem::replace(expression, checkpoint());
-    *expression = Expression::If(Box::new(checkpoint()), Box::new(own), Box::new(Literal::from(false).into()));
+    *expression = Expression::If(
+        Box::new(checkpoint()),
+        Box::new(own),
+        Box::new(Literal::from(false).into()),
+    );
 }
 
 /// Counts the calls and variables that were added, to name the next.
@@ -105,11 +140,17 @@ impl Added {
     fn pass_through(&mut self, rows: &mut GraphPattern) {
         self.0 += 1;
         let variable = Variable::new_unchecked(format!("·{}", self.0));
-        wrap(rows, |inner| GraphPattern::Extend { inner, variable, expression: checkpoint() });
+        wrap(rows, |inner| GraphPattern::Extend {
+            inner,
+            variable,
+            expression: checkpoint(),
+        });
     }
 
     fn measure_texts(&mut self, call: &mut Expression) {
-        let Expression::FunctionCall(function @ (Function::Concat | Function::Replace), arguments) = call else {
+        let Expression::FunctionCall(function @ (Function::Concat | Function::Replace), arguments) =
+            call
+        else {
             return;
         };
         self.0 += 1;
@@ -121,18 +162,32 @@ impl Added {
                 _ => continue,
             };
             let own = std::mem::replace(argument, checkpoint());
-            let arguments = vec![Literal::from(self.0).into(), Literal::from(step).into(), own];
-            *argument = Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(MEASURE)), arguments);
+            let arguments = vec![
+                Literal::from(self.0).into(),
+                Literal::from(step).into(),
+                own,
+            ];
+            *argument = Expression::FunctionCall(
+                Function::Custom(NamedNode::new_unchecked(MEASURE)),
+                arguments,
+            );
         }
     }
 
-    /// The planner takes a run of joins as one list, and multiplies the parts that share no variable. This does the
-    /// multiplying for it, with a checkpoint after each factor.
+    /// The planner takes a run of joins as one list, and multiplies the parts that share no
+    /// variable. This does the multiplying for it, with a checkpoint after each factor.
     fn split_products(&mut self, pattern: &mut GraphPattern) {
-        if !matches!(pattern, GraphPattern::Join { .. } | GraphPattern::Bgp { .. }) {
-            crate::rdf::sparql::algebra::operands(pattern).into_iter().for_each(|operand| self.split_products(operand));
+        if !matches!(
+            pattern,
+            GraphPattern::Join { .. } | GraphPattern::Bgp { .. }
+        ) {
+            crate::rdf::sparql::algebra::operands(pattern)
+                .into_iter()
+                .for_each(|operand| self.split_products(operand));
             for expression in expressions(pattern) {
-                crate::rdf::sparql::algebra::each_exists(expression, &mut |inner| self.split_products(inner));
+                crate::rdf::sparql::algebra::each_exists(expression, &mut |inner| {
+                    self.split_products(inner)
+                });
             }
             return;
         }
@@ -142,32 +197,45 @@ impl Added {
                 self.split_products(&mut part);
             }
             let mut own = names(&part);
-            let connected: Vec<_> = factors.extract_if(.., |(theirs, _)| !theirs.is_disjoint(&own)).collect();
+            let connected: Vec<_> = factors
+                .extract_if(.., |(theirs, _)| !theirs.is_disjoint(&own))
+                .collect();
             for (theirs, earlier) in connected.into_iter().rev() {
                 own.extend(theirs);
                 part = join(earlier, part);
             }
             factors.push((own, part));
         }
-        let product = factors.into_iter().map(|(_, factor)| factor).reduce(|earlier, factor| {
-            let mut product = join(earlier, factor);
-            self.pass_through(&mut product);
-            product
-        });
+        let product = factors
+            .into_iter()
+            .map(|(_, factor)| factor)
+            .reduce(|earlier, factor| {
+                let mut product = join(earlier, factor);
+                self.pass_through(&mut product);
+                product
+            });
         *pattern = product.unwrap_or_default();
     }
 }
 
 fn join(left: GraphPattern, right: GraphPattern) -> GraphPattern {
-    GraphPattern::Join { left: Box::new(left), right: Box::new(right) }
+    GraphPattern::Join {
+        left: Box::new(left),
+        right: Box::new(right),
+    }
 }
 
 fn joined_parts(pattern: GraphPattern) -> Vec<GraphPattern> {
     match pattern {
-        GraphPattern::Join { left, right } => [*left, *right].into_iter().flat_map(joined_parts).collect(),
-        GraphPattern::Bgp { patterns } => {
-            patterns.into_iter().map(|triple| GraphPattern::Bgp { patterns: vec![triple] }).collect()
+        GraphPattern::Join { left, right } => {
+            [*left, *right].into_iter().flat_map(joined_parts).collect()
         }
+        GraphPattern::Bgp { patterns } => patterns
+            .into_iter()
+            .map(|triple| GraphPattern::Bgp {
+                patterns: vec![triple],
+            })
+            .collect(),
         other => vec![other],
     }
 }
@@ -183,20 +251,32 @@ fn names(pattern: &GraphPattern) -> FxHashSet<String> {
     let mut waiting = vec![pattern];
     while let Some(pattern) = waiting.pop() {
         let ends: Vec<_> = match pattern {
-            GraphPattern::Bgp { patterns } => patterns.iter().flat_map(|one| [&one.subject, &one.object]).collect(),
-            GraphPattern::Path { subject, object, .. } => vec![subject, object],
+            GraphPattern::Bgp { patterns } => patterns
+                .iter()
+                .flat_map(|one| [&one.subject, &one.object])
+                .collect(),
+            GraphPattern::Path {
+                subject, object, ..
+            } => vec![subject, object],
             GraphPattern::Join { left, right } => {
                 waiting.extend([&**left, right]);
                 continue;
             }
             GraphPattern::Extend { inner, .. }
-            | GraphPattern::Graph { inner, name: NamedNodePattern::NamedNode(_) } => {
+            | GraphPattern::Graph {
+                inner,
+                name: NamedNodePattern::NamedNode(_),
+            } => {
                 waiting.push(inner);
                 continue;
             }
             _ => continue,
         };
-        names.extend(ends.into_iter().filter(|end| matches!(end, TermPattern::BlankNode(_))).map(ToString::to_string));
+        names.extend(
+            ends.into_iter()
+                .filter(|end| matches!(end, TermPattern::BlankNode(_)))
+                .map(ToString::to_string),
+        );
     }
     names
 }

@@ -1,9 +1,11 @@
-//! What a query can see. Most touch a few properties, and filling Oxigraph with only those saves most of the time.
+//! What a query can see. Most touch a few properties, and filling Oxigraph with only those saves
+//! most of the time.
 
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashSet;
 use spargebra::algebra::{
-    AggregateExpression, Expression, GraphPattern, OrderExpression, PropertyPathExpression as PathOf,
+    AggregateExpression, Expression, GraphPattern, OrderExpression,
+    PropertyPathExpression as PathOf,
 };
 use spargebra::term::{NamedNodePattern, TermPattern};
 
@@ -28,9 +30,14 @@ pub(super) struct Footprint {
 impl Footprint {
     pub(super) fn of(query: &spargebra::Query) -> Self {
         use spargebra::Query::{Ask, Construct, Describe, Select};
-        let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) =
-            query;
-        let mut footprint = Self { everything: matches!(query, Describe { .. }), ..Self::default() };
+        let (Select { pattern, .. }
+        | Construct { pattern, .. }
+        | Describe { pattern, .. }
+        | Ask { pattern, .. }) = query;
+        let mut footprint = Self {
+            everything: matches!(query, Describe { .. }),
+            ..Self::default()
+        };
         footprint.pattern(pattern, &[]);
         footprint
     }
@@ -44,34 +51,57 @@ impl Footprint {
                 for triple in patterns {
                     self.ends([&triple.subject, &triple.object]);
                     match &triple.predicate {
-                        NamedNodePattern::NamedNode(property) => _ = self.properties.insert(property.clone()),
+                        NamedNodePattern::NamedNode(property) => {
+                            _ = self.properties.insert(property.clone())
+                        }
                         NamedNodePattern::Variable(_) => self.everything = true,
                     }
                 }
             }
-            Path { subject, path, object } => {
+            Path {
+                subject,
+                path,
+                object,
+            } => {
                 self.ends([subject, object]);
                 self.path(path);
-                // A path of no steps matches every node of the graph, unless another pattern picks the node.
-                self.everything |= can_be_empty(path) && !anchored.contains(&subject) && !anchored.contains(&object);
+                // A path of no steps matches every node of the graph, unless another pattern picks
+                // the node.
+                self.everything |= can_be_empty(path)
+                    && !anchored.contains(&subject)
+                    && !anchored.contains(&object);
             }
             Join { left, right } => {
                 self.pattern(left, &with(right));
                 self.pattern(right, &with(left));
             }
-            LeftJoin { left, right, expression } => {
+            LeftJoin {
+                left,
+                right,
+                expression,
+            } => {
                 self.pattern(left, anchored);
                 self.optionals_around += 1;
                 self.pattern(right, &anchors(left));
                 self.optionals_around -= 1;
-                expression.iter().for_each(|expression| self.expression(expression, &anchors(left)));
+                expression
+                    .iter()
+                    .for_each(|expression| self.expression(expression, &anchors(left)));
             }
-            Union { left, right } => [left, right].into_iter().for_each(|side| self.pattern(side, anchored)),
+            Union { left, right } => [left, right]
+                .into_iter()
+                .for_each(|side| self.pattern(side, anchored)),
             Minus { left, right } => {
                 self.pattern(left, anchored);
                 self.pattern(right, &anchors(left));
             }
-            Filter { inner, expr: expression } | Extend { inner, expression, .. } => {
+            Filter {
+                inner,
+                expr: expression,
+            }
+            | Extend {
+                inner, expression, ..
+            } => {
                 self.pattern(inner, anchored);
                 self.expression(expression, &anchors(inner));
             }
@@ -82,11 +112,15 @@ impl Footprint {
             | Slice { inner, .. } => self.pattern(inner, &[]),
             OrderBy { inner, expression } => {
                 self.pattern(inner, &[]);
-                expression
-                    .iter()
-                    .for_each(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| self.expression(key, &[]));
+                expression.iter().for_each(
+                    |(OrderExpression::Asc(key) | OrderExpression::Desc(key))| {
+                        self.expression(key, &[])
+                    },
+                );
             }
-            Group { inner, aggregates, .. } => {
+            Group {
+                inner, aggregates, ..
+            } => {
                 self.pattern(inner, &[]);
                 for (_, aggregate) in aggregates {
                     if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
@@ -98,14 +132,18 @@ impl Footprint {
             Service { .. } => self.calls_service = true,
             Lateral { left, right } => {
                 self.everything = true;
-                [left, right].into_iter().for_each(|side| self.pattern(side, &[]));
+                [left, right]
+                    .into_iter()
+                    .for_each(|side| self.pattern(side, &[]));
             }
         }
     }
 
     fn count_pattern(&mut self) {
         self.patterns += 1;
-        self.planning = self.planning.saturating_add(2_usize.saturating_pow(self.optionals_around));
+        self.planning = self
+            .planning
+            .saturating_add(2_usize.saturating_pow(self.optionals_around));
     }
 
     fn ends(&mut self, terms: [&TermPattern; 2]) {
@@ -124,13 +162,17 @@ impl Footprint {
             | PathOf::ZeroOrMore(inner)
             | PathOf::OneOrMore(inner)
             | PathOf::ZeroOrOne(inner) => self.path(inner),
-            PathOf::Sequence(a, b) | PathOf::Alternative(a, b) => [a, b].into_iter().for_each(|part| self.path(part)),
+            PathOf::Sequence(a, b) | PathOf::Alternative(a, b) => {
+                [a, b].into_iter().for_each(|part| self.path(part))
+            }
             PathOf::NegatedPropertySet(_) => self.everything = true,
         }
     }
 
     fn expression(&mut self, expression: &Expression, anchored: &[&TermPattern]) {
-        each_exists(&mut expression.clone(), &mut |pattern| self.pattern(pattern, anchored));
+        each_exists(&mut expression.clone(), &mut |pattern| {
+            self.pattern(pattern, anchored)
+        });
     }
 }
 
@@ -138,12 +180,20 @@ impl Footprint {
 fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
     use GraphPattern::*;
     match pattern {
-        Bgp { patterns } => patterns.iter().flat_map(|triple| [&triple.subject, &triple.object]).collect(),
-        Path { subject, path, object } if !can_be_empty(path) => vec![subject, object],
+        Bgp { patterns } => patterns
+            .iter()
+            .flat_map(|triple| [&triple.subject, &triple.object])
+            .collect(),
+        Path {
+            subject,
+            path,
+            object,
+        } if !can_be_empty(path) => vec![subject, object],
         Join { left, right } => [anchors(left), anchors(right)].concat(),
-        LeftJoin { left: inner, .. } | Minus { left: inner, .. } | Filter { inner, .. } | Extend { inner, .. } => {
-            anchors(inner)
-        }
+        LeftJoin { left: inner, .. }
+        | Minus { left: inner, .. }
+        | Filter { inner, .. }
+        | Extend { inner, .. } => anchors(inner),
         _ => Vec::new(),
     }
 }

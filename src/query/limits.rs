@@ -14,7 +14,8 @@ use crate::{Error, ErrorKind, Result};
 const WATCH_EVERY: Duration = Duration::from_millis(10);
 /// How long to wait for a cancelled query to give its memory back. It goes on doing so after that.
 const GRACE: Duration = Duration::from_millis(500);
-/// A query is stopped for memory only if the process grew by this much while it ran, since the allocator may still hold what an earlier query used.
+/// A query is stopped for memory only if the process grew by this much while it ran, since the
+/// allocator may still hold what an earlier query used.
 const SMALL: usize = 256 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -39,7 +40,8 @@ impl Limits {
         self.time.is_some() || self.memory.is_some()
     }
 
-    /// Runs `work` with the query as it must be evaluated, and stops it at the first limit that it passes.
+    /// Runs `work` with the query as it must be evaluated, and stops it at the first limit that it
+    /// passes.
     pub(super) fn enforce<T: Send + 'static>(
         &self,
         mut query: spargebra::Query,
@@ -47,16 +49,21 @@ impl Limits {
     ) -> Result<T> {
         let (token, (sender, outcome)) = (CancellationToken::new(), channel());
         let evaluator = checkpoints::evaluator(&token);
-        std::thread::Builder::new().stack_size(STACK).spawn(move || {
-            checkpoints::add(root(&mut query));
-            let _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(evaluator, query))));
-        })?;
+        std::thread::Builder::new()
+            .stack_size(STACK)
+            .spawn(move || {
+                checkpoints::add(root(&mut query));
+                let _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(evaluator, query))));
+            })?;
         let (start, mut least) = (Instant::now(), usize::MAX);
         loop {
             match outcome.recv_timeout(WATCH_EVERY) {
                 Ok(Ok(answer)) => return answer,
                 Ok(Err(cause)) if matches!(cause.downcast_ref(), Some(Stopped::TextTooLong)) => {
-                    return Err(Error::new(ErrorKind::Limit, "the query was stopped: it makes too long a text"));
+                    return Err(Error::new(
+                        ErrorKind::Limit,
+                        "the query was stopped: it makes too long a text",
+                    ));
                 }
                 Ok(Err(_)) | Err(RecvTimeoutError::Disconnected) => return Err(broke_down()),
                 Err(RecvTimeoutError::Timeout) => {}
@@ -76,6 +83,7 @@ impl Limits {
             *least = size.min(*least);
             size > *ceiling && size - *least > SMALL
         });
-        late.map(crate::base::text::too_slow).or(large.map(|_| "it needs too much memory".to_owned()))
+        late.map(crate::base::text::too_slow)
+            .or(large.map(|_| "it needs too much memory".to_owned()))
     }
 }

@@ -30,7 +30,8 @@ use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
 const MOST_PATTERNS: usize = 300;
 const MOST_PLANNING: usize = 20_000;
 
-/// Studies in Oxigraph, each in its named graph, with the vocabulary in one more. The default graph is their union.
+/// Studies in Oxigraph, each in its named graph, with the vocabulary in one more. The default graph
+/// is their union.
 ///
 /// ```
 /// use trialgraph::{Converter, Dataset, Query};
@@ -69,12 +70,19 @@ impl Dataset {
         Self::holding(mappings, None)
     }
 
-    /// A dataset that holds only what one query can see, and so fills several times faster. It refuses other queries.
+    /// A dataset that holds only what one query can see, and so fills several times faster. It
+    /// refuses other queries.
     pub fn for_query(query: &Query, mappings: Mappings) -> Result<Self> {
         Self::holding(
             mappings,
-            (!query.footprint.everything)
-                .then(|| query.footprint.properties.iter().map(|iri| iri.as_str().to_owned()).collect()),
+            (!query.footprint.everything).then(|| {
+                query
+                    .footprint
+                    .properties
+                    .iter()
+                    .map(|iri| iri.as_str().to_owned())
+                    .collect()
+            }),
         )
     }
 
@@ -91,7 +99,9 @@ impl Dataset {
     }
 
     fn holds(&self, property: NamedNodeRef<'_>) -> bool {
-        self.only.as_ref().is_none_or(|only| only.contains(property.as_str()))
+        self.only
+            .as_ref()
+            .is_none_or(|only| only.contains(property.as_str()))
     }
 
     fn vocabulary(&self) -> vocabulary::VocabularyPart<'_> {
@@ -100,15 +110,30 @@ impl Dataset {
 
     /// Takes a study's graph out.
     pub(crate) fn remove(&self, graph: &str) -> Result<()> {
-        self.graphs.lock().unwrap_or_else(PoisonError::into_inner).remove(graph);
-        self.store.remove_named_graph(NamedNodeRef::new_unchecked(graph)).map_err(failed)
+        self.graphs
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .remove(graph);
+        self.store
+            .remove_named_graph(NamedNodeRef::new_unchecked(graph))
+            .map_err(failed)
     }
 
-    /// Adds a study as `--mappings links` writes it, and its model's ontology. It refuses a study that has the name of
-    /// one that is here already, and other content.
+    /// Adds a study as `--mappings links` writes it, and its model's ontology. It refuses a study
+    /// that has the name of one that is here already, and other content.
     pub fn add(&self, study: &Study) -> Result<()> {
-        let mapped = MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &self.mappings)?;
-        if !self.graphs.lock().unwrap_or_else(PoisonError::into_inner).admit(study.identity())? {
+        let mapped = MappedGraph::new(
+            &study.graph,
+            &study.model,
+            MappingMode::Links,
+            &self.mappings,
+        )?;
+        if !self
+            .graphs
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .admit(study.identity())?
+        {
             return Ok(());
         }
         self.insert(study.iri.as_ref(), |add| {
@@ -116,8 +141,13 @@ impl Dataset {
             Ok(())
         })?;
         let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
-        if !models.iter().any(|model| std::sync::Arc::ptr_eq(&model.0, &study.model.0)) {
-            self.insert(tg::VOCABULARY, |add| self.vocabulary().of_model(&study.model, add))?;
+        if !models
+            .iter()
+            .any(|model| std::sync::Arc::ptr_eq(&model.0, &study.model.0))
+        {
+            self.insert(tg::VOCABULARY, |add| {
+                self.vocabulary().of_model(&study.model, add)
+            })?;
             models.push(study.model.clone());
         }
         Ok(())
@@ -141,7 +171,12 @@ impl Dataset {
     /// Answers a query.
     pub fn query(&self, query: &Query) -> Result<Answer> {
         if self.only.is_some()
-            && (query.footprint.everything || !query.footprint.properties.iter().all(|iri| self.holds(iri.as_ref())))
+            && (query.footprint.everything
+                || !query
+                    .footprint
+                    .properties
+                    .iter()
+                    .all(|iri| self.holds(iri.as_ref())))
         {
             return Err(Error::usage("the dataset was made for another query"));
         }
@@ -152,14 +187,20 @@ impl Dataset {
 pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<Answer> {
     query.check_parameters()?;
     if query.footprint.calls_service {
-        return Err(Error::usage("SERVICE is not run: a query reads only the studies that are here"));
+        return Err(Error::usage(
+            "SERVICE is not run: a query reads only the studies that are here",
+        ));
     }
     // Planning cannot be stopped, and its time grows with the cube of this.
     if query.limits.time.is_some() && query.footprint.patterns > MOST_PATTERNS {
-        return Err(Error::usage(format!("a query with a time limit may have {MOST_PATTERNS} patterns at most")));
+        return Err(Error::usage(format!(
+            "a query with a time limit may have {MOST_PATTERNS} patterns at most"
+        )));
     }
     if query.limits.time.is_some() && query.footprint.planning > MOST_PLANNING {
-        return Err(Error::usage("the query nests OPTIONAL too deep for a query with a time limit"));
+        return Err(Error::usage(
+            "the query nests OPTIONAL too deep for a query with a time limit",
+        ));
     }
     let (store, rows) = (store.clone(), query.limits.rows);
     let run = move |evaluator: SparqlEvaluator, algebra: spargebra::Query| {
@@ -171,7 +212,9 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
         Answer::collect(prepared.on_store(&store).execute().map_err(failed)?, rows)
     };
     match query.named {
-        _ if query.limits.can_stop() => with_large_stack(|| query.limits.enforce(query.algebra.clone(), run)),
+        _ if query.limits.can_stop() => {
+            with_large_stack(|| query.limits.enforce(query.algebra.clone(), run))
+        }
         Some(_) => run(SparqlEvaluator::new(), query.algebra.clone()),
         None => with_large_stack(|| run(SparqlEvaluator::new(), query.algebra.clone())),
     }

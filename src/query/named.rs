@@ -33,22 +33,37 @@ impl NamedQuery {
 
     /// The query with this name.
     pub fn find(name: &str) -> Result<Self> {
-        Self::ALL.iter().copied().find(|query| query.name == name).ok_or_else(|| {
-            let hint = did_you_mean(name, Self::ALL.iter().map(|query| query.name));
-            Error::usage(format!("there is no query {}", quoted(name)))
-                .with_hint(hint.unwrap_or_else(|| "`trialgraph query --list` shows them".to_owned()))
-        })
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|query| query.name == name)
+            .ok_or_else(|| {
+                let hint = did_you_mean(name, Self::ALL.iter().map(|query| query.name));
+                Error::usage(format!("there is no query {}", quoted(name))).with_hint(
+                    hint.unwrap_or_else(|| "`trialgraph query --list` shows them".to_owned()),
+                )
+            })
     }
 
     /// What it answers, in one line.
     pub fn summary(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+        self.text
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches("# ")
     }
 
     /// The parameters that it declares, each with whether it is required.
     pub fn parameters(&self) -> impl Iterator<Item = (&'static str, bool)> + use<> {
-        let declared = self.text.lines().filter_map(|line| line.strip_prefix("# Parameter ")?.split(':').next());
-        declared.map(|name| name.strip_suffix(" (required)").map_or((name, false), |name| (name, true)))
+        let declared = self
+            .text
+            .lines()
+            .filter_map(|line| line.strip_prefix("# Parameter ")?.split(':').next());
+        declared.map(|name| {
+            name.strip_suffix(" (required)")
+                .map_or((name, false), |name| (name, true))
+        })
     }
 }
 
@@ -66,7 +81,15 @@ impl Query {
     /// ```
     pub fn named(name: &str) -> Result<Self> {
         let named = NamedQuery::find(name)?;
-        let missing = named.parameters().filter(|(_, required)| *required).map(|(name, _)| name).collect();
-        Ok(Self { named: Some(named), missing, ..Self::trusted(named.text)? })
+        let missing = named
+            .parameters()
+            .filter(|(_, required)| *required)
+            .map(|(name, _)| name)
+            .collect();
+        Ok(Self {
+            named: Some(named),
+            missing,
+            ..Self::trusted(named.text)?
+        })
     }
 }

@@ -8,8 +8,9 @@ use crate::rdf::vocabulary::tg;
 use crate::{MappingMode, Mappings, Result, Study};
 
 impl Study {
-    /// Puts the study in an Oxigraph store as `push` would: in its named graph, which it replaces, and with the
-    /// mappings and its model's ontology in `tg:vocabulary`. The named queries then run on the union of the graphs.
+    /// Puts the study in an Oxigraph store as `push` would: in its named graph, which it replaces,
+    /// and with the mappings and its model's ontology in `tg:vocabulary`. The named queries then
+    /// run on the union of the graphs.
     ///
     /// ```
     /// use trialgraph::{Converter, Mappings, oxigraph};
@@ -25,8 +26,12 @@ impl Study {
         let vocabulary = vocabulary(mappings, std::slice::from_ref(&self.model))?;
         let mut transaction = store.start_transaction().map_err(failed)?;
         transaction.clear_graph(&self.iri).map_err(failed)?;
-        mapped.triples().for_each(|triple| transaction.insert(triple.in_graph(&self.iri)));
-        vocabulary.triples().for_each(|triple| transaction.insert(triple.in_graph(tg::VOCABULARY)));
+        mapped
+            .triples()
+            .for_each(|triple| transaction.insert(triple.in_graph(&self.iri)));
+        vocabulary
+            .triples()
+            .for_each(|triple| transaction.insert(triple.in_graph(tg::VOCABULARY)));
         transaction.commit().map_err(failed)
     }
 }

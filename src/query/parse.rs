@@ -10,7 +10,8 @@ use crate::rdf::sparql::{self, with_large_stack};
 use crate::rdf::vocabulary::PREFIXES;
 use crate::{Error, Result};
 
-/// A SPARQL 1.1 query: SELECT, ASK, CONSTRUCT or DESCRIBE. The standard prefixes need no declaration.
+/// A SPARQL 1.1 query: SELECT, ASK, CONSTRUCT or DESCRIBE. The standard prefixes need no
+/// declaration.
 ///
 /// ```
 /// let error = trialgraph::Query::parse("SELECT ?x\nWHERE { ?x a }").unwrap_err();
@@ -35,7 +36,10 @@ impl Query {
         with_large_stack(|| {
             let query = Self::trusted(&screened(text)?)?;
             refuse_too_many(query.footprint.patterns)?;
-            Ok(Self { text: Some(text.to_owned()), ..query })
+            Ok(Self {
+                text: Some(text.to_owned()),
+                ..query
+            })
         })
     }
 
@@ -43,7 +47,14 @@ impl Query {
     pub(crate) fn trusted(text: &str) -> Result<Self> {
         let algebra = sparql::parse(text, PREFIXES.iter().copied())?;
         let (footprint, text) = (Footprint::of(&algebra), Some(text.to_owned()));
-        Ok(Self { algebra, footprint, text, named: None, missing: Vec::new(), limits: Limits::default() })
+        Ok(Self {
+            algebra,
+            footprint,
+            text,
+            named: None,
+            missing: Vec::new(),
+            limits: Limits::default(),
+        })
     }
 
     /// Stops the query if it runs for longer than this.
@@ -53,8 +64,8 @@ impl Query {
         self
     }
 
-    /// Whether the answer for many studies is their own answers in order of name, so that they need not be in memory
-    /// together. [`Answer::append`](crate::Answer::append) joins them.
+    /// Whether the answer for many studies is their own answers in order of name, so that they need
+    /// not be in memory together. [`Answer::append`](crate::Answer::append) joins them.
     pub fn is_per_study(&self) -> bool {
         self.named.is_some_and(|named| named.per_study)
     }
@@ -68,15 +79,24 @@ impl Query {
 
     /// SPARQL that any server reads: with the standard prefixes that it uses, or with none.
     pub(crate) fn portable_text(&self) -> String {
-        let Some(text) = &self.text else { return crate::rdf::sparql::print::query(&self.algebra) };
-        let is_missing =
-            |prefix: &str| text.contains(&format!("{prefix}:")) && !text.contains(&format!("PREFIX {prefix}:"));
+        let Some(text) = &self.text else {
+            return crate::rdf::sparql::print::query(&self.algebra);
+        };
+        let is_missing = |prefix: &str| {
+            text.contains(&format!("{prefix}:")) && !text.contains(&format!("PREFIX {prefix}:"))
+        };
         let missing = PREFIXES.iter().filter(|(prefix, _)| is_missing(prefix));
-        missing.map(|(prefix, namespace)| format!("PREFIX {prefix}: <{namespace}>\n")).collect::<String>() + text
+        missing
+            .map(|(prefix, namespace)| format!("PREFIX {prefix}: <{namespace}>\n"))
+            .collect::<String>()
+            + text
     }
 
     /// Whether the answer is a graph, as that of CONSTRUCT and DESCRIBE is.
     pub fn gives_graph(&self) -> bool {
-        matches!(self.algebra, spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. })
+        matches!(
+            self.algebra,
+            spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. }
+        )
     }
 }

@@ -26,22 +26,37 @@ fn projection(pattern: &mut GraphPattern) -> Option<(&mut Vec<Variable>, &mut Gr
     }
 }
 
-/// `<iri>`, a CURIE with a standard prefix, a web address, a whole number, `true`, `false`, a quoted literal, or text.
+/// `<iri>`, a CURIE with a standard prefix, a web address, a whole number, `true`, `false`, a
+/// quoted literal, or text.
 fn term(value: &str) -> Result<GroundTerm> {
     // Text such as `<5 mg>` or `https://example.org has it` is not meant as an IRI.
-    let bracketed = value.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).filter(|inner| inner.contains(':'));
-    let address = Some(value)
-        .filter(|_| ["http://", "https://"].iter().any(|start| value.starts_with(start)) && !value.contains(' '));
+    let bracketed = value
+        .strip_prefix('<')
+        .and_then(|rest| rest.strip_suffix('>'))
+        .filter(|inner| inner.contains(':'));
+    let address = Some(value).filter(|_| {
+        ["http://", "https://"]
+            .iter()
+            .any(|start| value.starts_with(start))
+            && !value.contains(' ')
+    });
     if let Some(iri) = vocabulary::expand(value, &[]).and_then(|iri| NamedNode::new(iri).ok()) {
         return Ok(iri.into());
     }
     Ok(match value.parse() {
         Ok(Term::NamedNode(iri)) => iri.into(),
-        _ if let Some(text) = bracketed.or(address) => {
-            iri::of_term(text).map_err(|error| error.with_hint("in double quotes, it is text"))?.into()
+        _ if let Some(text) = bracketed.or(address) => iri::of_term(text)
+            .map_err(|error| error.with_hint("in double quotes, it is text"))?
+            .into(),
+        Ok(Term::Literal(literal))
+            if value.starts_with('"') || literal.datatype() == xsd::BOOLEAN =>
+        {
+            literal.into()
         }
-        Ok(Term::Literal(literal)) if value.starts_with('"') || literal.datatype() == xsd::BOOLEAN => literal.into(),
-        _ if value.parse::<i64>().is_ok_and(|number| number.to_string() == value) => {
+        _ if value
+            .parse::<i64>()
+            .is_ok_and(|number| number.to_string() == value) =>
+        {
             Literal::new_typed_literal(value, xsd::INTEGER).into()
         }
         _ => Literal::new_simple_literal(value).into(),
@@ -61,26 +76,51 @@ fn binds(pattern: &GraphPattern, variable: &Variable) -> bool {
     found
 }
 
-/// Gives a variable one value wherever it stands. Patterns that do not name it are left alone, so that the two sides
-/// of a MINUS share no more variables than they did.
-fn bind_everywhere(query: &mut GraphPattern, values: &GraphPattern, variable: &Variable, term: &GroundTerm) {
+/// Gives a variable one value wherever it stands. Patterns that do not name it are left alone, so
+/// that the two sides of a MINUS share no more variables than they did.
+fn bind_everywhere(
+    query: &mut GraphPattern,
+    values: &GraphPattern,
+    variable: &Variable,
+    term: &GroundTerm,
+) {
     use GraphPattern::*;
-    let join = |rows: &mut GraphPattern| wrap(rows, |right| Join { left: Box::new(values.clone()), right });
+    let join = |rows: &mut GraphPattern| {
+        wrap(rows, |right| Join {
+            left: Box::new(values.clone()),
+            right,
+        })
+    };
     let substitute = &mut |part: &mut Expression| match part {
         Expression::Variable(other) if other == variable => *part = constant(term.clone()),
         Expression::Bound(other) if other == variable => *part = Literal::from(true).into(),
         _ => {}
     };
     visit(query, &mut |pattern| {
-        expressions(pattern).into_iter().for_each(|expression| visit_parts(expression, substitute));
+        expressions(pattern)
+            .into_iter()
+            .for_each(|expression| visit_parts(expression, substitute));
         let names_it = binds(pattern, variable);
         match pattern {
             Bgp { .. } | Path { .. } | Values { .. } if names_it => join(pattern),
-            Graph { name: NamedNodePattern::Variable(own), .. } | Extend { variable: own, .. } if own == variable => {
+            Graph {
+                name: NamedNodePattern::Variable(own),
+                ..
+            }
+            | Extend { variable: own, .. }
+                if own == variable =>
+            {
                 join(pattern);
             }
-            Project { inner, variables } | Group { inner, variables, .. } if variables.contains(variable) => {
-                join(if let OrderBy { inner, .. } = &mut **inner { inner } else { inner });
+            Project { inner, variables }
+            | Group {
+                inner, variables, ..
+            } if variables.contains(variable) => {
+                join(if let OrderBy { inner, .. } = &mut **inner {
+                    inner
+                } else {
+                    inner
+                });
             }
             _ => {}
         }
@@ -88,10 +128,11 @@ fn bind_everywhere(query: &mut GraphPattern, values: &GraphPattern, variable: &V
 }
 
 impl Query {
-    /// Gives a variable a value: `<iri>`, a CURIE, a whole number, `true`, `false`, a quoted literal, or any other text.
+    /// Gives a variable a value: `<iri>`, a CURIE, a whole number, `true`, `false`, a quoted
+    /// literal, or any other text.
     ///
-    /// It replaces the rows of a `VALUES` for that variable alone. Failing that, a column keeps only its rows with the
-    /// value, and any other variable has the value everywhere.
+    /// It replaces the rows of a `VALUES` for that variable alone. Failing that, a column keeps
+    /// only its rows with the value, and any other variable has the value everywhere.
     pub fn with_parameter(self, name: &str, value: &str) -> Result<Self> {
         with_large_stack(|| self.with_value(name, value))
     }
@@ -100,27 +141,41 @@ impl Query {
         let (name, term) = (name.trim_start_matches(['?', '$']), term(value)?);
         let (written, printed) = (self.algebra.to_string(), term.to_string());
         let names = || {
-            written.split('?').skip(1).filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric() && c != '_').next())
+            written.split('?').skip(1).filter_map(|rest| {
+                rest.split(|c: char| !c.is_alphanumeric() && c != '_')
+                    .next()
+            })
         };
-        let variable = Variable::new(name).ok().filter(|_| names().any(|known| known == name)).ok_or_else(|| {
-            Error::usage(format!("the query has no variable {}", quoted(name)))
-                .with_optional_hint(did_you_mean(name, names()))
-        })?;
-        let values =
-            GraphPattern::Values { variables: vec![variable.clone()], bindings: vec![vec![Some(term.clone())]] };
+        let variable = Variable::new(name)
+            .ok()
+            .filter(|_| names().any(|known| known == name))
+            .ok_or_else(|| {
+                Error::usage(format!("the query has no variable {}", quoted(name)))
+                    .with_optional_hint(did_you_mean(name, names()))
+            })?;
+        let values = GraphPattern::Values {
+            variables: vec![variable.clone()],
+            bindings: vec![vec![Some(term.clone())]],
+        };
         let is_construct = matches!(self.algebra, spargebra::Query::Construct { .. });
         let (pattern, mut declared) = (root(&mut self.algebra), false);
         visit(pattern, &mut |pattern| {
-            if matches!(pattern, GraphPattern::Values { variables, .. } if *variables == [variable.clone()]) {
+            if matches!(pattern, GraphPattern::Values { variables, .. } if *variables == [variable.clone()])
+            {
                 (*pattern, declared) = (values.clone(), true);
             }
         });
         match projection(pattern) {
             _ if declared => {}
             Some((columns, inner)) if columns.contains(&variable) && binds(inner, &variable) => {
-                let text = |of: Expression| Box::new(Expression::FunctionCall(Function::Str, vec![of]));
+                let text =
+                    |of: Expression| Box::new(Expression::FunctionCall(Function::Str, vec![of]));
                 let expr = Expression::Equal(text(variable.clone().into()), text(constant(term)));
-                let rows = if let GraphPattern::OrderBy { inner, .. } = inner { inner } else { inner };
+                let rows = if let GraphPattern::OrderBy { inner, .. } = inner {
+                    inner
+                } else {
+                    inner
+                };
                 wrap(rows, |inner| GraphPattern::Filter { expr, inner });
             }
             Some((columns, _)) if is_construct => {
@@ -132,11 +187,19 @@ impl Query {
         }
         self.missing.retain(|missing| *missing != name);
         self.footprint = Footprint::of(&self.algebra);
-        // Some servers plan a query badly once it has been parsed and printed, so one of ours goes out as it is written.
-        let shipped = self.text.take().filter(|_| declared && self.named.is_some());
+        // Some servers plan a query badly once it has been parsed and printed, so one of ours goes
+        // out as it is written.
+        let shipped = self
+            .text
+            .take()
+            .filter(|_| declared && self.named.is_some());
         let start = format!("VALUES ${name} {{");
         let line = |line: &str| {
-            if line.trim_start().starts_with(&start) { format!("{start} {printed} }}\n") } else { format!("{line}\n") }
+            if line.trim_start().starts_with(&start) {
+                format!("{start} {printed} }}\n")
+            } else {
+                format!("{line}\n")
+            }
         };
         self.text = shipped.map(|text| text.lines().map(line).collect());
         Ok(self)
@@ -145,18 +208,31 @@ impl Query {
     /// Replaces any FROM and FROM NAMED.
     pub(crate) fn with_graphs(mut self, default: Vec<NamedNode>, named: Vec<NamedNode>) -> Self {
         use spargebra::Query::{Ask, Construct, Describe, Select};
-        let (Select { dataset, .. } | Construct { dataset, .. } | Describe { dataset, .. } | Ask { dataset, .. }) =
-            &mut self.algebra;
-        *dataset = Some(spargebra::algebra::QueryDataset { default, named: Some(named) });
+        let (Select { dataset, .. }
+        | Construct { dataset, .. }
+        | Describe { dataset, .. }
+        | Ask { dataset, .. }) = &mut self.algebra;
+        *dataset = Some(spargebra::algebra::QueryDataset {
+            default,
+            named: Some(named),
+        });
         Self { text: None, ..self }
     }
 
-    /// Lets the query see these graphs only. Of those that its FROM and FROM NAMED give, any others are left out.
+    /// Lets the query see these graphs only. Of those that its FROM and FROM NAMED give, any others
+    /// are left out.
     pub(crate) fn within(self, graphs: &[NamedNode]) -> Self {
         let allowed = |wanted: Option<&[NamedNode]>| {
-            let own: Vec<_> =
-                graphs.iter().filter(|graph| wanted.is_none_or(|all| all.contains(graph))).cloned().collect();
-            if own.is_empty() { vec![NamedNode::new_unchecked(NO_GRAPH)] } else { own }
+            let own: Vec<_> = graphs
+                .iter()
+                .filter(|graph| wanted.is_none_or(|all| all.contains(graph)))
+                .cloned()
+                .collect();
+            if own.is_empty() {
+                vec![NamedNode::new_unchecked(NO_GRAPH)]
+            } else {
+                own
+            }
         };
         let dataset = self.algebra.dataset();
         let default = allowed(dataset.map(|dataset| &dataset.default[..]));
@@ -180,8 +256,16 @@ mod tests {
     #[test]
     fn a_named_query_keeps_its_text_however_often_it_gets_a_value() {
         let query = Query::named("where-used").unwrap();
-        let query = query.with_parameter("code", "C1").unwrap().with_parameter("code", "C2").unwrap();
+        let query = query
+            .with_parameter("code", "C1")
+            .unwrap()
+            .with_parameter("code", "C2")
+            .unwrap();
         let text = query.portable_text();
-        assert!(text.contains("# Everything") && text.contains("VALUES $code { \"C2\" }") && !text.contains("\"C1\""));
+        assert!(
+            text.contains("# Everything")
+                && text.contains("VALUES $code { \"C2\" }")
+                && !text.contains("\"C1\"")
+        );
     }
 }

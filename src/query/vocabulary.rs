@@ -13,16 +13,23 @@ pub(super) struct VocabularyPart<'a> {
 }
 
 impl<'a> VocabularyPart<'a> {
-    pub(super) fn new(mappings: &'a Mappings, is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> Self {
+    pub(super) fn new(
+        mappings: &'a Mappings,
+        is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
+    ) -> Self {
         Self {
-            mappings: Relation::ALL.iter().any(|relation| is_wanted(relation.property())).then_some(mappings),
+            mappings: Relation::ALL
+                .iter()
+                .any(|relation| is_wanted(relation.property()))
+                .then_some(mappings),
             has_ontology: ontology::PROPERTIES.into_iter().any(is_wanted),
         }
     }
 
     /// What holds whatever the studies are.
     pub(super) fn common(&self, add: &mut dyn FnMut(TripleRef<'_>)) -> Result<()> {
-        self.mappings.map_or(Ok(()), |mappings| mappings.for_each_triple(add))
+        self.mappings
+            .map_or(Ok(()), |mappings| mappings.for_each_triple(add))
     }
 
     /// What the first study of a model adds.
@@ -30,14 +37,20 @@ impl<'a> VocabularyPart<'a> {
         if self.has_ontology && model.0.has_classes() {
             ontology::describe(&model.0, add);
         }
-        self.mappings.map_or(Ok(()), |mappings| mappings.for_each_stated(model, add))
+        self.mappings
+            .map_or(Ok(()), |mappings| mappings.for_each_stated(model, add))
     }
 }
 
 /// The whole vocabulary of studies in these models.
 pub(crate) fn vocabulary(mappings: &Mappings, models: &[Model]) -> Result<Graph> {
-    let (whole, mut graph) = (VocabularyPart::new(mappings, |_| true), GraphBuilder::default());
+    let (whole, mut graph) = (
+        VocabularyPart::new(mappings, |_| true),
+        GraphBuilder::default(),
+    );
     whole.common(&mut |triple| graph.insert(triple))?;
-    models.iter().try_for_each(|model| whole.of_model(model, &mut |triple| graph.insert(triple)))?;
+    models
+        .iter()
+        .try_for_each(|model| whole.of_model(model, &mut |triple| graph.insert(triple)))?;
     Ok(graph.finish())
 }

@@ -29,17 +29,24 @@ impl Format {
             Self::NTriples => RdfFormat::NTriples,
             Self::NQuads => RdfFormat::NQuads,
             Self::TriG => RdfFormat::TriG,
-            Self::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() },
+            Self::JsonLd => RdfFormat::JsonLd {
+                profile: JsonLdProfileSet::empty(),
+            },
             Self::RdfXml => RdfFormat::RdfXml,
         }
     }
 
     /// The graph, if the syntax has named ones.
     pub(crate) fn graph_name(self, graph: NamedNodeRef<'_>) -> GraphNameRef<'_> {
-        if self.syntax().supports_datasets() { graph.into() } else { GraphNameRef::DefaultGraph }
+        if self.syntax().supports_datasets() {
+            graph.into()
+        } else {
+            GraphNameRef::DefaultGraph
+        }
     }
 
-    /// Whether two documents, one after the other, are a document. Then each study is written on its own core.
+    /// Whether two documents, one after the other, are a document. Then each study is written on
+    /// its own core.
     pub(crate) fn concatenates(self) -> bool {
         !matches!(self, Self::JsonLd | Self::RdfXml)
     }

@@ -14,7 +14,11 @@ use crate::{Error, Result};
 pub(crate) const DEFAULT_BASE: &str = "https://example.org/study/";
 /// For XML namespaces that are not absolute IRIs.
 pub(crate) const XML_NAMESPACES: &str = "urn:trialgraph:xmlns:";
-const UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b'~');
 
 /// One path segment that stands for `text` and nothing else.
 pub(crate) fn segment(text: &str) -> Cow<'_, str> {
@@ -38,27 +42,43 @@ pub(crate) fn split_name(iri: &str) -> (&str, &str) {
 /// The IRI of a document's graph.
 pub(crate) fn graph(base: &str, name: &str) -> Result<NamedNode> {
     if name.trim().is_empty() || name.contains(char::is_control) {
-        return Err(Error::usage(format!("{} cannot be a study's name", quoted(name))));
+        return Err(Error::usage(format!(
+            "{} cannot be a study's name",
+            quoted(name)
+        )));
     }
-    checked(&format!("{base}{}", segment(name)))
-        .map_err(|fault| Error::usage(format!("the base {} does not give an absolute IRI: {fault}", quoted(base))))
+    checked(&format!("{base}{}", segment(name))).map_err(|fault| {
+        Error::usage(format!(
+            "the base {} does not give an absolute IRI: {fault}",
+            quoted(base)
+        ))
+    })
 }
 
 /// An IRI that a user gave, or what is wrong with it.
 pub(crate) fn checked(text: &str) -> Result<NamedNode, String> {
-    let Err(error) = IriStr::new(text) else { return NamedNode::new(text).map_err(|error| error.to_string()) };
+    let Err(error) = IriStr::new(text) else {
+        return NamedNode::new(text).map_err(|error| error.to_string());
+    };
     let is_forbidden = |c: char| c.is_control() || " <>\"{}|\\^`".contains(c);
     let is_bare_percent = |offset: usize| {
-        !text.as_bytes().get(offset + 1..offset + 3).is_some_and(|two| two.iter().all(u8::is_ascii_hexdigit))
+        !text
+            .as_bytes()
+            .get(offset + 1..offset + 3)
+            .is_some_and(|two| two.iter().all(u8::is_ascii_hexdigit))
     };
-    let fault =
-        text.char_indices().zip(1..).find(|((offset, c), _)| is_forbidden(*c) || *c == '%' && is_bare_percent(*offset));
+    let fault = text
+        .char_indices()
+        .zip(1..)
+        .find(|((offset, c), _)| is_forbidden(*c) || *c == '%' && is_bare_percent(*offset));
     Err(match fault {
         Some(((_, c), number)) => {
             let escaped = utf8_percent_encode(&c.to_string(), UNRESERVED).to_string();
             format!("character {number}, {c:?}, must be written as {escaped}")
         }
-        None if IriReferenceStr::new(text).is_ok() => "it has no scheme, such as https://".to_owned(),
+        None if IriReferenceStr::new(text).is_ok() => {
+            "it has no scheme, such as https://".to_owned()
+        }
         None => error.to_string(),
     })
 }
@@ -68,16 +88,28 @@ pub(crate) fn of_term(text: &str) -> Result<NamedNode> {
     checked(text).map_err(|fault| Error::usage(format!("{} is not an IRI: {fault}", quoted(text))))
 }
 
-/// The property for a key that the model lacks. Its last part is always an XML name, which RDF/XML needs.
+/// The property for a key that the model lacks. Its last part is always an XML name, which RDF/XML
+/// needs.
 pub(crate) fn key_property(key: &str) -> NamedNode {
     NamedNode::new_unchecked(with_name(KEY.to_owned(), key))
 }
 
 /// The IRI of an XML element's or attribute's name.
 pub(crate) fn xml_name(namespace: &str, local: &str) -> String {
-    let joined = if namespace.ends_with(['/', '#']) { namespace.to_owned() } else { format!("{namespace}#") };
+    let joined = if namespace.ends_with(['/', '#']) {
+        namespace.to_owned()
+    } else {
+        format!("{namespace}#")
+    };
     let is_iri = oxigraph::model::NamedNodeRef::new(&joined).is_ok();
-    with_name(if is_iri { joined } else { format!("{XML_NAMESPACES}{}#", segment(namespace)) }, local)
+    with_name(
+        if is_iri {
+            joined
+        } else {
+            format!("{XML_NAMESPACES}{}#", segment(namespace))
+        },
+        local,
+    )
 }
 
 fn with_name(mut iri: String, key: &str) -> String {
@@ -103,8 +135,10 @@ fn with_name(mut iri: String, key: &str) -> String {
 /// Whether `text` starts with `_x`, any hex digits, and something that is or becomes an underscore.
 fn looks_escaped(text: &str) -> bool {
     let digits = |c: char| c.is_ascii_digit() || ('A'..='F').contains(&c);
-    text.strip_prefix("_x")
-        .is_some_and(|rest| rest.trim_start_matches(digits).starts_with(|c: char| !c.is_ascii_alphanumeric()))
+    text.strip_prefix("_x").is_some_and(|rest| {
+        rest.trim_start_matches(digits)
+            .starts_with(|c: char| !c.is_ascii_alphanumeric())
+    })
 }
 
 /// The key that [`key_property`] made this property for.
@@ -112,9 +146,16 @@ pub(crate) fn property_key(iri: &str) -> Option<String> {
     let mut rest = iri.strip_prefix(KEY)?;
     let mut key = String::new();
     while let Some(c) = rest.chars().next() {
-        let escape = rest.strip_prefix("_x").filter(|_| looks_escaped(rest)).and_then(|rest| rest.split_once('_'));
+        let escape = rest
+            .strip_prefix("_x")
+            .filter(|_| looks_escaped(rest))
+            .and_then(|rest| rest.split_once('_'));
         if let Some((digits, after)) = escape {
-            key.extend(u32::from_str_radix(digits, 16).ok().and_then(char::from_u32));
+            key.extend(
+                u32::from_str_radix(digits, 16)
+                    .ok()
+                    .and_then(char::from_u32),
+            );
             rest = after;
         } else {
             key.push(c);
@@ -130,20 +171,32 @@ mod tests {
 
     #[test]
     fn ids_are_opaque() {
-        assert_eq!(segment("IT.A/B ^$#[1]é"), "IT.A%2FB%20%5E%24%23%5B1%5D%C3%A9");
+        assert_eq!(
+            segment("IT.A/B ^$#[1]é"),
+            "IT.A%2FB%20%5E%24%23%5B1%5D%C3%A9"
+        );
         assert_eq!(segment(".."), "%2E%2E");
     }
 
     #[test]
     fn every_key_comes_back() {
-        assert_eq!(key_property("_xmlMetadata").as_str(), "urn:trialgraph:key:_xmlMetadata");
-        assert_eq!(key_property("Age Unit").as_str(), "urn:trialgraph:key:Age_x0020_Unit");
+        assert_eq!(
+            key_property("_xmlMetadata").as_str(),
+            "urn:trialgraph:key:_xmlMetadata"
+        );
+        assert_eq!(
+            key_property("Age Unit").as_str(),
+            "urn:trialgraph:key:Age_x0020_Unit"
+        );
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..20_000 {
             let key: String = (0..random.usize(0..8))
                 .filter_map(|_| random.choice("__xx0A.- é😀".chars().collect::<Vec<_>>()))
                 .collect();
-            assert_eq!(property_key(key_property(&key).as_str()).as_deref(), Some(key.as_str()));
+            assert_eq!(
+                property_key(key_property(&key).as_str()).as_deref(),
+                Some(key.as_str())
+            );
         }
     }
 }

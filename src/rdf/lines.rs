@@ -1,4 +1,5 @@
-//! Turtle, N-Triples and N-Quads. Oxigraph's writers format a character at a time, which took most of a conversion.
+//! Turtle, N-Triples and N-Quads. Oxigraph's writers format a character at a time, which took most
+//! of a conversion.
 //!
 //! Each term is formatted once. Later uses copy those bytes from earlier in the output.
 
@@ -16,7 +17,8 @@ pub(crate) struct LineWriter {
 }
 
 impl LineWriter {
-    /// The writer, if the format is one of its three. It declares the prefixes in `out`, which has any base already.
+    /// The writer, if the format is one of its three. It declares the prefixes in `out`, which has
+    /// any base already.
     pub(crate) fn of(
         format: Format,
         prefixes: &[(&str, &str)],
@@ -26,11 +28,20 @@ impl LineWriter {
         if format != Format::Turtle {
             return matches!(format, Format::NTriples | Format::NQuads).then(Self::default);
         }
-        out.extend(prefixes.iter().flat_map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n").into_bytes()));
-        let mut prefixes: Vec<(String, String)> =
-            prefixes.iter().map(|(prefix, iri)| ((*prefix).into(), (*iri).into())).collect();
+        out.extend(
+            prefixes
+                .iter()
+                .flat_map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n").into_bytes()),
+        );
+        let mut prefixes: Vec<(String, String)> = prefixes
+            .iter()
+            .map(|(prefix, iri)| ((*prefix).into(), (*iri).into()))
+            .collect();
         prefixes.sort_by_key(|(_, iri)| std::cmp::Reverse(iri.len()));
-        Some(Self { prefixes: Some(prefixes), base })
+        Some(Self {
+            prefixes: Some(prefixes),
+            base,
+        })
     }
 
     /// `term` gives the term for each id, and `terms` is how many there are.
@@ -47,12 +58,17 @@ impl LineWriter {
                 let start = out.len();
                 self.term(out, term(id));
                 // Past 4 GiB, a term is spelled each time.
-                spelled[id.index()] = u32::try_from(out.len()).map_or((0, 0), |end| (start as u32, end));
+                spelled[id.index()] =
+                    u32::try_from(out.len()).map_or((0, 0), |end| (start as u32, end));
             }
             (start, end) => out.extend_from_within(start as usize..end as usize),
         };
         if self.prefixes.is_none() {
-            let end = if graph.is_default_graph() { " .\n".to_owned() } else { format!(" {graph} .\n") };
+            let end = if graph.is_default_graph() {
+                " .\n".to_owned()
+            } else {
+                format!(" {graph} .\n")
+            };
             triples.for_each(|[subject, predicate, object]| {
                 for id in [subject, predicate] {
                     put(out, id);
@@ -68,8 +84,8 @@ impl LineWriter {
             match open.replace((subject, predicate)) {
                 Some(last) if last == (subject, predicate) => out.extend_from_slice(b" , "),
                 last => {
-                    let is_type =
-                        type_property.map_or_else(|| term(predicate) == rdf::TYPE.into(), |id| id == predicate);
+                    let is_type = type_property
+                        .map_or_else(|| term(predicate) == rdf::TYPE.into(), |id| id == predicate);
                     type_property = type_property.or(is_type.then_some(predicate));
                     if last.is_some_and(|(last, _)| last == subject) {
                         out.extend_from_slice(b" ;\n\t");
@@ -103,19 +119,28 @@ impl LineWriter {
             TermRef::NamedNode(node) => {
                 let iri = relative(node, self.base.as_deref()).as_str();
                 let is_whole = iri.len() == node.as_str().len();
-                let prefixes = self.prefixes.as_deref().filter(|_| is_whole).unwrap_or_default();
+                let prefixes = self
+                    .prefixes
+                    .as_deref()
+                    .filter(|_| is_whole)
+                    .unwrap_or_default();
                 shortened(iri, prefixes).unwrap_or(["<", iri, ">"])
             }
             TermRef::BlankNode(node) => ["_:", node.as_str(), ""],
             TermRef::Literal(literal) => return self.literal(out, literal),
         };
-        parts.iter().for_each(|part| out.extend_from_slice(part.as_bytes()));
+        parts
+            .iter()
+            .for_each(|part| out.extend_from_slice(part.as_bytes()));
     }
 
     fn literal(&self, out: &mut Vec<u8>, literal: LiteralRef<'_>) {
         let (text, datatype) = (literal.value().as_bytes(), literal.datatype());
-        let is_number = || datatype == xsd::INTEGER && !text.is_empty() && text.iter().all(u8::is_ascii_digit);
-        if self.prefixes.is_some() && (is_number() || datatype == xsd::BOOLEAN && matches!(text, b"true" | b"false")) {
+        let is_number =
+            || datatype == xsd::INTEGER && !text.is_empty() && text.iter().all(u8::is_ascii_digit);
+        if self.prefixes.is_some()
+            && (is_number() || datatype == xsd::BOOLEAN && matches!(text, b"true" | b"false"))
+        {
             return out.extend_from_slice(text);
         }
         quoted(out, text);
@@ -131,15 +156,29 @@ impl LineWriter {
 
 fn quoted(out: &mut Vec<u8>, mut text: &[u8]) {
     const BLOCK: usize = 16;
-    let needs_escape = |byte: &u8| (*byte < 0x20) | (*byte == b'"') | (*byte == b'\\') | (*byte == 0x7f);
+    let needs_escape =
+        |byte: &u8| (*byte < 0x20) | (*byte == b'"') | (*byte == b'\\') | (*byte == 0x7f);
     // With no early exit, the compiler tests a whole block at once.
-    let is_plain = |block: &&[u8; BLOCK]| !block.iter().fold(false, |found, byte| found | needs_escape(byte));
+    let is_plain = |block: &&[u8; BLOCK]| {
+        !block
+            .iter()
+            .fold(false, |found, byte| found | needs_escape(byte))
+    };
     out.push(b'"');
     loop {
         let skipped = BLOCK * text.as_chunks().0.iter().take_while(is_plain).count();
-        let Some(offset) = text[skipped..].iter().position(needs_escape).map(|offset| skipped + offset) else { break };
+        let Some(offset) = text[skipped..]
+            .iter()
+            .position(needs_escape)
+            .map(|offset| skipped + offset)
+        else {
+            break;
+        };
         out.extend_from_slice(&text[..offset]);
-        match b"\"\\\n\r\t\x08\x0c".iter().position(|special| *special == text[offset]) {
+        match b"\"\\\n\r\t\x08\x0c"
+            .iter()
+            .position(|special| *special == text[offset])
+        {
             Some(index) => out.extend_from_slice(&[b'\\', b"\"\\nrtbf"[index]]),
             None => out.extend_from_slice(format!("\\u{:04X}", text[offset]).as_bytes()),
         }
@@ -156,21 +195,36 @@ pub(crate) fn relative<'a>(node: NamedNodeRef<'a>, base: Option<&str>) -> NamedN
             && memchr::memchr2_iter(b':', b'.', rest.as_bytes())
                 .all(|at| rest[at..].starts_with('.') && !rest[..at].ends_with('/'))
     };
-    base.and_then(|base| node.as_str().strip_prefix(base)).filter(is_safe).map_or(node, NamedNodeRef::new_unchecked)
+    base.and_then(|base| node.as_str().strip_prefix(base))
+        .filter(is_safe)
+        .map_or(node, NamedNodeRef::new_unchecked)
 }
 
-/// A quick test before `starts_with`: namespaces share their start, but mostly differ in the last byte.
+/// A quick test before `starts_with`: namespaces share their start, but mostly differ in the last
+/// byte.
 pub(crate) fn may_start(iri: &str, namespace: &str) -> bool {
     iri.as_bytes().get(namespace.len().wrapping_sub(1)) == namespace.as_bytes().last()
 }
 
 /// A prefixed name, where the rest of the IRI needs no escape.
-pub(crate) fn shortened<'a>(iri: &'a str, prefixes: &'a [(impl AsRef<str>, impl AsRef<str>)]) -> Option<[&'a str; 3]> {
+pub(crate) fn shortened<'a>(
+    iri: &'a str,
+    prefixes: &'a [(impl AsRef<str>, impl AsRef<str>)],
+) -> Option<[&'a str; 3]> {
     let is_plain = |name: &&str| {
-        name.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.'))
+        name.bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.'))
             && !name.starts_with(['.', '-'])
             && !name.ends_with('.')
     };
-    let mut fitting = prefixes.iter().filter(|(_, start)| may_start(iri, start.as_ref()));
-    fitting.find_map(|(prefix, start)| Some([prefix.as_ref(), ":", iri.strip_prefix(start.as_ref()).filter(is_plain)?]))
+    let mut fitting = prefixes
+        .iter()
+        .filter(|(_, start)| may_start(iri, start.as_ref()));
+    fitting.find_map(|(prefix, start)| {
+        Some([
+            prefix.as_ref(),
+            ":",
+            iri.strip_prefix(start.as_ref()).filter(is_plain)?,
+        ])
+    })
 }

@@ -1,4 +1,5 @@
-//! Graphs with blank nodes and lists, which shapes, ontologies and reports have, and Turtle that nests them.
+//! Graphs with blank nodes and lists, which shapes, ontologies and reports have, and Turtle that
+//! nests them.
 
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, TermRef, Triple};
@@ -29,45 +30,76 @@ pub(crate) fn yes() -> Term {
 }
 
 impl NestedGraph {
-    pub(crate) fn describe(&mut self, subject: impl Into<NamedOrBlankNode>, properties: Properties) -> Term {
+    pub(crate) fn describe(
+        &mut self,
+        subject: impl Into<NamedOrBlankNode>,
+        properties: Properties,
+    ) -> Term {
         let subject = subject.into();
-        self.triples
-            .extend(properties.into_iter().map(|(property, object)| Triple::new(subject.clone(), property, object)));
+        self.triples.extend(
+            properties
+                .into_iter()
+                .map(|(property, object)| Triple::new(subject.clone(), property, object)),
+        );
         subject.into()
     }
 
     pub(crate) fn blank(&mut self, properties: Properties) -> Term {
         self.blank_nodes += 1;
-        self.describe(BlankNode::new_unchecked(format!("n{:06}", self.blank_nodes)), properties)
+        self.describe(
+            BlankNode::new_unchecked(format!("n{:06}", self.blank_nodes)),
+            properties,
+        )
     }
 
     pub(crate) fn list(&mut self, items: impl IntoIterator<Item = Term>) -> Term {
         let items: Vec<_> = items.into_iter().collect();
-        items.into_iter().rfold(rdf::NIL.into(), |rest, item| self.blank(vec![(rdf::FIRST, item), (rdf::REST, rest)]))
+        items.into_iter().rfold(rdf::NIL.into(), |rest, item| {
+            self.blank(vec![(rdf::FIRST, item), (rdf::REST, rest)])
+        })
     }
 
     pub(crate) fn to_graph(&self) -> Graph {
         self.triples.iter().map(Triple::as_ref).collect()
     }
 
-    /// Oxigraph's writer does not nest, and Sophia's takes minutes over a code list. Each blank node has one parent.
+    /// Oxigraph's writer does not nest, and Sophia's takes minutes over a code list. Each blank
+    /// node has one parent.
     pub(crate) fn turtle(&self, own_prefixes: &[(String, String)]) -> String {
         let terms = self.triples.iter().flat_map(|triple| {
-            [triple.subject.as_ref().into(), triple.predicate.as_ref().into(), triple.object.as_ref()]
+            [
+                triple.subject.as_ref().into(),
+                triple.predicate.as_ref().into(),
+                triple.object.as_ref(),
+            ]
         });
         let prefixes = prefixes_for(Format::Turtle, terms.filter_map(prefixable), own_prefixes);
-        let mut text: String = prefixes.iter().map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n")).collect();
-        let mut writer = Writer { prefixes: &prefixes, described: FxHashMap::default() };
+        let mut text: String = prefixes
+            .iter()
+            .map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n"))
+            .collect();
+        let mut writer = Writer {
+            prefixes: &prefixes,
+            described: FxHashMap::default(),
+        };
         let mut named: Vec<TermRef<'_>> = Vec::new();
         for triple in &self.triples {
-            let own = writer.described.entry(triple.subject.as_ref().into()).or_default();
+            let own = writer
+                .described
+                .entry(triple.subject.as_ref().into())
+                .or_default();
             named.extend(
-                (own.is_empty() && triple.subject.is_named_node()).then(|| TermRef::from(triple.subject.as_ref())),
+                (own.is_empty() && triple.subject.is_named_node())
+                    .then(|| TermRef::from(triple.subject.as_ref())),
             );
             own.push(triple);
         }
         for subject in named {
-            text += &format!("\n{} {} .\n", writer.term(subject), writer.properties(subject).join(";\n  "));
+            text += &format!(
+                "\n{} {} .\n",
+                writer.term(subject),
+                writer.properties(subject).join(";\n  ")
+            );
         }
         text
     }
@@ -88,13 +120,20 @@ impl<'a> Writer<'a> {
             };
             format!("{name} {}", self.term(triple.object.as_ref()))
         };
-        self.described.get(&subject).into_iter().flatten().map(property).collect()
+        self.described
+            .get(&subject)
+            .into_iter()
+            .flatten()
+            .map(property)
+            .collect()
     }
 
     /// The item and the rest of a list's cell.
     fn cell(&self, node: TermRef<'a>) -> Option<(TermRef<'a>, TermRef<'a>)> {
         match self.described.get(&node)?[..] {
-            [first, rest] if first.predicate == rdf::FIRST => Some((first.object.as_ref(), rest.object.as_ref())),
+            [first, rest] if first.predicate == rdf::FIRST => {
+                Some((first.object.as_ref(), rest.object.as_ref()))
+            }
             _ => None,
         }
     }
@@ -108,10 +147,16 @@ impl<'a> Writer<'a> {
                 let cells = std::iter::successors(self.cell(term), |(_, rest)| self.cell(*rest));
                 let items: Vec<_> = cells.map(|(item, _)| self.term(item)).collect();
                 let is_long = items.iter().map(String::len).sum::<usize>() > 100;
-                if is_long { format!("(\n    {} )", items.join("\n    ")) } else { format!("({})", items.join(" ")) }
+                if is_long {
+                    format!("(\n    {} )", items.join("\n    "))
+                } else {
+                    format!("({})", items.join(" "))
+                }
             }
             TermRef::BlankNode(_) => format!("[ {} ]", self.properties(term).join("; ")),
-            TermRef::Literal(literal) if [xsd::INTEGER, xsd::BOOLEAN].contains(&literal.datatype()) => {
+            TermRef::Literal(literal)
+                if [xsd::INTEGER, xsd::BOOLEAN].contains(&literal.datatype()) =>
+            {
                 literal.value().to_owned()
             }
             other => other.to_string(),

@@ -1,4 +1,5 @@
-//! RDF in any of the six syntaxes. No remote JSON-LD context is fetched: the parser is given no way to.
+//! RDF in any of the six syntaxes. No remote JSON-LD context is fetched: the parser is given no way
+//! to.
 
 use oxigraph::io::{JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
 use oxigraph::model::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
@@ -7,19 +8,32 @@ use rustc_hash::FxHashMap;
 use crate::syntax::{Source, Syntax};
 use crate::{Error, Result};
 
-/// What relative IRIs resolve against in a file that has no base. A path would differ from one machine to the next.
+/// What relative IRIs resolve against in a file that has no base. A path would differ from one
+/// machine to the next.
 const BASE: &str = "https://example.org/file/";
 
 pub(crate) fn parse(source: &Source) -> Result<Vec<Quad>> {
     let read = |format| {
-        let parser =
-            RdfParser::from_format(format).with_base_iri(BASE).map_err(|error| Error::usage(error.to_string()))?;
+        let parser = RdfParser::from_format(format)
+            .with_base_iri(BASE)
+            .map_err(|error| Error::usage(error.to_string()))?;
         let malformed = |error: RdfParseError| {
-            let place = if let RdfParseError::Syntax(error) = &error { error.location() } else { None };
-            let name = if format == RdfFormat::TriG { "Turtle or TriG" } else { format.name() };
+            let place = if let RdfParseError::Syntax(error) = &error {
+                error.location()
+            } else {
+                None
+            };
+            let name = if format == RdfFormat::TriG {
+                "Turtle or TriG"
+            } else {
+                format.name()
+            };
             let error = Error::syntax(format!("malformed {name}: {error}")).caused_by(error);
             match place {
-                Some(place) => error.at(place.start.line as usize + 1, place.start.column as usize + 1),
+                Some(place) => error.at(
+                    place.start.line as usize + 1,
+                    place.start.column as usize + 1,
+                ),
                 None => error,
             }
         };
@@ -29,11 +43,20 @@ pub(crate) fn parse(source: &Source) -> Result<Vec<Quad>> {
             .collect::<Result<Vec<_>>>()
     };
     let mut quads = match Syntax::of(&source.text) {
-        Syntax::Json => read(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() }),
+        Syntax::Json => read(RdfFormat::JsonLd {
+            profile: JsonLdProfileSet::empty(),
+        }),
         Syntax::Xml => read(RdfFormat::RdfXml),
-        // TriG includes Turtle and N-Triples. If N-Quads fails too, the parser that got further was the right one.
+        // TriG includes Turtle and N-Triples. If N-Quads fails too, the parser that got further was
+        // the right one.
         _ => read(RdfFormat::TriG).or_else(|first| {
-            read(RdfFormat::NQuads).map_err(|second| if second.line() > first.line() { second } else { first })
+            read(RdfFormat::NQuads).map_err(|second| {
+                if second.line() > first.line() {
+                    second
+                } else {
+                    first
+                }
+            })
         }),
     }?;
     name_blank_nodes(&mut quads, &source.sha256);
@@ -46,7 +69,10 @@ fn name_blank_nodes(quads: &mut [Quad], checksum: &str) {
     let mut rename = |node: &mut BlankNode| {
         let next = labels.len();
         let number = *labels.entry(node.clone()).or_insert(next);
-        *node = BlankNode::new_unchecked(format!("f{}n{number}", checksum.get(..12).unwrap_or_default()));
+        *node = BlankNode::new_unchecked(format!(
+            "f{}n{number}",
+            checksum.get(..12).unwrap_or_default()
+        ));
     };
     for quad in quads {
         if let NamedOrBlankNode::BlankNode(node) = &mut quad.subject {

@@ -60,7 +60,9 @@ pub(crate) const ALIASES: [(&str, &str); 4] = [
 
 /// The IRI that we use for a term, given any that it is published under.
 pub(crate) fn canonical(iri: &str) -> String {
-    let ours = ALIASES.iter().find_map(|(alias, ours)| Some(format!("{ours}{}", iri.strip_prefix(alias)?)));
+    let ours = ALIASES
+        .iter()
+        .find_map(|(alias, ours)| Some(format!("{ours}{}", iri.strip_prefix(alias)?)));
     ours.unwrap_or_else(|| iri.to_owned())
 }
 
@@ -77,17 +79,27 @@ pub(crate) fn split<'a, 'p>(
 
 /// A CURIE where a standard prefix gives one, else the IRI.
 pub(crate) fn curie(iri: &str) -> String {
-    split(iri, PREFIXES.iter().copied()).map_or_else(|| iri.to_owned(), |(prefix, local)| format!("{prefix}:{local}"))
+    split(iri, PREFIXES.iter().copied()).map_or_else(
+        || iri.to_owned(),
+        |(prefix, local)| format!("{prefix}:{local}"),
+    )
 }
 
 pub(crate) fn namespace(prefix: &str) -> Option<&'static str> {
-    PREFIXES.iter().find(|(known, _)| *known == prefix).map(|(_, namespace)| *namespace)
+    PREFIXES
+        .iter()
+        .find(|(known, _)| *known == prefix)
+        .map(|(_, namespace)| *namespace)
 }
 
-/// The IRI of a CURIE such as `skos:Concept`, by the prefixes that a file declares and then by the standard ones.
+/// The IRI of a CURIE such as `skos:Concept`, by the prefixes that a file declares and then by the
+/// standard ones.
 pub(crate) fn expand(curie: &str, declared: &[(String, String)]) -> Option<String> {
     let (prefix, local) = curie.split_once(':')?;
-    let declared = declared.iter().find(|(known, _)| known == prefix).map(|(_, namespace)| namespace.as_str());
+    let declared = declared
+        .iter()
+        .find(|(known, _)| known == prefix)
+        .map(|(_, namespace)| namespace.as_str());
     Some([declared.or_else(|| namespace(prefix))?, local].concat())
 }
 
@@ -184,7 +196,12 @@ terms!(
     DATATYPE_PROPERTY = "DatatypeProperty",
     EQUIVALENT_CLASS = "equivalentClass",
 );
-terms!(schema, "https://schema.org/", DOMAIN_INCLUDES = "domainIncludes", RANGE_INCLUDES = "rangeIncludes");
+terms!(
+    schema,
+    "https://schema.org/",
+    DOMAIN_INCLUDES = "domainIncludes",
+    RANGE_INCLUDES = "rangeIncludes"
+);
 
 /// The reserved keys of a document that are written as a property of ours.
 pub(crate) const RESERVED_PROPERTIES: [(&str, NamedNodeRef<'static>); 7] = [

@@ -4,7 +4,9 @@ use std::io::{self, Write};
 
 use oxigraph::io::{RdfSerializer, WriterQuadSerializer};
 use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
+use oxigraph::model::{
+    GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef,
+};
 
 use super::lines::{LineWriter, may_start, relative};
 use crate::rdf::graph::{Graph, Terms};
@@ -24,10 +26,18 @@ enum Inner<W: Write> {
 }
 
 impl<W: Write> Serializer<W> {
-    /// Nodes of the graph `own` are written relative to it, where the syntax and the IRI allow that.
-    pub(crate) fn new(format: Format, prefixes: &[(&str, &str)], own: Option<&NamedNode>, mut out: W) -> Result<Self> {
+    /// Nodes of the graph `own` are written relative to it, where the syntax and the IRI allow
+    /// that.
+    pub(crate) fn new(
+        format: Format,
+        prefixes: &[(&str, &str)],
+        own: Option<&NamedNode>,
+        mut out: W,
+    ) -> Result<Self> {
         let mut head = Vec::new();
-        let base = own.filter(|_| matches!(format, Format::Turtle | Format::TriG)).and_then(|own| base(own, &mut head));
+        let base = own
+            .filter(|_| matches!(format, Format::Turtle | Format::TriG))
+            .and_then(|own| base(own, &mut head));
         let lines = LineWriter::of(format, prefixes, base.clone(), &mut head);
         out.write_all(&head)?;
         let inner = match lines {
@@ -38,11 +48,20 @@ impl<W: Write> Serializer<W> {
                         .with_prefix(*prefix, *namespace)
                         .map_err(|error| Error::usage(format!("{namespace}: {error}")))
                 };
-                let serializer = prefixes.iter().try_fold(RdfSerializer::from_format(format.syntax()), declare)?;
-                Inner::Oxigraph(Box::new(serializer.for_writer(KeepReturns { out, active: format == Format::RdfXml })))
+                let serializer = prefixes
+                    .iter()
+                    .try_fold(RdfSerializer::from_format(format.syntax()), declare)?;
+                Inner::Oxigraph(Box::new(serializer.for_writer(KeepReturns {
+                    out,
+                    active: format == Format::RdfXml,
+                })))
             }
         };
-        Ok(Self { format, base, inner })
+        Ok(Self {
+            format,
+            base,
+            inner,
+        })
     }
 
     /// Writes the triples, in the named graph if the syntax has those.
@@ -64,17 +83,29 @@ impl<W: Write> Serializer<W> {
             Inner::LineWriter(lines, out) => {
                 let (mut terms, mut text) = (Terms::default(), Vec::new());
                 let ids = |one: TripleRef<'_>| {
-                    [one.subject.into(), one.predicate.into(), one.object].map(|term| terms.add(term))
+                    [one.subject.into(), one.predicate.into(), one.object]
+                        .map(|term| terms.add(term))
                 };
                 let triples: Vec<_> = triples.into_iter().map(ids).collect();
-                lines.write(graph, triples.into_iter(), (terms.len(), |id| terms.get(id)), &mut text);
+                lines.write(
+                    graph,
+                    triples.into_iter(),
+                    (terms.len(), |id| terms.get(id)),
+                    &mut text,
+                );
                 text.extend_from_slice(if text.is_empty() { b"" } else { lines.end() });
                 return Ok(out.write_all(&text)?);
             }
         };
         for mut triple in triples {
             if let (Format::RdfXml, TermRef::Literal(literal)) = (self.format, triple.object) {
-                let place = || format!("{} of {}", vocabulary::curie(triple.predicate.as_str()), triple.subject);
+                let place = || {
+                    format!(
+                        "{} of {}",
+                        vocabulary::curie(triple.predicate.as_str()),
+                        triple.subject
+                    )
+                };
                 refuse_in_xml(literal.value(), place)?;
             }
             if let NamedOrBlankNodeRef::NamedNode(subject) = triple.subject {
@@ -96,16 +127,25 @@ impl<W: Write> Serializer<W> {
     }
 }
 
-/// Declares the graph's IRI as the base, if relative IRIs resolve against it in the same way everywhere.
+/// Declares the graph's IRI as the base, if relative IRIs resolve against it in the same way
+/// everywhere.
 pub(crate) fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
     let iri = graph.as_str();
-    let is_plain =
-        (iri.starts_with("https://") || iri.starts_with("http://")) && !iri.contains(['#', '?']) && !iri.contains("/.");
-    is_plain.then(|| format!("{iri}/")).inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
+    let is_plain = (iri.starts_with("https://") || iri.starts_with("http://"))
+        && !iri.contains(['#', '?'])
+        && !iri.contains("/.");
+    is_plain
+        .then(|| format!("{iri}/"))
+        .inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
 }
 
 /// One graph with no name as a whole document, with the prefixes that it uses.
-pub(crate) fn write_graph(format: Format, graph: &Graph, own: &[(String, String)], out: impl Write) -> Result<()> {
+pub(crate) fn write_graph(
+    format: Format,
+    graph: &Graph,
+    own: &[(String, String)],
+    out: impl Write,
+) -> Result<()> {
     let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), own);
     let mut serializer = Serializer::new(format, &prefixes, None, out)?;
     serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
@@ -115,8 +155,14 @@ pub(crate) fn write_graph(format: Format, graph: &Graph, own: &[(String, String)
 /// XML has no way to write most control characters, not even as references.
 pub(crate) fn refuse_in_xml(text: &str, place: impl FnOnce() -> String) -> Result<()> {
     let fits = |c: &char| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
-    let Some(c) = text.chars().find(|c| !fits(c)) else { return Ok(()) };
-    let message = format!("XML cannot hold the character U+{:04X} in {}", u32::from(c), place());
+    let Some(c) = text.chars().find(|c| !fits(c)) else {
+        return Ok(());
+    };
+    let message = format!(
+        "XML cannot hold the character U+{:04X} in {}",
+        u32::from(c),
+        place()
+    );
     Err(Error::input(message).with_hint("any other format can"))
 }
 
@@ -128,7 +174,11 @@ pub(crate) struct KeepReturns<W> {
 
 impl<W: Write> Write for KeepReturns<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match if self.active { memchr::memchr(b'\r', bytes) } else { None } {
+        match if self.active {
+            memchr::memchr(b'\r', bytes)
+        } else {
+            None
+        } {
             None => self.out.write(bytes),
             Some(0) => self.out.write_all(b"&#13;").map(|()| 1),
             Some(offset) => self.out.write(&bytes[..offset]),
@@ -145,7 +195,9 @@ pub(crate) fn prefixable(term: TermRef<'_>) -> Option<&str> {
     let implied = [xsd::STRING, xsd::BOOLEAN, xsd::INTEGER, rdf::LANG_STRING];
     match term {
         TermRef::NamedNode(node) if node != rdf::TYPE => Some(node.as_str()),
-        TermRef::Literal(literal) if !implied.contains(&literal.datatype()) => Some(literal.datatype().as_str()),
+        TermRef::Literal(literal) if !implied.contains(&literal.datatype()) => {
+            Some(literal.datatype().as_str())
+        }
         _ => None,
     }
 }
@@ -162,16 +214,25 @@ pub(crate) fn prefixes_for<'a, 'i>(
     let mut known = PREFIXES.to_vec();
     for (prefix, namespace) in own {
         let is_name = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
-            && prefix.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        let is_new = !known.iter().any(|(other, theirs)| other == prefix || theirs == namespace);
-        if is_name && is_new && namespace.ends_with(['/', '#', ':']) && NamedNodeRef::new(namespace).is_ok() {
+            && prefix
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let is_new = !known
+            .iter()
+            .any(|(other, theirs)| other == prefix || theirs == namespace);
+        if is_name
+            && is_new
+            && namespace.ends_with(['/', '#', ':'])
+            && NamedNodeRef::new(namespace).is_ok()
+        {
             known.push((prefix, namespace));
         }
     }
     let mut used = Vec::new();
     for iri in iris {
-        if let Some(index) =
-            known.iter().position(|(_, namespace)| may_start(iri, namespace) && iri.starts_with(namespace))
+        if let Some(index) = known
+            .iter()
+            .position(|(_, namespace)| may_start(iri, namespace) && iri.starts_with(namespace))
         {
             used.push(known.remove(index));
         }

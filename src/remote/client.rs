@@ -51,12 +51,22 @@ struct Failure {
 impl Client {
     pub(super) fn new(url: &str) -> Result<Self> {
         // The address is not repeated in an error, since it may hold a password.
-        let uri = url.parse::<Uri>().ok().filter(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
-        let Some((scheme, authority)) = uri.as_ref().and_then(|uri| uri.scheme_str().zip(uri.authority())) else {
-            return Err(Error::usage("the endpoint must be an http:// or https:// address"));
+        let uri = url
+            .parse::<Uri>()
+            .ok()
+            .filter(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
+        let Some((scheme, authority)) = uri
+            .as_ref()
+            .and_then(|uri| uri.scheme_str().zip(uri.authority()))
+        else {
+            return Err(Error::usage(
+                "the endpoint must be an http:// or https:// address",
+            ));
         };
         if authority.as_str().contains('@') {
-            return Err(Error::usage("the endpoint's address must not hold credentials").with_hint(SIGN_IN));
+            return Err(
+                Error::usage("the endpoint's address must not hold credentials").with_hint(SIGN_IN),
+            );
         }
         let config = Agent::config_builder()
             .http_status_as_error(false)
@@ -64,21 +74,42 @@ impl Client {
             .proxy(proxy_for(scheme)?)
             .timeout_connect(Some(Duration::from_secs(10)))
             .user_agent(concat!("trialgraph/", env!("CARGO_PKG_VERSION")))
-            .tls_config(TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build());
+            .tls_config(
+                TlsConfig::builder()
+                    .root_certs(RootCerts::PlatformVerifier)
+                    .build(),
+            );
         let url = url.split('#').next().unwrap_or(url).to_owned();
-        Ok(Self { url, agent: config.build().into(), authorization: None, secrets: Vec::new() })
+        Ok(Self {
+            url,
+            agent: config.build().into(),
+            authorization: None,
+            secrets: Vec::new(),
+        })
     }
 
     pub(super) fn signed_in(self, authorization: String, secrets: &[&str]) -> Self {
-        let secrets = secrets.iter().filter(|secret| !secret.is_empty()).map(|secret| (*secret).to_owned()).collect();
-        Self { authorization: Some(authorization), secrets, ..self }
+        let secrets = secrets
+            .iter()
+            .filter(|secret| !secret.is_empty())
+            .map(|secret| (*secret).to_owned())
+            .collect();
+        Self {
+            authorization: Some(authorization),
+            secrets,
+            ..self
+        }
     }
 
     /// Sends the request, and again after a failure that may pass.
     pub(super) fn send(&self, exchange: &Exchange<'_>) -> Result<Reply> {
         let mut attempts = 0;
         loop {
-            let Failure { cause, retry_after, source } = match self.attempt(exchange)? {
+            let Failure {
+                cause,
+                retry_after,
+                source,
+            } = match self.attempt(exchange)? {
                 Ok(reply) => return Ok(reply),
                 Err(failure) => failure,
             };
@@ -94,46 +125,76 @@ impl Client {
                     continue;
                 }
             };
-            return Err(source.into_iter().fold(self.error(&cause), Error::caused_by));
+            return Err(source
+                .into_iter()
+                .fold(self.error(&cause), Error::caused_by));
         }
     }
 
     fn attempt(&self, exchange: &Exchange<'_>) -> Result<Result<Reply, Failure>> {
         let url = match &exchange.parameter {
-            Some(parameter) => format!("{}{}{parameter}", self.url, if self.url.contains('?') { '&' } else { '?' }),
+            Some(parameter) => format!(
+                "{}{}{parameter}",
+                self.url,
+                if self.url.contains('?') { '&' } else { '?' }
+            ),
             None => self.url.clone(),
         };
-        let mut request = Request::builder().method(&exchange.method).uri(url).header(header::ACCEPT, exchange.accept);
+        let mut request = Request::builder()
+            .method(&exchange.method)
+            .uri(url)
+            .header(header::ACCEPT, exchange.accept);
         if let Some(authorization) = &self.authorization {
             request = request.header(header::AUTHORIZATION, authorization);
         }
         let timeout = exchange.timeout.unwrap_or(LONGEST_TIME);
         let outcome = match exchange.content {
-            Some((media_type, body)) => self.run(request.header(header::CONTENT_TYPE, media_type).body(body), timeout),
+            Some((media_type, body)) => self.run(
+                request.header(header::CONTENT_TYPE, media_type).body(body),
+                timeout,
+            ),
             None => self.run(request.body(()), timeout),
         };
         Ok(match outcome {
-            Ok((head, body)) if head.status.is_success() => {
-                Ok(Reply { is_web_page: is_web_page(&head.headers, &body), body })
-            }
+            Ok((head, body)) if head.status.is_success() => Ok(Reply {
+                is_web_page: is_web_page(&head.headers, &body),
+                body,
+            }),
             Ok((head, body)) => Err(Failure {
                 source: None,
-                cause: format!("the server answered {}: {}", head.status, String::from_utf8_lossy(&body).trim()),
+                cause: format!(
+                    "the server answered {}: {}",
+                    head.status,
+                    String::from_utf8_lossy(&body).trim()
+                ),
                 retry_after: matches!(head.status.as_u16(), 408 | 429 | 500 | 502..=504)
                     .then(|| retry_after(&head.headers).unwrap_or_default()),
             }),
-            Err(ureq::Error::Http(_)) => return Err(Error::usage("the credentials cannot go in an HTTP header")),
+            Err(ureq::Error::Http(_)) => {
+                return Err(Error::usage("the credentials cannot go in an HTTP header"));
+            }
             Err(error) => {
                 let (cause, may_pass) = match &error {
                     ureq::Error::Timeout(ureq::Timeout::Global) => {
                         ("the server did not answer in time".to_owned(), false)
                     }
-                    ureq::Error::Io(error) => (error.to_string(), error.kind() != std::io::ErrorKind::InvalidData),
-                    error => {
-                        (error.to_string(), matches!(error, ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed))
-                    }
+                    ureq::Error::Io(error) => (
+                        error.to_string(),
+                        error.kind() != std::io::ErrorKind::InvalidData,
+                    ),
+                    error => (
+                        error.to_string(),
+                        matches!(
+                            error,
+                            ureq::Error::Timeout(_) | ureq::Error::ConnectionFailed
+                        ),
+                    ),
                 };
-                Err(Failure { cause, retry_after: may_pass.then_some(Duration::ZERO), source: Some(error) })
+                Err(Failure {
+                    cause,
+                    retry_after: may_pass.then_some(Duration::ZERO),
+                    source: Some(error),
+                })
             }
         })
     }
@@ -143,7 +204,11 @@ impl Client {
         request: Result<Request<impl ureq::AsSendBody>, ureq::http::Error>,
         timeout: Duration,
     ) -> Result<(ureq::http::response::Parts, Vec<u8>), ureq::Error> {
-        let request = self.agent.configure_request(request?).timeout_global(Some(timeout)).build();
+        let request = self
+            .agent
+            .configure_request(request?)
+            .timeout_global(Some(timeout))
+            .build();
         let (head, mut body) = self.agent.run(request)?.into_parts();
         Ok((head, body.with_config().read_to_vec()?))
     }
@@ -155,44 +220,92 @@ impl Client {
 
     /// An error without the credentials, which a server may echo.
     pub(super) fn error(&self, cause: &str) -> Error {
-        let cause = self.secrets.iter().fold(cause.to_owned(), |cause, secret| cause.replace(secret, "…"));
-        Error::new(ErrorKind::Remote, shortened(cause.trim_end_matches([':', ' ']), 400))
-            .in_file(self.shown_url())
-            .with_optional_hint(cause.contains(" 401 ").then(|| SIGN_IN.to_owned()))
+        let cause = self
+            .secrets
+            .iter()
+            .fold(cause.to_owned(), |cause, secret| cause.replace(secret, "…"));
+        Error::new(
+            ErrorKind::Remote,
+            shortened(cause.trim_end_matches([':', ' ']), 400),
+        )
+        .in_file(self.shown_url())
+        .with_optional_hint(cause.contains(" 401 ").then(|| SIGN_IN.to_owned()))
     }
 
     pub(super) fn web_page_error(&self, cause: &str) -> Error {
-        self.error(cause).with_hint(format!("if that is a login page, {SIGN_IN}; otherwise check the address"))
+        self.error(cause).with_hint(format!(
+            "if that is a login page, {SIGN_IN}; otherwise check the address"
+        ))
     }
 }
 
 fn is_web_page(headers: &HeaderMap, body: &[u8]) -> bool {
-    let start = String::from_utf8_lossy(&body[..body.len().min(256)]).trim_start().to_ascii_lowercase();
-    let media_type = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let start = String::from_utf8_lossy(&body[..body.len().min(256)])
+        .trim_start()
+        .to_ascii_lowercase();
+    let media_type = headers
+        .get(header::CONTENT_TYPE)
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default();
     !body.is_empty() && media_type.to_ascii_lowercase().contains("html")
-        || ["<!doctype html", "<html"].iter().any(|opening| start.starts_with(opening))
+        || ["<!doctype html", "<html"]
+            .iter()
+            .any(|opening| start.starts_with(opening))
 }
 
 /// The header gives seconds or a date.
 fn retry_after(headers: &HeaderMap) -> Option<Duration> {
     let value = headers.get(header::RETRY_AFTER)?.to_str().ok()?.trim();
-    let until_date = || httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).ok();
-    value.parse().ok().map(Duration::from_secs).or_else(until_date)
+    let until_date = || {
+        httpdate::parse_http_date(value)
+            .ok()?
+            .duration_since(SystemTime::now())
+            .ok()
+    };
+    value
+        .parse()
+        .ok()
+        .map(Duration::from_secs)
+        .or_else(until_date)
 }
 
-/// The proxy that the environment gives for a scheme. The HTTP client alone would take any of the variables for any.
+/// The proxy that the environment gives for a scheme. The HTTP client alone would take any of the
+/// variables for any.
 fn proxy_for(scheme: &str) -> Result<Option<Proxy>> {
     let setting = |name: &str| {
         let spellings = [name.to_owned(), name.to_ascii_uppercase()];
-        spellings.iter().find_map(|name| std::env::var(name).ok().filter(|value| !value.trim().is_empty()))
+        spellings.iter().find_map(|name| {
+            std::env::var(name)
+                .ok()
+                .filter(|value| !value.trim().is_empty())
+        })
     };
-    let Some(address) = setting(&format!("{scheme}_proxy")).or_else(|| setting("all_proxy")) else { return Ok(None) };
-    let unusable = |_| Error::usage(format!("the proxy that the environment gives for {scheme} is not an address"));
+    let Some(address) = setting(&format!("{scheme}_proxy")).or_else(|| setting("all_proxy")) else {
+        return Ok(None);
+    };
+    let unusable = |_| {
+        Error::usage(format!(
+            "the proxy that the environment gives for {scheme} is not an address"
+        ))
+    };
     let proxy = Proxy::new(&address).map_err(unusable)?;
-    let mut builder = Proxy::builder(proxy.protocol()).host(proxy.host()).port(proxy.port());
-    builder = proxy.username().into_iter().fold(builder, |builder, user| builder.username(user));
-    builder = proxy.password().into_iter().fold(builder, |builder, password| builder.password(password));
-    for host in setting("no_proxy").unwrap_or_default().split(',').map(str::trim).filter(|host| !host.is_empty()) {
+    let mut builder = Proxy::builder(proxy.protocol())
+        .host(proxy.host())
+        .port(proxy.port());
+    builder = proxy
+        .username()
+        .into_iter()
+        .fold(builder, |builder, user| builder.username(user));
+    builder = proxy
+        .password()
+        .into_iter()
+        .fold(builder, |builder, password| builder.password(password));
+    for host in setting("no_proxy")
+        .unwrap_or_default()
+        .split(',')
+        .map(str::trim)
+        .filter(|host| !host.is_empty())
+    {
         builder = builder.no_proxy(host);
     }
     builder.build().map(Some).map_err(unusable)

@@ -36,7 +36,8 @@ pub(super) struct Snapshot {
 pub(super) struct ServedStudy {
     pub(super) study: Study,
     stored: Option<StoredStudy>,
-    /// What the search looks through: names, labels and codes in lower case, each with its node and literal.
+    /// What the search looks through: names, labels and codes in lower case, each with its node and
+    /// literal.
     pub(super) words: Vec<(String, TermId, TermId)>,
     answers: Mutex<FxHashMap<String, Arc<Answer>>>,
     report: OnceLock<Result<Report>>,
@@ -45,18 +46,36 @@ pub(super) struct ServedStudy {
 
 impl Catalog {
     pub(super) fn of_store(store: Store) -> Result<Self> {
-        let catalog = Self { store: Some(store), snapshot: Mutex::default() };
+        let catalog = Self {
+            store: Some(store),
+            snapshot: Mutex::default(),
+        };
         catalog.current().map(|_| catalog)
     }
 
     pub(super) fn of_studies(mut studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
         studies.sort_by(|a, b| a.name.cmp(&b.name));
-        if let Some([one, other]) = studies.array_windows().find(|[one, other]| one.name == other.name) {
+        if let Some([one, other]) = studies
+            .array_windows()
+            .find(|[one, other]| one.name == other.name)
+        {
             let message = format!("has the name {}, as {} has", other.name, one.file());
-            return Err(Error::usage(message).in_file(other.file()).with_hint("give one of the two another name"));
+            return Err(Error::usage(message)
+                .in_file(other.file())
+                .with_hint("give one of the two another name"));
         }
-        let entries = studies.into_par_iter().map(|study| ServedStudy::new(study, None)).collect::<Result<_>>()?;
-        Ok(Self { store: None, snapshot: Mutex::new(Arc::new(Snapshot { entries, mappings, ..Snapshot::default() })) })
+        let entries = studies
+            .into_par_iter()
+            .map(|study| ServedStudy::new(study, None))
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            store: None,
+            snapshot: Mutex::new(Arc::new(Snapshot {
+                entries,
+                mappings,
+                ..Snapshot::default()
+            })),
+        })
     }
 
     /// The studies as they are now. Only those that changed are read again.
@@ -65,7 +84,8 @@ impl Catalog {
         if let Some(store) = &self.store {
             while store.stamp() != snapshot.stamp {
                 *snapshot = Arc::new(snapshot.updated(store)?);
-                // Without damage, it is what the store held at some moment. What looks like damage may be a change.
+                // Without damage, it is what the store held at some moment. What looks like damage
+                // may be a change.
                 if snapshot.damage.is_empty() {
                     break;
                 }
@@ -75,20 +95,26 @@ impl Catalog {
     }
 
     pub(super) fn has_changed_since(&self, snapshot: &Snapshot) -> bool {
-        self.store.as_ref().is_some_and(|store| store.stamp() != snapshot.stamp)
+        self.store
+            .as_ref()
+            .is_some_and(|store| store.stamp() != snapshot.stamp)
     }
 }
 
 impl Snapshot {
     fn updated(&self, store: &Store) -> Result<Self> {
         let stamp = store.stamp();
-        let read = |wanted: &StoredStudy| match self.named(&wanted.name).filter(|entry| entry.stored() == Some(wanted))
+        let read = |wanted: &StoredStudy| match self
+            .named(&wanted.name)
+            .filter(|entry| entry.stored() == Some(wanted))
         {
             Some(known) => Ok(Arc::clone(known)),
             None => ServedStudy::new(store.read_graph_only(wanted)?, Some(wanted.clone())),
         };
-        let (entries, mut damage): (Vec<_>, Vec<_>) =
-            store.list()?.par_iter().partition_map(|wanted| read(wanted).map_or_else(Either::Right, Either::Left));
+        let (entries, mut damage): (Vec<_>, Vec<_>) = store
+            .list()?
+            .par_iter()
+            .partition_map(|wanted| read(wanted).map_or_else(Either::Right, Either::Left));
         let mut vocabulary_stamp = store.vocabulary_stamp()?;
         let (mappings, unreadable) = if vocabulary_stamp == self.vocabulary_stamp {
             (self.mappings.clone(), Vec::new())
@@ -98,11 +124,21 @@ impl Snapshot {
         // Mappings that lack something must be read again next time.
         vocabulary_stamp.extend(unreadable.iter().map(Error::to_string));
         for error in unreadable.into_iter().chain(store.unreadable_entries()?) {
-            if !damage.iter().any(|known| known.to_string() == error.to_string()) {
+            if !damage
+                .iter()
+                .any(|known| known.to_string() == error.to_string())
+            {
                 damage.push(error);
             }
         }
-        Ok(Self { entries, mappings, vocabulary_stamp, generation: self.generation + 1, damage, stamp })
+        Ok(Self {
+            entries,
+            mappings,
+            vocabulary_stamp,
+            generation: self.generation + 1,
+            damage,
+            stamp,
+        })
     }
 
     pub(super) fn named(&self, name: &str) -> Option<&Arc<ServedStudy>> {
@@ -115,10 +151,16 @@ impl Snapshot {
     /// The study that describes a node.
     pub(super) fn home_of(&self, iri: &str) -> Option<(&ServedStudy, TermId)> {
         let node = oxigraph::model::NamedNodeRef::new_unchecked(iri);
-        let own = self.entries.iter().filter(|entry| iri.starts_with(entry.study.graph_iri()));
+        let own = self
+            .entries
+            .iter()
+            .filter(|entry| iri.starts_with(entry.study.graph_iri()));
         own.chain(&self.entries).find_map(|entry| {
             let graph = &entry.study.graph;
-            Some((&**entry, graph.id(node).filter(|id| !graph.about(*id).is_empty())?))
+            Some((
+                &**entry,
+                graph.id(node).filter(|id| !graph.about(*id).is_empty())?,
+            ))
         })
     }
 }
@@ -127,9 +169,18 @@ impl ServedStudy {
     fn new(study: Study, stored: Option<StoredStudy>) -> Result<Arc<Self>> {
         let graph = &study.graph;
         let searched = graph.statements().iter().filter(|one| {
-            graph.term(one.object).is_literal() && SEARCHED.contains(&split_name(graph.text(one.predicate)).1)
+            graph.term(one.object).is_literal()
+                && SEARCHED.contains(&split_name(graph.text(one.predicate)).1)
         });
-        let words = searched.map(|one| (graph.text(one.object).to_lowercase(), one.subject, one.object)).collect();
+        let words = searched
+            .map(|one| {
+                (
+                    graph.text(one.object).to_lowercase(),
+                    one.subject,
+                    one.object,
+                )
+            })
+            .collect();
         let entry = Self {
             study,
             stored,
@@ -150,7 +201,10 @@ impl ServedStudy {
 
     /// None for a graph that follows neither standard.
     pub(super) fn kind(&self) -> Option<StudyKind> {
-        self.study.model.release().map(|release| release.standard.kind)
+        self.study
+            .model
+            .release()
+            .map(|release| release.standard.kind)
     }
 
     /// A shipped query's answer for this study, with more of its variables as columns.
@@ -159,10 +213,18 @@ impl ServedStudy {
     }
 
     /// The same, over this study and another.
-    pub(super) fn ask_with(&self, other: Option<&ServedStudy>, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
+    pub(super) fn ask_with(
+        &self,
+        other: Option<&ServedStudy>,
+        name: &str,
+        more: &[&str],
+    ) -> Result<Arc<Answer>> {
         let key = format!(
             "{name} {more:?} {:?}",
-            other.map(|other| (other.study.name(), other.stored().map(|stored| &stored.sha256)))
+            other.map(|other| (
+                other.study.name(),
+                other.stored().map(|stored| &stored.sha256)
+            ))
         );
         let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(answer) = answers().get(&key) {
@@ -170,19 +232,28 @@ impl ServedStudy {
         }
         let query = Query::named(name)?.with_columns(more);
         let dataset = Dataset::for_query(&query, Mappings::new())?;
-        [self].into_iter().chain(other).try_for_each(|entry| dataset.add(&entry.study))?;
+        [self]
+            .into_iter()
+            .chain(other)
+            .try_for_each(|entry| dataset.add(&entry.study))?;
         let answer = Arc::new(dataset.query(&query)?);
         answers().insert(key, Arc::clone(&answer));
         Ok(answer)
     }
 
     pub(super) fn report(&self) -> Result<&Report> {
-        self.report.get_or_init(|| self.study.validate()).as_ref().map_err(Error::clone)
+        self.report
+            .get_or_init(|| self.study.validate())
+            .as_ref()
+            .map_err(Error::clone)
     }
 
     /// The study with its places in the source, which a stored graph lacks.
     pub(super) fn with_places(&self) -> &Study {
         let again = || self.study.converted_again().ok()?;
-        self.with_places.get_or_init(again).as_ref().unwrap_or(&self.study)
+        self.with_places
+            .get_or_init(again)
+            .as_ref()
+            .unwrap_or(&self.study)
     }
 }

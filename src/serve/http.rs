@@ -28,7 +28,11 @@ pub(super) struct Reply {
 impl HttpRequest {
     pub(super) fn read(raw: &mut Request<Body>) -> Result<Self, Reply> {
         let header = |name| {
-            raw.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default().to_ascii_lowercase()
+            raw.headers()
+                .get(name)
+                .and_then(|value| value.to_str().ok())
+                .unwrap_or_default()
+                .to_ascii_lowercase()
         };
         let (accept, host, content) = (header(ACCEPT), header(HOST), header(CONTENT_TYPE));
         let path = raw
@@ -39,22 +43,34 @@ impl HttpRequest {
             .map(|part| unescape(part).into_owned())
             .collect();
         let mut fields: Vec<_> =
-            form_urlencoded::parse(raw.uri().query().unwrap_or_default().as_bytes()).into_owned().collect();
+            form_urlencoded::parse(raw.uri().query().unwrap_or_default().as_bytes())
+                .into_owned()
+                .collect();
         let is_post = raw.method() == Method::POST;
         if is_post {
             let mut body = Vec::new();
             let unreadable = |cause: &dyn std::fmt::Display| {
-                Reply::text(StatusCode::BAD_REQUEST, &format!("the body cannot be read: {cause}"))
+                Reply::text(
+                    StatusCode::BAD_REQUEST,
+                    &format!("the body cannot be read: {cause}"),
+                )
             };
-            raw.body_mut().take(LARGEST_BODY + 1).read_to_end(&mut body).map_err(|error| unreadable(&error))?;
+            raw.body_mut()
+                .take(LARGEST_BODY + 1)
+                .read_to_end(&mut body)
+                .map_err(|error| unreadable(&error))?;
             if body.len() as u64 > LARGEST_BODY {
-                return Err(Reply::text(StatusCode::PAYLOAD_TOO_LARGE, "a request may hold 1 MiB at most"));
+                return Err(Reply::text(
+                    StatusCode::PAYLOAD_TOO_LARGE,
+                    "a request may hold 1 MiB at most",
+                ));
             }
             let content = content.split(';').next().unwrap_or_default().trim();
             match content.strip_prefix("application/sparql-") {
-                Some(kind @ ("query" | "update")) => {
-                    fields.push((kind.to_owned(), String::from_utf8(body).map_err(|error| unreadable(&error))?))
-                }
+                Some(kind @ ("query" | "update")) => fields.push((
+                    kind.to_owned(),
+                    String::from_utf8(body).map_err(|error| unreadable(&error))?,
+                )),
                 _ if content == "application/x-www-form-urlencoded" => {
                     fields.extend(form_urlencoded::parse(&body).into_owned())
                 }
@@ -66,11 +82,20 @@ impl HttpRequest {
                 }
             }
         }
-        Ok(Self { path, host, is_post, fields, accept })
+        Ok(Self {
+            path,
+            host,
+            is_post,
+            fields,
+            accept,
+        })
     }
 
     pub(super) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.fields.iter().filter(move |(key, _)| key == name).map(|(_, value)| value.as_str())
+        self.fields
+            .iter()
+            .filter(move |(key, _)| key == name)
+            .map(|(_, value)| value.as_str())
     }
 
     /// A field's value, or nothing.
@@ -79,19 +104,35 @@ impl HttpRequest {
     }
 
     /// The media type with the highest quality in the Accept header. In a tie, the first is taken.
-    pub(super) fn prefers<'o, T>(&self, offers: &'o [(&'static str, T)]) -> Option<&'o (&'static str, T)> {
-        let accept = if self.accept.trim().is_empty() { "*/*" } else { &self.accept };
+    pub(super) fn prefers<'o, T>(
+        &self,
+        offers: &'o [(&'static str, T)],
+    ) -> Option<&'o (&'static str, T)> {
+        let accept = if self.accept.trim().is_empty() {
+            "*/*"
+        } else {
+            &self.accept
+        };
         let weight = |offer: &str| {
             let fits = accept.split(',').filter_map(|range| {
                 let mut parts = range.split(';').map(str::trim);
                 let name = parts.next()?;
-                let quality = parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
+                let quality = parts
+                    .find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok())
+                    .unwrap_or(1.0);
                 let fits = name == offer
                     || name == "*/*"
-                    || name.strip_suffix('*').is_some_and(|kind| offer.starts_with(kind));
-                fits.then_some((std::cmp::Reverse(name.matches('*').count()), (quality * 1000.0) as u32))
+                    || name
+                        .strip_suffix('*')
+                        .is_some_and(|kind| offer.starts_with(kind));
+                fits.then_some((
+                    std::cmp::Reverse(name.matches('*').count()),
+                    (quality * 1000.0) as u32,
+                ))
             });
-            fits.max().map(|(exactness, quality)| (quality, exactness)).filter(|(quality, _)| *quality > 0)
+            fits.max()
+                .map(|(exactness, quality)| (quality, exactness))
+                .filter(|(quality, _)| *quality > 0)
         };
         offers
             .iter()
@@ -112,8 +153,16 @@ pub(super) fn status_of(error: &Error) -> StatusCode {
 
 impl Reply {
     pub(super) fn new(status: StatusCode, media_type: &str, body: Vec<u8>) -> Self {
-        let charset = if media_type.starts_with("text/") { "; charset=utf-8" } else { "" };
-        Self { status, headers: vec![("content-type", format!("{media_type}{charset}"))], body }
+        let charset = if media_type.starts_with("text/") {
+            "; charset=utf-8"
+        } else {
+            ""
+        };
+        Self {
+            status,
+            headers: vec![("content-type", format!("{media_type}{charset}"))],
+            body,
+        }
     }
 
     pub(super) fn text(status: StatusCode, text: &str) -> Self {
@@ -126,10 +175,16 @@ impl Reply {
     }
 
     pub(super) fn finish(self, method: &Method) -> Response<Body> {
-        let mut response = Response::new(if method == Method::HEAD { Body::empty() } else { self.body.into() });
+        let mut response = Response::new(if method == Method::HEAD {
+            Body::empty()
+        } else {
+            self.body.into()
+        });
         *response.status_mut() = self.status;
         for (name, value) in self.headers {
-            HeaderValue::try_from(value).into_iter().for_each(|value| _ = response.headers_mut().insert(name, value));
+            HeaderValue::try_from(value)
+                .into_iter()
+                .for_each(|value| _ = response.headers_mut().insert(name, value));
         }
         response
     }

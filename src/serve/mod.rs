@@ -63,11 +63,21 @@ impl Server {
     }
 
     fn new(catalog: Catalog) -> Self {
-        let access = Access { address: Ipv4Addr::LOCALHOST.into(), hosts: Vec::new(), origins: Vec::new() };
-        Self { catalog, access, port: 7800, timeout: Duration::from_secs(30) }
+        let access = Access {
+            address: Ipv4Addr::LOCALHOST.into(),
+            hosts: Vec::new(),
+            origins: Vec::new(),
+        };
+        Self {
+            catalog,
+            access,
+            port: 7800,
+            timeout: Duration::from_secs(30),
+        }
     }
 
-    /// What is wrong with each stored study or mapping set that is left out because it cannot be read.
+    /// What is wrong with each stored study or mapping set that is left out because it cannot be
+    /// read.
     pub fn damage(&self) -> Result<Vec<Error>> {
         Ok(self.catalog.current()?.damage.clone())
     }
@@ -91,7 +101,9 @@ impl Server {
 
     /// Lets pages of this origin, or with `*` of any, read the answers.
     pub fn with_origin(mut self, origin: &str) -> Self {
-        self.access.origins.push(origin.trim_end_matches('/').to_owned());
+        self.access
+            .origins
+            .push(origin.trim_end_matches('/').to_owned());
         self
     }
 
@@ -107,9 +119,14 @@ impl Server {
             Error::new(ErrorKind::Io, format!("cannot listen on {wanted}: {error}"))
                 .with_hint("--port chooses another port")
         };
-        let address = TcpListener::bind(wanted).and_then(|free| free.local_addr()).map_err(refused)?;
-        let site =
-            Arc::new(Site { catalog: self.catalog, access: self.access, queries: QueryRunner::new(self.timeout) });
+        let address = TcpListener::bind(wanted)
+            .and_then(|free| free.local_addr())
+            .map_err(refused)?;
+        let site = Arc::new(Site {
+            catalog: self.catalog,
+            access: self.access,
+            queries: QueryRunner::new(self.timeout),
+        });
         let warming = Arc::clone(&site);
         let server = oxhttp::Server::new(move |raw| site.respond(raw)).bind(address);
         let server = server
@@ -137,7 +154,9 @@ impl Listening {
 impl Site {
     /// Fills the caches in the background. Errors are ignored here, and come again with a request.
     fn warm(&self) {
-        let Ok(snapshot) = self.catalog.current() else { return };
+        let Ok(snapshot) = self.catalog.current() else {
+            return;
+        };
         let _ = self.queries.dataset(&snapshot);
         snapshot.entries.iter().for_each(|entry| _ = entry.report());
     }
@@ -149,8 +168,9 @@ impl Site {
                 .and_then(|()| HttpRequest::read(raw))
                 .map_or_else(|refusal| refusal, |request| self.route(&request))
         };
-        let mut reply = catch_unwind(AssertUnwindSafe(route))
-            .unwrap_or_else(|_| Reply::text(StatusCode::INTERNAL_SERVER_ERROR, "the request failed"));
+        let mut reply = catch_unwind(AssertUnwindSafe(route)).unwrap_or_else(|_| {
+            Reply::text(StatusCode::INTERNAL_SERVER_ERROR, "the request failed")
+        });
         reply.headers.extend(self.access.headers(raw));
         reply.finish(raw.method())
     }
@@ -159,7 +179,9 @@ impl Site {
         loop {
             let snapshot = match self.catalog.current() {
                 Ok(snapshot) => snapshot,
-                Err(error) => return Reply::text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+                Err(error) => {
+                    return Reply::text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string());
+                }
             };
             let reply = if request.path == ["sparql"] {
                 sparql::answer(&self.queries, &snapshot, request)
@@ -167,7 +189,9 @@ impl Site {
                 pages::route(&self.queries, &snapshot, request)
             };
             // A study's source may have been deleted just now, by a load that replaced it.
-            if reply.status == StatusCode::INTERNAL_SERVER_ERROR && self.catalog.has_changed_since(&snapshot) {
+            if reply.status == StatusCode::INTERNAL_SERVER_ERROR
+                && self.catalog.has_changed_since(&snapshot)
+            {
                 continue;
             }
             return match snapshot.damage.len() {

@@ -39,40 +39,62 @@ pub(super) fn answer(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpR
         );
     }
     let make = || match request.all("query").collect::<Vec<_>>()[..] {
-        [] if !request.is_post => {
-            Query::trusted(DESCRIPTION)?.with_parameter("endpoint", &format!("http://{}/sparql", request.host))
-        }
+        [] if !request.is_post => Query::trusted(DESCRIPTION)?
+            .with_parameter("endpoint", &format!("http://{}/sparql", request.host)),
         [text] => with_dataset(Query::parse(text)?, request),
         _ => Err(Error::usage("a request must have exactly one query")),
     };
-    queries.run(snapshot, false, make).and_then(|(answer, _)| negotiate(&answer, request)).unwrap_or_else(|error| {
-        let hint = error.hint().map(|hint| format!("\nhint: {hint}")).unwrap_or_default();
-        Reply::text(status_of(&error), &format!("{error}{hint}"))
-    })
+    queries
+        .run(snapshot, false, make)
+        .and_then(|(answer, _)| negotiate(&answer, request))
+        .unwrap_or_else(|error| {
+            let hint = error
+                .hint()
+                .map(|hint| format!("\nhint: {hint}"))
+                .unwrap_or_default();
+            Reply::text(status_of(&error), &format!("{error}{hint}"))
+        })
 }
 
 fn with_dataset(query: Query, request: &HttpRequest) -> Result<Query> {
     let graphs = |field| {
         let graph = |iri| {
-            crate::rdf::iri::checked(iri).map_err(|error| Error::usage(format!("{field} is not an IRI: {error}")))
+            crate::rdf::iri::checked(iri)
+                .map_err(|error| Error::usage(format!("{field} is not an IRI: {error}")))
         };
-        request.all(field).filter(|iri| !iri.is_empty()).map(graph).collect::<Result<Vec<_>>>()
+        request
+            .all(field)
+            .filter(|iri| !iri.is_empty())
+            .map(graph)
+            .collect::<Result<Vec<_>>>()
     };
     let (default, named) = (graphs("default-graph-uri")?, graphs("named-graph-uri")?);
-    Ok(if default.is_empty() && named.is_empty() { query } else { query.with_graphs(default, named) })
+    Ok(if default.is_empty() && named.is_empty() {
+        query
+    } else {
+        query.with_graphs(default, named)
+    })
 }
 
 fn negotiate(answer: &Answer, request: &HttpRequest) -> Result<Reply> {
-    let offers = if answer.is_graph() { &FOR_GRAPHS } else { &FOR_ROWS };
+    let offers = if answer.is_graph() {
+        &FOR_GRAPHS
+    } else {
+        &FOR_ROWS
+    };
     let Some((media_type, format)) = request.prefers(offers) else {
         let offered = offers.map(|(media_type, _)| media_type).join(", ");
-        return Ok(Reply::text(StatusCode::NOT_ACCEPTABLE, &format!("this answer comes as {offered}")));
+        return Ok(Reply::text(
+            StatusCode::NOT_ACCEPTABLE,
+            &format!("this answer comes as {offered}"),
+        ));
     };
     let mut body = Vec::new();
     match answer.write_exactly(*format, &mut body) {
-        Err(error) if error.kind() == ErrorKind::Input => {
-            Ok(Reply::text(StatusCode::NOT_ACCEPTABLE, &format!("{error}; any other format can")))
-        }
+        Err(error) if error.kind() == ErrorKind::Input => Ok(Reply::text(
+            StatusCode::NOT_ACCEPTABLE,
+            &format!("{error}; any other format can"),
+        )),
         written => written.map(|()| Reply::new(StatusCode::OK, media_type, body)),
     }
 }

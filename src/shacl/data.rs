@@ -1,4 +1,5 @@
-//! A graph to validate: indexes of term ids over the graph itself, and any triples that are added to it.
+//! A graph to validate: indexes of term ids over the graph itself, and any triples that are added
+//! to it.
 
 use std::sync::OnceLock;
 
@@ -43,12 +44,19 @@ impl Index {
             pairs[bounds[0] as usize..bounds[1] as usize].sort_unstable();
         }
         let (seconds, thirds) = pairs.into_iter().unzip();
-        Self { starts, seconds, thirds }
+        Self {
+            starts,
+            seconds,
+            thirds,
+        }
     }
 
-    /// The second and third terms of the triples that begin with `first`, and go on with `second` if it is given.
+    /// The second and third terms of the triples that begin with `first`, and go on with `second`
+    /// if it is given.
     fn find(&self, first: TermId, second: Option<TermId>) -> (&[TermId], &[TermId]) {
-        let Some(&[start, end]) = self.starts.get(first.index()..first.index() + 2) else { return (&[], &[]) };
+        let Some(&[start, end]) = self.starts.get(first.index()..first.index() + 2) else {
+            return (&[], &[]);
+        };
         let (mut start, mut end) = (start as usize, end as usize);
         if let Some(second) = second {
             start += self.seconds[start..end].partition_point(|other| *other < second);
@@ -60,7 +68,11 @@ impl Index {
         (&self.seconds[start..end], &self.thirds[start..end])
     }
 
-    fn pairs(&self, first: TermId, second: Option<TermId>) -> impl Iterator<Item = (TermId, TermId)> {
+    fn pairs(
+        &self,
+        first: TermId,
+        second: Option<TermId>,
+    ) -> impl Iterator<Item = (TermId, TermId)> {
         let (seconds, thirds) = self.find(first, second);
         seconds.iter().copied().zip(thirds.iter().copied())
     }
@@ -71,13 +83,24 @@ impl<'a> Data<'a> {
         Self::with_added(graph, [])
     }
 
-    pub(crate) fn with_added<'t>(graph: &'a Graph, triples: impl IntoIterator<Item = TripleRef<'t>>) -> Self {
+    pub(crate) fn with_added<'t>(
+        graph: &'a Graph,
+        triples: impl IntoIterator<Item = TripleRef<'t>>,
+    ) -> Self {
         let own_terms = graph.terms().len();
         let mut added_terms = Terms::default();
-        let mut id = |term| graph.id(term).unwrap_or_else(|| TermId::at(own_terms + added_terms.add(term).index()));
+        let mut id = |term| {
+            graph
+                .id(term)
+                .unwrap_or_else(|| TermId::at(own_terms + added_terms.add(term).index()))
+        };
         let mut added = Vec::new();
         for triple in triples {
-            let ids = [id(triple.subject.into()), id(triple.predicate.into()), id(triple.object)];
+            let ids = [
+                id(triple.subject.into()),
+                id(triple.predicate.into()),
+                id(triple.object),
+            ];
             if ids[0].index() >= own_terms || graph.place(ids).is_none() {
                 added.push(ids);
             }
@@ -85,7 +108,14 @@ impl<'a> Data<'a> {
         added.sort_unstable();
         added.dedup();
         let [by_subject, by_object, by_predicate] = Default::default();
-        Self { graph, added_terms, added, by_subject, by_object, by_predicate }
+        Self {
+            graph,
+            added_terms,
+            added,
+            by_subject,
+            by_object,
+            by_predicate,
+        }
     }
 
     pub(super) fn term_count(&self) -> usize {
@@ -93,7 +123,11 @@ impl<'a> Data<'a> {
     }
 
     pub(super) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
-        let added = || Some(TermId::at(self.graph.terms().len() + self.added_terms.find(term)?.index()));
+        let added = || {
+            Some(TermId::at(
+                self.graph.terms().len() + self.added_terms.find(term)?.index(),
+            ))
+        };
         self.graph.id(term).or_else(added)
     }
 
@@ -105,19 +139,28 @@ impl<'a> Data<'a> {
     }
 
     fn triples(&self) -> impl Iterator<Item = [TermId; 3]> + Clone {
-        self.graph.statements().iter().map(Statement::ids).chain(self.added.iter().copied())
+        self.graph
+            .statements()
+            .iter()
+            .map(Statement::ids)
+            .chain(self.added.iter().copied())
     }
 
     fn by_subject(&self) -> &Index {
-        self.by_subject.get_or_init(|| Index::new(self.term_count(), self.triples()))
+        self.by_subject
+            .get_or_init(|| Index::new(self.term_count(), self.triples()))
     }
 
     fn by_object(&self) -> &Index {
-        self.by_object.get_or_init(|| Index::new(self.term_count(), self.triples().map(|[s, p, o]| [o, p, s])))
+        self.by_object.get_or_init(|| {
+            Index::new(self.term_count(), self.triples().map(|[s, p, o]| [o, p, s]))
+        })
     }
 
     fn by_predicate(&self) -> &Index {
-        self.by_predicate.get_or_init(|| Index::new(self.term_count(), self.triples().map(|[s, p, o]| [p, s, o])))
+        self.by_predicate.get_or_init(|| {
+            Index::new(self.term_count(), self.triples().map(|[s, p, o]| [p, s, o]))
+        })
     }
 
     /// In order of id.
@@ -137,20 +180,41 @@ impl<'a> Data<'a> {
 
     /// The subjects, and the objects, of the triples that have a predicate.
     pub(super) fn ends_of(&self, predicate: TermId) -> (&[TermId], &[TermId]) {
-        if predicate.index() < self.term_count() { self.by_predicate().find(predicate, None) } else { (&[], &[]) }
+        if predicate.index() < self.term_count() {
+            self.by_predicate().find(predicate, None)
+        } else {
+            (&[], &[])
+        }
     }
 
-    pub(super) fn matching(&self, pattern: [Option<TermId>; 3]) -> Box<dyn Iterator<Item = [TermId; 3]> + '_> {
+    pub(super) fn matching(
+        &self,
+        pattern: [Option<TermId>; 3],
+    ) -> Box<dyn Iterator<Item = [TermId; 3]> + '_> {
         match pattern {
-            [Some(s), Some(p), Some(o)] => {
-                Box::new(self.objects(s, p).binary_search(&o).ok().map(|_| [s, p, o]).into_iter())
+            [Some(s), Some(p), Some(o)] => Box::new(
+                self.objects(s, p)
+                    .binary_search(&o)
+                    .ok()
+                    .map(|_| [s, p, o])
+                    .into_iter(),
+            ),
+            [Some(s), p, None] => {
+                Box::new(self.by_subject().pairs(s, p).map(move |(p, o)| [s, p, o]))
             }
-            [Some(s), p, None] => Box::new(self.by_subject().pairs(s, p).map(move |(p, o)| [s, p, o])),
-            [Some(s), None, Some(o)] => {
-                Box::new(self.about(s).filter(move |(_, other)| *other == o).map(move |(p, _)| [s, p, o]))
+            [Some(s), None, Some(o)] => Box::new(
+                self.about(s)
+                    .filter(move |(_, other)| *other == o)
+                    .map(move |(p, _)| [s, p, o]),
+            ),
+            [None, p, Some(o)] => {
+                Box::new(self.by_object().pairs(o, p).map(move |(p, s)| [s, p, o]))
             }
-            [None, p, Some(o)] => Box::new(self.by_object().pairs(o, p).map(move |(p, s)| [s, p, o])),
-            [None, Some(p), None] => Box::new(self.by_predicate().pairs(p, None).map(move |(s, o)| [s, p, o])),
+            [None, Some(p), None] => Box::new(
+                self.by_predicate()
+                    .pairs(p, None)
+                    .map(move |(s, o)| [s, p, o]),
+            ),
             [None, None, None] => Box::new(self.triples()),
         }
     }

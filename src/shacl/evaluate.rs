@@ -15,7 +15,8 @@ use super::{Outcome, Path, ShapeId, Validation};
 use crate::Result;
 use crate::rdf::graph::{TermId, term_language, term_text};
 
-/// Verdicts on shapes of this height are kept, or shapes that share their parts would take exponential time.
+/// Verdicts on shapes of this height are kept, or shapes that share their parts would take
+/// exponential time.
 const KEPT_HEIGHT: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +33,8 @@ pub(super) struct Evaluator<'a> {
     verdicts: FxHashMap<Goal, bool>,
     /// The groups of recursive shapes that are being solved, the innermost last.
     fixpoints: Vec<Fixpoint>,
-    /// Recursive property shapes are reported once for each node, from a list and not from the stack.
+    /// Recursive property shapes are reported once for each node, from a list and not from the
+    /// stack.
     reported: FxHashSet<Goal>,
     unreported: Vec<Goal>,
     /// The solutions of queries that ran once for many focus nodes, by constraint and focus node.
@@ -63,12 +65,15 @@ impl<'a> Evaluator<'a> {
         Ok(self.outcomes)
     }
 
-    /// Runs the queries of a shape and of its property shapes once for all focus nodes, which is far quicker.
+    /// Runs the queries of a shape and of its property shapes once for all focus nodes, which is
+    /// far quicker.
     fn query_ahead(&mut self, id: ShapeId, focus_nodes: &[TermId]) -> Result<()> {
         let shape = &self.validation.shapes.plan[id];
         for constraint in &shape.constraints {
             match &constraint.test {
-                Test::Property(inner) if shape.path.is_none() => self.query_ahead(*inner, focus_nodes)?,
+                Test::Property(inner) if shape.path.is_none() => {
+                    self.query_ahead(*inner, focus_nodes)?
+                }
                 Test::Sparql(sparql) => {
                     let solutions = sparql.select_for_all(self.validation, focus_nodes)?;
                     self.solutions.insert(sparql.number, solutions);
@@ -118,7 +123,11 @@ impl<'a> Evaluator<'a> {
                 self.fixpoints[level].refute_current();
             }
         }
-        self.verdicts.extend(self.fixpoints.drain(level..).flat_map(Fixpoint::into_verdicts));
+        self.verdicts.extend(
+            self.fixpoints
+                .drain(level..)
+                .flat_map(Fixpoint::into_verdicts),
+        );
         Ok(self.verdicts[&goal])
     }
 
@@ -130,7 +139,15 @@ impl<'a> Evaluator<'a> {
         };
         let mut conforms = true;
         for constraint in &shape.constraints {
-            conforms &= self.test(Site { shape, constraint, focus }, &values, mode)?;
+            conforms &= self.test(
+                Site {
+                    shape,
+                    constraint,
+                    focus,
+                },
+                &values,
+                mode,
+            )?;
             if !conforms && mode == Mode::Verdict {
                 break;
             }
@@ -139,7 +156,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Records a result for each fault, and says whether there was none.
-    fn record<T>(&mut self, mode: Mode, faults: impl IntoIterator<Item = T>, outcome: impl Fn(T) -> Outcome) -> bool {
+    fn record<T>(
+        &mut self,
+        mode: Mode,
+        faults: impl IntoIterator<Item = T>,
+        outcome: impl Fn(T) -> Outcome,
+    ) -> bool {
         let earlier = self.outcomes.len();
         if mode == Mode::Verdict {
             return faults.into_iter().next().is_none();
@@ -165,30 +187,54 @@ impl<'a> Evaluator<'a> {
             }
             Test::MinCount(count) => self.record(mode, unless(values.len() >= *count), of_all),
             Test::MaxCount(count) => self.record(mode, unless(values.len() <= *count), of_all),
-            Test::HasValue(value) => self.record(mode, unless(!lacks(values, &validation.constant(*value))), of_all),
-            Test::UniqueLang => self.record(mode, vec![(); self.repeated_languages(values)], of_all),
+            Test::HasValue(value) => self.record(
+                mode,
+                unless(!lacks(values, &validation.constant(*value))),
+                of_all,
+            ),
+            Test::UniqueLang => {
+                self.record(mode, vec![(); self.repeated_languages(values)], of_all)
+            }
             Test::Equals(property) => {
                 let others = validation.objects(site.focus, *property);
                 let only_own = values.iter().filter(|value| lacks(others, value));
-                self.record(mode, only_own.chain(others.iter().filter(|other| lacks(values, other))), of_value)
+                self.record(
+                    mode,
+                    only_own.chain(others.iter().filter(|other| lacks(values, other))),
+                    of_value,
+                )
             }
             Test::Disjoint(property) => {
                 let others = validation.objects(site.focus, *property);
-                self.record(mode, values.iter().filter(|value| !lacks(others, value)), of_value)
+                self.record(
+                    mode,
+                    values.iter().filter(|value| !lacks(others, value)),
+                    of_value,
+                )
             }
             Test::LessThan(property, bound) => {
                 let others = validation.objects(site.focus, *property);
-                let pairs = values.iter().flat_map(|value| others.iter().map(move |other| (value, other)));
+                let pairs = values
+                    .iter()
+                    .flat_map(|value| others.iter().map(move |other| (value, other)));
                 let is_fault = |&(value, other): &(&TermId, &TermId)| {
-                    !compare(validation.term(*value), validation.term(*other)).is_some_and(|order| bound.admits(order))
+                    !compare(validation.term(*value), validation.term(*other))
+                        .is_some_and(|order| bound.admits(order))
                 };
                 self.record(mode, pairs.filter(is_fault), |(value, _)| of_value(value))
             }
             Test::Closed(allowed) => self.closed(site, values, *allowed, mode),
-            Test::Qualified { shape, siblings, count, bound } => {
+            Test::Qualified {
+                shape,
+                siblings,
+                count,
+                bound,
+            } => {
                 let mut found = 0;
                 for &value in values {
-                    found += usize::from(self.conforms((*shape, value))? && self.count(siblings, value, 1)? == 0);
+                    found += usize::from(
+                        self.conforms((*shape, value))? && self.count(siblings, value, 1)? == 0,
+                    );
                 }
                 self.record(mode, unless(bound.admits(found.cmp(count))), of_all)
             }
@@ -227,21 +273,38 @@ impl<'a> Evaluator<'a> {
     fn admits(&mut self, test: &ValueTest, value: TermId) -> Result<bool> {
         let validation = self.validation;
         let (term, shapes) = (|| validation.term(value), &validation.shapes.graph);
-        let text = || Some(term()).filter(|term| !term.is_blank_node()).map(term_text);
+        let text = || {
+            Some(term())
+                .filter(|term| !term.is_blank_node())
+                .map(term_text)
+        };
         Ok(match test {
             ValueTest::Class(classes) => validation.is_instance(value, *classes),
             ValueTest::Datatype(datatype) => matches!(term(), TermRef::Literal(literal)
                 if literal.datatype().as_str() == shapes.text(*datatype) && is_well_formed(literal)),
-            ValueTest::NodeKind { iri, blank, literal } => match term() {
+            ValueTest::NodeKind {
+                iri,
+                blank,
+                literal,
+            } => match term() {
                 TermRef::NamedNode(_) => *iri,
                 TermRef::BlankNode(_) => *blank,
                 TermRef::Literal(_) => *literal,
             },
-            ValueTest::Range(limit, bound) => compare(term(), shapes.term(*limit)).is_some_and(|order| bound.admits(order)),
-            ValueTest::Length(limit, bound) => text().is_some_and(|text| bound.admits(text.chars().count().cmp(limit))),
-            ValueTest::Pattern(pattern) => text().map_or(Ok(false), |text| pattern.matches(text))?,
-            ValueTest::LanguageIn(ranges) => term_language(term())
-                .is_some_and(|tag| ranges.iter().any(|range| language_matches(tag, shapes.text(*range)))),
+            ValueTest::Range(limit, bound) => {
+                compare(term(), shapes.term(*limit)).is_some_and(|order| bound.admits(order))
+            }
+            ValueTest::Length(limit, bound) => {
+                text().is_some_and(|text| bound.admits(text.chars().count().cmp(limit)))
+            }
+            ValueTest::Pattern(pattern) => {
+                text().map_or(Ok(false), |text| pattern.matches(text))?
+            }
+            ValueTest::LanguageIn(ranges) => term_language(term()).is_some_and(|tag| {
+                ranges
+                    .iter()
+                    .any(|range| language_matches(tag, shapes.text(*range)))
+            }),
             ValueTest::In(set) => validation.is_in(value, *set),
             ValueTest::Not(shape) => !self.conforms((*shape, value))?,
             ValueTest::Or(options) => self.count(options, value, 1)? == 1,
@@ -270,28 +333,57 @@ impl<'a> Evaluator<'a> {
     }
 
     fn repeated_languages(&self, values: &[TermId]) -> usize {
-        let mut languages: Vec<_> = values.iter().filter_map(|value| term_language(self.validation.term(*value))).collect();
+        let mut languages: Vec<_> = values
+            .iter()
+            .filter_map(|value| term_language(self.validation.term(*value)))
+            .collect();
         languages.sort_unstable();
-        languages.chunk_by(PartialEq::eq).filter(|same| same.len() > 1).count()
+        languages
+            .chunk_by(PartialEq::eq)
+            .filter(|same| same.len() > 1)
+            .count()
     }
 
     fn closed(&mut self, site: Site<'a>, values: &[TermId], allowed: SetId, mode: Mode) -> bool {
         let validation = self.validation;
-        let statements = values.iter().flat_map(|value| validation.data.about(*value));
-        self.record(mode, statements.filter(|(property, _)| !validation.is_in(*property, allowed)), |(property, value)| {
-            let property = NamedNode::new_unchecked(term_text(validation.term(property)));
-            Outcome { path: Some(Path::Property(property)), ..validation.outcome(site, Some(value)) }
-        })
+        let statements = values
+            .iter()
+            .flat_map(|value| validation.data.about(*value));
+        self.record(
+            mode,
+            statements.filter(|(property, _)| !validation.is_in(*property, allowed)),
+            |(property, value)| {
+                let property = NamedNode::new_unchecked(term_text(validation.term(property)));
+                Outcome {
+                    path: Some(Path::Property(property)),
+                    ..validation.outcome(site, Some(value))
+                }
+            },
+        )
     }
 
-    fn sparql(&mut self, site: Site<'a>, sparql: &SparqlConstraint, values: &[TermId], mode: Mode) -> Result<bool> {
+    fn sparql(
+        &mut self,
+        site: Site<'a>,
+        sparql: &SparqlConstraint,
+        values: &[TermId],
+        mode: Mode,
+    ) -> Result<bool> {
         let validation = self.validation;
         if sparql.is_ask {
-            let faults = self.failing(values, mode, |_, value| sparql.ask(validation, site.focus, value))?;
-            return Ok(self.record(mode, faults, |value| sparql.outcome(validation, site, Some(value), None)));
+            let faults = self.failing(values, mode, |_, value| {
+                sparql.ask(validation, site.focus, value)
+            })?;
+            return Ok(self.record(mode, faults, |value| {
+                sparql.outcome(validation, site, Some(value), None)
+            }));
         }
         let selected;
-        let solutions = match self.solutions.get(&sparql.number).and_then(|by_focus| by_focus.get(&site.focus)) {
+        let solutions = match self
+            .solutions
+            .get(&sparql.number)
+            .and_then(|by_focus| by_focus.get(&site.focus))
+        {
             Some(solutions) => solutions,
             None => {
                 selected = sparql.select(validation, &[site.focus])?;
@@ -300,7 +392,11 @@ impl<'a> Evaluator<'a> {
         };
         if mode == Mode::Report {
             let value = site.shape.path.is_none().then_some(site.focus);
-            self.outcomes.extend(solutions.iter().map(|solution| sparql.outcome(validation, site, value, Some(solution))));
+            self.outcomes.extend(
+                solutions
+                    .iter()
+                    .map(|solution| sparql.outcome(validation, site, value, Some(solution))),
+            );
         }
         Ok(solutions.is_empty())
     }

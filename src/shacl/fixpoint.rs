@@ -1,7 +1,8 @@
 //! The bookkeeping for recursive shapes.
 //!
-//! Each node is assumed to conform until a constraint shows otherwise, and whatever relied on it is then checked again.
-//! The work is kept in a list and not on the stack, so a chain of any length in the data is safe.
+//! Each node is assumed to conform until a constraint shows otherwise, and whatever relied on it is
+//! then checked again. The work is kept in a list and not on the stack, so a chain of any length in
+//! the data is safe.
 
 use rustc_hash::FxHashMap;
 
@@ -28,7 +29,12 @@ struct State {
 
 impl Fixpoint {
     pub(super) fn new(cycle: usize, goal: Goal) -> Self {
-        let mut fixpoint = Self { cycle, states: FxHashMap::default(), pending: Vec::new(), current: goal };
+        let mut fixpoint = Self {
+            cycle,
+            states: FxHashMap::default(),
+            pending: Vec::new(),
+            current: goal,
+        };
         fixpoint.assume(goal);
         fixpoint
     }
@@ -37,7 +43,11 @@ impl Fixpoint {
     pub(super) fn assume(&mut self, goal: Goal) -> bool {
         let state = self.states.entry(goal).or_insert_with(|| {
             self.pending.push(goal);
-            State { holds: true, is_pending: true, dependents: Vec::new() }
+            State {
+                holds: true,
+                is_pending: true,
+                dependents: Vec::new(),
+            }
         });
         if state.holds {
             state.dependents.push(self.current);
@@ -53,10 +63,16 @@ impl Fixpoint {
     }
 
     pub(super) fn refute_current(&mut self) {
-        let Some(state) = self.states.get_mut(&self.current) else { return };
+        let Some(state) = self.states.get_mut(&self.current) else {
+            return;
+        };
         state.holds = false;
         for dependent in std::mem::take(&mut state.dependents) {
-            if let Some(state) = self.states.get_mut(&dependent).filter(|state| state.holds && !state.is_pending) {
+            if let Some(state) = self
+                .states
+                .get_mut(&dependent)
+                .filter(|state| state.holds && !state.is_pending)
+            {
                 state.is_pending = true;
                 self.pending.push(dependent);
             }
@@ -64,6 +80,8 @@ impl Fixpoint {
     }
 
     pub(super) fn into_verdicts(self) -> impl Iterator<Item = (Goal, bool)> {
-        self.states.into_iter().map(|(goal, state)| (goal, state.holds))
+        self.states
+            .into_iter()
+            .map(|(goal, state)| (goal, state.holds))
     }
 }

@@ -5,26 +5,34 @@ use std::str::FromStr;
 
 use oxigraph::model::{LiteralRef, TermRef};
 use oxsdatatypes::{
-    Boolean, Date, DateTime, DayTimeDuration, Double, Duration, Float, GDay, GMonth, GMonthDay, GYear, GYearMonth,
-    Time, YearMonthDuration,
+    Boolean, Date, DateTime, DayTimeDuration, Double, Duration, Float, GDay, GMonth, GMonthDay,
+    GYear, GYearMonth, Time, YearMonthDuration,
 };
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
-/// Whether a literal's text is in the lexical space of its datatype. Any text is, for a datatype that is not known.
+/// Whether a literal's text is in the lexical space of its datatype. Any text is, for a datatype
+/// that is not known.
 pub(super) fn is_well_formed(literal: LiteralRef<'_>) -> bool {
     fn parses<T: FromStr>(text: &str) -> bool {
         text.parse::<T>().is_ok()
     }
     let text = literal.value();
     let is_normalized = || !text.contains(['\t', '\n', '\r']);
-    match literal.datatype().as_str().strip_prefix(XSD).unwrap_or_default() {
+    match literal
+        .datatype()
+        .as_str()
+        .strip_prefix(XSD)
+        .unwrap_or_default()
+    {
         "string" => true,
         "boolean" => parses::<Boolean>(text),
         "decimal" => Digits::parse(text).is_some(),
         "float" | "double" => is_floating_point(text),
         "dateTime" => parses::<DateTime>(text),
-        "dateTimeStamp" => text.parse::<DateTime>().is_ok_and(|value| value.timezone().is_some()),
+        "dateTimeStamp" => text
+            .parse::<DateTime>()
+            .is_ok_and(|value| value.timezone().is_some()),
         "date" => parses::<Date>(text),
         "time" => parses::<Time>(text),
         "gYear" => parses::<GYear>(text),
@@ -35,10 +43,14 @@ pub(super) fn is_well_formed(literal: LiteralRef<'_>) -> bool {
         "duration" => parses::<Duration>(text),
         "yearMonthDuration" => parses::<YearMonthDuration>(text),
         "dayTimeDuration" => parses::<DayTimeDuration>(text),
-        "hexBinary" => text.len().is_multiple_of(2) && text.bytes().all(|byte| byte.is_ascii_hexdigit()),
+        "hexBinary" => {
+            text.len().is_multiple_of(2) && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+        }
         "base64Binary" => is_base64(text),
         "normalizedString" => is_normalized(),
-        "token" => is_normalized() && (text.is_empty() || text.split(' ').all(|word| !word.is_empty())),
+        "token" => {
+            is_normalized() && (text.is_empty() || text.split(' ').all(|word| !word.is_empty()))
+        }
         "language" => is_language(text),
         other => integer_range(other).is_none_or(|range| is_integer_in(text, range)),
     }
@@ -65,14 +77,19 @@ fn integer_range(datatype: &str) -> Option<(i128, i128)> {
 }
 
 fn is_integer_in(text: &str, (least, greatest): (i128, i128)) -> bool {
-    let saturated = if text.starts_with('-') { i128::MIN } else { i128::MAX };
+    let saturated = if text.starts_with('-') {
+        i128::MIN
+    } else {
+        i128::MAX
+    };
     let is_integer = !text.contains('.') && Digits::parse(text).is_some();
     is_integer && (least..=greatest).contains(&text.parse().unwrap_or(saturated))
 }
 
 /// Rust's parser, which oxsdatatypes uses, also takes `inf`, `infinity` and `nan`.
 fn is_floating_point(text: &str) -> bool {
-    let is_number = text.bytes().any(|byte| byte.is_ascii_digit()) && text.parse::<Double>().is_ok();
+    let is_number =
+        text.bytes().any(|byte| byte.is_ascii_digit()) && text.parse::<Double>().is_ok();
     is_number || matches!(text, "INF" | "+INF" | "-INF" | "NaN")
 }
 
@@ -81,23 +98,34 @@ fn is_base64(text: &str) -> bool {
     let unpadded = text.trim_end_matches('=');
     text.len().is_multiple_of(4)
         && text.len() - unpadded.len() <= 2
-        && unpadded.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(&byte))
+        && unpadded
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(&byte))
 }
 
 fn is_language(text: &str) -> bool {
     text.split('-').enumerate().all(|(index, part)| {
-        let is_allowed = |byte: u8| byte.is_ascii_alphabetic() || index > 0 && byte.is_ascii_digit();
+        let is_allowed =
+            |byte: u8| byte.is_ascii_alphabetic() || index > 0 && byte.is_ascii_digit();
         (1..=8).contains(&part.len()) && part.bytes().all(is_allowed)
     })
 }
 
 /// SPARQL's `langMatches`.
 pub(super) fn language_matches(tag: &str, range: &str) -> bool {
-    let starts_with_range = tag.get(..range.len()).is_some_and(|start| start.eq_ignore_ascii_case(range));
-    range == "*" || starts_with_range && tag.as_bytes().get(range.len()).is_none_or(|next| *next == b'-')
+    let starts_with_range = tag
+        .get(..range.len())
+        .is_some_and(|start| start.eq_ignore_ascii_case(range));
+    range == "*"
+        || starts_with_range
+            && tag
+                .as_bytes()
+                .get(range.len())
+                .is_none_or(|next| *next == b'-')
 }
 
-/// A decimal of any size, without leading or trailing zeros. Those of oxsdatatypes end at 18 decimal places.
+/// A decimal of any size, without leading or trailing zeros. Those of oxsdatatypes end at 18
+/// decimal places.
 struct Digits<'a> {
     is_negative: bool,
     whole: &'a str,
@@ -108,11 +136,23 @@ impl<'a> Digits<'a> {
     fn parse(text: &'a str) -> Option<Self> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        if whole.len() + fraction.len() == 0 || !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
+        if whole.len() + fraction.len() == 0
+            || !whole
+                .bytes()
+                .chain(fraction.bytes())
+                .all(|byte| byte.is_ascii_digit())
+        {
             return None;
         }
-        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
-        Some(Self { is_negative: text.starts_with('-') && whole.len() + fraction.len() > 0, whole, fraction })
+        let (whole, fraction) = (
+            whole.trim_start_matches('0'),
+            fraction.trim_end_matches('0'),
+        );
+        Some(Self {
+            is_negative: text.starts_with('-') && whole.len() + fraction.len() > 0,
+            whole,
+            fraction,
+        })
     }
 
     fn compare(&self, other: &Self) -> Ordering {
@@ -127,12 +167,19 @@ impl<'a> Digits<'a> {
 
 /// The datatype that a literal compares as.
 fn primitive(literal: LiteralRef<'_>) -> Option<&str> {
-    Some(match literal.datatype().as_str().strip_prefix(XSD).filter(|_| is_well_formed(literal))? {
-        "dateTimeStamp" => "dateTime",
-        "yearMonthDuration" | "dayTimeDuration" => "duration",
-        integer if integer_range(integer).is_some() => "decimal",
-        other => other,
-    })
+    Some(
+        match literal
+            .datatype()
+            .as_str()
+            .strip_prefix(XSD)
+            .filter(|_| is_well_formed(literal))?
+        {
+            "dateTimeStamp" => "dateTime",
+            "yearMonthDuration" | "dayTimeDuration" => "duration",
+            integer if integer_range(integer).is_some() => "decimal",
+            other => other,
+        },
+    )
 }
 
 /// The order that SPARQL's `<` gives two terms; none if it cannot compare them.
@@ -141,7 +188,9 @@ pub(super) fn compare(a: TermRef<'_>, b: TermRef<'_>) -> Option<Ordering> {
         a.parse::<T>().ok()?.partial_cmp(&b.parse().ok()?)
     }
     let widened = |float: &str| float.parse::<Float>().ok().map(Double::from);
-    let (TermRef::Literal(a), TermRef::Literal(b)) = (a, b) else { return None };
+    let (TermRef::Literal(a), TermRef::Literal(b)) = (a, b) else {
+        return None;
+    };
     let datatypes = (primitive(a)?, primitive(b)?);
     let (a, b) = (a.value(), b.value());
     match datatypes {

@@ -1,7 +1,7 @@
 //! SHACL Core and SHACL-SPARQL on any graph. Nothing here knows a standard.
 //!
-//! `compile` turns a shapes graph into [`Shapes`], once. [`Shapes::on`] joins them to the [`Data`] of one graph,
-//! and `evaluate` then gives each targeted shape's [`Outcome`]s.
+//! `compile` turns a shapes graph into [`Shapes`], once. [`Shapes::on`] joins them to the [`Data`]
+//! of one graph, and `evaluate` then gives each targeted shape's [`Outcome`]s.
 
 mod compile;
 mod data;

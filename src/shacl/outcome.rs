@@ -32,7 +32,11 @@ pub(crate) struct Outcome {
 impl Outcome {
     /// The path, if it is a single property.
     pub(crate) fn property(&self) -> Option<NamedNodeRef<'_>> {
-        if let Some(Path::Property(property)) = &self.path { Some(property.as_ref()) } else { None }
+        if let Some(Path::Property(property)) = &self.path {
+            Some(property.as_ref())
+        } else {
+            None
+        }
     }
 
     pub(crate) fn severity(&self) -> Severity {
@@ -40,7 +44,10 @@ impl Outcome {
     }
 
     pub(crate) fn binding(&self, name: &str) -> Option<&Term> {
-        self.bindings.iter().find(|(variable, _)| variable.as_str() == name).map(|(_, term)| term)
+        self.bindings
+            .iter()
+            .find(|(variable, _)| variable.as_str() == name)
+            .map(|(_, term)| term)
     }
 }
 
@@ -64,8 +71,12 @@ pub(super) fn shown(term: TermRef<'_>) -> String {
 impl Validation<'_> {
     pub(super) fn outcome(&self, site: Site<'_>, value: Option<TermId>) -> Outcome {
         let graph = &self.shapes.graph;
-        let parameter = graph.text(site.constraint.parameter).trim_start_matches(SHACL);
-        let severity = graph.object(site.shape.node, sh::SEVERITY).map_or(sh::VIOLATION.as_str(), |iri| graph.text(iri));
+        let parameter = graph
+            .text(site.constraint.parameter)
+            .trim_start_matches(SHACL);
+        let severity = graph
+            .object(site.shape.node, sh::SEVERITY)
+            .map_or(sh::VIOLATION.as_str(), |iri| graph.text(iri));
         Outcome {
             focus: self.term(site.focus).into_owned(),
             path: self.stated_path(site.shape),
@@ -82,8 +93,17 @@ impl Validation<'_> {
 
     pub(super) fn messages(&self, node: TermId) -> Vec<Literal> {
         let graph = &self.shapes.graph;
-        let literal = |message| if let TermRef::Literal(literal) = graph.term(message) { Some(literal.into_owned()) } else { None };
-        graph.objects(node, sh::MESSAGE).filter_map(literal).collect()
+        let literal = |message| {
+            if let TermRef::Literal(literal) = graph.term(message) {
+                Some(literal.into_owned())
+            } else {
+                None
+            }
+        };
+        graph
+            .objects(node, sh::MESSAGE)
+            .filter_map(literal)
+            .collect()
     }
 
     fn requirement(&self, parameter: &str, constraint: &Constraint) -> String {
@@ -91,11 +111,23 @@ impl Validation<'_> {
         let graph = &self.shapes.graph;
         let argument = graph.term(constraint.argument);
         let (name, number) = (shown(argument), term_text(argument));
-        let members = || match graph.list(constraint.argument).take(MOST_LISTED + 1).collect::<Vec<_>>() {
-            few if (1..=MOST_LISTED).contains(&few.len()) => alternatives(few.iter().map(|one| shown(graph.term(*one)))),
+        let members = || match graph
+            .list(constraint.argument)
+            .take(MOST_LISTED + 1)
+            .collect::<Vec<_>>()
+        {
+            few if (1..=MOST_LISTED).contains(&few.len()) => {
+                alternatives(few.iter().map(|one| shown(graph.term(*one))))
+            }
             _ => "one of those listed".to_owned(),
         };
-        let shape = || if argument.is_named_node() { name.clone() } else { format!("the shape of sh:{parameter}") };
+        let shape = || {
+            if argument.is_named_node() {
+                name.clone()
+            } else {
+                format!("the shape of sh:{parameter}")
+            }
+        };
         let values = if number == "1" { "value" } else { "values" };
         match (parameter, &constraint.test) {
             (_, Test::Sparql(_)) => "must meet a SPARQL constraint".to_owned(),
@@ -120,8 +152,12 @@ impl Validation<'_> {
             ("closed", _) => "is not a property of the closed shape".to_owned(),
             ("hasValue", _) => format!("must have the value {name}"),
             ("in", _) => format!("must be {}", members()),
-            ("qualifiedMinCount", _) => format!("must have at least {number} {values} of the qualified shape"),
-            ("qualifiedMaxCount", _) => format!("must have at most {number} {values} of the qualified shape"),
+            ("qualifiedMinCount", _) => {
+                format!("must have at least {number} {values} of the qualified shape")
+            }
+            ("qualifiedMaxCount", _) => {
+                format!("must have at most {number} {values} of the qualified shape")
+            }
             ("and", _) => "must conform to every shape of sh:and".to_owned(),
             ("or", _) => "must conform to a shape of sh:or".to_owned(),
             ("xone", _) => "must conform to exactly one shape of sh:xone".to_owned(),
@@ -131,8 +167,12 @@ impl Validation<'_> {
     }
 }
 
-/// SHACL Core names each component after its parameter: `sh:MinCountConstraintComponent` for `minCount`.
+/// SHACL Core names each component after its parameter: `sh:MinCountConstraintComponent` for
+/// `minCount`.
 fn component_of(parameter: &str) -> NamedNode {
     let (initial, rest) = parameter.split_at_checked(1).unwrap_or_default();
-    NamedNode::new_unchecked(format!("{SHACL}{}{rest}ConstraintComponent", initial.to_uppercase()))
+    NamedNode::new_unchecked(format!(
+        "{SHACL}{}{rest}ConstraintComponent",
+        initial.to_uppercase()
+    ))
 }

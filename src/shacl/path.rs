@@ -98,22 +98,36 @@ pub(super) enum Walk {
 impl PathPlan {
     pub(super) fn new(stated: Path<Constant>) -> Self {
         let step = |path: &Path<Constant>| match *path {
-            Path::Property(property) => Some(Step { property, is_backward: false }),
+            Path::Property(property) => Some(Step {
+                property,
+                is_backward: false,
+            }),
             Path::Inverse(ref inner) => match **inner {
-                Path::Property(property) => Some(Step { property, is_backward: true }),
+                Path::Property(property) => Some(Step {
+                    property,
+                    is_backward: true,
+                }),
                 _ => None,
             },
             _ => None,
         };
         let direct = match &stated {
-            Path::Sequence(parts) => parts.iter().map(step).collect::<Option<_>>().map(Walk::Sequence),
+            Path::Sequence(parts) => parts
+                .iter()
+                .map(step)
+                .collect::<Option<_>>()
+                .map(Walk::Sequence),
             other => step(other).map(Walk::Step),
         };
-        Self { walk: direct.unwrap_or_else(|| Walk::Automaton(Automaton::new(&stated))), stated }
+        Self {
+            walk: direct.unwrap_or_else(|| Walk::Automaton(Automaton::new(&stated))),
+            stated,
+        }
     }
 }
 
-/// A path as a finite automaton. Each node is visited once in each state, however the repetitions nest.
+/// A path as a finite automaton. Each node is visited once in each state, however the repetitions
+/// nest.
 #[derive(Debug)]
 pub(super) struct Automaton {
     /// For each state, the states that it leads to, by a step or by none.
@@ -125,7 +139,9 @@ impl Automaton {
     const END: usize = 1;
 
     fn new(path: &Path<Constant>) -> Self {
-        let mut automaton = Self { transitions: vec![Vec::new(); 2] };
+        let mut automaton = Self {
+            transitions: vec![Vec::new(); 2],
+        };
         automaton.connect(path, Self::START, Self::END, false);
         automaton
     }
@@ -140,14 +156,26 @@ impl Automaton {
             self.transitions[from].push((None, to));
         }
         match path {
-            &Path::Property(property) => self.transitions[from].push((Some(Step { property, is_backward }), to)),
+            &Path::Property(property) => self.transitions[from].push((
+                Some(Step {
+                    property,
+                    is_backward,
+                }),
+                to,
+            )),
             Path::Inverse(inner) => self.connect(inner, from, to, !is_backward),
             Path::ZeroOrOne(inner) => self.connect(inner, from, to, is_backward),
-            Path::Alternative(parts) => parts.iter().for_each(|part| self.connect(part, from, to, is_backward)),
+            Path::Alternative(parts) => parts
+                .iter()
+                .for_each(|part| self.connect(part, from, to, is_backward)),
             Path::Sequence(parts) => {
                 let mut state = from;
                 for index in 0..parts.len() {
-                    let part = &parts[if is_backward { parts.len() - 1 - index } else { index }];
+                    let part = &parts[if is_backward {
+                        parts.len() - 1 - index
+                    } else {
+                        index
+                    }];
                     let next = self.new_state();
                     self.connect(part, state, next, is_backward);
                     state = next;
@@ -164,7 +192,11 @@ impl Automaton {
     }
 
     /// The nodes that the path reaches from `start`, each once.
-    pub(super) fn reach<'a>(&self, start: TermId, follow: impl Fn(TermId, Step) -> &'a [TermId]) -> Vec<TermId> {
+    pub(super) fn reach<'a>(
+        &self,
+        start: TermId,
+        follow: impl Fn(TermId, Step) -> &'a [TermId],
+    ) -> Vec<TermId> {
         let (mut reached, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending = vec![(Self::START, start)];
         while let Some((state, node)) = pending.pop() {
@@ -173,7 +205,12 @@ impl Automaton {
             }
             for &(step, next) in &self.transitions[state] {
                 let nodes = step.map_or(std::slice::from_ref(&node), |step| follow(node, step));
-                pending.extend(nodes.iter().map(|node| (next, *node)).filter(|visit| seen.insert(*visit)));
+                pending.extend(
+                    nodes
+                        .iter()
+                        .map(|node| (next, *node))
+                        .filter(|visit| seen.insert(*visit)),
+                );
             }
         }
         reached

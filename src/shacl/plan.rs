@@ -6,8 +6,8 @@ use std::ops::Index;
 use oxigraph::model::TermRef;
 
 use super::path::PathPlan;
-use crate::base::pattern::Pattern;
 use super::sparql::{Query, SparqlConstraint};
+use crate::base::pattern::Pattern;
 use crate::rdf::graph::{Graph, TermId};
 
 #[derive(Debug)]
@@ -91,7 +91,12 @@ pub(super) enum Test {
     Closed(SetId),
     Property(ShapeId),
     /// How many value nodes may conform to `shape` and to none of `siblings`.
-    Qualified { shape: ShapeId, siblings: Vec<ShapeId>, count: usize, bound: Bound },
+    Qualified {
+        shape: ShapeId,
+        siblings: Vec<ShapeId>,
+        count: usize,
+        bound: Bound,
+    },
     Sparql(Box<SparqlConstraint>),
 }
 
@@ -99,7 +104,11 @@ pub(super) enum Test {
 pub(super) enum ValueTest {
     Class(SetId),
     Datatype(TermId),
-    NodeKind { iri: bool, blank: bool, literal: bool },
+    NodeKind {
+        iri: bool,
+        blank: bool,
+        literal: bool,
+    },
     Range(TermId, Bound),
     Length(usize, Bound),
     Pattern(Box<Pattern>),
@@ -134,17 +143,23 @@ impl Bound {
 }
 
 impl Test {
-    /// The shapes that it refers to, each with whether conforming to that shape can make this test fail.
+    /// The shapes that it refers to, each with whether conforming to that shape can make this test
+    /// fail.
     pub(super) fn references(&self) -> Vec<(ShapeId, bool)> {
-        let all = |shapes: &[ShapeId], is_negated| shapes.iter().map(|shape| (*shape, is_negated)).collect();
+        let all = |shapes: &[ShapeId], is_negated| {
+            shapes.iter().map(|shape| (*shape, is_negated)).collect()
+        };
         match self {
             Self::Property(shape) => vec![(*shape, false)],
             Self::EachValue(ValueTest::Not(shape)) => vec![(*shape, true)],
             Self::EachValue(ValueTest::And(shapes) | ValueTest::Or(shapes)) => all(shapes, false),
             Self::EachValue(ValueTest::Xone(shapes)) => all(shapes, true),
-            Self::Qualified { shape, siblings, bound, .. } => {
-                [vec![(*shape, *bound == Bound::AtMost)], all(siblings, true)].concat()
-            }
+            Self::Qualified {
+                shape,
+                siblings,
+                bound,
+                ..
+            } => [vec![(*shape, *bound == Bound::AtMost)], all(siblings, true)].concat(),
             _ => Vec::new(),
         }
     }

@@ -31,13 +31,18 @@ impl Severity {
     }
 
     pub(crate) fn of_shape(shapes: &Graph, shape: TermId) -> Self {
-        let stated = shapes.object(shape, sh::SEVERITY).map(|iri| NamedNodeRef::new_unchecked(shapes.text(iri)));
+        let stated = shapes
+            .object(shape, sh::SEVERITY)
+            .map(|iri| NamedNodeRef::new_unchecked(shapes.text(iri)));
         stated.map_or(Self::Violation, Self::from_iri)
     }
 
     /// A severity of someone's own counts as a violation, to be safe.
     pub(crate) fn from_iri(iri: NamedNodeRef<'_>) -> Self {
-        [Self::Warning, Self::Info].into_iter().find(|known| known.iri() == iri).unwrap_or(Self::Violation)
+        [Self::Warning, Self::Info]
+            .into_iter()
+            .find(|known| known.iri() == iri)
+            .unwrap_or(Self::Violation)
     }
 }
 

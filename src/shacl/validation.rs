@@ -1,4 +1,5 @@
-//! Shapes joined to the data of one graph: their constants as the data's ids, and the nodes that they reach.
+//! Shapes joined to the data of one graph: their constants as the data's ids, and the nodes that
+//! they reach.
 
 use std::borrow::Cow;
 
@@ -13,7 +14,8 @@ use super::{Data, Outcome, ShapeId, Shapes};
 use crate::Result;
 use crate::rdf::graph::TermId;
 
-/// A node's id here is its id in the data. A term that only the shapes have gets an id after all of those.
+/// A node's id here is its id in the data. A term that only the shapes have gets an id after all of
+/// those.
 pub(crate) struct Validation<'a> {
     pub(super) shapes: &'a Shapes,
     pub(super) data: &'a Data<'a>,
@@ -26,9 +28,25 @@ pub(crate) struct Validation<'a> {
 impl Shapes {
     pub(crate) fn on<'a>(&'a self, data: &'a Data<'a>) -> Validation<'a> {
         let type_property = data.id(rdf::TYPE.into());
-        let mut validation = Validation { shapes: self, data, type_property, constants: Vec::new(), sets: Vec::new() };
-        validation.constants = self.plan.constants.iter().map(|term| validation.node_of(*term)).collect();
-        validation.sets = self.plan.sets.iter().map(|set| validation.members(set)).collect();
+        let mut validation = Validation {
+            shapes: self,
+            data,
+            type_property,
+            constants: Vec::new(),
+            sets: Vec::new(),
+        };
+        validation.constants = self
+            .plan
+            .constants
+            .iter()
+            .map(|term| validation.node_of(*term))
+            .collect();
+        validation.sets = self
+            .plan
+            .sets
+            .iter()
+            .map(|set| validation.members(set))
+            .collect();
         validation
     }
 }
@@ -44,7 +62,9 @@ impl<'a> Validation<'a> {
     pub(crate) fn run(&self, root: ShapeId) -> Result<Option<Vec<Outcome>>> {
         let run = || {
             let focus_nodes = self.focus_nodes(&self.shapes.plan[root])?;
-            (!focus_nodes.is_empty()).then(|| Evaluator::new(self).report(root, &focus_nodes)).transpose()
+            (!focus_nodes.is_empty())
+                .then(|| Evaluator::new(self).report(root, &focus_nodes))
+                .transpose()
         };
         run().map_err(|error| self.shapes.failure(root, error))
     }
@@ -55,11 +75,16 @@ impl<'a> Validation<'a> {
             match target {
                 Target::Node(node) => nodes.push(self.constant(*node)),
                 Target::Instances(classes) => {
-                    let instances = |class: &TermId| Some(self.data.subjects(self.type_property?, *class));
+                    let instances =
+                        |class: &TermId| Some(self.data.subjects(self.type_property?, *class));
                     nodes.extend(self.sets[classes.0].iter().filter_map(instances).flatten());
                 }
-                Target::SubjectsOf(property) => nodes.extend(self.data.ends_of(self.constant(*property)).0),
-                Target::ObjectsOf(property) => nodes.extend(self.data.ends_of(self.constant(*property)).1),
+                Target::SubjectsOf(property) => {
+                    nodes.extend(self.data.ends_of(self.constant(*property)).0)
+                }
+                Target::ObjectsOf(property) => {
+                    nodes.extend(self.data.ends_of(self.constant(*property)).1)
+                }
                 Target::Select(query) => nodes.extend(query.targets(self)?),
             }
         }
@@ -68,11 +93,15 @@ impl<'a> Validation<'a> {
 
     /// The node for a term of the shapes graph.
     pub(super) fn node_of(&self, term: TermId) -> TermId {
-        self.data.id(self.shapes.graph.term(term)).unwrap_or(TermId::at(self.data.term_count() + term.index()))
+        self.data
+            .id(self.shapes.graph.term(term))
+            .unwrap_or(TermId::at(self.data.term_count() + term.index()))
     }
 
     pub(super) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
-        self.data.id(term).or_else(|| Some(self.node_of(self.shapes.graph.id(term)?)))
+        self.data
+            .id(term)
+            .or_else(|| Some(self.node_of(self.shapes.graph.id(term)?)))
     }
 
     pub(super) fn term(&self, node: TermId) -> TermRef<'a> {
@@ -94,10 +123,17 @@ impl<'a> Validation<'a> {
     }
 
     fn with_subclasses(&self, class: TermId) -> Vec<TermId> {
-        let Some(subclass_of) = self.data.id(rdfs::SUB_CLASS_OF.into()) else { return vec![class] };
+        let Some(subclass_of) = self.data.id(rdfs::SUB_CLASS_OF.into()) else {
+            return vec![class];
+        };
         let (mut found, mut pending) = (FxHashSet::from_iter([class]), vec![class]);
         while let Some(class) = pending.pop() {
-            pending.extend(self.data.subjects(subclass_of, class).iter().filter(|subclass| found.insert(**subclass)));
+            pending.extend(
+                self.data
+                    .subjects(subclass_of, class)
+                    .iter()
+                    .filter(|subclass| found.insert(**subclass)),
+            );
         }
         found.into_iter().collect()
     }
@@ -107,7 +143,9 @@ impl<'a> Validation<'a> {
     }
 
     pub(super) fn is_instance(&self, node: TermId, classes: SetId) -> bool {
-        let types = self.type_property.map_or(&[][..], |property| self.data.objects(node, property));
+        let types = self
+            .type_property
+            .map_or(&[][..], |property| self.data.objects(node, property));
         types.iter().any(|class| self.is_in(*class, classes))
     }
 
@@ -116,8 +154,19 @@ impl<'a> Validation<'a> {
         self.data.objects(node, self.constant(property))
     }
 
-    fn follow(&self, node: TermId, Step { property, is_backward }: Step) -> &'a [TermId] {
-        if is_backward { self.data.subjects(self.constant(property), node) } else { self.objects(node, property) }
+    fn follow(
+        &self,
+        node: TermId,
+        Step {
+            property,
+            is_backward,
+        }: Step,
+    ) -> &'a [TermId] {
+        if is_backward {
+            self.data.subjects(self.constant(property), node)
+        } else {
+            self.objects(node, property)
+        }
     }
 
     /// The nodes that a path reaches, each once, in order of id.
@@ -129,17 +178,32 @@ impl<'a> Validation<'a> {
                 for step in &steps[1..] {
                     nodes = match nodes[..] {
                         [only] => self.follow(only, *step).into(),
-                        _ => in_order(nodes.iter().flat_map(|node| self.follow(*node, *step)).copied().collect()).into(),
+                        _ => in_order(
+                            nodes
+                                .iter()
+                                .flat_map(|node| self.follow(*node, *step))
+                                .copied()
+                                .collect(),
+                        )
+                        .into(),
                     };
                 }
                 nodes
             }
-            Walk::Automaton(automaton) => in_order(automaton.reach(focus, |node, step| self.follow(node, step))).into(),
+            Walk::Automaton(automaton) => {
+                in_order(automaton.reach(focus, |node, step| self.follow(node, step))).into()
+            }
         }
     }
 
     pub(super) fn stated_path(&self, shape: &Shape) -> Option<Path> {
-        let iri = |property: &Constant| NamedNode::new_unchecked(self.shapes.graph.text(self.shapes.plan.constants[property.0]));
+        let iri = |property: &Constant| {
+            NamedNode::new_unchecked(
+                self.shapes
+                    .graph
+                    .text(self.shapes.plan.constants[property.0]),
+            )
+        };
         Some(shape.path.as_ref()?.stated.map(&iri))
     }
 }

@@ -18,7 +18,14 @@ pub(crate) const NAMES: [&str; 12] = [
     "href",
 ];
 /// Attributes that show two things with different names to be one, if they are equal.
-pub(crate) const DISTINCTIVE: [&str; 6] = ["label", "description", "decode", "coding", "identifier", "text"];
+pub(crate) const DISTINCTIVE: [&str; 6] = [
+    "label",
+    "description",
+    "decode",
+    "coding",
+    "identifier",
+    "text",
+];
 /// Objects that are one value to a person.
 pub(crate) const VALUES: [&str; 5] = ["Code", "AliasCode", "Quantity", "Range", "Coding"];
 /// Lists whose order means something, besides those that are chains.
@@ -40,9 +47,16 @@ pub(crate) const CHAIN_LINKS: [(&str, isize); 2] = [("nextId", 1), ("previousId"
 pub(crate) const POSITIONS: [&str; 2] = ["OrderNumber", "KeySequence"];
 /// Classes that hold a whole study, and so say nothing of where a change is.
 pub(crate) const CONTAINERS: [&str; 3] = ["Study", "StudyVersion", "MetaDataVersion"];
-/// Classes that are defined apart from the variables that use them, and that a person knows by those.
-pub(crate) const KNOWN_BY_USE: [&str; 6] =
-    ["Method", "Comment", "WhereClause", "Condition", "DocumentReference", "Item"];
+/// Classes that are defined apart from the variables that use them, and that a person knows by
+/// those.
+pub(crate) const KNOWN_BY_USE: [&str; 6] = [
+    "Method",
+    "Comment",
+    "WhereClause",
+    "Condition",
+    "DocumentReference",
+    "Item",
+];
 /// Classes that only complete what refers to them, as an item holds the text of a criterion.
 pub(crate) const PARTS: [&str; 2] = ["EligibilityCriterionItem", "WhereClause"];
 /// Classes and types of group, in the words of the field.

@@ -28,7 +28,11 @@ pub(crate) enum Content {
 
 impl From<Source> for Input {
     fn from(source: Source) -> Self {
-        Self { source, omitted: Omitted::default(), remarks: Vec::new() }
+        Self {
+            source,
+            omitted: Omitted::default(),
+            remarks: Vec::new(),
+        }
     }
 }
 
@@ -37,22 +41,36 @@ impl Input {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let mut filter = SubjectFilter::default();
         let source = Source::open_filtered(path, &mut filter)?;
-        Ok(Self { omitted: filter.omitted, ..source.into() })
+        Ok(Self {
+            omitted: filter.omitted,
+            ..source.into()
+        })
     }
 
     pub(crate) fn read(file: &str, reader: impl Read) -> Result<Self> {
         let mut filter = SubjectFilter::default();
         let source = Source::read_filtered(file, reader, &mut filter)?;
-        Ok(Self { omitted: filter.omitted, ..source.into() })
+        Ok(Self {
+            omitted: filter.omitted,
+            ..source.into()
+        })
     }
 
     /// Parses the file, whatever its kind. Subject data that is still in its text is cut out.
     pub(crate) fn parse(&mut self) -> Result<Content> {
-        let Self { source, omitted, remarks } = self;
+        let Self {
+            source,
+            omitted,
+            remarks,
+        } = self;
         match Syntax::of(&source.text) {
-            _ if source.text.trim().is_empty() && omitted.note().is_some() => Err(odm::no_metadata()),
+            _ if source.text.trim().is_empty() && omitted.note().is_some() => {
+                Err(odm::no_metadata())
+            }
             Syntax::Triples => self.graphs(),
-            Syntax::Xml if xml_root(&source.text).is_some_and(|root| root == "RDF") => self.graphs(),
+            Syntax::Xml if xml_root(&source.text).is_some_and(|root| root == "RDF") => {
+                self.graphs()
+            }
             Syntax::Xml => {
                 let parse = |text: &str, places| {
                     remarks.clear();
@@ -79,7 +97,13 @@ impl Input {
 
     /// What a user should know about how the file was read.
     pub(crate) fn notes(&self) -> Vec<String> {
-        self.omitted.note().iter().chain(&self.source.notes).chain(&self.remarks).cloned().collect()
+        self.omitted
+            .note()
+            .iter()
+            .chain(&self.source.notes)
+            .chain(&self.remarks)
+            .cloned()
+            .collect()
     }
 }
 
@@ -96,7 +120,9 @@ fn xml_root(text: &str) -> Option<String> {
     let mut reader = quick_xml::Reader::from_str(text);
     loop {
         match reader.read_event().ok()? {
-            Event::Start(tag) | Event::Empty(tag) => return Some(tag.local_name().as_ref().to_owned()),
+            Event::Start(tag) | Event::Empty(tag) => {
+                return Some(tag.local_name().as_ref().to_owned());
+            }
             Event::Eof => return None,
             _ => {}
         }
@@ -106,6 +132,12 @@ fn xml_root(text: &str) -> Option<String> {
 /// A study with an `@context` added is still a study.
 fn is_json_ld(root: &Value) -> bool {
     let first = root.items().first().unwrap_or(root);
-    let has = |keys: &[&str]| first.members().iter().any(|member| keys.contains(&&*member.key));
-    has(&["@context", "@graph", "@id"]) && !has(&["study", "metaDataVersion", "OID", "instanceType"])
+    let has = |keys: &[&str]| {
+        first
+            .members()
+            .iter()
+            .any(|member| keys.contains(&&*member.key))
+    };
+    has(&["@context", "@graph", "@id"])
+        && !has(&["study", "metaDataVersion", "OID", "instanceType"])
 }

@@ -32,7 +32,8 @@ pub(crate) struct Standard {
     pub(crate) first_query: &'static str,
     /// The parts of a document's default name, from its root object.
     pub(crate) name_parts: fn(root: &Value) -> [Option<String>; 2],
-    /// What to tell the user if a document says that it is of another release than the one that it is read as.
+    /// What to tell the user if a document says that it is of another release than the one that it
+    /// is read as.
     pub(crate) release_note: fn(document: &Value, model: &Model) -> Option<String>,
     /// Adds to a converted graph what a query could not work out for itself.
     pub(crate) derive: fn(&Schema, Graph) -> Graph,
@@ -86,25 +87,35 @@ impl PartialEq for Standard {
 }
 
 impl Standard {
-    /// The standard whose conventions a model follows. A model of neither follows those of ODM2, which are LinkML's.
+    /// The standard whose conventions a model follows. A model of neither follows those of ODM2,
+    /// which are LinkML's.
     pub(crate) fn of(schema: &Schema) -> &'static Self {
-        let follows = |standard: &&Self| standard.dialect.document_class == schema.dialect.document_class;
-        STANDARDS.into_iter().find(follows).unwrap_or(&odm::STANDARD)
+        let follows =
+            |standard: &&Self| standard.dialect.document_class == schema.dialect.document_class;
+        STANDARDS
+            .into_iter()
+            .find(follows)
+            .unwrap_or(&odm::STANDARD)
     }
 
     /// The standard in whose namespace an IRI is.
     pub(crate) fn of_term(iri: &str) -> Option<&'static Self> {
-        STANDARDS.into_iter().find(|standard| iri.starts_with(standard.dialect.namespace))
+        STANDARDS
+            .into_iter()
+            .find(|standard| iri.starts_with(standard.dialect.namespace))
     }
 
     /// The prefix that someone means by another name for it, such as `odm2`.
     pub(crate) fn prefix_for(name: &str) -> Option<&'static str> {
-        name.eq_ignore_ascii_case("odm2").then_some(odm::STANDARD.prefix)
+        name.eq_ignore_ascii_case("odm2")
+            .then_some(odm::STANDARD.prefix)
     }
 
     /// Its releases, the newest first.
     pub(crate) fn releases(&self) -> impl DoubleEndedIterator<Item = &'static Release> {
-        RELEASES.iter().filter(move |release| release.standard == self)
+        RELEASES
+            .iter()
+            .filter(move |release| release.standard == self)
     }
 }
 
@@ -114,17 +125,29 @@ impl RuleIds {
         let own_rule = |(class, slot): (&Class, &Slot)| match kind {
             "required" => self.empty_list.filter(|_| slot.multivalued),
             "dangling-reference" | "wrong-class-reference" => {
-                let rule = self.references.iter().find(|(_, owner, name)| class.name == *owner && slot.name == *name);
+                let rule = self
+                    .references
+                    .iter()
+                    .find(|(_, owner, name)| class.name == *owner && slot.name == *name);
                 rule.map(|(id, ..)| *id)
             }
             _ => None,
         };
-        let general = || self.by_kind.iter().find(|(_, kinds)| kinds.contains(&kind)).map(|(id, _)| *id);
+        let general = || {
+            self.by_kind
+                .iter()
+                .find(|(_, kinds)| kinds.contains(&kind))
+                .map(|(id, _)| *id)
+        };
         place.and_then(own_rule).or_else(general).unwrap_or(kind)
     }
 }
 
 /// The id that a fault of this kind is reported under in a study of this model.
-pub(crate) fn rule_id(schema: &Schema, kind: &'static str, place: Option<(&Class, &Slot)>) -> &'static str {
+pub(crate) fn rule_id(
+    schema: &Schema,
+    kind: &'static str,
+    place: Option<(&Class, &Slot)>,
+) -> &'static str {
     Standard::of(schema).rule_ids.id(kind, place)
 }

@@ -19,7 +19,9 @@ static CONVENTIONS: Conventions = Conventions {
     namespace: |id| (id == DDS_ID).then_some(odm::DIALECT.namespace),
     dialect: |namespaces| {
         let mut dialects = STANDARDS.iter().map(|standard| standard.dialect);
-        dialects.find(|dialect| namespaces.iter().any(|own| own == dialect.namespace)).unwrap_or(&odm::PLAIN_LINKML)
+        dialects
+            .find(|dialect| namespaces.iter().any(|own| own == dialect.namespace))
+            .unwrap_or(&odm::PLAIN_LINKML)
     },
     built_in: |import| {
         let last = import.trim_end_matches(".yaml").rsplit([':', '/']).next()?;
@@ -31,23 +33,34 @@ static CONVENTIONS: Conventions = Conventions {
 impl Release {
     /// Its model, which is prepared on first use, and once.
     pub(crate) fn model(&self) -> Result<Model> {
-        static LOADED: [OnceLock<Result<Model>>; RELEASES.len()] = [const { OnceLock::new() }; RELEASES.len()];
-        LOADED[self.index()].get_or_init(|| Model::of_trusted_text(self.name, self.schema.json, &CONVENTIONS)).clone()
+        static LOADED: [OnceLock<Result<Model>>; RELEASES.len()] =
+            [const { OnceLock::new() }; RELEASES.len()];
+        LOADED[self.index()]
+            .get_or_init(|| Model::of_trusted_text(self.name, self.schema.json, &CONVENTIONS))
+            .clone()
     }
 }
 
 impl Model {
-    /// A model that ships with this crate: `odm2`, `usdm-4` or `usdm-3`. It is prepared on first use, and once.
+    /// A model that ships with this crate: `odm2`, `usdm-4` or `usdm-3`. It is prepared on first
+    /// use, and once.
     pub fn built_in(name: &str) -> Result<Self> {
         let plain = name.to_ascii_lowercase().replace(['-', '_', ' '], "");
-        let release = RELEASES.iter().find(|release| release.aliases.contains(&plain.as_str())).ok_or_else(|| {
-            let hint = format!("choose {}", alternatives(RELEASES.iter().map(|release| release.name)));
-            Error::usage(format!("there is no model {}", quoted(name))).with_hint(hint)
-        });
+        let release = RELEASES
+            .iter()
+            .find(|release| release.aliases.contains(&plain.as_str()))
+            .ok_or_else(|| {
+                let hint = format!(
+                    "choose {}",
+                    alternatives(RELEASES.iter().map(|release| release.name))
+                );
+                Error::usage(format!("there is no model {}", quoted(name))).with_hint(hint)
+            });
         release?.model()
     }
 
-    /// Reads a LinkML schema. It may import files beside it, and the built-in models by name; nothing is fetched.
+    /// Reads a LinkML schema. It may import files beside it, and the built-in models by name;
+    /// nothing is fetched.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         Self::with_imports(Source::open(path.as_ref())?, true, &CONVENTIONS)
     }
@@ -72,25 +85,42 @@ impl Model {
     pub(crate) fn none() -> Result<Self> {
         static NONE: OnceLock<Result<Model>> = OnceLock::new();
         let text = || format!("id: 'urn:trialgraph:none'\nname: {NO_MODEL}");
-        NONE.get_or_init(|| Self::of_trusted_text(NO_MODEL, &text(), &CONVENTIONS)).clone()
+        NONE.get_or_init(|| Self::of_trusted_text(NO_MODEL, &text(), &CONVENTIONS))
+            .clone()
     }
 
     /// The model that a store names for a study that has none of its own.
     pub(crate) fn stored(name: &str) -> Result<Self> {
-        if name == NO_MODEL { Self::none() } else { Self::built_in(name) }
+        if name == NO_MODEL {
+            Self::none()
+        } else {
+            Self::built_in(name)
+        }
     }
 
     /// The release that this model is, or that it extends or stands in for.
     pub(crate) fn release(&self) -> Option<&'static Release> {
         let schema = &self.0;
         let extended = || {
-            let standard =
-                STANDARDS.iter().find(|one| schema.namespaces.iter().any(|own| own == one.dialect.namespace))?;
-            let has_own_class =
-                |release: &&Release| release.own_class.is_some_and(|class| schema.class_named(class).is_some());
-            standard.releases().find(has_own_class).or(standard.releases().next())
+            let standard = STANDARDS.iter().find(|one| {
+                schema
+                    .namespaces
+                    .iter()
+                    .any(|own| own == one.dialect.namespace)
+            })?;
+            let has_own_class = |release: &&Release| {
+                release
+                    .own_class
+                    .is_some_and(|class| schema.class_named(class).is_some())
+            };
+            standard
+                .releases()
+                .find(has_own_class)
+                .or(standard.releases().next())
         };
-        Release::named(self.name()).filter(|_| schema.is_built_in()).or_else(extended)
+        Release::named(self.name())
+            .filter(|_| schema.is_built_in())
+            .or_else(extended)
     }
 }
 

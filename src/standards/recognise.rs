@@ -8,8 +8,15 @@ use crate::syntax::{Value, reserved};
 use crate::{Error, Model, Result};
 
 /// Keys that, among the files that users hold, only a MetaDataVersion has.
-const METADATA_VERSION_KEYS: [&str; 7] =
-    ["fileOID", "odmVersion", "studyOID", "itemGroups", "codeLists", "whereClauses", "defineVersion"];
+const METADATA_VERSION_KEYS: [&str; 7] = [
+    "fileOID",
+    "odmVersion",
+    "studyOID",
+    "itemGroups",
+    "codeLists",
+    "whereClauses",
+    "defineVersion",
+];
 
 /// Whether a document wraps its root in the standard's envelope, and is not that root alone.
 pub(crate) fn is_envelope(document: &Value, dialect: &Dialect) -> bool {
@@ -31,7 +38,10 @@ pub(crate) fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
     let states = |key| first.get(key).is_some();
     let usdm_envelope = root.get(usdm::DIALECT.root_key).is_some_and(|study| {
         study.is_object()
-            && (states("usdmVersion") || ["instanceType", "versions"].iter().any(|key| study.get(key).is_some()))
+            && (states("usdmVersion")
+                || ["instanceType", "versions"]
+                    .iter()
+                    .any(|key| study.get(key).is_some()))
     });
     let is_usdm = usdm_envelope || states(usdm::DIALECT.class_key);
     if let Some(class) = class {
@@ -41,20 +51,38 @@ pub(crate) fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
             return Ok(odm2);
         }
         let usdm = release::nearest(root)?;
-        return Ok(if either && usdm.0.class_named(class).is_none() { odm2 } else { usdm });
+        return Ok(if either && usdm.0.class_named(class).is_none() {
+            odm2
+        } else {
+            usdm
+        });
     }
     if is_usdm {
         return release::nearest(root);
     }
     let is_odm2 = has_objects(root, odm::DIALECT.root_key)
         || is_only_xml(root)
-        || METADATA_VERSION_KEYS.iter().any(|key| first.members().iter().any(|member| &*member.key == *key));
-    if is_odm2 || first.text(odm::DIALECT.class_key).is_some_and(|name| !name.contains(':')) {
+        || METADATA_VERSION_KEYS
+            .iter()
+            .any(|key| first.members().iter().any(|member| &*member.key == *key));
+    if is_odm2
+        || first
+            .text(odm::DIALECT.class_key)
+            .is_some_and(|name| !name.contains(':'))
+    {
         return Model::built_in("odm2");
     }
-    let keys: Vec<_> = first.members().iter().take(5).map(|member| quoted(&member.key)).collect();
-    let found =
-        if keys.is_empty() { "it has no keys".to_owned() } else { format!("it starts with {}", keys.join(", ")) };
+    let keys: Vec<_> = first
+        .members()
+        .iter()
+        .take(5)
+        .map(|member| quoted(&member.key))
+        .collect();
+    let found = if keys.is_empty() {
+        "it has no keys".to_owned()
+    } else {
+        format!("it starts with {}", keys.join(", "))
+    };
     Err(Error::input(format!(
         "is not a known kind of file: USDM has `study`, ODM has `Study`, ODM2 has `metaDataVersion` or `fileOID`, and {found}"
     ))
@@ -65,7 +93,9 @@ pub(crate) fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
 pub(crate) fn release_of_class(iri: &str) -> Option<&'static Release> {
     let mut standards = STANDARDS.iter();
     standards
-        .find(|one| iri.starts_with(one.dialect.namespace) || iri == one.dialect.document_class.as_str())?
+        .find(|one| {
+            iri.starts_with(one.dialect.namespace) || iri == one.dialect.document_class.as_str()
+        })?
         .releases()
         .next()
 }
@@ -73,7 +103,13 @@ pub(crate) fn release_of_class(iri: &str) -> Option<&'static Release> {
 /// The release that a file probably is, by its first bytes.
 pub(crate) fn likely_release(text: &str) -> &'static Release {
     let start = &text.as_bytes()[..text.len().min(1 << 14)];
-    let is_usdm = [&b"instanceType"[..], b"usdmVersion"].iter().any(|mark| memchr::memmem::find(start, mark).is_some());
-    let standard = if is_usdm { &usdm::STANDARD } else { &odm::STANDARD };
+    let is_usdm = [&b"instanceType"[..], b"usdmVersion"]
+        .iter()
+        .any(|mark| memchr::memmem::find(start, mark).is_some());
+    let standard = if is_usdm {
+        &usdm::STANDARD
+    } else {
+        &odm::STANDARD
+    };
     standard.releases().next().unwrap_or(&RELEASES[0])
 }

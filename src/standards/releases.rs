@@ -23,7 +23,8 @@ pub(crate) struct Release {
     pub(crate) table_sets: &'static [(&'static str, &'static str)],
 }
 
-/// A LinkML schema as it is committed, and as the JSON that `build.rs` makes of it, which is quicker to read.
+/// A LinkML schema as it is committed, and as the JSON that `build.rs` makes of it, which is
+/// quicker to read.
 pub(crate) struct SchemaText {
     pub(crate) yaml: &'static str,
     pub(crate) json: &'static str,
@@ -72,7 +73,13 @@ pub(crate) static RELEASES: &[Release] = &[
         has_other_namespaces: true,
         rules: rules!("usdm", "usdm-4"),
         model_sets: sets!("usdm-4-ncit"),
-        table_sets: sets!("usdm-4-sdtm", "usdm-4-m11", "usdm-4-ctgov", "usdm-4-ctis", "usdm-4-cpt"),
+        table_sets: sets!(
+            "usdm-4-sdtm",
+            "usdm-4-m11",
+            "usdm-4-ctgov",
+            "usdm-4-ctis",
+            "usdm-4-cpt"
+        ),
     },
     Release {
         name: "usdm-3",
@@ -101,6 +108,9 @@ impl Release {
 
     /// Its row in the table, for those who keep something for each release.
     pub(crate) fn index(&self) -> usize {
-        RELEASES.iter().take_while(|release| *release != self).count()
+        RELEASES
+            .iter()
+            .take_while(|release| *release != self)
+            .count()
     }
 }

@@ -18,12 +18,20 @@ pub(super) fn stop_if_due() {
 
 fn item(name: &str, label: &str) -> Study {
     let json = format!(r#"{{"@type": "Item", "OID": "I", "name": "{label}", "dataType": "text"}}"#);
-    Converter::new().with_name(name).convert_bytes("item.json", json.as_bytes()).unwrap()
+    Converter::new()
+        .with_name(name)
+        .convert_bytes("item.json", json.as_bytes())
+        .unwrap()
 }
 
 fn load(folder: &Path, name: &str, label: &str) {
-    let options = LoadOptions::default().with_replace(true).with_validator(Validator::new().with_checks([]));
-    Store::open_or_new(folder).unwrap().load(&item(name, label), &options).unwrap();
+    let options = LoadOptions::default()
+        .with_replace(true)
+        .with_validator(Validator::new().with_checks([]));
+    Store::open_or_new(folder)
+        .unwrap()
+        .load(&item(name, label), &options)
+        .unwrap();
 }
 
 /// Each study's name and label, from reading it whole.
@@ -31,16 +39,26 @@ fn contents(folder: &Path) -> String {
     let store = Store::open_or_new(folder).unwrap();
     assert!(store.verify().unwrap().is_empty());
     let label = |name: &str| {
-        let json: serde_json::Value = serde_json::from_str(&store.study(name).unwrap().to_json().unwrap()).unwrap();
+        let json: serde_json::Value =
+            serde_json::from_str(&store.study(name).unwrap().to_json().unwrap()).unwrap();
         format!("{name}={}", json["name"].as_str().unwrap())
     };
-    store.list().unwrap().iter().map(|study| label(&study.name)).collect::<Vec<_>>().join(" ")
+    store
+        .list()
+        .unwrap()
+        .iter()
+        .map(|study| label(&study.name))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn change(folder: &Path, job: &str) {
     match job {
         "remove" => Store::open(folder).unwrap().remove(&["b"]).unwrap(),
-        "remove on a full disk" => Store::open(folder).unwrap().remove_without_room(&["b"]).unwrap(),
+        "remove on a full disk" => Store::open(folder)
+            .unwrap()
+            .remove_without_room(&["b"])
+            .unwrap(),
         "repair" => drop(Store::repair(folder).unwrap()),
         _ => load(folder, "b", "new"),
     }
@@ -63,23 +81,39 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
         for step in 0.. {
             let scratch = tempfile::tempdir().unwrap();
             let folder = scratch.path();
-            before.split_whitespace().for_each(|study| load(folder, &study[..1], "old"));
+            before
+                .split_whitespace()
+                .for_each(|study| load(folder, &study[..1], "old"));
             if job == "repair" {
                 std::fs::remove_file(folder.join(manifest::FILE)).unwrap();
             }
             let mut child = std::process::Command::new(std::env::current_exe().unwrap());
-            child.arg("a_write_that_stops_at_any_step").env("STORE", folder).env("JOB", job);
-            let status = child.env("STOP_AT_STEP", step.to_string()).output().unwrap().status.code();
+            child
+                .arg("a_write_that_stops_at_any_step")
+                .env("STORE", folder)
+                .env("JOB", job);
+            let status = child
+                .env("STOP_AT_STEP", step.to_string())
+                .output()
+                .unwrap()
+                .status
+                .code();
             if status == Some(0) {
                 assert!(left_half_a_file, "{job}");
                 assert_eq!(contents(folder), after);
                 break;
             }
             assert_eq!(status, Some(STOPPED));
-            left_half_a_file |= folder.join(".unfinished").metadata().is_ok_and(|file| file.len() > 0);
+            left_half_a_file |= folder
+                .join(".unfinished")
+                .metadata()
+                .is_ok_and(|file| file.len() > 0);
             if job != "repair" {
                 let found = contents(folder);
-                assert!(found == before || found == after, "{job}, step {step}: {found}");
+                assert!(
+                    found == before || found == after,
+                    "{job}, step {step}: {found}"
+                );
             }
             if job == "repair" || contents(folder) != after {
                 change(folder, job);

@@ -31,9 +31,15 @@ impl TryFrom<String> for Blob {
         let well_formed = name.split_once('.').is_some_and(|(checksum, extension)| {
             checksum.len() == 64
                 && checksum.bytes().all(|byte| byte.is_ascii_hexdigit())
-                && extension.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'.')
+                && extension
+                    .bytes()
+                    .all(|byte| byte.is_ascii_lowercase() || byte == b'.')
         });
-        if well_formed { Ok(Self(name)) } else { Err(format!("{name:?} is not the name of a stored file")) }
+        if well_formed {
+            Ok(Self(name))
+        } else {
+            Err(format!("{name:?} is not the name of a stored file"))
+        }
     }
 }
 
@@ -55,7 +61,13 @@ impl Blob {
     }
 
     pub(super) fn path(&self, store: &Path) -> PathBuf {
-        store.join(if self.extension() == RECORD_EXTENSION { RECORDS } else { FOLDER }).join(&self.0)
+        store
+            .join(if self.extension() == RECORD_EXTENSION {
+                RECORDS
+            } else {
+                FOLDER
+            })
+            .join(&self.0)
     }
 
     pub(super) fn read(&self, store: &Path) -> Result<Vec<u8>> {
@@ -81,7 +93,8 @@ impl Blob {
     }
 }
 
-/// Puts a file in place whole or not at all. The caller holds the lock, so the temporary name is free.
+/// Puts a file in place whole or not at all. The caller holds the lock, so the temporary name is
+/// free.
 pub(super) fn publish(path: &Path, bytes: &[u8]) -> Result<()> {
     let unfinished = path.with_file_name(UNFINISHED);
     let write = || {
@@ -100,30 +113,41 @@ pub(super) fn publish(path: &Path, bytes: &[u8]) -> Result<()> {
     })
 }
 
-/// Makes the folder's renames survive a power cut. Windows cannot open a folder, and journals renames itself.
+/// Makes the folder's renames survive a power cut. Windows cannot open a folder, and journals
+/// renames itself.
 pub(super) fn sync_folder(folder: &Path) -> Result<()> {
     if cfg!(unix) {
-        File::open(folder).and_then(|folder| folder.sync_all()).map_err(|error| Error::io(folder, error))?;
+        File::open(folder)
+            .and_then(|folder| folder.sync_all())
+            .map_err(|error| Error::io(folder, error))?;
     }
     Ok(())
 }
 
 /// The stored files in one of the store's folders, in order of name.
 pub(super) fn list(store: &Path, folder: &str) -> Vec<Blob> {
-    let entries = fs::read_dir(store.join(folder)).into_iter().flatten().flatten();
-    let mut blobs: Vec<_> =
-        entries.filter_map(|entry| Blob::try_from(entry.file_name().into_string().ok()?).ok()).collect();
+    let entries = fs::read_dir(store.join(folder))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let mut blobs: Vec<_> = entries
+        .filter_map(|entry| Blob::try_from(entry.file_name().into_string().ok()?).ok())
+        .collect();
     blobs.sort_unstable();
     blobs
 }
 
-/// Removes what a replacement, a removal or a crash left behind. What cannot go now goes with the next change.
+/// Removes what a replacement, a removal or a crash left behind. What cannot go now goes with the
+/// next change.
 pub(super) fn sweep<'a>(store: &Path, in_use: impl Iterator<Item = &'a Blob>) {
     let in_use: FxHashSet<_> = in_use.collect();
     // Records go first, so that none is left that names a missing file.
     for folder in [RECORDS, FOLDER] {
         let _ = fs::remove_file(store.join(folder).join(UNFINISHED));
-        for blob in list(store, folder).iter().filter(|blob| !in_use.contains(blob)) {
+        for blob in list(store, folder)
+            .iter()
+            .filter(|blob| !in_use.contains(blob))
+        {
             let _ = fs::remove_file(blob.path(store));
             crash_point();
         }

@@ -1,7 +1,8 @@
 //! Oxigraph's on-disk store, as an index over the store's files.
 //!
-//! A state file lists the graphs that the index is known to hold whole. A graph leaves the list before it is touched
-//! and enters it once it is on disk, so after a crash whatever is unlisted is simply done again.
+//! A state file lists the graphs that the index is known to hold whole. A graph leaves the list
+//! before it is touched and enters it once it is on disk, so after a crash whatever is unlisted is
+//! simply done again.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -23,7 +24,8 @@ const MANY: usize = 32;
 
 #[derive(Default, PartialEq, Serialize, Deserialize)]
 struct State {
-    /// The models and the version of trialgraph that the index was built with. If one is gone, it is rebuilt.
+    /// The models and the version of trialgraph that the index was built with. If one is gone, it
+    /// is rebuilt.
     basis: Vec<String>,
     /// The store's mapping sets, which change the triples of every study.
     sets: Vec<Blob>,
@@ -32,18 +34,33 @@ struct State {
 
 impl State {
     fn wanted(manifest: &Manifest) -> Self {
-        let models = manifest.studies.iter().map(|study| format!("{} {:?}", study.model, study.model_file));
-        let basis: std::collections::BTreeSet<_> = models.chain([env!("CARGO_PKG_VERSION").to_owned()]).collect();
+        let models = manifest
+            .studies
+            .iter()
+            .map(|study| format!("{} {:?}", study.model, study.model_file));
+        let basis: std::collections::BTreeSet<_> = models
+            .chain([env!("CARGO_PKG_VERSION").to_owned()])
+            .collect();
         Self {
             basis: basis.into_iter().collect(),
-            sets: manifest.mapping_sets.iter().map(|set| set.file.clone()).collect(),
-            graphs: manifest.studies.iter().map(|study| (study.graph.clone(), study.graph_file.clone())).collect(),
+            sets: manifest
+                .mapping_sets
+                .iter()
+                .map(|set| set.file.clone())
+                .collect(),
+            graphs: manifest
+                .studies
+                .iter()
+                .map(|study| (study.graph.clone(), study.graph_file.clone()))
+                .collect(),
         }
     }
 }
 
 fn failed(error: impl std::fmt::Display) -> Error {
-    Error::store(format!("{error}; the store's index folder can be deleted, and is then rebuilt"))
+    Error::store(format!(
+        "{error}; the store's index folder can be deleted, and is then rebuilt"
+    ))
 }
 
 impl Store {
@@ -52,8 +69,11 @@ impl Store {
         let folder = self.folder.join(INDEX);
         fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
         let lock = File::create(folder.join("lock")).map_err(|error| Error::io(&folder, error))?;
-        let state =
-            || fs::read(folder.join("state.json")).ok().and_then(|json| serde_json::from_slice::<State>(&json).ok());
+        let state = || {
+            fs::read(folder.join("state.json"))
+                .ok()
+                .and_then(|json| serde_json::from_slice::<State>(&json).ok())
+        };
         lock.lock_shared()?;
         if state() == Some(State::wanted(&self.manifest()?.whole()?))
             && let Ok(index) = Index::open_read_only(folder.join("rocksdb"))
@@ -69,14 +89,20 @@ impl Store {
         let (folder, manifest) = (self.folder.join(INDEX), self.manifest()?.whole()?);
         let (database, wanted) = (folder.join("rocksdb"), State::wanted(&manifest));
         let save = |state: &State| {
-            files::publish(&folder.join("state.json"), &serde_json::to_vec(state).map_err(failed)?)?;
+            files::publish(
+                &folder.join("state.json"),
+                &serde_json::to_vec(state).map_err(failed)?,
+            )?;
             files::sync_folder(&folder)
         };
-        let is_sound = state.sets == wanted.sets && state.basis.iter().all(|part| wanted.basis.contains(part));
+        let is_sound =
+            state.sets == wanted.sets && state.basis.iter().all(|part| wanted.basis.contains(part));
         let kept = (is_sound && !state.graphs.is_empty() && database.join("CURRENT").exists())
             .then(|| Index::open(&database).ok())
             .flatten();
-        state.graphs.retain(|graph, file| kept.is_some() && wanted.graphs.get(graph) == Some(file));
+        state
+            .graphs
+            .retain(|graph, file| kept.is_some() && wanted.graphs.get(graph) == Some(file));
         save(&state)?;
         let index = match kept {
             Some(index) => index,
@@ -85,13 +111,23 @@ impl Store {
                 Index::open(&database).map_err(failed)?
             }
         };
-        for graph in index.named_graphs().collect::<Result<Vec<_>, _>>().map_err(failed)? {
-            if graph != tg::VOCABULARY.into() && !state.graphs.contains_key(term_text(graph.as_ref().into())) {
+        for graph in index
+            .named_graphs()
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(failed)?
+        {
+            if graph != tg::VOCABULARY.into()
+                && !state.graphs.contains_key(term_text(graph.as_ref().into()))
+            {
                 index.remove_named_graph(&graph).map_err(failed)?;
             }
         }
-        let missing: Vec<_> =
-            manifest.studies.iter().filter(|study| !state.graphs.contains_key(&study.graph)).cloned().collect();
+        let missing: Vec<_> = manifest
+            .studies
+            .iter()
+            .filter(|study| !state.graphs.contains_key(&study.graph))
+            .cloned()
+            .collect();
         self.fill_index(&index, &missing)?;
         // Many bulk loads leave files that overlap, which slows every read.
         if missing.len() > MANY {
@@ -106,22 +142,35 @@ impl Store {
         let mappings = self.mappings()?;
         let vocabulary = crate::query::vocabulary(&mappings, &self.models(studies)?)?;
         let read = self.read_each(studies, |study| {
-            let mapped = MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &mappings)?;
+            let mapped =
+                MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &mappings)?;
             let graph: NamedNodeRef<'_> = study.iri.as_ref();
-            Ok(mapped.triples().map(|triple| triple.in_graph(graph).into_owned()).collect::<Vec<_>>())
+            Ok(mapped
+                .triples()
+                .map(|triple| triple.in_graph(graph).into_owned())
+                .collect::<Vec<_>>())
         });
         let quads = read.flat_map(|study| {
             let (quads, error) = match study {
                 Ok(quads) => (quads, None),
                 Err(error) => (Vec::new(), Some(error)),
             };
-            quads.into_iter().map(Ok).chain(error.map(|error| Err(std::io::Error::other(error.to_string()))))
+            quads
+                .into_iter()
+                .map(Ok)
+                .chain(error.map(|error| Err(std::io::Error::other(error.to_string()))))
         });
         let mut loader = index.bulk_loader();
-        loader.load_ok_quads::<_, oxigraph::store::StorageError>(quads).map_err(failed)?;
+        loader
+            .load_ok_quads::<_, oxigraph::store::StorageError>(quads)
+            .map_err(failed)?;
 
         loader
-            .load_quads(vocabulary.triples().map(|triple| triple.in_graph(tg::VOCABULARY).into_owned()))
+            .load_quads(
+                vocabulary
+                    .triples()
+                    .map(|triple| triple.in_graph(tg::VOCABULARY).into_owned()),
+            )
             .map_err(failed)?;
         loader.commit().map_err(failed)
     }

@@ -1,4 +1,5 @@
-//! Putting studies in. The slow part needs no lock and runs on all cores; only publishing takes turns.
+//! Putting studies in. The slow part needs no lock and runs on all cores; only publishing takes
+//! turns.
 
 use std::io::Write;
 use std::path::Path;
@@ -69,7 +70,8 @@ pub struct Loaded {
     pub report: Report,
     /// As [`Study::notes`].
     pub notes: Vec<String>,
-    /// The name of the [`NamedQuery`](crate::NamedQuery) that shows a newcomer most of such a study.
+    /// The name of the [`NamedQuery`](crate::NamedQuery) that shows a newcomer most of such a
+    /// study.
     pub first_query: &'static str,
 }
 
@@ -81,11 +83,18 @@ struct Prepared {
 impl Store {
     /// Validates a converted study and stores it.
     pub fn load(&self, study: &Study, options: &LoadOptions) -> Result<Loaded> {
-        let mut outcomes = self.publish(vec![prepare(study, options)], options, &mut FxHashMap::default());
-        outcomes.pop().unwrap_or_else(|| Err(Error::store("nothing was loaded")))
+        let mut outcomes = self.publish(
+            vec![prepare(study, options)],
+            options,
+            &mut FxHashMap::default(),
+        );
+        outcomes
+            .pop()
+            .unwrap_or_else(|| Err(Error::store("nothing was loaded")))
     }
 
-    /// Converts, validates and stores files on all cores. A file that fails does not stop the others.
+    /// Converts, validates and stores files on all cores. A file that fails does not stop the
+    /// others.
     pub fn load_each<'a>(
         &'a self,
         converter: &'a Converter,
@@ -95,7 +104,8 @@ impl Store {
         let mut prepared = converter.each(files, None, |study| prepare(&study, options));
         let mut this_run = FxHashMap::default();
         let groups = std::iter::from_fn(move || {
-            Some(prepared.by_ref().take(GROUP).collect::<Vec<_>>()).filter(|group| !group.is_empty())
+            Some(prepared.by_ref().take(GROUP).collect::<Vec<_>>())
+                .filter(|group| !group.is_empty())
         });
         groups.flat_map(move |group| self.publish(group, options, &mut this_run))
     }
@@ -106,8 +116,11 @@ impl Store {
         options: &LoadOptions,
         this_run: &mut FxHashMap<String, String>,
     ) -> Vec<Result<Loaded>> {
-        let is_wanted =
-            |prepared: &Result<Prepared>| prepared.as_ref().is_ok_and(|one| one.loaded.status != LoadStatus::Rejected);
+        let is_wanted = |prepared: &Result<Prepared>| {
+            prepared
+                .as_ref()
+                .is_ok_and(|one| one.loaded.status != LoadStatus::Rejected)
+        };
         if group.iter().any(is_wanted) {
             let published = self.change(|manifest| {
                 let mut changed = false;
@@ -121,10 +134,16 @@ impl Store {
                 Ok(changed)
             });
             if let Err(error) = published {
-                group.iter_mut().filter(|prepared| is_wanted(prepared)).for_each(|slot| *slot = Err(error.clone()));
+                group
+                    .iter_mut()
+                    .filter(|prepared| is_wanted(prepared))
+                    .for_each(|slot| *slot = Err(error.clone()));
             }
         }
-        group.into_iter().map(|prepared| Ok(prepared?.loaded)).collect()
+        group
+            .into_iter()
+            .map(|prepared| Ok(prepared?.loaded))
+            .collect()
     }
 
     /// Puts a study in the manifest, and says whether that changed it.
@@ -135,21 +154,34 @@ impl Store {
         options: &LoadOptions,
         this_run: &mut FxHashMap<String, String>,
     ) -> Result<bool> {
-        let Prepared { loaded: Loaded { status, study, .. }, files } = prepared;
+        let Prepared {
+            loaded: Loaded { status, study, .. },
+            files,
+        } = prepared;
         let name = quoted(&study.name);
-        if let Some(other) =
-            manifest.studies.iter().find(|other| other.graph == study.graph && other.name != study.name)
+        if let Some(other) = manifest
+            .studies
+            .iter()
+            .find(|other| other.graph == study.graph && other.name != study.name)
         {
-            return Err(Error::store(format!("{name} would have the same graph IRI as {}", quoted(&other.name))));
+            return Err(Error::store(format!(
+                "{name} would have the same graph IRI as {}",
+                quoted(&other.name)
+            )));
         }
-        let index = manifest.studies.iter().position(|other| other.name == study.name);
+        let index = manifest
+            .studies
+            .iter()
+            .position(|other| other.name == study.name);
         if let Some(stored) = index.map(|index| &manifest.studies[index]) {
             let is_whole = || stored.blobs().all(|blob| blob.read(&self.folder).is_ok());
             *status = match (stored.has_content_of(study), this_run.get(&study.name)) {
                 (true, _) if is_whole() && is_current(stored, study) => LoadStatus::Unchanged,
                 (true, _) => LoadStatus::Replaced,
                 (false, Some(file)) => {
-                    let error = Error::store(format!("has the name {name}, as {file} has, but other content"));
+                    let error = Error::store(format!(
+                        "has the name {name}, as {file} has, but other content"
+                    ));
                     return Err(error.with_hint("load it on its own, with --name"));
                 }
                 (false, None) if options.replace => LoadStatus::Replaced,
@@ -163,8 +195,9 @@ impl Store {
             };
         }
         this_run.insert(study.name.clone(), study.file.clone());
-        if let Some(stored) =
-            index.map(|index| &mut manifest.studies[index]).filter(|_| *status == LoadStatus::Unchanged)
+        if let Some(stored) = index
+            .map(|index| &mut manifest.studies[index])
+            .filter(|_| *status == LoadStatus::Unchanged)
         {
             // The counts are those of the last check, and a load without one leaves them.
             if study.is_unchecked() {
@@ -174,14 +207,17 @@ impl Store {
             (stored.counts, stored.checks) = (study.counts, study.checks.clone());
             return Ok(is_new);
         }
-        files.iter().try_for_each(|(blob, bytes)| blob.write(&self.folder, bytes))?;
+        files
+            .iter()
+            .try_for_each(|(blob, bytes)| blob.write(&self.folder, bytes))?;
         index.map(|index| manifest.studies.remove(index));
         manifest.studies.push(study.clone());
         Ok(true)
     }
 }
 
-/// Whether a stored study is what its file gives today. An earlier release may have kept subject data, for one.
+/// Whether a stored study is what its file gives today. An earlier release may have kept subject
+/// data, for one.
 fn is_current(stored: &StoredStudy, converted: &StoredStudy) -> bool {
     stored.source_file == converted.source_file
         && (stored.revision == converted.revision || stored.graph_file == converted.graph_file)
@@ -213,9 +249,16 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         source_file: Blob::of(source.text.as_bytes(), "source"),
         model_file: model.as_ref().map(|model| Blob::of(model, "json")),
     };
-    let mut files = vec![(entry.graph_file.clone(), graph), (entry.source_file.clone(), source.text.into_bytes())];
+    let mut files = vec![
+        (entry.graph_file.clone(), graph),
+        (entry.source_file.clone(), source.text.into_bytes()),
+    ];
     files.extend(entry.model_file.clone().zip(model));
-    let status = if options.strict && !report.conforms() { LoadStatus::Rejected } else { LoadStatus::Added };
+    let status = if options.strict && !report.conforms() {
+        LoadStatus::Rejected
+    } else {
+        LoadStatus::Added
+    };
     Ok(Prepared {
         loaded: Loaded {
             status,
@@ -230,7 +273,9 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
 
 fn packed_graph(study: &Study) -> Result<Vec<u8>> {
     let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
-    Exporter::new(Format::NTriples).with_mapping_mode(MappingMode::None).write([study], &mut packer)?;
+    Exporter::new(Format::NTriples)
+        .with_mapping_mode(MappingMode::None)
+        .write([study], &mut packer)?;
     packer.flush()?;
     Ok(packer.finish()?)
 }

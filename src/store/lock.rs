@@ -1,4 +1,5 @@
-//! One writer at a time. Readers take no lock: they see the manifest from before a change or from after it.
+//! One writer at a time. Readers take no lock: they see the manifest from before a change or from
+//! after it.
 
 use std::fs::{File, TryLockError};
 use std::io::Write;
@@ -19,7 +20,12 @@ impl Lock {
     pub(super) fn take(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
         let failed = |error| Error::io(&path, error);
-        let mut file = File::options().write(true).create(true).truncate(false).open(&path).map_err(failed)?;
+        let mut file = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path)
+            .map_err(failed)?;
         let start = Instant::now();
         loop {
             match file.try_lock() {
@@ -30,14 +36,20 @@ impl Lock {
                 }
                 Err(TryLockError::WouldBlock) => {
                     let holder = std::fs::read_to_string(&path).unwrap_or_default();
-                    let message =
-                        format!("process {} has held the store's lock for {} s", holder.trim(), LONGEST_TIME.as_secs());
+                    let message = format!(
+                        "process {} has held the store's lock for {} s",
+                        holder.trim(),
+                        LONGEST_TIME.as_secs()
+                    );
                     return Err(Error::store(message).in_file(folder.display()));
                 }
             }
         }
-        // The process id only improves the message of a waiting writer, so failing to write it is no error.
-        let _ = file.set_len(0).and_then(|()| writeln!(file, "{}", std::process::id()));
+        // The process id only improves the message of a waiting writer, so failing to write it is
+        // no error.
+        let _ = file
+            .set_len(0)
+            .and_then(|()| writeln!(file, "{}", std::process::id()));
         Ok(Self { file })
     }
 }

@@ -12,9 +12,11 @@ use crate::base::wording::{did_you_mean, quoted};
 use crate::{Check, Counts, Error, Result};
 
 pub(super) const FILE: &str = "manifest.json";
-/// Starts the name of an empty file which says that an entry is removed. A full disk still has room for one.
+/// Starts the name of an empty file which says that an entry is removed. A full disk still has room
+/// for one.
 pub(super) const REMOVAL: &str = "removed.";
-pub(super) const REPAIR: &str = "`trialgraph verify --repair` rebuilds the manifest, and deletes nothing";
+pub(super) const REPAIR: &str =
+    "`trialgraph verify --repair` rebuilds the manifest, and deletes nothing";
 const FORMAT: u64 = 1;
 
 #[derive(Debug, Clone, Serialize)]
@@ -60,7 +62,8 @@ pub struct StoredStudy {
     pub triples: usize,
     /// What validation found the last time that loading checked it.
     pub counts: Counts,
-    /// The checks that the counts are from: none if it was never checked, and `None` if the store does not say.
+    /// The checks that the counts are from: none if it was never checked, and `None` if the store
+    /// does not say.
     pub checks: Option<Vec<Check>>,
     /// The revision of the converter that made the graph.
     #[serde(default)]
@@ -74,7 +77,9 @@ pub struct StoredStudy {
 
 impl StoredStudy {
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {
-        [&self.graph_file, &self.source_file].into_iter().chain(&self.model_file)
+        [&self.graph_file, &self.source_file]
+            .into_iter()
+            .chain(&self.model_file)
     }
 
     /// Whether it is known that no check has run on it, so that its counts of findings say nothing.
@@ -82,7 +87,8 @@ impl StoredStudy {
         self.checks.as_ref().is_some_and(Vec::is_empty)
     }
 
-    /// Whether both came from the same bytes, read in the same way. The file may have had another name.
+    /// Whether both came from the same bytes, read in the same way. The file may have had another
+    /// name.
     pub(super) fn has_content_of(&self, other: &Self) -> bool {
         (&self.sha256, &self.graph, &self.model, &self.class)
             == (&other.sha256, &other.graph, &other.model, &other.class)
@@ -92,12 +98,18 @@ impl StoredStudy {
 
 impl Default for Manifest {
     fn default() -> Self {
-        Self { format: FORMAT, studies: Vec::new(), mapping_sets: Vec::new(), unreadable: Vec::new() }
+        Self {
+            format: FORMAT,
+            studies: Vec::new(),
+            mapping_sets: Vec::new(),
+            unreadable: Vec::new(),
+        }
     }
 }
 
 impl Manifest {
-    /// The manifest, or none if the folder holds no store. Stored files without a manifest are damage.
+    /// The manifest, or none if the folder holds no store. Stored files without a manifest are
+    /// damage.
     pub(super) fn read(folder: &Path) -> Result<Option<Self>> {
         // A writer deletes these after it has published, so they must be listed first.
         let removals = removals(folder);
@@ -107,7 +119,8 @@ impl Manifest {
                 if files::list(folder, files::FOLDER).is_empty() {
                     return Ok(None);
                 }
-                // A new store gets its manifest before any file, so another process may just have made both.
+                // A new store gets its manifest before any file, so another process may just have
+                // made both.
                 std::fs::read(&path).map_err(|_| {
                     Error::store("the store is damaged: it has stored files, but no manifest.json")
                         .in_file(folder.display())
@@ -118,8 +131,12 @@ impl Manifest {
         };
         let mut manifest = Self::parse(&bytes, folder)?;
         if !removals.is_empty() {
-            manifest.studies.retain(|study| !removals.contains(&removal(folder, &study.name)));
-            manifest.mapping_sets.retain(|set| !removals.contains(&removal(folder, &set.name)));
+            manifest
+                .studies
+                .retain(|study| !removals.contains(&removal(folder, &study.name)));
+            manifest
+                .mapping_sets
+                .retain(|set| !removals.contains(&removal(folder, &set.name)));
         }
         Ok(Some(manifest))
     }
@@ -131,19 +148,31 @@ impl Manifest {
             studies: Vec<&'a RawValue>,
             mapping_sets: Vec<StoredSet>,
         }
-        let damaged = |cause: String| Error::store(cause).in_file(folder.join(FILE).display()).with_hint(REPAIR);
+        let damaged = |cause: String| {
+            Error::store(cause)
+                .in_file(folder.join(FILE).display())
+                .with_hint(REPAIR)
+        };
         refuse_newer_format(bytes, folder)?;
         let lists: Lists<'_> = serde_json::from_slice(bytes)
             .map_err(|error| damaged(format!("the store's manifest is damaged: {error}")))?;
-        let mut manifest = Self { mapping_sets: lists.mapping_sets, ..Self::default() };
+        let mut manifest = Self {
+            mapping_sets: lists.mapping_sets,
+            ..Self::default()
+        };
         for (entry, number) in lists.studies.iter().zip(1..) {
             match serde_json::from_str(entry.get()) {
                 Ok(study) => manifest.studies.push(study),
                 Err(error) => {
-                    let fields: serde_json::Value = serde_json::from_str(entry.get()).unwrap_or_default();
-                    let name = fields["name"].as_str().map_or_else(|| format!("study {number}"), str::to_owned);
+                    let fields: serde_json::Value =
+                        serde_json::from_str(entry.get()).unwrap_or_default();
+                    let name = fields["name"]
+                        .as_str()
+                        .map_or_else(|| format!("study {number}"), str::to_owned);
                     let cause = error.to_string();
-                    let cause = cause.rsplit_once(" at line").map_or(cause.as_str(), |(cause, _)| cause);
+                    let cause = cause
+                        .rsplit_once(" at line")
+                        .map_or(cause.as_str(), |(cause, _)| cause);
                     let error = damaged(format!("the entry of {name} is damaged: {cause}"));
                     manifest.unreadable.push((name, error));
                 }
@@ -154,14 +183,20 @@ impl Manifest {
 
     /// Fails if an entry cannot be read, for work that must not leave a study out.
     pub(super) fn whole(self) -> Result<Self> {
-        self.unreadable.first().map(|(_, error)| error.clone()).map_or(Ok(self), Err)
+        self.unreadable
+            .first()
+            .map(|(_, error)| error.clone())
+            .map_or(Ok(self), Err)
     }
 
     /// Publishes the manifest, after the files and the records that it names.
     pub(super) fn write(&mut self, folder: &Path) -> Result<()> {
         self.studies.sort_by(|a, b| a.name.cmp(&b.name));
         let present: FxHashSet<_> = files::list(folder, files::RECORDS).into_iter().collect();
-        for (record, bytes) in self.records().filter(|(record, _)| !present.contains(record)) {
+        for (record, bytes) in self
+            .records()
+            .filter(|(record, _)| !present.contains(record))
+        {
             record.write(folder, &bytes)?;
         }
         files::sync_folder(&folder.join(files::FOLDER))?;
@@ -177,9 +212,14 @@ impl Manifest {
     }
 
     fn records(&self) -> impl Iterator<Item = (Blob, Vec<u8>)> {
-        let studies = self.studies.iter().map(|study| Record::Study(Box::new(study.clone())));
+        let studies = self
+            .studies
+            .iter()
+            .map(|study| Record::Study(Box::new(study.clone())));
         let records = studies.chain(self.mapping_sets.iter().cloned().map(Record::MappingSet));
-        records.filter_map(|record| serde_json::to_vec(&record).ok()).map(|bytes| (Blob::of_record(&bytes), bytes))
+        records
+            .filter_map(|record| serde_json::to_vec(&record).ok())
+            .map(|bytes| (Blob::of_record(&bytes), bytes))
     }
 
     /// Deletes the files and records that this manifest does not name.
@@ -189,23 +229,35 @@ impl Manifest {
     }
 
     pub(super) fn study(&self, name: &str) -> Result<&StoredStudy> {
-        if let Some((_, error)) = self.unreadable.iter().find(|(unreadable, _)| unreadable == name) {
+        if let Some((_, error)) = self
+            .unreadable
+            .iter()
+            .find(|(unreadable, _)| unreadable == name)
+        {
             return Err(error.clone());
         }
-        self.studies.iter().find(|study| study.name == name).ok_or_else(|| {
-            let names = || self.studies.iter().map(|study| study.name.as_str());
-            let begun = || {
-                names().find(|known| known.starts_with(name)).map(|known| format!("did you mean {}?", quoted(known)))
-            };
-            let hint = did_you_mean(name, names())
-                .or_else(begun)
-                .unwrap_or_else(|| "`trialgraph list` shows the names".to_owned());
-            Error::store(format!("the store has no study {}", quoted(name))).with_hint(hint)
-        })
+        self.studies
+            .iter()
+            .find(|study| study.name == name)
+            .ok_or_else(|| {
+                let names = || self.studies.iter().map(|study| study.name.as_str());
+                let begun = || {
+                    names()
+                        .find(|known| known.starts_with(name))
+                        .map(|known| format!("did you mean {}?", quoted(known)))
+                };
+                let hint = did_you_mean(name, names())
+                    .or_else(begun)
+                    .unwrap_or_else(|| "`trialgraph list` shows the names".to_owned());
+                Error::store(format!("the store has no study {}", quoted(name))).with_hint(hint)
+            })
     }
 
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {
-        self.studies.iter().flat_map(StoredStudy::blobs).chain(self.mapping_sets.iter().map(|set| &set.file))
+        self.studies
+            .iter()
+            .flat_map(StoredStudy::blobs)
+            .chain(self.mapping_sets.iter().map(|set| &set.file))
     }
 }
 
@@ -216,8 +268,9 @@ pub(super) fn refuse_newer_format(manifest: &[u8], folder: &Path) -> Result<()> 
     }
     match serde_json::from_slice(manifest) {
         Ok(Versioned { format }) if format != FORMAT => {
-            let message =
-                format!("the store has format {format}, and this version of trialgraph knows format {FORMAT}");
+            let message = format!(
+                "the store has format {format}, and this version of trialgraph knows format {FORMAT}"
+            );
             Err(Error::store(message)
                 .in_file(folder.display())
                 .with_hint("a newer trialgraph wrote it: upgrade to open it"))
@@ -228,10 +281,16 @@ pub(super) fn refuse_newer_format(manifest: &[u8], folder: &Path) -> Result<()> 
 
 /// The empty file which says that the study or mapping set of this name is removed.
 pub(super) fn removal(folder: &Path, name: &str) -> PathBuf {
-    folder.join(format!("{REMOVAL}{}", Blob::of(name.as_bytes(), "").checksum()))
+    folder.join(format!(
+        "{REMOVAL}{}",
+        Blob::of(name.as_bytes(), "").checksum()
+    ))
 }
 
 pub(super) fn removals(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(REMOVAL)).map(|entry| entry.path()).collect()
+    entries
+        .filter(|entry| entry.file_name().to_string_lossy().starts_with(REMOVAL))
+        .map(|entry| entry.path())
+        .collect()
 }

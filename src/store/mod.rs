@@ -1,6 +1,7 @@
 //! The store: a folder with each study's source and graph, under a versioned manifest.
 //!
-//! Oxigraph is filled from those files, and keeps nothing of its own. `docs/store.md` describes the format.
+//! Oxigraph is filled from those files, and keeps nothing of its own. `docs/store.md` describes the
+//! format.
 
 #[cfg(test)]
 mod crash_tests;
@@ -50,7 +51,8 @@ pub struct Store {
 impl Store {
     /// Whether the folder is a store, even a damaged one.
     pub fn exists(folder: impl AsRef<Path>) -> bool {
-        folder.as_ref().join(manifest::FILE).exists() || !files::list(folder.as_ref(), files::FOLDER).is_empty()
+        folder.as_ref().join(manifest::FILE).exists()
+            || !files::list(folder.as_ref(), files::FOLDER).is_empty()
     }
 
     /// Opens a store that exists.
@@ -58,23 +60,45 @@ impl Store {
         let folder = folder.into();
         if Manifest::read(&folder)?.is_none() {
             let hint = "`trialgraph load FILE` makes one, and --store names another";
-            return Err(Error::store("there is no store here").in_file(folder.display()).with_hint(hint));
+            return Err(Error::store("there is no store here")
+                .in_file(folder.display())
+                .with_hint(hint));
         }
-        Ok(Self { folder, models: Arc::default() })
+        Ok(Self {
+            folder,
+            models: Arc::default(),
+        })
     }
 
-    /// Opens a store, or one that the first change will create. A folder with other things in it is refused.
+    /// Opens a store, or one that the first change will create. A folder with other things in it is
+    /// refused.
     pub fn open_or_new(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
-        let ours = [manifest::FILE, lock::FILE, files::FOLDER, files::RECORDS, files::UNFINISHED, INDEX];
-        let is_foreign = |entry: std::fs::DirEntry| !ours.iter().any(|name| entry.file_name() == *name);
+        let ours = [
+            manifest::FILE,
+            lock::FILE,
+            files::FOLDER,
+            files::RECORDS,
+            files::UNFINISHED,
+            INDEX,
+        ];
+        let is_foreign =
+            |entry: std::fs::DirEntry| !ours.iter().any(|name| entry.file_name() == *name);
         if Manifest::read(&folder)?.is_none()
-            && std::fs::read_dir(&folder).into_iter().flatten().flatten().any(is_foreign)
+            && std::fs::read_dir(&folder)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .any(is_foreign)
         {
-            let error = Error::store("is not a store, and holds other files").in_file(folder.display());
+            let error =
+                Error::store("is not a store, and holds other files").in_file(folder.display());
             return Err(error.with_hint("give --store a new or empty folder"));
         }
-        Ok(Self { folder, models: Arc::default() })
+        Ok(Self {
+            folder,
+            models: Arc::default(),
+        })
     }
 
     /// The stored studies, in name order. [`Store::damage`] names any whose entry cannot be read.
@@ -84,13 +108,22 @@ impl Store {
 
     /// The entries with these names, each once, or all if there are no names.
     pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Vec<StoredStudy>> {
-        let mut manifest = if names.is_empty() { self.manifest()?.whole()? } else { self.manifest()? };
-        names.iter().try_for_each(|name| manifest.study(name.as_ref()).map(drop))?;
-        manifest.studies.retain(|study| names.is_empty() || names.iter().any(|name| name.as_ref() == study.name));
+        let mut manifest = if names.is_empty() {
+            self.manifest()?.whole()?
+        } else {
+            self.manifest()?
+        };
+        names
+            .iter()
+            .try_for_each(|name| manifest.study(name.as_ref()).map(drop))?;
+        manifest.studies.retain(|study| {
+            names.is_empty() || names.iter().any(|name| name.as_ref() == study.name)
+        });
         Ok(manifest.studies)
     }
 
-    /// Answers a query over all the stored studies: from the index if this build has one, else from their files.
+    /// Answers a query over all the stored studies: from the index if this build has one, else from
+    /// their files.
     ///
     /// ```
     /// use trialgraph::{Converter, LoadOptions, Query, Store};
@@ -105,22 +138,29 @@ impl Store {
         match self.query_index(query) {
             Ok(Some(answer)) => return Ok(answer),
             // The index only saves time: the files give the same answer.
-            Err(error) if !matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => return Err(error),
+            Err(error) if !matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
+                return Err(error);
+            }
             _ => {}
         }
         self.consistently(|| {
             let dataset = Dataset::for_query(query, self.mappings()?)?;
-            self.read_each(&self.manifest()?.whole()?.studies, |study| dataset.add(&study)).collect::<Result<()>>()?;
+            self.read_each(&self.manifest()?.whole()?.studies, |study| {
+                dataset.add(&study)
+            })
+            .collect::<Result<()>>()?;
             Ok(dataset)
         })?
         .query(query)
     }
 
-    /// Answers a query over all the stored studies from the index on disk, which it first brings up to date.
-    /// A build without the feature `rocksdb` has no index, and gives `None`.
+    /// Answers a query over all the stored studies from the index on disk, which it first brings up
+    /// to date. A build without the feature `rocksdb` has no index, and gives `None`.
     pub fn query_index(&self, query: &Query) -> Result<Option<Answer>> {
         #[cfg(feature = "rocksdb")]
-        return self.with_index(|index| crate::query::evaluate(index, query)).map(Some);
+        return self
+            .with_index(|index| crate::query::evaluate(index, query))
+            .map(Some);
         #[cfg(not(feature = "rocksdb"))]
         query.check_parameters().map(|()| None)
     }
@@ -135,28 +175,38 @@ impl Store {
     /// The stored mapping sets and models, as a value to compare.
     pub(crate) fn vocabulary_stamp(&self) -> Result<String> {
         let manifest = self.manifest()?;
-        let models: std::collections::BTreeSet<_> =
-            manifest.studies.iter().filter_map(|study| Some(format!("{:?}", study.model_file.as_ref()?))).collect();
+        let models: std::collections::BTreeSet<_> = manifest
+            .studies
+            .iter()
+            .filter_map(|study| Some(format!("{:?}", study.model_file.as_ref()?)))
+            .collect();
         Ok(format!("{:?} {models:?}", manifest.mapping_sets))
     }
 
     /// The models of the stored studies.
     pub(crate) fn models(&self, studies: &[StoredStudy]) -> Result<Vec<Model>> {
         let mut seen = rustc_hash::FxHashSet::default();
-        let distinct = studies.iter().filter(|study| seen.insert((&study.model, &study.model_file)));
+        let distinct = studies
+            .iter()
+            .filter(|study| seen.insert((&study.model, &study.model_file)));
         distinct.map(|study| self.model_of(study)).collect()
     }
 
     fn model_of(&self, study: &StoredStudy) -> Result<Model> {
-        study.model_file.as_ref().map_or_else(|| Model::stored(&study.model), |file| self.model(file))
+        study
+            .model_file
+            .as_ref()
+            .map_or_else(|| Model::stored(&study.model), |file| self.model(file))
     }
 
     /// Removes the studies or mapping sets with these names, all of them or none.
     pub fn remove(&self, names: &[impl AsRef<str>]) -> Result<()> {
         let is_named = |known: &String| names.iter().any(|name| name.as_ref() == known);
         let manifest = self.manifest()?;
-        for name in
-            names.iter().map(AsRef::as_ref).filter(|name| !manifest.mapping_sets.iter().any(|set| set.name == *name))
+        for name in names
+            .iter()
+            .map(AsRef::as_ref)
+            .filter(|name| !manifest.mapping_sets.iter().any(|set| set.name == *name))
         {
             manifest.study(name)?;
         }
@@ -166,7 +216,9 @@ impl Store {
             Ok(true)
         });
         match removed {
-            Err(error) if error.kind() == ErrorKind::Io => self.remove_without_room(names).map_err(|_| error),
+            Err(error) if error.kind() == ErrorKind::Io => {
+                self.remove_without_room(names).map_err(|_| error)
+            }
             outcome => outcome,
         }
     }
@@ -194,13 +246,25 @@ impl Store {
         let _lock = self.lock()?;
         let mut manifest = match Manifest::read(&self.folder)? {
             Some(manifest) => manifest.whole()?,
-            // Files without a manifest would be a damaged store, if the process stopped after writing them.
-            None => Manifest::default().write(&self.folder).map(|()| Manifest::default())?,
+            // Files without a manifest would be a damaged store, if the process stopped after
+            // writing them.
+            None => Manifest::default()
+                .write(&self.folder)
+                .map(|()| Manifest::default())?,
         };
-        let outcome =
-            edit(&mut manifest).and_then(|changed| if changed { manifest.write(&self.folder) } else { Ok(()) });
+        let outcome = edit(&mut manifest).and_then(|changed| {
+            if changed {
+                manifest.write(&self.folder)
+            } else {
+                Ok(())
+            }
+        });
         // A failed write may or may not have replaced the manifest, so it is read again.
-        let standing = if outcome.is_ok() { manifest } else { self.manifest()?.whole()? };
+        let standing = if outcome.is_ok() {
+            manifest
+        } else {
+            self.manifest()?.whole()?
+        };
         standing.sweep(&self.folder);
         outcome
     }
@@ -210,7 +274,11 @@ impl Store {
         for folder in [files::FOLDER, files::RECORDS].map(|name| self.folder.join(name)) {
             if !folder.is_dir() {
                 std::fs::create_dir_all(&folder).map_err(|error| Error::io(&self.folder, error))?;
-                self.folder.canonicalize()?.parent().map(files::sync_folder).transpose()?;
+                self.folder
+                    .canonicalize()?
+                    .parent()
+                    .map(files::sync_folder)
+                    .transpose()?;
             }
         }
         lock::Lock::take(&self.folder)

@@ -1,4 +1,5 @@
-//! Taking studies out. Readers hold no lock, so a writer may replace a study and delete its files at any moment.
+//! Taking studies out. Readers hold no lock, so a writer may replace a study and delete its files
+//! at any moment.
 
 use std::io::Read;
 use std::path::PathBuf;
@@ -26,7 +27,9 @@ struct StoredSource {
 
 impl std::fmt::Debug for StoredSource {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("StoredSource").field("file", &self.file).finish_non_exhaustive()
+        f.debug_struct("StoredSource")
+            .field("file", &self.file)
+            .finish_non_exhaustive()
     }
 }
 
@@ -52,15 +55,22 @@ impl Store {
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
         let chunks = studies.chunks(convert::chunk_size());
-        chunks.flat_map(move |chunk| chunk.par_iter().map(|entry| work(self.read(entry)?)).collect::<Vec<_>>())
+        chunks.flat_map(move |chunk| {
+            chunk
+                .par_iter()
+                .map(|entry| work(self.read(entry)?))
+                .collect::<Vec<_>>()
+        })
     }
 
     /// The study of this entry, or the one that has replaced it since.
     fn read(&self, entry: &StoredStudy) -> Result<Study> {
-        self.read_entry(entry, true).or_else(|_| self.study(&entry.name))
+        self.read_entry(entry, true)
+            .or_else(|_| self.study(&entry.name))
     }
 
-    /// The study of this entry, for a caller that keeps many: its source stays on disk until it is needed.
+    /// The study of this entry, for a caller that keeps many: its source stays on disk until it is
+    /// needed.
     pub(crate) fn read_graph_only(&self, entry: &StoredStudy) -> Result<Study> {
         self.read_entry(entry, false)
     }
@@ -83,16 +93,24 @@ impl Store {
         let inode = std::os::unix::fs::MetadataExt::ino(&metadata);
         #[cfg(not(unix))]
         let inode = 0;
-        Some(Stamp { modified: metadata.modified().ok()?, length: metadata.len(), inode, removals })
+        Some(Stamp {
+            modified: metadata.modified().ok()?,
+            length: metadata.len(),
+            inode,
+            removals,
+        })
     }
 
     fn read_entry(&self, entry: &StoredStudy, with_source: bool) -> Result<Study> {
         let read = || {
-            let bytes = with_source.then(|| entry.source_file.read_unchecked(&self.folder)).transpose()?;
+            let bytes = with_source
+                .then(|| entry.source_file.read_unchecked(&self.folder))
+                .transpose()?;
             let (graph, model) = (self.read_graph(&entry.graph_file)?, self.model_of(entry)?);
             Ok(Study {
                 name: entry.name.clone(),
-                iri: NamedNode::new(&entry.graph).map_err(|error| Error::store(error.to_string()))?,
+                iri: NamedNode::new(&entry.graph)
+                    .map_err(|error| Error::store(error.to_string()))?,
                 graph: convert::upgraded(graph, &model.0, entry.revision),
                 model,
                 notes: Vec::new(),
@@ -111,16 +129,21 @@ impl Store {
         if study.model.0.is_built_in() || entry.revision >= convert::READS_LINKML_SINCE {
             return Ok(study);
         }
-        // The stored graph may have IRIs that its model no longer gives, so it is made again from its source.
+        // The stored graph may have IRIs that its model no longer gives, so it is made again from
+        // its source.
         Ok(match study.converted_again()? {
-            Some(again) => Study { graph: again.graph, ..study },
+            Some(again) => Study {
+                graph: again.graph,
+                ..study
+            },
             None => study,
         })
     }
 
     pub(super) fn read_graph(&self, file: &Blob) -> Result<Graph> {
         let unreadable = |cause: &dyn std::fmt::Display| {
-            Error::store(format!("is not a graph: {cause}")).in_file(file.path(&self.folder).display())
+            Error::store(format!("is not a graph: {cause}"))
+                .in_file(file.path(&self.folder).display())
         };
         let mut text = Vec::new();
         flate2::read::GzDecoder::new(file.read(&self.folder)?.as_slice())
@@ -128,7 +151,10 @@ impl Store {
             .map_err(|error| unreadable(&error))?;
         let mut graph = GraphBuilder::default();
         // The checksum vouches for the IRIs.
-        for quad in RdfParser::from_format(RdfFormat::NTriples).lenient().for_slice(&text) {
+        for quad in RdfParser::from_format(RdfFormat::NTriples)
+            .lenient()
+            .for_slice(&text)
+        {
             graph.insert(quad.map_err(|error| unreadable(&error))?.as_ref().into());
         }
         Ok(graph.finish())
@@ -137,7 +163,9 @@ impl Store {
 
 /// An error that names the study or mapping set that a stored file belongs to.
 pub(super) fn damaged(name: &str, cause: &Error) -> Error {
-    Error::store(format!("{name}: {cause}")).with_hint(files::MEND).caused_by(cause.clone())
+    Error::store(format!("{name}: {cause}"))
+        .with_hint(files::MEND)
+        .caused_by(cause.clone())
 }
 
 impl SavedText for StoredSource {

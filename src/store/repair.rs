@@ -19,20 +19,31 @@ use crate::{Converter, Counts, Error, Model, Result};
 const UNCLAIMED: &str = "unclaimed";
 
 impl Store {
-    /// Rebuilds the manifest of the store in this folder, if it is missing or damaged, and says what was done.
+    /// Rebuilds the manifest of the store in this folder, if it is missing or damaged, and says
+    /// what was done.
     pub fn repair(folder: impl Into<PathBuf>) -> Result<Vec<String>> {
-        let store = Self { folder: folder.into(), models: Default::default() };
+        let store = Self {
+            folder: folder.into(),
+            models: Default::default(),
+        };
         if !Self::exists(&store.folder) {
             return Self::open(store.folder).map(|_| Vec::new());
         }
         let damaged_manifest = fs::read(store.folder.join(manifest::FILE)).ok();
-        manifest::refuse_newer_format(damaged_manifest.as_deref().unwrap_or_default(), &store.folder)?;
+        manifest::refuse_newer_format(
+            damaged_manifest.as_deref().unwrap_or_default(),
+            &store.folder,
+        )?;
         let _lock = store.lock()?;
         let manifest = match store.manifest() {
             Ok(manifest) if manifest.unreadable.is_empty() => return Ok(Vec::new()),
             readable_part => readable_part.unwrap_or_default(),
         };
-        let mut repair = Repair { store: &store, manifest, done: Vec::new() };
+        let mut repair = Repair {
+            store: &store,
+            manifest,
+            done: Vec::new(),
+        };
         if let Some(bytes) = damaged_manifest {
             let name = format!("manifest-{}.json", &Blob::of(&bytes, "").checksum()[..12]);
             files::publish(&repair.unclaimed_folder()?.join(name), &bytes)?;
@@ -56,10 +67,22 @@ impl Repair<'_> {
     fn restore_records(&mut self) {
         let folder = &self.store.folder;
         let mut records = files::list(folder, files::RECORDS);
-        records.sort_by_cached_key(|record| record.path(folder).metadata().and_then(|file| file.modified()).ok());
+        records.sort_by_cached_key(|record| {
+            record
+                .path(folder)
+                .metadata()
+                .and_then(|file| file.modified())
+                .ok()
+        });
         for record in records.iter().rev() {
-            match record.read(folder).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
-                Some(Record::Study(study)) if self.is_free(&study.name, &study.graph) => self.add_study(*study, ""),
+            match record
+                .read(folder)
+                .ok()
+                .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+            {
+                Some(Record::Study(study)) if self.is_free(&study.name, &study.graph) => {
+                    self.add_study(*study, "")
+                }
                 Some(Record::MappingSet(set)) if self.is_free(&set.name, "") => self.add_set(set),
                 _ => {}
             }
@@ -67,8 +90,16 @@ impl Repair<'_> {
     }
 
     fn is_free(&self, name: &str, graph: &str) -> bool {
-        !self.manifest.studies.iter().any(|study| study.name == name || study.graph == graph)
-            && !self.manifest.mapping_sets.iter().any(|set| set.name == name)
+        !self
+            .manifest
+            .studies
+            .iter()
+            .any(|study| study.name == name || study.graph == graph)
+            && !self
+                .manifest
+                .mapping_sets
+                .iter()
+                .any(|set| set.name == name)
             && !manifest::removal(&self.store.folder, name).exists()
     }
 
@@ -78,7 +109,8 @@ impl Repair<'_> {
     }
 
     fn add_set(&mut self, set: StoredSet) {
-        self.done.push(format!("Restored the mapping set {}", set.name));
+        self.done
+            .push(format!("Restored the mapping set {}", set.name));
         self.manifest.mapping_sets.push(set);
     }
 
@@ -92,27 +124,51 @@ impl Repair<'_> {
     /// Release 1 kept no records, but a graph says most of what its entry did.
     fn restore_unrecorded(&mut self) -> Result<()> {
         for file in self.unclaimed("nt.gz") {
-            let Ok(graph) = self.store.read_graph(&file) else { continue };
-            if let Some(study) = self.entry_for(&graph, file)?.filter(|study| self.is_free(&study.name, &study.graph)) {
+            let Ok(graph) = self.store.read_graph(&file) else {
+                continue;
+            };
+            if let Some(study) = self
+                .entry_for(&graph, file)?
+                .filter(|study| self.is_free(&study.name, &study.graph))
+            {
                 self.add_study(study, " from its graph; it counts as not checked");
             }
         }
         for file in self.unclaimed("tsv") {
             if file.read(&self.store.folder).is_ok() {
-                self.add_set(StoredSet { name: format!("restored-{}.sssom.tsv", &file.checksum()[..12]), file });
+                self.add_set(StoredSet {
+                    name: format!("restored-{}.sssom.tsv", &file.checksum()[..12]),
+                    file,
+                });
             }
         }
         Ok(())
     }
 
     fn entry_for(&self, graph: &Graph, graph_file: Blob) -> Result<Option<StoredStudy>> {
-        let document = graph.subjects().iter().copied().find(|node| graph.object(*node, tg::MODEL).is_some());
-        let follow = |path: &[_]| path.iter().try_fold(document?, |node: TermId, step| graph.object(node, *step));
+        let document = graph
+            .subjects()
+            .iter()
+            .copied()
+            .find(|node| graph.object(*node, tg::MODEL).is_some());
+        let follow = |path: &[_]| {
+            path.iter()
+                .try_fold(document?, |node: TermId, step| graph.object(node, *step))
+        };
         let text = |path: &[_]| follow(path).map(|value| graph.text(value).to_owned());
-        let made_up = || format!("{DEFAULT_BASE}{}", segment(&format!("restored-{}", &graph_file.checksum()[..12])));
+        let made_up = || {
+            format!(
+                "{DEFAULT_BASE}{}",
+                segment(&format!("restored-{}", &graph_file.checksum()[..12]))
+            )
+        };
         let iri = text(&[]).unwrap_or_else(made_up);
-        let Some((model, model_file)) = self.model_named(text(&[tg::MODEL]).as_deref()) else { return Ok(None) };
-        let root_class = follow(&[tg::BARE]).and(follow(&[tg::ROOT])).and_then(|root| model.0.class_of(graph, root));
+        let Some((model, model_file)) = self.model_named(text(&[tg::MODEL]).as_deref()) else {
+            return Ok(None);
+        };
+        let root_class = follow(&[tg::BARE])
+            .and(follow(&[tg::ROOT]))
+            .and_then(|root| model.0.class_of(graph, root));
         let mut study = StoredStudy {
             name: unescape(split_name(&iri).1).into_owned(),
             model: model.name().to_owned(),
@@ -120,10 +176,15 @@ impl Repair<'_> {
             sha256: text(&[prov::WAS_DERIVED_FROM, tg::SHA256]).unwrap_or_default(),
             graph: iri,
             triples: graph.len(),
-            counts: Counts { nodes: crate::validate::node_count(&model.0, graph), ..Counts::default() },
+            counts: Counts {
+                nodes: crate::validate::node_count(&model.0, graph),
+                ..Counts::default()
+            },
             checks: Some(Vec::new()),
             revision: 0,
-            class: root_class.filter(|class| Some(*class) != model.0.root).map(|class| model.0[class].name.clone()),
+            class: root_class
+                .filter(|class| Some(*class) != model.0.root)
+                .map(|class| model.0[class].name.clone()),
             source_file: graph_file.clone(),
             graph_file,
             model_file,
@@ -133,30 +194,54 @@ impl Repair<'_> {
     }
 
     fn model_named(&self, name: Option<&str>) -> Option<(Model, Option<Blob>)> {
-        let Some(name) = name else { return Some((Model::none().ok()?, None)) };
-        let stored =
-            files::list(&self.store.folder, files::FOLDER).into_iter().filter(|file| file.extension() == "json");
+        let Some(name) = name else {
+            return Some((Model::none().ok()?, None));
+        };
+        let stored = files::list(&self.store.folder, files::FOLDER)
+            .into_iter()
+            .filter(|file| file.extension() == "json");
         let mut own = stored.filter_map(|file| Some((self.store.model(&file).ok()?, Some(file))));
-        own.find(|(model, _)| model.name() == name).or_else(|| Some((Model::stored(name).ok()?, None)))
+        own.find(|(model, _)| model.name() == name)
+            .or_else(|| Some((Model::stored(name).ok()?, None)))
     }
 
-    /// The source with the file's checksum, else one that converts to the same graph, else the graph's own triples.
+    /// The source with the file's checksum, else one that converts to the same graph, else the
+    /// graph's own triples.
     fn source_of(&self, study: &StoredStudy, graph: &Graph, model: &Model) -> Result<Blob> {
         let folder = &self.store.folder;
-        let converter = study.class.iter().fold(Converter::new().with_model(model.clone()), Converter::with_class);
+        let converter = study.class.iter().fold(
+            Converter::new().with_model(model.clone()),
+            Converter::with_class,
+        );
         let gives_graph = |file: &Blob| {
             let text = String::from_utf8(file.read(folder).ok()?).ok()?;
             let source = Source::stored(&study.file, &study.sha256, text);
-            let again = converter.convert_again(source, &NamedNode::new_unchecked(&study.graph)).ok()??.graph;
-            let is_stated = |triple: &oxigraph::model::TripleRef<'_>| triple.predicate != tg::PLAIN_TEXT;
-            Some(again.triples().filter(is_stated).eq(graph.triples().filter(is_stated)))
+            let again = converter
+                .convert_again(source, &NamedNode::new_unchecked(&study.graph))
+                .ok()??
+                .graph;
+            let is_stated =
+                |triple: &oxigraph::model::TripleRef<'_>| triple.predicate != tg::PLAIN_TEXT;
+            Some(
+                again
+                    .triples()
+                    .filter(is_stated)
+                    .eq(graph.triples().filter(is_stated)),
+            )
         };
-        let unchanged =
-            Blob::try_from(format!("{}.source", study.sha256)).ok().filter(|file| file.read(folder).is_ok());
-        let found =
-            unchanged.or_else(|| self.unclaimed("source").into_iter().find(|file| gives_graph(file) == Some(true)));
+        let unchanged = Blob::try_from(format!("{}.source", study.sha256))
+            .ok()
+            .filter(|file| file.read(folder).is_ok());
+        let found = unchanged.or_else(|| {
+            self.unclaimed("source")
+                .into_iter()
+                .find(|file| gives_graph(file) == Some(true))
+        });
         found.map(Ok).unwrap_or_else(|| {
-            let triples: String = graph.triples().map(|triple| format!("{triple} .\n")).collect();
+            let triples: String = graph
+                .triples()
+                .map(|triple| format!("{triple} .\n"))
+                .collect();
             let file = Blob::of(triples.as_bytes(), "source");
             file.write(folder, triples.as_bytes()).map(|()| file)
         })
@@ -165,9 +250,12 @@ impl Repair<'_> {
     fn set_aside_the_rest(&mut self) -> Result<()> {
         for file in self.unclaimed("") {
             let from = file.path(&self.store.folder);
-            let to = self.unclaimed_folder()?.join(from.file_name().unwrap_or_default());
+            let to = self
+                .unclaimed_folder()?
+                .join(from.file_name().unwrap_or_default());
             fs::rename(&from, &to).map_err(|error| Error::io(&from, error))?;
-            self.done.push(format!("Kept {}, which belongs to no study", to.display()));
+            self.done
+                .push(format!("Kept {}, which belongs to no study", to.display()));
         }
         Ok(())
     }

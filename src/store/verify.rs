@@ -12,9 +12,9 @@ use crate::standards::input::holds_subject_data;
 use crate::{Error, ErrorKind, Result};
 
 impl Store {
-    /// Reads every stored file. It gives an error of the kind [`ErrorKind::Store`] for each that is damaged or
-    /// missing, and one of the kind [`ErrorKind::Input`] for each that is whole but should be replaced, such as a study
-    /// that holds subject data.
+    /// Reads every stored file. It gives an error of the kind [`ErrorKind::Store`] for each that is
+    /// damaged or missing, and one of the kind [`ErrorKind::Input`] for each that is whole but
+    /// should be replaced, such as a study that holds subject data.
     pub fn verify(&self) -> Result<Vec<Error>> {
         self.faults(|manifest, name, file| {
             let bytes = file.read(&self.folder).map_err(|error| damaged(name, &error))?;
@@ -30,34 +30,60 @@ impl Store {
         })
     }
 
-    /// The damage that shows without reading the stored files: entries that cannot be read, and missing files.
+    /// The damage that shows without reading the stored files: entries that cannot be read, and
+    /// missing files.
     pub fn damage(&self) -> Result<Vec<Error>> {
         self.faults(|_, name, file| {
             let path = file.path(&self.folder);
-            path.metadata().map(drop).map_err(|error| damaged(name, &Error::io(&path, error)))
+            path.metadata()
+                .map(drop)
+                .map_err(|error| damaged(name, &Error::io(&path, error)))
         })
     }
 
     pub(crate) fn unreadable_entries(&self) -> Result<Vec<Error>> {
-        Ok(self.manifest()?.unreadable.into_iter().map(|(_, error)| error).collect())
+        Ok(self
+            .manifest()?
+            .unreadable
+            .into_iter()
+            .map(|(_, error)| error)
+            .collect())
     }
 
-    fn faults(&self, check: impl Fn(&Manifest, &str, &Blob) -> Result<()> + Sync) -> Result<Vec<Error>> {
+    fn faults(
+        &self,
+        check: impl Fn(&Manifest, &str, &Blob) -> Result<()> + Sync,
+    ) -> Result<Vec<Error>> {
         let manifest = self.manifest()?;
-        let of_studies = manifest.studies.iter().flat_map(|study| study.blobs().map(|file| (&study.name, file)));
-        let of_sets = manifest.mapping_sets.iter().map(|set| (&set.name, &set.file));
+        let of_studies = manifest
+            .studies
+            .iter()
+            .flat_map(|study| study.blobs().map(|file| (&study.name, file)));
+        let of_sets = manifest
+            .mapping_sets
+            .iter()
+            .map(|set| (&set.name, &set.file));
         let suspects: Vec<_> = of_studies.chain(of_sets).collect();
         let faults = suspects.into_par_iter().filter_map(|(name, file)| {
             check(&manifest, name, file).err()?;
             // A writer may have deleted the file since the manifest was read.
             let check_again = || {
                 let current = self.manifest()?;
-                if current.blobs().any(|known| known == file) { check(&manifest, name, file) } else { Ok(()) }
+                if current.blobs().any(|known| known == file) {
+                    check(&manifest, name, file)
+                } else {
+                    Ok(())
+                }
             };
             self.consistently(check_again).err()
         });
         let faults: Vec<_> = faults.collect();
-        Ok(manifest.unreadable.iter().map(|(_, error)| error.clone()).chain(faults).collect())
+        Ok(manifest
+            .unreadable
+            .iter()
+            .map(|(_, error)| error.clone())
+            .chain(faults)
+            .collect())
     }
 }
 
@@ -67,5 +93,9 @@ fn subject_data_fault(study: &StoredStudy) -> Error {
         study.file,
         quoted(&study.name)
     );
-    Error::input(format!("{}: the stored study holds subject data", study.name)).with_hint(hint)
+    Error::input(format!(
+        "{}: the stored study holds subject data",
+        study.name
+    ))
+    .with_hint(hint)
 }

@@ -24,13 +24,20 @@ impl Store {
         let (mut mappings, mut damage) = (Mappings::new(), Vec::new());
         for set in &manifest.mapping_sets {
             match set.file.read(&self.folder) {
-                Ok(bytes) => mappings = mappings.with_text(&set.name, &String::from_utf8_lossy(&bytes))?,
+                Ok(bytes) => {
+                    mappings = mappings.with_text(&set.name, &String::from_utf8_lossy(&bytes))?
+                }
                 Err(error) => damage.push(damaged(&set.name, &error)),
             }
         }
         let mut seen = rustc_hash::FxHashSet::default();
         for study in &manifest.studies {
-            match study.model_file.as_ref().filter(|file| seen.insert(*file)).map(|file| self.model(file)) {
+            match study
+                .model_file
+                .as_ref()
+                .filter(|file| seen.insert(*file))
+                .map(|file| self.model(file))
+            {
                 Some(Ok(model)) => mappings = mappings.with_model(&model),
                 Some(Err(error)) => damage.push(damaged(&study.name, &error)),
                 None => {}
@@ -41,23 +48,42 @@ impl Store {
 
     /// The names of the stored mapping sets. [`Store::remove`] takes them too.
     pub fn mapping_sets(&self) -> Result<Vec<String>> {
-        Ok(self.manifest()?.mapping_sets.into_iter().map(|set| set.name).collect())
+        Ok(self
+            .manifest()?
+            .mapping_sets
+            .into_iter()
+            .map(|set| set.name)
+            .collect())
     }
 
-    /// Stores the sets that were added to `mappings`, each under its file's name: all of them or none.
+    /// Stores the sets that were added to `mappings`, each under its file's name: all of them or
+    /// none.
     pub fn load_mappings(&self, mappings: &Mappings, options: &LoadOptions) -> Result<()> {
-        let sets: Vec<_> =
-            mappings.added.iter().filter_map(|set| Some((&set.name, set.text.as_ref()?.as_bytes()))).collect();
+        let sets: Vec<_> = mappings
+            .added
+            .iter()
+            .filter_map(|set| Some((&set.name, set.text.as_ref()?.as_bytes())))
+            .collect();
         if sets.is_empty() {
             return Ok(());
         }
         self.change(|manifest| {
             let before = manifest.mapping_sets.clone();
             for (name, text) in sets {
-                let set = StoredSet { name: name.clone(), file: Blob::of(text, "tsv") };
-                if !options.replace && manifest.mapping_sets.iter().any(|other| other.name == set.name && *other != set)
+                let set = StoredSet {
+                    name: name.clone(),
+                    file: Blob::of(text, "tsv"),
+                };
+                if !options.replace
+                    && manifest
+                        .mapping_sets
+                        .iter()
+                        .any(|other| other.name == set.name && *other != set)
                 {
-                    let error = Error::store(format!("the store has another mapping set named {}", quoted(name)));
+                    let error = Error::store(format!(
+                        "the store has another mapping set named {}",
+                        quoted(name)
+                    ));
                     return Err(error.with_hint("--replace replaces it"));
                 }
                 set.file.write(&self.folder, text)?;
@@ -75,7 +101,8 @@ impl Store {
         if let Some((_, model)) = known.iter().find(|(other, _)| other == file) {
             return Ok(model.clone());
         }
-        let files = serde_json::from_slice(&file.read(&self.folder)?).map_err(std::io::Error::from)?;
+        let files =
+            serde_json::from_slice(&file.read(&self.folder)?).map_err(std::io::Error::from)?;
         let model = Model::from_files(files)?;
         known.push((file.clone(), model.clone()));
         Ok(model)

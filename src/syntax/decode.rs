@@ -1,4 +1,5 @@
-//! From bytes as saved to UTF-8, as a stream: gzip, byte-order marks and declared encodings. It never guesses.
+//! From bytes as saved to UTF-8, as a stream: gzip, byte-order marks and declared encodings. It
+//! never guesses.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
@@ -59,7 +60,11 @@ fn encoding(head: &[u8]) -> Result<&'static Encoding> {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
             return Err(Error::input("is UTF-32, or not text").with_hint("save it as UTF-8"));
         }
-        [b'P', b'K', 3, 4, ..] => return Err(Error::input("is a zip archive or a spreadsheet, not a study file")),
+        [b'P', b'K', 3, 4, ..] => {
+            return Err(Error::input(
+                "is a zip archive or a spreadsheet, not a study file",
+            ));
+        }
         [0, _, ..] => return Ok(UTF_16BE),
         [_, 0, ..] => return Ok(UTF_16LE),
         _ => {}
@@ -68,13 +73,22 @@ fn encoding(head: &[u8]) -> Result<&'static Encoding> {
         return Ok(marked);
     }
     let head = String::from_utf8_lossy(head);
-    let declaration = head.trim_start().strip_prefix("<?xml").and_then(|rest| rest.split("?>").next());
-    let Some(label) = declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1)) else {
+    let declaration = head
+        .trim_start()
+        .strip_prefix("<?xml")
+        .and_then(|rest| rest.split("?>").next());
+    let Some(label) =
+        declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1))
+    else {
         return Ok(UTF_8);
     };
-    // These bytes are not UTF-16, whatever the label says, which is what `output_encoding` allows for.
-    let declared = Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding);
-    declared.ok_or_else(|| Error::input(format!("declares the unknown encoding {}", quoted(label))).at_line(1))
+    // These bytes are not UTF-16, whatever the label says, which is what `output_encoding` allows
+    // for.
+    let declared =
+        Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding);
+    declared.ok_or_else(|| {
+        Error::input(format!("declares the unknown encoding {}", quoted(label))).at_line(1)
+    })
 }
 
 /// Text that was UTF-8 under a Latin-1 label. Real Latin-1 is as good as never valid UTF-8 too.
@@ -91,17 +105,19 @@ impl BufRead for Utf8<'_> {
                 State::Ended => break,
                 State::Malformed => {
                     let error =
-                        Error::syntax(format!("has bytes that are not {}", self.encoding().name())).at_line(self.line);
-                    return Err(io::Error::other(
-                        error.with_hint("save the file as UTF-8, or in XML declare its encoding"),
-                    ));
+                        Error::syntax(format!("has bytes that are not {}", self.encoding().name()))
+                            .at_line(self.line);
+                    return Err(io::Error::other(error.with_hint(
+                        "save the file as UTF-8, or in XML declare its encoding",
+                    )));
                 }
                 State::Open => {}
             }
             let input = self.bytes.fill_buf()?;
             let last = input.is_empty();
             let (outcome, read, written) =
-                self.decoder.decode_to_utf8_without_replacement(input, &mut self.buffer, last);
+                self.decoder
+                    .decode_to_utf8_without_replacement(input, &mut self.buffer, last);
             self.bytes.consume(read);
             self.unread = 0..written;
             self.line += memchr::memchr_iter(b'\n', &self.buffer[..written]).count();
@@ -132,6 +148,8 @@ struct Gzip<R>(R);
 
 impl<R: Read> Read for Gzip<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out).map_err(|error| io::Error::other(Error::syntax(format!("is damaged gzip: {error}"))))
+        self.0
+            .read(out)
+            .map_err(|error| io::Error::other(Error::syntax(format!("is damaged gzip: {error}"))))
     }
 }

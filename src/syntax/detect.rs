@@ -14,18 +14,34 @@ pub(crate) enum Syntax {
 impl Syntax {
     pub(crate) fn of(text: &str) -> Self {
         let mut lines = text.lines().map(str::trim_start);
-        let line = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
-        let word = line.split([' ', '\t', '<']).next().unwrap_or_default().to_ascii_lowercase();
-        // `<urn:x>` is an IRI. An element with a prefix has to declare it, so its tag holds a space.
-        let tag =
-            line.strip_prefix('<').filter(|rest| !rest.starts_with(['?', '!'])).and_then(|rest| rest.split_once('>'));
+        let line = lines
+            .find(|line| !line.is_empty() && !line.starts_with('#'))
+            .unwrap_or_default();
+        let word = line
+            .split([' ', '\t', '<'])
+            .next()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
+        // `<urn:x>` is an IRI. An element with a prefix has to declare it, so its tag holds a
+        // space.
+        let tag = line
+            .strip_prefix('<')
+            .filter(|rest| !rest.starts_with(['?', '!']))
+            .and_then(|rest| rest.split_once('>'));
         let is_iri = tag.is_some_and(|(tag, after)| {
             !tag.contains(char::is_whitespace)
                 && (tag.is_empty() || tag.contains([':', '#']) || after.starts_with(" a "))
         });
         match line.chars().next() {
-            _ if is_iri || line.starts_with("_:") || ["@prefix", "@base"].contains(&word.as_str()) => Self::Triples,
-            _ if ["prefix", "base", "graph"].contains(&word.as_str()) && line.contains('<') => Self::Triples,
+            _ if is_iri
+                || line.starts_with("_:")
+                || ["@prefix", "@base"].contains(&word.as_str()) =>
+            {
+                Self::Triples
+            }
+            _ if ["prefix", "base", "graph"].contains(&word.as_str()) && line.contains('<') => {
+                Self::Triples
+            }
             Some('(') => Self::Triples,
             Some('<' | '[' | '{') if starts_with_triples(text) => Self::Triples,
             Some('<') => Self::Xml,
@@ -39,7 +55,8 @@ impl Syntax {
 
 /// `[] <p> 1 .` starts like JSON, and `<s> <p> <o> .` like XML, so only a parser can tell.
 fn starts_with_triples(text: &str) -> bool {
-    let Ok(parser) = RdfParser::from_format(RdfFormat::TriG).with_base_iri("https://example.org/") else {
+    let Ok(parser) = RdfParser::from_format(RdfFormat::TriG).with_base_iri("https://example.org/")
+    else {
         return false;
     };
     let mut quads = parser.for_slice(text);

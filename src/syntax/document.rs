@@ -42,10 +42,15 @@ pub(crate) struct Member {
 
 impl Member {
     pub(crate) fn new(key: impl Into<Arc<str>>, value: Value) -> Self {
-        Self { key: key.into(), value, repeated: false }
+        Self {
+            key: key.into(),
+            value,
+            repeated: false,
+        }
     }
 
-    /// The member with the later values of its key. A value that only repeats an earlier one adds nothing.
+    /// The member with the later values of its key. A value that only repeats an earlier one adds
+    /// nothing.
     fn given_again(self, later: Vec<Value>) -> Self {
         if later.is_empty() {
             return self;
@@ -55,9 +60,16 @@ impl Member {
         values.retain(|value| !value.is_absent() && seen.insert(super::fingerprint(value)));
         let value = match <[Value; 1]>::try_from(values) {
             Ok([only]) => only,
-            Err(values) => Value { place, kind: Kind::List(values.into_iter().flat_map(Value::into_items).collect()) },
+            Err(values) => Value {
+                place,
+                kind: Kind::List(values.into_iter().flat_map(Value::into_items).collect()),
+            },
         };
-        Self { key: self.key, value, repeated: true }
+        Self {
+            key: self.key,
+            value,
+            repeated: true,
+        }
     }
 }
 
@@ -65,19 +77,29 @@ impl Kind {
     /// An object in which the values of a repeated key are gathered, not overwritten.
     pub(crate) fn object(members: Vec<Member>) -> Self {
         let few = members.len() <= 32;
-        if few && !members.iter().enumerate().any(|(i, a)| members[..i].iter().any(|b| a.key == b.key)) {
+        if few
+            && !members
+                .iter()
+                .enumerate()
+                .any(|(i, a)| members[..i].iter().any(|b| a.key == b.key))
+        {
             return Self::Object(members);
         }
         let mut index_of_key = FxHashMap::default();
         let mut given: Vec<(Member, Vec<Value>)> = Vec::with_capacity(members.len());
         for member in members {
-            let index = *index_of_key.entry(member.key.clone()).or_insert(given.len());
+            let index = *index_of_key
+                .entry(member.key.clone())
+                .or_insert(given.len());
             match given.get_mut(index) {
                 Some((_, later)) => later.push(member.value),
                 None => given.push((member, Vec::new())),
             }
         }
-        let gathered = given.into_iter().map(|(first, later)| first.given_again(later)).collect();
+        let gathered = given
+            .into_iter()
+            .map(|(first, later)| first.given_again(later))
+            .collect();
         Self::Object(gathered)
     }
 }
@@ -110,7 +132,9 @@ impl Value {
 
     /// The members that say something: not `null` and not `[]`.
     pub(crate) fn present(&self) -> impl Iterator<Item = &Member> {
-        self.members().iter().filter(|member| !member.value.is_absent())
+        self.members()
+            .iter()
+            .filter(|member| !member.value.is_absent())
     }
 
     /// A list's items, or this value alone.

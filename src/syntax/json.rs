@@ -1,4 +1,5 @@
-//! JSON, through a pull parser: unlike `serde_json` it tells where each value stands and how a number was written.
+//! JSON, through a pull parser: unlike `serde_json` it tells where each value stands and how a
+//! number was written.
 
 use jiter::{Jiter, JiterError, Peek};
 
@@ -17,8 +18,14 @@ pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
         line: 1,
     };
     let root = reader.value(PlaceId::default(), Step::Root, 0)?;
-    reader.tokens.finish().map_err(|error| malformed(text, &error))?;
-    Ok(Document { root, places: reader.places })
+    reader
+        .tokens
+        .finish()
+        .map_err(|error| malformed(text, &error))?;
+    Ok(Document {
+        root,
+        places: reader.places,
+    })
 }
 
 struct Reader<'a> {
@@ -47,7 +54,11 @@ impl Reader<'_> {
         }
         let place = self.places.add(parent, step, self.line);
         let kind = match peek {
-            Peek::Null => self.tokens.known_null().map(|()| Kind::Null).map_err(fail)?,
+            Peek::Null => self
+                .tokens
+                .known_null()
+                .map(|()| Kind::Null)
+                .map_err(fail)?,
             Peek::True | Peek::False => Kind::Bool(self.tokens.known_bool(peek).map_err(fail)?),
             Peek::String => Kind::Text(self.tokens.known_str().map_err(fail)?.into()),
             Peek::Array => {
@@ -61,17 +72,30 @@ impl Reader<'_> {
             }
             Peek::Object => {
                 let first = self.members.len();
-                let mut next = self.tokens.known_object().map_err(fail)?.map(|key| self.places.keys.id(key));
+                let mut next = self
+                    .tokens
+                    .known_object()
+                    .map_err(fail)?
+                    .map(|key| self.places.keys.id(key));
                 while let Some(key) = next {
                     let value = self.value(place, Step::Key(key), depth + 1)?;
-                    self.members.push(Member::new(self.places.keys[key].clone(), value));
-                    next = self.tokens.next_key().map_err(fail)?.map(|key| self.places.keys.id(key));
+                    self.members
+                        .push(Member::new(self.places.keys[key].clone(), value));
+                    next = self
+                        .tokens
+                        .next_key()
+                        .map_err(fail)?
+                        .map(|key| self.places.keys.id(key));
                 }
                 Kind::object(self.members.drain(first..).collect())
             }
-            _ => Kind::Number(String::from_utf8_lossy(self.tokens.known_number_bytes(peek).map_err(fail)?).into()),
+            _ => Kind::Number(
+                String::from_utf8_lossy(self.tokens.known_number_bytes(peek).map_err(fail)?).into(),
+            ),
         };
-        self.places.measure(place, || Extent::new(offset..self.tokens.current_index(), "null"));
+        self.places.measure(place, || {
+            Extent::new(offset..self.tokens.current_index(), "null")
+        });
         Ok(Value { place, kind })
     }
 }
@@ -79,6 +103,10 @@ impl Reader<'_> {
 fn malformed(text: &str, error: &JiterError) -> Error {
     let (line, column) = super::position(text.as_bytes(), error.index);
     let cause = error.error_type.to_string().replace("EOF", "the file ends");
-    let hint = (text.as_bytes().get(error.index) == Some(&b'/')).then(|| "JSON has no comments".to_owned());
-    Error::syntax(format!("malformed JSON: {cause}")).at(line, column).with_optional_hint(hint).caused_by(error.clone())
+    let hint = (text.as_bytes().get(error.index) == Some(&b'/'))
+        .then(|| "JSON has no comments".to_owned());
+    Error::syntax(format!("malformed JSON: {cause}"))
+        .at(line, column)
+        .with_optional_hint(hint)
+        .caused_by(error.clone())
 }

@@ -41,6 +41,8 @@ pub(crate) fn parse_into(text: &str, places: Places) -> Result<Document> {
 pub(crate) fn position(text: &[u8], offset: usize) -> (usize, usize) {
     let before = &text[..offset.min(text.len())];
     let line_start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-    let column = String::from_utf8_lossy(&before[line_start..]).chars().count();
+    let column = String::from_utf8_lossy(&before[line_start..])
+        .chars()
+        .count();
     (memchr::memchr_iter(b'\n', before).count() + 1, column + 1)
 }

@@ -39,7 +39,11 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub(crate) fn new(bytes: Range<usize>, filler: &'static str) -> Self {
-        Self { bytes, filler, alias_of: None }
+        Self {
+            bytes,
+            filler,
+            alias_of: None,
+        }
     }
 }
 
@@ -52,14 +56,21 @@ pub(crate) struct Places {
 }
 
 impl Places {
-    /// Reserves room from the size of the text, since page faults are much of what a short run costs.
+    /// Reserves room from the size of the text, since page faults are much of what a short run
+    /// costs.
     pub(crate) fn for_text(text: &str) -> Self {
-        Self { all: Vec::with_capacity(text.len() / 32), ..Self::default() }
+        Self {
+            all: Vec::with_capacity(text.len() / 32),
+            ..Self::default()
+        }
     }
 
     /// Places that also know where each value starts and ends.
     pub(crate) fn with_extents() -> Self {
-        Self { extents: Some(FxHashMap::default()), ..Self::default() }
+        Self {
+            extents: Some(FxHashMap::default()),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn has_extents(&self) -> bool {
@@ -86,7 +97,11 @@ impl Places {
     }
 
     pub(crate) fn add(&mut self, parent: PlaceId, step: Step, line: usize) -> PlaceId {
-        self.all.push(Place { parent, line: u32::try_from(line).unwrap_or(u32::MAX), step });
+        self.all.push(Place {
+            parent,
+            line: u32::try_from(line).unwrap_or(u32::MAX),
+            step,
+        });
         // The size limit on input keeps this far below 2^32.
         PlaceId(self.all.len() as u32 - 1)
     }
@@ -98,10 +113,15 @@ impl Places {
     /// The JSONPath of a place, or in XML its XPath by local names.
     pub(crate) fn path(&self, place: PlaceId) -> String {
         let Place { parent, step, .. } = &self.all[place.0 as usize];
-        let mut path = if matches!(step, Step::Root | Step::XmlRoot) { String::new() } else { self.path(*parent) };
+        let mut path = if matches!(step, Step::Root | Step::XmlRoot) {
+            String::new()
+        } else {
+            self.path(*parent)
+        };
         let name = |key: &KeyId| &*self.keys[*key];
         let is_name = |key: &str| {
-            key.starts_with(|c: char| !c.is_ascii_digit()) && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            key.starts_with(|c: char| !c.is_ascii_digit())
+                && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         };
         let _ = match step {
             Step::Root => write!(path, "$"),

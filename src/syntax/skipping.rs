@@ -44,7 +44,8 @@ struct Recorder<R> {
     source: R,
     kept: Vec<u8>,
     skipping: bool,
-    /// Line breaks that were skipped. They are written before the next thing that is kept, if there is one.
+    /// Line breaks that were skipped. They are written before the next thing that is kept, if there
+    /// is one.
     owed: usize,
     /// Bytes since the last token ended, which bounds what a parser buffers.
     token: usize,
@@ -52,7 +53,13 @@ struct Recorder<R> {
 
 impl<R: BufRead> Recorder<R> {
     fn new(source: R) -> Self {
-        Self { source, kept: Vec::new(), skipping: false, owed: 0, token: 0 }
+        Self {
+            source,
+            kept: Vec::new(),
+            skipping: false,
+            owed: 0,
+            token: 0,
+        }
     }
 
     fn skip_from(&mut self, offset: usize) {
@@ -65,7 +72,10 @@ impl<R: BufRead> Recorder<R> {
         if self.kept.len() + self.owed > limits::SIZE {
             return Err(limits::too_large());
         }
-        self.kept.splice(offset..offset, std::iter::repeat_n(b'\n', std::mem::take(&mut self.owed)));
+        self.kept.splice(
+            offset..offset,
+            std::iter::repeat_n(b'\n', std::mem::take(&mut self.owed)),
+        );
         Ok(())
     }
 
@@ -88,9 +98,17 @@ impl<R: BufRead> BufRead for Recorder<R> {
 
     fn consume(&mut self, amount: usize) {
         if amount > 0
-            && let Some(bytes) = self.source.fill_buf().ok().and_then(|buffer| buffer.get(..amount))
+            && let Some(bytes) = self
+                .source
+                .fill_buf()
+                .ok()
+                .and_then(|buffer| buffer.get(..amount))
         {
-            if self.skipping { self.owed += lines(bytes) } else { self.kept.extend_from_slice(bytes) }
+            if self.skipping {
+                self.owed += lines(bytes)
+            } else {
+                self.kept.extend_from_slice(bytes)
+            }
         }
         self.token += amount;
         self.source.consume(amount);
@@ -105,7 +123,8 @@ impl<R: BufRead> Read for Recorder<R> {
     }
 }
 
-/// Also refuses, before any tree is built, what would make one dangerous: deep nesting and entities.
+/// Also refuses, before any tree is built, what would make one dangerous: deep nesting and
+/// entities.
 pub(super) fn filter_xml(source: impl BufRead, filter: &mut impl Filter) -> Result<Vec<u8>> {
     let mut reader = quick_xml::Reader::from_reader(Recorder::new(source));
     let (mut buffer, mut depth, mut skipped_at) = (Vec::new(), 0, None);
@@ -130,20 +149,31 @@ pub(super) fn filter_xml(source: impl BufRead, filter: &mut impl Filter) -> Resu
             }
         }
         match event {
-            Event::Start(_) if depth >= limits::DEPTH => return Err(limits::too_deep(recorder.line())),
+            Event::Start(_) if depth >= limits::DEPTH => {
+                return Err(limits::too_deep(recorder.line()));
+            }
             Event::Start(_) => depth += 1,
             Event::End(_) => depth = depth.saturating_sub(1),
             Event::DocType(text) if text.contains("<!ENTITY") && !only_names_iris(&text) => {
-                let error = Error::input("declares XML entities, which are neither expanded nor fetched")
-                    .at_line(recorder.line());
+                let error =
+                    Error::input("declares XML entities, which are neither expanded nor fetched")
+                        .at_line(recorder.line());
                 return Err(error.with_hint("write the text in place of each entity"));
             }
             Event::Comment(text) if skipped_at.is_none() && filter.skips_comment(&text) => {
-                recorder.skip_from(recorder.kept.len().saturating_sub(text.len() + "<!---->".len()));
+                recorder.skip_from(
+                    recorder
+                        .kept
+                        .len()
+                        .saturating_sub(text.len() + "<!---->".len()),
+                );
                 skipped_at = Some(depth);
             }
             Event::Eof if depth > 0 => {
-                return Err(Error::syntax("malformed XML: the file ends inside an element").at_line(recorder.line()));
+                return Err(
+                    Error::syntax("malformed XML: the file ends inside an element")
+                        .at_line(recorder.line()),
+                );
             }
             Event::Eof => break,
             _ => {}
@@ -155,7 +185,8 @@ pub(super) fn filter_xml(source: impl BufRead, filter: &mut impl Filter) -> Resu
     Ok(reader.into_inner().kept)
 }
 
-/// RDF/XML often has entities for its namespaces. Short ones that hold no other entity are harmless.
+/// RDF/XML often has entities for its namespaces. Short ones that hold no other entity are
+/// harmless.
 fn only_names_iris(doctype: &str) -> bool {
     let is_iri = |entity: &str| {
         entity.len() < 200
@@ -176,7 +207,9 @@ fn malformed_xml(error: quick_xml::Error, line: usize) -> Error {
             .and_then(|inner| inner.downcast_ref::<Error>())
             .cloned()
             .unwrap_or_else(|| io::Error::other(cause).into()),
-        other => Error::syntax(format!("malformed XML: {other}")).at_line(line).caused_by(other),
+        other => Error::syntax(format!("malformed XML: {other}"))
+            .at_line(line)
+            .caused_by(other),
     }
 }
 
@@ -213,7 +246,10 @@ pub(super) fn filter_json(source: impl BufRead, filter: &mut impl Filter) -> Res
         }
     }
     if skipped_at.is_some() {
-        return Err(Error::syntax("malformed JSON: the file ends inside subject data").at_line(recorder.line()));
+        return Err(
+            Error::syntax("malformed JSON: the file ends inside subject data")
+                .at_line(recorder.line()),
+        );
     }
     Ok(recorder.kept)
 }
@@ -223,8 +259,13 @@ fn next_mark(recorder: &mut Recorder<impl BufRead>) -> io::Result<Option<u8>> {
     loop {
         recorder.token = 0;
         let buffer = recorder.fill_buf()?;
-        let found = buffer.iter().position(|byte| matches!(byte, b'"' | b'{' | b'}' | b'[' | b']' | b','));
-        let (mark, amount) = (found.map(|offset| buffer[offset]), found.map_or(buffer.len(), |offset| offset + 1));
+        let found = buffer
+            .iter()
+            .position(|byte| matches!(byte, b'"' | b'{' | b'}' | b'[' | b']' | b','));
+        let (mark, amount) = (
+            found.map(|offset| buffer[offset]),
+            found.map_or(buffer.len(), |offset| offset + 1),
+        );
         recorder.consume(amount);
         if mark.is_some() || amount == 0 {
             return Ok(mark);
@@ -240,8 +281,15 @@ fn read_string(recorder: &mut Recorder<impl BufRead>, start: &mut Vec<u8>) -> io
         recorder.token = 0;
         let buffer = recorder.fill_buf()?;
         let found = memchr::memchr2(b'"', b'\\', buffer);
-        let (mark, length) = (found.map(|offset| buffer[offset]), found.unwrap_or(buffer.len()));
-        start.extend(buffer[..length].iter().take(KEY_LENGTH.saturating_sub(start.len())));
+        let (mark, length) = (
+            found.map(|offset| buffer[offset]),
+            found.unwrap_or(buffer.len()),
+        );
+        start.extend(
+            buffer[..length]
+                .iter()
+                .take(KEY_LENGTH.saturating_sub(start.len())),
+        );
         recorder.consume(length + usize::from(mark.is_some()));
         match mark {
             Some(b'\\') => _ = recorder.read(&mut [0])?,

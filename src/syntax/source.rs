@@ -12,7 +12,9 @@ use super::skipping::{Filter, filter_json, filter_xml};
 use crate::base::limits;
 use crate::{Error, Result};
 
-const EXTENSIONS: [&str; 11] = ["json", "yaml", "yml", "xml", "ttl", "nt", "nq", "trig", "jsonld", "rdf", "gz"];
+const EXTENSIONS: [&str; 11] = [
+    "json", "yaml", "yml", "xml", "ttl", "nt", "nq", "trig", "jsonld", "rdf", "gz",
+];
 
 const HEAD: usize = 4 << 20;
 
@@ -47,13 +49,22 @@ impl Source {
         Self::read_filtered(file, reader, &mut ())
     }
 
-    pub(crate) fn read_filtered(file: &str, reader: impl Read, filter: &mut impl Filter) -> Result<Self> {
+    pub(crate) fn read_filtered(
+        file: &str,
+        reader: impl Read,
+        filter: &mut impl Filter,
+    ) -> Result<Self> {
         Self::decode(file, reader, filter).map_err(|error| error.in_file(file))
     }
 
     /// A text that was read from this file earlier.
     pub(crate) fn stored(file: &str, sha256: &str, text: String) -> Self {
-        Self { file: file.to_owned(), sha256: sha256.to_owned(), text, notes: Vec::new() }
+        Self {
+            file: file.to_owned(),
+            sha256: sha256.to_owned(),
+            text,
+            notes: Vec::new(),
+        }
     }
 
     fn decode(file: &str, reader: impl Read, filter: &mut impl Filter) -> Result<Self> {
@@ -81,19 +92,28 @@ impl Source {
         let mut text = String::from_utf8(bytes).map_err(|_| Error::syntax("is not text"))?;
         let mut notes = Vec::new();
         if let Some(meant) = decode::mislabelled(&text, encoding) {
-            notes.push("its label says Latin-1 but its bytes are UTF-8, and are read so".to_owned());
+            notes
+                .push("its label says Latin-1 but its bytes are UTF-8, and are read so".to_owned());
             text = meant;
         }
         // Old Macs end lines with a carriage return alone.
         if !text.contains('\n') && text.contains('\r') {
             text = text.replace('\r', "\n");
         }
-        Ok(Self { file: file.to_owned(), sha256: format!("{:x}", hashing.1.finalize()), text, notes })
+        Ok(Self {
+            file: file.to_owned(),
+            sha256: format!("{:x}", hashing.1.finalize()),
+            text,
+            notes,
+        })
     }
 
     /// The file's name without its folder, so that a graph does not depend on where the file lay.
     pub(crate) fn file_name(&self) -> &str {
-        Path::new(&self.file).file_name().and_then(|name| name.to_str()).unwrap_or(&self.file)
+        Path::new(&self.file)
+            .file_name()
+            .and_then(|name| name.to_str())
+            .unwrap_or(&self.file)
     }
 }
 
@@ -101,11 +121,14 @@ struct Hashing<R>(R, Sha256);
 
 impl<R: Read> Read for Hashing<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out).inspect(|amount| self.1.update(&out[..*amount]))
+        self.0
+            .read(out)
+            .inspect(|amount| self.1.update(&out[..*amount]))
     }
 }
 
-/// Replaces each folder by the study files under it, in name order. Hidden files and folders are passed over.
+/// Replaces each folder by the study files under it, in name order. Hidden files and folders are
+/// passed over.
 ///
 /// ```
 /// let files = trialgraph::find_files(["examples"])?;
@@ -121,19 +144,31 @@ pub fn find_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<V
             continue;
         }
         let before = files.len();
-        let walk = walkdir::WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
-        for entry in
-            walk.filter_entry(|entry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.'))
-        {
+        let walk = walkdir::WalkDir::new(path)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter();
+        for entry in walk.filter_entry(|entry| {
+            entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.')
+        }) {
             let entry = entry.map_err(|error| Error::io(path, std::io::Error::other(error)))?;
             let extension = entry.path().extension().unwrap_or_default();
-            if entry.file_type().is_file() && EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+            if entry.file_type().is_file()
+                && EXTENSIONS
+                    .iter()
+                    .any(|known| extension.eq_ignore_ascii_case(known))
+            {
                 files.push(entry.into_path());
             }
         }
         if files.len() == before {
-            let hint = format!("in a folder, files ending in .{} are read", EXTENSIONS.join(", ."));
-            return Err(Error::input("holds no study files").in_file(path.display()).with_hint(hint));
+            let hint = format!(
+                "in a folder, files ending in .{} are read",
+                EXTENSIONS.join(", .")
+            );
+            return Err(Error::input("holds no study files")
+                .in_file(path.display())
+                .with_hint(hint));
         }
     }
     Ok(files)

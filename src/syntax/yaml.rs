@@ -9,10 +9,17 @@ use crate::base::limits;
 use crate::{Error, Result};
 
 pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
-    let offsets = text.char_indices().map(|(offset, _)| offset).chain([text.len()]);
+    let offsets = text
+        .char_indices()
+        .map(|(offset, _)| offset)
+        .chain([text.len()]);
     let mut reader = Reader {
         events: Parser::new_from_str(text),
-        offsets: if places.has_extents() { offsets.collect() } else { Vec::new() },
+        offsets: if places.has_extents() {
+            offsets.collect()
+        } else {
+            Vec::new()
+        },
         last_event: 0..0,
         places,
         anchors: FxHashMap::default(),
@@ -22,7 +29,10 @@ pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
     loop {
         match reader.next()? {
             (Event::StreamEnd, _) => break,
-            (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd | Event::Nothing, _) => {}
+            (
+                Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd | Event::Nothing,
+                _,
+            ) => {}
             (event, line) => {
                 let value = reader.value(event, line, PlaceId::default(), Step::Root, 0)?;
                 if !value.is_absent() && root.replace(value).is_some() {
@@ -32,7 +42,10 @@ pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
             }
         }
     }
-    Ok(Document { root: root.ok_or_else(|| Error::input("holds no data"))?, places: reader.places })
+    Ok(Document {
+        root: root.ok_or_else(|| Error::input("holds no data"))?,
+        places: reader.places,
+    })
 }
 
 struct Reader<'a> {
@@ -50,7 +63,13 @@ impl<'a> Reader<'a> {
     fn next(&mut self) -> Result<(Event<'a>, usize)> {
         match self.events.next_event() {
             Some(Ok((event, span))) => {
-                let offset = |index: usize| self.offsets.get(index).or(self.offsets.last()).copied().unwrap_or(0);
+                let offset = |index: usize| {
+                    self.offsets
+                        .get(index)
+                        .or(self.offsets.last())
+                        .copied()
+                        .unwrap_or(0)
+                };
                 self.last_event = offset(span.start.index())..offset(span.end.index());
                 Ok((event, span.start.line()))
             }
@@ -61,19 +80,31 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn value(&mut self, event: Event<'a>, line: usize, parent: PlaceId, step: Step, depth: usize) -> Result<Value> {
+    fn value(
+        &mut self,
+        event: Event<'a>,
+        line: usize,
+        parent: PlaceId,
+        step: Step,
+        depth: usize,
+    ) -> Result<Value> {
         if depth > limits::DEPTH {
             return Err(limits::too_deep(line));
         }
         let place = self.places.add(parent, step, line);
         let (start, mut alias_of) = (self.last_event.start, None);
         let (kind, anchor) = match event {
-            Event::Scalar(text, style, anchor, tag) => (scalar(&text, style, tag.as_deref()), anchor),
+            Event::Scalar(text, style, anchor, tag) => {
+                (scalar(&text, style, tag.as_deref()), anchor)
+            }
             Event::SequenceStart(anchor, _) => (self.sequence(place, depth)?, anchor),
             Event::MappingStart(anchor, _) => (self.mapping(place, depth)?, anchor),
             Event::Alias(anchor) => {
                 let Some(original) = self.anchors.get(&anchor) else {
-                    return Err(Error::input("a YAML alias refers to a value that contains it").at_line(line));
+                    return Err(
+                        Error::input("a YAML alias refers to a value that contains it")
+                            .at_line(line),
+                    );
                 };
                 charge(original, &mut self.copied, depth, line)?;
                 alias_of = Some(original.place);
@@ -81,7 +112,10 @@ impl<'a> Reader<'a> {
             }
             _ => return Err(Error::syntax("malformed YAML: a value is missing").at_line(line)),
         };
-        self.places.measure(place, || Extent { alias_of, ..Extent::new(start..self.last_event.end, "null") });
+        self.places.measure(place, || Extent {
+            alias_of,
+            ..Extent::new(start..self.last_event.end, "null")
+        });
         let value = Value { place, kind };
         if anchor != 0 {
             charge(&value, &mut self.copied, depth, line)?;
@@ -95,9 +129,13 @@ impl<'a> Reader<'a> {
         loop {
             match self.next()? {
                 (Event::SequenceEnd, _) => return Ok(Kind::List(items)),
-                (event, line) => {
-                    items.push(self.value(event, line, place, Step::Index(items.len() as u32), depth + 1)?)
-                }
+                (event, line) => items.push(self.value(
+                    event,
+                    line,
+                    place,
+                    Step::Index(items.len() as u32),
+                    depth + 1,
+                )?),
             }
         }
     }
@@ -109,25 +147,43 @@ impl<'a> Reader<'a> {
             let (key, style, line) = match self.next()? {
                 (Event::MappingEnd, _) => break,
                 (Event::Scalar(key, style, ..), line) => (self.places.keys.id(&key), style, line),
-                (_, line) => return Err(Error::input("a YAML key must be plain text").at_line(line)),
+                (_, line) => {
+                    return Err(Error::input("a YAML key must be plain text").at_line(line));
+                }
             };
             let after_key = self.last_event.end;
             let (event, _) = self.next()?;
             let value = self.value(event, line, place, Step::Key(key), depth + 1)?;
-            // A block's first dash, its anchor and its comments stand between the key and the value.
-            if let Some(Extent { bytes, alias_of, .. }) = self.places.extent(value.place).cloned() {
-                self.places.measure(value.place, || Extent { bytes: after_key..bytes.end, filler: ": null", alias_of });
+            // A block's first dash, its anchor and its comments stand between the key and the
+            // value.
+            if let Some(Extent {
+                bytes, alias_of, ..
+            }) = self.places.extent(value.place).cloned()
+            {
+                self.places.measure(value.place, || Extent {
+                    bytes: after_key..bytes.end,
+                    filler: ": null",
+                    alias_of,
+                });
             }
             let key = self.places.keys[key].clone();
-            if &*key == "<<" && style == ScalarStyle::Plain && value.items().iter().all(Value::is_object) {
+            if &*key == "<<"
+                && style == ScalarStyle::Plain
+                && value.items().iter().all(Value::is_object)
+            {
                 merged.extend(value.items().iter().flat_map(Value::members).cloned());
             } else {
                 members.push(Member::new(key, value));
             }
         }
         if !merged.is_empty() {
-            let mut taken: rustc_hash::FxHashSet<_> = members.iter().map(|member| member.key.clone()).collect();
-            members.extend(merged.into_iter().filter(|member| taken.insert(member.key.clone())));
+            let mut taken: rustc_hash::FxHashSet<_> =
+                members.iter().map(|member| member.key.clone()).collect();
+            members.extend(
+                merged
+                    .into_iter()
+                    .filter(|member| taken.insert(member.key.clone())),
+            );
         }
         Ok(Kind::object(members))
     }
@@ -146,15 +202,22 @@ fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
 fn charge(value: &Value, spent: &mut usize, depth: usize, line: usize) -> Result<()> {
     *spent += size_of::<Member>() + value.as_text().map_or(0, str::len);
     if *spent > limits::ALIAS_EXPANSION {
-        let message = format!("YAML aliases expand to more than the limit of {} MiB", limits::ALIAS_EXPANSION >> 20);
+        let message = format!(
+            "YAML aliases expand to more than the limit of {} MiB",
+            limits::ALIAS_EXPANSION >> 20
+        );
         return Err(Error::input(message).at_line(line));
     }
     if depth > limits::DEPTH {
         return Err(limits::too_deep(line));
     }
     match &value.kind {
-        Kind::List(items) => items.iter().try_for_each(|item| charge(item, spent, depth + 1, line)),
-        Kind::Object(members) => members.iter().try_for_each(|member| charge(&member.value, spent, depth + 1, line)),
+        Kind::List(items) => items
+            .iter()
+            .try_for_each(|item| charge(item, spent, depth + 1, line)),
+        Kind::Object(members) => members
+            .iter()
+            .try_for_each(|member| charge(&member.value, spent, depth + 1, line)),
         _ => Ok(()),
     }
 }

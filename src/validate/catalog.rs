@@ -21,7 +21,8 @@ pub enum Check {
     Shapes,
 }
 
-/// One rule. Where several checks each cover a part of one of CDISC's rules, the parts share its id.
+/// One rule. Where several checks each cover a part of one of CDISC's rules, the parts share its
+/// id.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Rule {
@@ -76,7 +77,20 @@ impl fmt::Display for Check {
 }
 
 impl Rule {
-    pub(super) fn new(id: &str, severity: Severity, check: Check, language: &'static str, description: &str) -> Self {
-        Self { id: id.to_owned(), severity, check, language, description: description.to_owned(), models: Vec::new() }
+    pub(super) fn new(
+        id: &str,
+        severity: Severity,
+        check: Check,
+        language: &'static str,
+        description: &str,
+    ) -> Self {
+        Self {
+            id: id.to_owned(),
+            severity,
+            check,
+            language,
+            description: description.to_owned(),
+            models: Vec::new(),
+        }
     }
 }

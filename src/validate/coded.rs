@@ -13,14 +13,27 @@ pub(super) fn describe(
     graph: &Graph,
     coded: Option<TermId>,
 ) -> Description {
-    let CodedAttribute { attribute, list, form, .. } = checked;
+    let CodedAttribute {
+        attribute,
+        list,
+        form,
+        ..
+    } = checked;
     let follow = |path: &[NamedNodeRef<'_>]| {
-        path.iter().try_fold(coded?, |node, step| graph.object(node, *step)).map(|value| graph.text(value))
+        path.iter()
+            .try_fold(coded?, |node, step| graph.object(node, *step))
+            .map(|value| graph.text(value))
     };
     let (code, name) = (follow(form.code), follow(&[form.name]).unwrap_or_default());
-    let at = |part: &str, description| Description { culprit: Some(Culprit::Part(Literal::from(part).into())), ..description };
+    let at = |part: &str, description| Description {
+        culprit: Some(Culprit::Part(Literal::from(part).into())),
+        ..description
+    };
     let terms = list.terms_for(family);
-    let found = code.map_or_else(|| quoted(name), |code| format!("{} with the code {}", quoted(name), quoted(code)));
+    let found = code.map_or_else(
+        || quoted(name),
+        |code| format!("{} with the code {}", quoted(name), quoted(code)),
+    );
     let right_names: Vec<_> = terms
         .clone()
         .filter(|term| Some(term.code.as_str()) == code)
@@ -32,12 +45,32 @@ pub(super) fn describe(
             list.in_words(),
             alternatives(right_names.iter().map(|name| quoted(name)))
         );
-        return at(name, Description::new(checked.rule, "wrong-decode", text, None));
+        return at(
+            name,
+            Description::new(checked.rule, "wrong-decode", text, None),
+        );
     }
-    let meant = similar(name, terms.clone().flat_map(|term| &term.names).map(String::as_str)).first().copied();
-    let meant = meant.and_then(|meant| terms.clone().find(|term| term.names.iter().any(|name| name == meant)));
-    let hint = meant
-        .and_then(|term| Some(format!("did you mean {}, with the code {}?", quoted(term.names.first()?), term.code)));
+    let meant = similar(
+        name,
+        terms
+            .clone()
+            .flat_map(|term| &term.names)
+            .map(String::as_str),
+    )
+    .first()
+    .copied();
+    let meant = meant.and_then(|meant| {
+        terms
+            .clone()
+            .find(|term| term.names.iter().any(|name| name == meant))
+    });
+    let hint = meant.and_then(|term| {
+        Some(format!(
+            "did you mean {}, with the code {}?",
+            quoted(term.names.first()?),
+            term.code
+        ))
+    });
     let description = match checked.rule {
         EXTENSION => Description::new(
             EXTENSION,
@@ -48,7 +81,10 @@ pub(super) fn describe(
         rule => Description::new(
             rule,
             "not-in-list",
-            format!("{attribute} has {found}, which is not in {}", list.in_words()),
+            format!(
+                "{attribute} has {found}, which is not in {}",
+                list.in_words()
+            ),
             hint,
         ),
     };

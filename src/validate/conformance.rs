@@ -28,30 +28,61 @@ pub(super) struct RuleShape {
 }
 
 pub(super) fn rule_set(release: &Release) -> Result<&'static RuleSet> {
-    static READ: [OnceLock<Result<RuleSet>>; RELEASES.len()] = [const { OnceLock::new() }; RELEASES.len()];
-    READ[release.index()].get_or_init(|| read(&release.rules.join("\n"))).as_ref().map_err(Error::clone)
+    static READ: [OnceLock<Result<RuleSet>>; RELEASES.len()] =
+        [const { OnceLock::new() }; RELEASES.len()];
+    READ[release.index()]
+        .get_or_init(|| read(&release.rules.join("\n")))
+        .as_ref()
+        .map_err(Error::clone)
 }
 
 fn read(turtle: &str) -> Result<RuleSet> {
     let mut graph = GraphBuilder::default();
-    for quad in RdfParser::from_format(RdfFormat::Turtle).lenient().for_slice(turtle) {
-        graph.insert(TripleRef::from(quad.map_err(|error| Error::syntax(error.to_string()))?.as_ref()));
+    for quad in RdfParser::from_format(RdfFormat::Turtle)
+        .lenient()
+        .for_slice(turtle)
+    {
+        graph.insert(TripleRef::from(
+            quad.map_err(|error| Error::syntax(error.to_string()))?
+                .as_ref(),
+        ));
     }
     let shapes = Shapes::compile(graph.finish())?;
-    let mut rules: Vec<_> = shapes.roots().iter().filter_map(|root| RuleShape::read(&shapes, *root)).collect();
+    let mut rules: Vec<_> = shapes
+        .roots()
+        .iter()
+        .filter_map(|root| RuleShape::read(&shapes, *root))
+        .collect();
     rules.sort_by_key(|one| shapes.graph().text(shapes.node(one.shape)));
     Ok(RuleSet { rules, shapes })
 }
 
 impl RuleSet {
-    /// Runs rules that are written in Rust. Their shapes give only their targets, messages and severities.
-    pub(super) fn run_in_code(&self, rules: &[&RuleShape], schema: &Schema, graph: &Graph) -> Vec<(Outcome, Description)> {
+    /// Runs rules that are written in Rust. Their shapes give only their targets, messages and
+    /// severities.
+    pub(super) fn run_in_code(
+        &self,
+        rules: &[&RuleShape],
+        schema: &Schema,
+        graph: &Graph,
+    ) -> Vec<(Outcome, Description)> {
         if rules.is_empty() {
             return Vec::new();
         }
         let shapes = self.shapes.graph();
-        let classes = |shape| shapes.objects(self.shapes.node(shape), sh::TARGET_CLASS).map(|class| shapes.text(class)).collect();
-        let in_code: Vec<_> = rules.iter().map(|one| CodeRule { id: &one.rule.id, classes: classes(one.shape) }).collect();
+        let classes = |shape| {
+            shapes
+                .objects(self.shapes.node(shape), sh::TARGET_CLASS)
+                .map(|class| shapes.text(class))
+                .collect()
+        };
+        let in_code: Vec<_> = rules
+            .iter()
+            .map(|one| CodeRule {
+                id: &one.rule.id,
+                classes: classes(one.shape),
+            })
+            .collect();
         let described = |fault: CodeFault| {
             let RuleShape { rule, shape } = rules[fault.rule];
             let outcome = Outcome {
@@ -69,7 +100,10 @@ impl RuleSet {
             let text = format!("{}; found {}", requirement(rule), fault.found);
             (outcome, Description::new(&rule.id, "rule", text, None))
         };
-        (Standard::of(schema).check_in_code)(schema, graph, &in_code).into_iter().map(described).collect()
+        (Standard::of(schema).check_in_code)(schema, graph, &in_code)
+            .into_iter()
+            .map(described)
+            .collect()
     }
 }
 
@@ -87,12 +121,30 @@ impl RuleShape {
             (None, None) => CORE,
         };
         let severity = Severity::of_shape(graph, node);
-        Some(Self { rule: Rule::new(text(tg::RULE)?, severity, Check::Rules, language, text(sh::MESSAGE)?), shape })
+        Some(Self {
+            rule: Rule::new(
+                text(tg::RULE)?,
+                severity,
+                Check::Rules,
+                language,
+                text(sh::MESSAGE)?,
+            ),
+            shape,
+        })
     }
 
     /// A query that finds repeats gives the repeated value as `?repeated`.
     pub(super) fn describe(&self, outcome: &Outcome) -> Description {
-        let description = Description::new(&self.rule.id, "rule", requirement(&self.rule).to_owned(), None);
-        Description { names_value: true, culprit: outcome.binding("repeated").cloned().map(Culprit::Repeated), ..description }
+        let description = Description::new(
+            &self.rule.id,
+            "rule",
+            requirement(&self.rule).to_owned(),
+            None,
+        );
+        Description {
+            names_value: true,
+            culprit: outcome.binding("repeated").cloned().map(Culprit::Repeated),
+            ..description
+        }
     }
 }

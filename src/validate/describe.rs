@@ -6,21 +6,24 @@ use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef};
 use rustc_hash::FxHashMap;
 
 use super::locate::Locator;
-use crate::shacl::sh;
 use crate::base::text::counted;
 use crate::base::wording::{did_you_mean, quoted, with_article};
 use crate::generate::conditions;
 use crate::generate::remarks::Remark;
-use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind, subclass_property};
+use crate::generate::shapes::{
+    COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind, subclass_property,
+};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_text};
 use crate::rdf::iri::{self, split_name};
 use crate::rdf::vocabulary::{TG, curie, tg};
 use crate::shacl::Outcome;
+use crate::shacl::sh;
 use crate::standards::rule_id;
 use crate::standards::usdm::terms as usdm;
 
-/// Suggesting an id compares it with all others, so a file with very many faults gets hints for the first only.
+/// Suggesting an id compares it with all others, so a file with very many faults gets hints for the
+/// first only.
 const ID_HINTS: usize = 200;
 
 pub(super) struct Describer<'a> {
@@ -58,7 +61,14 @@ impl Culprit {
 
 impl Description {
     pub(super) fn new(rule: &str, kind: &'static str, text: String, hint: Option<String>) -> Self {
-        Self { rule: rule.to_owned(), kind, text, hint, names_value: false, culprit: None }
+        Self {
+            rule: rule.to_owned(),
+            kind,
+            text,
+            hint,
+            names_value: false,
+            culprit: None,
+        }
     }
 }
 
@@ -70,16 +80,33 @@ fn without_hint(kind: &'static str, text: String) -> Fault {
 }
 
 impl<'a> Describer<'a> {
-    pub(super) fn new(schema: &'a Schema, graph: &'a Graph, locator: Option<&'a Locator<'a>>) -> Self {
-        Self { schema, graph, locator, by_id: OnceCell::new(), id_hints: 0.into() }
+    pub(super) fn new(
+        schema: &'a Schema,
+        graph: &'a Graph,
+        locator: Option<&'a Locator<'a>>,
+    ) -> Self {
+        Self {
+            schema,
+            graph,
+            locator,
+            by_id: OnceCell::new(),
+            id_hints: 0.into(),
+        }
     }
 
     pub(super) fn class(&self, node: TermId) -> Option<&'a Class> {
-        self.schema.class_of(self.graph, node).map(|class| &self.schema[class])
+        self.schema
+            .class_of(self.graph, node)
+            .map(|class| &self.schema[class])
     }
 
     pub(super) fn id(&self, node: TermId) -> Option<&'a str> {
-        Some(self.graph.text(self.graph.object(node, self.class(node)?.identifier()?.iri.as_ref())?))
+        Some(
+            self.graph.text(
+                self.graph
+                    .object(node, self.class(node)?.identifier()?.iri.as_ref())?,
+            ),
+        )
     }
 
     /// `Activity "Activity_1"`.
@@ -87,10 +114,17 @@ impl<'a> Describer<'a> {
         match (self.class(node), self.id(node)) {
             (Some(class), Some(id)) => format!("{} {}", class.name, quoted(id)),
             (Some(class), None) => class.name.clone(),
-            (None, _) => match (self.graph.types(node).next(), self.graph.object(node, tg::ID)) {
-                (Some(element), Some(id)) => format!("{} {}", split_name(element).1, quoted(self.graph.text(id))),
+            (None, _) => match (
+                self.graph.types(node).next(),
+                self.graph.object(node, tg::ID),
+            ) {
+                (Some(element), Some(id)) => {
+                    format!("{} {}", split_name(element).1, quoted(self.graph.text(id)))
+                }
                 _ if !self.schema.has_classes() => self.graph.term(node).to_string(),
-                (element, _) => element.map_or("an object", |element| split_name(element).1).to_owned(),
+                (element, _) => element
+                    .map_or("an object", |element| split_name(element).1)
+                    .to_owned(),
             },
         }
     }
@@ -99,47 +133,73 @@ impl<'a> Describer<'a> {
         match (value, self.graph.id(value)) {
             (TermRef::Literal(literal), _) => quoted(literal.value()),
             (_, Some(node)) if self.graph.object(node, tg::ITEM).is_some() => "a list".to_owned(),
-            (_, Some(node)) => match [usdm::CODE, usdm::DECODE].map(|key| self.graph.object(node, key)) {
-                [Some(code), Some(decode)] => format!(
-                    "{} ({}, {})",
-                    self.node(node),
-                    quoted(self.graph.text(code)),
-                    quoted(self.graph.text(decode))
-                ),
-                _ => self.node(node),
-            },
+            (_, Some(node)) => {
+                match [usdm::CODE, usdm::DECODE].map(|key| self.graph.object(node, key)) {
+                    [Some(code), Some(decode)] => format!(
+                        "{} ({}, {})",
+                        self.node(node),
+                        quoted(self.graph.text(code)),
+                        quoted(self.graph.text(decode))
+                    ),
+                    _ => self.node(node),
+                }
+            }
             (_, None) => value.to_string(),
         }
     }
 
     /// The whole message: the node, the description, and the value if that is wanted.
     pub(super) fn message(&self, outcome: &Outcome, description: &Description) -> String {
-        let value = outcome.value.as_ref().filter(|value| description.names_value && **value != outcome.focus);
-        let found = value.map(|value| format!("; found {}", self.value(value.as_ref()))).unwrap_or_default();
+        let value = outcome
+            .value
+            .as_ref()
+            .filter(|value| description.names_value && **value != outcome.focus);
+        let found = value
+            .map(|value| format!("; found {}", self.value(value.as_ref())))
+            .unwrap_or_default();
         let repeated = match &description.culprit {
-            Some(Culprit::Repeated(term)) => format!(", which repeats {}", self.value(term.as_ref())),
+            Some(Culprit::Repeated(term)) => {
+                format!(", which repeats {}", self.value(term.as_ref()))
+            }
             _ => String::new(),
         };
-        format!("{}: {}{found}{repeated}", self.value(outcome.focus.as_ref()), description.text)
+        format!(
+            "{}: {}{found}{repeated}",
+            self.value(outcome.focus.as_ref()),
+            description.text
+        )
     }
 
     /// Describes a result of the structure shapes.
     pub(super) fn describe(&self, node: TermId, outcome: &Outcome) -> Description {
         let (kind, text, hint) = self.fault(node, outcome);
-        let place =
-            self.class(node).and_then(|class| Some((class, class.slot_with_iri(outcome.property()?.as_str())?)));
+        let place = self
+            .class(node)
+            .and_then(|class| Some((class, class.slot_with_iri(outcome.property()?.as_str())?)));
         Description::new(rule_id(self.schema, kind, place), kind, text, hint)
     }
 
-    /// The property that a result of the structure shapes is about. That of a node shape is known by the shape's name.
+    /// The property that a result of the structure shapes is about. That of a node shape is known
+    /// by the shape's name.
     pub(super) fn property(&self, outcome: &Outcome) -> Option<NamedNode> {
         let shape = term_text(outcome.shape.as_ref());
         let counted = || {
-            let shape = shape.strip_suffix(COUNT_SUFFIX).or(shape.strip_suffix(REQUIRED_SUFFIX))?;
+            let shape = shape
+                .strip_suffix(COUNT_SUFFIX)
+                .or(shape.strip_suffix(REQUIRED_SUFFIX))?;
             let class = self.class(self.graph.id(&outcome.focus)?)?;
-            Some(class.slot(&iri::unescape(shape.rsplit_once('.')?.1))?.iri.clone())
+            Some(
+                class
+                    .slot(&iri::unescape(shape.rsplit_once('.')?.1))?
+                    .iri
+                    .clone(),
+            )
         };
-        outcome.property().map(NamedNodeRef::into_owned).or_else(|| subclass_property(shape)).or_else(counted)
+        outcome
+            .property()
+            .map(NamedNodeRef::into_owned)
+            .or_else(|| subclass_property(shape))
+            .or_else(counted)
     }
 
     fn fault(&self, node: TermId, outcome: &Outcome) -> Fault {
@@ -152,26 +212,46 @@ impl<'a> Describer<'a> {
         }
         let shape = term_text(outcome.shape.as_ref());
         if let Some((kind, message)) = conditions::kind_of(shape).zip(outcome.messages.first()) {
-            let found = value.filter(|_| outcome.path.is_some()).map(|value| format!(", found {}", self.value(value)));
-            return without_hint(kind, format!("{}{}", message.value(), found.unwrap_or_default()));
+            let found = value
+                .filter(|_| outcome.path.is_some())
+                .map(|value| format!(", found {}", self.value(value)));
+            return without_hint(
+                kind,
+                format!("{}{}", message.value(), found.unwrap_or_default()),
+            );
         }
         let Some(slot) = class.and_then(|class| class.slot_with_iri(path)) else {
             let key = key(class, path);
-            let hint = class.and_then(|class| did_you_mean(&key, class.slots.iter().map(|slot| slot.name.as_str())));
+            let hint = class.and_then(|class| {
+                did_you_mean(&key, class.slots.iter().map(|slot| slot.name.as_str()))
+            });
             return (
                 "unknown-key",
-                format!("{} is not an attribute of this class; its value is kept", quoted(&key)),
+                format!(
+                    "{} is not an attribute of this class; its value is kept",
+                    quoted(&key)
+                ),
                 hint,
             );
         };
         let name = &slot.name;
         let found = || self.value_count(node, slot);
         match value {
-            _ if outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT || shape.ends_with(REQUIRED_SUFFIX) => {
-                let found = if found() == 0 { "none".to_owned() } else { found().to_string() };
+            _ if outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT
+                || shape.ends_with(REQUIRED_SUFFIX) =>
+            {
+                let found = if found() == 0 {
+                    "none".to_owned()
+                } else {
+                    found().to_string()
+                };
                 without_hint(
                     "required",
-                    format!("{name} takes {} ({}), found {found}", how_many(slot), of_what_kind(self.schema, slot)),
+                    format!(
+                        "{name} takes {} ({}), found {found}",
+                        how_many(slot),
+                        of_what_kind(self.schema, slot)
+                    ),
                 )
             }
             _ if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT => without_hint(
@@ -182,51 +262,77 @@ impl<'a> Describer<'a> {
                 ),
             ),
             Some(value) if outcome.path.is_some() => self.misfit(slot, value),
-            _ => without_hint("too-many", format!("{name} takes {}, found {}", how_many(slot), found())),
+            _ => without_hint(
+                "too-many",
+                format!("{name} takes {}, found {}", how_many(slot), found()),
+            ),
         }
     }
 
     /// For a user's model, a value that a list repeats counts each time.
     fn value_count(&self, node: TermId, slot: &Slot) -> usize {
-        let (graph, distinct) = (self.graph, self.graph.objects(node, slot.iri.as_ref()).count());
+        let (graph, distinct) = (
+            self.graph,
+            self.graph.objects(node, slot.iri.as_ref()).count(),
+        );
         if self.schema.is_built_in() || !slot.multivalued {
             return distinct;
         }
         let entries = graph.objects(node, tg::ENTRY);
-        entries.filter(|entry| graph.object(*entry, tg::PROPERTY) == graph.id(&slot.iri)).count().max(distinct)
+        entries
+            .filter(|entry| graph.object(*entry, tg::PROPERTY) == graph.id(&slot.iri))
+            .count()
+            .max(distinct)
     }
 
     fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Fault {
-        let (name, expected, found) = (&slot.name, of_what_kind(self.schema, slot), self.value(value));
+        let (name, expected, found) = (
+            &slot.name,
+            of_what_kind(self.schema, slot),
+            self.value(value),
+        );
         let plain = format!("{name} takes {expected}, found {found}");
         let text = term_text(value);
         if let [Range::Enumeration(index)] = slot.ranges[..] {
-            let hint =
-                did_you_mean(text, self.schema.enumerations[index].values.iter().map(|(value, _)| value.as_str()));
+            let hint = did_you_mean(
+                text,
+                self.schema.enumerations[index]
+                    .values
+                    .iter()
+                    .map(|(value, _)| value.as_str()),
+            );
             return ("enumeration", plain, hint);
         }
         if slot.classes.is_empty() {
-            let is_quoted =
-                slot.ranges.iter().any(|range| matches!(range, Range::Literal(datatype) if datatype.admits(text)));
-            let hint = (is_quoted && value.is_literal()).then(|| "write it without quotes".to_owned());
+            let is_quoted = slot
+                .ranges
+                .iter()
+                .any(|range| matches!(range, Range::Literal(datatype) if datatype.admits(text)));
+            let hint =
+                (is_quoted && value.is_literal()).then(|| "write it without quotes".to_owned());
             return ("datatype", plain, hint);
         }
         if !value.is_literal() {
             return without_hint("wrong-class", plain);
         }
         let takes_ids = !self.schema.dialect.fixes_forms
-            && slot.classes.iter().any(|class| self.schema[*class].identifier().is_some());
+            && slot
+                .classes
+                .iter()
+                .any(|class| self.schema[*class].identifier().is_some());
         if slot.inlined && !takes_ids {
             return without_hint("datatype", plain);
         }
         match self.by_id().get(text).map(Vec::as_slice) {
-            Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => without_hint(
-                "dangling-reference",
-                format!(
-                    "{name} refers to {found}, which is not in this {}; expected the id of {expected}",
-                    self.schema.dialect.scope_class
-                ),
-            ),
+            Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => {
+                without_hint(
+                    "dangling-reference",
+                    format!(
+                        "{name} refers to {found}, which is not in this {}; expected the id of {expected}",
+                        self.schema.dialect.scope_class
+                    ),
+                )
+            }
             Some([class, ..]) => without_hint(
                 "wrong-class-reference",
                 format!(
@@ -236,7 +342,9 @@ impl<'a> Describer<'a> {
             ),
             _ => (
                 "dangling-reference",
-                format!("{name} refers to {found}, but no object has that id; expected the id of {expected}"),
+                format!(
+                    "{name} refers to {found}, but no object has that id; expected the id of {expected}"
+                ),
                 self.id_hint(slot, text),
             ),
         }
@@ -246,18 +354,26 @@ impl<'a> Describer<'a> {
         if self.id_hints.replace(self.id_hints.get() + 1) >= ID_HINTS {
             return None;
         }
-        let fitting =
-            self.by_id().iter().filter(|(_, classes)| classes.iter().any(|class| slot.classes.contains(class)));
+        let fitting = self
+            .by_id()
+            .iter()
+            .filter(|(_, classes)| classes.iter().any(|class| slot.classes.contains(class)));
         // `Activity_12` is no slip for `Activity_13`.
         let digits = |id: &str| id.chars().filter(char::is_ascii_digit).collect::<String>();
-        did_you_mean(written, fitting.map(|(id, _)| *id).filter(|id| digits(id) == digits(written)))
+        did_you_mean(
+            written,
+            fitting
+                .map(|(id, _)| *id)
+                .filter(|id| digits(id) == digits(written)),
+        )
     }
 
     fn by_id(&self) -> &FxHashMap<&'a str, Vec<ClassId>> {
         self.by_id.get_or_init(|| {
             let mut by_id: FxHashMap<_, Vec<_>> = FxHashMap::default();
             for &node in self.graph.subjects() {
-                if let Some((id, class)) = self.id(node).zip(self.schema.class_of(self.graph, node)) {
+                if let Some((id, class)) = self.id(node).zip(self.schema.class_of(self.graph, node))
+                {
                     by_id.entry(id).or_default().push(class);
                 }
             }
@@ -274,32 +390,54 @@ impl<'a> Describer<'a> {
         let at = at.unwrap_or_default();
         let mut hint = None;
         let text = match remark.property {
-            tg::CONFLICTS_WITH => format!("the id is also that of {found}{at}, whose content differs; both are kept"),
+            tg::CONFLICTS_WITH => {
+                format!("the id is also that of {found}{at}, whose content differs; both are kept")
+            }
             tg::SHARES_ID_WITH => format!("the id is also that of {found}{at}; they stay apart"),
-            tg::LINKED_BY_NAME => format!("a reference gives a name where an id is expected; it is linked to {found}"),
+            tg::LINKED_BY_NAME => {
+                format!("a reference gives a name where an id is expected; it is linked to {found}")
+            }
             tg::UNKNOWN_CLASS => {
                 hint = did_you_mean(
                     term_text(value),
-                    self.schema.class_ids().map(|class| self.schema[class].name.as_str()),
+                    self.schema
+                        .class_ids()
+                        .map(|class| self.schema[class].name.as_str()),
                 );
-                let fault =
-                    if self.schema.class_named(term_text(value)).is_some() { "abstract" } else { "not in the model" };
-                format!("{} takes a concrete class, found {found}, which is {fault}", self.schema.dialect.class_key)
+                let fault = if self.schema.class_named(term_text(value)).is_some() {
+                    "abstract"
+                } else {
+                    "not in the model"
+                };
+                format!(
+                    "{} takes a concrete class, found {found}, which is {fault}",
+                    self.schema.dialect.class_key
+                )
             }
             tg::DANGLING_REFERENCE => {
                 let given = self.graph.about(node).iter().rfind(|one| {
-                    self.graph.term(one.object) == value && !self.graph.text(one.predicate).starts_with(TG)
+                    self.graph.term(one.object) == value
+                        && !self.graph.text(one.predicate).starts_with(TG)
                 });
-                let attribute = given.map_or("a reference", |one| split_name(self.graph.text(one.predicate)).1);
-                format!("{attribute} refers to {found}, but no element of the kind that it takes has that OID")
+                let attribute = given.map_or("a reference", |one| {
+                    split_name(self.graph.text(one.predicate)).1
+                });
+                format!(
+                    "{attribute} refers to {found}, but no element of the kind that it takes has that OID"
+                )
             }
             tg::NOT_TEXT => format!("{key} takes text in quotes, found a number or a boolean"),
             tg::NOT_A_LIST => format!("{key} takes a list, found one value"),
             tg::UNEXPECTED_LIST => format!("{key} takes one value, found a list"),
             tg::UNEXPECTED_REFERENCE => format!("{key} takes the object itself, found its id"),
             tg::UNEXPECTED_OBJECT => format!("{key} takes an id, found an object"),
-            tg::REPEATED_KEY => format!("the key {} is given more than once; all its values are kept", quoted(&key)),
-            tg::BAD_LANGUAGE => format!("a translation takes a language tag such as \"en-GB\", found {found}"),
+            tg::REPEATED_KEY => format!(
+                "the key {} is given more than once; all its values are kept",
+                quoted(&key)
+            ),
+            tg::BAD_LANGUAGE => {
+                format!("a translation takes a language tag such as \"en-GB\", found {found}")
+            }
             _ => format!("{} ({found})", remark.message),
         };
         (remark.rule, text, hint)
@@ -309,5 +447,7 @@ impl<'a> Describer<'a> {
 /// The key in the source that a property stands for.
 fn key(class: Option<&Class>, property: &str) -> String {
     let slot = class.and_then(|class| class.slot_with_iri(property));
-    slot.map(|slot| slot.name.clone()).or_else(|| iri::property_key(property)).unwrap_or_else(|| curie(property))
+    slot.map(|slot| slot.name.clone())
+        .or_else(|| iri::property_key(property))
+        .unwrap_or_else(|| curie(property))
 }

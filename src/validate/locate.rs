@@ -13,7 +13,8 @@ const EXCERPT_CHARACTERS: usize = 110;
 pub(crate) struct Locator<'a> {
     graph: &'a Graph,
     places: &'a Places,
-    /// The lines that are not empty, with their numbers. Omitted subject data leaves very many empty ones.
+    /// The lines that are not empty, with their numbers. Omitted subject data leaves very many
+    /// empty ones.
     lines: Vec<(usize, &'a str)>,
 }
 
@@ -26,46 +27,76 @@ pub(crate) struct Location {
 
 impl<'a> Locator<'a> {
     pub(crate) fn new(study: &'a Study) -> Option<Self> {
-        let Origin::Converted { source, places: Some(places), .. } = &study.origin else { return None };
+        let Origin::Converted {
+            source,
+            places: Some(places),
+            ..
+        } = &study.origin
+        else {
+            return None;
+        };
         Some(Self {
             graph: &study.graph,
             places,
-            lines: (1..).zip(source.text.lines()).filter(|(_, text)| !text.is_empty()).collect(),
+            lines: (1..)
+                .zip(source.text.lines())
+                .filter(|(_, text)| !text.is_empty())
+                .collect(),
         })
     }
 
-    /// The place of the value itself if it is a node further on, else that of the triple that has it.
+    /// The place of the value itself if it is a node further on, else that of the triple that has
+    /// it.
     pub(crate) fn locate_value(
         &self,
         node: TermRef<'_>,
         property: Option<TermRef<'_>>,
         value: Option<TermRef<'_>>,
     ) -> Option<Location> {
-        let (subject, object) = (self.graph.id(node)?, value.and_then(|value| self.graph.id(value)));
+        let (subject, object) = (
+            self.graph.id(node)?,
+            value.and_then(|value| self.graph.id(value)),
+        );
         let direct = self
             .graph
             .about(subject)
             .iter()
             .find(|statement| Some(statement.object) == object && object != Some(subject));
         match (direct, value) {
-            (Some(direct), _) => self.locate(node, property.or(Some(self.graph.term(direct.predicate))), value),
-            (None, Some(further)) if further.is_named_node() && further != node => {
-                self.locate(further, None, None).or_else(|| self.locate(node, None, None))
-            }
+            (Some(direct), _) => self.locate(
+                node,
+                property.or(Some(self.graph.term(direct.predicate))),
+                value,
+            ),
+            (None, Some(further)) if further.is_named_node() && further != node => self
+                .locate(further, None, None)
+                .or_else(|| self.locate(node, None, None)),
             (None, _) => self.locate(node, property, None),
         }
     }
 
     /// The place of a value in an object, or in an object a few levels inside it.
-    pub(crate) fn locate_inside(&self, object: TermRef<'_>, value: TermRef<'_>) -> Option<Location> {
+    pub(crate) fn locate_inside(
+        &self,
+        object: TermRef<'_>,
+        value: TermRef<'_>,
+    ) -> Option<Location> {
         const LEVELS: usize = 3;
         let (graph, wanted) = (self.graph, self.graph.id(value)?);
         let mut level = graph.about(graph.id(object)?).to_vec();
         for _ in 0..LEVELS {
             if let Some(found) = level.iter().find(|statement| statement.object == wanted) {
-                return self.locate(graph.term(found.subject), Some(graph.term(found.predicate)), Some(value));
+                return self.locate(
+                    graph.term(found.subject),
+                    Some(graph.term(found.predicate)),
+                    Some(value),
+                );
             }
-            level = level.iter().flat_map(|statement| graph.about(statement.object)).copied().collect();
+            level = level
+                .iter()
+                .flat_map(|statement| graph.about(statement.object))
+                .copied()
+                .collect();
         }
         None
     }
@@ -84,14 +115,30 @@ impl<'a> Locator<'a> {
             .zip(object)
             .and_then(|(predicate, object)| self.graph.place([subject, predicate, object])))
         .or_else(|| {
-            Some(about.iter().rfind(|statement| Some(statement.predicate) == predicate).or(about.first())?.place)
+            Some(
+                about
+                    .iter()
+                    .rfind(|statement| Some(statement.predicate) == predicate)
+                    .or(about.first())?
+                    .place,
+            )
         })?;
         let line = self.places.line(place);
         // In minified JSON, the start of the one line would show nothing of the fault.
-        let found = self.lines.binary_search_by_key(&line, |(number, _)| *number).ok().filter(|_| self.lines.len() > 2);
+        let found = self
+            .lines
+            .binary_search_by_key(&line, |(number, _)| *number)
+            .ok()
+            .filter(|_| self.lines.len() > 2);
         let text = found.map(|index| self.lines[index].1.trim());
-        let excerpt =
-            text.filter(|text| text.contains(char::is_alphanumeric)).map(|text| shortened(text, EXCERPT_CHARACTERS));
-        Some(Location { place, line, path: self.places.path(place), excerpt })
+        let excerpt = text
+            .filter(|text| text.contains(char::is_alphanumeric))
+            .map(|text| shortened(text, EXCERPT_CHARACTERS));
+        Some(Location {
+            place,
+            line,
+            path: self.places.path(place),
+            excerpt,
+        })
     }
 }

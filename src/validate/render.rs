@@ -7,10 +7,10 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
 
 use super::{Finding, Report, RuleStatus};
-use crate::shacl::sh;
 use crate::base::text::{counted, printable};
 use crate::rdf::nested::{NestedGraph, text};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::shacl::sh;
 use crate::{Format, Result};
 
 /// How many findings of each rule the short text shows.
@@ -53,7 +53,10 @@ impl Report {
                     #[serde(skip_serializing_if = "Vec::is_empty")]
                     unchecked: Vec<String>,
                 }
-                let rules = self.rules().map(|(rule, status)| (rule.id.as_str(), status)).collect();
+                let rules = self
+                    .rules()
+                    .map(|(rule, status)| (rule.id.as_str(), status))
+                    .collect();
                 let unchecked = self.unchecked.iter().map(ToString::to_string).collect();
                 let json = Json {
                     rules,
@@ -65,10 +68,12 @@ impl Report {
                 serde_json::to_writer_pretty(&mut out, &json).map_err(std::io::Error::from)?;
                 writeln!(out)?;
             }
-            ReportFormat::Csv => self.csv(&mut out).map_err(|error| match error.into_kind() {
-                csv::ErrorKind::Io(error) => error,
-                other => std::io::Error::other(format!("{other:?}")),
-            })?,
+            ReportFormat::Csv => self
+                .csv(&mut out)
+                .map_err(|error| match error.into_kind() {
+                    csv::ErrorKind::Io(error) => error,
+                    other => std::io::Error::other(format!("{other:?}")),
+                })?,
             ReportFormat::Sarif => writeln!(out, "{:#}", super::sarif::log(self))?,
             ReportFormat::Turtle => self.w3c(&mut out)?,
         }
@@ -78,30 +83,65 @@ impl Report {
     fn text(&self, shown: usize, out: &mut impl Write) -> Result<()> {
         let mut groups: BTreeMap<_, Vec<&Finding>> = BTreeMap::new();
         for finding in &self.findings {
-            groups.entry((finding.severity, &finding.rule, finding.kind)).or_default().push(finding);
+            groups
+                .entry((finding.severity, &finding.rule, finding.kind))
+                .or_default()
+                .push(finding);
         }
         for ((severity, rule, kind), findings) in groups {
-            let kind =
-                if rule == kind || ["rule", "shape"].contains(&kind) { String::new() } else { format!(" ({kind})") };
-            writeln!(out, "{}{kind}: {}", printable(rule), counted(findings.len(), &severity.to_string()))?;
+            let kind = if rule == kind || ["rule", "shape"].contains(&kind) {
+                String::new()
+            } else {
+                format!(" ({kind})")
+            };
+            writeln!(
+                out,
+                "{}{kind}: {}",
+                printable(rule),
+                counted(findings.len(), &severity.to_string())
+            )?;
             for finding in findings.iter().take(shown) {
-                let line = finding.line.map(|line| format!(":{line}")).unwrap_or_default();
-                writeln!(out, "  {}{line}: {}", printable(&finding.file), printable(&finding.message))?;
-                for (label, detail) in [("at", &finding.path), ("|", &finding.excerpt), ("hint:", &finding.hint)] {
+                let line = finding
+                    .line
+                    .map(|line| format!(":{line}"))
+                    .unwrap_or_default();
+                writeln!(
+                    out,
+                    "  {}{line}: {}",
+                    printable(&finding.file),
+                    printable(&finding.message)
+                )?;
+                for (label, detail) in [
+                    ("at", &finding.path),
+                    ("|", &finding.excerpt),
+                    ("hint:", &finding.hint),
+                ] {
                     if let Some(detail) = detail {
                         writeln!(out, "      {label} {}", printable(detail))?;
                     }
                 }
             }
             if findings.len() > shown {
-                writeln!(out, "  and {} more (--all shows them)", findings.len() - shown)?;
+                writeln!(
+                    out,
+                    "  and {} more (--all shows them)",
+                    findings.len() - shown
+                )?;
             }
             writeln!(out)?;
         }
         let mut totals = Vec::new();
-        for status in [RuleStatus::Failed, RuleStatus::Passed, RuleStatus::NotApplicable, RuleStatus::NotRun] {
-            let ids: Vec<_> =
-                self.rules().filter(|(_, own)| *own == status).map(|(rule, _)| rule.id.as_str()).collect();
+        for status in [
+            RuleStatus::Failed,
+            RuleStatus::Passed,
+            RuleStatus::NotApplicable,
+            RuleStatus::NotRun,
+        ] {
+            let ids: Vec<_> = self
+                .rules()
+                .filter(|(_, own)| *own == status)
+                .map(|(rule, _)| rule.id.as_str())
+                .collect();
             if shown == usize::MAX && !ids.is_empty() {
                 writeln!(out, "Rules {status}: {}\n", printable(&ids.join(" ")))?;
             }
@@ -109,13 +149,18 @@ impl Report {
         }
         writeln!(out, "Rules: {}.", totals.join(", "))?;
         let counts = self.counts();
-        self.unchecked.iter().try_for_each(|reason| writeln!(out, "{reason}."))?;
+        self.unchecked
+            .iter()
+            .try_for_each(|reason| writeln!(out, "{reason}."))?;
         let verdict = match counts.violations {
             0 if self.conforms() => "Conforms",
             0 => "Not everything was checked",
             _ => "Does not conform",
         };
-        let (violations, warnings) = (counted(counts.violations, "violation"), counted(counts.warnings, "warning"));
+        let (violations, warnings) = (
+            counted(counts.violations, "violation"),
+            counted(counts.warnings, "warning"),
+        );
         Ok(writeln!(
             out,
             "{verdict}: {} checked in {}, {violations}, {warnings}.",
@@ -127,16 +172,36 @@ impl Report {
     fn csv(&self, out: &mut impl Write) -> csv::Result<()> {
         let mut table = csv::Writer::from_writer(out);
         table.write_record([
-            "severity", "rule", "kind", "message", "file", "line", "path", "class", "id", "node", "hint",
+            "severity", "rule", "kind", "message", "file", "line", "path", "class", "id", "node",
+            "hint",
         ])?;
         for finding in &self.findings {
-            let Finding { severity, rule, kind, message, file, line, path, class, id, node, hint, .. } = finding;
-            let [severity, line] = [severity.to_string(), line.map(|line| line.to_string()).unwrap_or_default()];
-            let [path, class, id, hint] = [path, class, id, hint].map(|text| text.as_deref().unwrap_or_default());
-            let cells: [&str; 11] = [&severity, rule, kind, message, file, &line, path, class, id, node, hint];
-            table.write_record(
-                cells.map(|cell| crate::base::wording::spreadsheet_text(&printable(cell)).into_owned()),
-            )?;
+            let Finding {
+                severity,
+                rule,
+                kind,
+                message,
+                file,
+                line,
+                path,
+                class,
+                id,
+                node,
+                hint,
+                ..
+            } = finding;
+            let [severity, line] = [
+                severity.to_string(),
+                line.map(|line| line.to_string()).unwrap_or_default(),
+            ];
+            let [path, class, id, hint] =
+                [path, class, id, hint].map(|text| text.as_deref().unwrap_or_default());
+            let cells: [&str; 11] = [
+                &severity, rule, kind, message, file, &line, path, class, id, node, hint,
+            ];
+            table.write_record(cells.map(|cell| {
+                crate::base::wording::spreadsheet_text(&printable(cell)).into_owned()
+            }))?;
         }
         Ok(table.flush()?)
     }
@@ -148,33 +213,63 @@ impl Report {
             (rdf::TYPE, sh::VALIDATION_REPORT.into()),
             (sh::CONFORMS, Literal::from(self.findings.is_empty()).into()),
         ];
-        for Finding { outcome, message, kind, .. } in &self.findings {
+        for Finding {
+            outcome,
+            message,
+            kind,
+            ..
+        } in &self.findings
+        {
             let mut result = vec![
                 (rdf::TYPE, sh::VALIDATION_RESULT.into()),
                 (sh::RESULT_SEVERITY, outcome.severity.clone().into()),
                 (sh::FOCUS_NODE, outcome.focus.clone()),
                 (sh::SOURCE_SHAPE, outcome.shape.clone()),
-                (sh::SOURCE_CONSTRAINT_COMPONENT, outcome.component.clone().into()),
+                (
+                    sh::SOURCE_CONSTRAINT_COMPONENT,
+                    outcome.component.clone().into(),
+                ),
             ];
             // The Recommendation has a user's own messages copied as they are.
             if *kind == super::user_shapes::KIND && !outcome.messages.is_empty() {
-                result.extend(outcome.messages.iter().map(|own| (sh::RESULT_MESSAGE, own.clone().into())));
+                result.extend(
+                    outcome
+                        .messages
+                        .iter()
+                        .map(|own| (sh::RESULT_MESSAGE, own.clone().into())),
+                );
             } else {
                 result.push((sh::RESULT_MESSAGE, text(message)));
             }
             if *kind == super::user_shapes::KIND {
-                result.extend(outcome.constraint.clone().map(|constraint| (sh::SOURCE_CONSTRAINT, constraint)));
+                result.extend(
+                    outcome
+                        .constraint
+                        .clone()
+                        .map(|constraint| (sh::SOURCE_CONSTRAINT, constraint)),
+                );
             }
-            result.extend(outcome.path.as_ref().map(|path| (sh::RESULT_PATH, path.write(&mut graph))));
+            result.extend(
+                outcome
+                    .path
+                    .as_ref()
+                    .map(|path| (sh::RESULT_PATH, path.write(&mut graph))),
+            );
             result.extend(outcome.value.clone().map(|value| (sh::VALUE, value)));
             report.push((sh::RESULT, graph.blank(result)));
         }
         let results = std::mem::take(&mut graph.triples);
         graph.describe(BlankNode::new_unchecked("report"), report);
-        let terms = results.iter().map(|triple| triple.object.as_ref()).chain([sh::RESULT.into()]);
+        let terms = results
+            .iter()
+            .map(|triple| triple.object.as_ref())
+            .chain([sh::RESULT.into()]);
         let prefixes = prefixes_for(Format::Turtle, terms.filter_map(prefixable), &[]);
         let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, out)?;
-        serializer.write_in(GraphNameRef::DefaultGraph, graph.triples.iter().chain(&results).map(Triple::as_ref))?;
+        serializer.write_in(
+            GraphNameRef::DefaultGraph,
+            graph.triples.iter().chain(&results).map(Triple::as_ref),
+        )?;
         serializer.finish().map(drop)
     }
 }

@@ -110,8 +110,17 @@ impl Report {
 
     /// How many nodes were checked, and how many findings there are.
     pub fn counts(&self) -> Counts {
-        let count = |severity| self.findings.iter().filter(|finding| finding.severity == severity).count();
-        Counts { nodes: self.nodes, violations: count(Severity::Violation), warnings: count(Severity::Warning) }
+        let count = |severity| {
+            self.findings
+                .iter()
+                .filter(|finding| finding.severity == severity)
+                .count()
+        };
+        Counts {
+            nodes: self.nodes,
+            violations: count(Severity::Violation),
+            warnings: count(Severity::Warning),
+        }
     }
 
     /// Each rule of the studies' models, once for each id, with how it came out.
@@ -141,14 +150,19 @@ impl Report {
 
 impl FromIterator<Report> for Report {
     fn from_iter<I: IntoIterator<Item = Report>>(reports: I) -> Self {
-        reports.into_iter().fold(Self::default(), |mut all, report| {
-            all.findings.extend(report.findings);
-            report.rules.into_values().for_each(|(rule, status)| all.record(rule, status));
-            all.nodes += if report.studies > 0 { report.nodes } else { 0 };
-            all.studies += report.studies;
-            all.unchecked.extend(report.unchecked);
-            all.checks.extend(report.checks);
-            all
-        })
+        reports
+            .into_iter()
+            .fold(Self::default(), |mut all, report| {
+                all.findings.extend(report.findings);
+                report
+                    .rules
+                    .into_values()
+                    .for_each(|(rule, status)| all.record(rule, status));
+                all.nodes += if report.studies > 0 { report.nodes } else { 0 };
+                all.studies += report.studies;
+                all.unchecked.extend(report.unchecked);
+                all.checks.extend(report.checks);
+                all
+            })
     }
 }

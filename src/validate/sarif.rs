@@ -21,9 +21,19 @@ fn result(finding: &Finding) -> Value {
     let uri: Vec<_> = finding
         .file
         .split(['/', '\\'])
-        .map(|part| if part.trim_matches('.').is_empty() { part.into() } else { crate::rdf::iri::segment(part) })
+        .map(|part| {
+            if part.trim_matches('.').is_empty() {
+                part.into()
+            } else {
+                crate::rdf::iri::segment(part)
+            }
+        })
         .collect();
-    let scheme = if finding.file.starts_with('/') { "file://" } else { "" };
+    let scheme = if finding.file.starts_with('/') {
+        "file://"
+    } else {
+        ""
+    };
     let mut physical = json!({"artifactLocation": {"uri": scheme.to_owned() + &uri.join("/")}});
     if let Some(line) = finding.line {
         physical["region"] = json!({"startLine": line});
@@ -41,12 +51,12 @@ pub(super) fn log(report: &Report) -> Value {
         json!({"id": rule.id, "shortDescription": message(&rule.description), "defaultConfiguration": {"level": level(rule.severity)}, "properties": {"status": status}})
     });
     let driver = json!({"name": "trialgraph", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()});
-    let mut run =
-        json!({"tool": {"driver": driver}, "results": report.findings().iter().map(result).collect::<Value>()});
+    let mut run = json!({"tool": {"driver": driver}, "results": report.findings().iter().map(result).collect::<Value>()});
     if !report.unchecked().is_empty() {
         let notification = |reason: &crate::Error| json!({"level": "error", "message": message(&reason.to_string())});
         let notifications: Value = report.unchecked().iter().map(notification).collect();
-        run["invocations"] = json!([{"executionSuccessful": false, "toolExecutionNotifications": notifications}]);
+        run["invocations"] =
+            json!([{"executionSuccessful": false, "toolExecutionNotifications": notifications}]);
     }
     json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",

@@ -54,10 +54,14 @@ impl Validator {
 
     /// Runs only these checks, and any shapes that are added.
     pub fn with_checks(self, checks: impl IntoIterator<Item = Check>) -> Self {
-        Self { checks: checks.into_iter().collect(), ..self }
+        Self {
+            checks: checks.into_iter().collect(),
+            ..self
+        }
     }
 
-    /// Takes code lists from a release in NCI EVS's tab-separated or ODM-XML form. ODM2 code lists are checked against it.
+    /// Takes code lists from a release in NCI EVS's tab-separated or ODM-XML form. ODM2 code lists
+    /// are checked against it.
     pub fn with_terminology(mut self, path: impl AsRef<Path>) -> Result<Self> {
         self.terminology.add(&Source::open(path.as_ref())?)?;
         Ok(self)
@@ -71,13 +75,15 @@ impl Validator {
 
     /// Adds a file of SHACL shapes.
     pub fn with_shapes(mut self, path: impl AsRef<Path>) -> Result<Self> {
-        self.shapes.push(Arc::new(UserShapes::read(&Source::open(path.as_ref())?)?));
+        self.shapes
+            .push(Arc::new(UserShapes::read(&Source::open(path.as_ref())?)?));
         Ok(self)
     }
 
     /// Adds SHACL shapes from a reader, in any RDF syntax. `name` is what messages call them.
     pub fn with_shapes_from_reader(mut self, name: &str, reader: impl Read) -> Result<Self> {
-        self.shapes.push(Arc::new(UserShapes::read(&Source::read(name, reader)?)?));
+        self.shapes
+            .push(Arc::new(UserShapes::read(&Source::read(name, reader)?)?));
         Ok(self)
     }
 
@@ -92,11 +98,12 @@ impl Validator {
         let kinds: Vec<_> = structure::kinds().collect();
         let known = rules.iter().map(|rule| rule.id.as_str()).chain(kinds);
         // A shape is also known by the end of its IRI.
-        let Some(id) =
-            known.clone().find(|id| id.eq_ignore_ascii_case(rule) || crate::rdf::iri::split_name(id).1 == rule)
+        let Some(id) = known
+            .clone()
+            .find(|id| id.eq_ignore_ascii_case(rule) || crate::rdf::iri::split_name(id).1 == rule)
         else {
-            let hint =
-                did_you_mean(rule, known).unwrap_or_else(|| "`trialgraph validate --list-rules` shows them".to_owned());
+            let hint = did_you_mean(rule, known)
+                .unwrap_or_else(|| "`trialgraph validate --list-rules` shows them".to_owned());
             return Err(Error::usage(format!("there is no rule {}", quoted(rule))).with_hint(hint));
         };
         self.skipped.push(id.to_owned());
@@ -110,11 +117,17 @@ impl Validator {
 
     /// Every rule, for all the built-in models, in order of id.
     pub fn rules(&self) -> Result<Vec<Rule>> {
-        let mut all: Vec<Rule> =
-            self.shapes.iter().flat_map(|own| own.shapes.roots().iter().map(|shape| own.rule(*shape))).collect();
+        let mut all: Vec<Rule> = self
+            .shapes
+            .iter()
+            .flat_map(|own| own.shapes.roots().iter().map(|shape| own.rule(*shape)))
+            .collect();
         for release in RELEASES {
             let (name, model) = (release.name, release.model()?);
-            let written = conformance::rule_set(release)?.rules.iter().map(|written| written.rule.clone());
+            let written = conformance::rule_set(release)?
+                .rules
+                .iter()
+                .map(|written| written.rule.clone());
             let rules = structure::rules(&model.0)
                 .into_iter()
                 .map(|(rule, ..)| rule)
@@ -123,7 +136,9 @@ impl Validator {
             for rule in rules {
                 let known = all
                     .iter()
-                    .position(|known| (&known.id, &known.description) == (&rule.id, &rule.description))
+                    .position(|known| {
+                        (&known.id, &known.description) == (&rule.id, &rule.description)
+                    })
                     .unwrap_or(all.len());
                 all.extend((known == all.len()).then_some(rule));
                 all[known].models.push(name.to_owned());
@@ -134,8 +149,8 @@ impl Validator {
         Ok(all)
     }
 
-    /// The model's shapes for the chosen checks, in Turtle, for any SHACL engine. [`Check::Shapes`] gives those
-    /// that were added.
+    /// The model's shapes for the chosen checks, in Turtle, for any SHACL engine. [`Check::Shapes`]
+    /// gives those that were added.
     pub fn shapes(&self, model: &Model) -> Result<String> {
         let family = model.release().map_or("", |release| release.name);
         let mut parts = Vec::new();
@@ -143,10 +158,14 @@ impl Validator {
             parts.push(match check {
                 Check::Structure => model.shapes()?,
                 Check::Terminology => {
-                    let generated = Generator::run(&model.0, family, &self.terminology, None).shapes;
+                    let generated =
+                        Generator::run(&model.0, family, &self.terminology, None).shapes;
                     crate::generate::shapes::document(&model.0, "terminology", &generated)?
                 }
-                Check::Rules => model.release().map(|release| release.rules.join("\n")).unwrap_or_default(),
+                Check::Rules => model
+                    .release()
+                    .map(|release| release.rules.join("\n"))
+                    .unwrap_or_default(),
                 Check::Shapes => self.shapes.iter().map(|own| own.to_n_triples()).collect(),
             });
         }
@@ -159,25 +178,34 @@ impl Validator {
 
     pub(super) fn terminology_rules(&self, release: Option<&Release>) -> Vec<Rule> {
         let family = release.map_or("", |release| release.name);
-        let rule = |id, severity, text: &str| Rule::new(id, severity, Check::Terminology, CORE, text);
-        let bound = terminology::bindings(family).into_iter().filter_map(|binding| {
-            let text = format!(
-                "{}.{} must be from {}.",
-                binding.class,
-                binding.attribute,
-                self.terminology.list(binding.list)?.in_words()
-            );
-            Some(rule(binding.rule, Severity::Violation, &text))
-        });
-        let own = release.is_some_and(|release| release.standard.codes.own_lists.is_some()).then(|| {
-            rule(
-                terminology::RULE,
-                Severity::Violation,
-                "A code list's terms must be those of the release that --terminology gives.",
-            )
-        });
+        let rule =
+            |id, severity, text: &str| Rule::new(id, severity, Check::Terminology, CORE, text);
+        let bound = terminology::bindings(family)
+            .into_iter()
+            .filter_map(|binding| {
+                let text = format!(
+                    "{}.{} must be from {}.",
+                    binding.class,
+                    binding.attribute,
+                    self.terminology.list(binding.list)?.in_words()
+                );
+                Some(rule(binding.rule, Severity::Violation, &text))
+            });
+        let own = release
+            .is_some_and(|release| release.standard.codes.own_lists.is_some())
+            .then(|| {
+                rule(
+                    terminology::RULE,
+                    Severity::Violation,
+                    "A code list's terms must be those of the release that --terminology gives.",
+                )
+            });
         let open = (!family.is_empty()).then(|| {
-            rule(EXTENSION, Severity::Warning, "A term that an open list lacks should be a deliberate extension.")
+            rule(
+                EXTENSION,
+                Severity::Warning,
+                "A term that an open list lacks should be a deliberate extension.",
+            )
         });
         bound.chain(own).chain(open).collect()
     }

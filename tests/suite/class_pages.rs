@@ -37,12 +37,23 @@ fn assert_page(model: &'static str, class: &str, slots: &[&[&str]], mappings: Va
     };
     let mut expected = slots.concat();
     expected.sort_unstable();
-    assert_eq!(model.slots(class).into_iter().map(row).collect::<Vec<_>>(), expected);
+    assert_eq!(
+        model.slots(class).into_iter().map(row).collect::<Vec<_>>(),
+        expected
+    );
 
-    let stated = model.schema["classes"][class].as_object().unwrap().iter().filter_map(|(key, targets)| {
-        let targets: Vec<_> = targets.as_array()?.iter().filter_map(Value::as_str).collect();
-        Some((key.strip_suffix("_mappings")?, targets.join(" ")))
-    });
+    let stated = model.schema["classes"][class]
+        .as_object()
+        .unwrap()
+        .iter()
+        .filter_map(|(key, targets)| {
+            let targets: Vec<_> = targets
+                .as_array()?
+                .iter()
+                .filter_map(Value::as_str)
+                .collect();
+            Some((key.strip_suffix("_mappings")?, targets.join(" ")))
+        });
     assert_eq!(stated.collect::<Value>(), mappings);
 }
 
@@ -53,10 +64,18 @@ fn governed_element() {
 
 #[test]
 fn a_bare_governed_element_is_refused_as_abstract() {
-    let by_option = Converter::new().with_class("GovernedElement").convert_bytes("g.json", br#"{"OID": "G"}"#);
-    let by_content = Converter::new().convert_bytes("g.json", br#"{"@type": "GovernedElement", "OID": "G"}"#);
+    let by_option = Converter::new()
+        .with_class("GovernedElement")
+        .convert_bytes("g.json", br#"{"OID": "G"}"#);
+    let by_content =
+        Converter::new().convert_bytes("g.json", br#"{"@type": "GovernedElement", "OID": "G"}"#);
     for refusal in [by_option, by_content] {
-        assert!(refusal.unwrap_err().to_string().contains("GovernedElement is abstract"));
+        assert!(
+            refusal
+                .unwrap_err()
+                .to_string()
+                .contains("GovernedElement is abstract")
+        );
     }
 }
 
@@ -64,8 +83,17 @@ fn a_bare_governed_element_is_refused_as_abstract() {
 fn nominal_occurrence() {
     let narrow = "usdm:ScheduledInstance usdm:Encounter usdm:InterCurrentEvent fhir:PlanDefinition/action fhir:ActivityDefinition \
                   fhir:Encounter fhir:AdverseEvent omop:Visit_occurrence omop:Condition_occurrence omop:Procedure_occurrence";
-    let own = ["timing 1 Timing", "event 0..1 string", "condition * Condition"];
-    assert_page("odm2", "NominalOccurrence", &[&GOVERNED, &own], json!({"narrow": narrow}));
+    let own = [
+        "timing 1 Timing",
+        "event 0..1 string",
+        "condition * Condition",
+    ];
+    assert_page(
+        "odm2",
+        "NominalOccurrence",
+        &[&GOVERNED, &own],
+        json!({"narrow": narrow}),
+    );
 }
 
 #[test]
@@ -75,7 +103,11 @@ fn concept_property() {
         "related": "osb:sdtm_variable osb:specimen osb:unit_dimension osb:std_unit osb:laterality osb:location osb:position",
         "close": "sdmx:MetaDataAttribute sdmx:Concept",
     });
-    let own = ["minOccurs 0..1 integer", "maxOccurs 0..1 integer", "codeList 0..1 CodeList"];
+    let own = [
+        "minOccurs 0..1 integer",
+        "maxOccurs 0..1 integer",
+        "codeList 0..1 CodeList",
+    ];
     assert_page("odm2", "ConceptProperty", &[&GOVERNED, &own], mappings);
 }
 
@@ -103,10 +135,22 @@ fn subject_enrollment() {
         "forStudySiteId 0..1 StudySite",
         "extensionAttributes * ExtensionAttribute",
     ];
-    assert_page("usdm-4", "SubjectEnrollment", &[&own], json!({"exact": "ncit:C37948"}));
+    assert_page(
+        "usdm-4",
+        "SubjectEnrollment",
+        &[&own],
+        json!({"exact": "ncit:C37948"}),
+    );
     let slots = Linkml::new("usdm-4").slots("SubjectEnrollment");
-    for (slot, code) in [("name", "C215540"), ("label", "C215542"), ("description", "C215541"), ("quantity", "C207573")]
-    {
-        assert_eq!(slots[slot]["exact_mappings"], json!([format!("ncit:{code}")]));
+    for (slot, code) in [
+        ("name", "C215540"),
+        ("label", "C215542"),
+        ("description", "C215541"),
+        ("quantity", "C207573"),
+    ] {
+        assert_eq!(
+            slots[slot]["exact_mappings"],
+            json!([format!("ncit:{code}")])
+        );
     }
 }

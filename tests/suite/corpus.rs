@@ -20,9 +20,18 @@ pub(crate) fn texts(study: &Study) -> BTreeSet<String> {
     let text = export(study, Format::NTriples, MappingMode::None);
     let object = |term| match term {
         Term::Literal(literal) => literal.value().to_owned(),
-        other => other.to_string().trim_end_matches('>').rsplit('/').next().unwrap().to_owned(),
+        other => other
+            .to_string()
+            .trim_end_matches('>')
+            .rsplit('/')
+            .next()
+            .unwrap()
+            .to_owned(),
     };
-    RdfParser::from_format(RdfFormat::NTriples).for_slice(&text).map(|quad| object(quad.unwrap().object)).collect()
+    RdfParser::from_format(RdfFormat::NTriples)
+        .for_slice(&text)
+        .map(|quad| object(quad.unwrap().object))
+        .collect()
 }
 
 fn count(faults: &[String], rule: &str) -> usize {
@@ -67,16 +76,27 @@ fn real_faults_are_found() {
     let wilsons = corpus("usdm-4/wilsons.json");
     assert_eq!(faults(&wilsons), ["required"; 2]);
     assert_eq!(
-        select(&wilsons, "SELECT ?c { ?c a usdm:StudyChange FILTER NOT EXISTS { ?c usdm:changedSections [] } }").len(),
+        select(
+            &wilsons,
+            "SELECT ?c { ?c a usdm:StudyChange FILTER NOT EXISTS { ?c usdm:changedSections [] } }"
+        )
+        .len(),
         2
     );
 
-    assert_eq!(count(&faults(&corpus("dds/placeholders.json")), "enumeration"), 2 * 206);
+    assert_eq!(
+        count(&faults(&corpus("dds/placeholders.json")), "enumeration"),
+        2 * 206
+    );
 
     let adam = corpus("dds/lzzt-adam.json");
     assert_eq!(count(&faults(&adam), "shared-id"), 13);
     assert_eq!(
-        select(&adam, "SELECT ?oid { [] a odm:Analysis; odm:OID ?oid . [] a odm:Method; odm:OID ?oid }").len(),
+        select(
+            &adam,
+            "SELECT ?oid { [] a odm:Analysis; odm:OID ?oid . [] a odm:Method; odm:OID ?oid }"
+        )
+        .len(),
         13
     );
 
@@ -89,7 +109,14 @@ fn real_faults_are_found() {
         .map(|group| group["keySequence"].as_array().unwrap().len())
         .sum();
     assert_eq!(count(&faults(&workbench), "reference-by-name"), keys);
-    assert_eq!(select(&workbench, "SELECT ?key { [] odm:keySequence ?key; odm:items ?key }").len(), keys);
+    assert_eq!(
+        select(
+            &workbench,
+            "SELECT ?key { [] odm:keySequence ?key; odm:items ?key }"
+        )
+        .len(),
+        keys
+    );
 }
 
 /// What counts, in the graph, as each kind of thing that `counts.tsv` counts in the source.
@@ -97,8 +124,11 @@ fn pattern_for(kind: &str) -> Option<String> {
     let listed = |slot| format!("?owner tg:entry [ tg:property odm:{slot} ]");
     let element = |name| format!("?x a ?class FILTER STRENDS(STR(?class), '#{name}')");
     Some(match kind {
-        "itemGroups" | "slices" | "codeLists" | "codeListItems" | "methods" | "concepts" | "properties" => listed(kind),
-        "Activity" | "Encounter" | "BiomedicalConcept" | "SubjectEnrollment" => format!("?x a usdm:{kind}"),
+        "itemGroups" | "slices" | "codeLists" | "codeListItems" | "methods" | "concepts"
+        | "properties" => listed(kind),
+        "Activity" | "Encounter" | "BiomedicalConcept" | "SubjectEnrollment" => {
+            format!("?x a usdm:{kind}")
+        }
         "without instanceType" => "?x tg:classStated false".to_owned(),
         "ItemGroupDef" | "FormDef" | "StudyEventDef" => element(kind),
         "ValueListDef" => "?x odm:type 'ValueList'".to_owned(),
@@ -118,23 +148,45 @@ fn pattern_for(kind: &str) -> Option<String> {
 #[ignore = "needs the corpus"]
 fn counts_agree_with_the_source() {
     let table = std::fs::read_to_string(shared("corpus/counts.tsv")).unwrap();
-    for (file, counts) in table.lines().skip(1).filter_map(|line| line.split_once('\t')) {
-        let (study, text) = (corpus(file), std::fs::read(shared("corpus").join(file)).unwrap());
+    for (file, counts) in table
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split_once('\t'))
+    {
+        let (study, text) = (
+            corpus(file),
+            std::fs::read(shared("corpus").join(file)).unwrap(),
+        );
         let dataset = crate::support::dataset(&[&study]);
         let count = |pattern: &str| {
-            crate::support::rows(&dataset, &trialgraph::Query::parse(&format!("SELECT * {{ {pattern} }}")).unwrap())
-                .len()
+            crate::support::rows(
+                &dataset,
+                &trialgraph::Query::parse(&format!("SELECT * {{ {pattern} }}")).unwrap(),
+            )
+            .len()
         };
         let distinct = |has: &dyn Fn(&Value) -> bool| {
             let source: Value = serde_json::from_slice(&text).unwrap();
-            let objects = descendants(&source).into_iter().skip(1).filter(|value| value.is_object() && has(value));
+            let objects = descendants(&source)
+                .into_iter()
+                .skip(1)
+                .filter(|value| value.is_object() && has(value));
             objects
                 .enumerate()
-                .map(|(index, one)| if one.get("id").is_some() { one.to_string() } else { index.to_string() })
+                .map(|(index, one)| {
+                    if one.get("id").is_some() {
+                        one.to_string()
+                    } else {
+                        index.to_string()
+                    }
+                })
                 .collect::<BTreeSet<_>>()
                 .len()
         };
-        for (kind, expected) in counts.split(", ").filter_map(|count| count.rsplit_once(' ')) {
+        for (kind, expected) in counts
+            .split(", ")
+            .filter_map(|count| count.rsplit_once(' '))
+        {
             let expected: usize = expected.parse().unwrap();
             let (found, expected) = match (pattern_for(kind), kind) {
                 (Some(pattern), _) => (count(&pattern), expected),
@@ -149,15 +201,26 @@ fn counts_agree_with_the_source() {
                     // An element that is written twice over is one node.
                     let source = String::from_utf8_lossy(&text);
                     let tree = roxmltree::Document::parse(&source).unwrap();
-                    let definitions = tree.descendants().filter(|node| node.tag_name().name() == "ItemDef");
-                    let definitions: Vec<_> = definitions.map(|node| &source[node.range()]).collect();
+                    let definitions = tree
+                        .descendants()
+                        .filter(|node| node.tag_name().name() == "ItemDef");
+                    let definitions: Vec<_> =
+                        definitions.map(|node| &source[node.range()]).collect();
                     assert_eq!(definitions.len(), expected, "{file}");
                     (
                         count("?x a odm:Item FILTER NOT EXISTS { ?x odm:wasDerivedFrom [] }"),
                         BTreeSet::from_iter(definitions).len(),
                     )
                 }
-                _ => (usize::from(study.notes().concat().contains(&format!("{expected} values"))), 1),
+                _ => (
+                    usize::from(
+                        study
+                            .notes()
+                            .concat()
+                            .contains(&format!("{expected} values")),
+                    ),
+                    1,
+                ),
             };
             assert_eq!(found, expected, "{file}: {kind}");
         }
@@ -171,10 +234,20 @@ fn each_value_of_each_xml_file_is_in_its_graph() {
         .iter()
         .filter(|file| file.extension().is_some_and(|ending| ending == "xml"))
     {
-        let text = encoding_rs::UTF_8.decode(&std::fs::read(file).unwrap()).0.into_owned();
-        let latin = encoding_rs::WINDOWS_1252.decode(&std::fs::read(file).unwrap()).0.into_owned();
+        let text = encoding_rs::UTF_8
+            .decode(&std::fs::read(file).unwrap())
+            .0
+            .into_owned();
+        let latin = encoding_rs::WINDOWS_1252
+            .decode(&std::fs::read(file).unwrap())
+            .0
+            .into_owned();
         assert_nothing_lost(
-            if text.contains("ISO-8859-1") { &latin } else { &text },
+            if text.contains("ISO-8859-1") {
+                &latin
+            } else {
+                &text
+            },
             &Converter::new().convert_file(file).unwrap(),
         );
     }
@@ -199,16 +272,30 @@ fn sound_xml_has_no_finding_and_unsound_xml_has_its_own() {
         assert_eq!(faults(&corpus(file)), [""; 0], "{file}");
     }
     let dangling = corpus("define-xml/adam-2.0-dangling.xml");
-    let source = std::fs::read_to_string(shared("corpus/define-xml/adam-2.0-dangling.xml")).unwrap();
+    let source =
+        std::fs::read_to_string(shared("corpus/define-xml/adam-2.0-dangling.xml")).unwrap();
     let lines: Vec<_> = source.lines().collect();
     let report = crate::support::structure(&dangling);
     let missing = |slot: &str| -> BTreeSet<_> {
         let named = report.findings().iter().filter_map(|one| {
-            Some((one.message.split_once(&format!("{slot} refers to \""))?.1.split('"').next()?, one.line?))
+            Some((
+                one.message
+                    .split_once(&format!("{slot} refers to \""))?
+                    .1
+                    .split('"')
+                    .next()?,
+                one.line?,
+            ))
         });
-        named.inspect(|(oid, line)| assert!(lines[line - 1].contains(oid))).map(|(oid, _)| oid).collect()
+        named
+            .inspect(|(oid, line)| assert!(lines[line - 1].contains(oid)))
+            .map(|(oid, _)| oid)
+            .collect()
     };
-    assert_eq!((missing("method").len(), missing("codeList").len()), (139, 3));
+    assert_eq!(
+        (missing("method").len(), missing("codeList").len()),
+        (139, 3)
+    );
 }
 
 #[test]
@@ -220,9 +307,10 @@ fn the_same_study_in_two_formats_answers_alike() {
         OPTIONAL { ?item odm:codeList/odm:OID ?list } } ORDER BY ?dataset ?n ?variable";
     let terms = "SELECT ?list ?n ?value ?concept { [] odm:OID ?list; tg:entry [ tg:property odm:codeListItems; tg:position ?n; tg:value ?term ] .
         ?term odm:codedValue ?value OPTIONAL { ?term odm:coding/tg:concept ?concept } } ORDER BY ?list ?n";
-    for (xml, json, rows) in
-        [("define-xml/sdtm-2.1.xml", "dds/sdtm.json", 155), ("odm-2.0/vital-signs.xml", "odm-2.0/vital-signs.json", 40)]
-    {
+    for (xml, json, rows) in [
+        ("define-xml/sdtm-2.1.xml", "dds/sdtm.json", 155),
+        ("odm-2.0/vital-signs.xml", "odm-2.0/vital-signs.json", 40),
+    ] {
         let (xml, json) = (corpus(xml), corpus(json));
         assert_eq!(select(&xml, variables).len(), rows);
         for query in [variables, terms] {
@@ -245,8 +333,16 @@ fn nothing_of_a_real_exports_subjects_is_kept() {
         .collect();
     let desk = Desk::new();
     desk.ok(&["load", file.to_str().unwrap()]);
-    let stored = desk.snapshot("").into_iter().map(|(_, bytes)| String::from_utf8_lossy(&bytes).into_owned());
-    let everything: String = stored.chain([desk.ok(&["export"]), desk.ok(&["export", "--format", "json"])]).collect();
+    let stored = desk
+        .snapshot("")
+        .into_iter()
+        .map(|(_, bytes)| String::from_utf8_lossy(&bytes).into_owned());
+    let everything: String = stored
+        .chain([
+            desk.ok(&["export"]),
+            desk.ok(&["export", "--format", "json"]),
+        ])
+        .collect();
     assert!(
         !values.is_empty()
             && !values.iter().any(|value| everything.contains(value))

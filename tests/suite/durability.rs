@@ -1,4 +1,5 @@
-//! The store after failed writes, damage and company. `store/crash_tests.rs` and `peers/test_kills.py` stop processes.
+//! The store after failed writes, damage and company. `store/crash_tests.rs` and
+//! `peers/test_kills.py` stop processes.
 
 use trialgraph::Store;
 
@@ -10,7 +11,12 @@ const SMALL: &str = r#"{"@type": "Item", "OID": "I", "name": "AGE", "dataType": 
 fn contents(desk: &Desk) -> Vec<(String, usize)> {
     let store = Store::open(desk.path(".trialgraph")).unwrap();
     assert!(store.verify().unwrap().is_empty());
-    let read = |entry: trialgraph::StoredStudy| (entry.name.clone(), store.study(&entry.name).unwrap().triple_count());
+    let read = |entry: trialgraph::StoredStudy| {
+        (
+            entry.name.clone(),
+            store.study(&entry.name).unwrap().triple_count(),
+        )
+    };
     store.list().unwrap().into_iter().map(read).collect()
 }
 
@@ -22,14 +28,19 @@ fn a_failed_write_changes_nothing() {
     let before = (contents(&desk), desk.snapshot(".trialgraph/files"));
     // A limit on the size of files fails a write part of the way, as a full disk does.
     for blocks in [0, 1, 30, 90] {
-        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" load \"$1\" --name kept --replace");
+        let script = format!(
+            "trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" load \"$1\" --name kept --replace"
+        );
         let mut shell = std::process::Command::new("sh");
         shell
             .args(["-c", &script, env!("CARGO_BIN_EXE_trialgraph"), PROTOCOL])
             .current_dir(desk.path(""))
             .env_remove("TRIALGRAPH_STORE");
         assert_eq!(shell.output().unwrap().status.code(), Some(2));
-        assert_eq!((contents(&desk), desk.snapshot(".trialgraph/files")), before);
+        assert_eq!(
+            (contents(&desk), desk.snapshot(".trialgraph/files")),
+            before
+        );
     }
 }
 
@@ -48,16 +59,34 @@ fn writers_take_turns_and_readers_see_whole_studies() {
         for writer in ["a", "b", "c"] {
             scope.spawn(move || {
                 for (round, file) in [DATASETS, "small.json", DATASETS].into_iter().enumerate() {
-                    desk.ok(&["load", file, "--name", "contested", "--replace", "--checks", "none"]);
-                    desk.ok(&["load", "small.json", "--name", &format!("{writer}{round}"), "--checks", "none"]);
+                    desk.ok(&[
+                        "load",
+                        file,
+                        "--name",
+                        "contested",
+                        "--replace",
+                        "--checks",
+                        "none",
+                    ]);
+                    desk.ok(&[
+                        "load",
+                        "small.json",
+                        "--name",
+                        &format!("{writer}{round}"),
+                        "--checks",
+                        "none",
+                    ]);
                 }
             });
         }
         for _ in 0..2 {
             scope.spawn(|| {
-                (0..6)
-                    .map(|_| desk.ok(&count))
-                    .for_each(|out| assert!(["n\r\n1\r\n", "n\r\n14\r\n"].contains(&out.as_str()), "{out}"))
+                (0..6).map(|_| desk.ok(&count)).for_each(|out| {
+                    assert!(
+                        ["n\r\n1\r\n", "n\r\n14\r\n"].contains(&out.as_str()),
+                        "{out}"
+                    )
+                })
             });
         }
     });
@@ -74,7 +103,9 @@ fn verify_names_damage_and_a_load_mends_it() {
     std::fs::remove_file(&files[1].0).unwrap();
     let ran = desk.run(&["verify"]);
     assert!(
-        ran.status == 1 && ran.out.contains("2 damaged files") && ran.err.contains("AUR-201-MDV.1-odm2"),
+        ran.status == 1
+            && ran.out.contains("2 damaged files")
+            && ran.err.contains("AUR-201-MDV.1-odm2"),
         "{ran:?}"
     );
     desk.ok(&["load", DATASETS]);
@@ -85,8 +116,17 @@ fn copy_of_fixture() -> Desk {
     let desk = Desk::new();
     let fixture = project("tests/data/store-format-1");
     std::fs::create_dir_all(desk.path(".trialgraph/files")).unwrap();
-    for file in walkdir::WalkDir::new(&fixture).into_iter().flatten().filter(|entry| entry.file_type().is_file()) {
-        std::fs::copy(file.path(), desk.path(".trialgraph").join(file.path().strip_prefix(&fixture).unwrap())).unwrap();
+    for file in walkdir::WalkDir::new(&fixture)
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.file_type().is_file())
+    {
+        std::fs::copy(
+            file.path(),
+            desk.path(".trialgraph")
+                .join(file.path().strip_prefix(&fixture).unwrap()),
+        )
+        .unwrap();
     }
     desk
 }
@@ -95,9 +135,18 @@ fn copy_of_fixture() -> Desk {
 fn a_store_of_format_1_opens_whole() {
     let desk = copy_of_fixture();
     assert_eq!(contents(&desk).len(), 2);
-    let column = |query| desk.ok(&["query", query, "--format", "csv"]).replace('\r', "");
-    assert_eq!(column("SELECT ?arm { [] a usdm:StudyArm; usdm:name ?arm } ORDER BY ?arm"), "arm\nAUR10\nPBO\n");
-    assert_eq!(column("SELECT ?colour { [] <https://example.org/acme/colour> ?colour }"), "colour\nblue\n");
+    let column = |query| {
+        desk.ok(&["query", query, "--format", "csv"])
+            .replace('\r', "")
+    };
+    assert_eq!(
+        column("SELECT ?arm { [] a usdm:StudyArm; usdm:name ?arm } ORDER BY ?arm"),
+        "arm\nAUR10\nPBO\n"
+    );
+    assert_eq!(
+        column("SELECT ?colour { [] <https://example.org/acme/colour> ?colour }"),
+        "colour\nblue\n"
+    );
     assert!(desk.ok(&["map", "odm:Method"]).contains("fhir:Library"));
     assert!(desk.ok(&["validate"]).contains("Conforms"));
 }
@@ -107,25 +156,44 @@ fn a_store_of_a_newer_format_is_refused_untouched() {
     let desk = copy_of_fixture();
     desk.write(
         ".trialgraph/manifest.json",
-        desk.read(".trialgraph/manifest.json").replace("\"format\": 1", "\"format\": 2"),
+        desk.read(".trialgraph/manifest.json")
+            .replace("\"format\": 1", "\"format\": 2"),
     );
     let before = desk.snapshot(".trialgraph");
-    for command in [&["load", DATASETS][..], &["list"], &["verify"], &["remove", "acme"], &["query", "arms"]] {
+    for command in [
+        &["load", DATASETS][..],
+        &["list"],
+        &["verify"],
+        &["remove", "acme"],
+        &["query", "arms"],
+    ] {
         desk.refuses(command, &["format 2"]);
     }
     assert_eq!(desk.snapshot(".trialgraph"), before);
 }
 
-/// With the feature `rocksdb`, the command reads the index, and the library's changes here do not touch it.
+/// With the feature `rocksdb`, the command reads the index, and the library's changes here do not
+/// touch it.
 #[test]
 fn queries_follow_changes_that_were_made_without_the_index() {
     let desk = Desk::new();
     desk.ok(&["load", PROTOCOL, "--name", "a"]);
-    assert_eq!(desk.path(".trialgraph/index").exists(), cfg!(feature = "rocksdb"));
+    assert_eq!(
+        desk.path(".trialgraph/index").exists(),
+        cfg!(feature = "rocksdb")
+    );
     let store = Store::open(desk.path(".trialgraph")).unwrap();
     let put = |name: &str, file| {
-        let study = trialgraph::Converter::new().with_name(name).convert_file(file).unwrap();
-        store.load(&study, &trialgraph::LoadOptions::default().with_replace(true)).unwrap();
+        let study = trialgraph::Converter::new()
+            .with_name(name)
+            .convert_file(file)
+            .unwrap();
+        store
+            .load(
+                &study,
+                &trialgraph::LoadOptions::default().with_replace(true),
+            )
+            .unwrap();
     };
     let models = || {
         desk.ok(&[
@@ -156,28 +224,52 @@ fn a_store_works_when_its_index_cannot_be_written() {
     desk.ok(&["load", PROTOCOL]);
     let ran = desk.run(&["query", "arms"]);
     assert!(ran.status == 0 && ran.out.contains("Placebo"), "{ran:?}");
-    assert_eq!(ran.err.contains("without the index"), cfg!(feature = "rocksdb"));
+    assert_eq!(
+        ran.err.contains("without the index"),
+        cfg!(feature = "rocksdb")
+    );
 }
 
 #[test]
 fn a_lost_manifest_is_rebuilt_and_nothing_is_deleted() {
     let recorded = Desk::new();
-    recorded.write("utf16.yaml", in_utf16(&std::fs::read_to_string(DATASETS).unwrap()));
+    recorded.write(
+        "utf16.yaml",
+        in_utf16(&std::fs::read_to_string(DATASETS).unwrap()),
+    );
     recorded.ok(&["load", PROTOCOL, "utf16.yaml"]);
     let unrecorded = Desk::new();
-    unrecorded.write("utf16.yaml", in_utf16(&std::fs::read_to_string(DATASETS).unwrap()));
+    unrecorded.write(
+        "utf16.yaml",
+        in_utf16(&std::fs::read_to_string(DATASETS).unwrap()),
+    );
     unrecorded.ok(&["load", "utf16.yaml"]);
     std::fs::remove_dir_all(unrecorded.path(".trialgraph/entries")).unwrap();
     let listed = recorded.ok(&["list", "--format", "json"]);
     for desk in [&recorded, &unrecorded, &copy_of_fixture()] {
-        let before = (desk.ok(&["export"]), desk.ok(&["validate"]), desk.snapshot(".trialgraph/files"));
+        let before = (
+            desk.ok(&["export"]),
+            desk.ok(&["validate"]),
+            desk.snapshot(".trialgraph/files"),
+        );
         std::fs::remove_file(desk.path(".trialgraph/manifest.json")).unwrap();
-        for command in [&["load", PROTOCOL, "--name", "new"][..], &["list"], &["verify"], &["serve"], &["map", "Item"]]
-        {
+        for command in [
+            &["load", PROTOCOL, "--name", "new"][..],
+            &["list"],
+            &["verify"],
+            &["serve"],
+            &["map", "Item"],
+        ] {
             desk.refuses(command, &["damaged", "verify --repair"]);
         }
         desk.ok(&["verify", "--repair"]);
-        assert!((desk.ok(&["export"]), desk.ok(&["validate"]), desk.snapshot(".trialgraph/files")) == before);
+        assert!(
+            (
+                desk.ok(&["export"]),
+                desk.ok(&["validate"]),
+                desk.snapshot(".trialgraph/files")
+            ) == before
+        );
     }
     recorded.write(".trialgraph/manifest.json", "{\"format\": 1, \"stud");
     recorded.refuses(&["list"], &["verify --repair"]);
@@ -199,7 +291,11 @@ fn a_study_that_was_read_stays_whole_when_it_is_replaced() {
     let (entries, old) = (store.list().unwrap(), store.study("s").unwrap());
     desk.ok(&["load", DATASETS, "--name", "s", "--replace"]);
     assert_eq!(old.validate().unwrap().findings()[0].line, Some(1));
-    assert!(store.read_each(&entries, |new| new.validate()).all(|report| report.unwrap().conforms()));
+    assert!(
+        store
+            .read_each(&entries, |new| new.validate())
+            .all(|report| report.unwrap().conforms())
+    );
 }
 
 #[test]
@@ -213,20 +309,36 @@ fn one_damaged_study_stops_neither_the_list_nor_the_server() {
             .unwrap()
             .to_owned();
         if damages_entry {
-            desk.write(".trialgraph/manifest.json", manifest.replace(&file, "scribble"));
+            desk.write(
+                ".trialgraph/manifest.json",
+                manifest.replace(&file, "scribble"),
+            );
         } else {
             std::fs::remove_file(desk.path(".trialgraph/files").join(file)).unwrap();
         }
         let ran = desk.run(&["list"]);
-        assert!(ran.status == 0 && ran.out.contains("AUR-201-v2") && ran.err.contains("AUR-201-MDV.1"), "{ran:?}");
+        assert!(
+            ran.status == 0 && ran.out.contains("AUR-201-v2") && ran.err.contains("AUR-201-MDV.1"),
+            "{ran:?}"
+        );
         desk.refuses(&["validate"], &["AUR-201-MDV.1"]);
-        let server = trialgraph::Server::for_store(Store::open(desk.path(".trialgraph")).unwrap()).unwrap();
+        let server =
+            trialgraph::Server::for_store(Store::open(desk.path(".trialgraph")).unwrap()).unwrap();
         let agent: ureq::Agent = ureq::Agent::config_builder().proxy(None).build().into();
-        let mut home =
-            agent.get(format!("http://{}/", server.with_port(0).listen().unwrap().address())).call().unwrap();
+        let mut home = agent
+            .get(format!(
+                "http://{}/",
+                server.with_port(0).listen().unwrap().address()
+            ))
+            .call()
+            .unwrap();
         assert_eq!(home.headers()["trialgraph-left-out"], "1");
         let page = home.body_mut().read_to_string().unwrap();
-        assert!(page.contains("/studies/AUR-201-v2") && page.contains("Left out") && page.contains("AUR-201-MDV.1"));
+        assert!(
+            page.contains("/studies/AUR-201-v2")
+                && page.contains("Left out")
+                && page.contains("AUR-201-MDV.1")
+        );
     }
 }
 
@@ -242,7 +354,13 @@ fn a_study_can_be_removed_when_no_byte_can_be_written() {
         .current_dir(desk.path(""))
         .env_remove("TRIALGRAPH_STORE");
     assert_eq!(shell.output().unwrap().status.code(), Some(0));
-    assert_eq!((contents(&desk).len(), desk.snapshot(".trialgraph/files").len()), (1, 2));
+    assert_eq!(
+        (
+            contents(&desk).len(),
+            desk.snapshot(".trialgraph/files").len()
+        ),
+        (1, 2)
+    );
     desk.ok(&["load", PROTOCOL]);
     assert_eq!(contents(&desk).len(), 2);
 }

@@ -8,15 +8,33 @@ use crate::support::{DATASETS, Desk};
 
 /// A server that answers with these statuses, then with 204, and the requests that it got.
 fn scripted(statuses: &'static [u16]) -> (String, Arc<Mutex<Vec<String>>>) {
-    let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let address = std::net::TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
     let seen = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&seen);
     let server = oxhttp::Server::new(move |request| {
-        let sign_in = request.headers().get("authorization").map_or("", |value| value.to_str().unwrap()).to_owned();
+        let sign_in = request
+            .headers()
+            .get("authorization")
+            .map_or("", |value| value.to_str().unwrap())
+            .to_owned();
         let mut log = log.lock().unwrap();
         let status = statuses.get(log.len()).copied().unwrap_or(204);
-        log.push(format!("{} {} {sign_in}", request.method(), request.uri().query().unwrap()));
-        Response::builder().status(status).body(if status == 204 { Body::empty() } else { sign_in.into() }).unwrap()
+        log.push(format!(
+            "{} {} {sign_in}",
+            request.method(),
+            request.uri().query().unwrap()
+        ));
+        Response::builder()
+            .status(status)
+            .body(if status == 204 {
+                Body::empty()
+            } else {
+                sign_in.into()
+            })
+            .unwrap()
     });
     server.bind(address).spawn().unwrap();
     (format!("http://{address}/store"), seen)
@@ -28,7 +46,11 @@ fn push_retries_what_may_pass_and_keeps_secrets() {
     desk.ok(&["load", DATASETS, "--name", "s"]);
     let push = |statuses| {
         let (url, seen) = scripted(statuses);
-        let output = desk.command(&["push", &url]).env("TRIALGRAPH_TOKEN", "sesame").output().unwrap();
+        let output = desk
+            .command(&["push", &url])
+            .env("TRIALGRAPH_TOKEN", "sesame")
+            .output()
+            .unwrap();
         assert!(!String::from_utf8_lossy(&output.stderr).contains("sesame"));
         let seen = seen.lock().unwrap().clone();
         (output.status.code().unwrap(), seen)
@@ -36,7 +58,16 @@ fn push_retries_what_may_pass_and_keeps_secrets() {
     let study = "PUT graph=https%3A%2F%2Fexample.org%2Fstudy%2Fs Bearer sesame";
     assert_eq!(
         push(&[503]),
-        (0, [study, study, "PUT graph=urn%3Atrialgraph%3Avocabulary Bearer sesame"].map(String::from).into())
+        (
+            0,
+            [
+                study,
+                study,
+                "PUT graph=urn%3Atrialgraph%3Avocabulary Bearer sesame"
+            ]
+            .map(String::from)
+            .into()
+        )
     );
     assert_eq!(push(&[401]), (2, vec![study.to_owned()]));
     assert_eq!(push(&[500; 9]), (2, vec![study.to_owned(); 4]));
@@ -46,15 +77,25 @@ fn push_retries_what_may_pass_and_keeps_secrets() {
 
 /// A server whose answer depends on the request's method and number.
 fn answering(answer: fn(&str, usize) -> Response<Body>) -> String {
-    let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let address = std::net::TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
     let count = std::sync::atomic::AtomicUsize::new(0);
     let next = move || count.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
-    oxhttp::Server::new(move |request| answer(request.method().as_str(), next())).bind(address).spawn().unwrap();
+    oxhttp::Server::new(move |request| answer(request.method().as_str(), next()))
+        .bind(address)
+        .spawn()
+        .unwrap();
     format!("http://{address}/store")
 }
 
 fn reply(status: u16, header: [&str; 2], body: &str) -> Response<Body> {
-    Response::builder().status(status).header(header[0], header[1]).body(body.to_owned().into()).unwrap()
+    Response::builder()
+        .status(status)
+        .header(header[0], header[1])
+        .body(body.to_owned().into())
+        .unwrap()
 }
 
 #[test]
@@ -63,7 +104,10 @@ fn a_web_page_is_no_proof_of_a_push() {
     desk.ok(&["load", DATASETS]);
     let login = answering(|_, _| reply(200, ["content-type", "text/html"], "<p>Sign in</p>"));
     let ran = desk.run(&["push", &login]);
-    assert!(ran.status == 2 && ran.err.contains("web page") && !ran.err.contains("Pushed"), "{ran:?}");
+    assert!(
+        ran.status == 2 && ran.err.contains("web page") && !ran.err.contains("Pushed"),
+        "{ran:?}"
+    );
     desk.refuses(&["query", "arms", "--endpoint", &login], &["web page"]);
     let talkative = answering(|method, _| match method {
         "PUT" => reply(201, ["content-type", "text/html"], "<p>Created</p>"),
@@ -76,19 +120,35 @@ fn a_web_page_is_no_proof_of_a_push() {
 fn push_heeds_retry_after_and_the_proxy_of_its_own_scheme() {
     let desk = Desk::new();
     desk.ok(&["load", DATASETS]);
-    let busy = answering(|_, number| reply(if number == 0 { 429 } else { 200 }, ["retry-after", "3600"], ""));
+    let busy = answering(|_, number| {
+        reply(
+            if number == 0 { 429 } else { 200 },
+            ["retry-after", "3600"],
+            "",
+        )
+    });
     desk.refuses(&["push", &busy], &["again in 3600 s"]);
 
     // Our own server stands in for a proxy that refuses.
-    let proxy = answering(|_, _| reply(403, ["content-type", "text/plain"], "")).replace("/store", "");
+    let proxy =
+        answering(|_, _| reply(403, ["content-type", "text/plain"], "")).replace("/store", "");
     let status = |settings: &[(&str, &str)]| {
         let mut command = desk.command(&["push", &scripted(&[]).0]);
         for name in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
             command.env_remove(name).env_remove(name.to_uppercase());
         }
-        command.envs(settings.iter().copied()).output().unwrap().status.code().unwrap()
+        command
+            .envs(settings.iter().copied())
+            .output()
+            .unwrap()
+            .status
+            .code()
+            .unwrap()
     };
     assert_eq!(status(&[("HTTPS_PROXY", &proxy)]), 0);
     assert_eq!(status(&[("http_proxy", &proxy)]), 2);
-    assert_eq!(status(&[("http_proxy", &proxy), ("NO_PROXY", "localhost, 127.0.0.1")]), 0);
+    assert_eq!(
+        status(&[("http_proxy", &proxy), ("NO_PROXY", "localhost, 127.0.0.1")]),
+        0
+    );
 }

@@ -6,7 +6,9 @@ use sophia_api::prelude::*;
 use sophia_api::term::SimpleTerm;
 use trialgraph::{Converter, Exporter, Format, MappingMode, Study};
 
-use crate::support::{DATASETS, GRAPH, PROTOCOL, convert, convert_as, export, faults, protocol_with, select, triples};
+use crate::support::{
+    DATASETS, GRAPH, PROTOCOL, convert, convert_as, export, faults, protocol_with, select, triples,
+};
 
 const NONE: [&str; 0] = [];
 
@@ -22,12 +24,28 @@ fn own_triples(study: &Study) -> String {
 
 #[test]
 fn the_name_comes_from_the_content() {
-    let name =
-        |file| Converter::new().convert_bytes("other.txt", &std::fs::read(file).unwrap()).unwrap().name().to_owned();
-    assert_eq!([name(PROTOCOL), name(DATASETS)], ["AUR-201-v2-usdm-4", "AUR-201-MDV.1-odm2"]);
-    let registry_first = protocol_with(|version| version["studyIdentifiers"].as_array_mut().unwrap().reverse());
+    let name = |file| {
+        Converter::new()
+            .convert_bytes("other.txt", &std::fs::read(file).unwrap())
+            .unwrap()
+            .name()
+            .to_owned()
+    };
     assert_eq!(
-        Converter::new().convert_bytes("p", registry_first.to_string().as_bytes()).unwrap().name(),
+        [name(PROTOCOL), name(DATASETS)],
+        ["AUR-201-v2-usdm-4", "AUR-201-MDV.1-odm2"]
+    );
+    let registry_first = protocol_with(|version| {
+        version["studyIdentifiers"]
+            .as_array_mut()
+            .unwrap()
+            .reverse()
+    });
+    assert_eq!(
+        Converter::new()
+            .convert_bytes("p", registry_first.to_string().as_bytes())
+            .unwrap()
+            .name(),
         "AUR-201-v2-usdm-4"
     );
 }
@@ -39,18 +57,29 @@ fn nodes_are_named_by_id_or_by_place() {
         &json!({"OID": "a b/^$#[é]", "items": [{"dataType": "text", "origin": {"type": "Derived"}}]}),
     );
     let group = "ItemGroup/a%20b%2F%5E%24%23%5B%C3%A9%5D";
-    let nodes = select(&study, "SELECT ?g ?i ?o { ?g odm:items ?i . ?i odm:origin ?o }");
-    assert_eq!(nodes, [format!("{group}|{group}/items/1|{group}/items/1/origin/1")]);
+    let nodes = select(
+        &study,
+        "SELECT ?g ?i ?o { ?g odm:items ?i . ?i odm:origin ?o }",
+    );
+    assert_eq!(
+        nodes,
+        [format!("{group}|{group}/items/1|{group}/items/1/origin/1")]
+    );
     assert!(!own_triples(&study).contains("_:"));
 }
 
 #[test]
 fn equal_repeats_are_one_node_and_unequal_ones_two() {
     let same = json!({"name": "A", "dataType": "text", "OID": "I", "label": null, "coding": []});
-    let study =
-        convert_as("ItemGroup", &json!({"OID": "G", "items": [item("I", "A"), same, item("I", "B"), item("I", "B")]}));
+    let study = convert_as(
+        "ItemGroup",
+        &json!({"OID": "G", "items": [item("I", "A"), same, item("I", "B"), item("I", "B")]}),
+    );
     let listed = "SELECT ?n ?i { ?g tg:entry [ tg:property odm:items; tg:position ?n; tg:value ?i ] } ORDER BY ?n";
-    assert_eq!(select(&study, listed), ["1|Item/I", "2|Item/I", "3|Item/I/2", "4|Item/I/2"]);
+    assert_eq!(
+        select(&study, listed),
+        ["1|Item/I", "2|Item/I", "3|Item/I/2", "4|Item/I/2"]
+    );
     assert_eq!(faults(&study), ["conflicting-id"]);
 }
 
@@ -62,7 +91,10 @@ fn one_id_in_two_classes_is_resolved_by_range() {
     ]});
     let study = convert_as("ItemGroup", &group);
     assert_eq!(
-        select(&study, "SELECT ?c ?m { [] odm:OID 'I'; odm:codeList ?c; odm:method ?m }"),
+        select(
+            &study,
+            "SELECT ?c ?m { [] odm:OID 'I'; odm:codeList ?c; odm:method ?m }"
+        ),
         ["CodeList/X|Method/X"]
     );
     assert_eq!(faults(&study), ["shared-id"]);
@@ -71,17 +103,30 @@ fn one_id_in_two_classes_is_resolved_by_range() {
 #[test]
 fn usdm_ids_are_unique_only_within_a_version() {
     let mut protocol = protocol_with(|_| {});
-    let mut later: Value =
-        serde_json::from_str(&protocol["study"]["versions"][0].to_string().replace("StudyVersion_1", "StudyVersion_2"))
-            .unwrap();
+    let mut later: Value = serde_json::from_str(
+        &protocol["study"]["versions"][0]
+            .to_string()
+            .replace("StudyVersion_1", "StudyVersion_2"),
+    )
+    .unwrap();
     later["studyDesigns"][0]["activities"][1]["name"] = "CHANGED".into();
-    protocol["study"]["versions"].as_array_mut().unwrap().push(later);
+    protocol["study"]["versions"]
+        .as_array_mut()
+        .unwrap()
+        .push(later);
     let study = convert(&protocol);
     assert_eq!(faults(&study), NONE);
-    let next = "SELECT ?a ?name { ?a usdm:id 'Activity_1'; usdm:nextId/usdm:name ?name } ORDER BY ?a";
-    assert_eq!(select(&study, next), ["Activity/Activity_1|DEMOG", "Activity/Activity_1/2|CHANGED"]);
+    let next =
+        "SELECT ?a ?name { ?a usdm:id 'Activity_1'; usdm:nextId/usdm:name ?name } ORDER BY ?a";
+    assert_eq!(
+        select(&study, next),
+        ["Activity/Activity_1|DEMOG", "Activity/Activity_1/2|CHANGED"]
+    );
 
-    protocol["study"]["versions"][1]["bcSurrogates"].as_array_mut().unwrap().pop();
+    protocol["study"]["versions"][1]["bcSurrogates"]
+        .as_array_mut()
+        .unwrap()
+        .pop();
     assert_eq!(faults(&convert(&protocol)), ["dangling-reference"]);
 }
 
@@ -92,11 +137,18 @@ fn references_that_fail_keep_their_value() {
         &json!({"OID": "I", "dataType": "text", "codeList": "gone", "method": "I", "roleCodeList": "", "owner": "Ann"}),
     );
     let text = own_triples(&study);
-    for kept in [r#"<odm:codeList> "gone""#, r#"<odm:method> "I""#, r#"<odm:owner> "Ann""#] {
+    for kept in [
+        r#"<odm:codeList> "gone""#,
+        r#"<odm:method> "I""#,
+        r#"<odm:owner> "Ann""#,
+    ] {
         assert!(text.contains(kept), "{text}");
     }
     assert!(!text.contains("roleCodeList"));
-    assert_eq!(faults(&study), ["dangling-reference", "wrong-class-reference"]);
+    assert_eq!(
+        faults(&study),
+        ["dangling-reference", "wrong-class-reference"]
+    );
 }
 
 #[test]
@@ -105,14 +157,21 @@ fn keys_given_by_name_link_only_where_the_name_is_unique() {
         "ItemGroup",
         &json!({"OID": "G", "keySequence": ["A", "B"], "items": [item("1", "A"), item("2", "B"), item("3", "B")]}),
     );
-    assert_eq!(select(&study, "SELECT ?k { [] odm:keySequence ?k } ORDER BY ?k"), ["Item/1", "B"]);
+    assert_eq!(
+        select(&study, "SELECT ?k { [] odm:keySequence ?k } ORDER BY ?k"),
+        ["Item/1", "B"]
+    );
     assert_eq!(faults(&study), ["reference-by-name", "dangling-reference"]);
 }
 
 #[test]
 fn literals_have_the_datatype_of_the_model_and_keep_their_digits() {
     let text = br#"{"OID": "L", "name": "", "lastUpdated": "yesterday", "mandatory": true, "codeListItems": [{"codedValue": "1", "weight": 1.50}]}"#;
-    let study = Converter::new().with_name("s").with_class("CodeList").convert_bytes("l.json", text).unwrap();
+    let study = Converter::new()
+        .with_name("s")
+        .with_class("CodeList")
+        .convert_bytes("l.json", text)
+        .unwrap();
     let text = own_triples(&study).replace("http://www.w3.org/2001/XMLSchema#", "");
     for literal in [
         r#"name> "" ."#,
@@ -128,11 +187,17 @@ fn literals_have_the_datatype_of_the_model_and_keep_their_digits() {
 
 #[test]
 fn yaml_scalars_take_their_type_from_the_slot() {
-    let yaml = b"OID: 007\nname: NO\nversion: 1.10\nmandatory: yes\nlastUpdated: 2026-01-02 03:04:05";
-    let study = Converter::new().with_class("CodeList").convert_bytes("l.yaml", yaml).unwrap();
-    let values =
-        "SELECT ?a ?b ?c ?d ?e { [] odm:OID ?a; odm:name ?b; odm:version ?c; odm:mandatory ?d; odm:lastUpdated ?e }";
-    assert_eq!(select(&study, values), ["007|NO|1.10|true|2026-01-02T03:04:05"]);
+    let yaml =
+        b"OID: 007\nname: NO\nversion: 1.10\nmandatory: yes\nlastUpdated: 2026-01-02 03:04:05";
+    let study = Converter::new()
+        .with_class("CodeList")
+        .convert_bytes("l.yaml", yaml)
+        .unwrap();
+    let values = "SELECT ?a ?b ?c ?d ?e { [] odm:OID ?a; odm:name ?b; odm:version ?c; odm:mandatory ?d; odm:lastUpdated ?e }";
+    assert_eq!(
+        select(&study, values),
+        ["007|NO|1.10|true|2026-01-02T03:04:05"]
+    );
     assert_eq!(faults(&study), NONE);
 }
 
@@ -144,9 +209,21 @@ fn labels_keep_to_the_rules_of_skos_and_links_to_those_of_prov() {
         "Condition",
         &json!({"OID": "C", "label": label, "aliases": [alias, "AGE"], "wasDerivedFrom": "a paper form"}),
     );
-    assert_eq!(select(&study, "SELECT ?l { [] skos:prefLabel ?l } ORDER BY STR(?l)"), ["Age@en", "Alter@de-de"]);
+    assert_eq!(
+        select(
+            &study,
+            "SELECT ?l { [] skos:prefLabel ?l } ORDER BY STR(?l)"
+        ),
+        ["Age@en", "Alter@de-de"]
+    );
     assert_eq!(select(&study, "SELECT ?l { [] skos:altLabel ?l }"), ["AGE"]);
-    assert_eq!(select(&study, "SELECT ?x { [] a odm:Condition; prov:wasDerivedFrom ?x }"), NONE);
+    assert_eq!(
+        select(
+            &study,
+            "SELECT ?x { [] a odm:Condition; prov:wasDerivedFrom ?x }"
+        ),
+        NONE
+    );
     assert_eq!(faults(&study), ["bad-language", "too-many"]);
 }
 
@@ -162,9 +239,14 @@ fn only_ncit_codes_link_to_concepts() {
         ("CNEW", "NCI"),
         ("No Concept Code", "NCI"),
     ];
-    let coding: Value = codes.iter().map(|(code, system)| json!({"code": code, "codeSystem": system})).collect();
-    let study =
-        convert_as("Item", &json!({"OID": "I", "dataType": "text", "coding": coding, "origin": {"type": "Derived"}}));
+    let coding: Value = codes
+        .iter()
+        .map(|(code, system)| json!({"code": code, "codeSystem": system}))
+        .collect();
+    let study = convert_as(
+        "Item",
+        &json!({"OID": "I", "dataType": "text", "coding": coding, "origin": {"type": "Derived"}}),
+    );
     let linked = "SELECT ?code { [] tg:concept ?c BIND(STRAFTER(STR(?c), STR(ncit:)) AS ?code) } ORDER BY ?code";
     assert_eq!(select(&study, linked), ["C1", "C170549", "C2", "C25298"]);
 }
@@ -182,16 +264,26 @@ fn unknown_keys_are_kept_with_a_warning() {
 fn an_object_without_instance_type_takes_its_class_from_its_slot() {
     let quantity = |id, value| json!({"id": id, "value": value});
     let range = json!({"id": "R", "minValue": quantity("A", 1), "maxValue": quantity("B", 2), "isApproximate": false});
-    let study = convert(&json!({"id": "D", "instanceType": "Duration", "durationWillVary": false, "quantity": range}));
-    assert_eq!(select(&study, "SELECT ?r ?q { [] usdm:quantity ?r . ?r usdm:minValue ?q }"), ["Range/R|Quantity/A"]);
+    let study = convert(
+        &json!({"id": "D", "instanceType": "Duration", "durationWillVary": false, "quantity": range}),
+    );
+    assert_eq!(
+        select(
+            &study,
+            "SELECT ?r ?q { [] usdm:quantity ?r . ?r usdm:minValue ?q }"
+        ),
+        ["Range/R|Quantity/A"]
+    );
     assert_eq!(faults(&study), NONE);
 }
 
 #[test]
 fn provenance_names_the_file_and_its_checksum() {
-    let study = Converter::new().with_class("Origin").convert_bytes("some/folder/o.json", b"{}").unwrap();
-    let source =
-        "SELECT ?m ?f ?h { GRAPH ?g { ?g tg:model ?m; prov:wasDerivedFrom [ tg:fileName ?f; tg:sha256 ?h ] } }";
+    let study = Converter::new()
+        .with_class("Origin")
+        .convert_bytes("some/folder/o.json", b"{}")
+        .unwrap();
+    let source = "SELECT ?m ?f ?h { GRAPH ?g { ?g tg:model ?m; prov:wasDerivedFrom [ tg:fileName ?f; tg:sha256 ?h ] } }";
     // From `printf '{}' | sha256sum`.
     assert_eq!(
         select(&study, source),
@@ -208,9 +300,17 @@ fn each_mapping_mode_adds_what_it_says() {
     assert!(!none.iter().any(|triple| triple.contains("/skos/")));
     assert!(links.contains("<https://cdisc.org/odm2/NominalOccurrence> <http://www.w3.org/2004/02/skos/core#narrowMatch> <http://hl7.org/fhir/Encounter>"));
     let added: Vec<_> = types.difference(&links).collect();
-    let has = |node: &str, class: &str| added.iter().any(|triple| triple.contains(node) && triple.ends_with(class));
+    let has = |node: &str, class: &str| {
+        added
+            .iter()
+            .any(|triple| triple.contains(node) && triple.ends_with(class))
+    };
     assert!(has("/Timing/TIM.D1>", "fhir/Timing>") && has("/ORG.SPONSOR>", "prov#Agent>"));
-    assert!(!added.iter().any(|triple| triple.contains("/NO.W12>") || triple.contains("cdisc.org")));
+    assert!(
+        !added
+            .iter()
+            .any(|triple| triple.contains("/NO.W12>") || triple.contains("cdisc.org"))
+    );
 }
 
 #[test]
@@ -222,7 +322,10 @@ fn all_six_formats_hold_the_same_graph() {
     for study in [
         awkward,
         Converter::new().convert_file(PROTOCOL).unwrap(),
-        Converter::new().with_base("urn:x:").convert_file(DATASETS).unwrap(),
+        Converter::new()
+            .with_base("urn:x:")
+            .convert_file(DATASETS)
+            .unwrap(),
     ] {
         let text = |format| export(&study, format, MappingMode::Types);
         let expected = triples(&text(Format::NTriples), RdfFormat::NTriples);
@@ -233,13 +336,21 @@ fn all_six_formats_hold_the_same_graph() {
             (Format::JsonLd, "jsonld"),
             (Format::RdfXml, "rdf"),
         ] {
-            assert_eq!(triples(&text(format), RdfFormat::from_extension(extension).unwrap()), expected, "{format:?}");
+            assert_eq!(
+                triples(&text(format), RdfFormat::from_extension(extension).unwrap()),
+                expected,
+                "{format:?}"
+            );
         }
         // A second, independent parser.
         let turtle: Vec<[SimpleTerm<'_>; 3]> =
-            sophia_turtle::parser::turtle::parse_str(&text(Format::Turtle)).collect_triples().unwrap();
+            sophia_turtle::parser::turtle::parse_str(&text(Format::Turtle))
+                .collect_triples()
+                .unwrap();
         let lines: Vec<[SimpleTerm<'_>; 3]> =
-            sophia_turtle::parser::nt::parse_str(&text(Format::NTriples)).collect_triples().unwrap();
+            sophia_turtle::parser::nt::parse_str(&text(Format::NTriples))
+                .collect_triples()
+                .unwrap();
         assert!(sophia_isomorphism::isomorphic_graphs(&turtle, &lines).unwrap());
     }
 }

@@ -6,7 +6,8 @@ use serde_json::json;
 use trialgraph::{Converter, ErrorKind, Format, MappingMode};
 
 use crate::support::{
-    DATASETS, DEFINE, Desk, EDC, PROTOCOL, convert, convert_text, export, faults, protocol_with, select,
+    DATASETS, DEFINE, Desk, EDC, PROTOCOL, convert, convert_text, export, faults, protocol_with,
+    select,
 };
 
 fn graph(bytes: impl AsRef<[u8]>) -> String {
@@ -17,7 +18,10 @@ fn graph(bytes: impl AsRef<[u8]>) -> String {
 }
 
 fn refusal(bytes: impl AsRef<[u8]>) -> String {
-    Converter::new().convert_bytes("f", bytes.as_ref()).unwrap_err().to_string()
+    Converter::new()
+        .convert_bytes("f", bytes.as_ref())
+        .unwrap_err()
+        .to_string()
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -28,7 +32,8 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn however_a_file_is_saved_it_gives_the_same_graph() {
-    let [protocol, datasets] = [PROTOCOL, DATASETS].map(|file| std::fs::read_to_string(file).unwrap());
+    let [protocol, datasets] =
+        [PROTOCOL, DATASETS].map(|file| std::fs::read_to_string(file).unwrap());
     for text in [DEFINE, &protocol, &datasets] {
         let marked = format!("\u{feff}{text}");
         let saved = [
@@ -57,7 +62,10 @@ fn however_a_file_is_saved_it_gives_the_same_graph() {
 
 #[test]
 fn an_encoding_that_is_not_declared_is_not_guessed() {
-    assert_eq!(refusal(encoding_rs::WINDOWS_1252.encode(DEFINE).0), "f:9: has bytes that are not UTF-8");
+    assert_eq!(
+        refusal(encoding_rs::WINDOWS_1252.encode(DEFINE).0),
+        "f:9: has bytes that are not UTF-8"
+    );
     assert!(refusal(&gzip(DEFINE.as_bytes())[..400]).contains("damaged gzip"));
 }
 
@@ -66,24 +74,44 @@ fn the_shape_of_a_usdm_file_outweighs_its_label() {
     let mut protocol = protocol_with(|_| {});
     protocol["usdmVersion"] = "3.0".into();
     let mislabelled = convert(&protocol);
-    assert_eq!((mislabelled.model_name(), mislabelled.notes().len()), ("usdm-4", 1));
+    assert_eq!(
+        (mislabelled.model_name(), mislabelled.notes().len()),
+        ("usdm-4", 1)
+    );
 
-    let identifier = json!({"id": "I", "instanceType": "StudyIdentifier", "studyIdentifier": "OLD-1"});
+    let identifier =
+        json!({"id": "I", "instanceType": "StudyIdentifier", "studyIdentifier": "OLD-1"});
     let study = json!({"name": "S", "instanceType": "Study", "versions": [{"id": "V", "instanceType": "StudyVersion", "versionIdentifier": "1", "studyIdentifiers": [identifier]}]});
     for (label, notes) in [("3.0.0", 0), ("2.11.0", 1), ("3.6", 1), ("4.0", 1)] {
         let old = Converter::new()
-            .convert_bytes("f", json!({"usdmVersion": label, "study": study}).to_string().as_bytes())
+            .convert_bytes(
+                "f",
+                json!({"usdmVersion": label, "study": study})
+                    .to_string()
+                    .as_bytes(),
+            )
             .unwrap();
-        assert_eq!((old.name(), old.notes().len()), ("OLD-1-v1-usdm-3", notes), "{label}");
+        assert_eq!(
+            (old.name(), old.notes().len()),
+            ("OLD-1-v1-usdm-3", notes),
+            "{label}"
+        );
     }
 }
 
 #[test]
 fn entities_outside_the_study_and_repeated_keys_are_kept_and_reported() {
     let outside = r#"{"extra": [{"id": "M", "text": "a", "text": "b", "isMasked": true, "instanceType": "Masking"}],"#;
-    let study = convert_text(std::fs::read_to_string(PROTOCOL).unwrap().replacen('{', outside, 1));
+    let study = convert_text(
+        std::fs::read_to_string(PROTOCOL)
+            .unwrap()
+            .replacen('{', outside, 1),
+    );
     assert_eq!(
-        select(&study, "SELECT ?text { [] key:extra [ a usdm:Masking; usdm:text ?text ] } ORDER BY ?text"),
+        select(
+            &study,
+            "SELECT ?text { [] key:extra [ a usdm:Masking; usdm:text ?text ] } ORDER BY ?text"
+        ),
         ["a", "b"]
     );
     assert_eq!(faults(&study), ["unknown-key", "repeated-key", "too-many"]);
@@ -95,18 +123,26 @@ fn our_exports_come_in_again_and_outside_graphs_join_them() {
     for file in ["both.ttl", "both.nq", "both.jsonld", "both.rdf"] {
         desk.ok(&["convert", DATASETS, PROTOCOL, "-o", file]);
         assert!(
-            desk.ok(&["validate", file]).contains("385 nodes checked in 2 studies, 0 violations, 0 warnings"),
+            desk.ok(&["validate", file])
+                .contains("385 nodes checked in 2 studies, 0 violations, 0 warnings"),
             "{file}"
         );
     }
     desk.ok(&["load", "both.ttl"]);
-    let lines = |text: String| text.lines().map(str::to_owned).collect::<std::collections::BTreeSet<_>>();
+    let lines = |text: String| {
+        text.lines()
+            .map(str::to_owned)
+            .collect::<std::collections::BTreeSet<_>>()
+    };
     assert!(lines(desk.ok(&["export", "--format", "nquads"])) == lines(desk.read("both.nq")));
 
     desk.write("ncit.ttl", "@prefix n: <http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#> . n:C25208 <urn:note> [ <urn:text> 'heavy' ] .");
     desk.ok(&["load", "ncit.ttl", "--name", "notes"]);
     let joined = "SELECT ?name { [] a usdm:BiomedicalConcept; usdm:name ?name; usdm:code/usdm:standardCode/tg:concept/<urn:note>/<urn:text> 'heavy' }";
-    assert_eq!(desk.ok(&["query", joined, "--format", "csv"]), "name\r\nWeight\r\n");
+    assert_eq!(
+        desk.ok(&["query", joined, "--format", "csv"]),
+        "name\r\nWeight\r\n"
+    );
     desk.write("bad.ttl", "<urn:a> <urn:b> 1 .\n<urn:a> <urn:b> .");
     desk.refuses(&["load", "bad.ttl"], &["bad.ttl:2:", "Turtle"]);
 }
@@ -117,13 +153,28 @@ fn limits_refuse_and_nothing_is_fetched() {
     assert!(refusal("<ODM>".repeat(100_000)).contains("nested deeper"));
     assert!(refusal("- ".repeat(100_000)).contains("nested deeper"));
     let aliases: String = (1..20)
-        .map(|level| format!("a{level}: &a{level} [{}]\n", vec![format!("*a{}", level - 1); 9].join(", ")))
+        .map(|level| {
+            format!(
+                "a{level}: &a{level} [{}]\n",
+                vec![format!("*a{}", level - 1); 9].join(", ")
+            )
+        })
         .collect();
     assert!(refusal(format!("a0: &a0 x\n{aliases}")).contains("aliases expand"));
-    assert!(refusal(r#"<!DOCTYPE ODM [<!ENTITY x SYSTEM "other.xml">]><ODM>&x;</ODM>"#).contains("entities"));
-    assert!(refusal(r#"{"@context": "http://127.0.0.1:9/context.jsonld", "name": "x"}"#).contains("JSON-LD"));
+    assert!(
+        refusal(r#"<!DOCTYPE ODM [<!ENTITY x SYSTEM "other.xml">]><ODM>&x;</ODM>"#)
+            .contains("entities")
+    );
+    assert!(
+        refusal(r#"{"@context": "http://127.0.0.1:9/context.jsonld", "name": "x"}"#)
+            .contains("JSON-LD")
+    );
     // Gzip members follow one another, so a small file can unpack to any size.
-    let bomb = [gzip(b"{\"fileOID\": \""), gzip(&[b'a'; 1 << 20]).repeat(300)].concat();
+    let bomb = [
+        gzip(b"{\"fileOID\": \""),
+        gzip(&[b'a'; 1 << 20]).repeat(300),
+    ]
+    .concat();
     assert!(refusal(bomb).contains("256 MiB"));
 }
 
@@ -156,7 +207,10 @@ fn mangle(text: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     for _ in 0..random.usize(1..4) {
         let start = random.usize(0..=bytes.len());
         let end = (start + random.usize(0..40)).min(bytes.len());
-        let mut quoted: Vec<Vec<u8>> = bytes.split(|byte| *byte == b'"').map(<[u8]>::to_vec).collect();
+        let mut quoted: Vec<Vec<u8>> = bytes
+            .split(|byte| *byte == b'"')
+            .map(<[u8]>::to_vec)
+            .collect();
         let [a, b] = [(); 2].map(|()| (random.usize(0..quoted.len()) | 1).min(quoted.len() - 1));
         match random.u8(0..8) {
             0 => drop(bytes.drain(start..end)),
@@ -164,7 +218,11 @@ fn mangle(text: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
             2 => drop(bytes.splice(start..start, bytes[start..end].to_vec())),
             // These keep the syntax whole, and so reach the later phases.
             kind => {
-                quoted[a] = if kind == 3 { random.choice(PIECES).unwrap().into() } else { quoted[b].clone() };
+                quoted[a] = if kind == 3 {
+                    random.choice(PIECES).unwrap().into()
+                } else {
+                    quoted[b].clone()
+                };
                 bytes = quoted.join(&b'"');
             }
         }
@@ -186,8 +244,14 @@ fn mangled_files_are_read_or_refused_without_a_panic() {
         export(&define, Format::Turtle, MappingMode::Links),
     ];
     let mut read = 0;
-    for (seed, round) in seeds.iter().flat_map(|seed| (0..rounds).map(move |round| (seed, round))) {
-        match Converter::new().convert_bytes("f", &mangle(seed.as_bytes(), &mut fastrand::Rng::with_seed(round))) {
+    for (seed, round) in seeds
+        .iter()
+        .flat_map(|seed| (0..rounds).map(move |round| (seed, round)))
+    {
+        match Converter::new().convert_bytes(
+            "f",
+            &mangle(seed.as_bytes(), &mut fastrand::Rng::with_seed(round)),
+        ) {
             Ok(study) => {
                 study.validate().unwrap();
                 crate::support::triples(

@@ -1,4 +1,5 @@
-//! A module uses only those in the rows below it, in the table of `docs/architecture.md`. So there is no cycle.
+//! A module uses only those in the rows below it, in the table of `docs/architecture.md`. So there
+//! is no cycle.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,31 +13,47 @@ fn read(path: &str) -> String {
 
 /// Each module's row, from the top.
 fn rows() -> BTreeMap<String, usize> {
-    let (page, module) = (read("docs/architecture.md"), Regex::new(r"`(\w+)/`").unwrap());
+    let (page, module) = (
+        read("docs/architecture.md"),
+        Regex::new(r"`(\w+)/`").unwrap(),
+    );
     let table = page
         .lines()
         .skip_while(|line| !line.starts_with("| in `src/`"))
         .skip(2)
         .take_while(|line| line.starts_with('|'));
     let modules = |line: &str| {
-        module.captures_iter(line.split('|').nth(1).unwrap()).map(|found| found[1].to_owned()).collect::<Vec<_>>()
+        module
+            .captures_iter(line.split('|').nth(1).unwrap())
+            .map(|found| found[1].to_owned())
+            .collect::<Vec<_>>()
     };
-    table.enumerate().flat_map(|(row, line)| modules(line).into_iter().map(move |name| (name, row))).collect()
+    table
+        .enumerate()
+        .flat_map(|(row, line)| modules(line).into_iter().map(move |name| (name, row)))
+        .collect()
 }
 
 /// The module that each name of the crate's root comes from.
 fn public_names() -> BTreeMap<String, String> {
-    let (export, name) = (Regex::new(r"pub use (\w+)::([^;]+);").unwrap(), Regex::new(r"(\w+)\s*(?:[,}]|$)").unwrap());
+    let (export, name) = (
+        Regex::new(r"pub use (\w+)::([^;]+);").unwrap(),
+        Regex::new(r"(\w+)\s*(?:[,}]|$)").unwrap(),
+    );
     let root = read("src/lib.rs");
     let names = |found: regex::Captures<'_>| {
-        name.captures_iter(&found[2]).map(|one| (one[1].to_owned(), found[1].to_owned())).collect::<Vec<_>>()
+        name.captures_iter(&found[2])
+            .map(|one| (one[1].to_owned(), found[1].to_owned()))
+            .collect::<Vec<_>>()
     };
     export.captures_iter(&root).flat_map(names).collect()
 }
 
 /// The code of a module's files, without comments and unit tests.
 fn sources(module: &str) -> Vec<(String, String)> {
-    let files = walkdir::WalkDir::new(project("src").join(module)).into_iter().flatten();
+    let files = walkdir::WalkDir::new(project("src").join(module))
+        .into_iter()
+        .flatten();
     let code = |file: walkdir::DirEntry| {
         let text = std::fs::read_to_string(file.path()).unwrap();
         let lines = text
@@ -45,33 +62,50 @@ fn sources(module: &str) -> Vec<(String, String)> {
             .unwrap()
             .lines()
             .filter(|line| !line.trim_start().starts_with("//"));
-        (file.path().display().to_string(), lines.collect::<Vec<_>>().join("\n"))
+        (
+            file.path().display().to_string(),
+            lines.collect::<Vec<_>>().join("\n"),
+        )
     };
-    files.filter(|file| file.path().extension().is_some_and(|ending| ending == "rs")).map(code).collect()
+    files
+        .filter(|file| file.path().extension().is_some_and(|ending| ending == "rs"))
+        .map(code)
+        .collect()
 }
 
 #[test]
 fn each_module_uses_only_the_layers_below_it() {
     let (rows, public) = (rows(), public_names());
-    let in_src =
-        std::fs::read_dir(project("src")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let in_src = std::fs::read_dir(project("src"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     assert_eq!(
         in_src.collect::<BTreeSet<_>>(),
-        rows.keys().cloned().chain(["lib.rs".into(), "main.rs".into()]).collect()
+        rows.keys()
+            .cloned()
+            .chain(["lib.rs".into(), "main.rs".into()])
+            .collect()
     );
     let path = Regex::new(r"crate::(\w+|\{[^;]*\})").unwrap();
     let (mut uses, mut upward) = (0, Vec::new());
     // The command is a crate of its own, which sees only the public library.
     for (module, row) in rows.iter().filter(|(module, _)| *module != "cli") {
         for (file, code) in sources(module) {
-            for name in path
-                .captures_iter(&code)
-                .flat_map(|found| found.get(1).unwrap().as_str().split([',', '{', '}', ' ', '\n']))
-            {
-                let Some(name) = name.split("::").next().filter(|name| !name.is_empty()) else { continue };
+            for name in path.captures_iter(&code).flat_map(|found| {
+                found
+                    .get(1)
+                    .unwrap()
+                    .as_str()
+                    .split([',', '{', '}', ' ', '\n'])
+            }) {
+                let Some(name) = name.split("::").next().filter(|name| !name.is_empty()) else {
+                    continue;
+                };
                 let used = public.get(name).map_or(name, String::as_str);
                 uses += 1;
-                upward.extend((used != module && rows[used] <= *row).then(|| format!("{file} uses {used}")));
+                upward.extend(
+                    (used != module && rows[used] <= *row).then(|| format!("{file} uses {used}")),
+                );
             }
         }
     }
@@ -81,8 +115,12 @@ fn each_module_uses_only_the_layers_below_it() {
 #[test]
 fn only_the_standards_and_the_commands_help_name_a_release() {
     let release = Regex::new(r#""(usdm|odm2)(-\d)?""#).unwrap();
-    let code = rows().into_keys().filter(|module| module != "standards").flat_map(|module| sources(&module));
+    let code = rows()
+        .into_keys()
+        .filter(|module| module != "standards")
+        .flat_map(|module| sources(&module));
     // The table of prefixes has "usdm" too.
-    let naming = code.filter(|(file, code)| release.is_match(code) && !file.ends_with("vocabulary.rs"));
+    let naming =
+        code.filter(|(file, code)| release.is_match(code) && !file.ends_with("vocabulary.rs"));
     assert_eq!(naming.map(|(file, _)| file).collect::<Vec<_>>(), [""; 0]);
 }

@@ -12,36 +12,63 @@ fn model(body: &Value) -> Model {
         "id": "https://example.org/m", "name": "m", "default_prefix": "m", "imports": ["linkml:types"],
         "prefixes": {"m": NAMESPACE, "linkml": "https://w3id.org/linkml/"},
     });
-    schema.as_object_mut().unwrap().extend(body.as_object().unwrap().clone());
+    schema
+        .as_object_mut()
+        .unwrap()
+        .extend(body.as_object().unwrap().clone());
     Model::from_reader("m.json", schema.to_string().as_bytes()).unwrap()
 }
 
 fn convert(model: &Model, document: &Value) -> Study {
     let converter = Converter::new().with_model(model.clone()).with_class("A");
-    converter.convert_bytes("a.json", document.to_string().as_bytes()).unwrap()
+    converter
+        .convert_bytes("a.json", document.to_string().as_bytes())
+        .unwrap()
 }
 
 fn messages(study: &Study) -> Vec<String> {
-    structure(study).findings().iter().map(|finding| finding.message.clone()).collect()
+    structure(study)
+        .findings()
+        .iter()
+        .map(|finding| finding.message.clone())
+        .collect()
 }
 
 #[test]
 fn documents_are_valid_where_linkml_says_so_and_come_back_whole() {
-    for case in read_yaml(project("tests/data/linkml.yaml")).as_array().unwrap() {
+    for case in read_yaml(project("tests/data/linkml.yaml"))
+        .as_array()
+        .unwrap()
+    {
         let (name, model) = (&case["name"], model(&case["schema"]));
         assert_eq!(model.warnings(), [""; 0], "{name}");
         for (key, is_valid) in [("valid", true), ("invalid", false)] {
             for document in case[key].as_array().unwrap() {
                 let study = convert(&model, document);
                 let found = messages(&study);
-                assert_eq!(structure(&study).conforms(), is_valid, "{name}: {document}: {found:?}");
+                assert_eq!(
+                    structure(&study).conforms(),
+                    is_valid,
+                    "{name}: {document}: {found:?}"
+                );
                 assert!(!is_valid || found.is_empty(), "{name}: {found:?}");
-                assert_eq!(&serde_json::from_str::<Value>(&study.to_json().unwrap()).unwrap(), document, "{name}");
+                assert_eq!(
+                    &serde_json::from_str::<Value>(&study.to_json().unwrap()).unwrap(),
+                    document,
+                    "{name}"
+                );
             }
         }
-        let triples = export(&convert(&model, &case["valid"][0]), Format::NTriples, MappingMode::None);
+        let triples = export(
+            &convert(&model, &case["valid"][0]),
+            Format::NTriples,
+            MappingMode::None,
+        );
         for local in case["iris"].as_array().into_iter().flatten() {
-            assert!(triples.contains(&format!("<{NAMESPACE}{}>", local.as_str().unwrap())), "{name}: {local}");
+            assert!(
+                triples.contains(&format!("<{NAMESPACE}{}>", local.as_str().unwrap())),
+                "{name}: {local}"
+            );
         }
     }
 }
@@ -49,8 +76,17 @@ fn documents_are_valid_where_linkml_says_so_and_come_back_whole() {
 #[test]
 fn findings_name_the_condition_and_the_value() {
     let attributes = json!({"x": {"pattern": "^a"}, "y": {"range": "integer", "maximum_value": 5}});
-    let study = convert(&model(&json!({"classes": {"A": {"attributes": attributes}}})), &json!({"x": "b", "y": 6}));
-    assert_eq!(messages(&study), [r#"A: x must match ^a, found "b""#, r#"A: y must be at most 5, found "6""#]);
+    let study = convert(
+        &model(&json!({"classes": {"A": {"attributes": attributes}}})),
+        &json!({"x": "b", "y": 6}),
+    );
+    assert_eq!(
+        messages(&study),
+        [
+            r#"A: x must match ^a, found "b""#,
+            r#"A: y must be at most 5, found "6""#
+        ]
+    );
 }
 
 #[test]
@@ -59,16 +95,29 @@ fn a_key_may_not_stand_twice_in_one_list() {
         "A": {"attributes": {"items": {"range": "I", "multivalued": true, "inlined_as_list": true}}},
         "I": {"attributes": {"k": {"key": true}, "v": {}}},
     }}));
-    let study = convert(&model, &json!({"items": [{"k": "a", "v": "1"}, {"k": "a", "v": "2"}]}));
+    let study = convert(
+        &model,
+        &json!({"items": [{"k": "a", "v": "1"}, {"k": "a", "v": "2"}]}),
+    );
     assert_eq!(structure(&study).findings()[0].kind, "conflicting-id");
 }
 
 #[test]
 fn what_is_not_enforced_gets_a_warning() {
-    let attributes = json!({"x": {"pattern": "(", "any_of": [{"has_member": {}, "required": true}]}});
-    let model = model(&json!({"classes": {"A": {"attributes": attributes, "unique_keys": {"k": {"unique_key_slots": ["x"]}}}}}));
-    let constructs: Vec<_> = model.warnings().iter().map(|warning| warning.split('`').nth(1).unwrap()).collect();
-    assert_eq!(constructs, ["has_member", "pattern", "required", "unique_keys"]);
+    let attributes =
+        json!({"x": {"pattern": "(", "any_of": [{"has_member": {}, "required": true}]}});
+    let model = model(
+        &json!({"classes": {"A": {"attributes": attributes, "unique_keys": {"k": {"unique_key_slots": ["x"]}}}}}),
+    );
+    let constructs: Vec<_> = model
+        .warnings()
+        .iter()
+        .map(|warning| warning.split('`').nth(1).unwrap())
+        .collect();
+    assert_eq!(
+        constructs,
+        ["has_member", "pattern", "required", "unique_keys"]
+    );
 }
 
 #[test]
@@ -76,12 +125,24 @@ fn what_is_not_enforced_gets_a_warning() {
 fn the_shared_cases_agree_with_linkml() {
     let table = std::fs::read_to_string(shared("cases/linkml/expected.tsv")).unwrap();
     for row in table.lines().skip(1) {
-        let [case, class, valid, iri, _] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let [case, class, valid, iri, _] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
         let model = Model::from_file(shared(&format!("cases/linkml/{case}.yaml"))).unwrap();
         let converter = Converter::new().with_model(model).with_class(class);
-        let study = converter.convert_file(shared(&format!("cases/linkml/{case}.json"))).unwrap();
-        assert_eq!(study.validate().unwrap().conforms(), valid == "yes", "{case}: {:?}", messages(&study));
+        let study = converter
+            .convert_file(shared(&format!("cases/linkml/{case}.json")))
+            .unwrap();
+        assert_eq!(
+            study.validate().unwrap().conforms(),
+            valid == "yes",
+            "{case}: {:?}",
+            messages(&study)
+        );
         let triples = export(&study, Format::NTriples, MappingMode::Links);
-        assert!(iri.is_empty() || triples.contains(&format!("<{iri}>")), "{case}");
+        assert!(
+            iri.is_empty() || triples.contains(&format!("<{iri}>")),
+            "{case}"
+        );
     }
 }

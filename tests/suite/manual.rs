@@ -6,7 +6,13 @@ use crate::support::{Desk, project};
 fn words(line: &str) -> Vec<&str> {
     line.split('\'')
         .enumerate()
-        .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .flat_map(|(index, part)| {
+            if index % 2 == 1 {
+                vec![part]
+            } else {
+                part.split_whitespace().collect()
+            }
+        })
         .collect()
 }
 
@@ -17,22 +23,44 @@ fn the_examples_in_the_manual_run() {
     for file in ["examples/protocol.json", "examples/datasets.yaml"] {
         std::fs::copy(project(file), desk.path(file)).unwrap();
     }
-    let pages = std::fs::read_dir(project("docs")).unwrap().flatten().map(|entry| entry.path());
+    let pages = std::fs::read_dir(project("docs"))
+        .unwrap()
+        .flatten()
+        .map(|entry| entry.path());
     let mut ran = 0;
     for page in [project("README.md")]
         .into_iter()
         .chain(pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")))
     {
-        for block in std::fs::read_to_string(&page).unwrap().split("```").skip(1).step_by(2) {
+        for block in std::fs::read_to_string(&page)
+            .unwrap()
+            .split("```")
+            .skip(1)
+            .step_by(2)
+        {
             if let Some(query) = block.strip_prefix("sparql\n") {
-                assert!(desk.ok(&["query", query, "--format", "csv"]).lines().count() > 1, "{query}");
+                assert!(
+                    desk.ok(&["query", query, "--format", "csv"])
+                        .lines()
+                        .count()
+                        > 1,
+                    "{query}"
+                );
             }
             // A `console` block shows commands after `$`, each with lines that its output has.
-            for example in block.strip_prefix("console").unwrap_or_default().split("\n$ trialgraph ").skip(1) {
+            for example in block
+                .strip_prefix("console")
+                .unwrap_or_default()
+                .split("\n$ trialgraph ")
+                .skip(1)
+            {
                 let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
                 let out = desk.ok(&words(command));
                 assert!(
-                    shown.lines().filter(|line| *line != "…").all(|line| out.contains(line)),
+                    shown
+                        .lines()
+                        .filter(|line| *line != "…")
+                        .all(|line| out.contains(line)),
                     "{page:?}: {command} gave\n{out}"
                 );
                 ran += 1;

@@ -7,19 +7,30 @@ use crate::corpus::files;
 use crate::instances::{Linkml, MODELS, Maker};
 use crate::support::{DATASETS, Desk, PROTOCOL, convert_as, export, read_json, read_yaml};
 
-/// The value without what a graph does not keep: `null`, `[]` and empty references. Objects compare in any key order.
+/// The value without what a graph does not keep: `null`, `[]` and empty references. Objects compare
+/// in any key order.
 fn essence(value: &Value) -> Value {
     match value {
-        Value::Array(items) => items.iter().filter(|item| !item.is_null()).map(essence).collect(),
+        Value::Array(items) => items
+            .iter()
+            .filter(|item| !item.is_null())
+            .map(essence)
+            .collect(),
         Value::Object(members) => {
             let is_reference = |key: &str| key.ends_with("Id") || key.ends_with("Ids");
             let without_empty = |key: &str, value: Value| match value {
-                Value::Array(items) if is_reference(key) => items.into_iter().filter(|item| item != "").collect(),
+                Value::Array(items) if is_reference(key) => {
+                    items.into_iter().filter(|item| item != "").collect()
+                }
                 _ if is_reference(key) && value == "" => Value::Null,
                 other => other,
             };
-            let members = members.iter().map(|(key, value)| (key.clone(), without_empty(key, essence(value))));
-            members.filter(|(_, value)| !value.is_null() && *value != json!([])).collect()
+            let members = members
+                .iter()
+                .map(|(key, value)| (key.clone(), without_empty(key, essence(value))));
+            members
+                .filter(|(_, value)| !value.is_null() && *value != json!([]))
+                .collect()
         }
         other => other.clone(),
     }
@@ -28,33 +39,60 @@ fn essence(value: &Value) -> Value {
 #[track_caller]
 fn assert_comes_back(study: &Study, source: &Value) {
     let turtle = export(study, Format::Turtle, MappingMode::Types);
-    let json = Converter::new().convert_bytes("graph.ttl", turtle.as_bytes()).unwrap().to_json().unwrap();
-    let (back, source) = (essence(&serde_json::from_str(&json).unwrap()), essence(source));
-    assert!(back == source, "{}: {:?}", study.file(), first_difference(&back, &source));
+    let json = Converter::new()
+        .convert_bytes("graph.ttl", turtle.as_bytes())
+        .unwrap()
+        .to_json()
+        .unwrap();
+    let (back, source) = (
+        essence(&serde_json::from_str(&json).unwrap()),
+        essence(source),
+    );
+    assert!(
+        back == source,
+        "{}: {:?}",
+        study.file(),
+        first_difference(&back, &source)
+    );
 }
 
 fn first_difference(ours: &Value, theirs: &Value) -> Option<String> {
     match (ours, theirs) {
         _ if ours == theirs => None,
-        (Value::Object(a), Value::Object(b)) => a
-            .keys()
-            .chain(b.keys())
-            .find_map(|key| Some(format!("{key}.{}", first_difference(&ours[key], &theirs[key])?))),
+        (Value::Object(a), Value::Object(b)) => a.keys().chain(b.keys()).find_map(|key| {
+            Some(format!(
+                "{key}.{}",
+                first_difference(&ours[key], &theirs[key])?
+            ))
+        }),
         (Value::Array(a), Value::Array(b)) if a.len() == b.len() => {
             a.iter().zip(b).find_map(|(a, b)| first_difference(a, b))
         }
-        _ => Some(format!("{:.200} instead of {:.200}", ours.to_string(), theirs.to_string())),
+        _ => Some(format!(
+            "{:.200} instead of {:.200}",
+            ours.to_string(),
+            theirs.to_string()
+        )),
     }
 }
 
 #[test]
 fn the_examples_come_back_from_a_file_and_from_the_store() {
-    assert_comes_back(&Converter::new().convert_file(DATASETS).unwrap(), &read_yaml(DATASETS));
+    assert_comes_back(
+        &Converter::new().convert_file(DATASETS).unwrap(),
+        &read_yaml(DATASETS),
+    );
     let desk = Desk::new();
     desk.ok(&["load", PROTOCOL, "--name", "p"]);
     desk.ok(&["export", "-o", "p.trig"]);
-    for json in [desk.ok(&["export", "p", "--format", "json"]), desk.ok(&["convert", "p.trig", "--format", "json"])] {
-        assert_eq!(essence(&serde_json::from_str(&json).unwrap()), essence(&read_json(PROTOCOL)));
+    for json in [
+        desk.ok(&["export", "p", "--format", "json"]),
+        desk.ok(&["convert", "p.trig", "--format", "json"]),
+    ] {
+        assert_eq!(
+            essence(&serde_json::from_str(&json).unwrap()),
+            essence(&read_json(PROTOCOL))
+        );
     }
 }
 
@@ -85,6 +123,9 @@ fn faults_come_back_as_they_were_written() {
 #[ignore = "needs the corpus"]
 fn every_usdm_and_dds_file_comes_back() {
     for file in files(&["usdm-4", "usdm-3", "dds"]) {
-        assert_comes_back(&Converter::new().convert_file(&file).unwrap(), &read_json(&file));
+        assert_comes_back(
+            &Converter::new().convert_file(&file).unwrap(),
+            &read_json(&file),
+        );
     }
 }

@@ -21,7 +21,9 @@ struct Got {
 }
 
 fn form(fields: &[(&str, &str)]) -> String {
-    form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()
+    form_urlencoded::Serializer::new(String::new())
+        .extend_pairs(fields)
+        .finish()
 }
 
 impl Site {
@@ -35,44 +37,107 @@ impl Site {
             .with_timeout(Duration::from_secs(600))
             .listen()
             .unwrap();
-        Self { desk, base: format!("http://{}", listening.address()) }
+        Self {
+            desk,
+            base: format!("http://{}", listening.address()),
+        }
     }
 
     fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Got {
-        let agent: ureq::Agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
-        let request = ureq::http::Request::builder().method(method).uri(format!("{}{path}", self.base));
-        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
-        let response =
-            if body.is_empty() { agent.run(request.body(()).unwrap()) } else { agent.run(request.body(body).unwrap()) };
+        let agent: ureq::Agent = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .proxy(None)
+            .build()
+            .into();
+        let request = ureq::http::Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.base));
+        let request = headers.iter().fold(request, |request, (name, value)| {
+            request.header(*name, *value)
+        });
+        let response = if body.is_empty() {
+            agent.run(request.body(()).unwrap())
+        } else {
+            agent.run(request.body(body).unwrap())
+        };
         let (parts, mut body) = response.unwrap().into_parts();
-        Got { status: parts.status.as_u16(), headers: parts.headers, body: body.read_to_string().unwrap() }
+        Got {
+            status: parts.status.as_u16(),
+            headers: parts.headers,
+            body: body.read_to_string().unwrap(),
+        }
     }
 
     fn sparql(&self, fields: &[(&str, &str)], accept: &str) -> Got {
-        self.send("GET", &format!("/sparql?{}", form(fields)), &[("accept", accept)], "")
+        self.send(
+            "GET",
+            &format!("/sparql?{}", form(fields)),
+            &[("accept", accept)],
+            "",
+        )
     }
 }
 
 #[test]
 fn the_protocol_has_all_its_forms() {
     let (site, csv) = (Site::new(), "arm\r\nAUR10\r\nPBO\r\n");
-    let post =
-        |content, body: &str| site.send("POST", "/sparql", &[("content-type", content), ("accept", "text/csv")], body);
+    let post = |content, body: &str| {
+        site.send(
+            "POST",
+            "/sparql",
+            &[("content-type", content), ("accept", "text/csv")],
+            body,
+        )
+    };
     assert_eq!(site.sparql(&[("query", ARMS)], "text/csv").body, csv);
     assert_eq!(post("application/sparql-query", ARMS).body, csv);
-    assert_eq!(post("application/x-www-form-urlencoded", &form(&[("query", ARMS)])).body, csv);
+    assert_eq!(
+        post(
+            "application/x-www-form-urlencoded",
+            &form(&[("query", ARMS)])
+        )
+        .body,
+        csv
+    );
 
-    let media_type =
-        |query, accept| site.sparql(&[("query", query)], accept).headers["content-type"].to_str().unwrap().to_owned();
+    let media_type = |query, accept| {
+        site.sparql(&[("query", query)], accept).headers["content-type"]
+            .to_str()
+            .unwrap()
+            .to_owned()
+    };
     assert_eq!(media_type(ARMS, "*/*"), "application/sparql-results+json");
-    assert_eq!(media_type(ARMS, "text/csv;q=0.5, application/sparql-results+xml"), "application/sparql-results+xml");
-    assert_eq!(media_type("DESCRIBE usdm:StudyArm", "text/*"), "text/turtle; charset=utf-8");
-    assert!(site.sparql(&[], "text/turtle").body.contains(&format!("<{}/sparql>", site.base)));
+    assert_eq!(
+        media_type(ARMS, "text/csv;q=0.5, application/sparql-results+xml"),
+        "application/sparql-results+xml"
+    );
+    assert_eq!(
+        media_type("DESCRIBE usdm:StudyArm", "text/*"),
+        "text/turtle; charset=utf-8"
+    );
+    assert!(
+        site.sparql(&[], "text/turtle")
+            .body
+            .contains(&format!("<{}/sparql>", site.base))
+    );
 
     site.desk.ok(&["load", PROTOCOL, "--name", "q"]);
-    assert_eq!(site.sparql(&[("query", ARMS)], "text/csv").body.lines().count(), 5);
     assert_eq!(
-        site.sparql(&[("query", ARMS), ("default-graph-uri", "https://example.org/study/q")], "text/csv").body,
+        site.sparql(&[("query", ARMS)], "text/csv")
+            .body
+            .lines()
+            .count(),
+        5
+    );
+    assert_eq!(
+        site.sparql(
+            &[
+                ("query", ARMS),
+                ("default-graph-uri", "https://example.org/study/q")
+            ],
+            "text/csv"
+        )
+        .body,
         csv
     );
     site.desk.ok(&["remove", "p"]);
@@ -89,7 +154,10 @@ fn the_protocol_has_all_its_forms() {
         post("application/sparql-query", &" ".repeat(1 << 21)),
         post("text/plain", ARMS),
     ];
-    assert_eq!(statuses.map(|got| got.status), [400, 400, 400, 403, 405, 406, 413, 415]);
+    assert_eq!(
+        statuses.map(|got| got.status),
+        [400, 400, 400, 403, 405, 406, 413, 415]
+    );
 }
 
 #[test]
@@ -110,36 +178,88 @@ fn other_hosts_and_origins_are_refused() {
     );
     let headers = with("accept", "text/html").headers;
     assert!(!headers.contains_key("access-control-allow-origin"));
-    assert!(headers["content-security-policy"].to_str().unwrap().starts_with("default-src 'none'"));
+    assert!(
+        headers["content-security-policy"]
+            .to_str()
+            .unwrap()
+            .starts_with("default-src 'none'")
+    );
 }
 
 #[test]
 fn every_link_leads_to_a_page_and_text_stays_text() {
     let site = Site::new();
     let script = "<script>alert(1)</script>";
-    site.desk.write("d.yaml", std::fs::read_to_string(DATASETS).unwrap().replace("Vital Signs", script));
-    site.desk.write("p.json", std::fs::read_to_string(PROTOCOL).unwrap().replace("Week 4", script));
+    site.desk.write(
+        "d.yaml",
+        std::fs::read_to_string(DATASETS)
+            .unwrap()
+            .replace("Vital Signs", script),
+    );
+    site.desk.write(
+        "p.json",
+        std::fs::read_to_string(PROTOCOL)
+            .unwrap()
+            .replace("Week 4", script),
+    );
     site.desk.ok(&["load", "d.yaml", "p.json"]);
-    let starts =
-        ["/", "/?q=script", "/diff?a=p&b=AUR-201-v2-usdm-4", "/query?query=SELECT+*+%7B%3Fx+odm:label+%3Fy%7D"];
-    let (mut waiting, mut seen, mut all) = (Vec::from(starts.map(String::from)), BTreeSet::new(), String::new());
+    let starts = [
+        "/",
+        "/?q=script",
+        "/diff?a=p&b=AUR-201-v2-usdm-4",
+        "/query?query=SELECT+*+%7B%3Fx+odm:label+%3Fy%7D",
+    ];
+    let (mut waiting, mut seen, mut all) = (
+        Vec::from(starts.map(String::from)),
+        BTreeSet::new(),
+        String::new(),
+    );
     while let Some(path) = waiting.pop() {
         // Of the very many pages of nodes and terms, one of each class.
-        let kind =
-            path.rsplit_once("%2F").or(path.split_once("term=")).map_or(path.as_str(), |(kind, _)| kind).to_owned();
+        let kind = path
+            .rsplit_once("%2F")
+            .or(path.split_once("term="))
+            .map_or(path.as_str(), |(kind, _)| kind)
+            .to_owned();
         if path.matches("%2F").count() > 6 || !seen.insert(kind) {
             continue;
         }
         let got = site.send("GET", &path, &[], "");
-        assert!(got.status == 200 && !got.body.contains("<script"), "{path}: {}", got.body);
-        let links = got.body.split("href=\"").skip(1).filter_map(|rest| rest.split('"').next());
-        waiting.extend(links.filter(|link| link.starts_with('/')).map(|link| link.replace("&amp;", "&")));
+        assert!(
+            got.status == 200 && !got.body.contains("<script"),
+            "{path}: {}",
+            got.body
+        );
+        let links = got
+            .body
+            .split("href=\"")
+            .skip(1)
+            .filter_map(|rest| rest.split('"').next());
+        waiting.extend(
+            links
+                .filter(|link| link.starts_with('/'))
+                .map(|link| link.replace("&amp;", "&")),
+        );
         all += &got.body;
     }
-    for words in ["&lt;script&gt;", "Aged 18 to 75", "VSTESTCD EQ SYSBP", "week12 - BASE", "DM.SEX", "d.yaml, line "] {
+    for words in [
+        "&lt;script&gt;",
+        "Aged 18 to 75",
+        "VSTESTCD EQ SYSBP",
+        "week12 - BASE",
+        "DM.SEX",
+        "d.yaml, line ",
+    ] {
         assert!(all.contains(words), "{words}");
     }
-    let node = format!("/node?{}", form(&[("iri", "https://example.org/study/p/StudyArm/StudyArm_2")]));
-    assert!(site.send("GET", &node, &[("accept", "text/turtle")], "").body.contains("usdm:name \"PBO\""));
+    let node = format!(
+        "/node?{}",
+        form(&[("iri", "https://example.org/study/p/StudyArm/StudyArm_2")])
+    );
+    assert!(
+        site.send("GET", &node, &[("accept", "text/turtle")], "")
+            .body
+            .contains("usdm:name \"PBO\"")
+    );
     assert_eq!(site.send("GET", "/studies/none", &[], "").status, 404);
 }

@@ -8,10 +8,19 @@ use trialgraph::{Converter, Dataset, Endpoint, ErrorKind, Mappings, Query, Serve
 use crate::support::{DATASETS, Desk, PROTOCOL, dataset, rows};
 
 fn examples() -> (Dataset, Endpoint) {
-    let studies: Vec<_> = [PROTOCOL, DATASETS].map(|file| Converter::new().convert_file(file).unwrap()).into();
+    let studies: Vec<_> = [PROTOCOL, DATASETS]
+        .map(|file| Converter::new().convert_file(file).unwrap())
+        .into();
     let here = dataset(&[&studies[0], &studies[1]]);
-    let listening = Server::for_studies(studies, Mappings::new()).unwrap().with_port(0).listen().unwrap();
-    (here, Endpoint::new(&format!("http://{}/sparql", listening.address())).unwrap())
+    let listening = Server::for_studies(studies, Mappings::new())
+        .unwrap()
+        .with_port(0)
+        .listen()
+        .unwrap();
+    (
+        here,
+        Endpoint::new(&format!("http://{}/sparql", listening.address())).unwrap(),
+    )
 }
 
 fn number(random: &mut Rng, depth: u8) -> String {
@@ -31,15 +40,30 @@ fn number(random: &mut Rng, depth: u8) -> String {
 
 fn pattern(random: &mut Rng, depth: u8) -> String {
     let inner = |random: &mut Rng| pattern(random, depth - 1);
-    match if depth == 0 { random.u8(..3) } else { random.u8(3..11) } {
+    match if depth == 0 {
+        random.u8(..3)
+    } else {
+        random.u8(3..11)
+    } {
         0 => "?v a usdm:Encounter; tg:ordinal ?n .".to_owned(),
         1 => "?v tg:ordinal $x; usdm:type/usdm:code 'C25716' .".to_owned(),
         2 => "?arm a usdm:StudyArm .".to_owned(),
-        3 => format!("{} FILTER ({} > {})", inner(random), number(random, 2), number(random, 2)),
+        3 => format!(
+            "{} FILTER ({} > {})",
+            inner(random),
+            number(random, 2),
+            number(random, 2)
+        ),
         4 => format!("{} OPTIONAL {{ {} }}", inner(random), inner(random)),
         5 => format!("{{ {} }} UNION {{ {} }}", inner(random), inner(random)),
-        6 => format!("{} MINUS {{ ?other a usdm:Encounter }} FILTER ($x = 2)", inner(random)),
-        7 => format!("{{ SELECT DISTINCT ?v ?n {{ {} }} ORDER BY ?v ?n LIMIT 4 }}", inner(random)),
+        6 => format!(
+            "{} MINUS {{ ?other a usdm:Encounter }} FILTER ($x = 2)",
+            inner(random)
+        ),
+        7 => format!(
+            "{{ SELECT DISTINCT ?v ?n {{ {} }} ORDER BY ?v ?n LIMIT 4 }}",
+            inner(random)
+        ),
         8 => format!(
             "{{ SELECT ?v (COUNT(*) AS ?n) {{ {} }} GROUP BY ?v HAVING (COUNT(*) < $x + 1) }}",
             inner(random).replace("?n", "?m")
@@ -60,10 +84,23 @@ fn a_parameter_means_what_its_value_would_mean_written_in_its_place() {
             number(random, 3),
             pattern(random, 2)
         );
-        let expected = here.query(&Query::parse(&text.replace("$x", "2")).unwrap()).unwrap();
-        let query = Query::parse(&text).unwrap().with_parameter("x", "2").unwrap();
-        assert_eq!(here.query(&query).unwrap().rows(), expected.rows(), "{text}");
-        assert_eq!(endpoint.query(&query, &[]).unwrap().rows(), expected.rows(), "{text}");
+        let expected = here
+            .query(&Query::parse(&text.replace("$x", "2")).unwrap())
+            .unwrap();
+        let query = Query::parse(&text)
+            .unwrap()
+            .with_parameter("x", "2")
+            .unwrap();
+        assert_eq!(
+            here.query(&query).unwrap().rows(),
+            expected.rows(),
+            "{text}"
+        );
+        assert_eq!(
+            endpoint.query(&query, &[]).unwrap().rows(),
+            expected.rows(),
+            "{text}"
+        );
         with_rows += usize::from(!expected.rows().is_empty());
     }
     assert!(with_rows > 80);
@@ -72,10 +109,21 @@ fn a_parameter_means_what_its_value_would_mean_written_in_its_place() {
 #[test]
 fn a_chosen_study_also_limits_from() {
     let (_, endpoint) = examples();
-    let query = Query::parse("SELECT ?arm FROM <https://example.org/study/AUR-201-v2-usdm-4> { ?arm a usdm:StudyArm }")
-        .unwrap();
-    let count = |study: &str| endpoint.query(&query, &[study.to_owned()]).unwrap().rows().len();
-    assert_eq!((count("AUR-201-v2-usdm-4"), count("AUR-201-MDV.1-odm2")), (2, 0));
+    let query = Query::parse(
+        "SELECT ?arm FROM <https://example.org/study/AUR-201-v2-usdm-4> { ?arm a usdm:StudyArm }",
+    )
+    .unwrap();
+    let count = |study: &str| {
+        endpoint
+            .query(&query, &[study.to_owned()])
+            .unwrap()
+            .rows()
+            .len()
+    };
+    assert_eq!(
+        (count("AUR-201-v2-usdm-4"), count("AUR-201-MDV.1-odm2")),
+        (2, 0)
+    );
 }
 
 #[test]
@@ -96,9 +144,17 @@ fn no_query_overflows_the_stack() {
         format!("ASK{{?a {}a ?b}}", "a/".repeat(many)),
     ] {
         desk.write("q.rq", &query);
-        assert_eq!(desk.run(&["query", "q.rq", DATASETS]).status, 2, "{}", &query[..40]);
+        assert_eq!(
+            desk.run(&["query", "q.rq", DATASETS]).status,
+            2,
+            "{}",
+            &query[..40]
+        );
     }
-    desk.write("q.rq", format!("ASK {{ FILTER (0{} = 1400) }}", "+1".repeat(1400)));
+    desk.write(
+        "q.rq",
+        format!("ASK {{ FILTER (0{} = 1400) }}", "+1".repeat(1400)),
+    );
     assert_eq!(desk.ok(&["query", "q.rq", DATASETS]), "true\n");
 }
 
@@ -106,19 +162,34 @@ fn no_query_overflows_the_stack() {
 fn what_the_grammar_allows_is_accepted() {
     let (here, _) = examples();
     let count = |text: &str| rows(&here, &Query::parse(text).unwrap()).len();
-    let list: String = (0..2000).map(|number| format!("(usdm:a-{number} <urn:a(b)> -1.5) ")).collect();
-    assert_eq!(count(&format!("SELECT ?x {{ VALUES (?x ?y ?z) {{ {list} }} }}")), 2000);
-    assert_eq!(count("SELECT ?arm { ?arm a usdm:StudyArm FILTER (TRUE && !False && 'TRUE' != 'true') }"), 2);
-    assert_eq!(count("SELECT ?n { VALUES ?n { 1 2 3 } FILTER (?n<3&&?n>1) FILTER (?n<=2&&?n>=2) }"), 1);
-    assert_eq!(count("SELECT * { FILTER NOT EXISTS { ?a ?b (1 <urn:a> <http://example.org/a#b(c)>) } }"), 1);
+    let list: String = (0..2000)
+        .map(|number| format!("(usdm:a-{number} <urn:a(b)> -1.5) "))
+        .collect();
+    assert_eq!(
+        count(&format!("SELECT ?x {{ VALUES (?x ?y ?z) {{ {list} }} }}")),
+        2000
+    );
+    assert_eq!(
+        count("SELECT ?arm { ?arm a usdm:StudyArm FILTER (TRUE && !False && 'TRUE' != 'true') }"),
+        2
+    );
+    assert_eq!(
+        count("SELECT ?n { VALUES ?n { 1 2 3 } FILTER (?n<3&&?n>1) FILTER (?n<=2&&?n>=2) }"),
+        1
+    );
+    assert_eq!(
+        count("SELECT * { FILTER NOT EXISTS { ?a ?b (1 <urn:a> <http://example.org/a#b(c)>) } }"),
+        1
+    );
 }
 
 #[test]
 fn a_timeout_stops_any_product() {
     let (here, _) = examples();
     let three = "?a ?b ?c . ?d ?e ?f . ?g ?h ?i";
-    let doubled =
-        (0..6).fold("'aaaaaaaaaa'".to_owned(), |text, _| format!("REPLACE({text}, 'a', '{}')", "a".repeat(999)));
+    let doubled = (0..6).fold("'aaaaaaaaaa'".to_owned(), |text, _| {
+        format!("REPLACE({text}, 'a', '{}')", "a".repeat(999))
+    });
     for text in [
         format!("SELECT DISTINCT ?b {{ {three} }}"),
         format!("SELECT ?a {{ {three} }} OFFSET 1000000000000 LIMIT 1"),
@@ -126,17 +197,43 @@ fn a_timeout_stops_any_product() {
         format!("ASK {{ ?x ?y ?z MINUS {{ {three} . ?x ?k ?l }} FILTER (?x = 1) }}"),
         format!("SELECT ({doubled} AS ?text) {{}}"),
     ] {
-        let query = Query::parse(&text).unwrap().with_timeout(Duration::from_millis(100));
-        assert_eq!(here.query(&query).unwrap_err().kind(), ErrorKind::Limit, "{text}");
+        let query = Query::parse(&text)
+            .unwrap()
+            .with_timeout(Duration::from_millis(100));
+        assert_eq!(
+            here.query(&query).unwrap_err().kind(),
+            ErrorKind::Limit,
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn xml_results_are_well_formed_or_refused() {
     let desk = Desk::new();
-    let xml = desk.ok(&["query", r#"SELECT ("a\rb" AS ?x) {}"#, DATASETS, "--format", "xml"]);
-    assert!(roxmltree::Document::parse(&xml).unwrap().descendants().any(|node| node.text() == Some("a\rb")));
-    desk.refuses(&["query", r#"SELECT ("a\u0001" AS ?x) {}"#, DATASETS, "--format", "xml"], &["U+0001", "?x of row 1"]);
+    let xml = desk.ok(&[
+        "query",
+        r#"SELECT ("a\rb" AS ?x) {}"#,
+        DATASETS,
+        "--format",
+        "xml",
+    ]);
+    assert!(
+        roxmltree::Document::parse(&xml)
+            .unwrap()
+            .descendants()
+            .any(|node| node.text() == Some("a\rb"))
+    );
+    desk.refuses(
+        &[
+            "query",
+            r#"SELECT ("a\u0001" AS ?x) {}"#,
+            DATASETS,
+            "--format",
+            "xml",
+        ],
+        &["U+0001", "?x of row 1"],
+    );
 }
 
 #[test]
@@ -149,10 +246,15 @@ fn turtle_may_start_with_any_subject() {
         ("<s>\n<p> '</s>' .", 1),
         ("{ <s> <p> 1 }", 1),
     ] {
-        assert_eq!(crate::support::convert_text(text).triple_count(), triples, "{text}");
+        assert_eq!(
+            crate::support::convert_text(text).triple_count(),
+            triples,
+            "{text}"
+        );
     }
     assert_eq!(
-        crate::support::convert_text("<ODM><Study><MetaDataVersion OID='V'/></Study></ODM>").model_name(),
+        crate::support::convert_text("<ODM><Study><MetaDataVersion OID='V'/></Study></ODM>")
+            .model_name(),
         "odm2"
     );
 }

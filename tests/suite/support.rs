@@ -4,7 +4,9 @@ use std::process::{Command, Stdio};
 
 use oxigraph::io::{RdfFormat, RdfParser};
 use serde_json::Value;
-use trialgraph::{Check, Converter, Dataset, Exporter, Format, MappingMode, Query, Study, Validator};
+use trialgraph::{
+    Check, Converter, Dataset, Exporter, Format, MappingMode, Query, Study, Validator,
+};
 
 pub(crate) const PROTOCOL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/protocol.json");
 pub(crate) const DATASETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/datasets.yaml");
@@ -23,7 +25,9 @@ pub(crate) fn shared(path: &str) -> PathBuf {
 }
 
 pub(crate) fn corpus(path: &str) -> Study {
-    Converter::new().convert_file(shared("corpus").join(path)).unwrap()
+    Converter::new()
+        .convert_file(shared("corpus").join(path))
+        .unwrap()
 }
 
 pub(crate) fn read_json(path: impl AsRef<Path>) -> Value {
@@ -35,11 +39,17 @@ pub(crate) fn read_yaml(path: impl AsRef<Path>) -> Value {
 }
 
 pub(crate) fn convert(document: &Value) -> Study {
-    Converter::new().with_name("s").convert_bytes("s.json", format!("{document:#}").as_bytes()).unwrap()
+    Converter::new()
+        .with_name("s")
+        .convert_bytes("s.json", format!("{document:#}").as_bytes())
+        .unwrap()
 }
 
 pub(crate) fn convert_text(text: impl AsRef<[u8]>) -> Study {
-    Converter::new().with_name("s").convert_bytes("s", text.as_ref()).unwrap()
+    Converter::new()
+        .with_name("s")
+        .convert_bytes("s", text.as_ref())
+        .unwrap()
 }
 
 pub(crate) fn convert_as(class: &str, document: &Value) -> Study {
@@ -52,7 +62,10 @@ pub(crate) fn convert_as(class: &str, document: &Value) -> Study {
 
 pub(crate) fn export(study: &Study, format: Format, mode: MappingMode) -> String {
     let mut out = Vec::new();
-    Exporter::new(format).with_mapping_mode(mode).write([study], &mut out).unwrap();
+    Exporter::new(format)
+        .with_mapping_mode(mode)
+        .write([study], &mut out)
+        .unwrap();
     String::from_utf8(out).unwrap()
 }
 
@@ -75,11 +88,20 @@ pub(crate) fn rows(dataset: &Dataset, query: &Query) -> Vec<String> {
     let cell = |value: &Option<trialgraph::Value>| match value {
         Some(value) => {
             value.as_str().replace(&format!("{GRAPH}/"), "")
-                + &value.language().map(|tag| format!("@{tag}")).unwrap_or_default()
+                + &value
+                    .language()
+                    .map(|tag| format!("@{tag}"))
+                    .unwrap_or_default()
         }
         None => String::new(),
     };
-    dataset.query(query).unwrap().rows().iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join("|")).collect()
+    dataset
+        .query(query)
+        .unwrap()
+        .rows()
+        .iter()
+        .map(|row| row.iter().map(cell).collect::<Vec<_>>().join("|"))
+        .collect()
 }
 
 pub(crate) fn select(study: &Study, query: &str) -> Vec<String> {
@@ -87,14 +109,21 @@ pub(crate) fn select(study: &Study, query: &str) -> Vec<String> {
 }
 
 pub(crate) fn structure(study: &Study) -> trialgraph::Report {
-    Validator::new().with_checks([Check::Structure]).validate(study).unwrap()
+    Validator::new()
+        .with_checks([Check::Structure])
+        .validate(study)
+        .unwrap()
 }
 
 /// The kind of each finding of structure. The counts that `convert` prints must agree.
 pub(crate) fn faults(study: &Study) -> Vec<String> {
     let report = structure(study);
     assert_eq!(study.structure_counts(), report.counts());
-    report.findings().iter().map(|finding| finding.kind.to_owned()).collect()
+    report
+        .findings()
+        .iter()
+        .map(|finding| finding.kind.to_owned())
+        .collect()
 }
 
 /// A folder to run the command in.
@@ -126,14 +155,22 @@ impl Desk {
 
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_trialgraph"));
-        command.args(arguments).current_dir(self.0.path()).env_remove("TRIALGRAPH_STORE").stdin(Stdio::null());
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .env_remove("TRIALGRAPH_STORE")
+            .stdin(Stdio::null());
         command
     }
 
     pub(crate) fn run(&self, arguments: &[&str]) -> Ran {
         let output = self.command(arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+        Ran {
+            status: output.status.code().unwrap(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 
     /// Runs a command that must succeed, and gives its output.
@@ -148,15 +185,28 @@ impl Desk {
     #[track_caller]
     pub(crate) fn refuses(&self, arguments: &[&str], words: &[&str]) {
         let ran = self.run(arguments);
-        assert!(ran.status == 2 && ran.out.is_empty() && words.iter().all(|word| ran.err.contains(word)), "{ran:?}");
+        assert!(
+            ran.status == 2
+                && ran.out.is_empty()
+                && words.iter().all(|word| ran.err.contains(word)),
+            "{ran:?}"
+        );
     }
 
     /// Every file under a folder, with its content.
     pub(crate) fn snapshot(&self, folder: &str) -> Vec<(PathBuf, Vec<u8>)> {
-        let files = walkdir::WalkDir::new(self.path(folder)).sort_by_file_name().into_iter().flatten();
+        let files = walkdir::WalkDir::new(self.path(folder))
+            .sort_by_file_name()
+            .into_iter()
+            .flatten();
         files
             .filter(|entry| entry.file_type().is_file())
-            .map(|entry| (entry.path().to_owned(), std::fs::read(entry.path()).unwrap()))
+            .map(|entry| {
+                (
+                    entry.path().to_owned(),
+                    std::fs::read(entry.path()).unwrap(),
+                )
+            })
             .collect()
     }
 }
@@ -175,5 +225,8 @@ pub(crate) fn descendants(value: &Value) -> Vec<&Value> {
         Value::Object(members) => members.values().collect(),
         _ => Vec::new(),
     };
-    [value].into_iter().chain(children.into_iter().flat_map(descendants)).collect()
+    [value]
+        .into_iter()
+        .chain(children.into_iter().flat_map(descendants))
+        .collect()
 }

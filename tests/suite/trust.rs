@@ -6,25 +6,58 @@ use trialgraph::{Check, Converter, Dataset, Exporter, Format, Model, Validator};
 use crate::support::{DATASETS, Desk, PROTOCOL, convert_text};
 
 const SHAPES: &str = "[] <http://www.w3.org/ns/shacl#targetClass> <https://cdisc.org/odm2/Item>; <http://www.w3.org/ns/shacl#nodeKind> <http://www.w3.org/ns/shacl#IRI> .";
-const HEADING: &str = "# curie_map:\n#   ex: http://example.org/\nsubject_id\tpredicate_id\tobject_id\tcomment\n";
+const HEADING: &str =
+    "# curie_map:\n#   ex: http://example.org/\nsubject_id\tpredicate_id\tobject_id\tcomment\n";
 
 #[test]
 fn when_nothing_was_checked_the_status_is_2() {
     let desk = Desk::new();
     desk.write("plain.ttl", "<urn:a> a <urn:B> .");
-    desk.write("misspelt.ttl", "<urn:a> a <https://cdisc.org/usdm/Studdy> .");
+    desk.write(
+        "misspelt.ttl",
+        "<urn:a> a <https://cdisc.org/usdm/Studdy> .",
+    );
     desk.write("shapes.ttl", SHAPES);
-    desk.refuses(&["validate", "plain.ttl"], &["nothing was checked", "follows no model"]);
-    desk.refuses(&["validate", "misspelt.ttl"], &["nothing was checked", "no node has a class"]);
-    desk.refuses(&["validate", DATASETS, "--checks", "terminology"], &["nothing was checked", "--terminology"]);
-    desk.refuses(&["validate", PROTOCOL, "--checks", "none", "--shapes", "shapes.ttl"], &["no shape", "focus node"]);
-    desk.refuses(&["load", PROTOCOL, "--checks", "none", "--strict"], &["nothing was checked"]);
+    desk.refuses(
+        &["validate", "plain.ttl"],
+        &["nothing was checked", "follows no model"],
+    );
+    desk.refuses(
+        &["validate", "misspelt.ttl"],
+        &["nothing was checked", "no node has a class"],
+    );
+    desk.refuses(
+        &["validate", DATASETS, "--checks", "terminology"],
+        &["nothing was checked", "--terminology"],
+    );
+    desk.refuses(
+        &[
+            "validate",
+            PROTOCOL,
+            "--checks",
+            "none",
+            "--shapes",
+            "shapes.ttl",
+        ],
+        &["no shape", "focus node"],
+    );
+    desk.refuses(
+        &["load", PROTOCOL, "--checks", "none", "--strict"],
+        &["nothing was checked"],
+    );
     let ran = desk.run(&["validate", PROTOCOL, "plain.ttl"]);
     assert!(
-        ran.status == 2 && !ran.out.contains("Conforms") && ran.out.contains("282 nodes checked in 1 study"),
+        ran.status == 2
+            && !ran.out.contains("Conforms")
+            && ran.out.contains("282 nodes checked in 1 study"),
         "{ran:?}"
     );
-    assert!(!convert_text("<urn:a> a <urn:B> .").validate().unwrap().conforms());
+    assert!(
+        !convert_text("<urn:a> a <urn:B> .")
+            .validate()
+            .unwrap()
+            .conforms()
+    );
     desk.ok(&["load", DATASETS, "--name", "s"]);
     desk.ok(&["remove", "s"]);
     desk.refuses(&["validate"], &["nothing was checked"]);
@@ -33,11 +66,17 @@ fn when_nothing_was_checked_the_status_is_2() {
 #[test]
 fn the_list_has_the_counts_of_the_last_check() {
     let desk = Desk::new();
-    desk.write("item.json", r#"{"@type": "Item", "OID": "I", "dataType": "wrong"}"#);
+    desk.write(
+        "item.json",
+        r#"{"@type": "Item", "OID": "I", "dataType": "wrong"}"#,
+    );
     let after = |options: &[&str]| {
         desk.ok(&[&["load", "item.json"], options].concat());
         let list: Value = serde_json::from_str(&desk.ok(&["list", "--format", "json"])).unwrap();
-        (list[0]["violations"].clone(), desk.ok(&["list"]).contains("not checked"))
+        (
+            list[0]["violations"].clone(),
+            desk.ok(&["list"]).contains("not checked"),
+        )
     };
     assert_eq!(after(&["--checks", "none"]), (Value::Null, true));
     assert_eq!(after(&["--replace"]), (json!(1), false));
@@ -51,13 +90,22 @@ fn a_mapping_set_that_is_empty_or_has_an_open_quote_is_refused_with_its_line() {
     let map = ["map", "--all", "--mapping-set", "s.tsv"];
     for (rows, words) in [
         ("", ["s.tsv:3", "no mapping"]),
-        ("ex:a\tskos:exactMatch\tex:b\t\"open\nex:c\tskos:exactMatch\tex:d\tfine\n", ["s.tsv:4", "quote"]),
-        ("ex:a\tskos:exactMatch\tex:b\t\"open\nex:c\tskos:exactMatch\tex:d\t\"too\n", ["s.tsv:4", "quote"]),
+        (
+            "ex:a\tskos:exactMatch\tex:b\t\"open\nex:c\tskos:exactMatch\tex:d\tfine\n",
+            ["s.tsv:4", "quote"],
+        ),
+        (
+            "ex:a\tskos:exactMatch\tex:b\t\"open\nex:c\tskos:exactMatch\tex:d\t\"too\n",
+            ["s.tsv:4", "quote"],
+        ),
     ] {
         desk.write("s.tsv", HEADING.to_owned() + rows);
         desk.refuses(&map, &words);
     }
-    desk.write("s.tsv", HEADING.to_owned() + "ex:a\tskos:exactMatch\tex:b\t\"two\nlines\"\n");
+    desk.write(
+        "s.tsv",
+        HEADING.to_owned() + "ex:a\tskos:exactMatch\tex:b\t\"two\nlines\"\n",
+    );
     assert!(desk.ok(&map).contains("ex:b"));
 }
 
@@ -66,11 +114,17 @@ fn no_command_overwrites_an_input() {
     let desk = Desk::new();
     desk.ok(&["load", DATASETS]);
     desk.write("shapes.ttl", SHAPES);
-    desk.write("s.tsv", HEADING.to_owned() + "ex:a\tskos:exactMatch\tex:b\n");
+    desk.write(
+        "s.tsv",
+        HEADING.to_owned() + "ex:a\tskos:exactMatch\tex:b\n",
+    );
     desk.write("q.rq", "ASK {}");
     desk.write("terms.txt", "kept");
     desk.write("model.yaml", "id: https://example.org/m\nimports: [part]");
-    desk.write("part.yaml", "id: https://example.org/p\nclasses: {A: {tree_root: true}}");
+    desk.write(
+        "part.yaml",
+        "id: https://example.org/p\nclasses: {A: {tree_root: true}}",
+    );
     let before = desk.snapshot("");
     for command in [
         "validate --shapes shapes.ttl -o shapes.ttl",
@@ -82,12 +136,29 @@ fn no_command_overwrites_an_input() {
         "shapes model.yaml -o model.yaml",
         "convert shapes.ttl --model model.yaml -o part.yaml",
     ] {
-        desk.refuses(&command.split(' ').collect::<Vec<_>>(), &["is an input too"]);
+        desk.refuses(
+            &command.split(' ').collect::<Vec<_>>(),
+            &["is an input too"],
+        );
     }
-    desk.refuses(&["export", "--format", "json", "-o", ".trialgraph/manifest.json"], &["part of the store"]);
+    desk.refuses(
+        &[
+            "export",
+            "--format",
+            "json",
+            "-o",
+            ".trialgraph/manifest.json",
+        ],
+        &["part of the store"],
+    );
     let input = std::fs::File::open(desk.path("shapes.ttl")).unwrap();
     assert_eq!(
-        desk.command(&["convert", "-", "-o", "shapes.ttl"]).stdin(input).output().unwrap().status.code(),
+        desk.command(&["convert", "-", "-o", "shapes.ttl"])
+            .stdin(input)
+            .output()
+            .unwrap()
+            .status
+            .code(),
         Some(2)
     );
     assert!(desk.snapshot("") == before);
@@ -95,21 +166,41 @@ fn no_command_overwrites_an_input() {
 
 #[test]
 fn two_studies_of_one_name_are_not_merged() {
-    let [one, other] = [PROTOCOL, DATASETS].map(|file| Converter::new().with_name("s").convert_file(file).unwrap());
+    let [one, other] = [PROTOCOL, DATASETS]
+        .map(|file| Converter::new().with_name("s").convert_file(file).unwrap());
     let dataset = Dataset::new().unwrap();
     dataset.add(&one).and_then(|()| dataset.add(&one)).unwrap();
-    assert!(dataset.add(&other).unwrap_err().to_string().contains("other content"));
-    assert!(Exporter::new(Format::NQuads).write([&one, &other], std::io::sink()).is_err());
-    assert!(trialgraph::Server::for_studies(vec![one, other], trialgraph::Mappings::new()).is_err());
+    assert!(
+        dataset
+            .add(&other)
+            .unwrap_err()
+            .to_string()
+            .contains("other content")
+    );
+    assert!(
+        Exporter::new(Format::NQuads)
+            .write([&one, &other], std::io::sink())
+            .is_err()
+    );
+    assert!(
+        trialgraph::Server::for_studies(vec![one, other], trialgraph::Mappings::new()).is_err()
+    );
 }
 
 #[test]
 fn the_shapes_of_the_check_for_shapes_are_the_users_own() {
     let desk = Desk::new();
     desk.write("shapes.ttl", SHAPES);
-    let (validator, model) = (Validator::new().with_checks([Check::Shapes]), Model::built_in("odm2").unwrap());
+    let (validator, model) = (
+        Validator::new().with_checks([Check::Shapes]),
+        Model::built_in("odm2").unwrap(),
+    );
     assert_eq!(validator.shapes(&model).unwrap(), "");
-    let own = validator.with_shapes(desk.path("shapes.ttl")).unwrap().shapes(&model).unwrap();
+    let own = validator
+        .with_shapes(desk.path("shapes.ttl"))
+        .unwrap()
+        .shapes(&model)
+        .unwrap();
     assert!(convert_text(&own).triple_count() == 2 && own.contains("nodeKind"));
 }
 
@@ -119,9 +210,25 @@ fn a_key_that_is_written_twice_with_one_value_comes_back_once() {
         r#"{"@type": "Item", "OID": "I", "OID": "I", "name": null, "name": "N", "aliases": ["a"], "aliases": ["a"]}"#,
     );
     let back: Value = serde_json::from_str(
-        &convert_text(crate::support::export(&study, Format::Turtle, Default::default())).to_json().unwrap(),
+        &convert_text(crate::support::export(
+            &study,
+            Format::Turtle,
+            Default::default(),
+        ))
+        .to_json()
+        .unwrap(),
     )
     .unwrap();
-    assert_eq!(back, json!({"@type": "Item", "OID": "I", "name": "N", "aliases": ["a"]}));
-    assert!(study.validate().unwrap().findings().iter().any(|finding| finding.kind == "repeated-key"));
+    assert_eq!(
+        back,
+        json!({"@type": "Item", "OID": "I", "name": "N", "aliases": ["a"]})
+    );
+    assert!(
+        study
+            .validate()
+            .unwrap()
+            .findings()
+            .iter()
+            .any(|finding| finding.kind == "repeated-key")
+    );
 }

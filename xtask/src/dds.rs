@@ -43,12 +43,22 @@ pub(crate) fn import(release: &Path) -> Result<Vec<Output>> {
     amend(&mut schema["classes"])?;
 
     let set = |name, description, rows| {
-        Set { name, description, license: LICENSE, prefixes: &schema["prefixes"], rows }.write()
+        Set {
+            name,
+            description,
+            license: LICENSE,
+            prefixes: &schema["prefixes"],
+            rows,
+        }
+        .write()
     };
     Ok(vec![
         (
             "models/odm2.yaml".into(),
-            linkml::write("Facts from CDISC's Data Definition Specification; codes from the NCI Thesaurus.", &schema),
+            linkml::write(
+                "Facts from CDISC's Data Definition Specification; codes from the NCI Thesaurus.",
+                &schema,
+            ),
         ),
         set(
             "odm2",
@@ -73,14 +83,15 @@ fn amend(classes: &mut Value) -> Result<()> {
         .insert(0, json!({"range": "string"}));
     // A Relationship relates items and groups, which descend from GovernedElement only.
     for end in ["subject", "object"] {
-        classes["Relationship"]["attributes"][end] =
-            json!({"any_of": [{"range": "IdentifiableElement"}, {"range": "GovernedElement"}], "required": true});
+        classes["Relationship"]["attributes"][end] = json!({"any_of": [{"range": "IdentifiableElement"}, {"range": "GovernedElement"}], "required": true});
     }
     Ok(())
 }
 
 fn each(definitions: &Value, convert: impl Fn(&Value) -> Value) -> Value {
-    members(definitions).map(|(name, definition)| (name.clone(), convert(definition))).collect()
+    members(definitions)
+        .map(|(name, definition)| (name.clone(), convert(definition)))
+        .collect()
 }
 
 fn facts(definition: &Value, keys: &[&str]) -> Value {
@@ -116,7 +127,12 @@ fn meanings(schema: &Value) -> Vec<Row> {
         for (value, definition) in members(&definition["permissible_values"]) {
             if let Some(meaning) = definition["meaning"].as_str() {
                 let subject = format!("odm:{name}/{}", sssom::encode(value));
-                rows.push(Row { subject, kind: "exact", object: meaning.to_owned(), ..Row::default() });
+                rows.push(Row {
+                    subject,
+                    kind: "exact",
+                    object: meaning.to_owned(),
+                    ..Row::default()
+                });
             }
         }
     }

@@ -16,7 +16,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
-const USAGE: &str = "usage: cargo xtask odm2|usdm-4|usdm-3|terminology RELEASE_FOLDER [PROJECT_FOLDER]";
+const USAGE: &str =
+    "usage: cargo xtask odm2|usdm-4|usdm-3|terminology RELEASE_FOLDER [PROJECT_FOLDER]";
 
 /// A file to write: its path in the project, and its text.
 type Output = (String, String);
@@ -25,7 +26,10 @@ fn main() -> Result<()> {
     let mut arguments = std::env::args().skip(1);
     let model = arguments.next().context(USAGE)?;
     let release = PathBuf::from(arguments.next().context(USAGE)?);
-    let project = arguments.next().map_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join(".."), PathBuf::from);
+    let project = arguments.next().map_or_else(
+        || Path::new(env!("CARGO_MANIFEST_DIR")).join(".."),
+        PathBuf::from,
+    );
     let outputs = match model.as_str() {
         "odm2" => dds::import(&release)?,
         "usdm-4" => usdm::import(&release, 4)?,
@@ -45,7 +49,8 @@ fn main() -> Result<()> {
 /// Reads YAML, and so JSON too.
 fn read_tree(path: &Path) -> Result<Value> {
     let context = || format!("reading {}", path.display());
-    serde_saphyr::from_str(&std::fs::read_to_string(path).with_context(context)?).with_context(context)
+    serde_saphyr::from_str(&std::fs::read_to_string(path).with_context(context)?)
+        .with_context(context)
 }
 
 fn members(value: &Value) -> impl Iterator<Item = (&String, &Value)> {

@@ -20,7 +20,12 @@ fn block(text: &mut String, value: &Value, depth: usize, one_line: bool) {
             text.push_str(&format!(" {}\n", flow(member)));
         } else {
             text.push('\n');
-            block(text, member, depth + 1, depth == 2 && ONE_LINE_MEMBERS.contains(&key.as_str()));
+            block(
+                text,
+                member,
+                depth + 1,
+                depth == 2 && ONE_LINE_MEMBERS.contains(&key.as_str()),
+            );
         }
     }
 }
@@ -28,10 +33,15 @@ fn block(text: &mut String, value: &Value, depth: usize, one_line: bool) {
 fn flow(value: &Value) -> String {
     match value {
         Value::String(text) => scalar(text),
-        Value::Array(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(", ")),
+        Value::Array(items) => format!(
+            "[{}]",
+            items.iter().map(flow).collect::<Vec<_>>().join(", ")
+        ),
         Value::Object(members) => {
-            let pairs: Vec<_> =
-                members.iter().map(|(key, value)| format!("{}: {}", scalar(key), flow(value))).collect();
+            let pairs: Vec<_> = members
+                .iter()
+                .map(|(key, value)| format!("{}: {}", scalar(key), flow(value)))
+                .collect();
             format!("{{{}}}", pairs.join(", "))
         }
         other => other.to_string(),
@@ -41,8 +51,14 @@ fn flow(value: &Value) -> String {
 fn scalar(text: &str) -> String {
     let reserved = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
     let plain = text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || " _-/".contains(c))
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || " _-/".contains(c))
         && !text.ends_with(' ')
         && !reserved.contains(&text.to_lowercase().as_str());
-    if plain { text.to_owned() } else { Value::from(text).to_string() }
+    if plain {
+        text.to_owned()
+    } else {
+        Value::from(text).to_string()
+    }
 }

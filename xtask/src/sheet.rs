@@ -17,13 +17,25 @@ impl Row {
 
 /// Each sheet that has a row with this heading, with the rows under that one.
 pub(crate) fn tables(path: &Path, heading: &str) -> Result<Vec<(String, Vec<Row>)>> {
-    let mut workbook: Xlsx<_> = open_workbook(path).with_context(|| format!("reading {}", path.display()))?;
+    let mut workbook: Xlsx<_> =
+        open_workbook(path).with_context(|| format!("reading {}", path.display()))?;
     let mut tables = Vec::new();
     for (name, cells) in workbook.worksheets() {
-        let text = |cell: &calamine::Data| cell.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-        let mut rows = cells.rows().map(|row| row.iter().map(text).collect::<Vec<_>>());
+        let text = |cell: &calamine::Data| {
+            cell.to_string()
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        let mut rows = cells
+            .rows()
+            .map(|row| row.iter().map(text).collect::<Vec<_>>());
         if let Some(headings) = rows.find(|row| row.iter().skip(1).any(|cell| cell == heading)) {
-            tables.push((name, rows.map(|row| Row(headings.iter().cloned().zip(row).collect())).collect()));
+            tables.push((
+                name,
+                rows.map(|row| Row(headings.iter().cloned().zip(row).collect()))
+                    .collect(),
+            ));
         }
     }
     Ok(tables)

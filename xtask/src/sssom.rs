@@ -34,7 +34,9 @@ impl Set<'_> {
             ("semapv", "https://w3id.org/semapv/vocab/"),
             ("skos", "http://www.w3.org/2004/02/skos/core#"),
         ]);
-        let mut table = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
+        let mut table = csv::WriterBuilder::new()
+            .delimiter(b'\t')
+            .from_writer(Vec::new());
         table.write_record([
             "subject_id",
             "predicate_id",
@@ -45,10 +47,14 @@ impl Set<'_> {
         ])?;
         for row in &self.rows {
             for curie in [&row.subject, &row.object] {
-                let (prefix, _) = curie.split_once(':').with_context(|| format!("{curie} is not a CURIE"))?;
+                let (prefix, _) = curie
+                    .split_once(':')
+                    .with_context(|| format!("{curie} is not a CURIE"))?;
                 used.insert(
                     prefix,
-                    self.prefixes[prefix].as_str().with_context(|| format!("{curie} has an unknown prefix"))?,
+                    self.prefixes[prefix]
+                        .as_str()
+                        .with_context(|| format!("{curie} has an unknown prefix"))?,
                 );
             }
             let predicate = format!("skos:{}Match", row.kind);
@@ -66,9 +72,11 @@ impl Set<'_> {
             text.push_str(&format!("#   {prefix}: {}\n", Value::from(namespace)));
         }
         let id = format!("urn:trialgraph:mappings:{}", self.name);
-        for (key, value) in
-            [("mapping_set_id", id.as_str()), ("mapping_set_description", self.description), ("license", self.license)]
-        {
+        for (key, value) in [
+            ("mapping_set_id", id.as_str()),
+            ("mapping_set_description", self.description),
+            ("license", self.license),
+        ] {
             text.push_str(&format!("# {key}: {}\n", Value::from(value)));
         }
         text.push_str(&String::from_utf8(table.into_inner()?)?);
@@ -81,7 +89,9 @@ pub(crate) fn schema_rows(schema: &Value, prefix: &str) -> Vec<Row> {
     let mut rows = Vec::new();
     for (class, definition) in members(&schema["classes"]) {
         element_rows(&format!("{prefix}:{class}"), definition, &mut rows);
-        for (slot, definition) in members(&definition["attributes"]).chain(members(&definition["slot_usage"])) {
+        for (slot, definition) in
+            members(&definition["attributes"]).chain(members(&definition["slot_usage"]))
+        {
             element_rows(&format!("{prefix}:{class}/{slot}"), definition, &mut rows);
         }
     }

@@ -18,8 +18,13 @@ struct Table {
 
 fn term(parts: &[&str], label: &str) -> (Vec<String>, String) {
     let word = |part: &&str| {
-        let words = part.split(|c: char| !c.is_ascii_alphanumeric() && c != '.').map(|word| word.trim_matches('.'));
-        words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+        let words = part
+            .split(|c: char| !c.is_ascii_alphanumeric() && c != '.')
+            .map(|word| word.trim_matches('.'));
+        words
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<_>>()
+            .join("_")
     };
     (parts.iter().map(word).collect(), label.to_owned())
 }
@@ -30,7 +35,10 @@ const TABLES: [Table; 5] = [
         prefix: "sdtm",
         standard: "the SDTM trial design variables and trial summary parameters",
         term: |sheet, row| match row.get("TSPARAMCD") {
-            "" => term(&[sheet, row.get("Variable Name")], row.get("Variable Label")),
+            "" => term(
+                &[sheet, row.get("Variable Name")],
+                row.get("Variable Label"),
+            ),
             parameter => term(&["TSPARMCD", parameter], row.get("TSPARAM")),
         },
     },
@@ -45,7 +53,11 @@ const TABLES: [Table; 5] = [
         prefix: "ctgov",
         standard: "ClinicalTrials.gov",
         term: |_, row| {
-            let section = row.get("Name").rsplit(['.', ',']).next().unwrap_or_default();
+            let section = row
+                .get("Name")
+                .rsplit(['.', ','])
+                .next()
+                .unwrap_or_default();
             term(&[section, row.get("Variable")], row.get("Variable"))
         },
     },
@@ -61,7 +73,9 @@ const TABLES: [Table; 5] = [
         standard: "the Common Protocol Template",
         term: |_, row| {
             term(
-                &[row.get("CPT Variable Name (compacted)").trim_start_matches("CPT:")],
+                &[row
+                    .get("CPT Variable Name (compacted)")
+                    .trim_start_matches("CPT:")],
                 row.get("CPT Variable Display Name"),
             )
         },
@@ -69,12 +83,18 @@ const TABLES: [Table; 5] = [
 ];
 
 pub(crate) fn import(folder: &Path, structure: &Value) -> Result<Vec<Output>> {
-    TABLES.iter().map(|table| import_table(table, folder, structure)).collect()
+    TABLES
+        .iter()
+        .map(|table| import_table(table, folder, structure))
+        .collect()
 }
 
 fn import_table(table: &Table, folder: &Path, structure: &Value) -> Result<Output> {
     let mut rows = Vec::new();
-    for (sheet, lines) in sheet::tables(&folder.join(format!("{}_mapping.xlsx", table.file)), "Target Path")? {
+    for (sheet, lines) in sheet::tables(
+        &folder.join(format!("{}_mapping.xlsx", table.file)),
+        "Target Path",
+    )? {
         let mut current = Default::default();
         for line in &lines {
             // A row that names no term goes on with the one above it.
@@ -82,12 +102,18 @@ fn import_table(table: &Table, folder: &Path, structure: &Value) -> Result<Outpu
             if named.0.last().is_some_and(|name| !name.is_empty()) {
                 current = named;
             }
-            if !["Mapped", "Partially Mapped"].contains(&line.get("Status")) || line.get("Class").is_empty() {
+            if !["Mapped", "Partially Mapped"].contains(&line.get("Status"))
+                || line.get("Class").is_empty()
+            {
                 continue;
             }
             for attribute in attributes(&structure[line.get("Class")], line.get("Attribute")) {
                 let row = Row {
-                    subject: format!("usdm:{}/{}", sssom::encode(line.get("Class")), sssom::encode(attribute)),
+                    subject: format!(
+                        "usdm:{}/{}",
+                        sssom::encode(line.get("Class")),
+                        sssom::encode(attribute)
+                    ),
                     kind: "related",
                     object: format!("{}:{}", table.prefix, current.0.join("/")),
                     object_label: current.1.clone(),
@@ -105,8 +131,7 @@ fn import_table(table: &Table, folder: &Path, structure: &Value) -> Result<Outpu
          standard publishes no IRIs, so its terms are named in a namespace of trialgraph's.",
         table.standard
     );
-    let prefixes =
-        json!({"usdm": "https://cdisc.org/usdm/", table.prefix: format!("urn:trialgraph:{}:", table.prefix)});
+    let prefixes = json!({"usdm": "https://cdisc.org/usdm/", table.prefix: format!("urn:trialgraph:{}:", table.prefix)});
     Set {
         name: &format!("usdm-4-{}", table.prefix),
         description: &description,
@@ -117,20 +142,38 @@ fn import_table(table: &Table, folder: &Path, structure: &Value) -> Result<Outpu
     .write()
 }
 
-/// The JSON names of the attributes in a cell such as `next` or `value + @unit`; the first as written if none is known.
+/// The JSON names of the attributes in a cell such as `next` or `value + @unit`; the first as
+/// written if none is known.
 fn attributes<'a>(class: &'a Value, cell: &'a str) -> Vec<&'a str> {
-    let written: Vec<_> = cell.split([' ', '+', ',', '@']).filter(|name| !name.is_empty()).collect();
+    let written: Vec<_> = cell
+        .split([' ', '+', ',', '@'])
+        .filter(|name| !name.is_empty())
+        .collect();
     let known = |name: &&str| {
         let mut attributes = members(&class["Attributes"]);
-        attributes.find(|(key, attribute)| key == name || attribute["Model Name"] == *name).map(|(key, _)| key.as_str())
+        attributes
+            .find(|(key, attribute)| key == name || attribute["Model Name"] == *name)
+            .map(|(key, _)| key.as_str())
     };
     let found: Vec<_> = written.iter().filter_map(known).collect();
-    if found.is_empty() { written.into_iter().take(1).collect() } else { found }
+    if found.is_empty() {
+        written.into_iter().take(1).collect()
+    } else {
+        found
+    }
 }
 
 fn comment(line: &sheet::Row) -> String {
-    let partly = if line.get("Status") == "Mapped" { "" } else { "partial" };
-    let parts = [("path", line.get("Target Path")), ("condition", line.get("Condition Path")), ("coverage", partly)];
+    let partly = if line.get("Status") == "Mapped" {
+        ""
+    } else {
+        "partial"
+    };
+    let parts = [
+        ("path", line.get("Target Path")),
+        ("condition", line.get("Condition Path")),
+        ("coverage", partly),
+    ];
     parts
         .iter()
         .filter(|(_, text)| !text.is_empty())

@@ -1,4 +1,5 @@
-//! The code lists that USDM binds, and which attribute each is bound to, under which of CDISC's rules.
+//! The code lists that USDM binds, and which attribute each is bound to, under which of CDISC's
+//! rules.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -12,7 +13,8 @@ struct List {
     name: String,
     extensible: bool,
     release: String,
-    /// By code and by the one model that the term is for, if any: the submission value, then other names.
+    /// By code and by the one model that the term is for, if any: the submission value, then other
+    /// names.
     terms: BTreeMap<(String, &'static str), Vec<String>>,
 }
 
@@ -22,7 +24,10 @@ type Bindings = BTreeMap<(&'static str, String, String, String), String>;
 /// `folder` holds the releases `usdm-4` and `usdm-3`.
 pub(crate) fn import(folder: &Path) -> Result<Vec<Output>> {
     let mut lists = released_lists(&folder.join("usdm-4/codelists.tsv"))?;
-    let rules = sheet::tables(&folder.join("usdm-4/USDM_CORE_Rules.xlsx"), "Final CORE Rule ID")?;
+    let rules = sheet::tables(
+        &folder.join("usdm-4/USDM_CORE_Rules.xlsx"),
+        "Final CORE Rule ID",
+    )?;
     let mut bindings = Bindings::new();
     for (model, column) in [("usdm-4", "Version 4.0"), ("usdm-3", "Version 3.0")] {
         let workbook = folder.join(model).join("USDM_CT.xlsx");
@@ -32,28 +37,55 @@ pub(crate) fn import(folder: &Path) -> Result<Vec<Output>> {
             .flat_map(|(_, rows)| rows)
             .filter(|row| row.get("Has Value List").starts_with('Y'))
             .collect();
-        let name =
-            |row: &sheet::Row| (row.get("Entity Name").to_owned(), row.get("Logical Data Model Name").to_owned());
-        for rule in rules.iter().flat_map(|(_, rows)| rows).filter(|rule| rule.get(column) == "Y") {
-            let Some(list) = code_in(rule.get("Textual statement of rule")) else { continue };
+        let name = |row: &sheet::Row| {
+            (
+                row.get("Entity Name").to_owned(),
+                row.get("Logical Data Model Name").to_owned(),
+            )
+        };
+        for rule in rules
+            .iter()
+            .flat_map(|(_, rows)| rows)
+            .filter(|rule| rule.get(column) == "Y")
+        {
+            let Some(list) = code_in(rule.get("Textual statement of rule")) else {
+                continue;
+            };
             let attribute = rule.get("Attributes within the entity(ies) to which the rule applies");
-            for class in rule.get("Entity(ies) to which the rule applies").split(", ") {
+            for class in rule
+                .get("Entity(ies) to which the rule applies")
+                .split(", ")
+            {
                 // One rule names the class that had its attribute in the release before.
-                let owners: Vec<_> =
-                    attributes.iter().map(|row| name(row)).filter(|(_, own)| own == attribute).collect();
-                let class = if let [(only, _)] = &owners[..] { only } else { class };
+                let owners: Vec<_> = attributes
+                    .iter()
+                    .map(|row| name(row))
+                    .filter(|(_, own)| own == attribute)
+                    .collect();
+                let class = if let [(only, _)] = &owners[..] {
+                    only
+                } else {
+                    class
+                };
                 bindings.insert(
-                    (model, class.to_owned(), attribute.to_owned(), list.to_owned()),
+                    (
+                        model,
+                        class.to_owned(),
+                        attribute.to_owned(),
+                        list.to_owned(),
+                    ),
                     rule.get("Final CORE Rule ID").to_owned(),
                 );
             }
         }
         for row in attributes {
-            let ((class, attribute), Some(list)) = (name(row), code_in(row.get("Has Value List"))) else { continue };
-            if !bindings
-                .keys()
-                .any(|(of, _, bound, to)| (*of, bound.as_str(), to.as_str()) == (model, &attribute, list))
-            {
+            let ((class, attribute), Some(list)) = (name(row), code_in(row.get("Has Value List")))
+            else {
+                continue;
+            };
+            if !bindings.keys().any(|(of, _, bound, to)| {
+                (*of, bound.as_str(), to.as_str()) == (model, &attribute, list)
+            }) {
                 bindings.insert((model, class, attribute, list.to_owned()), String::new());
             }
         }
@@ -68,10 +100,23 @@ fn code_in(text: &str) -> Option<&str> {
 
 fn released_lists(path: &Path) -> Result<BTreeMap<String, List>> {
     let mut lists: BTreeMap<String, List> = BTreeMap::new();
-    for record in csv::ReaderBuilder::new().delimiter(b'\t').quoting(false).from_path(path)?.records() {
+    for record in csv::ReaderBuilder::new()
+        .delimiter(b'\t')
+        .quoting(false)
+        .from_path(path)?
+        .records()
+    {
         let record = record?;
-        let [code, name, extensible, _, release, term, submission, preferred] =
-            std::array::from_fn(|index| record.get(index).unwrap_or_default().to_owned());
+        let [
+            code,
+            name,
+            extensible,
+            _,
+            release,
+            term,
+            submission,
+            preferred,
+        ] = std::array::from_fn(|index| record.get(index).unwrap_or_default().to_owned());
         let list = lists.entry(code).or_insert_with(|| List {
             name,
             extensible: extensible == "true",
@@ -90,22 +135,36 @@ fn add_value_sets(
     bindings: &Bindings,
     lists: &mut BTreeMap<String, List>,
 ) -> Result<()> {
-    for row in sheet::tables(workbook, "Concept C-code")?.iter().flat_map(|(_, rows)| rows) {
+    for row in sheet::tables(workbook, "Concept C-code")?
+        .iter()
+        .flat_map(|(_, rows)| rows)
+    {
         let is_bound = |(of, class, attribute, _): &&(&str, String, String, String)| {
-            (*of, class.as_str(), attribute.as_str()) == (model, row.get("Entity"), row.get("Attribute"))
+            (*of, class.as_str(), attribute.as_str())
+                == (model, row.get("Entity"), row.get("Attribute"))
         };
-        let code = code_in(row.get("Codelist C-code")).or_else(|| Some(&bindings.keys().find(is_bound)?.3));
-        let Some(code) = code.filter(|_| usdm::is_code(row.get("Concept C-code"))) else { continue };
+        let code = code_in(row.get("Codelist C-code"))
+            .or_else(|| Some(&bindings.keys().find(is_bound)?.3));
+        let Some(code) = code.filter(|_| usdm::is_code(row.get("Concept C-code"))) else {
+            continue;
+        };
         let list = lists.entry(code.to_owned()).or_insert_with(|| List {
             name: format!("{} {}", row.get("Entity"), row.get("Attribute")),
             extensible: row.get("Codelist Extensibility (Yes/No)") != "No",
             release: model.to_owned(),
             ..List::default()
         });
-        let term = [row.get("Preferred Term (CDISC Submission Value)"), row.get("Preferred Term")].concat();
+        let term = [
+            row.get("Preferred Term (CDISC Submission Value)"),
+            row.get("Preferred Term"),
+        ]
+        .concat();
         let names = list
             .terms
-            .entry((row.get("Concept C-code").to_owned(), if model == "usdm-4" { "" } else { model }))
+            .entry((
+                row.get("Concept C-code").to_owned(),
+                if model == "usdm-4" { "" } else { model },
+            ))
             .or_default();
         names.extend(
             [term.as_str()]
@@ -127,17 +186,36 @@ fn write(bindings: &Bindings, lists: &BTreeMap<String, List>) -> Result<Vec<Outp
     let mut terms = format!(
         "{CREDIT}# A list (code, name, extensible, release), then its terms (code, the one model that it is for, names).\n"
     );
-    for code in bindings.keys().map(|(.., list)| list).collect::<BTreeSet<_>>() {
-        let list = lists.get(code).with_context(|| format!("no terms for the code list {code}"))?;
-        terms.push_str(&format!("{code}\t{}\t{}\t{}\n", list.name, list.extensible, list.release));
+    for code in bindings
+        .keys()
+        .map(|(.., list)| list)
+        .collect::<BTreeSet<_>>()
+    {
+        let list = lists
+            .get(code)
+            .with_context(|| format!("no terms for the code list {code}"))?;
+        terms.push_str(&format!(
+            "{code}\t{}\t{}\t{}\n",
+            list.name, list.extensible, list.release
+        ));
         for ((term, model), names) in &list.terms {
-            let shared = list.terms.get(&(term.clone(), "")).filter(|_| !model.is_empty());
+            let shared = list
+                .terms
+                .get(&(term.clone(), ""))
+                .filter(|_| !model.is_empty());
             let mut seen: BTreeSet<_> = shared.into_iter().flatten().collect();
-            let names: Vec<_> = names.iter().filter(|name| seen.insert(name)).map(String::as_str).collect();
+            let names: Vec<_> = names
+                .iter()
+                .filter(|name| seen.insert(name))
+                .map(String::as_str)
+                .collect();
             if !names.is_empty() {
                 terms.push_str(&format!("\t{term}\t{model}\t{}\n", names.join("\t")));
             }
         }
     }
-    Ok(vec![("terminology/bindings.tsv".into(), bound), ("terminology/codelists.tsv".into(), terms)])
+    Ok(vec![
+        ("terminology/bindings.tsv".into(), bound),
+        ("terminology/codelists.tsv".into(), terms),
+    ])
 }

@@ -20,7 +20,10 @@ pub(crate) fn import(release: &Path, version: u8) -> Result<Vec<Output>> {
     }
     let mut classes = Map::new();
     for (name, definition) in members(&source) {
-        classes.insert(name.clone(), class(&source, definition).with_context(|| format!("class {name}"))?);
+        classes.insert(
+            name.clone(),
+            class(&source, definition).with_context(|| format!("class {name}"))?,
+        );
     }
     let name = format!("usdm-{version}");
     let mut schema = json!({
@@ -47,7 +50,13 @@ pub(crate) fn import(release: &Path, version: u8) -> Result<Vec<Output>> {
         rows: sssom::schema_rows(&schema, "usdm"),
     };
     let credit = "Facts from CDISC's Unified Study Definitions Model; codes and terms from the NCI Thesaurus.";
-    let mut outputs = vec![(format!("models/{name}.yaml"), linkml::write(credit, &schema)), codes.write()?];
+    let mut outputs = vec![
+        (
+            format!("models/{name}.yaml"),
+            linkml::write(credit, &schema),
+        ),
+        codes.write()?,
+    ];
     if version > 3 {
         outputs.extend(tables::import(&release.join("mappings"), &source)?);
     }
@@ -64,7 +73,9 @@ fn class(source: &Value, definition: &Value) -> Result<Value> {
         class["abstract"] = true.into();
     }
     // instanceType names the class, which the graph says with rdf:type.
-    for (name, attribute) in members(&definition["Attributes"]).filter(|(name, _)| *name != "instanceType") {
+    for (name, attribute) in
+        members(&definition["Attributes"]).filter(|(name, _)| *name != "instanceType")
+    {
         let own = slot(name, attribute).with_context(|| format!("attribute {name}"))?;
         match parent.and_then(|parent| source[parent]["Attributes"].get(name)) {
             None => class["attributes"][name] = own,
@@ -81,7 +92,12 @@ fn class(source: &Value, definition: &Value) -> Result<Value> {
 
 fn slot(name: &str, attribute: &Value) -> Result<Value> {
     let mut slot = json!({});
-    let datatype = |range| DATATYPES.into_iter().find(|datatype| datatype.eq_ignore_ascii_case(range)).unwrap_or(range);
+    let datatype = |range| {
+        DATATYPES
+            .into_iter()
+            .find(|datatype| datatype.eq_ignore_ascii_case(range))
+            .unwrap_or(range)
+    };
     let ranges: Vec<_> = targets(&attribute["Type"]).map(datatype).collect();
     match ranges[..] {
         [range] => slot["range"] = range.into(),
@@ -90,8 +106,12 @@ fn slot(name: &str, attribute: &Value) -> Result<Value> {
     if name == "id" {
         slot["identifier"] = true.into();
     }
-    let cardinality = attribute["Cardinality"].as_str().context("no cardinality")?;
-    let (min, max) = cardinality.split_once("..").unwrap_or((cardinality, cardinality));
+    let cardinality = attribute["Cardinality"]
+        .as_str()
+        .context("no cardinality")?;
+    let (min, max) = cardinality
+        .split_once("..")
+        .unwrap_or((cardinality, cardinality));
     if min != "0" {
         slot["required"] = true.into();
     }
@@ -101,8 +121,16 @@ fn slot(name: &str, attribute: &Value) -> Result<Value> {
             slot["maximum_cardinality"] = max.parse::<u32>()?.into();
         }
     }
-    if attribute["Relationship Type"] == "Value" && ranges.iter().all(|range| range.starts_with(char::is_uppercase)) {
-        slot[if max == "1" { "inlined" } else { "inlined_as_list" }] = true.into();
+    if attribute["Relationship Type"] == "Value"
+        && ranges
+            .iter()
+            .all(|range| range.starts_with(char::is_uppercase))
+    {
+        slot[if max == "1" {
+            "inlined"
+        } else {
+            "inlined_as_list"
+        }] = true.into();
     }
     for (key, value) in members(&concept(attribute)) {
         slot[key] = value.clone();
@@ -116,14 +144,19 @@ fn concept(definition: &Value) -> Value {
     if let Some(term) = definition["Preferred Term"].as_str() {
         concept["title"] = term.trim().into();
     }
-    if let Some(code) = definition["NCI C-Code"].as_str().map(str::trim).filter(|code| is_code(code)) {
+    if let Some(code) = definition["NCI C-Code"]
+        .as_str()
+        .map(str::trim)
+        .filter(|code| is_code(code))
+    {
         concept["exact_mappings"] = json!([format!("ncit:{code}")]);
     }
     concept
 }
 
 pub(crate) fn is_code(text: &str) -> bool {
-    text.strip_prefix('C').is_some_and(|digits| digits.parse::<u32>().is_ok())
+    text.strip_prefix('C')
+        .is_some_and(|digits| digits.parse::<u32>().is_ok())
 }
 
 pub(crate) fn targets(references: &Value) -> impl Iterator<Item = &str> {

@@ -1,4 +1,5 @@
-//! A graph as converted: each term once, each subject's triples together, in the order of the source.
+//! A graph as converted: each term once, each subject's triples together, in the order of the
+//! source.
 //!
 //! Validation and export work from this and not from Oxigraph's store, which rewrites literals.
 
@@ -42,7 +43,10 @@ pub(crate) struct GraphBuilder {
 impl GraphBuilder {
     /// Room for about this many triples.
     pub(crate) fn with_capacity(triples: usize) -> Self {
-        Self { terms: Terms::with_capacity(triples / 2), statements: Vec::with_capacity(2 * triples) }
+        Self {
+            terms: Terms::with_capacity(triples / 2),
+            statements: Vec::with_capacity(2 * triples),
+        }
     }
 
     pub(crate) fn term<'a>(&mut self, term: impl Into<TermRef<'a>>) -> TermId {
@@ -53,8 +57,19 @@ impl GraphBuilder {
         self.terms.get(id)
     }
 
-    pub(crate) fn link(&mut self, subject: TermId, predicate: TermId, object: TermId, place: PlaceId) {
-        self.statements.push(Statement { subject, predicate, object, place });
+    pub(crate) fn link(
+        &mut self,
+        subject: TermId,
+        predicate: TermId,
+        object: TermId,
+        place: PlaceId,
+    ) {
+        self.statements.push(Statement {
+            subject,
+            predicate,
+            object,
+            place,
+        });
     }
 
     pub(crate) fn add<'a>(
@@ -115,7 +130,9 @@ impl GraphBuilder {
 impl<'a> FromIterator<TripleRef<'a>> for Graph {
     fn from_iter<I: IntoIterator<Item = TripleRef<'a>>>(triples: I) -> Self {
         let mut builder = GraphBuilder::default();
-        triples.into_iter().for_each(|triple| builder.insert(triple));
+        triples
+            .into_iter()
+            .for_each(|triple| builder.insert(triple));
         builder.finish()
     }
 }
@@ -142,7 +159,9 @@ impl Graph {
                 let statement = self.statements[index as usize];
                 let is_new = match &mut seen {
                     Some(seen) => seen.insert(statement.ids()),
-                    None => self.statements[start..kept].iter().all(|earlier| earlier.ids() != statement.ids()),
+                    None => self.statements[start..kept]
+                        .iter()
+                        .all(|earlier| earlier.ids() != statement.ids()),
                 };
                 self.statements[kept] = statement;
                 kept += usize::from(is_new);
@@ -152,13 +171,21 @@ impl Graph {
         self.statements.truncate(kept);
     }
 
-    /// The graph with literals that it lacks, each after the other statements about its node, and at that node's place.
+    /// The graph with literals that it lacks, each after the other statements about its node, and
+    /// at that node's place.
     pub(crate) fn with_literals(mut self, added: Vec<(TermId, NamedNodeRef<'_>, Literal)>) -> Self {
         let mut added: Vec<_> = added
             .iter()
             .filter_map(|(node, property, literal)| {
-                let (predicate, object) = (self.terms.add((*property).into()), self.terms.add(literal.into()));
-                Some(Statement { predicate, object, ..*self.about(*node).first()? })
+                let (predicate, object) = (
+                    self.terms.add((*property).into()),
+                    self.terms.add(literal.into()),
+                );
+                Some(Statement {
+                    predicate,
+                    object,
+                    ..*self.about(*node).first()?
+                })
             })
             .collect();
         added.sort_by_key(|statement| self.spans[statement.subject.index()].start);
@@ -168,14 +195,21 @@ impl Graph {
         for subject in self.subjects.iter().rev() {
             let span = &mut self.spans[subject.index()];
             let (start, end) = (span.start as usize, span.end as usize);
-            let own = added.iter().rev().take_while(|one| one.subject == *subject).count();
+            let own = added
+                .iter()
+                .rev()
+                .take_while(|one| one.subject == *subject)
+                .count();
             let earlier = added.len() - own;
             self.statements.copy_within(start..end, start + earlier);
             self.statements[end + earlier..end + added.len()].copy_from_slice(&added[earlier..]);
             *span = (start + earlier) as u32..(end + added.len()) as u32;
             added.truncate(earlier);
         }
-        Self { crowded: OnceLock::new(), ..self }
+        Self {
+            crowded: OnceLock::new(),
+            ..self
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -213,7 +247,10 @@ impl Graph {
     }
 
     fn values(&self, subject: TermId, predicate: Option<TermId>) -> impl Iterator<Item = TermId> {
-        self.about(subject).iter().filter(move |found| Some(found.predicate) == predicate).map(|found| found.object)
+        self.about(subject)
+            .iter()
+            .filter(move |found| Some(found.predicate) == predicate)
+            .map(|found| found.object)
     }
 
     pub(crate) fn objects<'a>(
@@ -246,11 +283,21 @@ impl Graph {
     pub(crate) fn place(&self, triple @ [subject, ..]: [TermId; 3]) -> Option<PlaceId> {
         let about = self.about(subject);
         if about.len() <= FEW {
-            return about.iter().find(|statement| statement.ids() == triple).map(|statement| statement.place);
+            return about
+                .iter()
+                .find(|statement| statement.ids() == triple)
+                .map(|statement| statement.place);
         }
         let crowded = self.crowded.get_or_init(|| {
-            let crowds = self.subjects.iter().map(|subject| self.about(*subject)).filter(|about| about.len() > FEW);
-            crowds.flatten().map(|statement| (statement.ids(), statement.place)).collect()
+            let crowds = self
+                .subjects
+                .iter()
+                .map(|subject| self.about(*subject))
+                .filter(|about| about.len() > FEW);
+            crowds
+                .flatten()
+                .map(|statement| (statement.ids(), statement.place))
+                .collect()
         });
         crowded.get(&triple).copied()
     }
@@ -260,7 +307,9 @@ impl Graph {
     }
 
     pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
-        self.statements.iter().filter_map(|statement| self.triple(statement))
+        self.statements
+            .iter()
+            .filter_map(|statement| self.triple(statement))
     }
 }
 
@@ -273,7 +322,12 @@ mod tests {
     fn grouped(triples: &[Triple]) -> Vec<Triple> {
         let first = |wanted: &Triple| triples.iter().position(|one| one.subject == wanted.subject);
         let is_new = |(index, triple): &(usize, &Triple)| !triples[..*index].contains(triple);
-        let mut distinct: Vec<_> = triples.iter().enumerate().filter(is_new).map(|(_, one)| one.clone()).collect();
+        let mut distinct: Vec<_> = triples
+            .iter()
+            .enumerate()
+            .filter(is_new)
+            .map(|(_, one)| one.clone())
+            .collect();
         distinct.sort_by_key(first);
         distinct
     }
@@ -292,19 +346,39 @@ mod tests {
                     _ => Literal::from(text).into(),
                 }
             };
-            let triple = |_| Triple::new(node(random.u8(..4)), node(random.u8(..4)), object(&mut random));
+            let triple = |_| {
+                Triple::new(
+                    node(random.u8(..4)),
+                    node(random.u8(..4)),
+                    object(&mut random),
+                )
+            };
             let mut triples: Vec<_> = (0..size).map(triple).collect();
             let graph: Graph = triples.iter().map(Triple::as_ref).collect();
 
             let mut added = Vec::new();
             for number in 0..size % 7 {
                 let subject = triples[random.usize(..size)].subject.clone();
-                added.push((graph.id(&subject).unwrap(), rdf::VALUE, Literal::from(number as u32)));
-                triples.push(Triple::new(subject, rdf::VALUE, Literal::from(number as u32)));
+                added.push((
+                    graph.id(&subject).unwrap(),
+                    rdf::VALUE,
+                    Literal::from(number as u32),
+                ));
+                triples.push(Triple::new(
+                    subject,
+                    rdf::VALUE,
+                    Literal::from(number as u32),
+                ));
             }
             let graph = graph.with_literals(added);
 
-            assert_eq!(graph.triples().map(TripleRef::into_owned).collect::<Vec<_>>(), grouped(&triples));
+            assert_eq!(
+                graph
+                    .triples()
+                    .map(TripleRef::into_owned)
+                    .collect::<Vec<_>>(),
+                grouped(&triples)
+            );
             for one in graph.statements() {
                 assert!(graph.place(one.ids()).is_some());
                 let turned = graph.place([one.subject, one.object, one.predicate]);

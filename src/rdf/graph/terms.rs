@@ -90,13 +90,22 @@ impl Terms {
 
     #[inline]
     fn parts(&self, id: TermId) -> Parts<'_> {
-        let Span { start, middle, end, kind } = self.spans[id.index()];
+        let Span {
+            start,
+            middle,
+            end,
+            kind,
+        } = self.spans[id.index()];
         (kind, &self.text[start..middle], &self.text[middle..end])
     }
 
     #[inline]
     fn find_hashed(&self, hash: u32, wanted: Parts<'_>) -> Option<TermId> {
-        self.ids.find(widened(hash), |(own, id)| *own == hash && self.parts(*id) == wanted).map(|(_, id)| *id)
+        self.ids
+            .find(widened(hash), |(own, id)| {
+                *own == hash && self.parts(*id) == wanted
+            })
+            .map(|(_, id)| *id)
     }
 
     pub(crate) fn find(&self, term: TermRef<'_>) -> Option<TermId> {
@@ -111,8 +120,14 @@ impl Terms {
             let (id, start) = (TermId::at(self.len()), self.text.len());
             self.text.push_str(text);
             self.text.push_str(qualifier);
-            self.spans.push(Span { start, middle: start + text.len(), end: self.text.len(), kind });
-            self.ids.insert_unique(widened(hash), (hash, id), |(hash, _)| widened(*hash));
+            self.spans.push(Span {
+                start,
+                middle: start + text.len(),
+                end: self.text.len(),
+                kind,
+            });
+            self.ids
+                .insert_unique(widened(hash), (hash, id), |(hash, _)| widened(*hash));
             id
         })
     }
@@ -130,8 +145,12 @@ impl Terms {
             Kind::Iri => NamedNodeRef::new_unchecked(text).into(),
             Kind::Blank => BlankNodeRef::new_unchecked(text).into(),
             Kind::String => LiteralRef::new_simple_literal(text).into(),
-            Kind::Typed => LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(qualifier)).into(),
-            Kind::Translated => LiteralRef::new_language_tagged_literal_unchecked(text, qualifier).into(),
+            Kind::Typed => {
+                LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(qualifier)).into()
+            }
+            Kind::Translated => {
+                LiteralRef::new_language_tagged_literal_unchecked(text, qualifier).into()
+            }
         }
     }
 }
@@ -142,12 +161,18 @@ pub(crate) fn term_text(term: TermRef<'_>) -> &str {
 }
 
 pub(crate) fn term_language(term: TermRef<'_>) -> Option<&str> {
-    if let TermRef::Literal(literal) = term { literal.language() } else { None }
+    if let TermRef::Literal(literal) = term {
+        literal.language()
+    } else {
+        None
+    }
 }
 
 /// The triple of these terms, if they can be one.
 pub(crate) fn triple_of([subject, predicate, object]: [TermRef<'_>; 3]) -> Option<TripleRef<'_>> {
-    let TermRef::NamedNode(predicate) = predicate else { return None };
+    let TermRef::NamedNode(predicate) = predicate else {
+        return None;
+    };
     match subject {
         TermRef::NamedNode(node) => Some(TripleRef::new(node, predicate, object)),
         TermRef::BlankNode(node) => Some(TripleRef::new(node, predicate, object)),

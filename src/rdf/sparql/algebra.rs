@@ -4,13 +4,18 @@ use spargebra::Query::{Ask, Construct, Describe, Select};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
 
 pub(crate) fn root(query: &mut spargebra::Query) -> &mut GraphPattern {
-    let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) = query;
+    let (Select { pattern, .. }
+    | Construct { pattern, .. }
+    | Describe { pattern, .. }
+    | Ask { pattern, .. }) = query;
     pattern
 }
 
 /// Visits every pattern, those of EXISTS too, inner ones first.
 pub(crate) fn visit(pattern: &mut GraphPattern, work: &mut dyn FnMut(&mut GraphPattern)) {
-    operands(pattern).into_iter().for_each(|operand| visit(operand, work));
+    operands(pattern)
+        .into_iter()
+        .for_each(|operand| visit(operand, work));
     for expression in expressions(pattern) {
         each_exists(expression, &mut |pattern| visit(pattern, work));
     }
@@ -44,10 +49,14 @@ pub(crate) fn operands(pattern: &mut GraphPattern) -> Vec<&mut GraphPattern> {
 pub(crate) fn expressions(pattern: &mut GraphPattern) -> Vec<&mut Expression> {
     match pattern {
         GraphPattern::LeftJoin { expression, .. } => expression.iter_mut().collect(),
-        GraphPattern::Filter { expr: expression, .. } | GraphPattern::Extend { expression, .. } => vec![expression],
-        GraphPattern::OrderBy { expression, .. } => {
-            expression.iter_mut().map(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| key).collect()
+        GraphPattern::Filter {
+            expr: expression, ..
         }
+        | GraphPattern::Extend { expression, .. } => vec![expression],
+        GraphPattern::OrderBy { expression, .. } => expression
+            .iter_mut()
+            .map(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| key)
+            .collect(),
         GraphPattern::Group { aggregates, .. } => (aggregates.iter_mut())
             .filter_map(|(_, aggregate)| match aggregate {
                 AggregateExpression::FunctionCall { expr, .. } => Some(expr),
@@ -93,6 +102,9 @@ pub(crate) fn each_exists(expression: &mut Expression, work: &mut dyn FnMut(&mut
     });
 }
 
-pub(crate) fn wrap(pattern: &mut GraphPattern, outer: impl FnOnce(Box<GraphPattern>) -> GraphPattern) {
+pub(crate) fn wrap(
+    pattern: &mut GraphPattern,
+    outer: impl FnOnce(Box<GraphPattern>) -> GraphPattern,
+) {
     *pattern = outer(Box::new(std::mem::take(pattern)));
 }

@@ -25,13 +25,17 @@ pub(crate) fn parse<'a>(
             .with_prefix(prefix, namespace)
             .map_err(|error| Error::input(format!("{}: {error}", quoted(namespace))))?;
     }
-    parser.parse_query(text).map_err(|error| malformed(text, &error.to_string()).caused_by(error))
+    parser
+        .parse_query(text)
+        .map_err(|error| malformed(text, &error.to_string()).caused_by(error))
 }
 
 /// Runs work on a thread whose stack is large enough for the longest query that is accepted.
 pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work)?;
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK)
+            .spawn_scoped(scope, work)?;
         thread.join().unwrap_or_else(|_| Err(broke_down()))
     })
 }
@@ -44,19 +48,31 @@ pub(crate) fn broke_down() -> Error {
 fn malformed(text: &str, message: &str) -> Error {
     let place = || {
         let mut parts = message.strip_prefix("error at ")?.splitn(3, ':');
-        Some((parts.next()?.parse::<usize>().ok()?, parts.next()?.parse::<usize>().ok()?, parts.next()?.trim()))
+        Some((
+            parts.next()?.parse::<usize>().ok()?,
+            parts.next()?.parse::<usize>().ok()?,
+            parts.next()?.trim(),
+        ))
     };
-    let Some((line, column, expected)) = place() else { return Error::syntax(format!("malformed SPARQL: {message}")) };
+    let Some((line, column, expected)) = place() else {
+        return Error::syntax(format!("malformed SPARQL: {message}"));
+    };
     let source = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
     let before: String = source.chars().take(column.saturating_sub(1)).collect();
-    let tail: String = before.chars().skip(before.chars().count().saturating_sub(40)).collect();
+    let tail: String = before
+        .chars()
+        .skip(before.chars().count().saturating_sub(40))
+        .collect();
     let near = if tail.trim().is_empty() {
         format!("at {}", quoted(source.trim()))
     } else {
         format!("after {}", quoted(tail.trim()))
     };
-    let is_update =
-        text.split_whitespace().any(|word| UPDATE_WORDS.iter().any(|update| word.eq_ignore_ascii_case(update)));
+    let is_update = text.split_whitespace().any(|word| {
+        UPDATE_WORDS
+            .iter()
+            .any(|update| word.eq_ignore_ascii_case(update))
+    });
     let prefix = before
         .rsplit(|c: char| !c.is_alphanumeric() && !":_-".contains(c))
         .find_map(|word| Some(word.split_once(':')?.0));
@@ -66,12 +82,15 @@ fn malformed(text: &str, message: &str) -> Error {
             .at(line, column)
             .with_optional_hint(hint);
     }
-    let hint = is_update.then(|| "queries only read: `load` and `remove` change the store".to_owned());
+    let hint =
+        is_update.then(|| "queries only read: `load` and `remove` change the store".to_owned());
     // A long list of all that could follow, or one of character classes, helps nobody.
     let expected = if expected.len() < 100 && !expected.contains('[') {
         format!(": {}", shortened(expected, 100))
     } else {
         String::new()
     };
-    Error::syntax(format!("malformed SPARQL {near}{expected}")).at(line, column).with_optional_hint(hint)
+    Error::syntax(format!("malformed SPARQL {near}{expected}"))
+        .at(line, column)
+        .with_optional_hint(hint)
 }

@@ -16,7 +16,10 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
     let names = || snapshot.entries.iter().map(|entry| entry.study.name());
     let (old, new) = (request.get("a"), request.get("b"));
     let study = |name| {
-        snapshot.named(name).map(|entry| &entry.study).ok_or_else(|| Error::usage(format!("there is no study {name}")))
+        snapshot
+            .named(name)
+            .map(|entry| &entry.study)
+            .ok_or_else(|| Error::usage(format!("there is no study {name}")))
     };
     let changes = (!old.is_empty() && !new.is_empty()).then(|| study(old)?.diff(study(new)?));
     let content = html! {

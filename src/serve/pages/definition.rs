@@ -18,7 +18,18 @@ pub(super) fn datasets(entry: &ServedStudy) -> Result<Markup> {
             }
         }
     };
-    Ok(scrolling("Datasets", ["Dataset", "Label", "Type", "Class", "Structure", "Variables"], &body))
+    Ok(scrolling(
+        "Datasets",
+        [
+            "Dataset",
+            "Label",
+            "Type",
+            "Class",
+            "Structure",
+            "Variables",
+        ],
+        &body,
+    ))
 }
 
 /// A section for each value of a column, or for the one that is asked for.
@@ -51,7 +62,12 @@ pub(super) fn variables(entry: &ServedStudy, request: &HttpRequest) -> Result<Ma
         ("Code list", "codelist", "listNode"),
         ("Method", "method", "methodNode"),
     ];
-    Ok(sections(&rows, request, ["Dataset", "dataset", "group"], &columns))
+    Ok(sections(
+        &rows,
+        request,
+        ["Dataset", "dataset", "group"],
+        &columns,
+    ))
 }
 
 pub(super) fn value_level(entry: &ServedStudy) -> Result<Markup> {
@@ -70,9 +86,18 @@ pub(super) fn value_level(entry: &ServedStudy) -> Result<Markup> {
 
 pub(super) fn code_lists(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
     let rows = Rows::of(entry.ask("codelists", &["list", "term"])?);
-    let columns =
-        [("Value", "value", "term"), ("Decode", "decode", ""), ("Code", "code", ""), ("Dictionary", "dictionary", "")];
-    Ok(sections(&rows, request, ["Code list", "codelist", "list"], &columns))
+    let columns = [
+        ("Value", "value", "term"),
+        ("Decode", "decode", ""),
+        ("Code", "code", ""),
+        ("Dictionary", "dictionary", ""),
+    ];
+    Ok(sections(
+        &rows,
+        request,
+        ["Code list", "codelist", "list"],
+        &columns,
+    ))
 }
 
 pub(super) fn methods(entry: &ServedStudy) -> Result<Markup> {

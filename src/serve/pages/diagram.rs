@@ -25,11 +25,15 @@ pub(super) enum Arrow {
 }
 
 pub(super) fn draw(centre: &str, left: &[Neighbour], right: &[Neighbour]) -> Markup {
-    let hidden = left.len().saturating_sub(MOST_ON_A_SIDE) + right.len().saturating_sub(MOST_ON_A_SIDE);
+    let hidden =
+        left.len().saturating_sub(MOST_ON_A_SIDE) + right.len().saturating_sub(MOST_ON_A_SIDE);
     let sides = [left, right].map(|side| &side[..side.len().min(MOST_ON_A_SIDE)]);
     let height = STEP * sides[0].len().max(sides[1].len()).max(1) as i32 + 12;
     let (middle, start) = (height / 2, (WIDTH - BOX) / 2);
-    let (from, to) = (if left.is_empty() { start } else { 0 }, if right.is_empty() { start + BOX } else { WIDTH });
+    let (from, to) = (
+        if left.is_empty() { start } else { 0 },
+        if right.is_empty() { start + BOX } else { WIDTH },
+    );
     let boxed = |x: i32, y: i32, name: &str| {
         html! { title { (name) } rect x=(x) y=(y - 15) width=(BOX) height="30" rx="7" {} text x=(x + BOX / 2) y=(y + 4) text-anchor="middle" { (shortened(name, 28)) } }
     };

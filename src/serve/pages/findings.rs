@@ -14,13 +14,22 @@ use crate::{Finding, Result};
 const MOST_SHOWN: usize = 500;
 
 pub(super) fn content(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
-    let (report, rule, severity) = (entry.report()?, request.get("rule"), request.get("severity"));
+    let (report, rule, severity) = (
+        entry.report()?,
+        request.get("rule"),
+        request.get("severity"),
+    );
     if let Some(reason) = report.unchecked().first() {
         return Ok(problem(reason));
     }
-    let rules: BTreeSet<_> = report.findings().iter().map(|finding| finding.rule.as_str()).collect();
+    let rules: BTreeSet<_> = report
+        .findings()
+        .iter()
+        .map(|finding| finding.rule.as_str())
+        .collect();
     let is_wanted = |finding: &&Finding| {
-        ["", &finding.rule].contains(&rule) && ["", &finding.severity.to_string()].contains(&severity)
+        ["", &finding.rule].contains(&rule)
+            && ["", &finding.severity.to_string()].contains(&severity)
     };
     let mut findings: Vec<_> = report.findings().iter().filter(is_wanted).collect();
     findings.sort_by_key(|finding| (finding.severity, &finding.rule));

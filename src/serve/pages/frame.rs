@@ -10,8 +10,12 @@ use crate::serve::http::Reply;
 use crate::standards::StudyKind::{DataDefinition, Protocol};
 use crate::{Error, Result};
 
-const SECTIONS: [(&str, &str); 4] =
-    [("/", "Studies"), ("/diff", "Compare"), ("/mappings", "Mappings"), ("/query", "Query")];
+const SECTIONS: [(&str, &str); 4] = [
+    ("/", "Studies"),
+    ("/diff", "Compare"),
+    ("/mappings", "Mappings"),
+    ("/query", "Query"),
+];
 
 pub(super) struct Page {
     pub(super) title: String,
@@ -21,7 +25,11 @@ pub(super) struct Page {
 
 impl Page {
     pub(super) fn new(title: &str, content: Markup) -> Self {
-        Self { title: title.to_owned(), status: StatusCode::OK, content }
+        Self {
+            title: title.to_owned(),
+            status: StatusCode::OK,
+            content,
+        }
     }
 
     pub(super) fn reply(self) -> Reply {
@@ -55,11 +63,18 @@ impl Page {
 }
 
 pub(super) fn address(path: &str, fields: &[(&str, &str)]) -> String {
-    format!("{path}?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish())
+    format!(
+        "{path}?{}",
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(fields)
+            .finish()
+    )
 }
 
 pub(super) fn study_address(entry: &ServedStudy, part: &str) -> String {
-    format!("/studies/{}/{part}", iri::segment(entry.study.name())).trim_end_matches('/').to_owned()
+    format!("/studies/{}/{part}", iri::segment(entry.study.name()))
+        .trim_end_matches('/')
+        .to_owned()
 }
 
 pub(super) fn node_address(iri: &str) -> String {
@@ -80,8 +95,16 @@ pub(super) fn kind(entry: &ServedStudy) -> &'static str {
 
 /// A protocol's title, or else the longest name that the study goes by.
 pub(super) fn title(entry: &ServedStudy) -> Result<String> {
-    let (studies, names) = (Rows::of(entry.ask("studies", &[])?), Rows::of(entry.ask("names", &[])?));
-    let longest = || names.iter().map(|row| row.text("name")).max_by_key(|name| name.len());
+    let (studies, names) = (
+        Rows::of(entry.ask("studies", &[])?),
+        Rows::of(entry.ask("names", &[])?),
+    );
+    let longest = || {
+        names
+            .iter()
+            .map(|row| row.text("name"))
+            .max_by_key(|name| name.len())
+    };
     Ok(studies
         .iter()
         .map(|row| row.text("title"))
@@ -101,9 +124,12 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
             ("methods", "Methods"),
         ],
         None => &[("", "Summary")],
-        Some(Protocol) => {
-            &[("", "Summary"), ("schedule", "Schedule"), ("eligibility", "Eligibility"), ("objectives", "Objectives")]
-        }
+        Some(Protocol) => &[
+            ("", "Summary"),
+            ("schedule", "Schedule"),
+            ("eligibility", "Eligibility"),
+            ("objectives", "Objectives"),
+        ],
     };
     let tabs = || own.iter().chain(&[("findings", "Findings")]);
     let page = html! {
@@ -116,7 +142,9 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
         }
         (content)
     };
-    let name = tabs().find(|(tab, _)| *tab == part).map_or("", |(_, name)| name);
+    let name = tabs()
+        .find(|(tab, _)| *tab == part)
+        .map_or("", |(_, name)| name);
     Ok(Page::new(&format!("{name} · {}", entry.study.name()), page))
 }
 

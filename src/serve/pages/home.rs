@@ -17,7 +17,10 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Result<Page> {
     let wanted = written.to_lowercase();
     for entry in &snapshot.entries {
         let title = title(entry)?;
-        if [entry.study.name(), &title].iter().any(|text| text.to_lowercase().contains(&wanted)) {
+        if [entry.study.name(), &title]
+            .iter()
+            .any(|text| text.to_lowercase().contains(&wanted))
+        {
             cards.push(card(entry, &title)?);
         }
     }
@@ -33,7 +36,10 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Result<Page> {
 
 fn card(entry: &ServedStudy, title: &str) -> Result<Markup> {
     let summary = Rows::of(entry.ask("studies", &[])?);
-    let facts = summary.iter().take(1).flat_map(|row| ["sponsor", "phase"].map(|column| row.text(column)));
+    let facts = summary
+        .iter()
+        .take(1)
+        .flat_map(|row| ["sponsor", "phase"].map(|column| row.text(column)));
     Ok(html! {
         li {
             p.kicker { (kind(entry)) " · " (entry.study.model_name()) }

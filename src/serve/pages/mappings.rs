@@ -28,7 +28,11 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
 }
 
 fn found(lookup: &Lookup) -> Markup {
-    let mut subjects: Vec<_> = lookup.mappings.iter().map(|mapping| &mapping.subject).collect();
+    let mut subjects: Vec<_> = lookup
+        .mappings
+        .iter()
+        .map(|mapping| &mapping.subject)
+        .collect();
     subjects.sort();
     subjects.dedup();
     html! {
@@ -46,7 +50,11 @@ fn of_subject(subject: &str, mappings: &[&Mapping]) -> Markup {
             Relation::Broad | Relation::Narrow => ("is broader than", Arrow::Rightward),
             _ => ("related to", Arrow::None),
         };
-        let side = if mapping.relation == Relation::Broad { &mut broader } else { &mut rest };
+        let side = if mapping.relation == Relation::Broad {
+            &mut broader
+        } else {
+            &mut rest
+        };
         side.push(Neighbour {
             name: mapping.object.clone(),
             link: link.to_owned(),

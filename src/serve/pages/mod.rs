@@ -27,23 +27,42 @@ pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRe
     let path: Vec<_> = request.path.iter().map(String::as_str).collect();
     let reply = match path[..] {
         [] => home::page(snapshot, request).map(Page::reply),
-        ["style.css"] => Ok(Reply::new(StatusCode::OK, "text/css", include_bytes!("style.css").into())),
+        ["style.css"] => Ok(Reply::new(
+            StatusCode::OK,
+            "text/css",
+            include_bytes!("style.css").into(),
+        )),
         ["node"] => node::reply(snapshot, request),
         ["diff"] => Ok(compare::page(snapshot, request).reply()),
         ["mappings"] => Ok(mappings::page(snapshot, request).reply()),
         ["query"] => query::reply(queries, snapshot, request),
         ["studies", name] | ["studies", name, _] => match snapshot.named(name) {
-            Some(entry) => study(snapshot, entry, path.get(2).copied().unwrap_or_default(), request).map(Page::reply),
+            Some(entry) => study(
+                snapshot,
+                entry,
+                path.get(2).copied().unwrap_or_default(),
+                request,
+            )
+            .map(Page::reply),
             None => Ok(not_found("There is no study of this name.").reply()),
         },
         _ => Ok(not_found("There is no page at this address.").reply()),
     };
     reply.unwrap_or_else(|error| {
-        Page { status: status_of(&error), ..Page::new("Error", frame::problem(&error)) }.reply()
+        Page {
+            status: status_of(&error),
+            ..Page::new("Error", frame::problem(&error))
+        }
+        .reply()
     })
 }
 
-fn study(snapshot: &Snapshot, entry: &ServedStudy, part: &str, request: &HttpRequest) -> Result<Page> {
+fn study(
+    snapshot: &Snapshot,
+    entry: &ServedStudy,
+    part: &str,
+    request: &HttpRequest,
+) -> Result<Page> {
     let content = match (entry.kind(), part) {
         (_, "findings") => findings::content(entry, request)?,
         (None, "") => node::outside_graph(entry),
@@ -59,12 +78,19 @@ fn study(snapshot: &Snapshot, entry: &ServedStudy, part: &str, request: &HttpReq
         (Some(Protocol), "objectives") => protocol::objectives(entry)?,
         _ => return Ok(not_found("This study has no such page.")),
     };
-    frame::of_study(entry, if part == "activity" { "schedule" } else { part }, &content)
+    frame::of_study(
+        entry,
+        if part == "activity" { "schedule" } else { part },
+        &content,
+    )
 }
 
 fn not_found(what: &str) -> Page {
     Page {
         status: StatusCode::NOT_FOUND,
-        ..Page::new("Not found", html! { h1 { "Not found" } p { (what) " " a href="/" { "See the studies." } } })
+        ..Page::new(
+            "Not found",
+            html! { h1 { "Not found" } p { (what) " " a href="/" { "See the studies." } } },
+        )
     }
 }

@@ -23,20 +23,35 @@ const MOST_SHOWN: usize = 500;
 
 pub(super) fn name_of(graph: &Graph, node: TermId) -> String {
     let value = |key: &str| {
-        let values = graph
-            .about(node)
-            .iter()
-            .filter(|one| graph.term(one.object).is_literal() && split_name(graph.text(one.predicate)).1 == key);
-        values.map(|one| graph.text(one.object)).find(|text| !text.is_empty())
+        let values = graph.about(node).iter().filter(|one| {
+            graph.term(one.object).is_literal() && split_name(graph.text(one.predicate)).1 == key
+        });
+        values
+            .map(|one| graph.text(one.object))
+            .find(|text| !text.is_empty())
     };
-    let name = ["label", "name", "decode", "codedValue", "code", "id", "OID"].into_iter().find_map(value);
-    let last_steps =
-        || graph.text(node).rsplit('/').take(2).find(|step| step.parse::<usize>().is_err()).unwrap_or_default();
-    shortened(&name.map_or_else(|| unescape(last_steps()), Into::into), 120)
+    let name = ["label", "name", "decode", "codedValue", "code", "id", "OID"]
+        .into_iter()
+        .find_map(value);
+    let last_steps = || {
+        graph
+            .text(node)
+            .rsplit('/')
+            .take(2)
+            .find(|step| step.parse::<usize>().is_err())
+            .unwrap_or_default()
+    };
+    shortened(
+        &name.map_or_else(|| unescape(last_steps()), Into::into),
+        120,
+    )
 }
 
 pub(super) fn class_of(graph: &Graph, node: TermId) -> &str {
-    graph.types(node).next().map_or("", |class| split_name(class).1)
+    graph
+        .types(node)
+        .next()
+        .map_or("", |class| split_name(class).1)
 }
 
 /// Only a node of ours or a known term is a link, so no address from a file is ever followed.
@@ -61,19 +76,34 @@ pub(super) fn reply(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply>
         return Ok(super::not_found("No study describes this node.").reply());
     };
     let offers = [("text/html", false), ("text/turtle", true)];
-    if request.get("format") != "turtle" && !request.prefers(&offers).is_some_and(|(_, is_turtle)| *is_turtle) {
+    if request.get("format") != "turtle"
+        && !request
+            .prefers(&offers)
+            .is_some_and(|(_, is_turtle)| *is_turtle)
+    {
         return page(snapshot, entry, node).map(Page::reply);
     }
     let graph = &entry.study.graph;
-    let triples = || graph.about(node).iter().filter_map(|statement| graph.triple(statement));
+    let triples = || {
+        graph
+            .about(node)
+            .iter()
+            .filter_map(|statement| graph.triple(statement))
+    };
     let prefixes = prefixes_for(
         Format::Turtle,
-        triples().flat_map(|triple| [triple.predicate.into(), triple.object]).filter_map(prefixable),
+        triples()
+            .flat_map(|triple| [triple.predicate.into(), triple.object])
+            .filter_map(prefixable),
         &[],
     );
     let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, Vec::new())?;
     serializer.write_in(GraphNameRef::DefaultGraph, triples())?;
-    Ok(Reply::new(StatusCode::OK, "text/turtle", serializer.finish()?))
+    Ok(Reply::new(
+        StatusCode::OK,
+        "text/turtle",
+        serializer.finish()?,
+    ))
 }
 
 fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> {
@@ -81,11 +111,20 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
     let (iri, name) = (graph.text(node), name_of(graph, node));
     // List entries only repeat the direct triples, which are in order here.
     let entries = [tg::ENTRY, tg::VALUE].map(|property| graph.id(property));
-    let own: Vec<_> = graph.about(node).iter().filter(|one| Some(one.predicate) != entries[0]).collect();
-    let incoming: Vec<_> =
-        graph.statements().iter().filter(|one| one.object == node && Some(one.predicate) != entries[1]).collect();
+    let own: Vec<_> = graph
+        .about(node)
+        .iter()
+        .filter(|one| Some(one.predicate) != entries[0])
+        .collect();
+    let incoming: Vec<_> = graph
+        .statements()
+        .iter()
+        .filter(|one| one.object == node && Some(one.predicate) != entries[1])
+        .collect();
     let neighbours = |statements: &[&Statement], end: fn(&Statement) -> TermId| {
-        let linked = statements.iter().filter(|one| !graph.about(end(one)).is_empty());
+        let linked = statements
+            .iter()
+            .filter(|one| !graph.about(end(one)).is_empty());
         let neighbour = |one: &&Statement| Neighbour {
             name: name_of(graph, end(one)),
             link: split_name(graph.text(one.predicate)).1.to_owned(),
@@ -105,7 +144,8 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
             }
         }
     };
-    let place = Locator::new(entry.with_places()).and_then(|locator| locator.locate(graph.term(node), None, None));
+    let place = Locator::new(entry.with_places())
+        .and_then(|locator| locator.locate(graph.term(node), None, None));
     let content = html! {
         p.kicker { a href=(study_address(entry, "")) { (entry.study.name()) } " · " (class_of(graph, node)) }
         h1 { (name) }
@@ -116,7 +156,10 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
         h2 { "Pointed to by" } (scrolling("Pointed to by", ["Property", "From"], &rows(&incoming, |one| one.subject)))
         h2 { "Findings" } (super::findings::table(entry.report()?.findings().iter().filter(|finding| finding.node == iri)))
     };
-    Ok(Page::new(&format!("{name} · {}", entry.study.name()), content))
+    Ok(Page::new(
+        &format!("{name} · {}", entry.study.name()),
+        content,
+    ))
 }
 
 fn value(snapshot: &Snapshot, term: TermRef<'_>) -> Markup {

@@ -9,7 +9,10 @@ use crate::serve::catalog::ServedStudy;
 pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {
     let studies = Rows::of(entry.ask("studies", &[])?);
     let arms = Rows::of(entry.ask("arms", &["armNode"])?);
-    let cells = Rows::of(entry.ask("cells", &["designNode", "armNode", "epochNode", "elementNode"])?);
+    let cells = Rows::of(entry.ask(
+        "cells",
+        &["designNode", "armNode", "epochNode", "elementNode"],
+    )?);
     let interventions = Rows::of(entry.ask("interventions", &["interventionNode"])?);
     let amendments = Rows::of(entry.ask("amendments", &["amendment"])?);
     let facts = [
@@ -54,7 +57,13 @@ fn arms_by_epochs(cells: &[Row<'_>]) -> Markup {
             }
         }
     };
-    scrolling("Arms by epochs", ["Arm"].into_iter().chain(epochs.iter().map(|epoch| epoch[0].text("epoch"))), &rows)
+    scrolling(
+        "Arms by epochs",
+        ["Arm"]
+            .into_iter()
+            .chain(epochs.iter().map(|epoch| epoch[0].text("epoch"))),
+        &rows,
+    )
 }
 
 pub(super) fn eligibility(entry: &ServedStudy) -> Result<Markup> {
@@ -69,7 +78,10 @@ pub(super) fn eligibility(entry: &ServedStudy) -> Result<Markup> {
 }
 
 pub(super) fn objectives(entry: &ServedStudy) -> Result<Markup> {
-    let rows = Rows::of(entry.ask("objectives", &["objectiveNode", "endpointNode", "estimandNode"])?);
+    let rows = Rows::of(entry.ask(
+        "objectives",
+        &["objectiveNode", "endpointNode", "estimandNode"],
+    )?);
     Ok(html! {
         @for objective in grouped(rows.iter(), "objectiveNode") {
             section.objective {

@@ -14,26 +14,39 @@ use crate::serve::queries::QueryRunner;
 use crate::{Answer, AnswerFormat, Error, NamedQuery, Query, Result};
 
 const MOST_SHOWN: usize = 1000;
-const FIRST: &str =
-    "SELECT ?class (COUNT(*) AS ?nodes)\nWHERE { ?node a ?class }\nGROUP BY ?class\nORDER BY DESC(?nodes)\n";
+const FIRST: &str = "SELECT ?class (COUNT(*) AS ?nodes)\nWHERE { ?node a ?class }\nGROUP BY ?class\nORDER BY DESC(?nodes)\n";
 
-pub(super) fn reply(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
+pub(super) fn reply(
+    queries: &QueryRunner,
+    snapshot: &Snapshot,
+    request: &HttpRequest,
+) -> Result<Reply> {
     let (written, study) = (request.get("query"), request.get("study"));
     let named = NamedQuery::find(request.get("name")).ok();
     let make = || {
         let query = Query::parse(written)?;
-        let Some(name) = Some(study).filter(|name| !name.is_empty()) else { return Ok(query) };
-        let entry = snapshot.named(name).ok_or_else(|| Error::usage(format!("there is no study {name}")))?;
+        let Some(name) = Some(study).filter(|name| !name.is_empty()) else {
+            return Ok(query);
+        };
+        let entry = snapshot
+            .named(name)
+            .ok_or_else(|| Error::usage(format!("there is no study {name}")))?;
         Ok(query.within(&[entry.study.iri.clone(), tg::VOCABULARY.into_owned()]))
     };
     let outcome = (!written.trim().is_empty()).then(|| queries.run(snapshot, true, make));
     if let (Some(Ok((answer, _))), "csv") = (&outcome, request.get("format")) {
         let mut csv = Vec::new();
         answer.write(AnswerFormat::Csv, &mut csv)?;
-        return Ok(Reply::new(StatusCode::OK, "text/csv", csv)
-            .with(("content-disposition", "attachment; filename=\"answer.csv\"".to_owned())));
+        return Ok(Reply::new(StatusCode::OK, "text/csv", csv).with((
+            "content-disposition",
+            "attachment; filename=\"answer.csv\"".to_owned(),
+        )));
     }
-    let text = if written.is_empty() { named.map_or(FIRST, |named| named.text) } else { written };
+    let text = if written.is_empty() {
+        named.map_or(FIRST, |named| named.text)
+    } else {
+        written
+    };
     let content = html! {
         h1 { "Query" }
         (left_out(snapshot))
@@ -58,9 +71,14 @@ pub(super) fn reply(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRe
 
 /// The line of an error, marked from where the parser gave up.
 fn place(text: &str, error: &Error) -> Markup {
-    let line = error.line().and_then(|number| text.lines().nth(number.checked_sub(1)?)).unwrap_or_default();
-    let column =
-        line.char_indices().nth(error.column().unwrap_or(1).saturating_sub(2)).map_or(line.len(), |(index, _)| index);
+    let line = error
+        .line()
+        .and_then(|number| text.lines().nth(number.checked_sub(1)?))
+        .unwrap_or_default();
+    let column = line
+        .char_indices()
+        .nth(error.column().unwrap_or(1).saturating_sub(2))
+        .map_or(line.len(), |(index, _)| index);
     html! { @if !line.is_empty() { pre { (line[..column]) mark { (line[column..]) } } } }
 }
 

@@ -23,11 +23,17 @@ pub(super) type Column = (&'static str, &'static str, &'static str);
 
 impl Rows {
     pub(super) fn of(answer: Arc<Answer>) -> Self {
-        Self { columns: answer.columns().into_iter().map(str::to_owned).collect(), answer }
+        Self {
+            columns: answer.columns().into_iter().map(str::to_owned).collect(),
+            answer,
+        }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = Row<'_>> + Clone {
-        self.answer.rows().iter().map(|values| Row { columns: &self.columns, values })
+        self.answer.rows().iter().map(|values| Row {
+            columns: &self.columns,
+            values,
+        })
     }
 }
 
@@ -35,7 +41,9 @@ impl<'a> Row<'a> {
     /// Empty if the variable is not bound.
     pub(super) fn text(self, column: &str) -> &'a str {
         let index = self.columns.iter().position(|known| known == column);
-        index.and_then(|index| self.values.get(index)?.as_ref()).map_or("", Value::as_str)
+        index
+            .and_then(|index| self.values.get(index)?.as_ref())
+            .map_or("", Value::as_str)
     }
 
     pub(super) fn linked(self, column: &str, node: &str) -> Markup {
@@ -45,7 +53,10 @@ impl<'a> Row<'a> {
 }
 
 /// The rows with the same value in a column, in order of first appearance.
-pub(super) fn grouped<'a>(rows: impl IntoIterator<Item = Row<'a>>, column: &str) -> Vec<Vec<Row<'a>>> {
+pub(super) fn grouped<'a>(
+    rows: impl IntoIterator<Item = Row<'a>>,
+    column: &str,
+) -> Vec<Vec<Row<'a>>> {
     let (mut groups, mut places) = (Vec::<Vec<_>>::new(), rustc_hash::FxHashMap::default());
     for row in rows {
         let place = *places.entry(row.text(column)).or_insert(groups.len());
@@ -56,7 +67,11 @@ pub(super) fn grouped<'a>(rows: impl IntoIterator<Item = Row<'a>>, column: &str)
 }
 
 /// A table that scrolls on its own, by keyboard too.
-pub(super) fn scrolling<'a>(label: &str, headings: impl IntoIterator<Item = &'a str>, rows: &Markup) -> Markup {
+pub(super) fn scrolling<'a>(
+    label: &str,
+    headings: impl IntoIterator<Item = &'a str>,
+    rows: &Markup,
+) -> Markup {
     html! {
         @if rows.0.is_empty() { p.none { "None." } } @else {
             div.scroll tabindex="0" role="region" aria-label=(label) {
@@ -67,10 +82,16 @@ pub(super) fn scrolling<'a>(label: &str, headings: impl IntoIterator<Item = &'a 
 }
 
 /// Columns with nothing in them are left out.
-pub(super) fn table<'a>(label: &str, rows: impl IntoIterator<Item = Row<'a>>, columns: &[Column]) -> Markup {
+pub(super) fn table<'a>(
+    label: &str,
+    rows: impl IntoIterator<Item = Row<'a>>,
+    columns: &[Column],
+) -> Markup {
     let rows: Vec<_> = rows.into_iter().collect();
-    let columns: Vec<_> =
-        columns.iter().filter(|(_, column, _)| rows.iter().any(|row| !row.text(column).is_empty())).collect();
+    let columns: Vec<_> = columns
+        .iter()
+        .filter(|(_, column, _)| rows.iter().any(|row| !row.text(column).is_empty()))
+        .collect();
     let body = html! { @for row in &rows { tr { @for (_, column, node) in &columns { td.long[row.text(column).len() > 60] { (row.linked(column, node)) } } } } };
     scrolling(label, columns.iter().map(|(heading, ..)| *heading), &body)
 }

@@ -10,7 +10,12 @@ use crate::serve::http::HttpRequest;
 use crate::standards::StudyKind::DataDefinition;
 use crate::{Error, Result};
 
-const NODES: [&str; 4] = ["timelineNode", "instanceNode", "activityNode", "activityOrder"];
+const NODES: [&str; 4] = [
+    "timelineNode",
+    "instanceNode",
+    "activityNode",
+    "activityOrder",
+];
 
 pub(super) fn grids(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("schedule", &NODES)?);
@@ -21,15 +26,23 @@ pub(super) fn grids(entry: &ServedStudy) -> Result<Markup> {
 }
 
 fn visit(row: Row<'_>) -> &str {
-    Some(row.text("visit")).filter(|visit| !visit.is_empty()).unwrap_or(row.text("instance"))
+    Some(row.text("visit"))
+        .filter(|visit| !visit.is_empty())
+        .unwrap_or(row.text("instance"))
 }
 
 fn grid(entry: &ServedStudy, cells: &[Row<'_>]) -> Markup {
-    let instances: Vec<_> = grouped(cells.iter().copied(), "instanceNode").into_iter().map(|cells| cells[0]).collect();
+    let instances: Vec<_> = grouped(cells.iter().copied(), "instanceNode")
+        .into_iter()
+        .map(|cells| cells[0])
+        .collect();
     let mut activities = grouped(cells.iter().copied(), "activityNode");
     activities.sort_by_key(|cells| cells[0].text("activityOrder").parse::<usize>().ok());
     let link = |cell: &Row<'_>, at: &str| {
-        address(&study_address(entry, "activity"), &[("iri", cell.text("activityNode")), ("at", at)])
+        address(
+            &study_address(entry, "activity"),
+            &[("iri", cell.text("activityNode")), ("at", at)],
+        )
     };
     html! {
         div.scroll.tall tabindex="0" role="region" aria-label=(cells[0].text("timeline")) {
@@ -73,26 +86,54 @@ fn grid(entry: &ServedStudy, cells: &[Row<'_>]) -> Markup {
 fn partners<'a>(snapshot: &'a Snapshot, entry: &ServedStudy) -> Result<Vec<&'a ServedStudy>> {
     let names = |entry: &ServedStudy| {
         Ok::<_, Error>(
-            Rows::of(entry.ask("names", &[])?).iter().map(|row| row.text("name").to_lowercase()).collect::<Vec<_>>(),
+            Rows::of(entry.ask("names", &[])?)
+                .iter()
+                .map(|row| row.text("name").to_lowercase())
+                .collect::<Vec<_>>(),
         )
     };
     let (own, mut partners) = (names(entry)?, Vec::new());
-    for other in snapshot.entries.iter().filter(|other| other.kind() == Some(DataDefinition)) {
-        partners.extend(names(other)?.iter().any(|name| own.contains(name)).then_some(&**other));
+    for other in snapshot
+        .entries
+        .iter()
+        .filter(|other| other.kind() == Some(DataDefinition))
+    {
+        partners.extend(
+            names(other)?
+                .iter()
+                .any(|name| own.contains(name))
+                .then_some(&**other),
+        );
     }
     Ok(partners)
 }
 
-pub(super) fn activity(snapshot: &Snapshot, entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
+pub(super) fn activity(
+    snapshot: &Snapshot,
+    entry: &ServedStudy,
+    request: &HttpRequest,
+) -> Result<Markup> {
     let (iri, graph) = (request.get("iri"), &entry.study.graph);
     let node = graph
         .id(oxigraph::model::NamedNodeRef::new_unchecked(iri))
         .ok_or_else(|| Error::usage("the study has no such activity"))?;
     let is_own = |row: &Row<'_>| row.text("activityNode") == iri;
     let schedule = Rows::of(entry.ask("schedule", &NODES)?);
-    let concepts = Rows::of(entry.ask("concepts", &["activityNode", "conceptNode", "propertyNode"])?);
-    let trace = |other| entry.ask_with(Some(other), "trace", &["activityNode", "propertyNode", "item"]).map(Rows::of);
-    let traces = partners(snapshot, entry)?.into_iter().map(trace).collect::<Result<Vec<_>>>()?;
+    let concepts =
+        Rows::of(entry.ask("concepts", &["activityNode", "conceptNode", "propertyNode"])?);
+    let trace = |other| {
+        entry
+            .ask_with(
+                Some(other),
+                "trace",
+                &["activityNode", "propertyNode", "item"],
+            )
+            .map(Rows::of)
+    };
+    let traces = partners(snapshot, entry)?
+        .into_iter()
+        .map(trace)
+        .collect::<Result<Vec<_>>>()?;
     let traced: Vec<_> = traces.iter().flat_map(Rows::iter).filter(is_own).collect();
     let properties = |concept: &[Row<'_>]| {
         html! {

@@ -1,39 +1,80 @@
 //! The constraints of SHACL Core.
 
 use super::Compiler;
-use crate::rdf::graph::{Statement, TermId};
 use crate::base::pattern::Pattern;
+use crate::rdf::graph::{Statement, TermId};
 use crate::shacl::plan::{Bound, Constraint, Set, Shape, Test, ValueTest};
 use crate::shacl::{ShapeId, sh};
 use crate::{Error, Result};
 
 /// The properties that a shape may have only once.
 const SINGLE: [&str; 17] = [
-    "datatype", "nodeKind", "minCount", "maxCount", "minExclusive", "minInclusive", "maxExclusive", "maxInclusive",
-    "minLength", "maxLength", "pattern", "languageIn", "in", "qualifiedMinCount", "qualifiedMaxCount",
-    "qualifiedValueShape", "severity",
+    "datatype",
+    "nodeKind",
+    "minCount",
+    "maxCount",
+    "minExclusive",
+    "minInclusive",
+    "maxExclusive",
+    "maxInclusive",
+    "minLength",
+    "maxLength",
+    "pattern",
+    "languageIn",
+    "in",
+    "qualifiedMinCount",
+    "qualifiedMaxCount",
+    "qualifiedValueShape",
+    "severity",
 ];
-const NEED_A_PATH: [&str; 5] = ["minCount", "maxCount", "uniqueLang", "lessThan", "lessThanOrEquals"];
+const NEED_A_PATH: [&str; 5] = [
+    "minCount",
+    "maxCount",
+    "uniqueLang",
+    "lessThan",
+    "lessThanOrEquals",
+];
 
 impl Compiler<'_> {
-    /// The constraint that a triple of a shape states, if it states one. `property` is its name, such as `minCount`.
-    pub(super) fn read_constraint(&mut self, shape: &Shape, property: &str, statement: &Statement) -> Result<Option<Constraint>> {
-        let &Statement { predicate: parameter, object: argument, .. } = statement;
+    /// The constraint that a triple of a shape states, if it states one. `property` is its name,
+    /// such as `minCount`.
+    pub(super) fn read_constraint(
+        &mut self,
+        shape: &Shape,
+        property: &str,
+        statement: &Statement,
+    ) -> Result<Option<Constraint>> {
+        let &Statement {
+            predicate: parameter,
+            object: argument,
+            ..
+        } = statement;
         let is_rival = |other: &Statement| other.predicate == parameter && other.object != argument;
         if SINGLE.contains(&property) && self.graph.about(shape.node).iter().any(is_rival) {
             return Err(Error::input(format!("sh:{property} takes only one value")));
         }
         if NEED_A_PATH.contains(&property) && shape.path.is_none() {
-            return Err(Error::input(format!("sh:{property} needs a shape with a sh:path")));
+            return Err(Error::input(format!(
+                "sh:{property} needs a shape with a sh:path"
+            )));
         }
         let test = match self.value_test(shape.node, property, argument)? {
             Some(test) => Some(Test::EachValue(test)),
             None => self.test(shape, property, argument)?,
         };
-        Ok(test.map(|test| Constraint { parameter, argument, test }))
+        Ok(test.map(|test| Constraint {
+            parameter,
+            argument,
+            test,
+        }))
     }
 
-    fn value_test(&mut self, shape: TermId, property: &str, value: TermId) -> Result<Option<ValueTest>> {
+    fn value_test(
+        &mut self,
+        shape: TermId,
+        property: &str,
+        value: TermId,
+    ) -> Result<Option<ValueTest>> {
         Ok(Some(match property {
             "class" => ValueTest::Class(self.set(Set::Classes(self.iri(property, value)?))),
             "datatype" => ValueTest::Datatype(self.iri(property, value)?),
@@ -45,11 +86,16 @@ impl Compiler<'_> {
             "minLength" => ValueTest::Length(self.count(property, value)?, Bound::AtLeast),
             "maxLength" => ValueTest::Length(self.count(property, value)?, Bound::AtMost),
             "pattern" => {
-                let flags = self.only(shape, sh::FLAGS)?.map_or(Ok(""), |flags| self.text("flags", flags))?;
+                let flags = self
+                    .only(shape, sh::FLAGS)?
+                    .map_or(Ok(""), |flags| self.text("flags", flags))?;
                 ValueTest::Pattern(Box::new(Pattern::new(self.text(property, value)?, flags)))
             }
             "languageIn" => {
-                let ranges = self.list(property, value)?.into_iter().map(|range| self.literal(property, range));
+                let ranges = self
+                    .list(property, value)?
+                    .into_iter()
+                    .map(|range| self.literal(property, range));
                 ValueTest::LanguageIn(ranges.collect::<Result<_>>()?)
             }
             "in" => ValueTest::In(self.set(Set::Listed(self.list(property, value)?))),
@@ -71,14 +117,22 @@ impl Compiler<'_> {
             "equals" => Test::Equals(self.constant(self.iri(property, value)?)),
             "disjoint" => Test::Disjoint(self.constant(self.iri(property, value)?)),
             "lessThan" => Test::LessThan(self.constant(self.iri(property, value)?), Bound::Below),
-            "lessThanOrEquals" => Test::LessThan(self.constant(self.iri(property, value)?), Bound::AtMost),
+            "lessThanOrEquals" => {
+                Test::LessThan(self.constant(self.iri(property, value)?), Bound::AtMost)
+            }
             "closed" if self.flag(shape.node, sh::CLOSED)? => self.closed(shape.node)?,
-            "property" if self.graph.object(value, sh::PATH).is_some() => Test::Property(self.shape_id(value)),
+            "property" if self.graph.object(value, sh::PATH).is_some() => {
+                Test::Property(self.shape_id(value))
+            }
             // A deactivated shape need not say more than that.
             "property" if self.flag(value, sh::DEACTIVATED)? => return Ok(None),
             "property" => return Err(self.takes(property, "a shape with a sh:path", value)),
-            "qualifiedMinCount" => return self.qualified(shape.node, self.count(property, value)?, Bound::AtLeast),
-            "qualifiedMaxCount" => return self.qualified(shape.node, self.count(property, value)?, Bound::AtMost),
+            "qualifiedMinCount" => {
+                return self.qualified(shape.node, self.count(property, value)?, Bound::AtLeast);
+            }
+            "qualifiedMaxCount" => {
+                return self.qualified(shape.node, self.count(property, value)?, Bound::AtMost);
+            }
             "sparql" => return self.sparql_constraint(shape, value),
             "severity" => return self.iri(property, value).map(|_| None),
             "message" => return self.literal(property, value).map(|_| None),
@@ -96,12 +150,19 @@ impl Compiler<'_> {
             Some("IRIOrLiteral") => (true, false, true),
             _ => return Err(self.takes("nodeKind", "a kind of node, such as sh:IRI", value)),
         };
-        Ok(ValueTest::NodeKind { iri, blank, literal })
+        Ok(ValueTest::NodeKind {
+            iri,
+            blank,
+            literal,
+        })
     }
 
     fn closed(&mut self, shape: TermId) -> Result<Test> {
         let graph = self.graph;
-        let mut allowed: Vec<_> = graph.objects(shape, sh::PROPERTY).filter_map(|inner| graph.object(inner, sh::PATH)).collect();
+        let mut allowed: Vec<_> = graph
+            .objects(shape, sh::PROPERTY)
+            .filter_map(|inner| graph.object(inner, sh::PATH))
+            .collect();
         if let Some(ignored) = self.only(shape, sh::IGNORED_PROPERTIES)? {
             for property in self.list("ignoredProperties", ignored)? {
                 allowed.push(self.iri("ignoredProperties", property)?);
@@ -111,19 +172,37 @@ impl Compiler<'_> {
     }
 
     fn qualified(&mut self, node: TermId, count: usize, bound: Bound) -> Result<Option<Test>> {
-        let Some(qualified) = self.only(node, sh::QUALIFIED_VALUE_SHAPE)? else { return Ok(None) };
+        let Some(qualified) = self.only(node, sh::QUALIFIED_VALUE_SHAPE)? else {
+            return Ok(None);
+        };
         let shape = self.shape("qualifiedValueShape", qualified)?;
         let is_disjoint = self.flag(node, sh::QUALIFIED_VALUE_SHAPES_DISJOINT)?;
-        let siblings = if is_disjoint { self.siblings(node, qualified)? } else { Vec::new() };
-        Ok(Some(Test::Qualified { shape, siblings, count, bound }))
+        let siblings = if is_disjoint {
+            self.siblings(node, qualified)?
+        } else {
+            Vec::new()
+        };
+        Ok(Some(Test::Qualified {
+            shape,
+            siblings,
+            count,
+            bound,
+        }))
     }
 
     /// The other qualified shapes of the shapes that have `node` as a `sh:property`.
     fn siblings(&mut self, node: TermId, own: TermId) -> Result<Vec<ShapeId>> {
         let (graph, property) = (self.graph, self.graph.id(sh::PROPERTY));
-        let parents = graph.statements().iter().filter(|one| one.object == node && Some(one.predicate) == property);
+        let parents = graph
+            .statements()
+            .iter()
+            .filter(|one| one.object == node && Some(one.predicate) == property);
         let neighbours = parents.flat_map(|parent| graph.objects(parent.subject, sh::PROPERTY));
-        let qualified = neighbours.flat_map(|neighbour| graph.objects(neighbour, sh::QUALIFIED_VALUE_SHAPE));
-        qualified.filter(|shape| *shape != own).map(|shape| self.shape("qualifiedValueShape", shape)).collect()
+        let qualified =
+            neighbours.flat_map(|neighbour| graph.objects(neighbour, sh::QUALIFIED_VALUE_SHAPE));
+        qualified
+            .filter(|shape| *shape != own)
+            .map(|shape| self.shape("qualifiedValueShape", shape))
+            .collect()
     }
 }

@@ -1,4 +1,5 @@
-//! From a shapes graph to a plan. A shape that a target leads to must be well-formed; all other triples are ignored.
+//! From a shapes graph to a plan. A shape that a target leads to must be well-formed; all other
+//! triples are ignored.
 
 mod constraints;
 mod paths;
@@ -21,13 +22,19 @@ use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{curie, owl};
 use crate::{Error, Result};
 
-const TARGETS: [NamedNodeRef<'static>; 5] =
-    [sh::TARGET_CLASS, sh::TARGET_NODE, sh::TARGET_SUBJECTS_OF, sh::TARGET_OBJECTS_OF, sh::TARGET];
+const TARGETS: [NamedNodeRef<'static>; 5] = [
+    sh::TARGET_CLASS,
+    sh::TARGET_NODE,
+    sh::TARGET_SUBJECTS_OF,
+    sh::TARGET_OBJECTS_OF,
+    sh::TARGET,
+];
 
 struct Compiler<'a> {
     graph: &'a Graph,
     plan: Plan,
-    /// The node of each shape that has been met. Those beyond the plan's shapes are still to be read.
+    /// The node of each shape that has been met. Those beyond the plan's shapes are still to be
+    /// read.
     nodes: Vec<TermId>,
     ids: FxHashMap<TermId, ShapeId>,
     /// The shapes that are also classes, and so target their instances.
@@ -37,7 +44,8 @@ struct Compiler<'a> {
 }
 
 impl Shapes {
-    /// Queries and regular expressions are read when they first run, unless [`Self::verify`] reads them.
+    /// Queries and regular expressions are read when they first run, unless [`Self::verify`] reads
+    /// them.
     pub(crate) fn compile(graph: Graph) -> Result<Self> {
         let mut compiler = Compiler {
             graph: &graph,
@@ -51,7 +59,9 @@ impl Shapes {
         compiler.components = compiler.read_components()?;
         compiler.find_roots();
         while let Some(&node) = compiler.nodes.get(compiler.plan.shapes.len()) {
-            let shape = compiler.read_shape(node).map_err(|error| ill_formed(&graph, node, &error))?;
+            let shape = compiler
+                .read_shape(node)
+                .map_err(|error| ill_formed(&graph, node, &error))?;
             compiler.plan.shapes.push(shape);
         }
         let mut plan = compiler.plan;
@@ -59,27 +69,40 @@ impl Shapes {
         Ok(Self { graph, plan })
     }
 
-    /// For shapes from outside: finds now the faults that would otherwise show only on some data, or never.
+    /// For shapes from outside: finds now the faults that would otherwise show only on some data,
+    /// or never.
     pub(crate) fn verify(&mut self) -> Result<()> {
         spelling::refuse_unknown_properties(&self.graph, &self.plan)?;
-        self.plan.warnings.extend(spelling::without_effect(&self.graph, &self.plan));
+        self.plan
+            .warnings
+            .extend(spelling::without_effect(&self.graph, &self.plan));
         for shape in &self.plan.shapes {
             let targets = shape.targets.iter().map(|target| match target {
                 Target::Select(query) => query.verify(),
                 _ => Ok(()),
             });
-            let constraints = shape.constraints.iter().map(|constraint| match &constraint.test {
-                Test::Sparql(sparql) => sparql.query.verify(),
-                Test::EachValue(ValueTest::Pattern(pattern)) => pattern.verify(),
-                _ => Ok(()),
-            });
-            targets.chain(constraints).collect::<Result<()>>().map_err(|error| ill_formed(&self.graph, shape.node, &error))?;
+            let constraints = shape
+                .constraints
+                .iter()
+                .map(|constraint| match &constraint.test {
+                    Test::Sparql(sparql) => sparql.query.verify(),
+                    Test::EachValue(ValueTest::Pattern(pattern)) => pattern.verify(),
+                    _ => Ok(()),
+                });
+            targets
+                .chain(constraints)
+                .collect::<Result<()>>()
+                .map_err(|error| ill_formed(&self.graph, shape.node, &error))?;
         }
         Ok(())
     }
 
     pub(super) fn failure(&self, shape: ShapeId, error: Error) -> Error {
-        Error::input(format!("the shape {} cannot be run: {error}", name(&self.graph, self.node(shape)))).caused_by(error)
+        Error::input(format!(
+            "the shape {} cannot be run: {error}",
+            name(&self.graph, self.node(shape))
+        ))
+        .caused_by(error)
     }
 }
 
@@ -93,9 +116,18 @@ fn name(graph: &Graph, shape: TermId) -> String {
     if is_named(&shape) {
         return curie(graph.text(shape));
     }
-    let owners: FxHashMap<_, _> = graph.statements().iter().map(|one| (one.object, one.subject)).collect();
-    let mut outwards = std::iter::successors(Some(shape), |inner| owners.get(inner).copied()).take(limits::DEPTH * 100);
-    let owner = outwards.find(is_named).map_or("without a name".to_owned(), |owner| format!("in {}", curie(graph.text(owner))));
+    let owners: FxHashMap<_, _> = graph
+        .statements()
+        .iter()
+        .map(|one| (one.object, one.subject))
+        .collect();
+    let mut outwards = std::iter::successors(Some(shape), |inner| owners.get(inner).copied())
+        .take(limits::DEPTH * 100);
+    let owner = outwards
+        .find(is_named)
+        .map_or("without a name".to_owned(), |owner| {
+            format!("in {}", curie(graph.text(owner)))
+        });
     match graph.object(shape, sh::PATH).filter(is_named) {
         Some(path) => format!("{owner}, at the path {}", curie(graph.text(path))),
         None => owner,
@@ -106,35 +138,65 @@ impl<'a> Compiler<'a> {
     /// The nodes that the shapes graph gives one of these classes, or a subclass of one.
     fn instances(&self, classes: &[NamedNodeRef<'_>]) -> Vec<TermId> {
         let graph = self.graph;
-        let mut pending: Vec<_> = classes.iter().filter_map(|class| graph.id(*class)).collect();
+        let mut pending: Vec<_> = classes
+            .iter()
+            .filter_map(|class| graph.id(*class))
+            .collect();
         if pending.is_empty() {
             return Vec::new();
         }
         let subclass_of = graph.id(rdfs::SUB_CLASS_OF);
         let mut subclasses: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
-        for statement in graph.statements().iter().filter(|statement| Some(statement.predicate) == subclass_of) {
-            subclasses.entry(statement.object).or_default().push(statement.subject);
+        for statement in graph
+            .statements()
+            .iter()
+            .filter(|statement| Some(statement.predicate) == subclass_of)
+        {
+            subclasses
+                .entry(statement.object)
+                .or_default()
+                .push(statement.subject);
         }
         let mut found = FxHashSet::default();
         while let Some(class) = pending.pop() {
             found.insert(class);
             pending.extend(subclasses.remove(&class).unwrap_or_default());
         }
-        graph.subjects().iter().copied().filter(|node| graph.type_ids(*node).any(|class| found.contains(&class))).collect()
+        graph
+            .subjects()
+            .iter()
+            .copied()
+            .filter(|node| graph.type_ids(*node).any(|class| found.contains(&class)))
+            .collect()
     }
 
     fn find_roots(&mut self) {
         let graph = self.graph;
         // Every owl:Class is an rdfs:Class, though few shapes graphs say so.
-        let classes: FxHashSet<_> = self.instances(&[rdfs::CLASS, owl::CLASS]).into_iter().collect();
+        let classes: FxHashSet<_> = self
+            .instances(&[rdfs::CLASS, owl::CLASS])
+            .into_iter()
+            .collect();
         if !classes.is_empty() {
             let declared = self.instances(&[sh::NODE_SHAPE, sh::PROPERTY_SHAPE]);
-            let constrained = classes.iter().copied().filter(|class| spelling::has_constraint(graph, *class));
-            self.classes = declared.into_iter().filter(|shape| classes.contains(shape)).chain(constrained).collect();
+            let constrained = classes
+                .iter()
+                .copied()
+                .filter(|class| spelling::has_constraint(graph, *class));
+            self.classes = declared
+                .into_iter()
+                .filter(|shape| classes.contains(shape))
+                .chain(constrained)
+                .collect();
         }
         let targets = TARGETS.map(|target| graph.id(target));
         for &node in graph.subjects() {
-            if self.classes.contains(&node) || graph.about(node).iter().any(|one| targets.contains(&Some(one.predicate))) {
+            if self.classes.contains(&node)
+                || graph
+                    .about(node)
+                    .iter()
+                    .any(|one| targets.contains(&Some(one.predicate)))
+            {
                 let root = self.shape_id(node);
                 self.plan.roots.push(root);
             }
@@ -164,24 +226,39 @@ impl<'a> Compiler<'a> {
     }
 
     fn read_shape(&mut self, node: TermId) -> Result<Shape> {
-        let mut shape = Shape { node, path: None, targets: Vec::new(), constraints: Vec::new(), height: 0, cycle: None };
+        let mut shape = Shape {
+            node,
+            path: None,
+            targets: Vec::new(),
+            constraints: Vec::new(),
+            height: 0,
+            cycle: None,
+        };
         if self.classes.contains(&node) {
-            shape.targets.push(Target::Instances(self.set(Set::Classes(node))));
+            shape
+                .targets
+                .push(Target::Instances(self.set(Set::Classes(node))));
         }
         if let Some(path) = self.only(node, sh::PATH)? {
             shape.path = Some(PathPlan::new(self.read_path(path)?));
         }
         let is_active = !self.flag(node, sh::DEACTIVATED)?;
         for statement in self.graph.about(node) {
-            let Some(property) = self.local_name(statement.predicate) else { continue };
+            let Some(property) = self.local_name(statement.predicate) else {
+                continue;
+            };
             if let Some(target) = self.read_target(property, statement.object)? {
                 shape.targets.push(target);
             } else if is_active {
-                shape.constraints.extend(self.read_constraint(&shape, property, statement)?);
+                shape
+                    .constraints
+                    .extend(self.read_constraint(&shape, property, statement)?);
             }
         }
         if is_active {
-            shape.constraints.extend(self.component_constraints(&shape)?);
+            shape
+                .constraints
+                .extend(self.component_constraints(&shape)?);
         }
         Ok(shape)
     }
@@ -200,5 +277,7 @@ impl<'a> Compiler<'a> {
 
 /// Whether the graph gives a node this class directly.
 fn has_type(graph: &Graph, node: TermId, class: NamedNodeRef<'_>) -> bool {
-    graph.objects(node, rdf::TYPE).any(|own| graph.text(own) == class.as_str())
+    graph
+        .objects(node, rdf::TYPE)
+        .any(|own| graph.text(own) == class.as_str())
 }

@@ -12,7 +12,14 @@ use crate::shacl::sh;
 use crate::shacl::sparql::{PreBound, Query, SparqlConstraint};
 use crate::{Error, Result};
 
-const RESERVED_VARIABLES: [&str; 6] = ["this", "shapesGraph", "currentShape", "path", "PATH", "value"];
+const RESERVED_VARIABLES: [&str; 6] = [
+    "this",
+    "shapesGraph",
+    "currentShape",
+    "path",
+    "PATH",
+    "value",
+];
 
 /// A constraint component that the shapes graph defines.
 #[derive(Clone)]
@@ -30,33 +37,65 @@ struct Parameter {
 
 /// The longest NCName that an IRI ends with.
 fn local_name(iri: &str) -> &str {
-    let before = iri.trim_end_matches(|character: char| character.is_alphanumeric() || "_-.".contains(character));
-    iri[before.len()..].trim_start_matches(|character: char| !character.is_alphabetic() && character != '_')
+    let before = iri.trim_end_matches(|character: char| {
+        character.is_alphanumeric() || "_-.".contains(character)
+    });
+    iri[before.len()..]
+        .trim_start_matches(|character: char| !character.is_alphabetic() && character != '_')
 }
 
 impl Compiler<'_> {
     pub(super) fn read_components(&self) -> Result<Vec<Component>> {
-        // Those in SHACL's own namespace are built in, even if the shapes graph holds a copy of that vocabulary.
-        let own = self.instances(&[sh::CONSTRAINT_COMPONENT]).into_iter().filter(|node| self.local_name(*node).is_none());
+        // Those in SHACL's own namespace are built in, even if the shapes graph holds a copy of
+        // that vocabulary.
+        let own = self
+            .instances(&[sh::CONSTRAINT_COMPONENT])
+            .into_iter()
+            .filter(|node| self.local_name(*node).is_none());
         own.map(|node| {
-            let parameters = self.graph.objects(node, sh::PARAMETER).map(|parameter| self.read_parameter(parameter));
-            let ill_formed = |error| Error::input(format!("ill-formed constraint component {}: {error}", name(self.graph, node)));
-            self.iri("ConstraintComponent", node).map_err(|_| ill_formed(Error::input("it needs an IRI")))?;
-            Ok(Component { node, parameters: parameters.collect::<Result<_>>().map_err(ill_formed)? })
+            let parameters = self
+                .graph
+                .objects(node, sh::PARAMETER)
+                .map(|parameter| self.read_parameter(parameter));
+            let ill_formed = |error| {
+                Error::input(format!(
+                    "ill-formed constraint component {}: {error}",
+                    name(self.graph, node)
+                ))
+            };
+            self.iri("ConstraintComponent", node)
+                .map_err(|_| ill_formed(Error::input("it needs an IRI")))?;
+            Ok(Component {
+                node,
+                parameters: parameters.collect::<Result<_>>().map_err(ill_formed)?,
+            })
         })
         .collect()
     }
 
     fn read_parameter(&self, node: TermId) -> Result<Parameter> {
-        let path = self.only(node, sh::PATH)?.ok_or_else(|| Error::input("a sh:parameter needs a sh:path"))?;
+        let path = self
+            .only(node, sh::PATH)?
+            .ok_or_else(|| Error::input("a sh:parameter needs a sh:path"))?;
         let variable = local_name(self.graph.text(self.iri("path", path)?));
         if RESERVED_VARIABLES.contains(&variable) {
-            return Err(Error::input(format!("a sh:parameter cannot have the name {}", quoted(variable))));
+            return Err(Error::input(format!(
+                "a sh:parameter cannot have the name {}",
+                quoted(variable)
+            )));
         }
-        Ok(Parameter { property: path, variable: variable.to_owned(), is_optional: self.flag(node, sh::OPTIONAL)? })
+        Ok(Parameter {
+            property: path,
+            variable: variable.to_owned(),
+            is_optional: self.flag(node, sh::OPTIONAL)?,
+        })
     }
 
-    pub(super) fn sparql_constraint(&mut self, shape: &Shape, node: TermId) -> Result<Option<Test>> {
+    pub(super) fn sparql_constraint(
+        &mut self,
+        shape: &Shape,
+        node: TermId,
+    ) -> Result<Option<Test>> {
         if self.flag(node, sh::DEACTIVATED)? {
             return Ok(None);
         }
@@ -72,38 +111,76 @@ impl Compiler<'_> {
         let mut constraints = Vec::new();
         for component in self.components.clone() {
             let uses = self.arguments(shape, &component)?;
-            let Some(first) = component.parameters.first().filter(|_| !uses.is_empty()) else { continue };
-            let own_kind = if shape.path.is_some() { sh::PROPERTY_VALIDATOR } else { sh::NODE_VALIDATOR };
-            let has_query = |node: &TermId| graph.object(*node, sh::SELECT).or(graph.object(*node, sh::ASK)).is_some();
-            let mut validators = [own_kind, sh::VALIDATOR].into_iter().flat_map(|kind| graph.objects(component.node, kind));
+            let Some(first) = component.parameters.first().filter(|_| !uses.is_empty()) else {
+                continue;
+            };
+            let own_kind = if shape.path.is_some() {
+                sh::PROPERTY_VALIDATOR
+            } else {
+                sh::NODE_VALIDATOR
+            };
+            let has_query = |node: &TermId| {
+                graph
+                    .object(*node, sh::SELECT)
+                    .or(graph.object(*node, sh::ASK))
+                    .is_some()
+            };
+            let mut validators = [own_kind, sh::VALIDATOR]
+                .into_iter()
+                .flat_map(|kind| graph.objects(component.node, kind));
             let Some(validator) = validators.find(has_query) else {
-                let (component, shape) = (curie(graph.text(component.node)), name(graph, shape.node));
+                let (component, shape) =
+                    (curie(graph.text(component.node)), name(graph, shape.node));
                 self.plan.warnings.push(format!("{component} has no SPARQL validator for the shape {shape}, so it checks nothing there"));
                 continue;
             };
             for arguments in uses {
                 let test = self.sparql_test(shape, validator, Some(component.node), arguments)?;
-                constraints.push(Constraint { parameter: first.property, argument: component.node, test });
+                constraints.push(Constraint {
+                    parameter: first.property,
+                    argument: component.node,
+                    test,
+                });
             }
         }
         Ok(constraints)
     }
 
-    /// The variables and their values for each use of a component. One with a single parameter may be used many times.
-    fn arguments(&self, shape: &Shape, component: &Component) -> Result<Vec<Vec<(String, PreBound)>>> {
-        let argument = |parameter: &Parameter, value| (parameter.variable.clone(), PreBound::Term(value));
-        let iri = |parameter: &Parameter| NamedNodeRef::new_unchecked(self.graph.text(parameter.property));
-        let is_given = |parameter: &Parameter| self.graph.object(shape.node, iri(parameter)).is_some();
+    /// The variables and their values for each use of a component. One with a single parameter may
+    /// be used many times.
+    fn arguments(
+        &self,
+        shape: &Shape,
+        component: &Component,
+    ) -> Result<Vec<Vec<(String, PreBound)>>> {
+        let argument =
+            |parameter: &Parameter, value| (parameter.variable.clone(), PreBound::Term(value));
+        let iri = |parameter: &Parameter| {
+            NamedNodeRef::new_unchecked(self.graph.text(parameter.property))
+        };
+        let is_given =
+            |parameter: &Parameter| self.graph.object(shape.node, iri(parameter)).is_some();
         if let [only] = &component.parameters[..] {
-            return Ok(self.graph.objects(shape.node, iri(only)).map(|value| vec![argument(only, value)]).collect());
+            return Ok(self
+                .graph
+                .objects(shape.node, iri(only))
+                .map(|value| vec![argument(only, value)])
+                .collect());
         }
         let parameters = &component.parameters;
-        if !parameters.iter().any(is_given) || parameters.iter().any(|one| !one.is_optional && !is_given(one)) {
+        if !parameters.iter().any(is_given)
+            || parameters
+                .iter()
+                .any(|one| !one.is_optional && !is_given(one))
+        {
             return Ok(Vec::new());
         }
         let mut arguments = Vec::new();
         for parameter in parameters {
-            arguments.extend(self.only(shape.node, iri(parameter))?.map(|value| argument(parameter, value)));
+            arguments.extend(
+                self.only(shape.node, iri(parameter))?
+                    .map(|value| argument(parameter, value)),
+            );
         }
         Ok(vec![arguments])
     }
@@ -116,26 +193,57 @@ impl Compiler<'_> {
         mut variables: Vec<(String, PreBound)>,
     ) -> Result<Test> {
         let is_ask = self.graph.object(node, sh::SELECT).is_none();
-        let given = [("shapesGraph", PreBound::ShapesGraph), ("currentShape", PreBound::Term(shape.node)), ("this", PreBound::Focus)];
-        let given = given.into_iter().chain(is_ask.then_some(("value", PreBound::Value)));
+        let given = [
+            ("shapesGraph", PreBound::ShapesGraph),
+            ("currentShape", PreBound::Term(shape.node)),
+            ("this", PreBound::Focus),
+        ];
+        let given = given
+            .into_iter()
+            .chain(is_ask.then_some(("value", PreBound::Value)));
         variables.extend(given.map(|(name, source)| (name.to_owned(), source)));
-        let iri = |property: &Constant| NamedNode::new_unchecked(self.graph.text(self.plan.constants[property.0]));
+        let iri = |property: &Constant| {
+            NamedNode::new_unchecked(self.graph.text(self.plan.constants[property.0]))
+        };
         let path = shape.path.as_ref().map(|path| path.stated.map(&iri));
-        let query = Query::new(is_ask, self.query_text(node, is_ask)?, self.prefixes(node)?, path, variables);
+        let query = Query::new(
+            is_ask,
+            self.query_text(node, is_ask)?,
+            self.prefixes(node)?,
+            path,
+            variables,
+        );
         self.sparql_constraints += 1;
-        Ok(Test::Sparql(Box::new(SparqlConstraint { number: self.sparql_constraints, node, component, is_ask, query })))
+        Ok(Test::Sparql(Box::new(SparqlConstraint {
+            number: self.sparql_constraints,
+            node,
+            component,
+            is_ask,
+            query,
+        })))
     }
 
     pub(super) fn target_query(&self, node: TermId) -> Result<Query> {
         if self.graph.object(node, sh::SELECT).is_none() {
             return Err(self.takes("target", "a target with a sh:select", node));
         }
-        Ok(Query::new(false, self.query_text(node, false)?, self.prefixes(node)?, None, Vec::new()))
+        Ok(Query::new(
+            false,
+            self.query_text(node, false)?,
+            self.prefixes(node)?,
+            None,
+            Vec::new(),
+        ))
     }
 
     fn query_text(&self, node: TermId, is_ask: bool) -> Result<&str> {
-        let (name, property) = if is_ask { ("ask", sh::ASK) } else { ("select", sh::SELECT) };
-        self.only(node, property)?.map_or(Ok(""), |text| self.text(name, text))
+        let (name, property) = if is_ask {
+            ("ask", sh::ASK)
+        } else {
+            ("select", sh::SELECT)
+        };
+        self.only(node, property)?
+            .map_or(Ok(""), |text| self.text(name, text))
     }
 
     /// The declarations at `sh:prefixes/owl:imports*/sh:declare`.
@@ -145,13 +253,27 @@ impl Compiler<'_> {
         let mut seen: FxHashSet<_> = pending.iter().copied().collect();
         let mut prefixes: Vec<(String, String)> = Vec::new();
         while let Some(holder) = pending.pop() {
-            pending.extend(graph.objects(holder, owl::IMPORTS).filter(|imported| seen.insert(*imported)));
+            pending.extend(
+                graph
+                    .objects(holder, owl::IMPORTS)
+                    .filter(|imported| seen.insert(*imported)),
+            );
             for declaration in graph.objects(holder, sh::DECLARE) {
-                let parts = self.only(declaration, sh::PREFIX)?.zip(self.only(declaration, sh::NAMESPACE)?);
-                let (prefix, namespace) = parts.ok_or_else(|| Error::input("a sh:declare needs a sh:prefix and a sh:namespace"))?;
+                let parts = self
+                    .only(declaration, sh::PREFIX)?
+                    .zip(self.only(declaration, sh::NAMESPACE)?);
+                let (prefix, namespace) = parts.ok_or_else(|| {
+                    Error::input("a sh:declare needs a sh:prefix and a sh:namespace")
+                })?;
                 let (prefix, namespace) = (self.text("prefix", prefix)?, graph.text(namespace));
-                if prefixes.iter().any(|(known, other)| known == prefix && other != namespace) {
-                    return Err(Error::input(format!("its sh:prefixes give {} two namespaces", quoted(prefix))));
+                if prefixes
+                    .iter()
+                    .any(|(known, other)| known == prefix && other != namespace)
+                {
+                    return Err(Error::input(format!(
+                        "its sh:prefixes give {} two namespaces",
+                        quoted(prefix)
+                    )));
                 }
                 prefixes.push((prefix.to_owned(), namespace.to_owned()));
             }

@@ -1,4 +1,5 @@
-//! What a query sees: the data as the default graph, the shapes as `$shapesGraph`, and the pre-bound values.
+//! What a query sees: the data as the default graph, the shapes as `$shapesGraph`, and the
+//! pre-bound values.
 
 use std::convert::Infallible;
 use std::rc::Rc;
@@ -36,27 +37,62 @@ type Triples<'a, T> = Box<dyn Iterator<Item = [T; 3]> + 'a>;
 
 impl<'a> Dataset<'a> {
     fn pre_bound(self, number: usize, wanted: Option<&QueryTerm>) -> Triples<'a, QueryTerm> {
-        let triple = move |value| [value, QueryTerm::ValuesOf(number), QueryTerm::ValuesOf(number)];
-        let value = match (self.variables.get(number).map(|(_, source)| *source), wanted) {
-            (Some(PreBound::Focus), None) => return Box::new(self.focus_nodes.iter().copied().map(QueryTerm::Node).map(triple)),
-            (Some(PreBound::Focus), Some(QueryTerm::Node(node))) => self.focus_nodes.binary_search(node).ok().map(|_| QueryTerm::Node(*node)),
+        let triple = move |value| {
+            [
+                value,
+                QueryTerm::ValuesOf(number),
+                QueryTerm::ValuesOf(number),
+            ]
+        };
+        let value = match (
+            self.variables.get(number).map(|(_, source)| *source),
+            wanted,
+        ) {
+            (Some(PreBound::Focus), None) => {
+                return Box::new(
+                    self.focus_nodes
+                        .iter()
+                        .copied()
+                        .map(QueryTerm::Node)
+                        .map(triple),
+                );
+            }
+            (Some(PreBound::Focus), Some(QueryTerm::Node(node))) => self
+                .focus_nodes
+                .binary_search(node)
+                .ok()
+                .map(|_| QueryTerm::Node(*node)),
             (Some(PreBound::Value), _) => self.value.map(QueryTerm::Node),
             (Some(PreBound::ShapesGraph), _) => Some(QueryTerm::ShapesGraph),
             (Some(PreBound::Term(term)), _) => Some(QueryTerm::Node(self.validation.node_of(term))),
             _ => None,
         };
-        Box::new(value.filter(|value| wanted.is_none_or(|wanted| wanted == value)).map(triple).into_iter())
+        Box::new(
+            value
+                .filter(|value| wanted.is_none_or(|wanted| wanted == value))
+                .map(triple)
+                .into_iter(),
+        )
     }
 
     fn in_shapes(self, pattern: [Option<TermId>; 3]) -> Triples<'a, TermId> {
         let validation = self.validation;
         let graph = &validation.shapes.graph;
         let statements = match pattern[0] {
-            Some(subject) => graph.id(validation.term(subject)).map_or(&[][..], |subject| graph.about(subject)),
+            Some(subject) => graph
+                .id(validation.term(subject))
+                .map_or(&[][..], |subject| graph.about(subject)),
             None => graph.statements(),
         };
-        let triples = statements.iter().map(|statement| statement.ids().map(|term| validation.node_of(term)));
-        Box::new(triples.filter(move |triple| triple.iter().zip(pattern).all(|(own, wanted)| wanted.is_none_or(|wanted| *own == wanted))))
+        let triples = statements
+            .iter()
+            .map(|statement| statement.ids().map(|term| validation.node_of(term)));
+        Box::new(triples.filter(move |triple| {
+            triple
+                .iter()
+                .zip(pattern)
+                .all(|(own, wanted)| wanted.is_none_or(|wanted| *own == wanted))
+        }))
     }
 
     fn triples(self, pattern: [Option<&QueryTerm>; 3], is_of_data: bool) -> Triples<'a, QueryTerm> {
@@ -71,7 +107,11 @@ impl<'a> Dataset<'a> {
                 None => {}
             }
         }
-        let triples = if is_of_data { self.validation.data.matching(nodes) } else { self.in_shapes(nodes) };
+        let triples = if is_of_data {
+            self.validation.data.matching(nodes)
+        } else {
+            self.in_shapes(nodes)
+        };
         Box::new(triples.map(|triple| triple.map(QueryTerm::Node)))
     }
 }
@@ -90,11 +130,18 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
     ) -> impl Iterator<Item = Result<InternalQuad<QueryTerm>, Infallible>> + use<'a> {
         let is_of_data = graph_name == Some(None);
         let triples = match graph_name.flatten() {
-            None | Some(QueryTerm::ShapesGraph) => self.triples([subject, predicate, object], is_of_data),
+            None | Some(QueryTerm::ShapesGraph) => {
+                self.triples([subject, predicate, object], is_of_data)
+            }
             Some(_) => Box::new(std::iter::empty()),
         };
         triples.map(move |[subject, predicate, object]| {
-            Ok(InternalQuad { subject, predicate, object, graph_name: (!is_of_data).then_some(QueryTerm::ShapesGraph) })
+            Ok(InternalQuad {
+                subject,
+                predicate,
+                object,
+                graph_name: (!is_of_data).then_some(QueryTerm::ShapesGraph),
+            })
         })
     }
 
@@ -103,18 +150,27 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
             if iri.as_str() == SHAPES_GRAPH {
                 return Ok(QueryTerm::ShapesGraph);
             }
-            if let Some(number) = iri.as_str().strip_prefix(VALUES_OF).and_then(|number| number.parse().ok()) {
+            if let Some(number) = iri
+                .as_str()
+                .strip_prefix(VALUES_OF)
+                .and_then(|number| number.parse().ok())
+            {
                 return Ok(QueryTerm::ValuesOf(number));
             }
         }
-        Ok(self.validation.id(term.as_ref()).map_or_else(|| QueryTerm::Other(Rc::new(term)), QueryTerm::Node))
+        Ok(self
+            .validation
+            .id(term.as_ref())
+            .map_or_else(|| QueryTerm::Other(Rc::new(term)), QueryTerm::Node))
     }
 
     fn externalize_term(&self, term: QueryTerm) -> Result<Term, Infallible> {
         Ok(match term {
             QueryTerm::Node(node) => self.validation.term(node).into_owned(),
             QueryTerm::ShapesGraph => NamedNode::new_unchecked(SHAPES_GRAPH).into(),
-            QueryTerm::ValuesOf(number) => NamedNode::new_unchecked(format!("{VALUES_OF}{number}")).into(),
+            QueryTerm::ValuesOf(number) => {
+                NamedNode::new_unchecked(format!("{VALUES_OF}{number}")).into()
+            }
             QueryTerm::Other(term) => Rc::unwrap_or_clone(term),
         })
     }

@@ -30,20 +30,35 @@ pub(super) struct SparqlConstraint {
 }
 
 impl SparqlConstraint {
-    pub(super) fn ask(&self, validation: &Validation<'_>, focus: TermId, value: TermId) -> Result<bool> {
-        self.query.run(validation, &[focus], Some(value), |answer| Ok(matches!(answer, QueryResults::Boolean(true))))
+    pub(super) fn ask(
+        &self,
+        validation: &Validation<'_>,
+        focus: TermId,
+        value: TermId,
+    ) -> Result<bool> {
+        self.query.run(validation, &[focus], Some(value), |answer| {
+            Ok(matches!(answer, QueryResults::Boolean(true)))
+        })
     }
 
-    pub(super) fn select(&self, validation: &Validation<'_>, focus_nodes: &[TermId]) -> Result<Vec<QuerySolution>> {
+    pub(super) fn select(
+        &self,
+        validation: &Validation<'_>,
+        focus_nodes: &[TermId],
+    ) -> Result<Vec<QuerySolution>> {
         let solutions = self.query.solutions(validation, focus_nodes)?;
         let failure = Term::from(Literal::from(true));
-        if solutions.iter().any(|solution| solution.get("failure") == Some(&failure)) {
+        if solutions
+            .iter()
+            .any(|solution| solution.get("failure") == Some(&failure))
+        {
             return Err(Error::input("its query reports a failure"));
         }
         Ok(solutions)
     }
 
-    /// Each focus node's solutions, from one run. It gives nothing for a query that must run for one node at a time.
+    /// Each focus node's solutions, from one run. It gives nothing for a query that must run for
+    /// one node at a time.
     pub(super) fn select_for_all(
         &self,
         validation: &Validation<'_>,
@@ -52,9 +67,15 @@ impl SparqlConstraint {
         if self.is_ask || !self.query.takes_many_focus_nodes()? {
             return Ok(FxHashMap::default());
         }
-        let mut by_focus: FxHashMap<_, _> = focus_nodes.iter().map(|focus| (*focus, Vec::new())).collect();
+        let mut by_focus: FxHashMap<_, _> = focus_nodes
+            .iter()
+            .map(|focus| (*focus, Vec::new()))
+            .collect();
         for solution in self.select(validation, focus_nodes)? {
-            if let Some(focus) = solution.get("this").and_then(|focus| validation.id(focus.as_ref())) {
+            if let Some(focus) = solution
+                .get("this")
+                .and_then(|focus| validation.id(focus.as_ref()))
+            {
                 by_focus.entry(focus).or_default().push(solution);
             }
         }
@@ -72,7 +93,9 @@ impl SparqlConstraint {
         let graph = &validation.shapes.graph;
         let mut outcome = validation.outcome(site, value);
         let bindings = solution.into_iter().flatten();
-        outcome.bindings = bindings.map(|(variable, term)| (variable.clone(), term.clone())).collect();
+        outcome.bindings = bindings
+            .map(|(variable, term)| (variable.clone(), term.clone()))
+            .collect();
         if let Some(value) = outcome.binding("value") {
             outcome.value = Some(value.clone());
         }
@@ -91,15 +114,25 @@ impl SparqlConstraint {
                 vec![self.node, site.shape.node]
             }
         };
-        let templates = givers.into_iter().map(|node| validation.messages(node)).find(|messages| !messages.is_empty());
+        let templates = givers
+            .into_iter()
+            .map(|node| validation.messages(node))
+            .find(|messages| !messages.is_empty());
         let lookup = |name: &str| match name {
             "this" => Some(outcome.focus.as_ref()),
             "value" if outcome.value.is_some() => outcome.value.as_ref().map(Term::as_ref),
-            _ => outcome.binding(name).map(Term::as_ref).or_else(|| Some(graph.term(self.query.argument(name)?))),
+            _ => outcome
+                .binding(name)
+                .map(Term::as_ref)
+                .or_else(|| Some(graph.term(self.query.argument(name)?))),
         };
         outcome.messages = match outcome.binding("message") {
             Some(Term::Literal(message)) => vec![message.clone()],
-            _ => templates.iter().flatten().map(|template| filled(template, lookup)).collect(),
+            _ => templates
+                .iter()
+                .flatten()
+                .map(|template| filled(template, lookup))
+                .collect(),
         };
         outcome
     }
@@ -110,7 +143,9 @@ fn filled<'a>(template: &Literal, lookup: impl Fn(&str) -> Option<TermRef<'a>>) 
     let mut parts = template.value().split('{');
     let mut text = parts.next().unwrap_or_default().to_owned();
     for part in parts {
-        let variable = part.strip_prefix(['?', '$']).and_then(|rest| rest.split_once('}'));
+        let variable = part
+            .strip_prefix(['?', '$'])
+            .and_then(|rest| rest.split_once('}'));
         match variable.and_then(|(name, rest)| Some((lookup(name)?, rest))) {
             Some((value, rest)) => text.extend([term_text(value), rest]),
             None => text.extend(["{", part]),

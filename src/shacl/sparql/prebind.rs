@@ -1,7 +1,9 @@
-//! Pre-binding, as appendix A of the Recommendation defines it: each basic pattern is joined with the given values.
+//! Pre-binding, as appendix A of the Recommendation defines it: each basic pattern is joined with
+//! the given values.
 //!
-//! `VALUES` cannot hold a blank node, so the values come from a triple pattern that only our dataset answers, such
-//! as `$this <urn:trialgraph:pre-bound:0> <urn:trialgraph:pre-bound:0>`. It can give many focus nodes at once.
+//! `VALUES` cannot hold a blank node, so the values come from a triple pattern that only our
+//! dataset answers, such as `$this <urn:trialgraph:pre-bound:0> <urn:trialgraph:pre-bound:0>`. It
+//! can give many focus nodes at once.
 
 use oxigraph::model::{NamedNode, Variable};
 use spargebra::algebra::{Expression, GraphPattern};
@@ -34,10 +36,14 @@ pub(super) fn rewrite(
     }
     let path_variable = Variable::new_unchecked("PATH");
     if let Some(path) = path {
-        visit(pattern, &mut |pattern| substitute_path(pattern, &path_variable, path));
+        visit(pattern, &mut |pattern| {
+            substitute_path(pattern, &path_variable, path)
+        });
     }
     if mentions(pattern, &path_variable) {
-        return Err("has $PATH, which can only be a predicate, and only in a property shape".to_owned());
+        return Err(
+            "has $PATH, which can only be a predicate, and only in a property shape".to_owned(),
+        );
     }
     let this = Variable::new_unchecked("this");
     let mut takes_many_focus_nodes = true;
@@ -51,25 +57,42 @@ pub(super) fn rewrite(
     for (number, (name, _)) in variables.iter().enumerate() {
         let variable = Variable::new_unchecked(name);
         if mentions(pattern, &variable) {
-            bind(pattern, &variable, &NamedNode::new_unchecked(format!("{VALUES_OF}{number}")));
+            bind(
+                pattern,
+                &variable,
+                &NamedNode::new_unchecked(format!("{VALUES_OF}{number}")),
+            );
         }
     }
-    Ok(Rewritten { query, takes_many_focus_nodes })
+    Ok(Rewritten {
+        query,
+        takes_many_focus_nodes,
+    })
 }
 
 fn forbidden(pattern: &mut GraphPattern, variables: &[(String, PreBound)]) -> Option<String> {
-    let required = || variables.iter().filter(|(_, source)| matches!(source, PreBound::Focus | PreBound::Value));
+    let required = || {
+        variables
+            .iter()
+            .filter(|(_, source)| matches!(source, PreBound::Focus | PreBound::Value))
+    };
     let (mut fault, mut lacking) = (None, None);
     visit(pattern, &mut |pattern| match pattern {
         GraphPattern::Minus { .. } => fault = Some("has MINUS".to_owned()),
         GraphPattern::Values { .. } => fault = Some("has VALUES".to_owned()),
         GraphPattern::Service { .. } => fault = Some("has SERVICE".to_owned()),
-        GraphPattern::Extend { variable, .. } if variables.iter().any(|(name, _)| name == variable.as_str()) => {
+        GraphPattern::Extend { variable, .. }
+            if variables.iter().any(|(name, _)| name == variable.as_str()) =>
+        {
             fault = Some(format!("assigns the pre-bound variable {variable}"));
         }
         // The outermost projection is visited last, so any that another follows is a subquery's.
-        GraphPattern::Project { variables: projected, .. } => {
-            let missing = required().find(|(name, _)| projected.iter().all(|own| own.as_str() != name));
+        GraphPattern::Project {
+            variables: projected,
+            ..
+        } => {
+            let missing =
+                required().find(|(name, _)| projected.iter().all(|own| own.as_str() != name));
             if let Some((name, _)) = std::mem::replace(&mut lacking, missing) {
                 fault = Some(format!("has a subquery that does not return ${name}"));
             }
@@ -80,26 +103,40 @@ fn forbidden(pattern: &mut GraphPattern, variables: &[(String, PreBound)]) -> Op
 }
 
 fn substitute_path(pattern: &mut GraphPattern, variable: &Variable, path: &Path) {
-    let GraphPattern::Bgp { patterns } = pattern else { return };
+    let GraphPattern::Bgp { patterns } = pattern else {
+        return;
+    };
     let has_path = |triple: &mut TriplePattern| matches!(&triple.predicate, NamedNodePattern::Variable(own) if own == variable);
-    for TriplePattern { subject, object, .. } in patterns.extract_if(.., has_path).collect::<Vec<_>>() {
-        let left = Box::new(GraphPattern::Path { subject, path: path.to_sparql(), object });
+    for TriplePattern {
+        subject, object, ..
+    } in patterns.extract_if(.., has_path).collect::<Vec<_>>()
+    {
+        let left = Box::new(GraphPattern::Path {
+            subject,
+            path: path.to_sparql(),
+            object,
+        });
         wrap(pattern, |right| GraphPattern::Join { left, right });
     }
 }
 
 fn mentions(pattern: &mut GraphPattern, variable: &Variable) -> bool {
-    let is_term = |term: &TermPattern| matches!(term, TermPattern::Variable(own) if own == variable);
+    let is_term =
+        |term: &TermPattern| matches!(term, TermPattern::Variable(own) if own == variable);
     let is_name = |name: &NamedNodePattern| matches!(name, NamedNodePattern::Variable(own) if own == variable);
     let mut is_found = false;
     visit(pattern, &mut |pattern| {
         is_found |= match pattern {
-            GraphPattern::Bgp { patterns } => {
-                patterns.iter().any(|one| is_term(&one.subject) || is_name(&one.predicate) || is_term(&one.object))
-            }
-            GraphPattern::Path { subject, object, .. } => is_term(subject) || is_term(object),
+            GraphPattern::Bgp { patterns } => patterns.iter().any(|one| {
+                is_term(&one.subject) || is_name(&one.predicate) || is_term(&one.object)
+            }),
+            GraphPattern::Path {
+                subject, object, ..
+            } => is_term(subject) || is_term(object),
             GraphPattern::Graph { name, .. } => is_name(name),
-            GraphPattern::Project { variables, .. } | GraphPattern::Group { variables, .. } => variables.contains(variable),
+            GraphPattern::Project { variables, .. } | GraphPattern::Group { variables, .. } => {
+                variables.contains(variable)
+            }
             _ => false,
         };
         for expression in expressions(pattern) {
@@ -111,19 +148,34 @@ fn mentions(pattern: &mut GraphPattern, variable: &Variable) -> bool {
     is_found
 }
 
-/// Whether the pattern only matches triples, so that a join with it gives the same as a join with each of its parts.
+/// Whether the pattern only matches triples, so that a join with it gives the same as a join with
+/// each of its parts.
 fn only_matches(pattern: &mut GraphPattern) -> bool {
     use GraphPattern::{Bgp, Join, Path, Union};
-    matches!(pattern, Bgp { .. } | Path { .. } | Join { .. } | Union { .. }) && operands(pattern).into_iter().all(only_matches)
+    matches!(
+        pattern,
+        Bgp { .. } | Path { .. } | Join { .. } | Union { .. }
+    ) && operands(pattern).into_iter().all(only_matches)
 }
 
-/// Makes every solution of the pattern bind the variable. The join goes only as deep as it must, since a join with
-/// an unrelated pattern is a product. An EXISTS needs none: it sees the solution that it filters.
+/// Makes every solution of the pattern bind the variable. The join goes only as deep as it must,
+/// since a join with an unrelated pattern is a product. An EXISTS needs none: it sees the solution
+/// that it filters.
 fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
-    let needs_own = |pattern: &mut GraphPattern| mentions(pattern, variable) && !only_matches(pattern);
+    let needs_own =
+        |pattern: &mut GraphPattern| mentions(pattern, variable) && !only_matches(pattern);
     let join = |pattern: &mut GraphPattern| {
-        let triple = TriplePattern { subject: variable.clone().into(), predicate: values.clone().into(), object: values.clone().into() };
-        wrap(pattern, |right| GraphPattern::Join { left: Box::new(GraphPattern::Bgp { patterns: vec![triple] }), right });
+        let triple = TriplePattern {
+            subject: variable.clone().into(),
+            predicate: values.clone().into(),
+            object: values.clone().into(),
+        };
+        wrap(pattern, |right| GraphPattern::Join {
+            left: Box::new(GraphPattern::Bgp {
+                patterns: vec![triple],
+            }),
+            right,
+        });
     };
     if !needs_own(pattern) {
         return join(pattern);
@@ -135,7 +187,9 @@ fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
             if sides.is_empty() {
                 return join(pattern);
             }
-            sides.into_iter().for_each(|side| bind(side, variable, values));
+            sides
+                .into_iter()
+                .for_each(|side| bind(side, variable, values));
         }
         GraphPattern::LeftJoin { left, right, .. } | GraphPattern::Lateral { left, right } => {
             bind(left, variable, values);
@@ -143,18 +197,27 @@ fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
                 bind(right, variable, values);
             }
         }
-        // An aggregate without GROUP BY has one solution even of nothing, so it must not be given a key.
-        GraphPattern::Group { inner, variables, .. } if variables.is_empty() => {
+        // An aggregate without GROUP BY has one solution even of nothing, so it must not be given a
+        // key.
+        GraphPattern::Group {
+            inner, variables, ..
+        } if variables.is_empty() => {
             bind(inner, variable, values);
             join(pattern);
         }
-        // A parameter stays visible in HAVING and outside a subquery. It has one value, so no group is split.
-        GraphPattern::Group { inner, variables, .. } | GraphPattern::Project { inner, variables } => {
+        // A parameter stays visible in HAVING and outside a subquery. It has one value, so no group
+        // is split.
+        GraphPattern::Group {
+            inner, variables, ..
+        }
+        | GraphPattern::Project { inner, variables } => {
             if !variables.contains(variable) {
                 variables.push(variable.clone());
             }
             bind(inner, variable, values);
         }
-        _ => operands(pattern).into_iter().for_each(|operand| bind(operand, variable, values)),
+        _ => operands(pattern)
+            .into_iter()
+            .for_each(|operand| bind(operand, variable, values)),
     }
 }

@@ -1,4 +1,5 @@
-//! ODM2, CDISC's model of a data definition, and the XML standards that are read as it: ODM and Define-XML.
+//! ODM2, CDISC's model of a data definition, and the XML standards that are read as it: ODM and
+//! Define-XML.
 
 pub(super) mod read;
 pub(super) mod subjects;
@@ -20,9 +21,15 @@ terms!(
     CODE_LIST_ITEMS = "codeListItems"
 );
 
-/// For a schema of neither family. LinkML's own validator fixes what is a list, an object or a reference.
-pub(super) static PLAIN_LINKML: Dialect =
-    Dialect { fixes_forms: true, one_or_many: &[], by_name: &[], file_slots: &[], ..DIALECT };
+/// For a schema of neither family. LinkML's own validator fixes what is a list, an object or a
+/// reference.
+pub(super) static PLAIN_LINKML: Dialect = Dialect {
+    fixes_forms: true,
+    one_or_many: &[],
+    by_name: &[],
+    file_slots: &[],
+    ..DIALECT
+};
 
 pub(super) static DIALECT: Dialect = Dialect {
     class_key: "@type",
@@ -49,12 +56,19 @@ pub(super) static STANDARD: Standard = Standard {
     kind: StudyKind::DataDefinition,
     first_query: "datasets",
     name_parts: |root| {
-        [first_slug(root, &["studyName", "protocolName", "studyOID"]), first_slug(root, &["OID", "id", "name"])]
+        [
+            first_slug(root, &["studyName", "protocolName", "studyOID"]),
+            first_slug(root, &["OID", "id", "name"]),
+        ]
     },
     release_note: |_, _| None,
     derive: |_, graph| graph,
     derived: &[],
-    rule_ids: RuleIds { by_kind: &[], empty_list: None, references: &[] },
+    rule_ids: RuleIds {
+        by_kind: &[],
+        empty_list: None,
+        references: &[],
+    },
     lacks_findings: &["unexpected-object"],
     codes: Codes {
         code: &[terms::CODING, terms::CODE],

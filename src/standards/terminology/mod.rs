@@ -41,7 +41,8 @@ pub(crate) struct Codes {
     pub(crate) own_lists: Option<OwnLists>,
 }
 
-/// Where a study has code lists of its own, each of which says by its code which published list it is drawn from.
+/// Where a study has code lists of its own, each of which says by its code which published list it
+/// is drawn from.
 pub(crate) struct OwnLists {
     pub(crate) class: &'static str,
     pub(crate) attribute: &'static str,
@@ -68,14 +69,20 @@ pub(crate) struct Terminology {
 }
 
 fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
-    table.lines().filter(|line| !line.starts_with('#')).map(|line| line.split('\t').collect())
+    table
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(|line| line.split('\t').collect())
 }
 
 pub(crate) fn bindings(model: &str) -> Vec<Binding> {
     let binding = |row: Vec<&'static str>| match row[..] {
-        [of, class, attribute, list, rule] if of == model => {
-            Some(Binding { class, attribute, list, rule: if rule.is_empty() { RULE } else { rule } })
-        }
+        [of, class, attribute, list, rule] if of == model => Some(Binding {
+            class,
+            attribute,
+            list,
+            rule: if rule.is_empty() { RULE } else { rule },
+        }),
         _ => None,
     };
     rows(BINDINGS).filter_map(binding).collect()
@@ -95,8 +102,15 @@ fn built_in() -> &'static [CodeList] {
                     });
                 }
                 ([code, name, extensible, release], _) => {
-                    let [code, name, release] = [code, name, release].map(|text| (*text).to_owned());
-                    lists.push(CodeList { code, name, extensible: *extensible == "true", release, terms: Vec::new() });
+                    let [code, name, release] =
+                        [code, name, release].map(|text| (*text).to_owned());
+                    lists.push(CodeList {
+                        code,
+                        name,
+                        extensible: *extensible == "true",
+                        release,
+                        terms: Vec::new(),
+                    });
                 }
                 _ => {}
             }
@@ -107,18 +121,31 @@ fn built_in() -> &'static [CodeList] {
 
 impl Terminology {
     pub(crate) fn list(&self, code: &str) -> Option<&CodeList> {
-        self.given.get(code).map(Arc::as_ref).or_else(|| built_in().iter().find(|list| list.code == code))
+        self.given
+            .get(code)
+            .map(Arc::as_ref)
+            .or_else(|| built_in().iter().find(|list| list.code == code))
     }
 }
 
 impl CodeList {
-    pub(crate) fn terms_for<'a>(&'a self, model: &'a str) -> impl Iterator<Item = &'a Term> + Clone {
-        self.terms.iter().filter(move |term| term.model.is_empty() || term.model == model)
+    pub(crate) fn terms_for<'a>(
+        &'a self,
+        model: &'a str,
+    ) -> impl Iterator<Item = &'a Term> + Clone {
+        self.terms
+            .iter()
+            .filter(move |term| term.model.is_empty() || term.model == model)
     }
 
     /// `the closed list Age Unit (C66781, 2026-03-27)`.
     pub(crate) fn in_words(&self) -> String {
         let name = self.name.trim_end_matches(" Value Set Terminology");
-        format!("the {} list {name} ({}, {})", if self.extensible { "open" } else { "closed" }, self.code, self.release)
+        format!(
+            "the {} list {name} ({}, {})",
+            if self.extensible { "open" } else { "closed" },
+            self.code,
+            self.release
+        )
     }
 }

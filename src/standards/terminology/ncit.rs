@@ -5,7 +5,16 @@ use oxigraph::model::NamedNode;
 use crate::rdf::vocabulary::{NCIT, OBO_NCIT};
 
 /// Words by which producers name NCIt or CDISC's terminology, which is a part of it.
-const SYSTEM_WORDS: [&str; 8] = ["cdisc", "nci", "ncit", "ncicb", "evs", "extcodeid", "sdtmct", "ddfct"];
+const SYSTEM_WORDS: [&str; 8] = [
+    "cdisc",
+    "nci",
+    "ncit",
+    "ncicb",
+    "evs",
+    "extcodeid",
+    "sdtmct",
+    "ddfct",
+];
 const SYSTEM_ENDINGS: [&str; 2] = ["protocol_terminology", "ddf_terminology"];
 /// The root of the CDISC Library's paths.
 const LIBRARY: &str = "/mdr/";
@@ -13,17 +22,23 @@ const LIBRARY: &str = "/mdr/";
 /// The concept for a code. The system must say NCIt: `C50` is also a code of ICD-10.
 pub(crate) fn concept(code: &str, system: &str) -> Option<NamedNode> {
     let code = code.trim();
-    let qualified = ["NCIT:", "NCIt:", "ncit:", NCIT, OBO_NCIT].iter().find_map(|prefix| code.strip_prefix(prefix));
+    let qualified = ["NCIT:", "NCIt:", "ncit:", NCIT, OBO_NCIT]
+        .iter()
+        .find_map(|prefix| code.strip_prefix(prefix));
     let code = qualified.unwrap_or(code);
     let digits = code.strip_prefix('C')?;
-    let well_formed =
-        (1..=7).contains(&digits.len()) && !digits.starts_with('0') && digits.bytes().all(|byte| byte.is_ascii_digit());
-    (well_formed && (qualified.is_some() || is_ncit(system))).then(|| NamedNode::new_unchecked([NCIT, code].concat()))
+    let well_formed = (1..=7).contains(&digits.len())
+        && !digits.starts_with('0')
+        && digits.bytes().all(|byte| byte.is_ascii_digit());
+    (well_formed && (qualified.is_some() || is_ncit(system)))
+        .then(|| NamedNode::new_unchecked([NCIT, code].concat()))
 }
 
 fn is_ncit(system: &str) -> bool {
     let system = system.trim().to_ascii_lowercase();
-    let has_word = system.split(|c: char| !c.is_ascii_alphanumeric()).any(|word| SYSTEM_WORDS.contains(&word));
+    let has_word = system
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .any(|word| SYSTEM_WORDS.contains(&word));
     (has_word && !system.contains("metathesaurus"))
         || system.starts_with(LIBRARY)
         || SYSTEM_ENDINGS.iter().any(|ending| system.ends_with(ending))

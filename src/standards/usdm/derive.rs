@@ -13,8 +13,13 @@ use crate::standards::usdm::templates::Templates;
 type Added = Vec<(TermId, NamedNodeRef<'static>, Literal)>;
 
 pub(super) fn add(schema: &Schema, graph: Graph) -> Graph {
-    let (texts, ordinals) = rayon::join(|| Templates::new(schema, &graph).plain(), || ordinals(schema, &graph));
-    let texts = texts.into_iter().map(|(node, text)| (node, tg::PLAIN_TEXT, Literal::new_simple_literal(text)));
+    let (texts, ordinals) = rayon::join(
+        || Templates::new(schema, &graph).plain(),
+        || ordinals(schema, &graph),
+    );
+    let texts = texts
+        .into_iter()
+        .map(|(node, text)| (node, tg::PLAIN_TEXT, Literal::new_simple_literal(text)));
     graph.with_literals(texts.chain(ordinals).collect())
 }
 
@@ -27,29 +32,52 @@ fn ordinals(schema: &Schema, graph: &Graph) -> Added {
             .flat_map(|class| &schema[class].slots)
             .filter(|slot| slot.multivalued && slot.inlined)
         {
-            let is_chain = |name| slot.classes.iter().any(|class| schema[*class].slot(name).is_some());
-            let Some(link) = ["defaultConditionId", "previousId"].into_iter().find(|name| is_chain(name)) else {
+            let is_chain = |name| {
+                slot.classes
+                    .iter()
+                    .any(|class| schema[*class].slot(name).is_some())
+            };
+            let Some(link) = ["defaultConditionId", "previousId"]
+                .into_iter()
+                .find(|name| is_chain(name))
+            else {
                 continue;
             };
-            let next = if link == "previousId" { usdm::NEXT_ID } else { usdm::DEFAULT_CONDITION_ID };
-            let members: Vec<_> =
-                graph.objects(owner, slot.iri.as_ref()).filter(|member| !graph.term(*member).is_literal()).collect();
+            let next = if link == "previousId" {
+                usdm::NEXT_ID
+            } else {
+                usdm::DEFAULT_CONDITION_ID
+            };
+            let members: Vec<_> = graph
+                .objects(owner, slot.iri.as_ref())
+                .filter(|member| !graph.term(*member).is_literal())
+                .collect();
             for (member, ordinal) in
-                chain(graph, &members, graph.object(owner, usdm::ENTRY_ID), next).into_iter().zip(1..)
+                chain(graph, &members, graph.object(owner, usdm::ENTRY_ID), next)
+                    .into_iter()
+                    .zip(1..)
             {
-                added.extend(
-                    numbered
-                        .insert(member)
-                        .then(|| (member, tg::ORDINAL, Literal::new_typed_literal(format!("{ordinal}"), xsd::INTEGER))),
-                );
+                added.extend(numbered.insert(member).then(|| {
+                    (
+                        member,
+                        tg::ORDINAL,
+                        Literal::new_typed_literal(format!("{ordinal}"), xsd::INTEGER),
+                    )
+                }));
             }
         }
     }
     added
 }
 
-/// The members in the order of their links. Where links are missing or go in a circle, the list's own order decides.
-fn chain(graph: &Graph, members: &[TermId], entry: Option<TermId>, next: NamedNodeRef<'_>) -> Vec<TermId> {
+/// The members in the order of their links. Where links are missing or go in a circle, the list's
+/// own order decides.
+fn chain(
+    graph: &Graph,
+    members: &[TermId],
+    entry: Option<TermId>,
+    next: NamedNodeRef<'_>,
+) -> Vec<TermId> {
     let mut left: FxHashSet<_> = members.iter().copied().collect();
     let mut after = FxHashMap::default();
     for &member in members {
@@ -60,15 +88,25 @@ fn chain(graph: &Graph, members: &[TermId], entry: Option<TermId>, next: NamedNo
                 .map(|before| (before, member)),
         );
     }
-    after.extend(
-        members
-            .iter()
-            .filter_map(|member| Some((*member, graph.object(*member, next).filter(|later| left.contains(later))?))),
-    );
+    after.extend(members.iter().filter_map(|member| {
+        Some((
+            *member,
+            graph
+                .object(*member, next)
+                .filter(|later| left.contains(later))?,
+        ))
+    }));
     let follows: FxHashSet<_> = after.values().copied().collect();
-    let heads = members.iter().copied().filter(|member| !follows.contains(member));
+    let heads = members
+        .iter()
+        .copied()
+        .filter(|member| !follows.contains(member));
     let mut order = Vec::new();
-    for start in entry.into_iter().chain(heads).chain(members.iter().copied()) {
+    for start in entry
+        .into_iter()
+        .chain(heads)
+        .chain(members.iter().copied())
+    {
         order.extend(
             std::iter::successors(Some(start), |member| after.get(member).copied())
                 .take_while(|member| left.remove(member)),

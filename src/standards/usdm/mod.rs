@@ -91,8 +91,11 @@ pub(super) static STANDARD: Standard = Standard {
     check_in_code: text_rules::check,
 };
 
-/// A document stands outside the study versions, and its sections refer into the version that lists it.
+/// A document stands outside the study versions, and its sections refer into the version that lists
+/// it.
 fn lists_document(version: &Value, document: &Value) -> bool {
     let holders = [version].into_iter().chain(version.each("studyDesigns"));
-    holders.flat_map(|holder| holder.each("documentVersionIds")).any(|id| id.as_text() == document.text("id"))
+    holders
+        .flat_map(|holder| holder.each("documentVersionIds"))
+        .any(|id| id.as_text() == document.text("id"))
 }

@@ -8,28 +8,55 @@ const SPONSOR: &str = "C70793";
 
 pub(super) fn parts(study: &Value) -> [Option<String>; 2] {
     let version = study.each("versions").last().unwrap_or(study);
-    let with_v = |number: String| if number.starts_with(char::is_numeric) { format!("v{number}") } else { number };
-    let identifier = sponsor_identifier(version).map(slug).or_else(|| first_slug(study, &["name", "id"]));
-    [identifier, first_slug(version, &["versionIdentifier"]).map(with_v)]
+    let with_v = |number: String| {
+        if number.starts_with(char::is_numeric) {
+            format!("v{number}")
+        } else {
+            number
+        }
+    };
+    let identifier = sponsor_identifier(version)
+        .map(slug)
+        .or_else(|| first_slug(study, &["name", "id"]));
+    [
+        identifier,
+        first_slug(version, &["versionIdentifier"]).map(with_v),
+    ]
 }
 
 /// The identifier that the sponsor gave the study, else the first.
 fn sponsor_identifier(version: &Value) -> Option<&str> {
-    let is_sponsor = |owner: &Value, key| owner.get(key).and_then(|code| code.text("code")) == Some(SPONSOR);
-    let roles = version.each("roles").iter().filter(|role| is_sponsor(role, "code"));
-    let by_role = roles.flat_map(|role| role.each("organizationIds")).filter_map(Value::as_text);
-    let by_type =
-        version.each("organizations").iter().filter(|one| is_sponsor(one, "type")).filter_map(|one| one.text("id"));
+    let is_sponsor =
+        |owner: &Value, key| owner.get(key).and_then(|code| code.text("code")) == Some(SPONSOR);
+    let roles = version
+        .each("roles")
+        .iter()
+        .filter(|role| is_sponsor(role, "code"));
+    let by_role = roles
+        .flat_map(|role| role.each("organizationIds"))
+        .filter_map(Value::as_text);
+    let by_type = version
+        .each("organizations")
+        .iter()
+        .filter(|one| is_sponsor(one, "type"))
+        .filter_map(|one| one.text("id"));
     let identifiers = version.each("studyIdentifiers");
     by_role
         .chain(by_type)
-        .filter_map(|sponsor| identifiers.iter().find(|identifier| identifier.text("scopeId") == Some(sponsor)))
-        .chain(
-            identifiers.iter().filter(|one| {
-                one.get("studyIdentifierScope").is_some_and(|scope| is_sponsor(scope, "organizationType"))
-            }),
-        )
+        .filter_map(|sponsor| {
+            identifiers
+                .iter()
+                .find(|identifier| identifier.text("scopeId") == Some(sponsor))
+        })
+        .chain(identifiers.iter().filter(|one| {
+            one.get("studyIdentifierScope")
+                .is_some_and(|scope| is_sponsor(scope, "organizationType"))
+        }))
         .chain(identifiers)
-        .filter_map(|identifier| identifier.text("text").or(identifier.text("studyIdentifier")))
+        .filter_map(|identifier| {
+            identifier
+                .text("text")
+                .or(identifier.text("studyIdentifier"))
+        })
         .find(|text| !slug(text).is_empty())
 }

@@ -35,8 +35,15 @@ pub(super) struct List {
 
 impl List {
     pub(super) fn new(tag: Tag<'_>) -> Self {
-        let usual = if tag.local_name().eq_ignore_ascii_case("ol") { Numbering::Digits } else { Numbering::Bullets };
-        Self { numbering: numbering(tag).unwrap_or(usual), next: number(tag, "start").unwrap_or(1) }
+        let usual = if tag.local_name().eq_ignore_ascii_case("ol") {
+            Numbering::Digits
+        } else {
+            Numbering::Bullets
+        };
+        Self {
+            numbering: numbering(tag).unwrap_or(usual),
+            next: number(tag, "start").unwrap_or(1),
+        }
     }
 
     /// The marker of the next item: `1.`, `(a)`, `(iv)` or a bullet.
@@ -50,7 +57,14 @@ impl List {
             Numbering::Roman { capital } if (1..4000).contains(&number) => (roman(number), capital),
             _ => return Some(format!("{number}.")),
         };
-        Some(format!("({})", if capital { mark.to_ascii_uppercase() } else { mark }))
+        Some(format!(
+            "({})",
+            if capital {
+                mark.to_ascii_uppercase()
+            } else {
+                mark
+            }
+        ))
     }
 }
 
@@ -59,7 +73,10 @@ fn number(tag: Tag<'_>, attribute: &str) -> Option<i64> {
 }
 
 fn numbering(tag: Tag<'_>) -> Option<Numbering> {
-    let stated = tag.style("list-style-type").or_else(|| tag.style("list-style")).or_else(|| tag.attribute("type"))?;
+    let stated = tag
+        .style("list-style-type")
+        .or_else(|| tag.style("list-style"))
+        .or_else(|| tag.attribute("type"))?;
     stated.split_whitespace().find_map(|word| {
         Some(match word {
             "none" => Numbering::None,
@@ -77,7 +94,14 @@ fn numbering(tag: Tag<'_>) -> Option<Numbering> {
 /// `a` to `z`, then `aa`.
 fn letters(number: i64) -> String {
     let last = char::from(b'a' + ((number - 1) % 26) as u8);
-    format!("{}{last}", if number > 26 { letters((number - 1) / 26) } else { String::new() })
+    format!(
+        "{}{last}",
+        if number > 26 {
+            letters((number - 1) / 26)
+        } else {
+            String::new()
+        }
+    )
 }
 
 fn roman(mut number: i64) -> String {

@@ -1,4 +1,5 @@
-//! XHTML in a study's text. Real files are often not well-formed, and many hold plain text, so nothing here fails.
+//! XHTML in a study's text. Real files are often not well-formed, and many hold plain text, so
+//! nothing here fails.
 
 mod lists;
 mod plain;

@@ -1,4 +1,5 @@
-//! XHTML as plain text that says what the page would say: with its list markers, table cells and exponents.
+//! XHTML as plain text that says what the page would say: with its list markers, table cells and
+//! exponents.
 
 use super::lists::List;
 use super::scripts::{subscript, superscript};
@@ -8,11 +9,21 @@ use super::tags::{Tag, pieces, unescaped};
 const WIDEST: usize = 32;
 
 /// The text without its tags. `replace` may give text for a tag, which it gets with its name.
-pub(crate) fn plain(markup: &str, replace: &mut dyn FnMut(&str, Tag<'_>) -> Option<String>) -> String {
-    let mut page = Page { text: String::with_capacity(markup.len()), ..Page::default() };
+pub(crate) fn plain(
+    markup: &str,
+    replace: &mut dyn FnMut(&str, Tag<'_>) -> Option<String>,
+) -> String {
+    let mut page = Page {
+        text: String::with_capacity(markup.len()),
+        ..Page::default()
+    };
     for (text, tag) in pieces(markup) {
         if !page.is_hidden {
-            if text.contains('&') { page.write(&unescaped(text)) } else { page.write(text) }
+            if text.contains('&') {
+                page.write(&unescaped(text))
+            } else {
+                page.write(text)
+            }
         }
         let Some(tag) = tag else { continue };
         if let Some(text) = replace(tag.name(), tag).filter(|_| !page.is_hidden) {
@@ -79,10 +90,15 @@ impl Page {
             "script" | "style" => self.is_hidden = opens,
             "ol" | "ul" | "table" | "tr" | "li" | "td" | "th" => self.apply_structure(&name, tag),
             "pre" => (self.is_preformatted, self.gap) = (opens, Gap::Line),
-            "p" | "div" | "br" | "hr" | "blockquote" | "dl" | "dt" | "dd" | "caption" | "section" | "article"
-            | "header" | "footer" | "aside" | "figure" | "figcaption" | "address" | "center" | "title" | "h1"
-            | "h2" | "h3" | "h4" | "h5" | "h6" => self.gap = Gap::Line,
-            "img" if !tag.is_end() => match tag.attribute("alt").filter(|words| !words.trim().is_empty()) {
+            "p" | "div" | "br" | "hr" | "blockquote" | "dl" | "dt" | "dd" | "caption"
+            | "section" | "article" | "header" | "footer" | "aside" | "figure" | "figcaption"
+            | "address" | "center" | "title" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6" => {
+                self.gap = Gap::Line
+            }
+            "img" if !tag.is_end() => match tag
+                .attribute("alt")
+                .filter(|words| !words.trim().is_empty())
+            {
                 Some(words) => self.write(&format!("[image: {}]", words.trim())),
                 None => self.write("[image]"),
             },
@@ -92,9 +108,14 @@ impl Page {
             }
             _ if opens && self.spans.len() < WIDEST => {
                 let style = style(&name, tag);
-                // An element without a style matters only if its end tag could be taken for that of one with a style.
+                // An element without a style matters only if its end tag could be taken for that of
+                // one with a style.
                 if style.is_some() || self.spans.iter().any(|span| span.name == name) {
-                    self.spans.push(Span { name, style, start: self.text.len() });
+                    self.spans.push(Span {
+                        name,
+                        style,
+                        start: self.text.len(),
+                    });
                 }
             }
             _ => {}
@@ -115,7 +136,10 @@ impl Page {
             ("tr", false) => {
                 if let Some(table) = self.tables.last_mut() {
                     table.column = 0;
-                    table.covered.iter_mut().for_each(|rows| *rows = rows.saturating_sub(1));
+                    table
+                        .covered
+                        .iter_mut()
+                        .for_each(|rows| *rows = rows.saturating_sub(1));
                 }
             }
             _ => {}
@@ -125,25 +149,44 @@ impl Page {
 
     fn start_item(&mut self, tag: Tag<'_>) {
         (self.gap, self.holds_line) = (Gap::Line, false);
-        if let Some(marker) = self.lists.last_mut().map_or(Some("•".to_owned()), |list| list.marker(tag)) {
+        if let Some(marker) = self
+            .lists
+            .last_mut()
+            .map_or(Some("•".to_owned()), |list| list.marker(tag))
+        {
             self.write_mark(&marker);
         }
     }
 
     /// Writes a bar for each column that starts here, so that a value stays under its heading.
     fn start_cell(&mut self, tag: Tag<'_>) {
-        self.tables.extend(self.tables.is_empty().then(Table::default));
-        let Some(table) = self.tables.last_mut() else { return };
-        let span = |name| tag.attribute(name).and_then(|span| span.trim().parse().ok()).unwrap_or(1_usize).max(1);
+        self.tables
+            .extend(self.tables.is_empty().then(Table::default));
+        let Some(table) = self.tables.last_mut() else {
+            return;
+        };
+        let span = |name| {
+            tag.attribute(name)
+                .and_then(|span| span.trim().parse().ok())
+                .unwrap_or(1_usize)
+                .max(1)
+        };
         let last_started = table.column.saturating_sub(1);
-        let start = (table.column..).find(|column| table.covered.get(*column).is_none_or(|rows| *rows == 0));
+        let start = (table.column..)
+            .find(|column| table.covered.get(*column).is_none_or(|rows| *rows == 0));
         let start = start.unwrap_or(table.column);
-        let end = (start + span("colspan").min(WIDEST)).min(8 * WIDEST).max(start);
+        let end = (start + span("colspan").min(WIDEST))
+            .min(8 * WIDEST)
+            .max(start);
         table.covered.resize(table.covered.len().max(end), 0);
         table.covered[start.min(end)..end].fill(span("rowspan"));
         let is_first = std::mem::replace(&mut table.column, start + 1) == 0;
         for bar in last_started..start {
-            self.gap = if is_first && bar == 0 { self.gap } else { Gap::Space };
+            self.gap = if is_first && bar == 0 {
+                self.gap
+            } else {
+                Gap::Space
+            };
             self.write_mark("|");
         }
         // An empty first cell must not pull the row up to the line before.
@@ -163,15 +206,19 @@ impl Page {
         for Span { style, start, .. } in self.spans.split_off(index).into_iter().rev() {
             let (before, content) = self.text.split_at(start.min(self.text.len()));
             let words = content.trim_start();
-            let (Some(style), false) = (style, words.is_empty()) else { continue };
-            let follows_digit = words.len() == content.len() && before.ends_with(|c: char| c.is_ascii_digit());
+            let (Some(style), false) = (style, words.is_empty()) else {
+                continue;
+            };
+            let follows_digit =
+                words.len() == content.len() && before.ends_with(|c: char| c.is_ascii_digit());
             let styled = match style {
                 Style::Superscript => superscript(words, follows_digit),
                 Style::Subscript => subscript(words, follows_digit),
                 Style::Deleted => format!("[struck out: {words}]"),
                 Style::Quotation => format!("“{words}”"),
             };
-            self.text.replace_range(self.text.len() - words.len().., &styled);
+            self.text
+                .replace_range(self.text.len() - words.len().., &styled);
         }
     }
 
@@ -217,12 +264,19 @@ impl Page {
         if self.text.is_empty() || self.text.ends_with('\n') {
             return;
         }
-        match if self.holds_line { gap.min(Gap::Space) } else { gap } {
+        match if self.holds_line {
+            gap.min(Gap::Space)
+        } else {
+            gap
+        } {
             Gap::None => {}
             Gap::Space => self.text.push(' '),
             Gap::Line => {
                 self.text.push('\n');
-                self.text.extend(std::iter::repeat_n("  ", self.lists.len().saturating_sub(1).min(WIDEST)));
+                self.text.extend(std::iter::repeat_n(
+                    "  ",
+                    self.lists.len().saturating_sub(1).min(WIDEST),
+                ));
             }
         }
     }
@@ -230,7 +284,10 @@ impl Page {
 
 /// Word processors write styles as CSS.
 fn style(name: &str, tag: Tag<'_>) -> Option<Style> {
-    let is_struck = || tag.style("text-decoration").is_some_and(|lines| lines.contains("line-through"));
+    let is_struck = || {
+        tag.style("text-decoration")
+            .is_some_and(|lines| lines.contains("line-through"))
+    };
     match (name, tag.style("vertical-align").as_deref()) {
         ("sup", _) | (_, Some("super")) => Some(Style::Superscript),
         ("sub", _) | (_, Some("sub")) => Some(Style::Subscript),
@@ -243,7 +300,9 @@ fn style(name: &str, tag: Tag<'_>) -> Option<Style> {
 fn length_of_words(text: &str) -> usize {
     let (bytes, mut length) = (text.as_bytes(), 0);
     loop {
-        let is_plain = |pair: &&[u8]| pair[0].is_ascii_graphic() | (pair[0] == b' ') & pair[1].is_ascii_graphic();
+        let is_plain = |pair: &&[u8]| {
+            pair[0].is_ascii_graphic() | (pair[0] == b' ') & pair[1].is_ascii_graphic()
+        };
         length += bytes[length..].windows(2).take_while(is_plain).count();
         match text[length..].chars().next() {
             Some(c) if !c.is_whitespace() => length += c.len_utf8(),

@@ -1,4 +1,5 @@
-//! Tells tags from text. `<b>` is a tag, but in `Bilirubin <ULN and albumin >LLN` the brackets compare.
+//! Tells tags from text. `<b>` is a tag, but in `Bilirubin <ULN and albumin >LLN` the brackets
+//! compare.
 
 use std::cell::OnceCell;
 use std::sync::LazyLock;
@@ -12,9 +13,17 @@ const ELEMENTS: &str = "a abbr acronym address area article aside b base bdo big
     tfoot th thead tr tt u ul var wbr";
 static IS_ELEMENT: LazyLock<FxHashSet<&str>> = LazyLock::new(|| ELEMENTS.split(' ').collect());
 /// What starts and ends comments and the like.
-const DECLARATIONS: [(&str, &str); 5] = [("!--", "-->"), ("![CDATA[", "]]>"), ("?xml", ">"), ("![", "]>"), ("!DOCTYPE", ">")];
+const DECLARATIONS: [(&str, &str); 5] = [
+    ("!--", "-->"),
+    ("![CDATA[", "]]>"),
+    ("?xml", ">"),
+    ("![", "]>"),
+    ("!DOCTYPE", ">"),
+];
 /// HTML lets these attributes stand without a value.
-const FLAGS: [&str; 7] = ["border", "compact", "hidden", "noshade", "nowrap", "open", "reversed"];
+const FLAGS: [&str; 7] = [
+    "border", "compact", "hidden", "noshade", "nowrap", "open", "reversed",
+];
 
 /// What stands between `<` and `>`.
 #[derive(Debug, Clone, Copy)]
@@ -30,7 +39,10 @@ impl<'a> Tag<'a> {
     /// The name without a prefix or a slash.
     pub(crate) fn local_name(self) -> &'a str {
         let name = self.name();
-        &name[name.bytes().rposition(|byte| matches!(byte, b':' | b'/')).map_or(0, |last| last + 1)..]
+        &name[name
+            .bytes()
+            .rposition(|byte| matches!(byte, b':' | b'/'))
+            .map_or(0, |last| last + 1)..]
     }
 
     pub(crate) fn is_end(self) -> bool {
@@ -43,17 +55,28 @@ impl<'a> Tag<'a> {
     }
 
     pub(crate) fn attribute(self, name: &str) -> Option<String> {
-        let mut attributes =
-            quick_xml::events::attributes::Attributes::html(self.0.trim_end_matches('/'), self.name().len());
+        let mut attributes = quick_xml::events::attributes::Attributes::html(
+            self.0.trim_end_matches('/'),
+            self.name().len(),
+        );
         let mut attributes = attributes.with_checks(false).flatten();
-        attributes.find(|attribute| attribute.key.0 == name).map(|attribute| unescaped(&attribute.value))
+        attributes
+            .find(|attribute| attribute.key.0 == name)
+            .map(|attribute| unescaped(&attribute.value))
     }
 
     /// The value of a CSS property in the `style` attribute.
     pub(super) fn style(self, property: &str) -> Option<String> {
-        let style = self.0.contains(property).then(|| self.attribute("style"))??;
-        let mut declarations = style.split(';').filter_map(|declaration| declaration.split_once(':'));
-        declarations.rfind(|(name, _)| name.trim() == property).map(|(_, value)| value.trim().to_ascii_lowercase())
+        let style = self
+            .0
+            .contains(property)
+            .then(|| self.attribute("style"))??;
+        let mut declarations = style
+            .split(';')
+            .filter_map(|declaration| declaration.split_once(':'));
+        declarations
+            .rfind(|(name, _)| name.trim() == property)
+            .map(|(_, value)| value.trim().to_ascii_lowercase())
     }
 
     /// The text of a CDATA section.
@@ -64,12 +87,18 @@ impl<'a> Tag<'a> {
 
 /// The runs of text, each with the tag that follows it.
 pub(crate) fn pieces(markup: &str) -> impl Iterator<Item = (&str, Option<Tag<'_>>)> {
-    let mut scanner = Scanner { markup, closed: OnceCell::new(), missing: Vec::new() };
+    let mut scanner = Scanner {
+        markup,
+        closed: OnceCell::new(),
+        missing: Vec::new(),
+    };
     let mut rest = markup;
     std::iter::from_fn(move || {
         let text = Some(rest).filter(|text| !text.is_empty())?;
         let mut starts = memchr::memchr_iter(b'<', text.as_bytes());
-        let Some((start, tag)) = starts.find_map(|start| Some((start, scanner.tag(&text[start + 1..])?))) else {
+        let Some((start, tag)) =
+            starts.find_map(|start| Some((start, scanner.tag(&text[start + 1..])?)))
+        else {
             return Some((std::mem::take(&mut rest), None));
         };
         rest = &text[start + tag.0.len() + "<>".len()..];
@@ -88,10 +117,19 @@ struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     /// The tag that `text` starts with, where `text` follows a `<`.
     fn tag(&mut self, text: &'a str) -> Option<Tag<'a>> {
-        for (opening, ending) in DECLARATIONS.into_iter().filter(|_| text.starts_with(['!', '?'])) {
-            if text.get(..opening.len()).is_some_and(|start| start.eq_ignore_ascii_case(opening)) {
-                let end = (!self.missing.contains(&ending)).then(|| text.find(ending)).flatten();
-                self.missing.extend((end.is_none() && !self.missing.contains(&ending)).then_some(ending));
+        for (opening, ending) in DECLARATIONS
+            .into_iter()
+            .filter(|_| text.starts_with(['!', '?']))
+        {
+            if text
+                .get(..opening.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(opening))
+            {
+                let end = (!self.missing.contains(&ending))
+                    .then(|| text.find(ending))
+                    .flatten();
+                self.missing
+                    .extend((end.is_none() && !self.missing.contains(&ending)).then_some(ending));
                 return Some(Tag(&text[..end? + ending.len() - 1]));
             }
         }
@@ -109,7 +147,9 @@ impl<'a> Scanner<'a> {
             None => {
                 let is_attribute = |word: &str| {
                     FLAGS.contains(&word.to_ascii_lowercase().as_str())
-                        || word.split_once('=').is_some_and(|(name, value)| is_name(name) && !value.is_empty())
+                        || word
+                            .split_once('=')
+                            .is_some_and(|(name, value)| is_name(name) && !value.is_empty())
                 };
                 attributes.split_whitespace().all(is_attribute)
                     && (is_html(tag.local_name()) && !needs_end_tag || self.is_closed(tag))
@@ -119,13 +159,23 @@ impl<'a> Scanner<'a> {
     }
 
     fn is_closed(&self, tag: Tag<'_>) -> bool {
-        let names = || self.markup.split("</").skip(1).filter_map(|rest| Some(rest.split_once('>')?.0));
-        let closed = self.closed.get_or_init(|| names().map(|name| name.trim().to_ascii_lowercase()).collect());
+        let names = || {
+            self.markup
+                .split("</")
+                .skip(1)
+                .filter_map(|rest| Some(rest.split_once('>')?.0))
+        };
+        let closed = self.closed.get_or_init(|| {
+            names()
+                .map(|name| name.trim().to_ascii_lowercase())
+                .collect()
+        });
         closed.contains(&tag.name().to_ascii_lowercase())
     }
 }
 
-/// The offset of the `>` that ends a tag. One within an attribute's value does not, and a `<` means that it is no tag.
+/// The offset of the `>` that ends a tag. One within an attribute's value does not, and a `<` means
+/// that it is no tag.
 fn length_of_tag(text: &str) -> Option<usize> {
     let (bytes, mut offset) = (text.as_bytes(), 0);
     loop {
@@ -135,7 +185,9 @@ fn length_of_tag(text: &str) -> Option<usize> {
             [b'=', quote @ (b'"' | b'\''), ref value @ ..] => {
                 let end = memchr::memchr(quote, value);
                 let is_delimiter = |byte: &u8| byte.is_ascii_whitespace() || b"/>".contains(byte);
-                offset += end.filter(|end| value.get(end + 1).is_some_and(is_delimiter)).map_or(1, |end| end + 3);
+                offset += end
+                    .filter(|end| value.get(end + 1).is_some_and(is_delimiter))
+                    .map_or(1, |end| end + 3);
             }
             [b'=', ..] => offset += 1,
             _ => return None,
@@ -146,7 +198,9 @@ fn length_of_tag(text: &str) -> Option<usize> {
 fn is_name(name: &str) -> bool {
     name.as_bytes().split(|byte| *byte == b':').all(|part| {
         part.first().is_some_and(u8::is_ascii_alphabetic)
-            && part.iter().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.'))
+            && part
+                .iter()
+                .all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.'))
     })
 }
 
@@ -155,7 +209,10 @@ fn is_html(name: &str) -> bool {
 }
 
 fn has_quoted_value(attributes: &str) -> bool {
-    attributes.split('=').skip(1).any(|value| value.trim_start().starts_with(['"', '\'']))
+    attributes
+        .split('=')
+        .skip(1)
+        .any(|value| value.trim_start().starts_with(['"', '\'']))
 }
 
 /// An ampersand that starts no entity stays.
@@ -165,9 +222,14 @@ pub(super) fn unescaped(text: &str) -> String {
     for part in parts {
         let resolved = |name| {
             let entity = format!("&{name};");
-            quick_xml::escape::unescape_with(&entity, resolve_html5_entity).ok().map(|text| text.into_owned())
+            quick_xml::escape::unescape_with(&entity, resolve_html5_entity)
+                .ok()
+                .map(|text| text.into_owned())
         };
-        match part.split_once(';').and_then(|(name, rest)| Some((resolved(name)?, rest))) {
+        match part
+            .split_once(';')
+            .and_then(|(name, rest)| Some((resolved(name)?, rest)))
+        {
             Some((character, rest)) => out.extend([character.as_str(), rest]),
             None => out.extend(["&", part]),
         }

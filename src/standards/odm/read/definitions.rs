@@ -23,7 +23,11 @@ impl Mapper {
             .iter_mut()
             .filter(|child| child.is("ItemGroupDef"))
             .flat_map(|group| group.take_each("leaf"));
-        for mut leaf in of_groups.collect::<Vec<_>>().into_iter().chain(version.take_each("leaf")) {
+        for mut leaf in of_groups
+            .collect::<Vec<_>>()
+            .into_iter()
+            .chain(version.take_each("leaf"))
+        {
             let (mut document, id) = self.header(&mut leaf);
             let mut content = Object::new(leaf.place).with("leafID", text(&id, leaf.place));
             content.texts(&mut leaf, &[("href", "href"), ("title", "title")]);
@@ -34,11 +38,20 @@ impl Mapper {
     }
 
     pub(super) fn standards(&mut self, version: &mut Element, object: &mut Object) {
-        for mut element in version.drain("Standards", |all| Some(all.take_each("Standard"))).into_iter().flatten() {
+        for mut element in version
+            .drain("Standards", |all| Some(all.take_each("Standard")))
+            .into_iter()
+            .flatten()
+        {
             let (mut standard, _) = self.header(&mut element);
             name_standard(&mut standard, &mut element, "Name");
             standard.texts(&mut element, &[("type", "Type"), ("version", "Version")]);
-            standard.term("publishingSet", &mut element, "PublishingSet", terms::publishing_set);
+            standard.term(
+                "publishingSet",
+                &mut element,
+                "PublishingSet",
+                terms::publishing_set,
+            );
             standard.term("status", &mut element, "Status", terms::standard_status);
             object.extend("standards", [self.scope.finish(standard, element)]);
         }
@@ -61,29 +74,50 @@ impl Mapper {
             list.references(&mut element, &[("standard", "StandardOID")]);
             let mut items: Vec<_> = element
                 .children
-                .extract_if(.., |child| child.is("CodeListItem") || child.is("EnumeratedItem"))
+                .extract_if(.., |child| {
+                    child.is("CodeListItem") || child.is("EnumeratedItem")
+                })
                 .collect();
             in_order(&mut items, "OrderNumber");
-            list.extend("codeListItems", items.into_iter().map(|item| self.term(item)));
+            list.extend(
+                "codeListItems",
+                items.into_iter().map(|item| self.term(item)),
+            );
 
             // ODM 2.0 names a dictionary with a Coding that has no code.
-            let names = [("ExternalCodeList", "Dictionary", "Version"), ("Coding", "SystemName", "SystemVersion")];
+            let names = [
+                ("ExternalCodeList", "Dictionary", "Version"),
+                ("Coding", "SystemName", "SystemVersion"),
+            ];
             let external = names.into_iter().find_map(|(child, name, version)| {
                 element.drain_first(child, |external| {
                     let mut about = Object::new(external.place);
-                    about.texts(external, &[("name", name), ("version", version), ("href", "href")]);
+                    about.texts(
+                        external,
+                        &[("name", name), ("version", version), ("href", "href")],
+                    );
                     (!about.members.is_empty()).then_some(about)
                 })
             });
             if let Some(about) = external {
                 let with_id = |oid: String| Object {
-                    members: [Object::with_oid(&oid, about.place).members, about.members.clone()].concat(),
+                    members: [
+                        Object::with_oid(&oid, about.place).members,
+                        about.members.clone(),
+                    ]
+                    .concat(),
                     ..about
                 };
-                list.set("externalCodeList", Value::from(with_id(self.scope.fresh(&format!("{id}.EXT")))));
+                list.set(
+                    "externalCodeList",
+                    Value::from(with_id(self.scope.fresh(&format!("{id}.EXT")))),
+                );
                 let content = crate::syntax::fingerprint(&about.clone().into());
                 if dictionaries.insert(content) {
-                    object.extend("dictionaries", [with_id(self.scope.fresh(&format!("DICT.{id}")))]);
+                    object.extend(
+                        "dictionaries",
+                        [with_id(self.scope.fresh(&format!("DICT.{id}")))],
+                    );
                 }
             }
             object.extend("codeLists", [self.scope.finish(list, element)]);
@@ -96,15 +130,22 @@ impl Mapper {
         term.typed(&mut element, &[("weight", "Rank"), ("other", "Other")]);
         term.translated("description", &mut element, "Description");
         term.set("coding", self.codings(&mut element, 1).pop());
-        // A decode in ODM2 is one text. The element stays if it says more: a language, or other translations.
+        // A decode in ODM2 is one text. The element stays if it says more: a language, or other
+        // translations.
         let decode = element.drain_first("Decode", |decode| {
-            let english = decode
+            let english = decode.children.iter().position(|one| {
+                one.get("lang")
+                    .is_some_and(|language| language.starts_with("en"))
+            });
+            let chosen = decode
                 .children
-                .iter()
-                .position(|one| one.get("lang").is_some_and(|language| language.starts_with("en")));
-            let chosen = decode.children.get(english.unwrap_or(0)).filter(|one| one.is("TranslatedText"))?;
+                .get(english.unwrap_or(0))
+                .filter(|one| one.is("TranslatedText"))?;
             let value = text(chosen.text().trim(), chosen.place);
-            if decode.children.len() == 1 && chosen.attributes.is_empty() && chosen.children.is_empty() {
+            if decode.children.len() == 1
+                && chosen.attributes.is_empty()
+                && chosen.children.is_empty()
+            {
                 decode.children.clear();
             }
             Some(value)
@@ -113,13 +154,23 @@ impl Mapper {
     }
 
     pub(super) fn methods(&mut self, version: &mut Element, object: &mut Object) {
-        for mut element in version.take_each("MethodDef").into_iter().chain(version.take_each("ComputationMethod")) {
+        for mut element in version
+            .take_each("MethodDef")
+            .into_iter()
+            .chain(version.take_each("ComputationMethod"))
+        {
             let (mut method, id) = self.governed(&mut element);
             if !method.has("description") && !element.text().trim().is_empty() {
-                method.set("description", text(element.take_text().trim(), element.place));
+                method.set(
+                    "description",
+                    text(element.take_text().trim(), element.place),
+                );
             }
             method.term("type", &mut element, "Type", terms::method_type);
-            method.extend("expressions", self.expressions(&mut element, "FormalExpression", &id));
+            method.extend(
+                "expressions",
+                self.expressions(&mut element, "FormalExpression", &id),
+            );
             method.extend("documents", self.documents(&mut element));
             object.extend("methods", [self.scope.finish(method, element)]);
         }
@@ -128,7 +179,10 @@ impl Mapper {
     pub(super) fn conditions(&mut self, version: &mut Element, object: &mut Object) {
         for mut element in version.take_each("ConditionDef") {
             let (mut condition, id) = self.governed(&mut element);
-            condition.extend("expressions", self.expressions(&mut element, "FormalExpression", &id));
+            condition.extend(
+                "expressions",
+                self.expressions(&mut element, "FormalExpression", &id),
+            );
             object.extend("conditions", [self.scope.finish(condition, element)]);
         }
         for mut element in version.take_each("WhereClauseDef") {
@@ -146,29 +200,54 @@ impl Mapper {
         let comment = |mut element: Element| {
             let (mut comment, _) = self.header(&mut element);
             comment.extend("documents", self.documents(&mut element));
-            (element.name.iri(), self.scope.finish(stating("Comment", comment), element))
+            (
+                element.name.iri(),
+                self.scope.finish(stating("Comment", comment), element),
+            )
         };
-        version.take_each("CommentDef").into_iter().map(comment).collect()
+        version
+            .take_each("CommentDef")
+            .into_iter()
+            .map(comment)
+            .collect()
     }
 
-    /// Analysis Results Metadata 1.0, and the draft before it, which has other names for the same things.
+    /// Analysis Results Metadata 1.0, and the draft before it, which has other names for the same
+    /// things.
     pub(super) fn displays(&mut self, version: &mut Element, object: &mut Object) {
-        for mut element in
-            version.drain("AnalysisResultDisplays", |all| Some(all.take_each("ResultDisplay"))).into_iter().flatten()
+        for mut element in version
+            .drain("AnalysisResultDisplays", |all| {
+                Some(all.take_each("ResultDisplay"))
+            })
+            .into_iter()
+            .flatten()
         {
             let (mut display, _) = self.governed(&mut element);
-            display.texts(&mut element, &[("name", "DisplayIdentifier"), ("label", "DisplayLabel")]);
+            display.texts(
+                &mut element,
+                &[("name", "DisplayIdentifier"), ("label", "DisplayLabel")],
+            );
             display.extend("location", self.documents(&mut element));
             // A Display has one analysis, so the links to all of them stay with the element.
             let mut results = Vec::new();
-            for result in element.take_each("AnalysisResult").into_iter().chain(element.take_each("AnalysisResults")) {
+            for result in element
+                .take_each("AnalysisResult")
+                .into_iter()
+                .chain(element.take_each("AnalysisResults"))
+            {
                 if let Some(id) = self.scope.id_of(&result) {
-                    display.set("analysis", results.is_empty().then(|| text(id, result.place)));
+                    display.set(
+                        "analysis",
+                        results.is_empty().then(|| text(id, result.place)),
+                    );
                     results.push((result.name.iri(), typed_link(id, "Analysis", result.place)));
                 }
                 object.extend("analyses", [self.analysis(result)]);
             }
-            object.extend("displays", [self.scope.finish_with(display, element, results)]);
+            object.extend(
+                "displays",
+                [self.scope.finish_with(display, element, results)],
+            );
         }
     }
 
@@ -182,9 +261,10 @@ impl Mapper {
         ];
         analysis.texts(&mut element, &pairs);
         element.walk(&mut |part| {
-            for (slot, name, kind) in
-                [("inputData", "ItemGroupOID", "ItemGroupDef"), ("applicableWhen", "WhereClauseOID", "WhereClauseDef")]
-            {
+            for (slot, name, kind) in [
+                ("inputData", "ItemGroupOID", "ItemGroupDef"),
+                ("applicableWhen", "WhereClauseOID", "WhereClauseDef"),
+            ] {
                 analysis.extend(
                     slot,
                     part.get(name)
@@ -193,9 +273,17 @@ impl Mapper {
                 );
             }
         });
-        analysis.extend("expressions", self.expressions(&mut element, "ProgrammingCode", &id));
+        analysis.extend(
+            "expressions",
+            self.expressions(&mut element, "ProgrammingCode", &id),
+        );
         for name in ["Documentation", "ProgrammingCode"] {
-            analysis.extend("documents", element.drain(name, |part| Some(self.documents(part))).concat());
+            analysis.extend(
+                "documents",
+                element
+                    .drain(name, |part| Some(self.documents(part)))
+                    .concat(),
+            );
         }
         self.scope.finish(analysis, element)
     }
@@ -203,8 +291,8 @@ impl Mapper {
     pub(super) fn people(&self, administration: &mut Element) -> Vec<UnslottedObject> {
         let mut placed = Vec::new();
         for mut element in std::mem::take(&mut administration.children) {
-            let Some(class) =
-                class_of(&element, administration).filter(|class| ["User", "Organization"].contains(class))
+            let Some(class) = class_of(&element, administration)
+                .filter(|class| ["User", "Organization"].contains(class))
             else {
                 administration.children.push(element);
                 continue;
@@ -222,10 +310,19 @@ impl Mapper {
                 );
                 party.references(&mut element, &[("organization", "OrganizationOID")]);
             } else {
-                party.texts(&mut element, &[("type", "Type"), ("type", "LocationType"), ("role", "Role")]);
-                party.references(&mut element, &[("partOfOrganization", "PartOfOrganizationOID")]);
+                party.texts(
+                    &mut element,
+                    &[("type", "Type"), ("type", "LocationType"), ("role", "Role")],
+                );
+                party.references(
+                    &mut element,
+                    &[("partOfOrganization", "PartOfOrganizationOID")],
+                );
             }
-            placed.push((element.name.iri(), self.scope.finish(stating(class, party), element)));
+            placed.push((
+                element.name.iri(),
+                self.scope.finish(stating(class, party), element),
+            ));
         }
         placed
     }

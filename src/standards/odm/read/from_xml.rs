@@ -16,17 +16,34 @@ pub(super) fn parse(whole: &str, places: Places) -> Result<(Element, Places)> {
     let text = whole.trim_start();
     let blank_lines = whole[..whole.len() - text.len()].matches('\n').count();
     // A DOCTYPE with entities was refused when the file was read.
-    let tree =
-        roxmltree::Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() })
-            .map_err(|error| {
-                let (cause, place) = (error.to_string(), error.pos());
-                Error::syntax(format!("malformed XML: {}", cause.replace(&format!(" at {place}"), "")))
-                    .at(place.row as usize + blank_lines, place.col as usize)
-                    .caused_by(error)
-            })?;
-    let mut reader = Reader { text, start: whole.len() - text.len(), places, counted: 0, line: 1 + blank_lines };
+    let tree = roxmltree::Document::parse_with_options(
+        text,
+        ParsingOptions {
+            allow_dtd: true,
+            ..ParsingOptions::default()
+        },
+    )
+    .map_err(|error| {
+        let (cause, place) = (error.to_string(), error.pos());
+        Error::syntax(format!(
+            "malformed XML: {}",
+            cause.replace(&format!(" at {place}"), "")
+        ))
+        .at(place.row as usize + blank_lines, place.col as usize)
+        .caused_by(error)
+    })?;
+    let mut reader = Reader {
+        text,
+        start: whole.len() - text.len(),
+        places,
+        counted: 0,
+        line: 1 + blank_lines,
+    };
     let root = reader.places.add(PlaceId::default(), Step::XmlRoot, 1);
-    Ok((reader.element(tree.root_element(), root, None), reader.places))
+    Ok((
+        reader.element(tree.root_element(), root, None),
+        reader.places,
+    ))
 }
 
 struct Reader<'a> {
@@ -46,46 +63,78 @@ impl Reader<'_> {
             self.counted = offset;
         }
         let place = self.places.add(parent, step, self.line);
-        self.places.measure(place, || Extent::new(self.start + bytes.start..self.start + bytes.end, ""));
+        self.places.measure(place, || {
+            Extent::new(self.start + bytes.start..self.start + bytes.end, "")
+        });
         place
     }
 
     fn element(&mut self, node: Node<'_, '_>, parent: PlaceId, number: Option<u32>) -> Element {
-        let namespace = self
-            .places
-            .keys
-            .get(node.tag_name().namespace().filter(|own| !own.is_empty()).unwrap_or(DEFAULT_NAMESPACE));
+        let namespace = self.places.keys.get(
+            node.tag_name()
+                .namespace()
+                .filter(|own| !own.is_empty())
+                .unwrap_or(DEFAULT_NAMESPACE),
+        );
         let local = self.places.keys.id(node.tag_name().name());
-        let name = Name { namespace, local: self.places.keys[local].clone() };
+        let name = Name {
+            namespace,
+            local: self.places.keys[local].clone(),
+        };
         let place = self.place(parent, Step::Element(local, number), node.range());
         let mut attributes = Vec::new();
         for attribute in node.attributes() {
-            let namespace =
-                attribute.namespace().map_or_else(|| name.namespace.clone(), |own| self.places.keys.get(own));
+            let namespace = attribute
+                .namespace()
+                .map_or_else(|| name.namespace.clone(), |own| self.places.keys.get(own));
             let local = self.places.keys.id(attribute.name());
-            let name = Name { namespace, local: self.places.keys[local].clone() };
+            let name = Name {
+                namespace,
+                local: self.places.keys[local].clone(),
+            };
             let place = self.place(place, Step::Attribute(local), attribute.range());
-            attributes.push(Attribute { name, value: attribute.value().to_owned(), place });
+            attributes.push(Attribute {
+                name,
+                value: attribute.value().to_owned(),
+                place,
+            });
         }
         let (mut children, mut texts, mut seen) = (Vec::new(), Vec::new(), FxHashMap::default());
         let has_children = node.children().any(|child| child.is_element());
         for child in node.children() {
             if child.is_element() {
-                let number = seen.entry(child.tag_name().name()).and_modify(|number| *number += 1).or_insert(1);
+                let number = seen
+                    .entry(child.tag_name().name())
+                    .and_modify(|number| *number += 1)
+                    .or_insert(1);
                 children.push(self.element(child, place, Some(*number)));
-            } else if let Some(text) =
-                child.text().filter(|text| child.is_text() && !(has_children && text.trim().is_empty()))
+            } else if let Some(text) = child
+                .text()
+                .filter(|text| child.is_text() && !(has_children && text.trim().is_empty()))
             {
                 texts.push(text.to_owned());
             }
         }
         let starts_markup = &*name.namespace == XHTML
-            && node.parent_element().is_none_or(|parent| parent.tag_name().namespace() != Some(XHTML));
+            && node
+                .parent_element()
+                .is_none_or(|parent| parent.tag_name().namespace() != Some(XHTML));
         let markup = starts_markup.then(|| {
-            let source = self.text.get(node.range()).unwrap_or_default().replace("\r\n", "\n");
+            let source = self
+                .text
+                .get(node.range())
+                .unwrap_or_default()
+                .replace("\r\n", "\n");
             let text = crate::syntax::markup::plain(&source, &mut |_, _| None);
             (source, text)
         });
-        Element { name, place, attributes, children, texts, markup }
+        Element {
+            name,
+            place,
+            attributes,
+            children,
+            texts,
+            markup,
+        }
     }
 }

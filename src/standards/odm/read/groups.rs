@@ -1,7 +1,7 @@
 //! Datasets, forms, value lists and their items.
 //!
-//! ODM splits an item into a definition and its uses. ODM2 has one Item for both, so a definition whose uses differ
-//! gives an Item for each use, derived from the shared one.
+//! ODM splits an item into a definition and its uses. ODM2 has one Item for both, so a definition
+//! whose uses differ gives an Item for each use, derived from the shared one.
 
 use rustc_hash::FxHashMap;
 
@@ -19,9 +19,17 @@ struct ItemUse {
 }
 
 impl Mapper {
-    pub(super) fn groups_and_items(&mut self, version: &mut Element, object: &mut Object, is_define: bool) {
-        let is_group =
-            |child: &mut Element| ["ItemGroupDef", "FormDef", "ValueListDef"].iter().any(|name| child.is(name));
+    pub(super) fn groups_and_items(
+        &mut self,
+        version: &mut Element,
+        object: &mut Object,
+        is_define: bool,
+    ) {
+        let is_group = |child: &mut Element| {
+            ["ItemGroupDef", "FormDef", "ValueListDef"]
+                .iter()
+                .any(|name| child.is(name))
+        };
         let mut groups: Vec<_> = version.children.extract_if(.., is_group).collect();
         let definitions = version.take_each("ItemDef");
         let mut first_with_oid = FxHashMap::default();
@@ -37,7 +45,9 @@ impl Mapper {
             in_order(&mut references, "OrderNumber");
             let mut lists = Vec::new();
             for item in &mut references {
-                let Some((oid, definition)) = item.get("ItemOID").and_then(|oid| first_with_oid.get_key_value(oid))
+                let Some((oid, definition)) = item
+                    .get("ItemOID")
+                    .and_then(|oid| first_with_oid.get_key_value(oid))
                 else {
                     continue;
                 };
@@ -47,11 +57,15 @@ impl Mapper {
                     item: (*oid).to_owned(),
                 });
                 for list in definition.each("ValueListRef") {
-                    let Some(target) = list.get("ValueListOID").and_then(|oid| self.scope.find(oid, &["ValueListDef"]))
+                    let Some(target) = list
+                        .get("ValueListOID")
+                        .and_then(|oid| self.scope.find(oid, &["ValueListDef"]))
                     else {
                         continue;
                     };
-                    parents.entry(target.oid.clone()).or_insert_with(|| text(*oid, list.place));
+                    parents
+                        .entry(target.oid.clone())
+                        .or_insert_with(|| text(*oid, list.place));
                     lists.push(link(&target.oid, list.place));
                 }
             }
@@ -68,7 +82,8 @@ impl Mapper {
         for definition in definitions {
             let oid = definition.oid().unwrap_or_default().to_owned();
             let mut own = uses.get_mut(&oid).map_or(&mut [][..], Vec::as_mut_slice);
-            // A second ItemDef with this OID gives an equal or a conflicting Item, but no Item for each ItemRef.
+            // A second ItemDef with this OID gives an equal or a conflicting Item, but no Item for
+            // each ItemRef.
             let is_repeat = alike_uses.contains_key(&oid);
             if *alike_uses.entry(oid).or_insert_with(|| are_alike(own)) {
                 let first = own.len().min(1);
@@ -81,12 +96,28 @@ impl Mapper {
         let mut next_use = FxHashMap::<String, usize>::default();
         for (group, lists) in groups.into_iter().zip(slices) {
             let item_for = |oid: &str| {
-                let next = next_use.entry(oid.to_owned()).and_modify(|next| *next += 1).or_insert(0);
-                uses.get(oid).and_then(|uses| uses.get(*next)).map_or_else(|| oid.to_owned(), |one| one.item.clone())
+                let next = next_use
+                    .entry(oid.to_owned())
+                    .and_modify(|next| *next += 1)
+                    .or_insert(0);
+                uses.get(oid)
+                    .and_then(|uses| uses.get(*next))
+                    .map_or_else(|| oid.to_owned(), |one| one.item.clone())
             };
-            let parent = self.scope.id_of(&group).and_then(|oid| parents.get(oid)).cloned();
-            let holder = if parent.is_some() { &mut used } else { &mut *object };
-            holder.extend("itemGroups", [self.group(group, lists, parent, &names, item_for, is_define)]);
+            let parent = self
+                .scope
+                .id_of(&group)
+                .and_then(|oid| parents.get(oid))
+                .cloned();
+            let holder = if parent.is_some() {
+                &mut used
+            } else {
+                &mut *object
+            };
+            holder.extend(
+                "itemGroups",
+                [self.group(group, lists, parent, &names, item_for, is_define)],
+            );
         }
         object.set(reserved::DEFINES, Value::from(used));
     }
@@ -94,27 +125,41 @@ impl Mapper {
     fn usage(&mut self, reference: &mut Element) -> Vec<Member> {
         let mut usage = Object::new(reference.place);
         // It stays on the reference too, where `Yes` and `No` are kept as written.
-        let mandatory = reference.attribute("Mandatory").filter(|_| reference.get("Mandatory").is_some());
-        usage.set("mandatory", mandatory.map(|attribute| untyped(&attribute.value, attribute.place)));
+        let mandatory = reference
+            .attribute("Mandatory")
+            .filter(|_| reference.get("Mandatory").is_some());
+        usage.set(
+            "mandatory",
+            mandatory.map(|attribute| untyped(&attribute.value, attribute.place)),
+        );
         usage.typed(reference, &[("hasNoData", "HasNoData")]);
-        usage.texts(reference, &[("role", "Role"), ("preSpecifiedValue", "PreSpecifiedValue")]);
+        usage.texts(
+            reference,
+            &[("role", "Role"), ("preSpecifiedValue", "PreSpecifiedValue")],
+        );
         usage.references(
             reference,
             &[
                 ("method", "MethodOID"),
                 ("roleCodeList", "RoleCodeListOID"),
-                ("collectionExceptionCondition", "CollectionExceptionConditionOID"),
+                (
+                    "collectionExceptionCondition",
+                    "CollectionExceptionConditionOID",
+                ),
             ],
         );
         usage.extend(
             "applicableWhen",
-            reference.drain("WhereClauseRef", |clause| self::reference(clause, "WhereClauseOID")),
+            reference.drain("WhereClauseRef", |clause| {
+                self::reference(clause, "WhereClauseOID")
+            }),
         );
         usage.extend("origin", self.origins(reference));
         usage.members
     }
 
-    /// `uses` has one for all if they are alike. Items that a group uses go to `used`, and the rest to the version.
+    /// `uses` has one for all if they are alike. Items that a group uses go to `used`, and the rest
+    /// to the version.
     fn items(
         &mut self,
         mut definition: Element,
@@ -125,7 +170,13 @@ impl Mapper {
     ) {
         let (mut item, id) = self.governed(&mut definition);
         item.term("dataType", &mut definition, "DataType", terms::data_type);
-        item.typed(&mut definition, &[("length", "Length"), ("significantDigits", "SignificantDigits")]);
+        item.typed(
+            &mut definition,
+            &[
+                ("length", "Length"),
+                ("significantDigits", "SignificantDigits"),
+            ],
+        );
         item.texts(&mut definition, &[("displayFormat", "DisplayFormat")]);
         for (slot, name) in [
             ("label", "Question"),
@@ -136,20 +187,39 @@ impl Mapper {
         ] {
             item.translated(slot, &mut definition, name);
         }
-        item.set("codeList", definition.drain_first("CodeListRef", |list| reference(list, "CodeListOID")));
-        if !uses.iter().flat_map(|one| &one.members).any(|member| &*member.key == "method") {
+        item.set(
+            "codeList",
+            definition.drain_first("CodeListRef", |list| reference(list, "CodeListOID")),
+        );
+        if !uses
+            .iter()
+            .flat_map(|one| &one.members)
+            .any(|member| &*member.key == "method")
+        {
             item.references(&mut definition, &[("method", "ComputationMethodOID")]);
         }
         item.extend("origin", self.origins(&mut definition));
         item.extend("rangeChecks", self.range_checks(&mut definition, &id));
 
         if let [first] = uses {
-            return used.extend("items", [self.scope.finish(with_usage(item, first), definition)]);
+            return used.extend(
+                "items",
+                [self.scope.finish(with_usage(item, first), definition)],
+            );
         }
         for one in uses {
-            one.item = self.scope.fresh(&format!("{id}.{}", groups[one.group].oid().unwrap_or_default()));
-            let mut own = Object::with_oid(&one.item, item.place).with("wasDerivedFrom", text(&id, item.place));
-            own.members.extend(item.members.iter().filter(|member| &*member.key != "OID").cloned());
+            one.item = self.scope.fresh(&format!(
+                "{id}.{}",
+                groups[one.group].oid().unwrap_or_default()
+            ));
+            let mut own = Object::with_oid(&one.item, item.place)
+                .with("wasDerivedFrom", text(&id, item.place));
+            own.members.extend(
+                item.members
+                    .iter()
+                    .filter(|member| &*member.key != "OID")
+                    .cloned(),
+            );
             used.extend("items", [with_usage(own, one)]);
         }
         version.extend("items", [self.scope.finish(item, definition)]);
@@ -166,17 +236,33 @@ impl Mapper {
     ) -> Value {
         let (mut group, _) = self.governed(&mut element);
         group.set("wasDerivedFrom", parent);
-        group.texts(&mut element, &[("domain", "Domain"), ("purpose", "Purpose"), ("structure", "Structure")]);
+        group.texts(
+            &mut element,
+            &[
+                ("domain", "Domain"),
+                ("purpose", "Purpose"),
+                ("structure", "Structure"),
+            ],
+        );
         group.typed(
             &mut element,
-            &[("isReferenceData", "IsReferenceData"), ("hasNoData", "HasNoData"), ("isNonStandard", "IsNonStandard")],
+            &[
+                ("isReferenceData", "IsReferenceData"),
+                ("hasNoData", "HasNoData"),
+                ("isNonStandard", "IsNonStandard"),
+            ],
         );
         group.references(&mut element, &[("standard", "StandardOID")]);
         group.set("observationClass", self.observation_class(&mut element));
         let implied = match &*element.name.local {
             "FormDef" => Some("Form"),
             "ValueListDef" => Some("ValueList"),
-            _ => element.get("Type").is_none().then_some(if is_define { "Table" } else { "Section" }),
+            _ => {
+                element
+                    .get("Type")
+                    .is_none()
+                    .then_some(if is_define { "Table" } else { "Section" })
+            }
         };
         match implied {
             Some(kind) => group.set("type", text(kind, element.place)),
@@ -184,8 +270,14 @@ impl Mapper {
         }
 
         let (mut keys, mut by_name) = (Vec::new(), FxHashMap::default());
-        for reference in element.children.iter_mut().filter(|child| child.is("ItemRef")) {
-            let (Some(oid), Some(attribute)) = (reference.get("ItemOID"), reference.attribute("ItemOID")) else {
+        for reference in element
+            .children
+            .iter_mut()
+            .filter(|child| child.is("ItemRef"))
+        {
+            let (Some(oid), Some(attribute)) =
+                (reference.get("ItemOID"), reference.attribute("ItemOID"))
+            else {
                 continue;
             };
             let (item, place, name) = (item_for(oid), attribute.place, names.get(oid));
@@ -195,39 +287,75 @@ impl Mapper {
                 reference.take("ItemOID");
                 continue;
             }
-            let key = reference.attribute("KeySequence").filter(|_| reference.get("KeySequence").is_some());
-            keys.extend(key.map(|key| (key.value.trim().parse::<i64>().unwrap_or(i64::MAX), text(&item, key.place))));
+            let key = reference
+                .attribute("KeySequence")
+                .filter(|_| reference.get("KeySequence").is_some());
+            keys.extend(key.map(|key| {
+                (
+                    key.value.trim().parse::<i64>().unwrap_or(i64::MAX),
+                    text(&item, key.place),
+                )
+            }));
             by_name.extend(name.map(|name| (name, item)));
         }
         keys.sort_by_key(|(sequence, _)| *sequence);
         group.extend("keySequence", keys.into_iter().map(|(_, key)| key));
-        if let Some(listed) = element.attribute("DomainKeys").filter(|_| !group.has("keySequence")) {
-            let names = listed.value.split([',', ' ']).filter(|name| !name.is_empty());
+        if let Some(listed) = element
+            .attribute("DomainKeys")
+            .filter(|_| !group.has("keySequence"))
+        {
+            let names = listed
+                .value
+                .split([',', ' '])
+                .filter(|name| !name.is_empty());
             group.extend(
                 "keySequence",
-                names.map(|name| text(by_name.get(&name.to_owned()).map_or(name, String::as_str), listed.place)),
+                names.map(|name| {
+                    text(
+                        by_name.get(&name.to_owned()).map_or(name, String::as_str),
+                        listed.place,
+                    )
+                }),
             );
         }
 
         let mut nested: Vec<_> = element.each("ItemGroupRef").cloned().collect();
         in_order(&mut nested, "OrderNumber");
         let nested = nested.iter().filter_map(|one| {
-            Some(link(&self.scope.find(one.get("ItemGroupOID")?, &["ItemGroupDef"])?.oid, one.place))
+            Some(link(
+                &self
+                    .scope
+                    .find(one.get("ItemGroupOID")?, &["ItemGroupDef"])?
+                    .oid,
+                one.place,
+            ))
         });
         group.extend("slices", nested.chain(value_lists));
         self.scope.finish(group, element)
     }
 
     fn observation_class(&self, group: &mut Element) -> Option<Value> {
-        if let Some(name) = group.get("Class").is_some().then(|| group.take("Class")).flatten() {
-            return Some(Object::new(name.place).with("name", text(name.value, name.place)).into());
+        if let Some(name) = group
+            .get("Class")
+            .is_some()
+            .then(|| group.take("Class"))
+            .flatten()
+        {
+            return Some(
+                Object::new(name.place)
+                    .with("name", text(name.value, name.place))
+                    .into(),
+            );
         }
         group.drain_first("Class", |element| {
             let mut class = Object::new(element.place);
             class.texts(element, &[("name", "Name")]);
             for mut child in element.take_each("SubClass") {
                 let mut subclass = Object::new(child.place);
-                subclass.texts(&mut child, &[("name", "Name"), ("parentClass", "ParentClass")]);
+                subclass.texts(
+                    &mut child,
+                    &[("name", "Name"), ("parentClass", "ParentClass")],
+                );
                 class.extend("subClasses", [self.scope.finish(subclass, child)]);
             }
             Some(class.into())
@@ -236,14 +364,26 @@ impl Mapper {
 }
 
 fn are_alike(uses: &[ItemUse]) -> bool {
-    let content =
-        |one: &ItemUse| fingerprint(&Object { place: PlaceId::default(), members: one.members.clone() }.into());
-    uses.windows(2).all(|pair| content(&pair[0]) == content(&pair[1]))
+    let content = |one: &ItemUse| {
+        fingerprint(
+            &Object {
+                place: PlaceId::default(),
+                members: one.members.clone(),
+            }
+            .into(),
+        )
+    };
+    uses.windows(2)
+        .all(|pair| content(&pair[0]) == content(&pair[1]))
 }
 
 fn with_usage(mut item: Object, usage: &ItemUse) -> Object {
     for Member { key, value, .. } in &usage.members {
-        if value.is_list() { item.extend(key, value.items().iter().cloned()) } else { item.set(key, value.clone()) }
+        if value.is_list() {
+            item.extend(key, value.items().iter().cloned())
+        } else {
+            item.set(key, value.clone())
+        }
     }
     item
 }

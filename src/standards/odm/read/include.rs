@@ -20,9 +20,18 @@ pub(super) struct Version {
 pub(super) fn versions(root: &mut Element, notes: &mut Vec<String>) -> Result<Vec<Version>> {
     let mut versions = Vec::new();
     let mut copied = 0;
-    for (index, study) in root.children.iter_mut().enumerate().filter(|(_, child)| child.is("Study")) {
+    for (index, study) in root
+        .children
+        .iter_mut()
+        .enumerate()
+        .filter(|(_, child)| child.is("Study"))
+    {
         let elements = study.take_each("MetaDataVersion");
-        let units = if elements.is_empty() { Vec::new() } else { study.take_each("BasicDefinitions") };
+        let units = if elements.is_empty() {
+            Vec::new()
+        } else {
+            study.take_each("BasicDefinitions")
+        };
         for mut element in elements {
             copy(&units, &mut element, &mut copied)?;
             versions.push(Version {
@@ -33,13 +42,19 @@ pub(super) fn versions(root: &mut Element, notes: &mut Vec<String>) -> Result<Ve
             });
         }
     }
-    // The standard has an included version stand earlier in the file, so one pass does it and no cycle can arise.
+    // The standard has an included version stand earlier in the file, so one pass does it and no
+    // cycle can arise.
     for index in 0..versions.len() {
-        let (earlier, [version, ..]) = versions.split_at_mut(index) else { continue };
-        let Some(include) = version.element.child("Include") else { continue };
+        let (earlier, [version, ..]) = versions.split_at_mut(index) else {
+            continue;
+        };
+        let Some(include) = version.element.child("Include") else {
+            continue;
+        };
         let (study, oid) = (include.get("StudyOID"), include.get("MetaDataVersionOID"));
-        version.includes =
-            earlier.iter().rposition(|other| Some(other.study_oid.as_str()) == study && other.element.oid() == oid);
+        version.includes = earlier.iter().rposition(|other| {
+            Some(other.study_oid.as_str()) == study && other.element.oid() == oid
+        });
         let Some(included) = version.includes.map(|index| &earlier[index].element) else {
             notes.push(format!(
                 "the included MetaDataVersion {} is not earlier in this file, so what it defines is missing",
@@ -65,7 +80,9 @@ fn identity(element: &Element) -> (&str, Option<&str>) {
 }
 
 fn copy(elements: &[Element], into: &mut Element, copied: &mut usize) -> Result<()> {
-    elements.iter().for_each(|element| element.walk(&mut |_| *copied += 1));
+    elements
+        .iter()
+        .for_each(|element| element.walk(&mut |_| *copied += 1));
     if *copied > limits::INCLUDED_ELEMENTS {
         return Err(limits::too_much_included());
     }

@@ -36,7 +36,8 @@ pub(crate) fn from_xml(text: &str, places: Places, notes: &mut Vec<String>) -> R
             quoted(&root.name.namespace)
         );
         return Err(
-            Error::input(format!("is XML, but not ODM or Define-XML: {found}")).at_line(places.line(root.place))
+            Error::input(format!("is XML, but not ODM or Define-XML: {found}"))
+                .at_line(places.line(root.place)),
         );
     }
     document(root, places, notes)
@@ -58,11 +59,17 @@ pub(crate) fn no_metadata() -> Error {
 fn document(mut root: Element, places: Places, notes: &mut Vec<String>) -> Result<Document> {
     let is_fragment = !root.is("ODM");
     if is_fragment {
-        notes.push(format!("the file is a {} alone, so it has no file attributes", root.name.local));
+        notes.push(format!(
+            "the file is a {} alone, so it has no file attributes",
+            root.name.local
+        ));
     }
     for (inner, outer) in [("MetaDataVersion", "Study"), ("Study", "ODM")] {
         if root.is(inner) {
-            let name = element::Name { local: outer.into(), ..root.name.clone() };
+            let name = element::Name {
+                local: outer.into(),
+                ..root.name.clone()
+            };
             root = Element {
                 name,
                 place: root.place,
@@ -83,36 +90,72 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<String>) -> Resul
     outer.scope.forget("MeasurementUnit");
 
     let mut envelope = Object::new(root.place);
-    let mut file = if versions.is_empty() { Object::new(root.place) } else { file_attributes(&mut root) };
-    file.set(reserved::FRAGMENT, is_fragment.then_some(Value { place: root.place, kind: Kind::Bool(true) }));
+    let mut file = if versions.is_empty() {
+        Object::new(root.place)
+    } else {
+        file_attributes(&mut root)
+    };
+    file.set(
+        reserved::FRAGMENT,
+        is_fragment.then_some(Value {
+            place: root.place,
+            kind: Kind::Bool(true),
+        }),
+    );
     let mut studies = rustc_hash::FxHashMap::default();
     let derivations: Vec<_> = versions
         .iter()
-        .map(|version| version.includes.and_then(|index| derivation(&versions[index], version)))
+        .map(|version| {
+            version
+                .includes
+                .and_then(|index| derivation(&versions[index], version))
+        })
         .collect();
     let outside = std::rc::Rc::new(outer.scope.clone());
     for (version, derived_from) in versions.into_iter().zip(derivations) {
-        let study = studies.entry(version.study).or_insert_with(|| study_attributes(&mut root.children[version.study]));
-        let mut mapper = Mapper { scope: scope::Scope::within(outside.clone()), ..Mapper::default() };
-        let header = Object { place: version.element.place, members: [&file.members[..], &study.members].concat() };
-        envelope
-            .extend(DIALECT.root_key, [mapper.version(version.element, header.with("wasDerivedFrom", derived_from))]);
+        let study = studies
+            .entry(version.study)
+            .or_insert_with(|| study_attributes(&mut root.children[version.study]));
+        let mut mapper = Mapper {
+            scope: scope::Scope::within(outside.clone()),
+            ..Mapper::default()
+        };
+        let header = Object {
+            place: version.element.place,
+            members: [&file.members[..], &study.members].concat(),
+        };
+        envelope.extend(
+            DIALECT.root_key,
+            [mapper.version(version.element, header.with("wasDerivedFrom", derived_from))],
+        );
     }
 
     let mut placed = Vec::new();
     for mut administration in root.take_each("AdminData") {
         let people = outer.people(&mut administration);
-        placed.push((administration.name.iri(), outer.scope.node(administration, None, people)));
+        placed.push((
+            administration.name.iri(),
+            outer.scope.node(administration, None, people),
+        ));
     }
-    root.children.retain(|child| !(child.is("Study") && child.is_empty()));
-    Ok(Document { root: outer.scope.finish_with(envelope, root, placed), places })
+    root.children
+        .retain(|child| !(child.is("Study") && child.is_empty()));
+    Ok(Document {
+        root: outer.scope.finish_with(envelope, root, placed),
+        places,
+    })
 }
 
 fn file_attributes(root: &mut Element) -> Object {
     let mut file = Object::new(root.place);
     file.texts(
         root,
-        &[("fileOID", "FileOID"), ("fileType", "FileType"), ("odmVersion", "ODMVersion"), ("context", "Context")],
+        &[
+            ("fileOID", "FileOID"),
+            ("fileType", "FileType"),
+            ("odmVersion", "ODMVersion"),
+            ("context", "Context"),
+        ],
     );
     file.texts(
         root,
@@ -122,27 +165,45 @@ fn file_attributes(root: &mut Element) -> Object {
             ("sourceSystemVersion", "SourceSystemVersion"),
         ],
     );
-    file.typed(root, &[("creationDateTime", "CreationDateTime"), ("asOfDateTime", "AsOfDateTime")]);
+    file.typed(
+        root,
+        &[
+            ("creationDateTime", "CreationDateTime"),
+            ("asOfDateTime", "AsOfDateTime"),
+        ],
+    );
     // ODM lets a file leave its version to the namespace.
-    let implied = root.name.namespace.rsplit_once("/v").map(|(_, version)| text(version, root.place));
+    let implied = root
+        .name
+        .namespace
+        .rsplit_once("/v")
+        .map(|(_, version)| text(version, root.place));
     file.set("odmVersion", implied.filter(|_| !file.has("odmVersion")));
     file
 }
 
 /// The Study element keeps its OID, since other elements refer to it.
 fn study_attributes(study: &mut Element) -> Object {
-    const NAMES: [(&str, &str); 3] =
-        [("studyName", "StudyName"), ("protocolName", "ProtocolName"), ("studyDescription", "StudyDescription")];
-    let mut object = Object::new(study.place).with("studyOID", study.oid().map(|oid| text(oid, study.place)));
+    const NAMES: [(&str, &str); 3] = [
+        ("studyName", "StudyName"),
+        ("protocolName", "ProtocolName"),
+        ("studyDescription", "StudyDescription"),
+    ];
+    let mut object =
+        Object::new(study.place).with("studyOID", study.oid().map(|oid| text(oid, study.place)));
     object.texts(study, &NAMES);
     study.drain("GlobalVariables", |variables| {
         object.texts(variables, &NAMES);
         Some(())
     });
-    let description = study.child("Description").and_then(|description| description.child("TranslatedText"));
+    let description = study
+        .child("Description")
+        .and_then(|description| description.child("TranslatedText"));
     object.set(
         "studyDescription",
-        description.filter(|_| !object.has("studyDescription")).map(|first| text(first.text().trim(), first.place)),
+        description
+            .filter(|_| !object.has("studyDescription"))
+            .map(|first| text(first.text().trim(), first.place)),
     );
     object
 }
@@ -151,20 +212,34 @@ fn study_attributes(study: &mut Element) -> Object {
 fn derivation(included: &Version, version: &Version) -> Option<Value> {
     let place = version.element.child("Include")?.place;
     let link = Object::new(place).with(reserved::REFERENCE, text(included.element.oid()?, place));
-    Some(link.with("studyOID", text(&included.study_oid, place)).into())
+    Some(
+        link.with("studyOID", text(&included.study_oid, place))
+            .into(),
+    )
 }
 
 impl Mapper {
     fn version(&mut self, mut element: Element, header: Object) -> Value {
         self.scope.add_within(&element);
         let (mut version, _) = self.governed(&mut element);
-        version.texts(&mut element, &[("description", "Description"), ("defineVersion", "DefineVersion")]);
+        version.texts(
+            &mut element,
+            &[
+                ("description", "Description"),
+                ("defineVersion", "DefineVersion"),
+            ],
+        );
         version.members.extend(header.members);
         let is_define = version.has("defineVersion");
 
         self.leaves(&mut element, &mut version);
         self.standards(&mut element, &mut version);
-        version.extend("annotatedCRFs", element.drain("AnnotatedCRF", |forms| Some(self.documents(forms))).concat());
+        version.extend(
+            "annotatedCRFs",
+            element
+                .drain("AnnotatedCRF", |forms| Some(self.documents(forms)))
+                .concat(),
+        );
         self.groups_and_items(&mut element, &mut version, is_define);
         self.code_lists(&mut element, &mut version);
         self.conditions(&mut element, &mut version);

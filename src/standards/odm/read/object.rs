@@ -10,28 +10,42 @@ pub(super) struct Object {
 }
 
 pub(super) fn text(value: impl AsRef<str>, place: PlaceId) -> Value {
-    Value { place, kind: Kind::Text(value.as_ref().into()) }
+    Value {
+        place,
+        kind: Kind::Text(value.as_ref().into()),
+    }
 }
 
 /// A number, boolean or date, which the slot will type.
 pub(super) fn untyped(value: &str, place: PlaceId) -> Value {
-    Value { place, kind: Kind::Untyped(value.trim().into()) }
+    Value {
+        place,
+        kind: Kind::Untyped(value.trim().into()),
+    }
 }
 
 /// A link to the object with this id, where the model would have the object itself.
 pub(super) fn link(oid: &str, place: PlaceId) -> Value {
-    Object::new(place).with(reserved::REFERENCE, text(oid, place)).into()
+    Object::new(place)
+        .with(reserved::REFERENCE, text(oid, place))
+        .into()
 }
 
 impl From<Object> for Value {
     fn from(object: Object) -> Self {
-        Self { place: object.place, kind: Kind::Object(object.members) }
+        Self {
+            place: object.place,
+            kind: Kind::Object(object.members),
+        }
     }
 }
 
 impl Object {
     pub(super) fn new(place: PlaceId) -> Self {
-        Self { place, members: Vec::new() }
+        Self {
+            place,
+            members: Vec::new(),
+        }
     }
 
     /// An object with an id that the reader made up.
@@ -49,16 +63,30 @@ impl Object {
     }
 
     pub(super) fn set(&mut self, key: &str, value: impl Into<Option<Value>>) {
-        self.members.extend(value.into().map(|value| Member::new(key, value)));
+        self.members
+            .extend(value.into().map(|value| Member::new(key, value)));
     }
 
     /// Adds to the list under `key`.
     pub(super) fn extend(&mut self, key: &str, values: impl IntoIterator<Item = impl Into<Value>>) {
         let mut values = values.into_iter().map(Into::into).peekable();
-        let Some(place) = values.peek().map(|first| first.place) else { return };
-        match self.members.iter_mut().find(|member| &*member.key == key).map(|member| &mut member.value.kind) {
+        let Some(place) = values.peek().map(|first| first.place) else {
+            return;
+        };
+        match self
+            .members
+            .iter_mut()
+            .find(|member| &*member.key == key)
+            .map(|member| &mut member.value.kind)
+        {
             Some(Kind::List(items)) => items.extend(values),
-            _ => self.set(key, Value { place, kind: Kind::List(values.collect()) }),
+            _ => self.set(
+                key,
+                Value {
+                    place,
+                    kind: Kind::List(values.collect()),
+                },
+            ),
         }
     }
 
@@ -66,10 +94,15 @@ impl Object {
     pub(super) fn texts(&mut self, element: &mut Element, pairs: &[(&str, &str)]) {
         for (slot, name) in pairs {
             if !self.has(slot) {
-                let own = element.take(name).map(|Attribute { value, place, .. }| text(value, place));
+                let own = element
+                    .take(name)
+                    .map(|Attribute { value, place, .. }| text(value, place));
                 let child = || {
                     element.drain_first(name, |child| {
-                        child.children.is_empty().then(|| text(child.take_text().trim(), child.place))
+                        child
+                            .children
+                            .is_empty()
+                            .then(|| text(child.take_text().trim(), child.place))
                     })
                 };
                 self.set(slot, own.or_else(child));
@@ -81,20 +114,36 @@ impl Object {
     pub(super) fn typed(&mut self, element: &mut Element, pairs: &[(&str, &str)]) {
         for (slot, name) in pairs {
             if element.get(name).is_some() {
-                self.set(slot, element.take(name).map(|attribute| untyped(&attribute.value, attribute.place)));
+                self.set(
+                    slot,
+                    element
+                        .take(name)
+                        .map(|attribute| untyped(&attribute.value, attribute.place)),
+                );
             }
         }
     }
 
     /// Moves attributes that hold an OID to slots for one reference.
     pub(super) fn references(&mut self, element: &mut Element, pairs: &[(&str, &str)]) {
-        pairs.iter().for_each(|(slot, name)| self.set(slot, reference(element, name)));
+        pairs
+            .iter()
+            .for_each(|(slot, name)| self.set(slot, reference(element, name)));
     }
 
-    /// Puts an attribute in an enumeration's terms. `translate` gives the term for a value that the XML standards
-    /// have and ODM2 lacks, or nothing if none is near; that value then stays on the element too.
-    pub(super) fn term(&mut self, slot: &str, element: &mut Element, name: &str, translate: fn(&str) -> Option<&str>) {
-        let Some((written, place)) = element.get(name).zip(element.attribute(name).map(|attribute| attribute.place))
+    /// Puts an attribute in an enumeration's terms. `translate` gives the term for a value that the
+    /// XML standards have and ODM2 lacks, or nothing if none is near; that value then stays on the
+    /// element too.
+    pub(super) fn term(
+        &mut self,
+        slot: &str,
+        element: &mut Element,
+        name: &str,
+        translate: fn(&str) -> Option<&str>,
+    ) {
+        let Some((written, place)) = element
+            .get(name)
+            .zip(element.attribute(name).map(|attribute| attribute.place))
         else {
             return;
         };
@@ -115,7 +164,9 @@ impl Object {
 
 pub(super) fn reference(element: &mut Element, name: &str) -> Option<Value> {
     element.get(name)?;
-    element.take(name).map(|attribute| text(attribute.value.trim(), attribute.place))
+    element
+        .take(name)
+        .map(|attribute| text(attribute.value.trim(), attribute.place))
 }
 
 /// Takes one text for each language. Further ones, such as an XHTML twin, stay.
@@ -136,7 +187,10 @@ pub(super) fn translations(parent: &mut Element) -> Option<Value> {
     let mut object = Object::new(found.first()?.1.place);
     let translation = |(language, value): (Option<String>, Value)| {
         Object::new(value.place)
-            .with("language", text(language.unwrap_or_else(|| "und".to_owned()), value.place))
+            .with(
+                "language",
+                text(language.unwrap_or_else(|| "und".to_owned()), value.place),
+            )
             .with("value", value)
     };
     object.extend("translations", found.into_iter().map(translation));

@@ -1,4 +1,5 @@
-//! What many elements have: a header, codes, comments, documents, expressions, range checks and origins.
+//! What many elements have: a header, codes, comments, documents, expressions, range checks and
+//! origins.
 
 use rustc_hash::FxHashMap;
 
@@ -27,15 +28,26 @@ impl Mapper {
     pub(super) fn header(&self, element: &mut Element) -> (Object, String) {
         let id = self.scope.id_of(element).map(str::to_owned);
         let key = if element.is("leaf") { "ID" } else { "OID" };
-        let place = element.attribute(key).map_or(element.place, |attribute| attribute.place);
+        let place = element
+            .attribute(key)
+            .map_or(element.place, |attribute| attribute.place);
         if id.as_deref() == element.oid() {
             element.take(key);
         }
-        let mut object = Object::new(element.place).with("OID", id.as_ref().map(|id| text(id, place)));
+        let mut object =
+            Object::new(element.place).with("OID", id.as_ref().map(|id| text(id, place)));
         if !element.is("Standard") {
             object.texts(element, &[("name", "Name")]);
         }
-        object.translated(if element.is("CommentDef") { "text" } else { "description" }, element, "Description");
+        object.translated(
+            if element.is("CommentDef") {
+                "text"
+            } else {
+                "description"
+            },
+            element,
+            "Description",
+        );
         (object, id.unwrap_or_else(|| element.name.local.to_string()))
     }
 
@@ -48,27 +60,49 @@ impl Mapper {
         (object, id)
     }
 
-    /// At most `most` codes, NCIt aliases first. Other aliases are annotations, not codes, and stay.
+    /// At most `most` codes, NCIt aliases first. Other aliases are annotations, not codes, and
+    /// stay.
     pub(super) fn codings(&self, element: &mut Element, most: usize) -> Vec<Value> {
         let nci = |code: &str, place| {
-            Object::new(place).with("code", text(code.trim(), place)).with("codeSystem", text(NCI_CONTEXT, place))
+            Object::new(place)
+                .with("code", text(code.trim(), place))
+                .with("codeSystem", text(NCI_CONTEXT, place))
         };
-        let own = element
-            .attributes
-            .extract_if(.., |one| &*one.name.local == "ExtCodeID" && &*one.name.namespace == NCI_NAMESPACE);
-        let mut found: Vec<Value> = own.map(|code| nci(&code.value, code.place).into()).collect();
+        let own = element.attributes.extract_if(.., |one| {
+            &*one.name.local == "ExtCodeID" && &*one.name.namespace == NCI_NAMESPACE
+        });
+        let mut found: Vec<Value> = own
+            .map(|code| nci(&code.value, code.place).into())
+            .collect();
         let is_nci = |child: &Element| {
-            child.is("Alias") && child.get("Context") == Some(NCI_CONTEXT) && child.get("Name").is_some()
+            child.is("Alias")
+                && child.get("Context") == Some(NCI_CONTEXT)
+                && child.get("Name").is_some()
         };
-        let is_code =
-            |child: &Element| child.is("Coding") && child.get("Code").is_some() && child.get("System").is_some();
+        let is_code = |child: &Element| {
+            child.is("Coding") && child.get("Code").is_some() && child.get("System").is_some()
+        };
         let room = most.saturating_sub(found.len());
-        for mut alias in element.children.extract_if(.., |child| is_nci(child)).take(room).collect::<Vec<_>>() {
+        for mut alias in element
+            .children
+            .extract_if(.., |child| is_nci(child))
+            .take(room)
+            .collect::<Vec<_>>()
+        {
             alias.take("Context");
-            found.extend(alias.take("Name").map(|code| self.scope.finish(nci(&code.value, alias.place), alias)));
+            found.extend(
+                alias
+                    .take("Name")
+                    .map(|code| self.scope.finish(nci(&code.value, alias.place), alias)),
+            );
         }
         let room = most.saturating_sub(found.len());
-        for mut coding in element.children.extract_if(.., |child| is_code(child)).take(room).collect::<Vec<_>>() {
+        for mut coding in element
+            .children
+            .extract_if(.., |child| is_code(child))
+            .take(room)
+            .collect::<Vec<_>>()
+        {
             let mut object = Object::new(coding.place);
             object.texts(
                 &mut coding,
@@ -86,9 +120,16 @@ impl Mapper {
 
     /// A reference to a whole document is a link to it. One to pages is an object of its own.
     pub(super) fn documents(&mut self, parent: &mut Element) -> Vec<Value> {
-        let references: Vec<_> =
-            parent.children.extract_if(.., |child| child.is("DocumentRef") && child.get("leafID").is_some()).collect();
-        references.into_iter().map(|reference| self.document(reference)).collect()
+        let references: Vec<_> = parent
+            .children
+            .extract_if(.., |child| {
+                child.is("DocumentRef") && child.get("leafID").is_some()
+            })
+            .collect();
+        references
+            .into_iter()
+            .map(|reference| self.document(reference))
+            .collect()
     }
 
     fn document(&mut self, reference: Element) -> Value {
@@ -97,32 +138,58 @@ impl Mapper {
             return link(leaf, reference.place);
         }
         let mut object = Object::with_oid(&self.scope.fresh(leaf), reference.place);
-        object.members.extend(self.leaves.get(leaf).into_iter().flat_map(|leaf| leaf.members.iter().cloned()));
-        for pages in reference.each("PDFPageRef").filter(|pages| pages.get("Type") != Some("NamedDestination")) {
+        object.members.extend(
+            self.leaves
+                .get(leaf)
+                .into_iter()
+                .flat_map(|leaf| leaf.members.iter().cloned()),
+        );
+        for pages in reference
+            .each("PDFPageRef")
+            .filter(|pages| pages.get("Type") != Some("NamedDestination"))
+        {
             let number = |text: &str| text.parse::<i64>().ok().filter(|page| *page >= 0);
-            let mut numbers: Vec<_> =
-                pages.get("PageRefs").unwrap_or_default().split_whitespace().filter_map(number).collect();
+            let mut numbers: Vec<_> = pages
+                .get("PageRefs")
+                .unwrap_or_default()
+                .split_whitespace()
+                .filter_map(number)
+                .collect();
             match ["FirstPage", "LastPage"].map(|name| pages.get(name).and_then(number)) {
                 [Some(first), Some(last)] if (0..PAGES_IN_A_RANGE).contains(&(last - first)) => {
                     numbers.extend(first..=last)
                 }
                 ends => numbers.extend(ends.into_iter().flatten()),
             }
-            object.extend("pages", numbers.iter().map(|page| untyped(&page.to_string(), pages.place)));
+            object.extend(
+                "pages",
+                numbers
+                    .iter()
+                    .map(|page| untyped(&page.to_string(), pages.place)),
+            );
         }
         self.scope.finish(object, reference)
     }
 
     /// Expressions with code in them, from children of this name.
-    pub(super) fn expressions(&mut self, parent: &mut Element, name: &str, owner: &str) -> Vec<Value> {
+    pub(super) fn expressions(
+        &mut self,
+        parent: &mut Element,
+        name: &str,
+        owner: &str,
+    ) -> Vec<Value> {
         parent.drain(name, |element| {
             let mut code = Object::new(element.place);
             code.texts(element, &[("expression", "Code")]);
             if !code.has("expression") && !element.text().trim().is_empty() {
-                code.set("expression", text(element.take_text().trim(), element.place));
+                code.set(
+                    "expression",
+                    text(element.take_text().trim(), element.place),
+                );
             }
             code.has("expression").then(|| {
-                let mut object = Object::with_oid(&self.scope.fresh(&format!("{owner}.FE")), element.place);
+                let mut object =
+                    Object::with_oid(&self.scope.fresh(&format!("{owner}.FE")), element.place);
                 object.members.append(&mut code.members);
                 object.texts(element, &[("context", "Context")]);
                 object.into()
@@ -135,12 +202,27 @@ impl Mapper {
         for mut element in parent.take_each("RangeCheck") {
             let mut check = Object::new(element.place);
             check.references(&mut element, &[("item", "ItemOID")]);
-            check.texts(&mut element, &[("comparator", "Comparator"), ("softHard", "SoftHard")]);
+            check.texts(
+                &mut element,
+                &[("comparator", "Comparator"), ("softHard", "SoftHard")],
+            );
             // Spaces in a value to compare with may be meant.
-            check
-                .extend("checkValues", element.drain("CheckValue", |value| Some(text(value.take_text(), value.place))));
-            check.extend("checkValues", element.take("CheckValue").map(|value| text(value.value, value.place)));
-            check.extend("expressions", self.expressions(&mut element, "FormalExpression", owner));
+            check.extend(
+                "checkValues",
+                element.drain("CheckValue", |value| {
+                    Some(text(value.take_text(), value.place))
+                }),
+            );
+            check.extend(
+                "checkValues",
+                element
+                    .take("CheckValue")
+                    .map(|value| text(value.value, value.place)),
+            );
+            check.extend(
+                "expressions",
+                self.expressions(&mut element, "FormalExpression", owner),
+            );
             checks.push(self.scope.finish(check, element));
         }
         checks
@@ -148,7 +230,11 @@ impl Mapper {
 
     pub(super) fn origins(&mut self, parent: &mut Element) -> Vec<Value> {
         let mut origins = Vec::new();
-        if let Some(place) = parent.get("Origin").and(parent.attribute("Origin")).map(|attribute| attribute.place) {
+        if let Some(place) = parent
+            .get("Origin")
+            .and(parent.attribute("Origin"))
+            .map(|attribute| attribute.place)
+        {
             let mut origin = Object::new(place);
             origin.term("type", parent, "Origin", terms::origin_text);
             origins.push(origin.into());
@@ -159,7 +245,10 @@ impl Mapper {
             origin.texts(&mut element, &[("source", "Source")]);
             origin.extend("documents", self.documents(&mut element));
             for items in element.drain("SourceItems", |items| Some(items.take_each("SourceItem"))) {
-                origin.extend("sourceItems", items.into_iter().map(|item| self.source_item(item)));
+                origin.extend(
+                    "sourceItems",
+                    items.into_iter().map(|item| self.source_item(item)),
+                );
             }
             origins.push(self.scope.finish(origin, element));
         }
@@ -168,14 +257,19 @@ impl Mapper {
 
     fn source_item(&self, mut element: Element) -> Value {
         let mut item = Object::new(element.place);
-        let is_elsewhere = element.get("StudyOID").or(element.get("MetaDataVersionOID")).is_some();
+        let is_elsewhere = element
+            .get("StudyOID")
+            .or(element.get("MetaDataVersionOID"))
+            .is_some();
         if !is_elsewhere {
             item.references(&mut element, &[("item", "ItemOID")]);
         }
         item.extend("coding", self.codings(&mut element, usize::MAX));
         item.extend(
             "resource",
-            element.each("Resource").filter_map(|resource| Some(text(resource.get("Name")?, resource.place))),
+            element
+                .each("Resource")
+                .filter_map(|resource| Some(text(resource.get("Name")?, resource.place))),
         );
         self.scope.finish(item, element)
     }

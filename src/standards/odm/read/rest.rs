@@ -1,4 +1,5 @@
-//! What ODM2 has no place for: it stays under its own name and namespace, with its OID references as links.
+//! What ODM2 has no place for: it stays under its own name and namespace, with its OID references
+//! as links.
 
 use rustc_hash::FxHashMap;
 
@@ -7,10 +8,18 @@ use super::object::{Object, link, text};
 use super::scope::Scope;
 use crate::syntax::{Kind, Value, reserved};
 
-const STRUCTURE: &[&str] =
-    &["StudyEventDef", "StudyEventGroupDef", "ItemGroupDef", "ItemDef", "Branching", "Arm", "Epoch"];
+const STRUCTURE: &[&str] = &[
+    "StudyEventDef",
+    "StudyEventGroupDef",
+    "ItemGroupDef",
+    "ItemDef",
+    "Branching",
+    "Arm",
+    "Epoch",
+];
 
-/// The standards' references, with the elements that they must name. Any other `…OID` is a link if it can be.
+/// The standards' references, with the elements that they must name. Any other `…OID` is a link if
+/// it can be.
 const REFERENCES: [(&str, &[&str]); 37] = [
     ("ItemOID", &["ItemDef"]),
     ("UnitsItemOID", &["ItemDef"]),
@@ -58,25 +67,42 @@ impl Scope {
     }
 
     /// `placed` are values for children that were taken out, each with the IRI of the child's name.
-    pub(super) fn finish_with(&self, object: Object, element: Element, placed: Vec<(String, Value)>) -> Value {
+    pub(super) fn finish_with(
+        &self,
+        object: Object,
+        element: Element,
+        placed: Vec<(String, Value)>,
+    ) -> Value {
         let is_empty = element.is_empty() && placed.is_empty();
-        object.with(reserved::XML, (!is_empty).then(|| self.node(element, None, placed))).into()
+        object
+            .with(
+                reserved::XML,
+                (!is_empty).then(|| self.node(element, None, placed)),
+            )
+            .into()
     }
 
     pub(super) fn kept(&self, element: Element) -> Value {
-        if element.attributes.is_empty() && element.children.is_empty() && element.markup.is_none() {
+        if element.attributes.is_empty() && element.children.is_empty() && element.markup.is_none()
+        {
             return text(element.text().trim(), element.place);
         }
         let id = self.id_of(&element).map(str::to_owned);
         self.node(element, id, Vec::new())
     }
 
-    pub(super) fn node(&self, element: Element, id: Option<String>, placed: Vec<(String, Value)>) -> Value {
+    pub(super) fn node(
+        &self,
+        element: Element,
+        id: Option<String>,
+        placed: Vec<(String, Value)>,
+    ) -> Value {
         let place = element.place;
         let mut object = Object::new(place)
             .with(reserved::TYPE, text(element.name.iri(), place))
             .with(reserved::ID, id.map(|id| text(id, place)));
-        // A source item may name things of another study, and a vendor's elements follow the vendor's rules.
+        // A source item may name things of another study, and a vendor's elements follow the
+        // vendor's rules.
         let is_checked = element.name.is_standard() && !element.is("SourceItem");
         let mut members: Vec<(String, Vec<Value>, bool)> = Vec::new();
         let mut index = FxHashMap::default();
@@ -89,18 +115,33 @@ impl Scope {
         };
         for attribute in element.attributes {
             let (value, dangles) = self.attribute(&attribute);
-            object.extend(reserved::DANGLING, (dangles && is_checked).then(|| value.clone()));
+            object.extend(
+                reserved::DANGLING,
+                (dangles && is_checked).then(|| value.clone()),
+            );
             add(attribute.name.iri(), value, false);
         }
         for child in element.children {
             let is_item = !child.attributes.is_empty();
             add(child.name.iri(), self.kept(child), is_item);
         }
-        placed.into_iter().for_each(|(key, value)| add(key, value, true));
+        placed
+            .into_iter()
+            .for_each(|(key, value)| add(key, value, true));
         for (key, mut values, is_item) in members {
             let place = values.first().map_or(place, |first| first.place);
-            let single = if is_item || values.len() > 1 { None } else { values.pop() };
-            object.set(&key, single.unwrap_or(Value { place, kind: Kind::List(values) }));
+            let single = if is_item || values.len() > 1 {
+                None
+            } else {
+                values.pop()
+            };
+            object.set(
+                &key,
+                single.unwrap_or(Value {
+                    place,
+                    kind: Kind::List(values),
+                }),
+            );
         }
         let mut texts: Vec<_> = element
             .texts
@@ -114,13 +155,20 @@ impl Scope {
         } else {
             object.extend(reserved::TEXT, texts)
         }
-        object.with(reserved::MARKUP, element.markup.map(|(source, _)| text(source, place))).into()
+        object
+            .with(
+                reserved::MARKUP,
+                element.markup.map(|(source, _)| text(source, place)),
+            )
+            .into()
     }
 
     /// The attribute's value, and whether it is a reference of the standards that names nothing.
     fn attribute(&self, Attribute { name, value, place }: &Attribute) -> (Value, bool) {
-        let required =
-            REFERENCES.iter().find(|(known, _)| name.local.eq_ignore_ascii_case(known)).map(|(_, elements)| *elements);
+        let required = REFERENCES
+            .iter()
+            .find(|(known, _)| name.local.eq_ignore_ascii_case(known))
+            .map(|(_, elements)| *elements);
         let oid = value.trim();
         if oid.is_empty() || (required.is_none() && !name.local.ends_with("OID")) {
             return (text(value, *place), false);
@@ -130,7 +178,10 @@ impl Scope {
             "MetaDataVersionOID" => &["MetaDataVersion"],
             _ => &[],
         });
-        match self.find(oid, elements).filter(|_| &*name.local != "OID" && &*name.local != "FileOID") {
+        match self
+            .find(oid, elements)
+            .filter(|_| &*name.local != "OID" && &*name.local != "FileOID")
+        {
             Some(target) => (typed_link(&target.oid, &target.class, *place), false),
             None => (text(oid, *place), required.is_some() && name.is_standard()),
         }
@@ -140,7 +191,10 @@ impl Scope {
 pub(super) fn typed_link(oid: &str, class: &str, place: crate::syntax::PlaceId) -> Value {
     let mut link = link(oid, place);
     if let Kind::Object(members) = &mut link.kind {
-        members.push(crate::syntax::Member::new(reserved::TYPE, text(class, place)));
+        members.push(crate::syntax::Member::new(
+            reserved::TYPE,
+            text(class, place),
+        ));
     }
     link
 }

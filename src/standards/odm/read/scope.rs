@@ -49,31 +49,51 @@ pub(super) struct Scope {
     counters: FxHashMap<String, usize>,
 }
 
-/// The class that an element becomes. ODM 1.3 has no Organization, and gives its sites and sponsors as Location.
+/// The class that an element becomes. ODM 1.3 has no Organization, and gives its sites and sponsors
+/// as Location.
 pub(super) fn class_of(element: &Element, parent: &Element) -> Option<&'static str> {
     if element.is("Location") && !element.name.namespace.ends_with("v2.0") {
         return parent.is("AdminData").then_some("Organization");
     }
-    let holders = ["MetaDataVersion", "Study", "Standards", "AnalysisResultDisplays", "ResultDisplay", "AdminData"];
-    let is_defined_here =
-        element.is("leaf") && parent.is("ItemGroupDef") || holders.iter().any(|holder| parent.is(holder));
-    CLASSES.iter().find(|(name, _)| is_defined_here && element.is(name)).map(|(_, class)| *class)
+    let holders = [
+        "MetaDataVersion",
+        "Study",
+        "Standards",
+        "AnalysisResultDisplays",
+        "ResultDisplay",
+        "AdminData",
+    ];
+    let is_defined_here = element.is("leaf") && parent.is("ItemGroupDef")
+        || holders.iter().any(|holder| parent.is(holder));
+    CLASSES
+        .iter()
+        .find(|(name, _)| is_defined_here && element.is(name))
+        .map(|(_, class)| *class)
 }
 
 impl Scope {
     pub(super) fn within(outer: Rc<Self>) -> Self {
-        Self { outer: Some(outer), ..Self::default() }
+        Self {
+            outer: Some(outer),
+            ..Self::default()
+        }
     }
 
     fn namesakes(&self, oid: &str) -> Option<&Vec<Target>> {
-        self.targets.get(oid).or_else(|| self.outer.as_ref()?.namesakes(oid))
+        self.targets
+            .get(oid)
+            .or_else(|| self.outer.as_ref()?.namesakes(oid))
     }
 
     /// Adds what is defined within `parent`, without going into a MetaDataVersion.
     pub(super) fn add_within(&mut self, parent: &Element) {
         for element in &parent.children {
             if let Some(oid) = element.oid() {
-                self.add(element, oid, class_of(element, parent).map_or_else(|| element.name.iri(), str::to_owned));
+                self.add(
+                    element,
+                    oid,
+                    class_of(element, parent).map_or_else(|| element.name.iri(), str::to_owned),
+                );
             }
             if !element.is("MetaDataVersion") {
                 self.add_within(element);
@@ -83,49 +103,82 @@ impl Scope {
 
     fn add(&mut self, element: &Element, oid: &str, class: String) {
         let name = &*element.name.local;
-        let outside = || self.outer.as_ref().and_then(|outer| outer.namesakes(oid)).cloned().unwrap_or_default();
+        let outside = || {
+            self.outer
+                .as_ref()
+                .and_then(|outer| outer.namesakes(oid))
+                .cloned()
+                .unwrap_or_default()
+        };
         let namesakes = self.targets.entry(oid.to_owned()).or_insert_with(outside);
-        if let Some(same) = namesakes.iter_mut().find(|other| other.element == name && other.class == class) {
+        if let Some(same) = namesakes
+            .iter_mut()
+            .find(|other| other.element == name && other.class == class)
+        {
             same.is_ambiguous = !element.name.is_standard();
             return;
         }
         // A form and a group may share an OID, but both become an ItemGroup.
         let clashes = namesakes.iter().any(|other| other.class == class);
-        let own = if clashes { self.fresh(&format!("{name}.{oid}")) } else { oid.to_owned() };
-        self.targets.entry(oid.to_owned()).or_default().push(Target {
-            element: name.to_owned(),
-            class,
-            oid: own,
-            is_ambiguous: false,
-        });
+        let own = if clashes {
+            self.fresh(&format!("{name}.{oid}"))
+        } else {
+            oid.to_owned()
+        };
+        self.targets
+            .entry(oid.to_owned())
+            .or_default()
+            .push(Target {
+                element: name.to_owned(),
+                class,
+                oid: own,
+                is_ambiguous: false,
+            });
     }
 
     pub(super) fn forget(&mut self, element: &str) {
-        self.targets.values_mut().for_each(|namesakes| namesakes.retain(|target| target.element != element));
+        self.targets
+            .values_mut()
+            .for_each(|namesakes| namesakes.retain(|target| target.element != element));
     }
 
     /// What an OID names among these elements, or among all if none are given.
     pub(super) fn find(&self, oid: &str, elements: &[&str]) -> Option<&Target> {
-        let mut namesakes = self.namesakes(oid)?.iter().filter(|target| !target.is_ambiguous);
+        let mut namesakes = self
+            .namesakes(oid)?
+            .iter()
+            .filter(|target| !target.is_ambiguous);
         if elements.is_empty() {
             return namesakes.next().filter(|_| namesakes.next().is_none());
         }
-        elements.iter().find_map(|name| namesakes.clone().find(|target| target.element.eq_ignore_ascii_case(name)))
+        elements.iter().find_map(|name| {
+            namesakes
+                .clone()
+                .find(|target| target.element.eq_ignore_ascii_case(name))
+        })
     }
 
     /// The id that an element has in the graph.
     pub(super) fn id_of(&self, element: &Element) -> Option<&str> {
-        self.find(element.oid()?, &[&element.name.local]).map(|target| target.oid.as_str())
+        self.find(element.oid()?, &[&element.name.local])
+            .map(|target| target.oid.as_str())
     }
 
     /// An id that nothing else has, for an object that the file gives none.
     pub(super) fn fresh(&mut self, wanted: &str) -> String {
         let mut oid = wanted.to_owned();
         while self.namesakes(&oid).is_some()
-            || self.outer.as_ref().is_some_and(|outer| outer.made_up.contains(&oid))
+            || self
+                .outer
+                .as_ref()
+                .is_some_and(|outer| outer.made_up.contains(&oid))
             || !self.made_up.insert(oid.clone())
         {
-            let number = self.counters.entry(wanted.to_owned()).and_modify(|number| *number += 1).or_insert(2);
+            let number = self
+                .counters
+                .entry(wanted.to_owned())
+                .and_modify(|number| *number += 1)
+                .or_insert(2);
             oid = format!("{wanted}.{number}");
         }
         oid

@@ -9,21 +9,39 @@ pub(super) fn data_type(written: &str) -> Option<&str> {
         "decimal" => "float",
         "base64Binary" | "base64Float" => "base64",
         "hexFloat" => "hex",
-        "string" | "URI" | "partialDate" | "partialTime" | "partialDatetime" | "intervalDatetime"
-        | "incompleteDatetime" | "incompleteDate" | "incompleteTime" => "text",
+        "string" | "URI" | "partialDate" | "partialTime" | "partialDatetime"
+        | "intervalDatetime" | "incompleteDatetime" | "incompleteDate" | "incompleteTime" => "text",
         other => other,
     })
 }
 
 pub(super) fn origin_type(written: &str) -> Option<&str> {
-    Some(if ["CRF", "eDT", "EHR"].contains(&written) { "Collected" } else { written })
+    Some(if ["CRF", "eDT", "EHR"].contains(&written) {
+        "Collected"
+    } else {
+        written
+    })
 }
 
 /// Before Define-XML 2.0 an origin was free text, such as `CRF Page 7`.
 pub(super) fn origin_text(written: &str) -> Option<&str> {
-    let word = written.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
-    let known = ["Assigned", "Collected", "Derived", "Predecessor", "Protocol", "CRF", "eDT"];
-    known.into_iter().find(|known| known.eq_ignore_ascii_case(word)).map_or(Some("Other"), origin_type)
+    let word = written
+        .split(|c: char| !c.is_ascii_alphabetic())
+        .next()
+        .unwrap_or_default();
+    let known = [
+        "Assigned",
+        "Collected",
+        "Derived",
+        "Predecessor",
+        "Protocol",
+        "CRF",
+        "eDT",
+    ];
+    known
+        .into_iter()
+        .find(|known| known.eq_ignore_ascii_case(word))
+        .map_or(Some("Other"), origin_type)
 }
 
 pub(super) fn method_type(written: &str) -> Option<&str> {
@@ -45,7 +63,12 @@ pub(super) fn group_type(written: &str) -> Option<&str> {
 
 /// CDISC adds standards with each release of its terminology.
 pub(super) fn standard_name(written: &str) -> Option<&str> {
-    match written.trim_start_matches("CDISC ").replace(['-', ' '], "").to_ascii_uppercase().as_str() {
+    match written
+        .trim_start_matches("CDISC ")
+        .replace(['-', ' '], "")
+        .to_ascii_uppercase()
+        .as_str()
+    {
         "SDTM" | "SDTMIG" => Some("SDTMIG"),
         "ADAM" | "ADAMIG" => Some("ADaMIG"),
         "SEND" | "SENDIG" => Some("SENDIG"),
@@ -67,6 +90,14 @@ pub(super) fn standard_status(written: &str) -> Option<&str> {
 
 fn listed<'a>(enumeration: &str, value: &'a str) -> Option<&'a str> {
     let model = Model::built_in("odm2").ok()?;
-    let values = &model.0.enumerations.iter().find(|known| known.name == enumeration)?.values;
-    values.iter().any(|(known, _)| known == value).then_some(value)
+    let values = &model
+        .0
+        .enumerations
+        .iter()
+        .find(|known| known.name == enumeration)?
+        .values;
+    values
+        .iter()
+        .any(|(known, _)| known == value)
+        .then_some(value)
 }

@@ -1,8 +1,9 @@
 //! Keeps subject data out of everything that is converted, quoted or stored.
 //!
-//! There are two steps. [`stream`] skips the usual spellings while the file is read, so that a gigabyte of data needs
-//! no memory. [`parsed`] then checks the parsed document, whatever its format, and cuts what is left out of the text.
-//! Both leave line breaks in the data's place, so that every line keeps its number.
+//! There are two steps. [`stream`] skips the usual spellings while the file is read, so that a
+//! gigabyte of data needs no memory. [`parsed`] then checks the parsed document, whatever its
+//! format, and cuts what is left out of the text. Both leave line breaks in the data's place, so
+//! that every line keeps its number.
 
 mod names;
 pub(crate) mod parsed;
@@ -20,9 +21,15 @@ pub(crate) struct Omitted {
 
 impl Omitted {
     pub(crate) fn note(&self) -> Option<String> {
-        let (sections, subjects) = (counted(self.sections, "section"), counted(self.subjects, "subject"));
+        let (sections, subjects) = (
+            counted(self.sections, "section"),
+            counted(self.subjects, "subject"),
+        );
         (self.sections > 0).then(|| {
-            format!("subject data is left out: {sections} with {subjects} and {}", counted(self.values, "value"))
+            format!(
+                "subject data is left out: {sections} with {subjects} and {}",
+                counted(self.values, "value")
+            )
         })
     }
 }

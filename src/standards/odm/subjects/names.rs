@@ -1,7 +1,14 @@
 //! The names under which ODM holds subject data, however they are spelled.
 
 /// Elements that hold subject data wherever they stand.
-const DATA: [&str; 6] = ["clinicaldata", "subjectdata", "studyeventdata", "formdata", "itemgroupdata", "itemdata"];
+const DATA: [&str; 6] = [
+    "clinicaldata",
+    "subjectdata",
+    "studyeventdata",
+    "formdata",
+    "itemgroupdata",
+    "itemdata",
+];
 /// ODM 1.3 also has an element for each type of value, such as `ItemDataInteger`.
 const VALUE_TYPES: &str = "any string integer float double boolean date time datetime uri hexbinary hexfloat \
     base64binary base64float partialdate partialtime partialdatetime durationdatetime intervaldatetime \
@@ -22,11 +29,15 @@ pub(super) enum Role {
     SubjectKey,
 }
 
-/// A name in lower case, without its prefix or namespace and without punctuation: `odm:Clinical_Data` is
-/// `clinicaldata`.
+/// A name in lower case, without its prefix or namespace and without punctuation:
+/// `odm:Clinical_Data` is `clinicaldata`.
 pub(super) fn normalized(name: &str) -> String {
     let local = name.rsplit([':', '#', '/', '}']).next().unwrap_or(name);
-    local.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    local
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 pub(super) fn role(name: &str) -> Option<Role> {
@@ -34,7 +45,11 @@ pub(super) fn role(name: &str) -> Option<Role> {
     let singular = name.strip_suffix('s').unwrap_or(&name);
     let is_typed_value = |kind: &str| VALUE_TYPES.split_whitespace().any(|known| known == kind);
     match singular {
-        _ if DATA.contains(&singular) || singular.strip_prefix("itemdata").is_some_and(is_typed_value) => {
+        _ if DATA.contains(&singular)
+            || singular
+                .strip_prefix("itemdata")
+                .is_some_and(is_typed_value) =>
+        {
             Some(Role::Data)
         }
         "referencedata" => Some(Role::ReferenceData),

@@ -32,7 +32,8 @@ impl Filter for SubjectFilter {
         let name: &str = local.as_ref();
         self.is_rdf |= depth == 0 && name == "RDF";
         let known = self.roles.get(name).copied();
-        let role = known.unwrap_or_else(|| *self.roles.entry(name.to_owned()).or_insert(role(name)));
+        let role =
+            known.unwrap_or_else(|| *self.roles.entry(name.to_owned()).or_insert(role(name)));
         self.count_section(!self.is_rdf && is_data(tag, role, depth))
     }
 
@@ -50,7 +51,9 @@ impl Filter for SubjectFilter {
     }
 
     fn skipped_element(&mut self, name: &str) {
-        let is_value = name.get(.."ItemData".len()).is_some_and(|start| start.eq_ignore_ascii_case("ItemData"));
+        let is_value = name
+            .get(.."ItemData".len())
+            .is_some_and(|start| start.eq_ignore_ascii_case("ItemData"));
         self.omitted.subjects += usize::from(name.eq_ignore_ascii_case("SubjectData"));
         self.omitted.values += usize::from(is_value);
     }
@@ -67,7 +70,11 @@ fn is_data(tag: &BytesStart<'_>, role: Option<Role>, depth: usize) -> bool {
         Some(Role::Association) => depth == 1,
         // A vendor's element of this name may be something else.
         Some(Role::Query) => {
-            tag.name().prefix().is_none() || tag.attributes().flatten().any(|one| normalized(one.key.0) == "state")
+            tag.name().prefix().is_none()
+                || tag
+                    .attributes()
+                    .flatten()
+                    .any(|one| normalized(one.key.0) == "state")
         }
         Some(Role::SubjectKey) | None => false,
     }
@@ -75,14 +82,24 @@ fn is_data(tag: &BytesStart<'_>, role: Option<Role>, depth: usize) -> bool {
 
 /// Whether a comment is subject data that someone commented out.
 fn has_data_tag(comment: &str) -> bool {
-    let mut tags = comment.split('<').skip(1).filter_map(|rest| rest.split_once('>'));
-    tags.any(|(tag, _)| tag.split_once(char::is_whitespace).is_some_and(|(name, _)| role(name) == Some(Role::Data)))
+    let mut tags = comment
+        .split('<')
+        .skip(1)
+        .filter_map(|rest| rest.split_once('>'));
+    tags.any(|(tag, _)| {
+        tag.split_once(char::is_whitespace)
+            .is_some_and(|(name, _)| role(name) == Some(Role::Data))
+    })
 }
 
-/// Whether JSON could have a key that holds data. Most files have none, and need not be gone through.
+/// Whether JSON could have a key that holds data. Most files have none, and need not be gone
+/// through.
 fn may_have_data_key(json: &[u8]) -> bool {
     let ends_a_name = |offset: usize| {
-        ["linical", "ubject", "eference"].iter().any(|start| json[..offset].ends_with(start.as_bytes()))
+        ["linical", "ubject", "eference"]
+            .iter()
+            .any(|start| json[..offset].ends_with(start.as_bytes()))
     };
-    memchr::memmem::find_iter(json, b"Data\"").any(ends_a_name) || memchr::memmem::find(json, b"ssociation\"").is_some()
+    memchr::memmem::find_iter(json, b"Data\"").any(ends_a_name)
+        || memchr::memmem::find(json, b"ssociation\"").is_some()
 }
