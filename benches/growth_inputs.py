@@ -39,7 +39,9 @@ def code_list(count: int, prefix: str) -> str:
 
 
 def dictionaries(count: int) -> str:
-    return odm(each(count, '<CodeList OID="C#" Name="C#" DataType="text"><ExternalCodeList Dictionary="D#"/></CodeList>'))
+    return odm(
+        each(count, '<CodeList OID="C#" Name="C#" DataType="text"><ExternalCodeList Dictionary="D#"/></CodeList>')
+    )
 
 
 def protocol(**lists: list[Json]) -> str:
@@ -48,7 +50,13 @@ def protocol(**lists: list[Json]) -> str:
 
 
 def texts(count: int, text: str, identifier: str = "T#") -> list[Json]:
-    item = {"id": identifier, "name": "T#", "text": text, "instanceType": "EligibilityCriterionItem", "dictionaryId": "D"}
+    item = {
+        "id": identifier,
+        "name": "T#",
+        "text": text,
+        "instanceType": "EligibilityCriterionItem",
+        "dictionaryId": "D",
+    }
     return [json.loads(json.dumps(item).replace("#", str(number))) for number in range(count)]
 
 

@@ -10,7 +10,6 @@ import pyshacl
 import pytest
 from rdflib import RDF, SH, BNode, Graph
 
-
 CASES = 2000
 BATCH = 100
 PREFIXES = """@prefix : <urn:x:> . @prefix sh: <http://www.w3.org/ns/shacl#> .
@@ -27,7 +26,7 @@ KINDS = ["IRI", "BlankNode", "Literal", "BlankNodeOrIRI", "BlankNodeOrLiteral", 
 QUERIES = [
     "SELECT DISTINCT $this ?value { $this <urn:x:p> ?value FILTER isLiteral(?value) }",
     "SELECT DISTINCT $this ?value { $this <urn:x:p> ?value FILTER NOT EXISTS { $this <urn:x:q> ?value } }",
-    "SELECT DISTINCT $this ?value { ?value <urn:x:q> $this OPTIONAL { $this <urn:x:r> ?other } FILTER (!BOUND(?other)) }",
+    "SELECT DISTINCT $this ?value { ?value <urn:x:q> $this OPTIONAL { $this <urn:x:r> ?x } FILTER (!BOUND(?x)) }",
     "SELECT DISTINCT $this ?value { { $this <urn:x:r> ?value } UNION { ?value <urn:x:r> $this } }",
     "SELECT $this (COUNT(*) AS ?value) { $this ?property ?object } GROUP BY $this HAVING (COUNT(*) > 3)",
 ]
@@ -77,7 +76,9 @@ class Case:
     def path(self, depth, is_inverse=False):
         if depth == 0 or self.random.random() < 0.6:
             return self.pick(PROPERTIES)
-        kind = self.pick(["alternative", "inverse", "zeroOrMore", "oneOrMore", "zeroOrOne"] + ["sequence"] * (not is_inverse))
+        kind = self.pick(
+            ["alternative", "inverse", "zeroOrMore", "oneOrMore", "zeroOrOne"] + ["sequence"] * (not is_inverse)
+        )
         if kind in ("sequence", "alternative"):
             members = f"({self.path(depth - 1)} {self.path(depth - 1)})"
             return members if kind == "sequence" else f"[ sh:alternativePath {members} ]"
