@@ -58,6 +58,15 @@ impl Input {
 
     /// Parses the file, whatever its kind. Subject data that is still in its text is cut out.
     pub(crate) fn parse(&mut self) -> Result<Content> {
+        let content = self.content()?;
+        // A comment beside subject data may be about a subject too.
+        if self.omitted.note().is_some() {
+            self.source.text = syntax::comments::blanked(&self.source.text);
+        }
+        Ok(content)
+    }
+
+    fn content(&mut self) -> Result<Content> {
         let Self {
             source,
             omitted,

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows a standard.
 
+pub(crate) mod comments;
 mod decode;
 mod detect;
 mod document;

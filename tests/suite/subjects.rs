@@ -312,3 +312,26 @@ fn verify_names_a_study_that_was_stored_with_subject_data() {
     desk.ok(&["verify"]);
     assert!(!stored(&desk).contains("SECRET"));
 }
+
+#[test]
+fn comments_beside_subject_data_are_not_stored() {
+    let xml = "<!-- CANARY withdrew -->\n<ODM><Study OID='S'><MetaDataVersion OID='V' Name='V'/></Study><ClinicalData/></ODM>";
+    let yaml = "# CANARY withdrew\nOID: V\nfileOID: F\nitemGroups: [{OID: G}]\nclinicalData: {studyOID: S} # CANARY\n";
+    for (name, text) in [("s.xml", xml), ("s.yaml", yaml)] {
+        let desk = Desk::new();
+        desk.write(name, text);
+        assert!(
+            desk.run(&["load", name])
+                .err
+                .contains("subject data is left out")
+        );
+        for file in std::fs::read_dir(desk.path(".trialgraph/files")).unwrap() {
+            let bytes = std::fs::read(file.unwrap().path()).unwrap();
+            assert!(
+                !String::from_utf8_lossy(&bytes).contains("CANARY"),
+                "{name}"
+            );
+        }
+        desk.ok(&["verify"]);
+    }
+}
