@@ -4,6 +4,10 @@ use super::tree::{NodeId, Tree, Value};
 use crate::base::wording::shortened;
 use crate::standards::comparison::{CONTAINERS, KNOWN_BY_USE, WORDS, class, slot};
 
+/// More than any class has. A title is made for each change, so it must not go through thousands of
+/// unknown keys.
+const MOST_ATTRIBUTES: usize = 100;
+
 const LONGEST_NAME: usize = 80;
 /// How many links are followed to put a nameless thing in words, or to find what uses it.
 const STEPS: usize = 4;
@@ -96,13 +100,13 @@ impl Tree {
             (Some(name), None) | (None, Some(name)) => short(name),
             // One without a name goes by what it links to, or else by its type.
             (None, None) => {
-                let linked = node
-                    .attributes
-                    .values()
-                    .filter_map(|values| match values[..] {
-                        [Value::Link(target)] => self[target].name().map(short),
-                        _ => None,
-                    });
+                let linked =
+                    node.attributes.values().take(MOST_ATTRIBUTES).filter_map(
+                        |values| match values[..] {
+                            [Value::Link(target)] => self[target].name().map(short),
+                            _ => None,
+                        },
+                    );
                 let linked = linked.collect::<Vec<_>>().join(" / ");
                 if linked.is_empty() {
                     node.text("type")

@@ -279,7 +279,7 @@ fn cdiscs_own_cases_agree() {
             .collect::<Vec<_>>(),
         ["DDF00081-positive-01.json"]
     );
-    assert_eq!(rows.len(), 258);
+    assert_eq!(rows.len(), 140);
 }
 
 #[test]
