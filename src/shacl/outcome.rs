@@ -79,7 +79,7 @@ impl Validation<'_> {
             .map_or(sh::VIOLATION.as_str(), |iri| graph.text(iri));
         Outcome {
             focus: self.term(site.focus).into_owned(),
-            path: self.stated_path(site.shape),
+            path: self.shapes.plan.stated_path(site.shape, graph),
             value: value.map(|value| self.term(value).into_owned()),
             shape: graph.term(site.shape.node).into_owned(),
             component: component_of(parameter),

@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::ops::Index;
 
-use oxigraph::model::TermRef;
+use oxigraph::model::{NamedNode, TermRef};
 
-use super::path::PathPlan;
+use super::path::{Path, PathPlan};
 use super::sparql::{Query, SparqlConstraint};
 use crate::base::pattern::Pattern;
 use crate::rdf::graph::{Graph, TermId};
@@ -162,6 +162,15 @@ impl Test {
             } => [vec![(*shape, *bound == Bound::AtMost)], all(siblings, true)].concat(),
             _ => Vec::new(),
         }
+    }
+}
+
+impl Plan {
+    /// A shape's path with its IRIs, which `graph`, the shapes graph, has.
+    pub(super) fn stated_path(&self, shape: &Shape, graph: &Graph) -> Option<Path> {
+        let iri =
+            |property: &Constant| NamedNode::new_unchecked(graph.text(self.constants[property.0]));
+        Some(shape.path.as_ref()?.stated.map(&iri))
     }
 }
 

@@ -3,12 +3,12 @@
 
 use std::borrow::Cow;
 
+use oxigraph::model::TermRef;
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{NamedNode, TermRef};
 use rustc_hash::FxHashSet;
 
 use super::evaluate::Evaluator;
-use super::path::{Path, PathPlan, Step, Walk};
+use super::path::{PathPlan, Step, Walk};
 use super::plan::{Constant, Set, SetId, Shape, Target};
 use super::{Data, Outcome, ShapeId, Shapes};
 use crate::Result;
@@ -194,16 +194,5 @@ impl<'a> Validation<'a> {
                 in_order(automaton.reach(focus, |node, step| self.follow(node, step))).into()
             }
         }
-    }
-
-    pub(super) fn stated_path(&self, shape: &Shape) -> Option<Path> {
-        let iri = |property: &Constant| {
-            NamedNode::new_unchecked(
-                self.shapes
-                    .graph
-                    .text(self.shapes.plan.constants[property.0]),
-            )
-        };
-        Some(shape.path.as_ref()?.stated.map(&iri))
     }
 }

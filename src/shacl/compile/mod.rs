@@ -9,7 +9,7 @@ mod spelling;
 mod values;
 
 use oxigraph::model::NamedNodeRef;
-use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::vocab::rdfs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::queries::Component;
@@ -273,11 +273,4 @@ impl<'a> Compiler<'a> {
             _ => return Ok(None),
         }))
     }
-}
-
-/// Whether the graph gives a node this class directly.
-fn has_type(graph: &Graph, node: TermId, class: NamedNodeRef<'_>) -> bool {
-    graph
-        .objects(node, rdf::TYPE)
-        .any(|own| graph.text(own) == class.as_str())
 }

@@ -1,13 +1,13 @@
 //! The parts of SHACL-SPARQL: `sh:sparql`, constraint components, and their prefixes.
 
-use oxigraph::model::{NamedNode, NamedNodeRef};
+use oxigraph::model::NamedNodeRef;
 use rustc_hash::FxHashSet;
 
 use super::{Compiler, name};
 use crate::base::wording::quoted;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::{curie, owl};
-use crate::shacl::plan::{Constant, Constraint, Shape, Test};
+use crate::shacl::plan::{Constraint, Shape, Test};
 use crate::shacl::sh;
 use crate::shacl::sparql::{PreBound, Query, SparqlConstraint};
 use crate::{Error, Result};
@@ -202,10 +202,7 @@ impl Compiler<'_> {
             .into_iter()
             .chain(is_ask.then_some(("value", PreBound::Value)));
         variables.extend(given.map(|(name, source)| (name.to_owned(), source)));
-        let iri = |property: &Constant| {
-            NamedNode::new_unchecked(self.graph.text(self.plan.constants[property.0]))
-        };
-        let path = shape.path.as_ref().map(|path| path.stated.map(&iri));
+        let path = self.plan.stated_path(shape, self.graph);
         let query = Query::new(
             is_ask,
             self.query_text(node, is_ask)?,

@@ -4,7 +4,7 @@
 use oxigraph::model::vocab::rdf;
 use rustc_hash::FxHashSet;
 
-use super::{has_type, ill_formed, name};
+use super::{ill_formed, name};
 use crate::base::wording::did_you_mean;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{curie, owl};
@@ -70,7 +70,7 @@ pub(super) fn refuse_unknown_properties(graph: &Graph, plan: &Plan) -> Result<()
     let is_shape = |node: TermId| {
         let is_declared = [sh::NODE_SHAPE, sh::PROPERTY_SHAPE]
             .into_iter()
-            .any(|class| has_type(graph, node, class));
+            .any(|class| graph.types(node).any(|own| own == class.as_str()));
         let has_query = properties(graph, node)
             .any(|property| ["select", "ask", "parameter"].contains(&property));
         used.contains(&node) || is_declared || has_query || has_constraint(graph, node)
