@@ -23,6 +23,7 @@ mod mappings;
 mod odm_xml;
 mod plain_text;
 mod queries;
+mod query_options;
 mod reports;
 mod round_trip;
 mod rules;
