@@ -49,6 +49,7 @@ mod standards;
 mod store;
 mod syntax;
 mod validate;
+mod xsd;
 
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::table::Table;

@@ -52,8 +52,7 @@ pub(super) struct Checking {
     /// Add the SHACL shapes of this file; may be repeated
     #[arg(long, value_name = "FILE")]
     shapes: Vec<PathBuf>,
-    /// Code lists from NCI EVS, as text or ODM-XML; ODM2 code lists are checked too; may be
-    /// repeated
+    /// Code lists from NCI EVS, as text, CSV or ODM-XML, before the built-in ones; may be repeated
     #[arg(long, value_name = "FILE")]
     terminology: Vec<PathBuf>,
     /// Leave out this rule, or this kind of finding; may be repeated

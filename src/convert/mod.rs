@@ -298,6 +298,7 @@ impl Converter {
                 dialect.class_key
             ));
         }
+        notes.extend(Standard::of(&model.0).people.note(&graph));
         let (file, sha256, class) = (
             source.file.clone(),
             source.sha256.clone(),
@@ -322,7 +323,14 @@ impl Converter {
 pub(crate) const REVISION: u32 = 2;
 /// Before this revision, some names and forms of a user's LinkML model were read otherwise than
 /// LinkML reads them.
-pub(crate) const READS_LINKML_SINCE: u32 = 2;
+const READS_LINKML_SINCE: u32 = 2;
+
+/// Whether a stored graph must be made again from its source: it may have IRIs that its model no
+/// longer gives, or values that were misread.
+pub(crate) fn is_outdated(graph: &Graph, schema: &Schema, revision: u32) -> bool {
+    !schema.is_built_in() && revision < READS_LINKML_SINCE
+        || (Standard::of(schema).was_misread)(graph)
+}
 
 /// A stored graph as today's converter would give it.
 pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {

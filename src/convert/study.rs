@@ -1,5 +1,6 @@
 //! One document as a graph, with what is known of where it came from.
 
+use std::borrow::Cow;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
@@ -105,6 +106,13 @@ impl Study {
         match &self.origin {
             Origin::Converted { source, .. } => Ok(Source::clone(source)),
             Origin::Stored(text) => Ok(Source::stored(&self.file, &self.sha256, text.read()?)),
+        }
+    }
+
+    pub(crate) fn source_text(&self) -> Result<Cow<'_, str>> {
+        match &self.origin {
+            Origin::Converted { source, .. } => Ok(source.text.as_str().into()),
+            Origin::Stored(text) => text.read().map(Cow::Owned),
         }
     }
 

@@ -13,14 +13,12 @@ use crate::generate::shapes::shape;
 use crate::model::{Schema, Slot};
 use crate::rdf::graph::Graph;
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
-use crate::rdf::vocabulary::{NCIT, tg};
+use crate::rdf::vocabulary::tg;
 use crate::shacl::sh;
 use crate::standards::Standard;
 use crate::standards::terminology::{
-    Binding, CodeList, Codes, OwnLists, RULE, Term, Terminology, bindings,
+    Binding, CodeList, Codes, EXTENSION, Term, Terminology, bindings,
 };
-
-pub(crate) const EXTENSION: &str = "extension";
 
 /// What one shape checks.
 pub(crate) struct CodedAttribute<'a> {
@@ -61,11 +59,6 @@ impl<'a> Generator<'a> {
             if let Some(list) = terminology.list(binding.list) {
                 generator.bind(binding, list, &bindings);
             }
-        }
-        if let Some(data) = data.filter(|_| !family.is_empty() && !terminology.given.is_empty())
-            && let Some(own) = &Standard::of(schema).codes.own_lists
-        {
-            generator.code_lists(data, own, terminology);
         }
         generator
     }
@@ -115,44 +108,6 @@ impl<'a> Generator<'a> {
                     list,
                     form: &Standard::of(schema).codes,
                 },
-            );
-        }
-    }
-
-    /// A study's own code list says by its own code which list of the release it is drawn from.
-    fn code_lists(&mut self, data: &Graph, own: &OwnLists, terminology: &'a Terminology) {
-        let mut targets: BTreeMap<&str, Properties> = BTreeMap::new();
-        for &node in data
-            .subjects()
-            .iter()
-            .filter(|node| data.object(**node, own.terms).is_some())
-        {
-            for concept in data
-                .objects(node, own.coding)
-                .flat_map(|coding| data.objects(coding, tg::CONCEPT))
-            {
-                targets
-                    .entry(data.text(concept).trim_start_matches(NCIT))
-                    .or_default()
-                    .push((sh::TARGET_NODE, data.term(node).into_owned()));
-            }
-        }
-        for (list, targets) in targets
-            .iter()
-            .filter_map(|(code, targets)| Some((terminology.given.get(*code)?, targets)))
-        {
-            let checked = CodedAttribute {
-                shape: shape(self.schema, &[]),
-                rule: RULE,
-                attribute: own.attribute,
-                list,
-                form: &Standard::of(self.schema).codes,
-            };
-            self.attribute(
-                &format!("{}.{}", own.class, list.code),
-                targets,
-                &[own.terms],
-                checked,
             );
         }
     }
@@ -247,7 +202,7 @@ impl<'a> Generator<'a> {
             terms
                 .entry(&term.code)
                 .or_default()
-                .extend(term.names.iter().take(form.right_names).map(String::as_str));
+                .extend(term.names.iter().map(String::as_str));
         }
         let either = [
             self.one_of(form.code, terms.keys().copied().collect(), true),

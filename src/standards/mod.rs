@@ -7,11 +7,13 @@ pub(crate) mod input;
 mod models;
 pub(crate) mod naming;
 mod odm;
+mod people;
 pub(crate) mod recognise;
 mod releases;
 pub(crate) mod terminology;
 pub(crate) mod usdm;
 
+pub(crate) use odm::xml;
 use oxigraph::model::NamedNodeRef;
 pub(crate) use releases::{RELEASES, Release};
 
@@ -43,6 +45,11 @@ pub(crate) struct Standard {
     /// The kinds of finding that its models cannot have.
     pub(crate) lacks_findings: &'static [&'static str],
     pub(crate) codes: terminology::Codes,
+    pub(crate) people: people::People,
+    /// Whether a stored graph shows that an earlier release misread its source.
+    pub(crate) was_misread: fn(&Graph) -> bool,
+    /// Its studies may come as XML, which has rules of its own.
+    pub(crate) has_xml: bool,
     /// Runs the rules that SHACL cannot state.
     pub(crate) check_in_code: fn(&Schema, &Graph, &[CodeRule<'_>]) -> Vec<CodeFault>,
 }

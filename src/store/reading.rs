@@ -126,11 +126,9 @@ impl Store {
             })
         };
         let study: Study = read().map_err(|error| damaged(&entry.name, &error))?;
-        if study.model.0.is_built_in() || entry.revision >= convert::READS_LINKML_SINCE {
+        if !convert::is_outdated(&study.graph, &study.model.0, entry.revision) {
             return Ok(study);
         }
-        // The stored graph may have IRIs that its model no longer gives, so it is made again from
-        // its source.
         Ok(match study.converted_again()? {
             Some(again) => Study {
                 graph: again.graph,

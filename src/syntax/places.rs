@@ -87,6 +87,20 @@ impl Places {
         self.extents.as_ref()?.get(&place)
     }
 
+    pub(crate) fn extents(&self) -> impl Iterator<Item = (PlaceId, &Extent)> {
+        self.extents
+            .iter()
+            .flatten()
+            .map(|(place, extent)| (*place, extent))
+    }
+
+    /// The place itself, then those that it stands in.
+    pub(crate) fn outwards(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
+        std::iter::successors(Some(place), |place| {
+            Some(self.all.get(place.0 as usize)?.parent).filter(|parent| parent != place)
+        })
+    }
+
     /// Each key of the document, or each name of an element or attribute, once.
     pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
         self.keys.all.iter().map(|key| &**key)

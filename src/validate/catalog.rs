@@ -15,7 +15,7 @@ pub enum Check {
     Structure,
     /// Codes and decodes against their code lists.
     Terminology,
-    /// CDISC's conformance rules for USDM, and the rules of ODM and Define-XML.
+    /// CDISC's conformance rules for USDM, and the schemas and rules of ODM and Define-XML.
     Rules,
     /// A user's own shapes. They run whenever there are any.
     Shapes,
@@ -32,17 +32,21 @@ pub struct Rule {
     pub severity: Severity,
     /// The check that runs it.
     pub check: Check,
-    /// `SHACL Core`, `SHACL-SPARQL` or `Rust`.
+    /// `SHACL Core`, `SHACL-SPARQL`, `XML Schema` or `Rust`. For a rule that cannot be run it is
+    /// `none`, and the description says why.
     pub language: &'static str,
     /// What it requires.
     pub description: String,
-    /// The models that it is for.
+    /// The models that it is for, or the XML standards, such as `define-2.1`.
     pub models: Vec<String>,
 }
 
 pub(super) const CORE: &str = "SHACL Core";
 pub(super) const SPARQL: &str = "SHACL-SPARQL";
 pub(super) const RUST: &str = "Rust";
+pub(super) const XML_SCHEMA: &str = "XML Schema";
+/// The language of a rule that cannot be run.
+pub(super) const NONE: &str = "none";
 
 /// How a rule came out. Of two outcomes for one id, the later here stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -57,6 +61,16 @@ pub enum RuleStatus {
     NotRun,
     /// It has findings.
     Failed,
+}
+
+impl RuleStatus {
+    pub(super) fn before_findings(runs: bool, applies: bool) -> Self {
+        match (runs, applies) {
+            (false, _) => Self::NotRun,
+            (true, false) => Self::NotApplicable,
+            (true, true) => Self::Passed,
+        }
+    }
 }
 
 impl fmt::Display for RuleStatus {

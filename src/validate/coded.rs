@@ -3,9 +3,10 @@
 use oxigraph::model::{Literal, NamedNodeRef};
 
 use super::describe::{Culprit, Description};
-use crate::base::wording::{alternatives, quoted, similar};
-use crate::generate::terminology::{CodedAttribute, EXTENSION};
+use crate::base::wording::{alternatives, quoted};
+use crate::generate::terminology::CodedAttribute;
 use crate::rdf::graph::{Graph, TermId};
+use crate::standards::terminology::EXTENSION;
 
 pub(super) fn describe(
     checked: &CodedAttribute<'_>,
@@ -37,7 +38,7 @@ pub(super) fn describe(
     let right_names: Vec<_> = terms
         .clone()
         .filter(|term| Some(term.code.as_str()) == code)
-        .flat_map(|term| term.names.iter().take(form.right_names.min(2)))
+        .flat_map(|term| term.names.iter().take(2))
         .collect();
     if !right_names.is_empty() {
         let text = format!(
@@ -50,27 +51,7 @@ pub(super) fn describe(
             Description::new(checked.rule, "wrong-decode", text, None),
         );
     }
-    let meant = similar(
-        name,
-        terms
-            .clone()
-            .flat_map(|term| &term.names)
-            .map(String::as_str),
-    )
-    .first()
-    .copied();
-    let meant = meant.and_then(|meant| {
-        terms
-            .clone()
-            .find(|term| term.names.iter().any(|name| name == meant))
-    });
-    let hint = meant.and_then(|term| {
-        Some(format!(
-            "did you mean {}, with the code {}?",
-            quoted(term.names.first()?),
-            term.code
-        ))
-    });
+    let hint = list.hint(name, family);
     let description = match checked.rule {
         EXTENSION => Description::new(
             EXTENSION,

@@ -3,17 +3,21 @@
 use std::sync::OnceLock;
 
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{Literal, TripleRef};
+use oxigraph::model::{Literal, NamedNode, Term, TripleRef};
 
 use super::Severity;
 use super::catalog::{CORE, Check, RUST, Rule, SPARQL};
 use super::describe::{Culprit, Description};
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, GraphBuilder};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::vocabulary::{TG, tg};
 use crate::shacl::{Outcome, Path, ShapeId, Shapes, sh};
+use crate::standards::xml::{XML_STANDARDS, XmlStandard};
 use crate::standards::{CodeFault, CodeRule, RELEASES, Release, Standard};
 use crate::{Error, Result};
+
+/// The kind of a finding that its rule says all about.
+pub(super) const KIND: &str = "rule";
 
 #[derive(Debug)]
 pub(super) struct RuleSet {
@@ -30,10 +34,41 @@ pub(super) struct RuleShape {
 pub(super) fn rule_set(release: &Release) -> Result<&'static RuleSet> {
     static READ: [OnceLock<Result<RuleSet>>; RELEASES.len()] =
         [const { OnceLock::new() }; RELEASES.len()];
-    READ[release.index()]
-        .get_or_init(|| read(&release.rules.join("\n")))
+    read_once(&READ[release.index()], release.rules)
+}
+
+pub(super) fn xml_rule_set(standard: &XmlStandard) -> Result<&'static RuleSet> {
+    static READ: [OnceLock<Result<RuleSet>>; XML_STANDARDS.len()] =
+        [const { OnceLock::new() }; XML_STANDARDS.len()];
+    read_once(&READ[standard.index()], standard.rules)
+}
+
+fn read_once(kept: &'static OnceLock<Result<RuleSet>>, files: &[&str]) -> Result<&'static RuleSet> {
+    kept.get_or_init(|| read(&files.join("\n")))
         .as_ref()
         .map_err(Error::clone)
+}
+
+/// The result of a rule that is not run as a shape. `at` is the property at fault, and its value.
+pub(super) fn outcome_in_code(
+    rule: &str,
+    severity: Severity,
+    focus: Term,
+    at: Option<(NamedNode, Option<Term>)>,
+) -> Outcome {
+    let (property, value) = at.unzip();
+    Outcome {
+        focus,
+        path: property.map(Path::Property),
+        value: value.flatten(),
+        shape: NamedNode::new_unchecked(format!("{TG}rule:{rule}")).into(),
+        component: tg::CHECKED_IN_CODE.into_owned(),
+        constraint: None,
+        severity: severity.iri().into_owned(),
+        messages: Vec::new(),
+        requirement: String::new(),
+        bindings: Vec::new(),
+    }
 }
 
 fn read(turtle: &str) -> Result<RuleSet> {
@@ -85,20 +120,18 @@ impl RuleSet {
             .collect();
         let described = |fault: CodeFault| {
             let RuleShape { rule, shape } = rules[fault.rule];
+            let at = Some((fault.property, Some(Literal::from(fault.value).into())));
             let outcome = Outcome {
-                focus: graph.term(fault.node).into_owned(),
-                path: Some(Path::Property(fault.property)),
-                value: Some(Literal::from(fault.value).into()),
                 shape: self.shapes.term(*shape).into_owned(),
-                component: tg::CHECKED_IN_CODE.into_owned(),
-                constraint: None,
-                severity: rule.severity.iri().into_owned(),
-                messages: Vec::new(),
-                requirement: String::new(),
-                bindings: Vec::new(),
+                ..outcome_in_code(
+                    &rule.id,
+                    rule.severity,
+                    graph.term(fault.node).into_owned(),
+                    at,
+                )
             };
             let text = format!("{}; found {}", requirement(rule), fault.found);
-            (outcome, Description::new(&rule.id, "rule", text, None))
+            (outcome, Description::new(&rule.id, KIND, text, None))
         };
         (Standard::of(schema).check_in_code)(schema, graph, &in_code)
             .into_iter()
@@ -137,7 +170,7 @@ impl RuleShape {
     pub(super) fn describe(&self, outcome: &Outcome) -> Description {
         let description = Description::new(
             &self.rule.id,
-            "rule",
+            KIND,
             requirement(&self.rule).to_owned(),
             None,
         );

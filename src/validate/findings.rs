@@ -3,82 +3,125 @@
 use oxigraph::model::Term;
 
 use super::describe::{Describer, Description};
-use super::locate::Locator;
-use super::{Finding, Validator};
+use super::locate::{Location, Locator};
+use super::run::Run;
+use super::{Finding, conformance, xml};
+use crate::Result;
 use crate::rdf::graph::term_text;
 use crate::shacl::Outcome;
-use crate::{Result, Study};
+use crate::standards::xml::{SCHEMA, XmlFault};
+use crate::xsd::Problem;
 
-pub(super) fn findings(
-    study: &Study,
-    validator: &Validator,
-    outcomes: Vec<(Outcome, Option<Description>)>,
-) -> Result<Vec<Finding>> {
-    let again = if outcomes.is_empty() {
-        None
-    } else {
-        study.converted_again()?
-    };
-    let locator = Locator::new(again.as_ref().unwrap_or(study)).filter(|_| !outcomes.is_empty());
-    let describer = Describer::new(&study.model.0, &study.graph, locator.as_ref());
-    // Sorted before they are described, because only the first findings get the costly hints.
-    let locate = |(outcome, description): (Outcome, Option<Description>)| {
-        let (focus, value) = (
-            outcome.focus.as_ref(),
-            outcome.value.as_ref().map(Term::as_ref),
-        );
-        let property = if description.is_none() {
-            describer.property(&outcome)
-        } else {
-            outcome.property().map(Into::into)
-        };
-        let property = property.as_ref().map(Into::into);
-        let location = locator.as_ref().and_then(|locator| match &description {
-            None => locator.locate(focus, property, value),
-            Some(description) => {
-                let inside = description
-                    .culprit
-                    .as_ref()
-                    .and_then(|culprit| locator.locate_inside(value?, culprit.term()));
-                inside.or_else(|| locator.locate_value(focus, property, value))
-            }
-        });
-        (location, outcome, description)
-    };
-    let mut located: Vec<_> = outcomes.into_iter().map(locate).collect();
-    located.sort_by_cached_key(|(location, outcome, description)| {
-        let rest = format!(
-            "{} {} {} {:?} {:?}",
-            outcome.focus,
-            outcome.component,
-            outcome.shape,
-            outcome.value,
-            description.as_ref().map(|one| &one.text)
-        );
-        (
-            location
-                .as_ref()
-                .map(|location| (location.line, location.place)),
-            description.as_ref().map(|one| one.rule.clone()),
-            rest,
-        )
-    });
-    let mut findings = Vec::new();
-    for (location, outcome, description) in located {
-        let node = study.graph.id(&outcome.focus);
-        let Some(description) = description.or_else(|| Some(describer.describe(node?, &outcome)))
-        else {
-            continue;
-        };
-        if validator.skips(&description.rule) || validator.skips(description.kind) {
-            continue;
+struct Located {
+    location: Option<Location>,
+    outcome: Outcome,
+    description: Option<Description>,
+    /// Only for a fault of the XML.
+    problem: Option<Problem>,
+}
+
+impl Run<'_> {
+    pub(super) fn findings(
+        &self,
+        outcomes: Vec<(Outcome, Option<Description>)>,
+        faults: Vec<XmlFault>,
+    ) -> Result<Vec<Finding>> {
+        if outcomes.is_empty() && faults.is_empty() {
+            return Ok(Vec::new());
         }
-        findings.push(Finding {
+        let again = self.study.converted_again()?;
+        let locator = Locator::new(again.as_ref().unwrap_or(self.study));
+        let describer = Describer::new(self.schema, self.graph, locator.as_ref());
+        let mut located: Vec<_> = outcomes
+            .into_iter()
+            .map(|(outcome, description)| {
+                locate(outcome, description, locator.as_ref(), &describer)
+            })
+            .collect();
+        located.extend(
+            faults
+                .into_iter()
+                .map(|fault| self.locate_fault(fault, locator.as_ref())),
+        );
+        // Sorted before they are described, because only the first findings get the costly hints.
+        located.sort_by_cached_key(
+            |Located {
+                 location,
+                 outcome,
+                 description,
+                 ..
+             }| {
+                let rest = format!(
+                    "{} {} {} {:?} {:?}",
+                    outcome.focus,
+                    outcome.component,
+                    outcome.shape,
+                    outcome.value,
+                    description.as_ref().map(|one| &one.text)
+                );
+                (
+                    location
+                        .as_ref()
+                        .map(|location| (location.line, location.place)),
+                    description.as_ref().map(|one| one.rule.clone()),
+                    rest,
+                )
+            },
+        );
+        let described = located.into_iter().filter_map(|one| {
+            let problem = one.problem;
+            Some((self.finding(one, &describer)?, problem))
+        });
+        let mut findings = match self.xml.as_ref().zip(self.study.model.release()) {
+            Some((file, release)) => xml::numbered(file.standard, release, described.collect())?,
+            None => described.map(|(finding, _)| finding).collect(),
+        };
+        findings.retain(|finding| {
+            !finding
+                .rules()
+                .chain([finding.kind])
+                .any(|name| self.validator.skips(name))
+        });
+        Ok(findings)
+    }
+
+    /// A fault of the XML is about the object in whose element it is.
+    fn locate_fault(&self, fault: XmlFault, locator: Option<&Locator<'_>>) -> Located {
+        let owner = locator.and_then(|locator| locator.owner(fault.place));
+        let focus = owner.unwrap_or(self.study.iri.as_ref().into()).into_owned();
+        let kind = if fault.is_of_schema {
+            SCHEMA
+        } else {
+            conformance::KIND
+        };
+        Located {
+            location: locator.map(|locator| locator.at(fault.place)),
+            outcome: conformance::outcome_in_code(fault.rule, fault.severity, focus, None),
+            description: Some(Description::new(fault.rule, kind, fault.text, fault.hint)),
+            problem: Some(fault.problem),
+        }
+    }
+
+    fn finding(&self, located: Located, describer: &Describer<'_>) -> Option<Finding> {
+        let Located {
+            location,
+            outcome,
+            description,
+            problem,
+        } = located;
+        let node = self.graph.id(&outcome.focus);
+        let description = description.or_else(|| Some(describer.describe(node?, &outcome)))?;
+        let id = node.and_then(|node| describer.id(node));
+        Some(Finding {
             severity: outcome.severity(),
-            message: describer.message(&outcome, &description),
+            message: match (problem, id) {
+                (Some(_), None) => description.text.clone(),
+                _ => describer.message(&outcome, &description),
+            },
             rule: description.rule,
+            other_rule: None,
             kind: description.kind,
-            file: study.file().to_owned(),
+            file: self.study.file().to_owned(),
             line: location.as_ref().map(|location| location.line),
             node: if outcome.focus.is_named_node() {
                 term_text(outcome.focus.as_ref()).to_owned()
@@ -88,14 +131,47 @@ pub(super) fn findings(
             class: node
                 .and_then(|node| describer.class(node))
                 .map(|class| class.name.clone()),
-            id: node.and_then(|node| describer.id(node)).map(str::to_owned),
+            id: id.map(str::to_owned),
             hint: description.hint,
             excerpt: location
                 .as_ref()
                 .and_then(|location| location.excerpt.clone()),
             path: location.map(|location| location.path),
             outcome,
-        });
+        })
     }
-    Ok(findings)
+}
+
+fn locate(
+    outcome: Outcome,
+    description: Option<Description>,
+    locator: Option<&Locator<'_>>,
+    describer: &Describer<'_>,
+) -> Located {
+    let (focus, value) = (
+        outcome.focus.as_ref(),
+        outcome.value.as_ref().map(Term::as_ref),
+    );
+    let property = if description.is_none() {
+        describer.property(&outcome)
+    } else {
+        outcome.property().map(Into::into)
+    };
+    let property = property.as_ref().map(Into::into);
+    let location = locator.and_then(|locator| match &description {
+        None => locator.locate(focus, property, value),
+        Some(description) => {
+            let inside = description
+                .culprit
+                .as_ref()
+                .and_then(|culprit| locator.locate_inside(value?, culprit.term()));
+            inside.or_else(|| locator.locate_value(focus, property, value))
+        }
+    });
+    Located {
+        location,
+        outcome,
+        description,
+        problem: None,
+    }
 }

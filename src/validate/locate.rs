@@ -1,18 +1,25 @@
 //! From a triple back to its place in the source.
 
+use std::sync::OnceLock;
+
 use oxigraph::model::TermRef;
+use rustc_hash::FxHashMap;
 
 use crate::Study;
 use crate::base::wording::shortened;
 use crate::convert::study::Origin;
-use crate::rdf::graph::Graph;
+use crate::model::Schema;
+use crate::rdf::graph::{Graph, TermId};
 use crate::syntax::{PlaceId, Places};
 
 const EXCERPT_CHARACTERS: usize = 110;
 
 pub(crate) struct Locator<'a> {
+    schema: &'a Schema,
     graph: &'a Graph,
     places: &'a Places,
+    /// The objects that have an id, by their place.
+    owners: OnceLock<FxHashMap<PlaceId, TermId>>,
     /// The lines that are not empty, with their numbers. Omitted subject data leaves very many
     /// empty ones.
     lines: Vec<(usize, &'a str)>,
@@ -36,6 +43,8 @@ impl<'a> Locator<'a> {
             return None;
         };
         Some(Self {
+            schema: &study.model.0,
+            owners: OnceLock::new(),
             graph: &study.graph,
             places,
             lines: (1..)
@@ -123,6 +132,25 @@ impl<'a> Locator<'a> {
                     .place,
             )
         })?;
+        Some(self.at(place))
+    }
+
+    /// The innermost object with an id that a place is in.
+    pub(crate) fn owner(&self, place: PlaceId) -> Option<TermRef<'a>> {
+        let (graph, schema) = (self.graph, self.schema);
+        let owners = self.owners.get_or_init(|| {
+            let with_id = |&node: &TermId| {
+                let identifier = schema[schema.class_of(graph, node)?].identifier()?;
+                graph.object(node, identifier.iri.as_ref())?;
+                Some((graph.about(node).first()?.place, node))
+            };
+            graph.subjects().iter().rev().filter_map(with_id).collect()
+        });
+        let mut outwards = self.places.outwards(place);
+        outwards.find_map(|place| Some(graph.term(*owners.get(&place)?)))
+    }
+
+    pub(crate) fn at(&self, place: PlaceId) -> Location {
         let line = self.places.line(place);
         // In minified JSON, the start of the one line would show nothing of the fault.
         let found = self
@@ -134,11 +162,11 @@ impl<'a> Locator<'a> {
         let excerpt = text
             .filter(|text| text.contains(char::is_alphanumeric))
             .map(|text| shortened(text, EXCERPT_CHARACTERS));
-        Some(Location {
+        Location {
             place,
             line,
             path: self.places.path(place),
             excerpt,
-        })
+        }
     }
 }

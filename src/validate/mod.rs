@@ -11,8 +11,10 @@ mod report;
 mod run;
 mod sarif;
 mod structure;
+mod terminology;
 mod user_shapes;
 mod validator;
+mod xml;
 
 pub use catalog::{Check, Rule, RuleStatus};
 pub(crate) use locate::Locator;

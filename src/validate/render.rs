@@ -6,6 +6,7 @@ use std::io::{BufWriter, Write};
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
 
+use super::catalog::NONE;
 use super::{Finding, Report, RuleStatus};
 use crate::base::text::{counted, printable};
 use crate::rdf::nested::{NestedGraph, text};
@@ -146,6 +147,12 @@ impl Report {
                 writeln!(out, "Rules {status}: {}\n", printable(&ids.join(" ")))?;
             }
             totals.push(format!("{} {status}", ids.len()));
+        }
+        let impossible = self
+            .rules()
+            .filter(|(rule, _)| shown == usize::MAX && rule.language == NONE);
+        for (rule, _) in impossible {
+            writeln!(out, "{}: {}", rule.id, rule.description)?;
         }
         writeln!(out, "Rules: {}.", totals.join(", "))?;
         let counts = self.counts();

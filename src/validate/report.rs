@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Check, Rule, RuleStatus};
 use crate::base::text::counted;
 use crate::shacl::Outcome;
+use crate::standards::xml::SCHEMA;
 use crate::{Error, Severity};
 
 /// One fault in a study.
@@ -40,6 +41,18 @@ pub struct Finding {
     pub(crate) excerpt: Option<String>,
     #[serde(skip)]
     pub(crate) outcome: Outcome,
+    /// The rule of ours that found it, where it is reported under one of CDISC's.
+    #[serde(skip)]
+    pub(crate) other_rule: Option<String>,
+}
+
+impl Finding {
+    pub(super) fn rules(&self) -> impl Iterator<Item = &str> {
+        [&self.rule]
+            .into_iter()
+            .chain(&self.other_rule)
+            .map(String::as_str)
+    }
 }
 
 /// How much was checked, and how much was found.
@@ -140,8 +153,11 @@ impl Report {
 
     pub(super) fn add(&mut self, findings: Vec<Finding>) {
         for finding in &findings {
-            if let Some((_, status)) = self.rules.get_mut(&finding.rule) {
-                *status = RuleStatus::Failed;
+            let of_schema = (finding.kind == SCHEMA).then_some(SCHEMA);
+            for rule in finding.rules().chain(of_schema) {
+                if let Some((_, status)) = self.rules.get_mut(rule) {
+                    *status = RuleStatus::Failed;
+                }
             }
         }
         self.findings.extend(findings);

@@ -5,34 +5,41 @@ use oxigraph::model::vocab::rdf;
 use rayon::prelude::*;
 
 use super::catalog::{Check, RUST, Rule, RuleStatus};
-use super::conformance::{self, RuleShape};
+use super::conformance::{self, RuleSet, RuleShape};
 use super::describe::Description;
-use super::findings::findings;
-use super::{Report, Validator, coded, structure, user_shapes};
+use super::{Report, Validator, structure, user_shapes, xml};
 use crate::base::wording::alternatives;
-use crate::generate::terminology::Generator;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, term_text};
-use crate::shacl::{Data, Outcome, Shapes, Validation};
+use crate::shacl::{Data, Outcome, Validation};
+use crate::standards::xml::{SCHEMA, XmlFault, XmlStudy, problem_of};
 use crate::{Error, Result, Study};
 
 pub(super) struct Run<'a> {
-    validator: &'a Validator,
-    study: &'a Study,
-    schema: &'a Schema,
-    graph: &'a Graph,
-    data: Data<'a>,
-    family: &'a str,
+    pub(super) validator: &'a Validator,
+    pub(super) study: &'a Study,
+    pub(super) schema: &'a Schema,
+    pub(super) graph: &'a Graph,
+    pub(super) data: Data<'a>,
+    pub(super) xml: Option<XmlStudy<'a>>,
 }
 
-/// What a check found, with the description where the structure's describer does not make it.
 #[derive(Default)]
-struct CheckResults {
-    outcomes: Vec<(Outcome, Option<Description>)>,
-    rules: Vec<(Rule, RuleStatus)>,
+pub(super) struct CheckResults {
+    /// Each with its description, where the structure's describer does not make it.
+    pub(super) outcomes: Vec<(Outcome, Option<Description>)>,
+    /// What only the XML shows.
+    pub(super) faults: Vec<XmlFault>,
+    pub(super) rules: Vec<(Rule, RuleStatus)>,
 }
 
 impl CheckResults {
+    fn extend(&mut self, other: Self) {
+        self.outcomes.extend(other.outcomes);
+        self.faults.extend(other.faults);
+        self.rules.extend(other.rules);
+    }
+
     /// `outcomes` is none if the rule had no focus node.
     fn of_rule(
         rule: Rule,
@@ -40,48 +47,34 @@ impl CheckResults {
         outcomes: Option<Vec<Outcome>>,
         describe: impl Fn(&Rule, &Outcome) -> Description,
     ) -> Self {
-        let status = status(runs, outcomes.is_some());
+        let status = RuleStatus::before_findings(runs, outcomes.is_some());
         let described = |outcome: Outcome| {
             let description = describe(&rule, &outcome);
             (outcome, Some(description))
         };
         Self {
             outcomes: outcomes.into_iter().flatten().map(described).collect(),
+            faults: Vec::new(),
             rules: vec![(rule, status)],
         }
     }
 }
 
-fn status(runs: bool, applies: bool) -> RuleStatus {
-    match (runs, applies) {
-        (false, _) => RuleStatus::NotRun,
-        (true, false) => RuleStatus::NotApplicable,
-        (true, true) => RuleStatus::Passed,
-    }
-}
-
 impl<'a> Run<'a> {
-    pub(super) fn new(validator: &'a Validator, study: &'a Study) -> Self {
+    /// `source` is the text of a study that may have been written in XML.
+    pub(super) fn new(validator: &'a Validator, study: &'a Study, source: Option<&'a str>) -> Self {
         let (schema, graph) = (&*study.model.0, &study.graph);
-        let family = study.model.release().map_or("", |release| release.name);
         Self {
             validator,
             study,
             schema,
             graph,
             data: Data::new(graph),
-            family,
+            xml: source.and_then(|text| XmlStudy::new(text, graph)),
         }
     }
 
-    fn has_own_lists(&self) -> bool {
-        self.study
-            .model
-            .release()
-            .is_some_and(|release| release.standard.codes.own_lists.is_some())
-    }
-
-    fn runs(&self, check: Check) -> bool {
+    pub(super) fn runs(&self, check: Check) -> bool {
         self.validator.checks.contains(&check)
     }
 
@@ -90,6 +83,7 @@ impl<'a> Run<'a> {
             Self::structure,
             Self::terminology,
             Self::rules,
+            Self::xml_file,
             Self::user_shapes,
         ];
         let results: Vec<CheckResults> = checks
@@ -97,21 +91,21 @@ impl<'a> Run<'a> {
             .map(|check| check(self))
             .collect::<Result<_>>()?;
         let mut report = Report::default();
-        let mut outcomes = Vec::new();
-        for found in results {
-            let ran = found
-                .rules
-                .iter()
-                .filter(|(_, status)| *status == RuleStatus::Passed);
-            report.checks.extend(ran.map(|(rule, _)| rule.check));
-            found
-                .rules
-                .into_iter()
-                .for_each(|(rule, status)| report.record(rule, status));
-            outcomes.extend(found.outcomes);
+        let mut all = CheckResults::default();
+        results.into_iter().for_each(|found| all.extend(found));
+        for (rule, status) in all.rules {
+            // A number that CDISC gives to another check's findings is no proof that it had work.
+            let is_own = !self
+                .xml
+                .as_ref()
+                .is_some_and(|xml| xml.standard.renumbers(&rule.id));
+            report
+                .checks
+                .extend((status == RuleStatus::Passed && is_own).then_some(rule.check));
+            report.record(rule, status);
         }
         report.nodes = structure::node_count(self.schema, self.graph);
-        report.add(findings(self.study, self.validator, outcomes)?);
+        report.add(self.findings(all.outcomes, all.faults)?);
         // The rules of structure pass on a graph that has no node of their classes.
         let has_subject = report.nodes > 0 || !report.findings.is_empty();
         report
@@ -132,6 +126,8 @@ impl<'a> Run<'a> {
                 .iter()
                 .filter(|check| **check != Check::Shapes)
         };
+        let release = self.study.model.release();
+        let has_own_lists = release.is_some_and(|one| one.standard.codes.check_own_lists.is_some());
         let (reason, hint) = if !self.validator.shapes.is_empty() {
             (
                 "no shape that runs has a focus node in it".to_owned(),
@@ -152,11 +148,10 @@ impl<'a> Run<'a> {
                 format!("no node has a class of {}", self.schema.title),
                 "compare its IRIs with `trialgraph ontology`",
             )
-        } else if self.has_own_lists() && checks().eq([&Check::Terminology]) {
-            let reason = "no code list of it is in the terminology that was given".to_owned();
+        } else if has_own_lists && checks().eq([&Check::Terminology]) {
             (
-                reason,
-                "a data definition's code lists need --terminology FILE",
+                "none of its code lists has an NCIt code".to_owned(),
+                "choose more with --checks",
             )
         } else {
             let names = alternatives(checks().map(Check::to_string));
@@ -188,44 +183,9 @@ impl<'a> Run<'a> {
                 && !self.validator.skips(kind);
             let applies =
                 class.is_none_or(|class| self.graph.id(&self.schema[class].iri).is_some());
-            found.rules.push((rule, status(runs, applies)));
-        }
-        Ok(found)
-    }
-
-    fn terminology(&self) -> Result<CheckResults> {
-        let terminology = &self.validator.terminology;
-        let runs = self.runs(Check::Terminology)
-            && !(self.has_own_lists() && terminology.given.is_empty());
-        let (mut found, mut applied) = (CheckResults::default(), Vec::new());
-        if runs {
-            let generator = Generator::run(self.schema, self.family, terminology, Some(self.graph));
-            let shapes = Shapes::compile(generator.shapes.to_graph())?;
-            let validation = shapes.on(&self.data);
-            for &root in shapes.roots() {
-                let checked = generator
-                    .checked
-                    .iter()
-                    .find(|checked| shapes.term(root) == checked.shape.as_ref().into());
-                let Some((checked, outcomes)) = checked.zip(validation.run(root)?) else {
-                    continue;
-                };
-                applied.push(checked.rule);
-                for outcome in outcomes {
-                    let code = outcome.value.as_ref().and_then(|code| self.graph.id(code));
-                    found.outcomes.push((
-                        outcome,
-                        Some(coded::describe(checked, self.family, self.graph, code)),
-                    ));
-                }
-            }
-        }
-        for rule in self.validator.terminology_rules(self.study.model.release()) {
-            let status = status(
-                runs && !self.validator.skips(&rule.id),
-                applied.contains(&rule.id.as_str()),
-            );
-            found.rules.push((rule, status));
+            found
+                .rules
+                .push((rule, RuleStatus::before_findings(runs, applies)));
         }
         Ok(found)
     }
@@ -256,15 +216,38 @@ impl<'a> Run<'a> {
 
     fn rules(&self) -> Result<CheckResults> {
         let mut found = CheckResults::default();
-        let Some(set) = self
-            .study
-            .model
-            .release()
-            .map(conformance::rule_set)
-            .transpose()?
-        else {
-            return Ok(found);
-        };
+        let (of_model, of_xml) = rayon::join(
+            || {
+                self.study
+                    .model
+                    .release()
+                    .map(|release| self.rule_set(conformance::rule_set(release)?))
+            },
+            || {
+                self.xml
+                    .as_ref()
+                    .map(|xml| self.rule_set(conformance::xml_rule_set(xml.standard)?))
+            },
+        );
+        for results in of_model.into_iter().chain(of_xml) {
+            found.extend(results?);
+        }
+        Ok(found)
+    }
+
+    fn xml_file(&self) -> Result<CheckResults> {
+        let mut found = CheckResults::default();
+        if let Some(xml) = &self.xml {
+            found.rules = xml::statuses(xml, self.validator);
+            if self.runs(Check::Rules) {
+                found.faults = xml.faults(!self.validator.skips(SCHEMA))?;
+            }
+        }
+        Ok(found)
+    }
+
+    fn rule_set(&self, set: &RuleSet) -> Result<CheckResults> {
+        let mut found = CheckResults::default();
         if !self.runs(Check::Rules) {
             found.rules = set
                 .rules
@@ -291,10 +274,9 @@ impl<'a> Run<'a> {
             },
             || set.run_in_code(&in_code, self.schema, self.graph),
         );
-        for results in of_shapes? {
-            found.outcomes.extend(results.outcomes);
-            found.rules.extend(results.rules);
-        }
+        of_shapes?
+            .into_iter()
+            .for_each(|results| found.extend(results));
         found.outcomes.extend(
             of_code
                 .into_iter()
@@ -305,7 +287,9 @@ impl<'a> Run<'a> {
 
     fn rule(&self, one: &RuleShape, validation: &Validation<'_>) -> Result<CheckResults> {
         let runs = !self.validator.skips(&one.rule.id);
-        let outcomes = if runs {
+        // A skipped rule's results also silence the schema's findings of the same faults.
+        let has_twins = self.xml.is_some() && problem_of(&one.rule.id).is_some();
+        let outcomes = if runs || has_twins {
             validation.run(one.shape)?
         } else {
             None
@@ -328,9 +312,12 @@ impl<'a> Run<'a> {
         for own in &self.validator.shapes {
             for (rule, outcomes) in own.run(&data, runs)? {
                 let runs = runs(&rule);
-                let results = CheckResults::of_rule(rule, runs, outcomes, user_shapes::describe);
-                found.outcomes.extend(results.outcomes);
-                found.rules.extend(results.rules);
+                found.extend(CheckResults::of_rule(
+                    rule,
+                    runs,
+                    outcomes,
+                    user_shapes::describe,
+                ));
             }
         }
         Ok(found)

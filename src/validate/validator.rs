@@ -4,14 +4,15 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::{CORE, Check, Rule};
+use super::catalog::{Check, Rule};
 use super::run::Run;
 use super::user_shapes::UserShapes;
-use super::{Report, Severity, conformance, structure};
+use super::{Report, conformance, structure, terminology, xml};
 use crate::base::wording::{did_you_mean, quoted};
-use crate::generate::terminology::{EXTENSION, Generator};
-use crate::standards::terminology::{self, Terminology};
-use crate::standards::{RELEASES, Release};
+use crate::generate::terminology::Generator;
+use crate::standards::RELEASES;
+use crate::standards::terminology::Terminology;
+use crate::standards::xml::XML_STANDARDS;
 use crate::syntax::Source;
 use crate::{Error, Model, Result, Study};
 
@@ -60,8 +61,8 @@ impl Validator {
         }
     }
 
-    /// Takes code lists from a release in NCI EVS's tab-separated or ODM-XML form. ODM2 code lists
-    /// are checked against it.
+    /// Takes code lists from a release in NCI EVS's tab-separated, CSV or ODM-XML form. They stand
+    /// before the built-in ones.
     pub fn with_terminology(mut self, path: impl AsRef<Path>) -> Result<Self> {
         self.terminology.add(&Source::open(path.as_ref())?)?;
         Ok(self)
@@ -95,7 +96,7 @@ impl Validator {
     /// Leaves out a rule, or a kind of finding such as `unknown-key`.
     pub fn with_skipped(mut self, rule: &str) -> Result<Self> {
         let rules = self.rules()?;
-        let kinds: Vec<_> = structure::kinds().collect();
+        let kinds: Vec<_> = structure::kinds().chain(terminology::KINDS).collect();
         let known = rules.iter().map(|rule| rule.id.as_str()).chain(kinds);
         // A shape is also known by the end of its IRI.
         let Some(id) = known
@@ -112,7 +113,12 @@ impl Validator {
 
     /// Checks a study.
     pub fn validate(&self, study: &Study) -> Result<Report> {
-        Run::new(self, study).report()
+        let has_xml = study
+            .model
+            .release()
+            .is_some_and(|release| release.standard.has_xml);
+        let source = has_xml.then(|| study.source_text()).transpose()?;
+        Run::new(self, study, source.as_deref()).report()
     }
 
     /// Every rule, for all the built-in models, in order of id.
@@ -122,27 +128,27 @@ impl Validator {
             .iter()
             .flat_map(|own| own.shapes.roots().iter().map(|shape| own.rule(*shape)))
             .collect();
+        let written =
+            |set: &'static conformance::RuleSet| set.rules.iter().map(|one| one.rule.clone());
+        let mut of_models = Vec::new();
         for release in RELEASES {
-            let (name, model) = (release.name, release.model()?);
-            let written = conformance::rule_set(release)?
-                .rules
-                .iter()
-                .map(|written| written.rule.clone());
-            let rules = structure::rules(&model.0)
+            let rules = structure::rules(&release.model()?.0)
                 .into_iter()
                 .map(|(rule, ..)| rule)
                 .chain(self.terminology_rules(Some(release)))
-                .chain(written);
-            for rule in rules {
-                let known = all
-                    .iter()
-                    .position(|known| {
-                        (&known.id, &known.description) == (&rule.id, &rule.description)
-                    })
-                    .unwrap_or(all.len());
-                all.extend((known == all.len()).then_some(rule));
-                all[known].models.push(name.to_owned());
-            }
+                .chain(written(conformance::rule_set(release)?));
+            of_models.extend(rules.map(|rule| (release.name, rule)));
+        }
+        for standard in &XML_STANDARDS {
+            let rules = written(conformance::xml_rule_set(standard)?).chain(xml::rules(standard));
+            of_models.extend(rules.map(|rule| (standard.name, rule)));
+        }
+        for (name, rule) in of_models {
+            let is_same =
+                |known: &Rule| (&known.id, &known.description) == (&rule.id, &rule.description);
+            let known = all.iter().position(is_same).unwrap_or(all.len());
+            all.extend((known == all.len()).then_some(rule));
+            all[known].models.push(name.to_owned());
         }
         all.iter_mut().for_each(|rule| rule.models.dedup());
         all.sort_by(|a, b| a.id.cmp(&b.id));
@@ -174,39 +180,5 @@ impl Validator {
 
     pub(super) fn skips(&self, name: &str) -> bool {
         self.skipped.iter().any(|skipped| skipped == name)
-    }
-
-    pub(super) fn terminology_rules(&self, release: Option<&Release>) -> Vec<Rule> {
-        let family = release.map_or("", |release| release.name);
-        let rule =
-            |id, severity, text: &str| Rule::new(id, severity, Check::Terminology, CORE, text);
-        let bound = terminology::bindings(family)
-            .into_iter()
-            .filter_map(|binding| {
-                let text = format!(
-                    "{}.{} must be from {}.",
-                    binding.class,
-                    binding.attribute,
-                    self.terminology.list(binding.list)?.in_words()
-                );
-                Some(rule(binding.rule, Severity::Violation, &text))
-            });
-        let own = release
-            .is_some_and(|release| release.standard.codes.own_lists.is_some())
-            .then(|| {
-                rule(
-                    terminology::RULE,
-                    Severity::Violation,
-                    "A code list's terms must be those of the release that --terminology gives.",
-                )
-            });
-        let open = (!family.is_empty()).then(|| {
-            rule(
-                EXTENSION,
-                Severity::Warning,
-                "A term that an open list lacks should be a deliberate extension.",
-            )
-        });
-        bound.chain(own).chain(open).collect()
     }
 }

@@ -1,23 +1,28 @@
-//! Writes `models/` and `mappings/` from a standard's release.
+//! Writes `models/`, `mappings/`, `schemas/` and `terminology/` from a standard's release.
 //!
 //! Only facts are carried over: names, ranges, cardinalities, codes, terms and mappings.
 
 mod dds;
 mod linkml;
+mod published;
+mod schemas;
 mod sheet;
 mod sssom;
 mod tables;
 mod terminology;
 mod usdm;
 mod usdm3;
+mod xsd;
+mod xsd_files;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
 const USAGE: &str =
-    "usage: cargo xtask odm2|usdm-4|usdm-3|terminology RELEASE_FOLDER [PROJECT_FOLDER]";
+    "usage: cargo xtask odm2|usdm-4|usdm-3|schemas|terminology RELEASE_FOLDER [PROJECT_FOLDER]";
 
 /// A file to write: its path in the project, and its text.
 type Output = (String, String);
@@ -34,16 +39,32 @@ fn main() -> Result<()> {
         "odm2" => dds::import(&release)?,
         "usdm-4" => usdm::import(&release, 4)?,
         "usdm-3" => usdm::import(&release, 3)?,
-        "terminology" => terminology::import(&release)?,
+        "schemas" => schemas::import(&release)?,
+        "terminology" => [
+            terminology::import(&release)?,
+            published::import(&release.join("terminology"))?,
+        ]
+        .concat(),
         _ => bail!(USAGE),
     };
     for (name, text) in outputs {
         let path = project.join(&name);
         std::fs::create_dir_all(path.parent().unwrap_or(&project))?;
-        std::fs::write(&path, text).with_context(|| format!("writing {}", path.display()))?;
+        let bytes = if name.ends_with(".gz") {
+            gzipped(&text)?
+        } else {
+            text.into_bytes()
+        };
+        std::fs::write(&path, bytes).with_context(|| format!("writing {}", path.display()))?;
         eprintln!("wrote {name}");
     }
     Ok(())
+}
+
+fn gzipped(text: &str) -> Result<Vec<u8>> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    encoder.write_all(text.as_bytes())?;
+    Ok(encoder.finish()?)
 }
 
 /// Reads YAML, and so JSON too.

@@ -1,15 +1,19 @@
 //! ODM2, CDISC's model of a data definition, and the XML standards that are read as it: ODM and
 //! Define-XML.
 
+mod code_lists;
 pub(super) mod read;
 pub(super) mod subjects;
+pub(crate) mod xml;
 
-use oxigraph::model::NamedNodeRef;
+use oxigraph::model::{LiteralRef, NamedNodeRef};
 
 use super::naming::first_slug;
-use super::terminology::{Codes, OwnLists};
+use super::people::People;
+use super::terminology::Codes;
 use super::{RuleIds, Standard, StudyKind};
 use crate::model::dialect::Dialect;
+use crate::rdf::graph::Graph;
 use crate::rdf::vocabulary::{ODM, terms};
 
 terms!(
@@ -18,7 +22,20 @@ terms!(
     CODING = "coding",
     CODE = "code",
     CODED_VALUE = "codedValue",
-    CODE_LIST_ITEMS = "codeListItems"
+    CODE_LIST_ITEMS = "codeListItems",
+    CODE_LISTS = "codeLists",
+    CODE_SYSTEM = "codeSystem",
+    CODE_SYSTEM_VERSION = "codeSystemVersion",
+    CREATION_DATE_TIME = "creationDateTime",
+    DEFINE_VERSION = "defineVersion",
+    LABEL = "label",
+    NAME = "name",
+    PUBLISHING_SET = "publishingSet",
+    STANDARD = "standard",
+    STANDARDS = "standards",
+    TYPE = "type",
+    USER = "User",
+    VERSION = "version"
 );
 
 /// For a schema of neither family. LinkML's own validator fixes what is a list, an object or a
@@ -73,15 +90,45 @@ pub(super) static STANDARD: Standard = Standard {
     codes: Codes {
         code: &[terms::CODING, terms::CODE],
         name: terms::CODED_VALUE,
-        // Data must use the submission value.
-        right_names: 1,
         holders: &[],
-        own_lists: Some(OwnLists {
-            class: "CodeList",
-            attribute: "codeListItems",
-            terms: terms::CODE_LIST_ITEMS,
-            coding: terms::CODING,
-        }),
+        check_own_lists: Some(code_lists::check),
     },
+    people: People {
+        class: terms::USER,
+        details: &[
+            "name",
+            "userName",
+            "fullName",
+            "Address",
+            "DisplayName",
+            "Email",
+            "FamilyName",
+            "Fax",
+            "FirstName",
+            "GivenName",
+            "Image",
+            "LastName",
+            "Pager",
+            "Phone",
+            "Picture",
+            "Telecom",
+        ],
+    },
+    was_misread: has_origins_in_capitals,
+    has_xml: true,
     check_in_code: |_, _, _| Vec::new(),
 };
+
+/// Release 1 gave SEND's origins as they are written, which is no value of ODM2's.
+fn has_origins_in_capitals(graph: &Graph) -> bool {
+    let written = read::SEND_ORIGINS
+        .iter()
+        .map(|(capitals, _)| LiteralRef::new_simple_literal(capitals));
+    let written: Vec<_> = written.filter_map(|literal| graph.id(literal)).collect();
+    let is_origin_type = |node: &_| {
+        graph
+            .object(*node, terms::TYPE)
+            .is_some_and(|own| written.contains(&own))
+    };
+    !written.is_empty() && graph.subjects().iter().any(is_origin_type)
+}

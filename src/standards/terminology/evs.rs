@@ -1,11 +1,11 @@
-//! A release of CDISC Controlled Terminology as NCI EVS publishes it: tab-separated text or
+//! A release of CDISC Controlled Terminology as NCI EVS publishes it: tab-separated text, CSV or
 //! ODM-XML.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{CodeList, Term, Terminology};
+use super::{CodeList, Term, Terminology, date_in};
 use crate::syntax::{Source, Syntax};
 use crate::{Error, Result};
 
@@ -20,12 +20,15 @@ impl Terminology {
         if lists.is_empty() {
             return Err(Error::input("holds no code list with an NCIt code").in_file(&source.file));
         }
-        let release = source.file_name();
+        let file = source.file_name();
         self.given.extend(lists.into_iter().map(|list| {
             (
                 list.code.clone(),
                 Arc::new(CodeList {
-                    release: release.to_owned(),
+                    release: match date_in(file).or(date_in(&list.release)) {
+                        Some(date) if !file.contains(date) => format!("{file}, {date}"),
+                        _ => file.to_owned(),
+                    },
                     ..list
                 }),
             )
@@ -48,31 +51,61 @@ fn term<'a>(code: &str, names: impl IntoIterator<Item = &'a str>) -> Term {
     }
 }
 
-/// A list's own row has no list code. Definitions hold bare quotes, so quoting is off, but a
-/// spreadsheet's is undone.
-fn from_table(text: &str) -> Result<Vec<CodeList>> {
-    let cells = |line| {
-        str::split(line, '\t')
-            .map(|cell| {
-                cell.strip_prefix('"')
-                    .and_then(|cell| cell.strip_suffix('"'))
-                    .unwrap_or(cell)
-                    .trim()
-            })
-            .collect::<Vec<_>>()
+/// The rows that are not empty, each with its line. In the tab-separated form definitions hold bare
+/// quotes, so quoting is off, but a spreadsheet's is undone.
+fn rows(text: &str) -> Result<Vec<(Vec<String>, usize)>> {
+    let heading = text.trim_start().lines().next().unwrap_or_default();
+    let delimiter = [b'\t', b',', b';']
+        .into_iter()
+        .find(|one| heading.as_bytes().contains(one));
+    let has_tabs = delimiter == Some(b'\t');
+    let cell = |cell: &str| {
+        let unquoted = cell
+            .strip_prefix('"')
+            .and_then(|cell| cell.strip_suffix('"'));
+        unquoted
+            .filter(|_| has_tabs)
+            .unwrap_or(cell)
+            .trim()
+            .to_owned()
     };
-    let mut lines = text
-        .lines()
-        .zip(1..)
-        .filter(|(line, _)| !line.trim().is_empty());
-    let headings = cells(lines.next().unwrap_or_default().0);
+    let mut table = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter.unwrap_or(b'\t'))
+        .quoting(!has_tabs)
+        .from_reader(text.as_bytes());
+    let mut rows = Vec::new();
+    for record in table.records() {
+        let record = record.map_err(|error| Error::syntax(error.to_string()))?;
+        let line = record
+            .position()
+            .map_or(0, |position| position.line() as usize);
+        let cells: Vec<_> = record.iter().map(cell).collect();
+        rows.extend(
+            cells
+                .iter()
+                .any(|cell| !cell.is_empty())
+                .then_some((cells, line)),
+        );
+    }
+    Ok(rows)
+}
+
+/// A list's own row has no list code.
+fn from_table(text: &str) -> Result<Vec<CodeList>> {
+    let rows = rows(text)?;
+    let mut lines = rows
+        .iter()
+        .map(|(cells, line)| (cells.iter().map(String::as_str).collect::<Vec<_>>(), *line));
+    let headings = lines.next().unwrap_or_default().0;
     let column = |name: &str| {
         let found = headings
             .iter()
             .position(|heading| heading.eq_ignore_ascii_case(name));
         found.ok_or_else(|| {
             Error::input(format!(
-                "is not NCI EVS's terminology: it has no tab-separated column \"{name}\""
+                "is not NCI EVS's terminology: it has no column \"{name}\""
             ))
             .at_line(1)
         })
@@ -88,8 +121,8 @@ fn from_table(text: &str) -> Result<Vec<CodeList>> {
         column("CDISC Synonym(s)").ok(),
     );
     let mut lists: FxHashMap<&str, CodeList> = FxHashMap::default();
-    for (line, number) in lines {
-        let row = cells(line);
+    let release = column("Standard and Date").ok();
+    for (row, number) in lines {
         if row.len() <= code.max(owner).max(extensible).max(name).max(value) {
             return Err(Error::syntax(format!(
                 "has {} columns, and the heading has {}",
@@ -112,6 +145,7 @@ fn from_table(text: &str) -> Result<Vec<CodeList>> {
             code: own.to_owned(),
             name: row[name].to_owned(),
             extensible: true,
+            release: optional(release).to_owned(),
             ..CodeList::default()
         });
         list.extensible &= !row[extensible].eq_ignore_ascii_case("No");
@@ -154,7 +188,9 @@ fn from_xml(text: &str) -> Result<Vec<CodeList>> {
             code: attribute(list, "ExtCodeID")?.to_owned(),
             name: attribute(list, "Name").unwrap_or_default().to_owned(),
             extensible: attribute(list, "CodeListExtensible") != Some("No"),
-            release: String::new(),
+            release: attribute(tree.root_element(), "SourceSystemVersion")
+                .unwrap_or_default()
+                .to_owned(),
             terms: items.collect(),
         })
     };

@@ -1,12 +1,18 @@
-//! Code lists: those that USDM binds, and those of a release that a user gives.
+//! Code lists: those that USDM binds, the built-in releases, and those that a user gives.
 
 mod evs;
 pub(crate) mod ncit;
+pub(crate) mod published;
 
 use std::sync::{Arc, OnceLock};
 
 use oxigraph::model::NamedNodeRef;
 use rustc_hash::FxHashMap;
+
+use super::xml::XmlStandard;
+use crate::Severity;
+use crate::base::wording::{quoted, similar};
+use crate::rdf::graph::{Graph, TermId};
 
 const BINDINGS: &str = include_str!("../../../terminology/bindings.tsv");
 const LISTS: &str = include_str!("../../../terminology/codelists.tsv");
@@ -34,20 +40,31 @@ pub(crate) struct Codes {
     /// The path from a coded thing to its code, and the property with its name.
     pub(crate) code: &'static [NamedNodeRef<'static>],
     pub(crate) name: NamedNodeRef<'static>,
-    /// How many of a term's names are right here.
-    pub(crate) right_names: usize,
     /// The slots through which an alias, a quantity or a range holds its codes.
     pub(crate) holders: &'static [&'static str],
-    pub(crate) own_lists: Option<OwnLists>,
+    /// Where a study has code lists of its own: checks each against the published list whose code it
+    /// has.
+    pub(crate) check_own_lists: Option<ListCheck>,
 }
 
-/// Where a study has code lists of its own, each of which says by its code which published list it
-/// is drawn from.
-pub(crate) struct OwnLists {
-    pub(crate) class: &'static str,
-    pub(crate) attribute: &'static str,
-    pub(crate) terms: NamedNodeRef<'static>,
-    pub(crate) coding: NamedNodeRef<'static>,
+type ListCheck = fn(&Graph, &Terminology, Option<&XmlStandard>) -> ListFaults;
+
+#[derive(Default)]
+pub(crate) struct ListFaults {
+    /// How many lists were checked.
+    pub(crate) lists: usize,
+    pub(crate) faults: Vec<ListFault>,
+}
+
+/// What is wrong with a study's own list, or with one of its terms.
+pub(crate) struct ListFault {
+    pub(crate) node: TermId,
+    pub(crate) property: NamedNodeRef<'static>,
+    pub(crate) rule: &'static str,
+    pub(crate) kind: &'static str,
+    pub(crate) severity: Severity,
+    pub(crate) text: String,
+    pub(crate) hint: Option<String>,
 }
 
 /// An attribute that takes its codes from a list.
@@ -61,11 +78,13 @@ pub(crate) struct Binding {
 }
 
 pub(crate) const RULE: &str = "terminology";
+pub(crate) const EXTENSION: &str = "extension";
+pub(crate) const UNKNOWN_LIST: &str = "unknown-list";
 
 /// The lists that a user gave. They stand before the built-in ones.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Terminology {
-    pub(crate) given: FxHashMap<String, Arc<CodeList>>,
+    given: FxHashMap<String, Arc<CodeList>>,
 }
 
 fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
@@ -126,6 +145,40 @@ impl Terminology {
             .map(Arc::as_ref)
             .or_else(|| built_in().iter().find(|list| list.code == code))
     }
+
+    /// The same among all that CDISC publishes. `set` is where to look first, such as `SEND`.
+    pub(crate) fn published(&self, code: &str, set: Option<&str>) -> Option<&CodeList> {
+        let given = self.given.get(code).map(Arc::as_ref);
+        given
+            .or_else(|| published::list(code, set))
+            .or_else(|| self.list(code))
+    }
+
+    pub(crate) fn was_given(&self, list: &CodeList) -> bool {
+        self.given.contains_key(&list.code)
+    }
+}
+
+/// The first date such as `2025-03-28` in a text. Releases are named by theirs.
+pub(crate) fn date_in(text: &str) -> Option<&str> {
+    const FORM: &[u8] = b"0000-00-00";
+    let fits = |(byte, form): (&u8, &u8)| {
+        if *form == b'0' {
+            byte.is_ascii_digit()
+        } else {
+            byte == form
+        }
+    };
+    let mut windows = text.as_bytes().windows(FORM.len());
+    let start = windows.position(|window| window.iter().zip(FORM).all(fits))?;
+    text.get(start..start + FORM.len())
+}
+
+impl Term {
+    /// Its submission value.
+    pub(crate) fn value(&self) -> &str {
+        self.names.first().map_or("", String::as_str)
+    }
 }
 
 impl CodeList {
@@ -136,6 +189,19 @@ impl CodeList {
         self.terms
             .iter()
             .filter(move |term| term.model.is_empty() || term.model == model)
+    }
+
+    /// The term that someone may mean by a name, which may be a synonym or have a slip.
+    pub(crate) fn hint(&self, written: &str, model: &str) -> Option<String> {
+        let mut terms = self.terms_for(model);
+        let names = terms.clone().flat_map(|term| &term.names);
+        let meant = *similar(written, names.map(String::as_str)).first()?;
+        let term = terms.find(|term| term.names.iter().any(|name| name == meant))?;
+        Some(format!(
+            "did you mean {}, with the code {}?",
+            quoted(term.value()),
+            term.code
+        ))
     }
 
     /// `the closed list Age Unit (C66781, 2026-03-27)`.

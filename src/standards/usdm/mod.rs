@@ -9,6 +9,7 @@ mod xhtml;
 
 use oxigraph::model::NamedNodeRef;
 
+use super::people::People;
 use super::terminology::Codes;
 use super::{RuleIds, Standard, StudyKind};
 use crate::model::dialect::Dialect;
@@ -84,10 +85,15 @@ pub(super) static STANDARD: Standard = Standard {
     codes: Codes {
         code: &[terms::CODE],
         name: terms::DECODE,
-        right_names: usize::MAX,
         holders: &["standardCode", "minValue", "maxValue", "unit"],
-        own_lists: None,
+        check_own_lists: None,
     },
+    people: People {
+        class: NamedNodeRef::new_unchecked("https://cdisc.org/usdm/AssignedPerson"),
+        details: &["name", "label", "personName"],
+    },
+    was_misread: |_| false,
+    has_xml: false,
     check_in_code: text_rules::check,
 };
 

@@ -1,6 +1,6 @@
 //! Elements from XML.
 
-use roxmltree::{Node, ParsingOptions};
+use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
 use super::element::{Attribute, Element, Name};
@@ -11,33 +11,41 @@ const XHTML: &str = "http://www.w3.org/1999/xhtml";
 /// Elements in no namespace are read as if they were in this one.
 const DEFAULT_NAMESPACE: &str = "http://www.cdisc.org/ns/odm/v1.3";
 
-pub(super) fn parse(whole: &str, places: Places) -> Result<(Element, Places)> {
+/// The tree of a file, from its first character that is not white space.
+pub(crate) fn tree(whole: &str) -> Result<Document<'_>> {
     // A blank line before the declaration is not XML, but is a common slip and harmless.
     let text = whole.trim_start();
-    let blank_lines = whole[..whole.len() - text.len()].matches('\n').count();
     // A DOCTYPE with entities was refused when the file was read.
-    let tree = roxmltree::Document::parse_with_options(
-        text,
-        ParsingOptions {
-            allow_dtd: true,
-            ..ParsingOptions::default()
-        },
-    )
-    .map_err(|error| {
+    let options = ParsingOptions {
+        allow_dtd: true,
+        ..ParsingOptions::default()
+    };
+    Document::parse_with_options(text, options).map_err(|error| {
         let (cause, place) = (error.to_string(), error.pos());
         Error::syntax(format!(
             "malformed XML: {}",
             cause.replace(&format!(" at {place}"), "")
         ))
-        .at(place.row as usize + blank_lines, place.col as usize)
+        .at(place.row as usize + blank_lines(whole), place.col as usize)
         .caused_by(error)
-    })?;
+    })
+}
+
+fn blank_lines(whole: &str) -> usize {
+    whole[..whole.len() - whole.trim_start().len()]
+        .matches('\n')
+        .count()
+}
+
+pub(super) fn parse(whole: &str, places: Places) -> Result<(Element, Places)> {
+    let tree = tree(whole)?;
+    let text = tree.input_text();
     let mut reader = Reader {
         text,
         start: whole.len() - text.len(),
         places,
         counted: 0,
-        line: 1 + blank_lines,
+        line: 1 + blank_lines(whole),
     };
     let root = reader.places.add(PlaceId::default(), Step::XmlRoot, 1);
     Ok((

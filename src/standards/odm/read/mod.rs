@@ -16,16 +16,18 @@ mod terms;
 mod timing;
 
 use element::Element;
+pub(super) use from_xml::tree as xml_tree;
 use include::Version;
 use object::{Object, text};
 use parts::Mapper;
+pub(super) use terms::SEND_ORIGINS;
 
 use super::DIALECT;
 use crate::base::wording::quoted;
 use crate::syntax::{Document, Kind, Places, Value, reserved};
 use crate::{Error, Result};
 
-const ROOTS: [&str; 3] = ["ODM", "Study", "MetaDataVersion"];
+pub(super) const ROOTS: [&str; 3] = ["ODM", "Study", "MetaDataVersion"];
 
 pub(crate) fn from_xml(text: &str, places: Places, notes: &mut Vec<String>) -> Result<Document> {
     let (root, places) = from_xml::parse(text, places)?;
@@ -41,6 +43,11 @@ pub(crate) fn from_xml(text: &str, places: Places, notes: &mut Vec<String>) -> R
         );
     }
     document(root, places, notes)
+}
+
+/// The places that [`from_xml`] gives, each with where it starts and ends.
+pub(super) fn xml_places(text: &str) -> Result<Places> {
+    Ok(from_xml::parse(text, Places::with_extents())?.1)
 }
 
 /// Maps a document of ODM 2.0 JSON, and gives any other back as it is.

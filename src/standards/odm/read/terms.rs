@@ -4,6 +4,17 @@
 
 use crate::Model;
 
+/// SEND's implementation guide writes its origins in capitals.
+pub(crate) const SEND_ORIGINS: [(&str, &str); 7] = [
+    ("ASSIGNED", "Assigned"),
+    ("COLLECTED", "Collected"),
+    ("DERIVED", "Derived"),
+    ("NOT AVAILABLE", "Not Available"),
+    ("OTHER", "Other"),
+    ("PREDECESSOR", "Predecessor"),
+    ("PROTOCOL", "Protocol"),
+];
+
 pub(super) fn data_type(written: &str) -> Option<&str> {
     Some(match written {
         "decimal" => "float",
@@ -16,10 +27,12 @@ pub(super) fn data_type(written: &str) -> Option<&str> {
 }
 
 pub(super) fn origin_type(written: &str) -> Option<&str> {
-    Some(if ["CRF", "eDT", "EHR"].contains(&written) {
-        "Collected"
-    } else {
-        written
+    let of_send = SEND_ORIGINS
+        .iter()
+        .find(|(capitals, _)| *capitals == written);
+    Some(match written {
+        "CRF" | "eDT" | "EHR" => "Collected",
+        _ => of_send.map_or(written, |(_, term)| term),
     })
 }
 

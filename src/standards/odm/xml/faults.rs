@@ -1,0 +1,138 @@
+//! A file's faults against its schema and the stricter rules, each with its place and its rules.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::super::read::xml_places;
+use super::{SCHEMA, XmlStudy, stricter, version_in};
+use crate::base::wording::quoted;
+use crate::standards::terminology::published;
+use crate::syntax::PlaceId;
+use crate::xsd::{Fault, Problem};
+use crate::{Result, Severity};
+
+/// The revision of Define-XML 2.1 whose schema is built in. Later ones add values to its
+/// enumerations, as CDISC's terminology grows.
+const SCHEMA_REVISION: u32 = 5;
+
+#[derive(Debug)]
+pub(crate) struct XmlFault {
+    /// The same that the converter gives the element or attribute.
+    pub(crate) place: PlaceId,
+    pub(crate) problem: Problem,
+    pub(crate) rule: &'static str,
+    /// It is the schema that rejects it.
+    pub(crate) is_of_schema: bool,
+    pub(crate) severity: Severity,
+    pub(crate) text: String,
+    pub(crate) hint: Option<String>,
+}
+
+impl XmlStudy<'_> {
+    /// `with_schema` is false to run the stricter rules alone.
+    pub(crate) fn faults(&self, with_schema: bool) -> Result<Vec<XmlFault>> {
+        let (Some((text, tree)), Some(schema)) = (&self.file, self.standard.schema()?) else {
+            return Ok(Vec::new());
+        };
+        // A casebook may borrow from Define-XML, but a Define-XML must keep to its one version.
+        let is_extension = |namespace: &str| {
+            version_in(namespace, "odm").is_none()
+                && (self.standard.define.is_none() || version_in(namespace, "def").is_none())
+        };
+        let root = tree.root_element();
+        let rejected = if with_schema {
+            schema.check(root, &is_extension)
+        } else {
+            Vec::new()
+        };
+        let stricter = stricter::check(self.standard, root);
+        if rejected.is_empty() && stricter.is_empty() {
+            return Ok(Vec::new());
+        }
+        let places = xml_places(text)?;
+        let start = text.len() - tree.input_text().len();
+        let by_offset: FxHashMap<_, _> = places
+            .extents()
+            .map(|(place, extent)| (extent.bytes.start, place))
+            .collect();
+        let is_later = self
+            .revision()
+            .is_some_and(|revision| revision > SCHEMA_REVISION);
+        let own = stricter
+            .into_iter()
+            .map(|(rule, fault)| (Some(rule.id), fault));
+        let (mut faults, mut seen) = (Vec::new(), FxHashSet::default());
+        for (own_rule, mut fault) in rejected.into_iter().map(|fault| (None, fault)).chain(own) {
+            let place = by_offset
+                .get(&(start + fault.offset))
+                .copied()
+                .unwrap_or_default();
+            let path = [Some(places.path(place)), fault.missing.take()]
+                .into_iter()
+                .flatten();
+            let mut rules = match own_rule {
+                Some(id) => vec![id],
+                None => self.standard.ids(
+                    Some(fault.problem),
+                    SCHEMA,
+                    &path.collect::<Vec<_>>().join("/"),
+                ),
+            };
+            // What both find is said once, in the schema's words.
+            if own_rule.is_some_and(|id| seen.contains(&(place, id))) {
+                continue;
+            }
+            seen.extend(rules.iter().map(|id| (place, *id)));
+            rules.extend(rules.is_empty().then_some(SCHEMA));
+            let newer = if is_later { newer_value(&fault) } else { None };
+            faults.extend(rules.into_iter().map(|rule| XmlFault {
+                place,
+                problem: fault.problem,
+                rule,
+                is_of_schema: own_rule.is_none(),
+                severity: if newer.is_some() {
+                    Severity::Warning
+                } else {
+                    Severity::Violation
+                },
+                text: fault.text.clone(),
+                hint: newer.clone().or_else(|| fault.hint.clone()),
+            }));
+        }
+        Ok(faults)
+    }
+
+    /// The 9 of `def:DefineVersion="2.1.9"`.
+    fn revision(&self) -> Option<u32> {
+        let (_, tree) = self.file.as_ref()?;
+        let mut attributes = tree.descendants().flat_map(|node| node.attributes());
+        let version = attributes.find(|attribute| attribute.name() == "DefineVersion")?;
+        version.value().strip_prefix("2.1.")?.parse().ok()
+    }
+}
+
+/// The enumerations that follow a list of CDISC's terminology, by their attribute.
+const GROWING: [(&str, &[&str]); 5] = [
+    ("Name of def:Standard", &["C170452"]),
+    ("PublishingSet of def:Standard", &["C172331"]),
+    ("Name of def:Class", &["C103329"]),
+    ("Name of def:SubClass", &["C165635", "C176227", "C177903"]),
+    (
+        "ParentClass of def:SubClass",
+        &["C103329", "C165635", "C176227", "C177903"],
+    ),
+];
+
+/// What to say of a value that the built-in schema lacks, if CDISC has added it since.
+fn newer_value(fault: &Fault) -> Option<String> {
+    let (what, value) = fault.misfit.as_ref()?;
+    let (_, lists) = GROWING.iter().find(|(attribute, _)| attribute == what)?;
+    let mut lists = lists
+        .iter()
+        .filter_map(|code| published::list(code, Some("Define-XML")));
+    let list = lists.find(|list| list.terms.iter().any(|term| term.value() == value))?;
+    Some(format!(
+        "{} is in {}, and the file is of a later revision than the built-in schema, 2.1.{SCHEMA_REVISION}",
+        quoted(value),
+        list.in_words()
+    ))
+}

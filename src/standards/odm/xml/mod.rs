@@ -1,0 +1,181 @@
+//! What the XML standards require of a file, beyond what ODM2 requires of its content: the XML
+//! schemas, and CDISC's numbered rules for Define-XML.
+
+mod faults;
+mod numbered;
+mod stricter;
+
+use std::sync::OnceLock;
+
+pub(crate) use faults::XmlFault;
+pub(crate) use numbered::{FoundBy, NumberedRule, problem_of};
+use oxigraph::model::NamedNodeRef;
+use roxmltree::{Document, Node};
+
+use super::read::{ROOTS, xml_tree};
+use super::terms;
+use crate::Result;
+use crate::rdf::graph::Graph;
+use crate::syntax::Syntax;
+use crate::xsd::XmlSchema;
+
+/// The rule, and the kind, of what an XML schema rejects.
+pub(crate) const SCHEMA: &str = "schema";
+const CDISC: &str = "http://www.cdisc.org/ns/";
+/// Attributes by which Define-XML is told from a casebook that only borrows its namespace.
+const DEFINE_ATTRIBUTES: [&str; 4] = ["DefineVersion", "Context", "StandardName", "Structure"];
+
+/// One version of ODM-XML or of Define-XML.
+pub(crate) struct XmlStandard {
+    pub(crate) name: &'static str,
+    /// Its schema's table. Versions before ODM 1.3 have none here.
+    table: Option<&'static str>,
+    /// Its rules as SHACL in Turtle, beside those of ODM2.
+    pub(crate) rules: &'static [&'static str],
+    /// The version of Define-XML, if CDISC's numbered rules are for it.
+    define: Option<&'static str>,
+}
+
+macro_rules! with_schema {
+    ($name:literal, $define:expr, $($rules:literal),*) => {
+        XmlStandard {
+            name: $name,
+            table: Some(include_str!(concat!("../../../../schemas/", $name, ".json"))),
+            rules: &[$(include_str!(concat!("../../../../shapes/", $rules, "-rules.ttl"))),*],
+            define: $define,
+        }
+    };
+}
+
+pub(crate) static XML_STANDARDS: [XmlStandard; 5] = [
+    with_schema!("define-2.0", Some("2.0"), "define"),
+    with_schema!("define-2.1", Some("2.1"), "define", "define-2.1"),
+    with_schema!("odm-1.3.2", None,),
+    with_schema!("odm-2.0", None,),
+    XmlStandard {
+        name: "odm-1.2",
+        table: None,
+        rules: &[],
+        define: None,
+    },
+];
+
+impl XmlStandard {
+    /// By the versions that the namespaces of ODM and of Define-XML end in.
+    fn with_versions(odm: &str, define: Option<&str>) -> Option<&'static Self> {
+        let name = match (odm, define) {
+            ("2.0", _) => "odm-2.0",
+            (_, Some("2.0")) => "define-2.0",
+            (_, Some("2.1")) => "define-2.1",
+            ("1.0" | "1.1" | "1.2", _) | (_, Some("1.0")) => "odm-1.2",
+            _ => "odm-1.3.2",
+        };
+        XML_STANDARDS.iter().find(|standard| standard.name == name)
+    }
+
+    fn of_tree(root: Node<'_, '_>) -> Option<&'static Self> {
+        let mut attributes = root.descendants().flat_map(|node| node.attributes());
+        let define = attributes.find_map(|attribute| {
+            version_in(attribute.namespace()?, "def")
+                .filter(|_| DEFINE_ATTRIBUTES.contains(&attribute.name()))
+        });
+        let odm = root
+            .tag_name()
+            .namespace()
+            .and_then(|namespace| version_in(namespace, "odm"));
+        Self::with_versions(odm.unwrap_or_default(), define)
+    }
+
+    /// A graph that was converted from XML keeps the root element.
+    fn of_graph(graph: &Graph) -> Option<&'static Self> {
+        let has_root = |version: &&str| {
+            let class = format!("{CDISC}odm/v{version}#ODM");
+            graph.id(NamedNodeRef::new_unchecked(&class)).is_some()
+        };
+        let odm = ["1.2", "1.3"].into_iter().find(has_root)?;
+        let mut subjects = graph.subjects().iter();
+        let define = subjects.find_map(|node| graph.object(*node, terms::DEFINE_VERSION));
+        Self::with_versions(odm, define.and_then(|version| graph.text(version).get(..3)))
+    }
+
+    /// Its place in the table, for those who keep something for each.
+    pub(crate) fn index(&self) -> usize {
+        XML_STANDARDS
+            .iter()
+            .take_while(|other| other.name != self.name)
+            .count()
+    }
+
+    pub(crate) fn has_schema(&self) -> bool {
+        self.table.is_some()
+    }
+
+    fn schema(&self) -> Result<Option<&'static XmlSchema>> {
+        static READ: [OnceLock<Result<XmlSchema>>; XML_STANDARDS.len()] =
+            [const { OnceLock::new() }; XML_STANDARDS.len()];
+        let read = |table| READ[self.index()].get_or_init(|| XmlSchema::from_json(table));
+        self.table
+            .map(|table| read(table).as_ref().map_err(Clone::clone))
+            .transpose()
+    }
+
+    /// Whether a rule only gives its number to what another check finds.
+    pub(crate) fn renumbers(&self, id: &str) -> bool {
+        let is_of_check =
+            |rule: &NumberedRule| matches!(rule.by, FoundBy::Structure | FoundBy::Terminology);
+        self.numbered_rules()
+            .any(|rule| rule.id == id && is_of_check(rule))
+    }
+
+    /// Whether one of its numbered rules stands for this kind of finding.
+    pub(crate) fn requires(&self, kind: &str) -> bool {
+        self.numbered_rules().any(|rule| rule.fault == kind)
+    }
+}
+
+/// `2.1` for the namespace `…/def/v2.1` and the family `def`.
+fn version_in<'a>(namespace: &'a str, family: &str) -> Option<&'a str> {
+    namespace
+        .strip_prefix(CDISC)?
+        .strip_prefix(family)?
+        .strip_prefix("/v")
+}
+
+/// A study that was written in one of the XML standards.
+pub(crate) struct XmlStudy<'a> {
+    pub(crate) standard: &'static XmlStandard,
+    /// The file's text and its tree. A study that comes as our own export has none.
+    file: Option<(&'a str, Document<'a>)>,
+}
+
+impl<'a> XmlStudy<'a> {
+    pub(crate) fn new(source: &'a str, graph: &Graph) -> Option<Self> {
+        let is_odm = |tree: &Document<'_>| {
+            let root = tree.root_element().tag_name().name();
+            ROOTS.iter().any(|name| name.eq_ignore_ascii_case(root))
+        };
+        let tree = (Syntax::of(source) == Syntax::Xml).then(|| xml_tree(source).ok());
+        let tree = tree.flatten().filter(is_odm);
+        let standard = match &tree {
+            Some(tree) => XmlStandard::of_tree(tree.root_element()),
+            None => XmlStandard::of_graph(graph),
+        };
+        Some(Self {
+            standard: standard?,
+            file: tree.map(|tree| (source, tree)),
+        })
+    }
+
+    pub(crate) fn has_file(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// The local names of the file's elements.
+    pub(crate) fn element_names(&self) -> rustc_hash::FxHashSet<&str> {
+        let nodes = self.file.iter().flat_map(|(_, tree)| tree.descendants());
+        nodes
+            .filter(Node::is_element)
+            .map(|element| element.tag_name().name())
+            .collect()
+    }
+}
