@@ -4,9 +4,11 @@
 #![allow(clippy::unwrap_used)]
 
 mod class_pages;
+mod code_lists;
 mod commands;
 mod constraints;
 mod corpus;
+mod define_rules;
 mod diff;
 mod diff_properties;
 mod durability;
@@ -33,3 +35,4 @@ mod sparql;
 mod subjects;
 mod support;
 mod trust;
+mod xml_schema;

@@ -26,9 +26,10 @@ fn when_nothing_was_checked_the_status_is_2() {
         &["validate", "misspelt.ttl"],
         &["nothing was checked", "no node has a class"],
     );
+    desk.write("edc.xml", crate::support::EDC);
     desk.refuses(
-        &["validate", DATASETS, "--checks", "terminology"],
-        &["nothing was checked", "--terminology"],
+        &["validate", "edc.xml", "--checks", "terminology"],
+        &["nothing was checked", "NCIt code"],
     );
     desk.refuses(
         &[

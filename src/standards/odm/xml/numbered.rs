@@ -128,7 +128,7 @@ impl XmlStandard {
 
 impl NumberedRule {
     fn is_at(&self, path: &str) -> bool {
-        let mut steps = path.rsplit('/');
+        let mut steps = path.rsplit('/').filter(|step| !step.is_empty());
         self.at.rsplit('/').all(|own| {
             steps
                 .next()
