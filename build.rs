@@ -1,7 +1,9 @@
-//! Writes the built-in models as JSON, which is several times quicker to read than YAML. Every run
-//! reads one.
+//! Writes what nearly every run reads in a form that is quick to read: the built-in models as JSON,
+//! and the names of NCIt's concepts as sorted lines.
 
+use std::collections::BTreeMap;
 use std::error::Error;
+use std::io::Read;
 use std::path::Path;
 
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput};
@@ -38,7 +40,59 @@ fn value<'a>(events: &mut Parser<'a, StrInput<'a>>) -> Result<Option<Value>> {
     ))
 }
 
+/// The rows of a table that may be gzipped, without its comments.
+fn rows(path: &str) -> Result<Vec<Vec<String>>> {
+    println!("cargo::rerun-if-changed={path}");
+    let (mut file, mut text) = (std::fs::File::open(path)?, String::new());
+    if path.ends_with(".gz") {
+        flate2::read::GzDecoder::new(file).read_to_string(&mut text)?;
+    } else {
+        file.read_to_string(&mut text)?;
+    }
+    let lines = text.lines().filter(|line| !line.starts_with('#'));
+    Ok(lines
+        .map(|line| line.split('\t').map(str::to_owned).collect())
+        .collect())
+}
+
+/// A line for each code, with the first name that a table gives it.
+fn concept_names() -> Result<String> {
+    let mut names = BTreeMap::new();
+    // A table, the columns of a code and its name in a heading, and those in a row under one.
+    let sets = ["SDTM", "ADaM", "SEND", "CDASH", "Define-XML"];
+    let sets = sets.map(|set| (format!("terminology/{set}.tsv.gz"), [0, 2], [1, 3]));
+    let others = [
+        ("terminology/concepts.tsv.gz", [0, 1], [1, 2]),
+        ("terminology/codelists.tsv", [0, 1], [1, 4]),
+        ("terminology/codelists.tsv", [0, 1], [1, 3]),
+        ("mappings/usdm-4-ncit.sssom.tsv", [2, 4], [2, 4]),
+        ("mappings/usdm-3-ncit.sssom.tsv", [2, 4], [2, 4]),
+    ];
+    for (path, heading, under) in sets
+        .into_iter()
+        .chain(others.map(|(path, a, b)| (path.to_owned(), a, b)))
+    {
+        for row in rows(&path)? {
+            let [code, name] =
+                if row[0].is_empty() { under } else { heading }.map(|column| row.get(column));
+            if let Some((code, name)) = code.zip(name.filter(|name| !name.is_empty())) {
+                names
+                    .entry(code.trim_start_matches("ncit:").to_owned())
+                    .or_insert_with(|| name.clone());
+            }
+        }
+    }
+    Ok(names
+        .iter()
+        .map(|(code, name)| format!("{code}\t{name}\n"))
+        .collect())
+}
+
 fn main() -> Result<()> {
+    std::fs::write(
+        Path::new(&std::env::var("OUT_DIR")?).join("concept-names.tsv"),
+        concept_names()?,
+    )?;
     println!("cargo::rerun-if-changed=models");
     for file in std::fs::read_dir("models")? {
         let path = file?.path();

@@ -36,6 +36,7 @@ mod convert;
 mod diff;
 mod export;
 mod generate;
+mod link;
 mod mappings;
 mod model;
 mod query;
@@ -56,7 +57,8 @@ pub use base::table::Table;
 pub use convert::Converter;
 pub use convert::study::Study;
 pub use diff::{Change, ChangeKind};
-pub use export::{ExportPart, Exporter};
+pub use export::{ExportPart, Exporter, Profile};
+pub use link::Pair;
 pub use mappings::{
     Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings,
 };

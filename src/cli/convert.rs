@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use trialgraph::{Error, ErrorKind, Exporter, Result, Study};
 
-use super::formats::{Either, GraphFormat, Mode};
-use super::inputs::{InputFiles, Inputs, Reading, Sets};
+use super::formats::{Either, GraphFormat, Mode, ProfileName};
+use super::inputs::{InputFiles, Inputs, Pairs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
 
@@ -16,6 +16,8 @@ pub(super) struct ConvertArgs {
     files: Vec<PathBuf>,
     #[command(flatten)]
     writing: Writing,
+    #[command(flatten)]
+    pairs: Pairs,
     #[command(flatten)]
     reading: Reading,
 }
@@ -39,6 +41,9 @@ struct Writing {
     /// How much of the mappings to write
     #[arg(long, default_value = "links")]
     mappings: Mode,
+    /// How much of each study to write
+    #[arg(long, default_value = "full")]
+    profile: ProfileName,
     #[command(flatten)]
     sets: Sets,
 }
@@ -70,15 +75,22 @@ impl ExportArgs {
 
 pub(super) fn convert(args: &ConvertArgs) -> Result<Status> {
     args.writing
-        .write(&Inputs::files(&args.files, &args.reading)?)
+        .write(&Inputs::files(&args.files, &args.reading)?, &args.pairs)
 }
 
 pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
-    args.writing.write(&Inputs::stored(store, &args.names)?)
+    args.writing
+        .write(&Inputs::stored(store, &args.names)?, &Pairs::default())
 }
 
 impl Writing {
     fn write_json(&self, inputs: &Inputs) -> Result<Status> {
+        if let ProfileName::Lean = self.profile {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "--profile lean is for RDF: a lean study cannot go back to JSON",
+            ));
+        }
         match &inputs
             .each(Study::to_json)
             .take(2)
@@ -90,13 +102,24 @@ impl Writing {
         }
     }
 
-    fn write(&self, inputs: &Inputs) -> Result<Status> {
+    fn write(&self, inputs: &Inputs, pairs: &Pairs) -> Result<Status> {
         let format = match self.format.or_else(|| self.output.format()) {
             Some(Either::Second(SourceFormat::Json)) => return self.write_json(inputs),
             Some(Either::First(format)) => format,
             None => GraphFormat::default(),
         };
-        let exporter = Exporter::new(format.into())
+        if matches!(self.mappings, Mode::None) && !pairs.pair.is_empty() {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "--mappings none writes no links, so it cannot go with --pair",
+            ));
+        }
+        let exporter = pairs
+            .pair
+            .iter()
+            .cloned()
+            .fold(Exporter::new(format.into()), Exporter::with_pair)
+            .with_profile(self.profile.into())
             .with_mapping_mode(self.mappings.into())
             .with_mappings(inputs.mappings(&self.sets)?);
         let mut faulty = Vec::new();

@@ -1,7 +1,7 @@
 //! The names of the graph formats. Aliases are the usual file extensions.
 
 use clap::ValueEnum;
-use trialgraph::{Format, MappingMode};
+use trialgraph::{Format, MappingMode, Profile};
 
 #[derive(Clone, Copy, ValueEnum, Default)]
 pub(super) enum GraphFormat {
@@ -36,7 +36,7 @@ impl From<GraphFormat> for Format {
 pub(super) enum Mode {
     /// The model's own terms only
     None,
-    /// Also the SKOS mappings in use, and properties such as skos:prefLabel
+    /// Also labels, links between studies, the SKOS mappings in use, and properties such as skos:prefLabel
     Links,
     /// Also rdf:type for exact and broad matches
     Types,
@@ -48,6 +48,23 @@ impl From<Mode> for MappingMode {
             Mode::None => Self::None,
             Mode::Links => Self::Links,
             Mode::Types => Self::Types,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum ProfileName {
+    /// Everything
+    Full,
+    /// Without bookkeeping and contact details; it cannot go back to JSON
+    Lean,
+}
+
+impl From<ProfileName> for Profile {
+    fn from(name: ProfileName) -> Self {
+        match name {
+            ProfileName::Full => Self::Full,
+            ProfileName::Lean => Self::Lean,
         }
     }
 }

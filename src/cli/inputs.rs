@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use trialgraph::{
-    Converter, Error, ErrorKind, Mappings, Model, Result, Store, StoredStudy, Study, find_files,
+    Converter, Error, ErrorKind, Mappings, Model, Pair, Result, Store, StoredStudy, Study,
+    find_files,
 };
 
 use super::console;
@@ -80,6 +81,13 @@ impl Sets {
             .for_each(|warning| console::say(format_args!("warning: {warning}")));
         Ok(mappings)
     }
+}
+
+#[derive(clap::Args, Default)]
+pub(super) struct Pairs {
+    /// Link a protocol and a data definition whose names differ; may be repeated
+    #[arg(long, value_name = "PROTOCOL=DEFINITION")]
+    pub(super) pair: Vec<Pair>,
 }
 
 /// Every file that a command reads.

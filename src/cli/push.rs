@@ -4,6 +4,7 @@ use std::path::Path;
 
 use trialgraph::{Endpoint, Result, Store};
 
+use super::formats::ProfileName;
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -13,6 +14,9 @@ pub(super) struct Args {
     /// Push only this stored study; may be repeated
     #[arg(long, value_name = "NAME")]
     study: Vec<String>,
+    /// How much of each study to send
+    #[arg(long, default_value = "full")]
+    profile: ProfileName,
 }
 
 /// The endpoint, with any credentials in the environment.
@@ -33,8 +37,10 @@ pub(super) fn endpoint(url: &str) -> Result<Endpoint> {
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
-    endpoint(&args.url)?.push(&Store::open(store)?, &args.study, |graph| {
-        console::say(format_args!("Pushed {graph}"))
-    })?;
+    endpoint(&args.url)?
+        .with_profile(args.profile.into())
+        .push(&Store::open(store)?, &args.study, |graph| {
+            console::say(format_args!("Pushed {graph}"))
+        })?;
     Ok(Status::Done)
 }

@@ -9,7 +9,7 @@ use trialgraph::{
 };
 
 use super::formats::{Either, GraphFormat};
-use super::inputs::{InputFiles, Inputs, Reading, Sets};
+use super::inputs::{InputFiles, Inputs, Pairs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
 use crate::text::too_slow;
@@ -32,7 +32,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// Ask this SPARQL endpoint, about the studies that were pushed there
-    #[arg(long, value_name = "URL", conflicts_with_all = ["files", "mapping_set"])]
+    #[arg(long, value_name = "URL", conflicts_with_all = ["files", "mapping_set", "pair"])]
     endpoint: Option<String>,
     /// List the named queries
     #[arg(long, conflicts_with_all = ["query", "show"])]
@@ -47,6 +47,8 @@ pub(super) struct Args {
     format: Option<Format>,
     #[command(flatten)]
     sets: Sets,
+    #[command(flatten)]
+    pairs: Pairs,
     #[command(flatten)]
     reading: Reading,
 }
@@ -108,7 +110,7 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         .for_each(|hint| console::say(format_args!("hint: {hint}")));
     if argument == "trace" && answer.rows().is_empty() {
         console::say(
-            "hint: a protocol and a data definition are paired by their names; --param pair=all pairs any",
+            "hint: a protocol and a data definition are paired by their names; --pair PROTOCOL=DEFINITION pairs two others",
         );
     }
     let default = if query.gives_graph() {
@@ -171,13 +173,18 @@ fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
     if let Inputs::Stored { store, .. } = &inputs
         && args.study.is_empty()
         && args.sets.mapping_set.is_empty()
+        && args.pairs.pair.is_empty()
         && let Some(answer) = from_index(store, query)?
     {
         return Ok(answer);
     }
     let (mappings, start) = (inputs.mappings(&args.sets)?, Instant::now());
     let dataset = Dataset::for_query(query, mappings.clone())?;
-    if query.is_per_study() {
+    args.pairs
+        .pair
+        .iter()
+        .for_each(|pair| dataset.pair(pair.clone()));
+    if query.is_per_study() && args.pairs.pair.is_empty() {
         let own_answer = |study: &trialgraph::Study| {
             // The limit is on all the studies together, and each one's query knows only its own
             // time.

@@ -9,7 +9,7 @@ use trialgraph::{
     StoredStudy, Table, find_files,
 };
 
-use super::inputs::{Reading, Sets};
+use super::inputs::{Pairs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
 use crate::text::{counted, printable};
@@ -17,7 +17,7 @@ use crate::text::{counted, printable};
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {
     /// Files or folders; - is standard input
-    #[arg(required_unless_present = "mapping_set", value_name = "FILE")]
+    #[arg(required_unless_present_any = ["mapping_set", "pair"], value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Replace other content that is stored under the same name
     #[arg(long)]
@@ -27,6 +27,8 @@ pub(super) struct LoadArgs {
     strict: bool,
     #[command(flatten)]
     sets: Sets,
+    #[command(flatten)]
+    pairs: Pairs,
     #[command(flatten)]
     checking: super::validate::Checking,
     #[command(flatten)]
@@ -84,6 +86,16 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
             .mapping_set
             .iter()
             .for_each(|set| console::say(format_args!("Stored the mapping set {}", set.display())));
+    }
+    for pair in &args.pairs.pair {
+        match store.pair(pair)? {
+            (Some(protocol), definition) => {
+                console::say(format_args!("Paired {definition} with {protocol}"))
+            }
+            (None, definition) => {
+                console::say(format_args!("{definition} is paired by its names again"))
+            }
+        }
     }
     if Store::exists(folder) {
         update_index(&store);
@@ -179,7 +191,7 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
             serde_json::json!({
                 "name": study.name, "model": study.model, "graph": study.graph, "file": study.file, "sha256": study.sha256,
                 "triples": study.triples, "nodes": study.counts.nodes,
-                "violations": violations, "warnings": warnings, "checks": study.checks,
+                "violations": violations, "warnings": warnings, "checks": study.checks, "implements": study.implements,
             })
         };
         return output.write_text(&format!(
@@ -227,12 +239,21 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
         .iter()
         .map(|name| format!("Mapping set: {}\n", printable(name)))
         .collect();
-    output.write_text(&format!("{table}{sets}"))
+    let pair = |study: &StoredStudy| {
+        Some(format!(
+            "Pair: {}={}\n",
+            printable(study.implements.as_ref()?),
+            printable(&study.name)
+        ))
+    };
+    let pairs: String = studies.iter().filter_map(pair).collect();
+    output.write_text(&format!("{table}{sets}{pairs}"))
 }
 
 pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
-    store.remove(names)?;
+    let names = store.full_names(names)?;
+    store.remove(&names)?;
     update_index(&store);
     names
         .iter()

@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use oxigraph::model::vocab::rdf;
+use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::wording::quoted;
 use crate::rdf::graph::{Graph, GraphBuilder, term_text};
 use crate::rdf::iri;
-use crate::rdf::vocabulary::tg;
-use crate::standards::Release;
+use crate::rdf::vocabulary::{LINK, NCIT, tg};
+use crate::standards::annotations::without_annotations;
 use crate::standards::recognise::release_of_class;
+use crate::standards::{Release, Standard};
 use crate::syntax::Source;
 use crate::{Mappings, Model, Result};
 
@@ -58,6 +59,11 @@ pub(super) fn split(
     } else {
         Mappings::asserted(chosen)?
     };
+    let quads = if documents.is_empty() {
+        quads
+    } else {
+        without_derived(quads)
+    };
     let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
     for quad in quads {
         let subject = term_text(quad.subject.as_ref().into());
@@ -95,6 +101,47 @@ pub(super) fn split(
         })
     });
     found.collect()
+}
+
+/// An export without what is derived from all its studies together: the links, and the vocabulary's
+/// labels. In a format of triples they have no graph of their own.
+fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
+    let subject = |quad: &Quad| term_text(quad.subject.as_ref().into()).to_owned();
+    let mut links = FxHashMap::<_, [String; 3]>::default();
+    for quad in quads
+        .iter()
+        .filter(|quad| term_text(quad.subject.as_ref().into()).starts_with(LINK))
+    {
+        if let Some(part) = [tg::FROM, tg::RELATION, tg::TO]
+            .iter()
+            .position(|one| quad.predicate == *one)
+        {
+            links.entry(subject(quad)).or_default()[part] =
+                term_text(quad.object.as_ref()).to_owned();
+        }
+    }
+    let links: FxHashSet<_> = links
+        .values()
+        .map(|parts| parts.each_ref().map(String::as_str))
+        .collect();
+    let specializations = links
+        .iter()
+        .filter(|[_, relation, _]| *relation == tg::SPECIALIZATION.as_str());
+    let specializations: FxHashSet<_> = specializations.map(|[.., to]| *to).collect();
+    quads.retain(|quad| {
+        let parts @ [subject, ..] = [
+            quad.subject.as_ref().into(),
+            quad.predicate.as_ref().into(),
+            quad.object.as_ref(),
+        ]
+        .map(term_text);
+        let is_vocabulary = || subject.starts_with(NCIT) || Standard::of_term(subject).is_some();
+        let is_link = subject.starts_with(LINK)
+            || links.contains(&parts)
+            || specializations.contains(subject);
+        !(is_link || quad.predicate == rdfs::LABEL && is_vocabulary())
+    });
+    quads
 }
 
 /// The model that the graph names, else the one whose classes it uses, else none.
@@ -150,6 +197,6 @@ impl InputGraph {
             }
             graph.insert(triple.as_ref());
         }
-        graph.finish()
+        without_annotations(&self.model.0, graph.finish())
     }
 }

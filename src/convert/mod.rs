@@ -313,6 +313,7 @@ impl Converter {
             file,
             sha256,
             class,
+            implements: None,
             origin: Origin::Converted { source, places },
         }
     }

@@ -32,6 +32,8 @@ pub struct Study {
     pub(crate) sha256: String,
     /// The class that the converter was told the file's objects have.
     pub(crate) class: Option<String>,
+    /// The name of the protocol that its store pairs it with.
+    pub(crate) implements: Option<String>,
     pub(crate) origin: Origin,
 }
 

@@ -2,51 +2,73 @@
 
 use rayon::prelude::*;
 
-use crate::mappings::MappedGraph;
+use super::profile::{Profile, Profiled};
+use crate::rdf::graph::TermId;
 use crate::rdf::lines::LineWriter;
 use crate::rdf::write::{Serializer, base, prefixes_for};
 use crate::{Format, Result, Study};
 
-/// How many pieces a study is written in.
-const PIECES: usize = 2;
+const BOOKKEEPING_HEADING: &str = "\n# The order of lists, and how the source wrote things.\n";
+
+enum Piece<'a> {
+    All(&'a [TermId]),
+    Content(&'a [TermId]),
+    Bookkeeping(&'a [TermId]),
+}
 
 /// One study as a whole document, in pieces that are written side by side.
 pub(super) fn document(
     format: Format,
     study: &Study,
-    mapped: &MappedGraph<'_>,
+    profiled: &Profiled<'_>,
 ) -> Result<Vec<Vec<u8>>> {
-    let (prefixes, mut head) = (
-        prefixes_for(format, mapped.iris(), &study.model.0.prefixes),
-        Vec::new(),
-    );
+    let (mapped, mut head) = (&profiled.mapped, Vec::new());
+    let prefixes = prefixes_for(format, mapped.iris(), &study.model.0.prefixes);
     let base = (format == Format::Turtle)
         .then(|| base(&study.iri, &mut head))
         .flatten();
     let Some(lines) = LineWriter::of(format, &prefixes, base, &mut head) else {
         let mut serializer = Serializer::new(format, &prefixes, Some(&study.iri), head)?;
-        serializer.write(study.iri.as_ref(), mapped.triples())?;
+        serializer.write(study.iri.as_ref(), profiled.triples())?;
         return Ok(vec![serializer.finish()?]);
     };
-    let subjects = study.graph.subjects();
-    let pieces = subjects
-        .par_chunks(subjects.len().div_ceil(PIECES).max(1))
-        .map(|subjects| {
-            let triples: usize = subjects
-                .iter()
-                .map(|subject| study.graph.about(*subject).len())
-                .sum();
-            let mut out = Vec::with_capacity((triples * 512).min(64 << 20));
-            lines.write(
-                format.graph_name(study.iri.as_ref()),
-                mapped.about(subjects),
-                (mapped.term_count(), |id| mapped.term(id)),
-                &mut out,
-            );
-            out
-        });
+    let subjects = mapped.subjects();
+    let (first, second) = subjects.split_at(subjects.len() / 2);
+    // People read Turtle, and they read the content.
+    let pieces = match format {
+        Format::Turtle if profiled.profile == Profile::Full => vec![
+            Piece::Content(first),
+            Piece::Content(second),
+            Piece::Bookkeeping(subjects),
+        ],
+        _ => vec![Piece::All(first), Piece::All(second)],
+    };
+    let write = |piece: Piece<'_>| {
+        let mut out = Vec::with_capacity((study.graph.len() * 256).min(64 << 20));
+        let triples: Box<dyn Iterator<Item = [TermId; 3]>> = match piece {
+            Piece::All(subjects) => Box::new(profiled.about(subjects)),
+            Piece::Content(subjects) => Box::new(profiled.content(subjects)),
+            Piece::Bookkeeping(subjects) => {
+                let mut triples = mapped
+                    .unmapped(subjects)
+                    .filter(|triple| profiled.is_bookkeeping(*triple))
+                    .peekable();
+                out.extend(triples.peek().map_or("", |_| BOOKKEEPING_HEADING).bytes());
+                Box::new(triples)
+            }
+        };
+        let graph = format.graph_name(study.iri.as_ref());
+        lines.write(
+            graph,
+            triples,
+            (mapped.term_count(), |id| mapped.term(id)),
+            &mut out,
+        );
+        out
+    };
+    let pieces: Vec<_> = pieces.into_par_iter().map(write).collect();
     Ok(std::iter::once(head)
-        .chain(pieces.collect::<Vec<_>>())
+        .chain(pieces)
         .chain([lines.end().into()])
         .collect())
 }

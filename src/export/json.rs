@@ -10,6 +10,7 @@ use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::{TG, prov, tg};
+use crate::standards::annotations::is_lean;
 use crate::syntax::reserved;
 use crate::{Error, Result, Study};
 
@@ -66,6 +67,14 @@ fn rebuild(study: &Study) -> Result<String> {
         )
         .in_file(study.file()));
     };
+    if is_lean(graph) {
+        let error = Error::input(
+            "is a lean export, which lacks the order of lists and so cannot go back to JSON",
+        );
+        return Err(error
+            .in_file(study.file())
+            .with_hint("export the study again, without --profile lean"));
+    }
     let mut builder = Builder {
         schema: &study.model.0,
         graph,

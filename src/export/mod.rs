@@ -2,17 +2,21 @@
 
 mod document;
 mod json;
+mod profile;
 #[cfg(feature = "sophia")]
 mod sophia;
 
 use std::io::Write;
 
-use oxigraph::model::{NamedNode, Triple};
+use oxigraph::model::{NamedNode, NamedNodeRef, Triple};
+pub use profile::Profile;
+pub(crate) use profile::Profiled;
 use rustc_hash::FxHashSet;
 
 use crate::convert::study::{DistinctGraphs, Identity};
-use crate::mappings::MappedGraph;
-use crate::rdf::graph::{Graph, term_text};
+use crate::link::{self, Member, Pair, Pairing};
+use crate::rdf::graph::{Graph, Statement, term_text};
+use crate::rdf::lines::LineWriter;
 use crate::rdf::vocabulary::{PREFIXES, tg};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::{Format, MappingMode, Mappings, Result, Study};
@@ -34,6 +38,8 @@ pub struct Exporter {
     format: Format,
     mode: MappingMode,
     mappings: Mappings,
+    profile: Profile,
+    pairs: Vec<Pair>,
 }
 
 /// One study's share of an export, from [`Exporter::prepare`].
@@ -43,6 +49,7 @@ pub struct ExportPart {
     study: Identity,
     content: Content,
     vocabulary: Vec<Triple>,
+    member: Option<Member>,
 }
 
 #[derive(Debug)]
@@ -70,6 +77,17 @@ impl Exporter {
         Self { mappings, ..self }
     }
 
+    /// How much of each study to write.
+    pub fn with_profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
+    /// Links two of the studies although their names differ. Writing fails if either is not there.
+    pub fn with_pair(mut self, pair: Pair) -> Self {
+        self.pairs.push(pair);
+        self
+    }
+
     /// Writes the studies as one document.
     pub fn write<'a>(
         &self,
@@ -82,18 +100,34 @@ impl Exporter {
     /// Does the work for one study, so that many can be done on all cores and need not stay in
     /// memory.
     pub fn prepare(&self, study: &Study) -> Result<ExportPart> {
-        let mapped = MappedGraph::new(&study.graph, &study.model, self.mode, &self.mappings)?;
-        let content = if self.format.concatenates() {
-            Content::Written(document::document(self.format, study, &mapped)?)
-        } else {
-            Content::Graph(study.iri.clone(), Box::new(mapped.triples().collect()))
-        };
+        let is_linked = self.mode != MappingMode::None;
+        let (written, member) = rayon::join(
+            || self.content(study),
+            || is_linked.then(|| Member::of(study)).flatten(),
+        );
+        let (content, vocabulary) = written?;
         Ok(ExportPart {
             format: self.format,
             study: study.identity(),
             content,
-            vocabulary: mapped.vocabulary,
+            vocabulary,
+            member,
         })
+    }
+
+    fn content(&self, study: &Study) -> Result<(Content, Vec<Triple>)> {
+        let profiled = Profiled::new(study, self.mode, &self.mappings, self.profile)?;
+        let content = if self.format.concatenates() {
+            Content::Written(document::document(self.format, study, &profiled)?)
+        } else {
+            Content::Graph(study.iri.clone(), Box::new(profiled.triples().collect()))
+        };
+        let labels = if self.mode == MappingMode::None {
+            Vec::new()
+        } else {
+            profiled.concept_labels()
+        };
+        Ok((content, [profiled.mapped.vocabulary, labels].concat()))
     }
 
     /// Writes prepared studies as one document, and stops at the first error.
@@ -108,51 +142,89 @@ impl Exporter {
         if let Some(Err(error)) = parts.peek() {
             return Err(error.clone());
         }
-        let (mut mappings, mut graphs) = (FxHashSet::default(), DistinctGraphs::default());
-        let mut contents = parts.map(|part| {
+        let (mut vocabulary, mut members, mut graphs) =
+            (FxHashSet::default(), Vec::new(), DistinctGraphs::default());
+        let contents = parts.map(|part| {
             let part = part?;
             if part.format != self.format {
                 return Err(crate::Error::usage(
                     "the part was prepared for another format",
                 ));
             }
-            graphs.admit(part.study)?;
-            mappings.extend(part.vocabulary);
+            let is_new = graphs.admit(part.study)?;
+            members.extend(part.member.filter(|_| is_new));
+            vocabulary.extend(part.vocabulary);
             Ok(part.content)
         });
-        let mut serializer;
         if self.format.concatenates() {
-            for content in &mut contents {
+            for content in contents {
                 if let Content::Written(pieces) = content? {
                     pieces.iter().try_for_each(|piece| out.write_all(piece))?;
                 }
             }
-            let iris = mappings.iter().flat_map(|triple| {
-                [
-                    triple.subject.as_ref().into(),
-                    triple.predicate.as_ref().into(),
-                    triple.object.as_ref(),
-                ]
-            });
-            serializer = Serializer::new(
-                self.format,
-                &prefixes_for(self.format, iris.filter_map(prefixable), &[]),
-                None,
-                out,
-            )?;
-        } else {
-            serializer = Serializer::new(self.format, PREFIXES, None, out)?;
-            for content in &mut contents {
-                if let Content::Graph(name, graph) = content? {
-                    serializer.write(name.as_ref(), graph.triples())?;
-                }
+            for (name, graph) in self.common_graphs(&members, &vocabulary)? {
+                self.write_graph(name, &graph, &mut out)?;
+            }
+            return Ok(out.flush()?);
+        }
+        let mut serializer = Serializer::new(self.format, PREFIXES, None, out)?;
+        for content in contents {
+            if let Content::Graph(name, graph) = content? {
+                serializer.write(name.as_ref(), graph.triples())?;
             }
         }
-        let mut mappings: Vec<_> = mappings.iter().map(Triple::as_ref).collect();
-        mappings.sort_unstable_by_key(|one| {
-            [one.subject.into(), one.predicate.into(), one.object].map(term_text)
-        });
-        serializer.write(tg::VOCABULARY, mappings)?;
+        for (name, graph) in self.common_graphs(&members, &vocabulary)? {
+            serializer.write(name, graph.triples())?;
+        }
         Ok(serializer.finish()?.flush()?)
+    }
+
+    /// The graphs that belong to all the studies together.
+    fn common_graphs(
+        &self,
+        members: &[Member],
+        vocabulary: &FxHashSet<Triple>,
+    ) -> Result<[(NamedNodeRef<'static>, Graph); 2]> {
+        let sorted = || {
+            let mut triples: Vec<_> = vocabulary.iter().map(Triple::as_ref).collect();
+            triples.sort_unstable_by_key(|one| {
+                [one.subject.into(), one.predicate.into(), one.object].map(term_text)
+            });
+            triples.into_iter().collect()
+        };
+        let (links, vocabulary) =
+            rayon::join(|| link::links(members, Pairing::Named(&self.pairs)), sorted);
+        Ok([(tg::LINKS, links?), (tg::VOCABULARY, vocabulary)])
+    }
+
+    /// Writes a graph as a whole document, in a format whose documents can follow one another.
+    fn write_graph(
+        &self,
+        name: NamedNodeRef<'_>,
+        graph: &Graph,
+        out: &mut impl Write,
+    ) -> Result<()> {
+        if graph.len() == 0 {
+            return Ok(());
+        }
+        let (prefixes, mut text) = (
+            prefixes_for(self.format, graph.terms().filter_map(prefixable), &[]),
+            Vec::new(),
+        );
+        if let Some(lines) = LineWriter::of(self.format, &prefixes, None, &mut text) {
+            let triples = graph.statements().iter().map(Statement::ids);
+            lines.write(
+                self.format.graph_name(name),
+                triples,
+                (graph.terms().len(), |id| graph.term(id)),
+                &mut text,
+            );
+            text.extend(lines.end());
+        } else {
+            let mut serializer = Serializer::new(self.format, &prefixes, None, text)?;
+            serializer.write(name, graph.triples())?;
+            text = serializer.finish()?;
+        }
+        Ok(out.write_all(&text)?)
     }
 }

@@ -3,7 +3,8 @@
 //! Each concrete class has all of its constraints, inherited ones too, so that no engine needs
 //! inference.
 
-use oxigraph::model::vocab::rdf;
+use indexmap::IndexSet;
+use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 
 use crate::Result;
@@ -14,13 +15,19 @@ use crate::mappings;
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
 use crate::rdf::iri;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
-use crate::rdf::vocabulary::{TG, prov, tg};
+use crate::rdf::vocabulary::{TG, dcterms, prov, tg};
 use crate::shacl::sh;
-use crate::standards::rule_id;
+use crate::standards::{Standard, rule_id};
 
 /// What the converter may add to any node.
-const OUR_PROPERTIES: [NamedNodeRef<'static>; 9] = [
+const OUR_PROPERTIES: [NamedNodeRef<'static>; 15] = [
     rdf::TYPE,
+    rdfs::LABEL,
+    dcterms::IS_PART_OF,
+    prov::WAS_DERIVED_FROM,
+    tg::OCCURS_AT,
+    tg::RECORDS,
+    tg::SPECIALIZATION,
     tg::PLAIN_TEXT,
     tg::ORDINAL,
     tg::TIMES_WRITTEN,
@@ -30,10 +37,11 @@ const OUR_PROPERTIES: [NamedNodeRef<'static>; 9] = [
     tg::ENTRY,
     tg::CLASS_STATED,
 ];
-const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 4] = [
+const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 5] = [
     tg::MODEL,
     tg::BARE,
-    prov::WAS_DERIVED_FROM,
+    tg::PROFILE,
+    tg::IMPLEMENTS,
     prov::WAS_GENERATED_BY,
 ];
 /// Ends the name of the node shape that limits a slot's values, where a property shape cannot.
@@ -217,7 +225,7 @@ fn add_slot(
 /// such objects alone.
 fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
     let class = &schema[id];
-    let mut known: Vec<_> = known_properties(schema, id).collect();
+    let mut known: IndexSet<_> = known_properties(schema, id).collect();
     let warning = vec![
         (sh::SEVERITY, sh::WARNING.into()),
         (tg::RULE, text(rule_id(schema, "unknown-key", None))),
@@ -235,10 +243,9 @@ fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
         .iter()
         .flat_map(|subclass| known_properties(schema, *subclass))
     {
-        if known.contains(&property) {
+        if !known.insert(property) {
             continue;
         }
-        known.push(property);
         let mut options =
             vec![graph.blank(vec![(sh::PATH, property.into()), (sh::MAX_COUNT, count(0))])];
         options.extend(
@@ -318,6 +325,7 @@ fn known_properties(schema: &Schema, id: ClassId) -> impl Iterator<Item = NamedN
                 .flat_map(|slot| mappings::equivalent_properties(slot)),
         )
         .chain(OUR_PROPERTIES)
+        .chain(Standard::of(schema).annotated.iter().copied())
         .chain(of_document)
         .chain((!schema.is_built_in()).then_some(tg::KEYED))
         .chain(REMARKS.iter().map(|remark| remark.property))

@@ -1,16 +1,17 @@
 //! What `--mappings` adds to a study's graph. It is worked out on the way out, so a stored graph
 //! serves every mode.
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNodeRef, TermRef, Triple, TripleRef};
+use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::{Literal, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
 use super::network::Link;
 use super::{Mappings, Relation};
 use crate::model::{ClassId, Schema, Slot};
-use crate::rdf::graph::{Graph, Statement, TermId, term_text, triple_of};
-use crate::rdf::vocabulary::{self, skos};
+use crate::rdf::graph::{Added, Graph, Statement, TermId, term_text, triple_of};
+use crate::rdf::vocabulary::{self, skos, tg};
 use crate::standards::Standard;
+use crate::standards::annotations::{annotations, concept_labels};
 use crate::{Model, Result};
 
 /// How much of the mappings an output holds.
@@ -19,7 +20,7 @@ use crate::{Model, Result};
 pub enum MappingMode {
     /// The model's own terms only.
     None,
-    /// Also the SKOS mappings of the classes and attributes in use, and the RDF properties that
+    /// Also labels, the links between studies, the SKOS mappings of the classes and attributes in use, and the RDF properties that
     /// slots match exactly.
     #[default]
     Links,
@@ -62,9 +63,11 @@ pub(crate) struct MappedGraph<'a> {
     graph: &'a Graph,
     /// By the class's term in the graph.
     additions: FxHashMap<TermId, Additions>,
-    /// The IRIs that only the additions have. Their ids follow those of the graph's terms.
-    iris: Vec<String>,
-    /// The mapping triples of the classes and attributes in use.
+    /// The annotations, and the terms that the graph lacks.
+    added: Added<'a>,
+    /// The graph's own, then those of the annotations.
+    subjects: Vec<TermId>,
+    /// The mappings and the labels of the classes and attributes in use.
     pub(crate) vocabulary: Vec<Triple>,
 }
 
@@ -93,19 +96,32 @@ impl<'a> MappedGraph<'a> {
         let mut mapped = Self {
             graph,
             additions: FxHashMap::default(),
-            iris: Vec::new(),
+            added: Added::to(graph),
+            subjects: graph.subjects().to_vec(),
             vocabulary: Vec::new(),
         };
         if mode == MappingMode::None {
             return Ok(mapped);
         }
+        mapped.added = annotations(schema, graph);
+        mapped.added.sort();
+        mapped.subjects.extend(mapped.added.new_subjects());
         let network = mappings.network_for(model)?;
+        // A user's model may use the classes of a vocabulary that is not ours to label.
+        let label = |term: NamedNodeRef<'_>, title: &Option<String>, name: &str| {
+            let text = Literal::new_simple_literal(title.as_deref().unwrap_or(name));
+            Standard::of_term(term.as_str()).map(|_| Triple::new(term, rdfs::LABEL, text))
+        };
         // A user's set may have our term on either side.
         let applies = |link: &Link<'_>| !link.inverted || link.set.text.is_some();
         let class_links =
             |class: ClassId| network.links(schema[class].iri.as_str()).filter(applies);
         for (class, (term, properties)) in in_use(graph, schema) {
             let mut additions = Additions::default();
+            let own = &schema[class];
+            mapped
+                .vocabulary
+                .extend(label(own.iri.as_ref(), &own.title, &own.name));
             mapped
                 .vocabulary
                 .extend(class_links(class).map(|link| link.triple().into_owned()));
@@ -113,12 +129,20 @@ impl<'a> MappedGraph<'a> {
                 .into_iter()
                 .filter_map(|id| Some((id, schema[class].slot_with_iri(graph.text(id))?)))
             {
+                mapped
+                    .vocabulary
+                    .extend(label(slot.iri.as_ref(), &None, &slot.name));
                 for link in network
                     .attribute_links(schema, class, slot)
                     .into_iter()
                     .filter(applies)
                 {
                     mapped.vocabulary.push(link.triple().into_owned());
+                    let attribute =
+                        NamedNodeRef::new_unchecked(term_text(link.triple().subject.into()));
+                    mapped.vocabulary.extend(
+                        label(attribute, &slot.title, &slot.name).filter(|_| attribute != slot.iri),
+                    );
                     if link.relation == Relation::Exact && is_rdf_property(link.to) {
                         additions.equivalents.push(EquivalentProperty {
                             slot: property,
@@ -161,51 +185,75 @@ impl<'a> MappedGraph<'a> {
     }
 
     fn id(&mut self, iri: &str) -> TermId {
-        self.graph
-            .id(NamedNodeRef::new_unchecked(iri))
-            .unwrap_or_else(|| {
-                let index = self
-                    .iris
-                    .iter()
-                    .position(|known| known == iri)
-                    .unwrap_or(self.iris.len());
-                self.iris
-                    .extend((index == self.iris.len()).then(|| iri.to_owned()));
-                TermId::at(self.graph.terms().len() + index)
-            })
+        self.added.id(NamedNodeRef::new_unchecked(iri))
+    }
+
+    /// Says something of the study as a whole, if it is one that we converted.
+    pub(crate) fn mark_document(&mut self, property: NamedNodeRef<'_>, text: &str) {
+        let mut subjects = self.graph.subjects().iter();
+        if let Some(&document) =
+            subjects.find(|node| self.graph.object(**node, tg::MODEL).is_some())
+        {
+            self.added.text(document, property, text);
+            self.added.sort();
+        }
     }
 
     pub(crate) fn term_count(&self) -> usize {
-        self.graph.terms().len() + self.iris.len()
+        self.added.term_count()
     }
 
     pub(crate) fn term(&self, id: TermId) -> TermRef<'_> {
-        match id.index().checked_sub(self.graph.terms().len()) {
-            Some(index) => NamedNodeRef::new_unchecked(&self.iris[index]).into(),
-            None => self.graph.term(id),
-        }
+        self.added.term(id)
+    }
+
+    pub(crate) fn subjects(&self) -> &[TermId] {
+        &self.subjects
     }
 
     /// The IRIs that may occur in the triples, for choosing prefixes.
     pub(crate) fn iris(&self) -> impl Iterator<Item = &str> {
-        self.graph
-            .terms()
-            .filter_map(crate::rdf::write::prefixable)
-            .chain(self.iris.iter().map(String::as_str))
+        let terms = (0..self.term_count()).map(|index| self.term(TermId::at(index)));
+        terms.filter_map(crate::rdf::write::prefixable)
+    }
+
+    /// The labels of the NCIt concepts that the study and its mappings use.
+    pub(crate) fn concept_labels(&self) -> Vec<Triple> {
+        concept_labels(
+            self.graph,
+            self.vocabulary.iter().map(|triple| triple.object.as_ref()),
+        )
+    }
+
+    fn is_own(&self, subject: TermId) -> bool {
+        subject.index() < self.graph.terms().len()
+    }
+
+    /// The triples about these subjects, without those that the mappings add.
+    pub(crate) fn unmapped(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
+        subjects.iter().flat_map(move |&subject| {
+            let own = if self.is_own(subject) {
+                self.graph.about(subject)
+            } else {
+                &[]
+            };
+            own.iter()
+                .map(Statement::ids)
+                .chain(self.added.about(subject).iter().copied())
+        })
     }
 
     /// The triples about these subjects.
     pub(crate) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
-        subjects.iter().flat_map(move |&subject| {
-            self.graph
-                .about(subject)
-                .iter()
-                .map(Statement::ids)
-                .chain(self.added_about(subject))
-        })
+        subjects
+            .chunks(1)
+            .flat_map(move |one| self.unmapped(one).chain(self.added_about(one[0])))
     }
 
     fn added_about(&self, subject: TermId) -> Vec<[TermId; 3]> {
+        if !self.is_own(subject) {
+            return Vec::new();
+        }
         let additions = self
             .graph
             .type_ids(subject)
@@ -215,22 +263,23 @@ impl<'a> MappedGraph<'a> {
             .unwrap_or_default()
     }
 
-    /// Only the triples that the mappings add to the study's nodes.
+    /// Only the triples that are added to the study's own.
     pub(crate) fn added_triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
         self.graph
             .subjects()
             .iter()
             .flat_map(|subject| self.added_about(*subject))
+            .chain(self.added.triples().iter().copied())
             .filter_map(|ids| self.triple(ids))
     }
 
     /// The study's triples, each subject's together.
     pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
-        self.about(self.graph.subjects())
+        self.about(&self.subjects)
             .filter_map(|ids| self.triple(ids))
     }
 
-    fn triple(&self, ids: [TermId; 3]) -> Option<TripleRef<'_>> {
+    pub(crate) fn triple(&self, ids: [TermId; 3]) -> Option<TripleRef<'_>> {
         triple_of(ids.map(|id| self.term(id)))
     }
 

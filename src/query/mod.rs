@@ -5,6 +5,7 @@ mod checkpoints;
 mod footprint;
 mod hints;
 pub(crate) mod limits;
+pub(crate) mod links;
 mod named;
 mod own_store;
 mod parse;
@@ -12,16 +13,18 @@ mod rewrite;
 mod vocabulary;
 
 use std::fmt;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use answer::{Answer, AnswerFormat, Value};
 pub use named::NamedQuery;
+use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{NamedNodeRef, TripleRef};
 use oxigraph::sparql::SparqlEvaluator;
 pub use parse::Query;
 pub(crate) use vocabulary::vocabulary;
 
 use crate::convert::study::DistinctGraphs;
+use crate::link::{self, Member, Pair};
 use crate::mappings::MappedGraph;
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::vocabulary::tg;
@@ -30,8 +33,8 @@ use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
 const MOST_PATTERNS: usize = 300;
 const MOST_PLANNING: usize = 20_000;
 
-/// Studies in Oxigraph, each in its named graph, with the vocabulary in one more. The default graph
-/// is their union.
+/// Studies in Oxigraph, each in its named graph, with the vocabulary in one more and their links in another.
+/// The default graph is their union.
 ///
 /// ```
 /// use trialgraph::{Converter, Dataset, Query};
@@ -51,6 +54,7 @@ pub struct Dataset {
     /// The models whose ontologies it holds.
     models: Mutex<Vec<Model>>,
     graphs: Mutex<DistinctGraphs>,
+    linked: Mutex<links::LinkedStudies>,
 }
 
 impl fmt::Debug for Dataset {
@@ -81,6 +85,7 @@ impl Dataset {
                     .properties
                     .iter()
                     .map(|iri| iri.as_str().to_owned())
+                    .chain([tg::PROFILE.as_str().to_owned()])
                     .collect()
             }),
         )
@@ -93,6 +98,7 @@ impl Dataset {
             only,
             models: Mutex::default(),
             graphs: Mutex::default(),
+            linked: Mutex::default(),
         };
         dataset.insert(tg::VOCABULARY, |add| dataset.vocabulary().common(add))?;
         Ok(dataset)
@@ -108,8 +114,18 @@ impl Dataset {
         vocabulary::VocabularyPart::new(&self.mappings, |property| self.holds(property))
     }
 
+    fn linked(&self) -> MutexGuard<'_, links::LinkedStudies> {
+        self.linked.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Links two of its studies although their names differ. A query fails if either is not there.
+    pub fn pair(&self, pair: Pair) {
+        self.linked().pair(pair);
+    }
+
     /// Takes a study's graph out.
     pub(crate) fn remove(&self, graph: &str) -> Result<()> {
+        self.linked().remove(graph);
         self.graphs
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
@@ -140,6 +156,23 @@ impl Dataset {
             mapped.triples().for_each(add);
             Ok(())
         })?;
+        if self.holds(rdfs::LABEL) {
+            self.insert(tg::VOCABULARY, |add| {
+                mapped
+                    .concept_labels()
+                    .iter()
+                    .for_each(|label| add(label.as_ref()));
+                Ok(())
+            })?;
+        }
+        let is_linked = link::PROPERTIES
+            .into_iter()
+            .any(|property| self.holds(property));
+        if (is_linked || self.linked().has_pairs())
+            && let Some(member) = Member::of(study)
+        {
+            self.linked().add(study.graph_iri(), member);
+        }
         let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
         if !models
             .iter()
@@ -180,6 +213,15 @@ impl Dataset {
         {
             return Err(Error::usage("the dataset was made for another query"));
         }
+        if query.pairs_all {
+            let properties = &query.footprint.properties;
+            let is_wanted = |iri: &str| properties.iter().any(|property| property.as_str() == iri);
+            let copy = self.linked().with_all_pairs(&self.store, is_wanted)?;
+            return evaluate(&copy, query);
+        }
+        if query.reads_links() || self.linked().has_pairs() {
+            self.linked().refresh(&self.store)?;
+        }
         evaluate(&self.store, query)
     }
 }
@@ -190,6 +232,10 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
         return Err(Error::usage(
             "SERVICE is not run: a query reads only the studies that are here",
         ));
+    }
+    let mut lean = store.quads_for_pattern(None, Some(tg::PROFILE), None, None);
+    if query.needs_order() && lean.next().is_some() {
+        return Err(lacks_order());
     }
     // Planning cannot be stopped, and its time grows with the cube of this.
     if query.limits.time.is_some() && query.footprint.patterns > MOST_PATTERNS {
@@ -218,6 +264,11 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
         Some(_) => run(SparqlEvaluator::new(), query.algebra.clone()),
         None => with_large_stack(|| run(SparqlEvaluator::new(), query.algebra.clone())),
     }
+}
+
+pub(crate) fn lacks_order() -> Error {
+    Error::usage("the query needs the order of lists, which a lean study lacks")
+        .with_hint("use the study as it is without --profile lean")
 }
 
 fn failed(error: impl std::error::Error + Send + Sync + 'static) -> Error {

@@ -26,8 +26,9 @@ impl NamedQuery {
     /// All of them: for protocols, for data definitions, then across studies.
     pub const ALL: &[Self] = named_queries![
         "studies" true, "arms" true, "cells" true, "schedule" true, "concepts" true, "eligibility" true,
-        "objectives" true, "interventions" true, "amendments" true,
-        "datasets" true, "variables" true, "value-level" true, "codelists" true, "methods" true, "lineage" true,
+        "objectives" true, "estimands" true, "interventions" true, "amendments" true, "expected-variables" true,
+        "datasets" true, "variables" true, "value-level" true, "codelists" true, "methods" true, "lineage" false,
+        "forms" true, "casebook" true,
         "names" true, "where-used" true, "codelist-drift" false, "as-standard" false, "trace" false, "trace-gaps" false,
     ];
 

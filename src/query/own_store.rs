@@ -1,16 +1,22 @@
 //! Studies in an Oxigraph store of the user's own.
 
+use oxigraph::model::{NamedNodeRef, Quad, TripleRef};
 use oxigraph::store::Store;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{failed, vocabulary};
+use super::{Query, evaluate, failed, vocabulary};
+use crate::link::{self, Member, Pairing};
 use crate::mappings::MappedGraph;
+use crate::rdf::graph::Graph;
+use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
+use crate::standards::outline::Outline;
 use crate::{MappingMode, Mappings, Result, Study};
 
 impl Study {
     /// Puts the study in an Oxigraph store as `push` would: in its named graph, which it replaces,
-    /// and with the mappings and its model's ontology in `tg:vocabulary`. The named queries then
-    /// run on the union of the graphs.
+    /// with the mappings and its model's ontology in `tg:vocabulary`, and with its links to the
+    /// studies that are there in `tg:links`. The named queries then run on the union of the graphs.
     ///
     /// ```
     /// use trialgraph::{Converter, Mappings, oxigraph};
@@ -18,20 +24,96 @@ impl Study {
     /// let store = oxigraph::store::Store::new()?;
     /// let study = Converter::new().convert_file("examples/protocol.json")?;
     /// study.load_into(&store, &Mappings::new())?;
-    /// assert_eq!(store.named_graphs().count(), 2);
+    /// assert!(store.contains_named_graph(oxigraph::model::NamedNodeRef::new(study.graph_iri())?)?);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn load_into(&self, store: &Store, mappings: &Mappings) -> Result<()> {
         let mapped = MappedGraph::new(&self.graph, &self.model, MappingMode::Links, mappings)?;
         let vocabulary = vocabulary(mappings, std::slice::from_ref(&self.model))?;
+        let earlier = namesakes(store, [self.graph_iri().to_owned()].into_iter().collect())?;
         let mut transaction = store.start_transaction().map_err(failed)?;
         transaction.clear_graph(&self.iri).map_err(failed)?;
         mapped
             .triples()
             .for_each(|triple| transaction.insert(triple.in_graph(&self.iri)));
-        vocabulary
+        let labels = mapped.concept_labels();
+        for triple in vocabulary
             .triples()
-            .for_each(|triple| transaction.insert(triple.in_graph(tg::VOCABULARY)));
-        transaction.commit().map_err(failed)
+            .chain(labels.iter().map(TripleRef::from))
+        {
+            transaction.insert(triple.in_graph(tg::VOCABULARY));
+        }
+        transaction.commit().map_err(failed)?;
+        relink(store, &namesakes(store, earlier)?)
     }
+}
+
+/// These documents, and all that a shared name leads to from them. Only their links can change.
+fn namesakes(store: &Store, mut documents: FxHashSet<String>) -> Result<FxHashSet<String>> {
+    let answer = evaluate(store, &Query::named("names")?.with_columns(&["document"]))?;
+    let mut by_name = FxHashMap::<_, Vec<_>>::default();
+    for row in answer.rows() {
+        if let [_, Some(name), Some(document)] = &row[..] {
+            by_name
+                .entry(name.as_str().trim().to_lowercase())
+                .or_default()
+                .push(document.as_str());
+        }
+    }
+    loop {
+        let reached =
+            by_name.extract_if(|_, others| others.iter().any(|one| documents.contains(*one)));
+        let reached: Vec<_> = reached.flat_map(|(_, others)| others).collect();
+        if reached.is_empty() {
+            return Ok(documents);
+        }
+        documents.extend(reached.into_iter().map(str::to_owned));
+    }
+}
+
+fn relink(store: &Store, documents: &FxHashSet<String>) -> Result<()> {
+    let quads = |graph: NamedNodeRef<'_>| {
+        let found = store.quads_for_pattern(None, None, None, Some(graph.into()));
+        found.collect::<Result<Vec<Quad>, _>>().map_err(failed)
+    };
+    let mut members = Vec::new();
+    for document in documents {
+        let own = quads(NamedNodeRef::new_unchecked(document))?;
+        let graph: Graph = own
+            .iter()
+            .map(|quad| TripleRef::from(quad.as_ref()))
+            .collect();
+        let name = unescape(split_name(document).1).into_owned();
+        members.extend(Outline::of(&graph).map(|outline| Member {
+            name,
+            outline,
+            implements: None,
+        }));
+    }
+    let is_theirs = |iri: &str| {
+        let mut starts = iri
+            .match_indices('/')
+            .map(|(end, _)| &iri[..end])
+            .chain([iri]);
+        starts.any(|start| documents.contains(start))
+    };
+    let text = |quad: &Quad| crate::rdf::graph::term_text(quad.subject.as_ref().into()).to_owned();
+    let standing = quads(tg::LINKS)?;
+    let starts = standing.iter().filter(|quad| quad.predicate == tg::FROM);
+    let outdated: FxHashSet<_> = starts
+        .filter(|quad| is_theirs(crate::rdf::graph::term_text(quad.object.as_ref())))
+        .map(text)
+        .collect();
+    let links = link::links(&members, Pairing::Named(&[]))?;
+    let mut transaction = store.start_transaction().map_err(failed)?;
+    for quad in standing
+        .iter()
+        .filter(|quad| outdated.contains(&text(quad)) || is_theirs(&text(quad)))
+    {
+        transaction.remove(quad);
+    }
+    links
+        .triples()
+        .for_each(|triple| transaction.insert(triple.in_graph(tg::LINKS)));
+    transaction.commit().map_err(failed)
 }

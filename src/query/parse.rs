@@ -7,8 +7,8 @@ use super::footprint::Footprint;
 use super::limits::Limits;
 use crate::rdf::sparql::screen::{refuse_too_many, screened};
 use crate::rdf::sparql::{self, with_large_stack};
-use crate::rdf::vocabulary::PREFIXES;
-use crate::{Error, Result};
+use crate::rdf::vocabulary::{PREFIXES, tg};
+use crate::{Error, Result, link};
 
 /// A SPARQL 1.1 query: SELECT, ASK, CONSTRUCT or DESCRIBE. The standard prefixes need no
 /// declaration.
@@ -27,6 +27,8 @@ pub struct Query {
     /// The required parameters that have no value yet.
     pub(super) missing: Vec<&'static str>,
     pub(crate) limits: Limits,
+    /// It asks for each protocol to be paired with each data definition.
+    pub(crate) pairs_all: bool,
 }
 
 impl Query {
@@ -54,6 +56,7 @@ impl Query {
             named: None,
             missing: Vec::new(),
             limits: Limits::default(),
+            pairs_all: false,
         })
     }
 
@@ -68,6 +71,26 @@ impl Query {
     /// not be in memory together. [`Answer::append`](crate::Answer::append) joins them.
     pub fn is_per_study(&self) -> bool {
         self.named.is_some_and(|named| named.per_study)
+    }
+
+    /// Whether its answer may depend on the links between studies.
+    pub(crate) fn reads_links(&self) -> bool {
+        let is_named = |property: &_| link::PROPERTIES.iter().any(|own| own == property);
+        self.footprint.everything || self.footprint.properties.iter().any(is_named)
+    }
+
+    pub(crate) fn is_named(&self) -> bool {
+        self.named.is_some()
+    }
+
+    /// Whether it is one of ours that would give no rows without a study's bookkeeping.
+    pub(crate) fn needs_order(&self) -> bool {
+        self.is_named()
+            && self
+                .footprint
+                .properties
+                .iter()
+                .any(|property| *property == tg::ENTRY)
     }
 
     pub(crate) fn check_parameters(&self) -> Result<()> {

@@ -185,6 +185,9 @@ impl Query {
             }
             _ => bind_everywhere(pattern, &values, &variable, &term),
         }
+        if declared && self.named.is_some() && name == "pair" {
+            self.pairs_all = printed == "\"all\"";
+        }
         self.missing.retain(|missing| *missing != name);
         self.footprint = Footprint::of(&self.algebra);
         // Some servers plan a query badly once it has been parsed and printed, so one of ours goes

@@ -9,6 +9,9 @@ use oxigraph::model::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef};
 use crate::Format;
 use crate::rdf::graph::TermId;
 
+/// In a list of objects, a line that is shorter than this gets one more.
+const SHORT_LINE: usize = 60;
+
 #[derive(Default)]
 pub(crate) struct LineWriter {
     /// For Turtle: the prefixes, longest namespace first.
@@ -79,11 +82,20 @@ impl LineWriter {
             });
             return;
         }
-        let (mut open, mut type_property) = (None, None);
+        let (mut open, mut type_property, mut line_start) = (None, None, 0);
         triples.for_each(|[subject, predicate, object]| {
             match open.replace((subject, predicate)) {
-                Some(last) if last == (subject, predicate) => out.extend_from_slice(b" , "),
+                Some(last)
+                    if last == (subject, predicate) && out.len() - line_start < SHORT_LINE =>
+                {
+                    out.extend_from_slice(b" , ")
+                }
+                Some(last) if last == (subject, predicate) => {
+                    out.extend_from_slice(b" ,\n\t\t");
+                    line_start = out.len();
+                }
                 last => {
+                    line_start = out.len();
                     let is_type = type_property
                         .map_or_else(|| term(predicate) == rdf::TYPE.into(), |id| id == predicate);
                     type_property = type_property.or(is_type.then_some(predicate));

@@ -11,6 +11,8 @@ pub(crate) const OBO_NCIT: &str = "http://purl.obolibrary.org/obo/NCIT_";
 pub(crate) const TG: &str = "urn:trialgraph:";
 /// Keys that the model lacks get a namespace of ours, so that no term is made up in CDISC's.
 pub(crate) const KEY: &str = "urn:trialgraph:key:";
+/// Each `tg:Link` is named here, by a checksum of what it says.
+pub(crate) const LINK: &str = "urn:trialgraph:link:";
 pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
 
 pub(crate) const PREFIXES: &[(&str, &str)] = &[
@@ -160,6 +162,57 @@ terms!(
     UNEXPECTED_OBJECT = "unexpectedObject",
     REPEATED_KEY = "repeatedKey",
     BAD_LANGUAGE = "badLanguage",
+    ACTIVITY = "activity",
+    CALLS = "calls",
+    CAPTION = "caption",
+    CASEBOOK_ROW = "CasebookRow",
+    CONDITION = "condition",
+    DATA_TYPE = "dataType",
+    DOMAIN = "domain",
+    EVIDENCE = "evidence",
+    EXPECTS = "expects",
+    FORM = "form",
+    FORM_OF = "formOf",
+    PART = "part",
+    VALUE_LEVEL_OF = "valueLevelOf",
+    FORM_ROW = "FormRow",
+    FROM = "from",
+    IMPLEMENTS = "implements",
+    INCLUDES = "includes",
+    INSTANCE = "instance",
+    KEY = "key",
+    LINK = "Link",
+    LINKS = "links",
+    MANDATORY = "mandatory",
+    OCCURS_AT = "occursAt",
+    PROFILE = "profile",
+    QUESTION = "question",
+    RECORDS = "records",
+    RELATION = "relation",
+    RELATIVE = "relative",
+    REQUIRES = "requires",
+    ROW_OF = "rowOf",
+    SCHEDULE_ROW = "ScheduleRow",
+    SECTION = "section",
+    SKIP_WHEN = "skipWhen",
+    SLICE_OF = "sliceOf",
+    SPECIALIZATION = "specialization",
+    TIMING = "timing",
+    TIMING_LABEL = "timingLabel",
+    TO = "to",
+    TOPIC_VALUE = "topicValue",
+    TOPIC_VARIABLE = "topicVariable",
+    UNIT = "unit",
+    VARIABLE = "variable",
+    VISIT = "visit",
+    WEAK = "weak",
+    WHERE = "where",
+    WINDOW = "window",
+);
+terms!(
+    dcterms,
+    "http://purl.org/dc/terms/",
+    IS_PART_OF = "isPartOf"
 );
 terms!(
     prov,

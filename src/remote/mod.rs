@@ -1,27 +1,36 @@
 //! Someone's SPARQL server: publishing graphs to it, and asking it queries.
 
 mod client;
+mod push;
 
 use std::fmt;
 
 use base64::Engine;
 use client::{Client, Exchange};
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{GraphNameRef, NamedNode, NamedNodeRef, Triple, TripleRef};
+use oxigraph::model::{NamedNode, Triple};
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser};
 use oxigraph::sparql::{QueryResults, QueryTripleIter};
 use ureq::http::Method;
 
-use crate::base::wording::{did_you_mean, quoted};
-use crate::mappings::MappedGraph;
+use crate::base::choice::{Candidate, choose};
+use crate::query::lacks_order;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
-use crate::rdf::write::Serializer;
-use crate::{Answer, Format, MappingMode, Query, Result, Store};
+use crate::{
+    Answer, AnswerFormat, Converter, Dataset, Error, Format, Mappings, Profile, Query, Result,
+    Value,
+};
 
 const TURTLE: &str = "text/turtle";
-const STUDY_GRAPHS: &str =
-    "SELECT DISTINCT ?graph WHERE { GRAPH ?graph { ?document tg:model ?model } }";
+const STUDY_GRAPHS: &str = "SELECT DISTINCT ?graph ?label ?profile WHERE { GRAPH ?graph { ?document tg:model ?model \
+    OPTIONAL { ?document rdfs:label ?label } OPTIONAL { ?document tg:profile ?profile } } }";
+
+struct PushedStudy {
+    graph: String,
+    is_labelled: bool,
+    is_lean: bool,
+}
 
 /// A SPARQL 1.1 Graph Store endpoint to push to, or a query endpoint to ask. Certificates are
 /// checked against the system's, and redirects are not followed.
@@ -37,6 +46,7 @@ const STUDY_GRAPHS: &str =
 #[must_use]
 pub struct Endpoint {
     client: Client,
+    profile: Profile,
 }
 
 impl fmt::Debug for Endpoint {
@@ -50,13 +60,17 @@ impl fmt::Debug for Endpoint {
 impl Endpoint {
     /// An endpoint at an `http` or `https` address.
     pub fn new(url: &str) -> Result<Self> {
-        Client::new(url).map(|client| Self { client })
+        Client::new(url).map(|client| Self {
+            client,
+            profile: Profile::Full,
+        })
     }
 
     /// Signs in with a bearer token.
     pub fn with_token(self, token: &str) -> Self {
         Self {
             client: self.client.signed_in(format!("Bearer {token}"), &[token]),
+            ..self
         }
     }
 
@@ -68,102 +82,35 @@ impl Endpoint {
             client: self
                 .client
                 .signed_in(format!("Basic {encoded}"), &[&encoded, password]),
+            ..self
         }
     }
 
-    /// Replaces the graph of each named study, or of all, and then the vocabulary. `done` is told
-    /// each graph's IRI.
-    pub fn push(&self, store: &Store, names: &[String], mut done: impl FnMut(&str)) -> Result<()> {
-        let (studies, mappings) = (store.select(names)?, store.mappings()?);
-        let vocabulary = crate::query::vocabulary(&mappings, &store.models(&store.list()?)?)?;
-        let written = store.read_each(&studies, |study| {
-            let mapped =
-                MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &mappings)?;
-            Ok((study.iri.clone(), lines(mapped.triples())?))
-        });
-        for study in written {
-            let (graph, triples) = study?;
-            self.put(graph.as_ref(), &triples)?;
-
-            done(graph.as_str());
-        }
-        self.put(tg::VOCABULARY, &lines(vocabulary.triples())?)?;
-        done(tg::VOCABULARY.as_str());
-        Ok(())
+    /// How much of each study [`Endpoint::push`] sends.
+    pub fn with_profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
     }
 
-    fn put(&self, graph: NamedNodeRef<'_>, triples: &[u8]) -> Result<()> {
-        let graph: String = form_urlencoded::byte_serialize(graph.as_str().as_bytes()).collect();
-        let parameter = Some(format!("graph={graph}"));
-        // N-Triples is Turtle, which every Graph Store must take.
-        let put = Exchange {
-            method: Method::PUT,
-            parameter,
-            content: Some((TURTLE, triples)),
-            accept: "*/*",
-            timeout: None,
-        };
-        if !self.client.send(&put)?.is_web_page {
-            return Ok(());
-        }
-        // A login page answers so too. Only the graph itself shows that it was stored.
-        let stored = self.client.send(&Exchange {
-            method: Method::GET,
-            content: None,
-            accept: TURTLE,
-            ..put
-        });
-        let has_triples = |body: &[u8]| {
-            matches!(
-                RdfParser::from_format(RdfFormat::Turtle)
-                    .for_slice(body)
-                    .next(),
-                Some(Ok(_))
-            )
-        };
-        match stored {
-            Ok(reply) if !reply.is_web_page && has_triples(&reply.body) => Ok(()),
-            _ => Err(self
-                .client
-                .web_page_error("it answered with a web page, and does not have the graph")),
-        }
-    }
-
-    /// Answers a query over the union of the vocabulary and the named studies, or all that were
-    /// pushed there.
+    /// Answers a query over the union of the vocabulary, the links and the named studies, or all
+    /// that were pushed there.
     pub fn query(&self, query: &Query, names: &[String]) -> Result<Answer> {
         query.check_parameters()?;
         let has_dataset = query.algebra.dataset().is_some();
         if has_dataset && names.is_empty() {
             return self.ask(query, &[]);
         }
-        let found = self.ask(
-            &query
-                .limits
-                .time
-                .into_iter()
-                .fold(Query::trusted(STUDY_GRAPHS)?, Query::with_timeout),
-            &[],
-        )?;
-        let mut graphs: Vec<_> = found
-            .rows()
-            .iter()
-            .flatten()
-            .flatten()
-            .map(|graph| graph.as_str())
-            .collect();
-        let name = |graph: &str| unescape(split_name(graph).1).into_owned();
-        let known: Vec<_> = graphs.iter().map(|graph| name(graph)).collect();
-        if let Some(unknown) = names.iter().find(|wanted| !known.contains(wanted)) {
-            let hint = did_you_mean(unknown, known.iter().map(String::as_str));
-            return Err(self
-                .client
-                .error(&format!("there is no study {}", quoted(unknown)))
-                .with_optional_hint(hint));
+        let studies = self.studies(query, names)?;
+        if query.needs_order() && studies.iter().any(|study| study.is_lean) {
+            return Err(lacks_order());
         }
-        graphs.retain(|graph| names.is_empty() || names.contains(&name(graph)));
+        if query.pairs_all || query.is_named() && studies.iter().any(|study| !study.is_labelled) {
+            return self.answer_here(query, &studies);
+        }
+        let mut graphs: Vec<_> = studies.iter().map(|study| study.graph.as_str()).collect();
         // With no study of ours there, the server's own default graph stands.
-        graphs.extend((!graphs.is_empty()).then_some(tg::VOCABULARY.as_str()));
+        if !graphs.is_empty() {
+            graphs.extend([tg::VOCABULARY.as_str(), tg::LINKS.as_str()]);
+        }
         if has_dataset {
             // Servers differ on whether a request's graphs overrule FROM, so the query itself is
             // narrowed.
@@ -171,6 +118,82 @@ impl Endpoint {
             return self.ask(&query.clone().within(&graphs), &[]);
         }
         self.ask(query, &graphs)
+    }
+
+    /// A query of ours, with the time limit of the user's.
+    fn ask_for(&self, query: &Query, text: &str, graphs: &[&str]) -> Result<Answer> {
+        let own = query
+            .limits
+            .time
+            .into_iter()
+            .fold(Query::trusted(text)?, Query::with_timeout);
+        self.ask(&own, graphs)
+    }
+
+    fn studies(&self, query: &Query, names: &[String]) -> Result<Vec<PushedStudy>> {
+        let found = self.ask_for(query, STUDY_GRAPHS, &[])?;
+        let study = |row: &Vec<Option<Value>>| {
+            let has = |column: usize| row.get(column).is_some_and(Option::is_some);
+            Some(PushedStudy {
+                graph: row.first()?.as_ref()?.as_str().to_owned(),
+                is_labelled: has(1),
+                is_lean: has(2),
+            })
+        };
+        let mut studies: Vec<_> = found.rows().iter().filter_map(study).collect();
+        studies.sort_by(|a, b| a.graph.cmp(&b.graph));
+        studies.dedup_by(|a, b| a.graph == b.graph);
+        let known: Vec<_> = studies
+            .iter()
+            .map(|study| unescape(split_name(&study.graph).1).into_owned())
+            .collect();
+        let candidates: Vec<_> = known.iter().map(|name| Candidate::new(name, &[])).collect();
+        let mut chosen = Vec::new();
+        for name in names {
+            let refused = |error: Error| {
+                self.client
+                    .error(&error.to_string())
+                    .with_optional_hint(error.hint().map(str::to_owned))
+            };
+            chosen.extend(choose(name, &candidates, "there is no study").map_err(refused)?);
+        }
+        let wanted = studies
+            .into_iter()
+            .zip(0..)
+            .filter(|(_, place)| names.is_empty() || chosen.contains(place));
+        Ok(wanted.map(|(study, _)| study).collect())
+    }
+
+    /// Fetches the studies and answers from them: for links that the server lacks, and for graphs
+    /// that an earlier release pushed, which have no labels.
+    fn answer_here(&self, query: &Query, studies: &[PushedStudy]) -> Result<Answer> {
+        let dataset = Dataset::for_query(query, Mappings::new())?;
+        for PushedStudy { graph, .. } in studies {
+            let mut lines = Vec::new();
+            self.ask_for(query, "CONSTRUCT WHERE { ?s ?p ?o }", &[graph])?
+                .write(AnswerFormat::Rdf(Format::NTriples), &mut lines)?;
+            let counted = self.ask_for(
+                query,
+                "SELECT (COUNT(*) AS ?triples) WHERE { ?s ?p ?o }",
+                &[graph],
+            )?;
+            let count = counted
+                .rows()
+                .iter()
+                .flatten()
+                .flatten()
+                .find_map(|count| count.as_str().parse().ok());
+            if count > Some(memchr::memchr_iter(b'\n', &lines).count()) {
+                let error = self
+                    .client
+                    .error(&format!("it gives only a part of <{graph}>"));
+                return Err(error.with_hint(
+                    "push the studies again, after `load --pair` if they need pairing",
+                ));
+            }
+            dataset.add(&Converter::new().convert_bytes(graph, &lines)?)?;
+        }
+        dataset.query(query)
     }
 
     fn ask(&self, query: &Query, graphs: &[&str]) -> Result<Answer> {
@@ -221,10 +244,4 @@ impl Endpoint {
         };
         Answer::collect(results, None)
     }
-}
-
-fn lines<'a>(triples: impl Iterator<Item = TripleRef<'a>>) -> Result<Vec<u8>> {
-    let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
-    serializer.write_in(GraphNameRef::DefaultGraph, triples)?;
-    serializer.finish()
 }

@@ -6,7 +6,9 @@ use rayon::iter::Either;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::rdf::graph::TermId;
+use crate::base::choice::{Candidate, choose_one};
+use crate::link::{self, Member, Pairing};
+use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::iri::split_name;
 use crate::standards::StudyKind;
 use crate::store::Stamp;
@@ -31,11 +33,13 @@ pub(super) struct Snapshot {
     /// What is wrong with each study or mapping set that is left out.
     pub(super) damage: Vec<Error>,
     stamp: Option<Stamp>,
+    links: OnceLock<Result<Graph>>,
 }
 
 pub(super) struct ServedStudy {
     pub(super) study: Study,
     stored: Option<StoredStudy>,
+    member: Option<Member>,
     /// What the search looks through: names, labels and codes in lower case, each with its node and
     /// literal.
     pub(super) words: Vec<(String, TermId, TermId)>,
@@ -138,6 +142,7 @@ impl Snapshot {
             generation: self.generation + 1,
             damage,
             stamp,
+            links: OnceLock::new(),
         })
     }
 
@@ -146,6 +151,31 @@ impl Snapshot {
             .binary_search_by(|entry| entry.study.name.as_str().cmp(name))
             .ok()
             .map(|index| &self.entries[index])
+    }
+
+    /// The one study that a user means by a name, the start of one, or an identifier.
+    pub(super) fn chosen(&self, name: &str) -> Result<&ServedStudy> {
+        if let Some(entry) = self.named(name) {
+            return Ok(entry);
+        }
+        let candidates: Vec<_> = self
+            .entries
+            .iter()
+            .map(|entry| Candidate::new(entry.study.name(), entry.identifiers()))
+            .collect();
+        Ok(&self.entries[choose_one(name, &candidates, "there is no study")?])
+    }
+
+    /// The links among all the studies.
+    pub(super) fn links(&self) -> Result<&Graph> {
+        let members = self
+            .entries
+            .iter()
+            .filter_map(|entry| entry.member.as_ref());
+        self.links
+            .get_or_init(|| link::links(members, Pairing::Named(&[])))
+            .as_ref()
+            .map_err(Error::clone)
     }
 
     /// The study that describes a node.
@@ -182,6 +212,7 @@ impl ServedStudy {
             })
             .collect();
         let entry = Self {
+            member: Member::of(&study),
             study,
             stored,
             words,
@@ -193,6 +224,12 @@ impl ServedStudy {
         entry.ask("studies", &[])?;
         entry.ask("names", &[])?;
         Ok(Arc::new(entry))
+    }
+
+    fn identifiers(&self) -> &[String] {
+        self.member
+            .as_ref()
+            .map_or(&[], |member| &member.outline.identifiers)
     }
 
     pub(super) fn stored(&self) -> Option<&StoredStudy> {

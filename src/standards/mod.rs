@@ -2,11 +2,14 @@
 //!
 //! The layers above ask a [`Standard`] or a [`Release`], and never which one it is.
 
+pub(crate) mod annotations;
 pub(crate) mod comparison;
 pub(crate) mod input;
 mod models;
 pub(crate) mod naming;
+mod node;
 mod odm;
+pub(crate) mod outline;
 mod people;
 pub(crate) mod recognise;
 mod releases;
@@ -41,6 +44,12 @@ pub(crate) struct Standard {
     pub(crate) derive: fn(&Schema, Graph) -> Graph,
     /// The properties that `derive` writes.
     pub(crate) derived: &'static [NamedNodeRef<'static>],
+    /// Adds what its named queries need, beyond labels.
+    annotate: fn(&mut annotations::Annotator<'_>),
+    /// The properties that `annotate` gives to the study's own nodes.
+    pub(crate) annotated: &'static [NamedNodeRef<'static>],
+    /// Fills in what joins a document to other studies.
+    outline: fn(document: node::Node<'_>, &mut outline::Outline),
     pub(crate) rule_ids: RuleIds,
     /// The kinds of finding that its models cannot have.
     pub(crate) lacks_findings: &'static [&'static str],

@@ -14,9 +14,12 @@ use serde::{Deserialize, Serialize};
 use super::files::{self, Blob};
 use super::manifest::Manifest;
 use super::{INDEX, Store, StoredStudy};
+use crate::link::{self, Member, Pairing};
 use crate::mappings::MappedGraph;
+use crate::query::links;
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
+use crate::standards::outline::Outline;
 use crate::{Error, MappingMode, Result};
 
 /// After more new studies than this, the index is compacted.
@@ -30,6 +33,9 @@ struct State {
     /// The store's mapping sets, which change the triples of every study.
     sets: Vec<Blob>,
     graphs: BTreeMap<String, Blob>,
+    /// The pairs that the links were made with. Without them, the links may be out of date.
+    #[serde(default)]
+    pairs: Option<Vec<(String, String)>>,
 }
 
 impl State {
@@ -39,7 +45,7 @@ impl State {
             .iter()
             .map(|study| format!("{} {:?}", study.model, study.model_file));
         let basis: std::collections::BTreeSet<_> = models
-            .chain([env!("CARGO_PKG_VERSION").to_owned()])
+            .chain([format!("{} with links", env!("CARGO_PKG_VERSION"))])
             .collect();
         Self {
             basis: basis.into_iter().collect(),
@@ -53,6 +59,13 @@ impl State {
                 .iter()
                 .map(|study| (study.graph.clone(), study.graph_file.clone()))
                 .collect(),
+            pairs: Some(
+                manifest
+                    .studies
+                    .iter()
+                    .filter_map(|study| Some((study.implements.clone()?, study.name.clone())))
+                    .collect(),
+            ),
         }
     }
 }
@@ -103,6 +116,7 @@ impl Store {
         state
             .graphs
             .retain(|graph, file| kept.is_some() && wanted.graphs.get(graph) == Some(file));
+        state.pairs = None;
         save(&state)?;
         let index = match kept {
             Some(index) => index,
@@ -129,6 +143,10 @@ impl Store {
             .cloned()
             .collect();
         self.fill_index(&index, &missing)?;
+        links::replace(
+            &index,
+            &link::links(&self.members(&manifest.studies)?, Pairing::Named(&[]))?,
+        )?;
         // Many bulk loads leave files that overlap, which slows every read.
         if missing.len() > MANY {
             index.optimize().map_err(failed)?;
@@ -136,6 +154,48 @@ impl Store {
         index.flush().map_err(failed)?;
         save(&wanted)?;
         Ok(index)
+    }
+
+    /// The studies' outlines. They are kept beside the index, so that a change need not read every
+    /// graph.
+    fn members(&self, studies: &[StoredStudy]) -> Result<Vec<Member>> {
+        let path = self.folder.join(INDEX).join("outlines.json");
+        let kept = fs::read(&path)
+            .ok()
+            .and_then(|json| serde_json::from_slice(&json).ok());
+        let mut kept: BTreeMap<String, Option<Outline>> = kept.unwrap_or_default();
+        let key = |study: &StoredStudy| {
+            format!(
+                "{} {}",
+                env!("CARGO_PKG_VERSION"),
+                study.graph_file.checksum()
+            )
+        };
+        let missing: Vec<_> = studies
+            .iter()
+            .filter(|study| !kept.contains_key(&key(study)))
+            .cloned()
+            .collect();
+        for (outline, study) in self
+            .read_each(&missing, |study| Ok(Outline::of(&study.graph)))
+            .zip(&missing)
+        {
+            kept.insert(key(study), outline?);
+        }
+        let outlines: BTreeMap<_, _> = studies
+            .iter()
+            .filter_map(|study| kept.remove_entry(&key(study)))
+            .collect();
+        files::publish(&path, &serde_json::to_vec(&outlines).map_err(failed)?)?;
+        let member = |study: &StoredStudy| {
+            let outline = outlines.get(&key(study))?.clone()?;
+            Some(Member {
+                name: study.name.clone(),
+                outline,
+                implements: study.implements.clone(),
+            })
+        };
+        Ok(studies.iter().filter_map(member).collect())
     }
 
     fn fill_index(&self, index: &Index, studies: &[StoredStudy]) -> Result<()> {
@@ -148,6 +208,12 @@ impl Store {
             Ok(mapped
                 .triples()
                 .map(|triple| triple.in_graph(graph).into_owned())
+                .chain(
+                    mapped
+                        .concept_labels()
+                        .into_iter()
+                        .map(|label| label.in_graph(tg::VOCABULARY)),
+                )
                 .collect::<Vec<_>>())
         });
         let quads = read.flat_map(|study| {

@@ -13,6 +13,7 @@ use super::manifest::Manifest;
 use super::{Store, StoredStudy};
 use crate::base::wording::quoted;
 use crate::standards::Standard;
+use crate::standards::outline::Outline;
 use crate::{Converter, Error, Exporter, Format, MappingMode, Report, Result, Study, Validator};
 
 /// How many studies share one update of the manifest.
@@ -174,6 +175,7 @@ impl Store {
             .iter()
             .position(|other| other.name == study.name);
         if let Some(stored) = index.map(|index| &manifest.studies[index]) {
+            study.implements = stored.implements.clone();
             let is_whole = || stored.blobs().all(|blob| blob.read(&self.folder).is_ok());
             *status = match (stored.has_content_of(study), this_run.get(&study.name)) {
                 (true, _) if is_whole() && is_current(stored, study) => LoadStatus::Unchanged,
@@ -243,6 +245,10 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         triples: study.triple_count(),
         counts: report.counts(),
         checks: Some(report.checks().collect()),
+        implements: None,
+        identifiers: Outline::of(&study.graph)
+            .map(|outline| outline.identifiers)
+            .unwrap_or_default(),
         revision: crate::convert::REVISION,
         class: study.class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),

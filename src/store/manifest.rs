@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::files::{self, Blob};
-use crate::base::wording::{did_you_mean, quoted};
+use crate::base::choice::{Candidate, choose, choose_one};
 use crate::{Check, Counts, Error, Result};
 
 pub(super) const FILE: &str = "manifest.json";
@@ -65,6 +65,12 @@ pub struct StoredStudy {
     /// The checks that the counts are from: none if it was never checked, and `None` if the store
     /// does not say.
     pub checks: Option<Vec<Check>>,
+    /// The name of the protocol that a user has paired it with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub implements: Option<String>,
+    /// What its sponsor and the registries call it. Release 1 did not record them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) identifiers: Vec<String>,
     /// The revision of the converter that made the graph.
     #[serde(default)]
     pub(super) revision: u32,
@@ -76,6 +82,10 @@ pub struct StoredStudy {
 }
 
 impl StoredStudy {
+    pub(crate) fn candidate(&self) -> Candidate<'_> {
+        Candidate::new(&self.name, &self.identifiers)
+    }
+
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {
         [&self.graph_file, &self.source_file]
             .into_iter()
@@ -228,29 +238,33 @@ impl Manifest {
         files::sweep(folder, self.blobs().chain(&records));
     }
 
+    /// The one study that a name stands for.
     pub(super) fn study(&self, name: &str) -> Result<&StoredStudy> {
-        if let Some((_, error)) = self
-            .unreadable
-            .iter()
-            .find(|(unreadable, _)| unreadable == name)
+        Ok(&self.studies[self.chosen(name, choose_one)?])
+    }
+
+    /// The places of the studies that a name stands for. An identifier may be that of several.
+    pub(super) fn places(&self, name: &str) -> Result<Vec<usize>> {
+        self.chosen(name, choose)
+    }
+
+    fn chosen<T>(
+        &self,
+        name: &str,
+        choose: fn(&str, &[Candidate<'_>], &str) -> Result<T>,
+    ) -> Result<T> {
+        let is_whole_name = || self.studies.iter().any(|study| study.name == name);
+        let mut unreadable = self.unreadable.iter();
+        if let Some((_, error)) =
+            unreadable.find(|(own, _)| own.starts_with(name) && !is_whole_name())
         {
             return Err(error.clone());
         }
-        self.studies
-            .iter()
-            .find(|study| study.name == name)
-            .ok_or_else(|| {
-                let names = || self.studies.iter().map(|study| study.name.as_str());
-                let begun = || {
-                    names()
-                        .find(|known| known.starts_with(name))
-                        .map(|known| format!("did you mean {}?", quoted(known)))
-                };
-                let hint = did_you_mean(name, names())
-                    .or_else(begun)
-                    .unwrap_or_else(|| "`trialgraph list` shows the names".to_owned());
-                Error::store(format!("the store has no study {}", quoted(name))).with_hint(hint)
-            })
+        let candidates: Vec<_> = self.studies.iter().map(StoredStudy::candidate).collect();
+        choose(name, &candidates, "the store has no study").map_err(|error| {
+            Error::store(error.to_string())
+                .with_hint(error.hint().unwrap_or("`trialgraph list` shows the names"))
+        })
     }
 
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {

@@ -11,6 +11,7 @@ mod index;
 mod load;
 mod lock;
 mod manifest;
+mod pairs;
 mod reading;
 mod repair;
 mod verify;
@@ -106,19 +107,23 @@ impl Store {
         Ok(self.manifest()?.studies)
     }
 
-    /// The entries with these names, each once, or all if there are no names.
+    /// The entries with these names, each once, or all if there are no names. A name may also be an
+    /// unambiguous start of one, or a sponsor's identifier, which gives every study that has it.
     pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Vec<StoredStudy>> {
         let mut manifest = if names.is_empty() {
             self.manifest()?.whole()?
         } else {
             self.manifest()?
         };
-        names
-            .iter()
-            .try_for_each(|name| manifest.study(name.as_ref()).map(drop))?;
-        manifest.studies.retain(|study| {
-            names.is_empty() || names.iter().any(|name| name.as_ref() == study.name)
-        });
+        let mut chosen = vec![names.is_empty(); manifest.studies.len()];
+        for name in names {
+            manifest
+                .places(name.as_ref())?
+                .into_iter()
+                .for_each(|place| chosen[place] = true);
+        }
+        let mut chosen = chosen.into_iter();
+        manifest.studies.retain(|_| chosen.next() == Some(true));
         Ok(manifest.studies)
     }
 
@@ -158,10 +163,11 @@ impl Store {
     /// to date. A build without the feature `rocksdb` has no index, and gives `None`.
     pub fn query_index(&self, query: &Query) -> Result<Option<Answer>> {
         #[cfg(feature = "rocksdb")]
-        return self
-            .with_index(|index| crate::query::evaluate(index, query))
-            .map(Some);
-        #[cfg(not(feature = "rocksdb"))]
+        if !query.pairs_all {
+            return self
+                .with_index(|index| crate::query::evaluate(index, query))
+                .map(Some);
+        }
         query.check_parameters().map(|()| None)
     }
 
@@ -199,17 +205,20 @@ impl Store {
             .map_or_else(|| Model::stored(&study.model), |file| self.model(file))
     }
 
+    /// The whole name of each study or mapping set. Each name must stand for only one.
+    pub fn full_names(&self, names: &[impl AsRef<str>]) -> Result<Vec<String>> {
+        let manifest = self.manifest()?;
+        let full = |name: &str| match manifest.mapping_sets.iter().any(|set| set.name == name) {
+            true => Ok(name.to_owned()),
+            false => Ok(manifest.study(name)?.name.clone()),
+        };
+        names.iter().map(|name| full(name.as_ref())).collect()
+    }
+
     /// Removes the studies or mapping sets with these names, all of them or none.
     pub fn remove(&self, names: &[impl AsRef<str>]) -> Result<()> {
-        let is_named = |known: &String| names.iter().any(|name| name.as_ref() == known);
-        let manifest = self.manifest()?;
-        for name in names
-            .iter()
-            .map(AsRef::as_ref)
-            .filter(|name| !manifest.mapping_sets.iter().any(|set| set.name == *name))
-        {
-            manifest.study(name)?;
-        }
+        let names = &self.full_names(names)?;
+        let is_named = |known: &String| names.contains(known);
         let removed = self.change(|manifest| {
             manifest.studies.retain(|study| !is_named(&study.name));
             manifest.mapping_sets.retain(|set| !is_named(&set.name));

@@ -65,8 +65,15 @@ impl Store {
 
     /// The study of this entry, or the one that has replaced it since.
     fn read(&self, entry: &StoredStudy) -> Result<Study> {
-        self.read_entry(entry, true)
-            .or_else(|_| self.study(&entry.name))
+        self.read_entry(entry, true).or_else(|error| {
+            // If it is gone, its name may be the start of another's.
+            let current = self.study(&entry.name)?;
+            if current.name == entry.name {
+                Ok(current)
+            } else {
+                Err(error)
+            }
+        })
     }
 
     /// The study of this entry, for a caller that keeps many: its source stays on disk until it is
@@ -117,6 +124,7 @@ impl Store {
                 file: entry.file.clone(),
                 sha256: entry.sha256.clone(),
                 class: entry.class.clone(),
+                implements: entry.implements.clone(),
                 origin: Origin::Stored(Box::new(StoredSource {
                     folder: self.folder.clone(),
                     study: entry.name.clone(),

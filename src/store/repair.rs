@@ -181,6 +181,8 @@ impl Repair<'_> {
                 ..Counts::default()
             },
             checks: Some(Vec::new()),
+            implements: None,
+            identifiers: Vec::new(),
             revision: 0,
             class: root_class
                 .filter(|class| Some(*class) != model.0.root)

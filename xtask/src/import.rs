@@ -2,6 +2,7 @@
 //!
 //! Only facts are carried over: names, ranges, cardinalities, codes, terms and mappings.
 
+mod cosmos;
 mod dds;
 mod linkml;
 mod published;
@@ -43,6 +44,7 @@ fn main() -> Result<()> {
         "terminology" => [
             terminology::import(&release)?,
             published::import(&release.join("terminology"))?,
+            cosmos::import(&release.join("cosmos"))?,
         ]
         .concat(),
         _ => bail!(USAGE),

@@ -1,12 +1,11 @@
 //! CDISC Controlled Terminology as NCI EVS publishes it, without the definitions.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::Output;
+use crate::{Output, sheet};
 
 const CREDIT: &str = "# Written by `cargo xtask`. Codes and terms of CDISC Controlled Terminology, which NCI EVS publishes.\n\
     # A list (code, submission value, name, extensible), then its terms (code, submission value, preferred term, synonyms).\n";
@@ -45,28 +44,18 @@ pub(crate) fn import(folder: &Path) -> Result<Vec<Output>> {
 }
 
 fn lists(path: &Path, is_csv: bool) -> Result<String> {
-    let mut table = csv::ReaderBuilder::new()
-        .delimiter(if is_csv { b',' } else { b'\t' })
-        .quoting(is_csv)
-        .from_reader(flate2::read::GzDecoder::new(File::open(path)?));
     let mut lists: BTreeMap<String, (String, String)> = BTreeMap::new();
-    for row in table.deserialize::<BTreeMap<String, String>>() {
-        let row = row?;
-        let cell = |name: &str| {
-            row.get(name)
-                .map(|text| text.trim())
-                .with_context(|| format!("no column {name}"))
-        };
-        let (code, value) = (cell("Code")?, cell("CDISC Submission Value")?);
-        match cell("Codelist Code")? {
+    for row in sheet::gzipped_rows(path, if is_csv { b',' } else { b'\t' })? {
+        let (code, value) = (row.get("Code"), row.get("CDISC Submission Value"));
+        match row.get("Codelist Code") {
             "" => {
-                let is_open = cell("Codelist Extensible (Yes/No)")? != "No";
-                let heading = format!("{code}\t{value}\t{}\t{is_open}\n", cell("Codelist Name")?);
+                let is_open = row.get("Codelist Extensible (Yes/No)") != "No";
+                let heading = format!("{code}\t{value}\t{}\t{is_open}\n", row.get("Codelist Name"));
                 lists.entry(code.to_owned()).or_default().0 = heading;
             }
             list => {
-                let synonyms = cell("CDISC Synonym(s)")?.split(';').map(str::trim);
-                let cells = [code, value, cell("NCI Preferred Term")?].into_iter();
+                let synonyms = row.get("CDISC Synonym(s)").split(';').map(str::trim);
+                let cells = [code, value, row.get("NCI Preferred Term")].into_iter();
                 let cells: Vec<_> = cells
                     .chain(synonyms.filter(|name| !name.is_empty()))
                     .collect();

@@ -15,6 +15,21 @@ impl Row {
     }
 }
 
+/// The rows of a gzipped table. Only CSV has quoting, since NCI's tab-separated text has bare quotes.
+pub(crate) fn gzipped_rows(path: &Path, delimiter: u8) -> Result<Vec<Row>> {
+    let context = || format!("reading {}", path.display());
+    let file = flate2::read::GzDecoder::new(std::fs::File::open(path).with_context(context)?);
+    let mut table = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .quoting(delimiter == b',')
+        .trim(csv::Trim::All)
+        .from_reader(file);
+    table
+        .deserialize()
+        .map(|row| row.map(Row).with_context(context))
+        .collect()
+}
+
 /// Each sheet that has a row with this heading, with the rows under that one.
 pub(crate) fn tables(path: &Path, heading: &str) -> Result<Vec<(String, Vec<Row>)>> {
     let mut workbook: Xlsx<_> =

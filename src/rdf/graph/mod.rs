@@ -3,11 +3,13 @@
 //!
 //! Validation and export work from this and not from Oxigraph's store, which rewrites literals.
 
+mod added;
 mod terms;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub(crate) use added::Added;
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -4,23 +4,18 @@ use maud::{Markup, html};
 
 use super::frame::{Page, choice, node_address, problem};
 use super::rows::scrolling;
+use crate::Change;
 use crate::base::text::counted;
 use crate::base::wording::shortened;
 use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
-use crate::{Change, Error};
 
 const MOST_SHOWN: usize = 1000;
 
 pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
     let names = || snapshot.entries.iter().map(|entry| entry.study.name());
     let (old, new) = (request.get("a"), request.get("b"));
-    let study = |name| {
-        snapshot
-            .named(name)
-            .map(|entry| &entry.study)
-            .ok_or_else(|| Error::usage(format!("there is no study {name}")))
-    };
+    let study = |name| snapshot.chosen(name).map(|entry| &entry.study);
     let changes = (!old.is_empty() && !new.is_empty()).then(|| study(old)?.diff(study(new)?));
     let content = html! {
         h1 { "Compare two studies" }

@@ -3,17 +3,25 @@
 use maud::{Markup, html};
 
 use super::frame::{address, choice, study_address};
-use super::rows::{Rows, grouped, scrolling, table};
+use super::rows::{Row, Rows, grouped, scrolling, table};
 use crate::Result;
 use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
 
 pub(super) fn datasets(entry: &ServedStudy) -> Result<Markup> {
-    let rows = Rows::of(entry.ask("datasets", &[])?);
+    let rows = Rows::of(entry.ask("datasets", &["group"])?);
+    let page = |row: Row<'_>| match row.text("type") {
+        "Form" => address(&study_address(entry, "form"), &[("iri", row.text("group"))]),
+        _ => address(
+            &study_address(entry, "variables"),
+            &[("dataset", row.text("dataset"))],
+        ),
+    };
+    let versions = grouped(rows.iter(), "version").len();
     let body = html! {
         @for row in rows.iter() {
             tr {
-                th scope="row" { a href=(address(&study_address(entry, "variables"), &[("dataset", row.text("dataset"))])) { (row.text("dataset")) } }
+                th scope="row" { a href=(page(row)) { (row.text("dataset")) } @if versions > 1 { small { (row.text("version")) } } }
                 @for column in ["label", "type", "class", "structure", "variables"] { td.long[row.text(column).len() > 60] { (row.text(column)) } }
             }
         }
@@ -74,10 +82,10 @@ pub(super) fn value_level(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("value-level", &["list", "item", "listNode"])?);
     Ok(html! {
         @for list in grouped(rows.iter(), "list") {
-            h2 { (list[0].text("dataset")) "." (list[0].text("variable")) }
+            h2 { (list[0].text("dataset")) @if list.iter().all(|row| row.text("variable") == list[0].text("variable")) { "." (list[0].text("variable")) } }
             (table("Value-level items", list, &[
                 ("Item", "name", "item"), ("Where", "where", ""), ("Label", "label", ""), ("Type", "type", ""),
-                ("Length", "length", ""), ("Origin", "origin", ""), ("Code list", "codelist", "listNode"),
+                ("Length", "length", ""), ("Key", "key", ""), ("Origin", "origin", ""), ("Code list", "codelist", "listNode"),
             ]))
         }
         @if rows.iter().next().is_none() { p.none { "None." } }
@@ -106,6 +114,7 @@ pub(super) fn methods(entry: &ServedStudy) -> Result<Markup> {
         ("Method", "method", "methodNode"),
         ("Type", "type", ""),
         ("Description", "description", ""),
+        ("Context", "context", ""),
         ("Expression", "expression", ""),
     ];
     Ok(table("Methods", rows.iter(), &columns))

@@ -118,6 +118,7 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
     let own: &[_] = match entry.kind() {
         Some(DataDefinition) => &[
             ("", "Datasets"),
+            ("casebook", "Casebook"),
             ("variables", "Variables"),
             ("value-level", "Value level"),
             ("codelists", "Code lists"),
@@ -131,7 +132,13 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
             ("objectives", "Objectives"),
         ],
     };
-    let tabs = || own.iter().chain(&[("findings", "Findings")]);
+    let has_forms =
+        entry.kind() == Some(DataDefinition) && !entry.ask("casebook", &[])?.rows().is_empty();
+    let tabs = || {
+        own.iter()
+            .filter(|(tab, _)| *tab != "casebook" || has_forms)
+            .chain(&[("findings", "Findings")])
+    };
     let page = html! {
         p.kicker { (kind(entry)) " · " (entry.study.model_name()) }
         h1 { (entry.study.name()) }

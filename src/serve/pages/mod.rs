@@ -1,5 +1,6 @@
 //! The pages. They run no script, and all of a study's text goes through the template's escaping.
 
+mod casebook;
 mod compare;
 mod definition;
 mod diagram;
@@ -36,15 +37,19 @@ pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRe
         ["diff"] => Ok(compare::page(snapshot, request).reply()),
         ["mappings"] => Ok(mappings::page(snapshot, request).reply()),
         ["query"] => query::reply(queries, snapshot, request),
-        ["studies", name] | ["studies", name, _] => match snapshot.named(name) {
-            Some(entry) => study(
+        ["studies", name] | ["studies", name, _] => match snapshot.chosen(name) {
+            Ok(entry) => study(
                 snapshot,
                 entry,
                 path.get(2).copied().unwrap_or_default(),
                 request,
             )
             .map(Page::reply),
-            None => Ok(not_found("There is no study of this name.").reply()),
+            Err(error) => Ok(Page {
+                status: StatusCode::NOT_FOUND,
+                ..Page::new("Not found", frame::problem(&error))
+            }
+            .reply()),
         },
         _ => Ok(not_found("There is no page at this address.").reply()),
     };
@@ -71,6 +76,8 @@ fn study(
         (Some(DataDefinition), "value-level") => definition::value_level(entry)?,
         (Some(DataDefinition), "codelists") => definition::code_lists(entry, request)?,
         (Some(DataDefinition), "methods") => definition::methods(entry)?,
+        (Some(DataDefinition), "casebook") => casebook::grids(entry)?,
+        (Some(DataDefinition), "form") => casebook::form(entry, request)?,
         (Some(Protocol), "") => protocol::summary(entry)?,
         (Some(Protocol), "schedule") => schedule::grids(entry)?,
         (Some(Protocol), "activity") => schedule::activity(snapshot, entry, request)?,
@@ -80,7 +87,11 @@ fn study(
     };
     frame::of_study(
         entry,
-        if part == "activity" { "schedule" } else { part },
+        match part {
+            "activity" => "schedule",
+            "form" => "casebook",
+            _ => part,
+        },
         &content,
     )
 }

@@ -39,7 +39,7 @@ pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {
         ]))
         h2 { "Amendments" }
         (table("Amendments", amendments.iter(), &[
-            ("Number", "number", "amendment"), ("Summary", "summary", ""), ("Reason", "reason", ""),
+            ("Number", "number", "amendment"), ("Summary", "summary", ""), ("Reason", "reason", ""), ("Further reasons", "furtherReasons", ""),
             ("Scope", "scope", ""), ("Enrolled", "enrolled", ""), ("Unit", "unit", ""),
         ]))
     })
@@ -71,7 +71,7 @@ pub(super) fn eligibility(entry: &ServedStudy) -> Result<Markup> {
     Ok(html! {
         @for category in grouped(criteria.iter(), "category") {
             h2 { (category[0].text("category")) }
-            dl.numbered { @for row in category { dt { (row.linked("identifier", "criterion")) } dd { (row.text("text")) } } }
+            dl.numbered { @for row in category { dt { (row.linked("identifier", "criterion")) } dd { @if !row.text("cohort").is_empty() { span.tag { (row.text("cohort")) } " " } (row.text("text")) } } }
         }
         @if criteria.iter().next().is_none() { p.none { "The protocol has no criteria." } }
     })

@@ -28,10 +28,8 @@ pub(super) fn reply(
         let Some(name) = Some(study).filter(|name| !name.is_empty()) else {
             return Ok(query);
         };
-        let entry = snapshot
-            .named(name)
-            .ok_or_else(|| Error::usage(format!("there is no study {name}")))?;
-        Ok(query.within(&[entry.study.iri.clone(), tg::VOCABULARY.into_owned()]))
+        let study = snapshot.chosen(name)?.study.iri.clone();
+        Ok(query.within(&[study, tg::VOCABULARY.into_owned(), tg::LINKS.into_owned()]))
     };
     let outcome = (!written.trim().is_empty()).then(|| queries.run(snapshot, true, make));
     if let (Some(Ok((answer, _))), "csv") = (&outcome, request.get("format")) {

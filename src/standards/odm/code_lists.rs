@@ -180,11 +180,12 @@ impl<'a> Checker<'a> {
             None => self.standards(version).filter_map(of_standard).collect(),
         };
         if !declared.is_empty() {
-            let distinct: indexmap::IndexSet<_> = declared.into_iter().collect();
-            return (!distinct.contains(ours)).then(|| {
+            let others: indexmap::IndexSet<_> =
+                declared.into_iter().filter(|date| *date != ours).collect();
+            return (!others.is_empty()).then(|| {
                 format!(
                     "the file declares another release, {}",
-                    alternatives(distinct)
+                    alternatives(others)
                 )
             });
         }

@@ -1,7 +1,11 @@
 //! ODM2, CDISC's model of a data definition, and the XML standards that are read as it: ODM and
 //! Define-XML.
 
+mod annotate;
+mod casebook;
 mod code_lists;
+mod conditions;
+mod outline;
 pub(super) mod read;
 pub(super) mod subjects;
 pub(crate) mod xml;
@@ -81,6 +85,9 @@ pub(super) static STANDARD: Standard = Standard {
     release_note: |_, _| None,
     derive: |_, graph| graph,
     derived: &[],
+    annotate: annotate::annotate,
+    annotated: &annotate::PROPERTIES,
+    outline: outline::fill,
     rule_ids: RuleIds {
         by_kind: &[],
         empty_list: None,
@@ -95,11 +102,17 @@ pub(super) static STANDARD: Standard = Standard {
     },
     people: People {
         class: terms::USER,
+        are_optional: true,
         details: &[
             "name",
             "userName",
             "fullName",
+            "label",
             "Address",
+            "Certificate",
+            "LoginName",
+            "Prefix",
+            "Suffix",
             "DisplayName",
             "Email",
             "FamilyName",

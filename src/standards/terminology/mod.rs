@@ -1,9 +1,12 @@
 //! Code lists: those that USDM binds, the built-in releases, and those that a user gives.
 
+pub(crate) mod cosmos;
 mod evs;
 pub(crate) mod ncit;
 pub(crate) mod published;
 
+use std::io::Read;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use oxigraph::model::NamedNodeRef;
@@ -92,6 +95,22 @@ fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
         .lines()
         .filter(|line| !line.starts_with('#'))
         .map(|line| line.split('\t').collect())
+}
+
+fn unpacked(packed: &[u8]) -> String {
+    let mut text = String::with_capacity(packed.len() * 8);
+    // The tests read every built-in table, so this cannot fail in a release.
+    let _ = flate2::read::GzDecoder::new(packed).read_to_string(&mut text);
+    text
+}
+
+/// The parts of a built-in table: each a heading, with the indented lines under it.
+fn sections(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let lines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1);
+    let mut starts = lines
+        .filter(|start| !text[*start..].starts_with(['\t', '#']))
+        .peekable();
+    std::iter::from_fn(move || Some(starts.next()?..*starts.peek()?))
 }
 
 pub(crate) fn bindings(model: &str) -> Vec<Binding> {

@@ -1,4 +1,6 @@
-//! Which codes name a concept of the NCI Thesaurus.
+//! Which codes name a concept of the NCI Thesaurus, and what it is called.
+
+use std::cmp::Ordering;
 
 use oxigraph::model::NamedNode;
 
@@ -32,6 +34,24 @@ pub(crate) fn concept(code: &str, system: &str) -> Option<NamedNode> {
         && digits.bytes().all(|byte| byte.is_ascii_digit());
     (well_formed && (qualified.is_some() || is_ncit(system)))
         .then(|| NamedNode::new_unchecked([NCIT, code].concat()))
+}
+
+/// The preferred term of a concept that CDISC uses. The lines are in order of code, so they are
+/// searched as they are.
+pub(crate) fn name(code: &str) -> Option<&'static str> {
+    let mut lines: &str = include_str!(concat!(env!("OUT_DIR"), "/concept-names.tsv"));
+    while !lines.is_empty() {
+        let start =
+            memchr::memrchr(b'\n', &lines.as_bytes()[..lines.len() / 2]).map_or(0, |end| end + 1);
+        let (line, after) = lines[start..].split_once('\n')?;
+        let (own, name) = line.split_once('\t')?;
+        lines = match code.cmp(own) {
+            Ordering::Less => &lines[..start],
+            Ordering::Equal => return Some(name),
+            Ordering::Greater => after,
+        };
+    }
+    None
 }
 
 fn is_ncit(system: &str) -> bool {

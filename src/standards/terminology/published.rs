@@ -1,13 +1,12 @@
 //! The built-in releases of CDISC Controlled Terminology. A set is unpacked when one of its lists is
 //! first asked for, and only that list is then parsed.
 
-use std::io::Read;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{CodeList, Term, rows};
+use super::{CodeList, Term, rows, sections, unpacked};
 
 const RELEASES: &str = include_str!("../../../terminology/releases.tsv");
 
@@ -54,18 +53,12 @@ impl Set {
     }
 
     fn unpack(&self) -> Unpacked {
-        let mut text = String::with_capacity(self.packed.len() * 8);
-        // A test reads every set, so this cannot fail in a release.
-        let _ = flate2::read::GzDecoder::new(self.packed).read_to_string(&mut text);
-        let starts: Vec<_> = memchr::memmem::find_iter(text.as_bytes(), "\nC")
-            .map(|at| at + 1)
-            .collect();
-        let ends = starts.iter().copied().skip(1).chain([text.len()]);
-        let entry = |(&start, end)| {
-            let code = text[start..end].split('\t').next().unwrap_or_default();
-            (code.to_owned(), (start..end, OnceLock::new()))
+        let text = unpacked(self.packed);
+        let entry = |lines: Range<usize>| {
+            let code = text[lines.clone()].split('\t').next().unwrap_or_default();
+            (code.to_owned(), (lines, OnceLock::new()))
         };
-        let lists = starts.iter().zip(ends).map(entry).collect();
+        let lists = sections(&text).map(entry).collect();
         Unpacked { text, lists }
     }
 

@@ -2,9 +2,12 @@
 
 mod derive;
 mod name;
+mod outline;
 pub(super) mod release;
+mod schedule;
 pub(crate) mod templates;
 mod text_rules;
+mod timing;
 mod xhtml;
 
 use oxigraph::model::NamedNodeRef;
@@ -55,6 +58,9 @@ pub(super) static STANDARD: Standard = Standard {
     release_note: release::note,
     derive: derive::add,
     derived: &[tg::PLAIN_TEXT, tg::ORDINAL],
+    annotate: schedule::annotate,
+    annotated: &[tg::TIMING, tg::TIMING_LABEL, tg::RELATIVE, tg::WINDOW],
+    outline: outline::fill,
     rule_ids: RuleIds {
         by_kind: &[
             (
@@ -91,6 +97,7 @@ pub(super) static STANDARD: Standard = Standard {
     people: People {
         class: NamedNodeRef::new_unchecked("https://cdisc.org/usdm/AssignedPerson"),
         details: &["name", "label", "personName"],
+        are_optional: false,
     },
     was_misread: |_| false,
     has_xml: false,

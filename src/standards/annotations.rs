@@ -1,0 +1,198 @@
+//! What makes a study's graph easy to read and to query: labels, each object's document, and the
+//! rows that a query could not work out for itself.
+//!
+//! They are added on the way out and never stored, so a study that an earlier release stored has them too.
+
+use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
+use rustc_hash::FxHashSet;
+
+use super::Standard;
+use super::node::Node;
+use super::terminology::ncit;
+use crate::base::wording::shortened;
+use crate::model::Schema;
+use crate::rdf::graph::{Added, Graph, TermId, term_text};
+use crate::rdf::iri::{split_name, unescape};
+use crate::rdf::vocabulary::{NCIT, dcterms, tg};
+
+/// A text that stands for a label is cut to this length.
+const LABEL_CHARACTERS: usize = 120;
+const ROW_CLASSES: [NamedNodeRef<'static>; 3] = [tg::SCHEDULE_ROW, tg::FORM_ROW, tg::CASEBOOK_ROW];
+
+pub(crate) struct Annotator<'a> {
+    pub(super) added: Added<'a>,
+    pub(super) document: Node<'a>,
+}
+
+/// The annotations of a study that we converted. A lean one has them already.
+pub(crate) fn annotations<'a>(schema: &Schema, graph: &'a Graph) -> Added<'a> {
+    let added = Added::to(graph);
+    let Some(document) = Node::document(graph).filter(|_| !is_lean(graph)) else {
+        return added;
+    };
+    let mut annotator = Annotator { added, document };
+    annotator.labels(schema);
+    (Standard::of(schema).annotate)(&mut annotator);
+    annotator.added
+}
+
+/// Whether a graph was exported without its bookkeeping.
+pub(crate) fn is_lean(graph: &Graph) -> bool {
+    graph.id(tg::PROFILE).is_some()
+}
+
+/// A study's export as the graph that it was made from. A label that someone gave or changed stays.
+pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
+    let Some(document) = Node::document(&graph)
+        .filter(|_| !is_lean(&graph) && graph.id(dcterms::IS_PART_OF).is_some())
+    else {
+        return graph;
+    };
+    let is_row = |node: &Node<'_>| {
+        graph
+            .types(node.id)
+            .any(|class| ROW_CLASSES.iter().any(|row| row.as_str() == class))
+    };
+    let rows: FxHashSet<_> = Node::each(&graph)
+        .filter(is_row)
+        .map(|row| row.id)
+        .collect();
+    let properties: Vec<_> = Standard::of(schema)
+        .annotated
+        .iter()
+        .filter_map(|property| graph.id(*property))
+        .collect();
+    let is_added = |subject: TermId, triple: TripleRef<'_>| {
+        let node = Node {
+            graph: &graph,
+            id: subject,
+        };
+        let is_ours = |property| triple.predicate == property && !has_slot(schema, node, property);
+        is_ours(dcterms::IS_PART_OF) && triple.object == graph.term(document.id)
+            || is_ours(rdfs::LABEL)
+                && label(node, document)
+                    .is_some_and(|own| triple.object == Literal::from(&*own).as_ref().into())
+    };
+    let kept = graph
+        .statements()
+        .iter()
+        .filter(|one| !rows.contains(&one.subject) && !properties.contains(&one.predicate));
+    kept.filter_map(|one| {
+        graph
+            .triple(one)
+            .filter(|triple| !is_added(one.subject, *triple))
+    })
+    .collect()
+}
+
+/// The labels of the NCIt concepts in a graph and among `others`. One that CDISC does not list is
+/// called as the study calls it.
+pub(crate) fn concept_labels<'a>(
+    graph: &'a Graph,
+    others: impl Iterator<Item = TermRef<'a>>,
+) -> Vec<Triple> {
+    let concept = graph.id(tg::CONCEPT);
+    let uses = graph
+        .statements()
+        .iter()
+        .filter(|one| Some(one.predicate) == concept);
+    let uses = uses.map(|one| {
+        (
+            graph.term(one.object),
+            Some(Node {
+                graph,
+                id: one.subject,
+            }),
+        )
+    });
+    let mut seen = FxHashSet::default();
+    let label = |(concept, coded): (TermRef<'a>, Option<Node<'a>>)| {
+        let code = term_text(concept)
+            .strip_prefix(NCIT)
+            .filter(|code| seen.insert(*code))?;
+        let text = ncit::name(code).or_else(|| coded?.text("decode"))?;
+        Some(Triple::new(
+            NamedNode::new_unchecked(term_text(concept)),
+            rdfs::LABEL,
+            Literal::from(text),
+        ))
+    };
+    uses.chain(others.map(|concept| (concept, None)))
+        .filter_map(label)
+        .collect()
+}
+
+/// A user's model may have a slot that is written with the property, or that matches it.
+fn has_slot(schema: &Schema, node: Node<'_>, property: NamedNodeRef<'_>) -> bool {
+    let class = || Some(&schema[schema.class_of(node.graph, node.id)?]);
+    let is_it = |slot: &crate::model::Slot| {
+        slot.iri == property || slot.mappings.iter().any(|(_, target)| *target == property)
+    };
+    !schema.is_built_in() && class().is_some_and(|class| class.slots.iter().any(|slot| is_it(slot)))
+}
+
+fn label<'a>(node: Node<'a>, document: Node<'a>) -> Option<std::borrow::Cow<'a, str>> {
+    if node == document {
+        return Some(unescape(split_name(node.as_str()).1));
+    }
+    // An alias is called after its standard code.
+    if let Some(naming) = node
+        .naming()
+        .or_else(|| node.all("standardCode").next()?.naming())
+    {
+        return Some(naming.as_str().into());
+    }
+    let text = node
+        .ours(tg::PLAIN_TEXT)
+        .next()
+        .map(Node::as_str)
+        .filter(|_| node.all("text").next().is_some());
+    let first_line = text.or_else(|| node.text("text"))?.trim().lines().next()?;
+    Some(shortened(first_line, LABEL_CHARACTERS).into())
+}
+
+impl Annotator<'_> {
+    fn labels(&mut self, schema: &Schema) {
+        let (graph, document) = (self.document.graph, self.document);
+        let has_labels = graph.id(rdfs::LABEL).is_some();
+        let [is_part_of, label_property] =
+            [dcterms::IS_PART_OF, rdfs::LABEL].map(|property| self.added.id(property));
+        for node in Node::each(graph).filter(|node| graph.type_ids(node.id).next().is_some()) {
+            let is_object =
+                schema.class_of(graph, node.id).is_some() || node.ours(tg::ID).next().is_some();
+            let is_labelled = has_labels && node.ours(rdfs::LABEL).next().is_some()
+                || has_slot(schema, node, rdfs::LABEL);
+            if let Some(text) = label(node, document).filter(|_| !is_labelled) {
+                let text = self.added.id(LiteralRef::new_simple_literal(&text));
+                self.added.push([node.id, label_property, text]);
+            }
+            if is_object && node != document && !has_slot(schema, node, dcterms::IS_PART_OF) {
+                self.added.push([node.id, is_part_of, document.id]);
+            }
+        }
+    }
+
+    /// A new node for the row at this position, from 1, of one of an owner's tables.
+    pub(super) fn row(
+        &mut self,
+        class: NamedNodeRef<'_>,
+        owner: Node<'_>,
+        position: usize,
+    ) -> TermId {
+        let name = split_name(class.as_str()).1;
+        let row = self.added.id(&NamedNode::new_unchecked(format!(
+            "{}/{name}@{position}",
+            owner.as_str()
+        )));
+        self.added.add(row, rdf::TYPE, class);
+        self.added.link(row, tg::ROW_OF, owner.id);
+        self.number(row, tg::POSITION, position);
+        row
+    }
+
+    pub(super) fn number(&mut self, subject: TermId, property: NamedNodeRef<'_>, number: usize) {
+        self.added
+            .add(subject, property, &Literal::from(number as i64));
+    }
+}

@@ -1,0 +1,155 @@
+//! A Timing in words: how long, from what, and within which window.
+
+use indexmap::IndexSet;
+
+use crate::standards::node::Node;
+
+const AFTER: &str = "C201356";
+const BEFORE: &str = "C201357";
+/// The values of `relativeToFrom`, each with whether it runs from the other's end, and to its own.
+const ENDS: [(&str, &str, bool, bool); 3] = [
+    ("C201353", "End to Start", true, false),
+    ("C201352", "End to End", true, true),
+    ("C201354", "Start to End", false, true),
+];
+const UNITS: [&str; 7] = [
+    "seconds", "minutes", "mins", "hours", "days", "weeks", "months",
+];
+
+#[derive(Default)]
+pub(super) struct Timings {
+    pub(super) interval: IndexSet<String>,
+    pub(super) relative: IndexSet<String>,
+    pub(super) window: IndexSet<String>,
+    /// The protocol's own label, where that is not the interval.
+    pub(super) label: IndexSet<String>,
+}
+
+impl Timings {
+    pub(super) fn add(&mut self, timing: Node<'_>) {
+        let is = |attribute: &str, code: &str, decode: &str| {
+            let text = |part: &str| timing.text(&format!("{attribute}/{part}"));
+            text("code") == Some(code)
+                || text("decode").is_some_and(|own| own.eq_ignore_ascii_case(decode))
+        };
+        let side = [(AFTER, "after"), (BEFORE, "before")]
+            .into_iter()
+            .find(|(code, word)| is("type", code, word));
+        let side = side.map(|(_, word)| word);
+        let (label, value) = (
+            timing.text("valueLabel").map(str::trim),
+            timing.text("value"),
+        );
+        // `Day 29` says when the visit is, and not how long after the other.
+        let stands = |label: &&str| {
+            side.is_none() || is_interval(label) || value.and_then(in_words).is_none()
+        };
+        let of_value = || {
+            let value = if side == Some("before") {
+                value?.trim_start_matches('-')
+            } else {
+                value?
+            };
+            Some(in_words(value).unwrap_or_else(|| value.to_owned()))
+        };
+        self.interval
+            .extend(label.filter(stands).map(str::to_owned).or_else(of_value));
+        self.label
+            .extend(label.filter(|label| !stands(label)).map(str::to_owned));
+        if let Some((side, anchor)) = side.zip(timing.one("relativeToScheduledInstanceId")) {
+            let ends = ENDS
+                .iter()
+                .find(|(code, decode, ..)| is("relativeToFrom", code, decode));
+            let (from_end, to_end) = ends.map_or((false, false), |(.., from, to)| (*from, *to));
+            let (start, end) = (
+                if to_end { "ends " } else { "" },
+                if from_end { "the end of " } else { "" },
+            );
+            self.relative
+                .insert(format!("{start}{side} {end}{}", visit_name(anchor)));
+        }
+        self.window.extend(
+            timing
+                .text("windowLabel")
+                .map(str::to_owned)
+                .or_else(|| window(timing)),
+        );
+    }
+}
+
+/// A name for a scheduled instance that reads as one in a sentence, which `1` does not.
+pub(super) fn visit_name(instance: Node<'_>) -> String {
+    let has_word = |name: &String| {
+        let mut words = name.split(|c: char| !c.is_alphabetic());
+        name.starts_with(char::is_alphabetic)
+            || words.any(|word| word.len() > 2 && word != "through")
+    };
+    let own = instance.called();
+    let encounter = instance
+        .one("encounterId")
+        .filter(|one| !one.is_literal())
+        .map(Node::called);
+    [Some(own.clone()), encounter]
+        .into_iter()
+        .flatten()
+        .find(has_word)
+        .unwrap_or_else(|| format!("visit {own}"))
+}
+
+/// Whether a label is a number and a unit, such as `2 Weeks`.
+fn is_interval(label: &str) -> bool {
+    let unit = label.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let is_number = unit.len() < label.len();
+    let unit = unit.trim().trim_end_matches('.').to_lowercase();
+    let mut units = UNITS.iter().chain(&["years", "secs", "hrs", "wks"]);
+    is_number && !unit.is_empty() && units.any(|known| known.starts_with(&unit))
+}
+
+/// `P1W` as `1 week`, and `PT1H30M` as `1 hour 30 minutes`.
+fn in_words(duration: &str) -> Option<String> {
+    let unsigned = duration.trim().trim_start_matches('-');
+    let (mut rest, mut is_time, mut parts) = (unsigned.strip_prefix('P')?, false, Vec::new());
+    while !rest.is_empty() {
+        if let Some(time) = rest.strip_prefix('T').filter(|_| !is_time) {
+            (rest, is_time) = (time, true);
+        }
+        let (number, after) =
+            rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && !".,".contains(c))?);
+        let unit = match (after.get(..1)?, is_time) {
+            _ if number.is_empty() => return None,
+            ("Y", false) => "year",
+            ("M", false) => "month",
+            ("W", false) => "week",
+            ("D", false) => "day",
+            ("H", true) => "hour",
+            ("M", true) => "minute",
+            ("S", true) => "second",
+            _ => return None,
+        };
+        parts.push(format!(
+            "{number} {unit}{}",
+            if number == "1" { "" } else { "s" }
+        ));
+        rest = &after[1..];
+    }
+    let sign = if unsigned.len() < duration.trim().len() {
+        "-"
+    } else {
+        ""
+    };
+    (!parts.is_empty()).then(|| format!("{sign}{}", parts.join(" ")))
+}
+
+fn window(timing: Node<'_>) -> Option<String> {
+    let bound = |name| {
+        let value = timing.text(name)?.trim_start_matches('-');
+        Some(in_words(value).unwrap_or_else(|| value.to_owned()))
+    };
+    match (bound("windowLower"), bound("windowUpper")) {
+        (Some(lower), Some(upper)) if lower == upper => Some(format!("±{lower}")),
+        (Some(lower), Some(upper)) => Some(format!("-{lower} to +{upper}")),
+        (Some(lower), None) => Some(format!("from -{lower}")),
+        (None, Some(upper)) => Some(format!("up to +{upper}")),
+        (None, None) => None,
+    }
+}
