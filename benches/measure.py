@@ -106,6 +106,7 @@ def named_queries(binary: Path, work: Path) -> None:
                 (folder / f"{kind}-{number}.json").write_text(own)
     texts = {file.stem: file.read_text().replace('"CHG"', '"VSORRES"') for file in (PROJECT / "queries").iterdir()}
     times = [serving.query_times(binary, path, texts, runs) for path, runs in zip(inputs, [3, 3, 1], strict=True)]
+    show("query trace on 50 pairs of files", [binary, "query", "trace", inputs[-1], "--format", "csv"])
     print("\nNamed queries in ms, on the pilot, the LZZT pair and 50 pairs")
     for name in sorted(texts):
         print(*(f"{column[name] * 1000:8.1f}" for column in times), name)
@@ -127,9 +128,10 @@ def growth(binary: Path, work: Path) -> None:
     text = (CORPUS / "define-xml/adam-2.0-dangling.xml").read_text()
     start, end = text.index(">", text.index("<MetaDataVersion")) + 1, text.index("</MetaDataVersion>")
     for count in [1, 10]:
-        copies = (re.sub(r'ID="', f'ID="{number}.', text[start:end]) for number in range(count))
+        copies = (re.sub(r'ID="', f'ID="C{number}.', text[start:end]) for number in range(count))
         (file := work / f"definitions-{count}.xml").write_text(text[:start] + "".join(copies) + text[end:])
-        show(f"validate {count}", [binary, "validate", file], 3)
+        peer: Command = [sys.executable, PROJECT / "benches/peers.py", "lxml_schema", file]
+        compare({f"validate {count}": [binary, "validate", file], "  lxml, the schema alone": peer}, 7)
 
 
 def worst_cases(binary: Path, work: Path) -> None:

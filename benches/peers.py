@@ -52,6 +52,13 @@ def shacl_validate(folder: Path, shapes: str) -> None:
         compiled.validate_file(str(file))
 
 
+def lxml_schema(file: Path) -> None:
+    from lxml import etree
+
+    schema = etree.XMLSchema(file=USDM_RDF.parents[1] / "standards/define-xml/cdisc-define-2.0/define2-0-0.xsd")
+    schema.validate(etree.parse(file))
+
+
 def floor(folder: Path, size: str) -> None:
     with open(os.devnull, "wb") as out:
         for file in sorted(folder.iterdir()):
@@ -59,7 +66,7 @@ def floor(folder: Path, size: str) -> None:
             out.write(b"x" * int(size))
 
 
-JOBS: list[Callable[..., None]] = [rdflib_convert, rdflib_validate, pyoxigraph_convert, shacl_validate, floor]
+JOBS: list[Callable[..., None]] = [rdflib_convert, rdflib_validate, pyoxigraph_convert, shacl_validate, lxml_schema, floor]
 
 if __name__ == "__main__":
     next(job for job in JOBS if job.__name__ == sys.argv[1])(Path(sys.argv[2]), *sys.argv[3:])

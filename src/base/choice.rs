@@ -1,7 +1,7 @@
 //! Which studies someone means by a name: the one that has it, those with it as an identifier, or
 //! the only one whose name starts with it.
 
-use super::wording::{did_you_mean, quoted};
+use super::wording::{did_you_mean, quoted, similar};
 use crate::{Error, Result};
 
 /// How many of the studies that fit an ambiguous name are listed.
@@ -91,13 +91,10 @@ fn nearest(wanted: &str, candidates: &[Candidate<'_>]) -> Option<String> {
         .flat_map(|one| one.identifiers)
         .map(String::as_str);
     let begun = || {
-        let is_near = |name: &&str| {
-            name.get(..wanted.len())
-                .is_some_and(|start| did_you_mean(wanted, [start]).is_some())
-        };
-        names()
-            .find(is_near)
-            .and_then(|name| did_you_mean(name, [name]))
+        let starts = names().filter_map(|name| name.get(..wanted.len()));
+        let start = *similar(wanted, starts).first()?;
+        let name = names().find(|name| name.starts_with(start))?;
+        Some(format!("did you mean {}?", quoted(name)))
     };
     did_you_mean(wanted, names().chain(identifiers)).or_else(begun)
 }

@@ -30,6 +30,28 @@ pub(crate) fn with_article(noun: &str) -> String {
     format!("{} {noun}", if vowel { "an" } else { "a" })
 }
 
+/// How often each ASCII character stands in a text, whatever its case. A few share a count.
+fn letter_counts(text: &str) -> [u8; 32] {
+    let mut counts = [0_u8; 32];
+    for byte in text.bytes().filter(u8::is_ascii) {
+        let count = &mut counts[usize::from(byte) % 32];
+        *count = count.saturating_add(1);
+    }
+    counts
+}
+
+/// The fewest edits that could make two texts alike, which is far quicker to find than how many do.
+fn letters_apart(counts: &[u8; 32], other: &str) -> usize {
+    let other = letter_counts(other);
+    let surplus = |a: &[u8; 32], b: &[u8; 32]| {
+        a.iter()
+            .zip(b)
+            .map(|(a, b)| usize::from(a.saturating_sub(*b)))
+            .sum::<usize>()
+    };
+    surplus(counts, &other).max(surplus(&other, counts))
+}
+
 /// The candidates that `written` could be a slip for, best first.
 pub(crate) fn similar<'a>(
     written: &str,
@@ -37,9 +59,11 @@ pub(crate) fn similar<'a>(
 ) -> Vec<&'a str> {
     let written = written.to_lowercase();
     let allowed = (written.chars().count() / 4).clamp(1, 3);
+    let letters = letter_counts(&written);
     let mut close: Vec<_> = candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(written.len()) <= allowed)
+        .filter(|candidate| letters_apart(&letters, candidate) <= allowed)
         .map(|candidate| {
             (
                 strsim::osa_distance(&written, &candidate.to_lowercase()),

@@ -231,23 +231,28 @@ impl<'a> MappedGraph<'a> {
 
     /// The triples about these subjects, without those that the mappings add.
     pub(crate) fn unmapped(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
-        subjects.iter().flat_map(move |&subject| {
-            let own = if self.is_own(subject) {
-                self.graph.about(subject)
-            } else {
-                &[]
-            };
-            own.iter()
-                .map(Statement::ids)
+        subjects.iter().flat_map(|&subject| {
+            self.own(subject)
                 .chain(self.added.about(subject).iter().copied())
         })
     }
 
     /// The triples about these subjects.
     pub(crate) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
-        subjects
-            .chunks(1)
-            .flat_map(move |one| self.unmapped(one).chain(self.added_about(one[0])))
+        subjects.iter().flat_map(|&subject| {
+            self.own(subject)
+                .chain(self.added_about(subject))
+                .chain(self.added.about(subject).iter().copied())
+        })
+    }
+
+    fn own(&self, subject: TermId) -> impl Iterator<Item = [TermId; 3]> {
+        let own = if self.is_own(subject) {
+            self.graph.about(subject)
+        } else {
+            &[]
+        };
+        own.iter().map(Statement::ids)
     }
 
     fn added_about(&self, subject: TermId) -> Vec<[TermId; 3]> {

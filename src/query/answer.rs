@@ -9,6 +9,7 @@ use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::failed;
 use super::limits::exceeded;
+use super::ordering::Ordering;
 use crate::Table;
 use crate::base::wording::spreadsheet_text;
 use crate::rdf::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
@@ -123,6 +124,14 @@ impl Answer {
                 Content::Graph(Box::new(graph.finish()))
             }
         }))
+    }
+
+    pub(super) fn ordered(mut self, ordering: &Ordering) -> Self {
+        if let Content::Rows { columns, rows } = &mut self.0 {
+            ordering.apply(rows);
+            columns.truncate(ordering.columns);
+        }
+        self
     }
 
     /// Adds the rows of another answer to the same query.

@@ -7,6 +7,7 @@ mod hints;
 pub(crate) mod limits;
 pub(crate) mod links;
 mod named;
+mod ordering;
 mod own_store;
 mod parse;
 mod rewrite;
@@ -17,6 +18,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use answer::{Answer, AnswerFormat, Value};
 pub use named::NamedQuery;
+use ordering::Ordering;
 use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{NamedNodeRef, TripleRef};
 use oxigraph::sparql::SparqlEvaluator;
@@ -257,12 +259,22 @@ pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<
         }
         Answer::collect(prepared.on_store(&store).execute().map_err(failed)?, rows)
     };
-    match query.named {
-        _ if query.limits.can_stop() => {
-            with_large_stack(|| query.limits.enforce(query.algebra.clone(), run))
-        }
-        Some(_) => run(SparqlEvaluator::new(), query.algebra.clone()),
-        None => with_large_stack(|| run(SparqlEvaluator::new(), query.algebra.clone())),
+    let answer = || {
+        let mut algebra = query.algebra.clone();
+        let ordering = query
+            .is_shipped_text()
+            .then(|| Ordering::take(&mut algebra))
+            .flatten();
+        let answer = match query.limits.can_stop() {
+            true => query.limits.enforce(algebra, run),
+            false => run(SparqlEvaluator::new(), algebra),
+        };
+        Ok(ordering.iter().fold(answer?, Answer::ordered))
+    };
+    if query.is_named() && !query.limits.can_stop() {
+        answer()
+    } else {
+        with_large_stack(answer)
     }
 }
 

@@ -83,9 +83,17 @@ impl Query {
         self.named.is_some()
     }
 
+    /// Whether it is a named query, even if it came as text, as it does from a client of the server.
+    pub(super) fn is_shipped_text(&self) -> bool {
+        self.is_named()
+            || NamedQuery::ALL
+                .iter()
+                .any(|named| Some(named.text.trim()) == self.text.as_deref().map(str::trim))
+    }
+
     /// Whether it is one of ours that would give no rows without a study's bookkeeping.
     pub(crate) fn needs_order(&self) -> bool {
-        self.is_named()
+        self.is_shipped_text()
             && self
                 .footprint
                 .properties

@@ -1,6 +1,7 @@
 """pySHACL, on our Turtle and with our committed shapes, finds what we find."""
 
 import json
+import re
 from collections import Counter
 
 import pyshacl
@@ -82,8 +83,27 @@ def test_terminology_and_rules(trialgraph, tmp_path):
     assert len({result[3] for result in found}) >= 14
 
 
-def test_odm2_rules(trialgraph):
-    assert compare(trialgraph, CORPUS / "define-xml/arm-2.0.xml", ["odm2-rules.ttl"], "--checks", "rules").total() == 13
+def test_odm2_and_define_rules(trialgraph, tmp_path):
+    shapes = ["odm2-rules.ttl", "define-rules.ttl"]
+    assert compare(trialgraph, CORPUS / "define-xml/arm-2.0.xml", shapes, "--checks", "rules").total() == 14
+    text = (PROJECT / "tests/data/rules/define.xml").read_text()
+    for rule, old, *new in (line.split("\t") for line in (PROJECT / "tests/data/rules/define.tsv").read_text().splitlines()[1:]):
+        if int(rule[-3:]) in (35, 48, 84, 96, 106, 112, 119, 141, 142, 143, 154, 172, 183, 196, 209, 238, 242, 251, 260, 264):
+            text = re.sub(old, "".join(new).replace("$1", r"\1"), text, count=1)
+    (tmp_path / "faulty.xml").write_text(text)
+    found = compare(trialgraph, "faulty.xml", [*shapes, "define-2.1-rules.ttl"], "--checks", "rules")
+    assert len({result[3] for result in found}) >= 20
+
+
+@pytest.mark.parametrize("profile", ["full", "lean"])
+def test_our_shapes_accept_our_output(trialgraph, profile):
+    files = [PROJECT / "examples", PROJECT / "tests/data/casebook.xml"]
+    data = Graph().parse(data=trialgraph("convert", *files, "--profile", profile), format="turtle")
+    shapes = Graph()
+    for name in ["odm2", "odm2-rules", "usdm-4", "usdm-4-terminology", "usdm-rules", "usdm-4-rules"]:
+        shapes.parse(PROJECT / f"shapes/{name}.ttl")
+    conforms, _, text = pyshacl.validate(data, shacl_graph=shapes)
+    assert conforms, text
 
 
 @pytest.mark.parametrize("inference", ["none", "rdfs"])

@@ -76,6 +76,15 @@ def test_from_the_list_to_a_variable(serve, page):
     expect(page.locator("svg")).to_contain_text("fhir:Encounter")
 
 
+def test_from_the_casebook_to_a_form(serve, page):
+    page.goto(serve(PROJECT / "tests/data/casebook.xml") + "studies/AUR-201")
+    for link in ["Casebook", "Vitals at Week 4, optional"]:
+        page.get_by_role("link", name=link, exact=True).click()
+    expect(page.locator("h3")).to_have_text(["Readings", "Habits"])
+    expect(page.locator(".choices li")).to_have_text(["Never N", "At times Y"])
+    expect(page.locator(".question").first).to_contain_text("kg, lb")
+
+
 def test_script_in_a_study_is_text(serve, page, tmp_path):
     script = "<img src=x onerror=alert(1)><script>alert(2)</script>"
     text = (PROJECT / "examples/protocol.json").read_text().replace("Week 4", script)

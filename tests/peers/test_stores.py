@@ -8,6 +8,7 @@ import ssl
 import subprocess
 import threading
 import time
+import urllib.request
 
 import pyoxigraph
 import pytest
@@ -18,8 +19,10 @@ FILES = [
     CORPUS / "usdm-4/pilot.json",
     CORPUS / "usdm-3/amendment.json",
     CORPUS / "define-xml/sdtm-2.1.xml",
+    CORPUS / "odm-1.3/openedc.xml",
 ]
 QUERIES = sorted((PROJECT / "queries").iterdir())
+VISITS = "SELECT ?visit { ?o a odm:NominalOccurrence; tg:occursAt/rdfs:label ?visit } ORDER BY ?visit"
 # The values that the files themselves have.
 PARAMETERS = {"lineage": ["--param", "variable=CHG"], "where-used": ["--param", "code=C25298"]}
 
@@ -65,6 +68,28 @@ def test_a_push_of_one_study_keeps_the_vocabulary_of_the_others(trialgraph, oxig
     assert ask(trialgraph, count, "--endpoint", f"{oxigraph}/query") == ask(trialgraph, count)
 
 
+def test_links_are_only_among_the_studies_that_were_pushed(trialgraph, oxigraph):
+    remote = ["--endpoint", f"{oxigraph}/query"]
+    trialgraph("load", PROJECT / "examples")
+    trialgraph("push", f"{oxigraph}/store", "--study", "AUR-201-M")
+    assert "usdm-4" not in ask(trialgraph, "SELECT * { ?s ?p ?o }", *remote)
+    trialgraph("push", f"{oxigraph}/store", "--study", "AUR-201-v")
+    assert ask(trialgraph, VISITS, *remote).splitlines()[1:] == ['"Day 1"', '"Week 12"']
+    assert ask(trialgraph, "trace", "--param", "pair=all", *remote) == ask(trialgraph, "trace")
+
+
+def test_graphs_without_labels_still_answer_and_lean_ones_say_what_they_lack(trialgraph, oxigraph):
+    """Release 1 pushed no labels and no links."""
+    remote = ["--endpoint", f"{oxigraph}/query"]
+    trialgraph("load", PROJECT / "examples")
+    quads = trialgraph("export", "--mappings", "none", "--format", "nquads").encode()
+    urllib.request.urlopen(urllib.request.Request(f"{oxigraph}/store", quads, {"Content-Type": "application/n-quads"}))
+    assert ask(trialgraph, "trace", *remote) == ask(trialgraph, "trace")
+    trialgraph("push", f"{oxigraph}/store", "--profile", "lean")
+    assert ask(trialgraph, "schedule", *remote) == ask(trialgraph, "schedule")
+    trialgraph("query", "variables", *remote, allowed=(2,))
+
+
 def test_push_over_tls(trialgraph, tmp_path, monkeypatch):
     key, certificate, bodies = tmp_path / "key.pem", tmp_path / "certificate.pem", []
     request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
@@ -90,7 +115,7 @@ def test_push_over_tls(trialgraph, tmp_path, monkeypatch):
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
         trialgraph("push", url)
         server.shutdown()
-    assert len(bodies) == 2 and b"<https://cdisc.org/usdm/StudyArm>" in bodies[0]
+    assert len(bodies) == 3 and b"<https://cdisc.org/usdm/StudyArm>" in bodies[0]
 
 
 def test_export(trialgraph, tmp_path):
@@ -98,6 +123,8 @@ def test_export(trialgraph, tmp_path):
     trialgraph("export", "-o", "all.ttl")
     store = pyoxigraph.Store()
     store.load(path=tmp_path / "all.ttl")
+    prefixes = {"odm": "https://cdisc.org/odm2/", "tg": "urn:trialgraph:", "rdfs": "http://www.w3.org/2000/01/rdf-schema#"}
+    assert [row["visit"].value for row in store.query(VISITS, prefixes=prefixes)] == ["Day 1", "Week 12"]
     for query in QUERIES:
         theirs = store.query(query.read_text()).serialize(format=pyoxigraph.QueryResultsFormat.TSV).decode()
         rows = [list(csv.reader(io.StringIO(text), delimiter="\t")) for text in (theirs, ask(trialgraph, query.stem))]

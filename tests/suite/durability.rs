@@ -132,6 +132,42 @@ fn copy_of_fixture() -> Desk {
 }
 
 #[test]
+fn a_store_of_format_1_gives_the_answers_of_today_and_its_graphs_read_back() {
+    let desk = copy_of_fixture();
+    let stored = desk.snapshot(".trialgraph/files");
+    let with_ending = |ending: &'static str| {
+        stored
+            .iter()
+            .filter(move |(path, _)| path.to_str().unwrap().ends_with(ending))
+    };
+    let (source, _) = with_ending(".source")
+        .max_by_key(|(_, bytes)| bytes.len())
+        .unwrap();
+    // Release 1 wrote this file with its exporter.
+    let (export, _) = with_ending(".nt.gz")
+        .max_by_key(|(_, bytes)| bytes.len())
+        .unwrap();
+    let [source, export] = [source, export].map(|path| path.to_str().unwrap());
+    for query in ["schedule", "estimands", "expected-variables"] {
+        let expected = desk.ok(&["query", query, source]);
+        assert!(expected.lines().count() > 2);
+        assert_eq!(desk.ok(&["query", query]), expected);
+        assert_eq!(desk.ok(&["query", query, "--study", "AUR-201"]), expected);
+        assert_eq!(desk.ok(&["query", query, export]), expected);
+    }
+    assert_eq!(
+        desk.ok(&["convert", export, "--format", "json"]),
+        desk.ok(&["convert", source, "--format", "json"])
+    );
+    desk.ok(&["load", crate::support::DATASETS]);
+    let visits = "SELECT ?visit { [] a odm:NominalOccurrence; tg:occursAt/rdfs:label ?visit } ORDER BY ?visit";
+    assert_eq!(
+        desk.ok(&["query", visits, "--format", "csv"]),
+        "visit\r\nDay 1\r\nWeek 12\r\n"
+    );
+}
+
+#[test]
 fn a_store_of_format_1_opens_whole() {
     let desk = copy_of_fixture();
     assert_eq!(contents(&desk).len(), 2);

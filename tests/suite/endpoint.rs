@@ -63,6 +63,7 @@ fn push_retries_what_may_pass_and_keeps_secrets() {
             [
                 study,
                 study,
+                "PUT graph=urn%3Atrialgraph%3Alinks Bearer sesame",
                 "PUT graph=urn%3Atrialgraph%3Avocabulary Bearer sesame"
             ]
             .map(String::from)

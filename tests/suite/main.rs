@@ -3,6 +3,7 @@
 //! Tests that need CDISC's releases or the corpus are ignored; `.ci/run` runs them.
 #![allow(clippy::unwrap_used)]
 
+mod casebook;
 mod class_pages;
 mod code_lists;
 mod commands;
@@ -20,15 +21,18 @@ mod instances;
 mod layers;
 mod library;
 mod linkml;
+mod links;
 mod manual;
 mod mappings;
 mod odm_xml;
 mod plain_text;
 mod queries;
 mod query_options;
+mod readable;
 mod reports;
 mod round_trip;
 mod rules;
+mod schedule;
 mod server;
 mod shacl;
 mod sparql;

@@ -13,7 +13,7 @@ pub(crate) fn examples() -> [Study; 2] {
 
 /// The rows of `name key=value …`, with only the given columns. A dataset pruned for the query must
 /// give the same.
-fn ask(studies: &[&Study], command: &str, columns: &str) -> Vec<String> {
+pub(crate) fn ask(studies: &[&Study], command: &str, columns: &str) -> Vec<String> {
     let mut words = command.split(' ');
     let query = Query::named(words.next().unwrap()).unwrap();
     let query = words
@@ -124,7 +124,7 @@ fn the_protocol_queries_read_usdm_3() {
         ),
         ("arms", "arm", "DOSED"),
         (
-            "schedule",
+            "schedule activity=DOSING",
             "epoch visit timing activity",
             "TREATMENT|D1|Day 1|DOSING",
         ),
@@ -167,8 +167,8 @@ fn the_definition_queries_read_the_example() {
     assert_eq!(
         ask("value-level", "dataset variable where type"),
         [
-            "VS|VSORRES|VSTESTCD EQ SYSBP|integer",
-            "VS|VSORRES|VSTESTCD EQ DIABP|integer"
+            r#"VS|VSORRES|VSTESTCD EQ "SYSBP"|integer"#,
+            r#"VS|VSORRES|VSTESTCD EQ "DIABP"|integer"#
         ]
     );
     assert_eq!(
@@ -251,7 +251,7 @@ fn trace_gives_its_evidence_and_its_gaps() {
     let uncoded = "IT.VS.VSTESTCD.codeList = null | RC.SYSBP.coding = []";
     assert_eq!(
         evidence(uncoded),
-        ["dataset specialization", "variable name only"]
+        ["dataset specialization", "CDISC's specialization"]
     );
     let linked = format!(
         "{uncoded} | RC.SYSBP.href = /mdr/specializations/sdtm/datasetspecializations/SYSBP"
@@ -261,7 +261,7 @@ fn trace_gives_its_evidence_and_its_gaps() {
         [
             "concept reference",
             "dataset specialization",
-            "variable name only"
+            "CDISC's specialization"
         ]
     );
 
@@ -349,7 +349,9 @@ fn the_definition_queries_count_what_the_xml_has() {
     );
     assert_eq!(rows("variables"), count("ItemGroupDef", &["ItemRef"]));
     assert_eq!(rows("value-level"), count("ValueListDef", &["ItemRef"]));
-    assert_eq!(rows("methods"), count("MetaDataVersion", &["MethodDef"]));
+    let mut methods = ask(&[&study], "methods", "method description");
+    methods.dedup();
+    assert_eq!(methods.len(), count("MetaDataVersion", &["MethodDef"]));
     assert_eq!(
         rows("codelists"),
         count(
@@ -363,7 +365,7 @@ fn the_definition_queries_count_what_the_xml_has() {
             "lineage variable=ADQSADAS.SITEID",
             "origin from"
         ),
-        ["Predecessor|ADSL.SITEID"]
+        ["Predecessor|ADSL.SITEID", "Predecessor|DM.SITEID"]
     );
 }
 

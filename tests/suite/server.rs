@@ -245,7 +245,7 @@ fn every_link_leads_to_a_page_and_text_stays_text() {
     for words in [
         "&lt;script&gt;",
         "Aged 18 to 75",
-        "VSTESTCD EQ SYSBP",
+        "VSTESTCD EQ &quot;SYSBP&quot;",
         "week12 - BASE",
         "DM.SEX",
         "d.yaml, line ",

@@ -59,7 +59,13 @@ pub(super) static STANDARD: Standard = Standard {
     derive: derive::add,
     derived: &[tg::PLAIN_TEXT, tg::ORDINAL],
     annotate: schedule::annotate,
-    annotated: &[tg::TIMING, tg::TIMING_LABEL, tg::RELATIVE, tg::WINDOW],
+    annotated: &[
+        tg::ASSESSES,
+        tg::TIMING,
+        tg::TIMING_LABEL,
+        tg::RELATIVE,
+        tg::WINDOW,
+    ],
     outline: outline::fill,
     rule_ids: RuleIds {
         by_kind: &[

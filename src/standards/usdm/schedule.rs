@@ -26,7 +26,30 @@ pub(super) fn annotate(annotator: &mut Annotator<'_>) {
                 .for_each(|timeline| schedule.timeline(timeline));
         }
         schedule.unscheduled();
+        for activity in version
+            .at("studyDesigns/activities")
+            .into_iter()
+            .filter(|one| !one.is_literal())
+        {
+            concepts(activity)
+                .for_each(|concept| annotator.added.link(activity.id, tg::ASSESSES, concept.id));
+        }
     }
+}
+
+/// An activity's concepts and surrogates, with those that it has through a category.
+fn concepts(activity: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    let categories = activity
+        .all("bcCategoryIds")
+        .flat_map(|category| reach(category, |one| one.at("childIds")));
+    let own = activity
+        .at("biomedicalConceptIds|bcSurrogateIds")
+        .into_iter();
+    let all: IndexMap<_, _> = own
+        .chain(categories.flat_map(|category| category.all("memberIds")))
+        .map(|one| (one.id, one))
+        .collect();
+    all.into_values()
 }
 
 struct Condition<'a> {
@@ -238,8 +261,8 @@ impl<'s, 'a> Schedule<'s, 'a> {
         }
         parts
             .iter()
-            .skip(1)
-            .for_each(|part| added.link(row, tg::PART, part.id));
+            .filter(|part| !part.is_a("Procedure"))
+            .for_each(|part| added.link(row, tg::PLANS, part.id));
         added.text(row, tg::CONDITION, &joined(conditions, "\n"));
         added.text(row, tg::CALLS, &joined(calls.map(Node::called), ", "));
         added.text(

@@ -1,0 +1,127 @@
+//! Sorts the rows of a named query. Oxigraph works out both keys again for each comparison, which
+//! takes longer than finding the rows. Our queries sort by texts, IRIs, whole numbers and booleans.
+
+use oxigraph::model::Variable;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use spargebra::algebra::{Expression, GraphPattern, OrderExpression};
+
+use super::Value;
+use crate::rdf::sparql::algebra::{root, wrap};
+
+pub(super) struct Ordering {
+    /// How many columns the query itself has. Any further ones are only keys.
+    pub(super) columns: usize,
+    /// Each key's column, and whether it is descending.
+    keys: Vec<(usize, bool)>,
+    is_distinct: bool,
+}
+
+impl Ordering {
+    /// Takes the outermost ORDER BY out of a query, and has it select the keys too.
+    pub(super) fn take(query: &mut spargebra::Query) -> Option<Self> {
+        let pattern = root(query);
+        let is_distinct = matches!(pattern, GraphPattern::Distinct { .. });
+        let projection = if let GraphPattern::Distinct { inner } = pattern {
+            &mut **inner
+        } else {
+            pattern
+        };
+        let GraphPattern::Project {
+            variables,
+            inner: ordered,
+        } = projection
+        else {
+            return None;
+        };
+        let GraphPattern::OrderBy {
+            inner: rows,
+            expression,
+        } = &mut **ordered
+        else {
+            return None;
+        };
+        let (columns, mut keys) = (variables.len(), Vec::new());
+        for key in std::mem::take(expression) {
+            let is_descending = matches!(key, OrderExpression::Desc(_));
+            let variable = match key {
+                OrderExpression::Asc(Expression::Variable(own))
+                | OrderExpression::Desc(Expression::Variable(own)) => own,
+                OrderExpression::Asc(expression) | OrderExpression::Desc(expression) => {
+                    let variable = Variable::new_unchecked(format!("sortKey{}", keys.len()));
+                    wrap(rows, |inner| GraphPattern::Extend {
+                        inner,
+                        variable: variable.clone(),
+                        expression,
+                    });
+                    variable
+                }
+            };
+            let column = variables
+                .iter()
+                .position(|known| *known == variable)
+                .unwrap_or(variables.len());
+            variables.extend((column == variables.len()).then_some(variable));
+            keys.push((column, is_descending));
+        }
+        **ordered = std::mem::take(rows);
+        Some(Self {
+            columns,
+            keys,
+            is_distinct,
+        })
+    }
+
+    pub(super) fn apply(&self, rows: &mut Vec<Vec<Option<Value>>>) {
+        let ranks: Vec<_> = self
+            .keys
+            .par_iter()
+            .map(|(column, is_descending)| ranks(rows, *column, *is_descending))
+            .collect();
+        let mut numbered: Vec<_> = rows.drain(..).zip(0..).collect();
+        let key = |row: usize| ranks.iter().map(move |of_column| of_column[row]);
+        numbered.par_sort_by(|(_, a), (_, b)| key(*a).cmp(key(*b)));
+        rows.extend(numbered.into_iter().map(|(row, _)| row));
+        rows.par_iter_mut()
+            .for_each(|row| row.truncate(self.columns));
+        if self.is_distinct {
+            let mut seen = FxHashSet::default();
+            let is_first: Vec<_> = rows.iter().map(|row| seen.insert(row)).collect();
+            let mut is_first = is_first.into_iter();
+            rows.retain(|_| is_first.next() == Some(true));
+        }
+    }
+}
+
+/// Each row's place among the values of a column, in SPARQL's order: nothing, IRIs, then literals.
+fn ranks(rows: &[Vec<Option<Value>>], column: usize, is_descending: bool) -> Vec<usize> {
+    let mut ids = FxHashMap::default();
+    let mut id = |value| {
+        let next = ids.len();
+        *ids.entry(value).or_insert(next)
+    };
+    let of_rows: Vec<_> = rows.iter().map(|row| id(&row[column])).collect();
+    let mut values: Vec<_> = ids.into_iter().collect();
+    values.sort_by_cached_key(|(value, _)| {
+        value.as_ref().map(|value| {
+            let is_integer = value
+                .datatype()
+                .is_some_and(|datatype| datatype.ends_with("#integer"));
+            (
+                !value.is_iri(),
+                value.as_str().parse::<i64>().ok().filter(|_| is_integer),
+                value.as_str(),
+                value.language(),
+            )
+        })
+    });
+    let mut ranks = vec![0; values.len()];
+    for (rank, (_, id)) in values.iter().enumerate() {
+        ranks[*id] = if is_descending {
+            values.len() - rank
+        } else {
+            rank
+        };
+    }
+    of_rows.into_iter().map(|id| ranks[id]).collect()
+}
