@@ -91,8 +91,7 @@ pub(crate) fn spreadsheet_text(cell: &str) -> std::borrow::Cow<'_, str> {
     let formula = cell
         .trim_start_matches(' ')
         .starts_with(['=', '+', '-', '@', '\t', '\r']);
-    let number = cell.parse::<f64>().is_ok_and(f64::is_finite);
-    if formula && !number {
+    if formula && !cell.parse::<f64>().is_ok_and(f64::is_finite) {
         format!("'{cell}").into()
     } else {
         cell.into()

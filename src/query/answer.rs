@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 use std::io::{BufWriter, Write};
+use std::sync::Arc;
 
-use oxigraph::model::{Literal, Term, TermRef, Variable};
+use oxigraph::model::{LiteralRef, Term, TermRef, Variable};
 use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
+use rustc_hash::FxHashSet;
 
 use super::failed;
 use super::limits::exceeded;
@@ -33,7 +35,7 @@ enum Content {
 
 /// A node or a literal in an [`Answer`].
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Value(Term);
+pub struct Value(Arc<Term>);
 
 /// A way to write an [`Answer`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,9 +56,18 @@ pub enum AnswerFormat {
 }
 
 impl Value {
+    fn term(&self) -> TermRef<'_> {
+        Term::as_ref(&self.0)
+    }
+
+    /// The same for equal values among the rows of one evaluation, and quicker to compare.
+    pub(super) fn identity(&self) -> *const Term {
+        Arc::as_ptr(&self.0)
+    }
+
     /// A literal's text, or a node's IRI.
     pub fn as_str(&self) -> &str {
-        term_text(self.0.as_ref())
+        term_text(self.term())
     }
 
     /// Whether this is a node with an IRI.
@@ -66,12 +77,12 @@ impl Value {
 
     /// A literal's language.
     pub fn language(&self) -> Option<&str> {
-        term_language(self.0.as_ref())
+        term_language(self.term())
     }
 
     /// The IRI of a literal's datatype.
     pub fn datatype(&self) -> Option<&str> {
-        if let Term::Literal(literal) = &self.0 {
+        if let Term::Literal(literal) = &*self.0 {
             Some(literal.datatype().as_str())
         } else {
             None
@@ -90,6 +101,22 @@ fn for_people(term: TermRef<'_>) -> String {
     }
 }
 
+/// Rows repeat their values, so each is kept once.
+#[derive(Default)]
+struct SharedValues(FxHashSet<Arc<Term>>);
+
+impl SharedValues {
+    fn get(&mut self, term: &Term, likely: Option<&Value>) -> Value {
+        let likely = likely.map(|value| &value.0).filter(|own| ***own == *term);
+        if let Some(known) = likely.or_else(|| self.0.get(term)) {
+            return Value(Arc::clone(known));
+        }
+        let new = Arc::new(term.clone());
+        self.0.insert(Arc::clone(&new));
+        Value(new)
+    }
+}
+
 impl Answer {
     pub(crate) fn collect(results: QueryResults<'_>, most: Option<usize>) -> Result<Self> {
         let counted = |count: usize| {
@@ -101,19 +128,17 @@ impl Answer {
             QueryResults::Boolean(value) => Content::Boolean(value),
             QueryResults::Solutions(solutions) => {
                 let columns = solutions.variables().to_vec();
-                let rows = solutions.enumerate().map(|(count, solution)| {
-                    counted(count)?;
-                    Ok(solution
-                        .map_err(failed)?
-                        .values()
-                        .iter()
-                        .map(|term| term.clone().map(Value))
-                        .collect())
-                });
-                Content::Rows {
-                    columns,
-                    rows: rows.collect::<Result<_>>()?,
+                let (mut rows, mut shared) =
+                    (Vec::<Vec<Option<Value>>>::new(), SharedValues::default());
+                for solution in solutions {
+                    counted(rows.len())?;
+                    let above = |column: usize| rows.last().and_then(|row| row[column].as_ref());
+                    let solution = solution.map_err(failed)?;
+                    let row = (solution.values().iter().enumerate())
+                        .map(|(column, term)| Some(shared.get(term.as_ref()?, above(column))));
+                    rows.push(row.collect());
                 }
+                Content::Rows { columns, rows }
             }
             QueryResults::Graph(triples) => {
                 let mut graph = GraphBuilder::default();
@@ -187,7 +212,7 @@ impl Answer {
             .into();
         let row = |one: &Statement| {
             [one.subject, one.predicate, one.object]
-                .map(|id| Some(Value(graph.term(id).into_owned())))
+                .map(|id| Some(Value(Arc::new(graph.term(id).into_owned()))))
                 .into()
         };
         Cow::Owned(Self(Content::Rows {
@@ -235,7 +260,7 @@ impl Answer {
                     table.push(row.iter().map(|value| {
                         value
                             .as_ref()
-                            .map(|value| for_people(value.0.as_ref()))
+                            .map(|value| for_people(value.term()))
                             .unwrap_or_default()
                     }));
                 }
@@ -276,18 +301,21 @@ fn write_standard(
             columns.to_vec(),
         )?;
     for row in rows {
-        let guarded = |Value(term): &Value| match term {
-            Term::Literal(literal) if for_spreadsheet => {
-                Literal::new_simple_literal(spreadsheet_text(literal.value())).into()
-            }
-            other => other.clone(),
-        };
-        let bound: Vec<(&Variable, Term)> = columns
+        let guarded: Vec<_> = (row.iter().filter(|_| for_spreadsheet))
+            .map(|value| value.as_ref().filter(|value| value.0.is_literal()))
+            .map(|literal| literal.map(|literal| spreadsheet_text(literal.as_str())))
+            .collect();
+        let bound = columns
             .iter()
             .zip(row)
-            .filter_map(|(column, value)| Some((column, guarded(value.as_ref()?))))
-            .collect();
-        serializer.serialize(bound.iter().map(|(column, term)| (*column, term)))?;
+            .enumerate()
+            .filter_map(|(index, (column, value))| {
+                Some(match guarded.get(index) {
+                    Some(Some(text)) => (column, LiteralRef::new_simple_literal(text).into()),
+                    _ => (column, value.as_ref()?.term()),
+                })
+            });
+        serializer.serialize(bound)?;
     }
     serializer.finish()?;
     if matches!(format, QueryResultsFormat::Json | QueryResultsFormat::Xml) {

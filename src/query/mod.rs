@@ -2,41 +2,40 @@
 
 mod answer;
 mod checkpoints;
+pub(crate) mod evaluate;
 mod footprint;
 mod hints;
 pub(crate) mod limits;
-pub(crate) mod links;
+mod links;
 mod named;
 mod ordering;
 mod own_store;
 mod parse;
+mod quads;
 mod rewrite;
 mod vocabulary;
 
 use std::fmt;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use answer::{Answer, AnswerFormat, Value};
+pub(crate) use evaluate::lacks_order;
 pub use named::NamedQuery;
-use ordering::Ordering;
 use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{NamedNodeRef, TripleRef};
-use oxigraph::sparql::SparqlEvaluator;
 pub use parse::Query;
+use quads::Quads;
 pub(crate) use vocabulary::vocabulary;
 
 use crate::convert::study::DistinctGraphs;
 use crate::link::{self, Member, Pair};
 use crate::mappings::MappedGraph;
-use crate::rdf::sparql::with_large_stack;
+use crate::rdf::graph::Graph;
 use crate::rdf::vocabulary::tg;
 use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
 
-const MOST_PATTERNS: usize = 300;
-const MOST_PLANNING: usize = 20_000;
-
-/// Studies in Oxigraph, each in its named graph, with the vocabulary in one more and their links in another.
-/// The default graph is their union.
+/// Studies for Oxigraph to query, each in its named graph, with the vocabulary in one more and their
+/// links in another. The default graph is their union.
 ///
 /// ```
 /// use trialgraph::{Converter, Dataset, Query};
@@ -49,7 +48,8 @@ const MOST_PLANNING: usize = 20_000;
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 pub struct Dataset {
-    store: oxigraph::store::Store,
+    /// A running query keeps the quads as they were when it began.
+    quads: Mutex<Arc<Quads>>,
     mappings: Mappings,
     /// If the dataset is for one query: the only properties that it holds.
     only: Option<rustc_hash::FxHashSet<String>>,
@@ -95,14 +95,14 @@ impl Dataset {
 
     fn holding(mappings: Mappings, only: Option<rustc_hash::FxHashSet<String>>) -> Result<Self> {
         let dataset = Self {
-            store: oxigraph::store::Store::new().map_err(failed)?,
+            quads: Mutex::default(),
             mappings,
             only,
             models: Mutex::default(),
             graphs: Mutex::default(),
             linked: Mutex::default(),
         };
-        dataset.insert(tg::VOCABULARY, |add| dataset.vocabulary().common(add))?;
+        dataset.add_vocabulary(|add| dataset.vocabulary().common(add))?;
         Ok(dataset)
     }
 
@@ -120,21 +120,23 @@ impl Dataset {
         self.linked.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn quads(&self) -> MutexGuard<'_, Arc<Quads>> {
+        self.quads.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Links two of its studies although their names differ. A query fails if either is not there.
     pub fn pair(&self, pair: Pair) {
         self.linked().pair(pair);
     }
 
     /// Takes a study's graph out.
-    pub(crate) fn remove(&self, graph: &str) -> Result<()> {
+    pub(crate) fn remove(&self, graph: &str) {
         self.linked().remove(graph);
         self.graphs
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .remove(graph);
-        self.store
-            .remove_named_graph(NamedNodeRef::new_unchecked(graph))
-            .map_err(failed)
+        Arc::make_mut(&mut self.quads()).remove(NamedNodeRef::new_unchecked(graph));
     }
 
     /// Adds a study as `--mappings links` writes it, and its model's ontology. It refuses a study
@@ -154,12 +156,13 @@ impl Dataset {
         {
             return Ok(());
         }
-        self.insert(study.iri.as_ref(), |add| {
-            mapped.triples().for_each(add);
-            Ok(())
-        })?;
+        let held: Vec<_> = mapped
+            .triples()
+            .filter(|triple| self.holds(triple.predicate))
+            .collect();
+        Arc::make_mut(&mut self.quads()).replace(study.iri.as_ref(), held);
         if self.holds(rdfs::LABEL) {
-            self.insert(tg::VOCABULARY, |add| {
+            self.add_vocabulary(|add| {
                 mapped
                     .concept_labels()
                     .iter()
@@ -178,29 +181,52 @@ impl Dataset {
         let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
         if !models
             .iter()
-            .any(|model| std::sync::Arc::ptr_eq(&model.0, &study.model.0))
+            .any(|model| Arc::ptr_eq(&model.0, &study.model.0))
         {
-            self.insert(tg::VOCABULARY, |add| {
-                self.vocabulary().of_model(&study.model, add)
-            })?;
+            self.add_vocabulary(|add| self.vocabulary().of_model(&study.model, add))?;
             models.push(study.model.clone());
         }
         Ok(())
     }
 
-    fn insert(
+    fn add_vocabulary(
         &self,
-        graph: NamedNodeRef<'_>,
         fill: impl FnOnce(&mut dyn FnMut(TripleRef<'_>)) -> Result<()>,
     ) -> Result<()> {
-        let mut transaction = self.store.start_transaction().map_err(failed)?;
-        transaction.insert_named_graph(graph);
+        let mut quads = self.quads();
+        let quads = Arc::make_mut(&mut quads);
         fill(&mut |triple| {
             if self.holds(triple.predicate) {
-                transaction.insert(triple.in_graph(graph));
+                quads.add(tg::VOCABULARY, triple);
             }
-        })?;
-        transaction.commit().map_err(failed)
+        })
+    }
+
+    fn refresh_links(&self) -> Result<()> {
+        let mut linked = self.linked();
+        if let Some(links) = linked.changed_links()? {
+            self.put_links(&links, Arc::make_mut(&mut self.quads()));
+        }
+        Ok(())
+    }
+
+    /// Without links there is no such graph.
+    fn put_links(&self, links: &Graph, quads: &mut Quads) {
+        match links.len() {
+            0 => quads.remove(tg::LINKS),
+            _ => quads.replace(
+                tg::LINKS,
+                links.triples().filter(|one| self.holds(one.predicate)),
+            ),
+        }
+    }
+
+    /// Does now what the first query would have to.
+    pub(crate) fn prepare(&self) -> Result<()> {
+        self.refresh_links()?;
+        let quads = Arc::clone(&self.quads());
+        quads.prepare();
+        Ok(())
     }
 
     /// Answers a query.
@@ -216,71 +242,16 @@ impl Dataset {
             return Err(Error::usage("the dataset was made for another query"));
         }
         if query.pairs_all {
-            let properties = &query.footprint.properties;
-            let is_wanted = |iri: &str| properties.iter().any(|property| property.as_str() == iri);
-            let copy = self.linked().with_all_pairs(&self.store, is_wanted)?;
-            return evaluate(&copy, query);
+            let (links, mut copy) = (self.linked().of_all_pairs()?, Quads::clone(&self.quads()));
+            self.put_links(&links, &mut copy);
+            return evaluate::in_quads(Arc::new(copy), query);
         }
         if query.reads_links() || self.linked().has_pairs() {
-            self.linked().refresh(&self.store)?;
+            self.refresh_links()?;
         }
-        evaluate(&self.store, query)
+        let quads = Arc::clone(&self.quads());
+        evaluate::in_quads(quads, query)
     }
-}
-
-pub(crate) fn evaluate(store: &oxigraph::store::Store, query: &Query) -> Result<Answer> {
-    query.check_parameters()?;
-    if query.footprint.calls_service {
-        return Err(Error::usage(
-            "SERVICE is not run: a query reads only the studies that are here",
-        ));
-    }
-    let mut lean = store.quads_for_pattern(None, Some(tg::PROFILE), None, None);
-    if query.needs_order() && lean.next().is_some() {
-        return Err(lacks_order());
-    }
-    // Planning cannot be stopped, and its time grows with the cube of this.
-    if query.limits.time.is_some() && query.footprint.patterns > MOST_PATTERNS {
-        return Err(Error::usage(format!(
-            "a query with a time limit may have {MOST_PATTERNS} patterns at most"
-        )));
-    }
-    if query.limits.time.is_some() && query.footprint.planning > MOST_PLANNING {
-        return Err(Error::usage(
-            "the query nests OPTIONAL too deep for a query with a time limit",
-        ));
-    }
-    let (store, rows) = (store.clone(), query.limits.rows);
-    let run = move |evaluator: SparqlEvaluator, algebra: spargebra::Query| {
-        let is_over_union = algebra.dataset().is_none();
-        let mut prepared = evaluator.for_query(algebra);
-        if is_over_union {
-            prepared.dataset_mut().set_default_graph_as_union();
-        }
-        Answer::collect(prepared.on_store(&store).execute().map_err(failed)?, rows)
-    };
-    let answer = || {
-        let mut algebra = query.algebra.clone();
-        let ordering = query
-            .is_shipped_text()
-            .then(|| Ordering::take(&mut algebra))
-            .flatten();
-        let answer = match query.limits.can_stop() {
-            true => query.limits.enforce(algebra, run),
-            false => run(SparqlEvaluator::new(), algebra),
-        };
-        Ok(ordering.iter().fold(answer?, Answer::ordered))
-    };
-    if query.is_named() && !query.limits.can_stop() {
-        answer()
-    } else {
-        with_large_stack(answer)
-    }
-}
-
-pub(crate) fn lacks_order() -> Error {
-    Error::usage("the query needs the order of lists, which a lean study lacks")
-        .with_hint("use the study as it is without --profile lean")
 }
 
 fn failed(error: impl std::error::Error + Send + Sync + 'static) -> Error {

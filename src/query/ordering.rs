@@ -96,14 +96,20 @@ impl Ordering {
 /// Each row's place among the values of a column, in SPARQL's order: nothing, IRIs, then literals.
 fn ranks(rows: &[Vec<Option<Value>>], column: usize, is_descending: bool) -> Vec<usize> {
     let mut ids = FxHashMap::default();
-    let mut id = |value| {
+    let id = |value| {
         let next = ids.len();
-        *ids.entry(value).or_insert(next)
+        ids.entry(Option::map(value, Value::identity))
+            .or_insert((value, next))
+            .1
     };
-    let of_rows: Vec<_> = rows.iter().map(|row| id(&row[column])).collect();
-    let mut values: Vec<_> = ids.into_iter().collect();
+    let of_rows: Vec<_> = rows
+        .iter()
+        .map(|row| row[column].as_ref())
+        .map(id)
+        .collect();
+    let mut values: Vec<_> = ids.into_values().collect();
     values.sort_by_cached_key(|(value, _)| {
-        value.as_ref().map(|value| {
+        value.map(|value| {
             let is_integer = value
                 .datatype()
                 .is_some_and(|datatype| datatype.ends_with("#integer"));

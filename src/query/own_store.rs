@@ -50,7 +50,7 @@ impl Study {
 
 /// These documents, and all that a shared name leads to from them. Only their links can change.
 fn namesakes(store: &Store, mut documents: FxHashSet<String>) -> Result<FxHashSet<String>> {
-    let answer = evaluate(store, &Query::named("names")?.with_columns(&["document"]))?;
+    let answer = evaluate::in_store(store, &Query::named("names")?.with_columns(&["document"]))?;
     let mut by_name = FxHashMap::<_, Vec<_>>::default();
     for row in answer.rows() {
         if let [_, Some(name), Some(document)] = &row[..] {

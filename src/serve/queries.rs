@@ -62,11 +62,11 @@ impl QueryRunner {
             let lacks = |entries: &[Arc<ServedStudy>], entry| {
                 !entries.iter().any(|other| Arc::ptr_eq(other, entry))
             };
-            let mut gone = loaded
+            let gone = loaded
                 .entries
                 .iter()
                 .filter(|entry| lacks(&snapshot.entries, entry));
-            gone.try_for_each(|entry| loaded.dataset.remove(entry.study.graph_iri()))?;
+            gone.for_each(|entry| loaded.dataset.remove(entry.study.graph_iri()));
             let new: Vec<_> = snapshot
                 .entries
                 .iter()
@@ -74,6 +74,7 @@ impl QueryRunner {
                 .collect();
             new.par_iter()
                 .try_for_each(|entry| loaded.dataset.add(&entry.study))?;
+            loaded.dataset.prepare()?;
             (loaded.entries, loaded.generation, loaded.size) = (
                 snapshot.entries.clone(),
                 Some(snapshot.generation),

@@ -16,7 +16,6 @@ use super::manifest::Manifest;
 use super::{INDEX, Store, StoredStudy};
 use crate::link::{self, Member, Pairing};
 use crate::mappings::MappedGraph;
-use crate::query::links;
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
@@ -143,10 +142,14 @@ impl Store {
             .cloned()
             .collect();
         self.fill_index(&index, &missing)?;
-        links::replace(
-            &index,
-            &link::links(&self.members(&manifest.studies)?, Pairing::Named(&[]))?,
-        )?;
+        let links = link::links(&self.members(&manifest.studies)?, Pairing::Named(&[]))?;
+        index
+            .extend(
+                links
+                    .triples()
+                    .map(|triple| triple.in_graph(tg::LINKS).into_owned()),
+            )
+            .map_err(failed)?;
         // Many bulk loads leave files that overlap, which slows every read.
         if missing.len() > MANY {
             index.optimize().map_err(failed)?;

@@ -165,7 +165,7 @@ impl Store {
         #[cfg(feature = "rocksdb")]
         if !query.pairs_all {
             return self
-                .with_index(|index| crate::query::evaluate(index, query))
+                .with_index(|index| crate::query::evaluate::in_store(index, query))
                 .map(Some);
         }
         query.check_parameters().map(|()| None)

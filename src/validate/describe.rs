@@ -359,12 +359,14 @@ impl<'a> Describer<'a> {
             .iter()
             .filter(|(_, classes)| classes.iter().any(|class| slot.classes.contains(class)));
         // `Activity_12` is no slip for `Activity_13`.
-        let digits = |id: &str| id.chars().filter(char::is_ascii_digit).collect::<String>();
+        fn digits(id: &str) -> impl Iterator<Item = u8> {
+            id.bytes().filter(u8::is_ascii_digit)
+        }
         did_you_mean(
             written,
             fitting
                 .map(|(id, _)| *id)
-                .filter(|id| digits(id) == digits(written)),
+                .filter(|id| digits(id).eq(digits(written))),
         )
     }
 

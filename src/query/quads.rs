@@ -1,0 +1,328 @@
+//! The quads of a [`Dataset`](super::Dataset), as numbers, for Oxigraph's engine to read.
+//!
+//! Oxigraph's own store in memory is made for transactions. Filling it takes longer than converting
+//! a study, and a row of an answer costs several hash lookups. Literals are rewritten here as they
+//! are there, so that both give the same answers.
+
+use std::convert::Infallible;
+use std::rc::Rc;
+use std::sync::OnceLock;
+
+use indexmap::IndexSet;
+use oxigraph::model::vocab::xsd;
+use oxigraph::model::{NamedNodeRef, Term, TermRef, TripleRef};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
+
+use crate::rdf::graph::{TermId, Terms};
+
+const SUBJECT: usize = 0;
+const PREDICATE: usize = 1;
+const OBJECT: usize = 2;
+const GRAPH: usize = 3;
+
+type Quad = [TermId; 4];
+
+#[derive(Clone, Default)]
+pub(super) struct Quads {
+    terms: Terms,
+    quads: Vec<Quad>,
+    graphs: IndexSet<TermId, FxBuildHasher>,
+    /// The quads of the graphs that grow bit by bit.
+    growing: FxHashSet<Quad>,
+    /// By each position of a quad. Each is made when a query first needs it.
+    indexes: [OnceLock<Index>; 4],
+}
+
+/// The quads' places, grouped by the term at one position.
+#[derive(Clone)]
+struct Index {
+    /// For each term, where its group starts.
+    starts: Vec<u32>,
+    places: Vec<u32>,
+}
+
+impl Index {
+    /// A counting sort, which keeps the order of `places` within a group.
+    fn new(all: &Quads, position: usize, places: impl Iterator<Item = u32>) -> Self {
+        let mut starts = vec![0; all.terms.len() + 2];
+        for quad in &all.quads {
+            starts[quad[position].index() + 2] += 1;
+        }
+        for term in 2..starts.len() {
+            starts[term] += starts[term - 1];
+        }
+        let mut sorted = vec![0; all.quads.len()];
+        for place in places {
+            let next = &mut starts[all.quads[place as usize][position].index() + 1];
+            sorted[*next as usize] = place;
+            *next += 1;
+        }
+        Self {
+            starts,
+            places: sorted,
+        }
+    }
+
+    fn group(&self, term: TermId) -> &[u32] {
+        &self.places[self.starts[term.index()] as usize..self.starts[term.index() + 1] as usize]
+    }
+}
+
+/// A number, date or boolean in its canonical form. Other terms have only one form.
+fn canonical(term: TermRef<'_>) -> Option<Term> {
+    let is_typed = matches!(term, TermRef::Literal(literal)
+        if literal.language().is_none() && literal.datatype() != xsd::STRING);
+    is_typed.then(|| ExpressionTerm::from(term.into_owned()).into())
+}
+
+impl Quads {
+    fn intern(&mut self, triple: TripleRef<'_>, graph: TermId) -> Quad {
+        let subject = match self.quads.last() {
+            Some([last, ..]) if self.terms.get(*last) == triple.subject.into() => *last,
+            _ => self.terms.add(triple.subject.into()),
+        };
+        let predicate = self.terms.add(triple.predicate.into());
+        // A term that is here is canonical already.
+        let object = self.terms.find(triple.object).unwrap_or_else(|| {
+            let own = canonical(triple.object);
+            self.terms
+                .add(own.as_ref().map_or(triple.object, Term::as_ref))
+        });
+        [subject, predicate, object, graph]
+    }
+
+    fn open(&mut self, graph: NamedNodeRef<'_>) -> TermId {
+        let graph = self.terms.add(graph.into());
+        self.graphs.insert(graph);
+        self.indexes = Default::default();
+        graph
+    }
+
+    /// Makes these the triples of a graph.
+    pub(super) fn replace<'a>(
+        &mut self,
+        graph: NamedNodeRef<'_>,
+        triples: impl IntoIterator<Item = TripleRef<'a>>,
+    ) {
+        self.remove(graph);
+        let (graph, triples) = (self.open(graph), triples.into_iter());
+        let mut seen = FxHashSet::with_capacity_and_hasher(triples.size_hint().0, FxBuildHasher);
+        for triple in triples {
+            let quad = self.intern(triple, graph);
+            self.quads.extend(seen.insert(quad).then_some(quad));
+        }
+    }
+
+    /// Adds to a graph that has only ever been added to in this way.
+    pub(super) fn add(&mut self, graph: NamedNodeRef<'_>, triple: TripleRef<'_>) {
+        let graph = self.open(graph);
+        let quad = self.intern(triple, graph);
+        self.quads.extend(self.growing.insert(quad).then_some(quad));
+    }
+
+    pub(super) fn remove(&mut self, graph: NamedNodeRef<'_>) {
+        if let Some(graph) = self.terms.find(graph.into())
+            && self.graphs.shift_remove(&graph)
+        {
+            self.quads.retain(|quad| quad[GRAPH] != graph);
+            self.growing.retain(|quad| quad[GRAPH] != graph);
+            self.indexes = Default::default();
+        }
+    }
+
+    pub(super) fn has_property(&self, property: NamedNodeRef<'_>) -> bool {
+        self.terms
+            .find(property.into())
+            .is_some_and(|property| !self.index(PREDICATE).group(property).is_empty())
+    }
+
+    /// Makes the indexes that nearly every query needs.
+    pub(super) fn prepare(&self) {
+        self.index(PREDICATE);
+        rayon::join(|| self.index(SUBJECT), || self.index(OBJECT));
+    }
+
+    /// A subject's or an object's group is in order of predicate.
+    fn index(&self, position: usize) -> &Index {
+        self.indexes[position].get_or_init(|| match position {
+            SUBJECT | OBJECT => {
+                Index::new(self, position, self.index(PREDICATE).places.iter().copied())
+            }
+            _ => Index::new(self, position, 0..self.quads.len() as u32),
+        })
+    }
+
+    /// The fewest places that are sure to include each match.
+    fn candidates(&self, pattern: [Option<TermId>; 4]) -> &[u32] {
+        let group = |position: usize| Some(self.index(position).group(pattern[position]?));
+        let with_predicate = |position: usize| {
+            let (places, Some(wanted)) = (group(position)?, pattern[PREDICATE]) else {
+                return group(position);
+            };
+            let predicate = |place: &u32| self.quads[*place as usize][PREDICATE];
+            let rest = &places[places.partition_point(|place| predicate(place) < wanted)..];
+            Some(&rest[..rest.partition_point(|place| predicate(place) == wanted)])
+        };
+        let by_end = [SUBJECT, OBJECT].into_iter().filter_map(with_predicate);
+        let by_end = by_end.min_by_key(|places| places.len());
+        (by_end.or_else(|| group(PREDICATE)).into_iter())
+            .chain(group(GRAPH))
+            .min_by_key(|places| places.len())
+            .unwrap_or_else(|| &self.index(GRAPH).places)
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum QueryTerm {
+    Known(TermId),
+    /// A term that no quad has.
+    Other(Rc<Term>),
+}
+
+impl<'a> QueryableDataset<'a> for &'a Quads {
+    type InternalTerm = QueryTerm;
+    type Error = Infallible;
+
+    /// For `graph_name`, `Some(None)` is the default graph, which is empty, and `None` is any other.
+    fn internal_quads_for_pattern(
+        &self,
+        subject: Option<&QueryTerm>,
+        predicate: Option<&QueryTerm>,
+        object: Option<&QueryTerm>,
+        graph_name: Option<Option<&QueryTerm>>,
+    ) -> impl Iterator<Item = Result<InternalQuad<QueryTerm>, Infallible>> + use<'a> {
+        let (all, mut can_match) = (*self, graph_name != Some(None));
+        let pattern = [subject, predicate, object, graph_name.flatten()].map(|term| match term? {
+            QueryTerm::Known(id) => Some(*id),
+            QueryTerm::Other(_) => {
+                can_match = false;
+                None
+            }
+        });
+        let places = if can_match {
+            all.candidates(pattern)
+        } else {
+            &[]
+        };
+        let quads = places.iter().map(move |place| all.quads[*place as usize]);
+        let fits = |(own, wanted): (&TermId, Option<TermId>)| wanted.is_none_or(|id| id == *own);
+        quads
+            .filter(move |quad| quad.iter().zip(pattern).all(fits))
+            .map(|quad| {
+                let [subject, predicate, object, graph] = quad.map(QueryTerm::Known);
+                Ok(InternalQuad {
+                    subject,
+                    predicate,
+                    object,
+                    graph_name: Some(graph),
+                })
+            })
+    }
+
+    fn internal_named_graphs(
+        &self,
+    ) -> impl Iterator<Item = Result<QueryTerm, Infallible>> + use<'a> {
+        self.graphs.iter().map(|id| Ok(QueryTerm::Known(*id)))
+    }
+
+    fn contains_internal_graph_name(&self, name: &QueryTerm) -> Result<bool, Infallible> {
+        Ok(matches!(name, QueryTerm::Known(id) if self.graphs.contains(id)))
+    }
+
+    fn internalize_term(&self, term: Term) -> Result<QueryTerm, Infallible> {
+        self.internalize_expression_term(term.into())
+    }
+
+    fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<QueryTerm, Infallible> {
+        let term = Term::from(term);
+        let id = self.terms.find(term.as_ref());
+        Ok(id.map_or_else(|| QueryTerm::Other(Rc::new(term)), QueryTerm::Known))
+    }
+
+    fn externalize_term(&self, term: QueryTerm) -> Result<Term, Infallible> {
+        Ok(match term {
+            QueryTerm::Known(id) => self.terms.get(id).into_owned(),
+            QueryTerm::Other(term) => Rc::unwrap_or_clone(term),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use oxigraph::model::{Literal, NamedNode, Triple};
+    use oxigraph::sparql::{QueryResults, SparqlEvaluator};
+    use oxigraph::store::Store;
+
+    use super::*;
+
+    const NUMBERS: [(&str, NamedNodeRef<'_>); 8] = [
+        ("1", xsd::INTEGER),
+        ("01", xsd::INTEGER),
+        ("1", xsd::INT),
+        ("1.50", xsd::DECIMAL),
+        ("1.5", xsd::DECIMAL),
+        ("1", xsd::BOOLEAN),
+        ("x", xsd::INTEGER),
+        ("1", xsd::STRING),
+    ];
+
+    fn node(random: &mut fastrand::Rng) -> NamedNode {
+        NamedNode::new_unchecked(format!("urn:{}", random.u8(..4)))
+    }
+
+    fn value(random: &mut fastrand::Rng) -> Term {
+        match NUMBERS.get(random.usize(..2 * NUMBERS.len())) {
+            Some((text, datatype)) => Literal::new_typed_literal(*text, *datatype).into(),
+            None => node(random).into(),
+        }
+    }
+
+    fn rows(results: QueryResults<'_>) -> Vec<String> {
+        let QueryResults::Solutions(rows) = results else {
+            unreachable!()
+        };
+        let mut rows: Vec<_> = rows
+            .map(|row| format!("{:?}", row.unwrap().values()))
+            .collect();
+        rows.sort();
+        rows
+    }
+
+    #[test]
+    fn every_pattern_matches_what_it_does_in_oxigraphs_store() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut quads, store, mut found) = (Quads::default(), Store::new().unwrap(), 0);
+        for _ in 0..60 {
+            let graph = node(&mut random);
+            let triple = |_| Triple::new(node(&mut random), node(&mut random), value(&mut random));
+            let triples: Vec<_> = (0..30).map(triple).collect();
+            store.remove_named_graph(&graph).unwrap();
+            if random.u8(..5) == 0 {
+                quads.remove(graph.as_ref());
+            } else {
+                quads.replace(graph.as_ref(), triples.iter().map(Triple::as_ref));
+                let own = triples.into_iter().map(|one| one.in_graph(graph.clone()));
+                store.extend(own).unwrap();
+            }
+            for bound in 0..16 {
+                let [s, p, o, g] = [SUBJECT, PREDICATE, OBJECT, GRAPH].map(|position| {
+                    match (bound >> position & 1, position) {
+                        (0, _) => format!("?v{position}"),
+                        (_, OBJECT) => value(&mut random).to_string(),
+                        _ => node(&mut random).to_string(),
+                    }
+                });
+                let text = format!(
+                    "SELECT * {{ {{ GRAPH {g} {{ {s} {p} {o} }} }} UNION {{ GRAPH {g} {{}} }} }}"
+                );
+                let query = || SparqlEvaluator::new().parse_query(&text).unwrap();
+                let expected = rows(query().on_store(&store).execute().unwrap());
+                let own = rows(query().on_queryable_dataset(&quads).execute().unwrap());
+                assert_eq!(own, expected, "{text}");
+                found += expected.len();
+            }
+        }
+        assert!(found > 5000, "{found}");
+    }
+}
