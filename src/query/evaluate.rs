@@ -5,7 +5,7 @@ use std::sync::Arc;
 use oxigraph::sparql::SparqlEvaluator;
 
 use super::ordering::Ordering;
-use super::quads::Quads;
+use super::quads::{Quads, QueryView};
 use super::{Answer, Query, failed};
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::vocabulary::tg;
@@ -70,7 +70,9 @@ fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
             prepared.dataset_mut().set_default_graph_as_union();
         }
         let results = match &source {
-            Source::Own(quads) => prepared.on_queryable_dataset(&**quads).execute(),
+            Source::Own(quads) => prepared
+                .on_queryable_dataset(QueryView::of(quads))
+                .execute(),
             Source::Oxigraph(store) => prepared.on_store(store).execute(),
         };
         Answer::collect(results.map_err(failed)?, rows)

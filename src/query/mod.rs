@@ -30,7 +30,7 @@ pub(crate) use vocabulary::vocabulary;
 use crate::convert::study::DistinctGraphs;
 use crate::link::{self, Member, Pair};
 use crate::mappings::MappedGraph;
-use crate::rdf::graph::Graph;
+use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::vocabulary::tg;
 use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
 
@@ -156,11 +156,16 @@ impl Dataset {
         {
             return Ok(());
         }
-        let held: Vec<_> = mapped
-            .triples()
-            .filter(|triple| self.holds(triple.predicate))
-            .collect();
-        Arc::make_mut(&mut self.quads()).replace(study.iri.as_ref(), held);
+        let mut is_held = vec![None; mapped.term_count()];
+        let held = mapped.about(mapped.subjects()).filter(|[_, property, _]| {
+            let iri = || NamedNodeRef::new_unchecked(term_text(mapped.term(*property)));
+            *is_held[property.index()].get_or_insert_with(|| self.holds(iri()))
+        });
+        let (held, terms) = (
+            Vec::from_iter(held),
+            (mapped.term_count(), |id| mapped.term(id)),
+        );
+        Arc::make_mut(&mut self.quads()).replace(study.iri.as_ref(), &held, terms);
         if self.holds(rdfs::LABEL) {
             self.add_vocabulary(|add| {
                 mapped
@@ -205,20 +210,9 @@ impl Dataset {
     fn refresh_links(&self) -> Result<()> {
         let mut linked = self.linked();
         if let Some(links) = linked.changed_links()? {
-            self.put_links(&links, Arc::make_mut(&mut self.quads()));
+            put_links(&links, Arc::make_mut(&mut self.quads()));
         }
         Ok(())
-    }
-
-    /// Without links there is no such graph.
-    fn put_links(&self, links: &Graph, quads: &mut Quads) {
-        match links.len() {
-            0 => quads.remove(tg::LINKS),
-            _ => quads.replace(
-                tg::LINKS,
-                links.triples().filter(|one| self.holds(one.predicate)),
-            ),
-        }
     }
 
     /// Does now what the first query would have to.
@@ -243,7 +237,7 @@ impl Dataset {
         }
         if query.pairs_all {
             let (links, mut copy) = (self.linked().of_all_pairs()?, Quads::clone(&self.quads()));
-            self.put_links(&links, &mut copy);
+            put_links(&links, &mut copy);
             return evaluate::in_quads(Arc::new(copy), query);
         }
         if query.reads_links() || self.linked().has_pairs() {
@@ -251,6 +245,14 @@ impl Dataset {
         }
         let quads = Arc::clone(&self.quads());
         evaluate::in_quads(quads, query)
+    }
+}
+
+/// Without links there is no such graph.
+fn put_links(links: &Graph, quads: &mut Quads) {
+    match links.len() {
+        0 => quads.remove(tg::LINKS),
+        _ => quads.replace_with(tg::LINKS, links),
     }
 }
 

@@ -4,8 +4,8 @@
 //! a study, and a row of an answer costs several hash lookups. Literals are rewritten here as they
 //! are there, so that both give the same answers.
 
+use std::cell::RefCell;
 use std::convert::Infallible;
-use std::rc::Rc;
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
@@ -14,7 +14,7 @@ use oxigraph::model::{NamedNodeRef, Term, TermRef, TripleRef};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
-use crate::rdf::graph::{TermId, Terms};
+use crate::rdf::graph::{Graph, Statement, TermId, Terms};
 
 const SUBJECT: usize = 0;
 const PREDICATE: usize = 1;
@@ -77,19 +77,9 @@ fn canonical(term: TermRef<'_>) -> Option<Term> {
 }
 
 impl Quads {
-    fn intern(&mut self, triple: TripleRef<'_>, graph: TermId) -> Quad {
-        let subject = match self.quads.last() {
-            Some([last, ..]) if self.terms.get(*last) == triple.subject.into() => *last,
-            _ => self.terms.add(triple.subject.into()),
-        };
-        let predicate = self.terms.add(triple.predicate.into());
-        // A term that is here is canonical already.
-        let object = self.terms.find(triple.object).unwrap_or_else(|| {
-            let own = canonical(triple.object);
-            self.terms
-                .add(own.as_ref().map_or(triple.object, Term::as_ref))
-        });
-        [subject, predicate, object, graph]
+    fn intern(&mut self, term: TermRef<'_>) -> TermId {
+        let own = canonical(term);
+        self.terms.add(own.as_ref().map_or(term, Term::as_ref))
     }
 
     fn open(&mut self, graph: NamedNodeRef<'_>) -> TermId {
@@ -99,25 +89,40 @@ impl Quads {
         graph
     }
 
-    /// Makes these the triples of a graph.
+    /// Makes these the triples of a graph. `term` reads their ids, which are below `term_count`.
     pub(super) fn replace<'a>(
         &mut self,
         graph: NamedNodeRef<'_>,
-        triples: impl IntoIterator<Item = TripleRef<'a>>,
+        triples: &[[TermId; 3]],
+        (term_count, term): (usize, impl Fn(TermId) -> TermRef<'a>),
     ) {
         self.remove(graph);
-        let (graph, triples) = (self.open(graph), triples.into_iter());
-        let mut seen = FxHashSet::with_capacity_and_hasher(triples.size_hint().0, FxBuildHasher);
+        let (graph, mut own_ids) = (self.open(graph), vec![None; term_count]);
+        let mut seen = FxHashSet::with_capacity_and_hasher(triples.len(), FxBuildHasher);
         for triple in triples {
-            let quad = self.intern(triple, graph);
-            self.quads.extend(seen.insert(quad).then_some(quad));
+            let own @ [subject, predicate, object] =
+                triple.map(|id| *own_ids[id.index()].get_or_insert_with(|| self.intern(term(id))));
+            if seen.insert(own) {
+                self.quads.push([subject, predicate, object, graph]);
+            }
         }
+    }
+
+    pub(super) fn replace_with(&mut self, name: NamedNodeRef<'_>, graph: &Graph) {
+        let triples: Vec<_> = graph.statements().iter().map(Statement::ids).collect();
+        self.replace(name, &triples, (graph.terms().len(), |id| graph.term(id)));
     }
 
     /// Adds to a graph that has only ever been added to in this way.
     pub(super) fn add(&mut self, graph: NamedNodeRef<'_>, triple: TripleRef<'_>) {
         let graph = self.open(graph);
-        let quad = self.intern(triple, graph);
+        let terms = [
+            triple.subject.into(),
+            triple.predicate.into(),
+            triple.object,
+        ];
+        let [subject, predicate, object] = terms.map(|term| self.intern(term));
+        let quad = [subject, predicate, object, graph];
         self.quads.extend(self.growing.insert(quad).then_some(quad));
     }
 
@@ -173,44 +178,46 @@ impl Quads {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum QueryTerm {
-    Known(TermId),
-    /// A term that no quad has.
-    Other(Rc<Term>),
+/// The quads as one query sees them.
+pub(super) struct QueryView<'a> {
+    all: &'a Quads,
+    /// The terms that the query names or makes, and that no quad has. Their ids follow the others.
+    others: RefCell<Terms>,
 }
 
-impl<'a> QueryableDataset<'a> for &'a Quads {
-    type InternalTerm = QueryTerm;
+impl<'a> QueryView<'a> {
+    pub(super) fn of(all: &'a Quads) -> Self {
+        Self {
+            all,
+            others: RefCell::default(),
+        }
+    }
+}
+
+impl<'a> QueryableDataset<'a> for QueryView<'a> {
+    type InternalTerm = TermId;
     type Error = Infallible;
 
     /// For `graph_name`, `Some(None)` is the default graph, which is empty, and `None` is any other.
     fn internal_quads_for_pattern(
         &self,
-        subject: Option<&QueryTerm>,
-        predicate: Option<&QueryTerm>,
-        object: Option<&QueryTerm>,
-        graph_name: Option<Option<&QueryTerm>>,
-    ) -> impl Iterator<Item = Result<InternalQuad<QueryTerm>, Infallible>> + use<'a> {
-        let (all, mut can_match) = (*self, graph_name != Some(None));
-        let pattern = [subject, predicate, object, graph_name.flatten()].map(|term| match term? {
-            QueryTerm::Known(id) => Some(*id),
-            QueryTerm::Other(_) => {
-                can_match = false;
-                None
-            }
-        });
-        let places = if can_match {
-            all.candidates(pattern)
-        } else {
-            &[]
+        subject: Option<&TermId>,
+        predicate: Option<&TermId>,
+        object: Option<&TermId>,
+        graph_name: Option<Option<&TermId>>,
+    ) -> impl Iterator<Item = Result<InternalQuad<TermId>, Infallible>> + use<'a> {
+        let all = self.all;
+        let pattern = [subject, predicate, object, graph_name.flatten()].map(Option::<&_>::copied);
+        let is_known = |id: &TermId| id.index() < all.terms.len();
+        let places = match graph_name != Some(None) && pattern.iter().flatten().all(is_known) {
+            true => all.candidates(pattern),
+            false => &[],
         };
         let quads = places.iter().map(move |place| all.quads[*place as usize]);
         let fits = |(own, wanted): (&TermId, Option<TermId>)| wanted.is_none_or(|id| id == *own);
         quads
             .filter(move |quad| quad.iter().zip(pattern).all(fits))
-            .map(|quad| {
-                let [subject, predicate, object, graph] = quad.map(QueryTerm::Known);
+            .map(|[subject, predicate, object, graph]| {
                 Ok(InternalQuad {
                     subject,
                     predicate,
@@ -220,30 +227,28 @@ impl<'a> QueryableDataset<'a> for &'a Quads {
             })
     }
 
-    fn internal_named_graphs(
-        &self,
-    ) -> impl Iterator<Item = Result<QueryTerm, Infallible>> + use<'a> {
-        self.graphs.iter().map(|id| Ok(QueryTerm::Known(*id)))
+    fn internal_named_graphs(&self) -> impl Iterator<Item = Result<TermId, Infallible>> + use<'a> {
+        self.all.graphs.iter().copied().map(Ok)
     }
 
-    fn contains_internal_graph_name(&self, name: &QueryTerm) -> Result<bool, Infallible> {
-        Ok(matches!(name, QueryTerm::Known(id) if self.graphs.contains(id)))
+    fn contains_internal_graph_name(&self, name: &TermId) -> Result<bool, Infallible> {
+        Ok(self.all.graphs.contains(name))
     }
 
-    fn internalize_term(&self, term: Term) -> Result<QueryTerm, Infallible> {
+    fn internalize_term(&self, term: Term) -> Result<TermId, Infallible> {
         self.internalize_expression_term(term.into())
     }
 
-    fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<QueryTerm, Infallible> {
-        let term = Term::from(term);
-        let id = self.terms.find(term.as_ref());
-        Ok(id.map_or_else(|| QueryTerm::Other(Rc::new(term)), QueryTerm::Known))
+    fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<TermId, Infallible> {
+        let (term, known) = (Term::from(term), &self.all.terms);
+        let other = || self.others.borrow_mut().add(term.as_ref()).index();
+        Ok((known.find(term.as_ref())).unwrap_or_else(|| TermId::at(known.len() + other())))
     }
 
-    fn externalize_term(&self, term: QueryTerm) -> Result<Term, Infallible> {
-        Ok(match term {
-            QueryTerm::Known(id) => self.terms.get(id).into_owned(),
-            QueryTerm::Other(term) => Rc::unwrap_or_clone(term),
+    fn externalize_term(&self, id: TermId) -> Result<Term, Infallible> {
+        Ok(match id.index().checked_sub(self.all.terms.len()) {
+            Some(other) => self.others.borrow().get(TermId::at(other)).into_owned(),
+            None => self.all.terms.get(id).into_owned(),
         })
     }
 }
@@ -301,7 +306,10 @@ mod tests {
             if random.u8(..5) == 0 {
                 quads.remove(graph.as_ref());
             } else {
-                quads.replace(graph.as_ref(), triples.iter().map(Triple::as_ref));
+                quads.replace_with(
+                    graph.as_ref(),
+                    &triples.iter().map(Triple::as_ref).collect(),
+                );
                 let own = triples.into_iter().map(|one| one.in_graph(graph.clone()));
                 store.extend(own).unwrap();
             }
@@ -318,7 +326,12 @@ mod tests {
                 );
                 let query = || SparqlEvaluator::new().parse_query(&text).unwrap();
                 let expected = rows(query().on_store(&store).execute().unwrap());
-                let own = rows(query().on_queryable_dataset(&quads).execute().unwrap());
+                let own = rows(
+                    query()
+                        .on_queryable_dataset(QueryView::of(&quads))
+                        .execute()
+                        .unwrap(),
+                );
                 assert_eq!(own, expected, "{text}");
                 found += expected.len();
             }

@@ -1,20 +1,17 @@
 //! Putting studies in. The slow part needs no lock and runs on all cores; only publishing takes
 //! turns.
 
-use std::io::Write;
 use std::path::Path;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use rustc_hash::FxHashMap;
 
 use super::files::Blob;
 use super::manifest::Manifest;
-use super::{Store, StoredStudy};
+use super::{Store, StoredStudy, graph_file};
 use crate::base::wording::quoted;
 use crate::standards::Standard;
 use crate::standards::outline::Outline;
-use crate::{Converter, Error, Exporter, Format, MappingMode, Report, Result, Study, Validator};
+use crate::{Converter, Error, Report, Result, Study, Validator};
 
 /// How many studies share one update of the manifest.
 const GROUP: usize = 8;
@@ -227,7 +224,10 @@ fn is_current(stored: &StoredStudy, converted: &StoredStudy) -> bool {
 
 fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
     let source = study.source()?;
-    let (report, graph) = rayon::join(|| options.validator.validate(study), || packed_graph(study));
+    let (report, graph) = rayon::join(
+        || options.validator.validate(study),
+        || graph_file::pack(study),
+    );
     let (report, graph) = (report?, graph?);
     if let Some(unchecked) = report.unchecked().first().filter(|_| options.strict) {
         return Err(unchecked.clone());
@@ -275,13 +275,4 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         },
         files,
     })
-}
-
-fn packed_graph(study: &Study) -> Result<Vec<u8>> {
-    let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
-    Exporter::new(Format::NTriples)
-        .with_mapping_mode(MappingMode::None)
-        .write([study], &mut packer)?;
-    packer.flush()?;
-    Ok(packer.finish()?)
 }

@@ -6,6 +6,7 @@
 #[cfg(test)]
 mod crash_tests;
 mod files;
+mod graph_file;
 #[cfg(feature = "rocksdb")]
 mod index;
 mod load;

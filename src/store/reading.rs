@@ -1,19 +1,17 @@
 //! Taking studies out. Readers hold no lock, so a writer may replace a study and delete its files
 //! at any moment.
 
-use std::io::Read;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::NamedNode;
 use rayon::prelude::*;
 
 use super::files::{self, Blob};
-use super::{Store, StoredStudy, manifest};
+use super::{Store, StoredStudy, graph_file, manifest};
 use crate::convert;
 use crate::convert::study::{Origin, SavedText};
-use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::rdf::graph::Graph;
 use crate::{Error, Result, Study};
 
 /// A stored study's source.
@@ -147,23 +145,10 @@ impl Store {
     }
 
     pub(super) fn read_graph(&self, file: &Blob) -> Result<Graph> {
-        let unreadable = |cause: &dyn std::fmt::Display| {
+        graph_file::unpack(&file.read(&self.folder)?).map_err(|cause| {
             Error::store(format!("is not a graph: {cause}"))
                 .in_file(file.path(&self.folder).display())
-        };
-        let mut text = Vec::new();
-        flate2::read::GzDecoder::new(file.read(&self.folder)?.as_slice())
-            .read_to_end(&mut text)
-            .map_err(|error| unreadable(&error))?;
-        let mut graph = GraphBuilder::default();
-        // The checksum vouches for the IRIs.
-        for quad in RdfParser::from_format(RdfFormat::NTriples)
-            .lenient()
-            .for_slice(&text)
-        {
-            graph.insert(quad.map_err(|error| unreadable(&error))?.as_ref().into());
-        }
-        Ok(graph.finish())
+        })
     }
 }
 
