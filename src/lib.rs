@@ -61,6 +61,7 @@ pub use export::{ExportPart, Exporter, Profile};
 pub use link::Pair;
 pub use mappings::{
     Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings,
+    MatchQuality, TermMatch,
 };
 pub use model::{Model, Relation};
 pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Value};

@@ -8,3 +8,4 @@ pub(crate) mod pattern;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod wording;
+pub(crate) mod words;

@@ -103,7 +103,9 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
     },
     /// Look up what a term is in other standards
     #[command(after_help = "Examples:
-  trialgraph map NominalOccurrence
+  trialgraph map C25298
+  trialgraph map 'heart rate'
+  trialgraph map --file terms.csv --column test -o found.csv
   trialgraph map usdm:Code --to fhir
   trialgraph map --from usdm --to sdtm
   trialgraph map --all -o mappings.sssom.tsv")]

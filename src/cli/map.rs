@@ -4,18 +4,27 @@
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
-use trialgraph::{Error, ErrorKind, LookupFormat, Mappings, Result, Store, Table, Validator};
+use trialgraph::{
+    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table, Validator,
+};
 
-use super::Status;
 use super::inputs::{InputFiles, Sets, model};
 use super::output::Output;
 use super::validate::{CheckName, checks};
+use super::{Status, console};
+use crate::text::counted;
 
 #[derive(clap::Args)]
-#[command(group = ArgGroup::new("what").required(true).args(["term", "from", "all", "audit"]))]
+#[command(group = ArgGroup::new("what").required(true).args(["term", "file", "from", "all", "audit"]))]
 pub(super) struct Args {
-    /// A class, attribute or enumeration value: a CURIE, an IRI, or a name in any letter case
+    /// A class or attribute, an NCIt or LOINC code, a submission value, an SDTM variable, or words
     term: Option<String>,
+    /// Look up each line of this file; - is standard input
+    #[arg(long, value_name = "FILE")]
+    file: Option<PathBuf>,
+    /// Read --file as CSV or TSV, and look up this column
+    #[arg(long, value_name = "NAME", requires = "file", conflicts_with_all = ["term", "from", "all", "audit"])]
+    column: Option<String>,
     /// Only mappings into this vocabulary, such as fhir, omop, sdmx, sdtm or ncit
     #[arg(long, value_name = "PREFIX", conflicts_with = "audit")]
     to: Option<String>,
@@ -45,8 +54,10 @@ enum Format {
     #[default]
     Table,
     Json,
-    #[value(alias = "tsv")]
     Sssom,
+    Csv,
+    /// With --file, its rows; otherwise the same as sssom
+    Tsv,
 }
 
 #[derive(clap::Args)]
@@ -97,18 +108,22 @@ impl Args {
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
         (
             &self.output,
-            InputFiles::new(&[&self.sets.mapping_set], self.model.as_ref()),
+            InputFiles::new(
+                &[&self.sets.mapping_set, self.file.as_slice()],
+                self.model.as_ref(),
+            ),
         )
     }
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     // With the store's sets, so that SPARQL on the store and `map` agree.
-    let stored = if Store::exists(store) {
-        Store::open(store)?.mappings()?
-    } else {
-        Mappings::new()
-    };
+    let store = Store::exists(store)
+        .then(|| Store::open(store))
+        .transpose()?;
+    let stored = store
+        .as_ref()
+        .map_or_else(|| Ok(Mappings::new()), Store::mappings)?;
     let mut mappings = args.sets.added_to(stored)?;
     if let Some(name) = &args.model {
         mappings = mappings.with_model(&model(name)?);
@@ -120,34 +135,70 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     if args.audit {
         return audit(&mappings, format, &args.output);
     }
-    let found = match (&args.term, &args.from, &args.to) {
-        (_, Some(from), Some(to)) => mappings.crosswalk(from, to)?,
-        (term, _, to) => {
-            let found = term
-                .as_ref()
-                .map_or_else(|| mappings.all(), |term| mappings.lookup(term))?;
-            let mut found = to.iter().try_fold(found, |found, to| found.to(to))?;
-            found.unmapped.retain(|_| term.is_some());
-            found
-        }
+    let mut found = match (
+        &args.term,
+        &args.file,
+        args.from.as_ref().zip(args.to.as_ref()),
+    ) {
+        (Some(term), ..) => mappings.search(term)?,
+        (_, Some(file), _) => mappings.search_file(file, args.column.as_deref())?,
+        (.., Some((from, to))) => mappings.crosswalk(from, to)?,
+        _ => mappings.all()?,
     };
+    found = args.to.iter().try_fold(found, |found, to| found.to(to))?;
+    found.unmapped.retain(|_| !args.all);
+    if let Some(Err(error)) = store
+        .filter(|_| !found.matches.is_empty())
+        .map(|store| store.add_uses(&mut found))
+    {
+        console::warning(
+            format_args!("the studies that use a term are left out: {error}"),
+            error.hint(),
+        );
+    }
+    if args.file.is_some() {
+        console::say(tally(&found));
+    }
     let format = match format {
         Format::Table => LookupFormat::Table(args.output.width()),
         Format::Json => LookupFormat::Json,
-        Format::Sssom => LookupFormat::Sssom,
+        Format::Csv => LookupFormat::Csv,
+        Format::Tsv if args.file.is_some() => LookupFormat::Tsv,
+        Format::Sssom | Format::Tsv => LookupFormat::Sssom,
     };
     args.output
         .write(|out| found.write(format, out))
         .map(|()| Status::Done)
 }
 
+fn tally(list: &Lookup) -> String {
+    let count = |qualities: &[MatchQuality]| {
+        list.matches
+            .iter()
+            .filter(|one| qualities.contains(&one.quality))
+            .count()
+    };
+    format!(
+        "{}: {} exact, {} to check, {} not found.",
+        counted(list.matches.len(), "term"),
+        count(&[MatchQuality::Exact]),
+        count(&[
+            MatchQuality::Ambiguous,
+            MatchQuality::Part,
+            MatchQuality::Near
+        ]),
+        count(&[MatchQuality::None]),
+    )
+}
+
 fn audit(mappings: &Mappings, format: Format, output: &Output) -> Result<Status> {
     let faults = mappings.audit()?;
     match format {
-        Format::Sssom => Err(
-            Error::new(ErrorKind::Usage, "an audit is not a mapping set")
-                .with_hint("choose table or json"),
-        ),
+        Format::Sssom | Format::Csv | Format::Tsv => Err(Error::new(
+            ErrorKind::Usage,
+            "an audit is not a mapping set",
+        )
+        .with_hint("choose table or json")),
         Format::Json => {
             output.write_text(&format!("{:#}\n", serde_json::json!({"faults": faults})))
         }

@@ -11,11 +11,12 @@ use trialgraph::{Error, ErrorKind, Result, Store};
 use super::Status;
 use super::inputs::InputFiles;
 
-const STORE_PARTS: [&str; 6] = [
+const STORE_PARTS: [&str; 7] = [
     "manifest.json",
     "lock",
     "files",
     "entries",
+    "summaries",
     "index",
     "unclaimed",
 ];

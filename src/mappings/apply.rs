@@ -122,9 +122,11 @@ impl<'a> MappedGraph<'a> {
             mapped
                 .vocabulary
                 .extend(label(own.iri.as_ref(), &own.title, &own.name));
-            mapped
-                .vocabulary
-                .extend(class_links(class).map(|link| link.triple().into_owned()));
+            mapped.vocabulary.extend(
+                class_links(class)
+                    .flat_map(Link::triples)
+                    .map(TripleRef::into_owned),
+            );
             for (property, slot) in properties
                 .into_iter()
                 .filter_map(|id| Some((id, schema[class].slot_with_iri(graph.text(id))?)))
@@ -137,9 +139,10 @@ impl<'a> MappedGraph<'a> {
                     .into_iter()
                     .filter(applies)
                 {
-                    mapped.vocabulary.push(link.triple().into_owned());
-                    let attribute =
-                        NamedNodeRef::new_unchecked(term_text(link.triple().subject.into()));
+                    mapped
+                        .vocabulary
+                        .extend(link.triples().map(TripleRef::into_owned));
+                    let attribute = NamedNodeRef::new_unchecked(link.from);
                     mapped.vocabulary.extend(
                         label(attribute, &slot.title, &slot.name).filter(|_| attribute != slot.iri),
                     );
@@ -367,7 +370,7 @@ fn excludes(earlier: TripleRef<'_>, later: TripleRef<'_>) -> bool {
 }
 
 /// Each class in the graph, with its term and the properties that its nodes have.
-fn in_use(
+pub(super) fn in_use(
     graph: &Graph,
     schema: &Schema,
 ) -> std::collections::BTreeMap<ClassId, (TermId, Vec<TermId>)> {

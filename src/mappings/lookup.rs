@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::network::Path;
 use super::term_index::{Term, TermIndex};
-use super::{Mappings, Relation};
+use super::{Mappings, Relation, TermMatch};
 use crate::Result;
 
 /// How a mapping is known.
@@ -46,6 +46,10 @@ pub struct Mapping {
     pub near_miss: Option<String>,
     /// What the sets add, such as a USDM path and a condition.
     pub comment: Option<String>,
+    /// It rests on a row that a language model wrote, and that no standards body has published.
+    pub model_labelled: bool,
+    /// If the object's vocabulary has no such term: words that say so, with the nearest that it has.
+    pub missing: Option<String>,
 }
 
 /// Two terms that only share a broader one. That is no mapping, but a place to look.
@@ -70,8 +74,21 @@ pub struct Lookup {
     pub leads: Vec<Lead>,
     /// The terms that were looked up and have no mapping.
     pub unmapped: Vec<String>,
+    /// What a search found, the best first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub matches: Vec<TermMatch>,
     #[serde(skip)]
     pub(super) source: Mappings,
+    #[serde(skip)]
+    pub(super) layout: Layout,
+}
+
+/// What was asked, which decides how a table shows the answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layout {
+    Terms,
+    Crosswalk,
+    List,
 }
 
 impl Mappings {
@@ -79,14 +96,11 @@ impl Mappings {
     /// name in any letter case.
     pub fn lookup(&self, term: &str) -> Result<Lookup> {
         let term_index = self.term_index()?;
-        let misspellings = term_index.misspellings();
-        // A term of an outside vocabulary may be in the sets only as a misspelling.
-        let corrected = misspellings
-            .iter()
-            .find(|(_, right)| term_index.curie(right) == term)
-            .map(|(_, right)| vec![right.as_str()]);
-        let terms = corrected.map_or_else(|| term_index.named(term), Ok)?;
-        self.collect(terms, &misspellings, true)
+        self.collect(
+            term_index.named_or_corrected(term)?,
+            &term_index.misspellings(),
+            true,
+        )
     }
 
     /// Every term of one vocabulary, with its mappings into another.
@@ -101,7 +115,7 @@ impl Mappings {
                 && (is_current(term) || term_index.network.links(iri).next().is_some())
                 && !misspellings
                     .iter()
-                    .any(|(wrong, right)| wrong == iri && term_index.terms.contains_key(right))
+                    .any(|(wrong, right)| wrong == iri && term_index.terms.contains_key(*right))
         });
         self.collect(
             wanted.map(|(iri, _)| iri.as_str()).collect(),
@@ -109,6 +123,10 @@ impl Mappings {
             true,
         )?
         .to(to)
+        .map(|lookup| Lookup {
+            layout: Layout::Crosswalk,
+            ..lookup
+        })
     }
 
     /// Every mapping: asserted, inverted and chained.
@@ -121,10 +139,10 @@ impl Mappings {
         self.collect(mapped.map(String::as_str).collect(), &[], false)
     }
 
-    fn collect(
+    pub(super) fn collect(
         &self,
         terms: Vec<&str>,
-        misspellings: &[(&str, String)],
+        misspellings: &[(&str, &str)],
         with_leads: bool,
     ) -> Result<Lookup> {
         let term_index = self.term_index()?;
@@ -132,14 +150,16 @@ impl Mappings {
             mappings: Vec::new(),
             leads: Vec::new(),
             unmapped: Vec::new(),
+            matches: Vec::new(),
             source: self.clone(),
+            layout: Layout::Terms,
         };
         for term in terms {
             let subject = term_index.curie(term);
             let (mut mappings, mut leads) = (Vec::new(), Vec::new());
             let wrong = misspellings
                 .iter()
-                .filter(|(_, right)| right == term)
+                .filter(|(_, right)| *right == term)
                 .map(|(wrong, _)| Some(*wrong));
             for misspelled in [None].into_iter().chain(wrong) {
                 let spelling = misspelled.unwrap_or(term);
@@ -247,6 +267,8 @@ impl TermIndex {
             sources,
             inherited_from: (start != iri).then(|| self.curie(start)),
             near_miss: None,
+            model_labelled: path.is_model_labelled(),
+            missing: self.absence(path.to),
             comment: (!comments.is_empty()).then(|| comments.join("; ")),
         }
     }

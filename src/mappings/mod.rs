@@ -4,11 +4,17 @@
 mod apply;
 mod audit;
 mod lookup;
+mod matches;
 mod names;
 mod network;
 mod render;
+mod search;
 mod set;
+mod signs;
+mod tables;
+mod targets;
 mod term_index;
+mod term_list;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -17,10 +23,12 @@ pub use apply::MappingMode;
 pub(crate) use apply::{MappedGraph, equivalent_properties};
 pub use audit::MappingFault;
 pub use lookup::{Derivation, Lead, Lookup, Mapping};
+pub use matches::{MatchQuality, TermMatch};
 use network::Network;
-use oxigraph::model::{NamedNode, Triple, TripleRef};
+use oxigraph::model::{Triple, TripleRef};
 pub use render::LookupFormat;
 pub(crate) use set::Set;
+pub(crate) use signs::signs;
 use term_index::TermIndex;
 
 use crate::syntax::Source;
@@ -131,18 +139,18 @@ impl Mappings {
             .chain(model.map(sets_of))
             .collect::<Result<Vec<_>>>()?
             .concat();
-        let node = NamedNode::new_unchecked;
-        Ok(sets
-            .iter()
-            .flat_map(|set| &set.rows)
-            .map(|row| {
-                Triple::new(
-                    node(&row.subject),
-                    row.relation.property(),
-                    node(&row.object),
+        let triples = sets.iter().flat_map(|set| {
+            let rows = set.rows.iter();
+            rows.flat_map(|row| {
+                network::triples(
+                    &row.subject,
+                    row.relation,
+                    &row.object,
+                    set.is_model_labelled,
                 )
             })
-            .collect())
+        });
+        Ok(triples.map(TripleRef::into_owned).collect())
     }
 
     /// Gives `each` what the model's own sets state. Lookups prefer USDM 4's codes, so they lack
@@ -150,7 +158,7 @@ impl Mappings {
     pub(crate) fn for_each_stated(
         &self,
         model: &Model,
-        mut each: impl FnMut(TripleRef<'_>),
+        each: impl FnMut(TripleRef<'_>),
     ) -> Result<()> {
         let network = self.network_for(model)?;
         let mut terms: Vec<_> = network.terms().collect();
@@ -159,7 +167,8 @@ impl Mappings {
             .into_iter()
             .flat_map(|term| network.links(term))
             .filter(|link| !link.inverted)
-            .for_each(|link| each(link.triple()));
+            .flat_map(network::Link::triples)
+            .for_each(each);
         Ok(())
     }
 

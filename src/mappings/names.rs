@@ -23,15 +23,17 @@ fn last_part(local: &str) -> &str {
 
 impl TermIndex {
     /// The prefix as it is declared, given in any letter case.
+    pub(super) fn known_prefix(&self, written: &str) -> Option<&str> {
+        let known = || self.prefixes.iter().map(|(prefix, _)| prefix.as_str());
+        (known().find(|prefix| *prefix == written))
+            .or_else(|| known().find(|prefix| prefix.eq_ignore_ascii_case(written)))
+            .or(Standard::prefix_for(written))
+    }
+
     pub(super) fn prefix(&self, written: &str) -> Result<&str> {
         let written = written.trim_end_matches(':');
-        let known = self.prefixes.iter().map(|(prefix, _)| prefix.as_str());
-        let found = known.clone().find(|prefix| *prefix == written).or_else(|| {
-            known
-                .clone()
-                .find(|prefix| prefix.eq_ignore_ascii_case(written))
-        });
-        found.or(Standard::prefix_for(written)).ok_or_else(|| {
+        self.known_prefix(written).ok_or_else(|| {
+            let known = self.prefixes.iter().map(|(prefix, _)| prefix.as_str());
             let in_use = known.filter(|prefix| {
                 self.network
                     .terms()
@@ -42,9 +44,36 @@ impl TermIndex {
         })
     }
 
+    /// A term of an outside vocabulary may be in the sets only as a misspelling.
+    pub(super) fn named_or_corrected(&self, written: &str) -> Result<Vec<&str>> {
+        let mut meant = self.misspellings().into_iter().map(|(_, right)| right);
+        let corrected = meant.find(|right| self.curie(right) == written);
+        corrected.map_or_else(|| self.named(written), |right| Ok(vec![right]))
+    }
+
+    /// The terms that are spelled just so, as in `usdm:Code`, `Code.decode` or an IRI. This goes
+    /// through no list of terms.
+    pub(super) fn named_exactly(&self, written: &str) -> Vec<&str> {
+        let iri = canonical(written.trim().trim_start_matches('<').trim_end_matches('>'));
+        let (prefix, local) = match iri.split_once(':') {
+            Some((prefix, local)) => (Some(self.known_prefix(prefix)), local),
+            None => (None, &*iri),
+        };
+        let local = local.replace(['.', '#'], "/");
+        let own = self
+            .prefixes
+            .iter()
+            .filter(|(own, _)| prefix.is_none_or(|prefix| prefix == Some(own)));
+        let iris = own
+            .map(|(_, namespace)| [&**namespace, &local].concat())
+            .chain([iri.clone()]);
+        iris.filter_map(|iri| Some(self.terms.get_key_value(&iri)?.0.as_str()))
+            .collect()
+    }
+
     /// The terms that `written` names: by their whole name if any does, else by its last part, else
     /// by a label.
-    pub(super) fn named(&self, written: &str) -> Result<Vec<&str>> {
+    fn named(&self, written: &str) -> Result<Vec<&str>> {
         let iri = canonical(written.trim().trim_start_matches('<').trim_end_matches('>'));
         if iri.contains("://") && !self.terms.contains_key(&iri) && self.split(&iri).0.is_empty() {
             crate::rdf::iri::of_term(&iri)?;

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::Relation;
 use super::set::{Row, Set};
 use crate::model::{ClassId, Schema, Slot};
-use crate::rdf::vocabulary::{self, PREFIXES};
+use crate::rdf::vocabulary::{self, PREFIXES, tg};
 
 /// A row of a set, read from one of its ends.
 #[derive(Debug, Clone, Copy)]
@@ -23,10 +23,29 @@ pub(super) struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub(super) fn triple(self) -> TripleRef<'a> {
-        let node = NamedNodeRef::new_unchecked;
-        TripleRef::new(node(self.from), self.relation.property(), node(self.to))
+    pub(super) fn triples(self) -> impl Iterator<Item = TripleRef<'a>> {
+        triples(
+            self.from,
+            self.relation,
+            self.to,
+            self.set.is_model_labelled,
+        )
     }
+}
+
+/// A mapping, and its mark if it rests on a model's judgement.
+pub(super) fn triples<'a>(
+    from: &'a str,
+    relation: Relation,
+    to: &'a str,
+    is_model_labelled: bool,
+) -> impl Iterator<Item = TripleRef<'a>> {
+    let (node, mark) = (
+        NamedNodeRef::new_unchecked,
+        is_model_labelled.then_some(tg::MODEL_LABELLED_MATCH),
+    );
+    let properties = [relation.property()].into_iter().chain(mark);
+    properties.map(move |property| TripleRef::new(node(from), property, node(to)))
 }
 
 /// A mapping that holds, and the links that show it.
@@ -35,6 +54,12 @@ pub(super) struct Path<'a> {
     pub(super) relation: Relation,
     pub(super) to: &'a str,
     pub(super) links: Vec<Link<'a>>,
+}
+
+impl Path<'_> {
+    pub(super) fn is_model_labelled(&self) -> bool {
+        self.links.iter().any(|link| link.set.is_model_labelled)
+    }
 }
 
 #[derive(Debug, Default)]

@@ -1,13 +1,13 @@
-//! Lookups for people and for machines.
+//! The formats of a lookup.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::io::{BufWriter, Write};
 
-use super::{Derivation, Lookup, Mapping};
+use super::{Derivation, Lookup};
+use crate::Result;
 use crate::base::text::printable;
 use crate::base::wording::spreadsheet_text;
 use crate::rdf::vocabulary;
-use crate::{Result, Table};
 
 /// A way to write a [`Lookup`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,10 +15,14 @@ use crate::{Result, Table};
 pub enum LookupFormat {
     /// For people, at most this many characters wide.
     Table(Option<u16>),
-    /// `{"mappings": […], "leads": […], "unmapped": […]}`.
+    /// `{"mappings": […], "leads": […], "unmapped": […]}`, and `"matches"` after a search.
     Json,
     /// SSSOM TSV, with the mappings that hold: no leads and no near misses.
     Sssom,
+    /// For spreadsheets: a row for each match of a search, or else for each mapping.
+    Csv,
+    /// The same with tabs.
+    Tsv,
 }
 
 impl Lookup {
@@ -26,7 +30,9 @@ impl Lookup {
     pub fn write(&self, format: LookupFormat, out: impl Write) -> Result<()> {
         let mut out = BufWriter::new(out);
         match format {
-            LookupFormat::Table(width) => self.tables(width, &mut out)?,
+            LookupFormat::Table(width) => out.write_all(self.tables(width).as_bytes())?,
+            LookupFormat::Csv => self.spreadsheet(b',', &mut out)?,
+            LookupFormat::Tsv => self.spreadsheet(b'\t', &mut out)?,
             LookupFormat::Json => writeln!(
                 out,
                 "{}",
@@ -35,58 +41,6 @@ impl Lookup {
             LookupFormat::Sssom => self.sssom(&mut out)?,
         }
         Ok(out.flush()?)
-    }
-
-    fn tables(&self, width: Option<u16>, out: &mut impl Write) -> Result<()> {
-        let mut sections = Vec::new();
-        if !self.mappings.is_empty() {
-            let has_details = self
-                .mappings
-                .iter()
-                .any(|mapping| !details(mapping).is_empty());
-            let columns = if has_details { 4 } else { 3 };
-            let mut table =
-                Table::new(&["mapping", "how", "source", "details"][..columns]).with_width(width);
-            for mapping in &self.mappings {
-                table.push(
-                    &[
-                        mapping.sentence.clone(),
-                        how(mapping),
-                        mapping.sources.join(", "),
-                        details(mapping),
-                    ][..columns],
-                );
-            }
-            sections.push(table.to_string());
-        }
-        if !self.unmapped.is_empty() {
-            sections.push(self.unmapped_in_brief(width));
-        }
-        if !self.leads.is_empty() {
-            let mut table =
-                Table::new(["term", "lead", "both are narrower than"]).with_width(width);
-            self.leads
-                .iter()
-                .for_each(|lead| table.push([&lead.subject, &lead.object, &lead.broader]));
-            sections.push(format!("Leads, which are not mappings:\n{table}"));
-        }
-        Ok(out.write_all(sections.join("\n").as_bytes())?)
-    }
-
-    fn unmapped_in_brief(&self, width: Option<u16>) -> String {
-        if let [only] = &self.unmapped[..] {
-            return format!("No counterpart for {}.\n", printable(only));
-        }
-        let mut by_owner: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        for term in &self.unmapped {
-            let (owner, part) = term.split_once('/').unwrap_or((term, "(itself)"));
-            by_owner.entry(owner).or_default().push(part);
-        }
-        let mut table = Table::new(["term", "parts"]).with_width(width);
-        by_owner.iter().for_each(|(owner, parts)| {
-            table.push([*owner, &crate::rdf::iri::unescape(&parts.join(", "))])
-        });
-        format!("No counterpart for:\n{table}")
     }
 
     fn sssom(&self, out: &mut impl Write) -> Result<()> {
@@ -122,7 +76,7 @@ impl Lookup {
             let comment = [
                 Some(format!(
                     "{} in {}",
-                    how(mapping),
+                    mapping.how(),
                     mapping.sources.join(", ")
                 )),
                 mapping.comment.clone(),
@@ -168,28 +122,4 @@ impl Lookup {
                 .map_err(csv::IntoInnerError::into_error)?,
         )?)
     }
-}
-
-fn how(mapping: &Mapping) -> String {
-    let derivation = match (mapping.derivation, &mapping.path[..]) {
-        (Derivation::Chained, [_, between @ .., _]) => {
-            format!("chained through {}", between.join(", "))
-        }
-        (Derivation::Inverted, _) => "inverted".to_owned(),
-        _ => "asserted".to_owned(),
-    };
-    match (&mapping.near_miss, &mapping.inherited_from) {
-        (Some(spelling), _) => format!("{derivation}, near miss: spelled {spelling}"),
-        (None, Some(ancestor)) => format!("{derivation}, inherited from {ancestor}"),
-        (None, None) => derivation,
-    }
-}
-
-fn details(mapping: &Mapping) -> String {
-    [&mapping.object_label, &mapping.comment]
-        .into_iter()
-        .flatten()
-        .cloned()
-        .collect::<Vec<_>>()
-        .join("; ")
 }

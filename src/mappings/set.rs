@@ -38,6 +38,8 @@ pub(crate) struct Set {
     pub(crate) name: String,
     pub(crate) prefixes: Vec<(String, String)>,
     pub(crate) rows: Vec<Row>,
+    /// Its metadata says that a model, and no standards body, made its rows.
+    pub(crate) is_model_labelled: bool,
     pub(crate) warnings: Vec<String>,
     /// Why the file is refused. One that an earlier release stored is used all the same, and
     /// `verify` names it.
@@ -131,6 +133,9 @@ impl Set {
         let mut set = Self {
             name: name.to_owned(),
             prefixes: curie_map(&header)?,
+            is_model_labelled: header
+                .iter()
+                .any(|line| line.to_ascii_lowercase().contains("model-labelled")),
             ..Self::default()
         };
 

@@ -2,14 +2,16 @@
 //! drawn from.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::{NamedNodeRef, TripleRef};
+use oxigraph::model::TripleRef;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::network::{Network, Path};
+use super::network::{Network, Path, triples};
+use super::search::TermNames;
 use super::set::Set;
+use super::targets::Missing;
 use super::{Mappings, sets_of};
 use crate::model::ClassId;
 use crate::rdf::vocabulary::{self, PREFIXES};
@@ -34,6 +36,8 @@ pub(super) struct TermIndex {
     pub(super) prefixes: Vec<(String, String)>,
     /// Where the terms of the earlier USDM release start among the models.
     pub(super) current_models: usize,
+    pub(super) missing: OnceLock<BTreeMap<String, Missing>>,
+    pub(super) names: OnceLock<TermNames>,
 }
 
 impl TermIndex {
@@ -103,6 +107,8 @@ impl TermIndex {
             terms,
             prefixes,
             current_models,
+            missing: OnceLock::new(),
+            names: OnceLock::new(),
         })
     }
 
@@ -199,6 +205,10 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
         let free = names.find(|name| !prefixes.iter().any(|(prefix, _)| prefix == name));
         prefixes.extend(free.map(|prefix| (prefix, namespace)));
     }
+    // A user's set may have declared it already.
+    if prefixes.iter().all(|(prefix, _)| prefix != "loinc") {
+        prefixes.push(("loinc".to_owned(), "http://loinc.org/rdf/".to_owned()));
+    }
     prefixes
 }
 
@@ -208,11 +218,7 @@ impl Mappings {
         let term_index = self.term_index()?;
         for term in term_index.terms.keys() {
             for path in term_index.paths(term) {
-                each(TripleRef::new(
-                    NamedNodeRef::new_unchecked(term),
-                    path.relation.property(),
-                    NamedNodeRef::new_unchecked(path.to),
-                ));
+                triples(term, path.relation, path.to, path.is_model_labelled()).for_each(&mut each);
             }
         }
         Ok(())

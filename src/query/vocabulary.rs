@@ -4,6 +4,7 @@ use oxigraph::model::{NamedNodeRef, TripleRef};
 
 use crate::generate::ontology;
 use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::rdf::vocabulary::tg;
 use crate::{Mappings, Model, Relation, Result};
 
 /// The part of the vocabulary that has some properties. What has none of them is not worked out.
@@ -18,9 +19,9 @@ impl<'a> VocabularyPart<'a> {
         is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
     ) -> Self {
         Self {
-            mappings: Relation::ALL
-                .iter()
-                .any(|relation| is_wanted(relation.property()))
+            mappings: (Relation::ALL.iter().map(|relation| relation.property()))
+                .chain([tg::MODEL_LABELLED_MATCH])
+                .any(&is_wanted)
                 .then_some(mappings),
             has_ontology: ontology::PROPERTIES.into_iter().any(is_wanted),
         }

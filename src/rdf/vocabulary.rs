@@ -123,6 +123,7 @@ terms!(
     VOCABULARY = "vocabulary",
     ROOT = "root",
     MODEL = "model",
+    MODEL_LABELLED_MATCH = "modelLabelledMatch",
     BARE = "bare",
     FILE_NAME = "fileName",
     SHA256 = "sha256",

@@ -166,6 +166,28 @@ impl Snapshot {
         Ok(&self.entries[choose_one(name, &candidates, "there is no study")?])
     }
 
+    /// What a text may mean, with the studies that use each.
+    pub(super) fn search(&self, text: &str) -> Result<crate::Lookup> {
+        let mut lookup = self.mappings.search(text)?;
+        let wanted = lookup.signs();
+        let used = |entry: &Arc<ServedStudy>| {
+            let own = crate::mappings::signs(
+                &entry.study.model.0,
+                &entry.study.graph,
+                entry.member.as_ref().map(|one| &one.outline),
+            );
+            (
+                entry.study.name.clone(),
+                wanted
+                    .iter()
+                    .filter(|sign| own.contains(sign.as_str()))
+                    .collect(),
+            )
+        };
+        lookup.set_uses(&Vec::from_iter(self.entries.iter().map(used)));
+        Ok(lookup)
+    }
+
     /// The links among all the studies.
     pub(super) fn links(&self) -> Result<&Graph> {
         let members = self

@@ -4,6 +4,7 @@
 
 pub(crate) mod annotations;
 pub(crate) mod comparison;
+pub(crate) mod fhir;
 pub(crate) mod input;
 mod models;
 pub(crate) mod naming;
@@ -35,6 +36,8 @@ pub(crate) struct Standard {
     pub(crate) kind: StudyKind,
     /// The named query that shows a newcomer most.
     pub(crate) first_query: &'static str,
+    /// What people call some of its classes, each with the class.
+    pub(crate) everyday_names: &'static [(&'static str, &'static str)],
     /// The parts of a document's default name, from its root object.
     pub(crate) name_parts: fn(root: &Value) -> [Option<String>; 2],
     /// What to tell the user if a document says that it is of another release than the one that it

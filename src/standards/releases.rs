@@ -19,7 +19,7 @@ pub(crate) struct Release {
     pub(crate) rules: &'static [&'static str],
     /// The mapping sets that restate what its model says, each with its name.
     pub(crate) model_sets: &'static [(&'static str, &'static str)],
-    /// The mapping sets from CDISC's tables, which are no part of the model.
+    /// The mapping sets that are no part of the model: CDISC's tables, HL7's and our own.
     pub(crate) table_sets: &'static [(&'static str, &'static str)],
 }
 
@@ -61,7 +61,7 @@ pub(crate) static RELEASES: &[Release] = &[
         has_other_namespaces: true,
         rules: rules!("odm2"),
         model_sets: sets!("odm2", "odm2-meanings"),
-        table_sets: sets!(),
+        table_sets: sets!("odm2-fhir-model-labelled"),
     },
     Release {
         name: "usdm-4",
@@ -78,7 +78,9 @@ pub(crate) static RELEASES: &[Release] = &[
             "usdm-4-m11",
             "usdm-4-ctgov",
             "usdm-4-ctis",
-            "usdm-4-cpt"
+            "usdm-4-cpt",
+            "usdm-4-fhir",
+            "usdm-4-fhir-model-labelled"
         ),
     },
     Release {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::files::Blob;
 use super::manifest::Manifest;
-use super::{Store, StoredStudy, graph_file};
+use super::{Store, StoredStudy, graph_file, summary};
 use crate::base::wording::quoted;
 use crate::standards::Standard;
 use crate::standards::outline::Outline;
@@ -76,6 +76,7 @@ pub struct Loaded {
 struct Prepared {
     loaded: Loaded,
     files: Vec<(Blob, Vec<u8>)>,
+    summary: Vec<u8>,
 }
 
 impl Store {
@@ -155,6 +156,7 @@ impl Store {
         let Prepared {
             loaded: Loaded { status, study, .. },
             files,
+            summary,
         } = prepared;
         let name = quoted(&study.name);
         if let Some(other) = manifest
@@ -194,6 +196,7 @@ impl Store {
             };
         }
         this_run.insert(study.name.clone(), study.file.clone());
+        self.write_summary(study, summary);
         if let Some(stored) = index
             .map(|index| &mut manifest.studies[index])
             .filter(|_| *status == LoadStatus::Unchanged)
@@ -266,6 +269,7 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         LoadStatus::Added
     };
     Ok(Prepared {
+        summary: summary::of(study, &entry)?,
         loaded: Loaded {
             status,
             study: entry,

@@ -236,6 +236,7 @@ impl Manifest {
     pub(super) fn sweep(&self, folder: &Path) {
         let records: Vec<_> = self.records().map(|(record, _)| record).collect();
         files::sweep(folder, self.blobs().chain(&records));
+        super::summary::sweep(folder, &self.studies);
     }
 
     /// The one study that a name stands for.

@@ -1,7 +1,6 @@
 //! The store: a folder with each study's source and graph, under a versioned manifest.
 //!
-//! Oxigraph is filled from those files, and keeps nothing of its own. `docs/store.md` describes the
-//! format.
+//! Those files are the truth, and all else is derived from them. `docs/store.md` describes the format.
 
 #[cfg(test)]
 mod crash_tests;
@@ -15,6 +14,7 @@ mod manifest;
 mod pairs;
 mod reading;
 mod repair;
+mod summary;
 mod verify;
 mod vocabulary;
 
@@ -82,6 +82,7 @@ impl Store {
             files::FOLDER,
             files::RECORDS,
             files::UNFINISHED,
+            summary::FOLDER,
             INDEX,
         ];
         let is_foreign =

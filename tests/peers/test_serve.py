@@ -71,7 +71,7 @@ def test_from_the_list_to_a_variable(serve, page):
     expect(page.get_by_role("alert")).to_contain_text("malformed SPARQL")
 
     page.get_by_role("link", name="Mappings", exact=True).click()
-    page.get_by_label("Class, attribute or code").fill("NominalOccurrence")
+    page.get_by_label("Term, code or words").fill("NominalOccurrence")
     page.keyboard.press("Enter")
     expect(page.locator("svg")).to_contain_text("fhir:Encounter")
 

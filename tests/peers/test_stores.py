@@ -72,7 +72,7 @@ def test_links_are_only_among_the_studies_that_were_pushed(trialgraph, oxigraph)
     remote = ["--endpoint", f"{oxigraph}/query"]
     trialgraph("load", PROJECT / "examples")
     trialgraph("push", f"{oxigraph}/store", "--study", "AUR-201-M")
-    assert "usdm-4" not in ask(trialgraph, "SELECT * { ?s ?p ?o }", *remote)
+    assert "AUR-201-v2" not in ask(trialgraph, "SELECT * { ?s ?p ?o }", *remote)
     trialgraph("push", f"{oxigraph}/store", "--study", "AUR-201-v")
     assert ask(trialgraph, VISITS, *remote).splitlines()[1:] == ['"Day 1"', '"Week 12"']
     assert ask(trialgraph, "trace", "--param", "pair=all", *remote) == ask(trialgraph, "trace")

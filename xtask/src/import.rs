@@ -1,11 +1,14 @@
-//! Writes `models/`, `mappings/`, `schemas/` and `terminology/` from a standard's release.
+//! Writes `models/`, `mappings/`, `schemas/`, `terminology/` and `vocabularies/` from a standard's release.
 //!
 //! Only facts are carried over: names, ranges, cardinalities, codes, terms and mappings.
 
 mod cosmos;
 mod dds;
+mod hl7;
 mod linkml;
+mod omop;
 mod published;
+mod r5;
 mod schemas;
 mod sheet;
 mod sssom;
@@ -23,7 +26,8 @@ use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
 const USAGE: &str =
-    "usage: cargo xtask odm2|usdm-4|usdm-3|schemas|terminology RELEASE_FOLDER [PROJECT_FOLDER]";
+    "usage: cargo xtask odm2|usdm-4|usdm-3|schemas|terminology|omop RELEASE_FOLDER [PROJECT_FOLDER]
+       cargo xtask fhir STANDARDS_FOLDER R5_PACKAGE [PROJECT_FOLDER]";
 
 /// A file to write: its path in the project, and its text.
 type Output = (String, String);
@@ -32,6 +36,7 @@ fn main() -> Result<()> {
     let mut arguments = std::env::args().skip(1);
     let model = arguments.next().context(USAGE)?;
     let release = PathBuf::from(arguments.next().context(USAGE)?);
+    let package = (model == "fhir").then(|| arguments.next()).flatten();
     let project = arguments.next().map_or_else(
         || Path::new(env!("CARGO_MANIFEST_DIR")).join(".."),
         PathBuf::from,
@@ -47,6 +52,11 @@ fn main() -> Result<()> {
             cosmos::import(&release.join("cosmos"))?,
         ]
         .concat(),
+        "omop" => vec![omop::import(&release)?],
+        "fhir" => {
+            let r5 = r5::Elements::read(Path::new(&package.context(USAGE)?))?;
+            vec![r5.write(), hl7::import(&release, &r5)?]
+        }
         _ => bail!(USAGE),
     };
     for (name, text) in outputs {

@@ -16,7 +16,7 @@ struct Table {
     term: fn(&str, &sheet::Row) -> (Vec<String>, String),
 }
 
-fn term(parts: &[&str], label: &str) -> (Vec<String>, String) {
+pub(crate) fn term(parts: &[&str], label: &str) -> (Vec<String>, String) {
     let word = |part: &&str| {
         let words = part
             .split(|c: char| !c.is_ascii_alphanumeric() && c != '.')
@@ -144,7 +144,7 @@ fn import_table(table: &Table, folder: &Path, structure: &Value) -> Result<Outpu
 
 /// The JSON names of the attributes in a cell such as `next` or `value + @unit`; the first as
 /// written if none is known.
-fn attributes<'a>(class: &'a Value, cell: &'a str) -> Vec<&'a str> {
+pub(crate) fn attributes<'a>(class: &'a Value, cell: &'a str) -> Vec<&'a str> {
     let written: Vec<_> = cell
         .split([' ', '+', ',', '@'])
         .filter(|name| !name.is_empty())

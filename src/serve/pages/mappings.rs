@@ -17,27 +17,33 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
     let term = request.get("term").trim();
     let content = html! {
         h1 { "Mappings" }
-        form.filters { label { "Class, attribute or code" input name="term" value=(term) size="34" required; } button { "Look up" } }
+        form.filters { label { "Term, code or words" input name="term" value=(term) size="34" required; } button { "Look up" } }
         @if term.is_empty() {
-            p.tags { "Try " @for example in ["odm:NominalOccurrence", "usdm:Code", "fhir:Encounter"] { a.tag href=(term_address(example)) { (example) } } }
+            p.tags { "Try " @for example in ["C25298", "heart rate", "LBORRES", "visit", "odm:NominalOccurrence", "usdm:StudyArm"] { a.tag href=(term_address(example)) { (example) } } }
         } @else {
-            @match snapshot.mappings.lookup(term) { Ok(lookup) => (found(&lookup)), Err(error) => (problem(&error)) }
+            @match snapshot.search(term) { Ok(lookup) => (found(&lookup)), Err(error) => (problem(&error)) }
         }
     };
     Page::new("Mappings", content)
 }
 
 fn found(lookup: &Lookup) -> Markup {
-    let mut subjects: Vec<_> = lookup
-        .mappings
-        .iter()
-        .map(|mapping| &mapping.subject)
-        .collect();
-    subjects.sort();
-    subjects.dedup();
+    let (chosen, others): (Vec<_>, Vec<_>) = lookup.matches.iter().partition(|one| one.is_chosen);
+    let rows = html! {
+        @for one in &others {
+            tr { td { a href=(term_address(&one.term)) { (one.term) } } td.long { (one.name) } td { (one.kind) } td { (one.quality.in_words()) } }
+        }
+    };
     html! {
-        @for subject in subjects { (of_subject(subject, &lookup.mappings.iter().filter(|mapping| mapping.subject == *subject).collect::<Vec<_>>())) }
-        @for term in &lookup.unmapped { p.none { (term) " has no mapping." } }
+        @for one in chosen {
+            @let mappings: Vec<_> = lookup.chosen_mappings().filter(|mapping| mapping.subject == one.term).collect();
+            @if let Some(caveat) = one.caveat() { p.none { (caveat) } }
+            h2 { (one.name) " " small { (one.term) } }
+            dl.numbered { @for (heading, text) in one.facts() { dt { (heading) } dd { (text) } } }
+            @if !mappings.is_empty() { (of_subject(&one.term, &mappings)) }
+            @if lookup.unmapped.contains(&one.term) { p.none { (one.term) " has no mapping." } }
+        }
+        @if !others.is_empty() { h2 { "Other matches" } (scrolling("Other matches", ["Term", "Name", "Kind", "Match"], &rows)) }
     }
 }
 
@@ -57,7 +63,11 @@ fn of_subject(subject: &str, mappings: &[&Mapping]) -> Markup {
         };
         side.push(Neighbour {
             name: mapping.object.clone(),
-            link: link.to_owned(),
+            link: if mapping.model_labelled {
+                format!("{link} (model-labelled)")
+            } else {
+                link.to_owned()
+            },
             address: term_address(&mapping.object),
             arrow,
         });
@@ -66,11 +76,11 @@ fn of_subject(subject: &str, mappings: &[&Mapping]) -> Markup {
         @for mapping in mappings {
             tr {
                 td { a href=(term_address(&mapping.object)) { (mapping.object) } small { (mapping.object_label.as_deref().unwrap_or_default()) } }
-                td.long { (mapping.sentence) small { (mapping.comment.as_deref().unwrap_or_default()) } }
-                td { (format!("{:?}", mapping.derivation).to_lowercase()) small { (mapping.path.join(" → ")) } }
+                td.long { (mapping.sentence) @if let Some(missing) = &mapping.missing { small { strong { (missing) } } } small { (mapping.comment.as_deref().unwrap_or_default()) } }
+                td { (mapping.how()) small { (mapping.path.join(" → ")) } }
                 td { (mapping.sources.join(", ")) }
             }
         }
     };
-    html! { h2 { (subject) } (draw(subject, &broader, &rest)) (scrolling("Mappings", ["Term", "Meaning", "How known", "Source"], &rows)) }
+    html! { (draw(subject, &broader, &rest)) (scrolling("Mappings", ["Term", "Meaning", "How known", "Source"], &rows)) }
 }

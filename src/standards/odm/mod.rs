@@ -76,6 +76,14 @@ pub(super) static STANDARD: Standard = Standard {
     dialect: &DIALECT,
     kind: StudyKind::DataDefinition,
     first_query: "datasets",
+    everyday_names: &[
+        ("visit", "NominalOccurrence"),
+        ("form", "ItemGroup"),
+        ("dataset", "ItemGroup"),
+        ("variable", "Item"),
+        ("question", "Item"),
+        ("derivation", "Method"),
+    ],
     name_parts: |root| {
         [
             first_slug(root, &["studyName", "protocolName", "studyOID"]),

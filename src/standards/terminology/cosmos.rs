@@ -27,6 +27,8 @@ pub(crate) struct Variable {
     pub(crate) property: &'static str,
     pub(crate) is_topic: bool,
     pub(crate) is_mandatory: bool,
+    /// The NCIt code of its code list.
+    pub(crate) list: &'static str,
     /// The values that it may have, between semicolons.
     pub(crate) values: &'static str,
 }
@@ -58,6 +60,10 @@ pub(crate) fn specializations() -> &'static Specializations {
 }
 
 impl Specializations {
+    pub(crate) fn all(&self) -> &[Specialization] {
+        &self.all
+    }
+
     pub(crate) fn with_id(&self, id: &str) -> Option<&Specialization> {
         self.all
             .get(self.all.binary_search_by_key(&id, |one| one.id).ok()?)
@@ -95,13 +101,14 @@ impl Specialization {
     pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> + use<> {
         self.lines.lines().map(|line| {
             let mut cells = line.split('\t').skip(1);
-            let [name, property, role, mandatory, _, values] =
+            let [name, property, role, mandatory, list, values] =
                 std::array::from_fn(|_| cells.next().unwrap_or_default());
             Variable {
                 name,
                 property,
                 is_topic: role == "Topic",
                 is_mandatory: mandatory == "Y",
+                list,
                 values,
             }
         })

@@ -2,6 +2,7 @@
 
 pub(crate) mod cosmos;
 mod evs;
+pub(crate) mod glossary;
 pub(crate) mod ncit;
 pub(crate) mod published;
 
@@ -97,7 +98,7 @@ fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
         .map(|line| line.split('\t').collect())
 }
 
-fn unpacked(packed: &[u8]) -> String {
+pub(super) fn unpacked(packed: &[u8]) -> String {
     let mut text = String::with_capacity(packed.len() * 8);
     // The tests read every built-in table, so this cannot fail in a release.
     let _ = flate2::read::GzDecoder::new(packed).read_to_string(&mut text);

@@ -45,6 +45,12 @@ pub(crate) fn list(code: &str, preferred: Option<&str>) -> Option<&'static CodeL
         .find_map(|set| set.list(code))
 }
 
+/// Each set's name and its table.
+pub(super) fn texts() -> impl Iterator<Item = (&'static str, &'static str)> {
+    SETS.iter()
+        .map(|set| (set.name, &*set.unpacked.get_or_init(|| set.unpack()).text))
+}
+
 impl Set {
     fn list(&self, code: &str) -> Option<&CodeList> {
         let Unpacked { text, lists } = self.unpacked.get_or_init(|| self.unpack());

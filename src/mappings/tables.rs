@@ -1,0 +1,387 @@
+//! Lookups for people, and as rows for a spreadsheet.
+
+use std::collections::BTreeSet;
+use std::io::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::lookup::Layout;
+use super::matches::{COSMOS, MatchQuality, TermMatch};
+use super::{Derivation, Lookup, Mapping, Relation};
+use crate::base::text::{counted, printable};
+use crate::base::wording::{quoted, spreadsheet_text};
+use crate::{Result, Table};
+
+/// A table shows this many values of a fact. JSON and CSV have them all.
+const MOST_VALUES: usize = 12;
+/// Running text is wrapped to this where there is no terminal.
+const TEXT_WIDTH: u16 = 100;
+const COLUMNS: [&str; 16] = [
+    "typed",
+    "match",
+    "term",
+    "name",
+    "kind",
+    "code",
+    "synonyms",
+    "lists",
+    "terms",
+    "sdtm",
+    "variables",
+    "units",
+    "loinc",
+    "studies",
+    "mappings",
+    "rivals",
+];
+
+fn few(values: &[String]) -> Vec<String> {
+    let more =
+        (values.len() > MOST_VALUES).then(|| format!("and {} more", values.len() - MOST_VALUES));
+    values
+        .iter()
+        .take(MOST_VALUES)
+        .cloned()
+        .chain(more)
+        .collect()
+}
+
+impl MatchQuality {
+    pub(crate) fn in_words(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+impl TermMatch {
+    /// What is known of it, each with a heading.
+    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
+        let joined = |values: &[String]| few(values).join(", ");
+        let none = |studies: &Vec<String>| {
+            if studies.is_empty() {
+                "no stored study".to_owned()
+            } else {
+                joined(studies)
+            }
+        };
+        let mut facts = vec![
+            ("kind", self.kind.clone()),
+            ("code", self.code.clone().unwrap_or_default()),
+            ("synonyms", few(&self.synonyms).join("; ")),
+        ];
+        facts.extend(few(&self.lists).into_iter().map(|list| ("code list", list)));
+        facts.push(("terms", joined(&self.terms)));
+        facts.extend(
+            few(&self.sdtm)
+                .into_iter()
+                .map(|recording| ("SDTM", recording)),
+        );
+        facts.extend([
+            ("variables", self.variables.join(", ")),
+            ("units", joined(&self.units)),
+            ("LOINC", joined(&self.loinc)),
+            (
+                "used in",
+                self.studies.as_ref().map(none).unwrap_or_default(),
+            ),
+        ]);
+        facts.retain(|(_, text)| !text.is_empty());
+        facts
+    }
+
+    /// What to say first, if it is not just what was typed.
+    pub(crate) fn caveat(&self) -> Option<String> {
+        (self.quality != MatchQuality::Exact)
+            .then(|| format!("Nothing is called {}. The nearest is:", quoted(&self.typed)))
+    }
+}
+
+impl Mapping {
+    pub(crate) fn how(&self) -> String {
+        let derivation = match (self.derivation, &self.path[..]) {
+            (Derivation::Chained, [_, between @ .., _]) => {
+                format!("chained through {}", between.join(", "))
+            }
+            (Derivation::Inverted, _) => "inverted".to_owned(),
+            _ => "asserted".to_owned(),
+        };
+        let derivation = if self.model_labelled {
+            format!("model-labelled, {derivation}")
+        } else {
+            derivation
+        };
+        match (&self.near_miss, &self.inherited_from) {
+            (Some(spelling), _) => format!("{derivation}, near miss: spelled {spelling}"),
+            (None, Some(ancestor)) => format!("{derivation}, inherited from {ancestor}"),
+            (None, None) => derivation,
+        }
+    }
+
+    fn details(&self) -> String {
+        let parts = [&self.missing, &self.object_label, &self.comment]
+            .into_iter()
+            .flatten();
+        Vec::from_iter(parts.map(String::as_str)).join("; ")
+    }
+
+    /// The other term, with what must be known before it is used.
+    fn counterpart(&self) -> String {
+        let marks = [
+            (self.derivation == Derivation::Chained, "chained"),
+            (self.model_labelled, "model-labelled"),
+            (self.missing.is_some(), "no such term"),
+            (self.near_miss.is_some(), "near miss"),
+        ];
+        let relation = match self.relation {
+            Relation::Exact => "exact",
+            Relation::Close => "close",
+            Relation::Narrow => "narrower",
+            Relation::Broad => "broader",
+            Relation::Related => "related",
+        };
+        let marks = marks
+            .into_iter()
+            .filter(|(holds, _)| *holds)
+            .map(|(_, mark)| mark);
+        format!(
+            "{} ({})",
+            self.object,
+            Vec::from_iter([relation].into_iter().chain(marks)).join(", ")
+        )
+    }
+}
+
+impl Lookup {
+    /// Whether what is said of a term belongs to the best match.
+    pub(crate) fn is_chosen(&self, term: &str) -> bool {
+        self.matches.is_empty()
+            || self
+                .matches
+                .iter()
+                .any(|one| one.is_chosen && one.term == term)
+    }
+
+    /// The mappings of the best match, without those that its facts tell.
+    pub(crate) fn chosen_mappings(&self) -> impl Iterator<Item = &Mapping> {
+        let is_told = |one: &Mapping| one.sources == [COSMOS] && !one.object.starts_with("ncit:");
+        self.mappings
+            .iter()
+            .filter(move |one| self.is_chosen(&one.subject) && !is_told(one))
+    }
+
+    pub(super) fn tables(&self, width: Option<u16>) -> String {
+        let sections = match self.layout {
+            Layout::List => vec![self.list_table(width)],
+            Layout::Crosswalk => vec![
+                self.crosswalk_table(width),
+                self.unmapped_in_brief(width),
+                self.lead_count(),
+            ],
+            Layout::Terms => vec![
+                self.card(width),
+                self.mapping_table(width),
+                self.unmapped_in_brief(width),
+                self.lead_table(width),
+                self.other_matches(width),
+            ],
+        };
+        Vec::from_iter(sections.into_iter().flatten()).join("\n")
+    }
+
+    fn card(&self, width: Option<u16>) -> Option<String> {
+        let best = self
+            .matches
+            .first()
+            .filter(|_| self.matches.iter().filter(|one| one.is_chosen).count() == 1)?;
+        let mut table = Table::new([&best.term, &best.name]).with_width(width);
+        best.facts()
+            .iter()
+            .for_each(|(heading, text)| table.push([*heading, text]));
+        let caveat = best
+            .caveat()
+            .map(|caveat| format!("{}\n\n", printable(&caveat)));
+        Some(format!("{}{table}", caveat.unwrap_or_default()))
+    }
+
+    fn mapping_table(&self, width: Option<u16>) -> Option<String> {
+        self.chosen_mappings().next()?;
+        let columns = if self.chosen_mappings().all(|one| one.details().is_empty()) {
+            3
+        } else {
+            4
+        };
+        let mut table =
+            Table::new(&["mapping", "how", "source", "details"][..columns]).with_width(width);
+        for one in self.chosen_mappings() {
+            table.push(
+                &[
+                    one.sentence.clone(),
+                    one.how(),
+                    one.sources.join(", "),
+                    one.details(),
+                ][..columns],
+            );
+        }
+        Some(table.to_string())
+    }
+
+    fn crosswalk_table(&self, width: Option<u16>) -> Option<String> {
+        self.mappings.first()?;
+        let mut table = Table::new(["term", "counterpart"]).with_width(width);
+        let rows = self
+            .mappings
+            .iter()
+            .map(|one| (&one.subject, one.counterpart()));
+        for (term, counterpart) in indexmap::IndexSet::<_>::from_iter(rows) {
+            table.push([term, &counterpart]);
+        }
+        let mapped: BTreeSet<_> = self.mappings.iter().map(|one| &one.subject).collect();
+        let all = counted(mapped.len() + self.unmapped.len(), "term");
+        Some(format!(
+            "{table}\n{} of {all} have a counterpart. `trialgraph map TERM` shows how each is known.\n",
+            mapped.len()
+        ))
+    }
+
+    fn unmapped_in_brief(&self, width: Option<u16>) -> Option<String> {
+        let unmapped: Vec<_> = self
+            .unmapped
+            .iter()
+            .filter(|term| self.is_chosen(term))
+            .collect();
+        if let [only] = unmapped[..] {
+            return Some(format!("No counterpart for {}.\n", printable(only)));
+        }
+        unmapped.first()?;
+        let (parts, whole): (Vec<&str>, Vec<&str>) = unmapped
+            .iter()
+            .map(|term| term.as_str())
+            .partition(|term| term.contains('/'));
+        let mut table = Table::new([format!(
+            "No counterpart for {}",
+            counted(unmapped.len(), "term")
+        )])
+        .with_width(width.or(Some(TEXT_WIDTH)));
+        let listed = if self.layout == Layout::Crosswalk {
+            whole
+        } else {
+            [whole, parts.clone()].concat()
+        };
+        table.push([listed.join(", ")]);
+        if self.layout == Layout::Crosswalk && !parts.is_empty() {
+            table.push([format!(
+                "{} of them are parts of a class; --format json lists them.",
+                parts.len()
+            )]);
+        }
+        Some(table.to_string())
+    }
+
+    fn lead_count(&self) -> Option<String> {
+        let leads = counted(self.leads.len(), "lead");
+        self.leads
+            .first()
+            .map(|_| format!("--format json also has {leads}, which are not mappings.\n"))
+    }
+
+    fn lead_table(&self, width: Option<u16>) -> Option<String> {
+        let mut leads = self
+            .leads
+            .iter()
+            .filter(|lead| self.is_chosen(&lead.subject))
+            .peekable();
+        leads.peek()?;
+        let mut table = Table::new(["term", "lead", "both are narrower than"]).with_width(width);
+        leads.for_each(|lead| table.push([&lead.subject, &lead.object, &lead.broader]));
+        Some(format!("Leads, which are not mappings:\n{table}"))
+    }
+
+    fn other_matches(&self, width: Option<u16>) -> Option<String> {
+        let mut others = self.matches.iter().filter(|one| !one.is_chosen).peekable();
+        others.peek()?;
+        let mut table = Table::new(["term", "name", "kind", "match"]).with_width(width);
+        others
+            .for_each(|one| table.push([&one.term, &one.name, &one.kind, &one.quality.in_words()]));
+        Some(format!("Other matches:\n{table}"))
+    }
+
+    fn list_table(&self, width: Option<u16>) -> Option<String> {
+        let shown = [
+            "typed", "match", "term", "name", "kind", "sdtm", "loinc", "studies", "mappings",
+        ];
+        let rows: Vec<_> = self.rows().collect();
+        let has_values =
+            |column: &usize| *column < 2 || rows.iter().any(|row| !row[*column].is_empty());
+        let columns: Vec<_> = (0..COLUMNS.len())
+            .filter(|column| shown.contains(&COLUMNS[*column]))
+            .filter(has_values)
+            .collect();
+        let mut table = Table::new(columns.iter().map(|column| COLUMNS[*column])).with_width(width);
+        rows.iter()
+            .for_each(|row| table.push(columns.iter().map(|column| &row[*column])));
+        Some(table.to_string())
+    }
+
+    fn rows(&self) -> impl Iterator<Item = [String; COLUMNS.len()]> {
+        let mut by_subject = FxHashMap::<_, indexmap::IndexSet<_>>::default();
+        for one in &self.mappings {
+            by_subject
+                .entry(&one.subject)
+                .or_default()
+                .insert(one.counterpart());
+        }
+        self.matches.iter().map(move |one| {
+            let mappings = Vec::from_iter(by_subject.get(&one.term).into_iter().flatten().cloned());
+            let joined = |values: &[String]| values.join("; ");
+            [
+                one.typed.clone(),
+                one.quality.in_words(),
+                one.term.clone(),
+                one.name.clone(),
+                one.kind.clone(),
+                one.code.clone().unwrap_or_default(),
+                joined(&one.synonyms),
+                joined(&one.lists),
+                joined(&few(&one.terms)),
+                joined(&one.sdtm),
+                joined(&one.variables),
+                joined(&one.units),
+                joined(&one.loinc),
+                joined(one.studies.as_deref().unwrap_or_default()),
+                joined(&mappings),
+                joined(&one.rivals),
+            ]
+        })
+    }
+
+    /// A row for each match, or for each mapping if nothing was searched for.
+    pub(super) fn spreadsheet(&self, delimiter: u8, out: impl Write) -> Result<()> {
+        let mut table = csv::WriterBuilder::new()
+            .delimiter(delimiter)
+            .from_writer(out);
+        let mut write = |row: &[String]| {
+            let cells: Vec<_> = row.iter().map(|cell| spreadsheet_text(cell)).collect();
+            table
+                .write_record(cells.iter().map(|cell| cell.as_bytes()))
+                .map_err(std::io::Error::from)
+        };
+        if self.matches.is_empty() {
+            write(&["term", "counterpart", "how", "source", "details"].map(str::to_owned))?;
+            for one in &self.mappings {
+                write(&[
+                    one.subject.clone(),
+                    one.counterpart(),
+                    one.how(),
+                    one.sources.join(", "),
+                    one.details(),
+                ])?;
+            }
+            for term in &self.unmapped {
+                write(&[term, "", "", "", ""].map(str::to_owned))?;
+            }
+        } else {
+            write(&COLUMNS.map(str::to_owned))?;
+            self.rows().try_for_each(|row| write(&row))?;
+        }
+        Ok(table.flush()?)
+    }
+}

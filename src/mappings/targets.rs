@@ -1,0 +1,175 @@
+//! Whether an outside vocabulary has the term that a mapping names, and what it has instead.
+
+use super::term_index::{Term, TermIndex};
+use crate::base::wording::similar;
+use crate::rdf::vocabulary::NCIT;
+use crate::standards::fhir::{self, Element};
+
+const VOCABULARIES: &str = include_str!("vocabularies.txt");
+const OMOP: &str = include_str!("../../vocabularies/omop-5.4.txt");
+const NEAREST: &str = include_str!("../../vocabularies/nearest.tsv");
+
+/// A term that its vocabulary lacks.
+#[derive(Debug)]
+pub(super) struct Missing {
+    /// The IRI of the term that it misses by letter case or by one letter.
+    pub(super) meant: Option<String>,
+    /// The CURIE of the nearest term that exists.
+    pub(super) nearest: Option<String>,
+    /// The nearest is so by a model's judgement, and not by its spelling.
+    pub(super) is_model_labelled: bool,
+}
+
+/// The elements beside the first step of the path that R5 lacks, and the element that they are in.
+fn lacking_in_fhir(local: &str) -> Option<(Vec<String>, &str)> {
+    let steps = |path| str::split(path, ['/', '.']);
+    // Implementation guides and code systems are under the same address.
+    if !local.starts_with(char::is_uppercase) || Element::at(steps(local)).is_some() {
+        return None;
+    }
+    let mut starts = local
+        .rmatch_indices(['/', '.'])
+        .map(|(end, _)| &local[..end]);
+    Some(
+        match starts.find_map(|start| Some((start, Element::at(steps(start))?))) {
+            Some((start, owner)) => (
+                owner
+                    .parts()
+                    .map(|part| format!("{start}/{}", part.name()))
+                    .collect(),
+                start,
+            ),
+            None => (fhir::type_names().map(str::to_owned).collect(), ""),
+        },
+    )
+}
+
+/// SQL's names have no letter case. The sets start a table's with a capital.
+fn lacking_in_omop(local: &str) -> Option<Vec<String>> {
+    let mut known = Vec::new();
+    for line in OMOP.lines().filter(|line| !line.starts_with('#')) {
+        let (table, fields) = line.split_once(' ')?;
+        let table = table[..1].to_uppercase() + &table[1..];
+        known.extend(
+            fields
+                .split(' ')
+                .filter(|_| local.contains(['/', '.']))
+                .map(|field| format!("{table}/{field}")),
+        );
+        known.push(table);
+    }
+    let wanted = local.replace('.', "/");
+    known
+        .iter()
+        .all(|name| !name.eq_ignore_ascii_case(&wanted))
+        .then_some(known)
+}
+
+impl TermIndex {
+    /// The terms of a model or of an RDF vocabulary, if we know them all and this is not among them.
+    fn lacking(&self, prefix: &str, namespace: &str, local: &str) -> Option<Vec<String>> {
+        let models = self
+            .models
+            .iter()
+            .filter(|model| model.0.namespaces.iter().any(|own| own == namespace));
+        let enumerations = models.clone().flat_map(|model| &model.0.enumerations);
+        let mut known: Vec<&str> = enumerations.map(|one| one.name.as_str()).collect();
+        if models.count() > 0 {
+            let terms = self.terms.range(namespace.to_owned()..);
+            let defined = terms
+                .take_while(|(iri, _)| iri.starts_with(namespace))
+                .filter(|(_, term)| **term != Term::Mentioned);
+            known.extend(defined.map(|(iri, _)| &iri[namespace.len()..]));
+        }
+        let lines = VOCABULARIES
+            .lines()
+            .filter_map(|line| line.strip_prefix(prefix)?.strip_prefix(' '));
+        known.extend(lines.flat_map(str::split_whitespace));
+        // A property such as `name` exists if some attribute such as `Item/name` ends with it.
+        let is_it = |name: &&str| name.rsplit('/').next() == Some(local) || *name == local;
+        (!known.is_empty() && !known.iter().any(is_it))
+            .then(|| known.into_iter().map(str::to_owned).collect())
+    }
+
+    fn check(&self, iri: &str) -> Option<Missing> {
+        let (prefix, local) = self.split(iri);
+        let namespace = &iri[..iri.len() - local.len()];
+        let (known, owner) = match prefix {
+            "fhir" => lacking_in_fhir(local)?,
+            "omop" => (lacking_in_omop(local)?, ""),
+            _ => (self.lacking(prefix, namespace, local)?, ""),
+        };
+        let known = || known.iter().map(String::as_str);
+        let is_near = |name: &&str| {
+            name.eq_ignore_ascii_case(local)
+                || (name.len().abs_diff(local.len()) < 2
+                    && name.len() > 7
+                    && strsim::osa_distance(name, local) == 1)
+        };
+        let keeps_kind = |right: &&str| {
+            local.contains('/')
+                || right.starts_with(char::is_lowercase) == local.starts_with(char::is_lowercase)
+        };
+        // `qb:Dataset` means the class `qb:DataSet`, not the property `qb:dataSet`.
+        let meant = known()
+            .filter(is_near)
+            .min_by_key(|name| strsim::osa_distance(name, local))
+            .filter(keeps_kind);
+        let (curie, mut rows) = (
+            self.curie(iri),
+            NEAREST.lines().filter_map(|line| line.split_once('\t')),
+        );
+        let judged = rows
+            .find(|(term, _)| *term == curie)
+            .map(|(_, nearest)| nearest.to_owned());
+        let same_kind = known().filter(|name| name.contains('/') == local.contains('/'));
+        let spelled = meant
+            .or(similar(local, same_kind).first().copied())
+            .or((!owner.is_empty()).then_some(owner));
+        Some(Missing {
+            meant: meant.map(|right| [namespace, right].concat()),
+            is_model_labelled: judged.is_some(),
+            nearest: judged.or(spelled.map(|name| format!("{prefix}:{name}"))),
+        })
+    }
+
+    /// By IRI: the terms that the sets name and their vocabularies lack.
+    pub(super) fn missing(&self) -> &std::collections::BTreeMap<String, Missing> {
+        self.missing.get_or_init(|| {
+            let mentioned = self
+                .terms
+                .iter()
+                .filter(|(iri, term)| **term == Term::Mentioned && !iri.starts_with(NCIT));
+            mentioned
+                .filter_map(|(iri, _)| Some((iri.clone(), self.check(iri)?)))
+                .collect()
+        })
+    }
+
+    /// What to say of a term that its vocabulary lacks.
+    pub(super) fn absence(&self, iri: &str) -> Option<String> {
+        let missing = self.missing().get(iri)?;
+        let by = if missing.is_model_labelled {
+            " (model-labelled)"
+        } else {
+            ""
+        };
+        let nearest = missing
+            .nearest
+            .iter()
+            .map(|term| format!("; the nearest is {term}{by}"));
+        Some(format!(
+            "{} has no such term{}",
+            self.split(iri).0,
+            String::from_iter(nearest)
+        ))
+    }
+
+    /// Each term that misses a real one by letter case or by one letter, with the real one.
+    pub(super) fn misspellings(&self) -> Vec<(&str, &str)> {
+        let missing = self.missing().iter();
+        missing
+            .filter_map(|(wrong, missing)| Some((wrong.as_str(), missing.meant.as_deref()?)))
+            .collect()
+    }
+}

@@ -1,0 +1,241 @@
+//! Every term, code list, biomedical concept and SDTM variable that is built in, by any of its names.
+
+use std::sync::OnceLock;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::cosmos::{Specialization, specializations};
+use super::{LISTS, published, sections, unpacked};
+use crate::base::words::WordIndex;
+
+pub(crate) struct Glossary {
+    /// By NCIt code or, for a variable, by its name.
+    entries: IndexMap<&'static str, Entry, FxBuildHasher>,
+    lists: Vec<List>,
+    /// An entry's place, and whether the name is one that programs use, such as a submission value.
+    pub(crate) names: WordIndex<(usize, bool)>,
+}
+
+/// What an entry is, the likeliest to be meant first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub(crate) enum Kind {
+    Concept,
+    Variable,
+    List,
+    Term,
+    #[default]
+    Property,
+}
+
+#[derive(Default)]
+pub(crate) struct Entry {
+    pub(crate) kind: Kind,
+    /// The preferred one first.
+    pub(crate) names: Vec<&'static str>,
+    /// Each list that has it, with its submission value there.
+    memberships: Vec<(usize, &'static str)>,
+    /// Between semicolons.
+    loinc: &'static str,
+    /// Of a variable: those that have it.
+    specializations: Vec<&'static Specialization>,
+}
+
+struct List {
+    code: &'static str,
+    name: &'static str,
+    set: &'static str,
+    /// The entries of its terms.
+    terms: Vec<usize>,
+}
+
+fn cells(line: &'static str) -> [&'static str; 4] {
+    let mut cells = line.splitn(4, '\t');
+    std::array::from_fn(|_| cells.next().unwrap_or_default())
+}
+
+pub(crate) fn glossary() -> &'static Glossary {
+    static CONCEPTS: OnceLock<String> = OnceLock::new();
+    static READ: OnceLock<Glossary> = OnceLock::new();
+    READ.get_or_init(|| {
+        let mut glossary = Glossary {
+            entries: IndexMap::default(),
+            lists: Vec::new(),
+            names: WordIndex::default(),
+        };
+        glossary.add_concepts(
+            CONCEPTS
+                .get_or_init(|| unpacked(include_bytes!("../../../terminology/concepts.tsv.gz"))),
+        );
+        for (set, text) in published::texts() {
+            glossary.add_lists(set, text);
+        }
+        glossary.add_lists(USDM, LISTS);
+        glossary.add_variables();
+        glossary
+    })
+}
+
+/// Its table has other columns than those of the published sets.
+const USDM: &str = "USDM";
+
+impl Glossary {
+    fn entry(&mut self, key: &'static str, kind: Kind) -> usize {
+        let slot = self.entries.entry(key);
+        let (place, is_new) = (
+            slot.index(),
+            matches!(slot, indexmap::map::Entry::Vacant(_)),
+        );
+        let entry = slot.or_default();
+        entry.kind = entry.kind.min(kind);
+        if is_new {
+            self.names.add(key, (place, true));
+        }
+        place
+    }
+
+    fn add_name(&mut self, place: usize, name: &'static str, is_value: bool) {
+        let entry = &mut self.entries[place];
+        let (name, is_new) = (name.trim(), !entry.names.contains(&name.trim()));
+        let is_new_value = is_value && entry.memberships.iter().all(|(_, value)| *value != name);
+        if !name.is_empty() && (is_new || is_new_value) {
+            entry.names.extend(is_new.then_some(name));
+            self.names.add(name, (place, is_value));
+        }
+    }
+
+    fn add_concepts(&mut self, text: &'static str) {
+        for line in text.lines().filter(|line| !line.starts_with('#')) {
+            let (code, name, loinc, synonyms, kind) = match cells(line) {
+                ["", code, name, _] => (code, name, "", "", Kind::Property),
+                [code, name, loinc, synonyms] => (code, name, loinc, synonyms, Kind::Concept),
+            };
+            let place = self.entry(code, kind);
+            for name in [name].into_iter().chain(synonyms.split(';')) {
+                self.add_name(place, name, false);
+            }
+            if !loinc.is_empty() {
+                self.entries[place].loinc = loinc;
+                loinc
+                    .split(';')
+                    .for_each(|code| self.names.add(code, (place, true)));
+            }
+        }
+    }
+
+    fn add_lists(&mut self, set: &'static str, text: &'static str) {
+        for section in sections(text) {
+            let mut lines = text[section].lines().map(cells);
+            let [code, value, name] = match lines.next().unwrap_or_default() {
+                [code, name, ..] if set == USDM => [code, "", name],
+                [code, value, name, _] => [code, value, name],
+            };
+            let place = self.entry(code, Kind::List);
+            self.add_name(place, name, false);
+            self.add_name(place, value, true);
+            let mut terms = Vec::new();
+            for [_, code, third, rest] in lines {
+                let (value, others) = match set {
+                    USDM => rest.split_once('\t').unwrap_or((rest, "")),
+                    _ => (third, rest),
+                };
+                let term = self.entry(code, Kind::Term);
+                others
+                    .split('\t')
+                    .for_each(|name| self.add_name(term, name, name == value));
+                if others.split('\t').all(|name| name != value) {
+                    self.add_name(term, value, true);
+                }
+                self.entries[term]
+                    .memberships
+                    .push((self.lists.len(), value));
+                terms.push(term);
+            }
+            self.lists.push(List {
+                code,
+                name,
+                set,
+                terms,
+            });
+        }
+    }
+
+    fn add_variables(&mut self) {
+        for specialization in specializations().all() {
+            for variable in specialization.variables() {
+                let place = self.entry(variable.name, Kind::Variable);
+                self.entries[place].specializations.push(specialization);
+            }
+        }
+    }
+
+    /// An entry's code or name, and the entry.
+    pub(crate) fn at(&self, place: usize) -> (&'static str, &Entry) {
+        (self.entries.keys()[place], &self.entries[place])
+    }
+
+    pub(crate) fn place(&self, key: &str) -> Option<usize> {
+        self.entries.get_index_of(key)
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&Entry> {
+        self.entries.get(key)
+    }
+
+    /// The lists that have an entry, as in `Sex (C66731) of SDTM, SEND: F`.
+    pub(crate) fn lists_with(&self, entry: &Entry) -> Vec<String> {
+        let mut sets = IndexMap::<_, IndexSet<_>>::new();
+        for (list, value) in &entry.memberships {
+            let list = &self.lists[*list];
+            sets.entry((list.code, value))
+                .or_default()
+                .insert((list.name, list.set));
+        }
+        let line = |((code, value), sets): ((&str, &&str), IndexSet<(&str, &str)>)| {
+            let names: IndexSet<_> = sets.iter().map(|(_, set)| *set).collect();
+            format!(
+                "{value} in {} ({code}; {})",
+                sets[0].0,
+                Vec::from_iter(names).join(", ")
+            )
+        };
+        sets.into_iter().map(line).collect()
+    }
+
+    /// The submission values of the first set's list with this code, each with its code.
+    pub(crate) fn terms_of(&self, code: &str) -> Vec<String> {
+        let Some(list) = self.lists.iter().position(|list| list.code == code) else {
+            return Vec::new();
+        };
+        let values = IndexSet::<_>::from_iter(&self.lists[list].terms)
+            .into_iter()
+            .flat_map(|term| {
+                let (code, entry) = self.at(*term);
+                let own = entry.memberships.iter().filter(|(own, _)| *own == list);
+                own.map(move |(_, value)| format!("{value} ({code})"))
+            });
+        values.collect()
+    }
+}
+
+impl Entry {
+    pub(crate) fn loinc(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.loinc.split(';').filter(|code| !code.is_empty())
+    }
+
+    pub(crate) fn specializations(&self) -> &[&'static Specialization] {
+        &self.specializations
+    }
+}
+
+impl Kind {
+    pub(crate) fn in_words(self) -> &'static str {
+        match self {
+            Self::Concept => "biomedical concept",
+            Self::Variable => "SDTM variable",
+            Self::List => "code list",
+            Self::Term => "controlled term",
+            Self::Property => "property of biomedical concepts",
+        }
+    }
+}
