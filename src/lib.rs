@@ -39,6 +39,7 @@ mod generate;
 mod link;
 mod mappings;
 mod model;
+mod project;
 mod query;
 mod rdf;
 #[cfg(feature = "remote")]
@@ -64,6 +65,7 @@ pub use mappings::{
     MatchQuality, TermMatch,
 };
 pub use model::{Model, Relation};
+pub use project::{Projection, ProjectionFormat, Target};
 pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Value};
 pub use rdf::format::Format;
 #[cfg(feature = "remote")]

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Error, ErrorKind, Exporter, Result, Study};
+use trialgraph::{Error, ErrorKind, Exporter, ProjectionFormat, Result, Study};
 
 use super::formats::{Either, GraphFormat, Mode, ProfileName};
 use super::inputs::{InputFiles, Inputs, Pairs, Reading, Sets};
 use super::output::Output;
+use super::project::{Job, TargetName};
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -38,6 +39,9 @@ struct Writing {
     /// [default: from the extension of -o, else turtle]
     #[arg(long, ignore_case = true)]
     format: Option<Either<GraphFormat, SourceFormat>>,
+    /// Write the studies in another standard, with an account of what that leaves out
+    #[arg(long = "as", value_name = "STANDARD", ignore_case = true, conflicts_with_all = ["mappings", "profile", "mapping_set"])]
+    target: Option<TargetName>,
     /// How much of the mappings to write
     #[arg(long, default_value = "links")]
     mappings: Mode,
@@ -50,8 +54,10 @@ struct Writing {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum SourceFormat {
-    /// USDM or ODM2 JSON, rebuilt from the triples of one study
+    /// USDM or ODM2 JSON, rebuilt from the triples of one study; with --as, that standard's JSON
     Json,
+    /// For --as sdtm
+    Csv,
 }
 
 impl ConvertArgs {
@@ -73,17 +79,48 @@ impl ExportArgs {
     }
 }
 
-pub(super) fn convert(args: &ConvertArgs) -> Result<Status> {
-    args.writing
-        .write(&Inputs::files(&args.files, &args.reading)?, &args.pairs)
+pub(super) fn convert(args: &ConvertArgs, store: &Path) -> Result<Status> {
+    let inputs = Inputs::files(&args.files, &args.reading)?;
+    match args.writing.projection(args.output_and_inputs().1, store) {
+        Some(_) if !args.pairs.pair.is_empty() => Err(Error::new(
+            ErrorKind::Usage,
+            "--as writes no links, so it cannot go with --pair",
+        )),
+        Some(job) => job.run(&inputs),
+        None => args.writing.write(&inputs, &args.pairs),
+    }
 }
 
 pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
-    args.writing
-        .write(&Inputs::stored(store, &args.names)?, &Pairs::default())
+    let inputs = Inputs::stored(store, &args.names)?;
+    match args.writing.projection(args.output_and_inputs().1, store) {
+        Some(job) => job.run(&inputs),
+        None => args.writing.write(&inputs, &Pairs::default()),
+    }
 }
 
 impl Writing {
+    fn projection<'a>(&'a self, inputs: InputFiles, store: &'a Path) -> Option<Job<'a>> {
+        let target = self.target?;
+        // A folder's name says nothing of the format.
+        let of_output = || {
+            self.output
+                .format()
+                .filter(|_| !matches!(target, TargetName::Sdtm))
+        };
+        let format = self.format.or_else(of_output).map(|format| match format {
+            Either::First(format) => ProjectionFormat::Rdf(format.into()),
+            Either::Second(SourceFormat::Json) => ProjectionFormat::Json,
+            Either::Second(SourceFormat::Csv) => ProjectionFormat::Csv,
+        });
+        Some(Job {
+            target,
+            format,
+            output: &self.output,
+            protected: (inputs, store),
+        })
+    }
+
     fn write_json(&self, inputs: &Inputs) -> Result<Status> {
         if let ProfileName::Lean = self.profile {
             return Err(Error::new(
@@ -106,7 +143,11 @@ impl Writing {
         let format = match self.format.or_else(|| self.output.format()) {
             Some(Either::Second(SourceFormat::Json)) => return self.write_json(inputs),
             Some(Either::First(format)) => format,
-            None => GraphFormat::default(),
+            Some(Either::Second(SourceFormat::Csv)) if self.format.is_some() => {
+                return Err(Error::new(ErrorKind::Usage, "CSV is for --as sdtm")
+                    .with_hint("`trialgraph query` gives a study's tables as CSV"));
+            }
+            _ => GraphFormat::default(),
         };
         if matches!(self.mappings, Mode::None) && !pairs.pair.is_empty() {
             return Err(Error::new(

@@ -8,6 +8,7 @@ mod formats;
 mod inputs;
 mod map;
 mod output;
+mod project;
 mod push;
 mod query;
 mod serve;
@@ -52,7 +53,7 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
         output.refuse_to_overwrite(&inputs, &store)?;
     }
     match command {
-        Command::Convert(args) => convert::convert(&args),
+        Command::Convert(args) => convert::convert(&args, &store),
         Command::Validate(args) => validate::run(&args, &store),
         Command::Load(args) => store::load(&args, &store),
         Command::List(args) => store::list(&args, &store),

@@ -29,8 +29,15 @@ pub(super) struct Output {
 }
 
 impl Output {
-    fn file(&self) -> Option<&Path> {
+    pub(super) fn file(&self) -> Option<&Path> {
         self.path.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    /// A file in the folder that this names.
+    pub(super) fn within(&self, name: &Path) -> Self {
+        Self {
+            path: self.file().map(|folder| folder.join(name)),
+        }
     }
 
     /// The format whose name or alias is the file's extension.

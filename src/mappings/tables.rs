@@ -14,6 +14,8 @@ use crate::{Result, Table};
 
 /// A table shows this many values of a fact. JSON and CSV have them all.
 const MOST_VALUES: usize = 12;
+/// A name such as `label` is that of many attributes, and only their mappings are shown.
+const MOST_CARDS: usize = 3;
 /// Running text is wrapped to this where there is no terminal.
 const TEXT_WIDTH: u16 = 100;
 const COLUMNS: [&str; 16] = [
@@ -177,7 +179,7 @@ impl Lookup {
                 self.lead_count(),
             ],
             Layout::Terms => vec![
-                self.card(width),
+                self.cards(width),
                 self.mapping_table(width),
                 self.unmapped_in_brief(width),
                 self.lead_table(width),
@@ -187,19 +189,20 @@ impl Lookup {
         Vec::from_iter(sections.into_iter().flatten()).join("\n")
     }
 
-    fn card(&self, width: Option<u16>) -> Option<String> {
-        let best = self
-            .matches
-            .first()
-            .filter(|_| self.matches.iter().filter(|one| one.is_chosen).count() == 1)?;
-        let mut table = Table::new([&best.term, &best.name]).with_width(width);
-        best.facts()
-            .iter()
-            .for_each(|(heading, text)| table.push([*heading, text]));
+    fn cards(&self, width: Option<u16>) -> Option<String> {
+        let chosen: Vec<_> = self.matches.iter().filter(|one| one.is_chosen).collect();
+        let best = chosen.first().filter(|_| chosen.len() <= MOST_CARDS)?;
+        let card = |one: &&TermMatch| {
+            let mut table = Table::new([&one.term, &one.name]).with_width(width);
+            one.facts()
+                .iter()
+                .for_each(|(heading, text)| table.push([*heading, text]));
+            table.to_string()
+        };
         let caveat = best
             .caveat()
-            .map(|caveat| format!("{}\n\n", printable(&caveat)));
-        Some(format!("{}{table}", caveat.unwrap_or_default()))
+            .map(|caveat| format!("{}\n", printable(&caveat)));
+        Some(Vec::from_iter(caveat.into_iter().chain(chosen.iter().map(card))).join("\n"))
     }
 
     fn mapping_table(&self, width: Option<u16>) -> Option<String> {

@@ -3,7 +3,7 @@
 
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, TermRef, Triple};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
 use super::write::{prefixable, prefixes_for};
@@ -44,12 +44,14 @@ impl NestedGraph {
         subject.into()
     }
 
-    pub(crate) fn blank(&mut self, properties: Properties) -> Term {
+    pub(crate) fn new_blank(&mut self) -> BlankNode {
         self.blank_nodes += 1;
-        self.describe(
-            BlankNode::new_unchecked(format!("n{:06}", self.blank_nodes)),
-            properties,
-        )
+        BlankNode::new_unchecked(format!("n{:06}", self.blank_nodes))
+    }
+
+    pub(crate) fn blank(&mut self, properties: Properties) -> Term {
+        let node = self.new_blank();
+        self.describe(node, properties)
     }
 
     pub(crate) fn list(&mut self, items: impl IntoIterator<Item = Term>) -> Term {
@@ -82,6 +84,13 @@ impl NestedGraph {
             prefixes: &prefixes,
             described: FxHashMap::default(),
         };
+        let is_blank = |term: &TermRef<'_>| term.is_blank_node();
+        let nested: FxHashSet<_> = self
+            .triples
+            .iter()
+            .map(|triple| triple.object.as_ref())
+            .filter(is_blank)
+            .collect();
         let mut named: Vec<TermRef<'_>> = Vec::new();
         for triple in &self.triples {
             let own = writer
@@ -89,7 +98,7 @@ impl NestedGraph {
                 .entry(triple.subject.as_ref().into())
                 .or_default();
             named.extend(
-                (own.is_empty() && triple.subject.is_named_node())
+                (own.is_empty() && !nested.contains(&triple.subject.as_ref().into()))
                     .then(|| TermRef::from(triple.subject.as_ref())),
             );
             own.push(triple);
@@ -97,7 +106,11 @@ impl NestedGraph {
         for subject in named {
             text += &format!(
                 "\n{} {} .\n",
-                writer.term(subject),
+                if subject.is_blank_node() {
+                    "[]".to_owned()
+                } else {
+                    writer.term(subject)
+                },
                 writer.properties(subject).join(";\n  ")
             );
         }

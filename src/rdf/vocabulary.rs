@@ -199,6 +199,7 @@ terms!(
     SKIP_WHEN = "skipWhen",
     SLICE_OF = "sliceOf",
     SPECIALIZATION = "specialization",
+    SUBJECT_TO = "subjectTo",
     TIMING = "timing",
     TIMING_LABEL = "timingLabel",
     TO = "to",

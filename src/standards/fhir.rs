@@ -12,7 +12,6 @@ pub(crate) const NAMESPACE: &str = "http://hl7.org/fhir/";
 pub(crate) struct Element {
     /// Where it is defined, as in `Questionnaire.item.text` or `Extension.value[x]`.
     path: &'static str,
-    pub(crate) repeats: bool,
     /// Between spaces. A resource or a data type has its parent here.
     types: &'static str,
 }
@@ -24,17 +23,8 @@ fn elements() -> &'static BTreeMap<&'static str, Element> {
         let text =
             TEXT.get_or_init(|| unpacked(include_bytes!("../../vocabularies/fhir-r5.tsv.gz")));
         let element = |line: &'static str| {
-            let (path, rest) = line.split_once('\t')?;
-            let (repeats, types) = rest.split_once('\t')?;
-            let repeats = repeats == "*";
-            Some((
-                path.trim_end_matches("[x]"),
-                Element {
-                    path,
-                    repeats,
-                    types,
-                },
-            ))
+            let (path, types) = line.split_once('\t')?;
+            Some((path.trim_end_matches("[x]"), Element { path, types }))
         };
         text.lines().filter_map(element).collect()
     })

@@ -8,7 +8,7 @@ pub(crate) mod fhir;
 pub(crate) mod input;
 mod models;
 pub(crate) mod naming;
-mod node;
+pub(crate) mod node;
 mod odm;
 pub(crate) mod outline;
 mod people;
@@ -17,7 +17,7 @@ mod releases;
 pub(crate) mod terminology;
 pub(crate) mod usdm;
 
-pub(crate) use odm::xml;
+pub(crate) use odm::{casebook, xml};
 use oxigraph::model::NamedNodeRef;
 pub(crate) use releases::{RELEASES, Release};
 

@@ -1,10 +1,11 @@
-"""The sssom package reads every set, and the export, without losing a row."""
+"""The sssom package validates every set, and the export, without losing a row."""
 
 import csv
 
 import pytest
 from conftest import PROJECT
 from sssom.parsers import parse_sssom_table
+from sssom.validators import validate
 
 KEY = ["subject_id", "predicate_id", "object_id"]
 
@@ -12,7 +13,9 @@ KEY = ["subject_id", "predicate_id", "object_id"]
 def check(path):
     lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
     ours = sorted(tuple(row[column] for column in KEY) for row in csv.DictReader(lines, delimiter="\t"))
-    theirs = sorted(map(tuple, parse_sssom_table(path).df[KEY].values))
+    table = parse_sssom_table(path)
+    validate(table, fail_on_error=True)
+    theirs = sorted(map(tuple, table.df[KEY].values))
     assert ours and theirs == ours
 
 

@@ -9,12 +9,12 @@ use serde_json::Value;
 use crate::{Output, items};
 
 const CREDIT: &str = "# Written by `cargo xtask`. Names from HL7's FHIR R5 (CC0).\n\
-    # A path; * if it repeats; and its types, its parent type, or the path whose parts it shares.\n";
+    # A path, and its types, its parent type, or the path whose parts it shares.\n";
 const TYPE_EXTENSION: &str =
     "http://hl7.org/fhir/StructureDefinition/structuredefinition-fhir-type";
 
-/// By path: whether it repeats, and its types. An inherited element stands only where it is defined.
-pub(crate) struct Elements(BTreeMap<String, (bool, String)>);
+/// The types at each path. An inherited element stands only where it is defined.
+pub(crate) struct Elements(BTreeMap<String, String>);
 
 impl Elements {
     pub(crate) fn read(package: &Path) -> Result<Self> {
@@ -40,12 +40,9 @@ impl Elements {
             for element in items(&definition["snapshot"]["element"]) {
                 let path = element["path"].as_str().context("an element has no path")?;
                 if !path.contains('.') {
-                    elements.insert(
-                        path.to_owned(),
-                        (false, parent.unwrap_or_default().to_owned()),
-                    );
+                    elements.insert(path.to_owned(), parent.unwrap_or_default().to_owned());
                 } else if element["base"]["path"] == path {
-                    elements.insert(path.to_owned(), (element["max"] == "*", types(element)));
+                    elements.insert(path.to_owned(), types(element));
                 }
             }
         }
@@ -58,9 +55,7 @@ impl Elements {
     }
 
     pub(crate) fn write(&self) -> Output {
-        let line = |(path, (repeats, types)): (&String, &(bool, String))| {
-            format!("{path}\t{}\t{types}\n", if *repeats { "*" } else { "" })
-        };
+        let line = |(path, types)| format!("{path}\t{types}\n");
         let lines: String = self.0.iter().map(line).collect();
         (
             "vocabularies/fhir-r5.tsv.gz".into(),

@@ -2,7 +2,7 @@
 
 use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 
-use super::{Graph, TermId, Terms};
+use super::{Graph, GraphBuilder, Statement, TermId, Terms};
 
 pub(crate) struct Added<'a> {
     pub(crate) graph: &'a Graph,
@@ -77,6 +77,20 @@ impl<'a> Added<'a> {
     pub(crate) fn about(&self, subject: TermId) -> &[[TermId; 3]] {
         let rest = &self.triples[self.triples.partition_point(|[own, ..]| *own < subject)..];
         &rest[..rest.iter().take_while(|[own, ..]| *own == subject).count()]
+    }
+
+    /// The graph's own triples and these, as one graph.
+    pub(crate) fn into_graph(self) -> Graph {
+        let mut builder = GraphBuilder::with_capacity(self.graph.len() + self.triples.len());
+        let ids: Vec<_> = (0..self.term_count())
+            .map(|index| builder.term(self.term(TermId::at(index))))
+            .collect();
+        let own = self.graph.statements().iter().map(Statement::ids);
+        for triple in own.chain(self.triples.iter().copied()) {
+            let [subject, property, object] = triple.map(|id| ids[id.index()]);
+            builder.link(subject, property, object, Default::default());
+        }
+        builder.finish()
     }
 
     /// The subjects that the graph says nothing about.

@@ -138,6 +138,7 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
         own.iter()
             .filter(|(tab, _)| *tab != "casebook" || has_forms)
             .chain(&[("findings", "Findings")])
+            .chain(entry.kind().map(|_| &("downloads", "Downloads")))
     };
     let page = html! {
         p.kicker { (kind(entry)) " · " (entry.study.model_name()) }

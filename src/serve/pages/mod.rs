@@ -4,6 +4,7 @@ mod casebook;
 mod compare;
 mod definition;
 mod diagram;
+mod downloads;
 mod findings;
 mod frame;
 mod home;
@@ -37,6 +38,14 @@ pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRe
         ["diff"] => Ok(compare::page(snapshot, request).reply()),
         ["mappings"] => Ok(mappings::page(snapshot, request).reply()),
         ["query"] => query::reply(queries, snapshot, request),
+        ["studies", name, "downloads"] if !request.get("file").is_empty() => {
+            let file = snapshot
+                .chosen(name)
+                .and_then(|entry| downloads::file(entry, request));
+            file.map(|file| {
+                file.unwrap_or_else(|| not_found("This study has no such file.").reply())
+            })
+        }
         ["studies", name] | ["studies", name, _] => match snapshot.chosen(name) {
             Ok(entry) => study(
                 snapshot,
@@ -70,6 +79,7 @@ fn study(
 ) -> Result<Page> {
     let content = match (entry.kind(), part) {
         (_, "findings") => findings::content(entry, request)?,
+        (Some(_), "downloads") => downloads::content(entry)?,
         (None, "") => node::outside_graph(entry),
         (Some(DataDefinition), "") => definition::datasets(entry)?,
         (Some(DataDefinition), "variables") => definition::variables(entry, request)?,

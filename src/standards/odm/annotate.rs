@@ -64,7 +64,7 @@ pub(super) fn annotate(annotator: &mut Annotator<'_>) {
     }
     for version in annotator.document.ours(tg::ROOT).collect::<Vec<_>>() {
         slices(annotator, version);
-        casebook::annotate(annotator, version, &mut texts);
+        casebook::annotate(annotator, version);
     }
 }
 

@@ -16,16 +16,8 @@ use crate::standards::node::Node;
 /// section stands only once in a form.
 const MOST_REPEATED: usize = 100_000;
 
-pub(super) fn annotate<'a>(
-    annotator: &mut Annotator<'a>,
-    version: Node<'a>,
-    texts: &mut ConditionTexts,
-) {
-    let mut casebook = Casebook {
-        annotator,
-        texts,
-        sections: 0,
-    };
+pub(super) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) {
+    let mut reader = FormReader::default();
     let is_form = |group: &Node<'_>| group.text("type") == Some("Form");
     let mut forms: IndexMap<_, _> = version
         .all("itemGroups")
@@ -53,10 +45,10 @@ pub(super) fn annotate<'a>(
             .map(|form| (None, Some(*form), None)),
     );
     for ((visit, form, reference), position) in rows.into_iter().zip(1..) {
-        let row = casebook.annotator.row(tg::CASEBOOK_ROW, version, position);
+        let row = annotator.row(tg::CASEBOOK_ROW, version, position);
         let skip = reference
-            .and_then(|reference| casebook.skip(reference.one("CollectionExceptionConditionOID")));
-        let added = &mut casebook.annotator.added;
+            .and_then(|reference| reader.skip(reference.one("CollectionExceptionConditionOID")));
+        let added = &mut annotator.added;
         for (property, node) in [(tg::VISIT, visit), (tg::FORM, form)] {
             node.into_iter()
                 .for_each(|node| added.link(row, property, node.id));
@@ -71,19 +63,38 @@ pub(super) fn annotate<'a>(
         added.text(row, tg::SKIP_WHEN, &skip.unwrap_or_default());
     }
     for (form, ordinal) in forms.into_values().zip(1..) {
-        casebook
-            .annotator
-            .added
-            .link(form.id, tg::FORM_OF, version.id);
-        casebook.annotator.number(form.id, tg::ORDINAL, ordinal);
-        casebook.questions(
-            &mut Form {
-                node: form,
-                rows: 0,
-                seen: FxHashSet::default(),
-            },
-            &mut vec![(form, None)],
-        );
+        annotator.added.link(form.id, tg::FORM_OF, version.id);
+        annotator.number(form.id, tg::ORDINAL, ordinal);
+        question_rows(annotator, (form, &mut 0), None, &reader.parts(form), &[]);
+    }
+}
+
+/// `skips` are the conditions under which the whole section is skipped.
+fn question_rows(
+    annotator: &mut Annotator<'_>,
+    (form, rows): (Node<'_>, &mut usize),
+    section: Option<Node<'_>>,
+    parts: &[FormPart<'_>],
+    skips: &[String],
+) {
+    for part in parts {
+        let skips = [skips, &part.skips].concat();
+        match &part.kind {
+            PartKind::Section(inner) => {
+                question_rows(annotator, (form, rows), Some(part.node), inner, &skips)
+            }
+            PartKind::Question(units) => {
+                *rows += 1;
+                let row = annotator.row(tg::FORM_ROW, form, *rows);
+                let added = &mut annotator.added;
+                added.link(row, tg::QUESTION, part.node.id);
+                section
+                    .into_iter()
+                    .for_each(|section| added.link(row, tg::SECTION, section.id));
+                added.text(row, tg::UNIT, &units.join(", "));
+                added.text(row, tg::SKIP_WHEN, &skips.join("; or "));
+            }
+        }
     }
 }
 
@@ -123,19 +134,27 @@ fn visits(version: Node<'_>) -> Vec<Node<'_>> {
     found
 }
 
-struct Casebook<'c, 'a> {
-    annotator: &'c mut Annotator<'a>,
-    texts: &'c mut ConditionTexts,
+/// A question or a section of a form.
+pub(crate) struct FormPart<'a> {
+    pub(crate) node: Node<'a>,
+    /// In words: the conditions of its own under which it is skipped.
+    pub(crate) skips: Vec<String>,
+    pub(crate) kind: PartKind<'a>,
+}
+
+pub(crate) enum PartKind<'a> {
+    /// With its units.
+    Question(Vec<String>),
+    Section(Vec<FormPart<'a>>),
+}
+
+#[derive(Default)]
+pub(crate) struct FormReader {
+    texts: ConditionTexts,
     sections: usize,
 }
 
-struct Form<'a> {
-    node: Node<'a>,
-    rows: usize,
-    seen: FxHashSet<TermId>,
-}
-
-impl<'a> Casebook<'_, 'a> {
+impl FormReader {
     /// A person's words for the condition, if it has any beyond its name.
     fn skip(&mut self, condition: Option<Node<'_>>) -> Option<String> {
         let condition = condition?;
@@ -145,12 +164,17 @@ impl<'a> Casebook<'_, 'a> {
         Some(description.map_or_else(|| self.texts.of(condition), str::to_owned))
     }
 
-    /// `open` are the groups from the form down to the one that is read, each with the condition
-    /// under which it is skipped.
-    fn questions(&mut self, form: &mut Form<'a>, open: &mut Vec<(Node<'a>, Option<String>)>) {
-        let Some(&(group, _)) = open.last() else {
-            return;
-        };
+    pub(crate) fn parts<'a>(&mut self, form: Node<'a>) -> Vec<FormPart<'a>> {
+        self.parts_of(form, &mut vec![form.id], &mut FxHashSet::default())
+    }
+
+    /// `open` are the groups from the form down to this one, and `seen` all that the form has had.
+    fn parts_of<'a>(
+        &mut self,
+        group: Node<'a>,
+        open: &mut Vec<TermId>,
+        seen: &mut FxHashSet<TermId>,
+    ) -> Vec<FormPart<'a>> {
         let references = group.at("xml/ItemGroupRef");
         let mut parts = uses(group);
         if references.is_empty() {
@@ -172,52 +196,41 @@ impl<'a> Casebook<'_, 'a> {
         {
             parts.sort_by_key(|(_, reference)| reference.and_then(order_number));
         }
-        for (part, reference) in parts {
-            if !part.is_a("ItemGroup") {
-                self.question(form, open, part, reference);
+        let mut found = Vec::new();
+        for (node, reference) in parts {
+            if !node.is_a("ItemGroup") {
+                found.push(self.question(node, reference));
                 continue;
             }
             self.sections += 1;
-            let may_repeat = form.seen.insert(part.id) || self.sections < MOST_REPEATED;
-            if may_repeat
-                && open.len() < limits::DEPTH
-                && open.iter().all(|(outer, _)| *outer != part)
-            {
-                open.push((
-                    part,
-                    self.skip(reference.and_then(|one| one.one("CollectionExceptionConditionOID"))),
-                ));
-                self.questions(form, open);
+            let may_repeat = seen.insert(node.id) || self.sections < MOST_REPEATED;
+            if may_repeat && open.len() < limits::DEPTH && !open.contains(&node.id) {
+                let skip =
+                    self.skip(reference.and_then(|one| one.one("CollectionExceptionConditionOID")));
+                open.push(node.id);
+                let kind = PartKind::Section(self.parts_of(node, open, seen));
                 open.pop();
+                found.push(FormPart {
+                    node,
+                    skips: skip.into_iter().collect(),
+                    kind,
+                });
             }
         }
+        found
     }
 
-    fn question(
-        &mut self,
-        form: &mut Form<'a>,
-        open: &[(Node<'a>, Option<String>)],
-        item: Node<'a>,
-        reference: Option<Node<'a>>,
-    ) {
-        form.rows += 1;
-        let row = self.annotator.row(tg::FORM_ROW, form.node, form.rows);
-        let mut skips: Vec<_> = open.iter().filter_map(|(_, skip)| skip.clone()).collect();
-        skips.extend(self.skip(item.one("collectionExceptionCondition")));
+    fn question<'a>(&mut self, item: Node<'a>, reference: Option<Node<'a>>) -> FormPart<'a> {
+        let skip = self.skip(item.one("collectionExceptionCondition"));
         // REDCap says when a question is shown.
-        skips.extend(
-            definition(item)
-                .text("xml/BranchingLogic")
-                .map(|shown| format!("not ({shown})")),
-        );
-        let added = &mut self.annotator.added;
-        added.link(row, tg::QUESTION, item.id);
-        open.last()
-            .filter(|_| open.len() > 1)
-            .into_iter()
-            .for_each(|(section, _)| added.link(row, tg::SECTION, section.id));
-        added.text(row, tg::UNIT, &units(item, reference).join(", "));
-        added.text(row, tg::SKIP_WHEN, &skips.join("; or "));
+        let hidden = definition(item)
+            .text("xml/BranchingLogic")
+            .map(|shown| format!("not ({shown})"));
+        FormPart {
+            node: item,
+            skips: skip.into_iter().chain(hidden).collect(),
+            kind: PartKind::Question(units(item, reference)),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 //! Define-XML.
 
 mod annotate;
-mod casebook;
+pub(crate) mod casebook;
 mod code_lists;
 mod conditions;
 mod outline;

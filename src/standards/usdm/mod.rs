@@ -4,10 +4,10 @@ mod derive;
 mod name;
 mod outline;
 pub(super) mod release;
-mod schedule;
+pub(crate) mod schedule;
 pub(crate) mod templates;
 mod text_rules;
-mod timing;
+pub(crate) mod timing;
 mod xhtml;
 
 use oxigraph::model::NamedNodeRef;

@@ -53,6 +53,7 @@ fn concepts(activity: Node<'_>) -> impl Iterator<Item = Node<'_>> {
 }
 
 struct Condition<'a> {
+    node: Node<'a>,
     text: String,
     applies_to: Vec<Node<'a>>,
     context: FxHashSet<TermId>,
@@ -112,6 +113,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
                 .map(Node::as_str)
                 .filter(|text| !text.trim().is_empty());
             conditions.push(Condition {
+                node,
                 text: on_one_line(
                     &text
                         .or(node.text("description"))
@@ -173,17 +175,17 @@ impl<'s, 'a> Schedule<'s, 'a> {
             let none = activities.is_empty().then_some(None);
             for activity in activities.into_iter().map(Some).chain(none) {
                 let conditions = self.conditions_of(instance, activity);
-                self.row(
-                    Some(instance),
-                    activity,
-                    conditions.into_iter().chain(routes(instance)),
-                );
+                self.row(Some(instance), activity, conditions);
             }
         }
     }
 
     /// One that is about only a part of the activity names that part.
-    fn conditions_of(&mut self, instance: Node<'a>, activity: Option<Node<'a>>) -> Vec<String> {
+    fn conditions_of(
+        &mut self,
+        instance: Node<'a>,
+        activity: Option<Node<'a>>,
+    ) -> Vec<(Node<'a>, String)> {
         let parts = activity.map_or(Vec::new(), |activity| {
             reach(activity, |part| part.at(PARTS))
         });
@@ -206,14 +208,15 @@ impl<'s, 'a> Schedule<'s, 'a> {
                 continue;
             }
             condition.is_shown = true;
-            texts.push(match objects.iter().any(|object| whole.contains(object)) {
+            let text = match objects.iter().any(|object| whole.contains(object)) {
                 true => condition.text.clone(),
                 false => format!(
                     "{}: {}",
                     joined(objects.into_iter().map(Node::called), ", "),
                     condition.text
                 ),
-            });
+            };
+            texts.push((condition.node, text));
         }
         texts
     }
@@ -222,7 +225,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
     fn unscheduled(&mut self) {
         for activity in self.version.at("studyDesigns/activities") {
             if !self.scheduled.contains(&activity.id) && activity.one("timelineId").is_some() {
-                self.row(None, Some(activity), []);
+                self.row(None, Some(activity), Vec::new());
             }
         }
         let conditions = std::mem::take(&mut self.conditions);
@@ -232,7 +235,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
         {
             let none = condition.applies_to.is_empty().then_some(None);
             for object in condition.applies_to.into_iter().map(Some).chain(none) {
-                self.row(None, object, [condition.text.clone()]);
+                self.row(None, object, vec![(condition.node, condition.text.clone())]);
             }
         }
     }
@@ -241,7 +244,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
         &mut self,
         instance: Option<Node<'a>>,
         activity: Option<Node<'a>>,
-        conditions: impl IntoIterator<Item = String>,
+        conditions: Vec<(Node<'a>, String)>,
     ) {
         self.rows += 1;
         let row = self
@@ -263,7 +266,14 @@ impl<'s, 'a> Schedule<'s, 'a> {
             .iter()
             .filter(|part| !part.is_a("Procedure"))
             .for_each(|part| added.link(row, tg::PLANS, part.id));
-        added.text(row, tg::CONDITION, &joined(conditions, "\n"));
+        conditions
+            .iter()
+            .for_each(|(condition, _)| added.link(row, tg::SUBJECT_TO, condition.id));
+        let texts = conditions
+            .into_iter()
+            .map(|(_, text)| text)
+            .chain(instance.and_then(routes));
+        added.text(row, tg::CONDITION, &joined(texts, "\n"));
         added.text(row, tg::CALLS, &joined(calls.map(Node::called), ", "));
         added.text(
             row,
@@ -274,7 +284,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
 }
 
 /// Where a decision leads, or a step that loops.
-fn routes(instance: Node<'_>) -> Option<String> {
+pub(crate) fn routes(instance: Node<'_>) -> Option<String> {
     let is_back = |target: Node<'_>| {
         target
             .ordinal()

@@ -16,6 +16,43 @@ const UNITS: [&str; 7] = [
     "seconds", "minutes", "mins", "hours", "days", "weeks", "months",
 ];
 
+/// Where a timing puts its instance in relation to another.
+pub(crate) struct Placement<'a> {
+    /// `after` or `before`.
+    pub(crate) side: &'static str,
+    pub(crate) anchor: Node<'a>,
+    /// Whether it runs from the anchor's end, and whether to the instance's own.
+    pub(crate) from_end: bool,
+    pub(crate) to_end: bool,
+}
+
+fn is(timing: Node<'_>, attribute: &str, code: &str, decode: &str) -> bool {
+    let text = |part: &str| timing.text(&format!("{attribute}/{part}"));
+    text("code") == Some(code) || text("decode").is_some_and(|own| own.eq_ignore_ascii_case(decode))
+}
+
+fn side(timing: Node<'_>) -> Option<&'static str> {
+    let mut sides = [(AFTER, "after"), (BEFORE, "before")].into_iter();
+    sides
+        .find(|(code, word)| is(timing, "type", code, word))
+        .map(|(_, word)| word)
+}
+
+impl<'a> Placement<'a> {
+    pub(crate) fn of(timing: Node<'a>) -> Option<Self> {
+        let ends = ENDS
+            .iter()
+            .find(|(code, decode, ..)| is(timing, "relativeToFrom", code, decode));
+        let (from_end, to_end) = ends.map_or((false, false), |(.., from, to)| (*from, *to));
+        Some(Self {
+            side: side(timing)?,
+            anchor: timing.one("relativeToScheduledInstanceId")?,
+            from_end,
+            to_end,
+        })
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Timings {
     pub(super) interval: IndexSet<String>,
@@ -27,15 +64,7 @@ pub(super) struct Timings {
 
 impl Timings {
     pub(super) fn add(&mut self, timing: Node<'_>) {
-        let is = |attribute: &str, code: &str, decode: &str| {
-            let text = |part: &str| timing.text(&format!("{attribute}/{part}"));
-            text("code") == Some(code)
-                || text("decode").is_some_and(|own| own.eq_ignore_ascii_case(decode))
-        };
-        let side = [(AFTER, "after"), (BEFORE, "before")]
-            .into_iter()
-            .find(|(code, word)| is("type", code, word));
-        let side = side.map(|(_, word)| word);
+        let side = side(timing);
         let (label, value) = (
             timing.text("valueLabel").map(str::trim),
             timing.text("value"),
@@ -56,11 +85,13 @@ impl Timings {
             .extend(label.filter(stands).map(str::to_owned).or_else(of_value));
         self.label
             .extend(label.filter(|label| !stands(label)).map(str::to_owned));
-        if let Some((side, anchor)) = side.zip(timing.one("relativeToScheduledInstanceId")) {
-            let ends = ENDS
-                .iter()
-                .find(|(code, decode, ..)| is("relativeToFrom", code, decode));
-            let (from_end, to_end) = ends.map_or((false, false), |(.., from, to)| (*from, *to));
+        if let Some(Placement {
+            side,
+            anchor,
+            from_end,
+            to_end,
+        }) = Placement::of(timing)
+        {
             let (start, end) = (
                 if to_end { "ends " } else { "" },
                 if from_end { "the end of " } else { "" },
@@ -105,8 +136,8 @@ fn is_interval(label: &str) -> bool {
     is_number && !unit.is_empty() && units.any(|known| known.starts_with(&unit))
 }
 
-/// `P1W` as `1 week`, and `PT1H30M` as `1 hour 30 minutes`.
-fn in_words(duration: &str) -> Option<String> {
+/// Each number of an ISO 8601 duration, with its unit. A sign is passed over.
+pub(crate) fn duration_parts(duration: &str) -> Option<Vec<(&str, &'static str)>> {
     let unsigned = duration.trim().trim_start_matches('-');
     let (mut rest, mut is_time, mut parts) = (unsigned.strip_prefix('P')?, false, Vec::new());
     while !rest.is_empty() {
@@ -126,18 +157,22 @@ fn in_words(duration: &str) -> Option<String> {
             ("S", true) => "second",
             _ => return None,
         };
-        parts.push(format!(
-            "{number} {unit}{}",
-            if number == "1" { "" } else { "s" }
-        ));
+        parts.push((number, unit));
         rest = &after[1..];
     }
-    let sign = if unsigned.len() < duration.trim().len() {
+    (!parts.is_empty()).then_some(parts)
+}
+
+/// `P1W` as `1 week`, and `PT1H30M` as `1 hour 30 minutes`.
+fn in_words(duration: &str) -> Option<String> {
+    let part = |(number, unit)| format!("{number} {unit}{}", if number == "1" { "" } else { "s" });
+    let parts: Vec<_> = duration_parts(duration)?.into_iter().map(part).collect();
+    let sign = if duration.trim().starts_with('-') {
         "-"
     } else {
         ""
     };
-    (!parts.is_empty()).then(|| format!("{sign}{}", parts.join(" ")))
+    Some(format!("{sign}{}", parts.join(" ")))
 }
 
 fn window(timing: Node<'_>) -> Option<String> {

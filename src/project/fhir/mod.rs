@@ -1,0 +1,148 @@
+//! A study as FHIR R5. Each resource is built once, as JSON, and the RDF is made from that.
+
+mod activities;
+mod codes;
+mod forms;
+mod parties;
+pub(super) mod rdf;
+mod schedule;
+mod study;
+mod tidy;
+
+use indexmap::IndexMap;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::account::Account;
+use super::protocol::Design;
+use crate::rdf::graph::TermId;
+use crate::rdf::iri::{split_name, unescape};
+use crate::rdf::vocabulary::tg;
+use crate::standards::node::Node;
+
+/// The kinds of resource that others refer to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    ResearchStudy,
+    Organization,
+    Location,
+    Group,
+    PlanDefinition,
+    ActivityDefinition,
+    ObservationDefinition,
+    Questionnaire,
+    ValueSet,
+    CodeSystem,
+}
+
+struct Builder<'b, 'a> {
+    document: Node<'a>,
+    account: &'b mut Account<'a>,
+    /// Each resource that has been referred to, so that every reference resolves. It is built for the
+    /// design that first referred to it.
+    wanted: IndexMap<(Kind, TermId), Option<Design<'a>>>,
+    design: Option<Design<'a>>,
+    schedule: schedule::Rows<'a>,
+    forms: crate::standards::casebook::FormReader,
+}
+
+pub(super) fn bundle(entries: &[Value]) -> Value {
+    json!({"resourceType": "Bundle", "type": "collection", "entry": entries})
+}
+
+pub(super) fn entries<'a>(
+    document: Node<'a>,
+    account: &mut Account<'a>,
+) -> Result<Vec<Value>, &'static str> {
+    let designs = Design::each(document, account);
+    let mut builder = Builder {
+        document,
+        account,
+        wanted: IndexMap::new(),
+        design: None,
+        schedule: schedule::rows(document),
+        forms: Default::default(),
+    };
+    for design in designs {
+        builder.design = Some(design);
+        builder.url(Kind::ResearchStudy, design.node);
+    }
+    for node in Node::each(document.graph) {
+        if node.ours(tg::FORM_OF).next().is_some() {
+            builder.url(Kind::Questionnaire, node);
+        } else if builder.account.is(node, "CodeList") {
+            builder.url(Kind::ValueSet, node);
+        }
+    }
+    let mut entries = Vec::new();
+    while let Some((&(kind, id), &design)) = builder.wanted.get_index(entries.len()) {
+        builder.design = design;
+        entries.push(builder.entry(kind, Node { id, ..document }));
+    }
+    if entries.is_empty() {
+        return Err("it has no version of a study, no form and no code list");
+    }
+    builder
+        .account
+        .note("USDM and ODM2 have no status for a resource, so each is \"unknown\"");
+    Ok(entries)
+}
+
+/// A valid id, which differs for each node of any study.
+fn id(node: Node<'_>) -> String {
+    let name = unescape(split_name(node.as_str()).1);
+    let plain = name.chars().take(48).map(|c| {
+        if c.is_ascii_alphanumeric() || c == '.' {
+            c
+        } else {
+            '-'
+        }
+    });
+    format!(
+        "{}-{:.10x}",
+        String::from_iter(plain),
+        Sha256::digest(node.as_str())
+    )
+}
+
+/// FHIR's way to say that a value which it requires is not known.
+fn unknown() -> Value {
+    json!({"extension": [{"url": "http://hl7.org/fhir/StructureDefinition/data-absent-reason", "valueCode": "unknown"}]})
+}
+
+impl<'a> Builder<'_, 'a> {
+    fn url(&mut self, kind: Kind, node: Node<'a>) -> String {
+        self.wanted.entry((kind, node.id)).or_insert(self.design);
+        format!("{}/fhir/{kind:?}/{}", self.document.as_str(), id(node))
+    }
+
+    fn reference(&mut self, kind: Kind, node: Node<'a>) -> Value {
+        json!({"reference": self.url(kind, node)})
+    }
+
+    fn entry(&mut self, kind: Kind, node: Node<'a>) -> Value {
+        let url = self.url(kind, node);
+        self.account.carry(node);
+        let own = match (kind, self.design) {
+            (Kind::ResearchStudy, Some(design)) => self.research_study(design),
+            (Kind::Group, Some(design)) => self.group(design, node),
+            (Kind::ResearchStudy | Kind::Group, None) => Value::Null,
+            (Kind::Organization, _) => self.organization(node),
+            (Kind::Location, _) => self.location(node),
+            (Kind::PlanDefinition, _) => self.plan(node),
+            (Kind::ActivityDefinition, _) => self.activity(node),
+            (Kind::ObservationDefinition, _) => self.observation(node),
+            (Kind::Questionnaire, _) => self.questionnaire(node),
+            (Kind::ValueSet, _) => self.value_set(node),
+            (Kind::CodeSystem, _) => self.code_system(node),
+        };
+        let mut resource = json!({"resourceType": format!("{kind:?}"), "id": id(node), "meta": {"source": node.as_str()}});
+        if !matches!(kind, Kind::Organization | Kind::Location | Kind::Group) {
+            (resource["url"], resource["status"]) = (url.as_str().into(), "unknown".into());
+        }
+        if let (Some(members), Value::Object(own)) = (resource.as_object_mut(), own) {
+            members.extend(own);
+        }
+        json!({"fullUrl": url, "resource": tidy::resource(resource, self.account)})
+    }
+}

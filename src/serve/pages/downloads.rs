@@ -1,0 +1,74 @@
+//! A study in the other standards, as files.
+
+use maud::{Markup, html};
+use oxhttp::model::StatusCode;
+
+use super::frame::{address, study_address};
+use crate::ProjectionFormat::{Csv, Json, Rdf};
+use crate::serve::catalog::ServedStudy;
+use crate::serve::http::{HttpRequest, Reply};
+use crate::{Format, ProjectionFormat, Result, Target};
+
+const TURTLE: (ProjectionFormat, &str) = (Rdf(Format::Turtle), "text/turtle");
+/// Each target's name in an address, its heading, and its formats with their media types.
+const TARGETS: [(Target, &str, &str, &[(ProjectionFormat, &str)]); 3] = [
+    (
+        Target::Fhir,
+        "fhir",
+        "FHIR R5",
+        &[(Json, "application/fhir+json"), TURTLE],
+    ),
+    (
+        Target::Sdtm,
+        "sdtm",
+        "SDTM trial design",
+        &[(Csv, "text/csv"), (Json, "application/json")],
+    ),
+    (Target::Cube, "cube", "RDF Data Cube", &[TURTLE]),
+];
+
+pub(super) fn content(entry: &ServedStudy) -> Result<Markup> {
+    Ok(html! {
+        @for (target, name, heading, formats) in TARGETS {
+            h2 { (heading) }
+            @match entry.study.project(target) {
+                Err(error) => p.none { (error) },
+                Ok(projection) => {
+                    @for (format, _) in formats {
+                        p.tags { @for (file, _) in projection.files(*format)? {
+                            a.tag href=(address(&study_address(entry, "downloads"), &[("as", name), ("file", &file)])) { (file) }
+                        } }
+                    }
+                    ul.footnotes { @for line in projection.account() { li { (line) } } }
+                }
+            }
+        }
+    })
+}
+
+/// The file that the request names, if the study has it.
+pub(super) fn file(entry: &ServedStudy, request: &HttpRequest) -> Result<Option<Reply>> {
+    let Some((target, .., formats)) = TARGETS
+        .into_iter()
+        .find(|(_, name, ..)| *name == request.get("as"))
+    else {
+        return Ok(None);
+    };
+    let projection = entry.study.project(target)?;
+    for (format, media_type) in formats {
+        if let Some((name, bytes)) = projection
+            .files(*format)?
+            .into_iter()
+            .find(|(name, _)| name == request.get("file"))
+        {
+            let header = (
+                "content-disposition",
+                format!("attachment; filename=\"{}\"", name.replace('/', "-")),
+            );
+            return Ok(Some(
+                Reply::new(StatusCode::OK, media_type, bytes).with(header),
+            ));
+        }
+    }
+    Ok(None)
+}
