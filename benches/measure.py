@@ -1,8 +1,10 @@
 """Times whole processes, ours and our peers', on distinct copies of the pilot study."""
 
 import argparse
+import gzip
 import json
 import os
+import random
 import re
 import shutil
 import statistics
@@ -20,9 +22,9 @@ CORPUS = PROJECT.parent / "shared/corpus"
 Command = list[str | Path]
 
 
-def make_studies(folder: Path, count: int) -> Path:
+def make_studies(folder: Path, count: int, source: Path = CORPUS / "usdm-4/pilot.json") -> Path:
     """Each has its own identifiers and its own names for everything."""
-    text = (CORPUS / "usdm-4/pilot.json").read_text()
+    text = source.read_text().replace("AUR-201", "H2Q-MC-LZZT")
     folder.mkdir()
     for number in range(count):
         own = text.replace("H2Q-MC-LZZT", f"S{number:04}").replace('"name": "', f'"name": "{number or ""}')
@@ -61,7 +63,7 @@ def show(label: str, command: Command, runs: int = 1) -> None:
     compare({label: command}, runs)
 
 
-def side_by_side(binary: Path, work: Path, count: int) -> None:
+def side_by_side(binary: Path, work: Path, count: int, usdm4: Path | None) -> None:
     print(f"\nStudies: {count}")
     studies = make_studies(work / f"json-{count}", count)
     peer: Command = [sys.executable, PROJECT / "benches/peers.py"]
@@ -88,9 +90,44 @@ def side_by_side(binary: Path, work: Path, count: int) -> None:
             "validate everything": [binary, "validate", studies],
         }
     compare(jobs, 15 if count == 1 else 1)
+    if count == 1 and usdm4:
+        show("  the usdm4 package's rules", [usdm4, PROJECT / "benches/peers.py", "usdm4_rules", studies])
     store: Command = ["--store", work / f"store-{count}"]
     show("load, with every check", [binary, "load", studies, *store])
     show("query schedule --study", [binary, "query", "schedule", "--study", "S0000-v2-usdm-4", *store], 9)
+    show("query where-used", [binary, "query", "where-used", "--param", "code=C25298", "--format", "csv", *store], 3)
+    show("map C25298, with its uses", [binary, "map", "C25298", *store], 3)
+    serving.start(binary, work / f"store-{count}")
+
+
+def lookups_and_projections(binary: Path, work: Path) -> None:
+    print("\nLookups without a store, and projections of the pilot")
+    terms = ["C49676", "heart rate", "sytolic blood presure", "LBORRES", "SYSBP", "8480-6", "C66731", "visit", "arm"]
+    command: Command = [binary, "--store", work / "none", "map"]
+    jobs: dict[str, Command] = {f"map {term}": [*command, term] for term in terms}
+    compare(jobs | {"map usdm:StudyArm --to fhir": [*command, "usdm:StudyArm", "--to", "fhir"]}, 5)
+    with gzip.open(PROJECT / "terminology/SDTM.tsv.gz", "rt") as table:
+        rows = random.Random(1).sample([line.split("\t") for line in table if line.startswith("\t")], 2500)
+    # A quarter each: codes, submission values, names, and names that have lost a letter.
+    lines = [text.strip() for _, code, value, name, *_ in rows for text in [code, value, name, name[:2] + name[3:]]]
+    (work / "terms.txt").write_text("\n".join(lines))
+    show("map --file, 10,000 terms", [*command, "--file", work / "terms.txt", "--format", "csv"], 3)
+    pilot: Command = [binary, "convert", CORPUS / "usdm-4/pilot.json", "--as"]
+    jobs = {f"--as fhir --format {name}": [*pilot, "fhir", "--format", name] for name in ["json", "turtle"]}
+    jobs["--as sdtm"] = [*pilot, "sdtm", "-o", work / "sdtm"]
+    compare(jobs | {"--as cube, of its SDTM": [binary, "convert", CORPUS / "dds/lzzt-workbench.json", "--as", "cube"]}, 7)
+
+
+def many_small_studies(binary: Path, work: Path) -> None:
+    for count in [1000, 10000]:
+        print(f"\nCopies of the example protocol: {count}")
+        studies = make_studies(work / f"small-{count}", count, PROJECT / "examples/protocol.json")
+        command: Command = [binary, "--store", work / f"small-store-{count}"]
+        show("load, with every check", [*command, "load", studies])
+        show("load again", [*command, "load", studies])
+        show("list", [*command, "list"], 3)
+        show("query schedule --study", [*command, "query", "schedule", "--study", "S0000-v2-usdm-4"], 3)
+        show("remove", [*command, "remove", "S0000-v2-usdm-4"])
 
 
 def named_queries(binary: Path, work: Path) -> None:
@@ -151,21 +188,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--rocksdb", type=Path, help="a binary built with that feature, to measure too")
-    parser.add_argument("--sizes", type=int, nargs="*", default=[1, 100, 1000])
-    parser.add_argument("--parts", nargs="*", default=["growth", "worst-cases", "queries", "serve"])
+    parser.add_argument("--usdm4", type=Path, help="a Python that has the usdm4 package")
+    parser.add_argument("--sizes", type=int, nargs="*", default=[1, 200, 1000])
+    parser.add_argument("--parts", nargs="*", default=["lookups", "growth", "worst-cases", "queries", "serve", "small"])
     arguments = parser.parse_args()
     binary = arguments.binary.resolve()
     print(f"{os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
         for count in arguments.sizes:
-            side_by_side(binary, work, count)
+            side_by_side(binary, work, count, arguments.usdm4)
             if arguments.rocksdb and count == max(arguments.sizes):
                 store = shutil.copytree(work / f"store-{count}", work / "indexed")
                 indexed: Command = [arguments.rocksdb, "--store", store, "query"]
                 show("rocksdb: build the index", [*indexed, "ASK {}"])
                 show("rocksdb: query schedule --study", [*indexed, "schedule", "--study", "S0000-v2-usdm-4"], 9)
                 show("rocksdb: query where-used", [*indexed, "where-used", "--param", "code=C25298"], 5)
+        if "lookups" in arguments.parts:
+            lookups_and_projections(binary, work)
+        if "small" in arguments.parts:
+            many_small_studies(binary, work)
         if "growth" in arguments.parts:
             growth(binary, work)
         if "worst-cases" in arguments.parts:

@@ -52,6 +52,13 @@ def shacl_validate(folder: Path, shapes: str) -> None:
         compiled.validate_file(str(file))
 
 
+def usdm4_rules(folder: Path) -> None:
+    from usdm4 import USDM4
+
+    for file in sorted(folder.iterdir()):
+        USDM4().validate(str(file))
+
+
 def lxml_schema(file: Path) -> None:
     from lxml import etree
 
@@ -66,7 +73,7 @@ def floor(folder: Path, size: str) -> None:
             out.write(b"x" * int(size))
 
 
-JOBS: list[Callable[..., None]] = [rdflib_convert, rdflib_validate, pyoxigraph_convert, shacl_validate, lxml_schema, floor]
+JOBS: list[Callable[..., None]] = [rdflib_convert, rdflib_validate, pyoxigraph_convert, shacl_validate, usdm4_rules, lxml_schema, floor]
 
 if __name__ == "__main__":
     next(job for job in JOBS if job.__name__ == sys.argv[1])(Path(sys.argv[2]), *sys.argv[3:])

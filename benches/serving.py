@@ -32,7 +32,7 @@ def megabytes(pid: int, field: str) -> int:
 
 
 def wait_until_idle(pid: int) -> None:
-    """The server checks every study in the background when it starts."""
+    """The server reads a small store in the background when it starts."""
     before, now = None, ""
     while now != before:
         time.sleep(0.5)
@@ -52,15 +52,37 @@ def pages(port: int) -> list[str]:
 
 
 @contextmanager
-def served(binary: Path, *arguments: str | Path) -> Iterator[tuple[int, int]]:
-    """A server's port and process id, once it is idle."""
+def started(binary: Path, *arguments: str | Path) -> Iterator[tuple[int, int]]:
+    """A server's port and process id."""
     with subprocess.Popen([binary, "serve", "--port", "0", *arguments], stderr=subprocess.PIPE, text=True) as server:
         try:
             port = next(int(found[1]) for line in server.stderr or [] if (found := re.search(r":(\d+)/ with", line)))
-            wait_until_idle(server.pid)
             yield port, server.pid
         finally:
             server.kill()
+
+
+@contextmanager
+def served(binary: Path, *arguments: str | Path) -> Iterator[tuple[int, int]]:
+    with started(binary, *arguments) as (port, pid):
+        wait_until_idle(pid)
+        yield port, pid
+
+
+def start(binary: Path, store: Path) -> None:
+    """From the command to its first page, and what is in memory after some more."""
+    begun = time.perf_counter()
+    with started(binary, "--store", store) as (port, pid):
+        studies = re.findall(r'<h2><a href="([^"]+)"', fetch(port, "/")[2])
+        print(f"{time.perf_counter() - begun:10.4f} s {megabytes(pid, 'VmHWM'):6} MB  serve: the first page")
+        for label, paths in {
+            "the schedules of up to 60 studies": [f"{study}/schedule" for study in studies[:60]],
+            "a search": ["/?q=pressure"],
+            "the first query": [SMALL],
+        }.items():
+            statuses, times, _ = zip(*(fetch(port, path) for path in paths), strict=True)
+            assert set(statuses) == {200}, statuses
+            print(f"{statistics.median(times):10.4f} s {megabytes(pid, 'VmHWM'):6} MB  serve: then {label}", flush=True)
 
 
 def query_times(binary: Path, files: Path, texts: dict[str, str], runs: int) -> dict[str, float]:

@@ -40,6 +40,8 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   trialgraph convert protocol.json -o protocol.ttl
   trialgraph convert studies/ --format nquads --mappings types
+  trialgraph convert protocol.json --as fhir -o bundle.json
+  trialgraph convert protocol.json --as sdtm -o trial-design
   trialgraph convert visit.yaml --class NominalOccurrence")]
     Convert(convert::ConvertArgs),
     /// Check files, or the stored studies, against the standard
@@ -129,6 +131,9 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
         #[command(flatten)]
         sets: Sets,
     },
+    /// Write a manual page for each command
+    #[command(after_help = "Example:\n  trialgraph manpages ~/.local/share/man/man1")]
+    Manpages { folder: PathBuf },
     /// Write completions for a shell
     #[command(after_help = "Example:\n  source <(trialgraph completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -152,6 +157,7 @@ impl Command {
             | Self::Serve(_)
             | Self::Push(_)
             | Self::Verify { .. }
+            | Self::Manpages { .. }
             | Self::Completions { .. } => return None,
         })
     }

@@ -69,6 +69,13 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
             clap_complete::generate(shell, &mut Cli::command(), "trialgraph", &mut script);
             output::Output::default().write_text(&String::from_utf8_lossy(&script))
         }
+        Command::Manpages { folder } => {
+            let written = std::fs::create_dir_all(&folder)
+                .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder));
+            written
+                .map(|()| Status::Done)
+                .map_err(|error| trialgraph::Error::from(error).in_file(folder.display()))
+        }
         Command::Map(args) => map::run(&args, &store),
         Command::Shapes { model, checks } => model.shapes(&checks),
         Command::Ontology { model, sets } => model.ontology(&sets),

@@ -39,8 +39,11 @@ pub(super) fn endpoint(url: &str) -> Result<Endpoint> {
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     endpoint(&args.url)?
         .with_profile(args.profile.into())
-        .push(&Store::open(store)?, &args.study, |graph| {
-            console::say(format_args!("Pushed {graph}"))
+        .push_changes(&Store::open(store)?, &args.study, |graph, is_sent| {
+            console::say(format_args!(
+                "{} {graph}",
+                if is_sent { "Pushed" } else { "Unchanged" }
+            ))
         })?;
     Ok(Status::Done)
 }

@@ -53,6 +53,7 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
     let options = LoadOptions::default()
         .with_replace(args.replace)
         .with_strict(args.strict)
+        .with_resume(files.len() > 1)
         .with_validator(args.checking.validator()?);
     let mappings = args.sets.added_to(Mappings::new())?;
     let (mut status, mut stored, mut failed) = (Status::Done, Vec::new(), 0);

@@ -118,6 +118,12 @@ impl Converter {
         }
     }
 
+    /// All that decides what it makes of a file, if that can be put in words.
+    pub(crate) fn settings(&self) -> Option<String> {
+        (self.name.is_none() && self.model.is_none())
+            .then(|| format!("{:?} {:?}", self.base, self.class))
+    }
+
     /// The model that was chosen, if any.
     pub fn model(&self) -> Option<&Model> {
         self.model.as_ref()

@@ -90,7 +90,13 @@ impl<'a> Account<'a> {
 
     pub(super) fn lines(&self, study: &str) -> Vec<String> {
         let mut counts = BTreeMap::<_, [usize; 2]>::new();
-        for &node in self.graph.subjects() {
+        let document = Node::document(self.graph).map(|document| document.id);
+        for &node in self
+            .graph
+            .subjects()
+            .iter()
+            .filter(|node| Some(**node) != document)
+        {
             if let Some(class) = self.schema.class_of(self.graph, node) {
                 counts.entry(&self.schema[class].name).or_default()
                     [usize::from(!self.carried.contains(&node))] += 1;

@@ -5,6 +5,7 @@ mod account;
 mod cube;
 mod duration;
 mod fhir;
+mod overview;
 mod protocol;
 mod sdtm;
 
@@ -16,6 +17,7 @@ use crate::standards::annotations::annotations;
 use crate::standards::node::Node;
 use crate::{Error, Format, Result, Study};
 use account::Account;
+pub(crate) use overview::Overview;
 
 /// A standard that a study can be projected into.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

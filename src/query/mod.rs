@@ -3,6 +3,7 @@
 mod answer;
 mod checkpoints;
 pub(crate) mod evaluate;
+pub(crate) mod extract;
 mod footprint;
 mod hints;
 pub(crate) mod limits;
@@ -79,18 +80,49 @@ impl Dataset {
     /// A dataset that holds only what one query can see, and so fills several times faster. It
     /// refuses other queries.
     pub fn for_query(query: &Query, mappings: Mappings) -> Result<Self> {
-        Self::holding(
-            mappings,
-            (!query.footprint.everything).then(|| {
-                query
+        Self::widened(None, Some(query), mappings)
+    }
+
+    /// An empty dataset for the properties of an earlier one and of a query, or for all.
+    pub(crate) fn widened(
+        earlier: Option<&Self>,
+        query: Option<&Query>,
+        mappings: Mappings,
+    ) -> Result<Self> {
+        let only = query
+            .filter(|query| !query.footprint.everything)
+            .map(|query| {
+                let own = query
                     .footprint
                     .properties
                     .iter()
-                    .map(|iri| iri.as_str().to_owned())
-                    .chain([tg::PROFILE.as_str().to_owned()])
+                    .map(|iri| iri.as_str())
+                    .chain([tg::PROFILE.as_str()]);
+                let theirs = earlier
+                    .iter()
+                    .flat_map(|earlier| earlier.only.iter().flatten());
+                own.chain(theirs.map(String::as_str))
+                    .map(str::to_owned)
                     .collect()
-            }),
-        )
+            });
+        Self::holding(mappings, only)
+    }
+
+    /// Whether it holds all that the query can see, or that any can if there is none.
+    pub(crate) fn can_answer(&self, query: Option<&Query>) -> bool {
+        let holds_all = |query: &Query| {
+            !query.footprint.everything
+                && query
+                    .footprint
+                    .properties
+                    .iter()
+                    .all(|iri| self.holds(iri.as_ref()))
+        };
+        self.only.is_none() || query.is_some_and(holds_all)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.quads().len()
     }
 
     fn holding(mappings: Mappings, only: Option<rustc_hash::FxHashSet<String>>) -> Result<Self> {
@@ -225,14 +257,7 @@ impl Dataset {
 
     /// Answers a query.
     pub fn query(&self, query: &Query) -> Result<Answer> {
-        if self.only.is_some()
-            && (query.footprint.everything
-                || !query
-                    .footprint
-                    .properties
-                    .iter()
-                    .all(|iri| self.holds(iri.as_ref())))
-        {
+        if !self.can_answer(Some(query)) {
             return Err(Error::usage("the dataset was made for another query"));
         }
         if query.pairs_all {

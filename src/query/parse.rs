@@ -29,6 +29,8 @@ pub struct Query {
     pub(crate) limits: Limits,
     /// It asks for each protocol to be paired with each data definition.
     pub(crate) pairs_all: bool,
+    /// What it looks for, if it is `where-used`.
+    pub(crate) sought_code: Option<String>,
 }
 
 impl Query {
@@ -57,6 +59,7 @@ impl Query {
             missing: Vec::new(),
             limits: Limits::default(),
             pairs_all: false,
+            sought_code: None,
         })
     }
 

@@ -136,6 +136,10 @@ impl Quads {
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.quads.len()
+    }
+
     pub(super) fn has_property(&self, property: NamedNodeRef<'_>) -> bool {
         self.terms
             .find(property.into())

@@ -48,6 +48,10 @@ struct Failure {
     source: Option<ureq::Error>,
 }
 
+fn too_long(wait: Duration, cause: &str) -> String {
+    format!("it asks to be tried again in {} s: {cause}", wait.as_secs())
+}
+
 impl Client {
     pub(super) fn new(url: &str) -> Result<Self> {
         // The address is not repeated in an error, since it may hold a password.
@@ -101,6 +105,23 @@ impl Client {
         }
     }
 
+    /// For a request whose answer only saves work: none if it fails. A server that asks for a wait is
+    /// heeded all the same.
+    pub(super) fn send_once(&self, exchange: &Exchange<'_>) -> Result<Option<Reply>> {
+        match self.attempt(exchange)? {
+            Ok(reply) => Ok(Some(reply)),
+            Err(Failure {
+                retry_after: Some(wait),
+                cause,
+                ..
+            }) if wait > LONGEST_WAIT => Err(self.error(&too_long(wait, &cause))),
+            Err(failure) => {
+                std::thread::sleep(failure.retry_after.unwrap_or_default());
+                Ok(None)
+            }
+        }
+    }
+
     /// Sends the request, and again after a failure that may pass.
     pub(super) fn send(&self, exchange: &Exchange<'_>) -> Result<Reply> {
         let mut attempts = 0;
@@ -117,7 +138,7 @@ impl Client {
             let cause = match retry_after {
                 None => cause,
                 Some(wait) if wait > exchange.timeout.unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT) => {
-                    format!("it asks to be tried again in {} s: {cause}", wait.as_secs())
+                    too_long(wait, &cause)
                 }
                 Some(_) if attempts == ATTEMPTS => format!("after {ATTEMPTS} attempts: {cause}"),
                 Some(wait) => {

@@ -1,8 +1,9 @@
 //! Publishing a store's graphs through the Graph Store protocol.
 
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{GraphNameRef, NamedNodeRef, Triple, TripleRef};
+use oxigraph::model::{GraphNameRef, NamedNodeRef, Quad, Triple, TripleRef};
 use rustc_hash::FxHashSet;
+use spareval::ExpressionTerm;
 use ureq::http::Method;
 
 use super::client::Exchange;
@@ -17,6 +18,34 @@ impl Endpoint {
     /// Replaces the graph of each named study, or of all, then the links among the store's studies
     /// that the server has, and then the vocabulary. `done` is told each graph's IRI.
     pub fn push(&self, store: &Store, names: &[String], mut done: impl FnMut(&str)) -> Result<()> {
+        self.publish(store, names, |graph, triples| {
+            self.put(graph, triples).map(|()| done(graph.as_str()))
+        })
+    }
+
+    /// The same, but it first asks for each graph, and leaves one alone that has just the right
+    /// triples. `done` is also told whether the graph was sent.
+    pub fn push_changes(
+        &self,
+        store: &Store,
+        names: &[String],
+        mut done: impl FnMut(&str, bool),
+    ) -> Result<()> {
+        self.publish(store, names, |graph, triples| {
+            let theirs = self.client.send_once(&Exchange::get(graph.as_str()))?;
+            let is_sent = theirs.is_none_or(|theirs| !have_same_triples(triples, &theirs.body));
+            is_sent.then(|| self.put(graph, triples)).transpose()?;
+            done(graph.as_str(), is_sent);
+            Ok(())
+        })
+    }
+
+    fn publish(
+        &self,
+        store: &Store,
+        names: &[String],
+        mut send: impl FnMut(NamedNodeRef<'_>, &[u8]) -> Result<()>,
+    ) -> Result<()> {
         let (studies, all, mappings) = (store.select(names)?, store.list()?, store.mappings()?);
         let vocabulary = crate::query::vocabulary(&mappings, &store.models(&all)?)?;
         let (mut members, mut labels) = (Vec::new(), FxHashSet::default());
@@ -34,8 +63,7 @@ impl Endpoint {
             for study in prepared {
                 let (graph, triples, member, concepts) = study?;
                 if let Some(triples) = triples {
-                    self.put(graph.as_ref(), &triples)?;
-                    done(graph.as_str());
+                    send(graph.as_ref(), &triples)?;
                 }
                 members.extend(member);
                 labels.extend(concepts);
@@ -53,14 +81,11 @@ impl Endpoint {
         let links = link::links(&members, Pairing::Named(&[]))?;
         // An empty graph takes the place of links that no longer hold.
         if links.len() > 0 || self.has(tg::LINKS.as_str()) {
-            self.put(tg::LINKS, &lines(links.triples())?)?;
-            done(tg::LINKS.as_str());
+            send(tg::LINKS, &lines(links.triples())?)?;
         }
         let mut labels: Vec<_> = labels.iter().map(Triple::as_ref).collect();
         labels.sort_by_cached_key(ToString::to_string);
-        self.put(tg::VOCABULARY, &lines(vocabulary.triples().chain(labels))?)?;
-        done(tg::VOCABULARY.as_str());
-        Ok(())
+        send(tg::VOCABULARY, &lines(vocabulary.triples().chain(labels))?)
     }
 
     fn has(&self, graph: &str) -> bool {
@@ -119,4 +144,25 @@ fn lines<'a>(triples: impl Iterator<Item = TripleRef<'a>>) -> Result<Vec<u8>> {
     let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
     serializer.write_in(GraphNameRef::DefaultGraph, triples)?;
     serializer.finish()
+}
+
+/// A server may have written a number or a date in another form.
+fn have_same_triples(ours: &[u8], theirs: &[u8]) -> bool {
+    let read = |turtle| {
+        let canonical = |quad: Quad| {
+            Triple::new(
+                quad.subject,
+                quad.predicate,
+                ExpressionTerm::from(quad.object),
+            )
+        };
+        let quads = RdfParser::from_format(RdfFormat::Turtle)
+            .lenient()
+            .for_slice(turtle);
+        quads
+            .map(|quad| quad.ok().map(canonical))
+            .collect::<Option<FxHashSet<_>>>()
+    };
+    let (ours, theirs) = rayon::join(|| read(ours), || read(theirs));
+    ours.is_some() && ours == theirs
 }

@@ -1,30 +1,30 @@
-//! The studies being served, with what has been worked out about each.
+//! The studies being served.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use oxigraph::model::NamedNodeRef;
 use rayon::iter::Either;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use super::study::{ListedStudy, OPEN_TRIPLES, RecentStudies, ServedStudy};
 use crate::base::choice::{Candidate, choose_one};
-use crate::link::{self, Member, Pairing};
+use crate::link::{self, Pairing};
 use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::iri::split_name;
-use crate::standards::StudyKind;
 use crate::store::Stamp;
-use crate::{Answer, Dataset, Error, Mappings, Query, Report, Result, Store, StoredStudy, Study};
-
-const SEARCHED: [&str; 6] = ["name", "label", "code", "decode", "codedValue", "OID"];
+use crate::{Error, Lookup, Mappings, Result, Store, StoredStudy, Study};
 
 pub(super) struct Catalog {
-    store: Option<Store>,
     snapshot: Mutex<Arc<Snapshot>>,
 }
 
-/// The studies at one moment, in order of name.
+/// The studies at one moment.
 #[derive(Default)]
 pub(super) struct Snapshot {
-    pub(super) entries: Vec<Arc<ServedStudy>>,
+    pub(super) store: Option<Store>,
+    /// In order of name.
+    pub(super) studies: Vec<Arc<ListedStudy>>,
+    /// Those of all the studies together.
+    pub(super) triples: usize,
     pub(super) mappings: Mappings,
     /// Differs when the mappings do.
     pub(super) vocabulary_stamp: String,
@@ -33,27 +33,22 @@ pub(super) struct Snapshot {
     /// What is wrong with each study or mapping set that is left out.
     pub(super) damage: Vec<Error>,
     stamp: Option<Stamp>,
-    links: OnceLock<Result<Graph>>,
-}
-
-pub(super) struct ServedStudy {
-    pub(super) study: Study,
-    stored: Option<StoredStudy>,
-    member: Option<Member>,
-    /// What the search looks through: names, labels and codes in lower case, each with its node and
-    /// literal.
-    pub(super) words: Vec<(String, TermId, TermId)>,
-    answers: Mutex<FxHashMap<String, Arc<Answer>>>,
-    report: OnceLock<Result<Report>>,
-    with_places: OnceLock<Option<Study>>,
+    pairs: OnceLock<Result<Graph>>,
+    recent: Arc<RecentStudies>,
 }
 
 impl Catalog {
+    fn new(snapshot: Snapshot) -> Self {
+        Self {
+            snapshot: Mutex::new(Arc::new(snapshot)),
+        }
+    }
+
     pub(super) fn of_store(store: Store) -> Result<Self> {
-        let catalog = Self {
+        let catalog = Self::new(Snapshot {
             store: Some(store),
-            snapshot: Mutex::default(),
-        };
+            ..Snapshot::default()
+        });
         catalog.current().map(|_| catalog)
     }
 
@@ -68,24 +63,22 @@ impl Catalog {
                 .in_file(other.file())
                 .with_hint("give one of the two another name"));
         }
-        let entries = studies
+        let triples = studies.iter().map(Study::triple_count).sum();
+        let studies = studies
             .into_par_iter()
-            .map(|study| ServedStudy::new(study, None))
-            .collect::<Result<_>>()?;
-        Ok(Self {
-            store: None,
-            snapshot: Mutex::new(Arc::new(Snapshot {
-                entries,
-                mappings,
-                ..Snapshot::default()
-            })),
-        })
+            .map(|study| ListedStudy::in_memory(study).map(Arc::new));
+        Ok(Self::new(Snapshot {
+            studies: studies.collect::<Result<_>>()?,
+            triples,
+            mappings,
+            ..Snapshot::default()
+        }))
     }
 
     /// The studies as they are now. Only those that changed are read again.
     pub(super) fn current(&self) -> Result<Arc<Snapshot>> {
         let mut snapshot = self.snapshot.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(store) = &self.store {
+        if let Some(store) = &snapshot.store.clone() {
             while store.stamp() != snapshot.stamp {
                 *snapshot = Arc::new(snapshot.updated(store)?);
                 // Without damage, it is what the store held at some moment. What looks like damage
@@ -97,15 +90,15 @@ impl Catalog {
         }
         Ok(Arc::clone(&snapshot))
     }
-
-    pub(super) fn has_changed_since(&self, snapshot: &Snapshot) -> bool {
-        self.store
-            .as_ref()
-            .is_some_and(|store| store.stamp() != snapshot.stamp)
-    }
 }
 
 impl Snapshot {
+    pub(super) fn is_outdated(&self) -> bool {
+        self.store
+            .as_ref()
+            .is_some_and(|store| store.stamp() != self.stamp)
+    }
+
     fn updated(&self, store: &Store) -> Result<Self> {
         let stamp = store.stamp();
         let read = |wanted: &StoredStudy| match self
@@ -113,9 +106,9 @@ impl Snapshot {
             .filter(|entry| entry.stored() == Some(wanted))
         {
             Some(known) => Ok(Arc::clone(known)),
-            None => ServedStudy::new(store.read_graph_only(wanted)?, Some(wanted.clone())),
+            None => ListedStudy::in_store(store, wanted, &self.recent).map(Arc::new),
         };
-        let (entries, mut damage): (Vec<_>, Vec<_>) = store
+        let (studies, mut damage): (Vec<Arc<ListedStudy>>, Vec<_>) = store
             .list()?
             .par_iter()
             .partition_map(|wanted| read(wanted).map_or_else(Either::Right, Either::Left));
@@ -136,183 +129,107 @@ impl Snapshot {
             }
         }
         Ok(Self {
-            entries,
+            store: Some(store.clone()),
+            triples: studies.iter().map(|study| study.triples).sum(),
+            studies,
             mappings,
             vocabulary_stamp,
             generation: self.generation + 1,
             damage,
             stamp,
-            links: OnceLock::new(),
+            pairs: OnceLock::new(),
+            recent: Arc::clone(&self.recent),
         })
     }
 
-    pub(super) fn named(&self, name: &str) -> Option<&Arc<ServedStudy>> {
-        self.entries
-            .binary_search_by(|entry| entry.study.name.as_str().cmp(name))
-            .ok()
-            .map(|index| &self.entries[index])
+    fn named(&self, name: &str) -> Option<&Arc<ListedStudy>> {
+        let place = self
+            .studies
+            .binary_search_by(|study| study.name.as_str().cmp(name));
+        place.ok().map(|place| &self.studies[place])
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.studies.iter().map(|study| study.name.as_str())
     }
 
     /// The one study that a user means by a name, the start of one, or an identifier.
-    pub(super) fn chosen(&self, name: &str) -> Result<&ServedStudy> {
-        if let Some(entry) = self.named(name) {
-            return Ok(entry);
+    pub(super) fn chosen(&self, name: &str) -> Result<&ListedStudy> {
+        if let Some(study) = self.named(name) {
+            return Ok(study);
         }
-        let candidates: Vec<_> = self
-            .entries
+        let candidates = self
+            .studies
             .iter()
-            .map(|entry| Candidate::new(entry.study.name(), entry.identifiers()))
-            .collect();
-        Ok(&self.entries[choose_one(name, &candidates, "there is no study")?])
+            .map(|study| Candidate::new(&study.name, study.identifiers()));
+        Ok(&self.studies[choose_one(name, &Vec::from_iter(candidates), "there is no study")?])
     }
 
     /// What a text may mean, with the studies that use each.
-    pub(super) fn search(&self, text: &str) -> Result<crate::Lookup> {
+    pub(super) fn search(&self, text: &str) -> Result<Lookup> {
         let mut lookup = self.mappings.search(text)?;
         let wanted = lookup.signs();
-        let used = |entry: &Arc<ServedStudy>| {
-            let own = crate::mappings::signs(
-                &entry.study.model.0,
-                &entry.study.graph,
-                entry.member.as_ref().map(|one| &one.outline),
-            );
-            (
-                entry.study.name.clone(),
-                wanted
-                    .iter()
-                    .filter(|sign| own.contains(sign.as_str()))
-                    .collect(),
-            )
+        let used = |study: &Arc<ListedStudy>| {
+            study.with_summary(|own| (study.name.clone(), own.signs_among(&wanted)))
         };
-        lookup.set_uses(&Vec::from_iter(self.entries.iter().map(used)));
+        lookup.set_uses(
+            &self
+                .studies
+                .par_iter()
+                .map(used)
+                .collect::<Result<Vec<_>>>()?,
+        );
         Ok(lookup)
     }
 
-    /// The links among all the studies.
-    pub(super) fn links(&self) -> Result<&Graph> {
-        let members = self
-            .entries
-            .iter()
-            .filter_map(|entry| entry.member.as_ref());
-        self.links
-            .get_or_init(|| link::links(members, Pairing::Named(&[])))
+    /// The links from each data definition to its protocol.
+    pub(super) fn pairs(&self) -> Result<&Graph> {
+        let members = || Vec::from_iter(self.studies.iter().filter_map(|study| study.member()));
+        self.pairs
+            .get_or_init(|| link::links(&members(), Pairing::Named(&[])))
             .as_ref()
             .map_err(Error::clone)
     }
 
-    /// The study that describes a node.
-    pub(super) fn home_of(&self, iri: &str) -> Option<(&ServedStudy, TermId)> {
-        let node = oxigraph::model::NamedNodeRef::new_unchecked(iri);
-        let own = self
-            .entries
-            .iter()
-            .filter(|entry| iri.starts_with(entry.study.graph_iri()));
-        own.chain(&self.entries).find_map(|entry| {
-            let graph = &entry.study.graph;
-            Some((
-                &**entry,
-                graph.id(node).filter(|id| !graph.about(*id).is_empty())?,
-            ))
-        })
-    }
-}
-
-impl ServedStudy {
-    fn new(study: Study, stored: Option<StoredStudy>) -> Result<Arc<Self>> {
-        let graph = &study.graph;
-        let searched = graph.statements().iter().filter(|one| {
-            graph.term(one.object).is_literal()
-                && SEARCHED.contains(&split_name(graph.text(one.predicate)).1)
-        });
-        let words = searched
-            .map(|one| {
-                (
-                    graph.text(one.object).to_lowercase(),
-                    one.subject,
-                    one.object,
-                )
-            })
-            .collect();
-        let entry = Self {
-            member: Member::of(&study),
-            study,
-            stored,
-            words,
-            answers: Mutex::default(),
-            report: OnceLock::new(),
-            with_places: OnceLock::new(),
+    /// The studies that may describe a node, the likeliest first.
+    pub(super) fn homes_of(&self, iri: &str) -> impl Iterator<Item = &ListedStudy> {
+        let is_own = |study: &&Arc<ListedStudy>| {
+            iri.strip_prefix(&study.graph_iri)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
         };
-        // The list of studies needs these of every one.
-        entry.ask("studies", &[])?;
-        entry.ask("names", &[])?;
-        Ok(Arc::new(entry))
+        let others = self
+            .studies
+            .iter()
+            .filter(|study| study.overview.has_foreign_nodes);
+        self.studies
+            .iter()
+            .filter(is_own)
+            .chain(others)
+            .map(|study| &**study)
     }
 
-    fn identifiers(&self) -> &[String] {
-        self.member
-            .as_ref()
-            .map_or(&[], |member| &member.outline.identifiers)
-    }
-
-    pub(super) fn stored(&self) -> Option<&StoredStudy> {
-        self.stored.as_ref()
-    }
-
-    /// None for a graph that follows neither standard.
-    pub(super) fn kind(&self) -> Option<StudyKind> {
-        self.study
-            .model
-            .release()
-            .map(|release| release.standard.kind)
-    }
-
-    /// A shipped query's answer for this study, with more of its variables as columns.
-    pub(super) fn ask(&self, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
-        self.ask_with(None, name, more)
-    }
-
-    /// The same, over this study and another.
-    pub(super) fn ask_with(
+    /// The study that describes a node. Without `must_open`, a large store's studies stay closed, since
+    /// one page may name nodes of them all.
+    pub(super) fn home_of(
         &self,
-        other: Option<&ServedStudy>,
-        name: &str,
-        more: &[&str],
-    ) -> Result<Arc<Answer>> {
-        let key = format!(
-            "{name} {more:?} {:?}",
-            other.map(|other| (
-                other.study.name(),
-                other.stored().map(|stored| &stored.sha256)
-            ))
-        );
-        let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(answer) = answers().get(&key) {
-            return Ok(Arc::clone(answer));
+        iri: &str,
+        must_open: bool,
+    ) -> Result<Option<(Arc<ServedStudy>, TermId)>> {
+        for listed in self.homes_of(iri) {
+            let open = match must_open || self.triples <= OPEN_TRIPLES {
+                true => Some(listed.open()?),
+                false => listed.if_open(),
+            };
+            let graph = open.as_ref().map(|open| &open.study.graph);
+            let node = graph.and_then(|graph| {
+                graph
+                    .id(NamedNodeRef::new_unchecked(iri))
+                    .filter(|id| !graph.about(*id).is_empty())
+            });
+            if let Some(found) = open.zip(node) {
+                return Ok(Some(found));
+            }
         }
-        let query = Query::named(name)?.with_columns(more);
-        let dataset = Dataset::for_query(&query, Mappings::new())?;
-        [self]
-            .into_iter()
-            .chain(other)
-            .try_for_each(|entry| dataset.add(&entry.study))?;
-        let answer = Arc::new(dataset.query(&query)?);
-        answers().insert(key, Arc::clone(&answer));
-        Ok(answer)
-    }
-
-    pub(super) fn report(&self) -> Result<&Report> {
-        self.report
-            .get_or_init(|| self.study.validate())
-            .as_ref()
-            .map_err(Error::clone)
-    }
-
-    /// The study with its places in the source, which a stored graph lacks.
-    pub(super) fn with_places(&self) -> &Study {
-        let again = || self.study.converted_again().ok()?;
-        self.with_places
-            .get_or_init(again)
-            .as_ref()
-            .unwrap_or(&self.study)
+        Ok(None)
     }
 }

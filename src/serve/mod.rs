@@ -2,10 +2,12 @@
 
 mod access;
 mod catalog;
+mod dataset;
 mod http;
 mod pages;
 mod queries;
 mod sparql;
+mod study;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -152,13 +154,11 @@ impl Listening {
 }
 
 impl Site {
-    /// Fills the caches in the background. Errors are ignored here, and come again with a request.
+    /// An error is ignored here, and comes again with a request.
     fn warm(&self) {
-        let Ok(snapshot) = self.catalog.current() else {
-            return;
-        };
-        let _ = self.queries.dataset(&snapshot);
-        snapshot.entries.iter().for_each(|entry| _ = entry.report());
+        if let Ok(snapshot) = self.catalog.current() {
+            self.queries.warm(&snapshot);
+        }
     }
 
     fn respond(&self, raw: &mut Request<Body>) -> oxhttp::model::Response<Body> {
@@ -188,10 +188,8 @@ impl Site {
             } else {
                 pages::route(&self.queries, &snapshot, request)
             };
-            // A study's source may have been deleted just now, by a load that replaced it.
-            if reply.status == StatusCode::INTERNAL_SERVER_ERROR
-                && self.catalog.has_changed_since(&snapshot)
-            {
+            // A study's files may have been deleted just now, by a load that replaced it.
+            if reply.status == StatusCode::INTERNAL_SERVER_ERROR && snapshot.is_outdated() {
                 continue;
             }
             return match snapshot.damage.len() {

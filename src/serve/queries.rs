@@ -1,13 +1,12 @@
-//! Users' queries: one dataset of all the studies, and limits on what a query may take.
+//! Users' queries: their turns, and limits on what one may take.
 
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
-use rayon::prelude::*;
-
-use super::catalog::{ServedStudy, Snapshot};
+use super::catalog::Snapshot;
+use super::dataset::{DatasetCache, MOST_TRIPLES};
 use crate::query::limits::{Limits, process_size};
-use crate::{Answer, Dataset, Error, ErrorKind, Query, Result};
+use crate::{Answer, Error, ErrorKind, Query, Result};
 
 const MOST_AT_ONCE: usize = 8;
 const MOST_ROWS: usize = 500_000;
@@ -18,71 +17,50 @@ const STACK: usize = 64 << 20;
 
 pub(super) struct QueryRunner {
     timeout: Duration,
-    loaded: Mutex<Option<LoadedDataset>>,
+    datasets: DatasetCache,
     running: Mutex<usize>,
     finished: Condvar,
-}
-
-struct LoadedDataset {
-    dataset: Arc<Dataset>,
-    entries: Vec<Arc<ServedStudy>>,
-    vocabulary_stamp: String,
-    generation: Option<usize>,
-    /// The size of the process once it was filled.
-    size: usize,
 }
 
 impl QueryRunner {
     pub(super) fn new(timeout: Duration) -> Self {
         Self {
             timeout,
-            loaded: Mutex::default(),
+            datasets: DatasetCache::default(),
             running: Mutex::default(),
             finished: Condvar::new(),
         }
     }
 
-    /// The dataset of the snapshot's studies, and the size of the process once it was loaded.
-    pub(super) fn dataset(&self, snapshot: &Snapshot) -> Result<(Arc<Dataset>, usize)> {
-        let mut slot = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_newer = |loaded: &LoadedDataset| loaded.generation >= Some(snapshot.generation);
-        let mut loaded = match slot.take().filter(|loaded| {
-            is_newer(loaded) || loaded.vocabulary_stamp == snapshot.vocabulary_stamp
-        }) {
-            Some(loaded) => loaded,
-            None => LoadedDataset {
-                dataset: Arc::new(Dataset::with_mappings(snapshot.mappings.clone())?),
-                entries: Vec::new(),
-                vocabulary_stamp: snapshot.vocabulary_stamp.clone(),
-                generation: None,
-                size: 0,
-            },
-        };
-        if !is_newer(&loaded) {
-            let lacks = |entries: &[Arc<ServedStudy>], entry| {
-                !entries.iter().any(|other| Arc::ptr_eq(other, entry))
-            };
-            let gone = loaded
-                .entries
-                .iter()
-                .filter(|entry| lacks(&snapshot.entries, entry));
-            gone.for_each(|entry| loaded.dataset.remove(entry.study.graph_iri()));
-            let new: Vec<_> = snapshot
-                .entries
-                .iter()
-                .filter(|entry| lacks(&loaded.entries, entry))
-                .collect();
-            new.par_iter()
-                .try_for_each(|entry| loaded.dataset.add(&entry.study))?;
-            loaded.dataset.prepare()?;
-            (loaded.entries, loaded.generation, loaded.size) = (
-                snapshot.entries.clone(),
-                Some(snapshot.generation),
-                process_size(),
-            );
+    /// Does for a store that is quick to read what its first query would have to.
+    pub(super) fn warm(&self, snapshot: &Snapshot) {
+        if snapshot.store.is_none() || snapshot.triples <= MOST_TRIPLES {
+            let _ = self.datasets.get(snapshot, None);
         }
-        let loaded = slot.insert(loaded);
-        Ok((Arc::clone(&loaded.dataset), loaded.size))
+    }
+
+    fn answer(&self, snapshot: &Snapshot, query: &mut Query) -> Result<Answer> {
+        let limits = |size| Limits {
+            time: Some(self.timeout),
+            rows: Some(MOST_ROWS),
+            memory: Some(size + MOST_MEMORY),
+        };
+        query.limits = limits(process_size());
+        let large = snapshot
+            .store
+            .as_ref()
+            .filter(|_| snapshot.triples > MOST_TRIPLES);
+        match large.map(|store| store.query_index(query)) {
+            Some(Ok(Some(answer))) => return Ok(answer),
+            // The index only saves time: the files give the same answer.
+            Some(Err(error)) if !matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
+                return Err(error);
+            }
+            _ => {}
+        }
+        let (dataset, size) = self.datasets.get(snapshot, Some(query))?;
+        query.limits = limits(size);
+        dataset.query(query)
     }
 
     /// Makes a query and answers it, in its turn and within the limits. It also gives the query's
@@ -108,14 +86,8 @@ impl QueryRunner {
         drop(running);
         let work = || {
             let mut query = make()?;
-            let (dataset, size) = self.dataset(snapshot)?;
-            query.limits = Limits {
-                time: Some(self.timeout),
-                rows: Some(MOST_ROWS),
-                memory: Some(size + MOST_MEMORY),
-            };
             Ok((
-                dataset.query(&query)?,
+                self.answer(snapshot, &mut query)?,
                 if with_hints {
                     query.hints()
                 } else {

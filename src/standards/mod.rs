@@ -67,7 +67,7 @@ pub(crate) struct Standard {
 }
 
 /// What a study describes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum StudyKind {
     Protocol,
     DataDefinition,

@@ -3,18 +3,25 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::files::Blob;
 use super::manifest::Manifest;
-use super::{Store, StoredStudy, graph_file, summary};
+use super::resume::EarlierLoads;
+use super::{Store, StoredStudy, Summary, graph_file};
 use crate::base::wording::quoted;
+use crate::convert::study::Origin;
 use crate::standards::Standard;
 use crate::standards::outline::Outline;
 use crate::{Converter, Error, Report, Result, Study, Validator};
 
-/// How many studies share one update of the manifest.
+/// At least this many studies share one update of the manifest. An update costs as much as the store
+/// is large, so in a large store more do, for as long as their files fit in `GROUP_BYTES`.
 const GROUP: usize = 8;
+const GROUP_BYTES: usize = 128 << 20;
+/// How many files are compared with the store at a time.
+const COMPARED: usize = 256;
 
 /// How to load. The default keeps what is stored, and accepts a study with findings.
 #[derive(Debug, Clone, Default)]
@@ -22,6 +29,7 @@ const GROUP: usize = 8;
 pub struct LoadOptions {
     pub(super) replace: bool,
     strict: bool,
+    resume: bool,
     validator: Validator,
 }
 
@@ -39,6 +47,23 @@ impl LoadOptions {
     /// Whether a study with a violation is left out.
     pub fn with_strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Whether [`Store::load_each`] passes over a file that it has loaded before with the same
+    /// settings, so that an interrupted load goes on where it stopped. Such a study is
+    /// [`LoadStatus::Unchanged`], with its stored counts, and with no findings or notes.
+    pub fn with_resume(self, resume: bool) -> Self {
+        Self { resume, ..self }
+    }
+
+    fn settings(&self, converter: &Converter) -> Option<String> {
+        let (reading, checking) = (converter.settings()?, self.validator.settings()?);
+        let all = format!(
+            "{} {reading} {checking} {}",
+            env!("CARGO_PKG_VERSION"),
+            self.strict
+        );
+        Some(Blob::of(all.as_bytes(), "").checksum()[..16].to_owned())
     }
 }
 
@@ -75,6 +100,7 @@ pub struct Loaded {
 
 struct Prepared {
     loaded: Loaded,
+    /// None if the study is known to be stored already.
     files: Vec<(Blob, Vec<u8>)>,
     summary: Vec<u8>,
 }
@@ -83,7 +109,7 @@ impl Store {
     /// Validates a converted study and stores it.
     pub fn load(&self, study: &Study, options: &LoadOptions) -> Result<Loaded> {
         let mut outcomes = self.publish(
-            vec![prepare(study, options)],
+            vec![prepare(study, options, None)],
             options,
             &mut FxHashMap::default(),
         );
@@ -100,13 +126,70 @@ impl Store {
         files: &'a [impl AsRef<Path> + Sync],
         options: &'a LoadOptions,
     ) -> impl Iterator<Item = Result<Loaded>> + 'a {
-        let mut prepared = converter.each(files, None, |study| prepare(&study, options));
+        let (settings, studies) = (options.settings(converter), self.list().unwrap_or_default());
+        let mut stored = studies.len();
+        let earlier = EarlierLoads::new(studies, settings.as_deref().filter(|_| options.resume));
+        let runs = files
+            .chunks(if settings.is_some() {
+                COMPARED
+            } else {
+                usize::MAX
+            })
+            .flat_map(move |chunk| {
+                let known: Vec<_> = chunk
+                    .par_iter()
+                    .map(|file| earlier.of(self, file.as_ref()))
+                    .collect();
+                let mut rest = chunk;
+                let run = |same: &[Option<StoredStudy>]| {
+                    (
+                        rest.split_off(..same.len()).unwrap_or_default(),
+                        Vec::from_iter(same.iter().flatten().cloned()),
+                    )
+                };
+                Vec::from_iter(known.chunk_by(|a, b| a.is_some() == b.is_some()).map(run))
+            });
+        let mut prepared = runs.flat_map(move |(files, known)| {
+            let (new, settings) = (if known.is_empty() { files } else { &[] }, settings.clone());
+            let new = converter.each(new, None, move |study| {
+                prepare(&study, options, settings.as_deref())
+            });
+            known.into_iter().map(|entry| self.known(entry)).chain(new)
+        });
         let mut this_run = FxHashMap::default();
         let groups = std::iter::from_fn(move || {
-            Some(prepared.by_ref().take(GROUP).collect::<Vec<_>>())
-                .filter(|group| !group.is_empty())
+            let (mut group, mut bytes) = (Vec::new(), 0);
+            while group.len() < GROUP.max(stored / 16)
+                && (group.len() < GROUP || bytes < GROUP_BYTES)
+            {
+                let Some(next) = prepared.next() else { break };
+                bytes += next
+                    .iter()
+                    .flat_map(|one: &Prepared| &one.files)
+                    .map(|(_, bytes)| bytes.len())
+                    .sum::<usize>();
+                group.push(next);
+            }
+            stored += group.len();
+            Some(group).filter(|group| !group.is_empty())
         });
         groups.flat_map(move |group| self.publish(group, options, &mut this_run))
+    }
+
+    fn known(&self, study: StoredStudy) -> Result<Prepared> {
+        let first_query = Standard::of(&self.model_of(&study)?.0).first_query;
+        let loaded = Loaded {
+            status: LoadStatus::Unchanged,
+            study,
+            report: Report::default(),
+            notes: Vec::new(),
+            first_query,
+        };
+        Ok(Prepared {
+            loaded,
+            files: Vec::new(),
+            summary: Vec::new(),
+        })
     }
 
     fn publish(
@@ -118,12 +201,40 @@ impl Store {
         let is_wanted = |prepared: &Result<Prepared>| {
             prepared
                 .as_ref()
-                .is_ok_and(|one| one.loaded.status != LoadStatus::Rejected)
+                .is_ok_and(|one| one.loaded.status == LoadStatus::Added)
         };
-        if group.iter().any(is_wanted) {
+        let wanted: Vec<_> = group.iter().map(is_wanted).collect();
+        for slot in &mut group {
+            if let Ok(Prepared {
+                loaded:
+                    Loaded {
+                        status: LoadStatus::Unchanged,
+                        study,
+                        ..
+                    },
+                ..
+            }) = slot
+            {
+                // An earlier file of this run may have replaced it.
+                let other = this_run
+                    .insert(study.name.clone(), study.file.clone())
+                    .filter(|other| *other != study.file);
+                if let Some(other) = other.filter(|_| {
+                    self.list()
+                        .is_ok_and(|all| all.iter().all(|one| !one.has_content_of(study)))
+                }) {
+                    *slot = Err(name_taken(&study.name, &other).in_file(&study.file));
+                }
+            }
+        }
+        if wanted.contains(&true) {
             let published = self.change(|manifest| {
                 let mut changed = false;
-                for slot in group.iter_mut().filter(|prepared| is_wanted(prepared)) {
+                for (slot, _) in group
+                    .iter_mut()
+                    .zip(&wanted)
+                    .filter(|(_, is_wanted)| **is_wanted)
+                {
                     let Ok(prepared) = slot else { continue };
                     match self.place(prepared, manifest, options, this_run) {
                         Ok(is_new) => changed |= is_new,
@@ -133,10 +244,11 @@ impl Store {
                 Ok(changed)
             });
             if let Err(error) = published {
-                group
+                let failed = group
                     .iter_mut()
-                    .filter(|prepared| is_wanted(prepared))
-                    .for_each(|slot| *slot = Err(error.clone()));
+                    .zip(wanted)
+                    .filter(|(slot, is_wanted)| *is_wanted && slot.is_ok());
+                failed.for_each(|(slot, _)| *slot = Err(error.clone()));
             }
         }
         group
@@ -179,12 +291,7 @@ impl Store {
             *status = match (stored.has_content_of(study), this_run.get(&study.name)) {
                 (true, _) if is_whole() && is_current(stored, study) => LoadStatus::Unchanged,
                 (true, _) => LoadStatus::Replaced,
-                (false, Some(file)) => {
-                    let error = Error::store(format!(
-                        "has the name {name}, as {file} has, but other content"
-                    ));
-                    return Err(error.with_hint("load it on its own, with --name"));
-                }
+                (false, Some(file)) => return Err(name_taken(&study.name, file)),
                 (false, None) if options.replace => LoadStatus::Replaced,
                 (false, None) => {
                     let error = Error::store(format!(
@@ -203,9 +310,12 @@ impl Store {
         {
             // The counts are those of the last check, and a load without one leaves them.
             if study.is_unchecked() {
+                study.settings = stored.settings.clone();
                 (study.counts, study.checks) = (stored.counts, stored.checks.clone());
             }
-            let is_new = (stored.counts, &stored.checks) != (study.counts, &study.checks);
+            let is_new = (stored.counts, &stored.checks, &stored.settings)
+                != (study.counts, &study.checks, &study.settings);
+            stored.settings = study.settings.clone();
             (stored.counts, stored.checks) = (study.counts, study.checks.clone());
             return Ok(is_new);
         }
@@ -218,6 +328,14 @@ impl Store {
     }
 }
 
+fn name_taken(name: &str, other_file: &str) -> Error {
+    let error = Error::store(format!(
+        "has the name {}, as {other_file} has, but other content",
+        quoted(name)
+    ));
+    error.with_hint("load it on its own, with --name")
+}
+
 /// Whether a stored study is what its file gives today. An earlier release may have kept subject
 /// data, for one.
 fn is_current(stored: &StoredStudy, converted: &StoredStudy) -> bool {
@@ -225,7 +343,7 @@ fn is_current(stored: &StoredStudy, converted: &StoredStudy) -> bool {
         && (stored.revision == converted.revision || stored.graph_file == converted.graph_file)
 }
 
-fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
+fn prepare(study: &Study, options: &LoadOptions, settings: Option<&str>) -> Result<Prepared> {
     let source = study.source()?;
     let (report, graph) = rayon::join(
         || options.validator.validate(study),
@@ -239,6 +357,15 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         .then(|| serde_json::to_vec(&study.model.0.files))
         .transpose()
         .map_err(std::io::Error::from)?;
+    let outline = Outline::of(&study.graph);
+    // A file of RDF may hold several studies, of which only some were stored.
+    let is_whole_file = matches!(
+        study.origin,
+        Origin::Converted {
+            places: Some(_),
+            ..
+        }
+    );
     let entry = StoredStudy {
         name: study.name.clone(),
         graph: study.graph_iri().to_owned(),
@@ -249,9 +376,11 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         counts: report.counts(),
         checks: Some(report.checks().collect()),
         implements: None,
-        identifiers: Outline::of(&study.graph)
-            .map(|outline| outline.identifiers)
-            .unwrap_or_default(),
+        identifiers: outline
+            .iter()
+            .flat_map(|outline| outline.identifiers.clone())
+            .collect(),
+        settings: settings.filter(|_| is_whole_file).map(str::to_owned),
         revision: crate::convert::REVISION,
         class: study.class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),
@@ -269,7 +398,7 @@ fn prepare(study: &Study, options: &LoadOptions) -> Result<Prepared> {
         LoadStatus::Added
     };
     Ok(Prepared {
-        summary: summary::of(study, &entry)?,
+        summary: Summary::bytes(study, outline.as_ref(), entry.graph_file.checksum())?,
         loaded: Loaded {
             status,
             study: entry,

@@ -71,6 +71,9 @@ pub struct StoredStudy {
     /// What its sponsor and the registries call it. Release 1 did not record them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) identifiers: Vec<String>,
+    /// A checksum of all but the file that decided the entry, if loading may take that on trust.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) settings: Option<String>,
     /// The revision of the converter that made the graph.
     #[serde(default)]
     pub(super) revision: u32,

@@ -14,6 +14,7 @@ mod manifest;
 mod pairs;
 mod reading;
 mod repair;
+mod resume;
 mod summary;
 mod verify;
 mod vocabulary;
@@ -25,6 +26,7 @@ pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
 pub use manifest::StoredStudy;
 pub(crate) use reading::Stamp;
+pub(crate) use summary::{Summary, searched};
 
 use crate::{Answer, Dataset, Error, ErrorKind, Model, Query, Result};
 
@@ -161,9 +163,13 @@ impl Store {
         .query(query)
     }
 
-    /// Answers a query over all the stored studies from the index on disk, which it first brings up
-    /// to date. A build without the feature `rocksdb` has no index, and gives `None`.
+    /// Answers a query over all the stored studies without opening them: `where-used` from their
+    /// summaries, and any other from the index on disk, which it first brings up to date. A build
+    /// without the feature `rocksdb` has no index, and then gives `None`.
     pub fn query_index(&self, query: &Query) -> Result<Option<Answer>> {
+        if let Some(answer) = self.query_summaries(query)? {
+            return Ok(Some(answer));
+        }
         #[cfg(feature = "rocksdb")]
         if !query.pairs_all {
             return self

@@ -80,6 +80,17 @@ impl Store {
         self.read_entry(entry, false)
     }
 
+    /// Fails as reading the study would for damage, in a small part of the time.
+    pub(crate) fn check_graph(&self, entry: &StoredStudy) -> Result<()> {
+        let checked = entry
+            .graph_file
+            .read(&self.folder)
+            .and_then(|_| self.model_of(entry));
+        checked
+            .map(drop)
+            .map_err(|error| damaged(&entry.name, &error))
+    }
+
     /// Reads again for as long as reading fails and the store has changed meanwhile.
     pub(crate) fn consistently<T>(&self, read: impl Fn() -> Result<T>) -> Result<T> {
         loop {

@@ -182,6 +182,7 @@ impl Repair<'_> {
             },
             checks: Some(Vec::new()),
             implements: None,
+            settings: None,
             identifiers: Vec::new(),
             revision: 0,
             class: root_class

@@ -178,6 +178,12 @@ impl Validator {
         Ok(parts.join("\n"))
     }
 
+    /// All that decides what it finds, if that can be put in words.
+    pub(crate) fn settings(&self) -> Option<String> {
+        (self.shapes.is_empty() && self.terminology.is_built_in())
+            .then(|| format!("{:?} {:?}", self.checks, self.skipped))
+    }
+
     pub(super) fn skips(&self, name: &str) -> bool {
         self.skipped.iter().any(|skipped| skipped == name)
     }

@@ -15,7 +15,7 @@ from lxml import etree
 from rdflib import PROV, RDF, Graph, Namespace, URIRef
 
 FHIR = Namespace("http://hl7.org/fhir/")
-OWN = [*sorted((PROJECT / "examples").iterdir()), PROJECT / "tests/data/casebook.xml"]
+OWN = [PROJECT / path for path in ["examples/protocol.json", "examples/datasets.yaml", "tests/data/casebook.xml"]]
 FILES = OWN + sorted(CORPUS.glob("*/*.*"))
 PROTOCOLS = [PROJECT / "examples/protocol.json", *sorted(CORPUS.glob("usdm-[34]/*"))]
 SECONDS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
@@ -37,8 +37,9 @@ def invariants(resource):
         is_data_type = own_type[0].isupper() and "." not in own_type
         of_type = r5.elements(own_type)[own_type].get("constraint", []) if is_data_type else []
         found |= {(path, one["key"], one["expression"]) for one in element.get("constraint", []) + of_type}
-    # A narrative is only recommended.
-    return sorted(one for one in found if one[1] != "dom-6")
+    # A narrative is only recommended, and the package has no lowBoundary() for a Quantity.
+    ordered = "low.code != high.code or low.value <= high.value"
+    return sorted((path, key, ordered if key == "rng-2" else text) for path, key, text in found if key != "dom-6")
 
 
 def broken(all_resources):
@@ -72,8 +73,9 @@ def check(bundle):
 def test_a_bundle_is_valid(file):
     done = subprocess.run([BINARY, "convert", file, "--as", "fhir", "--format", "json"], capture_output=True, check=False)
     if done.returncode == 2:
-        assert not re.search(r'<(\w+:)?(CodeList|FormDef) |"studyDesigns"|"codeListItems"', file.read_text(errors="replace")) or b"nothing to project" not in done.stderr
-        pytest.skip(done.stderr.decode())
+        assert b"nothing to project" in done.stderr and not done.stdout
+        assert not re.search(r'<(\w+:)?(CodeList|FormDef) |"studyDesigns"|"codeListItems"', file.read_text())
+        return
     check(json.loads(done.stdout))
 
 
@@ -132,8 +134,8 @@ def test_a_protocol_is_as_its_source_says(trialgraph, file):
                 offset, at = related["offsetDuration"], side * seconds(timing["value"])
                 assert side * offset["value"] * SECONDS[offset["code"]] == at
                 ends = [end for one in related.get("extension", []) for end in one["valueRange"].values()]
-                window = [at - seconds(timing["windowLower"]), at + seconds(timing["windowUpper"])]
-                has_window = timing["windowLower"] or timing["windowUpper"]
+                window = [at - seconds(timing.get("windowLower")), at + seconds(timing.get("windowUpper"))]
+                has_window = timing.get("windowLower") or timing.get("windowUpper")
                 assert sorted(side * end["value"] * SECONDS[end["code"]] for end in ends) == (window if has_window else [])
 
 

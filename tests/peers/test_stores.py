@@ -12,7 +12,7 @@ import urllib.request
 
 import pyoxigraph
 import pytest
-from conftest import CORPUS, PROJECT
+from conftest import BINARY, CORPUS, PROJECT
 
 FILES = [
     PROJECT / "examples",
@@ -49,8 +49,7 @@ def oxigraph(tmp_path):
 
 def test_push(trialgraph, oxigraph):
     trialgraph("load", *FILES)
-    for _ in range(2):
-        trialgraph("push", f"{oxigraph}/store")
+    trialgraph("push", f"{oxigraph}/store")
     remote = ["--endpoint", f"{oxigraph}/query"]
     for query in QUERIES:
         local = ask(trialgraph, query.stem)
@@ -58,6 +57,19 @@ def test_push(trialgraph, oxigraph):
     for query in ["SELECT (COUNT(*) AS ?n) { ?s ?p ?o }", "ASK { [] a usdm:Masking }"]:
         assert ask(trialgraph, query, *remote) == ask(trialgraph, query)
     assert ask(trialgraph, "arms", "--study", "AUR-201-v2-usdm-4", *remote).count("\n") == 3
+
+
+def test_push_sends_only_what_differs(trialgraph, oxigraph, tmp_path):
+    def sent():
+        told = subprocess.run([BINARY, "push", f"{oxigraph}/store"], cwd=tmp_path, capture_output=True, check=True)
+        return [line.split("/")[-1] for line in told.stderr.decode().splitlines() if line.startswith("Pushed")]
+
+    trialgraph("load", *FILES)
+    assert len(sent()) == 8
+    assert sent() == []
+    change = b'DELETE WHERE { GRAPH ?graph { ?arm <https://cdisc.org/usdm/name> "PBO" } }'
+    urllib.request.urlopen(urllib.request.Request(f"{oxigraph}/update", change, {"Content-Type": "application/sparql-update"}))
+    assert sent() == ["AUR-201-v2-usdm-4"]
 
 
 def test_a_push_of_one_study_keeps_the_vocabulary_of_the_others(trialgraph, oxigraph):

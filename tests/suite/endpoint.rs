@@ -6,7 +6,7 @@ use oxhttp::model::{Body, Response};
 
 use crate::support::{DATASETS, Desk};
 
-/// A server that answers with these statuses, then with 204, and the requests that it got.
+/// A server without graphs that answers PUT with these statuses, then with 204, and the PUTs that it got.
 fn scripted(statuses: &'static [u16]) -> (String, Arc<Mutex<Vec<String>>>) {
     let address = std::net::TcpListener::bind("127.0.0.1:0")
         .unwrap()
@@ -20,6 +20,9 @@ fn scripted(statuses: &'static [u16]) -> (String, Arc<Mutex<Vec<String>>>) {
             .get("authorization")
             .map_or("", |value| value.to_str().unwrap())
             .to_owned();
+        if request.method() != "PUT" {
+            return reply(404, ["content-type", "text/plain"], "");
+        }
         let mut log = log.lock().unwrap();
         let status = statuses.get(log.len()).copied().unwrap_or(204);
         log.push(format!(

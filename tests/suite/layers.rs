@@ -124,3 +124,19 @@ fn only_the_standards_and_the_commands_help_name_a_release() {
         code.filter(|(file, code)| release.is_match(code) && !file.ends_with("vocabulary.rs"));
     assert_eq!(naming.map(|(file, _)| file).collect::<Vec<_>>(), [""; 0]);
 }
+
+#[test]
+fn the_lock_file_lets_rocksdb_compile() {
+    let lock = read("Cargo.lock");
+    let syn_of = |name: &str| {
+        let package = lock
+            .split("[[package]]")
+            .find(|one| one.contains(&format!("name = \"{name}\"")));
+        package
+            .unwrap()
+            .lines()
+            .find(|line| line.starts_with(" \"syn"))
+            .unwrap()
+    };
+    assert_eq!(syn_of("bindgen"), syn_of("prettyplease"));
+}

@@ -40,6 +40,7 @@ fn direction_is_that_of_the_class_pages() {
             .mappings
             .into_iter()
             .filter(|one| (one.derivation, one.relation) == (Derivation::Asserted, relation))
+            .filter(|one| !one.model_labelled)
             .collect::<Vec<_>>()
     };
     let narrower = asserted("odm:NominalOccurrence", Relation::Narrow);
@@ -105,7 +106,7 @@ fn a_term_is_found_by_each_of_its_names() {
         ["Asserted Exact ncit:C126101"]
     );
     Desk::new().refuses(
-        &["map", "NominalOcurrence"],
+        &["map", "odm:NominalOcurrence"],
         &["did you mean odm:NominalOccurrence"],
     );
     Desk::new().refuses(

@@ -225,8 +225,9 @@ fn every_link_leads_to_a_page_and_text_stays_text() {
             continue;
         }
         let got = site.send("GET", &path, &[], "");
+        let is_download = got.headers.contains_key("content-disposition");
         assert!(
-            got.status == 200 && !got.body.contains("<script"),
+            got.status == 200 && (is_download || !got.body.contains("<script")),
             "{path}: {}",
             got.body
         );
@@ -248,6 +249,9 @@ fn every_link_leads_to_a_page_and_text_stays_text() {
         "VSTESTCD EQ &quot;SYSBP&quot;",
         "week12 - BASE",
         "DM.SEX",
+        "STUDYID,DOMAIN,ARMCD",
+        "a qb:DataStructureDefinition",
+        "\"resourceType\": \"ResearchStudy\"",
         "d.yaml, line ",
     ] {
         assert!(all.contains(words), "{words}");

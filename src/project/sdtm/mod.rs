@@ -160,7 +160,7 @@ fn elements<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row> {
             ["transitionStartRule", "transitionEndRule"].map(|path| rule(element, path, account));
         if end.is_empty() {
             account.note_on(
-                "TE needs TEENRL or TEDUR, and the protocol gives neither for",
+                "TE needs TEENRL or TEDUR, and an element has no end rule",
                 &element.called(),
             );
         }

@@ -4,15 +4,15 @@ use maud::{Markup, html};
 
 use super::frame::{address, node_address, study_address};
 use super::rows::{Row, Rows, grouped};
-use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
+use crate::serve::study::ServedStudy;
 use crate::{Error, Result};
 
 /// A longer list of choices is given by its link.
 const MOST_CHOICES: usize = 40;
 
 fn form_address(entry: &ServedStudy, form: &str) -> String {
-    address(&study_address(entry, "form"), &[("iri", form)])
+    address(&study_address(entry.study.name(), "form"), &[("iri", form)])
 }
 
 pub(super) fn grids(entry: &ServedStudy) -> Result<Markup> {

@@ -13,10 +13,11 @@ use crate::serve::http::HttpRequest;
 const MOST_SHOWN: usize = 1000;
 
 pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
-    let names = || snapshot.entries.iter().map(|entry| entry.study.name());
+    let names = || snapshot.names();
     let (old, new) = (request.get("a"), request.get("b"));
-    let study = |name| snapshot.chosen(name).map(|entry| &entry.study);
-    let changes = (!old.is_empty() && !new.is_empty()).then(|| study(old)?.diff(study(new)?));
+    let study = |name| snapshot.chosen(name)?.open();
+    let changes =
+        (!old.is_empty() && !new.is_empty()).then(|| study(old)?.study.diff(&study(new)?.study));
     let content = html! {
         h1 { "Compare two studies" }
         form.filters { (choice("Earlier", "a", old, "Choose…", names())) (choice("Later", "b", new, "Choose…", names())) button { "Compare" } }

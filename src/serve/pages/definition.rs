@@ -5,15 +5,18 @@ use maud::{Markup, html};
 use super::frame::{address, choice, study_address};
 use super::rows::{Row, Rows, grouped, scrolling, table};
 use crate::Result;
-use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
+use crate::serve::study::ServedStudy;
 
 pub(super) fn datasets(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("datasets", &["group"])?);
     let page = |row: Row<'_>| match row.text("type") {
-        "Form" => address(&study_address(entry, "form"), &[("iri", row.text("group"))]),
+        "Form" => address(
+            &study_address(entry.study.name(), "form"),
+            &[("iri", row.text("group"))],
+        ),
         _ => address(
-            &study_address(entry, "variables"),
+            &study_address(entry.study.name(), "variables"),
             &[("dataset", row.text("dataset"))],
         ),
     };

@@ -5,8 +5,8 @@ use oxhttp::model::StatusCode;
 
 use super::frame::{address, study_address};
 use crate::ProjectionFormat::{Csv, Json, Rdf};
-use crate::serve::catalog::ServedStudy;
 use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::study::ServedStudy;
 use crate::{Format, ProjectionFormat, Result, Target};
 
 const TURTLE: (ProjectionFormat, &str) = (Rdf(Format::Turtle), "text/turtle");
@@ -36,7 +36,7 @@ pub(super) fn content(entry: &ServedStudy) -> Result<Markup> {
                 Ok(projection) => {
                     @for (format, _) in formats {
                         p.tags { @for (file, _) in projection.files(*format)? {
-                            a.tag href=(address(&study_address(entry, "downloads"), &[("as", name), ("file", &file)])) { (file) }
+                            a.tag href=(address(&study_address(entry.study.name(), "downloads"), &[("as", name), ("file", &file)])) { (file) }
                         } }
                     }
                     ul.footnotes { @for line in projection.account() { li { (line) } } }

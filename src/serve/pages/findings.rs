@@ -7,8 +7,8 @@ use maud::{Markup, html};
 use super::frame::{choice, node_address, problem};
 use super::rows::scrolling;
 use crate::base::text::counted;
-use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
+use crate::serve::study::ServedStudy;
 use crate::{Finding, Result};
 
 const MOST_SHOWN: usize = 500;

@@ -3,10 +3,11 @@
 use maud::{DOCTYPE, Markup, html};
 use oxhttp::model::StatusCode;
 
-use super::rows::Rows;
+use crate::project::Overview;
 use crate::rdf::iri;
-use crate::serve::catalog::{ServedStudy, Snapshot};
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::Reply;
+use crate::serve::study::ServedStudy;
 use crate::standards::StudyKind::{DataDefinition, Protocol};
 use crate::{Error, Result};
 
@@ -71,8 +72,8 @@ pub(super) fn address(path: &str, fields: &[(&str, &str)]) -> String {
     )
 }
 
-pub(super) fn study_address(entry: &ServedStudy, part: &str) -> String {
-    format!("/studies/{}/{part}", iri::segment(entry.study.name()))
+pub(super) fn study_address(name: &str, part: &str) -> String {
+    format!("/studies/{}/{part}", iri::segment(name))
         .trim_end_matches('/')
         .to_owned()
 }
@@ -85,33 +86,12 @@ pub(super) fn problem(error: &Error) -> Markup {
     html! { div.problem role="alert" { p { (error) } @if let Some(hint) = error.hint() { p { "Hint: " (hint) } } } }
 }
 
-pub(super) fn kind(entry: &ServedStudy) -> &'static str {
-    match entry.kind() {
+pub(super) fn kind(overview: &Overview) -> &'static str {
+    match overview.kind {
         Some(DataDefinition) => "Data definition",
         None => "Graph",
         Some(Protocol) => "Protocol",
     }
-}
-
-/// A protocol's title, or else the longest name that the study goes by.
-pub(super) fn title(entry: &ServedStudy) -> Result<String> {
-    let (studies, names) = (
-        Rows::of(entry.ask("studies", &[])?),
-        Rows::of(entry.ask("names", &[])?),
-    );
-    let longest = || {
-        names
-            .iter()
-            .map(|row| row.text("name"))
-            .max_by_key(|name| name.len())
-    };
-    Ok(studies
-        .iter()
-        .map(|row| row.text("title"))
-        .find(|title| !title.is_empty())
-        .or_else(longest)
-        .unwrap_or_default()
-        .to_owned())
 }
 
 pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Result<Page> {
@@ -141,11 +121,11 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
             .chain(entry.kind().map(|_| &("downloads", "Downloads")))
     };
     let page = html! {
-        p.kicker { (kind(entry)) " · " (entry.study.model_name()) }
+        p.kicker { (kind(&entry.overview)) " · " (entry.study.model_name()) }
         h1 { (entry.study.name()) }
-        p.lead { (title(entry)?) }
+        p.lead { (entry.overview.title) }
         nav.tabs aria-label="Parts of the study" {
-            @for (tab, name) in tabs() { a href=(study_address(entry, tab)) aria-current=[(*tab == part).then_some("page")] { (name) } }
+            @for (tab, name) in tabs() { a href=(study_address(entry.study.name(), tab)) aria-current=[(*tab == part).then_some("page")] { (name) } }
             a href=(node_address(entry.study.graph_iri())) { "Graph" }
         }
         (content)

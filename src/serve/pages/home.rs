@@ -2,86 +2,106 @@
 
 use maud::{Markup, html};
 
-use super::frame::{Page, kind, left_out, node_address, study_address, title};
+use rayon::prelude::*;
+
+use super::frame::{Page, kind, left_out, node_address, study_address};
 use super::node::{class_of, name_of};
-use super::rows::{Rows, scrolling};
+use super::rows::scrolling;
 use crate::Result;
 use crate::base::text::counted;
-use crate::serve::catalog::{ServedStudy, Snapshot};
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
+use crate::serve::study::ListedStudy;
+use crate::store::searched;
 
 const MOST_HITS: usize = 200;
+/// A search opens this many of the studies that have hits.
+const MOST_OPENED: usize = 20;
 
 pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Result<Page> {
-    let (written, mut cards) = (request.get("q").trim(), Vec::new());
+    let written = request.get("q").trim();
     let wanted = written.to_lowercase();
-    for entry in &snapshot.entries {
-        let title = title(entry)?;
-        if [entry.study.name(), &title]
+    let fits = |study: &ListedStudy| {
+        [&study.name, &study.overview.title]
             .iter()
             .any(|text| text.to_lowercase().contains(&wanted))
-        {
-            cards.push(card(entry, &title)?);
-        }
-    }
+    };
     let content = html! {
         h1 { @if wanted.is_empty() { "Studies" } @else { "Search for “" (written) "”" } }
-        @if snapshot.entries.is_empty() { p.none { "No study yet. " code { "trialgraph load FILE" } " adds one; then reload this page." } }
+        @if snapshot.studies.is_empty() { p.none { "No study yet. " code { "trialgraph load FILE" } " adds one; then reload this page." } }
         (left_out(snapshot))
-        ul.cards { @for card in cards { (card) } }
-        @if !wanted.is_empty() { (hits(snapshot, &wanted)) }
+        ul.cards { @for study in snapshot.studies.iter().filter(|study| fits(study)) { (card(study)) } }
+        @if !wanted.is_empty() { (hits(snapshot, &wanted)?) }
     };
     Ok(Page::new("Studies", content))
 }
 
-fn card(entry: &ServedStudy, title: &str) -> Result<Markup> {
-    let summary = Rows::of(entry.ask("studies", &[])?);
-    let facts = summary
-        .iter()
-        .take(1)
-        .flat_map(|row| ["sponsor", "phase"].map(|column| row.text(column)));
-    Ok(html! {
+fn card(study: &ListedStudy) -> Markup {
+    html! {
         li {
-            p.kicker { (kind(entry)) " · " (entry.study.model_name()) }
-            h2 { a href=(study_address(entry, "")) { (entry.study.name()) } }
-            p { (title) }
+            p.kicker { (kind(&study.overview)) " · " (study.model_name) }
+            h2 { a href=(study_address(&study.name, "")) { (study.name) } }
+            p { (study.overview.title) }
             p.tags {
-                @for fact in facts.filter(|fact| !fact.is_empty()) { span.tag { (fact) } }
-                @if entry.stored().is_some_and(|stored| stored.is_unchecked()) { span.tag { "not checked when loaded" } }
-                @if let Some(stored) = entry.stored().filter(|stored| stored.counts.violations > 0) {
-                    a.tag.violation href=(study_address(entry, "findings")) { (counted(stored.counts.violations, "violation")) }
+                @for fact in &study.overview.facts { span.tag { (fact) } }
+                @if study.stored().is_some_and(|stored| stored.is_unchecked()) { span.tag { "not checked when loaded" } }
+                @if let Some(stored) = study.stored().filter(|stored| stored.counts.violations > 0) {
+                    a.tag.violation href=(study_address(&study.name, "findings")) { (counted(stored.counts.violations, "violation")) }
                 }
             }
         }
-    })
+    }
 }
 
-fn hits(snapshot: &Snapshot, wanted: &str) -> Markup {
-    let finder = memchr::memmem::Finder::new(wanted);
-    let mut hits: Vec<_> = (snapshot.entries.iter())
-        .flat_map(|entry| {
-            entry
-                .words
-                .iter()
-                .filter(|(text, ..)| finder.find(text.as_bytes()).is_some())
-                .map(move |word| (entry, word))
+/// The studies that have the text, with those first in which it is a whole name.
+fn holders<'a>(snapshot: &'a Snapshot, wanted: &str) -> Result<Vec<&'a ListedStudy>> {
+    let whole = format!("\n{wanted}\n");
+    let found = snapshot.studies.par_iter().map(|study| {
+        study.with_summary(|own| {
+            own.words
+                .contains(wanted)
+                .then(|| (!own.words.contains(&whole), &**study))
         })
-        .collect();
-    hits.dedup_by_key(|(entry, (_, node, _))| (entry.study.name(), *node));
-    hits.sort_by_key(|(_, (text, ..))| text.len() != wanted.len());
+    });
+    let mut found: Vec<_> = found.filter_map(Result::transpose).collect::<Result<_>>()?;
+    found.sort_by_key(|(is_part, _)| *is_part);
+    Ok(found.into_iter().map(|(_, study)| study).collect())
+}
+
+fn hits(snapshot: &Snapshot, wanted: &str) -> Result<Markup> {
+    let holders = holders(snapshot, wanted)?;
+    let (first, others) = holders.split_at(holders.len().min(MOST_OPENED));
+    let open = first
+        .par_iter()
+        .map(|study| study.open())
+        .collect::<Result<Vec<_>>>()?;
+    let mut hits = Vec::new();
+    for study in open.iter().map(|open| &open.study) {
+        let own = searched(&study.graph)
+            .filter(|one| study.graph.text(one.object).to_lowercase().contains(wanted));
+        hits.extend(own.map(|one| (study, one.subject, study.graph.text(one.object))));
+    }
+    hits.dedup_by_key(|(study, node, _)| (study.name(), *node));
+    hits.sort_by_key(|(.., text)| text.len() != wanted.len());
     let rows = html! {
-        @for (entry, (_, node, literal)) in hits.iter().take(MOST_HITS) {
-            @let graph = &entry.study.graph;
+        @for (study, node, text) in hits.iter().take(MOST_HITS) {
             tr {
-                td { a href=(node_address(graph.text(*node))) { (name_of(graph, *node)) } }
-                td { (class_of(graph, *node)) }
-                td { (graph.text(*literal)) }
-                td { a href=(study_address(entry, "")) { (entry.study.name()) } }
+                td { a href=(node_address(study.graph.text(*node))) { (name_of(&study.graph, *node)) } }
+                td { (class_of(&study.graph, *node)) }
+                td { (text) }
+                td { a href=(study_address(study.name(), "")) { (study.name()) } }
             }
         }
     };
-    html! {
-        h2 { (counted(hits.len(), "hit")) " within studies" @if hits.len() > MOST_HITS { ", of which the first " (MOST_HITS) } }
+    Ok(html! {
+        h2 {
+            (counted(hits.len(), "hit")) " within " @if others.is_empty() { "studies" } @else { "the first " (counted(first.len(), "study")) }
+            @if hits.len() > MOST_HITS { ", of which the first " (MOST_HITS) }
+        }
         (scrolling("Hits", ["Name", "Class", "Text found", "Study"], &rows))
-    }
+        @if !others.is_empty() {
+            h2 { "Also in " (counted(others.len(), "more study")) }
+            p.tags { @for study in others { a.tag href=(study_address(&study.name, "")) { (study.name) } } }
+        }
+    })
 }

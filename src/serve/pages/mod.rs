@@ -19,9 +19,10 @@ use frame::Page;
 use maud::html;
 use oxhttp::model::StatusCode;
 
-use super::catalog::{ServedStudy, Snapshot};
+use super::catalog::Snapshot;
 use super::http::{HttpRequest, Reply, status_of};
 use super::queries::QueryRunner;
+use super::study::ServedStudy;
 use crate::Result;
 use crate::standards::StudyKind::{DataDefinition, Protocol};
 
@@ -41,19 +42,19 @@ pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRe
         ["studies", name, "downloads"] if !request.get("file").is_empty() => {
             let file = snapshot
                 .chosen(name)
-                .and_then(|entry| downloads::file(entry, request));
+                .and_then(|listed| downloads::file(&*listed.open()?, request));
             file.map(|file| {
                 file.unwrap_or_else(|| not_found("This study has no such file.").reply())
             })
         }
         ["studies", name] | ["studies", name, _] => match snapshot.chosen(name) {
-            Ok(entry) => study(
-                snapshot,
-                entry,
-                path.get(2).copied().unwrap_or_default(),
-                request,
-            )
-            .map(Page::reply),
+            Ok(listed) => {
+                let part = path.get(2).copied().unwrap_or_default();
+                listed
+                    .open()
+                    .and_then(|entry| study(snapshot, &entry, part, request))
+                    .map(Page::reply)
+            }
             Err(error) => Ok(Page {
                 status: StatusCode::NOT_FOUND,
                 ..Page::new("Not found", frame::problem(&error))

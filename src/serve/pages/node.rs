@@ -14,8 +14,9 @@ use crate::rdf::graph::{Graph, Statement, TermId};
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::{curie, tg};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
-use crate::serve::catalog::{ServedStudy, Snapshot};
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::study::ServedStudy;
 use crate::validate::Locator;
 use crate::{Format, Result};
 
@@ -57,8 +58,10 @@ pub(super) fn class_of(graph: &Graph, node: TermId) -> &str {
 /// Only a node of ours or a known term is a link, so no address from a file is ever followed.
 pub(super) fn iri_link(snapshot: &Snapshot, iri: &str) -> Markup {
     html! {
-        @if let Some((entry, node)) = snapshot.home_of(iri) {
+        @if let Ok(Some((entry, node))) = snapshot.home_of(iri, false) {
             a href=(node_address(iri)) title=(iri) { (name_of(&entry.study.graph, node)) } " " span.class { (class_of(&entry.study.graph, node)) }
+        } @else if snapshot.homes_of(iri).any(|study| study.if_open().is_none()) && curie(iri) == iri {
+            a href=(node_address(iri)) { (iri) }
         } @else if curie(iri) != iri && !iri.starts_with(crate::rdf::vocabulary::TG) {
             a href=(term_address(&curie(iri))) { (curie(iri)) }
         } @else { (curie(iri)) }
@@ -72,7 +75,7 @@ pub(super) fn outside_graph(entry: &ServedStudy) -> Markup {
 }
 
 pub(super) fn reply(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
-    let Some((entry, node)) = snapshot.home_of(request.get("iri")) else {
+    let Some((entry, node)) = snapshot.home_of(request.get("iri"), true)? else {
         return Ok(super::not_found("No study describes this node.").reply());
     };
     let offers = [("text/html", false), ("text/turtle", true)];
@@ -81,7 +84,7 @@ pub(super) fn reply(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply>
             .prefers(&offers)
             .is_some_and(|(_, is_turtle)| *is_turtle)
     {
-        return page(snapshot, entry, node).map(Page::reply);
+        return page(snapshot, &entry, node).map(Page::reply);
     }
     let graph = &entry.study.graph;
     let triples = || {
@@ -147,7 +150,7 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
     let place = Locator::new(entry.with_places())
         .and_then(|locator| locator.locate(graph.term(node), None, None));
     let content = html! {
-        p.kicker { a href=(study_address(entry, "")) { (entry.study.name()) } " · " (class_of(graph, node)) }
+        p.kicker { a href=(study_address(entry.study.name(), "")) { (entry.study.name()) } " · " (class_of(graph, node)) }
         h1 { (name) }
         p.iri { code { (iri) } " " a href=(address("/node", &[("iri", iri), ("format", "turtle")])) { "Turtle" } }
         @if let Some(place) = place { p.iri { (entry.study.file()) ", line " (place.line) ", at " code { (place.path) } } }

@@ -28,7 +28,7 @@ pub(super) fn reply(
         let Some(name) = Some(study).filter(|name| !name.is_empty()) else {
             return Ok(query);
         };
-        let study = snapshot.chosen(name)?.study.iri.clone();
+        let study = oxigraph::model::NamedNode::new_unchecked(&snapshot.chosen(name)?.graph_iri);
         Ok(query.within(&[study, tg::VOCABULARY.into_owned(), tg::LINKS.into_owned()]))
     };
     let outcome = (!written.trim().is_empty()).then(|| queries.run(snapshot, true, make));
@@ -52,7 +52,7 @@ pub(super) fn reply(
         form method="post" action="/query#answer" {
             label { "SPARQL. The standard prefixes are declared already." textarea name="query" rows="14" spellcheck="false" { "\n" (text) } }
             div.filters {
-                (choice("Study", "study", study, "All", snapshot.entries.iter().map(|entry| entry.study.name())))
+                (choice("Study", "study", study, "All", snapshot.names()))
                 button { "Run" } button.quiet name="format" value="csv" { "Download CSV" }
             }
         }

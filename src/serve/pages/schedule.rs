@@ -7,8 +7,9 @@ use super::frame::{address, node_address, study_address};
 use super::node::name_of;
 use super::rows::{Row, Rows, grouped, scrolling, table};
 use crate::rdf::vocabulary::tg;
-use crate::serve::catalog::{ServedStudy, Snapshot};
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
+use crate::serve::study::ServedStudy;
 use crate::{Error, Result};
 
 const NODES: [&str; 4] = [
@@ -81,7 +82,7 @@ fn grid(entry: &ServedStudy, cells: &[Row<'_>]) -> Markup {
     );
     let link = |cell: &Row<'_>, at: &str| {
         address(
-            &study_address(entry, "activity"),
+            &study_address(entry.study.name(), "activity"),
             &[("iri", cell.text("activityNode")), ("at", at)],
         )
     };
@@ -127,8 +128,8 @@ fn grid(entry: &ServedStudy, cells: &[Row<'_>]) -> Markup {
 }
 
 /// The data definitions that are linked to the protocol, even weakly.
-fn partners<'a>(snapshot: &'a Snapshot, entry: &ServedStudy) -> Result<Vec<&'a ServedStudy>> {
-    let links = snapshot.links()?;
+fn partners(snapshot: &Snapshot, entry: &ServedStudy) -> Result<Vec<std::sync::Arc<ServedStudy>>> {
+    let links = snapshot.pairs()?;
     let protocol = links.id(&entry.study.iri);
     let to_protocol = links
         .subjects()
@@ -137,10 +138,11 @@ fn partners<'a>(snapshot: &'a Snapshot, entry: &ServedStudy) -> Result<Vec<&'a S
     let definitions: Vec<_> = to_protocol
         .filter_map(|link| Some(links.text(links.object(*link, tg::FROM)?)))
         .collect();
-    let entries = snapshot.entries.iter().map(|other| &**other);
-    Ok(entries
-        .filter(|other| definitions.contains(&other.study.graph_iri()))
-        .collect())
+    let studies = snapshot.studies.iter();
+    studies
+        .filter(|other| definitions.contains(&other.graph_iri.as_str()))
+        .map(|other| other.open())
+        .collect()
 }
 
 pub(super) fn activity(
@@ -156,7 +158,7 @@ pub(super) fn activity(
     let schedule = Rows::of(entry.ask("schedule", &NODES)?);
     let concepts =
         Rows::of(entry.ask("concepts", &["activityNode", "conceptNode", "propertyNode"])?);
-    let trace = |other| {
+    let trace = |other: &ServedStudy| {
         entry
             .ask_with(
                 Some(other),
@@ -166,8 +168,8 @@ pub(super) fn activity(
             .map(Rows::of)
     };
     let traces = partners(snapshot, entry)?
-        .into_iter()
-        .map(trace)
+        .iter()
+        .map(|other| trace(other))
         .collect::<Result<Vec<_>>>()?;
     let traced: Vec<_> = traces.iter().flat_map(Rows::iter).filter(is_own).collect();
     let properties = |concept: &[Row<'_>]| {

@@ -159,6 +159,10 @@ fn built_in() -> &'static [CodeList] {
 }
 
 impl Terminology {
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.given.is_empty()
+    }
+
     pub(crate) fn list(&self, code: &str) -> Option<&CodeList> {
         self.given
             .get(code)

@@ -1,0 +1,226 @@
+//! One study of the server. It is listed from its summary, and opened only when a page needs it.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+
+use rustc_hash::FxHashMap;
+
+use crate::link::Member;
+use crate::project::Overview;
+use crate::standards::StudyKind;
+use crate::standards::outline::Outline;
+use crate::store::Summary;
+use crate::{Answer, Dataset, Error, Mappings, Query, Report, Result, Store, StoredStudy, Study};
+
+/// The open studies may have this many triples together, which is some 30 large protocols.
+pub(super) const OPEN_TRIPLES: usize = 600_000;
+
+/// A study as the list of studies has it.
+pub(super) struct ListedStudy {
+    pub(super) name: String,
+    pub(super) graph_iri: String,
+    pub(super) model_name: String,
+    pub(super) triples: usize,
+    pub(super) overview: Overview,
+    home: Home,
+}
+
+enum Home {
+    /// A study from a file stays open. Beside it is its summary.
+    Memory(Arc<ServedStudy>, Vec<u8>),
+    Store {
+        store: Store,
+        entry: Box<StoredStudy>,
+        open: Mutex<Weak<ServedStudy>>,
+        recent: Arc<RecentStudies>,
+    },
+}
+
+/// Keeps the studies open that were asked for last.
+#[derive(Default)]
+pub(super) struct RecentStudies(Mutex<VecDeque<Arc<ServedStudy>>>);
+
+/// An open study, with what has been worked out about it.
+pub(super) struct ServedStudy {
+    pub(super) study: Study,
+    pub(super) overview: Overview,
+    /// Differs when its content or its pairing does.
+    identity: String,
+    answers: Mutex<FxHashMap<String, Arc<Answer>>>,
+    report: OnceLock<Result<Report>>,
+    with_places: OnceLock<Option<Study>>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl RecentStudies {
+    fn keep(&self, study: &Arc<ServedStudy>) {
+        let mut open = locked(&self.0);
+        open.retain(|other| !Arc::ptr_eq(other, study));
+        let mut triples = study.study.triple_count();
+        open.retain(|other| {
+            triples += other.study.triple_count();
+            triples <= OPEN_TRIPLES
+        });
+        open.push_front(Arc::clone(study));
+    }
+}
+
+impl ListedStudy {
+    pub(super) fn in_memory(study: Study) -> Result<Self> {
+        let summary = Summary::bytes(&study, Outline::of(&study.graph).as_ref(), "")?;
+        let overview = Summary::parse(&summary, "")?.overview;
+        Ok(Self {
+            name: study.name.clone(),
+            graph_iri: study.graph_iri().to_owned(),
+            model_name: study.model_name().to_owned(),
+            triples: study.triple_count(),
+            home: Home::Memory(ServedStudy::new(study, &overview), summary),
+            overview,
+        })
+    }
+
+    /// It fails if the study could not be opened later.
+    pub(super) fn in_store(
+        store: &Store,
+        entry: &StoredStudy,
+        recent: &Arc<RecentStudies>,
+    ) -> Result<Self> {
+        store.check_graph(entry)?;
+        Ok(Self {
+            name: entry.name.clone(),
+            graph_iri: entry.graph.clone(),
+            model_name: entry.model.clone(),
+            triples: entry.triples,
+            overview: store.with_summary(entry, |summary| summary.overview)?,
+            home: Home::Store {
+                store: store.clone(),
+                entry: Box::new(entry.clone()),
+                open: Mutex::default(),
+                recent: Arc::clone(recent),
+            },
+        })
+    }
+
+    pub(super) fn stored(&self) -> Option<&StoredStudy> {
+        match &self.home {
+            Home::Memory(..) => None,
+            Home::Store { entry, .. } => Some(entry),
+        }
+    }
+
+    pub(super) fn identifiers(&self) -> &[String] {
+        self.overview
+            .outline
+            .as_ref()
+            .map_or(&[], |outline| &outline.identifiers)
+    }
+
+    /// Enough of it to tell which studies it is paired with.
+    pub(super) fn member(&self) -> Option<Member> {
+        Some(Member {
+            name: self.name.clone(),
+            outline: self.overview.outline.clone()?,
+            implements: self.stored().and_then(|entry| entry.implements.clone()),
+        })
+    }
+
+    pub(super) fn with_summary<T>(&self, work: impl FnOnce(Summary<'_>) -> T) -> Result<T> {
+        match &self.home {
+            Home::Memory(_, summary) => Summary::parse(summary, "").map(work),
+            Home::Store { store, entry, .. } => store.with_summary(entry, work),
+        }
+    }
+
+    pub(super) fn if_open(&self) -> Option<Arc<ServedStudy>> {
+        match &self.home {
+            Home::Memory(study, _) => Some(Arc::clone(study)),
+            Home::Store { open, .. } => locked(open).upgrade(),
+        }
+    }
+
+    /// The study, which then stays open for a while.
+    pub(super) fn open(&self) -> Result<Arc<ServedStudy>> {
+        let study = self.read()?;
+        if let Home::Store { open, recent, .. } = &self.home {
+            *locked(open) = Arc::downgrade(&study);
+            recent.keep(&study);
+        }
+        Ok(study)
+    }
+
+    /// The study, for work that goes through all of them once.
+    pub(super) fn read(&self) -> Result<Arc<ServedStudy>> {
+        match (&self.home, self.if_open()) {
+            (_, Some(study)) => Ok(study),
+            (Home::Memory(study, _), _) => Ok(Arc::clone(study)),
+            (Home::Store { store, entry, .. }, _) => Ok(ServedStudy::new(
+                store.read_graph_only(entry)?,
+                &self.overview,
+            )),
+        }
+    }
+}
+
+impl ServedStudy {
+    fn new(study: Study, overview: &Overview) -> Arc<Self> {
+        Arc::new(Self {
+            identity: format!("{:?} {:?}", study.identity(), study.implements),
+            study,
+            overview: overview.clone(),
+            answers: Mutex::default(),
+            report: OnceLock::new(),
+            with_places: OnceLock::new(),
+        })
+    }
+
+    pub(super) fn kind(&self) -> Option<StudyKind> {
+        self.overview.kind
+    }
+
+    /// A shipped query's answer for this study, with more of its variables as columns.
+    pub(super) fn ask(&self, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
+        self.ask_with(None, name, more)
+    }
+
+    /// The same, over this study and another.
+    pub(super) fn ask_with(
+        &self,
+        other: Option<&ServedStudy>,
+        name: &str,
+        more: &[&str],
+    ) -> Result<Arc<Answer>> {
+        let key = format!("{name} {more:?} {:?}", other.map(|other| &other.identity));
+        let answers = || locked(&self.answers);
+        if let Some(answer) = answers().get(&key) {
+            return Ok(Arc::clone(answer));
+        }
+        let query = Query::named(name)?.with_columns(more);
+        let dataset = Dataset::for_query(&query, Mappings::new())?;
+        [self]
+            .into_iter()
+            .chain(other)
+            .try_for_each(|entry| dataset.add(&entry.study))?;
+        let answer = Arc::new(dataset.query(&query)?);
+        answers().insert(key, Arc::clone(&answer));
+        Ok(answer)
+    }
+
+    pub(super) fn report(&self) -> Result<&Report> {
+        self.report
+            .get_or_init(|| self.study.validate())
+            .as_ref()
+            .map_err(Error::clone)
+    }
+
+    /// The study with its places in the source, which a stored graph lacks.
+    pub(super) fn with_places(&self) -> &Study {
+        let again = || self.study.converted_again().ok()?;
+        self.with_places
+            .get_or_init(again)
+            .as_ref()
+            .unwrap_or(&self.study)
+    }
+}

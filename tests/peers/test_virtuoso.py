@@ -1,0 +1,68 @@
+"""The shipped queries give the same rows on Virtuoso. With STUDIES=20, that many come from the corpus."""
+
+import csv
+import io
+import os
+import socket
+import subprocess
+
+import pytest
+from conftest import CORPUS, PROJECT
+
+QUERIES = sorted(query.stem for query in (PROJECT / "queries").iterdir())
+PARAMETERS = {"lineage": ["--param", "variable=CHG"], "where-used": ["--param", "code=C25298"]}
+SETTINGS = """[Database]
+DatabaseFile = v.db
+TransactionFile = v.trx
+[Parameters]
+ServerPort = 127.0.0.1:{}
+DisableUnixSocket = 1
+NumberOfBuffers = 100000
+MaxDirtyBuffers = 70000
+[HTTPServer]
+ServerPort = 127.0.0.1:{}
+ServerThreads = 4
+[SPARQL]
+ResultSetMaxRows = 1000000
+"""
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
+@pytest.fixture
+def virtuoso(tmp_path):
+    sql, web = free_port(), free_port()
+    (tmp_path / "virtuoso.ini").write_text(SETTINGS.format(sql, web))
+    with subprocess.Popen(["virtuoso-t", "+foreground"], cwd=tmp_path, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            next(line for line in server.stderr if f"Server online at 127.0.0.1:{sql}" in line)
+            # A new database has this administrator.
+            allow = """EXEC=GRANT SPARQL_UPDATE TO "SPARQL"; DB.DBA.RDF_DEFAULT_USER_PERMS_SET('nobody', 7);"""
+            subprocess.run(["isql-vt", f"127.0.0.1:{sql}", "dba", "dba", allow], check=True, capture_output=True)
+            yield f"http://127.0.0.1:{web}"
+        finally:
+            server.kill()
+
+
+def rows(text):
+    """Virtuoso writes true as 1 and 74 as 74.0."""
+    same = {"true": "1", "false": "0"}
+    return [[same.get(cell, cell).removesuffix(".0") for cell in row] for row in csv.reader(io.StringIO(text))]
+
+
+def test_named_queries(trialgraph, virtuoso):
+    trialgraph("load", PROJECT / "examples", PROJECT / "tests/data/casebook.xml")
+    files = sorted(CORPUS.glob("usdm-*/*")) + [CORPUS / "dds/lzzt-workbench.json", *sorted(CORPUS.glob("[do][ed][fm]*-*/*"))]
+    for number, file in enumerate(files[: max(int(os.environ.get("STUDIES", "0")) - 3, 0)]):
+        trialgraph("load", file, "--name", f"s{number:02}", "--checks", "none")
+    trialgraph("push", f"{virtuoso}/sparql-graph-crud")
+    different = {}
+    for name in QUERIES:
+        ask = ["query", name, "--format", "csv", *PARAMETERS.get(name, [])]
+        local, remote = rows(trialgraph(*ask)), rows(trialgraph(*ask, "--endpoint", f"{virtuoso}/sparql", allowed=(0, 2)))
+        if local != remote:
+            different[name] = (len(local), len(remote), next((pair for pair in zip(local, remote, strict=False) if pair[0] != pair[1]), None))
+    assert not different, "\n".join(map(str, different.items()))
