@@ -1,10 +1,10 @@
 //! Finds names by their words, also with a slip of the fingers.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 use std::sync::OnceLock;
 
-use compact_str::CompactString;
-use indexmap::IndexSet;
+use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 /// A shorter word is too like others to be taken for a slip.
@@ -33,12 +33,17 @@ struct Name<T> {
 
 /// Names, each with what it is the name of.
 pub(crate) struct WordIndex<T> {
-    words: IndexSet<CompactString, FxBuildHasher>,
+    /// The words in lower case, one after the other, and where each starts and the last ends.
+    text: String,
+    starts: Vec<u32>,
+    ids: HashTable<(u64, u32)>,
     /// The words of each name, one name after the other.
     sequence: Vec<u32>,
     names: Vec<Name<T>>,
-    /// For each word, the names that have it.
-    holders: Vec<Vec<u32>>,
+    /// For each place in `sequence`: its name, and the place before it that has the same word.
+    uses: Vec<(u32, Option<std::num::NonZeroU32>)>,
+    /// For each word: its last place, counted from 1, and how many it has.
+    last_uses: Vec<(u32, u32)>,
     /// For each word, its letters.
     letters: OnceLock<Vec<u32>>,
 }
@@ -50,24 +55,11 @@ pub(crate) struct Hit<'a, T> {
     pub(crate) distance: (usize, usize),
 }
 
-impl<T> Default for WordIndex<T> {
-    fn default() -> Self {
-        Self {
-            words: IndexSet::default(),
-            sequence: Vec::new(),
-            names: Vec::new(),
-            holders: Vec::new(),
-            letters: OnceLock::new(),
-        }
-    }
-}
-
-/// In lower case. A text such as `%` is its own word.
-fn words(text: &str) -> impl Iterator<Item = CompactString> {
+/// A text such as `%` is its own word.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
     let has_words = text.contains(char::is_alphanumeric);
     text.split(move |c: char| has_words && !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
-        .map(CompactString::from_str_to_lowercase)
 }
 
 fn letters(word: &str) -> u32 {
@@ -85,32 +77,98 @@ pub(crate) fn spaced(name: &str) -> String {
 }
 
 impl<T> WordIndex<T> {
-    pub(crate) fn add(&mut self, text: impl Into<Cow<'static, str>>, owner: T) {
-        let (text, name) = (text.into(), self.names.len() as u32);
-        for word in words(&text) {
-            let (word, is_new) = self.words.insert_full(word);
-            self.holders.extend(is_new.then(Vec::new));
-            self.holders[word].push(name);
-            self.sequence.push(word as u32);
-        }
-        let end = self.sequence.len() as u32;
-        self.names.push(Name { text, end, owner });
-    }
-
-    /// The names that have each word of the text.
-    pub(crate) fn find(&self, text: &str) -> Vec<Hit<'_, T>> {
-        let same = |word: CompactString| {
-            Vec::from_iter(self.words.get_index_of(&word).map(|id| (id as u32, 0)))
+    pub(crate) fn new<N: Into<Cow<'static, str>>>(
+        names: impl ExactSizeIterator<Item = (N, T)>,
+    ) -> Self {
+        let count = names.len();
+        let mut index = Self {
+            text: String::with_capacity(8 * count),
+            starts: vec![0],
+            ids: HashTable::with_capacity(count / 2),
+            sequence: Vec::with_capacity(4 * count),
+            names: Vec::with_capacity(count),
+            uses: Vec::with_capacity(4 * count),
+            last_uses: Vec::new(),
+            letters: OnceLock::new(),
         };
-        self.having(text, &words(text).map(same).collect::<Vec<_>>())
+        for (text, owner) in names {
+            let text = text.into();
+            words(&text).for_each(|word| index.add(word));
+            index.names.push(Name {
+                text,
+                end: index.sequence.len() as u32,
+                owner,
+            });
+        }
+        index
     }
 
-    /// The same where each word may have a slip, or be only the start of one.
-    pub(crate) fn find_near(&self, text: &str) -> Vec<Hit<'_, T>> {
-        let mut wanted = Vec::new();
-        for word in words(text) {
-            wanted.push(self.near(&word));
-            if wanted.last().is_some_and(Vec::is_empty) {
+    /// Adds a word of the next name.
+    fn add(&mut self, word: &str) {
+        let start = self.text.len();
+        if word.is_ascii() {
+            self.text.push_str(word);
+            self.text[start..].make_ascii_lowercase();
+        } else {
+            self.text.push_str(&word.to_lowercase());
+        }
+        let hash = FxBuildHasher.hash_one(&self.text[start..]);
+        let id = match self.id(hash, &self.text[start..]) {
+            Some(known) => {
+                self.text.truncate(start);
+                known
+            }
+            None => {
+                let new = self.last_uses.len() as u32;
+                self.starts.push(self.text.len() as u32);
+                self.last_uses.push((0, 0));
+                self.ids.insert_unique(hash, (hash, new), |(hash, _)| *hash);
+                new
+            }
+        };
+        let (last, count) = &mut self.last_uses[id as usize];
+        self.uses
+            .push((self.names.len() as u32, std::num::NonZeroU32::new(*last)));
+        self.sequence.push(id);
+        (*last, *count) = (self.sequence.len() as u32, *count + 1);
+    }
+
+    fn word(&self, id: u32) -> &str {
+        &self.text[self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize]
+    }
+
+    fn id(&self, hash: u64, word: &str) -> Option<u32> {
+        let found = self
+            .ids
+            .find(hash, |(own, id)| *own == hash && self.word(*id) == word);
+        found.map(|(_, id)| *id)
+    }
+
+    /// `word` is in lower case.
+    pub(crate) fn has(&self, word: &str) -> bool {
+        !self.same(word).is_empty()
+    }
+
+    fn same(&self, word: &str) -> Vec<(u32, usize)> {
+        Vec::from_iter(
+            self.id(FxBuildHasher.hash_one(word), word)
+                .map(|id| (id, 0)),
+        )
+    }
+
+    /// The names that have each word of the text. A word that `may_be_wrong` may have a slip, or be
+    /// only the start of one.
+    pub(crate) fn find(&self, text: &str, may_be_wrong: impl Fn(&str) -> bool) -> Vec<Hit<'_, T>> {
+        let own: Vec<_> = words(text).map(str::to_lowercase).collect();
+        let mut wanted: Vec<_> = own.iter().map(|word| self.same(word)).collect();
+        // A word that is not here is the likeliest to end the search, so it goes first.
+        let mut order: Vec<_> = (0..own.len()).collect();
+        order.sort_by_key(|place| (!wanted[*place].is_empty(), may_be_wrong(&own[*place])));
+        for place in order {
+            if may_be_wrong(&own[place]) {
+                wanted[place] = self.near(&own[place]);
+            }
+            if wanted[place].is_empty() {
                 return Vec::new();
             }
         }
@@ -121,15 +179,17 @@ impl<T> WordIndex<T> {
     fn near(&self, word: &str) -> Vec<(u32, usize)> {
         // `C25299` is no slip for `C25298`.
         if word.len() < SHORTEST_SLIP || word.contains(|c: char| c.is_ascii_digit()) {
-            return Vec::from_iter(self.words.get_index_of(word).map(|id| (id as u32, 0)));
+            return self.same(word);
         }
         let (own, allowed) = (letters(word), 1 + usize::from(word.len() >= LONG_WORD));
-        let all = self
-            .letters
-            .get_or_init(|| self.words.iter().map(|word| letters(word)).collect());
+        let all = self.letters.get_or_init(|| {
+            (0..self.last_uses.len() as u32)
+                .map(|id| letters(self.word(id)))
+                .collect()
+        });
         let is_few = |letters: u32| letters.count_ones() as usize <= allowed;
         let slips = |(theirs, id): (&u32, u32)| {
-            let other = is_few(own & !theirs).then(|| &self.words[id as usize])?;
+            let other = is_few(own & !theirs).then(|| self.word(id))?;
             let may_be_slip = is_few(theirs & !own) && other.len().abs_diff(word.len()) <= allowed;
             let slips = may_be_slip.then(|| strsim::osa_distance(word, other));
             let slips = slips.filter(|slips| *slips <= allowed);
@@ -143,11 +203,18 @@ impl<T> WordIndex<T> {
 
     /// `wanted` has, for each word of the text, the words that may stand for it, in order of id.
     fn having(&self, text: &str, wanted: &[Vec<(u32, usize)>]) -> Vec<Hit<'_, T>> {
-        let holders = |(word, _): &(u32, usize)| &self.holders[*word as usize];
+        let last_use = |(word, _): &(u32, usize)| self.last_uses[*word as usize];
         let rarest = wanted
             .iter()
-            .min_by_key(|any| any.iter().map(|one| holders(one).len()).sum::<usize>());
-        let hit = |&place: &u32| {
+            .min_by_key(|any| any.iter().map(|one| last_use(one).1).sum::<u32>());
+        let holders = |word| {
+            let at = |place: u32| self.uses[place as usize - 1];
+            std::iter::successors(Some(at(last_use(word).0)), move |(_, earlier)| {
+                Some(at((*earlier)?.get()))
+            })
+            .map(|(name, _)| name)
+        };
+        let hit = |place: u32| {
             let name = &self.names[place as usize];
             let start = place
                 .checked_sub(1)

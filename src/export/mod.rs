@@ -103,7 +103,12 @@ impl Exporter {
         let is_linked = self.mode != MappingMode::None;
         let (written, member) = rayon::join(
             || self.content(study),
-            || is_linked.then(|| Member::of(study)).flatten(),
+            || {
+                is_linked
+                    .then(|| Member::of(study))
+                    .flatten()
+                    .inspect(Member::prepare)
+            },
         );
         let (content, vocabulary) = written?;
         Ok(ExportPart {

@@ -18,7 +18,7 @@ use sha2::{Digest, Sha256};
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::{LINK, prov, skos, tg};
 use crate::standards::outline::Outline;
-use crate::standards::terminology::cosmos::Specialization;
+use crate::standards::terminology::cosmos::{Specialization, specializations};
 use crate::{Result, Study};
 
 /// A query that names none of these gives the same answer without the links.
@@ -52,6 +52,13 @@ pub(crate) struct Member {
 }
 
 impl Member {
+    /// Reads what linking it will need, for a caller that has a core to spare now.
+    pub(crate) fn prepare(&self) {
+        if self.outline.is_protocol && !self.outline.concepts.is_empty() {
+            specializations();
+        }
+    }
+
     pub(crate) fn of(study: &Study) -> Option<Self> {
         let outline = Outline::of(&study.graph)?;
         Some(Self {

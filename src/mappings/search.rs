@@ -7,11 +7,11 @@ use super::matches::{Found, MatchQuality, TermMatch};
 use super::term_index::{Term, TermIndex};
 use super::{Lookup, Mappings};
 use crate::base::wording::quoted;
-use crate::base::words::{Fit, WordIndex, spaced};
+use crate::base::words::{Fit, WordIndex, spaced, words};
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::{NCIT, canonical};
-use crate::standards::Standard;
 use crate::standards::terminology::glossary::{Kind, glossary};
+use crate::standards::{RELEASES, Standard};
 use crate::{Error, Result};
 
 /// How many matches a search gives, beyond those that are as good as the best.
@@ -20,7 +20,6 @@ const LISTED: usize = 10;
 const GLOSSARY_PREFIXES: [&str; 4] = ["ncit:", "sdtm:", "loinc:", NCIT];
 
 /// The terms of the models and the sets, by their words.
-#[derive(Default)]
 pub(super) struct TermNames(WordIndex<String>);
 
 impl std::fmt::Debug for TermNames {
@@ -50,7 +49,16 @@ impl Mappings {
     /// # Ok::<(), trialgraph::Error>(())
     /// ```
     pub fn search(&self, text: &str) -> Result<Lookup> {
-        let term_index = self.index_for_search()?;
+        let has_prefix =
+            |prefix: &str| text.starts_with(prefix) && text[prefix.len()..].starts_with(':');
+        let is_of_model = RELEASES
+            .iter()
+            .any(|release| has_prefix(release.standard.prefix));
+        let term_index = if is_of_model {
+            self.term_index()?
+        } else {
+            self.index_for_search()?
+        };
         let named = term_index.named_or_corrected(text);
         let ranked = term_index.ranked(text, named.as_deref().unwrap_or_default());
         if ranked.is_empty() {
@@ -161,7 +169,7 @@ impl Ranked<'_> {
 impl TermIndex {
     fn names(&self) -> &WordIndex<String> {
         let index = || {
-            let mut names = WordIndex::default();
+            let mut names = Vec::new();
             let is_own = |(iri, term): &(&String, &Term)| {
                 !self.is_merely_inherited(iri, **term) && !self.missing().contains_key(*iri)
             };
@@ -177,10 +185,9 @@ impl TermIndex {
                         .filter(|(_, class)| *class == last);
                     own.extend(everyday.map(|(word, _)| (*word).to_owned()));
                 }
-                own.into_iter()
-                    .for_each(|name| names.add(name, iri.clone()));
+                names.extend(own.into_iter().map(|name| (name, iri.clone())));
             }
-            TermNames(names)
+            TermNames(WordIndex::new(names.into_iter()))
         };
         &self.names.get_or_init(index).0
     }
@@ -246,11 +253,7 @@ impl TermIndex {
             local == text && self.terms.get(iri) == Some(&Term::Class)
                 || prefix == "sdtm" && local.ends_with(text)
         };
-        let words = text
-            .split(|c: char| !c.is_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .count()
-            .max(1);
+        let words = words(text).count();
         let named_fit = |iri| fit_of(Fit::Identical, is_qualified || is_whole_name(iri));
         let mut ranked: Vec<_> = named
             .iter()
@@ -259,18 +262,26 @@ impl TermIndex {
         if is_qualified && (key.is_none() || !ranked.is_empty()) {
             return ranked;
         }
-        for is_near in [false, true] {
-            if is_near && (key.is_some() || !ranked.is_empty()) {
+        if let Some(place) = glossary()
+            .place(text)
+            .filter(|_| text.contains(|c: char| c.is_ascii_digit()) && text.starts_with('C'))
+        {
+            return vec![rank(Found::Listed(place), Fit::Identical, (0, 1))];
+        }
+        let listed = glossary().indexes();
+        let is_unknown =
+            |word: &str| !self.names().has(word) && listed.iter().all(|index| !index.has(word));
+        // A slip is looked for only if nothing fits, and first in the words that no name has.
+        let attempts: [&dyn Fn(&str) -> bool; 3] = [&|_| false, &is_unknown, &|_| true];
+        for (may_be_wrong, attempt) in attempts.into_iter().zip(0..) {
+            if attempt > 0 && (key.is_some() || !ranked.is_empty()) {
                 break;
             }
-            let (mapped, listed) = match is_near {
-                false => (self.names().find(text), glossary().names.find(text)),
-                true => (
-                    self.names().find_near(text),
-                    glossary().names.find_near(text),
-                ),
-            };
-            let mapped = mapped.into_iter().filter(|_| key.is_none());
+            let mapped = self
+                .names()
+                .find(text, may_be_wrong)
+                .into_iter()
+                .filter(|_| key.is_none());
             ranked.extend(mapped.map(|hit| {
                 rank(
                     self.found(hit.owner),
@@ -278,9 +289,12 @@ impl TermIndex {
                     hit.distance,
                 )
             }));
-            ranked.extend(listed.into_iter().map(|hit| {
+            let listed = listed
+                .iter()
+                .flat_map(|index| index.find(text, may_be_wrong));
+            ranked.extend(listed.map(|hit| {
                 rank(
-                    Found::Listed(hit.owner.0),
+                    Found::Listed(hit.owner.0 as usize),
                     fit_of(hit.fit, hit.owner.1),
                     hit.distance,
                 )

@@ -44,6 +44,8 @@ def walk(value: Json, owner: str, path: str) -> Iterator[tuple[str, Json, str, A
         if key != "resourceType":
             element, kind = part(owner, key.lstrip("_"))
             inner = f"{path}.{element['path'].split('.')[-1].removesuffix('[x]')}"
+            if element["path"].endswith("[x]"):
+                inner += f".ofType({kind})"
             for item in own if isinstance(own, list) else [own]:
                 yield inner, element, kind, item
                 if isinstance(item, dict) and kind != "Resource":

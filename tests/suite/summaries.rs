@@ -123,8 +123,8 @@ fn a_load_passes_over_only_what_it_would_store_again() {
     );
     std::fs::remove_dir_all(desk.path(".trialgraph/files")).unwrap();
     assert_eq!(
-        load(&["--checks", "structure"]),
-        ("Replaced Replaced".into(), true)
+        load(&["c.xml", "--checks", "structure"]),
+        ("Replaced Replaced Replaced".into(), true)
     );
     desk.write("0.json", &protocol);
     let ran = desk.run(&[

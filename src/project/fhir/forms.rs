@@ -76,6 +76,15 @@ impl<'a> Builder<'_, 'a> {
                 PartKind::Section(parts) => {
                     inner.extend(self.items(parts, ids, may_be_skipped));
                     item["text"] = node.naming().map(Node::as_str).into();
+                    if inner.is_empty() {
+                        self.account.note_on(
+                            "a section without questions is a line of text",
+                            &node.called(),
+                        );
+                        item["type"] = "display".into();
+                        items.push(item);
+                        continue;
+                    }
                     item["type"] = "group".into();
                     item["repeats"] = node
                         .text("xml/Repeating")
@@ -127,9 +136,9 @@ impl<'a> Builder<'_, 'a> {
                 &node.called(),
             );
         }
-        let extensions = units
-            .iter()
-            .filter_map(|unit| Some(json!({"url": url?, "valueCoding": {"display": unit}})));
+        let extensions = units.iter().filter_map(|unit| {
+            Some(json!({"url": url?, "valueCoding": {"code": unit, "display": unit}}))
+        });
         let length = node
             .text("length")
             .and_then(|text| text.parse::<i32>().ok())

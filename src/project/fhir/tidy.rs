@@ -1,6 +1,6 @@
 //! Makes a resource what FHIR allows: without empty elements, and with text that fits each type.
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use crate::project::account::Account;
 use crate::standards::fhir::Element;
@@ -26,14 +26,27 @@ fn tidied(value: Value, element: Option<Element>, account: &mut Account<'_>) -> 
                 .collect();
             (!items.is_empty()).then(|| items.into())
         }
-        Value::Object(members) => {
+        Value::Object(mut members) => {
+            match element.map(Element::type_name) {
+                Some("CodeableConcept") => keep_uncoded_text(&mut members),
+                Some("Coding") if !has_code(&members) => {
+                    let note =
+                        "a coding without a usable code is left out, or is its concept's text";
+                    let mut texts = ["code", "display"]
+                        .into_iter()
+                        .filter_map(|key| members.get(key)?.as_str());
+                    account.note_on(note, texts.next().unwrap_or_default());
+                    return None;
+                }
+                _ => {}
+            }
             let member = |(key, value): (String, Value)| {
                 let part = element
                     .filter(|_| !value.is_null())
                     .and_then(|owner| owner.part(key.trim_start_matches('_')));
                 Some((key, tidied(value, part, account)?))
             };
-            let members: serde_json::Map<_, _> = members.into_iter().filter_map(member).collect();
+            let members: Map<_, _> = members.into_iter().filter_map(member).collect();
             (!members.is_empty()).then(|| members.into())
         }
         Value::String(text) => {
@@ -41,6 +54,29 @@ fn tidied(value: Value, element: Option<Element>, account: &mut Account<'_>) -> 
                 .map(Value::from)
         }
         other => Some(other),
+    }
+}
+
+fn has_code(coding: &Map<String, Value>) -> bool {
+    coding
+        .get("code")
+        .and_then(Value::as_str)
+        .is_some_and(|code| is_code(code.trim()))
+}
+
+fn keep_uncoded_text(concept: &mut Map<String, Value>) {
+    let codings = concept
+        .get("coding")
+        .and_then(Value::as_array)
+        .into_iter()
+        .flatten();
+    let uncoded = codings
+        .filter_map(Value::as_object)
+        .find(|coding| !has_code(coding));
+    if let Some(display) = uncoded.and_then(|coding| coding.get("display")).cloned()
+        && concept.get("text").is_none_or(Value::is_null)
+    {
+        concept.insert("text".into(), display);
     }
 }
 

@@ -21,7 +21,8 @@ impl TermId {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// The last two have a qualifier.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
 enum Kind {
     Iri,
     Blank,
@@ -103,7 +104,12 @@ impl Terms {
     fn find_hashed(&self, hash: u32, wanted: Parts<'_>) -> Option<TermId> {
         self.ids
             .find(widened(hash), |(own, id)| {
-                *own == hash && self.parts(*id) == wanted
+                let (kind, text, qualifier) = match *own == hash {
+                    true => self.parts(*id),
+                    false => return false,
+                };
+                (kind, text) == (wanted.0, wanted.1)
+                    && (kind < Kind::Typed || qualifier == wanted.2)
             })
             .map(|(_, id)| *id)
     }

@@ -13,9 +13,14 @@ pub(crate) struct Glossary {
     /// By NCIt code or, for a variable, by its name.
     entries: IndexMap<&'static str, Entry, FxBuildHasher>,
     lists: Vec<List>,
-    /// An entry's place, and whether the name is one that programs use, such as a submission value.
-    pub(crate) names: WordIndex<(usize, bool)>,
+    /// Each name, with its owner.
+    names: Vec<(&'static str, Owner)>,
+    /// The same in parts, which are indexed side by side.
+    indexes: OnceLock<Vec<WordIndex<Owner>>>,
 }
+
+/// An entry's place, and whether the name is one that programs use, such as a submission value.
+pub(crate) type Owner = (u32, bool);
 
 /// What an entry is, the likeliest to be meant first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -59,9 +64,10 @@ pub(crate) fn glossary() -> &'static Glossary {
     static READ: OnceLock<Glossary> = OnceLock::new();
     READ.get_or_init(|| {
         let mut glossary = Glossary {
-            entries: IndexMap::default(),
+            entries: IndexMap::with_capacity_and_hasher(ENTRIES, FxBuildHasher),
             lists: Vec::new(),
-            names: WordIndex::default(),
+            names: Vec::with_capacity(4 * ENTRIES),
+            indexes: OnceLock::new(),
         };
         glossary.add_concepts(
             CONCEPTS
@@ -76,6 +82,8 @@ pub(crate) fn glossary() -> &'static Glossary {
     })
 }
 
+/// About how many entries there are.
+const ENTRIES: usize = 28_000;
 /// Its table has other columns than those of the published sets.
 const USDM: &str = "USDM";
 
@@ -89,7 +97,7 @@ impl Glossary {
         let entry = slot.or_default();
         entry.kind = entry.kind.min(kind);
         if is_new {
-            self.names.add(key, (place, true));
+            self.names.push((key, (place as u32, true)));
         }
         place
     }
@@ -100,7 +108,7 @@ impl Glossary {
         let is_new_value = is_value && entry.memberships.iter().all(|(_, value)| *value != name);
         if !name.is_empty() && (is_new || is_new_value) {
             entry.names.extend(is_new.then_some(name));
-            self.names.add(name, (place, is_value));
+            self.names.push((name, (place as u32, is_value)));
         }
     }
 
@@ -118,7 +126,7 @@ impl Glossary {
                 self.entries[place].loinc = loinc;
                 loinc
                     .split(';')
-                    .for_each(|code| self.names.add(code, (place, true)));
+                    .for_each(|code| self.names.push((code, (place as u32, true))));
             }
         }
     }
@@ -167,6 +175,19 @@ impl Glossary {
                 self.entries[place].specializations.push(specialization);
             }
         }
+    }
+
+    pub(crate) fn indexes(&self) -> &[WordIndex<Owner>] {
+        self.indexes.get_or_init(|| {
+            let (first, second) = self.names.split_at(self.names.len() / 2);
+            let mut other = None;
+            // Not on rayon's threads, which may be waiting for just this.
+            let own = std::thread::scope(|scope| {
+                scope.spawn(|| other = Some(WordIndex::new(second.iter().copied())));
+                WordIndex::new(first.iter().copied())
+            });
+            [own].into_iter().chain(other).collect()
+        })
     }
 
     /// An entry's code or name, and the entry.
