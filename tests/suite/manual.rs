@@ -24,7 +24,10 @@ fn the_examples_in_the_manual_run() {
         std::fs::copy(project(file), desk.path(file)).unwrap();
     }
     let protocol = std::fs::read_to_string(project("examples/protocol.json")).unwrap();
-    let broken = protocol.replace(r#""encounterId": "Encounter_2""#, r#""encounterId": "Encounter_9""#);
+    let broken = protocol.replace(
+        r#""encounterId": "Encounter_2""#,
+        r#""encounterId": "Encounter_9""#,
+    );
     desk.write("draft.json", broken);
     let pages = std::fs::read_dir(project("docs"))
         .unwrap()
@@ -59,7 +62,11 @@ fn the_examples_in_the_manual_run() {
             {
                 let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
                 let outcome = desk.run(&words(command));
-                assert_eq!(outcome.status, i32::from(command.contains("draft.json")), "{command}: {outcome:?}");
+                assert_eq!(
+                    outcome.status,
+                    i32::from(command.contains("draft.json")),
+                    "{command}: {outcome:?}"
+                );
                 let out = outcome.out;
                 assert!(
                     shown

@@ -248,7 +248,13 @@ fn unmapped_landings(mut source: Value, prefix: &str) -> BTreeSet<String> {
     }
     let mut pairs = BTreeSet::new();
     // A timing in words names other visits, and an address is made of an OID.
-    let indirect = ["/textEquivalent", "/id", "/url", "/meta/source", "/include/system"];
+    let indirect = [
+        "/textEquivalent",
+        "/id",
+        "/url",
+        "/meta/source",
+        "/include/system",
+    ];
     for (path, text) in landings
         .iter()
         .filter(|(path, _)| !indirect.iter().any(|end| path.ends_with(end)))
