@@ -115,7 +115,9 @@ def lookups_and_projections(binary: Path, work: Path) -> None:
     pilot: Command = [binary, "convert", CORPUS / "usdm-4/pilot.json", "--as"]
     jobs = {f"--as fhir --format {name}": [*pilot, "fhir", "--format", name] for name in ["json", "turtle"]}
     jobs["--as sdtm"] = [*pilot, "sdtm", "-o", work / "sdtm"]
-    compare(jobs | {"--as cube, of its SDTM": [binary, "convert", CORPUS / "dds/lzzt-workbench.json", "--as", "cube"]}, 7)
+    compare(
+        jobs | {"--as cube, of its SDTM": [binary, "convert", CORPUS / "dds/lzzt-workbench.json", "--as", "cube"]}, 7
+    )
 
 
 def many_small_studies(binary: Path, work: Path) -> None:

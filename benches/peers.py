@@ -73,7 +73,15 @@ def floor(folder: Path, size: str) -> None:
             out.write(b"x" * int(size))
 
 
-JOBS: list[Callable[..., None]] = [rdflib_convert, rdflib_validate, pyoxigraph_convert, shacl_validate, usdm4_rules, lxml_schema, floor]
+JOBS: list[Callable[..., None]] = [
+    rdflib_convert,
+    rdflib_validate,
+    pyoxigraph_convert,
+    shacl_validate,
+    usdm4_rules,
+    lxml_schema,
+    floor,
+]
 
 if __name__ == "__main__":
     next(job for job in JOBS if job.__name__ == sys.argv[1])(Path(sys.argv[2]), *sys.argv[3:])

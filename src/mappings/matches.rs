@@ -162,9 +162,11 @@ fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
         code: code.starts_with('C').then(|| code.to_owned()),
         synonyms: distinct(entry.names.iter().skip(1)),
         lists: glossary().lists_with(entry),
-        terms: (entry.kind <= Kind::List)
-            .then(|| glossary().terms_of(code))
-            .unwrap_or_default(),
+        terms: if entry.kind <= Kind::List {
+            glossary().terms_of(code)
+        } else {
+            Vec::new()
+        },
         sdtm: distinct(recorded().map(recording)),
         variables: distinct(variables().map(|one| one.name)),
         units: distinct(units.flat_map(|one| one.values.split(';'))),

@@ -32,6 +32,8 @@ impl ContentModel {
 }
 
 type State = usize;
+/// A state that is reached, and the state before it.
+type Step = (State, State);
 const START: State = 0;
 
 #[derive(Debug)]
@@ -217,7 +219,7 @@ impl Automaton {
 
     /// The fewest edits with which each state is reached after all the children. Also, for each
     /// child, the states that are best reached by keeping it, each with the state before.
-    fn cheapest(&self, children: &[&str]) -> (Vec<Option<usize>>, Vec<Vec<(State, State)>>) {
+    fn cheapest(&self, children: &[&str]) -> (Vec<Option<usize>>, Vec<Vec<Step>>) {
         let mut costs = vec![None; self.names.len()];
         costs[START] = Some(0);
         let mut origins = Vec::with_capacity(children.len());

@@ -58,4 +58,10 @@ def codes(value_set: str) -> set[str]:
         return {code for one in concepts for code in {one["code"]} | of(one.get("concept", []))}
 
     includes = read(f"ValueSet-{value_set.split('/')[-1].split('|')[0]}")["compose"]["include"]
-    return of([c for one in includes for c in one.get("concept") or read(f"CodeSystem-{one['system'].split('/')[-1]}")["concept"]])
+    return of(
+        [
+            c
+            for one in includes
+            for c in one.get("concept") or read(f"CodeSystem-{one['system'].split('/')[-1]}")["concept"]
+        ]
+    )

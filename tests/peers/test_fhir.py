@@ -71,7 +71,9 @@ def check(bundle):
 
 @pytest.mark.parametrize("file", FILES, ids=name)
 def test_a_bundle_is_valid(file):
-    done = subprocess.run([BINARY, "convert", file, "--as", "fhir", "--format", "json"], capture_output=True, check=False)
+    done = subprocess.run(
+        [BINARY, "convert", file, "--as", "fhir", "--format", "json"], capture_output=True, check=False
+    )
     if done.returncode == 2:
         assert b"nothing to project" in done.stderr and not done.stdout
         assert not re.search(r'<(\w+:)?(CodeList|FormDef) |"studyDesigns"|"codeListItems"', file.read_text())
@@ -82,14 +84,18 @@ def test_a_bundle_is_valid(file):
 def test_a_faulty_protocol_gives_a_valid_bundle(trialgraph, tmp_path):
     text = (PROJECT / "examples/protocol.json").read_text()
     text = re.sub(r'"(label|name|decode)": "[^"]*"', r'"\1": " "', text).replace('"C25370"', '"C 1  "')
-    text = text.replace('"value": "P4W"', '"value": "soon"').replace('"encounterId": "Encounter_2"', '"encounterId": "Gone"')
+    text = text.replace('"value": "P4W"', '"value": "soon"').replace(
+        '"encounterId": "Encounter_2"', '"encounterId": "Gone"'
+    )
     (tmp_path / "faulty.json").write_text(text)
     check(json.loads(trialgraph("convert", "faulty.json", "--as", "fhir", "--format", "json")))
 
 
 def test_the_invariants_can_fail():
     items = [{"linkId": "same", "type": "string"}] * 2
-    assert broken([{"resourceType": "Questionnaire", "id": "q", "status": "unknown", "item": items}]) == ["que-2 at Questionnaire of q"]
+    assert broken([{"resourceType": "Questionnaire", "id": "q", "status": "unknown", "item": items}]) == [
+        "que-2 at Questionnaire of q"
+    ]
 
 
 def seconds(duration):
@@ -124,7 +130,9 @@ def test_a_protocol_is_as_its_source_says(trialgraph, file):
         for instance in timeline["instances"]:
             action = actions[instance["id"]]
             assert action.get("code", {}).get("text") == visits.get(instance.get("encounterId"))
-            own = [one for one in action.get("action", []) if "/ActivityDefinition/" in one.get("definitionCanonical", "")]
+            own = [
+                one for one in action.get("action", []) if "/ActivityDefinition/" in one.get("definitionCanonical", "")
+            ]
             assert len(own) == len(set(instance.get("activityIds", [])))
         for timing in timeline["timings"]:
             if side := {"C201356": 1, "C201357": -1}.get(timing["type"]["code"]):
@@ -136,7 +144,9 @@ def test_a_protocol_is_as_its_source_says(trialgraph, file):
                 ends = [end for one in related.get("extension", []) for end in one["valueRange"].values()]
                 window = [at - seconds(timing.get("windowLower")), at + seconds(timing.get("windowUpper"))]
                 has_window = timing.get("windowLower") or timing.get("windowUpper")
-                assert sorted(side * end["value"] * SECONDS[end["code"]] for end in ends) == (window if has_window else [])
+                assert sorted(side * end["value"] * SECONDS[end["code"]] for end in ends) == (
+                    window if has_window else []
+                )
 
 
 @pytest.mark.parametrize("file", sorted(CORPUS.glob("odm-1.3/*")), ids=name)
@@ -145,7 +155,11 @@ def test_a_casebook_is_as_its_source_says(trialgraph, file):
         return [defined[one.get(f"{kind}OID")] for one in owner.iterfind(f"{{*}}{kind}Ref")]
 
     def questions(item):
-        return [item] if item.get("type") not in ("group", None) else [q for one in item.get("item", []) for q in questions(one) if q["type"] != "display"]
+        return (
+            [item]
+            if item.get("type") not in ("group", None)
+            else [q for one in item.get("item", []) for q in questions(one) if q["type"] != "display"]
+        )
 
     tree = etree.parse(file)
     defined = {one.get("OID"): one for one in tree.iterfind(".//{*}MetaDataVersion/*")}
@@ -157,7 +171,9 @@ def test_a_casebook_is_as_its_source_says(trialgraph, file):
         for item, ours in zip(items, questions(form), strict=True):
             texts = [one.text.strip() for one in item.iterfind("{*}Question/{*}TranslatedText") if one.text]
             assert ours["text"] in (texts or [item.get("Name")])
-            choices = [term.get("CodedValue") for one in refs(item, "CodeList") for term in one.iterfind("*[@CodedValue]")]
+            choices = [
+                term.get("CodedValue") for one in refs(item, "CodeList") for term in one.iterfind("*[@CodedValue]")
+            ]
             system = systems.get(ours.get("answerValueSet", "").split("/")[-1], {"concept": []})
             assert [one["code"] for one in system["concept"]] == choices
 
@@ -166,11 +182,15 @@ def test_a_casebook_is_as_its_source_says(trialgraph, file):
 def test_the_rdf_says_what_the_json_does(trialgraph, syntax):
     def same(node, value, owner):
         keys = [key for key in value if key != "resourceType"]
-        assert len([one for one in graph.predicates(node) if one in FHIR and one not in (FHIR.link, FHIR.nodeRole)]) == len(keys)
+        assert len(
+            [one for one in graph.predicates(node) if one in FHIR and one not in (FHIR.link, FHIR.nodeRole)]
+        ) == len(keys)
         for key in keys:
             element, kind = r5.part(owner, key)
             own = graph.value(node, FHIR[element["path"].split(".")[-1].removesuffix("[x]")])
-            for term, item in zip(graph.items(own), value[key], strict=True) if element["max"] == "*" else [(own, value[key])]:
+            for term, item in (
+                zip(graph.items(own), value[key], strict=True) if element["max"] == "*" else [(own, value[key])]
+            ):
                 if element["path"].endswith("[x]"):
                     assert graph.value(term, RDF.type) == FHIR[kind]
                 if kind in ("Reference", "canonical"):

@@ -14,11 +14,17 @@ from lxml import etree
 
 EDITS = int(os.environ.get("EDITS", 1000))
 SEED = int(os.environ.get("SEED", 1))
-STANDARD = ("http://www.cdisc.org/ns/odm/", "http://www.cdisc.org/ns/def/", "http://www.cdisc.org/ns/arm/", "http://www.w3.org/")
+STANDARD = (
+    "http://www.cdisc.org/ns/odm/",
+    "http://www.cdisc.org/ns/def/",
+    "http://www.cdisc.org/ns/arm/",
+    "http://www.w3.org/",
+)
 SUBJECT_DATA = {"ClinicalData", "ReferenceData", "Association"}
 VALUES = [
-    *["", " ", "x", "Yes", "yes", "No ", "0", "-1", "+07", " 3 ", "1.5", ".5", "1e3", "TOOLONGNAME", "two words", "$A", "9a"],
-    *["2026-02-30T00:00:00", "2024-02-29T24:00:00", "2026-01-01T10:00:00.5+14:00", "2026-01-01", "2026-01", "10:00", "P1D"],
+    *["", " ", "x", "Yes", "yes", "No ", "0", "-1", "+07", " 3 ", "1.5", ".5", "1e3", "TOOLONGNAME", "two words"],
+    *["$A", "9a", "2026-02-30T00:00:00", "2024-02-29T24:00:00", "2026-01-01T10:00:00.5+14:00", "2026-01-01"],
+    *["2026-01", "10:00", "P1D"],
     *["P", "P2W", "en_GB", "de-CH", "a%zz", "a#b#c", "http://a b/ü", "text", "EQ", "2.0", "2.1.10", "é"],
 ]
 
@@ -59,7 +65,10 @@ def edit(root, chance):
     """Makes one change, and says what it was. Each kind of element is as likely as any other."""
     by_name = collections.defaultdict(list)
     for element in root.iter(etree.Element):
-        if not any(is_vendors(one.tag) or etree.QName(one).localname in SUBJECT_DATA for one in [element, *element.iterancestors()]):
+        if not any(
+            is_vendors(one.tag) or etree.QName(one).localname in SUBJECT_DATA
+            for one in [element, *element.iterancestors()]
+        ):
             by_name[element.tag].append(element)
     element, other = (chance.choice(by_name[chance.choice(sorted(by_name))]) for _ in range(2))
     parent, names = element.getparent(), [name for name in element.attrib if not is_vendors(name)]
@@ -101,7 +110,9 @@ def findings(path, *flags):
     if not ran.stdout:
         return None
     found = json.loads(ran.stdout)["findings"]
-    return collections.Counter((one["rule"], one["kind"], one["message"]) for one in found if one["severity"] == "violation")
+    return collections.Counter(
+        (one["rule"], one["kind"], one["message"]) for one in found if one["severity"] == "violation"
+    )
 
 
 def test_the_schemas_verdict_is_libxml2s(schemas, tmp_path):
@@ -111,7 +122,9 @@ def test_the_schemas_verdict_is_libxml2s(schemas, tmp_path):
         root = etree.parse(file).getroot()
         if schema := next((schemas[one] for one in schemas if one in root.nsmap.values()), None):
             schema.validate(plain(root))
-            files.append((file, root, schema, collections.Counter(error.message for error in schema.error_log), findings(file)))
+            files.append(
+                (file, root, schema, collections.Counter(error.message for error in schema.error_log), findings(file))
+            )
     assert len(files) == 13
     for number in range(EDITS):
         file, original, schema, known_errors, known_findings = files[number % len(files)]

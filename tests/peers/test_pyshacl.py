@@ -87,8 +87,10 @@ def test_odm2_and_define_rules(trialgraph, tmp_path):
     shapes = ["odm2-rules.ttl", "define-rules.ttl"]
     assert compare(trialgraph, CORPUS / "define-xml/arm-2.0.xml", shapes, "--checks", "rules").total() == 14
     text = (PROJECT / "tests/data/rules/define.xml").read_text()
-    for rule, old, *new in (line.split("\t") for line in (PROJECT / "tests/data/rules/define.tsv").read_text().splitlines()[1:]):
-        if int(rule[-3:]) in (35, 48, 84, 96, 106, 112, 119, 141, 142, 143, 154, 172, 183, 196, 209, 238, 242, 251, 260, 264):
+    edits = (PROJECT / "tests/data/rules/define.tsv").read_text().splitlines()[1:]
+    chosen = (35, 48, 84, 96, 106, 112, 119, 141, 142, 143, 154, 172, 183, 196, 209, 238, 242, 251, 260, 264)
+    for rule, old, *new in (line.split("\t") for line in edits):
+        if int(rule[-3:]) in chosen:
             text = re.sub(old, "".join(new).replace("$1", r"\1"), text, count=1)
     (tmp_path / "faulty.xml").write_text(text)
     found = compare(trialgraph, "faulty.xml", [*shapes, "define-2.1-rules.ttl"], "--checks", "rules")

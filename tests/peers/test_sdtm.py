@@ -32,7 +32,10 @@ def test_datasets(trialgraph, tmp_path, file):
         jsonschema.validate(dataset, SCHEMA)
         assert dataset["records"] == len(dataset["rows"]) == counts.get(name, dataset["records"])
         as_text = [{key: "" if value is None else str(value) for key, value in row.items()} for row in rows(path)]
-        assert as_text == [{key: value.removeprefix("'") for key, value in row.items()} for row in csv.DictReader(path.with_suffix(".csv").open())]
+        assert as_text == [
+            {key: value.removeprefix("'") for key, value in row.items()}
+            for row in csv.DictReader(path.with_suffix(".csv").open())
+        ]
     summary = rows(tmp_path / "out/ts.json")
     assert all(row["TSPARM"] and bool(row["TSVAL"]) != bool(row["TSVALNF"]) for row in summary)
     assert all(len(str(value).encode()) <= 200 for row in summary for value in row.values())
@@ -45,5 +48,7 @@ def test_the_pilot_beside_its_real_datasets(trialgraph, tmp_path):
     assert len(ours["te"]) == len(real["te"]) == 7
     assert [row["IECAT"] for row in ours["ti"]] == [row["IECAT"] for row in real["ti"]]
     for parameter in ["TBLIND", "TPHASE", "PLANSUB", "SEXPOP", "DOSE", "DOSU", "TINDTP", "TTYPE"]:
-        own, theirs = ({row["TSVAL"].upper() for row in one["ts"] if row["TSPARMCD"] == parameter} for one in (ours, real))
+        own, theirs = (
+            {row["TSVAL"].upper() for row in one["ts"] if row["TSPARMCD"] == parameter} for one in (ours, real)
+        )
         assert own == theirs, parameter

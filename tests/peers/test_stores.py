@@ -68,7 +68,9 @@ def test_push_sends_only_what_differs(trialgraph, oxigraph, tmp_path):
     assert len(sent()) == 8
     assert sent() == []
     change = b'DELETE WHERE { GRAPH ?graph { ?arm <https://cdisc.org/usdm/name> "PBO" } }'
-    urllib.request.urlopen(urllib.request.Request(f"{oxigraph}/update", change, {"Content-Type": "application/sparql-update"}))
+    urllib.request.urlopen(
+        urllib.request.Request(f"{oxigraph}/update", change, {"Content-Type": "application/sparql-update"})
+    )
     assert sent() == ["AUR-201-v2-usdm-4"]
 
 
@@ -135,7 +137,11 @@ def test_export(trialgraph, tmp_path):
     trialgraph("export", "-o", "all.ttl")
     store = pyoxigraph.Store()
     store.load(path=tmp_path / "all.ttl")
-    prefixes = {"odm": "https://cdisc.org/odm2/", "tg": "urn:trialgraph:", "rdfs": "http://www.w3.org/2000/01/rdf-schema#"}
+    prefixes = {
+        "odm": "https://cdisc.org/odm2/",
+        "tg": "urn:trialgraph:",
+        "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    }
     assert [row["visit"].value for row in store.query(VISITS, prefixes=prefixes)] == ["Day 1", "Week 12"]
     for query in QUERIES:
         theirs = store.query(query.read_text()).serialize(format=pyoxigraph.QueryResultsFormat.TSV).decode()

@@ -55,14 +55,24 @@ def rows(text):
 
 def test_named_queries(trialgraph, virtuoso):
     trialgraph("load", PROJECT / "examples", PROJECT / "tests/data/casebook.xml")
-    files = sorted(CORPUS.glob("usdm-*/*")) + [CORPUS / "dds/lzzt-workbench.json", *sorted(CORPUS.glob("[do][ed][fm]*-*/*"))]
+    files = sorted(CORPUS.glob("usdm-*/*")) + [
+        CORPUS / "dds/lzzt-workbench.json",
+        *sorted(CORPUS.glob("[do][ed][fm]*-*/*")),
+    ]
     for number, file in enumerate(files[: max(int(os.environ.get("STUDIES", "0")) - 3, 0)]):
         trialgraph("load", file, "--name", f"s{number:02}", "--checks", "none")
     trialgraph("push", f"{virtuoso}/sparql-graph-crud")
     different = {}
     for name in QUERIES:
         ask = ["query", name, "--format", "csv", *PARAMETERS.get(name, [])]
-        local, remote = rows(trialgraph(*ask)), rows(trialgraph(*ask, "--endpoint", f"{virtuoso}/sparql", allowed=(0, 2)))
+        local, remote = (
+            rows(trialgraph(*ask)),
+            rows(trialgraph(*ask, "--endpoint", f"{virtuoso}/sparql", allowed=(0, 2))),
+        )
         if local != remote:
-            different[name] = (len(local), len(remote), next((pair for pair in zip(local, remote, strict=False) if pair[0] != pair[1]), None))
+            different[name] = (
+                len(local),
+                len(remote),
+                next((pair for pair in zip(local, remote, strict=False) if pair[0] != pair[1]), None),
+            )
     assert not different, "\n".join(map(str, different.items()))

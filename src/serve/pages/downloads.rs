@@ -9,9 +9,12 @@ use crate::serve::http::{HttpRequest, Reply};
 use crate::serve::study::ServedStudy;
 use crate::{Format, ProjectionFormat, Result, Target};
 
-const TURTLE: (ProjectionFormat, &str) = (Rdf(Format::Turtle), "text/turtle");
-/// Each target's name in an address, its heading, and its formats with their media types.
-const TARGETS: [(Target, &str, &str, &[(ProjectionFormat, &str)]); 3] = [
+/// A format and its media type.
+type Download = (ProjectionFormat, &'static str);
+
+const TURTLE: Download = (Rdf(Format::Turtle), "text/turtle");
+/// Each target's name in an address, its heading, and its downloads.
+const TARGETS: [(Target, &str, &str, &[Download]); 3] = [
     (
         Target::Fhir,
         "fhir",
