@@ -12,6 +12,7 @@ mod load;
 mod lock;
 mod manifest;
 mod pairs;
+mod publish;
 mod reading;
 mod repair;
 mod resume;
