@@ -34,6 +34,8 @@ struct Ranked<'a> {
     distance: (usize, usize),
     /// Of two that fit alike, a class is likelier to be meant than a term of a code list.
     likelihood: u8,
+    /// A term that is called so comes before one that merely has such a synonym.
+    is_synonym: bool,
     found: Found<'a>,
 }
 
@@ -64,6 +66,13 @@ impl Mappings {
         if ranked.is_empty() {
             return Err(term_index.nothing_found(text, named.err()));
         }
+        if ranked[0].is_slip_in_code(text) {
+            let nearest = term_index.describe(ranked[0].found, text, MatchQuality::Near);
+            return Err(unknown_term(text).with_hint(format!(
+                "not every SDTM or ADaM variable is built in; the nearest term is {} ({})",
+                nearest.term, nearest.name
+            )));
+        }
         let equals = ranked
             .iter()
             .take_while(|one| one.is_as_good_as(&ranked[0]))
@@ -91,7 +100,7 @@ impl Mappings {
                 .contains([':', '/', '.', '#'])
                 .then(|| term_index.named_exactly(text));
             let ranked = term_index.ranked(text, &named.unwrap_or_default());
-            let Some(first) = ranked.first() else {
+            let Some(first) = ranked.first().filter(|one| !one.is_slip_in_code(text)) else {
                 return (TermMatch::none(text), None);
             };
             let rivals = ranked[1..]
@@ -157,6 +166,12 @@ impl Ranked<'_> {
         (self.fit, self.distance) == (other.fit, other.distance)
     }
 
+    /// In a name that programs use, one letter makes another thing: `RFSTDTC` is not `BRFSTDTC`.
+    fn is_slip_in_code(&self, text: &str) -> bool {
+        let is_of_code = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_';
+        self.quality() == MatchQuality::Near && text.trim().chars().all(is_of_code)
+    }
+
     fn quality(&self) -> MatchQuality {
         match self.fit {
             Fit::Identical | Fit::SameWords => MatchQuality::Exact,
@@ -208,6 +223,7 @@ impl TermIndex {
                 Some(Term::Attribute(..) | Term::Value) => 7,
                 _ => 9,
             },
+            Found::Listed(place) if glossary().at(place).1.is_retired() => 10,
             Found::Listed(place) => match glossary().at(place).1.kind {
                 Kind::Concept => 2,
                 Kind::Variable => 3,
@@ -238,6 +254,7 @@ impl TermIndex {
             fit,
             distance,
             likelihood: self.likelihood(found),
+            is_synonym: fit == Fit::SameWords && is_synonym(text, found),
             found,
         };
         // Letter case decides only for a name that programs use: `ARM` is the variable.
@@ -324,13 +341,24 @@ impl TermIndex {
             {
                 error
             }
-            _ => Error::usage(format!(
-                "no model, mapping set or built-in terminology has the term {}",
-                quoted(text)
-            ))
-            .with_hint(
+            _ => unknown_term(text).with_hint(
                 "`trialgraph query where-used --param code=CODE` looks for a code in your studies",
             ),
         }
     }
+}
+
+fn unknown_term(text: &str) -> Error {
+    Error::usage(format!(
+        "no model, mapping set or built-in terminology has the term {}",
+        quoted(text)
+    ))
+}
+
+fn is_synonym(text: &str, found: Found<'_>) -> bool {
+    let Found::Listed(place) = found else {
+        return false;
+    };
+    let preferred = glossary().at(place).1.names.first();
+    preferred.is_some_and(|name| !name.eq_ignore_ascii_case(text))
 }

@@ -15,8 +15,8 @@ impl Mappings {
     pub fn search_file(&self, path: impl AsRef<Path>, column: Option<&str>) -> Result<Lookup> {
         let source = Source::open(path.as_ref())?;
         let terms = match column {
-            Some(column) => column_of(&source.text, column),
-            None => Ok(lines_of(&source.text)),
+            Some(column) if !source.text.trim().is_empty() => column_of(&source.text, column),
+            _ => Ok(lines_of(&source.text)),
         };
         let terms = terms.map_err(|error| error.in_file(&source.file))?;
         if terms.is_empty() {

@@ -26,6 +26,8 @@ fn the_first_match_is_what_was_meant() {
         ("%", "ncit:C25613"),
         ("usdm:Code", "usdm:Code"),
         ("study epoch", "usdm:StudyEpoch"),
+        // Three other concepts have it as a synonym, and one of them is retired.
+        ("adverse event", "ncit:C41331"),
     ] {
         assert_eq!(
             mappings.search(typed).unwrap().matches[0].term,
@@ -38,6 +40,8 @@ fn the_first_match_is_what_was_meant() {
         "C9999999",
         "8480-7",
         "6-8480",
+        "RFSTDTC",
+        "AVAL",
         "usdm:Encountr",
         "qzqzqz",
         "",
@@ -110,6 +114,11 @@ fn a_list_has_a_row_for_each_term() {
     // The label of a variable in one place, and an anatomical site in another.
     desk.write("terms.txt", "ARM");
     assert!(rows(&["terms.txt"])[0].starts_with("ARM|ambiguous"));
+    desk.write("terms.csv", "");
+    desk.refuses(
+        &["map", "--file", "terms.csv", "--column", "test"],
+        &["holds no term"],
+    );
     desk.write("terms.csv", "id,test\n1,\"SYSBP\n2,DIABP\n");
     desk.refuses(
         &["map", "--file", "terms.csv", "--column", "test"],

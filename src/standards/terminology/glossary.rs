@@ -240,6 +240,12 @@ impl Glossary {
 }
 
 impl Entry {
+    pub(crate) fn is_retired(&self) -> bool {
+        self.names
+            .first()
+            .is_some_and(|name| name.ends_with("[RETIRED]"))
+    }
+
     pub(crate) fn loinc(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.loinc.split(';').filter(|code| !code.is_empty())
     }
