@@ -212,6 +212,12 @@ impl Network {
             }
         }
         paths.retain(|path| !self.is_denied(term, path.relation, path.to));
+        // In RDF the mark is on a pair of terms, so it would fall on the published mapping too.
+        let published = paths.iter().filter(|path| !path.is_model_labelled());
+        let published: FxHashSet<_> = published.map(|path| path.to).collect();
+        paths.retain(|path| {
+            path.links.len() == 1 || !path.is_model_labelled() || !published.contains(path.to)
+        });
         paths
     }
 }

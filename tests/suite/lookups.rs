@@ -161,6 +161,17 @@ fn a_model_labelled_mapping_is_marked_wherever_it_is_shown() {
 }
 
 #[test]
+fn no_published_mapping_shares_the_mark_of_a_model_labelled_one() {
+    let all = Mappings::new().all().unwrap().mappings;
+    let [marked, published] = [true, false].map(|is_marked| {
+        let own = all.iter().filter(|one| one.model_labelled == is_marked);
+        BTreeSet::from_iter(own.map(|one| (&one.subject, &one.object)))
+    });
+    assert!(!marked.is_empty());
+    assert_eq!(marked.intersection(&published).next(), None);
+}
+
+#[test]
 fn the_audit_knows_fhir_omop_and_sdmx() {
     let faults = Mappings::new().audit().unwrap();
     let lacking = |prefix: &str| {

@@ -264,6 +264,13 @@ fn unmapped_landings(mut source: Value, prefix: &str) -> BTreeSet<String> {
                 .map(|found| (&marks[found[1].parse::<usize>().unwrap()], path)),
         );
     }
+    // A condition that is for one procedure or concept starts with its name.
+    pairs.retain(|(attribute, path)| {
+        !(path.contains("/condition/")
+            && ["/label", "/name"]
+                .iter()
+                .any(|end| attribute.ends_with(end)))
+    });
     assert!(pairs.len() > 8);
     let is_mapped = |(attribute, path): &&(&String, &String)| {
         let targets = mappings
