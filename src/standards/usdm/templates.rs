@@ -44,20 +44,28 @@ impl<'a> Reference<'a> {
         text.contains(REFERENCE)
     }
 
-    /// Whether it has its three parts and no content, in this text.
-    pub(super) fn is_well_written(&self, text: &str) -> bool {
+    /// Each one in a text, and whether it has its three parts and no content.
+    pub(super) fn each_in(text: &'a str) -> impl Iterator<Item = (Self, bool)> {
+        let mut pieces = markup::pieces(if Self::may_be_in(text) { text } else { "" }).peekable();
         let is_name =
             |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphabetic());
-        let is_empty = self.tag.is_empty_element()
-            || text.contains(&format!("<{}></{REFERENCE}>", self.tag.0));
-        is_name(&self.class) && is_name(&self.attribute) && !self.id.is_empty() && is_empty
+        let is_end = |(content, tag): &(&str, Option<Tag<'_>>)| {
+            content.is_empty()
+                && tag.is_some_and(|tag| tag.name().strip_prefix('/') == Some(REFERENCE))
+        };
+        std::iter::from_fn(move || {
+            let own = pieces.find_map(|(_, tag)| Self::of(tag?))?;
+            let is_empty = own.tag.is_empty_element() || pieces.peek().is_some_and(is_end);
+            let has_parts = is_name(&own.class) && is_name(&own.attribute) && !own.id.is_empty();
+            Some((own, has_parts && is_empty))
+        })
     }
 }
 
 /// The names of a text's `usdm:tag` elements, each of which stands for a parameter of the
 /// template's dictionary.
 pub(crate) fn tag_names(text: &str) -> impl Iterator<Item = String> {
-    let tags = markup::pieces(text)
+    let tags = markup::pieces(if text.contains(TAG) { text } else { "" })
         .filter_map(|(_, tag)| tag)
         .filter(|tag| tag.name() == TAG);
     tags.map(|tag| tag.attribute("name").unwrap_or_default())

@@ -6,7 +6,6 @@ use crate::base::wording::quoted;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, TermId};
 use crate::standards::{CodeFault, CodeRule};
-use crate::syntax::markup::pieces;
 
 pub(super) fn check(schema: &Schema, graph: &Graph, rules: &[CodeRule<'_>]) -> Vec<CodeFault> {
     let templates = Templates::new(schema, graph);
@@ -55,11 +54,10 @@ fn faults_in(
     node: TermId,
     version: usize,
 ) -> Vec<String> {
-    let references = |is_faulty: &dyn Fn(&Reference<'_>) -> bool| {
-        let references = pieces(text).filter_map(|(_, tag)| Reference::of(tag?));
-        references
-            .filter(is_faulty)
-            .map(|reference| format!("<{}>", reference.tag.0))
+    let references = |is_faulty: &dyn Fn(&Reference<'_>, bool) -> bool| {
+        Reference::each_in(text)
+            .filter(|(reference, is_well_written)| is_faulty(reference, *is_well_written))
+            .map(|(reference, _)| format!("<{}>", reference.tag.0))
             .collect()
     };
     let dangles = |reference: &Reference<'_>| templates.referent(reference, version).is_none();
@@ -77,8 +75,8 @@ fn faults_in(
                 .map(|name| format!("the tag {}", quoted(&name)))
                 .collect()
         }
-        "DDF00137" | "DDF00162" => references(&|reference| !reference.is_well_written(text)),
-        "template-reference" => references(&dangles),
-        _ => references(&|reference| reference.is_well_written(text) && dangles(reference)),
+        "DDF00137" | "DDF00162" => references(&|_, is_well_written| !is_well_written),
+        "template-reference" => references(&|reference, _| dangles(reference)),
+        _ => references(&|reference, is_well_written| is_well_written && dangles(reference)),
     }
 }
