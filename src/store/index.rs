@@ -23,6 +23,8 @@ use crate::{Error, MappingMode, Result};
 
 /// After more new studies than this, the index is compacted.
 const MANY: usize = 32;
+/// What Oxigraph's bulk loader may use. Its own default is 2 GB for each core.
+const LOADER_MEGABYTES: usize = 500;
 
 #[derive(Default, PartialEq, Serialize, Deserialize)]
 struct State {
@@ -229,7 +231,9 @@ impl Store {
                 .map(Ok)
                 .chain(error.map(|error| Err(std::io::Error::other(error.to_string()))))
         });
-        let mut loader = index.bulk_loader();
+        let mut loader = index
+            .bulk_loader()
+            .with_max_memory_size_in_megabytes(LOADER_MEGABYTES);
         loader
             .load_ok_quads::<_, oxigraph::store::StorageError>(quads)
             .map_err(failed)?;
