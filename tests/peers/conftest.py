@@ -10,6 +10,7 @@ import rdflib
 PROJECT = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("TRIALGRAPH", PROJECT / "target/release/trialgraph")).resolve()
 CORPUS = PROJECT.parent / "shared/corpus"
+STUDIES = int(os.environ.get("STUDIES", "0"))
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +27,14 @@ def trialgraph(tmp_path):
         return done.stdout.decode()
 
     return run
+
+
+def load_more(trialgraph, already):
+    """With STUDIES=20 in the environment, fills the store from the corpus up to that many."""
+    files = [*sorted(CORPUS.glob("usdm-*/*")), CORPUS / "dds/lzzt-workbench.json"]
+    files += sorted([*CORPUS.glob("define-xml/*"), *CORPUS.glob("odm-*/*")])
+    for number, file in enumerate(files[: max(STUDIES - already, 0)]):
+        trialgraph("load", file, "--name", f"s{number:02}", "--checks", "none")
 
 
 @pytest.fixture

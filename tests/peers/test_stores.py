@@ -12,7 +12,7 @@ import urllib.request
 
 import pyoxigraph
 import pytest
-from conftest import BINARY, CORPUS, PROJECT
+from conftest import BINARY, CORPUS, PROJECT, load_more
 
 FILES = [
     PROJECT / "examples",
@@ -49,6 +49,7 @@ def oxigraph(tmp_path):
 
 def test_push(trialgraph, oxigraph):
     trialgraph("load", *FILES)
+    load_more(trialgraph, already=6)
     trialgraph("push", f"{oxigraph}/store")
     remote = ["--endpoint", f"{oxigraph}/query"]
     for query in QUERIES:
