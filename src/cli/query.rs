@@ -131,6 +131,8 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         Format::First(RowFormat::Xml) => AnswerFormat::Xml,
     };
     args.output.write(|out| answer.write(format, out))?;
+    // As with the dataset, freeing it would only delay the end.
+    std::mem::forget(answer);
     Ok(Status::Done)
 }
 

@@ -19,6 +19,7 @@ use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::{LINK, prov, skos, tg};
 use crate::standards::outline::Outline;
 use crate::standards::terminology::cosmos::{Specialization, specializations};
+use crate::syntax::PlaceId;
 use crate::{Result, Study};
 
 /// A query that names none of these gives the same answer without the links.
@@ -183,7 +184,8 @@ impl<'a> Links<'a> {
         for ((from, relation, to), evidence) in &self.all {
             let digest = Sha256::digest(format!("{from} {relation} {to}"));
             let link = NamedNode::new_unchecked(format!("{LINK}{digest:.24x}"));
-            let mut say = |property, value| graph.insert(TripleRef::new(&link, property, value));
+            let link = graph.term(&link);
+            let mut say = |property, value| graph.add(link, property, value, PlaceId::default());
             let ends = [
                 (rdf::TYPE, tg::LINK),
                 (tg::FROM, node(from)),

@@ -81,10 +81,11 @@ impl<'a> Node<'a> {
     /// The values at the end of a path such as `code/standardCode`. The step `xml` leads to what an
     /// element had beyond the model, and `a|b` takes both.
     pub(crate) fn at(self, path: &str) -> Vec<Self> {
-        path.split('/').fold(vec![self], |nodes, step| {
+        // On texts this short, a set of characters is found more quickly than a single one.
+        path.split(['/']).fold(vec![self], |nodes, step| {
             let mut found = Vec::new();
             for node in nodes {
-                for name in step.split('|') {
+                for name in step.split(['|']) {
                     match name {
                         "xml" => found.extend(node.ours(tg::XML)),
                         "concept" => found.extend(node.ours(tg::CONCEPT)),
@@ -120,9 +121,18 @@ impl<'a> Node<'a> {
 
     /// The literal by which a person would call it.
     pub(crate) fn naming(self) -> Option<Self> {
-        LABELS
+        let mut present = [false; LABELS.len()];
+        for one in self.graph.about(self.id) {
+            let property = self.graph.text(one.predicate);
+            for (name, is_present) in LABELS.iter().zip(&mut present) {
+                *is_present |= property.ends_with(name);
+            }
+        }
+        let mut names = LABELS
             .iter()
-            .find_map(|name| english(self.all(name).filter(|value| value.is_literal())))
+            .zip(present)
+            .filter(|(_, is_present)| *is_present);
+        names.find_map(|(name, _)| english(self.all(name).filter(|value| value.is_literal())))
     }
 
     /// Its label, else its id. A reference that names nothing says so.

@@ -29,8 +29,9 @@ pub(super) fn unpack(packed: &[u8]) -> Result<Graph, Box<dyn Error>> {
     let mut text = String::with_capacity(12 * packed.len());
     GzDecoder::new(packed).read_to_string(&mut text)?;
     let mut graph = GraphBuilder::with_capacity(text.len() / BYTES_PER_TRIPLE);
-    let mut previous = None;
-    for line in text.split('\n') {
+    let (mut previous, mut start) = (None, 0);
+    for end in memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]) {
+        let line = &text[std::mem::replace(&mut start, end + 1)..end];
         let Some((subject, predicate, object)) = plain_triple(line) else {
             for quad in RdfParser::from_format(RdfFormat::NTriples)
                 .lenient()
@@ -53,19 +54,18 @@ pub(super) fn unpack(packed: &[u8]) -> Result<Graph, Box<dyn Error>> {
 /// Nearly every line that we write has no escape, blank node or language. Splitting such a line is
 /// several times quicker than parsing it.
 fn plain_triple(line: &str) -> Option<(NamedNodeRef<'_>, NamedNodeRef<'_>, TermRef<'_>)> {
-    fn iri(text: &str) -> Option<(NamedNodeRef<'_>, &str)> {
-        let end = memchr::memchr(b'>', text.as_bytes())?;
-        Some((
-            NamedNodeRef::new_unchecked(text[..end].strip_prefix('<')?),
-            &text[end + 1..],
-        ))
+    /// The text before a closing mark and that after it, unless an escape comes first.
+    fn until(mark: u8, text: &str) -> Option<(&str, &str)> {
+        let end = memchr::memchr2(mark, b'\\', text.as_bytes())?;
+        (text.as_bytes()[end] == mark).then(|| (&text[..end], &text[end + 1..]))
     }
-    if memchr::memchr(b'\\', line.as_bytes()).is_some() {
-        return None;
+    fn iri(text: &str) -> Option<(NamedNodeRef<'_>, &str)> {
+        let (iri, rest) = until(b'>', text.strip_prefix('<')?)?;
+        Some((NamedNodeRef::new_unchecked(iri), rest))
     }
     let (subject, rest) = iri(line)?;
     let (predicate, rest) = iri(rest.strip_prefix(' ')?)?;
-    let (object, rest) = match rest.strip_prefix(" \"").map(|rest| rest.split_once('"')) {
+    let (object, rest) = match rest.strip_prefix(" \"").map(|rest| until(b'"', rest)) {
         None => iri(rest.strip_prefix(' ')?).map(|(node, rest)| (node.into(), rest))?,
         Some(parts) => {
             let (text, rest) = parts?;

@@ -18,6 +18,7 @@ pub(crate) struct Specialization {
     pub(crate) concept: &'static str,
     /// The lines of its variables.
     lines: &'static str,
+    variables: OnceLock<Vec<Variable>>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -87,6 +88,7 @@ impl Specialization {
             domain: cells.next()?,
             concept: cells.next()?,
             lines,
+            variables: OnceLock::new(),
         })
     }
 
@@ -98,8 +100,8 @@ impl Specialization {
         )
     }
 
-    pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> + use<> {
-        self.lines.lines().map(|line| {
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> {
+        let read = |line: &'static str| {
             let mut cells = line.split('\t').skip(1);
             let [name, property, role, mandatory, list, values] =
                 std::array::from_fn(|_| cells.next().unwrap_or_default());
@@ -111,7 +113,11 @@ impl Specialization {
                 list,
                 values,
             }
-        })
+        };
+        let all = self
+            .variables
+            .get_or_init(|| self.lines.lines().map(read).collect());
+        all.iter().copied()
     }
 
     /// The variable that says what a row is about, such as VSTESTCD, if it has one value here.
