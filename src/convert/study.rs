@@ -7,9 +7,10 @@ use std::sync::Arc;
 use oxrdf::{NamedNode, QuadRef, TripleRef};
 use rustc_hash::FxHashMap;
 
+use crate::mappings::MappedGraph;
 use crate::rdf::graph::Graph;
 use crate::syntax::{Places, Source};
-use crate::{Converter, Error, Model, Result};
+use crate::{Converter, Error, MappingMode, Mappings, Model, Result};
 
 /// One document as a named graph.
 ///
@@ -55,6 +56,11 @@ pub(crate) trait SavedText:
 }
 
 impl Study {
+    /// The graph as `--mappings links` writes it, which is what queries and users' shapes see.
+    pub(crate) fn mapped(&self, mappings: &Mappings) -> Result<MappedGraph<'_>> {
+        MappedGraph::new(&self.graph, &self.model, MappingMode::Links, mappings)
+    }
+
     /// The name that the store and `--study` know it by.
     pub fn name(&self) -> &str {
         &self.name

@@ -44,12 +44,7 @@ impl<'a> Account<'a> {
     /// Whether an object has this class, or one that inherits from it.
     pub(super) fn is(&self, node: Node<'_>, class: &str) -> bool {
         let own = self.schema.class_of(self.graph, node.id);
-        own.is_some_and(|own| {
-            self.schema[own]
-                .lineage
-                .iter()
-                .any(|one| self.schema[*one].name == class)
-        })
+        own.is_some_and(|own| self.schema.is_a(own, class))
     }
 
     /// The objects of a class at the end of a path. It notes each reference that leads to anything

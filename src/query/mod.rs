@@ -30,10 +30,9 @@ pub(crate) use vocabulary::vocabulary;
 
 use crate::convert::study::DistinctGraphs;
 use crate::link::{self, Member, Pair};
-use crate::mappings::MappedGraph;
 use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::vocabulary::tg;
-use crate::{Error, ErrorKind, MappingMode, Mappings, Model, Result, Study};
+use crate::{Error, ErrorKind, Mappings, Model, Result, Study};
 
 /// Studies for Oxigraph to query, each in its named graph, with the vocabulary in one more and their
 /// links in another. The default graph is their union.
@@ -174,12 +173,7 @@ impl Dataset {
     /// Adds a study as `--mappings links` writes it, and its model's ontology. It refuses a study
     /// that has the name of one that is here already, and other content.
     pub fn add(&self, study: &Study) -> Result<()> {
-        let mapped = MappedGraph::new(
-            &study.graph,
-            &study.model,
-            MappingMode::Links,
-            &self.mappings,
-        )?;
+        let mapped = study.mapped(&self.mappings)?;
         if !self
             .graphs
             .lock()

@@ -6,12 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Query, evaluate, failed, vocabulary};
 use crate::link::{self, Member, Pairing};
-use crate::mappings::MappedGraph;
 use crate::rdf::graph::Graph;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
-use crate::{MappingMode, Mappings, Result, Study};
+use crate::{Mappings, Result, Study};
 
 impl Study {
     /// Puts the study in an Oxigraph store as `push` would: in its named graph, which it replaces,
@@ -28,7 +27,7 @@ impl Study {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn load_into(&self, store: &Store, mappings: &Mappings) -> Result<()> {
-        let mapped = MappedGraph::new(&self.graph, &self.model, MappingMode::Links, mappings)?;
+        let mapped = self.mapped(mappings)?;
         let vocabulary = vocabulary(mappings, std::slice::from_ref(&self.model))?;
         let earlier = namesakes(store, [self.graph_iri().to_owned()].into_iter().collect())?;
         let mut transaction = store.start_transaction().map_err(failed)?;

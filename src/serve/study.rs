@@ -153,13 +153,15 @@ impl ListedStudy {
 
     /// The study, for work that goes through all of them once.
     pub(super) fn read(&self) -> Result<Arc<ServedStudy>> {
-        match (&self.home, self.if_open()) {
-            (_, Some(study)) => Ok(study),
-            (Home::Memory(study, _), _) => Ok(Arc::clone(study)),
-            (Home::Store { store, entry, .. }, _) => Ok(ServedStudy::new(
-                store.read_graph_only(entry)?,
-                &self.overview,
-            )),
+        match &self.home {
+            Home::Memory(study, _) => Ok(Arc::clone(study)),
+            Home::Store { store, entry, .. } => match self.if_open() {
+                Some(study) => Ok(study),
+                None => Ok(ServedStudy::new(
+                    store.read_graph_only(entry)?,
+                    &self.overview,
+                )),
+            },
         }
     }
 }

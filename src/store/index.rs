@@ -15,11 +15,10 @@ use super::files::{self, Blob};
 use super::manifest::Manifest;
 use super::{INDEX, Store, StoredStudy};
 use crate::link::{self, Member, Pairing};
-use crate::mappings::MappedGraph;
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
-use crate::{Error, MappingMode, Result};
+use crate::{Error, Result};
 
 /// After more new studies than this, the index is compacted.
 const MANY: usize = 32;
@@ -207,8 +206,7 @@ impl Store {
         let mappings = self.mappings()?;
         let vocabulary = crate::query::vocabulary(&mappings, &self.models(studies)?)?;
         let read = self.read_each(studies, |study| {
-            let mapped =
-                MappedGraph::new(&study.graph, &study.model, MappingMode::Links, &mappings)?;
+            let mapped = study.mapped(&mappings)?;
             let graph: NamedNodeRef<'_> = study.iri.as_ref();
             Ok(mapped
                 .triples()

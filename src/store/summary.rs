@@ -10,13 +10,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Store, StoredStudy};
-use crate::mappings::{MappedGraph, signs};
+use crate::mappings::signs;
 use crate::project::Overview;
 use crate::query::extract::{self, Extract};
 use crate::rdf::graph::{Graph, Statement};
 use crate::rdf::iri::split_name;
 use crate::standards::outline::Outline;
-use crate::{Answer, Error, Lookup, MappingMode, Mappings, Query, Result, Study};
+use crate::{Answer, Error, Lookup, Mappings, Query, Result, Study};
 
 pub(super) const FOLDER: &str = "summaries";
 /// Changes with whatever a summary holds.
@@ -56,12 +56,7 @@ fn checksum(bytes: &[u8]) -> [u8; 4] {
 impl<'a> Summary<'a> {
     /// `graph` is the checksum of the study's stored graph.
     pub(crate) fn bytes(study: &Study, outline: Option<&Outline>, graph: &str) -> Result<Vec<u8>> {
-        let mapped = MappedGraph::new(
-            &study.graph,
-            &study.model,
-            MappingMode::Links,
-            &Mappings::new(),
-        )?;
+        let mapped = study.mapped(&Mappings::new())?;
         let words: BTreeSet<_> = searched(&study.graph).map(|one| one.object).collect();
         let words = words
             .into_iter()

@@ -6,13 +6,12 @@ use oxigraph::model::{Literal, Triple, TripleRef};
 use super::Severity;
 use super::catalog::{CORE, Check, Rule, SPARQL};
 use super::describe::Description;
-use crate::mappings::MappedGraph;
 use crate::rdf::read as read_rdf;
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::vocabulary::{curie, tg};
 use crate::shacl::{Data, Outcome, ShapeId, Shapes, sh};
 use crate::syntax::Source;
-use crate::{Error, MappingMode, Mappings, Result, Study};
+use crate::{Error, Mappings, Result, Study};
 
 /// The kind of every finding of a user's shape.
 pub(super) const KIND: &str = "shape";
@@ -27,12 +26,7 @@ pub(super) struct UserShapes {
 /// can target an ancestor.
 pub(super) fn data(study: &Study) -> Result<Data<'_>> {
     let schema = &study.model.0;
-    let mapped = MappedGraph::new(
-        &study.graph,
-        &study.model,
-        MappingMode::Links,
-        &Mappings::new(),
-    )?;
+    let mapped = study.mapped(&Mappings::new())?;
     let mut hierarchy = Vec::new();
     for class in &schema.classes {
         let parents = class.parents.iter().map(|parent| &schema[*parent].iri);
