@@ -1,18 +1,16 @@
 //! Clinical-study metadata as a knowledge graph.
 //!
-//! A [`Converter`] turns a CDISC USDM protocol or an ODM2 data definition into a [`Study`]. A study
-//! can be [validated](Study::validate), written as RDF by an [`Exporter`], kept in a [`Store`], and
-//! queried in a [`Dataset`].
+//! Start with [`Studies`]: a set of CDISC USDM protocols and ODM2 data definitions, from files or
+//! from a [`Store`], to query, validate, export, compare and project. For a single document, a
+//! [`Converter`] gives a [`Study`]. Errors, warnings and notes all come as a [`Diagnostic`].
 //!
 //! ```
-//! use trialgraph::{Converter, Dataset, Query};
+//! use trialgraph::{Query, Studies, Validator};
 //!
-//! let study = Converter::new().convert_file("examples/datasets.yaml")?;
-//! assert!(study.validate()?.conforms());
+//! let studies = Studies::open(["examples/datasets.yaml"])?;
+//! assert!(studies.validate(&Validator::new())?.conforms());
 //!
-//! let dataset = Dataset::new()?;
-//! dataset.add(&study)?;
-//! let visits = dataset.query(&Query::parse("SELECT ?x { ?x a/skos:narrowMatch fhir:Encounter }")?)?;
+//! let visits = studies.query(&Query::parse("SELECT ?x { ?x a/skos:narrowMatch fhir:Encounter }")?)?;
 //! assert_eq!(visits.rows().len(), 2);
 //! # Ok::<(), trialgraph::Error>(())
 //! ```
@@ -24,6 +22,7 @@
 //! | `cli` | The `trialgraph` command, with both of those | yes |
 //! | `sophia` | A [`Study`] is a sophia `Graph` | no |
 //! | `rocksdb` | An index on disk for a [`Store`] | no |
+//! | `rocksdb-system` | The same index, with an installed RocksDB | no |
 
 // The lower layers have a few helpers that only the server or the client calls.
 #![cfg_attr(
@@ -49,12 +48,18 @@ mod serve;
 mod shacl;
 mod standards;
 mod store;
+mod studies;
 mod syntax;
 mod validate;
 mod xsd;
 
+pub use base::diagnostic::{Diagnostic, Severity};
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::table::Table;
+// The command line uses `counted` and `printable` in its messages. These functions are not part of
+// the library's API.
+#[doc(hidden)]
+pub use base::text::{counted, printable};
 pub use convert::Converter;
 pub use convert::study::Study;
 pub use diff::{Change, ChangeKind};
@@ -65,6 +70,8 @@ pub use mappings::{
     MatchQuality, TermMatch,
 };
 pub use model::{Model, Relation};
+pub use oxigraph;
+pub use oxrdf;
 pub use project::{Projection, ProjectionFormat, Target};
 pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Value};
 pub use rdf::format::Format;
@@ -72,8 +79,8 @@ pub use rdf::format::Format;
 pub use remote::Endpoint;
 #[cfg(feature = "server")]
 pub use serve::{Listening, Server};
-pub use shacl::Severity;
 pub use store::{LoadOptions, LoadStatus, Loaded, Store, StoredStudy};
-pub use syntax::find_files;
+pub use studies::files::find_files;
+pub use studies::project::Projections;
+pub use studies::{Event, Studies};
 pub use validate::{Check, Counts, Finding, Report, ReportFormat, Rule, RuleStatus, Validator};
-pub use {oxigraph, oxrdf};

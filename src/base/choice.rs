@@ -1,8 +1,8 @@
-//! Which studies someone means by a name: the one that has it, those with it as an identifier, or
-//! the only one whose name starts with it.
+//! Which studies a user means by a name: the study with that whole name, else the studies that have
+//! the name as an identifier, else the only study whose name starts so.
 
 use super::wording::{did_you_mean, quoted, similar};
-use crate::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// How many of the studies that fit an ambiguous name are listed.
 const LISTED: usize = 5;
@@ -10,7 +10,7 @@ const LISTED: usize = 5;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Candidate<'a> {
     name: &'a str,
-    /// Empty if they are not known.
+    /// Empty if the study's identifiers are not known.
     identifiers: &'a [String],
 }
 
@@ -30,28 +30,33 @@ impl<'a> Candidate<'a> {
             .rsplit_once("-v")
             .map(|(identifier, _)| identifier);
         let mut identifiers = self.identifiers.iter().map(String::as_str).chain(of_name);
-        identifiers.any(|one| one.eq_ignore_ascii_case(wanted))
+        identifiers.any(|identifier| identifier.eq_ignore_ascii_case(wanted))
     }
 }
 
-/// The places of the candidates that are meant. `lack` starts the message if there is none.
+/// The places of the candidates that are meant. If no candidate fits, the error's message starts
+/// with `lack`.
 pub(crate) fn choose(wanted: &str, candidates: &[Candidate<'_>], lack: &str) -> Result<Vec<usize>> {
     let places = |fits: &dyn Fn(&Candidate<'_>) -> bool| {
         (0..candidates.len())
             .filter(|place| fits(&candidates[*place]))
             .collect::<Vec<_>>()
     };
-    let exact = places(&|one| one.name == wanted);
+    let exact = places(&|candidate| candidate.name == wanted);
     if !exact.is_empty() {
         return Ok(exact);
     }
-    if candidates.iter().any(|one| one.has_identifier(wanted)) {
+    if candidates
+        .iter()
+        .any(|candidate| candidate.has_identifier(wanted))
+    {
         let start = format!("{wanted}-");
-        return Ok(places(&|one| {
-            one.has_identifier(wanted) || one.identifiers.is_empty() && one.starts_with(&start)
+        return Ok(places(&|candidate| {
+            candidate.has_identifier(wanted)
+                || candidate.identifiers.is_empty() && candidate.starts_with(&start)
         }));
     }
-    match places(&|one| !wanted.is_empty() && one.starts_with(wanted))[..] {
+    match places(&|candidate| !wanted.is_empty() && candidate.starts_with(wanted))[..] {
         [only] => Ok(vec![only]),
         [] => Err(Error::usage(format!("{lack} {}", quoted(wanted)))
             .with_optional_hint(nearest(wanted, candidates))),
@@ -59,7 +64,7 @@ pub(crate) fn choose(wanted: &str, candidates: &[Candidate<'_>], lack: &str) -> 
     }
 }
 
-/// The same where only one can be meant.
+/// As [`choose`], but a name that fits several candidates is an error.
 pub(crate) fn choose_one(wanted: &str, candidates: &[Candidate<'_>], lack: &str) -> Result<usize> {
     match choose(wanted, candidates, lack)?[..] {
         [only] => Ok(only),
@@ -85,10 +90,10 @@ fn ambiguous(wanted: &str, places: &[usize], candidates: &[Candidate<'_>]) -> Er
 
 /// A slip may be in a whole name, in an identifier, or in the start of a name.
 fn nearest(wanted: &str, candidates: &[Candidate<'_>]) -> Option<String> {
-    let names = || candidates.iter().map(|one| one.name);
+    let names = || candidates.iter().map(|candidate| candidate.name);
     let identifiers = candidates
         .iter()
-        .flat_map(|one| one.identifiers)
+        .flat_map(|candidate| candidate.identifiers)
         .map(String::as_str);
     let begun = || {
         let starts = names().filter_map(|name| name.get(..wanted.len()));
@@ -97,4 +102,27 @@ fn nearest(wanted: &str, candidates: &[Candidate<'_>]) -> Option<String> {
         Some(format!("did you mean {}?", quoted(name)))
     };
     did_you_mean(wanted, names().chain(identifiers)).or_else(begun)
+}
+
+#[cfg(test)]
+#[allow(clippy::unwrap_used)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_name_goes_before_an_identifier_and_an_identifier_before_a_start() {
+        let identifiers = ["AB-1".to_owned()];
+        let candidates = [
+            Candidate::new("draft", &identifiers),
+            Candidate::new("draft-2", &identifiers),
+            Candidate::new("AB-10", &[]),
+        ];
+        let chosen =
+            |name| choose(name, &candidates, "no study").map_err(|error| error.to_string());
+        assert_eq!(chosen("draft").unwrap(), [0]);
+        assert_eq!(chosen("ab-1").unwrap(), [0, 1]);
+        assert_eq!(chosen("AB").unwrap(), [2]);
+        assert!(chosen("dr").unwrap_err().contains("fits 2 studies"));
+        assert!(chosen("").unwrap_err().starts_with("no study"));
+    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::base::text::printable;
+use crate::base::diagnostic::{Diagnostic, Severity};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -24,11 +24,7 @@ pub struct Error(Box<Details>);
 #[derive(Debug, Clone)]
 struct Details {
     kind: ErrorKind,
-    message: String,
-    file: Option<String>,
-    line: Option<usize>,
-    column: Option<usize>,
-    hint: Option<String>,
+    diagnostic: Diagnostic,
     source: Option<Arc<AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>>>,
 }
 
@@ -59,13 +55,20 @@ pub enum ErrorKind {
 impl Error {
     /// An error with this cause. Closures that are given to this crate can fail with it.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let name = match kind {
+            ErrorKind::Io => "io",
+            ErrorKind::OutputClosed => "output-closed",
+            ErrorKind::Syntax => "syntax",
+            ErrorKind::Input => "input",
+            ErrorKind::Usage => "usage",
+            ErrorKind::Store => "store",
+            ErrorKind::Query => "query",
+            ErrorKind::Limit => "limit",
+            ErrorKind::Remote => "remote",
+        };
         Self(Box::new(Details {
             kind,
-            message: message.into(),
-            file: None,
-            line: None,
-            column: None,
-            hint: None,
+            diagnostic: Diagnostic::new(Severity::Error, name, message),
             source: None,
         }))
     }
@@ -86,30 +89,50 @@ impl Error {
         Self::new(ErrorKind::Store, message)
     }
 
+    /// The csv crate's own conversion hides the kind, and so a closed pipe.
+    pub(crate) fn of_csv_output(error: csv::Error) -> Self {
+        match error.into_kind() {
+            csv::ErrorKind::Io(error) => error.into(),
+            other => io::Error::other(format!("{other:?}")).into(),
+        }
+    }
+
     pub(crate) fn io(path: &Path, error: io::Error) -> Self {
         Self::from(error).in_file(path.display())
     }
 
-    /// Names the file, unless one is named already.
+    /// Names the file, unless a file is named already.
     #[must_use]
     pub fn in_file(mut self, file: impl ToString) -> Self {
-        self.0.file.get_or_insert_with(|| file.to_string());
+        self.0.diagnostic = self.0.diagnostic.in_file(file);
         self
     }
 
-    /// Adds advice on what to do.
+    /// Gives advice on what to do, in place of any earlier advice.
     #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
-        self.0.hint = Some(hint.into());
+        self.0.diagnostic.hints = vec![hint.into()];
         self
     }
 
-    pub(crate) fn with_optional_hint(mut self, hint: Option<String>) -> Self {
-        self.0.hint = hint.or(self.0.hint);
+    pub(crate) fn with_optional_hint(self, hint: Option<String>) -> Self {
+        hint.into_iter().fold(self, Self::with_hint)
+    }
+
+    /// Says which setting or command would help, without naming a flag or a function. The command
+    /// line finds its own words by `kind`, in `cli/remedies.rs`.
+    pub(crate) fn with_remedy(mut self, kind: &'static str, remedy: impl Into<String>) -> Self {
+        (self.0.diagnostic.kind, self.0.diagnostic.remedy) = (kind, Some(remedy.into()));
         self
     }
 
-    /// Keeps the error of another library that this one puts in words, for
+    /// Adds a name that a caller needs to word the remedy.
+    pub(crate) fn naming(mut self, name: &str) -> Self {
+        self.0.diagnostic.names.push(name.to_owned());
+        self
+    }
+
+    /// Keeps the error of another library that caused this error, for
     /// [`std::error::Error::source`].
     pub(crate) fn caused_by(
         mut self,
@@ -120,13 +143,24 @@ impl Error {
     }
 
     pub(crate) fn at_line(mut self, line: usize) -> Self {
-        self.0.line = Some(line);
+        self.0.diagnostic.line = Some(line);
         self
     }
 
     pub(crate) fn at(mut self, line: usize, column: usize) -> Self {
-        self.0.column = Some(column);
+        self.0.diagnostic.column = Some(column);
         self.at_line(line)
+    }
+
+    /// Keeps the line of `text` that the error is at, to show with the message.
+    pub(crate) fn with_excerpt(mut self, text: &str) -> Self {
+        let line = self
+            .0
+            .diagnostic
+            .line
+            .and_then(|number| text.lines().nth(number.checked_sub(1)?));
+        self.0.diagnostic.excerpt = line.map(str::to_owned);
+        self
     }
 
     /// The broad cause.
@@ -136,38 +170,28 @@ impl Error {
 
     /// The line at fault, from 1.
     pub fn line(&self) -> Option<usize> {
-        self.0.line
+        self.0.diagnostic.line
     }
 
     /// The column at fault, from 1.
     pub fn column(&self) -> Option<usize> {
-        self.0.column
+        self.0.diagnostic.column
     }
 
     /// Advice on what to do.
     pub fn hint(&self) -> Option<&str> {
-        self.0.hint.as_deref()
+        self.0.diagnostic.advice().first().map(String::as_str)
+    }
+
+    /// The error in the form that warnings, notes and findings have too.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.0.diagnostic
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details {
-            file,
-            line,
-            column,
-            message,
-            ..
-        } = &*self.0;
-        let file = file.as_deref().map(|file| printable(file).into_owned());
-        let place: Vec<_> = file
-            .into_iter()
-            .chain([line, column].into_iter().flatten().map(usize::to_string))
-            .collect();
-        if !place.is_empty() {
-            write!(f, "{}: ", place.join(":"))?;
-        }
-        f.write_str(&printable(message))
+        self.0.diagnostic.fmt(f)
     }
 }
 

@@ -2,9 +2,15 @@
 //! for people.
 
 pub(crate) mod choice;
+pub(crate) mod diagnostic;
 pub(crate) mod error;
+pub(crate) mod lexical;
 pub(crate) mod limits;
 pub(crate) mod pattern;
+#[cfg(test)]
+#[allow(clippy::unwrap_used)]
+pub(crate) mod properties;
+pub(crate) mod sync;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod wording;

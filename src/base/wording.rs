@@ -97,3 +97,36 @@ pub(crate) fn spreadsheet_text(cell: &str) -> std::borrow::Cow<'_, str> {
         cell.into()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_text_is_shortened_by_characters_not_by_bytes() {
+        assert_eq!(shortened("µg/mL", 2), "µg…");
+        assert_eq!(shortened("µg", 2), "µg");
+    }
+
+    #[test]
+    fn alternatives_read_as_a_sentence() {
+        let names = ["a", "b", "c"];
+        let lists = [0, 1, 2, 3].map(|count| alternatives(&names[..count]));
+        assert_eq!(lists, ["", "a", "a or b", "a, b or c"]);
+    }
+
+    #[test]
+    fn a_longer_word_may_have_more_slips_and_the_nearest_comes_first() {
+        assert_eq!(similar("lable", ["level", "label"]), ["label"]);
+        assert_eq!(
+            similar("Encountr", ["Encounters", "Encounter", "Account"]),
+            ["Encounter", "Encounters"]
+        );
+    }
+
+    #[test]
+    fn a_formula_gets_an_apostrophe_and_a_number_does_not() {
+        let cells = ["=1+1", " @A1", "-inf", "-1.5", "a=b"].map(spreadsheet_text);
+        assert_eq!(cells, ["'=1+1", "' @A1", "'-inf", "-1.5", "a=b"]);
+    }
+}

@@ -18,7 +18,7 @@ pub(crate) enum Fit {
     Identical,
     /// It differs in letter case or punctuation.
     SameWords,
-    /// It has the words, among others or in another order.
+    /// The name has the words of the text, among other words or in another order.
     Part,
     Near,
     NearPart,
@@ -31,7 +31,7 @@ struct Name<T> {
     owner: T,
 }
 
-/// Names, each with what it is the name of.
+/// An index of names by their words. Each name comes with the `T` that it names.
 pub(crate) struct WordIndex<T> {
     /// The words in lower case, one after the other, and where each starts and the last ends.
     text: String,
@@ -40,9 +40,10 @@ pub(crate) struct WordIndex<T> {
     /// The words of each name, one name after the other.
     sequence: Vec<u32>,
     names: Vec<Name<T>>,
-    /// For each place in `sequence`: its name, and the place before it that has the same word.
+    /// For each place in `sequence`: the name that the place belongs to, and the previous place
+    /// with the same word.
     uses: Vec<(u32, Option<std::num::NonZeroU32>)>,
-    /// For each word: its last place, counted from 1, and how many it has.
+    /// For each word: the word's last place, counted from 1, and the number of its places.
     last_uses: Vec<(u32, u32)>,
     /// For each word, its letters.
     letters: OnceLock<Vec<u32>>,
@@ -138,9 +139,9 @@ impl<T> WordIndex<T> {
     }
 
     fn id(&self, hash: u64, word: &str) -> Option<u32> {
-        let found = self
-            .ids
-            .find(hash, |(own, id)| *own == hash && self.word(*id) == word);
+        let found = self.ids.find(hash, |(stored_hash, id)| {
+            *stored_hash == hash && self.word(*id) == word
+        });
         found.map(|(_, id)| *id)
     }
 
@@ -156,17 +157,17 @@ impl<T> WordIndex<T> {
         )
     }
 
-    /// The names that have each word of the text. A word that `may_be_wrong` may have a slip, or be
-    /// only the start of one.
+    /// The names that have each word of the text. A word that `may_be_wrong` accepts may be
+    /// misspelt, or may be only the start of a word.
     pub(crate) fn find(&self, text: &str, may_be_wrong: impl Fn(&str) -> bool) -> Vec<Hit<'_, T>> {
-        let own: Vec<_> = words(text).map(str::to_lowercase).collect();
-        let mut wanted: Vec<_> = own.iter().map(|word| self.same(word)).collect();
+        let lowered: Vec<_> = words(text).map(str::to_lowercase).collect();
+        let mut wanted: Vec<_> = lowered.iter().map(|word| self.same(word)).collect();
         // A word that is not here is the likeliest to end the search, so it goes first.
-        let mut order: Vec<_> = (0..own.len()).collect();
-        order.sort_by_key(|place| (!wanted[*place].is_empty(), may_be_wrong(&own[*place])));
+        let mut order: Vec<_> = (0..lowered.len()).collect();
+        order.sort_by_key(|place| (!wanted[*place].is_empty(), may_be_wrong(&lowered[*place])));
         for place in order {
-            if may_be_wrong(&own[place]) {
-                wanted[place] = self.near(&own[place]);
+            if may_be_wrong(&lowered[place]) {
+                wanted[place] = self.near(&lowered[place]);
             }
             if wanted[place].is_empty() {
                 return Vec::new();
@@ -181,7 +182,7 @@ impl<T> WordIndex<T> {
         if word.len() < SHORTEST_SLIP || word.contains(|c: char| c.is_ascii_digit()) {
             return self.same(word);
         }
-        let (own, allowed) = (letters(word), 1 + usize::from(word.len() >= LONG_WORD));
+        let (word_letters, allowed) = (letters(word), 1 + usize::from(word.len() >= LONG_WORD));
         let all = self.letters.get_or_init(|| {
             (0..self.last_uses.len() as u32)
                 .map(|id| letters(self.word(id)))
@@ -189,8 +190,9 @@ impl<T> WordIndex<T> {
         });
         let is_few = |letters: u32| letters.count_ones() as usize <= allowed;
         let slips = |(theirs, id): (&u32, u32)| {
-            let other = is_few(own & !theirs).then(|| self.word(id))?;
-            let may_be_slip = is_few(theirs & !own) && other.len().abs_diff(word.len()) <= allowed;
+            let other = is_few(word_letters & !theirs).then(|| self.word(id))?;
+            let may_be_slip =
+                is_few(theirs & !word_letters) && other.len().abs_diff(word.len()) <= allowed;
             let slips = may_be_slip.then(|| strsim::osa_distance(word, other));
             let slips = slips.filter(|slips| *slips <= allowed);
             Some((
@@ -206,7 +208,7 @@ impl<T> WordIndex<T> {
         let last_use = |(word, _): &(u32, usize)| self.last_uses[*word as usize];
         let rarest = wanted
             .iter()
-            .min_by_key(|any| any.iter().map(|one| last_use(one).1).sum::<u32>());
+            .min_by_key(|any| any.iter().map(|word| last_use(word).1).sum::<u32>());
         let holders = |word| {
             let at = |place: u32| self.uses[place as usize - 1];
             std::iter::successors(Some(at(last_use(word).0)), move |(_, earlier)| {
@@ -219,16 +221,21 @@ impl<T> WordIndex<T> {
             let start = place
                 .checked_sub(1)
                 .map_or(0, |last| self.names[last as usize].end);
-            let own = &self.sequence[start as usize..name.end as usize];
+            let name_words = &self.sequence[start as usize..name.end as usize];
             let slips_for = |any: &Vec<(u32, usize)>, word: &u32| {
                 Some(any[any.binary_search_by_key(word, |(id, _)| *id).ok()?].1)
             };
-            let fewest = |any| own.iter().filter_map(|word| slips_for(any, word)).min();
+            let fewest = |any| {
+                name_words
+                    .iter()
+                    .filter_map(|word| slips_for(any, word))
+                    .min()
+            };
             let slips = wanted.iter().map(fewest).sum::<Option<usize>>()?;
-            let is_whole = own.len() == wanted.len()
+            let is_whole = name_words.len() == wanted.len()
                 && wanted
                     .iter()
-                    .zip(own)
+                    .zip(name_words)
                     .all(|(any, word)| slips_for(any, word).is_some());
             let fit = match (slips, is_whole) {
                 (0, true) if name.text == text => Fit::Identical,
@@ -240,7 +247,7 @@ impl<T> WordIndex<T> {
             Some(Hit {
                 owner: &name.owner,
                 fit,
-                distance: (slips, own.len()),
+                distance: (slips, name_words.len()),
             })
         };
         rarest

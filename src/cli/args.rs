@@ -6,7 +6,7 @@ use clap::{Parser, Subcommand};
 
 use super::inputs::{InputFiles, Sets};
 use super::output::Output;
-use super::{convert, diff, map, push, query, serve, store, validate};
+use super::{convert, describe, diff, map, push, query, serve, store, validate};
 
 /// Turns CDISC USDM protocols and ODM2 data definitions into a knowledge graph.
 #[derive(Parser)]
@@ -75,9 +75,15 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   trialgraph query --list
   trialgraph query variables --param dataset=VS
-  trialgraph query 'SELECT ?x { ?x a/skos:narrowMatch fhir:Encounter }'
+  trialgraph query \"SELECT ?x { ?x a/skos:narrowMatch fhir:Encounter }\"
   trialgraph query visits.rq protocol.json --format csv")]
     Query(query::Args),
+    /// Show the classes in use, or the properties of a class, to write a query from
+    #[command(after_help = "Examples:
+  trialgraph describe
+  trialgraph describe protocol.json --class usdm:Encounter
+  trialgraph describe -o void.ttl")]
+    Describe(describe::Args),
     /// Show what differs between two studies, whatever their ids
     #[command(after_help = "Examples:
   trialgraph diff version-1.json version-2.json
@@ -106,7 +112,7 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
     /// Look up what a term is in other standards
     #[command(after_help = "Examples:
   trialgraph map C25298
-  trialgraph map 'heart rate'
+  trialgraph map \"heart rate\"
   trialgraph map --file terms.csv --column test -o found.csv
   trialgraph map usdm:Code --to fhir
   trialgraph map --from usdm --to sdtm
@@ -147,6 +153,7 @@ impl Command {
             Self::Validate(args) => args.output_and_inputs(),
             Self::Export(args) => args.output_and_inputs(),
             Self::Query(args) => args.output_and_inputs(),
+            Self::Describe(args) => args.output_and_inputs(),
             Self::Diff(args) => args.output_and_inputs(),
             Self::Map(args) => args.output_and_inputs(),
             Self::Shapes { model, .. } => model.output_and_inputs(&[]),

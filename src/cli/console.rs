@@ -5,9 +5,9 @@ use std::io::{IsTerminal, Write};
 use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use trialgraph::Error;
+use trialgraph::{Diagnostic, Error, Event, Severity, printable};
 
-use crate::text::printable;
+use super::remedies::remedy;
 
 /// A progress bar is shown from this many studies on.
 const MANY: usize = 10;
@@ -26,53 +26,39 @@ pub(super) fn around_bar(write: impl FnOnce()) {
     }
 }
 
-pub(super) fn notes(file: &str, notes: &[String]) {
-    notes
-        .iter()
-        .for_each(|note| say(format_args!("note: {file}: {note}")));
+/// Writes a diagnostic, with its remedy in the words of the command line.
+pub(super) fn show(diagnostic: &Diagnostic) {
+    let mut worded = diagnostic.clone();
+    worded.remedy = remedy(diagnostic).or(worded.remedy);
+    worded.lines().iter().for_each(say);
 }
 
 pub(super) fn error(error: &Error) {
-    say(format_args!("error: {error}"));
-    if let Some(hint) = error.hint() {
-        say(format_args!("hint: {hint}"));
-    }
+    show(error.diagnostic());
 }
 
-pub(super) fn warning(text: impl Display, hint: Option<&str>) {
-    say(format_args!("warning: {text}"));
-    hint.iter()
-        .for_each(|hint| say(format_args!("hint: {hint}")));
+/// Writes an error that the command goes on after. `consequence` starts the message.
+pub(super) fn warning(consequence: &str, error: &Error) {
+    let mut warning = error.diagnostic().clone();
+    (warning.severity, warning.message) = (Severity::Warning, format!("{consequence}{error}"));
+    (warning.file, warning.line, warning.column) = (None, None, None);
+    show(&warning);
 }
 
-/// Shows a bar while the items go by, if there are many and someone is watching.
-pub(super) fn progress<T>(total: usize, items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
-    let bar = if total >= MANY && std::io::stderr().is_terminal() {
-        ProgressBar::new(total as u64)
-    } else {
-        ProgressBar::hidden()
-    };
-    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len} studies, {eta} left") {
-        bar.set_style(style);
+/// Shows a job's diagnostics, and a progress bar if there are many studies and someone is watching.
+pub(super) fn listen(event: Event<'_>) {
+    if let Event::Diagnostic(diagnostic) = event {
+        return show(diagnostic);
     }
-    if let Ok(mut current) = BAR.lock() {
-        *current = Some(bar.clone());
-    }
-    let shown = ClearedOnDrop(bar);
-    items.inspect(move |_| shown.advance())
-}
-
-struct ClearedOnDrop(ProgressBar);
-
-impl ClearedOnDrop {
-    fn advance(&self) {
-        self.0.inc(1);
-    }
-}
-
-impl Drop for ClearedOnDrop {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
+    let Ok(mut bar) = BAR.lock() else { return };
+    match event {
+        Event::Started(total) if total >= MANY && std::io::stderr().is_terminal() => {
+            let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} studies, {eta} left");
+            *bar = (style.ok()).map(|style| ProgressBar::new(total as u64).with_style(style));
+        }
+        Event::Advanced => bar.iter().for_each(|bar| bar.inc(1)),
+        Event::Stopped => bar.take().iter().for_each(ProgressBar::finish_and_clear),
+        _ => {}
     }
 }
 
@@ -81,14 +67,16 @@ pub(super) fn width() -> Option<u16> {
     terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0)
 }
 
-/// An argument as a shell must be given it, for commands that we suggest.
+/// An argument quoted for a shell, for the commands that we suggest. cmd.exe reads only double
+/// quotes, but within double quotes a POSIX shell still acts on some characters.
 pub(super) fn shell_word(word: &str) -> String {
-    let plain = !word.is_empty()
-        && word
-            .chars()
-            .all(|c| c.is_alphanumeric() || "-_./:".contains(c));
-    if plain {
+    let is_plain = |c: char| c.is_alphanumeric() || "-_./:".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
         word.to_owned()
+    } else if cfg!(windows) && !word.contains(['$', '`'])
+        || !word.contains(['$', '`', '"', '\\', '!'])
+    {
+        format!("\"{word}\"")
     } else {
         format!("'{}'", word.replace('\'', r"'\''"))
     }

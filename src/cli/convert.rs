@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Error, ErrorKind, Exporter, ProjectionFormat, Result, Study};
+use trialgraph::{Error, ErrorKind, Exporter, ProjectionFormat, Result, Studies, Target};
 
 use super::formats::{Either, GraphFormat, Mode, ProfileName};
-use super::inputs::{InputFiles, Inputs, Pairs, Reading, Sets};
+use super::inputs::{self, InputFiles, Pairs, Reading, Sets};
 use super::output::Output;
-use super::project::{Job, TargetName};
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -42,6 +41,9 @@ struct Writing {
     /// Write the studies in another standard, with an account of what that leaves out
     #[arg(long = "as", value_name = "STANDARD", ignore_case = true, conflicts_with_all = ["mappings", "profile", "mapping_set"])]
     target: Option<TargetName>,
+    /// With --as, take this version of a protocol [default: the highest for sdtm, all for fhir]
+    #[arg(long, value_name = "IDENTIFIER", requires = "target")]
+    study_version: Option<String>,
     /// How much of the mappings to write
     #[arg(long, default_value = "links")]
     mappings: Mode,
@@ -58,6 +60,16 @@ enum SourceFormat {
     Json,
     /// For --as sdtm
     Csv,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum TargetName {
+    /// A FHIR R5 Bundle, as JSON or as RDF
+    Fhir,
+    /// SDTM's trial design datasets, as CSV or Dataset-JSON, in the folder that -o names
+    Sdtm,
+    /// RDF Data Cube structures, and code lists in SKOS
+    Cube,
 }
 
 impl ConvertArgs {
@@ -80,106 +92,134 @@ impl ExportArgs {
 }
 
 pub(super) fn convert(args: &ConvertArgs, store: &Path) -> Result<Status> {
-    let inputs = Inputs::files(&args.files, &args.reading)?;
-    match args.writing.projection(args.output_and_inputs().1, store) {
-        Some(_) if !args.pairs.pair.is_empty() => Err(Error::new(
-            ErrorKind::Usage,
-            "--as writes no links, so it cannot go with --pair",
-        )),
-        Some(job) => job.run(&inputs),
-        None => args.writing.write(&inputs, &args.pairs),
-    }
+    let studies = inputs::files(&args.files, &args.reading)?;
+    args.writing
+        .write(studies, &args.pairs, &args.output_and_inputs().1, store)
 }
 
 pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
-    let inputs = Inputs::stored(store, &args.names)?;
-    match args.writing.projection(args.output_and_inputs().1, store) {
-        Some(job) => job.run(&inputs),
-        None => args.writing.write(&inputs, &Pairs::default()),
-    }
+    let studies = inputs::stored(store, &args.names)?;
+    args.writing.write(
+        studies,
+        &Pairs::default(),
+        &args.output_and_inputs().1,
+        store,
+    )
+}
+
+fn refuse(cause: &str) -> Error {
+    Error::new(ErrorKind::Usage, cause)
 }
 
 impl Writing {
-    fn projection<'a>(&'a self, inputs: InputFiles, store: &'a Path) -> Option<Job<'a>> {
-        let target = self.target?;
-        // A folder's name says nothing of the format.
-        let of_output = || {
-            self.output
-                .format()
-                .filter(|_| !matches!(target, TargetName::Sdtm))
+    /// `inputs` and `store` are what must not be written over.
+    fn write(
+        &self,
+        studies: Studies,
+        pairs: &Pairs,
+        inputs: &InputFiles,
+        store: &Path,
+    ) -> Result<Status> {
+        let Some(target) = self.target else {
+            return self.write_whole(studies, pairs);
         };
-        let format = self.format.or_else(of_output).map(|format| match format {
+        let (target, format) = self.projection(target)?;
+        if !pairs.pair.is_empty() {
+            return Err(refuse("--as writes no links, so it cannot go with --pair"));
+        }
+        let folder = self.output.file().filter(|_| target == Target::Sdtm);
+        if target == Target::Sdtm && folder.is_none() {
+            return Err(
+                refuse("--as sdtm writes five files").with_hint("name their folder with -o FOLDER")
+            );
+        }
+        let studies = self
+            .study_version
+            .iter()
+            .fold(studies, Studies::with_projected_version);
+        let projections = studies.project(target, format)?;
+        match (folder, &projections.files[..]) {
+            (_, []) => return Ok(Status::Failed),
+            (Some(folder), files) => {
+                Output::write_folder(folder, files, inputs, store)?;
+                projections.leftovers(folder).iter().for_each(console::show);
+            }
+            (None, [(_, bytes), ..]) => self.output.write(|out| Ok(out.write_all(bytes)?))?,
+        }
+        projections.account.iter().for_each(console::say);
+        if (target, format) == (Target::Sdtm, ProjectionFormat::Json) {
+            console::say(
+                "note: Dataset-JSON requires a time of creation; it is 1970-01-01, so that the same study gives the same bytes",
+            );
+        }
+        Ok(if projections.left_out.is_empty() {
+            Status::Done
+        } else {
+            Status::Failed
+        })
+    }
+
+    fn projection(&self, target: TargetName) -> Result<(Target, ProjectionFormat)> {
+        let format = match target {
+            // A folder's name says nothing of the format, but `-o design.xlsx` asks for no folder.
+            TargetName::Sdtm
+                if self.format.is_none() && !self.output.file().is_some_and(Path::is_dir) =>
+            {
+                let hint = "--as sdtm writes a folder of files, and --format chooses csv or json";
+                self.output
+                    .refuse_format_extension()
+                    .map_err(|error| error.with_hint(hint))?;
+                None
+            }
+            TargetName::Sdtm => self.format,
+            _ => self.output.format(self.format)?,
+        };
+        let format = format.map(|format| match format {
             Either::First(format) => ProjectionFormat::Rdf(format.into()),
             Either::Second(SourceFormat::Json) => ProjectionFormat::Json,
             Either::Second(SourceFormat::Csv) => ProjectionFormat::Csv,
         });
-        Some(Job {
-            target,
-            format,
-            output: &self.output,
-            protected: (inputs, store),
+        let turtle = ProjectionFormat::Rdf(Default::default());
+        Ok(match target {
+            TargetName::Fhir => (Target::Fhir, format.unwrap_or(turtle)),
+            TargetName::Sdtm => (Target::Sdtm, format.unwrap_or(ProjectionFormat::Csv)),
+            TargetName::Cube => (Target::Cube, format.unwrap_or(turtle)),
         })
     }
 
-    fn write_json(&self, inputs: &Inputs) -> Result<Status> {
-        if let ProfileName::Lean = self.profile {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "--profile lean is for RDF: a lean study cannot go back to JSON",
-            ));
-        }
-        match &inputs
-            .each(Study::to_json)
-            .take(2)
-            .collect::<Result<Vec<_>>>()?[..]
-        {
-            [json] => self.output.write_text(json),
-            _ => Err(Error::new(ErrorKind::Usage, "a JSON file holds one study")
-                .with_hint("name one file, or one stored study")),
-        }
-    }
-
-    fn write(&self, inputs: &Inputs, pairs: &Pairs) -> Result<Status> {
-        let format = match self.format.or_else(|| self.output.format()) {
-            Some(Either::Second(SourceFormat::Json)) => return self.write_json(inputs),
-            Some(Either::First(format)) => format,
-            Some(Either::Second(SourceFormat::Csv)) if self.format.is_some() => {
-                return Err(Error::new(ErrorKind::Usage, "CSV is for --as sdtm")
+    /// Writes the studies in their own standard, as RDF or as JSON.
+    fn write_whole(&self, studies: Studies, pairs: &Pairs) -> Result<Status> {
+        let format = match self.output.format(self.format)? {
+            Some(Either::Second(SourceFormat::Json))
+                if matches!(self.profile, ProfileName::Lean) =>
+            {
+                return Err(refuse(
+                    "--profile lean is for RDF: a lean study cannot go back to JSON",
+                ));
+            }
+            Some(Either::Second(SourceFormat::Json)) => {
+                return self.output.write_text(&studies.to_json()?);
+            }
+            Some(Either::Second(SourceFormat::Csv)) => {
+                return Err(refuse("CSV is for --as sdtm")
                     .with_hint("`trialgraph query` gives a study's tables as CSV"));
             }
-            _ => GraphFormat::default(),
+            Some(Either::First(format)) => format,
+            None => GraphFormat::default(),
         };
         if matches!(self.mappings, Mode::None) && !pairs.pair.is_empty() {
-            return Err(Error::new(
-                ErrorKind::Usage,
+            return Err(refuse(
                 "--mappings none writes no links, so it cannot go with --pair",
             ));
         }
-        let exporter = pairs
-            .pair
-            .iter()
-            .cloned()
-            .fold(Exporter::new(format.into()), Exporter::with_pair)
+        let studies = self.sets.given_to(pairs.given_to(studies))?;
+        let exporter = Exporter::new(format.into())
             .with_profile(self.profile.into())
-            .with_mapping_mode(self.mappings.into())
-            .with_mappings(inputs.mappings(&self.sets)?);
-        let mut faulty = Vec::new();
-        let parts = inputs.each(|study| {
-            let counts = || matches!(inputs, Inputs::Files(..)).then(|| study.structure_counts());
-            let (part, counts) = rayon::join(|| exporter.prepare(study), counts);
-            let findings = counts.filter(|counts| counts.violations + counts.warnings > 0);
-            Ok((
-                part?,
-                findings.map(|counts| format!("{}: {counts}", study.file())),
-            ))
-        });
-        let parts = parts.map(|prepared| {
-            let (part, findings) = prepared?;
-            faulty.extend(findings);
-            Ok(part)
-        });
-        self.output.write(|out| exporter.write_parts(parts, out))?;
-        faulty.iter().for_each(console::say);
+            .with_mapping_mode(self.mappings.into());
+        let faulty = self.output.write(|out| studies.export(&exporter, out))?;
+        faulty
+            .iter()
+            .for_each(|(file, counts)| console::say(format_args!("{file}: {counts}")));
         if !faulty.is_empty() {
             console::say("hint: these are findings of structure; `trialgraph validate` names them");
         }

@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use trialgraph::{Error, ErrorKind, Result, Store, Study};
+use trialgraph::{Change, ErrorKind, Result, Studies, counted, printable};
 
 use super::inputs::{InputFiles, Reading};
 use super::output::Output;
 use super::{Status, console};
-use crate::text::{counted, printable};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -46,35 +45,36 @@ impl Args {
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
-    let converter = args.reading.converter()?;
-    let study = |name: &str| -> Result<Study> {
-        match name == "-" || Path::new(name).exists() {
-            true => converter
-                .convert_file(name)
-                .inspect(|study| console::notes(study.file(), study.notes())),
-            false if Store::exists(store) => Store::open(store)?
-                .study(name)
-                .map_err(|error| error.in_file(name)),
-            false => Err(
-                Error::new(ErrorKind::Usage, "is neither a file nor a stored study").in_file(name),
-            ),
-        }
+    let (converter, format) = (args.reading.converter()?, args.output.format(args.format)?);
+    let study = |name| {
+        Studies::file_or_stored(name, converter.clone(), store)
+            .map(|study| study.with_listener(console::listen))
     };
     let changes = study(&args.old)?.diff(&study(&args.new)?)?;
-    let text = match args.format.or_else(|| args.output.format()) {
+    let text = match format {
         Some(Format::Json) => format!("{:#}\n", serde_json::json!({"changes": changes})),
-        _ => changes
-            .iter()
-            .map(|change| format!("{}\n", printable(&change.to_string())))
-            .collect(),
+        _ => as_text(&changes),
     };
     match args.output.write_text(&text) {
         Err(error) if error.kind() != ErrorKind::OutputClosed => return Err(error),
         _ => console::say(counted(changes.len(), "difference")),
     }
-    Ok(if changes.is_empty() {
-        Status::Done
-    } else {
-        Status::Findings
-    })
+    Ok(Status::of_findings(changes.len()))
+}
+
+/// Another tool's line breaks can change hundreds of texts, so several such changes share one line.
+fn as_text(changes: &[Change]) -> String {
+    let rewrapped = changes
+        .iter()
+        .filter(|change| change.is_white_space)
+        .count();
+    let listed = changes
+        .iter()
+        .filter(|change| rewrapped == 1 || !change.is_white_space);
+    let lines = listed.map(|change| format!("{}\n", printable(&change.to_string())));
+    let summary = format!(
+        "changed {} in white space only; --format json lists them\n",
+        counted(rewrapped, "text")
+    );
+    lines.chain((rewrapped > 1).then_some(summary)).collect()
 }

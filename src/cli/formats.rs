@@ -79,7 +79,8 @@ pub(super) enum Either<A, B> {
 impl<A: ValueEnum + Copy + 'static, B: ValueEnum + Copy + 'static> ValueEnum for Either<A, B> {
     fn value_variants<'a>() -> &'a [Self] {
         let first = A::value_variants().iter().copied().map(Self::First);
-        // Clap needs a slice with any lifetime, so one is leaked. It asks only a few times.
+        // Clap needs a slice of any lifetime, so the slice is leaked. Clap asks for the slice only
+        // a few times.
         first
             .chain(B::value_variants().iter().copied().map(Self::Second))
             .collect::<Vec<_>>()

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use trialgraph::{
-    Converter, Error, ErrorKind, Mappings, Model, Pair, Result, Store, StoredStudy, Study,
-    find_files,
+    Converter, Error, ErrorKind, Mappings, Model, Pair, Result, Store, Studies, find_files,
 };
 
 use super::console;
@@ -53,10 +52,7 @@ pub(super) fn model(name: &str) -> Result<Model> {
     } else {
         Model::built_in(name)?
     };
-    model
-        .warnings()
-        .iter()
-        .for_each(|warning| console::say(format_args!("warning: {warning}")));
+    model.diagnostics().iter().for_each(console::show);
     Ok(model)
 }
 
@@ -69,17 +65,21 @@ pub(super) struct Sets {
 
 impl Sets {
     pub(super) fn added_to(&self, mappings: Mappings) -> Result<Mappings> {
-        let earlier = mappings.warnings().len();
+        let earlier = mappings.diagnostics().len();
         let mappings = self
             .mapping_set
             .iter()
             .try_fold(mappings, Mappings::with_set)?;
-        mappings
-            .warnings()
-            .iter()
-            .skip(earlier)
-            .for_each(|warning| console::say(format_args!("warning: {warning}")));
+        (mappings.diagnostics().into_iter().skip(earlier)).for_each(console::show);
         Ok(mappings)
+    }
+
+    pub(super) fn given_to(&self, studies: Studies) -> Result<Studies> {
+        if self.mapping_set.is_empty() {
+            return Ok(studies);
+        }
+        let mappings = self.added_to(studies.mappings()?)?;
+        Ok(studies.with_mappings(mappings))
     }
 }
 
@@ -88,6 +88,12 @@ pub(super) struct Pairs {
     /// Link a protocol and a data definition whose names differ; may be repeated
     #[arg(long, value_name = "PROTOCOL=DEFINITION")]
     pub(super) pair: Vec<Pair>,
+}
+
+impl Pairs {
+    pub(super) fn given_to(&self, studies: Studies) -> Studies {
+        self.pair.iter().cloned().fold(studies, Studies::with_pair)
+    }
 }
 
 /// Every file that a command reads.
@@ -120,100 +126,27 @@ impl InputFiles {
     }
 }
 
-pub(super) enum Inputs {
-    Files(Converter, Vec<PathBuf>),
-    Stored {
-        store: Store,
-        studies: Vec<StoredStudy>,
-        are_named: bool,
-    },
+pub(super) fn files(paths: &[PathBuf], reading: &Reading) -> Result<Studies> {
+    Ok(Studies::open_with(paths, reading.converter()?)?.with_listener(console::listen))
 }
 
-impl Inputs {
-    pub(super) fn files(paths: &[PathBuf], reading: &Reading) -> Result<Self> {
-        let files = find_files(paths)?;
-        Ok(Self::Files(reading.converter()?, files))
-    }
+pub(super) fn stored(store: &Path, names: &[String]) -> Result<Studies> {
+    Ok(Studies::selected(&Store::open(store)?, names)?.with_listener(console::listen))
+}
 
-    pub(super) fn stored(store: &Path, names: &[String]) -> Result<Self> {
-        let store = Store::open(store)?;
-        let studies = store.select(names)?;
-        if studies.is_empty() {
-            console::say("note: the store holds no study");
-        }
-        Ok(Self::Stored {
-            store,
-            studies,
-            are_named: !names.is_empty(),
-        })
-    }
-
-    /// The files if there are any, else the store.
-    pub(super) fn either(
-        paths: &[PathBuf],
-        reading: &Reading,
-        store: &Path,
-        names: &[String],
-    ) -> Result<Self> {
-        match (paths, names) {
-            ([], _) => Self::stored(store, names),
-            (_, []) => Self::files(paths, reading),
-            _ => Err(Error::new(
-                ErrorKind::Usage,
-                "--study chooses among stored studies, so it cannot go with files",
-            )),
-        }
-    }
-
-    /// The built-in mappings, with the store's and with those given.
-    pub(super) fn mappings(&self, sets: &Sets) -> Result<Mappings> {
-        sets.added_to(match self {
-            Self::Files(converter, _) => converter
-                .model()
-                .into_iter()
-                .fold(Mappings::new(), Mappings::with_model),
-            Self::Stored { store, .. } => store.mappings()?,
-        })
-    }
-
-    /// Does `work` for each study on all cores, and shows progress and notes.
-    pub(super) fn each<'a, T: Send + 'a>(
-        &'a self,
-        work: impl Fn(&Study) -> Result<T> + Sync + 'a,
-    ) -> impl Iterator<Item = Result<T>> + 'a {
-        let work = move |study: Study| {
-            Ok((
-                work(&study)?,
-                study.file().to_owned(),
-                study.notes().to_vec(),
-            ))
-        };
-        let (total, results): (_, Box<dyn Iterator<Item = _>>) = match self {
-            Self::Files(converter, files) => {
-                (files.len(), Box::new(converter.convert_each(files, work)))
-            }
-            Self::Stored {
-                store,
-                studies,
-                are_named,
-            } => {
-                // Work on the whole store goes on if another process removes a study meanwhile.
-                let is_gone = move |study: &StoredStudy| {
-                    !are_named
-                        && store
-                            .select(&[""; 0])
-                            .is_ok_and(|all| all.iter().all(|one| one.name != study.name))
-                };
-                let results = store.read_each(studies, work).zip(studies);
-                let results =
-                    results.filter(move |(result, study)| result.is_ok() || !is_gone(study));
-                (studies.len(), Box::new(results.map(|(result, _)| result)))
-            }
-        };
-        console::progress(total, results).map(|result| {
-            let (value, file, notes) = result?;
-            console::notes(&file, &notes);
-            Ok(value)
-        })
+/// The files if there are any, else the store.
+pub(super) fn files_or_stored(
+    paths: &[PathBuf],
+    reading: &Reading,
+    store: &Path,
+    names: &[String],
+) -> Result<Studies> {
+    match (paths, names) {
+        ([], _) => stored(store, names),
+        (_, []) => files(paths, reading),
+        _ => Err(Error::new(
+            ErrorKind::Usage,
+            "--study chooses among stored studies, so it cannot go with files",
+        )),
     }
 }

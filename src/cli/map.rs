@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
 use trialgraph::{
-    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table, Validator,
+    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table,
+    Validator, counted,
 };
 
+use super::formats::GraphFormat;
 use super::inputs::{InputFiles, Sets, model};
 use super::output::Output;
 use super::validate::{CheckName, checks};
 use super::{Status, console};
-use crate::text::counted;
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("what").required(true).args(["term", "file", "from", "all", "audit"]))]
@@ -71,6 +72,9 @@ pub(super) struct ModelArgs {
     model: Option<String>,
     #[command(flatten)]
     output: Output,
+    /// [default: from the extension of -o, else turtle]
+    #[arg(long, ignore_case = true)]
+    format: Option<GraphFormat>,
 }
 
 impl ModelArgs {
@@ -91,7 +95,7 @@ impl ModelArgs {
     }
 
     pub(super) fn shapes(&self, names: &[CheckName]) -> Result<Status> {
-        self.output.write_text(
+        self.write(
             &Validator::new()
                 .with_checks(checks(names))
                 .shapes(&self.model()?)?,
@@ -99,8 +103,12 @@ impl ModelArgs {
     }
 
     pub(super) fn ontology(&self, sets: &Sets) -> Result<Status> {
-        self.output
-            .write_text(&self.model()?.ontology(&sets.added_to(Mappings::new())?)?)
+        self.write(&self.model()?.ontology(&sets.added_to(Mappings::new())?)?)
+    }
+
+    fn write(&self, turtle: &str) -> Result<Status> {
+        let format = trialgraph::Format::from(self.output.format(self.format)?.unwrap_or_default());
+        (self.output.write(|out| format.write_turtle(turtle, out))).map(|()| Status::Done)
     }
 }
 
@@ -128,10 +136,7 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     if let Some(name) = &args.model {
         mappings = mappings.with_model(&model(name)?);
     }
-    let format = args
-        .format
-        .or_else(|| args.output.format())
-        .unwrap_or_default();
+    let format = args.output.format(args.format)?.unwrap_or_default();
     if args.audit {
         return audit(&mappings, format, &args.output);
     }
@@ -151,12 +156,10 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         .filter(|_| !found.matches.is_empty())
         .map(|store| store.add_uses(&mut found))
     {
-        console::warning(
-            format_args!("the studies that use a term are left out: {error}"),
-            error.hint(),
-        );
+        console::warning("the studies that use a term are left out: ", &error);
     }
     if args.file.is_some() {
+        found.diagnostics.iter().for_each(console::show);
         console::say(tally(&found));
     }
     let format = match format {
@@ -175,7 +178,7 @@ fn tally(list: &Lookup) -> String {
     let count = |qualities: &[MatchQuality]| {
         list.matches
             .iter()
-            .filter(|one| qualities.contains(&one.quality))
+            .filter(|found| qualities.contains(&found.quality))
             .count()
     };
     format!(

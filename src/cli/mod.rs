@@ -3,14 +3,15 @@
 mod args;
 mod console;
 mod convert;
+mod describe;
 mod diff;
 mod formats;
 mod inputs;
 mod map;
 mod output;
-mod project;
 mod push;
 mod query;
+mod remedies;
 mod serve;
 mod store;
 mod validate;
@@ -29,6 +30,16 @@ enum Status {
     Failed = 2,
 }
 
+impl Status {
+    fn of_findings(count: usize) -> Self {
+        if count == 0 {
+            Self::Done
+        } else {
+            Self::Findings
+        }
+    }
+}
+
 pub(crate) fn main() -> ExitCode {
     let status = match run(Cli::parse()) {
         Ok(status) => status,
@@ -42,8 +53,8 @@ pub(crate) fn main() -> ExitCode {
 }
 
 fn run(Cli { store, command }: Cli) -> Result<Status> {
-    // The main thread joins the pool: it would otherwise idle, and reusing its memory saves page
-    // faults.
+    // The main thread joins the pool. Otherwise that thread would idle, and reusing its memory
+    // saves page faults.
     if !matches!(command, Command::Serve(_)) {
         let _ = rayon::ThreadPoolBuilder::new()
             .use_current_thread()
@@ -60,6 +71,7 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
         Command::Remove { names } => store::remove(&names, &store),
         Command::Export(args) => convert::export(&args, &store),
         Command::Query(args) => query::run(&args, &store),
+        Command::Describe(args) => describe::run(&args, &store),
         Command::Diff(args) => diff::run(&args, &store),
         Command::Serve(args) => serve::run(&args, &store),
         Command::Push(args) => push::run(&args, &store),

@@ -11,14 +11,12 @@ use trialgraph::{Error, ErrorKind, Result, Store};
 use super::Status;
 use super::inputs::InputFiles;
 
-const STORE_PARTS: [&str; 7] = [
-    "manifest.json",
-    "lock",
-    "files",
-    "entries",
-    "summaries",
-    "index",
-    "unclaimed",
+/// Extensions that name a format, whether or not any command writes it.
+const FORMAT_EXTENSIONS: [&str; 37] = [
+    "csv", "doc", "docx", "gz", "htm", "html", "json", "json-ld", "jsonl", "jsonld", "n3",
+    "ndjson", "nq", "nquads", "nt", "ntriples", "ods", "owl", "parquet", "pdf", "rdf", "rtf",
+    "sarif", "sas7bdat", "srj", "srx", "trig", "tsv", "ttl", "turtle", "xls", "xlsx", "xml", "xpt",
+    "yaml", "yml", "zip",
 ];
 
 #[derive(clap::Args, Default)]
@@ -33,16 +31,64 @@ impl Output {
         self.path.as_deref().filter(|path| *path != Path::new("-"))
     }
 
-    /// A file in the folder that this names.
-    pub(super) fn within(&self, name: &Path) -> Self {
-        Self {
-            path: self.file().map(|folder| folder.join(name)),
+    /// Writes files under a folder, once none of them is found to be an input or a part of the store.
+    pub(super) fn write_folder(
+        folder: &Path,
+        files: &[(PathBuf, Vec<u8>)],
+        inputs: &InputFiles,
+        store: &Path,
+    ) -> Result<()> {
+        let output = |name: &Path| Self {
+            path: Some(folder.join(name)),
+        };
+        files
+            .iter()
+            .try_for_each(|(name, _)| output(name).refuse_to_overwrite(inputs, store))?;
+        for (name, bytes) in files {
+            if let Some(parent) = folder.join(name).parent() {
+                fs::create_dir_all(parent)
+                    .map_err(|error| Error::from(error).in_file(parent.display()))?;
+            }
+            output(name).write(|out| Ok(out.write_all(bytes)?))?;
+        }
+        Ok(())
+    }
+
+    /// The format that a flag chose, else the one whose name or alias is the file's extension. An
+    /// extension that names any other format is refused, so that no file is mislabelled.
+    pub(super) fn format<F: ValueEnum>(&self, chosen: Option<F>) -> Result<Option<F>> {
+        let format = chosen.or_else(|| F::from_str(self.extension()?, true).ok());
+        if format.is_some() {
+            return Ok(format);
+        }
+        let names = F::value_variants().iter().filter_map(F::to_possible_value);
+        let names: Vec<_> = names.map(|value| value.get_name().to_owned()).collect();
+        let hint = format!(
+            "it writes {}; --format chooses one for a file of any name",
+            names.join(", ")
+        );
+        self.refuse_format_extension()
+            .map(|()| None)
+            .map_err(|error| error.with_hint(hint))
+    }
+
+    /// For output that is in no format but plain text.
+    pub(super) fn refuse_format_extension(&self) -> Result<()> {
+        let extension = self.extension().unwrap_or_default().to_lowercase();
+        match self
+            .file()
+            .filter(|_| FORMAT_EXTENSIONS.contains(&extension.as_str()))
+        {
+            Some(file) => {
+                let cause = format!("this command cannot write a .{extension} file");
+                Err(Error::new(ErrorKind::Usage, cause).in_file(file.display()))
+            }
+            None => Ok(()),
         }
     }
 
-    /// The format whose name or alias is the file's extension.
-    pub(super) fn format<F: ValueEnum>(&self) -> Option<F> {
-        F::from_str(self.file()?.extension()?.to_str()?, true).ok()
+    fn extension(&self) -> Option<&str> {
+        self.file()?.extension()?.to_str()
     }
 
     /// The width to fit tables to.
@@ -55,7 +101,7 @@ impl Output {
         let Some(output) = self.file() else {
             return Ok(());
         };
-        if is_part_of_store(output, store) {
+        if Store::owns(store, output) {
             let error = Error::new(
                 ErrorKind::Usage,
                 "is a part of the store, which would be damaged",
@@ -89,10 +135,10 @@ impl Output {
             .map(|()| Status::Done)
     }
 
-    pub(super) fn write(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    pub(super) fn write<T>(&self, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         let Some(path) = self.file() else {
             let mut out = io::stdout().lock();
-            return write(&mut out).and_then(|()| Ok(out.flush()?));
+            return write(&mut out).and_then(|value| Ok(out.flush().map(|()| value)?));
         };
         replace(path, write).map_err(|error| {
             if error.kind() == ErrorKind::Io {
@@ -104,19 +150,7 @@ impl Output {
     }
 }
 
-/// A user may keep files of their own beside the manifest, but not in the store's folders.
-fn is_part_of_store(path: &Path, store: &Path) -> bool {
-    let (Ok(path), Ok(store)) = (path.canonicalize(), store.canonicalize()) else {
-        return false;
-    };
-    let first = path
-        .strip_prefix(&store)
-        .ok()
-        .and_then(|inner| inner.iter().next()?.to_str());
-    first.is_some_and(|first| STORE_PARTS.contains(&first)) && Store::exists(&store)
-}
-
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.
     if existing
@@ -145,9 +179,9 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Res
             .as_file()
             .set_permissions(metadata.permissions())?;
     }
-    write(unfinished.as_file_mut())?;
+    let value = write(unfinished.as_file_mut())?;
     unfinished
         .persist(&target)
         .map_err(|failure| failure.error)?;
-    Ok(())
+    Ok(value)
 }

@@ -1,18 +1,18 @@
 //! `query`.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::ValueEnum;
+use trialgraph::oxrdf::Literal;
 use trialgraph::{
-    Answer, AnswerFormat, Dataset, Error, ErrorKind, NamedQuery, Query, Result, Store, Table,
+    Answer, AnswerFormat, Dataset, Error, ErrorKind, Mappings, NamedQuery, Query, Result,
 };
 
 use super::formats::{Either, GraphFormat};
-use super::inputs::{InputFiles, Inputs, Pairs, Reading, Sets};
+use super::inputs::{self, InputFiles, Pairs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
-use crate::text::too_slow;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -28,6 +28,9 @@ pub(super) struct Args {
     /// Give a variable a value: text, a whole number, a CURIE or <IRI>; may be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     param: Vec<String>,
+    /// Let `a` also match superclasses, and the outside classes that `--mappings types` adds
+    #[arg(long)]
+    infer: bool,
     /// Stop the query after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
@@ -38,7 +41,7 @@ pub(super) struct Args {
     #[arg(long, conflicts_with_all = ["query", "show"])]
     list: bool,
     /// Show a named query's SPARQL
-    #[arg(long, value_name = "NAME", conflicts_with = "query")]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["query", "format"])]
     show: Option<String>,
     #[command(flatten)]
     output: Output,
@@ -53,10 +56,10 @@ pub(super) struct Args {
     reading: Reading,
 }
 
-type Format = Either<RowFormat, GraphFormat>;
+pub(super) type Format = Either<RowFormat, GraphFormat>;
 
 #[derive(Clone, Copy, ValueEnum)]
-enum RowFormat {
+pub(super) enum RowFormat {
     Table,
     Csv,
     Tsv,
@@ -80,11 +83,17 @@ impl Args {
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
+    if let Some(name) = &args.show {
+        args.output.refuse_format_extension()?;
+        return args.output.write_text(NamedQuery::find(name)?.text);
+    }
+    let format = args.output.format(args.format)?;
     let Some(argument) = &args.query else {
-        return args.output.write_text(&args.show.as_ref().map_or_else(
-            || Ok(list(args)),
-            |name| NamedQuery::find(name).map(|named| named.text.to_owned()),
-        )?);
+        return write(
+            list()?,
+            format.unwrap_or(Format::First(RowFormat::Table)),
+            &args.output,
+        );
     };
     let query = args
         .param
@@ -102,36 +111,41 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
                 .and_then(|(name, value)| query.with_parameter(name, value))
         })?;
     let query = args.timeout.into_iter().fold(query, Query::with_timeout);
+    let query = if args.infer {
+        query.with_inference()
+    } else {
+        query
+    };
 
-    let (answer, hints) = rayon::join(|| answer(&query, args, store), || query.hints());
-    let answer = answer?;
-    hints
-        .iter()
-        .for_each(|hint| console::say(format_args!("hint: {hint}")));
-    if argument == "trace" && answer.rows().is_empty() {
-        console::say(
-            "hint: a protocol and a data definition are paired by their names; --pair PROTOCOL=DEFINITION pairs two others",
-        );
-    }
+    let answer = if let Some(url) = &args.endpoint {
+        let answer = super::push::endpoint(url)?.query(&query, &args.study)?;
+        (query.diagnostics().iter().chain(&query.explain(&answer))).for_each(console::show);
+        answer
+    } else {
+        let studies = inputs::files_or_stored(&args.files, &args.reading, store, &args.study)?;
+        args.sets
+            .given_to(args.pairs.given_to(studies))?
+            .query(&query)?
+    };
     let default = if query.gives_graph() {
         Format::Second(GraphFormat::Turtle)
     } else {
         Format::First(RowFormat::Table)
     };
-    let format = match args
-        .format
-        .or_else(|| args.output.format())
-        .unwrap_or(default)
-    {
+    write(answer, format.unwrap_or(default), &args.output)
+}
+
+pub(super) fn write(answer: Answer, format: Format, output: &Output) -> Result<Status> {
+    let format = match format {
         Format::Second(format) => AnswerFormat::Rdf(format.into()),
-        Format::First(RowFormat::Table) => AnswerFormat::Table(args.output.width()),
+        Format::First(RowFormat::Table) => AnswerFormat::Table(output.width()),
         Format::First(RowFormat::Csv) => AnswerFormat::Csv,
         Format::First(RowFormat::Tsv) => AnswerFormat::Tsv,
         Format::First(RowFormat::Json) => AnswerFormat::Json,
         Format::First(RowFormat::Xml) => AnswerFormat::Xml,
     };
-    args.output.write(|out| answer.write(format, out))?;
-    // As with the dataset, freeing it would only delay the end.
+    output.write(|out| answer.write(format, out))?;
+    // The process ends now, and freeing a large answer would only delay that.
     std::mem::forget(answer);
     Ok(Status::Done)
 }
@@ -148,9 +162,9 @@ pub(super) fn seconds(text: &str) -> std::result::Result<Duration, &'static str>
         .ok_or("it must be a number of seconds above 0")
 }
 
-fn list(args: &Args) -> String {
-    let mut table = Table::new(["name", "answers", "parameters"]).with_width(args.output.width());
-    for query in NamedQuery::ALL {
+/// The named queries as an answer, so that the list has every format that an answer has.
+fn list() -> Result<Answer> {
+    let row = |query: &NamedQuery| {
         let parameters = query.parameters().map(|(name, required)| {
             if required {
                 name.to_owned()
@@ -158,75 +172,22 @@ fn list(args: &Args) -> String {
                 format!("[{name}]")
             }
         });
-        table.push([
+        let cells = [
             query.name,
             query.summary(),
-            &parameters.collect::<Vec<_>>().join(" "),
-        ]);
-    }
-    table.to_string()
-}
-
-fn answer(query: &Query, args: &Args, store: &Path) -> Result<Answer> {
-    if let Some(url) = &args.endpoint {
-        return super::push::endpoint(url)?.query(query, &args.study);
-    }
-    let inputs = Inputs::either(&args.files, &args.reading, store, &args.study)?;
-    if let Inputs::Stored { store, .. } = &inputs
-        && args.study.is_empty()
-        && args.sets.mapping_set.is_empty()
-        && args.pairs.pair.is_empty()
-        && let Some(answer) = from_index(store, query)?
-    {
-        return Ok(answer);
-    }
-    let (mappings, start) = (inputs.mappings(&args.sets)?, Instant::now());
-    let dataset = Dataset::for_query(query, mappings.clone())?;
-    args.pairs
-        .pair
-        .iter()
-        .for_each(|pair| dataset.pair(pair.clone()));
-    if query.is_per_study() && args.pairs.pair.is_empty() {
-        let own_answer = |study: &trialgraph::Study| {
-            // The limit is on all the studies together, and each one's query knows only its own
-            // time.
-            if let Some(timeout) = args.timeout.filter(|timeout| start.elapsed() > *timeout) {
-                return Err(Error::new(
-                    ErrorKind::Limit,
-                    format!("the query was stopped: {}", too_slow(timeout)),
-                ));
-            }
-            let dataset = Dataset::for_query(query, mappings.clone())?;
-            dataset.add(study)?;
-            Ok((study.name().to_owned(), dataset.query(query)?))
-        };
-        let mut answers = inputs.each(own_answer).collect::<Result<Vec<_>>>()?;
-        answers.sort_by(|a, b| a.0.cmp(&b.0));
-        return Ok(answers
-            .into_iter()
-            .fold(dataset.query(query)?, |all, (_, answer)| all.append(answer)));
-    }
-    inputs
-        .each(|study| dataset.add(study))
-        .collect::<Result<()>>()?;
-    let answer = dataset.query(query);
-    // Freeing a large dataset takes a good part of the time that filling it did, and the process
-    // ends soon.
-    std::mem::forget(dataset);
-    answer
-}
-
-/// The index only saves time. If it is unusable, as on a full disk, the files give the same answer.
-fn from_index(store: &Store, query: &Query) -> Result<Option<Answer>> {
-    match store.query_index(query) {
-        Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
-            console::say(format_args!(
-                "warning: answering without the index: {error}"
-            ));
-            Ok(None)
-        }
-        outcome => outcome,
-    }
+            &Vec::from_iter(parameters).join(" "),
+        ];
+        format!(
+            "({})",
+            cells.map(|text| Literal::from(text).to_string()).join(" ")
+        )
+    };
+    let rows: String = NamedQuery::ALL.iter().map(row).collect();
+    let columns = "?name ?answers ?parameters";
+    let query = Query::parse(&format!(
+        "SELECT {columns} {{ VALUES ({columns}) {{ {rows} }} }}"
+    ))?;
+    Dataset::for_query(&query, Mappings::new())?.query(&query)
 }
 
 fn read_query(argument: &str) -> Result<Query> {
@@ -245,7 +206,9 @@ fn read_query(argument: &str) -> Result<Query> {
             "is neither SPARQL nor a file, nor the name of a query",
         )
         .in_file(argument);
-        return Err(no_name.hint().into_iter().fold(unknown, Error::with_hint));
+        let meant = no_name.diagnostic().hints.first().cloned();
+        let hint = meant.or_else(|| super::remedies::remedy(no_name.diagnostic()));
+        return Err(hint.into_iter().fold(unknown, Error::with_hint));
     };
     text.map_err(Error::from)
         .and_then(|text| Query::parse(&text))

@@ -4,9 +4,9 @@ use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use trialgraph::{Mappings, Result, Server, Store, find_files};
+use trialgraph::{Result, Server, Store};
 
-use super::inputs::Reading;
+use super::inputs::{self, Reading};
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -37,24 +37,12 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     let server = if args.files.is_empty() {
         Server::for_store(Store::open_or_new(store)?)?
     } else {
-        let (files, converter) = (find_files(&args.files)?, args.reading.converter()?);
-        let studies = console::progress(files.len(), converter.convert_each(&files, Ok))
-            .collect::<Result<Vec<_>>>()?;
-        studies
-            .iter()
-            .for_each(|study| console::notes(study.file(), study.notes()));
-        Server::for_studies(
-            studies,
-            converter
-                .model()
-                .into_iter()
-                .fold(Mappings::new(), Mappings::with_model),
-        )?
+        Server::new(&inputs::files(&args.files, &args.reading)?)?
     };
     server
         .damage()?
         .iter()
-        .for_each(|error| console::warning(format_args!("left out: {error}"), error.hint()));
+        .for_each(|error| console::warning("left out: ", error));
     let server = args.bind.into_iter().fold(
         server.with_port(args.port).with_timeout(args.timeout),
         Server::with_address,

@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use trialgraph::{
-    ErrorKind, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result, Store,
-    StoredStudy, Table, find_files,
+    ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result,
+    Store, StoredStudy, Table, counted, printable,
 };
 
-use super::inputs::{Pairs, Reading, Sets};
+use super::inputs::{self, Pairs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
-use crate::text::{counted, printable};
 
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {
@@ -48,82 +47,65 @@ enum ListFormat {
 }
 
 pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
-    let (files, converter) = (find_files(&args.files)?, args.reading.converter()?);
+    let studies = args
+        .pairs
+        .given_to(inputs::files(&args.files, &args.reading)?);
     let store = Store::open_or_new(folder)?;
     let options = LoadOptions::default()
         .with_replace(args.replace)
         .with_strict(args.strict)
-        .with_resume(files.len() > 1)
+        .with_resume(true)
         .with_validator(args.checking.validator()?);
-    let mappings = args.sets.added_to(Mappings::new())?;
-    let (mut status, mut stored, mut failed) = (Status::Done, Vec::new(), 0);
-    for outcome in console::progress(files.len(), store.load_each(&converter, &files, &options)) {
-        match outcome {
-            Ok(loaded) => {
-                summarise(&loaded);
-                if loaded.status == LoadStatus::Rejected {
-                    status = status.max(Status::Findings);
-                } else {
-                    stored.push((loaded.study, loaded.first_query));
-                }
-            }
-            Err(error) => {
-                console::error(&error);
-                (status, failed) = (Status::Failed, failed + 1);
-            }
-        }
-    }
-    if failed > 0 && !stored.is_empty() {
-        console::say(format_args!(
-            "{} could not be loaded; the store has the other {}",
-            counted(failed, "file"),
-            stored.len()
-        ));
-    }
-    // A load in which every file failed changes nothing.
-    if files.is_empty() || !stored.is_empty() {
-        store.load_mappings(&mappings, &options)?;
-        args.sets
-            .mapping_set
-            .iter()
-            .for_each(|set| console::say(format_args!("Stored the mapping set {}", set.display())));
-    }
-    for pair in &args.pairs.pair {
-        match store.pair(pair)? {
-            (Some(protocol), definition) => {
-                console::say(format_args!("Paired {definition} with {protocol}"))
-            }
-            (None, definition) => {
-                console::say(format_args!("{definition} is paired by its names again"))
-            }
-        }
-    }
+    let sets = args.sets.mapping_set.clone();
+    let outcomes = studies
+        .with_mappings(args.sets.added_to(Mappings::new())?)
+        .with_listener(move |event| announce(event, &sets))
+        .load_into(&store, &options)?;
     if Store::exists(folder) {
         update_index(&store);
     }
+    let (rejected, stored): (Vec<_>, Vec<_>) =
+        (outcomes.iter().flatten()).partition(|loaded| loaded.status == LoadStatus::Rejected);
     suggest(&stored, folder);
-    Ok(status)
+    Ok(if outcomes.iter().any(Result::is_err) {
+        Status::Failed
+    } else {
+        Status::of_findings(rejected.len())
+    })
+}
+
+fn announce(event: Event<'_>, sets: &[PathBuf]) {
+    match event {
+        Event::Loaded(loaded) => summarise(loaded),
+        Event::LoadedInPart { failed, stored } => {
+            let failed = counted(failed, "file");
+            console::say(format_args!(
+                "{failed} could not be loaded; the store has the other {stored}"
+            ));
+        }
+        Event::MappingsStored => sets
+            .iter()
+            .for_each(|set| console::say(format_args!("Stored the mapping set {}", set.display()))),
+        Event::Paired {
+            protocol,
+            definition,
+        } => console::say(match protocol {
+            Some(protocol) => format!("Paired {definition} with {protocol}"),
+            None => format!("{definition} is paired by its names again"),
+        }),
+        event => console::listen(event),
+    }
 }
 
 /// The store has changed already, so a failure is only a warning. The next query tries again.
 fn update_index(store: &Store) {
     if let Err(error) = store.update_index() {
-        console::say(format_args!(
-            "warning: the index is not up to date: {error}"
-        ));
+        console::warning("the index is not up to date: ", &error);
     }
 }
 
-fn summarise(
-    Loaded {
-        status,
-        study,
-        report,
-        notes,
-        ..
-    }: &Loaded,
-) {
-    console::notes(&study.file, notes);
+fn summarise(loaded: &Loaded) {
+    let (status, study, report) = (&loaded.status, &loaded.study, &loaded.report);
     let verb = match status {
         LoadStatus::Replaced => "Replaced",
         LoadStatus::Unchanged => "Unchanged",
@@ -150,7 +132,7 @@ fn summarise(
     });
 }
 
-fn suggest(stored: &[(StoredStudy, &str)], folder: &Path) {
+fn suggest(stored: &[&Loaded], folder: &Path) {
     let is_default = folder == Path::new(".trialgraph")
         || std::env::var_os("TRIALGRAPH_STORE").is_some_and(|set| set == folder);
     let store = if is_default {
@@ -163,13 +145,13 @@ fn suggest(stored: &[(StoredStudy, &str)], folder: &Path) {
     };
     if stored
         .iter()
-        .any(|(study, _)| study.counts.violations + study.counts.warnings > 0)
+        .any(|loaded| loaded.study.counts.violations + loaded.study.counts.warnings > 0)
     {
         console::say(format_args!("See the findings: trialgraph validate{store}"));
     }
     if let Some(query) = NamedQuery::ALL
         .iter()
-        .find(|query| stored.iter().any(|(_, first)| *first == query.name))
+        .find(|query| stored.iter().any(|loaded| loaded.first_query == query.name))
     {
         console::say(format_args!("Try: trialgraph query{store} {}", query.name));
     }
@@ -181,7 +163,7 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
     store
         .damage()?
         .iter()
-        .for_each(|error| console::warning(error, error.hint()));
+        .for_each(|error| console::warning("", error));
     let findings = |study: &StoredStudy| {
         [study.counts.violations, study.counts.warnings]
             .map(|count| (!study.is_unchecked()).then_some(count))
@@ -254,11 +236,24 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
 pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
     let names = store.full_names(names)?;
+    let before = store.list()?;
     store.remove(&names)?;
     update_index(&store);
     names
         .iter()
         .for_each(|name| console::say(format_args!("Removed {name}")));
+    for study in before.iter().filter(|study| !names.contains(&study.name)) {
+        if let Some(protocol) = study
+            .implements
+            .as_ref()
+            .filter(|name| names.contains(name))
+        {
+            console::say(format_args!(
+                "Removed the pair {protocol}={0}: {0} is paired by its names again",
+                study.name
+            ));
+        }
+    }
     Ok(Status::Done)
 }
 
@@ -283,9 +278,5 @@ pub(super) fn verify(folder: &Path, repair: bool) -> Result<Status> {
         verdict = format!("{} to replace; {verdict}", faults.len() - damaged);
     }
     Output::default().write_text(&format!("{studies}: {verdict}.\n"))?;
-    Ok(if faults.is_empty() {
-        Status::Done
-    } else {
-        Status::Findings
-    })
+    Ok(Status::of_findings(faults.len()))
 }

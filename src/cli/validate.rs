@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use trialgraph::{
-    Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator,
-};
+use trialgraph::{Check, Error, ErrorKind, ReportFormat, Result, Severity, Table, Validator};
 
-use super::inputs::{InputFiles, Inputs, Reading};
+use super::inputs::{self, InputFiles, Reading};
 use super::output::Output;
 use super::{Status, console};
 
@@ -105,10 +103,7 @@ impl Checking {
             Validator::new().with_checks(checks(&self.checks)),
             Validator::with_shapes,
         )?;
-        validator
-            .warnings()
-            .iter()
-            .for_each(|warning| console::warning(warning, None));
+        validator.diagnostics().iter().for_each(console::show);
         let validator = self
             .terminology
             .iter()
@@ -136,9 +131,7 @@ impl Args {
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     let (validator, format) = (
         args.checking.validator()?,
-        args.format
-            .or_else(|| args.output.format())
-            .unwrap_or_default(),
+        args.output.format(args.format)?.unwrap_or_default(),
     );
     if args.list_rules {
         return list_rules(&validator, args, format);
@@ -149,25 +142,12 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
                 .with_hint("add --shapes FILE"),
         );
     }
-    let inputs = match Inputs::either(&args.files, &args.reading, store, &args.study)? {
-        Inputs::Files(converter, files) => Inputs::Files(converter.with_graphs_merged(), files),
-        stored @ Inputs::Stored { .. } => stored,
-    };
-    let mut studies = 0;
-    let report: Report = inputs
-        .each(|study| validator.validate(study))
-        .inspect(|_| studies += 1)
-        .collect::<Result<_>>()?;
-    if studies == 0 {
-        return Err(Error::new(
-            ErrorKind::Usage,
-            "nothing was checked: the store holds no study",
-        ));
-    }
+    let studies = inputs::files_or_stored(&args.files, &args.reading, store, &args.study)?;
+    let report = studies.validate(&validator)?;
     report.unchecked().iter().for_each(console::error);
     let format = match format {
         // The errors above say all that there is to say.
-        Format::Text if report.unchecked().len() == studies => return Ok(Status::Failed),
+        Format::Text if report.study_count() == 0 => return Ok(Status::Failed),
         Format::Text if args.all => ReportFormat::FullText,
         Format::Text => ReportFormat::Text,
         Format::Json => ReportFormat::Json,

@@ -6,8 +6,10 @@ use rayon::prelude::*;
 
 use super::name::Names;
 use super::{Converter, UnnamedStudy};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::convert::study::Study;
 use crate::standards::input::Input;
-use crate::{Error, Result, Study};
 
 /// Enough studies to keep the cores busy, and few enough to keep memory flat.
 pub(crate) fn chunk_size() -> usize {
@@ -18,7 +20,7 @@ impl Converter {
     /// Converts the files on all cores, gives each study to `work` there, and yields the results in
     /// file order.
     ///
-    /// Documents with the same default name get distinct ones, with a note.
+    /// If documents have the same default name, the later documents get another name, with a note.
     ///
     /// ```
     /// let files = trialgraph::find_files(["examples"])?;
@@ -27,6 +29,10 @@ impl Converter {
     /// }
     /// # Ok::<(), trialgraph::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// Each file that cannot be converted gives an error in its place, as for
+    /// [`Converter::convert_file`].
     pub fn convert_each<'a, T: Send + 'a>(
         &'a self,
         files: &'a [impl AsRef<Path> + Sync],
@@ -76,9 +82,9 @@ impl Converter {
 fn rename(parsed: &mut UnnamedStudy, names: &mut Names) {
     let name = names.distinct(&parsed.name);
     if name != parsed.name {
-        parsed.notes.push(format!(
-            "named {name}, because an earlier file is {}",
-            parsed.name
+        parsed.notes.push(Diagnostic::note(
+            "renamed",
+            format!("named {name}, because an earlier file is {}", parsed.name),
         ));
         parsed.name = name;
     }

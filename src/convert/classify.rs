@@ -3,7 +3,7 @@
 use crate::model::{ClassId, Schema};
 use crate::syntax::Value;
 
-/// The class that the object names, if the model has it and it is concrete.
+/// The class that the object names, if that is a concrete class of the model.
 pub(super) fn stated(schema: &Schema, object: &Value) -> Option<ClassId> {
     let name = object.get(schema.dialect.class_key)?.as_text()?;
     schema
@@ -48,8 +48,8 @@ pub(super) fn best_fits(schema: &Schema, object: &Value, candidates: &[ClassId])
         .collect()
 }
 
-/// The class that a key such as `_reifiedConcepts` is named after. Producers add these where the
-/// model has no slot to define objects in, and refer to what they hold.
+/// The class that a key such as `_reifiedConcepts` is named after. Producers add such keys where
+/// the model has no slot to define objects in, and refer to the objects under those keys.
 pub(super) fn named_by_key(schema: &Schema, key: &str, object: &Value) -> Option<ClassId> {
     let key = key.trim_start_matches('_').to_ascii_lowercase();
     let singulars = [

@@ -49,8 +49,8 @@ fn unfold_within(value: &mut Value, schema: &Schema, candidates: &[ClassId]) {
     }
 }
 
-/// None if the value is no dictionary of this class. It then stays as it is, and validation says
-/// what is wrong.
+/// Gives `None` if the value is no dictionary of this class. The value then stays unchanged, and
+/// validation says what is wrong.
 fn entries(dictionary: &Value, class: &Class) -> Option<Vec<Value>> {
     let identifier = class.identifier()?.name.as_str();
     if !dictionary.is_object()

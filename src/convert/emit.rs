@@ -4,16 +4,15 @@ use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef};
 use rustc_hash::FxHashMap;
 
-use super::index::{self, Index, NodeId};
+use super::index::{self, Index};
+use super::node::NodeId;
 use super::resolve::Target;
 use super::{classify, literal};
-use crate::rdf::graph::{GraphBuilder, TermId};
-use crate::standards::terminology::ncit;
-
 use crate::model::{Datatype, Range, Schema, Slot};
-use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
-
+use crate::rdf::graph::{GraphBuilder, TermId};
 use crate::rdf::vocabulary::{NCIT, tg};
+use crate::standards::terminology::ncit;
+use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
 
 pub(super) fn boolean(value: bool) -> LiteralRef<'static> {
     LiteralRef::new_typed_literal(if value { "true" } else { "false" }, xsd::BOOLEAN)
@@ -27,7 +26,8 @@ pub(super) struct Emitter<'a> {
     terms: Vec<TermId>,
     /// The links to the current node's entries, held back so that its own values come first.
     entries: Vec<(TermId, PlaceId)>,
-    /// The model's IRIs and ours, by their address, which is quicker to look up than their text.
+    /// The model's IRIs and trialgraph's IRIs, by their address in memory, which is quicker to look
+    /// up than their text.
     known: FxHashMap<*const str, TermId>,
     /// The objects of the current member's direct triples.
     direct: Vec<TermId>,
@@ -408,7 +408,7 @@ impl<'a> Emitter<'a> {
             _ if !is_text => self.state(field.node, tg::NOT_TEXT, field.property, value.place),
             _ => {}
         }
-        // Padding is left out on purpose: a padded reference gives the same graph as a clean one.
+        // Spaces around a reference are dropped on purpose: `" A "` gives the same graph as `"A"`.
         let as_usual = is_text && !slot.inlined && matches!(target, Target::ById(_));
         EmittedValue {
             term: self.terms[node],

@@ -6,7 +6,11 @@ use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
 use crate::base::wording::quoted;
+use crate::mappings::Mappings;
+use crate::model::Model;
 use crate::rdf::graph::{Graph, GraphBuilder, term_text};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::{LINK, NCIT, tg};
@@ -14,16 +18,15 @@ use crate::standards::annotations::without_annotations;
 use crate::standards::recognise::release_of_class;
 use crate::standards::{Release, Standard};
 use crate::syntax::Source;
-use crate::{Mappings, Model, Result};
 
 /// One graph of an RDF file.
 pub(super) struct InputGraph {
     pub(super) name: String,
     pub(super) iri: Option<NamedNode>,
-    /// It is a study that we converted, so its nodes' IRIs start with its own.
+    /// trialgraph converted this graph, so the IRIs of its nodes start with the graph's IRI.
     pub(super) is_ours: bool,
     pub(super) model: Model,
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Vec<Diagnostic>,
     triples: Vec<Triple>,
 }
 
@@ -114,7 +117,7 @@ fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
     {
         if let Some(part) = [tg::FROM, tg::RELATION, tg::TO]
             .iter()
-            .position(|one| quad.predicate == *one)
+            .position(|part| quad.predicate == *part)
         {
             links.entry(subject(quad)).or_default()[part] =
                 term_text(quad.object.as_ref()).to_owned();
@@ -144,12 +147,13 @@ fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
     quads
 }
 
-/// The model that the graph names, else the one whose classes it uses, else none.
+/// The model that the graph names, else the model whose classes the graph uses, else the empty
+/// model.
 fn model(
     stated: Option<&str>,
     triples: &[Triple],
     chosen: Option<&Model>,
-) -> Result<(Model, Option<String>)> {
+) -> Result<(Model, Option<Diagnostic>)> {
     if let Some(chosen) =
         chosen.filter(|chosen| stated.is_none_or(|stated| stated == chosen.name()))
     {
@@ -166,17 +170,20 @@ fn model(
         .find_map(release_of_class)
         .map_or_else(Model::none, Release::model)?;
     let note = stated.map(|stated| {
-        format!(
-            "it follows the model {}, which --model can supply; read as {}",
-            quoted(stated),
-            model.name()
+        Diagnostic::note(
+            "missing-model",
+            format!(
+                "it follows the model {}, which --model can supply; read as {}",
+                quoted(stated),
+                model.name()
+            ),
         )
     });
     Ok((model, note))
 }
 
 impl InputGraph {
-    /// The graph under the IRI that it is given. A study's nodes move with it.
+    /// The graph under a new IRI. The nodes of a study get IRIs that start with the new IRI.
     pub(super) fn into_graph(self, iri: &NamedNode) -> Graph {
         let old = self.iri.filter(|old| self.is_ours && old != iri);
         let moved = |node: &mut NamedNode| {

@@ -3,130 +3,33 @@
 
 use std::cell::OnceCell;
 
-use oxigraph::model::{NamedNode, NamedNodeRef};
+use oxigraph::model::NamedNodeRef;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use sha2::{Digest, Sha256};
 
 use super::classify;
 use super::layout::Layout;
 use super::literal::single_translation;
-use super::namesakes::Namesakes;
+use super::node::{DOCUMENT, Node, NodeId};
+use super::same_id::NodesWithId;
+use crate::base::error::Result;
+use crate::base::limits::Budget;
 use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
 use crate::rdf::iri::{self, split_name};
-use crate::rdf::vocabulary::{KEY, TG};
-use crate::syntax::{Fingerprint, Member, Value, fingerprint, reserved};
-
-pub(super) type NodeId = usize;
-/// The document's own node, which is also the outermost scope.
-pub(super) const DOCUMENT: NodeId = 0;
-
-pub(super) struct Node<'a> {
-    /// An object, or a list within a list.
-    pub(super) value: &'a Value,
-    pub(super) iri: String,
-    /// `None` for what stands under a key that the model lacks.
-    pub(super) class: Option<ClassId>,
-    /// For an XML element that stays as it is: the IRI of its name.
-    pub(super) element: Option<&'a str>,
-    /// The node within which this one's id is unique.
-    pub(super) scope: NodeId,
-    pub(super) is_scope: bool,
-    /// For a scope, what tells it from another with its id.
-    pub(super) qualifier: Option<&'a str>,
-    pub(super) parent: NodeId,
-    /// How often the source has it, with equal content.
-    pub(super) times_written: usize,
-    /// An earlier node of the same class with this id and other content.
-    pub(super) conflicts_with: Option<NodeId>,
-    /// An earlier node of another class with this id.
-    pub(super) shares_id_with: Option<NodeId>,
-    /// A later node conflicts with it.
-    pub(super) has_rival: bool,
-    fingerprint: OnceCell<Box<Fingerprint>>,
-}
-
-impl Node<'_> {
-    /// The property for a key that is no slot.
-    pub(super) fn property(&self, key: &str) -> NamedNode {
-        let is_reserved = |(known, _): &&(&str, _)| {
-            *known == key
-                && (self.element.is_some()
-                    || [reserved::XML, reserved::FRAGMENT, reserved::KEYED].contains(&key))
-        };
-        let reserved = crate::rdf::vocabulary::RESERVED_PROPERTIES
-            .iter()
-            .find(is_reserved)
-            .map(|(_, property)| property.into_owned());
-        reserved
-            .or_else(|| self.element.and_then(|_| NamedNode::new(key).ok()))
-            .unwrap_or_else(|| iri::key_property(key))
-    }
-
-    /// What a member adds to this node's IRI. A list within a list has no key.
-    pub(super) fn step(&self, key: Option<&str>, slot: Option<&Slot>) -> String {
-        let property = match (slot, key) {
-            (Some(slot), _) => return iri::segment(slot.name.trim_start_matches('@')).into_owned(),
-            (None, Some(key)) => self.property(key),
-            (None, None) => return "item".to_owned(),
-        };
-        let (namespace, local) = split_name(property.as_str());
-        match namespace {
-            KEY => format!("key={local}"),
-            _ if namespace == TG
-                || self
-                    .element
-                    .is_some_and(|own| split_name(own).0 == namespace) =>
-            {
-                local.to_owned()
-            }
-            // Two namespaces may use one name.
-            _ => format!(
-                "{}={}",
-                &format!("{:x}", Sha256::digest(namespace))[..6],
-                iri::segment(local)
-            ),
-        }
-    }
-
-    pub(super) fn is_of_kind(&self, other: &Node<'_>) -> bool {
-        (self.class, self.element) == (other.class, other.element)
-    }
-
-    /// Whether a later node may not have this one's id.
-    pub(super) fn competes_with(&self, later: &Node<'_>) -> bool {
-        if self.is_scope && later.is_scope {
-            return self.qualifier == later.qualifier;
-        }
-        // ODM lets each study, and each AdminData, define elements of its own.
-        if self.element.is_some() && self.scope == DOCUMENT {
-            return false;
-        }
-        self.scope == later.scope || self.scope == DOCUMENT || later.scope == DOCUMENT
-    }
-
-    /// Whether two nodes of one scope compete with the same others.
-    pub(super) fn competes_like(&self, other: &Node<'_>) -> bool {
-        (self.is_scope, self.element.is_some()) == (other.is_scope, other.element.is_some())
-            && (!self.is_scope || self.competes_with(other))
-    }
-
-    pub(super) fn fingerprint(&self) -> &Fingerprint {
-        self.fingerprint
-            .get_or_init(|| fingerprint(self.value).into())
-    }
-}
+use crate::syntax::{Member, Value, reserved};
 
 pub(super) struct Index<'a> {
     pub(super) schema: &'a Schema,
     pub(super) nodes: Vec<Node<'a>>,
     /// The first node with each id, and for the few ids that are repeated, all that have it.
     first_with_id: FxHashMap<&'a str, NodeId>,
-    namesakes: FxHashMap<&'a str, Namesakes<'a>>,
+    same_id: FxHashMap<&'a str, NodesWithId<'a>>,
     /// By the value's address, since YAML aliases share a place.
     by_value: FxHashMap<*const Value, NodeId>,
     /// For the objects that have a LinkML `key`: the first with each key in each list.
     keyed: FxHashMap<(NodeId, Option<&'a str>, &'a str), NodeId>,
     root_classes: &'a [ClassId],
+    /// A long id is repeated in the IRI of all that stands under it.
+    iris: Budget,
 }
 
 /// Where a value stands in its parent. A value without an id gets its IRI from this.
@@ -144,7 +47,7 @@ impl<'a> Index<'a> {
         layout: &'a Layout,
         graph: &str,
         values: usize,
-    ) -> Self {
+    ) -> Result<Self> {
         // Reserved generously: growing a list copies it, while capacity that is never used costs
         // nothing.
         let objects = values / 8;
@@ -152,11 +55,12 @@ impl<'a> Index<'a> {
         let mut index = Self {
             schema,
             nodes: Vec::with_capacity(2 * objects),
-            namesakes: FxHashMap::default(),
+            same_id: FxHashMap::default(),
             first_with_id: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
             by_value: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
             keyed: FxHashMap::default(),
             root_classes: &layout.root_classes,
+            iris: Budget::of_bytes("the IRIs that its ids and keys give come to", values << 10),
         };
         index.add(
             Node {
@@ -170,7 +74,7 @@ impl<'a> Index<'a> {
             },
             None,
         );
-        index
+        index.iris.spend(0).map(|()| index)
     }
 
     pub(super) fn node_of(&self, value: &Value) -> Option<NodeId> {
@@ -223,13 +127,25 @@ impl<'a> Index<'a> {
 
     fn add(&mut self, node: Node<'a>, id: Option<&'a str>) {
         let (parent, value) = (self.nodes.len(), node.value);
+        let parts = value
+            .members()
+            .iter()
+            .map(|member| member.value.items().len());
+        let uses = parts.sum::<usize>() + value.items().len();
+        if self
+            .iris
+            .spend(node.iri.len().saturating_mul(uses))
+            .is_err()
+        {
+            return;
+        }
         self.nodes.push(node);
         self.by_value.insert(value, parent);
         if let Some(id) = id {
             self.first_with_id.entry(id).or_insert(parent);
             let kind_name = self.kind_name(&self.nodes[parent]);
-            if let Some(namesakes) = self.namesakes.get_mut(id) {
-                namesakes.add(parent, kind_name, &self.nodes);
+            if let Some(same_id) = self.same_id.get_mut(id) {
+                same_id.add(parent, kind_name, &self.nodes);
             }
         }
         if value.is_list() {
@@ -316,7 +232,7 @@ impl<'a> Index<'a> {
             return self.add(node, None);
         };
 
-        let (same, namesakes) = self.compare_with_namesakes(&mut node, id, &classes);
+        let (same, earlier_count) = self.compare_with_same_id(&mut node, id, &classes);
         if let Some(earlier) = same {
             self.by_value.insert(value, earlier);
             self.nodes[earlier].times_written += 1;
@@ -341,8 +257,8 @@ impl<'a> Index<'a> {
             &iri::segment(id),
         ]
         .concat();
-        if namesakes > 0 {
-            node.iri = format!("{}/{}", node.iri, namesakes + 1);
+        if earlier_count > 0 {
+            node.iri = format!("{}/{}", node.iri, earlier_count + 1);
         }
         self.add(node, Some(id));
     }
@@ -355,9 +271,9 @@ impl<'a> Index<'a> {
                 .is_some_and(|slot| slot.is_key)
     }
 
-    /// Notes which earlier nodes have this one's id. Gives one that it only repeats, and the number
-    /// of its own kind.
-    fn compare_with_namesakes(
+    /// Notes which earlier nodes have this node's id. Gives an earlier node that this node merely
+    /// repeats, and the number of earlier nodes of the same class or element.
+    fn compare_with_same_id(
         &mut self,
         node: &mut Node<'a>,
         id: &'a str,
@@ -370,13 +286,13 @@ impl<'a> Index<'a> {
             (self.kind_name(node), self.kind_name(&self.nodes[first]));
         let may_share_id = node.class.is_none() || self.is_from_xml(node.scope);
         let nodes = &self.nodes;
-        let namesakes = self.namesakes.entry(id).or_insert_with(|| {
-            let mut namesakes = Namesakes::default();
-            namesakes.add(first, first_kind_name, nodes);
-            namesakes
+        let same_id = self.same_id.entry(id).or_insert_with(|| {
+            let mut same_id = NodesWithId::default();
+            same_id.add(first, first_kind_name, nodes);
+            same_id
         });
-        let count = namesakes.counts.get(kind_name).copied().unwrap_or(0);
-        let mut rivals = namesakes.rivals(node, nodes);
+        let count = same_id.counts.get(kind_name).copied().unwrap_or(0);
+        let mut rivals = same_id.rivals(node, nodes);
         let is_alike = |other: &NodeId| {
             nodes[*other].is_of_kind(node)
                 || nodes[*other]
@@ -417,10 +333,7 @@ impl<'a> Index<'a> {
         id: &str,
         scope: Option<NodeId>,
     ) -> impl Iterator<Item = NodeId> + use<> {
-        let several = self
-            .namesakes
-            .get(id)
-            .map(|namesakes| namesakes.leaders(scope));
+        let several = self.same_id.get(id).map(|same_id| same_id.leaders(scope));
         let is_wanted = |only: &NodeId| {
             several.is_none() && scope.is_none_or(|scope| self.nodes[*only].scope == scope)
         };
@@ -432,7 +345,8 @@ impl<'a> Index<'a> {
             .chain(several.unwrap_or_default())
     }
 
-    /// In ODM's XML each kind of element has OIDs of its own, so sharing one is no fault.
+    /// In ODM's XML each kind of element has its own OIDs, so an ItemDef and a CodeList may share
+    /// an OID.
     fn is_from_xml(&self, scope: NodeId) -> bool {
         self.nodes[scope].value.get(reserved::DEFINES).is_some()
     }

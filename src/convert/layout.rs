@@ -1,21 +1,21 @@
-//! Tells from a document's content which model it follows and where its root is.
+//! Tells from a document's content which model the document follows, and where its root is.
 
+use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, did_you_mean, quoted};
-use crate::model::{ClassId, ROOT_SLOT, Schema};
+use crate::model::{ClassId, Model, ROOT_SLOT, Schema};
 use crate::standards::Standard;
 use crate::standards::recognise::{is_envelope, model_for};
 use crate::syntax::{Document, Kind, Member, Value};
-use crate::{Error, Model, Result};
 
 pub(super) struct Layout {
     pub(super) model: Model,
     /// The classes that a root may have.
     pub(super) root_classes: Vec<ClassId>,
-    /// The file is its root alone, with no envelope around it.
+    /// The file holds the root object alone, with no envelope around the root.
     pub(super) bare: bool,
 }
 
-/// Finds the layout, and puts the document in the one form that the converter knows: an envelope
+/// Finds the layout, and puts the document in the only form that the converter knows: an envelope
 /// with a root.
 pub(super) fn arrange(
     document: &mut Document,
@@ -42,7 +42,7 @@ pub(super) fn arrange(
         (None, Some(class)) => schema.concrete(class),
         (None, None) => {
             return Err(Error::usage("the model has no tree_root class")
-                .with_hint("name the file's class with --class"));
+                .with_remedy("no-root-class", "name the file's class"));
         }
     };
     if bare {

@@ -18,7 +18,7 @@ impl Typed<'_> {
     }
 }
 
-/// The scalar as a literal of one of the slot's ranges, if it fits one.
+/// The scalar as a literal of the first of the slot's ranges that the scalar fits.
 pub(super) fn fitted<'a>(schema: &Schema, slot: &Slot, value: &'a Value) -> Option<Typed<'a>> {
     let datatypes = slot.ranges.iter().filter_map(|range| match range {
         Range::Literal(datatype) => Some(*datatype),

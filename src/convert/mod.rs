@@ -1,6 +1,6 @@
 //! From a document to a graph, driven by the model alone.
 //!
-//! It takes two passes, because a reference may stand before the object that it means.
+//! Converting takes two passes, because a reference may stand before the object that it refers to.
 
 mod batch;
 mod classify;
@@ -11,9 +11,10 @@ mod index;
 mod layout;
 mod literal;
 mod name;
-mod namesakes;
+mod node;
 mod provenance;
 mod resolve;
+mod same_id;
 pub(crate) mod study;
 
 use std::path::Path;
@@ -22,10 +23,13 @@ use std::sync::Arc;
 pub(crate) use batch::chunk_size;
 use oxigraph::model::NamedNode;
 
+use crate::base::diagnostic::{Diagnostic, messages};
+use crate::base::error::{Error, Result};
 use crate::base::text::counted;
-use crate::convert::study::Origin;
+use crate::convert::study::{Origin, Study};
 use crate::generate::compiled;
-use crate::model::Schema;
+use crate::mappings::Mappings;
+use crate::model::{Model, Schema};
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::tg;
@@ -33,7 +37,6 @@ use crate::standards::Standard;
 use crate::standards::input::{Content, Input};
 use crate::standards::recognise::likely_release;
 use crate::syntax::{Document, Source};
-use crate::{Error, Mappings, Model, Result, Study};
 
 /// Turns files into [`Study`] graphs. The kind of a file is told from its content.
 ///
@@ -63,7 +66,7 @@ struct UnnamedStudy {
     source: Arc<Source>,
     body: Body,
     name: String,
-    notes: Vec<String>,
+    notes: Vec<Diagnostic>,
 }
 
 enum Body {
@@ -85,7 +88,7 @@ impl Converter {
         }
     }
 
-    /// The study's name, instead of the one made from its identifier, version and model.
+    /// The study's name, instead of the name made from the study's identifier, version and model.
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self {
             name: Some(name.into()),
@@ -101,7 +104,7 @@ impl Converter {
         }
     }
 
-    /// Reads files with this model, instead of the built-in one for their standard.
+    /// Reads files with this model, instead of the built-in model of their standard.
     pub fn with_model(self, model: Model) -> Self {
         Self {
             model: Some(model),
@@ -118,10 +121,17 @@ impl Converter {
         }
     }
 
-    /// All that decides what it makes of a file, if that can be put in words.
+    /// Everything that decides what the converter makes of a file, unless a name or a model does.
     pub(crate) fn settings(&self) -> Option<String> {
-        (self.name.is_none() && self.model.is_none())
-            .then(|| format!("{:?} {:?}", self.base, self.class))
+        // Without `..`, so that a new field cannot be forgotten.
+        let Self {
+            base,
+            name,
+            class,
+            model,
+            merges_graphs,
+        } = self;
+        (name.is_none() && model.is_none()).then(|| format!("{base:?} {class:?} {merges_graphs}"))
     }
 
     /// The model that was chosen, if any.
@@ -131,16 +141,26 @@ impl Converter {
 
     /// Converts a file, or standard input for `-`. For RDF with several graphs, see
     /// [`Converter::convert_each`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, is malformed, is of no known kind, passes a limit, or holds
+    /// several graphs.
     pub fn convert_file(&self, path: impl AsRef<Path>) -> Result<Study> {
         self.convert_one(Input::open(path.as_ref())?)
     }
 
     /// Converts a file's content. `file` is what provenance and findings call it.
+    ///
+    /// # Errors
+    /// As [`Converter::convert_file`].
     pub fn convert_bytes(&self, file: &str, bytes: &[u8]) -> Result<Study> {
         self.convert_reader(file, bytes)
     }
 
     /// Converts what a reader gives. `file` is what provenance and findings call it.
+    ///
+    /// # Errors
+    /// As [`Converter::convert_file`].
     pub fn convert_reader(&self, file: &str, reader: impl std::io::Read) -> Result<Study> {
         self.convert_one(Input::read(file, reader)?)
     }
@@ -155,13 +175,15 @@ impl Converter {
         }
     }
 
-    /// Converts a stored source again, for its line numbers. RDF has none, and gives `None`.
+    /// Converts a stored source again, for its line numbers. RDF has no line numbers, and gives
+    /// `None`.
     pub(crate) fn convert_again(&self, source: Source, graph: &NamedNode) -> Result<Option<Study>> {
         let tree = self
             .parse(source.into())?
             .pop()
             .filter(|parsed| matches!(parsed.body, Body::Tree(..)));
-        Ok(tree.map(|parsed| self.build(parsed, graph.clone())))
+        tree.map(|parsed| self.build(parsed, graph.clone()))
+            .transpose()
     }
 
     fn parse(&self, mut input: Input) -> Result<Vec<UnnamedStudy>> {
@@ -170,7 +192,7 @@ impl Converter {
         let (notes, source) = (input.notes(), Arc::new(input.source));
         let parsed = content.and_then(|content| match content {
             Content::Tree(document) => Ok(vec![self.parse_tree(&source, document, notes)?]),
-            Content::Graphs(quads) => self.parse_graphs(&source, quads),
+            Content::Graphs(quads) => self.parse_graphs(&source, quads, &notes),
         });
         parsed.map_err(|error| error.in_file(&source.file))
     }
@@ -179,15 +201,18 @@ impl Converter {
         &self,
         source: &Arc<Source>,
         mut document: Document,
-        mut notes: Vec<String>,
+        mut notes: Vec<Diagnostic>,
     ) -> Result<UnnamedStudy> {
         let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())?;
         match &self.model {
             Some(chosen) if Arc::ptr_eq(&chosen.0, &layout.model.0) => {}
-            Some(chosen) => notes.push(format!(
-                "read as {}, since {} is of another standard",
-                layout.model.name(),
-                chosen.name()
+            Some(chosen) => notes.push(Diagnostic::note(
+                "other-model",
+                format!(
+                    "read as {}, since {} is of another standard",
+                    layout.model.name(),
+                    chosen.name()
+                ),
             )),
             None => notes.extend((Standard::of(&layout.model.0).release_note)(
                 &document.root,
@@ -210,6 +235,7 @@ impl Converter {
         &self,
         source: &Arc<Source>,
         quads: Vec<oxigraph::model::Quad>,
+        notes: &[Diagnostic],
     ) -> Result<Vec<UnnamedStudy>> {
         let found = graphs::split(quads, source, self.model.as_ref(), self.merges_graphs)?;
         match found.len() {
@@ -227,10 +253,18 @@ impl Converter {
                 .name
                 .clone()
                 .unwrap_or_else(|| names.distinct(&found.name));
+            let is_renamed = self.name.is_none() && name != found.name;
+            let renamed = found.iri.as_ref().filter(|_| is_renamed).map(|iri| {
+                let reason = format!("another graph is {}", found.name);
+                let message = format!(
+                    "the graph {iri} is named {name}, and gets a new IRI, because {reason}"
+                );
+                Diagnostic::note("renamed", message)
+            });
             UnnamedStudy {
                 source: source.clone(),
                 name,
-                notes: found.notes.clone(),
+                notes: [notes, &found.notes, renamed.as_slice()].concat(),
                 body: Body::Graph(found),
             }
         };
@@ -238,14 +272,14 @@ impl Converter {
     }
 
     fn finish(&self, parsed: UnnamedStudy) -> Result<Study> {
-        // A graph that has an IRI keeps it, unless it is given a base or another name.
-        let own = match &parsed.body {
+        // A graph keeps the IRI that its file gives, unless the user chose a base or another name.
+        let stated_iri = match &parsed.body {
             Body::Graph(found) if self.base.is_none() && found.name == parsed.name => {
                 found.iri.clone()
             }
             _ => None,
         };
-        let iri = own.map_or_else(
+        let iri = stated_iri.map_or_else(
             || {
                 iri::graph(
                     self.base.as_deref().unwrap_or(iri::DEFAULT_BASE),
@@ -254,7 +288,7 @@ impl Converter {
             },
             Ok,
         )?;
-        Ok(self.build(parsed, iri))
+        self.build(parsed, iri)
     }
 
     fn build(
@@ -266,7 +300,8 @@ impl Converter {
             mut notes,
         }: UnnamedStudy,
         iri: NamedNode,
-    ) -> Study {
+    ) -> Result<Study> {
+        let in_file = |error: Error| error.in_file(&source.file);
         let (model, graph, places) = match body {
             Body::Graph(found) => (found.model.clone(), found.into_graph(&iri), None),
             Body::Tree(document, layout) => {
@@ -278,13 +313,15 @@ impl Converter {
                         &layout,
                         iri.as_str(),
                         document.places.len(),
-                    ),
+                    )
+                    .map_err(in_file)?,
                     &mut builder,
                 );
                 // Freed now, so that the steps below can reuse the memory.
                 drop(document.root);
                 let schema = &layout.model.0;
-                let graph = (Standard::of(schema).derive)(schema, builder.finish());
+                let graph =
+                    (Standard::of(schema).derive)(schema, builder.finish()).map_err(in_file)?;
                 (layout.model, graph, Some(document.places))
             }
         };
@@ -298,45 +335,44 @@ impl Converter {
                 .iter()
                 .filter(|statement| statement.predicate == marker)
                 .count();
-            notes.push(format!(
-                "{} without {}: the class is taken from the slot",
-                counted(untyped, "object"),
-                dialect.class_key
+            notes.push(Diagnostic::note(
+                "inferred-class",
+                format!(
+                    "{} without {}: the class is taken from the slot",
+                    counted(untyped, "object"),
+                    dialect.class_key
+                ),
             ));
         }
-        notes.extend(Standard::of(&model.0).people.note(&graph));
-        let (file, sha256, class) = (
-            source.file.clone(),
-            source.sha256.clone(),
-            self.class.clone(),
-        );
-        Study {
+        notes.extend(Standard::of(&model.0).people.note(&model.0, &graph));
+        Ok(Study {
             name,
             iri,
             model,
             graph,
-            notes,
-            file,
-            sha256,
-            class,
+            notes: messages(&notes),
+            diagnostics: Vec::from_iter(notes.into_iter().map(|note| note.in_file(&source.file))),
+            file: source.file.clone(),
+            sha256: source.sha256.clone(),
+            class: self.class.clone(),
             implements: None,
             origin: Origin::Converted { source, places },
-        }
+        })
     }
 }
 
-/// Counts the changes to what is derived from a graph. Revision 0 printed `10<sup>9</sup>` as 109,
-/// for one.
+/// Counts the changes to what is derived from a graph. For example, revision 0 printed
+/// `10<sup>9</sup>` as 109.
 pub(crate) const REVISION: u32 = 2;
 /// Before this revision, some names and forms of a user's LinkML model were read otherwise than
 /// LinkML reads them.
 const READS_LINKML_SINCE: u32 = 2;
 
-/// Whether a stored graph must be made again from its source: it may have IRIs that its model no
-/// longer gives, or values that were misread.
+/// Whether a stored graph must be made again from its source. Such a graph may have IRIs that its
+/// model no longer gives, or values that an earlier version misread.
 pub(crate) fn is_outdated(graph: &Graph, schema: &Schema, revision: u32) -> bool {
     !schema.is_built_in() && revision < READS_LINKML_SINCE
-        || (Standard::of(schema).was_misread)(graph)
+        || (Standard::of(schema).needs_converting_again)(graph)
 }
 
 /// A stored graph as today's converter would give it.
@@ -350,13 +386,11 @@ pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {
     {
         return graph;
     }
-    (standard.derive)(
-        schema,
-        graph
-            .triples()
-            .filter(|triple| !standard.derived.contains(&triple.predicate))
-            .collect(),
-    )
+    let underived = graph
+        .triples()
+        .filter(|triple| !standard.derived.contains(&triple.predicate));
+    // A study that was stored must open, even if today's limits would refuse its file.
+    (standard.derive)(schema, underived.collect()).unwrap_or(graph)
 }
 
 /// Reads the likely model and its mappings on another core, while the first file is parsed.

@@ -1,5 +1,5 @@
-//! A document's default name: study identifier, version and model. It is part of every IRI, so it
-//! must never change.
+//! A document's default name: study identifier, version and model. The name is part of every IRI,
+//! so the way that it is made must never change.
 
 use rustc_hash::FxHashSet;
 

@@ -1,6 +1,7 @@
 //! Finds the node that a reference means.
 
-use super::index::{DOCUMENT, Index, NodeId, link_target};
+use super::index::{Index, link_target};
+use super::node::{DOCUMENT, NodeId};
 use crate::model::Slot;
 use crate::syntax::{Value, reserved};
 
@@ -67,7 +68,7 @@ impl Index<'_> {
             .min()
             .filter(|(is_own, ..)| !is_own);
         let (.., best) = near.or_else(|| self.with_id(id, None).filter_map(rank).min())?;
-        // If two items have this id, a key sequence means the one that is in its own dataset.
+        // If two items have this id, a key sequence means the item of its own dataset.
         let is_rival = |other: &NodeId| self.nodes[*other].conflicts_with == Some(best);
         if self.nodes[best].has_rival {
             return self.children(from, slot).find(is_rival).or(Some(best));
@@ -77,11 +78,11 @@ impl Index<'_> {
 
     /// How many inclusions lie between a reference and a candidate; `None` if it is out of reach.
     fn distance(&self, from: NodeId, candidate: NodeId) -> Option<usize> {
-        let (own, theirs) = (self.inner_scope(from), self.nodes[candidate].scope);
-        if own == theirs || own == candidate {
+        let (from_scope, theirs) = (self.inner_scope(from), self.nodes[candidate].scope);
+        if from_scope == theirs || from_scope == candidate {
             return Some(0);
         }
-        if own == DOCUMENT {
+        if from_scope == DOCUMENT {
             let holder = self.nodes[self.nodes[from].parent].value;
             return Some(
                 if (self.schema.dialect.scope_owns)(self.nodes[theirs].value, holder) {
@@ -95,7 +96,7 @@ impl Index<'_> {
             return Some(1);
         }
         // Only an earlier scope can be included, so the chain ends.
-        std::iter::successors(Some(own), |scope| self.included(*scope))
+        std::iter::successors(Some(from_scope), |scope| self.included(*scope))
             .position(|scope| scope == theirs)
     }
 

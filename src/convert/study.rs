@@ -7,10 +7,14 @@ use std::sync::Arc;
 use oxrdf::{NamedNode, QuadRef, TripleRef};
 use rustc_hash::FxHashMap;
 
-use crate::mappings::MappedGraph;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::convert::Converter;
+use crate::mappings::{MappedGraph, MappingMode, Mappings};
+use crate::model::Model;
 use crate::rdf::graph::Graph;
+use crate::standards::outline::Outline;
 use crate::syntax::{Places, Source};
-use crate::{Converter, Error, MappingMode, Mappings, Model, Result};
 
 /// One document as a named graph.
 ///
@@ -27,13 +31,15 @@ pub struct Study {
     pub(crate) model: Model,
     /// The model's own terms only. Mappings are added on the way out.
     pub(crate) graph: Graph,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// The messages of those diagnostics.
     pub(crate) notes: Vec<String>,
     pub(crate) file: String,
     /// The checksum of that file.
     pub(crate) sha256: String,
     /// The class that the converter was told the file's objects have.
     pub(crate) class: Option<String>,
-    /// The name of the protocol that its store pairs it with.
+    /// For a data definition: the name of the protocol that a user paired it with in the store.
     pub(crate) implements: Option<String>,
     pub(crate) origin: Origin,
 }
@@ -59,6 +65,12 @@ impl Study {
     /// The graph as `--mappings links` writes it, which is what queries and users' shapes see.
     pub(crate) fn mapped(&self, mappings: &Mappings) -> Result<MappedGraph<'_>> {
         MappedGraph::new(&self.graph, &self.model, MappingMode::Links, mappings)
+            .map_err(|error| error.in_file(&self.file))
+    }
+
+    /// What links the study to others. A graph that we did not convert has no outline.
+    pub(crate) fn outline(&self) -> Option<Outline> {
+        Outline::of(&self.model.0, &self.graph)
     }
 
     /// The name that the store and `--study` know it by.
@@ -82,6 +94,11 @@ impl Study {
     }
 
     /// What a user should know about how the file was read. These are not faults.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The messages of [`Study::diagnostics`].
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -134,7 +151,7 @@ impl Study {
             Converter::new().with_model(self.model.clone()),
             Converter::with_class,
         );
-        // What an earlier release stored must stay usable, even if this one would refuse the
+        // What an earlier version stored must stay usable, even if this version would refuse the
         // source.
         Ok(converter
             .convert_again(self.source()?, &self.iri)
@@ -170,7 +187,7 @@ pub(crate) struct Identity {
 pub(crate) struct DistinctGraphs(FxHashMap<String, Identity>);
 
 impl DistinctGraphs {
-    /// Whether the study is new here. It fails for another study with the same graph.
+    /// Whether the study is new here. Fails if another study has the same graph IRI.
     pub(crate) fn admit(&mut self, study: Identity) -> Result<bool> {
         match self.0.get(&study.graph) {
             None => Ok(self.0.insert(study.graph.clone(), study).is_none()),
@@ -185,9 +202,5 @@ impl DistinctGraphs {
                     .with_hint("give one of the two another name"))
             }
         }
-    }
-
-    pub(crate) fn remove(&mut self, graph: &str) {
-        self.0.remove(graph);
     }
 }

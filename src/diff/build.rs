@@ -4,7 +4,7 @@ use oxigraph::model::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Node, NodeId, Template, Tree, Value};
-use crate::Study;
+use crate::convert::study::Study;
 use crate::mappings::equivalent_properties;
 use crate::model::{Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
@@ -62,7 +62,7 @@ struct Builder<'a> {
     versions: FxHashMap<TermId, usize>,
     index: FxHashMap<TermId, NodeId>,
     by_id: FxHashMap<&'a str, NodeId>,
-    /// The nodes that some other holds. One that is only referred to was written in place of a
+    /// The nodes that another node holds. A node that is only referred to was written in place of a
     /// reference.
     held: FxHashSet<TermId>,
 }
@@ -70,7 +70,7 @@ struct Builder<'a> {
 /// The key that a property is compared under, unless it is bookkeeping.
 fn key(property: &str) -> Option<String> {
     match property.strip_prefix(TG) {
-        Some(own @ ("root" | "text" | "markup" | "item" | "id")) => Some(own.to_owned()),
+        Some(name @ ("root" | "text" | "markup" | "item" | "id")) => Some(name.to_owned()),
         Some("unknownClass") => Some("class".to_owned()),
         Some("badLanguage") => Some("language".to_owned()),
         Some(_) if property.starts_with(KEY) => property_key(property),
@@ -112,16 +112,20 @@ impl<'a> Builder<'a> {
                 .iter()
                 .map(move |statement| (class, statement))
         });
-        for (class, one) in classed {
-            let Some(&node) = builder.index.get(&one.subject) else {
+        for (class, statement) in classed {
+            let Some(&node) = builder.index.get(&statement.subject) else {
                 continue;
             };
-            let slot = class.and_then(|class| class.slot_with_iri(graph.text(one.predicate)));
-            let is_named_id = || ["id", "OID"].contains(&split_name(graph.text(one.predicate)).1);
+            let slot = class.and_then(|class| class.slot_with_iri(graph.text(statement.predicate)));
+            let is_named_id =
+                || ["id", "OID"].contains(&split_name(graph.text(statement.predicate)).1);
             if slot.map_or_else(is_named_id, |slot| slot.is_identifier) {
-                builder.by_id.entry(graph.text(one.object)).or_insert(node);
+                builder
+                    .by_id
+                    .entry(graph.text(statement.object))
+                    .or_insert(node);
             } else if slot.is_some_and(|slot| slot.inlined) {
-                builder.held.insert(one.object);
+                builder.held.insert(statement.object);
             }
         }
         builder
@@ -195,15 +199,22 @@ impl<'a> Builder<'a> {
             .filter_map(|equivalent| graph.id(equivalent))
             .collect();
         let mut values = Vec::new();
-        for one in graph
+        for statement in graph
             .about(subject)
             .iter()
-            .filter(|one| !equivalents.contains(&one.predicate))
+            .filter(|statement| !equivalents.contains(&statement.predicate))
         {
-            let mut entries = listed.remove(&one.predicate).unwrap_or_default();
+            let mut entries = listed.remove(&statement.predicate).unwrap_or_default();
             entries.sort_by_key(|(position, _)| *position);
-            values.extend(entries.into_iter().map(|(_, value)| (one.predicate, value)));
-            values.extend(Some((one.predicate, one.object)).filter(|pair| !covered.contains(pair)));
+            values.extend(
+                entries
+                    .into_iter()
+                    .map(|(_, value)| (statement.predicate, value)),
+            );
+            values.extend(
+                Some((statement.predicate, statement.object))
+                    .filter(|pair| !covered.contains(pair)),
+            );
         }
         values
     }
@@ -310,6 +321,10 @@ impl Tree {
             self.drop_positions(values);
             if key == slot::ITEM_REF {
                 self.drop_repeated_uses(values);
+            } else if key == slot::SLICES {
+                // A dataset has a value list once for each variable that shares the list.
+                let mut seen = FxHashSet::default();
+                values.retain(|value| value.node().is_none_or(|list| seen.insert(list)));
             }
         }
         attributes.retain(|_, values| !values.is_empty());

@@ -84,6 +84,7 @@ fn change(kind: ChangeKind, tree: &Tree, node: NodeId, owner: Option<NodeId>) ->
         attribute: None,
         before: None,
         after: None,
+        is_white_space: false,
         node: tree[node].iri.clone(),
     }
 }
@@ -92,13 +93,21 @@ fn changed(tree: &Tree, node: NodeId, key: &str, [before, after]: [Option<String
     let change = change(ChangeKind::Changed, tree, node, tree[node].parent);
     Change {
         attribute: Some(key.to_owned()),
+        // A space in a value that a condition tests for changes what the condition matches.
+        is_white_space: key != slot::CHECK_VALUES
+            && before
+                .as_ref()
+                .zip(after.as_ref())
+                .is_some_and(|(before, after)| {
+                    before.split_whitespace().eq(after.split_whitespace())
+                }),
         before,
         after,
         ..change
     }
 }
 
-/// Each array has the old study's first, and the new one's second.
+/// In each array, the first element is of the old study and the second is of the new study.
 struct Comparer<'a> {
     pairing: &'a Pairing<'a>,
     trees: [&'a Tree; 2],
@@ -122,6 +131,7 @@ impl<'a> Comparer<'a> {
         self.order(owners[NEW], key, lists, &found);
         if found.only_old.is_empty() && found.only_new.is_empty()
             || self.only_repeats_order(owners, key)
+            || self.only_repeats_decode(owners, key)
         {
             return;
         }
@@ -162,15 +172,33 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// Whether the key is a link of a chain that, in both studies, agrees with the order. That is
-    /// compared as a whole.
+    /// Whether the key is the text of a term's `<Decode>` that, in both studies, is also the term's decode.
+    fn only_repeats_decode(&self, owners: [NodeId; 2], key: &str) -> bool {
+        key == "text"
+            && [OLD, NEW].into_iter().all(|side| {
+                let tree = self.trees[side];
+                let decode = tree
+                    .lineage(owners[side])
+                    .nth(2)
+                    .and_then(|term| tree[term].text(slot::DECODE));
+                tree[owners[side]].class == class::TRANSLATED_TEXT
+                    && decode.is_some()
+                    && decode == tree[owners[side]].text(key).map(str::trim)
+            })
+    }
+
+    /// Whether the key, such as `nextId`, is a link of a chain that agrees with the list's order in
+    /// both studies. The order is compared as a whole, so the link need not be.
     fn only_repeats_order(&self, owners: [NodeId; 2], key: &str) -> bool {
         let Some((_, step)) = CHAIN_LINKS.iter().find(|(link, _)| *link == key) else {
             return false;
         };
         [OLD, NEW].into_iter().all(|side| {
             let (tree, node) = (self.trees[side], &self.trees[side][owners[side]]);
-            let Some(expected) = node.ordinal.and_then(|own| own.checked_add_signed(*step)) else {
+            let Some(expected) = node
+                .ordinal
+                .and_then(|ordinal| ordinal.checked_add_signed(*step))
+            else {
                 return false;
             };
             let is_neighbour = |other: NodeId| {
@@ -181,7 +209,7 @@ impl<'a> Comparer<'a> {
                 .parent
                 .into_iter()
                 .flat_map(|parent| tree[parent].all_values())
-                .filter_map(|(_, one)| one.child());
+                .filter_map(|(_, held)| held.child());
             match node.values(key) {
                 [Value::Link(target)] => is_neighbour(*target),
                 [] => expected == 0 || !siblings.any(is_neighbour),
@@ -227,7 +255,7 @@ impl<'a> Comparer<'a> {
             let cells = tree[instance]
                 .values(slot::ACTIVITY_IDS)
                 .iter()
-                .map(|one| schedule_cell(kind, tree, instance, one));
+                .map(|activity| schedule_cell(kind, tree, instance, activity));
             self.changes.extend(cells);
         }
     }
@@ -399,11 +427,11 @@ fn words(trees: [&Tree; 2], values: &[Vec<&Value>; 2]) -> [Option<String>; 2] {
                 && !fields[1 - side].contains(field)
                 && (!is_shown || field.0.contains("Aliases"))
         };
-        let own = value
+        let fields = value
             .child()
             .map(|node| trees[side].fields(node))
             .unwrap_or_default();
-        let hidden: Vec<_> = own
+        let hidden: Vec<_> = fields
             .into_iter()
             .filter(is_hidden)
             .map(|(path, text)| format!("{path}: {text}"))

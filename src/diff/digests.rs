@@ -19,15 +19,15 @@ pub(super) struct Digests<'a> {
     pub(super) content: Vec<u64>,
     /// Of the same, and of what the links lead to.
     pub(super) with_links: Vec<u64>,
-    /// Of the things that use the node, or 0 if none does.
+    /// For each node, a digest of the nodes that use it, or 0 if no node does.
     pub(super) users: Vec<u64>,
-    /// What stands for the node at the end of a link: its name and its owner's, or else all that it
-    /// says.
+    /// For each node, the digest that stands for the node as the target of a link: of its name and
+    /// its owner's name, or else of its whole content.
     identity: Vec<u64>,
     roles: OnceCell<Vec<u64>>,
 }
 
-/// A collision could hide a difference, so this is a strong hash. It has no random key.
+/// A collision could hide a difference, so this is a strong hash. The hash has no random key.
 pub(super) fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
@@ -67,7 +67,7 @@ impl<'a> Digests<'a> {
             identity = names
                 .iter()
                 .zip(&with_links)
-                .map(|(name, own)| name.unwrap_or(*own))
+                .map(|(name, digest)| name.unwrap_or(*digest))
                 .collect();
             with_links = folded(tree, &content, &identity);
             let user = |referrer: &NodeId| {
@@ -114,8 +114,9 @@ impl<'a> Digests<'a> {
         }
     }
 
-    /// Equal for two nodes of this study only if nothing but their ids tells them apart: they say
-    /// the same, in the same list, and their links lead to nodes of which that holds too.
+    /// Equal for two nodes of this study only if nothing but their ids tells the two apart: they
+    /// have the same content, stand in the same list, and link to nodes that are alike in the same
+    /// way.
     pub(super) fn role(&self, node: NodeId) -> u64 {
         self.roles.get_or_init(|| self.refined_roles())[node]
     }
@@ -135,7 +136,7 @@ impl<'a> Digests<'a> {
                 };
             }
         }
-        let own = |node: NodeId| {
+        let content_digest = |node: NodeId| {
             let order = tree[node]
                 .all_values()
                 .filter(|(key, _)| tree[node].is_ordered(key));
@@ -143,10 +144,12 @@ impl<'a> Digests<'a> {
                 self.content[node],
                 tree[node].ordinal,
                 lists[node],
-                order.map(|(_, one)| self.of_value(one)).collect::<Vec<_>>(),
+                order
+                    .map(|(_, value)| self.of_value(value))
+                    .collect::<Vec<_>>(),
             ))
         };
-        let mut roles: Vec<_> = (0..lists.len()).map(own).collect();
+        let mut roles: Vec<_> = (0..lists.len()).map(content_digest).collect();
         let count = |roles: &[u64]| roles.iter().collect::<FxHashSet<_>>().len();
         for _ in 0..MOST_REFINEMENTS {
             let placed = |(role, node): (&u64, &super::tree::Node)| {
@@ -170,10 +173,10 @@ impl<'a> Digests<'a> {
     }
 }
 
-/// Each node's own hash, with those of its children and with what `linked` has for the nodes that
-/// it links to.
-fn folded(tree: &Tree, own: &[u64], linked: &[u64]) -> Vec<u64> {
-    let mut folded = own.to_vec();
+/// For each node, a hash of its entry in `contents`, of its children's hashes, and of the entries
+/// in `linked` of the nodes that it links to.
+fn folded(tree: &Tree, contents: &[u64], linked: &[u64]) -> Vec<u64> {
+    let mut folded = contents.to_vec();
     for &node in &tree.bottom_up {
         let parts = tree[node]
             .all_values()
@@ -185,7 +188,7 @@ fn folded(tree: &Tree, own: &[u64], linked: &[u64]) -> Vec<u64> {
                     .fold(0, |earlier, target| hash((earlier, linked[*target])));
                 hash((key, value.child().map(|child| folded[child]), targets))
             });
-        folded[node] = hash((own[node], in_any_order(parts)));
+        folded[node] = hash((contents[node], in_any_order(parts)));
     }
     folded
 }

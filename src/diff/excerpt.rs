@@ -10,8 +10,8 @@ const WORDS_AROUND: usize = 4;
 /// Aligning words takes time with the square of their number, so longer stretches are shown whole.
 const MOST_WORDS: usize = 10_000;
 
-/// Every stretch in which the texts differ, with a few words around it. `…` stands for words that
-/// both have.
+/// Every stretch in which the texts differ, with a few words around each stretch. `…` stands for
+/// words that both texts have.
 pub(crate) fn excerpts(before: &str, after: &str) -> [String; 2] {
     if before.len().max(after.len()) <= SHORT || before == after {
         return [before, after].map(str::to_owned);

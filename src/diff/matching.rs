@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::pairing::Pairing;
 use super::tree::{NodeId, Value};
 
-/// Values that no key finds are compared each with each, if there are no more than this on one
-/// side.
+/// Every old value that no key matches is compared with every such new value, if one side has at
+/// most this many.
 const FEW: usize = 16;
 
-/// Positions in the old list and in the new one.
+/// Positions in the old list and in the new list.
 #[derive(Default)]
 pub(super) struct Matches {
     pub(super) both: Vec<(usize, usize)>,

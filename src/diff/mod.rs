@@ -16,18 +16,19 @@ use digests::Digests;
 pub(crate) use excerpt::excerpts;
 use serde::Serialize;
 
+use crate::base::error::{Error, Result};
 use crate::base::wording::shortened;
+use crate::convert::study::Study;
 use crate::standards::Standard;
-use crate::{Error, Result, Study};
 
 /// What happened to a thing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ChangeKind {
-    /// Only the second study has it.
+    /// Only the second study has the thing.
     Added,
-    /// Only the first study has it.
+    /// Only the first study has the thing.
     Removed,
     /// One of its attributes differs.
     Changed,
@@ -45,10 +46,10 @@ pub struct Change {
     pub what: String,
     /// The class of that thing.
     pub class: String,
-    /// What a person knows it by.
+    /// The name that a person knows the thing by.
     pub name: String,
-    /// What it is part of, such as a variable's dataset or a cell's visit, or for a method or a
-    /// comment what uses it.
+    /// What the thing is a part of, such as a variable's dataset or a cell's visit. For a method or
+    /// a comment, what uses it.
     pub within: Option<String>,
     #[serde(skip)]
     preposition: &'static str,
@@ -58,7 +59,10 @@ pub struct Change {
     pub before: Option<String>,
     /// The values that only the second study has, or the new position.
     pub after: Option<String>,
-    /// Its IRI: in the first study if it was removed, else in the second.
+    /// The two texts have the same words, and differ only in the spaces and line breaks around those.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_white_space: bool,
+    /// The thing's IRI: in the first study if the thing was removed, else in the second study.
     pub node: String,
 }
 
@@ -73,6 +77,9 @@ impl Study {
     /// assert_eq!(old.diff(&new)?[0].to_string(), r#"changed variable VISIT (Visit Name) in VS (Vital Signs): length "14" → "20""#);
     /// # Ok::<(), trialgraph::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the two studies are of different standards.
     pub fn diff(&self, other: &Self) -> Result<Vec<Change>> {
         if let Some(plain) = [self, other]
             .into_iter()
@@ -87,7 +94,10 @@ impl Study {
             let (a, b) = (self.model_name(), other.model_name());
             return Err(
                 Error::usage(format!("a study in {a} cannot be compared with one in {b}"))
-                    .with_hint("`trialgraph query trace` follows a protocol into its datasets"),
+                    .with_remedy(
+                        "different-standards",
+                        "the query trace follows a protocol into its datasets",
+                    ),
             );
         }
         let (old, new) = rayon::join(|| build::tree(self), || build::tree(other));
@@ -112,6 +122,7 @@ impl fmt::Display for Change {
             (Some(list), _, Some(place)) if self.kind == ChangeKind::Moved => {
                 write!(f, ": now number {place} of {list}")
             }
+            (Some(key), ..) if self.is_white_space => write!(f, ": {key}, in white space only"),
             (Some(key), Some(before), Some(after)) => {
                 let [before, after] = excerpts(before, after);
                 write!(f, ": {key} \"{before}\" → \"{after}\"")

@@ -64,7 +64,8 @@ impl Tree {
         })
     }
 
-    /// A node's name, with its label if that says more, and the condition under which it applies.
+    /// A node's name, with its label if the label says more, and the condition under which the node
+    /// applies.
     pub(super) fn title(&self, node: NodeId) -> String {
         let title = self.title_within(node, STEPS);
         let conditions = self.titles(node, slot::APPLICABLE_WHEN, " or ", STEPS);
@@ -98,7 +99,7 @@ impl Tree {
             _ if is_condition && let Some(words) = self.condition(index, steps) => words,
             (Some(name), Some(label)) => format!("{} ({})", short(name), short(label)),
             (Some(name), None) | (None, Some(name)) => short(name),
-            // One without a name goes by what it links to, or else by its type.
+            // A node without a name is called after what it links to, or else after its type.
             (None, None) => {
                 let linked =
                     node.attributes.values().take(MOST_ATTRIBUTES).filter_map(
@@ -175,8 +176,8 @@ impl Tree {
             || class.ends_with("StudyDesign") && self[node].is_alone
     }
 
-    /// The things that a node is part of, where `owner` holds it. For a definition that stands
-    /// apart, what uses it.
+    /// The things that a node is a part of, starting from its `owner`. For a definition that stands
+    /// apart, the things that use the definition.
     pub(super) fn whereabouts(&self, node: NodeId, owner: Option<NodeId>) -> Option<Whereabouts> {
         let owners = || {
             owner
@@ -330,7 +331,8 @@ impl Tree {
         }
     }
 
-    /// A node that is referred to, told from others of its name by where it is, and by its id.
+    /// The target of a reference, shown with the target's place and id, so that a reader can tell
+    /// apart nodes of the same name.
     pub(super) fn show_fully(&self, node: NodeId) -> String {
         let owners = self.path(
             self.lineage(node)

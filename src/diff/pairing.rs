@@ -23,7 +23,7 @@ pub(super) struct Pairing<'a> {
     /// In the order of the old study. A node that several hold may be in several pairs.
     pub(super) pairs: Vec<(NodeId, NodeId)>,
     paired: FxHashSet<(NodeId, NodeId)>,
-    /// For each old node, the new ones that it is paired with.
+    /// For each old node, the new nodes that are paired with the old node.
     pub(super) partners: FxHashMap<NodeId, Vec<NodeId>>,
     paired_roles: OnceCell<FxHashSet<(u64, u64)>>,
 }
@@ -144,21 +144,21 @@ impl<'a> Pairing<'a> {
         }
         let mut alike = Vec::new();
         for &old in &siblings.old {
-            let own = self.old.features(old);
-            let sharing = own
+            let old_features = self.old.features(old);
+            let sharing = old_features
                 .iter()
                 .filter_map(|feature| with_feature.get(feature))
                 .filter(|all| all.len() <= COMMON);
             for &new in sharing.flatten().collect::<FxHashSet<_>>() {
-                let (few, many) = if own.len() < theirs[&new].len() {
-                    (&own, &theirs[&new])
+                let (few, many) = if old_features.len() < theirs[&new].len() {
+                    (&old_features, &theirs[&new])
                 } else {
-                    (&theirs[&new], &own)
+                    (&theirs[&new], &old_features)
                 };
                 let percent = 100
                     * few
                         .iter()
-                        .filter(|one| many.binary_search(one).is_ok())
+                        .filter(|feature| many.binary_search(feature).is_ok())
                         .count()
                     / many.len();
                 alike.extend(self.is_renamed(old, new, percent).then_some((
@@ -214,8 +214,8 @@ impl<'a> Pairing<'a> {
                 || percent_alike >= 85)
     }
 
-    /// Whether links to these two nodes mean the same. Of twins that only their ids tell apart,
-    /// either may be meant.
+    /// Whether a link to `old` and a link to `new` mean the same. Of two nodes that differ only in
+    /// their ids, either may be meant.
     pub(super) fn is_same_node(&self, old: NodeId, new: NodeId) -> bool {
         let roles = |(old, new): &(NodeId, NodeId)| (self.old.role(*old), self.new.role(*new));
         self.paired.contains(&(old, new))

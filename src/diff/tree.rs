@@ -37,23 +37,23 @@ pub(super) struct Node {
     pub(super) class: String,
     pub(super) iri: String,
     pub(super) id: Option<String>,
-    /// The first node that holds it.
+    /// The first node that holds this node.
     pub(super) parent: Option<NodeId>,
     pub(super) attributes: IndexMap<String, Vec<Value>, FxBuildHasher>,
     /// Its place in a chain, from 1.
     pub(super) ordinal: Option<usize>,
-    /// The nodes that link to it or hold it too.
+    /// The other nodes that link to this node or hold it.
     pub(super) referrers: Vec<NodeId>,
     /// It is a code, a quantity or the like, which changes as a whole.
     pub(super) is_value: bool,
-    /// It is the only one in its list.
+    /// No other node is in this node's list.
     pub(super) is_alone: bool,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Tree {
     pub(super) nodes: Vec<Node>,
-    /// The nodes of the tree, each after those that it holds.
+    /// The nodes of the tree, each after its children.
     pub(super) bottom_up: Vec<NodeId>,
 }
 
@@ -73,7 +73,7 @@ impl Tree {
 }
 
 impl Value {
-    /// The nodes that it refers to without holding them.
+    /// The nodes that this node refers to but does not hold.
     pub(super) fn targets(&self) -> &[NodeId] {
         match self {
             Self::Link(target) | Self::Mention { target, .. } => std::slice::from_ref(target),

@@ -5,14 +5,15 @@ use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::value::RawValue;
 
+use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::convert::study::Study;
 use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::{TG, prov, tg};
 use crate::standards::annotations::is_lean;
 use crate::syntax::reserved;
-use crate::{Error, Result, Study};
 
 /// An object with several parents is written under each, so the JSON is limited to this many times
 /// the graph.
@@ -51,6 +52,9 @@ fn raw(json: &str) -> Option<Json> {
 
 impl Study {
     /// The study as USDM or ODM2 JSON, rebuilt from its triples alone.
+    ///
+    /// # Errors
+    /// If the graph is not a whole study as trialgraph converts it, such as a lean export.
     pub fn to_json(&self) -> Result<String> {
         rebuild(self)
     }
@@ -71,9 +75,10 @@ fn rebuild(study: &Study) -> Result<String> {
         let error = Error::input(
             "is a lean export, which lacks the order of lists and so cannot go back to JSON",
         );
-        return Err(error
-            .in_file(study.file())
-            .with_hint("export the study again, without --profile lean"));
+        return Err(error.in_file(study.file()).with_remedy(
+            "lean-export",
+            "export the study again, with the full profile",
+        ));
     }
     let mut builder = Builder {
         schema: &study.model.0,
@@ -102,7 +107,7 @@ struct Builder<'a> {
     budget: usize,
 }
 
-/// A value of a property, with what its entry says of it.
+/// A value of a property, with what its `tg:entry` says about the value.
 #[derive(Clone, Copy)]
 struct Item<'a> {
     value: TermId,
@@ -239,8 +244,8 @@ impl<'a> Builder<'a> {
         let about = graph.about(node);
         let in_slots: FxHashSet<_> = about
             .iter()
-            .filter(|one| is_slot(one.predicate))
-            .map(|one| one.object)
+            .filter(|statement| is_slot(statement.predicate))
+            .map(|statement| statement.object)
             .collect();
         // A mapping writes a slot's value with an outside property too.
         let is_equivalent = |property, value| {
@@ -279,16 +284,16 @@ impl<'a> Builder<'a> {
             .flat_map(|(property, items)| items.iter().map(|item| (*property, item.value)))
             .collect();
         let mut order = Vec::new();
-        for one in about
+        for statement in about
             .iter()
-            .filter(|one| !is_equivalent(one.predicate, one.object))
+            .filter(|statement| !is_equivalent(statement.predicate, statement.object))
         {
-            order.push(one.predicate);
-            let is_translation = with_texts.contains(&one.predicate)
-                && term_language(graph.term(one.object)).is_some();
-            if !is_translation && !covered.contains(&(one.predicate, one.object)) {
-                listed.entry(one.predicate).or_default().push(Item {
-                    value: one.object,
+            order.push(statement.predicate);
+            let is_translation = with_texts.contains(&statement.predicate)
+                && term_language(graph.term(statement.object)).is_some();
+            if !is_translation && !covered.contains(&(statement.predicate, statement.object)) {
+                listed.entry(statement.predicate).or_default().push(Item {
+                    value: statement.object,
                     position: None,
                     json: None,
                     inline: false,

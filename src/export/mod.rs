@@ -13,13 +13,15 @@ pub use profile::Profile;
 pub(crate) use profile::Profiled;
 use rustc_hash::FxHashSet;
 
-use crate::convert::study::{DistinctGraphs, Identity};
+use crate::base::error::Result;
+use crate::convert::study::{DistinctGraphs, Identity, Study};
 use crate::link::{self, Member, Pair, Pairing};
+use crate::mappings::{MappingMode, Mappings};
+use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, Statement, term_text};
 use crate::rdf::lines::LineWriter;
 use crate::rdf::vocabulary::{PREFIXES, tg};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
-use crate::{Format, MappingMode, Mappings, Result, Study};
 
 /// Writes studies as RDF. The same studies always give the same bytes.
 ///
@@ -37,7 +39,7 @@ use crate::{Format, MappingMode, Mappings, Result, Study};
 pub struct Exporter {
     format: Format,
     mode: MappingMode,
-    mappings: Mappings,
+    pub(crate) mappings: Mappings,
     profile: Profile,
     pairs: Vec<Pair>,
 }
@@ -72,7 +74,7 @@ impl Exporter {
         Self { mode, ..self }
     }
 
-    /// The mappings to write, instead of the built-in ones alone.
+    /// The mappings to write, instead of the built-in mappings alone.
     pub fn with_mappings(self, mappings: Mappings) -> Self {
         Self { mappings, ..self }
     }
@@ -89,6 +91,10 @@ impl Exporter {
     }
 
     /// Writes the studies as one document.
+    ///
+    /// # Errors
+    /// If two different studies have the same graph, a study of a pair is missing, the format
+    /// cannot hold a value, or writing fails.
     pub fn write<'a>(
         &self,
         studies: impl IntoIterator<Item = &'a Study>,
@@ -99,6 +105,9 @@ impl Exporter {
 
     /// Does the work for one study, so that many can be done on all cores and need not stay in
     /// memory.
+    ///
+    /// # Errors
+    /// If the format cannot hold a value, or the study's references expand past a limit.
     pub fn prepare(&self, study: &Study) -> Result<ExportPart> {
         let is_linked = self.mode != MappingMode::None;
         let (written, member) = rayon::join(
@@ -136,6 +145,9 @@ impl Exporter {
     }
 
     /// Writes prepared studies as one document, and stops at the first error.
+    ///
+    /// # Errors
+    /// If a part is an error or was prepared for another format, or as [`Exporter::write`].
     pub fn write_parts(
         &self,
         parts: impl IntoIterator<Item = Result<ExportPart>>,
@@ -152,7 +164,7 @@ impl Exporter {
         let contents = parts.map(|part| {
             let part = part?;
             if part.format != self.format {
-                return Err(crate::Error::usage(
+                return Err(crate::base::error::Error::usage(
                     "the part was prepared for another format",
                 ));
             }
@@ -192,8 +204,13 @@ impl Exporter {
     ) -> Result<[(NamedNodeRef<'static>, Graph); 2]> {
         let sorted = || {
             let mut triples: Vec<_> = vocabulary.iter().map(Triple::as_ref).collect();
-            triples.sort_unstable_by_key(|one| {
-                [one.subject.into(), one.predicate.into(), one.object].map(term_text)
+            triples.sort_unstable_by_key(|triple| {
+                [
+                    triple.subject.into(),
+                    triple.predicate.into(),
+                    triple.object,
+                ]
+                .map(term_text)
             });
             triples.into_iter().collect()
         };

@@ -4,13 +4,14 @@ use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{NamedNodeRef, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 
-use crate::mappings::MappedGraph;
+use crate::base::error::Result;
+use crate::convert::study::Study;
+use crate::mappings::{MappedGraph, MappingMode, Mappings};
 use crate::rdf::graph::{TermId, term_text};
 use crate::rdf::iri::split_name;
 use crate::rdf::vocabulary::{SKOS, tg};
 use crate::standards::Standard;
 use crate::standards::annotations::is_lean;
-use crate::{MappingMode, Mappings, Result, Study};
 
 /// How much of a study an output holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -46,7 +47,8 @@ impl<'a> Profiled<'a> {
         profile: Profile,
     ) -> Result<Self> {
         let graph = &study.graph;
-        let mut mapped = MappedGraph::new(graph, &study.model, mode, mappings)?;
+        let mut mapped = MappedGraph::new(graph, &study.model, mode, mappings)
+            .map_err(|error| error.in_file(&study.file))?;
         if profile == Profile::Lean && !is_lean(graph) {
             mapped.mark_document(tg::PROFILE, "lean");
         }
@@ -55,8 +57,8 @@ impl<'a> Profiled<'a> {
             let entries = graph
                 .statements()
                 .iter()
-                .filter(|one| one.predicate == entry);
-            entries.for_each(|one| is_entry[one.object.index()] = true);
+                .filter(|statement| statement.predicate == entry);
+            entries.for_each(|statement| is_entry[statement.object.index()] = true);
         }
         let mut profiled = Self {
             mapped,
@@ -82,7 +84,11 @@ impl<'a> Profiled<'a> {
                 || property == rdfs::LABEL.as_str()
                 || property.starts_with(SKOS)
         };
-        for person in people.each(graph).filter(|_| people.are_optional) {
+        for person in people
+            .each(&study.model.0, graph)
+            .into_iter()
+            .filter(|_| people.are_optional)
+        {
             let holders: Vec<_> = graph.objects(person, tg::XML).chain([person]).collect();
             let details = self
                 .mapped
@@ -122,9 +128,9 @@ impl<'a> Profiled<'a> {
     pub(super) fn content(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
         let objects = subjects
             .chunks(1)
-            .filter(|one| !self.is_entry[one[0].index()]);
+            .filter(|subject| !self.is_entry[subject[0].index()]);
         objects
-            .flat_map(|one| self.about(one))
+            .flat_map(|subject| self.about(subject))
             .filter(|triple| !self.is_bookkeeping(*triple))
     }
 

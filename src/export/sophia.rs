@@ -6,7 +6,7 @@ use oxrdf::TermRef;
 use sophia_api::graph::{Graph, SetGraph};
 use sophia_api::term::{BnodeId, IriRef, LanguageTag, SimpleTerm};
 
-use crate::Study;
+use crate::convert::study::Study;
 
 /// The triples are those of [`Study::triples`].
 impl Graph for Study {

@@ -4,19 +4,16 @@
 use std::sync::OnceLock;
 
 use super::shapes::{self, Purpose};
+use crate::base::error::{Error, Result};
 use crate::model::{ClassId, Schema};
 use crate::rdf::nested::NestedGraph;
 use crate::shacl::Shapes;
-use crate::{Error, Result};
 
-/// One for each class, then one for the remarks.
-struct Compiled(Vec<OnceLock<Result<Shapes>>>);
-
-/// The shapes of a class, or with none those of the remarks.
+/// The shapes of a class. Without a class, the shapes of the converter's remarks.
 pub(crate) fn shapes_of(schema: &Schema, class: Option<ClassId>) -> Result<&Shapes> {
     let classes = schema.classes.len();
-    let kept = schema.derived(|| Compiled((0..=classes).map(|_| OnceLock::new()).collect()));
-    let kept = kept.ok_or_else(|| Error::usage("the model cannot keep its shapes"))?;
+    let kept =
+        (schema.compiled_shapes).get_or_init(|| (0..=classes).map(|_| OnceLock::new()).collect());
     let compile = || {
         let mut graph = NestedGraph::default();
         match class {
@@ -25,7 +22,7 @@ pub(crate) fn shapes_of(schema: &Schema, class: Option<ClassId>) -> Result<&Shap
         }
         Shapes::compile(graph.to_graph())
     };
-    kept.0[class.map_or(classes, |class| class.0)]
+    kept[class.map_or(classes, |class| class.0)]
         .get_or_init(compile)
         .as_ref()
         .map_err(Error::clone)

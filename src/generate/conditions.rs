@@ -4,7 +4,7 @@
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
 
-use super::shapes::{range_in_words, shape, targeting};
+use super::wording::{range_in_words, shape, targeting};
 use crate::base::wording::{alternatives, quoted};
 use crate::model::{Class, ClassId, Condition, Datatype, Limit, Operator, Range, Schema, Slot};
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
@@ -25,7 +25,7 @@ pub(crate) const KINDS: [(&str, &str); 3] = [
 ];
 const NUMBERS: [NamedNodeRef<'static>; 4] = [xsd::INTEGER, xsd::DECIMAL, xsd::FLOAT, xsd::DOUBLE];
 
-/// The kind of finding that a shape gives, if it is the shape of a condition. Its IRI ends like
+/// The kind of finding that the shape of a condition gives. The IRI of such a shape ends like
 /// `/pattern/1`.
 pub(crate) fn kind_of(shape: &str) -> Option<&'static str> {
     let stated = shape.rsplit('/').nth(1)?;
@@ -41,12 +41,13 @@ pub(super) fn add(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
     let of_objects = class
         .lineage
         .iter()
-        .flat_map(|one| &schema[*one].conditions)
+        .flat_map(|ancestor| &schema[*ancestor].conditions)
         .map(|condition| (None, condition));
-    let of_slots = class
-        .slots
-        .iter()
-        .flat_map(|slot| slot.conditions.iter().map(move |one| (Some(&**slot), one)));
+    let of_slots = class.slots.iter().flat_map(|slot| {
+        slot.conditions
+            .iter()
+            .map(move |condition| (Some(&**slot), condition))
+    });
     for (number, (slot, condition)) in (1..).zip(of_objects.chain(of_slots)) {
         let mut writer = Writer {
             graph,
@@ -83,7 +84,7 @@ struct Writer<'a> {
     graph: &'a mut NestedGraph,
     schema: &'a Schema,
     class: &'a Class,
-    /// The slot whose values are tested; none where the object itself is.
+    /// The slot whose values are tested, or `None` if the object itself is tested.
     slot: Option<&'a Slot>,
 }
 
@@ -185,7 +186,7 @@ impl Writer<'_> {
                     schema
                         .concrete(class)
                         .into_iter()
-                        .map(|one| vec![(sh::CLASS, schema[one].iri.clone().into())]),
+                        .map(|concrete| vec![(sh::CLASS, schema[concrete].iri.clone().into())]),
                 )
             }
         }

@@ -9,12 +9,14 @@ use std::collections::BTreeMap;
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef, TripleRef};
 
-use crate::model::{ClassId, Range, Schema, Slot};
+use crate::base::error::Result;
+use crate::mappings::Mappings;
+use crate::model::{ClassId, Model, Range, Schema, Slot};
+use crate::rdf::format::Format;
 use crate::rdf::graph::GraphBuilder;
 use crate::rdf::vocabulary::{ALIASES, NCIT, owl, schema as includes, skos, tg};
 use crate::rdf::write::write_graph;
-use crate::standards::Release;
-use crate::{Format, Mappings, Model, Result};
+use crate::standards::{Release, Standard};
 
 /// Every property that [`describe`] writes.
 pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 10] = [
@@ -58,10 +60,12 @@ fn own_terms(schema: &Schema) -> rustc_hash::FxHashSet<String> {
     let attributes = classes
         .clone()
         .flat_map(|class| class.slots.iter().map(|slot| class.attribute_iri(slot)));
-    let values = schema
-        .enumerations
-        .iter()
-        .flat_map(|one| one.values.iter().map(|(value, _)| one.value_iri(value)));
+    let values = schema.enumerations.iter().flat_map(|enumeration| {
+        enumeration
+            .values
+            .iter()
+            .map(|(value, _)| enumeration.value_iri(value))
+    });
     classes
         .map(|class| class.iri.clone())
         .chain(attributes)
@@ -165,7 +169,7 @@ pub(crate) fn describe(schema: &Schema, each: &mut dyn FnMut(TripleRef<'_>)) {
     let meanings = schema
         .enumerations
         .iter()
-        .flat_map(|one| &one.values)
+        .flat_map(|enumeration| &enumeration.values)
         .filter_map(|(_, meaning)| meaning.as_ref());
     mapped
         .map(|(_, target)| target)
@@ -183,8 +187,13 @@ fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut Writer<'_>) {
             .flat_map(|(_, slot)| slot.ranges.iter().map(move |range| (slot, range)))
     };
     let is_node = |(slot, range): (&&Slot, &Range)| matches!(range, Range::Class(class) if slot.translated != Some(*class));
-    // OWL has no kind for a property that takes both nodes and literals.
+    // OWL has no kind for a property that takes both nodes and literals. Releases share their IRIs.
+    let is_mixed = schema.is_built_in()
+        && Standard::of(schema)
+            .mixed_attributes
+            .contains(&name.as_str());
     let kind = match (ranges().all(is_node), ranges().any(is_node)) {
+        _ if is_mixed => rdf::PROPERTY,
         (true, _) => owl::OBJECT_PROPERTY,
         (false, false) => owl::DATATYPE_PROPERTY,
         (false, true) => rdf::PROPERTY,

@@ -5,14 +5,15 @@
 
 use oxigraph::model::NamedNodeRef;
 
-use crate::Severity::{self, Violation, Warning};
+use crate::base::diagnostic::Severity::{self, Violation, Warning};
 use crate::model::Schema;
 use crate::rdf::vocabulary::tg;
 
 pub(crate) struct Remark {
     pub(crate) property: NamedNodeRef<'static>,
     pub(crate) rule: &'static str,
-    /// The severity where the standard leaves the JSON form open, then where it fixes it.
+    /// The severity if the standard leaves the JSON form open, and the severity if the standard
+    /// fixes the form.
     severities: [Severity; 2],
     pub(crate) message: &'static str,
 }

@@ -1,21 +1,21 @@
 //! SHACL Core for a model's structure.
 //!
-//! Each concrete class has all of its constraints, inherited ones too, so that no engine needs
-//! inference.
+//! Each concrete class has all of its constraints, inherited constraints too, so that no engine
+//! needs inference.
 
 use indexmap::IndexSet;
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 
-use crate::Result;
-use crate::base::wording::{alternatives, with_article};
+use super::wording::{expectation, namespace, shape, targeting};
+use crate::base::error::Result;
 use crate::generate::conditions;
 use crate::generate::remarks::REMARKS;
 use crate::mappings;
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
 use crate::rdf::iri;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
-use crate::rdf::vocabulary::{TG, dcterms, prov, tg};
+use crate::rdf::vocabulary::{dcterms, prov, tg};
 use crate::shacl::sh;
 use crate::standards::{Standard, rule_id};
 
@@ -47,7 +47,7 @@ const DOCUMENT_PROPERTIES: [NamedNodeRef<'static>; 5] = [
 /// Ends the name of the node shape that limits a slot's values, where a property shape cannot.
 pub(crate) const COUNT_SUFFIX: &str = "-count";
 
-/// The same for the shape that requires them.
+/// Ends the name of the node shape that requires a slot to have values, where a property shape cannot.
 pub(crate) const REQUIRED_SUFFIX: &str = "-required";
 
 pub(crate) fn turtle(schema: &Schema) -> Result<String> {
@@ -76,18 +76,6 @@ pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Resu
     ))
 }
 
-fn namespace(schema: &Schema) -> String {
-    format!("{TG}shape:{}:", iri::segment(&schema.name))
-}
-
-pub(crate) fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
-    NamedNode::new_unchecked(format!(
-        "{}{}",
-        namespace(schema),
-        iri::segment(&parts.concat())
-    ))
-}
-
 /// What shapes are made for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
@@ -106,13 +94,6 @@ pub(super) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId, p
     graph.describe(shape(schema, &[&class.name]), properties);
     add_closed(graph, schema, id);
     conditions::add(graph, schema, id);
-}
-
-pub(super) fn targeting(class: &Class) -> Properties {
-    vec![
-        (rdf::TYPE, sh::NODE_SHAPE.into()),
-        (sh::TARGET_CLASS, class.iri.clone().into()),
-    ]
 }
 
 /// Gives the slot's property shape. A count that a property shape cannot state gets a node shape of
@@ -221,8 +202,8 @@ fn add_slot(
 /// The shapes that warn of a property that the class lacks.
 ///
 /// An engine that is given our ontology runs a class's shapes on the objects of its subclasses too.
-/// So the closed shape lets their properties pass, and each of those has a shape that allows it on
-/// such objects alone.
+/// So the closed shape lets the subclasses' properties pass, and each such property has a shape
+/// that allows the property only on objects of its subclass.
 fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
     let class = &schema[id];
     let mut known: IndexSet<_> = known_properties(schema, id).collect();
@@ -249,11 +230,11 @@ fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
         let mut options =
             vec![graph.blank(vec![(sh::PATH, property.into()), (sh::MAX_COUNT, count(0))])];
         options.extend(
-            subclasses
-                .iter()
-                .map(|one| graph.blank(vec![(sh::CLASS, schema[*one].iri.clone().into())])),
+            subclasses.iter().map(|subclass| {
+                graph.blank(vec![(sh::CLASS, schema[*subclass].iri.clone().into())])
+            }),
         );
-        let own = [
+        let constraints = [
             targeting(class),
             vec![(sh::OR, graph.list(options))],
             warning.clone(),
@@ -263,7 +244,7 @@ fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
             NamedNode::new_unchecked(
                 [closed.as_str(), "/", &iri::segment(property.as_str())].concat(),
             ),
-            own,
+            constraints,
         );
     }
     let known = graph.list(known.into_iter().map(Term::from));
@@ -381,54 +362,5 @@ pub(super) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
         properties.push((sh::MESSAGE, text(remark.message)));
         properties.push((tg::RULE, text(rule_id(schema, remark.rule, None))));
         graph.describe(shape(schema, &[remark.rule]), properties);
-    }
-}
-
-/// How many values of what kind, as in `exactly one value: a Code`.
-fn expectation(schema: &Schema, slot: &Slot) -> String {
-    format!("{}: {}", how_many(slot), of_what_kind(schema, slot))
-}
-
-pub(crate) fn how_many(slot: &Slot) -> String {
-    let values = |number| {
-        if number == 1 {
-            "one value".to_owned()
-        } else {
-            format!("{number} values")
-        }
-    };
-    match (slot.min, slot.max) {
-        (0, None) => "any number of values".to_owned(),
-        (min, None) => format!("at least {}", values(min)),
-        (0, Some(max)) => format!("at most {}", values(max)),
-        (min, Some(max)) if min == max => format!("exactly {}", values(min)),
-        (min, Some(max)) => format!("{min} to {max} values"),
-    }
-}
-
-pub(crate) fn of_what_kind(schema: &Schema, slot: &Slot) -> String {
-    if slot.ranges.is_empty() {
-        return "any value".to_owned();
-    }
-    alternatives(slot.ranges.iter().map(|range| match range {
-        Range::Class(class) if Some(*class) == slot.translated => "translated text".to_owned(),
-        range => range_in_words(schema, *range),
-    }))
-}
-
-pub(super) fn range_in_words(schema: &Schema, range: Range) -> String {
-    const LISTED_VALUES: usize = 12;
-    match range {
-        Range::Literal(datatype) => datatype.in_words().to_owned(),
-        Range::Class(class) => with_article(&schema[class].name),
-        Range::Enumeration(index) => match &schema.enumerations[index] {
-            many if many.values.len() > LISTED_VALUES => {
-                format!("one of the {} values of {}", many.values.len(), many.name)
-            }
-            few => format!(
-                "one of {}",
-                alternatives(few.values.iter().map(|(value, _)| value))
-            ),
-        },
     }
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
 
-use crate::generate::shapes::shape;
+use super::wording::shape;
 use crate::model::{Schema, Slot};
 use crate::rdf::graph::Graph;
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
@@ -39,7 +39,7 @@ pub(crate) struct Generator<'a> {
 }
 
 impl<'a> Generator<'a> {
-    /// The shapes of a model, for any graph or for just one.
+    /// The shapes of a model: for any graph, or only the shapes that the given graph needs.
     pub(crate) fn run(
         schema: &'a Schema,
         family: &'a str,
@@ -138,7 +138,7 @@ impl<'a> Generator<'a> {
         for (rule, suffix, inner, severity, message) in
             [strict].into_iter().chain(list.extensible.then_some(open))
         {
-            let own = vec![
+            let constraints = vec![
                 (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
                 (tg::RULE, text(rule)),
                 (sh::PATH, self.path(path)),
@@ -148,7 +148,7 @@ impl<'a> Generator<'a> {
             ];
             let shape = shape(self.schema, &[name, suffix]);
             self.shapes
-                .describe(shape.clone(), [targets.clone(), own].concat());
+                .describe(shape.clone(), [targets.clone(), constraints].concat());
             self.checked.push(CodedAttribute {
                 shape,
                 rule,

@@ -1,12 +1,12 @@
 //! `prov:wasDerivedFrom`: from an item to its predecessor, in its own definition or in another of the
 //! same study.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
-use super::pairs::{MOST_CANDIDATES, Paired, keys};
-use super::{Evidence, Links, Member};
+use super::evidence::{Candidate, Evidence, judge};
+use super::pairs::{MOST_CANDIDATES, Paired};
+use super::study_names::{ByKey, StudyNames, few, in_any, keys, other_studies};
+use super::{Links, Member};
 use crate::rdf::vocabulary::prov;
 use crate::standards::outline::{Outline, Source};
 
@@ -30,52 +30,88 @@ fn variables(definition: &Outline) -> Variables<'_> {
     all
 }
 
-/// For each definition, the others that have its study's name or implement its protocol.
-fn siblings(members: &[&Member], pairs: &[Paired]) -> FxHashMap<usize, BTreeSet<usize>> {
-    let mut studies = FxHashMap::<String, BTreeSet<usize>>::default();
-    for (place, member) in members
-        .iter()
-        .enumerate()
-        .filter(|(_, member)| !member.outline.is_protocol)
-    {
-        keys(&member.outline.identifiers)
-            .for_each(|key| _ = studies.entry(key).or_default().insert(place));
-    }
-    for pair in pairs.iter().filter(|pair| pair.evidence.is_sure) {
-        studies
-            .entry(members[pair.protocol].outline.document.clone())
-            .or_default()
-            .insert(pair.definition);
-    }
-    let mut siblings = FxHashMap::<_, BTreeSet<_>>::default();
-    for study in studies
-        .values()
-        .filter(|study| study.len() <= 4 * MOST_CANDIDATES)
-    {
-        for one in study {
-            siblings
-                .entry(*one)
-                .or_default()
-                .extend(study.iter().filter(|other| *other != one));
-        }
-    }
-    siblings
+/// The definitions that go by each study name, and those that surely implement each protocol.
+struct Siblings {
+    by_key: ByKey,
+    by_protocol: ByKey,
+    /// The document of the protocol that a definition surely implements.
+    protocols: FxHashMap<usize, String>,
 }
 
-pub(super) fn add<'a>(members: &[&'a Member], pairs: &[Paired], links: &mut Links<'a>) {
-    let siblings = siblings(members, pairs);
+impl Siblings {
+    fn new(members: &[&Member], pairs: &[Paired]) -> Self {
+        let mut by_key = ByKey::default();
+        for (place, member) in members
+            .iter()
+            .enumerate()
+            .filter(|(_, member)| !member.outline.is_protocol)
+        {
+            keys(&member.outline.identifiers)
+                .for_each(|key| _ = by_key.entry(key).or_default().insert(place));
+        }
+        let (mut by_protocol, mut protocols) = (ByKey::default(), FxHashMap::default());
+        for pair in pairs.iter().filter(|pair| pair.evidence.is_sure) {
+            let protocol = &members[pair.protocol].outline.document;
+            by_protocol
+                .entry(protocol.clone())
+                .or_default()
+                .insert(pair.definition);
+            protocols.insert(pair.definition, protocol.clone());
+        }
+        Self {
+            by_key,
+            by_protocol,
+            protocols,
+        }
+    }
+
+    /// The other definitions that may be of this definition's study, each with any evidence that it
+    /// is of another study.
+    fn of<'a>(
+        &self,
+        place: usize,
+        outline: &Outline,
+        names: &[StudyNames<'a>],
+    ) -> Vec<(usize, Option<[&'a str; 2]>)> {
+        let paired = self
+            .protocols
+            .get(&place)
+            .and_then(|protocol| self.by_protocol.get(protocol));
+        let named = keys(&outline.identifiers).filter_map(|key| self.by_key.get(&key));
+        let sets: Vec<_> = named.chain(paired).collect();
+        few(
+            in_any(&sets).filter(|other| *other != place),
+            4 * MOST_CANDIDATES,
+            |other| {
+                let is_paired = paired.is_some_and(|paired| paired.contains(&other));
+                names[place]
+                    .against_definition(&names[other])
+                    .filter(|_| !is_paired)
+            },
+        )
+    }
+}
+
+pub(super) fn add<'a>(
+    members: &[&'a Member],
+    names: &[StudyNames<'_>],
+    pairs: &[Paired],
+    links: &mut Links<'a>,
+) {
+    let siblings = Siblings::new(members, pairs);
     for (place, member) in members
         .iter()
         .enumerate()
         .filter(|(_, member)| !member.outline.derivations.is_empty())
     {
-        let own = variables(&member.outline);
-        let others: Vec<_> = siblings
-            .get(&place)
-            .into_iter()
-            .flatten()
-            .map(|other| variables(&members[*other].outline))
-            .collect();
+        // The file's other versions come first. They may be of another study too.
+        let mut sources = vec![(
+            variables(&member.outline),
+            names[place].against_definition(&names[place]),
+        )];
+        for (other, objection) in siblings.of(place, &member.outline, names) {
+            sources.push((variables(&members[other].outline), objection));
+        }
         for derivation in &member.outline.derivations {
             let key = match &derivation.source {
                 Source::Named { dataset, variable } => (dataset.clone(), variable.clone()),
@@ -84,22 +120,31 @@ pub(super) fn add<'a>(members: &[&'a Member], pairs: &[Paired], links: &mut Link
                     continue;
                 }
             };
-            let here = own.get(&key).into_iter().flatten();
-            let (same, rest): (Vec<_>, Vec<_>) =
-                here.partition(|(version, _)| *version == derivation.version);
-            let elsewhere = || {
-                rest.into_iter()
-                    .chain(others.iter().filter_map(|other| other.get(&key)).flatten())
-                    .collect()
+            let (mut same_version, mut elsewhere) = (Vec::new(), Vec::new());
+            for (variables, objection) in &sources {
+                for &(version, target) in variables.get(&key).into_iter().flatten() {
+                    let candidate = |objection| Candidate {
+                        target,
+                        basis: NAMED,
+                        objection,
+                    };
+                    if version == derivation.version {
+                        same_version.push(candidate(None));
+                    } else {
+                        elsewhere.push(candidate(objection.map(other_studies)));
+                    }
+                }
+            }
+            let candidates = if same_version.is_empty() {
+                elsewhere
+            } else {
+                same_version
             };
-            let found: Vec<&(&str, &str)> = if same.is_empty() { elsewhere() } else { same };
-            let evidence = if found.len() == 1 { NAMED } else { AMBIGUOUS };
-            // Datasets may share one item, which is then its own predecessor.
-            for (_, source) in found
-                .iter()
-                .filter(|(_, source)| *source != derivation.item)
-            {
-                links.add(&derivation.item, prov::WAS_DERIVED_FROM, source, evidence);
+            for (source, evidence) in judge(candidates, |_, _| false, |_| AMBIGUOUS) {
+                // Datasets may share one item, which is then its own predecessor.
+                if source != derivation.item {
+                    links.add(&derivation.item, prov::WAS_DERIVED_FROM, source, evidence);
+                }
             }
         }
     }

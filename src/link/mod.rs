@@ -1,32 +1,41 @@
 //! The graph `tg:links`: which definition implements which protocol, and how their parts join.
 //!
-//! It is derived from the studies that are together, and never stored. Each link is a `tg:Link` with
-//! its evidence. Only one that is sure also has the direct property, so that this can be trusted.
+//! The graph is derived from the studies that are together, and is never stored. Each link is a
+//! `tg:Link` with its evidence. Only a sure link also has a direct property, such as `tg:records`,
+//! so that a query can trust the direct properties.
 
 mod derivations;
+mod evidence;
+mod objections;
 mod pairs;
 mod records;
+mod specializations;
+mod study_names;
 mod visits;
 
 use std::collections::BTreeMap;
 
+use evidence::Evidence;
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
 pub use pairs::Pair;
 use sha2::{Digest, Sha256};
+use study_names::StudyNames;
 
+use crate::base::error::Result;
+use crate::convert::study::Study;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::{LINK, prov, skos, tg};
 use crate::standards::outline::Outline;
-use crate::standards::terminology::cosmos::{Specialization, specializations};
+use crate::standards::terminology::cosmos::{self, Specialization};
 use crate::syntax::PlaceId;
-use crate::{Result, Study};
 
-/// A query that names none of these gives the same answer without the links.
-pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 17] = [
+/// A query that names none of these properties gives the same answer without the links.
+pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 18] = [
     rdf::TYPE,
     prov::WAS_DERIVED_FROM,
     skos::NOTATION,
+    tg::CONTRADICTED,
     tg::DOMAIN,
     tg::EVIDENCE,
     tg::EXPECTS,
@@ -56,12 +65,12 @@ impl Member {
     /// Reads what linking it will need, for a caller that has a core to spare now.
     pub(crate) fn prepare(&self) {
         if self.outline.is_protocol && !self.outline.concepts.is_empty() {
-            specializations();
+            cosmos::specializations();
         }
     }
 
     pub(crate) fn of(study: &Study) -> Option<Self> {
-        let outline = Outline::of(&study.graph)?;
+        let outline = study.outline()?;
         Some(Self {
             name: study.name.clone(),
             outline,
@@ -73,9 +82,9 @@ impl Member {
 /// Which definitions go with which protocols.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Pairing<'a> {
-    /// Those that share a name, and these.
+    /// Pairs the studies that share a name, and also makes the pairs that are listed here.
     Named(&'a [Pair]),
-    /// Each with each.
+    /// Pairs every data definition with every protocol.
     All,
 }
 
@@ -86,54 +95,28 @@ pub(crate) fn links<'a>(
     let mut members: Vec<_> = members.into_iter().collect();
     members.sort_by_key(|member| &member.outline.document);
     let mut links = Links::default();
-    let pairs = pairs::of(&members, pairing)?;
+    let names: Vec<_> = members
+        .iter()
+        .map(|member| StudyNames::of(&member.outline))
+        .collect();
+    let pairs = pairs::of(&members, &names, pairing)?;
     for pair in &pairs {
         let [protocol, definition] =
-            [pair.protocol, pair.definition].map(|one| &members[one].outline);
+            [pair.protocol, pair.definition].map(|place| &members[place].outline);
         links.add(
             &definition.document,
             tg::IMPLEMENTS,
             &protocol.document,
-            pair.evidence,
+            pair.evidence.clone(),
         );
-        visits::add(protocol, definition, pair.evidence.is_sure, &mut links);
-        records::add(protocol, definition, pair.evidence.is_sure, &mut links);
+        visits::add(protocol, definition, &pair.evidence, &mut links);
+        records::add(protocol, definition, &pair.evidence, &mut links);
     }
     for member in members.iter().filter(|member| member.outline.is_protocol) {
-        records::add_specializations(&member.outline, &mut links);
+        specializations::add(&member.outline, &mut links);
     }
-    derivations::add(&members, &pairs, &mut links);
+    derivations::add(&members, &names, &pairs, &mut links);
     Ok(links.into_graph())
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-struct Evidence {
-    words: &'static str,
-    is_sure: bool,
-}
-
-impl Evidence {
-    const fn sure(words: &'static str) -> Self {
-        Self {
-            words,
-            is_sure: true,
-        }
-    }
-
-    const fn weak(words: &'static str) -> Self {
-        Self {
-            words,
-            is_sure: false,
-        }
-    }
-
-    /// A link is no surer than the pairing that it rests on.
-    fn given(self, is_paired: bool) -> Self {
-        Self {
-            is_sure: self.is_sure && is_paired,
-            ..self
-        }
-    }
 }
 
 #[derive(Default)]
@@ -159,11 +142,15 @@ impl<'a> Links<'a> {
     fn into_graph(self) -> Graph {
         let mut graph = GraphBuilder::with_capacity(6 * self.all.len());
         let (node, text) = (NamedNodeRef::new_unchecked, LiteralRef::new_simple_literal);
-        let weak = Literal::from(true);
+        let yes = Literal::from(true);
         for ((from, relation, to), _) in self.all.iter().filter(|(_, evidence)| evidence.is_sure) {
             graph.insert(TripleRef::new(node(from), *relation, node(to)));
         }
-        let iris: Vec<_> = self.specializations.values().map(|one| one.iri()).collect();
+        let iris: Vec<_> = self
+            .specializations
+            .values()
+            .map(|specialization| specialization.iri())
+            .collect();
         for (specialization, iri) in self.specializations.values().zip(&iris) {
             let mut say =
                 |property, value| graph.insert(TripleRef::new(node(iri), property, text(value)));
@@ -175,11 +162,11 @@ impl<'a> Links<'a> {
             }
             specialization
                 .variables()
-                .for_each(|one| say(tg::EXPECTS, one.name));
+                .for_each(|variable| say(tg::EXPECTS, variable.name));
             specialization
                 .variables()
-                .filter(|one| one.is_mandatory)
-                .for_each(|one| say(tg::REQUIRES, one.name));
+                .filter(|variable| variable.is_mandatory)
+                .for_each(|variable| say(tg::REQUIRES, variable.name));
         }
         for ((from, relation, to), evidence) in &self.all {
             let digest = Sha256::digest(format!("{from} {relation} {to}"));
@@ -195,9 +182,15 @@ impl<'a> Links<'a> {
             for (property, end) in ends {
                 say(property, oxigraph::model::TermRef::from(end));
             }
-            say(tg::EVIDENCE, text(evidence.words).into());
+            say(
+                tg::EVIDENCE,
+                LiteralRef::new_simple_literal(&evidence.words).into(),
+            );
             if !evidence.is_sure {
-                say(tg::WEAK, weak.as_ref().into());
+                say(tg::WEAK, yes.as_ref().into());
+            }
+            if evidence.is_contradicted {
+                say(tg::CONTRADICTED, yes.as_ref().into());
             }
         }
         graph.finish()

@@ -1,29 +1,19 @@
 //! Which data definition implements which protocol.
 
-use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 
-use super::{Evidence, Member, Pairing};
+use super::evidence::{self, Evidence, best_kind, judge};
+use super::study_names::{ByKey, StudyNames, few, in_any, keys, not_the_protocols};
+use super::{Member, Pairing};
 use crate::base::choice::{Candidate, choose_one};
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::{Error, Result};
+use crate::standards::outline::Outline;
 
-/// A name that more protocols than this go by identifies none of them, even weakly.
+/// If more protocols than this have a name, the name identifies no protocol, even weakly.
 pub(super) const MOST_CANDIDATES: usize = 8;
-/// What producers write where a study has no name yet.
-const PLACEHOLDERS: [&str; 9] = [
-    "-",
-    "n/a",
-    "na",
-    "none",
-    "null",
-    "study",
-    "tbd",
-    "unknown",
-    "__placeholder__",
-];
 
 const BY_USER: Evidence = Evidence::sure("paired by the user");
 const BY_NAME: Evidence = Evidence::sure("shared study name");
@@ -62,8 +52,9 @@ impl Pair {
                 .iter()
                 .enumerate()
                 .filter(|(_, (_, is_protocol))| *is_protocol == wants_protocol);
-            let (places, candidates): (Vec<_>, Vec<_>) =
-                of_kind.map(|(place, (one, _))| (place, *one)).unzip();
+            let (places, candidates): (Vec<_>, Vec<_>) = of_kind
+                .map(|(place, (candidate, _))| (place, *candidate))
+                .unzip();
             let kind = if wants_protocol {
                 "protocol"
             } else {
@@ -109,41 +100,40 @@ pub(super) struct Paired {
     pub(super) evidence: Evidence,
 }
 
-/// The names in the form in which they are compared.
-pub(super) fn keys(names: &[String]) -> impl Iterator<Item = String> {
-    names
-        .iter()
-        .map(|name| name.to_lowercase())
-        .filter(|name| !PLACEHOLDERS.contains(&name.as_str()))
-}
-
-pub(super) fn of(members: &[&Member], pairing: Pairing<'_>) -> Result<Vec<Paired>> {
+pub(super) fn of(
+    members: &[&Member],
+    names: &[StudyNames<'_>],
+    pairing: Pairing<'_>,
+) -> Result<Vec<Paired>> {
     let (protocols, definitions): (Vec<_>, Vec<_>) =
-        (0..members.len()).partition(|one| members[*one].outline.is_protocol);
+        (0..members.len()).partition(|place| members[*place].outline.is_protocol);
     let named: FxHashMap<_, _> = protocols
         .iter()
-        .map(|one| (members[*one].name.as_str(), *one))
+        .map(|place| (members[*place].name.as_str(), *place))
         .collect();
     let mut chosen: FxHashMap<_, _> = definitions
         .iter()
-        .map(|one| (*one, members[*one].implements.as_deref()))
+        .map(|place| (*place, members[*place].implements.as_deref()))
         .collect();
     if let Pairing::Named(pairs @ [_, ..]) = pairing {
         let studies: Vec<_> = members
             .iter()
-            .map(|one| {
+            .map(|member| {
                 (
-                    Candidate::new(&one.name, &one.outline.identifiers),
-                    one.outline.is_protocol,
+                    Candidate::new(&member.name, &member.outline.identifiers),
+                    member.outline.is_protocol,
                 )
             })
             .collect();
         for pair in pairs {
             let (protocol, definition) = pair.find(&studies)?;
-            chosen.insert(definition, protocol.map(|one| members[one].name.as_str()));
+            chosen.insert(
+                definition,
+                protocol.map(|place| members[place].name.as_str()),
+            );
         }
     }
-    let mut by_key = FxHashMap::<_, BTreeSet<_>>::default();
+    let mut by_key = ByKey::default();
     for &protocol in &protocols {
         let outline = &members[protocol].outline;
         keys(&outline.identifiers)
@@ -156,20 +146,19 @@ pub(super) fn of(members: &[&Member], pairing: Pairing<'_>) -> Result<Vec<Paired
         let mut found = match chosen.get(&definition).copied().flatten() {
             Some(protocol) => named
                 .get(protocol)
-                .map(|one| (*one, BY_USER))
+                .map(|place| (*place, BY_USER))
                 .into_iter()
                 .collect(),
-            None => by_names(
-                &by_key,
-                [(&outline.identifiers, BY_NAME), (&outline.titles, BY_TITLE)],
-            ),
+            None => by_names(outline, &by_key, |protocol| {
+                names[definition].against_protocol(&names[protocol])
+            }),
         };
         if let Pairing::All = pairing {
             let others: Vec<_> = protocols
                 .iter()
-                .filter(|one| found.iter().all(|(own, _)| own != *one))
+                .filter(|place| found.iter().all(|(paired, _)| paired != *place))
                 .collect();
-            found.extend(others.into_iter().map(|one| (*one, UNFOUNDED)));
+            found.extend(others.into_iter().map(|place| (*place, UNFOUNDED)));
         }
         pairs.extend(found.into_iter().map(|(protocol, evidence)| Paired {
             protocol,
@@ -180,36 +169,47 @@ pub(super) fn of(members: &[&Member], pairing: Pairing<'_>) -> Result<Vec<Paired
     Ok(pairs)
 }
 
-/// The protocols that go by a definition's best kind of name. If one of them has all the names that
-/// any has, it stands alone.
-fn by_names(
-    by_key: &FxHashMap<String, BTreeSet<usize>>,
-    names: [(&Vec<String>, Evidence); 2],
+/// The protocols that go by a definition's best kind of name.
+fn by_names<'a>(
+    definition: &Outline,
+    by_key: &ByKey,
+    objection: impl Fn(usize) -> Option<&'a str>,
 ) -> Vec<(usize, Evidence)> {
-    for (names, evidence) in names {
+    let sharing = |names: &[String], basis: Evidence| {
         let sets: Vec<_> = keys(names).filter_map(|key| by_key.get(&key)).collect();
-        let Some(smallest) = sets.iter().min_by_key(|set| set.len()) else {
-            continue;
-        };
-        if smallest.len() > MOST_CANDIDATES {
-            break;
+        let fits_all = |protocol: &usize| sets.iter().all(|set| set.contains(protocol));
+        // A protocol that has all the names that any has goes before those that have some.
+        let smallest = sets
+            .iter()
+            .min_by_key(|set| set.len())
+            .into_iter()
+            .copied()
+            .flatten();
+        let mut found = few(
+            smallest.copied().filter(fits_all),
+            MOST_CANDIDATES,
+            &objection,
+        );
+        if found
+            .iter()
+            .filter(|(_, objection)| objection.is_none())
+            .count()
+            != 1
+        {
+            found = few(in_any(&sets), MOST_CANDIDATES, &objection);
         }
-        let common: Vec<_> = smallest
-            .iter()
-            .filter(|one| sets.iter().all(|set| set.contains(one)))
-            .collect();
-        let few = sets
-            .iter()
-            .filter(|set| set.len() <= MOST_CANDIDATES)
-            .flat_map(|set| set.iter());
-        return match common[..] {
-            [only] => vec![(*only, evidence)],
-            _ => few
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .map(|one| (*one, AMBIGUOUS))
-                .collect(),
+        let candidate = |(target, name): (usize, Option<&str>)| evidence::Candidate {
+            target,
+            basis: basis.clone(),
+            objection: name.map(not_the_protocols),
         };
-    }
-    Vec::new()
+        found.into_iter().map(candidate).collect()
+    };
+    let by_name = || sharing(&definition.identifiers, BY_NAME);
+    let by_title = || sharing(&definition.titles, BY_TITLE);
+    judge(
+        best_kind(&[&by_name, &by_title]),
+        |_, _| false,
+        |_| AMBIGUOUS,
+    )
 }

@@ -2,47 +2,83 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Evidence, Links};
+use super::Links;
+use super::evidence::{Candidate, Evidence, differ, judge, spelling};
+use crate::base::wording::quoted;
 use crate::rdf::vocabulary::tg;
-use crate::standards::outline::Outline;
+use crate::standards::outline::{Outline, Visit};
 
 const BY_ID: Evidence = Evidence::sure("event id");
 const BY_NAME: Evidence = Evidence::weak("visit name only");
 
+type Visits<'a, Key> = FxHashMap<Key, Vec<&'a Visit>>;
+
 pub(super) fn add<'a>(
     protocol: &Outline,
     definition: &'a Outline,
-    is_paired: bool,
+    pairing: &Evidence,
     links: &mut Links<'a>,
 ) {
-    let (mut by_id, mut by_name) = (
-        FxHashMap::<_, Vec<_>>::default(),
-        FxHashMap::<_, Vec<_>>::default(),
-    );
+    let (mut by_id, mut by_name) = (Visits::default(), Visits::default());
     for visit in &protocol.visits {
-        by_id.entry(visit.id.as_str()).or_default().push(&visit.iri);
-        visit.names.iter().for_each(|name| {
-            by_name
-                .entry(name.to_lowercase())
-                .or_default()
-                .push(&visit.iri)
-        });
+        by_id.entry(visit.id.as_str()).or_default().push(visit);
+        for name in &visit.names {
+            by_name.entry(name.to_lowercase()).or_default().push(visit);
+        }
     }
-    for own in &definition.visits {
-        let named = || {
-            [&own.id]
-                .into_iter()
-                .chain(&own.names)
-                .find_map(|name| by_name.get(&name.to_lowercase()))
-        };
+    for defined in &definition.visits {
         // Each version of a protocol may have a visit with the id.
-        let (visits, evidence) = match by_id.get(own.id.as_str()) {
-            Some(visits) => (Some(visits), BY_ID.given(is_paired && visits.len() == 1)),
-            None => (named(), BY_NAME),
-        };
-        visits
+        let with_id = by_id.get(defined.id.as_str()).into_iter().flatten();
+        let candidates: Vec<_> = with_id
+            .map(|visit| Candidate {
+                target: *visit,
+                basis: BY_ID,
+                objection: objection(defined, visit, &by_name),
+            })
+            .collect();
+        let is_settled = candidates
+            .iter()
+            .any(|candidate| candidate.objection.is_none());
+        let ambiguous = |basis: Evidence| basis.but("several visits have that id");
+        for (visit, evidence) in judge(candidates, |_, _| false, ambiguous) {
+            links.add(
+                &defined.iri,
+                tg::OCCURS_AT,
+                &visit.iri,
+                evidence.given(pairing),
+            );
+        }
+        let mut names = [&defined.id]
             .into_iter()
-            .flatten()
-            .for_each(|visit| links.add(&own.iri, tg::OCCURS_AT, visit, evidence));
+            .chain(&defined.names)
+            .filter(|_| !is_settled);
+        let named = names.find_map(|name| by_name.get(&name.to_lowercase()));
+        for visit in named.into_iter().flatten() {
+            links.add(&defined.iri, tg::OCCURS_AT, &visit.iri, BY_NAME);
+        }
     }
+}
+
+/// An amendment may give a visit's id to another visit, which only the names show.
+fn objection(defined: &Visit, visit: &Visit, by_name: &Visits<'_, String>) -> Option<String> {
+    let spellings = |visit: &Visit| -> Vec<String> {
+        let names = visit.names.iter().chain(&visit.other_names);
+        // A name that repeats the id says nothing new.
+        names
+            .filter(|name| **name != visit.id)
+            .map(|name| spelling(name))
+            .collect()
+    };
+    let theirs = spellings(visit);
+    let is_anothers = |name: &&String| {
+        **name != defined.id
+            && !theirs.contains(&spelling(name))
+            && by_name.contains_key(&name.to_lowercase())
+    };
+    if let Some(name) = defined.names.iter().find(is_anothers) {
+        return Some(format!("another visit has the name {}", quoted(name)));
+    }
+    let name = visit.names.last().or(visit.other_names.last())?;
+    differ(&spellings(defined), &theirs)
+        .then(|| format!("the protocol calls the visit {}", quoted(name)))
 }

@@ -1,18 +1,19 @@
 //! What `--mappings` adds to a study's graph. It is worked out on the way out, so a stored graph
 //! serves every mode.
 
+use indexmap::IndexSet;
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{Literal, NamedNodeRef, TermRef, Triple, TripleRef};
+use oxigraph::model::{Literal, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
 use super::network::Link;
 use super::{Mappings, Relation};
-use crate::model::{ClassId, Schema, Slot};
-use crate::rdf::graph::{Added, Graph, Statement, TermId, term_text, triple_of};
+use crate::base::error::Result;
+use crate::model::{ClassId, Model, Schema, Slot};
+use crate::rdf::graph::{Added, Graph, Statement, TermId, triple_of};
 use crate::rdf::vocabulary::{self, skos, tg};
 use crate::standards::Standard;
 use crate::standards::annotations::{annotations, concept_labels};
-use crate::{Model, Result};
 
 /// How much of the mappings an output holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -60,6 +61,7 @@ const TEXT_PROPERTIES: [&str; 24] = [
 
 /// A study's graph together with what the mappings add.
 pub(crate) struct MappedGraph<'a> {
+    schema: &'a Schema,
     graph: &'a Graph,
     /// By the class's term in the graph.
     additions: FxHashMap<TermId, Additions>,
@@ -85,15 +87,46 @@ struct EquivalentProperty {
     takes_text: bool,
 }
 
+/// A user's set may have our term on either side.
+fn applies(link: &Link<'_>) -> bool {
+    !link.inverted || link.set.text.is_some()
+}
+
+/// For each class of the model, the classes of outside vocabularies that the class or an ancestor
+/// matches exactly or falls under.
+pub(crate) fn outside_classes(
+    model: &Model,
+    mappings: &Mappings,
+) -> Result<Vec<IndexSet<NamedNode>>> {
+    let (schema, network) = (&*model.0, mappings.network_for(model)?);
+    let is_implied = |link: &Link<'_>| {
+        let is_outside =
+            Standard::of_term(link.to).is_none() && schema.class_with_iri(link.to).is_none();
+        applies(link) && matches!(link.relation, Relation::Exact | Relation::Broad) && is_outside
+    };
+    let of_class = |class: ClassId| {
+        let links = schema[class]
+            .lineage
+            .iter()
+            .flat_map(|ancestor| network.links(schema[*ancestor].iri.as_str()));
+        links
+            .filter(is_implied)
+            .map(|link| NamedNode::new_unchecked(link.to))
+            .collect()
+    };
+    Ok(schema.class_ids().map(of_class).collect())
+}
+
 impl<'a> MappedGraph<'a> {
     pub(crate) fn new(
         graph: &'a Graph,
-        model: &Model,
+        model: &'a Model,
         mode: MappingMode,
         mappings: &Mappings,
     ) -> Result<Self> {
         let schema = &*model.0;
         let mut mapped = Self {
+            schema,
             graph,
             additions: FxHashMap::default(),
             added: Added::to(graph),
@@ -103,25 +136,30 @@ impl<'a> MappedGraph<'a> {
         if mode == MappingMode::None {
             return Ok(mapped);
         }
-        mapped.added = annotations(schema, graph);
+        mapped.added = annotations(schema, graph)?;
         mapped.added.sort();
         mapped.subjects.extend(mapped.added.new_subjects());
         let network = mappings.network_for(model)?;
-        // A user's model may use the classes of a vocabulary that is not ours to label.
+        // A user's model may use the classes of another vocabulary, and we must not label those
+        // classes.
         let label = |term: NamedNodeRef<'_>, title: &Option<String>, name: &str| {
             let text = Literal::new_simple_literal(title.as_deref().unwrap_or(name));
             Standard::of_term(term.as_str()).map(|_| Triple::new(term, rdfs::LABEL, text))
         };
-        // A user's set may have our term on either side.
-        let applies = |link: &Link<'_>| !link.inverted || link.set.text.is_some();
+        let outside = match mode {
+            MappingMode::Types => outside_classes(model, mappings)?,
+            _ => Vec::new(),
+        };
         let class_links =
             |class: ClassId| network.links(schema[class].iri.as_str()).filter(applies);
         for (class, (term, properties)) in in_use(graph, schema) {
             let mut additions = Additions::default();
-            let own = &schema[class];
-            mapped
-                .vocabulary
-                .extend(label(own.iri.as_ref(), &own.title, &own.name));
+            let used_class = &schema[class];
+            mapped.vocabulary.extend(label(
+                used_class.iri.as_ref(),
+                &used_class.title,
+                &used_class.name,
+            ));
             mapped.vocabulary.extend(
                 class_links(class)
                     .flat_map(Link::triples)
@@ -157,29 +195,13 @@ impl<'a> MappedGraph<'a> {
                     }
                 }
             }
-            // A preferred label must be known before an alternative one, which may not repeat it.
+            // A preferred label must be known first, because an alternative label may not repeat
+            // the preferred label.
             additions
                 .equivalents
                 .sort_by_key(|equivalent| !equivalent.is_preferred_label);
-            for link in schema[class]
-                .lineage
-                .iter()
-                .filter(|_| mode == MappingMode::Types)
-                .flat_map(|ancestor| class_links(*ancestor))
-            {
-                let is_outside = Standard::of_term(link.to).is_none()
-                    && schema.class_with_iri(link.to).is_none();
-                let is_new = !additions
-                    .types
-                    .iter()
-                    .any(|known| term_text(mapped.term(*known)) == link.to);
-                if matches!(link.relation, Relation::Exact | Relation::Broad)
-                    && is_outside
-                    && is_new
-                {
-                    additions.types.push(mapped.id(link.to));
-                }
-            }
+            let implied = outside.get(class.0).into_iter().flatten();
+            additions.types = implied.map(|class| mapped.id(class.as_str())).collect();
             if !additions.types.is_empty() || !additions.equivalents.is_empty() {
                 mapped.additions.insert(term, additions);
             }
@@ -191,7 +213,7 @@ impl<'a> MappedGraph<'a> {
         self.added.id(NamedNodeRef::new_unchecked(iri))
     }
 
-    /// Says something of the study as a whole, if it is one that we converted.
+    /// Says something of the study as a whole, if trialgraph converted the study.
     pub(crate) fn mark_document(&mut self, property: NamedNodeRef<'_>, text: &str) {
         let mut subjects = self.graph.subjects().iter();
         if let Some(&document) =
@@ -223,6 +245,7 @@ impl<'a> MappedGraph<'a> {
     /// The labels of the NCIt concepts that the study and its mappings use.
     pub(crate) fn concept_labels(&self) -> Vec<Triple> {
         concept_labels(
+            self.schema,
             self.graph,
             self.vocabulary.iter().map(|triple| triple.object.as_ref()),
         )
@@ -232,10 +255,10 @@ impl<'a> MappedGraph<'a> {
         subject.index() < self.graph.terms().len()
     }
 
-    /// The triples about these subjects, without those that the mappings add.
+    /// The triples about these subjects, without the triples that the mappings add.
     pub(crate) fn unmapped(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
         subjects.iter().flat_map(|&subject| {
-            self.own(subject)
+            self.stated(subject)
                 .chain(self.added.about(subject).iter().copied())
         })
     }
@@ -243,19 +266,19 @@ impl<'a> MappedGraph<'a> {
     /// The triples about these subjects.
     pub(crate) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
         subjects.iter().flat_map(|&subject| {
-            self.own(subject)
+            self.stated(subject)
                 .chain(self.added_about(subject))
                 .chain(self.added.about(subject).iter().copied())
         })
     }
 
-    fn own(&self, subject: TermId) -> impl Iterator<Item = [TermId; 3]> {
-        let own = if self.is_own(subject) {
+    fn stated(&self, subject: TermId) -> impl Iterator<Item = [TermId; 3]> {
+        let statements = if self.is_own(subject) {
             self.graph.about(subject)
         } else {
             &[]
         };
-        own.iter().map(Statement::ids)
+        statements.iter().map(Statement::ids)
     }
 
     fn added_about(&self, subject: TermId) -> Vec<[TermId; 3]> {

@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::network::{Link, Path};
 use super::{Mappings, Relation};
-use crate::{Model, Result};
+use crate::base::error::Result;
+use crate::model::Model;
 
 /// A fault in a mapping set.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -25,6 +26,9 @@ pub struct MappingFault {
 impl Mappings {
     /// Terms that their vocabulary lacks, near misses, self-mappings, and contradictions after
     /// chaining.
+    ///
+    /// # Errors
+    /// If a built-in model or mapping set cannot be read.
     pub fn audit(&self) -> Result<Vec<MappingFault>> {
         let term_index = self.term_index()?;
         let mut faults = BTreeSet::new();

@@ -2,57 +2,14 @@
 
 use serde::Serialize;
 
+use super::mapping::{Derivation, Mapping};
 use super::network::Path;
 use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation, TermMatch};
-use crate::Result;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
 
-/// How a mapping is known.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Derivation {
-    /// A set states it.
-    Asserted,
-    /// A set states it from the other side.
-    Inverted,
-    /// It follows from several mappings.
-    Chained,
-}
-
-/// One mapping. Terms are CURIEs.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Mapping {
-    /// The term that was looked up.
-    pub subject: String,
-    /// How the object stands to the subject.
-    pub relation: Relation,
-    /// The other term.
-    pub object: String,
-    /// The other term's label, if a set gives one.
-    pub object_label: Option<String>,
-    /// The mapping in words.
-    pub sentence: String,
-    /// How it is known.
-    pub derivation: Derivation,
-    /// The terms from the subject to the object.
-    pub path: Vec<String>,
-    /// The sets that it rests on.
-    pub sources: Vec<String>,
-    /// The attribute of an ancestor from which the subject has it.
-    pub inherited_from: Option<String>,
-    /// The misspelling of the subject that the set really has. Such a mapping is never exported.
-    pub near_miss: Option<String>,
-    /// What the sets add, such as a USDM path and a condition.
-    pub comment: Option<String>,
-    /// It rests on a row that a language model wrote, and that no standards body has published.
-    pub model_labelled: bool,
-    /// If the object's vocabulary has no such term: words that say so, with the nearest that it has.
-    pub missing: Option<String>,
-}
-
-/// Two terms that only share a broader one. That is no mapping, but a place to look.
+/// Two terms that only share a broader term. A lead is no mapping, but a place to look.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Lead {
@@ -77,6 +34,9 @@ pub struct Lookup {
     /// What a search found, the best first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub matches: Vec<TermMatch>,
+    /// What a user should know about how a file of terms was read.
+    #[serde(skip)]
+    pub diagnostics: Vec<Diagnostic>,
     #[serde(skip)]
     pub(super) source: Mappings,
     #[serde(skip)]
@@ -94,6 +54,9 @@ pub(super) enum Layout {
 impl Mappings {
     /// Looks up a class, an attribute or an enumeration value: a CURIE, any published IRI, or a
     /// name in any letter case.
+    ///
+    /// # Errors
+    /// If no model or mapping set has the term.
     pub fn lookup(&self, term: &str) -> Result<Lookup> {
         let term_index = self.term_index()?;
         self.collect(
@@ -104,6 +67,9 @@ impl Mappings {
     }
 
     /// Every term of one vocabulary, with its mappings into another.
+    ///
+    /// # Errors
+    /// If a prefix is that of no known vocabulary.
     pub fn crosswalk(&self, from: &str, to: &str) -> Result<Lookup> {
         let term_index = self.term_index()?;
         let from = term_index.prefix(from)?;
@@ -130,6 +96,9 @@ impl Mappings {
     }
 
     /// Every mapping: asserted, inverted and chained.
+    ///
+    /// # Errors
+    /// If a built-in model or mapping set cannot be read.
     pub fn all(&self) -> Result<Lookup> {
         let term_index = self.term_index()?;
         let mapped = term_index
@@ -151,6 +120,7 @@ impl Mappings {
             leads: Vec::new(),
             unmapped: Vec::new(),
             matches: Vec::new(),
+            diagnostics: Vec::new(),
             source: self.clone(),
             layout: Layout::Terms,
         };
@@ -206,6 +176,9 @@ impl Mappings {
 
 impl Lookup {
     /// Keeps only what is in the vocabulary with this prefix.
+    ///
+    /// # Errors
+    /// If the prefix is that of no known vocabulary.
     pub fn to(mut self, prefix: &str) -> Result<Self> {
         let prefix = format!("{}:", self.source.term_index()?.prefix(prefix)?);
         let subjects = |mappings: &[Mapping]| {

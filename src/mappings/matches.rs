@@ -38,26 +38,26 @@ pub enum MatchQuality {
 pub struct TermMatch {
     /// What was looked up.
     pub typed: String,
-    /// How well the term fits that.
+    /// How well the term fits the text that was typed.
     #[serde(rename = "match")]
     pub quality: MatchQuality,
     /// The term, as a CURIE.
     pub term: String,
-    /// What people call it.
+    /// What people call the term.
     pub name: String,
-    /// What it is, such as `biomedical concept`.
+    /// What the term is, such as `biomedical concept`.
     pub kind: String,
     /// Its NCIt code.
     pub code: Option<String>,
     /// Its other names.
     pub synonyms: Vec<String>,
-    /// The code lists that hold it, or that a variable takes its values from.
+    /// The code lists that hold the term. For a variable, the lists that its values come from.
     pub lists: Vec<String>,
     /// A code list's terms.
     pub terms: Vec<String>,
     /// How SDTM records it, as in `VSTESTCD = SYSBP in VS`.
     pub sdtm: Vec<String>,
-    /// The SDTM variables that record it.
+    /// The SDTM variables that record the concept.
     pub variables: Vec<String>,
     /// The units that CDISC gives for it.
     pub units: Vec<String>,
@@ -72,7 +72,7 @@ pub struct TermMatch {
     pub(crate) is_chosen: bool,
     /// What a study's summary has if the study uses it.
     #[serde(skip)]
-    pub(crate) sign: Option<String>,
+    pub(crate) usage_term: Option<String>,
 }
 
 impl TermMatch {
@@ -105,8 +105,8 @@ fn properties(name: &str, entry: &Entry) -> Vec<&'static str> {
     let uses = entry
         .specializations()
         .iter()
-        .flat_map(|one| one.variables());
-    for variable in uses.filter(|one| one.name == name && !one.property.is_empty()) {
+        .flat_map(|specialization| specialization.variables());
+    for variable in uses.filter(|variable| variable.name == name && !variable.property.is_empty()) {
         *counts.entry(variable.property).or_default() += 1;
     }
     counts.sort_by(|_, a, _, b| b.cmp(a));
@@ -134,9 +134,17 @@ fn of_variable(name: &'static str, entry: &Entry) -> TermMatch {
     let uses = entry
         .specializations()
         .iter()
-        .flat_map(|one| one.variables());
-    let lists = distinct(uses.filter(|one| one.name == name).map(|one| one.list));
-    let domains = distinct(entry.specializations().iter().map(|one| one.domain));
+        .flat_map(|specialization| specialization.variables());
+    let lists = distinct(
+        uses.filter(|variable| variable.name == name)
+            .map(|variable| variable.list),
+    );
+    let domains = distinct(
+        entry
+            .specializations()
+            .iter()
+            .map(|specialization| specialization.domain),
+    );
     let property = properties(name, entry)
         .first()
         .and_then(|code| name_of(code));
@@ -147,7 +155,7 @@ fn of_variable(name: &'static str, entry: &Entry) -> TermMatch {
             .map(|code| format!("{} ({code})", name_of(code).unwrap_or_default()))
             .collect(),
         sdtm: vec![format!("{name} in {}", domains.join(", "))],
-        sign: Some(name.to_owned()),
+        usage_term: Some(name.to_owned()),
         ..TermMatch::default()
     }
 }
@@ -155,8 +163,11 @@ fn of_variable(name: &'static str, entry: &Entry) -> TermMatch {
 fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
     let recorded = || specializations().of_concept(code);
     let variables = || recorded().flat_map(Specialization::variables);
-    let units =
-        variables().filter(|one| ["RESU", "DOSU"].iter().any(|end| one.name.ends_with(end)));
+    let units = variables().filter(|variable| {
+        ["RESU", "DOSU"]
+            .iter()
+            .any(|end| variable.name.ends_with(end))
+    });
     TermMatch {
         name: entry.names.first().copied().unwrap_or(code).to_owned(),
         code: code.starts_with('C').then(|| code.to_owned()),
@@ -168,10 +179,10 @@ fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
             Vec::new()
         },
         sdtm: distinct(recorded().map(recording)),
-        variables: distinct(variables().map(|one| one.name)),
-        units: distinct(units.flat_map(|one| one.values.split(';'))),
+        variables: distinct(variables().map(|variable| variable.name)),
+        units: distinct(units.flat_map(|variable| variable.values.split(';'))),
         loinc: distinct(entry.loinc()),
-        sign: Some([NCIT, code].concat()),
+        usage_term: Some([NCIT, code].concat()),
         ..TermMatch::default()
     }
 }
@@ -231,7 +242,7 @@ impl TermIndex {
             .map(|path| path.to)
             .chain([iri])
             .find_map(|iri| iri.strip_prefix(NCIT));
-        let (kind, sign) = match term {
+        let (kind, usage_term) = match term {
             Some(Term::Class) => ("class", Some(iri.to_owned())),
             Some(Term::Attribute(..)) => ("attribute", Some(iri.to_owned())),
             Some(Term::Value) => ("enumeration value", None),
@@ -249,7 +260,7 @@ impl TermIndex {
                 None => format!("{} {kind}", prefix.to_uppercase()),
             },
             code: code.map(str::to_owned),
-            sign,
+            usage_term,
             ..TermMatch::default()
         }
     }
@@ -260,17 +271,17 @@ impl TermIndex {
         typed: &str,
         quality: MatchQuality,
     ) -> TermMatch {
-        let own = match found {
+        let described = match found {
             Found::Mapped(iri) => self.of_mapped(iri),
             Found::Listed(place) => {
                 let (key, entry) = glossary().at(place);
-                let own = match entry.kind {
+                let described = match entry.kind {
                     Kind::Variable => of_variable(key, entry),
                     _ => of_concept(key, entry),
                 };
                 TermMatch {
                     kind: entry.kind.in_words().to_owned(),
-                    ..own
+                    ..described
                 }
             }
         };
@@ -278,7 +289,7 @@ impl TermIndex {
             typed: typed.to_owned(),
             quality,
             term: self.curie_of(found),
-            ..own
+            ..described
         }
     }
 
@@ -289,14 +300,14 @@ impl TermIndex {
         };
         let ((key, entry), subject) = (glossary().at(place), self.curie_of(found));
         let loinc = entry.loinc().map(|code| (format!("loinc:{code}"), None));
-        let topics = specializations().of_concept(key).map(|one| {
-            let variable = one
+        let topics = specializations().of_concept(key).map(|specialization| {
+            let variable = specialization
                 .topic()
                 .map(|topic| format!("/{}", topic.name))
                 .unwrap_or_default();
             (
-                format!("sdtm:{}{variable}", one.domain),
-                Some(recording(one)),
+                format!("sdtm:{}{variable}", specialization.domain),
+                Some(recording(specialization)),
             )
         });
         let recorded = properties(key, entry).into_iter();

@@ -4,37 +4,41 @@
 mod apply;
 mod audit;
 mod lookup;
+mod mapping;
 mod matches;
 mod names;
 mod network;
 mod render;
 mod search;
 mod set;
-mod signs;
 mod tables;
 mod targets;
 mod term_index;
 mod term_list;
+mod used_terms;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use apply::MappingMode;
-pub(crate) use apply::{MappedGraph, equivalent_properties};
+pub(crate) use apply::{MappedGraph, equivalent_properties, outside_classes};
 pub use audit::MappingFault;
-pub use lookup::{Derivation, Lead, Lookup, Mapping};
+pub use lookup::{Lead, Lookup};
+pub use mapping::{Derivation, Mapping};
 pub use matches::{MatchQuality, TermMatch};
 use network::Network;
 use oxigraph::model::{Triple, TripleRef};
 pub use render::LookupFormat;
 pub(crate) use set::Set;
-pub(crate) use signs::signs;
 use term_index::TermIndex;
+pub(crate) use used_terms::used_terms;
 
-use crate::syntax::Source;
-
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::base::sync::locked;
+use crate::model::{Model, Relation};
 use crate::standards::RELEASES;
-use crate::{Model, Relation, Result};
+use crate::syntax::Source;
 
 /// The built-in mapping sets, and any that are added to them. Clones are cheap.
 ///
@@ -71,11 +75,17 @@ impl Mappings {
     }
 
     /// Adds an SSSOM TSV file. A row whose `predicate_modifier` is `Not` blocks that mapping.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not SSSOM, or holds no mapping.
     pub fn with_set(self, path: impl AsRef<Path>) -> Result<Self> {
         self.with_source(&Source::open(path.as_ref())?)
     }
 
     /// Adds SSSOM TSV from a reader. `name` is what lookups and messages call the set.
+    ///
+    /// # Errors
+    /// As [`Mappings::with_set`].
     pub fn with_set_from_reader(self, name: &str, reader: impl std::io::Read) -> Result<Self> {
         self.with_source(&Source::read(name, reader)?)
     }
@@ -112,8 +122,8 @@ impl Mappings {
         })
     }
 
-    /// Adds a model's terms and mappings. One that defines or imports a standard stands in for the
-    /// built-in one.
+    /// Adds a model's terms and mappings. A model that defines or imports a standard stands in for
+    /// that standard's built-in model.
     pub fn with_model(mut self, model: &Model) -> Self {
         self.models.push(model.clone());
         Self {
@@ -122,13 +132,21 @@ impl Mappings {
         }
     }
 
-    /// The rows of added sets that could not be used.
+    /// A warning for each row of the added sets that could not be used.
+    pub fn diagnostics(&self) -> Vec<&Diagnostic> {
+        let warnings = self.added.iter().flat_map(|set| &set.warnings);
+        warnings.map(|(warning, _)| warning).collect()
+    }
+
+    /// The same warnings as text, each with its place.
     pub fn warnings(&self) -> Vec<&str> {
-        self.added
-            .iter()
-            .flat_map(|set| &set.warnings)
-            .map(String::as_str)
-            .collect()
+        let warnings = self.added.iter().flat_map(|set| &set.warnings);
+        warnings.map(|(_, text)| text.as_str()).collect()
+    }
+
+    /// Whether no set and no model was added.
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.added.is_empty() && self.models.is_empty()
     }
 
     /// The rows of every built-in set, and of a model's, as the triples that an export has for
@@ -192,9 +210,7 @@ impl Mappings {
         } else {
             &self.prepared.by_model
         };
-        let mut known = networks
-            .lock()
-            .unwrap_or_else(std::sync::PoisonError::into_inner);
+        let mut known = locked(networks);
         if let Some((_, network)) = known
             .iter()
             .find(|(other, _)| Arc::ptr_eq(&other.0, &model.0))

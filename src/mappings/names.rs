@@ -1,11 +1,11 @@
 //! From what a user typed to the terms that it names.
 
 use super::term_index::{Term, TermIndex};
+use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, quoted, similar};
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::canonical;
 use crate::standards::Standard;
-use crate::{Error, Result};
 
 const SUGGESTIONS: usize = 4;
 
@@ -60,11 +60,11 @@ impl TermIndex {
             None => (None, &*iri),
         };
         let local = local.replace(['.', '#'], "/");
-        let own = self
+        let namespaces = self
             .prefixes
             .iter()
-            .filter(|(own, _)| prefix.is_none_or(|prefix| prefix == Some(own)));
-        let iris = own
+            .filter(|(declared, _)| prefix.is_none_or(|prefix| prefix == Some(declared)));
+        let iris = namespaces
             .map(|(_, namespace)| [&**namespace, &local].concat())
             .chain([iri.clone()]);
         iris.filter_map(|iri| Some(self.terms.get_key_value(&iri)?.0.as_str()))
@@ -168,19 +168,13 @@ impl TermIndex {
                 .collect();
         }
         found.sort_by_key(|(_, whole, _)| whole.contains('/'));
-        let hint = match alternatives(
-            found
-                .iter()
-                .take(SUGGESTIONS)
-                .map(|(iri, ..)| self.curie(iri)),
-        ) {
-            none if none.is_empty() => "`map --all` lists every mapped term".to_owned(),
-            some => format!("did you mean {some}?"),
-        };
+        let meant = found.iter().take(SUGGESTIONS);
+        let meant = alternatives(meant.map(|(iri, ..)| self.curie(iri)));
         Error::usage(format!(
             "no model or mapping set has the term {}",
             quoted(written)
         ))
-        .with_hint(hint)
+        .with_optional_hint((!meant.is_empty()).then(|| format!("did you mean {meant}?")))
+        .with_remedy("unknown-term", "choose from the list of all mappings")
     }
 }

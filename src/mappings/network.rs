@@ -33,7 +33,7 @@ impl<'a> Link<'a> {
     }
 }
 
-/// A mapping, and its mark if it rests on a model's judgement.
+/// The triples of a mapping, with a mark if the mapping is model-labelled.
 pub(super) fn triples<'a>(
     from: &'a str,
     relation: Relation,
@@ -145,16 +145,16 @@ impl Network {
         links.filter(|link| !self.is_denied(link.from, link.relation, link.to))
     }
 
-    /// The links of a class's attribute, with those that it inherits. Into each vocabulary the
-    /// nearest class decides, since a USDM subclass gives an inherited attribute an NCIt code of
-    /// its own.
+    /// The links of a class's attribute, with the links that the attribute inherits. For each
+    /// target vocabulary the nearest class decides, since a USDM subclass gives an inherited
+    /// attribute its own NCIt code.
     pub(super) fn attribute_links(
         &self,
         schema: &Schema,
         class: ClassId,
         slot: &Slot,
     ) -> Vec<Link<'_>> {
-        let own = schema[class].attribute_iri(slot);
+        let attribute = schema[class].attribute_iri(slot);
         let mut links: Vec<Link<'_>> = Vec::new();
         for ancestor in schema[class]
             .lineage
@@ -165,7 +165,7 @@ impl Network {
             let theirs = self.links(schema[*ancestor].attribute_iri(slot).as_str());
             links.extend(theirs.filter(|link| {
                 (nearer.is_empty() || !nearer.contains(&vocabulary_of(link.to)))
-                    && !self.is_denied(own.as_str(), link.relation, link.to)
+                    && !self.is_denied(attribute.as_str(), link.relation, link.to)
             }));
         }
         links

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{BufWriter, Write};
 
 use super::{Derivation, Lookup};
-use crate::Result;
+use crate::base::error::Result;
 use crate::base::text::printable;
 use crate::base::wording::spreadsheet_text;
 use crate::rdf::vocabulary;
@@ -21,12 +21,15 @@ pub enum LookupFormat {
     Sssom,
     /// For spreadsheets: a row for each match of a search, or else for each mapping.
     Csv,
-    /// The same with tabs.
+    /// As CSV, with tabs between the cells.
     Tsv,
 }
 
 impl Lookup {
     /// Writes the lookup.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn write(&self, format: LookupFormat, out: impl Write) -> Result<()> {
         let mut out = BufWriter::new(out);
         match format {

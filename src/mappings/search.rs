@@ -4,29 +4,20 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::matches::{Found, MatchQuality, TermMatch};
-use super::term_index::{Term, TermIndex};
+use super::term_index::{Term, TermIndex, TermNames};
 use super::{Lookup, Mappings};
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::base::words::{Fit, WordIndex, spaced, words};
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::{NCIT, canonical};
 use crate::standards::terminology::glossary::{Kind, glossary};
 use crate::standards::{RELEASES, Standard};
-use crate::{Error, Result};
 
 /// How many matches a search gives, beyond those that are as good as the best.
 const LISTED: usize = 10;
 /// With these prefixes, a term that no set names may still be built in.
 const GLOSSARY_PREFIXES: [&str; 4] = ["ncit:", "sdtm:", "loinc:", NCIT];
-
-/// The terms of the models and the sets, by their words.
-pub(super) struct TermNames(WordIndex<String>);
-
-impl std::fmt::Debug for TermNames {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("TermNames")
-    }
-}
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Ranked<'a> {
@@ -34,7 +25,7 @@ struct Ranked<'a> {
     distance: (usize, usize),
     /// Of two that fit alike, a class is likelier to be meant than a term of a code list.
     likelihood: u8,
-    /// A term that is called so comes before one that merely has such a synonym.
+    /// A term whose name is the text comes before a term that merely has the text as a synonym.
     is_synonym: bool,
     found: Found<'a>,
 }
@@ -50,6 +41,9 @@ impl Mappings {
     /// assert_eq!(found.matches[0].loinc, ["8480-6"]);
     /// # Ok::<(), trialgraph::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If nothing fits the text.
     pub fn search(&self, text: &str) -> Result<Lookup> {
         let has_prefix =
             |prefix: &str| text.starts_with(prefix) && text[prefix.len()..].starts_with(':');
@@ -75,23 +69,25 @@ impl Mappings {
         }
         let equals = ranked
             .iter()
-            .take_while(|one| one.is_as_good_as(&ranked[0]))
+            .take_while(|candidate| candidate.is_as_good_as(&ranked[0]))
             .count();
         let mut matches: Vec<_> = (ranked.iter().take(equals.max(LISTED)))
-            .map(|one| term_index.describe(one.found, text, one.quality()))
+            .map(|candidate| term_index.describe(candidate.found, text, candidate.quality()))
             .collect();
         let named: Vec<_> = named.unwrap_or_default();
-        let is_named =
-            |one: &Ranked<'_>| matches!(one.found, Found::Mapped(iri) if named.contains(&iri));
-        for (one, ranked_one) in matches.iter_mut().zip(&ranked).take(equals) {
-            one.is_chosen =
+        let is_named = |candidate: &Ranked<'_>| matches!(candidate.found, Found::Mapped(iri) if named.contains(&iri));
+        for (described, ranked_one) in matches.iter_mut().zip(&ranked).take(equals) {
+            described.is_chosen =
                 ranked_one.found == ranked[0].found || is_named(&ranked[0]) && is_named(ranked_one);
         }
         let others = named.iter().map(|iri| Found::Mapped(iri));
         self.with_matches(matches, [ranked[0].found].into_iter().chain(others))
     }
 
-    /// One match for each text, in their order: its best, or one of [`MatchQuality::None`].
+    /// One match for each text, in their order: the best match, or a match with [`MatchQuality::None`].
+    ///
+    /// # Errors
+    /// If a built-in model or mapping set cannot be read. A text that nothing fits is no error.
     pub fn search_each(&self, texts: &[impl AsRef<str> + Sync]) -> Result<Lookup> {
         let term_index = self.index_for_search()?;
         let best = |text: &str| {
@@ -100,26 +96,29 @@ impl Mappings {
                 .contains([':', '/', '.', '#'])
                 .then(|| term_index.named_exactly(text));
             let ranked = term_index.ranked(text, &named.unwrap_or_default());
-            let Some(first) = ranked.first().filter(|one| !one.is_slip_in_code(text)) else {
+            let Some(first) = ranked
+                .first()
+                .filter(|candidate| !candidate.is_slip_in_code(text))
+            else {
                 return (TermMatch::none(text), None);
             };
             let rivals = ranked[1..]
                 .iter()
-                .take_while(|one| one.is_as_good_as(first));
+                .take_while(|candidate| candidate.is_as_good_as(first));
             let rivals: Vec<_> = rivals
                 .take(LISTED)
-                .map(|one| term_index.curie_of(one.found))
+                .map(|rival| term_index.curie_of(rival.found))
                 .collect();
             let quality = match first.quality() {
                 MatchQuality::Exact if !rivals.is_empty() => MatchQuality::Ambiguous,
                 quality => quality,
             };
-            let own = term_index.describe(first.found, text, quality);
+            let described = term_index.describe(first.found, text, quality);
             (
                 TermMatch {
                     rivals,
                     is_chosen: true,
-                    ..own
+                    ..described
                 },
                 Some(first.found),
             )
@@ -147,16 +146,16 @@ impl Mappings {
     ) -> Result<Lookup> {
         let term_index = self.term_index()?;
         let found: indexmap::IndexSet<_> = found.collect();
-        let iris: Vec<_> = found.iter().map(|one| term_index.iri_of(*one)).collect();
+        let iris: Vec<_> = found.iter().map(|term| term_index.iri_of(*term)).collect();
         let iris = iris.iter().map(String::as_str).collect();
         let mut lookup = self.collect(iris, &term_index.misspellings(), true)?;
-        let own: Vec<_> = found
+        let of_glossary: Vec<_> = found
             .iter()
-            .flat_map(|one| term_index.mappings_in_glossary(*one))
+            .flat_map(|term| term_index.mappings_in_glossary(*term))
             .collect();
-        let mapped: FxHashSet<_> = own.iter().map(|mapping| &mapping.subject).collect();
+        let mapped: FxHashSet<_> = of_glossary.iter().map(|mapping| &mapping.subject).collect();
         lookup.unmapped.retain(|term| !mapped.contains(term));
-        lookup.mappings.extend(own);
+        lookup.mappings.extend(of_glossary);
         Ok(Lookup { matches, ..lookup })
     }
 }
@@ -191,16 +190,16 @@ impl TermIndex {
             for (iri, term) in self.terms.iter().filter(is_own) {
                 let local = unescape(self.split(iri).1);
                 let last = local.rsplit('/').next().unwrap_or_default();
-                let mut own = indexmap::IndexSet::from([last.to_owned(), spaced(last)]);
-                own.extend(self.label(iri));
+                let mut spellings = indexmap::IndexSet::from([last.to_owned(), spaced(last)]);
+                spellings.extend(self.label(iri));
                 if let Some(standard) = Standard::of_term(iri).filter(|_| *term == Term::Class) {
                     let everyday = standard
                         .everyday_names
                         .iter()
                         .filter(|(_, class)| *class == last);
-                    own.extend(everyday.map(|(word, _)| (*word).to_owned()));
+                    spellings.extend(everyday.map(|(word, _)| (*word).to_owned()));
                 }
-                names.extend(own.into_iter().map(|name| (name, iri.clone())));
+                names.extend(spellings.into_iter().map(|name| (name, iri.clone())));
             }
             TermNames(WordIndex::new(names.into_iter()))
         };
@@ -240,7 +239,7 @@ impl TermIndex {
         let has_prefix = |prefix: &&str| {
             whole
                 .get(..prefix.len())
-                .is_some_and(|own| own.eq_ignore_ascii_case(prefix))
+                .is_some_and(|start| start.eq_ignore_ascii_case(prefix))
         };
         let key = GLOSSARY_PREFIXES
             .into_iter()
@@ -319,10 +318,10 @@ impl TermIndex {
         }
         // A part of a code is no match: `8480-6` is not `6-8480`.
         let is_code = key.is_some() || !text.contains(char::is_alphabetic);
-        ranked.retain(|one| !is_code || one.fit <= Fit::SameWords);
+        ranked.retain(|candidate| !is_code || candidate.fit <= Fit::SameWords);
         ranked.sort_unstable();
         let mut seen = FxHashSet::default();
-        ranked.retain(|one| seen.insert(one.found));
+        ranked.retain(|candidate| seen.insert(candidate.found));
         ranked
     }
 
@@ -337,12 +336,17 @@ impl TermIndex {
         match of_lookup {
             Some(error)
                 if text.contains(':')
-                    || error.hint().is_some_and(|hint| hint.starts_with("did")) =>
+                    || error
+                        .diagnostic()
+                        .hints
+                        .iter()
+                        .any(|hint| hint.starts_with("did")) =>
             {
                 error
             }
-            _ => unknown_term(text).with_hint(
-                "`trialgraph query where-used --param code=CODE` looks for a code in your studies",
+            _ => unknown_term(text).with_remedy(
+                "unknown-code",
+                "the query where-used looks for a code in your studies",
             ),
         }
     }

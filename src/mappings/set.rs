@@ -1,16 +1,17 @@
-//! Mapping sets: the built-in ones, a user's SSSOM file, and those that a model states.
+//! Mapping sets: the built-in sets, a user's SSSOM file, and the sets that a model states.
 
 use std::sync::{Arc, OnceLock};
 
 use oxigraph::model::NamedNodeRef;
 
 use super::Relation;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::model::Schema;
 use crate::rdf::vocabulary::{self, canonical};
 use crate::standards::{RELEASES, Release};
 use crate::syntax::{self, Value};
-use crate::{Error, Result};
 
 /// Predicates outside SKOS that say what one of its relations says.
 const OTHER_PREDICATES: [(&str, Relation); 5] = [
@@ -40,9 +41,10 @@ pub(crate) struct Set {
     pub(crate) rows: Vec<Row>,
     /// Its metadata says that a model, and no standards body, made its rows.
     pub(crate) is_model_labelled: bool,
-    pub(crate) warnings: Vec<String>,
-    /// Why the file is refused. One that an earlier release stored is used all the same, and
-    /// `verify` names it.
+    /// Each warning, and the same as text.
+    pub(crate) warnings: Vec<(Diagnostic, String)>,
+    /// Why the file is refused. A faulty set that an earlier version stored is still used, and
+    /// `verify` names the set.
     pub(crate) fault: Option<Error>,
     /// A user's file, so that a store can keep it.
     pub(crate) text: Option<String>,
@@ -225,10 +227,11 @@ impl Set {
                 .ok()
                 .and_then(|predicate| relation(&predicate))
             else {
-                set.warnings.push(format!(
-                    "{name}:{line}: the row is left out: {} is no SKOS mapping relation",
-                    quoted(cell(predicate))
-                ));
+                let fault = format!("{} is no SKOS mapping relation", quoted(cell(predicate)));
+                let warning =
+                    Diagnostic::warning("unused-row", format!("the row is left out: {fault}"));
+                let warning = warning.in_file(name).at_line(line);
+                set.warnings.push((warning.clone(), warning.to_string()));
                 continue;
             };
             let negated = cell(modifier).eq_ignore_ascii_case("not");
@@ -259,8 +262,9 @@ impl Set {
                 .map_or("no row follows the heading", |_| "every row is left out");
             let error =
                 Error::input(format!("holds no mapping: {reason}")).at_line(header.len() + 1);
-            set.fault
-                .get_or_insert(error.with_optional_hint(set.warnings.first().cloned()));
+            set.fault.get_or_insert(
+                error.with_optional_hint(set.warnings.first().map(|(_, text)| text.clone())),
+            );
         }
         Ok(set)
     }
@@ -280,13 +284,15 @@ impl Set {
     }
 }
 
-/// A quoted cell may have several lines, but not ones with columns of their own.
+/// A quoted cell may have several lines. But a line that looks like a mapping, with terms in
+/// columns, shows that a quote was left open.
 fn has_open_quote(record: &csv::StringRecord, written: &str) -> bool {
+    let is_mapping = |line: &str| line.contains('\t') && line.contains(':');
     let is_unclosed = || written.matches('"').count() % 2 == 1;
     record
         .iter()
         .filter_map(|cell| cell.split_once('\n'))
-        .any(|(_, rest)| rest.contains('\t') || is_unclosed())
+        .any(|(_, rest)| rest.lines().any(is_mapping) || is_unclosed())
 }
 
 fn relation(predicate: &str) -> Option<Relation> {
@@ -324,7 +330,10 @@ fn curie_map(header: &[&str]) -> Result<Vec<(String, String)>> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::base::properties::{config, damaged};
 
     #[test]
     fn the_built_in_sets_pass_the_checks_of_a_users_set() {
@@ -333,7 +342,86 @@ mod tests {
             .flat_map(|release| release.model_sets.iter().chain(release.table_sets))
         {
             let set = Set::parse(name, text).unwrap();
-            assert!(set.warnings.is_empty() && set.fault.is_none(), "{name}");
+            assert!(set.warnings.is_empty(), "{name}");
+            assert!(set.fault.is_none(), "{name}");
+        }
+    }
+
+    const TOKENS: &[&str] = &[
+        "\t",
+        "\n",
+        "\r",
+        "\"",
+        "#",
+        ":",
+        " ",
+        "<",
+        ">",
+        "Not",
+        "skos:",
+        "subject_id",
+        "# curie_map:\n",
+        "[",
+        "&a",
+        "*a",
+    ];
+
+    /// A file as the csv crate writes it, with each row's subject, object and comment.
+    fn written() -> impl Strategy<Value = (String, Vec<[String; 3]>)> {
+        let rows = prop::collection::vec(
+            ("[a-zé0-9]{1,4}", "[A-Z_.]{1,4}", "[a\"#\t\n ,é]{0,6}"),
+            1..6,
+        );
+        (rows, any::<bool>()).prop_map(|(rows, has_crlf)| {
+            let end = if has_crlf {
+                csv::Terminator::CRLF
+            } else {
+                csv::Terminator::Any(b'\n')
+            };
+            let header = b"# curie_map:\n#   ex: https://ex.example/\n".to_vec();
+            let mut table = csv::WriterBuilder::new()
+                .delimiter(b'\t')
+                .terminator(end)
+                .from_writer(header);
+            table
+                .write_record(["comment", "subject_id", "predicate_id", "object_id"])
+                .unwrap();
+            let mut expected = Vec::new();
+            for (subject, object, comment) in rows {
+                table
+                    .write_record([
+                        &comment,
+                        &format!("ex:{subject}"),
+                        "skos:exactMatch",
+                        &format!("ex:{object}"),
+                    ])
+                    .unwrap();
+                let iri = |name| format!("https://ex.example/{name}");
+                expected.push([iri(subject), iri(object), comment.trim().to_owned()]);
+            }
+            (
+                String::from_utf8(table.into_inner().unwrap()).unwrap(),
+                expected,
+            )
+        })
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn property_a_set_has_the_rows_that_were_written((text, expected) in written()) {
+            let set = Set::parse("s", &text).unwrap();
+            prop_assert!(set.fault.is_none());
+            let rows = set.rows.into_iter().map(|row| [row.subject, row.object, row.comment]);
+            prop_assert_eq!(Vec::from_iter(rows), expected);
+        }
+
+        #[test]
+        fn property_a_damaged_set_gives_only_valid_iris(text in damaged(written().prop_map(|(text, _)| text), TOKENS)) {
+            for row in Set::parse("s", &text).map(|set| set.rows).unwrap_or_default() {
+                prop_assert!(NamedNodeRef::new(&row.subject).is_ok()); prop_assert!(NamedNodeRef::new(&row.object).is_ok());
+            }
         }
     }
 }

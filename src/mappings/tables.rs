@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::lookup::Layout;
 use super::matches::{COSMOS, MatchQuality, TermMatch};
 use super::{Derivation, Lookup, Mapping, Relation};
+use crate::base::error::{Error, Result};
+use crate::base::table::Table;
 use crate::base::text::{counted, printable};
 use crate::base::wording::{quoted, spreadsheet_text};
-use crate::{Result, Table};
 
 /// A table shows this many values of a fact. JSON and CSV have them all.
 const MOST_VALUES: usize = 12;
@@ -55,7 +56,7 @@ impl MatchQuality {
 }
 
 impl TermMatch {
-    /// What is known of it, each with a heading.
+    /// What is known of the term, each fact with a heading.
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
         let joined = |values: &[String]| few(values).join(", ");
         let none = |studies: &Vec<String>| {
@@ -159,15 +160,16 @@ impl Lookup {
             || self
                 .matches
                 .iter()
-                .any(|one| one.is_chosen && one.term == term)
+                .any(|found| found.is_chosen && found.term == term)
     }
 
     /// The mappings of the best match, without those that its facts tell.
     pub(crate) fn chosen_mappings(&self) -> impl Iterator<Item = &Mapping> {
-        let is_told = |one: &Mapping| one.sources == [COSMOS] && !one.object.starts_with("ncit:");
+        let is_told =
+            |mapping: &Mapping| mapping.sources == [COSMOS] && !mapping.object.starts_with("ncit:");
         self.mappings
             .iter()
-            .filter(move |one| self.is_chosen(&one.subject) && !is_told(one))
+            .filter(move |mapping| self.is_chosen(&mapping.subject) && !is_told(mapping))
     }
 
     pub(super) fn tables(&self, width: Option<u16>) -> String {
@@ -190,11 +192,16 @@ impl Lookup {
     }
 
     fn cards(&self, width: Option<u16>) -> Option<String> {
-        let chosen: Vec<_> = self.matches.iter().filter(|one| one.is_chosen).collect();
+        let chosen: Vec<_> = self
+            .matches
+            .iter()
+            .filter(|found| found.is_chosen)
+            .collect();
         let best = chosen.first().filter(|_| chosen.len() <= MOST_CARDS)?;
-        let card = |one: &&TermMatch| {
-            let mut table = Table::new([&one.term, &one.name]).with_width(width);
-            one.facts()
+        let card = |found: &&TermMatch| {
+            let mut table = Table::new([&found.term, &found.name]).with_width(width);
+            found
+                .facts()
                 .iter()
                 .for_each(|(heading, text)| table.push([*heading, text]));
             table.to_string()
@@ -207,20 +214,23 @@ impl Lookup {
 
     fn mapping_table(&self, width: Option<u16>) -> Option<String> {
         self.chosen_mappings().next()?;
-        let columns = if self.chosen_mappings().all(|one| one.details().is_empty()) {
+        let columns = if self
+            .chosen_mappings()
+            .all(|mapping| mapping.details().is_empty())
+        {
             3
         } else {
             4
         };
         let mut table =
             Table::new(&["mapping", "how", "source", "details"][..columns]).with_width(width);
-        for one in self.chosen_mappings() {
+        for mapping in self.chosen_mappings() {
             table.push(
                 &[
-                    one.sentence.clone(),
-                    one.how(),
-                    one.sources.join(", "),
-                    one.details(),
+                    mapping.sentence.clone(),
+                    mapping.how(),
+                    mapping.sources.join(", "),
+                    mapping.details(),
                 ][..columns],
             );
         }
@@ -233,11 +243,15 @@ impl Lookup {
         let rows = self
             .mappings
             .iter()
-            .map(|one| (&one.subject, one.counterpart()));
+            .map(|mapping| (&mapping.subject, mapping.counterpart()));
         for (term, counterpart) in indexmap::IndexSet::<_>::from_iter(rows) {
             table.push([term, &counterpart]);
         }
-        let mapped: BTreeSet<_> = self.mappings.iter().map(|one| &one.subject).collect();
+        let mapped: BTreeSet<_> = self
+            .mappings
+            .iter()
+            .map(|mapping| &mapping.subject)
+            .collect();
         let all = counted(mapped.len() + self.unmapped.len(), "term");
         Some(format!(
             "{table}\n{} of {all} have a counterpart. `trialgraph map TERM` shows how each is known.\n",
@@ -299,11 +313,21 @@ impl Lookup {
     }
 
     fn other_matches(&self, width: Option<u16>) -> Option<String> {
-        let mut others = self.matches.iter().filter(|one| !one.is_chosen).peekable();
+        let mut others = self
+            .matches
+            .iter()
+            .filter(|found| !found.is_chosen)
+            .peekable();
         others.peek()?;
         let mut table = Table::new(["term", "name", "kind", "match"]).with_width(width);
-        others
-            .for_each(|one| table.push([&one.term, &one.name, &one.kind, &one.quality.in_words()]));
+        others.for_each(|found| {
+            table.push([
+                &found.term,
+                &found.name,
+                &found.kind,
+                &found.quality.in_words(),
+            ])
+        });
         Some(format!("Other matches:\n{table}"))
     }
 
@@ -326,32 +350,33 @@ impl Lookup {
 
     fn rows(&self) -> impl Iterator<Item = [String; COLUMNS.len()]> {
         let mut by_subject = FxHashMap::<_, indexmap::IndexSet<_>>::default();
-        for one in &self.mappings {
+        for mapping in &self.mappings {
             by_subject
-                .entry(&one.subject)
+                .entry(&mapping.subject)
                 .or_default()
-                .insert(one.counterpart());
+                .insert(mapping.counterpart());
         }
-        self.matches.iter().map(move |one| {
-            let mappings = Vec::from_iter(by_subject.get(&one.term).into_iter().flatten().cloned());
+        self.matches.iter().map(move |found| {
+            let mappings =
+                Vec::from_iter(by_subject.get(&found.term).into_iter().flatten().cloned());
             let joined = |values: &[String]| values.join("; ");
             [
-                one.typed.clone(),
-                one.quality.in_words(),
-                one.term.clone(),
-                one.name.clone(),
-                one.kind.clone(),
-                one.code.clone().unwrap_or_default(),
-                joined(&one.synonyms),
-                joined(&one.lists),
-                joined(&few(&one.terms)),
-                joined(&one.sdtm),
-                joined(&one.variables),
-                joined(&one.units),
-                joined(&one.loinc),
-                joined(one.studies.as_deref().unwrap_or_default()),
+                found.typed.clone(),
+                found.quality.in_words(),
+                found.term.clone(),
+                found.name.clone(),
+                found.kind.clone(),
+                found.code.clone().unwrap_or_default(),
+                joined(&found.synonyms),
+                joined(&found.lists),
+                joined(&few(&found.terms)),
+                joined(&found.sdtm),
+                joined(&found.variables),
+                joined(&found.units),
+                joined(&found.loinc),
+                joined(found.studies.as_deref().unwrap_or_default()),
                 joined(&mappings),
-                joined(&one.rivals),
+                joined(&found.rivals),
             ]
         })
     }
@@ -365,17 +390,17 @@ impl Lookup {
             let cells: Vec<_> = row.iter().map(|cell| spreadsheet_text(cell)).collect();
             table
                 .write_record(cells.iter().map(|cell| cell.as_bytes()))
-                .map_err(std::io::Error::from)
+                .map_err(Error::of_csv_output)
         };
         if self.matches.is_empty() {
             write(&["term", "counterpart", "how", "source", "details"].map(str::to_owned))?;
-            for one in &self.mappings {
+            for mapping in &self.mappings {
                 write(&[
-                    one.subject.clone(),
-                    one.counterpart(),
-                    one.how(),
-                    one.sources.join(", "),
-                    one.details(),
+                    mapping.subject.clone(),
+                    mapping.counterpart(),
+                    mapping.how(),
+                    mapping.sources.join(", "),
+                    mapping.details(),
                 ])?;
             }
             for term in &self.unmapped {

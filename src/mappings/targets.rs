@@ -1,6 +1,6 @@
 //! Whether an outside vocabulary has the term that a mapping names, and what it has instead.
 
-use super::term_index::{Term, TermIndex};
+use super::term_index::{Missing, Term, TermIndex};
 use crate::base::wording::similar;
 use crate::rdf::vocabulary::NCIT;
 use crate::standards::fhir::{self, Element};
@@ -8,17 +8,6 @@ use crate::standards::fhir::{self, Element};
 const VOCABULARIES: &str = include_str!("vocabularies.txt");
 const OMOP: &str = include_str!("../../vocabularies/omop-5.4.txt");
 const NEAREST: &str = include_str!("../../vocabularies/nearest.tsv");
-
-/// A term that its vocabulary lacks.
-#[derive(Debug)]
-pub(super) struct Missing {
-    /// The IRI of the term that it misses by letter case or by one letter.
-    pub(super) meant: Option<String>,
-    /// The CURIE of the nearest term that exists.
-    pub(super) nearest: Option<String>,
-    /// The nearest is so by a model's judgement, and not by its spelling.
-    pub(super) is_model_labelled: bool,
-}
 
 /// The elements beside the first step of the path that R5 lacks, and the element that they are in.
 fn lacking_in_fhir(local: &str) -> Option<(Vec<String>, &str)> {
@@ -66,14 +55,20 @@ fn lacking_in_omop(local: &str) -> Option<Vec<String>> {
 }
 
 impl TermIndex {
-    /// The terms of a model or of an RDF vocabulary, if we know them all and this is not among them.
+    /// The terms of a model or of an RDF vocabulary, if we know all its terms and `local` is not
+    /// among them.
     fn lacking(&self, prefix: &str, namespace: &str, local: &str) -> Option<Vec<String>> {
-        let models = self
-            .models
-            .iter()
-            .filter(|model| model.0.namespaces.iter().any(|own| own == namespace));
+        let models = self.models.iter().filter(|model| {
+            model
+                .0
+                .namespaces
+                .iter()
+                .any(|declared| declared == namespace)
+        });
         let enumerations = models.clone().flat_map(|model| &model.0.enumerations);
-        let mut known: Vec<&str> = enumerations.map(|one| one.name.as_str()).collect();
+        let mut known: Vec<&str> = enumerations
+            .map(|enumeration| enumeration.name.as_str())
+            .collect();
         if models.count() > 0 {
             let terms = self.terms.range(namespace.to_owned()..);
             let defined = terms
@@ -165,7 +160,7 @@ impl TermIndex {
         ))
     }
 
-    /// Each term that misses a real one by letter case or by one letter, with the real one.
+    /// Each term that misses a real term by letter case or by one letter, with the real term.
     pub(super) fn misspellings(&self) -> Vec<(&str, &str)> {
         let missing = self.missing().iter();
         missing

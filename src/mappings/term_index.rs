@@ -9,14 +9,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::network::{Network, Path, triples};
-use super::search::TermNames;
 use super::set::Set;
-use super::targets::Missing;
 use super::{Mappings, sets_of};
-use crate::model::ClassId;
+use crate::base::error::Result;
+use crate::base::words::WordIndex;
+use crate::model::{ClassId, Model};
 use crate::rdf::vocabulary::{self, PREFIXES};
 use crate::standards::{RELEASES, Release};
-use crate::{Model, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Term {
@@ -53,11 +52,11 @@ impl TermIndex {
             .map(|release| release.model())
             .collect::<Result<Vec<_>>>()?;
         let models = [chosen, &standing].concat();
-        // Of the releases of one standard, the first here is the current one.
+        // Of the releases of one standard, the first in this list is the current release.
         let is_superseded = |model: &Model| {
             let mut releases = models.iter().filter_map(Model::release);
-            model.release().is_some_and(|own| {
-                releases.find(|other| other.standard == own.standard) != Some(own)
+            model.release().is_some_and(|release| {
+                releases.find(|other| other.standard == release.standard) != Some(release)
             })
         };
 
@@ -177,7 +176,8 @@ fn model_terms(models: &[Model]) -> BTreeMap<String, Term> {
     terms.into_iter().collect()
 }
 
-/// A prefix for every term: the standard ones, then the sets' own, then made-up ones.
+/// A prefix for every term: the standard prefixes, then the prefixes of the sets, then made-up
+/// prefixes.
 fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, String)> {
     let mut prefixes: Vec<_> = PREFIXES
         .iter()
@@ -191,11 +191,11 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
         {
             continue;
         }
-        let own = declared
+        let fitting = declared
             .iter()
             .filter(|(_, namespace)| term.starts_with(namespace))
             .max_by_key(|(_, namespace)| namespace.len());
-        let (wanted, namespace) = own.map_or_else(
+        let (wanted, namespace) = fitting.map_or_else(
             || ("ns", crate::rdf::iri::split_name(term).0.to_owned()),
             |(prefix, namespace)| (prefix.as_str(), namespace.clone()),
         );
@@ -223,4 +223,24 @@ impl Mappings {
         }
         Ok(())
     }
+}
+
+/// The terms of the models and the sets, by their words.
+pub(super) struct TermNames(pub(super) WordIndex<String>);
+
+impl std::fmt::Debug for TermNames {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("TermNames")
+    }
+}
+
+/// A term that its vocabulary lacks.
+#[derive(Debug)]
+pub(super) struct Missing {
+    /// The IRI of the term that it misses by letter case or by one letter.
+    pub(super) meant: Option<String>,
+    /// The CURIE of the nearest term that exists.
+    pub(super) nearest: Option<String>,
+    /// The nearest is so by a model's judgement, and not by its spelling.
+    pub(super) is_model_labelled: bool,
 }

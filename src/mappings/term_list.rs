@@ -3,17 +3,20 @@
 use std::path::Path;
 
 use super::{Lookup, Mappings};
+use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, did_you_mean, quoted};
 use crate::syntax::Source;
-use crate::{Error, Result};
 
 const DELIMITERS: [u8; 4] = [b',', b'\t', b';', b'|'];
 
 impl Mappings {
-    /// As [`Self::search_each`], for a file with a term on each line or, if `column` names one, for
-    /// that column of a CSV or TSV file. `-` is standard input.
+    /// As [`Self::search_each`], for a file with a term on each line or, with `column`, for that
+    /// column of a CSV or TSV file. `-` is standard input.
+    ///
+    /// # Errors
+    /// If the file cannot be read, lacks the column, or holds no term.
     pub fn search_file(&self, path: impl AsRef<Path>, column: Option<&str>) -> Result<Lookup> {
-        let source = Source::open(path.as_ref())?;
+        let source = Source::open_spreadsheet_text(path.as_ref())?;
         let terms = match column {
             Some(column) if !source.text.trim().is_empty() => column_of(&source.text, column),
             _ => Ok(lines_of(&source.text)),
@@ -22,7 +25,10 @@ impl Mappings {
         if terms.is_empty() {
             return Err(Error::input("holds no term").in_file(&source.file));
         }
-        self.search_each(&terms)
+        Ok(Lookup {
+            diagnostics: source.notes,
+            ..self.search_each(&terms)?
+        })
     }
 }
 

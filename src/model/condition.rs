@@ -1,10 +1,10 @@
 //! What a LinkML schema asks of values beyond their range and number: patterns, limits and boolean
 //! operators.
 
-use super::linkml::{Definition, Definitions};
+use super::definitions::{Definition, Definitions};
 use super::{ClassId, Datatype, Range};
-use crate::Result;
-use crate::base::pattern::Pattern;
+use crate::base::error::Result;
+use crate::base::pattern::{Escapes, Pattern};
 
 /// The keys of the boolean operators.
 pub(super) const OPERATORS: [(&str, Operator); 4] = [
@@ -28,7 +28,7 @@ pub(crate) enum Condition {
     Range(Range),
     /// It is searched for in text, and other values pass.
     Pattern(String),
-    /// Text passes these.
+    /// A value that is text passes the minimum and the maximum.
     Minimum(Limit),
     Maximum(Limit),
     TextIn(Vec<String>),
@@ -81,13 +81,13 @@ impl Condition {
     }
 }
 
-/// What one of [`TESTS`] asks. It is none if the element lacks the key, or has a value there that
-/// cannot be enforced.
+/// The condition that a key of [`TESTS`] states. Gives `None` if the element lacks the key, or the
+/// key's value cannot be enforced.
 pub(super) fn test(element: &Definition<'_>, key: &str) -> Option<Condition> {
     let text = element.body.text(key);
     Some(match key {
         "pattern" => Condition::Pattern(
-            text.filter(|pattern| Pattern::new(pattern, "").verify().is_ok())?
+            text.filter(|pattern| Pattern::new(pattern, "", Escapes::Python).verify().is_ok())?
                 .to_owned(),
         ),
         "minimum_value" => Condition::Minimum(Limit::read(text?)?),
@@ -109,15 +109,18 @@ pub(super) fn test(element: &Definition<'_>, key: &str) -> Option<Condition> {
 impl Definitions<'_> {
     /// What a custom type asks, with what the types that it derives from ask.
     pub(super) fn type_conditions(&self, name: &str) -> Vec<Condition> {
-        let of_key = |key: &&str| self.type_lineage(name).find_map(|one| test(one, key));
+        let of_key = |key: &&str| {
+            self.type_lineage(name)
+                .find_map(|ancestor| test(ancestor, key))
+        };
         let of_operator = |operator| {
             self.type_lineage(name)
-                .find_map(|one| self.combined(one, operator).ok()?)
+                .find_map(|ancestor| self.combined(ancestor, operator).ok()?)
         };
         // The options of a type's operator could name that type again.
         let is_plain = |(key, _): &(&str, Operator)| {
             self.type_lineage(name)
-                .all(|one| one.options(key).all(|option| option.is_only_tests()))
+                .all(|ancestor| ancestor.options(key).all(|option| option.is_only_tests()))
         };
         TESTS
             .iter()

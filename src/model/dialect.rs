@@ -25,8 +25,8 @@ pub(crate) struct Dialect {
     pub(crate) scope_class: &'static str,
     /// The key that tells apart two scopes with one id, as two studies may each have a version `1`.
     pub(crate) scope_qualifier: Option<&'static str>,
-    /// Whether a scope is the one meant by references within an object that stands outside all
-    /// scopes.
+    /// Whether the references within an object that stands outside all scopes mean objects of this
+    /// scope.
     pub(crate) scope_owns: fn(scope: &Value, outside: &Value) -> bool,
     /// The class whose `code` and `codeSystem` can name an NCIt concept.
     pub(crate) code_class: &'static str,
@@ -45,7 +45,8 @@ pub(crate) struct Dialect {
 
 /// What the loader must be told about the standards, which it does not know itself.
 pub(crate) struct Conventions {
-    /// The namespace of the schema with this id, where that is not the one that it declares.
+    /// The namespace to use for the schema with this id, where the schema declares another
+    /// namespace.
     pub(crate) namespace: fn(id: &str) -> Option<&'static str>,
     /// The dialect of a model whose files define terms in these namespaces.
     pub(crate) dialect: fn(namespaces: &[String]) -> &'static Dialect,

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::condition::{self, Condition, OPERATORS, TESTS};
-use super::linkml::{Definition, Definitions};
+use super::definitions::{Definition, Definitions};
 use super::naming::{camel_case, underscored};
 use super::{Class, ClassId, Datatype, Range, Slot, concrete};
-use crate::Result;
+use crate::base::error::Result;
 use crate::base::wording::quoted;
 
 const TRANSLATED_TEXT: &str = "TranslatedText";
@@ -23,7 +23,7 @@ struct SlotDefinitions<'a> {
     /// Any `slot_usage`, then the slot's definition, then the slots that it inherits from.
     statements: Vec<Definition<'a>>,
     /// How many of those are about this slot itself. Its alias, IRI and title are not inherited.
-    own: usize,
+    uninherited: usize,
 }
 
 pub(super) fn classes(definitions: &Definitions<'_>) -> Result<Vec<Class>> {
@@ -136,14 +136,15 @@ fn slot_layers<'a>(
             );
             match slots.iter_mut().find(|slot| slot.name == name) {
                 Some(slot) => {
-                    (slot.defined_in, slot.statements, slot.own) = (defined_in, statements, 1)
+                    (slot.defined_in, slot.statements, slot.uninherited) =
+                        (defined_in, statements, 1)
                 }
                 None => slots.push(SlotDefinitions {
                     name,
                     defined_in,
                     original: definition,
                     statements,
-                    own: 1,
+                    uninherited: 1,
                 }),
             }
         }
@@ -155,7 +156,7 @@ fn slot_layers<'a>(
             {
                 slot.defined_in = defined_in;
                 slot.statements.insert(0, usage);
-                slot.own += 1;
+                slot.uninherited += 1;
             } else if definitions.classes[defined_in.0].flag("mixin") != Some(true) {
                 return Err(usage.error(format!(
                     "{} has no such slot for slot_usage to refine",
@@ -167,8 +168,8 @@ fn slot_layers<'a>(
     Ok(slots)
 }
 
-/// A slot, then those that it inherits from, the nearest first. As in LinkML, mixins come before
-/// the `is_a` parent.
+/// A slot, then the slots that it inherits from, the nearest first. As in LinkML, mixins come
+/// before the `is_a` parent.
 fn slot_lineage<'a>(slot: Definition<'a>, definitions: &Definitions<'a>) -> Vec<Definition<'a>> {
     let mut lineage = vec![slot];
     let mut next = 0;
@@ -192,7 +193,7 @@ fn slot_lineage<'a>(slot: Definition<'a>, definitions: &Definitions<'a>) -> Vec<
 
 impl<'a> SlotDefinitions<'a> {
     fn stating_itself(&self, key: &str) -> Option<&Definition<'a>> {
-        self.statements[..self.own]
+        self.statements[..self.uninherited]
             .iter()
             .find(|statement| statement.body.get(key).is_some())
     }
@@ -236,7 +237,7 @@ impl<'a> SlotDefinitions<'a> {
         underscored(self.own_text("alias").unwrap_or(&self.name)).into_owned()
     }
 
-    /// The names of the ranges that values may be in, each with the statement that gives it.
+    /// The names of the ranges that values may be in, each with the statement that gives the range.
     fn range_names(&self) -> Vec<(&'a str, Definition<'a>)> {
         let mut names = Vec::new();
         for statement in &self.statements {
@@ -260,7 +261,7 @@ impl<'a> SlotDefinitions<'a> {
         names
     }
 
-    /// None if the slot takes anything.
+    /// Empty if the slot takes anything.
     fn ranges(&self, definitions: &Definitions<'_>) -> Result<Vec<Range>> {
         let mut ranges = Vec::new();
         for (name, statement) in self.range_names() {
@@ -283,16 +284,16 @@ impl<'a> SlotDefinitions<'a> {
             conditions.extend(definitions.type_conditions(only));
         }
         for key in TESTS {
-            // A `slot_usage` can narrow a slot's limits but not widen them. Anything else it
-            // replaces.
-            let limits = self.statements[..self.own]
+            // A `slot_usage` can narrow a slot's limits but not widen them. For any other key, the
+            // `slot_usage` replaces the slot's value.
+            let limits = self.statements[..self.uninherited]
                 .iter()
                 .filter(|_| key.ends_with("_value"));
             for condition in self
                 .stating(key)
                 .into_iter()
                 .chain(limits)
-                .filter_map(|one| condition::test(one, key))
+                .filter_map(|statement| condition::test(statement, key))
             {
                 conditions.extend((!conditions.contains(&condition)).then_some(condition));
             }
@@ -304,25 +305,25 @@ impl<'a> SlotDefinitions<'a> {
             conditions.extend(
                 definitions
                     .combined(statement, operator)?
-                    .filter(|one| !one.is_union_of_ranges()),
+                    .filter(|combined| !combined.is_union_of_ranges()),
             );
         }
         Ok(conditions)
     }
 }
 
-/// Adds the ranges that an element's options give. It says whether every value must be in one of
-/// them.
+/// Adds the ranges that an element's options give. Returns whether every value must be in one of
+/// those ranges.
 fn options_ranges<'a>(
     element: &Definition<'a>,
     names: &mut Vec<(&'a str, Definition<'a>)>,
 ) -> bool {
     let mut add = |option: Definition<'a>| {
-        let own = option
+        let pushed = option
             .body
             .text("range")
             .map(|name| names.push((name, option)));
-        own.is_some() || options_ranges(&option, names)
+        pushed.is_some() || options_ranges(&option, names)
     };
     let mut is_whole = false;
     for key in ["any_of", "exactly_one_of", "all_of"] {

@@ -3,6 +3,7 @@
 
 mod condition;
 mod datatype;
+mod definitions;
 pub(crate) mod dialect;
 mod inherit;
 mod linkml;
@@ -11,8 +12,6 @@ mod relation;
 mod unenforced;
 mod user;
 
-use std::any::Any;
-use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use condition::{Condition, Limit, Operator};
@@ -23,10 +22,13 @@ pub use relation::Relation;
 use rustc_hash::FxHashMap;
 pub(crate) use user::ModelFile;
 
-use crate::Result;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
 use crate::rdf::graph::{Graph, TermId, term_language};
+use crate::shacl::Shapes;
 
-/// The name under which a document's root stands in its envelope, whatever the file calls it.
+/// The name under which a document's root stands in its envelope, whatever key the file uses for
+/// the root.
 pub(crate) const ROOT_SLOT: &str = "@root";
 
 /// A standard's classes and attributes. Clones are cheap.
@@ -40,13 +42,14 @@ pub(crate) const ROOT_SLOT: &str = "@root";
 pub struct Model(pub(crate) Arc<Schema>);
 
 impl Model {
-    /// A schema of ours, which imports nothing. A test checks its IRIs, so that each run need not.
+    /// A built-in schema, which imports nothing. A test checks the schema's IRIs, so that each run
+    /// need not check them.
     pub(crate) fn of_trusted_text(
         name: &str,
         text: &str,
         conventions: &Conventions,
     ) -> Result<Self> {
-        let mut file = linkml::File::parse(name, text, conventions)?;
+        let mut file = definitions::File::parse(name, text, conventions)?;
         file.is_built_in = true;
         Ok(Self(Arc::new(linkml::schema(&[file], conventions)?)))
     }
@@ -70,14 +73,16 @@ pub(crate) struct Schema {
     pub(crate) classes: Vec<Class>,
     pub(crate) enumerations: Vec<Enumeration>,
     pub(crate) root: Option<ClassId>,
-    /// What an upper layer has worked out from the model, and keeps with it.
-    derived: AssertUnwindSafe<OnceLock<Box<dyn Any + Send + Sync>>>,
+    /// The shapes of each class and then those of the remarks, which `generate/` makes on first use.
+    pub(crate) compiled_shapes: OnceLock<Vec<OnceLock<Result<Shapes>>>>,
     /// Those that its files define terms in.
     pub(crate) namespaces: Vec<String>,
-    /// A user's model with all that it imports, so that a store can keep it. Empty for a built-in
-    /// one.
+    /// The files of a user's model, imports included, so that a store can keep the model. Empty for
+    /// a built-in model.
     pub(crate) files: Vec<ModelFile>,
     paths: Vec<std::path::PathBuf>,
+    diagnostics: Vec<Diagnostic>,
+    /// Those diagnostics as text.
     warnings: Vec<String>,
     by_name: FxHashMap<String, ClassId>,
     by_iri: FxHashMap<String, ClassId>,
@@ -111,7 +116,8 @@ pub(crate) struct Slot {
     /// The class that gave the slot this form, by `attributes` or by `slot_usage`.
     pub(crate) defined_in: ClassId,
     pub(crate) is_identifier: bool,
-    /// As an identifier, it need only tell an object from the others in its list: LinkML's `key`.
+    /// The slot's value need only tell an object from the other objects in the same list: LinkML's
+    /// `key`.
     pub(crate) is_key: bool,
     pub(crate) multivalued: bool,
     /// Without this, `min` holds only if there is any value.
@@ -185,12 +191,6 @@ impl std::ops::Index<ClassId> for Schema {
 }
 
 impl Schema {
-    /// The one value that is kept with the model, made on first use. It is none if a value of
-    /// another type is kept.
-    pub(crate) fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
-        self.derived.get_or_init(|| Box::new(make())).downcast_ref()
-    }
-
     pub(crate) fn is_built_in(&self) -> bool {
         self.files.is_empty()
     }
@@ -208,7 +208,7 @@ impl Schema {
         ))
     }
 
-    /// Whether the slot's values belong in a list even when there is one.
+    /// Whether the slot's values belong in a list even when there is a single value.
     pub(crate) fn wants_list(&self, slot: &Slot) -> bool {
         slot.multivalued
             && slot.name != ROOT_SLOT
@@ -236,7 +236,8 @@ impl Schema {
         graph.types(node).find_map(|iri| self.class_with_iri(iri))
     }
 
-    /// The class of the node that stands for a whole file. It is ours, not the standard's.
+    /// The class of the node that stands for a whole file. The class is trialgraph's, not the
+    /// standard's.
     pub(crate) fn document(&self) -> ClassId {
         ClassId(self.classes.len() - 1)
     }
@@ -285,8 +286,8 @@ impl Class {
             .find(|slot| *slot.schema_name.as_ref().unwrap_or(&slot.name) == name)
     }
 
-    /// The slot that a dictionary's entry fills when it is a plain value: the only one besides the
-    /// identifier, or else the only required one.
+    /// The slot that a dictionary's entry fills when the entry is a plain value: the only slot
+    /// besides the identifier, or else the only required slot.
     pub(crate) fn value_slot(&self) -> Option<&Slot> {
         let mut others: Vec<_> = self
             .slots

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-/// The prefixes of `semweb_context` that are not among the standard ones.
+/// The prefixes of `semweb_context` that are not among the standard prefixes.
 const SEMANTIC_WEB: [(&str, &str); 7] = [
     ("dc", "http://purl.org/dc/terms/"),
     ("faldo", "http://biohackathon.org/resource/faldo#"),

@@ -8,7 +8,7 @@ use crate::rdf::vocabulary::skos;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Relation {
-    /// They mean the same.
+    /// The two terms mean the same.
     Exact,
     /// They are alike enough to swap for some uses.
     Close,
@@ -16,7 +16,7 @@ pub enum Relation {
     Narrow,
     /// The object is broader than the subject.
     Broad,
-    /// They are associated.
+    /// The two terms are associated.
     Related,
 }
 

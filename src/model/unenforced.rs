@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::condition::{self, OPERATORS, TESTS};
-use super::linkml::{Definition, File};
+use super::definitions::{Definition, File};
+use crate::base::diagnostic::Diagnostic;
 
 const MAPPINGS: &str =
     "exact_mappings close_mappings narrow_mappings broad_mappings related_mappings";
@@ -51,7 +52,7 @@ impl Element {
         }
     }
 
-    /// What the options of its operators are, if it can have any.
+    /// What kind of element the options of this element's operators are, if it can have operators.
     fn option(self) -> Option<Self> {
         match self {
             Self::Class | Self::ClassOption => Some(Self::ClassOption),
@@ -69,7 +70,8 @@ impl Element {
         }
         if OPERATORS.iter().any(|(operator, _)| *operator == key) {
             return self.option().is_some()
-                && (self != Self::Type || definition.options(key).all(|one| one.is_only_tests()));
+                && (self != Self::Type
+                    || definition.options(key).all(|option| option.is_only_tests()));
         }
         [self.keys(), MAPPINGS, DOCUMENTATION]
             .iter()
@@ -89,7 +91,7 @@ const CHILDREN: [(&str, Element); 8] = [
 ];
 
 /// One warning for each construct, naming where it is first used.
-pub(super) fn warnings(file: &File) -> Vec<String> {
+pub(super) fn warnings(file: &File) -> Vec<Diagnostic> {
     let mut uses: BTreeMap<&str, Vec<(usize, &str)>> = BTreeMap::new();
     let mut waiting = vec![(
         Definition {
@@ -131,10 +133,12 @@ pub(super) fn warnings(file: &File) -> Vec<String> {
         } else {
             String::new()
         };
-        Some(format!(
-            "{}:{line}: `{construct}` is not enforced (on {element}{more})",
-            file.name
-        ))
+        let message = format!("`{construct}` is not enforced (on {element}{more})");
+        Some(
+            Diagnostic::warning("not-enforced", message)
+                .in_file(&file.name)
+                .at_line(*line),
+        )
     };
     uses.into_iter().filter_map(warning).collect()
 }

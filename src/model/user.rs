@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Model;
+use super::definitions::File;
 use super::dialect::Conventions;
-use super::linkml::{self, File};
-use super::unenforced;
+use super::linkml::{self};
+use super::{Model, unenforced};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::syntax::{Source, Value};
-use crate::{Error, Result};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct ModelFile {
@@ -20,8 +21,8 @@ pub(crate) struct ModelFile {
 }
 
 impl Model {
-    /// Reads a user's schema, and all that it imports. Imports of files are looked for only if it
-    /// is a file itself.
+    /// Reads a user's schema, and all that the schema imports. Imported files are looked for only
+    /// if the schema itself comes from a file.
     pub(crate) fn with_imports(
         main: Source,
         is_file: bool,
@@ -69,7 +70,8 @@ impl Model {
             return Err(Error::input("defines no class")
                 .in_file(files.first().map_or("", |file| &file.name)));
         }
-        schema.warnings = parsed.iter().flat_map(unenforced::warnings).collect();
+        schema.diagnostics = parsed.iter().flat_map(unenforced::warnings).collect();
+        schema.warnings = schema.diagnostics.iter().map(ToString::to_string).collect();
         schema.paths = files.iter().map(|file| PathBuf::from(&file.name)).collect();
         // The same model is the same wherever its files lay.
         for file in &mut files {
@@ -83,12 +85,18 @@ impl Model {
         Ok(Self(Arc::new(schema)))
     }
 
-    /// The files that a user's schema was read from: its own, then those that it imports.
+    /// The files that a user's schema was read from: the schema's file, then the files that it
+    /// imports.
     pub fn files(&self) -> &[PathBuf] {
         &self.0.paths
     }
 
-    /// The LinkML constructs in a user's schema that are not enforced.
+    /// A warning for each LinkML construct in a user's schema that is not enforced.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.0.diagnostics
+    }
+
+    /// The same warnings as text, each with its place.
     pub fn warnings(&self) -> &[String] {
         &self.0.warnings
     }

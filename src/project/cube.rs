@@ -48,14 +48,14 @@ const COMPONENTS: [(&str, NamedNodeRef<'static>, NamedNodeRef<'static>); 3] = [
 
 struct Cube<'c, 'a> {
     document: Node<'a>,
-    account: &'c mut Account<'a>,
+    account: &'c mut Account,
     graph: NestedGraph,
     components: FxHashSet<TermId>,
 }
 
 pub(super) fn graph<'a>(
     document: Node<'a>,
-    account: &mut Account<'a>,
+    account: &mut Account,
 ) -> Result<NestedGraph, &'static str> {
     let mut cube = Cube {
         document,
@@ -69,8 +69,9 @@ pub(super) fn graph<'a>(
         ("CodeList", Cube::scheme),
     ];
     for (class, write) in writers {
-        let nodes: Vec<_> = Node::each(document.graph)
-            .filter(|node| cube.account.is(*node, class))
+        let nodes: Vec<_> = document
+            .study_nodes()
+            .filter(|node| node.is_a(class))
             .collect();
         nodes.into_iter().for_each(|node| write(&mut cube, node));
     }
@@ -80,12 +81,12 @@ pub(super) fn graph<'a>(
     Ok(cube.graph)
 }
 
-/// The first of these attributes that it has, once in each language.
+/// The values of the first of these attributes that the node has, once in each language.
 fn labels(node: Node<'_>, property: NamedNodeRef<'static>, names: &[&str]) -> Properties {
     let texts = |name: &&str| {
         Vec::from_iter(
             node.all(name)
-                .filter(|one| one.is_literal() && !one.as_str().trim().is_empty()),
+                .filter(|text| text.is_literal() && !text.as_str().trim().is_empty()),
         )
     };
     let texts = names
@@ -94,7 +95,7 @@ fn labels(node: Node<'_>, property: NamedNodeRef<'static>, names: &[&str]) -> Pr
         .find(|texts| !texts.is_empty())
         .unwrap_or_default();
     let mut languages = FxHashSet::default();
-    let terms = texts.iter().map(|one| node.graph.term(one.id));
+    let terms = texts.iter().map(|text| node.graph.term(text.id));
     terms
         .filter(|term| languages.insert(term_language(*term)))
         .map(|term| (property, term.into_owned()))
@@ -114,11 +115,16 @@ impl<'a> Cube<'_, 'a> {
         })
     }
 
-    fn describe(&mut self, node: Node<'a>, class: NamedNodeRef<'_>, own: Properties) -> Term {
+    fn describe(
+        &mut self,
+        node: Node<'a>,
+        class: NamedNodeRef<'_>,
+        particular: Properties,
+    ) -> Term {
         let source = node.graph.term(self.account.carry(node).id).into_owned();
         let properties = [
             vec![(rdf::TYPE, class.into())],
-            own,
+            particular,
             vec![(prov::WAS_DERIVED_FROM, source)],
         ];
         self.graph.describe(self.iri(node), properties.concat())
@@ -128,7 +134,7 @@ impl<'a> Cube<'_, 'a> {
     fn concepts(&mut self, node: Node<'a>, property: NamedNodeRef<'static>) -> Properties {
         let coded = node
             .all("coding")
-            .filter_map(|coding| Some((coding, coding.one("concept")?)));
+            .filter_map(|coding| Some((coding, coding.first("concept")?)));
         let link = |(coding, concept): (Node<'a>, Node<'a>)| {
             self.account.carry(coding);
             (property, node.graph.term(concept.id).into_owned())
@@ -153,21 +159,21 @@ impl<'a> Cube<'_, 'a> {
                 .account
                 .note_on("a Dataflow without a structure is left out", &flow.called());
         };
-        if flow.one("dimensionConstraint").is_some() {
+        if flow.first("dimensionConstraint").is_some() {
             self.account.note_on(
                 "Data Cube has no term for a Dataflow's dimensionConstraint",
                 &flow.called(),
             );
         }
-        let own = [
+        let properties = [
             Self::named(flow),
             vec![(qb::STRUCTURE, self.iri(structure).into())],
         ];
-        self.describe(flow, qb::DATA_SET, own.concat());
+        self.describe(flow, qb::DATA_SET, properties.concat());
     }
 
     fn structure(&mut self, structure: Node<'a>) {
-        let (mut own, mut specifications) = (Self::named(structure), Vec::new());
+        let (mut properties, mut specifications) = (Self::named(structure), Vec::new());
         for (list, property, class) in COMPONENTS {
             let components = self.account.objects(structure, list, "CubeComponent");
             if components.is_empty() && property == qb::MEASURE {
@@ -182,14 +188,14 @@ impl<'a> Cube<'_, 'a> {
                     self.iri(structure).as_str(),
                     specifications.len() + 1
                 ));
-                own.push((qb::COMPONENT, iri.clone().into()));
+                properties.push((qb::COMPONENT, iri.clone().into()));
                 specifications.push((iri, component, property, class));
             }
         }
-        self.describe(structure, qb::DATA_STRUCTURE_DEFINITION, own);
+        self.describe(structure, qb::DATA_STRUCTURE_DEFINITION, properties);
         for ((iri, component, property, class), order) in specifications.into_iter().zip(1..) {
             let target = Term::from(self.iri(component));
-            let mut own = vec![
+            let mut component_properties = vec![
                 (rdf::TYPE, qb::COMPONENT_SPECIFICATION.into()),
                 (property, target.clone()),
                 (qb::COMPONENT_PROPERTY, target),
@@ -199,10 +205,10 @@ impl<'a> Cube<'_, 'a> {
                 .text("mandatory")
                 .or(component.text("item/mandatory"))
                 == Some("true");
-            own.extend(
+            component_properties.extend(
                 (is_required && property == qb::ATTRIBUTE).then(|| (qb::COMPONENT_REQUIRED, yes())),
             );
-            self.graph.describe(iri, own);
+            self.graph.describe(iri, component_properties);
             if self.components.insert(component.id) {
                 self.component(component, class);
             }
@@ -234,19 +240,19 @@ impl<'a> Cube<'_, 'a> {
                 rdfs::RESOURCE
             }
         };
-        let mut own = vec![(rdf::TYPE, rdf::PROPERTY.into())];
-        own.extend(list.map(|_| (rdf::TYPE, qb::CODED_PROPERTY.into())));
-        own.extend(Self::named(component));
-        own.extend(
+        let mut properties = vec![(rdf::TYPE, rdf::PROPERTY.into())];
+        properties.extend(list.map(|_| (rdf::TYPE, qb::CODED_PROPERTY.into())));
+        properties.extend(Self::named(component));
+        properties.extend(
             item.and_then(|item| item.text("name"))
                 .map(|name| (skos::NOTATION, text(name))),
         );
-        own.push((rdfs::RANGE, range.into()));
-        own.extend(list.map(|list| (qb::CODE_LIST, self.iri(list).into())));
+        properties.push((rdfs::RANGE, range.into()));
+        properties.extend(list.map(|list| (qb::CODE_LIST, self.iri(list).into())));
         for coded in [component].into_iter().chain(item) {
-            own.extend(self.concepts(coded, qb::CONCEPT));
+            properties.extend(self.concepts(coded, qb::CONCEPT));
         }
-        self.describe(component, class, own);
+        self.describe(component, class, properties);
     }
 
     fn scheme(&mut self, list: Node<'a>) {
@@ -257,26 +263,26 @@ impl<'a> Cube<'_, 'a> {
                 &list.called(),
             );
         }
-        let own = [
+        let properties = [
             labels(list, skos::PREF_LABEL, &["label", "name", "OID"]),
             labels(list, more_skos::DEFINITION, &["description"]),
-            // SKOS keeps its mapping properties for concepts, and a scheme is none.
+            // SKOS keeps its mapping properties for concepts, and a scheme is not a concept.
             self.concepts(list, dcterms::SOURCE),
             terms
                 .iter()
                 .map(|term| (more_skos::HAS_TOP_CONCEPT, self.iri(*term).into()))
                 .collect(),
         ];
-        let scheme = self.describe(list, skos::CONCEPT_SCHEME, own.concat());
+        let scheme = self.describe(list, skos::CONCEPT_SCHEME, properties.concat());
         for term in terms {
-            let own = [
+            let properties = [
                 labels(term, skos::NOTATION, &["codedValue"]),
                 labels(term, skos::PREF_LABEL, &["decode", "codedValue"]),
                 labels(term, more_skos::DEFINITION, &["description"]),
                 vec![(skos::IN_SCHEME, scheme.clone())],
                 self.concepts(term, skos::EXACT_MATCH),
             ];
-            self.describe(term, skos::CONCEPT, own.concat());
+            self.describe(term, skos::CONCEPT, properties.concat());
         }
     }
 }

@@ -1,18 +1,6 @@
 //! Lengths of time that can be added up.
 
-use crate::standards::usdm::timing::duration_parts;
-
-pub(super) const DAY: f64 = 86_400.0;
-/// Each unit's word, its code in UCUM, and its length in months and in seconds.
-const UNITS: [(&str, &str, f64, f64); 7] = [
-    ("year", "a", 12.0, 0.0),
-    ("month", "mo", 1.0, 0.0),
-    ("week", "wk", 0.0, 7.0 * DAY),
-    ("day", "d", 0.0, DAY),
-    ("hour", "h", 0.0, 3600.0),
-    ("minute", "min", 0.0, 60.0),
-    ("second", "s", 0.0, 1.0),
-];
+use crate::standards::time::{DAY, TimeUnit, UNITS, duration_parts};
 
 /// A month has no fixed number of days, so the two are kept apart.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -32,14 +20,10 @@ impl Duration {
                     .parse()
                     .ok()
                     .filter(|number| *number < 1e12)?;
-                let (.., months, seconds) = UNITS.iter().find(|(word, ..)| *word == unit)?;
-                Some(sum.plus(
-                    Self {
-                        months: *months,
-                        seconds: *seconds,
-                    },
-                    number,
-                ))
+                let TimeUnit {
+                    months, seconds, ..
+                } = *unit;
+                Some(sum.plus(Self { months, seconds }, number))
             })
     }
 
@@ -50,23 +34,59 @@ impl Duration {
         }
     }
 
-    /// The lengths in one unit of UCUM: months, or else the largest up to days in which each is whole.
-    /// There is none for months together with days.
+    /// The lengths in one unit of UCUM: months, or else the largest unit up to days in which each
+    /// length is a whole number. No unit can serve months together with days.
     pub(super) fn in_one_unit(lengths: &[Self]) -> Option<(Vec<f64>, &'static str)> {
-        if lengths.iter().any(|one| one.months != 0.0) {
+        if lengths.iter().any(|length| length.months != 0.0) {
             let months = lengths
                 .iter()
-                .map(|one| (one.seconds == 0.0).then_some(one.months));
+                .map(|length| (length.seconds == 0.0).then_some(length.months));
             return Some((months.collect::<Option<_>>()?, "mo"));
         }
         let is_whole = |size: f64| {
             lengths
                 .iter()
-                .all(|one| (one.seconds / size).fract() == 0.0)
+                .all(|length| (length.seconds / size).fract() == 0.0)
         };
-        let (_, code, _, size) = UNITS[3..]
-            .iter()
-            .find(|(.., size)| is_whole(*size) || *size == 1.0)?;
-        Some((lengths.iter().map(|one| one.seconds / size).collect(), code))
+        let mut up_to_days = UNITS.iter().filter(|unit| unit.mean_seconds() <= DAY);
+        let unit = up_to_days.find(|unit| is_whole(unit.seconds) || unit.seconds == 1.0)?;
+        Some((
+            lengths
+                .iter()
+                .map(|length| length.seconds / unit.seconds)
+                .collect(),
+            unit.ucum,
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::{DAY, Duration};
+    use crate::base::properties::{config, damaged};
+
+    const TOKENS: &[&str] = &[
+        "P", "T", "Y", "M", "W", "D", "H", "S", "1", "20", ".", ",", "-", "e9",
+    ];
+    const VALID: &str = r"-?P([0-9]{1,3}Y)?([0-9]{1,3}M)?([0-9]{1,3}D)?(T([0-9]{1,3}H)?([0-9]{1,3}M)?([0-9]{1,3}(\.[0-9])?S)?)?";
+
+    proptest! {
+        #![proptest_config(config())]
+
+        /// XML Schema's durations are those of ISO 8601 without weeks, and with fractions only of seconds.
+        #[test]
+        fn property_a_duration_has_the_length_that_oxsdatatypes_gives(text in prop_oneof![VALID, damaged(VALID, TOKENS)]) {
+            let (ours, theirs) = (Duration::parse(&text), text.parse::<oxsdatatypes::Duration>().ok());
+            if let Some((ours, theirs)) = ours.zip(theirs) {
+                let seconds: f64 = oxsdatatypes::Double::from(theirs.seconds()).into();
+                let rest = theirs.days() as f64 * DAY + (theirs.hours() * 3600 + theirs.minutes() * 60) as f64 + seconds;
+                prop_assert_eq!(ours.months, (theirs.years() * 12 + theirs.months()).abs() as f64);
+                prop_assert!((ours.seconds - rest.abs()).abs() <= 1e-9 * rest.abs());
+            }
+            let is_common = !text.contains(['W', '.', ',']) && text.trim() == text && text.len() < 14 && !text.ends_with('T');
+            prop_assert!(!is_common || ours.is_some() == theirs.is_some());
+        }
     }
 }

@@ -2,22 +2,29 @@
 //! what was carried and what was left. No value is ever made up.
 
 mod account;
+mod census;
 mod cube;
 mod duration;
 mod fhir;
 mod overview;
+mod population;
 mod protocol;
 mod sdtm;
 
+use account::Account;
+use census::{Census, Written};
+pub(crate) use overview::Overview;
 use oxigraph::model::{GraphNameRef, Triple};
+use protocol::Design;
 
+use crate::base::error::{Error, Result};
+use crate::convert::study::Study;
+use crate::rdf::format::Format;
+use crate::rdf::graph::{Added, term_text};
 use crate::rdf::nested::NestedGraph;
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::standards::annotations::annotations;
-use crate::standards::node::Node;
-use crate::{Error, Format, Result, Study};
-use account::Account;
-pub(crate) use overview::Overview;
+use crate::standards::node::{Node, Reads};
 
 /// A standard that a study can be projected into.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,35 +77,89 @@ enum Content {
 }
 
 impl Study {
-    /// The study in another standard. It fails, with the reason, if it has nothing that the standard
-    /// could hold.
+    /// The study in another standard.
+    ///
+    /// # Errors
+    /// If the study has nothing that the standard could hold, or its forms or schedules pass a
+    /// limit.
     pub fn project(&self, target: Target) -> Result<Projection> {
-        let graph = annotations(&self.model.0, &self.graph).into_graph();
-        let mut account = Account::new(&self.model.0, &graph);
-        let projected = match Node::document(&graph) {
-            None => Err("it is RDF that trialgraph did not write"),
-            Some(document) => match target {
-                Target::Fhir => fhir::entries(document, &mut account).map(Content::Fhir),
-                Target::Sdtm => sdtm::datasets(document, &mut account).map(Content::Sdtm),
-                Target::Cube => cube::graph(document, &mut account).map(Content::Cube),
+        self.project_version(target, None)
+    }
+
+    /// `version` is the `versionIdentifier` of the only version of a protocol to project.
+    pub(crate) fn project_version(
+        &self,
+        target: Target,
+        version: Option<&str>,
+    ) -> Result<Projection> {
+        let in_file = |error: Error| error.in_file(self.file());
+        let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
+        let annotated = || annotations(&self.model.0, &self.graph).map(Added::into_graph);
+        let (graph, report) = rayon::join(annotated, || self.validate());
+        let (graph, reads) = (graph.map_err(in_file)?, Reads::default());
+        let document = Node::document(&self.model.0, &graph);
+        let document =
+            document.ok_or_else(|| nothing("it is RDF that trialgraph did not write"))?;
+        let (document, mut account) = (
+            Node {
+                reads: Some(&reads),
+                ..document
             },
+            Account::default(),
+        );
+        let designs = Design::each(document, version, &mut account).map_err(in_file)?;
+        let content = match target {
+            Target::Fhir => {
+                let forms = fhir::forms::forms(document).map_err(in_file)?;
+                fhir::entries(document, designs, forms, &mut account).map(Content::Fhir)
+            }
+            Target::Sdtm => sdtm::datasets(designs, &mut account).map(Content::Sdtm),
+            Target::Cube => cube::graph(document, &mut account).map(Content::Cube),
         };
-        let nothing =
-            |reason| Error::usage(format!("has nothing to project: {reason}")).in_file(self.file());
+        let content = content.map_err(nothing)?;
+        let census = Census {
+            document,
+            account: &account,
+            written: &content.written(),
+        };
+        let mut lines = census.lines(self.name());
+        lines.extend(census.findings_note(report?.findings()));
+        lines.extend(account.notes());
         Ok(Projection {
-            content: projected.map_err(nothing)?,
-            account: account.lines(self.name()),
+            content,
+            account: lines,
         })
     }
 }
 
+impl Content {
+    fn written(&self) -> Written {
+        let mut written = Written::default();
+        match self {
+            Self::Fhir(entries) => entries.iter().for_each(|entry| written.add_json(entry)),
+            Self::Sdtm(datasets) => datasets
+                .iter()
+                .flat_map(sdtm::Dataset::values)
+                .for_each(|text| written.add(&text)),
+            Self::Cube(graph) => graph
+                .triples
+                .iter()
+                .for_each(|triple| written.add(term_text(triple.object.as_ref()))),
+        }
+        written
+    }
+}
+
 impl Projection {
-    /// Lines for people: what was carried and what was left, by class, and then what to check.
+    /// Lines for people: what was carried and what was left, by class and by attribute, and then what to check.
     pub fn account(&self) -> &[String] {
         &self.account
     }
 
     /// Adds another study to the same Bundle or graph. SDTM's datasets are of one study.
+    ///
+    /// # Errors
+    /// Unless both projections are Bundles, or both are cubes.
     pub fn append(mut self, other: Self) -> Result<Self> {
         match (&mut self.content, other.content) {
             (Content::Fhir(entries), Content::Fhir(more)) => entries.extend(more),
@@ -114,6 +175,9 @@ impl Projection {
     }
 
     /// Each file's name and bytes. FHIR and Data Cube have one file, and SDTM one for each dataset.
+    ///
+    /// # Errors
+    /// If the standard has no such format, such as FHIR as CSV.
     pub fn files(&self, format: ProjectionFormat) -> Result<Vec<(String, Vec<u8>)>> {
         use ProjectionFormat::{Csv, Json, Rdf};
         let refused = |cause: &str, hint: &str| Err(Error::usage(cause).with_hint(hint));

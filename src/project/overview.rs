@@ -4,43 +4,46 @@ use serde::{Deserialize, Serialize};
 
 use super::account::Account;
 use super::protocol::Design;
-use crate::Study;
+use crate::convert::study::Study;
 use crate::standards::StudyKind;
 use crate::standards::node::Node;
 use crate::standards::outline::Outline;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Overview {
-    /// None for a graph that follows neither standard.
+    /// `None` for a graph that follows neither standard.
     pub(crate) kind: Option<StudyKind>,
     /// A protocol's title, or else the longest name that the study goes by.
     pub(crate) title: String,
-    /// Its sponsor and its phase, where it has them.
+    /// The study's sponsor and phase, where the study states them.
     pub(crate) facts: Vec<String>,
     /// With only what pairs it with other studies.
     pub(crate) outline: Option<Outline>,
-    /// It describes nodes whose IRIs do not start with its own.
+    /// The study describes nodes whose IRIs do not start with the study's IRI.
     pub(crate) has_foreign_nodes: bool,
 }
 
 impl Overview {
     pub(crate) fn of(study: &Study, outline: Option<&Outline>) -> Self {
         let graph = &study.graph;
-        let designs = Node::document(graph)
-            .map(|document| Design::each(document, &mut Account::new(&study.model.0, graph)));
+        let designs = Node::document(&study.model.0, graph).map(|document| {
+            Design::each(document, None, &mut Account::default()).unwrap_or_default()
+        });
         let design = designs.and_then(|designs| designs.first().copied());
         let official = design.and_then(|design| design.official_title()?.text("text"));
         let names = outline
             .iter()
             .flat_map(|outline| outline.identifiers.iter().chain(&outline.titles));
         let longest = || names.map(String::as_str).max_by_key(|name| name.len());
-        let sponsor = design.and_then(|design| Some(design.sponsors().first()?.called()));
+        let sponsor = design
+            .and_then(|design| Some(design.sponsors(&mut Account::default()).first()?.called()));
         let phase =
             design.and_then(|design| design.at("studyPhase/standardCode").first()?.text("decode"));
         let for_pairing = |whole: &Outline| Outline {
             document: whole.document.clone(),
             is_protocol: whole.is_protocol,
             identifiers: whole.identifiers.clone(),
+            protocol_names: whole.protocol_names.clone(),
             titles: whole.titles.clone(),
             ..Outline::default()
         };
@@ -56,8 +59,8 @@ impl Overview {
                 .chain(phase.map(str::to_owned))
                 .collect(),
             outline: outline.map(for_pairing),
-            has_foreign_nodes: Node::each(graph)
-                .any(|node| !node.as_str().starts_with(study.graph_iri())),
+            has_foreign_nodes: (graph.subjects().iter())
+                .any(|node| !graph.text(*node).starts_with(study.graph_iri())),
         }
     }
 }

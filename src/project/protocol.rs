@@ -1,10 +1,13 @@
-//! What both FHIR and SDTM need to know of a protocol, whichever release of USDM it is in.
+//! What both FHIR and SDTM need to know of a protocol, in any release of USDM.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::account::Account;
+use crate::base::error::{Error, Result};
+use crate::base::wording::{alternatives, quoted};
 use crate::rdf::vocabulary::tg;
 use crate::standards::node::Node;
+use crate::standards::time::TimeUnit;
 
 pub(super) const SPONSOR: &str = "C70793";
 const OFFICIAL_TITLE: &str = "C207616";
@@ -19,11 +22,16 @@ pub(super) struct Design<'a> {
 }
 
 impl<'a> Design<'a> {
-    pub(super) fn each(document: Node<'a>, account: &mut Account<'a>) -> Vec<Self> {
+    /// The designs of every version, or of the version with this identifier.
+    pub(super) fn each(
+        document: Node<'a>,
+        version: Option<&str>,
+        account: &mut Account,
+    ) -> Result<Vec<Self>> {
         let mut all = Vec::new();
         let studies: Vec<_> = document
             .ours(tg::ROOT)
-            .filter(|root| account.is(*root, "Study"))
+            .filter(|root| root.is_a("Study"))
             .collect();
         for study in studies {
             for version in account.objects(study, "versions", "StudyVersion") {
@@ -36,10 +44,34 @@ impl<'a> Design<'a> {
                 }));
             }
         }
-        all
+        let Some(wanted) = version else {
+            return Ok(all);
+        };
+        let known =
+            IndexSet::<_>::from_iter(all.iter().map(|design| quoted(design.version_name())));
+        all.retain(|design| design.version_name() == wanted);
+        let error = Error::usage(format!("has no version {} of a protocol", quoted(wanted)));
+        match all.is_empty() {
+            true => Err(error.with_optional_hint(
+                (!known.is_empty()).then(|| format!("choose {}", alternatives(known))),
+            )),
+            false => Ok(all),
+        }
     }
 
-    pub(super) fn carry(self, account: &mut Account<'a>) {
+    pub(super) fn version_name(self) -> &'a str {
+        self.version
+            .text("versionIdentifier")
+            .unwrap_or_default()
+            .trim()
+    }
+
+    pub(super) fn main_timeline(self) -> Option<Node<'a>> {
+        let mut timelines = self.node.all("scheduleTimelines");
+        timelines.find(|timeline| timeline.text("mainTimeline") == Some("true"))
+    }
+
+    pub(super) fn carry(self, account: &mut Account) {
         account.carry_all([self.study, self.version, self.node]);
     }
 
@@ -49,16 +81,16 @@ impl<'a> Design<'a> {
     }
 
     /// A design that names no interventions has all those of its version.
-    pub(super) fn interventions(self, account: &mut Account<'a>) -> Vec<Node<'a>> {
+    pub(super) fn interventions(self, account: &mut Account) -> Vec<Node<'a>> {
         match account.objects(
             self.node,
             "studyInterventionIds|studyInterventions",
             "StudyIntervention",
         ) {
-            own if own.is_empty() && self.version.at("studyDesigns").len() <= 1 => {
+            of_design if of_design.is_empty() && self.version.at("studyDesigns").len() <= 1 => {
                 account.objects(self.version, "studyInterventions", "StudyIntervention")
             }
-            own => distinct(own),
+            of_design => distinct(of_design),
         }
     }
 
@@ -84,7 +116,7 @@ impl<'a> Design<'a> {
         ];
         distinct(all.concat())
             .into_iter()
-            .filter(|one| !one.is_literal())
+            .filter(|organization| !organization.is_literal())
             .collect()
     }
 
@@ -92,27 +124,39 @@ impl<'a> Design<'a> {
         let sites = self
             .organizations()
             .into_iter()
-            .flat_map(|one| one.at("managedSites|manages"));
+            .flat_map(|organization| organization.at("managedSites|manages"));
         sites.filter(|site| !site.is_literal()).collect()
     }
 
-    /// Those in the sponsor's role, or else those of that type.
-    pub(super) fn sponsors(self) -> Vec<Node<'a>> {
+    /// The organizations in the sponsor's role. Without such a role, the organizations whose type is
+    /// sponsor; and of several, only those that gave the study an identifier, if any did.
+    pub(super) fn sponsors(self, account: &mut Account) -> Vec<Node<'a>> {
         let roles = self
             .roles()
             .into_iter()
             .filter(|role| has_code(*role, "code", &[SPONSOR]));
         let by_role = roles
             .flat_map(|role| role.at("organizationIds"))
-            .filter(|one| !one.is_literal());
-        match distinct(by_role) {
-            none if none.is_empty() => {
-                let all = self.organizations().into_iter();
-                all.filter(|one| has_code(*one, "type|organizationType", &[SPONSOR]))
-                    .collect()
-            }
-            some => some,
+            .filter(|organization| !organization.is_literal());
+        let by_role = distinct(by_role);
+        if !by_role.is_empty() {
+            return by_role;
         }
+        let mut by_type = self.organizations();
+        by_type.retain(|organization| has_code(*organization, "type|organizationType", &[SPONSOR]));
+        let scopes = self
+            .version
+            .at("studyIdentifiers/scopeId|studyIdentifierScope");
+        if by_type
+            .iter()
+            .any(|organization| scopes.contains(organization))
+        {
+            for other in by_type.extract_if(.., |organization| !scopes.contains(organization)) {
+                let note = "an organization whose type is sponsor has neither that role nor an identifier of the study, so it is not taken for the sponsor";
+                account.note_on(note, &other.called());
+            }
+        }
+        by_type
     }
 
     pub(super) fn official_title(self) -> Option<Node<'a>> {
@@ -137,17 +181,26 @@ pub(super) fn in_order(mut nodes: Vec<Node<'_>>) -> Vec<Node<'_>> {
     nodes
 }
 
-/// The Code itself, or an alias's standard one.
+/// The Code itself, or the standard code of an AliasCode.
 pub(super) fn standard(code: Node<'_>) -> Node<'_> {
-    code.one("standardCode").unwrap_or(code)
+    code.first("standardCode").unwrap_or(code)
 }
 
 pub(super) fn has_code(owner: Node<'_>, path: &str, codes: &[&str]) -> bool {
-    let mut own = owner
+    let mut stated = owner
         .at(path)
         .into_iter()
         .filter_map(|code| standard(code).text("code"));
-    own.any(|code| codes.contains(&code.trim()))
+    stated.any(|code| codes.contains(&code.trim()))
+}
+
+/// A boolean attribute. The error says what stands there in place of a boolean.
+pub(super) fn flag(node: Node<'_>, attribute: &str) -> Result<Option<bool>, String> {
+    let parsed = |text: &str| {
+        text.parse()
+            .map_err(|_| format!("{attribute} is {}, which is not a boolean", quoted(text)))
+    };
+    node.text(attribute).map(parsed).transpose()
 }
 
 /// A template's text as the protocol prints it.
@@ -159,16 +212,14 @@ pub(super) fn printed(template: Node<'_>) -> Option<&str> {
 }
 
 /// USDM 4 keeps a criterion's text in an item of its own.
-pub(super) fn criterion_text<'a>(
-    criterion: Node<'a>,
-    account: &mut Account<'a>,
-) -> Option<&'a str> {
+pub(super) fn criterion_text<'a>(criterion: Node<'a>, account: &mut Account) -> Option<&'a str> {
     let item = account.object(criterion, "criterionItemId", "EligibilityCriterionItem");
     item.and_then(|item| printed(account.carry(item)))
         .or_else(|| printed(criterion))
 }
 
-/// `Some(true)` for an exclusion criterion, and none if its category is neither.
+/// `Some(true)` for an exclusion criterion, `Some(false)` for an inclusion criterion, and `None`
+/// for any other category.
 pub(super) fn excludes(criterion: Node<'_>) -> Option<bool> {
     let decode = criterion
         .text("category/decode")
@@ -191,13 +242,13 @@ pub(super) struct Amount<'a> {
 
 impl<'a> Amount<'a> {
     /// The least and the most of a Quantity or a Range. A Range of USDM 3 has bare numbers.
-    pub(super) fn bounds(node: Node<'a>, account: &mut Account<'a>) -> [Option<Self>; 2] {
+    pub(super) fn bounds(node: Node<'a>, account: &mut Account) -> [Option<Self>; 2] {
         ["minValue|value", "maxValue|value"].map(|path| {
-            let bound = node.one(path)?;
+            let bound = node.first(path)?;
             let (number, holder) = if bound.is_literal() {
                 (bound, node)
             } else {
-                (bound.one("value")?, bound)
+                (bound.first("value")?, bound)
             };
             let value = number
                 .as_str()
@@ -207,7 +258,7 @@ impl<'a> Amount<'a> {
                 .filter(|value: &f64| value.is_finite())?;
             account.carry_all([node, holder]);
             let unit = holder
-                .one("unit")
+                .first("unit")
                 .map(|unit| account.carry(unit))
                 .map(standard);
             Some(Self {
@@ -217,28 +268,24 @@ impl<'a> Amount<'a> {
         })
     }
 
-    /// The unit's letter in ISO 8601 and its code in UCUM, if it is one of time.
-    pub(super) fn time_unit(self) -> Option<(&'static str, &'static str)> {
-        const UNITS: [(&str, &str, &str, &str); 7] = [
-            ("C29848", "year", "Y", "a"),
-            ("C29846", "month", "M", "mo"),
-            ("C29844", "week", "W", "wk"),
-            ("C25301", "day", "D", "d"),
-            ("C25529", "hour", "H", "h"),
-            ("C48154", "minute", "M", "min"),
-            ("C42535", "second", "S", "s"),
-        ];
-        let [code, decode] = ["code", "decode"].map(|name| self.unit?.text(name));
-        let decode = decode.unwrap_or_default().trim().to_lowercase();
-        let by_word = || {
-            UNITS
-                .iter()
-                .find(|(_, word, ..)| *word == decode.trim_end_matches('s'))
-        };
-        let unit = UNITS
-            .iter()
-            .find(|(own, ..)| Some(*own) == code)
-            .or_else(by_word);
-        unit.map(|(.., letter, ucum)| (*letter, *ucum))
+    pub(super) fn time_unit_or_reason(self) -> Result<&'static TimeUnit, String> {
+        self.time_unit().ok_or_else(
+            || match self.unit.and_then(|unit| unit.text("decode|code")) {
+                Some(unit) => format!(
+                    "the unit {} of {} is not a known unit of time",
+                    quoted(unit),
+                    self.value
+                ),
+                None => format!("{} has no unit", self.value),
+            },
+        )
+    }
+
+    /// The amount's unit, if that is a unit of time.
+    pub(super) fn time_unit(self) -> Option<&'static TimeUnit> {
+        TimeUnit::coded(
+            self.unit?.text("code"),
+            self.unit?.text("decode").unwrap_or_default(),
+        )
     }
 }

@@ -12,12 +12,14 @@ use rustc_hash::FxHashSet;
 use super::failed;
 use super::limits::exceeded;
 use super::ordering::Ordering;
-use crate::Table;
+use super::value::Value;
+use crate::base::error::{Error, Result};
+use crate::base::table::Table;
 use crate::base::wording::spreadsheet_text;
-use crate::rdf::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
+use crate::rdf::format::Format;
+use crate::rdf::graph::{Graph, GraphBuilder, Statement};
 use crate::rdf::vocabulary;
 use crate::rdf::write::{KeepReturns, refuse_in_xml, write_graph};
-use crate::{Error, Format, Result};
 
 /// The answer to a [`Query`](crate::Query): rows, a yes or no, or a graph.
 #[derive(Debug, Clone)]
@@ -32,10 +34,6 @@ enum Content {
     Boolean(bool),
     Graph(Box<Graph>),
 }
-
-/// A node or a literal in an [`Answer`].
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Value(Arc<Term>);
 
 /// A way to write an [`Answer`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,41 +53,6 @@ pub enum AnswerFormat {
     Rdf(Format),
 }
 
-impl Value {
-    fn term(&self) -> TermRef<'_> {
-        Term::as_ref(&self.0)
-    }
-
-    /// The same for equal values among the rows of one evaluation, and quicker to compare.
-    pub(super) fn identity(&self) -> *const Term {
-        Arc::as_ptr(&self.0)
-    }
-
-    /// A literal's text, or a node's IRI.
-    pub fn as_str(&self) -> &str {
-        term_text(self.term())
-    }
-
-    /// Whether this is a node with an IRI.
-    pub fn is_iri(&self) -> bool {
-        self.0.is_named_node()
-    }
-
-    /// A literal's language.
-    pub fn language(&self) -> Option<&str> {
-        term_language(self.term())
-    }
-
-    /// The IRI of a literal's datatype.
-    pub fn datatype(&self) -> Option<&str> {
-        if let Term::Literal(literal) = &*self.0 {
-            Some(literal.datatype().as_str())
-        } else {
-            None
-        }
-    }
-}
-
 fn for_people(term: TermRef<'_>) -> String {
     match term {
         TermRef::NamedNode(node) => vocabulary::curie(node.as_str()),
@@ -107,7 +70,9 @@ struct SharedValues(FxHashSet<Arc<Term>>);
 
 impl SharedValues {
     fn get(&mut self, term: &Term, likely: Option<&Value>) -> Value {
-        let likely = likely.map(|value| &value.0).filter(|own| ***own == *term);
+        let likely = likely
+            .map(|value| &value.0)
+            .filter(|earlier| ***earlier == *term);
         if let Some(known) = likely.or_else(|| self.0.get(term)) {
             return Value(Arc::clone(known));
         }
@@ -170,7 +135,7 @@ impl Answer {
         self
     }
 
-    /// Keeps CSV as the W3C defines it, for programs that read it through the SPARQL protocol.
+    /// Keeps CSV as the W3C defines it, for programs that use the SPARQL protocol.
     pub(crate) fn write_exactly(&self, format: AnswerFormat, mut out: impl Write) -> Result<()> {
         match (&self.0, format) {
             (Content::Rows { columns, rows }, AnswerFormat::Csv) => {
@@ -198,11 +163,20 @@ impl Answer {
         }
     }
 
+    /// Whether there are no rows or no triples. A yes or no is never empty.
+    pub(super) fn is_empty(&self) -> bool {
+        match &self.0 {
+            Content::Rows { rows, .. } => rows.is_empty(),
+            Content::Boolean(_) => false,
+            Content::Graph(graph) => graph.len() == 0,
+        }
+    }
+
     pub(crate) fn is_graph(&self) -> bool {
         matches!(self.0, Content::Graph(_))
     }
 
-    /// The same answer, with a row for each triple if it is a graph.
+    /// The answer as rows: a graph gives a row for each triple.
     pub(crate) fn as_rows(&self) -> Cow<'_, Self> {
         let Content::Graph(graph) = &self.0 else {
             return Cow::Borrowed(self);
@@ -210,8 +184,8 @@ impl Answer {
         let columns = ["subject", "predicate", "object"]
             .map(Variable::new_unchecked)
             .into();
-        let row = |one: &Statement| {
-            [one.subject, one.predicate, one.object]
+        let row = |statement: &Statement| {
+            [statement.subject, statement.predicate, statement.object]
                 .map(|id| Some(Value(Arc::new(graph.term(id).into_owned()))))
                 .into()
         };
@@ -231,6 +205,9 @@ impl Answer {
     }
 
     /// Writes the answer. In a format for rows, a graph has one row for each triple.
+    ///
+    /// # Errors
+    /// If the format cannot hold the answer, or writing fails.
     pub fn write(&self, format: AnswerFormat, out: impl Write) -> Result<()> {
         let mut out = BufWriter::new(out);
         let standard = match format {

@@ -1,23 +1,24 @@
-//! Calls to functions of ours, put into a query so that it can be stopped.
+//! Calls to our own functions, put into a query so that the query can be stopped.
 //!
 //! Oxigraph looks at its cancellation token only when it reads the store, and goes on sorting and
-//! joining after that. So wherever rows can multiply without a read, they pass a function that
-//! unwinds the evaluation once it is cancelled.
+//! joining after that. So wherever rows can multiply without a read, the rows pass through a
+//! function that unwinds the evaluation once the query is cancelled.
 
 use std::panic::resume_unwind;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use oxigraph::model::{Literal, NamedNode, Term, Variable};
+use oxigraph::model::{Literal, NamedNodeRef, Term, Variable};
 use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{Expression, Function, GraphPattern, OrderExpression};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
+use crate::base::sync::locked;
 use crate::rdf::graph::term_text;
-use crate::rdf::sparql::algebra::{expressions, visit, visit_parts, wrap};
+use crate::rdf::sparql::algebra::{call, expressions, join, visit, visit_parts, wrap};
 
-const CHECKPOINT: &str = "urn:trialgraph:checkpoint";
-const MEASURE: &str = "urn:trialgraph:measure";
+const CHECKPOINT: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:checkpoint");
+const MEASURE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:measure");
 /// One call of CONCAT or REPLACE cannot be stopped, so its result may be this many bytes at most.
 const LONGEST_TEXT: usize = 32 << 20;
 
@@ -41,16 +42,13 @@ pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
         token.clone(),
         Arc::new(Mutex::new(FxHashMap::<Term, usize>::default())),
     );
-    // It gives back its last argument, after working out how long the result of the call that it is
-    // in could be.
+    // This function returns its last argument, after working out how long the result of the
+    // surrounding call could be.
     let measure = move |arguments: &[Term]| {
         let [call, step, argument] = arguments else {
             return None;
         };
-        let (text, mut sizes) = (
-            term_text(argument.as_ref()),
-            sizes.lock().unwrap_or_else(PoisonError::into_inner),
-        );
+        let (text, mut sizes) = (term_text(argument.as_ref()), locked(&sizes));
         let size = sizes.entry(call.clone()).or_default();
         *size = match term_text(step.as_ref()) {
             "start" => text.len(),
@@ -65,8 +63,8 @@ pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
     };
     SparqlEvaluator::new()
         .with_cancellation_token(token.clone())
-        .with_custom_function(NamedNode::new_unchecked(CHECKPOINT), checkpoint)
-        .with_custom_function(NamedNode::new_unchecked(MEASURE), measure)
+        .with_custom_function(CHECKPOINT.into_owned(), checkpoint)
+        .with_custom_function(MEASURE.into_owned(), measure)
 }
 
 pub(super) fn add(query: &mut GraphPattern) {
@@ -117,17 +115,14 @@ pub(super) fn add(query: &mut GraphPattern) {
 }
 
 fn checkpoint() -> Expression {
-    Expression::FunctionCall(
-        Function::Custom(NamedNode::new_unchecked(CHECKPOINT)),
-        Vec::new(),
-    )
+    call(CHECKPOINT, Vec::new())
 }
 
 fn guard(expression: &mut Expression) {
-    let own = std::mem::replace(expression, checkpoint());
+    let original = std::mem::replace(expression, checkpoint());
     *expression = Expression::If(
         Box::new(checkpoint()),
-        Box::new(own),
+        Box::new(original),
         Box::new(Literal::from(false).into()),
     );
 }
@@ -147,9 +142,9 @@ impl Added {
         });
     }
 
-    fn measure_texts(&mut self, call: &mut Expression) {
+    fn measure_texts(&mut self, part: &mut Expression) {
         let Expression::FunctionCall(function @ (Function::Concat | Function::Replace), arguments) =
-            call
+            part
         else {
             return;
         };
@@ -161,16 +156,13 @@ impl Added {
                 (_, 2) => "multiply",
                 _ => continue,
             };
-            let own = std::mem::replace(argument, checkpoint());
+            let original = std::mem::replace(argument, checkpoint());
             let arguments = vec![
                 Literal::from(self.0).into(),
                 Literal::from(step).into(),
-                own,
+                original,
             ];
-            *argument = Expression::FunctionCall(
-                Function::Custom(NamedNode::new_unchecked(MEASURE)),
-                arguments,
-            );
+            *argument = call(MEASURE, arguments);
         }
     }
 
@@ -196,15 +188,15 @@ impl Added {
             if !matches!(part, GraphPattern::Bgp { .. }) {
                 self.split_products(&mut part);
             }
-            let mut own = names(&part);
+            let mut variables = names(&part);
             let connected: Vec<_> = factors
-                .extract_if(.., |(theirs, _)| !theirs.is_disjoint(&own))
+                .extract_if(.., |(theirs, _)| !theirs.is_disjoint(&variables))
                 .collect();
             for (theirs, earlier) in connected.into_iter().rev() {
-                own.extend(theirs);
+                variables.extend(theirs);
                 part = join(earlier, part);
             }
-            factors.push((own, part));
+            factors.push((variables, part));
         }
         let product = factors
             .into_iter()
@@ -215,13 +207,6 @@ impl Added {
                 product
             });
         *pattern = product.unwrap_or_default();
-    }
-}
-
-fn join(left: GraphPattern, right: GraphPattern) -> GraphPattern {
-    GraphPattern::Join {
-        left: Box::new(left),
-        right: Box::new(right),
     }
 }
 
@@ -253,7 +238,7 @@ fn names(pattern: &GraphPattern) -> FxHashSet<String> {
         let ends: Vec<_> = match pattern {
             GraphPattern::Bgp { patterns } => patterns
                 .iter()
-                .flat_map(|one| [&one.subject, &one.object])
+                .flat_map(|triple| [&triple.subject, &triple.object])
                 .collect(),
             GraphPattern::Path {
                 subject, object, ..

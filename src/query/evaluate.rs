@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use oxigraph::model::{GraphName, NamedNode, Term, TermRef};
 use oxigraph::sparql::SparqlEvaluator;
+use rustc_hash::FxHashSet;
 
 use super::ordering::Ordering;
 use super::quads::{Quads, QueryView};
 use super::{Answer, Query, failed};
-use crate::rdf::sparql::with_large_stack;
+use crate::base::error::{Error, Result};
+use crate::rdf::sparql::algebra::root;
+use crate::rdf::sparql::corrections::correct;
+use crate::rdf::sparql::{regex, with_large_stack};
 use crate::rdf::vocabulary::tg;
-use crate::{Error, Result};
 
 const MOST_PATTERNS: usize = 300;
 const MOST_PLANNING: usize = 20_000;
@@ -22,6 +26,21 @@ enum Source {
 }
 
 impl Source {
+    /// The names of the graphs, or of those that FROM NAMED allows.
+    fn named_graphs(&self, allowed: Option<&[NamedNode]>) -> Result<Vec<NamedNode>> {
+        let names: Vec<Term> = match self {
+            Self::Own(quads) => quads.graph_names().map(TermRef::into_owned).collect(),
+            Self::Oxigraph(store) => (store.named_graphs())
+                .map(|name| name.map(Term::from).map_err(failed))
+                .collect::<Result<_>>()?,
+        };
+        let allowed = allowed.map(FxHashSet::from_iter);
+        let iris = names.into_iter().filter_map(|name| name.try_into().ok());
+        Ok(iris
+            .filter(|name| allowed.as_ref().is_none_or(|all| all.contains(name)))
+            .collect())
+    }
+
     fn has_lean_study(&self) -> bool {
         match self {
             Self::Own(quads) => quads.has_property(tg::PROFILE),
@@ -62,27 +81,41 @@ fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
             "the query nests OPTIONAL too deep for a query with a time limit",
         ));
     }
-    let (source, rows) = (source.clone(), query.limits.rows);
-    let run = move |evaluator: SparqlEvaluator, algebra: spargebra::Query| {
-        let is_over_union = algebra.dataset().is_none();
-        let mut prepared = evaluator.for_query(algebra);
-        if is_over_union {
-            prepared.dataset_mut().set_default_graph_as_union();
+    let (graphs, source, rows) = (source, source.clone(), query.limits.rows);
+    // Our own queries keep clear of what Oxigraph gets wrong, and so need no corrections.
+    let is_shipped = query.is_shipped_text();
+    let run = move |mut evaluator: SparqlEvaluator, mut algebra: spargebra::Query| {
+        let regexes = regex::Functions::default();
+        if !is_shipped {
+            regex::rewrite(root(&mut algebra))?;
+            evaluator = regexes.add_to(evaluator, SparqlEvaluator::with_custom_function);
         }
+        let from = algebra.dataset().map(|dataset| dataset.default.clone());
+        let mut prepared = evaluator.for_query(algebra);
         let results = match &source {
-            Source::Own(quads) => prepared
-                .on_queryable_dataset(QueryView::of(quads))
-                .execute(),
-            Source::Oxigraph(store) => prepared.on_store(store).execute(),
+            Source::Own(quads) => {
+                let default = vec![GraphName::DefaultGraph];
+                prepared.dataset_mut().set_default_graph(default);
+                let view = QueryView::of(quads, from.as_deref());
+                prepared.on_queryable_dataset(view).execute()
+            }
+            Source::Oxigraph(store) => {
+                if from.is_none() {
+                    prepared.dataset_mut().set_default_graph_as_union();
+                }
+                prepared.on_store(store).execute()
+            }
         };
-        Answer::collect(results.map_err(failed)?, rows)
+        regexes.unless_failed(Answer::collect(results.map_err(failed)?, rows))
     };
     let answer = || {
         let mut algebra = query.algebra.clone();
-        let ordering = query
-            .is_shipped_text()
-            .then(|| Ordering::take(&mut algebra))
-            .flatten();
+        let ordering = is_shipped.then(|| Ordering::take(&mut algebra)).flatten();
+        if !is_shipped {
+            let dataset = query.algebra.dataset();
+            let allowed = dataset.and_then(|dataset| dataset.named.as_deref());
+            correct(root(&mut algebra), || graphs.named_graphs(allowed))?;
+        }
         let answer = match query.limits.can_stop() {
             true => query.limits.enforce(algebra, run),
             false => run(SparqlEvaluator::new(), algebra),
@@ -98,5 +131,5 @@ fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
 
 pub(crate) fn lacks_order() -> Error {
     Error::usage("the query needs the order of lists, which a lean study lacks")
-        .with_hint("use the study as it is without --profile lean")
+        .with_remedy("lean-study", "use the study with the full profile")
 }

@@ -1,5 +1,6 @@
-//! The little of a study that `where-used` can see. A store keeps it, so that the query need not open
-//! the study; Oxigraph then answers from the extracts as it would from the graphs.
+//! The small part of a study that `where-used` can see. A store keeps this extract, so that the
+//! query need not open the study. Oxigraph gives the same answer from the extracts as from the
+//! graphs.
 
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::quads::Quads;
 use super::{Answer, Query, evaluate};
-use crate::Result;
+use crate::base::error::Result;
 use crate::mappings::MappedGraph;
 use crate::rdf::graph::{Graph, GraphBuilder, TermId, term_text};
 use crate::rdf::iri::split_name;
@@ -22,9 +23,9 @@ enum Role {
     Code,
     /// Its subject has its object's code.
     Holder,
-    /// It says what its subject is.
+    /// The triple says what its subject is.
     Description,
-    /// It is of interest only where it leads to something with a code.
+    /// The triple is of interest only where it leads to something with a code.
     Other,
 }
 
@@ -129,7 +130,15 @@ impl<'a> Extract<'a> {
         }
     }
 
-    /// What the query can see when it looks for this. An IRI ends with its concept's code.
+    pub(crate) fn parse(bytes: &'a [u8]) -> Option<Self> {
+        let extract: Self = postcard::from_bytes(bytes).ok()?;
+        let mut ids = extract.triples.iter().flat_map(|(_, ids)| ids);
+        (!extract.terms.is_empty() && ids.all(|id| (*id as usize) < extract.terms.len()))
+            .then_some(extract)
+    }
+
+    /// What the query can see when it looks for this code. A concept's IRI ends with the concept's
+    /// code.
     pub(crate) fn for_code(&self, code: &str) -> Graph {
         let is_wanted =
             |id: u32| matches!(self.terms[id as usize], Term::Text(text) if code.ends_with(text));

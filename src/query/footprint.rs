@@ -10,6 +10,7 @@ use spargebra::algebra::{
 use spargebra::term::{NamedNodePattern, TermPattern};
 
 use crate::rdf::sparql::algebra::each_exists;
+use crate::rdf::sparql::corrections::{can_be_empty, only_reads};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Footprint {
@@ -22,7 +23,8 @@ pub(super) struct Footprint {
     pub(super) calls_service: bool,
     /// The number of triple patterns, paths and VALUES blocks.
     pub(super) patterns: usize,
-    /// The same, with each counted as often as it is planned: twice for each OPTIONAL around it.
+    /// The same count, but with each pattern counted as often as Oxigraph plans it: twice for each
+    /// OPTIONAL around the pattern.
     pub(super) planning: usize,
     optionals_around: u32,
 }
@@ -105,8 +107,12 @@ impl Footprint {
                 self.pattern(inner, anchored);
                 self.expression(expression, &anchors(inner));
             }
-            Graph { inner, .. }
-            | Project { inner, .. }
+            Graph { name, inner } => {
+                // Such a pattern has solutions in a graph that holds none of the named properties.
+                self.everything |= anchors(inner).is_empty() && !only_reads(name, inner);
+                self.pattern(inner, &[]);
+            }
+            Project { inner, .. }
             | Distinct { inner }
             | Reduced { inner }
             | Slice { inner, .. } => self.pattern(inner, &[]),
@@ -176,7 +182,8 @@ impl Footprint {
     }
 }
 
-/// The terms that, in every solution of the pattern, are an end of a triple that it matched.
+/// The terms that, in every solution of the pattern, are the subject or the object of a matched
+/// triple.
 fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
     use GraphPattern::*;
     match pattern {
@@ -195,15 +202,5 @@ fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
         | Filter { inner, .. }
         | Extend { inner, .. } => anchors(inner),
         _ => Vec::new(),
-    }
-}
-
-fn can_be_empty(path: &PathOf) -> bool {
-    match path {
-        PathOf::ZeroOrMore(_) | PathOf::ZeroOrOne(_) => true,
-        PathOf::Reverse(inner) | PathOf::OneOrMore(inner) => can_be_empty(inner),
-        PathOf::Sequence(a, b) => can_be_empty(a) && can_be_empty(b),
-        PathOf::Alternative(a, b) => can_be_empty(a) || can_be_empty(b),
-        PathOf::NamedNode(_) | PathOf::NegatedPropertySet(_) => false,
     }
 }

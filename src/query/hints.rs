@@ -1,13 +1,30 @@
-//! Why a query may find nothing: a term in a model's namespace that the model lacks.
+//! Why a query may find nothing: a term that the model lacks, or studies that are not paired.
 
-use super::Query;
+use super::{Answer, Query};
+use crate::base::diagnostic::{Diagnostic, Severity, messages};
 use crate::base::wording::similar;
 use crate::rdf::vocabulary::{canonical, curie};
 use crate::standards::{RELEASES, Standard};
 
 impl Query {
-    /// A sentence for each class or property of the query that the standards do not have.
+    /// The messages of [`Query::diagnostics`].
     pub fn hints(&self) -> Vec<String> {
+        messages(&self.diagnostics())
+    }
+
+    /// A hint on why this answer to the query is empty, if the query shows a likely reason.
+    pub fn explain(&self, answer: &Answer) -> Option<Diagnostic> {
+        let message = "the query needs a protocol and a data definition that are paired";
+        let remedy =
+            "a protocol and a data definition are paired by their names; make a pair of two others";
+        (self.needs_pairs() && answer.rows().is_empty()).then(|| Diagnostic {
+            remedy: Some(remedy.to_owned()),
+            ..Diagnostic::new(Severity::Hint, "no-pair", message)
+        })
+    }
+
+    /// A hint for each class or property of the query that the standards do not have.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
         if self.named.is_some() {
             return Vec::new();
         }
@@ -86,7 +103,7 @@ impl Query {
             .filter(|iri| {
                 Standard::of_term(iri).is_none_or(|standard| standard.dialect.namespace != *iri)
             })
-            .map(hint)
+            .map(|iri| Diagnostic::new(Severity::Hint, "term-not-in-model", hint(iri)))
             .collect()
     }
 }

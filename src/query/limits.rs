@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
 
 use super::checkpoints::{self, Stopped};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::rdf::sparql::algebra::root;
 use crate::rdf::sparql::{STACK, broke_down};
-use crate::{Error, ErrorKind, Result};
 
 const WATCH_EVERY: Duration = Duration::from_millis(10);
-/// How long to wait for a cancelled query to give its memory back. It goes on doing so after that.
+/// How long to wait for a cancelled query to free its memory. The query's thread goes on freeing
+/// memory after the wait.
 const GRACE: Duration = Duration::from_millis(500);
 /// A query is stopped for memory only if the process grew by this much while it ran, since the
 /// allocator may still hold what an earlier query used.
@@ -30,6 +31,10 @@ pub(crate) fn process_size() -> usize {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
+pub(crate) fn too_slow(limit: Duration) -> String {
+    format!("it took more than {} s", limit.as_secs_f64())
+}
+
 pub(super) fn exceeded(cause: String) -> Error {
     Error::new(ErrorKind::Limit, format!("the query was stopped: {cause}"))
         .with_hint("patterns that share no variable multiply their rows; LIMIT shortens an answer")
@@ -40,8 +45,8 @@ impl Limits {
         self.time.is_some() || self.memory.is_some()
     }
 
-    /// Runs `work` with the query as it must be evaluated, and stops it at the first limit that it
-    /// passes.
+    /// Runs `work` with the query as it must be evaluated, and stops the work when a limit is
+    /// passed.
     pub(super) fn enforce<T: Send + 'static>(
         &self,
         mut query: spargebra::Query,
@@ -83,7 +88,7 @@ impl Limits {
             *least = size.min(*least);
             size > *ceiling && size - *least > SMALL
         });
-        late.map(crate::base::text::too_slow)
+        late.map(too_slow)
             .or(large.map(|_| "it needs too much memory".to_owned()))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::Result;
+use crate::base::error::Result;
 use crate::link::{self, Member, Pair, Pairing};
 use crate::rdf::graph::Graph;
 
@@ -20,10 +20,6 @@ impl LinkedStudies {
         self.is_stale = true;
     }
 
-    pub(super) fn remove(&mut self, graph: &str) {
-        self.is_stale |= self.members.remove(graph).is_some();
-    }
-
     pub(super) fn pair(&mut self, pair: Pair) {
         self.pairs.push(pair);
         self.is_stale = true;
@@ -33,7 +29,7 @@ impl LinkedStudies {
         !self.pairs.is_empty()
     }
 
-    /// The links, unless they are the same as when this was last asked.
+    /// The links, or `None` if they have not changed since the last call.
     pub(super) fn changed_links(&mut self) -> Result<Option<Graph>> {
         if !self.is_stale {
             return Ok(None);

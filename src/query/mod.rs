@@ -3,6 +3,7 @@
 mod answer;
 mod checkpoints;
 pub(crate) mod evaluate;
+mod explain;
 pub(crate) mod extract;
 mod footprint;
 mod hints;
@@ -14,25 +15,30 @@ mod own_store;
 mod parse;
 mod quads;
 mod rewrite;
+mod value;
 mod vocabulary;
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
-pub use answer::{Answer, AnswerFormat, Value};
+pub use answer::{Answer, AnswerFormat};
 pub(crate) use evaluate::lacks_order;
 pub use named::NamedQuery;
 use oxigraph::model::vocab::rdfs;
-use oxigraph::model::{NamedNodeRef, TripleRef};
+use oxigraph::model::{NamedNode, NamedNodeRef, TripleRef};
 pub use parse::Query;
 use quads::Quads;
+pub use value::Value;
 pub(crate) use vocabulary::vocabulary;
 
-use crate::convert::study::DistinctGraphs;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::sync::locked;
+use crate::convert::study::{DistinctGraphs, Study};
 use crate::link::{self, Member, Pair};
+use crate::mappings::{Mappings, outside_classes};
+use crate::model::Model;
 use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::vocabulary::tg;
-use crate::{Error, ErrorKind, Mappings, Model, Result, Study};
 
 /// Studies for Oxigraph to query, each in its named graph, with the vocabulary in one more and their
 /// links in another. The default graph is their union.
@@ -48,12 +54,12 @@ use crate::{Error, ErrorKind, Mappings, Model, Result, Study};
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 pub struct Dataset {
-    /// A running query keeps the quads as they were when it began.
+    /// A running query keeps the quads as they were when the query began.
     quads: Mutex<Arc<Quads>>,
     mappings: Mappings,
     /// If the dataset is for one query: the only properties that it holds.
     only: Option<rustc_hash::FxHashSet<String>>,
-    /// The models whose ontologies it holds.
+    /// The models whose ontologies are in the dataset.
     models: Mutex<Vec<Model>>,
     graphs: Mutex<DistinctGraphs>,
     linked: Mutex<links::LinkedStudies>,
@@ -67,22 +73,32 @@ impl fmt::Debug for Dataset {
 
 impl Dataset {
     /// An empty dataset in memory, with the built-in mappings.
+    ///
+    /// # Errors
+    /// If a built-in mapping set cannot be read.
     pub fn new() -> Result<Self> {
         Self::with_mappings(Mappings::new())
     }
 
     /// An empty dataset in memory, whose vocabulary has all that [`Mappings::lookup`] finds.
+    ///
+    /// # Errors
+    /// As [`Dataset::new`].
     pub fn with_mappings(mappings: Mappings) -> Result<Self> {
         Self::holding(mappings, None)
     }
 
     /// A dataset that holds only what one query can see, and so fills several times faster. It
     /// refuses other queries.
+    ///
+    /// # Errors
+    /// As [`Dataset::new`].
     pub fn for_query(query: &Query, mappings: Mappings) -> Result<Self> {
         Self::widened(None, Some(query), mappings)
     }
 
-    /// An empty dataset for the properties of an earlier one and of a query, or for all.
+    /// An empty dataset for the properties of an earlier dataset and of a query. Without a query,
+    /// for all properties.
     pub(crate) fn widened(
         earlier: Option<&Self>,
         query: Option<&Query>,
@@ -91,7 +107,7 @@ impl Dataset {
         let only = query
             .filter(|query| !query.footprint.everything)
             .map(|query| {
-                let own = query
+                let needed = query
                     .footprint
                     .properties
                     .iter()
@@ -100,14 +116,16 @@ impl Dataset {
                 let theirs = earlier
                     .iter()
                     .flat_map(|earlier| earlier.only.iter().flatten());
-                own.chain(theirs.map(String::as_str))
+                needed
+                    .chain(theirs.map(String::as_str))
                     .map(str::to_owned)
                     .collect()
             });
         Self::holding(mappings, only)
     }
 
-    /// Whether it holds all that the query can see, or that any can if there is none.
+    /// Whether the dataset holds all that the query can see. Without a query, whether the dataset
+    /// holds everything.
     pub(crate) fn can_answer(&self, query: Option<&Query>) -> bool {
         let holds_all = |query: &Query| {
             !query.footprint.everything
@@ -148,11 +166,11 @@ impl Dataset {
     }
 
     fn linked(&self) -> MutexGuard<'_, links::LinkedStudies> {
-        self.linked.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.linked)
     }
 
     fn quads(&self) -> MutexGuard<'_, Arc<Quads>> {
-        self.quads.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.quads)
     }
 
     /// Links two of its studies although their names differ. A query fails if either is not there.
@@ -160,26 +178,14 @@ impl Dataset {
         self.linked().pair(pair);
     }
 
-    /// Takes a study's graph out.
-    pub(crate) fn remove(&self, graph: &str) {
-        self.linked().remove(graph);
-        self.graphs
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .remove(graph);
-        Arc::make_mut(&mut self.quads()).remove(NamedNodeRef::new_unchecked(graph));
-    }
-
-    /// Adds a study as `--mappings links` writes it, and its model's ontology. It refuses a study
-    /// that has the name of one that is here already, and other content.
+    /// Adds a study with its mapping links, and its model's ontology.
+    ///
+    /// # Errors
+    /// If a study with the same graph IRI and other content is in the dataset already, or the
+    /// study's references expand past a limit.
     pub fn add(&self, study: &Study) -> Result<()> {
         let mapped = study.mapped(&self.mappings)?;
-        if !self
-            .graphs
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .admit(study.identity())?
-        {
+        if !locked(&self.graphs).admit(study.identity())? {
             return Ok(());
         }
         let mut is_held = vec![None; mapped.term_count()];
@@ -209,7 +215,7 @@ impl Dataset {
         {
             self.linked().add(study.graph_iri(), member);
         }
-        let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut models = locked(&self.models);
         if !models
             .iter()
             .any(|model| Arc::ptr_eq(&model.0, &study.model.0))
@@ -250,20 +256,50 @@ impl Dataset {
     }
 
     /// Answers a query.
+    ///
+    /// # Errors
+    /// If a parameter or a study of a pair is missing, the query passes its timeout, or the dataset
+    /// was made for another query.
     pub fn query(&self, query: &Query) -> Result<Answer> {
         if !self.can_answer(Some(query)) {
             return Err(Error::usage("the dataset was made for another query"));
         }
-        if query.pairs_all {
-            let (links, mut copy) = (self.linked().of_all_pairs()?, Quads::clone(&self.quads()));
-            put_links(&links, &mut copy);
-            return evaluate::in_quads(Arc::new(copy), query);
-        }
-        if query.reads_links() || self.linked().has_pairs() {
+        if !query.pairs_all && (query.reads_links() || self.linked().has_pairs()) {
             self.refresh_links()?;
         }
-        let quads = Arc::clone(&self.quads());
+        // What only this query asks for goes into a copy of the quads.
+        let mut quads = Arc::clone(&self.quads());
+        if query.pairs_all {
+            put_links(&self.linked().of_all_pairs()?, Arc::make_mut(&mut quads));
+        }
+        if query.infers {
+            Arc::make_mut(&mut quads).add_types(&self.implied_classes()?);
+        }
         evaluate::in_quads(quads, query)
+    }
+
+    /// Each class of the models in use, with each other class that its nodes belong to.
+    fn implied_classes(&self) -> Result<Vec<[NamedNode; 2]>> {
+        let mut pairs = Vec::new();
+        for model in locked(&self.models).iter() {
+            for (class, outside) in model
+                .0
+                .classes
+                .iter()
+                .zip(outside_classes(model, &self.mappings)?)
+            {
+                let ancestors = class
+                    .lineage
+                    .iter()
+                    .map(|ancestor| model.0[*ancestor].iri.clone());
+                pairs.extend(
+                    ancestors
+                        .chain(outside)
+                        .map(|implied| [class.iri.clone(), implied]),
+                );
+            }
+        }
+        Ok(pairs)
     }
 }
 

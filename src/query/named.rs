@@ -1,10 +1,9 @@
 //! The named queries of `queries/`.
 
-use super::Query;
+use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
-use crate::{Error, Result};
 
-/// A query that comes with trialgraph. [`Query::named`] reads it.
+/// A query that comes with trialgraph. [`Query::named`](crate::Query::named) reads such a query.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NamedQuery {
@@ -12,27 +11,48 @@ pub struct NamedQuery {
     pub name: &'static str,
     /// Its SPARQL, with comments.
     pub text: &'static str,
-    /// Its answer for several studies is its answers for each, one after the other.
-    pub(super) per_study: bool,
 }
 
 macro_rules! named_queries {
-    ($($name:literal $per_study:literal),+ $(,)?) => {
-        &[$(NamedQuery { name: $name, text: include_str!(concat!("../../queries/", $name, ".rq")), per_study: $per_study }),+]
+    ($($name:literal),+ $(,)?) => {
+        &[$(NamedQuery { name: $name, text: include_str!(concat!("../../queries/", $name, ".rq")) }),+]
     };
 }
 
 impl NamedQuery {
     /// All of them: for protocols, for data definitions, then across studies.
     pub const ALL: &[Self] = named_queries![
-        "studies" true, "arms" true, "cells" true, "schedule" true, "concepts" true, "eligibility" true,
-        "objectives" true, "estimands" true, "interventions" true, "amendments" true, "expected-variables" true,
-        "datasets" true, "variables" true, "value-level" true, "codelists" true, "methods" true, "lineage" false,
-        "forms" true, "casebook" true,
-        "names" true, "where-used" true, "codelist-drift" false, "as-standard" false, "trace" false, "trace-gaps" false,
+        "studies",
+        "arms",
+        "cells",
+        "schedule",
+        "concepts",
+        "eligibility",
+        "objectives",
+        "estimands",
+        "interventions",
+        "amendments",
+        "expected-variables",
+        "datasets",
+        "variables",
+        "value-level",
+        "codelists",
+        "methods",
+        "lineage",
+        "forms",
+        "casebook",
+        "names",
+        "where-used",
+        "codelist-drift",
+        "as-standard",
+        "trace",
+        "trace-gaps",
     ];
 
     /// The query with this name.
+    ///
+    /// # Errors
+    /// If no named query has the name.
     pub fn find(name: &str) -> Result<Self> {
         Self::ALL
             .iter()
@@ -40,13 +60,13 @@ impl NamedQuery {
             .find(|query| query.name == name)
             .ok_or_else(|| {
                 let hint = did_you_mean(name, Self::ALL.iter().map(|query| query.name));
-                Error::usage(format!("there is no query {}", quoted(name))).with_hint(
-                    hint.unwrap_or_else(|| "`trialgraph query --list` shows them".to_owned()),
-                )
+                Error::usage(format!("there is no query {}", quoted(name)))
+                    .with_optional_hint(hint)
+                    .with_remedy("unknown-query", "choose from the list of named queries")
             })
     }
 
-    /// What it answers, in one line.
+    /// What the query answers, in one line.
     pub fn summary(&self) -> &'static str {
         self.text
             .lines()
@@ -55,7 +75,13 @@ impl NamedQuery {
             .trim_start_matches("# ")
     }
 
-    /// The parameters that it declares, each with whether it is required.
+    /// What a line `# NAME: VALUE` of the query's header says.
+    pub(super) fn declared(&self, name: &str) -> Option<&'static str> {
+        let mut header = self.text.lines().map_while(|line| line.strip_prefix("# "));
+        header.find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+    }
+
+    /// The query's parameters, each with whether the parameter is required.
     pub fn parameters(&self) -> impl Iterator<Item = (&'static str, bool)> + use<> {
         let declared = self
             .text
@@ -64,33 +90,6 @@ impl NamedQuery {
         declared.map(|name| {
             name.strip_suffix(" (required)")
                 .map_or((name, false), |name| (name, true))
-        })
-    }
-}
-
-impl Query {
-    /// A query that comes with trialgraph.
-    ///
-    /// ```
-    /// use trialgraph::{Converter, Dataset, Query};
-    ///
-    /// let dataset = Dataset::new()?;
-    /// dataset.add(&Converter::new().convert_file("examples/datasets.yaml")?)?;
-    /// let answer = dataset.query(&Query::named("variables")?.with_parameter("dataset", "DM")?)?;
-    /// assert_eq!(answer.rows().len(), 2);
-    /// # Ok::<(), trialgraph::Error>(())
-    /// ```
-    pub fn named(name: &str) -> Result<Self> {
-        let named = NamedQuery::find(name)?;
-        let missing = named
-            .parameters()
-            .filter(|(_, required)| *required)
-            .map(|(name, _)| name)
-            .collect();
-        Ok(Self {
-            named: Some(named),
-            missing,
-            ..Self::trusted(named.text)?
         })
     }
 }

@@ -10,7 +10,7 @@ use super::Value;
 use crate::rdf::sparql::algebra::{root, wrap};
 
 pub(super) struct Ordering {
-    /// How many columns the query itself has. Any further ones are only keys.
+    /// How many columns the query itself has. Any further columns are only keys to sort by.
     pub(super) columns: usize,
     /// Each key's column, and whether it is descending.
     keys: Vec<(usize, bool)>,
@@ -45,8 +45,8 @@ impl Ordering {
         for key in std::mem::take(expression) {
             let is_descending = matches!(key, OrderExpression::Desc(_));
             let variable = match key {
-                OrderExpression::Asc(Expression::Variable(own))
-                | OrderExpression::Desc(Expression::Variable(own)) => own,
+                OrderExpression::Asc(Expression::Variable(sorted))
+                | OrderExpression::Desc(Expression::Variable(sorted)) => sorted,
                 OrderExpression::Asc(expression) | OrderExpression::Desc(expression) => {
                     let variable = Variable::new_unchecked(format!("sortKey{}", keys.len()));
                     wrap(rows, |inner| GraphPattern::Extend {

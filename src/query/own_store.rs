@@ -5,17 +5,19 @@ use oxigraph::store::Store;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Query, evaluate, failed, vocabulary};
+use crate::base::error::Result;
+use crate::convert::study::Study;
 use crate::link::{self, Member, Pairing};
+use crate::mappings::Mappings;
 use crate::rdf::graph::Graph;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
-use crate::{Mappings, Result, Study};
 
 impl Study {
-    /// Puts the study in an Oxigraph store as `push` would: in its named graph, which it replaces,
-    /// with the mappings and its model's ontology in `tg:vocabulary`, and with its links to the
-    /// studies that are there in `tg:links`. The named queries then run on the union of the graphs.
+    /// Puts the study in an Oxigraph store as `push` would. The study replaces its named graph; the
+    /// mappings and the model's ontology go in `tg:vocabulary`; and the study's links to the other
+    /// studies there go in `tg:links`. The named queries then run on the union of the graphs.
     ///
     /// ```
     /// use trialgraph::{Converter, Mappings, oxigraph};
@@ -26,10 +28,14 @@ impl Study {
     /// assert!(store.contains_named_graph(oxigraph::model::NamedNodeRef::new(study.graph_iri())?)?);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// If Oxigraph's store cannot be read or written.
     pub fn load_into(&self, store: &Store, mappings: &Mappings) -> Result<()> {
         let mapped = self.mapped(mappings)?;
         let vocabulary = vocabulary(mappings, std::slice::from_ref(&self.model))?;
-        let earlier = namesakes(store, [self.graph_iri().to_owned()].into_iter().collect())?;
+        let earlier =
+            with_shared_names(store, [self.graph_iri().to_owned()].into_iter().collect())?;
         let mut transaction = store.start_transaction().map_err(failed)?;
         transaction.clear_graph(&self.iri).map_err(failed)?;
         mapped
@@ -43,12 +49,13 @@ impl Study {
             transaction.insert(triple.in_graph(tg::VOCABULARY));
         }
         transaction.commit().map_err(failed)?;
-        relink(store, &namesakes(store, earlier)?)
+        relink(store, &self.model, &with_shared_names(store, earlier)?)
     }
 }
 
-/// These documents, and all that a shared name leads to from them. Only their links can change.
-fn namesakes(store: &Store, mut documents: FxHashSet<String>) -> Result<FxHashSet<String>> {
+/// These documents, and every document that is joined to them by a chain of shared study names.
+/// Only the links of those documents can change.
+fn with_shared_names(store: &Store, mut documents: FxHashSet<String>) -> Result<FxHashSet<String>> {
     let answer = evaluate::in_store(store, &Query::named("names")?.with_columns(&["document"]))?;
     let mut by_name = FxHashMap::<_, Vec<_>>::default();
     for row in answer.rows() {
@@ -61,7 +68,7 @@ fn namesakes(store: &Store, mut documents: FxHashSet<String>) -> Result<FxHashSe
     }
     loop {
         let reached =
-            by_name.extract_if(|_, others| others.iter().any(|one| documents.contains(*one)));
+            by_name.extract_if(|_, others| others.iter().any(|other| documents.contains(*other)));
         let reached: Vec<_> = reached.flat_map(|(_, others)| others).collect();
         if reached.is_empty() {
             return Ok(documents);
@@ -70,20 +77,21 @@ fn namesakes(store: &Store, mut documents: FxHashSet<String>) -> Result<FxHashSe
     }
 }
 
-fn relink(store: &Store, documents: &FxHashSet<String>) -> Result<()> {
+/// The store does not keep models, so only the subclasses of `model` count as their parents.
+fn relink(store: &Store, model: &crate::model::Model, documents: &FxHashSet<String>) -> Result<()> {
     let quads = |graph: NamedNodeRef<'_>| {
         let found = store.quads_for_pattern(None, None, None, Some(graph.into()));
         found.collect::<Result<Vec<Quad>, _>>().map_err(failed)
     };
     let mut members = Vec::new();
     for document in documents {
-        let own = quads(NamedNodeRef::new_unchecked(document))?;
-        let graph: Graph = own
+        let of_document = quads(NamedNodeRef::new_unchecked(document))?;
+        let graph: Graph = of_document
             .iter()
             .map(|quad| TripleRef::from(quad.as_ref()))
             .collect();
         let name = unescape(split_name(document).1).into_owned();
-        members.extend(Outline::of(&graph).map(|outline| Member {
+        members.extend(Outline::of(&model.0, &graph).map(|outline| Member {
             name,
             outline,
             implements: None,

@@ -5,10 +5,11 @@ use std::time::Duration;
 use super::NamedQuery;
 use super::footprint::Footprint;
 use super::limits::Limits;
+use crate::base::error::{Error, Result};
+use crate::link;
 use crate::rdf::sparql::screen::{refuse_too_many, screened};
 use crate::rdf::sparql::{self, with_large_stack};
 use crate::rdf::vocabulary::{PREFIXES, tg};
-use crate::{Error, Result, link};
 
 /// A SPARQL 1.1 query: SELECT, ASK, CONSTRUCT or DESCRIBE. The standard prefixes need no
 /// declaration.
@@ -21,7 +22,7 @@ use crate::{Error, Result, link};
 pub struct Query {
     pub(crate) algebra: spargebra::Query,
     pub(super) footprint: Footprint,
-    /// As it was written, unless it has been changed since.
+    /// The query as it was written, or `None` once the query has been rewritten.
     pub(super) text: Option<String>,
     pub(super) named: Option<NamedQuery>,
     /// The required parameters that have no value yet.
@@ -29,12 +30,17 @@ pub struct Query {
     pub(crate) limits: Limits,
     /// It asks for each protocol to be paired with each data definition.
     pub(crate) pairs_all: bool,
-    /// What it looks for, if it is `where-used`.
+    /// Whether `a` also matches superclasses.
+    pub(crate) infers: bool,
+    /// What it looks for, if the studies' summaries can answer the query.
     pub(crate) sought_code: Option<String>,
 }
 
 impl Query {
     /// Reads a query.
+    ///
+    /// # Errors
+    /// If the text is not a SPARQL query, or is too long or too deeply nested.
     pub fn parse(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         with_large_stack(|| {
@@ -59,26 +65,53 @@ impl Query {
             missing: Vec::new(),
             limits: Limits::default(),
             pairs_all: false,
+            infers: false,
             sought_code: None,
         })
     }
 
-    /// Stops the query if it runs for longer than this.
+    /// Stops the query once it has run for longer than `timeout`.
     #[must_use]
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
         self.limits.time = Some(timeout);
         self
     }
 
-    /// Whether the answer for many studies is their own answers in order of name, so that they need
-    /// not be in memory together. [`Answer::append`](crate::Answer::append) joins them.
+    /// Lets `a` also match a node's superclasses, and the outside classes that
+    /// [`MappingMode::Types`](crate::MappingMode::Types) would give the node.
+    ///
+    /// ```
+    /// use trialgraph::{Query, Studies};
+    ///
+    /// let query = Query::parse("ASK { ?node a odm:GovernedElement }")?.with_inference();
+    /// assert_eq!(Studies::open(["examples"])?.query(&query)?.boolean(), Some(true));
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_inference(mut self) -> Self {
+        self.infers = true;
+        self
+    }
+
+    /// Whether the answer for many studies is just each study's answer, in order of name, so that
+    /// the studies need not be in memory together. [`Answer::append`](crate::Answer::append) joins
+    /// the answers.
     pub fn is_per_study(&self) -> bool {
-        self.named.is_some_and(|named| named.per_study)
+        self.declared("Runs") == Some("study by study")
+    }
+
+    /// Whether the answer is empty unless a protocol and a data definition are paired.
+    pub(super) fn needs_pairs(&self) -> bool {
+        self.declared("Needs") == Some("paired studies")
+    }
+
+    pub(super) fn declared(&self, name: &str) -> Option<&'static str> {
+        self.named?.declared(name)
     }
 
     /// Whether its answer may depend on the links between studies.
     pub(crate) fn reads_links(&self) -> bool {
-        let is_named = |property: &_| link::PROPERTIES.iter().any(|own| own == property);
+        let is_named = |property: &_| link::PROPERTIES.iter().any(|of_links| of_links == property);
         self.footprint.everything || self.footprint.properties.iter().any(is_named)
     }
 
@@ -86,7 +119,8 @@ impl Query {
         self.named.is_some()
     }
 
-    /// Whether it is a named query, even if it came as text, as it does from a client of the server.
+    /// Whether this is a named query, even if it came as text, as it does from a client of the
+    /// server.
     pub(super) fn is_shipped_text(&self) -> bool {
         self.is_named()
             || NamedQuery::ALL
@@ -94,7 +128,7 @@ impl Query {
                 .any(|named| Some(named.text.trim()) == self.text.as_deref().map(str::trim))
     }
 
-    /// Whether it is one of ours that would give no rows without a study's bookkeeping.
+    /// Whether this is a named query that would give no rows without the order of a study's lists.
     pub(crate) fn needs_order(&self) -> bool {
         self.is_shipped_text()
             && self
@@ -107,11 +141,16 @@ impl Query {
     pub(crate) fn check_parameters(&self) -> Result<()> {
         self.missing.first().map_or(Ok(()), |name| {
             Err(Error::usage(format!("the query needs a value for {name}"))
-                .with_hint(format!("add --param {name}=VALUE")))
+                .with_remedy(
+                    "missing-parameter",
+                    format!("give the parameter {name} a value"),
+                )
+                .naming(name))
         })
     }
 
-    /// SPARQL that any server reads: with the standard prefixes that it uses, or with none.
+    /// SPARQL that any server reads: the text declares the standard prefixes that it uses, or uses
+    /// no prefix.
     pub(crate) fn portable_text(&self) -> String {
         let Some(text) = &self.text else {
             return crate::rdf::sparql::print::query(&self.algebra);
@@ -132,5 +171,35 @@ impl Query {
             self.algebra,
             spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. }
         )
+    }
+}
+
+impl Query {
+    /// A query that comes with trialgraph.
+    ///
+    /// ```
+    /// use trialgraph::{Converter, Dataset, Query};
+    ///
+    /// let dataset = Dataset::new()?;
+    /// dataset.add(&Converter::new().convert_file("examples/datasets.yaml")?)?;
+    /// let answer = dataset.query(&Query::named("variables")?.with_parameter("dataset", "DM")?)?;
+    /// assert_eq!(answer.rows().len(), 2);
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If no named query has the name.
+    pub fn named(name: &str) -> Result<Self> {
+        let named = NamedQuery::find(name)?;
+        let missing = named
+            .parameters()
+            .filter(|(_, required)| *required)
+            .map(|(name, _)| name)
+            .collect();
+        Ok(Self {
+            named: Some(named),
+            missing,
+            ..Self::trusted(named.text)?
+        })
     }
 }

@@ -1,17 +1,18 @@
 //! The quads of a [`Dataset`](super::Dataset), as numbers, for Oxigraph's engine to read.
 //!
-//! Oxigraph's own store in memory is made for transactions. Filling it takes longer than converting
-//! a study, and a row of an answer costs several hash lookups. Literals are rewritten here as they
-//! are there, so that both give the same answers.
+//! Oxigraph's store in memory is made for transactions. Filling that store takes longer than
+//! converting a study, and a row of an answer costs several hash lookups. Literals are rewritten
+//! here as that store rewrites them, so that both give the same answers.
 
 use std::cell::RefCell;
 use std::convert::Infallible;
+use std::rc::Rc;
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{NamedNodeRef, Term, TermRef, TripleRef};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use oxigraph::model::vocab::{rdf, xsd};
+use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use crate::rdf::graph::{Graph, Statement, TermId, Terms};
@@ -32,6 +33,8 @@ pub(super) struct Quads {
     growing: FxHashSet<Quad>,
     /// By each position of a quad. Each is made when a query first needs it.
     indexes: [OnceLock<Index>; 4],
+    /// For each term, whether several graphs have it as a subject. Only then can a triple repeat.
+    shared_subjects: OnceLock<Vec<bool>>,
 }
 
 /// The quads' places, grouped by the term at one position.
@@ -78,14 +81,14 @@ fn canonical(term: TermRef<'_>) -> Option<Term> {
 
 impl Quads {
     fn intern(&mut self, term: TermRef<'_>) -> TermId {
-        let own = canonical(term);
-        self.terms.add(own.as_ref().map_or(term, Term::as_ref))
+        let normal = canonical(term);
+        self.terms.add(normal.as_ref().map_or(term, Term::as_ref))
     }
 
     fn open(&mut self, graph: NamedNodeRef<'_>) -> TermId {
         let graph = self.terms.add(graph.into());
         self.graphs.insert(graph);
-        self.indexes = Default::default();
+        (self.indexes, self.shared_subjects) = Default::default();
         graph
     }
 
@@ -100,9 +103,9 @@ impl Quads {
         let (graph, mut own_ids) = (self.open(graph), vec![None; term_count]);
         let mut seen = FxHashSet::with_capacity_and_hasher(triples.len(), FxBuildHasher);
         for triple in triples {
-            let own @ [subject, predicate, object] =
+            let numbered @ [subject, predicate, object] =
                 triple.map(|id| *own_ids[id.index()].get_or_insert_with(|| self.intern(term(id))));
-            if seen.insert(own) {
+            if seen.insert(numbered) {
                 self.quads.push([subject, predicate, object, graph]);
             }
         }
@@ -126,18 +129,62 @@ impl Quads {
         self.quads.extend(self.growing.insert(quad).then_some(quad));
     }
 
+    /// For each pair of classes, gives the nodes of the first class the second class too.
+    pub(super) fn add_types(&mut self, pairs: &[[NamedNode; 2]]) {
+        let Some(has_type) = self.terms.find(rdf::TYPE.into()) else {
+            return;
+        };
+        let mut implied = FxHashMap::<_, Vec<_>>::default();
+        for pair in pairs {
+            let [class, other] = pair.each_ref().map(|class| self.terms.add(class.into()));
+            implied.entry(class).or_default().push(other);
+        }
+        let stated = Vec::from_iter(
+            self.quads
+                .iter()
+                .copied()
+                .filter(|quad| quad[PREDICATE] == has_type),
+        );
+        let mut seen = FxHashSet::from_iter(stated.iter().copied());
+        for [node, _, class, graph] in stated {
+            let quads = implied
+                .get(&class)
+                .into_iter()
+                .flatten()
+                .map(|other| [node, has_type, *other, graph]);
+            self.quads.extend(quads.filter(|quad| seen.insert(*quad)));
+        }
+        (self.indexes, self.shared_subjects) = Default::default();
+    }
+
     pub(super) fn remove(&mut self, graph: NamedNodeRef<'_>) {
         if let Some(graph) = self.terms.find(graph.into())
             && self.graphs.shift_remove(&graph)
         {
             self.quads.retain(|quad| quad[GRAPH] != graph);
             self.growing.retain(|quad| quad[GRAPH] != graph);
-            self.indexes = Default::default();
+            (self.indexes, self.shared_subjects) = Default::default();
         }
     }
 
     pub(super) fn len(&self) -> usize {
         self.quads.len()
+    }
+
+    pub(super) fn graph_names(&self) -> impl Iterator<Item = TermRef<'_>> {
+        self.graphs.iter().map(|graph| self.terms.get(*graph))
+    }
+
+    fn shared_subjects(&self) -> &[bool] {
+        self.shared_subjects.get_or_init(|| {
+            let mut first_graphs = vec![None; self.terms.len()];
+            let mut are_shared = vec![false; self.terms.len()];
+            for [subject, .., graph] in &self.quads {
+                are_shared[subject.index()] |=
+                    first_graphs[subject.index()].get_or_insert(graph) != &graph;
+            }
+            are_shared
+        })
     }
 
     pub(super) fn has_property(&self, property: NamedNodeRef<'_>) -> bool {
@@ -187,13 +234,17 @@ pub(super) struct QueryView<'a> {
     all: &'a Quads,
     /// The terms that the query names or makes, and that no quad has. Their ids follow the others.
     others: RefCell<Terms>,
+    /// The graphs whose union is the default graph, unless that is all of them.
+    from: Option<Rc<FxHashSet<TermId>>>,
 }
 
 impl<'a> QueryView<'a> {
-    pub(super) fn of(all: &'a Quads) -> Self {
+    pub(super) fn of(all: &'a Quads, from: Option<&[NamedNode]>) -> Self {
+        let id = |graph: &NamedNode| all.terms.find(graph.into());
         Self {
             all,
             others: RefCell::default(),
+            from: from.map(|graphs| Rc::new(graphs.iter().filter_map(id).collect())),
         }
     }
 }
@@ -202,7 +253,8 @@ impl<'a> QueryableDataset<'a> for QueryView<'a> {
     type InternalTerm = TermId;
     type Error = Infallible;
 
-    /// For `graph_name`, `Some(None)` is the default graph, which is empty, and `None` is any other.
+    /// For `graph_name`, `Some(None)` is the default graph and `None` is any named graph. The
+    /// default graph has a triple once, however many graphs hold the triple.
     fn internal_quads_for_pattern(
         &self,
         subject: Option<&TermId>,
@@ -211,22 +263,34 @@ impl<'a> QueryableDataset<'a> for QueryView<'a> {
         graph_name: Option<Option<&TermId>>,
     ) -> impl Iterator<Item = Result<InternalQuad<TermId>, Infallible>> + use<'a> {
         let all = self.all;
-        let pattern = [subject, predicate, object, graph_name.flatten()].map(Option::<&_>::copied);
+        let mut pattern =
+            [subject, predicate, object, graph_name.flatten()].map(Option::<&_>::copied);
+        let is_default = graph_name == Some(None);
+        let from = self.from.clone().filter(|_| is_default);
+        if let Some(only) = from.as_ref().filter(|graphs| graphs.len() == 1) {
+            pattern[GRAPH] = only.iter().next().copied();
+        }
         let is_known = |id: &TermId| id.index() < all.terms.len();
-        let places = match graph_name != Some(None) && pattern.iter().flatten().all(is_known) {
+        let places = match pattern.iter().flatten().all(is_known) {
             true => all.candidates(pattern),
             false => &[],
         };
         let quads = places.iter().map(move |place| all.quads[*place as usize]);
-        let fits = |(own, wanted): (&TermId, Option<TermId>)| wanted.is_none_or(|id| id == *own);
+        let fits = |(held, wanted): (&TermId, Option<TermId>)| wanted.is_none_or(|id| id == *held);
+        let (can_repeat, mut seen) = (is_default && places.len() > 1, FxHashSet::default());
         quads
             .filter(move |quad| quad.iter().zip(pattern).all(fits))
-            .map(|[subject, predicate, object, graph]| {
+            .filter(move |quad| from.as_ref().is_none_or(|all| all.contains(&quad[GRAPH])))
+            .filter(move |&[subject, predicate, object, _]| {
+                !(can_repeat && all.shared_subjects()[subject.index()])
+                    || seen.insert([subject, predicate, object])
+            })
+            .map(move |[subject, predicate, object, graph]| {
                 Ok(InternalQuad {
                     subject,
                     predicate,
                     object,
-                    graph_name: Some(graph),
+                    graph_name: (!is_default).then_some(graph),
                 })
             })
     }
@@ -259,7 +323,7 @@ impl<'a> QueryableDataset<'a> for QueryView<'a> {
 
 #[cfg(test)]
 mod tests {
-    use oxigraph::model::{Literal, NamedNode, Triple};
+    use oxigraph::model::{Literal, Triple};
     use oxigraph::sparql::{QueryResults, SparqlEvaluator};
     use oxigraph::store::Store;
 
@@ -314,8 +378,10 @@ mod tests {
                     graph.as_ref(),
                     &triples.iter().map(Triple::as_ref).collect(),
                 );
-                let own = triples.into_iter().map(|one| one.in_graph(graph.clone()));
-                store.extend(own).unwrap();
+                let quads_in_graph = triples
+                    .into_iter()
+                    .map(|triple| triple.in_graph(graph.clone()));
+                store.extend(quads_in_graph).unwrap();
             }
             for bound in 0..16 {
                 let [s, p, o, g] = [SUBJECT, PREDICATE, OBJECT, GRAPH].map(|position| {
@@ -330,13 +396,13 @@ mod tests {
                 );
                 let query = || SparqlEvaluator::new().parse_query(&text).unwrap();
                 let expected = rows(query().on_store(&store).execute().unwrap());
-                let own = rows(
+                let ours = rows(
                     query()
-                        .on_queryable_dataset(QueryView::of(&quads))
+                        .on_queryable_dataset(QueryView::of(&quads, None))
                         .execute()
                         .unwrap(),
                 );
-                assert_eq!(own, expected, "{text}");
+                assert_eq!(ours, expected, "{text}");
                 found += expected.len();
             }
         }

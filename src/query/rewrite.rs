@@ -7,12 +7,12 @@ use spargebra::term::{GroundTerm, NamedNodePattern};
 
 use super::Query;
 use super::footprint::Footprint;
+use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
 use crate::rdf::graph::term_text;
-use crate::rdf::sparql::algebra::{expressions, root, visit, visit_parts, wrap};
+use crate::rdf::sparql::algebra::{binds, expressions, root, visit, visit_parts, wrap};
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::{iri, vocabulary};
-use crate::{Error, Result};
 
 /// A graph that no store has, for a dataset that must be empty.
 const NO_GRAPH: &str = "urn:trialgraph:no-graph";
@@ -71,14 +71,8 @@ fn constant(term: GroundTerm) -> Expression {
     }
 }
 
-fn binds(pattern: &GraphPattern, variable: &Variable) -> bool {
-    let mut found = false;
-    pattern.on_in_scope_variable(|other| found |= other == variable);
-    found
-}
-
-/// Gives a variable one value wherever it stands. Patterns that do not name it are left alone, so
-/// that the two sides of a MINUS share no more variables than they did.
+/// Gives a variable one value wherever the variable stands. Patterns that do not name the variable
+/// are left alone, so that the two sides of a MINUS share no more variables than before.
 fn bind_everywhere(
     query: &mut GraphPattern,
     values: &GraphPattern,
@@ -105,12 +99,12 @@ fn bind_everywhere(
         match pattern {
             Bgp { .. } | Path { .. } | Values { .. } if names_it => join(pattern),
             Graph {
-                name: NamedNodePattern::Variable(own),
+                name: NamedNodePattern::Variable(bound),
                 ..
             }
-            | Extend { variable: own, .. }
-                if own == variable =>
-            {
+            | Extend {
+                variable: bound, ..
+            } if bound == variable => {
                 join(pattern);
             }
             Project { inner, variables }
@@ -132,15 +126,19 @@ impl Query {
     /// Gives a variable a value: `<iri>`, a CURIE, a whole number, `true`, `false`, a quoted
     /// literal, or any other text.
     ///
-    /// It replaces the rows of a `VALUES` for that variable alone. Failing that, a column keeps
-    /// only its rows with the value, and any other variable has the value everywhere.
+    /// The value replaces the rows of a `VALUES` that has only that variable. Without such a
+    /// `VALUES`, a variable that is a column keeps only the rows with the value, and any other
+    /// variable has the value everywhere.
+    ///
+    /// # Errors
+    /// If the query has no such variable, or the value is malformed.
     pub fn with_parameter(self, name: &str, value: &str) -> Result<Self> {
         with_large_stack(|| self.with_value(name, value))
     }
 
     fn with_value(mut self, name: &str, value: &str) -> Result<Self> {
         let (name, term) = (name.trim_start_matches(['?', '$']), term(value)?);
-        if self.named.is_some_and(|named| named.name == "where-used") && name == "code" {
+        if self.declared("Summaries answer it by") == Some(name) {
             self.sought_code = Some(term_text(Term::from(term.clone()).as_ref()).to_owned());
         }
         let (written, printed) = (self.algebra.to_string(), term.to_string());
@@ -189,13 +187,13 @@ impl Query {
             }
             _ => bind_everywhere(pattern, &values, &variable, &term),
         }
-        if declared && self.named.is_some() && name == "pair" {
+        if declared && self.declared("Pairs all studies by") == Some(name) {
             self.pairs_all = printed == "\"all\"";
         }
         self.missing.retain(|missing| *missing != name);
         self.footprint = Footprint::of(&self.algebra);
-        // Some servers plan a query badly once it has been parsed and printed, so one of ours goes
-        // out as it is written.
+        // Some servers plan a query badly once the query has been parsed and printed, so a named
+        // query is sent as it is written.
         let shipped = self
             .text
             .take()
@@ -226,19 +224,19 @@ impl Query {
         Self { text: None, ..self }
     }
 
-    /// Lets the query see these graphs only. Of those that its FROM and FROM NAMED give, any others
-    /// are left out.
+    /// Lets the query see these graphs only. Any other graph that its FROM and FROM NAMED give is
+    /// left out.
     pub(crate) fn within(self, graphs: &[NamedNode]) -> Self {
         let allowed = |wanted: Option<&[NamedNode]>| {
-            let own: Vec<_> = graphs
+            let visible: Vec<_> = graphs
                 .iter()
                 .filter(|graph| wanted.is_none_or(|all| all.contains(graph)))
                 .cloned()
                 .collect();
-            if own.is_empty() {
+            if visible.is_empty() {
                 vec![NamedNode::new_unchecked(NO_GRAPH)]
             } else {
-                own
+                visible
             }
         };
         let dataset = self.algebra.dataset();
@@ -269,10 +267,8 @@ mod tests {
             .with_parameter("code", "C2")
             .unwrap();
         let text = query.portable_text();
-        assert!(
-            text.contains("# Everything")
-                && text.contains("VALUES $code { \"C2\" }")
-                && !text.contains("\"C1\"")
-        );
+        assert!(text.contains("# Everything"));
+        assert!(text.contains("VALUES $code { \"C2\" }"));
+        assert!(!text.contains("\"C1\""));
     }
 }

@@ -2,12 +2,15 @@
 
 use oxigraph::model::{NamedNodeRef, TripleRef};
 
+use crate::base::error::Result;
 use crate::generate::ontology;
+use crate::mappings::Mappings;
+use crate::model::{Model, Relation};
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::tg;
-use crate::{Mappings, Model, Relation, Result};
 
-/// The part of the vocabulary that has some properties. What has none of them is not worked out.
+/// The triples of the vocabulary that have certain properties. The other triples are not worked
+/// out.
 pub(super) struct VocabularyPart<'a> {
     mappings: Option<&'a Mappings>,
     has_ontology: bool,

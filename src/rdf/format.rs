@@ -36,7 +36,7 @@ impl Format {
         }
     }
 
-    /// The graph, if the syntax has named ones.
+    /// The graph's name, if the syntax has named graphs.
     pub(crate) fn graph_name(self, graph: NamedNodeRef<'_>) -> GraphNameRef<'_> {
         if self.syntax().supports_datasets() {
             graph.into()

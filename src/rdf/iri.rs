@@ -7,9 +7,9 @@ use iri_string::types::{IriReferenceStr, IriStr};
 use oxigraph::model::NamedNode;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::rdf::vocabulary::KEY;
-use crate::{Error, Result};
 
 pub(crate) const DEFAULT_BASE: &str = "https://example.org/study/";
 /// For XML namespaces that are not absolute IRIs.
@@ -23,7 +23,7 @@ const UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC
 /// One path segment that stands for `text` and nothing else.
 pub(crate) fn segment(text: &str) -> Cow<'_, str> {
     match text {
-        // Left as they are, resolving the IRI would drop them.
+        // Resolving an IRI drops the segments `.` and `..`, unless they are escaped.
         "." => "%2E".into(),
         ".." => "%2E%2E".into(),
         _ => utf8_percent_encode(text, UNRESERVED).into(),

@@ -6,7 +6,7 @@
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef};
 
-use crate::Format;
+use crate::rdf::format::Format;
 use crate::rdf::graph::TermId;
 
 /// In a list of objects, a line that is shorter than this gets one more.
@@ -20,8 +20,8 @@ pub(crate) struct LineWriter {
 }
 
 impl LineWriter {
-    /// The writer, if the format is one of its three. It declares the prefixes in `out`, which has
-    /// any base already.
+    /// The writer, if the format is Turtle, N-Triples or N-Quads. The prefixes are declared in
+    /// `out`, which already has any base.
     pub(crate) fn of(
         format: Format,
         prefixes: &[(&str, &str)],
@@ -200,7 +200,7 @@ fn quoted(out: &mut Vec<u8>, mut text: &[u8]) {
     out.push(b'"');
 }
 
-/// The IRI without the base, where every parser resolves it back to what it was.
+/// The IRI without the base, if every parser resolves the shortened form back to the whole IRI.
 pub(crate) fn relative<'a>(node: NamedNodeRef<'a>, base: Option<&str>) -> NamedNodeRef<'a> {
     let is_safe = |rest: &&str| {
         rest.starts_with(char::is_alphabetic)

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
 use super::write::{prefixable, prefixes_for};
-use crate::Format;
+use crate::rdf::format::Format;
 
 pub(crate) type Properties = Vec<(NamedNodeRef<'static>, Term)>;
 
@@ -93,15 +93,15 @@ impl NestedGraph {
             .collect();
         let mut named: Vec<TermRef<'_>> = Vec::new();
         for triple in &self.triples {
-            let own = writer
+            let description = writer
                 .described
                 .entry(triple.subject.as_ref().into())
                 .or_default();
             named.extend(
-                (own.is_empty() && !nested.contains(&triple.subject.as_ref().into()))
+                (description.is_empty() && !nested.contains(&triple.subject.as_ref().into()))
                     .then(|| TermRef::from(triple.subject.as_ref())),
             );
-            own.push(triple);
+            description.push(triple);
         }
         for subject in named {
             text += &format!(

@@ -5,8 +5,8 @@ use oxigraph::io::{JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
 use oxigraph::model::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use rustc_hash::FxHashMap;
 
+use crate::base::error::{Error, Result};
 use crate::syntax::{Source, Syntax};
-use crate::{Error, Result};
 
 /// What relative IRIs resolve against in a file that has no base. A path would differ from one
 /// machine to the next.
@@ -47,8 +47,8 @@ pub(crate) fn parse(source: &Source) -> Result<Vec<Quad>> {
             profile: JsonLdProfileSet::empty(),
         }),
         Syntax::Xml => read(RdfFormat::RdfXml),
-        // TriG includes Turtle and N-Triples. If N-Quads fails too, the parser that got further was
-        // the right one.
+        // TriG includes Turtle and N-Triples. If N-Quads fails too, the error comes from the parser
+        // that got further.
         _ => read(RdfFormat::TriG).or_else(|first| {
             read(RdfFormat::NQuads).map_err(|second| {
                 if second.line() > first.line() {
@@ -63,7 +63,7 @@ pub(crate) fn parse(source: &Source) -> Result<Vec<Quad>> {
     Ok(quads)
 }
 
-/// Parsers make up random labels, and two files may use the same ones.
+/// Parsers make up random labels, and two files may use the same labels.
 fn name_blank_nodes(quads: &mut [Quad], checksum: &str) {
     let mut labels = FxHashMap::default();
     let mut rename = |node: &mut BlankNode| {

@@ -9,7 +9,8 @@ pub(crate) const USDM: &str = "https://cdisc.org/usdm/";
 pub(crate) const NCIT: &str = "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#";
 pub(crate) const OBO_NCIT: &str = "http://purl.obolibrary.org/obo/NCIT_";
 pub(crate) const TG: &str = "urn:trialgraph:";
-/// Keys that the model lacks get a namespace of ours, so that no term is made up in CDISC's.
+/// Keys that the model lacks get a namespace of trialgraph's, so that no term is made up in CDISC's
+/// namespace.
 pub(crate) const KEY: &str = "urn:trialgraph:key:";
 /// Each `tg:Link` is named here, by a checksum of what it says.
 pub(crate) const LINK: &str = "urn:trialgraph:link:";
@@ -52,7 +53,7 @@ pub(crate) const PREFIXES: &[(&str, &str)] = &[
     ("cpt", "urn:trialgraph:cpt:"),
 ];
 
-/// Other namespaces under which the same terms are published, each with ours.
+/// Other namespaces under which the same terms are published, each with the namespace that we use.
 pub(crate) const ALIASES: [(&str, &str); 4] = [
     ("https://cdisc.org/odm2/class/", ODM),
     ("https://example.org/usdm/v4/linkml/", USDM),
@@ -79,7 +80,7 @@ pub(crate) fn split<'a, 'p>(
         .min_by_key(|(_, local)| local.len())
 }
 
-/// A CURIE where a standard prefix gives one, else the IRI.
+/// A CURIE if a standard prefix fits the IRI, else the IRI.
 pub(crate) fn curie(iri: &str) -> String {
     split(iri, PREFIXES.iter().copied()).map_or_else(
         || iri.to_owned(),
@@ -95,7 +96,7 @@ pub(crate) fn namespace(prefix: &str) -> Option<&'static str> {
 }
 
 /// The IRI of a CURIE such as `skos:Concept`, by the prefixes that a file declares and then by the
-/// standard ones.
+/// standard prefixes.
 pub(crate) fn expand(curie: &str, declared: &[(String, String)]) -> Option<String> {
     let (prefix, local) = curie.split_once(':')?;
     let declared = declared
@@ -167,7 +168,10 @@ terms!(
     CALLS = "calls",
     CAPTION = "caption",
     CASEBOOK_ROW = "CasebookRow",
+    COMMENT = "comment",
     CONDITION = "condition",
+    CONTRADICTED = "contradicted",
+    DATASET = "dataset",
     DATA_TYPE = "dataType",
     DOMAIN = "domain",
     EVIDENCE = "evidence",
@@ -175,6 +179,9 @@ terms!(
     FORM = "form",
     FORM_OF = "formOf",
     ASSESSES = "assesses",
+    LINEAGE_END = "lineageEnd",
+    LISTED_ITEM = "listedItem",
+    PAGES = "pages",
     PLANS = "plans",
     VALUE_LEVEL_OF = "valueLevelOf",
     FORM_ROW = "FormRow",
@@ -206,11 +213,13 @@ terms!(
     TOPIC_VALUE = "topicValue",
     TOPIC_VARIABLE = "topicVariable",
     UNIT = "unit",
+    VALUE_LIST = "valueList",
+    VALUE_LIST_ROW = "ValueListRow",
     VARIABLE = "variable",
     VISIT = "visit",
     WEAK = "weak",
     WHERE = "where",
-    WINDOW = "window",
+    WINDOW = "window"
 );
 terms!(
     dcterms,
@@ -259,7 +268,7 @@ terms!(
     RANGE_INCLUDES = "rangeIncludes"
 );
 
-/// The reserved keys of a document that are written as a property of ours.
+/// The reserved keys of a document that are written as a `tg:` property.
 pub(crate) const RESERVED_PROPERTIES: [(&str, NamedNodeRef<'static>); 7] = [
     (reserved::KEYED, tg::KEYED),
     (reserved::XML, tg::XML),

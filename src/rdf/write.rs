@@ -9,9 +9,10 @@ use oxigraph::model::{
 };
 
 use super::lines::{LineWriter, may_start, relative};
+use crate::base::error::{Error, Result};
+use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, Terms};
 use crate::rdf::vocabulary::{self, PREFIXES};
-use crate::{Error, Format, Result};
 
 pub(crate) struct Serializer<W: Write> {
     format: Format,
@@ -26,18 +27,18 @@ enum Inner<W: Write> {
 }
 
 impl<W: Write> Serializer<W> {
-    /// Nodes of the graph `own` are written relative to it, where the syntax and the IRI allow
-    /// that.
+    /// The nodes of the graph `base_iri` are written relative to that IRI, where the syntax and the
+    /// IRI allow.
     pub(crate) fn new(
         format: Format,
         prefixes: &[(&str, &str)],
-        own: Option<&NamedNode>,
+        base_iri: Option<&NamedNode>,
         mut out: W,
     ) -> Result<Self> {
         let mut head = Vec::new();
-        let base = own
+        let base = base_iri
             .filter(|_| matches!(format, Format::Turtle | Format::TriG))
-            .and_then(|own| base(own, &mut head));
+            .and_then(|base_iri| base(base_iri, &mut head));
         let lines = LineWriter::of(format, prefixes, base.clone(), &mut head);
         out.write_all(&head)?;
         let inner = match lines {
@@ -82,9 +83,13 @@ impl<W: Write> Serializer<W> {
             Inner::Oxigraph(inner) => inner,
             Inner::LineWriter(lines, out) => {
                 let (mut terms, mut text) = (Terms::default(), Vec::new());
-                let ids = |one: TripleRef<'_>| {
-                    [one.subject.into(), one.predicate.into(), one.object]
-                        .map(|term| terms.add(term))
+                let ids = |triple: TripleRef<'_>| {
+                    [
+                        triple.subject.into(),
+                        triple.predicate.into(),
+                        triple.object,
+                    ]
+                    .map(|term| terms.add(term))
                 };
                 let triples: Vec<_> = triples.into_iter().map(ids).collect();
                 lines.write(
@@ -127,8 +132,8 @@ impl<W: Write> Serializer<W> {
     }
 }
 
-/// Declares the graph's IRI as the base, if relative IRIs resolve against it in the same way
-/// everywhere.
+/// Declares the graph's IRI as the base, if all parsers resolve relative IRIs against that IRI in
+/// the same way.
 pub(crate) fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
     let iri = graph.as_str();
     let is_plain = (iri.starts_with("https://") || iri.starts_with("http://"))
@@ -139,14 +144,40 @@ pub(crate) fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
         .inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
 }
 
+impl Format {
+    /// Writes a Turtle document, such as a model's shapes or ontology, in this syntax.
+    ///
+    /// ```
+    /// let mut out = Vec::new();
+    /// trialgraph::Format::NTriples.write_turtle("<urn:a> <urn:p> <urn:b>, <urn:c> .", &mut out)?;
+    /// assert_eq!(out, b"<urn:a> <urn:p> <urn:b> .\n<urn:a> <urn:p> <urn:c> .\n");
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the text is not Turtle, or writing fails.
+    pub fn write_turtle(self, turtle: &str, mut out: impl Write) -> Result<()> {
+        if let Self::Turtle | Self::TriG = self {
+            return Ok(out.write_all(turtle.as_bytes())?);
+        }
+        // The checksum keeps the blank nodes of two documents apart.
+        let quads = super::read::parse(&crate::syntax::Source::read("Turtle", turtle.as_bytes())?)?;
+        let graph: Graph = quads
+            .iter()
+            .map(|quad| TripleRef::from(quad.as_ref()))
+            .collect();
+        write_graph(self, &graph, &[], out)
+    }
+}
+
 /// One graph with no name as a whole document, with the prefixes that it uses.
 pub(crate) fn write_graph(
     format: Format,
     graph: &Graph,
-    own: &[(String, String)],
+    declared: &[(String, String)],
     out: impl Write,
 ) -> Result<()> {
-    let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), own);
+    let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), declared);
     let mut serializer = Serializer::new(format, &prefixes, None, out)?;
     serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
     serializer.finish().map(drop)
@@ -206,13 +237,13 @@ pub(crate) fn prefixable(term: TermRef<'_>) -> Option<&str> {
 pub(crate) fn prefixes_for<'a, 'i>(
     format: Format,
     iris: impl Iterator<Item = &'i str>,
-    own: &'a [(String, String)],
+    declared: &'a [(String, String)],
 ) -> Vec<(&'a str, &'a str)> {
     if matches!(format, Format::NTriples | Format::NQuads) {
         return Vec::new();
     }
     let mut known = PREFIXES.to_vec();
-    for (prefix, namespace) in own {
+    for (prefix, namespace) in declared {
         let is_name = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
             && prefix
                 .chars()

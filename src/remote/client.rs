@@ -2,12 +2,12 @@
 
 use std::time::{Duration, SystemTime};
 
-use ureq::http::{HeaderMap, Method, Request, Uri, header};
+use ureq::http::{HeaderMap, Method, Request, StatusCode, Uri, header};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::wording::shortened;
-use crate::{Error, ErrorKind, Result};
 
 const ATTEMPTS: u32 = 4;
 const FIRST_WAIT: Duration = Duration::from_millis(250);
@@ -42,6 +42,7 @@ pub(super) struct Reply {
 }
 
 struct Failure {
+    status: Option<StatusCode>,
     cause: String,
     /// How long to wait at least before another attempt, if one could succeed.
     retry_after: Option<Duration>,
@@ -105,8 +106,8 @@ impl Client {
         }
     }
 
-    /// For a request whose answer only saves work: none if it fails. A server that asks for a wait is
-    /// heeded all the same.
+    /// Sends a request whose answer only saves work, and gives `None` if the request fails. A
+    /// server that asks for a wait is still heeded.
     pub(super) fn send_once(&self, exchange: &Exchange<'_>) -> Result<Option<Reply>> {
         match self.attempt(exchange)? {
             Ok(reply) => Ok(Some(reply)),
@@ -124,14 +125,29 @@ impl Client {
 
     /// Sends the request, and again after a failure that may pass.
     pub(super) fn send(&self, exchange: &Exchange<'_>) -> Result<Reply> {
+        let refused = |status| self.error(&format!("the server answered {status}"));
+        self.send_expecting(exchange, &[])?.map_err(refused)
+    }
+
+    /// Sends a request, and takes any of these statuses for an answer, not for a failure.
+    pub(super) fn send_expecting(
+        &self,
+        exchange: &Exchange<'_>,
+        statuses: &[StatusCode],
+    ) -> Result<Result<Reply, StatusCode>> {
         let mut attempts = 0;
         loop {
             let Failure {
                 cause,
                 retry_after,
                 source,
+                ..
             } = match self.attempt(exchange)? {
-                Ok(reply) => return Ok(reply),
+                Ok(reply) => return Ok(Ok(reply)),
+                Err(Failure {
+                    status: Some(status),
+                    ..
+                }) if statuses.contains(&status) => return Ok(Err(status)),
                 Err(failure) => failure,
             };
             attempts += 1;
@@ -182,6 +198,7 @@ impl Client {
                 body,
             }),
             Ok((head, body)) => Err(Failure {
+                status: Some(head.status),
                 source: None,
                 cause: format!(
                     "the server answered {}: {}",
@@ -212,6 +229,7 @@ impl Client {
                     ),
                 };
                 Err(Failure {
+                    status: None,
                     cause,
                     retry_after: may_pass.then_some(Duration::ZERO),
                     source: Some(error),

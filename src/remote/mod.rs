@@ -1,4 +1,4 @@
-//! Someone's SPARQL server: publishing graphs to it, and asking it queries.
+//! Someone else's SPARQL server, to publish graphs to and to query.
 
 mod client;
 mod push;
@@ -14,13 +14,14 @@ use oxigraph::sparql::{QueryResults, QueryTripleIter};
 use ureq::http::Method;
 
 use crate::base::choice::{Candidate, choose};
-use crate::query::lacks_order;
+use crate::base::error::{Error, Result};
+use crate::convert::Converter;
+use crate::export::Profile;
+use crate::mappings::Mappings;
+use crate::query::{Answer, AnswerFormat, Dataset, Query, Value, lacks_order};
+use crate::rdf::format::Format;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
-use crate::{
-    Answer, AnswerFormat, Converter, Dataset, Error, Format, Mappings, Profile, Query, Result,
-    Value,
-};
 
 const TURTLE: &str = "text/turtle";
 const STUDY_GRAPHS: &str = "SELECT DISTINCT ?graph ?label ?profile WHERE { GRAPH ?graph { ?document tg:model ?model \
@@ -59,6 +60,9 @@ impl fmt::Debug for Endpoint {
 
 impl Endpoint {
     /// An endpoint at an `http` or `https` address.
+    ///
+    /// # Errors
+    /// If the address is malformed, or is neither `http` nor `https`.
     pub fn new(url: &str) -> Result<Self> {
         Client::new(url).map(|client| Self {
             client,
@@ -93,8 +97,16 @@ impl Endpoint {
 
     /// Answers a query over the union of the vocabulary, the links and the named studies, or all
     /// that were pushed there.
+    ///
+    /// # Errors
+    /// If the server cannot be reached, refuses the query, or lacks a named study.
     pub fn query(&self, query: &Query, names: &[String]) -> Result<Answer> {
         query.check_parameters()?;
+        if query.infers {
+            return Err(Error::usage(
+                "inference works on files and on the store, but not at an endpoint",
+            ));
+        }
         let has_dataset = query.algebra.dataset().is_some();
         if has_dataset && names.is_empty() {
             return self.ask(query, &[]);
@@ -107,7 +119,7 @@ impl Endpoint {
             return self.answer_here(query, &studies);
         }
         let mut graphs: Vec<_> = studies.iter().map(|study| study.graph.as_str()).collect();
-        // With no study of ours there, the server's own default graph stands.
+        // If no study was pushed to the server, the query reads the server's default graph.
         if !graphs.is_empty() {
             graphs.extend([tg::VOCABULARY.as_str(), tg::LINKS.as_str()]);
         }
@@ -120,14 +132,14 @@ impl Endpoint {
         self.ask(query, &graphs)
     }
 
-    /// A query of ours, with the time limit of the user's.
+    /// Asks a helper query, with the time limit of the user's query.
     fn ask_for(&self, query: &Query, text: &str, graphs: &[&str]) -> Result<Answer> {
-        let own = query
+        let request = query
             .limits
             .time
             .into_iter()
             .fold(Query::trusted(text)?, Query::with_timeout);
-        self.ask(&own, graphs)
+        self.ask(&request, graphs)
     }
 
     fn studies(&self, query: &Query, names: &[String]) -> Result<Vec<PushedStudy>> {
@@ -187,8 +199,9 @@ impl Endpoint {
                 let error = self
                     .client
                     .error(&format!("it gives only a part of <{graph}>"));
-                return Err(error.with_hint(
-                    "push the studies again, after `load --pair` if they need pairing",
+                return Err(error.with_remedy(
+                    "partial-graph",
+                    "push the studies again, after pairing any that need it",
                 ));
             }
             dataset.add(&Converter::new().convert_bytes(graph, &lines)?)?;

@@ -4,27 +4,36 @@ use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::{GraphNameRef, NamedNodeRef, Quad, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 use spareval::ExpressionTerm;
-use ureq::http::Method;
+use ureq::http::{Method, StatusCode};
 
 use super::client::Exchange;
 use super::{Endpoint, TURTLE};
+use crate::base::error::Result;
 use crate::export::Profiled;
 use crate::link::{self, Member, Pairing};
+use crate::mappings::MappingMode;
+use crate::rdf::format::Format;
 use crate::rdf::vocabulary::tg;
 use crate::rdf::write::Serializer;
-use crate::{Format, MappingMode, Result, Store, StoredStudy};
+use crate::store::{Store, StoredStudy};
 
 impl Endpoint {
     /// Replaces the graph of each named study, or of all, then the links among the store's studies
     /// that the server has, and then the vocabulary. `done` is told each graph's IRI.
+    ///
+    /// # Errors
+    /// If a study cannot be read, or the server cannot be reached or refuses a graph.
     pub fn push(&self, store: &Store, names: &[String], mut done: impl FnMut(&str)) -> Result<()> {
         self.publish(store, names, |graph, triples| {
             self.put(graph, triples).map(|()| done(graph.as_str()))
         })
     }
 
-    /// The same, but it first asks for each graph, and leaves one alone that has just the right
-    /// triples. `done` is also told whether the graph was sent.
+    /// As [`Endpoint::push`], but first asks the server for each graph, and does not send a graph
+    /// that already has just the right triples. `done` is also told whether the graph was sent.
+    ///
+    /// # Errors
+    /// As [`Endpoint::push`].
     pub fn push_changes(
         &self,
         store: &Store,
@@ -68,19 +77,20 @@ impl Endpoint {
                 members.extend(member);
                 labels.extend(concepts);
             }
-            Ok::<_, crate::Error>(())
+            Ok::<_, crate::base::error::Error>(())
         };
         publish(&studies, false)?;
         // A link must not tell of a study that was never pushed.
         let pushed: FxHashSet<_> = studies.iter().map(|study| &study.name).collect();
-        let others = all
-            .iter()
-            .filter(|study| !pushed.contains(&study.name) && self.has(&study.graph));
-        publish(&others.cloned().collect::<Vec<_>>(), true)?;
+        let mut others = Vec::new();
+        for study in all.iter().filter(|study| !pushed.contains(&study.name)) {
+            others.extend(self.has(&study.graph)?.then(|| study.clone()));
+        }
+        publish(&others, true)?;
 
         let links = link::links(&members, Pairing::Named(&[]))?;
         // An empty graph takes the place of links that no longer hold.
-        if links.len() > 0 || self.has(tg::LINKS.as_str()) {
+        if links.len() > 0 || self.has(tg::LINKS.as_str())? {
             send(tg::LINKS, &lines(links.triples())?)?;
         }
         let mut labels: Vec<_> = labels.iter().map(Triple::as_ref).collect();
@@ -88,14 +98,25 @@ impl Endpoint {
         send(tg::VOCABULARY, &lines(vocabulary.triples().chain(labels))?)
     }
 
-    fn has(&self, graph: &str) -> bool {
+    /// Only 404 says that a graph is absent. A server that does not take HEAD is asked with GET.
+    fn has(&self, graph: &str) -> Result<bool> {
         let head = Exchange {
             method: Method::HEAD,
             ..Exchange::get(graph)
         };
-        self.client
-            .send(&head)
-            .is_ok_and(|reply| !reply.is_web_page)
+        let absent = StatusCode::NOT_FOUND;
+        let expected = [
+            absent,
+            StatusCode::METHOD_NOT_ALLOWED,
+            StatusCode::NOT_IMPLEMENTED,
+        ];
+        let reply = match self.client.send_expecting(&head, &expected)? {
+            Err(status) if status != absent => self
+                .client
+                .send_expecting(&Exchange::get(graph), &[absent])?,
+            reply => reply,
+        };
+        Ok(reply.is_ok())
     }
 
     fn put(&self, graph: NamedNodeRef<'_>, triples: &[u8]) -> Result<()> {
@@ -110,19 +131,11 @@ impl Endpoint {
             return Ok(());
         }
         // A login page answers so too. Only the graph itself shows that it was stored.
-        let has_triples = |body: &[u8]| {
-            matches!(
-                RdfParser::from_format(RdfFormat::Turtle)
-                    .for_slice(body)
-                    .next(),
-                Some(Ok(_))
-            )
-        };
         match self.client.send(&Exchange::get(graph.as_str())) {
-            Ok(reply) if !reply.is_web_page && has_triples(&reply.body) => Ok(()),
-            _ => Err(self
-                .client
-                .web_page_error("it answered with a web page, and does not have the graph")),
+            Ok(reply) if !reply.is_web_page && have_same_triples(triples, &reply.body) => Ok(()),
+            _ => Err(self.client.web_page_error(
+                "it answered with a web page, and does not have the graph that was sent",
+            )),
         }
     }
 }

@@ -5,8 +5,8 @@ use std::io::Read;
 use oxhttp::model::header::{ACCEPT, CONTENT_TYPE, HOST};
 use oxhttp::model::{Body, HeaderValue, Method, Request, Response, StatusCode};
 
+use crate::base::error::{Error, ErrorKind};
 use crate::rdf::iri::unescape;
-use crate::{Error, ErrorKind};
 
 const LARGEST_BODY: u64 = 1 << 20;
 
@@ -175,11 +175,12 @@ impl Reply {
     }
 
     pub(super) fn finish(self, method: &Method) -> Response<Body> {
-        let mut response = Response::new(if method == Method::HEAD {
-            Body::empty()
-        } else {
-            self.body.into()
-        });
+        let mut body = Body::from(self.body);
+        // A body that has been read keeps its length, which HEAD must report, and has nothing to send.
+        if method == Method::HEAD {
+            let _ = std::io::copy(&mut body, &mut std::io::sink());
+        }
+        let mut response = Response::new(body);
         *response.status_mut() = self.status;
         for (name, value) in self.headers {
             HeaderValue::try_from(value)

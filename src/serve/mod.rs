@@ -1,13 +1,9 @@
 //! A read-only web server: pages for people, and the SPARQL 1.1 Protocol for programs.
 
 mod access;
-mod catalog;
-mod dataset;
 mod http;
 mod pages;
-mod queries;
 mod sparql;
-mod study;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -15,12 +11,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use access::Access;
-use catalog::Catalog;
 use http::{HttpRequest, Reply};
 use oxhttp::model::{Body, Request, StatusCode};
-use queries::QueryRunner;
 
-use crate::{Error, ErrorKind, Mappings, Result, Store, Study};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::convert::study::Study;
+use crate::mappings::Mappings;
+use crate::store::Store;
+use crate::studies::Studies;
+use crate::studies::live::catalog::Catalog;
+use crate::studies::live::queries::QueryRunner;
 
 const MOST_CONNECTIONS: usize = 512;
 const IDLE: Duration = Duration::from_secs(60);
@@ -54,17 +54,33 @@ struct Site {
 }
 
 impl Server {
+    /// A server of a set of studies. For a whole store, it picks up each change to the store.
+    ///
+    /// # Errors
+    /// If a study cannot be read, two studies have the same name, or the set has pairs: a server
+    /// shows the pairs that a store holds.
+    pub fn new(studies: &Studies) -> Result<Self> {
+        Catalog::of(studies).map(Self::of_catalog)
+    }
+
     /// A server of the stored studies, which picks up each change to the store.
+    ///
+    /// # Errors
+    /// If the store's manifest cannot be read. A damaged study is only left out: see
+    /// [`Server::damage`].
     pub fn for_store(store: Store) -> Result<Self> {
-        Catalog::of_store(store).map(Self::new)
+        Catalog::of_store(store).map(Self::of_catalog)
     }
 
     /// A server of these studies.
+    ///
+    /// # Errors
+    /// If two studies have the same name.
     pub fn for_studies(studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
-        Catalog::of_studies(studies, mappings).map(Self::new)
+        Catalog::of_studies(studies, mappings).map(Self::of_catalog)
     }
 
-    fn new(catalog: Catalog) -> Self {
+    fn of_catalog(catalog: Catalog) -> Self {
         let access = Access {
             address: Ipv4Addr::LOCALHOST.into(),
             hosts: Vec::new(),
@@ -80,11 +96,14 @@ impl Server {
 
     /// What is wrong with each stored study or mapping set that is left out because it cannot be
     /// read.
+    ///
+    /// # Errors
+    /// If the store's manifest cannot be read.
     pub fn damage(&self) -> Result<Vec<Error>> {
         Ok(self.catalog.current()?.damage.clone())
     }
 
-    /// The port, instead of 7800. With 0, the system picks a free one.
+    /// The port, instead of 7800. With 0, the system picks a free port.
     pub fn with_port(self, port: u16) -> Self {
         Self { port, ..self }
     }
@@ -115,11 +134,14 @@ impl Server {
     }
 
     /// Starts to answer.
+    ///
+    /// # Errors
+    /// If the address and port cannot be bound.
     pub fn listen(self) -> Result<Listening> {
         let wanted = SocketAddr::new(self.access.address, self.port);
         let refused = |error| {
             Error::new(ErrorKind::Io, format!("cannot listen on {wanted}: {error}"))
-                .with_hint("--port chooses another port")
+                .with_remedy("cannot-listen", "choose another port")
         };
         let address = TcpListener::bind(wanted)
             .and_then(|free| free.local_addr())
@@ -142,12 +164,15 @@ impl Server {
 }
 
 impl Listening {
-    /// Where it listens.
+    /// Where the server listens.
     pub fn address(&self) -> SocketAddr {
         self.address
     }
 
     /// Waits for as long as the server runs.
+    ///
+    /// # Errors
+    /// If a thread of the server fails.
     pub fn wait(self) -> Result<()> {
         Ok(self.server.join()?)
     }
@@ -185,6 +210,8 @@ impl Site {
             };
             let reply = if request.path == ["sparql"] {
                 sparql::answer(&self.queries, &snapshot, request)
+            } else if request.path == [".well-known", "void"] {
+                sparql::void(&self.queries, &snapshot, request)
             } else {
                 pages::route(&self.queries, &snapshot, request)
             };

@@ -2,10 +2,13 @@
 
 use oxhttp::model::StatusCode;
 
-use super::catalog::Snapshot;
 use super::http::{HttpRequest, Reply, status_of};
-use super::queries::QueryRunner;
-use crate::{Answer, AnswerFormat, Error, ErrorKind, Format, Query, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::query::{Answer, AnswerFormat, Query};
+use crate::rdf::format::Format;
+use crate::studies::describe::VOID;
+use crate::studies::live::catalog::Snapshot;
+use crate::studies::live::queries::QueryRunner;
 
 const FOR_ROWS: [(&str, AnswerFormat); 6] = [
     ("application/sparql-results+json", AnswerFormat::Json),
@@ -41,9 +44,23 @@ pub(super) fn answer(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpR
     let make = || match request.all("query").collect::<Vec<_>>()[..] {
         [] if !request.is_post => Query::trusted(DESCRIPTION)?
             .with_parameter("endpoint", &format!("http://{}/sparql", request.host)),
-        [text] => with_dataset(Query::parse(text)?, request),
+        [text] => with_dataset(with_inference(Query::parse(text)?, request)?, request),
         _ => Err(Error::usage("a request must have exactly one query")),
     };
+    reply(queries, snapshot, request, make)
+}
+
+/// `/.well-known/void`: each graph's counts by class and by property.
+pub(super) fn void(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
+    reply(queries, snapshot, request, || Query::trusted(VOID))
+}
+
+fn reply(
+    queries: &QueryRunner,
+    snapshot: &Snapshot,
+    request: &HttpRequest,
+    make: impl FnOnce() -> Result<Query> + Send,
+) -> Reply {
     queries
         .run(snapshot, false, make)
         .and_then(|(answer, _)| negotiate(&answer, request))
@@ -54,6 +71,14 @@ pub(super) fn answer(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpR
                 .unwrap_or_default();
             Reply::text(status_of(&error), &format!("{error}{hint}"))
         })
+}
+
+pub(super) fn with_inference(query: Query, request: &HttpRequest) -> Result<Query> {
+    match request.get("infer") {
+        "true" => Ok(query.with_inference()),
+        "false" | "" => Ok(query),
+        _ => Err(Error::usage("infer must be true or false")),
+    }
 }
 
 fn with_dataset(query: Query, request: &HttpRequest) -> Result<Query> {

@@ -5,13 +5,12 @@ use std::sync::OnceLock;
 
 use oxigraph::model::{TermRef, TripleRef};
 
-use crate::rdf::graph::{Graph, Statement, TermId, Terms};
+use crate::rdf::graph::{Added, Graph, TermId};
 
 pub(crate) struct Data<'a> {
-    graph: &'a Graph,
-    /// The terms that only the added triples have. Their ids follow those of the graph's terms.
-    added_terms: Terms,
-    added: Vec<[TermId; 3]>,
+    added: Added<'a>,
+    /// The terms from this id on are only context, and so are never focus nodes.
+    context_start: usize,
     by_subject: OnceLock<Index>,
     by_object: OnceLock<Index>,
     by_predicate: OnceLock<Index>,
@@ -80,70 +79,48 @@ impl Index {
 
 impl<'a> Data<'a> {
     pub(crate) fn new(graph: &'a Graph) -> Self {
-        Self::with_added(graph, [])
+        Self::with_added(graph, [], [])
     }
 
+    /// Shapes can read the triples of `context`, but target no node that only those have.
     pub(crate) fn with_added<'t>(
         graph: &'a Graph,
         triples: impl IntoIterator<Item = TripleRef<'t>>,
+        context: impl IntoIterator<Item = TripleRef<'t>>,
     ) -> Self {
-        let own_terms = graph.terms().len();
-        let mut added_terms = Terms::default();
-        let mut id = |term| {
-            graph
-                .id(term)
-                .unwrap_or_else(|| TermId::at(own_terms + added_terms.add(term).index()))
-        };
-        let mut added = Vec::new();
-        for triple in triples {
-            let ids = [
-                id(triple.subject.into()),
-                id(triple.predicate.into()),
-                id(triple.object),
-            ];
-            if ids[0].index() >= own_terms || graph.place(ids).is_none() {
-                added.push(ids);
-            }
-        }
-        added.sort_unstable();
-        added.dedup();
+        let mut added = Added::to(graph);
+        triples.into_iter().for_each(|triple| added.insert(triple));
+        let context_start = added.term_count();
+        context.into_iter().for_each(|triple| added.insert(triple));
+        added.remove_repeats();
         let [by_subject, by_object, by_predicate] = Default::default();
         Self {
-            graph,
-            added_terms,
             added,
+            context_start,
             by_subject,
             by_object,
             by_predicate,
         }
     }
 
+    pub(super) fn is_context(&self, node: TermId) -> bool {
+        (self.context_start..self.term_count()).contains(&node.index())
+    }
+
     pub(super) fn term_count(&self) -> usize {
-        self.graph.terms().len() + self.added_terms.len()
+        self.added.term_count()
     }
 
     pub(super) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
-        let added = || {
-            Some(TermId::at(
-                self.graph.terms().len() + self.added_terms.find(term)?.index(),
-            ))
-        };
-        self.graph.id(term).or_else(added)
+        self.added.find(term)
     }
 
     pub(super) fn term(&self, id: TermId) -> TermRef<'_> {
-        match id.index().checked_sub(self.graph.terms().len()) {
-            Some(index) => self.added_terms.get(TermId::at(index)),
-            None => self.graph.term(id),
-        }
+        self.added.term(id)
     }
 
     fn triples(&self) -> impl Iterator<Item = [TermId; 3]> + Clone {
-        self.graph
-            .statements()
-            .iter()
-            .map(Statement::ids)
-            .chain(self.added.iter().copied())
+        self.added.all_triples()
     }
 
     fn by_subject(&self) -> &Index {

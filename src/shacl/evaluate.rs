@@ -9,10 +9,11 @@ use spareval::QuerySolution;
 use super::fixpoint::{Fixpoint, Goal};
 use super::literals::{compare, is_well_formed, language_matches};
 use super::outcome::Site;
-use super::plan::{SetId, Test, ValueTest};
+use super::plan::{SetId, Shape, Target, Test, ValueTest};
 use super::sparql::SparqlConstraint;
+use super::validation::in_order;
 use super::{Outcome, Path, ShapeId, Validation};
-use crate::Result;
+use crate::base::error::Result;
 use crate::rdf::graph::{TermId, term_language, term_text};
 
 /// Verdicts on shapes of this height are kept, or shapes that share their parts would take
@@ -23,7 +24,7 @@ const KEPT_HEIGHT: usize = 2;
 enum Mode {
     /// Record every result.
     Report,
-    /// Only say whether there is one, as for the shapes inside `sh:or`.
+    /// Only say whether there is a fault, as for the shapes inside `sh:or`.
     Verdict,
 }
 
@@ -155,7 +156,7 @@ impl<'a> Evaluator<'a> {
         Ok(conforms)
     }
 
-    /// Records a result for each fault, and says whether there was none.
+    /// Records a result for each fault, and returns true if there was no fault.
     fn record<T>(
         &mut self,
         mode: Mode,
@@ -261,7 +262,7 @@ impl<'a> Evaluator<'a> {
         Ok(faults)
     }
 
-    /// The results of a property shape are results of the shape that has it.
+    /// The results of a property shape are also results of the shape that has the `sh:property`.
     fn property(&mut self, goal: Goal, mode: Mode) -> Result<bool> {
         if mode == Mode::Verdict {
             return self.conforms(goal);
@@ -399,5 +400,43 @@ impl<'a> Evaluator<'a> {
             );
         }
         Ok(solutions.is_empty())
+    }
+}
+
+impl Validation<'_> {
+    /// The results of a shape that has a target, or `None` if the target has no node.
+    pub(crate) fn run(&self, root: ShapeId) -> Result<Option<Vec<Outcome>>> {
+        let run = || {
+            let mut focus_nodes = self.focus_nodes(&self.shapes.plan[root])?;
+            if focus_nodes.is_empty() {
+                return Ok(None);
+            }
+            // Data that only completes the check of its context has still been of use to the shape.
+            focus_nodes.retain(|node| !self.data.is_context(*node));
+            Evaluator::new(self).report(root, &focus_nodes).map(Some)
+        };
+        run().map_err(|error| self.shapes.failure(root, error))
+    }
+
+    fn focus_nodes(&self, shape: &Shape) -> Result<Vec<TermId>> {
+        let mut nodes = Vec::new();
+        for target in &shape.targets {
+            match target {
+                Target::Node(node) => nodes.push(self.constant(*node)),
+                Target::Instances(classes) => {
+                    let instances =
+                        |class: &TermId| Some(self.data.subjects(self.type_property?, *class));
+                    nodes.extend(self.sets[classes.0].iter().filter_map(instances).flatten());
+                }
+                Target::SubjectsOf(property) => {
+                    nodes.extend(self.data.ends_of(self.constant(*property)).0)
+                }
+                Target::ObjectsOf(property) => {
+                    nodes.extend(self.data.ends_of(self.constant(*property)).1)
+                }
+                Target::Select(query) => nodes.extend(query.targets(self)?),
+            }
+        }
+        Ok(in_order(nodes))
     }
 }

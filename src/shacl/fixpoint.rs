@@ -23,7 +23,7 @@ pub(super) struct Fixpoint {
 struct State {
     holds: bool,
     is_pending: bool,
-    /// The goals that were checked on the assumption that this one holds.
+    /// The goals that were checked on the assumption that this goal holds.
     dependents: Vec<Goal>,
 }
 
@@ -55,7 +55,7 @@ impl Fixpoint {
         state.holds
     }
 
-    /// Makes the next goal to check the current one.
+    /// Takes the next goal to check, and makes that goal current.
     pub(super) fn next_goal(&mut self) -> Option<Goal> {
         self.current = self.pending.pop()?;
         self.states.get_mut(&self.current)?.is_pending = false;

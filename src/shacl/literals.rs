@@ -9,6 +9,8 @@ use oxsdatatypes::{
     GYear, GYearMonth, Time, YearMonthDuration,
 };
 
+use crate::base::lexical::{is_base64, is_language};
+
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 /// Whether a literal's text is in the lexical space of its datatype. Any text is, for a datatype
@@ -93,24 +95,6 @@ fn is_floating_point(text: &str) -> bool {
     is_number || matches!(text, "INF" | "+INF" | "-INF" | "NaN")
 }
 
-fn is_base64(text: &str) -> bool {
-    let text = text.replace(' ', "");
-    let unpadded = text.trim_end_matches('=');
-    text.len().is_multiple_of(4)
-        && text.len() - unpadded.len() <= 2
-        && unpadded
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(&byte))
-}
-
-fn is_language(text: &str) -> bool {
-    text.split('-').enumerate().all(|(index, part)| {
-        let is_allowed =
-            |byte: u8| byte.is_ascii_alphabetic() || index > 0 && byte.is_ascii_digit();
-        (1..=8).contains(&part.len()) && part.bytes().all(is_allowed)
-    })
-}
-
 /// SPARQL's `langMatches`.
 pub(super) fn language_matches(tag: &str, range: &str) -> bool {
     let starts_with_range = tag
@@ -160,7 +144,7 @@ impl<'a> Digits<'a> {
         match (self.is_negative, other.is_negative) {
             (false, false) => size(self).cmp(&size(other)),
             (true, true) => size(other).cmp(&size(self)),
-            (own, theirs) => theirs.cmp(&own),
+            (ours, theirs) => theirs.cmp(&ours),
         }
     }
 }
@@ -182,7 +166,7 @@ fn primitive(literal: LiteralRef<'_>) -> Option<&str> {
     )
 }
 
-/// The order that SPARQL's `<` gives two terms; none if it cannot compare them.
+/// The order that SPARQL's `<` gives two terms, or `None` if `<` cannot compare the terms.
 pub(super) fn compare(a: TermRef<'_>, b: TermRef<'_>) -> Option<Ordering> {
     fn compare_as<T: FromStr + PartialOrd>(a: &str, b: &str) -> Option<Ordering> {
         a.parse::<T>().ok()?.partial_cmp(&b.parse().ok()?)

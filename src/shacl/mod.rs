@@ -20,6 +20,5 @@ pub(crate) use data::Data;
 pub(crate) use outcome::Outcome;
 pub(crate) use path::Path;
 pub(crate) use plan::{ShapeId, Shapes};
-pub use severity::Severity;
 pub(crate) use validation::Validation;
 pub(crate) use vocabulary::sh;

@@ -4,7 +4,8 @@ use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term, TermRef, Variable}
 
 use super::plan::{Constraint, Shape, Test, ValueTest};
 use super::vocabulary::SHACL;
-use super::{Path, Severity, Validation, sh};
+use super::{Path, Validation, sh};
+use crate::base::diagnostic::Severity;
 use crate::base::wording::{alternatives, quoted};
 use crate::rdf::graph::{TermId, term_text};
 use crate::rdf::vocabulary::curie;
@@ -19,7 +20,7 @@ pub(crate) struct Outcome {
     pub(crate) component: NamedNode,
     /// The value of `sh:sparql` that gave it.
     pub(crate) constraint: Option<Term>,
-    /// As the shape states it, so it may be one of the user's own.
+    /// The severity as the shape states it, which may be an IRI that SHACL does not define.
     pub(crate) severity: NamedNode,
     /// The messages that the shapes give for it.
     pub(crate) messages: Vec<Literal>,
@@ -117,7 +118,7 @@ impl Validation<'_> {
             .collect::<Vec<_>>()
         {
             few if (1..=MOST_LISTED).contains(&few.len()) => {
-                alternatives(few.iter().map(|one| shown(graph.term(*one))))
+                alternatives(few.iter().map(|listed| shown(graph.term(*listed))))
             }
             _ => "one of those listed".to_owned(),
         };

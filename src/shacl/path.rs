@@ -4,7 +4,6 @@ use oxigraph::model::{NamedNode, Term};
 use rustc_hash::FxHashSet;
 use spargebra::algebra::PropertyPathExpression as SparqlPath;
 
-use super::plan::Constant;
 use super::sh;
 use crate::rdf::graph::TermId;
 use crate::rdf::nested::NestedGraph;
@@ -130,7 +129,8 @@ impl PathPlan {
 /// nest.
 #[derive(Debug)]
 pub(super) struct Automaton {
-    /// For each state, the states that it leads to, by a step or by none.
+    /// For each state, the states that follow, each with the step that leads there, if a step is
+    /// needed.
     transitions: Vec<Vec<(Option<Step>, usize)>>,
 }
 
@@ -216,3 +216,7 @@ impl Automaton {
         reached
     }
 }
+
+/// A term of the shapes that is looked up in the data, once for each graph.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Constant(pub(super) usize);

@@ -5,7 +5,7 @@ use std::ops::Index;
 
 use oxigraph::model::{NamedNode, TermRef};
 
-use super::path::{Path, PathPlan};
+use super::path::{Constant, Path, PathPlan};
 use super::sparql::{Query, SparqlConstraint};
 use crate::base::pattern::Pattern;
 use crate::rdf::graph::{Graph, TermId};
@@ -31,11 +31,7 @@ pub(super) struct Plan {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct ShapeId(pub(super) usize);
 
-/// A term of the shapes that is looked up in the data, once for each graph.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Constant(pub(super) usize);
-
-/// The same for a [`Set`].
+/// A [`Set`] of the shapes, which is looked up in the data once for each graph.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct SetId(pub(super) usize);
 
@@ -51,7 +47,7 @@ pub(super) struct Shape {
     pub(super) node: TermId,
     pub(super) path: Option<PathPlan>,
     pub(super) targets: Vec<Target>,
-    /// None for a shape that is deactivated.
+    /// Empty for a shape that is deactivated.
     pub(super) constraints: Vec<Constraint>,
     /// How many levels of shapes there are under it.
     pub(super) height: usize,
@@ -115,7 +111,7 @@ pub(super) enum ValueTest {
     LanguageIn(Vec<TermId>),
     In(SetId),
     Not(ShapeId),
-    /// Also `sh:node`, as a list of one.
+    /// Also `sh:node`, as a list with a single shape.
     And(Vec<ShapeId>),
     Or(Vec<ShapeId>),
     Xone(Vec<ShapeId>),
@@ -143,8 +139,8 @@ impl Bound {
 }
 
 impl Test {
-    /// The shapes that it refers to, each with whether conforming to that shape can make this test
-    /// fail.
+    /// The shapes that the test refers to, each with whether conforming to that shape can make the
+    /// test fail.
     pub(super) fn references(&self) -> Vec<(ShapeId, bool)> {
         let all = |shapes: &[ShapeId], is_negated| {
             shapes.iter().map(|shape| (*shape, is_negated)).collect()

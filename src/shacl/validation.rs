@@ -7,11 +7,9 @@ use oxigraph::model::TermRef;
 use oxigraph::model::vocab::{rdf, rdfs};
 use rustc_hash::FxHashSet;
 
-use super::evaluate::Evaluator;
-use super::path::{PathPlan, Step, Walk};
-use super::plan::{Constant, Set, SetId, Shape, Target};
-use super::{Data, Outcome, ShapeId, Shapes};
-use crate::Result;
+use super::path::{Constant, PathPlan, Step, Walk};
+use super::plan::{Set, SetId};
+use super::{Data, Shapes};
 use crate::rdf::graph::TermId;
 
 /// A node's id here is its id in the data. A term that only the shapes have gets an id after all of
@@ -19,10 +17,10 @@ use crate::rdf::graph::TermId;
 pub(crate) struct Validation<'a> {
     pub(super) shapes: &'a Shapes,
     pub(super) data: &'a Data<'a>,
-    type_property: Option<TermId>,
+    pub(super) type_property: Option<TermId>,
     constants: Vec<TermId>,
     /// Each in order of id.
-    sets: Vec<Vec<TermId>>,
+    pub(super) sets: Vec<Vec<TermId>>,
 }
 
 impl Shapes {
@@ -51,46 +49,13 @@ impl Shapes {
     }
 }
 
-fn in_order(mut nodes: Vec<TermId>) -> Vec<TermId> {
+pub(super) fn in_order(mut nodes: Vec<TermId>) -> Vec<TermId> {
     nodes.sort_unstable();
     nodes.dedup();
     nodes
 }
 
 impl<'a> Validation<'a> {
-    /// The results of a shape that has a target; none if the target has no node.
-    pub(crate) fn run(&self, root: ShapeId) -> Result<Option<Vec<Outcome>>> {
-        let run = || {
-            let focus_nodes = self.focus_nodes(&self.shapes.plan[root])?;
-            (!focus_nodes.is_empty())
-                .then(|| Evaluator::new(self).report(root, &focus_nodes))
-                .transpose()
-        };
-        run().map_err(|error| self.shapes.failure(root, error))
-    }
-
-    fn focus_nodes(&self, shape: &Shape) -> Result<Vec<TermId>> {
-        let mut nodes = Vec::new();
-        for target in &shape.targets {
-            match target {
-                Target::Node(node) => nodes.push(self.constant(*node)),
-                Target::Instances(classes) => {
-                    let instances =
-                        |class: &TermId| Some(self.data.subjects(self.type_property?, *class));
-                    nodes.extend(self.sets[classes.0].iter().filter_map(instances).flatten());
-                }
-                Target::SubjectsOf(property) => {
-                    nodes.extend(self.data.ends_of(self.constant(*property)).0)
-                }
-                Target::ObjectsOf(property) => {
-                    nodes.extend(self.data.ends_of(self.constant(*property)).1)
-                }
-                Target::Select(query) => nodes.extend(query.targets(self)?),
-            }
-        }
-        Ok(in_order(nodes))
-    }
-
     /// The node for a term of the shapes graph.
     pub(super) fn node_of(&self, term: TermId) -> TermId {
         self.data

@@ -1,7 +1,8 @@
 //! What makes a study's graph easy to read and to query: labels, each object's document, and the
 //! rows that a query could not work out for itself.
 //!
-//! They are added on the way out and never stored, so a study that an earlier release stored has them too.
+//! Annotations are added on the way out and never stored, so a study that an earlier version stored
+//! has annotations too.
 
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
@@ -10,6 +11,8 @@ use rustc_hash::FxHashSet;
 use super::Standard;
 use super::node::Node;
 use super::terminology::ncit;
+use crate::base::error::Result;
+use crate::base::limits::Budget;
 use crate::base::wording::shortened;
 use crate::model::Schema;
 use crate::rdf::graph::{Added, Graph, TermId, term_text};
@@ -18,23 +21,54 @@ use crate::rdf::vocabulary::{NCIT, dcterms, tg};
 
 /// A text that stands for a label is cut to this length.
 const LABEL_CHARACTERS: usize = 120;
-const ROW_CLASSES: [NamedNodeRef<'static>; 3] = [tg::SCHEDULE_ROW, tg::FORM_ROW, tg::CASEBOOK_ROW];
+const ROW_CLASSES: [NamedNodeRef<'static>; 4] = [
+    tg::VALUE_LIST_ROW,
+    tg::SCHEDULE_ROW,
+    tg::FORM_ROW,
+    tg::CASEBOOK_ROW,
+];
 
 pub(crate) struct Annotator<'a> {
     pub(super) added: Added<'a>,
     pub(super) document: Node<'a>,
+    pub(super) allowance: Allowance,
 }
 
-/// The annotations of a study that we converted. A lean one has them already.
-pub(crate) fn annotations<'a>(schema: &Schema, graph: &'a Graph) -> Added<'a> {
+/// What the annotations of one study may still come to.
+pub(crate) struct Allowance {
+    rows: Budget,
+    /// The sections and questions of forms, which are gone through before any is a row.
+    pub(super) parts: Budget,
+    pub(super) text: Budget,
+}
+
+impl Allowance {
+    pub(crate) fn of(graph: &Graph) -> Self {
+        Self {
+            rows: Budget::of_rows(graph.len()),
+            parts: Budget::of_rows(graph.len()),
+            text: Budget::of_bytes(
+                "its conditions and the texts of its rows expand to",
+                graph.len() << 10,
+            ),
+        }
+    }
+}
+
+/// The annotations of a study that trialgraph converted. A lean export already has its annotations.
+pub(crate) fn annotations<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
     let added = Added::to(graph);
-    let Some(document) = Node::document(graph).filter(|_| !is_lean(graph)) else {
-        return added;
+    let Some(document) = Node::document(schema, graph).filter(|_| !is_lean(graph)) else {
+        return Ok(added);
     };
-    let mut annotator = Annotator { added, document };
+    let mut annotator = Annotator {
+        added,
+        document,
+        allowance: Allowance::of(graph),
+    };
     annotator.labels(schema);
-    (Standard::of(schema).annotate)(&mut annotator);
-    annotator.added
+    (Standard::of(schema).annotate)(&mut annotator)?;
+    Ok(annotator.added)
 }
 
 /// Whether a graph was exported without its bookkeeping.
@@ -44,7 +78,7 @@ pub(crate) fn is_lean(graph: &Graph) -> bool {
 
 /// A study's export as the graph that it was made from. A label that someone gave or changed stays.
 pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
-    let Some(document) = Node::document(&graph)
+    let Some(document) = Node::document(schema, &graph)
         .filter(|_| !is_lean(&graph) && graph.id(dcterms::IS_PART_OF).is_some())
     else {
         return graph;
@@ -54,7 +88,8 @@ pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
             .types(node.id)
             .any(|class| ROW_CLASSES.iter().any(|row| row.as_str() == class))
     };
-    let rows: FxHashSet<_> = Node::each(&graph)
+    let rows: FxHashSet<_> = document
+        .study_nodes()
         .filter(is_row)
         .map(|row| row.id)
         .collect();
@@ -64,31 +99,29 @@ pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
         .filter_map(|property| graph.id(*property))
         .collect();
     let is_added = |subject: TermId, triple: TripleRef<'_>| {
-        let node = Node {
-            graph: &graph,
-            id: subject,
-        };
-        let is_ours = |property| triple.predicate == property && !has_slot(schema, node, property);
+        let node = document.with_id(subject);
+        let is_ours = |property| triple.predicate == property && !has_slot(node, property);
         is_ours(dcterms::IS_PART_OF) && triple.object == graph.term(document.id)
             || is_ours(rdfs::LABEL)
-                && label(node, document)
-                    .is_some_and(|own| triple.object == Literal::from(&*own).as_ref().into())
+                && label(node, document).is_some_and(|derived| {
+                    triple.object == Literal::from(&*derived).as_ref().into()
+                })
     };
-    let kept = graph
-        .statements()
-        .iter()
-        .filter(|one| !rows.contains(&one.subject) && !properties.contains(&one.predicate));
-    kept.filter_map(|one| {
+    let kept = graph.statements().iter().filter(|statement| {
+        !rows.contains(&statement.subject) && !properties.contains(&statement.predicate)
+    });
+    kept.filter_map(|statement| {
         graph
-            .triple(one)
-            .filter(|triple| !is_added(one.subject, *triple))
+            .triple(statement)
+            .filter(|triple| !is_added(statement.subject, *triple))
     })
     .collect()
 }
 
-/// The labels of the NCIt concepts in a graph and among `others`. One that CDISC does not list is
-/// called as the study calls it.
+/// The labels of the NCIt concepts in a graph and among `others`. A concept that CDISC does not
+/// list gets the name that the study gives it.
 pub(crate) fn concept_labels<'a>(
+    schema: &'a Schema,
     graph: &'a Graph,
     others: impl Iterator<Item = TermRef<'a>>,
 ) -> Vec<Triple> {
@@ -96,13 +129,15 @@ pub(crate) fn concept_labels<'a>(
     let uses = graph
         .statements()
         .iter()
-        .filter(|one| Some(one.predicate) == concept);
-    let uses = uses.map(|one| {
+        .filter(|statement| Some(statement.predicate) == concept);
+    let uses = uses.map(|statement| {
         (
-            graph.term(one.object),
+            graph.term(statement.object),
             Some(Node {
+                schema,
                 graph,
-                id: one.subject,
+                id: statement.subject,
+                reads: None,
             }),
         )
     });
@@ -124,7 +159,8 @@ pub(crate) fn concept_labels<'a>(
 }
 
 /// A user's model may have a slot that is written with the property, or that matches it.
-fn has_slot(schema: &Schema, node: Node<'_>, property: NamedNodeRef<'_>) -> bool {
+fn has_slot(node: Node<'_>, property: NamedNodeRef<'_>) -> bool {
+    let schema = node.schema;
     let class = || Some(&schema[schema.class_of(node.graph, node.id)?]);
     let is_it = |slot: &crate::model::Slot| {
         slot.iri == property || slot.mappings.iter().any(|(_, target)| *target == property)
@@ -158,16 +194,19 @@ impl Annotator<'_> {
         let has_labels = graph.id(rdfs::LABEL).is_some();
         let [is_part_of, label_property] =
             [dcterms::IS_PART_OF, rdfs::LABEL].map(|property| self.added.id(property));
-        for node in Node::each(graph).filter(|node| graph.type_ids(node.id).next().is_some()) {
+        for node in document
+            .study_nodes()
+            .filter(|node| graph.type_ids(node.id).next().is_some())
+        {
             let is_object =
                 schema.class_of(graph, node.id).is_some() || node.ours(tg::ID).next().is_some();
             let is_labelled = has_labels && node.ours(rdfs::LABEL).next().is_some()
-                || has_slot(schema, node, rdfs::LABEL);
+                || has_slot(node, rdfs::LABEL);
             if let Some(text) = label(node, document).filter(|_| !is_labelled) {
                 let text = self.added.id(LiteralRef::new_simple_literal(&text));
                 self.added.push([node.id, label_property, text]);
             }
-            if is_object && node != document && !has_slot(schema, node, dcterms::IS_PART_OF) {
+            if is_object && node != document && !has_slot(node, dcterms::IS_PART_OF) {
                 self.added.push([node.id, is_part_of, document.id]);
             }
         }
@@ -179,7 +218,9 @@ impl Annotator<'_> {
         class: NamedNodeRef<'_>,
         owner: Node<'_>,
         position: usize,
-    ) -> TermId {
+    ) -> Result<TermId> {
+        self.allowance.rows.spend(1)?;
+        self.allowance.text.spend(owner.as_str().len())?;
         let name = split_name(class.as_str()).1;
         let row = self.added.id(&NamedNode::new_unchecked(format!(
             "{}/{name}@{position}",
@@ -188,7 +229,23 @@ impl Annotator<'_> {
         self.added.add(row, rdf::TYPE, class);
         self.added.link(row, tg::ROW_OF, owner.id);
         self.number(row, tg::POSITION, position);
-        row
+        Ok(row)
+    }
+
+    /// Adds a text, unless it is empty.
+    pub(super) fn text(
+        &mut self,
+        subject: TermId,
+        property: NamedNodeRef<'_>,
+        text: &str,
+    ) -> Result<()> {
+        self.added.text(subject, property, text);
+        self.allowance.text.spend(text.len())
+    }
+
+    /// Counts nodes that were reached through references, as if each were written out.
+    pub(super) fn count(&mut self, nodes: &[Node<'_>]) -> Result<()> {
+        (self.allowance.text).spend(nodes.iter().map(|node| node.as_str().len()).sum())
     }
 
     pub(super) fn number(&mut self, subject: TermId, property: NamedNodeRef<'_>, number: usize) {

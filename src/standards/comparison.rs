@@ -17,7 +17,8 @@ pub(crate) const NAMES: [&str; 12] = [
     "text",
     "href",
 ];
-/// Attributes that show two things with different names to be one, if they are equal.
+/// If two things with different names are equal in one of these attributes, they are the same
+/// thing.
 pub(crate) const DISTINCTIVE: [&str; 6] = [
     "label",
     "description",
@@ -41,14 +42,14 @@ pub(crate) const ORDERED: [&str; 10] = [
     "item",
     "text",
 ];
-/// The links of a chain, each with the step that it takes along it.
+/// The links of a chain, each with the step that the link takes along the chain.
 pub(crate) const CHAIN_LINKS: [(&str, isize); 2] = [("nextId", 1), ("previousId", -1)];
 /// Attributes of XML that only say an order, which is compared as a whole.
 pub(crate) const POSITIONS: [&str; 2] = ["OrderNumber", "KeySequence"];
 /// Classes that hold a whole study, and so say nothing of where a change is.
 pub(crate) const CONTAINERS: [&str; 3] = ["Study", "StudyVersion", "MetaDataVersion"];
-/// Classes that are defined apart from the variables that use them, and that a person knows by
-/// those.
+/// Classes whose objects are defined apart from the variables that use them. A person knows such an
+/// object by those variables.
 pub(crate) const KNOWN_BY_USE: [&str; 6] = [
     "Method",
     "Comment",
@@ -94,6 +95,7 @@ pub(crate) mod class {
     pub(crate) const QUANTITY: &str = "Quantity";
     pub(crate) const RANGE: &str = "Range";
     pub(crate) const RANGE_CHECK: &str = "RangeCheck";
+    pub(crate) const TRANSLATED_TEXT: &str = "TranslatedText";
     pub(crate) const WHERE_CLAUSE: &str = "WhereClause";
 }
 

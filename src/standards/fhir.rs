@@ -7,7 +7,7 @@ use super::terminology::unpacked;
 
 pub(crate) const NAMESPACE: &str = "http://hl7.org/fhir/";
 
-/// A resource, a data type, or a part of one.
+/// A resource, a data type, or a part of a resource or data type.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Element {
     /// Where it is defined, as in `Questionnaire.item.text` or `Extension.value[x]`.
@@ -44,7 +44,7 @@ impl Element {
         elements()
             .get(name)
             .copied()
-            .filter(|one| !one.path.contains('.'))
+            .filter(|element| !element.path.contains('.'))
     }
 
     /// The element at the end of a path, which may go on into a data type.
@@ -65,14 +65,14 @@ impl Element {
         self.path.ends_with("[x]")
     }
 
-    /// Of a choice, it is the one that its key named.
+    /// For a choice such as `value[x]`, the type that the element's key named.
     pub(crate) fn type_name(self) -> &'static str {
         self.types
     }
 
     /// Itself, and then each definition that it has parts from.
     fn lineage(self) -> impl Iterator<Item = Self> {
-        std::iter::successors(Some(self), |one| elements().get(one.types).copied())
+        std::iter::successors(Some(self), |element| elements().get(element.types).copied())
     }
 
     pub(crate) fn parts(self) -> impl Iterator<Item = Self> {

@@ -8,8 +8,9 @@ use quick_xml::events::Event;
 
 use super::odm::read as odm;
 use super::odm::subjects::stream::SubjectFilter;
-use super::odm::subjects::{Omitted, parsed};
-use crate::Result;
+use super::odm::subjects::{Omitted, embedded, inseparable, parsed};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::syntax::{self, Document, Source, Syntax, Value};
 
 /// A file that is read but not yet parsed.
@@ -17,7 +18,7 @@ pub(crate) struct Input {
     pub(crate) source: Source,
     omitted: Omitted,
     /// What parsing has to say about the file.
-    remarks: Vec<String>,
+    remarks: Vec<Diagnostic>,
 }
 
 /// What a file holds.
@@ -58,12 +59,25 @@ impl Input {
 
     /// Parses the file, whatever its kind. Subject data that is still in its text is cut out.
     pub(crate) fn parse(&mut self) -> Result<Content> {
-        let content = self.content()?;
-        // A comment beside subject data may be about a subject too.
-        if self.omitted.note().is_some() {
-            self.source.text = syntax::comments::blanked(&self.source.text);
+        let content = self.content();
+        let record = embedded::first_record(&self.source.text);
+        if record.is_none() && self.omitted.sections == 0 {
+            return content;
         }
-        Ok(content)
+        self.omitted.sections = self.omitted.sections.max(1);
+        let content = content.map_err(without_quotation)?;
+        // A comment beside subject data may be about a subject too.
+        let blanked = syntax::comments::blanked(&self.source.text);
+        if let Some(line) = record.and_then(|_| embedded::first_record(&blanked)) {
+            return Err(inseparable(line));
+        }
+        if blanked == self.source.text {
+            return Ok(content);
+        }
+        // XHTML is kept as it is written, so the document may hold a comment too.
+        drop(content);
+        self.source.text = blanked;
+        self.content()
     }
 
     fn content(&mut self) -> Result<Content> {
@@ -105,7 +119,7 @@ impl Input {
     }
 
     /// What a user should know about how the file was read.
-    pub(crate) fn notes(&self) -> Vec<String> {
+    pub(crate) fn notes(&self) -> Vec<Diagnostic> {
         self.omitted
             .note()
             .iter()
@@ -116,13 +130,41 @@ impl Input {
     }
 }
 
-/// Whether a text that was stored earlier holds subject data.
-pub(crate) fn holds_subject_data(text: &str) -> bool {
-    Input::read("", text.as_bytes()).is_ok_and(|mut input| {
+/// A parser's message may quote what it could not read, which may be a subject's value.
+fn without_quotation(error: Error) -> Error {
+    if error.kind() != ErrorKind::Syntax {
+        return error;
+    }
+    let bare = Error::syntax("is malformed, and is not quoted because it has subject data");
+    match (error.line(), error.column()) {
+        (Some(line), Some(column)) => bare.at(line, column),
+        (Some(line), None) => bare.at_line(line),
+        _ => bare,
+    }
+}
+
+/// Whether a text that was stored earlier holds subject data. An earlier release may have cut out
+/// the very name that shows a record, so the file that the text came from is asked too, if that
+/// file is still there and unchanged.
+pub(crate) fn holds_subject_data(stored: &Source) -> bool {
+    let read = |input: Result<Input>| {
+        let mut input = input.ok()?;
         // What was found is counted even if the text is then refused.
-        let _ = input.parse();
-        input.omitted.note().is_some()
-    })
+        let is_refused = input.parse().is_err();
+        (input.omitted.sections > 0).then_some((input.source, is_refused))
+    };
+    let words = |text: &str| {
+        text.split_whitespace()
+            .collect::<String>()
+            .replace("<!---->", "")
+    };
+    let original = Path::new(&stored.file);
+    read(Input::read("", stored.text.as_bytes())).is_some()
+        || original.is_file()
+            && read(Input::open(original)).is_some_and(|(today, is_refused)| {
+                today.sha256 == stored.sha256
+                    && (is_refused || words(&today.text) != words(&stored.text))
+            })
 }
 
 fn xml_root(text: &str) -> Option<String> {

@@ -11,19 +11,21 @@ pub(crate) mod naming;
 pub(crate) mod node;
 mod odm;
 pub(crate) mod outline;
+mod paths;
 mod people;
 pub(crate) mod recognise;
 mod releases;
 pub(crate) mod terminology;
+pub(crate) mod time;
 pub(crate) mod usdm;
 
-pub(crate) use odm::{casebook, xml};
+pub(crate) use odm::{casebook, items, vendors, xml};
 use oxigraph::model::NamedNodeRef;
 pub(crate) use releases::{RELEASES, Release};
 
-use crate::Model;
+use crate::base::diagnostic::Diagnostic;
 use crate::model::dialect::Dialect;
-use crate::model::{Class, Schema, Slot};
+use crate::model::{Class, Model, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId};
 use crate::syntax::Value;
 
@@ -40,17 +42,18 @@ pub(crate) struct Standard {
     pub(crate) everyday_names: &'static [(&'static str, &'static str)],
     /// The parts of a document's default name, from its root object.
     pub(crate) name_parts: fn(root: &Value) -> [Option<String>; 2],
-    /// What to tell the user if a document says that it is of another release than the one that it
-    /// is read as.
-    pub(crate) release_note: fn(document: &Value, model: &Model) -> Option<String>,
+    /// What to tell the user if a document claims one release but is read as another release.
+    pub(crate) release_note: fn(document: &Value, model: &Model) -> Option<Diagnostic>,
     /// Adds to a converted graph what a query could not work out for itself.
-    pub(crate) derive: fn(&Schema, Graph) -> Graph,
+    pub(crate) derive: fn(&Schema, Graph) -> crate::base::error::Result<Graph>,
     /// The properties that `derive` writes.
     pub(crate) derived: &'static [NamedNodeRef<'static>],
     /// Adds what its named queries need, beyond labels.
-    annotate: fn(&mut annotations::Annotator<'_>),
+    annotate: fn(&mut annotations::Annotator<'_>) -> crate::base::error::Result<()>,
     /// The properties that `annotate` gives to the study's own nodes.
     pub(crate) annotated: &'static [NamedNodeRef<'static>],
+    /// The attributes that hold an object in one release and a literal in another.
+    pub(crate) mixed_attributes: &'static [&'static str],
     /// Fills in what joins a document to other studies.
     outline: fn(document: node::Node<'_>, &mut outline::Outline),
     pub(crate) rule_ids: RuleIds,
@@ -59,7 +62,7 @@ pub(crate) struct Standard {
     pub(crate) codes: terminology::Codes,
     pub(crate) people: people::People,
     /// Whether a stored graph shows that an earlier release misread its source.
-    pub(crate) was_misread: fn(&Graph) -> bool,
+    pub(crate) needs_converting_again: fn(&Graph) -> bool,
     /// Its studies may come as XML, which has rules of its own.
     pub(crate) has_xml: bool,
     /// Runs the rules that SHACL cannot state.
@@ -82,6 +85,9 @@ pub(crate) struct RuleIds {
     /// References that have a rule of their own: its id, the class and the attribute.
     pub(crate) references: &'static [(&'static str, &'static str, &'static str)],
 }
+
+/// The kind of a fault against one of the standards' written rules.
+pub(crate) const RULE_KIND: &str = "rule";
 
 /// A rule that is checked in code, and the classes that it is about.
 pub(crate) struct CodeRule<'a> {

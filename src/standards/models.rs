@@ -1,15 +1,15 @@
-//! Loading models: the built-in ones, and users' own, which may import those.
+//! Loading models: the built-in models, and users' models, which may import the built-in models.
 
 use std::io::Read;
 use std::path::Path;
 use std::sync::OnceLock;
 
 use super::{RELEASES, Release, STANDARDS, odm};
+use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, quoted};
-use crate::model::ModelFile;
 use crate::model::dialect::Conventions;
+use crate::model::{Model, ModelFile};
 use crate::syntax::Source;
-use crate::{Error, Model, Result};
 
 const NO_MODEL: &str = "rdf";
 /// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
@@ -20,7 +20,11 @@ static CONVENTIONS: Conventions = Conventions {
     dialect: |namespaces| {
         let mut dialects = STANDARDS.iter().map(|standard| standard.dialect);
         dialects
-            .find(|dialect| namespaces.iter().any(|own| own == dialect.namespace))
+            .find(|dialect| {
+                namespaces
+                    .iter()
+                    .any(|namespace| namespace == dialect.namespace)
+            })
             .unwrap_or(&odm::PLAIN_LINKML)
     },
     built_in: |import| {
@@ -44,6 +48,9 @@ impl Release {
 impl Model {
     /// A model that ships with this crate: `odm2`, `usdm-4` or `usdm-3`. It is prepared on first
     /// use, and once.
+    ///
+    /// # Errors
+    /// If no built-in model has the name.
     pub fn built_in(name: &str) -> Result<Self> {
         let plain = name.to_ascii_lowercase().replace(['-', '_', ' '], "");
         let release = RELEASES
@@ -59,8 +66,12 @@ impl Model {
         release?.model()
     }
 
-    /// Reads a LinkML schema. It may import files beside it, and the built-in models by name;
-    /// nothing is fetched.
+    /// Reads a LinkML schema. The schema may import files in its folder, and the built-in models by
+    /// name; nothing is fetched.
+    ///
+    /// # Errors
+    /// If the schema or an import cannot be read, is malformed, refers to something undefined, or
+    /// defines no class.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         Self::with_imports(Source::open(path.as_ref())?, true, &CONVENTIONS)
     }
@@ -72,6 +83,9 @@ impl Model {
     /// assert_eq!(trialgraph::Model::from_reader("acme.yaml", schema.as_bytes())?.name(), "acme");
     /// # Ok::<(), trialgraph::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As [`Model::from_file`].
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
         Self::with_imports(Source::read(name, reader)?, false, &CONVENTIONS)
     }
@@ -89,7 +103,7 @@ impl Model {
             .clone()
     }
 
-    /// The model that a store names for a study that has none of its own.
+    /// The model that a store names for a study that has no model file.
     pub(crate) fn stored(name: &str) -> Result<Self> {
         if name == NO_MODEL {
             Self::none()
@@ -102,11 +116,11 @@ impl Model {
     pub(crate) fn release(&self) -> Option<&'static Release> {
         let schema = &self.0;
         let extended = || {
-            let standard = STANDARDS.iter().find(|one| {
+            let standard = STANDARDS.iter().find(|standard| {
                 schema
                     .namespaces
                     .iter()
-                    .any(|own| own == one.dialect.namespace)
+                    .any(|namespace| namespace == standard.dialect.namespace)
             })?;
             let has_own_class = |release: &&Release| {
                 release

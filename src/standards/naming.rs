@@ -1,5 +1,5 @@
-//! The parts of a study's default name. It is part of every IRI, so the way that it is made must
-//! never change.
+//! The parts of a study's default name. The name is part of every IRI, so the way that the name is
+//! made must never change.
 
 use crate::syntax::Value;
 

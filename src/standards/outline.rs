@@ -1,10 +1,11 @@
-//! The little of a study that is needed to join it to others, so that they need not be in memory
-//! together.
+//! The small part of a study that is needed to link it to other studies, so that whole studies need
+//! not be in memory together.
 
 use serde::{Deserialize, Serialize};
 
 use super::STANDARDS;
 use super::node::Node;
+use crate::model::Schema;
 use crate::rdf::graph::Graph;
 use crate::rdf::vocabulary::NCIT;
 
@@ -13,8 +14,11 @@ pub(crate) struct Outline {
     /// The IRI of the study's document.
     pub(crate) document: String,
     pub(crate) is_protocol: bool,
-    /// What its sponsor and the registries call it.
+    /// What the sponsor and the registries call the study.
     pub(crate) identifiers: Vec<String>,
+    /// Those of the identifiers that are a protocol's study identifiers, or a definition's
+    /// protocol name.
+    pub(crate) protocol_names: Vec<String>,
     /// Its titles and other descriptions, which are less sure to be its own.
     pub(crate) titles: Vec<String>,
     pub(crate) visits: Vec<Visit>,
@@ -27,9 +31,11 @@ pub(crate) struct Outline {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Visit {
     pub(crate) iri: String,
-    /// Its own id in a protocol, and the id that it refers to in a definition.
+    /// In a protocol, the thing's id. In a definition, the id that the thing refers to.
     pub(crate) id: String,
     pub(crate) names: Vec<String>,
+    /// Names that may confirm a link, but that no link is looked for by.
+    pub(crate) other_names: Vec<String>,
 }
 
 /// A biomedical concept of a protocol, or as a definition describes it.
@@ -40,6 +46,7 @@ pub(crate) struct Concept {
     pub(crate) reference: Option<String>,
     /// The ids of the SDTM specializations that it names.
     pub(crate) specializations: Vec<String>,
+    pub(crate) specimens: Vec<String>,
     pub(crate) properties: Vec<Named>,
 }
 
@@ -63,8 +70,19 @@ pub(crate) struct Group {
     pub(crate) tests: Vec<String>,
     /// The values that its value-level conditions ask for.
     pub(crate) conditions: Vec<String>,
-    /// Each with the concepts' properties that it, or one of its value-level items, names.
+    /// The values of its specimen variable's list.
+    pub(crate) specimens: Vec<String>,
+    pub(crate) clauses: Vec<Clause>,
+    /// Each variable, with the concepts' properties that the variable, or one of its value-level
+    /// items, names.
     pub(crate) variables: Vec<(Named, Vec<String>)>,
+}
+
+/// The tests and specimens that one value-level condition asks for together.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Clause {
+    pub(crate) tests: Vec<String>,
+    pub(crate) specimens: Vec<String>,
 }
 
 /// An item that comes from another.
@@ -82,13 +100,13 @@ pub(crate) enum Source {
 }
 
 impl Outline {
-    /// A graph that we did not convert has none.
-    pub(crate) fn of(graph: &Graph) -> Option<Self> {
-        let document = Node::document(graph)?;
-        let is_its = |class: &str| graph.types(document.id).any(|own| own == class);
+    /// Gives `None` for a graph that trialgraph did not convert.
+    pub(crate) fn of(schema: &Schema, graph: &Graph) -> Option<Self> {
+        let document = Node::document(schema, graph)?;
+        let is_its = |class: &str| graph.types(document.id).any(|stated| stated == class);
         let standard = STANDARDS
             .iter()
-            .find(|one| is_its(one.dialect.document_class.as_str()))?;
+            .find(|standard| is_its(standard.dialect.document_class.as_str()))?;
         let mut outline = Self {
             document: document.as_str().to_owned(),
             ..Self::default()
@@ -113,6 +131,35 @@ pub(super) fn codes(node: Node<'_>, path: &str) -> Vec<String> {
     concepts
         .filter_map(|concept| Some(concept.as_str().strip_prefix(NCIT)?.to_owned()))
         .collect()
+}
+
+/// The ids of the SDTM specializations that some links lead to.
+pub(super) fn specialization_ids(links: &[String]) -> Vec<String> {
+    // The CDISC Library's path to a specialization ends so, before its id.
+    let id = |link: &String| Some(link.split_once("/datasetspecializations/")?.1.to_owned());
+    links.iter().filter_map(id).collect()
+}
+
+/// Whether a variable or a property has the name that SDTM writes as `--` and this suffix, such as
+/// VSTESTCD for `--TESTCD`.
+pub(super) fn has_suffix(node: Node<'_>, suffix: &str) -> bool {
+    node.text("name").is_some_and(|name| name.ends_with(suffix))
+}
+
+/// The specimens that some values allow, in capitals: `Serum or Plasma` allows two.
+pub(crate) fn specimens(values: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
+    let mut all = Vec::new();
+    for value in values {
+        let value = value.as_ref().to_uppercase();
+        all.extend(
+            value
+                .split(" OR ")
+                .map(|alternative| alternative.trim().to_owned()),
+        );
+    }
+    // What has no letter, such as `-`, stands in for a value.
+    all.retain(|alternative| alternative.starts_with(char::is_alphabetic));
+    all
 }
 
 impl Named {

@@ -2,10 +2,11 @@
 
 use super::usdm::release;
 use super::{RELEASES, Release, STANDARDS, odm, usdm};
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
+use crate::model::Model;
 use crate::model::dialect::Dialect;
 use crate::syntax::{Value, reserved};
-use crate::{Error, Model, Result};
 
 /// Keys that, among the files that users hold, only a MetaDataVersion has.
 const METADATA_VERSION_KEYS: [&str; 7] = [
@@ -32,7 +33,7 @@ fn has_objects(value: &Value, key: &str) -> bool {
     value.each(key).iter().any(Value::is_object)
 }
 
-/// The model of a document, or of one that holds objects of this class.
+/// The model of a document. With `class`, the document holds objects of that class.
 pub(crate) fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
     let first = root.items().first().unwrap_or(root);
     let states = |key| first.get(key).is_some();
@@ -86,15 +87,16 @@ pub(crate) fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
     Err(Error::input(format!(
         "is not a known kind of file: USDM has `study`, ODM has `Study`, ODM2 has `metaDataVersion` or `fileOID`, and {found}"
     ))
-    .with_hint("for one object of a model, name its class, as in --class NominalOccurrence"))
+    .with_remedy("unknown-file", "for one object of a model, name its class, such as NominalOccurrence"))
 }
 
 /// The newest release of the standard that a class of a graph belongs to.
 pub(crate) fn release_of_class(iri: &str) -> Option<&'static Release> {
     let mut standards = STANDARDS.iter();
     standards
-        .find(|one| {
-            iri.starts_with(one.dialect.namespace) || iri == one.dialect.document_class.as_str()
+        .find(|standard| {
+            iri.starts_with(standard.dialect.namespace)
+                || iri == standard.dialect.document_class.as_str()
         })?
         .releases()
         .next()

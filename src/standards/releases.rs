@@ -23,8 +23,7 @@ pub(crate) struct Release {
     pub(crate) table_sets: &'static [(&'static str, &'static str)],
 }
 
-/// A LinkML schema as it is committed, and as the JSON that `build.rs` makes of it, which is
-/// quicker to read.
+/// A LinkML schema as committed, and as the JSON that `build.rs` makes, which is quicker to read.
 pub(crate) struct SchemaText {
     pub(crate) yaml: &'static str,
     pub(crate) json: &'static str,

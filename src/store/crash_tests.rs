@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{LoadOptions, Store, manifest};
-use crate::{Converter, Study, Validator};
+use super::{LoadOptions, Store, parts};
+use crate::convert::Converter;
+use crate::convert::study::Study;
+use crate::validate::Validator;
 
 const STOPPED: i32 = 86;
 
@@ -85,7 +87,7 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
                 .split_whitespace()
                 .for_each(|study| load(folder, &study[..1], "old"));
             if job == "repair" {
-                std::fs::remove_file(folder.join(manifest::FILE)).unwrap();
+                std::fs::remove_file(folder.join(parts::MANIFEST)).unwrap();
             }
             let mut child = std::process::Command::new(std::env::current_exe().unwrap());
             child

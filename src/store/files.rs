@@ -8,13 +8,10 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Result};
+use super::parts;
+use crate::base::error::{Error, Result};
 
-pub(super) const FOLDER: &str = "files";
-/// Holds a copy of each entry of the manifest, from which a lost manifest is rebuilt.
-pub(super) const RECORDS: &str = "entries";
 const RECORD_EXTENSION: &str = "entry";
-pub(super) const UNFINISHED: &str = ".unfinished";
 
 pub(super) const MEND: &str = "load its file again to mend it, or remove it";
 
@@ -63,9 +60,9 @@ impl Blob {
     pub(super) fn path(&self, store: &Path) -> PathBuf {
         store
             .join(if self.extension() == RECORD_EXTENSION {
-                RECORDS
+                parts::RECORDS
             } else {
-                FOLDER
+                parts::FILES
             })
             .join(&self.0)
     }
@@ -96,7 +93,7 @@ impl Blob {
 /// Puts a file in place whole or not at all. The caller holds the lock, so the temporary name is
 /// free.
 pub(super) fn publish(path: &Path, bytes: &[u8]) -> Result<()> {
-    let unfinished = path.with_file_name(UNFINISHED);
+    let unfinished = path.with_file_name(parts::UNFINISHED);
     let write = || {
         let mut file = File::create(&unfinished)?;
         for half in bytes.chunks(bytes.len().div_ceil(2).max(1)) {
@@ -141,9 +138,9 @@ pub(super) fn list(store: &Path, folder: &str) -> Vec<Blob> {
 /// next change.
 pub(super) fn sweep<'a>(store: &Path, in_use: impl Iterator<Item = &'a Blob>) {
     let in_use: FxHashSet<_> = in_use.collect();
-    // Records go first, so that none is left that names a missing file.
-    for folder in [RECORDS, FOLDER] {
-        let _ = fs::remove_file(store.join(folder).join(UNFINISHED));
+    // Records are deleted first, so that no record is left that names a missing file.
+    for folder in [parts::RECORDS, parts::FILES] {
+        let _ = fs::remove_file(store.join(folder).join(parts::UNFINISHED));
         for blob in list(store, folder)
             .iter()
             .filter(|blob| !in_use.contains(blob))

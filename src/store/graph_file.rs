@@ -9,9 +9,13 @@ use flate2::write::GzEncoder;
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 
+use crate::base::error::Result;
+use crate::convert::study::Study;
+use crate::export::Exporter;
+use crate::mappings::MappingMode;
+use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::syntax::PlaceId;
-use crate::{Exporter, Format, MappingMode, Result, Study};
 
 const BYTES_PER_TRIPLE: usize = 170;
 
@@ -114,9 +118,9 @@ mod tests {
         let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
         packer.write_all(text.as_bytes()).unwrap();
         let graph = unpack(&packer.finish().unwrap()).unwrap();
-        let own: std::collections::HashSet<_> =
-            graph.triples().map(|one| one.into_owned()).collect();
+        let ours: std::collections::HashSet<_> =
+            graph.triples().map(|triple| triple.into_owned()).collect();
         let parsed = RdfParser::from_format(RdfFormat::NTriples).for_slice(&text);
-        assert_eq!(own, parsed.map(|quad| quad.unwrap().into()).collect());
+        assert_eq!(ours, parsed.map(|quad| quad.unwrap().into()).collect());
     }
 }

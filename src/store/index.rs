@@ -1,8 +1,8 @@
 //! Oxigraph's on-disk store, as an index over the store's files.
 //!
 //! A state file lists the graphs that the index is known to hold whole. A graph leaves the list
-//! before it is touched and enters it once it is on disk, so after a crash whatever is unlisted is
-//! simply done again.
+//! before the graph is changed, and enters the list once the graph is on disk. So after a crash,
+//! any unlisted graph is simply indexed again.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -13,12 +13,12 @@ use serde::{Deserialize, Serialize};
 
 use super::files::{self, Blob};
 use super::manifest::Manifest;
-use super::{INDEX, Store, StoredStudy};
+use super::{Store, StoredStudy, parts};
+use crate::base::error::{Error, Result};
 use crate::link::{self, Member, Pairing};
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
-use crate::{Error, Result};
 
 /// After more new studies than this, the index is compacted.
 const MANY: usize = 32;
@@ -27,8 +27,8 @@ const LOADER_MEGABYTES: usize = 500;
 
 #[derive(Default, PartialEq, Serialize, Deserialize)]
 struct State {
-    /// The models and the version of trialgraph that the index was built with. If one is gone, it
-    /// is rebuilt.
+    /// The models and the version of trialgraph that the index was built with. If any of those is
+    /// gone, the index is rebuilt.
     basis: Vec<String>,
     /// The store's mapping sets, which change the triples of every study.
     sets: Vec<Blob>,
@@ -79,7 +79,7 @@ fn failed(error: impl std::fmt::Display) -> Error {
 impl Store {
     /// RocksDB must not be read beside a writer, so readers share a lock that a writer takes alone.
     pub(super) fn with_index<T>(&self, work: impl FnOnce(&Index) -> Result<T>) -> Result<T> {
-        let folder = self.folder.join(INDEX);
+        let folder = self.folder.join(parts::INDEX);
         fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
         let lock = File::create(folder.join("lock")).map_err(|error| Error::io(&folder, error))?;
         let state = || {
@@ -99,7 +99,7 @@ impl Store {
     }
 
     fn mend_index(&self, mut state: State) -> Result<Index> {
-        let (folder, manifest) = (self.folder.join(INDEX), self.manifest()?.whole()?);
+        let (folder, manifest) = (self.folder.join(parts::INDEX), self.manifest()?.whole()?);
         let (database, wanted) = (folder.join("rocksdb"), State::wanted(&manifest));
         let save = |state: &State| {
             files::publish(
@@ -163,7 +163,7 @@ impl Store {
     /// The studies' outlines. They are kept beside the index, so that a change need not read every
     /// graph.
     fn members(&self, studies: &[StoredStudy]) -> Result<Vec<Member>> {
-        let path = self.folder.join(INDEX).join("outlines.json");
+        let path = self.folder.join(parts::INDEX).join("outlines.json");
         let kept = fs::read(&path)
             .ok()
             .and_then(|json| serde_json::from_slice(&json).ok());
@@ -181,7 +181,7 @@ impl Store {
             .cloned()
             .collect();
         for (outline, study) in self
-            .read_each(&missing, |study| Ok(Outline::of(&study.graph)))
+            .read_each(&missing, |study| Ok(study.outline()))
             .zip(&missing)
         {
             kept.insert(key(study), outline?);

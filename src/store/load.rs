@@ -9,10 +9,12 @@ use rustc_hash::FxHashMap;
 use super::files::Blob;
 use super::resume::EarlierLoads;
 use super::{Store, StoredStudy, Summary, graph_file};
-use crate::convert::study::Origin;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::convert::Converter;
+use crate::convert::study::{Origin, Study};
 use crate::standards::Standard;
-use crate::standards::outline::Outline;
-use crate::{Converter, Error, Report, Result, Study, Validator};
+use crate::validate::{Report, Validator};
 
 /// At least this many studies share one update of the manifest. An update costs as much as the store
 /// is large, so in a large store more do, for as long as their files fit in `GROUP_BYTES`.
@@ -27,8 +29,8 @@ const COMPARED: usize = 256;
 pub struct LoadOptions {
     pub(super) replace: bool,
     strict: bool,
-    resume: bool,
-    validator: Validator,
+    pub(crate) resume: bool,
+    pub(crate) validator: Validator,
 }
 
 impl LoadOptions {
@@ -69,11 +71,11 @@ impl LoadOptions {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LoadStatus {
-    /// It is new to the store.
+    /// The study is new to the store.
     Added,
     /// It took the place of other content.
     Replaced,
-    /// The store had it already.
+    /// The store had the study already.
     Unchanged,
     /// It has violations, and loading was strict.
     Rejected,
@@ -89,6 +91,8 @@ pub struct Loaded {
     pub study: StoredStudy,
     /// What validation found.
     pub report: Report,
+    /// As [`Study::diagnostics`].
+    pub diagnostics: Vec<Diagnostic>,
     /// As [`Study::notes`].
     pub notes: Vec<String>,
     /// The name of the [`NamedQuery`](crate::NamedQuery) that shows a newcomer most of such a
@@ -99,13 +103,17 @@ pub struct Loaded {
 /// A study that is ready to be published.
 pub(super) struct Prepared {
     pub(super) loaded: Loaded,
-    /// None if the study is known to be stored already.
+    /// Empty if the study is known to be stored already.
     pub(super) files: Vec<(Blob, Vec<u8>)>,
     pub(super) summary: Vec<u8>,
 }
 
 impl Store {
     /// Validates a converted study and stores it.
+    ///
+    /// # Errors
+    /// If the store has other content under the study's name and `options` do not replace it, or
+    /// the store is damaged or cannot be written.
     pub fn load(&self, study: &Study, options: &LoadOptions) -> Result<Loaded> {
         let mut outcomes = self.publish(
             vec![prepare(study, options, None)],
@@ -164,7 +172,7 @@ impl Store {
                 let Some(next) = prepared.next() else { break };
                 bytes += next
                     .iter()
-                    .flat_map(|one: &Prepared| &one.files)
+                    .flat_map(|study: &Prepared| &study.files)
                     .map(|(_, bytes)| bytes.len())
                     .sum::<usize>();
                 group.push(next);
@@ -181,6 +189,7 @@ impl Store {
             status: LoadStatus::Unchanged,
             study,
             report: Report::default(),
+            diagnostics: Vec::new(),
             notes: Vec::new(),
             first_query,
         };
@@ -206,7 +215,7 @@ fn prepare(study: &Study, options: &LoadOptions, settings: Option<&str>) -> Resu
         .then(|| serde_json::to_vec(&study.model.0.files))
         .transpose()
         .map_err(std::io::Error::from)?;
-    let outline = Outline::of(&study.graph);
+    let outline = study.outline();
     // A file of RDF may hold several studies, of which only some were stored.
     let is_whole_file = matches!(
         study.origin,
@@ -252,6 +261,7 @@ fn prepare(study: &Study, options: &LoadOptions, settings: Option<&str>) -> Resu
             status,
             study: entry,
             report,
+            diagnostics: study.diagnostics.clone(),
             notes: study.notes.clone(),
             first_query: Standard::of(&study.model.0).first_query,
         },

@@ -1,14 +1,14 @@
-//! One writer at a time. Readers take no lock: they see the manifest from before a change or from
-//! after it.
+//! One writer at a time. Readers take no lock: they see the manifest either from before a change or
+//! from after the change.
 
 use std::fs::{File, TryLockError};
 use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use crate::{Error, Result};
+use super::parts;
+use crate::base::error::{Error, Result};
 
-pub(super) const FILE: &str = "lock";
 const LONGEST_TIME: Duration = Duration::from_secs(60);
 
 /// The system lets go of it when the process ends, however that happens.
@@ -18,7 +18,7 @@ pub(super) struct Lock {
 
 impl Lock {
     pub(super) fn take(folder: &Path) -> Result<Self> {
-        let path = folder.join(FILE);
+        let path = folder.join(parts::LOCK);
         let failed = |error| Error::io(&path, error);
         let mut file = File::options()
             .write(true)

@@ -8,15 +8,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::files::{self, Blob};
+use super::parts;
 use crate::base::choice::{Candidate, choose, choose_one};
-use crate::{Check, Counts, Error, Result};
+use crate::base::error::{Error, Result};
+use crate::validate::{Check, Counts};
 
-pub(super) const FILE: &str = "manifest.json";
 /// Starts the name of an empty file which says that an entry is removed. A full disk still has room
-/// for one.
+/// for an empty file.
 pub(super) const REMOVAL: &str = "removed.";
-pub(super) const REPAIR: &str =
-    "`trialgraph verify --repair` rebuilds the manifest, and deletes nothing";
+const REPAIR: &str = "repairing the store rebuilds the manifest, and deletes nothing";
 const FORMAT: u64 = 1;
 
 #[derive(Debug, Clone, Serialize)]
@@ -62,13 +62,13 @@ pub struct StoredStudy {
     pub triples: usize,
     /// What validation found the last time that loading checked it.
     pub counts: Counts,
-    /// The checks that the counts are from: none if it was never checked, and `None` if the store
-    /// does not say.
+    /// The checks that the counts are from: an empty list if the study was never checked, and
+    /// `None` if the store does not say.
     pub checks: Option<Vec<Check>>,
     /// The name of the protocol that a user has paired it with.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub implements: Option<String>,
-    /// What its sponsor and the registries call it. Release 1 did not record them.
+    /// What the sponsor and the registries call the study. Version 0.1 did not record identifiers.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) identifiers: Vec<String>,
     /// A checksum of all but the file that decided the entry, if loading may take that on trust.
@@ -95,13 +95,14 @@ impl StoredStudy {
             .chain(&self.model_file)
     }
 
-    /// Whether it is known that no check has run on it, so that its counts of findings say nothing.
+    /// Whether no check is known to have run on the study, so that its counts of findings say
+    /// nothing.
     pub fn is_unchecked(&self) -> bool {
         self.checks.as_ref().is_some_and(Vec::is_empty)
     }
 
-    /// Whether both came from the same bytes, read in the same way. The file may have had another
-    /// name.
+    /// Whether both studies came from the same bytes, read in the same way. The file may have had
+    /// another name.
     pub(super) fn has_content_of(&self, other: &Self) -> bool {
         (&self.sha256, &self.graph, &self.model, &self.class)
             == (&other.sha256, &other.graph, &other.model, &other.class)
@@ -121,15 +122,16 @@ impl Default for Manifest {
 }
 
 impl Manifest {
-    /// The manifest, or none if the folder holds no store. Stored files without a manifest are
+    /// The manifest, or `None` if the folder holds no store. Stored files without a manifest are
     /// damage.
     pub(super) fn read(folder: &Path) -> Result<Option<Self>> {
-        // A writer deletes these after it has published, so they must be listed first.
+        // A writer deletes the marks of removal after publishing, so the marks must be listed
+        // before the manifest is read.
         let removals = removals(folder);
-        let path = folder.join(FILE);
+        let path = folder.join(parts::MANIFEST);
         let bytes = match std::fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => {
-                if files::list(folder, files::FOLDER).is_empty() {
+                if files::list(folder, parts::FILES).is_empty() {
                     return Ok(None);
                 }
                 // A new store gets its manifest before any file, so another process may just have
@@ -137,7 +139,7 @@ impl Manifest {
                 std::fs::read(&path).map_err(|_| {
                     Error::store("the store is damaged: it has stored files, but no manifest.json")
                         .in_file(folder.display())
-                        .with_hint(REPAIR)
+                        .with_remedy("damaged-manifest", REPAIR)
                 })?
             }
             other => other.map_err(|error| Error::io(&path, error))?,
@@ -151,7 +153,25 @@ impl Manifest {
                 .mapping_sets
                 .retain(|set| !removals.contains(&removal(folder, &set.name)));
         }
+        manifest.drop_stale_pairs();
         Ok(Some(manifest))
+    }
+
+    /// A pair ends with its protocol. Release 2 kept such a pair, and the definition then had no links.
+    fn drop_stale_pairs(&mut self) {
+        if self.unreadable.is_empty() && self.studies.iter().any(|study| study.implements.is_some())
+        {
+            let names: FxHashSet<_> = self
+                .studies
+                .iter()
+                .map(|study| study.name.clone())
+                .collect();
+            for study in &mut self.studies {
+                study
+                    .implements
+                    .take_if(|protocol| !names.contains(protocol));
+            }
+        }
     }
 
     fn parse(bytes: &[u8], folder: &Path) -> Result<Self> {
@@ -163,8 +183,8 @@ impl Manifest {
         }
         let damaged = |cause: String| {
             Error::store(cause)
-                .in_file(folder.join(FILE).display())
-                .with_hint(REPAIR)
+                .in_file(folder.join(parts::MANIFEST).display())
+                .with_remedy("damaged-manifest", REPAIR)
         };
         refuse_newer_format(bytes, folder)?;
         let lists: Lists<'_> = serde_json::from_slice(bytes)
@@ -205,18 +225,19 @@ impl Manifest {
     /// Publishes the manifest, after the files and the records that it names.
     pub(super) fn write(&mut self, folder: &Path) -> Result<()> {
         self.studies.sort_by(|a, b| a.name.cmp(&b.name));
-        let present: FxHashSet<_> = files::list(folder, files::RECORDS).into_iter().collect();
+        self.drop_stale_pairs();
+        let present: FxHashSet<_> = files::list(folder, parts::RECORDS).into_iter().collect();
         for (record, bytes) in self
             .records()
             .filter(|(record, _)| !present.contains(record))
         {
             record.write(folder, &bytes)?;
         }
-        files::sync_folder(&folder.join(files::FOLDER))?;
-        files::sync_folder(&folder.join(files::RECORDS))?;
+        files::sync_folder(&folder.join(parts::FILES))?;
+        files::sync_folder(&folder.join(parts::RECORDS))?;
         let mut json = serde_json::to_vec_pretty(self).map_err(std::io::Error::from)?;
         json.push(b'\n');
-        files::publish(&folder.join(FILE), &json)?;
+        files::publish(&folder.join(parts::MANIFEST), &json)?;
         for path in removals(folder) {
             files::sync_folder(folder)?;
             std::fs::remove_file(&path).map_err(|error| Error::io(&path, error))?;
@@ -239,7 +260,7 @@ impl Manifest {
     pub(super) fn sweep(&self, folder: &Path) {
         let records: Vec<_> = self.records().map(|(record, _)| record).collect();
         files::sweep(folder, self.blobs().chain(&records));
-        super::summary::sweep(folder, &self.studies);
+        sweep_summaries(folder, &self.studies);
     }
 
     /// The one study that a name stands for.
@@ -260,14 +281,15 @@ impl Manifest {
         let is_whole_name = || self.studies.iter().any(|study| study.name == name);
         let mut unreadable = self.unreadable.iter();
         if let Some((_, error)) =
-            unreadable.find(|(own, _)| own.starts_with(name) && !is_whole_name())
+            unreadable.find(|(entry_name, _)| entry_name.starts_with(name) && !is_whole_name())
         {
             return Err(error.clone());
         }
         let candidates: Vec<_> = self.studies.iter().map(StoredStudy::candidate).collect();
         choose(name, &candidates, "the store has no study").map_err(|error| {
             Error::store(error.to_string())
-                .with_hint(error.hint().unwrap_or("`trialgraph list` shows the names"))
+                .with_optional_hint(error.hint().map(str::to_owned))
+                .with_remedy("unknown-study", "choose from the list of stored studies")
         })
     }
 
@@ -311,4 +333,52 @@ pub(super) fn removals(folder: &Path) -> Vec<PathBuf> {
         .filter(|entry| entry.file_name().to_string_lossy().starts_with(REMOVAL))
         .map(|entry| entry.path())
         .collect()
+}
+
+/// Removes the summaries of graphs that are gone.
+fn sweep_summaries(store: &Path, studies: &[StoredStudy]) {
+    let in_use: rustc_hash::FxHashSet<_> = studies
+        .iter()
+        .map(|study| study.graph_file.checksum())
+        .collect();
+    for file in std::fs::read_dir(store.join(parts::SUMMARIES))
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
+        if !in_use.contains(&*file.file_name().to_string_lossy()) {
+            let _ = std::fs::remove_file(file.path());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::base::properties::{config, damaged};
+
+    const RELEASED: &str = include_str!("../../tests/data/store-format-1/manifest.json");
+    const TOKENS: &[&str] = &[
+        "\"", "{", "}", "[", "]", ",", ":", "null", "-1", "1e999", "../", "/", "\\u0000", "\\", "0",
+    ];
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn property_a_damaged_manifest_loses_no_entry_in_silence(text in damaged(Just(RELEASED.to_owned()), TOKENS)) {
+            let folder = Path::new("store");
+            if let Ok(manifest) = Manifest::parse(text.as_bytes(), folder) {
+                if let Ok(plain) = text.parse::<serde_json::Value>() {
+                    let entries = plain["studies"].as_array().map(Vec::len);
+                    prop_assert_eq!(Some(manifest.studies.len() + manifest.unreadable.len()), entries);
+                }
+                prop_assert!(manifest.blobs().all(|blob| blob.path(folder).components().count() == 3));
+                let again = Manifest::parse(&serde_json::to_vec(&manifest).unwrap(), folder).unwrap();
+                prop_assert_eq!((again.studies, again.mapping_sets), (manifest.studies, manifest.mapping_sets));
+            }
+        }
+    }
 }

@@ -12,6 +12,7 @@ mod load;
 mod lock;
 mod manifest;
 mod pairs;
+pub(crate) mod parts;
 mod publish;
 mod reading;
 mod repair;
@@ -29,10 +30,12 @@ pub use manifest::StoredStudy;
 pub(crate) use reading::Stamp;
 pub(crate) use summary::{Summary, searched};
 
-use crate::{Answer, Dataset, Error, ErrorKind, Model, Query, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::model::Model;
+use crate::query::{Answer, Query};
 
-/// The folder of the on-disk index, which can always be rebuilt.
-const INDEX: &str = "index";
+/// What macOS and Windows put in any folder that a user looks at.
+const FOLDER_SETTINGS: [&str; 4] = [".DS_Store", ".localized", "desktop.ini", "Thumbs.db"];
 
 /// Studies kept in a folder. Any number of processes may read and write it at once.
 ///
@@ -54,20 +57,25 @@ pub struct Store {
 }
 
 impl Store {
-    /// Whether the folder is a store, even a damaged one.
+    /// Whether the folder is a store, even a damaged store.
     pub fn exists(folder: impl AsRef<Path>) -> bool {
-        folder.as_ref().join(manifest::FILE).exists()
-            || !files::list(folder.as_ref(), files::FOLDER).is_empty()
+        folder.as_ref().join(parts::MANIFEST).exists()
+            || !files::list(folder.as_ref(), parts::FILES).is_empty()
     }
 
     /// Opens a store that exists.
+    ///
+    /// # Errors
+    /// If the folder holds no store, a damaged manifest, or a store of a newer format.
     pub fn open(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
         if Manifest::read(&folder)?.is_none() {
-            let hint = "`trialgraph load FILE` makes one, and --store names another";
             return Err(Error::store("there is no store here")
                 .in_file(folder.display())
-                .with_hint(hint));
+                .with_remedy(
+                    "no-store",
+                    "load a file to make a store, or name another folder",
+                ));
         }
         Ok(Self {
             folder,
@@ -75,21 +83,20 @@ impl Store {
         })
     }
 
-    /// Opens a store, or one that the first change will create. A folder with other things in it is
-    /// refused.
+    /// Opens a store, which the first change will create if it does not exist yet.
+    ///
+    /// # Errors
+    /// If the folder holds other files but no store, a damaged manifest, or a store of a newer
+    /// format.
     pub fn open_or_new(folder: impl Into<PathBuf>) -> Result<Self> {
         let folder = folder.into();
-        let ours = [
-            manifest::FILE,
-            lock::FILE,
-            files::FOLDER,
-            files::RECORDS,
-            files::UNFINISHED,
-            summary::FOLDER,
-            INDEX,
-        ];
-        let is_foreign =
-            |entry: std::fs::DirEntry| !ours.iter().any(|name| entry.file_name() == *name);
+        let is_foreign = |entry: std::fs::DirEntry| {
+            let name = entry.file_name();
+            !parts::ALL.iter().any(|part| name == *part)
+                && !FOLDER_SETTINGS
+                    .iter()
+                    .any(|known| name.eq_ignore_ascii_case(known))
+        };
         if Manifest::read(&folder)?.is_none()
             && std::fs::read_dir(&folder)
                 .into_iter()
@@ -99,7 +106,7 @@ impl Store {
         {
             let error =
                 Error::store("is not a store, and holds other files").in_file(folder.display());
-            return Err(error.with_hint("give --store a new or empty folder"));
+            return Err(error.with_remedy("not-a-store", "choose a new or empty folder"));
         }
         Ok(Self {
             folder,
@@ -108,12 +115,19 @@ impl Store {
     }
 
     /// The stored studies, in name order. [`Store::damage`] names any whose entry cannot be read.
+    ///
+    /// # Errors
+    /// If the manifest cannot be read.
     pub fn list(&self) -> Result<Vec<StoredStudy>> {
         Ok(self.manifest()?.studies)
     }
 
-    /// The entries with these names, each once, or all if there are no names. A name may also be an
-    /// unambiguous start of one, or a sponsor's identifier, which gives every study that has it.
+    /// The entries with these names, each once, or all entries if there are no names. A name may
+    /// also be the unambiguous start of a name, or a sponsor's identifier, which gives every study
+    /// with that identifier.
+    ///
+    /// # Errors
+    /// If a name fits no study or is the start of several names, or a chosen entry cannot be read.
     pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Vec<StoredStudy>> {
         let mut manifest = if names.is_empty() {
             self.manifest()?.whole()?
@@ -132,47 +146,23 @@ impl Store {
         Ok(manifest.studies)
     }
 
-    /// Answers a query over all the stored studies: from the index if this build has one, else from
-    /// their files.
-    ///
-    /// ```
-    /// use trialgraph::{Converter, LoadOptions, Query, Store};
-    ///
-    /// # let scratch = tempfile::tempdir()?;
-    /// let store = Store::open_or_new(scratch.path().join("store"))?;
-    /// store.load(&Converter::new().convert_file("examples/protocol.json")?, &LoadOptions::default())?;
-    /// assert_eq!(store.query(&Query::named("arms")?)?.rows().len(), 2);
-    /// # Ok::<(), trialgraph::Error>(())
-    /// ```
-    pub fn query(&self, query: &Query) -> Result<Answer> {
-        match self.query_index(query) {
-            Ok(Some(answer)) => return Ok(answer),
-            // The index only saves time: the files give the same answer.
-            Err(error) if !matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
-                return Err(error);
-            }
-            _ => {}
-        }
-        self.consistently(|| {
-            let dataset = Dataset::for_query(query, self.mappings()?)?;
-            self.read_each(&self.manifest()?.whole()?.studies, |study| {
-                dataset.add(&study)
-            })
-            .collect::<Result<()>>()?;
-            Ok(dataset)
-        })?
-        .query(query)
+    /// The one entry that a name, the start of a name, or an identifier stands for.
+    pub(crate) fn entry(&self, name: &str) -> Result<StoredStudy> {
+        self.manifest()?.study(name).cloned()
     }
 
     /// Answers a query over all the stored studies without opening them: `where-used` from their
-    /// summaries, and any other from the index on disk, which it first brings up to date. A build
-    /// without the feature `rocksdb` has no index, and then gives `None`.
+    /// summaries, and any other query from the index on disk, after bringing the index up to date.
+    /// A build without the feature `rocksdb` has no index, and then gives `None`.
+    ///
+    /// # Errors
+    /// If the index or a summary cannot be read or written, or the query fails.
     pub fn query_index(&self, query: &Query) -> Result<Option<Answer>> {
         if let Some(answer) = self.query_summaries(query)? {
             return Ok(Some(answer));
         }
         #[cfg(feature = "rocksdb")]
-        if !query.pairs_all {
+        if !query.pairs_all && !query.infers {
             return self
                 .with_index(|index| crate::query::evaluate::in_store(index, query))
                 .map(Some);
@@ -180,7 +170,11 @@ impl Store {
         query.check_parameters().map(|()| None)
     }
 
-    /// Brings the index on disk up to date, if this build has one, so that the next query need not.
+    /// Brings the index on disk up to date, if this build has an index, so that the next query need
+    /// not wait for that.
+    ///
+    /// # Errors
+    /// If a study cannot be read, or the index cannot be written.
     pub fn update_index(&self) -> Result<()> {
         #[cfg(feature = "rocksdb")]
         self.with_index(|_| Ok(()))?;
@@ -214,7 +208,10 @@ impl Store {
             .map_or_else(|| Model::stored(&study.model), |file| self.model(file))
     }
 
-    /// The whole name of each study or mapping set. Each name must stand for only one.
+    /// The whole name of each study or mapping set.
+    ///
+    /// # Errors
+    /// If a name fits no study, or several.
     pub fn full_names(&self, names: &[impl AsRef<str>]) -> Result<Vec<String>> {
         let manifest = self.manifest()?;
         let full = |name: &str| match manifest.mapping_sets.iter().any(|set| set.name == name) {
@@ -225,6 +222,9 @@ impl Store {
     }
 
     /// Removes the studies or mapping sets with these names, all of them or none.
+    ///
+    /// # Errors
+    /// As [`Store::full_names`], or if the store cannot be written.
     pub fn remove(&self, names: &[impl AsRef<str>]) -> Result<()> {
         let names = &self.full_names(names)?;
         let is_named = |known: &String| names.contains(known);
@@ -259,7 +259,7 @@ impl Store {
         Ok(Manifest::read(&self.folder)?.unwrap_or_default())
     }
 
-    /// Edits the manifest under the lock, and publishes it if `edit` says that it changed.
+    /// Edits the manifest under the lock, and publishes the manifest if `edit` returns true.
     fn change(&self, edit: impl FnOnce(&mut Manifest) -> Result<bool>) -> Result<()> {
         let _lock = self.lock()?;
         let mut manifest = match Manifest::read(&self.folder)? {
@@ -289,7 +289,7 @@ impl Store {
 
     /// Takes the writer's lock, in a store that has all its folders.
     fn lock(&self) -> Result<lock::Lock> {
-        for folder in [files::FOLDER, files::RECORDS].map(|name| self.folder.join(name)) {
+        for folder in [parts::FILES, parts::RECORDS].map(|name| self.folder.join(name)) {
             if !folder.is_dir() {
                 std::fs::create_dir_all(&folder).map_err(|error| Error::io(&self.folder, error))?;
                 self.folder

@@ -1,15 +1,17 @@
 //! Entering prepared studies in the manifest, under the store's lock.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use super::load::{LoadOptions, LoadStatus, Loaded, Prepared};
 use super::manifest::Manifest;
 use super::{Store, StoredStudy};
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::{Error, Result};
 
 impl Store {
-    /// `this_run` has the file that each name came from, so that two files cannot share one.
+    /// `this_run` has the file that each name came from, so that two files cannot share a name.
     pub(super) fn publish(
         &self,
         mut group: Vec<Result<Prepared>>,
@@ -19,7 +21,7 @@ impl Store {
         let is_wanted = |prepared: &Result<Prepared>| {
             prepared
                 .as_ref()
-                .is_ok_and(|one| one.loaded.status == LoadStatus::Added)
+                .is_ok_and(|study| study.loaded.status == LoadStatus::Added)
         };
         let wanted: Vec<_> = group.iter().map(is_wanted).collect();
         for slot in &mut group {
@@ -39,7 +41,7 @@ impl Store {
                     .filter(|other| *other != study.file);
                 if let Some(other) = other.filter(|_| {
                     self.list()
-                        .is_ok_and(|all| all.iter().all(|one| !one.has_content_of(study)))
+                        .is_ok_and(|all| all.iter().all(|other| !other.has_content_of(study)))
                 }) {
                     *slot = Err(name_taken(&study.name, &other).in_file(&study.file));
                 }
@@ -116,26 +118,36 @@ impl Store {
                         "the store has other content under the name {name}, from {}",
                         stored.file
                     ));
-                    return Err(error.with_hint("--replace replaces it, and --name keeps both"));
+                    return Err(error.with_remedy(
+                        "name-in-store",
+                        "replace the stored study, or give the new study another name",
+                    ));
                 }
             };
         }
-        this_run.insert(study.name.clone(), study.file.clone());
+        let is_copy = this_run
+            .insert(study.name.clone(), study.file.clone())
+            .is_some();
         self.write_summary(study, summary);
         if let Some(stored) = index
             .map(|index| &mut manifest.studies[index])
             .filter(|_| *status == LoadStatus::Unchanged)
         {
-            // The counts are those of the last check, and a load without one leaves them.
+            // The counts are those of the last check, so a load with no check keeps the stored
+            // counts.
             if study.is_unchecked() {
                 study.settings = stored.settings.clone();
                 (study.counts, study.checks) = (stored.counts, stored.checks.clone());
             }
-            let is_new = (stored.counts, &stored.checks, &stored.settings)
-                != (study.counts, &study.checks, &study.settings);
+            let before = stored.clone();
             stored.settings = study.settings.clone();
             (stored.counts, stored.checks) = (study.counts, study.checks.clone());
-            return Ok(is_new);
+            // The graph names the file without its folder, so only the folder may change.
+            if !is_copy && Path::new(&stored.file).file_name() == Path::new(&study.file).file_name()
+            {
+                stored.file = study.file.clone();
+            }
+            return Ok(*stored != before);
         }
         files
             .iter()
@@ -151,11 +163,14 @@ fn name_taken(name: &str, other_file: &str) -> Error {
         "has the name {}, as {other_file} has, but other content",
         quoted(name)
     ));
-    error.with_hint("load it on its own, with --name")
+    error.with_remedy(
+        "name-in-load",
+        "load the file on its own, under another name",
+    )
 }
 
-/// Whether a stored study is what its file gives today. An earlier release may have kept subject
-/// data, for one.
+/// Whether a stored study is what its file gives today. For example, an earlier version may have
+/// kept subject data.
 fn is_current(stored: &StoredStudy, converted: &StoredStudy) -> bool {
     stored.source_file == converted.source_file
         && (stored.revision == converted.revision || stored.graph_file == converted.graph_file)

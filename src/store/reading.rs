@@ -8,11 +8,11 @@ use oxigraph::model::NamedNode;
 use rayon::prelude::*;
 
 use super::files::{self, Blob};
-use super::{Store, StoredStudy, graph_file, manifest};
+use super::{Store, StoredStudy, graph_file, manifest, parts};
+use crate::base::error::{Error, Result};
 use crate::convert;
-use crate::convert::study::{Origin, SavedText};
+use crate::convert::study::{Origin, SavedText, Study};
 use crate::rdf::graph::Graph;
-use crate::{Error, Result, Study};
 
 /// A stored study's source.
 struct StoredSource {
@@ -42,11 +42,17 @@ pub(crate) struct Stamp {
 
 impl Store {
     /// Reads a study, just as it was converted.
+    ///
+    /// # Errors
+    /// If the name fits no study or fits several, or the study's files are damaged.
     pub fn study(&self, name: &str) -> Result<Study> {
         self.consistently(|| self.read_entry(self.manifest()?.study(name)?, true))
     }
 
     /// Reads the studies on all cores, gives each to `work` there, and yields the results in order.
+    ///
+    /// # Errors
+    /// Each study whose files are damaged gives an error in its place.
     pub fn read_each<'a, T: Send + 'a>(
         &'a self,
         studies: &'a [StoredStudy],
@@ -61,10 +67,10 @@ impl Store {
         })
     }
 
-    /// The study of this entry, or the one that has replaced it since.
+    /// The study of this entry, or the study that has replaced it since.
     fn read(&self, entry: &StoredStudy) -> Result<Study> {
         self.read_entry(entry, true).or_else(|error| {
-            // If it is gone, its name may be the start of another's.
+            // If the study is gone, its name may be the start of another study's name.
             let current = self.study(&entry.name)?;
             if current.name == entry.name {
                 Ok(current)
@@ -74,8 +80,8 @@ impl Store {
         })
     }
 
-    /// The study of this entry, for a caller that keeps many: its source stays on disk until it is
-    /// needed.
+    /// The study of this entry, for a caller that keeps many studies. The source stays on disk
+    /// until the source is needed.
     pub(crate) fn read_graph_only(&self, entry: &StoredStudy) -> Result<Study> {
         self.read_entry(entry, false)
     }
@@ -104,7 +110,7 @@ impl Store {
 
     pub(crate) fn stamp(&self) -> Option<Stamp> {
         let removals = manifest::removals(&self.folder).len();
-        let metadata = std::fs::metadata(self.folder.join(manifest::FILE)).ok()?;
+        let metadata = std::fs::metadata(self.folder.join(parts::MANIFEST)).ok()?;
         #[cfg(unix)]
         let inode = std::os::unix::fs::MetadataExt::ino(&metadata);
         #[cfg(not(unix))]
@@ -129,6 +135,7 @@ impl Store {
                     .map_err(|error| Error::store(error.to_string()))?,
                 graph: convert::upgraded(graph, &model.0, entry.revision),
                 model,
+                diagnostics: Vec::new(),
                 notes: Vec::new(),
                 file: entry.file.clone(),
                 sha256: entry.sha256.clone(),

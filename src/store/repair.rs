@@ -8,19 +8,22 @@ use rustc_hash::FxHashSet;
 
 use super::files::{self, Blob};
 use super::manifest::{self, Manifest, Record, StoredSet};
-use super::{Store, StoredStudy};
+use super::{Store, StoredStudy, parts};
+use crate::base::error::{Error, Result};
+use crate::convert::Converter;
+use crate::model::Model;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::iri::{DEFAULT_BASE, segment, split_name, unescape};
 use crate::rdf::vocabulary::{prov, tg};
 use crate::syntax::Source;
-use crate::{Converter, Counts, Error, Model, Result};
-
-/// Holds the files that a repair could not place, where no later change deletes them.
-const UNCLAIMED: &str = "unclaimed";
+use crate::validate::Counts;
 
 impl Store {
     /// Rebuilds the manifest of the store in this folder, if it is missing or damaged, and says
     /// what was done.
+    ///
+    /// # Errors
+    /// If the folder is no store or a store of a newer format, or cannot be written.
     pub fn repair(folder: impl Into<PathBuf>) -> Result<Vec<String>> {
         let store = Self {
             folder: folder.into(),
@@ -29,7 +32,7 @@ impl Store {
         if !Self::exists(&store.folder) {
             return Self::open(store.folder).map(|_| Vec::new());
         }
-        let damaged_manifest = fs::read(store.folder.join(manifest::FILE)).ok();
+        let damaged_manifest = fs::read(store.folder.join(parts::MANIFEST)).ok();
         manifest::refuse_newer_format(
             damaged_manifest.as_deref().unwrap_or_default(),
             &store.folder,
@@ -63,10 +66,10 @@ struct Repair<'a> {
 }
 
 impl Repair<'_> {
-    /// The newest record of a name stands: a crash can leave the one that it replaced.
+    /// The newest record of a name wins, because a crash can leave the replaced record behind.
     fn restore_records(&mut self) {
         let folder = &self.store.folder;
-        let mut records = files::list(folder, files::RECORDS);
+        let mut records = files::list(folder, parts::RECORDS);
         records.sort_by_cached_key(|record| {
             record
                 .path(folder)
@@ -116,7 +119,7 @@ impl Repair<'_> {
 
     fn unclaimed(&self, extension: &str) -> Vec<Blob> {
         let claimed: FxHashSet<_> = self.manifest.blobs().collect();
-        let mut all = files::list(&self.store.folder, files::FOLDER);
+        let mut all = files::list(&self.store.folder, parts::FILES);
         all.retain(|file| file.extension().ends_with(extension) && !claimed.contains(file));
         all
     }
@@ -200,16 +203,18 @@ impl Repair<'_> {
         let Some(name) = name else {
             return Some((Model::none().ok()?, None));
         };
-        let stored = files::list(&self.store.folder, files::FOLDER)
+        let stored = files::list(&self.store.folder, parts::FILES)
             .into_iter()
             .filter(|file| file.extension() == "json");
-        let mut own = stored.filter_map(|file| Some((self.store.model(&file).ok()?, Some(file))));
-        own.find(|(model, _)| model.name() == name)
+        let mut stored_models =
+            stored.filter_map(|file| Some((self.store.model(&file).ok()?, Some(file))));
+        stored_models
+            .find(|(model, _)| model.name() == name)
             .or_else(|| Some((Model::stored(name).ok()?, None)))
     }
 
-    /// The source with the file's checksum, else one that converts to the same graph, else the
-    /// graph's own triples.
+    /// The source with the file's checksum, else a source that converts to the same graph, else the
+    /// graph's triples.
     fn source_of(&self, study: &StoredStudy, graph: &Graph, model: &Model) -> Result<Blob> {
         let folder = &self.store.folder;
         let converter = study.class.iter().fold(
@@ -264,7 +269,7 @@ impl Repair<'_> {
     }
 
     fn unclaimed_folder(&self) -> Result<PathBuf> {
-        let folder = self.store.folder.join(UNCLAIMED);
+        let folder = self.store.folder.join(parts::UNCLAIMED);
         fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
         Ok(folder)
     }

@@ -12,13 +12,18 @@ pub(super) struct EarlierLoads(FxHashMap<String, StoredStudy>);
 
 impl EarlierLoads {
     pub(super) fn new(studies: Vec<StoredStudy>, settings: Option<&str>) -> Self {
-        let own = studies
+        let with_settings = studies
             .into_iter()
             .filter(|study| settings.is_some() && study.settings.as_deref() == settings);
-        Self(own.map(|study| (study.file.clone(), study)).collect())
+        Self(
+            with_settings
+                .map(|study| (study.file.clone(), study))
+                .collect(),
+        )
     }
 
-    /// The entry of a file that has not changed since, if its stored files are whole.
+    /// The entry of a file that has not changed since, if its stored files and its summary are
+    /// whole.
     pub(super) fn of(&self, store: &Store, file: &Path) -> Option<StoredStudy> {
         // A pipe can be read only once.
         let entry = self
@@ -27,7 +32,9 @@ impl EarlierLoads {
             .filter(|_| file.is_file())?;
         let mut digest = Sha256::new();
         std::io::copy(&mut std::fs::File::open(file).ok()?, &mut digest).ok()?;
-        let is_whole = || entry.blobs().all(|blob| blob.read(&store.folder).is_ok());
+        let is_whole = || {
+            entry.blobs().all(|blob| blob.read(&store.folder).is_ok()) && store.has_summary(entry)
+        };
         (format!("{:x}", digest.finalize()) == entry.sha256 && is_whole()).then(|| entry.clone())
     }
 }

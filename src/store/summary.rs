@@ -1,24 +1,26 @@
-//! What a question about many studies needs to know of each, so that it need not open them.
+//! What a question about many studies needs to know of each study, so that the studies need not be
+//! opened.
 //!
-//! A summary is derived, and is written with no care for a crash. One that is missing, damaged or
-//! of another release is worked out again from the graph.
+//! A summary is derived, and is written with no care for a crash. A summary that is missing,
+//! damaged or of another version is worked out again from the graph.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Store, StoredStudy};
-use crate::mappings::signs;
+use super::{Store, StoredStudy, parts};
+use crate::base::error::{Error, Result};
+use crate::convert::study::Study;
+use crate::mappings::{Lookup, Mappings, used_terms};
 use crate::project::Overview;
 use crate::query::extract::{self, Extract};
+use crate::query::{Answer, Query};
 use crate::rdf::graph::{Graph, Statement};
 use crate::rdf::iri::split_name;
 use crate::standards::outline::Outline;
-use crate::{Answer, Error, Lookup, Mappings, Query, Result, Study};
 
-pub(super) const FOLDER: &str = "summaries";
 /// Changes with whatever a summary holds.
 const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 1");
 const SEARCHED: [&str; 6] = ["name", "label", "code", "decode", "codedValue", "OID"];
@@ -30,7 +32,7 @@ pub(crate) struct Summary<'a> {
     graph: &'a str,
     pub(crate) overview: Overview,
     /// The concepts, classes, attributes and variables in use, each after a line break.
-    signs: &'a str,
+    used_terms: &'a str,
     /// Its names, labels and codes in lower case, each between line breaks.
     pub(crate) words: &'a str,
     /// An [`Extract`], which is read only if it is needed.
@@ -40,10 +42,10 @@ pub(crate) struct Summary<'a> {
 /// The statements whose values a search looks through.
 pub(crate) fn searched(graph: &Graph) -> impl Iterator<Item = &Statement> {
     let mut is_searched = vec![None; graph.terms().len()];
-    graph.statements().iter().filter(move |one| {
-        let name = || split_name(graph.text(one.predicate)).1;
-        *is_searched[one.predicate.index()].get_or_insert_with(|| SEARCHED.contains(&name()))
-            && graph.term(one.object).is_literal()
+    graph.statements().iter().filter(move |statement| {
+        let name = || split_name(graph.text(statement.predicate)).1;
+        *is_searched[statement.predicate.index()].get_or_insert_with(|| SEARCHED.contains(&name()))
+            && graph.term(statement.object).is_literal()
     })
 }
 
@@ -57,7 +59,9 @@ impl<'a> Summary<'a> {
     /// `graph` is the checksum of the study's stored graph.
     pub(crate) fn bytes(study: &Study, outline: Option<&Outline>, graph: &str) -> Result<Vec<u8>> {
         let mapped = study.mapped(&Mappings::new())?;
-        let words: BTreeSet<_> = searched(&study.graph).map(|one| one.object).collect();
+        let words: BTreeSet<_> = searched(&study.graph)
+            .map(|statement| statement.object)
+            .collect();
         let words = words
             .into_iter()
             .flat_map(|id| [study.graph.text(id), "\n"]);
@@ -65,7 +69,8 @@ impl<'a> Summary<'a> {
             edition: EDITION,
             graph,
             overview: Overview::of(study, outline),
-            signs: &Vec::from_iter(signs(&study.model.0, &study.graph, outline)).join("\n"),
+            used_terms: &Vec::from_iter(used_terms(&study.model.0, &study.graph, outline))
+                .join("\n"),
             words: &String::from_iter(["\n"].into_iter().chain(words)).to_lowercase(),
             extract: &postcard::to_stdvec(&Extract::of(study.graph_iri(), &mapped))
                 .map_err(std::io::Error::other)?,
@@ -81,15 +86,15 @@ impl<'a> Summary<'a> {
             .filter(|(content, sum)| checksum(content) == **sum);
         let summary = whole.and_then(|(content, _)| postcard::from_bytes::<Self>(content).ok());
         summary
-            .filter(|own| own.edition == EDITION && own.graph == graph)
+            .filter(|summary| summary.edition == EDITION && summary.graph == graph)
             .ok_or_else(unreadable)
     }
 
-    /// Those of these signs that the study has.
-    pub(crate) fn signs_among<'w>(&self, wanted: &'w BTreeSet<String>) -> Vec<&'w String> {
-        self.signs
+    /// Those of the wanted terms that the study uses.
+    pub(crate) fn terms_among<'w>(&self, wanted: &'w BTreeSet<String>) -> Vec<&'w String> {
+        self.used_terms
             .split('\n')
-            .filter_map(|sign| wanted.get(sign))
+            .filter_map(|usage_term| wanted.get(usage_term))
             .collect()
     }
 }
@@ -100,17 +105,24 @@ fn unreadable() -> Error {
 
 impl Store {
     fn summary_path(&self, entry: &StoredStudy) -> PathBuf {
-        self.folder.join(FOLDER).join(entry.graph_file.checksum())
+        self.folder
+            .join(parts::SUMMARIES)
+            .join(entry.graph_file.checksum())
     }
 
     /// A full disk loses only time by it.
     pub(super) fn write_summary(&self, entry: &StoredStudy, bytes: &[u8]) {
         let path = self.summary_path(entry);
         if std::fs::read(&path).ok().as_deref() != Some(bytes) {
-            let _ = std::fs::create_dir_all(self.folder.join(FOLDER));
+            let _ = std::fs::create_dir_all(self.folder.join(parts::SUMMARIES));
             super::files::crash_point();
             let _ = std::fs::write(path, bytes);
         }
+    }
+
+    pub(super) fn has_summary(&self, entry: &StoredStudy) -> bool {
+        std::fs::read(self.summary_path(entry))
+            .is_ok_and(|kept| Summary::parse(&kept, entry.graph_file.checksum()).is_ok())
     }
 
     pub(crate) fn with_summary<T>(
@@ -127,7 +139,7 @@ impl Store {
         }
         let study = self.read_graph_only(entry)?;
         Summary::parse(
-            &Summary::bytes(&study, Outline::of(&study.graph).as_ref(), graph)?,
+            &Summary::bytes(&study, study.outline().as_ref(), graph)?,
             graph,
         )
         .map(work)
@@ -148,16 +160,20 @@ impl Store {
     }
 
     /// Fills in the [studies](crate::TermMatch::studies) that use each term that a search found.
+    ///
+    /// # Errors
+    /// If a stored study is damaged.
     pub fn add_uses(&self, lookup: &mut Lookup) -> Result<()> {
-        let wanted = lookup.signs();
+        let wanted = lookup.usage_terms();
         let used = self.with_summaries(|entry, summary| {
-            Ok((entry.name.clone(), summary.signs_among(&wanted)))
+            Ok((entry.name.clone(), summary.terms_among(&wanted)))
         })?;
         lookup.set_uses(&used);
         Ok(())
     }
 
-    /// The answer, if the summaries are enough for it. They know nothing of a user's mapping sets.
+    /// The answer, if the summaries are enough for the query. Summaries know nothing of a user's
+    /// mapping sets.
     pub(super) fn query_summaries(&self, query: &Query) -> Result<Option<Answer>> {
         let Some(code) = query.sought_code.as_deref() else {
             return Ok(None);
@@ -166,27 +182,49 @@ impl Store {
             return Ok(None);
         }
         let parts = self.with_summaries(|entry, summary| {
-            let own: Extract<'_> =
-                postcard::from_bytes(summary.extract).map_err(|_| unreadable())?;
-            Ok((entry.graph.clone(), own.for_code(code)))
+            let extract = Extract::parse(summary.extract).ok_or_else(unreadable)?;
+            Ok((entry.graph.clone(), extract.for_code(code)))
         })?;
         extract::answer(query, &parts).map(Some)
     }
 }
 
-/// Removes the summaries of graphs that are gone.
-pub(super) fn sweep(store: &Path, studies: &[StoredStudy]) {
-    let in_use: rustc_hash::FxHashSet<_> = studies
-        .iter()
-        .map(|study| study.graph_file.checksum())
-        .collect();
-    for file in std::fs::read_dir(store.join(FOLDER))
-        .into_iter()
-        .flatten()
-        .flatten()
-    {
-        if !in_use.contains(&*file.file_name().to_string_lossy()) {
-            let _ = std::fs::remove_file(file.path());
+#[cfg(test)]
+mod tests {
+    use std::sync::LazyLock;
+
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
+    use super::*;
+    use crate::base::properties::config;
+
+    static WHOLE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        let study = crate::convert::Converter::new()
+            .convert_file("examples/datasets.yaml")
+            .unwrap();
+        Summary::bytes(&study, study.outline().as_ref(), "graph").unwrap()
+    });
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn property_a_damaged_summary_is_refused_or_harmless(
+            edits in prop::collection::vec(any::<(Index, u8)>(), 0..4),
+            cut in prop::option::weighted(0.2, any::<Index>()),
+        ) {
+            let mut bytes = WHOLE.clone();
+            edits.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
+            bytes.truncate(cut.map_or(usize::MAX, |place| place.index(bytes.len())));
+            prop_assert_eq!(Summary::parse(&bytes, "graph").is_ok(), bytes == *WHOLE);
+            // A checksum can fit by chance.
+            bytes.truncate(bytes.len().saturating_sub(4));
+            bytes.extend(checksum(&bytes));
+            let summary = Summary::parse(&bytes, "graph").ok();
+            if let Some(extract) = summary.and_then(|summary| Extract::parse(summary.extract)) {
+                prop_assert!(extract.for_code("C25298").len() < bytes.len());
+            }
         }
     }
 }

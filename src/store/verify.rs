@@ -6,24 +6,33 @@ use super::files::Blob;
 use super::manifest::Manifest;
 use super::reading::damaged;
 use super::{Store, StoredStudy};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::wording::quoted;
 use crate::mappings::Set;
 use crate::standards::input::holds_subject_data;
-use crate::{Error, ErrorKind, Result};
+use crate::syntax::Source;
 
 impl Store {
     /// Reads every stored file. It gives an error of the kind [`ErrorKind::Store`] for each that is
     /// damaged or missing, and one of the kind [`ErrorKind::Input`] for each that is whole but
     /// should be replaced, such as a study that holds subject data.
+    ///
+    /// # Errors
+    /// If the manifest cannot be read.
     pub fn verify(&self) -> Result<Vec<Error>> {
         self.faults(|manifest, name, file| {
-            let bytes = file.read(&self.folder).map_err(|error| damaged(name, &error))?;
+            let bytes = file
+                .read(&self.folder)
+                .map_err(|error| damaged(name, &error))?;
             let text = || String::from_utf8_lossy(&bytes);
             match file.extension() {
-                "source" if holds_subject_data(&text()) => Err(subject_data_fault(manifest.study(name)?)),
+                "source" => check_for_subject_data(manifest.study(name)?, text().into_owned()),
                 "tsv" => Set::parse(name, &text())?.fault.map_or(Ok(()), |fault| {
-                    let hint = "correct the file, and store it again with `trialgraph load --replace --mapping-set`";
-                    Err(Error::new(ErrorKind::Input, fault.in_file(name).to_string()).with_hint(hint))
+                    let remedy = "correct the file, and store it again in place of this set";
+                    Err(
+                        Error::new(ErrorKind::Input, fault.in_file(name).to_string())
+                            .with_remedy("faulty-stored-set", remedy),
+                    )
                 }),
                 _ => Ok(()),
             }
@@ -32,6 +41,9 @@ impl Store {
 
     /// The damage that shows without reading the stored files: entries that cannot be read, and
     /// missing files.
+    ///
+    /// # Errors
+    /// If the manifest cannot be read.
     pub fn damage(&self) -> Result<Vec<Error>> {
         self.faults(|_, name, file| {
             let path = file.path(&self.folder);
@@ -87,15 +99,13 @@ impl Store {
     }
 }
 
-fn subject_data_fault(study: &StoredStudy) -> Error {
-    let hint = format!(
-        "load {} again with `trialgraph load --replace --name {}`, which leaves the data out, or remove the study",
-        study.file,
-        quoted(&study.name)
-    );
-    Error::input(format!(
-        "{}: the stored study holds subject data",
-        study.name
-    ))
-    .with_hint(hint)
+fn check_for_subject_data(study: &StoredStudy, source: String) -> Result<()> {
+    if !holds_subject_data(&Source::stored(&study.file, &study.sha256, source)) {
+        return Ok(());
+    }
+    let remedy =
+        "load its file again under the same name, which leaves the data out, or remove the study";
+    let message = format!("{}: the stored study holds subject data", study.name);
+    let error = Error::input(message).with_remedy("stored-subject-data", remedy);
+    Err(error.naming(&study.file).naming(&quoted(&study.name)))
 }

@@ -1,16 +1,20 @@
 //! The mapping sets and models that users added to a store.
 
-use std::sync::PoisonError;
-
 use super::files::Blob;
 use super::manifest::StoredSet;
 use super::reading::damaged;
 use super::{LoadOptions, Store};
+use crate::base::error::{Error, Result};
+use crate::base::sync::locked;
 use crate::base::wording::quoted;
-use crate::{Error, Mappings, Model, Result};
+use crate::mappings::Mappings;
+use crate::model::Model;
 
 impl Store {
     /// The built-in mappings, with the stored sets and those of the stored studies' own models.
+    ///
+    /// # Errors
+    /// If a stored mapping set or model is damaged.
     pub fn mappings(&self) -> Result<Mappings> {
         self.consistently(|| {
             let (mappings, damage) = self.undamaged_mappings()?;
@@ -18,7 +22,8 @@ impl Store {
         })
     }
 
-    /// The same without the sets and models that cannot be read, and the error for each of those.
+    /// As [`Store::mappings`], without the sets and models that cannot be read, and with the error
+    /// for each of those.
     pub(crate) fn undamaged_mappings(&self) -> Result<(Mappings, Vec<Error>)> {
         let manifest = self.manifest()?;
         let (mut mappings, mut damage) = (Mappings::new(), Vec::new());
@@ -47,6 +52,9 @@ impl Store {
     }
 
     /// The names of the stored mapping sets. [`Store::remove`] takes them too.
+    ///
+    /// # Errors
+    /// If the manifest cannot be read.
     pub fn mapping_sets(&self) -> Result<Vec<String>> {
         Ok(self
             .manifest()?
@@ -58,6 +66,10 @@ impl Store {
 
     /// Stores the sets that were added to `mappings`, each under its file's name: all of them or
     /// none.
+    ///
+    /// # Errors
+    /// If two different sets have the same name, the store has another set of that name and
+    /// `options` do not replace it, or the store cannot be written.
     pub fn load_mappings(&self, mappings: &Mappings, options: &LoadOptions) -> Result<()> {
         let sets: Vec<_> = mappings
             .added
@@ -66,6 +78,19 @@ impl Store {
             .collect();
         if sets.is_empty() {
             return Ok(());
+        }
+        let shares_name = |(name, text): &&(&String, &[u8])| {
+            sets.iter()
+                .any(|(other, theirs)| other == name && theirs != text)
+        };
+        if let Some((name, _)) = sets.iter().find(shares_name) {
+            let error = Error::store(format!(
+                "two mapping sets have the name {}, but other content",
+                quoted(name)
+            ));
+            return Err(
+                error.with_hint("a set is stored under its file's name, so rename one file")
+            );
         }
         self.change(|manifest| {
             let before = manifest.mapping_sets.clone();
@@ -84,7 +109,10 @@ impl Store {
                         "the store has another mapping set named {}",
                         quoted(name)
                     ));
-                    return Err(error.with_hint("--replace replaces it"));
+                    return Err(error.with_remedy(
+                        "set-name-in-store",
+                        "replace the stored set, or rename the file",
+                    ));
                 }
                 set.file.write(&self.folder, text)?;
                 manifest.mapping_sets.retain(|other| other.name != set.name);
@@ -97,7 +125,7 @@ impl Store {
 
     /// A user's model, prepared once however many studies follow it.
     pub(super) fn model(&self, file: &Blob) -> Result<Model> {
-        let mut known = self.models.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = locked(&self.models);
         if let Some((_, model)) = known.iter().find(|(other, _)| other == file) {
             return Ok(model.clone());
         }

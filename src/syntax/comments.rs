@@ -1,4 +1,5 @@
-//! Blanks the comments of an XML or YAML text. Everything else keeps its line and its byte offset.
+//! Blanks the comments of an XML or YAML text, and XML's processing instructions. Everything else
+//! keeps its line and its byte offset.
 
 use std::ops::Range;
 
@@ -20,7 +21,8 @@ pub(crate) fn blanked(text: &str) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// What stands between each `<!--` and its `-->`.
+/// What stands between each `<!--` and its `-->`, and what follows the target of each processing
+/// instruction. The instruction that names a stylesheet is part of a Define-XML, and stays.
 fn in_xml(text: &str) -> Vec<Range<usize>> {
     use quick_xml::events::Event;
     let (mut reader, mut comments) = (quick_xml::Reader::from_str(text), Vec::new());
@@ -29,6 +31,10 @@ fn in_xml(text: &str) -> Vec<Range<usize>> {
             Ok(Event::Comment(comment)) => {
                 let end = reader.buffer_position() as usize - "-->".len();
                 comments.push(end - comment.len()..end);
+            }
+            Ok(Event::PI(instruction)) if instruction.target() != "xml-stylesheet" => {
+                let end = reader.buffer_position() as usize - "?>".len();
+                comments.push(end - instruction.content().len()..end);
             }
             Ok(Event::Eof) | Err(_) => return comments,
             Ok(_) => {}
@@ -63,7 +69,7 @@ fn in_yaml(text: &str) -> Vec<Range<usize>> {
     comments
 }
 
-/// The characters of a scalar that has a `#`, at least up to the last one.
+/// The characters of a scalar that has a `#`, at least up to the last `#`.
 fn with_hashes(
     event: &saphyr_parser::Event<'_>,
     span: saphyr_parser::Span,
@@ -92,10 +98,10 @@ mod tests {
             blanked(yaml),
             "#  \na: 'x #1' # \n'k #2': |\n  #3\n  y\nc: d#4 #    \n"
         );
-        let xml = "<!--a\nb--><r x='1'><![CDATA[<!--c-->]]><!--d--></r>";
+        let xml = "<!--a\nb--><r x='1'><![CDATA[<!--c-->]]><!--d--><?e f?></r>";
         assert_eq!(
             blanked(xml),
-            "<!-- \n --><r x='1'><![CDATA[<!--c-->]]><!-- --></r>"
+            "<!-- \n --><r x='1'><![CDATA[<!--c-->]]><!-- --><?e  ?></r>"
         );
     }
 }

@@ -1,12 +1,11 @@
-//! From bytes as saved to UTF-8, as a stream: gzip, byte-order marks and declared encodings. It
-//! never guesses.
+//! From bytes as saved to UTF-8, as a stream: gzip, byte-order marks and declared encodings.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::{Error, Result};
 
 const HEAD: u64 = 1024;
 const CHUNK: usize = 32 << 10;
@@ -96,6 +95,16 @@ pub(super) fn mislabelled(text: &str, encoding: &'static Encoding) -> Option<Str
     (encoding == WINDOWS_1252 && !text.is_ascii())
         .then(|| String::from_utf8(encoding.encode(text).0.into_owned()).ok())
         .flatten()
+}
+
+/// Bytes as Windows-1252, unless they have what no such text has: a byte-order mark, a control
+/// character, or a character in UTF-8.
+pub(super) fn unlabelled_windows_text(bytes: &[u8]) -> Option<String> {
+    let text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let is_other = Encoding::for_bom(bytes).is_some()
+        || text.contains(|c: char| c.is_control() && !"\t\n\r".contains(c))
+        || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+    (!is_other).then(|| text.into_owned())
 }
 
 impl BufRead for Utf8<'_> {

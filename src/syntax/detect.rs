@@ -22,8 +22,8 @@ impl Syntax {
             .next()
             .unwrap_or_default()
             .to_ascii_lowercase();
-        // `<urn:x>` is an IRI. An element with a prefix has to declare it, so its tag holds a
-        // space.
+        // `<urn:x>` is an IRI. An element with a prefix has to declare the prefix, so the element's
+        // tag holds a space.
         let tag = line
             .strip_prefix('<')
             .filter(|rest| !rest.starts_with(['?', '!']))

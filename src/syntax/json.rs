@@ -5,8 +5,8 @@ use jiter::{Jiter, JiterError, Peek};
 
 use super::places::{Extent, Step};
 use super::{Document, Kind, Member, PlaceId, Places, Value};
+use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::{Error, Result};
 
 pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
     let mut reader = Reader {

@@ -9,6 +9,7 @@ mod document;
 mod fingerprint;
 pub(crate) mod json;
 pub(crate) mod markup;
+mod objects;
 pub(crate) mod places;
 pub(crate) mod reserved;
 pub(crate) mod skipping;
@@ -20,9 +21,8 @@ pub(crate) use document::{Document, Kind, Member, Value};
 pub(crate) use fingerprint::{Fingerprint, fingerprint};
 pub(crate) use places::{PlaceId, Places};
 pub(crate) use source::Source;
-pub use source::find_files;
 
-use crate::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Parses JSON or YAML.
 pub(crate) fn parse(text: &str) -> Result<Document> {

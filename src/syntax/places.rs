@@ -47,7 +47,7 @@ impl Extent {
     }
 }
 
-/// Lines and paths, kept apart from the tree so that they outlive it.
+/// Lines and paths, kept apart from the tree so that the tree can be freed first.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Places {
     all: Vec<Place>,
@@ -94,7 +94,11 @@ impl Places {
             .map(|(place, extent)| (*place, extent))
     }
 
-    /// The place itself, then those that it stands in.
+    pub(crate) fn is_attribute(&self, place: PlaceId) -> bool {
+        matches!(self.all[place.0 as usize].step, Step::Attribute(_))
+    }
+
+    /// The place itself, then the places around it, from the inside out.
     pub(crate) fn outwards(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
         std::iter::successors(Some(place), |place| {
             Some(self.all.get(place.0 as usize)?.parent).filter(|parent| parent != place)

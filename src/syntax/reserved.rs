@@ -1,5 +1,5 @@
-//! Keys with which a document says what its model has no slot for. The XML reader writes them; JSON
-//! may have them too.
+//! Keys with which a document says what its model has no slot for. The XML reader writes these
+//! keys, and JSON may have them too.
 
 /// What is left of an object's XML element, as an object whose type and keys are IRIs.
 pub(crate) const XML: &str = "@xml";
@@ -9,8 +9,8 @@ pub(crate) const TEXT: &str = "@text";
 pub(crate) const MARKUP: &str = "@markup";
 /// The values of an element's references that name nothing.
 pub(crate) const DANGLING: &str = "@dangling";
-/// Makes an object a link to the one with this id. `@type` and `studyOID` beside it narrow the
-/// choice.
+/// Makes an object a link to the object with this id. The keys `@type` and `studyOID` in the same
+/// object narrow the choice.
 pub(crate) const REFERENCE: &str = "@ref";
 pub(crate) const STUDY: &str = "studyOID";
 /// Marks a MetaDataVersion that came without the file and study around it.

@@ -6,17 +6,13 @@ use std::io::{self, BufRead, Read};
 
 use quick_xml::events::{BytesStart, Event};
 
+use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::{Error, Result};
 
 /// Chooses what to leave out. The unit type leaves out nothing.
 pub(crate) trait Filter {
     /// Whether to leave out this element with all that is in it. The root has the depth 0.
     fn skips_element(&mut self, _tag: &BytesStart<'_>, _depth: usize) -> bool {
-        false
-    }
-
-    fn skips_comment(&mut self, _text: &str) -> bool {
         false
     }
 
@@ -39,13 +35,13 @@ pub(crate) trait Filter {
 
 impl Filter for () {}
 
-/// Keeps a copy of what is read through it, except while it skips.
+/// A reader that keeps a copy of the bytes that pass through, except while it is skipping.
 struct Recorder<R> {
     source: R,
     kept: Vec<u8>,
     skipping: bool,
-    /// Line breaks that were skipped. They are written before the next thing that is kept, if there
-    /// is one.
+    /// Line breaks that were skipped. They are written before the next bytes that are kept, if any
+    /// follow.
     owed: usize,
     /// Bytes since the last token ended, which bounds what a parser buffers.
     token: usize,
@@ -160,15 +156,6 @@ pub(super) fn filter_xml(source: impl BufRead, filter: &mut impl Filter) -> Resu
                         .at_line(recorder.line());
                 return Err(error.with_hint("write the text in place of each entity"));
             }
-            Event::Comment(text) if skipped_at.is_none() && filter.skips_comment(&text) => {
-                recorder.skip_from(
-                    recorder
-                        .kept
-                        .len()
-                        .saturating_sub(text.len() + "<!---->".len()),
-                );
-                skipped_at = Some(depth);
-            }
             Event::Eof if depth > 0 => {
                 return Err(
                     Error::syntax("malformed XML: the file ends inside an element")
@@ -185,7 +172,7 @@ pub(super) fn filter_xml(source: impl BufRead, filter: &mut impl Filter) -> Resu
     Ok(reader.into_inner().kept)
 }
 
-/// RDF/XML often has entities for its namespaces. Short ones that hold no other entity are
+/// RDF/XML often has entities for its namespaces. Short entities that hold no other entity are
 /// harmless.
 fn only_names_iris(doctype: &str) -> bool {
     let is_iri = |entity: &str| {

@@ -1,20 +1,17 @@
-//! Finding files, and reading one as text.
+//! Reading a file as text.
 
 use std::fs::File;
 use std::io::{self, BufRead, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
 use super::Syntax;
 use super::decode::{self, Utf8};
 use super::skipping::{Filter, filter_json, filter_xml};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::{Error, Result};
-
-const EXTENSIONS: [&str; 11] = [
-    "json", "yaml", "yml", "xml", "ttl", "nt", "nq", "trig", "jsonld", "rdf", "gz",
-];
 
 const HEAD: usize = 4 << 20;
 
@@ -27,7 +24,7 @@ pub(crate) struct Source {
     pub(crate) sha256: String,
     /// Unpacked, decoded, and without what a filter left out.
     pub(crate) text: String,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Diagnostic>,
 }
 
 impl Source {
@@ -37,14 +34,29 @@ impl Source {
     }
 
     pub(crate) fn open_filtered(path: &Path, filter: &mut impl Filter) -> Result<Self> {
-        if path == Path::new("-") {
-            return Self::read_filtered("stdin", std::io::stdin().lock(), filter);
-        }
-        let file = File::open(path).map_err(|error| Error::io(path, error))?;
-        Self::read_filtered(&path.display().to_string(), file, filter)
+        Self::read_filtered(&name_of(path), reader_of(path)?, filter)
     }
 
-    /// `file` is what messages call it.
+    /// Reads a file that a spreadsheet may have saved. Excel writes CSV as Windows-1252, with no label.
+    pub(crate) fn open_spreadsheet_text(path: &Path) -> Result<Self> {
+        let (file, mut bytes) = (name_of(path), Vec::new());
+        let read = reader_of(path)?
+            .take(limits::SIZE as u64 + 1)
+            .read_to_end(&mut bytes);
+        read.map_err(|error| Error::io(path, error))?;
+        Self::read(&file, bytes.as_slice()).or_else(|error| {
+            let text = decode::unlabelled_windows_text(&bytes).ok_or(error)?;
+            Ok(Self {
+                notes: vec![
+                    Diagnostic::note("encoding", "it is not UTF-8, and is read as Windows-1252")
+                        .in_file(&file),
+                ],
+                ..Self::read(&file, text.as_bytes())?
+            })
+        })
+    }
+
+    /// `file` is what messages call the source.
     pub(crate) fn read(file: &str, reader: impl Read) -> Result<Self> {
         Self::read_filtered(file, reader, &mut ())
     }
@@ -92,8 +104,8 @@ impl Source {
         let mut text = String::from_utf8(bytes).map_err(|_| Error::syntax("is not text"))?;
         let mut notes = Vec::new();
         if let Some(meant) = decode::mislabelled(&text, encoding) {
-            notes
-                .push("its label says Latin-1 but its bytes are UTF-8, and are read so".to_owned());
+            let message = "its label says Latin-1 but its bytes are UTF-8, and are read so";
+            notes.push(Diagnostic::note("encoding", message).in_file(file));
             text = meant;
         }
         // Old Macs end lines with a carriage return alone.
@@ -117,6 +129,20 @@ impl Source {
     }
 }
 
+fn name_of(path: &Path) -> String {
+    match path == Path::new("-") {
+        true => "stdin".to_owned(),
+        false => path.display().to_string(),
+    }
+}
+
+fn reader_of(path: &Path) -> Result<Box<dyn Read>> {
+    Ok(match path == Path::new("-") {
+        true => Box::new(std::io::stdin().lock()),
+        false => Box::new(File::open(path).map_err(|error| Error::io(path, error))?),
+    })
+}
+
 struct Hashing<R>(R, Sha256);
 
 impl<R: Read> Read for Hashing<R> {
@@ -125,51 +151,4 @@ impl<R: Read> Read for Hashing<R> {
             .read(out)
             .inspect(|amount| self.1.update(&out[..*amount]))
     }
-}
-
-/// Replaces each folder by the study files under it, in name order. Hidden files and folders are
-/// passed over.
-///
-/// ```
-/// let files = trialgraph::find_files(["examples"])?;
-/// assert_eq!(files.len(), 2);
-/// # Ok::<(), trialgraph::Error>(())
-/// ```
-pub fn find_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in paths {
-        let path = path.as_ref();
-        if !path.is_dir() {
-            files.push(path.to_owned());
-            continue;
-        }
-        let before = files.len();
-        let walk = walkdir::WalkDir::new(path)
-            .follow_links(true)
-            .sort_by_file_name()
-            .into_iter();
-        for entry in walk.filter_entry(|entry| {
-            entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.')
-        }) {
-            let entry = entry.map_err(|error| Error::io(path, std::io::Error::other(error)))?;
-            let extension = entry.path().extension().unwrap_or_default();
-            if entry.file_type().is_file()
-                && EXTENSIONS
-                    .iter()
-                    .any(|known| extension.eq_ignore_ascii_case(known))
-            {
-                files.push(entry.into_path());
-            }
-        }
-        if files.len() == before {
-            let hint = format!(
-                "in a folder, files ending in .{} are read",
-                EXTENSIONS.join(", .")
-            );
-            return Err(Error::input("holds no study files")
-                .in_file(path.display())
-                .with_hint(hint));
-        }
-    }
-    Ok(files)
 }

@@ -5,8 +5,8 @@ use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
 use super::places::{Extent, Step};
 use super::{Document, Kind, Member, PlaceId, Places, Value};
+use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::{Error, Result};
 
 pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
     let offsets = text
@@ -201,10 +201,10 @@ fn scalar(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Kind {
 /// Counts a copy of `value` against the budget before it is made.
 fn charge(value: &Value, spent: &mut usize, depth: usize, line: usize) -> Result<()> {
     *spent += size_of::<Member>() + value.as_text().map_or(0, str::len);
-    if *spent > limits::ALIAS_EXPANSION {
+    if *spent > limits::EXPANSION {
         let message = format!(
             "YAML aliases expand to more than the limit of {} MiB",
-            limits::ALIAS_EXPANSION >> 20
+            limits::EXPANSION >> 20
         );
         return Err(Error::input(message).at_line(line));
     }

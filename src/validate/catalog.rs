@@ -26,16 +26,16 @@ pub enum Check {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Rule {
-    /// CDISC's id, such as `DDF00010`, or a name of ours.
+    /// CDISC's id, such as `DDF00010`, or a name that trialgraph gives the rule.
     pub id: String,
     /// How much a finding weighs.
     pub severity: Severity,
-    /// The check that runs it.
+    /// The check that runs the rule.
     pub check: Check,
     /// `SHACL Core`, `SHACL-SPARQL`, `XML Schema` or `Rust`. For a rule that cannot be run it is
     /// `none`, and the description says why.
     pub language: &'static str,
-    /// What it requires.
+    /// What the rule requires.
     pub description: String,
     /// The models that it is for, or the XML standards, such as `define-2.1`.
     pub models: Vec<String>,
@@ -55,11 +55,11 @@ pub(super) const NONE: &str = "none";
 pub enum RuleStatus {
     /// The study has nothing that the rule is about.
     NotApplicable,
-    /// It ran and found nothing.
+    /// The rule ran and found nothing.
     Passed,
     /// It was left out, wholly or in part.
     NotRun,
-    /// It has findings.
+    /// The rule has findings.
     Failed,
 }
 

@@ -3,6 +3,7 @@
 use oxigraph::model::{Literal, NamedNodeRef};
 
 use super::describe::{Culprit, Description};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::wording::{alternatives, quoted};
 use crate::generate::terminology::CodedAttribute;
 use crate::rdf::graph::{Graph, TermId};
@@ -26,9 +27,9 @@ pub(super) fn describe(
             .map(|value| graph.text(value))
     };
     let (code, name) = (follow(form.code), follow(&[form.name]).unwrap_or_default());
-    let at = |part: &str, description| Description {
+    let at = |part: &str, diagnostic| Description {
         culprit: Some(Culprit::Part(Literal::from(part).into())),
-        ..description
+        ..Description::new(checked.rule, diagnostic)
     };
     let terms = list.terms_for(family);
     let found = code.map_or_else(
@@ -46,28 +47,13 @@ pub(super) fn describe(
             list.in_words(),
             alternatives(right_names.iter().map(|name| quoted(name)))
         );
-        return at(
-            name,
-            Description::new(checked.rule, "wrong-decode", text, None),
-        );
+        return at(name, Diagnostic::violation("wrong-decode", text));
     }
-    let hint = list.hint(name, family);
-    let description = match checked.rule {
-        EXTENSION => Description::new(
-            EXTENSION,
-            EXTENSION,
-            format!("{attribute} has {found}, which extends {}", list.in_words()),
-            hint,
-        ),
-        rule => Description::new(
-            rule,
-            "not-in-list",
-            format!(
-                "{attribute} has {found}, which is not in {}",
-                list.in_words()
-            ),
-            hint,
-        ),
+    let (kind, fault) = match checked.rule {
+        EXTENSION => (EXTENSION, "extends"),
+        _ => ("not-in-list", "is not in"),
     };
-    at(code.unwrap_or(name), description)
+    let text = format!("{attribute} has {found}, which {fault} {}", list.in_words());
+    let diagnostic = Diagnostic::violation(kind, text).with_hint(list.hint(name, family));
+    at(code.unwrap_or(name), diagnostic)
 }

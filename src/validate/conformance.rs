@@ -8,16 +8,14 @@ use oxigraph::model::{Literal, NamedNode, Term, TripleRef};
 use super::Severity;
 use super::catalog::{CORE, Check, RUST, Rule, SPARQL};
 use super::describe::{Culprit, Description};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
 use crate::model::Schema;
-use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::rdf::graph::{Graph, GraphBuilder, term_text};
 use crate::rdf::vocabulary::{TG, tg};
 use crate::shacl::{Outcome, Path, ShapeId, Shapes, sh};
 use crate::standards::xml::{XML_STANDARDS, XmlStandard};
-use crate::standards::{CodeFault, CodeRule, RELEASES, Release, Standard};
-use crate::{Error, Result};
-
-/// The kind of a finding that its rule says all about.
-pub(super) const KIND: &str = "rule";
+use crate::standards::{CodeFault, CodeRule, RELEASES, RULE_KIND, Release, Standard};
 
 #[derive(Debug)]
 pub(super) struct RuleSet {
@@ -88,7 +86,7 @@ fn read(turtle: &str) -> Result<RuleSet> {
         .iter()
         .filter_map(|root| RuleShape::read(&shapes, *root))
         .collect();
-    rules.sort_by_key(|one| shapes.graph().text(shapes.node(one.shape)));
+    rules.sort_by_key(|written| shapes.graph().text(shapes.node(written.shape)));
     Ok(RuleSet { rules, shapes })
 }
 
@@ -113,9 +111,9 @@ impl RuleSet {
         };
         let in_code: Vec<_> = rules
             .iter()
-            .map(|one| CodeRule {
-                id: &one.rule.id,
-                classes: classes(one.shape),
+            .map(|written| CodeRule {
+                id: &written.rule.id,
+                classes: classes(written.shape),
             })
             .collect();
         let described = |fault: CodeFault| {
@@ -131,7 +129,10 @@ impl RuleSet {
                 )
             };
             let text = format!("{}; found {}", requirement(rule), fault.found);
-            (outcome, Description::new(&rule.id, KIND, text, None))
+            (
+                outcome,
+                Description::new(&rule.id, Diagnostic::violation(RULE_KIND, text)),
+            )
         };
         (Standard::of(schema).check_in_code)(schema, graph, &in_code)
             .into_iter()
@@ -166,18 +167,18 @@ impl RuleShape {
         })
     }
 
-    /// A query that finds repeats gives the repeated value as `?repeated`.
+    /// A query that finds repeats gives the repeated value as `?repeated`. Any query can add
+    /// words to the message as `?detail`.
     pub(super) fn describe(&self, outcome: &Outcome) -> Description {
-        let description = Description::new(
-            &self.rule.id,
-            KIND,
-            requirement(&self.rule).to_owned(),
-            None,
-        );
+        let detail = outcome
+            .binding("detail")
+            .map(|words| format!(" ({})", term_text(words.as_ref())));
+        let message = requirement(&self.rule).to_owned() + &detail.unwrap_or_default();
+        let diagnostic = Diagnostic::violation(RULE_KIND, message);
         Description {
             names_value: true,
             culprit: outcome.binding("repeated").cloned().map(Culprit::Repeated),
-            ..description
+            ..Description::new(&self.rule.id, diagnostic)
         }
     }
 }

@@ -6,39 +6,40 @@ use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef};
 use rustc_hash::FxHashMap;
 
 use super::locate::Locator;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::text::counted;
 use crate::base::wording::{did_you_mean, quoted, with_article};
 use crate::generate::conditions;
 use crate::generate::remarks::Remark;
-use crate::generate::shapes::{
-    COUNT_SUFFIX, REQUIRED_SUFFIX, how_many, of_what_kind, subclass_property,
-};
+use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, subclass_property};
+use crate::generate::wording::{how_many, of_what_kind};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_text};
 use crate::rdf::iri::{self, split_name};
 use crate::rdf::vocabulary::{TG, curie, tg};
-use crate::shacl::Outcome;
-use crate::shacl::sh;
+use crate::shacl::{Outcome, sh};
+use crate::standards::items::{ItemUse, single_uses};
+use crate::standards::node::Node;
 use crate::standards::rule_id;
 use crate::standards::usdm::terms as usdm;
 
-/// Suggesting an id compares it with all others, so a file with very many faults gets hints for the
-/// first only.
+/// Suggesting an id means comparing the wrong id with every id in the file, so only this many
+/// findings get such a hint.
 const ID_HINTS: usize = 200;
 
 pub(super) struct Describer<'a> {
     schema: &'a Schema,
-    graph: &'a Graph,
+    pub(super) graph: &'a Graph,
     locator: Option<&'a Locator<'a>>,
     by_id: OnceCell<FxHashMap<&'a str, Vec<ClassId>>>,
+    item_uses: OnceCell<FxHashMap<TermId, ItemUse<'a>>>,
     id_hints: std::cell::Cell<usize>,
 }
 
 pub(super) struct Description {
     pub(super) rule: String,
-    pub(super) kind: &'static str,
-    pub(super) text: String,
-    pub(super) hint: Option<String>,
+    /// The kind and the words. The finding takes its severity from the SHACL result.
+    pub(super) diagnostic: Diagnostic,
     /// The message should go on to name the result's value.
     pub(super) names_value: bool,
     pub(super) culprit: Option<Culprit>,
@@ -60,23 +61,14 @@ impl Culprit {
 }
 
 impl Description {
-    pub(super) fn new(rule: &str, kind: &'static str, text: String, hint: Option<String>) -> Self {
+    pub(super) fn new(rule: &str, diagnostic: Diagnostic) -> Self {
         Self {
             rule: rule.to_owned(),
-            kind,
-            text,
-            hint,
+            diagnostic,
             names_value: false,
             culprit: None,
         }
     }
-}
-
-/// A kind of fault, what to say of it, and a hint.
-type Fault = (&'static str, String, Option<String>);
-
-fn without_hint(kind: &'static str, text: String) -> Fault {
-    (kind, text, None)
 }
 
 impl<'a> Describer<'a> {
@@ -90,6 +82,7 @@ impl<'a> Describer<'a> {
             graph,
             locator,
             by_id: OnceCell::new(),
+            item_uses: OnceCell::new(),
             id_hints: 0.into(),
         }
     }
@@ -100,7 +93,21 @@ impl<'a> Describer<'a> {
             .map(|class| &self.schema[class])
     }
 
+    /// If the node stands for one use of a shared ItemDef, that use.
+    pub(super) fn item_use(&self, node: TermId) -> Option<ItemUse<'a>> {
+        let uses = || {
+            Node::document(self.schema, self.graph)
+                .map(single_uses)
+                .unwrap_or_default()
+        };
+        self.item_uses.get_or_init(uses).get(&node).copied()
+    }
+
+    /// The id that the source gives the node.
     pub(super) fn id(&self, node: TermId) -> Option<&'a str> {
+        let node = self
+            .item_use(node)
+            .map_or(node, |usage| usage.definition.id);
         Some(
             self.graph.text(
                 self.graph
@@ -112,7 +119,17 @@ impl<'a> Describer<'a> {
     /// `Activity "Activity_1"`.
     pub(super) fn node(&self, node: TermId) -> String {
         match (self.class(node), self.id(node)) {
-            (Some(class), Some(id)) => format!("{} {}", class.name, quoted(id)),
+            (Some(class), Some(id)) => {
+                let group = self
+                    .item_use(node)
+                    .and_then(|usage| usage.group.text("name").or(usage.group.text("OID")));
+                format!(
+                    "{} {}{}",
+                    class.name,
+                    quoted(id),
+                    group.map_or(String::new(), |group| format!(" in {group}"))
+                )
+            }
             (Some(class), None) => class.name.clone(),
             (None, _) => match (
                 self.graph.types(node).next(),
@@ -166,17 +183,17 @@ impl<'a> Describer<'a> {
         format!(
             "{}: {}{found}{repeated}",
             self.value(outcome.focus.as_ref()),
-            description.text
+            description.diagnostic.message
         )
     }
 
     /// Describes a result of the structure shapes.
     pub(super) fn describe(&self, node: TermId, outcome: &Outcome) -> Description {
-        let (kind, text, hint) = self.fault(node, outcome);
+        let fault = self.fault(node, outcome);
         let place = self
             .class(node)
             .and_then(|class| Some((class, class.slot_with_iri(outcome.property()?.as_str())?)));
-        Description::new(rule_id(self.schema, kind, place), kind, text, hint)
+        Description::new(rule_id(self.schema, fault.kind, place), fault)
     }
 
     /// The property that a result of the structure shapes is about. That of a node shape is known
@@ -202,7 +219,7 @@ impl<'a> Describer<'a> {
             .or_else(counted)
     }
 
-    fn fault(&self, node: TermId, outcome: &Outcome) -> Fault {
+    fn fault(&self, node: TermId, outcome: &Outcome) -> Diagnostic {
         let property = self.property(outcome);
         let path = property.as_ref().map_or("", NamedNode::as_str);
         let value = outcome.value.as_ref().map(Term::as_ref);
@@ -215,7 +232,7 @@ impl<'a> Describer<'a> {
             let found = value
                 .filter(|_| outcome.path.is_some())
                 .map(|value| format!(", found {}", self.value(value)));
-            return without_hint(
+            return Diagnostic::violation(
                 kind,
                 format!("{}{}", message.value(), found.unwrap_or_default()),
             );
@@ -225,14 +242,11 @@ impl<'a> Describer<'a> {
             let hint = class.and_then(|class| {
                 did_you_mean(&key, class.slots.iter().map(|slot| slot.name.as_str()))
             });
-            return (
-                "unknown-key",
-                format!(
-                    "{} is not an attribute of this class; its value is kept",
-                    quoted(&key)
-                ),
-                hint,
+            let message = format!(
+                "{} is not an attribute of this class; its value is kept",
+                quoted(&key)
             );
+            return Diagnostic::violation("unknown-key", message).with_hint(hint);
         };
         let name = &slot.name;
         let found = || self.value_count(node, slot);
@@ -245,7 +259,7 @@ impl<'a> Describer<'a> {
                 } else {
                     found().to_string()
                 };
-                without_hint(
+                Diagnostic::violation(
                     "required",
                     format!(
                         "{name} takes {} ({}), found {found}",
@@ -254,15 +268,17 @@ impl<'a> Describer<'a> {
                     ),
                 )
             }
-            _ if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT => without_hint(
-                "too-many",
-                format!(
-                    "{name} takes one text for each language, found a language repeated in {}",
-                    counted(found(), "translation")
-                ),
-            ),
+            _ if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT => {
+                Diagnostic::violation(
+                    "too-many",
+                    format!(
+                        "{name} takes one text for each language, found a language repeated in {}",
+                        counted(found(), "translation")
+                    ),
+                )
+            }
             Some(value) if outcome.path.is_some() => self.misfit(slot, value),
-            _ => without_hint(
+            _ => Diagnostic::violation(
                 "too-many",
                 format!("{name} takes {}, found {}", how_many(slot), found()),
             ),
@@ -285,7 +301,7 @@ impl<'a> Describer<'a> {
             .max(distinct)
     }
 
-    fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Fault {
+    fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Diagnostic {
         let (name, expected, found) = (
             &slot.name,
             of_what_kind(self.schema, slot),
@@ -301,7 +317,7 @@ impl<'a> Describer<'a> {
                     .iter()
                     .map(|(value, _)| value.as_str()),
             );
-            return ("enumeration", plain, hint);
+            return Diagnostic::violation("enumeration", plain).with_hint(hint);
         }
         if slot.classes.is_empty() {
             let is_quoted = slot
@@ -310,10 +326,10 @@ impl<'a> Describer<'a> {
                 .any(|range| matches!(range, Range::Literal(datatype) if datatype.admits(text)));
             let hint =
                 (is_quoted && value.is_literal()).then(|| "write it without quotes".to_owned());
-            return ("datatype", plain, hint);
+            return Diagnostic::violation("datatype", plain).with_hint(hint);
         }
         if !value.is_literal() {
-            return without_hint("wrong-class", plain);
+            return Diagnostic::violation("wrong-class", plain);
         }
         let takes_ids = !self.schema.dialect.fixes_forms
             && slot
@@ -321,11 +337,11 @@ impl<'a> Describer<'a> {
                 .iter()
                 .any(|class| self.schema[*class].identifier().is_some());
         if slot.inlined && !takes_ids {
-            return without_hint("datatype", plain);
+            return Diagnostic::violation("datatype", plain);
         }
         match self.by_id().get(text).map(Vec::as_slice) {
             Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => {
-                without_hint(
+                Diagnostic::violation(
                     "dangling-reference",
                     format!(
                         "{name} refers to {found}, which is not in this {}; expected the id of {expected}",
@@ -333,20 +349,19 @@ impl<'a> Describer<'a> {
                     ),
                 )
             }
-            Some([class, ..]) => without_hint(
+            Some([class, ..]) => Diagnostic::violation(
                 "wrong-class-reference",
                 format!(
                     "{name} refers to {found}, which is {}; expected the id of {expected}",
                     with_article(&self.schema[*class].name)
                 ),
             ),
-            _ => (
+            _ => Diagnostic::violation(
                 "dangling-reference",
                 format!(
                     "{name} refers to {found}, but no object has that id; expected the id of {expected}"
                 ),
-                self.id_hint(slot, text),
-            ),
+            ).with_hint(self.id_hint(slot, text)),
         }
     }
 
@@ -383,7 +398,7 @@ impl<'a> Describer<'a> {
         })
     }
 
-    fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Fault {
+    fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Diagnostic {
         let (key, found) = (key(self.class(node), term_text(value)), self.value(value));
         let at = self
             .locator
@@ -417,12 +432,12 @@ impl<'a> Describer<'a> {
                 )
             }
             tg::DANGLING_REFERENCE => {
-                let given = self.graph.about(node).iter().rfind(|one| {
-                    self.graph.term(one.object) == value
-                        && !self.graph.text(one.predicate).starts_with(TG)
+                let given = self.graph.about(node).iter().rfind(|statement| {
+                    self.graph.term(statement.object) == value
+                        && !self.graph.text(statement.predicate).starts_with(TG)
                 });
-                let attribute = given.map_or("a reference", |one| {
-                    split_name(self.graph.text(one.predicate)).1
+                let attribute = given.map_or("a reference", |statement| {
+                    split_name(self.graph.text(statement.predicate)).1
                 });
                 format!(
                     "{attribute} refers to {found}, but no element of the kind that it takes has that OID"
@@ -442,7 +457,7 @@ impl<'a> Describer<'a> {
             }
             _ => format!("{} ({found})", remark.message),
         };
-        (remark.rule, text, hint)
+        Diagnostic::violation(remark.rule, text).with_hint(hint)
     }
 }
 

@@ -6,11 +6,13 @@ use super::describe::{Describer, Description};
 use super::locate::{Location, Locator};
 use super::run::Run;
 use super::{Finding, conformance, xml};
-use crate::Result;
+use crate::base::error::Result;
 use crate::rdf::graph::term_text;
 use crate::shacl::Outcome;
-use crate::standards::xml::{SCHEMA, XmlFault};
+use crate::standards::xml::XmlFault;
 use crate::xsd::Problem;
+
+const METHOD_RULE: &str = "derived-has-method";
 
 struct Located {
     location: Option<Location>,
@@ -57,20 +59,24 @@ impl Run<'_> {
                     outcome.component,
                     outcome.shape,
                     outcome.value,
-                    description.as_ref().map(|one| &one.text)
+                    description
+                        .as_ref()
+                        .map(|description| &description.diagnostic.message)
                 );
                 (
                     location
                         .as_ref()
                         .map(|location| (location.line, location.place)),
-                    description.as_ref().map(|one| one.rule.clone()),
+                    description
+                        .as_ref()
+                        .map(|description| description.rule.clone()),
                     rest,
                 )
             },
         );
-        let described = located.into_iter().filter_map(|one| {
-            let problem = one.problem;
-            Some((self.finding(one, &describer)?, problem))
+        let described = located.into_iter().filter_map(|located| {
+            let problem = located.problem;
+            Some((self.finding(located, &describer)?, problem))
         });
         let mut findings = match self.xml.as_ref().zip(self.study.model.release()) {
             Some((file, release)) => xml::numbered(file.standard, release, described.collect())?,
@@ -89,15 +95,11 @@ impl Run<'_> {
     fn locate_fault(&self, fault: XmlFault, locator: Option<&Locator<'_>>) -> Located {
         let owner = locator.and_then(|locator| locator.owner(fault.place));
         let focus = owner.unwrap_or(self.study.iri.as_ref().into()).into_owned();
-        let kind = if fault.is_of_schema {
-            SCHEMA
-        } else {
-            conformance::KIND
-        };
+        let severity = fault.diagnostic.severity;
         Located {
             location: locator.map(|locator| locator.at(fault.place)),
-            outcome: conformance::outcome_in_code(fault.rule, fault.severity, focus, None),
-            description: Some(Description::new(fault.rule, kind, fault.text, fault.hint)),
+            outcome: conformance::outcome_in_code(fault.rule, severity, focus, None),
+            description: Some(Description::new(fault.rule, fault.diagnostic)),
             problem: Some(fault.problem),
         }
     }
@@ -115,12 +117,12 @@ impl Run<'_> {
         Some(Finding {
             severity: outcome.severity(),
             message: match (problem, id) {
-                (Some(_), None) => description.text.clone(),
+                (Some(_), None) => description.diagnostic.message.clone(),
                 _ => describer.message(&outcome, &description),
             },
             rule: description.rule,
             other_rule: None,
-            kind: description.kind,
+            kind: description.diagnostic.kind,
             file: self.study.file().to_owned(),
             line: location.as_ref().map(|location| location.line),
             node: if outcome.focus.is_named_node() {
@@ -132,7 +134,7 @@ impl Run<'_> {
                 .and_then(|node| describer.class(node))
                 .map(|class| class.name.clone()),
             id: id.map(str::to_owned),
-            hint: description.hint,
+            hint: description.diagnostic.hints.into_iter().next(),
             excerpt: location
                 .as_ref()
                 .and_then(|location| location.excerpt.clone()),
@@ -158,8 +160,17 @@ fn locate(
         outcome.property().map(Into::into)
     };
     let property = property.as_ref().map(Into::into);
+    let item_use = || describer.item_use(describer.graph.id(focus)?);
     let location = locator.and_then(|locator| match &description {
         None => locator.locate(focus, property, value),
+        // A method is named on the ItemRef, and not on the ItemDef.
+        Some(description)
+            if description.rule == METHOD_RULE
+                && let Some(usage) = item_use() =>
+        {
+            let reference = usage.reference.graph.term(usage.reference.id);
+            locator.locate(reference, None, None)
+        }
         Some(description) => {
             let inside = description
                 .culprit

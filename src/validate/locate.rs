@@ -5,14 +5,16 @@ use std::sync::OnceLock;
 use oxigraph::model::TermRef;
 use rustc_hash::FxHashMap;
 
-use crate::Study;
 use crate::base::wording::shortened;
-use crate::convert::study::Origin;
+use crate::convert::study::{Origin, Study};
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, TermId};
+use crate::standards::xml::xml_places;
 use crate::syntax::{PlaceId, Places};
 
 const EXCERPT_CHARACTERS: usize = 110;
+/// A line of more bytes is likely to hold many elements, so its start says little about a fault.
+const LONG_LINE: usize = 400;
 
 pub(crate) struct Locator<'a> {
     schema: &'a Schema,
@@ -21,8 +23,11 @@ pub(crate) struct Locator<'a> {
     /// The objects that have an id, by their place.
     owners: OnceLock<FxHashMap<PlaceId, TermId>>,
     /// The lines that are not empty, with their numbers. Omitted subject data leaves very many
-    /// empty ones.
+    /// empty lines.
     lines: Vec<(usize, &'a str)>,
+    text: &'a str,
+    /// Where each element and attribute starts, if the text is XML.
+    offsets: OnceLock<FxHashMap<PlaceId, usize>>,
 }
 
 pub(crate) struct Location {
@@ -47,6 +52,8 @@ impl<'a> Locator<'a> {
             owners: OnceLock::new(),
             graph: &study.graph,
             places,
+            text: &source.text,
+            offsets: OnceLock::new(),
             lines: (1..)
                 .zip(source.text.lines())
                 .filter(|(_, text)| !text.is_empty())
@@ -54,8 +61,8 @@ impl<'a> Locator<'a> {
         })
     }
 
-    /// The place of the value itself if it is a node further on, else that of the triple that has
-    /// it.
+    /// The place of the value itself if the value is a node further on, else the place of the
+    /// triple that has the value.
     pub(crate) fn locate_value(
         &self,
         node: TermRef<'_>,
@@ -146,19 +153,42 @@ impl<'a> Locator<'a> {
             };
             graph.subjects().iter().rev().filter_map(with_id).collect()
         });
-        let mut outwards = self.places.outwards(place);
+        // The reader makes some objects of attributes, such as a Standard of def:StandardName.
+        let mut outwards = self
+            .places
+            .outwards(place)
+            .filter(|place| !self.places.is_attribute(*place));
         outwards.find_map(|place| Some(graph.term(*owners.get(&place)?)))
+    }
+
+    /// The XML from where a place starts, up to the end of that line.
+    fn xml_from(&self, place: PlaceId) -> Option<&'a str> {
+        let offsets = self.offsets.get_or_init(|| {
+            let is_xml = self.text.trim_start().starts_with('<');
+            let places = is_xml
+                .then(|| xml_places(self.text).ok())
+                .flatten()
+                .unwrap_or_default();
+            places
+                .extents()
+                .map(|(place, extent)| (place, extent.bytes.start))
+                .collect()
+        });
+        let rest = self.text.get(*offsets.get(&place)?..)?;
+        rest[..rest.floor_char_boundary(LONG_LINE)].lines().next()
     }
 
     pub(crate) fn at(&self, place: PlaceId) -> Location {
         let line = self.places.line(place);
-        // In minified JSON, the start of the one line would show nothing of the fault.
         let found = self
             .lines
-            .binary_search_by_key(&line, |(number, _)| *number)
-            .ok()
-            .filter(|_| self.lines.len() > 2);
-        let text = found.map(|index| self.lines[index].1.trim());
+            .binary_search_by_key(&line, |(number, _)| *number);
+        let whole = found.ok().map(|index| self.lines[index].1.trim());
+        let from_place = whole
+            .filter(|text| text.len() > LONG_LINE)
+            .and_then(|_| self.xml_from(place));
+        // Minified JSON has a single line, whose start would show nothing of the fault.
+        let text = from_place.or(whole.filter(|_| self.lines.len() > 2));
         let excerpt = text
             .filter(|text| text.contains(char::is_alphanumeric))
             .map(|text| shortened(text, EXCERPT_CHARACTERS));

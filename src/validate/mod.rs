@@ -5,6 +5,8 @@ mod coded;
 mod conformance;
 mod describe;
 mod findings;
+mod linked;
+mod listing;
 mod locate;
 mod render;
 mod report;
@@ -23,10 +25,15 @@ pub use report::{Counts, Finding, Report};
 pub(crate) use structure::node_count;
 pub use validator::Validator;
 
-use crate::{Result, Severity, Study};
+use crate::base::diagnostic::Severity;
+use crate::base::error::Result;
+use crate::convert::study::Study;
 
 impl Study {
     /// Runs all three checks. A [`Validator`] gives the choice.
+    ///
+    /// # Errors
+    /// As [`Validator::validate`].
     pub fn validate(&self) -> Result<Report> {
         Validator::new().validate(self)
     }

@@ -8,11 +8,12 @@ use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
 
 use super::catalog::NONE;
 use super::{Finding, Report, RuleStatus};
+use crate::base::error::Result;
 use crate::base::text::{counted, printable};
+use crate::rdf::format::Format;
 use crate::rdf::nested::{NestedGraph, text};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::shacl::sh;
-use crate::{Format, Result};
 
 /// How many findings of each rule the short text shows.
 const FIRST_FEW: usize = 5;
@@ -38,6 +39,9 @@ pub enum ReportFormat {
 
 impl Report {
     /// Writes the report.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn write(&self, format: ReportFormat, out: impl Write) -> Result<()> {
         let mut out = BufWriter::new(out);
         match format {
@@ -71,10 +75,7 @@ impl Report {
             }
             ReportFormat::Csv => self
                 .csv(&mut out)
-                .map_err(|error| match error.into_kind() {
-                    csv::ErrorKind::Io(error) => error,
-                    other => std::io::Error::other(format!("{other:?}")),
-                })?,
+                .map_err(crate::base::error::Error::of_csv_output)?,
             ReportFormat::Sarif => writeln!(out, "{:#}", super::sarif::log(self))?,
             ReportFormat::Turtle => self.w3c(&mut out)?,
         }
@@ -140,7 +141,7 @@ impl Report {
         ] {
             let ids: Vec<_> = self
                 .rules()
-                .filter(|(_, own)| *own == status)
+                .filter(|(_, outcome)| *outcome == status)
                 .map(|(rule, _)| rule.id.as_str())
                 .collect();
             if shown == usize::MAX && !ids.is_empty() {
@@ -243,7 +244,7 @@ impl Report {
                     outcome
                         .messages
                         .iter()
-                        .map(|own| (sh::RESULT_MESSAGE, own.clone().into())),
+                        .map(|message| (sh::RESULT_MESSAGE, message.clone().into())),
                 );
             } else {
                 result.push((sh::RESULT_MESSAGE, text(message)));

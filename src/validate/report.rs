@@ -6,18 +6,20 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Check, Rule, RuleStatus};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::error::Error;
 use crate::base::text::counted;
 use crate::shacl::Outcome;
 use crate::standards::xml::SCHEMA;
-use crate::{Error, Severity};
 
 /// One fault in a study.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// How much it weighs.
+    /// How grave the fault is.
     pub severity: Severity,
-    /// The rule that is broken: CDISC's id if it has one, such as `DDF00081`, else a name of ours.
+    /// The rule that is broken: CDISC's id, such as `DDF00081`, or else a name that trialgraph
+    /// gives the rule.
     pub rule: String,
     /// The kind of fault, such as `dangling-reference`. One of CDISC's rules may cover several.
     pub kind: &'static str,
@@ -27,7 +29,7 @@ pub struct Finding {
     pub file: String,
     /// The line in that file, from 1.
     pub line: Option<usize>,
-    /// The JSONPath of the value at fault, or of the object that lacks one.
+    /// The JSONPath of the value at fault, or of the object that lacks a value.
     pub path: Option<String>,
     /// The IRI of the node.
     pub node: String,
@@ -41,12 +43,20 @@ pub struct Finding {
     pub(crate) excerpt: Option<String>,
     #[serde(skip)]
     pub(crate) outcome: Outcome,
-    /// The rule of ours that found it, where it is reported under one of CDISC's.
+    /// If the finding is reported under a number of CDISC's: the rule of trialgraph that found the
+    /// fault.
     #[serde(skip)]
     pub(crate) other_rule: Option<String>,
 }
 
 impl Finding {
+    /// The finding in the form that errors, warnings and notes have too.
+    pub fn diagnostic(&self) -> Diagnostic {
+        let mut diagnostic = Diagnostic::new(self.severity, self.kind, &self.message);
+        diagnostic.line = self.line;
+        diagnostic.in_file(&self.file).with_hint(self.hint.clone())
+    }
+
     pub(super) fn rules(&self) -> impl Iterator<Item = &str> {
         [&self.rule]
             .into_iter()
@@ -79,7 +89,8 @@ impl fmt::Display for Counts {
     }
 }
 
-/// The findings for one study or more, in the order of the source. Reports collect into one.
+/// The findings for one study or more, in the order of the source. `collect` joins several reports
+/// into a single report.
 ///
 /// ```
 /// let origin = trialgraph::Converter::new().with_class("Origin").convert_bytes("origin.yaml", b"type: Derivd")?;
@@ -105,6 +116,11 @@ impl Report {
     /// Whether every study was checked, and there is no violation. Warnings are allowed.
     pub fn conforms(&self) -> bool {
         self.studies > 0 && self.unchecked.is_empty() && self.counts().violations == 0
+    }
+
+    /// The number of studies in which something was checked.
+    pub fn study_count(&self) -> usize {
+        self.studies
     }
 
     /// For each study in which no rule had anything to check, the reason.

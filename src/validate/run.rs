@@ -8,12 +8,13 @@ use super::catalog::{Check, RUST, Rule, RuleStatus};
 use super::conformance::{self, RuleSet, RuleShape};
 use super::describe::Description;
 use super::{Report, Validator, structure, user_shapes, xml};
+use crate::base::error::{Error, Result};
 use crate::base::wording::alternatives;
+use crate::convert::study::Study;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, term_text};
 use crate::shacl::{Data, Outcome, Validation};
 use crate::standards::xml::{SCHEMA, XmlFault, XmlStudy, problem_of};
-use crate::{Error, Result, Study};
 
 pub(super) struct Run<'a> {
     pub(super) validator: &'a Validator,
@@ -26,7 +27,7 @@ pub(super) struct Run<'a> {
 
 #[derive(Default)]
 pub(super) struct CheckResults {
-    /// Each with its description, where the structure's describer does not make it.
+    /// Each result with its description. The results of the structure shapes are described later.
     pub(super) outcomes: Vec<(Outcome, Option<Description>)>,
     /// What only the XML shows.
     pub(super) faults: Vec<XmlFault>,
@@ -40,7 +41,7 @@ impl CheckResults {
         self.rules.extend(other.rules);
     }
 
-    /// `outcomes` is none if the rule had no focus node.
+    /// `outcomes` is `None` if the rule had no focus node.
     fn of_rule(
         rule: Rule,
         runs: bool,
@@ -127,42 +128,30 @@ impl<'a> Run<'a> {
                 .filter(|check| **check != Check::Shapes)
         };
         let release = self.study.model.release();
-        let has_own_lists = release.is_some_and(|one| one.standard.codes.check_own_lists.is_some());
-        let (reason, hint) = if !self.validator.shapes.is_empty() {
-            (
-                "no shape that runs has a focus node in it".to_owned(),
-                "compare the shapes' targets with the data",
-            )
+        let has_own_lists =
+            release.is_some_and(|release| release.standard.codes.check_own_lists.is_some());
+        let error = |reason: &str| {
+            Error::usage(format!("nothing was checked: {reason}")).in_file(self.study.file())
+        };
+        if !self.validator.shapes.is_empty() {
+            error("no shape that runs has a focus node in it")
+                .with_hint("compare the shapes' targets with the data")
         } else if checks().next().is_none() {
-            (
-                "no check was chosen".to_owned(),
-                "choose some with --checks, or add --shapes FILE",
-            )
+            error("no check was chosen").with_remedy("no-check", "choose checks, or add shapes")
         } else if !self.schema.has_classes() {
-            (
-                "it is RDF that follows no model".to_owned(),
-                "--shapes FILE checks it against shapes of your own",
-            )
+            error("it is RDF that follows no model")
+                .with_remedy("no-model", "add shapes to check it against")
         } else if !has_subject {
-            (
-                format!("no node has a class of {}", self.schema.title),
-                "compare its IRIs with `trialgraph ontology`",
-            )
+            error(&format!("no node has a class of {}", self.schema.title))
+                .with_remedy("no-node", "compare its IRIs with the model's ontology")
         } else if has_own_lists && checks().eq([&Check::Terminology]) {
-            (
-                "none of its code lists has an NCIt code".to_owned(),
-                "choose more with --checks",
-            )
+            error("none of its code lists has an NCIt code")
+                .with_remedy("no-coded-list", "choose more checks")
         } else {
             let names = alternatives(checks().map(Check::to_string));
-            (
-                format!("no rule of {names} that runs applies to it"),
-                "choose more with --checks, or skip fewer rules",
-            )
-        };
-        Error::usage(format!("nothing was checked: {reason}"))
-            .in_file(self.study.file())
-            .with_hint(hint)
+            error(&format!("no rule of {names} that runs applies to it"))
+                .with_remedy("no-rule", "choose more checks, or skip fewer rules")
+        }
     }
 
     fn structure(&self) -> Result<CheckResults> {
@@ -211,7 +200,7 @@ impl<'a> Run<'a> {
                 concrete.map(|ancestor| TripleRef::new(triple.subject, rdf::TYPE, &ancestor.iri)),
             );
         }
-        Data::with_added(self.graph, inherited)
+        Data::with_added(self.graph, inherited, [])
     }
 
     fn rules(&self) -> Result<CheckResults> {
@@ -252,24 +241,24 @@ impl<'a> Run<'a> {
             found.rules = set
                 .rules
                 .iter()
-                .map(|one| (one.rule.clone(), RuleStatus::NotRun))
+                .map(|written| (written.rule.clone(), RuleStatus::NotRun))
                 .collect();
             return Ok(found);
         }
         let widened = (!self.schema.is_built_in()).then(|| self.with_inherited_classes());
         let validation = set.shapes.on(widened.as_ref().unwrap_or(&self.data));
-        let is_wanted = |one: &&RuleShape| !self.validator.skips(&one.rule.id);
+        let is_wanted = |written: &&RuleShape| !self.validator.skips(&written.rule.id);
         let in_code: Vec<_> = set
             .rules
             .iter()
-            .filter(|one| one.rule.language == RUST)
+            .filter(|written| written.rule.language == RUST)
             .filter(is_wanted)
             .collect();
         let (of_shapes, of_code) = rayon::join(
             || {
                 set.rules
                     .par_iter()
-                    .map(|one| self.rule(one, &validation))
+                    .map(|written| self.rule(written, &validation))
                     .collect::<Result<Vec<_>>>()
             },
             || set.run_in_code(&in_code, self.schema, self.graph),
@@ -285,32 +274,30 @@ impl<'a> Run<'a> {
         Ok(found)
     }
 
-    fn rule(&self, one: &RuleShape, validation: &Validation<'_>) -> Result<CheckResults> {
-        let runs = !self.validator.skips(&one.rule.id);
+    fn rule(&self, written: &RuleShape, validation: &Validation<'_>) -> Result<CheckResults> {
+        let runs = !self.validator.skips(&written.rule.id);
         // A skipped rule's results also silence the schema's findings of the same faults.
-        let has_twins = self.xml.is_some() && problem_of(&one.rule.id).is_some();
+        let has_twins = self.xml.is_some() && problem_of(&written.rule.id).is_some();
         let outcomes = if runs || has_twins {
-            validation.run(one.shape)?
+            validation.run(written.shape)?
         } else {
             None
         };
         Ok(CheckResults::of_rule(
-            one.rule.clone(),
+            written.rule.clone(),
             runs,
             outcomes,
-            |_, outcome| one.describe(outcome),
+            |_, outcome| written.describe(outcome),
         ))
     }
 
     fn user_shapes(&self) -> Result<CheckResults> {
         let mut found = CheckResults::default();
-        if self.validator.shapes.is_empty() {
-            return Ok(found);
-        }
-        let data = user_shapes::data(self.study)?;
         let runs = |rule: &Rule| !self.validator.skips(&rule.id);
-        for own in &self.validator.shapes {
-            for (rule, outcomes) in own.run(&data, runs)? {
+        for file in &self.validator.shapes {
+            let linked = file.reads_links.then_some(&*self.validator.linked);
+            let data = user_shapes::data(self.study, linked)?;
+            for (rule, outcomes) in file.run(&data, runs)? {
                 let runs = runs(&rule);
                 found.extend(CheckResults::of_rule(
                     rule,
@@ -321,5 +308,21 @@ impl<'a> Run<'a> {
             }
         }
         Ok(found)
+    }
+}
+
+impl Validator {
+    /// Checks a study.
+    ///
+    /// # Errors
+    /// If a stored study's source is damaged, or a query of a user's shape fails. Faults in the
+    /// study are findings, not errors.
+    pub fn validate(&self, study: &Study) -> Result<Report> {
+        let has_xml = study
+            .model
+            .release()
+            .is_some_and(|release| release.standard.has_xml);
+        let source = has_xml.then(|| study.source_text()).transpose()?;
+        Run::new(self, study, source.as_deref()).report()
     }
 }

@@ -6,9 +6,9 @@ use super::{Finding, Report, Severity};
 
 fn level(severity: Severity) -> &'static str {
     match severity {
-        Severity::Violation => "error",
+        Severity::Error | Severity::Violation => "error",
         Severity::Warning => "warning",
-        Severity::Info => "note",
+        Severity::Info | Severity::Hint => "note",
     }
 }
 
@@ -17,24 +17,27 @@ fn message(text: &str) -> Value {
     json!({"text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")})
 }
 
-fn result(finding: &Finding) -> Value {
-    let uri: Vec<_> = finding
-        .file
-        .split(['/', '\\'])
-        .map(|part| {
-            if part.trim_matches('.').is_empty() {
-                part.into()
-            } else {
-                crate::rdf::iri::segment(part)
-            }
-        })
-        .collect();
-    let scheme = if finding.file.starts_with('/') {
-        "file://"
-    } else {
-        ""
+/// A path as a URI reference: a `file:` URI if the path is absolute, on any system (RFC 8089).
+fn uri(path: &str) -> String {
+    let path = path.strip_prefix(r"\\?\").unwrap_or(path);
+    let (start, rest) = match path.as_bytes() {
+        [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic() => {
+            (format!("file:///{}", &path[..2]), &path[2..])
+        }
+        // The path names a server.
+        [b'\\', b'\\', ..] => ("file:".to_owned(), path),
+        [b'/', ..] => ("file://".to_owned(), path),
+        _ => (String::new(), path),
     };
-    let mut physical = json!({"artifactLocation": {"uri": scheme.to_owned() + &uri.join("/")}});
+    let segment = |part| match str::trim_matches(part, '.').is_empty() {
+        true => part.into(),
+        false => crate::rdf::iri::segment(part),
+    };
+    start + &Vec::from_iter(rest.split(['/', '\\']).map(segment)).join("/")
+}
+
+fn result(finding: &Finding) -> Value {
+    let mut physical = json!({"artifactLocation": {"uri": uri(&finding.file)}});
     if let Some(line) = finding.line {
         physical["region"] = json!({"startLine": line});
     }
@@ -48,12 +51,24 @@ fn result(finding: &Finding) -> Value {
 
 pub(super) fn log(report: &Report) -> Value {
     let rules = report.rules().map(|(rule, status)| {
-        json!({"id": rule.id, "shortDescription": message(&rule.description), "defaultConfiguration": {"level": level(rule.severity)}, "properties": {"status": status}})
+        let description = Some(&rule.description).filter(|text| !text.is_empty()).unwrap_or(&rule.id);
+        let help = format!(
+            "{description}\n\nThis rule is a part of the check \"{}\". The option --skip {} leaves it out.",
+            rule.check, rule.id
+        );
+        json!({
+            "id": rule.id,
+            "shortDescription": message(description),
+            "fullDescription": message(description),
+            "help": message(&help),
+            "defaultConfiguration": {"level": level(rule.severity)},
+            "properties": {"status": status},
+        })
     });
     let driver = json!({"name": "trialgraph", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()});
     let mut run = json!({"tool": {"driver": driver}, "results": report.findings().iter().map(result).collect::<Value>()});
     if !report.unchecked().is_empty() {
-        let notification = |reason: &crate::Error| json!({"level": "error", "message": message(&reason.to_string())});
+        let notification = |reason: &crate::base::error::Error| json!({"level": "error", "message": message(&reason.to_string())});
         let notifications: Value = report.unchecked().iter().map(notification).collect();
         run["invocations"] =
             json!([{"executionSuccessful": false, "toolExecutionNotifications": notifications}]);

@@ -6,9 +6,10 @@ use rayon::prelude::*;
 use super::Counts;
 use super::Severity::{self, Violation, Warning};
 use super::catalog::{CORE, Check, Rule};
-use crate::Result;
+use crate::base::error::Result;
 use crate::generate::remarks::REMARKS;
-use crate::generate::{compiled, conditions, shapes};
+use crate::generate::wording::of_what_kind;
+use crate::generate::{compiled, conditions};
 use crate::model::{ClassId, Schema};
 use crate::rdf::graph::Graph;
 use crate::shacl::{Data, Outcome};
@@ -127,8 +128,8 @@ pub(super) fn kinds() -> impl Iterator<Item = &'static str> {
         .chain(conditions::KINDS.map(|(kind, _)| kind))
 }
 
-/// Each rule with the kind of fault that it finds, and the class that it needs to apply, if it is
-/// about one.
+/// Each rule with the kind of fault that it finds. A rule about a single class also comes with that
+/// class.
 pub(super) fn rules(schema: &Schema) -> Vec<(Rule, &'static str, Option<ClassId>)> {
     let remarks = REMARKS
         .iter()
@@ -156,7 +157,7 @@ pub(super) fn rules(schema: &Schema) -> Vec<(Rule, &'static str, Option<ClassId>
                 None,
             )
         });
-    let own = standard
+    let of_references = standard
         .rule_ids
         .references
         .iter()
@@ -165,7 +166,7 @@ pub(super) fn rules(schema: &Schema) -> Vec<(Rule, &'static str, Option<ClassId>
             let text = format!(
                 "{}.{name} must name {}.",
                 schema[class].name,
-                shapes::of_what_kind(schema, schema[class].slot(name)?)
+                of_what_kind(schema, schema[class].slot(name)?)
             );
             Some((
                 Rule::new(id, Violation, Check::Structure, CORE, &text),
@@ -173,5 +174,5 @@ pub(super) fn rules(schema: &Schema) -> Vec<(Rule, &'static str, Option<ClassId>
                 Some(class),
             ))
         });
-    general.chain(own).collect()
+    general.chain(of_references).collect()
 }

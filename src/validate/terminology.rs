@@ -1,12 +1,10 @@
 //! The terminology check: attributes that a model binds to a list, and a study's own code lists.
 
-use oxigraph::model::NamedNodeRef;
-
 use super::catalog::{CORE, Check, RUST, Rule, RuleStatus};
 use super::describe::Description;
 use super::run::{CheckResults, Run};
 use super::{Severity, Validator, coded, conformance};
-use crate::Result;
+use crate::base::error::Result;
 use crate::generate::terminology::Generator;
 use crate::shacl::Shapes;
 use crate::standards::Release;
@@ -39,7 +37,7 @@ impl Validator {
                 );
                 Some(rule(binding.rule, Severity::Violation, &text))
             });
-        let own = [
+        let of_own_lists = [
             (
                 RULE,
                 Severity::Violation,
@@ -56,7 +54,10 @@ impl Validator {
             Severity::Warning,
             "A term that an open list lacks should be a deliberate extension.",
         );
-        let general = own.into_iter().filter(|_| has_own_lists).chain([open]);
+        let general = of_own_lists
+            .into_iter()
+            .filter(|_| has_own_lists)
+            .chain([open]);
         bound
             .chain(general.map(|(id, severity, text)| rule(id, severity, text)))
             .collect()
@@ -124,27 +125,18 @@ impl Run<'_> {
             (0, _) => vec![UNKNOWN_LIST],
             _ => vec![RULE, EXTENSION, UNKNOWN_LIST],
         };
-        let described = |ListFault {
-                             node,
-                             property,
-                             rule,
-                             kind,
-                             severity,
-                             text,
-                             hint,
-                         }| {
-            let value = self
-                .graph
-                .object(node, property)
-                .map(|value| self.graph.term(value).into_owned());
-            let at = Some((NamedNodeRef::into_owned(property), value));
-            let outcome = conformance::outcome_in_code(
-                rule,
-                severity,
-                self.graph.term(node).into_owned(),
-                at,
+        let described = |fault: ListFault| {
+            let term = |id| self.graph.term(id).into_owned();
+            let value = self.graph.object(fault.node, fault.property).map(term);
+            let (at, severity) = (
+                Some((fault.property.into_owned(), value)),
+                fault.diagnostic.severity,
             );
-            (outcome, Some(Description::new(rule, kind, text, hint)))
+            let outcome = conformance::outcome_in_code(fault.rule, severity, term(fault.node), at);
+            (
+                outcome,
+                Some(Description::new(fault.rule, fault.diagnostic)),
+            )
         };
         found
             .outcomes

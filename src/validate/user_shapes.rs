@@ -6,12 +6,16 @@ use oxigraph::model::{Literal, Triple, TripleRef};
 use super::Severity;
 use super::catalog::{CORE, Check, Rule, SPARQL};
 use super::describe::Description;
+use super::linked::{self, LinkedStudies};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::convert::study::Study;
+use crate::mappings::{MappedGraph, Mappings};
 use crate::rdf::read as read_rdf;
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::vocabulary::{curie, tg};
 use crate::shacl::{Data, Outcome, ShapeId, Shapes, sh};
 use crate::syntax::Source;
-use crate::{Error, Mappings, Result, Study};
 
 /// The kind of every finding of a user's shape.
 pub(super) const KIND: &str = "shape";
@@ -19,44 +23,72 @@ pub(super) const KIND: &str = "shape";
 #[derive(Debug)]
 pub(super) struct UserShapes {
     pub(super) shapes: Shapes,
+    /// Shapes that name no link do not see the links, so a closed shape need not list them.
+    pub(super) reads_links: bool,
     file: String,
 }
 
-/// What a user's shapes see: the graph as it is exported, and the model's hierarchy, so that they
-/// can target an ancestor.
-pub(super) fn data(study: &Study) -> Result<Data<'_>> {
+/// What a user's shapes see: the exported graph, and the model's hierarchy, so that a shape can
+/// target an ancestor class. With `linked`, the shapes also see the study's links and the linked
+/// studies.
+pub(super) fn data<'a>(study: &'a Study, linked: Option<&LinkedStudies>) -> Result<Data<'a>> {
+    let mappings = Mappings::new();
+    let mapped = study.mapped(&mappings)?;
+    let added = mapped.added_triples().chain(vocabulary(study, &mapped));
+    let Some(linked) = linked else {
+        return Ok(Data::with_added(&study.graph, added, []));
+    };
+    linked.around(study, |around| {
+        let neighbours = around
+            .neighbours
+            .iter()
+            .map(|other| Ok((*other, other.mapped(&mappings)?)));
+        let neighbours = neighbours.collect::<Result<Vec<_>>>()?;
+        let theirs = neighbours
+            .iter()
+            .flat_map(|(other, mapped)| mapped.triples().chain(vocabulary(other, mapped)));
+        // The triples are collected, so that all have the lifetime of the shortest.
+        let mut of_study: Vec<TripleRef<'_>> = added.collect();
+        let mut context: Vec<TripleRef<'_>> = theirs.collect();
+        of_study.extend(&around.of_study);
+        context.extend(&around.other_links);
+        Ok(Data::with_added(&study.graph, of_study, context))
+    })
+}
+
+fn vocabulary<'a>(
+    study: &'a Study,
+    mapped: &'a MappedGraph<'_>,
+) -> impl Iterator<Item = TripleRef<'a>> {
     let schema = &study.model.0;
-    let mapped = study.mapped(&Mappings::new())?;
-    let mut hierarchy = Vec::new();
-    for class in &schema.classes {
+    let hierarchy = schema.classes.iter().flat_map(|class| {
         let parents = class.parents.iter().map(|parent| &schema[*parent].iri);
-        hierarchy
-            .extend(parents.map(|parent| TripleRef::new(&class.iri, rdfs::SUB_CLASS_OF, parent)));
-    }
-    let vocabulary = mapped.vocabulary.iter().map(Triple::as_ref);
-    Ok(Data::with_added(
-        &study.graph,
-        mapped.added_triples().chain(vocabulary).chain(hierarchy),
-    ))
+        parents.map(|parent| TripleRef::new(&class.iri, rdfs::SUB_CLASS_OF, parent))
+    });
+    mapped
+        .vocabulary
+        .iter()
+        .map(Triple::as_ref)
+        .chain(hierarchy)
 }
 
 impl UserShapes {
     pub(super) fn read(source: &Source) -> Result<Self> {
         let read = || {
             let quads = read_rdf::parse(source)?;
-            let mut shapes = Shapes::compile(
+            let shapes = Shapes::from_outside(
                 quads
                     .iter()
                     .map(|quad| TripleRef::from(quad.as_ref()))
                     .collect(),
             )?;
-            shapes.verify()?;
             if shapes.roots().is_empty() {
                 return Err(Error::input(
                     "has no shape with a target, so it would check nothing",
                 ));
             }
             Ok(Self {
+                reads_links: linked::are_named_in(shapes.graph()),
                 shapes,
                 file: source.file.clone(),
             })
@@ -64,11 +96,9 @@ impl UserShapes {
         with_large_stack(read).map_err(|error| error.in_file(&source.file))
     }
 
-    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
-        self.shapes
-            .warnings()
-            .iter()
-            .map(|warning| format!("{}: {warning}", self.file))
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        let warnings = self.shapes.warnings().iter();
+        warnings.map(|text| Diagnostic::warning("shape-without-effect", text).in_file(&self.file))
     }
 
     pub(super) fn to_n_triples(&self) -> String {
@@ -105,7 +135,7 @@ impl UserShapes {
         )
     }
 
-    /// Each rule with its results. Those are none if it is not `wanted` or has no focus node.
+    /// Each rule with its results, or with `None` if the rule is not `wanted` or has no focus node.
     pub(super) fn run(
         &self,
         data: &Data<'_>,
@@ -146,6 +176,6 @@ pub(super) fn describe(rule: &Rule, outcome: &Outcome) -> Description {
     };
     Description {
         names_value: true,
-        ..Description::new(&rule.id, KIND, text, None)
+        ..Description::new(&rule.id, Diagnostic::violation(KIND, text))
     }
 }

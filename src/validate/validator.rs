@@ -4,17 +4,16 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::{Check, Rule};
-use super::run::Run;
+use super::catalog::Check;
+use super::linked::LinkedStudies;
 use super::user_shapes::UserShapes;
-use super::{Report, conformance, structure, terminology, xml};
-use crate::base::wording::{did_you_mean, quoted};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::convert::study::Study;
 use crate::generate::terminology::Generator;
-use crate::standards::RELEASES;
+use crate::model::Model;
 use crate::standards::terminology::Terminology;
-use crate::standards::xml::XML_STANDARDS;
 use crate::syntax::Source;
-use crate::{Error, Model, Result, Study};
 
 /// Checks studies. By default it runs all three checks. Clones are cheap.
 ///
@@ -33,7 +32,8 @@ pub struct Validator {
     pub(super) checks: Vec<Check>,
     pub(super) terminology: Terminology,
     pub(super) shapes: Vec<Arc<UserShapes>>,
-    skipped: Vec<String>,
+    pub(super) linked: Arc<LinkedStudies>,
+    pub(super) skipped: Vec<String>,
 }
 
 impl Default for Validator {
@@ -42,6 +42,7 @@ impl Default for Validator {
             checks: vec![Check::Structure, Check::Terminology, Check::Rules],
             terminology: Terminology::default(),
             shapes: Vec::new(),
+            linked: Arc::default(),
             skipped: Vec::new(),
         }
     }
@@ -61,20 +62,30 @@ impl Validator {
         }
     }
 
-    /// Takes code lists from a release in NCI EVS's tab-separated, CSV or ODM-XML form. They stand
-    /// before the built-in ones.
+    /// Takes code lists from a release in NCI EVS's tab-separated, CSV or ODM-XML form. These lists
+    /// take precedence over the built-in lists.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is in none of those forms.
     pub fn with_terminology(mut self, path: impl AsRef<Path>) -> Result<Self> {
         self.terminology.add(&Source::open(path.as_ref())?)?;
         Ok(self)
     }
 
-    /// The same from a reader. `name` is what messages call the release.
+    /// Takes code lists from a reader. `name` is what messages call the release.
+    ///
+    /// # Errors
+    /// As [`Validator::with_terminology`].
     pub fn with_terminology_from_reader(mut self, name: &str, reader: impl Read) -> Result<Self> {
         self.terminology.add(&Source::read(name, reader)?)?;
         Ok(self)
     }
 
     /// Adds a file of SHACL shapes.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not RDF, has a malformed shape, or has no shape with a
+    /// target.
     pub fn with_shapes(mut self, path: impl AsRef<Path>) -> Result<Self> {
         self.shapes
             .push(Arc::new(UserShapes::read(&Source::open(path.as_ref())?)?));
@@ -82,81 +93,47 @@ impl Validator {
     }
 
     /// Adds SHACL shapes from a reader, in any RDF syntax. `name` is what messages call them.
+    ///
+    /// # Errors
+    /// As [`Validator::with_shapes`].
     pub fn with_shapes_from_reader(mut self, name: &str, reader: impl Read) -> Result<Self> {
         self.shapes
             .push(Arc::new(UserShapes::read(&Source::read(name, reader)?)?));
         Ok(self)
     }
 
-    /// What the added shapes say that has no effect, such as an `owl:imports`, each with its file.
-    pub fn warnings(&self) -> Vec<String> {
-        self.shapes.iter().flat_map(|own| own.warnings()).collect()
+    /// Whether an added shape asks about the links between studies, and so needs [`Self::with_linked`].
+    pub(crate) fn reads_links(&self) -> bool {
+        self.shapes.iter().any(|file| file.reads_links)
     }
 
-    /// Leaves out a rule, or a kind of finding such as `unknown-key`.
-    pub fn with_skipped(mut self, rule: &str) -> Result<Self> {
-        let rules = self.rules()?;
-        let kinds: Vec<_> = structure::kinds().chain(terminology::KINDS).collect();
-        let known = rules.iter().map(|rule| rule.id.as_str()).chain(kinds);
-        // A shape is also known by the end of its IRI.
-        let Some(id) = known
-            .clone()
-            .find(|id| id.eq_ignore_ascii_case(rule) || crate::rdf::iri::split_name(id).1 == rule)
-        else {
-            let hint = did_you_mean(rule, known)
-                .unwrap_or_else(|| "`trialgraph validate --list-rules` shows them".to_owned());
-            return Err(Error::usage(format!("there is no rule {}", quoted(rule))).with_hint(hint));
-        };
-        self.skipped.push(id.to_owned());
-        Ok(self)
+    /// Lets the added shapes see the links between the study that is checked and these studies. Of
+    /// two studies with the same graph, the later study counts.
+    pub(crate) fn with_linked(self, studies: impl IntoIterator<Item = Study>) -> Self {
+        Self {
+            linked: Arc::new(LinkedStudies::new(studies)),
+            ..self
+        }
     }
 
-    /// Checks a study.
-    pub fn validate(&self, study: &Study) -> Result<Report> {
-        let has_xml = study
-            .model
-            .release()
-            .is_some_and(|release| release.standard.has_xml);
-        let source = has_xml.then(|| study.source_text()).transpose()?;
-        Run::new(self, study, source.as_deref()).report()
-    }
-
-    /// Every rule, for all the built-in models, in order of id.
-    pub fn rules(&self) -> Result<Vec<Rule>> {
-        let mut all: Vec<Rule> = self
-            .shapes
+    /// A warning for each thing in the added shapes that has no effect, such as an `owl:imports`.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.shapes
             .iter()
-            .flat_map(|own| own.shapes.roots().iter().map(|shape| own.rule(*shape)))
-            .collect();
-        let written =
-            |set: &'static conformance::RuleSet| set.rules.iter().map(|one| one.rule.clone());
-        let mut of_models = Vec::new();
-        for release in RELEASES {
-            let rules = structure::rules(&release.model()?.0)
-                .into_iter()
-                .map(|(rule, ..)| rule)
-                .chain(self.terminology_rules(Some(release)))
-                .chain(written(conformance::rule_set(release)?));
-            of_models.extend(rules.map(|rule| (release.name, rule)));
-        }
-        for standard in &XML_STANDARDS {
-            let rules = written(conformance::xml_rule_set(standard)?).chain(xml::rules(standard));
-            of_models.extend(rules.map(|rule| (standard.name, rule)));
-        }
-        for (name, rule) in of_models {
-            let is_same =
-                |known: &Rule| (&known.id, &known.description) == (&rule.id, &rule.description);
-            let known = all.iter().position(is_same).unwrap_or(all.len());
-            all.extend((known == all.len()).then_some(rule));
-            all[known].models.push(name.to_owned());
-        }
-        all.iter_mut().for_each(|rule| rule.models.dedup());
-        all.sort_by(|a, b| a.id.cmp(&b.id));
-        Ok(all)
+            .flat_map(|file| file.warnings())
+            .collect()
+    }
+
+    /// The same warnings as text, each with its file.
+    pub fn warnings(&self) -> Vec<String> {
+        self.diagnostics().iter().map(ToString::to_string).collect()
     }
 
     /// The model's shapes for the chosen checks, in Turtle, for any SHACL engine. [`Check::Shapes`]
     /// gives those that were added.
+    ///
+    /// # Errors
+    /// As [`Model::shapes`].
     pub fn shapes(&self, model: &Model) -> Result<String> {
         let family = model.release().map_or("", |release| release.name);
         let mut parts = Vec::new();
@@ -172,16 +149,23 @@ impl Validator {
                     .release()
                     .map(|release| release.rules.join("\n"))
                     .unwrap_or_default(),
-                Check::Shapes => self.shapes.iter().map(|own| own.to_n_triples()).collect(),
+                Check::Shapes => self.shapes.iter().map(|file| file.to_n_triples()).collect(),
             });
         }
         Ok(parts.join("\n"))
     }
 
-    /// All that decides what it finds, if that can be put in words.
+    /// Everything that decides what the validator finds, unless a user's file is a part of that.
     pub(crate) fn settings(&self) -> Option<String> {
-        (self.shapes.is_empty() && self.terminology.is_built_in())
-            .then(|| format!("{:?} {:?}", self.checks, self.skipped))
+        // Without `..`, so that a new field cannot be forgotten. Only added shapes read `linked`.
+        let Self {
+            checks,
+            terminology,
+            shapes,
+            linked: _,
+            skipped,
+        } = self;
+        (shapes.is_empty() && terminology.is_built_in()).then(|| format!("{checks:?} {skipped:?}"))
     }
 
     pub(super) fn skips(&self, name: &str) -> bool {

@@ -4,11 +4,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalog::{CORE, Check, NONE, RUST, Rule, RuleStatus, SPARQL, XML_SCHEMA};
-use super::conformance::{self, KIND};
-use super::{Finding, Severity, Validator};
-use crate::Result;
+use super::{Finding, Severity, Validator, conformance};
+use crate::base::error::Result;
 use crate::standards::xml::{FoundBy, NumberedRule, SCHEMA, XmlStandard, XmlStudy, problem_of};
-use crate::standards::{Release, terminology};
+use crate::standards::{RULE_KIND, Release, terminology};
 use crate::xsd::Problem;
 
 fn schema_rule() -> Rule {
@@ -74,8 +73,8 @@ pub(super) fn statuses(study: &XmlStudy<'_>, validator: &Validator) -> Vec<(Rule
         .collect()
 }
 
-/// Gives the findings of the graph CDISC's numbers, and makes one finding of a fault that both the
-/// graph and the XML show. Those of the XML come with their problem.
+/// Gives CDISC's numbers to the findings of the graph, and makes one finding of a fault that both
+/// the graph and the XML show. The findings of the XML come with their `Problem`.
 pub(super) fn numbered(
     standard: &XmlStandard,
     release: &Release,
@@ -83,9 +82,9 @@ pub(super) fn numbered(
 ) -> Result<Vec<Finding>> {
     let own_rules = &conformance::rule_set(release)?.rules;
     let name = |finding: &Finding| match finding.kind {
-        KIND => own_rules
+        RULE_KIND => own_rules
             .iter()
-            .map(|one| one.rule.id.as_str())
+            .map(|written| written.rule.id.as_str())
             .find(|id| *id == finding.rule),
         kind => Some(kind),
     };
@@ -118,7 +117,7 @@ pub(super) fn numbered(
     for index in (0..findings.len()).filter(|index| is_of_graph[*index]) {
         let Some((name, finding)) = findings[index]
             .as_mut()
-            .and_then(|one| Some((name(one)?, one)))
+            .and_then(|finding| Some((name(finding)?, finding)))
         else {
             continue;
         };

@@ -5,6 +5,8 @@ use std::str::FromStr;
 use oxsdatatypes::{Date, DateTime, Duration, GYear, GYearMonth, Time};
 use serde::Deserialize;
 
+use crate::base::lexical::{is_base64, is_language};
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) enum BuiltIn {
@@ -145,13 +147,6 @@ fn without_fraction(text: &str) -> String {
     )
 }
 
-fn is_language(text: &str) -> bool {
-    text.split('-').enumerate().all(|(index, part)| {
-        let fits = |byte: u8| byte.is_ascii_alphabetic() || index > 0 && byte.is_ascii_digit();
-        (1..=8).contains(&part.len()) && part.bytes().all(fits)
-    })
-}
-
 fn is_name_token(text: &str) -> bool {
     let is_mark = |c| matches!(c, '_' | '-' | '.' | ':' | '\u{b7}' | '\u{300}'..='\u{36f}');
     !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || is_mark(c))
@@ -167,13 +162,4 @@ fn is_name(text: &str) -> bool {
 fn is_uri(text: &str) -> bool {
     let can_be_escaped = |c: char| !c.is_ascii_graphic() || "<>\"{}|\\^`".contains(c);
     iri_string::types::UriReferenceStr::new(&text.replace(can_be_escaped, "_")).is_ok()
-}
-
-fn is_base64(text: &str) -> bool {
-    let packed = text.replace(' ', "");
-    let digits = packed.trim_end_matches('=');
-    let is_digit = |byte: u8| byte.is_ascii_alphanumeric() || b"+/".contains(&byte);
-    packed.len().is_multiple_of(4)
-        && packed.len() - digits.len() <= 2
-        && digits.bytes().all(is_digit)
 }

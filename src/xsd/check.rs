@@ -71,10 +71,8 @@ impl<'a> Checker<'a> {
         text: String,
         hint: Option<String>,
     ) {
-        self.faults.push(Fault {
-            hint,
-            ..Fault::new(problem, offset, text)
-        });
+        self.faults
+            .push(Fault::new(problem, offset, text).with_hint(hint));
     }
 
     pub(super) fn add_missing(&mut self, owner: Node<'_, '_>, missing: String, text: String) {
@@ -84,7 +82,7 @@ impl<'a> Checker<'a> {
         });
     }
 
-    /// A name as the schema's table writes it. An extension has none.
+    /// A name as the schema's table writes it, or `None` for the name of an extension.
     fn name(&self, namespace: &str, local: &str) -> Option<CompactString> {
         let mut namespaces = self.schema.namespaces.iter();
         match namespaces.find(|(_, known)| *known == namespace) {
@@ -199,8 +197,7 @@ impl<'a> Checker<'a> {
         );
         self.faults.push(Fault {
             misfit: Some((what.to_owned(), value.to_owned())),
-            hint: simple.hint(value),
-            ..Fault::new(Problem::Value, offset, text)
+            ..Fault::new(Problem::Value, offset, text).with_hint(simple.hint(value))
         });
     }
 
@@ -260,8 +257,10 @@ impl<'a> Checker<'a> {
         for (element, name) in among {
             let field = |wanted: &String| {
                 let mut attributes = element.attributes();
-                let attribute = attributes
-                    .find(|one| self.attribute_name(one).is_some_and(|name| name == wanted))?;
+                let attribute = attributes.find(|attribute| {
+                    self.attribute_name(attribute)
+                        .is_some_and(|name| name == wanted)
+                })?;
                 let simple = self.attribute_type(self.schema.elements.get(&*name)?, wanted)?;
                 Some((simple.key(attribute.value())?, attribute))
             };

@@ -83,8 +83,8 @@ fn lack(model: &Automaton, owner: &str, name: &str, present: &IndexSet<&str>) ->
 }
 
 /// Whether an element can hold only one of the two.
-fn exclude(model: &Automaton, one: &str, other: &str) -> bool {
-    one != other && !model.can_follow(one, other) && !model.can_follow(other, one)
+fn exclude(model: &Automaton, first: &str, other: &str) -> bool {
+    first != other && !model.can_follow(first, other) && !model.can_follow(other, first)
 }
 
 fn surplus(
@@ -103,7 +103,10 @@ fn surplus(
     if !model.can_follow(name, name) && count > 1 {
         return (Problem::TooMany, format!("{owner} takes only one {name}"));
     }
-    let order: IndexSet<_> = model.names().filter(|one| present.contains(one)).collect();
+    let order: IndexSet<_> = model
+        .names()
+        .filter(|name| present.contains(name))
+        .collect();
     let order = Vec::from_iter(order).join(", ");
     (
         Problem::Misplaced,

@@ -1,6 +1,7 @@
 //! Which children an element may have, and in what order.
 //!
-//! A model becomes a position automaton: a state for the start, and one for each name that it has.
+//! A content model becomes a position automaton: a state for the start, and a state for each name
+//! in the model.
 
 use std::iter::Peekable;
 use std::str::SplitWhitespace;
@@ -109,14 +110,14 @@ impl Automaton {
         let (mut part, last) = if token == "(" {
             (self.choice(tokens), tokens.next().unwrap_or_default())
         } else {
-            let own = vec![self.names.len()];
+            let position = vec![self.names.len()];
             self.names
                 .push(token.trim_end_matches(['?', '*', '+']).to_owned());
             self.next.push(Vec::new());
             (
                 Part {
-                    firsts: own.clone(),
-                    lasts: own,
+                    firsts: position.clone(),
+                    lasts: position,
                     needs_one: true,
                 },
                 token,
@@ -133,7 +134,7 @@ impl Automaton {
         from.iter().for_each(|state| self.next[*state].extend(to));
     }
 
-    /// The names that it has, in its order.
+    /// The names in the content model, in order.
     pub(super) fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.names[1..].iter().map(String::as_str)
     }
@@ -172,7 +173,7 @@ impl Automaton {
             .any(|from| self.states(later).any(|to| self.way(from, to).is_some()))
     }
 
-    /// The fewest edits after which the children fit, so that one slip is one finding.
+    /// The fewest edits after which the children fit, so that one slip gives one finding.
     pub(super) fn edits(&self, children: &[&str]) -> Vec<Edit<'_>> {
         // XML Schema requires that a name decides the next state.
         let step = |state: State, name: &&str| {
@@ -218,7 +219,7 @@ impl Automaton {
     }
 
     /// The fewest edits with which each state is reached after all the children. Also, for each
-    /// child, the states that are best reached by keeping it, each with the state before.
+    /// child, the states that are best reached by keeping that child, each with the state before.
     fn cheapest(&self, children: &[&str]) -> (Vec<Option<usize>>, Vec<Vec<Step>>) {
         let mut costs = vec![None; self.names.len()];
         costs[START] = Some(0);
@@ -230,7 +231,8 @@ impl Automaton {
                 let arrivals = costs.iter().enumerate().filter_map(|(from, cost)| {
                     Some(((*cost)? + self.way(from, to)?.len() - 1, from))
                 });
-                // On a tie the later child goes, as the second of two is the one too many.
+                // On a tie the later child is dropped, since the second of two children is the
+                // surplus child.
                 if let Some((cost, from)) = arrivals.min()
                     && after[to].is_none_or(|removing| cost < removing)
                 {

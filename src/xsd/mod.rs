@@ -11,12 +11,13 @@ mod simple;
 
 use std::collections::BTreeMap;
 
+use content::ContentModel;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-
-use crate::{Error, Result};
-use content::ContentModel;
 use simple::SimpleType;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
 
 #[derive(Debug, Deserialize)]
 pub(crate) struct XmlSchema {
@@ -33,7 +34,7 @@ struct Declaration {
     attributes: FxHashMap<String, String>,
     required: Vec<String>,
     children: Option<ContentModel>,
-    /// The type of its text, if it holds text alone.
+    /// The type of the element's text, if the element holds text alone.
     text: Option<String>,
     /// Text may stand between its children.
     mixed: bool,
@@ -49,6 +50,9 @@ struct Unique {
     by: Vec<String>,
 }
 
+/// The kind of every fault against a schema, and the id of the rule that finds those faults.
+pub(crate) const SCHEMA: &str = "schema";
+
 /// One thing that the schema rejects.
 #[derive(Debug)]
 pub(crate) struct Fault {
@@ -57,10 +61,10 @@ pub(crate) struct Fault {
     pub(crate) offset: usize,
     /// The name of what is missing: `Child` or `@Attribute`.
     pub(crate) missing: Option<String>,
-    /// For a value that is not of its type: whose it is, and the value.
+    /// For a value that is not of its type: the attribute or element that has the value, and the
+    /// value.
     pub(crate) misfit: Option<(String, String)>,
-    pub(crate) text: String,
-    pub(crate) hint: Option<String>,
+    pub(crate) diagnostic: Diagnostic,
 }
 
 impl Fault {
@@ -70,9 +74,13 @@ impl Fault {
             offset,
             missing: None,
             misfit: None,
-            text,
-            hint: None,
+            diagnostic: Diagnostic::violation(SCHEMA, text),
         }
+    }
+
+    pub(crate) fn with_hint(mut self, hint: Option<String>) -> Self {
+        self.diagnostic.hints.extend(hint);
+        self
     }
 }
 
@@ -90,6 +98,15 @@ pub(crate) enum Problem {
 }
 
 impl XmlSchema {
+    /// The names of all its elements and attributes, with their prefixes.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        let attributes = self
+            .elements
+            .values()
+            .flat_map(|element| element.attributes.keys());
+        self.elements.keys().chain(attributes).map(String::as_str)
+    }
+
     pub(crate) fn from_json(table: &str) -> Result<Self> {
         serde_json::from_str(table)
             .map_err(|error| Error::syntax(format!("an XML schema cannot be read: {error}")))

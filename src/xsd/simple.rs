@@ -6,14 +6,14 @@ use std::sync::OnceLock;
 use serde::Deserialize;
 
 use super::built_in::BuiltIn;
-use crate::base::pattern::Pattern;
+use crate::base::pattern::{Escapes, Pattern};
 use crate::base::wording::{alternatives, did_you_mean, quoted};
 
 pub(super) const WHITE_SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 /// A longer pattern would tell a reader nothing.
 const LONGEST_PATTERN_SHOWN: usize = 60;
 
-/// The forms that a value may have. Only a union has more than one.
+/// The forms that a value may have. Only a union has several forms.
 #[derive(Debug, Deserialize)]
 pub(super) struct SimpleType(Vec<Form>);
 
@@ -92,7 +92,7 @@ impl Form {
         };
         let number = || text.parse().unwrap_or(f64::NAN);
         let matches = |source: &String| {
-            let whole = || Pattern::new(&format!("^({source})$"), "");
+            let whole = || Pattern::new(&format!("^({source})$"), "", Escapes::XPath);
             self.compiled
                 .get_or_init(whole)
                 .matches(text)

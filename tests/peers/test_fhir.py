@@ -16,7 +16,7 @@ from rdflib import PROV, RDF, Graph, Namespace, URIRef
 
 FHIR = Namespace("http://hl7.org/fhir/")
 OWN = [PROJECT / path for path in ["examples/protocol.json", "examples/datasets.yaml", "tests/data/casebook.xml"]]
-FILES = OWN + sorted(CORPUS.glob("*/*.*"))
+FILES = OWN + sorted(CORPUS.glob("*/*.*")) + sorted(CORPUS.parent.glob("cases/projections/*.xml"))
 PROTOCOLS = [PROJECT / "examples/protocol.json", *sorted(CORPUS.glob("usdm-[34]/*"))]
 SECONDS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
 
@@ -58,7 +58,10 @@ def check(bundle):
         kind = resource["resourceType"]
         jsonschema.Draft6Validator({"$ref": f"#/definitions/{kind}", "definitions": definitions}).validate(resource)
         for path, element, own_type, value in r5.walk(resource, kind, kind):
-            if element.get("binding", {}).get("strength") == "required":
+            # Languages are bound to BCP 47, which is a grammar and not a list of codes.
+            if "all-languages" in element.get("binding", {}).get("valueSet", ""):
+                assert re.fullmatch(r"[a-z]{2,3}(-[A-Za-z0-9]{2,8})*", value), path
+            elif element.get("binding", {}).get("strength") == "required":
                 assert value in r5.codes(element["binding"]["valueSet"]), path
             if own_type in ("Reference", "canonical"):
                 target = own[value["reference"] if own_type == "Reference" else value]["resourceType"]
@@ -75,7 +78,8 @@ def test_a_bundle_is_valid(file):
         [BINARY, "convert", file, "--as", "fhir", "--format", "json"], capture_output=True, check=False
     )
     if done.returncode == 2:
-        assert b"nothing to project" in done.stderr and not done.stdout
+        assert b"nothing to project" in done.stderr
+        assert not done.stdout
         assert not re.search(r'<(\w+:)?(CodeList|FormDef) |"studyDesigns"|"codeListItems"', file.read_text())
         return
     check(json.loads(done.stdout))
@@ -170,7 +174,8 @@ def test_a_casebook_is_as_its_source_says(trialgraph, file):
         items = [item for group in refs(defined[oid], "ItemGroup") for item in refs(group, "Item")]
         for item, ours in zip(items, questions(form), strict=True):
             texts = [one.text.strip() for one in item.iterfind("{*}Question/{*}TranslatedText") if one.text]
-            assert ours["text"] in (texts or [item.get("Name")])
+            # A box of REDCap's checkbox question also has its own label.
+            assert ours["text"].removesuffix(": I consent") in (texts or [item.get("Name")])
             choices = [
                 term.get("CodedValue") for one in refs(item, "CodeList") for term in one.iterfind("*[@CodedValue]")
             ]
@@ -181,7 +186,7 @@ def test_a_casebook_is_as_its_source_says(trialgraph, file):
 @pytest.mark.parametrize("syntax", ["turtle", "ntriples"])
 def test_the_rdf_says_what_the_json_does(trialgraph, syntax):
     def same(node, value, owner):
-        keys = [key for key in value if key != "resourceType"]
+        keys = [key for key in value if key != "resourceType" and not key.startswith("_")]
         assert len(
             [one for one in graph.predicates(node) if one in FHIR and one not in (FHIR.link, FHIR.nodeRole)]
         ) == len(keys)
@@ -201,6 +206,10 @@ def test_the_rdf_says_what_the_json_does(trialgraph, syntax):
                 if isinstance(item, dict):
                     same(term, item, item.get("resourceType", kind))
                 else:
+                    extensions = graph.value(term, FHIR.extension)
+                    expected = value.get(f"_{key}", {"extension": []})["extension"]
+                    for own_node, extension in zip(graph.items(extensions), expected, strict=True):
+                        same(own_node, extension, "Extension")
                     assert str(graph.value(term, FHIR.v)) == (item if isinstance(item, str) else json.dumps(item))
 
     graph = Graph().parse(data=trialgraph("convert", *OWN, "--as", "fhir", "--format", syntax), format="turtle")

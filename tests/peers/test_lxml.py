@@ -106,7 +106,8 @@ def edit(root, chance):
 def findings(path, *flags):
     """Each violation and how often it stands, or None if the file is refused."""
     ran = subprocess.run([BINARY, "validate", path, "--format", "json", *flags], capture_output=True, text=True)
-    assert ran.returncode in (0, 1, 2) and "panicked" not in ran.stderr, ran.stderr
+    assert ran.returncode in (0, 1, 2), ran.stderr
+    assert "panicked" not in ran.stderr, ran.stderr
     if not ran.stdout:
         return None
     found = json.loads(ran.stdout)["findings"]
@@ -145,4 +146,6 @@ def test_the_schemas_verdict_is_libxml2s(schemas, tmp_path):
         verdicts["refused" if found is None else "rejected" if errors else "accepted"] += 1
     print(verdicts)
     assert wrong == []
-    assert verdicts["rejected"] > EDITS / 3 and verdicts["accepted"] > EDITS / 4 and verdicts["refused"] < EDITS / 50
+    assert verdicts["rejected"] > EDITS / 3
+    assert verdicts["accepted"] > EDITS / 4
+    assert verdicts["refused"] < EDITS / 50

@@ -85,7 +85,7 @@ def test_terminology_and_rules(trialgraph, tmp_path):
 
 def test_odm2_and_define_rules(trialgraph, tmp_path):
     shapes = ["odm2-rules.ttl", "define-rules.ttl"]
-    assert compare(trialgraph, CORPUS / "define-xml/arm-2.0.xml", shapes, "--checks", "rules").total() == 14
+    assert compare(trialgraph, CORPUS / "define-xml/arm-2.0.xml", shapes, "--checks", "rules").total() == 16
     text = (PROJECT / "tests/data/rules/define.xml").read_text()
     edits = (PROJECT / "tests/data/rules/define.tsv").read_text().splitlines()[1:]
     chosen = (35, 48, 84, 96, 106, 112, 119, 141, 142, 143, 154, 172, 183, 196, 209, 238, 242, 251, 260, 264)

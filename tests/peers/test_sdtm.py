@@ -2,10 +2,13 @@
 
 import csv
 import json
+import re
+import subprocess
 
 import jsonschema
 import pytest
-from conftest import CORPUS
+from conftest import BINARY, CORPUS, PROJECT
+from core_rules import NEED_RELEASES, failing_rules
 
 SCHEMA = json.loads((CORPUS.parent / "standards/dataset-json/dataset.schema.json").read_text())
 
@@ -52,3 +55,42 @@ def test_the_pilot_beside_its_real_datasets(trialgraph, tmp_path):
             {row["TSVAL"].upper() for row in one["ts"] if row["TSPARMCD"] == parameter} for one in (ours, real)
         )
         assert own == theirs, parameter
+
+
+PROTOCOLS = [*sorted(CORPUS.glob("usdm-[34]/*")), *sorted(CORPUS.parent.glob("cases/projections/*.json"))]
+
+
+def named_and_failing(tmp_path, file):
+    command = [BINARY, "convert", file, "--as", "sdtm", "--format", "json", "-o", "out"]
+    account = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
+    datasets = {path.stem.upper(): rows(path) for path in tmp_path.glob("out/*.json")}
+    return set(re.findall(r"note: (CORE-\d+) fails", account)) - NEED_RELEASES, failing_rules(datasets)
+
+
+@pytest.mark.parametrize("file", PROTOCOLS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_the_account_names_just_the_rules_that_fail(tmp_path, file):
+    named, failing = named_and_failing(tmp_path, file)
+    assert named == failing
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [
+        (r'"(label|name|description)": "[^"]*"', r'"\1": "Not Treated"'),
+        (r'"(label|name)": "([^"]*)"', r'"\1": "\2 and twenty more characters"'),
+        (r'"(text|identifier)": ".*"', r'"\1": "Unknown"'),
+        (r'"identifier": "[^"]*"', '"identifier": "IN01"'),
+        (r'"value": (\d+)', r'"value": -\1'),
+        (r'"code": "C', '"code": "X'),
+        (r'"codeSystem": "[^"]*"', '"codeSystem": "CDISC"'),
+        (r'"includesHealthySubjects": false', '"includesHealthySubjects": true'),
+        (r'"(transitionEndRule|characteristics|studyInterventions|model|arms|elements)":', r'"no\1":'),
+        (r'"elements":', '"noElements":'),
+    ],
+)
+def test_the_same_holds_for_faulty_protocols(tmp_path, pattern, replacement):
+    (tmp_path / "faulty.json").write_text(
+        re.sub(pattern, replacement, (PROJECT / "examples/protocol.json").read_text())
+    )
+    named, failing = named_and_failing(tmp_path, "faulty.json")
+    assert named == failing

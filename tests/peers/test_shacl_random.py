@@ -8,6 +8,7 @@ from collections import Counter
 
 import pyshacl
 import pytest
+import rdflib
 from rdflib import RDF, SH, BNode, Graph
 
 CASES = 2000
@@ -18,18 +19,46 @@ PREFIXES = """@prefix : <urn:x:> . @prefix sh: <http://www.w3.org/ns/shacl#> .
 NODES = [":a", ":b", ":c", ":d"]
 PROPERTIES = [":p", ":q", ":r"]
 CLASSES = [":A", ":B", ":C"]
-NUMBERS = ["0", "2", "-3", "2.0", "2.5", '"2.5"^^xsd:double', '"7"^^xsd:int']
-TEXTS = ['""', '"ab"', '"B c"', '"2"']
+NUMBERS = ["0", "2", "-3", "2.0", "2.5", "1.50", '"07"^^xsd:decimal', '"2.5"^^xsd:double', '"7"^^xsd:int']
+TEXTS = ['""', '"ab"', '"aa"', '"B c"', '"2"']
 OTHERS = ['"ab"@en', '"cd"@en', '"ab"@en-gb', '"ab"@de', "true", '"2024-02-29"^^xsd:date', '"x"^^xsd:integer']
 LITERALS = NUMBERS + TEXTS + OTHERS
 KINDS = ["IRI", "BlankNode", "Literal", "BlankNodeOrIRI", "BlankNodeOrLiteral", "IRIOrLiteral"]
+# pySHACL takes "x"^^xsd:integer for a number.
+IS_NUMBER = "isNumeric(?v) && STR(?v) != 'x'"
 QUERIES = [
     "SELECT DISTINCT $this ?value { $this <urn:x:p> ?value FILTER isLiteral(?value) }",
     "SELECT DISTINCT $this ?value { $this <urn:x:p> ?value FILTER NOT EXISTS { $this <urn:x:q> ?value } }",
     "SELECT DISTINCT $this ?value { ?value <urn:x:q> $this OPTIONAL { $this <urn:x:r> ?x } FILTER (!BOUND(?x)) }",
     "SELECT DISTINCT $this ?value { { $this <urn:x:r> ?value } UNION { ?value <urn:x:r> $this } }",
     "SELECT $this (COUNT(*) AS ?value) { $this ?property ?object } GROUP BY $this HAVING (COUNT(*) > 3)",
+    *[
+        f"SELECT DISTINCT $this ?value {{ $this ?p ?value FILTER (isLiteral(?value) && {test}) }}"
+        for test in (
+            "isNumeric(?value) && STRLEN(STR(?value)) > 1",
+            "STRENDS(STR(DATATYPE(?value)), 'int')",
+            r"REGEX(STR(?value), '(.)\\\\1')",
+            r"REPLACE(STR(?value), '(a)\\\\1', '') = ''",
+        )
+    ],
+    *[
+        f"SELECT DISTINCT $this {{ {{ SELECT $this ({extreme}(?v) AS ?m) {{ $this ?p ?v FILTER ({IS_NUMBER} && ?v < 2) "
+        "} GROUP BY $this HAVING (COUNT(*) > 0) } $this ?q ?m }"
+        for extreme in ("MIN", "MAX")
+    ],
 ]
+# Each finds a number above the parameter $most, which stands at another depth of the query. Without the empty group,
+# pySHACL refuses a subquery that does not return the parameter.
+ABOVE = f"$this ?p ?v FILTER ({IS_NUMBER} && ?v > $most)"
+VALIDATORS = [
+    f"SELECT DISTINCT $this {{ {ABOVE} }}",
+    f"SELECT $this {{ FILTER EXISTS {{ {ABOVE} }} }}",
+    f"SELECT $this {{ {{}} FILTER EXISTS {{ SELECT $this {{ {ABOVE} }} }} }}",
+    f"SELECT DISTINCT $this {{ {{}} {{ SELECT $this {{ {ABOVE} }} }} }}",
+]
+COMPONENT = """:Most a sh:ConstraintComponent; sh:parameter [ sh:path <urn:x#most> ];
+sh:nodeValidator [ a sh:SPARQLSelectValidator; sh:select "{}" ] .
+"""
 PARTS = [SH.focusNode, SH.resultPath, SH.value, SH.sourceShape, SH.sourceConstraintComponent, SH.resultSeverity]
 
 
@@ -44,7 +73,7 @@ class Case:
         self.literals = NUMBERS + TEXTS if self.compares else LITERALS
         targets = [f"sh:targetNode {self.pick(NODES)}", self.target()]
         self.shape(3, self.random.random() < 0.4, targets)
-        self.shapes = PREFIXES + "\n".join(self.described)
+        self.shapes = PREFIXES + COMPONENT.format(self.pick(VALIDATORS)) + "\n".join(self.described)
         self.data = PREFIXES + "\n".join(self.triple() for _ in range(self.random.randint(6, 22)))
 
     def pick(self, options):
@@ -111,7 +140,7 @@ class Case:
             lambda: f"sh:hasValue {pick(NODES + LITERALS)}",
             lambda: f"sh:in {self.some(NODES + LITERALS)}",
             lambda: f"sh:closed true; sh:ignoredProperties {self.some([*PROPERTIES, 'rdfs:label'])}",
-            lambda: f'sh:sparql [ sh:select "{pick(QUERIES)}" ]',
+            *[lambda: f'sh:sparql [ sh:select "{pick(QUERIES)}" ]'] * 6,
         ]
         with_path = [
             lambda: f"sh:minCount {count()}",
@@ -119,7 +148,12 @@ class Case:
             lambda: "sh:uniqueLang true",
         ]
         ranges = [lambda end=end: f"sh:{end}{pick(['In', 'Ex'])}clusive {pick(NUMBERS)}" for end in ("min", "max")]
-        return anywhere + with_path * has_path + ranges * self.compares
+        return (
+            anywhere
+            + with_path * has_path
+            + [lambda: f"<urn:x#most> {count()}"] * (not has_path)
+            + ranges * self.compares
+        )
 
     def nested(self, depth, has_path):
         def any_shape():
@@ -147,6 +181,7 @@ def results(report):
 
 
 def both(trialgraph, tmp_path, data, shapes):
+    rdflib.NORMALIZE_LITERALS = False
     (tmp_path / "data.ttl").write_text(data)
     (tmp_path / "shapes.ttl").write_text(shapes)
     options = ["--shapes", "shapes.ttl", "--checks", "none", "--format", "turtle"]

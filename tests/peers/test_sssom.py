@@ -16,7 +16,8 @@ def check(path):
     table = parse_sssom_table(path)
     validate(table, fail_on_error=True)
     theirs = sorted(map(tuple, table.df[KEY].values))
-    assert ours and theirs == ours
+    assert ours
+    assert theirs == ours
 
 
 @pytest.mark.parametrize("path", sorted((PROJECT / "mappings").glob("*.tsv")), ids=lambda path: path.name)

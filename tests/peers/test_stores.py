@@ -54,7 +54,8 @@ def test_push(trialgraph, oxigraph):
     remote = ["--endpoint", f"{oxigraph}/query"]
     for query in QUERIES:
         local = ask(trialgraph, query.stem)
-        assert local.count("\n") > 1 and ask(trialgraph, query.stem, *remote) == local, query.stem
+        assert local.count("\n") > 1, query.stem
+        assert ask(trialgraph, query.stem, *remote) == local, query.stem
     for query in ["SELECT (COUNT(*) AS ?n) { ?s ?p ?o }", "ASK { [] a usdm:Masking }"]:
         assert ask(trialgraph, query, *remote) == ask(trialgraph, query)
     assert ask(trialgraph, "arms", "--study", "AUR-201-v2-usdm-4", *remote).count("\n") == 3
@@ -130,7 +131,8 @@ def test_push_over_tls(trialgraph, tmp_path, monkeypatch):
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
         trialgraph("push", url)
         server.shutdown()
-    assert len(bodies) == 3 and b"<https://cdisc.org/usdm/StudyArm>" in bodies[0]
+    assert len(bodies) == 3
+    assert b"<https://cdisc.org/usdm/StudyArm>" in bodies[0]
 
 
 def test_export(trialgraph, tmp_path):
@@ -149,6 +151,7 @@ def test_export(trialgraph, tmp_path):
         rows = [list(csv.reader(io.StringIO(text), delimiter="\t")) for text in (theirs, ask(trialgraph, query.stem))]
         if query.stem == "as-standard":
             # An export has the mappings that the sets state, and a store has the chained ones too.
-            assert len(rows[0]) > 1 and all(row in rows[1] for row in rows[0])
+            assert len(rows[0]) > 1
+            assert all(row in rows[1] for row in rows[0])
         else:
             assert rows[0] == rows[1], query.stem

@@ -16,7 +16,9 @@ fn messages(xml: &str) -> Vec<String> {
 
 #[test]
 fn a_mismatch_names_the_release_and_is_a_warning_if_the_file_follows_another() {
-    let wrong = VALID.replace("CodedValue=\"M\"", "CodedValue=\"Male\"");
+    let wrong = VALID
+        .replace("CodedValue=\"M\"", "CodedValue=\"Male\"")
+        .replace("Length=\"1\"", "Length=\"4\"");
     let fault = r#"CodeListItem: the value is "Male" with the code "C20197", but in the closed list Sex (C66731, SDTM 2025-03-28) that code is "M""#;
     assert_eq!(messages(&wrong), [format!("violation: {fault}")]);
     assert_eq!(

@@ -343,9 +343,7 @@ fn nothing_of_a_real_exports_subjects_is_kept() {
             desk.ok(&["export", "--format", "json"]),
         ])
         .collect();
-    assert!(
-        !values.is_empty()
-            && !values.iter().any(|value| everything.contains(value))
-            && !everything.contains("SubjectKey")
-    );
+    assert!(!values.is_empty());
+    assert!(!values.iter().any(|value| everything.contains(value)));
+    assert!(!everything.contains("SubjectKey"));
 }

@@ -264,9 +264,7 @@ fn the_shared_cases_give_their_rules() {
         } else {
             format!("DEFINE-{:0>3}", row[0])
         };
-        assert!(
-            !report.conforms() && report.status(&rule) == Some(RuleStatus::Failed),
-            "{line}"
-        );
+        assert!(!report.conforms(), "{line}");
+        assert!(report.status(&rule) == Some(RuleStatus::Failed), "{line}");
     }
 }

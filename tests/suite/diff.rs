@@ -175,11 +175,11 @@ fn each_line_says_what_changed_and_where() {
         )
     };
     let line = &changes(&long(10, 5), &long(20, 50))[0];
+    assert!(line.len() < 300);
     assert!(
-        line.len() < 300
-            && ["Dose 10 mg", "Limit 5 mg", "Dose 20 mg", "Limit 50 mg"]
-                .iter()
-                .all(|one| line.contains(one))
+        ["Dose 10 mg", "Limit 5 mg", "Dose 20 mg", "Limit 50 mg"]
+            .iter()
+            .all(|one| line.contains(one))
     );
 
     let after = |edits| changes(&protocol, &edited(&protocol, edits));
@@ -191,8 +191,11 @@ fn each_line_says_what_changed_and_where() {
         owner.unwrap()["id"].as_str().unwrap()
     ));
     assert!(
-        removed[0].starts_with("removed response code")
-            && removed[0].contains("Systolic Blood Pressure"),
+        removed[0].starts_with("removed response code"),
+        "{removed:?}"
+    );
+    assert!(
+        removed[0].contains("Systolic Blood Pressure"),
         "{removed:?}"
     );
     let visit = "ScheduleTimeline_1.instances += {a: ScheduledActivityInstance, name: EXTRA, encounterId: Encounter_4, activityIds: [Activity_4]}";
@@ -250,11 +253,11 @@ fn a_renamed_dataset_is_known_by_its_variables() {
         &datasets,
         &edited(&datasets, "IG.VS.name = VITALS | IG.VS.label = Vitals"),
     );
+    assert!(renamed.len() == 2, "{renamed:?}");
     assert!(
-        renamed.len() == 2
-            && renamed
-                .iter()
-                .all(|line| line.starts_with("changed dataset")),
+        renamed
+            .iter()
+            .all(|line| line.starts_with("changed dataset")),
         "{renamed:?}"
     );
 }

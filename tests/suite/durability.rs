@@ -102,12 +102,9 @@ fn verify_names_damage_and_a_load_mends_it() {
     std::fs::write(&files[0].0, &files[0].1[1..]).unwrap();
     std::fs::remove_file(&files[1].0).unwrap();
     let ran = desk.run(&["verify"]);
-    assert!(
-        ran.status == 1
-            && ran.out.contains("2 damaged files")
-            && ran.err.contains("AUR-201-MDV.1-odm2"),
-        "{ran:?}"
-    );
+    assert!(ran.status == 1, "{ran:?}");
+    assert!(ran.out.contains("2 damaged files"), "{ran:?}");
+    assert!(ran.err.contains("AUR-201-MDV.1-odm2"), "{ran:?}");
     desk.ok(&["load", DATASETS]);
     desk.ok(&["verify"]);
 }
@@ -259,7 +256,8 @@ fn a_store_works_when_its_index_cannot_be_written() {
     desk.write(".trialgraph/index", "a file in the folder's place");
     desk.ok(&["load", PROTOCOL]);
     let ran = desk.run(&["query", "arms"]);
-    assert!(ran.status == 0 && ran.out.contains("Placebo"), "{ran:?}");
+    assert!(ran.status == 0, "{ran:?}");
+    assert!(ran.out.contains("Placebo"), "{ran:?}");
     assert_eq!(
         ran.err.contains("without the index"),
         cfg!(feature = "rocksdb")
@@ -353,10 +351,9 @@ fn one_damaged_study_stops_neither_the_list_nor_the_server() {
             std::fs::remove_file(desk.path(".trialgraph/files").join(file)).unwrap();
         }
         let ran = desk.run(&["list"]);
-        assert!(
-            ran.status == 0 && ran.out.contains("AUR-201-v2") && ran.err.contains("AUR-201-MDV.1"),
-            "{ran:?}"
-        );
+        assert!(ran.status == 0, "{ran:?}");
+        assert!(ran.out.contains("AUR-201-v2"), "{ran:?}");
+        assert!(ran.err.contains("AUR-201-MDV.1"), "{ran:?}");
         desk.refuses(&["validate"], &["AUR-201-MDV.1"]);
         let server =
             trialgraph::Server::for_store(Store::open(desk.path(".trialgraph")).unwrap()).unwrap();
@@ -370,11 +367,9 @@ fn one_damaged_study_stops_neither_the_list_nor_the_server() {
             .unwrap();
         assert_eq!(home.headers()["trialgraph-left-out"], "1");
         let page = home.body_mut().read_to_string().unwrap();
-        assert!(
-            page.contains("/studies/AUR-201-v2")
-                && page.contains("Left out")
-                && page.contains("AUR-201-MDV.1")
-        );
+        assert!(page.contains("/studies/AUR-201-v2"));
+        assert!(page.contains("Left out"));
+        assert!(page.contains("AUR-201-MDV.1"));
     }
 }
 

@@ -1,10 +1,11 @@
 //! `push`, against a scripted server on loopback.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use oxhttp::model::{Body, Response};
 
-use crate::support::{DATASETS, Desk};
+use crate::support::{DATASETS, Desk, PROTOCOL, PROTOCOL_NAME, protocol_with};
 
 /// A server without graphs that answers PUT with these statuses, then with 204, and the PUTs that it got.
 fn scripted(statuses: &'static [u16]) -> (String, Arc<Mutex<Vec<String>>>) {
@@ -76,7 +77,8 @@ fn push_retries_what_may_pass_and_keeps_secrets() {
     assert_eq!(push(&[401]), (2, vec![study.to_owned()]));
     assert_eq!(push(&[500; 9]), (2, vec![study.to_owned(); 4]));
     let ran = desk.run(&["push", "http://me:sesame@127.0.0.1/store"]);
-    assert!(ran.status == 2 && !ran.err.contains("sesame"));
+    assert!(ran.status == 2);
+    assert!(!ran.err.contains("sesame"));
 }
 
 /// A server whose answer depends on the request's method and number.
@@ -108,16 +110,71 @@ fn a_web_page_is_no_proof_of_a_push() {
     desk.ok(&["load", DATASETS]);
     let login = answering(|_, _| reply(200, ["content-type", "text/html"], "<p>Sign in</p>"));
     let ran = desk.run(&["push", &login]);
-    assert!(
-        ran.status == 2 && ran.err.contains("web page") && !ran.err.contains("Pushed"),
-        "{ran:?}"
-    );
+    assert!(ran.status == 2, "{ran:?}");
+    assert!(ran.err.contains("web page"), "{ran:?}");
+    assert!(!ran.err.contains("Pushed"), "{ran:?}");
     desk.refuses(&["query", "arms", "--endpoint", &login], &["web page"]);
-    let talkative = answering(|method, _| match method {
-        "PUT" => reply(201, ["content-type", "text/html"], "<p>Created</p>"),
-        _ => reply(200, ["content-type", "text/turtle"], "<urn:a> <urn:b> 1 ."),
+}
+
+/// What a Graph Store that answers PUT with a web page is doing at the moment.
+#[derive(Clone, Copy, PartialEq)]
+enum Mood {
+    Stores,
+    AsksForLogin,
+    FailsOnHead,
+    LacksHead,
+}
+
+#[test]
+fn push_believes_only_the_graph_itself_and_404() {
+    let state = Arc::new(Mutex::new((Mood::Stores, HashMap::<String, String>::new())));
+    let shared = Arc::clone(&state);
+    let server = oxhttp::Server::new(move |request| {
+        let (mood, graphs) = &mut *shared.lock().unwrap();
+        let name = request.uri().query().unwrap().to_owned();
+        let body = std::io::read_to_string(request.body_mut()).unwrap();
+        let turtle = ["content-type", "text/turtle"];
+        match (request.method().as_str(), *mood, graphs.get(&name)) {
+            ("PUT", ..) => {
+                graphs.extend((*mood != Mood::AsksForLogin).then_some((name, body)));
+                reply(200, ["content-type", "text/html"], "<p>Welcome</p>")
+            }
+            ("HEAD", Mood::FailsOnHead, _) => reply(503, turtle, ""),
+            ("HEAD", Mood::LacksHead, _) => reply(405, turtle, ""),
+            (_, _, None) => reply(404, turtle, ""),
+            ("HEAD", ..) => reply(200, turtle, ""),
+            (_, _, Some(graph)) => reply(200, turtle, graph),
+        }
     });
-    desk.ok(&["push", &talkative]);
+    let address = std::net::TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
+    server.bind(address).spawn().unwrap();
+    let (desk, url) = (Desk::new(), format!("http://{address}/store"));
+    let push = |mood, more: &[&str]| {
+        state.lock().unwrap().0 = mood;
+        desk.run(&[&["push", &url], more].concat())
+    };
+    desk.ok(&["load", PROTOCOL, DATASETS]);
+    assert_eq!(push(Mood::Stores, &[]).status, 0);
+    let pushed = state.lock().unwrap().1.clone();
+    assert_eq!(
+        push(Mood::FailsOnHead, &["--study", PROTOCOL_NAME]).status,
+        2
+    );
+    assert_eq!(push(Mood::LacksHead, &["--study", PROTOCOL_NAME]).status, 0);
+    assert!(state.lock().unwrap().1 == pushed);
+
+    desk.write(
+        "p.json",
+        protocol_with(|version| version["rationale"] = "Edited".into()).to_string(),
+    );
+    desk.ok(&["load", "p.json", "--replace"]);
+    let ran = push(Mood::AsksForLogin, &["--study", PROTOCOL_NAME]);
+    assert!(ran.status == 2, "{ran:?}");
+    assert!(ran.err.contains("login"), "{ran:?}");
+    assert!(!ran.err.contains("Pushed"), "{ran:?}");
 }
 
 #[test]

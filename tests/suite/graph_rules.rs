@@ -296,7 +296,8 @@ fn each_mapping_mode_adds_what_it_says() {
     let study = Converter::new().convert_file(DATASETS).unwrap();
     let [none, links, types] = [MappingMode::None, MappingMode::Links, MappingMode::Types]
         .map(|mode| triples(&export(&study, Format::NTriples, mode), RdfFormat::NTriples));
-    assert!(none.is_subset(&links) && links.is_subset(&types));
+    assert!(none.is_subset(&links));
+    assert!(links.is_subset(&types));
     assert!(!none.iter().any(|triple| triple.contains("/skos/")));
     assert!(links.contains("<https://cdisc.org/odm2/NominalOccurrence> <http://www.w3.org/2004/02/skos/core#narrowMatch> <http://hl7.org/fhir/Encounter>"));
     let added: Vec<_> = types.difference(&links).collect();
@@ -305,7 +306,8 @@ fn each_mapping_mode_adds_what_it_says() {
             .iter()
             .any(|triple| triple.contains(node) && triple.ends_with(class))
     };
-    assert!(has("/Timing/TIM.D1>", "fhir/Timing>") && has("/ORG.SPONSOR>", "prov#Agent>"));
+    assert!(has("/Timing/TIM.D1>", "fhir/Timing>"));
+    assert!(has("/ORG.SPONSOR>", "prov#Agent>"));
     assert!(
         !added
             .iter()

@@ -109,7 +109,8 @@ fn each_module_uses_only_the_layers_below_it() {
             }
         }
     }
-    assert!(uses > 500 && upward.is_empty(), "{upward:#?}");
+    assert!(uses > 500, "{upward:#?}");
+    assert!(upward.is_empty(), "{upward:#?}");
 }
 
 #[test]

@@ -149,9 +149,14 @@ fn the_store_remembers_a_pair_and_its_links_follow_load_and_remove() {
         desk.ok(&["export", "--format", "trig"])
             .contains("tg:links {")
     );
-    desk.ok(&["remove", "AUR"]);
-    assert_eq!(visits(&[]), 0);
+    assert!(
+        desk.run(&["remove", "AUR"])
+            .err
+            .contains("Removed the pair")
+    );
     desk.ok(&["load", PROTOCOL]);
+    assert_eq!(visits(&[]), 0);
+    desk.ok(&["load", "--pair", "AUR-201=Legacy"]);
     assert_eq!(visits(&[]), 2);
     desk.ok(&["load", "--pair", "=Legacy"]);
     assert_eq!(visits(&[]), 0);
@@ -263,9 +268,6 @@ fn few_links_of_the_lzzt_pair_rest_on_a_name_alone() {
         .iter()
         .filter(|one| *one == "variable name only")
         .count();
-    assert!(
-        evidence.len() >= 352 && 5 * weak <= evidence.len(),
-        "{weak} of {}",
-        evidence.len()
-    );
+    assert!(evidence.len() >= 352, "{weak} of {}", evidence.len());
+    assert!(5 * weak <= evidence.len(), "{weak} of {}", evidence.len());
 }

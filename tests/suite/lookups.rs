@@ -49,7 +49,8 @@ fn the_first_match_is_what_was_meant() {
         assert!(mappings.search(typed).is_err(), "{typed}");
     }
     let found = mappings.search("heart rate").unwrap().matches;
-    assert!(found.len() > 1 && found.is_sorted_by_key(|one| one.quality != MatchQuality::Exact));
+    assert!(found.len() > 1);
+    assert!(found.is_sorted_by_key(|one| one.quality != MatchQuality::Exact));
 }
 
 #[test]
@@ -140,10 +141,8 @@ fn a_model_labelled_mapping_is_marked_wherever_it_is_shown() {
             let mut lines = shown
                 .lines()
                 .filter(|line| format == "json" || line.contains(group));
-            assert!(
-                shown.contains(group) && lines.any(|line| line.contains("model-labelled")),
-                "{shown}"
-            );
+            assert!(shown.contains(group), "{shown}");
+            assert!(lines.any(|line| line.contains("model-labelled")), "{shown}");
         }
     }
     let rows = desk.ok(&["query", "as-standard", PROTOCOL, "--format", "csv"]);
@@ -153,7 +152,8 @@ fn a_model_labelled_mapping_is_marked_wherever_it_is_shown() {
             .unwrap()
             .ends_with("model-labelled")
     };
-    assert!(basis("usdm/StudyArm,") && !basis("usdm/Activity,"));
+    assert!(basis("usdm/StudyArm,"));
+    assert!(!basis("usdm/Activity,"));
     assert!(
         desk.ok(&["convert", PROTOCOL])
             .contains("tg:modelLabelledMatch")
@@ -194,7 +194,8 @@ fn the_audit_knows_fhir_omop_and_sdmx() {
             "Transformation"
         ]
     );
-    assert!(lacking("sdmx:").contains(&"Dimension") && !lacking("sdmx:").contains(&"Concept"));
+    assert!(lacking("sdmx:").contains(&"Dimension"));
+    assert!(!lacking("sdmx:").contains(&"Concept"));
     assert!(
         faults
             .iter()
@@ -267,7 +268,8 @@ fn the_manuals_table_of_coverage_is_true() {
             .len()
         })
     };
-    assert!(counts("usdm", "fhir")[0] >= 150 && counts("odm", "fhir")[0] >= 40);
+    assert!(counts("usdm", "fhir")[0] >= 150);
+    assert!(counts("odm", "fhir")[0] >= 40);
     let cell = |from, to| match counts(from, to) {
         [0, _] => String::new(),
         [all, published] if all == published => all.to_string(),

@@ -340,7 +340,8 @@ fn sparql_and_lookups_agree() {
         );
     }
     let governed = ask("SELECT ?oid { ?x a/rdfs:subClassOf* odm:GovernedElement; odm:OID ?oid }");
-    assert!(governed.contains(&"MEAS.CHG".to_owned()) && !governed.contains(&"TIM.D1".to_owned()));
+    assert!(governed.contains(&"MEAS.CHG".to_owned()));
+    assert!(!governed.contains(&"TIM.D1".to_owned()));
 }
 
 #[test]
@@ -349,7 +350,8 @@ fn the_ontology_lets_no_reasoner_infer_a_type_from_a_property() {
         .unwrap()
         .ontology(&Mappings::new())
         .unwrap();
-    assert!(!ontology.contains("rdfs:domain") && !ontology.contains("rdfs:range"));
+    assert!(!ontology.contains("rdfs:domain"));
+    assert!(!ontology.contains("rdfs:range"));
     let triples = crate::support::triples(&ontology, oxigraph::io::RdfFormat::Turtle);
     let has = |parts: [&str; 3]| {
         triples.iter().any(|triple| {
@@ -366,10 +368,8 @@ fn the_ontology_lets_no_reasoner_infer_a_type_from_a_property() {
         "equivalentClass",
         "w3id.org/cdisc/usdm/v4/SubjectEnrollment"
     ]));
-    assert!(
-        has(["#C37948", "equivalentClass", "NCIT_C37948"])
-            && has(["/Code", "exactMatch", "fhir/Coding"])
-    );
+    assert!(has(["#C37948", "equivalentClass", "NCIT_C37948"]));
+    assert!(has(["/Code", "exactMatch", "fhir/Coding"]));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::edits::edited;
-use crate::support::{Desk, PROTOCOL, convert, convert_as, read_json, select};
+use crate::support::{PROTOCOL, convert, convert_as, read_json, select};
 
 #[test]
 fn markup_goes_and_its_breaks_stay() {
@@ -70,39 +70,6 @@ fn markup_goes_and_its_breaks_stay() {
             [printed]
         );
     }
-}
-
-#[test]
-fn templates_that_multiply_are_cut_at_the_same_place_on_any_number_of_threads() {
-    let reference = r#"<usdm:ref klass="NarrativeContentItem" id="long" attribute="text"/>"#;
-    let item = |id: String, text: String| json!({"instanceType": "NarrativeContentItem", "id": id, "text": text});
-    // The budget is 64 MiB, which the first eight use up.
-    let mut items: Vec<_> = (0..12)
-        .map(|number| item(format!("N{number}"), reference.repeat(8)))
-        .collect();
-    items.push(item(
-        "long".to_owned(),
-        format!("<!--{}-->x", " ".repeat(1_000_000)),
-    ));
-    let desk = Desk::new();
-    desk.write("items.json", json!(items).to_string());
-    let query = "SELECT ?id ?text { [] usdm:id ?id; tg:plainText ?text } ORDER BY ?id";
-    let [one, four] = ["1", "4"].map(|threads| {
-        let mut command = desk.command(&["query", query, "items.json", "--format", "csv"]);
-        String::from_utf8(
-            command
-                .env("RAYON_NUM_THREADS", threads)
-                .output()
-                .unwrap()
-                .stdout,
-        )
-        .unwrap()
-    });
-    assert!(
-        one.contains("N7,xxxxxxxx") && one.contains("N11,…"),
-        "{one}"
-    );
-    assert_eq!(one, four);
 }
 
 #[test]

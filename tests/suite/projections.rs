@@ -73,6 +73,23 @@ fn a_visit_has_its_offset_its_window_and_its_conditions() {
 }
 
 #[test]
+fn the_least_age_is_the_shortest_time_in_any_unit() {
+    let age = |id: &str, value: u32, unit: &str| {
+        let code =
+            json!({"id": format!("{id}C"), "code": "", "decode": unit, "instanceType": "Code"});
+        let unit =
+            json!({"id": format!("{id}U"), "standardCode": code, "instanceType": "AliasCode"});
+        let least = json!({"id": format!("{id}Q"), "value": value, "unit": unit, "instanceType": "Quantity"});
+        json!({"id": id, "plannedAge": {"id": format!("{id}R"), "minValue": least, "instanceType": "Range"}, "instanceType": "StudyCohort"})
+    };
+    let study = convert(&protocol_with(|version| {
+        version["studyDesigns"][0]["population"]["cohorts"] =
+            json!([age("A", 90, "Minute"), age("B", 1, "Hour")]);
+    }));
+    assert!(cells(&study, "ts", &["TSPARMCD", "TSVAL"]).contains(&"AGEMIN|PT1H".to_owned()));
+}
+
+#[test]
 fn the_trial_design_is_the_protocols() {
     let long = "A word ".repeat(70);
     let study = convert(&protocol_with(|version| {
@@ -94,7 +111,7 @@ fn the_trial_design_is_the_protocols() {
         "AGEMAX|P75Y||",
         "NARMS|2||",
         "TBLIND|DOUBLE BLIND||C15228",
-        "ADAPT||NI|",
+        "ADAPT|N||C49487",
     ] {
         assert!(summary.iter().any(|own| own == row), "{row} {summary:#?}");
     }
@@ -102,10 +119,8 @@ fn the_trial_design_is_the_protocols() {
         .into_iter()
         .find(|row| row.starts_with("A word"))
         .unwrap();
-    assert!(
-        pieces.split('|').all(|piece| piece.len() <= 200)
-            && pieces.replace('|', " ") == long.trim()
-    );
+    assert!(pieces.split('|').all(|piece| piece.len() <= 200));
+    assert!(pieces.replace('|', " ") == long.trim());
     assert_eq!(
         cells(&study, "ta", &["ARMCD"])[0],
         "'=A label of more than twenty characters"
@@ -328,11 +343,9 @@ fn the_command_gives_an_account_and_the_same_bytes_from_the_store() {
     desk.ok(&["load", PROTOCOL, DATASETS]);
     for format in ["json", "turtle", "ntriples", "rdfxml", "jsonld"] {
         let ran = desk.run(&["convert", PROTOCOL, "--as", "fhir", "--format", format]);
-        assert!(
-            ran.status == 0 && ran.err.contains(" carried ") && ran.err.contains("6 StudyCell"),
-            "{}",
-            ran.err
-        );
+        assert!(ran.status == 0, "{}", ran.err);
+        assert!(ran.err.contains(" carried "), "{}", ran.err);
+        assert!(ran.err.contains("6 StudyCell"), "{}", ran.err);
         assert_eq!(
             ran.out,
             desk.ok(&["export", PROTOCOL_NAME, "--as", "fhir", "--format", format])
@@ -368,4 +381,83 @@ fn the_command_gives_an_account_and_the_same_bytes_from_the_store() {
         ],
         &["is an input too"],
     );
+}
+
+#[test]
+fn a_code_list_with_a_vendors_attribute_is_still_one_value_set() {
+    let xml = std::fs::read_to_string(project("tests/data/casebook.xml")).unwrap();
+    let lists = xml.matches("<CodeList ").count();
+    let xml = xml.replace(
+        "<CodeList ",
+        r#"<CodeList xmlns:v="urn:vendor" v:Note="a" "#,
+    );
+    let bundle = bundle(&convert_text(xml));
+    let is_value_set = |part: &&Value| part["resourceType"] == "ValueSet";
+    assert_eq!(
+        descendants(&bundle)
+            .into_iter()
+            .filter(is_value_set)
+            .count(),
+        lists
+    );
+}
+
+#[test]
+fn a_form_that_later_versions_include_unchanged_is_one_questionnaire() {
+    let form = |oid: &str, question: &str| {
+        format!(
+            r#"<FormDef OID="{oid}" Name="{oid}"><ItemGroupRef ItemGroupOID="G{oid}"/></FormDef>
+        <ItemGroupDef OID="G{oid}" Name="G"><ItemRef ItemOID="I{oid}"/></ItemGroupDef>
+        <ItemDef OID="I{oid}" Name="{question}" DataType="text"><CodeListRef CodeListOID="C"/></ItemDef>"#
+        )
+    };
+    let later = |number: usize, content: &str| {
+        format!(
+            r#"<MetaDataVersion OID="V{number}" Name="V"><Include StudyOID="S" MetaDataVersionOID="V{}"/>{content}</MetaDataVersion>"#,
+            number - 1
+        )
+    };
+    let versions = String::from_iter((2..6).map(|number| later(number, "")))
+        + &later(6, &form("B", "Changed"));
+    let bundle = bundle(&convert_text(format!(
+        r#"<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3"><Study OID="S"><MetaDataVersion OID="V1" Name="V">{}{}
+        <CodeList OID="C" Name="C" DataType="text"><EnumeratedItem CodedValue="Y"/></CodeList></MetaDataVersion>{versions}</Study></ODM>"#,
+        form("A", "Same"),
+        form("B", "First")
+    )));
+    let parts = descendants(&bundle);
+    let of_kind =
+        |kind: &str| Vec::from_iter(parts.iter().filter(|part| part["resourceType"] == kind));
+    let titles = Vec::from_iter(
+        of_kind("Questionnaire")
+            .iter()
+            .map(|form| form["title"].as_str().unwrap()),
+    );
+    assert_eq!(titles, ["A", "B", "B"]);
+    let [value_set] = of_kind("ValueSet")[..] else {
+        panic!("{bundle}")
+    };
+    let references = BTreeSet::from_iter(
+        parts
+            .iter()
+            .filter_map(|part| part["answerValueSet"].as_str()),
+    );
+    assert_eq!(
+        references,
+        BTreeSet::from([value_set["url"].as_str().unwrap()])
+    );
+}
+
+#[test]
+fn the_account_names_the_attributes_that_are_left_of_a_carried_object() {
+    let study = convert(&protocol_with(|version| {
+        version["studyDesigns"][0]["arms"][0]["acmeCode"] = "Kept by a vendor".into();
+    }));
+    let account = study.project(Target::Sdtm).unwrap().account().to_vec();
+    assert!(account[2].contains("1 StudyArm.acmeCode"), "{account:#?}");
+    assert!(
+        account[2].contains("2 StudyArm.dataOriginDescription"),
+        "{account:#?}"
+    );
+    assert!(!account.concat().contains("StudyArm.label"), "{account:#?}");
 }

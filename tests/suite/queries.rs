@@ -318,11 +318,11 @@ fn the_pilots_schedule_and_criteria() {
         );
         assert_eq!(ask(&[&study], "schedule main=true", "instance"), expected);
         let criteria = ask(&[&study], "eligibility", "text");
+        assert!(criteria.len() == 31);
         assert!(
-            criteria.len() == 31
-                && criteria.iter().all(|text| !text.is_empty()
-                    && !text.contains("usdm:")
-                    && !text.contains("</"))
+            criteria
+                .iter()
+                .all(|text| !text.is_empty() && !text.contains("usdm:") && !text.contains("</"))
         );
     }
 }
@@ -400,5 +400,6 @@ fn trace_follows_the_lzzt_pair_and_nothing_else() {
         ["Body Temperature|VSORRES|yes|Vital Signs|VS|VSORRES|shared NCIt concept"; 16]
     );
     let pressure = starting("Systolic Blood Pressure|");
-    assert!(!pressure.is_empty() && pressure.iter().all(|row| row.contains("|no|")));
+    assert!(!pressure.is_empty());
+    assert!(pressure.iter().all(|row| row.contains("|no|")));
 }

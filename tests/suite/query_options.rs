@@ -61,11 +61,8 @@ fn a_query_that_cannot_work_says_why() {
         "SELECT ?x { ?x a usdm:Encouter; odm:nextId ?y }",
         PROTOCOL,
     ]);
-    assert!(
-        ran.err.contains("did you mean usdm:Encounter?")
-            && ran.err.contains("did you mean usdm:nextId?"),
-        "{ran:?}"
-    );
+    assert!(ran.err.contains("did you mean usdm:Encounter?"), "{ran:?}");
+    assert!(ran.err.contains("did you mean usdm:nextId?"), "{ran:?}");
     desk.refuses(
         &["query", "SELECT ?x {\n ?x a usmd:Encounter }", PROTOCOL],
         &["query:2:", "\"usmd\" is not declared", "\"usdm\""],

@@ -22,10 +22,8 @@ fn each_node_with_a_name_has_one_label_and_each_object_its_document() {
     }
     let [protocol, _] = examples();
     let turtle = export(&protocol, Format::Turtle, MappingMode::Links);
-    assert!(
-        turtle.contains("ncit:C25298 rdfs:label \"Systolic Blood Pressure\"")
-            && turtle.contains("usdm:StudyArm rdfs:label \"Study Arm\"")
-    );
+    assert!(turtle.contains("ncit:C25298 rdfs:label \"Systolic Blood Pressure\""));
+    assert!(turtle.contains("usdm:StudyArm rdfs:label \"Study Arm\""));
     assert!(!export(&protocol, Format::Turtle, MappingMode::None).contains("rdfs:"));
 }
 
@@ -122,11 +120,9 @@ fn lean_has_no_bookkeeping_or_contact_details_and_cannot_go_back() {
 fn turtle_breaks_long_lists_and_has_its_bookkeeping_last() {
     let turtle = export(&examples()[0], Format::Turtle, MappingMode::Links);
     let (content, bookkeeping) = turtle.split_once("\n# The order of lists").unwrap();
-    assert!(
-        !content.contains("tg:entry")
-            && bookkeeping.contains("tg:entry")
-            && !bookkeeping.contains("usdm:name \"")
-    );
+    assert!(!content.contains("tg:entry"));
+    assert!(bookkeeping.contains("tg:entry"));
+    assert!(!bookkeeping.contains("usdm:name \""));
     assert_eq!(
         turtle
             .lines()

@@ -298,8 +298,7 @@ fn each_instance_condition_and_call_of_the_corpus_is_in_its_schedule() {
             }
         }
     }
-    assert!(
-        files.len() == 7 && conditions > 30 && calls > 30,
-        "{conditions} {calls}"
-    );
+    assert!(files.len() == 7, "{conditions} {calls}");
+    assert!(conditions > 30, "{conditions} {calls}");
+    assert!(calls > 30, "{conditions} {calls}");
 }

@@ -226,8 +226,9 @@ fn every_link_leads_to_a_page_and_text_stays_text() {
         }
         let got = site.send("GET", &path, &[], "");
         let is_download = got.headers.contains_key("content-disposition");
+        assert!(got.status == 200, "{path}: {}", got.body);
         assert!(
-            got.status == 200 && (is_download || !got.body.contains("<script")),
+            is_download || !got.body.contains("<script"),
             "{path}: {}",
             got.body
         );
@@ -266,4 +267,72 @@ fn every_link_leads_to_a_page_and_text_stays_text() {
             .contains("usdm:name \"PBO\"")
     );
     assert_eq!(site.send("GET", "/studies/none", &[], "").status, 404);
+}
+
+#[test]
+fn a_replaced_study_leaves_nothing_behind() {
+    let site = Site::new();
+    let labels = |decode: &str| {
+        let coding = format!("{{code: C999999, codeSystem: NCI, decode: {decode}}}");
+        site.desk.write(
+            "d.yaml",
+            format!("OID: V\nfileOID: F\nitems: [{{OID: I, coding: [{coding}]}}]"),
+        );
+        site.desk.ok(&["load", "d.yaml", "--replace"]);
+        site.sparql(
+            &[("query", "SELECT ?label { ncit:C999999 rdfs:label ?label }")],
+            "text/csv",
+        )
+        .body
+    };
+    assert_eq!(labels("Wrong"), "label\r\nWrong\r\n");
+    assert_eq!(labels("Right"), "label\r\nRight\r\n");
+}
+
+#[test]
+fn head_gives_the_length_that_get_would_send() {
+    use std::io::{Read, Write};
+    let site = Site::new();
+    let length = site.send("GET", "/", &[], "").body.len();
+    let host = site.base.trim_start_matches("http://");
+    let (mut stream, mut reply) = (std::net::TcpStream::connect(host).unwrap(), String::new());
+    write!(
+        stream,
+        "HEAD / HTTP/1.1\r\nhost: {host}\r\nconnection: close\r\n\r\n"
+    )
+    .unwrap();
+    stream.read_to_string(&mut reply).unwrap();
+    assert!(
+        reply.ends_with(&format!("content-length: {length}\r\n\r\n")),
+        "{reply}"
+    );
+}
+
+#[test]
+fn the_server_explains_infers_and_describes() {
+    let site = Site::new();
+    let page = format!(
+        "/query?{}",
+        form(&[("query", &ARMS.replace("usdm:name", "odm:name"))])
+    );
+    let page = site.send("GET", &page, &[], "").body;
+    assert!(
+        page.contains("it works with usdm:name in place of odm:name"),
+        "{page}"
+    );
+    let designs = "SELECT (COUNT(*) AS ?n) { ?design a usdm:StudyDesign }";
+    let count = |infer| site.sparql(&[("query", designs), ("infer", infer)], "text/csv");
+    assert_eq!(count("true").body, "n\r\n1\r\n");
+    assert_eq!(count("false").body, "n\r\n0\r\n");
+    assert_eq!(count("yes").status, 400);
+    let void = site.send(
+        "GET",
+        "/.well-known/void",
+        &[("accept", "application/n-triples")],
+        "",
+    );
+    assert!(
+        void.body
+            .contains(r#"StudyArm> <http://rdfs.org/ns/void#entities> "2""#)
+    );
 }

@@ -122,10 +122,8 @@ fn what_is_too_deep_or_runs_in_a_circle_is_refused_by_name() {
         (":S sh:path :p; sh:not :S .".to_owned(), "through sh:not"),
     ] {
         let refusal = refusal(&format!(":S sh:targetNode :a . {shapes}"));
-        assert!(
-            refusal.contains("ill-formed shape urn:x:S") && refusal.contains(cause),
-            "{refusal}"
-        );
+        assert!(refusal.contains("ill-formed shape urn:x:S"), "{refusal}");
+        assert!(refusal.contains(cause), "{refusal}");
     }
 }
 

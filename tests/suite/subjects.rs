@@ -272,17 +272,17 @@ fn what_cannot_be_separated_is_refused_without_a_quote() {
     ] {
         desk.write("f", text);
         let ran = desk.run(&[&["load", "f"], options].concat());
-        assert!(
-            ran.status == 2 && ran.err.contains("subject data") && !ran.err.contains("SECRET"),
-            "{ran:?}"
-        );
+        assert!(ran.status == 2, "{ran:?}");
+        assert!(ran.err.contains("subject data"), "{ran:?}");
+        assert!(!ran.err.contains("SECRET"), "{ran:?}");
     }
     desk.write(
         "f",
         xml(&metadata()).replace("</ODM>", "<!-- <ItemData Value='SECRET'/> --></ODM>"),
     );
     desk.ok(&["load", "f"]);
-    assert!(stored(&desk).contains("PULSE") && !stored(&desk).contains("SECRET"));
+    assert!(stored(&desk).contains("PULSE"));
+    assert!(!stored(&desk).contains("SECRET"));
 }
 
 #[test]
@@ -300,11 +300,13 @@ fn verify_names_a_study_that_was_stored_with_subject_data() {
     manifest["studies"][0]["source_file"] = name.into();
     desk.write(".trialgraph/manifest.json", manifest.to_string());
     let ran = desk.run(&["verify"]);
+    assert!(ran.status == 1, "{ran:?}");
     assert!(
-        ran.status == 1 && ran.err.contains("old: the stored study holds subject data"),
+        ran.err.contains("old: the stored study holds subject data"),
         "{ran:?}"
     );
-    assert!(ran.err.contains("load --replace") && !ran.err.contains("SECRET"));
+    assert!(ran.err.contains("load --replace"));
+    assert!(!ran.err.contains("SECRET"));
     assert!(
         desk.ok(&["load", "f.yaml", "--replace", "--name", "old"])
             .starts_with("Replaced")

@@ -135,10 +135,8 @@ fn a_load_passes_over_only_what_it_would_store_again() {
         "structure",
         "--replace",
     ]);
-    assert!(
-        ran.status == 2 && ran.err.contains("but other content"),
-        "{ran:?}"
-    );
+    assert!(ran.status == 2, "{ran:?}");
+    assert!(ran.err.contains("but other content"), "{ran:?}");
     assert_eq!(
         ran.out.contains("from b.json"),
         desk.ok(&["query", "schedule"]).contains("Week 5")

@@ -20,6 +20,11 @@ pub(crate) fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// How many cases a seeded test tries: `usual`, unless a long run asks for more.
+pub(crate) fn cases(usual: u32) -> u32 {
+    std::env::var("CASES").map_or(usual, |cases| cases.parse().unwrap())
+}
+
 pub(crate) fn shared(path: &str) -> PathBuf {
     project("../shared").join(path)
 }
@@ -154,7 +159,9 @@ impl Desk {
     }
 
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_trialgraph"));
+        // Another build can be tested, as in the tests against peers.
+        let binary = std::env::var_os("TRIALGRAPH");
+        let mut command = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_trialgraph").into()));
         command
             .args(arguments)
             .current_dir(self.0.path())
@@ -185,12 +192,9 @@ impl Desk {
     #[track_caller]
     pub(crate) fn refuses(&self, arguments: &[&str], words: &[&str]) {
         let ran = self.run(arguments);
-        assert!(
-            ran.status == 2
-                && ran.out.is_empty()
-                && words.iter().all(|word| ran.err.contains(word)),
-            "{ran:?}"
-        );
+        assert!(ran.status == 2, "{ran:?}");
+        assert!(ran.out.is_empty(), "{ran:?}");
+        assert!(words.iter().all(|word| ran.err.contains(word)), "{ran:?}");
     }
 
     /// Every file under a folder, with its content.

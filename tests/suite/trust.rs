@@ -47,12 +47,9 @@ fn when_nothing_was_checked_the_status_is_2() {
         &["nothing was checked"],
     );
     let ran = desk.run(&["validate", PROTOCOL, "plain.ttl"]);
-    assert!(
-        ran.status == 2
-            && !ran.out.contains("Conforms")
-            && ran.out.contains("282 nodes checked in 1 study"),
-        "{ran:?}"
-    );
+    assert!(ran.status == 2, "{ran:?}");
+    assert!(!ran.out.contains("Conforms"), "{ran:?}");
+    assert!(ran.out.contains("282 nodes checked in 1 study"), "{ran:?}");
     assert!(
         !convert_text("<urn:a> a <urn:B> .")
             .validate()
@@ -202,7 +199,8 @@ fn the_shapes_of_the_check_for_shapes_are_the_users_own() {
         .unwrap()
         .shapes(&model)
         .unwrap();
-    assert!(convert_text(&own).triple_count() == 2 && own.contains("nodeKind"));
+    assert!(convert_text(&own).triple_count() == 2);
+    assert!(own.contains("nodeKind"));
 }
 
 #[test]

@@ -23,7 +23,7 @@ impl<'a> Builder<'_, 'a> {
         for concept in activity.ours(tg::ASSESSES) {
             if ["BiomedicalConcept", "BiomedicalConceptSurrogate"]
                 .iter()
-                .any(|class| self.account.is(concept, class))
+                .any(|class| concept.is_a(class))
             {
                 results.push(self.url(Kind::ObservationDefinition, concept));
             } else {

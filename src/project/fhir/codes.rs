@@ -10,12 +10,14 @@ use crate::rdf::vocabulary::NCIT;
 use crate::standards::node::Node;
 
 pub(super) const UCUM: &str = "http://unitsofmeasure.org";
+const SNOMED: &str = "http://snomed.info/sct";
 /// How producers' names for a code system start, in lower case and without punctuation, and its URI.
-const SYSTEMS: [(&str, &str); 8] = [
-    ("snomed", "http://snomed.info/sct"),
+const SYSTEMS: [(&str, &str); 9] = [
+    ("snomed", SNOMED),
     ("loinc", "http://loinc.org"),
     ("httploincorg", "http://loinc.org"),
     ("icd10cm", "http://hl7.org/fhir/sid/icd-10-cm"),
+    ("icd10", "http://hl7.org/fhir/sid/icd-10"),
     ("meddra", "http://terminology.hl7.org/CodeSystem/mdr"),
     ("iso31661", "urn:iso:std:iso:3166"),
     ("iso639", "urn:ietf:bcp:47"),
@@ -42,18 +44,22 @@ impl<'a> Builder<'_, 'a> {
         }
         self.account.carry(code);
         // The version that CDISC gives is that of its own release, and not NCIt's.
-        if let Some(own) = code
-            .one("concept")
+        if let Some(ncit_code) = code
+            .first("concept")
             .and_then(|concept| concept.as_str().strip_prefix(NCIT))
         {
-            return json!({"system": NCIT.trim_end_matches('#'), "code": own, "display": code.text("decode")});
+            return json!({"system": NCIT.trim_end_matches('#'), "code": ncit_code, "display": code.text("decode")});
         }
         let written = code.text("codeSystem").map(str::trim);
         let system = written.and_then(|written| {
             let plain = written
                 .to_lowercase()
                 .replace(|c: char| !c.is_alphanumeric(), "");
-            let known = SYSTEMS.iter().find(|(start, _)| plain.starts_with(start));
+            // ICD-10-PCS and the national editions are code systems of their own.
+            let is_other_icd = |start: &str| start == "icd10" && plain != start;
+            let known = SYSTEMS
+                .iter()
+                .find(|(start, _)| plain.starts_with(start) && !is_other_icd(start));
             let is_uri = ["http://", "https://", "urn:"]
                 .iter()
                 .any(|start| written.starts_with(start));
@@ -66,7 +72,9 @@ impl<'a> Builder<'_, 'a> {
             }
             system
         });
-        let version = system.and(code.text("codeSystemVersion"));
+        // FHIR takes only the URI of an edition as a version of SNOMED CT.
+        let is_valid = |version: &&str| system != Some(SNOMED) || version.starts_with(SNOMED);
+        let version = system.and(code.text("codeSystemVersion")).filter(is_valid);
         json!({"system": system, "version": version, "code": code.text("code"), "display": code.text("decode")})
     }
 
@@ -84,10 +92,10 @@ impl<'a> Builder<'_, 'a> {
             .account
             .carry(code)
             .at("standardCode|standardCodeAliases");
-        let own = inner.is_empty().then_some(code);
+        let itself = inner.is_empty().then_some(code);
         inner
             .into_iter()
-            .chain(own)
+            .chain(itself)
             .map(|code| self.coding(code))
             .collect()
     }
@@ -105,14 +113,14 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub(super) fn quantity(amount: Amount<'_>) -> Value {
-        let code = amount.time_unit().map(|(_, ucum)| ucum);
+        let code = amount.time_unit().map(|unit| unit.ucum);
         let unit = amount.unit.and_then(|unit| unit.text("decode"));
         json!({"value": number(amount.value), "unit": unit, "system": code.and(Some(UCUM)), "code": code})
     }
 
     pub(super) fn value_set(&mut self, list: Node<'a>) -> Value {
         let system = has_terms(list).then(|| self.url(Kind::CodeSystem, list));
-        let external = list.one("externalCodeList").map(|dictionary| {
+        let external = list.first("externalCodeList").map(|dictionary| {
             let version = self
                 .account
                 .carry(dictionary)
@@ -128,8 +136,8 @@ impl<'a> Builder<'_, 'a> {
         }
         let codes = self.codings(list, "coding").into_iter();
         let codes = codes
-            .filter(|one| !one["code"].is_null())
-            .map(|one| json!({"system": one["system"], "value": one["code"]}));
+            .filter(|coding| !coding["code"].is_null())
+            .map(|coding| json!({"system": coding["system"], "value": coding["code"]}));
         json!({
             "identifier": Vec::from_iter([identifier(list.text("OID"))].into_iter().chain(codes)),
             "version": list.text("version"),
@@ -152,13 +160,13 @@ impl<'a> Builder<'_, 'a> {
             let codings = self
                 .codings(term, "coding")
                 .into_iter()
-                .filter(|one| one["code"].is_string());
+                .filter(|coding| coding["code"].is_string());
             let codings: Vec<_> = codings
                 .map(|coding| json!({"code": "coding", "valueCoding": coding}))
                 .collect();
             has_codings |= !codings.is_empty();
             let term = self.account.carry(term);
-            concepts.push(json!({"code": code, "display": term.text("decode"), "definition": term.text("description"), "property": codings}));
+            concepts.push(json!({"code": code, "display": term.text("decode"), "definition": term.text("description"), "designation": designations(term), "property": codings}));
         }
         json!({
             "identifier": [identifier(list.text("OID"))],
@@ -171,6 +179,21 @@ impl<'a> Builder<'_, 'a> {
             "concept": concepts,
         })
     }
+}
+
+/// A term's decode in each language, if the file has several languages.
+fn designations(term: Node<'_>) -> Vec<Value> {
+    let texts = term.at("xml/Decode/TranslatedText");
+    let designation = |text: &Node<'_>| {
+        Some(
+            json!({"language": text.language()?, "value": Some(text.content()).filter(|words| !words.trim().is_empty())?}),
+        )
+    };
+    texts
+        .iter()
+        .filter(|_| texts.len() > 1)
+        .filter_map(designation)
+        .collect()
 }
 
 pub(super) fn has_terms(list: Node<'_>) -> bool {

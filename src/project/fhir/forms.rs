@@ -3,14 +3,17 @@
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::codes::{has_terms, identifier};
-use super::{Builder, Kind};
+use super::Builder;
+use super::codes::identifier;
+use super::questions::{captions, language_of, set_text};
+use crate::base::error::{Error, Result};
+use crate::base::limits::DEPTH;
+use crate::base::wording::quoted;
+use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
-use crate::standards::casebook::{FormPart, PartKind};
+use crate::standards::annotations::Allowance;
+use crate::standards::casebook::{FormPart, FormReader, PartKind};
 use crate::standards::node::Node;
-
-const UNIT: &str = "http://hl7.org/fhir/StructureDefinition/questionnaire-unit";
-const UNIT_OPTION: &str = "http://hl7.org/fhir/StructureDefinition/questionnaire-unitOption";
 
 /// How often each linkId has been asked for. An item may stand in a form more than once.
 #[derive(Default)]
@@ -27,27 +30,64 @@ impl LinkIds {
     }
 }
 
+/// The parts of each form.
+pub(in crate::project) type Forms<'a> = FxHashMap<TermId, Vec<FormPart<'a>>>;
+
+/// A Questionnaire nests its items, so sections that are nested too deeply are refused.
+pub(in crate::project) fn forms(document: Node<'_>) -> Result<Forms<'_>> {
+    let (mut reader, mut allowance) = (FormReader::default(), Allowance::of(document.graph));
+    let is_form = |node: &Node<'_>| node.ours(tg::FORM_OF).next().is_some();
+    let with_parts = |form| {
+        let parts = reader.parts(form, &mut allowance)?;
+        match parts.iter().all(|part| part.depth <= DEPTH) {
+            true => Ok((form.id, parts)),
+            false => Err(Error::input(format!(
+                "the sections of the form {} are nested deeper than the limit of {DEPTH} levels for FHIR",
+                quoted(&form.called())
+            ))),
+        }
+    };
+    document
+        .study_nodes()
+        .filter(is_form)
+        .map(with_parts)
+        .collect()
+}
+
 impl<'a> Builder<'_, 'a> {
     pub(super) fn questionnaire(&mut self, form: Node<'a>) -> Value {
-        let parts = self.forms.parts(form);
-        json!({
+        let parts = self.forms.remove(&form.id).unwrap_or_default();
+        let language = language_of(parts.iter().flat_map(|part| captions(part.node)));
+        if repeats(form) == Some(true) {
+            self.account.note_on(
+                "a form that repeats takes a QuestionnaireResponse for each time",
+                &form.called(),
+            );
+        }
+        let mut questionnaire = json!({
+            "language": language,
             "identifier": [identifier(form.text("OID"))],
             "version": form.text("version"),
             "title": form.called(),
             "description": form.text("description"),
             "code": self.codings(form, "coding"),
-            "item": self.items(&parts, &mut LinkIds::default(), false),
-        })
+            "item": self.items(&parts, language, &mut LinkIds::default(), false),
+        });
+        set_text(&mut questionnaire, "title", &captions(form), language, "");
+        questionnaire
     }
 
     fn items(
         &mut self,
         parts: &[FormPart<'a>],
+        language: Option<&str>,
         ids: &mut LinkIds,
         may_be_skipped: bool,
     ) -> Vec<Value> {
         let mut items = Vec::new();
-        for part in parts {
+        let depth = parts.first().map(|first| first.depth);
+        for run in parts.chunk_by(|_, next| Some(next.depth) > depth) {
+            let [part, parts @ ..] = run else { continue };
             if part.node.is_literal() {
                 self.account.note_on(
                     "a question or a section that is not defined is left out",
@@ -68,31 +108,69 @@ impl<'a> Builder<'_, 'a> {
                     &node.called(),
                 );
             }
+            let is_quoted = |code: &Node<'_>| {
+                code.text("expression")
+                    .is_some_and(|code| part.skips.iter().any(|skip| skip.contains(code)))
+            };
+            for condition in part
+                .condition
+                .iter()
+                .filter(|condition| !condition.is_literal())
+            {
+                self.account.carry(*condition);
+                self.account
+                    .carry_all(condition.all("expressions").filter(is_quoted));
+            }
+            let stated = part
+                .reference
+                .and_then(|reference| reference.text("Mandatory"));
             let mandatory = match &part.kind {
                 PartKind::Question(units) => {
-                    self.question(node, units, &mut item);
-                    node.text("mandatory").map(|text| text == "true")
+                    self.question(node, units, language, &mut item);
+                    // Nobody can be required to answer what is computed.
+                    node.text("mandatory")
+                        .map(|text| text == "true")
+                        .filter(|_| item["readOnly"].is_null())
                 }
-                PartKind::Section(parts) => {
-                    inner.extend(self.items(parts, ids, may_be_skipped));
+                PartKind::Section => {
                     item["text"] = node.naming().map(Node::as_str).into();
-                    if inner.is_empty() {
+                    set_text(&mut item, "text", &captions(node), language, "");
+                    // A section's description often holds the instruction for all its questions.
+                    let mut instruction = json!({"type": "display"});
+                    set_text(
+                        &mut instruction,
+                        "text",
+                        &node.at("description"),
+                        language,
+                        "",
+                    );
+                    if instruction["text"]
+                        .as_str()
+                        .is_some_and(|text| !text.is_empty() && item["text"] != text)
+                    {
+                        instruction["linkId"] = ids.next("instruction").into();
+                        inner.push(instruction);
+                    }
+                    let members = self.items(parts, language, ids, may_be_skipped);
+                    let is_empty = members.is_empty();
+                    inner.extend(members);
+                    if is_empty {
                         self.account.note_on(
                             "a section without questions is a line of text",
                             &node.called(),
                         );
                         item["type"] = "display".into();
-                        items.push(item);
-                        continue;
+                    } else {
+                        (item["type"], item["repeats"]) = ("group".into(), repeats(node).into());
                     }
-                    item["type"] = "group".into();
-                    item["repeats"] = node
-                        .text("xml/Repeating")
-                        .map(|text| !text.eq_ignore_ascii_case("No"))
-                        .into();
-                    None
+                    stated.map(|text| text.eq_ignore_ascii_case("Yes"))
                 }
             };
+            // FHIR lets a line of text have no code and no items, and require nothing.
+            if item["type"] == "display" {
+                items.extend([item].into_iter().chain(inner));
+                continue;
+            }
             item["code"] = self.codings(node, "coding").into();
             item["required"] = mandatory.filter(|_| !may_be_skipped).into();
             item["item"] = inner.into();
@@ -100,57 +178,10 @@ impl<'a> Builder<'_, 'a> {
         }
         items
     }
+}
 
-    fn question(&mut self, node: Node<'a>, units: &[String], item: &mut Value) {
-        let list = self
-            .account
-            .object(node, "codeList", "CodeList")
-            .filter(|list| has_terms(*list));
-        let written = node.ours(tg::DATA_TYPE).next().map_or("", Node::as_str);
-        let kind = match written.to_lowercase().as_str() {
-            _ if list.is_some() => "coding",
-            "integer" | "float" | "double" | "decimal" if units.len() > 1 => "quantity",
-            "integer" => "integer",
-            "float" | "double" | "decimal" => "decimal",
-            "boolean" => "boolean",
-            "date" | "partialdate" => "date",
-            "datetime" | "partialdatetime" => "dateTime",
-            "time" => "time",
-            "uri" => "url",
-            "base64binary" | "hexbinary" => "attachment",
-            "text" | "string" => "string",
-            _ => {
-                self.account
-                    .note_on("a type that a Questionnaire lacks is a string", written);
-                "string"
-            }
-        };
-        let url = match kind {
-            "quantity" => Some(UNIT_OPTION),
-            "integer" | "decimal" => Some(UNIT),
-            _ => None,
-        };
-        if url.is_none() && !units.is_empty() {
-            self.account.note_on(
-                "only a number can have a unit, so the unit is left out",
-                &node.called(),
-            );
-        }
-        let extensions = units.iter().filter_map(|unit| {
-            Some(json!({"url": url?, "valueCoding": {"code": unit, "display": unit}}))
-        });
-        let length = node
-            .text("length")
-            .and_then(|text| text.parse::<i32>().ok())
-            .filter(|length| *length > 0);
-        item["extension"] = extensions.collect();
-        item["text"] = node
-            .ours(tg::CAPTION)
-            .next()
-            .map_or_else(|| node.called(), |one| one.as_str().to_owned())
-            .into();
-        item["type"] = kind.into();
-        item["maxLength"] = length.filter(|_| kind == "string").into();
-        item["answerValueSet"] = list.map(|list| self.url(Kind::ValueSet, list)).into();
-    }
+fn repeats(group: Node<'_>) -> Option<bool> {
+    group
+        .text("xml/Repeating")
+        .map(|text| !text.eq_ignore_ascii_case("No"))
 }

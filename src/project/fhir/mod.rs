@@ -2,12 +2,15 @@
 
 mod activities;
 mod codes;
-mod forms;
+pub(super) mod forms;
 mod parties;
+mod questions;
 pub(super) mod rdf;
+mod repeats;
 mod schedule;
 mod study;
 mod tidy;
+mod visits;
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};
@@ -19,6 +22,7 @@ use crate::rdf::graph::TermId;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
 use crate::standards::node::Node;
+use crate::standards::vendors::ChoiceLists;
 
 /// The kinds of resource that others refer to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,13 +41,15 @@ enum Kind {
 
 struct Builder<'b, 'a> {
     document: Node<'a>,
-    account: &'b mut Account<'a>,
-    /// Each resource that has been referred to, so that every reference resolves. It is built for the
-    /// design that first referred to it.
+    account: &'b mut Account,
+    /// Each resource that has been referred to, so that every reference resolves. A resource is
+    /// built for the design that first referred to the resource.
     wanted: IndexMap<(Kind, TermId), Option<Design<'a>>>,
     design: Option<Design<'a>>,
     schedule: schedule::Rows<'a>,
-    forms: crate::standards::casebook::FormReader,
+    casebook: schedule::Rows<'a>,
+    forms: forms::Forms<'a>,
+    choice_lists: ChoiceLists<'a>,
 }
 
 pub(super) fn bundle(entries: &[Value]) -> Value {
@@ -52,32 +58,40 @@ pub(super) fn bundle(entries: &[Value]) -> Value {
 
 pub(super) fn entries<'a>(
     document: Node<'a>,
-    account: &mut Account<'a>,
+    designs: Vec<Design<'a>>,
+    forms: forms::Forms<'a>,
+    account: &mut Account,
 ) -> Result<Vec<Value>, &'static str> {
-    let designs = Design::each(document, account);
     let mut builder = Builder {
         document,
         account,
         wanted: IndexMap::new(),
         design: None,
-        schedule: schedule::rows(document),
-        forms: Default::default(),
+        schedule: schedule::rows_by(document, tg::SCHEDULE_ROW, tg::INSTANCE),
+        casebook: visits::rows(document),
+        choice_lists: ChoiceLists::new(document),
+        forms,
     };
     for design in designs {
         builder.design = Some(design);
         builder.url(Kind::ResearchStudy, design.node);
     }
-    for node in Node::each(document.graph) {
+    for node in document.study_nodes() {
         if node.ours(tg::FORM_OF).next().is_some() {
             builder.url(Kind::Questionnaire, node);
-        } else if builder.account.is(node, "CodeList") {
+        } else if node.is_a("CodeList") {
             builder.url(Kind::ValueSet, node);
+        } else if builder.casebook.contains_key(&Some(node.id)) {
+            builder.url(Kind::PlanDefinition, node);
         }
     }
     let mut entries = Vec::new();
     while let Some((&(kind, id), &design)) = builder.wanted.get_index(entries.len()) {
         builder.design = design;
-        entries.push(builder.entry(kind, Node { id, ..document }));
+        entries.push(builder.entry(kind, document.with_id(id)));
+    }
+    if document.ours(tg::ROOT).count() > 1 {
+        repeats::merge(&mut entries, builder.account);
     }
     if entries.is_empty() {
         return Err("it has no version of a study, no form and no code list");
@@ -123,13 +137,14 @@ impl<'a> Builder<'_, 'a> {
     fn entry(&mut self, kind: Kind, node: Node<'a>) -> Value {
         let url = self.url(kind, node);
         self.account.carry(node);
-        let own = match (kind, self.design) {
+        let content = match (kind, self.design) {
             (Kind::ResearchStudy, Some(design)) => self.research_study(design),
             (Kind::Group, Some(design)) => self.group(design, node),
             (Kind::ResearchStudy | Kind::Group, None) => Value::Null,
             (Kind::Organization, _) => self.organization(node),
             (Kind::Location, _) => self.location(node),
-            (Kind::PlanDefinition, _) => self.plan(node),
+            (Kind::PlanDefinition, Some(_)) => self.plan(node),
+            (Kind::PlanDefinition, None) => self.visit_plan(node),
             (Kind::ActivityDefinition, _) => self.activity(node),
             (Kind::ObservationDefinition, _) => self.observation(node),
             (Kind::Questionnaire, _) => self.questionnaire(node),
@@ -140,8 +155,8 @@ impl<'a> Builder<'_, 'a> {
         if !matches!(kind, Kind::Organization | Kind::Location | Kind::Group) {
             (resource["url"], resource["status"]) = (url.as_str().into(), "unknown".into());
         }
-        if let (Some(members), Value::Object(own)) = (resource.as_object_mut(), own) {
-            members.extend(own);
+        if let (Some(members), Value::Object(content)) = (resource.as_object_mut(), content) {
+            members.extend(content);
         }
         json!({"fullUrl": url, "resource": tidy::resource(resource, self.account)})
     }

@@ -14,15 +14,15 @@ impl<'a> Builder<'_, 'a> {
                 Some(_) => self.concept(role, "code"),
                 None => unknown(),
             };
-            let mut own = self.each(role, "organizationIds", "Organization", |builder, organization| {
+            let mut named_parties = self.each(role, "organizationIds", "Organization", |builder, organization| {
                 json!({"name": organization.called(), "role": code, "party": builder.reference(Kind::Organization, organization)})
             });
-            own.extend(self.each(role, "assignedPersons", "AssignedPerson", |builder, person| {
-                let name = person.one("personName").and_then(|name| builder.account.carry(name).text("text"));
+            named_parties.extend(self.each(role, "assignedPersons", "AssignedPerson", |builder, person| {
+                let name = person.first("personName").and_then(|name| builder.account.carry(name).text("text"));
                 json!({"name": name.map_or_else(|| person.called(), str::to_owned), "role": code})
             }));
-            own.extend(own.is_empty().then(|| json!({"role": code})));
-            parties.extend(own);
+            named_parties.extend(named_parties.is_empty().then(|| json!({"role": code})));
+            parties.extend(named_parties);
         }
         // USDM 3 has no roles: its sponsor is an organization of that type.
         if !design
@@ -30,7 +30,7 @@ impl<'a> Builder<'_, 'a> {
             .into_iter()
             .any(|role| has_code(role, "code", &[SPONSOR]))
         {
-            for sponsor in design.sponsors() {
+            for sponsor in design.sponsors(self.account) {
                 let (role, party) = (
                     self.concept(sponsor, "type|organizationType"),
                     self.reference(Kind::Organization, sponsor),
@@ -41,7 +41,7 @@ impl<'a> Builder<'_, 'a> {
         design
             .organizations()
             .into_iter()
-            .for_each(|one| _ = self.url(Kind::Organization, one));
+            .for_each(|organization| _ = self.url(Kind::Organization, organization));
         parties
     }
 
@@ -53,7 +53,7 @@ impl<'a> Builder<'_, 'a> {
             "type": [self.concept(organization, "type|organizationType")],
             "_name": name.is_empty().then(unknown),
             "name": name,
-            "alias": [organization.text("name").filter(|own| own.trim() != name)],
+            "alias": [organization.text("name").filter(|alias| alias.trim() != name)],
             "contact": self.each(organization, "legalAddress", "Address", |builder, address| json!({"address": builder.address(address)})),
         })
     }
@@ -66,17 +66,18 @@ impl<'a> Builder<'_, 'a> {
             "district": address.text("district"),
             "state": address.text("state"),
             "postalCode": address.text("postalCode"),
-            "country": address.one("country").and_then(|country| self.account.carry(country).text("code")),
+            "country": address.first("country").and_then(|country| self.account.carry(country).text("code")),
         })
     }
 
     pub(super) fn location(&mut self, site: Node<'a>) -> Value {
         let mut organizations = self.design.into_iter().flat_map(Design::organizations);
-        let manager = organizations.find(|one| one.at("managedSites|manages").contains(&site));
+        let manager = organizations
+            .find(|organization| organization.at("managedSites|manages").contains(&site));
         json!({
             "name": site.called(),
             "description": site.text("description"),
-            "address": {"country": site.one("country").and_then(|country| self.account.carry(country).text("code"))},
+            "address": {"country": site.first("country").and_then(|country| self.account.carry(country).text("code"))},
             "managingOrganization": manager.map(|manager| self.reference(Kind::Organization, manager)),
         })
     }

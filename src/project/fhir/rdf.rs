@@ -14,7 +14,7 @@ fn fhir(name: &str) -> NamedNode {
 
 pub(in crate::project) fn graph(bundle: &Value) -> NestedGraph {
     let mut writer = Writer(NestedGraph::default());
-    // A Bundle has no address of its own until a server gives it one.
+    // A Bundle has no address until a server stores the Bundle.
     let root = NamedOrBlankNode::from(BlankNode::new_unchecked("bundle"));
     writer.say(&root, fhir("nodeRole"), fhir("treeRoot"));
     writer.resource(&root, bundle);
@@ -54,10 +54,15 @@ impl Writer {
         }
     }
 
-    /// A key such as `_exclude` has the extensions of a primitive. Ours stand in place of its value.
+    /// A key such as `_text` has the extensions of the primitive `text`. In RDF, one node has both the
+    /// value and the extensions.
     fn parts(&mut self, subject: &NamedOrBlankNode, object: &Value, element: Element) {
         for (key, value) in object.as_object().into_iter().flatten() {
-            let Some(part) = element.part(key.trim_start_matches('_')) else {
+            let name = key.trim_start_matches('_');
+            let Some(part) = element
+                .part(name)
+                .filter(|_| name == key || object[name].is_null())
+            else {
                 continue;
             };
             let term = match value {
@@ -66,13 +71,16 @@ impl Writer {
                     self.0.list(items)
                 }
                 _ if part.type_name() == "Resource" => {
-                    let own =
+                    let full_url =
                         NamedNode::new_unchecked(object["fullUrl"].as_str().unwrap_or_default());
-                    self.resource(&own.clone().into(), value);
-                    own.into()
+                    self.resource(&full_url.clone().into(), value);
+                    full_url.into()
                 }
                 _ => self.value(value, part),
             };
+            if let Term::BlankNode(node) = &term {
+                self.parts(&node.clone().into(), &object[format!("_{key}")], part);
+            }
             self.say(subject, fhir(part.name()), term);
         }
     }

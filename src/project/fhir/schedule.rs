@@ -1,6 +1,7 @@
-//! A timeline as a PlanDefinition: an action for each scheduled instance, and within that one for each
-//! activity.
+//! A timeline as a PlanDefinition: an action for each scheduled instance, and within that action an
+//! action for each activity.
 
+use oxigraph::model::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
@@ -20,18 +21,18 @@ const WINDOW: &str =
 /// Deeper than this, an activity's children are left out.
 const DEEPEST: usize = 16;
 
-/// The rows of the schedule, by their instance.
+/// The rows of a schedule or a casebook, in order, by what they belong to.
 pub(super) type Rows<'a> = FxHashMap<Option<TermId>, Vec<Node<'a>>>;
 
-pub(super) fn rows(document: Node<'_>) -> Rows<'_> {
+pub(super) fn rows_by<'a>(
+    document: Node<'a>,
+    class: NamedNodeRef<'_>,
+    owner: NamedNodeRef<'_>,
+) -> Rows<'a> {
     let (mut rows, graph) = (Rows::default(), document.graph);
-    let is_row = |node: &Node<'_>| {
-        graph
-            .types(node.id)
-            .any(|class| class == tg::SCHEDULE_ROW.as_str())
-    };
-    for row in Node::each(graph).filter(is_row) {
-        rows.entry(graph.object(row.id, tg::INSTANCE))
+    let is_row = |node: &Node<'_>| graph.types(node.id).any(|stated| stated == class.as_str());
+    for row in document.study_nodes().filter(is_row) {
+        rows.entry(graph.object(row.id, owner))
             .or_default()
             .push(row);
     }
@@ -42,12 +43,12 @@ pub(super) fn rows(document: Node<'_>) -> Rows<'_> {
             .parse::<usize>()
             .ok()
     };
-    rows.values_mut().for_each(|own| own.sort_by_key(position));
+    rows.values_mut().for_each(|row| row.sort_by_key(position));
     rows
 }
 
 /// A protocol's conditions are words, and cannot be run.
-fn condition(kind: &str, text: &str) -> Value {
+pub(super) fn condition(kind: &str, text: &str) -> Value {
     json!({"kind": kind, "expression": {"language": "text/plain", "expression": text}})
 }
 
@@ -57,7 +58,7 @@ impl<'a> Builder<'_, 'a> {
             self.account
                 .objects(timeline, "instances", "ScheduledInstance"),
         );
-        let own: FxHashSet<_> = instances.iter().map(|instance| instance.id).collect();
+        let in_timeline: FxHashSet<_> = instances.iter().map(|instance| instance.id).collect();
         let mut timings = FxHashMap::<_, Vec<_>>::default();
         for timing in timeline.all("timings") {
             let timed = timing.all("relativeFromScheduledInstanceId");
@@ -75,7 +76,7 @@ impl<'a> Builder<'_, 'a> {
             self.instance(
                 instance,
                 &timings.remove(&instance.id).unwrap_or_default(),
-                &own,
+                &in_timeline,
             )
         };
         json!({
@@ -88,18 +89,18 @@ impl<'a> Builder<'_, 'a> {
         })
     }
 
-    /// `own` are the instances of its timeline.
+    /// `in_timeline` has the instances of the same timeline.
     fn instance(
         &mut self,
         instance: Node<'a>,
         timings: &[Node<'a>],
-        own: &FxHashSet<TermId>,
+        in_timeline: &FxHashSet<TermId>,
     ) -> Value {
         let [epoch, encounter] =
             [("epochId", "StudyEpoch"), ("encounterId", "Encounter")].map(|(path, class)| {
                 self.account
                     .object(instance, path, class)
-                    .map(|one| self.account.carry(one))
+                    .map(|object| self.account.carry(object))
             });
         let route = routes(self.account.carry(instance));
         let words = [tg::TIMING, tg::RELATIVE, tg::WINDOW, tg::TIMING_LABEL].into_iter();
@@ -112,7 +113,7 @@ impl<'a> Builder<'_, 'a> {
             ("transitionStartRule", "start"),
             ("transitionEndRule", "stop"),
         ] {
-            let rule = encounter.and_then(|encounter| encounter.one(path));
+            let rule = encounter.and_then(|encounter| encounter.first(path));
             let text =
                 rule.and_then(|rule| crate::project::protocol::printed(self.account.carry(rule)));
             conditions.extend(text.map(|text| condition(kind, text)));
@@ -128,10 +129,14 @@ impl<'a> Builder<'_, 'a> {
                 .flat_map(|text| text.as_str().lines());
             let texts = texts.filter(|text| Some(*text) != route.as_deref());
             let applies: Vec<_> = texts.map(|text| condition("applicability", text)).collect();
-            self.account.carry_all(row.ours(tg::SUBJECT_TO));
+            for condition in row.ours(tg::SUBJECT_TO) {
+                self.account
+                    .carry(condition)
+                    .mark_read("text|contextIds|appliesToIds");
+            }
             match row.ours(tg::ACTIVITY).next() {
                 None => conditions.extend(applies),
-                Some(activity) if self.account.is(activity, "Activity") => {
+                Some(activity) if activity.is_a("Activity") => {
                     actions.push(self.activity_action(
                         activity,
                         &applies,
@@ -145,19 +150,20 @@ impl<'a> Builder<'_, 'a> {
                 ),
             }
         }
+        instance.mark_read("activityIds");
         actions.extend(self.calls(instance));
-        let branches = self.branches(instance, own);
+        let branches = self.branches(instance, in_timeline);
         json!({
             "id": id(instance),
             "linkId": id(instance),
             "prefix": epoch.map(Node::called),
             "title": instance.called(),
-            "description": instance.text("description").filter(|text| text.trim() != "-").or(encounter.and_then(|one| one.text("description"))),
+            "description": instance.text("description").filter(|text| text.trim() != "-").or(encounter.and_then(|encounter| encounter.text("description"))),
             "textEquivalent": Vec::from_iter(words).join(", "),
-            "code": encounter.map(|one| json!({"coding": self.codings(one, "type|contactModes"), "text": one.called()})),
+            "code": encounter.map(|encounter| json!({"coding": self.codings(encounter, "type|contactModes"), "text": encounter.called()})),
             "condition": conditions,
-            "relatedAction": Vec::from_iter(timings.iter().map(|timing| self.timing(*timing, own))),
-            "location": {"concept": encounter.map(|one| self.concept(one, "environmentalSettings|environmentalSetting"))},
+            "relatedAction": Vec::from_iter(timings.iter().map(|timing| self.timing(*timing, in_timeline))),
+            "location": {"concept": encounter.map(|encounter| self.concept(encounter, "environmentalSettings|environmentalSetting"))},
             "selectionBehavior": (!branches.is_empty() && actions.is_empty()).then_some("exactly-one"),
             "action": ([actions, branches].concat()),
         })
@@ -203,22 +209,24 @@ impl<'a> Builder<'_, 'a> {
         })
     }
 
-    /// A decision is an action of its own. With its condition on the visit that it leads back to, that
-    /// visit would seem conditional the first time too.
-    fn branches(&mut self, decision: Node<'a>, own: &FxHashSet<TermId>) -> Vec<Value> {
+    /// A decision is a separate action. If its condition stood on the visit that the decision leads
+    /// back to, that visit would seem conditional the first time too.
+    fn branches(&mut self, decision: Node<'a>, in_timeline: &FxHashSet<TermId>) -> Vec<Value> {
         let leads_to = |path: &str, from: Node<'_>| {
-            let target = from.one(path).filter(|target| own.contains(&target.id))?;
+            let target = from
+                .first(path)
+                .filter(|target| in_timeline.contains(&target.id))?;
             Some(json!([{"targetId": id(target), "relationship": "before"}]))
         };
         let mut branches = self.each(
             decision,
             "conditionAssignments",
             "ConditionAssignment",
-            |_, one| {
-                let applies = one
+            |_, assignment| {
+                let applies = assignment
                     .text("condition")
                     .map(|text| condition("applicability", text));
-                json!({"condition": [applies], "relatedAction": leads_to("conditionTargetId", one)})
+                json!({"condition": [applies], "relatedAction": leads_to("conditionTargetId", assignment)})
             },
         );
         let default = leads_to("defaultConditionId", decision).filter(|_| !branches.is_empty());
@@ -227,13 +235,13 @@ impl<'a> Builder<'_, 'a> {
         branches
     }
 
-    fn timing(&mut self, timing: Node<'a>, own: &FxHashSet<TermId>) -> Value {
+    fn timing(&mut self, timing: Node<'a>, in_timeline: &FxHashSet<TermId>) -> Value {
         self.account.carry(timing);
         // An anchor is timed from nothing.
         let Some(placement) = Placement::of(timing) else {
             return Value::Null;
         };
-        if !own.contains(&placement.anchor.id) {
+        if !in_timeline.contains(&placement.anchor.id) {
             self.account.note_on(
                 "a timing from outside its timeline stands only as text",
                 &timing.called(),
@@ -241,13 +249,17 @@ impl<'a> Builder<'_, 'a> {
             return Value::Null;
         }
         self.account.carry_all(timing.at("type|relativeToFrom"));
+        if placement.side == "before" && placement.from_end != placement.to_end {
+            let note = "End to Start and Start to End are read as from the earlier event to the later event in";
+            self.account.note_on(note, &timing.called());
+        }
         let length = |name| timing.text(name).map(Duration::parse);
         let (offset, bounds) = (
             length("value").flatten(),
             ["windowLower", "windowUpper"].map(length),
         );
         let plain = offset.and_then(|offset| Duration::in_one_unit(&[offset]));
-        // Before the anchor, the earliest time is the one furthest from it.
+        // Before the anchor, the earliest time is the time furthest from the anchor.
         let [less, more] = if placement.side == "before" {
             [bounds[1], bounds[0]]
         } else {

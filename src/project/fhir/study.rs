@@ -1,9 +1,10 @@
 //! A design as a ResearchStudy, and who may take part as a Group.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use super::{Builder, Kind, id, unknown};
+use crate::project::population::{Population, Sexes, Stated};
 use crate::project::protocol::{
     Amount, Design, criterion_text, distinct, excludes, in_order, printed,
 };
@@ -26,7 +27,7 @@ impl<'a> Builder<'_, 'a> {
         timelines.sort_by_key(|timeline| timeline.text("mainTimeline") != Some("true"));
         let plans: Vec<_> = timelines
             .into_iter()
-            .map(|one| self.reference(Kind::PlanDefinition, one))
+            .map(|timeline| self.reference(Kind::PlanDefinition, timeline))
             .collect();
         for activity in in_order(self.account.objects(node, "activities", "Activity")) {
             self.url(Kind::ActivityDefinition, activity);
@@ -34,7 +35,7 @@ impl<'a> Builder<'_, 'a> {
         for concept in design
             .at("biomedicalConcepts|bcSurrogates")
             .into_iter()
-            .filter(|one| !one.is_literal())
+            .filter(|concept| !concept.is_literal())
         {
             self.url(Kind::ObservationDefinition, concept);
         }
@@ -44,28 +45,29 @@ impl<'a> Builder<'_, 'a> {
         let objectives = self.account.objects(node, "objectives", "Objective");
         let endpoints = objectives
             .iter()
-            .flat_map(|one| self.account.objects(*one, "endpoints", "Endpoint"));
+            .flat_map(|objective| self.account.objects(*objective, "endpoints", "Endpoint"));
         let endpoints = distinct(endpoints);
         let countries = design
             .sites()
             .into_iter()
-            .filter_map(|site| site.one("country"));
-        let countries =
-            indexmap::IndexMap::<_, _>::from_iter(countries.map(|one| (one.text("code"), one)));
+            .filter_map(|site| site.first("country"));
+        let countries = indexmap::IndexMap::<_, _>::from_iter(
+            countries.map(|country| (country.text("code"), country)),
+        );
         let rationales = distinct([version, node])
             .into_iter()
-            .map(|one| json!({"text": one.text("rationale")}));
+            .map(|holder| json!({"text": holder.text("rationale")}));
         json!({
             "identifier": self.each(version, "studyIdentifiers", "StudyIdentifier", Self::study_identifier),
             "version": version.text("versionIdentifier"),
             "name": study.text("name"),
             "title": design.official_title().and_then(|title| title.text("text")).or(study.text("label")),
-            "label": self.each(version, "titles", "StudyTitle", |own, title| json!({"type": own.concept(title, "type"), "value": title.text("text")})),
+            "label": self.each(version, "titles", "StudyTitle", |builder, title| json!({"type": builder.concept(title, "type"), "value": title.text("text")})),
             "protocol": plans,
             "primaryPurposeType": purpose,
             "phase": self.concepts(design.at("studyPhase")).first(),
             "studyDesign": ([self.concepts(design.at(DESIGN_CODES)), purposes].concat()),
-            "focus": Vec::from_iter(design.interventions(self.account).into_iter().map(|one| json!({"concept": self.coded(one)}))),
+            "focus": Vec::from_iter(design.interventions(self.account).into_iter().map(|intervention| json!({"concept": self.coded(intervention)}))),
             "condition": self.each(node, "indications", "Indication", Self::coded),
             "keyword": self.concepts(design.at("therapeuticAreas|businessTherapeuticAreas")),
             "region": self.concepts(countries.into_values().collect()),
@@ -76,8 +78,8 @@ impl<'a> Builder<'_, 'a> {
             "associatedParty": self.parties(design),
             "recruitment": self.recruitment(design),
             "comparisonGroup": self.each(node, "arms", "StudyArm", Self::arm),
-            "objective": Vec::from_iter(objectives.into_iter().map(|one| self.aim(one, false))),
-            "outcomeMeasure": Vec::from_iter(endpoints.into_iter().map(|one| self.aim(one, true))),
+            "objective": Vec::from_iter(objectives.into_iter().map(|objective| self.aim(objective, false))),
+            "outcomeMeasure": Vec::from_iter(endpoints.into_iter().map(|endpoint| self.aim(endpoint, true))),
         })
     }
 
@@ -133,53 +135,81 @@ impl<'a> Builder<'_, 'a> {
     fn recruitment(&mut self, design: Design<'a>) -> Value {
         let population = design
             .node
-            .one("population")
-            .filter(|one| !one.is_literal());
-        let planned = design.node.one("population/plannedEnrollmentNumber");
-        let number = planned.and_then(|planned| match Amount::bounds(planned, self.account) {
-            [Some(Amount { value, .. }), Some(most)]
-                if value == most.value && (0.0..2e9).contains(&value) && value.fract() == 0.0 =>
+            .first("population")
+            .filter(|population| !population.is_literal());
+        let number = match Population::of(design).enrolment(self.account) {
+            Ok(Some([least, most]))
+                if least == most && (0.0..2e9).contains(&least) && least.fract() == 0.0 =>
             {
-                Some(value as u32)
+                Ok(Some(least as u32))
             }
-            _ => {
-                self.account.note(
-                    "the planned enrolment is not one whole number, so targetNumber is empty",
-                );
-                None
-            }
-        });
-        let group = population.or(design.node.one("eligibilityCriteria").map(|_| design.node));
+            Ok(Some([least, most])) => Err(format!(
+                "the planned enrolment, from {least} to {most}, is not one whole number"
+            )),
+            other => other.map(|_| None),
+        };
+        let number = self.usable("targetNumber", number);
+        let group = population.or(design
+            .node
+            .first("eligibilityCriteria")
+            .map(|_| design.node));
         json!({"targetNumber": number, "eligibility": group.map(|group| self.reference(Kind::Group, group))})
     }
 
-    /// A cohort's Group has the criteria that it names, and the population's Group has the others.
+    /// What the protocol states for an element. If that cannot be used, a note says why.
+    fn usable<T>(&mut self, element: &str, stated: Stated<T>) -> Option<T> {
+        let note = |reason| {
+            self.account
+                .note(&format!("{element} is left out, because {reason}"))
+        };
+        stated.map_err(note).ok()?
+    }
+
+    /// A cohort's Group has the criteria that the cohort names. The population's Group has each
+    /// criterion that holds for everyone: all but those that only some of the cohorts name.
     pub(super) fn group(&mut self, design: Design<'a>, population: Node<'a>) -> Value {
         let mut criteria =
             self.account
                 .objects(population, "criterionIds|criteria", "EligibilityCriterion");
         let mut characteristics = Vec::new();
-        if self.account.is(population, "StudyCohort") {
+        if population.is_a("StudyCohort") {
             let whole = design
                 .node
-                .one("population")
+                .first("population")
                 .map(|whole| self.reference(Kind::Group, whole));
             characteristics.extend(whole.map(|whole| json!({"code": {"text": "Member of"}, "valueReference": whole, "exclude": false})));
         } else {
             let cohorts = self.account.objects(population, "cohorts", "StudyCohort");
-            let theirs: FxHashSet<_> = cohorts
+            let mut named_by = FxHashMap::<_, usize>::default();
+            for criterion in cohorts
                 .iter()
-                .flat_map(|one| one.at("criterionIds|criteria"))
-                .map(|one| one.id)
-                .collect();
+                .flat_map(|cohort| distinct(cohort.at("criterionIds|criteria")))
+            {
+                *named_by.entry(criterion.id).or_default() += 1;
+            }
             let all =
                 self.account
                     .objects(design.node, "eligibilityCriteria", "EligibilityCriterion");
-            let own: FxHashSet<_> = criteria.iter().map(|one| one.id).collect();
-            let shared = all
-                .into_iter()
-                .filter(|one| own.contains(&one.id) || !theirs.contains(&one.id));
-            criteria = distinct(shared.chain(criteria));
+            let of_population: FxHashSet<_> =
+                criteria.iter().map(|criterion| criterion.id).collect();
+            let of_cohorts = cohorts.iter().flat_map(|cohort| cohort.at("criteria"));
+            let (shared, partial): (Vec<_>, Vec<_>) =
+                all.into_iter().chain(of_cohorts).partition(|criterion| {
+                    of_population.contains(&criterion.id)
+                        || named_by
+                            .get(&criterion.id)
+                            .is_none_or(|count| *count == cohorts.len())
+                });
+            for criterion in partial {
+                let note = "a criterion of only some cohorts is in those cohorts' Groups, and not in the study's Group";
+                self.account.note_on(note, &criterion.called());
+            }
+            criteria = distinct(
+                shared
+                    .into_iter()
+                    .chain(criteria)
+                    .filter(|criterion| !criterion.is_literal()),
+            );
             cohorts
                 .into_iter()
                 .for_each(|cohort| _ = self.url(Kind::Group, cohort));
@@ -190,8 +220,8 @@ impl<'a> Builder<'_, 'a> {
                 .map(|criterion| self.criterion(criterion)),
         );
         if population != design.node {
-            characteristics.extend(self.each(population, "characteristics", "Characteristic", |_, one| {
-                json!({"code": {"text": printed(one).map_or_else(|| one.called(), str::to_owned)}, "valueBoolean": true, "exclude": false})
+            characteristics.extend(self.each(population, "characteristics", "Characteristic", |_, characteristic| {
+                json!({"code": {"text": printed(characteristic).map_or_else(|| characteristic.called(), str::to_owned)}, "valueBoolean": true, "exclude": false})
             }));
             characteristics.extend(self.age_and_sex(population));
         }
@@ -208,7 +238,7 @@ impl<'a> Builder<'_, 'a> {
         self.account.carry(criterion);
         let text = criterion_text(criterion, self.account).or(criterion.text("description"));
         let exclude = excludes(criterion);
-        match criterion.one("category").filter(|_| exclude.is_some()) {
+        match criterion.first("category").filter(|_| exclude.is_some()) {
             Some(category) => _ = self.account.carry(category),
             None => self.account.note_on(
                 "it is unknown whether a criterion includes or excludes",
@@ -225,12 +255,16 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn age_and_sex(&mut self, population: Node<'a>) -> Vec<Value> {
-        let mut found = Vec::new();
-        match population
-            .one("plannedAge")
-            .map(|age| Amount::bounds(age, self.account))
-        {
-            Some([Some(low), Some(high)])
+        let (mut found, with_cohorts) = (Vec::new(), Population::with_cohorts(Some(population)));
+        let ages = match population.first("plannedAge") {
+            Some(range) => Amount::bounds(range, self.account),
+            None => with_cohorts
+                .ages(self.account)
+                .map(|age| self.usable("a limit of age", age)),
+        };
+        match ages {
+            [None, None] => {}
+            [Some(low), Some(high)]
                 if low.value > high.value && low.time_unit() == high.time_unit() =>
             {
                 self.account.note_on(
@@ -238,17 +272,22 @@ impl<'a> Builder<'_, 'a> {
                     &population.called(),
                 );
             }
-            Some(bounds @ ([Some(_), _] | [_, Some(_)])) => {
+            bounds => {
                 let [low, high] = bounds.map(|bound| bound.map(Self::quantity));
                 found.push(json!({"code": {"text": "Age"}, "valueRange": {"low": low, "high": high}, "exclude": false}));
             }
-            _ => {}
         }
-        // A member must meet every characteristic, and two sexes are no restriction.
-        if let [sex] = population.at("plannedSex")[..]
-            && sex.text("code|decode").is_some()
-        {
-            found.push(json!({"code": {"text": "Sex"}, "valueCodeableConcept": {"coding": [self.coding(sex)]}, "exclude": false}));
+        // A member must meet every characteristic, and nobody has both sexes.
+        let sexes = with_cohorts.sexes(self.account);
+        match self.usable("the sex", sexes) {
+            Some(Sexes::Only(sexes)) if sexes.len() == 1 => {
+                found.push(json!({"code": {"text": "Sex"}, "valueCodeableConcept": {"coding": [self.coding(sexes[0])]}, "exclude": false}));
+            }
+            Some(Sexes::Only(_)) => self.account.note_on(
+                "a choice among several sexes is left out of",
+                &population.called(),
+            ),
+            Some(Sexes::Both) | None => {}
         }
         found
     }

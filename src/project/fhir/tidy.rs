@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use crate::project::account::Account;
 use crate::standards::fhir::Element;
 
-pub(super) fn resource(resource: Value, account: &mut Account<'_>) -> Value {
+pub(super) fn resource(resource: Value, account: &mut Account) -> Value {
     let element = resource["resourceType"].as_str().and_then(Element::of_type);
     tidied(resource, element, account).unwrap_or_default()
 }
@@ -16,7 +16,7 @@ pub(super) fn is_code(text: &str) -> bool {
     })
 }
 
-fn tidied(value: Value, element: Option<Element>, account: &mut Account<'_>) -> Option<Value> {
+fn tidied(value: Value, element: Option<Element>, account: &mut Account) -> Option<Value> {
     match value {
         Value::Null => None,
         Value::Array(items) => {
@@ -80,7 +80,7 @@ fn keep_uncoded_text(concept: &mut Map<String, Value>) {
     }
 }
 
-fn text_of_type(text: &str, name: &str, account: &mut Account<'_>) -> Option<String> {
+fn text_of_type(text: &str, name: &str, account: &mut Account) -> Option<String> {
     let fits = match name {
         _ if text.is_empty() => return None,
         "code" => is_code(text),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::Row;
-use crate::Result;
+use crate::base::error::Result;
 use crate::base::wording::spreadsheet_text;
 use crate::project::account::Account;
 
@@ -27,15 +27,15 @@ const REQUIRED: [&str; 12] = [
     "IETEST",
     "IECAT",
 ];
-const SHORTER: [(&str, usize); 4] = [("ARMCD", 20), ("ETCD", 8), ("IETESTCD", 8), ("TSPARM", 40)];
+const LONGEST_TEST_CODE: usize = 8;
 
 #[derive(Debug)]
 pub(super) struct Domain {
     name: &'static str,
     label: &'static str,
-    /// Those after STUDYID and DOMAIN, each with its label.
+    /// The variables after STUDYID and DOMAIN, each with its label.
     variables: &'static [(&'static str, &'static str)],
-    /// Those after STUDYID.
+    /// The key variables after STUDYID.
     keys: &'static [&'static str],
 }
 
@@ -119,6 +119,30 @@ pub(in crate::project) struct Dataset {
     rows: Vec<Row>,
 }
 
+/// One row of a dataset.
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a> {
+    dataset: &'a Dataset,
+    row: &'a Row,
+}
+
+impl<'a> Record<'a> {
+    pub(super) fn get(self, variable: &str) -> &'a str {
+        self.dataset
+            .column(variable)
+            .map_or("", |column| &self.row[column])
+    }
+
+    pub(super) fn length(self, variable: &str) -> usize {
+        self.get(variable).chars().count()
+    }
+
+    /// The values of the key variables, by which a note names the row.
+    pub(super) fn key(self) -> String {
+        Vec::from_iter(self.dataset.domain.keys.iter().map(|key| self.get(key))).join(" ")
+    }
+}
+
 /// A long text in pieces that SDTM allows. They break between words, if there is a place to.
 fn pieces(mut text: &str) -> Vec<String> {
     let mut pieces = Vec::new();
@@ -142,7 +166,7 @@ impl Dataset {
         folder: &str,
         study: &str,
         rows: Vec<Row>,
-        account: &mut Account<'_>,
+        account: &mut Account,
     ) -> Self {
         let first = [
             ("STUDYID", "Study Identifier"),
@@ -171,8 +195,28 @@ impl Dataset {
         dataset
     }
 
+    pub(super) fn name(&self) -> &'static str {
+        self.domain.name
+    }
+
+    pub(super) fn records(&self) -> Vec<Record<'_>> {
+        self.rows
+            .iter()
+            .map(|row| Record { dataset: self, row })
+            .collect()
+    }
+
+    /// Each cell, and each TSVAL whole, with its continuations.
+    pub(in crate::project) fn values(&self) -> impl Iterator<Item = String> {
+        let pieces = self.column("TSVAL").zip(self.column("TSVALNF"));
+        let whole = move |row: &Row| pieces.map(|(first, end)| row[first..end].join(" "));
+        self.rows
+            .iter()
+            .flat_map(move |row| row.iter().cloned().chain(whole(row)))
+    }
+
     fn column(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|(own, _)| own == name)
+        self.columns.iter().position(|(column, _)| column == name)
     }
 
     /// A long TSVAL goes on in TSVAL1 and later.
@@ -182,9 +226,9 @@ impl Dataset {
         };
         let all: Vec<_> = self.rows.iter().map(|row| pieces(&row[column])).collect();
         let most = all.iter().map(Vec::len).max().unwrap_or(1);
-        for (row, mut own) in self.rows.iter_mut().zip(all) {
-            own.resize(most, String::new());
-            row.splice(column..=column, own);
+        for (row, mut pieces) in self.rows.iter_mut().zip(all) {
+            pieces.resize(most, String::new());
+            row.splice(column..=column, pieces);
         }
         let more = (1..most).map(|number| {
             (
@@ -195,19 +239,12 @@ impl Dataset {
         self.columns.splice(column + 1..column + 1, more);
     }
 
-    /// Notes what SDTM would not accept. It all stays as the protocol has it.
-    fn check(&self, account: &mut Account<'_>) {
+    /// Notes the values that SDTM would not accept. The values stay as the protocol has them.
+    fn check(&self, account: &mut Account) {
         if self.rows.is_empty() {
             account.note_on("the protocol gives no rows for", self.domain.name);
         }
-        let keys: Vec<_> = self
-            .domain
-            .keys
-            .iter()
-            .filter_map(|key| self.column(key))
-            .collect();
-        let key_of =
-            |row: &Row| Vec::from_iter(keys.iter().map(|key| row[*key].as_str())).join(" ");
+        let key_of = |row: &Row| Record { dataset: self, row }.key();
         let mut seen = FxHashSet::default();
         for row in self.rows.iter().filter(|row| !seen.insert(key_of(row))) {
             account.note_on(
@@ -217,10 +254,11 @@ impl Dataset {
         }
         for (column, (name, _)) in self.columns.iter().enumerate() {
             let full = format!("{}.{name}", self.domain.name);
-            let longest = SHORTER
-                .iter()
-                .find(|(own, _)| own == name)
-                .map_or(LONGEST_TEXT, |(_, most)| *most);
+            let longest = if name == "IETESTCD" {
+                LONGEST_TEST_CODE
+            } else {
+                LONGEST_TEXT
+            };
             let is_required =
                 REQUIRED.contains(&name.as_str()) || REQUIRED.contains(&full.as_str());
             for row in &self.rows {
@@ -229,6 +267,9 @@ impl Dataset {
                     !value.starts_with(|c: char| c.is_ascii_digit())
                         && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
                 };
+                if !value.is_ascii() {
+                    account.note_on(&format!("{full} has characters outside ASCII, which a transport file cannot hold"), &key_of(row));
+                }
                 let fault = match () {
                     () if value.is_empty() && is_required => "is required, and empty".to_owned(),
                     () if value.len() > longest => {

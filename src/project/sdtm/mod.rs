@@ -1,36 +1,49 @@
 //! A protocol as SDTM's trial design datasets, by CDISC's table from USDM to SDTM.
 
+mod arms;
 mod dataset;
 mod days;
 mod parameters;
+mod rules;
 mod summary;
 
 pub(super) use dataset::Dataset;
-use rustc_hash::FxHashMap;
 
 use super::account::Account;
-use super::protocol::{Design, criterion_text, distinct, excludes, in_order, printed};
+use super::protocol::{Design, criterion_text, distinct, excludes, has_code, in_order, printed};
+use crate::base::wording::quoted;
 use crate::standards::node::Node;
-use crate::standards::usdm::schedule::routes;
 
 type Row = Vec<String>;
 
-/// Each later design of the last version has its datasets in a folder of its own.
-pub(super) fn datasets<'a>(
-    document: Node<'a>,
-    account: &mut Account<'a>,
+/// Types of organization whose identifier for a study is not the sponsor's: a registry, a regulator.
+const AUTHORITIES: [&str; 2] = [parameters::REGISTRY, "C188863"];
+
+/// The numbers in a version's identifier, by which `10` and `2.1` both come after `2`.
+fn numbers(identifier: &str) -> Vec<u64> {
+    identifier
+        .split(|c: char| !c.is_ascii_digit())
+        .filter_map(|digits| digits.parse().ok())
+        .collect()
+}
+
+/// The datasets of the latest version. Each design after the first has its datasets in a folder.
+pub(super) fn datasets(
+    mut designs: Vec<Design<'_>>,
+    account: &mut Account,
 ) -> Result<Vec<Dataset>, &'static str> {
-    let mut designs = Design::each(document, account);
-    let last = designs
-        .last()
-        .ok_or("SDTM's trial design is made from a version of a USDM study, and it has none")?
-        .version;
-    for earlier in designs.extract_if(.., |design| design.version != last) {
-        let name = earlier
-            .version
-            .text("versionIdentifier")
-            .unwrap_or_default();
-        account.note_on("only the last version is projected, and not", name);
+    let latest = designs
+        .iter()
+        .copied()
+        .max_by_key(|design| numbers(design.version_name()));
+    let latest = latest
+        .ok_or("SDTM's trial design is made from a version of a USDM study, and it has none")?;
+    for other in designs.extract_if(.., |design| design.version != latest.version) {
+        let note = format!(
+            "only version {} is projected, as the last with the highest number, and not",
+            quoted(latest.version_name())
+        );
+        account.note_on(&note, other.version_name());
     }
     let mut all = Vec::new();
     for (design, number) in designs.into_iter().zip(1..) {
@@ -47,9 +60,10 @@ pub(super) fn datasets<'a>(
             );
         }
         let study = study_identifier(design, account);
+        let [arms, elements] = arms::rows(design, account);
         let tables = [
-            (&dataset::TA, arms(design, account)),
-            (&dataset::TE, elements(design, account)),
+            (&dataset::TA, arms),
+            (&dataset::TE, elements),
             (&dataset::TV, visits(design, account)),
             (&dataset::TI, criteria(design, account)),
             (&dataset::TS, parameters::rows(design, account)),
@@ -58,137 +72,65 @@ pub(super) fn datasets<'a>(
             tables.map(|(domain, rows)| Dataset::new(domain, &folder, &study, rows, account)),
         );
     }
+    all.iter()
+        .for_each(|dataset| rules::check(dataset, account));
     Ok(all)
 }
 
-fn study_identifier<'a>(design: Design<'a>, account: &mut Account<'a>) -> String {
-    let (identifiers, sponsors) = (design.version.at("studyIdentifiers"), design.sponsors());
-    let is_sponsors = |one: &&Node<'_>| {
-        one.one("scopeId|studyIdentifierScope")
-            .is_some_and(|scope| sponsors.contains(&scope))
+/// The identifier that the sponsor gave. Failing that, the first identifier that is not a registry's or
+/// a regulator's.
+fn study_identifier(design: Design<'_>, account: &mut Account) -> String {
+    let (identifiers, sponsors) = (
+        design.version.at("studyIdentifiers"),
+        design.sponsors(account),
+    );
+    let rank = |identifier: &Node<'_>| match identifier.first("scopeId|studyIdentifierScope") {
+        Some(scope) if sponsors.contains(&scope) => 0,
+        Some(scope) if has_code(scope, "type|organizationType", &AUTHORITIES) => 2,
+        _ => 1,
     };
-    let chosen = identifiers.iter().find(is_sponsors).or_else(|| {
-        let first = identifiers.first()?;
-        account.note("no identifier is known to be the sponsor's, so STUDYID is the first");
-        Some(first)
-    });
-    chosen
-        .map(|one| text(account.carry(*one), "text|studyIdentifier"))
-        .unwrap_or_default()
+    let Some(chosen) = identifiers.iter().copied().min_by_key(rank) else {
+        return String::new();
+    };
+    let name = text(account.carry(chosen), "text|studyIdentifier");
+    match (rank(&chosen), identifiers.iter().filter(|identifier| rank(identifier) == 0).count()) {
+        (0, 1) => {}
+        (0, _) => account.note_on("the sponsors have several identifiers, so STUDYID is the first", &name),
+        (1, _) => account.note_on("no identifier is known to be the sponsor's, so STUDYID is the first that is not a registry's or a regulator's", &name),
+        _ => account.note_on("no identifier is the sponsor's, so STUDYID is a registry's or a regulator's", &name),
+    }
+    name
 }
 
 fn text(node: Node<'_>, path: &str) -> String {
     node.text(path).unwrap_or_default().to_owned()
 }
 
-/// Its description, or else what it is called.
-fn described(node: Node<'_>) -> String {
-    node.text("description")
-        .map_or_else(|| node.called(), str::to_owned)
+/// The rules for the start and for the end of an element or a visit.
+fn transition_rules(owner: Node<'_>, account: &mut Account) -> [String; 2] {
+    let rules = [
+        owner.first("transitionStartRule"),
+        owner.first("transitionEndRule"),
+    ];
+    rules.map(|rule| {
+        rule.and_then(|rule| printed(account.carry(rule)))
+            .unwrap_or_default()
+            .to_owned()
+    })
 }
 
-fn rule<'a>(owner: Node<'a>, path: &str, account: &mut Account<'a>) -> String {
-    owner
-        .one(path)
-        .and_then(|rule| printed(account.carry(rule)))
-        .unwrap_or_default()
-        .to_owned()
-}
-
-fn arms<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row> {
-    let mut transitions = FxHashMap::<_, Vec<_>>::default();
-    for decision in design.node.at("scheduleTimelines/instances") {
-        if let Some(epoch) = decision
-            .one("epochId")
-            .filter(|_| decision.one("conditionAssignments").is_some())
-        {
-            transitions.entry(epoch.id).or_default().push(decision);
-        }
-    }
-    let mut cells = FxHashMap::<_, Vec<_>>::default();
-    for cell in account.objects(design.node, "studyCells", "StudyCell") {
-        if let Some(arm) = account.object(cell, "armId", "StudyArm") {
-            cells
-                .entry(arm.id)
-                .or_default()
-                .push((account.object(cell, "epochId", "StudyEpoch"), cell));
-        }
-    }
-    let mut rows = Vec::new();
-    for arm in account.objects(design.node, "arms", "StudyArm") {
-        let (mut own, earlier) = (cells.remove(&arm.id).unwrap_or_default(), rows.len());
-        own.sort_by_key(|(epoch, _)| epoch.and_then(Node::ordinal).unwrap_or(usize::MAX));
-        for (epoch, cell) in own {
-            let elements = account.objects(cell, "elementIds", "StudyElement");
-            let decisions = epoch
-                .and_then(|epoch| transitions.get(&epoch.id))
-                .map_or(&[][..], Vec::as_slice);
-            for (element, place) in elements.iter().zip(1..) {
-                let decisions = if place == elements.len() {
-                    decisions
-                } else {
-                    &[]
-                };
-                let parts = decisions
-                    .iter()
-                    .flat_map(|one| one.all("conditionAssignments").chain([*one]));
-                account.carry_all(parts.chain([arm, cell]).chain(epoch));
-                rows.push(vec![
-                    arm.called(),
-                    described(arm),
-                    (rows.len() - earlier + 1).to_string(),
-                    element.called(),
-                    described(*element),
-                    String::new(),
-                    Vec::from_iter(decisions.iter().filter_map(|decision| routes(*decision)))
-                        .join(". "),
-                    epoch.map(Node::called).unwrap_or_default(),
-                ]);
-            }
-        }
-        if rows.len() == earlier {
-            account.note_on("an arm without elements has no row in TA", &arm.called());
-        }
-    }
-    rows
-}
-
-fn elements<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row> {
-    let elements = account.objects(design.node, "elements", "StudyElement");
-    let row = |element: Node<'a>| {
-        let [start, end] =
-            ["transitionStartRule", "transitionEndRule"].map(|path| rule(element, path, account));
-        if end.is_empty() {
-            account.note_on(
-                "TE needs TEENRL or TEDUR, and an element has no end rule",
-                &element.called(),
-            );
-        }
-        vec![
-            account.carry(element).called(),
-            described(element),
-            start,
-            end,
-            String::new(),
-        ]
-    };
-    elements.into_iter().map(row).collect()
-}
-
-fn visits<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row> {
+fn visits<'a>(design: Design<'a>, account: &mut Account) -> Vec<Row> {
     let days = days::of_encounters(design, account);
     let encounters = in_order(account.objects(design.node, "encounters", "Encounter"));
     let row = |(encounter, number): (Node<'a>, usize)| {
         let day = days.get(&encounter.id).map(i64::to_string);
-        match day {
-            Some(_) => account.note("VISITDY counts the main timeline's anchor as day 1"),
-            None => account.note_on(
+        if day.is_none() {
+            account.note_on(
                 "the timings give no whole day, so VISITDY is empty for",
                 &encounter.called(),
-            ),
+            );
         }
-        let [start, end] =
-            ["transitionStartRule", "transitionEndRule"].map(|path| rule(encounter, path, account));
+        let [start, end] = transition_rules(encounter, account);
         vec![
             number.to_string(),
             account.carry(encounter).called(),
@@ -202,7 +144,7 @@ fn visits<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row> {
     encounters.into_iter().zip(1..).map(row).collect()
 }
 
-fn criteria<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row> {
+fn criteria<'a>(design: Design<'a>, account: &mut Account) -> Vec<Row> {
     let mut criteria = account.objects(design.node, "eligibilityCriteria", "EligibilityCriterion");
     for path in ["population/criteria", "population/cohorts/criteria"] {
         criteria.extend(account.objects(design.node, path, "EligibilityCriterion"));

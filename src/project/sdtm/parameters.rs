@@ -1,12 +1,15 @@
 //! Where each trial summary parameter is in a protocol.
 
 use super::Row;
+use super::rules::COUNTRY_CODES;
 use super::summary::Summary;
+use crate::base::wording::quoted;
 use crate::project::account::Account;
-use crate::project::protocol::{Amount, Design, has_code, printed};
+use crate::project::population::{BOTH_SEXES, Population, Sexes, Stated, any_flag};
+use crate::project::protocol::{Amount, Design, SPONSOR, flag, has_code, printed};
 use crate::standards::node::Node;
 
-const REGISTRY: &str = "C93453";
+pub(super) const REGISTRY: &str = "C93453";
 const OBSERVATIONAL: &str = "C16084";
 /// The parameter for each level of an objective and of an endpoint, by its code or a word of its decode.
 const OBJECTIVES: [(&str, &str, &str); 3] = [
@@ -19,30 +22,36 @@ const ENDPOINTS: [(&str, &str, &str); 3] = [
     ("OUTMSSEC", "C139173", "secondary"),
     ("OUTMSEXP", "C170559", "exploratory"),
 ];
-/// For an intervention's role: the parameter that names it, and the type of control that it is.
+/// For an intervention's role: the parameter that names the intervention, and the type of control
+/// that the role implies.
 const ROLES: [(&str, &str, &str); 4] = [
     ("C41161", "TRT", ""),
     ("C165822", "CURTRT", ""),
     ("C68609", "COMPTRT", "C49649"),
     ("C753", "COMPTRT", "C49648"),
 ];
-/// Indicators, each with the characteristics of a design that set it. That none is there is no "no".
-const INDICATORS: [(&str, &[&str]); 3] = [
-    ("ADAPT", &["C98704"]),
-    ("EXTTIND", &["C207613"]),
-    ("RANDOM", &["C46079", "C147145"]),
+/// Each indicator, with the codes of the characteristics that make the indicator "Y", and the start of
+/// their decode.
+const INDICATORS: [(&str, &[&str], &str); 3] = [
+    ("ADAPT", &["C98704"], "adaptive"),
+    ("EXTTIND", &["C207613"], "extension"),
+    ("RANDOM", &["C46079", "C147145"], "randomi"),
 ];
 
-fn flag(node: Node<'_>, path: &str) -> Option<bool> {
-    node.text(path)?.parse().ok()
+/// An amount that must be one number, not a range.
+fn single<'a>(amount: Option<Node<'a>>, account: &mut Account) -> Stated<Amount<'a>> {
+    match amount.map(|amount| Amount::bounds(amount, account)) {
+        None => Ok(None),
+        Some([Some(least), Some(most)]) if least.value == most.value => Ok(Some(least)),
+        Some([Some(least), Some(most)]) => Err(format!(
+            "the protocol gives a range, from {} to {}",
+            least.value, most.value
+        )),
+        Some(_) => Err("the protocol's amount is not a number".to_owned()),
+    }
 }
 
-/// True if any is, and false if all that say are.
-fn any(nodes: &[Node<'_>], path: &str) -> Option<bool> {
-    nodes.iter().filter_map(|node| flag(*node, path)).max()
-}
-
-pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row> {
+pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account) -> Vec<Row> {
     let mut summary = Summary::new(account);
     summary.study(design);
     summary.design(design);
@@ -67,11 +76,11 @@ pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row
             .text("name")
             .unwrap_or_default()
             .to_owned();
-        let is_retained = flag(retention, "isRetained");
-        summary.flag("BRIND", is_retained);
+        let is_retained = flag(retention, "isRetained") == Ok(Some(true));
+        summary.flag("BRIND", flag(retention, "isRetained"));
         summary.flag(
             "BRDNAIND",
-            flag(retention, "includesDNA").filter(|_| is_retained == Some(true)),
+            flag(retention, "includesDNA").map(|flag| flag.filter(|_| is_retained)),
         );
         summary.text("RTSPCDES", retention.text("description"));
     }
@@ -86,7 +95,7 @@ pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row
             summary.text(
                 "CONNAME",
                 person
-                    .one("personName")
+                    .first("personName")
                     .and_then(|name| name.text("text"))
                     .or(Some(&person.called())),
             );
@@ -96,17 +105,31 @@ pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account<'a>) -> Vec<Row
     summary.into_rows()
 }
 
-impl<'a> Summary<'_, 'a> {
+impl<'a> Summary<'_> {
     fn study(&mut self, design: Design<'a>) {
         let title = design
             .official_title()
             .map(|title| self.account.carry(title));
         self.text("TITLE", title.and_then(|title| title.text("text")));
-        for sponsor in design.sponsors() {
+        if title.is_none() && design.version.first("titles").is_some() {
+            self.usable::<()>(
+                "TITLE",
+                Err("none of the protocol's titles is the official title".to_owned()),
+            );
+        }
+        let roles = design.roles();
+        let of_sponsor = roles
+            .iter()
+            .filter(|role| has_code(**role, "code", &[SPONSOR]));
+        let mut sponsors = design.sponsors(self.account);
+        // An investigator can be the sponsor.
+        if sponsors.is_empty() {
+            sponsors.extend(of_sponsor.flat_map(|role| role.at("assignedPersons")));
+        }
+        for sponsor in sponsors {
             let name = self.account.carry(sponsor).called();
             self.text("SPONSOR", Some(&name));
         }
-        let roles = design.roles();
         let is_cosponsor = |role: &&Node<'_>| {
             let decode = role.text("code/decode").unwrap_or_default().to_lowercase();
             decode.ends_with("co-sponsor") || decode.ends_with("local sponsor")
@@ -118,7 +141,7 @@ impl<'a> Summary<'_, 'a> {
             .collect();
         for identifier in design.version.all("studyIdentifiers") {
             let text = identifier.text("text|studyIdentifier").unwrap_or_default();
-            match identifier.one("scopeId|studyIdentifierScope") {
+            match identifier.first("scopeId|studyIdentifierScope") {
                 Some(scope) if has_code(scope, "type|organizationType", &[REGISTRY]) => {
                     let registry = self.account.carry(scope).called();
                     self.add("REGID", [text, text, &registry, ""]);
@@ -128,19 +151,16 @@ impl<'a> Summary<'_, 'a> {
             }
             self.account.carry(identifier);
         }
-        self.flag(
-            "DMCIND",
-            roles
-                .iter()
-                .any(|role| has_code(*role, "code", &["C142578"]))
-                .then_some(true),
-        );
+        let has_committee = roles
+            .iter()
+            .any(|role| has_code(*role, "code", &["C142578"]));
+        self.flag("DMCIND", Ok(has_committee.then_some(true)));
         let types = design.version.at("referenceIdentifiers/type/decode");
-        let has_plan = types.iter().any(|one| {
-            one.as_str()
+        let has_plan = types.iter().any(|kind| {
+            kind.as_str()
                 .eq_ignore_ascii_case("Pediatric Investigation Plan")
         });
-        self.flag("PIPIND", has_plan.then_some(true));
+        self.flag("PIPIND", Ok(has_plan.then_some(true)));
         for site in design.sites() {
             let code = site.text("country/code").unwrap_or_default();
             self.account.carry_all(
@@ -148,12 +168,16 @@ impl<'a> Summary<'_, 'a> {
                     .chain([site])
                     .filter(|_| !code.is_empty()),
             );
+            let system = site.text("country/codeSystem").unwrap_or_default();
+            let is_alpha_3 = system.contains("3166")
+                && code.len() == 3
+                && code.bytes().all(|letter| letter.is_ascii_uppercase());
             self.add(
                 "FCNTRY",
                 [
                     code,
                     code,
-                    site.text("country/codeSystem").unwrap_or_default(),
+                    if is_alpha_3 { COUNTRY_CODES } else { system },
                     "",
                 ],
             );
@@ -162,7 +186,7 @@ impl<'a> Summary<'_, 'a> {
 
     fn design(&mut self, design: Design<'a>) {
         let node = design.node;
-        let is_observational = self.account.is(node, "ObservationalStudyDesign")
+        let is_observational = node.is_a("ObservationalStudyDesign")
             || design
                 .at("studyType/code")
                 .iter()
@@ -193,12 +217,7 @@ impl<'a> Summary<'_, 'a> {
             node.text("population/description")
                 .filter(|_| is_observational),
         );
-        for (parameter, codes) in INDICATORS {
-            self.flag(
-                parameter,
-                has_code(node, "characteristics", codes).then_some(true),
-            );
-        }
+        self.indicators(node);
         for (parameter, path) in [("NARMS", "arms"), ("NCOHORT", "population/cohorts")] {
             let count = node.at(path).len();
             self.text(parameter, (count > 0).then(|| count.to_string()).as_deref());
@@ -210,87 +229,81 @@ impl<'a> Summary<'_, 'a> {
                 .carry(*indication)
                 .text("label")
                 .or(indication.text("description"));
-            self.text("INDIC", name.or(indication.text("name")));
+            let name = name.or(indication.text("name")).unwrap_or_default();
+            self.coded_name("INDIC", name, indication.at("codes"), "SNOMED");
         }
-        self.flag("RDIND", any(&indications, "isRareDisease"));
-        let main = node
-            .all("scheduleTimelines")
-            .filter(|one| flag(*one, "mainTimeline") == Some(true));
-        for length in main.filter_map(|timeline| timeline.one("plannedDuration")) {
-            self.length("LENGTH", length);
+        self.flag("RDIND", any_flag(&indications, "isRareDisease"));
+        self.length(
+            "LENGTH",
+            design
+                .main_timeline()
+                .and_then(|main| main.first("plannedDuration")),
+        );
+    }
+
+    /// CDISC's table makes ADAPT "N" for a design that is not said to be adaptive. That is followed only
+    /// if the design lists any characteristic, since an empty list says nothing.
+    fn indicators(&mut self, design: Node<'a>) {
+        let characteristics = design.at("characteristics");
+        for (parameter, codes, word) in INDICATORS {
+            let sets_it = |code: &&Node<'_>| {
+                code.text("code")
+                    .is_some_and(|code| codes.contains(&code.trim()))
+                    || code
+                        .text("decode")
+                        .is_some_and(|decode| decode.to_lowercase().starts_with(word))
+            };
+            let holds = characteristics
+                .iter()
+                .find(sets_it)
+                .map(|code| self.account.carry(*code))
+                .is_some();
+            let is_denied = !holds && parameter == "ADAPT" && !characteristics.is_empty();
+            if is_denied {
+                self.account.note("ADAPT is N, because the design's characteristics do not include an adaptive design");
+            }
+            self.flag(parameter, Ok((holds || is_denied).then_some(holds)));
         }
     }
 
-    /// A length that is a range has no one value.
-    fn length(&mut self, parameter: &'static str, duration: Node<'a>) {
-        match duration
-            .one("quantity")
-            .map(|quantity| Amount::bounds(quantity, self.account))
-        {
-            Some([Some(least), Some(most)]) if least.value == most.value => {
-                self.account.carry(duration);
-                self.duration(parameter, Some(least));
+    fn length(&mut self, parameter: &'static str, duration: Option<Node<'a>>) {
+        let Some(duration) = duration else { return };
+        let length = match single(duration.first("quantity"), self.account) {
+            _ if flag(duration, "durationWillVary") == Ok(Some(true)) => {
+                Err("the protocol says that the duration varies".to_owned())
             }
-            Some(_) => self
-                .account
-                .note_on("a length that is a range is left out of TS", parameter),
-            None => {}
-        }
+            Ok(None) => Err(format!(
+                "the protocol has it only in words: {}",
+                quoted(duration.text("text").unwrap_or_default())
+            )),
+            other => other,
+        };
+        self.account.carry_all(length.is_ok().then_some(duration));
+        self.duration(parameter, length);
     }
 
     fn population(&mut self, design: Design<'a>) {
-        let all = [
-            design.node.at("population"),
-            design.node.at("population/cohorts"),
-        ]
-        .concat();
-        self.account.carry_all(all.iter().copied());
-        self.flag("HLTSUBJI", any(&all, "includesHealthySubjects"));
-        let ages = all.iter().filter_map(|one| one.one("plannedAge"));
-        let ages: Vec<_> = ages.map(|age| Amount::bounds(age, self.account)).collect();
-        let in_days = |amount: &Amount<'_>| {
-            let days = [
-                ("a", 365.25),
-                ("mo", 365.25 / 12.0),
-                ("wk", 7.0),
-                ("d", 1.0),
-                ("h", 1.0 / 24.0),
-            ];
-            let unit = amount
-                .time_unit()
-                .and_then(|(_, ucum)| days.into_iter().find(|(own, _)| *own == ucum));
-            amount.value * unit.map_or(0.0, |(_, days)| days)
-        };
-        let by_length = |a: &Amount<'_>, b: &Amount<'_>| in_days(a).total_cmp(&in_days(b));
-        // One cohort without a bound leaves the study without one.
-        let bounds = |end: usize| {
-            ages.iter()
-                .map(|age| age[end])
-                .collect::<Option<Vec<_>>>()
-                .into_iter()
-                .flatten()
-        };
-        self.duration("AGEMIN", bounds(0).min_by(by_length));
-        self.duration("AGEMAX", bounds(1).max_by(by_length));
-        let sexes: Vec<_> = all.iter().flat_map(|one| one.at("plannedSex")).collect();
-        let has = |code| sexes.iter().any(|sex| sex.text("code") == Some(code));
-        if has("C49636") || has("C16576") && has("C20197") {
-            self.account.carry_all(sexes.iter().copied());
-            self.term("SEXPOP", "C49636");
-        } else {
-            self.codes("SEXPOP", sexes);
+        let population = Population::of(design);
+        self.account.carry_all(population.parts());
+        self.flag("HLTSUBJI", population.includes_healthy());
+        let [least, greatest] = population.ages(self.account);
+        self.duration("AGEMIN", least);
+        self.duration("AGEMAX", greatest);
+        let sexes = population.sexes(self.account);
+        match self.usable("SEXPOP", sexes) {
+            Some(Sexes::Both) => _ = self.term("SEXPOP", BOTH_SEXES),
+            Some(Sexes::Only(sexes)) => self.codes("SEXPOP", sexes),
+            None => {}
         }
-        let planned = design.node.one("population/plannedEnrollmentNumber");
-        match planned.map(|planned| Amount::bounds(planned, self.account)) {
-            Some([Some(least), Some(most)]) if least.value == most.value => {
-                self.text("PLANSUB", Some(&least.value.to_string()))
-            }
-            Some([Some(least), Some(most)]) => {
+        let enrolment = population.enrolment(self.account);
+        match self.usable("PLANSUB", enrolment) {
+            Some([least, most]) if least == most => self.text("PLANSUB", Some(&least.to_string())),
+            Some([least, most]) => {
                 self.account
                     .note("the planned enrolment is a range, where PLANSUB takes one number");
-                self.text("PLANSUB", Some(&format!("{}-{}", least.value, most.value)));
+                self.text("PLANSUB", Some(&format!("{least}-{most}")));
             }
-            _ => {}
+            None => {}
         }
     }
 
@@ -312,66 +325,69 @@ impl<'a> Summary<'_, 'a> {
         }
     }
 
+    /// A dose must stay with its own unit, route and treatment, so each administration has a group of
+    /// rows that repeats what is said of the intervention.
     fn intervention(&mut self, intervention: Node<'a>) {
         let name = self
             .account
             .carry(intervention)
             .text("name")
             .unwrap_or_default();
-        self.group = name.to_owned();
-        match ROLES
-            .iter()
-            .find(|(role, ..)| has_code(intervention, "role", &[role]))
-        {
-            Some((_, parameter, control)) => {
-                self.text(parameter, Some(&intervention.called()));
-                self.term("TCNTRL", control);
-            }
-            None => self.account.note_on(
-                "TS has no parameter for the role of an intervention, so only TSGRPID names it",
-                name,
-            ),
-        }
-        self.codes("INTTYPE", intervention.at("type"));
-        let response = intervention
-            .one("minimumResponseDuration")
-            .and_then(|one| Amount::bounds(one, self.account)[0]);
-        self.duration("CRMDUR", response);
         let administrations = intervention.at("administrations");
-        for (administration, number) in administrations.iter().zip(1..) {
-            // A dose must stay with its own unit and route.
-            self.group = if administrations.len() > 1 {
-                format!("{name}.{number}")
-            } else {
-                name.to_owned()
+        for number in 0..administrations.len().max(1) {
+            self.group = match administrations.len() {
+                0 | 1 => name.to_owned(),
+                _ => format!("{name}.{}", number + 1),
             };
-            let dose = self
-                .account
-                .carry(*administration)
-                .one("dose")
-                .and_then(|dose| Amount::bounds(dose, self.account)[0]);
-            self.text("DOSE", dose.map(|dose| dose.value.to_string()).as_deref());
-            self.codes(
-                "DOSU",
-                dose.and_then(|dose| dose.unit).into_iter().collect(),
-            );
-            let paths = [
-                ("DOSFRQ", "frequency"),
-                ("ROUTE", "route"),
-                ("DOSFRM", "administrableProductId/administrableDoseForm"),
-                ("PCLAS", "administrableProductId/pharmacologicClass"),
-            ];
-            for (parameter, path) in paths {
-                self.codes(parameter, administration.at(path));
-            }
-            if let Some(duration) = administration
-                .one("duration")
-                .filter(|one| flag(*one, "durationWillVary") != Some(true))
+            match ROLES
+                .iter()
+                .find(|(role, ..)| has_code(intervention, "role", &[role]))
             {
-                self.length("PTRTDUR", duration);
+                Some((_, parameter, control)) => {
+                    self.coded_name(
+                        parameter,
+                        &intervention.called(),
+                        intervention.at("codes"),
+                        "UNII",
+                    );
+                    self.term("TCNTRL", control);
+                }
+                None => self.account.note_on(
+                    "TS has no parameter for the role of an intervention, so only TSGRPID names it",
+                    name,
+                ),
+            }
+            self.codes("INTTYPE", intervention.at("type"));
+            self.codes("PCLAS", intervention.at("pharmacologicClass"));
+            let response = single(intervention.first("minimumResponseDuration"), self.account);
+            self.duration("CRMDUR", response);
+            if let Some(administration) = administrations.get(number) {
+                self.administration(*administration);
             }
         }
-        self.group = name.to_owned();
-        self.codes("PCLAS", intervention.at("pharmacologicClass"));
+    }
+
+    fn administration(&mut self, administration: Node<'a>) {
+        let dose = single(
+            self.account.carry(administration).first("dose"),
+            self.account,
+        );
+        let dose = self.usable("DOSE", dose);
+        self.text("DOSE", dose.map(|dose| dose.value.to_string()).as_deref());
+        self.codes(
+            "DOSU",
+            dose.and_then(|dose| dose.unit).into_iter().collect(),
+        );
+        self.codes("DOSFRQ", administration.at("frequency"));
+        self.codes("ROUTE", administration.at("route"));
+        self.codes(
+            "DOSFRM",
+            administration.at("administrableProductId/administrableDoseForm"),
+        );
+        self.codes(
+            "PCLAS",
+            administration.at("administrableProductId/pharmacologicClass"),
+        );
+        self.length("PTRTDUR", administration.first("duration"));
     }
 }

@@ -1,6 +1,6 @@
 //! Triples that are added to a graph without copying it.
 
-use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
+use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef, TripleRef};
 
 use super::{Graph, GraphBuilder, Statement, TermId, Terms};
 
@@ -21,10 +21,15 @@ impl<'a> Added<'a> {
     }
 
     pub(crate) fn id<'t>(&mut self, term: impl Into<TermRef<'t>>) -> TermId {
-        let (term, own) = (term.into(), self.graph.terms().len());
+        let (term, graph_terms) = (term.into(), self.graph.terms().len());
         self.graph
             .id(term)
-            .unwrap_or_else(|| TermId::at(own + self.terms.add(term).index()))
+            .unwrap_or_else(|| TermId::at(graph_terms + self.terms.add(term).index()))
+    }
+
+    pub(crate) fn find(&self, term: TermRef<'_>) -> Option<TermId> {
+        let added = || Some(self.graph.terms().len() + self.terms.find(term)?.index());
+        self.graph.id(term).or_else(|| added().map(TermId::at))
     }
 
     pub(crate) fn term(&self, id: TermId) -> TermRef<'_> {
@@ -58,6 +63,29 @@ impl<'a> Added<'a> {
         self.link(subject, property, object);
     }
 
+    /// Adds a triple, unless the graph has that triple.
+    pub(crate) fn insert(&mut self, triple: TripleRef<'_>) {
+        let ids = [
+            triple.subject.into(),
+            triple.predicate.into(),
+            triple.object,
+        ]
+        .map(|term| self.id(term));
+        if ids[0].index() >= self.graph.terms().len() || self.graph.place(ids).is_none() {
+            self.push(ids);
+        }
+    }
+
+    pub(crate) fn remove_repeats(&mut self) {
+        self.triples.sort_unstable();
+        self.triples.dedup();
+    }
+
+    /// The graph's triples, and then the added triples.
+    pub(crate) fn all_triples(&self) -> impl Iterator<Item = [TermId; 3]> + Clone {
+        (self.graph.statements().iter().map(Statement::ids)).chain(self.triples.iter().copied())
+    }
+
     /// Adds a text, unless it is empty.
     pub(crate) fn text(&mut self, subject: TermId, property: NamedNodeRef<'_>, text: &str) {
         if !text.is_empty() {
@@ -75,8 +103,11 @@ impl<'a> Added<'a> {
     }
 
     pub(crate) fn about(&self, subject: TermId) -> &[[TermId; 3]] {
-        let rest = &self.triples[self.triples.partition_point(|[own, ..]| *own < subject)..];
-        &rest[..rest.iter().take_while(|[own, ..]| *own == subject).count()]
+        let rest = &self.triples[self.triples.partition_point(|[other, ..]| *other < subject)..];
+        &rest[..rest
+            .iter()
+            .take_while(|[other, ..]| *other == subject)
+            .count()]
     }
 
     /// The graph's own triples and these, as one graph.
@@ -85,8 +116,7 @@ impl<'a> Added<'a> {
         let ids: Vec<_> = (0..self.term_count())
             .map(|index| builder.term(self.term(TermId::at(index))))
             .collect();
-        let own = self.graph.statements().iter().map(Statement::ids);
-        for triple in own.chain(self.triples.iter().copied()) {
+        for triple in self.all_triples() {
             let [subject, property, object] = triple.map(|id| ids[id.index()]);
             builder.link(subject, property, object, Default::default());
         }

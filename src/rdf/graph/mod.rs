@@ -25,7 +25,7 @@ pub(crate) struct Statement {
     pub(crate) subject: TermId,
     pub(crate) predicate: TermId,
     pub(crate) object: TermId,
-    /// Where the source first says it.
+    /// Where the source first makes this statement.
     pub(crate) place: PlaceId,
 }
 
@@ -173,8 +173,8 @@ impl Graph {
         self.statements.truncate(kept);
     }
 
-    /// The graph with literals that it lacks, each after the other statements about its node, and
-    /// at that node's place.
+    /// The graph with more literals. Each literal comes after the other statements about its node,
+    /// and has that node's place.
     pub(crate) fn with_literals(mut self, added: Vec<(TermId, NamedNodeRef<'_>, Literal)>) -> Self {
         let mut added: Vec<_> = added
             .iter()
@@ -197,12 +197,12 @@ impl Graph {
         for subject in self.subjects.iter().rev() {
             let span = &mut self.spans[subject.index()];
             let (start, end) = (span.start as usize, span.end as usize);
-            let own = added
+            let of_subject = added
                 .iter()
                 .rev()
-                .take_while(|one| one.subject == *subject)
+                .take_while(|statement| statement.subject == *subject)
                 .count();
-            let earlier = added.len() - own;
+            let earlier = added.len() - of_subject;
             self.statements.copy_within(start..end, start + earlier);
             self.statements[end + earlier..end + added.len()].copy_from_slice(&added[earlier..]);
             *span = (start + earlier) as u32..(end + added.len()) as u32;
@@ -322,13 +322,17 @@ mod tests {
     use super::*;
 
     fn grouped(triples: &[Triple]) -> Vec<Triple> {
-        let first = |wanted: &Triple| triples.iter().position(|one| one.subject == wanted.subject);
+        let first = |wanted: &Triple| {
+            triples
+                .iter()
+                .position(|triple| triple.subject == wanted.subject)
+        };
         let is_new = |(index, triple): &(usize, &Triple)| !triples[..*index].contains(triple);
         let mut distinct: Vec<_> = triples
             .iter()
             .enumerate()
             .filter(is_new)
-            .map(|(_, one)| one.clone())
+            .map(|(_, triple)| triple.clone())
             .collect();
         distinct.sort_by_key(first);
         distinct
@@ -381,10 +385,11 @@ mod tests {
                     .collect::<Vec<_>>(),
                 grouped(&triples)
             );
-            for one in graph.statements() {
-                assert!(graph.place(one.ids()).is_some());
-                let turned = graph.place([one.subject, one.object, one.predicate]);
-                assert!(turned.is_none() || graph.term(one.object).is_named_node());
+            for statement in graph.statements() {
+                assert!(graph.place(statement.ids()).is_some());
+                let turned =
+                    graph.place([statement.subject, statement.object, statement.predicate]);
+                assert!(turned.is_none() || graph.term(statement.object).is_named_node());
             }
         }
     }

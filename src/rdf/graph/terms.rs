@@ -103,8 +103,8 @@ impl Terms {
     #[inline]
     fn find_hashed(&self, hash: u32, wanted: Parts<'_>) -> Option<TermId> {
         self.ids
-            .find(widened(hash), |(own, id)| {
-                let (kind, text, qualifier) = match *own == hash {
+            .find(widened(hash), |(stored_hash, id)| {
+                let (kind, text, qualifier) = match *stored_hash == hash {
                     true => self.parts(*id),
                     false => return false,
                 };
@@ -174,7 +174,7 @@ pub(crate) fn term_language(term: TermRef<'_>) -> Option<&str> {
     }
 }
 
-/// The triple of these terms, if they can be one.
+/// The triple of these terms, if RDF allows such a triple.
 pub(crate) fn triple_of([subject, predicate, object]: [TermRef<'_>; 3]) -> Option<TripleRef<'_>> {
     let TermRef::NamedNode(predicate) = predicate else {
         return None;

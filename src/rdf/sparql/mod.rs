@@ -1,14 +1,19 @@
-//! SPARQL as text and as algebra. Evaluation is for the layers above.
+//! SPARQL as text and as algebra. Evaluating a query is for the layers above.
 
 pub(crate) mod algebra;
+pub(crate) mod corrections;
+mod mistakes;
 pub(crate) mod print;
+pub(crate) mod regex;
 pub(crate) mod screen;
+pub(crate) mod tokens;
 
 use spargebra::SparqlParser;
 
 use super::vocabulary::PREFIXES;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::wording::{did_you_mean, quoted, shortened};
-use crate::{Error, ErrorKind, Result};
+use crate::syntax::position;
 
 /// The parser and the evaluator recurse as deep as a query is long.
 pub(crate) const STACK: usize = 128 << 20;
@@ -25,9 +30,12 @@ pub(crate) fn parse<'a>(
             .with_prefix(prefix, namespace)
             .map_err(|error| Error::input(format!("{}: {error}", quoted(namespace))))?;
     }
-    parser
-        .parse_query(text)
-        .map_err(|error| malformed(text, &error.to_string()).caused_by(error))
+    let parses = |text: &str| parser.clone().parse_query(text).is_ok();
+    parser.clone().parse_query(text).map_err(|error| {
+        malformed(text, &error.to_string(), parses)
+            .with_excerpt(text)
+            .caused_by(error)
+    })
 }
 
 /// Runs work on a thread whose stack is large enough for the longest query that is accepted.
@@ -45,7 +53,7 @@ pub(crate) fn broke_down() -> Error {
 }
 
 /// The parser tells the place only in its message: `error at 2:14: expected …`.
-fn malformed(text: &str, message: &str) -> Error {
+fn malformed(text: &str, message: &str, parses: impl Fn(&str) -> bool) -> Error {
     let place = || {
         let mut parts = message.strip_prefix("error at ")?.splitn(3, ':');
         Some((
@@ -81,6 +89,12 @@ fn malformed(text: &str, message: &str) -> Error {
         return Error::syntax(format!("the prefix {} is not declared", quoted(prefix)))
             .at(line, column)
             .with_optional_hint(hint);
+    }
+    if let Some((offset, advice)) = mistakes::likely_cause(text, (line, column), parses) {
+        let (line, column) = position(text.as_bytes(), offset);
+        return Error::syntax("malformed SPARQL")
+            .at(line, column)
+            .with_hint(advice);
     }
     let hint =
         is_update.then(|| "queries only read: `load` and `remove` change the store".to_owned());

@@ -2,11 +2,43 @@
 //! `(1 + 2) * 3` comes out as `1 + 2 * 3`. Here every operation has its brackets and every pattern
 //! its braces.
 
+use oxigraph::model::vocab::xsd;
+use oxigraph::model::{Literal, Term};
 use spargebra::Query::{Ask, Construct, Describe, Select};
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression,
 };
 use spargebra::term::{GroundTerm, TermPattern, Variable};
+
+use crate::rdf::vocabulary::curie;
+
+/// A term as a user would write it in a query.
+pub(crate) fn written(term: &Term) -> String {
+    let is_plain_name =
+        |name: &str| !name.contains(|c: char| !c.is_alphanumeric() && !":_-".contains(c));
+    match term {
+        Term::NamedNode(iri)
+            if let short = curie(iri.as_str())
+                && short != iri.as_str()
+                && is_plain_name(&short) =>
+        {
+            short
+        }
+        Term::Literal(literal) if [xsd::INTEGER, xsd::BOOLEAN].contains(&literal.datatype()) => {
+            literal.value().to_owned()
+        }
+        Term::Literal(literal)
+            if literal.language().is_none() && literal.datatype() != xsd::STRING =>
+        {
+            let text = Literal::from(literal.value());
+            format!(
+                "{text}^^{}",
+                written(&literal.datatype().into_owned().into())
+            )
+        }
+        term => term.to_string(),
+    }
+}
 
 pub(crate) fn query(query: &spargebra::Query) -> String {
     let base = query
@@ -92,8 +124,8 @@ fn group(pattern: &GraphPattern) -> String {
     format!("{{ {} }}", elements(pattern))
 }
 
-/// What stands before an OPTIONAL or a BIND. A filter needs braces there, or it would apply to what
-/// follows it too.
+/// What stands before an OPTIONAL or a BIND. A filter needs braces there, or the filter would also
+/// apply to what follows.
 fn leading(pattern: &GraphPattern) -> String {
     if matches!(pattern, GraphPattern::Filter { .. }) {
         group(pattern)
@@ -106,12 +138,12 @@ fn leading(pattern: &GraphPattern) -> String {
 fn elements(pattern: &GraphPattern) -> String {
     use GraphPattern::*;
     match pattern {
-        Bgp { patterns } => joined(patterns, " ", |one| {
+        Bgp { patterns } => joined(patterns, " ", |triple| {
             format!(
                 "{} {} {} .",
-                term(&one.subject),
-                one.predicate,
-                term(&one.object)
+                term(&triple.subject),
+                triple.predicate,
+                term(&triple.object)
             )
         }),
         Path {

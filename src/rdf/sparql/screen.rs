@@ -1,12 +1,12 @@
 //! Looks at a query's text before the parser does. The parser and the evaluator recurse, so a query
 //! that nests or chains without end would overflow the stack.
 //!
-//! The two must agree on where each string and IRI ends, or brackets could hide in one. The doubt
-//! is `<`, which starts an IRI or compares. So the text that is handed on is spelled in a way that
-//! the parser can read in one way only.
+//! This screen and the parser must agree on where each string and IRI ends, or brackets could hide
+//! in a string or an IRI. The doubt is `<`, which either starts an IRI or compares. So the text
+//! that the parser gets is spelled in a way that has only one reading.
 
+use crate::base::error::{Error, Result};
 use crate::syntax::position;
-use crate::{Error, Result};
 
 const MOST_LEVELS: usize = 32;
 const MOST_PARTS: usize = 1500;
@@ -15,7 +15,7 @@ const READ_TWICE: [&str; 4] = ["SUBSTR", "REPLACE", "REGEX", "GROUP_CONCAT"];
 /// The bytes that the parser may read in all, with each counted as often as it is read again.
 const MOST_READING: usize = 32 << 20;
 
-/// The query as the parser is to read it, unless it is too deep or too long.
+/// The text to hand to the parser, unless the query is too deep or too long.
 pub(crate) fn screened(text: &str) -> Result<String> {
     let mut screen = Screen {
         out: String::with_capacity(text.len()),
@@ -71,9 +71,20 @@ enum Last {
     Other,
     /// Something that `<` could compare.
     Operand,
-    /// `!`, or the name of a function, with how many times more the parser will read the bracket
-    /// that follows.
+    /// `!`, after which `<` can only start an IRI.
+    Negation,
+    /// The name of a function, with how many times more the parser will read the bracket that follows.
     Rereading(usize),
+}
+
+impl Last {
+    fn rereadings(self) -> usize {
+        match self {
+            Self::Other | Self::Operand => 0,
+            Self::Negation => 1,
+            Self::Rereading(times) => times,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -98,16 +109,15 @@ impl Screen {
             '"' | '\'' => (length_of_string(text)?, Last::Operand),
             '<' => return Some(self.take_angle(text, in_data)),
             '{' | '(' | '[' => {
-                let more = if let Last::Rereading(times) = self.last {
-                    times
-                } else {
-                    0
-                };
+                let more = self.last.rereadings();
                 let rereadings = self.open.last().map_or(0, |outer| outer.rereadings) + more;
                 let holds_data = in_data && first == '(' || first == '{' && self.expects_data;
-                // The brackets of `FILTER (…)` are one part with its operator, if it has one.
+                // The brackets of `FILTER (…)` count as one part together with any operator in
+                // them.
                 self.parts += usize::from(
-                    !in_data && (first != '(' || !self.open.last().is_some_and(|one| one.is_round)),
+                    !in_data
+                        && (first != '('
+                            || !self.open.last().is_some_and(|bracket| bracket.is_round)),
                 );
                 self.open.push(Bracket {
                     is_round: first == '(',
@@ -128,7 +138,7 @@ impl Screen {
                 (
                     first.len_utf8(),
                     if first == '!' {
-                        Last::Rereading(1)
+                        Last::Negation
                     } else {
                         Last::Other
                     },
@@ -152,11 +162,7 @@ impl Screen {
         }
         self.parts += usize::from(is("AS"));
         self.expects_data = is("VALUES") || self.expects_data && is_variable;
-        let negations = if let Last::Rereading(times) = self.last {
-            times
-        } else {
-            0
-        };
+        let negations = self.last.rereadings();
         let read_twice = usize::from(READ_TWICE.into_iter().any(is));
         self.last = match negations + read_twice {
             0 if is("DISTINCT") => Last::Other,
@@ -186,8 +192,8 @@ impl Screen {
             self.last = Last::Other;
             return 1;
         };
-        let may_compare =
-            self.last != Last::Other && self.open.last().is_some_and(|bracket| bracket.is_round);
+        let may_compare = !matches!(self.last, Last::Other | Last::Negation)
+            && self.open.last().is_some_and(|bracket| bracket.is_round);
         if may_compare
             && !in_data
             && !inner.contains("://")
@@ -214,10 +220,9 @@ impl Screen {
             }
             None => self.out.extend(["<", inner, ">"]),
         }
-        self.last = if let Last::Rereading(_) = self.last {
-            self.last
-        } else {
-            Last::Operand
+        self.last = match self.last.rereadings() {
+            0 => Last::Operand,
+            times => Last::Rereading(times),
         };
         inner.len() + "<>".len()
     }
@@ -274,5 +279,87 @@ fn length_of_string(text: &str) -> Option<usize> {
             [b'\\', ..] => return None,
             _ => rest.chars().next()?.len_utf8(),
         };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::select;
+
+    use super::screened;
+    use crate::base::properties::{config, damaged, soup};
+    use crate::rdf::sparql::{parse, with_large_stack};
+
+    const TOKENS: &[&str] = &[
+        "<", ">", "<=", "(", ")", "{", "}", "'", "\"", "'''", "\\", "#", "\n", " ", "?a", "&&",
+        "!", ",", ".", ":", "-", "1", "<urn:a>", "\\u003C", "REGEX(", "VALUES",
+    ];
+    const OPERANDS: &[&str] = &[
+        "?a",
+        "1",
+        "-1.5",
+        "'<('",
+        "\"\"\"a\n\"#\"\"\"",
+        "<urn:a#b>",
+        "<urn:a(b)>",
+        ":a\\(",
+        ":a-b.c",
+        "true",
+        "'a'@en",
+    ];
+
+    fn query() -> impl Strategy<Value = String> {
+        let expression =
+            select(OPERANDS)
+                .prop_map(String::from)
+                .prop_recursive(3, 12, 2, |inner| {
+                    let forms = [
+                        "(A<B)",
+                        "(A <= B)",
+                        "(A<B&&A>B)",
+                        "!(A) # <(\n",
+                        "(!<urn:a(b)>)",
+                        "(A IN (B, A))",
+                        "CONCAT(A,B)",
+                        "REGEX(A, B)",
+                    ];
+                    (select(forms.to_vec()), inner.clone(), inner).prop_map(|(form, a, b)| {
+                        form.split_inclusive([' ', '(', ')', '<', '>', '&', ','])
+                            .map(|part| match part.split_at(1) {
+                                ("A", rest) if rest.len() == 1 => format!("{a}{rest}"),
+                                ("B", rest) if rest.len() == 1 => format!("{b}{rest}"),
+                                _ => part.to_owned(),
+                            })
+                            .collect()
+                    })
+                });
+        (select(OPERANDS), expression).prop_map(|(term, expression)| {
+            format!("SELECT ?a {{ ?a <urn:p> {term} . VALUES (?b) {{ (<urn:c>) }} FILTER ({expression}) }}")
+        })
+    }
+
+    /// Blank nodes and aggregates get random names, so a query that has any gives no text.
+    fn meaning(text: &str) -> Option<String> {
+        let printed = with_large_stack(|| Ok(parse(text, [("", "urn:x:")])?.to_sse()));
+        printed.ok().filter(|printed| !printed.contains("_:"))
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn property_the_parser_reads_a_screened_query_as_it_reads_the_original(
+            text in prop_oneof![query(), damaged(query(), TOKENS)]
+        ) {
+            if let Some(original) = meaning(&text) {
+                prop_assert_eq!(meaning(&screened(&text).unwrap()), Some(original));
+            }
+        }
+
+        #[test]
+        fn property_any_text_is_screened_in_bounded_room(text in soup(TOKENS, 80)) {
+            prop_assert!(screened(&text).map_or(0, |text| text.len()) <= 5 * text.len());
+        }
     }
 }

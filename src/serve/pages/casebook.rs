@@ -4,9 +4,9 @@ use maud::{Markup, html};
 
 use super::frame::{address, node_address, study_address};
 use super::rows::{Row, Rows, grouped};
+use crate::base::error::{Error, Result};
 use crate::serve::http::HttpRequest;
-use crate::serve::study::ServedStudy;
-use crate::{Error, Result};
+use crate::studies::live::study::ServedStudy;
 
 /// A longer list of choices is given by its link.
 const MOST_CHOICES: usize = 40;
@@ -79,7 +79,7 @@ pub(super) fn form(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup>
     let terms = Rows::of(entry.ask("codelists", &["list", "term"])?);
     Ok(html! {
         h2 { (form.linked("form", "formNode")) }
-        p.tags { @for visit in uses.iter().filter(|one| !one.text("visit").is_empty()) { span.tag { (visit.text("visit")) } } }
+        p.tags { @for visit in uses.iter().filter(|usage| !usage.text("visit").is_empty()) { span.tag { (visit.text("visit")) } } }
         @for section in questions.chunk_by(|a, b| a.text("sectionNode") == b.text("sectionNode")) {
             section.form {
                 @if !section[0].text("section").is_empty() { h3 { (section[0].text("section")) } }

@@ -4,11 +4,11 @@ use maud::{Markup, html};
 
 use super::frame::{Page, choice, node_address, problem};
 use super::rows::scrolling;
-use crate::Change;
 use crate::base::text::counted;
 use crate::base::wording::shortened;
-use crate::serve::catalog::Snapshot;
+use crate::diff::Change;
 use crate::serve::http::HttpRequest;
+use crate::studies::live::catalog::Snapshot;
 
 const MOST_SHOWN: usize = 1000;
 
@@ -54,6 +54,6 @@ fn table(changes: &[Change]) -> Markup {
 fn before_and_after(change: &Change) -> [String; 2] {
     match [&change.before, &change.after] {
         [Some(before), Some(after)] => crate::diff::excerpts(before, after),
-        one => one.map(|text| shortened(text.as_deref().unwrap_or_default(), 600)),
+        unpaired => unpaired.map(|text| shortened(text.as_deref().unwrap_or_default(), 600)),
     }
 }

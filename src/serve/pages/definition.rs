@@ -4,9 +4,23 @@ use maud::{Markup, html};
 
 use super::frame::{address, choice, study_address};
 use super::rows::{Row, Rows, grouped, scrolling, table};
-use crate::Result;
+use crate::base::error::Result;
 use crate::serve::http::HttpRequest;
-use crate::serve::study::ServedStudy;
+use crate::studies::live::study::ServedStudy;
+
+/// What a variable and a value-level item both show, after their code list.
+const DETAILS: [super::rows::Column; 10] = [
+    ("Role", "role", ""),
+    ("Display format", "format", ""),
+    ("Source", "source", ""),
+    ("From", "from", ""),
+    ("Pages", "pages", ""),
+    ("Method", "method", "methodNode"),
+    ("How", "how", ""),
+    ("Method's pages", "methodPages", ""),
+    ("Comment", "comment", ""),
+    ("No data", "noData", ""),
+];
 
 pub(super) fn datasets(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask("datasets", &["group"])?);
@@ -43,7 +57,7 @@ pub(super) fn datasets(entry: &ServedStudy) -> Result<Markup> {
     ))
 }
 
-/// A section for each value of a column, or for the one that is asked for.
+/// A section for each value of a column, or only for the value that the request names.
 fn sections(
     rows: &Rows,
     request: &HttpRequest,
@@ -55,6 +69,7 @@ fn sections(
         form.filters { (choice(label, column, chosen, "All", groups.iter().map(|group| group[0].text(column)))) button { "Show" } }
         @for group in groups.iter().filter(|group| chosen.is_empty() || group[0].text(column) == chosen) {
             h2 { (group[0].linked(column, node)) " " small { (group[0].text("listCode")) } }
+            @if column == "codelist" && !group[0].text("comment").is_empty() { p { (group[0].text("comment")) } }
             (table(group[0].text(column), group.iter().copied(), columns))
         }
         @if groups.is_empty() { p.none { "None." } }
@@ -71,25 +86,33 @@ pub(super) fn variables(entry: &ServedStudy, request: &HttpRequest) -> Result<Ma
         ("Key", "key", ""),
         ("Origin", "origin", ""),
         ("Code list", "codelist", "listNode"),
-        ("Method", "method", "methodNode"),
     ];
     Ok(sections(
         &rows,
         request,
         ["Dataset", "dataset", "group"],
-        &columns,
+        &[&columns[..], &DETAILS].concat(),
     ))
 }
 
+/// A list's rows for each variable that shares the list.
+fn uses<'r, 'a>(rows: &'r [Row<'a>]) -> impl Iterator<Item = &'r [Row<'a>]> {
+    let owner = |row: &Row<'a>| ["dataset", "useVariable"].map(|column| row.text(column));
+    rows.chunk_by(move |a, b| owner(a) == owner(b))
+}
+
 pub(super) fn value_level(entry: &ServedStudy) -> Result<Markup> {
-    let rows = Rows::of(entry.ask("value-level", &["list", "item", "listNode"])?);
+    let rows = Rows::of(entry.ask(
+        "value-level",
+        &["list", "item", "listNode", "methodNode", "useVariable"],
+    )?);
     Ok(html! {
-        @for list in grouped(rows.iter(), "list") {
+        @for list in grouped(rows.iter(), "list").iter().flat_map(|rows| uses(rows)) {
             h2 { (list[0].text("dataset")) @if list.iter().all(|row| row.text("variable") == list[0].text("variable")) { "." (list[0].text("variable")) } }
-            (table("Value-level items", list, &[
+            (table("Value-level items", list.iter().copied(), &[&[
                 ("Item", "name", "item"), ("Where", "where", ""), ("Label", "label", ""), ("Type", "type", ""),
                 ("Length", "length", ""), ("Key", "key", ""), ("Origin", "origin", ""), ("Code list", "codelist", "listNode"),
-            ]))
+            ][..], &DETAILS].concat()))
         }
         @if rows.iter().next().is_none() { p.none { "None." } }
     })
@@ -102,6 +125,7 @@ pub(super) fn code_lists(entry: &ServedStudy, request: &HttpRequest) -> Result<M
         ("Decode", "decode", ""),
         ("Code", "code", ""),
         ("Dictionary", "dictionary", ""),
+        ("Dictionary version", "dictionaryVersion", ""),
     ];
     Ok(sections(
         &rows,

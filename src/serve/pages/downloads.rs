@@ -4,10 +4,12 @@ use maud::{Markup, html};
 use oxhttp::model::StatusCode;
 
 use super::frame::{address, study_address};
-use crate::ProjectionFormat::{Csv, Json, Rdf};
+use crate::base::error::Result;
+use crate::project::ProjectionFormat::{Csv, Json, Rdf};
+use crate::project::{ProjectionFormat, Target};
+use crate::rdf::format::Format;
 use crate::serve::http::{HttpRequest, Reply};
-use crate::serve::study::ServedStudy;
-use crate::{Format, ProjectionFormat, Result, Target};
+use crate::studies::live::study::ServedStudy;
 
 /// A format and its media type.
 type Download = (ProjectionFormat, &'static str);

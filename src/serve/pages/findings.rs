@@ -6,10 +6,11 @@ use maud::{Markup, html};
 
 use super::frame::{choice, node_address, problem};
 use super::rows::scrolling;
+use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::serve::http::HttpRequest;
-use crate::serve::study::ServedStudy;
-use crate::{Finding, Result};
+use crate::studies::live::study::ServedStudy;
+use crate::validate::Finding;
 
 const MOST_SHOWN: usize = 500;
 

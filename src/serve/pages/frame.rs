@@ -3,13 +3,13 @@
 use maud::{DOCTYPE, Markup, html};
 use oxhttp::model::StatusCode;
 
+use crate::base::error::{Error, Result};
 use crate::project::Overview;
 use crate::rdf::iri;
-use crate::serve::catalog::Snapshot;
 use crate::serve::http::Reply;
-use crate::serve::study::ServedStudy;
 use crate::standards::StudyKind::{DataDefinition, Protocol};
-use crate::{Error, Result};
+use crate::studies::live::catalog::Snapshot;
+use crate::studies::live::study::ServedStudy;
 
 const SECTIONS: [(&str, &str); 4] = [
     ("/", "Studies"),
@@ -95,7 +95,7 @@ pub(super) fn kind(overview: &Overview) -> &'static str {
 }
 
 pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Result<Page> {
-    let own: &[_] = match entry.kind() {
+    let of_kind: &[_] = match entry.kind() {
         Some(DataDefinition) => &[
             ("", "Datasets"),
             ("casebook", "Casebook"),
@@ -115,7 +115,8 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
     let has_forms =
         entry.kind() == Some(DataDefinition) && !entry.ask("casebook", &[])?.rows().is_empty();
     let tabs = || {
-        own.iter()
+        of_kind
+            .iter()
             .filter(|(tab, _)| *tab != "casebook" || has_forms)
             .chain(&[("findings", "Findings")])
             .chain(entry.kind().map(|_| &("downloads", "Downloads")))
@@ -136,7 +137,7 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
     Ok(Page::new(&format!("{name} · {}", entry.study.name()), page))
 }
 
-/// A choice among values, with the first standing for none.
+/// A choice among values. The first option stands for no choice.
 pub(super) fn choice<'a>(
     label: &str,
     name: &str,

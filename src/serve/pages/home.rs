@@ -1,18 +1,17 @@
 //! The list of studies, and the search.
 
 use maud::{Markup, html};
-
 use rayon::prelude::*;
 
 use super::frame::{Page, kind, left_out, node_address, study_address};
 use super::node::{class_of, name_of};
 use super::rows::scrolling;
-use crate::Result;
+use crate::base::error::Result;
 use crate::base::text::counted;
-use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
-use crate::serve::study::ListedStudy;
 use crate::store::searched;
+use crate::studies::live::catalog::Snapshot;
+use crate::studies::live::study::ListedStudy;
 
 const MOST_HITS: usize = 200;
 /// A search opens this many of the studies that have hits.
@@ -53,14 +52,15 @@ fn card(study: &ListedStudy) -> Markup {
     }
 }
 
-/// The studies that have the text, with those first in which it is a whole name.
+/// The studies that have the text. Studies in which the text is a whole name come first.
 fn holders<'a>(snapshot: &'a Snapshot, wanted: &str) -> Result<Vec<&'a ListedStudy>> {
     let whole = format!("\n{wanted}\n");
     let found = snapshot.studies.par_iter().map(|study| {
-        study.with_summary(|own| {
-            own.words
+        study.with_summary(|summary| {
+            summary
+                .words
                 .contains(wanted)
-                .then(|| (!own.words.contains(&whole), &**study))
+                .then(|| (!summary.words.contains(&whole), &**study))
         })
     });
     let mut found: Vec<_> = found.filter_map(Result::transpose).collect::<Result<_>>()?;
@@ -77,9 +77,17 @@ fn hits(snapshot: &Snapshot, wanted: &str) -> Result<Markup> {
         .collect::<Result<Vec<_>>>()?;
     let mut hits = Vec::new();
     for study in open.iter().map(|open| &open.study) {
-        let own = searched(&study.graph)
-            .filter(|one| study.graph.text(one.object).to_lowercase().contains(wanted));
-        hits.extend(own.map(|one| (study, one.subject, study.graph.text(one.object))));
+        let matching = searched(&study.graph).filter(|statement| {
+            study
+                .graph
+                .text(statement.object)
+                .to_lowercase()
+                .contains(wanted)
+        });
+        hits.extend(
+            matching
+                .map(|statement| (study, statement.subject, study.graph.text(statement.object))),
+        );
     }
     hits.dedup_by_key(|(study, node, _)| (study.name(), *node));
     hits.sort_by_key(|(.., text)| text.len() != wanted.len());

@@ -5,9 +5,10 @@ use maud::{Markup, html};
 use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{Page, address, problem};
 use super::rows::scrolling;
-use crate::serve::catalog::Snapshot;
+use crate::mappings::{Lookup, Mapping};
+use crate::model::Relation;
 use crate::serve::http::HttpRequest;
-use crate::{Lookup, Mapping, Relation};
+use crate::studies::live::catalog::Snapshot;
 
 pub(super) fn term_address(term: &str) -> String {
     address("/mappings", &[("term", term)])
@@ -28,20 +29,21 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
 }
 
 fn found(lookup: &Lookup) -> Markup {
-    let (chosen, others): (Vec<_>, Vec<_>) = lookup.matches.iter().partition(|one| one.is_chosen);
+    let (chosen, others): (Vec<_>, Vec<_>) =
+        lookup.matches.iter().partition(|found| found.is_chosen);
     let rows = html! {
-        @for one in &others {
-            tr { td { a href=(term_address(&one.term)) { (one.term) } } td.long { (one.name) } td { (one.kind) } td { (one.quality.in_words()) } }
+        @for found in &others {
+            tr { td { a href=(term_address(&found.term)) { (found.term) } } td.long { (found.name) } td { (found.kind) } td { (found.quality.in_words()) } }
         }
     };
     html! {
-        @for one in chosen {
-            @let mappings: Vec<_> = lookup.chosen_mappings().filter(|mapping| mapping.subject == one.term).collect();
-            @if let Some(caveat) = one.caveat() { p.none { (caveat) } }
-            h2 { (one.name) " " small { (one.term) } }
-            dl.numbered { @for (heading, text) in one.facts() { dt { (heading) } dd { (text) } } }
-            @if !mappings.is_empty() { (of_subject(&one.term, &mappings)) }
-            @if lookup.unmapped.contains(&one.term) { p.none { (one.term) " has no mapping." } }
+        @for found in chosen {
+            @let mappings: Vec<_> = lookup.chosen_mappings().filter(|mapping| mapping.subject == found.term).collect();
+            @if let Some(caveat) = found.caveat() { p.none { (caveat) } }
+            h2 { (found.name) " " small { (found.term) } }
+            dl.numbered { @for (heading, text) in found.facts() { dt { (heading) } dd { (text) } } }
+            @if !mappings.is_empty() { (of_subject(&found.term, &mappings)) }
+            @if lookup.unmapped.contains(&found.term) { p.none { (found.term) " has no mapping." } }
         }
         @if !others.is_empty() { h2 { "Other matches" } (scrolling("Other matches", ["Term", "Name", "Kind", "Match"], &rows)) }
     }

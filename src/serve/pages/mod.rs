@@ -19,12 +19,12 @@ use frame::Page;
 use maud::html;
 use oxhttp::model::StatusCode;
 
-use super::catalog::Snapshot;
 use super::http::{HttpRequest, Reply, status_of};
-use super::queries::QueryRunner;
-use super::study::ServedStudy;
-use crate::Result;
+use crate::base::error::Result;
 use crate::standards::StudyKind::{DataDefinition, Protocol};
+use crate::studies::live::catalog::Snapshot;
+use crate::studies::live::queries::QueryRunner;
+use crate::studies::live::study::ServedStudy;
 
 pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
     let path: Vec<_> = request.path.iter().map(String::as_str).collect();

@@ -1,4 +1,5 @@
-//! Any node: what it says, what points to it, where it came from, and what is wrong with it.
+//! The page of any node: the node's properties, the nodes that point to it, its place in the
+//! source, and its findings.
 
 use maud::{Markup, html};
 use oxhttp::model::StatusCode;
@@ -8,27 +9,29 @@ use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{Page, address, node_address, study_address};
 use super::mappings::term_address;
 use super::rows::scrolling;
+use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::base::wording::shortened;
+use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, Statement, TermId};
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::{curie, tg};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
-use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
-use crate::serve::study::ServedStudy;
+use crate::studies::live::catalog::Snapshot;
+use crate::studies::live::study::ServedStudy;
 use crate::validate::Locator;
-use crate::{Format, Result};
 
 const MOST_SHOWN: usize = 500;
 
 pub(super) fn name_of(graph: &Graph, node: TermId) -> String {
     let value = |key: &str| {
-        let values = graph.about(node).iter().filter(|one| {
-            graph.term(one.object).is_literal() && split_name(graph.text(one.predicate)).1 == key
+        let values = graph.about(node).iter().filter(|statement| {
+            graph.term(statement.object).is_literal()
+                && split_name(graph.text(statement.predicate)).1 == key
         });
         values
-            .map(|one| graph.text(one.object))
+            .map(|statement| graph.text(statement.object))
             .find(|text| !text.is_empty())
     };
     let name = ["label", "name", "decode", "codedValue", "code", "id", "OID"]
@@ -55,7 +58,7 @@ pub(super) fn class_of(graph: &Graph, node: TermId) -> &str {
         .map_or("", |class| split_name(class).1)
 }
 
-/// Only a node of ours or a known term is a link, so no address from a file is ever followed.
+/// Only a study's node or a known term becomes a link, so no address from a file is ever followed.
 pub(super) fn iri_link(snapshot: &Snapshot, iri: &str) -> Markup {
     html! {
         @if let Ok(Some((entry, node))) = snapshot.home_of(iri, false) {
@@ -114,24 +117,24 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
     let (iri, name) = (graph.text(node), name_of(graph, node));
     // List entries only repeat the direct triples, which are in order here.
     let entries = [tg::ENTRY, tg::VALUE].map(|property| graph.id(property));
-    let own: Vec<_> = graph
+    let outgoing: Vec<_> = graph
         .about(node)
         .iter()
-        .filter(|one| Some(one.predicate) != entries[0])
+        .filter(|statement| Some(statement.predicate) != entries[0])
         .collect();
     let incoming: Vec<_> = graph
         .statements()
         .iter()
-        .filter(|one| one.object == node && Some(one.predicate) != entries[1])
+        .filter(|statement| statement.object == node && Some(statement.predicate) != entries[1])
         .collect();
     let neighbours = |statements: &[&Statement], end: fn(&Statement) -> TermId| {
         let linked = statements
             .iter()
-            .filter(|one| !graph.about(end(one)).is_empty());
-        let neighbour = |one: &&Statement| Neighbour {
-            name: name_of(graph, end(one)),
-            link: split_name(graph.text(one.predicate)).1.to_owned(),
-            address: node_address(graph.text(end(one))),
+            .filter(|statement| !graph.about(end(statement)).is_empty());
+        let neighbour = |statement: &&Statement| Neighbour {
+            name: name_of(graph, end(statement)),
+            link: split_name(graph.text(statement.predicate)).1.to_owned(),
+            address: node_address(graph.text(end(statement))),
             arrow: Arrow::Rightward,
         };
         linked.map(neighbour).collect::<Vec<_>>()
@@ -141,7 +144,7 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
             @for same in statements.chunk_by(|a, b| a.predicate == b.predicate) {
                 tr {
                     th scope="row" { (curie(graph.text(same[0].predicate))) }
-                    td.text { @for one in same.iter().take(MOST_SHOWN) { div { (value(snapshot, graph.term(end(one)))) } }
+                    td.text { @for statement in same.iter().take(MOST_SHOWN) { div { (value(snapshot, graph.term(end(statement)))) } }
                         @if same.len() > MOST_SHOWN { span.none { "and " (same.len() - MOST_SHOWN) " more" } } }
                 }
             }
@@ -154,9 +157,9 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
         h1 { (name) }
         p.iri { code { (iri) } " " a href=(address("/node", &[("iri", iri), ("format", "turtle")])) { "Turtle" } }
         @if let Some(place) = place { p.iri { (entry.study.file()) ", line " (place.line) ", at " code { (place.path) } } }
-        (draw(&name, &neighbours(&incoming, |one| one.subject), &neighbours(&own, |one| one.object)))
-        h2 { "Properties" } (scrolling("Properties", ["Property", "Value"], &rows(&own, |one| one.object)))
-        h2 { "Pointed to by" } (scrolling("Pointed to by", ["Property", "From"], &rows(&incoming, |one| one.subject)))
+        (draw(&name, &neighbours(&incoming, |statement| statement.subject), &neighbours(&outgoing, |statement| statement.object)))
+        h2 { "Properties" } (scrolling("Properties", ["Property", "Value"], &rows(&outgoing, |statement| statement.object)))
+        h2 { "Pointed to by" } (scrolling("Pointed to by", ["Property", "From"], &rows(&incoming, |statement| statement.subject)))
         h2 { "Findings" } (super::findings::table(entry.report()?.findings().iter().filter(|finding| finding.node == iri)))
     };
     Ok(Page::new(

@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::rows::{Row, Rows, grouped, scrolling, table};
-use crate::Result;
-use crate::serve::study::ServedStudy;
+use crate::base::error::Result;
+use crate::studies::live::study::ServedStudy;
 
 pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {
     let studies = Rows::of(entry.ask("studies", &[])?);

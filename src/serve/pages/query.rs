@@ -1,4 +1,4 @@
-//! A page to write a query on, starting from a shipped one.
+//! A page to write a query on, starting from a named query.
 
 use maud::{Markup, html};
 use oxhttp::model::StatusCode;
@@ -6,12 +6,14 @@ use oxhttp::model::StatusCode;
 use super::frame::{Page, address, choice, left_out, problem};
 use super::node::iri_link;
 use super::rows::scrolling;
+use crate::base::error::{Error, Result};
 use crate::base::text::counted;
+use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
 use crate::rdf::vocabulary::tg;
-use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
-use crate::serve::queries::QueryRunner;
-use crate::{Answer, AnswerFormat, Error, NamedQuery, Query, Result};
+use crate::serve::sparql::with_inference;
+use crate::studies::live::catalog::Snapshot;
+use crate::studies::live::queries::QueryRunner;
 
 const MOST_SHOWN: usize = 1000;
 const FIRST: &str = "SELECT ?class (COUNT(*) AS ?nodes)\nWHERE { ?node a ?class }\nGROUP BY ?class\nORDER BY DESC(?nodes)\n";
@@ -24,7 +26,7 @@ pub(super) fn reply(
     let (written, study) = (request.get("query"), request.get("study"));
     let named = NamedQuery::find(request.get("name")).ok();
     let make = || {
-        let query = Query::parse(written)?;
+        let query = with_inference(Query::parse(written)?, request)?;
         let Some(name) = Some(study).filter(|name| !name.is_empty()) else {
             return Ok(query);
         };
@@ -53,6 +55,7 @@ pub(super) fn reply(
             label { "SPARQL. The standard prefixes are declared already." textarea name="query" rows="14" spellcheck="false" { "\n" (text) } }
             div.filters {
                 (choice("Study", "study", study, "All", snapshot.names()))
+                label { input type="checkbox" name="infer" value="true" checked[request.get("infer") == "true"]; " Infer superclasses" }
                 button { "Run" } button.quiet name="format" value="csv" { "Download CSV" }
             }
         }

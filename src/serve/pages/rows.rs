@@ -5,7 +5,7 @@ use std::sync::Arc;
 use maud::{Markup, html};
 
 use super::frame::node_address;
-use crate::{Answer, Value};
+use crate::query::{Answer, Value};
 
 pub(super) struct Rows {
     answer: Arc<Answer>,

@@ -6,11 +6,11 @@ use maud::{Markup, html};
 use super::frame::{address, node_address, study_address};
 use super::node::name_of;
 use super::rows::{Row, Rows, grouped, scrolling, table};
+use crate::base::error::{Error, Result};
 use crate::rdf::vocabulary::tg;
-use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
-use crate::serve::study::ServedStudy;
-use crate::{Error, Result};
+use crate::studies::live::catalog::Snapshot;
+use crate::studies::live::study::ServedStudy;
 
 const NODES: [&str; 4] = [
     "timelineNode",

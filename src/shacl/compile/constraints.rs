@@ -1,11 +1,11 @@
 //! The constraints of SHACL Core.
 
 use super::Compiler;
-use crate::base::pattern::Pattern;
+use crate::base::error::{Error, Result};
+use crate::base::pattern::{Escapes, Pattern};
 use crate::rdf::graph::{Statement, TermId};
 use crate::shacl::plan::{Bound, Constraint, Set, Shape, Test, ValueTest};
 use crate::shacl::{ShapeId, sh};
-use crate::{Error, Result};
 
 /// The properties that a shape may have only once.
 const SINGLE: [&str; 17] = [
@@ -36,8 +36,8 @@ const NEED_A_PATH: [&str; 5] = [
 ];
 
 impl Compiler<'_> {
-    /// The constraint that a triple of a shape states, if it states one. `property` is its name,
-    /// such as `minCount`.
+    /// The constraint that a triple of a shape states, if any. `property` is the name of the
+    /// triple's property, such as `minCount`.
     pub(super) fn read_constraint(
         &mut self,
         shape: &Shape,
@@ -89,7 +89,13 @@ impl Compiler<'_> {
                 let flags = self
                     .only(shape, sh::FLAGS)?
                     .map_or(Ok(""), |flags| self.text("flags", flags))?;
-                ValueTest::Pattern(Box::new(Pattern::new(self.text(property, value)?, flags)))
+                // Our own shapes repeat the patterns of LinkML models.
+                let escapes = match self.is_from_outside {
+                    true => Escapes::XPath,
+                    false => Escapes::Python,
+                };
+                let source = self.text(property, value)?;
+                ValueTest::Pattern(Box::new(Pattern::new(source, flags, escapes)))
             }
             "languageIn" => {
                 let ranges = self
@@ -191,17 +197,17 @@ impl Compiler<'_> {
     }
 
     /// The other qualified shapes of the shapes that have `node` as a `sh:property`.
-    fn siblings(&mut self, node: TermId, own: TermId) -> Result<Vec<ShapeId>> {
+    fn siblings(&mut self, node: TermId, qualified_shape: TermId) -> Result<Vec<ShapeId>> {
         let (graph, property) = (self.graph, self.graph.id(sh::PROPERTY));
         let parents = graph
             .statements()
             .iter()
-            .filter(|one| one.object == node && Some(one.predicate) == property);
+            .filter(|statement| statement.object == node && Some(statement.predicate) == property);
         let neighbours = parents.flat_map(|parent| graph.objects(parent.subject, sh::PROPERTY));
         let qualified =
             neighbours.flat_map(|neighbour| graph.objects(neighbour, sh::QUALIFIED_VALUE_SHAPE));
         qualified
-            .filter(|shape| *shape != own)
+            .filter(|shape| *shape != qualified_shape)
             .map(|shape| self.shape("qualifiedValueShape", shape))
             .collect()
     }

@@ -14,13 +14,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::queries::Component;
 use super::path::PathPlan;
-use super::plan::{Constant, Plan, Set, SetId, Shape, Target, Test, ValueTest};
+use super::plan::{Plan, Set, SetId, Shape, Target, Test, ValueTest};
 use super::vocabulary::SHACL;
 use super::{ShapeId, Shapes, sh};
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{curie, owl};
-use crate::{Error, Result};
+use crate::shacl::path::Constant;
 
 const TARGETS: [NamedNodeRef<'static>; 5] = [
     sh::TARGET_CLASS,
@@ -41,12 +42,23 @@ struct Compiler<'a> {
     classes: FxHashSet<TermId>,
     components: Vec<Component>,
     sparql_constraints: usize,
+    is_from_outside: bool,
 }
 
 impl Shapes {
-    /// Queries and regular expressions are read when they first run, unless [`Self::verify`] reads
-    /// them.
+    /// For our own shapes, whose queries and regular expressions are read when they first run.
     pub(crate) fn compile(graph: Graph) -> Result<Self> {
+        Self::planned(graph, false)
+    }
+
+    /// For a user's shapes, which may be ill-formed and may use all of SPARQL.
+    pub(crate) fn from_outside(graph: Graph) -> Result<Self> {
+        let mut shapes = Self::planned(graph, true)?;
+        shapes.verify()?;
+        Ok(shapes)
+    }
+
+    fn planned(graph: Graph, is_from_outside: bool) -> Result<Self> {
         let mut compiler = Compiler {
             graph: &graph,
             plan: Plan::default(),
@@ -55,6 +67,7 @@ impl Shapes {
             classes: FxHashSet::default(),
             components: Vec::new(),
             sparql_constraints: 0,
+            is_from_outside,
         };
         compiler.components = compiler.read_components()?;
         compiler.find_roots();
@@ -69,9 +82,8 @@ impl Shapes {
         Ok(Self { graph, plan })
     }
 
-    /// For shapes from outside: finds now the faults that would otherwise show only on some data,
-    /// or never.
-    pub(crate) fn verify(&mut self) -> Result<()> {
+    /// Finds now the faults that would otherwise show only on some data, or never.
+    fn verify(&mut self) -> Result<()> {
         spelling::refuse_unknown_properties(&self.graph, &self.plan)?;
         self.plan
             .warnings
@@ -86,7 +98,9 @@ impl Shapes {
                 .iter()
                 .map(|constraint| match &constraint.test {
                     Test::Sparql(sparql) => sparql.query.verify(),
-                    Test::EachValue(ValueTest::Pattern(pattern)) => pattern.verify(),
+                    Test::EachValue(ValueTest::Pattern(pattern)) => pattern
+                        .verify()
+                        .map_err(|error| Error::input(format!("sh:pattern: {error}"))),
                     _ => Ok(()),
                 });
             targets
@@ -119,7 +133,7 @@ fn name(graph: &Graph, shape: TermId) -> String {
     let owners: FxHashMap<_, _> = graph
         .statements()
         .iter()
-        .map(|one| (one.object, one.subject))
+        .map(|statement| (statement.object, statement.subject))
         .collect();
     let mut outwards = std::iter::successors(Some(shape), |inner| owners.get(inner).copied())
         .take(limits::DEPTH * 100);
@@ -135,7 +149,7 @@ fn name(graph: &Graph, shape: TermId) -> String {
 }
 
 impl<'a> Compiler<'a> {
-    /// The nodes that the shapes graph gives one of these classes, or a subclass of one.
+    /// The nodes of the shapes graph that have one of these classes, or a subclass of such a class.
     fn instances(&self, classes: &[NamedNodeRef<'_>]) -> Vec<TermId> {
         let graph = self.graph;
         let mut pending: Vec<_> = classes
@@ -195,7 +209,7 @@ impl<'a> Compiler<'a> {
                 || graph
                     .about(node)
                     .iter()
-                    .any(|one| targets.contains(&Some(one.predicate)))
+                    .any(|statement| targets.contains(&Some(statement.predicate)))
             {
                 let root = self.shape_id(node);
                 self.plan.roots.push(root);

@@ -4,11 +4,11 @@ use oxigraph::model::TermRef;
 use oxigraph::model::vocab::rdf;
 
 use super::Compiler;
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::rdf::graph::TermId;
 use crate::shacl::Path;
-use crate::shacl::plan::Constant;
-use crate::{Error, Result};
+use crate::shacl::path::Constant;
 
 /// A path that uses a blank node twice at each level doubles in size with each.
 const MOST_PARTS: usize = 10_000;
@@ -66,11 +66,9 @@ impl Compiler<'_> {
         if self.graph.object(node, rdf::FIRST).is_some() {
             return members(self, "path", node).map(Path::Sequence);
         }
-        let stated = self
-            .graph
-            .about(node)
-            .iter()
-            .filter_map(|one| Some((self.local_name(one.predicate)?, one.object)));
+        let stated = self.graph.about(node).iter().filter_map(|statement| {
+            Some((self.local_name(statement.predicate)?, statement.object))
+        });
         let wrap = match stated.collect::<Vec<_>>()[..] {
             [("alternativePath", list)] => {
                 return members(self, "alternativePath", list).map(Path::Alternative);

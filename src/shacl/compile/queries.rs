@@ -4,13 +4,13 @@ use oxigraph::model::NamedNodeRef;
 use rustc_hash::FxHashSet;
 
 use super::{Compiler, name};
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::{curie, owl};
 use crate::shacl::plan::{Constraint, Shape, Test};
 use crate::shacl::sh;
 use crate::shacl::sparql::{PreBound, Query, SparqlConstraint};
-use crate::{Error, Result};
 
 const RESERVED_VARIABLES: [&str; 6] = [
     "this",
@@ -48,29 +48,30 @@ impl Compiler<'_> {
     pub(super) fn read_components(&self) -> Result<Vec<Component>> {
         // Those in SHACL's own namespace are built in, even if the shapes graph holds a copy of
         // that vocabulary.
-        let own = self
+        let declared = self
             .instances(&[sh::CONSTRAINT_COMPONENT])
             .into_iter()
             .filter(|node| self.local_name(*node).is_none());
-        own.map(|node| {
-            let parameters = self
-                .graph
-                .objects(node, sh::PARAMETER)
-                .map(|parameter| self.read_parameter(parameter));
-            let ill_formed = |error| {
-                Error::input(format!(
-                    "ill-formed constraint component {}: {error}",
-                    name(self.graph, node)
-                ))
-            };
-            self.iri("ConstraintComponent", node)
-                .map_err(|_| ill_formed(Error::input("it needs an IRI")))?;
-            Ok(Component {
-                node,
-                parameters: parameters.collect::<Result<_>>().map_err(ill_formed)?,
+        declared
+            .map(|node| {
+                let parameters = self
+                    .graph
+                    .objects(node, sh::PARAMETER)
+                    .map(|parameter| self.read_parameter(parameter));
+                let ill_formed = |error| {
+                    Error::input(format!(
+                        "ill-formed constraint component {}: {error}",
+                        name(self.graph, node)
+                    ))
+                };
+                self.iri("ConstraintComponent", node)
+                    .map_err(|_| ill_formed(Error::input("it needs an IRI")))?;
+                Ok(Component {
+                    node,
+                    parameters: parameters.collect::<Result<_>>().map_err(ill_formed)?,
+                })
             })
-        })
-        .collect()
+            .collect()
     }
 
     fn read_parameter(&self, node: TermId) -> Result<Parameter> {
@@ -146,8 +147,8 @@ impl Compiler<'_> {
         Ok(constraints)
     }
 
-    /// The variables and their values for each use of a component. One with a single parameter may
-    /// be used many times.
+    /// The variables and their values for each use of a component. A component with a single
+    /// parameter may be used many times.
     fn arguments(
         &self,
         shape: &Shape,
@@ -171,7 +172,7 @@ impl Compiler<'_> {
         if !parameters.iter().any(is_given)
             || parameters
                 .iter()
-                .any(|one| !one.is_optional && !is_given(one))
+                .any(|parameter| !parameter.is_optional && !is_given(parameter))
         {
             return Ok(Vec::new());
         }
@@ -209,6 +210,7 @@ impl Compiler<'_> {
             self.prefixes(node)?,
             path,
             variables,
+            self.is_from_outside,
         );
         self.sparql_constraints += 1;
         Ok(Test::Sparql(Box::new(SparqlConstraint {
@@ -230,6 +232,7 @@ impl Compiler<'_> {
             self.prefixes(node)?,
             None,
             Vec::new(),
+            self.is_from_outside,
         ))
     }
 

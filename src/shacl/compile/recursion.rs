@@ -4,13 +4,13 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::ill_formed;
-use crate::Result;
+use crate::base::error::Result;
 use crate::base::limits;
 use crate::rdf::graph::Graph;
 use crate::shacl::ShapeId;
 use crate::shacl::plan::{Plan, Shape};
 
-/// The shapes that each shape refers to, and whether it negates them.
+/// For each shape, the shapes that it refers to, each with whether the reference is negated.
 type References = Vec<Vec<(ShapeId, bool)>>;
 
 /// Sets each shape's height and cycle.
@@ -59,8 +59,8 @@ pub(super) fn analyse(graph: &Graph, plan: &mut Plan) -> Result<()> {
     }
 }
 
-/// A shape may ask that its values conform to it. One that asks this of the focus node itself says
-/// nothing.
+/// A shape may ask that its values conform to the same shape. A shape that asks this of the focus
+/// node itself says nothing.
 fn refuse_recursion_on_one_node(graph: &Graph, plan: &Plan, references: &References) -> Result<()> {
     let keeps_focus = |index: usize| plan.shapes[index].path.is_none();
     let groups = groups(references, keeps_focus);
@@ -78,8 +78,8 @@ fn refuse_recursion_on_one_node(graph: &Graph, plan: &Plan, references: &Referen
     }
 }
 
-/// The groups of shapes that can each reach all the others, by references from the shapes that
-/// `counts` accepts. A group comes after those that it refers to.
+/// The groups of shapes that can all reach one another, by references from the shapes that `counts`
+/// accepts. A group comes after the groups that it refers to.
 fn groups(references: &References, counts: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
     let mut network = DiGraph::<(), ()>::with_capacity(references.len(), references.len());
     let nodes: Vec<_> = references.iter().map(|_| network.add_node(())).collect();

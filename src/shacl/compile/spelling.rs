@@ -5,13 +5,13 @@ use oxigraph::model::vocab::rdf;
 use rustc_hash::FxHashSet;
 
 use super::{ill_formed, name};
+use crate::base::error::{Error, Result};
 use crate::base::wording::did_you_mean;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{curie, owl};
 use crate::shacl::plan::Plan;
 use crate::shacl::sh;
 use crate::shacl::vocabulary::SHACL;
-use crate::{Error, Result};
 
 const CONSTRAINTS: &str = "class datatype nodeKind minCount maxCount minExclusive minInclusive maxExclusive maxInclusive \
     minLength maxLength pattern languageIn uniqueLang equals disjoint lessThan lessThanOrEquals not and or xone node \
@@ -59,7 +59,7 @@ pub(super) fn refuse_unknown_properties(graph: &Graph, plan: &Plan) -> Result<()
     if let Some(statement) = graph
         .statements()
         .iter()
-        .find(|one| graph.text(one.predicate) == sh::ENTAILMENT.as_str())
+        .find(|statement| graph.text(statement.predicate) == sh::ENTAILMENT.as_str())
     {
         let regime = curie(graph.text(statement.object));
         return Err(Error::input(format!(
@@ -70,7 +70,7 @@ pub(super) fn refuse_unknown_properties(graph: &Graph, plan: &Plan) -> Result<()
     let is_shape = |node: TermId| {
         let is_declared = [sh::NODE_SHAPE, sh::PROPERTY_SHAPE]
             .into_iter()
-            .any(|class| graph.types(node).any(|own| own == class.as_str()));
+            .any(|class| graph.types(node).any(|stated| stated == class.as_str()));
         let has_query = properties(graph, node)
             .any(|property| ["select", "ask", "parameter"].contains(&property));
         used.contains(&node) || is_declared || has_query || has_constraint(graph, node)
@@ -101,7 +101,7 @@ pub(super) fn without_effect(graph: &Graph, plan: &Plan) -> Vec<String> {
     let imports = graph
         .statements()
         .iter()
-        .filter(|one| graph.text(one.predicate) == owl::IMPORTS.as_str());
+        .filter(|statement| graph.text(statement.predicate) == owl::IMPORTS.as_str());
     for import in imports.filter(|import| graph.about(import.object).is_empty()) {
         let iri = graph.text(import.object);
         warnings.push(format!(
@@ -113,7 +113,7 @@ pub(super) fn without_effect(graph: &Graph, plan: &Plan) -> Vec<String> {
         let is_empty = graph
             .about(shape.node)
             .iter()
-            .all(|one| graph.text(one.predicate) == rdf::TYPE.as_str());
+            .all(|statement| graph.text(statement.predicate) == rdf::TYPE.as_str());
         let fault = if is_empty && graph.term(shape.node).is_named_node() {
             "is not described in this file, so every node conforms to it"
         } else if has(sh::QUALIFIED_VALUE_SHAPE)

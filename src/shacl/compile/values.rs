@@ -4,13 +4,13 @@ use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{NamedNodeRef, TermRef};
 
 use super::Compiler;
+use crate::base::error::{Error, Result};
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::curie;
 use crate::shacl::ShapeId;
 use crate::shacl::literals::is_well_formed;
 use crate::shacl::outcome::shown;
 use crate::shacl::vocabulary::SHACL;
-use crate::{Error, Result};
 
 impl<'a> Compiler<'a> {
     /// `property` is a name in SHACL's namespace.
@@ -90,11 +90,11 @@ impl<'a> Compiler<'a> {
             let mut values = graph
                 .about(cell)
                 .iter()
-                .filter(|one| Some(one.predicate) == property);
+                .filter(|statement| Some(statement.predicate) == property);
             values
                 .next()
                 .filter(|_| values.next().is_none())
-                .map(|one| one.object)
+                .map(|statement| statement.object)
         };
         let (mut members, mut cell) = (Vec::new(), head);
         while Some(cell) != nil {

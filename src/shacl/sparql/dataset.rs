@@ -5,14 +5,12 @@ use std::convert::Infallible;
 use std::rc::Rc;
 
 use oxigraph::model::{NamedNode, Term};
-use spareval::{InternalQuad, QueryableDataset};
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
-use super::PreBound;
-use super::prebind::VALUES_OF;
+use super::prebind::{SHAPES_GRAPH, VALUES_OF};
+use super::{PreBound, as_written};
 use crate::rdf::graph::TermId;
 use crate::shacl::Validation;
-
-const SHAPES_GRAPH: &str = "urn:trialgraph:shapes-graph";
 
 #[derive(Clone, Copy)]
 pub(super) struct Dataset<'a> {
@@ -21,6 +19,8 @@ pub(super) struct Dataset<'a> {
     /// In order of id.
     pub(super) focus_nodes: &'a [TermId],
     pub(super) value: Option<TermId>,
+    /// The query has been through [`as_written::rewrite`].
+    pub(super) keeps_spelling: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -91,7 +91,7 @@ impl<'a> Dataset<'a> {
             triple
                 .iter()
                 .zip(pattern)
-                .all(|(own, wanted)| wanted.is_none_or(|wanted| *own == wanted))
+                .all(|(held, wanted)| wanted.is_none_or(|wanted| *held == wanted))
         }))
     }
 
@@ -120,7 +120,7 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
     type InternalTerm = QueryTerm;
     type Error = Infallible;
 
-    /// For `graph_name`, `Some(None)` is the default graph and `None` is any named one.
+    /// For `graph_name`, `Some(None)` is the default graph and `None` is any named graph.
     fn internal_quads_for_pattern(
         &self,
         subject: Option<&QueryTerm>,
@@ -147,7 +147,7 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
 
     fn internalize_term(&self, term: Term) -> Result<QueryTerm, Infallible> {
         if let Term::NamedNode(iri) = &term {
-            if iri.as_str() == SHAPES_GRAPH {
+            if *iri == SHAPES_GRAPH {
                 return Ok(QueryTerm::ShapesGraph);
             }
             if let Some(number) = iri
@@ -158,16 +158,25 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
                 return Ok(QueryTerm::ValuesOf(number));
             }
         }
+        let term = as_written::unmarked(term);
         Ok(self
             .validation
             .id(term.as_ref())
             .map_or_else(|| QueryTerm::Other(Rc::new(term)), QueryTerm::Node))
     }
 
+    fn externalize_expression_term(&self, term: QueryTerm) -> Result<ExpressionTerm, Infallible> {
+        let term = self.externalize_term(term)?;
+        Ok(match self.keeps_spelling {
+            true => as_written::operand(term),
+            false => term.into(),
+        })
+    }
+
     fn externalize_term(&self, term: QueryTerm) -> Result<Term, Infallible> {
         Ok(match term {
             QueryTerm::Node(node) => self.validation.term(node).into_owned(),
-            QueryTerm::ShapesGraph => NamedNode::new_unchecked(SHAPES_GRAPH).into(),
+            QueryTerm::ShapesGraph => SHAPES_GRAPH.into(),
             QueryTerm::ValuesOf(number) => {
                 NamedNode::new_unchecked(format!("{VALUES_OF}{number}")).into()
             }

@@ -5,12 +5,14 @@
 //! dataset answers, such as `$this <urn:trialgraph:pre-bound:0> <urn:trialgraph:pre-bound:0>`. It
 //! can give many focus nodes at once.
 
-use oxigraph::model::{NamedNode, Variable};
-use spargebra::algebra::{Expression, GraphPattern};
-use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
+use oxigraph::model::{NamedNode, NamedNodeRef, Variable};
+use spargebra::algebra::GraphPattern;
+use spargebra::term::{NamedNodePattern, TriplePattern};
 
-use super::PreBound;
-use crate::rdf::sparql::algebra::{expressions, operands, root, visit, visit_parts, wrap};
+use crate::rdf::graph::TermId;
+use crate::rdf::sparql::algebra::{
+    each_exists, expressions, mentions, operands, root, visit, wrap,
+};
 use crate::shacl::Path;
 
 /// Followed by a variable's number.
@@ -19,7 +21,7 @@ pub(super) const VALUES_OF: &str = "urn:trialgraph:pre-bound:";
 #[derive(Debug)]
 pub(super) struct Rewritten {
     pub(super) query: spargebra::Query,
-    /// One run for many focus nodes gives the same solutions as a run for each.
+    /// One run for many focus nodes gives the same solutions as a run for each focus node.
     pub(super) takes_many_focus_nodes: bool,
 }
 
@@ -92,7 +94,7 @@ fn forbidden(pattern: &mut GraphPattern, variables: &[(String, PreBound)]) -> Op
             ..
         } => {
             let missing =
-                required().find(|(name, _)| projected.iter().all(|own| own.as_str() != name));
+                required().find(|(name, _)| projected.iter().all(|kept| kept.as_str() != name));
             if let Some((name, _)) = std::mem::replace(&mut lacking, missing) {
                 fault = Some(format!("has a subquery that does not return ${name}"));
             }
@@ -106,7 +108,7 @@ fn substitute_path(pattern: &mut GraphPattern, variable: &Variable, path: &Path)
     let GraphPattern::Bgp { patterns } = pattern else {
         return;
     };
-    let has_path = |triple: &mut TriplePattern| matches!(&triple.predicate, NamedNodePattern::Variable(own) if own == variable);
+    let has_path = |triple: &mut TriplePattern| matches!(&triple.predicate, NamedNodePattern::Variable(predicate) if predicate == variable);
     for TriplePattern {
         subject, object, ..
     } in patterns.extract_if(.., has_path).collect::<Vec<_>>()
@@ -120,36 +122,8 @@ fn substitute_path(pattern: &mut GraphPattern, variable: &Variable, path: &Path)
     }
 }
 
-fn mentions(pattern: &mut GraphPattern, variable: &Variable) -> bool {
-    let is_term =
-        |term: &TermPattern| matches!(term, TermPattern::Variable(own) if own == variable);
-    let is_name = |name: &NamedNodePattern| matches!(name, NamedNodePattern::Variable(own) if own == variable);
-    let mut is_found = false;
-    visit(pattern, &mut |pattern| {
-        is_found |= match pattern {
-            GraphPattern::Bgp { patterns } => patterns.iter().any(|one| {
-                is_term(&one.subject) || is_name(&one.predicate) || is_term(&one.object)
-            }),
-            GraphPattern::Path {
-                subject, object, ..
-            } => is_term(subject) || is_term(object),
-            GraphPattern::Graph { name, .. } => is_name(name),
-            GraphPattern::Project { variables, .. } | GraphPattern::Group { variables, .. } => {
-                variables.contains(variable)
-            }
-            _ => false,
-        };
-        for expression in expressions(pattern) {
-            visit_parts(expression, &mut |part| {
-                is_found |= matches!(part, Expression::Variable(own) | Expression::Bound(own) if own == variable);
-            });
-        }
-    });
-    is_found
-}
-
-/// Whether the pattern only matches triples, so that a join with it gives the same as a join with
-/// each of its parts.
+/// Whether the pattern only matches triples, so that a join with the whole pattern equals a join
+/// with each of its parts.
 fn only_matches(pattern: &mut GraphPattern) -> bool {
     use GraphPattern::{Bgp, Join, Path, Union};
     matches!(
@@ -158,9 +132,9 @@ fn only_matches(pattern: &mut GraphPattern) -> bool {
     ) && operands(pattern).into_iter().all(only_matches)
 }
 
-/// Makes every solution of the pattern bind the variable. The join goes only as deep as it must,
-/// since a join with an unrelated pattern is a product. An EXISTS needs none: it sees the solution
-/// that it filters.
+/// Makes every solution of the pattern bind the variable. The join goes only as deep as needed,
+/// since a join with an unrelated pattern is a product. An EXISTS sees the solution that is being
+/// filtered, so an EXISTS needs a join only for a subquery, which would hide the variable.
 fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
     let needs_own =
         |pattern: &mut GraphPattern| mentions(pattern, variable) && !only_matches(pattern);
@@ -179,6 +153,18 @@ fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
     };
     if !needs_own(pattern) {
         return join(pattern);
+    }
+    for expression in expressions(pattern) {
+        each_exists(expression, &mut |sought| {
+            let mut is_hidden = false;
+            visit(sought, &mut |part| {
+                is_hidden |=
+                    matches!(part, GraphPattern::Project { .. }) && mentions(part, variable);
+            });
+            if is_hidden {
+                bind(sought, variable, values);
+            }
+        });
     }
     match pattern {
         GraphPattern::Join { left, right } => {
@@ -221,3 +207,16 @@ fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
             .for_each(|operand| bind(operand, variable, values)),
     }
 }
+
+/// Where the value of a pre-bound variable comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::shacl) enum PreBound {
+    Focus,
+    Value,
+    ShapesGraph,
+    /// A term of the shapes graph: the current shape, or a parameter's value.
+    Term(TermId),
+}
+
+pub(super) const SHAPES_GRAPH: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("urn:trialgraph:shapes-graph");

@@ -2,25 +2,15 @@
 
 use std::sync::OnceLock;
 
-use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
-
-use super::dataset::Dataset;
-use super::prebind::{Rewritten, rewrite};
+use super::as_written;
+use super::prebind::{PreBound, Rewritten, SHAPES_GRAPH, rewrite};
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::rdf::graph::TermId;
-use crate::rdf::sparql::{parse, screen};
-use crate::shacl::{Path, Validation};
-use crate::{Error, Result};
-
-/// Where the value of a pre-bound variable comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::shacl) enum PreBound {
-    Focus,
-    Value,
-    ShapesGraph,
-    /// A term of the shapes graph: the current shape, or a parameter's value.
-    Term(TermId),
-}
+use crate::rdf::sparql::algebra::root;
+use crate::rdf::sparql::corrections::correct;
+use crate::rdf::sparql::{parse, regex, screen};
+use crate::shacl::Path;
 
 #[derive(Debug)]
 pub(in crate::shacl) struct Query {
@@ -30,12 +20,10 @@ pub(in crate::shacl) struct Query {
     prefixes: Vec<(String, String)>,
     /// What `$PATH` stands for.
     path: Option<Path>,
-    variables: Vec<(String, PreBound)>,
+    pub(super) variables: Vec<(String, PreBound)>,
+    /// Our own queries keep clear of what Oxigraph gets wrong, and so need no corrections.
+    pub(super) is_from_outside: bool,
     rewritten: OnceLock<Result<Rewritten>>,
-}
-
-fn failed(error: QueryEvaluationError) -> Error {
-    Error::input(format!("its query failed: {error}")).caused_by(error)
 }
 
 impl Query {
@@ -45,6 +33,7 @@ impl Query {
         prefixes: Vec<(String, String)>,
         path: Option<Path>,
         variables: Vec<(String, PreBound)>,
+        is_from_outside: bool,
     ) -> Self {
         Self {
             is_ask,
@@ -52,6 +41,7 @@ impl Query {
             prefixes,
             path,
             variables,
+            is_from_outside,
             rewritten: OnceLock::new(),
         }
     }
@@ -61,7 +51,7 @@ impl Query {
         self.rewritten().map(drop)
     }
 
-    fn rewritten(&self) -> Result<&Rewritten> {
+    pub(super) fn rewritten(&self) -> Result<&Rewritten> {
         let read = || {
             let (property, form) = if self.is_ask {
                 ("sh:ask", "an ASK")
@@ -85,8 +75,15 @@ impl Query {
                     )));
                 }
             }
-            rewrite(query, self.path.as_ref(), &self.variables)
-                .map_err(|fault| Error::input(format!("the query of {property} {fault}")))
+            let mut rewritten = rewrite(query, self.path.as_ref(), &self.variables)
+                .map_err(|fault| Error::input(format!("the query of {property} {fault}")))?;
+            if self.is_from_outside {
+                let pattern = root(&mut rewritten.query);
+                correct(pattern, || Ok(vec![SHAPES_GRAPH.into_owned()]))?;
+                as_written::rewrite(pattern);
+                regex::rewrite(pattern)?;
+            }
+            Ok(rewritten)
         };
         self.rewritten
             .get_or_init(read)
@@ -102,62 +99,9 @@ impl Query {
     pub(super) fn argument(&self, name: &str) -> Option<TermId> {
         self.variables
             .iter()
-            .find_map(|(own, source)| match source {
-                PreBound::Term(term) if own == name => Some(*term),
+            .find_map(|(bound, source)| match source {
+                PreBound::Term(term) if bound == name => Some(*term),
                 _ => None,
             })
-    }
-
-    pub(super) fn run<T>(
-        &self,
-        validation: &Validation<'_>,
-        focus_nodes: &[TermId],
-        value: Option<TermId>,
-        read: impl FnOnce(QueryResults<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let dataset = Dataset {
-            validation,
-            variables: &self.variables,
-            focus_nodes,
-            value,
-        };
-        read(
-            QueryEvaluator::new()
-                .prepare(&self.rewritten()?.query)
-                .execute(dataset)
-                .map_err(failed)?,
-        )
-    }
-
-    pub(super) fn solutions(
-        &self,
-        validation: &Validation<'_>,
-        focus_nodes: &[TermId],
-    ) -> Result<Vec<QuerySolution>> {
-        self.run(validation, focus_nodes, None, |results| match results {
-            QueryResults::Solutions(solutions) => {
-                solutions.collect::<Result<_, _>>().map_err(failed)
-            }
-            _ => Ok(Vec::new()),
-        })
-    }
-
-    /// The values of `?this`, for a query that is a target.
-    pub(in crate::shacl) fn targets(&self, validation: &Validation<'_>) -> Result<Vec<TermId>> {
-        let node = |solution: QuerySolution| {
-            let term = solution
-                .get("this")
-                .ok_or_else(|| Error::input("the query of its target does not bind ?this"))?;
-            let unknown = || {
-                Error::input(format!(
-                    "its target gives {term}, which is in neither the data nor the shapes"
-                ))
-            };
-            validation.id(term.as_ref()).ok_or_else(unknown)
-        };
-        self.solutions(validation, &[])?
-            .into_iter()
-            .map(node)
-            .collect()
     }
 }

@@ -1,18 +1,24 @@
 //! What a data definition's queries need, whichever way the source wrote it: captions, types as
-//! written, keys, conditions as text, and the dataset of each value list.
+//! written, keys, comments, and conditions as text.
 
 use oxigraph::model::NamedNodeRef;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::casebook;
 use super::conditions::ConditionTexts;
+use super::items::{definition, uses};
+use super::{casebook, remarks, value_lists};
+use crate::base::error::Result;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
 use crate::standards::annotations::Annotator;
 use crate::standards::node::Node;
 
-pub(super) const PROPERTIES: [NamedNodeRef<'static>; 10] = [
+pub(super) const PROPERTIES: [NamedNodeRef<'static>; 14] = [
+    tg::LINEAGE_END,
     tg::CAPTION,
+    tg::COMMENT,
+    tg::PAGES,
+    tg::VALUE_LIST,
     tg::DATA_TYPE,
     tg::FORM_OF,
     tg::KEY,
@@ -24,12 +30,22 @@ pub(super) const PROPERTIES: [NamedNodeRef<'static>; 10] = [
     tg::WHERE,
 ];
 
-pub(super) fn annotate(annotator: &mut Annotator<'_>) {
+pub(super) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
     let mut texts = ConditionTexts::default();
-    for node in Node::each(annotator.document.graph) {
-        let added = &mut annotator.added;
+    let lists = annotator
+        .document
+        .study_nodes()
+        .filter(|node| node.is_a("ItemGroup") && node.text("type") == Some("ValueList"));
+    let with_list = FxHashSet::from_iter(
+        lists
+            .flat_map(|list| list.all("wasDerivedFrom"))
+            .map(|item| item.id),
+    );
+    for node in annotator.document.study_nodes() {
+        let (added, budget) = (&mut annotator.added, &mut annotator.allowance.text);
         let (is_item, is_group) = (node.is_a("Item"), node.is_a("ItemGroup"));
-        if is_item || is_group || node.is_a("Method") {
+        let is_method = node.is_a("Method");
+        if is_item || is_group || is_method {
             added.text(
                 node.id,
                 tg::CAPTION,
@@ -40,7 +56,7 @@ pub(super) fn annotate(annotator: &mut Annotator<'_>) {
             added.text(
                 node.id,
                 tg::WHERE,
-                &texts.any_of(&node.at("applicableWhen")),
+                &texts.any_of(&node.at("applicableWhen"), budget)?,
             );
         }
         if is_item {
@@ -59,41 +75,27 @@ pub(super) fn annotate(annotator: &mut Annotator<'_>) {
                 &source_of(node).unwrap_or_default(),
             );
         } else if node.is_a("Condition") || node.is_a("WhereClause") {
-            added.text(node.id, tg::PLAIN_TEXT, &texts.of(node));
+            added.text(node.id, tg::PLAIN_TEXT, &texts.of(node, budget)?);
+        }
+        if is_item {
+            annotator.text(node.id, tg::PAGES, &remarks::origin_pages(node))?;
+            if !with_list.contains(&node.id) && value_lists::lists_of(node).is_empty() {
+                annotator
+                    .added
+                    .text(node.id, tg::LINEAGE_END, lineage_end(node));
+            }
+        } else if is_method {
+            annotator.text(node.id, tg::PAGES, &remarks::pages(node.at("documents")))?;
+        }
+        if is_item || node.is_a("CodeList") {
+            annotator.text(node.id, tg::COMMENT, &remarks::comment(node))?;
         }
     }
     for version in annotator.document.ours(tg::ROOT).collect::<Vec<_>>() {
-        slices(annotator, version);
-        casebook::annotate(annotator, version);
+        value_lists::annotate(annotator, version)?;
+        casebook::annotate(annotator, version)?;
     }
-}
-
-/// The item that has what its ItemDef said. A use of a shared definition has only the model's part.
-pub(super) fn definition(item: Node<'_>) -> Node<'_> {
-    let shared = item
-        .one("wasDerivedFrom")
-        .filter(|shared| shared.one("xml").is_some());
-    shared
-        .filter(|shared| item.one("xml").is_none() && shared.text("name") == item.text("name"))
-        .unwrap_or(item)
-}
-
-/// A group's items, each with its ItemRef if it came from XML.
-pub(super) fn uses(group: Node<'_>) -> Vec<(Node<'_>, Option<Node<'_>>)> {
-    let references = group.at("xml/ItemRef").into_iter();
-    let by_item: FxHashMap<_, _> = references
-        .filter_map(|one| Some((one.one("ItemOID")?.id, one)))
-        .collect();
-    let reference = |item: Node<'_>| {
-        by_item
-            .get(&item.id)
-            .or_else(|| by_item.get(&item.one("wasDerivedFrom")?.id))
-            .copied()
-    };
-    group
-        .all("items")
-        .map(|item| (item, reference(item)))
-        .collect()
+    Ok(())
 }
 
 /// Where an origin says that the value comes from. Define-XML names a predecessor in words.
@@ -143,65 +145,23 @@ fn keys(annotator: &mut Annotator<'_>, group: Node<'_>) {
     }
 }
 
-fn is_slice(group: Node<'_>) -> bool {
-    matches!(
-        group.text("type"),
-        Some("ValueList" | "DatasetSpecialization")
-    )
-}
-
-/// A value list or a specialization may stand in its dataset, or beside it.
-fn slices(annotator: &mut Annotator<'_>, version: Node<'_>) {
-    let (beside, datasets): (Vec<_>, Vec<_>) = version
-        .all("itemGroups")
-        .partition(|group| is_slice(*group));
-    let mut homes = indexmap::IndexMap::<TermId, (Node<'_>, Vec<TermId>)>::new();
-    let (mut by_item, mut by_name) = (FxHashMap::<_, Vec<_>>::default(), FxHashMap::default());
-    for dataset in datasets.iter().rev() {
-        by_name.extend(dataset.text("domain").map(|domain| (domain, dataset.id)));
-    }
-    for dataset in &datasets {
-        by_name.extend(dataset.text("name").map(|name| (name, dataset.id)));
-        dataset
-            .all("items")
-            .for_each(|item| by_item.entry(item.id).or_default().push(dataset.id));
-        let mut left = dataset.at("slices");
-        while let Some(slice) = left.pop() {
-            let (_, own) = homes.entry(slice.id).or_insert((slice, Vec::new()));
-            if own.last() != Some(&dataset.id) {
-                own.push(dataset.id);
-                left.extend(slice.all("slices"));
-            }
-        }
-    }
-    for slice in beside {
-        // By custom, a list's OID is `VL.DATASET.VARIABLE`.
-        let mut names = slice
-            .text("domain")
-            .into_iter()
-            .chain(slice.text("OID").unwrap_or_default().split('.'));
-        let of_variable = slice
-            .one("wasDerivedFrom")
-            .and_then(|item| by_item.get(&item.id).cloned());
-        let found = of_variable.or_else(|| names.find_map(|name| Some(vec![*by_name.get(name)?])));
-        homes
-            .entry(slice.id)
-            .or_insert((slice, found.unwrap_or_default()));
-    }
-    for (slice, datasets) in homes.into_values().filter(|(slice, _)| is_slice(*slice)) {
-        annotator
-            .added
-            .link(slice.id, tg::VALUE_LEVEL_OF, version.id);
-        datasets
-            .into_iter()
-            .for_each(|dataset| annotator.added.link(slice.id, tg::SLICE_OF, dataset));
-        if slice.text("type") == Some("ValueList") {
-            let variable = slice
-                .text("wasDerivedFrom/name")
-                .or_else(|| slice.text("OID")?.rsplit('.').next());
-            annotator
-                .added
-                .text(slice.id, tg::VARIABLE, variable.unwrap_or_default());
-        }
+/// Why an item's lineage ends at the item, if no link leads further.
+fn lineage_end(item: Node<'_>) -> &'static str {
+    let origins = item.at("origin");
+    let of_type = |kind| {
+        origins
+            .iter()
+            .filter(move |origin| origin.text("type") == Some(kind))
+    };
+    if of_type("Predecessor").any(|origin| source_of(*origin).is_some()) {
+        "the predecessor is not in any definition that has this study's name or is paired with its protocol"
+    } else if of_type("Predecessor").next().is_some() {
+        "the origin does not name the predecessor"
+    } else if of_type("Derived").next().is_some() || item.first("method").is_some() {
+        "the derivation names no source variable"
+    } else if item.first("origin/type").is_none() {
+        "no origin is stated"
+    } else {
+        "the value starts here"
     }
 }

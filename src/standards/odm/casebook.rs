@@ -2,21 +2,18 @@
 
 use indexmap::IndexMap;
 use oxigraph::model::Literal;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::annotate::{definition, uses};
 use super::conditions::ConditionTexts;
-use crate::base::limits;
-use crate::rdf::graph::TermId;
+use super::items::{definition, uses};
+use super::vendors::shown_when;
+use crate::base::error::Result;
+use crate::base::limits::Budget;
 use crate::rdf::vocabulary::tg;
-use crate::standards::annotations::Annotator;
+use crate::standards::annotations::{Allowance, Annotator};
 use crate::standards::node::Node;
 
-/// Sections may share their parts, so a small file could ask for endless rows. Past this many, a
-/// section stands only once in a form.
-const MOST_REPEATED: usize = 100_000;
-
-pub(super) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) {
+pub(super) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> Result<()> {
     let mut reader = FormReader::default();
     let is_form = |group: &Node<'_>| group.text("type") == Some("Form");
     let mut forms: IndexMap<_, _> = version
@@ -25,11 +22,13 @@ pub(super) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) {
         .map(|form| (form.id, form))
         .collect();
     let (mut rows, mut placed) = (Vec::new(), FxHashSet::default());
-    for visit in visits(version) {
+    let mut visit_conditions = FxHashMap::default();
+    for (visit, conditions) in visits(version, &mut annotator.allowance)? {
+        visit_conditions.insert(visit.id, conditions);
         let references = in_order(visit.at("FormRef|ItemGroupRef"));
         rows.extend(references.is_empty().then_some((Some(visit), None, None)));
         for reference in references {
-            let form = reference.one("FormOID|ItemGroupOID");
+            let form = reference.first("FormOID|ItemGroupOID");
             forms.extend(
                 form.filter(|form| !form.is_literal())
                     .map(|form| (form.id, form)),
@@ -45,9 +44,14 @@ pub(super) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) {
             .map(|form| (None, Some(*form), None)),
     );
     for ((visit, form, reference), position) in rows.into_iter().zip(1..) {
-        let row = annotator.row(tg::CASEBOOK_ROW, version, position);
-        let skip = reference
-            .and_then(|reference| reader.skip(reference.one("CollectionExceptionConditionOID")));
+        let row = annotator.row(tg::CASEBOOK_ROW, version, position)?;
+        let condition =
+            reference.and_then(|reference| reference.first("CollectionExceptionConditionOID"));
+        let of_visit = visit.and_then(|visit| visit_conditions.get(&visit.id));
+        let mut skips = Vec::new();
+        for condition in of_visit.into_iter().flatten().copied().chain(condition) {
+            skips.extend(reader.skip(Some(condition), &mut annotator.allowance.text)?);
+        }
         let added = &mut annotator.added;
         for (property, node) in [(tg::VISIT, visit), (tg::FORM, form)] {
             node.into_iter()
@@ -60,45 +64,49 @@ pub(super) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) {
                 &Literal::from(written.eq_ignore_ascii_case("Yes")),
             );
         }
-        added.text(row, tg::SKIP_WHEN, &skip.unwrap_or_default());
+        added.text(row, tg::SKIP_WHEN, &skips.join("; or "));
     }
     for (form, ordinal) in forms.into_values().zip(1..) {
         annotator.added.link(form.id, tg::FORM_OF, version.id);
         annotator.number(form.id, tg::ORDINAL, ordinal);
-        question_rows(annotator, (form, &mut 0), None, &reader.parts(form), &[]);
+        let parts = reader.parts(form, &mut annotator.allowance)?;
+        question_rows(annotator, form, &parts)?;
     }
+    Ok(())
 }
 
-/// `skips` are the conditions under which the whole section is skipped.
 fn question_rows(
     annotator: &mut Annotator<'_>,
-    (form, rows): (Node<'_>, &mut usize),
-    section: Option<Node<'_>>,
+    form: Node<'_>,
     parts: &[FormPart<'_>],
-    skips: &[String],
-) {
+) -> Result<()> {
+    // The sections around a part, each with the number of `skips` that hold outside that section.
+    let (mut sections, mut skips, mut position) = (Vec::new(), Vec::new(), 0);
     for part in parts {
-        let skips = [skips, &part.skips].concat();
-        match &part.kind {
-            PartKind::Section(inner) => {
-                question_rows(annotator, (form, rows), Some(part.node), inner, &skips)
-            }
-            PartKind::Question(units) => {
-                *rows += 1;
-                let row = annotator.row(tg::FORM_ROW, form, *rows);
-                let added = &mut annotator.added;
-                added.link(row, tg::QUESTION, part.node.id);
-                section
-                    .into_iter()
-                    .for_each(|section| added.link(row, tg::SECTION, section.id));
-                added.text(row, tg::UNIT, &units.join(", "));
-                added.text(row, tg::SKIP_WHEN, &skips.join("; or "));
-            }
+        if let Some((_, outside)) = sections.drain(part.depth..).next() {
+            skips.truncate(outside);
         }
+        let outside = skips.len();
+        skips.extend(part.skips.iter().map(String::as_str));
+        let PartKind::Question(units) = &part.kind else {
+            sections.push((part.node, outside));
+            continue;
+        };
+        position += 1;
+        let row = annotator.row(tg::FORM_ROW, form, position)?;
+        annotator.added.link(row, tg::QUESTION, part.node.id);
+        if let Some((section, _)) = sections.last() {
+            annotator.added.link(row, tg::SECTION, section.id);
+        }
+        annotator.added.text(row, tg::UNIT, &units.join(", "));
+        annotator.text(row, tg::SKIP_WHEN, &skips.join("; or "))?;
+        skips.truncate(outside);
     }
+    Ok(())
 }
 
-/// By `OrderNumber`, if each has one. Otherwise the order in the file stands.
+/// Sorts by `OrderNumber`, if every reference has that attribute. Otherwise the order in the file
+/// stands.
 fn in_order(mut references: Vec<Node<'_>>) -> Vec<Node<'_>> {
     if references
         .iter()
@@ -113,125 +121,157 @@ fn order_number(reference: Node<'_>) -> Option<i64> {
     reference.text("OrderNumber")?.trim().parse().ok()
 }
 
-/// The study events in the protocol's order, then those that it leaves out.
-fn visits(version: Node<'_>) -> Vec<Node<'_>> {
+/// The study events in the protocol's order, then the events that the protocol leaves out. Each comes
+/// with the conditions under which the event, or a group of events around it, is skipped.
+fn visits<'a>(
+    version: Node<'a>,
+    allowance: &mut Allowance,
+) -> Result<Vec<(Node<'a>, Vec<Node<'a>>)>> {
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut left = version.at("xml/Protocol|StudyEventGroupDef|StudyEventDef");
-    left.reverse();
-    while let Some(node) = left.pop() {
-        if seen.insert(node.id) {
-            found.extend((node.is_a("StudyEventDef") || node.is_literal()).then_some(node));
-            let references = in_order(node.at("StudyEventGroupRef|StudyEventRef"));
+    let tops = version.at("xml/Protocol|StudyEventGroupDef|StudyEventDef");
+    let mut left = Vec::from_iter(tops.into_iter().rev().map(|top| (top, Vec::new())));
+    while let Some((node, conditions)) = left.pop() {
+        if !seen.insert(node.id) {
+            continue;
+        }
+        for reference in in_order(node.at("StudyEventGroupRef|StudyEventRef"))
+            .into_iter()
+            .rev()
+        {
+            let conditions = [
+                conditions.clone(),
+                reference.at("CollectionExceptionConditionOID"),
+            ]
+            .concat();
+            allowance.text.spend(size_of_val(&conditions[..]))?;
             left.extend(
-                references
-                    .iter()
-                    .rev()
-                    .filter_map(|one| one.one("StudyEventGroupOID|StudyEventOID")),
+                reference
+                    .first("StudyEventGroupOID|StudyEventOID")
+                    .map(|inner| (inner, conditions)),
             );
         }
+        if (node.is_a("StudyEventDef") || node.is_literal()) && !node.as_str().is_empty() {
+            found.push((node, conditions));
+        }
     }
-    found.retain(|visit| !visit.as_str().is_empty());
-    found
+    Ok(found)
 }
 
 /// A question or a section of a form.
 pub(crate) struct FormPart<'a> {
     pub(crate) node: Node<'a>,
-    /// In words: the conditions of its own under which it is skipped.
+    /// The ItemRef or ItemGroupRef, if the file was XML.
+    pub(crate) reference: Option<Node<'a>>,
+    /// How many sections are around this part.
+    pub(crate) depth: usize,
+    /// The standard's own condition under which the part is skipped, as opposed to a vendor's.
+    pub(crate) condition: Option<Node<'a>>,
+    /// In words: the conditions on this part itself under which the part is skipped.
     pub(crate) skips: Vec<String>,
-    pub(crate) kind: PartKind<'a>,
+    pub(crate) kind: PartKind,
 }
 
-pub(crate) enum PartKind<'a> {
+pub(crate) enum PartKind {
     /// With its units.
     Question(Vec<String>),
-    Section(Vec<FormPart<'a>>),
+    /// A section, whose parts come next in the list.
+    Section,
 }
 
 #[derive(Default)]
 pub(crate) struct FormReader {
     texts: ConditionTexts,
-    sections: usize,
 }
 
 impl FormReader {
-    /// A person's words for the condition, if it has any beyond its name.
-    fn skip(&mut self, condition: Option<Node<'_>>) -> Option<String> {
-        let condition = condition?;
-        let description = condition
-            .text("description")
-            .filter(|text| Some(*text) != condition.text("name"));
-        Some(description.map_or_else(|| self.texts.of(condition), str::to_owned))
+    /// A person's words for the condition, if the condition has more than a name.
+    fn skip(&mut self, condition: Option<Node<'_>>, budget: &mut Budget) -> Result<Option<String>> {
+        let Some(condition) = condition else {
+            return Ok(None);
+        };
+        let description = condition.text("description");
+        match description.filter(|text| Some(*text) != condition.text("name")) {
+            Some(words) => budget.spend(words.len()).map(|()| Some(words.to_owned())),
+            None => self.texts.of(condition, budget).map(Some),
+        }
     }
 
-    pub(crate) fn parts<'a>(&mut self, form: Node<'a>) -> Vec<FormPart<'a>> {
-        self.parts_of(form, &mut vec![form.id], &mut FxHashSet::default())
-    }
-
-    /// `open` are the groups from the form down to this one, and `seen` all that the form has had.
-    fn parts_of<'a>(
+    /// All the sections and questions, in the order in which they are printed. A section within itself
+    /// is left out there.
+    pub(crate) fn parts<'a>(
         &mut self,
-        group: Node<'a>,
-        open: &mut Vec<TermId>,
-        seen: &mut FxHashSet<TermId>,
-    ) -> Vec<FormPart<'a>> {
-        let references = group.at("xml/ItemGroupRef");
-        let mut parts = uses(group);
-        if references.is_empty() {
-            parts.extend(
-                group
-                    .all("slices")
-                    .filter(|slice| slice.text("type") != Some("ValueList"))
-                    .map(|slice| (slice, None)),
-            );
-        }
-        parts.extend(
-            references
-                .into_iter()
-                .filter_map(|one| Some((one.one("ItemGroupOID")?, Some(one)))),
-        );
-        if parts
-            .iter()
-            .all(|(_, reference)| reference.and_then(order_number).is_some())
-        {
-            parts.sort_by_key(|(_, reference)| reference.and_then(order_number));
-        }
-        let mut found = Vec::new();
-        for (node, reference) in parts {
-            if !node.is_a("ItemGroup") {
-                found.push(self.question(node, reference));
-                continue;
-            }
-            self.sections += 1;
-            let may_repeat = seen.insert(node.id) || self.sections < MOST_REPEATED;
-            if may_repeat && open.len() < limits::DEPTH && !open.contains(&node.id) {
-                let skip =
-                    self.skip(reference.and_then(|one| one.one("CollectionExceptionConditionOID")));
-                open.push(node.id);
-                let kind = PartKind::Section(self.parts_of(node, open, seen));
+        form: Node<'a>,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<FormPart<'a>>> {
+        // The groups from the form down, each with the members that are still to come.
+        let mut open = IndexMap::from([(form.id, members(form).into_iter())]);
+        let mut parts = Vec::new();
+        while let Some((_, rest)) = open.last_mut() {
+            let Some((node, reference)) = rest.next() else {
                 open.pop();
-                found.push(FormPart {
+                continue;
+            };
+            let (depth, budget) = (open.len() - 1, &mut allowance.text);
+            if !node.is_a("ItemGroup") {
+                let condition = node.first("collectionExceptionCondition");
+                let skip = self.skip(condition, budget)?;
+                let shown = shown_when(node, form);
+                let (hidden, units) = (
+                    shown.map(|shown| format!("not ({shown})")),
+                    units(node, reference),
+                );
+                budget.spend(hidden.iter().chain(&units).map(String::len).sum())?;
+                let (skips, kind) = (
+                    skip.into_iter().chain(hidden).collect(),
+                    PartKind::Question(units),
+                );
+                parts.push(FormPart {
                     node,
-                    skips: skip.into_iter().collect(),
+                    reference,
+                    depth,
+                    condition,
+                    skips,
                     kind,
                 });
+            } else if !open.contains_key(&node.id) {
+                let condition = reference
+                    .and_then(|reference| reference.first("CollectionExceptionConditionOID"));
+                let (skips, kind) = (
+                    Vec::from_iter(self.skip(condition, budget)?),
+                    PartKind::Section,
+                );
+                parts.push(FormPart {
+                    node,
+                    reference,
+                    depth,
+                    condition,
+                    skips,
+                    kind,
+                });
+                open.insert(node.id, members(node).into_iter());
             }
+            allowance.parts.spend(1)?;
         }
-        found
+        Ok(parts)
     }
+}
 
-    fn question<'a>(&mut self, item: Node<'a>, reference: Option<Node<'a>>) -> FormPart<'a> {
-        let skip = self.skip(item.one("collectionExceptionCondition"));
-        // REDCap says when a question is shown.
-        let hidden = definition(item)
-            .text("xml/BranchingLogic")
-            .map(|shown| format!("not ({shown})"));
-        FormPart {
-            node: item,
-            skips: skip.into_iter().chain(hidden).collect(),
-            kind: PartKind::Question(units(item, reference)),
-        }
+/// A group's items and sections in their order, each with its XML reference, if the file was XML.
+fn members(group: Node<'_>) -> Vec<(Node<'_>, Option<Node<'_>>)> {
+    let references = group.at("xml/ItemGroupRef");
+    let mut members = uses(group);
+    if references.is_empty() {
+        let sections = group
+            .all("slices")
+            .filter(|slice| slice.text("type") != Some("ValueList"));
+        members.extend(sections.map(|slice| (slice, None)));
     }
+    let section = |reference| Some((Node::first(reference, "ItemGroupOID")?, Some(reference)));
+    members.extend(references.into_iter().filter_map(section));
+    if (members.iter()).all(|(_, reference)| reference.and_then(order_number).is_some()) {
+        members.sort_by_key(|(_, reference)| reference.and_then(order_number));
+    }
+    members
 }
 
 /// ODM 1.3 refers to units. ODM 2.0 refers to the item that holds the unit.
@@ -240,9 +280,9 @@ fn units(item: Node<'_>, reference: Option<Node<'_>>) -> Vec<String> {
         unit.text("Symbol/TranslatedText")
             .map_or_else(|| unit.called(), str::to_owned)
     };
-    let own = definition(item).at("xml/MeasurementUnitRef/MeasurementUnitOID");
-    let mut units: Vec<_> = own.into_iter().map(symbol).collect();
-    if let Some(holder) = reference.and_then(|reference| reference.one("UnitsItemOID")) {
+    let stated_units = definition(item).at("xml/MeasurementUnitRef/MeasurementUnitOID");
+    let mut units: Vec<_> = stated_units.into_iter().map(symbol).collect();
+    if let Some(holder) = reference.and_then(|reference| reference.first("UnitsItemOID")) {
         let mut values = ["preSpecifiedValue", "codeList/codeListItems/codedValue"]
             .into_iter()
             .map(|path| holder.at(path));

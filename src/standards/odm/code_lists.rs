@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::terms;
 use super::xml::XmlStandard;
-use crate::Severity;
+use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::wording::{alternatives, quoted};
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{NCIT, tg};
@@ -99,39 +99,49 @@ impl<'a> Checker<'a> {
         self.text(coding, tg::CONCEPT)?.strip_prefix(NCIT)
     }
 
-    fn list(&mut self, own: TermId, version: Option<TermId>, terminology: &Terminology) {
+    fn list(&mut self, study_list: TermId, version: Option<TermId>, terminology: &Terminology) {
         let graph = self.graph;
-        let set = self.publishing_set(own, version);
+        let set = self.publishing_set(study_list, version);
         let codes: Vec<_> = graph
-            .objects(own, terms::CODING)
+            .objects(study_list, terms::CODING)
             .filter_map(|coding| Some((coding, self.concept(coding)?)))
             .collect();
         let known = codes
             .iter()
             .find_map(|(coding, code)| Some((*coding, terminology.published(code, set)?)));
         let Some((coding, list)) = known else {
-            self.found.faults.extend(codes.first().map(|(_, code)| ListFault {
-                node: own,
-                property: terms::CODING,
-                rule: UNKNOWN_LIST,
-                kind: UNKNOWN_LIST,
-                severity: Severity::Warning,
-                text: format!("{code} is no list of the terminology that is built in or was given, so its terms are not checked"),
-                hint: Some("--terminology FILE adds the lists of another release".to_owned()),
-            }));
+            let unknown = |(_, code): &(TermId, &str)| {
+                let message = format!(
+                    "{code} is no list of the terminology that is built in or was given, so its terms are not checked"
+                );
+                let hint = "--terminology FILE adds the lists of another release".to_owned();
+                ListFault {
+                    node: study_list,
+                    property: terms::CODING,
+                    rule: UNKNOWN_LIST,
+                    diagnostic: Diagnostic::warning(UNKNOWN_LIST, message).with_hint(hint),
+                }
+            };
+            self.found.faults.extend(codes.first().map(unknown));
             return;
         };
         self.found.lists += 1;
         let published = Published::new(list);
-        let excuse = self.other_release(own, coding, version, list, terminology.was_given(list));
+        let excuse = self.other_release(
+            study_list,
+            coding,
+            version,
+            list,
+            terminology.was_given(list),
+        );
         let system = self.text(coding, terms::CODE_SYSTEM);
-        for term in graph.objects(own, terms::CODE_LIST_ITEMS) {
+        for term in graph.objects(study_list, terms::CODE_LIST_ITEMS) {
             let Some(mut fault) = self.term(term, system, &published) else {
                 continue;
             };
             if let Some(excuse) = &excuse {
-                fault.severity = Severity::Warning;
-                fault.text = format!("{}; {excuse}", fault.text);
+                fault.diagnostic.severity = Severity::Warning;
+                fault.diagnostic.message += &format!("; {excuse}");
             }
             self.found.faults.push(fault);
         }
@@ -145,8 +155,8 @@ impl<'a> Checker<'a> {
     }
 
     /// SDTM and SEND give some lists other terms under the same code.
-    fn publishing_set(&self, own: TermId, version: Option<TermId>) -> Option<&'a str> {
-        let standard = self.graph.object(own, terms::STANDARD);
+    fn publishing_set(&self, study_list: TermId, version: Option<TermId>) -> Option<&'a str> {
+        let standard = self.graph.object(study_list, terms::STANDARD);
         let is_send = |standard| {
             [terms::NAME, terms::LABEL].iter().any(|key| {
                 self.text(standard, *key)
@@ -160,7 +170,7 @@ impl<'a> Checker<'a> {
     /// Why the file may be right although it differs from the published list.
     fn other_release(
         &self,
-        own: TermId,
+        study_list: TermId,
         coding: TermId,
         version: Option<TermId>,
         list: &CodeList,
@@ -170,7 +180,7 @@ impl<'a> Checker<'a> {
         let of_standard = |standard| self.text(standard, terms::VERSION).and_then(date_in);
         let of_list = self
             .graph
-            .object(own, terms::STANDARD)
+            .object(study_list, terms::STANDARD)
             .and_then(of_standard);
         let declared: Vec<_> = match of_list.or_else(|| {
             self.text(coding, terms::CODE_SYSTEM_VERSION)
@@ -261,23 +271,19 @@ impl<'a> Checker<'a> {
                 ),
                 _ => (EXTENSION, format!("which extends {in_words}"), hint()),
             };
-        let with_code = code.map(|code| format!(" with the code {}", quoted(code)));
+        let with_code = code.map_or(String::new(), |code| {
+            format!(" with the code {}", quoted(code))
+        });
+        let message = format!("the value is {}{with_code}, {fault}", quoted(value));
+        let severity = match kind == EXTENSION && !self.needs_marks {
+            true => Severity::Warning,
+            false => Severity::Violation,
+        };
         Some(ListFault {
             node,
             property: terms::CODED_VALUE,
             rule: if kind == EXTENSION { EXTENSION } else { RULE },
-            kind,
-            severity: if kind == EXTENSION && !self.needs_marks {
-                Severity::Warning
-            } else {
-                Severity::Violation
-            },
-            text: format!(
-                "the value is {}{}, {fault}",
-                quoted(value),
-                with_code.unwrap_or_default()
-            ),
-            hint,
+            diagnostic: Diagnostic::new(severity, kind, message).with_hint(hint),
         })
     }
 }

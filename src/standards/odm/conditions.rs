@@ -2,37 +2,52 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::wording::shortened;
+use crate::base::error::Result;
+use crate::base::limits::Budget;
 use crate::rdf::graph::TermId;
 use crate::standards::node::Node;
 
-/// Conditions may share their parts, so a small file could ask for an endless text.
-const LONGEST: usize = 100_000;
 const DEEPEST: usize = 64;
 
 #[derive(Default)]
 pub(super) struct ConditionTexts {
-    /// Each with whether it needs brackets as a part of another.
+    /// The text of each condition, with whether the text needs brackets within another condition.
     done: FxHashMap<TermId, (String, bool)>,
 }
 
 impl ConditionTexts {
     /// Any one of these where clauses must hold.
-    pub(super) fn any_of(&mut self, clauses: &[Node<'_>]) -> String {
-        let parts: Vec<_> = clauses.iter().map(|clause| self.part(*clause, 0)).collect();
-        join(parts, " or ").0
+    pub(super) fn any_of(&mut self, clauses: &[Node<'_>], budget: &mut Budget) -> Result<String> {
+        let parts = clauses.iter().map(|clause| self.part(*clause, 0, budget));
+        Ok(join(parts.collect::<Result<_>>()?, " or ").0)
     }
 
-    pub(super) fn of(&mut self, condition: Node<'_>) -> String {
-        self.part(condition, 0).0
+    pub(super) fn of(&mut self, condition: Node<'_>, budget: &mut Budget) -> Result<String> {
+        self.any_of(&[condition], budget)
     }
 
-    fn part(&mut self, node: Node<'_>, depth: usize) -> (String, bool) {
+    fn part(
+        &mut self,
+        node: Node<'_>,
+        depth: usize,
+        budget: &mut Budget,
+    ) -> Result<(String, bool)> {
+        let part = self.written(node, depth, budget)?;
+        budget.spend(part.0.len()).map(|()| part)
+    }
+
+    fn written(
+        &mut self,
+        node: Node<'_>,
+        depth: usize,
+        budget: &mut Budget,
+    ) -> Result<(String, bool)> {
+        // A condition that is this deep stands by its name, and has a text of its own.
         if node.is_literal() || depth > DEEPEST {
-            return (node.called(), false);
+            return Ok((node.called(), false));
         }
         if let Some(done) = self.done.get(&node.id) {
-            return done.clone();
+            return Ok(done.clone());
         }
         // A condition that leads back to itself stands there by its name.
         self.done.insert(node.id, (node.called(), false));
@@ -40,15 +55,14 @@ impl ConditionTexts {
             .all("rangeChecks")
             .map(|check| (range_check(check), false))
             .collect();
-        parts.extend(
-            node.all("conditions")
-                .map(|inner| self.part(inner, depth + 1)),
-        );
+        for inner in node.all("conditions") {
+            parts.push(self.part(inner, depth + 1, budget)?);
+        }
         parts.extend(
             node.text("expressions/expression")
                 .map(|code| (code.to_owned(), true)),
         );
-        let (text, is_compound) = match node.text("operator") {
+        let done = match node.text("operator") {
             _ if parts.is_empty() => (
                 node.text("description")
                     .map_or_else(|| node.called(), str::to_owned),
@@ -58,9 +72,8 @@ impl ConditionTexts {
             Some("NOT") => (format!("not ({})", join(parts, " and ").0), false),
             _ => join(parts, " and "),
         };
-        let done = (shortened(&text, LONGEST), is_compound);
         self.done.insert(node.id, done.clone());
-        done
+        Ok(done)
     }
 }
 
@@ -89,7 +102,7 @@ fn range_check(check: Node<'_>) -> String {
     let quoted = |value: Node<'_>| format!("\"{}\"", value.as_str().replace('"', "\"\""));
     let values: Vec<_> = check.all("checkValues").map(quoted).collect();
     let comparator = check.text("comparator").unwrap_or("?");
-    let item = check.one("item").map(|item| {
+    let item = check.first("item").map(|item| {
         item.text("name")
             .map_or_else(|| item.called(), str::to_owned)
     });

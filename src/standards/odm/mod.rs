@@ -5,9 +5,13 @@ mod annotate;
 pub(crate) mod casebook;
 mod code_lists;
 mod conditions;
+pub(crate) mod items;
 mod outline;
 pub(super) mod read;
+mod remarks;
 pub(super) mod subjects;
+mod value_lists;
+pub(crate) mod vendors;
 pub(crate) mod xml;
 
 use oxigraph::model::{LiteralRef, NamedNodeRef};
@@ -91,10 +95,11 @@ pub(super) static STANDARD: Standard = Standard {
         ]
     },
     release_note: |_, _| None,
-    derive: |_, graph| graph,
+    derive: |_, graph| Ok(graph),
     derived: &[],
     annotate: annotate::annotate,
     annotated: &annotate::PROPERTIES,
+    mixed_attributes: &[],
     outline: outline::fill,
     rule_ids: RuleIds {
         by_kind: &[],
@@ -135,7 +140,7 @@ pub(super) static STANDARD: Standard = Standard {
             "Telecom",
         ],
     },
-    was_misread: has_origins_in_capitals,
+    needs_converting_again: has_origins_in_capitals,
     has_xml: true,
     check_in_code: |_, _, _| Vec::new(),
 };
@@ -149,7 +154,7 @@ fn has_origins_in_capitals(graph: &Graph) -> bool {
     let is_origin_type = |node: &_| {
         graph
             .object(*node, terms::TYPE)
-            .is_some_and(|own| written.contains(&own))
+            .is_some_and(|origin_type| written.contains(&origin_type))
     };
     !written.is_empty() && graph.subjects().iter().any(is_origin_type)
 }

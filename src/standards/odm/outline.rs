@@ -7,14 +7,15 @@ use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
 use crate::standards::node::Node;
 use crate::standards::outline::{
-    Concept, Derivation, Group, Named, Outline, Source, Visit, codes, texts,
+    Clause, Concept, Derivation, Group, Named, Outline, Source, Visit, codes, has_suffix,
+    specialization_ids, specimens, texts,
 };
 
 const CODE: &str = "coding/concept";
 
 pub(super) fn fill(document: Node<'_>, outline: &mut Outline) {
     let mut value_lists = FxHashMap::<TermId, Vec<Node<'_>>>::default();
-    for node in Node::each(document.graph) {
+    for node in document.study_nodes() {
         if node.is_a("ItemGroup") {
             node.all("wasDerivedFrom")
                 .for_each(|item| value_lists.entry(item.id).or_default().push(node));
@@ -30,6 +31,9 @@ pub(super) fn fill(document: Node<'_>, outline: &mut Outline) {
         outline
             .identifiers
             .extend(texts(version, "studyName|protocolName"));
+        outline
+            .protocol_names
+            .extend(texts(version, "protocolName"));
         outline.titles.extend(texts(version, "studyDescription"));
         let groups = version
             .all("itemGroups")
@@ -63,6 +67,7 @@ fn visit(node: Node<'_>, id: &str, names: &str) -> Visit {
         iri: node.as_str().to_owned(),
         id: node.text(id).unwrap_or_default().to_owned(),
         names: texts(node, names),
+        other_names: texts(node, "aliases"),
     }
 }
 
@@ -71,11 +76,39 @@ fn concept(node: Node<'_>) -> Concept {
         iri: node.as_str().to_owned(),
         codes: codes(node, CODE),
         reference: node.text("href").map(str::to_owned),
-        specializations: Vec::new(),
+        specializations: specialization_ids(&texts(node, "href")),
+        specimens: listed_specimens(node.all("properties")),
         properties: node
             .all("properties")
             .map(|property| Named::new(property, CODE))
             .collect(),
+    }
+}
+
+/// The values in the code list of the specimen among some variables or properties.
+fn listed_specimens<'a>(all: impl Iterator<Item = Node<'a>>) -> Vec<String> {
+    let of_specimen = all.filter(|item| has_suffix(*item, "SPEC"));
+    specimens(of_specimen.flat_map(|variable| texts(variable, "codeList/codeListItems/codedValue")))
+}
+
+/// The values that a where clause asks for, of the variables that pass a test.
+fn asked_for(clause: Node<'_>, is_wanted: impl Fn(Node<'_>) -> bool) -> Vec<String> {
+    let checks = clause.at("conditions/rangeChecks").into_iter();
+    checks
+        .filter(|check| matches!(check.text("comparator"), Some("EQ" | "IN")) && is_wanted(*check))
+        .flat_map(|check| texts(check, "checkValues"))
+        .collect()
+}
+
+fn clause(node: Node<'_>) -> Clause {
+    let of = |suffix| {
+        asked_for(node, |check| {
+            check.all("item").any(|item| has_suffix(item, suffix))
+        })
+    };
+    Clause {
+        tests: of("TESTCD"),
+        specimens: specimens(of("SPEC")),
     }
 }
 
@@ -85,26 +118,21 @@ fn group(
     value_lists: &FxHashMap<TermId, Vec<Node<'_>>>,
 ) -> Group {
     let items = || node.all("items").filter(|item| !item.is_literal());
-    let is_test = |item: &Node<'_>| {
-        item.text("name")
-            .is_some_and(|name| name.ends_with("TESTCD"))
-    };
     let terms: Vec<_> = items()
-        .filter(is_test)
+        .filter(|item| has_suffix(*item, "TESTCD"))
         .flat_map(|item| item.at("codeList/codeListItems"))
         .collect();
-    let checks = node
-        .at("slices/items/applicableWhen/conditions/rangeChecks")
-        .into_iter();
-    let checks = checks.filter(|check| matches!(check.text("comparator"), Some("EQ" | "IN")));
+    let clauses = node.at("slices/items/applicableWhen");
     let variable = |item: Node<'_>| {
         let lists = value_lists.get(&item.id).into_iter().flatten();
-        let own = lists
+        let linked = lists
             .flat_map(|list| list.at("items/conceptProperty"))
             .chain(item.all("conceptProperty"));
         (
             Named::new(item, CODE),
-            own.map(|property| property.as_str().to_owned()).collect(),
+            linked
+                .map(|property| property.as_str().to_owned())
+                .collect(),
         )
     };
     let name = node.text("name").unwrap_or_default();
@@ -121,9 +149,12 @@ fn group(
             .iter()
             .flat_map(|term| texts(*term, "codedValue"))
             .collect(),
-        conditions: checks
-            .flat_map(|check| texts(check, "checkValues"))
+        conditions: clauses
+            .iter()
+            .flat_map(|clause| asked_for(*clause, |_| true))
             .collect(),
+        specimens: listed_specimens(items()),
+        clauses: clauses.into_iter().map(clause).collect(),
         variables: items().map(variable).collect(),
     }
 }

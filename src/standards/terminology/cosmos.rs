@@ -53,8 +53,11 @@ pub(crate) fn specializations() -> &'static Specializations {
             .filter_map(|section| Specialization::read(&text[section]))
             .collect();
         let mut by_concept = FxHashMap::<_, Vec<_>>::default();
-        for (index, one) in all.iter().enumerate() {
-            by_concept.entry(one.concept).or_default().push(index);
+        for (index, specialization) in all.iter().enumerate() {
+            by_concept
+                .entry(specialization.concept)
+                .or_default()
+                .push(index);
         }
         Specializations { all, by_concept }
     })
@@ -66,8 +69,11 @@ impl Specializations {
     }
 
     pub(crate) fn with_id(&self, id: &str) -> Option<&Specialization> {
-        self.all
-            .get(self.all.binary_search_by_key(&id, |one| one.id).ok()?)
+        self.all.get(
+            self.all
+                .binary_search_by_key(&id, |specialization| specialization.id)
+                .ok()?,
+        )
     }
 
     pub(crate) fn of_concept(&self, code: &str) -> impl Iterator<Item = &Specialization> {
@@ -122,7 +128,8 @@ impl Specialization {
 
     /// The variable that says what a row is about, such as VSTESTCD, if it has one value here.
     pub(crate) fn topic(&self) -> Option<Variable> {
-        self.variables()
-            .find(|one| one.is_topic && !one.values.is_empty() && !one.values.contains(';'))
+        self.variables().find(|variable| {
+            variable.is_topic && !variable.values.is_empty() && !variable.values.contains(';')
+        })
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{CodeList, Term, Terminology, date_in};
+use crate::base::error::{Error, Result};
 use crate::syntax::{Source, Syntax};
-use crate::{Error, Result};
 
 impl Terminology {
     pub(crate) fn add(&mut self, source: &Source) -> Result<()> {
@@ -57,7 +57,7 @@ fn rows(text: &str) -> Result<Vec<(Vec<String>, usize)>> {
     let heading = text.trim_start().lines().next().unwrap_or_default();
     let delimiter = [b'\t', b',', b';']
         .into_iter()
-        .find(|one| heading.as_bytes().contains(one));
+        .find(|delimiter| heading.as_bytes().contains(delimiter));
     let has_tabs = delimiter == Some(b'\t');
     let cell = |cell: &str| {
         let unquoted = cell
@@ -136,13 +136,13 @@ fn from_table(text: &str) -> Result<Vec<CodeList>> {
                 .and_then(|column| row.get(column).copied())
                 .unwrap_or_default()
         };
-        let own = if row[owner].is_empty() {
+        let list_code = if row[owner].is_empty() {
             row[code]
         } else {
             row[owner]
         };
-        let list = lists.entry(own).or_insert_with(|| CodeList {
-            code: own.to_owned(),
+        let list = lists.entry(list_code).or_insert_with(|| CodeList {
+            code: list_code.to_owned(),
             name: row[name].to_owned(),
             extensible: true,
             release: optional(release).to_owned(),

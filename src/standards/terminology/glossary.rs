@@ -19,7 +19,7 @@ pub(crate) struct Glossary {
     indexes: OnceLock<Vec<WordIndex<Owner>>>,
 }
 
-/// An entry's place, and whether the name is one that programs use, such as a submission value.
+/// An entry's place, and whether the name is a code that programs use, such as a submission value.
 pub(crate) type Owner = (u32, bool);
 
 /// What an entry is, the likeliest to be meant first.
@@ -38,11 +38,11 @@ pub(crate) struct Entry {
     pub(crate) kind: Kind,
     /// The preferred one first.
     pub(crate) names: Vec<&'static str>,
-    /// Each list that has it, with its submission value there.
+    /// Each list that has the concept, with the concept's submission value in that list.
     memberships: Vec<(usize, &'static str)>,
     /// Between semicolons.
     loinc: &'static str,
-    /// Of a variable: those that have it.
+    /// For a variable: the specializations that have the variable.
     specializations: Vec<&'static Specialization>,
 }
 
@@ -182,11 +182,11 @@ impl Glossary {
             let (first, second) = self.names.split_at(self.names.len() / 2);
             let mut other = None;
             // Not on rayon's threads, which may be waiting for just this.
-            let own = std::thread::scope(|scope| {
+            let glossary = std::thread::scope(|scope| {
                 scope.spawn(|| other = Some(WordIndex::new(second.iter().copied())));
                 WordIndex::new(first.iter().copied())
             });
-            [own].into_iter().chain(other).collect()
+            [glossary].into_iter().chain(other).collect()
         })
     }
 
@@ -232,8 +232,11 @@ impl Glossary {
             .into_iter()
             .flat_map(|term| {
                 let (code, entry) = self.at(*term);
-                let own = entry.memberships.iter().filter(|(own, _)| *own == list);
-                own.map(move |(_, value)| format!("{value} ({code})"))
+                let in_list = entry
+                    .memberships
+                    .iter()
+                    .filter(|(of_list, _)| *of_list == list);
+                in_list.map(move |(_, value)| format!("{value} ({code})"))
             });
         values.collect()
     }

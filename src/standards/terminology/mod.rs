@@ -1,4 +1,4 @@
-//! Code lists: those that USDM binds, the built-in releases, and those that a user gives.
+//! Code lists: the lists that USDM binds, the built-in releases, and the lists that a user gives.
 
 pub(crate) mod cosmos;
 mod evs;
@@ -14,7 +14,7 @@ use oxigraph::model::NamedNodeRef;
 use rustc_hash::FxHashMap;
 
 use super::xml::XmlStandard;
-use crate::Severity;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::wording::{quoted, similar};
 use crate::rdf::graph::{Graph, TermId};
 
@@ -35,7 +35,7 @@ pub(crate) struct Term {
     pub(crate) code: String,
     /// The submission value, then the other names.
     pub(crate) names: Vec<String>,
-    /// The one model that has the term, if not all do.
+    /// The only model that has the term, unless all models have the term.
     model: &'static str,
 }
 
@@ -46,8 +46,8 @@ pub(crate) struct Codes {
     pub(crate) name: NamedNodeRef<'static>,
     /// The slots through which an alias, a quantity or a range holds its codes.
     pub(crate) holders: &'static [&'static str],
-    /// Where a study has code lists of its own: checks each against the published list whose code it
-    /// has.
+    /// For a standard whose studies define code lists: checks each list against the published list
+    /// with the same NCIt code.
     pub(crate) check_own_lists: Option<ListCheck>,
 }
 
@@ -65,10 +65,7 @@ pub(crate) struct ListFault {
     pub(crate) node: TermId,
     pub(crate) property: NamedNodeRef<'static>,
     pub(crate) rule: &'static str,
-    pub(crate) kind: &'static str,
-    pub(crate) severity: Severity,
-    pub(crate) text: String,
-    pub(crate) hint: Option<String>,
+    pub(crate) diagnostic: Diagnostic,
 }
 
 /// An attribute that takes its codes from a list.
@@ -77,7 +74,7 @@ pub(crate) struct Binding {
     pub(crate) class: &'static str,
     pub(crate) attribute: &'static str,
     pub(crate) list: &'static str,
-    /// CDISC's id for the rule, or ours where CDISC has no rule.
+    /// CDISC's id for the rule, or trialgraph's id where CDISC has no rule.
     pub(crate) rule: &'static str,
 }
 
@@ -85,7 +82,7 @@ pub(crate) const RULE: &str = "terminology";
 pub(crate) const EXTENSION: &str = "extension";
 pub(crate) const UNKNOWN_LIST: &str = "unknown-list";
 
-/// The lists that a user gave. They stand before the built-in ones.
+/// The lists that a user gave, which take precedence over the built-in lists.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Terminology {
     given: FxHashMap<String, Arc<CodeList>>,
@@ -183,7 +180,8 @@ impl Terminology {
     }
 }
 
-/// The first date such as `2025-03-28` in a text. Releases are named by theirs.
+/// The first date such as `2025-03-28` in a text. A release of the terminology is named by its
+/// date.
 pub(crate) fn date_in(text: &str) -> Option<&str> {
     const FORM: &[u8] = b"0000-00-00";
     let fits = |(byte, form): (&u8, &u8)| {

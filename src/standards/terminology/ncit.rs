@@ -36,16 +36,16 @@ pub(crate) fn concept(code: &str, system: &str) -> Option<NamedNode> {
         .then(|| NamedNode::new_unchecked([NCIT, code].concat()))
 }
 
-/// The preferred term of a concept that CDISC uses. The lines are in order of code, so they are
-/// searched as they are.
+/// The preferred term of a concept that CDISC uses. The lines are in order of code, so a binary
+/// search needs no index.
 pub(crate) fn name(code: &str) -> Option<&'static str> {
     let mut lines: &str = include_str!(concat!(env!("OUT_DIR"), "/concept-names.tsv"));
     while !lines.is_empty() {
         let start =
             memchr::memrchr(b'\n', &lines.as_bytes()[..lines.len() / 2]).map_or(0, |end| end + 1);
         let (line, after) = lines[start..].split_once('\n')?;
-        let (own, name) = line.split_once('\t')?;
-        lines = match code.cmp(own) {
+        let (line_code, name) = line.split_once('\t')?;
+        lines = match code.cmp(line_code) {
             Ordering::Less => &lines[..start],
             Ordering::Equal => return Some(name),
             Ordering::Greater => after,

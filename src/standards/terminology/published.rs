@@ -32,10 +32,11 @@ macro_rules! sets {
     };
 }
 
-/// Several sets have some of the same lists, not always with the same terms. The first here stands.
+/// Several sets have some of the same lists, not always with the same terms. The first set here
+/// that has a list wins.
 static SETS: [Set; 5] = sets!["SDTM", "ADaM", "SEND", "CDASH", "Define-XML"];
 
-/// The list with this code: that of the `preferred` set, if that has it.
+/// The list with this code, from the `preferred` set if that set has the list.
 pub(crate) fn list(code: &str, preferred: Option<&str>) -> Option<&'static CodeList> {
     let is_preferred =
         |set: &&Set| preferred.is_some_and(|name| name.eq_ignore_ascii_case(set.name));

@@ -5,6 +5,7 @@ use oxigraph::model::{Literal, NamedNodeRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms as usdm;
+use crate::base::error::Result;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::tg;
@@ -12,15 +13,15 @@ use crate::standards::usdm::templates::Templates;
 
 type Added = Vec<(TermId, NamedNodeRef<'static>, Literal)>;
 
-pub(super) fn add(schema: &Schema, graph: Graph) -> Graph {
+pub(super) fn add(schema: &Schema, graph: Graph) -> Result<Graph> {
     let (texts, ordinals) = rayon::join(
         || Templates::new(schema, &graph).plain(),
         || ordinals(schema, &graph),
     );
-    let texts = texts
+    let texts = texts?
         .into_iter()
         .map(|(node, text)| (node, tg::PLAIN_TEXT, Literal::new_simple_literal(text)));
-    graph.with_literals(texts.chain(ordinals).collect())
+    Ok(graph.with_literals(texts.chain(ordinals).collect()))
 }
 
 fn ordinals(schema: &Schema, graph: &Graph) -> Added {

@@ -82,6 +82,7 @@ pub(super) static STANDARD: Standard = Standard {
         tg::RELATIVE,
         tg::WINDOW,
     ],
+    mixed_attributes: &["minValue", "maxValue"],
     outline: outline::fill,
     rule_ids: RuleIds {
         by_kind: &[
@@ -101,7 +102,7 @@ pub(super) static STANDARD: Standard = Standard {
             ("DDF00125", &["required", "unknown-key"]),
             ("DDF00126", &["too-many", "not-a-list", "unexpected-list"]),
         ],
-        // It breaks the rule on cardinality, not the one on presence.
+        // An empty list breaks the rule on cardinality, not the rule on presence.
         empty_list: Some("DDF00126"),
         references: &[
             ("DDF00091", "Condition", "appliesToIds"),
@@ -121,13 +122,13 @@ pub(super) static STANDARD: Standard = Standard {
         details: &["name", "label", "personName"],
         are_optional: false,
     },
-    was_misread: |_| false,
+    needs_converting_again: |_| false,
     has_xml: false,
     check_in_code: text_rules::check,
 };
 
 /// A document stands outside the study versions, and its sections refer into the version that lists
-/// it.
+/// the document.
 fn lists_document(version: &Value, document: &Value) -> bool {
     let holders = [version].into_iter().chain(version.each("studyDesigns"));
     holders

@@ -38,8 +38,8 @@ fn sponsor_identifier(version: &Value) -> Option<&str> {
     let by_type = version
         .each("organizations")
         .iter()
-        .filter(|one| is_sponsor(one, "type"))
-        .filter_map(|one| one.text("id"));
+        .filter(|organization| is_sponsor(organization, "type"))
+        .filter_map(|organization| organization.text("id"));
     let identifiers = version.each("studyIdentifiers");
     by_role
         .chain(by_type)
@@ -48,8 +48,9 @@ fn sponsor_identifier(version: &Value) -> Option<&str> {
                 .iter()
                 .find(|identifier| identifier.text("scopeId") == Some(sponsor))
         })
-        .chain(identifiers.iter().filter(|one| {
-            one.get("studyIdentifierScope")
+        .chain(identifiers.iter().filter(|identifier| {
+            identifier
+                .get("studyIdentifierScope")
                 .is_some_and(|scope| is_sponsor(scope, "organizationType"))
         }))
         .chain(identifiers)

@@ -2,19 +2,18 @@
 
 use crate::rdf::vocabulary::tg;
 use crate::standards::node::Node;
-use crate::standards::outline::{Concept, Named, Outline, Visit, codes, texts};
+use crate::standards::outline::{
+    Concept, Named, Outline, Visit, codes, has_suffix, specialization_ids, specimens, texts,
+};
 
 const CODE: &str = "code/standardCode/concept";
-/// The CDISC Library's path to a specialization ends so, before its id.
-const SPECIALIZATIONS: &str = "/datasetspecializations/";
 
 pub(super) fn fill(document: Node<'_>, outline: &mut Outline) {
     outline.is_protocol = true;
     for root in document.ours(tg::ROOT) {
-        outline.identifiers.extend(texts(
-            root,
-            "versions/studyIdentifiers/text|studyIdentifier",
-        ));
+        let identifiers = texts(root, "versions/studyIdentifiers/text|studyIdentifier");
+        outline.protocol_names.extend(identifiers.clone());
+        outline.identifiers.extend(identifiers);
         outline.identifiers.extend(texts(root, "name|label"));
         outline.titles.extend(texts(root, "versions/titles/text"));
         for path in ["encounters", "scheduleTimelines/instances"] {
@@ -31,7 +30,7 @@ pub(super) fn fill(document: Node<'_>, outline: &mut Outline) {
             outline.concepts.extend(
                 root.at(path)
                     .into_iter()
-                    .filter(|one| !one.is_literal())
+                    .filter(|value| !value.is_literal())
                     .map(concept),
             );
         }
@@ -40,15 +39,20 @@ pub(super) fn fill(document: Node<'_>, outline: &mut Outline) {
 
 fn visit(node: Node<'_>) -> Option<Visit> {
     // An instance mostly has its encounter's name, which would make each name ambiguous.
-    let names = if node.is_a("Encounter") {
-        texts(node, "name|label")
+    let stated = texts(node, "name|label");
+    let (names, other_names) = if node.is_a("Encounter") {
+        (stated, Vec::new())
     } else {
-        Vec::new()
+        (
+            Vec::new(),
+            [stated, texts(node, "encounterId/name|label")].concat(),
+        )
     };
     Some(Visit {
         iri: node.as_str().to_owned(),
         id: node.text("id")?.to_owned(),
         names,
+        other_names,
     })
 }
 
@@ -61,14 +65,16 @@ fn concept(node: Node<'_>) -> Concept {
     let properties = node
         .all("properties")
         .filter(|property| !property.is_literal());
+    let responses = (properties.clone())
+        .filter(|property| has_suffix(*property, "SPEC"))
+        .flat_map(|property| property.all("responseCodes"))
+        .filter(|response| response.text("isEnabled") != Some("false"));
     Concept {
         iri: node.as_str().to_owned(),
         codes: codes(node, CODE),
         reference: node.text("reference").map(str::to_owned),
-        specializations: links
-            .iter()
-            .filter_map(|link| Some(link.split_once(SPECIALIZATIONS)?.1.to_owned()))
-            .collect(),
+        specializations: specialization_ids(&links),
+        specimens: specimens(responses.filter_map(|response| response.text("code/decode"))),
         properties: properties
             .map(|property| Named::new(property, CODE))
             .collect(),

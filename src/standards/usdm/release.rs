@@ -2,10 +2,11 @@
 //! shape decides.
 
 use super::{DIALECT, STANDARD};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::model::Schema;
+use crate::model::{Model, Schema};
 use crate::syntax::{Kind, Value};
-use crate::{Error, Model, Result};
 
 /// The release that the label names, unless the file's classes and keys fit another better.
 pub(crate) fn nearest(root: &Value) -> Result<Model> {
@@ -41,14 +42,17 @@ fn label(root: &Value) -> Option<&str> {
 }
 
 /// A note, unless the label is the release that the file is read as.
-pub(super) fn note(root: &Value, model: &Model) -> Option<String> {
+pub(super) fn note(root: &Value, model: &Model) -> Option<Diagnostic> {
     let (label, release) = (label(root)?, model.name().strip_prefix("usdm-")?);
     let mut parts = label.split('.');
     let matches = parts.next() == Some(release) && parts.next().is_none_or(|minor| minor == "0");
     (!matches).then(|| {
-        format!(
-            "usdmVersion is {}; read as USDM {release}, the release nearest to its shape",
-            quoted(label)
+        Diagnostic::note(
+            "release",
+            format!(
+                "usdmVersion is {}; read as USDM {release}, the release nearest to its shape",
+                quoted(label)
+            ),
         )
     })
 }
@@ -58,7 +62,7 @@ fn misfits(schema: &Schema, value: &Value) -> usize {
     if let Kind::List(items) = &value.kind {
         return items.iter().map(|item| misfits(schema, item)).sum();
     }
-    let own = value.text(DIALECT.class_key).map_or(0, |name| {
+    let here = value.text(DIALECT.class_key).map_or(0, |name| {
         match schema
             .class_named(name)
             .filter(|class| schema[*class].is_concrete)
@@ -77,7 +81,7 @@ fn misfits(schema: &Schema, value: &Value) -> usize {
         .members()
         .iter()
         .filter(|member| member.value.is_list() || member.value.is_object());
-    own + inner
+    here + inner
         .map(|member| misfits(schema, &member.value))
         .sum::<usize>()
 }

@@ -1,10 +1,11 @@
 //! The schedule of activities as rows: each activity of each scheduled instance, with the
-//! conditions that hold for it, the timelines that it calls, and the parts that it has.
+//! activity's conditions, its parts, and the timelines that it calls.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::timing::{Timings, visit_name};
+use crate::base::error::Result;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
 use crate::standards::annotations::Annotator;
@@ -14,7 +15,7 @@ use crate::standards::node::Node;
 const PARTS: &str =
     "childIds|definedProcedures|biomedicalConceptIds|bcSurrogateIds|bcCategoryIds|memberIds";
 
-pub(super) fn annotate(annotator: &mut Annotator<'_>) {
+pub(super) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
     let roots: Vec<_> = annotator.document.ours(tg::ROOT).collect();
     for version in roots.iter().flat_map(|root| root.at("versions")) {
         let mut schedule = Schedule::new(annotator, version);
@@ -23,33 +24,38 @@ pub(super) fn annotate(annotator: &mut Annotator<'_>) {
             timelines.sort_by_key(|timeline| timeline.text("mainTimeline") != Some("true"));
             timelines
                 .into_iter()
-                .for_each(|timeline| schedule.timeline(timeline));
+                .try_for_each(|timeline| schedule.timeline(timeline))?;
         }
-        schedule.unscheduled();
+        schedule.unscheduled()?;
         for activity in version
             .at("studyDesigns/activities")
             .into_iter()
-            .filter(|one| !one.is_literal())
+            .filter(|activity| !activity.is_literal())
         {
-            concepts(activity)
+            let concepts = concepts(activity, annotator)?;
+            (concepts.iter())
                 .for_each(|concept| annotator.added.link(activity.id, tg::ASSESSES, concept.id));
         }
     }
+    Ok(())
 }
 
-/// An activity's concepts and surrogates, with those that it has through a category.
-fn concepts(activity: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    let categories = activity
-        .all("bcCategoryIds")
-        .flat_map(|category| reach(category, |one| one.at("childIds")));
-    let own = activity
-        .at("biomedicalConceptIds|bcSurrogateIds")
-        .into_iter();
-    let all: IndexMap<_, _> = own
-        .chain(categories.flat_map(|category| category.all("memberIds")))
-        .map(|one| (one.id, one))
-        .collect();
-    all.into_values()
+/// An activity's concepts and surrogates, with the concepts of the activity's categories.
+fn concepts<'a>(activity: Node<'a>, annotator: &mut Annotator<'_>) -> Result<Vec<Node<'a>>> {
+    let mut all = activity.at("biomedicalConceptIds|bcSurrogateIds");
+    for category in activity.all("bcCategoryIds") {
+        let categories = reach(category, |category| category.at("childIds"));
+        let members = Vec::from_iter(
+            categories
+                .iter()
+                .flat_map(|category| category.all("memberIds")),
+        );
+        annotator.count(&[categories, members.clone()].concat())?;
+        all.extend(members);
+    }
+    let mut seen = FxHashSet::default();
+    all.retain(|concept| seen.insert(concept.id));
+    Ok(all)
 }
 
 struct Condition<'a> {
@@ -65,7 +71,8 @@ struct Schedule<'s, 'a> {
     version: Node<'a>,
     rows: usize,
     conditions: Vec<Condition<'a>>,
-    /// The conditions that apply to each object or, if they apply to none, have it as a context.
+    /// For each object, the conditions that apply to the object. A condition that applies to
+    /// nothing is listed under its context.
     about: FxHashMap<TermId, Vec<usize>>,
     parents: FxHashMap<TermId, Vec<Node<'a>>>,
     scheduled: FxHashSet<TermId>,
@@ -76,7 +83,7 @@ fn reach<'a>(start: Node<'a>, next: impl Fn(Node<'a>) -> Vec<Node<'a>>) -> Vec<N
     let mut found = IndexMap::from([(start.id, start)]);
     let mut done = 0;
     while let Some((_, &node)) = found.get_index(done) {
-        found.extend(next(node).into_iter().map(|one| (one.id, one)));
+        found.extend(next(node).into_iter().map(|reached| (reached.id, reached)));
         done += 1;
     }
     found.into_values().collect()
@@ -119,7 +126,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
                         .or(node.text("description"))
                         .map_or_else(|| node.called(), str::to_owned),
                 ),
-                context: context.iter().map(|one| one.id).collect(),
+                context: context.iter().map(|node| node.id).collect(),
                 applies_to,
                 is_shown: false,
             });
@@ -141,7 +148,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
         }
     }
 
-    fn timeline(&mut self, timeline: Node<'a>) {
+    fn timeline(&mut self, timeline: Node<'a>) -> Result<()> {
         let mut timings = FxHashMap::<_, Timings>::default();
         for timing in timeline.all("timings") {
             for instance in timing.all("relativeFromScheduledInstanceId") {
@@ -174,18 +181,19 @@ impl<'s, 'a> Schedule<'s, 'a> {
             activities.sort_by_key(|activity| activity.ordinal().unwrap_or(usize::MAX));
             let none = activities.is_empty().then_some(None);
             for activity in activities.into_iter().map(Some).chain(none) {
-                let conditions = self.conditions_of(instance, activity);
-                self.row(Some(instance), activity, conditions);
+                let conditions = self.conditions_of(instance, activity)?;
+                self.row(Some(instance), activity, conditions)?;
             }
         }
+        Ok(())
     }
 
-    /// One that is about only a part of the activity names that part.
+    /// A condition that is about only a part of the activity names that part.
     fn conditions_of(
         &mut self,
         instance: Node<'a>,
         activity: Option<Node<'a>>,
-    ) -> Vec<(Node<'a>, String)> {
+    ) -> Result<Vec<(Node<'a>, String)>> {
         let parts = activity.map_or(Vec::new(), |activity| {
             reach(activity, |part| part.at(PARTS))
         });
@@ -193,6 +201,8 @@ impl<'s, 'a> Schedule<'s, 'a> {
         let parents = |node: Node<'_>| self.parents.get(&node.id).cloned().unwrap_or_default();
         let mut whole = activity.map_or(Vec::new(), |activity| reach(activity, parents));
         whole.push(instance);
+        self.annotator.count(&whole)?;
+        self.annotator.count(&parts)?;
         let mut found = IndexMap::<usize, Vec<Node<'_>>>::new();
         for object in whole.iter().chain(&parts) {
             for index in self.about.get(&object.id).into_iter().flatten() {
@@ -218,14 +228,14 @@ impl<'s, 'a> Schedule<'s, 'a> {
             };
             texts.push((condition.node, text));
         }
-        texts
+        Ok(texts)
     }
 
     /// Rows without an instance, for the calls and conditions that no row shows so far.
-    fn unscheduled(&mut self) {
+    fn unscheduled(&mut self) -> Result<()> {
         for activity in self.version.at("studyDesigns/activities") {
-            if !self.scheduled.contains(&activity.id) && activity.one("timelineId").is_some() {
-                self.row(None, Some(activity), Vec::new());
+            if !self.scheduled.contains(&activity.id) && activity.first("timelineId").is_some() {
+                self.row(None, Some(activity), Vec::new())?;
             }
         }
         let conditions = std::mem::take(&mut self.conditions);
@@ -235,9 +245,10 @@ impl<'s, 'a> Schedule<'s, 'a> {
         {
             let none = condition.applies_to.is_empty().then_some(None);
             for object in condition.applies_to.into_iter().map(Some).chain(none) {
-                self.row(None, object, vec![(condition.node, condition.text.clone())]);
+                self.row(None, object, vec![(condition.node, condition.text.clone())])?;
             }
         }
+        Ok(())
     }
 
     fn row(
@@ -245,14 +256,15 @@ impl<'s, 'a> Schedule<'s, 'a> {
         instance: Option<Node<'a>>,
         activity: Option<Node<'a>>,
         conditions: Vec<(Node<'a>, String)>,
-    ) {
+    ) -> Result<()> {
         self.rows += 1;
         let row = self
             .annotator
-            .row(tg::SCHEDULE_ROW, self.version, self.rows);
+            .row(tg::SCHEDULE_ROW, self.version, self.rows)?;
         let parts = activity.map_or(Vec::new(), |activity| {
             reach(activity, |part| part.at("childIds|definedProcedures"))
         });
+        self.annotator.count(&parts)?;
         let calls = instance
             .iter()
             .chain(&parts)
@@ -273,47 +285,58 @@ impl<'s, 'a> Schedule<'s, 'a> {
             .into_iter()
             .map(|(_, text)| text)
             .chain(instance.and_then(routes));
-        added.text(row, tg::CONDITION, &joined(texts, "\n"));
-        added.text(row, tg::CALLS, &joined(calls.map(Node::called), ", "));
-        added.text(
-            row,
-            tg::INCLUDES,
-            &joined(parts.iter().skip(1).map(|part| part.called()), ", "),
-        );
+        let included = parts.iter().skip(1).map(|part| part.called());
+        self.annotator
+            .text(row, tg::CONDITION, &joined(texts, "\n"))?;
+        self.annotator
+            .text(row, tg::CALLS, &joined(calls.map(Node::called), ", "))?;
+        self.annotator
+            .text(row, tg::INCLUDES, &joined(included, ", "))
     }
+}
+
+fn is_back(instance: Node<'_>, target: Node<'_>) -> bool {
+    target
+        .ordinal()
+        .is_some_and(|ordinal| Some(ordinal) <= instance.ordinal())
+}
+
+fn way(instance: Node<'_>, target: Node<'_>) -> String {
+    let direction = if is_back(instance, target) {
+        "back"
+    } else {
+        "on"
+    };
+    format!("{direction} to {}", visit_name(target))
+}
+
+/// One condition of a decision in words, with where the condition leads.
+pub(crate) fn branch(decision: Node<'_>, assignment: Node<'_>) -> String {
+    let condition = on_one_line(assignment.text("condition").unwrap_or("(no condition)"));
+    let condition = ["if ", "If "]
+        .iter()
+        .find_map(|word| condition.strip_prefix(word))
+        .unwrap_or(&condition);
+    let target = assignment.first("conditionTargetId");
+    format!(
+        "If {condition}: {}",
+        target.map_or_else(|| "(no target)".to_owned(), |target| way(decision, target))
+    )
 }
 
 /// Where a decision leads, or a step that loops.
 pub(crate) fn routes(instance: Node<'_>) -> Option<String> {
-    let is_back = |target: Node<'_>| {
-        target
-            .ordinal()
-            .is_some_and(|own| Some(own) <= instance.ordinal())
-    };
-    let way = |target: Node<'_>| {
-        format!(
-            "{} to {}",
-            if is_back(target) { "back" } else { "on" },
-            visit_name(target)
-        )
-    };
-    let branch = |assignment: Node<'_>| {
-        let condition = on_one_line(assignment.text("condition").unwrap_or("(no condition)"));
-        let condition = ["if ", "If "]
-            .iter()
-            .find_map(|word| condition.strip_prefix(word))
-            .unwrap_or(&condition);
-        format!(
-            "If {condition}: {}",
-            assignment
-                .one("conditionTargetId")
-                .map_or_else(|| "(no target)".to_owned(), way)
-        )
-    };
-    let mut ways: Vec<_> = instance.all("conditionAssignments").map(branch).collect();
-    match instance.one("defaultConditionId") {
-        Some(default) if !ways.is_empty() => ways.push(format!("otherwise {}", way(default))),
-        Some(default) if is_back(default) => ways.push(format!("Then {}", way(default))),
+    let assignments = instance.all("conditionAssignments");
+    let mut ways: Vec<_> = assignments
+        .map(|assignment| branch(instance, assignment))
+        .collect();
+    match instance.first("defaultConditionId") {
+        Some(default) if !ways.is_empty() => {
+            ways.push(format!("otherwise {}", way(instance, default)))
+        }
+        Some(default) if is_back(instance, default) => {
+            ways.push(format!("Then {}", way(instance, default)))
+        }
         _ => {}
     }
     (!ways.is_empty()).then(|| ways.join("; "))

@@ -1,24 +1,22 @@
-//! USDM's XHTML as the protocol prints it: `usdm:tag` and `usdm:ref` replaced by what they stand
-//! for.
+//! USDM's XHTML as the protocol prints it, with each `usdm:tag` and `usdm:ref` replaced by the text
+//! that it stands for.
 
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{NamedNodeRef, TermRef};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Budget, DEPTH, EXPANSION};
 use crate::model::{Class, Schema};
 use crate::rdf::graph::{Graph, TermId};
 use crate::syntax::markup::{self, Tag};
 
 const TAG: &str = "usdm:tag";
 const REFERENCE: &str = "usdm:ref";
-/// Templates may refer to one another in a cycle, so their expansion is limited in depth and in
-/// bytes.
-const DEPTH: usize = 6;
-const BUDGET: usize = 64 << 20;
 
 /// A `usdm:ref`, which stands for the value of one attribute of one object. A part that it lacks is
 /// empty.
@@ -44,7 +42,7 @@ impl<'a> Reference<'a> {
         text.contains(REFERENCE)
     }
 
-    /// Each one in a text, and whether it has its three parts and no content.
+    /// Each reference in a text, and whether the reference has its three parts and no content.
     pub(super) fn each_in(text: &'a str) -> impl Iterator<Item = (Self, bool)> {
         let mut pieces = markup::pieces(if Self::may_be_in(text) { text } else { "" }).peekable();
         let is_name =
@@ -54,10 +52,12 @@ impl<'a> Reference<'a> {
                 && tag.is_some_and(|tag| tag.name().strip_prefix('/') == Some(REFERENCE))
         };
         std::iter::from_fn(move || {
-            let own = pieces.find_map(|(_, tag)| Self::of(tag?))?;
-            let is_empty = own.tag.is_empty_element() || pieces.peek().is_some_and(is_end);
-            let has_parts = is_name(&own.class) && is_name(&own.attribute) && !own.id.is_empty();
-            Some((own, has_parts && is_empty))
+            let reference = pieces.find_map(|(_, tag)| Self::of(tag?))?;
+            let is_empty = reference.tag.is_empty_element() || pieces.peek().is_some_and(is_end);
+            let has_parts = is_name(&reference.class)
+                && is_name(&reference.attribute)
+                && !reference.id.is_empty();
+            Some((reference, has_parts && is_empty))
         })
     }
 }
@@ -82,8 +82,17 @@ pub(crate) struct Templates<'a> {
     /// The nodes whose `text` is XHTML, with their study versions.
     pub(crate) texts: Vec<(TermId, usize)>,
     pub(crate) parameters: Vec<(TermId, usize)>,
-    /// Bytes of templates gone through so far.
+    /// Bytes of templates gone through so far, and how many may be.
     spent: AtomicUsize,
+    allowed: usize,
+    is_too_deep: AtomicBool,
+}
+
+/// The texts and objects that are being expanded, from the innermost outwards.
+struct Trail<'t> {
+    /// A node, and where its text is in memory.
+    step: (TermId, Option<*const u8>),
+    outer: Option<&'t Trail<'t>>,
 }
 
 impl<'a> Templates<'a> {
@@ -96,8 +105,10 @@ impl<'a> Templates<'a> {
             texts: Vec::new(),
             parameters: Vec::new(),
             spent: 0.into(),
+            allowed: EXPANSION,
+            is_too_deep: false.into(),
         };
-        // Nodes are in the order of the source, so those of a version follow it.
+        // Nodes are in the order of the source, so the nodes of a version follow the version.
         let mut version = 0;
         for &node in graph.subjects() {
             let Some(class) = schema.class_of(graph, node) else {
@@ -105,13 +116,13 @@ impl<'a> Templates<'a> {
             };
             version += usize::from(schema.is_a(class, schema.dialect.scope_class));
             if let Some(id) = templates.text(node, "id") {
-                let namesakes = templates.by_id.entry(id).or_default();
-                let mut of_version = namesakes
+                let with_id = templates.by_id.entry(id).or_default();
+                let mut of_version = with_id
                     .iter()
                     .rev()
                     .take_while(|(_, theirs)| *theirs == version);
                 if !of_version.any(|(other, _)| schema.class_of(graph, *other) == Some(class)) {
-                    namesakes.push((node, version));
+                    with_id.push((node, version));
                 }
             }
             for parameter in templates.values(node, "parameterMaps") {
@@ -127,6 +138,7 @@ impl<'a> Templates<'a> {
                 .any(|name| schema.is_a(class, name))
             {
                 templates.texts.push((node, version));
+                templates.allowed += templates.text(node, "text").map_or(0, str::len);
             } else if schema.is_a(class, "ParameterMap") {
                 templates.parameters.push((node, version));
             }
@@ -178,7 +190,7 @@ impl<'a> Templates<'a> {
         let fits = |(node, _): &&(TermId, usize)| {
             self.schema
                 .class_of(self.graph, *node)
-                .is_some_and(|own| self.schema.is_a(own, class))
+                .is_some_and(|stated| self.schema.is_a(stated, class))
         };
         let (node, _) = self
             .by_id
@@ -191,40 +203,61 @@ impl<'a> Templates<'a> {
 
     /// Each node's text without markup. What has no value shows as its name in brackets:
     /// `Aged [min_age] to 75`.
-    pub(crate) fn plain(&self) -> Vec<(TermId, String)> {
+    pub(crate) fn plain(&self) -> Result<Vec<(TermId, String)>> {
         let plain = |&(node, version): &(TermId, usize)| {
             Some((
                 node,
-                self.resolved(self.text(node, "text")?, node, version, 0),
+                self.resolved(self.text(node, "text")?, node, version, None),
             ))
         };
         let all = self.texts.par_iter().filter_map(plain).collect();
-        // Once the budget is spent, the result depends on the order of the threads, so it is redone
-        // on one.
-        if self.spent.swap(0, Relaxed) > BUDGET {
-            self.texts.iter().filter_map(plain).collect()
-        } else {
-            all
+        if self.is_too_deep.load(Relaxed) {
+            return Err(Error::input(format!(
+                "its texts refer to one another deeper than the limit of {DEPTH} levels"
+            )));
         }
+        let mut budget = Budget::of_bytes("its templates expand to", self.allowed - EXPANSION);
+        budget.spend(self.spent.load(Relaxed)).map(|()| all)
     }
 
     /// One template's text without markup.
     pub(crate) fn printed(&self, text: &str, template: TermId, version: usize) -> String {
-        self.resolved(text, template, version, 0)
+        self.resolved(text, template, version, None)
     }
 
-    fn resolved(&self, text: &str, template: TermId, version: usize, depth: usize) -> String {
-        if depth >= DEPTH
-            || self.spent.fetch_add(text.len() + 64, Relaxed) + text.len() + 64 > BUDGET
-        {
-            return "…".to_owned();
+    /// The trail one step further, or `None` where references go in a circle or pass a limit.
+    fn step_in<'t>(
+        &self,
+        outer: Option<&'t Trail<'t>>,
+        node: TermId,
+        text: Option<&str>,
+    ) -> Option<Trail<'t>> {
+        let (step, bytes) = ((node, text.map(str::as_ptr)), text.map_or(0, str::len) + 64);
+        let mut steps = std::iter::successors(outer, |trail| trail.outer).map(|trail| trail.step);
+        if steps.clone().count() >= DEPTH {
+            self.is_too_deep.store(true, Relaxed);
         }
+        let is_over = self.spent.fetch_add(bytes, Relaxed) + bytes > self.allowed
+            || self.is_too_deep.load(Relaxed);
+        (!is_over && !steps.any(|earlier| earlier == step)).then_some(Trail { step, outer })
+    }
+
+    fn resolved(
+        &self,
+        text: &str,
+        template: TermId,
+        version: usize,
+        outer: Option<&Trail<'_>>,
+    ) -> String {
+        let Some(trail) = &self.step_in(outer, template, Some(text)) else {
+            return "…".to_owned();
+        };
         markup::plain(text, &mut |name, tag| match name {
             TAG => {
                 let name = tag.attribute("name").unwrap_or_default();
                 let resolved = self
                     .parameter(template, &name)
-                    .map(|reference| self.resolved(reference, template, version, depth + 1));
+                    .map(|reference| self.resolved(reference, template, version, Some(trail)));
                 Some(
                     resolved
                         .filter(|words| !words.is_empty())
@@ -232,14 +265,14 @@ impl<'a> Templates<'a> {
                 )
             }
             _ => Reference::of(tag).map(|reference| match self.referent(&reference, version) {
-                Some((node, slot)) => self.words_or_name(node, slot, version, depth + 1),
+                Some((node, slot)) => self.words_or_name(node, slot, version, trail),
                 None => format!("[{}]", reference.id),
             }),
         })
     }
 
-    fn words_or_name(&self, node: TermId, slot: &str, version: usize, depth: usize) -> String {
-        let words = self.words(node, slot, version, depth);
+    fn words_or_name(&self, node: TermId, slot: &str, version: usize, trail: &Trail<'_>) -> String {
+        let words = self.words(node, slot, version, trail);
         if words.is_empty() {
             format!("[{slot}]")
         } else {
@@ -247,19 +280,23 @@ impl<'a> Templates<'a> {
         }
     }
 
-    fn words(&self, node: TermId, slot: &str, version: usize, depth: usize) -> String {
+    fn words(&self, node: TermId, slot: &str, version: usize, trail: &Trail<'_>) -> String {
         let word = |value| match self.graph.term(value) {
             TermRef::Literal(number) if number.datatype() == xsd::FLOAT => number
                 .value()
                 .strip_suffix(".0")
                 .unwrap_or(number.value())
                 .to_owned(),
-            TermRef::Literal(text) => self.resolved(text.value(), node, version, depth),
-            _ if depth >= DEPTH => "…".to_owned(),
+            TermRef::Literal(text) => self.resolved(text.value(), node, version, Some(trail)),
             _ => {
-                let part = |slot| self.words(value, slot, version, depth + 1);
-                let required = |slot| self.words_or_name(value, slot, version, depth + 1);
-                match self.class(value).map(|class| class.name.as_str()) {
+                let Some(trail) = &self.step_in(Some(trail), value, None) else {
+                    return "…".to_owned();
+                };
+                let part = |slot| self.words(value, slot, version, trail);
+                let required = |slot| self.words_or_name(value, slot, version, trail);
+                let class = self.schema.class_of(self.graph, value);
+                let is_a = |name: &&str| class.is_some_and(|class| self.schema.is_a(class, name));
+                match ["Quantity", "Range"].into_iter().find(is_a) {
                     Some("Quantity") => format!("{} {}", required("value"), part("unit"))
                         .trim_end()
                         .to_owned(),

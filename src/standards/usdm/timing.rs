@@ -3,17 +3,16 @@
 use indexmap::IndexSet;
 
 use crate::standards::node::Node;
+use crate::standards::time::{TimeUnit, duration_parts};
 
 const AFTER: &str = "C201356";
 const BEFORE: &str = "C201357";
-/// The values of `relativeToFrom`, each with whether it runs from the other's end, and to its own.
+/// The values of `relativeToFrom`, each with whether the time runs from the end of the earlier event,
+/// and whether the time runs to the end of the later event.
 const ENDS: [(&str, &str, bool, bool); 3] = [
     ("C201353", "End to Start", true, false),
     ("C201352", "End to End", true, true),
     ("C201354", "Start to End", false, true),
-];
-const UNITS: [&str; 7] = [
-    "seconds", "minutes", "mins", "hours", "days", "weeks", "months",
 ];
 
 /// Where a timing puts its instance in relation to another.
@@ -21,21 +20,30 @@ pub(crate) struct Placement<'a> {
     /// `after` or `before`.
     pub(crate) side: &'static str,
     pub(crate) anchor: Node<'a>,
-    /// Whether it runs from the anchor's end, and whether to the instance's own.
+    /// Whether the timing runs from the anchor's end, and whether it runs to the instance's end.
     pub(crate) from_end: bool,
     pub(crate) to_end: bool,
 }
 
 fn is(timing: Node<'_>, attribute: &str, code: &str, decode: &str) -> bool {
     let text = |part: &str| timing.text(&format!("{attribute}/{part}"));
-    text("code") == Some(code) || text("decode").is_some_and(|own| own.eq_ignore_ascii_case(decode))
+    text("code") == Some(code)
+        || text("decode").is_some_and(|stated| stated.eq_ignore_ascii_case(decode))
 }
 
+/// A negative time after an event is a time before the event. Producers also put a minus on a time
+/// before an event, where it only repeats the type.
 fn side(timing: Node<'_>) -> Option<&'static str> {
-    let mut sides = [(AFTER, "after"), (BEFORE, "before")].into_iter();
-    sides
-        .find(|(code, word)| is(timing, "type", code, word))
-        .map(|(_, word)| word)
+    let is_negative = || {
+        timing
+            .text("value")
+            .is_some_and(|value| value.trim().starts_with('-'))
+    };
+    match is(timing, "type", AFTER, "after") {
+        true if is_negative() => Some("before"),
+        true => Some("after"),
+        false => is(timing, "type", BEFORE, "before").then_some("before"),
+    }
 }
 
 impl<'a> Placement<'a> {
@@ -43,10 +51,15 @@ impl<'a> Placement<'a> {
         let ends = ENDS
             .iter()
             .find(|(code, decode, ..)| is(timing, "relativeToFrom", code, decode));
-        let (from_end, to_end) = ends.map_or((false, false), |(.., from, to)| (*from, *to));
+        let (earlier_ends, later_ends) = ends.map_or((false, false), |(.., from, to)| (*from, *to));
+        let side = side(timing)?;
+        let (from_end, to_end) = match side {
+            "after" => (earlier_ends, later_ends),
+            _ => (later_ends, earlier_ends),
+        };
         Some(Self {
-            side: side(timing)?,
-            anchor: timing.one("relativeToScheduledInstanceId")?,
+            side,
+            anchor: timing.first("relativeToScheduledInstanceId")?,
             from_end,
             to_end,
         })
@@ -108,23 +121,23 @@ impl Timings {
     }
 }
 
-/// A name for a scheduled instance that reads as one in a sentence, which `1` does not.
+/// A name for a scheduled instance that can stand in a sentence, as a bare `1` cannot.
 pub(super) fn visit_name(instance: Node<'_>) -> String {
     let has_word = |name: &String| {
         let mut words = name.split(|c: char| !c.is_alphabetic());
         name.starts_with(char::is_alphabetic)
             || words.any(|word| word.len() > 2 && word != "through")
     };
-    let own = instance.called();
+    let instance_name = instance.called();
     let encounter = instance
-        .one("encounterId")
-        .filter(|one| !one.is_literal())
+        .first("encounterId")
+        .filter(|encounter| !encounter.is_literal())
         .map(Node::called);
-    [Some(own.clone()), encounter]
+    [Some(instance_name.clone()), encounter]
         .into_iter()
         .flatten()
         .find(has_word)
-        .unwrap_or_else(|| format!("visit {own}"))
+        .unwrap_or_else(|| format!("visit {instance_name}"))
 }
 
 /// Whether a label is a number and a unit, such as `2 Weeks`.
@@ -132,40 +145,18 @@ fn is_interval(label: &str) -> bool {
     let unit = label.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
     let is_number = unit.len() < label.len();
     let unit = unit.trim().trim_end_matches('.').to_lowercase();
-    let mut units = UNITS.iter().chain(&["years", "secs", "hrs", "wks"]);
-    is_number && !unit.is_empty() && units.any(|known| known.starts_with(&unit))
-}
-
-/// Each number of an ISO 8601 duration, with its unit. A sign is passed over.
-pub(crate) fn duration_parts(duration: &str) -> Option<Vec<(&str, &'static str)>> {
-    let unsigned = duration.trim().trim_start_matches('-');
-    let (mut rest, mut is_time, mut parts) = (unsigned.strip_prefix('P')?, false, Vec::new());
-    while !rest.is_empty() {
-        if let Some(time) = rest.strip_prefix('T').filter(|_| !is_time) {
-            (rest, is_time) = (time, true);
-        }
-        let (number, after) =
-            rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && !".,".contains(c))?);
-        let unit = match (after.get(..1)?, is_time) {
-            _ if number.is_empty() => return None,
-            ("Y", false) => "year",
-            ("M", false) => "month",
-            ("W", false) => "week",
-            ("D", false) => "day",
-            ("H", true) => "hour",
-            ("M", true) => "minute",
-            ("S", true) => "second",
-            _ => return None,
-        };
-        parts.push((number, unit));
-        rest = &after[1..];
-    }
-    (!parts.is_empty()).then_some(parts)
+    is_number && TimeUnit::is_word(&unit)
 }
 
 /// `P1W` as `1 week`, and `PT1H30M` as `1 hour 30 minutes`.
 fn in_words(duration: &str) -> Option<String> {
-    let part = |(number, unit)| format!("{number} {unit}{}", if number == "1" { "" } else { "s" });
+    let part = |(number, unit): (_, &TimeUnit)| {
+        format!(
+            "{number} {}{}",
+            unit.word,
+            if number == "1" { "" } else { "s" }
+        )
+    };
     let parts: Vec<_> = duration_parts(duration)?.into_iter().map(part).collect();
     let sign = if duration.trim().starts_with('-') {
         "-"

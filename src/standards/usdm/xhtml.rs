@@ -67,7 +67,8 @@ pub(super) fn malformation(text: &str) -> Option<String> {
     inspect(text, |_| None)
 }
 
-/// The same, or else the elements that XHTML lacks or does not allow where they stand.
+/// Why the text is not well-formed, or else the elements that XHTML lacks or does not allow where
+/// they stand.
 pub(super) fn invalidity(text: &str) -> Option<String> {
     inspect(text, |wrapper| {
         let elements = wrapper.descendants().skip(1).filter(Node::is_element);
@@ -99,7 +100,7 @@ fn name<'a>(element: Node<'a, '_>) -> &'a str {
     }
 }
 
-/// `parent` is none at the top of the text, where a whole page may stand too.
+/// `parent` is `None` at the top of the text, where a whole page may stand too.
 fn misplacement(parent: Option<&str>, name: &str) -> Option<String> {
     let is_known = |name| is_among(&[ANYWHERE, PHRASES, OTHER_INLINE, "a", BLOCKS, PARTS], name);
     match parent {

@@ -8,7 +8,8 @@ use super::tags::{Tag, pieces, unescaped};
 /// Lists are indented this deep at most, and a cell spans this many columns at most.
 const WIDEST: usize = 32;
 
-/// The text without its tags. `replace` may give text for a tag, which it gets with its name.
+/// The text without its tags. `replace` gets each tag with its name, and may give text to put in
+/// the tag's place.
 pub(crate) fn plain(
     markup: &str,
     replace: &mut dyn FnMut(&str, Tag<'_>) -> Option<String>,
@@ -108,8 +109,8 @@ impl Page {
             }
             _ if opens && self.spans.len() < WIDEST => {
                 let style = style(&name, tag);
-                // An element without a style matters only if its end tag could be taken for that of
-                // one with a style.
+                // An element without a style matters only if its end tag could be taken for the end
+                // tag of an element with a style.
                 if style.is_some() || self.spans.iter().any(|span| span.name == name) {
                     self.spans.push(Span {
                         name,
@@ -307,6 +308,104 @@ fn length_of_words(text: &str) -> usize {
         match text[length..].chars().next() {
             Some(c) if !c.is_whitespace() => length += c.len_utf8(),
             _ => return length,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::{WIDEST, plain};
+    use crate::base::properties::{config, soup, xml};
+
+    const TOKENS: &[&str] = &[
+        "<",
+        ">",
+        "</",
+        "/>",
+        "\"",
+        "'",
+        "=",
+        "&",
+        "&amp;",
+        "&#x110000;",
+        "&#",
+        ";",
+        " ",
+        "\n",
+        "a",
+        "9",
+        "<!--",
+        "-->",
+        "<![CDATA[",
+        "]]>",
+        "<p>",
+        "</p>",
+        "<ol start='9223372036854775807' type='I'>",
+        "<ol start='-3' type='a'>",
+        "<ul>",
+        "<li>",
+        "<li value='4000'>",
+        "</li>",
+        "</ol>",
+        "<table>",
+        "<tr>",
+        "<td colspan='99999999'>",
+        "<td rowspan='9'>",
+        "</td>",
+        "</tr>",
+        "</table>",
+        "<sup>",
+        "</sup>",
+        "<sub>",
+        "</sub>",
+        "<s>",
+        "</s>",
+        "<br/>",
+        "<style>",
+        "</style>",
+        "<pre>",
+        "<img alt='é'/>",
+    ];
+
+    /// XHTML whose elements add no characters of their own.
+    fn xhtml() -> impl Strategy<Value = String> {
+        let leaves = &[
+            "a",
+            "é 1",
+            " ",
+            "\n",
+            "&lt;b&gt;",
+            "&amp;amp;",
+            "&#x3b1;",
+            ">",
+            "<br/>",
+            "<!-- <p>x -->",
+            "<![CDATA[<i>&amp;]]>",
+        ];
+        xml(
+            leaves,
+            &["p", "div", "span", "b", "em", "h2"],
+            &["", " title='a>b'", "\nclass=\"it's\""],
+        )
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn property_the_text_has_the_characters_that_roxmltree_finds(content in xhtml()) {
+            let markup = format!("<div>{content}</div>");
+            let tree = roxmltree::Document::parse(&markup).unwrap();
+            let texts = tree.descendants().filter(|node| node.is_text()).filter_map(|node| node.text());
+            let expected: String = texts.flat_map(str::split_whitespace).collect();
+            prop_assert_eq!(plain(&markup, &mut |_, _| None).split_whitespace().collect::<String>(), expected);
+        }
+
+        #[test]
+        fn property_any_markup_gives_a_text_of_bounded_length(markup in soup(TOKENS, 80)) {
+            prop_assert!(plain(&markup, &mut |_, _| None).len() <= WIDEST * markup.len());
         }
     }
 }

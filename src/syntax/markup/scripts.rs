@@ -26,8 +26,8 @@ pub(super) fn superscript(text: &str, follows_digit: bool) -> String {
     shifted(text, RAISED).unwrap_or_else(|| format!("^({text})"))
 }
 
-/// `₂` where Unicode has the characters. Others stay on the line, as in `Cmax`, unless they would
-/// join a number.
+/// A subscript such as `₂`, where Unicode has the characters. Other subscripts stay on the line, as
+/// in `Cmax`, unless they would join a number.
 pub(super) fn subscript(text: &str, follows_digit: bool) -> String {
     shifted(text, LOWERED).unwrap_or_else(|| {
         if follows_digit {

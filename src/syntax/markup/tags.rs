@@ -49,7 +49,7 @@ impl<'a> Tag<'a> {
         self.0.starts_with('/')
     }
 
-    /// Whether it is written as `<br/>`.
+    /// Whether the tag closes itself, as `<br/>` does.
     pub(crate) fn is_empty_element(self) -> bool {
         self.0.ends_with('/')
     }

@@ -133,14 +133,15 @@ impl Mapper {
         // A decode in ODM2 is one text. The element stays if it says more: a language, or other
         // translations.
         let decode = element.drain_first("Decode", |decode| {
-            let english = decode.children.iter().position(|one| {
-                one.get("lang")
+            let english = decode.children.iter().position(|translation| {
+                translation
+                    .get("lang")
                     .is_some_and(|language| language.starts_with("en"))
             });
             let chosen = decode
                 .children
                 .get(english.unwrap_or(0))
-                .filter(|one| one.is("TranslatedText"))?;
+                .filter(|translation| translation.is("TranslatedText"))?;
             let value = text(chosen.text().trim(), chosen.place);
             if decode.children.len() == 1
                 && chosen.attributes.is_empty()
@@ -212,8 +213,8 @@ impl Mapper {
             .collect()
     }
 
-    /// Analysis Results Metadata 1.0, and the draft before it, which has other names for the same
-    /// things.
+    /// Reads Analysis Results Metadata 1.0, and the earlier draft, which has other names for the
+    /// same things.
     pub(super) fn displays(&mut self, version: &mut Element, object: &mut Object) {
         for mut element in version
             .drain("AnalysisResultDisplays", |all| {

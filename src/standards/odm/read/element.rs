@@ -76,16 +76,16 @@ impl Element {
             .filter(|value| !value.is_empty())
     }
 
-    /// The id by which other elements refer to this one: its `OID`, or a leaf's `ID`.
+    /// The id by which other elements refer to this element: its `OID`, or a leaf's `ID`.
     pub(super) fn oid(&self) -> Option<&str> {
-        let own = |attribute: &&Attribute| {
+        let is_wanted = |attribute: &&Attribute| {
             attribute.name.local.eq_ignore_ascii_case("OID")
                 && attribute.name.namespace == self.name.namespace
         };
         let oid = self
             .attributes
             .iter()
-            .find(own)
+            .find(is_wanted)
             .map(|attribute| attribute.value.trim())
             .filter(|oid| !oid.is_empty());
         oid.or_else(|| self.get("ID").filter(|_| self.is("leaf")))
@@ -171,7 +171,7 @@ impl Element {
             && self.texts.iter().all(|text| text.trim().is_empty())
     }
 
-    /// The element and all within it.
+    /// Visits the element and all its descendants.
     pub(super) fn walk<'a>(&'a self, each: &mut impl FnMut(&'a Element)) {
         each(self);
         self.children.iter().for_each(|child| child.walk(each));

@@ -4,11 +4,11 @@ use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
 use super::element::{Attribute, Element, Name};
+use crate::base::error::{Error, Result};
 use crate::syntax::places::{Extent, PlaceId, Places, Step};
-use crate::{Error, Result};
 
 const XHTML: &str = "http://www.w3.org/1999/xhtml";
-/// Elements in no namespace are read as if they were in this one.
+/// Elements in no namespace are read as if they were in this namespace.
 const DEFAULT_NAMESPACE: &str = "http://www.cdisc.org/ns/odm/v1.3";
 
 /// The tree of a file, from its first character that is not white space.
@@ -81,7 +81,7 @@ impl Reader<'_> {
         let namespace = self.places.keys.get(
             node.tag_name()
                 .namespace()
-                .filter(|own| !own.is_empty())
+                .filter(|stated| !stated.is_empty())
                 .unwrap_or(DEFAULT_NAMESPACE),
         );
         let local = self.places.keys.id(node.tag_name().name());
@@ -92,9 +92,10 @@ impl Reader<'_> {
         let place = self.place(parent, Step::Element(local, number), node.range());
         let mut attributes = Vec::new();
         for attribute in node.attributes() {
-            let namespace = attribute
-                .namespace()
-                .map_or_else(|| name.namespace.clone(), |own| self.places.keys.get(own));
+            let namespace = attribute.namespace().map_or_else(
+                || name.namespace.clone(),
+                |stated| self.places.keys.get(stated),
+            );
             let local = self.places.keys.id(attribute.name());
             let name = Name {
                 namespace,

@@ -1,17 +1,17 @@
 //! Datasets, forms, value lists and their items.
 //!
-//! ODM splits an item into a definition and its uses. ODM2 has one Item for both, so a definition
-//! whose uses differ gives an Item for each use, derived from the shared one.
+//! ODM splits an item into a definition (ItemDef) and its uses (ItemRef). ODM2 has one Item for
+//! both, so a definition whose uses differ gives an Item for each use, derived from a shared Item.
 
 use rustc_hash::FxHashMap;
 
 use super::element::Element;
 use super::object::{Object, in_order, link, reference, text, untyped};
-use super::parts::Mapper;
+use super::parts::{Mapper, copy_of};
 use super::terms;
 use crate::syntax::{Member, PlaceId, Value, fingerprint, reserved};
 
-/// An `ItemRef`: what it says about its item, and the id of the Item that it ends up with.
+/// An `ItemRef`: what the reference says about its item, and the id of the Item that results.
 struct ItemUse {
     group: usize,
     members: Vec<Member>,
@@ -74,24 +74,27 @@ impl Mapper {
         }
         let names: FxHashMap<_, _> = first_with_oid
             .iter()
-            .filter_map(|(oid, one)| Some(((*oid).to_owned(), one.get("Name")?.to_owned())))
+            .filter_map(|(oid, element)| Some(((*oid).to_owned(), element.get("Name")?.to_owned())))
             .collect();
 
         let mut used = Object::new(object.place);
         let mut alike_uses = FxHashMap::default();
         for definition in definitions {
             let oid = definition.oid().unwrap_or_default().to_owned();
-            let mut own = uses.get_mut(&oid).map_or(&mut [][..], Vec::as_mut_slice);
+            let mut item_uses = uses.get_mut(&oid).map_or(&mut [][..], Vec::as_mut_slice);
             // A second ItemDef with this OID gives an equal or a conflicting Item, but no Item for
             // each ItemRef.
             let is_repeat = alike_uses.contains_key(&oid);
-            if *alike_uses.entry(oid).or_insert_with(|| are_alike(own)) {
-                let first = own.len().min(1);
-                own = &mut own[..first];
+            if *alike_uses
+                .entry(oid)
+                .or_insert_with(|| are_alike(item_uses))
+            {
+                let first = item_uses.len().min(1);
+                item_uses = &mut item_uses[..first];
             } else if is_repeat {
-                own = &mut [];
+                item_uses = &mut [];
             }
-            self.items(definition, own, &groups, object, &mut used);
+            self.items(definition, item_uses, &groups, object, &mut used);
         }
         let mut next_use = FxHashMap::<String, usize>::default();
         for (group, lists) in groups.into_iter().zip(slices) {
@@ -102,7 +105,7 @@ impl Mapper {
                     .or_insert(0);
                 uses.get(oid)
                     .and_then(|uses| uses.get(*next))
-                    .map_or_else(|| oid.to_owned(), |one| one.item.clone())
+                    .map_or_else(|| oid.to_owned(), |usage| usage.item.clone())
             };
             let parent = self
                 .scope
@@ -158,8 +161,8 @@ impl Mapper {
         usage.members
     }
 
-    /// `uses` has one for all if they are alike. Items that a group uses go to `used`, and the rest
-    /// to the version.
+    /// If all uses of an item are alike, `uses` has a single use for that item. Items that a group
+    /// uses go to `used`, and the other items go to the version.
     fn items(
         &mut self,
         mut definition: Element,
@@ -193,7 +196,7 @@ impl Mapper {
         );
         if !uses
             .iter()
-            .flat_map(|one| &one.members)
+            .flat_map(|usage| &usage.members)
             .any(|member| &*member.key == "method")
         {
             item.references(&mut definition, &[("method", "ComputationMethodOID")]);
@@ -207,20 +210,18 @@ impl Mapper {
                 [self.scope.finish(with_usage(item, first), definition)],
             );
         }
-        for one in uses {
-            one.item = self.scope.fresh(&format!(
+        for usage in uses {
+            usage.item = self.scope.fresh(&format!(
                 "{id}.{}",
-                groups[one.group].oid().unwrap_or_default()
+                groups[usage.group].oid().unwrap_or_default()
             ));
-            let mut own = Object::with_oid(&one.item, item.place)
+            let mut item_of_use = Object::with_oid(&usage.item, item.place)
                 .with("wasDerivedFrom", text(&id, item.place));
-            own.members.extend(
-                item.members
-                    .iter()
-                    .filter(|member| &*member.key != "OID")
-                    .cloned(),
-            );
-            used.extend("items", [with_usage(own, one)]);
+            let copied = copy_of(&item.members, &mut self.copies).into_iter();
+            item_of_use
+                .members
+                .extend(copied.filter(|member| &*member.key != "OID"));
+            used.extend("items", [with_usage(item_of_use, usage)]);
         }
         version.extend("items", [self.scope.finish(item, definition)]);
     }
@@ -321,13 +322,13 @@ impl Mapper {
 
         let mut nested: Vec<_> = element.each("ItemGroupRef").cloned().collect();
         in_order(&mut nested, "OrderNumber");
-        let nested = nested.iter().filter_map(|one| {
+        let nested = nested.iter().filter_map(|reference| {
             Some(link(
                 &self
                     .scope
-                    .find(one.get("ItemGroupOID")?, &["ItemGroupDef"])?
+                    .find(reference.get("ItemGroupOID")?, &["ItemGroupDef"])?
                     .oid,
-                one.place,
+                reference.place,
             ))
         });
         group.extend("slices", nested.chain(value_lists));
@@ -364,11 +365,11 @@ impl Mapper {
 }
 
 fn are_alike(uses: &[ItemUse]) -> bool {
-    let content = |one: &ItemUse| {
+    let content = |usage: &ItemUse| {
         fingerprint(
             &Object {
                 place: PlaceId::default(),
-                members: one.members.clone(),
+                members: usage.members.clone(),
             }
             .into(),
         )

@@ -1,10 +1,12 @@
-//! Makes each MetaDataVersion whole: with what it includes, and with its study's units.
+//! Makes each MetaDataVersion whole: with the definitions that it includes, and with the units of
+//! its study.
 
 use rustc_hash::FxHashSet;
 
 use super::element::Element;
-use crate::Result;
-use crate::base::limits;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::base::limits::{Budget, EXPANSION};
 use crate::base::wording::quoted;
 
 /// The element of a MetaDataVersion, and the place of its Study among the root's children.
@@ -12,14 +14,17 @@ pub(super) struct Version {
     pub(super) element: Element,
     pub(super) study: usize,
     pub(super) study_oid: String,
-    /// The place among the versions of the one that it includes.
+    /// The place of the included version among the versions.
     pub(super) includes: Option<usize>,
 }
 
 /// Takes the versions out of the root.
-pub(super) fn versions(root: &mut Element, notes: &mut Vec<String>) -> Result<Vec<Version>> {
+pub(super) fn versions(root: &mut Element, notes: &mut Vec<Diagnostic>) -> Result<Vec<Version>> {
     let mut versions = Vec::new();
-    let mut copied = 0;
+    let mut copied = Copied {
+        elements: Budget::of_included_elements(),
+        text: Budget::of_bytes("the texts that its versions include come to", 3 * EXPANSION),
+    };
     for (index, study) in root
         .children
         .iter_mut()
@@ -56,17 +61,17 @@ pub(super) fn versions(root: &mut Element, notes: &mut Vec<String>) -> Result<Ve
             Some(other.study_oid.as_str()) == study && other.element.oid() == oid
         });
         let Some(included) = version.includes.map(|index| &earlier[index].element) else {
-            notes.push(format!(
+            notes.push(Diagnostic::note("missing-include", format!(
                 "the included MetaDataVersion {} is not earlier in this file, so what it defines is missing",
                 quoted(oid.unwrap_or_default())
-            ));
+            )));
             continue;
         };
-        let own: FxHashSet<_> = version.element.children.iter().map(identity).collect();
+        let redefined: FxHashSet<_> = version.element.children.iter().map(identity).collect();
         let inherited: Vec<_> = included
             .children
             .iter()
-            .filter(|child| !own.contains(&identity(child)) && !child.is("Description"))
+            .filter(|child| !redefined.contains(&identity(child)) && !child.is("Description"))
             .cloned()
             .collect();
         copy(&inherited, &mut version.element, &mut copied)?;
@@ -74,18 +79,32 @@ pub(super) fn versions(root: &mut Element, notes: &mut Vec<String>) -> Result<Ve
     Ok(versions)
 }
 
-/// A definition replaces the included one with the same name and OID.
+/// A definition replaces the included definition with the same name and OID.
 fn identity(element: &Element) -> (&str, Option<&str>) {
     (&element.name.local, element.oid())
 }
 
-fn copy(elements: &[Element], into: &mut Element, copied: &mut usize) -> Result<()> {
-    elements
-        .iter()
-        .for_each(|element| element.walk(&mut |_| *copied += 1));
-    if *copied > limits::INCLUDED_ELEMENTS {
-        return Err(limits::too_much_included());
+struct Copied {
+    elements: Budget,
+    text: Budget,
+}
+
+fn copy(elements: &[Element], into: &mut Element, copied: &mut Copied) -> Result<()> {
+    let (mut count, mut bytes) = (0, 0);
+    for element in elements {
+        element.walk(&mut |inner| {
+            let values = inner.attributes.iter().map(|attribute| &attribute.value);
+            let markup = inner.markup.iter().map(|(source, _)| source);
+            count += 1;
+            bytes += values
+                .chain(&inner.texts)
+                .chain(markup)
+                .map(String::len)
+                .sum::<usize>();
+        });
     }
+    copied.elements.spend(count)?;
+    copied.text.spend(bytes)?;
     into.children.splice(0..0, elements.iter().cloned());
     Ok(())
 }

@@ -19,17 +19,22 @@ use element::Element;
 pub(super) use from_xml::tree as xml_tree;
 use include::Version;
 use object::{Object, text};
-use parts::Mapper;
+use parts::{Mapper, copy_of};
 pub(super) use terms::SEND_ORIGINS;
 
 use super::DIALECT;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::syntax::{Document, Kind, Places, Value, reserved};
-use crate::{Error, Result};
 
 pub(super) const ROOTS: [&str; 3] = ["ODM", "Study", "MetaDataVersion"];
 
-pub(crate) fn from_xml(text: &str, places: Places, notes: &mut Vec<String>) -> Result<Document> {
+pub(crate) fn from_xml(
+    text: &str,
+    places: Places,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Document> {
     let (root, places) = from_xml::parse(text, places)?;
     if !ROOTS.iter().any(|name| root.is(name)) {
         let found = format!(
@@ -45,13 +50,13 @@ pub(crate) fn from_xml(text: &str, places: Places, notes: &mut Vec<String>) -> R
     document(root, places, notes)
 }
 
-/// The places that [`from_xml`] gives, each with where it starts and ends.
-pub(super) fn xml_places(text: &str) -> Result<Places> {
+/// The places that [`from_xml`] gives, each with its start and end in the text.
+pub(crate) fn xml_places(text: &str) -> Result<Places> {
     Ok(from_xml::parse(text, Places::with_extents())?.1)
 }
 
 /// Maps a document of ODM 2.0 JSON, and gives any other back as it is.
-pub(crate) fn from_json(json: Document, notes: &mut Vec<String>) -> Result<Document> {
+pub(crate) fn from_json(json: Document, notes: &mut Vec<Diagnostic>) -> Result<Document> {
     match from_json::root(&json.root) {
         Some(root) => document(root, json.places, notes),
         None => Ok(json),
@@ -63,12 +68,15 @@ pub(crate) fn no_metadata() -> Error {
         .with_hint("export the study's metadata; subject data is never converted")
 }
 
-fn document(mut root: Element, places: Places, notes: &mut Vec<String>) -> Result<Document> {
+fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> Result<Document> {
     let is_fragment = !root.is("ODM");
     if is_fragment {
-        notes.push(format!(
-            "the file is a {} alone, so it has no file attributes",
-            root.name.local
+        notes.push(Diagnostic::note(
+            "fragment",
+            format!(
+                "the file is a {} alone, so it has no file attributes",
+                root.name.local
+            ),
         ));
     }
     for (inner, outer) in [("MetaDataVersion", "Study"), ("Study", "ODM")] {
@@ -87,7 +95,7 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<String>) -> Resul
             };
         }
     }
-    let mut outer = Mapper::default();
+    let mut outer = Mapper::new(scope::Scope::default());
     outer.scope.add_within(&root);
     let versions = include::versions(&mut root, notes)?;
     if versions.is_empty() && root.each("AdminData").all(Element::is_empty) {
@@ -119,22 +127,26 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<String>) -> Resul
         })
         .collect();
     let outside = std::rc::Rc::new(outer.scope.clone());
+    let mut mapper = Mapper::new(scope::Scope::default());
     for (version, derived_from) in versions.into_iter().zip(derivations) {
         let study = studies
             .entry(version.study)
             .or_insert_with(|| study_attributes(&mut root.children[version.study]));
-        let mut mapper = Mapper {
-            scope: scope::Scope::within(outside.clone()),
-            ..Mapper::default()
+        mapper = Mapper {
+            copies: mapper.copies,
+            ..Mapper::new(scope::Scope::within(outside.clone()))
         };
         let header = Object {
             place: version.element.place,
-            members: [&file.members[..], &study.members].concat(),
+            members: [&file, study]
+                .map(|outer| copy_of(&outer.members, &mut mapper.copies))
+                .concat(),
         };
         envelope.extend(
             DIALECT.root_key,
             [mapper.version(version.element, header.with("wasDerivedFrom", derived_from))],
         );
+        mapper.copies.spend(0)?;
     }
 
     let mut placed = Vec::new();

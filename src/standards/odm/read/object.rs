@@ -94,7 +94,7 @@ impl Object {
     pub(super) fn texts(&mut self, element: &mut Element, pairs: &[(&str, &str)]) {
         for (slot, name) in pairs {
             if !self.has(slot) {
-                let own = element
+                let stated = element
                     .take(name)
                     .map(|Attribute { value, place, .. }| text(value, place));
                 let child = || {
@@ -105,7 +105,7 @@ impl Object {
                             .then(|| text(child.take_text().trim(), child.place))
                     })
                 };
-                self.set(slot, own.or_else(child));
+                self.set(slot, stated.or_else(child));
             }
         }
     }
@@ -132,8 +132,8 @@ impl Object {
     }
 
     /// Puts an attribute in an enumeration's terms. `translate` gives the term for a value that the
-    /// XML standards have and ODM2 lacks, or nothing if none is near; that value then stays on the
-    /// element too.
+    /// XML standards have and ODM2 lacks, or nothing if no term is near. Such a value also stays on
+    /// the element.
     pub(super) fn term(
         &mut self,
         slot: &str,
@@ -169,7 +169,8 @@ pub(super) fn reference(element: &mut Element, name: &str) -> Option<Value> {
         .map(|attribute| text(attribute.value.trim(), attribute.place))
 }
 
-/// Takes one text for each language. Further ones, such as an XHTML twin, stay.
+/// Takes one text for each language. Further texts, such as the same text in XHTML, stay on the
+/// element.
 pub(super) fn translations(parent: &mut Element) -> Option<Value> {
     let mut languages = Vec::new();
     let mut found = parent.drain("TranslatedText", |element| {
@@ -197,7 +198,8 @@ pub(super) fn translations(parent: &mut Element) -> Option<Value> {
     Some(object.into())
 }
 
-/// Sorts by `OrderNumber`, if every element has one. Otherwise the order in the file stands.
+/// Sorts by `OrderNumber`, if every element has that attribute. Otherwise the order in the file
+/// stands.
 pub(super) fn in_order(elements: &mut [Element], name: &str) {
     let number = |element: &Element| element.get(name)?.parse::<i64>().ok();
     if elements.iter().all(|element| number(element).is_some()) {

@@ -7,7 +7,8 @@ use super::element::Element;
 use super::object::{Object, link, reference, text, untyped};
 use super::scope::Scope;
 use super::terms;
-use crate::syntax::Value;
+use crate::base::limits::{Budget, EXPANSION};
+use crate::syntax::{Member, Value};
 
 const NCI_CONTEXT: &str = "nci:ExtCodeID";
 /// NCI's own terminology files give the code as an attribute in this namespace.
@@ -16,14 +17,41 @@ const NCI_NAMESPACE: &str = "http://ncicb.nci.nih.gov/xml/odm/EVS/CDISC";
 const PAGES_IN_A_RANGE: i64 = 200;
 
 /// The state of mapping one MetaDataVersion.
-#[derive(Default)]
 pub(super) struct Mapper {
     pub(super) scope: Scope,
-    /// Each leaf's object, without its id, for references to pages of it.
+    /// Each leaf's object, without its id, for references to pages of that leaf.
     pub(super) leaves: FxHashMap<String, Object>,
+    /// For the definitions that are copied to each place that uses them.
+    pub(super) copies: Budget,
+}
+
+/// A copy of a definition's members. The copy is empty once the budget is spent, and the file is
+/// then refused.
+pub(super) fn copy_of(members: &[Member], budget: &mut Budget) -> Vec<Member> {
+    fn size(value: &Value) -> usize {
+        let items = value.items().iter().filter(|_| value.is_list());
+        let parts = items.chain(value.members().iter().map(|member| &member.value));
+        size_of::<Member>() + value.as_text().map_or(0, str::len) + parts.map(size).sum::<usize>()
+    }
+    let total = || members.iter().map(|member| size(&member.value)).sum();
+    match budget.spend(0).and_then(|()| budget.spend(total())) {
+        Ok(()) => members.to_vec(),
+        Err(_) => Vec::new(),
+    }
 }
 
 impl Mapper {
+    pub(super) fn new(scope: Scope) -> Self {
+        Self {
+            scope,
+            leaves: FxHashMap::default(),
+            copies: Budget::of_bytes(
+                "the copies of its shared definitions come to",
+                3 * EXPANSION,
+            ),
+        }
+    }
+
     /// The id, name and description. The id is also returned, to name parts after.
     pub(super) fn header(&self, element: &mut Element) -> (Object, String) {
         let id = self.scope.id_of(element).map(str::to_owned);
@@ -68,10 +96,10 @@ impl Mapper {
                 .with("code", text(code.trim(), place))
                 .with("codeSystem", text(NCI_CONTEXT, place))
         };
-        let own = element.attributes.extract_if(.., |one| {
-            &*one.name.local == "ExtCodeID" && &*one.name.namespace == NCI_NAMESPACE
+        let code_ids = element.attributes.extract_if(.., |attribute| {
+            &*attribute.name.local == "ExtCodeID" && &*attribute.name.namespace == NCI_NAMESPACE
         });
-        let mut found: Vec<Value> = own
+        let mut found: Vec<Value> = code_ids
             .map(|code| nci(&code.value, code.place).into())
             .collect();
         let is_nci = |child: &Element| {
@@ -118,7 +146,8 @@ impl Mapper {
         found
     }
 
-    /// A reference to a whole document is a link to it. One to pages is an object of its own.
+    /// A reference to a whole document becomes a link to the document. A reference to pages becomes
+    /// a separate object.
     pub(super) fn documents(&mut self, parent: &mut Element) -> Vec<Value> {
         let references: Vec<_> = parent
             .children
@@ -138,12 +167,11 @@ impl Mapper {
             return link(leaf, reference.place);
         }
         let mut object = Object::with_oid(&self.scope.fresh(leaf), reference.place);
-        object.members.extend(
-            self.leaves
-                .get(leaf)
-                .into_iter()
-                .flat_map(|leaf| leaf.members.iter().cloned()),
-        );
+        if let Some(leaf) = self.leaves.get(leaf) {
+            object
+                .members
+                .extend(copy_of(&leaf.members, &mut self.copies));
+        }
         for pages in reference
             .each("PDFPageRef")
             .filter(|pages| pages.get("Type") != Some("NamedDestination"))

@@ -1,5 +1,5 @@
-//! What ODM2 has no place for: it stays under its own name and namespace, with its OID references
-//! as links.
+//! The XML that ODM2 has no place for. Such XML keeps its name and namespace, and its OID
+//! references become links.
 
 use rustc_hash::FxHashMap;
 
@@ -18,8 +18,8 @@ const STRUCTURE: &[&str] = &[
     "Epoch",
 ];
 
-/// The standards' references, with the elements that they must name. Any other `…OID` is a link if
-/// it can be.
+/// The standards' references, with the elements that each must name. Any other `…OID` becomes a
+/// link if some element has that OID.
 const REFERENCES: [(&str, &[&str]); 37] = [
     ("ItemOID", &["ItemDef"]),
     ("UnitsItemOID", &["ItemDef"]),

@@ -36,7 +36,7 @@ pub(super) struct Target {
     pub(super) class: String,
     /// Its id in the graph.
     pub(super) oid: String,
-    /// A vendor gave the OID to several such elements, so it identifies none.
+    /// A vendor gave the OID to several such elements, so the OID identifies no element.
     pub(super) is_ambiguous: bool,
 }
 
@@ -79,10 +79,10 @@ impl Scope {
         }
     }
 
-    fn namesakes(&self, oid: &str) -> Option<&Vec<Target>> {
+    fn targets_with_oid(&self, oid: &str) -> Option<&Vec<Target>> {
         self.targets
             .get(oid)
-            .or_else(|| self.outer.as_ref()?.namesakes(oid))
+            .or_else(|| self.outer.as_ref()?.targets_with_oid(oid))
     }
 
     /// Adds what is defined within `parent`, without going into a MetaDataVersion.
@@ -106,12 +106,12 @@ impl Scope {
         let outside = || {
             self.outer
                 .as_ref()
-                .and_then(|outer| outer.namesakes(oid))
+                .and_then(|outer| outer.targets_with_oid(oid))
                 .cloned()
                 .unwrap_or_default()
         };
-        let namesakes = self.targets.entry(oid.to_owned()).or_insert_with(outside);
-        if let Some(same) = namesakes
+        let same_oid = self.targets.entry(oid.to_owned()).or_insert_with(outside);
+        if let Some(same) = same_oid
             .iter_mut()
             .find(|other| other.element == name && other.class == class)
         {
@@ -119,8 +119,8 @@ impl Scope {
             return;
         }
         // A form and a group may share an OID, but both become an ItemGroup.
-        let clashes = namesakes.iter().any(|other| other.class == class);
-        let own = if clashes {
+        let clashes = same_oid.iter().any(|other| other.class == class);
+        let id = if clashes {
             self.fresh(&format!("{name}.{oid}"))
         } else {
             oid.to_owned()
@@ -131,7 +131,7 @@ impl Scope {
             .push(Target {
                 element: name.to_owned(),
                 class,
-                oid: own,
+                oid: id,
                 is_ambiguous: false,
             });
     }
@@ -139,20 +139,21 @@ impl Scope {
     pub(super) fn forget(&mut self, element: &str) {
         self.targets
             .values_mut()
-            .for_each(|namesakes| namesakes.retain(|target| target.element != element));
+            .for_each(|same_oid| same_oid.retain(|target| target.element != element));
     }
 
-    /// What an OID names among these elements, or among all if none are given.
+    /// What an OID names among these kinds of element, or among all elements if `elements` is
+    /// empty.
     pub(super) fn find(&self, oid: &str, elements: &[&str]) -> Option<&Target> {
-        let mut namesakes = self
-            .namesakes(oid)?
+        let mut same_oid = self
+            .targets_with_oid(oid)?
             .iter()
             .filter(|target| !target.is_ambiguous);
         if elements.is_empty() {
-            return namesakes.next().filter(|_| namesakes.next().is_none());
+            return same_oid.next().filter(|_| same_oid.next().is_none());
         }
         elements.iter().find_map(|name| {
-            namesakes
+            same_oid
                 .clone()
                 .find(|target| target.element.eq_ignore_ascii_case(name))
         })
@@ -164,10 +165,10 @@ impl Scope {
             .map(|target| target.oid.as_str())
     }
 
-    /// An id that nothing else has, for an object that the file gives none.
+    /// An id that nothing else has, for an object that has no id in the file.
     pub(super) fn fresh(&mut self, wanted: &str) -> String {
         let mut oid = wanted.to_owned();
-        while self.namesakes(&oid).is_some()
+        while self.targets_with_oid(&oid).is_some()
             || self
                 .outer
                 .as_ref()

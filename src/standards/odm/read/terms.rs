@@ -2,7 +2,7 @@
 //!
 //! A value that neither allows passes through, and so becomes a finding.
 
-use crate::Model;
+use crate::model::Model;
 
 /// SEND's implementation guide writes its origins in capitals.
 pub(crate) const SEND_ORIGINS: [(&str, &str); 7] = [

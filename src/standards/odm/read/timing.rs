@@ -82,8 +82,8 @@ impl Mapper {
         placed
     }
 
-    /// The timing of an event. One that has no constraint, but that others are timed from, is day
-    /// zero.
+    /// The timing of an event. An event that has no constraint, but that other events are timed
+    /// from, is day zero.
     fn timing(
         &mut self,
         event: &str,

@@ -14,12 +14,13 @@ const VALUE_TYPES: &str = "any string integer float double boolean date time dat
     base64binary base64float partialdate partialtime partialdatetime durationdatetime intervaldatetime \
     incompletedate incompletetime incompletedatetime";
 
-/// What a name says about the thing that has it.
+/// What the name of an element or a key says about its content.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     /// `ClinicalData`, `SubjectData`, `ItemData` and the levels between them.
     Data,
-    /// `ReferenceData`, which is data if it has content. As a yes or no, it describes a dataset.
+    /// `ReferenceData`, which is data if it has content. With a yes or a no as its value, the name
+    /// describes a dataset.
     ReferenceData,
     /// `Association`, which annotates two values if it stands directly under the root.
     Association,
@@ -57,4 +58,12 @@ pub(super) fn role(name: &str) -> Option<Role> {
         "query" | "querie" => Some(Role::Query),
         _ => (name == "subjectkey").then_some(Role::SubjectKey),
     }
+}
+
+/// Whether a value is a yes or a no. Under the name `SubjectKey`, such a value marks the variable
+/// that identifies subjects.
+pub(super) fn is_flag(value: &str) -> bool {
+    ["true", "false", "yes", "no"]
+        .iter()
+        .any(|flag| value.trim().eq_ignore_ascii_case(flag))
 }

@@ -3,13 +3,15 @@
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Quad, Term};
 
-use super::Omitted;
-use super::names::{Role, normalized, role};
+use super::names::{Role, is_flag, normalized, role};
+use super::{Omitted, inseparable};
+use crate::base::error::{Error, Result};
 use crate::rdf::iri::{property_key, split_name};
-use crate::rdf::vocabulary::TG;
 use crate::syntax::places::Extent;
 use crate::syntax::{Document, Kind, Member, PlaceId, Places, Source, Value, reserved};
-use crate::{Error, Result};
+
+/// The keys under which an object states its class.
+const TYPE_KEYS: [&str; 2] = [reserved::TYPE, "instanceType"];
 
 /// Parses the source, and cuts any subject data that the document has out of both.
 pub(crate) fn without_data(
@@ -21,9 +23,7 @@ pub(crate) fn without_data(
     let Some(first) = find(&document, omitted)?.first().copied() else {
         return Ok(document);
     };
-    let inseparable = Error::input("has subject data that cannot be separated from its metadata")
-        .at_line(document.places.line(first))
-        .with_hint("remove the subject data, or export the metadata alone");
+    let inseparable = inseparable(document.places.line(first));
 
     // Only such a file pays for knowing where each value starts and ends.
     let measured = parse(&source.text, Places::with_extents())?;
@@ -41,7 +41,7 @@ pub(crate) fn without_data(
 /// The places of the document's subject data.
 fn find(document: &Document, omitted: &mut Omitted) -> Result<Vec<PlaceId>> {
     let is_suspect =
-        |key: &str| key == reserved::TYPE || is_dataset_json(key) || role(key).is_some();
+        |key: &str| TYPE_KEYS.contains(&key) || is_dataset_json(key) || role(key).is_some();
     if !document.places.keys().any(is_suspect) {
         return Ok(Vec::new());
     }
@@ -51,7 +51,7 @@ fn find(document: &Document, omitted: &mut Omitted) -> Result<Vec<PlaceId>> {
             "is Dataset-JSON, which holds subject data, not study metadata",
         ));
     }
-    if document.root.items().iter().any(is_record) {
+    if (document.root.items().iter()).any(|item| is_record(item) && !is_definition(item)) {
         omitted.sections += 1;
         return Err(crate::standards::odm::read::no_metadata());
     }
@@ -65,7 +65,10 @@ fn find(document: &Document, omitted: &mut Omitted) -> Result<Vec<PlaceId>> {
         places: Vec::new(),
         omitted,
     };
-    finder.search(&document.root, 0);
+    if let Err(place) = finder.search(&document.root, 0) {
+        omitted.sections += 1;
+        return Err(inseparable(document.places.line(place)));
+    }
     Ok(finder.places)
 }
 
@@ -79,46 +82,69 @@ fn has(object: &Value, names: &[&str]) -> bool {
         .any(|member| names.contains(&normalized(&member.key).as_str()))
 }
 
-/// Whether an object is about one subject, whatever key it stands under. What has an OID is a
-/// definition.
+/// The value that names the subject whom an object is about. A key that is `null` counts: the rest
+/// of such a record is still about a subject.
+fn subject_key(object: &Value) -> Option<&Value> {
+    let names_subject = |member: &&Member| {
+        member.key.trim_end().ends_with(['y', 'Y'])
+            && role(&member.key) == Some(Role::SubjectKey)
+            && !member.value.as_text().is_some_and(is_flag)
+    };
+    Some(&object.members().iter().find(names_subject)?.value)
+}
+
+/// Whether an object is about one subject, whatever key it stands under.
 fn is_record(object: &Value) -> bool {
-    let states_data = object.text(reserved::TYPE).and_then(role) == Some(Role::Data);
-    let ends_like_key = |member: &&Member| member.key.trim_end().ends_with(['y', 'Y']);
-    let has_subject = object
-        .present()
-        .filter(ends_like_key)
-        .any(|one| role(&one.key) == Some(Role::SubjectKey));
-    states_data
-        || has_subject
-            && !has(
-                object,
-                &["oid", "fileoid", "id", "study", "metadataversion"],
-            )
+    let is_blank = |key: &Value| key.is_absent() || key.as_text() == Some("");
+    states_data(object)
+        || subject_key(object).is_some_and(|key| !(is_blank(key) && is_definition(object)))
+}
+
+fn states_data(object: &Value) -> bool {
+    (TYPE_KEYS.iter()).any(|key| object.text(key).and_then(role) == Some(Role::Data))
+}
+
+/// Whether an object has a mark of metadata, which cutting the object out would lose.
+fn is_definition(object: &Value) -> bool {
+    let marks = ["oid", "fileoid", "study", "metadataversion", "instancetype"];
+    has(object, &marks) && !states_data(object)
 }
 
 struct Finder<'a> {
-    /// The roles of the document's keys. Those that the XML reader makes are IRIs, and are not
-    /// among them.
+    /// The roles of the document's keys. The keys that the XML reader makes are IRIs, and have no
+    /// role.
     suspects: rustc_hash::FxHashMap<&'a str, Role>,
     places: Vec<PlaceId>,
     omitted: &'a mut Omitted,
 }
 
 impl Finder<'_> {
-    fn search(&mut self, value: &Value, depth: usize) {
-        if is_record(value) {
-            return self.take(value);
+    /// Fails with the place of an object that is both a record and a definition.
+    fn search(&mut self, value: &Value, depth: usize) -> Result<(), PlaceId> {
+        // In a dictionary of records, each key names a subject too.
+        let is_keyed_by_subject = |member: &Member| {
+            subject_key(&member.value).and_then(Value::as_text) == Some(&member.key)
+        };
+        if is_record(value) || value.members().iter().any(is_keyed_by_subject) {
+            if depth == 0 || is_definition(value) {
+                return Err(value.place);
+            }
+            self.take(value);
+            return Ok(());
         }
         if let Kind::List(items) = &value.kind {
-            items.iter().for_each(|item| self.search(item, depth));
+            items.iter().try_for_each(|item| self.search(item, depth))?;
         }
         for member in value.present() {
             if self.is_data(member, depth) {
-                self.take(&member.value)
+                self.take(&member.value);
+            } else if &*member.key == reserved::XML && is_record(&member.value) {
+                return Err(member.value.place);
             } else {
-                self.search(&member.value, depth + 1)
+                self.search(&member.value, depth + 1)?;
             }
         }
+        Ok(())
     }
 
     fn is_data(&self, Member { key, value, .. }: &Member, depth: usize) -> bool {
@@ -134,7 +160,7 @@ impl Finder<'_> {
             .copied()
             .or_else(|| key.contains(':').then(|| role(key)).flatten())
         {
-            Some(Role::Data | Role::SubjectKey) => !matches!(value.kind, Kind::Bool(_)),
+            Some(Role::Data) => !matches!(value.kind, Kind::Bool(_)),
             Some(Role::ReferenceData) => has_content(),
             Some(Role::Association) => {
                 let marks: &[&str] = if depth <= 1 {
@@ -148,7 +174,7 @@ impl Finder<'_> {
                 .items()
                 .iter()
                 .any(|item| has(item, &["state", "value"])),
-            None => false,
+            Some(Role::SubjectKey) | None => false,
         }
     }
 
@@ -157,7 +183,8 @@ impl Finder<'_> {
         self.take_within(section);
     }
 
-    /// Inner values count too, since YAML may define them elsewhere and only refer to them here.
+    /// Inner values count too, since YAML may define such a value elsewhere and only refer to the
+    /// value here.
     fn take_within(&mut self, value: &Value) {
         self.places.push(value.place);
         self.omitted.subjects += usize::from(has(value, &["subjectkey"]));
@@ -172,7 +199,7 @@ impl Finder<'_> {
     }
 }
 
-/// The text without these values. There is none if one of them is a YAML alias for a value that
+/// The text without these values, or `None` if one of the values is a YAML alias for a value that
 /// would stay.
 fn cut(text: &str, places: &Places, data: &[PlaceId]) -> Option<String> {
     let mut extents: Vec<&Extent> = data
@@ -213,12 +240,13 @@ fn cut(text: &str, places: &Places, data: &[PlaceId]) -> Option<String> {
     Some(kept + text.get(done..)?)
 }
 
-/// A graph has no sections to cut out, so one with subject data is refused.
+/// A graph has no sections to cut out, so a graph with subject data is refused.
 pub(crate) fn refuse_in_graph(quads: &[Quad], omitted: &mut Omitted) -> Result<()> {
     let mut seen = rustc_hash::FxHashSet::default();
-    let names = quads.iter().map(|quad| match &quad.object {
-        Term::NamedNode(class) if quad.predicate == rdf::TYPE => class.as_str(),
-        _ => quad.predicate.as_str(),
+    let names = quads.iter().filter_map(|quad| match &quad.object {
+        Term::NamedNode(class) if quad.predicate == rdf::TYPE => Some(class.as_str()),
+        Term::Literal(value) if is_flag(value.value()) => None,
+        _ => Some(quad.predicate.as_str()),
     });
     let Some(iri) = names
         .filter(|iri| seen.insert(*iri))
@@ -231,12 +259,13 @@ pub(crate) fn refuse_in_graph(quads: &[Quad], omitted: &mut Omitted) -> Result<(
         .with_hint("remove those triples, or convert the study's own file again"))
 }
 
-/// Whether a class or property holds subject data. Outside CDISC's namespaces and ours, only the
-/// plainest names do.
+/// Whether a class or property holds subject data.
 fn names_data(iri: &str) -> bool {
     let name = property_key(iri).unwrap_or_else(|| split_name(iri).1.to_owned());
-    if iri.starts_with(TG) || iri.contains("cdisc.org/") {
-        return matches!(role(&name), Some(Role::Data | Role::SubjectKey));
+    match role(&name) {
+        Some(Role::Data | Role::SubjectKey) => true,
+        // Other vocabularies have queries of their own.
+        Some(Role::Query) => iri.contains("cdisc.org/ns/odm/"),
+        _ => false,
     }
-    ["clinicaldata", "subjectdata", "subjectkey"].contains(&normalized(&name).as_str())
 }

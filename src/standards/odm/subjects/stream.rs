@@ -37,10 +37,6 @@ impl Filter for SubjectFilter {
         self.count_section(!self.is_rdf && is_data(tag, role, depth))
     }
 
-    fn skips_comment(&mut self, text: &str) -> bool {
-        self.count_section(has_data_tag(text))
-    }
-
     fn may_skip_in(&self, json: &[u8]) -> bool {
         may_have_data_key(json)
     }
@@ -74,26 +70,14 @@ fn is_data(tag: &BytesStart<'_>, role: Option<Role>, depth: usize) -> bool {
                 || tag
                     .attributes()
                     .flatten()
-                    .any(|one| normalized(one.key.0) == "state")
+                    .any(|attribute| normalized(attribute.key.0) == "state")
         }
         Some(Role::SubjectKey) | None => false,
     }
 }
 
-/// Whether a comment is subject data that someone commented out.
-fn has_data_tag(comment: &str) -> bool {
-    let mut tags = comment
-        .split('<')
-        .skip(1)
-        .filter_map(|rest| rest.split_once('>'));
-    tags.any(|(tag, _)| {
-        tag.split_once(char::is_whitespace)
-            .is_some_and(|(name, _)| role(name) == Some(Role::Data))
-    })
-}
-
-/// Whether JSON could have a key that holds data. Most files have none, and need not be gone
-/// through.
+/// Whether JSON could have a key that holds data. Most files have no such key, and need not be
+/// searched.
 fn may_have_data_key(json: &[u8]) -> bool {
     let ends_a_name = |offset: usize| {
         ["linical", "ubject", "eference"]
@@ -102,4 +86,107 @@ fn may_have_data_key(json: &[u8]) -> bool {
     };
     memchr::memmem::find_iter(json, b"Data\"").any(ends_a_name)
         || memchr::memmem::find(json, b"ssociation\"").is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use crate::base::properties::{config, damaged, xml};
+    use crate::standards::input::Input;
+
+    const DATA: [&str; 4] = [
+        "ClinicalData",
+        "SubjectData",
+        "ItemDataString",
+        "ReferenceData",
+    ];
+    const TOKENS: &[&str] = &[
+        "<",
+        ">",
+        "</",
+        "/>",
+        "\"",
+        "'",
+        "<!--",
+        "-->",
+        "<![CDATA[",
+        "]]>",
+        "<?",
+        "?>",
+        "&",
+        "\n",
+        "<ItemData>",
+    ];
+
+    fn document() -> impl Strategy<Value = String> {
+        let leaves = &[
+            "é",
+            "\n",
+            "\r\n",
+            " &lt; ",
+            "<![CDATA[</a> ]]>",
+            "<!-- </a>\n> -->",
+            "<?pi </a>?>",
+            "<ItemData\nA='/>'/>",
+        ];
+        let names = &[
+            DATA[0],
+            DATA[1],
+            DATA[2],
+            DATA[3],
+            "a",
+            "a",
+            "v:SubjectData",
+            "ItemDef",
+            "Study",
+            "Data",
+        ];
+        let content = xml(leaves, names, &["", " A='>'", "\nA=\"'/>\" B='\n'", " "]);
+        prop::collection::vec(content, 0..4)
+            .prop_map(|parts| format!("<ODM xmlns:v='urn:v'>{}</ODM>", parts.concat()))
+    }
+
+    /// Each element that is outside subject data, with its line, its attributes and its own text.
+    fn metadata(text: &str) -> Vec<String> {
+        let tree = roxmltree::Document::parse(text).unwrap();
+        let is_data = |node: roxmltree::Node<'_, '_>| {
+            DATA.contains(&node.tag_name().name()) || node.has_tag_name("ItemData")
+        };
+        let kept = tree
+            .descendants()
+            .filter(|node| node.is_element() && !node.ancestors().any(is_data));
+        kept.map(|node| {
+            let texts = node
+                .children()
+                .filter(|child| child.is_text())
+                .filter_map(|child| child.text());
+            let words: String = texts.flat_map(str::split_whitespace).collect();
+            let (line, attributes) = (
+                tree.text_pos_at(node.range().start).row,
+                Vec::from_iter(node.attributes()),
+            );
+            format!("{line} {:?} {attributes:?} {words}", node.tag_name())
+        })
+        .collect()
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn property_the_filter_keeps_just_what_roxmltree_finds_outside_subject_data(text in document()) {
+            let kept = Input::read("f", text.as_bytes()).unwrap().source.text;
+            prop_assert_eq!(metadata(&kept), metadata(&text));
+            prop_assert!(!DATA.iter().any(|name| kept.contains(name))); prop_assert!(!kept.contains("ItemData"));
+        }
+
+        #[test]
+        fn property_damaged_xml_does_not_grow(text in damaged(document(), TOKENS)) {
+            if let Ok(mut input) = Input::read("f", text.as_bytes()) {
+                let _ = input.parse();
+                prop_assert!(input.source.text.len() <= 3 * text.len());
+            }
+        }
+    }
 }

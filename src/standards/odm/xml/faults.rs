@@ -4,14 +4,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::read::xml_places;
 use super::{SCHEMA, XmlStudy, stricter, version_in};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::error::Result;
 use crate::base::wording::quoted;
+use crate::standards::RULE_KIND;
 use crate::standards::terminology::published;
 use crate::syntax::PlaceId;
 use crate::xsd::{Fault, Problem};
-use crate::{Result, Severity};
 
-/// The revision of Define-XML 2.1 whose schema is built in. Later ones add values to its
-/// enumerations, as CDISC's terminology grows.
+/// The revision of Define-XML 2.1 whose schema is built in. Later revisions add values to the
+/// schema's enumerations, as CDISC's terminology grows.
 const SCHEMA_REVISION: u32 = 5;
 
 #[derive(Debug)]
@@ -20,11 +22,7 @@ pub(crate) struct XmlFault {
     pub(crate) place: PlaceId,
     pub(crate) problem: Problem,
     pub(crate) rule: &'static str,
-    /// It is the schema that rejects it.
-    pub(crate) is_of_schema: bool,
-    pub(crate) severity: Severity,
-    pub(crate) text: String,
-    pub(crate) hint: Option<String>,
+    pub(crate) diagnostic: Diagnostic,
 }
 
 impl XmlStudy<'_> {
@@ -57,11 +55,15 @@ impl XmlStudy<'_> {
         let is_later = self
             .revision()
             .is_some_and(|revision| revision > SCHEMA_REVISION);
-        let own = stricter
+        let of_stricter = stricter
             .into_iter()
             .map(|(rule, fault)| (Some(rule.id), fault));
         let (mut faults, mut seen) = (Vec::new(), FxHashSet::default());
-        for (own_rule, mut fault) in rejected.into_iter().map(|fault| (None, fault)).chain(own) {
+        for (own_rule, mut fault) in rejected
+            .into_iter()
+            .map(|fault| (None, fault))
+            .chain(of_stricter)
+        {
             let place = by_offset
                 .get(&(start + fault.offset))
                 .copied()
@@ -84,18 +86,16 @@ impl XmlStudy<'_> {
             seen.extend(rules.iter().map(|id| (place, *id)));
             rules.extend(rules.is_empty().then_some(SCHEMA));
             let newer = if is_later { newer_value(&fault) } else { None };
+            let mut diagnostic = fault.diagnostic;
+            if let Some(explanation) = newer {
+                (diagnostic.severity, diagnostic.hints) = (Severity::Warning, vec![explanation]);
+            }
+            diagnostic.kind = own_rule.map_or(SCHEMA, |_| RULE_KIND);
             faults.extend(rules.into_iter().map(|rule| XmlFault {
                 place,
                 problem: fault.problem,
                 rule,
-                is_of_schema: own_rule.is_none(),
-                severity: if newer.is_some() {
-                    Severity::Warning
-                } else {
-                    Severity::Violation
-                },
-                text: fault.text.clone(),
-                hint: newer.clone().or_else(|| fault.hint.clone()),
+                diagnostic: diagnostic.clone(),
             }));
         }
         Ok(faults)

@@ -12,15 +12,14 @@ pub(crate) use numbered::{FoundBy, NumberedRule, problem_of};
 use oxigraph::model::NamedNodeRef;
 use roxmltree::{Document, Node};
 
+pub(crate) use super::read::xml_places;
 use super::read::{ROOTS, xml_tree};
 use super::terms;
-use crate::Result;
+use crate::base::error::Result;
 use crate::rdf::graph::Graph;
 use crate::syntax::Syntax;
+pub(crate) use crate::xsd::SCHEMA;
 use crate::xsd::XmlSchema;
-
-/// The rule, and the kind, of what an XML schema rejects.
-pub(crate) const SCHEMA: &str = "schema";
 const CDISC: &str = "http://www.cdisc.org/ns/";
 /// Attributes by which Define-XML is told from a casebook that only borrows its namespace.
 const DEFINE_ATTRIBUTES: [&str; 4] = ["DefineVersion", "Context", "StandardName", "Structure"];
@@ -28,7 +27,7 @@ const DEFINE_ATTRIBUTES: [&str; 4] = ["DefineVersion", "Context", "StandardName"
 /// One version of ODM-XML or of Define-XML.
 pub(crate) struct XmlStandard {
     pub(crate) name: &'static str,
-    /// Its schema's table. Versions before ODM 1.3 have none here.
+    /// The table of the standard's schema. Versions before ODM 1.3 have no table.
     table: Option<&'static str>,
     /// Its rules as SHACL in Turtle, beside those of ODM2.
     pub(crate) rules: &'static [&'static str],
@@ -98,7 +97,7 @@ impl XmlStandard {
         Self::with_versions(odm, define.and_then(|version| graph.text(version).get(..3)))
     }
 
-    /// Its place in the table, for those who keep something for each.
+    /// The standard's place in `XML_STANDARDS`, for callers that cache something for each standard.
     pub(crate) fn index(&self) -> usize {
         XML_STANDARDS
             .iter()
@@ -110,7 +109,7 @@ impl XmlStandard {
         self.table.is_some()
     }
 
-    fn schema(&self) -> Result<Option<&'static XmlSchema>> {
+    pub(crate) fn schema(&self) -> Result<Option<&'static XmlSchema>> {
         static READ: [OnceLock<Result<XmlSchema>>; XML_STANDARDS.len()] =
             [const { OnceLock::new() }; XML_STANDARDS.len()];
         let read = |table| READ[self.index()].get_or_init(|| XmlSchema::from_json(table));
@@ -144,7 +143,7 @@ fn version_in<'a>(namespace: &'a str, family: &str) -> Option<&'a str> {
 /// A study that was written in one of the XML standards.
 pub(crate) struct XmlStudy<'a> {
     pub(crate) standard: &'static XmlStandard,
-    /// The file's text and its tree. A study that comes as our own export has none.
+    /// The file's text and its tree. A study that comes as an export of trialgraph has no XML file.
     file: Option<(&'a str, Document<'a>)>,
 }
 

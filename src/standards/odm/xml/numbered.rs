@@ -86,7 +86,7 @@ pub(super) fn bare(step: &str) -> (bool, &str) {
 }
 
 impl XmlStandard {
-    /// The rows that apply to it.
+    /// The rows that apply to this standard.
     pub(crate) fn numbered_rules(
         &self,
     ) -> impl Iterator<Item = &'static NumberedRule> + Clone + use<> {
@@ -129,14 +129,14 @@ impl XmlStandard {
 impl NumberedRule {
     fn is_at(&self, path: &str) -> bool {
         let mut steps = path.rsplit('/').filter(|step| !step.is_empty());
-        self.at.rsplit('/').all(|own| {
+        self.at.rsplit('/').all(|wanted| {
             steps
                 .next()
-                .is_some_and(|step| own == "*" || bare(own) == bare(step))
+                .is_some_and(|step| wanted == "*" || bare(wanted) == bare(step))
         })
     }
 
-    /// The element that a file must have for the row to apply, if there is one.
+    /// The element that a file must have for the row to apply, if the row needs an element.
     pub(crate) fn owner(&self) -> Option<&'static str> {
         Some(bare(self.at.rsplit('/').nth(1)?).1).filter(|name| *name != "*")
     }

@@ -1,5 +1,5 @@
-//! Runs the numbered rules that are about the XML itself and ask more than its schema does. The
-//! graph cannot show these, since the reader forgives them.
+//! Runs the numbered rules that are about the XML itself and ask more than the schema does. The
+//! graph cannot show these faults, since the XML reader forgives them.
 
 use roxmltree::{Attribute, Node};
 
@@ -34,7 +34,7 @@ fn is_standard(node: &Node<'_, '_>) -> bool {
         && node
             .tag_name()
             .namespace()
-            .is_none_or(|own| own.starts_with(CDISC))
+            .is_none_or(|namespace| namespace.starts_with(CDISC))
 }
 
 fn is_named(node: &Node<'_, '_>, step: &str) -> bool {
@@ -43,7 +43,9 @@ fn is_named(node: &Node<'_, '_>, step: &str) -> bool {
 
 fn attribute<'a>(element: Node<'a, 'a>, step: &str) -> Option<Attribute<'a, 'a>> {
     element.attributes().find(|attribute| {
-        let is_of_define = attribute.namespace().map(|own| own.starts_with(CDISC));
+        let is_of_define = attribute
+            .namespace()
+            .map(|namespace| namespace.starts_with(CDISC));
         attribute.name() == bare(step).1 && is_of_define == step.contains(':').then_some(true)
     })
 }
@@ -93,16 +95,13 @@ impl NumberedRule {
                 INTEGER => value.trim().parse::<i128>().is_ok(),
                 values => values.split(' ').any(|allowed| allowed == value),
             };
-            return (!fits).then(|| Fault {
-                hint: did_you_mean(value, self.argument.split(' ')),
-                ..fault(
-                    offset,
-                    format!(
-                        "{name} of {owner} takes {}, found {}",
-                        self.allowed(),
-                        quoted(value)
-                    ),
-                )
+            return (!fits).then(|| {
+                let text = format!(
+                    "{name} of {owner} takes {}, found {}",
+                    self.allowed(),
+                    quoted(value)
+                );
+                fault(offset, text).with_hint(did_you_mean(value, self.argument.split(' ')))
             });
         }
         // A reference that names nothing at all is a finding of structure.

@@ -1,32 +1,37 @@
-//! One study of the server. It is listed from its summary, and opened only when a page needs it.
+//! One study of the server. The study is listed from its summary, and opened only when a page needs
+//! the graph.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use rustc_hash::FxHashMap;
 
+use crate::base::error::{Error, Result};
+use crate::base::sync::locked;
+use crate::convert::study::Study;
 use crate::link::Member;
+use crate::mappings::Mappings;
 use crate::project::Overview;
+use crate::query::{Answer, Dataset, Query};
 use crate::standards::StudyKind;
-use crate::standards::outline::Outline;
-use crate::store::Summary;
-use crate::{Answer, Dataset, Error, Mappings, Query, Report, Result, Store, StoredStudy, Study};
+use crate::store::{Store, StoredStudy, Summary};
+use crate::validate::Report;
 
 /// The open studies may have this many triples together, which is some 30 large protocols.
-pub(super) const OPEN_TRIPLES: usize = 600_000;
+pub(crate) const OPEN_TRIPLES: usize = 600_000;
 
 /// A study as the list of studies has it.
-pub(super) struct ListedStudy {
-    pub(super) name: String,
-    pub(super) graph_iri: String,
-    pub(super) model_name: String,
-    pub(super) triples: usize,
-    pub(super) overview: Overview,
+pub(crate) struct ListedStudy {
+    pub(crate) name: String,
+    pub(crate) graph_iri: String,
+    pub(crate) model_name: String,
+    pub(crate) triples: usize,
+    pub(crate) overview: Overview,
     home: Home,
 }
 
 enum Home {
-    /// A study from a file stays open. Beside it is its summary.
+    /// A study from a file, which stays open, and the study's summary.
     Memory(Arc<ServedStudy>, Vec<u8>),
     Store {
         store: Store,
@@ -38,21 +43,17 @@ enum Home {
 
 /// Keeps the studies open that were asked for last.
 #[derive(Default)]
-pub(super) struct RecentStudies(Mutex<VecDeque<Arc<ServedStudy>>>);
+pub(crate) struct RecentStudies(Mutex<VecDeque<Arc<ServedStudy>>>);
 
 /// An open study, with what has been worked out about it.
-pub(super) struct ServedStudy {
-    pub(super) study: Study,
-    pub(super) overview: Overview,
+pub(crate) struct ServedStudy {
+    pub(crate) study: Study,
+    pub(crate) overview: Overview,
     /// Differs when its content or its pairing does.
     identity: String,
     answers: Mutex<FxHashMap<String, Arc<Answer>>>,
     report: OnceLock<Result<Report>>,
     with_places: OnceLock<Option<Study>>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl RecentStudies {
@@ -69,8 +70,8 @@ impl RecentStudies {
 }
 
 impl ListedStudy {
-    pub(super) fn in_memory(study: Study) -> Result<Self> {
-        let summary = Summary::bytes(&study, Outline::of(&study.graph).as_ref(), "")?;
+    pub(crate) fn in_memory(study: Study) -> Result<Self> {
+        let summary = Summary::bytes(&study, study.outline().as_ref(), "")?;
         let overview = Summary::parse(&summary, "")?.overview;
         Ok(Self {
             name: study.name.clone(),
@@ -83,7 +84,7 @@ impl ListedStudy {
     }
 
     /// It fails if the study could not be opened later.
-    pub(super) fn in_store(
+    pub(crate) fn in_store(
         store: &Store,
         entry: &StoredStudy,
         recent: &Arc<RecentStudies>,
@@ -104,22 +105,22 @@ impl ListedStudy {
         })
     }
 
-    pub(super) fn stored(&self) -> Option<&StoredStudy> {
+    pub(crate) fn stored(&self) -> Option<&StoredStudy> {
         match &self.home {
             Home::Memory(..) => None,
             Home::Store { entry, .. } => Some(entry),
         }
     }
 
-    pub(super) fn identifiers(&self) -> &[String] {
+    pub(crate) fn identifiers(&self) -> &[String] {
         self.overview
             .outline
             .as_ref()
             .map_or(&[], |outline| &outline.identifiers)
     }
 
-    /// Enough of it to tell which studies it is paired with.
-    pub(super) fn member(&self) -> Option<Member> {
+    /// Enough of the study to tell which studies are paired with it.
+    pub(crate) fn member(&self) -> Option<Member> {
         Some(Member {
             name: self.name.clone(),
             outline: self.overview.outline.clone()?,
@@ -127,14 +128,14 @@ impl ListedStudy {
         })
     }
 
-    pub(super) fn with_summary<T>(&self, work: impl FnOnce(Summary<'_>) -> T) -> Result<T> {
+    pub(crate) fn with_summary<T>(&self, work: impl FnOnce(Summary<'_>) -> T) -> Result<T> {
         match &self.home {
             Home::Memory(_, summary) => Summary::parse(summary, "").map(work),
             Home::Store { store, entry, .. } => store.with_summary(entry, work),
         }
     }
 
-    pub(super) fn if_open(&self) -> Option<Arc<ServedStudy>> {
+    pub(crate) fn if_open(&self) -> Option<Arc<ServedStudy>> {
         match &self.home {
             Home::Memory(study, _) => Some(Arc::clone(study)),
             Home::Store { open, .. } => locked(open).upgrade(),
@@ -142,7 +143,7 @@ impl ListedStudy {
     }
 
     /// The study, which then stays open for a while.
-    pub(super) fn open(&self) -> Result<Arc<ServedStudy>> {
+    pub(crate) fn open(&self) -> Result<Arc<ServedStudy>> {
         let study = self.read()?;
         if let Home::Store { open, recent, .. } = &self.home {
             *locked(open) = Arc::downgrade(&study);
@@ -152,7 +153,7 @@ impl ListedStudy {
     }
 
     /// The study, for work that goes through all of them once.
-    pub(super) fn read(&self) -> Result<Arc<ServedStudy>> {
+    pub(crate) fn read(&self) -> Result<Arc<ServedStudy>> {
         match &self.home {
             Home::Memory(study, _) => Ok(Arc::clone(study)),
             Home::Store { store, entry, .. } => match self.if_open() {
@@ -178,17 +179,17 @@ impl ServedStudy {
         })
     }
 
-    pub(super) fn kind(&self) -> Option<StudyKind> {
+    pub(crate) fn kind(&self) -> Option<StudyKind> {
         self.overview.kind
     }
 
     /// A shipped query's answer for this study, with more of its variables as columns.
-    pub(super) fn ask(&self, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
+    pub(crate) fn ask(&self, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
         self.ask_with(None, name, more)
     }
 
     /// The same, over this study and another.
-    pub(super) fn ask_with(
+    pub(crate) fn ask_with(
         &self,
         other: Option<&ServedStudy>,
         name: &str,
@@ -210,7 +211,7 @@ impl ServedStudy {
         Ok(answer)
     }
 
-    pub(super) fn report(&self) -> Result<&Report> {
+    pub(crate) fn report(&self) -> Result<&Report> {
         self.report
             .get_or_init(|| self.study.validate())
             .as_ref()
@@ -218,7 +219,7 @@ impl ServedStudy {
     }
 
     /// The study with its places in the source, which a stored graph lacks.
-    pub(super) fn with_places(&self) -> &Study {
+    pub(crate) fn with_places(&self) -> &Study {
         let again = || self.study.converted_again().ok()?;
         self.with_places
             .get_or_init(again)

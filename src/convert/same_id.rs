@@ -1,20 +1,20 @@
-//! The nodes that have one id. A faulty file can give thousands the same, so none is ever compared
-//! with each.
+//! The nodes that share an id. A faulty file can give thousands of nodes the same id, so nodes are
+//! found by fingerprint, and never by comparing every pair.
 
 use rustc_hash::FxHashMap;
 
-use super::index::{DOCUMENT, Node, NodeId};
+use super::node::{DOCUMENT, Node, NodeId};
 use crate::syntax::Fingerprint;
 
 #[derive(Default)]
-pub(super) struct Namesakes<'a> {
+pub(super) struct NodesWithId<'a> {
     /// How many nodes each class or element has.
     pub(super) counts: FxHashMap<&'a str, usize>,
     /// The groups of each scope.
     groups: FxHashMap<NodeId, Vec<Group>>,
 }
 
-/// Nodes that compete for their id with the same others.
+/// Nodes that all compete for their id with the same other nodes.
 pub(super) struct Group {
     /// The first two nodes of each class or element. A reference means the first, unless that is
     /// its own node.
@@ -24,7 +24,7 @@ pub(super) struct Group {
     unhashed: Vec<NodeId>,
 }
 
-impl<'a> Namesakes<'a> {
+impl<'a> NodesWithId<'a> {
     pub(super) fn add(&mut self, id: NodeId, kind_name: &'a str, nodes: &[Node<'a>]) {
         let node = &nodes[id];
         *self.counts.entry(kind_name).or_default() += 1;
@@ -51,7 +51,7 @@ impl<'a> Namesakes<'a> {
         }
     }
 
-    /// The groups whose nodes may not have the same id as this one.
+    /// The groups whose nodes may not have the same id as `node`.
     pub(super) fn rivals(&mut self, node: &Node<'_>, nodes: &[Node<'_>]) -> Vec<&mut Group> {
         let groups: Vec<_> = if node.scope == DOCUMENT {
             self.groups.values_mut().collect()
@@ -87,7 +87,7 @@ impl<'a> Namesakes<'a> {
 }
 
 impl Group {
-    /// The nodes that say just what this one does.
+    /// The nodes that have the same content as `node`.
     pub(super) fn with_content_of(&mut self, node: &Node<'_>, nodes: &[Node<'_>]) -> &[NodeId] {
         for earlier in self.unhashed.drain(..) {
             self.by_content

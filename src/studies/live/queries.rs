@@ -1,12 +1,16 @@
-//! Users' queries: their turns, and limits on what one may take.
+//! Runs users' queries, a few at a time, and limits what each query may take.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::catalog::Snapshot;
 use super::dataset::{DatasetCache, MOST_TRIPLES};
+use crate::base::diagnostic::messages;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::sync::locked;
 use crate::query::limits::{Limits, process_size};
-use crate::{Answer, Error, ErrorKind, Query, Result};
+use crate::query::{Answer, Query};
+use crate::studies::query::from_index;
 
 const MOST_AT_ONCE: usize = 8;
 const MOST_ROWS: usize = 500_000;
@@ -15,7 +19,7 @@ const MOST_MEMORY: usize = 768 << 20;
 /// The parser and the evaluator recurse as deep as a query is long.
 const STACK: usize = 64 << 20;
 
-pub(super) struct QueryRunner {
+pub(crate) struct QueryRunner {
     timeout: Duration,
     datasets: DatasetCache,
     running: Mutex<usize>,
@@ -23,7 +27,7 @@ pub(super) struct QueryRunner {
 }
 
 impl QueryRunner {
-    pub(super) fn new(timeout: Duration) -> Self {
+    pub(crate) fn new(timeout: Duration) -> Self {
         Self {
             timeout,
             datasets: DatasetCache::default(),
@@ -33,7 +37,7 @@ impl QueryRunner {
     }
 
     /// Does for a store that is quick to read what its first query would have to.
-    pub(super) fn warm(&self, snapshot: &Snapshot) {
+    pub(crate) fn warm(&self, snapshot: &Snapshot) {
         if snapshot.store.is_none() || snapshot.triples <= MOST_TRIPLES {
             let _ = self.datasets.get(snapshot, None);
         }
@@ -50,28 +54,25 @@ impl QueryRunner {
             .store
             .as_ref()
             .filter(|_| snapshot.triples > MOST_TRIPLES);
-        match large.map(|store| store.query_index(query)) {
-            Some(Ok(Some(answer))) => return Ok(answer),
-            // The index only saves time: the files give the same answer.
-            Some(Err(error)) if !matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
-                return Err(error);
-            }
-            _ => {}
+        if let Some(store) = large
+            && let Some(answer) = from_index(store, query, drop)?
+        {
+            return Ok(answer);
         }
         let (dataset, size) = self.datasets.get(snapshot, Some(query))?;
         query.limits = limits(size);
         dataset.query(query)
     }
 
-    /// Makes a query and answers it, in its turn and within the limits. It also gives the query's
+    /// Makes a query and answers it, in its turn and within the limits. Also gives the query's
     /// hints.
-    pub(super) fn run(
+    pub(crate) fn run(
         &self,
         snapshot: &Snapshot,
         with_hints: bool,
         make: impl FnOnce() -> Result<Query> + Send,
     ) -> Result<(Answer, Vec<String>)> {
-        let running = self.running.lock().unwrap_or_else(PoisonError::into_inner);
+        let running = locked(&self.running);
         let waited = self
             .finished
             .wait_timeout_while(running, self.timeout, |running| *running >= MOST_AT_ONCE);
@@ -86,14 +87,22 @@ impl QueryRunner {
         drop(running);
         let work = || {
             let mut query = make()?;
-            Ok((
-                self.answer(snapshot, &mut query)?,
-                if with_hints {
-                    query.hints()
-                } else {
-                    Vec::new()
-                },
-            ))
+            let answer = self.answer(snapshot, &mut query)?;
+            let mut hints = if with_hints {
+                query.diagnostics()
+            } else {
+                Vec::new()
+            };
+            // Only a small store is in memory with all its properties.
+            if with_hints && snapshot.triples <= MOST_TRIPLES && query.wants_explanation(&answer) {
+                hints.extend(
+                    self.datasets
+                        .get(snapshot, None)?
+                        .0
+                        .explain(&query, &answer),
+                );
+            }
+            Ok((answer, messages(&hints)))
         };
         let outcome = std::thread::scope(|scope| {
             let thread = std::thread::Builder::new()
@@ -103,7 +112,7 @@ impl QueryRunner {
                 .join()
                 .unwrap_or_else(|_| Err(Error::new(ErrorKind::Query, "the query failed")))
         });
-        *self.running.lock().unwrap_or_else(PoisonError::into_inner) -= 1;
+        *locked(&self.running) -= 1;
         self.finished.notify_one();
         outcome
     }

@@ -1,6 +1,6 @@
 //! The studies being served.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use oxigraph::model::NamedNodeRef;
 use rayon::iter::Either;
@@ -8,30 +8,34 @@ use rayon::prelude::*;
 
 use super::study::{ListedStudy, OPEN_TRIPLES, RecentStudies, ServedStudy};
 use crate::base::choice::{Candidate, choose_one};
+use crate::base::error::{Error, Result};
+use crate::base::sync::locked;
+use crate::convert::study::Study;
 use crate::link::{self, Pairing};
+use crate::mappings::{Lookup, Mappings};
 use crate::rdf::graph::{Graph, TermId};
-use crate::store::Stamp;
-use crate::{Error, Lookup, Mappings, Result, Store, StoredStudy, Study};
+use crate::store::{Stamp, Store, StoredStudy};
+use crate::studies::{Home, Studies};
 
-pub(super) struct Catalog {
+pub(crate) struct Catalog {
     snapshot: Mutex<Arc<Snapshot>>,
 }
 
 /// The studies at one moment.
 #[derive(Default)]
-pub(super) struct Snapshot {
-    pub(super) store: Option<Store>,
+pub(crate) struct Snapshot {
+    pub(crate) store: Option<Store>,
     /// In order of name.
-    pub(super) studies: Vec<Arc<ListedStudy>>,
-    /// Those of all the studies together.
-    pub(super) triples: usize,
-    pub(super) mappings: Mappings,
+    pub(crate) studies: Vec<Arc<ListedStudy>>,
+    /// The number of triples in all the studies together.
+    pub(crate) triples: usize,
+    pub(crate) mappings: Mappings,
     /// Differs when the mappings do.
-    pub(super) vocabulary_stamp: String,
+    pub(crate) vocabulary_stamp: String,
     /// Counts the changes.
-    pub(super) generation: usize,
+    pub(crate) generation: usize,
     /// What is wrong with each study or mapping set that is left out.
-    pub(super) damage: Vec<Error>,
+    pub(crate) damage: Vec<Error>,
     stamp: Option<Stamp>,
     pairs: OnceLock<Result<Graph>>,
     recent: Arc<RecentStudies>,
@@ -44,7 +48,27 @@ impl Catalog {
         }
     }
 
-    pub(super) fn of_store(store: Store) -> Result<Self> {
+    /// The catalog of a whole store follows each change to the store. Any other set is read once.
+    pub(crate) fn of(studies: &Studies) -> Result<Self> {
+        if !studies.pairs.is_empty() {
+            return Err(Error::usage(
+                "a server shows only the pairs that a store holds",
+            ));
+        }
+        match &studies.home {
+            Home::Store {
+                store,
+                is_whole: true,
+                ..
+            } if studies.mappings.is_none() => Self::of_store(store.clone()),
+            _ => Self::of_studies(
+                studies.each(Ok).collect::<Result<_>>()?,
+                studies.mappings()?,
+            ),
+        }
+    }
+
+    pub(crate) fn of_store(store: Store) -> Result<Self> {
         let catalog = Self::new(Snapshot {
             store: Some(store),
             ..Snapshot::default()
@@ -52,13 +76,13 @@ impl Catalog {
         catalog.current().map(|_| catalog)
     }
 
-    pub(super) fn of_studies(mut studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
+    pub(crate) fn of_studies(mut studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
         studies.sort_by(|a, b| a.name.cmp(&b.name));
-        if let Some([one, other]) = studies
+        if let Some([first, other]) = studies
             .array_windows()
-            .find(|[one, other]| one.name == other.name)
+            .find(|[first, other]| first.name == other.name)
         {
-            let message = format!("has the name {}, as {} has", other.name, one.file());
+            let message = format!("has the name {}, as {} has", other.name, first.file());
             return Err(Error::usage(message)
                 .in_file(other.file())
                 .with_hint("give one of the two another name"));
@@ -75,9 +99,9 @@ impl Catalog {
         }))
     }
 
-    /// The studies as they are now. Only those that changed are read again.
-    pub(super) fn current(&self) -> Result<Arc<Snapshot>> {
-        let mut snapshot = self.snapshot.lock().unwrap_or_else(PoisonError::into_inner);
+    /// The studies as they are now. Only the studies that changed are read again.
+    pub(crate) fn current(&self) -> Result<Arc<Snapshot>> {
+        let mut snapshot = locked(&self.snapshot);
         if let Some(store) = &snapshot.store.clone() {
             while store.stamp() != snapshot.stamp {
                 *snapshot = Arc::new(snapshot.updated(store)?);
@@ -93,7 +117,7 @@ impl Catalog {
 }
 
 impl Snapshot {
-    pub(super) fn is_outdated(&self) -> bool {
+    pub(crate) fn is_outdated(&self) -> bool {
         self.store
             .as_ref()
             .is_some_and(|store| store.stamp() != self.stamp)
@@ -149,12 +173,12 @@ impl Snapshot {
         place.ok().map(|place| &self.studies[place])
     }
 
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.studies.iter().map(|study| study.name.as_str())
     }
 
-    /// The one study that a user means by a name, the start of one, or an identifier.
-    pub(super) fn chosen(&self, name: &str) -> Result<&ListedStudy> {
+    /// The one study that a user means by a name, the start of a name, or an identifier.
+    pub(crate) fn chosen(&self, name: &str) -> Result<&ListedStudy> {
         if let Some(study) = self.named(name) {
             return Ok(study);
         }
@@ -166,11 +190,11 @@ impl Snapshot {
     }
 
     /// What a text may mean, with the studies that use each.
-    pub(super) fn search(&self, text: &str) -> Result<Lookup> {
+    pub(crate) fn search(&self, text: &str) -> Result<Lookup> {
         let mut lookup = self.mappings.search(text)?;
-        let wanted = lookup.signs();
+        let wanted = lookup.usage_terms();
         let used = |study: &Arc<ListedStudy>| {
-            study.with_summary(|own| (study.name.clone(), own.signs_among(&wanted)))
+            study.with_summary(|summary| (study.name.clone(), summary.terms_among(&wanted)))
         };
         lookup.set_uses(
             &self
@@ -183,7 +207,7 @@ impl Snapshot {
     }
 
     /// The links from each data definition to its protocol.
-    pub(super) fn pairs(&self) -> Result<&Graph> {
+    pub(crate) fn pairs(&self) -> Result<&Graph> {
         let members = || Vec::from_iter(self.studies.iter().filter_map(|study| study.member()));
         self.pairs
             .get_or_init(|| link::links(&members(), Pairing::Named(&[])))
@@ -192,7 +216,7 @@ impl Snapshot {
     }
 
     /// The studies that may describe a node, the likeliest first.
-    pub(super) fn homes_of(&self, iri: &str) -> impl Iterator<Item = &ListedStudy> {
+    pub(crate) fn homes_of(&self, iri: &str) -> impl Iterator<Item = &ListedStudy> {
         let is_own = |study: &&Arc<ListedStudy>| {
             iri.strip_prefix(&study.graph_iri)
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
@@ -210,7 +234,7 @@ impl Snapshot {
 
     /// The study that describes a node. Without `must_open`, a large store's studies stay closed, since
     /// one page may name nodes of them all.
-    pub(super) fn home_of(
+    pub(crate) fn home_of(
         &self,
         iri: &str,
         must_open: bool,

@@ -1,15 +1,17 @@
-//! The studies as queries see them. A small store is in memory whole. Of a large one, memory has only
-//! the properties that queries have asked for.
+//! The studies as queries see them. A small store is in memory whole. For a large store, memory has
+//! only the properties that queries have asked for.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::catalog::Snapshot;
 use super::study::ListedStudy;
+use crate::base::error::Result;
+use crate::base::sync::locked;
 use crate::query::limits::process_size;
-use crate::{Dataset, Query, Result};
+use crate::query::{Dataset, Query};
 
 /// A store with at most this many triples is small. That is some 120 large protocols, in about 300 MB.
 pub(super) const MOST_TRIPLES: usize = 2_500_000;
@@ -27,21 +29,29 @@ struct Filled {
 }
 
 impl DatasetCache {
-    /// A dataset of the snapshot's studies that can answer the query, or any query if there is none.
-    /// With it comes the size of the process once it was filled.
+    /// A dataset of the snapshot's studies that can answer the query, or every query if `query` is
+    /// `None`. Also gives the size of the process just after the dataset was filled.
     pub(super) fn get(
         &self,
         snapshot: &Snapshot,
         query: Option<&Query>,
     ) -> Result<(Arc<Dataset>, usize)> {
-        let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = locked(&self.0);
         let query = query.filter(|_| snapshot.store.is_some() && snapshot.triples > MOST_TRIPLES);
         let is_newer = |filled: &Filled| filled.generation >= Some(snapshot.generation);
-        let earlier = slot.take().filter(|filled| {
-            is_newer(filled) || filled.vocabulary_stamp == snapshot.vocabulary_stamp
-        });
+        // A study also adds to the vocabulary, so a study that has gone cannot just be taken out.
+        let has_only_grown = |filled: &Filled| {
+            filled.vocabulary_stamp == snapshot.vocabulary_stamp
+                && lacking(&filled.studies, &snapshot.studies).is_empty()
+        };
+        let earlier = slot.take();
         let mut filled = match earlier {
-            Some(filled) if filled.dataset.can_answer(query) => filled,
+            Some(filled)
+                if filled.dataset.can_answer(query)
+                    && (is_newer(&filled) || has_only_grown(&filled)) =>
+            {
+                filled
+            }
             earlier => {
                 let kept = earlier
                     .map(|filled| filled.dataset)
@@ -67,20 +77,15 @@ impl DatasetCache {
     }
 }
 
+/// The studies of the first list that the second lacks.
+fn lacking<'a>(these: &'a [Arc<ListedStudy>], those: &[Arc<ListedStudy>]) -> Vec<&'a ListedStudy> {
+    let those: FxHashSet<_> = those.iter().map(Arc::as_ptr).collect();
+    let is_lacking = |study: &&Arc<ListedStudy>| !those.contains(&Arc::as_ptr(study));
+    these.iter().filter(is_lacking).map(Arc::as_ref).collect()
+}
+
 impl Filled {
     fn update(&mut self, snapshot: &Snapshot) -> Result<()> {
-        let lacking = |these: &[Arc<ListedStudy>], those: &[Arc<ListedStudy>]| {
-            let those: FxHashSet<_> = those.iter().map(Arc::as_ptr).collect();
-            Vec::from_iter(
-                these
-                    .iter()
-                    .filter(|study| !those.contains(&Arc::as_ptr(study)))
-                    .cloned(),
-            )
-        };
-        for gone in lacking(&self.studies, &snapshot.studies) {
-            self.dataset.remove(&gone.graph_iri);
-        }
         let new = lacking(&snapshot.studies, &self.studies);
         new.par_iter()
             .try_for_each(|study| self.dataset.add(&study.read()?.study))?;

@@ -13,7 +13,7 @@ use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
 
 /// The IRIs of the concepts, classes and attributes in a graph, and the names of its variables.
-pub(crate) fn signs<'a>(
+pub(crate) fn used_terms<'a>(
     schema: &'a Schema,
     graph: &'a Graph,
     outline: Option<&'a Outline>,
@@ -22,8 +22,10 @@ pub(crate) fn signs<'a>(
     let coded = graph
         .statements()
         .iter()
-        .filter(|one| Some(one.predicate) == concept);
-    let mut signs: BTreeSet<_> = coded.map(|one| Cow::from(graph.text(one.object))).collect();
+        .filter(|statement| Some(statement.predicate) == concept);
+    let mut used_terms: BTreeSet<_> = coded
+        .map(|statement| Cow::from(graph.text(statement.object)))
+        .collect();
     for (class, (_, properties)) in in_use(graph, schema) {
         for ancestor in schema[class]
             .lineage
@@ -33,8 +35,8 @@ pub(crate) fn signs<'a>(
             let slots = properties
                 .iter()
                 .filter_map(|id| ancestor.slot_with_iri(graph.text(*id)));
-            signs.extend(slots.map(|slot| ancestor.attribute_iri(slot).into_string().into()));
-            signs.insert(ancestor.iri.as_str().into());
+            used_terms.extend(slots.map(|slot| ancestor.attribute_iri(slot).into_string().into()));
+            used_terms.insert(ancestor.iri.as_str().into());
         }
     }
     if let Some(outline) = outline {
@@ -42,42 +44,42 @@ pub(crate) fn signs<'a>(
             .datasets
             .iter()
             .flat_map(|group| &group.variables)
-            .map(|(one, _)| one);
+            .map(|(variable, _)| variable);
         let properties = outline
             .concepts
             .iter()
             .flat_map(|concept| &concept.properties);
-        signs.extend(
+        used_terms.extend(
             variables
                 .chain(properties)
-                .map(|one| one.name.as_str().into()),
+                .map(|named| named.name.as_str().into()),
         );
     }
-    signs
+    used_terms
 }
 
 impl Lookup {
-    /// The signs of the terms that a search found.
-    pub(crate) fn signs(&self) -> BTreeSet<String> {
+    /// For each match of a search, the IRI or name by which a study shows that it uses the match.
+    pub(crate) fn usage_terms(&self) -> BTreeSet<String> {
         self.matches
             .iter()
-            .filter_map(|one| one.sign.clone())
+            .filter_map(|found| found.usage_term.clone())
             .collect()
     }
 
-    /// `used` has each study's name, with those of the signs that it has.
+    /// `used` has each study's name, with the usage terms that the study has.
     pub(crate) fn set_uses(&mut self, used: &[(String, Vec<&String>)]) {
         let mut users = FxHashMap::<_, Vec<_>>::default();
-        for (study, signs) in used {
-            signs
+        for (study, used_terms) in used {
+            used_terms
                 .iter()
-                .for_each(|sign| users.entry(*sign).or_default().push(study.clone()));
+                .for_each(|usage_term| users.entry(*usage_term).or_default().push(study.clone()));
         }
-        for one in &mut self.matches {
-            one.studies = one
-                .sign
+        for found in &mut self.matches {
+            found.studies = found
+                .usage_term
                 .as_ref()
-                .map(|sign| users.get(sign).cloned().unwrap_or_default());
+                .map(|usage_term| users.get(usage_term).cloned().unwrap_or_default());
         }
     }
 }

@@ -1,0 +1,55 @@
+//! The library says what is wrong. This table says which flag or command helps.
+
+use trialgraph::Diagnostic;
+
+/// The remedy for a kind of diagnostic, in the words of the command line.
+pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
+    let remedy = match (diagnostic.kind, &diagnostic.names[..]) {
+        ("cannot-listen", _) => "--port chooses another port",
+        ("damaged-manifest", _) => {
+            "`trialgraph verify --repair` rebuilds the manifest, and deletes nothing"
+        }
+        ("different-standards", _) => {
+            "`trialgraph query trace` follows a protocol into its datasets"
+        }
+        ("faulty-stored-set", _) => {
+            "correct the file, and store it again with `trialgraph load --replace --mapping-set`"
+        }
+        ("lean-export", _) => "export the study again, without --profile lean",
+        ("lean-study", _) => "use the study as it is without --profile lean",
+        ("missing-parameter", [name]) => &format!("add --param {name}=VALUE"),
+        ("name-in-load", _) => "load it on its own, with --name",
+        ("name-in-store", _) => "--replace replaces it, and --name keeps both",
+        ("needs-inference", _) => {
+            "the query works with --infer, under which `a` also matches superclasses and mapped classes"
+        }
+        ("no-check", _) => "choose some with --checks, or add --shapes FILE",
+        ("no-coded-list", _) => "choose more with --checks",
+        ("no-model", _) => "--shapes FILE checks it against shapes of your own",
+        ("no-node", _) => "compare its IRIs with `trialgraph ontology`",
+        ("no-pair", _) => {
+            "a protocol and a data definition are paired by their names; --pair PROTOCOL=DEFINITION pairs two others"
+        }
+        ("no-root-class", _) => "name the file's class with --class",
+        ("no-rule", _) => "choose more with --checks, or skip fewer rules",
+        ("no-store", _) => "`trialgraph load FILE` makes one, and --store names another",
+        ("not-a-store", _) => "give --store a new or empty folder",
+        ("partial-graph", _) => "push the studies again, after `load --pair` if they need pairing",
+        ("set-name-in-store", _) => "--replace replaces it",
+        ("stored-subject-data", [file, name]) => &format!(
+            "load {file} again with `trialgraph load --replace --name {name}`, which leaves the data out, or remove the study"
+        ),
+        ("unknown-code", _) => {
+            "`trialgraph query where-used --param code=CODE` looks for a code in your studies"
+        }
+        ("unknown-file", _) => {
+            "for one object of a model, name its class, as in --class NominalOccurrence"
+        }
+        ("unknown-query", _) => "`trialgraph query --list` shows them",
+        ("unknown-rule", _) => "`trialgraph validate --list-rules` shows them",
+        ("unknown-study", _) => "`trialgraph list` shows the names",
+        ("unknown-term", _) => "`map --all` lists every mapped term",
+        _ => return None,
+    };
+    Some(remedy.to_owned())
+}

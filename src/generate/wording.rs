@@ -1,0 +1,79 @@
+//! The IRIs, targets and phrases that all the generated shapes share.
+
+use oxigraph::model::NamedNode;
+use oxigraph::model::vocab::rdf;
+
+use crate::base::wording::{alternatives, with_article};
+use crate::model::{Class, Range, Schema, Slot};
+use crate::rdf::iri;
+use crate::rdf::nested::Properties;
+use crate::rdf::vocabulary::TG;
+use crate::shacl::sh;
+
+pub(super) fn namespace(schema: &Schema) -> String {
+    format!("{TG}shape:{}:", iri::segment(&schema.name))
+}
+
+pub(crate) fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
+    NamedNode::new_unchecked(format!(
+        "{}{}",
+        namespace(schema),
+        iri::segment(&parts.concat())
+    ))
+}
+
+pub(super) fn targeting(class: &Class) -> Properties {
+    vec![
+        (rdf::TYPE, sh::NODE_SHAPE.into()),
+        (sh::TARGET_CLASS, class.iri.clone().into()),
+    ]
+}
+
+/// How many values of what kind, as in `exactly one value: a Code`.
+pub(super) fn expectation(schema: &Schema, slot: &Slot) -> String {
+    format!("{}: {}", how_many(slot), of_what_kind(schema, slot))
+}
+
+pub(crate) fn how_many(slot: &Slot) -> String {
+    let values = |number| {
+        if number == 1 {
+            "one value".to_owned()
+        } else {
+            format!("{number} values")
+        }
+    };
+    match (slot.min, slot.max) {
+        (0, None) => "any number of values".to_owned(),
+        (min, None) => format!("at least {}", values(min)),
+        (0, Some(max)) => format!("at most {}", values(max)),
+        (min, Some(max)) if min == max => format!("exactly {}", values(min)),
+        (min, Some(max)) => format!("{min} to {max} values"),
+    }
+}
+
+pub(crate) fn of_what_kind(schema: &Schema, slot: &Slot) -> String {
+    if slot.ranges.is_empty() {
+        return "any value".to_owned();
+    }
+    alternatives(slot.ranges.iter().map(|range| match range {
+        Range::Class(class) if Some(*class) == slot.translated => "translated text".to_owned(),
+        range => range_in_words(schema, *range),
+    }))
+}
+
+pub(super) fn range_in_words(schema: &Schema, range: Range) -> String {
+    pub(super) const LISTED_VALUES: usize = 12;
+    match range {
+        Range::Literal(datatype) => datatype.in_words().to_owned(),
+        Range::Class(class) => with_article(&schema[class].name),
+        Range::Enumeration(index) => match &schema.enumerations[index] {
+            many if many.values.len() > LISTED_VALUES => {
+                format!("one of the {} values of {}", many.values.len(), many.name)
+            }
+            few => format!(
+                "one of {}",
+                alternatives(few.values.iter().map(|(value, _)| value))
+            ),
+        },
+    }
+}

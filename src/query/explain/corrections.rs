@@ -1,0 +1,475 @@
+//! Edits to a query's text that may bring its rows back.
+
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{Literal, NamedNode, Term};
+use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
+use spargebra::term::{NamedNodePattern, TermPattern};
+
+use super::probe::{Probe, triple, unknown};
+use super::steps::{Link, Loss};
+use crate::base::wording::similar;
+use crate::query::footprint::Footprint;
+use crate::rdf::graph::term_text;
+use crate::rdf::iri::split_name;
+use crate::rdf::sparql::algebra::{expressions, join, root, visit, visit_parts};
+use crate::rdf::sparql::parse;
+use crate::rdf::sparql::print::written;
+use crate::rdf::sparql::tokens::{Token, replaced, tokens};
+use crate::rdf::vocabulary::{NCIT, PREFIXES, canonical, dcterms, namespace, tg};
+use crate::standards::Standard;
+use crate::standards::time::duration_parts;
+
+/// The most steps that a suggested path has before the user's property.
+const LONGEST_DETOUR: usize = 2;
+/// How many replacements for one term are tried.
+const MOST_TRIED: usize = 6;
+
+/// One new text for some tokens that all mean the same.
+pub(super) struct Correction<'a> {
+    pub(super) tokens: Vec<Token<'a>>,
+    pub(super) new: String,
+}
+
+impl<'a> Correction<'a> {
+    pub(super) fn old(&self) -> &'a str {
+        self.tokens.first().map_or("", |token| token.text)
+    }
+
+    fn of(token: Token<'a>, new: String) -> Self {
+        Self {
+            tokens: vec![token],
+            new,
+        }
+    }
+}
+
+/// A query's text, with the term that each token stands for, if the token is a constant.
+pub(super) struct Source<'a> {
+    text: &'a str,
+    tokens: Vec<Token<'a>>,
+    terms: Vec<Option<Term>>,
+}
+
+fn declarations<'a>(tokens: &[Token<'a>]) -> Vec<(&'a str, Token<'a>)> {
+    let declared = tokens
+        .array_windows()
+        .filter(|[keyword, _, _]| keyword.is("PREFIX"));
+    declared
+        .map(|[_, name, iri]| (name.text.trim_end_matches(':'), *iri))
+        .collect()
+}
+
+fn constant(token: Token<'_>, prefixes: &[(&str, &str)]) -> Option<Term> {
+    if token.text == "a" {
+        return Some(rdf::TYPE.into());
+    }
+    token
+        .text
+        .contains(|c: char| ":\"'".contains(c) || c.is_ascii_digit())
+        .then_some(())?;
+    let mut query = parse(
+        &format!("ASK {{ VALUES ?x {{ {} }} }}", token.text),
+        prefixes.iter().copied(),
+    )
+    .ok()?;
+    let mut found = None;
+    visit(root(&mut query), &mut |pattern| {
+        if let GraphPattern::Values { bindings, .. } = pattern {
+            found = bindings.concat().pop().flatten();
+        }
+    });
+    found.map(Term::from)
+}
+
+fn local_name(term: &Term) -> String {
+    match term {
+        Term::NamedNode(iri) => split_name(iri.as_str()).1.to_lowercase(),
+        other => term_text(other.as_ref()).trim().to_lowercase(),
+    }
+}
+
+fn seconds(text: &str) -> Option<f64> {
+    let parts = duration_parts(text)?.into_iter();
+    parts
+        .map(|(amount, unit)| Some(amount.parse::<f64>().ok()? * unit.mean_seconds()))
+        .sum()
+}
+
+/// The terms that the user may have meant by `wanted`, the likeliest first.
+fn resembling(wanted: &Term, terms: Vec<Term>) -> Vec<Term> {
+    let (name, text) = (local_name(wanted), term_text(wanted.as_ref()));
+    let is_same_amount = |other: &str| {
+        [seconds, |text: &str| text.parse().ok()]
+            .iter()
+            .any(|amount| amount(text).is_some_and(|own| amount(other) == Some(own)))
+    };
+    let distance = |term: &Term| {
+        let other = local_name(term);
+        let is_elsewhere =
+            wanted.is_named_node() && split_name(text).0 != split_name(term_text(term.as_ref())).0;
+        let rank = if other == name || is_same_amount(term_text(term.as_ref())) {
+            0
+        } else if matches!(other.strip_prefix(&name), Some("id" | "ids" | "s"))
+            && wanted.is_named_node()
+        {
+            1
+        } else {
+            similar(&name, [other.as_str()]).first()?;
+            1 + strsim::osa_distance(&name, &other)
+        };
+        Some((rank, is_elsewhere))
+    };
+    let mut ranked = Vec::from_iter(
+        terms
+            .into_iter()
+            .filter(|term| term != wanted)
+            .filter_map(|term| Some((distance(&term)?, term))),
+    );
+    ranked.sort_by_key(|(distance, _)| *distance);
+    ranked.into_iter().map(|(_, term)| term).collect()
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn of(text: &'a str) -> Self {
+        let tokens = tokens(text);
+        let own = declarations(&tokens)
+            .into_iter()
+            .map(|(prefix, iri)| (prefix, iri.text.trim_matches(['<', '>'])));
+        let prefixes = Vec::from_iter(PREFIXES.iter().copied().chain(own));
+        let terms = tokens
+            .iter()
+            .map(|token| constant(*token, &prefixes))
+            .collect();
+        Self {
+            text,
+            tokens,
+            terms,
+        }
+    }
+
+    pub(super) fn corrected(&self, correction: &Correction<'_>) -> String {
+        replaced(self.text, &correction.tokens, |_| correction.new.clone())
+    }
+
+    pub(super) fn uses(&self, variable: &str) -> usize {
+        self.tokens
+            .iter()
+            .filter(|token| token.variable() == Some(variable))
+            .count()
+    }
+
+    /// Each replacement at each place of the term, and then at all its places together.
+    fn replacing(
+        &self,
+        term: &Term,
+        replacements: impl IntoIterator<Item = String>,
+    ) -> Vec<Correction<'a>> {
+        let places = self
+            .tokens
+            .iter()
+            .zip(&self.terms)
+            .filter(|(_, meant)| meant.as_ref() == Some(term));
+        let places = Vec::from_iter(places.map(|(token, _)| *token));
+        let edits = |new: String| {
+            let together = (places.len() > 1).then(|| Correction {
+                tokens: places.clone(),
+                new: new.clone(),
+            });
+            Vec::from_iter(
+                places
+                    .iter()
+                    .map(|token| Correction::of(*token, new.clone()))
+                    .chain(together),
+            )
+        };
+        replacements
+            .into_iter()
+            .take(MOST_TRIED)
+            .flat_map(edits)
+            .collect()
+    }
+
+    fn respelling(&self, term: &Term, among: Option<Vec<Term>>) -> Vec<Correction<'a>> {
+        self.replacing(
+            term,
+            resembling(term, among.unwrap_or_default())
+                .iter()
+                .map(written),
+        )
+    }
+
+    /// A variable that stands only once may be a misspelling of another variable. Names of one letter
+    /// all resemble each other, so they do not count.
+    pub(super) fn renamed_variables(&self) -> Vec<Correction<'a>> {
+        let variables = Vec::from_iter(
+            self.tokens
+                .iter()
+                .filter(|token| token.variable().is_some()),
+        );
+        let lone = variables.iter().filter(|token| {
+            token
+                .variable()
+                .is_some_and(|name| name.len() > 1 && self.uses(name) == 1)
+        });
+        let others = |token: &&Token<'a>| {
+            let names = variables
+                .iter()
+                .map(|other| other.text)
+                .filter(|name| *name != token.text);
+            Vec::from_iter(
+                similar(token.text, names)
+                    .into_iter()
+                    .map(|name| Correction::of(**token, name.to_owned())),
+            )
+        };
+        lone.rev().flat_map(others).collect()
+    }
+
+    /// A standard prefix that is declared otherwise, a model's other namespace, or NCIt under another
+    /// IRI, such as OBO's.
+    pub(super) fn standard_iris(&self) -> Vec<Correction<'a>> {
+        let standard = |(prefix, token): (&str, Token<'a>)| {
+            let ours = format!("<{}>", namespace(prefix)?);
+            (ours != token.text).then(|| Correction::of(token, ours))
+        };
+        let mut corrections =
+            Vec::from_iter(declarations(&self.tokens).into_iter().filter_map(standard));
+        for term in indexmap::IndexSet::<&Term>::from_iter(
+            self.terms
+                .iter()
+                .flatten()
+                .filter(|term| term.is_named_node()),
+        ) {
+            let iri = term_text(term.as_ref());
+            let code = iri.rsplit(['_', '/', '#', ':']).next().filter(|code| {
+                code.strip_prefix('C')
+                    .is_some_and(|digits| digits.parse::<u32>().is_ok())
+            });
+            let ours = Term::from(NamedNode::new_unchecked(
+                code.map_or_else(|| canonical(iri), |code| format!("{NCIT}{code}")),
+            ));
+            corrections.extend(self.replacing(term, (ours != *term).then(|| written(&ours))));
+        }
+        corrections
+    }
+
+    /// The variables in the expression of `(… AS ?column)`.
+    pub(super) fn arguments_of(&self, column: &str) -> Vec<Token<'a>> {
+        let assigns =
+            |[before, token]: &[Token<'_>; 2]| before.is("AS") && token.variable() == Some(column);
+        let (end, mut depth) = (
+            self.tokens.array_windows().position(assigns).unwrap_or(0),
+            0,
+        );
+        let expression = self.tokens[..end].iter().rev().take_while(|token| {
+            depth += i32::from(token.text == ")") - i32::from(token.text == "(");
+            depth >= 0
+        });
+        expression
+            .filter(|token| token.variable().is_some())
+            .copied()
+            .collect()
+    }
+
+    /// GROUP_CONCAT and the functions on text have no value for a number, an IRI or an unbound variable.
+    pub(super) fn converted_arguments(&self, column: &str) -> Vec<Correction<'a>> {
+        let conversions = |token: Token<'a>| {
+            [
+                format!("STR({})", token.text),
+                format!("COALESCE(STR({}), \"\")", token.text),
+            ]
+            .map(|new| Correction::of(token, new))
+        };
+        self.arguments_of(column)
+            .into_iter()
+            .flat_map(conversions)
+            .collect()
+    }
+
+    /// The first correction for a step that `working` accepts. The searches that cost more come later.
+    pub(super) fn corrections_at(
+        &self,
+        probe: &Probe<'_>,
+        loss: &Loss,
+        working: &dyn Fn(Vec<Correction<'a>>) -> Option<Correction<'a>>,
+    ) -> Option<Correction<'a>> {
+        let Some(link) = loss.link() else {
+            return working(self.for_filter(probe, loss))
+                .or_else(|| working(self.respelt_anywhere(probe, loss)));
+        };
+        let Path::NamedNode(iri) = &link.path else {
+            return working(self.for_ends(probe, loss, &link))
+                .or_else(|| working(self.respelt_anywhere(probe, loss)));
+        };
+        let (property, other) = (Term::from(iri.clone()), unknown("property"));
+        let to_object = join(
+            loss.as_ref().clone(),
+            triple(link.subject.clone(), other.clone(), link.object.clone()),
+        );
+        let properties = probe.column(to_object, other).unwrap_or_default();
+        let by_paths =
+            |length| working(self.replacing(&property, detours(probe, loss, &link, iri, length)));
+        working(self.respelling(&property, Some(properties.clone())))
+            .or_else(|| working(self.for_ends(probe, loss, &link)))
+            .or_else(|| match property == rdf::TYPE.into() {
+                true => working(self.replacing(&property, ["a/rdfs:subClassOf*".to_owned()])),
+                false => (1..=LONGEST_DETOUR).find_map(by_paths).or_else(|| {
+                    // Where both ends are known, any property between them is worth naming.
+                    let joining = properties
+                        .iter()
+                        .filter(|_| loss.binds(&link.subject) && loss.binds(&link.object));
+                    working(
+                        self.replacing(
+                            &property,
+                            [format!("^{}", written(&property))]
+                                .into_iter()
+                                .chain(joining.map(written)),
+                        ),
+                    )
+                }),
+            })
+    }
+
+    fn for_ends(&self, probe: &Probe<'_>, loss: &Loss, link: &Link) -> Vec<Correction<'a>> {
+        let Ok(wanted) = Term::try_from(link.object.clone()) else {
+            return Vec::new();
+        };
+        self.respelling(&wanted, probe.values(loss, &link.subject, &link.path))
+    }
+
+    /// Each IRI of a step, against all the properties and classes that there are.
+    fn respelt_anywhere(&self, probe: &Probe<'_>, loss: &Loss) -> Vec<Correction<'a>> {
+        let used = Footprint::of(&spargebra::Query::Ask {
+            dataset: None,
+            pattern: loss.step.clone(),
+            base_iri: None,
+        });
+        let (node, term) = (unknown("node"), unknown("term"));
+        let properties = triple(node.clone(), term.clone(), unknown("value"));
+        let classes = triple(node, rdf::TYPE.into_owned(), term.clone());
+        let mut corrections = Vec::new();
+        for (iris, pattern) in [(used.properties, properties), (used.nodes, classes)]
+            .into_iter()
+            .filter(|(iris, _)| !iris.is_empty())
+        {
+            let known = probe.column(pattern, term.clone());
+            corrections.extend(
+                iris.into_iter()
+                    .flat_map(|iri| self.respelling(&iri.into(), known.clone())),
+            );
+        }
+        corrections
+    }
+
+    /// A filter's constants against the values of its variables, and those variables in another type.
+    fn for_filter(&self, probe: &Probe<'_>, loss: &Loss) -> Vec<Correction<'a>> {
+        let (mut constants, mut variables) = (Vec::<Term>::new(), Vec::new());
+        let mut is_ordered = false;
+        for expression in expressions(&mut loss.step.clone()) {
+            visit_parts(expression, &mut |part| match part {
+                Expression::Literal(literal) => constants.push(literal.clone().into()),
+                Expression::NamedNode(iri) => constants.push(iri.clone().into()),
+                Expression::Variable(variable) => variables.push(variable.clone()),
+                Expression::Less(..)
+                | Expression::LessOrEqual(..)
+                | Expression::Greater(..)
+                | Expression::GreaterOrEqual(..) => is_ordered = true,
+                _ => {}
+            });
+        }
+        let values = Vec::from_iter(
+            variables
+                .iter()
+                .filter_map(|variable| probe.column(loss.as_ref().clone(), variable.clone()))
+                .flatten(),
+        );
+        let mut corrections = Vec::new();
+        for constant in constants.iter().take_while(|_| !probe.is_late()) {
+            let text = term_text(constant.as_ref());
+            let in_their_case = values.iter().find_map(|value| {
+                let value = term_text(value.as_ref());
+                let start = value
+                    .to_ascii_lowercase()
+                    .find(&text.to_ascii_lowercase())?;
+                Some(Literal::from(value.get(start..start + text.len())?).to_string())
+            });
+            let as_number = text.parse::<f64>().is_ok().then(|| text.to_owned());
+            corrections.extend(self.replacing(constant, as_number));
+            // Texts are ordered by their letters, so ordering by a text would give rows, but the wrong rows.
+            if !is_ordered {
+                corrections.extend(self.replacing(constant, in_their_case));
+                corrections.extend(self.respelling(constant, Some(values.clone())));
+            }
+        }
+        let functions = if is_ordered {
+            ["xsd:decimal", "xsd:date"]
+        } else {
+            ["STR", "xsd:decimal"]
+        };
+        let is_tested = |token: &&Token<'a>| {
+            variables
+                .iter()
+                .any(|variable| token.variable() == Some(variable.as_str()))
+        };
+        for token in self
+            .tokens
+            .iter()
+            .skip_while(|token| !token.is("FILTER"))
+            .filter(is_tested)
+        {
+            corrections.extend(
+                functions
+                    .map(|function| Correction::of(*token, format!("{function}({})", token.text))),
+            );
+        }
+        corrections
+    }
+}
+
+/// The paths that lead from the link's subject to its object by its property and `length` other steps.
+/// The other steps come before the property, or after it if the query gives the object. The
+/// standards' own properties come before ours.
+fn detours(
+    probe: &Probe<'_>,
+    loss: &Loss,
+    link: &Link,
+    property: &NamedNode,
+    length: usize,
+) -> Vec<String> {
+    let steps = Vec::from_iter((0..length).map(|step| unknown(&format!("step {step}"))));
+    let with_property_at = |place: usize| {
+        let mut predicates = Vec::from_iter(steps.iter().cloned().map(NamedNodePattern::from));
+        predicates.insert(place, property.clone().into());
+        let between = (0..length).map(|step| TermPattern::from(unknown(&format!("node {step}"))));
+        let (mut pattern, mut node) = (loss.as_ref().clone(), link.subject.clone());
+        for (predicate, next) in predicates
+            .into_iter()
+            .zip(between.chain([link.object.clone()]))
+        {
+            (pattern, node) = (join(pattern, triple(node, predicate, next.clone())), next);
+        }
+        let mut paths = probe.rows(pattern, &steps).unwrap_or_default();
+        // These properties lead from any node to nearly any other node.
+        paths.retain(|path| {
+            ![rdf::TYPE, dcterms::IS_PART_OF, tg::ENTRY]
+                .iter()
+                .any(|hub| path.contains(&(*hub).into()))
+        });
+        paths.sort_by_key(|path| {
+            path.iter()
+                .filter(|step| Standard::of_term(term_text(step.as_ref())).is_none())
+                .count()
+        });
+        paths
+            .iter_mut()
+            .for_each(|path| path.insert(place, property.clone().into()));
+        paths
+    };
+    let places = loss
+        .binds(&link.object)
+        .then_some(0)
+        .into_iter()
+        .chain([length]);
+    let text = |path: Vec<Term>| Vec::from_iter(path.iter().map(written)).join("/");
+    places.flat_map(with_property_at).map(text).collect()
+}

@@ -1,0 +1,293 @@
+//! A query as a series of steps, and the step after which no rows are left.
+
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{Term, Variable};
+use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
+use spargebra::term::{NamedNodePattern, TermPattern};
+
+use super::probe::{Probe, unknown};
+use crate::base::wording::shortened;
+use crate::rdf::sparql::algebra::{binds, join, operands, root, visit};
+use crate::rdf::sparql::print::written;
+use crate::rdf::sparql::tokens::{replaced, tokens};
+
+/// When two patterns exclude each other, either may be the mistake. So the search starts again
+/// from the pattern that lost the rows, at most this often.
+const ROUNDS: usize = 3;
+
+/// A step that leaves no rows, and the steps before it, which do leave rows.
+pub(super) struct Loss {
+    earlier: GraphPattern,
+    /// A pattern, or an operator whose first operand is empty and stands for the earlier steps.
+    pub(super) step: GraphPattern,
+}
+
+impl AsRef<GraphPattern> for Loss {
+    fn as_ref(&self) -> &GraphPattern {
+        &self.earlier
+    }
+}
+
+/// A triple pattern with a constant property, or a path.
+pub(super) struct Link {
+    pub(super) subject: TermPattern,
+    pub(super) path: Path,
+    pub(super) object: TermPattern,
+}
+
+fn link(step: &GraphPattern) -> Option<Link> {
+    let (subject, path, object) = match step {
+        GraphPattern::Graph { inner, .. } => return link(inner),
+        GraphPattern::Path {
+            subject,
+            path,
+            object,
+        } => (subject, path.clone(), object),
+        GraphPattern::Bgp { patterns }
+            if let [triple] = &patterns[..]
+                && let NamedNodePattern::NamedNode(property) = &triple.predicate =>
+        {
+            (&triple.subject, property.clone().into(), &triple.object)
+        }
+        _ => return None,
+    };
+    Some(Link {
+        subject: subject.clone(),
+        path,
+        object: object.clone(),
+    })
+}
+
+/// The parser's printing of a part of a query, with short names in place of the IRIs.
+fn shortly(printed: &str) -> String {
+    let short = replaced(printed, &tokens(printed), |token| {
+        match token.text.parse::<Term>() {
+            Ok(Term::NamedNode(iri)) if iri == rdf::TYPE => "a".to_owned(),
+            Ok(term) => written(&term),
+            Err(_) => token.text.to_owned(),
+        }
+    });
+    shortened(&short, 160).to_string()
+}
+
+impl Loss {
+    pub(super) fn link(&self) -> Option<Link> {
+        link(&self.step)
+    }
+
+    /// Whether the term is a constant, or a variable that an earlier step binds.
+    pub(super) fn binds(&self, term: &TermPattern) -> bool {
+        !matches!(term, TermPattern::Variable(variable) if !binds(&self.earlier, variable))
+    }
+
+    pub(super) fn step_in_words(&self) -> String {
+        let end = |term: &TermPattern| match term {
+            TermPattern::Variable(variable) if variable.as_str().starts_with(' ') => {
+                "[]".to_owned()
+            }
+            term => term.to_string(),
+        };
+        match (self.link(), &self.step) {
+            (Some(link), _) => format!(
+                "`{}`",
+                shortly(&format!(
+                    "{} {} {}",
+                    end(&link.subject),
+                    link.path,
+                    end(&link.object)
+                ))
+            ),
+            (
+                _,
+                GraphPattern::Filter {
+                    expr: Expression::Exists(_),
+                    ..
+                },
+            ) => "FILTER EXISTS".to_owned(),
+            (
+                _,
+                GraphPattern::Filter {
+                    expr: Expression::Not(inner),
+                    ..
+                },
+            ) if matches!(**inner, Expression::Exists(_)) => "FILTER NOT EXISTS".to_owned(),
+            (_, GraphPattern::Filter { expr, .. }) => {
+                format!("`FILTER {}`", shortly(&expr.to_string()))
+            }
+            (_, GraphPattern::Minus { .. }) => "MINUS".to_owned(),
+            (_, GraphPattern::Values { .. }) => "VALUES".to_owned(),
+            (_, GraphPattern::Union { .. }) => "UNION".to_owned(),
+            (_, GraphPattern::Bgp { .. }) => "a pattern with a variable property".to_owned(),
+            _ => "a subquery or a graph pattern".to_owned(),
+        }
+    }
+}
+
+/// The pattern within a SELECT's modifiers and aggregates.
+fn body(mut pattern: &mut GraphPattern) -> &mut GraphPattern {
+    use GraphPattern::*;
+    fn is_grouped(pattern: &GraphPattern) -> bool {
+        match pattern {
+            Filter { inner, .. } | Extend { inner, .. } => is_grouped(inner),
+            other => matches!(other, Group { .. }),
+        }
+    }
+    while is_grouped(pattern)
+        || matches!(
+            pattern,
+            Project { .. } | Distinct { .. } | Reduced { .. } | Slice { .. } | OrderBy { .. }
+        )
+    {
+        pattern = operands(pattern).swap_remove(0);
+    }
+    pattern
+}
+
+/// Appends a pattern's steps. An OPTIONAL that binds `column` counts as required.
+fn add_steps(mut pattern: GraphPattern, column: Option<&Variable>, steps: &mut Vec<GraphPattern>) {
+    use GraphPattern::*;
+    let filter = |expr| Filter {
+        expr,
+        inner: Box::default(),
+    };
+    match pattern {
+        Bgp { mut patterns } => {
+            // A class says most about what the user means, so other patterns are judged by the class.
+            patterns.sort_by_key(|triple| triple.predicate != rdf::TYPE.into_owned().into());
+            steps.extend(patterns.into_iter().map(|triple| Bgp {
+                patterns: vec![triple],
+            }));
+        }
+        Join { left, right } => [left, right]
+            .into_iter()
+            .for_each(|side| add_steps(*side, column, steps)),
+        LeftJoin {
+            left,
+            right,
+            expression,
+        } if column.is_some_and(|column| binds(&right, column)) => {
+            add_steps(join(*left, *right), column, steps);
+            steps.extend(expression.map(filter));
+        }
+        Filter {
+            expr: Expression::And(first, second),
+            inner,
+        } => {
+            let inner = Box::new(Filter {
+                expr: *first,
+                inner,
+            });
+            add_steps(
+                Filter {
+                    expr: *second,
+                    inner,
+                },
+                column,
+                steps,
+            );
+        }
+        Graph { name, inner } => {
+            let start = steps.len();
+            add_steps(*inner, column, steps);
+            for step in steps[start..].iter_mut().filter(|step| !is_operator(step)) {
+                *step = Graph {
+                    name: name.clone(),
+                    inner: Box::new(std::mem::take(step)),
+                };
+            }
+        }
+        _ if is_operator(&pattern) => {
+            add_steps(
+                std::mem::take(operands(&mut pattern).swap_remove(0)),
+                column,
+                steps,
+            );
+            steps.push(pattern);
+        }
+        other => steps.push(other),
+    }
+}
+
+fn is_operator(step: &GraphPattern) -> bool {
+    use GraphPattern::*;
+    matches!(
+        step,
+        Filter { .. } | Extend { .. } | LeftJoin { .. } | Minus { .. }
+    )
+}
+
+fn after(earlier: GraphPattern, mut step: GraphPattern) -> GraphPattern {
+    if !is_operator(&step) {
+        return join(earlier, step);
+    }
+    *operands(&mut step).swap_remove(0) = earlier;
+    step
+}
+
+/// Makes the blank nodes variables, so that a probe can ask for their values.
+fn name_blank_nodes(pattern: &mut GraphPattern) {
+    let name = |term: &mut TermPattern| {
+        if let TermPattern::BlankNode(node) = term {
+            *term = unknown(node.as_str()).into();
+        }
+    };
+    visit(pattern, &mut |pattern| match pattern {
+        GraphPattern::Bgp { patterns } => patterns
+            .iter_mut()
+            .flat_map(|triple| [&mut triple.subject, &mut triple.object])
+            .for_each(name),
+        GraphPattern::Path {
+            subject, object, ..
+        } => [subject, object].into_iter().for_each(name),
+        _ => {}
+    });
+}
+
+/// The first step that loses the rows, with its place among the steps.
+fn first_loss(probe: &Probe<'_>, steps: &[GraphPattern]) -> Option<(usize, Loss)> {
+    let mut earlier = GraphPattern::default();
+    for (index, step) in steps.iter().enumerate() {
+        let so_far = after(earlier.clone(), step.clone());
+        if !probe.has_rows(so_far.clone())? {
+            return Some((
+                index,
+                Loss {
+                    earlier,
+                    step: step.clone(),
+                },
+            ));
+        }
+        earlier = so_far;
+    }
+    None
+}
+
+/// The steps that may be to blame, the likeliest first.
+pub(super) fn losses<'a>(
+    probe: &'a Probe<'_>,
+    column: Option<&'a Variable>,
+) -> impl Iterator<Item = Loss> + 'a {
+    let steps_of = move |pattern: &mut GraphPattern| {
+        let mut steps = Vec::new();
+        add_steps(std::mem::take(body(pattern)), column, &mut steps);
+        steps
+    };
+    let mut algebra = probe.query.algebra.clone();
+    name_blank_nodes(root(&mut algebra));
+    let mut steps = steps_of(root(&mut algebra));
+    let next = move || {
+        let (index, loss) = first_loss(probe, &steps)?;
+        let mut step = steps.remove(index);
+        let is_alone_to_blame = index == 0 || is_operator(&step);
+        steps = match &mut step {
+            GraphPattern::Union { left, .. } => [&steps[..index], &steps_of(left)].concat(),
+            GraphPattern::Project { .. }
+            | GraphPattern::Distinct { .. }
+            | GraphPattern::Slice { .. } => steps_of(&mut step),
+            _ if is_alone_to_blame => Vec::new(),
+            _ => [&[step], &steps[..index]].concat(),
+        };
+        Some(loss)
+    };
+    std::iter::from_fn(next).take(ROUNDS)
+}

@@ -1,0 +1,273 @@
+//! Rewrites the parts of a query that Oxigraph answers wrongly, into parts that it answers as
+//! SPARQL 1.1 section 18 defines.
+//!
+//! Oxigraph does not evaluate a GRAPH pattern graph by graph, but adds the graph's name to each
+//! triple pattern inside. That gives the right answer only if the pattern does nothing but read
+//! triples.
+
+use oxigraph::model::{NamedNode, Variable};
+use rustc_hash::FxHashSet;
+use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as PathOf};
+use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
+
+use super::algebra::{each_exists, expressions, join, mentions, operands, visit};
+use crate::base::error::{Error, ErrorKind, Result};
+
+/// Planning cannot be stopped, and a pattern that is repeated for each graph takes about the number
+/// of graphs times the square of its size.
+const MOST_PLANNING: usize = 5_000_000;
+
+/// `named_graphs` is called only if a pattern must be repeated for each graph.
+pub(crate) fn correct(
+    query: &mut GraphPattern,
+    named_graphs: impl Fn() -> Result<Vec<NamedNode>>,
+) -> Result<()> {
+    let (mut steps, mut planning, mut outcome) = (0, 0, Ok(()));
+    visit(query, &mut |pattern| {
+        name_blank_nodes(pattern);
+        *pattern = match std::mem::take(pattern) {
+            GraphPattern::Path {
+                subject,
+                path,
+                object,
+            } => path_pattern(subject, path, object, &mut steps),
+            // Oxigraph would count the variables that are bound outside as shared.
+            GraphPattern::Minus { left, right } if scope(&left).is_disjoint(&scope(&right)) => {
+                *left
+            }
+            GraphPattern::Graph { name, inner }
+                if !only_reads(&name, &inner) && outcome.is_ok() =>
+            {
+                graph_by_graph(name, *inner, &named_graphs, &mut planning).unwrap_or_else(|error| {
+                    outcome = Err(error);
+                    GraphPattern::default()
+                })
+            }
+            other => other,
+        };
+    });
+    outcome
+}
+
+/// Whether the pattern of a GRAPH only reads triples of that graph, so that Oxigraph gets it right.
+pub(crate) fn only_reads(name: &NamedNodePattern, pattern: &GraphPattern) -> bool {
+    fn check(pattern: &mut GraphPattern, name: &NamedNodePattern, is_required: bool) -> bool {
+        use GraphPattern::*;
+        // Inside the pattern, the graph's variable is free. That shows only where a match may fail.
+        let has_name = |pattern: &mut GraphPattern| match name {
+            NamedNodePattern::Variable(variable) => mentions(pattern, variable),
+            NamedNodePattern::NamedNode(_) => false,
+        };
+        let mut fits = true;
+        for expression in expressions(pattern) {
+            each_exists(expression, &mut |sought| fits &= check(sought, name, false));
+            fits &= !has_name(&mut Filter {
+                expr: expression.clone(),
+                inner: Box::default(),
+            });
+        }
+        fits && match pattern {
+            Bgp { patterns } if patterns.is_empty() => false,
+            Path { path, .. } if has_repetition(path) => false,
+            Bgp { .. } | Path { .. } => is_required || !has_name(pattern),
+            LeftJoin { left, right, .. } => {
+                check(left, name, is_required) && check(right, name, false)
+            }
+            Extend { variable, .. } if *name == variable.clone().into() => false,
+            Join { .. } | Union { .. } | Filter { .. } | Extend { .. } => {
+                (operands(pattern).into_iter()).all(|operand| check(operand, name, is_required))
+            }
+            _ => false,
+        }
+    }
+    check(&mut pattern.clone(), name, true)
+}
+
+/// Whether the path has `+`, which Oxigraph follows wrongly when the graph is a variable.
+fn has_repetition(path: &PathOf) -> bool {
+    match path {
+        PathOf::OneOrMore(_) => true,
+        PathOf::Reverse(inner) | PathOf::ZeroOrMore(inner) | PathOf::ZeroOrOne(inner) => {
+            has_repetition(inner)
+        }
+        PathOf::Sequence(a, b) | PathOf::Alternative(a, b) => {
+            has_repetition(a) || has_repetition(b)
+        }
+        PathOf::NamedNode(_) | PathOf::NegatedPropertySet(_) => false,
+    }
+}
+
+/// A GRAPH pattern as section 18.6 defines it: the union, over the graphs, of the pattern's solutions
+/// in that graph alone.
+fn graph_by_graph(
+    name: NamedNodePattern,
+    mut inner: GraphPattern,
+    named_graphs: &impl Fn() -> Result<Vec<NamedNode>>,
+    planning: &mut usize,
+) -> Result<GraphPattern> {
+    let within = |graph: &NamedNode, inner: GraphPattern| GraphPattern::Graph {
+        name: graph.clone().into(),
+        inner: Box::new(inner),
+    };
+    let variable = match name {
+        NamedNodePattern::Variable(variable) => variable,
+        // The empty pattern has a solution only if there is such a graph.
+        NamedNodePattern::NamedNode(graph) => {
+            return Ok(join(
+                within(&graph, GraphPattern::default()),
+                within(&graph, inner),
+            ));
+        }
+    };
+    let (graphs, mut size) = (named_graphs()?, 0_usize);
+    visit(&mut inner, &mut |pattern| match pattern {
+        GraphPattern::Bgp { patterns } => size += patterns.len().max(1),
+        GraphPattern::Path { .. } | GraphPattern::Values { .. } => size += 1,
+        _ => {}
+    });
+    *planning = planning.saturating_add(size.saturating_pow(2).saturating_mul(graphs.len()));
+    if *planning > MOST_PLANNING {
+        let message = format!(
+            "GRAPH {variable} has a pattern that must be run for each of {} graphs, and is too large for that",
+            graphs.len()
+        );
+        return Err(Error::new(ErrorKind::Limit, message)
+            .with_hint("move subqueries, MINUS, VALUES and any other GRAPH out of its braces"));
+    }
+    let of_graph = |graph: &NamedNode| {
+        let rows = within(graph, inner.clone());
+        join(values(&variable, Some(graph.clone().into())), rows)
+    };
+    let mut branches: Vec<_> = graphs.iter().map(of_graph).collect();
+    Ok(union(&mut branches).unwrap_or_else(|| values(&variable, None)))
+}
+
+/// A balanced tree, since the planner recurses as deep as the tree is.
+fn union(branches: &mut [GraphPattern]) -> Option<GraphPattern> {
+    match branches {
+        [] => None,
+        [only] => Some(std::mem::take(only)),
+        _ => {
+            let (left, right) = branches.split_at_mut(branches.len() / 2);
+            Some(GraphPattern::Union {
+                left: Box::new(union(left)?),
+                right: Box::new(union(right)?),
+            })
+        }
+    }
+}
+
+/// One row with the value, or no row.
+fn values(variable: &Variable, value: Option<GroundTerm>) -> GraphPattern {
+    GraphPattern::Values {
+        variables: vec![variable.clone()],
+        bindings: Vec::from_iter(value.map(|value| vec![Some(value)])),
+    }
+}
+
+fn scope(pattern: &GraphPattern) -> FxHashSet<&Variable> {
+    let mut variables = FxHashSet::default();
+    pattern.on_in_scope_variable(|variable| _ = variables.insert(variable));
+    variables.retain(|variable| !variable.as_str().starts_with('·'));
+    variables
+}
+
+/// A blank node in a pattern is a variable, but VALUES and FILTER cannot name it. No query can have
+/// a variable that starts with `·`.
+fn name_blank_nodes(pattern: &mut GraphPattern) {
+    let ends = match pattern {
+        GraphPattern::Bgp { patterns } => (patterns.iter_mut())
+            .flat_map(|triple| [&mut triple.subject, &mut triple.object])
+            .collect(),
+        GraphPattern::Path {
+            subject, object, ..
+        } => vec![subject, object],
+        _ => Vec::new(),
+    };
+    for end in ends {
+        if let TermPattern::BlankNode(node) = end {
+            *end = Variable::new_unchecked(format!("·blank{}", node.as_str())).into();
+        }
+    }
+}
+
+/// A path as section 18.4 defines it. Oxigraph drops the repeated solutions of `a|b`, and finds a
+/// path of no steps only from a node that the graph has.
+fn path_pattern(
+    subject: TermPattern,
+    path: PathOf,
+    object: TermPattern,
+    steps: &mut usize,
+) -> GraphPattern {
+    match path {
+        PathOf::NamedNode(property) => GraphPattern::Bgp {
+            patterns: vec![TriplePattern {
+                subject,
+                predicate: property.into(),
+                object,
+            }],
+        },
+        PathOf::Reverse(inner) => path_pattern(object, *inner, subject, steps),
+        PathOf::Sequence(first, second) => {
+            *steps += 1;
+            let between = TermPattern::from(Variable::new_unchecked(format!("·step{steps}")));
+            let first = path_pattern(subject, *first, between.clone(), steps);
+            join(first, path_pattern(between, *second, object, steps))
+        }
+        PathOf::Alternative(left, right) => GraphPattern::Union {
+            left: Box::new(path_pattern(subject.clone(), *left, object.clone(), steps)),
+            right: Box::new(path_pattern(subject, *right, object, steps)),
+        },
+        _ => with_empty_path(subject, path, object),
+    }
+}
+
+fn with_empty_path(subject: TermPattern, path: PathOf, object: TermPattern) -> GraphPattern {
+    let (ends, can_be_empty) = ([subject.clone(), object.clone()], can_be_empty(&path));
+    let found = GraphPattern::Path {
+        subject,
+        path,
+        object,
+    };
+    let (variable, term, ground): (_, Expression, GroundTerm) = match ends {
+        _ if !can_be_empty => return found,
+        [
+            TermPattern::Variable(variable),
+            TermPattern::NamedNode(node),
+        ]
+        | [
+            TermPattern::NamedNode(node),
+            TermPattern::Variable(variable),
+        ] => (variable, node.clone().into(), node.into()),
+        [
+            TermPattern::Variable(variable),
+            TermPattern::Literal(literal),
+        ]
+        | [
+            TermPattern::Literal(literal),
+            TermPattern::Variable(variable),
+        ] => (variable, literal.clone().into(), literal.into()),
+        [start, end] if start == end && !matches!(start, TermPattern::Variable(_)) => {
+            return GraphPattern::default();
+        }
+        _ => return found,
+    };
+    let is_same = Expression::SameTerm(Box::new(variable.clone().into()), Box::new(term));
+    GraphPattern::Union {
+        left: Box::new(values(&variable, Some(ground))),
+        right: Box::new(GraphPattern::Filter {
+            expr: Expression::Not(Box::new(is_same)),
+            inner: Box::new(found),
+        }),
+    }
+}
+
+pub(crate) fn can_be_empty(path: &PathOf) -> bool {
+    match path {
+        PathOf::ZeroOrMore(_) | PathOf::ZeroOrOne(_) => true,
+        PathOf::Reverse(inner) | PathOf::OneOrMore(inner) => can_be_empty(inner),
+        PathOf::Sequence(a, b) => can_be_empty(a) && can_be_empty(b),
+        PathOf::Alternative(a, b) => can_be_empty(a) || can_be_empty(b),
+        PathOf::NamedNode(_) | PathOf::NegatedPropertySet(_) => false,
+    }
+}

@@ -1,0 +1,68 @@
+//! Putting a set of studies into a store, with its mapping sets and its pairs.
+
+use super::{Event, Home, Studies};
+use crate::base::error::Result;
+use crate::store::{LoadOptions, LoadStatus, Loaded, Store};
+use crate::validate::Report;
+
+impl Studies {
+    /// Validates and stores each study, then the mapping sets of [`Studies::with_mappings`], and then
+    /// the pairs. It gives the outcome for each study: a study that fails does not stop the others.
+    ///
+    /// Only a listener hears the findings, in [`Event::Loaded`]. The outcomes keep their counts but
+    /// have empty reports, so that a large load stays small in memory. A single file is always
+    /// checked again, even with [`LoadOptions::with_resume`].
+    ///
+    /// # Errors
+    /// If a mapping set or a pair cannot be stored. The studies are stored even then.
+    pub fn load_into(&self, store: &Store, options: &LoadOptions) -> Result<Vec<Result<Loaded>>> {
+        let mut options = options.clone();
+        options.validator = self.with_links(options.validator, Some(store))?;
+        let outcomes: Box<dyn Iterator<Item = _>> = match &self.home {
+            Home::Files(converter, files) => {
+                options.resume &= files.len() > 1;
+                Box::new(
+                    self.events
+                        .progress(files.len(), store.load_each(converter, files, &options)),
+                )
+            }
+            Home::Store { .. } => Box::new(self.each(|study| store.load(&study, &options))),
+        };
+        let announce = |outcome: Result<Loaded>| {
+            let loaded = outcome.inspect_err(|error| self.events.say(error.diagnostic()))?;
+            loaded
+                .diagnostics
+                .iter()
+                .for_each(|note| self.events.say(note));
+            self.events.send(Event::Loaded(&loaded));
+            Ok(Loaded {
+                report: Report::default(),
+                ..loaded
+            })
+        };
+        let outcomes: Vec<_> = outcomes.map(announce).collect();
+        let is_stored = |loaded: &&Loaded| loaded.status != LoadStatus::Rejected;
+        let stored = outcomes.iter().flatten().filter(is_stored).count();
+        let failed = outcomes.iter().filter(|outcome| outcome.is_err()).count();
+        if failed > 0 && stored > 0 {
+            self.events.send(Event::LoadedInPart { failed, stored });
+        }
+        // A load in which every study failed stores no mapping set either.
+        if let Some(mappings) = self
+            .mappings
+            .as_ref()
+            .filter(|_| outcomes.is_empty() || stored > 0)
+        {
+            store.load_mappings(mappings, &options)?;
+            self.events.send(Event::MappingsStored);
+        }
+        for pair in &self.pairs {
+            let (protocol, definition) = store.pair(pair)?;
+            self.events.send(Event::Paired {
+                protocol: protocol.as_deref(),
+                definition: &definition,
+            });
+        }
+        Ok(outcomes)
+    }
+}

@@ -1,0 +1,239 @@
+//! The way in: a set of studies, from files or from a store, and each job that is done on a set.
+
+pub(crate) mod describe;
+mod events;
+mod export;
+pub(crate) mod files;
+#[cfg(feature = "server")]
+pub(crate) mod live;
+mod load;
+pub(crate) mod project;
+mod query;
+mod validate;
+
+use std::path::{Path, PathBuf};
+
+pub use events::Event;
+use events::Events;
+use files::find_files;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::convert::Converter;
+use crate::convert::study::Study;
+use crate::diff::Change;
+use crate::link::Pair;
+use crate::mappings::Mappings;
+use crate::store::{Store, StoredStudy};
+
+/// A set of studies, from files or from a store, to query, validate, export, compare and project.
+///
+/// Each job reads the studies anew, on all cores and a few at a time, so that a large set need not
+/// fit in memory. Standard input can therefore serve only one job.
+///
+/// ```
+/// use trialgraph::{Query, Studies, Validator};
+///
+/// let studies = Studies::open(["examples"])?;
+/// assert_eq!(studies.query(&Query::named("arms")?)?.rows().len(), 2);
+/// assert!(studies.validate(&Validator::new())?.conforms());
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Studies {
+    home: Home,
+    /// `None` stands for the mappings of the store, or of the converter's model.
+    mappings: Option<Mappings>,
+    pairs: Vec<Pair>,
+    version: Option<String>,
+    events: Events,
+}
+
+#[derive(Debug, Clone)]
+enum Home {
+    Files(Converter, Vec<PathBuf>),
+    Store {
+        store: Store,
+        entries: Vec<StoredStudy>,
+        /// No names chose among the store's studies.
+        is_whole: bool,
+    },
+}
+
+impl Studies {
+    fn new(home: Home) -> Self {
+        Self {
+            home,
+            mappings: None,
+            pairs: Vec::new(),
+            version: None,
+            events: Events::default(),
+        }
+    }
+
+    /// The studies in these files and folders.
+    ///
+    /// # Errors
+    /// As [`find_files`]. A file that cannot be converted fails the job that reads it.
+    pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        Self::open_with(paths, Converter::new())
+    }
+
+    /// The same, read by a converter with other settings.
+    ///
+    /// # Errors
+    /// As [`Studies::open`].
+    pub fn open_with(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        converter: Converter,
+    ) -> Result<Self> {
+        Ok(Self::new(Home::Files(converter, find_files(paths)?)))
+    }
+
+    /// All the studies that a store holds now.
+    ///
+    /// # Errors
+    /// If the store's manifest, or an entry of the manifest, cannot be read.
+    pub fn stored(store: &Store) -> Result<Self> {
+        Self::selected(store, &[""; 0])
+    }
+
+    /// The stored studies that [`Store::select`] gives for these names.
+    ///
+    /// # Errors
+    /// As [`Store::select`].
+    pub fn selected(store: &Store, names: &[impl AsRef<str>]) -> Result<Self> {
+        let (store, entries, is_whole) = (store.clone(), store.select(names)?, names.is_empty());
+        let is_empty = entries.is_empty();
+        let studies = Self::new(Home::Store {
+            store,
+            entries,
+            is_whole,
+        });
+        if is_empty {
+            studies
+                .events
+                .say(&Diagnostic::note("empty-store", "the store holds no study"));
+        }
+        Ok(studies)
+    }
+
+    /// One study: the file at the path `name` if there is such a file, else the study of that name
+    /// in the store at `folder`.
+    ///
+    /// # Errors
+    /// If there is neither, or the name fits several stored studies.
+    pub fn file_or_stored(name: &str, converter: Converter, folder: &Path) -> Result<Self> {
+        if name == "-" || Path::new(name).exists() {
+            return Ok(Self::new(Home::Files(converter, vec![name.into()])));
+        }
+        if !Store::exists(folder) {
+            return Err(Error::usage("is neither a file nor a stored study").in_file(name));
+        }
+        let store = Store::open(folder)?;
+        let entry = store.entry(name).map_err(|error| error.in_file(name))?;
+        Self::selected(&store, &[entry.name])
+    }
+
+    /// Uses these mappings in place of [`Studies::mappings`].
+    pub fn with_mappings(mut self, mappings: Mappings) -> Self {
+        self.mappings = Some(mappings);
+        self
+    }
+
+    /// Links a protocol and a data definition although their names differ. A query, an export or a
+    /// load then fails if either study is missing.
+    pub fn with_pair(mut self, pair: Pair) -> Self {
+        self.pairs.push(pair);
+        self
+    }
+
+    /// Has [`Studies::project`] take only the version of each protocol that has this
+    /// `versionIdentifier`. A study without such a version is left out.
+    pub fn with_projected_version(mut self, identifier: impl Into<String>) -> Self {
+        self.version = Some(identifier.into());
+        self
+    }
+
+    /// Tells `listener` of each diagnostic, and of a job's progress, as the job goes on.
+    pub fn with_listener(mut self, listener: impl Fn(Event<'_>) + Send + Sync + 'static) -> Self {
+        self.events.listen(listener);
+        self
+    }
+
+    /// Takes the notes, warnings and hints of the jobs so far. With a listener, there are none.
+    pub fn take_diagnostics(&self) -> Vec<Diagnostic> {
+        self.events.take()
+    }
+
+    /// The mappings that jobs use: the built-in sets, with those of the store or of the converter's
+    /// model.
+    ///
+    /// # Errors
+    /// If a stored mapping set or model is damaged.
+    pub fn mappings(&self) -> Result<Mappings> {
+        match (&self.mappings, &self.home) {
+            (Some(chosen), _) => Ok(chosen.clone()),
+            (_, Home::Store { store, .. }) => store.mappings(),
+            (_, Home::Files(converter, _)) => {
+                Ok((converter.model().into_iter()).fold(Mappings::new(), Mappings::with_model))
+            }
+        }
+    }
+
+    /// Gives each study to `work` on all cores, and yields the results in order. A study that cannot
+    /// be read gives an error in its place.
+    pub fn each<'a, T: Send + 'a>(
+        &'a self,
+        work: impl Fn(Study) -> Result<T> + Sync + 'a,
+    ) -> impl Iterator<Item = Result<T>> + 'a {
+        let work = move |study: Study| Ok((study.diagnostics.clone(), work(study)?));
+        let (total, results): (_, Box<dyn Iterator<Item = _>>) = match &self.home {
+            Home::Files(converter, files) => {
+                (files.len(), Box::new(converter.convert_each(files, work)))
+            }
+            Home::Store {
+                store,
+                entries,
+                is_whole,
+            } => {
+                // Work on the whole store goes on if another process removes a study meanwhile.
+                let is_gone = move |entry: &StoredStudy| {
+                    let lacks_entry =
+                        |now: Vec<StoredStudy>| now.iter().all(|other| other.name != entry.name);
+                    *is_whole && store.select(&[""; 0]).is_ok_and(lacks_entry)
+                };
+                let results = store.read_each(entries, work).zip(entries);
+                let results =
+                    results.filter(move |(result, entry)| result.is_ok() || !is_gone(entry));
+                (entries.len(), Box::new(results.map(|(result, _)| result)))
+            }
+        };
+        self.events.progress(total, results).map(|result| {
+            let (diagnostics, value) = result?;
+            diagnostics.iter().for_each(|note| self.events.say(note));
+            Ok(value)
+        })
+    }
+
+    /// What differs between this study and a later study, as [`Study::diff`] finds it.
+    ///
+    /// # Errors
+    /// If either set has more or less than one study, or as [`Study::diff`].
+    pub fn diff(&self, later: &Self) -> Result<Vec<Change>> {
+        self.only()?.diff(&later.only()?)
+    }
+
+    fn only(&self) -> Result<Study> {
+        let mut studies = self.each(Ok).collect::<Result<Vec<_>>>()?;
+        let error = match (studies.len(), studies.pop()) {
+            (1, Some(only)) => return Ok(only),
+            (count, Some(last)) if studies.iter().all(|study| study.file == last.file) => {
+                Error::input(format!("holds {count} graphs, not one")).in_file(last.file)
+            }
+            (count, _) => Error::usage(format!("one study can be compared, not {count}")),
+        };
+        Err(error)
+    }
+}

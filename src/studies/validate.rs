@@ -1,0 +1,69 @@
+//! Validating a set of studies, with the links among them if a user's shapes ask about links.
+
+use std::path::{Path, PathBuf};
+
+use super::{Home, Studies};
+use crate::base::error::{Error, Result};
+use crate::store::Store;
+use crate::validate::{Report, Validator};
+
+impl Studies {
+    /// Checks each study. The named graphs of an RDF file are checked as their union, unless
+    /// trialgraph exported them.
+    ///
+    /// # Errors
+    /// If a study cannot be read, or the set is empty. Faults in a study are findings, not errors.
+    pub fn validate(&self, validator: &Validator) -> Result<Report> {
+        let mut studies = self.clone();
+        let store = match &mut studies.home {
+            Home::Files(converter, _) => {
+                *converter = converter.clone().with_graphs_merged();
+                None
+            }
+            Home::Store { store, .. } => Some(store.clone()),
+        };
+        let validator = studies.with_links(validator.clone(), store.as_ref())?;
+        let report: Report = studies
+            .each(|study| validator.validate(&study))
+            .collect::<Result<_>>()?;
+        match (report.study_count(), report.unchecked(), store) {
+            (0, [], Some(_)) => Err(Error::usage(
+                "nothing was checked: the store holds no study",
+            )),
+            (0, [], None) => Err(Error::usage("nothing was checked: no file was given")),
+            _ => Ok(report),
+        }
+    }
+
+    /// If a user's shapes ask about links, lets the shapes see the links among the store's studies
+    /// and the files of this set.
+    pub(super) fn with_links(
+        &self,
+        validator: Validator,
+        store: Option<&Store>,
+    ) -> Result<Validator> {
+        if !validator.reads_links() {
+            return Ok(validator);
+        }
+        let mut linked = match store {
+            Some(store) => store.read_each(&store.list()?, Ok).collect::<Result<_>>()?,
+            None => Vec::new(),
+        };
+        // A single file need not be read twice: the study that is being checked is always linked.
+        if let Home::Files(converter, files) = &self.home
+            && files.len() > 1
+        {
+            let is_pipe =
+                |file: &&PathBuf| *file == Path::new("-") || file.exists() && !file.is_file();
+            if let Some(pipe) = files.iter().find(is_pipe) {
+                let cause = "can be read only once, and shapes that ask about links need to read each file twice";
+                return Err(Error::usage(cause)
+                    .in_file(pipe.display())
+                    .with_hint("save it as a file"));
+            }
+            // A file that cannot be converted is reported when its turn to be checked comes.
+            linked.extend(converter.convert_each(files, Ok).flatten());
+        }
+        Ok(validator.with_linked(linked))
+    }
+}
