@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
+use super::formats::GraphFormat;
 use super::inputs::{InputFiles, Sets};
 use super::output::Output;
-use super::{convert, describe, diff, map, push, query, serve, store, validate};
+use super::{convert, describe, diff, map, models, push, query, serve, store, validate};
 
 /// Turns CDISC USDM protocols and ODM2 data definitions into a knowledge graph.
 #[derive(Parser)]
@@ -42,6 +43,8 @@ pub(super) enum Command {
   trialgraph convert studies/ --format nquads --mappings types
   trialgraph convert protocol.json --as fhir -o bundle.json
   trialgraph convert protocol.json --as sdtm -o trial-design
+  trialgraph convert protocol.json --compact -o protocol.jsonld
+  trialgraph convert studies/ --as property-graph -o neo4j
   trialgraph convert visit.yaml --class NominalOccurrence")]
     Convert(convert::ConvertArgs),
     /// Check files, or the stored studies, against the standard
@@ -124,16 +127,25 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
     )]
     Shapes {
         #[command(flatten)]
-        model: map::ModelArgs,
+        model: models::ModelArgs,
+        /// [default: from the extension of -o, else turtle]
+        #[arg(long, ignore_case = true)]
+        format: Option<GraphFormat>,
         /// The shapes of these checks
         #[arg(long, value_delimiter = ',', default_value = "structure")]
         checks: Vec<validate::CheckName>,
     },
-    /// Write a model as an OWL ontology, with its mappings
-    #[command(after_help = "Example:\n  trialgraph ontology odm2 -o odm2.ttl")]
+    /// Write a model as an OWL ontology, with its mappings; the model `tg` is trialgraph's own terms
+    #[command(after_help = "Examples:
+  trialgraph ontology odm2 -o odm2.ttl
+  trialgraph ontology tg
+  trialgraph ontology usdm-4 --format context")]
     Ontology {
         #[command(flatten)]
-        model: map::ModelArgs,
+        model: models::ModelArgs,
+        /// [default: from the extension of -o, else turtle]
+        #[arg(long, ignore_case = true)]
+        format: Option<models::OntologyFormat>,
         #[command(flatten)]
         sets: Sets,
     },
@@ -157,7 +169,7 @@ impl Command {
             Self::Diff(args) => args.output_and_inputs(),
             Self::Map(args) => args.output_and_inputs(),
             Self::Shapes { model, .. } => model.output_and_inputs(&[]),
-            Self::Ontology { model, sets } => model.output_and_inputs(&sets.mapping_set),
+            Self::Ontology { model, sets, .. } => model.output_and_inputs(&sets.mapping_set),
             Self::Load(_)
             | Self::List(_)
             | Self::Remove { .. }

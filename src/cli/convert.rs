@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Error, ErrorKind, Exporter, ProjectionFormat, Result, Studies, Target};
+use trialgraph::{Error, ErrorKind, Exporter, Format, ProjectionFormat, Result, Studies, Target};
 
 use super::formats::{Either, GraphFormat, Mode, ProfileName};
 use super::inputs::{self, InputFiles, Pairs, Reading, Sets};
@@ -27,6 +27,9 @@ pub(super) struct ExportArgs {
     /// Names, as `list` shows them [default: all]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
+    /// What graph IRIs start with in the output [default: as stored]
+    #[arg(long, value_name = "IRI")]
+    base: Option<String>,
     #[command(flatten)]
     writing: Writing,
 }
@@ -38,6 +41,9 @@ struct Writing {
     /// [default: from the extension of -o, else turtle]
     #[arg(long, ignore_case = true)]
     format: Option<Either<GraphFormat, SourceFormat>>,
+    /// Write JSON-LD that is nested and indented, with short names
+    #[arg(long)]
+    compact: bool,
     /// Write the studies in another standard, with an account of what that leaves out
     #[arg(long = "as", value_name = "STANDARD", ignore_case = true, conflicts_with_all = ["mappings", "profile", "mapping_set"])]
     target: Option<TargetName>,
@@ -70,6 +76,8 @@ enum TargetName {
     Sdtm,
     /// RDF Data Cube structures, and code lists in SKOS
     Cube,
+    /// The CSV files of nodes and relationships that Neo4j imports, in the folder that -o names
+    PropertyGraph,
 }
 
 impl ConvertArgs {
@@ -98,7 +106,10 @@ pub(super) fn convert(args: &ConvertArgs, store: &Path) -> Result<Status> {
 }
 
 pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
-    let studies = inputs::stored(store, &args.names)?;
+    let studies = args
+        .base
+        .iter()
+        .fold(inputs::stored(store, &args.names)?, Studies::with_base);
     args.writing.write(
         studies,
         &Pairs::default(),
@@ -120,10 +131,16 @@ impl Writing {
         inputs: &InputFiles,
         store: &Path,
     ) -> Result<Status> {
-        let Some(target) = self.target else {
-            return self.write_whole(studies, pairs);
+        let target = match self.target {
+            None => return self.write_whole(studies, pairs),
+            Some(TargetName::PropertyGraph) => {
+                return self.write_property_graph(&pairs.given_to(studies), inputs, store);
+            }
+            Some(TargetName::Fhir) => Target::Fhir,
+            Some(TargetName::Sdtm) => Target::Sdtm,
+            Some(TargetName::Cube) => Target::Cube,
         };
-        let (target, format) = self.projection(target)?;
+        let format = self.projection_format(target)?;
         if !pairs.pair.is_empty() {
             return Err(refuse("--as writes no links, so it cannot go with --pair"));
         }
@@ -159,37 +176,82 @@ impl Writing {
         })
     }
 
-    fn projection(&self, target: TargetName) -> Result<(Target, ProjectionFormat)> {
-        let format = match target {
+    /// The format that the flags or the extension of the output choose.
+    fn format(&self) -> Result<Option<Either<Format, SourceFormat>>> {
+        let chosen = match self.target {
             // A folder's name says nothing of the format, but `-o design.xlsx` asks for no folder.
-            TargetName::Sdtm
-                if self.format.is_none() && !self.output.file().is_some_and(Path::is_dir) =>
-            {
-                let hint = "--as sdtm writes a folder of files, and --format chooses csv or json";
-                self.output
-                    .refuse_format_extension()
-                    .map_err(|error| error.with_hint(hint))?;
-                None
+            Some(TargetName::Sdtm | TargetName::PropertyGraph) => {
+                if self.format.is_none() && !self.output.file().is_some_and(Path::is_dir) {
+                    let hint = match self.target {
+                        Some(TargetName::Sdtm) => {
+                            "--as sdtm writes a folder of files, and --format chooses csv or json"
+                        }
+                        _ => "--as property-graph writes a folder of CSV files",
+                    };
+                    self.output
+                        .refuse_format_extension()
+                        .map_err(|error| error.with_hint(hint))?;
+                }
+                self.format
             }
-            TargetName::Sdtm => self.format,
+            _ if self.compact && self.format.is_none() && self.output.has_extension("json") => None,
             _ => self.output.format(self.format)?,
         };
-        let format = format.map(|format| match format {
-            Either::First(format) => ProjectionFormat::Rdf(format.into()),
-            Either::Second(SourceFormat::Json) => ProjectionFormat::Json,
-            Either::Second(SourceFormat::Csv) => ProjectionFormat::Csv,
-        });
-        let turtle = ProjectionFormat::Rdf(Default::default());
-        Ok(match target {
-            TargetName::Fhir => (Target::Fhir, format.unwrap_or(turtle)),
-            TargetName::Sdtm => (Target::Sdtm, format.unwrap_or(ProjectionFormat::Csv)),
-            TargetName::Cube => (Target::Cube, format.unwrap_or(turtle)),
+        Ok(match (chosen, self.compact) {
+            (None | Some(Either::First(GraphFormat::Jsonld)), true) => {
+                Some(Either::First(Format::CompactJsonLd))
+            }
+            (_, true) => return Err(refuse("--compact is for JSON-LD")),
+            (Some(Either::First(format)), _) => Some(Either::First(format.into())),
+            (Some(Either::Second(format)), _) => Some(Either::Second(format)),
+            (None, _) => None,
         })
+    }
+
+    fn projection_format(&self, target: Target) -> Result<ProjectionFormat> {
+        Ok(match self.format()? {
+            Some(Either::First(format)) => ProjectionFormat::Rdf(format),
+            Some(Either::Second(SourceFormat::Json)) => ProjectionFormat::Json,
+            Some(Either::Second(SourceFormat::Csv)) => ProjectionFormat::Csv,
+            None if target == Target::Sdtm => ProjectionFormat::Csv,
+            None => ProjectionFormat::Rdf(Format::Turtle),
+        })
+    }
+
+    fn write_property_graph(
+        &self,
+        studies: &Studies,
+        inputs: &InputFiles,
+        store: &Path,
+    ) -> Result<Status> {
+        if !matches!(
+            self.format()?,
+            None | Some(Either::Second(SourceFormat::Csv))
+        ) {
+            return Err(refuse("--as property-graph writes only CSV"));
+        }
+        if self.study_version.is_some() {
+            return Err(refuse(
+                "--as property-graph writes every version, so it cannot go with --study-version",
+            ));
+        }
+        let folder = self.output.file().ok_or_else(|| {
+            refuse("--as property-graph writes many files")
+                .with_hint("name their folder with -o FOLDER")
+        })?;
+        Output::write_folder(folder, &studies.to_property_graph()?, inputs, store)?;
+        console::say(
+            "note: a property graph leaves out the repeats in lists, the way back to JSON, staff's contact details, and the mappings of classes",
+        );
+        console::say(
+            "To import it, run in that folder: neo4j-admin database import full @import.args",
+        );
+        Ok(Status::Done)
     }
 
     /// Writes the studies in their own standard, as RDF or as JSON.
     fn write_whole(&self, studies: Studies, pairs: &Pairs) -> Result<Status> {
-        let format = match self.output.format(self.format)? {
+        let format = match self.format()? {
             Some(Either::Second(SourceFormat::Json))
                 if matches!(self.profile, ProfileName::Lean) =>
             {
@@ -205,7 +267,7 @@ impl Writing {
                     .with_hint("`trialgraph query` gives a study's tables as CSV"));
             }
             Some(Either::First(format)) => format,
-            None => GraphFormat::default(),
+            None => Format::Turtle,
         };
         if matches!(self.mappings, Mode::None) && !pairs.pair.is_empty() {
             return Err(refuse(
@@ -213,7 +275,7 @@ impl Writing {
             ));
         }
         let studies = self.sets.given_to(pairs.given_to(studies))?;
-        let exporter = Exporter::new(format.into())
+        let exporter = Exporter::new(format)
             .with_profile(self.profile.into())
             .with_mapping_mode(self.mappings.into());
         let faulty = self.output.write(|out| studies.export(&exporter, out))?;

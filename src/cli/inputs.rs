@@ -18,7 +18,7 @@ pub(super) struct Reading {
     /// The study's name [default: from its identifier, version and model]
     #[arg(long)]
     name: Option<String>,
-    /// What graph IRIs start with [default: https://example.org/study/]
+    /// What graph IRIs start with [default: the store's base for `load`, else https://example.org/study/]
     #[arg(long, value_name = "IRI")]
     base: Option<String>,
     /// A LinkML schema to read with, or a built-in model's name

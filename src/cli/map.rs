@@ -1,18 +1,14 @@
-//! `map`, `shapes` and `ontology`: what the models and the mapping sets say, with no study
-//! involved.
+//! `map`: what a term is, and what it is in other standards.
 
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
 use trialgraph::{
-    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table,
-    Validator, counted,
+    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table, counted,
 };
 
-use super::formats::GraphFormat;
 use super::inputs::{InputFiles, Sets, model};
 use super::output::Output;
-use super::validate::{CheckName, checks};
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -59,57 +55,6 @@ enum Format {
     Csv,
     /// With --file, its rows; otherwise the same as sssom
     Tsv,
-}
-
-#[derive(clap::Args)]
-#[command(group = ArgGroup::new("which").required(true).args(["name", "model"]))]
-pub(super) struct ModelArgs {
-    /// odm2, usdm-4, usdm-3, or a LinkML schema
-    #[arg(value_name = "MODEL")]
-    name: Option<String>,
-    /// A LinkML schema
-    #[arg(long, value_name = "FILE")]
-    model: Option<String>,
-    #[command(flatten)]
-    output: Output,
-    /// [default: from the extension of -o, else turtle]
-    #[arg(long, ignore_case = true)]
-    format: Option<GraphFormat>,
-}
-
-impl ModelArgs {
-    pub(super) fn output_and_inputs(&self, sets: &[PathBuf]) -> (&Output, InputFiles) {
-        (
-            &self.output,
-            InputFiles::new(&[sets], self.name.as_ref().or(self.model.as_ref())),
-        )
-    }
-
-    fn model(&self) -> Result<trialgraph::Model> {
-        model(
-            self.name
-                .as_deref()
-                .or(self.model.as_deref())
-                .unwrap_or_default(),
-        )
-    }
-
-    pub(super) fn shapes(&self, names: &[CheckName]) -> Result<Status> {
-        self.write(
-            &Validator::new()
-                .with_checks(checks(names))
-                .shapes(&self.model()?)?,
-        )
-    }
-
-    pub(super) fn ontology(&self, sets: &Sets) -> Result<Status> {
-        self.write(&self.model()?.ontology(&sets.added_to(Mappings::new())?)?)
-    }
-
-    fn write(&self, turtle: &str) -> Result<Status> {
-        let format = trialgraph::Format::from(self.output.format(self.format)?.unwrap_or_default());
-        (self.output.write(|out| format.write_turtle(turtle, out))).map(|()| Status::Done)
-    }
 }
 
 impl Args {

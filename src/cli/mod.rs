@@ -8,6 +8,7 @@ mod diff;
 mod formats;
 mod inputs;
 mod map;
+mod models;
 mod output;
 mod push;
 mod query;
@@ -89,7 +90,15 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
                 .map_err(|error| trialgraph::Error::from(error).in_file(folder.display()))
         }
         Command::Map(args) => map::run(&args, &store),
-        Command::Shapes { model, checks } => model.shapes(&checks),
-        Command::Ontology { model, sets } => model.ontology(&sets),
+        Command::Shapes {
+            model,
+            checks,
+            format,
+        } => model.shapes(&checks, format),
+        Command::Ontology {
+            model,
+            sets,
+            format,
+        } => model.ontology(&sets, format),
     }
 }

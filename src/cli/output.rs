@@ -87,6 +87,11 @@ impl Output {
         }
     }
 
+    pub(super) fn has_extension(&self, wanted: &str) -> bool {
+        self.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+    }
+
     fn extension(&self) -> Option<&str> {
         self.file()?.extension()?.to_str()
     }

@@ -119,7 +119,7 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
 
     let answer = if let Some(url) = &args.endpoint {
         let answer = super::push::endpoint(url)?.query(&query, &args.study)?;
-        (query.diagnostics().iter().chain(&query.explain(&answer))).for_each(console::show);
+        query.explain(&answer).iter().for_each(console::show);
         answer
     } else {
         let studies = inputs::files_or_stored(&args.files, &args.reading, store, &args.study)?;

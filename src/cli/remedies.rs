@@ -16,7 +16,10 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
             "correct the file, and store it again with `trialgraph load --replace --mapping-set`"
         }
         ("lean-export", _) => "export the study again, without --profile lean",
-        ("lean-study", _) => "use the study as it is without --profile lean",
+        ("lean-study", _) => "convert the study without --profile lean to keep the order",
+        ("mixed-bases", _) => {
+            "`export --base IRI` writes all the studies with one base, and `load --replace --base IRI` changes a stored study"
+        }
         ("missing-parameter", [name]) => &format!("add --param {name}=VALUE"),
         ("name-in-load", _) => "load it on its own, with --name",
         ("name-in-store", _) => "--replace replaces it, and --name keeps both",

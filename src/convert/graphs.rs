@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term, Triple};
+use oxigraph::model::{GraphName, NamedNode, Quad, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::Diagnostic;
@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::wording::quoted;
 use crate::mappings::Mappings;
 use crate::model::Model;
-use crate::rdf::graph::{Graph, GraphBuilder, term_text};
+use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::{LINK, NCIT, tg};
 use crate::standards::annotations::without_annotations;
@@ -185,25 +185,10 @@ fn model(
 impl InputGraph {
     /// The graph under a new IRI. The nodes of a study get IRIs that start with the new IRI.
     pub(super) fn into_graph(self, iri: &NamedNode) -> Graph {
-        let old = self.iri.filter(|old| self.is_ours && old != iri);
-        let moved = |node: &mut NamedNode| {
-            let rest = old
-                .as_ref()
-                .and_then(|old| node.as_str().strip_prefix(old.as_str()));
-            if let Some(rest) = rest.filter(|rest| rest.is_empty() || rest.starts_with('/')) {
-                *node = NamedNode::new_unchecked([iri.as_str(), rest].concat());
-            }
-        };
-        let mut graph = GraphBuilder::default();
-        for mut triple in self.triples {
-            if let NamedOrBlankNode::NamedNode(subject) = &mut triple.subject {
-                moved(subject);
-            }
-            if let Term::NamedNode(object) = &mut triple.object {
-                moved(object);
-            }
-            graph.insert(triple.as_ref());
+        let mut graph = Graph::from_iter(self.triples.iter().map(Triple::as_ref));
+        if let Some(old) = self.iri.filter(|old| self.is_ours && old != iri) {
+            graph = graph.moved(old.as_str(), iri.as_str());
         }
-        without_annotations(&self.model.0, graph.finish())
+        without_annotations(&self.model.0, graph)
     }
 }

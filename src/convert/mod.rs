@@ -2,6 +2,7 @@
 //!
 //! Converting takes two passes, because a reference may stand before the object that it refers to.
 
+pub(crate) mod bases;
 mod batch;
 mod classify;
 mod dictionaries;
@@ -55,6 +56,8 @@ use crate::syntax::{Document, Source};
 #[must_use]
 pub struct Converter {
     base: Option<String>,
+    /// What decides a study's base where `base` does not.
+    pub(crate) stored_bases: Arc<bases::Bases>,
     name: Option<String>,
     class: Option<String>,
     model: Option<Model>,
@@ -126,6 +129,8 @@ impl Converter {
         // Without `..`, so that a new field cannot be forgotten.
         let Self {
             base,
+            // A stored study keeps its base, so these bases change nothing for a file that was loaded.
+            stored_bases: _,
             name,
             class,
             model,
@@ -282,7 +287,9 @@ impl Converter {
         let iri = stated_iri.map_or_else(
             || {
                 iri::graph(
-                    self.base.as_deref().unwrap_or(iri::DEFAULT_BASE),
+                    self.base
+                        .as_deref()
+                        .unwrap_or(self.stored_bases.for_study(&parsed.name)),
                     &parsed.name,
                 )
             },

@@ -13,6 +13,8 @@ use crate::convert::Converter;
 use crate::mappings::{MappedGraph, MappingMode, Mappings};
 use crate::model::Model;
 use crate::rdf::graph::Graph;
+use crate::rdf::iri;
+use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
 use crate::syntax::{Places, Source};
 
@@ -71,6 +73,20 @@ impl Study {
     /// What links the study to others. A graph that we did not convert has no outline.
     pub(crate) fn outline(&self) -> Option<Outline> {
         Outline::of(&self.model.0, &self.graph)
+    }
+
+    /// Whether trialgraph made the graph, so that the IRIs of its nodes start with the graph's IRI.
+    pub(crate) fn is_ours(&self) -> bool {
+        self.graph.id(tg::MODEL).is_some()
+    }
+
+    /// The study as it would have been converted with this base.
+    pub(crate) fn with_base(mut self, base: &str) -> Result<Self> {
+        let new = iri::graph(base, &self.name)?;
+        if self.is_ours() {
+            self.graph = self.graph.moved(self.iri.as_str(), new.as_str());
+        }
+        Ok(Self { iri: new, ..self })
     }
 
     /// The name that the store and `--study` know it by.

@@ -3,6 +3,7 @@
 mod document;
 mod json;
 mod profile;
+pub(crate) mod property_graph;
 #[cfg(feature = "sophia")]
 mod sophia;
 
@@ -15,8 +16,10 @@ use rustc_hash::FxHashSet;
 
 use crate::base::error::Result;
 use crate::convert::study::{DistinctGraphs, Identity, Study};
+use crate::generate::context::context;
 use crate::link::{self, Member, Pair, Pairing};
 use crate::mappings::{MappingMode, Mappings};
+use crate::model::Model;
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, Statement, term_text};
 use crate::rdf::lines::LineWriter;
@@ -57,7 +60,7 @@ pub struct ExportPart {
 #[derive(Debug)]
 enum Content {
     Written(Vec<Vec<u8>>),
-    Graph(NamedNode, Box<Graph>),
+    Graph(NamedNode, Model, Box<Graph>),
 }
 
 impl Exporter {
@@ -134,7 +137,11 @@ impl Exporter {
         let content = if self.format.concatenates() {
             Content::Written(document::document(self.format, study, &profiled)?)
         } else {
-            Content::Graph(study.iri.clone(), Box::new(profiled.triples().collect()))
+            Content::Graph(
+                study.iri.clone(),
+                study.model.clone(),
+                Box::new(profiled.triples().collect()),
+            )
         };
         let labels = if self.mode == MappingMode::None {
             Vec::new()
@@ -186,7 +193,8 @@ impl Exporter {
         }
         let mut serializer = Serializer::new(self.format, PREFIXES, None, out)?;
         for content in contents {
-            if let Content::Graph(name, graph) = content? {
+            if let Content::Graph(name, model, graph) = content? {
+                serializer.set_context(|| context(&model.0));
                 serializer.write(name.as_ref(), graph.triples())?;
             }
         }

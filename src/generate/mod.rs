@@ -1,8 +1,10 @@
-//! What is generated from a model: SHACL shapes and an OWL ontology.
+//! What is generated from a model: SHACL shapes, an OWL ontology and a JSON-LD context.
 
 pub(crate) mod compiled;
 pub(crate) mod conditions;
+pub(crate) mod context;
 pub(crate) mod ontology;
+pub(crate) mod own_terms;
 pub(crate) mod remarks;
 pub(crate) mod shapes;
 pub(crate) mod terminology;
@@ -27,5 +29,20 @@ impl Model {
     /// If a mapping set cannot be read.
     pub fn ontology(&self, mappings: &Mappings) -> Result<String> {
         ontology::turtle(self, mappings)
+    }
+
+    /// The `tg:` terms, which trialgraph adds to every model, as an OWL ontology in Turtle.
+    ///
+    /// # Errors
+    /// If the ontology cannot be written as Turtle.
+    pub fn tg_ontology() -> Result<String> {
+        ontology::with_declarations(&own_terms::OWN_TERMS, &[])
+    }
+
+    /// The JSON-LD context that [`Format::CompactJsonLd`](crate::Format::CompactJsonLd) has for this
+    /// model's studies, as a JSON document.
+    pub fn context(&self) -> String {
+        let context = context::context(&self.0).to_json();
+        format!("{:#}\n", serde_json::json!({ "@context": context }))
     }
 }

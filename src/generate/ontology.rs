@@ -11,15 +11,16 @@ use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef, TripleRef};
 
 use crate::base::error::Result;
 use crate::mappings::Mappings;
-use crate::model::{ClassId, Model, Range, Schema, Slot};
+use crate::model::{ClassId, Model, Range, Relation, Schema, Slot};
 use crate::rdf::format::Format;
-use crate::rdf::graph::GraphBuilder;
-use crate::rdf::vocabulary::{ALIASES, NCIT, owl, schema as includes, skos, tg};
+use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::rdf::vocabulary::{ALIASES, NCIT, namespace, owl, schema as includes, skos, tg};
 use crate::rdf::write::write_graph;
 use crate::standards::{Release, Standard};
 
-/// Every property that [`describe`] writes.
-pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 10] = [
+/// Every property that an ontology has, apart from those of mappings.
+pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 11] = [
+    rdfs::COMMENT,
     rdf::TYPE,
     rdfs::LABEL,
     rdfs::SUB_CLASS_OF,
@@ -36,26 +37,53 @@ pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
     let schema = &model.0;
     let mut builder = GraphBuilder::default();
     describe(schema, &mut |triple| builder.insert(triple));
-    let own_terms = own_terms(schema);
+    let model_terms = terms_of(schema);
     mappings
         .clone()
         .with_model(model)
         .for_each_triple(|triple| {
-            if own_terms.contains(crate::rdf::graph::term_text(triple.subject.into())) {
+            if model_terms.contains(crate::rdf::graph::term_text(triple.subject.into())) {
                 builder.insert(triple);
             }
         })?;
+    with_declarations(&builder.finish(), &schema.prefixes)
+}
+
+/// An ontology as Turtle. OWL 2 DL wants a declaration for each class and property in use, even for
+/// those of other vocabularies.
+pub(super) fn with_declarations(ontology: &Graph, prefixes: &[(String, String)]) -> Result<String> {
+    let mut whole = GraphBuilder::default();
+    ontology.triples().for_each(|triple| whole.insert(triple));
+    let mut declare = |term: TermRef<'_>, kind: NamedNodeRef<'_>| {
+        if let TermRef::NamedNode(iri) = term
+            && !is_reserved(iri)
+        {
+            whole.insert(TripleRef::new(iri, rdf::TYPE, kind));
+        }
+    };
+    for triple in ontology.triples() {
+        declare(triple.predicate.into(), owl::ANNOTATION_PROPERTY);
+        if triple.predicate == owl::EQUIVALENT_CLASS {
+            declare(triple.subject.into(), owl::CLASS);
+        }
+        if [rdf::TYPE, owl::EQUIVALENT_CLASS].contains(&triple.predicate) {
+            declare(triple.object, owl::CLASS);
+        }
+    }
     let mut turtle = Vec::new();
-    write_graph(
-        Format::Turtle,
-        &builder.finish(),
-        &schema.prefixes,
-        &mut turtle,
-    )?;
+    write_graph(Format::Turtle, &whole.finish(), prefixes, &mut turtle)?;
     Ok(String::from_utf8_lossy(&turtle).into_owned())
 }
 
-fn own_terms(schema: &Schema) -> rustc_hash::FxHashSet<String> {
+/// Whether OWL itself gives the term a meaning.
+fn is_reserved(term: NamedNodeRef<'_>) -> bool {
+    let mut namespaces = ["rdf", "rdfs", "owl", "xsd"]
+        .into_iter()
+        .filter_map(namespace);
+    namespaces.any(|namespace| term.as_str().starts_with(namespace))
+}
+
+fn terms_of(schema: &Schema) -> rustc_hash::FxHashSet<String> {
     let classes = schema.class_ids().map(|id| &schema[id]);
     let attributes = classes
         .clone()
@@ -187,16 +215,26 @@ fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut Writer<'_>) {
             .flat_map(|(_, slot)| slot.ranges.iter().map(move |range| (slot, range)))
     };
     let is_node = |(slot, range): (&&Slot, &Range)| matches!(range, Range::Class(class) if slot.translated != Some(*class));
-    // OWL has no kind for a property that takes both nodes and literals. Releases share their IRIs.
+    // Releases share their IRIs, so a property must have the same kind in every release.
     let is_mixed = schema.is_built_in()
         && Standard::of(schema)
             .mixed_attributes
             .contains(&name.as_str());
-    let kind = match (ranges().all(is_node), ranges().any(is_node)) {
-        _ if is_mixed => rdf::PROPERTY,
-        (true, _) => owl::OBJECT_PROPERTY,
-        (false, false) => owl::DATATYPE_PROPERTY,
-        (false, true) => rdf::PROPERTY,
+    // A user's slot may be written with a property that the ontology itself uses for annotations.
+    let annotates = is_reserved(iri.as_ref())
+        || PROPERTIES.contains(&iri.as_ref())
+        || Relation::ALL
+            .iter()
+            .any(|relation| relation.property() == *iri);
+    let kind = match (
+        is_mixed || annotates,
+        ranges().all(is_node),
+        ranges().any(is_node),
+    ) {
+        (false, true, _) => owl::OBJECT_PROPERTY,
+        (false, _, false) => owl::DATATYPE_PROPERTY,
+        // In OWL 2 DL, no other kind of property takes both nodes and literals.
+        _ => owl::ANNOTATION_PROPERTY,
     };
     out.declare(iri, kind, name);
     uses.iter()

@@ -4,7 +4,6 @@
 mod account;
 mod census;
 mod cube;
-mod duration;
 mod fhir;
 mod overview;
 mod population;

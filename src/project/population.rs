@@ -1,9 +1,10 @@
 //! Who takes part in a study as a whole, whether the protocol says so once or cohort by cohort.
 
 use super::account::Account;
-use super::protocol::{Amount, Design, flag};
+use super::protocol::{Design, bounds, flag};
 use crate::base::wording::quoted;
 use crate::standards::node::Node;
+use crate::standards::usdm::values::Amount;
 
 pub(super) const BOTH_SEXES: &str = "C49636";
 const FEMALE: &str = "C16576";
@@ -60,13 +61,8 @@ impl<'a> Population<'a> {
     /// The least and the greatest age.
     pub(super) fn ages(&self, account: &mut Account) -> [Stated<Amount<'a>>; 2] {
         let ranges = self.values("plannedAge");
-        let ranges = ranges.map(|ranges| {
-            Vec::from_iter(
-                ranges
-                    .into_iter()
-                    .map(|range| Amount::bounds(range, account)),
-            )
-        });
+        let ranges = ranges
+            .map(|ranges| Vec::from_iter(ranges.into_iter().map(|range| bounds(range, account))));
         [0, 1].map(|end| {
             let mut ages = Vec::new();
             for range in ranges.as_ref()? {
@@ -122,7 +118,7 @@ impl<'a> Population<'a> {
         numbers
             .into_iter()
             .try_fold(None, |sum: Option<[f64; 2]>, number| {
-                let [Some(least), Some(most)] = Amount::bounds(number, account) else {
+                let [Some(least), Some(most)] = bounds(number, account) else {
                     return Err("a planned enrolment is not a number or a closed range".to_owned());
                 };
                 let [low, high] = sum.unwrap_or_default();

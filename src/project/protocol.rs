@@ -7,7 +7,8 @@ use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, quoted};
 use crate::rdf::vocabulary::tg;
 use crate::standards::node::Node;
-use crate::standards::time::TimeUnit;
+use crate::standards::usdm::days::main_timeline;
+use crate::standards::usdm::values::{Amount, has_code};
 
 pub(super) const SPONSOR: &str = "C70793";
 const OFFICIAL_TITLE: &str = "C207616";
@@ -67,8 +68,7 @@ impl<'a> Design<'a> {
     }
 
     pub(super) fn main_timeline(self) -> Option<Node<'a>> {
-        let mut timelines = self.node.all("scheduleTimelines");
-        timelines.find(|timeline| timeline.text("mainTimeline") == Some("true"))
+        main_timeline(self.node)
     }
 
     pub(super) fn carry(self, account: &mut Account) {
@@ -175,25 +175,6 @@ pub(super) fn distinct<'a>(nodes: impl IntoIterator<Item = Node<'a>>) -> Vec<Nod
         .collect()
 }
 
-/// Along their chain of next and previous.
-pub(super) fn in_order(mut nodes: Vec<Node<'_>>) -> Vec<Node<'_>> {
-    nodes.sort_by_key(|node| node.ordinal().unwrap_or(usize::MAX));
-    nodes
-}
-
-/// The Code itself, or the standard code of an AliasCode.
-pub(super) fn standard(code: Node<'_>) -> Node<'_> {
-    code.first("standardCode").unwrap_or(code)
-}
-
-pub(super) fn has_code(owner: Node<'_>, path: &str, codes: &[&str]) -> bool {
-    let mut stated = owner
-        .at(path)
-        .into_iter()
-        .filter_map(|code| standard(code).text("code"));
-    stated.any(|code| codes.contains(&code.trim()))
-}
-
 /// A boolean attribute. The error says what stands there in place of a boolean.
 pub(super) fn flag(node: Node<'_>, attribute: &str) -> Result<Option<bool>, String> {
     let parsed = |text: &str| {
@@ -233,59 +214,12 @@ pub(super) fn excludes(criterion: Node<'_>) -> Option<bool> {
     }
 }
 
-/// A number, with the Code of its unit.
-#[derive(Clone, Copy)]
-pub(super) struct Amount<'a> {
-    pub(super) value: f64,
-    pub(super) unit: Option<Node<'a>>,
-}
-
-impl<'a> Amount<'a> {
-    /// The least and the most of a Quantity or a Range. A Range of USDM 3 has bare numbers.
-    pub(super) fn bounds(node: Node<'a>, account: &mut Account) -> [Option<Self>; 2] {
-        ["minValue|value", "maxValue|value"].map(|path| {
-            let bound = node.first(path)?;
-            let (number, holder) = if bound.is_literal() {
-                (bound, node)
-            } else {
-                (bound.first("value")?, bound)
-            };
-            let value = number
-                .as_str()
-                .trim()
-                .parse()
-                .ok()
-                .filter(|value: &f64| value.is_finite())?;
-            account.carry_all([node, holder]);
-            let unit = holder
-                .first("unit")
-                .map(|unit| account.carry(unit))
-                .map(standard);
-            Some(Self {
-                value,
-                unit: unit.map(|unit| account.carry(unit)),
-            })
-        })
+/// The least and the most of a Quantity or a Range, which then counts as carried.
+pub(super) fn bounds<'a>(node: Node<'a>, account: &mut Account) -> [Option<Amount<'a>>; 2] {
+    let bounds = Amount::bounds(node);
+    for amount in bounds.iter().flatten() {
+        account.carry_all([node, amount.holder]);
+        account.carry_all(amount.holder.first("unit").into_iter().chain(amount.unit));
     }
-
-    pub(super) fn time_unit_or_reason(self) -> Result<&'static TimeUnit, String> {
-        self.time_unit().ok_or_else(
-            || match self.unit.and_then(|unit| unit.text("decode|code")) {
-                Some(unit) => format!(
-                    "the unit {} of {} is not a known unit of time",
-                    quoted(unit),
-                    self.value
-                ),
-                None => format!("{} has no unit", self.value),
-            },
-        )
-    }
-
-    /// The amount's unit, if that is a unit of time.
-    pub(super) fn time_unit(self) -> Option<&'static TimeUnit> {
-        TimeUnit::coded(
-            self.unit?.text("code"),
-            self.unit?.text("decode").unwrap_or_default(),
-        )
-    }
+    bounds
 }

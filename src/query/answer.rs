@@ -23,7 +23,11 @@ use crate::rdf::write::{KeepReturns, refuse_in_xml, write_graph};
 
 /// The answer to a [`Query`](crate::Query): rows, a yes or no, or a graph.
 #[derive(Debug, Clone)]
-pub struct Answer(Content);
+pub struct Answer {
+    content: Content,
+    /// Some rows are of a lean study, whose lists have lost their order.
+    pub(crate) lacks_order: bool,
+}
 
 #[derive(Debug, Clone)]
 enum Content {
@@ -83,13 +87,27 @@ impl SharedValues {
 }
 
 impl Answer {
+    fn of(content: Content) -> Self {
+        Self {
+            content,
+            lacks_order: false,
+        }
+    }
+
+    pub(super) fn lacking_order(self, lacks_order: bool) -> Self {
+        Self {
+            lacks_order,
+            ..self
+        }
+    }
+
     pub(crate) fn collect(results: QueryResults<'_>, most: Option<usize>) -> Result<Self> {
         let counted = |count: usize| {
             most.filter(|most| count >= *most).map_or(Ok(()), |most| {
                 Err(exceeded(format!("it has more than {most} rows")))
             })
         };
-        Ok(Self(match results {
+        Ok(Self::of(match results {
             QueryResults::Boolean(value) => Content::Boolean(value),
             QueryResults::Solutions(solutions) => {
                 let columns = solutions.variables().to_vec();
@@ -117,7 +135,7 @@ impl Answer {
     }
 
     pub(super) fn ordered(mut self, ordering: &Ordering) -> Self {
-        if let Content::Rows { columns, rows } = &mut self.0 {
+        if let Content::Rows { columns, rows } = &mut self.content {
             ordering.apply(rows);
             columns.truncate(ordering.columns);
         }
@@ -127,8 +145,9 @@ impl Answer {
     /// Adds the rows of another answer to the same query.
     #[must_use]
     pub fn append(mut self, other: Self) -> Self {
+        self.lacks_order |= other.lacks_order;
         if let (Content::Rows { rows, .. }, Content::Rows { rows: more, .. }) =
-            (&mut self.0, other.0)
+            (&mut self.content, other.content)
         {
             rows.extend(more);
         }
@@ -137,7 +156,7 @@ impl Answer {
 
     /// Keeps CSV as the W3C defines it, for programs that use the SPARQL protocol.
     pub(crate) fn write_exactly(&self, format: AnswerFormat, mut out: impl Write) -> Result<()> {
-        match (&self.0, format) {
+        match (&self.content, format) {
             (Content::Rows { columns, rows }, AnswerFormat::Csv) => {
                 write_standard(QueryResultsFormat::Csv, false, columns, rows, &mut out)
             }
@@ -147,7 +166,7 @@ impl Answer {
 
     /// The names of a SELECT's variables.
     pub fn columns(&self) -> Vec<&str> {
-        if let Content::Rows { columns, .. } = &self.0 {
+        if let Content::Rows { columns, .. } = &self.content {
             columns.iter().map(Variable::as_str).collect()
         } else {
             Vec::new()
@@ -156,7 +175,7 @@ impl Answer {
 
     /// A SELECT's rows, with `None` for a variable that is not bound.
     pub fn rows(&self) -> &[Vec<Option<Value>>] {
-        if let Content::Rows { rows, .. } = &self.0 {
+        if let Content::Rows { rows, .. } = &self.content {
             rows
         } else {
             &[]
@@ -165,7 +184,7 @@ impl Answer {
 
     /// Whether there are no rows or no triples. A yes or no is never empty.
     pub(super) fn is_empty(&self) -> bool {
-        match &self.0 {
+        match &self.content {
             Content::Rows { rows, .. } => rows.is_empty(),
             Content::Boolean(_) => false,
             Content::Graph(graph) => graph.len() == 0,
@@ -173,12 +192,12 @@ impl Answer {
     }
 
     pub(crate) fn is_graph(&self) -> bool {
-        matches!(self.0, Content::Graph(_))
+        matches!(self.content, Content::Graph(_))
     }
 
     /// The answer as rows: a graph gives a row for each triple.
     pub(crate) fn as_rows(&self) -> Cow<'_, Self> {
-        let Content::Graph(graph) = &self.0 else {
+        let Content::Graph(graph) = &self.content else {
             return Cow::Borrowed(self);
         };
         let columns = ["subject", "predicate", "object"]
@@ -189,7 +208,7 @@ impl Answer {
                 .map(|id| Some(Value(Arc::new(graph.term(id).into_owned()))))
                 .into()
         };
-        Cow::Owned(Self(Content::Rows {
+        Cow::Owned(Self::of(Content::Rows {
             columns,
             rows: graph.statements().iter().map(row).collect(),
         }))
@@ -197,7 +216,7 @@ impl Answer {
 
     /// An ASK's answer.
     pub fn boolean(&self) -> Option<bool> {
-        if let Content::Boolean(value) = self.0 {
+        if let Content::Boolean(value) = self.content {
             Some(value)
         } else {
             None
@@ -216,7 +235,7 @@ impl Answer {
             AnswerFormat::Xml => QueryResultsFormat::Xml,
             _ => QueryResultsFormat::Json,
         };
-        match (&self.0, format) {
+        match (&self.content, format) {
             (Content::Graph(graph), AnswerFormat::Rdf(format)) => {
                 write_graph(format, graph, &[], &mut out)?
             }

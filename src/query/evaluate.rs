@@ -13,7 +13,6 @@ use crate::base::error::{Error, Result};
 use crate::rdf::sparql::algebra::root;
 use crate::rdf::sparql::corrections::correct;
 use crate::rdf::sparql::{regex, with_large_stack};
-use crate::rdf::vocabulary::tg;
 
 const MOST_PATTERNS: usize = 300;
 const MOST_PLANNING: usize = 20_000;
@@ -40,16 +39,6 @@ impl Source {
             .filter(|name| allowed.as_ref().is_none_or(|all| all.contains(name)))
             .collect())
     }
-
-    fn has_lean_study(&self) -> bool {
-        match self {
-            Self::Own(quads) => quads.has_property(tg::PROFILE),
-            Self::Oxigraph(store) => {
-                let mut lean = store.quads_for_pattern(None, Some(tg::PROFILE), None, None);
-                lean.next().is_some()
-            }
-        }
-    }
 }
 
 pub(super) fn in_quads(quads: Arc<Quads>, query: &Query) -> Result<Answer> {
@@ -66,9 +55,6 @@ fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
         return Err(Error::usage(
             "SERVICE is not run: a query reads only the studies that are here",
         ));
-    }
-    if query.needs_order() && source.has_lean_study() {
-        return Err(lacks_order());
     }
     // Planning cannot be stopped, and its time grows with the cube of this.
     if query.limits.time.is_some() && query.footprint.patterns > MOST_PATTERNS {
@@ -127,9 +113,4 @@ fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
     } else {
         with_large_stack(answer)
     }
-}
-
-pub(crate) fn lacks_order() -> Error {
-    Error::usage("the query needs the order of lists, which a lean study lacks")
-        .with_remedy("lean-study", "use the study with the full profile")
 }

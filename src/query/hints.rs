@@ -3,7 +3,9 @@
 use super::{Answer, Query};
 use crate::base::diagnostic::{Diagnostic, Severity, messages};
 use crate::base::wording::similar;
-use crate::rdf::vocabulary::{canonical, curie};
+use crate::generate::own_terms::OWN_TERMS;
+use crate::rdf::iri::split_name;
+use crate::rdf::vocabulary::{TG, canonical, curie};
 use crate::standards::{RELEASES, Standard};
 
 impl Query {
@@ -12,8 +14,37 @@ impl Query {
         messages(&self.diagnostics())
     }
 
-    /// A hint on why this answer to the query is empty, if the query shows a likely reason.
-    pub fn explain(&self, answer: &Answer) -> Option<Diagnostic> {
+    /// What a reader of this answer should know: terms of the query that match nothing, studies that
+    /// are not paired, or rows that have lost their order.
+    pub fn explain(&self, answer: &Answer) -> Vec<Diagnostic> {
+        self.with_remarks(self.diagnostics(), answer)
+    }
+
+    /// `unknown_terms` are the query's [diagnostics](Self::diagnostics).
+    pub(crate) fn with_remarks(
+        &self,
+        mut unknown_terms: Vec<Diagnostic>,
+        answer: &Answer,
+    ) -> Vec<Diagnostic> {
+        // A full answer needs no explaining, but such a term makes `FILTER NOT EXISTS` keep every row.
+        if !self.wants_explanation(answer) {
+            unknown_terms
+                .iter_mut()
+                .for_each(|term| term.severity = Severity::Warning);
+        }
+        let order = "a lean study lacks the order of lists, so the order of its rows, its positions and its key numbers may not be the source's";
+        let unordered = answer.lacks_order.then(|| Diagnostic {
+            remedy: Some("use the study with the full profile".to_owned()),
+            ..Diagnostic::warning("lean-study", order)
+        });
+        unknown_terms
+            .into_iter()
+            .chain(self.missing_pair(answer))
+            .chain(unordered)
+            .collect()
+    }
+
+    fn missing_pair(&self, answer: &Answer) -> Option<Diagnostic> {
         let message = "the query needs a protocol and a data definition that are paired";
         let remedy =
             "a protocol and a data definition are paired by their names; make a pair of two others";
@@ -34,6 +65,8 @@ impl Query {
             .iter()
             .chain(&self.footprint.nodes)
             .map(|term| term.as_str());
+        let mut misspelt = Vec::from_iter(used.clone().filter_map(unknown_own_term));
+        misspelt.sort_unstable();
         let mut used: Vec<_> = used
             .filter(|iri| Standard::of_term(&canonical(iri)).is_some())
             .collect();
@@ -103,7 +136,32 @@ impl Query {
             .filter(|iri| {
                 Standard::of_term(iri).is_none_or(|standard| standard.dialect.namespace != *iri)
             })
-            .map(|iri| Diagnostic::new(Severity::Hint, "term-not-in-model", hint(iri)))
+            .map(hint)
+            .chain(misspelt)
+            .map(|message| Diagnostic::new(Severity::Hint, "term-not-in-model", message))
             .collect()
     }
+}
+
+/// The message for an IRI such as `tg:plaintext`. Longer IRIs, such as those of keys and links, are
+/// no terms.
+fn unknown_own_term(iri: &str) -> Option<String> {
+    let name = iri
+        .strip_prefix(TG)
+        .filter(|name| !name.is_empty() && !name.contains(':'))?;
+    let known = OWN_TERMS
+        .subjects()
+        .iter()
+        .map(|term| split_name(OWN_TERMS.text(*term)).1);
+    let meant = similar(name, known.clone())
+        .first()
+        .map(|meant| format!("; did you mean tg:{meant}?"));
+    let message = format!(
+        "tg:{name} is not a term of trialgraph, so it matches nothing{}",
+        meant.unwrap_or_default()
+    );
+    known
+        .into_iter()
+        .all(|known| known != name)
+        .then_some(message)
 }

@@ -22,7 +22,6 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 pub use answer::{Answer, AnswerFormat};
-pub(crate) use evaluate::lacks_order;
 pub use named::NamedQuery;
 use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{NamedNode, NamedNodeRef, TripleRef};
@@ -39,6 +38,7 @@ use crate::mappings::{Mappings, outside_classes};
 use crate::model::Model;
 use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::vocabulary::tg;
+use crate::standards::annotations::{is_lean, stand_in_entries};
 
 /// Studies for Oxigraph to query, each in its named graph, with the vocabulary in one more and their
 /// links in another. The default graph is their union.
@@ -63,6 +63,8 @@ pub struct Dataset {
     models: Mutex<Vec<Model>>,
     graphs: Mutex<DistinctGraphs>,
     linked: Mutex<links::LinkedStudies>,
+    /// For the graph of each lean study, the entries that only the named queries see.
+    stand_ins: Mutex<Vec<(NamedNode, Graph)>>,
 }
 
 impl fmt::Debug for Dataset {
@@ -107,12 +109,7 @@ impl Dataset {
         let only = query
             .filter(|query| !query.footprint.everything)
             .map(|query| {
-                let needed = query
-                    .footprint
-                    .properties
-                    .iter()
-                    .map(|iri| iri.as_str())
-                    .chain([tg::PROFILE.as_str()]);
+                let needed = query.footprint.properties.iter().map(|iri| iri.as_str());
                 let theirs = earlier
                     .iter()
                     .flat_map(|earlier| earlier.only.iter().flatten());
@@ -150,6 +147,7 @@ impl Dataset {
             models: Mutex::default(),
             graphs: Mutex::default(),
             linked: Mutex::default(),
+            stand_ins: Mutex::default(),
         };
         dataset.add_vocabulary(|add| dataset.vocabulary().common(add))?;
         Ok(dataset)
@@ -198,6 +196,10 @@ impl Dataset {
             (mapped.term_count(), |id| mapped.term(id)),
         );
         Arc::make_mut(&mut self.quads()).replace(study.iri.as_ref(), &held, terms);
+        if self.holds(tg::ENTRY) && is_lean(&study.graph) {
+            let entries = stand_in_entries(&study.model.0, &study.graph)?;
+            locked(&self.stand_ins).push((study.iri.clone(), entries));
+        }
         if self.holds(rdfs::LABEL) {
             self.add_vocabulary(|add| {
                 mapped
@@ -275,7 +277,18 @@ impl Dataset {
         if query.infers {
             Arc::make_mut(&mut quads).add_types(&self.implied_classes()?);
         }
-        evaluate::in_quads(quads, query)
+        let mut lacks_order = false;
+        for (graph, entries) in locked(&self.stand_ins)
+            .iter()
+            .filter(|_| query.needs_order())
+        {
+            let quads = Arc::make_mut(&mut quads);
+            entries
+                .triples()
+                .for_each(|triple| quads.add(graph.as_ref(), triple));
+            lacks_order = true;
+        }
+        Ok(evaluate::in_quads(quads, query)?.lacking_order(lacks_order))
     }
 
     /// Each class of the models in use, with each other class that its nodes belong to.

@@ -32,6 +32,8 @@ impl NamedQuery {
         "estimands",
         "interventions",
         "amendments",
+        "enrollment",
+        "timings",
         "expected-variables",
         "datasets",
         "variables",

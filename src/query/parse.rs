@@ -122,10 +122,12 @@ impl Query {
     /// Whether this is a named query, even if it came as text, as it does from a client of the
     /// server.
     pub(super) fn is_shipped_text(&self) -> bool {
+        // A browser's form ends each line with a carriage return too.
+        let lines = self.text.as_deref().unwrap_or_default().trim().lines();
         self.is_named()
             || NamedQuery::ALL
                 .iter()
-                .any(|named| Some(named.text.trim()) == self.text.as_deref().map(str::trim))
+                .any(|named| named.text.trim().lines().eq(lines.clone()))
     }
 
     /// Whether this is a named query that would give no rows without the order of a study's lists.

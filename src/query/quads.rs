@@ -116,7 +116,7 @@ impl Quads {
         self.replace(name, &triples, (graph.terms().len(), |id| graph.term(id)));
     }
 
-    /// Adds to a graph that has only ever been added to in this way.
+    /// Adds a triple, which [`Self::replace`] must not have put in the graph.
     pub(super) fn add(&mut self, graph: NamedNodeRef<'_>, triple: TripleRef<'_>) {
         let graph = self.open(graph);
         let terms = [
@@ -185,12 +185,6 @@ impl Quads {
             }
             are_shared
         })
-    }
-
-    pub(super) fn has_property(&self, property: NamedNodeRef<'_>) -> bool {
-        self.terms
-            .find(property.into())
-            .is_some_and(|property| !self.index(PREDICATE).group(property).is_empty())
     }
 
     /// Makes the indexes that nearly every query needs.

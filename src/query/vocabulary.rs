@@ -1,9 +1,10 @@
-//! The vocabulary graph: the mappings, and the ontologies of the models in use.
+//! The vocabulary graph: the mappings, our own terms, and the ontologies of the models in use.
 
 use oxigraph::model::{NamedNodeRef, TripleRef};
 
 use crate::base::error::Result;
 use crate::generate::ontology;
+use crate::generate::own_terms::OWN_TERMS;
 use crate::mappings::Mappings;
 use crate::model::{Model, Relation};
 use crate::rdf::graph::{Graph, GraphBuilder};
@@ -32,6 +33,9 @@ impl<'a> VocabularyPart<'a> {
 
     /// What holds whatever the studies are.
     pub(super) fn common(&self, add: &mut dyn FnMut(TripleRef<'_>)) -> Result<()> {
+        if self.has_ontology {
+            OWN_TERMS.triples().for_each(&mut *add);
+        }
         self.mappings
             .map_or(Ok(()), |mappings| mappings.for_each_triple(add))
     }

@@ -20,6 +20,8 @@ pub enum Format {
     JsonLd,
     /// RDF/XML.
     RdfXml,
+    /// JSON-LD that is nested and indented, with the short names of [`Model::context`](crate::Model::context).
+    CompactJsonLd,
 }
 
 impl Format {
@@ -29,7 +31,7 @@ impl Format {
             Self::NTriples => RdfFormat::NTriples,
             Self::NQuads => RdfFormat::NQuads,
             Self::TriG => RdfFormat::TriG,
-            Self::JsonLd => RdfFormat::JsonLd {
+            Self::JsonLd | Self::CompactJsonLd => RdfFormat::JsonLd {
                 profile: JsonLdProfileSet::empty(),
             },
             Self::RdfXml => RdfFormat::RdfXml,
@@ -48,6 +50,6 @@ impl Format {
     /// Whether two documents, one after the other, are a document. Then each study is written on
     /// its own core.
     pub(crate) fn concatenates(self) -> bool {
-        !matches!(self, Self::JsonLd | Self::RdfXml)
+        !matches!(self, Self::JsonLd | Self::CompactJsonLd | Self::RdfXml)
     }
 }

@@ -55,6 +55,17 @@ pub(crate) fn graph(base: &str, name: &str) -> Result<NamedNode> {
     })
 }
 
+/// The base for a graph's nodes, if all parsers resolve relative IRIs against it in the same way.
+pub(super) fn as_base(graph: &str) -> Option<String> {
+    let is_web = graph.starts_with("https://") || graph.starts_with("http://");
+    (is_web && !graph.contains(['#', '?']) && !graph.contains("/.")).then(|| format!("{graph}/"))
+}
+
+/// The base that [`graph`] was given, if the graph's IRI ends with the study's name.
+pub(crate) fn base_of<'a>(graph: &'a str, name: &str) -> Option<&'a str> {
+    graph.strip_suffix(&*segment(name))
+}
+
 /// An IRI that a user gave, or what is wrong with it.
 pub(crate) fn checked(text: &str) -> Result<NamedNode, String> {
     let Err(error) = IriStr::new(text) else {

@@ -3,6 +3,7 @@
 pub(crate) mod format;
 pub(crate) mod graph;
 pub(crate) mod iri;
+pub(crate) mod json_ld;
 pub(crate) mod lines;
 pub(crate) mod nested;
 pub(crate) mod read;

@@ -219,7 +219,15 @@ terms!(
     VISIT = "visit",
     WEAK = "weak",
     WHERE = "where",
-    WINDOW = "window"
+    WINDOW = "window",
+    DAYS = "days",
+    WINDOW_LOWER_DAYS = "windowLowerDays",
+    WINDOW_UPPER_DAYS = "windowUpperDays",
+    STUDY_DAY = "studyDay",
+    MIN_AGE_YEARS = "minAgeYears",
+    MAX_AGE_YEARS = "maxAgeYears",
+    PLACE = "place",
+    COUNT = "count",
 );
 terms!(
     dcterms,
@@ -259,6 +267,8 @@ terms!(
     CLASS = "Class",
     OBJECT_PROPERTY = "ObjectProperty",
     DATATYPE_PROPERTY = "DatatypeProperty",
+    ANNOTATION_PROPERTY = "AnnotationProperty",
+    NAMED_INDIVIDUAL = "NamedIndividual",
     EQUIVALENT_CLASS = "equivalentClass",
 );
 terms!(

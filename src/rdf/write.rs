@@ -8,6 +8,7 @@ use oxigraph::model::{
     GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef,
 };
 
+use super::json_ld::{Context, JsonLdWriter};
 use super::lines::{LineWriter, may_start, relative};
 use crate::base::error::{Error, Result};
 use crate::rdf::format::Format;
@@ -23,6 +24,7 @@ pub(crate) struct Serializer<W: Write> {
 
 enum Inner<W: Write> {
     LineWriter(LineWriter, W),
+    JsonLd(Box<JsonLdWriter<W>>),
     Oxigraph(Box<WriterQuadSerializer<KeepReturns<W>>>),
 }
 
@@ -43,6 +45,13 @@ impl<W: Write> Serializer<W> {
         out.write_all(&head)?;
         let inner = match lines {
             Some(lines) => Inner::LineWriter(lines, out),
+            None if matches!(format, Format::JsonLd | Format::CompactJsonLd) => {
+                Inner::JsonLd(Box::new(JsonLdWriter::new(
+                    format == Format::CompactJsonLd,
+                    prefixes,
+                    out,
+                )))
+            }
             None => {
                 let declare = |serializer: RdfSerializer, (prefix, namespace): &(&str, &str)| {
                     serializer
@@ -65,6 +74,13 @@ impl<W: Write> Serializer<W> {
         })
     }
 
+    /// Gives compact JSON-LD the context for the next named graph.
+    pub(crate) fn set_context(&mut self, context: impl FnOnce() -> Context) {
+        if let Inner::JsonLd(writer) = &mut self.inner {
+            writer.set_context(context);
+        }
+    }
+
     /// Writes the triples, in the named graph if the syntax has those.
     pub(crate) fn write<'a>(
         &mut self,
@@ -81,6 +97,7 @@ impl<W: Write> Serializer<W> {
     ) -> Result<()> {
         let inner = match &mut self.inner {
             Inner::Oxigraph(inner) => inner,
+            Inner::JsonLd(writer) => return writer.write(graph, &triples.into_iter().collect()),
             Inner::LineWriter(lines, out) => {
                 let (mut terms, mut text) = (Terms::default(), Vec::new());
                 let ids = |triple: TripleRef<'_>| {
@@ -127,20 +144,15 @@ impl<W: Write> Serializer<W> {
     pub(crate) fn finish(self) -> Result<W> {
         Ok(match self.inner {
             Inner::LineWriter(_, out) => out,
+            Inner::JsonLd(writer) => writer.finish()?,
             Inner::Oxigraph(inner) => inner.finish()?.out,
         })
     }
 }
 
-/// Declares the graph's IRI as the base, if all parsers resolve relative IRIs against that IRI in
-/// the same way.
+/// Declares the graph's IRI as the base, if it can be a base.
 pub(crate) fn base(graph: &NamedNode, out: &mut Vec<u8>) -> Option<String> {
-    let iri = graph.as_str();
-    let is_plain = (iri.starts_with("https://") || iri.starts_with("http://"))
-        && !iri.contains(['#', '?'])
-        && !iri.contains("/.");
-    is_plain
-        .then(|| format!("{iri}/"))
+    super::iri::as_base(graph.as_str())
         .inspect(|base| out.extend(format!("@base <{base}> .\n").bytes()))
 }
 
@@ -233,15 +245,8 @@ pub(crate) fn prefixable(term: TermRef<'_>) -> Option<&str> {
     }
 }
 
-/// The standard prefixes, and a model's own, that the IRIs use.
-pub(crate) fn prefixes_for<'a, 'i>(
-    format: Format,
-    iris: impl Iterator<Item = &'i str>,
-    declared: &'a [(String, String)],
-) -> Vec<(&'a str, &'a str)> {
-    if matches!(format, Format::NTriples | Format::NQuads) {
-        return Vec::new();
-    }
+/// The standard prefixes, and those of a model's own that can stand beside them.
+pub(crate) fn known_prefixes(declared: &[(String, String)]) -> Vec<(&str, &str)> {
     let mut known = PREFIXES.to_vec();
     for (prefix, namespace) in declared {
         let is_name = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -259,6 +264,19 @@ pub(crate) fn prefixes_for<'a, 'i>(
             known.push((prefix, namespace));
         }
     }
+    known
+}
+
+/// The standard prefixes, and a model's own, that the IRIs use.
+pub(crate) fn prefixes_for<'a, 'i>(
+    format: Format,
+    iris: impl Iterator<Item = &'i str>,
+    declared: &'a [(String, String)],
+) -> Vec<(&'a str, &'a str)> {
+    if matches!(format, Format::NTriples | Format::NQuads) {
+        return Vec::new();
+    }
+    let mut known = known_prefixes(declared);
     let mut used = Vec::new();
     for iri in iris {
         if let Some(index) = known

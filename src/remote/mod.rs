@@ -18,7 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::convert::Converter;
 use crate::export::Profile;
 use crate::mappings::Mappings;
-use crate::query::{Answer, AnswerFormat, Dataset, Query, Value, lacks_order};
+use crate::query::{Answer, AnswerFormat, Dataset, Query, Value};
 use crate::rdf::format::Format;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
@@ -112,10 +112,10 @@ impl Endpoint {
             return self.ask(query, &[]);
         }
         let studies = self.studies(query, names)?;
-        if query.needs_order() && studies.iter().any(|study| study.is_lean) {
-            return Err(lacks_order());
-        }
-        if query.pairs_all || query.is_named() && studies.iter().any(|study| !study.is_labelled) {
+        let falls_short = |study: &PushedStudy| {
+            query.is_named() && !study.is_labelled || query.needs_order() && study.is_lean
+        };
+        if query.pairs_all || studies.iter().any(falls_short) {
             return self.answer_here(query, &studies);
         }
         let mut graphs: Vec<_> = studies.iter().map(|study| study.graph.as_str()).collect();
@@ -176,8 +176,8 @@ impl Endpoint {
         Ok(wanted.map(|(study, _)| study).collect())
     }
 
-    /// Fetches the studies and answers from them: for links that the server lacks, and for graphs
-    /// that an earlier release pushed, which have no labels.
+    /// Fetches the studies and answers from them: for links that the server lacks, for lean
+    /// studies, and for graphs that an earlier release pushed, which have no labels.
     fn answer_here(&self, query: &Query, studies: &[PushedStudy]) -> Result<Answer> {
         let dataset = Dataset::for_query(query, Mappings::new())?;
         for PushedStudy { graph, .. } in studies {

@@ -11,6 +11,11 @@ use super::http::Reply;
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
+/// For the query page, whose editor is a script of this server's.
+pub(super) fn policy_with_script() -> String {
+    format!("{POLICY}; script-src 'self'; connect-src 'self'")
+}
+
 pub(super) struct Access {
     pub(super) address: IpAddr,
     pub(super) hosts: Vec<String>,

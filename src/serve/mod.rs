@@ -196,7 +196,8 @@ impl Site {
         let mut reply = catch_unwind(AssertUnwindSafe(route)).unwrap_or_else(|_| {
             Reply::text(StatusCode::INTERNAL_SERVER_ERROR, "the request failed")
         });
-        reply.headers.extend(self.access.headers(raw));
+        // A later header replaces an earlier header, so that a page can set its own policy.
+        reply.headers.splice(..0, self.access.headers(raw));
         reply.finish(raw.method())
     }
 

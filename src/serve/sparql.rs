@@ -120,6 +120,14 @@ fn negotiate(answer: &Answer, request: &HttpRequest) -> Result<Reply> {
             StatusCode::NOT_ACCEPTABLE,
             &format!("{error}; any other format can"),
         )),
-        written => written.map(|()| Reply::new(StatusCode::OK, media_type, body)),
+        written => {
+            let mut reply = written.map(|()| Reply::new(StatusCode::OK, media_type, body))?;
+            reply.headers.extend(
+                answer
+                    .lacks_order
+                    .then(|| ("trialgraph-order", "not that of the source".to_owned())),
+            );
+            Ok(reply)
+        }
     }
 }

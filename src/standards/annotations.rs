@@ -15,8 +15,8 @@ use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::base::wording::shortened;
 use crate::model::Schema;
-use crate::rdf::graph::{Added, Graph, TermId, term_text};
-use crate::rdf::iri::{split_name, unescape};
+use crate::rdf::graph::{Added, Graph, TermId, term_text, triple_of};
+use crate::rdf::iri::{segment, split_name, unescape};
 use crate::rdf::vocabulary::{NCIT, dcterms, tg};
 
 /// A text that stands for a label is cut to this length.
@@ -57,8 +57,48 @@ impl Allowance {
 
 /// The annotations of a study that trialgraph converted. A lean export already has its annotations.
 pub(crate) fn annotations<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
+    match is_lean(graph) {
+        true => Ok(Added::to(graph)),
+        false => worked_out(schema, graph),
+    }
+}
+
+/// The entries of a lean study's lists, which the named queries need. The values are numbered in the
+/// order in which the graph has them, which need not be the order of the source.
+pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> {
+    let mut added = Added::to(graph);
+    for &subject in graph.subjects() {
+        let slots = schema
+            .class_of(graph, subject)
+            .into_iter()
+            .flat_map(|class| &schema[class].slots);
+        for slot in slots.filter(|slot| schema.wants_list(slot)) {
+            for (value, position) in graph.objects(subject, slot.iri.as_ref()).zip(1..) {
+                let iri = format!("{}/{}@{position}", graph.text(subject), segment(&slot.name));
+                let entry = added.id(&NamedNode::new_unchecked(iri));
+                added.link(subject, tg::ENTRY, entry);
+                added.add(entry, tg::PROPERTY, &slot.iri);
+                added.add(entry, tg::POSITION, &Literal::from(position));
+                added.link(entry, tg::VALUE, value);
+            }
+        }
+    }
+    let entries = added
+        .triples()
+        .iter()
+        .filter_map(|ids| triple_of(ids.map(|id| added.term(id))));
+    let entries = Graph::from_iter(entries);
+    let whole = added.into_graph();
+    let annotated = worked_out(schema, &whole)?.into_graph();
+    let keys = annotated
+        .triples()
+        .filter(|triple| triple.predicate == tg::KEY);
+    Ok(entries.triples().chain(keys).collect())
+}
+
+fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
     let added = Added::to(graph);
-    let Some(document) = Node::document(schema, graph).filter(|_| !is_lean(graph)) else {
+    let Some(document) = Node::document(schema, graph) else {
         return Ok(added);
     };
     let mut annotator = Annotator {

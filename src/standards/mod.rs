@@ -4,9 +4,10 @@
 
 pub(crate) mod annotations;
 pub(crate) mod comparison;
+pub(crate) mod duration;
 pub(crate) mod fhir;
 pub(crate) mod input;
-mod models;
+pub(crate) mod models;
 pub(crate) mod naming;
 pub(crate) mod node;
 mod odm;

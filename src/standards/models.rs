@@ -11,7 +11,7 @@ use crate::model::dialect::Conventions;
 use crate::model::{Model, ModelFile};
 use crate::syntax::Source;
 
-const NO_MODEL: &str = "rdf";
+pub(crate) const NO_MODEL: &str = "rdf";
 /// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
 const DDS_ID: &str = "https://cdisc.org/dds";
 

@@ -2,8 +2,9 @@
 
 /// The seconds in a day.
 pub(crate) const DAY: f64 = 86_400.0;
-/// The seconds in UCUM's mean month, which is a twelfth of 365.25 days.
-const MEAN_MONTH: f64 = 365.25 * DAY / 12.0;
+/// The seconds in UCUM's mean year.
+pub(crate) const YEAR: f64 = 365.25 * DAY;
+const MEAN_MONTH: f64 = YEAR / 12.0;
 
 /// A unit of time. A month has no fixed number of days, so a unit's length is in months or in
 /// seconds, and the other of the two is 0.

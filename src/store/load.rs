@@ -240,6 +240,7 @@ fn prepare(study: &Study, options: &LoadOptions, settings: Option<&str>) -> Resu
             .collect(),
         settings: settings.filter(|_| is_whole_file).map(str::to_owned),
         revision: crate::convert::REVISION,
+        is_from_outside: !study.is_ours(),
         class: study.class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),
         source_file: Blob::of(source.text.as_bytes(), "source"),

@@ -11,6 +11,8 @@ use super::files::{self, Blob};
 use super::parts;
 use crate::base::choice::{Candidate, choose, choose_one};
 use crate::base::error::{Error, Result};
+use crate::rdf::iri;
+use crate::standards::models::NO_MODEL;
 use crate::validate::{Check, Counts};
 
 /// Starts the name of an empty file which says that an entry is removed. A full disk still has room
@@ -77,6 +79,9 @@ pub struct StoredStudy {
     /// The revision of the converter that made the graph.
     #[serde(default)]
     pub(super) revision: u32,
+    /// The study is RDF that trialgraph did not write, so its graph's IRI says nothing of the store's base.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_from_outside: bool,
     pub(super) class: Option<String>,
     pub(super) graph_file: Blob,
     pub(super) source_file: Blob,
@@ -87,6 +92,13 @@ pub struct StoredStudy {
 impl StoredStudy {
     pub(crate) fn candidate(&self) -> Candidate<'_> {
         Candidate::new(&self.name, &self.identifiers)
+    }
+
+    /// What the IRI of the study's graph starts with, unless the study is RDF from outside.
+    pub(crate) fn base(&self) -> Option<&str> {
+        // Version 0.3 did not record `is_from_outside`, but most outside graphs have no model.
+        let is_ours = !self.is_from_outside && self.model != NO_MODEL;
+        iri::base_of(&self.graph, &self.name).filter(|_| is_ours)
     }
 
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {

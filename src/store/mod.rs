@@ -163,9 +163,19 @@ impl Store {
         }
         #[cfg(feature = "rocksdb")]
         if !query.pairs_all && !query.infers {
-            return self
-                .with_index(|index| crate::query::evaluate::in_store(index, query))
-                .map(Some);
+            return self.with_index(|index| {
+                // The index lacks the entries that stand in for a lean study's lists.
+                let mut lean = index.quads_for_pattern(
+                    None,
+                    Some(crate::rdf::vocabulary::tg::PROFILE),
+                    None,
+                    None,
+                );
+                let can_answer = !query.needs_order() || lean.next().is_none();
+                can_answer
+                    .then(|| crate::query::evaluate::in_store(index, query))
+                    .transpose()
+            });
         }
         query.check_parameters().map(|()| None)
     }

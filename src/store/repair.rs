@@ -188,6 +188,7 @@ impl Repair<'_> {
             settings: None,
             identifiers: Vec::new(),
             revision: 0,
+            is_from_outside: graph.id(tg::MODEL).is_none(),
             class: root_class
                 .filter(|class| Some(*class) != model.0.root)
                 .map(|class| model.0[class].name.clone()),

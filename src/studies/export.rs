@@ -1,10 +1,12 @@
-//! Writing a set of studies as RDF, or one study as JSON.
+//! Writing a set of studies as RDF or as a property graph, or one study as JSON.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use super::{Home, Studies};
 use crate::base::error::{Error, Result};
 use crate::export::Exporter;
+use crate::export::property_graph::PropertyGraph;
 use crate::validate::Counts;
 
 impl Studies {
@@ -39,6 +41,19 @@ impl Studies {
         });
         exporter.write_parts(parts, out)?;
         Ok(faulty)
+    }
+
+    /// The studies and their links as the CSV files that Neo4j's importer takes, with a file of the
+    /// importer's arguments. It gives each file's name and bytes.
+    ///
+    /// # Errors
+    /// If a study cannot be read, two studies have the same graph, or a study of a pair is missing.
+    pub fn to_property_graph(&self) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+        let (mut graph, mappings) = (PropertyGraph::default(), self.mappings()?);
+        self.each(Ok)
+            .try_for_each(|study| graph.add(&study?, &mappings))?;
+        let files = graph.finish(&self.pairs)?.into_iter();
+        Ok(files.map(|(name, bytes)| (name.into(), bytes)).collect())
     }
 
     /// The set's only study as USDM or ODM2 JSON.

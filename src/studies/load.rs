@@ -1,13 +1,19 @@
 //! Putting a set of studies into a store, with its mapping sets and its pairs.
 
+use std::sync::Arc;
+
 use super::{Event, Home, Studies};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::store::{LoadOptions, LoadStatus, Loaded, Store};
+use crate::convert::bases::Bases;
+use crate::store::{LoadOptions, LoadStatus, Loaded, Store, StoredStudy};
 use crate::validate::Report;
 
 impl Studies {
     /// Validates and stores each study, then the mapping sets of [`Studies::with_mappings`], and then
     /// the pairs. It gives the outcome for each study: a study that fails does not stop the others.
+    ///
+    /// Unless the converter has a base, a file gets the base that the stored studies have.
     ///
     /// Only a listener hears the findings, in [`Event::Loaded`]. The outcomes keep their counts but
     /// have empty reports, so that a large load stays small in memory. A single file is always
@@ -18,12 +24,15 @@ impl Studies {
     pub fn load_into(&self, store: &Store, options: &LoadOptions) -> Result<Vec<Result<Loaded>>> {
         let mut options = options.clone();
         options.validator = self.with_links(options.validator, Some(store))?;
+        let mut converter;
         let outcomes: Box<dyn Iterator<Item = _>> = match &self.home {
-            Home::Files(converter, files) => {
+            Home::Files(chosen, files) => {
+                converter = chosen.clone();
+                converter.stored_bases = Arc::new(bases(&store.list().unwrap_or_default()));
                 options.resume &= files.len() > 1;
                 Box::new(
                     self.events
-                        .progress(files.len(), store.load_each(converter, files, &options)),
+                        .progress(files.len(), store.load_each(&converter, files, &options)),
                 )
             }
             Home::Store { .. } => Box::new(self.each(|study| store.load(&study, &options))),
@@ -47,6 +56,9 @@ impl Studies {
         if failed > 0 && stored > 0 {
             self.events.send(Event::LoadedInPart { failed, stored });
         }
+        if stored > 0 {
+            mixed_bases(&store.list()?).inspect(|warning| self.events.say(warning));
+        }
         // A load in which every study failed stores no mapping set either.
         if let Some(mappings) = self
             .mappings
@@ -65,4 +77,27 @@ impl Studies {
         }
         Ok(outcomes)
     }
+}
+
+fn bases(studies: &[StoredStudy]) -> Bases {
+    Bases::new(
+        studies
+            .iter()
+            .filter_map(|study| Some((study.name.as_str(), study.base()?))),
+    )
+}
+
+fn mixed_bases(studies: &[StoredStudy]) -> Option<Diagnostic> {
+    let usual = bases(studies).usual?;
+    let differs = |study: &&StoredStudy| study.base().is_some_and(|base| base != usual);
+    let other = studies.iter().find(differs)?;
+    let message = format!(
+        "the store mixes bases: {} has <{}>, and new studies get <{usual}>",
+        other.name,
+        other.base()?
+    );
+    Some(Diagnostic {
+        remedy: Some("export with one base, or load the studies again with one base".to_owned()),
+        ..Diagnostic::warning("mixed-bases", message)
+    })
 }

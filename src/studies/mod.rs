@@ -58,6 +58,8 @@ enum Home {
         entries: Vec<StoredStudy>,
         /// No names chose among the store's studies.
         is_whole: bool,
+        /// The base that the studies get in place of their own.
+        base: Option<String>,
     },
 }
 
@@ -110,6 +112,7 @@ impl Studies {
             store,
             entries,
             is_whole,
+            base: None,
         });
         if is_empty {
             studies
@@ -139,6 +142,15 @@ impl Studies {
     /// Uses these mappings in place of [`Studies::mappings`].
     pub fn with_mappings(mut self, mappings: Mappings) -> Self {
         self.mappings = Some(mappings);
+        self
+    }
+
+    /// Gives the studies IRIs that start with this base. A store itself does not change.
+    pub fn with_base(mut self, iri: impl Into<String>) -> Self {
+        match &mut self.home {
+            Home::Files(converter, _) => *converter = converter.clone().with_base(iri),
+            Home::Store { base, .. } => *base = Some(iri.into()),
+        }
         self
     }
 
@@ -197,12 +209,19 @@ impl Studies {
                 store,
                 entries,
                 is_whole,
+                base,
             } => {
                 // Work on the whole store goes on if another process removes a study meanwhile.
                 let is_gone = move |entry: &StoredStudy| {
                     let lacks_entry =
                         |now: Vec<StoredStudy>| now.iter().all(|other| other.name != entry.name);
                     *is_whole && store.select(&[""; 0]).is_ok_and(lacks_entry)
+                };
+                let work = move |study: Study| {
+                    work(
+                        base.iter()
+                            .try_fold(study, |study, base| study.with_base(base))?,
+                    )
                 };
                 let results = store.read_each(entries, work).zip(entries);
                 let results =

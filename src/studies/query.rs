@@ -46,8 +46,10 @@ impl Studies {
         let (answer, hints) =
             rayon::join(|| self.answer(query, &mut sample), || query.diagnostics());
         let answer = answer?;
-        hints.iter().for_each(|hint| self.events.say(hint));
-        query.explain(&answer).inspect(|hint| self.events.say(hint));
+        query
+            .with_remarks(hints, &answer)
+            .iter()
+            .for_each(|hint| self.events.say(hint));
         if query.wants_explanation(&answer) {
             // The answer stands even if the search for its cause fails.
             let hints = self.explain(query, &answer, sample).unwrap_or_default();
@@ -98,6 +100,7 @@ impl Studies {
         if let Home::Store {
             store,
             is_whole: true,
+            base: None,
             ..
         } = &self.home
             && self.mappings.is_none()

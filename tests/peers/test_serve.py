@@ -1,7 +1,9 @@
 """SPARQL clients and a browser use `trialgraph serve` unchanged."""
 
+import json
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 import SPARQLWrapper
@@ -51,6 +53,77 @@ def page():
         assert trouble == []
 
 
+def write_query(page, text):
+    page.locator(".CodeMirror").click()
+    page.keyboard.press("Control+a")
+    page.keyboard.insert_text(text)
+
+
+def test_the_editor_highlights_completes_and_shares(serve, page):
+    address, asked = serve(PROJECT / "examples"), []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(address + "query")
+    write_query(page, "SELECT ?arm { [] a ")
+    page.keyboard.type("usdm:")
+    expect(page.locator(".CodeMirror-hint").first).to_be_visible()
+    page.keyboard.type("StudyA")
+    expect(page.locator(".CodeMirror-hint")).to_have_text(
+        ["usdm:StudyAmendment", "usdm:StudyAmendmentReason", "usdm:StudyArm"]
+    )
+    page.get_by_role("option", name="usdm:StudyArm").click()
+    page.keyboard.type("; dataOriginD")
+    page.keyboard.press("Control+Space")
+    expect(page.locator(".CodeMirror-hint")).to_have_text(["usdm:dataOriginDescription"])
+    page.keyboard.press("Enter")
+    page.keyboard.type(" ?arm }")
+    expect(page.locator(".cm-keyword")).to_have_text(["SELECT"])
+    page.keyboard.press("Control+Enter")
+    expect(page.locator("#answer tbody tr")).to_have_count(2)
+
+    link = page.get_by_role("link", name="Link to this query").get_attribute("href")
+    page.goto(address + link.lstrip("/"))
+    expect(page.locator("#answer tbody tr")).to_have_count(2)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download JSON").click()
+    assert len(json.loads(download.value.path().read_text())["results"]["bindings"]) == 2
+
+    write_query(page, "SELECT ?x { [] a odm:Item; usdm:name ?x }")
+    page.get_by_role("button", name="Run").click()
+    expect(page.locator("#answer")).to_contain_text("it works with odm:name in place of usdm:name")
+    assert all(url.startswith(address) for url in asked)
+
+
+def test_the_bundled_editor_is_the_published_one():
+    package = Path(os.environ["NODE_PATH"]) / "codemirror"
+    for file in (PROJECT / "vendor/codemirror").iterdir():
+        assert file.read_bytes() in [published.read_bytes() for published in package.rglob(file.name)], file
+
+
+def all_pages(page):
+    rows = page.locator("tbody tr").count()
+    while (following := page.get_by_role("link", name="Next", exact=True)).count():
+        page.goto(following.first.evaluate("link => link.href"))
+        rows += page.locator("tbody tr").count()
+    return rows
+
+
+def test_paging_reaches_every_finding_and_difference(trialgraph, serve, page, tmp_path):
+    for name, count in [("a", 1), ("b", 1200)]:
+        items = [{"OID": f"I{number}", "name": f"V{number}", "dataType": "wrong"} for number in range(count)]
+        (tmp_path / f"{name}.json").write_text(
+            json.dumps({"OID": "M", "fileOID": "F", "studyOID": "S", "items": items})
+        )
+        trialgraph("load", f"{name}.json", "--name", name)
+    address = serve()
+    page.goto(address + "studies/b/findings")
+    report = json.loads(trialgraph("validate", "--study", "b", "--format", "json", allowed=(1,)))
+    assert all_pages(page) == len(report["findings"]) > 1000
+    page.goto(address + "diff?a=a&b=b")
+    assert all_pages(page) == 1199
+    page.goto(address + "query?query=SELECT ?x { ?x a odm:Item }")
+    assert all_pages(page) == 1201
+
+
 def test_from_the_list_to_a_variable(serve, page):
     page.goto(serve(PROJECT / "examples"))
     for link in ["AUR-201-v2-usdm-4", "Schedule", "Weight at Week 12"]:
@@ -66,7 +139,12 @@ def test_from_the_list_to_a_variable(serve, page):
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").click()
     assert "Placebo Comparator Arm" in download.value.path().read_text()
-    page.locator("textarea").fill("SELECT ?x {\n?x a }")
+    # No enrolment has a unit, and a named query gets no hint on that.
+    page.get_by_role("link", name="enrollment", exact=True).click()
+    page.get_by_role("button", name="Run").click()
+    expect(page.locator("#answer")).to_contain_text("Global")
+    expect(page.locator("#answer .problem")).to_have_count(0)
+    write_query(page, "SELECT ?x {\n?x a }")
     page.get_by_role("button", name="Run").click()
     expect(page.get_by_role("alert")).to_contain_text("malformed SPARQL")
 

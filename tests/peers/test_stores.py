@@ -103,7 +103,8 @@ def test_graphs_without_labels_still_answer_and_lean_ones_say_what_they_lack(tri
     assert ask(trialgraph, "trace", *remote) == ask(trialgraph, "trace")
     trialgraph("push", f"{oxigraph}/store", "--profile", "lean")
     assert ask(trialgraph, "schedule", *remote) == ask(trialgraph, "schedule")
-    trialgraph("query", "variables", *remote, allowed=(2,))
+    lean, full = (ask(trialgraph, "variables", *where) for where in [remote, []])
+    assert len(lean) == len(full) > 5
 
 
 def test_push_over_tls(trialgraph, tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use regex::Regex;
-use trialgraph::{Diagnostic, Query, Studies};
+use trialgraph::{Diagnostic, Query, Severity, Studies};
 
 use crate::support::{Desk, project};
 
@@ -53,7 +53,7 @@ fn corrected(query: &str, hints: &[Diagnostic]) -> Option<String> {
 }
 
 fn cookbook() -> Vec<String> {
-    let manual = std::fs::read_to_string(project("docs/queries.md")).unwrap();
+    let manual = std::fs::read_to_string(project("docs/cookbook.md")).unwrap();
     let blocks = manual.split("```sparql\n").skip(1);
     blocks
         .map(|block| block.split("```").next().unwrap().to_owned())
@@ -123,7 +123,7 @@ fn a_mistake_in_a_cookbook_query_gets_the_correction_that_undoes_it() {
                 let (rows, hints) = ask(&wrong);
                 if is_full(&rows) {
                     assert!(
-                        hints.iter().all(|hint| hint.kind == "term-not-in-model"),
+                        hints.iter().all(|hint| hint.severity != Severity::Hint),
                         "{wrong}"
                     );
                     continue;
@@ -176,6 +176,16 @@ fn each_kind_of_mistake_is_named_with_its_correction() {
             criteria,
             "the subject is usdm:EligibilityCriterion",
             "usdm:criterionItemId/usdm:text",
+        ),
+        (
+            "SELECT ?x { [] a usdm:Encounter; usdm:activityIds ?x }",
+            "no such property",
+            "^usdm:encounterId/usdm:activityIds",
+        ),
+        (
+            "SELECT ?x { ?x a usdm:Timing; usdm:value ?v FILTER (?v > 28) }",
+            "FILTER",
+            "tg:days",
         ),
         (
             "SELECT ?x { ?x a usdm:Timing; usdm:type 'Before' }",
@@ -252,12 +262,25 @@ fn each_kind_of_mistake_is_named_with_its_correction() {
 }
 
 #[test]
-fn no_correction_orders_durations_by_their_letters() {
+fn durations_are_compared_by_their_days() {
     let hints =
         ask("SELECT ?x { ?x a usdm:Timing; usdm:value ?v FILTER (?v > 'P2W'^^xsd:duration) }").1;
-    assert!(
-        hints[0].message.ends_with("cannot be compared by length"),
+    assert_eq!(
+        hints[0].names,
+        ["usdm:value", "tg:days", "'P2W'^^xsd:duration", "14"],
         "{hints:?}"
+    );
+}
+
+#[test]
+fn a_misspelt_term_that_keeps_every_row_gets_a_warning() {
+    let (rows, said) =
+        ask("SELECT ?x { ?x a usdm:StudyArm FILTER NOT EXISTS { ?x tg:plaintext [] } }");
+    assert_eq!(rows.len(), 2);
+    assert_eq!(said[0].severity, Severity::Warning);
+    assert!(
+        said[0].message.ends_with("did you mean tg:plainText?"),
+        "{said:?}"
     );
 }
 

@@ -3,6 +3,7 @@
 //! Tests that need CDISC's releases or the corpus are ignored; `.ci/run` runs them.
 #![allow(clippy::unwrap_used)]
 
+mod bases;
 mod case_tables;
 mod casebook;
 mod class_pages;
@@ -24,6 +25,7 @@ mod graph_rules;
 mod habits;
 mod inputs;
 mod instances;
+mod json_ld;
 mod layers;
 mod library;
 mod link_mutations;
@@ -32,7 +34,9 @@ mod links;
 mod lookups;
 mod manual;
 mod mappings;
+mod numbers;
 mod odm_xml;
+mod own_terms;
 mod plain_text;
 mod projections;
 mod queries;

@@ -104,7 +104,6 @@ fn lean_has_no_bookkeeping_or_contact_details_and_cannot_go_back() {
         desk.ok(&["query", "schedule", "lean.nq"]),
         desk.ok(&["query", "schedule", PROTOCOL])
     );
-    desk.refuses(&["query", "variables", "lean.nq"], &["lean"]);
     desk.refuses(
         &["convert", PROTOCOL, "--profile", "lean", "--format", "json"],
         &["cannot go back"],
@@ -114,6 +113,37 @@ fn lean_has_no_bookkeeping_or_contact_details_and_cannot_go_back() {
         &["convert", "one.ttl", "--format", "json"],
         &["lean export", "cannot go back"],
     );
+}
+
+#[test]
+fn a_lean_study_gives_the_rows_of_the_full_study_and_says_that_their_order_is_lost() {
+    let desk = Desk::new();
+    desk.write("define.xml", crate::support::DEFINE);
+    let files = [PROTOCOL, DATASETS, "define.xml"];
+    desk.ok(&[
+        &["convert", "--profile", "lean", "-o", "lean.nq"],
+        &files[..],
+    ]
+    .concat());
+    let ordered = NamedQuery::ALL
+        .iter()
+        .filter(|query| query.text.contains("tg:entry"));
+    assert_eq!(ordered.clone().count(), 9);
+    for query in ordered {
+        let full = desk.run(&[&["query", query.name], &files[..]].concat());
+        let lean = desk.run(&["query", query.name, "lean.nq"]);
+        assert_eq!(lean.out, full.out, "{}", query.name);
+        assert!(lean.err.contains("may not be the source's"), "{lean:?}");
+        assert!(!full.err.contains("lean"), "{full:?}");
+    }
+    let own = desk.ok(&[
+        "query",
+        "ASK { ?list tg:entry ?entry }",
+        "lean.nq",
+        "--format",
+        "json",
+    ]);
+    assert!(own.contains("false"), "{own}");
 }
 
 #[test]

@@ -9,6 +9,8 @@ use crate::support::{DATASETS, Desk, PROTOCOL};
 
 const ARMS: &str = "SELECT ?arm { [] a usdm:StudyArm; usdm:name ?arm } ORDER BY ?arm";
 
+const EDITOR: &str = r#"<script src="/editor.js"></script>"#;
+
 struct Site {
     desk: Desk,
     base: String,
@@ -228,7 +230,7 @@ fn every_link_leads_to_a_page_and_text_stays_text() {
         let is_download = got.headers.contains_key("content-disposition");
         assert!(got.status == 200, "{path}: {}", got.body);
         assert!(
-            is_download || !got.body.contains("<script"),
+            is_download || !got.body.replace(EDITOR, "").contains("<script"),
             "{path}: {}",
             got.body
         );

@@ -99,8 +99,8 @@ fn the_files_of_a_folder_do_not_import_one_another_in_a_circle() {
 #[test]
 fn the_command_line_words_each_remedy_of_the_library() {
     let mut remedies = captures(r#"with_remedy\(\s*"([a-z-]+)""#, &library());
-    // These kinds are of hints, not of errors.
-    remedies.extend(["no-pair", "needs-inference"].map(str::to_owned));
+    // These kinds are of hints and warnings, not of errors.
+    remedies.extend(["no-pair", "needs-inference", "lean-study", "mixed-bases"].map(str::to_owned));
     assert_eq!(
         captures(r#"\("([a-z-]+)", "#, &sources()["cli::remedies"]),
         remedies

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 use super::tidy::is_code;
 use super::{Builder, Kind};
-use crate::project::protocol::Amount;
 use crate::rdf::vocabulary::NCIT;
 use crate::standards::node::Node;
+use crate::standards::usdm::values::Amount;
 
 pub(super) const UCUM: &str = "http://unitsofmeasure.org";
 const SNOMED: &str = "http://snomed.info/sct";

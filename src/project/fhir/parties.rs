@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::{Builder, Kind, unknown};
-use crate::project::protocol::{Design, SPONSOR, has_code};
+use crate::project::protocol::{Design, SPONSOR};
 use crate::standards::node::Node;
+use crate::standards::usdm::values::has_code;
 
 impl<'a> Builder<'_, 'a> {
     pub(super) fn parties(&mut self, design: Design<'a>) -> Vec<Value> {

@@ -7,13 +7,13 @@ use serde_json::{Value, json};
 
 use super::codes::{UCUM, identifier, number};
 use super::{Builder, Kind, id};
-use crate::project::duration::Duration;
-use crate::project::protocol::in_order;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
+use crate::standards::duration::Duration;
 use crate::standards::node::Node;
 use crate::standards::usdm::schedule::routes;
 use crate::standards::usdm::timing::Placement;
+use crate::standards::usdm::values::in_order;
 
 /// HL7's extension for a window: the least and the most that the offset may be.
 const WINDOW: &str =

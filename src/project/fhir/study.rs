@@ -5,10 +5,9 @@ use serde_json::{Value, json};
 
 use super::{Builder, Kind, id, unknown};
 use crate::project::population::{Population, Sexes, Stated};
-use crate::project::protocol::{
-    Amount, Design, criterion_text, distinct, excludes, in_order, printed,
-};
+use crate::project::protocol::{Design, bounds, criterion_text, distinct, excludes, printed};
 use crate::standards::node::Node;
+use crate::standards::usdm::values::in_order;
 
 /// The codes that describe a design, in USDM 4 and in USDM 3.
 const DESIGN_CODES: &str = "studyType|model|interventionModel|subTypes|trialTypes|blindingSchema|characteristics|timePerspective|samplingMethod";
@@ -257,7 +256,7 @@ impl<'a> Builder<'_, 'a> {
     fn age_and_sex(&mut self, population: Node<'a>) -> Vec<Value> {
         let (mut found, with_cohorts) = (Vec::new(), Population::with_cohorts(Some(population)));
         let ages = match population.first("plannedAge") {
-            Some(range) => Amount::bounds(range, self.account),
+            Some(range) => bounds(range, self.account),
             None => with_cohorts
                 .ages(self.account)
                 .map(|age| self.usable("a limit of age", age)),

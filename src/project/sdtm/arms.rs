@@ -4,11 +4,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Row, transition_rules};
 use crate::project::account::Account;
-use crate::project::protocol::{Design, in_order};
+use crate::project::protocol::Design;
 use crate::rdf::graph::TermId;
 use crate::standards::node::Node;
 use crate::standards::terminology::published;
 use crate::standards::usdm::schedule::branch;
+use crate::standards::usdm::values::in_order;
 
 const EPOCHS: &str = "C99079";
 const LONGEST_ELEMENT_CODE: usize = 8;

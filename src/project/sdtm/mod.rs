@@ -10,9 +10,10 @@ mod summary;
 pub(super) use dataset::Dataset;
 
 use super::account::Account;
-use super::protocol::{Design, criterion_text, distinct, excludes, has_code, in_order, printed};
+use super::protocol::{Design, criterion_text, distinct, excludes, printed};
 use crate::base::wording::quoted;
 use crate::standards::node::Node;
+use crate::standards::usdm::values::{has_code, in_order};
 
 type Row = Vec<String>;
 

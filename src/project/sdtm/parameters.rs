@@ -6,8 +6,9 @@ use super::summary::Summary;
 use crate::base::wording::quoted;
 use crate::project::account::Account;
 use crate::project::population::{BOTH_SEXES, Population, Sexes, Stated, any_flag};
-use crate::project::protocol::{Amount, Design, SPONSOR, flag, has_code, printed};
+use crate::project::protocol::{Design, SPONSOR, bounds, flag, printed};
 use crate::standards::node::Node;
+use crate::standards::usdm::values::{Amount, has_code};
 
 pub(super) const REGISTRY: &str = "C93453";
 const OBSERVATIONAL: &str = "C16084";
@@ -40,7 +41,7 @@ const INDICATORS: [(&str, &[&str], &str); 3] = [
 
 /// An amount that must be one number, not a range.
 fn single<'a>(amount: Option<Node<'a>>, account: &mut Account) -> Stated<Amount<'a>> {
-    match amount.map(|amount| Amount::bounds(amount, account)) {
+    match amount.map(|amount| bounds(amount, account)) {
         None => Ok(None),
         Some([Some(least), Some(most)]) if least.value == most.value => Ok(Some(least)),
         Some([Some(least), Some(most)]) => Err(format!(

@@ -5,10 +5,10 @@ use indexmap::IndexSet;
 use super::Row;
 use crate::project::account::Account;
 use crate::project::population::Stated;
-use crate::project::protocol::{Amount, standard};
 use crate::rdf::vocabulary::NCIT;
 use crate::standards::node::Node;
 use crate::standards::terminology::published;
+use crate::standards::usdm::values::{Amount, standard};
 
 const PARAMETER_CODES: &str = "C66738";
 const PARAMETER_NAMES: &str = "C67152";

@@ -1,10 +1,10 @@
 //! Edits to a query's text that may bring its rows back.
 
 use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Literal, NamedNode, Term};
+use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
-use spargebra::term::{NamedNodePattern, TermPattern};
 
+use super::detours::{ROUTES, detours};
 use super::probe::{Probe, triple, unknown};
 use super::steps::{Link, Loss};
 use crate::base::wording::similar;
@@ -15,19 +15,22 @@ use crate::rdf::sparql::algebra::{expressions, join, root, visit, visit_parts};
 use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
-use crate::rdf::vocabulary::{NCIT, PREFIXES, canonical, dcterms, namespace, tg};
+use crate::rdf::vocabulary::{NCIT, PREFIXES, USDM, canonical, namespace};
 use crate::standards::Standard;
-use crate::standards::time::duration_parts;
+use crate::standards::duration::Duration;
+use crate::standards::time::{DAY, duration_parts};
+use crate::standards::usdm::numbers::DURATIONS;
 
-/// The most steps that a suggested path has before the user's property.
-const LONGEST_DETOUR: usize = 2;
 /// How many replacements for one term are tried.
 const MOST_TRIED: usize = 6;
 
 /// One new text for some tokens that all mean the same.
+#[derive(Clone)]
 pub(super) struct Correction<'a> {
     pub(super) tokens: Vec<Token<'a>>,
     pub(super) new: String,
+    /// An edit further on in the text, without which this edit does not work.
+    pub(super) also: Option<Box<Self>>,
 }
 
 impl<'a> Correction<'a> {
@@ -39,6 +42,7 @@ impl<'a> Correction<'a> {
         Self {
             tokens: vec![token],
             new,
+            also: None,
         }
     }
 }
@@ -148,7 +152,11 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn corrected(&self, correction: &Correction<'_>) -> String {
-        replaced(self.text, &correction.tokens, |_| correction.new.clone())
+        let text = correction
+            .also
+            .as_ref()
+            .map_or(self.text.to_owned(), |later| self.corrected(later));
+        replaced(&text, &correction.tokens, |_| correction.new.clone())
     }
 
     pub(super) fn uses(&self, variable: &str) -> usize {
@@ -174,6 +182,7 @@ impl<'a> Source<'a> {
             let together = (places.len() > 1).then(|| Correction {
                 tokens: places.clone(),
                 new: new.clone(),
+                also: None,
             });
             Vec::from_iter(
                 places
@@ -308,26 +317,32 @@ impl<'a> Source<'a> {
         );
         let properties = probe.column(to_object, other).unwrap_or_default();
         let by_paths =
-            |length| working(self.replacing(&property, detours(probe, loss, &link, iri, length)));
-        working(self.respelling(&property, Some(properties.clone())))
-            .or_else(|| working(self.for_ends(probe, loss, &link)))
-            .or_else(|| match property == rdf::TYPE.into() {
-                true => working(self.replacing(&property, ["a/rdfs:subClassOf*".to_owned()])),
-                false => (1..=LONGEST_DETOUR).find_map(by_paths).or_else(|| {
-                    // Where both ends are known, any property between them is worth naming.
-                    let joining = properties
-                        .iter()
-                        .filter(|_| loss.binds(&link.subject) && loss.binds(&link.object));
-                    working(
-                        self.replacing(
-                            &property,
-                            [format!("^{}", written(&property))]
-                                .into_iter()
-                                .chain(joining.map(written)),
-                        ),
-                    )
-                }),
-            })
+            |route| working(self.replacing(&property, detours(probe, loss, &link, iri, route)));
+        // Every node has an `rdf:type`, but whoever writes `odm:type` means an attribute.
+        let is_attribute = Standard::of_term(iri.as_str()).is_some();
+        let may_be_meant = |other: &&Term| !is_attribute || **other != rdf::TYPE.into();
+        working(self.respelling(
+            &property,
+            Some(properties.iter().filter(may_be_meant).cloned().collect()),
+        ))
+        .or_else(|| working(self.for_ends(probe, loss, &link)))
+        .or_else(|| match property == rdf::TYPE.into() {
+            true => working(self.replacing(&property, ["a/rdfs:subClassOf*".to_owned()])),
+            false => ROUTES.into_iter().find_map(by_paths).or_else(|| {
+                // Where both ends are known, any property between them is worth naming.
+                let joining = properties
+                    .iter()
+                    .filter(|_| loss.binds(&link.subject) && loss.binds(&link.object));
+                working(
+                    self.replacing(
+                        &property,
+                        [format!("^{}", written(&property))]
+                            .into_iter()
+                            .chain(joining.map(written)),
+                    ),
+                )
+            }),
+        })
     }
 
     fn for_ends(&self, probe: &Probe<'_>, loss: &Loss, link: &Link) -> Vec<Correction<'a>> {
@@ -361,6 +376,38 @@ impl<'a> Source<'a> {
         corrections
     }
 
+    /// A filter can compare a duration's number of days, where it cannot compare the duration's text.
+    fn in_days(&self, constants: &[Term]) -> Vec<Correction<'a>> {
+        let with_days = |(attribute, days): (&str, NamedNodeRef<'_>)| {
+            let property = NamedNode::new_unchecked([USDM, attribute].concat());
+            self.replacing(&property.into(), [written(&days.into())])
+        };
+        let numbers = constants.iter().flat_map(|constant| {
+            let length =
+                Duration::parse(term_text(constant.as_ref())).filter(|length| length.months == 0.0);
+            self.replacing(
+                constant,
+                length.map(|length| (length.seconds / DAY).to_string()),
+            )
+        });
+        let (numbers, mut corrections) = (Vec::from_iter(numbers), Vec::new());
+        for property in DURATIONS.into_iter().flat_map(with_days) {
+            let start = |edit: &Correction<'_>| edit.tokens[0].start;
+            let later = numbers.iter().filter(|number| {
+                property
+                    .tokens
+                    .iter()
+                    .all(|token| token.start < start(number))
+            });
+            corrections.extend(later.map(|number| Correction {
+                also: Some(Box::new(number.clone())),
+                ..property.clone()
+            }));
+            corrections.extend(numbers.is_empty().then_some(property));
+        }
+        corrections
+    }
+
     /// A filter's constants against the values of its variables, and those variables in another type.
     fn for_filter(&self, probe: &Probe<'_>, loss: &Loss) -> Vec<Correction<'a>> {
         let (mut constants, mut variables) = (Vec::<Term>::new(), Vec::new());
@@ -383,7 +430,7 @@ impl<'a> Source<'a> {
                 .filter_map(|variable| probe.column(loss.as_ref().clone(), variable.clone()))
                 .flatten(),
         );
-        let mut corrections = Vec::new();
+        let mut corrections = self.in_days(&constants);
         for constant in constants.iter().take_while(|_| !probe.is_late()) {
             let text = term_text(constant.as_ref());
             let in_their_case = values.iter().find_map(|value| {
@@ -424,52 +471,4 @@ impl<'a> Source<'a> {
         }
         corrections
     }
-}
-
-/// The paths that lead from the link's subject to its object by its property and `length` other steps.
-/// The other steps come before the property, or after it if the query gives the object. The
-/// standards' own properties come before ours.
-fn detours(
-    probe: &Probe<'_>,
-    loss: &Loss,
-    link: &Link,
-    property: &NamedNode,
-    length: usize,
-) -> Vec<String> {
-    let steps = Vec::from_iter((0..length).map(|step| unknown(&format!("step {step}"))));
-    let with_property_at = |place: usize| {
-        let mut predicates = Vec::from_iter(steps.iter().cloned().map(NamedNodePattern::from));
-        predicates.insert(place, property.clone().into());
-        let between = (0..length).map(|step| TermPattern::from(unknown(&format!("node {step}"))));
-        let (mut pattern, mut node) = (loss.as_ref().clone(), link.subject.clone());
-        for (predicate, next) in predicates
-            .into_iter()
-            .zip(between.chain([link.object.clone()]))
-        {
-            (pattern, node) = (join(pattern, triple(node, predicate, next.clone())), next);
-        }
-        let mut paths = probe.rows(pattern, &steps).unwrap_or_default();
-        // These properties lead from any node to nearly any other node.
-        paths.retain(|path| {
-            ![rdf::TYPE, dcterms::IS_PART_OF, tg::ENTRY]
-                .iter()
-                .any(|hub| path.contains(&(*hub).into()))
-        });
-        paths.sort_by_key(|path| {
-            path.iter()
-                .filter(|step| Standard::of_term(term_text(step.as_ref())).is_none())
-                .count()
-        });
-        paths
-            .iter_mut()
-            .for_each(|path| path.insert(place, property.clone().into()));
-        paths
-    };
-    let places = loss
-        .binds(&link.object)
-        .then_some(0)
-        .into_iter()
-        .chain([length]);
-    let text = |path: Vec<Term>| Vec::from_iter(path.iter().map(written)).join("/");
-    places.flat_map(with_property_at).map(text).collect()
 }

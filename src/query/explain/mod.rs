@@ -5,6 +5,7 @@
 //! text. A correction is offered only if the edited query has been run and has the missing rows or values.
 
 mod corrections;
+mod detours;
 mod probe;
 mod steps;
 
@@ -220,6 +221,10 @@ fn hint(cause: String, correction: Option<Correction<'_>>, text: Option<&str>) -
         let (old, new) = (correction.old(), &correction.new);
         hint.message += &format!("; it works with {new} in place of {old}");
         hint.names = vec![old.to_owned(), new.clone()];
+        if let Some(also) = &correction.also {
+            hint.message += &format!(", and {} in place of {}", also.new, also.old());
+            hint.names.extend([also.old().to_owned(), also.new.clone()]);
+        }
         if let (Some(text), [token]) = (text, &correction.tokens[..]) {
             let (line, column) = position(text.as_bytes(), token.start);
             (hint.file, hint.line, hint.column) =

@@ -214,6 +214,25 @@ impl Graph {
         }
     }
 
+    /// The graph with `new` in place of `old` in the IRI `old`, and in each IRI below `old`.
+    pub(crate) fn moved(&self, old: &str, new: &str) -> Self {
+        let mut builder = GraphBuilder::with_capacity(self.len());
+        let ids = Vec::from_iter(self.terms().map(|term| {
+            let rest = term_text(term)
+                .strip_prefix(old)
+                .filter(|_| term.is_named_node());
+            match rest.filter(|rest| rest.is_empty() || rest.starts_with('/')) {
+                Some(rest) => builder.term(NamedNodeRef::new_unchecked(&[new, rest].concat())),
+                None => builder.term(term),
+            }
+        }));
+        for statement in &self.statements {
+            let [subject, predicate, object] = statement.ids().map(|id| ids[id.index()]);
+            builder.link(subject, predicate, object, statement.place);
+        }
+        builder.finish()
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.statements.len()
     }

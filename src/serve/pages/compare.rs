@@ -2,15 +2,15 @@
 
 use maud::{Markup, html};
 
-use super::frame::{Page, choice, node_address, problem};
+use super::frame::{Page, address, choice, node_address, problem};
+use super::paging::Paging;
 use super::rows::scrolling;
-use crate::base::text::counted;
 use crate::base::wording::shortened;
 use crate::diff::Change;
 use crate::serve::http::HttpRequest;
 use crate::studies::live::catalog::Snapshot;
 
-const MOST_SHOWN: usize = 1000;
+const PAGE_SIZE: usize = 1000;
 
 pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
     let names = || snapshot.names();
@@ -23,16 +23,16 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
         form.filters { (choice("Earlier", "a", old, "Choose…", names())) (choice("Later", "b", new, "Choose…", names())) button { "Compare" } }
         @match changes {
             None => p.none { "Things are matched by name and content, so new ids alone are no difference." },
-            Some(Ok(changes)) => (table(&changes)),
+            Some(Ok(changes)) => (table(&Paging::new(&changes, PAGE_SIZE, request), &address("/diff", &[("a", old), ("b", new)]))),
             Some(Err(error)) => (problem(&error)),
         }
     };
     Page::new("Compare", content)
 }
 
-fn table(changes: &[Change]) -> Markup {
+fn table(paging: &Paging<'_, Change>, address: &str) -> Markup {
     let rows = html! {
-        @for change in changes.iter().take(MOST_SHOWN) {
+        @for change in paging.shown() {
             tr {
                 td { span.tag.(change.kind.to_string()) { (change.kind) } }
                 td { (change.what) }
@@ -46,8 +46,10 @@ fn table(changes: &[Change]) -> Markup {
         }
     };
     html! {
-        h2 { (counted(changes.len(), "difference")) @if changes.len() > MOST_SHOWN { ", of which the first " (MOST_SHOWN) } }
+        h2 { (paging.summary("difference")) }
+        (paging.links(address))
         (scrolling("Differences", ["Change", "What", "Name", "Attribute", "Before", "After"], &rows))
+        (paging.links(address))
     }
 }
 

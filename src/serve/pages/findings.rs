@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 
-use super::frame::{choice, node_address, problem};
+use super::frame::{address, choice, node_address, problem};
+use super::paging::Paging;
 use super::rows::scrolling;
 use crate::base::error::Result;
-use crate::base::text::counted;
 use crate::serve::http::HttpRequest;
 use crate::studies::live::study::ServedStudy;
 use crate::validate::Finding;
 
-const MOST_SHOWN: usize = 500;
+const PAGE_SIZE: usize = 500;
 
 pub(super) fn content(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
     let (report, rule, severity) = (
@@ -34,14 +34,18 @@ pub(super) fn content(entry: &ServedStudy, request: &HttpRequest) -> Result<Mark
     };
     let mut findings: Vec<_> = report.findings().iter().filter(is_wanted).collect();
     findings.sort_by_key(|finding| (finding.severity, &finding.rule));
+    let paging = Paging::new(&findings, PAGE_SIZE, request);
+    let links = paging.links(&address("", &[("rule", rule), ("severity", severity)]));
     Ok(html! {
         form.filters {
             (choice("Rule", "rule", rule, "All", rules))
             (choice("Severity", "severity", severity, "All", ["violation", "warning"]))
             button { "Show" }
         }
-        p { (counted(findings.len(), "finding")) @if findings.len() > MOST_SHOWN { ", of which the first " (MOST_SHOWN) } ". The whole study: " (report.counts()) "." }
-        (table(findings.into_iter().take(MOST_SHOWN)))
+        p { (paging.summary("finding")) ". The whole study: " (report.counts()) "." }
+        (links)
+        (table(paging.shown().iter().copied()))
+        (links)
     })
 }
 

@@ -8,6 +8,7 @@ use crate::project::Overview;
 use crate::rdf::iri;
 use crate::serve::http::Reply;
 use crate::standards::StudyKind::{DataDefinition, Protocol};
+use crate::standards::annotations::is_lean;
 use crate::studies::live::catalog::Snapshot;
 use crate::studies::live::study::ServedStudy;
 
@@ -125,6 +126,7 @@ pub(super) fn of_study(entry: &ServedStudy, part: &str, content: &Markup) -> Res
         p.kicker { (kind(&entry.overview)) " · " (entry.study.model_name()) }
         h1 { (entry.study.name()) }
         p.lead { (entry.overview.title) }
+        @if is_lean(&entry.study.graph) { p.none { "This is a lean study, so the order of its lists may not be the source's." } }
         nav.tabs aria-label="Parts of the study" {
             @for (tab, name) in tabs() { a href=(study_address(entry.study.name(), tab)) aria-current=[(*tab == part).then_some("page")] { (name) } }
             a href=(node_address(entry.study.graph_iri())) { "Graph" }

@@ -1,15 +1,18 @@
-//! The pages. They run no script, and all of a study's text goes through the template's escaping.
+//! The pages. Only the query page runs a script, and all of a study's text goes through the
+//! template's escaping.
 
 mod casebook;
 mod compare;
 mod definition;
 mod diagram;
 mod downloads;
+mod editor;
 mod findings;
 mod frame;
 mod home;
 mod mappings;
 mod node;
+mod paging;
 mod protocol;
 mod query;
 mod rows;
@@ -35,6 +38,13 @@ pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRe
             "text/css",
             include_bytes!("style.css").into(),
         )),
+        ["editor.css"] => Ok(Reply::new(StatusCode::OK, "text/css", editor::STYLE.into())),
+        ["editor.js"] => Ok(Reply::new(
+            StatusCode::OK,
+            "text/javascript",
+            editor::SCRIPT.into(),
+        )),
+        ["query", "terms"] => editor::terms(snapshot, request),
         ["node"] => node::reply(snapshot, request),
         ["diff"] => Ok(compare::page(snapshot, request).reply()),
         ["mappings"] => Ok(mappings::page(snapshot, request).reply()),

@@ -5,17 +5,32 @@ use oxhttp::model::StatusCode;
 
 use super::frame::{Page, address, choice, left_out, problem};
 use super::node::iri_link;
+use super::paging::Paging;
 use super::rows::scrolling;
 use crate::base::error::{Error, Result};
-use crate::base::text::counted;
 use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
+use crate::rdf::format::Format;
 use crate::rdf::vocabulary::tg;
+use crate::serve::access::policy_with_script;
 use crate::serve::http::{HttpRequest, Reply};
 use crate::serve::sparql::with_inference;
 use crate::studies::live::catalog::Snapshot;
 use crate::studies::live::queries::QueryRunner;
 
-const MOST_SHOWN: usize = 1000;
+const PAGE_SIZE: usize = 1000;
+/// The server takes 8 KiB for a request's address and headers.
+const LONGEST_LINK: usize = 6000;
+/// Each download's name in the form, which is also its extension, and the download's media type.
+const DOWNLOADS: [(&str, &str, AnswerFormat); 4] = [
+    ("csv", "text/csv", AnswerFormat::Csv),
+    ("tsv", "text/tab-separated-values", AnswerFormat::Tsv),
+    (
+        "json",
+        "application/sparql-results+json",
+        AnswerFormat::Json,
+    ),
+    ("ttl", "text/turtle", AnswerFormat::Rdf(Format::Turtle)),
+];
 const FIRST: &str = "SELECT ?class (COUNT(*) AS ?nodes)\nWHERE { ?node a ?class }\nGROUP BY ?class\nORDER BY DESC(?nodes)\n";
 
 pub(super) fn reply(
@@ -34,14 +49,27 @@ pub(super) fn reply(
         Ok(query.within(&[study, tg::VOCABULARY.into_owned(), tg::LINKS.into_owned()]))
     };
     let outcome = (!written.trim().is_empty()).then(|| queries.run(snapshot, true, make));
-    if let (Some(Ok((answer, _))), "csv") = (&outcome, request.get("format")) {
-        let mut csv = Vec::new();
-        answer.write(AnswerFormat::Csv, &mut csv)?;
-        return Ok(Reply::new(StatusCode::OK, "text/csv", csv).with((
-            "content-disposition",
-            "attachment; filename=\"answer.csv\"".to_owned(),
-        )));
+    let download = DOWNLOADS
+        .iter()
+        .find(|(name, ..)| *name == request.get("format"));
+    if let (Some(Ok((answer, _))), Some((extension, media_type, format))) = (&outcome, download) {
+        let mut file = Vec::new();
+        answer.write(*format, &mut file)?;
+        let disposition = format!("attachment; filename=\"answer.{extension}\"");
+        return Ok(
+            Reply::new(StatusCode::OK, media_type, file).with(("content-disposition", disposition))
+        );
     }
+    let link = address(
+        "/query",
+        &[
+            ("query", written),
+            ("study", study),
+            ("infer", request.get("infer")),
+        ],
+    );
+    let link = Some(link.as_str()).filter(|link| link.len() <= LONGEST_LINK);
+    let is_graph = matches!(&outcome, Some(Ok((answer, _))) if answer.is_graph());
     let text = if written.is_empty() {
         named.map_or(FIRST, |named| named.text)
     } else {
@@ -52,22 +80,31 @@ pub(super) fn reply(
         (left_out(snapshot))
         p.tags { @for query in NamedQuery::ALL { a.tag.chosen[named == Some(*query)] href=(address("/query", &[("name", query.name)])) title=(query.summary()) { (query.name) } } }
         form method="post" action="/query#answer" {
-            label { "SPARQL. The standard prefixes are declared already." textarea name="query" rows="14" spellcheck="false" { "\n" (text) } }
+            p { label for="query" { "SPARQL. The standard prefixes are declared already. Ctrl+Space completes a term, and Ctrl+Enter runs the query." } }
+            textarea #query name="query" rows="14" spellcheck="false" { "\n" (text) }
             div.filters {
                 (choice("Study", "study", study, "All", snapshot.names()))
-                label { input type="checkbox" name="infer" value="true" checked[request.get("infer") == "true"]; " Infer superclasses" }
-                button { "Run" } button.quiet name="format" value="csv" { "Download CSV" }
+                label.check { input type="checkbox" name="infer" value="true" checked[request.get("infer") == "true"]; " Infer superclasses" }
+                button { "Run" }
+                @for format in ["csv", "tsv", "json"] { button.quiet name="format" value=(format) { "Download " (format.to_uppercase()) } }
+                @if is_graph { button.quiet name="format" value="ttl" { "Download Turtle" } }
             }
         }
         div #answer {
             @match &outcome {
                 None => {},
                 Some(Err(error)) => { (problem(error)) (place(text, error)) },
-                Some(Ok((answer, hints))) => { @for hint in hints { p.problem { (hint) } } (results(snapshot, answer)) },
+                Some(Ok((answer, hints))) => { @for hint in hints { p.problem { (hint) } } (results(snapshot, answer, request, link)) },
             }
         }
+        link rel="stylesheet" href="/editor.css";
+        script src="/editor.js" {}
     };
-    Ok(Page::new("Query", content).reply())
+    let reply = Page::new("Query", content)
+        .reply()
+        .with(("content-security-policy", policy_with_script()));
+    // A link to a query is long, and would not fit in the next request a second time.
+    Ok(reply.with(("referrer-policy", "strict-origin".to_owned())))
 }
 
 /// The line of an error, marked from where the parser gave up.
@@ -83,20 +120,32 @@ fn place(text: &str, error: &Error) -> Markup {
     html! { @if !line.is_empty() { pre { (line[..column]) mark { (line[column..]) } } } }
 }
 
-fn results(snapshot: &Snapshot, answer: &Answer) -> Markup {
+/// `link` is the address of this answer, unless the query is too long for an address.
+fn results(
+    snapshot: &Snapshot,
+    answer: &Answer,
+    request: &HttpRequest,
+    link: Option<&str>,
+) -> Markup {
+    let share = html! {
+        p { @if let Some(link) = link { a href={ (link) "#answer" } { "Link to this query" } } @else { "The query is too long for a link. A download has all the rows." } }
+    };
     if let Some(value) = answer.boolean() {
-        return html! { h2 { @if value { "Yes" } @else { "No" } } };
+        return html! { h2 { @if value { "Yes" } @else { "No" } } (share) };
     }
     let answer = answer.as_rows();
+    let paging = Paging::new(answer.rows(), PAGE_SIZE, request);
     let rows = html! {
-        @for row in answer.rows().iter().take(MOST_SHOWN) {
+        @for row in paging.shown() {
             tr { @for value in row { td.long[value.as_ref().is_some_and(|value| !value.is_iri() && value.as_str().len() > 60)] {
                 @if let Some(value) = value { @if value.is_iri() { (iri_link(snapshot, value.as_str())) } @else { (value.as_str()) } }
             } } }
         }
     };
     html! {
-        h2 { (counted(answer.rows().len(), "row")) @if answer.rows().len() > MOST_SHOWN { ", of which the first " (MOST_SHOWN) } }
+        h2 { (paging.summary("row")) }
+        (share)
         (scrolling("Answer", answer.columns(), &rows))
+        @if let Some(link) = link { (paging.links(link)) }
     }
 }

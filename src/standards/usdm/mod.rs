@@ -1,13 +1,16 @@
 //! USDM, CDISC's model of a study's protocol.
 
+pub(crate) mod days;
 mod derive;
 mod name;
+pub(crate) mod numbers;
 mod outline;
 pub(super) mod release;
 pub(crate) mod schedule;
 pub(crate) mod templates;
 mod text_rules;
 pub(crate) mod timing;
+pub(crate) mod values;
 mod xhtml;
 
 use oxigraph::model::NamedNodeRef;
@@ -81,6 +84,14 @@ pub(super) static STANDARD: Standard = Standard {
         tg::TIMING_LABEL,
         tg::RELATIVE,
         tg::WINDOW,
+        tg::DAYS,
+        tg::WINDOW_LOWER_DAYS,
+        tg::WINDOW_UPPER_DAYS,
+        tg::STUDY_DAY,
+        tg::MIN_AGE_YEARS,
+        tg::MAX_AGE_YEARS,
+        tg::PLACE,
+        tg::COUNT,
     ],
     mixed_attributes: &["minValue", "maxValue"],
     outline: outline::fill,

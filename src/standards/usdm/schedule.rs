@@ -4,6 +4,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::numbers;
 use super::timing::{Timings, visit_name};
 use crate::base::error::Result;
 use crate::rdf::graph::TermId;
@@ -27,6 +28,7 @@ pub(super) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
                 .try_for_each(|timeline| schedule.timeline(timeline))?;
         }
         schedule.unscheduled()?;
+        numbers::annotate(&mut annotator.added, version);
         for activity in version
             .at("studyDesigns/activities")
             .into_iter()

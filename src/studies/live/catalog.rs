@@ -59,6 +59,7 @@ impl Catalog {
             Home::Store {
                 store,
                 is_whole: true,
+                base: None,
                 ..
             } if studies.mappings.is_none() => Self::of_store(store.clone()),
             _ => Self::of_studies(

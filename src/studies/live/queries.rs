@@ -89,7 +89,7 @@ impl QueryRunner {
             let mut query = make()?;
             let answer = self.answer(snapshot, &mut query)?;
             let mut hints = if with_hints {
-                query.diagnostics()
+                query.explain(&answer)
             } else {
                 Vec::new()
             };

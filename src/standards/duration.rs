@@ -1,17 +1,17 @@
 //! Lengths of time that can be added up.
 
-use crate::standards::time::{DAY, TimeUnit, UNITS, duration_parts};
+use super::time::{DAY, TimeUnit, UNITS, duration_parts};
 
 /// A month has no fixed number of days, so the two are kept apart.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(super) struct Duration {
-    pub(super) months: f64,
-    pub(super) seconds: f64,
+pub(crate) struct Duration {
+    pub(crate) months: f64,
+    pub(crate) seconds: f64,
 }
 
 impl Duration {
     /// The length of an ISO 8601 duration, without its sign.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         duration_parts(text)?
             .into_iter()
             .try_fold(Self::default(), |sum, (number, unit)| {
@@ -27,7 +27,7 @@ impl Duration {
             })
     }
 
-    pub(super) fn plus(self, other: Self, times: f64) -> Self {
+    pub(crate) fn plus(self, other: Self, times: f64) -> Self {
         Self {
             months: self.months + other.months * times,
             seconds: self.seconds + other.seconds * times,
@@ -36,7 +36,7 @@ impl Duration {
 
     /// The lengths in one unit of UCUM: months, or else the largest unit up to days in which each
     /// length is a whole number. No unit can serve months together with days.
-    pub(super) fn in_one_unit(lengths: &[Self]) -> Option<(Vec<f64>, &'static str)> {
+    pub(crate) fn in_one_unit(lengths: &[Self]) -> Option<(Vec<f64>, &'static str)> {
         if lengths.iter().any(|length| length.months != 0.0) {
             let months = lengths
                 .iter()

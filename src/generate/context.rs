@@ -1,0 +1,64 @@
+//! A model as a JSON-LD context.
+
+use crate::model::{Datatype, Range, Schema, Slot};
+use crate::rdf::json_ld::{Coercion, Context, Definition};
+use crate::rdf::vocabulary::{dcterms, tg};
+use crate::rdf::write::known_prefixes;
+
+/// The model's classes and slots under their own names. Classes share slots, so a definition covers
+/// every use of its property.
+pub(crate) fn context(schema: &Schema) -> Context {
+    let mut context = Context::new(&known_prefixes(&schema.prefixes));
+    let mut uses = indexmap::IndexMap::<&str, Vec<&Slot>>::new();
+    for id in schema.class_ids() {
+        context.define(
+            &schema[id].name,
+            schema[id].iri.as_str(),
+            Definition::default(),
+        );
+        for slot in &schema[id].slots {
+            uses.entry(slot.iri.as_str()).or_default().push(slot);
+        }
+    }
+    for (iri, slots) in uses {
+        let coercions = Vec::from_iter(slots.iter().map(|slot| coercion(slot)));
+        let definition = Definition {
+            coercion: coercions
+                .iter()
+                .copied()
+                .reduce(|a, b| if a == b { a } else { Coercion::None })
+                .unwrap_or_default(),
+            is_set: slots.iter().any(|slot| slot.multivalued),
+            holds_objects: slots.iter().any(|slot| slot.inlined),
+        };
+        context.define(&slots[0].name, iri, definition);
+    }
+    for property in [tg::ROOT, tg::CONCEPT, tg::PROPERTY, dcterms::IS_PART_OF] {
+        let definition = Definition {
+            coercion: Coercion::Node,
+            is_set: false,
+            holds_objects: property == tg::ROOT,
+        };
+        context.define_curie(property.as_str(), definition);
+    }
+    context
+}
+
+fn coercion(slot: &Slot) -> Coercion {
+    match slot.ranges[..] {
+        // JSON has values of its own for these datatypes.
+        [] | [Range::Literal(Datatype::String | Datatype::Boolean | Datatype::Integer)] => {
+            Coercion::None
+        }
+        [Range::Literal(datatype)] => Coercion::Datatype(datatype.iri()),
+        _ if slot.translated.is_none()
+            && slot
+                .ranges
+                .iter()
+                .all(|range| matches!(range, Range::Class(_))) =>
+        {
+            Coercion::Node
+        }
+        _ => Coercion::None,
+    }
+}

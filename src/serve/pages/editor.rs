@@ -1,0 +1,67 @@
+//! The files of the query page's editor, and the terms that the editor completes.
+
+use std::collections::BTreeSet;
+
+use oxhttp::model::StatusCode;
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{Term, TermRef};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::error::Result;
+use crate::link;
+use crate::rdf::sparql::print::written;
+use crate::serve::http::{HttpRequest, Reply};
+use crate::studies::live::catalog::Snapshot;
+
+/// In a large store, this many studies of each model stand for all the studies.
+const SAMPLE: usize = 20;
+
+macro_rules! joined {
+    ($($file:literal),+; $ours:literal) => {
+        concat!(
+            "/* CodeMirror:\n", include_str!("../../../vendor/codemirror/LICENSE"), "*/\n",
+            $(include_str!(concat!("../../../vendor/codemirror/", $file)),)+
+            include_str!($ours)
+        )
+    };
+}
+
+pub(super) const SCRIPT: &str =
+    joined!("codemirror.js", "sparql.js", "show-hint.js", "matchbrackets.js"; "editor.js");
+pub(super) const STYLE: &str = joined!("codemirror.css", "show-hint.css"; "editor.css");
+
+/// The classes and properties in use, as a query would write them.
+pub(super) fn terms(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
+    let mut counts = FxHashMap::<&str, usize>::default();
+    let studies = match request.get("study") {
+        "" => Vec::from_iter(snapshot.studies.iter().map(|study| &**study)),
+        name => vec![snapshot.chosen(name)?],
+    };
+    let mut classes = BTreeSet::new();
+    let mut properties = BTreeSet::from(link::PROPERTIES.map(|property| written(&property.into())));
+    for listed in studies {
+        if *counts
+            .entry(&listed.model_name)
+            .and_modify(|count| *count += 1)
+            .or_default()
+            >= SAMPLE
+        {
+            continue;
+        }
+        let open = listed.open()?;
+        let (mapped, mut seen) = (open.study.mapped(&snapshot.mappings)?, FxHashSet::default());
+        for triple in mapped.triples() {
+            let (terms, term) = match triple.predicate == rdf::TYPE {
+                true => (&mut classes, triple.object),
+                false => (&mut properties, TermRef::from(triple.predicate)),
+            };
+            terms.extend(seen.insert(term).then(|| written(&Term::from(term))));
+        }
+    }
+    let json = serde_json::json!({ "classes": classes, "properties": properties });
+    Ok(Reply::new(
+        StatusCode::OK,
+        "application/json",
+        json.to_string().into_bytes(),
+    ))
+}
