@@ -67,7 +67,7 @@ pub use export::{ExportPart, Exporter, Profile};
 pub use link::Pair;
 pub use mappings::{
     Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings,
-    MatchQuality, TermMatch,
+    MatchQuality, Route, TermMatch,
 };
 pub use model::{Model, Relation};
 pub use oxigraph;

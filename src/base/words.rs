@@ -15,8 +15,7 @@ const LONG_WORD: usize = 8;
 /// How a name fits what was typed, the best first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fit {
-    Identical,
-    /// It differs in letter case or punctuation.
+    /// The name has the same words, but may differ in letter case or punctuation.
     SameWords,
     /// The name has the words of the text, among other words or in another order.
     Part,
@@ -51,6 +50,7 @@ pub(crate) struct WordIndex<T> {
 
 pub(crate) struct Hit<'a, T> {
     pub(crate) owner: &'a T,
+    pub(crate) name: &'a str,
     pub(crate) fit: Fit,
     /// How many slips, and then how many words, the name is away.
     pub(crate) distance: (usize, usize),
@@ -173,7 +173,7 @@ impl<T> WordIndex<T> {
                 return Vec::new();
             }
         }
-        self.having(text, &wanted)
+        self.having(&wanted)
     }
 
     /// The words that may be meant, each with its number of slips.
@@ -204,7 +204,7 @@ impl<T> WordIndex<T> {
     }
 
     /// `wanted` has, for each word of the text, the words that may stand for it, in order of id.
-    fn having(&self, text: &str, wanted: &[Vec<(u32, usize)>]) -> Vec<Hit<'_, T>> {
+    fn having(&self, wanted: &[Vec<(u32, usize)>]) -> Vec<Hit<'_, T>> {
         let last_use = |(word, _): &(u32, usize)| self.last_uses[*word as usize];
         let rarest = wanted
             .iter()
@@ -238,7 +238,6 @@ impl<T> WordIndex<T> {
                     .zip(name_words)
                     .all(|(any, word)| slips_for(any, word).is_some());
             let fit = match (slips, is_whole) {
-                (0, true) if name.text == text => Fit::Identical,
                 (0, true) => Fit::SameWords,
                 (0, false) => Fit::Part,
                 (_, true) => Fit::Near,
@@ -246,6 +245,7 @@ impl<T> WordIndex<T> {
             };
             Some(Hit {
                 owner: &name.owner,
+                name: &name.text,
                 fit,
                 distance: (slips, name_words.len()),
             })

@@ -117,6 +117,9 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
   trialgraph map C25298
   trialgraph map \"heart rate\"
   trialgraph map --file terms.csv --column test -o found.csv
+  trialgraph map AE.AETERM --to omop
+  trialgraph map F --codelist VSRESU
+  trialgraph map -- --ORRES
   trialgraph map usdm:Code --to fhir
   trialgraph map --from usdm --to sdtm
   trialgraph map --all -o mappings.sssom.tsv")]

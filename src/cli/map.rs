@@ -14,7 +14,7 @@ use super::{Status, console};
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("what").required(true).args(["term", "file", "from", "all", "audit"]))]
 pub(super) struct Args {
-    /// A class or attribute, an NCIt or LOINC code, a submission value, an SDTM variable, or words
+    /// A class or attribute, an NCIt or LOINC code, a submission value, a unit, a variable, or words
     term: Option<String>,
     /// Look up each line of this file; - is standard input
     #[arg(long, value_name = "FILE")]
@@ -22,6 +22,9 @@ pub(super) struct Args {
     /// Read --file as CSV or TSV, and look up this column
     #[arg(long, value_name = "NAME", requires = "file", conflicts_with_all = ["term", "from", "all", "audit"])]
     column: Option<String>,
+    /// Look only in this code list: its NCIt code, its name, or a variable that takes it
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["from", "all", "audit"])]
+    codelist: Option<String>,
     /// Only mappings into this vocabulary, such as fhir, omop, sdmx, sdtm or ncit
     #[arg(long, value_name = "PREFIX", conflicts_with = "audit")]
     to: Option<String>,
@@ -81,6 +84,10 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     if let Some(name) = &args.model {
         mappings = mappings.with_model(&model(name)?);
     }
+    let mappings = args
+        .codelist
+        .iter()
+        .try_fold(mappings, |mappings, name| mappings.with_code_list(name))?;
     let format = args.output.format(args.format)?.unwrap_or_default();
     if args.audit {
         return audit(&mappings, format, &args.output);

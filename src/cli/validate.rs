@@ -63,6 +63,8 @@ pub(super) enum CheckName {
     Structure,
     Terminology,
     Rules,
+    /// Datasets against SDTMIG 3.4 or ADaMIG 1.3; not among the default checks
+    Guide,
     None,
 }
 
@@ -88,7 +90,12 @@ enum Format {
 }
 
 pub(super) fn checks(names: &[CheckName]) -> Vec<Check> {
-    let all = [Check::Structure, Check::Terminology, Check::Rules];
+    let all = [
+        Check::Structure,
+        Check::Terminology,
+        Check::Rules,
+        Check::Guide,
+    ];
     let is_named = |(index, _): &(usize, Check)| names.iter().any(|name| *name as usize == *index);
     all.into_iter()
         .enumerate()

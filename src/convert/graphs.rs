@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::wording::quoted;
-use crate::mappings::Mappings;
+use crate::mappings::{Mappings, is_fact};
 use crate::model::Model;
 use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::iri;
@@ -107,7 +107,7 @@ pub(super) fn split(
 }
 
 /// An export without what is derived from all its studies together: the links, and the vocabulary's
-/// labels. In a format of triples they have no graph of their own.
+/// labels and variables. In a format of triples they have no graph of their own.
 fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
     let subject = |quad: &Quad| term_text(quad.subject.as_ref().into()).to_owned();
     let mut links = FxHashMap::<_, [String; 3]>::default();
@@ -141,8 +141,11 @@ fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
         let is_vocabulary = || subject.starts_with(NCIT) || Standard::of_term(subject).is_some();
         let is_link = subject.starts_with(LINK)
             || links.contains(&parts)
-            || specializations.contains(subject);
-        !(is_link || quad.predicate == rdfs::LABEL && is_vocabulary())
+            || specializations.contains(subject)
+            || [tg::GUIDE_VARIABLE, tg::GUIDE_DATASET].contains(&quad.predicate.as_ref());
+        !(is_link
+            || is_fact(quad.as_ref().into())
+            || quad.predicate == rdfs::LABEL && is_vocabulary())
     });
     quads
 }

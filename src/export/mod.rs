@@ -146,7 +146,11 @@ impl Exporter {
         let labels = if self.mode == MappingMode::None {
             Vec::new()
         } else {
-            profiled.concept_labels()
+            [
+                profiled.concept_labels(),
+                profiled.mapped.variable_facts(&self.mappings, |_| true)?,
+            ]
+            .concat()
         };
         Ok((content, [profiled.mapped.vocabulary, labels].concat()))
     }

@@ -29,7 +29,7 @@ const BOOKKEEPING: [NamedNodeRef<'static>; 4] = [tg::ENTRY, tg::BARE, tg::CLASS_
 
 /// A study's triples in a profile.
 pub(crate) struct Profiled<'a> {
-    pub(super) mapped: MappedGraph<'a>,
+    pub(crate) mapped: MappedGraph<'a>,
     pub(super) profile: Profile,
     bookkeeping: Vec<TermId>,
     /// By term: whether it is a list's entry.

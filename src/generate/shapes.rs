@@ -20,11 +20,13 @@ use crate::shacl::sh;
 use crate::standards::{Standard, rule_id};
 
 /// What the converter may add to any node.
-const OUR_PROPERTIES: [NamedNodeRef<'static>; 15] = [
+const OUR_PROPERTIES: [NamedNodeRef<'static>; 17] = [
     rdf::TYPE,
     rdfs::LABEL,
     dcterms::IS_PART_OF,
     prov::WAS_DERIVED_FROM,
+    tg::GUIDE_DATASET,
+    tg::GUIDE_VARIABLE,
     tg::OCCURS_AT,
     tg::RECORDS,
     tg::SPECIALIZATION,

@@ -31,7 +31,7 @@ use crate::standards::terminology::cosmos::{self, Specialization};
 use crate::syntax::PlaceId;
 
 /// A query that names none of these properties gives the same answer without the links.
-pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 18] = [
+pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 20] = [
     rdf::TYPE,
     prov::WAS_DERIVED_FROM,
     skos::NOTATION,
@@ -40,6 +40,8 @@ pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 18] = [
     tg::EVIDENCE,
     tg::EXPECTS,
     tg::FROM,
+    tg::GUIDE_DATASET,
+    tg::GUIDE_VARIABLE,
     tg::IMPLEMENTS,
     tg::OCCURS_AT,
     tg::RECORDS,
@@ -116,7 +118,28 @@ pub(crate) fn links<'a>(
         specializations::add(&member.outline, &mut links);
     }
     derivations::add(&members, &names, &pairs, &mut links);
-    Ok(links.into_graph())
+    let mut graph = links.into_graph();
+    // A name in a dataset is all the evidence that there can be, so these links have no `tg:Link`.
+    for link in members
+        .iter()
+        .flat_map(|member| &member.outline.guide_links)
+    {
+        let (node, dataset) = (
+            NamedNodeRef::new_unchecked,
+            link.variable.rsplit_once('/').unwrap_or_default().0,
+        );
+        graph.insert(TripleRef::new(
+            node(&link.item),
+            tg::GUIDE_VARIABLE,
+            node(&link.variable),
+        ));
+        graph.insert(TripleRef::new(
+            node(&link.group),
+            tg::GUIDE_DATASET,
+            node(dataset),
+        ));
+    }
+    Ok(graph.finish())
 }
 
 #[derive(Default)]
@@ -139,7 +162,7 @@ impl<'a> Links<'a> {
             .or_insert(evidence);
     }
 
-    fn into_graph(self) -> Graph {
+    fn into_graph(self) -> GraphBuilder {
         let mut graph = GraphBuilder::with_capacity(6 * self.all.len());
         let (node, text) = (NamedNodeRef::new_unchecked, LiteralRef::new_simple_literal);
         let yes = Literal::from(true);
@@ -193,6 +216,6 @@ impl<'a> Links<'a> {
                 say(tg::CONTRADICTED, yes.as_ref().into());
             }
         }
-        graph.finish()
+        graph
     }
 }

@@ -6,7 +6,8 @@ use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
-use super::network::Link;
+use super::network::{Link, TEXT_PROPERTIES};
+use super::targets::can_be_type;
 use super::{Mappings, Relation};
 use crate::base::error::Result;
 use crate::model::{ClassId, Model, Schema, Slot};
@@ -31,38 +32,10 @@ pub enum MappingMode {
 
 /// Vocabularies that are published as RDF, so that their lower-case terms are real properties.
 const RDF_VOCABULARIES: [&str; 7] = ["skos", "prov", "dcat", "dcterms", "qb", "rdfs", "dprod"];
-/// Their properties that take text; the rest take nodes.
-const TEXT_PROPERTIES: [&str; 24] = [
-    "skos:prefLabel",
-    "skos:altLabel",
-    "skos:hiddenLabel",
-    "skos:notation",
-    "skos:definition",
-    "skos:note",
-    "skos:scopeNote",
-    "rdfs:label",
-    "rdfs:comment",
-    "dcterms:title",
-    "dcterms:alternative",
-    "dcterms:description",
-    "dcterms:abstract",
-    "dcterms:identifier",
-    "dcterms:created",
-    "dcterms:modified",
-    "dcterms:issued",
-    "dcterms:date",
-    "dcat:keyword",
-    "dcat:version",
-    "prov:value",
-    "prov:generatedAtTime",
-    "prov:startedAtTime",
-    "prov:endedAtTime",
-];
-
 /// A study's graph together with what the mappings add.
 pub(crate) struct MappedGraph<'a> {
-    schema: &'a Schema,
-    graph: &'a Graph,
+    pub(super) schema: &'a Schema,
+    pub(super) graph: &'a Graph,
     /// By the class's term in the graph.
     additions: FxHashMap<TermId, Additions>,
     /// The annotations, and the terms that the graph lacks.
@@ -89,7 +62,7 @@ struct EquivalentProperty {
 
 /// A user's set may have our term on either side.
 fn applies(link: &Link<'_>) -> bool {
-    !link.inverted || link.set.text.is_some()
+    !link.inverted || link.set.is_users()
 }
 
 /// For each class of the model, the classes of outside vocabularies that the class or an ancestor
@@ -102,7 +75,10 @@ pub(crate) fn outside_classes(
     let is_implied = |link: &Link<'_>| {
         let is_outside =
             Standard::of_term(link.to).is_none() && schema.class_with_iri(link.to).is_none();
-        applies(link) && matches!(link.relation, Relation::Exact | Relation::Broad) && is_outside
+        applies(link)
+            && matches!(link.relation, Relation::Exact | Relation::Broad)
+            && is_outside
+            && (link.set.is_users() || can_be_type(link.to))
     };
     let of_class = |class: ClassId| {
         let links = schema[class]

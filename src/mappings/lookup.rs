@@ -1,9 +1,11 @@
 //! What a term is in other standards.
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::mapping::{Derivation, Mapping};
 use super::network::Path;
+use super::routes::Route;
 use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation, TermMatch};
 use crate::base::diagnostic::Diagnostic;
@@ -29,6 +31,8 @@ pub struct Lookup {
     pub mappings: Vec<Mapping>,
     /// What may be worth a look.
     pub leads: Vec<Lead>,
+    /// Where two mappings in a row lead, although they do not make one mapping.
+    pub routes: Vec<Route>,
     /// The terms that were looked up and have no mapping.
     pub unmapped: Vec<String>,
     /// What a search found, the best first.
@@ -60,7 +64,7 @@ impl Mappings {
     pub fn lookup(&self, term: &str) -> Result<Lookup> {
         let term_index = self.term_index()?;
         self.collect(
-            term_index.named_or_corrected(term)?,
+            term_index.named_or_outside(term, &mut String::new())?,
             &term_index.misspellings(),
             true,
         )
@@ -118,6 +122,7 @@ impl Mappings {
         let mut lookup = Lookup {
             mappings: Vec::new(),
             leads: Vec::new(),
+            routes: Vec::new(),
             unmapped: Vec::new(),
             matches: Vec::new(),
             diagnostics: Vec::new(),
@@ -139,14 +144,14 @@ impl Mappings {
                     near_miss: near_miss.clone(),
                     ..term_index.mapping(&subject, spelling, path)
                 }));
-                for broader in paths
-                    .iter()
-                    .filter(|path| with_leads && path.relation == Relation::Broad)
-                {
-                    let siblings = term_index
-                        .paths(broader.to)
-                        .into_iter()
-                        .filter(|path| path.relation == Relation::Narrow && path.to != spelling);
+                for broader in paths.iter().filter(|path| {
+                    with_leads && path.relation == Relation::Broad && !path.is_model_labelled()
+                }) {
+                    let siblings = term_index.paths(broader.to).into_iter().filter(|path| {
+                        path.relation == Relation::Narrow
+                            && path.to != spelling
+                            && !path.is_model_labelled()
+                    });
                     leads.extend(siblings.map(|path| Lead {
                         subject: subject.clone(),
                         object: term_index.curie(path.to),
@@ -164,6 +169,16 @@ impl Mappings {
             });
             leads.sort_by(|a, b| a.object.cmp(&b.object));
             leads.dedup_by(|a, b| a.object == b.object);
+            if with_leads {
+                let is_new = |route: &Route| {
+                    mappings
+                        .iter()
+                        .all(|mapping| mapping.object != route.object)
+                };
+                lookup
+                    .routes
+                    .extend(term_index.routes(term).into_iter().filter(is_new));
+            }
             if mappings.is_empty() {
                 lookup.unmapped.push(subject);
             }
@@ -191,10 +206,33 @@ impl Lookup {
         self.mappings
             .retain(|mapping| mapping.object.starts_with(&prefix));
         self.leads.retain(|lead| lead.object.starts_with(&prefix));
+        self.routes
+            .retain(|route| route.object.starts_with(&prefix));
         self.unmapped
             .extend(before.difference(&subjects(&self.mappings)).cloned());
         self.unmapped.sort();
-        Ok(self)
+        Ok(self.with_variables_as_one())
+    }
+
+    /// A variable that many datasets have lacks a counterpart only if it has none in any dataset.
+    pub(super) fn with_variables_as_one(mut self) -> Self {
+        let terms = FxHashSet::from_iter(self.matches.iter().map(|found| &found.term));
+        let mapped = FxHashSet::from_iter(self.mappings.iter().map(|mapping| &mapping.subject));
+        for found in self
+            .matches
+            .iter()
+            .filter(|found| found.is_chosen && found.subjects.len() > 1)
+        {
+            self.unmapped.retain(|term| {
+                !found.subjects.contains(term) || terms.contains(term) && *term != found.term
+            });
+            let has_none = found
+                .subjects
+                .iter()
+                .all(|subject| !mapped.contains(subject));
+            self.unmapped.extend(has_none.then(|| found.term.clone()));
+        }
+        self
     }
 }
 

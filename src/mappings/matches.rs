@@ -6,9 +6,10 @@ use serde::Serialize;
 use super::term_index::{Term, TermIndex};
 use super::{Derivation, Mapping, Relation};
 use crate::rdf::iri::unescape;
-use crate::rdf::vocabulary::{NCIT, expand};
+use crate::rdf::vocabulary::{NCIT, TG, expand};
 use crate::standards::terminology::cosmos::{Specialization, specializations};
 use crate::standards::terminology::glossary::{Entry, Kind, glossary};
+use crate::standards::terminology::guide::{self, Guide, Variable};
 use crate::standards::terminology::ncit;
 
 /// The source of the mappings that CDISC's biomedical concepts give.
@@ -19,9 +20,10 @@ pub(super) const COSMOS: &str = "cosmos";
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum MatchQuality {
-    /// It has the text as a name or a code, letter case and punctuation aside.
+    /// The term has the text as a name or a code, with the same signs, and has no rival. Letter case
+    /// counts only in a unit's symbol.
     Exact,
-    /// In a list: so have its [rivals](TermMatch::rivals).
+    /// The term's [rivals](TermMatch::rivals) have the text as a name or a code too.
     Ambiguous,
     /// One of its names has all the words.
     Part,
@@ -65,8 +67,13 @@ pub struct TermMatch {
     pub loinc: Vec<String>,
     /// The stored studies that use it, if a store was asked and can tell.
     pub studies: Option<Vec<String>>,
-    /// In a list: other terms that fit as well.
+    /// For the best match: other terms that fit as well.
     pub rivals: Vec<String>,
+    /// For a variable: what the guides say of it, as in `SDTMIG 3.4: Char, Topic, Req in AE`.
+    pub guide: Vec<String>,
+    /// The terms whose mappings count as those of this term: a variable in each of its datasets.
+    #[serde(skip)]
+    pub(crate) subjects: Vec<String>,
     /// Whether tables show its mappings.
     #[serde(skip)]
     pub(crate) is_chosen: bool,
@@ -90,6 +97,34 @@ pub(super) enum Found<'a> {
     Mapped(&'a str),
     /// A place in the glossary.
     Listed(usize),
+    /// A variable in one dataset of a guide.
+    Variable(&'static Variable),
+    /// The variables that have this suffix after their domain.
+    Generic(&'static str),
+}
+
+impl Found<'_> {
+    /// The variables that the term stands for, the likeliest to be meant first.
+    fn variables(self) -> Vec<&'static Variable> {
+        match self {
+            Self::Mapped(_) => Vec::new(),
+            Self::Listed(place) => glossary().at(place).1.variables.clone(),
+            Self::Variable(variable) => vec![variable],
+            Self::Generic(suffix) => guide::with_suffix(suffix).collect(),
+        }
+    }
+}
+
+/// COSMoS gives a concept a placeholder, such as `NEW_1`, until NCIt has a code for the concept.
+fn concept_curie(code: &str) -> String {
+    format!(
+        "{}:{code}",
+        if code.starts_with('C') {
+            "ncit"
+        } else {
+            "cosmos"
+        }
+    )
 }
 
 fn distinct<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> Vec<String> {
@@ -99,15 +134,21 @@ fn distinct<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> Vec<String> {
         .collect()
 }
 
-/// The codes of the concepts' properties that a variable records, the most usual first.
-fn properties(name: &str, entry: &Entry) -> Vec<&'static str> {
+/// The codes of the concepts' properties that some variables record, the most usual first.
+fn properties(variables: &[&Variable]) -> Vec<&'static str> {
     let mut counts = IndexMap::<_, usize>::new();
-    let uses = entry
-        .specializations()
+    for variable in variables
         .iter()
-        .flat_map(|specialization| specialization.variables());
-    for variable in uses.filter(|variable| variable.name == name && !variable.property.is_empty()) {
-        *counts.entry(variable.property).or_default() += 1;
+        .filter(|variable| variable.guide == Guide::Sdtm)
+    {
+        let in_domain = specializations()
+            .all()
+            .iter()
+            .filter(|specialization| specialization.domain == variable.dataset);
+        let uses = in_domain.flat_map(Specialization::variables);
+        for used in uses.filter(|used| used.name == variable.name && !used.property.is_empty()) {
+            *counts.entry(used.property).or_default() += 1;
+        }
     }
     counts.sort_by(|_, a, _, b| b.cmp(a));
     counts.into_keys().collect()
@@ -130,37 +171,78 @@ fn name_of(code: &str) -> Option<&'static str> {
         .or_else(|| ncit::name(code))
 }
 
-fn of_variable(name: &'static str, entry: &Entry) -> TermMatch {
-    let uses = entry
-        .specializations()
-        .iter()
-        .flat_map(|specialization| specialization.variables());
-    let lists = distinct(
-        uses.filter(|variable| variable.name == name)
-            .map(|variable| variable.list),
+fn of_variables(variables: &[&'static Variable]) -> TermMatch {
+    let (mut labels, mut statements) = (IndexMap::<_, usize>::new(), IndexMap::<_, Vec<_>>::new());
+    for variable in variables {
+        *labels.entry(variable.label).or_default() += 1;
+        let statement = match (variable.guide, variable.core) {
+            (Guide::Cdash, _) => variable.guide.title(),
+            (_, "") => "CDISC's specializations".to_owned(),
+            _ => format!(
+                "{}: {}, {}, {}",
+                variable.guide.title(),
+                variable.kind,
+                variable.role,
+                variable.core
+            ),
+        };
+        statements
+            .entry(statement)
+            .or_default()
+            .push(variable.dataset);
+    }
+    let (names, first) = (
+        distinct(variables.iter().map(|variable| variable.name)),
+        variables[0],
     );
-    let domains = distinct(
-        entry
-            .specializations()
+    if names.len() > 1 {
+        labels.sort_by(|_, a, _, b| b.cmp(a));
+    }
+    let of_kind = || {
+        variables
             .iter()
-            .map(|specialization| specialization.domain),
-    );
-    let property = properties(name, entry)
-        .first()
-        .and_then(|code| name_of(code));
+            .filter(|variable| variable.guide == first.guide)
+    };
+    let mut labels = distinct(labels.into_keys()).into_iter();
+    let datasets = distinct(of_kind().map(|variable| variable.dataset)).join(", ");
+    let lists = distinct(of_kind().flat_map(|variable| variable.lists()));
+    // IEORRES has a list, and that says nothing of the other --ORRES variables.
+    let list_line = |code: &String| {
+        let users = distinct(
+            of_kind()
+                .filter(|variable| variable.lists().any(|own| own == code))
+                .map(|variable| variable.dataset),
+        )
+        .join(", ");
+        let limit = if users == datasets {
+            String::new()
+        } else {
+            format!(" in {users}")
+        };
+        format!("{} ({code}){limit}", name_of(code).unwrap_or_default())
+    };
     TermMatch {
-        name: property.unwrap_or(name).to_owned(),
-        lists: lists
-            .iter()
-            .map(|code| format!("{} ({code})", name_of(code).unwrap_or_default()))
+        name: labels.next().unwrap_or_else(|| first.name.to_owned()),
+        kind: first.guide.kind_of_variable().to_owned(),
+        synonyms: labels.collect(),
+        lists: lists.iter().map(list_line).collect(),
+        sdtm: Vec::from_iter(
+            (first.guide == Guide::Sdtm && names.len() == 1)
+                .then(|| format!("{} in {datasets}", first.name)),
+        ),
+        guide: statements
+            .into_iter()
+            .map(|(statement, datasets)| format!("{statement} in {}", datasets.join(", ")))
             .collect(),
-        sdtm: vec![format!("{name} in {}", domains.join(", "))],
-        usage_term: Some(name.to_owned()),
+        // A study has TRT01P, and never the pattern itself.
+        usage_term: (names.len() == 1 && !first.name.contains(char::is_lowercase))
+            .then(|| first.name.to_owned()),
+        variables: if names.len() > 1 { names } else { Vec::new() },
         ..TermMatch::default()
     }
 }
 
-fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
+pub(super) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
     let recorded = || specializations().of_concept(code);
     let variables = || recorded().flat_map(Specialization::variables);
     let units = variables().filter(|variable| {
@@ -170,6 +252,7 @@ fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
     });
     TermMatch {
         name: entry.names.first().copied().unwrap_or(code).to_owned(),
+        kind: entry.kind.in_words().to_owned(),
         code: code.starts_with('C').then(|| code.to_owned()),
         synonyms: distinct(entry.names.iter().skip(1)),
         lists: glossary().lists_with(entry),
@@ -182,29 +265,90 @@ fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
         variables: distinct(variables().map(|variable| variable.name)),
         units: distinct(units.flat_map(|variable| variable.values.split(';'))),
         loinc: distinct(entry.loinc()),
-        usage_term: Some([NCIT, code].concat()),
+        usage_term: code.starts_with('C').then(|| [NCIT, code].concat()),
         ..TermMatch::default()
     }
 }
 
+/// The CURIEs of a concept's LOINC codes and of the SDTM variables that name the concept, each with a label.
+pub(super) fn related_to_concept(code: &str, entry: &Entry) -> Vec<(String, Option<String>)> {
+    let loinc = entry
+        .loinc()
+        .iter()
+        .map(|code| (format!("loinc:{code}"), None));
+    let topics = specializations().of_concept(code).map(|specialization| {
+        let variable = specialization
+            .topic()
+            .map(|topic| format!("/{}", topic.name))
+            .unwrap_or_default();
+        (
+            format!("sdtm:{}{variable}", specialization.domain),
+            Some(recording(specialization)),
+        )
+    });
+    loinc.chain(topics).collect()
+}
+
 impl TermIndex {
+    /// A term that both a set and the glossary have is one term.
+    pub(super) fn found<'a>(&self, iri: &'a str) -> Found<'a> {
+        let listed = iri
+            .strip_prefix(NCIT)
+            .and_then(|code| glossary().place(code))
+            .map(Found::Listed);
+        listed
+            .or_else(|| guide::variable_with_iri(iri).map(Found::Variable))
+            .unwrap_or(Found::Mapped(iri))
+    }
+
     pub(super) fn curie_of(&self, found: Found<'_>) -> String {
         match found {
             Found::Mapped(iri) => self.curie(iri),
             Found::Listed(place) => match glossary().at(place) {
-                (name, entry) if let [first, ..] = entry.specializations() => {
-                    format!("sdtm:{}/{name}", first.domain)
-                }
-                (code, _) => format!("ncit:{code}"),
+                (_, entry) if let [home, ..] = entry.variables[..] => home.curie(),
+                (code, _) => concept_curie(code),
             },
+            Found::Variable(variable) => variable.curie(),
+            Found::Generic(suffix) => {
+                let guide = found
+                    .variables()
+                    .first()
+                    .map_or(Guide::Sdtm, |first| first.guide);
+                format!("{}:--{suffix}", guide.prefix())
+            }
         }
     }
 
-    pub(super) fn iri_of(&self, found: Found<'_>) -> String {
-        match found {
-            Found::Mapped(iri) => iri.to_owned(),
-            Found::Listed(_) => expand(&self.curie_of(found), &[]).unwrap_or_default(),
-        }
+    /// The term's IRI. A variable's name also stands for the variable in each other dataset of the same
+    /// standard, even in a dataset for which only a mapping set names the variable.
+    pub(super) fn iris_of(&self, found: Found<'_>) -> Vec<String> {
+        let own = match found {
+            Found::Mapped(iri) => return vec![iri.to_owned()],
+            _ => expand(&self.curie_of(found), &[]).unwrap_or_default(),
+        };
+        let variables = found.variables();
+        let Some(first) = variables
+            .first()
+            .filter(|_| !matches!(found, Found::Variable(_)))
+        else {
+            return vec![own];
+        };
+        let namespace = format!("{TG}{}:", first.guide.prefix());
+        let mapped = self
+            .terms
+            .range(namespace.clone()..)
+            .map(|(iri, _)| iri)
+            .take_while(|iri| iri.starts_with(&namespace));
+        let is_meant = |iri: &&String| {
+            let (dataset, name) = iri[namespace.len()..].split_once('/').unwrap_or_default();
+            dataset != "TSPARMCD"
+                && match found {
+                    Found::Generic(suffix) => name.strip_prefix(dataset) == Some(suffix),
+                    _ => name == first.name,
+                }
+        };
+        let others = mapped.filter(is_meant).filter(|iri| **iri != own).cloned();
+        [own.clone()].into_iter().chain(others).collect()
     }
 
     pub(super) fn class_title(&self, iri: &str) -> Option<&str> {
@@ -251,6 +395,7 @@ impl TermIndex {
                 ("trial summary parameter", None)
             }
             _ if prefix == "sdtm" => ("variable", Some(last.clone())),
+            _ if prefix == "cdash" => ("field", Some(last.clone())),
             _ => ("term", None),
         };
         TermMatch {
@@ -271,48 +416,39 @@ impl TermIndex {
         typed: &str,
         quality: MatchQuality,
     ) -> TermMatch {
-        let described = match found {
-            Found::Mapped(iri) => self.of_mapped(iri),
-            Found::Listed(place) => {
-                let (key, entry) = glossary().at(place);
-                let described = match entry.kind {
-                    Kind::Variable => of_variable(key, entry),
-                    _ => of_concept(key, entry),
-                };
-                TermMatch {
-                    kind: entry.kind.in_words().to_owned(),
-                    ..described
-                }
+        let described = match (found, &found.variables()[..]) {
+            (Found::Mapped(iri), _) => self.of_mapped(iri),
+            (Found::Listed(place), []) => {
+                of_concept(glossary().at(place).0, glossary().at(place).1)
             }
+            (_, variables) => of_variables(variables),
         };
         TermMatch {
             typed: typed.to_owned(),
             quality,
             term: self.curie_of(found),
+            subjects: self
+                .iris_of(found)
+                .iter()
+                .map(|iri| self.curie(iri))
+                .collect(),
             ..described
         }
     }
 
     /// A concept's LOINC codes and SDTM topics, and the properties that a variable records.
     pub(super) fn mappings_in_glossary(&self, found: Found<'_>) -> Vec<Mapping> {
-        let Found::Listed(place) = found else {
-            return Vec::new();
+        let (subject, recorded) = (
+            self.curie_of(found),
+            properties(&found.variables()).into_iter(),
+        );
+        let recorded = recorded.map(|code| (concept_curie(code), name_of(code).map(str::to_owned)));
+        let of_concept = match found {
+            Found::Listed(place) => {
+                related_to_concept(glossary().at(place).0, glossary().at(place).1)
+            }
+            _ => Vec::new(),
         };
-        let ((key, entry), subject) = (glossary().at(place), self.curie_of(found));
-        let loinc = entry.loinc().map(|code| (format!("loinc:{code}"), None));
-        let topics = specializations().of_concept(key).map(|specialization| {
-            let variable = specialization
-                .topic()
-                .map(|topic| format!("/{}", topic.name))
-                .unwrap_or_default();
-            (
-                format!("sdtm:{}{variable}", specialization.domain),
-                Some(recording(specialization)),
-            )
-        });
-        let recorded = properties(key, entry).into_iter();
-        let recorded =
-            recorded.map(|code| (format!("ncit:{code}"), name_of(code).map(str::to_owned)));
         let mapping = |(object, object_label): (String, Option<String>)| Mapping {
             sentence: format!("{object} {} {subject}", Relation::Related.in_words()),
             path: vec![subject.clone(), object.clone()],
@@ -328,7 +464,7 @@ impl TermIndex {
             model_labelled: false,
             missing: None,
         };
-        IndexSet::<_>::from_iter(loinc.chain(topics).chain(recorded))
+        IndexSet::<_>::from_iter(of_concept.into_iter().chain(recorded))
             .into_iter()
             .map(mapping)
             .collect()

@@ -3,19 +3,25 @@
 
 mod apply;
 mod audit;
+mod facts;
 mod lookup;
 mod mapping;
 mod matches;
 mod names;
 mod network;
+mod ranking;
 mod render;
+mod routes;
 mod search;
 mod set;
+mod set_layout;
+mod spelling;
 mod tables;
 mod targets;
 mod term_index;
 mod term_list;
 mod used_terms;
+mod variables;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -23,12 +29,14 @@ use std::sync::{Arc, Mutex, OnceLock};
 pub use apply::MappingMode;
 pub(crate) use apply::{MappedGraph, equivalent_properties, outside_classes};
 pub use audit::MappingFault;
+pub(crate) use facts::is_fact;
 pub use lookup::{Lead, Lookup};
 pub use mapping::{Derivation, Mapping};
 pub use matches::{MatchQuality, TermMatch};
 use network::Network;
 use oxigraph::model::{Triple, TripleRef};
 pub use render::LookupFormat;
+pub use routes::Route;
 pub(crate) use set::Set;
 use term_index::TermIndex;
 pub(crate) use used_terms::used_terms;
@@ -56,6 +64,8 @@ pub struct Mappings {
     pub(crate) added: Vec<Arc<Set>>,
     models: Vec<Model>,
     prepared: Arc<Prepared>,
+    /// The code list that searches keep to.
+    code_list: Option<Arc<ranking::Members>>,
 }
 
 /// What is worked out on first use. Converting needs only one model's sets, and not the whole
@@ -64,6 +74,7 @@ pub struct Mappings {
 struct Prepared {
     term_index: OnceLock<Result<TermIndex>>,
     by_model: Networks,
+    of_guides: OnceLock<Result<Network>>,
 }
 
 type Networks = Mutex<Vec<(Model, Arc<Network>)>>;
@@ -74,12 +85,17 @@ impl Mappings {
         Self::default()
     }
 
-    /// Adds an SSSOM TSV file. A row whose `predicate_modifier` is `Not` blocks that mapping.
+    /// Adds an SSSOM TSV file, whose metadata may be in a `.yml` file of the same name. A row whose `predicate_modifier` is `Not` blocks that mapping.
     ///
     /// # Errors
     /// If the file cannot be read, is not SSSOM, or holds no mapping.
     pub fn with_set(self, path: impl AsRef<Path>) -> Result<Self> {
-        self.with_source(&Source::open(path.as_ref())?)
+        let source = Source::open_spreadsheet_text(path.as_ref())?;
+        let metadata = set_layout::metadata_beside(path.as_ref(), &source.text)?;
+        self.with_source(
+            &source,
+            metadata.as_ref().map(|metadata| metadata.text.as_str()),
+        )
     }
 
     /// Adds SSSOM TSV from a reader. `name` is what lookups and messages call the set.
@@ -87,13 +103,13 @@ impl Mappings {
     /// # Errors
     /// As [`Mappings::with_set`].
     pub fn with_set_from_reader(self, name: &str, reader: impl std::io::Read) -> Result<Self> {
-        self.with_source(&Source::read(name, reader)?)
+        self.with_source(&Source::read(name, reader)?, None)
     }
 
-    fn with_source(self, source: &Source) -> Result<Self> {
+    fn with_source(self, source: &Source, metadata: Option<&str>) -> Result<Self> {
         let earlier = self.added.len();
         let mappings = self
-            .with_text(source.file_name(), &source.text)
+            .with_text(source.file_name(), &source.text, metadata)
             .map_err(|error| error.in_file(&source.file))?;
         match mappings
             .added
@@ -105,15 +121,20 @@ impl Mappings {
         }
     }
 
-    pub(crate) fn with_text(mut self, name: &str, text: &str) -> Result<Self> {
-        if !self
-            .added
-            .iter()
-            .any(|set| set.text.as_deref() == Some(text))
-        {
+    pub(crate) fn with_text(
+        mut self,
+        name: &str,
+        text: &str,
+        metadata: Option<&str>,
+    ) -> Result<Self> {
+        let whole = Some(metadata.map_or_else(
+            || text.to_owned(),
+            |metadata| set_layout::with_header(metadata, text),
+        ));
+        if self.added.iter().all(|set| set.text != whole) {
             self.added.push(Arc::new(Set {
-                text: Some(text.to_owned()),
-                ..Set::parse(name, text)?
+                text: whole,
+                ..Set::parse(name, text, metadata)?
             }));
         }
         Ok(Self {

@@ -44,8 +44,23 @@ impl TermIndex {
         })
     }
 
+    /// The terms that a text names. `outside` holds the IRI of a term that no model or set has.
+    pub(super) fn named_or_outside<'a>(
+        &'a self,
+        written: &str,
+        outside: &'a mut String,
+    ) -> Result<Vec<&'a str>> {
+        match self.outside_term(written) {
+            Some(iri) if written.contains(':') || self.named_exactly(written).is_empty() => {
+                *outside = iri;
+                Ok(vec![outside])
+            }
+            _ => self.named_or_corrected(written),
+        }
+    }
+
     /// A term of an outside vocabulary may be in the sets only as a misspelling.
-    pub(super) fn named_or_corrected(&self, written: &str) -> Result<Vec<&str>> {
+    fn named_or_corrected(&self, written: &str) -> Result<Vec<&str>> {
         let mut meant = self.misspellings().into_iter().map(|(_, right)| right);
         let corrected = meant.find(|right| self.curie(right) == written);
         corrected.map_or_else(|| self.named(written), |right| Ok(vec![right]))

@@ -10,6 +10,35 @@ use super::Relation;
 use super::set::{Row, Set};
 use crate::model::{ClassId, Schema, Slot};
 use crate::rdf::vocabulary::{self, PREFIXES, tg};
+use crate::standards::Standard;
+
+/// The properties of RDF vocabularies that take text. Their other properties take nodes.
+pub(super) const TEXT_PROPERTIES: [&str; 24] = [
+    "skos:prefLabel",
+    "skos:altLabel",
+    "skos:hiddenLabel",
+    "skos:notation",
+    "skos:definition",
+    "skos:note",
+    "skos:scopeNote",
+    "rdfs:label",
+    "rdfs:comment",
+    "dcterms:title",
+    "dcterms:alternative",
+    "dcterms:description",
+    "dcterms:abstract",
+    "dcterms:identifier",
+    "dcterms:created",
+    "dcterms:modified",
+    "dcterms:issued",
+    "dcterms:date",
+    "dcat:keyword",
+    "dcat:version",
+    "prov:value",
+    "prov:generatedAtTime",
+    "prov:startedAtTime",
+    "prov:endedAtTime",
+];
 
 /// A row of a set, read from one of its ends.
 #[derive(Debug, Clone, Copy)]
@@ -193,7 +222,7 @@ impl Network {
             .filter(|index| reached.insert((paths[*index].to, paths[*index].relation)))
             .collect();
         while let Some(index) = waiting.pop_front() {
-            if paths[index].to == term {
+            if paths[index].to == term || is_annotation(paths[index].to) {
                 continue;
             }
             for link in self.links(paths[index].to) {
@@ -201,7 +230,17 @@ impl Network {
                     continue;
                 };
                 let is_loop = link.to == term || link.to == paths[index].links[0].from;
-                if !is_loop && link.from != link.to && reached.insert((link.to, relation)) {
+                let is_users = || {
+                    link.set.is_users() || paths[index].links.iter().any(|link| link.set.is_users())
+                };
+                let joins_outsiders = is_outside(link.to)
+                    && (is_outside(term) || is_outside(link.from))
+                    && !is_users();
+                if !is_loop
+                    && !joins_outsiders
+                    && link.from != link.to
+                    && reached.insert((link.to, relation))
+                {
                     waiting.push_back(paths.len());
                     paths.push(Path {
                         relation,
@@ -220,6 +259,23 @@ impl Network {
         });
         paths
     }
+}
+
+/// Two attributes that are both labels need not be labels of the same thing.
+fn is_annotation(iri: &str) -> bool {
+    TEXT_PROPERTIES.iter().any(|curie| {
+        curie.split_once(':').is_some_and(|(prefix, local)| {
+            iri.strip_suffix(local)
+                .is_some_and(|namespace| Some(namespace) == vocabulary::namespace(prefix))
+        })
+    })
+}
+
+/// Whether a term is of a built-in vocabulary other than our models. What CDISC says of two such terms
+/// is too loose to relate them to each other. NCIt does not count, since the models define their terms by its codes.
+fn is_outside(iri: &str) -> bool {
+    let prefix = vocabulary::split(iri, PREFIXES.iter().copied()).map(|(prefix, _)| prefix);
+    prefix.is_some_and(|prefix| prefix != "ncit") && Standard::of_term(iri).is_none()
 }
 
 fn vocabulary_of(iri: &str) -> &str {

@@ -15,9 +15,9 @@ use crate::rdf::vocabulary;
 pub enum LookupFormat {
     /// For people, at most this many characters wide.
     Table(Option<u16>),
-    /// `{"mappings": […], "leads": […], "unmapped": […]}`, and `"matches"` after a search.
+    /// `{"mappings": […], "leads": […], "routes": […], "unmapped": […]}`, and `"matches"` after a search.
     Json,
-    /// SSSOM TSV, with the mappings that hold: no leads and no near misses.
+    /// SSSOM TSV, with the mappings that hold: no leads, routes or near misses.
     Sssom,
     /// For spreadsheets: a row for each match of a search, or else for each mapping.
     Csv,

@@ -5,13 +5,13 @@ use std::sync::{Arc, OnceLock};
 use oxigraph::model::NamedNodeRef;
 
 use super::Relation;
+use super::set_layout::{Layout, curie_map};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::model::Schema;
 use crate::rdf::vocabulary::{self, canonical};
-use crate::standards::{RELEASES, Release};
-use crate::syntax::{self, Value};
+use crate::standards::{CROSSWALKS, RELEASES, Release};
 
 /// Predicates outside SKOS that say what one of its relations says.
 const OTHER_PREDICATES: [(&str, Relation); 5] = [
@@ -58,7 +58,7 @@ pub(super) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<S
     let files = release.model_sets.iter().chain(release.table_sets);
     let read = || {
         files
-            .map(|(name, text)| Set::read(name, text, true).map(Arc::new))
+            .map(|(name, text)| Set::read(name, text, None, true).map(Arc::new))
             .collect()
     };
     let sets = READ[release.index()]
@@ -73,7 +73,20 @@ pub(super) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<S
         .to_vec())
 }
 
+/// The sets between the guides, FHIR and OMOP, which belong to no model.
+pub(super) fn crosswalks() -> Result<&'static [Arc<Set>]> {
+    static READ: OnceLock<Result<Vec<Arc<Set>>>> = OnceLock::new();
+    let read = |(name, text): &(&str, &str)| Set::read(name, text, None, true).map(Arc::new);
+    READ.get_or_init(|| CROSSWALKS.iter().map(read).collect())
+        .as_deref()
+        .map_err(Error::clone)
+}
+
 impl Set {
+    pub(super) fn is_users(&self) -> bool {
+        self.text.is_some()
+    }
+
     pub(super) fn of_model(schema: &Schema) -> Self {
         let mut rows = Vec::new();
         let mut add = |subject: &str, relation, object: &str| {
@@ -120,29 +133,28 @@ impl Set {
         }
     }
 
-    /// Reads SSSOM TSV: YAML behind `#`, then a table.
-    pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
-        Self::read(name, text, false)
+    /// Reads SSSOM TSV: YAML behind `#`, then a table. `outside` is the YAML if it has a file of its own.
+    pub(crate) fn parse(name: &str, text: &str, outside: Option<&str>) -> Result<Self> {
+        Self::read(name, text, outside, false)
     }
 
     /// A test checks the IRIs of the built-in sets, so that each run need not.
-    fn read(name: &str, text: &str, is_built_in: bool) -> Result<Self> {
-        let header: Vec<_> = text
-            .split_inclusive('\n')
-            .take_while(|line| line.starts_with('#') || line.trim().is_empty())
-            .collect();
-        let table = &text[header.iter().map(|line| line.len()).sum()..];
+    fn read(name: &str, text: &str, outside: Option<&str>, is_built_in: bool) -> Result<Self> {
+        let Layout {
+            header,
+            table,
+            delimiter,
+        } = Layout::of(text);
+        let metadata = outside.map_or_else(|| header.join("\n"), str::to_owned);
         let mut set = Self {
             name: name.to_owned(),
-            prefixes: curie_map(&header)?,
-            is_model_labelled: header
-                .iter()
-                .any(|line| line.to_ascii_lowercase().contains("model-labelled")),
+            prefixes: curie_map(&metadata)?,
+            is_model_labelled: metadata.to_ascii_lowercase().contains("model-labelled"),
             ..Self::default()
         };
 
         let mut reader = csv::ReaderBuilder::new()
-            .delimiter(b'\t')
+            .delimiter(delimiter)
             .flexible(true)
             .from_reader(table.as_bytes());
         let malformed = |error: csv::Error| Error::syntax(format!("malformed TSV: {error}"));
@@ -308,26 +320,6 @@ fn relation(predicate: &str) -> Option<Relation> {
         .or_else(other)
 }
 
-fn curie_map(header: &[&str]) -> Result<Vec<(String, String)>> {
-    // Spreadsheets pad these lines with tabs.
-    let yaml: Vec<_> = header
-        .iter()
-        .map(|line| line.strip_prefix('#').unwrap_or_default().trim_end())
-        .collect();
-    if !yaml.iter().any(|line| line.contains("curie_map")) {
-        return Ok(Vec::new());
-    }
-    let metadata = syntax::yaml::parse(&yaml.join("\n"), syntax::Places::default())?;
-    let prefixes = metadata
-        .root
-        .get("curie_map")
-        .into_iter()
-        .flat_map(Value::members);
-    Ok(prefixes
-        .filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned())))
-        .collect())
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -340,8 +332,9 @@ mod tests {
         for (name, text) in RELEASES
             .iter()
             .flat_map(|release| release.model_sets.iter().chain(release.table_sets))
+            .chain(CROSSWALKS)
         {
-            let set = Set::parse(name, text).unwrap();
+            let set = Set::parse(name, text, None).unwrap();
             assert!(set.warnings.is_empty(), "{name}");
             assert!(set.fault.is_none(), "{name}");
         }
@@ -411,7 +404,7 @@ mod tests {
 
         #[test]
         fn property_a_set_has_the_rows_that_were_written((text, expected) in written()) {
-            let set = Set::parse("s", &text).unwrap();
+            let set = Set::parse("s", &text, None).unwrap();
             prop_assert!(set.fault.is_none());
             let rows = set.rows.into_iter().map(|row| [row.subject, row.object, row.comment]);
             prop_assert_eq!(Vec::from_iter(rows), expected);
@@ -419,7 +412,7 @@ mod tests {
 
         #[test]
         fn property_a_damaged_set_gives_only_valid_iris(text in damaged(written().prop_map(|(text, _)| text), TOKENS)) {
-            for row in Set::parse("s", &text).map(|set| set.rows).unwrap_or_default() {
+            for row in Set::parse("s", &text, None).map(|set| set.rows).unwrap_or_default() {
                 prop_assert!(NamedNodeRef::new(&row.subject).is_ok()); prop_assert!(NamedNodeRef::new(&row.object).is_ok());
             }
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::lookup::Layout;
 use super::matches::{COSMOS, MatchQuality, TermMatch};
-use super::{Derivation, Lookup, Mapping, Relation};
+use super::{Derivation, Lookup, Mapping, Relation, Route};
 use crate::base::error::{Error, Result};
 use crate::base::table::Table;
 use crate::base::text::{counted, printable};
@@ -19,7 +19,7 @@ const MOST_VALUES: usize = 12;
 const MOST_CARDS: usize = 3;
 /// Running text is wrapped to this where there is no terminal.
 const TEXT_WIDTH: u16 = 100;
-const COLUMNS: [&str; 16] = [
+const COLUMNS: [&str; 18] = [
     "typed",
     "match",
     "term",
@@ -36,6 +36,8 @@ const COLUMNS: [&str; 16] = [
     "studies",
     "mappings",
     "rivals",
+    "guide",
+    "routes",
 ];
 
 fn few(values: &[String]) -> Vec<String> {
@@ -72,10 +74,16 @@ impl TermMatch {
             ("synonyms", few(&self.synonyms).join("; ")),
         ];
         facts.extend(few(&self.lists).into_iter().map(|list| ("code list", list)));
+        facts.extend(
+            self.guide
+                .iter()
+                .map(|statement| ("guide", statement.clone())),
+        );
         facts.push(("terms", joined(&self.terms)));
         facts.extend(
             few(&self.sdtm)
                 .into_iter()
+                .filter(|_| self.guide.is_empty())
                 .map(|recording| ("SDTM", recording)),
         );
         facts.extend([
@@ -93,8 +101,18 @@ impl TermMatch {
 
     /// What to say first, if it is not just what was typed.
     pub(crate) fn caveat(&self) -> Option<String> {
-        (self.quality != MatchQuality::Exact)
-            .then(|| format!("Nothing is called {}. The nearest is:", quoted(&self.typed)))
+        match self.quality {
+            MatchQuality::Exact => None,
+            MatchQuality::Ambiguous => Some(format!(
+                "{} is ambiguous: it may also mean {}. The likeliest is:",
+                quoted(&self.typed),
+                self.rivals.join(", ")
+            )),
+            _ => Some(format!(
+                "Nothing is called {}. The nearest is:",
+                quoted(&self.typed)
+            )),
+        }
     }
 }
 
@@ -157,10 +175,9 @@ impl Lookup {
     /// Whether what is said of a term belongs to the best match.
     pub(crate) fn is_chosen(&self, term: &str) -> bool {
         self.matches.is_empty()
-            || self
-                .matches
-                .iter()
-                .any(|found| found.is_chosen && found.term == term)
+            || self.matches.iter().any(|found| {
+                found.is_chosen && found.subjects.iter().any(|subject| subject == term)
+            })
     }
 
     /// The mappings of the best match, without those that its facts tell.
@@ -178,12 +195,14 @@ impl Lookup {
             Layout::Crosswalk => vec![
                 self.crosswalk_table(width),
                 self.unmapped_in_brief(width),
+                self.route_table(width),
                 self.lead_count(),
             ],
             Layout::Terms => vec![
                 self.cards(width),
                 self.mapping_table(width),
                 self.unmapped_in_brief(width),
+                self.route_table(width),
                 self.lead_table(width),
                 self.other_matches(width),
             ],
@@ -312,6 +331,28 @@ impl Lookup {
         Some(format!("Leads, which are not mappings:\n{table}"))
     }
 
+    pub(crate) fn chosen_routes(&self) -> impl Iterator<Item = &Route> {
+        self.routes
+            .iter()
+            .filter(|route| self.is_chosen(&route.subject))
+    }
+
+    fn route_table(&self, width: Option<u16>) -> Option<String> {
+        self.chosen_routes().next()?;
+        let mut table = Table::new(["term", "through", "to", "sources"]).with_width(width);
+        for route in self.chosen_routes() {
+            table.push([
+                &route.subject,
+                &route.through,
+                &route.object,
+                &route.sources.join(", "),
+            ]);
+        }
+        Some(format!(
+            "Routes over two sets, which are not mappings:\n{table}"
+        ))
+    }
+
     fn other_matches(&self, width: Option<u16>) -> Option<String> {
         let mut others = self
             .matches
@@ -356,9 +397,42 @@ impl Lookup {
                 .or_default()
                 .insert(mapping.counterpart());
         }
+        let mut routes = FxHashMap::<_, Vec<_>>::default();
+        for route in &self.routes {
+            let mark = if route.model_labelled {
+                ", model-labelled"
+            } else {
+                ""
+            };
+            routes.entry(&route.subject).or_default().push(format!(
+                "{} (through {}{mark})",
+                route.object, route.through
+            ));
+        }
         self.matches.iter().map(move |found| {
-            let mappings =
-                Vec::from_iter(by_subject.get(&found.term).into_iter().flatten().cloned());
+            let distinct = |texts: Vec<&String>| {
+                Vec::from_iter(
+                    indexmap::IndexSet::<_>::from_iter(texts)
+                        .into_iter()
+                        .cloned(),
+                )
+            };
+            let mappings = distinct(
+                found
+                    .subjects
+                    .iter()
+                    .filter_map(|subject| by_subject.get(subject))
+                    .flatten()
+                    .collect(),
+            );
+            let routes = distinct(
+                found
+                    .subjects
+                    .iter()
+                    .filter_map(|subject| routes.get(subject))
+                    .flatten()
+                    .collect(),
+            );
             let joined = |values: &[String]| values.join("; ");
             [
                 found.typed.clone(),
@@ -377,6 +451,8 @@ impl Lookup {
                 joined(found.studies.as_deref().unwrap_or_default()),
                 joined(&mappings),
                 joined(&found.rivals),
+                joined(&found.guide),
+                joined(&routes),
             ]
         })
     }

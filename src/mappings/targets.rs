@@ -2,7 +2,7 @@
 
 use super::term_index::{Missing, Term, TermIndex};
 use crate::base::wording::similar;
-use crate::rdf::vocabulary::NCIT;
+use crate::rdf::vocabulary::{self, NCIT, PREFIXES};
 use crate::standards::fhir::{self, Element};
 
 const VOCABULARIES: &str = include_str!("vocabularies.txt");
@@ -54,7 +54,53 @@ fn lacking_in_omop(local: &str) -> Option<Vec<String>> {
         .then_some(known)
 }
 
+/// The terms of one of the RDF vocabularies whose terms we know.
+fn terms_of(prefix: &str) -> impl Iterator<Item = &'static str> {
+    let lines = VOCABULARIES
+        .lines()
+        .filter_map(move |line| line.strip_prefix(prefix)?.strip_prefix(' '));
+    lines.flat_map(str::split_whitespace)
+}
+
+/// Whether a node may be given this class of an outside vocabulary. OMOP's terms are tables, and a
+/// study's object is no row of a table.
+pub(super) fn can_be_type(iri: &str) -> bool {
+    match vocabulary::split(iri, PREFIXES.iter().copied()) {
+        Some(("omop", _)) => false,
+        Some(("fhir", local)) => lacking_in_fhir(local).is_none(),
+        Some((prefix, local)) => {
+            terms_of(prefix).next().is_none() || terms_of(prefix).any(|term| term == local)
+        }
+        None => true,
+    }
+}
+
 impl TermIndex {
+    /// The IRI of a term that its vocabulary has, whether or not a set names the term.
+    pub(super) fn outside_term(&self, written: &str) -> Option<String> {
+        let (prefix, local) = match (self.split(written), written.split_once(':')) {
+            (("", _), Some((prefix, local))) => (self.known_prefix(prefix)?, local),
+            (("", _), None) if written.contains('.') => ("fhir", written),
+            (split, _) => split,
+        };
+        let local = local.trim_end_matches("[x]").replace('.', "/");
+        let local = match prefix {
+            "fhir" => {
+                let (resource, rest) = local.split_at(local.find('/').unwrap_or(local.len()));
+                let name = fhir::type_names()
+                    .filter(|name| name.eq_ignore_ascii_case(resource))
+                    .min_by_key(|name| *name != resource)?;
+                Some(format!("{name}{rest}"))
+                    .filter(|path| Element::at(path.split('/')).is_some())?
+            }
+            "omop" if lacking_in_omop(&local).is_none() => {
+                local[..1].to_uppercase() + &local[1..].to_lowercase()
+            }
+            _ => terms_of(prefix).find(|term| *term == local)?.to_owned(),
+        };
+        Some([vocabulary::namespace(prefix)?, &local].concat())
+    }
+
     /// The terms of a model or of an RDF vocabulary, if we know all its terms and `local` is not
     /// among them.
     fn lacking(&self, prefix: &str, namespace: &str, local: &str) -> Option<Vec<String>> {
@@ -76,10 +122,7 @@ impl TermIndex {
                 .filter(|(_, term)| **term != Term::Mentioned);
             known.extend(defined.map(|(iri, _)| &iri[namespace.len()..]));
         }
-        let lines = VOCABULARIES
-            .lines()
-            .filter_map(|line| line.strip_prefix(prefix)?.strip_prefix(' '));
-        known.extend(lines.flat_map(str::split_whitespace));
+        known.extend(terms_of(prefix).map(|term| -> &str { term }));
         // A property such as `name` exists if some attribute such as `Item/name` ends with it.
         let is_it = |name: &&str| name.rsplit('/').next() == Some(local) || *name == local;
         (!known.is_empty() && !known.iter().any(is_it))

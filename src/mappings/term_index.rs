@@ -8,8 +8,8 @@ use oxigraph::model::TripleRef;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::network::{Network, Path, triples};
-use super::set::Set;
+use super::network::{Link, Network, Path, triples};
+use super::set::{self, Set};
 use super::{Mappings, sets_of};
 use crate::base::error::Result;
 use crate::base::words::WordIndex;
@@ -47,11 +47,14 @@ impl TermIndex {
             .iter()
             .filter(|release| !is_replaced(release))
             .collect();
-        let standing = standing
-            .par_iter()
-            .map(|release| release.model())
-            .collect::<Result<Vec<_>>>()?;
-        let models = [chosen, &standing].concat();
+        let read_models = || {
+            standing
+                .par_iter()
+                .map(|release| release.model())
+                .collect::<Result<Vec<_>>>()
+        };
+        let (standing, crosswalks) = rayon::join(read_models, set::crosswalks);
+        let models = [chosen, &standing?].concat();
         // Of the releases of one standard, the first in this list is the current release.
         let is_superseded = |model: &Model| {
             let mut releases = models.iter().filter_map(Model::release);
@@ -87,7 +90,7 @@ impl TermIndex {
                 }));
             }
         }
-        sets.extend(added.iter().cloned());
+        sets.extend(crosswalks?.iter().chain(added).cloned());
 
         let current_models = models
             .iter()
@@ -127,15 +130,19 @@ impl TermIndex {
     }
 
     pub(super) fn paths(&self, term: &str) -> Vec<Path<'_>> {
-        let first = match self.terms.get(term) {
+        self.network.paths(term, self.first_links(term))
+    }
+
+    /// The term's own links, with those that an attribute inherits.
+    pub(super) fn first_links(&self, term: &str) -> Vec<Link<'_>> {
+        match self.terms.get(term) {
             Some(&Term::Attribute(model, class, slot)) => {
                 let schema = &self.models[model].0;
                 self.network
                     .attribute_links(schema, class, &schema[class].slots[slot])
             }
             _ => self.network.links(term).collect(),
-        };
-        self.network.paths(term, first)
+        }
     }
 
     /// Whether the term is an attribute that its class has only by inheritance, and that no set
@@ -207,7 +214,7 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
     }
     // A user's set may have declared it already.
     if prefixes.iter().all(|(prefix, _)| prefix != "loinc") {
-        prefixes.push(("loinc".to_owned(), "http://loinc.org/rdf/".to_owned()));
+        prefixes.push(("loinc".to_owned(), vocabulary::LOINC.to_owned()));
     }
     prefixes
 }

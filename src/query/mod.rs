@@ -23,7 +23,6 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 pub use answer::{Answer, AnswerFormat};
 pub use named::NamedQuery;
-use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{NamedNode, NamedNodeRef, TripleRef};
 pub use parse::Query;
 use quads::Quads;
@@ -200,15 +199,11 @@ impl Dataset {
             let entries = stand_in_entries(&study.model.0, &study.graph)?;
             locked(&self.stand_ins).push((study.iri.clone(), entries));
         }
-        if self.holds(rdfs::LABEL) {
-            self.add_vocabulary(|add| {
-                mapped
-                    .concept_labels()
-                    .iter()
-                    .for_each(|label| add(label.as_ref()));
-                Ok(())
-            })?;
-        }
+        let facts = mapped.vocabulary_in_use(&self.mappings, |property| self.holds(property))?;
+        self.add_vocabulary(|add| {
+            facts.iter().for_each(|fact| add(fact.as_ref()));
+            Ok(())
+        })?;
         let is_linked = link::PROPERTIES
             .into_iter()
             .any(|property| self.holds(property));

@@ -41,6 +41,7 @@ impl NamedQuery {
         "codelists",
         "methods",
         "lineage",
+        "crosswalk",
         "forms",
         "casebook",
         "names",

@@ -14,6 +14,9 @@ pub(crate) const TG: &str = "urn:trialgraph:";
 pub(crate) const KEY: &str = "urn:trialgraph:key:";
 /// Each `tg:Link` is named here, by a checksum of what it says.
 pub(crate) const LINK: &str = "urn:trialgraph:link:";
+/// The node that gives a mapping's source is named here, by a checksum of the mapping.
+pub(crate) const MAPPING: &str = "urn:trialgraph:mapping:";
+pub(crate) const LOINC: &str = "http://loinc.org/rdf/";
 pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
 
 pub(crate) const PREFIXES: &[(&str, &str)] = &[
@@ -47,6 +50,9 @@ pub(crate) const PREFIXES: &[(&str, &str)] = &[
     ("arm", "http://www.cdisc.org/ns/arm/v1.0#"),
     // These standards publish no IRIs for their terms.
     ("sdtm", "urn:trialgraph:sdtm:"),
+    ("adam", "urn:trialgraph:adam:"),
+    ("cdash", "urn:trialgraph:cdash:"),
+    ("cosmos", "urn:trialgraph:cosmos:"),
     ("m11", "urn:trialgraph:m11:"),
     ("ctgov", "urn:trialgraph:ctgov:"),
     ("ctis", "urn:trialgraph:ctis:"),
@@ -228,11 +234,19 @@ terms!(
     MAX_AGE_YEARS = "maxAgeYears",
     PLACE = "place",
     COUNT = "count",
+    GUIDE_VARIABLE = "guideVariable",
+    GUIDE_DATASET = "guideDataset",
+    VARIABLE_OF = "variableOf",
+    CORE = "core",
+    ROLE = "role",
+    CODE_LIST = "codeList",
+    PERMITTED_UNIT = "permittedUnit",
 );
 terms!(
     dcterms,
     "http://purl.org/dc/terms/",
-    IS_PART_OF = "isPartOf"
+    IS_PART_OF = "isPartOf",
+    SOURCE = "source",
 );
 terms!(
     prov,
@@ -268,6 +282,10 @@ terms!(
     OBJECT_PROPERTY = "ObjectProperty",
     DATATYPE_PROPERTY = "DatatypeProperty",
     ANNOTATION_PROPERTY = "AnnotationProperty",
+    AXIOM = "Axiom",
+    ANNOTATED_SOURCE = "annotatedSource",
+    ANNOTATED_PROPERTY = "annotatedProperty",
+    ANNOTATED_TARGET = "annotatedTarget",
     NAMED_INDIVIDUAL = "NamedIndividual",
     EQUIVALENT_CLASS = "equivalentClass",
 );

@@ -66,7 +66,7 @@ impl Endpoint {
                     study.iri.clone(),
                     triples,
                     Member::of(&study),
-                    profiled.concept_labels(),
+                    profiled.mapped.vocabulary_in_use(&mappings, |_| true)?,
                 ))
             });
             for study in prepared {

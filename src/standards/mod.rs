@@ -22,7 +22,7 @@ pub(crate) mod usdm;
 
 pub(crate) use odm::{casebook, items, vendors, xml};
 use oxigraph::model::NamedNodeRef;
-pub(crate) use releases::{RELEASES, Release};
+pub(crate) use releases::{CROSSWALKS, RELEASES, Release};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::model::dialect::Dialect;
@@ -57,6 +57,7 @@ pub(crate) struct Standard {
     pub(crate) mixed_attributes: &'static [&'static str],
     /// Fills in what joins a document to other studies.
     outline: fn(document: node::Node<'_>, &mut outline::Outline),
+    pub(crate) guides: Option<Guides>,
     pub(crate) rule_ids: RuleIds,
     /// The kinds of finding that its models cannot have.
     pub(crate) lacks_findings: &'static [&'static str],
@@ -68,6 +69,14 @@ pub(crate) struct Standard {
     pub(crate) has_xml: bool,
     /// Runs the rules that SHACL cannot state.
     pub(crate) check_in_code: fn(&Schema, &Graph, &[CodeRule<'_>]) -> Vec<CodeFault>,
+}
+
+/// How a standard's studies relate to the implementation guides.
+pub(crate) struct Guides {
+    pub(crate) links: fn(document: node::Node<'_>) -> Vec<outline::GuideLink>,
+    /// The id and the description of each rule of `check`.
+    pub(crate) rules: &'static [(&'static str, &'static str)],
+    pub(crate) check: fn(document: node::Node<'_>) -> terminology::Faults,
 }
 
 /// What a study describes.

@@ -25,6 +25,15 @@ pub(crate) struct Outline {
     pub(crate) concepts: Vec<Concept>,
     pub(crate) datasets: Vec<Group>,
     pub(crate) derivations: Vec<Derivation>,
+    pub(crate) guide_links: Vec<GuideLink>,
+}
+
+/// The IRIs of an item, of its group, and of the guide's variable that the item is in that group.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct GuideLink {
+    pub(crate) group: String,
+    pub(crate) item: String,
+    pub(crate) variable: String,
 }
 
 /// A protocol's encounter or scheduled instance, or a definition's occurrence or study event.
@@ -109,6 +118,11 @@ impl Outline {
             .find(|standard| is_its(standard.dialect.document_class.as_str()))?;
         let mut outline = Self {
             document: document.as_str().to_owned(),
+            guide_links: standard
+                .guides
+                .iter()
+                .flat_map(|guides| (guides.links)(document))
+                .collect(),
             ..Self::default()
         };
         (standard.outline)(document, &mut outline);

@@ -48,6 +48,14 @@ macro_rules! sets {
     };
 }
 
+/// The mapping sets between the guides, FHIR and OMOP, each with its name.
+pub(crate) static CROSSWALKS: &[(&str, &str)] = sets!(
+    "cdash-sdtm",
+    "cdisc-fhir-hl7",
+    "fhir-omop-hl7",
+    "sdtm-omop-ohdsi"
+);
+
 /// Within a standard, the newest release comes first.
 pub(crate) static RELEASES: &[Release] = &[
     Release {
@@ -60,7 +68,10 @@ pub(crate) static RELEASES: &[Release] = &[
         has_other_namespaces: true,
         rules: rules!("odm2"),
         model_sets: sets!("odm2", "odm2-meanings"),
-        table_sets: sets!("odm2-fhir-model-labelled"),
+        table_sets: sets!(
+            "odm2-fhir-model-labelled",
+            "odm2-prov-omop-sdmx-model-labelled"
+        ),
     },
     Release {
         name: "usdm-4",
@@ -79,7 +90,8 @@ pub(crate) static RELEASES: &[Release] = &[
             "usdm-4-ctis",
             "usdm-4-cpt",
             "usdm-4-fhir",
-            "usdm-4-fhir-model-labelled"
+            "usdm-4-fhir-model-labelled",
+            "usdm-4-prov-omop-sdmx-model-labelled"
         ),
     },
     Release {

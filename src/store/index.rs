@@ -213,7 +213,7 @@ impl Store {
                 .map(|triple| triple.in_graph(graph).into_owned())
                 .chain(
                     mapped
-                        .concept_labels()
+                        .vocabulary_in_use(&mappings, |_| true)?
                         .into_iter()
                         .map(|label| label.in_graph(tg::VOCABULARY)),
                 )

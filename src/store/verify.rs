@@ -27,13 +27,15 @@ impl Store {
             let text = || String::from_utf8_lossy(&bytes);
             match file.extension() {
                 "source" => check_for_subject_data(manifest.study(name)?, text().into_owned()),
-                "tsv" => Set::parse(name, &text())?.fault.map_or(Ok(()), |fault| {
-                    let remedy = "correct the file, and store it again in place of this set";
-                    Err(
-                        Error::new(ErrorKind::Input, fault.in_file(name).to_string())
-                            .with_remedy("faulty-stored-set", remedy),
-                    )
-                }),
+                "tsv" => Set::parse(name, &text(), None)?
+                    .fault
+                    .map_or(Ok(()), |fault| {
+                        let remedy = "correct the file, and store it again in place of this set";
+                        Err(
+                            Error::new(ErrorKind::Input, fault.in_file(name).to_string())
+                                .with_remedy("faulty-stored-set", remedy),
+                        )
+                    }),
                 _ => Ok(()),
             }
         })

@@ -30,7 +30,8 @@ impl Store {
         for set in &manifest.mapping_sets {
             match set.file.read(&self.folder) {
                 Ok(bytes) => {
-                    mappings = mappings.with_text(&set.name, &String::from_utf8_lossy(&bytes))?
+                    mappings =
+                        mappings.with_text(&set.name, &String::from_utf8_lossy(&bytes), None)?
                 }
                 Err(error) => damage.push(damaged(&set.name, &error)),
             }

@@ -19,6 +19,8 @@ pub enum Check {
     Rules,
     /// A user's own shapes. They run whenever there are any.
     Shapes,
+    /// Datasets against the implementation guide that they name. It runs only if it is chosen.
+    Guide,
 }
 
 /// One rule. Where several checks each cover a part of one of CDISC's rules, the parts share its

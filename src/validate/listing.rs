@@ -1,7 +1,7 @@
 //! The rules that a validator knows, to list them and to skip them by name.
 
 use super::catalog::Rule;
-use super::{Validator, conformance, structure, terminology, xml};
+use super::{Validator, conformance, guide, structure, terminology, xml};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
 use crate::standards::RELEASES;
@@ -26,6 +26,7 @@ impl Validator {
                 .into_iter()
                 .map(|(rule, ..)| rule)
                 .chain(self.terminology_rules(Some(release)))
+                .chain(guide::rules(release))
                 .chain(written(conformance::rule_set(release)?));
             of_models.extend(rules.map(|rule| (release.name, rule)));
         }

@@ -5,6 +5,7 @@ mod coded;
 mod conformance;
 mod describe;
 mod findings;
+mod guide;
 mod linked;
 mod listing;
 mod locate;

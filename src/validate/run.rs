@@ -14,6 +14,7 @@ use crate::convert::study::Study;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, term_text};
 use crate::shacl::{Data, Outcome, Validation};
+use crate::standards::terminology::Fault;
 use crate::standards::xml::{SCHEMA, XmlFault, XmlStudy, problem_of};
 
 pub(super) struct Run<'a> {
@@ -79,6 +80,22 @@ impl<'a> Run<'a> {
         self.validator.checks.contains(&check)
     }
 
+    pub(super) fn outcome_of(&self, fault: Fault) -> (Outcome, Option<Description>) {
+        let term = |id| self.graph.term(id).into_owned();
+        let value = self.graph.object(fault.node, fault.property).map(term);
+        let at = Some((fault.property.into_owned(), value));
+        let outcome = conformance::outcome_in_code(
+            fault.rule,
+            fault.diagnostic.severity,
+            term(fault.node),
+            at,
+        );
+        (
+            outcome,
+            Some(Description::new(fault.rule, fault.diagnostic)),
+        )
+    }
+
     pub(super) fn report(&self) -> Result<Report> {
         let checks = [
             Self::structure,
@@ -92,9 +109,17 @@ impl<'a> Run<'a> {
             .map(|check| check(self))
             .collect::<Result<_>>()?;
         let mut report = Report::default();
-        let mut all = CheckResults::default();
+        let (mut all, has_guide) = self.guide();
         results.into_iter().for_each(|found| all.extend(found));
         for (rule, status) in all.rules {
+            // CDISC's numbers for the guide check are listed with the rules of XML, which know nothing of guides.
+            let lacks_guide =
+                rule.check == Check::Guide && status == RuleStatus::Passed && !has_guide;
+            let status = if lacks_guide {
+                RuleStatus::NotRun
+            } else {
+                status
+            };
             // A number that CDISC gives to another check's findings is no proof that it had work.
             let is_own = !self
                 .xml
@@ -113,14 +138,15 @@ impl<'a> Run<'a> {
             .checks
             .retain(|check| has_subject || *check == Check::Shapes);
         if report.checks.is_empty() {
-            report.unchecked.push(self.why_unchecked(has_subject));
+            let reason = self.why_unchecked(has_subject, &report);
+            report.unchecked.push(reason);
         } else {
             report.studies = 1;
         }
         Ok(report)
     }
 
-    fn why_unchecked(&self, has_subject: bool) -> Error {
+    fn why_unchecked(&self, has_subject: bool, report: &Report) -> Error {
         let checks = || {
             self.validator
                 .checks
@@ -144,6 +170,10 @@ impl<'a> Run<'a> {
         } else if !has_subject {
             error(&format!("no node has a class of {}", self.schema.title))
                 .with_remedy("no-node", "compare its IRIs with the model's ontology")
+        } else if checks().eq([&Check::Guide]) {
+            let named = Vec::from_iter(report.findings.iter().map(|finding| &*finding.message));
+            error("no dataset in it names SDTMIG 3.4 or ADaMIG 1.3, the guides that are built in")
+                .with_optional_hint((!named.is_empty()).then(|| named.join("; ")))
         } else if has_own_lists && checks().eq([&Check::Terminology]) {
             error("none of its code lists has an NCIt code")
                 .with_remedy("no-coded-list", "choose more checks")

@@ -1,14 +1,13 @@
 //! The terminology check: attributes that a model binds to a list, and a study's own code lists.
 
 use super::catalog::{CORE, Check, RUST, Rule, RuleStatus};
-use super::describe::Description;
 use super::run::{CheckResults, Run};
-use super::{Severity, Validator, coded, conformance};
+use super::{Severity, Validator, coded};
 use crate::base::error::Result;
 use crate::generate::terminology::Generator;
 use crate::shacl::Shapes;
 use crate::standards::Release;
-use crate::standards::terminology::{self, EXTENSION, ListFault, RULE, UNKNOWN_LIST};
+use crate::standards::terminology::{self, EXTENSION, RULE, UNKNOWN_LIST};
 
 /// The kinds of finding that are no rule's name.
 pub(super) const KINDS: [&str; 4] = [
@@ -119,28 +118,18 @@ impl Run<'_> {
             return Vec::new();
         };
         let xml = self.xml.as_ref().map(|study| study.standard);
-        let checked = check(self.graph, &self.validator.terminology, xml);
-        let applied = match (checked.lists, checked.faults.len()) {
+        let faults = check(self.graph, &self.validator.terminology, xml);
+        let applied = match (faults.checked, faults.faults.len()) {
             (0, 0) => vec![],
             (0, _) => vec![UNKNOWN_LIST],
             _ => vec![RULE, EXTENSION, UNKNOWN_LIST],
         };
-        let described = |fault: ListFault| {
-            let term = |id| self.graph.term(id).into_owned();
-            let value = self.graph.object(fault.node, fault.property).map(term);
-            let (at, severity) = (
-                Some((fault.property.into_owned(), value)),
-                fault.diagnostic.severity,
-            );
-            let outcome = conformance::outcome_in_code(fault.rule, severity, term(fault.node), at);
-            (
-                outcome,
-                Some(Description::new(fault.rule, fault.diagnostic)),
-            )
-        };
-        found
-            .outcomes
-            .extend(checked.faults.into_iter().map(described));
+        found.outcomes.extend(
+            faults
+                .faults
+                .into_iter()
+                .map(|fault| self.outcome_of(fault)),
+        );
         applied
     }
 }

@@ -8,14 +8,14 @@ use super::catalog::Check;
 use super::linked::LinkedStudies;
 use super::user_shapes::UserShapes;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::convert::study::Study;
 use crate::generate::terminology::Generator;
 use crate::model::Model;
 use crate::standards::terminology::Terminology;
 use crate::syntax::Source;
 
-/// Checks studies. By default it runs all three checks. Clones are cheap.
+/// Checks studies. By default it runs the checks of structure, terminology and rules. Clones are cheap.
 ///
 /// ```
 /// use trialgraph::{Check, Converter, RuleStatus, Validator};
@@ -49,7 +49,7 @@ impl Default for Validator {
 }
 
 impl Validator {
-    /// A validator with all three checks.
+    /// A validator with the default checks.
     pub fn new() -> Self {
         Self::default()
     }
@@ -149,6 +149,11 @@ impl Validator {
                     .release()
                     .map(|release| release.rules.join("\n"))
                     .unwrap_or_default(),
+                Check::Guide => {
+                    return Err(Error::usage(
+                        "the guide check has no shapes: it is not written in SHACL",
+                    ));
+                }
                 Check::Shapes => self.shapes.iter().map(|file| file.to_n_triples()).collect(),
             });
         }

@@ -22,11 +22,16 @@ fn rule(row: &NumberedRule) -> Rule {
         FoundBy::Structure => (Check::Structure, CORE),
         FoundBy::Terminology => (Check::Terminology, RUST),
         FoundBy::Rules => (Check::Rules, SPARQL),
+        FoundBy::Guide => (Check::Guide, RUST),
         FoundBy::Nothing => (Check::Rules, NONE),
     };
     Rule::new(
         row.id,
-        Severity::Violation,
+        if check == Check::Guide {
+            Severity::Warning
+        } else {
+            Severity::Violation
+        },
         check,
         language,
         &row.description(),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 use regex::Regex;
-use trialgraph::{Format, MappingMode, Report, Rule, RuleStatus, Severity, Validator};
+use trialgraph::{Check, Format, MappingMode, Report, Rule, RuleStatus, Severity, Validator};
 
 use crate::support::{Desk, convert_text, export, shared};
 
@@ -100,12 +100,15 @@ fn each_define_rule_that_runs_passes_and_fires() {
     let (not_run, run): (Vec<_>, Vec<_>) = rules()
         .into_iter()
         .partition(|rule| rule.language == "none");
+    // `guides.rs` tests the rules that need an implementation guide.
+    let (of_guides, run): (Vec<_>, Vec<_>) =
+        run.into_iter().partition(|rule| rule.check == Check::Guide);
     let run: BTreeSet<_> = run.iter().map(|rule| rule.id.as_str()).collect();
     assert_eq!(
         cases.iter().map(|(id, _)| *id).collect::<BTreeSet<_>>(),
         run
     );
-    assert_eq!(run.len() + not_run.len(), 225);
+    assert_eq!(run.len() + of_guides.len() + not_run.len(), 225);
     assert!(not_run.len() <= 15);
     for rule in not_run {
         assert_eq!(valid.status(&rule.id), Some(RuleStatus::NotRun));

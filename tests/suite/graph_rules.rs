@@ -308,11 +308,10 @@ fn each_mapping_mode_adds_what_it_says() {
     };
     assert!(has("/Timing/TIM.D1>", "fhir/Timing>"));
     assert!(has("/ORG.SPONSOR>", "prov#Agent>"));
-    assert!(
-        !added
-            .iter()
-            .any(|triple| triple.contains("/NO.W12>") || triple.contains("cdisc.org"))
-    );
+    assert!(!added.iter().any(
+        |triple| triple.contains("/NO.W12>") && triple.contains("/fhir/")
+            || triple.contains("cdisc.org")
+    ));
 }
 
 #[test]

@@ -40,8 +40,7 @@ fn the_first_match_is_what_was_meant() {
         "C9999999",
         "8480-7",
         "6-8480",
-        "RFSTDTC",
-        "AVAL",
+        "RFSTDTX",
         "usdm:Encountr",
         "qzqzqz",
         "",
@@ -244,7 +243,8 @@ fn the_audit_knows_fhir_omop_and_sdmx() {
 #[test]
 fn the_manuals_table_of_coverage_is_true() {
     let standards = [
-        "usdm", "odm", "fhir", "omop", "sdmx", "qb", "ncit", "sdtm", "m11", "ctgov", "ctis", "cpt",
+        "usdm", "odm", "fhir", "omop", "prov", "sdmx", "qb", "ncit", "sdtm", "cdash", "adam",
+        "m11", "ctgov", "ctis", "cpt",
     ];
     let faults = Mappings::new().audit().unwrap();
     let absent = faults

@@ -201,7 +201,7 @@ fn a_shared_broader_term_gives_leads_and_no_mapping() {
     assert!(
         !Desk::new()
             .ok(&["map", "usdm:Encounter", "--format", "sssom"])
-            .contains("omop")
+            .contains("omop:")
     );
 }
 

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
 use crate::r5::Elements;
-use crate::sssom::{Row, Set};
+use crate::sssom::{CC0, Row, Set};
 use crate::{Output, read_tree, sheet, tables};
 
 const DESCRIPTION: &str = "From HL7 Vulcan's table of ICH M11, USDM and FHIR, and its page on USDM's schedules. Rows \
@@ -103,7 +103,7 @@ pub(crate) fn import(standards: &Path, r5: &Elements) -> Result<Output> {
     Set {
         name: "usdm-4-fhir",
         description: DESCRIPTION,
-        license: "https://creativecommons.org/publicdomain/zero/1.0/",
+        license: CC0,
         prefixes: &prefixes,
         rows,
     }
@@ -112,13 +112,7 @@ pub(crate) fn import(standards: &Path, r5: &Elements) -> Result<Output> {
 
 fn row(subject: String, element: &str, comment: String) -> Row {
     let object = format!("fhir:{}", element.replace('.', "/"));
-    Row {
-        subject,
-        kind: "related",
-        object,
-        comment,
-        ..Row::default()
-    }
+    Row::related(subject, object, comment)
 }
 
 fn table_rows(path: &Path, structure: &Value, r5: &Elements) -> Result<Vec<Row>> {

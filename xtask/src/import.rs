@@ -2,14 +2,18 @@
 //!
 //! Only facts are carried over: names, ranges, cardinalities, codes, terms and mappings.
 
+mod cdisc_to_fhir;
 mod cosmos;
 mod dds;
+mod fhir_to_omop;
+mod guides;
 mod hl7;
 mod linkml;
 mod omop;
 mod published;
 mod r5;
 mod schemas;
+mod sdtm_to_omop;
 mod sheet;
 mod sssom;
 mod tables;
@@ -26,7 +30,7 @@ use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
 const USAGE: &str =
-    "usage: cargo xtask odm2|usdm-4|usdm-3|schemas|terminology|omop RELEASE_FOLDER [PROJECT_FOLDER]
+    "usage: cargo xtask odm2|usdm-4|usdm-3|schemas|terminology|guides|omop RELEASE_FOLDER [PROJECT_FOLDER]
        cargo xtask fhir STANDARDS_FOLDER R5_PACKAGE [PROJECT_FOLDER]";
 
 /// A file to write: its path in the project, and its text.
@@ -52,10 +56,29 @@ fn main() -> Result<()> {
             cosmos::import(&release.join("cosmos"))?,
         ]
         .concat(),
-        "omop" => vec![omop::import(&release)?],
+        "guides" => {
+            let (guides, omop) = (
+                guides::Guides::read(&release)?,
+                omop::Tables::read(&release.join("omop"))?,
+            );
+            let conventions =
+                sdtm_to_omop::import(&release.join("crosswalks/sdtm-to-omop"), &guides, &omop)?;
+            vec![
+                guides.write(),
+                guides::cdash_to_sdtm(&release, &guides)?,
+                conventions,
+            ]
+        }
+        "omop" => vec![omop::Tables::read(&release)?.write()],
         "fhir" => {
             let r5 = r5::Elements::read(Path::new(&package.context(USAGE)?))?;
-            vec![r5.write(), hl7::import(&release, &r5)?]
+            let omop = omop::Tables::read(&release.join("omop"))?;
+            vec![
+                r5.write(),
+                hl7::import(&release, &r5)?,
+                cdisc_to_fhir::import(&release, &r5)?,
+                fhir_to_omop::import(&release.join("crosswalks/fhir-to-omop"), &r5, &omop)?,
+            ]
         }
         _ => bail!(USAGE),
     };
@@ -77,6 +100,23 @@ fn gzipped(text: &str) -> Result<Vec<u8>> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
     encoder.write_all(text.as_bytes())?;
     Ok(encoder.finish()?)
+}
+
+/// The name, without its extension, and the text of each file in a folder, in order of name.
+fn texts_in(folder: &Path) -> Result<std::collections::BTreeMap<String, String>> {
+    let files =
+        std::fs::read_dir(folder).with_context(|| format!("reading {}", folder.display()))?;
+    files
+        .map(|file| {
+            let path = file?.path();
+            let name = path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            Ok((name, std::fs::read_to_string(&path)?))
+        })
+        .collect()
 }
 
 /// Reads YAML, and so JSON too.

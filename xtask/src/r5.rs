@@ -54,6 +54,28 @@ impl Elements {
         (self.0.contains_key(path) || self.0.contains_key(&format!("{path}[x]"))).then_some(path)
     }
 
+    /// Whether R5 has the element, also by inheritance or as one type of a choice, as in `valueQuantity`.
+    pub(crate) fn has(&self, path: &str) -> bool {
+        let (owner, name) = path.rsplit_once('.').unwrap_or_default();
+        let is_inherited = || {
+            !owner.contains('.')
+                && ["Resource", "DomainResource"]
+                    .iter()
+                    .any(|base| self.0.contains_key(&format!("{base}.{name}")))
+        };
+        let is_chosen = |(end, _): (usize, &str)| {
+            let types = self.0.get(&format!("{owner}.{}[x]", &name[..end]));
+            types.is_some_and(|types| {
+                types
+                    .split(' ')
+                    .any(|choice| choice.eq_ignore_ascii_case(&name[end..]))
+            })
+        };
+        self.find(path).is_some()
+            || is_inherited()
+            || name.match_indices(char::is_uppercase).any(is_chosen)
+    }
+
     pub(crate) fn write(&self) -> Output {
         let line = |(path, types)| format!("{path}\t{types}\n");
         let lines: String = self.0.iter().map(line).collect();

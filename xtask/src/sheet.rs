@@ -19,15 +19,21 @@ impl Row {
 pub(crate) fn gzipped_rows(path: &Path, delimiter: u8) -> Result<Vec<Row>> {
     let context = || format!("reading {}", path.display());
     let file = flate2::read::GzDecoder::new(std::fs::File::open(path).with_context(context)?);
+    rows(file, delimiter).with_context(context)
+}
+
+pub(crate) fn csv_rows(path: &Path) -> Result<Vec<Row>> {
+    let context = || format!("reading {}", path.display());
+    rows(std::fs::File::open(path).with_context(context)?, b',').with_context(context)
+}
+
+fn rows(file: impl std::io::Read, delimiter: u8) -> Result<Vec<Row>> {
     let mut table = csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .quoting(delimiter == b',')
         .trim(csv::Trim::All)
         .from_reader(file);
-    table
-        .deserialize()
-        .map(|row| row.map(Row).with_context(context))
-        .collect()
+    table.deserialize().map(|row| Ok(Row(row?))).collect()
 }
 
 /// Each sheet that has a row with this heading, with the rows under that one.

@@ -20,6 +20,57 @@ pub(crate) struct Row {
     pub(crate) comment: String,
 }
 
+impl Row {
+    pub(crate) fn related(subject: String, object: String, comment: String) -> Self {
+        Self {
+            subject,
+            kind: "related",
+            object,
+            comment,
+            ..Self::default()
+        }
+    }
+}
+
+pub(crate) const CC0: &str = "https://creativecommons.org/publicdomain/zero/1.0/";
+
+/// A set between the guides, FHIR and OMOP. Rows with the same ends become one row with all their comments.
+pub(crate) fn crosswalk(
+    name: &str,
+    description: &str,
+    license: &str,
+    all: impl IntoIterator<Item = Row>,
+) -> Result<Output> {
+    let mut rows = Vec::<Row>::new();
+    for new in all {
+        match rows
+            .iter_mut()
+            .find(|old| (&old.subject, &old.object) == (&new.subject, &new.object))
+        {
+            Some(old)
+                if old
+                    .comment
+                    .split(" | ")
+                    .any(|comment| comment == new.comment) => {}
+            // A row without a condition holds wherever a row with a condition does.
+            Some(old) if old.comment.is_empty() || new.comment.is_empty() => old.comment.clear(),
+            Some(old) => old.comment += &format!(" | {}", new.comment),
+            None => rows.push(new),
+        }
+    }
+    let prefixes = serde_json::json!({
+        "sdtm": "urn:trialgraph:sdtm:", "cdash": "urn:trialgraph:cdash:", "fhir": "http://hl7.org/fhir/", "omop": "https://omop.org/omop-cdm/",
+    });
+    Set {
+        name,
+        description,
+        license,
+        prefixes: &prefixes,
+        rows,
+    }
+    .write()
+}
+
 pub(crate) struct Set<'a> {
     pub(crate) name: &'a str,
     pub(crate) description: &'a str,

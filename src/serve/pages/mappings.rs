@@ -36,15 +36,21 @@ fn found(lookup: &Lookup) -> Markup {
             tr { td { a href=(term_address(&found.term)) { (found.term) } } td.long { (found.name) } td { (found.kind) } td { (found.quality.in_words()) } }
         }
     };
+    let routes = html! {
+        @for route in lookup.chosen_routes() {
+            tr { @for term in [&route.subject, &route.through, &route.object] { td { a href=(term_address(term)) { (term) } } } td { (route.sources.join(", ")) } }
+        }
+    };
     html! {
         @for found in chosen {
-            @let mappings: Vec<_> = lookup.chosen_mappings().filter(|mapping| mapping.subject == found.term).collect();
+            @let mappings: Vec<_> = lookup.chosen_mappings().filter(|mapping| found.subjects.contains(&mapping.subject)).collect();
             @if let Some(caveat) = found.caveat() { p.none { (caveat) } }
             h2 { (found.name) " " small { (found.term) } }
             dl.numbered { @for (heading, text) in found.facts() { dt { (heading) } dd { (text) } } }
             @if !mappings.is_empty() { (of_subject(&found.term, &mappings)) }
             @if lookup.unmapped.contains(&found.term) { p.none { (found.term) " has no mapping." } }
         }
+        @if !routes.0.is_empty() { h2 { "Routes over two sets, which are not mappings" } (scrolling("Routes", ["Term", "Through", "To", "Sources"], &routes)) }
         @if !others.is_empty() { h2 { "Other matches" } (scrolling("Other matches", ["Term", "Name", "Kind", "Match"], &rows)) }
     }
 }

@@ -10,7 +10,7 @@ use crate::base::wording::{alternatives, quoted};
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{NCIT, tg};
 use crate::standards::terminology::{
-    CodeList, EXTENSION, ListFault, ListFaults, RULE, Term, Terminology, UNKNOWN_LIST, date_in,
+    CodeList, EXTENSION, Fault, Faults, RULE, Term, Terminology, UNKNOWN_LIST, date_in,
 };
 
 /// A hint compares a value with all of its list, so a file with very many faults gets hints for the
@@ -23,17 +23,13 @@ const EXTENDED_VALUE: [&str; 4] = [
     "http://ncicb.nci.nih.gov/xml/odm/EVS/CDISC#ExtendedValue",
 ];
 
-pub(super) fn check(
-    graph: &Graph,
-    terminology: &Terminology,
-    xml: Option<&XmlStandard>,
-) -> ListFaults {
+pub(super) fn check(graph: &Graph, terminology: &Terminology, xml: Option<&XmlStandard>) -> Faults {
     let requires = |kind| xml.is_some_and(|standard| standard.requires(kind));
     let mut checker = Checker {
         graph,
         needs_codes: requires("missing-code"),
         needs_marks: requires(EXTENSION),
-        found: ListFaults::default(),
+        found: Faults::default(),
     };
     let mut versions = FxHashMap::default();
     for &version in graph.subjects() {
@@ -57,7 +53,7 @@ struct Checker<'a> {
     needs_codes: bool,
     /// A term that extends the published list must say so.
     needs_marks: bool,
-    found: ListFaults,
+    found: Faults,
 }
 
 /// A published list, with its terms by code and by submission value.
@@ -115,7 +111,7 @@ impl<'a> Checker<'a> {
                     "{code} is no list of the terminology that is built in or was given, so its terms are not checked"
                 );
                 let hint = "--terminology FILE adds the lists of another release".to_owned();
-                ListFault {
+                Fault {
                     node: study_list,
                     property: terms::CODING,
                     rule: UNKNOWN_LIST,
@@ -125,7 +121,7 @@ impl<'a> Checker<'a> {
             self.found.faults.extend(codes.first().map(unknown));
             return;
         };
-        self.found.lists += 1;
+        self.found.checked += 1;
         let published = Published::new(list);
         let excuse = self.other_release(
             study_list,
@@ -211,12 +207,7 @@ impl<'a> Checker<'a> {
             .any(|xml| EXTENDED_VALUE.iter().any(|name| says_yes(xml, name)))
     }
 
-    fn term(
-        &self,
-        node: TermId,
-        system: Option<&str>,
-        published: &Published<'_>,
-    ) -> Option<ListFault> {
+    fn term(&self, node: TermId, system: Option<&str>, published: &Published<'_>) -> Option<Fault> {
         let Published {
             list,
             by_code,
@@ -279,7 +270,7 @@ impl<'a> Checker<'a> {
             true => Severity::Warning,
             false => Severity::Violation,
         };
-        Some(ListFault {
+        Some(Fault {
             node,
             property: terms::CODED_VALUE,
             rule: if kind == EXTENSION { EXTENSION } else { RULE },

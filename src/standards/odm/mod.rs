@@ -5,6 +5,8 @@ mod annotate;
 pub(crate) mod casebook;
 mod code_lists;
 mod conditions;
+mod guide;
+mod guide_check;
 pub(crate) mod items;
 mod outline;
 pub(super) mod read;
@@ -19,7 +21,7 @@ use oxigraph::model::{LiteralRef, NamedNodeRef};
 use super::naming::first_slug;
 use super::people::People;
 use super::terminology::Codes;
-use super::{RuleIds, Standard, StudyKind};
+use super::{Guides, RuleIds, Standard, StudyKind};
 use crate::model::dialect::Dialect;
 use crate::rdf::graph::Graph;
 use crate::rdf::vocabulary::{ODM, terms};
@@ -31,6 +33,8 @@ terms!(
     CODE = "code",
     CODED_VALUE = "codedValue",
     CODE_LIST_ITEMS = "codeListItems",
+    CODE_LIST = "codeList",
+    DATA_TYPE = "dataType",
     CODE_LISTS = "codeLists",
     CODE_SYSTEM = "codeSystem",
     CODE_SYSTEM_VERSION = "codeSystemVersion",
@@ -101,6 +105,11 @@ pub(super) static STANDARD: Standard = Standard {
     annotated: &annotate::PROPERTIES,
     mixed_attributes: &[],
     outline: outline::fill,
+    guides: Some(Guides {
+        links: guide::links,
+        rules: guide_check::RULES,
+        check: guide_check::check,
+    }),
     rule_ids: RuleIds {
         by_kind: &[],
         empty_list: None,

@@ -28,8 +28,6 @@ pub(crate) struct Variable {
     pub(crate) property: &'static str,
     pub(crate) is_topic: bool,
     pub(crate) is_mandatory: bool,
-    /// The NCIt code of its code list.
-    pub(crate) list: &'static str,
     /// The values that it may have, between semicolons.
     pub(crate) values: &'static str,
 }
@@ -109,14 +107,13 @@ impl Specialization {
     pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> {
         let read = |line: &'static str| {
             let mut cells = line.split('\t').skip(1);
-            let [name, property, role, mandatory, list, values] =
+            let [name, property, role, mandatory, _list, values] =
                 std::array::from_fn(|_| cells.next().unwrap_or_default());
             Variable {
                 name,
                 property,
                 is_topic: role == "Topic",
                 is_mandatory: mandatory == "Y",
-                list,
                 values,
             }
         };
@@ -124,6 +121,17 @@ impl Specialization {
             .variables
             .get_or_init(|| self.lines.lines().map(read).collect());
         all.iter().copied()
+    }
+
+    /// The LOINC codes that the specialization assigns, between semicolons or commas.
+    pub(crate) fn loinc(&self) -> &'static str {
+        // Every lookup asks each specialization, so the variables are not parsed for this.
+        let line = self
+            .lines
+            .split_once("LOINC\t")
+            .and_then(|(_, rest)| rest.lines().next());
+        line.and_then(|line| line.split('\t').nth(4))
+            .unwrap_or_default()
     }
 
     /// The variable that says what a row is about, such as VSTESTCD, if it has one value here.

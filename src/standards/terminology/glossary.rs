@@ -1,11 +1,12 @@
-//! Every term, code list, biomedical concept and SDTM variable that is built in, by any of its names.
+//! Every term, code list, biomedical concept and variable that is built in, by any of its names.
 
 use std::sync::OnceLock;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::cosmos::{Specialization, specializations};
+use super::cosmos::specializations;
+use super::guide::{self, Guide, Variable};
 use super::{LISTS, published, sections, unpacked};
 use crate::base::words::WordIndex;
 
@@ -19,8 +20,16 @@ pub(crate) struct Glossary {
     indexes: OnceLock<Vec<WordIndex<Owner>>>,
 }
 
-/// An entry's place, and whether the name is a code that programs use, such as a submission value.
-pub(crate) type Owner = (u32, bool);
+/// An entry's place, and what the name is to the entry.
+pub(crate) type Owner = (u32, NameKind);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum NameKind {
+    /// A name that programs use, such as a submission value.
+    Code,
+    Preferred,
+    Synonym,
+}
 
 /// What an entry is, the likeliest to be meant first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -40,16 +49,19 @@ pub(crate) struct Entry {
     pub(crate) names: Vec<&'static str>,
     /// Each list that has the concept, with the concept's submission value in that list.
     memberships: Vec<(usize, &'static str)>,
-    /// Between semicolons.
-    loinc: &'static str,
-    /// For a variable: the specializations that have the variable.
-    specializations: Vec<&'static Specialization>,
+    loinc: Vec<&'static str>,
+    /// For a variable's name: the variable in each dataset that has it, the likeliest to be meant first.
+    pub(crate) variables: Vec<&'static Variable>,
 }
 
 struct List {
     code: &'static str,
+    /// Its submission value, such as `VSRESU`.
+    value: &'static str,
     name: &'static str,
     set: &'static str,
+    /// How many SDTM variables take their values from the list.
+    uses: usize,
     /// The entries of its terms.
     terms: Vec<usize>,
 }
@@ -83,7 +95,7 @@ pub(crate) fn glossary() -> &'static Glossary {
 }
 
 /// About how many entries there are.
-const ENTRIES: usize = 28_000;
+const ENTRIES: usize = 28_600;
 /// Its table has other columns than those of the published sets.
 const USDM: &str = "USDM";
 
@@ -97,7 +109,7 @@ impl Glossary {
         let entry = slot.or_default();
         entry.kind = entry.kind.min(kind);
         if is_new {
-            self.names.push((key, (place as u32, true)));
+            self.names.push((key, (place as u32, NameKind::Code)));
         }
         place
     }
@@ -107,8 +119,16 @@ impl Glossary {
         let (name, is_new) = (name.trim(), !entry.names.contains(&name.trim()));
         let is_new_value = is_value && entry.memberships.iter().all(|(_, value)| *value != name);
         if !name.is_empty() && (is_new || is_new_value) {
+            let kind = match (
+                is_value,
+                entry.names.is_empty() || entry.kind == Kind::Variable,
+            ) {
+                (true, _) => NameKind::Code,
+                (_, true) => NameKind::Preferred,
+                _ => NameKind::Synonym,
+            };
             entry.names.extend(is_new.then_some(name));
-            self.names.push((name, (place as u32, is_value)));
+            self.names.push((name, (place as u32, kind)));
         }
     }
 
@@ -122,11 +142,24 @@ impl Glossary {
             for name in [name].into_iter().chain(synonyms.split(';')) {
                 self.add_name(place, name, false);
             }
-            if !loinc.is_empty() {
-                self.entries[place].loinc = loinc;
-                loinc
-                    .split(';')
-                    .for_each(|code| self.names.push((code, (place as u32, true))));
+            self.add_loinc(place, loinc);
+        }
+        for specialization in specializations().all() {
+            if let Some(place) = self.place(specialization.concept) {
+                self.add_loinc(place, specialization.loinc());
+            }
+        }
+    }
+
+    fn add_loinc(&mut self, place: usize, codes: &'static str) {
+        for code in codes
+            .split([';', ','])
+            .map(str::trim)
+            .filter(|code| !code.is_empty())
+        {
+            if !self.entries[place].loinc.contains(&code) {
+                self.entries[place].loinc.push(code);
+                self.names.push((code, (place as u32, NameKind::Code)));
             }
         }
     }
@@ -161,20 +194,95 @@ impl Glossary {
             }
             self.lists.push(List {
                 code,
+                value,
                 name,
                 set,
+                uses: 0,
                 terms,
             });
         }
     }
 
     fn add_variables(&mut self) {
-        for specialization in specializations().all() {
-            for variable in specialization.variables() {
-                let place = self.entry(variable.name, Kind::Variable);
-                self.entries[place].specializations.push(specialization);
+        let mut uses = FxHashMap::<_, usize>::default();
+        for variable in guide::variables() {
+            let place = self.entry(variable.name, Kind::Variable);
+            let variables = &mut self.entries[place].variables;
+            // DM is where a subject's variables come from, and SV where a visit's do.
+            let is_home = variable.guide == Guide::Sdtm
+                && ["DM", "SV"].contains(&variable.dataset)
+                && variables.first().is_none_or(|first| first.dataset != "DM");
+            variables.insert(if is_home { 0 } else { variables.len() }, variable);
+            // A prompt, such as `Date`, makes sense only on its form.
+            if variable.guide != Guide::Cdash {
+                self.add_name(place, variable.label, false);
+            }
+            for list in variable.lists().filter(|_| variable.guide == Guide::Sdtm) {
+                *uses.entry(list).or_default() += 1;
             }
         }
+        for list in &mut self.lists {
+            list.uses = uses.get(list.code).copied().unwrap_or_default();
+        }
+    }
+
+    /// How likely a value of a study's data is to be this entry, in no particular unit: a term of a
+    /// short list that many variables take is likelier than a term of a long or a rare list.
+    pub(crate) fn commonness(&self, entry: &Entry) -> usize {
+        let lists = entry.memberships.iter().map(|(list, _)| &self.lists[*list]);
+        lists
+            .map(|list| 10_000 * list.uses / list.terms.len())
+            .max()
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn is_unit(&self, entry: &Entry) -> bool {
+        entry.memberships.iter().any(|(list, _)| {
+            self.lists[*list].name.contains("Unit") && self.lists[*list].value.contains('U')
+        })
+    }
+
+    /// The entries in the code lists with this code, submission value or name, each with its
+    /// submission value. A variable's name stands for the variable's lists.
+    pub(crate) fn members(&self, list: &str) -> Vec<(usize, &'static str)> {
+        let is_named = |known: &List| {
+            [known.code, known.value, known.name]
+                .iter()
+                .any(|name| !name.is_empty() && name.eq_ignore_ascii_case(list))
+        };
+        let variables = self.get(list).map_or(&[][..], |entry| &entry.variables);
+        let is_of_variable = |known: &List| {
+            variables
+                .iter()
+                .flat_map(|variable| variable.lists())
+                .any(|code| code == known.code)
+        };
+        let has_name = self.lists.iter().any(is_named);
+        let lists = (0..self.lists.len()).filter(|list| {
+            if has_name {
+                is_named(&self.lists[*list])
+            } else {
+                is_of_variable(&self.lists[*list])
+            }
+        });
+        lists.flat_map(|list| self.values_in(list)).collect()
+    }
+
+    /// The submission values of the code lists.
+    pub(crate) fn list_names(&self) -> impl Iterator<Item = &'static str> {
+        self.lists.iter().map(|list| list.value)
+    }
+
+    fn values_in(&self, list: usize) -> impl Iterator<Item = (usize, &'static str)> {
+        IndexSet::<_>::from_iter(&self.lists[list].terms)
+            .into_iter()
+            .flat_map(move |term| {
+                let in_list = self.entries[*term]
+                    .memberships
+                    .iter()
+                    .filter(move |(of_list, _)| *of_list == list);
+                in_list.map(|(_, value)| (*term, *value))
+            })
     }
 
     pub(crate) fn indexes(&self) -> &[WordIndex<Owner>] {
@@ -228,17 +336,9 @@ impl Glossary {
         let Some(list) = self.lists.iter().position(|list| list.code == code) else {
             return Vec::new();
         };
-        let values = IndexSet::<_>::from_iter(&self.lists[list].terms)
-            .into_iter()
-            .flat_map(|term| {
-                let (code, entry) = self.at(*term);
-                let in_list = entry
-                    .memberships
-                    .iter()
-                    .filter(|(of_list, _)| *of_list == list);
-                in_list.map(move |(_, value)| format!("{value} ({code})"))
-            });
-        values.collect()
+        self.values_in(list)
+            .map(|(term, value)| format!("{value} ({})", self.at(term).0))
+            .collect()
     }
 }
 
@@ -249,12 +349,8 @@ impl Entry {
             .is_some_and(|name| name.ends_with("[RETIRED]"))
     }
 
-    pub(crate) fn loinc(&self) -> impl Iterator<Item = &'static str> + use<> {
-        self.loinc.split(';').filter(|code| !code.is_empty())
-    }
-
-    pub(crate) fn specializations(&self) -> &[&'static Specialization] {
-        &self.specializations
+    pub(crate) fn loinc(&self) -> &[&'static str] {
+        &self.loinc
     }
 }
 
@@ -262,7 +358,7 @@ impl Kind {
     pub(crate) fn in_words(self) -> &'static str {
         match self {
             Self::Concept => "biomedical concept",
-            Self::Variable => "SDTM variable",
+            Self::Variable => "variable",
             Self::List => "code list",
             Self::Term => "controlled term",
             Self::Property => "property of biomedical concepts",

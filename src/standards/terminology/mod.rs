@@ -3,6 +3,7 @@
 pub(crate) mod cosmos;
 mod evs;
 pub(crate) mod glossary;
+pub(crate) mod guide;
 pub(crate) mod ncit;
 pub(crate) mod published;
 
@@ -51,17 +52,17 @@ pub(crate) struct Codes {
     pub(crate) check_own_lists: Option<ListCheck>,
 }
 
-type ListCheck = fn(&Graph, &Terminology, Option<&XmlStandard>) -> ListFaults;
+type ListCheck = fn(&Graph, &Terminology, Option<&XmlStandard>) -> Faults;
 
 #[derive(Default)]
-pub(crate) struct ListFaults {
-    /// How many lists were checked.
-    pub(crate) lists: usize,
-    pub(crate) faults: Vec<ListFault>,
+pub(crate) struct Faults {
+    /// How many lists, or how many datasets, were checked.
+    pub(crate) checked: usize,
+    pub(crate) faults: Vec<Fault>,
 }
 
-/// What is wrong with a study's own list, or with one of its terms.
-pub(crate) struct ListFault {
+/// What is wrong with a study's own list, with one of the list's terms, or with a dataset.
+pub(crate) struct Fault {
     pub(crate) node: TermId,
     pub(crate) property: NamedNodeRef<'static>,
     pub(crate) rule: &'static str,

@@ -95,6 +95,7 @@ pub(super) static STANDARD: Standard = Standard {
     ],
     mixed_attributes: &["minValue", "maxValue"],
     outline: outline::fill,
+    guides: None,
     rule_ids: RuleIds {
         by_kind: &[
             (

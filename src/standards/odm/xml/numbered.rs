@@ -32,6 +32,7 @@ pub(crate) enum FoundBy {
     Structure,
     Terminology,
     Rules,
+    Guide,
     Nothing,
 }
 
@@ -45,6 +46,7 @@ fn row(line: &'static str) -> Option<NumberedRule> {
         "structure" => FoundBy::Structure,
         "terminology" => FoundBy::Terminology,
         "rules" => FoundBy::Rules,
+        "guide" => FoundBy::Guide,
         "nothing" => FoundBy::Nothing,
         _ => return None,
     };

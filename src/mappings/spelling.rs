@@ -1,0 +1,172 @@
+//! What in a term's spelling carries meaning, and what is only another way to write the term.
+
+use std::borrow::Cow;
+
+use crate::rdf::vocabulary::{NCIT, canonical};
+use crate::standards::time::UNITS;
+
+/// A text that has one of these signs never means a name without the sign.
+const DECISIVE: [&str; 5] = ["+", "-", "<", ">", "="];
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+/// Whole units that CDISC writes otherwise. `C` and `F` alone have many other meanings.
+const UNITS_BY_NAME: [(&[&str], &str); 7] = [
+    (&["°C", "ºC", "° C", "℃", "Cel", "degC"], "Degree Celsius"),
+    (
+        &["°F", "ºF", "° F", "℉", "[degF]", "degF"],
+        "Degree Fahrenheit",
+    ),
+    (&["°"], "deg"),
+    (&["[in_i]"], "in"),
+    (&["[ft_i]"], "ft"),
+    (&["[lb_av]"], "Pound"),
+    (&["[oz_av]"], "oz"),
+];
+
+/// The words of a text, and the signs that carry meaning. A hyphen inside a word or between spaces
+/// only separates words, but `CD4-`, `-1` and `1-5` have a sign.
+pub(super) fn tokens(text: &str) -> Vec<&str> {
+    let (mut tokens, mut start, mut before) = (Vec::new(), None, ' ');
+    for (offset, c) in text.char_indices() {
+        if c.is_alphanumeric() {
+            start.get_or_insert(offset);
+        } else {
+            tokens.extend(start.take().map(|start| &text[start..offset]));
+            let end = offset + c.len_utf8();
+            let after = text[end..].chars().next().unwrap_or(' ');
+            let is_in_number = before.is_ascii_digit() && after.is_ascii_digit();
+            let is_sign = match c {
+                '-' => {
+                    is_in_number
+                        || !(before.is_alphanumeric() && after.is_alphanumeric()
+                            || before == ' ' && after == ' ' && end < text.len())
+                }
+                '.' | ',' | ':' => is_in_number,
+                _ => "+<>=%/^*#°".contains(c),
+            };
+            tokens.extend(is_sign.then(|| &text[offset..end]));
+        }
+        before = c;
+    }
+    tokens.extend(start.map(|start| &text[start..]));
+    tokens
+}
+
+/// Whether a name lacks a sign that decides what the typed text means.
+pub(super) fn lacks_sign(typed: &[&str], name: &str) -> bool {
+    let mut decisive = typed
+        .iter()
+        .filter(|token| DECISIVE.contains(token))
+        .peekable();
+    decisive.peek().is_some() && {
+        let theirs = tokens(name);
+        let mut theirs = theirs.iter();
+        !decisive.all(|sign| theirs.any(|token| token == sign))
+    }
+}
+
+/// The text in ASCII's spelling: `µg/m²` as `ug/m2`, and `≥10⁹` as `>=10^9`. An NCIt code loses the
+/// namespace that OBO gives it.
+pub(super) fn in_ascii(text: &str) -> Cow<'_, str> {
+    let text = text
+        .trim()
+        .trim_start_matches(|c| c == '<' && text.contains(':'))
+        .trim_end_matches(|c| c == '>' && text.contains(':'));
+    let of_obo = text
+        .strip_prefix("obo:")
+        .unwrap_or(text)
+        .split_once('_')
+        .filter(|(prefix, _)| prefix.eq_ignore_ascii_case("ncit"));
+    if let Some((_, code)) = of_obo {
+        return format!("{NCIT}{code}").into();
+    }
+    if text.contains("://") {
+        return canonical(&text.replacen("https://purl.", "http://purl.", 1)).into();
+    }
+    let mut ascii = String::with_capacity(text.len());
+    let mut is_raised = false;
+    for c in text.chars() {
+        let digit = SUPERSCRIPTS
+            .chars()
+            .zip('0'..)
+            .find(|(raised, _)| *raised == c);
+        match (c, digit) {
+            (_, Some((_, digit))) => {
+                ascii.extend(
+                    (!is_raised && ascii.ends_with(|c: char| c.is_ascii_digit())).then_some('^'),
+                );
+                ascii.push(digit);
+            }
+            ('µ' | 'μ', _) => ascii.push('u'),
+            ('−' | '⁻' | '–', _) => ascii.push('-'),
+            ('⁺', _) => ascii.push('+'),
+            ('≤', _) => ascii.push_str("<="),
+            ('≥', _) => ascii.push_str(">="),
+            _ => ascii.push(c),
+        }
+        is_raised = digit.is_some();
+    }
+    ascii.into()
+}
+
+/// CDISC's spelling of a unit that is written as UCUM or a laboratory writes it, if that differs.
+pub(super) fn as_unit(text: &str) -> Option<String> {
+    let code = text
+        .split_once(':')
+        .filter(|(prefix, _)| prefix.eq_ignore_ascii_case("ucum"))
+        .map(|(_, code)| code);
+    let unit = code.unwrap_or(text);
+    let by_name = UNITS_BY_NAME
+        .iter()
+        .find(|(spellings, _)| spellings.contains(&unit))
+        .map(|(_, name)| *name);
+    // Without the prefix, `a` and `d` are too many other things.
+    let of_time = UNITS
+        .iter()
+        .find(|time| time.ucum == unit && (code.is_some() || unit.len() > 1))
+        .map(|time| time.word);
+    if let Some(name) = by_name.or(of_time) {
+        return Some(name.to_owned());
+    }
+    if let Some(prefix @ ("m" | "u" | "n" | "p" | "f")) = unit.strip_suffix('M') {
+        return Some(format!("{prefix}mol/L"));
+    }
+    let unit = unit.trim_start_matches(|c| (c == 'x' || c == '×') && unit.contains("10"));
+    let spelt = unit
+        .replace("10*", "10^")
+        .replace("10E", "10^")
+        .replace("10e", "10^")
+        .replace("[iU]", "IU")
+        .replace("_m2}", " m2")
+        .replace(['[', ']', '{', '}'], "");
+    (spelt != text).then_some(spelt)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hyphen_is_a_sign_only_at_the_edge_of_a_word_or_in_a_range() {
+        assert_eq!(tokens("CD4-"), ["CD4", "-"]);
+        assert_eq!(tokens("ADAS-Cog - total"), ["ADAS", "Cog", "total"]);
+        assert_eq!(
+            tokens("(>=1.5, 2-3)"),
+            [">", "=", "1", ".", "5", "2", "-", "3"]
+        );
+    }
+
+    #[test]
+    fn other_spellings_become_cdiscs() {
+        assert_eq!(in_ascii("≥10¹²/µm²"), ">=10^12/um2");
+        for (written, cdisc) in [
+            ("mm[Hg]", "mmHg"),
+            ("10*9/L", "10^9/L"),
+            ("m[iU]/mL", "mIU/mL"),
+            ("{beats}/min", "beats/min"),
+            ("nM", "nmol/L"),
+        ] {
+            assert_eq!(as_unit(written).as_deref(), Some(cdisc));
+        }
+        assert_eq!(as_unit("mg/dL"), None);
+    }
+}

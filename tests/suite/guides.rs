@@ -1,0 +1,145 @@
+//! A definition against its implementation guide. The expected facts are those of SDTMIG 3.4 and ADaMIG 1.3.
+
+use trialgraph::{Check, Report, RuleStatus, Validator};
+
+use crate::support::{Desk, convert_text};
+
+/// The variables that SDTMIG 3.4 requires in DM, with their labels, and AGE.
+const VARIABLES: [(&str, &str); 8] = [
+    ("STUDYID", "Study Identifier"),
+    ("DOMAIN", "Domain Abbreviation"),
+    ("USUBJID", "Unique Subject Identifier"),
+    ("SUBJID", "Subject Identifier for the Study"),
+    ("SITEID", "Study Site Identifier"),
+    ("SEX", "Sex"),
+    ("COUNTRY", "Country"),
+    ("AGE", "Age"),
+];
+
+fn demographics() -> String {
+    let description =
+        |text| format!("<Description><TranslatedText>{text}</TranslatedText></Description>");
+    let references =
+        VARIABLES.map(|(name, _)| format!(r#"<ItemRef ItemOID="{name}" Mandatory="Yes"/>"#));
+    let items = VARIABLES.map(|(name, label)| {
+        let kind = if name == "AGE" { "integer" } else { "text" };
+        let list = if name == "SEX" {
+            r#"<CodeListRef CodeListOID="L"/>"#
+        } else {
+            ""
+        };
+        format!(
+            r#"<ItemDef OID="{name}" Name="{name}" DataType="{kind}">{}{list}</ItemDef>"#,
+            description(label)
+        )
+    });
+    format!(
+        r#"<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3" xmlns:def="http://www.cdisc.org/ns/def/v2.1" FileOID="F">
+<Study OID="S"><MetaDataVersion OID="M" Name="M" def:DefineVersion="2.1.0">
+<def:Standards><def:Standard OID="IG" Name="SDTMIG" Type="IG" Version="3.4"/></def:Standards>
+<ItemGroupDef OID="DM" Name="DM" Domain="DM" Purpose="Tabulation" def:StandardOID="IG">{}{}</ItemGroupDef>{}
+<CodeList OID="L" Name="L" DataType="text"><EnumeratedItem CodedValue="F"/><Alias Context="nci:ExtCodeID" Name="C66731"/></CodeList>
+</MetaDataVersion></Study></ODM>"#,
+        description("Demographics"),
+        references.concat(),
+        items.concat()
+    )
+}
+
+fn checked(xml: &str) -> Report {
+    Validator::new()
+        .with_checks([Check::Guide])
+        .validate(&convert_text(xml))
+        .unwrap()
+}
+
+#[test]
+#[rustfmt::skip]
+fn each_departure_from_the_guide_is_a_warning_of_its_own() {
+    let valid = checked(&demographics());
+    assert_eq!(valid.findings().len(), 0, "{:?}", valid.findings());
+    let alias = r#"<Alias Context="nci:ExtCodeID" Name="C66731"/>"#;
+    for (old, new, rules) in [
+        (r#"<ItemRef ItemOID="SITEID" Mandatory="Yes"/>"#, "", &["guide-required"][..]),
+        (r#""SEX" Mandatory="Yes""#, r#""SEX" Mandatory="No""#, &["DEFINE-067"]),
+        (r#""AGE" Mandatory="Yes""#, r#""AGE" Mandatory="No""#, &[]),
+        (">Sex<", ">Gender<", &["DEFINE-266"]),
+        (">Demographics<", ">People<", &["DEFINE-265"]),
+        ("integer", "text", &["guide-type"]),
+        (r#"<CodeListRef CodeListOID="L"/>"#, "", &["DEFINE-149"]),
+        ("C66731", "C66742", &["guide-other-list"]),
+        (alias, "", &["DEFINE-097", "DEFINE-153"]),
+    ] {
+        let report = checked(&demographics().replace(old, new));
+        assert_eq!(Vec::from_iter(report.findings().iter().map(|finding| &finding.rule)), rules, "{old}");
+        assert!(rules.iter().all(|rule| valid.status(rule) == Some(RuleStatus::Passed)), "{old}");
+    }
+    let marked = checked(&demographics().replace(r#"def:StandardOID="IG""#, r#"def:IsNonStandard="Yes""#));
+    assert_eq!(marked.findings()[0].rule, "DEFINE-121");
+}
+
+#[test]
+fn a_guide_that_is_not_built_in_is_named_and_its_rules_do_not_pass() {
+    let desk = Desk::new();
+    desk.write("old.xml", demographics().replace("3.4", "3.2"));
+    desk.refuses(
+        &["validate", "old.xml", "--checks", "guide"],
+        &["nothing was checked", "\"SDTMIG 3.2\" is not built in"],
+    );
+    let both = desk.run(&["validate", "old.xml", "--checks", "structure,guide"]);
+    assert!(
+        both.out.contains("old.xml:3: ") && both.out.contains("leaves out 1 dataset: DM"),
+        "{}",
+        both.out
+    );
+    let unchosen = convert_text(demographics()).validate().unwrap();
+    assert_eq!(unchosen.status("DEFINE-266"), Some(RuleStatus::NotRun));
+}
+
+#[test]
+fn the_crosswalk_has_the_targets_that_map_gives() {
+    let desk = Desk::new();
+    desk.write("dm.xml", demographics());
+    let answer = desk.ok(&["query", "crosswalk", "dm.xml", "--format", "csv"]);
+    let rows = Vec::from_iter(
+        csv::Reader::from_reader(answer.as_bytes())
+            .into_records()
+            .map(Result::unwrap),
+    );
+    for (name, _) in VARIABLES {
+        let own = || rows.iter().filter(|row| &row[2] == name);
+        assert!(
+            own().count() > 0
+                && own().all(|row| row[4] == format!("urn:trialgraph:sdtm:DM/{name}"))
+        );
+        let found = trialgraph::Mappings::new()
+            .search(&format!("DM.{name}"))
+            .unwrap();
+        for (standard, prefix) in [("FHIR", "fhir:"), ("OMOP", "omop:")] {
+            let targets = Vec::from_iter(
+                found
+                    .mappings
+                    .iter()
+                    .filter(|mapping| mapping.subject.starts_with("sdtm:"))
+                    .filter_map(|mapping| mapping.object.strip_prefix(prefix)),
+            );
+            let listed = Vec::from_iter(own().filter(|row| &row[6] == standard));
+            assert_eq!(listed.len(), targets.len(), "{name}");
+            assert!(
+                targets
+                    .iter()
+                    .all(|target| listed.iter().any(|row| row[7].ends_with(target)))
+            );
+        }
+    }
+    assert!(answer.contains("Person/gender_concept_id,sdtm-omop-ohdsi"));
+    assert!(answer.contains("ResearchSubject/identifier,cdisc-fhir-hl7"));
+}
+
+#[test]
+fn sparql_knows_what_map_knows_of_a_concept_in_use() {
+    let desk = Desk::new();
+    desk.ok(&["load", crate::support::PROTOCOL]);
+    let query = "ASK { ncit:C25298 skos:altLabel 'SYSBP'; tg:permittedUnit 'mmHg'; skos:relatedMatch ?loinc FILTER STRENDS(STR(?loinc), '8480-6') }";
+    assert!(desk.ok(&["query", query]).contains("true"));
+}
