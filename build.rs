@@ -1,8 +1,10 @@
 //! Writes what nearly every run reads in a form that is quick to read: the built-in models as JSON,
-//! and the names of NCIt's concepts as sorted lines.
+//! and the names of NCIt's concepts as sorted lines. Also gives the build a fingerprint, by which a
+//! store tells that another build derived its columns.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
 use std::path::Path;
 
@@ -88,12 +90,30 @@ fn concept_names() -> Result<String> {
         .collect())
 }
 
+/// Hashes the names and the contents of the files in a folder, at any depth.
+fn hash_folder(folder: &Path, hasher: &mut DefaultHasher) -> Result<()> {
+    let paths = std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    for path in paths.collect::<Result<BTreeSet<_>>>()? {
+        path.hash(hasher);
+        match path.is_dir() {
+            true => hash_folder(&path, hasher)?,
+            false => std::fs::read(&path)?.hash(hasher),
+        }
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
+    let mut hasher = DefaultHasher::new();
+    for folder in ["src", "mappings", "models", "terminology", "vocabularies"] {
+        println!("cargo::rerun-if-changed={folder}");
+        hash_folder(Path::new(folder), &mut hasher)?;
+    }
+    println!("cargo::rustc-env=TRIALGRAPH_BUILD={:x}", hasher.finish());
     std::fs::write(
         Path::new(&std::env::var("OUT_DIR")?).join("concept-names.tsv"),
         concept_names()?,
     )?;
-    println!("cargo::rerun-if-changed=models");
     for file in std::fs::read_dir("models")? {
         let path = file?.path();
         let Some(name) = path

@@ -134,25 +134,28 @@ impl Exporter {
 
     fn content(&self, study: &Study) -> Result<(Content, Vec<Triple>)> {
         let profiled = Profiled::new(study, self.mode, &self.mappings, self.profile)?;
-        let content = if self.format.concatenates() {
-            Content::Written(document::document(self.format, study, &profiled)?)
-        } else {
-            Content::Graph(
-                study.iri.clone(),
-                study.model.clone(),
-                Box::new(profiled.triples().collect()),
-            )
+        let content = || -> Result<_> {
+            Ok(match self.format.concatenates() {
+                true => Content::Written(document::document(self.format, study, &profiled)?),
+                false => Content::Graph(
+                    study.iri.clone(),
+                    study.model.clone(),
+                    Box::new(profiled.triples().collect()),
+                ),
+            })
         };
-        let labels = if self.mode == MappingMode::None {
-            Vec::new()
-        } else {
-            [
-                profiled.concept_labels(),
-                profiled.mapped.variable_facts(&self.mappings, |_| true)?,
-            ]
-            .concat()
+        let facts = || -> Result<_> {
+            Ok(match self.mode {
+                MappingMode::None => Vec::new(),
+                _ => [
+                    profiled.concept_labels(),
+                    profiled.mapped.variable_facts(&self.mappings)?,
+                ]
+                .concat(),
+            })
         };
-        Ok((content, [profiled.mapped.vocabulary, labels].concat()))
+        let (content, facts) = rayon::join(content, facts);
+        Ok((content?, [profiled.mapped.vocabulary, facts?].concat()))
     }
 
     /// Writes prepared studies as one document, and stops at the first error.

@@ -2,7 +2,9 @@
 
 use indexmap::IndexSet;
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term, Triple, TripleRef};
+use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, Triple, TripleRef};
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::apply::MappedGraph;
@@ -55,104 +57,162 @@ fn node(iri: impl Into<String>) -> NamedNode {
     NamedNode::new_unchecked(iri)
 }
 
-impl MappedGraph<'_> {
-    /// All that the vocabulary says because this study is there, as far as `is_wanted` accepts its
-    /// properties. Triples with other properties may come too.
-    pub(crate) fn vocabulary_in_use(
-        &self,
-        mappings: &Mappings,
-        is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
-    ) -> Result<Vec<Triple>> {
-        let labels = if is_wanted(rdfs::LABEL) {
-            self.concept_labels()
-        } else {
-            Vec::new()
-        };
-        Ok([
-            labels,
-            self.variable_facts(mappings, &is_wanted)?,
-            self.concept_facts(&is_wanted),
-        ]
-        .concat())
+/// The things that the vocabulary describes because a study uses them.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct InUse {
+    /// The IRI and the label of each NCIt concept that the study or its mappings use.
+    labels: Vec<[String; 2]>,
+    /// The IRIs of the guides' variables that the study's items are.
+    variables: Vec<String>,
+    /// The IRIs of the study's own NCIt concepts.
+    concepts: Vec<String>,
+}
+
+impl InUse {
+    /// Whether describing the things can give a triple with a wanted property.
+    pub(crate) fn can_give(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
+        [&OF_VARIABLES[..], &OF_MAPPINGS, &OF_CONCEPTS]
+            .concat()
+            .into_iter()
+            .any(is_wanted)
     }
 
-    /// The guides' variables that the study's items are, with their FHIR and OMOP targets. What has no
-    /// property that `is_wanted` accepts may be left out.
-    pub(crate) fn variable_facts(
+    /// Drops the variables and concepts that are `described` already, and adds the others to that set.
+    pub(crate) fn keep_new(&mut self, described: &mut FxHashSet<String>) {
+        for iris in [&mut self.variables, &mut self.concepts] {
+            iris.retain(|iri| !described.contains(iri) && described.insert(iri.clone()));
+        }
+    }
+
+    /// Triples with properties that are not wanted may come too.
+    pub(crate) fn describe(
         &self,
         mappings: &Mappings,
         is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
-    ) -> Result<Vec<Triple>> {
-        let wants_mappings = OF_MAPPINGS.into_iter().any(&is_wanted);
-        let guides = Standard::of(self.schema)
-            .guides
-            .as_ref()
-            .filter(|_| wants_mappings || OF_VARIABLES.into_iter().any(&is_wanted));
-        let links = guides
-            .zip(Node::document(self.schema, self.graph))
-            .map(|(guides, document)| (guides.links)(document));
-        let variables = IndexSet::<_>::from_iter(
-            links
-                .iter()
-                .flatten()
-                .filter_map(|link| guide::variable_with_iri(&link.variable)),
-        );
+        add: &mut dyn FnMut(TripleRef<'_>),
+    ) -> Result<()> {
+        for [iri, label] in self.labels.iter().filter(|_| is_wanted(rdfs::LABEL)) {
+            add(TripleRef::new(
+                NamedNodeRef::new_unchecked(iri),
+                rdfs::LABEL,
+                LiteralRef::new_simple_literal(label),
+            ));
+        }
         let mut triples = Vec::new();
-        for variable in variables {
+        let wants_mappings = OF_MAPPINGS.into_iter().any(&is_wanted);
+        for variable in self
+            .variables
+            .iter()
+            .filter_map(|iri| guide::variable_with_iri(iri))
+        {
             describe(variable, &mut triples);
             if wants_mappings {
                 add_targets(variable, mappings.network_of_guides()?, &mut triples);
             }
         }
-        Ok(triples)
+        if OF_CONCEPTS.into_iter().any(is_wanted) {
+            self.concepts
+                .iter()
+                .for_each(|iri| describe_concept(iri, &mut triples));
+        }
+        triples.iter().for_each(|triple| add(triple.as_ref()));
+        Ok(())
     }
 
-    /// The synonyms, LOINC codes, SDTM variables and units of the study's concepts. These need all the
-    /// terminology unpacked, so a file's export leaves them out.
-    fn concept_facts(&self, is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> Vec<Triple> {
-        let concept = self
+    fn triples(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
+        let mut triples = Vec::new();
+        self.describe(mappings, |_| true, &mut |triple| {
+            triples.push(triple.into_owned())
+        })?;
+        Ok(triples)
+    }
+}
+
+impl MappedGraph<'_> {
+    /// The things of which no wanted property says anything are left out.
+    pub(crate) fn in_use(&self, is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> InUse {
+        let mut in_use = InUse::default();
+        if is_wanted(rdfs::LABEL) {
+            let texts = |triple: &Triple| {
+                [triple.subject.as_ref().into(), triple.object.as_ref()]
+                    .map(|term| term_text(term).to_owned())
+            };
+            in_use.labels = self.concept_labels().iter().map(texts).collect();
+        }
+        if InUse::can_give(&is_wanted) {
+            in_use.variables = self.guide_variables();
+        }
+        if let Some(concept) = self
             .graph
             .id(tg::CONCEPT)
-            .filter(|_| OF_CONCEPTS.into_iter().any(is_wanted));
-        let coded = self
-            .graph
-            .statements()
-            .iter()
-            .filter(|statement| Some(statement.predicate) == concept);
-        let mut triples = Vec::new();
-        for iri in
-            IndexSet::<_>::from_iter(coded.map(|statement| self.graph.text(statement.object)))
+            .filter(|_| OF_CONCEPTS.into_iter().any(is_wanted))
         {
-            let Some((code, entry)) = iri
-                .strip_prefix(NCIT)
-                .and_then(|code| Some(glossary().at(glossary().place(code)?)))
-            else {
-                continue;
-            };
-            let known = of_concept(code, entry);
-            let names = [known.name]
+            let coded = self
+                .graph
+                .statements()
+                .iter()
+                .filter(|statement| statement.predicate == concept);
+            let concepts = IndexSet::<_>::from_iter(coded.map(|statement| statement.object));
+            in_use.concepts = concepts
                 .into_iter()
-                .chain(known.synonyms)
-                .filter(|name| Some(name.as_str()) != ncit::name(code));
-            let texts = names.map(|name| (skos::ALT_LABEL, name)).chain(
-                known
-                    .units
-                    .into_iter()
-                    .map(|unit| (tg::PERMITTED_UNIT, unit)),
-            );
-            triples.extend(
-                texts.map(|(property, text)| Triple::new(node(iri), property, Literal::from(text))),
-            );
-            let prefixes = [("loinc".to_owned(), LOINC.to_owned())];
-            let related = related_to_concept(code, entry)
-                .into_iter()
-                .filter_map(|(curie, _)| {
-                    NamedNode::new(vocabulary::expand(&curie, &prefixes)?).ok()
-                });
-            triples.extend(related.map(|other| Triple::new(node(iri), skos::RELATED_MATCH, other)));
+                .map(|id| self.graph.text(id).to_owned())
+                .collect();
         }
-        triples
+        in_use
     }
+
+    fn guide_variables(&self) -> Vec<String> {
+        let guides = Standard::of(self.schema).guides.as_ref();
+        let links = guides
+            .zip(Node::document(self.schema, self.graph))
+            .map(|(guides, document)| (guides.links)(document));
+        Vec::from_iter(IndexSet::<_>::from_iter(
+            links.into_iter().flatten().map(|link| link.variable),
+        ))
+    }
+
+    /// All that the vocabulary says because this study is there.
+    pub(crate) fn vocabulary_in_use(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
+        self.in_use(|_| true).triples(mappings)
+    }
+
+    /// The guides' variables that the study's items are, with their FHIR and OMOP targets.
+    pub(crate) fn variable_facts(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
+        InUse {
+            variables: self.guide_variables(),
+            ..InUse::default()
+        }
+        .triples(mappings)
+    }
+}
+
+/// A concept's synonyms, LOINC codes, SDTM variables and units. These need all the terminology unpacked,
+/// so a file's export leaves them out.
+fn describe_concept(iri: &str, triples: &mut Vec<Triple>) {
+    let Some((code, entry)) = iri
+        .strip_prefix(NCIT)
+        .and_then(|code| Some(glossary().at(glossary().place(code)?)))
+    else {
+        return;
+    };
+    let known = of_concept(code, entry);
+    let names = [known.name]
+        .into_iter()
+        .chain(known.synonyms)
+        .filter(|name| Some(name.as_str()) != ncit::name(code));
+    let units = known
+        .units
+        .into_iter()
+        .map(|unit| (tg::PERMITTED_UNIT, unit));
+    let texts = names.map(|name| (skos::ALT_LABEL, name)).chain(units);
+    triples.extend(
+        texts.map(|(property, text)| Triple::new(node(iri), property, Literal::from(text))),
+    );
+    let prefixes = [("loinc".to_owned(), LOINC.to_owned())];
+    let related = related_to_concept(code, entry)
+        .into_iter()
+        .filter_map(|(curie, _)| NamedNode::new(vocabulary::expand(&curie, &prefixes)?).ok());
+    triples.extend(related.map(|other| Triple::new(node(iri), skos::RELATED_MATCH, other)));
 }
 
 fn describe(variable: &Variable, triples: &mut Vec<Triple>) {

@@ -29,7 +29,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 pub use apply::MappingMode;
 pub(crate) use apply::{MappedGraph, equivalent_properties, outside_classes};
 pub use audit::MappingFault;
-pub(crate) use facts::is_fact;
+pub(crate) use facts::{InUse, is_fact};
 pub use lookup::{Lead, Lookup};
 pub use mapping::{Derivation, Mapping};
 pub use matches::{MatchQuality, TermMatch};

@@ -2,7 +2,7 @@
 
 use super::term_index::{Missing, Term, TermIndex};
 use crate::base::wording::similar;
-use crate::rdf::vocabulary::{self, NCIT, PREFIXES};
+use crate::rdf::vocabulary::{self, NCIT, PREFIXES, TG};
 use crate::standards::fhir::{self, Element};
 
 const VOCABULARIES: &str = include_str!("vocabularies.txt");
@@ -35,23 +35,33 @@ fn lacking_in_fhir(local: &str) -> Option<(Vec<String>, &str)> {
 
 /// SQL's names have no letter case. The sets start a table's with a capital.
 fn lacking_in_omop(local: &str) -> Option<Vec<String>> {
+    let tables = OMOP
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .filter_map(|line| line.split_once(' '));
+    let (wanted, field) = local
+        .split_once(['/', '.'])
+        .map_or((local, None), |(table, field)| (table, Some(field)));
+    let has_it = |(table, fields): (&str, &str)| {
+        table.eq_ignore_ascii_case(wanted)
+            && field
+                .is_none_or(|field| fields.split(' ').any(|own| own.eq_ignore_ascii_case(field)))
+    };
+    if tables.clone().any(has_it) {
+        return None;
+    }
     let mut known = Vec::new();
-    for line in OMOP.lines().filter(|line| !line.starts_with('#')) {
-        let (table, fields) = line.split_once(' ')?;
+    for (table, fields) in tables {
         let table = table[..1].to_uppercase() + &table[1..];
         known.extend(
             fields
                 .split(' ')
-                .filter(|_| local.contains(['/', '.']))
+                .filter(|_| field.is_some())
                 .map(|field| format!("{table}/{field}")),
         );
         known.push(table);
     }
-    let wanted = local.replace('.', "/");
-    known
-        .iter()
-        .all(|name| !name.eq_ignore_ascii_case(&wanted))
-        .then_some(known)
+    Some(known)
 }
 
 /// The terms of one of the RDF vocabularies whose terms we know.
@@ -174,10 +184,9 @@ impl TermIndex {
     /// By IRI: the terms that the sets name and their vocabularies lack.
     pub(super) fn missing(&self) -> &std::collections::BTreeMap<String, Missing> {
         self.missing.get_or_init(|| {
-            let mentioned = self
-                .terms
-                .iter()
-                .filter(|(iri, term)| **term == Term::Mentioned && !iri.starts_with(NCIT));
+            let mentioned = self.terms.iter().filter(|(iri, term)| {
+                **term == Term::Mentioned && !iri.starts_with(NCIT) && !iri.starts_with(TG)
+            });
             mentioned
                 .filter_map(|(iri, _)| Some((iri.clone(), self.check(iri)?)))
                 .collect()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use oxigraph::model::{GraphName, NamedNode, Term, TermRef};
+use oxigraph::model::{GraphName, NamedNode, Term};
 use oxigraph::sparql::SparqlEvaluator;
 use rustc_hash::FxHashSet;
 
@@ -28,7 +28,7 @@ impl Source {
     /// The names of the graphs, or of those that FROM NAMED allows.
     fn named_graphs(&self, allowed: Option<&[NamedNode]>) -> Result<Vec<NamedNode>> {
         let names: Vec<Term> = match self {
-            Self::Own(quads) => quads.graph_names().map(TermRef::into_owned).collect(),
+            Self::Own(quads) => quads.graph_names().collect(),
             Self::Oxigraph(store) => (store.named_graphs())
                 .map(|name| name.map(Term::from).map_err(failed))
                 .collect::<Result<_>>()?,

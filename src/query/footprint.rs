@@ -1,8 +1,8 @@
 //! What a query can see. Most touch a few properties, and filling Oxigraph with only those saves
 //! most of the time.
 
-use oxigraph::model::NamedNode;
-use rustc_hash::FxHashSet;
+use oxigraph::model::{NamedNode, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{
     AggregateExpression, Expression, GraphPattern, OrderExpression,
     PropertyPathExpression as PathOf,
@@ -16,6 +16,8 @@ use crate::rdf::sparql::corrections::{can_be_empty, only_reads};
 pub(super) struct Footprint {
     /// The properties that patterns name.
     pub(super) properties: FxHashSet<NamedNode>,
+    /// For each property, the objects that its patterns ask for, unless some pattern takes any object.
+    pub(super) objects: FxHashMap<NamedNode, Option<Vec<Term>>>,
     /// The IRIs that patterns have as a subject or an object.
     pub(super) nodes: FxHashSet<NamedNode>,
     /// The answer can depend on triples with other properties too.
@@ -54,7 +56,7 @@ impl Footprint {
                     self.ends([&triple.subject, &triple.object]);
                     match &triple.predicate {
                         NamedNodePattern::NamedNode(property) => {
-                            _ = self.properties.insert(property.clone())
+                            self.property(property, Some(&triple.object))
                         }
                         NamedNodePattern::Variable(_) => self.everything = true,
                     }
@@ -145,6 +147,21 @@ impl Footprint {
         }
     }
 
+    fn property(&mut self, property: &NamedNode, object: Option<&TermPattern>) {
+        self.properties.insert(property.clone());
+        let objects = self
+            .objects
+            .entry(property.clone())
+            .or_insert(Some(Vec::new()));
+        match (objects.as_mut(), object) {
+            (Some(known), Some(TermPattern::NamedNode(node))) => known.push(node.clone().into()),
+            (Some(known), Some(TermPattern::Literal(literal))) => {
+                known.push(literal.clone().into())
+            }
+            _ => *objects = None,
+        }
+    }
+
     fn count_pattern(&mut self) {
         self.patterns += 1;
         self.planning = self
@@ -163,7 +180,7 @@ impl Footprint {
 
     fn path(&mut self, path: &PathOf) {
         match path {
-            PathOf::NamedNode(property) => _ = self.properties.insert(property.clone()),
+            PathOf::NamedNode(property) => self.property(property, None),
             PathOf::Reverse(inner)
             | PathOf::ZeroOrMore(inner)
             | PathOf::OneOrMore(inner)

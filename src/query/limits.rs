@@ -31,7 +31,7 @@ pub(crate) fn process_size() -> usize {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
-pub(crate) fn too_slow(limit: Duration) -> String {
+fn too_slow(limit: Duration) -> String {
     format!("it took more than {} s", limit.as_secs_f64())
 }
 
@@ -41,6 +41,18 @@ pub(super) fn exceeded(cause: String) -> Error {
 }
 
 impl Limits {
+    /// For a query that runs on a few studies at a time. The timeout is for all the runs together, and
+    /// each run knows only its own time.
+    pub(crate) fn check_time_since(&self, start: std::time::Instant) -> Result<()> {
+        match self.time.filter(|timeout| start.elapsed() > *timeout) {
+            Some(timeout) => Err(Error::new(
+                ErrorKind::Limit,
+                format!("the query was stopped: {}", too_slow(timeout)),
+            )),
+            None => Ok(()),
+        }
+    }
+
     pub(super) fn can_stop(&self) -> bool {
         self.time.is_some() || self.memory.is_some()
     }

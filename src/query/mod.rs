@@ -2,14 +2,16 @@
 
 mod answer;
 mod checkpoints;
+pub(crate) mod columns;
 pub(crate) mod evaluate;
 mod explain;
-pub(crate) mod extract;
 mod footprint;
 mod hints;
+pub(crate) mod indexed;
 pub(crate) mod limits;
 mod links;
 mod named;
+pub(crate) mod numbering;
 mod ordering;
 mod own_store;
 mod parse;
@@ -33,7 +35,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::sync::locked;
 use crate::convert::study::{DistinctGraphs, Study};
 use crate::link::{self, Member, Pair};
-use crate::mappings::{Mappings, outside_classes};
+use crate::mappings::{InUse, Mappings, outside_classes};
 use crate::model::Model;
 use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::vocabulary::tg;
@@ -61,6 +63,8 @@ pub struct Dataset {
     /// The models whose ontologies are in the dataset.
     models: Mutex<Vec<Model>>,
     graphs: Mutex<DistinctGraphs>,
+    /// The concepts and the guides' variables whose facts are in the vocabulary.
+    described: Mutex<rustc_hash::FxHashSet<String>>,
     linked: Mutex<links::LinkedStudies>,
     /// For the graph of each lean study, the entries that only the named queries see.
     stand_ins: Mutex<Vec<(NamedNode, Graph)>>,
@@ -145,6 +149,7 @@ impl Dataset {
             only,
             models: Mutex::default(),
             graphs: Mutex::default(),
+            described: Mutex::default(),
             linked: Mutex::default(),
             stand_ins: Mutex::default(),
         };
@@ -199,26 +204,37 @@ impl Dataset {
             let entries = stand_in_entries(&study.model.0, &study.graph)?;
             locked(&self.stand_ins).push((study.iri.clone(), entries));
         }
-        let facts = mapped.vocabulary_in_use(&self.mappings, |property| self.holds(property))?;
-        self.add_vocabulary(|add| {
-            facts.iter().for_each(|fact| add(fact.as_ref()));
-            Ok(())
-        })?;
-        let is_linked = link::PROPERTIES
+        let in_use = mapped.in_use(|property| self.holds(property));
+        let member = self.is_linked().then(|| Member::of(study)).flatten();
+        self.add_beside_graph(study.graph_iri(), in_use, member, &study.model)
+    }
+
+    fn is_linked(&self) -> bool {
+        link::PROPERTIES
             .into_iter()
-            .any(|property| self.holds(property));
-        if (is_linked || self.linked().has_pairs())
-            && let Some(member) = Member::of(study)
-        {
-            self.linked().add(study.graph_iri(), member);
+            .any(|property| self.holds(property))
+            || self.linked().has_pairs()
+    }
+
+    /// What a study adds to the vocabulary and to the links.
+    fn add_beside_graph(
+        &self,
+        graph: &str,
+        mut in_use: InUse,
+        member: Option<Member>,
+        model: &Model,
+    ) -> Result<()> {
+        in_use.keep_new(&mut locked(&self.described));
+        self.add_vocabulary(|add| {
+            in_use.describe(&self.mappings, |property| self.holds(property), add)
+        })?;
+        if let Some(member) = member {
+            self.linked().add(graph, member);
         }
         let mut models = locked(&self.models);
-        if !models
-            .iter()
-            .any(|model| Arc::ptr_eq(&model.0, &study.model.0))
-        {
-            self.add_vocabulary(|add| self.vocabulary().of_model(&study.model, add))?;
-            models.push(study.model.clone());
+        if !models.iter().any(|known| Arc::ptr_eq(&known.0, &model.0)) {
+            self.add_vocabulary(|add| self.vocabulary().of_model(model, add))?;
+            models.push(model.clone());
         }
         Ok(())
     }

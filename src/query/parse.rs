@@ -32,8 +32,6 @@ pub struct Query {
     pub(crate) pairs_all: bool,
     /// Whether `a` also matches superclasses.
     pub(crate) infers: bool,
-    /// What it looks for, if the studies' summaries can answer the query.
-    pub(crate) sought_code: Option<String>,
 }
 
 impl Query {
@@ -66,7 +64,6 @@ impl Query {
             limits: Limits::default(),
             pairs_all: false,
             infers: false,
-            sought_code: None,
         })
     }
 
@@ -113,6 +110,11 @@ impl Query {
     pub(crate) fn reads_links(&self) -> bool {
         let is_named = |property: &_| link::PROPERTIES.iter().any(|of_links| of_links == property);
         self.footprint.everything || self.footprint.properties.iter().any(is_named)
+    }
+
+    /// Whether the answer can depend on any property.
+    pub(crate) fn reads_everything(&self) -> bool {
+        self.footprint.everything
     }
 
     pub(crate) fn is_named(&self) -> bool {

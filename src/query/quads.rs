@@ -10,11 +10,13 @@ use std::rc::Rc;
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
-use oxigraph::model::vocab::{rdf, xsd};
+use oxigraph::model::vocab::rdf;
 use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
+use super::columns::{Columns, canonical};
+use super::numbering::Numbering;
 use crate::rdf::graph::{Graph, Statement, TermId, Terms};
 
 const SUBJECT: usize = 0;
@@ -26,7 +28,7 @@ type Quad = [TermId; 4];
 
 #[derive(Clone, Default)]
 pub(super) struct Quads {
-    terms: Terms,
+    terms: Numbering,
     quads: Vec<Quad>,
     graphs: IndexSet<TermId, FxBuildHasher>,
     /// The quads of the graphs that grow bit by bit.
@@ -72,13 +74,6 @@ impl Index {
     }
 }
 
-/// A number, date or boolean in its canonical form. Other terms have only one form.
-fn canonical(term: TermRef<'_>) -> Option<Term> {
-    let is_typed = matches!(term, TermRef::Literal(literal)
-        if literal.language().is_none() && literal.datatype() != xsd::STRING);
-    is_typed.then(|| ExpressionTerm::from(term.into_owned()).into())
-}
-
 impl Quads {
     fn intern(&mut self, term: TermRef<'_>) -> TermId {
         let normal = canonical(term);
@@ -114,6 +109,40 @@ impl Quads {
     pub(super) fn replace_with(&mut self, name: NamedNodeRef<'_>, graph: &Graph) {
         let triples: Vec<_> = graph.statements().iter().map(Statement::ids).collect();
         self.replace(name, &triples, (graph.terms().len(), |id| graph.term(id)));
+    }
+
+    /// Adds a graph that is not here yet.
+    pub(super) fn add_columns(
+        &mut self,
+        Columns {
+            graph,
+            nodes,
+            columns,
+        }: &Columns,
+    ) {
+        let graph = self.open(NamedNodeRef::new_unchecked(graph));
+        let first = columns.first().and_then(|_| self.terms.add_block(nodes));
+        let mut ids = Vec::new();
+        for (property, column) in columns {
+            let predicate = self.terms.add(NamedNodeRef::new_unchecked(property).into());
+            ids.clear();
+            ids.resize(column.terms.len(), None);
+            for pair in &column.pairs {
+                let [subject, object] =
+                    pair.map(
+                        |number| match ((number as usize).checked_sub(nodes.len()), first) {
+                            (Some(place), _) => *ids[place].get_or_insert_with(|| {
+                                self.terms.add(column.terms.get(TermId::at(place)))
+                            }),
+                            (None, Some(first)) => TermId::at(first + number as usize),
+                            (None, None) => {
+                                self.terms.add(nodes.iri(number as usize).as_ref().into())
+                            }
+                        },
+                    );
+                self.quads.push([subject, predicate, object, graph]);
+            }
+        }
     }
 
     /// Adds a triple, which [`Self::replace`] must not have put in the graph.
@@ -171,17 +200,19 @@ impl Quads {
         self.quads.len()
     }
 
-    pub(super) fn graph_names(&self) -> impl Iterator<Item = TermRef<'_>> {
-        self.graphs.iter().map(|graph| self.terms.get(*graph))
+    pub(super) fn graph_names(&self) -> impl Iterator<Item = Term> {
+        self.graphs.iter().map(|graph| self.terms.term(*graph))
     }
 
     fn shared_subjects(&self) -> &[bool] {
         self.shared_subjects.get_or_init(|| {
-            let mut first_graphs = vec![None; self.terms.len()];
+            const NONE: u32 = u32::MAX;
+            let mut last_graphs = vec![NONE; self.terms.len()];
             let mut are_shared = vec![false; self.terms.len()];
             for [subject, .., graph] in &self.quads {
-                are_shared[subject.index()] |=
-                    first_graphs[subject.index()].get_or_insert(graph) != &graph;
+                let (last, graph) = (&mut last_graphs[subject.index()], graph.index() as u32);
+                are_shared[subject.index()] |= ![NONE, graph].contains(last);
+                *last = graph;
             }
             are_shared
         })
@@ -310,13 +341,14 @@ impl<'a> QueryableDataset<'a> for QueryView<'a> {
     fn externalize_term(&self, id: TermId) -> Result<Term, Infallible> {
         Ok(match id.index().checked_sub(self.all.terms.len()) {
             Some(other) => self.others.borrow().get(TermId::at(other)).into_owned(),
-            None => self.all.terms.get(id).into_owned(),
+            None => self.all.terms.term(id),
         })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use oxigraph::model::vocab::xsd;
     use oxigraph::model::{Literal, Triple};
     use oxigraph::sparql::{QueryResults, SparqlEvaluator};
     use oxigraph::store::Store;

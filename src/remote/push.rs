@@ -66,7 +66,7 @@ impl Endpoint {
                     study.iri.clone(),
                     triples,
                     Member::of(&study),
-                    profiled.mapped.vocabulary_in_use(&mappings, |_| true)?,
+                    profiled.mapped.vocabulary_in_use(&mappings)?,
                 ))
             });
             for study in prepared {

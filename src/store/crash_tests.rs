@@ -6,9 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{LoadOptions, Store, parts};
 use crate::convert::Converter;
 use crate::convert::study::Study;
+use crate::query::Query;
 use crate::validate::Validator;
 
 const STOPPED: i32 = 86;
+const NAMES: &str = "SELECT ?name { ?item a odm:Item; odm:name ?name } ORDER BY ?item";
 
 /// Ends the process without unwinding, as a kill would, at the step that the environment names.
 pub(super) fn stop_if_due() {
@@ -36,7 +38,7 @@ fn load(folder: &Path, name: &str, label: &str) {
         .unwrap();
 }
 
-/// Each study's name and label, from reading it whole.
+/// Each study's name and label, from reading it whole. The columns must have the same labels.
 fn contents(folder: &Path) -> String {
     let store = Store::open_or_new(folder).unwrap();
     assert!(store.verify().unwrap().is_empty());
@@ -45,13 +47,16 @@ fn contents(folder: &Path) -> String {
             serde_json::from_str(&store.study(name).unwrap().to_json().unwrap()).unwrap();
         format!("{name}={}", json["name"].as_str().unwrap())
     };
-    store
-        .list()
-        .unwrap()
+    let labels = Vec::from_iter(store.list().unwrap().iter().map(|study| label(&study.name)));
+    let names = store.query(&Query::parse(NAMES).unwrap()).unwrap();
+    let names = names
+        .rows()
         .iter()
-        .map(|study| label(&study.name))
-        .collect::<Vec<_>>()
-        .join(" ")
+        .flatten()
+        .flatten()
+        .map(|name| name.as_str());
+    assert!(names.eq(labels.iter().map(|label| &label[2..])));
+    labels.join(" ")
 }
 
 fn change(folder: &Path, job: &str) {
@@ -61,6 +66,7 @@ fn change(folder: &Path, job: &str) {
             .unwrap()
             .remove_without_room(&["b"])
             .unwrap(),
+        "query" => drop(contents(folder)),
         "repair" => drop(Store::repair(folder).unwrap()),
         _ => load(folder, "b", "new"),
     }
@@ -78,6 +84,7 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
         ("remove", "a=old b=old", "a=old"),
         ("remove on a full disk", "a=old b=old", "a=old"),
         ("repair", "a=old b=old", "a=old b=old"),
+        ("query", "a=old b=old", "a=old b=old"),
     ] {
         let mut left_half_a_file = false;
         for step in 0.. {
@@ -88,6 +95,9 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
                 .for_each(|study| load(folder, &study[..1], "old"));
             if job == "repair" {
                 std::fs::remove_file(folder.join(parts::MANIFEST)).unwrap();
+            }
+            if job == "query" {
+                std::fs::remove_dir_all(folder.join(parts::COLUMNS)).unwrap();
             }
             let mut child = std::process::Command::new(std::env::current_exe().unwrap());
             child
@@ -101,7 +111,7 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
                 .status
                 .code();
             if status == Some(0) {
-                assert!(left_half_a_file, "{job}");
+                assert!(left_half_a_file || job == "query" && step > 2, "{job}");
                 assert_eq!(contents(folder), after);
                 break;
             }

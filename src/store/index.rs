@@ -213,7 +213,7 @@ impl Store {
                 .map(|triple| triple.in_graph(graph).into_owned())
                 .chain(
                     mapped
-                        .vocabulary_in_use(&mappings, |_| true)?
+                        .vocabulary_in_use(&mappings)?
                         .into_iter()
                         .map(|label| label.in_graph(tg::VOCABULARY)),
                 )

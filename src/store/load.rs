@@ -2,13 +2,14 @@
 //! turns.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::files::Blob;
 use super::resume::EarlierLoads;
-use super::{Store, StoredStudy, Summary, graph_file};
+use super::{Store, StoredColumns, StoredStudy, Summary, graph_file};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::convert::Converter;
@@ -106,6 +107,7 @@ pub(super) struct Prepared {
     /// Empty if the study is known to be stored already.
     pub(super) files: Vec<(Blob, Vec<u8>)>,
     pub(super) summary: Vec<u8>,
+    pub(super) columns: Vec<u8>,
 }
 
 impl Store {
@@ -116,7 +118,7 @@ impl Store {
     /// the store is damaged or cannot be written.
     pub fn load(&self, study: &Study, options: &LoadOptions) -> Result<Loaded> {
         let mut outcomes = self.publish(
-            vec![prepare(study, options, None)],
+            vec![prepare(study, options, None, &self.columns()?)],
             options,
             &mut FxHashMap::default(),
         );
@@ -134,7 +136,7 @@ impl Store {
         options: &'a LoadOptions,
     ) -> impl Iterator<Item = Result<Loaded>> + 'a {
         let (settings, studies) = (options.settings(converter), self.list().unwrap_or_default());
-        let mut stored = studies.len();
+        let (mut stored, columns) = (studies.len(), Arc::new(self.columns()));
         let earlier = EarlierLoads::new(studies, settings.as_deref().filter(|_| options.resume));
         let runs = files
             .chunks(if settings.is_some() {
@@ -158,8 +160,10 @@ impl Store {
             });
         let mut prepared = runs.flat_map(move |(files, known)| {
             let (new, settings) = (if known.is_empty() { files } else { &[] }, settings.clone());
+            let columns = Arc::clone(&columns);
             let new = converter.each(new, None, move |study| {
-                prepare(&study, options, settings.as_deref())
+                let columns = Result::as_ref(&columns).map_err(Error::clone)?;
+                prepare(&study, options, settings.as_deref(), columns)
             });
             known.into_iter().map(|entry| self.known(entry)).chain(new)
         });
@@ -172,8 +176,14 @@ impl Store {
                 let Some(next) = prepared.next() else { break };
                 bytes += next
                     .iter()
-                    .flat_map(|study: &Prepared| &study.files)
-                    .map(|(_, bytes)| bytes.len())
+                    .flat_map(|study: &Prepared| {
+                        study
+                            .files
+                            .iter()
+                            .map(|(_, bytes)| bytes)
+                            .chain([&study.columns])
+                    })
+                    .map(Vec::len)
                     .sum::<usize>();
                 group.push(next);
             }
@@ -197,11 +207,17 @@ impl Store {
             loaded,
             files: Vec::new(),
             summary: Vec::new(),
+            columns: Vec::new(),
         })
     }
 }
 
-fn prepare(study: &Study, options: &LoadOptions, settings: Option<&str>) -> Result<Prepared> {
+fn prepare(
+    study: &Study,
+    options: &LoadOptions,
+    settings: Option<&str>,
+    columns: &StoredColumns<'_>,
+) -> Result<Prepared> {
     let source = study.source()?;
     let (report, graph) = rayon::join(
         || options.validator.validate(study),
@@ -258,6 +274,7 @@ fn prepare(study: &Study, options: &LoadOptions, settings: Option<&str>) -> Resu
     };
     Ok(Prepared {
         summary: Summary::bytes(study, outline.as_ref(), entry.graph_file.checksum())?,
+        columns: columns.bytes(study, &entry)?,
         loaded: Loaded {
             status,
             study: entry,

@@ -1,5 +1,6 @@
 //! The list of what a store holds. Replacing this one file is what publishes a change.
 
+use std::collections::BTreeSet;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -272,7 +273,17 @@ impl Manifest {
     pub(super) fn sweep(&self, folder: &Path) {
         let records: Vec<_> = self.records().map(|(record, _)| record).collect();
         files::sweep(folder, self.blobs().chain(&records));
-        sweep_summaries(folder, &self.studies);
+        sweep_derived(folder, &self.studies);
+    }
+
+    /// The stored mapping sets and models, as a value to compare.
+    pub(super) fn vocabulary_stamp(&self) -> String {
+        let models = BTreeSet::from_iter(
+            self.studies
+                .iter()
+                .filter_map(|study| study.model_file.as_ref()),
+        );
+        format!("{:?} {models:?}", self.mapping_sets)
     }
 
     /// The one study that a name stands for.
@@ -347,17 +358,15 @@ pub(super) fn removals(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// Removes the summaries of graphs that are gone.
-fn sweep_summaries(store: &Path, studies: &[StoredStudy]) {
+/// Removes the summaries and columns of graphs that are gone, and the links that were kept.
+fn sweep_derived(store: &Path, studies: &[StoredStudy]) {
     let in_use: rustc_hash::FxHashSet<_> = studies
         .iter()
         .map(|study| study.graph_file.checksum())
         .collect();
-    for file in std::fs::read_dir(store.join(parts::SUMMARIES))
-        .into_iter()
-        .flatten()
-        .flatten()
-    {
+    let folders =
+        [parts::SUMMARIES, parts::COLUMNS].map(|name| std::fs::read_dir(store.join(name)));
+    for file in folders.into_iter().flatten().flatten().flatten() {
         if !in_use.contains(&*file.file_name().to_string_lossy()) {
             let _ = std::fs::remove_file(file.path());
         }

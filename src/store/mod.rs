@@ -2,6 +2,7 @@
 //!
 //! Those files are the truth, and all else is derived from them. `docs/store.md` describes the format.
 
+mod columns;
 #[cfg(test)]
 mod crash_tests;
 mod files;
@@ -17,6 +18,7 @@ mod publish;
 mod reading;
 mod repair;
 mod resume;
+mod sections;
 mod summary;
 mod verify;
 mod vocabulary;
@@ -24,10 +26,11 @@ mod vocabulary;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+pub(crate) use columns::StoredColumns;
 pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
 pub use manifest::StoredStudy;
-pub(crate) use reading::Stamp;
+pub(crate) use reading::{Stamp, in_chunks};
 pub(crate) use summary::{Summary, searched};
 
 use crate::base::error::{Error, ErrorKind, Result};
@@ -151,16 +154,9 @@ impl Store {
         self.manifest()?.study(name).cloned()
     }
 
-    /// Answers a query over all the stored studies without opening them: `where-used` from their
-    /// summaries, and any other query from the index on disk, after bringing the index up to date.
-    /// A build without the feature `rocksdb` has no index, and then gives `None`.
-    ///
-    /// # Errors
-    /// If the index or a summary cannot be read or written, or the query fails.
-    pub fn query_index(&self, query: &Query) -> Result<Option<Answer>> {
-        if let Some(answer) = self.query_summaries(query)? {
-            return Ok(Some(answer));
-        }
+    /// The answer from Oxigraph's on-disk store, after bringing that up to date, if this build has the feature
+    /// `rocksdb`.
+    pub(crate) fn query_rocksdb(&self, query: &Query) -> Result<Option<Answer>> {
         #[cfg(feature = "rocksdb")]
         if !query.pairs_all && !query.infers {
             return self.with_index(|index| {
@@ -193,13 +189,7 @@ impl Store {
 
     /// The stored mapping sets and models, as a value to compare.
     pub(crate) fn vocabulary_stamp(&self) -> Result<String> {
-        let manifest = self.manifest()?;
-        let models: std::collections::BTreeSet<_> = manifest
-            .studies
-            .iter()
-            .filter_map(|study| Some(format!("{:?}", study.model_file.as_ref()?)))
-            .collect();
-        Ok(format!("{:?} {models:?}", manifest.mapping_sets))
+        Ok(self.manifest()?.vocabulary_stamp())
     }
 
     /// The models of the stored studies.

@@ -10,14 +10,15 @@ pub(super) const FILES: &str = "files";
 /// Holds a copy of each entry of the manifest, from which a lost manifest is rebuilt.
 pub(super) const RECORDS: &str = "entries";
 pub(super) const SUMMARIES: &str = "summaries";
+pub(super) const COLUMNS: &str = "columns";
 /// The folder of the on-disk index, which can always be rebuilt.
 pub(super) const INDEX: &str = "index";
 /// Holds the files that a repair could not place, where no later change deletes them.
 pub(super) const UNCLAIMED: &str = "unclaimed";
 pub(super) const UNFINISHED: &str = ".unfinished";
 
-pub(super) const ALL: [&str; 8] = [
-    MANIFEST, LOCK, FILES, RECORDS, SUMMARIES, INDEX, UNCLAIMED, UNFINISHED,
+pub(super) const ALL: [&str; 9] = [
+    MANIFEST, LOCK, FILES, RECORDS, SUMMARIES, COLUMNS, INDEX, UNCLAIMED, UNFINISHED,
 ];
 
 impl Store {

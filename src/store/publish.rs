@@ -89,6 +89,7 @@ impl Store {
             loaded: Loaded { status, study, .. },
             files,
             summary,
+            columns,
         } = prepared;
         let name = quoted(&study.name);
         if let Some(other) = manifest
@@ -152,6 +153,7 @@ impl Store {
         files
             .iter()
             .try_for_each(|(blob, bytes)| blob.write(&self.folder, bytes))?;
+        self.write_columns(study, columns);
         index.map(|index| manifest.studies.remove(index));
         manifest.studies.push(study.clone());
         Ok(true)

@@ -58,17 +58,11 @@ impl Store {
         studies: &'a [StoredStudy],
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
-        let chunks = studies.chunks(convert::chunk_size());
-        chunks.flat_map(move |chunk| {
-            chunk
-                .par_iter()
-                .map(|entry| work(self.read(entry)?))
-                .collect::<Vec<_>>()
-        })
+        in_chunks(studies, move |entry| work(self.read(entry)?))
     }
 
     /// The study of this entry, or the study that has replaced it since.
-    fn read(&self, entry: &StoredStudy) -> Result<Study> {
+    pub(crate) fn read(&self, entry: &StoredStudy) -> Result<Study> {
         self.read_entry(entry, true).or_else(|error| {
             // If the study is gone, its name may be the start of another study's name.
             let current = self.study(&entry.name)?;
@@ -168,6 +162,16 @@ impl Store {
                 .in_file(file.path(&self.folder).display())
         })
     }
+}
+
+/// Works on all cores, on a few entries at a time, and yields the results in order.
+pub(crate) fn in_chunks<'a, T: Send + 'a>(
+    entries: &'a [StoredStudy],
+    work: impl Fn(&StoredStudy) -> T + Sync + 'a,
+) -> impl Iterator<Item = T> + 'a {
+    entries
+        .chunks(convert::chunk_size())
+        .flat_map(move |chunk| chunk.par_iter().map(&work).collect::<Vec<_>>())
 }
 
 /// An error that names the study or mapping set that a stored file belongs to.

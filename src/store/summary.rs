@@ -13,16 +13,14 @@ use serde::{Deserialize, Serialize};
 use super::{Store, StoredStudy, parts};
 use crate::base::error::{Error, Result};
 use crate::convert::study::Study;
-use crate::mappings::{Lookup, Mappings, used_terms};
+use crate::mappings::{Lookup, used_terms};
 use crate::project::Overview;
-use crate::query::extract::{self, Extract};
-use crate::query::{Answer, Query};
 use crate::rdf::graph::{Graph, Statement};
 use crate::rdf::iri::split_name;
 use crate::standards::outline::Outline;
 
 /// Changes with whatever a summary holds.
-const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 1");
+const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 2");
 const SEARCHED: [&str; 6] = ["name", "label", "code", "decode", "codedValue", "OID"];
 
 #[derive(Serialize, Deserialize)]
@@ -35,8 +33,6 @@ pub(crate) struct Summary<'a> {
     used_terms: &'a str,
     /// Its names, labels and codes in lower case, each between line breaks.
     pub(crate) words: &'a str,
-    /// An [`Extract`], which is read only if it is needed.
-    extract: &'a [u8],
 }
 
 /// The statements whose values a search looks through.
@@ -50,15 +46,12 @@ pub(crate) fn searched(graph: &Graph) -> impl Iterator<Item = &Statement> {
 }
 
 fn checksum(bytes: &[u8]) -> [u8; 4] {
-    let mut crc = flate2::Crc::new();
-    crc.update(bytes);
-    crc.sum().to_le_bytes()
+    super::sections::checksum(bytes).to_le_bytes()
 }
 
 impl<'a> Summary<'a> {
     /// `graph` is the checksum of the study's stored graph.
     pub(crate) fn bytes(study: &Study, outline: Option<&Outline>, graph: &str) -> Result<Vec<u8>> {
-        let mapped = study.mapped(&Mappings::new())?;
         let words: BTreeSet<_> = searched(&study.graph)
             .map(|statement| statement.object)
             .collect();
@@ -72,8 +65,6 @@ impl<'a> Summary<'a> {
             used_terms: &Vec::from_iter(used_terms(&study.model.0, &study.graph, outline))
                 .join("\n"),
             words: &String::from_iter(["\n"].into_iter().chain(words)).to_lowercase(),
-            extract: &postcard::to_stdvec(&Extract::of(study.graph_iri(), &mapped))
-                .map_err(std::io::Error::other)?,
         };
         let mut bytes = postcard::to_stdvec(&summary).map_err(std::io::Error::other)?;
         bytes.extend(checksum(&bytes));
@@ -171,22 +162,6 @@ impl Store {
         lookup.set_uses(&used);
         Ok(())
     }
-
-    /// The answer, if the summaries are enough for the query. Summaries know nothing of a user's
-    /// mapping sets.
-    pub(super) fn query_summaries(&self, query: &Query) -> Result<Option<Answer>> {
-        let Some(code) = query.sought_code.as_deref() else {
-            return Ok(None);
-        };
-        if !self.manifest()?.mapping_sets.is_empty() {
-            return Ok(None);
-        }
-        let parts = self.with_summaries(|entry, summary| {
-            let extract = Extract::parse(summary.extract).ok_or_else(unreadable)?;
-            Ok((entry.graph.clone(), extract.for_code(code)))
-        })?;
-        extract::answer(query, &parts).map(Some)
-    }
 }
 
 #[cfg(test)]
@@ -210,7 +185,7 @@ mod tests {
         #![proptest_config(config())]
 
         #[test]
-        fn property_a_damaged_summary_is_refused_or_harmless(
+        fn property_a_damaged_summary_is_refused(
             edits in prop::collection::vec(any::<(Index, u8)>(), 0..4),
             cut in prop::option::weighted(0.2, any::<Index>()),
         ) {
@@ -218,13 +193,6 @@ mod tests {
             edits.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
             bytes.truncate(cut.map_or(usize::MAX, |place| place.index(bytes.len())));
             prop_assert_eq!(Summary::parse(&bytes, "graph").is_ok(), bytes == *WHOLE);
-            // A checksum can fit by chance.
-            bytes.truncate(bytes.len().saturating_sub(4));
-            bytes.extend(checksum(&bytes));
-            let summary = Summary::parse(&bytes, "graph").ok();
-            if let Some(extract) = summary.and_then(|summary| Extract::parse(summary.extract)) {
-                prop_assert!(extract.for_code("C25298").len() < bytes.len());
-            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The mapping sets and models that users added to a store.
 
 use super::files::Blob;
-use super::manifest::StoredSet;
+use super::manifest::{Manifest, StoredSet};
 use super::reading::damaged;
 use super::{LoadOptions, Store};
 use crate::base::error::{Error, Result};
@@ -25,7 +25,10 @@ impl Store {
     /// As [`Store::mappings`], without the sets and models that cannot be read, and with the error
     /// for each of those.
     pub(crate) fn undamaged_mappings(&self) -> Result<(Mappings, Vec<Error>)> {
-        let manifest = self.manifest()?;
+        self.mappings_of(&self.manifest()?)
+    }
+
+    pub(super) fn mappings_of(&self, manifest: &Manifest) -> Result<(Mappings, Vec<Error>)> {
         let (mut mappings, mut damage) = (Mappings::new(), Vec::new());
         for set in &manifest.mapping_sets {
             match set.file.read(&self.folder) {

@@ -4,6 +4,7 @@ pub(crate) mod describe;
 mod events;
 mod export;
 pub(crate) mod files;
+mod from_columns;
 #[cfg(feature = "server")]
 pub(crate) mod live;
 mod load;
@@ -24,7 +25,7 @@ use crate::convert::study::Study;
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;
-use crate::store::{Store, StoredStudy};
+use crate::store::{Store, StoredStudy, in_chunks};
 
 /// A set of studies, from files or from a store, to query, validate, export, compare and project.
 ///
@@ -200,6 +201,15 @@ impl Studies {
         &'a self,
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
+        self.each_unless(|_| None, work)
+    }
+
+    /// As [`Studies::each`], but a stored study is not read if `shortcut` gives the result for its entry.
+    fn each_unless<'a, T: Send + 'a>(
+        &'a self,
+        shortcut: impl Fn(&StoredStudy) -> Option<Result<T>> + Sync + 'a,
+        work: impl Fn(Study) -> Result<T> + Sync + 'a,
+    ) -> impl Iterator<Item = Result<T>> + 'a {
         let work = move |study: Study| Ok((study.diagnostics.clone(), work(study)?));
         let (total, results): (_, Box<dyn Iterator<Item = _>>) = match &self.home {
             Home::Files(converter, files) => {
@@ -223,7 +233,11 @@ impl Studies {
                             .try_fold(study, |study, base| study.with_base(base))?,
                     )
                 };
-                let results = store.read_each(entries, work).zip(entries);
+                let of_entry = move |entry: &StoredStudy| match shortcut(entry) {
+                    Some(result) => Ok((Vec::new(), result?)),
+                    None => work(store.read(entry)?),
+                };
+                let results = in_chunks(entries, of_entry).zip(entries);
                 let results =
                     results.filter(move |(result, entry)| result.is_ok() || !is_gone(entry));
                 (entries.len(), Box::new(results.map(|(result, _)| result)))

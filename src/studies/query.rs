@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use super::from_columns::FromColumns;
 use super::{Home, Studies};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{ErrorKind, Result};
 use crate::convert::study::Study;
-use crate::query::limits::too_slow;
 use crate::query::{Answer, Dataset, Query};
 use crate::store::Store;
 
@@ -66,7 +66,7 @@ impl Studies {
         answer: &Answer,
         mut sample: Sample,
     ) -> Result<Vec<Diagnostic>> {
-        // An answer from the store's index has read no study.
+        // An answer from the store's columns or index has read no study.
         if sample.studies.is_empty() {
             for study in self.each(Ok) {
                 sample.offer(study?);
@@ -109,54 +109,77 @@ impl Studies {
         {
             return Ok(answer);
         }
-        let (mappings, start) = (self.mappings()?, Instant::now());
-        let dataset = Dataset::for_query(query, mappings.clone())?;
-        self.add_pairs_to(&dataset);
-        if query.is_per_study() && self.pairs.is_empty() {
-            let answer_alone = |study: Study| {
-                // The timeout is for all the studies together, and the query of one study knows only
-                // its own time.
-                if let Some(timeout) = query
-                    .limits
-                    .time
-                    .filter(|timeout| start.elapsed() > *timeout)
-                {
-                    let message = format!("the query was stopped: {}", too_slow(timeout));
-                    return Err(Error::new(ErrorKind::Limit, message));
+        let dataset = match &self.home {
+            // The columns hold the studies as the store's own base and mappings make them.
+            Home::Store {
+                store,
+                entries,
+                is_whole,
+                base: None,
+            } if self.mappings.is_none() => {
+                let source = FromColumns {
+                    studies: self,
+                    columns: store.columns()?,
+                    entries,
+                    is_whole: *is_whole,
+                };
+                if self.goes_study_by_study(query) {
+                    return source.answer_in_batches(query);
                 }
-                let alone = Dataset::for_query(query, mappings.clone())?;
-                alone.add(&study)?;
-                Ok((study.name, alone.query(query)?))
-            };
-            let mut answers = self.each(answer_alone).collect::<Result<Vec<_>>>()?;
-            answers.sort_by(|a, b| a.0.cmp(&b.0));
-            let answers = answers.into_iter().map(|(_, answer)| answer);
-            return Ok(answers.fold(dataset.query(query)?, Answer::append));
-        }
-        // A named query is never explained, so its studies are freed where they were read.
-        let keep = |study: Study| {
-            dataset
-                .add(&study)
-                .map(|()| (!query.is_named()).then_some(study))
+                source.dataset(query)?
+            }
+            _ if self.goes_study_by_study(query) => return self.answer_study_by_study(query),
+            _ => {
+                let dataset = Dataset::for_query(query, self.mappings()?)?;
+                self.add_pairs_to(&dataset);
+                // A named query is never explained, so its studies are freed where they were read.
+                let keep = |study: Study| {
+                    dataset
+                        .add(&study)
+                        .map(|()| (!query.is_named()).then_some(study))
+                };
+                for study in self.each(keep) {
+                    study?.into_iter().for_each(|study| sample.offer(study));
+                }
+                dataset
+            }
         };
-        for study in self.each(keep) {
-            study?.into_iter().for_each(|study| sample.offer(study));
-        }
         let answer = dataset.query(query);
         // Freeing a large dataset takes a good part of the time that filling it did.
         rayon::spawn(move || drop(dataset));
         answer
     }
+
+    fn goes_study_by_study(&self, query: &Query) -> bool {
+        query.is_per_study() && self.pairs.is_empty()
+    }
+
+    fn answer_study_by_study(&self, query: &Query) -> Result<Answer> {
+        let (mappings, start) = (self.mappings()?, Instant::now());
+        let answer_alone = |study: Study| {
+            query.limits.check_time_since(start)?;
+            let alone = Dataset::for_query(query, mappings.clone())?;
+            alone.add(&study)?;
+            Ok((study.name, alone.query(query)?))
+        };
+        let mut answers = self.each(answer_alone).collect::<Result<Vec<_>>>()?;
+        answers.sort_by(|a, b| a.0.cmp(&b.0));
+        let no_rows = Dataset::for_query(query, mappings)?.query(query)?;
+        Ok(answers
+            .into_iter()
+            .map(|(_, answer)| answer)
+            .fold(no_rows, Answer::append))
+    }
 }
 
-/// The answer from the store's summaries or index, if they can give it. The index only saves time:
+/// The answer from the store's RocksDB index, if there is such an index. The index only saves time:
 /// if it is unusable, as on a full disk, the stored files give the same answer.
 pub(super) fn from_index(
     store: &Store,
     query: &Query,
     warn: impl FnOnce(Diagnostic),
 ) -> Result<Option<Answer>> {
-    match store.query_index(query) {
+    match store.query_rocksdb(query) {
         Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Store) => {
             warn(Diagnostic::warning(
                 "index",
@@ -185,5 +208,14 @@ impl Store {
     /// As [`Studies::query`].
     pub fn query(&self, query: &Query) -> Result<Answer> {
         Studies::stored(self)?.answer(query, &mut Sample::default())
+    }
+
+    /// Answers a query over all the stored studies from what the store derives from them, after bringing
+    /// that up to date. The answer is never `None`, so [`Store::query`] does the same.
+    ///
+    /// # Errors
+    /// As [`Store::query`].
+    pub fn query_index(&self, query: &Query) -> Result<Option<Answer>> {
+        self.query(query).map(Some)
     }
 }

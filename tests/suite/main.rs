@@ -8,6 +8,7 @@ mod case_tables;
 mod casebook;
 mod class_pages;
 mod code_lists;
+mod columns;
 mod commands;
 mod constraints;
 mod corpus;

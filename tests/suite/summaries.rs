@@ -1,67 +1,6 @@
 //! What a store keeps only to save time must change no answer.
 
-use std::path::PathBuf;
-
-use trialgraph::{Converter, LoadOptions, Query, Store, Validator, find_files};
-
-use crate::support::{DATASETS, DEFINE, Desk, PROTOCOL, dataset, project, shared};
-
-/// Asks for one in `step` of all the codes that the files have.
-fn where_used_is_the_same_from_summaries(files: &[PathBuf], step: usize) {
-    let (desk, options) = (
-        Desk::new(),
-        LoadOptions::default().with_validator(Validator::new().with_checks([])),
-    );
-    let store = Store::open_or_new(desk.path("store")).unwrap();
-    let studies: Vec<_> = Converter::new()
-        .convert_each(files, Ok)
-        .map(Result::unwrap)
-        .collect();
-    studies
-        .iter()
-        .for_each(|study| _ = store.load(study, &options).unwrap());
-    let whole = dataset(&Vec::from_iter(&studies));
-    let codes = Query::parse(
-        "SELECT DISTINCT ?code { [] usdm:code|odm:code|odm:codedValue ?code FILTER isLiteral(?code) } ORDER BY ?code",
-    );
-    let (codes, mut rows) = (whole.query(&codes.unwrap()).unwrap(), 0);
-    let quoted = codes
-        .rows()
-        .iter()
-        .flatten()
-        .flatten()
-        .map(|code| oxrdf::Literal::from(code.as_str()).to_string());
-    for code in quoted.step_by(step).chain(["ncit:C25298".to_owned()]) {
-        let query = Query::named("where-used")
-            .unwrap()
-            .with_parameter("code", &code)
-            .unwrap();
-        let (own, expected) = (
-            store.query_index(&query).unwrap().unwrap(),
-            whole.query(&query).unwrap(),
-        );
-        assert_eq!(own.rows(), expected.rows(), "{code}");
-        rows += own.rows().len();
-    }
-    assert!(rows > 30);
-}
-
-#[test]
-fn where_used_is_the_same_on_the_examples() {
-    let files = [
-        "examples/protocol.json",
-        "examples/datasets.yaml",
-        "tests/data/define.xml",
-        "tests/data/edc.xml",
-    ];
-    where_used_is_the_same_from_summaries(&files.map(project), 2);
-}
-
-#[test]
-#[ignore = "needs ../shared"]
-fn where_used_is_the_same_on_the_corpus() {
-    where_used_is_the_same_from_summaries(&find_files([shared("corpus")]).unwrap(), 11);
-}
+use crate::support::{DATASETS, DEFINE, Desk, PROTOCOL, project};
 
 #[test]
 fn a_damaged_or_missing_summary_costs_only_time() {

@@ -13,7 +13,7 @@ pub(crate) use added::Added;
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub(crate) use terms::{TermId, Terms, term_language, term_text, triple_of};
+pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, triple_of};
 
 use crate::syntax::PlaceId;
 

@@ -6,6 +6,7 @@ use hashbrown::HashTable;
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::FxHasher;
+use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TermId(u32);
@@ -22,7 +23,7 @@ impl TermId {
 }
 
 /// The last two have a qualifier.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Serialize, Deserialize)]
 enum Kind {
     Iri,
     Blank,
@@ -32,7 +33,7 @@ enum Kind {
 }
 
 /// Where a term's text is. Its datatype or language follows that, up to `end`.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 struct Span {
     start: usize,
     middle: usize,
@@ -43,10 +44,17 @@ struct Span {
 /// A term's kind, its text, and its datatype or language.
 type Parts<'a> = (Kind, &'a str, &'a str);
 
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Terms {
+/// Terms by number.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct TermList {
     text: String,
     spans: Vec<Span>,
+}
+
+/// A list that has each term once, and can find a term's number.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Terms {
+    list: TermList,
     ids: HashTable<(u32, TermId)>,
 }
 
@@ -76,17 +84,17 @@ fn widened(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-impl Terms {
-    pub(super) fn with_capacity(terms: usize) -> Self {
-        Self {
-            text: String::with_capacity(terms * 160),
-            spans: Vec::with_capacity(terms * 2),
-            ids: HashTable::with_capacity(terms),
-        }
-    }
-
+impl TermList {
     pub(crate) fn len(&self) -> usize {
         self.spans.len()
+    }
+
+    /// Whether a list that was read from a file can give each of its terms.
+    pub(crate) fn is_sound(&self) -> bool {
+        let has = |start, end| self.text.get(start..end).is_some();
+        self.spans
+            .iter()
+            .all(|span| has(span.start, span.middle) && has(span.middle, span.end))
     }
 
     #[inline]
@@ -101,47 +109,17 @@ impl Terms {
     }
 
     #[inline]
-    fn find_hashed(&self, hash: u32, wanted: Parts<'_>) -> Option<TermId> {
-        self.ids
-            .find(widened(hash), |(stored_hash, id)| {
-                let (kind, text, qualifier) = match *stored_hash == hash {
-                    true => self.parts(*id),
-                    false => return false,
-                };
-                (kind, text) == (wanted.0, wanted.1)
-                    && (kind < Kind::Typed || qualifier == wanted.2)
-            })
-            .map(|(_, id)| *id)
-    }
-
-    pub(crate) fn find(&self, term: TermRef<'_>) -> Option<TermId> {
-        let wanted = parts(term);
-        self.find_hashed(hash(wanted), wanted)
-    }
-
-    pub(crate) fn add(&mut self, term: TermRef<'_>) -> TermId {
-        let wanted @ (kind, text, qualifier) = parts(term);
-        let hash = hash(wanted);
-        self.find_hashed(hash, wanted).unwrap_or_else(|| {
-            let (id, start) = (TermId::at(self.len()), self.text.len());
-            self.text.push_str(text);
-            self.text.push_str(qualifier);
-            self.spans.push(Span {
-                start,
-                middle: start + text.len(),
-                end: self.text.len(),
-                kind,
-            });
-            self.ids
-                .insert_unique(widened(hash), (hash, id), |(hash, _)| widened(*hash));
-            id
-        })
-    }
-
-    #[inline]
-    pub(crate) fn text(&self, id: TermId) -> &str {
-        let Span { start, middle, .. } = self.spans[id.index()];
-        &self.text[start..middle]
+    pub(crate) fn push(&mut self, term: TermRef<'_>) -> TermId {
+        let ((kind, text, qualifier), start) = (parts(term), self.text.len());
+        self.text.push_str(text);
+        self.text.push_str(qualifier);
+        self.spans.push(Span {
+            start,
+            middle: start + text.len(),
+            end: self.text.len(),
+            kind,
+        });
+        TermId::at(self.len() - 1)
     }
 
     #[inline]
@@ -158,6 +136,63 @@ impl Terms {
                 LiteralRef::new_language_tagged_literal_unchecked(text, qualifier).into()
             }
         }
+    }
+}
+
+impl Terms {
+    pub(super) fn with_capacity(terms: usize) -> Self {
+        Self {
+            list: TermList {
+                text: String::with_capacity(terms * 160),
+                spans: Vec::with_capacity(terms * 2),
+            },
+            ids: HashTable::with_capacity(terms),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    #[inline]
+    fn find_hashed(&self, hash: u32, wanted: Parts<'_>) -> Option<TermId> {
+        self.ids
+            .find(widened(hash), |(stored_hash, id)| {
+                let (kind, text, qualifier) = match *stored_hash == hash {
+                    true => self.list.parts(*id),
+                    false => return false,
+                };
+                (kind, text) == (wanted.0, wanted.1)
+                    && (kind < Kind::Typed || qualifier == wanted.2)
+            })
+            .map(|(_, id)| *id)
+    }
+
+    pub(crate) fn find(&self, term: TermRef<'_>) -> Option<TermId> {
+        let wanted = parts(term);
+        self.find_hashed(hash(wanted), wanted)
+    }
+
+    pub(crate) fn add(&mut self, term: TermRef<'_>) -> TermId {
+        let wanted = parts(term);
+        let hash = hash(wanted);
+        self.find_hashed(hash, wanted).unwrap_or_else(|| {
+            let id = self.list.push(term);
+            self.ids
+                .insert_unique(widened(hash), (hash, id), |(hash, _)| widened(*hash));
+            id
+        })
+    }
+
+    #[inline]
+    pub(crate) fn text(&self, id: TermId) -> &str {
+        let Span { start, middle, .. } = self.list.spans[id.index()];
+        &self.list.text[start..middle]
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: TermId) -> TermRef<'_> {
+        self.list.get(id)
     }
 }
 

@@ -87,8 +87,23 @@ fn lacking<'a>(these: &'a [Arc<ListedStudy>], those: &[Arc<ListedStudy>]) -> Vec
 impl Filled {
     fn update(&mut self, snapshot: &Snapshot) -> Result<()> {
         let new = lacking(&snapshot.studies, &self.studies);
-        new.par_iter()
-            .try_for_each(|study| self.dataset.add(&study.read()?.study))?;
+        let columns = snapshot
+            .store
+            .as_ref()
+            .and_then(|store| store.columns().ok());
+        let columns =
+            columns.filter(|columns| columns.vocabulary_stamp == snapshot.vocabulary_stamp);
+        let needs = self.dataset.needs(None);
+        new.par_iter().try_for_each(|study| {
+            match columns
+                .as_ref()
+                .zip(study.stored())
+                .and_then(|(columns, entry)| columns.study(entry, &needs))
+            {
+                Some(indexed) => self.dataset.add_indexed(indexed),
+                None => self.dataset.add(&study.read()?.study),
+            }
+        })?;
         self.dataset.prepare()?;
         (self.studies, self.generation, self.size) = (
             snapshot.studies.clone(),
