@@ -15,10 +15,13 @@ import time
 from pathlib import Path
 
 import growth_inputs
+import portfolio
 import serving
 
 PROJECT = Path(__file__).resolve().parents[1]
 CORPUS = PROJECT.parent / "shared/corpus"
+# Filling its store takes minutes for more studies.
+MOST_FOR_PYOXIGRAPH = 200
 Command = list[str | Path]
 
 
@@ -97,7 +100,16 @@ def side_by_side(binary: Path, work: Path, count: int, usdm4: Path | None) -> No
     show("query schedule --study", [binary, "query", "schedule", "--study", "S0000-v2-usdm-4", *store], 9)
     show("query where-used", [binary, "query", "where-used", "--param", "code=C25298", "--format", "csv", *store], 3)
     show("map C25298, with its uses", [binary, "map", "C25298", *store], 3)
+    queries: dict[str, Command] = {
+        label: [binary, "query", query, "--format", "csv", *store] for label, query in portfolio.QUERIES.items()
+    }
+    (one := work / f"one-of-{count}").mkdir()
+    shutil.copy(studies / "s0000.json", one)
+    compare(queries | {"  rdflib converts one pilot": [*peer, "rdflib_convert", one]}, 3)
     serving.start(binary, work / f"store-{count}")
+    portfolio.served(binary, work / f"store-{count}")
+    if count <= MOST_FOR_PYOXIGRAPH:
+        portfolio.in_pyoxigraph(binary, work / f"store-{count}", work / f"pyoxigraph-{count}")
 
 
 def lookups_and_projections(binary: Path, work: Path) -> None:
@@ -146,6 +158,9 @@ def named_queries(binary: Path, work: Path) -> None:
     texts = {file.stem: file.read_text().replace('"CHG"', '"VSORRES"') for file in (PROJECT / "queries").iterdir()}
     times = [serving.query_times(binary, path, texts, runs) for path, runs in zip(inputs, [3, 3, 1], strict=True)]
     show("query trace on 50 pairs of files", [binary, "query", "trace", inputs[-1], "--format", "csv"])
+    store: Command = ["--store", work / "pairs-store"]
+    timed("load the pairs", [binary, "load", inputs[-1], "--checks", "none", *store])
+    show("query trace on 50 stored pairs", [binary, "query", "trace", "--format", "csv", *store], 3)
     print("\nNamed queries in ms, on the pilot, the LZZT pair and 50 pairs")
     for name in sorted(texts):
         print(*(f"{column[name] * 1000:8.1f}" for column in times), name)

@@ -180,31 +180,56 @@ impl Projection {
     pub fn files(&self, format: ProjectionFormat) -> Result<Vec<(String, Vec<u8>)>> {
         use ProjectionFormat::{Csv, Json, Rdf};
         let refused = |cause: &str, hint: &str| Err(Error::usage(cause).with_hint(hint));
-        match (&self.content, format) {
-            (Content::Fhir(entries), Json) => Ok(vec![(
-                "bundle.json".to_owned(),
-                format!("{:#}\n", fhir::bundle(entries)).into_bytes(),
-            )]),
+        let contents = match (&self.content, format) {
+            (Content::Fhir(entries), Json) => {
+                vec![format!("{:#}\n", fhir::bundle(entries)).into_bytes()]
+            }
             (Content::Fhir(entries), Rdf(format)) => {
-                rdf_file("bundle", &fhir::rdf::graph(&fhir::bundle(entries)), format)
+                vec![rdf_file(&fhir::rdf::graph(&fhir::bundle(entries)), format)?]
             }
-            (Content::Cube(graph), Rdf(format)) => rdf_file("cube", graph, format),
-            (Content::Sdtm(datasets), Csv) => datasets.iter().map(sdtm::Dataset::csv).collect(),
-            (Content::Sdtm(datasets), Json) => {
-                Ok(datasets.iter().map(sdtm::Dataset::json).collect())
+            (Content::Cube(graph), Rdf(format)) => vec![rdf_file(graph, format)?],
+            (Content::Sdtm(datasets), Csv) => datasets
+                .iter()
+                .map(sdtm::Dataset::csv)
+                .collect::<Result<_>>()?,
+            (Content::Sdtm(datasets), Json) => datasets.iter().map(sdtm::Dataset::json).collect(),
+            (Content::Fhir(_), _) => {
+                return refused("FHIR has no CSV", "choose json, or a format of RDF");
             }
-            (Content::Fhir(_), _) => refused("FHIR has no CSV", "choose json, or a format of RDF"),
-            (Content::Sdtm(_), _) => refused("SDTM's datasets are not RDF", "choose csv or json"),
-            (Content::Cube(_), _) => refused(
-                "a Data Cube is RDF",
-                "choose turtle, jsonld or another format of RDF",
-            ),
-        }
+            (Content::Sdtm(_), _) => {
+                return refused("SDTM's datasets are not RDF", "choose csv or json");
+            }
+            (Content::Cube(_), _) => {
+                return refused(
+                    "a Data Cube is RDF",
+                    "choose turtle, jsonld or another format of RDF",
+                );
+            }
+        };
+        Ok(self.file_names(format).into_iter().zip(contents).collect())
+    }
+
+    /// The names that [`Projection::files`] gives, without the work of writing the files.
+    pub(crate) fn file_names(&self, format: ProjectionFormat) -> Vec<String> {
+        let extension = match format {
+            ProjectionFormat::Json => "json",
+            ProjectionFormat::Csv => "csv",
+            ProjectionFormat::Rdf(format) => format.syntax().file_extension(),
+        };
+        let stems = match &self.content {
+            Content::Fhir(_) => vec!["bundle"],
+            Content::Cube(_) => vec!["cube"],
+            Content::Sdtm(datasets) => datasets.iter().map(|dataset| &*dataset.path).collect(),
+        };
+        stems
+            .iter()
+            .map(|stem| format!("{stem}.{extension}"))
+            .collect()
     }
 }
 
-fn rdf_file(name: &str, graph: &NestedGraph, format: Format) -> Result<Vec<(String, Vec<u8>)>> {
-    let bytes = if matches!(format, Format::Turtle | Format::TriG) {
+fn rdf_file(graph: &NestedGraph, format: Format) -> Result<Vec<u8>> {
+    Ok(if matches!(format, Format::Turtle | Format::TriG) {
         graph.turtle(&[]).into_bytes()
     } else {
         let properties = graph
@@ -222,9 +247,5 @@ fn rdf_file(name: &str, graph: &NestedGraph, format: Format) -> Result<Vec<(Stri
             graph.triples.iter().map(Triple::as_ref),
         )?;
         serializer.finish()?
-    };
-    Ok(vec![(
-        format!("{name}.{}", format.syntax().file_extension()),
-        bytes,
-    )])
+    })
 }

@@ -134,7 +134,45 @@ impl Columns {
                 .pairs
                 .retain(|[_, object]| numbers.contains(&(*object as usize)));
         }
+        if let Some(value) = &needs.around {
+            self.keep_around(value);
+        }
         self.columns.retain(|(_, column)| !column.pairs.is_empty());
+    }
+
+    /// Keeps the triples of the nodes up to three steps before a text with which the value ends, as a
+    /// concept's IRI ends with its code. Also keeps those of the document and of the nodes one step on.
+    fn keep_around(&mut self, value: &str) {
+        let own = self.nodes.len();
+        // Every number from `own` on counts as `own`, which stands for the document.
+        let place = |number: u32| own.min(number as usize);
+        let mut is_kept = vec![false; own + 1];
+        for (_, Column { terms, pairs }) in &self.columns {
+            let term =
+                |number: u32| Some(terms.get(TermId::at((number as usize).checked_sub(own)?)));
+            let is_value = |number: &u32| matches!(term(*number), Some(TermRef::Literal(text)) if value.ends_with(text.value()));
+            let values = Vec::from_iter((own as u32..).take(terms.len()).filter(is_value));
+            for [subject, object] in pairs {
+                // Only the graph's own nodes can be followed from one column to another.
+                if term(*subject).is_some_and(|node| term_text(node) != self.graph) {
+                    return;
+                }
+                is_kept[place(*subject)] |= values.contains(object);
+            }
+        }
+        for [from, to] in [[1, 0], [1, 0], [0, 1]] {
+            let mut is_reached = is_kept.clone();
+            is_reached[own] = false;
+            for pair in self.columns.iter().flat_map(|(_, column)| &column.pairs) {
+                if is_reached[place(pair[from])] {
+                    is_kept[place(pair[to])] = true;
+                }
+            }
+        }
+        is_kept[own] = true;
+        for (_, column) in &mut self.columns {
+            column.pairs.retain(|[subject, _]| is_kept[place(*subject)]);
+        }
     }
 }
 
@@ -145,6 +183,8 @@ pub(crate) struct Needs {
     pub(super) properties: Option<FxHashSet<String>>,
     /// The properties of which only the triples with certain objects are needed, with those objects.
     pub(super) objects: FxHashMap<String, Vec<Term>>,
+    /// If only the part of a study around a value is needed: that value.
+    pub(super) around: Option<String>,
     /// Whether the links are to be worked out, for which each study's outline is needed.
     pub(crate) outline: bool,
 }

@@ -44,6 +44,8 @@ impl Dataset {
             outline: self.is_linked(),
             ..Needs::default()
         };
+        needs.around = only_query.and_then(|query| query.around.clone());
+        needs.outline &= needs.around.is_none();
         let Some(query) = only_query.filter(|query| !query.footprint.everything) else {
             return needs;
         };

@@ -32,6 +32,8 @@ pub struct Query {
     pub(crate) pairs_all: bool,
     /// Whether `a` also matches superclasses.
     pub(crate) infers: bool,
+    /// The value of a parameter, if the query reads only the part of a study around that value.
+    pub(crate) around: Option<String>,
 }
 
 impl Query {
@@ -64,6 +66,7 @@ impl Query {
             limits: Limits::default(),
             pairs_all: false,
             infers: false,
+            around: None,
         })
     }
 
@@ -110,11 +113,6 @@ impl Query {
     pub(crate) fn reads_links(&self) -> bool {
         let is_named = |property: &_| link::PROPERTIES.iter().any(|of_links| of_links == property);
         self.footprint.everything || self.footprint.properties.iter().any(is_named)
-    }
-
-    /// Whether the answer can depend on any property.
-    pub(crate) fn reads_everything(&self) -> bool {
-        self.footprint.everything
     }
 
     pub(crate) fn is_named(&self) -> bool {

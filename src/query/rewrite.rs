@@ -9,6 +9,7 @@ use super::Query;
 use super::footprint::Footprint;
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
+use crate::rdf::graph::term_text;
 use crate::rdf::sparql::algebra::{binds, expressions, root, visit, visit_parts, wrap};
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::{iri, vocabulary};
@@ -137,6 +138,9 @@ impl Query {
 
     fn with_value(mut self, name: &str, value: &str) -> Result<Self> {
         let (name, term) = (name.trim_start_matches(['?', '$']), term(value)?);
+        if self.declared("Reads only around") == Some(name) {
+            self.around = Some(term_text(Term::from(term.clone()).as_ref()).to_owned());
+        }
         let (written, printed) = (self.algebra.to_string(), term.to_string());
         let names = || {
             written.split('?').skip(1).filter_map(|rest| {

@@ -73,10 +73,17 @@ impl FromColumns<'_> {
     /// For a query whose answer is just each study's answer, in order of name.
     pub(super) fn answer_in_batches(&self, query: &Query) -> Result<Answer> {
         let (start, mut triples) = (Instant::now(), 0);
-        let batches = Vec::from_iter(self.entries.split_inclusive(|entry| {
-            let earlier = triples / BATCH_TRIPLES;
-            triples += entry.triples;
-            triples / BATCH_TRIPLES > earlier
+        let batches = Vec::from_iter(self.entries.chunk_by(|earlier, later| {
+            // Of most studies, such a query reads next to nothing.
+            triples += if query.around.is_some() {
+                0
+            } else {
+                earlier.triples
+            };
+            // RDF from outside may speak of another study's nodes, so it shares no run.
+            let shares_run = triples < BATCH_TRIPLES && earlier.base().and(later.base()).is_some();
+            triples = if shares_run { triples } else { 0 };
+            shares_run
         }));
         let answer = |batch: &&[StoredStudy]| {
             query.limits.check_time_since(start)?;

@@ -182,7 +182,8 @@ fn any_query_has_the_same_rows_from_columns_in_any_state_as_from_oxigraphs_store
     assert!(found > 50, "{found}");
 }
 
-fn named_queries_are_the_same(studies: &[Study]) {
+/// Asks `where-used` for one in `step` of all the codes that the studies have.
+fn named_queries_are_the_same(studies: &[Study], step: usize) {
     let desk = Desk::new();
     let (store, whole): (_, Dataset) = (stored(&desk, studies), dataset(&Vec::from_iter(studies)));
     let mut rows = 0;
@@ -205,6 +206,28 @@ fn named_queries_are_the_same(studies: &[Study]) {
         assert!(ours.rows() == expected.rows(), "{}", named.name);
         rows += ours.rows().len();
     }
+    let codes = Query::parse(
+        "SELECT DISTINCT ?code { [] usdm:code|odm:code|odm:codedValue ?code FILTER isLiteral(?code) } ORDER BY ?code",
+    );
+    for code in whole
+        .query(&codes.unwrap())
+        .unwrap()
+        .rows()
+        .iter()
+        .flatten()
+        .flatten()
+        .step_by(step)
+    {
+        let query = Query::named("where-used")
+            .unwrap()
+            .with_parameter("code", &oxrdf::Literal::from(code.as_str()).to_string())
+            .unwrap();
+        assert_eq!(
+            store.query(&query).unwrap().rows(),
+            whole.query(&query).unwrap().rows(),
+            "{code:?}"
+        );
+    }
     let inferred = Query::parse("SELECT ?node { ?node a odm:GovernedElement }")
         .unwrap()
         .with_inference();
@@ -217,13 +240,13 @@ fn named_queries_are_the_same(studies: &[Study]) {
 
 #[test]
 fn each_named_query_is_the_same_from_columns() {
-    named_queries_are_the_same(&examples());
+    named_queries_are_the_same(&examples(), 2);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn each_named_query_is_the_same_from_the_corpus_in_columns() {
-    named_queries_are_the_same(&converted(&find_files([shared("corpus")]).unwrap()));
+    named_queries_are_the_same(&converted(&find_files([shared("corpus")]).unwrap()), 23);
 }
 
 #[test]

@@ -114,7 +114,7 @@ pub(super) static TS: Domain = Domain {
 pub(in crate::project) struct Dataset {
     domain: &'static Domain,
     /// Without its extension.
-    path: String,
+    pub(in crate::project) path: String,
     columns: Vec<(String, String)>,
     rows: Vec<Row>,
 }
@@ -288,7 +288,7 @@ impl Dataset {
         }
     }
 
-    pub(in crate::project) fn csv(&self) -> Result<(String, Vec<u8>)> {
+    pub(in crate::project) fn csv(&self) -> Result<Vec<u8>> {
         let mut table = csv::Writer::from_writer(Vec::new());
         table
             .write_record(self.columns.iter().map(|(name, _)| name))
@@ -298,15 +298,12 @@ impl Dataset {
                 .write_record(row.iter().map(|cell| spreadsheet_text(cell).into_owned()))
                 .map_err(std::io::Error::from)?;
         }
-        Ok((
-            format!("{}.csv", self.path),
-            table
-                .into_inner()
-                .map_err(csv::IntoInnerError::into_error)?,
-        ))
+        Ok(table
+            .into_inner()
+            .map_err(csv::IntoInnerError::into_error)?)
     }
 
-    pub(in crate::project) fn json(&self) -> (String, Vec<u8>) {
+    pub(in crate::project) fn json(&self) -> Vec<u8> {
         let Domain {
             name: domain,
             label,
@@ -348,9 +345,6 @@ impl Dataset {
             "columns": Vec::from_iter(self.columns.iter().enumerate().map(column)),
             "rows": Vec::from_iter(self.rows.iter().map(|row| Value::from_iter(row.iter().enumerate().map(cell)))),
         });
-        (
-            format!("{}.json", self.path),
-            format!("{dataset}\n").into_bytes(),
-        )
+        format!("{dataset}\n").into_bytes()
     }
 }

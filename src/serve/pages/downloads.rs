@@ -40,7 +40,7 @@ pub(super) fn content(entry: &ServedStudy) -> Result<Markup> {
                 Err(error) => p.none { (error) },
                 Ok(projection) => {
                     @for (format, _) in formats {
-                        p.tags { @for (file, _) in projection.files(*format)? {
+                        p.tags { @for file in projection.file_names(*format) {
                             a.tag href=(address(&study_address(entry.study.name(), "downloads"), &[("as", name), ("file", &file)])) { (file) }
                         } }
                     }

@@ -60,7 +60,7 @@ impl QueryRunner {
             return Ok(answer);
         }
         // Such a query would otherwise bring the whole of every study into memory.
-        if let Some(store) = large.filter(|_| query.is_per_study() && query.reads_everything()) {
+        if let Some(store) = large.filter(|_| query.around.is_some()) {
             return store.query(query);
         }
         let (dataset, size) = self.datasets.get(snapshot, Some(query))?;
