@@ -140,29 +140,29 @@ impl Columns {
         self.columns.retain(|(_, column)| !column.pairs.is_empty());
     }
 
-    /// Keeps the triples of the nodes up to three steps before a text with which the value ends, as a
-    /// concept's IRI ends with its code. Also keeps those of the document and of the nodes one step on.
+    /// Keeps the triples of the nodes up to three steps before the value or, if the value is a concept's
+    /// IRI, before its code. Also keeps those of the nodes one step on, and of nodes such as the document,
+    /// which are not among the graph's own.
     fn keep_around(&mut self, value: &str) {
         let own = self.nodes.len();
-        // Every number from `own` on counts as `own`, which stands for the document.
+        // Only the graph's own nodes can be followed from one column to another, so all other terms count
+        // as one node. That may keep too much, but never too little.
         let place = |number: u32| own.min(number as usize);
         let mut is_kept = vec![false; own + 1];
         for (_, Column { terms, pairs }) in &self.columns {
             let term =
                 |number: u32| Some(terms.get(TermId::at((number as usize).checked_sub(own)?)));
-            let is_value = |number: &u32| matches!(term(*number), Some(TermRef::Literal(text)) if value.ends_with(text.value()));
+            let is_value = |number: &u32| {
+                let before = term(*number).and_then(|term| value.strip_suffix(term_text(term)));
+                before.is_some_and(|before| before.is_empty() || before.ends_with(['#', '_']))
+            };
             let values = Vec::from_iter((own as u32..).take(terms.len()).filter(is_value));
             for [subject, object] in pairs {
-                // Only the graph's own nodes can be followed from one column to another.
-                if term(*subject).is_some_and(|node| term_text(node) != self.graph) {
-                    return;
-                }
                 is_kept[place(*subject)] |= values.contains(object);
             }
         }
         for [from, to] in [[1, 0], [1, 0], [0, 1]] {
-            let mut is_reached = is_kept.clone();
-            is_reached[own] = false;
+            let is_reached = is_kept.clone();
             for pair in self.columns.iter().flat_map(|(_, column)| &column.pairs) {
                 if is_reached[place(pair[from])] {
                     is_kept[place(pair[to])] = true;

@@ -74,12 +74,8 @@ impl FromColumns<'_> {
     pub(super) fn answer_in_batches(&self, query: &Query) -> Result<Answer> {
         let (start, mut triples) = (Instant::now(), 0);
         let batches = Vec::from_iter(self.entries.chunk_by(|earlier, later| {
-            // Of most studies, such a query reads next to nothing.
-            triples += if query.around.is_some() {
-                0
-            } else {
-                earlier.triples
-            };
+            // Such a query keeps only a small part of each study.
+            triples += earlier.triples / if query.around.is_some() { 20 } else { 1 };
             // RDF from outside may speak of another study's nodes, so it shares no run.
             let shares_run = triples < BATCH_TRIPLES && earlier.base().and(later.base()).is_some();
             triples = if shares_run { triples } else { 0 };
