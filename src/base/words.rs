@@ -188,19 +188,30 @@ impl<T> WordIndex<T> {
                 .map(|id| letters(self.word(id)))
                 .collect()
         });
-        let is_few = |letters: u32| letters.count_ones() as usize <= allowed;
-        let slips = |(theirs, id): (&u32, u32)| {
-            let other = is_few(word_letters & !theirs).then(|| self.word(id))?;
-            let may_be_slip =
-                is_few(theirs & !word_letters) && other.len().abs_diff(word.len()) <= allowed;
-            let slips = may_be_slip.then(|| strsim::osa_distance(word, other));
-            let slips = slips.filter(|slips| *slips <= allowed);
-            Some((
-                id,
-                slips.or_else(|| other.starts_with(word).then_some(allowed + 1))?,
-            ))
+        // Clearing the lowest bit is far quicker than counting bits without the processor's help.
+        let one_fewer = |letters: u32| letters & letters.wrapping_sub(1);
+        let is_few = |letters| {
+            one_fewer(if allowed > 1 {
+                one_fewer(letters)
+            } else {
+                letters
+            }) == 0
         };
-        all.iter().zip(0..).filter_map(slips).collect()
+        let mut near = Vec::new();
+        for (theirs, id) in all.iter().zip(0..) {
+            let lacking = word_letters & !theirs;
+            let has_like_letters = is_few(lacking) & is_few(theirs & !word_letters);
+            if has_like_letters || lacking == 0 {
+                let other = self.word(id);
+                let may_be_slip = has_like_letters && other.len().abs_diff(word.len()) <= allowed;
+                let slips = may_be_slip.then(|| strsim::osa_distance(word, other));
+                let slips = slips
+                    .filter(|slips| *slips <= allowed)
+                    .or_else(|| other.starts_with(word).then_some(allowed + 1));
+                near.extend(slips.map(|slips| (id, slips)));
+            }
+        }
+        near
     }
 
     /// `wanted` has, for each word of the text, the words that may stand for it, in order of id.
