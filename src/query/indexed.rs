@@ -44,7 +44,9 @@ impl Dataset {
             outline: self.is_linked(),
             ..Needs::default()
         };
-        needs.around = only_query.and_then(|query| query.around.clone());
+        // A pair is checked against the outlines, even if the query reads no link.
+        let unpaired = only_query.filter(|_| !self.linked().has_pairs());
+        needs.around = unpaired.and_then(|query| query.around.clone());
         needs.outline &= needs.around.is_none();
         let Some(query) = only_query.filter(|query| !query.footprint.everything) else {
             return needs;

@@ -223,7 +223,8 @@ def test_each_target_of_our_sets_is_in_r5(path):
     rows = list(csv.DictReader((line for line in path.open() if not line.startswith("#")), delimiter="\t"))
     assert len(rows) > 50
     for row in rows:
-        owner, *steps = row["object_id"].removeprefix("fhir:").split("/")
+        side = "subject_id" if path.name.startswith("fhir-") else "object_id"
+        owner, *steps = row[side].removeprefix("fhir:").split("/")
         assert owner in r5.elements(owner)
         for step in steps:
             owner = r5.part(owner, step)[1]

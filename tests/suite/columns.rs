@@ -271,6 +271,10 @@ fn columns_follow_each_change_to_the_store() {
             && is_true("[] tg:implements []")
     );
 
+    let used = ["query", "where-used", "--param", "code=C25298"];
+    let paired = [&used[..], &["--pair", "AUR-201-v=AUR-201-MDV"]].concat();
+    assert_eq!(desk.ok(&paired), desk.ok(&used));
+
     desk.write("ours.tsv", "subject_id\tpredicate_id\tobject_id\nusdm:StudyArm/label\tskos:exactMatch\tdcterms:title\n");
     assert!(!is_true("[] dcterms:title 'Placebo'"));
     desk.ok(&["load", PROTOCOL, "--mapping-set", "ours.tsv"]);
