@@ -23,17 +23,12 @@ pub(crate) struct IndexedStudy {
     pub(crate) model: Model,
 }
 
-impl IndexedStudy {
-    pub(crate) fn of(study: &Study, mappings: &Mappings) -> Result<Self> {
-        let mapped = study.mapped(mappings)?;
-        let terms = (mapped.term_count(), |id| mapped.term(id));
-        Ok(Self {
-            columns: Columns::of(study.graph_iri(), mapped.about(mapped.subjects()), terms)?,
-            in_use: mapped.in_use(|_| true),
-            member: Member::of(study),
-            model: study.model.clone(),
-        })
-    }
+/// A study's triples as columns, and the things that the study adds to the vocabulary.
+pub(crate) fn columns_of(study: &Study, mappings: &Mappings) -> Result<(Columns, InUse)> {
+    let mapped = study.mapped(mappings)?;
+    let terms = (mapped.term_count(), |id| mapped.term(id));
+    let columns = Columns::of(study.graph_iri(), mapped.about(mapped.subjects()), terms)?;
+    Ok((columns, mapped.in_use(|_| true)))
 }
 
 impl Dataset {

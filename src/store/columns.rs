@@ -19,10 +19,11 @@ use crate::convert::study::Study;
 use crate::link::Member;
 use crate::mappings::{InUse, Mappings};
 use crate::query::columns::{Columns, Needs};
-use crate::query::indexed::IndexedStudy;
+use crate::query::indexed::{IndexedStudy, columns_of};
 use crate::query::numbering::Nodes;
 use crate::rdf::vocabulary::tg;
 use crate::standards::annotations::is_lean;
+use crate::standards::outline::Outline;
 
 /// Differs with any change to the code or the tables, since almost any of them can change a derived triple.
 const BUILD: &str = env!("TRIALGRAPH_BUILD");
@@ -169,14 +170,16 @@ impl StoredColumns<'_> {
     }
 
     /// The content of the file for a study and its entry.
-    pub(super) fn bytes(&self, study: &Study, entry: &StoredStudy) -> Result<Vec<u8>> {
-        let indexed = IndexedStudy::of(study, &self.mappings)?;
-        let mut sections = sections_of(&indexed.columns)?;
-        sections.push((IN_USE, encoded(&indexed.in_use)?));
-        sections.push((
-            OUTLINE,
-            encoded(&indexed.member.as_ref().map(|member| &member.outline))?,
-        ));
+    pub(super) fn bytes(
+        &self,
+        study: &Study,
+        outline: Option<&Outline>,
+        entry: &StoredStudy,
+    ) -> Result<Vec<u8>> {
+        let (columns, in_use) = columns_of(study, &self.mappings)?;
+        let mut sections = sections_of(&columns)?;
+        sections.push((IN_USE, encoded(&in_use)?));
+        sections.push((OUTLINE, encoded(&outline)?));
         sections.extend(is_lean(&study.graph).then(|| (LEAN, Vec::new())));
         Ok(sections::join(&self.key(entry), &sections)?)
     }
@@ -188,9 +191,8 @@ impl StoredColumns<'_> {
             .kept_file(entry)
             .and_then(|file| self.read(file, entry, needs));
         let (study, is_lean) = kept.or_else(|| {
-            let bytes = self
-                .bytes(&self.store.read_graph_only(entry).ok()?, entry)
-                .ok()?;
+            let study = self.store.read_graph_only(entry).ok()?;
+            let bytes = self.bytes(&study, study.outline().as_ref(), entry).ok()?;
             self.store.write_columns(entry, &bytes);
             self.read(Cursor::new(bytes), entry, needs)
         })?;

@@ -274,7 +274,7 @@ fn prepare(
     };
     Ok(Prepared {
         summary: Summary::bytes(study, outline.as_ref(), entry.graph_file.checksum())?,
-        columns: columns.bytes(study, &entry)?,
+        columns: columns.bytes(study, outline.as_ref(), &entry)?,
         loaded: Loaded {
             status,
             study: entry,
