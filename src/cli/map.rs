@@ -22,7 +22,7 @@ pub(super) struct Args {
     /// Read --file as CSV or TSV, and look up this column
     #[arg(long, value_name = "NAME", requires = "file", conflicts_with_all = ["term", "from", "all", "audit"])]
     column: Option<String>,
-    /// Look only in this code list: its NCIt code, its name, or a variable that takes it
+    /// Look only in this code list; give the list's NCIt code or name, or a variable such as SEX
     #[arg(long, value_name = "NAME", conflicts_with_all = ["from", "all", "audit"])]
     codelist: Option<String>,
     /// Only mappings into this vocabulary, such as fhir, omop, sdmx, sdtm or ncit

@@ -141,7 +141,7 @@ pub(super) fn add<'a>(
                 same_version
             };
             for (source, evidence) in judge(candidates, |_, _| false, |_| AMBIGUOUS) {
-                // Datasets may share one item, which is then its own predecessor.
+                // If two datasets share an item, the item's origin can name the same item. That is no link.
                 if source != derivation.item {
                     links.add(&derivation.item, prov::WAS_DERIVED_FROM, source, evidence);
                 }

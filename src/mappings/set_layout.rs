@@ -68,7 +68,8 @@ pub(super) fn metadata_beside(path: &Path, text: &str) -> Result<Option<Source>>
     Ok(source)
 }
 
-/// A set with its metadata in place of its own header, so that a store can keep both in one file.
+/// A set's table with `metadata` as the header, so that a store can keep the table and the metadata in a
+/// single file.
 pub(super) fn with_header(metadata: &str, text: &str) -> String {
     String::from_iter(metadata.lines().map(|line| format!("#{line}\n"))) + Layout::of(text).table
 }

@@ -51,7 +51,7 @@ impl Columns {
         let mut endings = Vec::from_iter((0..term_count).map(TermId::at).filter_map(ending));
         endings.sort_unstable();
         let nodes = Nodes::new(graph, endings.iter().map(|(ending, _)| *ending))?;
-        // Two spellings of one number become one term, as they do in a dataset.
+        // Literals such as `01` and `1` become the same term, as `Quads` also makes them.
         let (mut numbers, mut typed, mut normal) = (
             vec![None; term_count],
             Terms::default(),

@@ -63,7 +63,7 @@ impl Nodes {
 #[derive(Clone)]
 struct Block {
     nodes: Arc<Nodes>,
-    /// The number of its first node.
+    /// The number of the block's first node.
     first: usize,
     /// How many single terms have lower numbers.
     singles_before: usize,
@@ -140,7 +140,7 @@ impl Numbering {
     }
 
     /// Numbers all the nodes in their order, and gives the first number. That cannot be done if some of
-    /// the nodes may have a number already, as when RDF from outside has named them.
+    /// the nodes may have a number already, as when RDF from outside has named a node.
     pub(super) fn add_block(&mut self, nodes: &Arc<Nodes>) -> Option<usize> {
         for single in (self.examined..self.singles.len()).map(TermId::at) {
             if let TermRef::NamedNode(node) = self.singles.get(single) {

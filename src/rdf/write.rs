@@ -245,7 +245,8 @@ pub(crate) fn prefixable(term: TermRef<'_>) -> Option<&str> {
     }
 }
 
-/// The standard prefixes, and those of a model's own that can stand beside them.
+/// The standard prefixes, and each prefix of a model that is a valid name and repeats no known prefix or
+/// namespace.
 pub(crate) fn known_prefixes(declared: &[(String, String)]) -> Vec<(&str, &str)> {
     let mut known = PREFIXES.to_vec();
     for (prefix, namespace) in declared {

@@ -74,8 +74,8 @@ impl Store {
         });
     }
 
-    /// A reader holds no lock, so what the file was made from may have been removed meanwhile. The file
-    /// must not outlive that.
+    /// A reader holds no lock, so the file's study may have been removed meanwhile. The derived file is
+    /// then removed too.
     fn write_derived(&self, name: &str, bytes: &[u8], is_still_wanted: impl Fn() -> bool) {
         static WRITES: AtomicUsize = AtomicUsize::new(0);
         let number = WRITES.fetch_add(1, Ordering::Relaxed);

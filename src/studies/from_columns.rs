@@ -76,7 +76,7 @@ impl FromColumns<'_> {
         let batches = Vec::from_iter(self.entries.chunk_by(|earlier, later| {
             // Such a query keeps only a small part of each study.
             triples += earlier.triples / if query.around.is_some() { 20 } else { 1 };
-            // RDF from outside may speak of another study's nodes, so it shares no run.
+            // RDF from outside may speak of another study's nodes, so such a study runs alone.
             let shares_run = triples < BATCH_TRIPLES && earlier.base().and(later.base()).is_some();
             triples = if shares_run { triples } else { 0 };
             shares_run

@@ -19,7 +19,7 @@ pub enum Check {
     Rules,
     /// A user's own shapes. They run whenever there are any.
     Shapes,
-    /// Datasets against the implementation guide that they name. It runs only if it is chosen.
+    /// Each dataset against the implementation guide that the dataset names. This check does not run by default.
     Guide,
 }
 

@@ -42,7 +42,7 @@ impl ConditionTexts {
         depth: usize,
         budget: &mut Budget,
     ) -> Result<(String, bool)> {
-        // A condition that is this deep stands by its name, and has a text of its own.
+        // A condition that is nested this deep is shown by name. The condition gets a separate text.
         if node.is_literal() || depth > DEEPEST {
             return Ok((node.called(), false));
         }

@@ -11,8 +11,8 @@ pub(super) struct GuidedGroup<'a> {
     pub(super) group: Node<'a>,
     pub(super) name: String,
     pub(super) domain: String,
-    /// The Standards that the group says that it follows. Without a reference of its own, those of
-    /// the version's implementation guides that are for such a dataset.
+    /// The Standards that the group refers to. A group without such a reference gets the version's
+    /// implementation guides for that kind of dataset.
     pub(super) standards: Vec<Node<'a>>,
     /// `None` for SEND, and for any other standard that is not built in.
     pub(super) guide: Option<Guide>,

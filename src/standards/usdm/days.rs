@@ -33,7 +33,8 @@ pub(crate) struct StudyDays<'a> {
     pub(crate) conflicts: Vec<Node<'a>>,
     /// The seconds from the start of day 1 to each instance.
     offsets: FxHashMap<TermId, f64>,
-    /// For each instance, the instances that are timed from it, each with its timing and its seconds.
+    /// By the instance that timings start from: each instance that is timed from there, the timing, and
+    /// the offset in seconds.
     dependents: FxHashMap<TermId, Vec<(Node<'a>, Node<'a>, f64)>>,
     /// The first instance of each encounter.
     first_instances: FxHashMap<TermId, Node<'a>>,

@@ -147,7 +147,7 @@ mod tests {
             .prop_map(|parts| format!("<ODM xmlns:v='urn:v'>{}</ODM>", parts.concat()))
     }
 
-    /// Each element that is outside subject data, with its line, its attributes and its own text.
+    /// The line, the attributes and the direct text of each element outside subject data.
     fn metadata(text: &str) -> Vec<String> {
         let tree = roxmltree::Document::parse(text).unwrap();
         let is_data = |node: roxmltree::Node<'_, '_>| {
