@@ -81,7 +81,7 @@ pub use records::{ColumnType, Records, Scalar};
 pub use remote::Endpoint;
 #[cfg(feature = "server")]
 pub use serve::{Listening, Server};
-pub use store::{LoadOptions, LoadStatus, Loaded, Store, StoredStudy};
+pub use store::{LoadOptions, LoadStatus, Loaded, Removed, Store, StoredStudy};
 pub use studies::files::find_files;
 pub use studies::project::Projections;
 pub use studies::{Event, Studies};

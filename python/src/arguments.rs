@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use trialgraph::{Error, ErrorKind, Mappings, Result};
@@ -14,7 +15,7 @@ pub(crate) enum Paths {
     #[pyo3(annotation = "path")]
     One(PathBuf),
     #[pyo3(annotation = "list of paths")]
-    Several(Vec<PathBuf>),
+    Several(#[pyo3(from_py_with = column)] Vec<PathBuf>),
 }
 
 /// One text, or several.
@@ -23,7 +24,7 @@ pub(crate) enum Texts {
     #[pyo3(annotation = "str")]
     One(String),
     #[pyo3(annotation = "list of str")]
-    Several(Vec<String>),
+    Several(#[pyo3(from_py_with = column)] Vec<String>),
 }
 
 /// One term, or a column of terms.
@@ -32,7 +33,7 @@ pub(crate) enum Terms {
     #[pyo3(annotation = "str")]
     One(String),
     #[pyo3(annotation = "list of str")]
-    Several(Vec<Cell>),
+    Several(#[pyo3(from_py_with = column)] Vec<Cell>),
 }
 
 /// A cell of a data frame's column of text.
@@ -44,9 +45,19 @@ pub(crate) enum Cell {
     Missing(#[pyo3(from_py_with = missing)] ()),
 }
 
+/// A data frame is a sequence too, but of its columns or their names.
+fn column<'py, T: FromPyObjectOwned<'py>>(value: &Bound<'py, PyAny>) -> PyResult<Vec<T>> {
+    if value.hasattr("columns")? {
+        return Err(PyTypeError::new_err(
+            "it is a table; give one of its columns, as in frame[\"name\"]",
+        ));
+    }
+    value.extract()
+}
+
 /// None, and the values that do not equal themselves, such as NaN and pandas' NA.
 fn missing(value: &Bound<'_, PyAny>) -> PyResult<()> {
-    match value.is_none() || !value.eq(value).unwrap_or(false) {
+    match value.is_none() || value.len().is_err() && !value.eq(value).unwrap_or(false) {
         true => Ok(()),
         false => Err(PyTypeError::new_err(format!("{value} is not text"))),
     }
@@ -70,6 +81,11 @@ pub(crate) fn paths(given: impl IntoIterator<Item = Paths>) -> Vec<PathBuf> {
         Paths::Several(paths) => paths,
     };
     given.into_iter().flat_map(each).collect()
+}
+
+/// The path as it is meant now, whatever the working directory is later.
+pub(crate) fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }
 
 pub(crate) fn texts(given: Option<Texts>) -> Vec<String> {

@@ -22,7 +22,7 @@ static IDLE_WORKER: Mutex<Option<Worker>> = Mutex::new(None);
 
 /// A running call's links to its caller: the token that stops the call, and the channel for its notes.
 pub(crate) struct Job {
-    stop: CancellationToken,
+    pub(crate) stop: CancellationToken,
     notes: Sender<Diagnostic>,
 }
 
@@ -39,6 +39,17 @@ impl Job {
             .clone()
             .with_cancellation_token(self.stop.clone())
             .with_listener(listener)
+    }
+
+    /// A call that was interrupted must not replace a file afterwards.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.stop.is_cancelled() {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                "the job was stopped by its caller",
+            ));
+        }
+        Ok(())
     }
 
     pub(crate) fn note<'a>(&self, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {

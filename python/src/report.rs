@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
-use trialgraph::ReportFormat;
+use trialgraph::{ReportFormat, Severity};
 
 use crate::arguments::{Choices, choice, format_name};
 use crate::files::Sources;
@@ -41,6 +41,13 @@ impl Report {
         self.report.conforms()
     }
 
+    /// True if the command would exit with 0: every study was checked, and no violation is new.
+    fn __bool__(&self) -> bool {
+        let mut new = self.report.new_findings();
+        self.report.unchecked().is_empty()
+            && new.all(|finding| finding.severity > Severity::Violation)
+    }
+
     /// A row for each finding.
     #[getter]
     fn findings(&self) -> Table {
@@ -71,7 +78,7 @@ impl Report {
     }
 
     /// Writes the report as `xlsx`, `html`, `json`, `csv`, `sarif`, `turtle` or `text`. Without `format`, the
-    /// extension chooses.
+    /// extension chooses. A workbook keeps the explanations of the workbook that it replaces.
     ///
     /// >>> tg.open("draft.json").validate().write("findings.html")
     #[pyo3(signature = (path, *, format = None))]
@@ -80,9 +87,9 @@ impl Report {
         job::run(py, move |job| {
             match choice("format", &format_name(format, &path), FORMATS)? {
                 ReportFormat::Xlsx => sources
-                    .write(&path, |out| report.records().write_xlsx(out))
+                    .write_report(&path, &report)
                     .map(|notes| job.note(&notes)),
-                format => sources.write(&path, |out| report.write(format, out)),
+                format => sources.write(&path, job, |out| report.write(format, out)),
             }
         })
     }

@@ -1,19 +1,20 @@
 //! `Studies`, with `open` and `diff`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyBytes, PyDict};
+use pyo3::types::{IntoPyDict, PyBool, PyBytes, PyDict};
 use trialgraph::{
     Baseline, Change, Check, Converter, Diagnostic, Exporter, Format, Model, Pair,
     ProjectionFormat, Query, Result, Severity, Store, Target, Validator,
 };
 
 use crate::arguments::{
-    Choices, Paths, Texts, choice, format_name, paths, texts, usage, with_sets,
+    Choices, Paths, Texts, absolute, choice, format_name, paths, texts, usage, with_sets,
 };
+use crate::cli::output::is_xlsx;
 use crate::files::Sources;
 use crate::job::{self, Job};
 use crate::report::Report;
@@ -51,22 +52,32 @@ const TARGETS: &Choices<Target> = &[
 /// ['AUR-201-MDV.1-odm2', 'AUR-201-v2-usdm-4']
 #[pyclass(frozen, module = "trialgraph")]
 pub(crate) struct Studies {
-    studies: Arc<trialgraph::Studies>,
+    studies: Current,
     sources: Sources,
-    /// The studies' names.
-    #[pyo3(get)]
-    names: Vec<String>,
+}
+
+/// Each call sees a store as it is when the call starts.
+#[derive(Clone)]
+struct Current(Arc<Mutex<trialgraph::Studies>>);
+
+impl Current {
+    fn get(&self, job: &Job) -> Result<trialgraph::Studies> {
+        let mut studies = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        studies.refresh()?;
+        Ok(job.on(&studies))
+    }
 }
 
 /// Opens files and folders, which are read at once, or else the studies of a store.
 ///
 /// The keywords are the command's flags: `study` chooses among stored studies, `pair` is
 /// "PROTOCOL=DEFINITION", and `class_` is `--class`. `study`, `pair` and `mapping_set` may be lists.
+/// `keep_private` keeps staff's contact details, Developer Notes and hidden columns in every result.
 ///
 /// >>> tg.open("examples/protocol.json", name="draft")
 /// <trialgraph.Studies: draft>
 #[pyfunction]
-#[pyo3(signature = (*paths, store = None, study = None, pair = None, mapping_set = None, model = None, class_ = None, name = None, base = None))]
+#[pyo3(signature = (*paths, store = None, study = None, pair = None, mapping_set = None, model = None, class_ = None, name = None, base = None, keep_private = false))]
 #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
 pub(crate) fn open(
     py: Python<'_>,
@@ -79,13 +90,14 @@ pub(crate) fn open(
     class_: Option<String>,
     name: Option<String>,
     base: Option<String>,
+    keep_private: bool,
 ) -> PyResult<Studies> {
     job::run(py, move |job| {
         let (files, sets) = (self::paths(paths), self::paths(mapping_set));
         let reads_files = model.is_some() || class_.is_some() || name.is_some();
         let studies = match (&store, files.is_empty()) {
             (Some(store), true) if !reads_files => {
-                trialgraph::Studies::selected(&Store::open(store)?, &texts(study))?
+                trialgraph::Studies::selected(&Store::open(absolute(store))?, &texts(study))?
             }
             (None, false) if study.is_none() => {
                 let converter = class_
@@ -110,6 +122,9 @@ pub(crate) fn open(
         let mut studies = base
             .into_iter()
             .fold(job.on(&studies), trialgraph::Studies::with_base);
+        if keep_private {
+            studies = studies.with_private();
+        }
         for pair in texts(pair) {
             studies = studies.with_pair(pair.parse::<Pair>()?);
         }
@@ -118,13 +133,12 @@ pub(crate) fn open(
             studies = studies.with_mappings(mappings);
         }
         let studies = studies.kept_in_memory()?;
-        let sources = Sources {
-            files: [files, sets, Vec::from_iter(model)].concat(),
-            store,
-        };
+        let sources = Sources::new(
+            &[files, sets, Vec::from_iter(model)].concat(),
+            store.as_deref(),
+        );
         Ok(Studies {
-            names: studies.names()?,
-            studies: Arc::new(studies),
+            studies: Current(Arc::new(Mutex::new(studies))),
             sources,
         })
     })
@@ -145,8 +159,8 @@ impl Studies {
         py: Python<'_>,
         work: impl FnOnce(trialgraph::Studies, Sources, &Job) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (studies, sources) = (Arc::clone(&self.studies), self.sources.clone());
-        job::run(py, move |job| work(job.on(&studies), sources, job))
+        let (studies, sources) = (self.studies.clone(), self.sources.clone());
+        job::run(py, move |job| work(studies.get(job)?, sources, job))
     }
 
     fn nquads<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
@@ -173,7 +187,14 @@ fn export(
 
 #[pymethods]
 impl Studies {
+    /// The studies' names.
+    #[getter]
+    fn names(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.run(py, |studies, _, _| studies.names())
+    }
+
     /// Answers a named query, or SPARQL. Other keywords than `infer` and `timeout`, in seconds, are the query's parameters.
+    /// A `str` is text, and also matches the IRI that it may spell.
     ///
     /// A graph has a row for each triple, and an ASK has one row with the column `answer`, which is also
     /// the truth value of its table.
@@ -191,13 +212,17 @@ impl Studies {
     ) -> PyResult<Table> {
         let mut values = Vec::new();
         for (name, value) in parameters.iter().flatten() {
-            let number = || value.extract::<i64>().map(|number| number.to_string());
-            values.push((
-                name.extract::<String>()?,
-                value
-                    .extract::<String>()
-                    .or_else(|error| number().or(Err(error)))?,
-            ));
+            let (text, is_text) = match value.extract::<String>() {
+                Ok(text) => (text, true),
+                Err(_) if value.is_instance_of::<PyBool>() => {
+                    (value.is_truthy()?.to_string(), false)
+                }
+                Err(error) => (
+                    value.extract::<i64>().map_err(|_| error)?.to_string(),
+                    false,
+                ),
+            };
+            values.push((name.extract::<String>()?, text, is_text));
         }
         self.run(py, move |studies, sources, _| {
             let is_name = query
@@ -208,15 +233,22 @@ impl Studies {
             } else {
                 Query::parse(&query)
             }?;
-            let query = values.iter().try_fold(query, |query, (name, value)| {
-                query.with_parameter(name, value)
-            })?;
+            let query = values
+                .iter()
+                .try_fold(query, |query, (name, value, is_text)| {
+                    if *is_text {
+                        query.with_text_parameter(name, value)
+                    } else {
+                        query.with_parameter(name, value)
+                    }
+                })?;
             let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
             let timeout =
                 timeout.map_err(|_| usage("timeout must be a number of seconds above 0"))?;
             let query = timeout.into_iter().fold(query, Query::with_timeout);
             let query = if infer { query.with_inference() } else { query };
             let answer = studies.query(&query)?;
+            answer.check_room_for_copy()?;
             let mut table = Table::new(answer.records(), &sources);
             table.answer = answer.boolean();
             Ok(table)
@@ -279,9 +311,12 @@ impl Studies {
                 return Err(reason.clone());
             }
             job.note(report.unchecked().iter().map(trialgraph::Error::diagnostic));
-            sources
-                .files
-                .extend(shapes.into_iter().chain(terminology).chain(baseline));
+            // A report may replace the workbook that was its baseline.
+            let read = shapes
+                .iter()
+                .chain(&terminology)
+                .chain(baseline.iter().filter(|path| !is_xlsx(path)));
+            sources.files.extend(read.map(|path| absolute(path)));
             Ok(Report {
                 report: Arc::new(report),
                 sources,
@@ -313,11 +348,12 @@ impl Studies {
             let format =
                 format.or_else(|| (target == Some(Target::Sdtm)).then(|| "csv".to_owned()));
             let format = choice("format", &format_name(format, &path), FORMATS)?;
-            let write_bytes = |bytes: &[u8]| sources.write(&path, |out| Ok(out.write_all(bytes)?));
+            let write_bytes =
+                |bytes: &[u8]| sources.write(&path, job, |out| Ok(out.write_all(bytes)?));
             let Some(target) = target else {
                 return match format {
                     ProjectionFormat::Rdf(format) => {
-                        sources.write(&path, |out| export(&studies, format, out, job))
+                        sources.write(&path, job, |out| export(&studies, format, out, job))
                     }
                     ProjectionFormat::Json => write_bytes(studies.to_json()?.as_bytes()),
                     ProjectionFormat::Xml => write_bytes(&studies.to_xml()?),
@@ -332,6 +368,7 @@ impl Studies {
                 ([], [reason, ..]) => return Err(reason.clone()),
                 ([], []) => return Err(usage("there is no study to write")),
                 (files, _) if target == Target::Sdtm => {
+                    job.check()?;
                     sources.write_folder(&path, files)?;
                     job.note(&projections.leftovers(&path));
                 }
@@ -378,10 +415,11 @@ impl Studies {
         Ok(dataset)
     }
 
-    fn __repr__(&self) -> String {
-        let shown = match self.names.len() {
-            1..=5 => self.names.join(", "),
-            count => trialgraph::counted(count, "study"),
+    fn __repr__(&self, py: Python<'_>) -> String {
+        let shown = match self.names(py) {
+            Ok(names) if (1..=5).contains(&names.len()) => names.join(", "),
+            Ok(names) => trialgraph::counted(names.len(), "study"),
+            Err(error) => error.value(py).to_string(),
         };
         format!("<trialgraph.Studies: {}>", trialgraph::printable(&shown))
     }
@@ -401,12 +439,10 @@ impl OneStudy {
     fn open(&self, job: &Job) -> Result<(trialgraph::Studies, String, Vec<PathBuf>)> {
         Ok(match self {
             Self::Opened(opened) => {
-                let Studies {
-                    studies,
-                    sources,
-                    names,
-                } = opened.get();
-                (job.on(studies), names.join(", "), sources.files.clone())
+                let Studies { studies, sources } = opened.get();
+                let studies = studies.get(job)?;
+                let names = studies.names()?.join(", ");
+                (studies, names, sources.files.clone())
             }
             Self::File(path) => (
                 job.on(&trialgraph::Studies::open([path])?),
@@ -426,10 +462,7 @@ pub(crate) fn diff(py: Python<'_>, old: OneStudy, new: OneStudy) -> PyResult<Tab
     job::run(py, move |job| {
         let ((old, old_name, old_files), (new, new_name, new_files)) =
             (old.open(job)?, new.open(job)?);
-        let sources = Sources {
-            files: [old_files, new_files].concat(),
-            store: None,
-        };
+        let sources = Sources::new(&[old_files, new_files].concat(), None);
         Ok(Table::new(
             Change::records(&old.diff(&new)?, &old_name, &new_name),
             &sources,

@@ -214,9 +214,9 @@ impl Table {
                 &[("xlsx", true), ("html htm", false)],
             )? {
                 true => sources
-                    .write(&path, |out| records.write_xlsx(out))
+                    .write(&path, job, |out| records.write_xlsx(out))
                     .map(|notes| job.note(&notes)),
-                false => sources.write(&path, |out| {
+                false => sources.write(&path, job, |out| {
                     Ok(out.write_all(records.to_html_page().as_bytes())?)
                 }),
             }
@@ -251,15 +251,13 @@ pub(crate) fn map(
     store: Option<PathBuf>,
 ) -> PyResult<Table> {
     job::run(py, move |job| {
-        let sources = Sources {
-            files: paths(mapping_set),
-            store,
-        };
+        let sets = paths(mapping_set);
+        let sources = Sources::new(&sets, store.as_deref());
         let store = sources.store.as_ref().map(Store::open).transpose()?;
         let mappings = store
             .as_ref()
             .map_or_else(|| Ok(Mappings::new()), Store::mappings)?;
-        let mappings = with_sets(mappings, &sources.files, job)?;
+        let mappings = with_sets(mappings, &sets, job)?.with_cancellation_token(job.stop.clone());
         let mappings = codelist
             .iter()
             .try_fold(mappings, |mappings, name| mappings.with_code_list(name))?;

@@ -41,6 +41,7 @@ class Table:
 
 @final
 class Report:
+    def __bool__(self) -> bool: ...
     @property
     def conforms(self) -> bool: ...
     @property
@@ -81,6 +82,7 @@ def open(
     class_: str | None = None,
     name: str | None = None,
     base: str | None = None,
+    keep_private: bool = False,
 ) -> Studies: ...
 def diff(old: _Path | Studies, new: _Path | Studies) -> Table: ...
 def map(

@@ -19,11 +19,6 @@ impl<'a> Candidate<'a> {
         Self { name, identifiers }
     }
 
-    /// Whether this is the candidate's whole name or its identifier, so that no start of a name competes.
-    pub(crate) fn is_called(&self, wanted: &str) -> bool {
-        self.name == wanted || self.has_identifier(wanted)
-    }
-
     fn starts_with(&self, start: &str) -> bool {
         self.name.to_lowercase().starts_with(&start.to_lowercase())
     }

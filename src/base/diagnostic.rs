@@ -73,6 +73,12 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// Adds the values that the message is about.
+    pub(crate) fn naming(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.names.extend(names.into_iter().map(Into::into));
+        self
+    }
+
     /// A diagnostic with no place and no advice.
     pub fn new(severity: Severity, kind: &'static str, message: impl Into<String>) -> Self {
         Self {

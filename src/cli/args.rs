@@ -167,6 +167,28 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
 }
 
 impl Command {
+    pub(super) fn reads_store(&self) -> bool {
+        match self {
+            Self::Validate(args) => args.reads_store(),
+            Self::Query(args) => args.reads_store(),
+            Self::Diff(args) => args.reads_store(),
+            Self::Describe(args) => args.files.is_empty(),
+            Self::Serve(args) => args.files.is_empty(),
+            Self::Load(_)
+            | Self::List(_)
+            | Self::Remove { .. }
+            | Self::Export(_)
+            | Self::Push(_)
+            | Self::Verify { .. }
+            | Self::Map(_) => true,
+            Self::Convert(_)
+            | Self::Shapes { .. }
+            | Self::Ontology { .. }
+            | Self::Manpages { .. }
+            | Self::Completions { .. } => false,
+        }
+    }
+
     /// For a command that takes `-o`: where it writes, and every file that it reads.
     pub(super) fn output_and_inputs(&self) -> Option<(&Output, InputFiles)> {
         Some(match self {

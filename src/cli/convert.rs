@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use trialgraph::{Error, ErrorKind, Exporter, Format, ProjectionFormat, Result, Studies, Target};
 
 use super::formats::{Either, GraphFormat, Mode, ProfileName};
-use super::inputs::{self, InputFiles, Pairs, Reading, Sets};
+use super::inputs::{self, InputFiles, Pairs, Privacy, Reading, Sets, refuse_given};
 use super::output::Output;
+use super::remedies::OTHER_XML;
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -50,14 +51,16 @@ struct Writing {
     /// With --as, take this version of a protocol [default: the highest for sdtm, all for fhir]
     #[arg(long, value_name = "IDENTIFIER", requires = "target")]
     study_version: Option<String>,
-    /// How much of the mappings to write
-    #[arg(long, default_value = "links")]
-    mappings: Mode,
+    /// How much of the mappings to write [default: links]
+    #[arg(long)]
+    mappings: Option<Mode>,
     /// How much of each study to write
     #[arg(long, default_value = "full")]
     profile: ProfileName,
     #[command(flatten)]
     sets: Sets,
+    #[command(flatten)]
+    privacy: Privacy,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -93,7 +96,7 @@ impl ConvertArgs {
         let paths = [&self.files[..], &self.writing.sets.mapping_set];
         (
             &self.writing.output,
-            InputFiles::new(&paths, self.reading.model.as_ref()),
+            InputFiles::new(&paths, self.reading.parsing.model.as_ref()),
         )
     }
 }
@@ -108,12 +111,19 @@ impl ExportArgs {
 }
 
 pub(super) fn convert(args: &ConvertArgs, store: &Path) -> Result<Status> {
+    let flags = [
+        ("--name", args.reading.name.is_some()),
+        ("--base", args.reading.base.is_some()),
+    ];
+    args.writing.refuse_without_iris(&flags)?;
     let studies = inputs::files(&args.files, &args.reading)?;
     args.writing
         .write(studies, &args.pairs, &args.output_and_inputs().1, store)
 }
 
 pub(super) fn export(args: &ExportArgs, store: &Path) -> Result<Status> {
+    args.writing
+        .refuse_without_iris(&[("--base", args.base.is_some())])?;
     let studies = args
         .base
         .iter()
@@ -131,6 +141,19 @@ fn refuse(cause: &str) -> Error {
 }
 
 impl Writing {
+    fn refuse_without_iris(&self, flags: &[(&str, bool)]) -> Result<()> {
+        let has_iris = match self.target {
+            Some(TargetName::Sdtm | TargetName::Define | TargetName::Workbook) => false,
+            Some(_) => true,
+            None => !matches!(self.format()?, Some(Either::Second(_))),
+        };
+        if has_iris {
+            Ok(())
+        } else {
+            refuse_given(flags, "on an output that has no IRIs")
+        }
+    }
+
     /// `inputs` and `store` are what must not be written over.
     fn write(
         &self,
@@ -139,6 +162,7 @@ impl Writing {
         inputs: &InputFiles,
         store: &Path,
     ) -> Result<Status> {
+        let studies = self.privacy.given_to(studies);
         let target = match self.target {
             None => return self.write_whole(studies, pairs),
             Some(TargetName::PropertyGraph) => {
@@ -228,7 +252,10 @@ impl Writing {
                 ProjectionFormat::Csv
             }
             (Some(Either::Second(SourceFormat::Xml)), Target::Fhir | Target::Cube) => {
-                ProjectionFormat::Rdf(Format::RdfXml)
+                return Err(
+                    refuse("FHIR and Data Cube are not written as XML of their own")
+                        .with_hint(OTHER_XML),
+                );
             }
             (Some(Either::Second(SourceFormat::Xml)), _) | (None, Target::Define) => {
                 ProjectionFormat::Xml
@@ -238,25 +265,6 @@ impl Writing {
             }
             (None, _) => ProjectionFormat::Rdf(Format::Turtle),
         })
-    }
-
-    /// `xml` has always been a name of RDF/XML too. The name keeps that meaning as an extension, and for studies
-    /// that have no XML file to go back to.
-    fn source_xml(&self, studies: &Studies) -> Result<Option<Vec<u8>>> {
-        let is_whole = matches!(
-            (self.profile, self.mappings),
-            (ProfileName::Full, Mode::Links | Mode::None)
-        );
-        if self.format.is_some() && is_whole {
-            match studies.to_xml() {
-                Err(error) if error.diagnostic().kind == "not-from-xml" => {}
-                outcome => return outcome.map(Some),
-            }
-        }
-        console::say(
-            "note: this is RDF/XML; --format xml rebuilds the file of one study that came from XML, and --as define writes Define-XML",
-        );
-        Ok(None)
     }
 
     fn write_property_graph(
@@ -282,7 +290,7 @@ impl Writing {
         })?;
         Output::write_folder(folder, &studies.to_property_graph()?, inputs, store)?;
         console::say(
-            "note: a property graph leaves out the repeats in lists, the way back to JSON, staff's contact details, and the mappings of classes",
+            "note: a property graph leaves out the repeats in lists, the way back to JSON, and the mappings of classes",
         );
         console::say(
             "To import it, run in that folder: neo4j-admin database import full @import.args",
@@ -292,15 +300,34 @@ impl Writing {
 
     /// Writes the studies in their own standard, as RDF, JSON or XML.
     fn write_whole(&self, studies: Studies, pairs: &Pairs) -> Result<Status> {
-        let mut studies = self.sets.given_to(pairs.given_to(studies))?;
-        let format = match self.format()? {
-            Some(Either::Second(SourceFormat::Json))
-                if matches!(self.profile, ProfileName::Lean) =>
-            {
-                return Err(refuse(
-                    "--profile lean is for RDF: a lean study cannot go back to JSON",
-                ));
-            }
+        let (format, mode) = (self.format()?, self.mappings.unwrap_or(Mode::Links));
+        let linking = [
+            ("--pair", !pairs.pair.is_empty()),
+            ("--mapping-set", !self.sets.mapping_set.is_empty()),
+        ];
+        if let Some(Either::Second(own @ (SourceFormat::Json | SourceFormat::Xml))) = format {
+            let adding = (
+                "--mappings",
+                matches!(self.mappings, Some(Mode::Links | Mode::Types)),
+            );
+            let lean = ("--profile lean", matches!(self.profile, ProfileName::Lean));
+            let refusal = refuse_given(
+                &[lean, adding, linking[0], linking[1]],
+                "on a study's own JSON or XML, and is for RDF",
+            );
+            refusal.map_err(|error| {
+                if let SourceFormat::Xml = own {
+                    error.with_hint(OTHER_XML)
+                } else {
+                    error
+                }
+            })?;
+        }
+        if let Mode::None = mode {
+            refuse_given(&linking, "with --mappings none, which writes no links")?;
+        }
+        let studies = self.sets.given_to(pairs.given_to(studies))?;
+        let format = match format {
             Some(Either::Second(SourceFormat::Json)) => {
                 return self.output.write_text(&studies.to_json()?);
             }
@@ -315,28 +342,14 @@ impl Writing {
                 );
             }
             Some(Either::Second(SourceFormat::Xml)) => {
-                // Standard input can be read only once.
-                studies = if self.format.is_some() {
-                    studies.kept_in_memory()?
-                } else {
-                    studies
-                };
-                match self.source_xml(&studies)? {
-                    Some(xml) => return self.output.write_bytes(&xml),
-                    None => Format::RdfXml,
-                }
+                return self.output.write_bytes(&studies.to_xml()?);
             }
             Some(Either::First(format)) => format,
             None => Format::Turtle,
         };
-        if matches!(self.mappings, Mode::None) && !pairs.pair.is_empty() {
-            return Err(refuse(
-                "--mappings none writes no links, so it cannot go with --pair",
-            ));
-        }
         let exporter = Exporter::new(format)
             .with_profile(self.profile.into())
-            .with_mapping_mode(self.mappings.into());
+            .with_mapping_mode(mode.into());
         let faulty = self.output.write(|out| studies.export(&exporter, out))?;
         faulty
             .iter()

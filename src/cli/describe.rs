@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use trialgraph::{Error, ErrorKind, Result};
 
 use super::Status;
-use super::inputs::{self, InputFiles, Pairs, Reading};
+use super::inputs::{self, InputFiles, Pairs, Privacy, Reading};
 use super::output::Output;
 use super::query::{Format, RowFormat, write};
 
@@ -13,7 +13,7 @@ use super::query::{Format, RowFormat, write};
 pub(super) struct Args {
     /// Files or folders to describe [default: the store]
     #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub(super) files: Vec<PathBuf>,
     /// Show the properties of this class, such as usdm:Encounter
     #[arg(long, value_name = "CURIE")]
     class: Option<String>,
@@ -27,6 +27,8 @@ pub(super) struct Args {
     format: Option<Format>,
     #[command(flatten)]
     pairs: Pairs,
+    #[command(flatten)]
+    privacy: Privacy,
     /// A LinkML schema to read the files with, or a built-in model's name
     #[arg(long, value_name = "FILE")]
     model: Option<String>,
@@ -47,13 +49,14 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         .format(args.format)?
         .unwrap_or(Format::First(RowFormat::Table));
     let mut reading = Reading::default();
-    reading.model.clone_from(&args.model);
+    reading.parsing.model.clone_from(&args.model);
     let studies = args.pairs.given_to(inputs::files_or_stored(
         &args.files,
         &reading,
         store,
         &args.study,
     )?);
+    let studies = args.privacy.given_to(studies);
     let answer = match (format, &args.class) {
         (Format::First(_), class) => studies.describe(class.as_deref())?,
         (Format::Second(_), None) => studies.void()?,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use trialgraph::{Change, ErrorKind, Result, Studies, counted, printable};
 
-use super::inputs::{InputFiles, Reading};
+use super::inputs::{InputFiles, Parsing, Privacy};
 use super::output::Output;
 use super::{Status, console};
 
@@ -22,7 +22,9 @@ pub(super) struct Args {
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
     #[command(flatten)]
-    reading: Reading,
+    privacy: Privacy,
+    #[command(flatten)]
+    parsing: Parsing,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -37,23 +39,38 @@ enum Format {
     Xlsx,
 }
 
+fn is_file(name: &str) -> bool {
+    name == "-" || Path::new(name).exists()
+}
+
 impl Args {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        [&self.old, &self.new].into_iter().map(String::as_str)
+    }
+
+    pub(super) fn reads_store(&self) -> bool {
+        !self.names().all(is_file)
+    }
+
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
         (
             &self.output,
             InputFiles::new(
                 &[&[self.old.clone().into(), self.new.clone().into()]],
-                self.reading.model.as_ref(),
+                self.parsing.model.as_ref(),
             ),
         )
     }
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
-    let (converter, format) = (args.reading.converter()?, args.output.format(args.format)?);
+    if !args.names().any(is_file) {
+        args.parsing.refuse_without_files()?;
+    }
+    let (converter, format) = (args.parsing.converter()?, args.output.format(args.format)?);
     let study = |name| {
         Studies::file_or_stored(name, converter.clone(), store)
-            .map(|study| study.with_listener(console::listen))
+            .map(|study| args.privacy.given_to(study).with_listener(console::listen))
     };
     let changes = study(&args.old)?.diff(&study(&args.new)?)?;
     let records = || Change::records(&changes, &args.old, &args.new);

@@ -56,7 +56,7 @@ impl From<Mode> for MappingMode {
 pub(super) enum ProfileName {
     /// Everything
     Full,
-    /// Without bookkeeping and contact details; it cannot go back to JSON
+    /// Without bookkeeping; it cannot go back to JSON or XML
     Lean,
 }
 

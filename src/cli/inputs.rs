@@ -8,39 +8,117 @@ use trialgraph::{
 
 use super::console;
 
-/// How files are read.
+/// Which model files are read with.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reading files")]
-pub(super) struct Reading {
+pub(super) struct Parsing {
     /// Read the file as one object of this class, or a list of them
     #[arg(long)]
     class: Option<String>,
-    /// The study's name [default: from its identifier, version and model]
-    #[arg(long)]
-    name: Option<String>,
-    /// What graph IRIs start with [default: the store's base for `load`, else https://example.org/study/]
-    #[arg(long, value_name = "IRI")]
-    base: Option<String>,
     /// A LinkML schema to read with, or a built-in model's name
     #[arg(long, value_name = "FILE")]
     pub(super) model: Option<String>,
 }
 
-impl Reading {
+/// How files are read, and what their studies are called.
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Reading files")]
+pub(super) struct Reading {
+    #[command(flatten)]
+    pub(super) parsing: Parsing,
+    /// The study's name [default: from its identifier, version and model]
+    #[arg(long)]
+    pub(super) name: Option<String>,
+    /// What graph IRIs start with [default: the store's base for `load`, else https://example.org/study/]
+    #[arg(long, value_name = "IRI")]
+    pub(super) base: Option<String>,
+}
+
+/// The ids of the flags of [`Reading`].
+pub(super) const READING: [&str; 4] = ["class", "model", "name", "base"];
+
+/// Refuses the first of these flags that was given. `reason` says why it would have no effect.
+pub(super) fn refuse_given(flags: &[(&str, bool)], reason: &str) -> Result<()> {
+    match flags.iter().find(|(_, is_given)| *is_given) {
+        Some((flag, _)) => Err(Error::new(
+            ErrorKind::Usage,
+            format!("{flag} has no effect {reason}"),
+        )),
+        None => Ok(()),
+    }
+}
+
+const WITHOUT_FILES: &str = "without a file to read; a stored study stays as it was loaded";
+
+impl Parsing {
     pub(super) fn converter(&self) -> Result<Converter> {
-        let converter = self
-            .class
-            .iter()
-            .fold(Converter::new(), Converter::with_class);
-        let converter = self.name.iter().fold(converter, Converter::with_name);
-        let converter = self
-            .model
-            .as_deref()
-            .map(model)
-            .transpose()?
-            .into_iter()
-            .fold(converter, Converter::with_model);
-        Ok(self.base.iter().fold(converter, Converter::with_base))
+        let mut converter = Converter::new();
+        if let Some(class) = &self.class {
+            converter = converter.with_class(class);
+        }
+        if let Some(name) = &self.model {
+            converter = converter.with_model(model(name)?);
+        }
+        Ok(converter)
+    }
+
+    pub(super) fn refuse_without_files(&self) -> Result<()> {
+        refuse_given(
+            &[
+                ("--class", self.class.is_some()),
+                ("--model", self.model.is_some()),
+            ],
+            WITHOUT_FILES,
+        )
+    }
+}
+
+impl Reading {
+    fn converter(&self) -> Result<Converter> {
+        let mut converter = self.parsing.converter()?;
+        if let Some(name) = &self.name {
+            converter = converter.with_name(name);
+        }
+        if let Some(base) = &self.base {
+            converter = converter.with_base(base);
+        }
+        Ok(converter)
+    }
+
+    pub(super) fn refuse_without_files(&self) -> Result<()> {
+        self.parsing.refuse_without_files()?;
+        refuse_given(
+            &[
+                ("--name", self.name.is_some()),
+                ("--base", self.base.is_some()),
+            ],
+            WITHOUT_FILES,
+        )
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Privacy {
+    /// Keep staff's contact details, Developer Notes and hidden columns
+    #[arg(long)]
+    keep_private: bool,
+}
+
+impl Privacy {
+    pub(super) fn given_to(&self, studies: Studies) -> Studies {
+        if self.keep_private {
+            studies.with_private()
+        } else {
+            studies
+        }
+    }
+
+    pub(super) fn given_to_store(&self, store: Store) -> Store {
+        if self.keep_private {
+            store.with_private()
+        } else {
+            store
+        }
     }
 }
 
@@ -142,7 +220,9 @@ pub(super) fn files_or_stored(
     names: &[String],
 ) -> Result<Studies> {
     match (paths, names) {
-        ([], _) => stored(store, names),
+        ([], _) => reading
+            .refuse_without_files()
+            .and_then(|()| stored(store, names)),
         (_, []) => files(paths, reading),
         _ => Err(Error::new(
             ErrorKind::Usage,

@@ -43,7 +43,9 @@ impl Status {
 
 /// Gives the exit status. The Python package has this command too, and passes its own arguments.
 pub(crate) fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let status = match run(Cli::parse_from(arguments)) {
+    let arguments = Vec::from_iter(arguments);
+    let cli = Cli::parse_from(&arguments);
+    let status = match refuse_unused_store(&cli, &arguments).and_then(|()| run(cli)) {
         Ok(status) => status,
         Err(error) if error.kind() == ErrorKind::OutputClosed => Status::Done,
         Err(error) => {
@@ -52,6 +54,28 @@ pub(crate) fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     status as u8
+}
+
+/// Before the command's name, `--store` sets the store for any command, as the environment does. After the
+/// name, the flag asks this command to use the store.
+fn refuse_unused_store(cli: &Cli, arguments: &[OsString]) -> Result<()> {
+    let is_flag =
+        |word: &OsString| word == "--store" || word.to_string_lossy().starts_with("--store=");
+    let Some(place) = arguments
+        .iter()
+        .take_while(|word| *word != "--")
+        .position(is_flag)
+    else {
+        return Ok(());
+    };
+    if let Command::Map(_) = cli.command {
+        // Without the flag, a lookup needs no store.
+        return trialgraph::Store::open(&cli.store).map(drop);
+    }
+    inputs::refuse_given(
+        &[("--store", place > 1 && !cli.command.reads_store())],
+        "here, since no stored study is read",
+    )
 }
 
 fn run(Cli { store, command }: Cli) -> Result<Status> {

@@ -7,7 +7,7 @@ use trialgraph::{Error, ErrorKind, Format, Mappings, Model, Result, Validator};
 
 use super::Status;
 use super::formats::{Either, GraphFormat};
-use super::inputs::{InputFiles, Sets, model};
+use super::inputs::{InputFiles, Sets, model, refuse_given};
 use super::output::Output;
 use super::validate::{CheckName, checks};
 
@@ -54,19 +54,32 @@ impl ModelArgs {
         names: &[CheckName],
         format: Option<GraphFormat>,
     ) -> Result<Status> {
+        let checks = checks(names)?;
+        if checks.is_empty() {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "--checks none leaves no shape to write",
+            ));
+        }
         let shapes = Validator::new()
-            .with_checks(checks(names))
+            .with_checks(checks)
             .shapes(&self.model()?)?;
         self.write(&shapes, self.output.format(format)?.unwrap_or_default())
     }
 
     pub(super) fn ontology(&self, sets: &Sets, format: Option<OntologyFormat>) -> Result<Status> {
         let is_ours = self.name.as_deref() == Some("tg") && !Path::new("tg").is_file();
-        match self
+        let format = self
             .output
             .format(format)?
-            .unwrap_or(Either::First(GraphFormat::Turtle))
-        {
+            .unwrap_or(Either::First(GraphFormat::Turtle));
+        if is_ours || matches!(format, Either::Second(_)) {
+            refuse_given(
+                &[("--mapping-set", !sets.mapping_set.is_empty())],
+                "on a context, or on trialgraph's own terms",
+            )?;
+        }
+        match format {
             Either::First(format) if is_ours => self.write(&Model::tg_ontology()?, format),
             Either::First(format) => self.write(
                 &self.model()?.ontology(&sets.added_to(Mappings::new())?)?,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use same_file::Handle;
-use trialgraph::{Error, ErrorKind, Records, Result, Store};
+use trialgraph::{Baseline, Diagnostic, Error, ErrorKind, Records, Report, Result, Store};
 
 use super::Status;
 use super::inputs::InputFiles;
@@ -18,6 +18,11 @@ const FORMAT_EXTENSIONS: [&str; 37] = [
     "sarif", "sas7bdat", "srj", "srx", "trig", "tsv", "ttl", "turtle", "xls", "xlsx", "xml", "xpt",
     "yaml", "yml", "zip",
 ];
+
+pub(crate) fn is_xlsx(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
+}
 
 #[derive(clap::Args, Default)]
 pub(crate) struct Output {
@@ -146,6 +151,23 @@ impl Output {
         Ok(())
     }
 
+    /// The report that the output file is now, if that is a workbook in which a reviewer has written.
+    fn review(&self) -> Result<Option<Baseline>> {
+        match self.file() {
+            Some(path) if path.is_file() => Baseline::reviewed_workbook(path),
+            _ => Ok(None),
+        }
+    }
+
+    /// Writes a report as a workbook, with what a reviewer has written in the file that the report replaces.
+    pub(crate) fn write_report(&self, report: &Report) -> Result<Vec<Diagnostic>> {
+        let (Some(path), Some(review)) = (self.file(), self.review()?) else {
+            return self.write(|out| report.records().write_xlsx(out));
+        };
+        let written = replace(path, |out| report.write_xlsx_over(&review, out));
+        written.map_err(|error| error.in_file(path.display()))
+    }
+
     pub(super) fn write_workbook(&self, records: &Records) -> Result<Status> {
         self.refuse_terminal()?;
         self.write(|out| records.write_xlsx(out))?
@@ -168,6 +190,15 @@ impl Output {
             let mut out = io::stdout().lock();
             return write(&mut out).and_then(|value| Ok(out.flush().map(|()| value)?));
         };
+        if self.review()?.is_some() {
+            let error = Error::new(
+                ErrorKind::Usage,
+                "has a reviewer's explanations, which would be lost",
+            );
+            return Err(error
+                .in_file(path.display())
+                .with_hint("write to another file"));
+        }
         replace(path, write).map_err(|error| {
             if error.kind() == ErrorKind::Io {
                 error.in_file(path.display())

@@ -5,6 +5,7 @@ use std::path::Path;
 use trialgraph::{Endpoint, Result, Store};
 
 use super::formats::ProfileName;
+use super::inputs::Privacy;
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -17,6 +18,11 @@ pub(super) struct Args {
     /// How much of each study to send
     #[arg(long, default_value = "full")]
     profile: ProfileName,
+    /// Replace other content that the server has under a study's IRI
+    #[arg(long)]
+    replace: bool,
+    #[command(flatten)]
+    privacy: Privacy,
 }
 
 /// The endpoint, with any credentials in the environment.
@@ -39,11 +45,16 @@ pub(super) fn endpoint(url: &str) -> Result<Endpoint> {
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     endpoint(&args.url)?
         .with_profile(args.profile.into())
-        .push_changes(&Store::open(store)?, &args.study, |graph, is_sent| {
-            console::say(format_args!(
-                "{} {graph}",
-                if is_sent { "Pushed" } else { "Unchanged" }
-            ))
-        })?;
+        .with_replace(args.replace)
+        .push_changes(
+            &args.privacy.given_to_store(Store::open(store)?),
+            &args.study,
+            |graph, is_sent| {
+                console::say(format_args!(
+                    "{} {graph}",
+                    if is_sent { "Pushed" } else { "Unchanged" }
+                ))
+            },
+        )?;
     Ok(Status::Done)
 }

@@ -10,9 +10,21 @@ use trialgraph::{
 };
 
 use super::formats::{Either, GraphFormat};
-use super::inputs::{self, InputFiles, Pairs, Reading, Sets};
+use super::inputs::{self, InputFiles, Pairs, Privacy, READING, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
+
+const ASKING: [&str; 9] = [
+    "query",
+    "study",
+    "param",
+    "infer",
+    "timeout",
+    "endpoint",
+    "mapping_set",
+    "pair",
+    "keep_private",
+];
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -35,13 +47,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// Ask this SPARQL endpoint, about the studies that were pushed there
-    #[arg(long, value_name = "URL", conflicts_with_all = ["files", "mapping_set", "pair"])]
+    #[arg(long, value_name = "URL", conflicts_with_all = ["files", "mapping_set", "pair", "keep_private"], conflicts_with_all = READING)]
     endpoint: Option<String>,
     /// List the named queries
-    #[arg(long, conflicts_with_all = ["query", "show"])]
+    #[arg(long, conflicts_with = "show", conflicts_with_all = ASKING, conflicts_with_all = READING)]
     list: bool,
     /// Show a named query's SPARQL
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["query", "format"])]
+    #[arg(long, value_name = "NAME", conflicts_with = "format", conflicts_with_all = ASKING, conflicts_with_all = READING)]
     show: Option<String>,
     #[command(flatten)]
     output: Output,
@@ -52,6 +64,8 @@ pub(super) struct Args {
     sets: Sets,
     #[command(flatten)]
     pairs: Pairs,
+    #[command(flatten)]
+    privacy: Privacy,
     #[command(flatten)]
     reading: Reading,
 }
@@ -72,13 +86,17 @@ pub(super) enum RowFormat {
 }
 
 impl Args {
+    pub(super) fn reads_store(&self) -> bool {
+        self.query.is_some() && self.files.is_empty() && self.endpoint.is_none()
+    }
+
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
         let query: Vec<_> = self.query.iter().map(PathBuf::from).collect();
         (
             &self.output,
             InputFiles::new(
                 &[&query, &self.files, &self.sets.mapping_set],
-                self.reading.model.as_ref(),
+                self.reading.parsing.model.as_ref(),
             ),
         )
     }
@@ -126,7 +144,7 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     } else {
         let studies = inputs::files_or_stored(&args.files, &args.reading, store, &args.study)?;
         args.sets
-            .given_to(args.pairs.given_to(studies))?
+            .given_to(args.pairs.given_to(args.privacy.given_to(studies)))?
             .query(&query)?
     };
     let default = if query.gives_graph() {
@@ -145,7 +163,10 @@ pub(super) fn write(answer: Answer, format: Format, output: &Output) -> Result<S
         Format::First(RowFormat::Tsv) => AnswerFormat::Tsv,
         Format::First(RowFormat::Json) => AnswerFormat::Json,
         Format::First(RowFormat::Xml) => AnswerFormat::Xml,
-        Format::First(RowFormat::Xlsx) => return output.write_workbook(&answer.records()),
+        Format::First(RowFormat::Xlsx) => {
+            answer.check_room_for_copy()?;
+            return output.write_workbook(&answer.records());
+        }
     };
     output.write(|out| answer.write(format, out))?;
     // The process ends now, and freeing a large answer would only delay that.

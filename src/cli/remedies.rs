@@ -2,6 +2,9 @@
 
 use trialgraph::Diagnostic;
 
+pub(super) const OTHER_XML: &str =
+    "--as define writes a definition as Define-XML, and --format rdfxml writes RDF/XML";
+
 /// The remedy for a kind of diagnostic, in the words of the command line.
 pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
     let remedy = match (diagnostic.kind, &diagnostic.names[..]) {
@@ -15,7 +18,10 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("faulty-stored-set", _) => {
             "correct the file, and store it again with `trialgraph load --replace --mapping-set`"
         }
-        ("lean-export", _) => "export the study again, without --profile lean",
+        ("formula-in-csv", _) => "--format json writes Dataset-JSON, which holds any text",
+        ("lean-export", _) => {
+            &format!("export the study again, without --profile lean; {OTHER_XML}")
+        }
         ("lean-study", _) => "convert the study without --profile lean to keep the order",
         ("mixed-bases", _) => {
             "`export --base IRI` writes all the studies with one base, and `load --replace --base IRI` changes a stored study"
@@ -23,6 +29,9 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("missing-parameter", [name]) => &format!("add --param {name}=VALUE"),
         ("name-in-load", _) => "load it on its own, with --name",
         ("name-in-store", _) => "--replace replaces it, and --name keeps both",
+        ("name-on-server", _) => {
+            "--replace replaces it, and `load --name` gives a study another IRI"
+        }
         ("needs-inference", _) => {
             "the query works with --infer, under which `a` also matches superclasses and mapped classes"
         }
@@ -36,16 +45,18 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("no-root-class", _) => "name the file's class with --class",
         ("no-rule", _) => "choose more with --checks, or skip fewer rules",
         ("no-store", _) => "`trialgraph load FILE` makes one, and --store names another",
-        ("not-from-xml", _) => "--as define writes a definition as Define-XML",
+        ("not-from-xml", _) => OTHER_XML,
         ("not-in-layout", _) => {
             "--as define writes a new Define-XML file, with all that it can hold"
         }
         ("not-a-store", _) => "give --store a new or empty folder",
         ("partial-graph", _) => "push the studies again, after `load --pair` if they need pairing",
         ("set-name-in-store", _) => "--replace replaces it",
+        ("staff-details", _) => "--keep-private puts them into RDF, answers, pages and reports",
         ("stored-subject-data", [file, name]) => &format!(
             "load {file} again with `trialgraph load --replace --name {name}`, which leaves the data out, or remove the study"
         ),
+        ("too-many-to-explain", _) => "ask the same of a few studies, with --study or as files",
         ("unknown-code", _) => {
             "`trialgraph query where-used --param code=CODE` looks for a code in your studies"
         }

@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use trialgraph::{Result, Server, Store};
 
-use super::inputs::{self, Reading};
+use super::inputs::{self, Privacy, Reading};
 use super::{Status, console};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// Files or folders to serve [default: the store]
     #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub(super) files: Vec<PathBuf>,
     /// With 0, any free port
     #[arg(long, default_value = "7800", value_name = "N")]
     port: u16,
@@ -30,14 +30,21 @@ pub(super) struct Args {
     #[arg(long, default_value = "30", value_name = "SECONDS", value_parser = super::query::seconds)]
     timeout: Duration,
     #[command(flatten)]
+    privacy: Privacy,
+    #[command(flatten)]
     reading: Reading,
 }
 
 pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     let server = if args.files.is_empty() {
-        Server::for_store(Store::open_or_new(store)?)?
+        args.reading.refuse_without_files()?;
+        Server::for_store(args.privacy.given_to_store(Store::open_or_new(store)?))?
     } else {
-        Server::new(&inputs::files(&args.files, &args.reading)?)?
+        Server::new(
+            &args
+                .privacy
+                .given_to(inputs::files(&args.files, &args.reading)?),
+        )?
     };
     server
         .damage()?

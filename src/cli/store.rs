@@ -47,6 +47,21 @@ enum ListFormat {
 }
 
 pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
+    if args.files.is_empty() {
+        args.reading.refuse_without_files()?;
+        let flags = [
+            ("--strict", args.strict),
+            ("a choice of checks", args.checking.is_given()),
+        ];
+        inputs::refuse_given(&flags, "without a file to load")?;
+        inputs::refuse_given(
+            &[(
+                "--replace",
+                args.replace && args.sets.mapping_set.is_empty(),
+            )],
+            "on a pair",
+        )?;
+    }
     let studies = args
         .pairs
         .given_to(inputs::files(&args.files, &args.reading)?);
@@ -235,20 +250,15 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
 
 pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
-    let names = store.full_names(names)?;
-    let paired = store.paired_with(&names)?;
-    store.remove(&names)?;
+    let removed = store.remove(names)?;
     update_index(&store);
-    names
-        .iter()
-        .for_each(|name| console::say(format_args!("Removed {name}")));
-    for study in paired.iter().filter(|study| !names.contains(&study.name)) {
-        if let Some(protocol) = &study.implements {
-            console::say(format_args!(
-                "Removed the pair {protocol}={0}: {0} is paired by its names again",
-                study.name
-            ));
-        }
+    for name in &removed.names {
+        console::say(format_args!("Removed {name}"));
+    }
+    for (protocol, definition) in &removed.pairs {
+        console::say(format_args!(
+            "Removed the pair {protocol}={definition}: {definition} is paired by its names again"
+        ));
     }
     Ok(Status::Done)
 }

@@ -7,8 +7,8 @@ use trialgraph::{
     Baseline, Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator,
 };
 
-use super::inputs::{self, InputFiles, Reading};
-use super::output::Output;
+use super::inputs::{self, InputFiles, Privacy, READING, Reading};
+use super::output::{Output, is_xlsx};
 use super::{Status, console};
 
 #[derive(clap::Args)]
@@ -34,8 +34,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
     /// List the rules, and check nothing
-    #[arg(long, conflicts_with_all = ["files", "study", "baseline"])]
+    #[arg(long, conflicts_with_all = ["files", "study", "baseline", "all", "fail_on", "keep_private"], conflicts_with_all = READING)]
     list_rules: bool,
+    #[command(flatten)]
+    privacy: Privacy,
     #[command(flatten)]
     checking: Checking,
     #[command(flatten)]
@@ -45,12 +47,8 @@ pub(super) struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "What to check")]
 pub(super) struct Checking {
-    /// With none, only --shapes run
-    #[arg(
-        long,
-        value_delimiter = ',',
-        default_value = "structure,terminology,rules"
-    )]
+    /// With none, only --shapes run [default: structure,terminology,rules]
+    #[arg(long, value_delimiter = ',')]
     checks: Vec<CheckName>,
     /// Add the SHACL shapes of this file; may be repeated
     #[arg(long, value_name = "FILE")]
@@ -99,7 +97,7 @@ enum Format {
     Xlsx,
 }
 
-pub(super) fn checks(names: &[CheckName]) -> Vec<Check> {
+pub(super) fn checks(names: &[CheckName]) -> Result<Vec<Check>> {
     let all = [
         Check::Structure,
         Check::Terminology,
@@ -107,17 +105,38 @@ pub(super) fn checks(names: &[CheckName]) -> Vec<Check> {
         Check::Guide,
     ];
     let is_named = |(index, _): &(usize, Check)| names.iter().any(|name| *name as usize == *index);
-    all.into_iter()
-        .enumerate()
-        .filter(is_named)
-        .map(|(_, check)| check)
-        .collect()
+    let chosen = Vec::from_iter(
+        all.into_iter()
+            .enumerate()
+            .filter(is_named)
+            .map(|(_, check)| check),
+    );
+    let has_none = names.iter().any(|name| matches!(name, CheckName::None));
+    inputs::refuse_given(
+        &[("--checks none", has_none && !chosen.is_empty())],
+        "beside other checks",
+    )?;
+    Ok(chosen)
 }
 
 impl Checking {
+    pub(super) fn is_given(&self) -> bool {
+        !(self.checks.is_empty()
+            && self.shapes.is_empty()
+            && self.terminology.is_empty()
+            && self.skip.is_empty())
+    }
+
+    fn checks(&self) -> Result<Vec<Check>> {
+        match self.checks[..] {
+            [] => Ok(vec![Check::Structure, Check::Terminology, Check::Rules]),
+            _ => checks(&self.checks),
+        }
+    }
+
     pub(super) fn validator(&self) -> Result<Validator> {
         let validator = self.shapes.iter().try_fold(
-            Validator::new().with_checks(checks(&self.checks)),
+            Validator::new().with_checks(self.checks()?),
             Validator::with_shapes,
         )?;
         validator.diagnostics().iter().for_each(console::show);
@@ -132,16 +151,26 @@ impl Checking {
 }
 
 impl Args {
+    pub(super) fn reads_store(&self) -> bool {
+        self.files.is_empty() && !self.list_rules
+    }
+
     pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
+        // A workbook takes over all that a reviewer wrote in the workbook that it replaces.
+        let is_workbook = matches!(self.output.format(self.format), Ok(Some(Format::Xlsx)));
+        let baseline = self
+            .baseline
+            .as_ref()
+            .filter(|path| !(is_workbook && is_xlsx(path)));
         let paths = [
             &self.files[..],
             &self.checking.shapes,
             &self.checking.terminology,
-            self.baseline.as_slice(),
+            baseline.map_or(&[], std::slice::from_ref),
         ];
         (
             &self.output,
-            InputFiles::new(&paths, self.reading.model.as_ref()),
+            InputFiles::new(&paths, self.reading.parsing.model.as_ref()),
         )
     }
 }
@@ -154,13 +183,18 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
     if args.list_rules {
         return list_rules(&validator, args, format);
     }
-    if checks(&args.checking.checks).is_empty() && args.checking.shapes.is_empty() {
+    if args.checking.checks()?.is_empty() && args.checking.shapes.is_empty() {
         return Err(
             Error::new(ErrorKind::Usage, "--checks none leaves nothing to check")
                 .with_hint("add --shapes FILE"),
         );
     }
-    let studies = inputs::files_or_stored(&args.files, &args.reading, store, &args.study)?;
+    let studies = args.privacy.given_to(inputs::files_or_stored(
+        &args.files,
+        &args.reading,
+        store,
+        &args.study,
+    )?);
     let baseline = args
         .baseline
         .as_ref()
@@ -188,7 +222,11 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         Severity::Violation
     };
     let written = match format {
-        ReportFormat::Xlsx => args.output.write_workbook(&report.records()).map(drop),
+        ReportFormat::Xlsx => args
+            .output
+            .refuse_terminal()
+            .and_then(|()| args.output.write_report(&report))
+            .map(|notes| notes.iter().for_each(console::show)),
         _ => args.output.write(|out| report.write(format, out)),
     };
     let is_text = matches!(format, ReportFormat::Text | ReportFormat::FullText);
@@ -211,8 +249,14 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
 
 fn list_rules(validator: &Validator, args: &Args, format: Format) -> Result<Status> {
     let mut rules = validator.rules()?;
+    let chosen = args.checking.checks()?;
+    rules.retain(|rule| rule.check == Check::Shapes || chosen.contains(&rule.check));
     rules.retain(|rule| {
-        rule.check == Check::Shapes || checks(&args.checking.checks).contains(&rule.check)
+        !args
+            .checking
+            .skip
+            .iter()
+            .any(|skipped| skipped.eq_ignore_ascii_case(&rule.id))
     });
     match format {
         Format::Json => args

@@ -29,14 +29,6 @@ impl Bases {
         }
     }
 
-    /// For a store whose studies all have this base, or have none.
-    pub(crate) fn only(base: Option<&str>) -> Self {
-        Self {
-            by_name: BTreeMap::new(),
-            usual: base.map(str::to_owned),
-        }
-    }
-
     /// The name and the base of the first study whose base is not the usual base.
     pub(crate) fn first_unusual(&self) -> Option<(&String, &String)> {
         (self.by_name.iter()).find(|(_, base)| Some(*base) != self.usual.as_ref())

@@ -11,11 +11,15 @@ use super::layout::Layout;
 use super::literal::single_translation;
 use super::node::{DOCUMENT, Node, NodeId};
 use super::same_id::NodesWithId;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::limits::Budget;
+use crate::base::text::counted;
+use crate::base::wording::alternatives;
 use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
 use crate::rdf::iri::{self, split_name};
 use crate::syntax::{Member, Value, reserved};
+use crate::syntax::{PlaceId, Places};
 
 pub(super) struct Index<'a> {
     pub(super) schema: &'a Schema,
@@ -30,6 +34,8 @@ pub(super) struct Index<'a> {
     root_classes: &'a [ClassId],
     /// A long id is repeated in the IRI of all that stands under it.
     iris: Budget,
+    /// The place of each object that several classes fit equally well, with those classes.
+    ties: Vec<(PlaceId, Vec<ClassId>)>,
 }
 
 /// Where a value stands in its parent. A value without an id gets its IRI from this.
@@ -60,6 +66,7 @@ impl<'a> Index<'a> {
             by_value: FxHashMap::with_capacity_and_hasher(objects, FxBuildHasher),
             keyed: FxHashMap::default(),
             root_classes: &layout.root_classes,
+            ties: Vec::new(),
             iris: Budget::of_bytes("the IRIs that its ids and keys give come to", values << 10),
         };
         index.add(
@@ -208,6 +215,9 @@ impl<'a> Index<'a> {
         }
         let classes = self.classes(value, site);
         let class = classes.first().copied();
+        if classes.len() > 1 {
+            self.ties.push((value.place, classes.clone()));
+        }
         let mut node = Node {
             parent: site.parent,
             ..self.node(value, class, String::new(), self.inner_scope(site.parent))
@@ -356,6 +366,31 @@ impl<'a> Index<'a> {
             || split_name(node.element.unwrap_or_default()).1,
             |class| &self.schema[class].name,
         )
+    }
+
+    /// A warning if the first of several classes had to be taken for some objects.
+    pub(super) fn doubt_about_classes(&self, places: &Places) -> Option<Diagnostic> {
+        let (place, classes) = self.ties.first()?;
+        let names = Vec::from_iter(classes.iter().map(|class| &self.schema[*class].name));
+        let mut message = format!(
+            "the object may be {}, and is read as {}",
+            alternatives(&names),
+            names[0]
+        );
+        if self.ties.len() > 1 {
+            message += &format!(
+                "; the class of {} is in doubt too",
+                counted(self.ties.len() - 1, "later object")
+            );
+        }
+        let hint = format!(
+            "give its class under the key {}",
+            self.schema.dialect.class_key
+        );
+        Some(Diagnostic {
+            line: Some(places.line(*place)),
+            ..Diagnostic::warning("inferred-class", message).with_hint(hint)
+        })
     }
 
     /// The object's class, followed by any that fit it equally well.

@@ -13,6 +13,7 @@ mod layout;
 mod literal;
 mod name;
 mod node;
+mod private;
 mod provenance;
 mod resolve;
 mod same_id;
@@ -27,7 +28,7 @@ use oxigraph::model::NamedNode;
 use crate::base::diagnostic::{Diagnostic, messages};
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
-use crate::convert::study::{Origin, Study};
+use crate::convert::study::{Origin, Private, Study};
 use crate::generate::compiled;
 use crate::mappings::Mappings;
 use crate::model::{Model, Schema};
@@ -64,6 +65,7 @@ pub struct Converter {
     class: Option<String>,
     model: Option<Model>,
     merges_graphs: bool,
+    keeps_private: bool,
     /// Set for a job that only validates. Such a job needs no way back to XML, and another core checks the XML
     /// while the graph is made.
     pub(crate) xml_checks: Option<XmlChecks>,
@@ -129,6 +131,15 @@ impl Converter {
         }
     }
 
+    /// Keeps staff's contact details, Developer Notes and hidden columns in all that is made of a study.
+    /// Without this, only a store and the way back to the study's own format keep those values.
+    pub fn with_private(self) -> Self {
+        Self {
+            keeps_private: true,
+            ..self
+        }
+    }
+
     /// Everything that decides what the converter makes of a file, unless a name or a model does.
     pub(crate) fn settings(&self) -> Option<String> {
         // Without `..`, so that a new field cannot be forgotten.
@@ -140,6 +151,8 @@ impl Converter {
             class,
             model,
             merges_graphs,
+            // A store gets the whole study either way.
+            keeps_private: _,
             // No study is stored without its layout.
             xml_checks: _,
         } = self;
@@ -216,20 +229,12 @@ impl Converter {
         mut notes: Vec<Diagnostic>,
     ) -> Result<UnnamedStudy> {
         let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())?;
-        match &self.model {
-            Some(chosen) if Arc::ptr_eq(&chosen.0, &layout.model.0) => {}
-            Some(chosen) => notes.push(Diagnostic::note(
-                "other-model",
-                format!(
-                    "read as {}, since {} is of another standard",
-                    layout.model.name(),
-                    chosen.name()
-                ),
-            )),
-            None => notes.extend((Standard::of(&layout.model.0).release_note)(
+        notes.extend(self.other_model(&layout.model));
+        if self.model.is_none() {
+            notes.extend((Standard::of(&layout.model.0).release_note)(
                 &document.root,
                 &layout.model,
-            )),
+            ));
         }
         let name = self
             .name
@@ -243,12 +248,31 @@ impl Converter {
         })
     }
 
+    /// A note if a study is not read with the model that was chosen.
+    fn other_model(&self, used: &Model) -> Option<Diagnostic> {
+        let chosen = self
+            .model
+            .as_ref()
+            .filter(|chosen| !Arc::ptr_eq(&chosen.0, &used.0))?;
+        let message = format!(
+            "read as {}, since {} is of another standard",
+            used.name(),
+            chosen.name()
+        );
+        Some(Diagnostic::note("other-model", message))
+    }
+
     fn parse_graphs(
         &self,
         source: &Arc<Source>,
         quads: Vec<oxigraph::model::Quad>,
         notes: &[Diagnostic],
     ) -> Result<Vec<UnnamedStudy>> {
+        if let Some(class) = &self.class {
+            return Err(Error::usage(format!(
+                "is RDF, whose nodes state their classes, so it cannot be read as one {class}"
+            )));
+        }
         let found = graphs::split(quads, source, self.model.as_ref(), self.merges_graphs)?;
         match found.len() {
             0 => return Err(Error::input("holds no triples")),
@@ -276,7 +300,13 @@ impl Converter {
             UnnamedStudy {
                 source: source.clone(),
                 name,
-                notes: [notes, &found.notes, renamed.as_slice()].concat(),
+                notes: [
+                    notes,
+                    &found.notes,
+                    renamed.as_slice(),
+                    self.other_model(&found.model).as_slice(),
+                ]
+                .concat(),
                 body: Body::Graph(found),
             }
         };
@@ -336,16 +366,16 @@ impl Converter {
             Body::Tree(document, layout) => {
                 let mut builder = GraphBuilder::with_capacity(document.places.len());
                 provenance::add(&mut builder, iri.as_str(), &source, &layout);
-                emit::Emitter::run(
-                    &index::Index::build(
-                        &document.root,
-                        &layout,
-                        iri.as_str(),
-                        document.places.len(),
-                    )
-                    .map_err(in_file)?,
-                    &mut builder,
-                );
+                let index = index::Index::build(
+                    &document.root,
+                    &layout,
+                    iri.as_str(),
+                    document.places.len(),
+                )
+                .map_err(in_file)?;
+                emit::Emitter::run(&index, &mut builder);
+                notes.extend(index.doubt_about_classes(&document.places));
+                drop(index);
                 // Freed now, so that the steps below can reuse the memory.
                 drop(document.root);
                 let schema = &layout.model.0;
@@ -376,12 +406,12 @@ impl Converter {
                 ),
             ));
         }
-        notes.extend(Standard::of(&model.0).people.note(&model.0, &graph));
-        Ok(Study {
+        let study = Study {
             name,
             iri,
             model,
             graph,
+            private: Private::Kept,
             notes: messages(&notes),
             diagnostics: Vec::from_iter(notes.into_iter().map(|note| note.in_file(&source.file))),
             file: source.file.clone(),
@@ -393,6 +423,11 @@ impl Converter {
                 places,
                 xml: None,
             },
+        };
+        Ok(if self.keeps_private {
+            study
+        } else {
+            study.without_private()
         })
     }
 }

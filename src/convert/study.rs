@@ -16,6 +16,7 @@ use crate::rdf::graph::Graph;
 use crate::rdf::iri;
 use crate::rdf::vocabulary::tg;
 use crate::standards::outline::Outline;
+use crate::standards::private::NewIris;
 use crate::standards::xml::XmlStudy;
 use crate::syntax::{Places, Source};
 
@@ -34,6 +35,7 @@ pub struct Study {
     pub(crate) model: Model,
     /// The model's own terms only. Mappings are added on the way out.
     pub(crate) graph: Graph,
+    pub(crate) private: Private,
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// The messages of those diagnostics.
     pub(crate) notes: Vec<String>,
@@ -57,6 +59,23 @@ pub(crate) enum Origin {
         xml: Option<Arc<XmlStudy>>,
     },
     Stored(Arc<dyn SavedText>),
+}
+
+/// Whether a study's graph is all of the study.
+#[derive(Debug, Clone)]
+pub(crate) enum Private {
+    /// The graph has the private values, if the study has any.
+    Kept,
+    /// The study has none.
+    None,
+    LeftOut(Arc<Whole>),
+}
+
+/// What a study is with its private values.
+#[derive(Debug)]
+pub(crate) struct Whole {
+    pub(crate) graph: Graph,
+    pub(crate) new_iris: NewIris,
 }
 
 /// The text of a study's file, wherever it was saved.
@@ -85,6 +104,9 @@ impl Study {
 
     /// The study as it would have been converted with this base.
     pub(crate) fn with_base(mut self, base: &str) -> Result<Self> {
+        if let Private::LeftOut(_) = self.private {
+            return Ok(self.whole().into_owned().with_base(base)?.without_private());
+        }
         let new = iri::graph(base, &self.name)?;
         if self.is_ours() {
             self.graph = self.graph.moved(self.iri.as_str(), new.as_str());
@@ -127,7 +149,8 @@ impl Study {
         self.graph.len()
     }
 
-    /// The study's triples in the order of its source, mappings aside.
+    /// The study's triples in the order of its source, mappings aside. Private values are among them only after
+    /// [`Converter::with_private`] or [`Store::with_private`](crate::Store::with_private).
     ///
     /// ```
     /// use trialgraph::oxrdf::NamedNodeRef;
@@ -166,10 +189,13 @@ impl Study {
         if let Origin::Converted { .. } = self.origin {
             return Ok(None);
         }
-        let converter = self.class.iter().fold(
-            Converter::new().with_model(self.model.clone()),
-            Converter::with_class,
-        );
+        let mut converter = Converter::new().with_model(self.model.clone());
+        if let Some(class) = &self.class {
+            converter = converter.with_class(class);
+        }
+        if let Private::Kept = self.private {
+            converter = converter.with_private();
+        }
         // What an earlier version stored must stay usable, even if this version would refuse the
         // source.
         Ok(converter

@@ -7,12 +7,15 @@ use serde_json::value::RawValue;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::convert::study::Study;
+
+use crate::convert::study::{Private, Study};
 use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::{TG, prov, tg};
 use crate::standards::annotations::is_lean;
+use crate::standards::workbook::cells::Cells;
+use crate::syntax::Syntax;
 use crate::syntax::reserved;
 
 /// An object with several parents is written under each, so the JSON is limited to this many times
@@ -56,7 +59,17 @@ impl Study {
     /// # Errors
     /// If the graph is not a whole study as trialgraph converts it, such as a lean export.
     pub fn to_json(&self) -> Result<String> {
+        if matches!(self.private, Private::LeftOut(_)) && self.is_from_json_or_yaml()? {
+            return rebuild(&self.whole());
+        }
         rebuild(self)
+    }
+
+    fn is_from_json_or_yaml(&self) -> Result<bool> {
+        let text = self.source_text()?;
+        Ok(self.graph.id(tg::LAYOUT).is_none()
+            && !Cells::are_in(&text)
+            && Syntax::of(&text) != Syntax::Xml)
     }
 }
 

@@ -1,16 +1,14 @@
 //! Which of a study's triples are content, which are bookkeeping, and which a lean export leaves out.
 
-use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{NamedNodeRef, Triple, TripleRef};
-use rustc_hash::FxHashSet;
 
 use crate::base::error::Result;
 use crate::convert::study::Study;
 use crate::mappings::{MappedGraph, MappingMode, Mappings};
-use crate::rdf::graph::{TermId, term_text};
-use crate::rdf::iri::split_name;
-use crate::rdf::vocabulary::{SKOS, tg};
-use crate::standards::Standard;
+use crate::rdf::graph::TermId;
+
+use crate::rdf::vocabulary::tg;
+
 use crate::standards::annotations::is_lean;
 
 /// How much of a study an output holds.
@@ -20,7 +18,7 @@ pub enum Profile {
     /// Everything, so that it can go back to JSON.
     #[default]
     Full,
-    /// Without the order of lists, the way back to JSON, and staff's contact details. It is for
+    /// Without the order of lists, and the way back to JSON or XML. It is for
     /// loading into a knowledge graph.
     Lean,
 }
@@ -35,9 +33,6 @@ pub(crate) struct Profiled<'a> {
     bookkeeping: Vec<TermId>,
     /// By term: whether it is a list's entry.
     is_entry: Vec<bool>,
-    /// The nodes, and the subjects' properties, that hold what is personal.
-    private_nodes: FxHashSet<TermId>,
-    private_properties: FxHashSet<[TermId; 2]>,
 }
 
 impl<'a> Profiled<'a> {
@@ -61,7 +56,7 @@ impl<'a> Profiled<'a> {
                 .filter(|statement| statement.predicate == entry);
             entries.for_each(|statement| is_entry[statement.object.index()] = true);
         }
-        let mut profiled = Self {
+        Ok(Self {
             mapped,
             profile,
             bookkeeping: BOOKKEEPING
@@ -69,44 +64,7 @@ impl<'a> Profiled<'a> {
                 .filter_map(|property| graph.id(*property))
                 .collect(),
             is_entry,
-            private_nodes: FxHashSet::default(),
-            private_properties: FxHashSet::default(),
-        };
-        if profile == Profile::Lean {
-            profiled.find_private(study);
-        }
-        Ok(profiled)
-    }
-
-    fn find_private(&mut self, study: &Study) {
-        let (graph, people) = (&study.graph, &Standard::of(&study.model.0).people);
-        let is_detail = |property: &str| {
-            people.details.contains(&split_name(property).1)
-                || property == rdfs::LABEL.as_str()
-                || property.starts_with(SKOS)
-        };
-        for person in people
-            .each(&study.model.0, graph)
-            .into_iter()
-            .filter(|_| people.are_optional)
-        {
-            let holders: Vec<_> = graph.objects(person, tg::XML).chain([person]).collect();
-            let details = self
-                .mapped
-                .about(&holders)
-                .filter(|[_, property, _]| is_detail(term_text(self.mapped.term(*property))));
-            let mut left = Vec::new();
-            for [subject, property, value] in details {
-                self.private_properties.insert([subject, property]);
-                left.push(value);
-            }
-            while let Some(node) = left.pop() {
-                let is_part = term_text(self.mapped.term(node)).starts_with(graph.text(person));
-                if is_part && self.private_nodes.insert(node) {
-                    left.extend(self.mapped.about(&[node]).map(|[.., value]| value));
-                }
-            }
-        }
+        })
     }
 
     pub(super) fn is_bookkeeping(&self, [subject, property, _]: [TermId; 3]) -> bool {
@@ -117,12 +75,7 @@ impl<'a> Profiled<'a> {
     pub(super) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
         self.mapped
             .about(subjects)
-            .filter(|&triple @ [subject, property, _]| {
-                self.profile == Profile::Full
-                    || !(self.is_bookkeeping(triple)
-                        || self.private_nodes.contains(&subject)
-                        || self.private_properties.contains(&[subject, property]))
-            })
+            .filter(|triple| self.profile == Profile::Full || !self.is_bookkeeping(*triple))
     }
 
     /// The content about these subjects, without going through the entries.

@@ -71,11 +71,28 @@ pub(crate) fn outside_classes(
     model: &Model,
     mappings: &Mappings,
 ) -> Result<Vec<IndexSet<NamedNode>>> {
+    outside_classes_by(model, mappings, |_| true)
+}
+
+/// The same, without what only a model-labelled set says.
+pub(crate) fn published_outside_classes(
+    model: &Model,
+    mappings: &Mappings,
+) -> Result<Vec<IndexSet<NamedNode>>> {
+    outside_classes_by(model, mappings, |link| !link.set.is_model_labelled)
+}
+
+fn outside_classes_by(
+    model: &Model,
+    mappings: &Mappings,
+    counts: fn(&Link<'_>) -> bool,
+) -> Result<Vec<IndexSet<NamedNode>>> {
     let (schema, network) = (&*model.0, mappings.network_for(model)?);
     let is_implied = |link: &Link<'_>| {
         let is_outside =
             Standard::of_term(link.to).is_none() && schema.class_with_iri(link.to).is_none();
         applies(link)
+            && counts(link)
             && matches!(link.relation, Relation::Exact | Relation::Broad)
             && is_outside
             && (link.set.is_users() || can_be_type(link.to))
@@ -221,7 +238,6 @@ impl<'a> MappedGraph<'a> {
     /// The labels of the NCIt concepts that the study and its mappings use.
     pub(crate) fn concept_labels(&self) -> Vec<Triple> {
         concept_labels(
-            self.schema,
             self.graph,
             self.vocabulary.iter().map(|triple| triple.object.as_ref()),
         )

@@ -28,7 +28,9 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use apply::MappingMode;
-pub(crate) use apply::{MappedGraph, equivalent_properties, outside_classes};
+pub(crate) use apply::{
+    MappedGraph, equivalent_properties, outside_classes, published_outside_classes,
+};
 pub use audit::MappingFault;
 pub(crate) use facts::{InUse, is_fact};
 pub use lookup::{Lead, Lookup};
@@ -36,6 +38,7 @@ pub use mapping::{Derivation, Mapping};
 pub use matches::{MatchQuality, TermMatch};
 use network::Network;
 use oxigraph::model::{Triple, TripleRef};
+use oxigraph::sparql::CancellationToken;
 pub use render::LookupFormat;
 pub use routes::Route;
 pub(crate) use set::Set;
@@ -44,6 +47,7 @@ pub(crate) use used_terms::used_terms;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
+use crate::base::stop::Cancellation;
 use crate::base::sync::locked;
 use crate::model::{Model, Relation};
 use crate::standards::RELEASES;
@@ -67,6 +71,7 @@ pub struct Mappings {
     prepared: Arc<Prepared>,
     /// The code list that searches keep to.
     code_list: Option<Arc<ranking::Members>>,
+    stop: Cancellation,
 }
 
 /// What is worked out on first use. Converting needs only one model's sets, and not the whole
@@ -84,6 +89,14 @@ impl Mappings {
     /// The built-in sets.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Has [`Mappings::search_each`] fail soon after another thread cancels the token.
+    pub fn with_cancellation_token(self, token: CancellationToken) -> Self {
+        Self {
+            stop: Cancellation(Some(token)),
+            ..self
+        }
     }
 
     /// Adds an SSSOM TSV file, whose metadata may be in a `.yml` file of the same name. A row whose `predicate_modifier` is `Not` blocks that mapping.

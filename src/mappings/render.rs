@@ -6,7 +6,7 @@ use std::io::{BufWriter, Write};
 use super::{Derivation, Lookup};
 use crate::base::error::Result;
 use crate::base::text::printable;
-use crate::base::wording::spreadsheet_text;
+
 use crate::rdf::vocabulary;
 
 /// A way to write a [`Lookup`].
@@ -92,7 +92,7 @@ impl Lookup {
                 mapping.object_label.clone().unwrap_or_default(),
                 comment.into_iter().flatten().collect::<Vec<_>>().join("; "),
             ];
-            let row = row.map(|cell| spreadsheet_text(&printable(&cell)).into_owned());
+            let row = row.map(|cell| printable(&cell).into_owned());
             if rows.insert(row.clone()) {
                 table.write_record(row).map_err(std::io::Error::from)?;
             }

@@ -144,8 +144,8 @@ impl Mappings {
             .par_iter()
             .map(AsRef::as_ref)
             .enumerate()
-            .map(best)
-            .unzip();
+            .map(|text| self.stop.check().map(|()| best(text)))
+            .collect::<Result<_>>()?;
         let lookup = self.with_matches(matches, found.into_iter().flatten())?;
         Ok(Lookup {
             layout: super::lookup::Layout::List,

@@ -142,7 +142,14 @@ impl Lookup {
             .delimiter(delimiter)
             .from_writer(out);
         for row in self.sheet() {
-            let cells = row.iter().map(|cell| spreadsheet_text(cell).into_owned());
+            // CSV is for spreadsheets, and TSV is exact.
+            let cells = row.into_iter().map(|cell| {
+                if delimiter == b',' {
+                    spreadsheet_text(&cell).into_owned()
+                } else {
+                    cell
+                }
+            });
             table.write_record(cells).map_err(Error::of_csv_output)?;
         }
         Ok(table.flush()?)

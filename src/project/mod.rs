@@ -19,8 +19,10 @@ use oxigraph::model::{GraphNameRef, Triple};
 use protocol::Design;
 
 use crate::base::error::{Error, Result};
+use crate::base::stop::Cancellation;
 use crate::convert::Converter;
-use crate::convert::study::Study;
+
+use crate::convert::study::{Private, Study};
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Added, term_text};
 use crate::rdf::nested::NestedGraph;
@@ -29,6 +31,7 @@ use crate::standards::annotations::annotations;
 use crate::standards::node::{Node, Reads};
 use crate::standards::xml::XmlStandard;
 use crate::syntax::tags::Tag;
+use crate::validate::Validator;
 
 /// A standard that a study can be projected into.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,7 +55,7 @@ pub enum Target {
 pub enum ProjectionFormat {
     /// FHIR's JSON, or Dataset-JSON 1.1 for SDTM.
     Json,
-    /// For SDTM. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// For SDTM. A text that a spreadsheet would run as a formula is refused.
     Csv,
     /// For FHIR and Data Cube.
     Rdf(Format),
@@ -97,7 +100,7 @@ impl Study {
     /// If the study has nothing that the standard could hold, or its forms or schedules pass a
     /// limit.
     pub fn project(&self, target: Target) -> Result<Projection> {
-        self.project_version(target, None)
+        self.project_version(target, None, &Cancellation::default())
     }
 
     /// `version` is the `versionIdentifier` of the only version of a protocol to project.
@@ -105,16 +108,28 @@ impl Study {
         &self,
         target: Target,
         version: Option<&str>,
+        stop: &Cancellation,
     ) -> Result<Projection> {
+        if version.is_some() && !matches!(target, Target::Fhir | Target::Sdtm) {
+            return Err(Error::usage(
+                "a version is chosen only of a protocol, for FHIR or SDTM",
+            ));
+        }
+        if target == Target::Workbook && matches!(self.private, Private::LeftOut(_)) {
+            return self.whole().project_version(target, version, stop);
+        }
         if matches!(target, Target::Define | Target::Workbook)
             && let Some(again) = self.with_layout()?
         {
-            return again.project_version(target, version);
+            return again.project_version(target, version, stop);
         }
         let in_file = |error: Error| error.in_file(self.file());
         let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
         let annotated = || annotations(&self.model.0, &self.graph).map(Added::into_graph);
-        let (graph, report) = rayon::join(annotated, || self.validate());
+        let (graph, report) = rayon::join(annotated, || {
+            Validator::new().with_stop(stop).validate(self)
+        });
+        stop.check()?;
         let (graph, reads) = (graph.map_err(in_file)?, Reads::default());
         let document = Node::document(&self.model.0, &graph);
         let document =
@@ -135,7 +150,13 @@ impl Study {
                 }
                 let root = define::root(document, XmlStandard::written_schema()?, &mut account);
                 Ok(self
-                    .definition_file(target, root.map_err(nothing)?, &mut written, &mut account)
+                    .definition_file(
+                        target,
+                        root.map_err(nothing)?,
+                        &mut written,
+                        &mut account,
+                        stop,
+                    )
                     .map_err(in_file)?)
             }
             Target::Fhir => {
@@ -167,6 +188,7 @@ impl Study {
         mut root: Tag,
         written: &mut Written,
         account: &mut Account,
+        stop: &Cancellation,
     ) -> Result<Content> {
         let schema = XmlStandard::written_schema()?;
         if target == Target::Define {
@@ -184,9 +206,13 @@ impl Study {
         let read = |bytes: &[u8]| {
             Converter::new()
                 .with_model(self.model.clone())
+                .with_private()
                 .convert_bytes("the new workbook", bytes)
         };
-        if let Content::File(_, xml) = read(&bytes)?.project(Target::Define)?.content {
+        if let Content::File(_, xml) = read(&bytes)?
+            .project_version(Target::Define, None, stop)?
+            .content
+        {
             workbook::note_differences(self, &read(&xml)?, account)?;
         }
         Ok(Content::File(ProjectionFormat::Xlsx, bytes))
@@ -271,7 +297,7 @@ impl Projection {
                     } else {
                         "FHIR is not written in this format"
                     },
-                    "choose json, or a format of RDF",
+                    "choose json, or a format of RDF such as turtle or rdfxml",
                 );
             }
             (Content::Sdtm(_), _) => {
@@ -280,7 +306,7 @@ impl Projection {
             (Content::Cube(_), _) => {
                 return refused(
                     "a Data Cube is RDF",
-                    "choose turtle, jsonld or another format of RDF",
+                    "choose turtle, jsonld, rdfxml or another format of RDF",
                 );
             }
         };

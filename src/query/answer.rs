@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::io::{BufWriter, Write};
 use std::sync::Arc;
 
-use oxigraph::model::{LiteralRef, Term, TermRef, Variable};
+use oxigraph::model::{LiteralRef, NamedNode, Term, TermRef, Variable};
 use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 use rustc_hash::FxHashSet;
 
 use super::failed;
-use super::limits::exceeded;
+use super::limits::{SMALL, TOO_LARGE, exceeded};
+use super::memory;
 use super::ordering::Ordering;
 use super::value::Value;
 use crate::base::error::{Error, Result};
@@ -22,12 +23,17 @@ use crate::rdf::vocabulary;
 use crate::rdf::write::{KeepReturns, refuse_in_xml, write_graph};
 use crate::records::{ColumnType, Records};
 
+/// What a cell of a table costs in memory, beside its text.
+const CELL_BYTES: usize = 48;
+
 /// The answer to a [`Query`](crate::Query): rows, a yes or no, or a graph.
 #[derive(Debug, Clone)]
 pub struct Answer {
     content: Content,
     /// Some rows are of a lean study, whose lists have lost their order.
     pub(crate) lacks_order: bool,
+    /// The classes that the query could see and that some nodes have only by a model-labelled mapping.
+    pub(super) model_labelled: Vec<NamedNode>,
 }
 
 #[derive(Debug, Clone)]
@@ -92,13 +98,7 @@ impl Answer {
         Self {
             content,
             lacks_order: false,
-        }
-    }
-
-    pub(super) fn lacking_order(self, lacks_order: bool) -> Self {
-        Self {
-            lacks_order,
-            ..self
+            model_labelled: Vec::new(),
         }
     }
 
@@ -147,6 +147,7 @@ impl Answer {
     #[must_use]
     pub fn append(mut self, other: Self) -> Self {
         self.lacks_order |= other.lacks_order;
+        self.model_labelled.extend(other.model_labelled);
         if let (Content::Rows { rows, .. }, Content::Rows { rows: more, .. }) =
             (&mut self.content, other.content)
         {
@@ -215,6 +216,34 @@ impl Answer {
         }))
     }
 
+    /// An answer shares its values among its rows, so a copy with a text in each cell, such as
+    /// [`Answer::records`] makes, is many times as large.
+    ///
+    /// # Errors
+    /// If such a copy would not fit in the memory that is left.
+    pub fn check_room_for_copy(&self) -> Result<()> {
+        // A table for people, a workbook and a data frame each copy the texts once more.
+        let size = |text: &str| 3 * (text.len() + CELL_BYTES);
+        let bytes: usize = match &self.content {
+            Content::Rows { rows, .. } => rows
+                .iter()
+                .flatten()
+                .map(|value| size(value.as_ref().map_or("", Value::as_str)))
+                .sum(),
+            Content::Graph(graph) => graph
+                .statements()
+                .iter()
+                .flat_map(Statement::ids)
+                .map(|id| size(graph.text(id)))
+                .sum(),
+            Content::Boolean(_) => 0,
+        };
+        if bytes > SMALL && bytes > memory::room() {
+            return Err(exceeded(TOO_LARGE.to_owned()));
+        }
+        Ok(())
+    }
+
     /// The answer as typed rows. A graph has a row for each triple, and a yes or no is one row.
     pub fn records(&self) -> Records {
         if let Content::Boolean(value) = self.content {
@@ -273,7 +302,10 @@ impl Answer {
                 return Err(Error::usage("only CONSTRUCT and DESCRIBE give RDF")
                     .with_hint("choose table, csv, tsv, json or xml"));
             }
-            (Content::Graph(_), _) => self.as_rows().write(format, &mut out as &mut dyn Write)?,
+            (Content::Graph(_), _) => {
+                self.check_room_for_copy()?;
+                self.as_rows().write(format, &mut out as &mut dyn Write)?;
+            }
             (Content::Boolean(value), AnswerFormat::Table(_)) => writeln!(out, "{value}")?,
             (Content::Boolean(value), _) => {
                 QueryResultsSerializer::from_format(standard)
@@ -281,6 +313,7 @@ impl Answer {
                 writeln!(out)?;
             }
             (Content::Rows { rows, .. }, AnswerFormat::Table(width)) => {
+                self.check_room_for_copy()?;
                 let mut table = Table::new(self.columns()).with_width(width);
                 for row in rows {
                     table.push(row.iter().map(|value| {

@@ -1,10 +1,11 @@
 //! Why a query may find nothing: a term that the model lacks, or studies that are not paired.
 
 use std::cell::LazyCell;
+use std::collections::BTreeSet;
 
 use super::{Answer, Query};
 use crate::base::diagnostic::{Diagnostic, Severity, messages};
-use crate::base::wording::similar;
+use crate::base::wording::{shortened, similar};
 use crate::generate::own_terms::OWN_TERMS;
 use crate::model::Model;
 use crate::rdf::iri::split_name;
@@ -44,6 +45,7 @@ impl Query {
             .into_iter()
             .chain(self.missing_pair(answer))
             .chain(unordered)
+            .chain(model_labelled_note(answer))
             .collect()
     }
 
@@ -128,6 +130,32 @@ impl Query {
             .map(|message| Diagnostic::new(Severity::Hint, "term-not-in-model", message))
             .collect()
     }
+}
+
+fn model_labelled_note(answer: &Answer) -> Option<Diagnostic> {
+    let classes = BTreeSet::from_iter(
+        answer
+            .model_labelled
+            .iter()
+            .map(|class| curie(class.as_str())),
+    );
+    if classes.is_empty() || answer.is_empty() {
+        return None;
+    }
+    let classes = shortened(&Vec::from_iter(classes).join(", "), 200);
+    let message = format!(
+        "the answer may rest on a model-labelled mapping set, which no person has reviewed: it gives nodes the class {classes}"
+    );
+    Some(Diagnostic::note("model-labelled", message))
+}
+
+pub(super) fn is_term_of_a_model(iri: &str) -> bool {
+    let releases = Standard::of_term(iri)
+        .into_iter()
+        .flat_map(Standard::releases);
+    releases
+        .flat_map(|release| release.model())
+        .any(|model| terms_of(&model).any(|known| known == iri))
 }
 
 /// The IRIs of a model's properties, classes and enumerations.

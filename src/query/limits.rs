@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
 
 use super::checkpoints::{self, Stopped};
+use super::memory::{self, process_size};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::stop::Cancellation;
 use crate::rdf::sparql::algebra::root;
@@ -19,7 +20,8 @@ const WATCH_EVERY: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(500);
 /// A query is stopped for memory only if the process grew by this much while it ran, since the
 /// allocator may still hold what an earlier query used.
-const SMALL: usize = 256 << 20;
+pub(super) const SMALL: usize = 256 << 20;
+pub(super) const TOO_LARGE: &str = "it needs more memory than is left";
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Limits {
@@ -28,10 +30,6 @@ pub(crate) struct Limits {
     /// The size of the process, in bytes, above which a growing query is stopped.
     pub(crate) memory: Option<usize>,
     pub(crate) stop: Cancellation,
-}
-
-pub(crate) fn process_size() -> usize {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
 fn too_slow(limit: Duration) -> String {
@@ -71,20 +69,18 @@ impl Limits {
     /// passed or the caller cancels.
     pub(super) fn enforce<T: Send + 'static>(
         &self,
-        mut query: spargebra::Query,
+        query: spargebra::Query,
         is_shipped: bool,
         work: impl FnOnce(SparqlEvaluator, spargebra::Query) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        if self.time.is_some() || self.memory.is_some() {
+        // Only a user's own query can multiply its rows beyond the size of the studies.
+        if self.time.is_some() || self.memory.is_some() || !is_shipped {
             return self.watch(query, work);
         }
         let Some(token) = &self.stop.0 else {
             return work(SparqlEvaluator::new(), query);
         };
         // A shipped query reads the store all along, and Oxigraph looks at the token with each read.
-        if !is_shipped {
-            checkpoints::add(root(&mut query));
-        }
         let evaluator = checkpoints::evaluator(token);
         let outcome = catch_unwind(AssertUnwindSafe(|| work(evaluator, query)));
         self.stop.check()?;
@@ -99,10 +95,14 @@ impl Limits {
     ) -> Result<T> {
         let (token, (sender, outcome)) = (CancellationToken::new(), channel());
         let evaluator = checkpoints::evaluator(&token);
+        // Checkpoints hinder the planner, and a caller that can neither cancel nor set a limit ends with the error.
+        let has_checkpoints = self.time.is_some() || self.memory.is_some() || self.stop.0.is_some();
         std::thread::Builder::new()
             .stack_size(STACK)
             .spawn(move || {
-                checkpoints::add(root(&mut query));
+                if has_checkpoints {
+                    checkpoints::add(root(&mut query));
+                }
                 let _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(evaluator, query))));
             })?;
         let (start, mut least) = (Instant::now(), usize::MAX);
@@ -115,20 +115,25 @@ impl Limits {
             let broken = self.broken(start, &mut least).map(exceeded);
             if let Some(error) = broken.or(self.stop.check().err()) {
                 token.cancel();
-                let _ = outcome.recv_timeout(GRACE);
+                if has_checkpoints {
+                    let _ = outcome.recv_timeout(GRACE);
+                }
                 return Err(error);
             }
         }
     }
 
     fn broken(&self, start: Instant, least: &mut usize) -> Option<String> {
-        let late = self.time.filter(|time| start.elapsed() > *time);
-        let large = self.memory.filter(|ceiling| {
-            let size = process_size();
-            *least = size.min(*least);
-            size > *ceiling && size - *least > SMALL
-        });
-        late.map(too_slow)
-            .or(large.map(|_| "it needs too much memory".to_owned()))
+        if let Some(time) = self.time.filter(|time| start.elapsed() > *time) {
+            return Some(too_slow(time));
+        }
+        let size = process_size();
+        *least = size.min(*least);
+        let growth = size - *least;
+        if growth > SMALL && self.memory.is_some_and(|ceiling| size > ceiling) {
+            return Some("it needs too much memory".to_owned());
+        }
+        // A list that grows asks for twice its size at once.
+        (growth > SMALL / 4 && memory::room() < growth).then(|| TOO_LARGE.to_owned())
     }
 }

@@ -10,10 +10,12 @@ mod hints;
 pub(crate) mod indexed;
 pub(crate) mod limits;
 mod links;
+pub(crate) mod memory;
 mod named;
 pub(crate) mod numbering;
 mod ordering;
 mod own_store;
+mod parameter;
 mod parse;
 mod quads;
 mod rewrite;
@@ -24,6 +26,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 pub use answer::{Answer, AnswerFormat};
+use indexmap::IndexSet;
 pub use named::NamedQuery;
 use oxigraph::model::{NamedNode, NamedNodeRef, TripleRef};
 pub use parse::Query;
@@ -35,7 +38,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::sync::locked;
 use crate::convert::study::{DistinctGraphs, Study};
 use crate::link::{self, Member, Pair};
-use crate::mappings::{InUse, Mappings, outside_classes};
+use crate::mappings::{InUse, Mappings, outside_classes, published_outside_classes};
 use crate::model::Model;
 use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::vocabulary::tg;
@@ -289,8 +292,20 @@ impl Dataset {
         if query.pairs_all {
             put_links(&self.linked().of_all_pairs()?, Arc::make_mut(&mut quads));
         }
+        let mut model_labelled = Vec::new();
         if query.infers {
-            Arc::make_mut(&mut quads).add_types(&self.implied_classes()?);
+            let implied = self.implied_classes(outside_classes)?;
+            let published =
+                rustc_hash::FxHashSet::from_iter(self.implied_classes(published_outside_classes)?);
+            let unpublished = implied
+                .iter()
+                .filter(|pair| !published.contains(*pair) && query.may_ask_for_class(&pair[1]));
+            model_labelled.extend(
+                unpublished
+                    .filter(|[own, _]| quads.has_term(own.as_ref().into()))
+                    .map(|[_, class]| class.clone()),
+            );
+            Arc::make_mut(&mut quads).add_types(&implied);
         }
         let mut lacks_order = false;
         for (graph, entries) in locked(&self.stand_ins)
@@ -303,11 +318,16 @@ impl Dataset {
                 .for_each(|triple| quads.add(graph.as_ref(), triple));
             lacks_order = true;
         }
-        Ok(evaluate::in_quads(quads, query)?.lacking_order(lacks_order))
+        let mut answer = evaluate::in_quads(quads, query)?;
+        (answer.lacks_order, answer.model_labelled) = (lacks_order, model_labelled);
+        Ok(answer)
     }
 
     /// Each class of the models in use, with each other class that its nodes belong to.
-    fn implied_classes(&self) -> Result<Vec<[NamedNode; 2]>> {
+    fn implied_classes(
+        &self,
+        outside_classes: fn(&Model, &Mappings) -> Result<Vec<IndexSet<NamedNode>>>,
+    ) -> Result<Vec<[NamedNode; 2]>> {
         let mut pairs = Vec::new();
         for model in locked(&self.models).iter() {
             for (class, outside) in model

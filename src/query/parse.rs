@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::Duration;
 
+use oxigraph::model::NamedNode;
+use oxigraph::model::vocab::rdf;
+
 use super::NamedQuery;
 use super::footprint::Footprint;
 use super::limits::Limits;
@@ -116,6 +119,18 @@ impl Query {
     pub(crate) fn reads_links(&self) -> bool {
         let is_named = |property: &_| link::PROPERTIES.iter().any(|of_links| of_links == property);
         self.footprint.everything || self.footprint.properties.iter().any(is_named)
+    }
+
+    /// Whether the query's answer may depend on which nodes have this class.
+    pub(super) fn may_ask_for_class(&self, class: &NamedNode) -> bool {
+        match self.footprint.objects.get(&rdf::TYPE.into_owned()) {
+            _ if self.footprint.everything => true,
+            Some(Some(classes)) => classes
+                .iter()
+                .any(|asked| asked.as_ref() == class.as_ref().into()),
+            Some(None) => true,
+            None => false,
+        }
     }
 
     pub(crate) fn is_named(&self) -> bool {

@@ -198,6 +198,10 @@ impl Quads {
         }
     }
 
+    pub(super) fn has_term(&self, term: TermRef<'_>) -> bool {
+        self.terms.find(term).is_some()
+    }
+
     pub(super) fn len(&self) -> usize {
         self.quads.len()
     }

@@ -1,18 +1,17 @@
 //! Changes to a parsed query. Values go in as terms, so no text can become syntax.
 
-use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, Term, Variable};
 use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
 use super::Query;
 use super::footprint::Footprint;
+use super::parameter::{constant, match_either, term};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
 use crate::rdf::graph::term_text;
 use crate::rdf::sparql::algebra::{binds, expressions, root, visit, visit_parts, wrap};
 use crate::rdf::sparql::with_large_stack;
-use crate::rdf::{iri, vocabulary};
 
 /// A graph that no store has, for a dataset that must be empty.
 const NO_GRAPH: &str = "urn:trialgraph:no-graph";
@@ -24,50 +23,6 @@ fn projection(pattern: &mut GraphPattern) -> Option<(&mut Vec<Variable>, &mut Gr
         Project { variables, inner } => Some((variables, inner)),
         Distinct { inner } | Reduced { inner } | Slice { inner, .. } => projection(inner),
         _ => None,
-    }
-}
-
-/// `<iri>`, a CURIE with a standard prefix, a web address, a whole number, `true`, `false`, a
-/// quoted literal, or text.
-fn term(value: &str) -> Result<GroundTerm> {
-    // Text such as `<5 mg>` or `https://example.org has it` is not meant as an IRI.
-    let bracketed = value
-        .strip_prefix('<')
-        .and_then(|rest| rest.strip_suffix('>'))
-        .filter(|inner| inner.contains(':'));
-    let address = Some(value).filter(|_| {
-        ["http://", "https://"]
-            .iter()
-            .any(|start| value.starts_with(start))
-            && !value.contains(' ')
-    });
-    if let Some(iri) = vocabulary::expand(value, &[]).and_then(|iri| NamedNode::new(iri).ok()) {
-        return Ok(iri.into());
-    }
-    Ok(match value.parse() {
-        Ok(Term::NamedNode(iri)) => iri.into(),
-        _ if let Some(text) = bracketed.or(address) => iri::of_term(text)
-            .map_err(|error| error.with_hint("in double quotes, it is text"))?
-            .into(),
-        Ok(Term::Literal(literal))
-            if value.starts_with('"') || literal.datatype() == xsd::BOOLEAN =>
-        {
-            literal.into()
-        }
-        _ if value
-            .parse::<i64>()
-            .is_ok_and(|number| number.to_string() == value) =>
-        {
-            Literal::new_typed_literal(value, xsd::INTEGER).into()
-        }
-        _ => Literal::new_simple_literal(value).into(),
-    })
-}
-
-fn constant(term: GroundTerm) -> Expression {
-    match term {
-        GroundTerm::NamedNode(iri) => iri.into(),
-        GroundTerm::Literal(literal) => literal.into(),
     }
 }
 
@@ -124,7 +79,8 @@ fn bind_everywhere(
 
 impl Query {
     /// Gives a variable a value: `<iri>`, a CURIE, a whole number, `true`, `false`, a quoted
-    /// literal, or any other text.
+    /// literal, or any other text. A pattern or an `=` also matches the value as it is typed, so `3`
+    /// finds the code "3".
     ///
     /// The value replaces the rows of a `VALUES` that has only that variable. Without such a
     /// `VALUES`, a variable that is a column keeps only the rows with the value, and any other
@@ -133,14 +89,45 @@ impl Query {
     /// # Errors
     /// If the query has no such variable, or the value is malformed.
     pub fn with_parameter(self, name: &str, value: &str) -> Result<Self> {
-        if self.is_named() {
-            return self.with_value(name, value);
+        let (term, text) = (term(value)?, GroundTerm::from(Literal::from(value)));
+        if term == text || value.starts_with('"') {
+            return self.with_terms(name, term, None);
         }
-        with_large_stack(|| self.with_value(name, value))
+        self.with_terms(name, term, Some(text))
     }
 
-    fn with_value(mut self, name: &str, value: &str) -> Result<Self> {
-        let (name, term) = (name.trim_start_matches(['?', '$']), term(value)?);
+    /// As [`Query::with_parameter`], but the value is text, even if it looks like a number. Text that spells
+    /// an IRI, such as `usdm:Encounter`, matches that IRI too.
+    ///
+    /// # Errors
+    /// If the query has no such variable.
+    pub fn with_text_parameter(self, name: &str, value: &str) -> Result<Self> {
+        let text = GroundTerm::from(Literal::from(value));
+        match term(value) {
+            // Only an IRI can be described, or be the subject of a new triple.
+            Ok(iri @ GroundTerm::NamedNode(_)) if self.is_named() || self.gives_graph() => {
+                self.with_terms(name, iri, Some(text))
+            }
+            Ok(iri @ GroundTerm::NamedNode(_)) => self.with_terms(name, text, Some(iri)),
+            _ => self.with_terms(name, text, None),
+        }
+    }
+
+    fn with_terms(self, name: &str, term: GroundTerm, other: Option<GroundTerm>) -> Result<Self> {
+        if self.is_named() {
+            return self.with_value(name, term, other);
+        }
+        with_large_stack(|| self.with_value(name, term, other))
+    }
+
+    /// `other` is a second term that the value matches.
+    fn with_value(
+        mut self,
+        name: &str,
+        term: GroundTerm,
+        other: Option<GroundTerm>,
+    ) -> Result<Self> {
+        let name = name.trim_start_matches(['?', '$']);
         if self.declared("Reads only around") == Some(name) {
             self.around = Some(term_text(Term::from(term.clone()).as_ref()).to_owned());
         }
@@ -170,12 +157,27 @@ impl Query {
                 (*pattern, declared) = (values.clone(), true);
             }
         });
+        let is_column = projection(pattern)
+            .is_some_and(|(columns, inner)| columns.contains(&variable) && binds(inner, &variable))
+            && !declared;
+        // A named query reads its declared parameters as text.
+        if let Some(other) = &other
+            && !is_column
+            && !(declared && self.named.is_some())
+        {
+            match_either(pattern, &variable, [&term, other]);
+        }
         match projection(pattern) {
             _ if declared => {}
-            Some((columns, inner)) if columns.contains(&variable) && binds(inner, &variable) => {
+            Some((_, inner)) if is_column => {
                 let text =
                     |of: Expression| Box::new(Expression::FunctionCall(Function::Str, vec![of]));
-                let expr = Expression::Equal(text(variable.clone().into()), text(constant(term)));
+                let equals =
+                    |term| Expression::Equal(text(variable.clone().into()), text(constant(term)));
+                let expr = match other {
+                    Some(other) => Expression::Or(Box::new(equals(term)), Box::new(equals(other))),
+                    None => equals(term),
+                };
                 let rows = if let GraphPattern::OrderBy { inner, .. } = inner {
                     inner
                 } else {

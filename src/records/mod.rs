@@ -5,7 +5,7 @@ mod types;
 mod xlsx;
 
 pub use types::{ColumnType, Scalar};
-pub(crate) use xlsx::Sheets;
+pub(crate) use xlsx::{LONG_TEXTS, Sheets};
 
 use crate::base::table::Table;
 use crate::base::text::counted;
@@ -28,6 +28,8 @@ pub struct Records {
     /// Labels and values that stand before the rows.
     summary: Vec<(String, String)>,
     columns: Vec<(String, ColumnType)>,
+    /// The names of the columns that a workbook hides.
+    hidden: Vec<String>,
     rows: Vec<Vec<Option<String>>>,
 }
 
@@ -45,6 +47,7 @@ impl Records {
             title,
             summary: Vec::new(),
             columns: columns.collect(),
+            hidden: Vec::new(),
             rows,
         }
     }
@@ -53,6 +56,28 @@ impl Records {
     pub(crate) fn with_type(mut self, column: &str, column_type: ColumnType) -> Self {
         let named = self.columns.iter_mut().filter(|(name, _)| name == column);
         named.for_each(|(_, known)| *known = column_type);
+        self
+    }
+
+    /// Adds columns of text at the end, with their cells for each row.
+    pub(crate) fn with_columns<'a>(
+        mut self,
+        names: impl IntoIterator<Item = &'a str>,
+        cells: Vec<Vec<Option<String>>>,
+    ) -> Self {
+        self.columns.extend(
+            names
+                .into_iter()
+                .map(|name| (name.to_owned(), ColumnType::Text)),
+        );
+        for (row, cells) in self.rows.iter_mut().zip(cells) {
+            row.extend(cells);
+        }
+        self
+    }
+
+    pub(crate) fn with_hidden(mut self, columns: impl IntoIterator<Item = String>) -> Self {
+        self.hidden.extend(columns);
         self
     }
 

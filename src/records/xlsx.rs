@@ -17,7 +17,7 @@ use crate::base::text::counted;
 const CELL_UNITS: usize = 32_767;
 /// What a sheet holds below its heading.
 const SHEET_ROWS: usize = if cfg!(test) { 3 } else { 1_048_575 };
-const LONG_TEXTS: &str = "Long texts";
+pub(crate) const LONG_TEXTS: &str = "Long texts";
 const GOES_ON: &str = " […goes on in the sheet Long texts]";
 /// Excel keeps only this many digits of a number.
 const DIGITS: usize = 15;
@@ -35,6 +35,10 @@ impl Records {
     /// # Errors
     /// If there are more columns than a sheet has, or writing fails.
     pub fn write_xlsx(&self, out: impl Write) -> Result<Vec<Diagnostic>> {
+        self.sheets()?.finish(out)
+    }
+
+    pub(crate) fn sheets(&self) -> Result<Sheets> {
         let mut sheets = Sheets::default();
         if !self.summary.is_empty() {
             let row =
@@ -43,7 +47,7 @@ impl Records {
             sheets.add(&Self::new("Summary", ["what", "value"], rows))?;
         }
         sheets.add(self)?;
-        sheets.finish(out)
+        Ok(sheets)
     }
 }
 
@@ -121,6 +125,9 @@ impl Sheets {
                 };
             }
             sheet.set_column_width(column, width.clamp(COLUMN_WIDTHS.0, COLUMN_WIDTHS.1) as f64)?;
+            if records.hidden.contains(title) {
+                sheet.set_column_hidden(column)?;
+            }
         }
         if let Some(last) = records.columns.len().checked_sub(1) {
             sheet.autofilter(0, 0, rows.len() as u32, last as u16)?;
@@ -180,6 +187,14 @@ fn split(text: &str, most: usize) -> (&str, &str) {
     text.split_at(end.map_or(text.len(), |(offset, _)| offset))
 }
 
+/// The digits of a number from the first that is not 0, without the zeros that end a fraction.
+fn significant_digits(number: &str) -> usize {
+    let mantissa = number.split(['e', 'E']).next().unwrap_or_default();
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = [whole, fraction.trim_end_matches('0')].concat();
+    digits.trim_start_matches(['+', '-', '0']).len()
+}
+
 /// A boolean, or Excel's number for the value, unless Excel would change the value.
 fn for_excel(text: &str, column_type: ColumnType) -> Option<Scalar<'_>> {
     let day = |since_1970: f64| Some(since_1970 + DAY_1970).filter(|day| *day >= FIRST_DAY);
@@ -188,7 +203,9 @@ fn for_excel(text: &str, column_type: ColumnType) -> Option<Scalar<'_>> {
         Scalar::Integer(number) if number.unsigned_abs() < 10_u64.pow(DIGITS as u32) => {
             number as f64
         }
-        Scalar::Decimal(number) if number.is_finite() => number,
+        Scalar::Decimal(number) if number.is_finite() && significant_digits(text) <= DIGITS => {
+            number
+        }
         Scalar::Date(days) => day(days.into())?,
         // Excel has no time zones, and nothing finer than a millisecond.
         Scalar::DateTime(time) if column_type == ColumnType::DateTime && time % 1000 == 0 => {

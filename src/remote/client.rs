@@ -106,23 +106,6 @@ impl Client {
         }
     }
 
-    /// Sends a request whose answer only saves work, and gives `None` if the request fails. A
-    /// server that asks for a wait is still heeded.
-    pub(super) fn send_once(&self, exchange: &Exchange<'_>) -> Result<Option<Reply>> {
-        match self.attempt(exchange)? {
-            Ok(reply) => Ok(Some(reply)),
-            Err(Failure {
-                retry_after: Some(wait),
-                cause,
-                ..
-            }) if wait > LONGEST_WAIT => Err(self.error(&too_long(wait, &cause))),
-            Err(failure) => {
-                std::thread::sleep(failure.retry_after.unwrap_or_default());
-                Ok(None)
-            }
-        }
-    }
-
     /// Sends the request, and again after a failure that may pass.
     pub(super) fn send(&self, exchange: &Exchange<'_>) -> Result<Reply> {
         let refused = |status| self.error(&format!("the server answered {status}"));

@@ -1,6 +1,7 @@
 //! Someone else's SPARQL server, to publish graphs to and to query.
 
 mod client;
+mod links;
 mod push;
 
 use std::fmt;
@@ -48,6 +49,7 @@ struct PushedStudy {
 pub struct Endpoint {
     client: Client,
     profile: Profile,
+    replaces: bool,
 }
 
 impl fmt::Debug for Endpoint {
@@ -67,6 +69,7 @@ impl Endpoint {
         Client::new(url).map(|client| Self {
             client,
             profile: Profile::Full,
+            replaces: false,
         })
     }
 
@@ -93,6 +96,11 @@ impl Endpoint {
     /// How much of each study [`Endpoint::push`] sends.
     pub fn with_profile(self, profile: Profile) -> Self {
         Self { profile, ..self }
+    }
+
+    /// Whether [`Endpoint::push`] replaces other content that the server has under a study's IRI.
+    pub fn with_replace(self, replaces: bool) -> Self {
+        Self { replaces, ..self }
     }
 
     /// Answers a query over the union of the vocabulary, the links and the named studies, or all

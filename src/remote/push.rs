@@ -1,142 +1,227 @@
-//! Publishing a store's graphs through the Graph Store protocol.
+//! Publishing a store's graphs through the Graph Store protocol. Other stores may push to the same server,
+//! so nothing is sent before the server has said what it has under the graph's name.
 
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{GraphNameRef, NamedNodeRef, Quad, Triple, TripleRef};
+use oxigraph::model::dataset::CanonicalizationAlgorithm;
+use oxigraph::model::{Graph, GraphNameRef, LiteralRef, NamedNodeRef, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 use spareval::ExpressionTerm;
 use ureq::http::{Method, StatusCode};
 
 use super::client::Exchange;
+use super::links::Known;
 use super::{Endpoint, TURTLE};
 use crate::base::error::Result;
+use crate::convert::study::Study;
 use crate::export::Profiled;
 use crate::link::{self, Member, Pairing};
-use crate::mappings::MappingMode;
+use crate::mappings::{MappingMode, Mappings};
 use crate::rdf::format::Format;
 use crate::rdf::vocabulary::tg;
 use crate::rdf::write::Serializer;
 use crate::store::{Store, StoredStudy};
 
+/// A study as it is sent.
+struct Outgoing {
+    triples: Vec<Triple>,
+    member: Option<Member>,
+    vocabulary: Vec<Triple>,
+}
+
 impl Endpoint {
-    /// Replaces the graph of each named study, or of all, then the links among the store's studies
-    /// that the server has, and then the vocabulary. `done` is told each graph's IRI.
+    /// As [`Endpoint::push_changes`], but `done` is told only each graph's IRI.
     ///
     /// # Errors
-    /// If a study cannot be read, or the server cannot be reached or refuses a graph.
+    /// As [`Endpoint::push_changes`].
     pub fn push(&self, store: &Store, names: &[String], mut done: impl FnMut(&str)) -> Result<()> {
-        self.publish(store, names, |graph, triples| {
-            self.put(graph, triples).map(|()| done(graph.as_str()))
-        })
+        self.push_changes(store, names, |graph, _| done(graph))
     }
 
-    /// As [`Endpoint::push`], but first asks the server for each graph, and does not send a graph
-    /// that already has just the right triples. `done` is also told whether the graph was sent.
+    /// Sends the graph of each named study, or of all, and adds their links and their vocabulary to those
+    /// that the server has. `done` is told each graph's IRI, and whether the graph had to be sent.
     ///
     /// # Errors
-    /// As [`Endpoint::push`].
+    /// If a study cannot be read, or the server cannot be reached or refuses a graph. Also if the server has
+    /// other content under a study's IRI, unless [`Endpoint::with_replace`]; the other studies are sent even then.
     pub fn push_changes(
         &self,
         store: &Store,
         names: &[String],
         mut done: impl FnMut(&str, bool),
     ) -> Result<()> {
-        self.publish(store, names, |graph, triples| {
-            let theirs = self.client.send_once(&Exchange::get(graph.as_str()))?;
-            let is_sent = theirs.is_none_or(|theirs| !have_same_triples(triples, &theirs.body));
-            is_sent.then(|| self.put(graph, triples)).transpose()?;
-            done(graph.as_str(), is_sent);
-            Ok(())
+        let chosen = store.select(names)?;
+        let mappings = store.mappings_for(&chosen)?;
+        let (mut known, mut members, mut in_use) =
+            (Known::default(), Vec::new(), FxHashSet::default());
+        let (mut pushed, mut refused) = (Vec::new(), Vec::new());
+        for (study, entry) in store
+            .read_each(&chosen, |study| self.outgoing(&study, &mappings))
+            .zip(&chosen)
+        {
+            let (study, theirs) = (study?, self.get(&entry.graph)?);
+            let is_same = are_same(&study.triples, &theirs);
+            if !is_same && !theirs.is_empty() && !is_of_file(entry, &theirs) {
+                if !self.replaces {
+                    refused.push(format!("<{}>", entry.graph));
+                    continue;
+                }
+                known.replaced.insert(entry.graph.clone());
+            }
+            if !is_same {
+                self.put(&entry.graph, &study.triples)?;
+            }
+            done(&entry.graph, !is_same);
+            known.pushed.insert(entry.graph.clone());
+            pushed.push(entry.clone());
+            members.extend(study.member);
+            in_use.extend(study.vocabulary);
+        }
+        if !pushed.is_empty() || refused.is_empty() {
+            self.push_links(store, known, members, &mut done)?;
+            let common =
+                crate::query::vocabulary(&store.mappings_for(&pushed)?, &store.models(&pushed)?)?;
+            in_use.extend(common.triples().map(TripleRef::into_owned));
+            self.push_vocabulary(in_use, &mut done)?;
+        }
+        match &refused[..] {
+            [] => Ok(()),
+            graphs => Err(self
+                .client
+                .error(&format!("it has other content under {}", graphs.join(", ")))
+                .with_remedy(
+                    "name-on-server",
+                    "replace the server's graph, or load the study under another name",
+                )),
+        }
+    }
+
+    fn outgoing(&self, study: &Study, mappings: &Mappings) -> Result<Outgoing> {
+        let profiled = Profiled::new(study, MappingMode::Links, mappings, self.profile)?;
+        Ok(Outgoing {
+            triples: profiled.triples().map(TripleRef::into_owned).collect(),
+            member: Member::of(study),
+            vocabulary: profiled.mapped.vocabulary_in_use(mappings)?,
         })
     }
 
-    fn publish(
+    /// A link must tell nothing of a study, or of a version of a study, that the server does not have. So each
+    /// other study that the links lead to is fetched, and is left out unless the server has just that study.
+    fn push_links(
         &self,
         store: &Store,
-        names: &[String],
-        mut send: impl FnMut(NamedNodeRef<'_>, &[u8]) -> Result<()>,
+        mut known: Known,
+        mut members: Vec<Member>,
+        done: &mut impl FnMut(&str, bool),
     ) -> Result<()> {
-        let (studies, all, mappings) = (store.select(names)?, store.list()?, store.mappings()?);
-        let vocabulary = crate::query::vocabulary(&mappings, &store.models(&all)?)?;
-        let (mut members, mut labels) = (Vec::new(), FxHashSet::default());
-        let mut publish = |studies: &[StoredStudy], is_there: bool| {
-            let prepared = store.read_each(studies, |study| {
-                let profiled = Profiled::new(&study, MappingMode::Links, &mappings, self.profile)?;
-                let triples = (!is_there).then(|| lines(profiled.triples())).transpose()?;
-                Ok((
-                    study.iri.clone(),
-                    triples,
-                    Member::of(&study),
-                    profiled.mapped.vocabulary_in_use(&mappings)?,
-                ))
-            });
-            for study in prepared {
-                let (graph, triples, member, concepts) = study?;
-                if let Some(triples) = triples {
-                    send(graph.as_ref(), &triples)?;
-                }
-                members.extend(member);
-                labels.extend(concepts);
+        let (theirs, mut unasked) = (self.get(tg::LINKS.as_str())?, store.list()?);
+        unasked.retain(|entry| !known.pushed.contains(&entry.graph));
+        for member in store.read_each(&unasked, |study| Ok(Member::of(&study))) {
+            members.extend(member?);
+        }
+        let ours = loop {
+            let ours = link::links(&members, Pairing::Named(&[]))?;
+            let ours = Vec::from_iter(ours.triples().map(TripleRef::into_owned));
+            let neighbours = known.neighbours(ours.iter().chain(&theirs), &unasked);
+            if neighbours.is_empty() {
+                break ours;
             }
-            Ok::<_, crate::base::error::Error>(())
+            for entry in
+                Vec::from_iter(unasked.extract_if(.., |entry| neighbours.contains(&entry.graph)))
+            {
+                let on_server = self.get(&entry.graph)?;
+                if is_of_file(&entry, &on_server)
+                    || are_same(
+                        &self
+                            .outgoing(&store.read(&entry)?, &store.mappings()?)?
+                            .triples,
+                        &on_server,
+                    )
+                {
+                    known.on_server.insert(entry.graph);
+                } else {
+                    members.retain(|member| member.name != entry.name);
+                }
+            }
         };
-        publish(&studies, false)?;
-        // A link must not tell of a study that was never pushed.
-        let pushed: FxHashSet<_> = studies.iter().map(|study| &study.name).collect();
-        let mut others = Vec::new();
-        for study in all.iter().filter(|study| !pushed.contains(&study.name)) {
-            others.extend(self.has(&study.graph)?.then(|| study.clone()));
+        let merged = known.merged(&ours, &theirs);
+        let is_same = are_same(&merged, &theirs);
+        if !is_same {
+            self.put(tg::LINKS.as_str(), &merged)?;
         }
-        publish(&others, true)?;
-
-        let links = link::links(&members, Pairing::Named(&[]))?;
-        // An empty graph takes the place of links that no longer hold.
-        if links.len() > 0 || self.has(tg::LINKS.as_str())? {
-            send(tg::LINKS, &lines(links.triples())?)?;
+        if !merged.is_empty() || !is_same {
+            done(tg::LINKS.as_str(), !is_same);
         }
-        let mut labels: Vec<_> = labels.iter().map(Triple::as_ref).collect();
-        labels.sort_by_cached_key(ToString::to_string);
-        send(tg::VOCABULARY, &lines(vocabulary.triples().chain(labels))?)
+        Ok(())
     }
 
-    /// Only 404 says that a graph is absent. A server that does not take HEAD is asked with GET.
-    fn has(&self, graph: &str) -> Result<bool> {
-        let head = Exchange {
-            method: Method::HEAD,
-            ..Exchange::get(graph)
+    /// Any triple of the server's vocabulary may serve a study of another store, so each stays.
+    fn push_vocabulary(
+        &self,
+        ours: FxHashSet<Triple>,
+        done: &mut impl FnMut(&str, bool),
+    ) -> Result<()> {
+        let mut all = self.get(tg::VOCABULARY.as_str())?;
+        let theirs = FxHashSet::from_iter(all.iter().map(canonical));
+        let mut new = Vec::from_iter(
+            ours.into_iter()
+                .filter(|triple| !theirs.contains(&canonical(triple))),
+        );
+        let is_sent = !new.is_empty();
+        if is_sent {
+            new.sort_by_cached_key(ToString::to_string);
+            all.append(&mut new);
+            self.put(tg::VOCABULARY.as_str(), &all)?;
+        }
+        done(tg::VOCABULARY.as_str(), is_sent);
+        Ok(())
+    }
+
+    /// A graph that the server lacks has no triples. Some servers answer 404 for such a graph, and others 200.
+    fn get(&self, graph: &str) -> Result<Vec<Triple>> {
+        // A server that implements no GET at all serves no graph that could be lost.
+        let absent = [StatusCode::NOT_FOUND, StatusCode::NOT_IMPLEMENTED];
+        let Ok(reply) = self.client.send_expecting(&Exchange::get(graph), &absent)? else {
+            return Ok(Vec::new());
         };
-        let absent = StatusCode::NOT_FOUND;
-        let expected = [
-            absent,
-            StatusCode::METHOD_NOT_ALLOWED,
-            StatusCode::NOT_IMPLEMENTED,
-        ];
-        let reply = match self.client.send_expecting(&head, &expected)? {
-            Err(status) if status != absent => self
+        if reply.is_web_page {
+            return Err(self
                 .client
-                .send_expecting(&Exchange::get(graph), &[absent])?,
-            reply => reply,
-        };
-        Ok(reply.is_ok())
+                .web_page_error("it answered with a web page, not with a graph"));
+        }
+        let quads = RdfParser::from_format(RdfFormat::Turtle)
+            .lenient()
+            .for_slice(&reply.body);
+        let triples: Result<_, _> = quads.map(|quad| quad.map(Triple::from)).collect();
+        triples.map_err(|error| {
+            self.client
+                .error(&format!("its graph <{graph}> is not Turtle: {error}"))
+        })
     }
 
-    fn put(&self, graph: NamedNodeRef<'_>, triples: &[u8]) -> Result<()> {
+    fn put(&self, graph: &str, triples: &[Triple]) -> Result<()> {
         // N-Triples is Turtle, which every Graph Store must take.
+        let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
+        serializer.write_in(
+            GraphNameRef::DefaultGraph,
+            triples.iter().map(Triple::as_ref),
+        )?;
         let put = Exchange {
             method: Method::PUT,
-            content: Some((TURTLE, triples)),
+            content: Some((TURTLE, &serializer.finish()?)),
             accept: "*/*",
-            ..Exchange::get(graph.as_str())
+            ..Exchange::get(graph)
         };
-        if !self.client.send(&put)?.is_web_page || triples.is_empty() {
-            return Ok(());
-        }
-        // A login page answers so too. Only the graph itself shows that it was stored.
-        match self.client.send(&Exchange::get(graph.as_str())) {
-            Ok(reply) if !reply.is_web_page && have_same_triples(triples, &reply.body) => Ok(()),
-            _ => Err(self.client.web_page_error(
+        // A login page answers with a web page too. Only the graph itself shows that it was stored.
+        if self.client.send(&put)?.is_web_page
+            && !self
+                .get(graph)
+                .is_ok_and(|theirs| are_same(triples, &theirs))
+        {
+            return Err(self.client.web_page_error(
                 "it answered with a web page, and does not have the graph that was sent",
-            )),
+            ));
         }
+        Ok(())
     }
 }
 
@@ -153,29 +238,42 @@ impl Exchange<'_> {
     }
 }
 
-fn lines<'a>(triples: impl Iterator<Item = TripleRef<'a>>) -> Result<Vec<u8>> {
-    let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
-    serializer.write_in(GraphNameRef::DefaultGraph, triples)?;
-    serializer.finish()
+/// Whether a graph was converted from the very file that the study was loaded from. Another profile, or
+/// another version of trialgraph, gives other triples for the same content.
+fn is_of_file(entry: &StoredStudy, triples: &[Triple]) -> bool {
+    let source = format!("{}/source", entry.graph);
+    let checksum = TripleRef::new(
+        NamedNodeRef::new_unchecked(&source),
+        tg::SHA256,
+        LiteralRef::new_simple_literal(&entry.sha256),
+    );
+    triples.iter().any(|triple| triple.as_ref() == checksum)
 }
 
 /// A server may have written a number or a date in another form.
-fn have_same_triples(ours: &[u8], theirs: &[u8]) -> bool {
-    let read = |turtle| {
-        let canonical = |quad: Quad| {
-            Triple::new(
-                quad.subject,
-                quad.predicate,
-                ExpressionTerm::from(quad.object),
-            )
-        };
-        let quads = RdfParser::from_format(RdfFormat::Turtle)
-            .lenient()
-            .for_slice(turtle);
-        quads
-            .map(|quad| quad.ok().map(canonical))
-            .collect::<Option<FxHashSet<_>>>()
+fn canonical(triple: &Triple) -> Triple {
+    Triple::new(
+        triple.subject.clone(),
+        triple.predicate.clone(),
+        ExpressionTerm::from(triple.object.clone()),
+    )
+}
+
+fn are_same(ours: &[Triple], theirs: &[Triple]) -> bool {
+    if ours.is_empty() || theirs.is_empty() {
+        return ours.is_empty() && theirs.is_empty();
+    }
+    let has_blank_node =
+        |triple: &Triple| triple.subject.is_blank_node() || triple.object.is_blank_node();
+    let comparable = |triples: &[Triple]| {
+        if !triples.iter().any(has_blank_node) {
+            return FxHashSet::from_iter(triples.iter().map(canonical));
+        }
+        // A server gives blank nodes labels of its own.
+        let mut graph = Graph::from_iter(triples.iter().map(canonical));
+        graph.canonicalize(CanonicalizationAlgorithm::Unstable);
+        graph.iter().map(TripleRef::into_owned).collect()
     };
-    let (ours, theirs) = rayon::join(|| read(ours), || read(theirs));
-    ours.is_some() && ours == theirs
+    let (ours, theirs) = rayon::join(|| comparable(ours), || comparable(theirs));
+    ours == theirs
 }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use oxigraph::model::{TermRef, TripleRef};
 
+use crate::base::stop::Cancellation;
 use crate::rdf::graph::{Added, Graph, TermId};
 
 pub(crate) struct Data<'a> {
@@ -14,6 +15,7 @@ pub(crate) struct Data<'a> {
     by_subject: OnceLock<Index>,
     by_object: OnceLock<Index>,
     by_predicate: OnceLock<Index>,
+    pub(super) stop: Cancellation,
 }
 
 /// Triples sorted by their first term, then their second, then their third.
@@ -100,6 +102,15 @@ impl<'a> Data<'a> {
             by_subject,
             by_object,
             by_predicate,
+            stop: Cancellation::default(),
+        }
+    }
+
+    /// Has each validation of this data fail once the job is cancelled.
+    pub(crate) fn with_stop(self, stop: &Cancellation) -> Self {
+        Self {
+            stop: stop.clone(),
+            ..self
         }
     }
 

@@ -58,6 +58,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn report(mut self, root: ShapeId, focus_nodes: &[TermId]) -> Result<Vec<Outcome>> {
         self.query_ahead(root, focus_nodes)?;
         for &focus in focus_nodes {
+            self.validation.data.stop.check()?;
             self.report_on((root, focus))?;
             while let Some(goal) = self.unreported.pop() {
                 self.check(goal, Mode::Report)?;

@@ -158,44 +158,35 @@ pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
     .collect()
 }
 
-/// The labels of the NCIt concepts in a graph and among `others`. A concept that CDISC does not
-/// list gets the name that the study gives it.
+/// The labels of the NCIt concepts in a graph and among `others`. A study's decode is no label of NCI's
+/// concept, so a concept that CDISC does not list has none.
 pub(crate) fn concept_labels<'a>(
-    schema: &'a Schema,
     graph: &'a Graph,
     others: impl Iterator<Item = TermRef<'a>>,
 ) -> Vec<Triple> {
-    let concept = graph.id(tg::CONCEPT);
+    let property = graph.id(tg::CONCEPT);
     let uses = graph
         .statements()
         .iter()
-        .filter(|statement| Some(statement.predicate) == concept);
-    let uses = uses.map(|statement| {
-        (
-            graph.term(statement.object),
-            Some(Node {
-                schema,
-                graph,
-                id: statement.subject,
-                reads: None,
-            }),
-        )
-    });
-    let mut seen = FxHashSet::default();
-    let label = |(concept, coded): (TermRef<'a>, Option<Node<'a>>)| {
-        let code = term_text(concept)
-            .strip_prefix(NCIT)
-            .filter(|code| seen.insert(*code))?;
-        let text = ncit::name(code).or_else(|| coded?.text("decode"))?;
-        Some(Triple::new(
-            NamedNode::new_unchecked(term_text(concept)),
-            rdfs::LABEL,
-            Literal::from(text),
-        ))
-    };
-    uses.chain(others.map(|concept| (concept, None)))
-        .filter_map(label)
-        .collect()
+        .filter(|statement| Some(statement.predicate) == property);
+    let (mut seen, mut labels) = (FxHashSet::default(), Vec::new());
+    for concept in uses
+        .map(|statement| graph.term(statement.object))
+        .chain(others)
+        .map(term_text)
+    {
+        if let Some(code) = concept.strip_prefix(NCIT)
+            && seen.insert(code)
+            && let Some(name) = ncit::name(code)
+        {
+            labels.push(Triple::new(
+                NamedNode::new_unchecked(concept),
+                rdfs::LABEL,
+                Literal::from(name),
+            ));
+        }
+    }
+    labels
 }
 
 /// A user's model may have a slot that is written with the property, or that matches it.

@@ -9,7 +9,7 @@ use quick_xml::events::Event;
 use super::odm::read as odm;
 use super::odm::subjects::stream::SubjectFilter;
 use super::odm::subjects::{Omitted, embedded, inseparable, parsed};
-use super::odm::workbook::cells::Cells;
+use super::odm::workbook::cells::{Cells, SUBJECT_LISTING};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::syntax::{self, Document, Source, Syntax, Value, xlsx};
@@ -154,6 +154,11 @@ fn without_quotation(error: Error) -> Error {
 /// the very name that shows a record, so the file that the text came from is asked too, if that
 /// file is still there and unchanged.
 pub(crate) fn holds_subject_data(stored: &Source) -> bool {
+    if Cells::are_in(&stored.text)
+        && Cells::parse(&stored.text).is_err_and(|error| error.diagnostic().kind == SUBJECT_LISTING)
+    {
+        return true;
+    }
     let read = |input: Result<Input>| {
         let mut input = input.ok()?;
         // What was found is counted even if the text is then refused.

@@ -13,7 +13,7 @@ pub(crate) mod node;
 mod odm;
 pub(crate) mod outline;
 mod paths;
-mod people;
+pub(crate) mod private;
 pub(crate) mod recognise;
 mod releases;
 pub(crate) mod terminology;
@@ -43,6 +43,8 @@ pub(crate) struct Standard {
     pub(crate) everyday_names: &'static [(&'static str, &'static str)],
     /// The parts of a document's default name, from its root object.
     pub(crate) name_parts: fn(root: &Value) -> [Option<String>; 2],
+    /// The paths from that object to the texts of which one starts the name.
+    pub(crate) trial_names: &'static [&'static str],
     /// What to tell the user if a document claims one release but is read as another release.
     pub(crate) release_note: fn(document: &Value, model: &Model) -> Option<Diagnostic>,
     /// Adds to a converted graph what a query could not work out for itself.
@@ -62,7 +64,7 @@ pub(crate) struct Standard {
     /// The kinds of finding that its models cannot have.
     pub(crate) lacks_findings: &'static [&'static str],
     pub(crate) codes: terminology::Codes,
-    pub(crate) people: people::People,
+    pub(crate) people: private::People,
     /// Whether a stored graph shows that an earlier release misread its source.
     pub(crate) needs_converting_again: fn(&Graph) -> bool,
     /// Its studies may come as XML, which has rules of its own.

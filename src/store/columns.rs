@@ -12,7 +12,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use oxigraph::model::NamedNodeRef;
 use serde::Serialize;
 
-use super::archive::Scope;
 use super::files::{Blob, crash_point};
 use super::{Stamp, Store, StoredStudy, parts, sections};
 use crate::base::error::{Error, Result};
@@ -47,7 +46,7 @@ pub(crate) struct StoredColumns<'a> {
 impl Store {
     pub(crate) fn columns(&self) -> Result<StoredColumns<'_>> {
         loop {
-            let (stamp, manifest) = (self.stamp(), self.manifest_of(Scope::Keys(&[]))?);
+            let (stamp, manifest) = (self.stamp(), self.manifest()?);
             let (mappings, damage) = self.mappings_of(&manifest)?;
             if damage.is_empty() || stamp == self.stamp() {
                 let mut vocabulary_stamp = manifest.vocabulary_stamp();
@@ -187,6 +186,9 @@ impl StoredColumns<'_> {
     /// What is needed of a study. `None` leaves it to the caller to read the study's graph, and so to
     /// report any damage.
     pub(crate) fn study(&self, entry: &StoredStudy, needs: &Needs) -> Option<IndexedStudy> {
+        if self.store.keeps_private {
+            return None;
+        }
         let kept = self
             .kept_file(entry)
             .and_then(|file| self.read(file, entry, needs));

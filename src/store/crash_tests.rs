@@ -1,6 +1,5 @@
 //! Stops a process at each step of a write in turn, and looks at the store that it leaves.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -10,7 +9,7 @@ use crate::convert::study::Study;
 use crate::query::Query;
 use crate::validate::Validator;
 
-const STOPPED: i32 = 86;
+pub(super) const STOPPED: i32 = 86;
 const NAMES: &str = "SELECT ?name { ?item a odm:Item; odm:name ?name } ORDER BY ?item";
 
 /// Ends the process without unwinding, as a kill would, at the step that the environment names.
@@ -19,6 +18,17 @@ pub(super) fn stop_if_due() {
     if std::env::var("STOP_AT_STEP") == Ok(STEPS.fetch_add(1, Ordering::Relaxed).to_string()) {
         std::process::exit(STOPPED);
     }
+}
+
+/// Has a test do a job in another process, which stops at this step. It gives the exit status.
+pub(super) fn run_until_step(test: &str, folder: &Path, job: &str, step: usize) -> i32 {
+    let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+    child
+        .arg(test)
+        .env("STORE", folder)
+        .env("JOB", job)
+        .env("STOP_AT_STEP", step.to_string());
+    child.output().unwrap().status.code().unwrap()
 }
 
 fn item(name: &str, label: &str) -> Study {
@@ -62,7 +72,7 @@ fn contents(folder: &Path) -> String {
 
 fn change(folder: &Path, job: &str) {
     match job {
-        "remove" => Store::open(folder).unwrap().remove(&["b"]).unwrap(),
+        "remove" => drop(Store::open(folder).unwrap().remove(&["b"]).unwrap()),
         "remove on a full disk" => Store::open(folder)
             .unwrap()
             .remove_without_room(&["b"])
@@ -86,17 +96,6 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
         ("remove on a full disk", "a=old b=old", "a=old"),
         ("repair", "a=old b=old", "a=old b=old"),
         ("query", "a=old b=old", "a=old b=old"),
-        // In these tests, three studies make an archive.
-        ("add", "a=old c=old", "a=old b=new c=old"),
-        (
-            "add",
-            "a=old c=old d=old e=old f=old",
-            "a=old b=new c=old d=old e=old f=old",
-        ),
-        ("replace", "a=old b=old c=old", "a=old b=new c=old"),
-        ("remove", "a=old b=old c=old", "a=old c=old"),
-        ("remove on a full disk", "a=old b=old c=old", "a=old c=old"),
-        ("repair", "a=old b=old c=old", "a=old b=old c=old"),
     ] {
         let mut left_half_a_file = false;
         for step in 0.. {
@@ -111,23 +110,13 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
             if job == "query" {
                 std::fs::remove_dir_all(folder.join(parts::COLUMNS)).unwrap();
             }
-            let mut child = std::process::Command::new(std::env::current_exe().unwrap());
-            child
-                .arg("a_write_that_stops_at_any_step")
-                .env("STORE", folder)
-                .env("JOB", job);
-            let status = child
-                .env("STOP_AT_STEP", step.to_string())
-                .output()
-                .unwrap()
-                .status
-                .code();
-            if status == Some(0) {
+            let status = run_until_step("a_write_that_stops_at_any_step", folder, job, step);
+            if status == 0 {
                 assert!(left_half_a_file || job == "query" && step > 2, "{job}");
                 assert_eq!(contents(folder), after);
                 break;
             }
-            assert_eq!(status, Some(STOPPED));
+            assert_eq!(status, STOPPED);
             left_half_a_file |= folder
                 .join(".unfinished")
                 .metadata()
@@ -145,45 +134,4 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
             assert_eq!(contents(folder), after, "{job} again, after step {step}");
         }
     }
-}
-
-/// The files of a store that has an archive are deleted without a listing of its folders.
-#[test]
-fn seeded_changes_to_an_archived_store_keep_just_what_a_map_keeps() {
-    let scratch = tempfile::tempdir().unwrap();
-    let (folder, mut random) = (scratch.path(), fastrand::Rng::with_seed(1));
-    let (mut expected, mut formats) = (BTreeMap::new(), BTreeSet::new());
-    for step in 0..120 {
-        let name = random.char('a'..='g').to_string();
-        // Studies with the same label share their source file.
-        let label = ["old", "new"][random.usize(..2)];
-        if random.usize(..120) < step && expected.remove(&name).is_some() {
-            Store::open(folder).unwrap().remove(&[&name]).unwrap();
-        } else if step < 100 {
-            load(folder, &name, label);
-            expected.insert(name.clone(), label);
-        }
-        let pairs = expected
-            .iter()
-            .map(|(name, label)| format!("{name}={label}"));
-        assert_eq!(
-            contents(folder),
-            Vec::from_iter(pairs).join(" "),
-            "step {step}"
-        );
-        let store = Store::open(folder).unwrap();
-        assert_eq!(store.entry(&name).is_ok(), expected.contains_key(&name));
-        let has_archive = store.manifest().unwrap().archive.is_some();
-        let sources = BTreeSet::from_iter(expected.values()).len();
-        let count = |part| std::fs::read_dir(folder.join(part)).unwrap().count();
-        assert_eq!(
-            count(parts::FILES),
-            expected.len() + sources + usize::from(has_archive)
-        );
-        for part in [parts::RECORDS, parts::SUMMARIES] {
-            assert_eq!(count(part), expected.len(), "{part}, step {step}");
-        }
-        formats.insert(has_archive);
-    }
-    assert_eq!(formats.len(), 2);
 }

@@ -81,9 +81,10 @@ impl Store {
     pub(super) fn with_index<T>(&self, work: impl FnOnce(&Index) -> Result<T>) -> Result<T> {
         let folder = self.folder.join(parts::INDEX);
         fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
-        let lock = File::create(folder.join("lock")).map_err(|error| Error::io(&folder, error))?;
+        let lock =
+            File::create(folder.join(parts::LOCK)).map_err(|error| Error::io(&folder, error))?;
         let state = || {
-            fs::read(folder.join("state.json"))
+            fs::read(folder.join(parts::INDEX_STATE))
                 .ok()
                 .and_then(|json| serde_json::from_slice::<State>(&json).ok())
         };
@@ -103,7 +104,7 @@ impl Store {
         let (database, wanted) = (folder.join("rocksdb"), State::wanted(&manifest));
         let save = |state: &State| {
             files::publish(
-                &folder.join("state.json"),
+                &folder.join(parts::INDEX_STATE),
                 &serde_json::to_vec(state).map_err(failed)?,
             )?;
             files::sync_folder(&folder)

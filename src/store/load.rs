@@ -7,7 +7,6 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::archive::Scope;
 use super::files::Blob;
 use super::resume::EarlierLoads;
 use super::{Store, StoredColumns, StoredStudy, Summary, graph_file};
@@ -18,8 +17,10 @@ use crate::convert::study::{Origin, Study};
 use crate::standards::Standard;
 use crate::validate::{Report, Validator};
 
-/// This many studies share one update of the manifest.
+/// At least this many studies share one update of the manifest.
 const GROUP: usize = 16;
+/// An update takes longer in a large store, so more studies share it there, up to this size of their files.
+const GROUP_BYTES: usize = 128 << 20;
 /// How many files are compared with the store at a time.
 const COMPARED: usize = 256;
 
@@ -109,6 +110,13 @@ pub(super) struct Prepared {
     pub(super) columns: Vec<u8>,
 }
 
+impl Prepared {
+    fn size(&self) -> usize {
+        let files: usize = self.files.iter().map(|(_, bytes)| bytes.len()).sum();
+        files + self.summary.len() + self.columns.len()
+    }
+}
+
 impl Store {
     /// Validates a converted study and stores it.
     ///
@@ -135,11 +143,8 @@ impl Store {
         options: &'a LoadOptions,
     ) -> impl Iterator<Item = Result<Loaded>> + 'a {
         let (settings, columns) = (options.settings(converter), Arc::new(self.columns()));
-        let paths = Vec::from_iter(files.iter().map(|file| file.as_ref().display().to_string()));
-        let studies = self
-            .manifest_of(Scope::Keys(&paths))
-            .unwrap_or_default()
-            .studies;
+        let studies = self.list().unwrap_or_default();
+        let mut seen = studies.len();
         let earlier = EarlierLoads::new(studies, settings.as_deref().filter(|_| options.resume));
         let runs = files
             .chunks(if settings.is_some() {
@@ -172,7 +177,14 @@ impl Store {
         });
         let mut this_run = FxHashMap::default();
         let groups = std::iter::from_fn(move || {
-            let group = Vec::from_iter(prepared.by_ref().take(GROUP));
+            let (mut group, mut bytes) = (Vec::new(), 0);
+            while (group.len() < GROUP || group.len() < seen / GROUP && bytes < GROUP_BYTES)
+                && let Some(study) = prepared.next()
+            {
+                bytes += study.as_ref().map_or(0, Prepared::size);
+                group.push(study);
+            }
+            seen += group.len();
             Some(group).filter(|group| !group.is_empty())
         });
         groups.flat_map(move |group| self.publish(group, options, &mut this_run))
@@ -203,10 +215,10 @@ fn prepare(
     settings: Option<&str>,
     columns: &StoredColumns<'_>,
 ) -> Result<Prepared> {
-    let source = study.source()?;
+    let (source, whole, public) = (study.source()?, study.whole(), study.public());
     let (report, graph) = rayon::join(
         || options.validator.validate(study),
-        || graph_file::pack(study),
+        || graph_file::pack(&whole),
     );
     let (report, graph) = (report?, graph?);
     if let Some(unchecked) = report.unchecked().first().filter(|_| options.strict) {
@@ -216,7 +228,7 @@ fn prepare(
         .then(|| serde_json::to_vec(&study.model.0.files))
         .transpose()
         .map_err(std::io::Error::from)?;
-    let outline = study.outline();
+    let outline = public.outline();
     // A file of RDF may hold several studies, of which only some were stored.
     let is_whole_file = matches!(
         study.origin,
@@ -231,7 +243,7 @@ fn prepare(
         model: study.model_name().to_owned(),
         file: source.file,
         sha256: source.sha256,
-        triples: study.triple_count(),
+        triples: whole.triple_count(),
         counts: report.counts(),
         checks: Some(report.checks().collect()),
         implements: None,
@@ -258,8 +270,8 @@ fn prepare(
         LoadStatus::Added
     };
     Ok(Prepared {
-        summary: Summary::bytes(study, outline.as_ref(), entry.graph_file.checksum())?,
-        columns: columns.bytes(study, outline.as_ref(), &entry)?,
+        summary: Summary::bytes(&public, outline.as_ref(), entry.graph_file.checksum())?,
+        columns: columns.bytes(&public, outline.as_ref(), &entry)?,
         loaded: Loaded {
             status,
             study: entry,

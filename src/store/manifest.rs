@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::archive::{Archive, Scope};
+use super::archive::Archive;
 use super::entry::{Record, StoredSet, StoredStudy};
 use super::files::{self, Blob};
 use super::parts;
@@ -19,21 +19,19 @@ use crate::base::error::{Error, Result};
 /// for an empty file.
 pub(super) const REMOVAL: &str = "removed.";
 const REPAIR: &str = "repairing the store rebuilds the manifest, and deletes nothing";
-/// A manifest has format 2 if it has an archive, and otherwise format 1, which earlier versions read too.
+/// Only this format is written.
+const FORMAT: u64 = 1;
+/// A manifest of this format has an archive.
 const NEWEST_FORMAT: u64 = 2;
-/// Beyond this many entries and superseded names, the entries move to a new archive.
-const MOST_RECENT: usize = if cfg!(test) { 2 } else { 200 };
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Manifest {
-    /// In name order. Of the archived studies, only those in the scope that was read.
+    /// In name order.
     pub(super) studies: Vec<StoredStudy>,
     pub(super) mapping_sets: Vec<StoredSet>,
     /// The studies whose entries cannot be read, each with its name if that can.
     pub(super) unreadable: Vec<(String, Error)>,
-    pub(super) archive: Option<Archive>,
-    /// The entries that came from the archive, as the archive has them.
-    archived: Vec<StoredStudy>,
+    archive: Option<Archive>,
 }
 
 /// The content of `manifest.json`.
@@ -43,13 +41,13 @@ struct ManifestFile<Entry> {
     format: u64,
     studies: Vec<Entry>,
     mapping_sets: Vec<StoredSet>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing)]
     archive: Option<Archive>,
 }
 
 impl Manifest {
     /// The manifest, or `None` if the folder holds no store.
-    pub(super) fn read(folder: &Path, scope: Scope<'_>) -> Result<Option<Self>> {
+    pub(super) fn read(folder: &Path) -> Result<Option<Self>> {
         let mut earlier = None;
         loop {
             // A writer deletes the marks of removal after publishing, so the marks must be listed
@@ -59,15 +57,9 @@ impl Manifest {
                 return Ok(None);
             };
             let mut manifest = Self::parse(&bytes, folder)?;
-            // A mark of removal does not name its study, so every entry is read to find that study.
-            let scope = if removals.is_empty() {
-                scope
-            } else {
-                Scope::All
-            };
             if let Some(archive) = &manifest.archive {
-                match archive.read(folder, scope, &manifest.studies) {
-                    Some(found) => manifest.archived = found,
+                match archive.read(folder) {
+                    Some(mut found) => manifest.studies.append(&mut found),
                     None if earlier.as_ref() == Some(&bytes) => {
                         let error = Error::store(
                             "the archive of the store's manifest is missing or damaged",
@@ -75,13 +67,13 @@ impl Manifest {
                         let error = error.in_file(archive.file.path(folder).display());
                         return Err(error.with_remedy("damaged-manifest", REPAIR));
                     }
-                    // A writer may just have replaced the archive.
+                    // A writer may just have deleted the archive.
                     None => {
                         earlier = Some(bytes);
                         continue;
                     }
                 }
-                manifest.studies.extend_from_slice(&manifest.archived);
+
                 manifest.studies.sort_by(|a, b| a.name.cmp(&b.name));
             }
             if !removals.is_empty() {
@@ -167,7 +159,13 @@ impl Manifest {
                 record.write(folder, &bytes)?;
             }
         }
-        let file = self.into_file(folder)?;
+        self.studies.sort_by(|a, b| a.name.cmp(&b.name));
+        let file = ManifestFile {
+            format: FORMAT,
+            studies: self.studies,
+            mapping_sets: self.mapping_sets,
+            archive: None,
+        };
         files::sync_folder(&folder.join(parts::FILES))?;
         files::sync_folder(&folder.join(parts::RECORDS))?;
         let mut json = serde_json::to_vec_pretty(&file).map_err(std::io::Error::from)?;
@@ -178,40 +176,6 @@ impl Manifest {
             std::fs::remove_file(&path).map_err(|error| Error::io(&path, error))?;
         }
         files::sync_folder(folder)
-    }
-
-    /// Leaves unchanged entries to the archive, and writes a new archive when the others are too many.
-    fn into_file(self, folder: &Path) -> Result<ManifestFile<StoredStudy>> {
-        let (mut studies, mut archive) = (self.studies, self.archive);
-        if let Some(archive) = &mut archive {
-            let mut gone = FxHashMap::from_iter(self.archived.iter().map(|old| (&old.name, old)));
-            studies.retain(|study| {
-                gone.get(&study.name) != Some(&study) || gone.remove(&study.name).is_none()
-            });
-            archive.superseded.extend(gone.into_keys().cloned());
-        }
-        let superseded = archive
-            .as_ref()
-            .map_or(0, |archive| archive.superseded.len());
-        if studies.len() + superseded > MOST_RECENT
-            && let Some(old) = archive.take()
-        {
-            let damaged = || {
-                Error::store("the archive of the store's manifest is damaged")
-                    .with_remedy("damaged-manifest", REPAIR)
-            };
-            studies.extend(old.read(folder, Scope::All, &[]).ok_or_else(damaged)?);
-        }
-        studies.sort_by(|a, b| a.name.cmp(&b.name));
-        if studies.len() > MOST_RECENT {
-            archive = Some(Archive::write(folder, &std::mem::take(&mut studies))?);
-        }
-        Ok(ManifestFile {
-            format: if archive.is_some() { NEWEST_FORMAT } else { 1 },
-            studies,
-            mapping_sets: self.mapping_sets,
-            archive,
-        })
     }
 
     pub(super) fn records(&self) -> impl Iterator<Item = (Blob, Vec<u8>)> {

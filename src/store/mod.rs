@@ -14,10 +14,13 @@ mod index;
 mod load;
 mod lock;
 mod manifest;
+#[cfg(test)]
+mod model_tests;
 mod pairs;
 pub(crate) mod parts;
 mod publish;
 mod reading;
+mod remove;
 mod repair;
 mod resume;
 mod sections;
@@ -26,19 +29,19 @@ mod sweep;
 mod verify;
 mod vocabulary;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use archive::Scope;
 pub(crate) use columns::StoredColumns;
 pub use entry::StoredStudy;
 pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
 pub(crate) use reading::{Stamp, in_chunks};
+pub use remove::Removed;
 pub(crate) use summary::{Summary, searched};
 
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::convert::bases::Bases;
 use crate::model::Model;
 use crate::query::{Answer, Query};
@@ -63,6 +66,9 @@ const FOLDER_SETTINGS: [&str; 4] = [".DS_Store", ".localized", "desktop.ini", "T
 pub struct Store {
     folder: PathBuf,
     models: Arc<Mutex<Vec<(files::Blob, Model)>>>,
+    /// A store that has had a manifest is not new, so without a manifest it has gone.
+    has_existed: Arc<AtomicBool>,
+    keeps_private: bool,
 }
 
 impl Store {
@@ -77,19 +83,18 @@ impl Store {
     /// # Errors
     /// If the folder holds no store, a damaged manifest, or a store of a newer format.
     pub fn open(folder: impl Into<PathBuf>) -> Result<Self> {
-        let folder = folder.into();
-        if Manifest::read(&folder, Scope::Keys(&[]))?.is_none() {
-            return Err(Error::store("there is no store here")
-                .in_file(folder.display())
-                .with_remedy(
-                    "no-store",
-                    "load a file to make a store, or name another folder",
-                ));
-        }
-        Ok(Self {
+        let store = Self::at(folder.into());
+        store.has_existed.store(true, Ordering::Relaxed);
+        store.manifest().map(|_| store)
+    }
+
+    fn at(folder: PathBuf) -> Self {
+        Self {
             folder,
             models: Arc::default(),
-        })
+            has_existed: Arc::default(),
+            keeps_private: false,
+        }
     }
 
     /// Opens a store, which the first change will create if it does not exist yet.
@@ -98,7 +103,8 @@ impl Store {
     /// If the folder holds other files but no store, a damaged manifest, or a store of a newer
     /// format.
     pub fn open_or_new(folder: impl Into<PathBuf>) -> Result<Self> {
-        let folder = folder.into();
+        let store = Self::at(folder.into());
+        let folder = &store.folder;
         let is_foreign = |entry: std::fs::DirEntry| {
             let name = entry.file_name();
             !parts::ALL.iter().any(|part| name == *part)
@@ -106,8 +112,8 @@ impl Store {
                     .iter()
                     .any(|known| name.eq_ignore_ascii_case(known))
         };
-        if Manifest::read(&folder, Scope::Keys(&[]))?.is_none()
-            && std::fs::read_dir(&folder)
+        if store.manifest_unless_new()?.is_none()
+            && std::fs::read_dir(folder)
                 .into_iter()
                 .flatten()
                 .flatten()
@@ -117,10 +123,17 @@ impl Store {
                 Error::store("is not a store, and holds other files").in_file(folder.display());
             return Err(error.with_remedy("not-a-store", "choose a new or empty folder"));
         }
-        Ok(Self {
-            folder,
-            models: Arc::default(),
-        })
+        Ok(store)
+    }
+
+    /// Reads studies with their private values, as [`Converter::with_private`](crate::Converter::with_private)
+    /// does. What the store derives never has those values, so queries then read each study's graph.
+    #[must_use]
+    pub fn with_private(self) -> Self {
+        Self {
+            keeps_private: true,
+            ..self
+        }
     }
 
     /// The stored studies, in name order. [`Store::damage`] names any whose entry cannot be read.
@@ -141,7 +154,7 @@ impl Store {
         let mut manifest = if names.is_empty() {
             self.manifest()?.whole()?
         } else {
-            self.manifest_for_names(names)?
+            self.manifest()?
         };
         let mut chosen = vec![names.is_empty(); manifest.studies.len()];
         for name in names {
@@ -157,14 +170,14 @@ impl Store {
 
     /// The one entry that a name, the start of a name, or an identifier stands for.
     pub(crate) fn entry(&self, name: &str) -> Result<StoredStudy> {
-        self.manifest_for_names(&[name])?.study(name).cloned()
+        self.manifest()?.study(name).cloned()
     }
 
     /// The answer from Oxigraph's on-disk store, after bringing that up to date, if this build has the feature
     /// `rocksdb`.
     pub(crate) fn query_rocksdb(&self, query: &Query) -> Result<Option<Answer>> {
         #[cfg(feature = "rocksdb")]
-        if !query.pairs_all && !query.infers {
+        if !query.pairs_all && !query.infers && !self.keeps_private {
             return self.with_index(|index| {
                 // The index lacks the entries that stand in for a lean study's lists.
                 let mut lean = index.quads_for_pattern(
@@ -189,7 +202,11 @@ impl Store {
     /// If a study cannot be read, or the index cannot be written.
     pub fn update_index(&self) -> Result<()> {
         #[cfg(feature = "rocksdb")]
-        self.with_index(|_| Ok(()))?;
+        Self {
+            keeps_private: false,
+            ..self.clone()
+        }
+        .with_index(|_| Ok(()))?;
         Ok(())
     }
 
@@ -209,104 +226,39 @@ impl Store {
             .map_or_else(|| Model::stored(&study.model), |file| self.model(file))
     }
 
-    /// The whole name of each study or mapping set.
-    ///
-    /// # Errors
-    /// If a name fits no study, or several.
-    pub fn full_names(&self, names: &[impl AsRef<str>]) -> Result<Vec<String>> {
-        let manifest = self.manifest_for_names(names)?;
-        let full = |name: &str| match manifest.mapping_sets.iter().any(|set| set.name == name) {
-            true => Ok(name.to_owned()),
-            false => Ok(manifest.study(name)?.name.clone()),
-        };
-        names.iter().map(|name| full(name.as_ref())).collect()
-    }
-
-    /// Removes the studies or mapping sets with these names, all of them or none.
-    ///
-    /// # Errors
-    /// As [`Store::full_names`], or if the store cannot be written.
-    pub fn remove(&self, names: &[impl AsRef<str>]) -> Result<()> {
-        let names = &self.full_names(names)?;
-        let is_named = |known: &String| names.contains(known);
-        let removed = self.change(Scope::Keys(names), |manifest| {
-            manifest.studies.retain(|study| !is_named(&study.name));
-            manifest.mapping_sets.retain(|set| !is_named(&set.name));
-            Ok(true)
-        });
-        match removed {
-            Err(error) if error.kind() == ErrorKind::Io => {
-                self.remove_without_room(names).map_err(|_| error)
-            }
-            outcome => outcome,
-        }
-    }
-
-    /// On a full disk there is no room for a new manifest until the removed files are gone.
-    fn remove_without_room(&self, names: &[impl AsRef<str>]) -> Result<()> {
-        let lock = lock::Lock::take(&self.folder)?;
-        for name in names {
-            std::fs::File::create(manifest::removal(&self.folder, name.as_ref()))?;
-        }
-        files::sync_folder(&self.folder)?;
-        self.sweep_all()?;
-        drop(lock);
-        // The removal stands even if the disk is still too full for this.
-        let _ = self.change(Scope::All, |_| Ok(true));
-        Ok(())
-    }
-
     fn manifest(&self) -> Result<Manifest> {
-        self.manifest_of(Scope::All)
+        Ok(self.manifest_unless_new()?.unwrap_or_default())
     }
 
-    fn manifest_of(&self, scope: Scope<'_>) -> Result<Manifest> {
-        Ok(Manifest::read(&self.folder, scope)?.unwrap_or_default())
-    }
-
-    /// A manifest with all the entries that these names may stand for.
-    fn manifest_for_names(&self, names: &[impl AsRef<str>]) -> Result<Manifest> {
-        let keys = Vec::from_iter(names.iter().map(|name| name.as_ref().to_owned()));
-        let part = self.manifest_of(Scope::Keys(&keys))?;
-        let is_settled = |name: &String| {
-            part.studies
-                .iter()
-                .any(|study| study.candidate().is_called(name))
-        };
-        // Only all the entries show whether the start of a name is unambiguous, or what a slip meant.
-        match part.archive.is_none() || keys.iter().all(is_settled) {
-            true => Ok(part),
-            false => self.manifest(),
+    fn manifest_unless_new(&self) -> Result<Option<Manifest>> {
+        let manifest = Manifest::read(&self.folder)?;
+        if self
+            .has_existed
+            .fetch_or(manifest.is_some(), Ordering::Relaxed)
+            && manifest.is_none()
+        {
+            return Err(Error::store("there is no store here")
+                .in_file(self.folder.display())
+                .with_remedy(
+                    "no-store",
+                    "load a file to make a store, or name another folder",
+                ));
         }
+        Ok(manifest)
     }
 
     /// The bases of the stored studies' IRIs.
     pub(crate) fn bases(&self) -> Result<Bases> {
-        let mut manifest = self.manifest_of(Scope::Keys(&[]))?;
-        let archived = manifest
-            .archive
-            .take()
-            .map(|archive| archive.bases)
-            .unwrap_or_default();
-        let of_entries = manifest.studies.iter().filter_map(StoredStudy::base);
-        let all = BTreeSet::from_iter(of_entries.chain(archived.iter().map(String::as_str)));
-        if all.len() <= 1 {
-            return Ok(Bases::only(all.first().copied()));
-        }
         let studies = self.list()?;
         Ok(Bases::new(studies.iter().filter_map(|study| {
             Some((study.name.as_str(), study.base()?))
         })))
     }
 
-    /// Edits the entries in scope under the lock, and publishes the manifest if `edit` returns true.
-    fn change(
-        &self,
-        scope: Scope<'_>,
-        edit: impl FnOnce(&mut Manifest) -> Result<bool>,
-    ) -> Result<()> {
-        let lock = self.lock()?;
-        let mut manifest = match Manifest::read(&self.folder, scope)? {
+    /// Edits the manifest under the lock, and publishes it if `edit` returns true.
+    fn change(&self, edit: impl FnOnce(&mut Manifest) -> Result<bool>) -> Result<()> {
+        let _lock = self.lock()?;
+        let mut manifest = match self.manifest_unless_new()? {
             Some(manifest) => manifest.whole()?,
             // Files without a manifest would be a damaged store, if the process stopped after
             // writing them.
@@ -314,22 +266,12 @@ impl Store {
                 .write(&self.folder)
                 .map(|()| Manifest::default())?,
         };
-        // Listing a large store's folders takes far longer than the change itself.
-        let sweeps_all =
-            manifest.archive.is_none() || matches!(scope, Scope::All) || lock.follows_crash;
-        let before = sweep::named_by(&manifest);
-        let outcome = edit(&mut manifest).and_then(|changed| {
-            if changed {
-                manifest.write(&self.folder)
-            } else {
-                Ok(())
-            }
-        });
-        // The change stands even if its leftovers cannot be deleted now.
-        let _ = match sweeps_all || outcome.is_err() {
-            true => self.sweep_all(),
-            false => self.sweep_among(&before),
+        let outcome = match edit(&mut manifest) {
+            Ok(true) => manifest.write(&self.folder),
+            unchanged => unchanged.map(drop),
         };
+        // The change stands even if its leftovers cannot be deleted now.
+        let _ = self.sweep();
         outcome
     }
 
@@ -345,6 +287,12 @@ impl Store {
                     .transpose()?;
             }
         }
-        lock::Lock::take(&self.folder)
+        let lock = lock::take(&self.folder)?;
+        let path = self.folder.join(parts::GIT_ATTRIBUTES);
+        if !path.exists() {
+            // A removal must work on a full disk too.
+            let _ = files::publish(&path, b"* -text\n");
+        }
+        Ok(lock)
     }
 }

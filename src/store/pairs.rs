@@ -1,27 +1,12 @@
 //! The pairs of a protocol and a data definition that a user has made. A definition's entry names
 //! its protocol.
 
-use super::archive::Scope;
-use super::{Store, StoredStudy};
+use super::Store;
 use crate::base::error::Result;
 use crate::link::Pair;
 use crate::standards::StudyKind;
 
 impl Store {
-    /// The stored definitions that a user has paired with a protocol of one of these whole names.
-    ///
-    /// # Errors
-    /// If the manifest cannot be read.
-    pub fn paired_with(&self, protocols: &[String]) -> Result<Vec<StoredStudy>> {
-        let mut studies = self.manifest_of(Scope::Keys(protocols))?.studies;
-        studies.retain(|study| {
-            protocols
-                .iter()
-                .any(|name| study.implements.as_ref() == Some(name))
-        });
-        Ok(studies)
-    }
-
     /// Remembers that a stored definition implements a stored protocol, whatever their names. It
     /// gives the two studies' full names.
     ///
@@ -29,7 +14,7 @@ impl Store {
     /// If a name fits no study of the right kind or fits several, or the store cannot be written.
     pub fn pair(&self, pair: &Pair) -> Result<(Option<String>, String)> {
         let mut names = (None, String::new());
-        self.change(Scope::All, |manifest| {
+        self.change(|manifest| {
             let mut studies = Vec::new();
             for study in &manifest.studies {
                 let kind = self

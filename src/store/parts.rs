@@ -15,12 +15,25 @@ pub(super) const COLUMNS: &str = "columns";
 pub(super) const LINKS: &str = "links";
 /// The folder of the on-disk index, which can always be rebuilt.
 pub(super) const INDEX: &str = "index";
+/// The file in `INDEX` that says what the index holds.
+pub(super) const INDEX_STATE: &str = "state.json";
+/// Tells git to leave the line ends alone, since the files must keep their checksums.
+pub(super) const GIT_ATTRIBUTES: &str = ".gitattributes";
 /// Holds the files that a repair could not place, where no later change deletes them.
 pub(super) const UNCLAIMED: &str = "unclaimed";
 pub(super) const UNFINISHED: &str = ".unfinished";
 
-pub(super) const ALL: [&str; 9] = [
-    MANIFEST, LOCK, FILES, RECORDS, SUMMARIES, COLUMNS, INDEX, UNCLAIMED, UNFINISHED,
+pub(super) const ALL: [&str; 10] = [
+    MANIFEST,
+    LOCK,
+    FILES,
+    RECORDS,
+    SUMMARIES,
+    COLUMNS,
+    INDEX,
+    UNCLAIMED,
+    UNFINISHED,
+    GIT_ATTRIBUTES,
 ];
 
 impl Store {

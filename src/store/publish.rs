@@ -4,11 +4,10 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::archive::Scope;
 use super::load::{LoadOptions, LoadStatus, Loaded, Prepared};
 use super::manifest::Manifest;
 use super::{Store, StoredStudy};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 
 impl Store {
@@ -49,13 +48,7 @@ impl Store {
             }
         }
         if wanted.contains(&true) {
-            let entries = group
-                .iter()
-                .flatten()
-                .map(|prepared| &prepared.loaded.study);
-            let keys =
-                Vec::from_iter(entries.flat_map(|study| [study.name.clone(), study.graph.clone()]));
-            let published = self.change(Scope::Keys(&keys), |manifest| {
+            let published = self.change(|manifest| {
                 let mut changed = false;
                 for (slot, _) in group
                     .iter_mut()
@@ -70,18 +63,6 @@ impl Store {
                 }
                 Ok(changed)
             });
-            let is_io = |slot: &Result<Prepared>| {
-                slot.as_ref()
-                    .is_err_and(|error| error.kind() == ErrorKind::Io)
-            };
-            if group
-                .iter()
-                .zip(&wanted)
-                .any(|(slot, is_wanted)| *is_wanted && is_io(slot))
-            {
-                // A study that was written in part has left files, which a change of the whole store deletes.
-                let _ = self.change(Scope::All, |_| Ok(false));
-            }
             if let Err(error) = published {
                 let failed = group
                     .iter_mut()

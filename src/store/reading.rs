@@ -12,7 +12,8 @@ use super::files::{self, Blob};
 use super::{Store, StoredStudy, graph_file, manifest, parts};
 use crate::base::error::{Error, Result};
 use crate::convert;
-use crate::convert::study::{Origin, SavedText, Study};
+
+use crate::convert::study::{Origin, Private, SavedText, Study};
 use crate::rdf::graph::Graph;
 
 /// A stored study's source.
@@ -129,6 +130,7 @@ impl Store {
                 iri: NamedNode::new(&entry.graph)
                     .map_err(|error| Error::store(error.to_string()))?,
                 graph: convert::upgraded(graph, &model.0, entry.revision),
+                private: Private::Kept,
                 model,
                 diagnostics: Vec::new(),
                 notes: Vec::new(),
@@ -144,16 +146,16 @@ impl Store {
                 })),
             })
         };
-        let study: Study = read().map_err(|error| damaged(&entry.name, &error))?;
-        if !convert::is_outdated(&study.graph, &study.model.0, entry.revision) {
-            return Ok(study);
+        let mut study: Study = read().map_err(|error| damaged(&entry.name, &error))?;
+        if convert::is_outdated(&study.graph, &study.model.0, entry.revision)
+            && let Some(again) = study.converted_again()?
+        {
+            study.graph = again.graph;
         }
-        Ok(match study.converted_again()? {
-            Some(again) => Study {
-                graph: again.graph,
-                ..study
-            },
-            None => study,
+        Ok(if self.keeps_private {
+            study
+        } else {
+            study.without_private()
         })
     }
 

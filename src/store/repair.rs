@@ -26,10 +26,7 @@ impl Store {
     /// # Errors
     /// If the folder is no store or a store of a newer format, or cannot be written.
     pub fn repair(folder: impl Into<PathBuf>) -> Result<Vec<String>> {
-        let store = Self {
-            folder: folder.into(),
-            models: Default::default(),
-        };
+        let store = Self::at(folder.into());
         if !Self::exists(&store.folder) {
             return Self::open(store.folder).map(|_| Vec::new());
         }
@@ -220,7 +217,7 @@ impl Repair<'_> {
     fn source_of(&self, study: &StoredStudy, graph: &Graph, model: &Model) -> Result<Blob> {
         let folder = &self.store.folder;
         let converter = study.class.iter().fold(
-            Converter::new().with_model(model.clone()),
+            Converter::new().with_model(model.clone()).with_private(),
             Converter::with_class,
         );
         let gives_graph = |file: &Blob| {

@@ -1,11 +1,10 @@
 //! The mapping sets and models that users added to a store.
 
-use super::archive::Scope;
 use super::entry::StoredSet;
 use super::files::Blob;
 use super::manifest::Manifest;
 use super::reading::damaged;
-use super::{LoadOptions, Store};
+use super::{LoadOptions, Store, StoredStudy};
 use crate::base::error::{Error, Result};
 use crate::base::sync::locked;
 use crate::base::wording::quoted;
@@ -19,6 +18,14 @@ impl Store {
     /// If a stored mapping set or model is damaged.
     pub fn mappings(&self) -> Result<Mappings> {
         self.columns()?.mappings()
+    }
+
+    /// The mappings with the stored sets, and with the models of only these studies.
+    pub(crate) fn mappings_for(&self, studies: &[StoredStudy]) -> Result<Mappings> {
+        let mut manifest = self.manifest()?;
+        manifest.studies = studies.to_vec();
+        let (mappings, damage) = self.mappings_of(&manifest)?;
+        damage.into_iter().next().map_or(Ok(mappings), Err)
     }
 
     /// The mappings without the sets and models that cannot be read, and the error for each of those.
@@ -55,7 +62,7 @@ impl Store {
     /// If the manifest cannot be read.
     pub fn mapping_sets(&self) -> Result<Vec<String>> {
         Ok(self
-            .manifest_of(Scope::Keys(&[]))?
+            .manifest()?
             .mapping_sets
             .into_iter()
             .map(|set| set.name)
@@ -90,7 +97,7 @@ impl Store {
                 error.with_hint("a set is stored under its file's name, so rename one file")
             );
         }
-        self.change(Scope::Keys(&[]), |manifest| {
+        self.change(|manifest| {
             let before = manifest.mapping_sets.clone();
             for (name, text) in sets {
                 let set = StoredSet {

@@ -22,6 +22,7 @@ impl Studies {
     /// # Errors
     /// If a mapping set or a pair cannot be stored. The studies are stored even then.
     pub fn load_into(&self, store: &Store, options: &LoadOptions) -> Result<Vec<Result<Loaded>>> {
+        options.validator.refuse_unused_terminology()?;
         let mut options = options.clone();
         options.validator = self.with_links(options.validator, Some(store))?;
         let mut converter;

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 pub use events::Event;
 use events::Events;
-use files::find_files;
+use files::search;
 use oxigraph::sparql::CancellationToken;
 
 use crate::base::diagnostic::Diagnostic;
@@ -30,7 +30,7 @@ use crate::convert::study::Study;
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;
-use crate::store::{Store, StoredStudy, in_chunks};
+use crate::store::{Stamp, Store, StoredStudy, in_chunks};
 
 /// A set of studies, from files or from a store, to query, validate, export, compare and project.
 ///
@@ -57,6 +57,8 @@ pub struct Studies {
     events: Events,
     kept: Option<Arc<kept::Kept>>,
     stop: Cancellation,
+    /// The state of the store when its studies were chosen.
+    stamp: Option<Stamp>,
 }
 
 #[derive(Debug, Clone)]
@@ -82,13 +84,14 @@ impl Studies {
             events: Events::default(),
             kept: None,
             stop: Cancellation::default(),
+            stamp: None,
         }
     }
 
     /// The studies in these files and folders.
     ///
     /// # Errors
-    /// As [`find_files`]. A file that cannot be converted fails the job that reads it.
+    /// As [`find_files`](crate::find_files). A file that cannot be converted fails the job that reads it.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         Self::open_with(paths, Converter::new())
     }
@@ -101,7 +104,12 @@ impl Studies {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         converter: Converter,
     ) -> Result<Self> {
-        Ok(Self::new(Home::Files(converter, find_files(paths)?)))
+        let (files, warnings) = search(paths)?;
+        let studies = Self::new(Home::Files(converter, files));
+        warnings
+            .iter()
+            .for_each(|warning| studies.events.say(warning));
+        Ok(studies)
     }
 
     /// All the studies that a store holds now.
@@ -117,20 +125,66 @@ impl Studies {
     /// # Errors
     /// As [`Store::select`].
     pub fn selected(store: &Store, names: &[impl AsRef<str>]) -> Result<Self> {
+        let stamp = store.stamp();
         let (store, entries, is_whole) = (store.clone(), store.select(names)?, names.is_empty());
         let is_empty = entries.is_empty();
-        let studies = Self::new(Home::Store {
-            store,
-            entries,
-            is_whole,
-            base: None,
-        });
+        let studies = Self {
+            stamp,
+            ..Self::new(Home::Store {
+                store,
+                entries,
+                is_whole,
+                base: None,
+            })
+        };
         if is_empty {
             studies
                 .events
                 .say(&Diagnostic::note("empty-store", "the store holds no study"));
         }
         Ok(studies)
+    }
+
+    /// Brings a set of stored studies up to date, if the store has changed since they were chosen. A whole
+    /// store gains and loses studies. Studies that were chosen by name stay the same studies.
+    ///
+    /// # Errors
+    /// If the store has gone, or a study that was chosen by name has been removed.
+    pub fn refresh(&mut self) -> Result<()> {
+        let Home::Store {
+            store,
+            entries,
+            is_whole,
+            ..
+        } = &mut self.home
+        else {
+            return Ok(());
+        };
+        let stamp = store.stamp();
+        if stamp == self.stamp {
+            return Ok(());
+        }
+        let mut current = store.select(&[""; 0])?;
+        if !*is_whole {
+            current.retain(|now| entries.iter().any(|entry| entry.name == now.name));
+            if let Some(gone) = entries
+                .iter()
+                .find(|entry| current.iter().all(|now| now.name != entry.name))
+            {
+                let error = Error::store(format!(
+                    "the study {} has been removed from the store",
+                    gone.name
+                ));
+                return Err(
+                    error.with_remedy("unknown-study", "choose from the list of stored studies")
+                );
+            }
+        }
+        (*entries, self.stamp) = (current, stamp);
+        if self.kept.take().is_some() {
+            *self = self.clone().kept_in_memory()?;
+        }
+        Ok(())
     }
 
     /// One study: the file at the path `name` if there is such a file, else the study of that name
@@ -162,6 +216,16 @@ impl Studies {
         match &mut self.home {
             Home::Files(converter, _) => *converter = converter.clone().with_base(iri),
             Home::Store { base, .. } => *base = Some(iri.into()),
+        }
+        self
+    }
+
+    /// Keeps staff's contact details, Developer Notes and hidden columns in the results of every job.
+    pub fn with_private(mut self) -> Self {
+        self.kept = None;
+        match &mut self.home {
+            Home::Files(converter, _) => *converter = converter.clone().with_private(),
+            Home::Store { store, .. } => *store = store.clone().with_private(),
         }
         self
     }

@@ -32,7 +32,7 @@ impl Studies {
             (Projections::default(), Vec::new(), Vec::new());
         for outcome in self.each(|study| {
             Ok((
-                study.project_version(target, self.version.as_deref()),
+                study.project_version(target, self.version.as_deref(), &self.stop),
                 study.name,
             ))
         }) {

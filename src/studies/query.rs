@@ -7,13 +7,13 @@ use rayon::prelude::*;
 
 use super::from_columns::FromColumns;
 use super::{Home, Studies};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::{ErrorKind, Result};
 use crate::convert::study::Study;
 use crate::query::{Answer, Dataset, Query};
 use crate::store::Store;
 
-/// An empty answer is explained from the first studies, up to about this many triples.
+/// The cause of an empty answer is sought only if all the studies have at most about this many triples.
 const SAMPLE_TRIPLES: usize = 300_000;
 
 /// The studies that were read first. The studies are kept because a file may be a pipe, which
@@ -74,8 +74,14 @@ impl Studies {
         answer: &Answer,
         mut sample: Sample,
     ) -> Result<Vec<Diagnostic>> {
+        if let Home::Store { entries, .. } = &self.home
+            && let Some((_, earlier)) = entries.split_last()
+        {
+            sample.is_partial =
+                earlier.iter().map(|entry| entry.triples).sum::<usize>() > SAMPLE_TRIPLES;
+        }
         // An answer from the store's columns or index has read no study.
-        if sample.studies.is_empty() {
+        if sample.studies.is_empty() && !sample.is_partial {
             for study in self.each(Ok) {
                 sample.offer(study?);
                 if sample.is_partial {
@@ -83,19 +89,21 @@ impl Studies {
                 }
             }
         }
+        // What some of the studies lack, others may have.
+        if sample.is_partial {
+            let message = "the answer lacks rows or values, and there are too many studies to search for the cause";
+            return Ok(vec![Diagnostic {
+                remedy: Some("ask the same of a few studies".to_owned()),
+                ..Diagnostic::new(Severity::Hint, "too-many-to-explain", message)
+            }]);
+        }
         let dataset = Dataset::with_mappings(self.mappings()?)?;
         sample
             .studies
             .par_iter()
             .try_for_each(|study| dataset.add(study))?;
-        if !sample.is_partial {
-            self.add_pairs_to(&dataset);
-        }
-        let mut hints = dataset.explain(query, answer);
-        for hint in hints.iter_mut().filter(|_| sample.is_partial) {
-            hint.message += &format!(" (judging by the first {} studies)", sample.studies.len());
-        }
-        Ok(hints)
+        self.add_pairs_to(&dataset);
+        Ok(dataset.explain(query, answer))
     }
 
     pub(super) fn add_pairs_to(&self, dataset: &Dataset) {

@@ -14,6 +14,7 @@ impl Studies {
     /// # Errors
     /// If a study cannot be read, or the set is empty. Faults in a study are findings, not errors.
     pub fn validate(&self, validator: &Validator) -> Result<Report> {
+        validator.refuse_unused_terminology()?;
         let mut studies = self.clone();
         let store = match &mut studies.home {
             Home::Files(converter, _) => {
@@ -25,7 +26,8 @@ impl Studies {
             }
             Home::Store { store, .. } => Some(store.clone()),
         };
-        let validator = studies.with_links(validator.clone(), store.as_ref())?;
+        let validator =
+            studies.with_links(validator.clone().with_stop(&self.stop), store.as_ref())?;
         let report: Report = studies
             .each(|study| validator.validate(&study))
             .collect::<Result<_>>()?;

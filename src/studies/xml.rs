@@ -27,14 +27,19 @@ impl Studies {
     /// that has no place in the file.
     pub fn to_xml(&self) -> Result<Vec<u8>> {
         let rebuilt =
-            self.each(|study| rebuilt(&study).map_err(|error| error.in_file(study.file())));
+            self.each(|study| rebuilt(&study.whole()).map_err(|error| error.in_file(study.file())));
         match <[_; 1]>::try_from(rebuilt.take(2).collect::<Result<Vec<_>>>()?) {
             Ok([(xml, warnings)]) => {
                 warnings.iter().for_each(|warning| self.events.say(warning));
                 Ok(xml)
             }
-            Err(_) => Err(Error::usage("an XML file holds one study")
-                .with_hint("name one file, or one stored study")),
+            Err(_) => Err(Error::usage(
+                "an XML file holds one study, so name one file, or one stored study",
+            )
+            .with_remedy(
+                "not-from-xml",
+                "write a definition as a projection into Define-XML",
+            )),
         }
     }
 }
@@ -103,6 +108,7 @@ fn checked(study: &Study, additions: Additions) -> Result<(Vec<u8>, Vec<Change>)
     })?;
     let read = Converter::new()
         .with_model(study.model.clone())
+        .with_private()
         .convert_bytes("", &xml);
     let read = read.map_err(|error| {
         Error::input(format!(

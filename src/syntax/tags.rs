@@ -11,6 +11,8 @@ pub(crate) struct Tag {
     pub(crate) text: String,
     /// Headings and values that a workbook has for the element, and that its XML leaves out.
     pub(crate) extra_columns: Vec<(String, String)>,
+    /// The headings among those whose columns were hidden.
+    pub(crate) hidden_columns: Vec<String>,
 }
 
 impl Tag {

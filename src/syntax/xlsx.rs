@@ -6,15 +6,20 @@ use std::io::{Cursor, Read};
 use calamine::{DataRef, Dimensions, Reader, Xlsx, XlsxError};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+use zip::ZipArchive;
 
+use super::hidden_columns::hidden_columns;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, Budget};
 
 /// What a cell costs in memory, beside its text.
 const CELL_BYTES: usize = 64;
+/// What an element of the shared texts or the styles costs in memory.
+const TAG_BYTES: usize = 24;
 
 pub(crate) struct Workbook<'a> {
     file: Xlsx<Cursor<&'a [u8]>>,
+    archive: ZipArchive<Cursor<&'a [u8]>>,
     /// Shared and merged texts stand in many cells, so a small file can ask for an endless result.
     budget: Budget,
 }
@@ -29,6 +34,9 @@ pub(crate) struct Cell {
     /// Why the text may not be what the cell's author meant.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) doubt: Option<Doubt>,
+    /// Whether its column is hidden.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_hidden: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,22 +81,36 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
 }
 
 /// An archive may understate the size of its parts, so the parts are unpacked to be measured.
-fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(malformed)?;
-    let mut room = limits::SIZE as u64;
+fn check_unpacked_size(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<()> {
+    let (mut room, mut buffer) = (limits::SIZE, vec![0; 64 << 10]);
+    let mut shared = Budget::of_bytes("its shared texts and styles come to", 3 * limits::EXPANSION);
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(malformed)?;
-        let size =
-            std::io::copy(&mut part.take(room + 1), &mut std::io::sink()).map_err(malformed)?;
-        room = room.checked_sub(size).ok_or_else(limits::too_large)?;
+        // These parts are held in memory whole, where even an empty element takes room.
+        let name = archive
+            .name_for_index(index)
+            .and_then(Result::ok)
+            .unwrap_or_default()
+            .to_lowercase();
+        let is_held = ["sharedstrings.xml", "styles.xml", "workbook.xml", ".rels"]
+            .iter()
+            .any(|end| name.ends_with(end));
+        let mut part = archive.by_index(index).map_err(malformed)?;
+        while let size @ 1.. = part.read(&mut buffer).map_err(malformed)? {
+            room = room.checked_sub(size).ok_or_else(limits::too_large)?;
+            if is_held {
+                shared.spend(TAG_BYTES * memchr::memchr_iter(b'<', &buffer[..size]).count())?;
+            }
+        }
     }
     Ok(())
 }
 
 impl<'a> Workbook<'a> {
     pub(crate) fn open(bytes: &'a [u8]) -> Result<Self> {
-        check_unpacked_size(bytes)?;
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(malformed)?;
+        check_unpacked_size(&mut archive)?;
         Ok(Self {
+            archive,
             file: Xlsx::new(Cursor::new(bytes)).map_err(malformed)?,
             budget: Budget::of_bytes("its cells come to", 3 * limits::EXPANSION),
         })
@@ -126,7 +148,21 @@ impl<'a> Workbook<'a> {
         {
             self.fill_down(area, &mut grid)?;
         }
+        self.mark_hidden(sheet, &mut grid)?;
         Ok(grid)
+    }
+
+    fn mark_hidden(&mut self, sheet: &str, grid: &mut Grid) -> Result<()> {
+        let unknown = || malformed(format!("the columns of its sheet {sheet} cannot be found"));
+        let mut hidden = hidden_columns(&mut self.archive, sheet).ok_or_else(unknown)?;
+        hidden.sort_by_key(|columns| *columns.start());
+        for (column, cell) in grid.values_mut().flatten() {
+            let earlier = &hidden[..hidden.partition_point(|columns| columns.start() <= column)];
+            cell.is_hidden = earlier
+                .last()
+                .is_some_and(|columns| columns.contains(column));
+        }
+        Ok(())
     }
 
     /// A format such as `000` or `0.0` shows zeros that belong to a code or to a version.
@@ -210,6 +246,7 @@ impl Cell {
         Self {
             text: text.trim_matches(is_padding).replace("\r\n", "\n"),
             doubt,
+            is_hidden: false,
         }
     }
 

@@ -6,11 +6,26 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
+use super::report::CheckedStudy;
 use super::{BaselineCounts, Finding, Report, RuleStatus};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::wording::shortened;
+use crate::convert::study::Study;
+use crate::rdf::iri::unescape;
+use crate::rdf::vocabulary::tg;
+use crate::records::LONG_TEXTS;
+use crate::standards::naming::slug;
+use crate::standards::node::Node;
+use crate::standards::{RELEASES, Standard};
 use crate::syntax::Source;
 use crate::syntax::xlsx::{self, Workbook, cell_name, plain_name};
+
+/// The sheet for what a reviewer wrote about findings that the report does not have.
+pub(super) const EARLIER: &str = "Earlier findings";
+
+/// The kind of the error for a workbook that is a report, but has a row that cannot be read.
+pub(super) const UNREADABLE_ROW: &str = "unreadable-finding";
 
 /// The findings of an earlier report, with the explanations that a reviewer gave.
 ///
@@ -26,19 +41,32 @@ use crate::syntax::xlsx::{self, Workbook, cell_name, plain_name};
 /// ```
 #[derive(Debug, Clone, Deserialize)]
 pub struct Baseline {
-    findings: Vec<KnownFinding>,
+    pub(super) findings: Vec<KnownFinding>,
+    /// The sheets of a workbook that are no part of a report.
+    #[serde(skip)]
+    pub(super) added_sheets: Vec<String>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
-struct KnownFinding {
+pub(super) struct KnownFinding {
     rule: String,
+    #[serde(default)]
+    severity: String,
+    #[serde(default)]
+    kind: String,
     message: String,
     file: String,
     node: String,
     /// Versions before 0.4 wrote no fingerprints.
     fingerprint: Option<String>,
     #[serde(alias = "Explanation")]
-    explanation: Option<String>,
+    pub(super) explanation: Option<String>,
+    /// Each cell of a workbook's row, with its heading.
+    #[serde(skip)]
+    pub(super) cells: Vec<(String, String)>,
+    /// The finding was gone when the workbook was written, so it is kept only for its explanation.
+    #[serde(skip)]
+    is_gone: bool,
 }
 
 impl Baseline {
@@ -77,20 +105,21 @@ impl Baseline {
     fn from_workbook(bytes: &[u8]) -> Result<Self> {
         let (mut workbook, mut findings, mut has_findings_sheet) =
             (Workbook::open(bytes)?, Vec::new(), false);
+        let mut added_sheets = Vec::new();
         for sheet in workbook.sheet_names() {
             let grid = workbook.grid(&sheet)?;
             let mut rows = grid.iter();
-            let Some(columns) = rows.find_map(|(_, cells)| {
-                let columns = FxHashMap::from_iter(
-                    cells
-                        .iter()
-                        .rev()
-                        .map(|(column, cell)| (plain_name(&cell.text), *column)),
-                );
-                columns.contains_key("fingerprint").then_some(columns)
-            }) else {
+            let is_heading = |cell: &xlsx::Cell| plain_name(&cell.text) == "fingerprint";
+            let Some((_, headings)) = rows.find(|(_, cells)| cells.values().any(is_heading)) else {
+                if !grid.is_empty() && !["Summary", LONG_TEXTS].contains(&sheet.as_str()) {
+                    added_sheets.push(sheet);
+                }
                 continue;
             };
+            let columns = headings.iter().rev();
+            let columns = FxHashMap::from_iter(
+                columns.map(|(column, cell)| (plain_name(&cell.text), *column)),
+            );
             has_findings_sheet = true;
             for (row, cells) in rows {
                 let text = |heading: &str| {
@@ -100,35 +129,62 @@ impl Baseline {
                     let value = cells
                         .get(&column)
                         .map(|cell| cell.value(|| cell_name(&sheet, *row, column)));
-                    Ok::<_, Error>(value.transpose()?.map(str::to_owned))
+                    Ok::<_, Error>(
+                        value
+                            .transpose()
+                            .map_err(unreadable_row)?
+                            .map(str::to_owned),
+                    )
                 };
                 let (rule, fingerprint) = match (text("rule")?, text("fingerprint")?) {
                     (None, None) => continue,
                     (rule, Some(fingerprint)) => (rule.unwrap_or_default(), Some(fingerprint)),
                     (Some(_), None) => {
                         let cell = cell_name(&sheet, *row, columns["fingerprint"]);
-                        return Err(Error::input(format!(
+                        return Err(unreadable_row(Error::input(format!(
                             "{cell} is empty, so its row stands for no finding"
-                        )));
+                        ))));
                     }
                 };
                 let [file, node] = [text("file")?, text("node")?].map(Option::unwrap_or_default);
                 let explanation = text("explanation")?;
+                let [severity, kind, message] = ["severity", "kind", "message"]
+                    .map(|heading| text(heading).ok().flatten().unwrap_or_default());
+                let heading = |column: &u32| {
+                    headings.get(column).map_or_else(
+                        || format!("Column {}", u64::from(*column) + 1),
+                        |heading| heading.text.clone(),
+                    )
+                };
                 findings.push(KnownFinding {
                     rule,
-                    message: String::new(),
+                    severity,
+                    kind,
+                    message,
                     file,
                     node,
                     fingerprint,
                     explanation,
+                    cells: cells
+                        .iter()
+                        .map(|(column, cell)| (heading(column), cell.text.clone()))
+                        .collect(),
+                    is_gone: sheet == EARLIER,
                 });
             }
         }
-        match has_findings_sheet {
-            true => Ok(Self { findings }),
-            false => Err(not_a_report("no sheet has the column fingerprint")),
+        if !has_findings_sheet {
+            return Err(not_a_report("no sheet has the column fingerprint"));
         }
+        Ok(Self {
+            findings,
+            added_sheets,
+        })
     }
+}
+
+fn unreadable_row(error: Error) -> Error {
+    error.with_remedy(UNREADABLE_ROW, "mend that cell, or delete its row")
 }
 
 fn not_a_report(cause: &str) -> Error {
@@ -141,84 +197,215 @@ fn is_within(node: &str, graph: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
+impl CheckedStudy {
+    pub(super) fn of(study: &Study) -> Self {
+        let schema = &study.model.0;
+        let mut starts = Vec::new();
+        for root in Node::document(schema, &study.graph)
+            .iter()
+            .flat_map(|document| document.ours(tg::ROOT))
+        {
+            let names = Standard::of(schema)
+                .trial_names
+                .iter()
+                .flat_map(|path| root.at(path));
+            starts.extend(names.map(|name| slug(name.as_str()) + "-"));
+        }
+        Self {
+            file: study.file.clone(),
+            graph: study.graph_iri().to_owned(),
+            name: study.name.clone(),
+            model: study.model_name().to_owned(),
+            starts,
+        }
+    }
+
+    /// Whether a finding is of this study, which may have been another version then, or in another file.
+    fn may_have(&self, known: &KnownFinding, is_only_study: bool) -> bool {
+        let is_of_file = self.file.replace('\\', "/") == known.file.replace('\\', "/");
+        let has_model = |part: &&str| {
+            RELEASES
+                .iter()
+                .any(|release| part.contains(&format!("-{}", release.name)))
+        };
+        let Some(name) = known
+            .node
+            .split('/')
+            .find(has_model)
+            .map(unescape)
+            .filter(|_| !self.starts.is_empty())
+        else {
+            // Only a default name says which trial a study is about.
+            return is_of_file;
+        };
+        let is_of_trial = |start: &String| {
+            // "AB-1-EXT" starts as "AB-1" does, but has more parts after that start.
+            let parts = |name: &str| {
+                name.strip_prefix(start.as_str())
+                    .map(|rest| rest.matches('-').count())
+            };
+            parts(&name).is_some()
+                && (parts(&self.name).is_none() || parts(&self.name) == parts(&name))
+        };
+        let family = self.model.split('-').next().unwrap_or_default();
+        (is_of_file || is_only_study)
+            && name.contains(&format!("-{family}"))
+            && self.starts.iter().any(is_of_trial)
+    }
+}
+
+impl KnownFinding {
+    fn fingerprint_without_number(&self) -> Option<&str> {
+        Some(self.fingerprint.as_ref()?.rsplit_once('-')?.0)
+    }
+
+    /// Whether version 0.4 reported this finding in other words, such as with another release of the terminology.
+    fn is_reworded(&self, finding: &Finding, graph: &str) -> bool {
+        let is_named = |value: &String| {
+            // A message has the start of a long value, and an attribute's name without the sign of XPath.
+            let value = shortened(value.trim_start_matches('@'), 80);
+            let is_apart = |text: &str| !text.starts_with(char::is_alphanumeric);
+            self.message.match_indices(&value).any(|(start, _)| {
+                is_apart(&self.message[start + value.len()..])
+                    && !self.message[..start].ends_with(char::is_alphanumeric)
+            })
+        };
+        let (identity, message) = (&finding.identity, || self.message.replace(graph, ""));
+        !identity.values.is_empty()
+            && identity.values.iter().all(is_named)
+            && self.fingerprint_without_number()
+                == Some(&identity.worded(&self.severity, &self.rule, &self.kind, &message()))
+    }
+}
+
 impl Report {
     /// Marks the findings that the baseline has as known, with their explanations.
     ///
-    /// A finding is known only for its own study: the study with the same graph, else from the same file. If
-    /// the report and the baseline each have only one study, those two count as the same.
+    /// A finding is known only for its own study: the study with the same graph, else another version of that
+    /// study. That version must be from the same file, unless the report and the baseline each have one study.
     #[must_use]
     pub fn with_baseline(mut self, baseline: &Baseline) -> Self {
-        let (mut waiting, mut counts) =
-            (FxHashMap::<_, Vec<_>>::default(), BaselineCounts::default());
-        for (known, study) in baseline.findings.iter().zip(self.studies_of(baseline)) {
-            let identity = known
-                .fingerprint
-                .clone()
-                .unwrap_or_else(|| format!("{} {}", known.rule, known.message));
-            waiting.entry((study, identity)).or_default().push(known);
-        }
-        for finding in &mut self.findings {
-            let identities = [
-                finding.fingerprint.clone(),
-                format!("{} {}", finding.rule, finding.message),
-            ];
-            let known = identities
-                .into_iter()
-                .find_map(|identity| waiting.get_mut(&(Some(finding.study), identity))?.pop());
-            finding.is_new = Some(known.is_none());
+        let (matches, mut counts) = (self.matches(&baseline.findings), BaselineCounts::default());
+        let mut is_found = vec![false; baseline.findings.len()];
+        for (finding, place) in self.findings.iter_mut().zip(matches) {
+            let known = place.map(|place| &baseline.findings[place]);
             finding.explanation = known.and_then(|known| known.explanation.clone());
-            *(if known.is_some() {
-                &mut counts.known
+            finding.is_new = Some(known.is_none_or(|known| known.is_gone));
+            if finding.is_new == Some(true) {
+                counts.new += 1;
             } else {
-                &mut counts.new
-            }) += 1;
+                counts.known += 1;
+            }
+            if let Some(place) = place {
+                is_found[place] = true;
+            }
         }
-        let of_these_studies = waiting.iter().filter(|((study, _), _)| study.is_some());
-        let was_run = |known: &&&KnownFinding| {
-            self.status(&known.rule)
-                .is_some_and(|status| status != RuleStatus::NotRun)
-        };
-        counts.fixed = of_these_studies
-            .flat_map(|(_, gone)| gone)
-            .filter(was_run)
-            .count();
+        let studies = self.studies_of(&baseline.findings);
+        for ((known, study), is_found) in baseline.findings.iter().zip(studies).zip(is_found) {
+            let was_run = self
+                .status(&known.rule)
+                .is_some_and(|status| status != RuleStatus::NotRun);
+            if !is_found && !known.is_gone && study.is_some() && was_run {
+                counts.fixed += 1;
+            }
+        }
         self.baseline = Some(counts);
         self
     }
 
-    /// For each finding of the baseline, the place of its study among this report's studies.
-    fn studies_of<'a>(&'a self, baseline: &'a Baseline) -> impl Iterator<Item = Option<usize>> {
-        let files = Vec::from_iter(baseline.findings.iter().map(|known| &known.file));
-        let is_one_study = self.checked.len() == 1 && files.iter().all(|file| *file == files[0]);
-        let mut by_graph = FxHashMap::<_, Vec<_>>::default();
-        let mut by_file = FxHashMap::<_, Vec<_>>::default();
-        for (place, (file, graph)) in self.checked.iter().enumerate() {
-            by_graph.entry(graph.as_str()).or_default().push(place);
-            by_file
-                .entry(file.replace('\\', "/"))
+    /// For each finding, the place of the same finding among the known findings.
+    pub(super) fn matches(&self, known: &[KnownFinding]) -> Vec<Option<usize>> {
+        let mut by_key = FxHashMap::<_, Vec<_>>::default();
+        let mut by_rule = FxHashMap::<_, Vec<_>>::default();
+        for (place, (known, study)) in known.iter().zip(self.studies_of(known)).enumerate().rev() {
+            let Some(study) = study else { continue };
+            let keys = match known
+                .fingerprint
+                .as_deref()
+                .zip(known.fingerprint_without_number())
+            {
+                Some(fingerprints) => <[_; 2]>::from(fingerprints).map(str::to_owned).to_vec(),
+                None => vec![format!("{} {}", known.rule, known.message)],
+            };
+            for key in keys {
+                by_key.entry((study, key)).or_default().push(place);
+            }
+            by_rule
+                .entry((study, known.rule.as_str()))
                 .or_default()
                 .push(place);
         }
-        baseline.findings.iter().map(move |known| {
-            let of_file = by_file
-                .get(&known.file.replace('\\', "/"))
-                .map_or(&[][..], Vec::as_slice);
-            let ends = known
+        let (mut matches, mut is_taken) = (Vec::new(), vec![false; known.len()]);
+        for finding in &self.findings {
+            let keys = [
+                finding.fingerprint.clone(),
+                finding.worded_fingerprint.clone(),
+                format!("{} {}", finding.rule, finding.message),
+            ];
+            let place = keys
+                .into_iter()
+                .find_map(|key| by_key.get_mut(&(finding.study, key))?.pop());
+            matches.push(place.filter(|place| !std::mem::replace(&mut is_taken[*place], true)));
+        }
+        by_rule
+            .values_mut()
+            .for_each(|places| places.retain(|place| !is_taken[*place]));
+        for (finding, found) in self
+            .findings
+            .iter()
+            .zip(&mut matches)
+            .filter(|(_, found)| found.is_none())
+        {
+            let graph = &self.checked[finding.study].graph;
+            if let Some(left) = by_rule.get_mut(&(finding.study, finding.rule.as_str()))
+                && let Some(index) = left
+                    .iter()
+                    .rposition(|place| known[*place].is_reworded(finding, graph))
+            {
+                *found = Some(left.remove(index));
+            }
+        }
+        matches
+    }
+
+    /// For each known finding, the place of its study among this report's studies.
+    fn studies_of(&self, known: &[KnownFinding]) -> Vec<Option<usize>> {
+        let is_only_study =
+            self.checked.len() == 1 && known.iter().all(|other| other.file == known[0].file);
+        let mut by_graph = FxHashMap::default();
+        let mut by_file = FxHashMap::<_, Vec<_>>::default();
+        for (place, study) in self.checked.iter().enumerate() {
+            by_graph.entry(study.graph.as_str()).or_insert(place);
+            by_file
+                .entry(study.file.replace('\\', "/"))
+                .or_default()
+                .push(place);
+        }
+        let study_of = |known: &KnownFinding| {
+            let of_file = by_file.get(&known.file.replace('\\', "/"));
+            let candidates = if is_only_study {
+                &[0][..]
+            } else {
+                of_file.map_or(&[][..], Vec::as_slice)
+            };
+            let mut ends = known
                 .node
                 .match_indices('/')
                 .map(|(end, _)| end)
                 .chain([known.node.len()]);
-            let of_graph = ends
-                .filter_map(|end| by_graph.get(&known.node[..end]))
-                .next();
-            let of_both = of_file
+            let of_both = candidates
                 .iter()
-                .find(|place| is_within(&known.node, &self.checked[**place].1));
-            let study = of_both
-                .or(of_graph.and_then(|places| places.first()))
-                .or(of_file.first());
-            study.copied().or(is_one_study.then_some(0))
-        })
+                .find(|place| is_within(&known.node, &self.checked[**place].graph));
+            of_both
+                .or_else(|| ends.find_map(|end| by_graph.get(&known.node[..end])))
+                .or_else(|| {
+                    candidates
+                        .iter()
+                        .find(|place| self.checked[**place].may_have(known, is_only_study))
+                })
+                .copied()
+        };
+        known.iter().map(study_of).collect()
     }
 
     /// The findings that a baseline lacks. Without a baseline, every finding.

@@ -131,7 +131,10 @@ impl RuleSet {
             let text = format!("{}; found {}", requirement(rule), fault.found);
             (
                 outcome,
-                Description::new(&rule.id, Diagnostic::violation(RULE_KIND, text)),
+                Description::new(
+                    &rule.id,
+                    Diagnostic::violation(RULE_KIND, text).naming([fault.found]),
+                ),
             )
         };
         (Standard::of(schema).check_in_code)(schema, graph, &in_code)

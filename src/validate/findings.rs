@@ -4,6 +4,7 @@ use oxigraph::model::Term;
 
 use super::describe::{Describer, Description};
 use super::locate::{Location, Locator};
+use super::report::Identity;
 use super::run::Run;
 use super::{Finding, conformance, fingerprint, xml};
 use crate::base::error::Result;
@@ -115,6 +116,10 @@ impl Run<'_> {
         let node = self.graph.id(&outcome.focus);
         let description = description.or_else(|| Some(describer.describe(node?, &outcome)))?;
         let id = node.and_then(|node| describer.id(node));
+        let identity = Identity {
+            values: description.diagnostic.names.clone(),
+            ..Identity::default()
+        };
         Some(Finding {
             severity: outcome.severity(),
             message: match (problem, id) {
@@ -124,6 +129,8 @@ impl Run<'_> {
             rule: description.rule,
             other_rule: None,
             fingerprint: String::new(),
+            identity,
+            worded_fingerprint: String::new(),
             is_new: None,
             explanation: None,
             study: 0,

@@ -1,53 +1,119 @@
-//! What identifies a finding after edits elsewhere in the file. Lines, positions in lists, the file's name and
-//! the study's version have no part in that.
+//! What identifies a finding: its rule, its object and its faulty value. Lines, positions in lists, the file's
+//! name, the study's version and the words of the message have no part in that.
 
 use std::sync::LazyLock;
 
+use oxigraph::model::Term;
 use regex::Regex;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use super::Finding;
 use super::describe::Describer;
+use super::report::Identity;
+use super::user_shapes;
 use crate::rdf::graph::TermId;
+use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
 use crate::standards::comparison::{IN_LIST_NAMES, class};
 use crate::standards::node::Node;
+use crate::standards::usdm::terms as usdm;
 
 const HEX_DIGITS: usize = 16;
 
+fn hash(text: &str) -> String {
+    // A spreadsheet would make a number of a fingerprint that had only digits.
+    format!("f{:.HEX_DIGITS$x}", Sha256::digest(text))
+}
+
 /// Gives each of a study's findings its fingerprint. Findings that nothing tells apart are numbered.
 pub(super) fn assign(findings: &mut [Finding], describer: &Describer<'_>, graph_iri: &str) {
+    let name = |term: &Term| match describer.graph.id(term) {
+        _ if term.is_literal() => term_text(term.as_ref()).to_owned(),
+        // A blank node gets another label each time that its file is read.
+        _ if term.is_blank_node() => String::new(),
+        Some(node) => lasting_name(node, describer, graph_iri),
+        None => term_text(term.as_ref()).replace(graph_iri, ""),
+    };
     let mut times_seen = FxHashMap::<_, usize>::default();
     for finding in findings {
-        let focus = &finding.outcome.focus;
-        let subject = match describer.graph.id(focus).filter(|_| focus.is_named_node()) {
-            // The finding is on whichever of the two objects comes later in the file, and its message names both.
-            _ if finding.kind == "shared-id" => String::new(),
-            Some(node) => lasting_name(node, describer, graph_iri),
-            // A blank node gets another label each time that its file is read.
-            None if focus.is_blank_node() => String::new(),
-            None => finding.node.replace(graph_iri, ""),
-        };
-        let property = finding
-            .outcome
+        let (outcome, identity) = (&finding.outcome, &mut finding.identity);
+        identity.object = name(&outcome.focus);
+        identity.property = outcome
             .property()
-            .map_or("", |property| property.as_str());
-        let words = lasting_words(&finding.message.replace(graph_iri, ""));
-        let Finding {
-            severity,
-            rule,
-            kind,
-            ..
-        } = &finding;
-        let digest = Sha256::digest(format!(
-            "{severity}\n{rule}\n{kind}\n{subject}\n{property}\n{words}"
+            .map_or("", |property| property.as_str())
+            .to_owned();
+        let mut details = Vec::new();
+        if identity.values.is_empty()
+            && let Some(value) = &outcome.value
+            && *value != outcome.focus
+        {
+            let code =
+                |node| [usdm::CODE, usdm::DECODE].map(|part| describer.graph.object(node, part));
+            let code = describer
+                .graph
+                .id(value)
+                .map(code)
+                .into_iter()
+                .flatten()
+                .flatten();
+            identity
+                .values
+                .extend(code.map(|part| describer.graph.text(part).to_owned()));
+            if value.is_literal() {
+                identity.values.push(name(value));
+            } else {
+                details.push(name(value));
+            }
+        }
+        for (variable, value) in &outcome.bindings {
+            if finding.kind == user_shapes::KIND
+                || ["repeated", "detail"].contains(&variable.as_str())
+            {
+                details.push(lasting_words(&name(value)));
+            }
+        }
+        if finding.kind == user_shapes::KIND {
+            details.push(outcome.component.as_str().to_owned());
+        }
+        // The finding is on whichever of the two objects comes later in the file.
+        if finding.kind == "shared-id" {
+            details.push(std::mem::take(&mut identity.object));
+        }
+        details.sort_unstable();
+        let Identity {
+            object,
+            property,
+            values,
+        } = identity;
+        let hash = hash(&format!(
+            "{}\n{object}\n{property}\n{}\n{}",
+            finding.rule,
+            values.join("\n"),
+            details.join("\n")
         ));
-        let hash = format!("{digest:x}")[..HEX_DIGITS].to_owned();
         let times = times_seen.entry(hash.clone()).or_default();
         *times += 1;
-        // A spreadsheet would make a number of a fingerprint that had only digits.
-        finding.fingerprint = format!("f{hash}-{times}");
+        finding.fingerprint = format!("{hash}-{times}");
+        finding.worded_fingerprint = finding.identity.worded(
+            &finding.severity.to_string(),
+            &finding.rule,
+            finding.kind,
+            &finding.message.replace(graph_iri, ""),
+        );
+    }
+}
+
+impl Identity {
+    /// The fingerprint, without its number, that version 0.4 gave a finding of this object and these words.
+    pub(super) fn worded(&self, severity: &str, rule: &str, kind: &str, message: &str) -> String {
+        let Self {
+            object, property, ..
+        } = self;
+        hash(&format!(
+            "{severity}\n{rule}\n{kind}\n{object}\n{property}\n{}",
+            lasting_words(message)
+        ))
     }
 }
 

@@ -6,7 +6,8 @@ use oxigraph::model::TermRef;
 use rustc_hash::FxHashMap;
 
 use crate::base::wording::shortened;
-use crate::convert::study::{Origin, Study};
+
+use crate::convert::study::{Origin, Private, Study};
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, TermId};
 use crate::standards::xml::xml_places;
@@ -47,15 +48,20 @@ impl<'a> Locator<'a> {
         else {
             return None;
         };
+        // A line of the source can have a private value on it.
+        let text = match study.private {
+            Private::LeftOut(_) => "",
+            _ => &source.text,
+        };
         Some(Self {
             schema: &study.model.0,
             owners: OnceLock::new(),
             graph: &study.graph,
             places,
-            text: &source.text,
+            text,
             offsets: OnceLock::new(),
             lines: (1..)
-                .zip(source.text.lines())
+                .zip(text.lines())
                 .filter(|(_, text)| !text.is_empty())
                 .collect(),
         })

@@ -11,9 +11,11 @@ mod guide;
 mod linked;
 mod listing;
 mod locate;
+mod private;
 mod records;
 mod render;
 mod report;
+mod review;
 mod run;
 mod sarif;
 mod structure;
@@ -45,6 +47,6 @@ impl Study {
 
     /// How many nodes there are and how many faults of structure, without putting those in words.
     pub fn structure_counts(&self) -> Counts {
-        structure::counts(&self.model.0, &self.graph)
+        structure::counts(&self.model.0, &self.whole().graph)
     }
 }

@@ -47,7 +47,11 @@ impl Report {
             counted(self.studies, "study")
         );
         let mut summary = vec![("Verdict", self.verdict().to_owned()), ("Checked", checked)];
-        let mut files = Vec::from_iter(self.checked.iter().map(|(file, _)| ("File", file.clone())));
+        let mut files = Vec::from_iter(
+            self.checked
+                .iter()
+                .map(|study| ("File", study.file.clone())),
+        );
         files.dedup();
         summary.extend(files);
         summary.extend(

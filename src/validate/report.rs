@@ -51,6 +51,11 @@ pub struct Finding {
     /// What a reviewer wrote about the finding in the baseline.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub explanation: Option<String>,
+    #[serde(skip)]
+    pub(super) identity: Identity,
+    /// What a baseline of version 0.4 knows the finding by.
+    #[serde(skip)]
+    pub(super) worded_fingerprint: String,
     /// The place of its study among the report's studies.
     #[serde(skip)]
     pub(super) study: usize,
@@ -62,6 +67,15 @@ pub struct Finding {
     /// fault.
     #[serde(skip)]
     pub(crate) other_rule: Option<String>,
+}
+
+/// The parts of a finding that its fingerprint is made of.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Identity {
+    pub(super) object: String,
+    pub(super) property: String,
+    /// What the source has, or lacks, that breaks the rule. A check in code may name those values itself.
+    pub(super) values: Vec<String>,
 }
 
 fn status(is_new: bool) -> &'static str {
@@ -138,6 +152,17 @@ impl fmt::Display for BaselineCounts {
     }
 }
 
+/// What tells a study of a report from other studies.
+#[derive(Debug, Clone)]
+pub(super) struct CheckedStudy {
+    pub(super) file: String,
+    pub(super) graph: String,
+    pub(super) name: String,
+    pub(super) model: String,
+    /// What the name of any version of the study starts with.
+    pub(super) starts: Vec<String>,
+}
+
 /// The findings for one study or more, in the order of the source. `collect` joins several reports
 /// into a single report.
 ///
@@ -155,8 +180,8 @@ pub struct Report {
     pub(super) nodes: usize,
     /// The studies in which something was checked.
     pub(super) studies: usize,
-    /// The file and the graph of each study that was given.
-    pub(super) checked: Vec<(String, String)>,
+    /// Each study that was given.
+    pub(super) checked: Vec<CheckedStudy>,
     pub(super) baseline: Option<BaselineCounts>,
     pub(super) unchecked: Vec<Error>,
     /// The checks of which some rule found something to check.

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 use super::catalog::{Check, RUST, Rule, RuleStatus};
 use super::conformance::{self, RuleSet, RuleShape};
 use super::describe::Description;
-use super::{Report, Validator, structure, user_shapes, xml};
+use super::report::CheckedStudy;
+use super::{Report, Validator, private, structure, user_shapes, xml};
 use crate::base::error::{Error, Result};
 use crate::base::wording::alternatives;
-use crate::convert::study::{Origin, Study};
+
+use crate::convert::study::{Origin, Private, Study};
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, term_text};
 use crate::shacl::{Data, Outcome, Validation};
@@ -74,7 +76,7 @@ impl<'a> Run<'a> {
             study,
             schema,
             graph,
-            data: Data::new(graph),
+            data: Data::new(graph).with_stop(&validator.stop),
             xml,
         }
     }
@@ -107,10 +109,11 @@ impl<'a> Run<'a> {
             Self::xml_file,
             Self::user_shapes,
         ];
-        let results: Vec<CheckResults> = checks
-            .par_iter()
-            .map(|check| check(self))
-            .collect::<Result<_>>()?;
+        let results: Result<Vec<CheckResults>> =
+            checks.par_iter().map(|check| check(self)).collect();
+        // A check that was cancelled fails in the name of its shape.
+        self.validator.stop.check()?;
+        let results = results?;
         let mut report = Report::default();
         let (mut all, has_guide) = self.guide();
         results.into_iter().for_each(|found| all.extend(found));
@@ -133,7 +136,7 @@ impl<'a> Run<'a> {
                 .extend((status == RuleStatus::Passed && is_own).then_some(rule.check));
             report.record(rule, status);
         }
-        report.checked = vec![(self.study.file.clone(), self.study.graph_iri().to_owned())];
+        report.checked = vec![CheckedStudy::of(self.study)];
         report.nodes = structure::node_count(self.schema, self.graph);
         report.add(self.findings(all.outcomes, all.faults)?);
         // The rules of structure pass on a graph that has no node of their classes.
@@ -234,7 +237,7 @@ impl<'a> Run<'a> {
                 concrete.map(|ancestor| TripleRef::new(triple.subject, rdf::TYPE, &ancestor.iri)),
             );
         }
-        Data::with_added(self.graph, inherited, [])
+        Data::with_added(self.graph, inherited, []).with_stop(&self.validator.stop)
     }
 
     fn rules(&self) -> Result<CheckResults> {
@@ -330,7 +333,7 @@ impl<'a> Run<'a> {
         let runs = |rule: &Rule| !self.validator.skips(&rule.id);
         for file in &self.validator.shapes {
             let linked = file.reads_links.then_some(&*self.validator.linked);
-            let data = user_shapes::data(self.study, linked)?;
+            let data = user_shapes::data(self.study, linked)?.with_stop(&self.validator.stop);
             for (rule, outcomes) in file.run(&data, runs)? {
                 let runs = runs(&rule);
                 found.extend(CheckResults::of_rule(
@@ -352,6 +355,11 @@ impl Validator {
     /// If a stored study's source is damaged, or a query of a user's shape fails. Faults in the
     /// study are findings, not errors.
     pub fn validate(&self, study: &Study) -> Result<Report> {
+        if let Private::LeftOut(whole) = &study.private {
+            let mut report = self.validate(&study.whole())?;
+            private::leave_out(&mut report.findings, whole, &study.graph)?;
+            return Ok(report);
+        }
         let has_xml = study
             .model
             .release()

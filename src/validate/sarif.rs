@@ -41,13 +41,14 @@ fn result(finding: &Finding) -> Value {
     if let Some(line) = finding.line {
         physical["region"] = json!({"startLine": line});
     }
+    // Two studies can have the same fingerprint, so it is only a part of what identifies a result.
     let fingerprints = json!({"trialgraph/v1": finding.fingerprint});
     let mut result = json!({
         "ruleId": finding.rule,
         "level": level(finding.severity),
         "message": message(&[Some(&finding.message), finding.hint.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>().join("; ")),
         "locations": [{"physicalLocation": physical, "logicalLocations": [{"fullyQualifiedName": finding.path.as_ref().unwrap_or(&finding.node)}]}],
-        "fingerprints": fingerprints,
+
         "partialFingerprints": fingerprints,
     });
     if let Some(is_new) = finding.is_new {

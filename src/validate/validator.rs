@@ -9,6 +9,7 @@ use super::linked::LinkedStudies;
 use super::user_shapes::UserShapes;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
+use crate::base::stop::Cancellation;
 use crate::convert::study::Study;
 use crate::generate::terminology::Generator;
 use crate::model::Model;
@@ -34,6 +35,7 @@ pub struct Validator {
     pub(super) shapes: Vec<Arc<UserShapes>>,
     pub(super) linked: Arc<LinkedStudies>,
     pub(super) skipped: Vec<String>,
+    pub(super) stop: Cancellation,
 }
 
 impl Default for Validator {
@@ -44,6 +46,7 @@ impl Default for Validator {
             shapes: Vec::new(),
             linked: Arc::default(),
             skipped: Vec::new(),
+            stop: Cancellation::default(),
         }
     }
 }
@@ -100,6 +103,23 @@ impl Validator {
         self.shapes
             .push(Arc::new(UserShapes::read(&Source::read(name, reader)?)?));
         Ok(self)
+    }
+
+    pub(crate) fn with_stop(self, stop: &Cancellation) -> Self {
+        Self {
+            stop: stop.clone(),
+            ..self
+        }
+    }
+
+    /// Fails if lists were given that no chosen check reads.
+    pub(crate) fn refuse_unused_terminology(&self) -> Result<()> {
+        if self.terminology.is_built_in() || self.checks.contains(&Check::Terminology) {
+            return Ok(());
+        }
+        Err(Error::usage(
+            "a file of terminology is given, but the check terminology is not chosen",
+        ))
     }
 
     /// Whether an added shape asks about the links between studies, and so needs [`Self::with_linked`].
@@ -169,6 +189,7 @@ impl Validator {
             shapes,
             linked: _,
             skipped,
+            stop: _,
         } = self;
         (shapes.is_empty() && terminology.is_built_in()).then(|| format!("{checks:?} {skipped:?}"))
     }

@@ -198,3 +198,88 @@ def test_the_notebook_runs(desk):
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": desk / "examples"}}).execute()
     outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("<table" in output.get("text/html", "") for output in outputs) >= 4
+
+
+def load(name, dataset):
+    with open(f"{name}.yaml", "w") as file:
+        file.write(f"OID: M\nstudyName: {name}\nitemGroups: [{{OID: G, name: {dataset}}}]\n")
+    subprocess.run(["trialgraph", "--store", "s", "load", "--replace", f"{name}.yaml"], check=True)
+
+
+def test_every_call_sees_the_store_as_it_is_now(desk, monkeypatch):
+    load("A", "OLD")
+    load("B", "DM")
+    whole, chosen = tg.open(store="s"), tg.open(store="s", study="B")
+    assert [row["dataset"] for row in whole.query("datasets")] == ["OLD", "DM"]
+    load("A", "NEW")
+    subprocess.run(["trialgraph", "--store", "s", "remove", "B"], check=True)
+    monkeypatch.chdir("examples")
+    whole.write("all.ttl")
+    assert (whole.names, [row["dataset"] for row in whole.query("datasets")]) == (["A-M-odm2"], ["NEW"])
+    assert re.findall('"(OLD|NEW|DM)"', (desk / "examples/all.ttl").read_text())[0] == "NEW"
+    with pytest.raises(tg.Error, match="removed"):
+        chosen.query("datasets")
+    (desk / "s").rename(desk / "moved")
+    for call in [lambda: whole.query("datasets"), lambda: whole.names, lambda: whole.write("all.ttl")]:
+        with pytest.raises(tg.Error, match="no store"):
+            call()
+
+
+@pytest.mark.parametrize("job", ["map", "validate", "write"])
+def test_ctrl_c_stops_the_work_itself(desk, job):
+    (desk / "slow.ttl").write_text(
+        "@prefix sh: <http://www.w3.org/ns/shacl#> . <urn:S> sh:targetClass <https://cdisc.org/odm2/Item>;"
+        "sh:sparql [sh:select 'SELECT $this { $this ?p ?o . ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER (?c = ?f + ?i) }'] ."
+    )
+    check = (
+        '<RangeCheck Comparator="EQ" SoftHard="Soft" d:ItemOID="IT.VSTESTCD"><CheckValue>{}</CheckValue></RangeCheck>'
+    )
+    checks = "".join(map(check.format, range(4000))).replace("<", "<o:").replace("<o:/", "</o:")
+    define = (PROJECT / "tests/data/define.xml").read_text()
+    (desk / "slow.xml").write_text(define.replace("</d:WhereClauseDef>", f"{checks}</d:WhereClauseDef>"))
+    examples, slow = tg.open("examples"), tg.open("slow.xml")
+    calls = {
+        "map": lambda: tg.map([f"sytolic presure {number} x" for number in range(50000)]),
+        "validate": lambda: examples.validate(shapes="slow.ttl"),
+        "write": lambda: slow.write("out.xml", to="define"),
+    }
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        calls[job]()
+    # An unoptimised build may need some seconds to reach its next check.
+    for _ in range(15):
+        used = time.process_time()
+        time.sleep(1)
+        if time.process_time() - used < 0.1:
+            break
+    else:
+        pytest.fail("the work goes on in the background")
+    assert not (desk / "out.xml").exists()
+
+
+def test_values_keep_their_meaning():
+    assert tg.open("examples").validate()
+    failing = tg.open("draft.json")
+    assert not failing.validate()
+    failing.validate().write("review.xlsx")
+    assert failing.validate(baseline="review.xlsx")
+    for value, expected in [("3", "3"), ("true", "true"), ("usdm:Code", "usdm:Code"), (3, 3), (True, True)]:
+        assert failing.query("SELECT (?v AS ?value) { FILTER BOUND(?v) }", v=value)[0]["value"] == expected
+    assert len(failing.query("SELECT ?arm { ?arm a ?kind }", kind="usdm:StudyArm")) == 2
+    for frame in [pandas.DataFrame({"test": ["SYSBP"]}), polars.DataFrame({"test": ["SYSBP"]})]:
+        with pytest.raises(TypeError):
+            tg.map(frame)
+
+
+def test_private_values_need_their_keyword():
+    casebook, ask = PROJECT / "tests/data/release-3/casebook.xml", "ASK { [] odm:userName [] }"
+    assert not tg.open(casebook).query(ask)
+    assert tg.open(casebook, keep_private=True).query(ask)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs ulimit -v")
+def test_an_answer_too_large_for_memory_is_an_error():
+    script = "import trialgraph as tg; tg.open('examples').query('SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }')"
+    shell = ["sh", "-c", 'ulimit -v 2000000; RAYON_NUM_THREADS=2 exec "$0" -c "$1"', sys.executable, script]
+    assert b"Error: the query was stopped" in subprocess.run(shell, capture_output=True, check=False).stderr

@@ -214,14 +214,16 @@ fn a_gate_fails_only_on_a_new_finding_of_its_own_study() {
         &["validate", "c.json", "--baseline", "a.json"],
         &["a.json", "is not a report of findings"],
     );
+    assert!(result.get("fingerprints").is_none());
+    desk.run(&["validate", "c.json", "-o", "known.json"]);
     desk.refuses(
         &[
             "validate",
             "c.json",
             "--baseline",
-            "known.xlsx",
+            "known.json",
             "-o",
-            "known.xlsx",
+            "known.json",
         ],
         &["is an input too"],
     );

@@ -109,6 +109,7 @@ fn check_class(model: &Linkml, class: &str) -> usize {
 impl Linkml {
     pub(crate) fn convert(&self, class: &str, document: &Value) -> trialgraph::Study {
         let converter = Converter::new()
+            .with_private()
             .with_name("s")
             .with_model(Model::built_in(self.name).unwrap())
             .with_class(class);

@@ -252,6 +252,7 @@ fn missed(text: &str, each_kind: usize) -> Vec<String> {
     assert!(edits.len() > 10);
     let convert = |text: &str| {
         Converter::new()
+            .with_private()
             .with_name("s")
             .convert_bytes("s", text.as_bytes())
     };

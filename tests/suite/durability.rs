@@ -209,48 +209,26 @@ fn a_store_of_a_newer_format_is_refused_untouched() {
 }
 
 #[test]
-fn a_store_of_each_release_grows_into_format_2_and_stays_whole() {
-    for fixture in ["store-format-1", "store-release-2"] {
-        let desk = copy_of(fixture);
-        let old = (
-            contents(&desk),
-            desk.ok(&["query", "arms"]),
-            desk.ok(&["export", "AUR-201"]),
-        );
-        std::fs::create_dir(desk.path("items")).unwrap();
-        for number in 0..220 {
-            desk.write(
-                &format!("items/{number}.json"),
-                format!(r#"{{"OID": "V", "studyOID": "S{number}", "itemGroups": []}}"#),
-            );
-        }
-        desk.ok(&["load", "items", "--checks", "none"]);
+#[ignore = "needs git"]
+fn a_store_survives_the_line_end_conversion_of_git() {
+    let desk = Desk::new();
+    desk.ok(&["load", DATASETS, "--store", "s"]);
+    for command in [
+        "init -q .",
+        "add s",
+        "-c user.name=t -c user.email=t@example.org commit -qm t",
+        "clone -q -c core.autocrlf=true . clone",
+    ] {
+        let mut git = std::process::Command::new("git");
         assert!(
-            desk.read(".trialgraph/manifest.json")
-                .contains("\"format\": 2")
+            git.args(command.split(' '))
+                .current_dir(desk.path(""))
+                .status()
+                .unwrap()
+                .success()
         );
-        let now = contents(&desk);
-        assert!(now.len() == old.0.len() + 220 && old.0.iter().all(|study| now.contains(study)));
-        assert_eq!(desk.ok(&["query", "arms", "--study", "aur-201"]), old.1);
-        assert_eq!(desk.ok(&["export", "AUR-201"]), old.2);
-        desk.refuses(&["export", "S10"], &["fits 11 studies"]);
-        desk.ok(&["load", "--pair", "AUR-201-v2=S0-V-odm2"]);
-        assert!(
-            desk.run(&["remove", "AUR-201-v2-usdm-4"])
-                .err
-                .contains("S0-V-odm2 is paired by its names again")
-        );
-        let listed = desk.ok(&["list"]);
-        let files = desk.snapshot(".trialgraph/files");
-        let (archive, bytes) = files
-            .iter()
-            .find(|(path, _)| path.extension().unwrap() == "archive")
-            .unwrap();
-        std::fs::write(archive, &bytes[..bytes.len() - 1]).unwrap();
-        desk.refuses(&["list"], &["damaged", "verify --repair"]);
-        desk.ok(&["verify", "--repair"]);
-        assert_eq!(desk.ok(&["list"]), listed);
     }
+    desk.ok(&["verify", "--store", "clone/s"]);
 }
 
 #[test]

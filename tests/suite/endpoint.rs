@@ -1,6 +1,6 @@
 //! `push`, against a scripted server on loopback.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex};
 
 use oxhttp::model::{Body, Response};
@@ -116,13 +116,125 @@ fn a_web_page_is_no_proof_of_a_push() {
     desk.refuses(&["query", "arms", "--endpoint", &login], &["web page"]);
 }
 
+/// A Graph Store in memory.
+pub(crate) struct GraphStore {
+    pub(crate) url: String,
+    graphs: Arc<Mutex<HashMap<String, String>>>,
+}
+
+impl GraphStore {
+    /// `absent` is the status for a graph that the server lacks.
+    pub(crate) fn start(absent: u16) -> Self {
+        let graphs = Arc::new(Mutex::new(HashMap::<String, String>::new()));
+        let shared = Arc::clone(&graphs);
+        let server = oxhttp::Server::new(move |request| {
+            let query = request.uri().query().unwrap().to_owned();
+            let name = form_urlencoded::parse(query.as_bytes())
+                .next()
+                .unwrap()
+                .1
+                .into_owned();
+            let (mut graphs, turtle) = (shared.lock().unwrap(), ["content-type", "text/turtle"]);
+            if request.method() == "PUT" {
+                graphs.insert(name, std::io::read_to_string(request.body_mut()).unwrap());
+                return reply(200, turtle, "");
+            }
+            graphs
+                .get(&name)
+                .map_or(reply(absent, turtle, ""), |graph| reply(200, turtle, graph))
+        });
+        let address = std::net::TcpListener::bind("127.0.0.1:0")
+            .unwrap()
+            .local_addr()
+            .unwrap();
+        server.bind(address).spawn().unwrap();
+        Self {
+            url: format!("http://{address}/store"),
+            graphs,
+        }
+    }
+
+    pub(crate) fn all(&self) -> String {
+        self.graphs.lock().unwrap().values().cloned().collect()
+    }
+
+    fn lines(&self, graph: &str) -> BTreeSet<String> {
+        self.graphs.lock().unwrap()[graph]
+            .lines()
+            .map(str::to_owned)
+            .collect()
+    }
+}
+
+#[test]
+fn a_push_reveals_erases_and_replaces_nothing_of_other_studies() {
+    const LINKS: &str = "urn:trialgraph:links";
+    for absent in [404, 200] {
+        let (desk, server) = (Desk::new(), GraphStore::start(absent));
+        let [protocol, datasets] =
+            [PROTOCOL, DATASETS].map(|file| std::fs::read_to_string(file).unwrap());
+        let push = |store: &str, more: &[&str]| {
+            desk.run(&[&["push", &server.url, "--store", store], more].concat())
+        };
+        desk.write("p.json", protocol.replace("AUR-201", "ZED-9"));
+        desk.write("d.yaml", datasets.replace("AUR-201", "ZED-9"));
+        desk.ok(&["load", PROTOCOL, DATASETS, "--store", "one"]);
+        desk.ok(&["load", "p.json", "d.yaml", "--store", "two"]);
+
+        assert_eq!(push("one", &["--study", PROTOCOL_NAME]).status, 0);
+        assert!(!server.all().contains("AUR-201-MDV"));
+        assert_eq!(push("one", &["--study", "AUR-201-MDV"]).status, 0);
+        let exported = desk.ok(&["export", "--store", "one", "--format", "nquads"]);
+        let links = exported
+            .lines()
+            .filter_map(|line| line.strip_suffix(&format!("<{LINKS}> .")));
+        let first = [LINKS, "urn:trialgraph:vocabulary"].map(|graph| (graph, server.lines(graph)));
+        assert_eq!(first[0].1, links.map(|line| format!("{line}.")).collect());
+
+        assert_eq!(push("two", &[]).status, 0);
+        assert!(
+            first
+                .iter()
+                .all(|(graph, lines)| lines.is_subset(&server.lines(graph)))
+        );
+        let both = server.lines(LINKS);
+        assert!(
+            both.iter()
+                .any(|line| line.contains("ZED-9-MDV") && line.contains("ZED-9-v2"))
+        );
+
+        // A draft of the definition, which the server does not have.
+        desk.write(
+            "d.yaml",
+            datasets
+                .replace("AUR-201", "ZED-9")
+                .replace("OID: IT.", "OID: UNSENT."),
+        );
+        desk.ok(&["load", "d.yaml", "--store", "two", "--replace"]);
+        assert_eq!(push("two", &["--study", "ZED-9-v2"]).status, 0);
+        let refused = push("two", &[]);
+        assert!(
+            refused.status == 2 && refused.err.contains("--replace"),
+            "{refused:?}"
+        );
+        assert!(!server.all().contains("UNSENT") && server.lines(LINKS) == both);
+        assert_eq!(push("two", &["--replace"]).status, 0);
+        let links = server.lines(LINKS);
+        assert!(first[0].1.is_subset(&links) && links.iter().any(|line| line.contains("UNSENT")));
+        assert!(
+            !links
+                .iter()
+                .any(|line| line.contains("ZED-9-MDV.1-odm2/Item/IT."))
+        );
+    }
+}
+
 /// What a Graph Store that answers PUT with a web page is doing at the moment.
 #[derive(Clone, Copy, PartialEq)]
 enum Mood {
     Stores,
     AsksForLogin,
-    FailsOnHead,
-    LacksHead,
+    FailsOnGet,
 }
 
 #[test]
@@ -139,10 +251,9 @@ fn push_believes_only_the_graph_itself_and_404() {
                 graphs.extend((*mood != Mood::AsksForLogin).then_some((name, body)));
                 reply(200, ["content-type", "text/html"], "<p>Welcome</p>")
             }
-            ("HEAD", Mood::FailsOnHead, _) => reply(503, turtle, ""),
-            ("HEAD", Mood::LacksHead, _) => reply(405, turtle, ""),
+            (_, Mood::FailsOnGet, _) => reply(503, turtle, ""),
             (_, _, None) => reply(404, turtle, ""),
-            ("HEAD", ..) => reply(200, turtle, ""),
+
             (_, _, Some(graph)) => reply(200, turtle, graph),
         }
     });
@@ -160,10 +271,10 @@ fn push_believes_only_the_graph_itself_and_404() {
     assert_eq!(push(Mood::Stores, &[]).status, 0);
     let pushed = state.lock().unwrap().1.clone();
     assert_eq!(
-        push(Mood::FailsOnHead, &["--study", PROTOCOL_NAME]).status,
+        push(Mood::FailsOnGet, &["--study", PROTOCOL_NAME]).status,
         2
     );
-    assert_eq!(push(Mood::LacksHead, &["--study", PROTOCOL_NAME]).status, 0);
+    assert_eq!(push(Mood::Stores, &["--study", PROTOCOL_NAME]).status, 0);
     assert!(state.lock().unwrap().1 == pushed);
 
     desk.write(
@@ -171,7 +282,7 @@ fn push_believes_only_the_graph_itself_and_404() {
         protocol_with(|version| version["rationale"] = "Edited".into()).to_string(),
     );
     desk.ok(&["load", "p.json", "--replace"]);
-    let ran = push(Mood::AsksForLogin, &["--study", PROTOCOL_NAME]);
+    let ran = push(Mood::AsksForLogin, &["--study", PROTOCOL_NAME, "--replace"]);
     assert!(ran.status == 2, "{ran:?}");
     assert!(ran.err.contains("login"), "{ran:?}");
     assert!(!ran.err.contains("Pushed"), "{ran:?}");

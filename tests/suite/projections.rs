@@ -95,7 +95,7 @@ fn the_trial_design_is_the_protocols() {
     let study = convert(&protocol_with(|version| {
         version["studyDesigns"][0]["objectives"][0]["text"] = long.as_str().into();
         version["studyDesigns"][0]["arms"][0]["label"] =
-            "=A label of more than twenty characters".into();
+            "A label of more than twenty characters".into();
     }));
     assert_eq!(
         cells(&study, "tv", &["VISITNUM", "VISIT", "VISITDY"])[..3],
@@ -123,7 +123,7 @@ fn the_trial_design_is_the_protocols() {
     assert!(pieces.replace('|', " ") == long.trim());
     assert_eq!(
         cells(&study, "ta", &["ARMCD"])[0],
-        "'=A label of more than twenty characters"
+        "A label of more than twenty characters"
     );
     assert!(
         study

@@ -66,7 +66,7 @@ fn an_export_reads_back_without_what_was_added_but_with_a_users_own_label() {
 }
 
 #[test]
-fn lean_has_no_bookkeeping_or_contact_details_and_cannot_go_back() {
+fn lean_has_no_bookkeeping_and_cannot_go_back() {
     let desk = Desk::new();
     desk.write("casebook.xml", CASEBOOK);
     let files = [
@@ -79,14 +79,7 @@ fn lean_has_no_bookkeeping_or_contact_details_and_cannot_go_back() {
     ];
     let [full, lean] =
         ["full", "lean"].map(|profile| desk.ok(&[&files[..], &["--profile", profile]].concat()));
-    let left_out = [
-        "PRIVATE",
-        ":entry>",
-        ":inline>",
-        ":bare>",
-        ":classStated>",
-        ":layout>",
-    ];
+    let left_out = [":entry>", ":inline>", ":bare>", ":classStated>", ":layout>"];
     assert!(
         left_out
             .iter()
@@ -94,7 +87,6 @@ fn lean_has_no_bookkeeping_or_contact_details_and_cannot_go_back() {
     );
     let is_kept = |line: &&str| {
         !left_out.iter().any(|text| line.contains(text))
-            && !line.contains("/User/U")
             && !line.split(' ').next().unwrap().contains('@')
     };
     let lines: std::collections::HashSet<_> = lean.lines().collect();
@@ -113,7 +105,7 @@ fn lean_has_no_bookkeeping_or_contact_details_and_cannot_go_back() {
     );
     desk.refuses(
         &["convert", PROTOCOL, "--profile", "lean", "--format", "json"],
-        &["cannot go back"],
+        &["--profile lean has no effect"],
     );
     desk.ok(&["convert", PROTOCOL, "--profile", "lean", "-o", "one.ttl"]);
     desk.refuses(

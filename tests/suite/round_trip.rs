@@ -40,6 +40,7 @@ fn essence(value: &Value) -> Value {
 fn assert_comes_back(study: &Study, source: &Value) {
     let turtle = export(study, Format::Turtle, MappingMode::Types);
     let json = Converter::new()
+        .with_private()
         .convert_bytes("graph.ttl", turtle.as_bytes())
         .unwrap()
         .to_json()
@@ -124,7 +125,7 @@ fn faults_come_back_as_they_were_written() {
 fn every_usdm_and_dds_file_comes_back() {
     for file in files(&["usdm-4", "usdm-3", "dds"]) {
         assert_comes_back(
-            &Converter::new().convert_file(&file).unwrap(),
+            &Converter::new().with_private().convert_file(&file).unwrap(),
             &read_json(&file),
         );
     }

@@ -274,21 +274,25 @@ fn every_link_leads_to_a_page_and_text_stays_text() {
 #[test]
 fn a_replaced_study_leaves_nothing_behind() {
     let site = Site::new();
-    let labels = |decode: &str| {
-        let coding = format!("{{code: C999999, codeSystem: NCI, decode: {decode}}}");
+    let labels = |code: &str| {
+        let coding = format!("{{code: {code}, codeSystem: NCI}}");
         site.desk.write(
             "d.yaml",
             format!("OID: V\nfileOID: F\nitems: [{{OID: I, coding: [{coding}]}}]"),
         );
         site.desk.ok(&["load", "d.yaml", "--replace"]);
-        site.sparql(
-            &[("query", "SELECT ?label { ncit:C999999 rdfs:label ?label }")],
-            "text/csv",
-        )
-        .body
+        let query =
+            "SELECT ?label { VALUES ?code { ncit:C64433 ncit:C64467 } ?code rdfs:label ?label }";
+        site.sparql(&[("query", query)], "text/csv").body
     };
-    assert_eq!(labels("Wrong"), "label\r\nWrong\r\n");
-    assert_eq!(labels("Right"), "label\r\nRight\r\n");
+    assert_eq!(
+        labels("C64433"),
+        "label\r\nAlanine Aminotransferase Measurement\r\n"
+    );
+    assert_eq!(
+        labels("C64467"),
+        "label\r\nAspartate Aminotransferase Measurement\r\n"
+    );
 }
 
 #[test]

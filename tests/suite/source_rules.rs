@@ -100,7 +100,17 @@ fn the_files_of_a_folder_do_not_import_one_another_in_a_circle() {
 fn the_command_line_words_each_remedy_of_the_library() {
     let mut remedies = captures(r#"with_remedy\(\s*"([a-z-]+)""#, &library());
     // These kinds are of hints and warnings, not of errors.
-    remedies.extend(["no-pair", "needs-inference", "lean-study", "mixed-bases"].map(str::to_owned));
+    remedies.extend(
+        [
+            "no-pair",
+            "needs-inference",
+            "lean-study",
+            "mixed-bases",
+            "staff-details",
+            "too-many-to-explain",
+        ]
+        .map(str::to_owned),
+    );
     assert_eq!(
         captures(r#"\("([a-z-]+)", "#, &sources()["cli::remedies"]),
         remedies

@@ -153,10 +153,10 @@ fn the_pilot_of_subclasses_gives_the_same_outputs() {
 }
 
 #[test]
-fn a_lean_export_leaves_out_the_details_of_a_subclass_of_user() {
+fn an_export_leaves_out_the_details_of_a_subclass_of_user() {
     let desk = Desk::new();
     write_model(&desk, "odm2");
-    desk.write("user.json", r#"{"OID": "U.1", "name": "Staff Member"}"#);
+    desk.write("user.json", r#"{"OID": "U.1", "userName": "staff-login"}"#);
     let convert = [
         "convert",
         "user.json",
@@ -165,10 +165,9 @@ fn a_lean_export_leaves_out_the_details_of_a_subclass_of_user() {
         "--class",
         "AcmeUser",
     ];
-    assert!(desk.ok(&convert).contains("Staff Member"));
+    assert!(!desk.ok(&convert).contains("staff-login"));
     assert!(
-        !desk
-            .ok(&[&convert[..], &["--profile", "lean"]].concat())
-            .contains("Staff Member")
+        desk.ok(&[&convert[..], &["--keep-private"]].concat())
+            .contains("staff-login")
     );
 }

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::support::{Desk, Ran};
+use crate::workbooks::{SHEETS, workbook};
 
 const MARKER: &str = "ZQMARK";
 
@@ -335,6 +336,80 @@ fn no_command_writes_the_marker() {
     let written = [texts(&desk, "out"), texts(&desk, ".trialgraph")].concat();
     assert!(written.len() > 20, "{}", written.len());
     assert_eq!(written.iter().find(|text| has_marker(text)), None);
+}
+
+/// A workbook with a listing above, beside or under the table of one sheet. A listing without headings stands
+/// only where no cell is read.
+fn planted_workbook(random: &mut Rng) -> (Vec<u8>, bool) {
+    let (sheet, place) = (pick(random, &SHEETS[..9]).0, random.u8(..3));
+    let has_headings = place > 0 || random.bool();
+    let id = pick(
+        random,
+        &[
+            "USUBJID",
+            "usubjid",
+            "SUBJID",
+            "Subject ID",
+            "SubjectKey",
+            "Unique Subject Identifier",
+            "Patient No.",
+        ],
+    );
+    let number = pick(random, &["01-701-1015", "1001", "S0007", "ZQMARK-1"]);
+    let mut columns = vec![[id, number, number]];
+    columns.extend(
+        [
+            ["STUDYID", "ZQMARK", "ZQMARK"],
+            ["AETERM", "ZQMARK rash", "ZQMARK"],
+            ["Age (years)", "ZQMARK", "ZQMARK"],
+        ]
+        .into_iter()
+        .take(random.usize(1..4)),
+    );
+    random.shuffle(&mut columns);
+    let (gap, indent) = (random.u32(..3), random.u16(..3));
+    let bytes = workbook(|cells, name, rows| {
+        let (height, width) = (rows.len() as u32, rows[0].len() as u16);
+        let (table_top, top, left) = match place {
+            _ if name != sheet => {
+                cells.write_row_matrix(0, 0, rows).unwrap();
+                return;
+            }
+            0 => (3 + gap, 0, indent),
+            1 => (0, gap, width + indent),
+            _ => (0, height + gap, indent),
+        };
+        cells.write_row_matrix(table_top, 0, rows).unwrap();
+        let columns = columns
+            .iter()
+            .map(|column| column[usize::from(!has_headings)..].to_vec());
+        cells.write_column_matrix(top, left, columns).unwrap();
+    });
+    (bytes, has_headings)
+}
+
+#[test]
+fn no_listing_in_a_workbook_is_stored() {
+    let (desk, mut loaded) = (Desk::new(), 0);
+    for seed in 0..u64::from(crate::support::cases(150)) {
+        let (bytes, has_headings) = planted_workbook(&mut Rng::with_seed(seed));
+        desk.write("spec.xlsx", bytes);
+        let ran = desk.run(&["load", "spec.xlsx", "--replace", "--checks", "none"]);
+        assert_silent(&ran, &format!("seed {seed}"));
+        assert_eq!(
+            ran.status == 2 && ran.err.contains("subject data"),
+            has_headings,
+            "seed {seed}: {ran:?}"
+        );
+        assert!(
+            !texts(&desk, ".trialgraph")
+                .iter()
+                .any(|text| has_marker(text)),
+            "seed {seed}"
+        );
+        loaded += usize::from(ran.status == 0);
+    }
+    assert!(loaded > 5);
 }
 
 /// Stores a harmless study, and then swaps in the source that an earlier release kept.

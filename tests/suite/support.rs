@@ -29,8 +29,10 @@ pub(crate) fn shared(path: &str) -> PathBuf {
     project("../shared").join(path)
 }
 
+/// This and the three functions that convert keep the private values, so that a test sees all of its input.
 pub(crate) fn corpus(path: &str) -> Study {
     Converter::new()
+        .with_private()
         .convert_file(shared("corpus").join(path))
         .unwrap()
 }
@@ -45,6 +47,7 @@ pub(crate) fn read_yaml(path: impl AsRef<Path>) -> Value {
 
 pub(crate) fn convert(document: &Value) -> Study {
     Converter::new()
+        .with_private()
         .with_name("s")
         .convert_bytes("s.json", format!("{document:#}").as_bytes())
         .unwrap()
@@ -52,6 +55,7 @@ pub(crate) fn convert(document: &Value) -> Study {
 
 pub(crate) fn convert_text(text: impl AsRef<[u8]>) -> Study {
     Converter::new()
+        .with_private()
         .with_name("s")
         .convert_bytes("s", text.as_ref())
         .unwrap()
@@ -59,6 +63,7 @@ pub(crate) fn convert_text(text: impl AsRef<[u8]>) -> Study {
 
 pub(crate) fn convert_as(class: &str, document: &Value) -> Study {
     Converter::new()
+        .with_private()
         .with_name("s")
         .with_class(class)
         .convert_bytes("s.json", format!("{document:#}").as_bytes())

@@ -6,7 +6,7 @@ use trialgraph::{Converter, ProjectionFormat, Study, Target};
 use crate::support::{DEFINE, Desk, cases, select};
 
 /// Each sheet's name, and its rows with `|` between the cells.
-const SHEETS: [(&str, &str); 10] = [
+pub(crate) const SHEETS: [(&str, &str); 10] = [
     (
         "Define",
         "Attribute|Value\nStudyName|AUR-201\nStandardName|ADaMIG\nStandardVersion|1.3",
@@ -50,7 +50,7 @@ const SHEETS: [(&str, &str); 10] = [
 type Rows = Vec<Vec<String>>;
 
 /// `write` gets each sheet's name and rows.
-fn workbook(mut write: impl FnMut(&mut Worksheet, &str, Rows)) -> Vec<u8> {
+pub(crate) fn workbook(mut write: impl FnMut(&mut Worksheet, &str, Rows)) -> Vec<u8> {
     let mut book = Workbook::new();
     for (name, text) in SHEETS {
         let width = text.lines().next().unwrap().split('|').count();
@@ -381,12 +381,5 @@ fn xml_comes_back_from_turtle_and_from_the_store_with_its_edits() {
     assert_eq!(
         desk.ok(&["convert", "edited.ttl", "--format", "xml"]),
         xml.replace("Name=\"BRTHDTC\"", "Name=\"BIRTH\"")
-    );
-    // As an extension, and for a study without XML, the name still means RDF/XML.
-    desk.ok(&["export", "-o", "graph.xml"]);
-    assert!(desk.read("graph.xml").contains("<rdf:RDF"));
-    assert!(
-        desk.ok(&["convert", crate::support::PROTOCOL, "--format", "xml"])
-            .contains("<rdf:RDF")
     );
 }

@@ -1,7 +1,7 @@
 //! What the XML schemas' findings say. `tests/peers/test_lxml.py` holds the verdicts to libxml2's.
 
 use crate::define_rules::{VALID, found, report};
-use crate::support::{EDC, convert_text};
+use crate::support::EDC;
 
 #[test]
 fn a_fault_is_one_finding_with_its_line_and_what_may_be_meant() {
@@ -115,17 +115,21 @@ fn send_writes_its_origins_in_capitals_and_a_blank_check_value_means_empty() {
 #[test]
 fn staff_are_noted() {
     let has_note = |xml: &str| {
-        convert_text(xml)
-            .notes()
+        let study = trialgraph::Converter::new()
+            .convert_bytes("s.xml", xml.as_bytes())
+            .unwrap();
+        study
+            .diagnostics()
             .iter()
-            .any(|note| note.contains("1 staff member"))
+            .any(|note| note.kind == "staff-details")
     };
-    assert!(has_note(EDC));
-    assert!(has_note(&EDC.replace(
-        "<UserName>monitor-1</UserName>",
-        "<Telecom TelecomType=\"Phone\" Value=\"0\"/>"
-    )));
+    let login = "<UserName>monitor-1</UserName>";
+    let unaffiliated = EDC.replace(" OrganizationOID=\"ORG.1\"", "");
+    assert!(has_note(&unaffiliated));
+    assert!(has_note(
+        &unaffiliated.replace(login, "<Telecom TelecomType=\"Phone\" Value=\"0\"/>")
+    ));
     assert!(!has_note(
-        &EDC.replace("<UserName>monitor-1</UserName>", "")
+        &unaffiliated.replace(login, "<FullName>Site Monitor</FullName>")
     ));
 }

@@ -65,6 +65,7 @@ impl<'a> Writer<'a, '_> {
             document.mark_read("xml/leafID");
             tag = Tag {
                 extra_columns: Vec::new(),
+                hidden_columns: Vec::new(),
                 ..self.with_rest(tag, *document)
             };
             let pages = Vec::from_iter(listed(*document, "pages").into_iter().map(Node::as_str));

@@ -12,7 +12,7 @@ use crate::rdf::vocabulary::tg;
 use crate::standards::attributes::{SlotAttribute, ValueKind, yes_or_no};
 use crate::standards::items::ItemUse;
 use crate::standards::node::Node;
-use crate::standards::workbook::COLUMN_NAMESPACE;
+use crate::standards::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::tags::Tag;
 use crate::xsd::XmlSchema;
 
@@ -332,6 +332,8 @@ impl<'a> Writer<'a, '_> {
             if let Some(heading) = name_after(property, COLUMN_NAMESPACE) {
                 tag.extra_columns.push((heading, value.as_str().to_owned()));
             }
+            tag.hidden_columns
+                .extend(name_after(property, HIDDEN_NAMESPACE));
             let local = split_name(property).1;
             let is_standard = property.starts_with("http://www.cdisc.org/ns/") || local == "lang";
             if !is_standard || NOT_COPIED.contains(&local) || !seen.insert(said.predicate) {

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::Row;
-use crate::base::error::Result;
-use crate::base::wording::spreadsheet_text;
+use crate::base::error::{Error, Result};
+use crate::base::wording::{quoted, spreadsheet_text};
 use crate::project::account::Account;
 
 /// In bytes, as SAS transport files count.
@@ -278,9 +278,6 @@ impl Dataset {
                     () if name == "IETESTCD" && !is_name() => {
                         "must be letters, digits and _, and not start with a digit".to_owned()
                     }
-                    () if spreadsheet_text(value) != *value => {
-                        "would run as a formula, so in CSV it starts with an apostrophe".to_owned()
-                    }
                     () => continue,
                 };
                 account.note_on(&format!("{full} {fault}"), &key_of(row));
@@ -294,9 +291,19 @@ impl Dataset {
             .write_record(self.columns.iter().map(|(name, _)| name))
             .map_err(std::io::Error::from)?;
         for row in &self.rows {
-            table
-                .write_record(row.iter().map(|cell| spreadsheet_text(cell).into_owned()))
-                .map_err(std::io::Error::from)?;
+            // An apostrophe would guard a spreadsheet, but would change the text for SAS.
+            if let Some(column) = row.iter().position(|cell| spreadsheet_text(cell) != *cell) {
+                let message = format!(
+                    "{}.{} of {} is {}, which a spreadsheet would run as a formula, so it cannot go into CSV",
+                    self.domain.name,
+                    self.columns[column].0,
+                    Record { dataset: self, row }.key(),
+                    quoted(&row[column])
+                );
+                return Err(Error::input(message)
+                    .with_remedy("formula-in-csv", "write Dataset-JSON, which holds any text"));
+            }
+            table.write_record(row).map_err(std::io::Error::from)?;
         }
         Ok(table
             .into_inner()

@@ -12,14 +12,15 @@ use crate::convert::study::Study;
 use crate::diff::{Change, ChangeKind};
 use crate::records::Sheets;
 use crate::standards::node::Node;
-use crate::standards::workbook::COLUMN_NAMESPACE;
+use crate::standards::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::tags::Tag;
 
 /// A workbook carries the extra columns of an earlier workbook, which Define-XML leaves.
 pub(super) fn mark_extra_columns_read(document: Node<'_>) {
     let graph = document.graph;
     for said in graph.statements() {
-        if graph.text(said.predicate).starts_with(COLUMN_NAMESPACE) {
+        let property = graph.text(said.predicate);
+        if property.starts_with(COLUMN_NAMESPACE) || property.starts_with(HIDDEN_NAMESPACE) {
             document.with_id(said.subject).record(said.predicate);
         }
     }

@@ -138,16 +138,28 @@ impl<'a> Definition<'a> {
             .filter_map(|tag| tag.child("Description")?.children.first())
             .next();
         rows.push(("Language", language.and_then(|text| text.get("xml:lang"))));
-        rows.extend(
-            self.version
+        // A value of a hidden column must not become a row that shows.
+        let mut hidden = Tag {
+            hidden_columns: self.version.hidden_columns.clone(),
+            ..Tag::new("hidden")
+        };
+        for (name, value) in &self.version.extra_columns {
+            match hidden
                 .extra_columns
-                .iter()
-                .map(|(attribute, value)| (attribute.as_str(), Some(value.as_str()))),
-        );
+                .iter_mut()
+                .find(|(known, _)| known == name)
+            {
+                Some((_, earlier)) => earlier.extend(["\n", value]),
+                None if hidden.hidden_columns.contains(name) => {
+                    hidden.extra_columns.push((name.clone(), value.clone()))
+                }
+                None => rows.push((name, Some(value))),
+            }
+        }
         let mut table = self.table(&sheets::STUDY);
         for (attribute, value) in rows {
             table.push(
-                &[],
+                &[&std::mem::take(&mut hidden)],
                 &[
                     ("Attribute", attribute.to_owned()),
                     ("Value", value.unwrap_or_default().to_owned()),

@@ -11,6 +11,7 @@ pub(super) struct Table<'a> {
     sheet: &'static Sheet,
     /// The headings of the layout's columns, and then those of the source's own columns.
     headings: IndexSet<String>,
+    hidden: IndexSet<String>,
     rows: Vec<Vec<Option<String>>>,
     /// The id of the annotated CRF, and the id under which a workbook's reader knows that document.
     crf: Option<(&'a str, &'a str)>,
@@ -43,6 +44,7 @@ impl<'a> Table<'a> {
         Self {
             sheet,
             headings: headings.collect(),
+            hidden: IndexSet::new(),
             rows: Vec::new(),
             crf,
         }
@@ -76,6 +78,11 @@ impl<'a> Table<'a> {
             row.resize(row.len().max(index + 1), None);
             row[index] = Some(value.clone());
         }
+        self.hidden.extend(
+            elements
+                .iter()
+                .flat_map(|element| element.hidden_columns.clone()),
+        );
         self.rows.push(row);
     }
 
@@ -125,7 +132,8 @@ impl<'a> Table<'a> {
             .columns
             .iter()
             .filter(|column| column.form == Form::Number);
-        let records = Records::new(self.sheet.names[0], self.headings, self.rows);
+        let records =
+            Records::new(self.sheet.names[0], self.headings, self.rows).with_hidden(self.hidden);
         numbers.fold(records, |records, column| {
             records.with_type(column.headings[0], ColumnType::Integer)
         })

@@ -9,6 +9,7 @@ use super::probe::{Probe, triple, unknown};
 use super::steps::{Link, Loss};
 use crate::base::wording::similar;
 use crate::query::footprint::Footprint;
+use crate::query::hints::is_term_of_a_model;
 use crate::rdf::graph::term_text;
 use crate::rdf::iri::split_name;
 use crate::rdf::sparql::algebra::{expressions, join, root, visit, visit_parts};
@@ -99,9 +100,14 @@ fn seconds(text: &str) -> Option<f64> {
         .sum()
 }
 
+fn digits(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(char::is_ascii_digit)
+}
+
 /// The terms that the user may have meant by `wanted`, the likeliest first.
 fn resembling(wanted: &Term, terms: Vec<Term>) -> Vec<Term> {
     let (name, text) = (local_name(wanted), term_text(wanted.as_ref()));
+    let is_defined = is_term_of_a_model(text);
     let is_same_amount = |other: &str| {
         [seconds, |text: &str| text.parse().ok()]
             .iter()
@@ -117,6 +123,9 @@ fn resembling(wanted: &Term, terms: Vec<Term>) -> Vec<Term> {
             && wanted.is_named_node()
         {
             1
+        } else if wanted.is_literal() || is_defined || !digits(&name).eq(digits(&other)) {
+            // "Week 2" is no slip for "Week 4", nor `usdm:minValue` for `usdm:maxValue`.
+            return None;
         } else {
             similar(&name, [other.as_str()]).first()?;
             1 + strsim::osa_distance(&name, &other)
@@ -280,8 +289,20 @@ impl<'a> Source<'a> {
             .collect()
     }
 
-    /// GROUP_CONCAT and the functions on text have no value for a number, an IRI or an unbound variable.
+    /// GROUP_CONCAT has no value for a number, an IRI or an unbound variable. Around the argument of any other
+    /// function, such as MAX, the same edit would give a wrong value.
     pub(super) fn converted_arguments(&self, column: &str) -> Vec<Correction<'a>> {
+        let is_joined = |argument: &Token<'a>| {
+            let before = self
+                .tokens
+                .iter()
+                .rev()
+                .skip_while(|token| token.start >= argument.start);
+            before
+                .filter(|token| token.text != "(" && !token.is("DISTINCT"))
+                .take(1)
+                .any(|token| token.is("GROUP_CONCAT"))
+        };
         let conversions = |token: Token<'a>| {
             [
                 format!("STR({})", token.text),
@@ -291,6 +312,7 @@ impl<'a> Source<'a> {
         };
         self.arguments_of(column)
             .into_iter()
+            .filter(is_joined)
             .flat_map(conversions)
             .collect()
     }

@@ -6,6 +6,7 @@
 
 mod corrections;
 mod detours;
+mod optional;
 mod probe;
 mod steps;
 
@@ -16,6 +17,7 @@ use oxigraph::model::{Term, Variable};
 use spargebra::term::TermPattern;
 
 use self::corrections::{Correction, Source};
+use self::optional::{has_foreign_attribute, optional_variables};
 use self::probe::{Probe, gaps};
 use self::steps::{Link, Loss};
 use super::{Answer, Dataset, Query};
@@ -38,9 +40,30 @@ const MOST_COLUMNS: usize = 3;
 const NAMED: usize = 5;
 
 impl Query {
-    /// Whether the answer to a user's own query has no rows, or has a column without values.
+    /// Whether the answer to a user's own query has no rows, or has a column that should have values.
     pub(crate) fn wants_explanation(&self, answer: &Answer) -> bool {
-        !self.is_shipped_text() && gaps(answer).is_none_or(|columns| !columns.is_empty())
+        !self.is_shipped_text()
+            && self
+                .suspect_gaps(answer)
+                .is_none_or(|columns| !columns.is_empty())
+    }
+
+    /// The columns without values, or `None` if the answer has no rows. An optional column may well be empty,
+    /// so it counts only if the query has a term that no model has, or that its node cannot have.
+    fn suspect_gaps(&self, answer: &Answer) -> Option<Vec<Variable>> {
+        let mut columns = gaps(answer)?;
+        if !columns.is_empty() && self.diagnostics().is_empty() {
+            let drop_optional = || {
+                if !has_foreign_attribute(&self.algebra) {
+                    let optional = optional_variables(&self.algebra);
+                    columns.retain(|column| !optional.contains(column));
+                }
+                Ok(())
+            };
+            // Only a thread that cannot be started fails, and the columns are then searched.
+            let _ = with_large_stack(drop_optional);
+        }
+        Some(columns)
     }
 }
 
@@ -60,7 +83,7 @@ impl Dataset {
                 let (cause, correction) = search(&probe, &source, column);
                 hint(cause, correction, query.text.as_deref())
             };
-            let mut hints = match gaps(answer) {
+            let mut hints = match query.suspect_gaps(answer) {
                 None => vec![explain(None)],
                 Some(columns) => columns
                     .iter()

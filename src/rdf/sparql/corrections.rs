@@ -7,10 +7,12 @@
 
 use oxigraph::model::{NamedNode, Variable};
 use rustc_hash::FxHashSet;
-use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as PathOf};
+use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpression as PathOf};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
-use super::algebra::{each_exists, expressions, join, mentions, operands, visit};
+use super::algebra::{
+    each_exists, expressions, join, mentions, operands, visit, visit_parts, wrap,
+};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// Planning cannot be stopped, and a pattern that is repeated for each graph takes about the number
@@ -25,6 +27,7 @@ pub(crate) fn correct(
     let (mut steps, mut planning, mut outcome) = (0, 0, Ok(()));
     visit(query, &mut |pattern| {
         name_blank_nodes(pattern);
+        blank_nodes_by_row(pattern, &mut steps);
         *pattern = match std::mem::take(pattern) {
             GraphPattern::Path {
                 subject,
@@ -188,6 +191,51 @@ fn name_blank_nodes(pattern: &mut GraphPattern) {
         if let TermPattern::BlankNode(node) = end {
             *end = Variable::new_unchecked(format!("·blank{}", node.as_str())).into();
         }
+    }
+}
+
+/// `BNODE(text)` must give another node for each solution and for any text. Oxigraph takes the text for the
+/// node's label, so the label is made of the text and of a value that differs from row to row.
+fn blank_nodes_by_row(pattern: &mut GraphPattern, count: &mut usize) {
+    const ROW: &str = "·row";
+    let mut has_call = false;
+    for expression in expressions(pattern) {
+        visit_parts(expression, &mut |part| {
+            has_call |= matches!(part, Expression::FunctionCall(Function::BNode, arguments) if !arguments.is_empty());
+        });
+    }
+    if !has_call {
+        return;
+    }
+    // The expressions of one SELECT see the same solution.
+    let mut rows = operands(pattern).swap_remove(0);
+    while matches!(rows, GraphPattern::Extend { variable, .. } if !variable.as_str().starts_with(ROW))
+    {
+        rows = operands(rows).swap_remove(0);
+    }
+    let row = if let GraphPattern::Extend { variable, .. } = rows {
+        variable.clone()
+    } else {
+        *count += 1;
+        let row = Variable::new_unchecked(format!("{ROW}{count}"));
+        let expression = Expression::FunctionCall(Function::StrUuid, Vec::new());
+        wrap(rows, |inner| GraphPattern::Extend {
+            inner,
+            variable: row.clone(),
+            expression,
+        });
+        row
+    };
+    for expression in expressions(pattern) {
+        visit_parts(expression, &mut |part| {
+            if let Expression::FunctionCall(Function::BNode, arguments) = part
+                && let Some(text) = arguments.pop()
+            {
+                let label =
+                    Expression::FunctionCall(Function::Concat, vec![row.clone().into(), text]);
+                arguments.push(Expression::FunctionCall(Function::Md5, vec![label]));
+            }
+        });
     }
 }
 

@@ -61,6 +61,14 @@ pub(super) fn file(entry: &ServedStudy, request: &HttpRequest) -> Result<Option<
     };
     let projection = entry.study.project(target)?;
     for (format, media_type) in formats {
+        // A study that one format refuses may still go into another.
+        if !projection
+            .file_names(*format)
+            .iter()
+            .any(|name| name == request.get("file"))
+        {
+            continue;
+        }
         if let Some((name, bytes)) = projection
             .files(*format)?
             .into_iter()

@@ -36,6 +36,9 @@ impl Query {
             evaluator = regexes.add_to(evaluator, QueryEvaluator::with_custom_function);
             evaluator = as_written::with_functions(evaluator);
         }
+        if let Some(token) = &validation.data.stop.0 {
+            evaluator = evaluator.with_cancellation_token(token.clone());
+        }
         let prepared = evaluator.prepare(&self.rewritten()?.query);
         regexes.unless_failed(read(prepared.execute(dataset).map_err(failed)?))
     }

@@ -115,7 +115,9 @@ impl<'a> Checker<'a> {
                     node: study_list,
                     property: terms::CODING,
                     rule: UNKNOWN_LIST,
-                    diagnostic: Diagnostic::warning(UNKNOWN_LIST, message).with_hint(hint),
+                    diagnostic: Diagnostic::warning(UNKNOWN_LIST, message)
+                        .with_hint(hint)
+                        .naming([*code]),
                 }
             };
             self.found.faults.extend(codes.first().map(unknown));
@@ -274,7 +276,9 @@ impl<'a> Checker<'a> {
             node,
             property: terms::CODED_VALUE,
             rule: if kind == EXTENSION { EXTENSION } else { RULE },
-            diagnostic: Diagnostic::new(severity, kind, message).with_hint(hint),
+            diagnostic: Diagnostic::new(severity, kind, message)
+                .with_hint(hint)
+                .naming([value].into_iter().chain(code)),
         })
     }
 }

@@ -154,11 +154,16 @@ fn fault(
     rule: &'static str,
     message: String,
 ) -> Fault {
+    let mut diagnostic = Diagnostic::warning(rule, message);
+    // A label may stand under another property.
+    if property == terms::LABEL {
+        diagnostic.names.push(label(node).to_owned());
+    }
     Fault {
         node: node.id,
         property,
         rule,
-        diagnostic: Diagnostic::warning(rule, message),
+        diagnostic,
     }
 }
 
@@ -199,7 +204,9 @@ fn check_dataset(group: &GuidedGroup<'_>, guide: Guide, faults: &mut Vec<Fault>)
             "{} lacks the variable {}, which {title} requires",
             group.name, missing.name
         );
-        faults.push(fault(group.group, terms::NAME, "guide-required", message));
+        let mut lack = fault(group.group, terms::NAME, "guide-required", message);
+        lack.diagnostic.names.push(missing.name.to_owned());
+        faults.push(lack);
     }
     if let Some(dataset) =
         dataset.filter(|dataset| dataset.name == group.name && dataset.label != label(group.group))

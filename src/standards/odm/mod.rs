@@ -22,7 +22,7 @@ pub(crate) mod xml;
 use oxigraph::model::{LiteralRef, NamedNodeRef};
 
 use super::naming::first_slug;
-use super::people::People;
+use super::private::People;
 use super::terminology::Codes;
 use super::{Guides, RuleIds, Standard, StudyKind};
 use crate::model::dialect::Dialect;
@@ -102,6 +102,7 @@ pub(super) static STANDARD: Standard = Standard {
             first_slug(root, &["OID", "id", "name"]),
         ]
     },
+    trial_names: &["studyName|protocolName|studyOID"],
     release_note: |_, _| None,
     derive: |_, graph| Ok(graph),
     derived: &[],
@@ -128,30 +129,21 @@ pub(super) static STANDARD: Standard = Standard {
     },
     people: People {
         class: terms::USER,
-        are_optional: true,
-        details: &[
+        public: &[
             "name",
-            "userName",
             "fullName",
-            "label",
-            "Address",
-            "Certificate",
-            "LoginName",
+            "userType",
+            "DisplayName",
+            "FamilyName",
+            "FirstName",
+            "FullName",
+            "GivenName",
+            "LastName",
             "Prefix",
             "Suffix",
-            "DisplayName",
-            "Email",
-            "FamilyName",
-            "Fax",
-            "FirstName",
-            "GivenName",
-            "Image",
-            "LastName",
-            "Pager",
-            "Phone",
-            "Picture",
-            "Telecom",
+            "UserType",
         ],
+        revealing_id: Some(terms::OID),
     },
     needs_converting_again: has_origins_in_capitals,
     has_xml: true,

@@ -15,7 +15,7 @@ mod xhtml;
 
 use oxigraph::model::NamedNodeRef;
 
-use super::people::People;
+use super::private::People;
 use super::terminology::Codes;
 use super::{RuleIds, Standard, StudyKind};
 use crate::model::dialect::Dialect;
@@ -74,6 +74,7 @@ pub(super) static STANDARD: Standard = Standard {
         ("protocol", "StudyDefinitionDocument"),
     ],
     name_parts: name::parts,
+    trial_names: &["versions/studyIdentifiers/text|studyIdentifier", "name|id"],
     release_note: release::note,
     derive: derive::add,
     derived: &[tg::PLAIN_TEXT, tg::ORDINAL],
@@ -131,8 +132,21 @@ pub(super) static STANDARD: Standard = Standard {
     },
     people: People {
         class: NamedNodeRef::new_unchecked("https://cdisc.org/usdm/AssignedPerson"),
-        details: &["name", "label", "personName"],
-        are_optional: false,
+        public: &[
+            "id",
+            "name",
+            "label",
+            "description",
+            "jobTitle",
+            "organizationId",
+            "personName",
+            "text",
+            "familyName",
+            "givenNames",
+            "prefixes",
+            "suffixes",
+        ],
+        revealing_id: None,
     },
     needs_converting_again: |_| false,
     has_xml: false,

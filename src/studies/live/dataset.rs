@@ -10,7 +10,7 @@ use super::catalog::Snapshot;
 use super::study::ListedStudy;
 use crate::base::error::Result;
 use crate::base::sync::locked;
-use crate::query::limits::process_size;
+use crate::query::memory::process_size;
 use crate::query::{Dataset, Query, WHOLE_TRIPLES};
 
 #[derive(Default)]

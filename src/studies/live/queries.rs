@@ -8,7 +8,8 @@ use super::dataset::DatasetCache;
 use crate::base::diagnostic::messages;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::sync::locked;
-use crate::query::limits::{Limits, process_size};
+use crate::query::limits::Limits;
+use crate::query::memory::process_size;
 use crate::query::{Answer, Query, WHOLE_TRIPLES};
 use crate::studies::query::from_index;
 

@@ -60,7 +60,7 @@ fn damaged(cause: &str) -> Error {
 }
 
 /// The parts of the layout, joined in the order of the numbers that they start with.
-fn layout(graph: &Graph) -> Result<Option<String>> {
+pub(super) fn layout(graph: &Graph) -> Result<Option<String>> {
     let Some(property) = graph.id(tg::LAYOUT) else {
         return Ok(None);
     };

@@ -7,7 +7,9 @@
 mod address;
 mod fill;
 mod markup;
+mod public;
 mod record;
 
 pub(crate) use fill::{Additions, fill};
+pub(crate) use public::with_public_layout;
 pub(crate) use record::with_layout;

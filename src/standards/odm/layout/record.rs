@@ -1,7 +1,7 @@
 //! Works out a file's layout, from the places of its graph's triples.
 
-use oxigraph::model::Literal;
 use oxigraph::model::vocab::rdf;
+use oxigraph::model::{Literal, NamedNodeRef};
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
@@ -52,10 +52,15 @@ pub(crate) fn with_layout(graph: Graph, graph_iri: &str, source: &Source) -> Res
             false => push_remark(&mut recorder.out, node),
         }
     }
-    let document = graph.subjects().first().copied();
+    let layout = recorder.out;
+    Ok(with_parts(graph, graph_iri, &layout))
+}
+
+/// The graph with a layout, in numbered parts.
+pub(super) fn with_parts(graph: Graph, graph_iri: &str, layout: &str) -> Graph {
+    let document = graph.id(NamedNodeRef::new_unchecked(graph_iri));
     let source = document.and_then(|document| graph.object(document, prov::WAS_DERIVED_FROM));
-    let (layout, mut parts) = (recorder.out, Vec::new());
-    let mut rest = layout.as_str();
+    let (mut rest, mut parts) = (layout, Vec::new());
     while let Some(source) = source.filter(|_| !rest.is_empty()) {
         let part;
         (part, rest) = rest.split_at(rest.floor_char_boundary(PART_BYTES));
@@ -65,7 +70,7 @@ pub(crate) fn with_layout(graph: Graph, graph_iri: &str, source: &Source) -> Res
             Literal::from(format!("{} {part}", parts.len() + 1)),
         ));
     }
-    Ok(graph.with_literals(parts))
+    graph.with_literals(parts)
 }
 
 /// In order of place. Only a triple that an address can name counts: a property's only value, or an entry of a list.

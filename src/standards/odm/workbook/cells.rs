@@ -1,15 +1,21 @@
-//! A workbook's known sheets as text, which stands for the file wherever a study's source is kept. No other
-//! sheet is read, since such a sheet may hold subject data.
+//! The tables of a workbook's known sheets as text, which stands for the file wherever a study's source is
+//! kept. No other sheet or cell is kept, since those may hold subject data.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::sheets::{ALL, REQUIRED, Sheet};
+use super::listing;
+use super::sheets::{ALL, REQUIRED, STUDY, Sheet};
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::syntax::xlsx::{Grid, Workbook, plain_name};
+use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, plain_name};
 
 /// The start of the text that stands for a workbook.
 const START: &str = r#"{"workbookSheets":"#;
+
+/// The kind of the error for a workbook with a listing of subjects.
+pub(crate) const SUBJECT_LISTING: &str = "subject-listing";
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -24,34 +30,73 @@ impl Sheet {
             .iter()
             .any(|own| plain_name(own) == plain_name(name))
     }
+
+    pub(crate) fn is_row_of_headings(&self, cells: &BTreeMap<u32, Cell>) -> bool {
+        let names = Vec::from_iter(cells.values().map(|cell| plain_name(&cell.text)));
+        let headings = self.columns.iter().flat_map(|column| column.headings);
+        self.keys.iter().all(|key| names.contains(&plain_name(key)))
+            && headings
+                .filter(|heading| names.contains(&plain_name(heading)))
+                .count()
+                > 1
+    }
+
+    /// The rows that are read, from the headings on. A sheet that lacks its headings is left for its reader to refuse.
+    fn table(&self, grid: &Grid) -> Grid {
+        let Some((top, headings)) = grid
+            .iter()
+            .find(|(_, cells)| self.is_row_of_headings(cells))
+        else {
+            return grid.clone();
+        };
+        let mut table = Grid::from_iter(
+            grid.range(top..)
+                .map(|(number, cells)| (*number, cells.clone())),
+        );
+        let attributes = headings
+            .iter()
+            .find(|(_, cell)| plain_name(&cell.text) == "attribute");
+        if let Some((column, _)) = attributes.filter(|_| std::ptr::eq(self, &STUDY)) {
+            // The sheet of the study's attributes has a legend, which can have several rows.
+            let mut is_legend = false;
+            table.retain(|_, cells| {
+                if let Some(attribute) = cells.get(column) {
+                    is_legend = plain_name(&attribute.text) == "legend";
+                }
+                !is_legend
+            });
+        }
+        table
+    }
 }
 
-fn has_layout(names: &[String]) -> bool {
-    REQUIRED
+fn open_specification(bytes: &[u8]) -> Result<Workbook<'_>> {
+    let workbook = Workbook::open(bytes)?;
+    let names = workbook.sheet_names();
+    if REQUIRED
         .iter()
         .all(|sheet| names.iter().any(|name| sheet.is_named(name)))
+    {
+        return Ok(workbook);
+    }
+    let expected = Vec::from_iter(REQUIRED.iter().map(|sheet| sheet.names.join(" or "))).join(", ");
+    let found = Vec::from_iter(names.iter().map(|name| quoted(name))).join(", ");
+    Err(Error::input(format!(
+        "is a workbook, but not in Pinnacle 21's layout: expected the sheets {expected}; found {found}"
+    )))
 }
 
-/// Whether a file is a workbook with the sheets of a specification.
-pub(crate) fn is_specification(bytes: &[u8]) -> bool {
-    Workbook::open(bytes).is_ok_and(|workbook| has_layout(&workbook.sheet_names()))
+/// Fails unless a file is a workbook with the sheets of a specification.
+pub(crate) fn check_layout(bytes: &[u8]) -> Result<()> {
+    open_specification(bytes).map(drop)
 }
 
 impl Cells {
     /// The text for a workbook's bytes.
     pub(crate) fn text_of(bytes: &[u8]) -> Result<String> {
-        let mut workbook = Workbook::open(bytes)?;
-        let names = workbook.sheet_names();
-        if !has_layout(&names) {
-            let expected =
-                Vec::from_iter(REQUIRED.iter().map(|sheet| sheet.names.join(" or "))).join(", ");
-            let found = Vec::from_iter(names.iter().map(|name| quoted(name))).join(", ");
-            let message = format!(
-                "is a workbook, but not in Pinnacle 21's layout: expected the sheets {expected}; found {found}"
-            );
-            return Err(Error::input(message));
-        }
-        let (known, unread_sheets): (Vec<_>, _) = names
+        let mut workbook = open_specification(bytes)?;
+        let (known, unread_sheets): (Vec<_>, _) = workbook
+            .sheet_names()
             .into_iter()
             .partition(|name| ALL.iter().any(|sheet| sheet.is_named(name)));
         let sheets = known
@@ -61,16 +106,43 @@ impl Cells {
             workbook_sheets: sheets.collect::<Result<_>>()?,
             unread_sheets,
         };
-        Ok(serde_json::to_string(&cells).map_err(std::io::Error::from)?)
+        Ok(serde_json::to_string(&cells.without_other_cells()?).map_err(std::io::Error::from)?)
+    }
+
+    fn without_other_cells(mut self) -> Result<Self> {
+        for (name, grid) in &mut self.workbook_sheets {
+            let Some(table) = ALL
+                .iter()
+                .find(|sheet| sheet.is_named(name))
+                .map(|sheet| sheet.table(grid))
+            else {
+                continue;
+            };
+            if let Some((row, column, heading)) = listing::heading(grid, &table) {
+                let message = format!(
+                    "{} is the heading {}, so its sheet may hold subject data",
+                    cell_name(name, row, column),
+                    quoted(heading)
+                );
+                return Err(Error::input(message).with_remedy(
+                    SUBJECT_LISTING,
+                    "take that column or listing out, or move it to a sheet of its own",
+                ));
+            }
+            *grid = table;
+        }
+        Ok(self)
     }
 
     pub(crate) fn are_in(text: &str) -> bool {
         text.starts_with(START)
     }
 
+    /// A text that version 0.4 stored has every cell of the known sheets.
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        serde_json::from_str(text)
-            .map_err(|_| Error::syntax("holds a workbook's cells, but those are damaged"))
+        serde_json::from_str::<Self>(text)
+            .map_err(|_| Error::syntax("holds a workbook's cells, but those are damaged"))?
+            .without_other_cells()
     }
 
     /// The sheet's name in the file, and its cells.

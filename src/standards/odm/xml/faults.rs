@@ -62,6 +62,10 @@ impl XmlStandard {
         let of_stricter = stricter
             .into_iter()
             .map(|(rule, fault)| (Some(rule.id), fault));
+        let attributes = tree.descendants().flat_map(|node| node.attributes());
+        let values = FxHashMap::from_iter(
+            attributes.map(|attribute| (attribute.range().start, attribute.value())),
+        );
         let (mut faults, mut seen) = (Vec::new(), FxHashSet::default());
         for (own_rule, mut fault) in rejected
             .into_iter()
@@ -75,13 +79,10 @@ impl XmlStandard {
             let path = [Some(places.path(place)), fault.missing.take()]
                 .into_iter()
                 .flatten();
+            let path = Vec::from_iter(path).join("/");
             let mut rules = match own_rule {
                 Some(id) => vec![id],
-                None => self.ids(
-                    Some(fault.problem),
-                    SCHEMA,
-                    &path.collect::<Vec<_>>().join("/"),
-                ),
+                None => self.ids(Some(fault.problem), SCHEMA, &path),
             };
             // What both find is said once, in the schema's words.
             if own_rule.is_some_and(|id| seen.contains(&(place, id))) {
@@ -90,7 +91,17 @@ impl XmlStandard {
             seen.extend(rules.iter().map(|id| (place, *id)));
             rules.extend(rules.is_empty().then_some(SCHEMA));
             let newer = if is_later { newer_value(&fault) } else { None };
-            let mut diagnostic = fault.diagnostic;
+            // The names of the element and the attribute, without the positions that an edit elsewhere changes.
+            let site = path
+                .rsplit('/')
+                .take(2)
+                .map(|step| step.split('[').next().unwrap_or(step));
+            let value = match &fault.misfit {
+                _ if fault.problem == Problem::UnknownAttribute => None,
+                Some((_, value)) => Some(value.as_str()),
+                None => values.get(&fault.offset).copied(),
+            };
+            let mut diagnostic = fault.diagnostic.naming(site.chain(value));
             if let Some(explanation) = newer {
                 (diagnostic.severity, diagnostic.hints) = (Severity::Warning, vec![explanation]);
             }

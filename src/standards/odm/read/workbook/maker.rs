@@ -161,11 +161,10 @@ impl Maker {
             }
         };
         for attribute in later.attributes {
-            match first
-                .attributes
-                .iter()
-                .find(|known| known.name.local == attribute.name.local)
-            {
+            match first.attributes.iter().find(|known| {
+                (&known.name.local, &known.name.namespace)
+                    == (&attribute.name.local, &attribute.name.namespace)
+            }) {
                 Some(known) => differs(
                     self,
                     (&attribute.value, attribute.place),

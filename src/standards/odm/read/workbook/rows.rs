@@ -7,14 +7,12 @@ use super::maker::{Maker, Placed};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, quoted, similar};
+use crate::standards::odm::workbook::HIDDEN_NAMESPACE;
 use crate::standards::odm::workbook::cells::Cells;
 use crate::standards::odm::workbook::sheets::{Column, Form, Sheet};
 use crate::syntax::places::Step;
 use crate::syntax::xlsx::{Cell, Doubt, cell_name, plain_name};
 use crate::syntax::{PlaceId, Places};
-
-/// The headings that show a table to be about subjects.
-const SUBJECT_HEADINGS: [&str; 4] = ["usubjid", "subjid", "subjectkey", "subjectid"];
 
 pub(super) struct Row {
     /// The row's elements are the children of this element, whose place is that of the row's first key.
@@ -51,20 +49,10 @@ impl Maker {
         let Some((name, grid)) = cells.sheet(sheet)?.filter(|(_, grid)| !grid.is_empty()) else {
             return Ok(Vec::new());
         };
-        let has_keys = |cells: &BTreeMap<u32, Cell>| {
-            let known = cells.values().filter(|cell| {
-                sheet
-                    .columns
-                    .iter()
-                    .any(|column| is_headed(column, &cell.text))
-            });
-            sheet.keys.iter().all(|key| {
-                cells
-                    .values()
-                    .any(|cell| plain_name(&cell.text) == plain_name(key))
-            }) && known.count() > 1
-        };
-        let Some((&top, headings)) = grid.iter().find(|(_, cells)| has_keys(cells)) else {
+        let Some((&top, headings)) = grid
+            .iter()
+            .find(|(_, cells)| sheet.is_row_of_headings(cells))
+        else {
             let expected = sheet
                 .columns
                 .iter()
@@ -103,7 +91,7 @@ impl Maker {
                     .is_some_and(|cell| cell.text == headings[&column_of(key)].text)
             };
             // A long sheet may repeat its headings.
-            if sheet.keys.iter().all(is_heading) && has_keys(cells) {
+            if sheet.keys.iter().all(is_heading) && sheet.is_row_of_headings(cells) {
                 continue;
             }
             if let Some(key) = sheet
@@ -111,10 +99,6 @@ impl Maker {
                 .iter()
                 .find(|key| !cells.contains_key(&column_of(key)))
             {
-                // The sheet of the study's attributes ends with a legend, which can have several rows.
-                if (rows.last()).is_some_and(|row| plain_name(row.text("Attribute")) == "legend") {
-                    continue;
-                }
                 let cell = cell_name(name, number, column_of(key));
                 return Err(Error::input(format!(
                     "{cell} is empty, but each row of this sheet needs its {key}"
@@ -132,8 +116,7 @@ impl Maker {
                 };
                 let place = place(&mut self.places, number, *index);
                 if column.form == Form::Extra {
-                    row.extra
-                        .push(self.extra(column.headings[0], (cell.text.clone(), place)));
+                    self.extra_cell(&mut row, column.headings[0], cell, place);
                     continue;
                 }
                 if cell.doubt == Some(Doubt::Date)
@@ -157,12 +140,21 @@ impl Maker {
                     |heading| heading.text.clone(),
                 );
                 let place = place(&mut self.places, number, *index);
-                row.extra
-                    .push(self.extra(&heading, (cell.text.clone(), place)));
+                self.extra_cell(&mut row, &heading, cell, place);
             }
             rows.push(row);
         }
         Ok(rows)
+    }
+
+    fn extra_cell(&self, row: &mut Row, heading: &str, cell: &Cell, place: PlaceId) {
+        row.extra
+            .push(self.extra(heading, (cell.text.clone(), place)));
+        if cell.is_hidden {
+            let mut mark = self.extra(heading, ("Yes".to_owned(), place));
+            mark.name.namespace = HIDDEN_NAMESPACE.into();
+            row.extra.push(mark);
+        }
     }
 
     /// The sheet's columns that the file has, each with its number, in the order of the layout.
@@ -200,15 +192,6 @@ impl Maker {
             .filter(|(number, _)| columns.iter().all(|(known, _)| known != *number))
         {
             let cell = cell_name(name, top, *number);
-            if SUBJECT_HEADINGS.contains(&plain_name(text).as_str()) {
-                let message = format!(
-                    "{cell} is the heading {}, so its sheet may hold subject data",
-                    quoted(text)
-                );
-                return Err(
-                    Error::input(message).with_hint("take that column out, or rename the sheet")
-                );
-            }
             let begun = absent
                 .iter()
                 .copied()
@@ -272,11 +255,4 @@ impl Maker {
         };
         self.put(&mut row.elements, column.path, &value, place);
     }
-}
-
-fn is_headed(column: &Column, heading: &str) -> bool {
-    column
-        .headings
-        .iter()
-        .any(|own| plain_name(own) == plain_name(heading))
 }

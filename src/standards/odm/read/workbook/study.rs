@@ -34,7 +34,7 @@ impl Definition<'_> {
             };
             let attribute = plain_name(row.text("Attribute"));
             let earlier = given.insert(attribute.clone(), row.place());
-            if let Some(earlier) = earlier.filter(|_| attribute != "legend") {
+            if let Some(earlier) = earlier {
                 let [first, second] =
                     [earlier, row.place()].map(|place| self.maker.places.path(place));
                 return Err(Error::input(format!(
@@ -60,7 +60,7 @@ impl Definition<'_> {
                 "standardname" => standard[0] = Some(cell.clone()),
                 "standardversion" => standard[1] = Some(cell.clone()),
                 "language" => self.maker.language = Some(value.clone()),
-                "legend" => {}
+
                 _ => {
                     let name = row.text("Attribute");
                     if let Some(hint) = did_you_mean(name, ATTRIBUTES) {

@@ -1,0 +1,117 @@
+//! Which of a server's links a push may write. The graph `tg:links` is one graph for every store that pushes there.
+
+use oxigraph::model::{NamedNodeRef, Triple};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::rdf::graph::term_text;
+use crate::rdf::vocabulary::tg;
+use crate::store::StoredStudy;
+
+/// These relations lead from a study to a standard, and not to another study.
+const TO_STANDARDS: [NamedNodeRef<'static>; 3] =
+    [tg::SPECIALIZATION, tg::GUIDE_VARIABLE, tg::GUIDE_DATASET];
+
+/// The graphs that a push knows about.
+#[derive(Default)]
+pub(super) struct Known {
+    pub(super) pushed: FxHashSet<String>,
+    /// Those of the pushed graphs that took the place of other content.
+    pub(super) replaced: FxHashSet<String>,
+    /// The store's other studies that the server has just as the store has them.
+    pub(super) on_server: FxHashSet<String>,
+}
+
+/// The graph among these that a node is in.
+fn graph_of<'a>(node: &'a str, is_graph: impl Fn(&str) -> bool) -> Option<&'a str> {
+    let ends = node.match_indices('/').map(|(end, _)| end);
+    ends.chain([node.len()])
+        .map(|end| &node[..end])
+        .find(|start| is_graph(start))
+}
+
+/// Each triple with the nodes of studies that it is about. A fact about a specialization is about no such node.
+fn with_ends<'a>(
+    triples: impl Iterator<Item = &'a Triple> + Clone,
+) -> Vec<(&'a Triple, Vec<&'a str>)> {
+    let parts = |triple: &'a Triple| {
+        [
+            triple.subject.as_ref().into(),
+            triple.predicate.as_ref().into(),
+            triple.object.as_ref(),
+        ]
+        .map(term_text)
+    };
+    let mut links = FxHashMap::<_, [&str; 3]>::default();
+    for triple in triples.clone() {
+        if let Some(part) = [tg::FROM, tg::RELATION, tg::TO]
+            .iter()
+            .position(|part| triple.predicate == *part)
+        {
+            links.entry(&triple.subject).or_default()[part] = term_text(triple.object.as_ref());
+        }
+    }
+    let ends = |triple: &'a Triple| {
+        let [from, relation, to] = match links.get(&triple.subject) {
+            Some(link) => *link,
+            None if triple.object.is_literal() => return Vec::new(),
+            None => parts(triple),
+        };
+        if TO_STANDARDS.iter().any(|known| known.as_str() == relation) {
+            vec![from]
+        } else {
+            vec![from, to]
+        }
+    };
+    triples.map(|triple| (triple, ends(triple))).collect()
+}
+
+impl Known {
+    fn has(&self, node: &str) -> bool {
+        graph_of(node, |graph| {
+            self.pushed.contains(graph) || self.on_server.contains(graph)
+        })
+        .is_some()
+    }
+
+    /// The graphs of those other studies that a link joins to a known graph.
+    pub(super) fn neighbours<'a>(
+        &self,
+        links: impl Iterator<Item = &'a Triple> + Clone,
+        others: &[StoredStudy],
+    ) -> FxHashSet<String> {
+        let others = FxHashSet::from_iter(others.iter().map(|study| study.graph.as_str()));
+        let mut found = FxHashSet::default();
+        for (_, ends) in with_ends(links) {
+            if ends.iter().any(|end| self.has(end)) {
+                let graphs = ends
+                    .iter()
+                    .filter_map(|end| graph_of(end, |graph| others.contains(graph)));
+                found.extend(graphs.map(str::to_owned));
+            }
+        }
+        found
+    }
+
+    /// The server's links, with our links of the pushed studies in place of the server's.
+    pub(super) fn merged(&self, ours: &[Triple], theirs: &[Triple]) -> Vec<Triple> {
+        let touches = |ends: &[&str], graphs: &FxHashSet<String>| {
+            ends.iter()
+                .any(|end| graph_of(end, |graph| graphs.contains(graph)).is_some())
+        };
+        let is_ours =
+            |ends: &[&str]| touches(ends, &self.pushed) && ends.iter().all(|end| self.has(end));
+        let (mut ours, mut theirs) = (with_ends(ours.iter()), with_ends(theirs.iter()));
+        ours.retain(|(_, ends)| ends.is_empty() || is_ours(ends));
+        // A link to content that is gone would be a false statement about the new content.
+        theirs.retain(|(_, ends)| !is_ours(ends) && !touches(ends, &self.replaced));
+        let all = || ours.iter().chain(&theirs);
+        let targets =
+            FxHashSet::from_iter(all().map(|(triple, _)| term_text(triple.object.as_ref())));
+        let is_in_use = |(triple, ends): &&(&Triple, Vec<&str>)| {
+            !ends.is_empty() || targets.contains(term_text(triple.subject.as_ref().into()))
+        };
+        let distinct =
+            indexmap::IndexSet::<_>::from_iter(all().filter(is_in_use).map(|(triple, _)| *triple));
+        distinct.into_iter().cloned().collect()
+    }
+}
