@@ -22,7 +22,7 @@ pub(super) struct Known {
 }
 
 /// The graph among these that a node is in.
-fn graph_of<'a>(node: &'a str, is_graph: impl Fn(&str) -> bool) -> Option<&'a str> {
+fn graph_of(node: &str, is_graph: impl Fn(&str) -> bool) -> Option<&str> {
     let ends = node.match_indices('/').map(|(end, _)| end);
     ends.chain([node.len()])
         .map(|end| &node[..end])

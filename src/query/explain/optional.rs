@@ -32,7 +32,8 @@ pub(super) fn optional_variables(query: &spargebra::Query) -> FxHashSet<Variable
                 expression,
                 ..
             } => {
-                if may_lack_value(expression, &optional) {
+                let is_optional = may_lack_value(expression, &optional);
+                if is_optional {
                     optional.insert(variable.clone());
                 }
             }
