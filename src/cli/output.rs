@@ -193,7 +193,7 @@ impl Output {
         if self.review()?.is_some() {
             let error = Error::new(
                 ErrorKind::Usage,
-                "has a reviewer's explanations, which would be lost",
+                "has a reviewer's explanations or other text, which would be lost",
             );
             return Err(error
                 .in_file(path.display())

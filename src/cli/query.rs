@@ -37,7 +37,7 @@ pub(super) struct Args {
     /// Query only this stored study; may be repeated
     #[arg(long, value_name = "NAME")]
     study: Vec<String>,
-    /// Give a variable a value: text, a whole number, a CURIE or <IRI>; may be repeated
+    /// Give a variable a value: text, a number, a CURIE or <IRI>; may be repeated for other variables
     #[arg(long, value_name = "NAME=VALUE")]
     param: Vec<String>,
     /// Let `a` also match superclasses, and the outside classes that `--mappings types` adds
@@ -115,21 +115,23 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
             &args.output,
         );
     };
-    let query = args
-        .param
-        .iter()
-        .try_fold(read_query(argument)?, |query, parameter| {
-            let malformed = || {
-                Error::new(
-                    ErrorKind::Usage,
-                    format!("--param takes NAME=VALUE, not {parameter}"),
-                )
-            };
-            parameter
-                .split_once('=')
-                .ok_or_else(malformed)
-                .and_then(|(name, value)| query.with_parameter(name, value))
-        })?;
+    let (mut query, mut given) = (read_query(argument)?, Vec::new());
+    for parameter in &args.param {
+        let refusal = |message: String| Error::new(ErrorKind::Usage, message);
+        let Some((name, value)) = parameter.split_once('=') else {
+            return Err(refusal(format!(
+                "--param takes NAME=VALUE, not {parameter}"
+            )));
+        };
+        let name = name.trim_start_matches(['?', '$']);
+        if given.contains(&name) {
+            return Err(refusal(format!(
+                "--param gives {name} twice, and a variable takes one value"
+            )));
+        }
+        given.push(name);
+        query = query.with_parameter(name, value)?;
+    }
     let query = args.timeout.into_iter().fold(query, Query::with_timeout);
     let query = if args.infer {
         query.with_inference()

@@ -54,7 +54,7 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("set-name-in-store", _) => "--replace replaces it",
         ("staff-details", _) => "--keep-private puts them into RDF, answers, pages and reports",
         ("stored-subject-data", [file, name]) => &format!(
-            "load {file} again with `trialgraph load --replace --name {name}`, which leaves the data out, or remove the study"
+            "load {file} again with `trialgraph load --replace --name {name}`, or remove the study; a load leaves the data out, but take a listing out of a workbook first"
         ),
         ("too-many-to-explain", _) => "ask the same of a few studies, with --study or as files",
         ("unknown-code", _) => {

@@ -412,6 +412,7 @@ impl Converter {
             model,
             graph,
             private: Private::Kept,
+            revision: REVISION,
             notes: messages(&notes),
             diagnostics: Vec::from_iter(notes.into_iter().map(|note| note.in_file(&source.file))),
             file: source.file.clone(),
@@ -432,9 +433,12 @@ impl Converter {
     }
 }
 
-/// Counts the changes to what is derived from a graph. For example, revision 0 printed
-/// `10<sup>9</sup>` as 109.
-pub(crate) const REVISION: u32 = 2;
+/// Counts the changes to the graph that a file gives.
+pub(crate) const REVISION: u32 = 3;
+/// Before this revision, derived values were otherwise. For example, revision 0 printed `10<sup>9</sup>` as 109.
+const DERIVES_ALIKE_SINCE: u32 = 2;
+/// Before this revision, a workbook's graph did not say which columns were hidden.
+const MARKS_HIDDEN_COLUMNS_SINCE: u32 = 3;
 /// Before this revision, some names and forms of a user's LinkML model were read otherwise than
 /// LinkML reads them.
 const READS_LINKML_SINCE: u32 = 2;
@@ -449,7 +453,7 @@ pub(crate) fn is_outdated(graph: &Graph, schema: &Schema, revision: u32) -> bool
 /// A stored graph as today's converter would give it.
 pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {
     let standard = Standard::of(schema);
-    if revision >= REVISION
+    if revision >= DERIVES_ALIKE_SINCE
         || standard
             .derived
             .iter()

@@ -3,10 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use oxigraph::model::TermRef;
+
 use super::study::{Private, Study, Whole};
 use crate::base::diagnostic::{Diagnostic, messages};
-
+use crate::rdf::graph::term_text;
 use crate::standards::private::public;
+use crate::standards::workbook::COLUMN_NAMESPACE;
 
 const NOTE: &str = "staff-details";
 
@@ -16,12 +19,28 @@ impl Study {
             return self;
         }
         self.private = Private::None;
-        if let Some(public) = public(&self.model.0, &self.graph, self.iri.as_str()) {
+        let marks_hidden_columns = self.revision >= super::MARKS_HIDDEN_COLUMNS_SINCE;
+        if let Some(public) = public(
+            &self.model.0,
+            &self.graph,
+            self.iri.as_str(),
+            marks_hidden_columns,
+        ) {
+            let is_column = |term: TermRef<'_>| term_text(term).starts_with(COLUMN_NAMESPACE);
+            let message = if !marks_hidden_columns
+                && self
+                    .graph
+                    .triples()
+                    .any(|triple| is_column(triple.predicate.into()))
+            {
+                "it was stored before hidden columns were recorded, so each extra column is private until the workbook is loaded again"
+            } else {
+                "it has staff's contact details, Developer Notes or hidden columns; only the store and the study's own format keep those"
+            };
             self.private = Private::LeftOut(Arc::new(Whole {
                 graph: std::mem::replace(&mut self.graph, public.graph),
                 new_iris: public.new_iris,
             }));
-            let message = "it has staff's contact details, Developer Notes or hidden columns; only the store and the study's own format keep those";
             self.diagnostics.push(Diagnostic {
                 remedy: Some(
                     "keep the private values to have them in RDF, answers, pages and reports"

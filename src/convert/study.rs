@@ -36,6 +36,8 @@ pub struct Study {
     /// The model's own terms only. Mappings are added on the way out.
     pub(crate) graph: Graph,
     pub(crate) private: Private,
+    /// The revision of the converter that made the graph.
+    pub(crate) revision: u32,
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// The messages of those diagnostics.
     pub(crate) notes: Vec<String>,

@@ -10,6 +10,7 @@ use crate::generate::own_terms::OWN_TERMS;
 use crate::model::Model;
 use crate::rdf::iri::split_name;
 use crate::rdf::vocabulary::{TG, canonical, curie};
+use crate::standards::private::may_lead_to_private;
 use crate::standards::{RELEASES, Standard};
 
 impl Query {
@@ -44,9 +45,24 @@ impl Query {
         unknown_terms
             .into_iter()
             .chain(self.missing_pair(answer))
+            .chain(self.asks_for_private(answer))
             .chain(unordered)
             .chain(model_labelled_note(answer))
             .collect()
+    }
+
+    fn asks_for_private(&self, answer: &Answer) -> Option<Diagnostic> {
+        let mut terms = self
+            .footprint
+            .properties
+            .iter()
+            .chain(&self.footprint.nodes);
+        let is_asked = self.named.is_none() && terms.any(|term| may_lead_to_private(term.as_str()));
+        let message = "staff's contact details, Developer Notes and hidden columns are private";
+        (is_asked && self.wants_explanation(answer)).then(|| Diagnostic {
+            remedy: Some("keep the private values to have them in an answer".to_owned()),
+            ..Diagnostic::new(Severity::Hint, "staff-details", message)
+        })
     }
 
     fn missing_pair(&self, answer: &Answer) -> Option<Diagnostic> {

@@ -2,14 +2,31 @@
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, Term, Variable};
-use spargebra::algebra::{Expression, GraphPattern};
+use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 use crate::base::error::Result;
-use crate::rdf::sparql::algebra::{expressions, join, visit, visit_parts};
+use crate::rdf::sparql::algebra::{expressions, join, parts, visit, visit_parts};
 use crate::rdf::{iri, vocabulary};
 
-/// `<iri>`, a CURIE with a standard prefix, a web address, a whole number, `true`, `false`, a
+/// The functions that take no number.
+const TAKE_TEXT: [Function; 13] = [
+    Function::Str,
+    Function::StrLen,
+    Function::Contains,
+    Function::StrStarts,
+    Function::StrEnds,
+    Function::StrBefore,
+    Function::StrAfter,
+    Function::Regex,
+    Function::Replace,
+    Function::Concat,
+    Function::LCase,
+    Function::UCase,
+    Function::EncodeForUri,
+];
+
+/// `<iri>`, a CURIE with a standard prefix, a web address, a number, `true`, `false`, a
 /// quoted literal, or text.
 pub(super) fn term(value: &str) -> Result<GroundTerm> {
     // Text such as `<5 mg>` or `https://example.org has it` is not meant as an IRI.
@@ -32,7 +49,8 @@ pub(super) fn term(value: &str) -> Result<GroundTerm> {
             .map_err(|error| error.with_hint("in double quotes, it is text"))?
             .into(),
         Ok(Term::Literal(literal))
-            if value.starts_with('"') || literal.datatype() == xsd::BOOLEAN =>
+            if value.starts_with('"')
+                || [xsd::BOOLEAN, xsd::DECIMAL].contains(&literal.datatype()) =>
         {
             literal.into()
         }
@@ -53,26 +71,51 @@ pub(super) fn constant(term: GroundTerm) -> Expression {
     }
 }
 
-/// Lets each pattern and each `=` that has the variable match either of two terms.
-pub(super) fn match_either(query: &mut GraphPattern, variable: &Variable, terms: [&GroundTerm; 2]) {
-    let mut count = 0;
+/// Lets an expression take the variable as whichever of two terms fits: the value as it is read, or as it is typed.
+fn take_either(part: &mut Expression, variable: &Variable, terms: [&GroundTerm; 2]) {
+    use Expression::{Equal, FunctionCall, Greater, GreaterOrEqual, If, In, Less, LessOrEqual, Or};
     let is_parameter =
         |part: &Expression| matches!(part, Expression::Variable(other) if other == variable);
-    let compare = &mut |part: &mut Expression| {
-        let other = match part {
-            Expression::Equal(own, other) | Expression::Equal(other, own) if is_parameter(own) => {
-                other.clone()
-            }
-            _ => return,
-        };
-        let equals = |term: &GroundTerm| {
-            Box::new(Expression::Equal(
-                other.clone(),
-                Box::new(constant(term.clone())),
-            ))
-        };
-        *part = Expression::Or(equals(terms[0]), equals(terms[1]));
+    let with = |whole: &Expression, term: &GroundTerm| {
+        let mut copy = whole.clone();
+        for own in parts(&mut copy).into_iter().filter(|own| is_parameter(own)) {
+            *own = constant(term.clone());
+        }
+        Box::new(copy)
     };
+    if !parts(part).into_iter().any(|own| is_parameter(own)) {
+        return;
+    }
+    let is_read_as_literal = terms
+        .iter()
+        .all(|term| matches!(term, GroundTerm::Literal(_)));
+    *part = match &*part {
+        Equal(..) | In(..) => Or(with(part, terms[0]), with(part, terms[1])),
+        Less(left, right)
+        | LessOrEqual(left, right)
+        | Greater(left, right)
+        | GreaterOrEqual(left, right)
+            if is_read_as_literal =>
+        {
+            let other = if is_parameter(left) { right } else { left };
+            let is_number = FunctionCall(Function::IsNumeric, vec![(**other).clone()]);
+            If(
+                Box::new(is_number),
+                with(part, terms[0]),
+                with(part, terms[1]),
+            )
+        }
+        FunctionCall(function, _) if is_read_as_literal && TAKE_TEXT.contains(function) => {
+            *with(part, terms[1])
+        }
+        _ => return,
+    };
+}
+
+/// Lets each pattern and each expression that has the variable match either of two terms.
+pub(super) fn match_either(query: &mut GraphPattern, variable: &Variable, terms: [&GroundTerm; 2]) {
+    let mut count = 0;
+    let compare = &mut |part: &mut Expression| take_either(part, variable, terms);
     visit(query, &mut |pattern| {
         for expression in expressions(pattern) {
             visit_parts(expression, compare);

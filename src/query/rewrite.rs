@@ -78,8 +78,8 @@ fn bind_everywhere(
 }
 
 impl Query {
-    /// Gives a variable a value: `<iri>`, a CURIE, a whole number, `true`, `false`, a quoted
-    /// literal, or any other text. A pattern or an `=` also matches the value as it is typed, so `3`
+    /// Gives a variable a value: `<iri>`, a CURIE, a number, `true`, `false`, a quoted
+    /// literal, or any other text. A pattern or a comparison also matches the value as it is typed, so `3`
     /// finds the code "3".
     ///
     /// The value replaces the rows of a `VALUES` that has only that variable. Without such a
@@ -92,6 +92,10 @@ impl Query {
         let (term, text) = (term(value)?, GroundTerm::from(Literal::from(value)));
         if term == text || value.starts_with('"') {
             return self.with_terms(name, term, None);
+        }
+        // A named query compares texts, and the text of the number 1.10 is "1.1".
+        if self.is_named() && value.parse::<f64>().is_ok() && value.contains('.') {
+            return self.with_terms(name, text, None);
         }
         self.with_terms(name, term, Some(text))
     }
@@ -175,6 +179,12 @@ impl Query {
                 let equals =
                     |term| Expression::Equal(text(variable.clone().into()), text(constant(term)));
                 let expr = match other {
+                    Some(typed)
+                        if matches!(term, GroundTerm::Literal(_))
+                            && matches!(typed, GroundTerm::Literal(_)) =>
+                    {
+                        equals(typed)
+                    }
                     Some(other) => Expression::Or(Box::new(equals(term)), Box::new(equals(other))),
                     None => equals(term),
                 };

@@ -29,6 +29,13 @@ fn graph_of(node: &str, is_graph: impl Fn(&str) -> bool) -> Option<&str> {
         .find(|start| is_graph(start))
 }
 
+/// Whether a triple names a node in one of these graphs, as a mapping of a study's own item does.
+pub(super) fn mentions(triple: &Triple, graphs: &FxHashSet<&str>) -> bool {
+    [triple.subject.as_ref().into(), triple.object.as_ref()]
+        .into_iter()
+        .any(|node| graph_of(term_text(node), |graph| graphs.contains(graph)).is_some())
+}
+
 /// Each triple with the nodes of studies that it is about. A fact about a specialization is about no such node.
 fn with_ends<'a>(
     triples: impl Iterator<Item = &'a Triple> + Clone,
@@ -92,18 +99,30 @@ impl Known {
         found
     }
 
-    /// The server's links, with our links of the pushed studies in place of the server's.
+    /// The server's links, with our links from the pushed studies in place of the server's. A link that leads
+    /// from another study is that study's, so a push may add such a link, but neither change nor delete it.
     pub(super) fn merged(&self, ours: &[Triple], theirs: &[Triple]) -> Vec<Triple> {
         let touches = |ends: &[&str], graphs: &FxHashSet<String>| {
             ends.iter()
                 .any(|end| graph_of(end, |graph| graphs.contains(graph)).is_some())
         };
-        let is_ours =
-            |ends: &[&str]| touches(ends, &self.pushed) && ends.iter().all(|end| self.has(end));
+        let are_known = |ends: &[&str]| ends.iter().all(|end| self.has(end));
+        let is_from_pushed = |ends: &[&str]| touches(&ends[..ends.len().min(1)], &self.pushed);
         let (mut ours, mut theirs) = (with_ends(ours.iter()), with_ends(theirs.iter()));
-        ours.retain(|(_, ends)| ends.is_empty() || is_ours(ends));
         // A link to content that is gone would be a false statement about the new content.
-        theirs.retain(|(_, ends)| !is_ours(ends) && !touches(ends, &self.replaced));
+        theirs.retain(|(_, ends)| {
+            !(is_from_pushed(ends) && are_known(ends) || touches(ends, &self.replaced))
+        });
+        let staying = theirs
+            .iter()
+            .filter(|(triple, _)| triple.predicate == tg::FROM);
+        let staying = FxHashSet::from_iter(staying.map(|(triple, _)| &triple.subject));
+        ours.retain(|(triple, ends)| {
+            ends.is_empty()
+                || touches(ends, &self.pushed)
+                    && are_known(ends)
+                    && !staying.contains(&triple.subject)
+        });
         let all = || ours.iter().chain(&theirs);
         let targets =
             FxHashSet::from_iter(all().map(|(triple, _)| term_text(triple.object.as_ref())));

@@ -9,7 +9,7 @@ use spareval::ExpressionTerm;
 use ureq::http::{Method, StatusCode};
 
 use super::client::Exchange;
-use super::links::Known;
+use super::links::{Known, mentions};
 use super::{Endpoint, TURTLE};
 use crate::base::error::Result;
 use crate::convert::study::Study;
@@ -77,10 +77,15 @@ impl Endpoint {
             in_use.extend(study.vocabulary);
         }
         if !pushed.is_empty() || refused.is_empty() {
-            self.push_links(store, known, members, &mut done)?;
+            let mut others = store.list()?;
+            others.retain(|entry| !known.pushed.contains(&entry.graph));
+            self.push_links(store, &others, &mut known, members, &mut done)?;
             let common =
                 crate::query::vocabulary(&store.mappings_for(&pushed)?, &store.models(&pushed)?)?;
             in_use.extend(common.triples().map(TripleRef::into_owned));
+            let mut unsent = FxHashSet::from_iter(others.iter().map(|entry| entry.graph.as_str()));
+            unsent.retain(|graph| !known.on_server.contains(*graph));
+            in_use.retain(|triple| !mentions(triple, &unsent));
             self.push_vocabulary(in_use, &mut done)?;
         }
         match &refused[..] {
@@ -109,12 +114,12 @@ impl Endpoint {
     fn push_links(
         &self,
         store: &Store,
-        mut known: Known,
+        others: &[StoredStudy],
+        known: &mut Known,
         mut members: Vec<Member>,
         done: &mut impl FnMut(&str, bool),
     ) -> Result<()> {
-        let (theirs, mut unasked) = (self.get(tg::LINKS.as_str())?, store.list()?);
-        unasked.retain(|entry| !known.pushed.contains(&entry.graph));
+        let (theirs, mut unasked) = (self.get(tg::LINKS.as_str())?, others.to_vec());
         for member in store.read_each(&unasked, |study| Ok(Member::of(&study))) {
             members.extend(member?);
         }

@@ -13,14 +13,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Standard;
 use super::layout::with_public_layout;
 use super::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
+use crate::base::words::{spaced, words};
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, GraphBuilder, Statement, TermId};
 use crate::rdf::iri::{segment, split_name};
 use crate::rdf::vocabulary::{TG, dcterms, tg};
 use crate::syntax::xlsx::plain_name;
 
-/// What the names of vendors' fields and of extra columns for contact details have in them.
-const CONTACT_WORDS: [&str; 6] = ["mail", "phone", "fax", "pager", "mobile", "contact"];
 /// A text with fewer digits is no telephone number.
 const PHONE_DIGITS: usize = 7;
 
@@ -31,6 +30,7 @@ pub(crate) struct People {
     pub(crate) public: &'static [&'static str],
     /// The attribute of a person's id, if producers make that id of a login or an e-mail address.
     pub(crate) revealing_id: Option<NamedNodeRef<'static>>,
+    pub(crate) login: Option<NamedNodeRef<'static>>,
 }
 
 impl People {
@@ -46,6 +46,33 @@ impl People {
             graph.term(said.object).is_literal() && graph.text(said.object).contains('@');
         is_standard && self.public.contains(&name) && !is_address
     }
+}
+
+/// Whether a query with this class or property may be after a private value.
+pub(crate) fn may_lead_to_private(term: &str) -> bool {
+    let people = Standard::of_term(term).map(|standard| &standard.people);
+    term.starts_with(COLUMN_NAMESPACE)
+        || people.is_some_and(|people| {
+            people.class.as_str() == term
+                || people.login.is_some_and(|login| login.as_str() == term)
+        })
+}
+
+/// Such as `HomeMail` or `telephone`, but not `PageRefs`, which has "pager" in it.
+fn is_name_for_contact(name: &str) -> bool {
+    const PARTS: [&str; 5] = ["mail", "phone", "fax", "mobile", "contact"];
+    const WORDS: [&str; 3] = ["tel", "telecom", "pager"];
+    words(&spaced(name).to_lowercase())
+        .any(|word| WORDS.contains(&word) || PARTS.iter().any(|part| word.contains(part)))
+}
+
+/// An e-mail address or a telephone number. The date of a contact is neither.
+fn is_address_or_number(text: &str) -> bool {
+    let digits = text.matches(|c: char| c.is_ascii_digit()).count();
+    let is_date = text
+        .get(..10)
+        .is_some_and(|start| start.parse::<oxsdatatypes::Date>().is_ok());
+    text.contains('@') || digits >= PHONE_DIGITS && !is_date
 }
 
 /// A graph without its private values.
@@ -71,9 +98,16 @@ impl NewIris {
     }
 }
 
-/// Gives `None` if the graph has nothing private.
-pub(crate) fn public(schema: &Schema, graph: &Graph, graph_iri: &str) -> Option<Public> {
+/// Gives `None` if the graph has nothing private. Unless the graph says which columns were hidden, any
+/// extra column may have been.
+pub(crate) fn public(
+    schema: &Schema,
+    graph: &Graph,
+    graph_iri: &str,
+    marks_hidden_columns: bool,
+) -> Option<Public> {
     let mut search = Search {
+        marks_hidden_columns,
         schema,
         graph,
         people: &Standard::of(schema).people,
@@ -105,6 +139,7 @@ struct Search<'a> {
     schema: &'a Schema,
     graph: &'a Graph,
     people: &'static People,
+    marks_hidden_columns: bool,
     private: FxHashSet<[TermId; 3]>,
     /// By a person and the person's id.
     new_ids: FxHashMap<[TermId; 2], String>,
@@ -114,7 +149,7 @@ struct Search<'a> {
 /// What the name of a property that the model lacks says of its values.
 #[derive(Clone, Copy)]
 enum Extra {
-    Notes,
+    Private,
     /// Its value only says that the column of this property was hidden.
     HiddenMark(Option<TermId>),
     Contact,
@@ -135,9 +170,16 @@ impl Search<'_> {
         graph.subjects().iter().copied().filter(is_person).collect()
     }
 
+    /// A person's login, unless that is a name such as "Ada Byron".
+    fn login(&self, person: TermId) -> Option<TermId> {
+        let login = self.graph.object(person, self.people.login?);
+        login.filter(|login| !self.graph.text(*login).contains(' '))
+    }
+
     fn person(&mut self, person: TermId) {
         let graph = self.graph;
         let (mut waiting, mut seen) = (vec![person], FxHashSet::from_iter([person]));
+        let login = self.login(person);
         while let Some(holder) = waiting.pop() {
             let about = graph.about(holder);
             let people = self.people;
@@ -166,7 +208,11 @@ impl Search<'_> {
                 // A reference such as `organizationId` leads to something that is no part of the person.
                 let leads_to_part =
                     property == tg::XML.as_str() || is_named(&said) && !property.ends_with("Id");
-                if !is_kept {
+                // Some systems show the login where the name belongs.
+                let is_id = people
+                    .revealing_id
+                    .is_some_and(|id| id.as_str() == property);
+                if !is_kept || Some(said.object) == login && !is_id {
                     self.private.insert(said.ids());
                 } else if leads_to_part && seen.insert(said.object) {
                     waiting.push(said.object);
@@ -183,7 +229,7 @@ impl Search<'_> {
             let is_private = match *kinds[said.predicate.index()]
                 .get_or_insert_with(|| self.kind_of(said.predicate))
             {
-                Extra::Notes => true,
+                Extra::Private => true,
                 Extra::HiddenMark(column) => {
                     let cells = graph
                         .about(said.subject)
@@ -192,7 +238,10 @@ impl Search<'_> {
                     self.private.extend(cells.map(Statement::ids));
                     true
                 }
-                Extra::Contact => self.is_contact_detail(said),
+                Extra::Contact => {
+                    self.contact_details(said);
+                    false
+                }
                 Extra::Other => false,
             };
             if is_private {
@@ -211,29 +260,39 @@ impl Search<'_> {
             return Extra::Other;
         }
         let name = plain_name(split_name(iri).1);
-        if iri.starts_with(COLUMN_NAMESPACE)
-            && name.starts_with("developer")
-            && name.contains("note")
-        {
-            Extra::Notes
-        } else if CONTACT_WORDS.iter().any(|word| name.contains(word)) {
+        let is_notes = name.contains("note")
+            && (name.starts_with("developer") || name.replace("x0020", "").starts_with("devnote"));
+        if iri.starts_with(COLUMN_NAMESPACE) && (is_notes || !self.marks_hidden_columns) {
+            Extra::Private
+        } else if is_name_for_contact(split_name(iri).1) {
             Extra::Contact
         } else {
             Extra::Other
         }
     }
 
-    fn is_contact_detail(&self, said: &Statement) -> bool {
-        let (graph, value) = (self.graph, self.graph.text(said.object));
+    /// Finds the addresses and numbers in a value, which may be an element with attributes and children.
+    fn contact_details(&mut self, said: &Statement) {
+        let graph = self.graph;
         let class = self.schema.class_of(graph, said.subject);
-        let is_slot = class.is_some_and(|class| {
+        if class.is_some_and(|class| {
             self.schema[class]
                 .slot_with_iri(graph.text(said.predicate))
                 .is_some()
-        });
-        let is_address = value.contains('@')
-            || value.matches(|c: char| c.is_ascii_digit()).count() >= PHONE_DIGITS;
-        graph.term(said.object).is_literal() && !is_slot && is_address
+        }) {
+            return;
+        }
+        let (mut waiting, mut seen) = (vec![said], FxHashSet::default());
+        while let Some(said) = waiting.pop() {
+            let value = graph.text(said.object);
+            if graph.term(said.object).is_literal() {
+                if is_address_or_number(value) {
+                    self.private.insert(said.ids());
+                }
+            } else if value.starts_with(graph.text(said.subject)) && seen.insert(said.object) {
+                waiting.extend(graph.about(said.object));
+            }
+        }
     }
 
     /// An id stands in a person's IRI too, so each id that is more than a serial number gets a new one.
@@ -248,6 +307,7 @@ impl Search<'_> {
             if SERIAL
                 .as_ref()
                 .is_ok_and(|serial| serial.is_match(graph.text(id)))
+                && self.login(person) != Some(id)
             {
                 continue;
             }

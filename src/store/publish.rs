@@ -141,7 +141,7 @@ impl Store {
                 (study.counts, study.checks) = (stored.counts, stored.checks.clone());
             }
             let before = stored.clone();
-            stored.settings = study.settings.clone();
+            (stored.settings, stored.revision) = (study.settings.clone(), study.revision);
             (stored.counts, stored.checks) = (study.counts, study.checks.clone());
             // The graph names the file without its folder, so only the folder may change.
             if !is_copy && Path::new(&stored.file).file_name() == Path::new(&study.file).file_name()

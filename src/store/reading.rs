@@ -131,6 +131,7 @@ impl Store {
                     .map_err(|error| Error::store(error.to_string()))?,
                 graph: convert::upgraded(graph, &model.0, entry.revision),
                 private: Private::Kept,
+                revision: entry.revision,
                 model,
                 diagnostics: Vec::new(),
                 notes: Vec::new(),

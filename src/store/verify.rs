@@ -105,8 +105,7 @@ fn check_for_subject_data(study: &StoredStudy, source: String) -> Result<()> {
     if !holds_subject_data(&Source::stored(&study.file, &study.sha256, source)) {
         return Ok(());
     }
-    let remedy =
-        "load its file again under the same name, which leaves the data out, or remove the study";
+    let remedy = "load its file again under the same name, or remove the study; a load leaves the data out, but take a listing out of a workbook first";
     let message = format!("{}: the stored study holds subject data", study.name);
     let error = Error::input(message).with_remedy("stored-subject-data", remedy);
     Err(error.naming(&study.file).naming(&quoted(&study.name)))

@@ -6,6 +6,9 @@ use std::ops::RangeInclusive;
 use quick_xml::events::Event;
 use rustc_hash::FxHashMap;
 
+/// Excel measures a column in characters.
+const WIDTH_OF_A_PIXEL: f64 = 0.08;
+
 type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 /// An element's attributes, by their names without a prefix.
 type Attributes = FxHashMap<String, String>;
@@ -32,7 +35,7 @@ pub(super) fn hidden_columns(
         if column
             .get("hidden")
             .is_some_and(|flag| flag == "1" || flag == "true")
-            || number("width") == Some(0.0)
+            || number("width").is_some_and(|width| width < WIDTH_OF_A_PIXEL)
         {
             let [first, last] =
                 [number("min")?, number("max")?].map(|number| (number as u32).saturating_sub(1));

@@ -120,6 +120,12 @@ impl<'a> Workbook<'a> {
         self.file.sheet_names()
     }
 
+    pub(crate) fn has_comments(&self) -> bool {
+        let mut parts =
+            (0..self.archive.len()).filter_map(|index| self.archive.name_for_index(index)?.ok());
+        parts.any(|part| part.to_lowercase().contains("comment"))
+    }
+
     pub(crate) fn grid(&mut self, sheet: &str) -> Result<Grid> {
         let (mut grid, mut numbers) = (Grid::new(), FxHashMap::default());
         let mut cells = match self.file.worksheet_cells_reader(sheet) {

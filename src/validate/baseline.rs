@@ -14,18 +14,12 @@ use crate::base::wording::shortened;
 use crate::convert::study::Study;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::tg;
-use crate::records::LONG_TEXTS;
+
 use crate::standards::naming::slug;
 use crate::standards::node::Node;
 use crate::standards::{RELEASES, Standard};
 use crate::syntax::Source;
-use crate::syntax::xlsx::{self, Workbook, cell_name, plain_name};
-
-/// The sheet for what a reviewer wrote about findings that the report does not have.
-pub(super) const EARLIER: &str = "Earlier findings";
-
-/// The kind of the error for a workbook that is a report, but has a row that cannot be read.
-pub(super) const UNREADABLE_ROW: &str = "unreadable-finding";
+use crate::syntax::xlsx;
 
 /// The findings of an earlier report, with the explanations that a reviewer gave.
 ///
@@ -42,23 +36,23 @@ pub(super) const UNREADABLE_ROW: &str = "unreadable-finding";
 #[derive(Debug, Clone, Deserialize)]
 pub struct Baseline {
     pub(super) findings: Vec<KnownFinding>,
-    /// The sheets of a workbook that are no part of a report.
+    /// What a reviewer has put into a workbook outside the findings' rows, such as "the sheet Minutes".
     #[serde(skip)]
-    pub(super) added_sheets: Vec<String>,
+    pub(super) additions: Vec<String>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
 pub(super) struct KnownFinding {
-    rule: String,
+    pub(super) rule: String,
     #[serde(default)]
-    severity: String,
+    pub(super) severity: String,
     #[serde(default)]
-    kind: String,
-    message: String,
-    file: String,
-    node: String,
+    pub(super) kind: String,
+    pub(super) message: String,
+    pub(super) file: String,
+    pub(super) node: String,
     /// Versions before 0.4 wrote no fingerprints.
-    fingerprint: Option<String>,
+    pub(super) fingerprint: Option<String>,
     #[serde(alias = "Explanation")]
     pub(super) explanation: Option<String>,
     /// Each cell of a workbook's row, with its heading.
@@ -66,7 +60,7 @@ pub(super) struct KnownFinding {
     pub(super) cells: Vec<(String, String)>,
     /// The finding was gone when the workbook was written, so it is kept only for its explanation.
     #[serde(skip)]
-    is_gone: bool,
+    pub(super) is_gone: bool,
 }
 
 impl Baseline {
@@ -88,7 +82,9 @@ impl Baseline {
     /// If the content is no such report.
     pub fn from_bytes(file: &str, bytes: &[u8]) -> Result<Self> {
         if xlsx::is_archive(bytes) {
-            return Self::from_workbook(bytes).map_err(|error| error.in_file(file));
+            let no_report = || not_a_report("no sheet has the column fingerprint");
+            let report = Self::from_workbook(bytes).and_then(|report| report.ok_or_else(no_report));
+            return report.map_err(|error| error.in_file(file));
         }
         serde_json::from_str(&Source::read(file, bytes)?.text).map_err(|error| {
             let cause = error.to_string();
@@ -100,94 +96,9 @@ impl Baseline {
                 .in_file(file)
         })
     }
-
-    /// A reviewer may have sorted the rows, moved the columns, and added rows above or sheets beside.
-    fn from_workbook(bytes: &[u8]) -> Result<Self> {
-        let (mut workbook, mut findings, mut has_findings_sheet) =
-            (Workbook::open(bytes)?, Vec::new(), false);
-        let mut added_sheets = Vec::new();
-        for sheet in workbook.sheet_names() {
-            let grid = workbook.grid(&sheet)?;
-            let mut rows = grid.iter();
-            let is_heading = |cell: &xlsx::Cell| plain_name(&cell.text) == "fingerprint";
-            let Some((_, headings)) = rows.find(|(_, cells)| cells.values().any(is_heading)) else {
-                if !grid.is_empty() && !["Summary", LONG_TEXTS].contains(&sheet.as_str()) {
-                    added_sheets.push(sheet);
-                }
-                continue;
-            };
-            let columns = headings.iter().rev();
-            let columns = FxHashMap::from_iter(
-                columns.map(|(column, cell)| (plain_name(&cell.text), *column)),
-            );
-            has_findings_sheet = true;
-            for (row, cells) in rows {
-                let text = |heading: &str| {
-                    let lacking =
-                        || not_a_report(&format!("its sheet {sheet} has no column {heading}"));
-                    let column = *columns.get(heading).ok_or_else(lacking)?;
-                    let value = cells
-                        .get(&column)
-                        .map(|cell| cell.value(|| cell_name(&sheet, *row, column)));
-                    Ok::<_, Error>(
-                        value
-                            .transpose()
-                            .map_err(unreadable_row)?
-                            .map(str::to_owned),
-                    )
-                };
-                let (rule, fingerprint) = match (text("rule")?, text("fingerprint")?) {
-                    (None, None) => continue,
-                    (rule, Some(fingerprint)) => (rule.unwrap_or_default(), Some(fingerprint)),
-                    (Some(_), None) => {
-                        let cell = cell_name(&sheet, *row, columns["fingerprint"]);
-                        return Err(unreadable_row(Error::input(format!(
-                            "{cell} is empty, so its row stands for no finding"
-                        ))));
-                    }
-                };
-                let [file, node] = [text("file")?, text("node")?].map(Option::unwrap_or_default);
-                let explanation = text("explanation")?;
-                let [severity, kind, message] = ["severity", "kind", "message"]
-                    .map(|heading| text(heading).ok().flatten().unwrap_or_default());
-                let heading = |column: &u32| {
-                    headings.get(column).map_or_else(
-                        || format!("Column {}", u64::from(*column) + 1),
-                        |heading| heading.text.clone(),
-                    )
-                };
-                findings.push(KnownFinding {
-                    rule,
-                    severity,
-                    kind,
-                    message,
-                    file,
-                    node,
-                    fingerprint,
-                    explanation,
-                    cells: cells
-                        .iter()
-                        .map(|(column, cell)| (heading(column), cell.text.clone()))
-                        .collect(),
-                    is_gone: sheet == EARLIER,
-                });
-            }
-        }
-        if !has_findings_sheet {
-            return Err(not_a_report("no sheet has the column fingerprint"));
-        }
-        Ok(Self {
-            findings,
-            added_sheets,
-        })
-    }
 }
 
-fn unreadable_row(error: Error) -> Error {
-    error.with_remedy(UNREADABLE_ROW, "mend that cell, or delete its row")
-}
-
-fn not_a_report(cause: &str) -> Error {
+pub(super) fn not_a_report(cause: &str) -> Error {
     Error::input(format!("is not a report of findings: {cause}"))
         .with_hint("a baseline is an earlier report, as JSON or as a workbook")
 }
@@ -218,6 +129,15 @@ impl CheckedStudy {
             model: study.model_name().to_owned(),
             starts,
         }
+    }
+
+    /// Whether a finding's study has this study's name only by chance. Without an identifier, a study is named
+    /// after an OID such as `MDV.1`.
+    fn is_namesake(&self, known: &KnownFinding) -> bool {
+        let file_name = |path: &str| path.rsplit(['/', '\\']).next().map(str::to_owned);
+        self.starts.is_empty()
+            && self.name.ends_with(&self.model)
+            && file_name(&self.file) != file_name(&known.file)
     }
 
     /// Whether a finding is of this study, which may have been another version then, or in another file.
@@ -404,6 +324,7 @@ impl Report {
                         .find(|place| self.checked[**place].may_have(known, is_only_study))
                 })
                 .copied()
+                .filter(|place| !self.checked[*place].is_namesake(known))
         };
         known.iter().map(study_of).collect()
     }

@@ -57,9 +57,11 @@ pub(super) fn assign(findings: &mut [Finding], describer: &Describer<'_>, graph_
                 .into_iter()
                 .flatten()
                 .flatten();
+            // A biomedical concept's `code` is an object, whose IRI has the study's name in it.
+            let texts = code.filter(|part| describer.graph.term(*part).is_literal());
             identity
                 .values
-                .extend(code.map(|part| describer.graph.text(part).to_owned()));
+                .extend(texts.map(|part| describer.graph.text(part).to_owned()));
             if value.is_literal() {
                 identity.values.push(name(value));
             } else {

@@ -1,6 +1,7 @@
 //! From a graph to findings, through SHACL shapes.
 
 mod baseline;
+mod baseline_workbook;
 mod catalog;
 mod coded;
 mod conformance;

@@ -13,6 +13,24 @@ pub(super) const COLUMNS: [&str; 11] = [
 /// A reviewer fills in the last of these.
 pub(super) const BASELINE_COLUMNS: [&str; 3] = ["fingerprint", "status", "Explanation"];
 
+/// Whether the cells of a row are those of a summary that [`Report::records`] gives.
+pub(super) fn is_summary_row(cells: &[&str]) -> bool {
+    let labels = [
+        "what",
+        "Verdict",
+        "Checked",
+        "File",
+        "Not checked",
+        "Violations",
+        "Warnings",
+        "Against the baseline",
+        "Rules",
+    ];
+    let [label, value] = cells else { return false };
+    let is_count = value.starts_with(|c: char| c.is_ascii_digit()) && value.split(' ').count() == 2;
+    labels.contains(label) || is_count
+}
+
 impl Finding {
     /// The values for `COLUMNS`, and then for `BASELINE_COLUMNS`.
     pub(super) fn cells(&self) -> Vec<Option<String>> {

@@ -6,25 +6,22 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
-use super::baseline::{EARLIER, KnownFinding, UNREADABLE_ROW};
+use super::baseline::KnownFinding;
+use super::baseline_workbook::{EARLIER, UNREADABLE};
 use super::records::{BASELINE_COLUMNS, COLUMNS};
 use super::{Baseline, Report};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
-use crate::base::wording::quoted;
+
 use crate::records::Records;
-use crate::syntax::xlsx::{is_archive, plain_name};
+use crate::syntax::xlsx::is_archive;
 
 impl KnownFinding {
     /// The cells in the columns that the reviewer has added.
     fn added_cells(&self) -> impl Iterator<Item = &(String, String)> {
-        let is_ours = |heading: &str| {
-            COLUMNS
-                .iter()
-                .chain(&BASELINE_COLUMNS)
-                .any(|ours| plain_name(ours) == plain_name(heading))
-        };
+        let is_ours =
+            |heading: &str| COLUMNS.contains(&heading) || BASELINE_COLUMNS.contains(&heading);
         self.cells
             .iter()
             .filter(move |(heading, _)| !is_ours(heading))
@@ -37,14 +34,14 @@ impl KnownFinding {
     fn cell(&self, heading: &str) -> Option<String> {
         let mut cells = self.cells.iter();
         cells
-            .find(|(own, _)| plain_name(own) == plain_name(heading))
+            .find(|(own, _)| own == heading)
             .map(|(_, text)| text.clone())
     }
 }
 
 impl Baseline {
     /// The report in a file, if the file is a workbook of findings in which a reviewer has written an explanation,
-    /// or added a column or a sheet.
+    /// or added anything else.
     ///
     /// # Errors
     /// If the file is a workbook of findings that cannot be read whole.
@@ -56,13 +53,13 @@ impl Baseline {
         }
         match Self::from_file(&path) {
             Ok(report)
-                if report.added_sheets.is_empty()
+                if report.additions.is_empty()
                     && !report.findings.iter().any(KnownFinding::is_reviewed) =>
             {
                 Ok(None)
             }
             Ok(report) => Ok(Some(report)),
-            Err(error) if error.diagnostic().kind == UNREADABLE_ROW => Err(error),
+            Err(error) if error.diagnostic().kind == UNREADABLE => Err(error),
             Err(_) => Ok(None),
         }
     }
@@ -75,13 +72,10 @@ impl Report {
     /// It gives the warnings of [`Records::write_xlsx`], and a note on that sheet.
     ///
     /// # Errors
-    /// If the reviewer has added a sheet, or writing fails.
+    /// If the reviewer has written outside the findings' rows, or writing fails.
     pub fn write_xlsx_over(&self, reviewed: &Baseline, out: impl Write) -> Result<Vec<Diagnostic>> {
-        if let Some(sheet) = reviewed.added_sheets.first() {
-            let error = Error::usage(format!(
-                "has the sheet {}, which a new report would lose",
-                quoted(sheet)
-            ));
+        if let Some(addition) = reviewed.additions.first() {
+            let error = Error::usage(format!("has {addition}, which a new report would lose"));
             return Err(
                 error.with_hint("write the report to another file, with this file as its baseline")
             );

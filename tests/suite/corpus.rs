@@ -242,13 +242,19 @@ fn each_value_of_each_xml_file_is_in_its_graph() {
             .decode(&std::fs::read(file).unwrap())
             .0
             .into_owned();
+        // Nothing is private in a file without staff.
+        let converter = if text.contains("<User") {
+            Converter::new().with_private()
+        } else {
+            Converter::new()
+        };
         assert_nothing_lost(
             if text.contains("ISO-8859-1") {
                 &latin
             } else {
                 &text
             },
-            &Converter::new().convert_file(file).unwrap(),
+            &converter.convert_file(file).unwrap(),
         );
     }
 }

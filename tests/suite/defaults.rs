@@ -185,6 +185,8 @@ fn a_parameter_matches_the_value_as_it_is_typed() {
         "?s <urn:code> ?v",
         "?s <urn:code> ?code FILTER (?code = ?v)",
         "VALUES ?v { UNDEF } ?s <urn:code>+ ?v",
+        "?s <urn:code> ?code FILTER (?code IN (?v, 77))",
+        "?s <urn:code> ?code FILTER (?code >= ?v && ?code <= ?v)",
     ] {
         let query = format!("SELECT ?s {{ {pattern} }}");
         assert_eq!(
@@ -209,6 +211,33 @@ fn a_parameter_matches_the_value_as_it_is_typed() {
             ]
         ),
         ["urn:b"]
+    );
+    for (filter, value, expected) in [
+        ("?day > ?v", "v=8.50", &["urn:b"][..]),
+        ("?day * ?v = 4", "v=0.5", &["urn:a"]),
+        ("?code NOT IN (?v)", "v=3", &["urn:c"]),
+        ("CONTAINS(?code, ?v)", "v=2", &["urn:c"]),
+    ] {
+        let query = format!(
+            "SELECT ?s {{ ?s <urn:code> ?code OPTIONAL {{ ?s <urn:day> ?day }} FILTER ({filter}) }}"
+        );
+        assert_eq!(
+            rows(&desk, &[&query, "days.ttl", "--param", value]),
+            expected,
+            "{filter}"
+        );
+    }
+    desk.refuses(
+        &[
+            "query",
+            "variables",
+            DATASETS,
+            "--param",
+            "dataset=VS",
+            "--param",
+            "dataset=DM",
+        ],
+        &["dataset twice"],
     );
 }
 

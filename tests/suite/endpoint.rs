@@ -229,6 +229,58 @@ fn a_push_reveals_erases_and_replaces_nothing_of_other_studies() {
     }
 }
 
+#[test]
+fn a_push_of_a_protocol_leaves_the_links_and_the_mappings_of_its_definition_alone() {
+    let (desk, server) = (Desk::new(), GraphStore::start(404));
+    desk.write(
+        "d.yaml",
+        std::fs::read_to_string(DATASETS)
+            .unwrap()
+            .replace("AUR-201", "ZED-9"),
+    );
+    desk.write("own.sssom.tsv", "# curie_map:\n#   own: https://example.org/study/ZED-9-MDV.1-odm2/Item/\n#   x: urn:x/\nsubject_id\tpredicate_id\tobject_id\tmapping_justification\nown:IT.VS.VSORRES\tskos:exactMatch\tx:result\tsemapv:ManualMappingCuration\n");
+    for store in ["paired", "unpaired"] {
+        desk.ok(&[
+            "load",
+            PROTOCOL,
+            "d.yaml",
+            "--mapping-set",
+            "own.sssom.tsv",
+            "--store",
+            store,
+        ]);
+    }
+    desk.ok(&[
+        "load",
+        "--pair",
+        &format!("{PROTOCOL_NAME}=ZED-9"),
+        "--store",
+        "paired",
+    ]);
+    let push_protocol = || {
+        desk.ok(&[
+            "push",
+            &server.url,
+            "--store",
+            "unpaired",
+            "--study",
+            PROTOCOL_NAME,
+        ])
+    };
+    push_protocol();
+    assert!(!server.all().contains("ZED-9"));
+    desk.ok(&["push", &server.url, "--store", "paired"]);
+    let links = server.lines("urn:trialgraph:links");
+    assert!(
+        server.all().contains("urn:x/result")
+            && links
+                .iter()
+                .any(|line| line.contains("ZED-9") && line.contains(PROTOCOL_NAME))
+    );
+    push_protocol();
+    assert_eq!(server.lines("urn:trialgraph:links"), links);
+}
+
 /// What a Graph Store that answers PUT with a web page is doing at the moment.
 #[derive(Clone, Copy, PartialEq)]
 enum Mood {

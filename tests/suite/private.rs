@@ -19,7 +19,7 @@ fn workbook() -> Vec<u8> {
     let sheets = [
         (
             "Define",
-            "Attribute|Value|Budget\nStudyName|KIT-8|PRIVATE 1\nContact Email|PRIVATE@example.org",
+            "Attribute|Value|Budget|Dev Notes\nStudyName|KIT-8|PRIVATE 1|PRIVATE 4\nContact Email|PRIVATE@example.org||PRIVATE 5",
             &[2][..],
         ),
         (
@@ -177,7 +177,7 @@ fn the_way_back_keeps_everything_and_a_hidden_column_stays_hidden() {
     }
     desk.ok(&["export", "KIT-8", "--as", "workbook", "-o", "back.xlsx"]);
     let mut book: calamine::Xlsx<_> = calamine::open_workbook(desk.path("back.xlsx")).unwrap();
-    assert_eq!(format!("{:?}", book.worksheets()).matches(MARK).count(), 4);
+    assert_eq!(format!("{:?}", book.worksheets()).matches(MARK).count(), 6);
     assert!(!has_mark(&desk.ok(&["convert", "back.xlsx"])));
 }
 
@@ -224,4 +224,46 @@ fn no_page_has_a_private_value() {
         assert!(!has_mark(&get(&store, path)), "{path}");
     }
     assert!(has_mark(&get(&store.with_private(), everything)));
+}
+
+#[test]
+fn logins_and_the_contact_details_of_a_site_are_private_but_other_numbers_are_not() {
+    let desk = Desk::new();
+    desk.write(
+        "site.xml",
+        r#"<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3" xmlns:v="urn:v" FileOID="F">
+        <Study OID="S"><MetaDataVersion OID="V" Name="V"/></Study>
+        <AdminData>
+          <User OID="u204817"><LoginName>u204817</LoginName><FullName>Site Monitor</FullName></User>
+          <User OID="U.2"><LoginName>PRIVATE</LoginName><DisplayName>PRIVATE</DisplayName></User>
+          <Location OID="L" Name="Site" v:PageRefs="1 2 3 4 5 10 100" v:LastContact="2024-05-06">
+            <v:Contact><v:Details><v:Value>PRIVATE@example.org</v:Value></v:Details></v:Contact>
+            <v:Phone Number="555 0204817"/><v:Tel>555 0204817</v:Tel>
+          </Location>
+        </AdminData></ODM>"#,
+    );
+    let turtle = desk.ok(&["convert", "site.xml"]);
+    assert!(!has_mark(&turtle) && !turtle.contains("204817"), "{turtle}");
+    for kept in ["Site Monitor", "1 2 3 4 5 10 100", "2024-05-06"] {
+        assert!(turtle.contains(kept), "{kept}");
+    }
+    desk.ok(&["load", "site.xml"]);
+    let ran = desk.run(&["query", "SELECT ?login { ?user odm:userName ?login }"]);
+    assert!(ran.err.contains("--keep-private"), "{ran:?}");
+}
+
+#[test]
+fn each_extra_column_that_version_0_4_stored_is_private_until_its_workbook_is_loaded_again() {
+    let desk = crate::released::desk();
+    let export =
+        |more: &[&str]| desk.run(&[&["--store", "store", "export", "KIT-8"], more].concat());
+    let before = export(&[]);
+    assert!(
+        !before.out.contains("column#") && before.err.contains("loaded again"),
+        "{}",
+        before.err
+    );
+    assert!(export(&["--keep-private"]).out.contains("column#"));
+    desk.ok(&["--store", "store", "load", "spec.xlsx"]);
+    assert!(!export(&[]).err.contains("loaded again"));
 }

@@ -1,7 +1,10 @@
 //! A reviewer's work outlasts a new report, and counts only for its own study.
 
+use std::collections::BTreeSet;
+
 use calamine::Reader;
 use rust_xlsxwriter::Workbook;
+use trialgraph::Converter;
 
 use crate::support::Desk;
 
@@ -111,5 +114,85 @@ fn a_baseline_counts_for_another_version_and_not_for_another_study() {
             let ran = desk.run(&["validate", file, "--baseline", "own.json"]);
             assert!(ran.out.contains(counts), "{file} {new}: {ran:?}");
         }
+    }
+}
+
+#[test]
+fn wherever_a_reviewer_writes_the_text_is_kept_or_the_write_is_refused() {
+    let desk = crate::released::desk();
+    desk.run(&["validate", "casebook.xml", "-o", "review.xlsx"]);
+    let fresh = sheets(&desk);
+    // Each edit is a sheet, a heading for the column, the row and the column, and whether a report can keep it.
+    for (sheet, heading, row, column, is_kept) in [
+        (1, Some("Status"), 1, 14, true),
+        (1, Some("id"), 2, 14, true),
+        (1, None, 1, 16, true),
+        (1, None, 1, 12, true),
+        (1, Some("Explanations"), 1, 13, false),
+        (1, Some("Key"), 1, 11, false),
+        (1, None, 9, 13, false),
+        (0, None, 30, 0, false),
+        (0, None, 1, 2, false),
+    ] {
+        for command in [&["validate"][..], &["query", "forms"]] {
+            let mut edited = fresh.clone();
+            let rows = &mut edited[sheet].1;
+            rows.resize(31, Vec::new());
+            rows.iter_mut()
+                .for_each(|cells| cells.resize(17, String::new()));
+            rows[row][column] = "MINE".to_owned();
+            if let Some(heading) = heading {
+                rows[0][column] = heading.to_owned();
+            }
+            save(&desk, &edited);
+            let ran = desk.run(&[command, &["casebook.xml", "-o", "review.xlsx"]].concat());
+            let case = format!("{heading:?} {row} {column}: {ran:?}");
+            assert_eq!(
+                ran.status != 2,
+                is_kept && command == ["validate"],
+                "{case}"
+            );
+            assert!(format!("{:?}", sheets(&desk)).contains("MINE"), "{case}");
+        }
+    }
+}
+
+#[test]
+fn studies_without_an_identifier_share_no_baseline() {
+    let desk = Desk::new();
+    for name in ["A", "B"] {
+        desk.write(
+            &format!("{name}.yaml"),
+            format!("OID: MDV.1\nname: {name}\nitemGroups: []\n"),
+        );
+    }
+    desk.run(&["validate", "A.yaml", "-o", "a.json"]);
+    assert_eq!(
+        desk.run(&["validate", "./A.yaml", "--baseline", "a.json"])
+            .status,
+        0
+    );
+    assert!(
+        desk.run(&["validate", "B.yaml", "--baseline", "a.json"])
+            .out
+            .contains(" 0 known")
+    );
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn no_fingerprint_of_the_corpus_depends_on_the_studys_iri() {
+    for file in crate::corpus::files(&["usdm-4", "usdm-3", "dds", "define-xml"]) {
+        let [own, other] =
+            [Converter::new(), Converter::new().with_name("other")].map(|converter| {
+                let report = converter.convert_file(&file).unwrap().validate().unwrap();
+                BTreeSet::from_iter(
+                    report
+                        .findings()
+                        .iter()
+                        .map(|finding| finding.fingerprint.clone()),
+                )
+            });
+        assert!(own == other, "{}", file.display());
     }
 }

@@ -353,9 +353,14 @@ fn planted_workbook(random: &mut Rng) -> (Vec<u8>, bool) {
             "SubjectKey",
             "Unique Subject Identifier",
             "Patient No.",
+            "DM.USUBJID",
+            "USUBJID (Unique Subject Identifier)",
         ],
     );
-    let number = pick(random, &["01-701-1015", "1001", "S0007", "ZQMARK-1"]);
+    let number = pick(
+        random,
+        &["01-701-1015", "1001", "S0007", "ZQMARK-1", "P01", "7"],
+    );
     let mut columns = vec![[id, number, number]];
     columns.extend(
         [
@@ -454,4 +459,33 @@ fn verify_finds_what_an_earlier_release_let_through() {
         &xml("<P id='1'  name='ZQMARK'/>")
     ));
     assert!(!is_found(&xml("<ClinicalData StudyOID='S'/>"), &xml("")));
+}
+
+#[test]
+fn a_listing_that_was_pasted_as_text_is_refused() {
+    let desk = Desk::new();
+    for separator in [",", ";", "\t", " ", " | "] {
+        let lines = [
+            ["STUDYID", "USUBJID", "AETERM"],
+            ["S", "01-701-1015", "ZQMARK"],
+        ]
+        .map(|line| line.join(separator));
+        for pasted in [lines.to_vec(), vec![lines.join("\n")]] {
+            desk.write(
+                "spec.xlsx",
+                workbook(|cells, name, rows| {
+                    if name == "Methods" {
+                        cells.write_column(rows.len() as u32, 0, &pasted).unwrap();
+                    }
+                    cells.write_row_matrix(0, 0, rows).unwrap();
+                }),
+            );
+            let ran = desk.run(&["load", "spec.xlsx"]);
+            assert_silent(&ran, separator);
+            assert!(
+                ran.status == 2 && ran.err.contains("subject data"),
+                "{pasted:?}: {ran:?}"
+            );
+        }
+    }
 }

@@ -143,17 +143,20 @@ impl<'a> Definition<'a> {
             hidden_columns: self.version.hidden_columns.clone(),
             ..Tag::new("hidden")
         };
+        let mut extra = indexmap::IndexMap::<_, Vec<_>>::new();
         for (name, value) in &self.version.extra_columns {
-            match hidden
-                .extra_columns
-                .iter_mut()
-                .find(|(known, _)| known == name)
-            {
-                Some((_, earlier)) => earlier.extend(["\n", value]),
-                None if hidden.hidden_columns.contains(name) => {
-                    hidden.extra_columns.push((name.clone(), value.clone()))
-                }
-                None => rows.push((name, Some(value))),
+            extra.entry(name).or_default().push(value.as_str());
+        }
+        let extra = Vec::from_iter(
+            extra
+                .into_iter()
+                .map(|(name, values)| (name, values.join("\n"))),
+        );
+        for (name, value) in &extra {
+            if hidden.hidden_columns.contains(name) {
+                hidden.extra_columns.push(((*name).clone(), value.clone()));
+            } else {
+                rows.push((name, Some(value)));
             }
         }
         let mut table = self.table(&sheets::STUDY);

@@ -51,6 +51,7 @@ terms!(
     STANDARDS = "standards",
     TYPE = "type",
     USER = "User",
+    USER_NAME = "userName",
     VERSION = "version"
 );
 
@@ -144,6 +145,7 @@ pub(super) static STANDARD: Standard = Standard {
             "UserType",
         ],
         revealing_id: Some(terms::OID),
+        login: Some(terms::USER_NAME),
     },
     needs_converting_again: has_origins_in_capitals,
     has_xml: true,

@@ -147,6 +147,7 @@ pub(super) static STANDARD: Standard = Standard {
             "suffixes",
         ],
         revealing_id: None,
+        login: None,
     },
     needs_converting_again: |_| false,
     has_xml: false,

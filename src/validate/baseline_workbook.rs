@@ -1,0 +1,167 @@
+//! Reading a workbook of findings. A reviewer may have sorted the rows, moved the columns, and added
+//! columns, rows or sheets.
+
+use std::collections::BTreeMap;
+
+use super::Baseline;
+use super::baseline::{KnownFinding, not_a_report};
+use super::records::{BASELINE_COLUMNS, COLUMNS, is_summary_row};
+use crate::base::error::{Error, Result};
+use crate::base::wording::quoted;
+use crate::records::LONG_TEXTS;
+use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, plain_name};
+
+/// The sheet for what a reviewer wrote about findings that the report does not have.
+pub(super) const EARLIER: &str = "Earlier findings";
+/// The kind of the error for a workbook that is a report, but cannot be read whole.
+pub(super) const UNREADABLE: &str = "unreadable-finding";
+/// A row with this many of a report's headings is a report's, even if a reviewer has deleted `fingerprint`.
+const TELLING_HEADINGS: usize = 8;
+/// The heading for a reviewer's own words in the column `status`.
+const TYPED_STATUS: &str = "Reviewer's status";
+
+type Row = BTreeMap<u32, Cell>;
+
+impl Baseline {
+    /// Gives `None` for a workbook that is no report.
+    pub(super) fn from_workbook(bytes: &[u8]) -> Result<Option<Self>> {
+        let (mut workbook, mut is_report) = (Workbook::open(bytes)?, false);
+        let mut report = Self {
+            findings: Vec::new(),
+            additions: Vec::new(),
+        };
+        for sheet in workbook.sheet_names() {
+            let grid = workbook.grid(&sheet)?;
+            if let Some((top, _)) = grid.iter().find(|(_, cells)| is_row_of_headings(cells)) {
+                is_report = true;
+                report.add_findings(&sheet, &grid, *top)?;
+            } else if sheet == "Summary" {
+                for (row, cells) in &grid {
+                    if !is_summary_row(&Vec::from_iter(
+                        cells.values().map(|cell| cell.text.as_str()),
+                    )) {
+                        report.add_other_row(&sheet, *row, cells);
+                    }
+                }
+            } else if !grid.is_empty() && sheet != LONG_TEXTS {
+                report
+                    .additions
+                    .push(format!("the sheet {}", quoted(&sheet)));
+            }
+        }
+        if workbook.has_comments() {
+            report.additions.push("a comment on a cell".to_owned());
+        }
+        Ok(is_report.then_some(report))
+    }
+
+    fn add_other_row(&mut self, sheet: &str, row: u32, cells: &Row) {
+        if let Some((column, _)) = cells.last_key_value() {
+            self.additions
+                .push(format!("text in {}", cell_name(sheet, row, *column)));
+        }
+    }
+
+    fn add_findings(&mut self, sheet: &str, grid: &Grid, top: u32) -> Result<()> {
+        let headings = distinct_headings(&grid[&top]);
+        let column_of =
+            |wanted: &str| Some(*headings.iter().find(|(_, heading)| *heading == wanted)?.0);
+        for needed in ["fingerprint", "rule", "file", "node", "Explanation"] {
+            if column_of(needed).is_none() {
+                let error = not_a_report(&format!("its sheet {sheet} has no column {needed}"));
+                return Err(error.with_remedy(
+                    UNREADABLE,
+                    "give the column its heading back, or use another file",
+                ));
+            }
+        }
+        for (&row, cells) in grid.iter().filter(|(row, _)| **row != top) {
+            let text = |heading: &str| {
+                let Some((column, cell)) =
+                    column_of(heading).and_then(|column| cells.get_key_value(&column))
+                else {
+                    return Ok(None);
+                };
+                let value = cell.value(|| cell_name(sheet, row, *column));
+                value
+                    .map(|text| Some(text.to_owned()))
+                    .map_err(unreadable_row)
+            };
+            if row < top || text("rule")?.is_none() && text("fingerprint")?.is_none() {
+                self.add_other_row(sheet, row, cells);
+                continue;
+            }
+            let Some(fingerprint) = text("fingerprint")? else {
+                let cell = cell_name(sheet, row, column_of("fingerprint").unwrap_or_default());
+                return Err(unreadable_row(Error::input(format!(
+                    "{cell} is empty, so its row stands for no finding"
+                ))));
+            };
+            let with_heading = |(column, cell): (&u32, &Cell)| {
+                let heading = match headings.get(column).map(String::as_str) {
+                    Some("status") if !["new", "known"].contains(&cell.text.as_str()) => {
+                        TYPED_STATUS.to_owned()
+                    }
+                    Some(heading) => heading.to_owned(),
+                    None => format!("Column {}", u64::from(*column) + 1),
+                };
+                (heading, cell.text.clone())
+            };
+            let [severity, kind, message] = ["severity", "kind", "message"]
+                .map(|heading| text(heading).ok().flatten().unwrap_or_default());
+            let [rule, file, node] =
+                [text("rule")?, text("file")?, text("node")?].map(Option::unwrap_or_default);
+            self.findings.push(KnownFinding {
+                rule,
+                severity,
+                kind,
+                message,
+                file,
+                node,
+                fingerprint: Some(fingerprint),
+                explanation: text("Explanation")?,
+                cells: cells.iter().map(with_heading).collect(),
+                is_gone: sheet == EARLIER,
+            });
+        }
+        Ok(())
+    }
+}
+
+fn own_heading(text: &str) -> Option<&'static str> {
+    let name = plain_name(text);
+    COLUMNS
+        .into_iter()
+        .chain(BASELINE_COLUMNS)
+        .find(|own| own.eq_ignore_ascii_case(&name))
+}
+
+fn is_row_of_headings(cells: &Row) -> bool {
+    let own = Vec::from_iter(cells.values().filter_map(|cell| own_heading(&cell.text)));
+    own.len() >= TELLING_HEADINGS || own.contains(&"fingerprint") && own.contains(&"rule")
+}
+
+/// The heading of each column, with our own spelt as we spell them. A reviewer's column whose heading is
+/// taken, as Status is, gets a number.
+fn distinct_headings(cells: &Row) -> BTreeMap<u32, String> {
+    let mut columns = Vec::from_iter(cells);
+    columns.sort_by_key(|(_, cell)| own_heading(&cell.text) != Some(&cell.text));
+    let mut headings = BTreeMap::new();
+    let mut times_seen = BTreeMap::<_, usize>::new();
+    for (column, cell) in columns {
+        let heading = own_heading(&cell.text).unwrap_or(&cell.text);
+        let times = times_seen.entry(heading).or_default();
+        *times += 1;
+        let heading = if *times == 1 {
+            heading.to_owned()
+        } else {
+            format!("{} ({times})", cell.text)
+        };
+        headings.insert(*column, heading);
+    }
+    headings
+}
+
+fn unreadable_row(error: Error) -> Error {
+    error.with_remedy(UNREADABLE, "mend that cell, or delete its row")
+}
