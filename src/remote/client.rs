@@ -39,6 +39,8 @@ pub(super) struct Exchange<'a> {
 pub(super) struct Reply {
     pub(super) body: Vec<u8>,
     pub(super) is_web_page: bool,
+    /// The server's limit on rows, if it says that the answer reached that limit.
+    pub(super) cut_at: Option<usize>,
 }
 
 struct Failure {
@@ -178,6 +180,10 @@ impl Client {
         Ok(match outcome {
             Ok((head, body)) if head.status.is_success() => Ok(Reply {
                 is_web_page: is_web_page(&head.headers, &body),
+                cut_at: head
+                    .headers
+                    .get("x-sparql-maxrows")
+                    .and_then(|rows| rows.to_str().ok()?.trim().parse().ok()),
                 body,
             }),
             Ok((head, body)) => Err(Failure {
@@ -252,6 +258,11 @@ impl Client {
         )
         .in_file(self.shown_url())
         .with_optional_hint(cause.contains(" 401 ").then(|| SIGN_IN.to_owned()))
+    }
+
+    pub(super) fn row_limit_error(&self, cause: &str) -> Error {
+        self.error(cause)
+            .with_hint("raise the server's limit, which is ResultSetMaxRows in Virtuoso")
     }
 
     pub(super) fn web_page_error(&self, cause: &str) -> Error {

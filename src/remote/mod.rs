@@ -244,6 +244,13 @@ impl Endpoint {
                 .client
                 .web_page_error("it answered with a web page, not with the query's answer"));
         }
+        if let Some(most) = reply.cut_at
+            && own_limit(query).is_none_or(|limit| limit > most)
+        {
+            return Err(self
+                .client
+                .row_limit_error(&format!("it cut the answer off after {most} rows")));
+        }
         let body = reply.body;
         let unreadable = |cause: &dyn fmt::Display| {
             self.client
@@ -264,5 +271,16 @@ impl Endpoint {
                 .into()
         };
         Answer::collect(results, None)
+    }
+}
+
+/// The number after the query's outermost LIMIT.
+fn own_limit(query: &Query) -> Option<usize> {
+    match &query.algebra {
+        spargebra::Query::Select {
+            pattern: spargebra::algebra::GraphPattern::Slice { length, .. },
+            ..
+        } => *length,
+        _ => None,
     }
 }

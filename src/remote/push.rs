@@ -3,12 +3,15 @@
 
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::dataset::CanonicalizationAlgorithm;
-use oxigraph::model::{Graph, GraphNameRef, LiteralRef, NamedNodeRef, Triple, TripleRef};
+use oxigraph::model::vocab::rdfs;
+use oxigraph::model::{
+    BlankNode, Graph, GraphNameRef, Literal, LiteralRef, NamedNodeRef, Triple, TripleRef,
+};
 use rustc_hash::FxHashSet;
 use spareval::ExpressionTerm;
 use ureq::http::{Method, StatusCode};
 
-use super::client::Exchange;
+use super::client::{Exchange, Reply};
 use super::links::{Known, mentions};
 use super::{Endpoint, TURTLE};
 use crate::base::error::Result;
@@ -60,7 +63,11 @@ impl Endpoint {
         {
             let (study, theirs) = (study?, self.get(&entry.graph)?);
             let is_same = are_same(&study.triples, &theirs);
-            if !is_same && !theirs.is_empty() && !is_of_file(entry, &theirs) {
+            // A graph of which the study has every triple may be the start of that study.
+            if !is_same
+                && !is_of_file(entry, &theirs)
+                && !lacking(&theirs, &study.triples).is_empty()
+            {
                 if !self.replaces {
                     refused.push(format!("<{}>", entry.graph));
                     continue;
@@ -149,12 +156,9 @@ impl Endpoint {
             }
         };
         let merged = known.merged(&ours, &theirs);
-        let is_same = are_same(&merged, &theirs);
-        if !is_same {
-            self.put(tg::LINKS.as_str(), &merged)?;
-        }
-        if !merged.is_empty() || !is_same {
-            done(tg::LINKS.as_str(), !is_same);
+        let is_sent = self.change_shared(tg::LINKS.as_str(), &theirs, &merged)?;
+        if !merged.is_empty() || is_sent {
+            done(tg::LINKS.as_str(), is_sent);
         }
         Ok(())
     }
@@ -165,20 +169,42 @@ impl Endpoint {
         ours: FxHashSet<Triple>,
         done: &mut impl FnMut(&str, bool),
     ) -> Result<()> {
-        let mut all = self.get(tg::VOCABULARY.as_str())?;
-        let theirs = FxHashSet::from_iter(all.iter().map(canonical));
-        let mut new = Vec::from_iter(
-            ours.into_iter()
-                .filter(|triple| !theirs.contains(&canonical(triple))),
-        );
-        let is_sent = !new.is_empty();
-        if is_sent {
-            new.sort_by_cached_key(ToString::to_string);
-            all.append(&mut new);
-            self.put(tg::VOCABULARY.as_str(), &all)?;
-        }
+        let theirs = self.get(tg::VOCABULARY.as_str())?;
+        let mut all = lacking(&ours, &theirs);
+        all.sort_by_cached_key(ToString::to_string);
+        all.extend_from_slice(&theirs);
+        let is_sent = self.change_shared(tg::VOCABULARY.as_str(), &theirs, &all)?;
         done(tg::VOCABULARY.as_str(), is_sent);
         Ok(())
+    }
+
+    /// Changes a graph that other stores share, and says whether anything was sent. A server may give back
+    /// only the start of a graph without a word, as Virtuoso does, and a PUT would then erase the rest.
+    fn change_shared(&self, graph: &str, theirs: &[Triple], wanted: &[Triple]) -> Result<bool> {
+        if lacking(theirs, wanted).is_empty() {
+            let new = lacking(wanted, theirs);
+            if new.is_empty() {
+                return Ok(false);
+            }
+            if !theirs.is_empty() && self.post(graph, &new)? {
+                return Ok(true);
+            }
+        } else {
+            // Only a graph that comes back whole is longer with one more triple. The PUT takes that triple out.
+            let probe = Triple::new(
+                BlankNode::default(),
+                rdfs::COMMENT,
+                Literal::from("a push is under way"),
+            );
+            if self.post(graph, &[probe])? && self.get(graph)?.len() <= theirs.len() {
+                return Err(self.client.row_limit_error(&format!(
+                    "it gives back only {} triples of <{graph}>, so the links there were not changed",
+                    theirs.len()
+                )));
+            }
+        }
+        self.put(graph, wanted)?;
+        Ok(true)
     }
 
     /// A graph that the server lacks has no triples. Some servers answer 404 for such a graph, and others 200.
@@ -203,21 +229,25 @@ impl Endpoint {
         })
     }
 
-    fn put(&self, graph: &str, triples: &[Triple]) -> Result<()> {
-        // N-Triples is Turtle, which every Graph Store must take.
-        let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
-        serializer.write_in(
-            GraphNameRef::DefaultGraph,
-            triples.iter().map(Triple::as_ref),
-        )?;
-        let put = Exchange {
-            method: Method::PUT,
-            content: Some((TURTLE, &serializer.finish()?)),
+    fn send(&self, method: Method, graph: &str, body: &[u8]) -> Result<Reply> {
+        self.client.send(&Exchange {
+            method,
+            content: Some((TURTLE, body)),
             accept: "*/*",
             ..Exchange::get(graph)
-        };
+        })
+    }
+
+    /// Adds triples to a graph, and says whether the server took them. Some servers take only PUT.
+    fn post(&self, graph: &str, triples: &[Triple]) -> Result<bool> {
+        let reply = self.send(Method::POST, graph, &as_turtle(triples)?);
+        Ok(reply.is_ok_and(|reply| !reply.is_web_page))
+    }
+
+    fn put(&self, graph: &str, triples: &[Triple]) -> Result<()> {
+        let reply = self.send(Method::PUT, graph, &as_turtle(triples)?)?;
         // A login page answers with a web page too. Only the graph itself shows that it was stored.
-        if self.client.send(&put)?.is_web_page
+        if reply.is_web_page
             && !self
                 .get(graph)
                 .is_ok_and(|theirs| are_same(triples, &theirs))
@@ -243,6 +273,16 @@ impl Exchange<'_> {
     }
 }
 
+/// N-Triples is Turtle, which every Graph Store must take.
+fn as_turtle(triples: &[Triple]) -> Result<Vec<u8>> {
+    let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
+    serializer.write_in(
+        GraphNameRef::DefaultGraph,
+        triples.iter().map(Triple::as_ref),
+    )?;
+    serializer.finish()
+}
+
 /// Whether a graph was converted from the very file that the study was loaded from. Another profile, or
 /// another version of trialgraph, gives other triples for the same content.
 fn is_of_file(entry: &StoredStudy, triples: &[Triple]) -> bool {
@@ -262,6 +302,13 @@ fn canonical(triple: &Triple) -> Triple {
         triple.predicate.clone(),
         ExpressionTerm::from(triple.object.clone()),
     )
+}
+
+/// Those of the triples that a graph lacks.
+fn lacking<'a>(triples: impl IntoIterator<Item = &'a Triple>, graph: &[Triple]) -> Vec<Triple> {
+    let present = FxHashSet::from_iter(graph.iter().map(canonical));
+    let is_lacking = |triple: &&Triple| !present.contains(&canonical(triple));
+    triples.into_iter().filter(is_lacking).cloned().collect()
 }
 
 fn are_same(ours: &[Triple], theirs: &[Triple]) -> bool {

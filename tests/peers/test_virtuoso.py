@@ -6,7 +6,7 @@ import socket
 import subprocess
 
 import pytest
-from conftest import PROJECT, STUDIES, load_more
+from conftest import CORPUS, PROJECT, STUDIES, load_more
 
 QUERIES = sorted(query.stem for query in (PROJECT / "queries").iterdir())
 PARAMETERS = {"lineage": ["--param", "variable=CHG"], "where-used": ["--param", "code=C25298"]}
@@ -22,7 +22,7 @@ MaxDirtyBuffers = 70000
 ServerPort = 127.0.0.1:{}
 ServerThreads = 4
 [SPARQL]
-ResultSetMaxRows = 1000000
+ResultSetMaxRows = {}
 """
 
 
@@ -32,9 +32,9 @@ def free_port():
 
 
 @pytest.fixture
-def virtuoso(tmp_path):
+def virtuoso(tmp_path, request):
     sql, web = free_port(), free_port()
-    (tmp_path / "virtuoso.ini").write_text(SETTINGS.format(sql, web))
+    (tmp_path / "virtuoso.ini").write_text(SETTINGS.format(sql, web, getattr(request, "param", 1000000)))
     with subprocess.Popen(["virtuoso-t", "+foreground"], cwd=tmp_path, stderr=subprocess.PIPE, text=True) as server:
         try:
             next(line for line in server.stderr if f"Server online at 127.0.0.1:{sql}" in line)
@@ -68,3 +68,17 @@ def test_named_queries(trialgraph, virtuoso):
         if own != theirs or (local != remote and not STUDIES):
             different[name] = {"only here": list(own - theirs)[:5], "only there": list(theirs - own)[:5]}
     assert not different, "\n".join(map(str, different.items()))
+
+
+@pytest.mark.parametrize("virtuoso", [10000], indirect=True)
+def test_the_usual_limit_on_rows_loses_nothing(trialgraph, virtuoso):
+    push, remote = ["push", f"{virtuoso}/sparql-graph-crud"], ["--endpoint", f"{virtuoso}/sparql", "--format", "csv"]
+    for store, files in {"one": CORPUS / "usdm-4/pilot.json", "two": PROJECT / "examples"}.items():
+        trialgraph("load", files, "--store", store)
+        trialgraph("load", files, "--store", "both")
+        trialgraph(*push, "--store", store)
+    trialgraph(*push, "--store", "one")
+    count = "SELECT (COUNT(*) AS ?n) { GRAPH tg:vocabulary { ?s ?p ?o } }"
+    assert trialgraph("query", count, *remote) == trialgraph("query", count, "--store", "both", "--format", "csv")
+    assert trialgraph("query", "SELECT * { ?s ?p ?o }", *remote, allowed=(2,)) == ""
+    assert len(rows(trialgraph("query", "SELECT * { ?s ?p ?o } LIMIT 10000", *remote))) == 10001

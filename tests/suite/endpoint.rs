@@ -125,6 +125,10 @@ pub(crate) struct GraphStore {
 impl GraphStore {
     /// `absent` is the status for a graph that the server lacks.
     pub(crate) fn start(absent: u16) -> Self {
+        Self::with_limits(absent, true, usize::MAX)
+    }
+
+    fn with_limits(absent: u16, takes_post: bool, most_triples: usize) -> Self {
         let graphs = Arc::new(Mutex::new(HashMap::<String, String>::new()));
         let shared = Arc::clone(&graphs);
         let server = oxhttp::Server::new(move |request| {
@@ -135,13 +139,18 @@ impl GraphStore {
                 .1
                 .into_owned();
             let (mut graphs, turtle) = (shared.lock().unwrap(), ["content-type", "text/turtle"]);
-            if request.method() == "PUT" {
-                graphs.insert(name, std::io::read_to_string(request.body_mut()).unwrap());
-                return reply(200, turtle, "");
+            let body = std::io::read_to_string(request.body_mut()).unwrap();
+            match (request.method().as_str(), graphs.get_mut(&name)) {
+                ("PUT", _) => drop(graphs.insert(name, body)),
+                ("POST", Some(graph)) if takes_post => graph.push_str(&body),
+                ("POST", _) => return reply(405, turtle, ""),
+                (_, None) => return reply(absent, turtle, ""),
+                (_, Some(graph)) => {
+                    let start = String::from_iter(graph.split_inclusive('\n').take(most_triples));
+                    return reply(200, turtle, &start);
+                }
             }
-            graphs
-                .get(&name)
-                .map_or(reply(absent, turtle, ""), |graph| reply(200, turtle, graph))
+            reply(200, turtle, "")
         });
         let address = std::net::TcpListener::bind("127.0.0.1:0")
             .unwrap()
@@ -169,8 +178,11 @@ impl GraphStore {
 #[test]
 fn a_push_reveals_erases_and_replaces_nothing_of_other_studies() {
     const LINKS: &str = "urn:trialgraph:links";
-    for absent in [404, 200] {
-        let (desk, server) = (Desk::new(), GraphStore::start(absent));
+    for (absent, takes_post) in [(404, true), (200, true), (404, false)] {
+        let (desk, server) = (
+            Desk::new(),
+            GraphStore::with_limits(absent, takes_post, usize::MAX),
+        );
         let [protocol, datasets] =
             [PROTOCOL, DATASETS].map(|file| std::fs::read_to_string(file).unwrap());
         let push = |store: &str, more: &[&str]| {
@@ -220,6 +232,7 @@ fn a_push_reveals_erases_and_replaces_nothing_of_other_studies() {
         assert!(!server.all().contains("UNSENT") && server.lines(LINKS) == both);
         assert_eq!(push("two", &["--replace"]).status, 0);
         let links = server.lines(LINKS);
+        assert!(!links.iter().any(|line| line.starts_with("_:")));
         assert!(first[0].1.is_subset(&links) && links.iter().any(|line| line.contains("UNSENT")));
         assert!(
             !links
@@ -227,6 +240,33 @@ fn a_push_reveals_erases_and_replaces_nothing_of_other_studies() {
                 .any(|line| line.contains("ZED-9-MDV.1-odm2/Item/IT."))
         );
     }
+}
+
+#[test]
+fn a_server_that_gives_back_only_the_start_of_a_graph_loses_nothing() {
+    const SHARED: [&str; 2] = ["urn:trialgraph:links", "urn:trialgraph:vocabulary"];
+    let (desk, server) = (Desk::new(), GraphStore::with_limits(404, true, 7));
+    let datasets = std::fs::read_to_string(DATASETS).unwrap();
+    desk.write("d.yaml", datasets.replace("AUR-201", "ZED-9"));
+    desk.ok(&["load", PROTOCOL, DATASETS, "--store", "one"]);
+    desk.ok(&["load", "d.yaml", "--store", "two"]);
+    desk.ok(&["push", &server.url, "--store", "one"]);
+    let first = SHARED.map(|graph| (graph, server.lines(graph)));
+    let is_whole = || {
+        first
+            .iter()
+            .all(|(graph, lines)| lines.is_subset(&server.lines(graph)))
+    };
+    desk.run(&["push", &server.url, "--store", "two"]);
+    assert!(is_whole() && server.all().contains("ZED-9"));
+
+    desk.write("d.yaml", datasets.replace("OID: IT.", "OID: NEW."));
+    desk.ok(&["load", "d.yaml", "--store", "one", "--replace"]);
+    desk.refuses(
+        &["push", &server.url, "--store", "one", "--replace"],
+        &["only 7 triples", "ResultSetMaxRows"],
+    );
+    assert!(is_whole());
 }
 
 #[test]
