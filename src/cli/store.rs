@@ -51,7 +51,7 @@ pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
         args.reading.refuse_without_files()?;
         let flags = [
             ("--strict", args.strict),
-            ("a choice of checks", args.checking.is_given()),
+            ("a choice of checks", args.checking.asks_for_something()),
         ];
         inputs::refuse_given(&flags, "without a file to load")?;
         inputs::refuse_given(

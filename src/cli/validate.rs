@@ -120,8 +120,9 @@ pub(super) fn checks(names: &[CheckName]) -> Result<Vec<Check>> {
 }
 
 impl Checking {
-    pub(super) fn is_given(&self) -> bool {
-        !(self.checks.is_empty()
+    /// `--checks none` asks for nothing, so a script may give that flag to every `load`.
+    pub(super) fn asks_for_something(&self) -> bool {
+        !(matches!(self.checks[..], [] | [CheckName::None])
             && self.shapes.is_empty()
             && self.terminology.is_empty()
             && self.skip.is_empty())

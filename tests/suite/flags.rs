@@ -423,3 +423,12 @@ fn each_flag_that_the_help_names_has_a_case() {
     }
     assert_eq!(named, tested);
 }
+
+#[test]
+fn a_pair_takes_checks_none_and_no_other_checks() {
+    let desk = desk();
+    let pair = ["load", "--pair", "AUR-201-v2=KIT-7", "--checks"];
+    desk.refuses(&[&pair[..], &["rules"]].concat(), &["no effect"]);
+    desk.ok(&[&pair[..], &["none"]].concat());
+    assert!(desk.ok(&["list"]).contains("Pair: AUR-201-v2"));
+}
