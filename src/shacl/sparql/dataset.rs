@@ -174,6 +174,11 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
     }
 
     fn externalize_term(&self, term: QueryTerm) -> Result<Term, Infallible> {
+        // Oxigraph looks at its token only when it reads triples, and a join can go on for long after its
+        // last read. Each row that is filtered, sorted or given out passes here.
+        if self.validation.data.stop.check().is_err() {
+            std::panic::resume_unwind(Box::new(()));
+        }
         Ok(match term {
             QueryTerm::Node(node) => self.validation.term(node).into_owned(),
             QueryTerm::ShapesGraph => SHAPES_GRAPH.into(),

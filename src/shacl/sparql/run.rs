@@ -1,5 +1,7 @@
 //! Running the queries of a shapes graph on the data, and making results of their solutions.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use oxigraph::model::{Literal, NamedNode, Term, TermRef};
 use rustc_hash::FxHashMap;
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
@@ -40,7 +42,11 @@ impl Query {
             evaluator = evaluator.with_cancellation_token(token.clone());
         }
         let prepared = evaluator.prepare(&self.rewritten()?.query);
-        regexes.unless_failed(read(prepared.execute(dataset).map_err(failed)?))
+        let answer = catch_unwind(AssertUnwindSafe(|| {
+            read(prepared.execute(dataset).map_err(failed)?)
+        }));
+        validation.data.stop.check()?;
+        regexes.unless_failed(answer.unwrap_or_else(|cause| resume_unwind(cause)))
     }
 
     fn solutions(
