@@ -33,7 +33,7 @@ def canonical(xml):
 @pytest.fixture
 def through_turtle(trialgraph, tmp_path):
     def convert(file):
-        trialgraph("convert", file, "-o", "graph.ttl")
+        trialgraph("convert", file, "--keep-private", "-o", "graph.ttl")
         trialgraph("convert", "graph.ttl", "--format", "xml", "-o", "back.xml")
         return (tmp_path / "back.xml").read_bytes()
 
