@@ -425,8 +425,10 @@ fn each_flag_that_the_help_names_has_a_case() {
 }
 
 #[test]
-fn a_pair_takes_checks_none() {
+fn a_pair_takes_checks_none_and_no_other_checks() {
     let desk = desk();
-    desk.ok(&["load", "--pair", "AUR-201-v2=KIT-7", "--checks", "none"]);
+    let pair = ["load", "--pair", "AUR-201-v2=KIT-7", "--checks"];
+    desk.refuses(&[&pair[..], &["rules"]].concat(), &["no effect"]);
+    desk.ok(&[&pair[..], &["none"]].concat());
     assert!(desk.ok(&["list"]).contains("Pair: AUR-201-v2"));
 }
