@@ -31,6 +31,10 @@
 )]
 
 mod base;
+// The command, for `main.rs` and for the Python package. It is no part of the library's API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod convert;
 mod diff;
 mod export;
@@ -38,19 +42,22 @@ mod generate;
 mod link;
 mod mappings;
 mod model;
-mod project;
+
+mod enrich;
 mod query;
 mod rdf;
+mod read;
 mod records;
 #[cfg(feature = "remote")]
 mod remote;
 #[cfg(feature = "server")]
 mod serve;
 mod shacl;
-mod standards;
 mod store;
 mod studies;
+mod study;
 mod syntax;
+mod terminology;
 mod validate;
 mod xsd;
 
@@ -61,19 +68,18 @@ pub use base::table::Table;
 // the library's API.
 #[doc(hidden)]
 pub use base::text::{counted, printable};
-pub use convert::Converter;
-pub use convert::study::Study;
 pub use diff::{Change, ChangeKind};
+pub use enrich::mapped::MappingMode;
+pub use export::projections::{Projection, ProjectionFormat, Target};
 pub use export::{ExportPart, Exporter, Profile};
 pub use link::Pair;
 pub use mappings::{
-    Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, MappingMode, Mappings,
-    MatchQuality, Route, TermMatch,
+    Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, Mappings, MatchQuality, Route,
+    TermMatch,
 };
 pub use model::{Model, Relation};
 pub use oxigraph;
 pub use oxrdf;
-pub use project::{Projection, ProjectionFormat, Target};
 pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Value};
 pub use rdf::format::Format;
 pub use records::{ColumnType, Records, Scalar};
@@ -85,6 +91,8 @@ pub use store::{LoadOptions, LoadStatus, Loaded, Removed, Store, StoredStudy};
 pub use studies::files::find_files;
 pub use studies::project::Projections;
 pub use studies::{Event, Studies};
+pub use study::Study;
+pub use study::converter::Converter;
 pub use validate::{
     Baseline, BaselineCounts, Check, Counts, Finding, Report, ReportFormat, Rule, RuleStatus,
     Validator,

@@ -1,7 +1,5 @@
 //! The `trialgraph` command: a thin layer over the library.
 
-mod cli;
-
 /// A conversion makes very many small allocations, and mimalloc is much quicker at those than the
 /// system's allocator. Oxigraph frees RocksDB's error messages with Rust's allocator, so Rust and
 /// RocksDB must share an allocator: mimalloc where it can replace C's malloc, and the system's
@@ -11,5 +9,5 @@ mod cli;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    cli::main(std::env::args_os()).into()
+    trialgraph::cli::main(std::env::args_os()).into()
 }

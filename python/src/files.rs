@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use trialgraph::cli::inputs::InputFiles;
+use trialgraph::cli::output::Output;
 use trialgraph::{Diagnostic, Report, Result};
 
 use crate::arguments::absolute;
-use crate::cli::inputs::InputFiles;
-use crate::cli::output::Output;
 use crate::job::Job;
 
 /// What a result was made from.

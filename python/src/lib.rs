@@ -2,9 +2,7 @@
 
 mod arguments;
 mod arrow;
-// The wheel holds one library, so the command is compiled into that library.
-#[path = "../../src/cli/mod.rs"]
-mod cli;
+
 mod files;
 mod job;
 mod messages;
@@ -24,7 +22,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn _run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     // The command, unlike the module, says where it panicked.
     drop(std::panic::take_hook());
-    py.detach(|| cli::main(arguments))
+    py.detach(|| trialgraph::cli::main(arguments))
 }
 
 #[pymodule]

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBool, PyBytes, PyDict};
+use trialgraph::cli::output::is_xlsx;
 use trialgraph::{
     Baseline, Change, Check, Converter, Diagnostic, Exporter, Format, Model, Pair,
     ProjectionFormat, Query, Result, Severity, Store, Target, Validator,
@@ -14,7 +15,6 @@ use trialgraph::{
 use crate::arguments::{
     Choices, Paths, Texts, absolute, choice, format_name, paths, texts, usage, with_sets,
 };
-use crate::cli::output::is_xlsx;
 use crate::files::Sources;
 use crate::job::{self, Job};
 use crate::report::Report;

@@ -2,6 +2,7 @@
 //! for people.
 
 pub(crate) mod choice;
+pub(crate) mod datatypes;
 pub(crate) mod diagnostic;
 pub(crate) mod error;
 pub(crate) mod lexical;

@@ -5,9 +5,9 @@ use std::io::{IsTerminal, Write};
 use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use trialgraph::{Diagnostic, Error, Event, Severity, printable};
 
 use super::remedies::remedy;
+use crate::{Diagnostic, Error, Event, Severity, printable};
 
 /// A progress bar is shown from this many studies on.
 const MANY: usize = 10;

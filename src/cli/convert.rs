@@ -2,13 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Error, ErrorKind, Exporter, Format, ProjectionFormat, Result, Studies, Target};
-
 use super::formats::{Either, GraphFormat, Mode, ProfileName};
 use super::inputs::{self, InputFiles, Pairs, Privacy, Reading, Sets, refuse_given};
 use super::output::Output;
 use super::remedies::OTHER_XML;
 use super::{Status, console};
+use crate::{Error, ErrorKind, Exporter, Format, ProjectionFormat, Result, Studies, Target};
 
 #[derive(clap::Args)]
 pub(super) struct ConvertArgs {

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{Error, ErrorKind, Result};
-
 use super::Status;
 use super::inputs::{self, InputFiles, Pairs, Privacy, Reading};
 use super::output::Output;
 use super::query::{Format, RowFormat, write};
+use crate::{Error, ErrorKind, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

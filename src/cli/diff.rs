@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use trialgraph::{Change, ErrorKind, Result, Studies, counted, printable};
-
 use super::inputs::{InputFiles, Parsing, Privacy};
 use super::output::Output;
 use super::{Status, console};
+use crate::{Change, ErrorKind, Result, Studies, counted, printable};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -1,7 +1,8 @@
 //! The names of the graph formats. Aliases are the usual file extensions.
 
 use clap::ValueEnum;
-use trialgraph::{Format, MappingMode, Profile};
+
+use crate::{Format, MappingMode, Profile};
 
 #[derive(Clone, Copy, ValueEnum, Default)]
 pub(super) enum GraphFormat {

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use trialgraph::{
+use super::console;
+use crate::{
     Converter, Error, ErrorKind, Mappings, Model, Pair, Result, Store, Studies, find_files,
 };
-
-use super::console;
 
 /// Which model files are read with.
 #[derive(clap::Args, Default)]
@@ -175,13 +174,13 @@ impl Pairs {
 }
 
 /// Every file that a command reads.
-pub(crate) struct InputFiles {
+pub struct InputFiles {
     paths: Vec<PathBuf>,
     model: Option<String>,
 }
 
 impl InputFiles {
-    pub(crate) fn new(paths: &[&[PathBuf]], model: Option<&String>) -> Self {
+    pub fn new(paths: &[&[PathBuf]], model: Option<&String>) -> Self {
         Self {
             paths: paths.concat(),
             model: model.cloned(),

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
-use trialgraph::{
-    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table, counted,
-};
 
 use super::inputs::{InputFiles, Sets, model};
 use super::output::Output;
 use super::{Status, console};
+use crate::{
+    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table, counted,
+};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("what").required(true).args(["term", "file", "from", "all", "audit"]))]

@@ -6,10 +6,10 @@ mod convert;
 mod describe;
 mod diff;
 mod formats;
-pub(crate) mod inputs;
+pub mod inputs;
 mod map;
 mod models;
-pub(crate) mod output;
+pub mod output;
 mod push;
 mod query;
 mod remedies;
@@ -21,7 +21,8 @@ use std::ffi::OsString;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
-use trialgraph::{ErrorKind, Result};
+
+use crate::{ErrorKind, Result};
 
 /// How a command ended, best first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +43,7 @@ impl Status {
 }
 
 /// Gives the exit status. The Python package has this command too, and passes its own arguments.
-pub(crate) fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = Vec::from_iter(arguments);
     let cli = Cli::parse_from(&arguments);
     let status = match refuse_unused_store(&cli, &arguments).and_then(|()| run(cli)) {
@@ -70,7 +71,7 @@ fn refuse_unused_store(cli: &Cli, arguments: &[OsString]) -> Result<()> {
     };
     if let Command::Map(_) = cli.command {
         // Without the flag, a lookup needs no store.
-        return trialgraph::Store::open(&cli.store).map(drop);
+        return crate::Store::open(&cli.store).map(drop);
     }
     inputs::refuse_given(
         &[("--store", place > 1 && !cli.command.reads_store())],
@@ -112,7 +113,7 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
                 .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder));
             written
                 .map(|()| Status::Done)
-                .map_err(|error| trialgraph::Error::from(error).in_file(folder.display()))
+                .map_err(|error| crate::Error::from(error).in_file(folder.display()))
         }
         Command::Map(args) => map::run(&args, &store),
         Command::Shapes {

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
-use trialgraph::{Error, ErrorKind, Format, Mappings, Model, Result, Validator};
 
 use super::Status;
 use super::formats::{Either, GraphFormat};
 use super::inputs::{InputFiles, Sets, model, refuse_given};
 use super::output::Output;
 use super::validate::{CheckName, checks};
+use crate::{Error, ErrorKind, Format, Mappings, Model, Result, Validator};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("which").required(true).args(["name", "model"]))]

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use same_file::Handle;
-use trialgraph::{Baseline, Diagnostic, Error, ErrorKind, Records, Report, Result, Store};
 
 use super::Status;
 use super::inputs::InputFiles;
+use crate::{Baseline, Diagnostic, Error, ErrorKind, Records, Report, Result, Store};
 
 /// Extensions that name a format, whether or not any command writes it.
 const FORMAT_EXTENSIONS: [&str; 37] = [
@@ -19,20 +19,20 @@ const FORMAT_EXTENSIONS: [&str; 37] = [
     "yaml", "yml", "zip",
 ];
 
-pub(crate) fn is_xlsx(path: &Path) -> bool {
+pub fn is_xlsx(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
 }
 
 #[derive(clap::Args, Default)]
-pub(crate) struct Output {
+pub struct Output {
     /// Write to this file, not to standard output; its extension chooses the format
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     path: Option<PathBuf>,
 }
 
 impl Output {
-    pub(crate) fn to_file(path: PathBuf) -> Self {
+    pub fn to_file(path: PathBuf) -> Self {
         Self { path: Some(path) }
     }
 
@@ -41,7 +41,7 @@ impl Output {
     }
 
     /// Writes files under a folder, once none of them is found to be an input or a part of the store.
-    pub(crate) fn write_folder(
+    pub fn write_folder(
         folder: &Path,
         files: &[(PathBuf, Vec<u8>)],
         inputs: &InputFiles,
@@ -109,7 +109,7 @@ impl Output {
     }
 
     /// Fails if the output is one of the inputs, or a part of the store.
-    pub(crate) fn refuse_to_overwrite(&self, inputs: &InputFiles, store: &Path) -> Result<()> {
+    pub fn refuse_to_overwrite(&self, inputs: &InputFiles, store: &Path) -> Result<()> {
         let Some(output) = self.file() else {
             return Ok(());
         };
@@ -160,7 +160,7 @@ impl Output {
     }
 
     /// Writes a report as a workbook, with what a reviewer has written in the file that the report replaces.
-    pub(crate) fn write_report(&self, report: &Report) -> Result<Vec<Diagnostic>> {
+    pub fn write_report(&self, report: &Report) -> Result<Vec<Diagnostic>> {
         let (Some(path), Some(review)) = (self.file(), self.review()?) else {
             return self.write(|out| report.records().write_xlsx(out));
         };
@@ -185,7 +185,7 @@ impl Output {
             .map(|()| Status::Done)
     }
 
-    pub(crate) fn write<T>(&self, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    pub fn write<T>(&self, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         let Some(path) = self.file() else {
             let mut out = io::stdout().lock();
             return write(&mut out).and_then(|value| Ok(out.flush().map(|()| value)?));

@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use trialgraph::{Endpoint, Result, Store};
-
 use super::formats::ProfileName;
 use super::inputs::Privacy;
 use super::{Status, console};
+use crate::{Endpoint, Result, Store};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

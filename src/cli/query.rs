@@ -4,15 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::ValueEnum;
-use trialgraph::oxrdf::Literal;
-use trialgraph::{
-    Answer, AnswerFormat, Dataset, Error, ErrorKind, Mappings, NamedQuery, Query, Result,
-};
 
 use super::formats::{Either, GraphFormat};
 use super::inputs::{self, InputFiles, Pairs, Privacy, READING, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
+use crate::oxrdf::Literal;
+use crate::{Answer, AnswerFormat, Dataset, Error, ErrorKind, Mappings, NamedQuery, Query, Result};
 
 const ASKING: [&str; 9] = [
     "query",

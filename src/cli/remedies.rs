@@ -1,6 +1,6 @@
 //! The library says what is wrong. This table says which flag or command helps.
 
-use trialgraph::Diagnostic;
+use crate::Diagnostic;
 
 pub(super) const OTHER_XML: &str =
     "--as define writes a definition as Define-XML, and --format rdfxml writes RDF/XML";

@@ -4,10 +4,9 @@ use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use trialgraph::{Result, Server, Store};
-
 use super::inputs::{self, Privacy, Reading};
 use super::{Status, console};
+use crate::{Result, Server, Store};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

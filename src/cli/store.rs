@@ -4,14 +4,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use trialgraph::{
-    ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result,
-    Store, StoredStudy, Table, counted, printable,
-};
 
 use super::inputs::{self, Pairs, Reading, Sets};
 use super::output::Output;
 use super::{Status, console};
+use crate::{
+    ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result,
+    Store, StoredStudy, Table, counted, printable,
+};
 
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {

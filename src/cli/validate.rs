@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use trialgraph::{
-    Baseline, Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator,
-};
 
 use super::inputs::{self, InputFiles, Privacy, READING, Reading};
 use super::output::{Output, is_xlsx};
 use super::{Status, console};
+use crate::{
+    Baseline, Check, Error, ErrorKind, Report, ReportFormat, Result, Severity, Table, Validator,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

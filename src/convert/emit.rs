@@ -11,8 +11,8 @@ use super::{classify, literal};
 use crate::model::{Datatype, Range, Schema, Slot};
 use crate::rdf::graph::{GraphBuilder, TermId};
 use crate::rdf::vocabulary::{NCIT, tg};
-use crate::standards::terminology::ncit;
 use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
+use crate::terminology::ncit;
 
 pub(super) fn boolean(value: bool) -> LiteralRef<'static> {
     LiteralRef::new_typed_literal(if value { "true" } else { "false" }, xsd::BOOLEAN)

@@ -18,8 +18,7 @@ use crate::base::text::counted;
 use crate::base::wording::alternatives;
 use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
 use crate::rdf::iri::{self, split_name};
-use crate::syntax::{Member, Value, reserved};
-use crate::syntax::{PlaceId, Places};
+use crate::syntax::{Member, PlaceId, Places, Value, reserved};
 
 pub(super) struct Index<'a> {
     pub(super) schema: &'a Schema,

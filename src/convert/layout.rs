@@ -2,22 +2,22 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, did_you_mean, quoted};
+use crate::model::standard::Standard;
 use crate::model::{ClassId, Model, ROOT_SLOT, Schema};
-use crate::standards::Standard;
-use crate::standards::recognise::{is_envelope, model_for};
+use crate::read::recognise::{is_envelope, model_for};
 use crate::syntax::{Document, Kind, Member, Value};
 
-pub(super) struct Layout {
-    pub(super) model: Model,
+pub(crate) struct Layout {
+    pub(crate) model: Model,
     /// The classes that a root may have.
-    pub(super) root_classes: Vec<ClassId>,
+    pub(crate) root_classes: Vec<ClassId>,
     /// The file holds the root object alone, with no envelope around the root.
-    pub(super) bare: bool,
+    pub(crate) bare: bool,
 }
 
 /// Finds the layout, and puts the document in the only form that the converter knows: an envelope
 /// with a root.
-pub(super) fn arrange(
+pub(crate) fn arrange(
     document: &mut Document,
     class: Option<&str>,
     chosen: Option<&Model>,

@@ -5,13 +5,18 @@ use rustc_hash::FxHashSet;
 
 use super::layout::Layout;
 use crate::model::ROOT_SLOT;
-use crate::standards::Standard;
-use crate::standards::naming::slug;
+use crate::model::standard::{Standard, StudyKind};
 use crate::syntax::Value;
 
-pub(super) fn default_name(envelope: &Value, layout: &Layout) -> String {
+pub(crate) fn default_name(envelope: &Value, layout: &Layout) -> String {
     let root = envelope.each(ROOT_SLOT).first().unwrap_or(envelope);
-    let parts = (Standard::of(&layout.model.0).name_parts)(root);
+    let parts = match Standard::of(&layout.model.0).kind {
+        StudyKind::Protocol => protocol_parts(root),
+        StudyKind::DataDefinition => [
+            first_slug(root, &["studyName", "protocolName", "studyOID"]),
+            first_slug(root, &["OID", "id", "name"]),
+        ],
+    };
     let parts: Vec<_> = parts
         .into_iter()
         .flatten()
@@ -29,7 +34,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    pub(super) fn distinct(&mut self, wanted: &str) -> String {
+    pub(crate) fn distinct(&mut self, wanted: &str) -> String {
         let mut name = wanted.to_owned();
         while !self.taken.insert(name.clone()) {
             let number = self.last_number.entry(wanted.to_owned()).or_insert(1);
@@ -38,4 +43,89 @@ impl Names {
         }
         name
     }
+}
+
+/// The NCIt code of a clinical study sponsor, as a role and as a type of organisation.
+const SPONSOR: &str = "C70793";
+
+/// The sponsor's identifier, and the version.
+fn protocol_parts(study: &Value) -> [Option<String>; 2] {
+    let version = study.each("versions").last().unwrap_or(study);
+    let with_v = |number: String| {
+        if number.starts_with(char::is_numeric) {
+            format!("v{number}")
+        } else {
+            number
+        }
+    };
+    let identifier = sponsor_identifier(version)
+        .map(slug)
+        .or_else(|| first_slug(study, &["name", "id"]));
+    [
+        identifier,
+        first_slug(version, &["versionIdentifier"]).map(with_v),
+    ]
+}
+
+/// The identifier that the sponsor gave the study, else the first.
+fn sponsor_identifier(version: &Value) -> Option<&str> {
+    let is_sponsor =
+        |owner: &Value, key| owner.get(key).and_then(|code| code.text("code")) == Some(SPONSOR);
+    let roles = version
+        .each("roles")
+        .iter()
+        .filter(|role| is_sponsor(role, "code"));
+    let by_role = roles
+        .flat_map(|role| role.each("organizationIds"))
+        .filter_map(Value::as_text);
+    let by_type = version
+        .each("organizations")
+        .iter()
+        .filter(|organization| is_sponsor(organization, "type"))
+        .filter_map(|organization| organization.text("id"));
+    let identifiers = version.each("studyIdentifiers");
+    by_role
+        .chain(by_type)
+        .filter_map(|sponsor| {
+            identifiers
+                .iter()
+                .find(|identifier| identifier.text("scopeId") == Some(sponsor))
+        })
+        .chain(identifiers.iter().filter(|identifier| {
+            identifier
+                .get("studyIdentifierScope")
+                .is_some_and(|scope| is_sponsor(scope, "organizationType"))
+        }))
+        .chain(identifiers)
+        .filter_map(|identifier| {
+            identifier
+                .text("text")
+                .or(identifier.text("studyIdentifier"))
+        })
+        .find(|text| !slug(text).is_empty())
+}
+
+const PART_LENGTH: usize = 60;
+
+/// Text that needs no quoting in a shell.
+pub(crate) fn slug(text: &str) -> String {
+    let words: Vec<_> = text
+        .split(|c: char| !c.is_alphanumeric() && c != '.' && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
+    words
+        .join("-")
+        .chars()
+        .take(PART_LENGTH)
+        .collect::<String>()
+        .trim_matches(['-', '.'])
+        .to_owned()
+}
+
+/// The first of an object's values under these keys that gives a part of a name.
+fn first_slug(object: &Value, keys: &[&str]) -> Option<String> {
+    keys.iter()
+        .filter_map(|key| object.text(key))
+        .map(slug)
+        .find(|slug| !slug.is_empty())
 }

@@ -3,15 +3,15 @@
 use oxigraph::model::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::comparison::{IDS, POSITIONS, VALUES, slot};
 use super::tree::{Node, NodeId, Template, Tree, Value};
-use crate::convert::study::Study;
-use crate::mappings::equivalent_properties;
+use crate::enrich::usdm::templates::{Reference, Templates};
+use crate::mappings::targets::equivalent_properties;
 use crate::model::{Schema, Slot};
 use crate::rdf::graph::{Graph, Statement, TermId, term_language};
 use crate::rdf::iri::{XML_NAMESPACES, property_key, split_name};
 use crate::rdf::vocabulary::{KEY, TG, tg};
-use crate::standards::comparison::{IDS, POSITIONS, VALUES, slot};
-use crate::standards::usdm::templates::{Reference, Templates};
+use crate::study::Study;
 use crate::syntax::markup::pieces;
 
 const DEEPEST: usize = 200;

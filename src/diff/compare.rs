@@ -5,13 +5,13 @@ use std::collections::VecDeque;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::comparison::{CHAIN_LINKS, PARTS, class, slot};
 use super::matching::{Matches, matches, moved};
 use super::pairing::Pairing;
 use super::tree::{NodeId, Tree, Value};
 use super::{Change, ChangeKind};
 use crate::base::text::counted;
-use crate::standards::comparison::{CHAIN_LINKS, PARTS, class, slot};
-use crate::standards::usdm::templates::tag_names;
+use crate::enrich::usdm::templates::tag_names;
 
 const RELEASE: &str = slot::CODE_SYSTEM_VERSION;
 const OLD: usize = 0;

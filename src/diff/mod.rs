@@ -3,6 +3,7 @@
 
 mod build;
 mod compare;
+pub(crate) mod comparison;
 mod digests;
 mod excerpt;
 mod matching;
@@ -19,8 +20,8 @@ use serde::Serialize;
 
 use crate::base::error::{Error, Result};
 use crate::base::wording::shortened;
-use crate::convert::study::Study;
-use crate::standards::Standard;
+use crate::model::standard::Standard;
+use crate::study::Study;
 
 /// What happened to a thing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

@@ -1,8 +1,8 @@
 //! Nodes and values in the words by which a person knows them.
 
+use super::comparison::{CONTAINERS, KNOWN_BY_USE, WORDS, class, slot};
 use super::tree::{NodeId, Tree, Value};
 use crate::base::wording::shortened;
-use crate::standards::comparison::{CONTAINERS, KNOWN_BY_USE, WORDS, class, slot};
 
 /// More than any class has. A title is made for each change, so it must not go through thousands of
 /// unknown keys.

@@ -9,9 +9,9 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::comparison::{DISTINCTIVE, KNOWN_BY_USE, class};
 use super::digests::Digests;
 use super::tree::{NodeId, Value};
-use crate::standards::comparison::{DISTINCTIVE, KNOWN_BY_USE, class};
 
 /// A value that more things than this have says nothing about which is which. It also keeps the
 /// search linear.

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::standards::comparison::{NAMES, ORDERED, slot};
+use super::comparison::{NAMES, ORDERED, slot};
 
 /// A node's place in [`Tree::nodes`]. The document is node 0.
 pub(super) type NodeId = usize;

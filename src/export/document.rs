@@ -4,11 +4,11 @@ use rayon::prelude::*;
 
 use super::profile::{Profile, Profiled};
 use crate::base::error::Result;
-use crate::convert::study::Study;
 use crate::rdf::format::Format;
 use crate::rdf::graph::TermId;
 use crate::rdf::lines::LineWriter;
 use crate::rdf::write::{Serializer, base, prefixes_for};
+use crate::study::Study;
 
 const BOOKKEEPING_HEADING: &str = "\n# The order of lists, and how the source wrote things.\n";
 

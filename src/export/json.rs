@@ -7,16 +7,14 @@ use serde_json::value::RawValue;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-
-use crate::convert::study::{Private, Study};
+use crate::enrich::annotations::is_lean;
 use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::{TG, prov, tg};
-use crate::standards::annotations::is_lean;
-use crate::standards::workbook::cells::Cells;
-use crate::syntax::Syntax;
-use crate::syntax::reserved;
+use crate::read::workbook::cells::Cells;
+use crate::study::{Private, Study};
+use crate::syntax::{Syntax, reserved};
 
 /// An object with several parents is written under each, so the JSON is limited to this many times
 /// the graph.

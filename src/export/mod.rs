@@ -3,6 +3,7 @@
 mod document;
 mod json;
 mod profile;
+pub(crate) mod projections;
 pub(crate) mod property_graph;
 #[cfg(feature = "sophia")]
 mod sophia;
@@ -15,16 +16,17 @@ pub(crate) use profile::Profiled;
 use rustc_hash::FxHashSet;
 
 use crate::base::error::Result;
-use crate::convert::study::{DistinctGraphs, Identity, Study};
+use crate::enrich::mapped::MappingMode;
 use crate::generate::context::context;
 use crate::link::{self, Member, Pair, Pairing};
-use crate::mappings::{MappingMode, Mappings};
+use crate::mappings::Mappings;
 use crate::model::Model;
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, Statement, term_text};
 use crate::rdf::lines::LineWriter;
 use crate::rdf::vocabulary::{PREFIXES, tg};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::study::{DistinctGraphs, Identity, Study};
 
 /// Writes studies as RDF. The same studies always give the same bytes.
 ///

@@ -3,13 +3,12 @@
 use oxigraph::model::{NamedNodeRef, Triple, TripleRef};
 
 use crate::base::error::Result;
-use crate::convert::study::Study;
-use crate::mappings::{MappedGraph, MappingMode, Mappings};
+use crate::enrich::annotations::is_lean;
+use crate::enrich::mapped::{MappedGraph, MappingMode};
+use crate::mappings::Mappings;
 use crate::rdf::graph::TermId;
-
 use crate::rdf::vocabulary::tg;
-
-use crate::standards::annotations::is_lean;
+use crate::study::Study;
 
 /// How much of a study an output holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

@@ -6,7 +6,7 @@ use oxrdf::TermRef;
 use sophia_api::graph::{Graph, SetGraph};
 use sophia_api::term::{BnodeId, IriRef, LanguageTag, SimpleTerm};
 
-use crate::convert::study::Study;
+use crate::study::Study;
 
 /// The triples are those of [`Study::triples`].
 impl Graph for Study {

@@ -11,12 +11,13 @@ use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef, TripleRef};
 
 use crate::base::error::Result;
 use crate::mappings::Mappings;
+use crate::model::releases::Release;
+use crate::model::standard::Standard;
 use crate::model::{ClassId, Model, Range, Relation, Schema, Slot};
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::{ALIASES, NCIT, namespace, owl, schema as includes, skos, tg};
 use crate::rdf::write::write_graph;
-use crate::standards::{Release, Standard};
 
 /// Every property that an ontology has, apart from those of mappings.
 pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 11] = [

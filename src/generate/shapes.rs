@@ -12,12 +12,12 @@ use crate::base::error::Result;
 use crate::generate::conditions;
 use crate::generate::remarks::REMARKS;
 use crate::mappings;
+use crate::model::standard::{Standard, rule_id};
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
 use crate::rdf::iri;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
 use crate::rdf::vocabulary::{dcterms, prov, tg};
 use crate::shacl::sh;
-use crate::standards::{Standard, rule_id};
 
 /// What the converter may add to any node.
 const OUR_PROPERTIES: [NamedNodeRef<'static>; 17] = [
@@ -305,7 +305,7 @@ fn known_properties(schema: &Schema, id: ClassId) -> impl Iterator<Item = NamedN
         .chain(
             slots
                 .iter()
-                .flat_map(|slot| mappings::equivalent_properties(slot)),
+                .flat_map(|slot| mappings::targets::equivalent_properties(slot)),
         )
         .chain(OUR_PROPERTIES)
         .chain(Standard::of(schema).annotated.iter().copied())

@@ -10,15 +10,13 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
 
 use super::wording::shape;
+use crate::model::standard::{Codes, Standard};
 use crate::model::{Schema, Slot};
 use crate::rdf::graph::Graph;
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
 use crate::rdf::vocabulary::tg;
 use crate::shacl::sh;
-use crate::standards::Standard;
-use crate::standards::terminology::{
-    Binding, CodeList, Codes, EXTENSION, Term, Terminology, bindings,
-};
+use crate::terminology::{Binding, CodeList, EXTENSION, Term, Terminology, bindings};
 
 /// What one shape checks.
 pub(crate) struct CodedAttribute<'a> {

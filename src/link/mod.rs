@@ -23,12 +23,13 @@ use sha2::{Digest, Sha256};
 use study_names::StudyNames;
 
 use crate::base::error::Result;
-use crate::convert::study::Study;
+use crate::enrich::outline::Outline;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::{LINK, prov, skos, tg};
-use crate::standards::outline::Outline;
-use crate::standards::terminology::cosmos::{self, Specialization};
+use crate::study::Study;
 use crate::syntax::PlaceId;
+use crate::terminology::cosmos;
+use crate::terminology::cosmos::Specialization;
 
 /// A query that names none of these properties gives the same answer without the links.
 pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 20] = [

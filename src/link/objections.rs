@@ -2,8 +2,8 @@
 
 use super::evidence::{differ, share};
 use super::specializations::{self, specimens_meant};
-use crate::standards::outline::{Concept, Group, Named, Outline};
-use crate::standards::terminology::cosmos;
+use crate::enrich::outline::{Concept, Group, Named, Outline};
+use crate::terminology::cosmos;
 
 /// What shows that a dataset holds another measurement than the protocol's concept, although the
 /// two may share a code: glucose in serum has the same code as glucose in urine. `described` are

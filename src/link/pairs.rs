@@ -10,7 +10,7 @@ use super::{Member, Pairing};
 use crate::base::choice::{Candidate, choose_one};
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::standards::outline::Outline;
+use crate::enrich::outline::Outline;
 
 /// If more protocols than this have a name, the name identifies no protocol, even weakly.
 pub(super) const MOST_CANDIDATES: usize = 8;

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::evidence::{Candidate, Evidence, best_kind, judge, share};
 use super::{Links, objections, specializations};
+use crate::enrich::outline::{Concept, Group, Named, Outline};
 use crate::rdf::vocabulary::tg;
-use crate::standards::outline::{Concept, Group, Named, Outline};
-use crate::standards::terminology::cosmos::Specialization;
+use crate::terminology::cosmos::Specialization;
 
 const BY_CODE: Evidence = Evidence::sure("shared NCIt concept");
 const BY_REFERENCE: Evidence = Evidence::sure("concept reference");

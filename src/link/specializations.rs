@@ -2,10 +2,10 @@
 
 use super::Links;
 use super::evidence::{Candidate, Evidence, differ, judge};
+use crate::enrich::outline::{Concept, Outline, specimens};
 use crate::rdf::vocabulary::tg;
-use crate::standards::outline::{Concept, Outline, specimens};
-use crate::standards::terminology::cosmos::{Specialization, specializations};
-use crate::standards::terminology::ncit;
+use crate::terminology::cosmos::{Specialization, specializations};
+use crate::terminology::ncit;
 
 const NAMED: Evidence = Evidence::sure("named by the protocol");
 const BY_CODE: Evidence = Evidence::sure("the only one for the concept's code");

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::evidence::spelling;
 use crate::base::wording::quoted;
-use crate::standards::outline::Outline;
+use crate::enrich::outline::Outline;
 
 /// What producers write where a study has no name yet.
 const PLACEHOLDERS: [&str; 9] = [

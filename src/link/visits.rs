@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::Links;
 use super::evidence::{Candidate, Evidence, differ, judge, spelling};
 use crate::base::wording::quoted;
+use crate::enrich::outline::{Outline, Visit};
 use crate::rdf::vocabulary::tg;
-use crate::standards::outline::{Outline, Visit};
 
 const BY_ID: Evidence = Evidence::sure("event id");
 const BY_NAME: Evidence = Evidence::weak("visit name only");

@@ -1,6 +1,8 @@
 //! What a term is in other standards.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use super::mapping::{Derivation, Mapping};
@@ -281,6 +283,32 @@ impl TermIndex {
             model_labelled: path.is_model_labelled(),
             missing: self.absence(path.to),
             comment: (!comments.is_empty()).then(|| comments.join("; ")),
+        }
+    }
+}
+
+impl Lookup {
+    /// For each match of a search, the IRI or name by which a study shows that it uses the match.
+    pub(crate) fn usage_terms(&self) -> BTreeSet<String> {
+        self.matches
+            .iter()
+            .filter_map(|found| found.usage_term.clone())
+            .collect()
+    }
+
+    /// `used` has each study's name, with the usage terms that the study has.
+    pub(crate) fn set_uses(&mut self, used: &[(String, Vec<&String>)]) {
+        let mut users = FxHashMap::<_, Vec<_>>::default();
+        for (study, used_terms) in used {
+            used_terms
+                .iter()
+                .for_each(|usage_term| users.entry(*usage_term).or_default().push(study.clone()));
+        }
+        for found in &mut self.matches {
+            found.studies = found
+                .usage_term
+                .as_ref()
+                .map(|usage_term| users.get(usage_term).cloned().unwrap_or_default());
         }
     }
 }

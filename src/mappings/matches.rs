@@ -7,17 +7,17 @@ use super::term_index::{Term, TermIndex};
 use super::{Derivation, Mapping, Relation};
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::{NCIT, TG, expand};
-use crate::standards::terminology::cosmos::{Specialization, specializations};
-use crate::standards::terminology::glossary::{Entry, Kind, glossary};
-use crate::standards::terminology::guide::{self, Guide, Variable};
-use crate::standards::terminology::ncit;
+use crate::terminology::cosmos::{Specialization, specializations};
+use crate::terminology::glossary::{Entry, Kind, glossary};
+use crate::terminology::guide::{Guide, Variable};
+use crate::terminology::{guide, ncit};
 
 /// The source of the mappings that CDISC's biomedical concepts give.
-pub(super) const COSMOS: &str = "cosmos";
+pub(crate) const COSMOS: &str = "cosmos";
 /// A table shows this many values of a fact. JSON and CSV have them all.
 const MOST_VALUES: usize = 12;
 
-pub(super) fn few(values: &[String]) -> Vec<String> {
+pub(crate) fn few(values: &[String]) -> Vec<String> {
     let more =
         (values.len() > MOST_VALUES).then(|| format!("and {} more", values.len() - MOST_VALUES));
     values
@@ -102,7 +102,7 @@ pub struct TermMatch {
 }
 
 impl TermMatch {
-    pub(super) fn none(typed: &str) -> Self {
+    pub(crate) fn none(typed: &str) -> Self {
         Self {
             typed: typed.to_owned(),
             ..Self::default()
@@ -111,7 +111,7 @@ impl TermMatch {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Found<'a> {
+pub(crate) enum Found<'a> {
     /// The IRI of a term of a model or a set.
     Mapped(&'a str),
     /// A place in the glossary.
@@ -261,7 +261,7 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
     }
 }
 
-pub(super) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
+pub(crate) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
     let recorded = || specializations().of_concept(code);
     let variables = || recorded().flat_map(Specialization::variables);
     let units = variables().filter(|variable| {
@@ -290,7 +290,7 @@ pub(super) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
 }
 
 /// The CURIEs of a concept's LOINC codes and of the SDTM variables that name the concept, each with a label.
-pub(super) fn related_to_concept(code: &str, entry: &Entry) -> Vec<(String, Option<String>)> {
+pub(crate) fn related_to_concept(code: &str, entry: &Entry) -> Vec<(String, Option<String>)> {
     let loinc = entry
         .loinc()
         .iter()
@@ -310,7 +310,7 @@ pub(super) fn related_to_concept(code: &str, entry: &Entry) -> Vec<(String, Opti
 
 impl TermIndex {
     /// A term that both a set and the glossary have is one term.
-    pub(super) fn found<'a>(&self, iri: &'a str) -> Found<'a> {
+    pub(crate) fn found<'a>(&self, iri: &'a str) -> Found<'a> {
         let listed = iri
             .strip_prefix(NCIT)
             .and_then(|code| glossary().place(code))
@@ -320,7 +320,7 @@ impl TermIndex {
             .unwrap_or(Found::Mapped(iri))
     }
 
-    pub(super) fn curie_of(&self, found: Found<'_>) -> String {
+    pub(crate) fn curie_of(&self, found: Found<'_>) -> String {
         match found {
             Found::Mapped(iri) => self.curie(iri),
             Found::Listed(place) => match glossary().at(place) {
@@ -340,7 +340,7 @@ impl TermIndex {
 
     /// The term's IRI. A variable's name also stands for the variable in each other dataset of the same
     /// standard, even in a dataset for which only a mapping set names the variable.
-    pub(super) fn iris_of(&self, found: Found<'_>) -> Vec<String> {
+    pub(crate) fn iris_of(&self, found: Found<'_>) -> Vec<String> {
         let own = match found {
             Found::Mapped(iri) => return vec![iri.to_owned()],
             _ => expand(&self.curie_of(found), &[]).unwrap_or_default(),
@@ -370,13 +370,13 @@ impl TermIndex {
         [own.clone()].into_iter().chain(others).collect()
     }
 
-    pub(super) fn class_title(&self, iri: &str) -> Option<&str> {
+    pub(crate) fn class_title(&self, iri: &str) -> Option<&str> {
         let mut schemas = self.models.iter().map(|model| &model.0);
         schemas.find_map(|schema| schema[schema.class_with_iri(iri)?].title.as_deref())
     }
 
     /// What a model or a set calls a term.
-    pub(super) fn label(&self, iri: &str) -> Option<String> {
+    pub(crate) fn label(&self, iri: &str) -> Option<String> {
         let title = match self.terms.get(iri) {
             Some(Term::Class) => self.class_title(iri),
             Some(&Term::Attribute(model, class, slot)) => {
@@ -429,7 +429,7 @@ impl TermIndex {
         }
     }
 
-    pub(super) fn describe(
+    pub(crate) fn describe(
         &self,
         found: Found<'_>,
         typed: &str,
@@ -456,7 +456,7 @@ impl TermIndex {
     }
 
     /// A concept's LOINC codes and SDTM topics, and the properties that a variable records.
-    pub(super) fn mappings_in_glossary(&self, found: Found<'_>) -> Vec<Mapping> {
+    pub(crate) fn mappings_in_glossary(&self, found: Found<'_>) -> Vec<Mapping> {
         let (subject, recorded) = (
             self.curie_of(found),
             properties(&found.variables()).into_iter(),

@@ -1,38 +1,30 @@
 //! Mappings between the standards' terms: the sets, what follows from them, and what they add to a
 //! graph.
 
-mod apply;
 mod audit;
-mod facts;
 mod lookup;
 mod mapping;
-mod matches;
+pub(crate) mod matches;
 mod names;
-mod network;
+pub(crate) mod network;
 mod ranking;
 mod render;
 mod routes;
 mod search;
-mod set;
+pub(crate) mod set;
 mod set_layout;
 mod sheet;
 mod spelling;
 mod tables;
-mod targets;
+pub(crate) mod targets;
 mod term_index;
 mod term_list;
-mod used_terms;
 mod variables;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub use apply::MappingMode;
-pub(crate) use apply::{
-    MappedGraph, equivalent_properties, outside_classes, published_outside_classes,
-};
 pub use audit::MappingFault;
-pub(crate) use facts::{InUse, is_fact};
 pub use lookup::{Lead, Lookup};
 pub use mapping::{Derivation, Mapping};
 pub use matches::{MatchQuality, TermMatch};
@@ -43,14 +35,13 @@ pub use render::LookupFormat;
 pub use routes::Route;
 pub(crate) use set::Set;
 use term_index::TermIndex;
-pub(crate) use used_terms::used_terms;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::stop::Cancellation;
 use crate::base::sync::locked;
+use crate::model::releases::RELEASES;
 use crate::model::{Model, Relation};
-use crate::standards::RELEASES;
 use crate::syntax::Source;
 
 /// The built-in mapping sets, and any that are added to them. Clones are cheap.
@@ -238,7 +229,7 @@ impl Mappings {
         Self::new().network_for(model).map(drop)
     }
 
-    fn network_for(&self, model: &Model) -> Result<Arc<Network>> {
+    pub(crate) fn network_for(&self, model: &Model) -> Result<Arc<Network>> {
         static BUILT_IN: Networks = Mutex::new(Vec::new());
         let networks = if self.added.is_empty() && model.0.is_built_in() {
             &BUILT_IN
@@ -271,4 +262,16 @@ fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
         sets.insert(0, Arc::new(Set::of_model(&model.0)));
     }
     Ok(sets)
+}
+
+impl Mappings {
+    /// The sets that may name a guide's variable, without the models, which are slow to read.
+    pub(crate) fn network_of_guides(&self) -> Result<&Network> {
+        let network = || Ok(Network::new([set::crosswalks()?, &self.added].concat()));
+        self.prepared
+            .of_guides
+            .get_or_init(network)
+            .as_ref()
+            .map_err(Clone::clone)
+    }
 }

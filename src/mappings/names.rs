@@ -3,9 +3,9 @@
 use super::term_index::{Term, TermIndex};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, quoted, similar};
+use crate::model::standard::Standard;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::canonical;
-use crate::standards::Standard;
 
 const SUGGESTIONS: usize = 4;
 

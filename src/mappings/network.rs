@@ -8,12 +8,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Relation;
 use super::set::{Row, Set};
+use crate::model::standard::Standard;
 use crate::model::{ClassId, Schema, Slot};
 use crate::rdf::vocabulary::{self, PREFIXES, tg};
-use crate::standards::Standard;
 
 /// The properties of RDF vocabularies that take text. Their other properties take nodes.
-pub(super) const TEXT_PROPERTIES: [&str; 24] = [
+pub(crate) const TEXT_PROPERTIES: [&str; 24] = [
     "skos:prefLabel",
     "skos:altLabel",
     "skos:hiddenLabel",
@@ -42,17 +42,17 @@ pub(super) const TEXT_PROPERTIES: [&str; 24] = [
 
 /// A row of a set, read from one of its ends.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Link<'a> {
-    pub(super) from: &'a str,
-    pub(super) relation: Relation,
-    pub(super) to: &'a str,
-    pub(super) inverted: bool,
-    pub(super) row: &'a Row,
-    pub(super) set: &'a Set,
+pub(crate) struct Link<'a> {
+    pub(crate) from: &'a str,
+    pub(crate) relation: Relation,
+    pub(crate) to: &'a str,
+    pub(crate) inverted: bool,
+    pub(crate) row: &'a Row,
+    pub(crate) set: &'a Set,
 }
 
 impl<'a> Link<'a> {
-    pub(super) fn triples(self) -> impl Iterator<Item = TripleRef<'a>> {
+    pub(crate) fn triples(self) -> impl Iterator<Item = TripleRef<'a>> {
         triples(
             self.from,
             self.relation,
@@ -63,7 +63,7 @@ impl<'a> Link<'a> {
 }
 
 /// The triples of a mapping, with a mark if the mapping is model-labelled.
-pub(super) fn triples<'a>(
+pub(crate) fn triples<'a>(
     from: &'a str,
     relation: Relation,
     to: &'a str,
@@ -79,28 +79,28 @@ pub(super) fn triples<'a>(
 
 /// A mapping that holds, and the links that show it.
 #[derive(Debug, Clone)]
-pub(super) struct Path<'a> {
-    pub(super) relation: Relation,
-    pub(super) to: &'a str,
-    pub(super) links: Vec<Link<'a>>,
+pub(crate) struct Path<'a> {
+    pub(crate) relation: Relation,
+    pub(crate) to: &'a str,
+    pub(crate) links: Vec<Link<'a>>,
 }
 
 impl Path<'_> {
-    pub(super) fn is_model_labelled(&self) -> bool {
+    pub(crate) fn is_model_labelled(&self) -> bool {
         self.links.iter().any(|link| link.set.is_model_labelled)
     }
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Network {
-    pub(super) sets: Vec<Arc<Set>>,
+pub(crate) struct Network {
+    pub(crate) sets: Vec<Arc<Set>>,
     /// For each term, its rows: the set, the row, and whether the term is the row's object.
     ends: FxHashMap<String, Vec<(usize, usize, bool)>>,
     denied: Vec<(String, Relation, String)>,
 }
 
 impl Network {
-    pub(super) fn new(sets: Vec<Arc<Set>>) -> Self {
+    pub(crate) fn new(sets: Vec<Arc<Set>>) -> Self {
         let rows: usize = sets.iter().map(|set| set.rows.len()).sum();
         let mut network = Self {
             sets,
@@ -137,7 +137,7 @@ impl Network {
         network
     }
 
-    pub(super) fn terms(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &str> {
         self.ends.keys().map(String::as_str)
     }
 
@@ -149,7 +149,7 @@ impl Network {
             .is_ok()
     }
 
-    pub(super) fn links<'a>(&'a self, term: &str) -> impl Iterator<Item = Link<'a>> + use<'a> {
+    pub(crate) fn links<'a>(&'a self, term: &str) -> impl Iterator<Item = Link<'a>> + use<'a> {
         let links = self
             .ends
             .get(term)
@@ -177,7 +177,7 @@ impl Network {
     /// The links of a class's attribute, with the links that the attribute inherits. For each
     /// target vocabulary the nearest class decides, since a USDM subclass gives an inherited
     /// attribute its own NCIt code.
-    pub(super) fn attribute_links(
+    pub(crate) fn attribute_links(
         &self,
         schema: &Schema,
         class: ClassId,
@@ -201,7 +201,7 @@ impl Network {
     }
 
     /// Every first link, then the shortest chain to each further term and relation.
-    pub(super) fn paths<'a>(&'a self, term: &str, first: Vec<Link<'a>>) -> Vec<Path<'a>> {
+    pub(crate) fn paths<'a>(&'a self, term: &str, first: Vec<Link<'a>>) -> Vec<Path<'a>> {
         let asserted: FxHashSet<_> = first
             .iter()
             .filter(|link| !link.inverted)

@@ -4,17 +4,16 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Relation;
 use super::matches::{Found, MatchQuality};
 use super::spelling::{as_unit, lacks_sign, tokens};
 use super::term_index::{Term, TermIndex, TermNames};
-use super::variables;
+use super::{Relation, variables};
 use crate::base::words::{Fit, Hit, WordIndex, spaced, words};
+use crate::model::standard::Standard;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::{LOINC, NCIT};
-use crate::standards::Standard;
-use crate::standards::terminology::glossary::{Kind, NameKind, glossary};
-use crate::standards::terminology::guide;
+use crate::terminology::glossary::{Kind, NameKind, glossary};
+use crate::terminology::guide;
 
 /// With these prefixes, a term that no set names may still be built in.
 const GLOSSARY_PREFIXES: [&str; 8] = [

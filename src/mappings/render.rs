@@ -6,7 +6,6 @@ use std::io::{BufWriter, Write};
 use super::{Derivation, Lookup};
 use crate::base::error::Result;
 use crate::base::text::printable;
-
 use crate::rdf::vocabulary;
 
 /// A way to write a [`Lookup`].

@@ -12,8 +12,8 @@ use super::term_index::TermIndex;
 use super::{Lookup, Mappings};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
-use crate::standards::RELEASES;
-use crate::standards::terminology::glossary::glossary;
+use crate::model::releases::RELEASES;
+use crate::terminology::glossary::glossary;
 
 /// How many matches a search gives, beyond those that are as good as the best.
 const LISTED: usize = 10;

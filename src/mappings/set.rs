@@ -10,8 +10,8 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::model::Schema;
+use crate::model::releases::{CROSSWALKS, RELEASES, Release};
 use crate::rdf::vocabulary::{self, canonical};
-use crate::standards::{CROSSWALKS, RELEASES, Release};
 
 /// Predicates outside SKOS that say what one of its relations says.
 const OTHER_PREDICATES: [(&str, Relation); 5] = [
@@ -52,7 +52,7 @@ pub(crate) struct Set {
 
 /// The built-in sets of a release, each read once. With `only_tables`, those that restate its model
 /// are left out.
-pub(super) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<Set>>> {
+pub(crate) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<Set>>> {
     type Sets = Result<Vec<Arc<Set>>>;
     static READ: [OnceLock<Sets>; RELEASES.len()] = [const { OnceLock::new() }; RELEASES.len()];
     let files = release.model_sets.iter().chain(release.table_sets);
@@ -74,7 +74,7 @@ pub(super) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<S
 }
 
 /// The sets between the guides, FHIR and OMOP, which belong to no model.
-pub(super) fn crosswalks() -> Result<&'static [Arc<Set>]> {
+pub(crate) fn crosswalks() -> Result<&'static [Arc<Set>]> {
     static READ: OnceLock<Result<Vec<Arc<Set>>>> = OnceLock::new();
     let read = |(name, text): &(&str, &str)| Set::read(name, text, None, true).map(Arc::new);
     READ.get_or_init(|| CROSSWALKS.iter().map(read).collect())
@@ -83,11 +83,11 @@ pub(super) fn crosswalks() -> Result<&'static [Arc<Set>]> {
 }
 
 impl Set {
-    pub(super) fn is_users(&self) -> bool {
+    pub(crate) fn is_users(&self) -> bool {
         self.text.is_some()
     }
 
-    pub(super) fn of_model(schema: &Schema) -> Self {
+    pub(crate) fn of_model(schema: &Schema) -> Self {
         let mut rows = Vec::new();
         let mut add = |subject: &str, relation, object: &str| {
             let (subject, object, none) = (subject.to_owned(), object.to_owned(), String::new);

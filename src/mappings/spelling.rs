@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::rdf::vocabulary::{NCIT, canonical};
-use crate::standards::time::UNITS;
+use crate::terminology::time::UNITS;
 
 /// A text that has one of these signs never means a name without the sign.
 const DECISIVE: [&str; 5] = ["+", "-", "<", ">", "="];

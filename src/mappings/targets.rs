@@ -1,9 +1,13 @@
 //! Whether an outside vocabulary has the term that a mapping names, and what it has instead.
 
+use oxigraph::model::NamedNodeRef;
+
 use super::term_index::{Missing, Term, TermIndex};
 use crate::base::wording::similar;
+use crate::model::{Relation, Slot};
 use crate::rdf::vocabulary::{self, NCIT, PREFIXES, TG};
-use crate::standards::fhir::{self, Element};
+use crate::terminology::fhir;
+use crate::terminology::fhir::Element;
 
 const VOCABULARIES: &str = include_str!("vocabularies.txt");
 const OMOP: &str = include_str!("../../vocabularies/omop-5.4.txt");
@@ -74,7 +78,7 @@ fn terms_of(prefix: &str) -> impl Iterator<Item = &'static str> {
 
 /// Whether a node may be given this class of an outside vocabulary. OMOP's terms are tables, and a
 /// study's object is no row of a table.
-pub(super) fn can_be_type(iri: &str) -> bool {
+pub(crate) fn can_be_type(iri: &str) -> bool {
     match vocabulary::split(iri, PREFIXES.iter().copied()) {
         Some(("omop", _)) => false,
         Some(("fhir", local)) => lacking_in_fhir(local).is_none(),
@@ -87,7 +91,7 @@ pub(super) fn can_be_type(iri: &str) -> bool {
 
 impl TermIndex {
     /// The IRI of a term that its vocabulary has, whether or not a set names the term.
-    pub(super) fn outside_term(&self, written: &str) -> Option<String> {
+    pub(crate) fn outside_term(&self, written: &str) -> Option<String> {
         let (prefix, local) = match (self.split(written), written.split_once(':')) {
             (("", _), Some((prefix, local))) => (self.known_prefix(prefix)?, local),
             (("", _), None) if written.contains('.') => ("fhir", written),
@@ -182,7 +186,7 @@ impl TermIndex {
     }
 
     /// By IRI: the terms that the sets name and their vocabularies lack.
-    pub(super) fn missing(&self) -> &std::collections::BTreeMap<String, Missing> {
+    pub(crate) fn missing(&self) -> &std::collections::BTreeMap<String, Missing> {
         self.missing.get_or_init(|| {
             let mentioned = self.terms.iter().filter(|(iri, term)| {
                 **term == Term::Mentioned && !iri.starts_with(NCIT) && !iri.starts_with(TG)
@@ -194,7 +198,7 @@ impl TermIndex {
     }
 
     /// What to say of a term that its vocabulary lacks.
-    pub(super) fn absence(&self, iri: &str) -> Option<String> {
+    pub(crate) fn absence(&self, iri: &str) -> Option<String> {
         let missing = self.missing().get(iri)?;
         let by = if missing.is_model_labelled {
             " (model-labelled)"
@@ -213,10 +217,28 @@ impl TermIndex {
     }
 
     /// Each term that misses a real term by letter case or by one letter, with the real term.
-    pub(super) fn misspellings(&self) -> Vec<(&str, &str)> {
+    pub(crate) fn misspellings(&self) -> Vec<(&str, &str)> {
         let missing = self.missing().iter();
         missing
             .filter_map(|(wrong, missing)| Some((wrong.as_str(), missing.meant.as_deref()?)))
             .collect()
     }
+}
+
+/// Vocabularies that are published as RDF, so that their lower-case terms are real properties.
+const RDF_VOCABULARIES: [&str; 7] = ["skos", "prov", "dcat", "dcterms", "qb", "rdfs", "dprod"];
+
+pub(crate) fn is_rdf_property(iri: &str) -> bool {
+    let mut locals = RDF_VOCABULARIES
+        .iter()
+        .filter_map(|prefix| iri.strip_prefix(vocabulary::namespace(prefix)?));
+    locals.any(|local| local.starts_with(char::is_lowercase))
+}
+
+/// The outside properties that the model has a slot written with too.
+pub(crate) fn equivalent_properties(slot: &Slot) -> impl Iterator<Item = NamedNodeRef<'_>> {
+    let exact = slot.mappings.iter().filter(|(relation, target)| {
+        *relation == Relation::Exact && is_rdf_property(target.as_str())
+    });
+    exact.map(|(_, target)| target.as_ref())
 }

@@ -13,9 +13,9 @@ use super::set::{self, Set};
 use super::{Mappings, sets_of};
 use crate::base::error::Result;
 use crate::base::words::WordIndex;
+use crate::model::releases::{RELEASES, Release};
 use crate::model::{ClassId, Model};
 use crate::rdf::vocabulary::{self, PREFIXES};
-use crate::standards::{RELEASES, Release};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Term {

@@ -4,8 +4,9 @@ use super::matches::Found;
 use super::term_index::TermIndex;
 use crate::base::words::Fit;
 use crate::rdf::vocabulary::TG;
-use crate::standards::terminology::glossary::glossary;
-use crate::standards::terminology::guide::{self, Guide};
+use crate::terminology::glossary::glossary;
+use crate::terminology::guide;
+use crate::terminology::guide::Guide;
 
 fn is_name(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())

@@ -1,6 +1,7 @@
 //! The model is data. The converter, the shapes and the ontology all work from it, so they cannot
 //! disagree.
 
+pub(crate) mod built_in;
 mod condition;
 mod datatype;
 mod definitions;
@@ -8,9 +9,16 @@ pub(crate) mod dialect;
 mod inherit;
 mod linkml;
 mod naming;
+pub(crate) mod node;
+pub(crate) mod odm;
+pub(crate) mod paths;
 mod relation;
+pub(crate) mod releases;
+pub(crate) mod standard;
 mod unenforced;
+pub(crate) mod usdm;
 mod user;
+pub(crate) mod xml_standard;
 
 use std::sync::{Arc, OnceLock};
 

@@ -9,11 +9,10 @@ use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 use rustc_hash::FxHashSet;
 
-use super::failed;
 use super::limits::{SMALL, TOO_LARGE, exceeded};
-use super::memory;
 use super::ordering::Ordering;
 use super::value::Value;
+use super::{failed, memory};
 use crate::base::error::{Error, Result};
 use crate::base::table::Table;
 use crate::base::wording::spreadsheet_text;

@@ -6,12 +6,13 @@ use std::collections::BTreeSet;
 use super::{Answer, Query};
 use crate::base::diagnostic::{Diagnostic, Severity, messages};
 use crate::base::wording::{shortened, similar};
+use crate::convert::private::may_lead_to_private;
 use crate::generate::own_terms::OWN_TERMS;
 use crate::model::Model;
+use crate::model::releases::RELEASES;
+use crate::model::standard::Standard;
 use crate::rdf::iri::split_name;
 use crate::rdf::vocabulary::{TG, canonical, curie};
-use crate::standards::private::may_lead_to_private;
-use crate::standards::{RELEASES, Standard};
 
 impl Query {
     /// The messages of [`Query::diagnostics`].

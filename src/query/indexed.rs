@@ -8,12 +8,13 @@ use oxigraph::model::vocab::rdf;
 use super::columns::{Columns, Needs, canonical};
 use super::{Dataset, Query, put_links};
 use crate::base::error::Result;
-use crate::convert::study::Study;
+use crate::enrich::facts::InUse;
 use crate::link::Member;
-use crate::mappings::{InUse, Mappings};
+use crate::mappings::Mappings;
 use crate::model::Model;
 use crate::rdf::graph::Statement;
 use crate::rdf::vocabulary::tg;
+use crate::study::Study;
 
 /// All that [`Dataset::add`] takes from a study, or the part that one query needs.
 pub(crate) struct IndexedStudy {

@@ -36,13 +36,15 @@ pub(crate) use vocabulary::vocabulary;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::sync::locked;
-use crate::convert::study::{DistinctGraphs, Study};
+use crate::enrich::annotations::{is_lean, stand_in_entries};
+use crate::enrich::facts::InUse;
+use crate::enrich::mapped::{outside_classes, published_outside_classes};
 use crate::link::{self, Member, Pair};
-use crate::mappings::{InUse, Mappings, outside_classes, published_outside_classes};
+use crate::mappings::Mappings;
 use crate::model::Model;
 use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::vocabulary::tg;
-use crate::standards::annotations::{is_lean, stand_in_entries};
+use crate::study::{DistinctGraphs, Study};
 
 /// A long-lived dataset holds all of its studies if they have at most this many triples, and otherwise only
 /// the properties that queries have named. That is some 120 large protocols, in about 300 MB.

@@ -6,13 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Query, evaluate, failed, vocabulary};
 use crate::base::error::Result;
-use crate::convert::study::Study;
+use crate::enrich::outline::Outline;
 use crate::link::{self, Member, Pairing};
 use crate::mappings::Mappings;
 use crate::rdf::graph::Graph;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
-use crate::standards::outline::Outline;
+use crate::study::Study;
 
 impl Study {
     /// Puts the study in an Oxigraph store as `push` would. The study replaces its named graph; the

@@ -260,10 +260,16 @@ impl Query {
         self.with_graphs(default, named)
     }
 
-    /// Also selects these variables, so that a page can link the rows to their nodes.
+    /// Also selects these variables, so that a page can link the rows to their nodes. A variable that
+    /// GROUP BY has dropped becomes no column, so that reading it fails.
     pub(crate) fn with_columns(mut self, names: &[&str]) -> Self {
-        if let Some((columns, _)) = projection(root(&mut self.algebra)) {
-            columns.extend(names.iter().map(|name| Variable::new_unchecked(*name)));
+        if let Some((columns, inner)) = projection(root(&mut self.algebra)) {
+            for name in names {
+                let variable = Variable::new_unchecked(*name);
+                if binds(inner, &variable) {
+                    columns.push(variable);
+                }
+            }
         }
         Self { text: None, ..self }
     }

@@ -16,13 +16,13 @@ use ureq::http::Method;
 
 use crate::base::choice::{Candidate, choose};
 use crate::base::error::{Error, Result};
-use crate::convert::Converter;
 use crate::export::Profile;
 use crate::mappings::Mappings;
 use crate::query::{Answer, AnswerFormat, Dataset, Query, Value};
 use crate::rdf::format::Format;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
+use crate::study::converter::Converter;
 
 const TURTLE: &str = "text/turtle";
 const STUDY_GRAPHS: &str = "SELECT DISTINCT ?graph ?label ?profile WHERE { GRAPH ?graph { ?document tg:model ?model \

@@ -15,14 +15,15 @@ use super::client::{Exchange, Reply};
 use super::links::{Known, mentions};
 use super::{Endpoint, TURTLE};
 use crate::base::error::Result;
-use crate::convert::study::Study;
+use crate::enrich::mapped::MappingMode;
 use crate::export::Profiled;
 use crate::link::{self, Member, Pairing};
-use crate::mappings::{MappingMode, Mappings};
+use crate::mappings::Mappings;
 use crate::rdf::format::Format;
 use crate::rdf::vocabulary::tg;
 use crate::rdf::write::Serializer;
 use crate::store::{Store, StoredStudy};
+use crate::study::Study;
 
 /// A study as it is sent.
 struct Outgoing {

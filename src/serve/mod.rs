@@ -15,12 +15,12 @@ use http::{HttpRequest, Reply};
 use oxhttp::model::{Body, Request, StatusCode};
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::convert::study::Study;
 use crate::mappings::Mappings;
 use crate::store::Store;
 use crate::studies::Studies;
 use crate::studies::live::catalog::Catalog;
 use crate::studies::live::queries::QueryRunner;
+use crate::study::Study;
 
 const MOST_CONNECTIONS: usize = 512;
 const IDLE: Duration = Duration::from_secs(60);

@@ -15,15 +15,16 @@ use serde::Serialize;
 use super::files::{Blob, crash_point};
 use super::{Stamp, Store, StoredStudy, parts, sections};
 use crate::base::error::{Error, Result};
-use crate::convert::study::Study;
+use crate::enrich::annotations::is_lean;
+use crate::enrich::facts::InUse;
+use crate::enrich::outline::Outline;
 use crate::link::Member;
-use crate::mappings::{InUse, Mappings};
+use crate::mappings::Mappings;
 use crate::query::columns::{Columns, Needs};
 use crate::query::indexed::{IndexedStudy, columns_of};
 use crate::query::numbering::Nodes;
 use crate::rdf::vocabulary::tg;
-use crate::standards::annotations::is_lean;
-use crate::standards::outline::Outline;
+use crate::study::Study;
 
 /// Differs with any change to the code or the tables, since almost any of them can change a derived triple.
 const BUILD: &str = env!("TRIALGRAPH_BUILD");

@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{LoadOptions, Store, parts};
-use crate::convert::Converter;
-use crate::convert::study::Study;
 use crate::query::Query;
+use crate::study::Study;
+use crate::study::converter::Converter;
 use crate::validate::Validator;
 
 pub(super) const STOPPED: i32 = 86;

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::files::Blob;
 use crate::base::choice::Candidate;
+use crate::model::built_in::NO_MODEL;
 use crate::rdf::iri;
-use crate::standards::models::NO_MODEL;
 use crate::validate::{Check, Counts};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -10,11 +10,11 @@ use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 
 use crate::base::error::Result;
-use crate::convert::study::Study;
+use crate::enrich::mapped::MappingMode;
 use crate::export::Exporter;
-use crate::mappings::MappingMode;
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::study::Study;
 use crate::syntax::PlaceId;
 
 const BYTES_PER_TRIPLE: usize = 170;

@@ -15,10 +15,10 @@ use super::files::{self, Blob};
 use super::manifest::Manifest;
 use super::{Store, StoredStudy, parts};
 use crate::base::error::{Error, Result};
+use crate::enrich::outline::Outline;
 use crate::link::{self, Member, Pairing};
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
-use crate::standards::outline::Outline;
 
 /// After more new studies than this, the index is compacted.
 const MANY: usize = 32;

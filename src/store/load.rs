@@ -12,9 +12,9 @@ use super::resume::EarlierLoads;
 use super::{Store, StoredColumns, StoredStudy, Summary, graph_file};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::convert::Converter;
-use crate::convert::study::{Origin, Study};
-use crate::standards::Standard;
+use crate::model::standard::Standard;
+use crate::study::converter::Converter;
+use crate::study::{Origin, Study};
 use crate::validate::{Report, Validator};
 
 /// At least this many studies share one update of the manifest.
@@ -252,7 +252,7 @@ fn prepare(
             .flat_map(|outline| outline.identifiers.clone())
             .collect(),
         settings: settings.filter(|_| is_whole_file).map(str::to_owned),
-        revision: crate::convert::REVISION,
+        revision: crate::study::converter::REVISION,
         is_from_outside: !study.is_ours(),
         class: study.class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),

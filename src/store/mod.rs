@@ -42,9 +42,9 @@ pub use remove::Removed;
 pub(crate) use summary::{Summary, searched};
 
 use crate::base::error::{Error, Result};
-use crate::convert::bases::Bases;
 use crate::model::Model;
 use crate::query::{Answer, Query};
+use crate::study::bases::Bases;
 
 /// What macOS and Windows put in any folder that a user looks at.
 const FOLDER_SETTINGS: [&str; 4] = [".DS_Store", ".localized", "desktop.ini", "Thumbs.db"];

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::crash_tests::{STOPPED, run_until_step};
 use super::{LoadOptions, Store, parts};
-use crate::convert::Converter;
 use crate::query::Query;
+use crate::study::converter::Converter;
 use crate::validate::Validator;
 
 /// By name: the study's description, and the protocol that it is paired with.

@@ -4,7 +4,7 @@
 use super::Store;
 use crate::base::error::Result;
 use crate::link::Pair;
-use crate::standards::StudyKind;
+use crate::model::standard::StudyKind;
 
 impl Store {
     /// Remembers that a stored definition implements a stored protocol, whatever their names. It

@@ -11,10 +11,8 @@ use rayon::prelude::*;
 use super::files::{self, Blob};
 use super::{Store, StoredStudy, graph_file, manifest, parts};
 use crate::base::error::{Error, Result};
-use crate::convert;
-
-use crate::convert::study::{Origin, Private, SavedText, Study};
 use crate::rdf::graph::Graph;
+use crate::study::{Origin, Private, SavedText, Study, converter as convert};
 
 /// A stored study's source.
 struct StoredSource {
@@ -174,7 +172,7 @@ pub(crate) fn in_chunks<'a, Entry: Sync, T: Send + 'a>(
     work: impl Fn(&Entry) -> T + Sync + 'a,
 ) -> impl Iterator<Item = T> + 'a {
     entries
-        .chunks(convert::chunk_size())
+        .chunks(crate::study::batch::chunk_size())
         .flat_map(move |chunk| chunk.par_iter().map(&work).collect::<Vec<_>>())
 }
 

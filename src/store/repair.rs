@@ -11,11 +11,11 @@ use super::files::{self, Blob};
 use super::manifest::{self, Manifest};
 use super::{Store, StoredStudy, parts};
 use crate::base::error::{Error, Result};
-use crate::convert::Converter;
 use crate::model::Model;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::iri::{DEFAULT_BASE, segment, split_name, unescape};
 use crate::rdf::vocabulary::{prov, tg};
+use crate::study::converter::Converter;
 use crate::syntax::Source;
 use crate::validate::Counts;
 

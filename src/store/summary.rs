@@ -12,12 +12,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{Store, StoredStudy, parts};
 use crate::base::error::{Error, Result};
-use crate::convert::study::Study;
-use crate::mappings::{Lookup, used_terms};
-use crate::project::Overview;
+use crate::enrich::outline::Outline;
+use crate::enrich::used_terms::used_terms;
+use crate::export::projections::Overview;
+use crate::mappings::Lookup;
 use crate::rdf::graph::{Graph, Statement};
 use crate::rdf::iri::split_name;
-use crate::standards::outline::Outline;
+use crate::study::Study;
 
 /// Changes with whatever a summary holds.
 const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 2");
@@ -175,7 +176,7 @@ mod tests {
     use crate::base::properties::config;
 
     static WHOLE: LazyLock<Vec<u8>> = LazyLock::new(|| {
-        let study = crate::convert::Converter::new()
+        let study = crate::study::converter::Converter::new()
             .convert_file("examples/datasets.yaml")
             .unwrap();
         Summary::bytes(&study, study.outline().as_ref(), "graph").unwrap()

@@ -9,7 +9,7 @@ use super::{Store, StoredStudy};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::wording::quoted;
 use crate::mappings::Set;
-use crate::standards::input::holds_subject_data;
+use crate::read::holds_subject_data;
 use crate::syntax::Source;
 
 impl Store {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::standards::workbook::cells::check_layout;
+use crate::read::workbook::cells::check_layout;
 use crate::store::parts::{is_part_of_store, is_store};
 use crate::syntax::Syntax;
 use crate::syntax::xlsx::is_archive;

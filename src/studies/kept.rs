@@ -6,8 +6,8 @@ use super::from_columns::FromColumns;
 use super::{Home, Studies};
 use crate::base::error::Result;
 use crate::base::sync::locked;
-use crate::convert::study::Study;
 use crate::query::{Dataset, Query, WHOLE_TRIPLES};
+use crate::study::Study;
 
 #[derive(Debug)]
 pub(super) struct Kept {

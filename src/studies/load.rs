@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::{Event, Home, Studies};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::convert::bases::Bases;
 use crate::store::{LoadOptions, LoadStatus, Loaded, Store};
+use crate::study::bases::Bases;
 use crate::validate::Report;
 
 impl Studies {

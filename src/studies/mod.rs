@@ -9,9 +9,11 @@ mod kept;
 #[cfg(feature = "server")]
 pub(crate) mod live;
 mod load;
+pub(crate) mod options;
 pub(crate) mod project;
 mod query;
 mod validate;
+pub(crate) mod writing;
 mod xml;
 
 use std::path::{Path, PathBuf};
@@ -25,12 +27,12 @@ use oxigraph::sparql::CancellationToken;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::stop::Cancellation;
-use crate::convert::Converter;
-use crate::convert::study::Study;
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;
 use crate::store::{Stamp, Store, StoredStudy, in_chunks};
+use crate::study::Study;
+use crate::study::converter::Converter;
 
 /// A set of studies, from files or from a store, to query, validate, export, compare and project.
 ///

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Studies;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::project::{Projection, ProjectionFormat, Target};
+use crate::export::projections::{Projection, ProjectionFormat, Target};
 
 /// What [`Studies::project`] makes.
 #[derive(Debug, Default)]

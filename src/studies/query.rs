@@ -9,9 +9,9 @@ use super::from_columns::FromColumns;
 use super::{Home, Studies};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::{ErrorKind, Result};
-use crate::convert::study::Study;
 use crate::query::{Answer, Dataset, Query};
 use crate::store::Store;
+use crate::study::Study;
 
 /// The cause of an empty answer is sought only if all the studies have at most about this many triples.
 const SAMPLE_TRIPLES: usize = 300_000;

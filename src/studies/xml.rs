@@ -6,11 +6,11 @@ use super::Studies;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
-use crate::convert::Converter;
-use crate::convert::study::Study;
+use crate::convert::xml_layout::{Additions, fill};
 use crate::diff::{Change, ChangeKind};
-use crate::standards::annotations::is_lean;
-use crate::standards::layout::{Additions, fill};
+use crate::enrich::annotations::is_lean;
+use crate::study::Study;
+use crate::study::converter::Converter;
 
 /// How many of the edits that the XML lacks are named.
 const NAMED: usize = 10;

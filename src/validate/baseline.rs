@@ -11,15 +11,14 @@ use super::{BaselineCounts, Finding, Report, RuleStatus};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::wording::shortened;
-use crate::convert::study::Study;
+use crate::convert::name::slug;
+use crate::model::node::Node;
+use crate::model::releases::RELEASES;
+use crate::model::standard::Standard;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::tg;
-
-use crate::standards::naming::slug;
-use crate::standards::node::Node;
-use crate::standards::{RELEASES, Standard};
-use crate::syntax::Source;
-use crate::syntax::xlsx;
+use crate::study::Study;
+use crate::syntax::{Source, xlsx};
 
 /// The findings of an earlier report, with the explanations that a reviewer gave.
 ///

@@ -7,7 +7,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::wording::{alternatives, quoted};
 use crate::generate::terminology::CodedAttribute;
 use crate::rdf::graph::{Graph, TermId};
-use crate::standards::terminology::EXTENSION;
+use crate::terminology::EXTENSION;
 
 pub(super) fn describe(
     checked: &CodedAttribute<'_>,

@@ -8,14 +8,16 @@ use oxigraph::model::{Literal, NamedNode, Term, TripleRef};
 use super::Severity;
 use super::catalog::{CORE, Check, RUST, Rule, SPARQL};
 use super::describe::{Culprit, Description};
+use super::usdm::text_rules::{CodeFault, CodeRule};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::model::Schema;
+use crate::model::releases::{RELEASES, Release};
+use crate::model::standard::RULE_KIND;
+use crate::model::xml_standard::{XML_STANDARDS, XmlStandard};
 use crate::rdf::graph::{Graph, GraphBuilder, term_text};
 use crate::rdf::vocabulary::{TG, tg};
 use crate::shacl::{Outcome, Path, ShapeId, Shapes, sh};
-use crate::standards::xml::{XML_STANDARDS, XmlStandard};
-use crate::standards::{CodeFault, CodeRule, RELEASES, RULE_KIND, Release, Standard};
 
 #[derive(Debug)]
 pub(super) struct RuleSet {
@@ -137,7 +139,7 @@ impl RuleSet {
                 ),
             )
         };
-        (Standard::of(schema).check_in_code)(schema, graph, &in_code)
+        super::usdm::text_rules::check(schema, graph, &in_code)
             .into_iter()
             .map(described)
             .collect()

@@ -9,19 +9,19 @@ use super::locate::Locator;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::text::counted;
 use crate::base::wording::{did_you_mean, quoted, with_article};
+use crate::enrich::odm::items::{ItemUse, single_uses};
 use crate::generate::conditions;
 use crate::generate::remarks::Remark;
 use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, subclass_property};
 use crate::generate::wording::{how_many, of_what_kind};
+use crate::model::node::Node;
+use crate::model::standard::rule_id;
+use crate::model::usdm::terms as usdm;
 use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_text};
 use crate::rdf::iri::{self, split_name};
 use crate::rdf::vocabulary::{TG, curie, tg};
 use crate::shacl::{Outcome, sh};
-use crate::standards::items::{ItemUse, single_uses};
-use crate::standards::node::Node;
-use crate::standards::rule_id;
-use crate::standards::usdm::terms as usdm;
 
 /// Suggesting an id means comparing the wrong id with every id in the file, so only this many
 /// findings get such a hint.

@@ -6,11 +6,11 @@ use super::describe::{Describer, Description};
 use super::locate::{Location, Locator};
 use super::report::Identity;
 use super::run::Run;
-use super::{Finding, conformance, fingerprint, xml};
+use super::xml::{XmlFault, check as xml};
+use super::{Finding, conformance, fingerprint};
 use crate::base::error::Result;
 use crate::rdf::graph::term_text;
 use crate::shacl::Outcome;
-use crate::standards::xml::XmlFault;
 use crate::xsd::Problem;
 
 const METHOD_RULE: &str = "derived-has-method";

@@ -8,16 +8,14 @@ use regex::Regex;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use super::Finding;
 use super::describe::Describer;
 use super::report::Identity;
-use super::user_shapes;
-use crate::rdf::graph::TermId;
-use crate::rdf::graph::term_text;
+use super::{Finding, user_shapes};
+use crate::diff::comparison::{IN_LIST_NAMES, class};
+use crate::model::node::Node;
+use crate::model::usdm::terms as usdm;
+use crate::rdf::graph::{TermId, term_text};
 use crate::rdf::vocabulary::tg;
-use crate::standards::comparison::{IN_LIST_NAMES, class};
-use crate::standards::node::Node;
-use crate::standards::usdm::terms as usdm;
 
 const HEX_DIGITS: usize = 16;
 

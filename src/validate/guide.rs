@@ -2,17 +2,20 @@
 
 use super::Severity;
 use super::catalog::{Check, RUST, Rule, RuleStatus};
+use super::odm::guide_check;
 use super::run::{CheckResults, Run};
-use crate::standards::Release;
-use crate::standards::node::Node;
+use crate::model::node::Node;
+use crate::model::releases::Release;
+use crate::model::standard::StudyKind;
 
 pub(super) fn rules(release: &Release) -> impl Iterator<Item = Rule> + use<> {
-    let rules = release
-        .standard
-        .guides
+    let rules = match release.standard.kind {
+        StudyKind::Protocol => &[],
+        StudyKind::DataDefinition => guide_check::RULES,
+    };
+    rules
         .iter()
-        .flat_map(|guides| guides.rules);
-    rules.map(|(id, text)| Rule::new(id, Severity::Warning, Check::Guide, RUST, text))
+        .map(|(id, text)| Rule::new(id, Severity::Warning, Check::Guide, RUST, text))
 }
 
 impl Run<'_> {
@@ -27,12 +30,10 @@ impl Run<'_> {
         let Some((release, document)) = release.zip(Node::document(self.schema, self.graph)) else {
             return (found, false);
         };
-        let faults = release
-            .standard
-            .guides
-            .as_ref()
-            .map(|guides| (guides.check)(document))
-            .unwrap_or_default();
+        let faults = match release.standard.kind {
+            StudyKind::Protocol => Default::default(),
+            StudyKind::DataDefinition => guide_check::check(document),
+        };
         let status = |rule: Rule| {
             let status =
                 RuleStatus::before_findings(!self.validator.skips(&rule.id), faults.checked > 0);

@@ -7,11 +7,11 @@ use oxigraph::model::{NamedNodeRef, TripleRef};
 use rustc_hash::FxHashMap;
 
 use crate::base::error::Result;
-use crate::convert::study::Study;
 use crate::link::{self, Member, Pairing};
 use crate::rdf::graph::{Graph, Statement, TermId};
 use crate::rdf::iri::split_name;
 use crate::rdf::vocabulary::{skos, tg};
+use crate::study::Study;
 
 /// Whether a shapes graph names a term of `tg:links`: as an IRI, or in a query.
 pub(super) fn are_named_in(shapes: &Graph) -> bool {

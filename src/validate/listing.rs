@@ -1,11 +1,12 @@
 //! The rules that a validator knows, to list them and to skip them by name.
 
 use super::catalog::Rule;
-use super::{Validator, conformance, guide, structure, terminology, xml};
+use super::xml::check as xml;
+use super::{Validator, conformance, guide, structure, terminology};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
-use crate::standards::RELEASES;
-use crate::standards::xml::XML_STANDARDS;
+use crate::model::releases::RELEASES;
+use crate::model::xml_standard::XML_STANDARDS;
 impl Validator {
     /// Every rule, for all the built-in models, in order of id.
     ///

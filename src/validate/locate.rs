@@ -6,11 +6,10 @@ use oxigraph::model::TermRef;
 use rustc_hash::FxHashMap;
 
 use crate::base::wording::shortened;
-
-use crate::convert::study::{Origin, Private, Study};
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, TermId};
-use crate::standards::xml::xml_places;
+use crate::read::odm::xml_places;
+use crate::study::{Origin, Private, Study};
 use crate::syntax::{PlaceId, Places};
 
 const EXCERPT_CHARACTERS: usize = 110;

@@ -12,6 +12,7 @@ mod guide;
 mod linked;
 mod listing;
 mod locate;
+pub(crate) mod odm;
 mod private;
 mod records;
 mod render;
@@ -21,9 +22,10 @@ mod run;
 mod sarif;
 mod structure;
 mod terminology;
+pub(crate) mod usdm;
 mod user_shapes;
 mod validator;
-mod xml;
+pub(crate) mod xml;
 
 pub use baseline::Baseline;
 pub use catalog::{Check, Rule, RuleStatus};
@@ -35,7 +37,7 @@ pub use validator::Validator;
 
 use crate::base::diagnostic::Severity;
 use crate::base::error::Result;
-use crate::convert::study::Study;
+use crate::study::Study;
 
 impl Study {
     /// Runs all three checks. A [`Validator`] gives the choice.

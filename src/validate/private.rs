@@ -6,8 +6,8 @@ use oxigraph::model::{Literal, NamedNode, Term};
 use super::Finding;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::convert::study::Whole;
 use crate::rdf::graph::{Graph, term_text};
+use crate::study::Whole;
 
 const LEFT_OUT: &str = "(private)";
 /// A message may have a value without quotes, but a shorter value may as well be a part of another word.

@@ -10,7 +10,7 @@ use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::Error;
 use crate::base::text::counted;
 use crate::shacl::Outcome;
-use crate::standards::xml::SCHEMA;
+use crate::xsd::SCHEMA;
 
 /// One fault in a study.
 #[derive(Debug, Clone, Serialize)]

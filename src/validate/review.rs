@@ -13,7 +13,6 @@ use super::{Baseline, Report};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
-
 use crate::records::Records;
 use crate::syntax::xlsx::is_archive;
 

@@ -8,16 +8,16 @@ use super::catalog::{Check, RUST, Rule, RuleStatus};
 use super::conformance::{self, RuleSet, RuleShape};
 use super::describe::Description;
 use super::report::CheckedStudy;
-use super::{Report, Validator, private, structure, user_shapes, xml};
+use super::xml::{XmlFault, XmlStudy, check as xml, problem_of};
+use super::{Report, Validator, private, structure, user_shapes};
 use crate::base::error::{Error, Result};
 use crate::base::wording::alternatives;
-
-use crate::convert::study::{Origin, Private, Study};
 use crate::model::Schema;
+use crate::model::standard::StudyKind;
 use crate::rdf::graph::{Graph, term_text};
 use crate::shacl::{Data, Outcome, Validation};
-use crate::standards::terminology::Fault;
-use crate::standards::xml::{XmlFault, XmlStudy, problem_of};
+use crate::study::{Origin, Private, Study};
+use crate::terminology::Fault;
 
 pub(super) struct Run<'a> {
     pub(super) validator: &'a Validator,
@@ -162,7 +162,7 @@ impl<'a> Run<'a> {
         };
         let release = self.study.model.release();
         let has_own_lists =
-            release.is_some_and(|release| release.standard.codes.check_own_lists.is_some());
+            release.is_some_and(|release| release.standard.kind == StudyKind::DataDefinition);
         let error = |reason: &str| {
             Error::usage(format!("nothing was checked: {reason}")).in_file(self.study.file())
         };

@@ -10,10 +10,10 @@ use crate::base::error::Result;
 use crate::generate::remarks::REMARKS;
 use crate::generate::wording::of_what_kind;
 use crate::generate::{compiled, conditions};
+use crate::model::standard::{Standard, rule_id};
 use crate::model::{ClassId, Schema};
 use crate::rdf::graph::Graph;
 use crate::shacl::{Data, Outcome};
-use crate::standards::{Standard, rule_id};
 
 const KINDS: [(&str, Severity, &str); 8] = [
     (

@@ -5,9 +5,11 @@ use super::run::{CheckResults, Run};
 use super::{Severity, Validator, coded};
 use crate::base::error::Result;
 use crate::generate::terminology::Generator;
+use crate::model::releases::Release;
+use crate::model::standard::StudyKind;
 use crate::shacl::Shapes;
-use crate::standards::Release;
-use crate::standards::terminology::{self, EXTENSION, RULE, UNKNOWN_LIST};
+use crate::terminology;
+use crate::terminology::{EXTENSION, RULE, UNKNOWN_LIST};
 
 /// The kinds of finding that are no rule's name.
 pub(super) const KINDS: [&str; 4] = [
@@ -22,7 +24,7 @@ impl Validator {
         let Some(release) = release else {
             return Vec::new();
         };
-        let has_own_lists = release.standard.codes.check_own_lists.is_some();
+        let has_own_lists = release.standard.kind == StudyKind::DataDefinition;
         let language = if has_own_lists { RUST } else { CORE };
         let rule =
             |id, severity, text: &str| Rule::new(id, severity, Check::Terminology, language, text);
@@ -114,11 +116,11 @@ impl Run<'_> {
     /// Gives the rules that had something to check.
     fn own_lists(&self, found: &mut CheckResults) -> Vec<&'static str> {
         let release = self.study.model.release();
-        let Some(check) = release.and_then(|release| release.standard.codes.check_own_lists) else {
+        if release.is_none_or(|release| release.standard.kind != StudyKind::DataDefinition) {
             return Vec::new();
-        };
+        }
         let xml = self.xml.as_ref().map(|study| study.standard);
-        let faults = check(self.graph, &self.validator.terminology, xml);
+        let faults = super::odm::code_lists::check(self.graph, &self.validator.terminology, xml);
         let applied = match (faults.checked, faults.faults.len()) {
             (0, 0) => vec![],
             (0, _) => vec![UNKNOWN_LIST],

@@ -9,12 +9,13 @@ use super::describe::Description;
 use super::linked::{self, LinkedStudies};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::convert::study::Study;
-use crate::mappings::{MappedGraph, Mappings};
+use crate::enrich::mapped::MappedGraph;
+use crate::mappings::Mappings;
 use crate::rdf::read as read_rdf;
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::vocabulary::{curie, tg};
 use crate::shacl::{Data, Outcome, ShapeId, Shapes, sh};
+use crate::study::Study;
 use crate::syntax::Source;
 
 /// The kind of every finding of a user's shape.

@@ -10,11 +10,11 @@ use super::user_shapes::UserShapes;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::stop::Cancellation;
-use crate::convert::study::Study;
 use crate::generate::terminology::Generator;
 use crate::model::Model;
-use crate::standards::terminology::Terminology;
+use crate::study::Study;
 use crate::syntax::Source;
+use crate::terminology::Terminology;
 
 /// Checks studies. By default it runs the checks of structure, terminology and rules. Clones are cheap.
 ///

@@ -88,7 +88,7 @@ fn each_module_uses_only_the_layers_below_it() {
     );
     let path = Regex::new(r"crate::(\w+|\{[^;]*\})").unwrap();
     let (mut uses, mut upward) = (0, Vec::new());
-    // The command is a crate of its own, which sees only the public library.
+    // The command is the top layer, and calls the library by its public names.
     for (module, row) in rows.iter().filter(|(module, _)| *module != "cli") {
         for (file, code) in sources(module) {
             for name in path.captures_iter(&code).flat_map(|found| {
@@ -111,19 +111,6 @@ fn each_module_uses_only_the_layers_below_it() {
     }
     assert!(uses > 500, "{upward:#?}");
     assert!(upward.is_empty(), "{upward:#?}");
-}
-
-#[test]
-fn only_the_standards_and_the_commands_help_name_a_release() {
-    let release = Regex::new(r#""(usdm|odm2)(-\d)?""#).unwrap();
-    let code = rows()
-        .into_keys()
-        .filter(|module| module != "standards")
-        .flat_map(|module| sources(&module));
-    // The table of prefixes has "usdm" too.
-    let naming =
-        code.filter(|(file, code)| release.is_match(code) && !file.ends_with("vocabulary.rs"));
-    assert_eq!(naming.map(|(file, _)| file).collect::<Vec<_>>(), [""; 0]);
 }
 
 #[test]

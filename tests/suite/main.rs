@@ -20,6 +20,7 @@ mod diff;
 mod diff_properties;
 mod durability;
 mod edits;
+mod encodings;
 mod endpoint;
 mod engines;
 mod expansion;
@@ -57,7 +58,7 @@ mod rules;
 mod schedule;
 mod server;
 mod shacl;
-mod source_rules;
+
 mod sparql;
 mod studies;
 mod subclasses;

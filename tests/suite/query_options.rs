@@ -1,6 +1,7 @@
 //! A user's own queries: parameters, errors and the time limit.
 
 use std::time::Duration;
+
 use trialgraph::{ErrorKind, NamedQuery, Query};
 
 use crate::queries::examples;

@@ -10,11 +10,12 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::profile::{Profile, Profiled};
 use crate::base::error::Result;
-use crate::convert::study::{DistinctGraphs, Study};
+use crate::enrich::mapped::MappingMode;
 use crate::link::{self, Member, Pair, Pairing};
-use crate::mappings::{MappingMode, Mappings};
+use crate::mappings::Mappings;
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
+use crate::study::{DistinctGraphs, Study};
 
 #[derive(Default)]
 struct Node {

@@ -8,6 +8,8 @@ use super::detours::{ROUTES, detours};
 use super::probe::{Probe, triple, unknown};
 use super::steps::{Link, Loss};
 use crate::base::wording::similar;
+use crate::enrich::usdm::numbers::DURATIONS;
+use crate::model::standard::Standard;
 use crate::query::footprint::Footprint;
 use crate::query::hints::is_term_of_a_model;
 use crate::rdf::graph::term_text;
@@ -17,10 +19,8 @@ use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
 use crate::rdf::vocabulary::{NCIT, PREFIXES, USDM, canonical, namespace};
-use crate::standards::Standard;
-use crate::standards::duration::Duration;
-use crate::standards::time::{DAY, duration_parts};
-use crate::standards::usdm::numbers::DURATIONS;
+use crate::terminology::duration::Duration;
+use crate::terminology::time::{DAY, duration_parts};
 
 /// How many replacements for one term are tried.
 const MOST_TRIED: usize = 6;

@@ -6,11 +6,11 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::probe::{Probe, triple, unknown};
 use super::steps::{Link, Loss};
+use crate::model::standard::Standard;
 use crate::rdf::graph::term_text;
 use crate::rdf::sparql::algebra::join;
 use crate::rdf::sparql::print::written;
 use crate::rdf::vocabulary::{dcterms, tg};
-use crate::standards::Standard;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {

@@ -26,8 +26,8 @@ use crate::base::wording::shortened;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::tokens;
 use crate::rdf::sparql::{print, with_large_stack};
-use crate::standards::time::duration_parts;
 use crate::syntax::position;
+use crate::terminology::time::duration_parts;
 
 /// How long the search may take in all.
 const BUDGET: Duration = Duration::from_secs(3);

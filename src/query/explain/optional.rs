@@ -7,8 +7,8 @@ use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Gra
 use spargebra::term::{NamedNodePattern, TermPattern};
 
 use crate::model::Model;
+use crate::model::standard::Standard;
 use crate::rdf::sparql::algebra::{binds, root, visit, visit_parts};
-use crate::standards::Standard;
 
 /// The variables of an OPTIONAL or of one side of a UNION, and those that are computed from such variables.
 pub(super) fn optional_variables(query: &spargebra::Query) -> FxHashSet<Variable> {

@@ -5,8 +5,8 @@ use oxhttp::model::StatusCode;
 
 use super::frame::{address, study_address};
 use crate::base::error::Result;
-use crate::project::ProjectionFormat::{Csv, Json, Rdf};
-use crate::project::{ProjectionFormat, Target};
+use crate::export::projections::ProjectionFormat::{Csv, Json, Rdf};
+use crate::export::projections::{ProjectionFormat, Target};
 use crate::rdf::format::Format;
 use crate::serve::http::{HttpRequest, Reply};
 use crate::studies::live::study::ServedStudy;

@@ -4,11 +4,11 @@ use maud::{DOCTYPE, Markup, html};
 use oxhttp::model::StatusCode;
 
 use crate::base::error::{Error, Result};
-use crate::project::Overview;
+use crate::enrich::annotations::is_lean;
+use crate::export::projections::Overview;
+use crate::model::standard::StudyKind::{DataDefinition, Protocol};
 use crate::rdf::iri;
 use crate::serve::http::Reply;
-use crate::standards::StudyKind::{DataDefinition, Protocol};
-use crate::standards::annotations::is_lean;
 use crate::studies::live::catalog::Snapshot;
 use crate::studies::live::study::ServedStudy;
 

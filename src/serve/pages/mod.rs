@@ -24,7 +24,7 @@ use oxhttp::model::StatusCode;
 
 use super::http::{HttpRequest, Reply, status_of};
 use crate::base::error::Result;
-use crate::standards::StudyKind::{DataDefinition, Protocol};
+use crate::model::standard::StudyKind::{DataDefinition, Protocol};
 use crate::studies::live::catalog::Snapshot;
 use crate::studies::live::queries::QueryRunner;
 use crate::studies::live::study::ServedStudy;

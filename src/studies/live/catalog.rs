@@ -10,12 +10,12 @@ use super::study::{ListedStudy, OPEN_TRIPLES, RecentStudies, ServedStudy};
 use crate::base::choice::{Candidate, choose_one};
 use crate::base::error::{Error, Result};
 use crate::base::sync::locked;
-use crate::convert::study::Study;
 use crate::link::{self, Pairing};
 use crate::mappings::{Lookup, Mappings};
 use crate::rdf::graph::{Graph, TermId};
 use crate::store::{Stamp, Store, StoredColumns, StoredStudy};
 use crate::studies::{Home, Studies};
+use crate::study::Study;
 
 pub(crate) struct Catalog {
     snapshot: Mutex<Arc<Snapshot>>,

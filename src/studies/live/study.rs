@@ -8,13 +8,13 @@ use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
 use crate::base::sync::locked;
-use crate::convert::study::Study;
+use crate::export::projections::Overview;
 use crate::link::Member;
 use crate::mappings::Mappings;
-use crate::project::Overview;
+use crate::model::standard::StudyKind;
 use crate::query::{Answer, Dataset, Query};
-use crate::standards::StudyKind;
 use crate::store::{Store, StoredStudy, Summary};
+use crate::study::Study;
 use crate::validate::Report;
 
 /// The open studies may have this many triples together, which is some 30 large protocols.

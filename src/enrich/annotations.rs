@@ -1,0 +1,289 @@
+//! What makes a study's graph easy to read and to query: labels, each object's document, and the
+//! rows that a query could not work out for itself.
+//!
+//! Annotations are added on the way out and never stored, so a study that an earlier version stored
+//! has annotations too.
+
+use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
+use rustc_hash::FxHashSet;
+
+use crate::base::error::Result;
+use crate::base::limits::Budget;
+use crate::base::wording::shortened;
+use crate::model::Schema;
+use crate::model::node::Node;
+use crate::model::standard::{Standard, StudyKind};
+use crate::rdf::graph::{Added, Graph, TermId, term_text, triple_of};
+use crate::rdf::iri::{segment, split_name, unescape};
+use crate::rdf::vocabulary::{NCIT, dcterms, tg};
+use crate::terminology::ncit;
+
+/// A text that stands for a label is cut to this length.
+const LABEL_CHARACTERS: usize = 120;
+const ROW_CLASSES: [NamedNodeRef<'static>; 4] = [
+    tg::VALUE_LIST_ROW,
+    tg::SCHEDULE_ROW,
+    tg::FORM_ROW,
+    tg::CASEBOOK_ROW,
+];
+
+pub(crate) struct Annotator<'a> {
+    pub(super) added: Added<'a>,
+    pub(super) document: Node<'a>,
+    pub(super) allowance: Allowance,
+}
+
+/// What the annotations of one study may still come to.
+pub(crate) struct Allowance {
+    rows: Budget,
+    /// The sections and questions of forms, which are gone through before any is a row.
+    pub(super) parts: Budget,
+    pub(super) text: Budget,
+}
+
+impl Allowance {
+    pub(crate) fn of(graph: &Graph) -> Self {
+        Self {
+            rows: Budget::of_rows(graph.len()),
+            parts: Budget::of_rows(graph.len()),
+            text: Budget::of_bytes(
+                "its conditions and the texts of its rows expand to",
+                graph.len() << 10,
+            ),
+        }
+    }
+}
+
+/// The annotations of a study that trialgraph converted. A lean export already has its annotations.
+pub(crate) fn annotations<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
+    match is_lean(graph) {
+        true => Ok(Added::to(graph)),
+        false => worked_out(schema, graph),
+    }
+}
+
+/// The entries of a lean study's lists, which the named queries need. The values are numbered in the
+/// order in which the graph has them, which need not be the order of the source.
+pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> {
+    let mut added = Added::to(graph);
+    for &subject in graph.subjects() {
+        let slots = schema
+            .class_of(graph, subject)
+            .into_iter()
+            .flat_map(|class| &schema[class].slots);
+        for slot in slots.filter(|slot| schema.wants_list(slot)) {
+            for (value, position) in graph.objects(subject, slot.iri.as_ref()).zip(1..) {
+                let iri = format!("{}/{}@{position}", graph.text(subject), segment(&slot.name));
+                let entry = added.id(&NamedNode::new_unchecked(iri));
+                added.link(subject, tg::ENTRY, entry);
+                added.add(entry, tg::PROPERTY, &slot.iri);
+                added.add(entry, tg::POSITION, &Literal::from(position));
+                added.link(entry, tg::VALUE, value);
+            }
+        }
+    }
+    let entries = added
+        .triples()
+        .iter()
+        .filter_map(|ids| triple_of(ids.map(|id| added.term(id))));
+    let entries = Graph::from_iter(entries);
+    let whole = added.into_graph();
+    let annotated = worked_out(schema, &whole)?.into_graph();
+    let keys = annotated
+        .triples()
+        .filter(|triple| triple.predicate == tg::KEY);
+    Ok(entries.triples().chain(keys).collect())
+}
+
+fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
+    let added = Added::to(graph);
+    let Some(document) = Node::document(schema, graph) else {
+        return Ok(added);
+    };
+    let mut annotator = Annotator {
+        added,
+        document,
+        allowance: Allowance::of(graph),
+    };
+    annotator.labels(schema);
+    match Standard::of(schema).kind {
+        StudyKind::Protocol => super::usdm::schedule::annotate(&mut annotator)?,
+        StudyKind::DataDefinition => super::odm::annotate::annotate(&mut annotator)?,
+    }
+    Ok(annotator.added)
+}
+
+/// Whether a graph was exported without its bookkeeping.
+pub(crate) fn is_lean(graph: &Graph) -> bool {
+    graph.id(tg::PROFILE).is_some()
+}
+
+/// A study's export as the graph that it was made from. A label that someone gave or changed stays.
+pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
+    let Some(document) = Node::document(schema, &graph)
+        .filter(|_| !is_lean(&graph) && graph.id(dcterms::IS_PART_OF).is_some())
+    else {
+        return graph;
+    };
+    let is_row = |node: &Node<'_>| {
+        graph
+            .types(node.id)
+            .any(|class| ROW_CLASSES.iter().any(|row| row.as_str() == class))
+    };
+    let rows: FxHashSet<_> = document
+        .study_nodes()
+        .filter(is_row)
+        .map(|row| row.id)
+        .collect();
+    let properties: Vec<_> = Standard::of(schema)
+        .annotated
+        .iter()
+        .filter_map(|property| graph.id(*property))
+        .collect();
+    let is_added = |subject: TermId, triple: TripleRef<'_>| {
+        let node = document.with_id(subject);
+        let is_ours = |property| triple.predicate == property && !has_slot(node, property);
+        is_ours(dcterms::IS_PART_OF) && triple.object == graph.term(document.id)
+            || is_ours(rdfs::LABEL)
+                && label(node, document).is_some_and(|derived| {
+                    triple.object == Literal::from(&*derived).as_ref().into()
+                })
+    };
+    let kept = graph.statements().iter().filter(|statement| {
+        !rows.contains(&statement.subject) && !properties.contains(&statement.predicate)
+    });
+    kept.filter_map(|statement| {
+        graph
+            .triple(statement)
+            .filter(|triple| !is_added(statement.subject, *triple))
+    })
+    .collect()
+}
+
+/// The labels of the NCIt concepts in a graph and among `others`. A study's decode is no label of NCI's
+/// concept, so a concept that CDISC does not list has none.
+pub(crate) fn concept_labels<'a>(
+    graph: &'a Graph,
+    others: impl Iterator<Item = TermRef<'a>>,
+) -> Vec<Triple> {
+    let property = graph.id(tg::CONCEPT);
+    let uses = graph
+        .statements()
+        .iter()
+        .filter(|statement| Some(statement.predicate) == property);
+    let (mut seen, mut labels) = (FxHashSet::default(), Vec::new());
+    for concept in uses
+        .map(|statement| graph.term(statement.object))
+        .chain(others)
+        .map(term_text)
+    {
+        if let Some(code) = concept.strip_prefix(NCIT)
+            && seen.insert(code)
+            && let Some(name) = ncit::name(code)
+        {
+            labels.push(Triple::new(
+                NamedNode::new_unchecked(concept),
+                rdfs::LABEL,
+                Literal::from(name),
+            ));
+        }
+    }
+    labels
+}
+
+/// A user's model may have a slot that is written with the property, or that matches it.
+fn has_slot(node: Node<'_>, property: NamedNodeRef<'_>) -> bool {
+    let schema = node.schema;
+    let class = || Some(&schema[schema.class_of(node.graph, node.id)?]);
+    let is_it = |slot: &crate::model::Slot| {
+        slot.iri == property || slot.mappings.iter().any(|(_, target)| *target == property)
+    };
+    !schema.is_built_in() && class().is_some_and(|class| class.slots.iter().any(|slot| is_it(slot)))
+}
+
+fn label<'a>(node: Node<'a>, document: Node<'a>) -> Option<std::borrow::Cow<'a, str>> {
+    if node == document {
+        return Some(unescape(split_name(node.as_str()).1));
+    }
+    // An alias is called after its standard code.
+    if let Some(naming) = node
+        .naming()
+        .or_else(|| node.all("standardCode").next()?.naming())
+    {
+        return Some(naming.as_str().into());
+    }
+    let text = node
+        .ours(tg::PLAIN_TEXT)
+        .next()
+        .map(Node::as_str)
+        .filter(|_| node.all("text").next().is_some());
+    let first_line = text.or_else(|| node.text("text"))?.trim().lines().next()?;
+    Some(shortened(first_line, LABEL_CHARACTERS).into())
+}
+
+impl Annotator<'_> {
+    fn labels(&mut self, schema: &Schema) {
+        let (graph, document) = (self.document.graph, self.document);
+        let has_labels = graph.id(rdfs::LABEL).is_some();
+        let [is_part_of, label_property] =
+            [dcterms::IS_PART_OF, rdfs::LABEL].map(|property| self.added.id(property));
+        for node in document
+            .study_nodes()
+            .filter(|node| graph.type_ids(node.id).next().is_some())
+        {
+            let is_object =
+                schema.class_of(graph, node.id).is_some() || node.ours(tg::ID).next().is_some();
+            let is_labelled = has_labels && node.ours(rdfs::LABEL).next().is_some()
+                || has_slot(node, rdfs::LABEL);
+            if let Some(text) = label(node, document).filter(|_| !is_labelled) {
+                let text = self.added.id(LiteralRef::new_simple_literal(&text));
+                self.added.push([node.id, label_property, text]);
+            }
+            if is_object && node != document && !has_slot(node, dcterms::IS_PART_OF) {
+                self.added.push([node.id, is_part_of, document.id]);
+            }
+        }
+    }
+
+    /// A new node for the row at this position, from 1, of one of an owner's tables.
+    pub(super) fn row(
+        &mut self,
+        class: NamedNodeRef<'_>,
+        owner: Node<'_>,
+        position: usize,
+    ) -> Result<TermId> {
+        self.allowance.rows.spend(1)?;
+        self.allowance.text.spend(owner.as_str().len())?;
+        let name = split_name(class.as_str()).1;
+        let row = self.added.id(&NamedNode::new_unchecked(format!(
+            "{}/{name}@{position}",
+            owner.as_str()
+        )));
+        self.added.add(row, rdf::TYPE, class);
+        self.added.link(row, tg::ROW_OF, owner.id);
+        self.number(row, tg::POSITION, position);
+        Ok(row)
+    }
+
+    /// Adds a text, unless it is empty.
+    pub(super) fn text(
+        &mut self,
+        subject: TermId,
+        property: NamedNodeRef<'_>,
+        text: &str,
+    ) -> Result<()> {
+        self.added.text(subject, property, text);
+        self.allowance.text.spend(text.len())
+    }
+
+    /// Counts nodes that were reached through references, as if each were written out.
+    pub(super) fn count(&mut self, nodes: &[Node<'_>]) -> Result<()> {
+        (self.allowance.text).spend(nodes.iter().map(|node| node.as_str().len()).sum())
+    }
+
+    pub(super) fn number(&mut self, subject: TermId, property: NamedNodeRef<'_>, number: usize) {
+        self.added
+            .add(subject, property, &Literal::from(number as i64));
+    }
+}

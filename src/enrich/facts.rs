@@ -1,0 +1,277 @@
+//! What `map` knows of the concepts and variables that a study uses, as triples of the vocabulary.
+
+use indexmap::IndexSet;
+use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, Triple, TripleRef};
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::mapped::MappedGraph;
+use crate::base::error::Result;
+use crate::mappings::Mappings;
+use crate::mappings::matches::{of_concept, related_to_concept};
+use crate::mappings::network::Network;
+use crate::model::Relation;
+use crate::model::node::Node;
+use crate::model::standard::{Standard, StudyKind};
+use crate::rdf::graph::term_text;
+use crate::rdf::vocabulary;
+use crate::rdf::vocabulary::{LOINC, MAPPING, NCIT, dcterms, owl, skos, tg};
+use crate::terminology::glossary::glossary;
+use crate::terminology::guide::Variable;
+use crate::terminology::{guide, ncit};
+
+const OF_VARIABLES: [NamedNodeRef<'_>; 7] = [
+    rdfs::LABEL,
+    skos::NOTATION,
+    tg::VARIABLE_OF,
+    tg::DATA_TYPE,
+    tg::ROLE,
+    tg::CORE,
+    tg::CODE_LIST,
+];
+const OF_MAPPINGS: [NamedNodeRef<'_>; 6] = [
+    rdf::TYPE,
+    owl::ANNOTATED_SOURCE,
+    owl::ANNOTATED_PROPERTY,
+    owl::ANNOTATED_TARGET,
+    dcterms::SOURCE,
+    rdfs::COMMENT,
+];
+const OF_CONCEPTS: [NamedNodeRef<'_>; 3] =
+    [skos::ALT_LABEL, skos::RELATED_MATCH, tg::PERMITTED_UNIT];
+
+/// Whether an export has this triple because of [`MappedGraph::variable_facts`].
+pub(crate) fn is_fact(triple: TripleRef<'_>) -> bool {
+    let subject = term_text(triple.subject.into());
+    let is_mapping = || {
+        Relation::ALL
+            .iter()
+            .any(|relation| relation.property() == triple.predicate)
+    };
+    subject.starts_with(MAPPING)
+        || guide::split(subject).is_some()
+            && (OF_VARIABLES.contains(&triple.predicate) || is_mapping())
+}
+
+fn node(iri: impl Into<String>) -> NamedNode {
+    NamedNode::new_unchecked(iri)
+}
+
+/// The things that the vocabulary describes because a study uses them.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct InUse {
+    /// The IRI and the label of each NCIt concept that the study or its mappings use.
+    labels: Vec<[String; 2]>,
+    /// The IRIs of the guides' variables that the study's items are.
+    variables: Vec<String>,
+    /// The IRIs of the study's own NCIt concepts.
+    concepts: Vec<String>,
+}
+
+impl InUse {
+    /// Whether describing the things can give a triple with a wanted property.
+    pub(crate) fn can_give(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
+        [&OF_VARIABLES[..], &OF_MAPPINGS, &OF_CONCEPTS]
+            .concat()
+            .into_iter()
+            .any(is_wanted)
+    }
+
+    /// Drops the variables and concepts that are `described` already, and adds the others to that set.
+    pub(crate) fn keep_new(&mut self, described: &mut FxHashSet<String>) {
+        for iris in [&mut self.variables, &mut self.concepts] {
+            iris.retain(|iri| !described.contains(iri) && described.insert(iri.clone()));
+        }
+    }
+
+    /// Triples with properties that are not wanted may come too.
+    pub(crate) fn describe(
+        &self,
+        mappings: &Mappings,
+        is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
+        add: &mut dyn FnMut(TripleRef<'_>),
+    ) -> Result<()> {
+        for [iri, label] in self.labels.iter().filter(|_| is_wanted(rdfs::LABEL)) {
+            add(TripleRef::new(
+                NamedNodeRef::new_unchecked(iri),
+                rdfs::LABEL,
+                LiteralRef::new_simple_literal(label),
+            ));
+        }
+        let mut triples = Vec::new();
+        let wants_mappings = OF_MAPPINGS.into_iter().any(&is_wanted);
+        for variable in self
+            .variables
+            .iter()
+            .filter_map(|iri| guide::variable_with_iri(iri))
+        {
+            describe(variable, &mut triples);
+            if wants_mappings {
+                add_targets(variable, mappings.network_of_guides()?, &mut triples);
+            }
+        }
+        if OF_CONCEPTS.into_iter().any(is_wanted) {
+            self.concepts
+                .iter()
+                .for_each(|iri| describe_concept(iri, &mut triples));
+        }
+        triples.iter().for_each(|triple| add(triple.as_ref()));
+        Ok(())
+    }
+
+    fn triples(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
+        let mut triples = Vec::new();
+        self.describe(mappings, |_| true, &mut |triple| {
+            triples.push(triple.into_owned())
+        })?;
+        Ok(triples)
+    }
+}
+
+impl MappedGraph<'_> {
+    /// The things of which no wanted property says anything are left out.
+    pub(crate) fn in_use(&self, is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> InUse {
+        let mut in_use = InUse::default();
+        if is_wanted(rdfs::LABEL) {
+            let texts = |triple: &Triple| {
+                [triple.subject.as_ref().into(), triple.object.as_ref()]
+                    .map(|term| term_text(term).to_owned())
+            };
+            in_use.labels = self.concept_labels().iter().map(texts).collect();
+        }
+        if InUse::can_give(&is_wanted) {
+            in_use.variables = self.guide_variables();
+        }
+        if let Some(concept) = self
+            .graph
+            .id(tg::CONCEPT)
+            .filter(|_| OF_CONCEPTS.into_iter().any(is_wanted))
+        {
+            let coded = self
+                .graph
+                .statements()
+                .iter()
+                .filter(|statement| statement.predicate == concept);
+            let concepts = IndexSet::<_>::from_iter(coded.map(|statement| statement.object));
+            in_use.concepts = concepts
+                .into_iter()
+                .map(|id| self.graph.text(id).to_owned())
+                .collect();
+        }
+        in_use
+    }
+
+    fn guide_variables(&self) -> Vec<String> {
+        if Standard::of(self.schema).kind != StudyKind::DataDefinition {
+            return Vec::new();
+        }
+        let links = Node::document(self.schema, self.graph).map(super::odm::guide::links);
+        Vec::from_iter(IndexSet::<_>::from_iter(
+            links.into_iter().flatten().map(|link| link.variable),
+        ))
+    }
+
+    /// All that the vocabulary says because this study is there.
+    pub(crate) fn vocabulary_in_use(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
+        self.in_use(|_| true).triples(mappings)
+    }
+
+    /// The guides' variables that the study's items are, with their FHIR and OMOP targets.
+    pub(crate) fn variable_facts(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
+        InUse {
+            variables: self.guide_variables(),
+            ..InUse::default()
+        }
+        .triples(mappings)
+    }
+}
+
+/// A concept's synonyms, LOINC codes, SDTM variables and units. These need all the terminology unpacked,
+/// so a file's export leaves them out.
+fn describe_concept(iri: &str, triples: &mut Vec<Triple>) {
+    let Some((code, entry)) = iri
+        .strip_prefix(NCIT)
+        .and_then(|code| Some(glossary().at(glossary().place(code)?)))
+    else {
+        return;
+    };
+    let known = of_concept(code, entry);
+    let names = [known.name]
+        .into_iter()
+        .chain(known.synonyms)
+        .filter(|name| Some(name.as_str()) != ncit::name(code));
+    let units = known
+        .units
+        .into_iter()
+        .map(|unit| (tg::PERMITTED_UNIT, unit));
+    let texts = names.map(|name| (skos::ALT_LABEL, name)).chain(units);
+    triples.extend(
+        texts.map(|(property, text)| Triple::new(node(iri), property, Literal::from(text))),
+    );
+    let prefixes = [("loinc".to_owned(), LOINC.to_owned())];
+    let related = related_to_concept(code, entry)
+        .into_iter()
+        .filter_map(|(curie, _)| NamedNode::new(vocabulary::expand(&curie, &prefixes)?).ok());
+    triples.extend(related.map(|other| Triple::new(node(iri), skos::RELATED_MATCH, other)));
+}
+
+fn describe(variable: &Variable, triples: &mut Vec<Triple>) {
+    let texts = [
+        (rdfs::LABEL, variable.label),
+        (skos::NOTATION, variable.name),
+        (tg::DATA_TYPE, variable.kind),
+        (tg::ROLE, variable.role),
+        (tg::CORE, variable.core),
+    ];
+    let texts = texts
+        .into_iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(property, text)| (property, Term::from(Literal::from(text))));
+    let lists = variable
+        .lists()
+        .map(|code| (tg::CODE_LIST, node([NCIT, code].concat()).into()));
+    let facts = texts
+        .chain([(tg::VARIABLE_OF, node(variable.dataset_iri()).into())])
+        .chain(lists);
+    triples
+        .extend(facts.map(|(property, value)| Triple::new(node(variable.iri()), property, value)));
+}
+
+/// Each mapping, and beside it an axiom with the mapping's source, as SSSOM writes a mapping in RDF.
+fn add_targets(variable: &Variable, network: &Network, triples: &mut Vec<Triple>) {
+    let is_target = |iri: &str| {
+        ["fhir", "omop"]
+            .into_iter()
+            .filter_map(vocabulary::namespace)
+            .any(|namespace| iri.starts_with(namespace))
+    };
+    for link in network
+        .links(&variable.iri())
+        .filter(|link| is_target(link.to))
+    {
+        let (property, source) = (link.relation.property(), &link.set.name);
+        triples.push(Triple::new(node(link.from), property, node(link.to)));
+        let digest = format!(
+            "{:x}",
+            Sha256::digest(format!("{} {property} {} {source}", link.from, link.to))
+        );
+        let parts: [(_, Term); 5] = [
+            (rdf::TYPE, owl::AXIOM.into()),
+            (owl::ANNOTATED_SOURCE, node(link.from).into()),
+            (owl::ANNOTATED_PROPERTY, property.into()),
+            (owl::ANNOTATED_TARGET, node(link.to).into()),
+            (dcterms::SOURCE, Literal::from(source.as_str()).into()),
+        ];
+        let comment = (!link.row.comment.is_empty()).then(|| {
+            (
+                rdfs::COMMENT,
+                Literal::from(link.row.comment.as_str()).into(),
+            )
+        });
+        triples.extend(parts.into_iter().chain(comment).map(|(property, value)| {
+            Triple::new(node([MAPPING, &digest[..16]].concat()), property, value)
+        }));
+    }
+}

@@ -1,0 +1,22 @@
+//! Every triple that is derived from one study: plain text, labels, rows and mappings.
+
+pub(crate) mod annotations;
+pub(crate) mod facts;
+pub(crate) mod mapped;
+pub(crate) mod odm;
+pub(crate) mod outline;
+pub(crate) mod usdm;
+pub(crate) mod used_terms;
+
+use crate::base::error::Result;
+use crate::model::Schema;
+use crate::model::standard::{Standard, StudyKind};
+use crate::rdf::graph::Graph;
+
+/// Adds the values that are derived once, and stored with the study.
+pub(crate) fn with_stored_values(schema: &Schema, graph: Graph) -> Result<Graph> {
+    match Standard::of(schema).kind {
+        StudyKind::Protocol => usdm::derive::add(schema, graph),
+        StudyKind::DataDefinition => Ok(graph),
+    }
+}

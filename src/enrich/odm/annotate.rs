@@ -1,0 +1,149 @@
+//! What a data definition's queries need, whichever way the source wrote it: captions, types as
+//! written, keys, comments, and conditions as text.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conditions::ConditionTexts;
+use super::items::{definition, uses};
+use super::{casebook, remarks, value_lists};
+use crate::base::error::Result;
+use crate::enrich::annotations::Annotator;
+use crate::model::node::Node;
+use crate::rdf::graph::TermId;
+use crate::rdf::vocabulary::tg;
+
+pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
+    let mut texts = ConditionTexts::default();
+    let lists = annotator
+        .document
+        .study_nodes()
+        .filter(|node| node.is_a("ItemGroup") && node.text("type") == Some("ValueList"));
+    let with_list = FxHashSet::from_iter(
+        lists
+            .flat_map(|list| list.all("wasDerivedFrom"))
+            .map(|item| item.id),
+    );
+    for node in annotator.document.study_nodes() {
+        let (added, budget) = (&mut annotator.added, &mut annotator.allowance.text);
+        let (is_item, is_group) = (node.is_a("Item"), node.is_a("ItemGroup"));
+        let is_method = node.is_a("Method");
+        if is_item || is_group || is_method {
+            added.text(
+                node.id,
+                tg::CAPTION,
+                node.text("label")
+                    .or(node.text("description"))
+                    .unwrap_or_default(),
+            );
+            added.text(
+                node.id,
+                tg::WHERE,
+                &texts.any_of(&node.at("applicableWhen"), budget)?,
+            );
+        }
+        if is_item {
+            let written = definition(node).text("xml/DataType");
+            added.text(
+                node.id,
+                tg::DATA_TYPE,
+                written.or(node.text("dataType")).unwrap_or_default(),
+            );
+        } else if is_group {
+            keys(annotator, node);
+        } else if node.is_a("Origin") {
+            added.text(
+                node.id,
+                tg::PLAIN_TEXT,
+                &source_of(node).unwrap_or_default(),
+            );
+        } else if node.is_a("Condition") || node.is_a("WhereClause") {
+            added.text(node.id, tg::PLAIN_TEXT, &texts.of(node, budget)?);
+        }
+        if is_item {
+            annotator.text(node.id, tg::PAGES, &remarks::origin_pages(node))?;
+            if !with_list.contains(&node.id) && value_lists::lists_of(node).is_empty() {
+                annotator
+                    .added
+                    .text(node.id, tg::LINEAGE_END, lineage_end(node));
+            }
+        } else if is_method {
+            annotator.text(node.id, tg::PAGES, &remarks::pages(node.at("documents")))?;
+        }
+        if is_item || node.is_a("CodeList") {
+            annotator.text(node.id, tg::COMMENT, &remarks::comment(node))?;
+        }
+    }
+    for version in annotator.document.ours(tg::ROOT).collect::<Vec<_>>() {
+        value_lists::annotate(annotator, version)?;
+        casebook::annotate(annotator, version)?;
+    }
+    Ok(())
+}
+
+/// Where an origin says that the value comes from. Define-XML names a predecessor in words.
+pub(crate) fn source_of(origin: Node<'_>) -> Option<String> {
+    let items = origin.at("sourceItems/item").into_iter();
+    let items: Vec<_> = items
+        .map(|item| item.text("OID").unwrap_or(item.as_str()))
+        .collect();
+    let written = origin
+        .text("xml/Description/TranslatedText")
+        .map(str::to_owned);
+    written.or_else(|| (!items.is_empty()).then(|| items.join(", ")))
+}
+
+/// A value-level item goes on with its dataset's numbers, so a key's number is not its place.
+fn keys(annotator: &mut Annotator<'_>, group: Node<'_>) {
+    let mut numbers: FxHashMap<TermId, usize> = group
+        .all("keySequence")
+        .map(|item| item.id)
+        .zip(1..)
+        .collect();
+    if numbers.is_empty() {
+        return;
+    }
+    let written = |(item, reference): (Node<'_>, Option<Node<'_>>)| {
+        Some((
+            item.id,
+            reference?
+                .text("KeySequence")?
+                .trim()
+                .parse::<usize>()
+                .ok()?,
+        ))
+    };
+    numbers.extend(uses(group).into_iter().filter_map(written));
+    for entry in group.ours(tg::ENTRY) {
+        let is_item = entry
+            .ours(tg::PROPERTY)
+            .any(|property| property.as_str().ends_with("/items"));
+        if let Some(number) = entry
+            .ours(tg::VALUE)
+            .find_map(|item| numbers.get(&item.id))
+            .filter(|_| is_item)
+        {
+            annotator.number(entry.id, tg::KEY, *number);
+        }
+    }
+}
+
+/// Why an item's lineage ends at the item, if no link leads further.
+fn lineage_end(item: Node<'_>) -> &'static str {
+    let origins = item.at("origin");
+    let of_type = |kind| {
+        origins
+            .iter()
+            .filter(move |origin| origin.text("type") == Some(kind))
+    };
+    if of_type("Predecessor").any(|origin| source_of(*origin).is_some()) {
+        "the predecessor is not in any definition that has this study's name or is paired with its protocol"
+    } else if of_type("Predecessor").next().is_some() {
+        "the origin does not name the predecessor"
+    } else if of_type("Derived").next().is_some() || item.first("method").is_some() {
+        "the derivation names no source variable"
+    } else if item.first("origin/type").is_none() {
+        "no origin is stated"
+    } else {
+        "the value starts here"
+    }
+}

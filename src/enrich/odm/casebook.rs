@@ -1,0 +1,300 @@
+//! A casebook as rows: the forms of each visit, and the questions of each form, in their order.
+
+use indexmap::IndexMap;
+use oxigraph::model::Literal;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conditions::ConditionTexts;
+use super::items::{definition, uses};
+use super::vendors::shown_when;
+use crate::base::error::Result;
+use crate::base::limits::Budget;
+use crate::enrich::annotations::{Allowance, Annotator};
+use crate::model::node::Node;
+use crate::rdf::vocabulary::tg;
+
+pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> Result<()> {
+    let mut reader = FormReader::default();
+    let is_form = |group: &Node<'_>| group.text("type") == Some("Form");
+    let mut forms: IndexMap<_, _> = version
+        .all("itemGroups")
+        .filter(is_form)
+        .map(|form| (form.id, form))
+        .collect();
+    let (mut rows, mut placed) = (Vec::new(), FxHashSet::default());
+    let mut visit_conditions = FxHashMap::default();
+    for (visit, conditions) in visits(version, &mut annotator.allowance)? {
+        visit_conditions.insert(visit.id, conditions);
+        let references = in_order(visit.at("FormRef|ItemGroupRef"));
+        rows.extend(references.is_empty().then_some((Some(visit), None, None)));
+        for reference in references {
+            let form = reference.first("FormOID|ItemGroupOID");
+            forms.extend(
+                form.filter(|form| !form.is_literal())
+                    .map(|form| (form.id, form)),
+            );
+            placed.extend(form.map(|form| form.id));
+            rows.push((Some(visit), form, Some(reference)));
+        }
+    }
+    rows.extend(
+        forms
+            .values()
+            .filter(|form| !placed.contains(&form.id))
+            .map(|form| (None, Some(*form), None)),
+    );
+    for ((visit, form, reference), position) in rows.into_iter().zip(1..) {
+        let row = annotator.row(tg::CASEBOOK_ROW, version, position)?;
+        let condition =
+            reference.and_then(|reference| reference.first("CollectionExceptionConditionOID"));
+        let of_visit = visit.and_then(|visit| visit_conditions.get(&visit.id));
+        let mut skips = Vec::new();
+        for condition in of_visit.into_iter().flatten().copied().chain(condition) {
+            skips.extend(reader.skip(Some(condition), &mut annotator.allowance.text)?);
+        }
+        let added = &mut annotator.added;
+        for (property, node) in [(tg::VISIT, visit), (tg::FORM, form)] {
+            node.into_iter()
+                .for_each(|node| added.link(row, property, node.id));
+        }
+        if let Some(written) = reference.and_then(|reference| reference.text("Mandatory")) {
+            added.add(
+                row,
+                tg::MANDATORY,
+                &Literal::from(written.eq_ignore_ascii_case("Yes")),
+            );
+        }
+        added.text(row, tg::SKIP_WHEN, &skips.join("; or "));
+    }
+    for (form, ordinal) in forms.into_values().zip(1..) {
+        annotator.added.link(form.id, tg::FORM_OF, version.id);
+        annotator.number(form.id, tg::ORDINAL, ordinal);
+        let parts = reader.parts(form, &mut annotator.allowance)?;
+        question_rows(annotator, form, &parts)?;
+    }
+    Ok(())
+}
+
+fn question_rows(
+    annotator: &mut Annotator<'_>,
+    form: Node<'_>,
+    parts: &[FormPart<'_>],
+) -> Result<()> {
+    // The sections around a part, each with the number of `skips` that hold outside that section.
+    let (mut sections, mut skips, mut position) = (Vec::new(), Vec::new(), 0);
+    for part in parts {
+        if let Some((_, outside)) = sections.drain(part.depth..).next() {
+            skips.truncate(outside);
+        }
+        let outside = skips.len();
+        skips.extend(part.skips.iter().map(String::as_str));
+        let PartKind::Question(units) = &part.kind else {
+            sections.push((part.node, outside));
+            continue;
+        };
+        position += 1;
+        let row = annotator.row(tg::FORM_ROW, form, position)?;
+        annotator.added.link(row, tg::QUESTION, part.node.id);
+        if let Some((section, _)) = sections.last() {
+            annotator.added.link(row, tg::SECTION, section.id);
+        }
+        annotator.added.text(row, tg::UNIT, &units.join(", "));
+        annotator.text(row, tg::SKIP_WHEN, &skips.join("; or "))?;
+        skips.truncate(outside);
+    }
+    Ok(())
+}
+
+/// Sorts by `OrderNumber`, if every reference has that attribute. Otherwise the order in the file
+/// stands.
+fn in_order(mut references: Vec<Node<'_>>) -> Vec<Node<'_>> {
+    if references
+        .iter()
+        .all(|reference| order_number(*reference).is_some())
+    {
+        references.sort_by_key(|reference| order_number(*reference));
+    }
+    references
+}
+
+fn order_number(reference: Node<'_>) -> Option<i64> {
+    reference.text("OrderNumber")?.trim().parse().ok()
+}
+
+/// The study events in the protocol's order, then the events that the protocol leaves out. Each comes
+/// with the conditions under which the event, or a group of events around it, is skipped.
+fn visits<'a>(
+    version: Node<'a>,
+    allowance: &mut Allowance,
+) -> Result<Vec<(Node<'a>, Vec<Node<'a>>)>> {
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    let tops = version.at("xml/Protocol|StudyEventGroupDef|StudyEventDef");
+    let mut left = Vec::from_iter(tops.into_iter().rev().map(|top| (top, Vec::new())));
+    while let Some((node, conditions)) = left.pop() {
+        if !seen.insert(node.id) {
+            continue;
+        }
+        for reference in in_order(node.at("StudyEventGroupRef|StudyEventRef"))
+            .into_iter()
+            .rev()
+        {
+            let conditions = [
+                conditions.clone(),
+                reference.at("CollectionExceptionConditionOID"),
+            ]
+            .concat();
+            allowance.text.spend(size_of_val(&conditions[..]))?;
+            left.extend(
+                reference
+                    .first("StudyEventGroupOID|StudyEventOID")
+                    .map(|inner| (inner, conditions)),
+            );
+        }
+        if (node.is_a("StudyEventDef") || node.is_literal()) && !node.as_str().is_empty() {
+            found.push((node, conditions));
+        }
+    }
+    Ok(found)
+}
+
+/// A question or a section of a form.
+pub(crate) struct FormPart<'a> {
+    pub(crate) node: Node<'a>,
+    /// The ItemRef or ItemGroupRef, if the file was XML.
+    pub(crate) reference: Option<Node<'a>>,
+    /// How many sections are around this part.
+    pub(crate) depth: usize,
+    /// The standard's own condition under which the part is skipped, as opposed to a vendor's.
+    pub(crate) condition: Option<Node<'a>>,
+    /// In words: the conditions on this part itself under which the part is skipped.
+    pub(crate) skips: Vec<String>,
+    pub(crate) kind: PartKind,
+}
+
+pub(crate) enum PartKind {
+    /// With its units.
+    Question(Vec<String>),
+    /// A section, whose parts come next in the list.
+    Section,
+}
+
+#[derive(Default)]
+pub(crate) struct FormReader {
+    texts: ConditionTexts,
+}
+
+impl FormReader {
+    /// A person's words for the condition, if the condition has more than a name.
+    fn skip(&mut self, condition: Option<Node<'_>>, budget: &mut Budget) -> Result<Option<String>> {
+        let Some(condition) = condition else {
+            return Ok(None);
+        };
+        let description = condition.text("description");
+        match description.filter(|text| Some(*text) != condition.text("name")) {
+            Some(words) => budget.spend(words.len()).map(|()| Some(words.to_owned())),
+            None => self.texts.of(condition, budget).map(Some),
+        }
+    }
+
+    /// All the sections and questions, in the order in which they are printed. A section within itself
+    /// is left out there.
+    pub(crate) fn parts<'a>(
+        &mut self,
+        form: Node<'a>,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<FormPart<'a>>> {
+        // The groups from the form down, each with the members that are still to come.
+        let mut open = IndexMap::from([(form.id, members(form).into_iter())]);
+        let mut parts = Vec::new();
+        while let Some((_, rest)) = open.last_mut() {
+            let Some((node, reference)) = rest.next() else {
+                open.pop();
+                continue;
+            };
+            let (depth, budget) = (open.len() - 1, &mut allowance.text);
+            if !node.is_a("ItemGroup") {
+                let condition = node.first("collectionExceptionCondition");
+                let skip = self.skip(condition, budget)?;
+                let shown = shown_when(node, form);
+                let (hidden, units) = (
+                    shown.map(|shown| format!("not ({shown})")),
+                    units(node, reference),
+                );
+                budget.spend(hidden.iter().chain(&units).map(String::len).sum())?;
+                let (skips, kind) = (
+                    skip.into_iter().chain(hidden).collect(),
+                    PartKind::Question(units),
+                );
+                parts.push(FormPart {
+                    node,
+                    reference,
+                    depth,
+                    condition,
+                    skips,
+                    kind,
+                });
+            } else if !open.contains_key(&node.id) {
+                let condition = reference
+                    .and_then(|reference| reference.first("CollectionExceptionConditionOID"));
+                let (skips, kind) = (
+                    Vec::from_iter(self.skip(condition, budget)?),
+                    PartKind::Section,
+                );
+                parts.push(FormPart {
+                    node,
+                    reference,
+                    depth,
+                    condition,
+                    skips,
+                    kind,
+                });
+                open.insert(node.id, members(node).into_iter());
+            }
+            allowance.parts.spend(1)?;
+        }
+        Ok(parts)
+    }
+}
+
+/// A group's items and sections in their order, each with its XML reference, if the file was XML.
+fn members(group: Node<'_>) -> Vec<(Node<'_>, Option<Node<'_>>)> {
+    let references = group.at("xml/ItemGroupRef");
+    let mut members = uses(group);
+    if references.is_empty() {
+        let sections = group
+            .all("slices")
+            .filter(|slice| slice.text("type") != Some("ValueList"));
+        members.extend(sections.map(|slice| (slice, None)));
+    }
+    let section = |reference| Some((Node::first(reference, "ItemGroupOID")?, Some(reference)));
+    members.extend(references.into_iter().filter_map(section));
+    if (members.iter()).all(|(_, reference)| reference.and_then(order_number).is_some()) {
+        members.sort_by_key(|(_, reference)| reference.and_then(order_number));
+    }
+    members
+}
+
+/// ODM 1.3 refers to units. ODM 2.0 refers to the item that holds the unit.
+fn units(item: Node<'_>, reference: Option<Node<'_>>) -> Vec<String> {
+    let symbol = |unit: Node<'_>| {
+        unit.text("Symbol/TranslatedText")
+            .map_or_else(|| unit.called(), str::to_owned)
+    };
+    let stated_units = definition(item).at("xml/MeasurementUnitRef/MeasurementUnitOID");
+    let mut units: Vec<_> = stated_units.into_iter().map(symbol).collect();
+    if let Some(holder) = reference.and_then(|reference| reference.first("UnitsItemOID")) {
+        let mut values = ["preSpecifiedValue", "codeList/codeListItems/codedValue"]
+            .into_iter()
+            .map(|path| holder.at(path));
+        match values.find(|values| !values.is_empty()) {
+            Some(values) => units.extend(values.iter().map(|value| value.as_str().to_owned())),
+            None => units.push(format!(
+                "as in {}",
+                holder
+                    .text("name")
+                    .map_or_else(|| holder.called(), str::to_owned)
+            )),
+        }
+    }
+    units
+}

@@ -1,0 +1,11 @@
+//! What is derived from a data definition.
+
+pub(crate) mod annotate;
+pub(crate) mod casebook;
+pub(crate) mod conditions;
+pub(crate) mod guide;
+pub(crate) mod items;
+pub(crate) mod outline;
+pub(crate) mod remarks;
+pub(crate) mod value_lists;
+pub(crate) mod vendors;

@@ -1,0 +1,288 @@
+//! A definition's data structures in RDF Data Cube, and its code lists in SKOS.
+
+use oxigraph::model::vocab::{rdf, rdfs, xsd};
+use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use rustc_hash::FxHashSet;
+
+use super::account::Account;
+use crate::model::node::Node;
+use crate::rdf::graph::{TermId, term_language};
+use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
+use crate::rdf::vocabulary::{prov, skos, terms};
+
+terms!(
+    qb,
+    "http://purl.org/linked-data/cube#",
+    DATA_SET = "DataSet",
+    DATA_STRUCTURE_DEFINITION = "DataStructureDefinition",
+    COMPONENT_SPECIFICATION = "ComponentSpecification",
+    DIMENSION_PROPERTY = "DimensionProperty",
+    MEASURE_PROPERTY = "MeasureProperty",
+    ATTRIBUTE_PROPERTY = "AttributeProperty",
+    CODED_PROPERTY = "CodedProperty",
+    STRUCTURE = "structure",
+    COMPONENT = "component",
+    COMPONENT_PROPERTY = "componentProperty",
+    COMPONENT_REQUIRED = "componentRequired",
+    DIMENSION = "dimension",
+    MEASURE = "measure",
+    ATTRIBUTE = "attribute",
+    ORDER = "order",
+    CODE_LIST = "codeList",
+    CONCEPT = "concept",
+);
+terms!(
+    more_skos,
+    "http://www.w3.org/2004/02/skos/core#",
+    HAS_TOP_CONCEPT = "hasTopConcept",
+    DEFINITION = "definition"
+);
+terms!(dcterms, "http://purl.org/dc/terms/", SOURCE = "source");
+
+/// Each list of a structure, with the property and the class that Data Cube has for its members.
+const COMPONENTS: [(&str, NamedNodeRef<'static>, NamedNodeRef<'static>); 3] = [
+    ("dimensions", qb::DIMENSION, qb::DIMENSION_PROPERTY),
+    ("measures", qb::MEASURE, qb::MEASURE_PROPERTY),
+    ("attributes", qb::ATTRIBUTE, qb::ATTRIBUTE_PROPERTY),
+];
+
+struct Cube<'c, 'a> {
+    document: Node<'a>,
+    account: &'c mut Account,
+    graph: NestedGraph,
+    components: FxHashSet<TermId>,
+}
+
+pub(super) fn graph<'a>(
+    document: Node<'a>,
+    account: &mut Account,
+) -> Result<NestedGraph, &'static str> {
+    let mut cube = Cube {
+        document,
+        account,
+        graph: NestedGraph::default(),
+        components: FxHashSet::default(),
+    };
+    let writers = [
+        ("Dataflow", Cube::dataflow as fn(&mut _, _)),
+        ("DataStructureDefinition", Cube::structure),
+        ("CodeList", Cube::scheme),
+    ];
+    for (class, write) in writers {
+        let nodes: Vec<_> = document
+            .study_nodes()
+            .filter(|node| node.is_a(class))
+            .collect();
+        nodes.into_iter().for_each(|node| write(&mut cube, node));
+    }
+    if cube.graph.triples.is_empty() {
+        return Err("it has no DataStructureDefinition, Dataflow or CodeList");
+    }
+    Ok(cube.graph)
+}
+
+/// The values of the first of these attributes that the node has, once in each language.
+fn labels(node: Node<'_>, property: NamedNodeRef<'static>, names: &[&str]) -> Properties {
+    let texts = |name: &&str| {
+        Vec::from_iter(
+            node.all(name)
+                .filter(|text| text.is_literal() && !text.as_str().trim().is_empty()),
+        )
+    };
+    let texts = names
+        .iter()
+        .map(texts)
+        .find(|texts| !texts.is_empty())
+        .unwrap_or_default();
+    let mut languages = FxHashSet::default();
+    let terms = texts.iter().map(|text| node.graph.term(text.id));
+    terms
+        .filter(|term| languages.insert(term_language(*term)))
+        .map(|term| (property, term.into_owned()))
+        .collect()
+}
+
+impl<'a> Cube<'_, 'a> {
+    /// The cube's own node for one of the study's.
+    fn iri(&self, node: Node<'_>) -> NamedNode {
+        let document = self.document.as_str();
+        NamedNode::new_unchecked(match node.as_str().strip_prefix(document) {
+            Some(rest) => format!("{document}/cube{rest}"),
+            None => format!(
+                "{document}/cube/{}",
+                crate::rdf::iri::segment(node.as_str())
+            ),
+        })
+    }
+
+    fn describe(
+        &mut self,
+        node: Node<'a>,
+        class: NamedNodeRef<'_>,
+        particular: Properties,
+    ) -> Term {
+        let source = node.graph.term(self.account.carry(node).id).into_owned();
+        let properties = [
+            vec![(rdf::TYPE, class.into())],
+            particular,
+            vec![(prov::WAS_DERIVED_FROM, source)],
+        ];
+        self.graph.describe(self.iri(node), properties.concat())
+    }
+
+    /// The NCIt concepts of an object's codings.
+    fn concepts(&mut self, node: Node<'a>, property: NamedNodeRef<'static>) -> Properties {
+        let coded = node
+            .all("coding")
+            .filter_map(|coding| Some((coding, coding.first("concept")?)));
+        let link = |(coding, concept): (Node<'a>, Node<'a>)| {
+            self.account.carry(coding);
+            (property, node.graph.term(concept.id).into_owned())
+        };
+        coded.map(link).collect()
+    }
+
+    fn named(node: Node<'_>) -> Properties {
+        [
+            labels(node, rdfs::LABEL, &["label", "name", "OID"]),
+            labels(node, rdfs::COMMENT, &["description"]),
+        ]
+        .concat()
+    }
+
+    fn dataflow(&mut self, flow: Node<'a>) {
+        let Some(structure) = self
+            .account
+            .object(flow, "structure", "DataStructureDefinition")
+        else {
+            return self
+                .account
+                .note_on("a Dataflow without a structure is left out", &flow.called());
+        };
+        if flow.first("dimensionConstraint").is_some() {
+            self.account.note_on(
+                "Data Cube has no term for a Dataflow's dimensionConstraint",
+                &flow.called(),
+            );
+        }
+        let properties = [
+            Self::named(flow),
+            vec![(qb::STRUCTURE, self.iri(structure).into())],
+        ];
+        self.describe(flow, qb::DATA_SET, properties.concat());
+    }
+
+    fn structure(&mut self, structure: Node<'a>) {
+        let (mut properties, mut specifications) = (Self::named(structure), Vec::new());
+        for (list, property, class) in COMPONENTS {
+            let components = self.account.objects(structure, list, "CubeComponent");
+            if components.is_empty() && property == qb::MEASURE {
+                self.account.note_on(
+                    "Data Cube requires a measure, and a structure has none",
+                    &structure.called(),
+                );
+            }
+            for component in components {
+                let iri = NamedNode::new_unchecked(format!(
+                    "{}/component/{}",
+                    self.iri(structure).as_str(),
+                    specifications.len() + 1
+                ));
+                properties.push((qb::COMPONENT, iri.clone().into()));
+                specifications.push((iri, component, property, class));
+            }
+        }
+        self.describe(structure, qb::DATA_STRUCTURE_DEFINITION, properties);
+        for ((iri, component, property, class), order) in specifications.into_iter().zip(1..) {
+            let target = Term::from(self.iri(component));
+            let mut component_properties = vec![
+                (rdf::TYPE, qb::COMPONENT_SPECIFICATION.into()),
+                (property, target.clone()),
+                (qb::COMPONENT_PROPERTY, target),
+                (qb::ORDER, count(order)),
+            ];
+            let is_required = component
+                .text("mandatory")
+                .or(component.text("item/mandatory"))
+                == Some("true");
+            component_properties.extend(
+                (is_required && property == qb::ATTRIBUTE).then(|| (qb::COMPONENT_REQUIRED, yes())),
+            );
+            self.graph.describe(iri, component_properties);
+            if self.components.insert(component.id) {
+                self.component(component, class);
+            }
+        }
+    }
+
+    fn component(&mut self, component: Node<'a>, class: NamedNodeRef<'_>) {
+        let item = self
+            .account
+            .object(component, "item", "Item")
+            .map(|item| self.account.carry(item));
+        let list = item.and_then(|item| self.account.object(item, "codeList", "CodeList"));
+        let range = match (list, item.and_then(|item| item.text("dataType"))) {
+            (Some(_), _) => skos::CONCEPT,
+            (_, Some("text")) => xsd::STRING,
+            (_, Some("integer")) => xsd::INTEGER,
+            (_, Some("float")) => xsd::DECIMAL,
+            (_, Some("double")) => xsd::DOUBLE,
+            (_, Some("boolean")) => xsd::BOOLEAN,
+            (_, Some("date")) => xsd::DATE,
+            (_, Some("time")) => xsd::TIME,
+            (_, Some("datetime")) => xsd::DATE_TIME,
+            (_, Some(_)) => rdfs::LITERAL,
+            (_, None) => {
+                self.account.note_on(
+                    "a component without a data type has the range rdfs:Resource",
+                    &component.called(),
+                );
+                rdfs::RESOURCE
+            }
+        };
+        let mut properties = vec![(rdf::TYPE, rdf::PROPERTY.into())];
+        properties.extend(list.map(|_| (rdf::TYPE, qb::CODED_PROPERTY.into())));
+        properties.extend(Self::named(component));
+        properties.extend(
+            item.and_then(|item| item.text("name"))
+                .map(|name| (skos::NOTATION, text(name))),
+        );
+        properties.push((rdfs::RANGE, range.into()));
+        properties.extend(list.map(|list| (qb::CODE_LIST, self.iri(list).into())));
+        for coded in [component].into_iter().chain(item) {
+            properties.extend(self.concepts(coded, qb::CONCEPT));
+        }
+        self.describe(component, class, properties);
+    }
+
+    fn scheme(&mut self, list: Node<'a>) {
+        let terms = self.account.objects(list, "codeListItems", "CodeListItem");
+        if terms.is_empty() {
+            self.account.note_on(
+                "a code list without terms of its own is an empty scheme",
+                &list.called(),
+            );
+        }
+        let properties = [
+            labels(list, skos::PREF_LABEL, &["label", "name", "OID"]),
+            labels(list, more_skos::DEFINITION, &["description"]),
+            // SKOS keeps its mapping properties for concepts, and a scheme is not a concept.
+            self.concepts(list, dcterms::SOURCE),
+            terms
+                .iter()
+                .map(|term| (more_skos::HAS_TOP_CONCEPT, self.iri(*term).into()))
+                .collect(),
+        ];
+        let scheme = self.describe(list, skos::CONCEPT_SCHEME, properties.concat());
+        for term in terms {
+            let properties = [
+                labels(term, skos::NOTATION, &["codedValue"]),
+                labels(term, skos::PREF_LABEL, &["decode", "codedValue"]),
+                labels(term, more_skos::DEFINITION, &["description"]),
+                vec![(skos::IN_SCHEME, scheme.clone())],
+                self.concepts(term, skos::EXACT_MATCH),
+            ];
+            self.describe(term, skos::CONCEPT, properties.concat());
+        }
+    }
+}

@@ -1,0 +1,370 @@
+//! What every element of the projection needs: OIDs, references, attributes, texts, and what XML had beyond the model.
+
+use std::collections::VecDeque;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::enrich::odm::items::ItemUse;
+use crate::export::projections::account::Account;
+use crate::model::node::Node;
+use crate::rdf::graph::TermId;
+use crate::rdf::iri::{name_after, split_name};
+use crate::rdf::vocabulary::tg;
+use crate::read::odm::attributes::{SlotAttribute, ValueKind, yes_or_no};
+use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
+use crate::syntax::tags::Tag;
+use crate::xsd::XmlSchema;
+
+/// The classes whose objects Define-XML defines apart, and refers to by OID.
+const DEFINED: [&str; 7] = [
+    "Item",
+    "ItemGroup",
+    "CodeList",
+    "Method",
+    "Comment",
+    "WhereClause",
+    "Standard",
+];
+/// The children that are copied from what an element had beyond the model. Define-XML's schema inherits
+/// others from ODM, which Define-XML does not use.
+const COPIED: [&str; 13] = [
+    "Alias",
+    "Description",
+    "Decode",
+    "TranslatedText",
+    "DocumentRef",
+    "PDFPageRef",
+    "SupplementalDoc",
+    "ValueListRef",
+    "AnalysisDatasets",
+    "AnalysisDataset",
+    "AnalysisVariable",
+    "WhereClauseRef",
+    "Documentation",
+];
+/// Attributes of Define-XML 1.0 that are elements since 2.0, and references to parts of ODM that are not written.
+const NOT_COPIED: [&str; 5] = [
+    "OID",
+    "Origin",
+    "Comment",
+    "CollectionExceptionConditionOID",
+    "ImputationMethodOID",
+];
+const DEEPEST_COPY: usize = 6;
+
+pub(super) struct Writer<'a, 'w> {
+    pub(super) account: &'w mut Account,
+    pub(super) schema: &'static XmlSchema,
+    pub(super) version: Node<'a>,
+    /// The children of the MetaDataVersion so far.
+    pub(super) definitions: Vec<Tag>,
+    /// The objects that were referred to, and have no element yet.
+    pub(super) waiting: VecDeque<Node<'a>>,
+    pub(super) single_uses: FxHashMap<TermId, ItemUse<'a>>,
+    /// The value list of each variable whose list the file gives in another way than by a ValueListRef.
+    pub(super) list_of: FxHashMap<TermId, String>,
+    /// The leaves that no dataset has taken, by the id that references give.
+    pub(super) leaves: IndexMap<String, Tag>,
+    pub(super) leaf_ids: FxHashMap<String, String>,
+    /// For the where clauses of a use: the OIDs of their elements.
+    pub(super) clause_oids: FxHashMap<Vec<TermId>, Vec<String>>,
+    pub(super) oids: FxHashMap<TermId, String>,
+    /// How often each OID was wanted.
+    pub(super) taken: FxHashMap<String, usize>,
+    pub(super) queued: FxHashSet<TermId>,
+}
+
+/// A list's values in the order of its entries. A tool that rewrites RDF may shuffle the direct triples.
+pub(super) fn listed<'a>(owner: Node<'a>, name: &str) -> Vec<Node<'a>> {
+    let mut values = owner.at(name);
+    if values.len() > 1 {
+        let graph = owner.graph;
+        let position = |entry| {
+            graph
+                .object(entry, tg::PROPERTY)
+                .filter(|property| split_name(graph.text(*property)).1 == name)?;
+            Some((
+                graph.object(entry, tg::VALUE)?,
+                graph
+                    .text(graph.object(entry, tg::POSITION)?)
+                    .parse::<usize>()
+                    .ok()?,
+            ))
+        };
+        let mut positions = FxHashMap::default();
+        for (value, position) in graph.objects(owner.id, tg::ENTRY).filter_map(position) {
+            positions
+                .entry(value)
+                .and_modify(|first: &mut usize| *first = position.min(*first))
+                .or_insert(position);
+        }
+        values.sort_by_key(|value| positions.get(&value.id).copied().unwrap_or(usize::MAX));
+    }
+    values
+}
+
+/// An element such as Description, with a text for each language, from the first of the slots that has a text.
+pub(super) fn translated(name: &'static str, node: Node<'_>, slots: &[&str]) -> Option<Tag> {
+    let texts = |slot: &&str| {
+        let values = node
+            .at(slot)
+            .into_iter()
+            .filter(|value| !value.content().trim().is_empty());
+        let tag = |value: Node<'_>| {
+            Tag::with_text("TranslatedText", value.content())
+                .with("xml:lang", value.language().filter(|tag| *tag != "und"))
+        };
+        Some(Vec::from_iter(values.map(tag))).filter(|tags| !tags.is_empty())
+    };
+    Some(Tag::new(name).with_children(slots.iter().find_map(texts)?))
+}
+
+pub(super) fn description(text: &str) -> Tag {
+    Tag::new("Description").with_children([Tag::with_text("TranslatedText", text)])
+}
+
+impl<'a> Writer<'a, '_> {
+    /// An OID that no other element has.
+    pub(super) fn fresh(&mut self, wanted: &str) -> String {
+        let times = self.taken.entry(wanted.to_owned()).or_default();
+        *times += 1;
+        match *times {
+            1 => wanted.to_owned(),
+            times => self.fresh(&format!("{wanted}.{times}")),
+        }
+    }
+
+    pub(super) fn oid(&mut self, node: Node<'a>) -> String {
+        if let Some(known) = self.oids.get(&node.id) {
+            return known.clone();
+        }
+        let own = node.text("OID").map(str::trim);
+        let oid = self.fresh(own.or_else(|| node.text("name")).unwrap_or("OID"));
+        match own {
+            Some(own) if own == oid => {}
+            Some(own) => self.account.note_on(
+                "an OID that another definition has too gets a number at its end",
+                own,
+            ),
+            None => self
+                .account
+                .note_on("a definition has no OID, and gets this", &oid),
+        }
+        self.oids.insert(node.id, oid.clone());
+        oid
+    }
+
+    /// The OID by which to refer to an object, whose element is then written too. A reference that names
+    /// nothing stays as it is.
+    pub(super) fn reference(&mut self, target: Node<'a>) -> Option<String> {
+        if target.is_literal() {
+            return Some(target.as_str().to_owned()).filter(|oid| !oid.trim().is_empty());
+        }
+        if target.is_a("DocumentReference") {
+            return Some(self.leaf_id(target));
+        }
+        let target = self
+            .single_uses
+            .get(&target.id)
+            .map_or(target, |usage| usage.definition);
+        DEFINED
+            .iter()
+            .find(|class| target.is_a(class) && !target.is_a("Analysis"))?;
+        self.waiting
+            .extend(self.queued.insert(target.id).then_some(target));
+        Some(self.oid(target))
+    }
+
+    /// The element of an object, with the object's OID, name and comment.
+    pub(super) fn definition(&mut self, name: &'static str, node: Node<'a>) -> Tag {
+        let oid = self.oid(node);
+        self.account.carry(node);
+        let mut tag = Tag::new(name).with("OID", Some(oid.clone()));
+        if self.schema.attribute_named(name, "Name").is_some() {
+            tag.set("Name", node.text("name"));
+            self.require(&mut tag, "Name", &oid, "its OID");
+        }
+        if self.schema.attribute_named(name, "CommentOID").is_some() {
+            let comments = listed(node, "comments");
+            if comments.len() > 1 {
+                self.account.note_on(
+                    "def:CommentOID names one comment, so only the first is linked",
+                    &oid,
+                );
+            }
+            tag.set(
+                "def:CommentOID",
+                comments
+                    .first()
+                    .and_then(|comment| self.reference(*comment)),
+            );
+            self.comment_from_attribute(&mut tag, node);
+        }
+        tag
+    }
+
+    /// Define-XML 1.0 has a comment's text in an attribute.
+    fn comment_from_attribute(&mut self, tag: &mut Tag, node: Node<'a>) {
+        if tag.get("def:CommentOID").is_none()
+            && let Some(text) = node.text("xml/Comment")
+        {
+            let oid = self.fresh(&format!("COM.{}", tag.get("OID").unwrap_or_default()));
+            tag.set("def:CommentOID", Some(&oid));
+            self.definitions.push(
+                Tag::new("def:CommentDef")
+                    .with("OID", Some(oid))
+                    .with_children([description(text)]),
+            );
+        }
+    }
+
+    /// Gives a required attribute a value if it has none, with a note. `source` says in words what the value is.
+    pub(super) fn require(
+        &mut self,
+        tag: &mut Tag,
+        attribute: &'static str,
+        value: &str,
+        source: &str,
+    ) {
+        if tag.get(attribute).is_none() {
+            self.made_up(tag, attribute, source);
+            tag.set(attribute, Some(value));
+        }
+    }
+
+    /// Gives an element its required Description if it has none, with a note.
+    pub(super) fn require_description(&mut self, tag: &mut Tag, text: &str, source: &str) {
+        if tag.child("Description").is_none() {
+            self.made_up(tag, "Description", source);
+            tag.children.push(description(text));
+        }
+    }
+
+    pub(super) fn made_up(&mut self, owner: &Tag, name: &str, source: &str) {
+        let note = format!(
+            "the source lacks the required {name} of {}, which is written as {source}",
+            owner.name
+        );
+        match ["Name", "OID", "ItemOID", "CodedValue", "ID"]
+            .into_iter()
+            .find_map(|attribute| owner.get(attribute))
+        {
+            Some(subject) => self.account.note_on(&note, subject),
+            None => self.account.note(&note),
+        }
+    }
+
+    pub(super) fn attributes(&mut self, tag: &mut Tag, node: Node<'a>, table: &[SlotAttribute]) {
+        for (slot, name, kind) in table {
+            let local = name.rsplit(':').next().unwrap_or(name);
+            if self.schema.attribute_named(tag.name, local).is_none() || NOT_COPIED.contains(&local)
+            {
+                continue;
+            }
+            let value = match kind {
+                ValueKind::Reference => node.first(slot).and_then(|target| self.reference(target)),
+                ValueKind::Text => node.text(slot).map(str::to_owned),
+                // Some attributes take only Yes, and say No by their absence.
+                ValueKind::Typed => (node.text(slot).map(yes_or_no))
+                    .filter(|value| *value != "No" || self.schema.admits(tag.name, name, value))
+                    .map(str::to_owned),
+            };
+            tag.set(name, value);
+        }
+    }
+
+    /// The first of the values that the schema allows, else the last of them, whose fault then gets a note.
+    pub(super) fn set_allowed(
+        &self,
+        tag: &mut Tag,
+        attribute: &'static str,
+        values: &[Option<&str>],
+    ) {
+        let mut values = values.iter().flatten();
+        let allowed = values
+            .clone()
+            .find(|value| self.schema.admits(tag.name, attribute, value));
+        tag.set(attribute, allowed.or(values.next_back()).copied());
+    }
+
+    /// An Alias for each code.
+    pub(super) fn aliases(&mut self, tag: &mut Tag, node: Node<'a>) {
+        for coding in node.all("coding").filter(|coding| !coding.is_literal()) {
+            let context = if coding.first("concept").is_some() {
+                Some("nci:ExtCodeID")
+            } else {
+                coding.text("codeSystem")
+            };
+            // An element has at most one Alias for each context.
+            if context.is_some()
+                && tag
+                    .each("Alias")
+                    .all(|alias| alias.get("Context") != context)
+            {
+                self.account.carry(coding);
+                tag.children.push(
+                    Tag::new("Alias")
+                        .with("Context", context)
+                        .with("Name", coding.text("code")),
+                );
+            }
+        }
+    }
+
+    /// Adds what the object's element had beyond the model, as far as Define-XML 2.1 has a place for that.
+    pub(super) fn with_rest(&mut self, mut tag: Tag, node: Node<'a>) -> Tag {
+        node.at("xml")
+            .into_iter()
+            .for_each(|rest| self.copy(&mut tag, rest, 0));
+        tag
+    }
+
+    pub(super) fn copy(&mut self, tag: &mut Tag, element: Node<'a>, depth: usize) {
+        let (graph, schema, mut seen) = (element.graph, self.schema, FxHashSet::default());
+        let built = FxHashSet::from_iter(tag.children.iter().map(|child| child.name));
+        for said in graph
+            .about(element.id)
+            .iter()
+            .filter(|_| depth < DEEPEST_COPY)
+        {
+            let (property, value) = (graph.text(said.predicate), element.with_id(said.object));
+            if let Some(heading) = name_after(property, COLUMN_NAMESPACE) {
+                tag.extra_columns.push((heading, value.as_str().to_owned()));
+            }
+            tag.hidden_columns
+                .extend(name_after(property, HIDDEN_NAMESPACE));
+            let local = split_name(property).1;
+            let is_standard = property.starts_with("http://www.cdisc.org/ns/") || local == "lang";
+            if !is_standard || NOT_COPIED.contains(&local) || !seen.insert(said.predicate) {
+                continue;
+            }
+            if let Some(attribute) = schema.attribute_named(tag.name, local) {
+                let value = element
+                    .first(local)
+                    .filter(|_| tag.get(attribute).is_none());
+                tag.set(attribute, value.and_then(|value| self.reference(value)));
+            } else if COPIED.contains(&local)
+                && let Some(name) = schema
+                    .child_named(tag.name, local)
+                    .filter(|name| *name == "Alias" || !built.contains(name))
+            {
+                for part in listed(element, local) {
+                    let mut child = Tag::with_text(
+                        name,
+                        if name == "TranslatedText" {
+                            part.content()
+                        } else {
+                            ""
+                        },
+                    );
+                    self.copy(&mut child, part, depth + 1);
+                    let is_blank = child.attributes.is_empty()
+                        && child.children.is_empty()
+                        && child.text.is_empty();
+                    tag.children.extend((!is_blank).then_some(child));
+                }
+            }
+        }
+    }
+}

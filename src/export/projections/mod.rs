@@ -1,0 +1,357 @@
+//! A study in another standard. A projection loses things by nature, so each comes with an account of
+//! what was carried and what was left. No value is made up without a note.
+
+mod account;
+mod census;
+mod cube;
+mod define;
+mod fhir;
+mod overview;
+mod population;
+mod protocol;
+mod sdtm;
+mod workbook;
+
+use account::Account;
+use census::{Census, Written};
+pub(crate) use overview::Overview;
+use oxigraph::model::{GraphNameRef, Triple};
+use protocol::Design;
+
+use crate::base::error::{Error, Result};
+use crate::base::stop::Cancellation;
+use crate::enrich::annotations::annotations;
+use crate::model::node::{Node, Reads};
+use crate::model::xml_standard::XmlStandard;
+use crate::rdf::format::Format;
+use crate::rdf::graph::{Added, term_text};
+use crate::rdf::nested::NestedGraph;
+use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::study::converter::Converter;
+use crate::study::{Private, Study};
+use crate::syntax::tags::Tag;
+use crate::validate::Validator;
+
+/// A standard that a study can be projected into.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    /// FHIR R5: a protocol, or a definition's forms and code lists, as a Bundle.
+    Fhir,
+    /// SDTM: a protocol's trial design datasets.
+    Sdtm,
+    /// RDF Data Cube: a definition's data structures, and its code lists in SKOS.
+    Cube,
+    /// Define-XML 2.1: a definition's datasets.
+    Define,
+    /// A specification workbook in Pinnacle 21's newer layout: a definition's datasets.
+    Workbook,
+}
+
+/// A way to write a [`Projection`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ProjectionFormat {
+    /// FHIR's JSON, or Dataset-JSON 1.1 for SDTM.
+    Json,
+    /// For SDTM. A text that a spreadsheet would run as a formula is refused.
+    Csv,
+    /// For FHIR and Data Cube.
+    Rdf(Format),
+    /// For Define-XML.
+    Xml,
+    /// For a workbook.
+    Xlsx,
+}
+
+/// A study in another standard. The same study always gives the same bytes.
+///
+/// ```
+/// use trialgraph::{Converter, ProjectionFormat, Target};
+///
+/// let study = Converter::new().convert_file("examples/protocol.json")?;
+/// let projection = study.project(Target::Sdtm)?;
+/// let files = projection.files(ProjectionFormat::Csv)?;
+/// assert_eq!(files[0].0, "ta.csv");
+/// assert!(projection.account()[0].contains("2 StudyArm"));
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Projection {
+    content: Content,
+    account: Vec<String>,
+}
+
+#[derive(Debug)]
+enum Content {
+    /// The entries of a Bundle.
+    Fhir(Vec<serde_json::Value>),
+    Sdtm(Vec<sdtm::Dataset>),
+    Cube(NestedGraph),
+    /// Define-XML or a workbook, in its only format.
+    File(ProjectionFormat, Vec<u8>),
+}
+
+impl Study {
+    /// The study in another standard.
+    ///
+    /// # Errors
+    /// If the study has nothing that the standard could hold, or its forms or schedules pass a
+    /// limit.
+    pub fn project(&self, target: Target) -> Result<Projection> {
+        self.project_version(target, None, &Cancellation::default())
+    }
+
+    /// `version` is the `versionIdentifier` of the only version of a protocol to project.
+    pub(crate) fn project_version(
+        &self,
+        target: Target,
+        version: Option<&str>,
+        stop: &Cancellation,
+    ) -> Result<Projection> {
+        if version.is_some() && !matches!(target, Target::Fhir | Target::Sdtm) {
+            return Err(Error::usage(
+                "a version is chosen only of a protocol, for FHIR or SDTM",
+            ));
+        }
+        if target == Target::Workbook && matches!(self.private, Private::LeftOut(_)) {
+            return self.whole().project_version(target, version, stop);
+        }
+        if matches!(target, Target::Define | Target::Workbook)
+            && let Some(again) = self.with_layout()?
+        {
+            return again.project_version(target, version, stop);
+        }
+        let in_file = |error: Error| error.in_file(self.file());
+        let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
+        let annotated = || annotations(&self.model.0, &self.graph).map(Added::into_graph);
+        let (graph, report) = rayon::join(annotated, || {
+            Validator::new().with_stop(stop).validate(self)
+        });
+        stop.check()?;
+        let (graph, reads) = (graph.map_err(in_file)?, Reads::default());
+        let document = Node::document(&self.model.0, &graph);
+        let document =
+            document.ok_or_else(|| nothing("it is RDF that trialgraph did not write"))?;
+        let (document, mut account) = (
+            Node {
+                reads: Some(&reads),
+                ..document
+            },
+            Account::default(),
+        );
+        let designs = Design::each(document, version, &mut account).map_err(in_file)?;
+        let mut written = Written::default();
+        let content = match target {
+            Target::Define | Target::Workbook => {
+                if target == Target::Workbook {
+                    workbook::mark_extra_columns_read(document);
+                }
+                let root = define::root(document, XmlStandard::written_schema()?, &mut account);
+                Ok(self
+                    .definition_file(
+                        target,
+                        root.map_err(nothing)?,
+                        &mut written,
+                        &mut account,
+                        stop,
+                    )
+                    .map_err(in_file)?)
+            }
+            Target::Fhir => {
+                let forms = fhir::forms::forms(document).map_err(in_file)?;
+                fhir::entries(document, designs, forms, &mut account).map(Content::Fhir)
+            }
+            Target::Sdtm => sdtm::datasets(designs, &mut account).map(Content::Sdtm),
+            Target::Cube => cube::graph(document, &mut account).map(Content::Cube),
+        };
+        let content = content.map_err(nothing)?;
+        content.add_to(&mut written);
+        let census = Census {
+            document,
+            account: &account,
+            written: &written,
+        };
+        let mut lines = census.lines(self.name());
+        lines.extend(census.findings_note(report?.findings()));
+        lines.extend(account.notes());
+        Ok(Projection {
+            content,
+            account: lines,
+        })
+    }
+
+    fn definition_file(
+        &self,
+        target: Target,
+        mut root: Tag,
+        written: &mut Written,
+        account: &mut Account,
+        stop: &Cancellation,
+    ) -> Result<Content> {
+        let schema = XmlStandard::written_schema()?;
+        if target == Target::Define {
+            let xml = define::written(&mut root, schema, account)?;
+            root.walk(&mut |tag| {
+                tag.attributes
+                    .iter()
+                    .map(|(_, value)| value)
+                    .chain([&tag.text])
+                    .for_each(|text| written.add(text))
+            });
+            return Ok(Content::File(ProjectionFormat::Xml, xml.into_bytes()));
+        }
+        let bytes = workbook::bytes(&root, written, account)?;
+        let read = |bytes: &[u8]| {
+            Converter::new()
+                .with_model(self.model.clone())
+                .with_private()
+                .convert_bytes("the new workbook", bytes)
+        };
+        if let Content::File(_, xml) = read(&bytes)?
+            .project_version(Target::Define, None, stop)?
+            .content
+        {
+            workbook::note_differences(self, &read(&xml)?, account)?;
+        }
+        Ok(Content::File(ProjectionFormat::Xlsx, bytes))
+    }
+}
+
+impl Content {
+    fn add_to(&self, written: &mut Written) {
+        match self {
+            // A file's texts are added as the file is made.
+            Self::File(..) => {}
+            Self::Fhir(entries) => entries.iter().for_each(|entry| written.add_json(entry)),
+            Self::Sdtm(datasets) => datasets
+                .iter()
+                .flat_map(sdtm::Dataset::values)
+                .for_each(|text| written.add(&text)),
+            Self::Cube(graph) => graph
+                .triples
+                .iter()
+                .for_each(|triple| written.add(term_text(triple.object.as_ref()))),
+        }
+    }
+}
+
+impl Projection {
+    /// Lines for people: what was carried and what was left, by class and by attribute, and then what to check.
+    pub fn account(&self) -> &[String] {
+        &self.account
+    }
+
+    /// Adds another study to the same Bundle or graph. SDTM's datasets are of one study.
+    ///
+    /// # Errors
+    /// Unless both projections are Bundles, or both are cubes.
+    pub fn append(mut self, other: Self) -> Result<Self> {
+        match (&mut self.content, other.content) {
+            (Content::Fhir(entries), Content::Fhir(more)) => entries.extend(more),
+            (Content::Cube(graph), Content::Cube(more)) => graph.triples.extend(more.triples),
+            (Content::File(..), _) => {
+                let error = Error::usage("a Define-XML or a workbook holds one study");
+                return Err(error.with_hint("name one file, or one stored study"));
+            }
+            _ => {
+                return Err(Error::usage(
+                    "only Bundles, or only cubes, can be put together",
+                ));
+            }
+        }
+        self.account.extend(other.account);
+        Ok(self)
+    }
+
+    /// Each file's name and bytes. FHIR and Data Cube have one file, and SDTM one for each dataset.
+    ///
+    /// # Errors
+    /// If the standard has no such format, such as FHIR as CSV.
+    pub fn files(&self, format: ProjectionFormat) -> Result<Vec<(String, Vec<u8>)>> {
+        use ProjectionFormat::{Csv, Json, Rdf};
+        let refused = |cause: &str, hint: &str| Err(Error::usage(cause).with_hint(hint));
+        let contents = match (&self.content, format) {
+            (Content::Fhir(entries), Json) => {
+                vec![format!("{:#}\n", fhir::bundle(entries)).into_bytes()]
+            }
+            (Content::Fhir(entries), Rdf(format)) => {
+                vec![rdf_file(&fhir::rdf::graph(&fhir::bundle(entries)), format)?]
+            }
+            (Content::Cube(graph), Rdf(format)) => vec![rdf_file(graph, format)?],
+            (Content::Sdtm(datasets), Csv) => datasets
+                .iter()
+                .map(sdtm::Dataset::csv)
+                .collect::<Result<_>>()?,
+            (Content::Sdtm(datasets), Json) => datasets.iter().map(sdtm::Dataset::json).collect(),
+            (Content::File(own, bytes), _) if *own == format => vec![bytes.clone()],
+            (Content::File(ProjectionFormat::Xml, _), _) => {
+                return refused("Define-XML is XML", "choose xml");
+            }
+            (Content::File(..), _) => return refused("a workbook is an Excel file", "choose xlsx"),
+            (Content::Fhir(_), _) => {
+                return refused(
+                    if format == Csv {
+                        "FHIR has no CSV"
+                    } else {
+                        "FHIR is not written in this format"
+                    },
+                    "choose json, or a format of RDF such as turtle or rdfxml",
+                );
+            }
+            (Content::Sdtm(_), _) => {
+                return refused("SDTM's datasets are not RDF", "choose csv or json");
+            }
+            (Content::Cube(_), _) => {
+                return refused(
+                    "a Data Cube is RDF",
+                    "choose turtle, jsonld, rdfxml or another format of RDF",
+                );
+            }
+        };
+        Ok(self.file_names(format).into_iter().zip(contents).collect())
+    }
+
+    /// The names that [`Projection::files`] gives, without the work of writing the files.
+    pub(crate) fn file_names(&self, format: ProjectionFormat) -> Vec<String> {
+        let extension = match format {
+            ProjectionFormat::Json => "json",
+            ProjectionFormat::Csv => "csv",
+            ProjectionFormat::Xml => "xml",
+            ProjectionFormat::Xlsx => "xlsx",
+            ProjectionFormat::Rdf(format) => format.syntax().file_extension(),
+        };
+        let stems = match &self.content {
+            Content::Fhir(_) => vec!["bundle"],
+            Content::Cube(_) => vec!["cube"],
+            Content::File(..) => vec!["define"],
+            Content::Sdtm(datasets) => datasets.iter().map(|dataset| &*dataset.path).collect(),
+        };
+        stems
+            .iter()
+            .map(|stem| format!("{stem}.{extension}"))
+            .collect()
+    }
+}
+
+fn rdf_file(graph: &NestedGraph, format: Format) -> Result<Vec<u8>> {
+    Ok(if matches!(format, Format::Turtle | Format::TriG) {
+        graph.turtle(&[]).into_bytes()
+    } else {
+        let properties = graph
+            .triples
+            .iter()
+            .filter_map(|triple| prefixable(triple.predicate.as_ref().into()));
+        let mut serializer = Serializer::new(
+            format,
+            &prefixes_for(format, properties, &[]),
+            None,
+            Vec::new(),
+        )?;
+        serializer.write_in(
+            GraphNameRef::DefaultGraph,
+            graph.triples.iter().map(Triple::as_ref),
+        )?;
+        serializer.finish()?
+    })
+}

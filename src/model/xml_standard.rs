@@ -1,0 +1,129 @@
+//! The versions of ODM-XML and Define-XML, with their schemas and rules.
+
+use std::sync::OnceLock;
+
+use oxigraph::model::NamedNodeRef;
+use roxmltree::Node;
+
+use super::odm::terms;
+use crate::base::error::{Error, Result};
+use crate::rdf::graph::Graph;
+use crate::xsd::XmlSchema;
+
+pub(crate) const CDISC: &str = "http://www.cdisc.org/ns/";
+/// Attributes by which Define-XML is told from a casebook that only borrows its namespace.
+const DEFINE_ATTRIBUTES: [&str; 4] = ["DefineVersion", "Context", "StandardName", "Structure"];
+
+/// One version of ODM-XML or of Define-XML.
+#[derive(Debug)]
+pub(crate) struct XmlStandard {
+    pub(crate) name: &'static str,
+    /// The table of the standard's schema. Versions before ODM 1.3 have no table.
+    table: Option<&'static str>,
+    /// Its rules as SHACL in Turtle, beside those of ODM2.
+    pub(crate) rules: &'static [&'static str],
+    /// The version of Define-XML, if CDISC's numbered rules are for it.
+    pub(crate) define: Option<&'static str>,
+}
+
+macro_rules! with_schema {
+    ($name:literal, $define:expr, $($rules:literal),*) => {
+        XmlStandard {
+            name: $name,
+            table: Some(include_str!(concat!("../../schemas/", $name, ".json"))),
+            rules: &[$(include_str!(concat!("../../shapes/", $rules, "-rules.ttl"))),*],
+            define: $define,
+        }
+    };
+}
+
+pub(crate) static XML_STANDARDS: [XmlStandard; 5] = [
+    with_schema!("define-2.0", Some("2.0"), "define"),
+    with_schema!("define-2.1", Some("2.1"), "define", "define-2.1"),
+    with_schema!("odm-1.3.2", None,),
+    with_schema!("odm-2.0", None,),
+    XmlStandard {
+        name: "odm-1.2",
+        table: None,
+        rules: &[],
+        define: None,
+    },
+];
+
+impl XmlStandard {
+    /// By the versions that the namespaces of ODM and of Define-XML end in.
+    fn with_versions(odm: &str, define: Option<&str>) -> Option<&'static Self> {
+        let name = match (odm, define) {
+            ("2.0", _) => "odm-2.0",
+            (_, Some("2.0")) => "define-2.0",
+            (_, Some("2.1")) => "define-2.1",
+            ("1.0" | "1.1" | "1.2", _) | (_, Some("1.0")) => "odm-1.2",
+            _ => "odm-1.3.2",
+        };
+        XML_STANDARDS.iter().find(|standard| standard.name == name)
+    }
+
+    pub(crate) fn of_tree(root: Node<'_, '_>) -> Option<&'static Self> {
+        let mut attributes = root.descendants().flat_map(|node| node.attributes());
+        let define = attributes.find_map(|attribute| {
+            version_in(attribute.namespace()?, "def")
+                .filter(|_| DEFINE_ATTRIBUTES.contains(&attribute.name()))
+        });
+        let odm = root
+            .tag_name()
+            .namespace()
+            .and_then(|namespace| version_in(namespace, "odm"));
+        Self::with_versions(odm.unwrap_or_default(), define)
+    }
+
+    /// A graph that was converted from XML keeps the root element.
+    pub(crate) fn of_graph(graph: &Graph) -> Option<&'static Self> {
+        let has_root = |version: &&str| {
+            let class = format!("{CDISC}odm/v{version}#ODM");
+            graph.id(NamedNodeRef::new_unchecked(&class)).is_some()
+        };
+        let odm = ["1.2", "1.3"].into_iter().find(has_root)?;
+        let mut subjects = graph.subjects().iter();
+        let define = subjects.find_map(|node| graph.object(*node, terms::DEFINE_VERSION));
+        Self::with_versions(odm, define.and_then(|version| graph.text(version).get(..3)))
+    }
+
+    /// The standard's place in `XML_STANDARDS`, for callers that cache something for each standard.
+    pub(crate) fn index(&self) -> usize {
+        XML_STANDARDS
+            .iter()
+            .take_while(|other| other.name != self.name)
+            .count()
+    }
+
+    pub(crate) fn has_schema(&self) -> bool {
+        self.table.is_some()
+    }
+
+    pub(crate) fn schema(&self) -> Result<Option<&'static XmlSchema>> {
+        static READ: [OnceLock<Result<XmlSchema>>; XML_STANDARDS.len()] =
+            [const { OnceLock::new() }; XML_STANDARDS.len()];
+        let read = |table| READ[self.index()].get_or_init(|| XmlSchema::from_json(table));
+        self.table
+            .map(|table| read(table).as_ref().map_err(Clone::clone))
+            .transpose()
+    }
+
+    /// The schema of the version of Define-XML that trialgraph writes.
+    pub(crate) fn written_schema() -> Result<&'static XmlSchema> {
+        let schema = Self::with_versions("1.3", Some("2.1"))
+            .map(Self::schema)
+            .transpose()?;
+        schema
+            .flatten()
+            .ok_or_else(|| Error::input("the schema of Define-XML 2.1 is not built in"))
+    }
+}
+
+/// `2.1` for the namespace `…/def/v2.1` and the family `def`.
+pub(crate) fn version_in<'a>(namespace: &'a str, family: &str) -> Option<&'a str> {
+    namespace
+        .strip_prefix(CDISC)?
+        .strip_prefix(family)?
+        .strip_prefix("/v")
+}

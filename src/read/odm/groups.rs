@@ -1,0 +1,352 @@
+//! Datasets, forms, value lists and their items.
+//!
+//! ODM splits an item into a definition (ItemDef) and its uses (ItemRef). ODM2 has one Item for
+//! both, so a definition whose uses differ gives an Item for each use, derived from a shared Item.
+
+use rustc_hash::FxHashMap;
+
+use super::element::Element;
+use super::object::{Object, in_order, link, reference, text, untyped};
+use super::parts::{Mapper, copy_of};
+use super::{attributes, terms};
+use crate::syntax::{Member, PlaceId, Value, fingerprint, reserved};
+
+/// An `ItemRef`: what the reference says about its item, and the id of the Item that results.
+struct ItemUse {
+    group: usize,
+    members: Vec<Member>,
+    item: String,
+}
+
+impl Mapper {
+    pub(super) fn groups_and_items(
+        &mut self,
+        version: &mut Element,
+        object: &mut Object,
+        is_define: bool,
+    ) {
+        let is_group = |child: &mut Element| {
+            ["ItemGroupDef", "FormDef", "ValueListDef"]
+                .iter()
+                .any(|name| child.is(name))
+        };
+        let mut groups: Vec<_> = version.children.extract_if(.., is_group).collect();
+        let definitions = version.take_each("ItemDef");
+        let mut first_with_oid = FxHashMap::default();
+        for definition in definitions.iter().rev() {
+            first_with_oid.extend(definition.oid().map(|oid| (oid, definition)));
+        }
+
+        let mut uses: FxHashMap<String, Vec<ItemUse>> = FxHashMap::default();
+        let mut slices = Vec::new();
+        let mut parents = FxHashMap::default();
+        for (index, group) in groups.iter_mut().enumerate() {
+            let mut references = group.take_each("ItemRef");
+            in_order(&mut references, "OrderNumber");
+            let mut lists = Vec::new();
+            for item in &mut references {
+                let Some((oid, definition)) = item
+                    .get("ItemOID")
+                    .and_then(|oid| first_with_oid.get_key_value(oid))
+                else {
+                    continue;
+                };
+                uses.entry((*oid).to_owned()).or_default().push(ItemUse {
+                    group: index,
+                    members: self.usage(item),
+                    item: (*oid).to_owned(),
+                });
+                for list in definition.each("ValueListRef") {
+                    let Some(target) = list
+                        .get("ValueListOID")
+                        .and_then(|oid| self.scope.find(oid, &["ValueListDef"]))
+                    else {
+                        continue;
+                    };
+                    parents
+                        .entry(target.oid.clone())
+                        .or_insert_with(|| text(*oid, list.place));
+                    lists.push(link(&target.oid, list.place));
+                }
+            }
+            group.children.extend(references);
+            slices.push(lists);
+        }
+        let names: FxHashMap<_, _> = first_with_oid
+            .iter()
+            .filter_map(|(oid, element)| Some(((*oid).to_owned(), element.get("Name")?.to_owned())))
+            .collect();
+
+        let mut used = Object::new(object.place);
+        let mut alike_uses = FxHashMap::default();
+        for definition in definitions {
+            let oid = definition.oid().unwrap_or_default().to_owned();
+            let mut item_uses = uses.get_mut(&oid).map_or(&mut [][..], Vec::as_mut_slice);
+            // A second ItemDef with this OID gives an equal or a conflicting Item, but no Item for
+            // each ItemRef.
+            let is_repeat = alike_uses.contains_key(&oid);
+            if *alike_uses
+                .entry(oid)
+                .or_insert_with(|| are_alike(item_uses))
+            {
+                let first = item_uses.len().min(1);
+                item_uses = &mut item_uses[..first];
+            } else if is_repeat {
+                item_uses = &mut [];
+            }
+            self.items(definition, item_uses, &groups, object, &mut used);
+        }
+        let mut next_use = FxHashMap::<String, usize>::default();
+        for (group, lists) in groups.into_iter().zip(slices) {
+            let item_for = |oid: &str| {
+                let next = next_use
+                    .entry(oid.to_owned())
+                    .and_modify(|next| *next += 1)
+                    .or_insert(0);
+                uses.get(oid)
+                    .and_then(|uses| uses.get(*next))
+                    .map_or_else(|| oid.to_owned(), |usage| usage.item.clone())
+            };
+            let parent = self
+                .scope
+                .id_of(&group)
+                .and_then(|oid| parents.get(oid))
+                .cloned();
+            let holder = if parent.is_some() {
+                &mut used
+            } else {
+                &mut *object
+            };
+            holder.extend(
+                "itemGroups",
+                [self.group(group, lists, parent, &names, item_for, is_define)],
+            );
+        }
+        object.set(reserved::DEFINES, Value::from(used));
+    }
+
+    fn usage(&mut self, reference: &mut Element) -> Vec<Member> {
+        let mut usage = Object::new(reference.place);
+        // It stays on the reference too, where `Yes` and `No` are kept as written.
+        let mandatory = reference
+            .attribute("Mandatory")
+            .filter(|_| reference.get("Mandatory").is_some());
+        usage.set(
+            "mandatory",
+            mandatory.map(|attribute| untyped(&attribute.value, attribute.place)),
+        );
+        usage.attributes(reference, attributes::ITEM_REF);
+        usage.extend(
+            "applicableWhen",
+            reference.drain("WhereClauseRef", |clause| {
+                self::reference(clause, "WhereClauseOID")
+            }),
+        );
+        usage.extend("origin", self.origins(reference));
+        usage.members
+    }
+
+    /// If all uses of an item are alike, `uses` has a single use for that item. Items that a group
+    /// uses go to `used`, and the other items go to the version.
+    fn items(
+        &mut self,
+        mut definition: Element,
+        uses: &mut [ItemUse],
+        groups: &[Element],
+        version: &mut Object,
+        used: &mut Object,
+    ) {
+        let (mut item, id) = self.governed(&mut definition);
+        item.term("dataType", &mut definition, "DataType", terms::data_type);
+        item.attributes(&mut definition, attributes::ITEM_DEF);
+        for (slot, name) in [
+            ("label", "Question"),
+            ("label", "Prompt"),
+            ("crfCompletionInstructions", "CRFCompletionInstructions"),
+            ("implementationNotes", "ImplementationNotes"),
+            ("cdiscNotes", "CDISCNotes"),
+        ] {
+            item.translated(slot, &mut definition, name);
+        }
+        item.set(
+            "codeList",
+            definition.drain_first("CodeListRef", |list| reference(list, "CodeListOID")),
+        );
+        if !uses
+            .iter()
+            .flat_map(|usage| &usage.members)
+            .any(|member| &*member.key == "method")
+        {
+            item.references(&mut definition, &[("method", "ComputationMethodOID")]);
+        }
+        item.extend("origin", self.origins(&mut definition));
+        item.extend("rangeChecks", self.range_checks(&mut definition, &id));
+
+        if let [first] = uses {
+            return used.extend(
+                "items",
+                [self.scope.finish(with_usage(item, first), definition)],
+            );
+        }
+        for usage in uses {
+            usage.item = self.scope.fresh(&format!(
+                "{id}.{}",
+                groups[usage.group].oid().unwrap_or_default()
+            ));
+            let mut item_of_use = Object::with_oid(&usage.item, item.place)
+                .with("wasDerivedFrom", text(&id, item.place));
+            let copied = copy_of(&item.members, &mut self.copies).into_iter();
+            item_of_use
+                .members
+                .extend(copied.filter(|member| &*member.key != "OID"));
+            used.extend("items", [with_usage(item_of_use, usage)]);
+        }
+        version.extend("items", [self.scope.finish(item, definition)]);
+    }
+
+    fn group(
+        &mut self,
+        mut element: Element,
+        value_lists: Vec<Value>,
+        parent: Option<Value>,
+        names: &FxHashMap<String, String>,
+        mut item_for: impl FnMut(&str) -> String,
+        is_define: bool,
+    ) -> Value {
+        let (mut group, _) = self.governed(&mut element);
+        group.set("wasDerivedFrom", parent);
+        group.attributes(&mut element, attributes::ITEM_GROUP_DEF);
+        group.set("observationClass", self.observation_class(&mut element));
+        let implied = match &*element.name.local {
+            "FormDef" => Some("Form"),
+            "ValueListDef" => Some("ValueList"),
+            _ => {
+                element
+                    .get("Type")
+                    .is_none()
+                    .then_some(if is_define { "Table" } else { "Section" })
+            }
+        };
+        match implied {
+            Some(kind) => group.set("type", text(kind, element.place)),
+            None => group.term("type", &mut element, "Type", terms::group_type),
+        }
+
+        let (mut keys, mut by_name) = (Vec::new(), FxHashMap::default());
+        for reference in element
+            .children
+            .iter_mut()
+            .filter(|child| child.is("ItemRef"))
+        {
+            let (Some(oid), Some(attribute)) =
+                (reference.get("ItemOID"), reference.attribute("ItemOID"))
+            else {
+                continue;
+            };
+            let (item, place, name) = (item_for(oid), attribute.place, names.get(oid));
+            group.extend("items", [link(&item, place)]);
+            if self.scope.find(oid, &["ItemDef"]).is_none() {
+                // The link made above already dangles, and one finding is enough.
+                reference.take("ItemOID");
+                continue;
+            }
+            let key = reference
+                .attribute("KeySequence")
+                .filter(|_| reference.get("KeySequence").is_some());
+            keys.extend(key.map(|key| {
+                (
+                    key.value.trim().parse::<i64>().unwrap_or(i64::MAX),
+                    text(&item, key.place),
+                )
+            }));
+            by_name.extend(name.map(|name| (name, item)));
+        }
+        keys.sort_by_key(|(sequence, _)| *sequence);
+        group.extend("keySequence", keys.into_iter().map(|(_, key)| key));
+        if let Some(listed) = element
+            .attribute("DomainKeys")
+            .filter(|_| !group.has("keySequence"))
+        {
+            let names = listed
+                .value
+                .split([',', ' '])
+                .filter(|name| !name.is_empty());
+            group.extend(
+                "keySequence",
+                names.map(|name| {
+                    text(
+                        by_name.get(&name.to_owned()).map_or(name, String::as_str),
+                        listed.place,
+                    )
+                }),
+            );
+        }
+
+        let mut nested: Vec<_> = element.each("ItemGroupRef").cloned().collect();
+        in_order(&mut nested, "OrderNumber");
+        let nested = nested.iter().filter_map(|reference| {
+            Some(link(
+                &self
+                    .scope
+                    .find(reference.get("ItemGroupOID")?, &["ItemGroupDef"])?
+                    .oid,
+                reference.place,
+            ))
+        });
+        group.extend("slices", nested.chain(value_lists));
+        self.scope.finish(group, element)
+    }
+
+    fn observation_class(&self, group: &mut Element) -> Option<Value> {
+        if let Some(name) = group
+            .get("Class")
+            .is_some()
+            .then(|| group.take("Class"))
+            .flatten()
+        {
+            return Some(
+                Object::new(name.place)
+                    .with("name", text(name.value, name.place))
+                    .into(),
+            );
+        }
+        group.drain_first("Class", |element| {
+            let mut class = Object::new(element.place);
+            class.texts(element, &[("name", "Name")]);
+            for mut child in element.take_each("SubClass") {
+                let mut subclass = Object::new(child.place);
+                subclass.texts(
+                    &mut child,
+                    &[("name", "Name"), ("parentClass", "ParentClass")],
+                );
+                class.extend("subClasses", [self.scope.finish(subclass, child)]);
+            }
+            Some(class.into())
+        })
+    }
+}
+
+fn are_alike(uses: &[ItemUse]) -> bool {
+    let content = |usage: &ItemUse| {
+        fingerprint(
+            &Object {
+                place: PlaceId::default(),
+                members: usage.members.clone(),
+            }
+            .into(),
+        )
+    };
+    uses.windows(2)
+        .all(|pair| content(&pair[0]) == content(&pair[1]))
+}
+
+fn with_usage(mut item: Object, usage: &ItemUse) -> Object {
+    for Member { key, value, .. } in &usage.members {
+        if value.is_list() {
+            item.extend(key, value.items().iter().cloned())
+        } else {
+            item.set(key, value.clone())
+        }
+    }
+    item
+}

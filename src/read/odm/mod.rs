@@ -1,0 +1,256 @@
+//! From ODM 1.2 to 2.0, Define-XML and ODM 2.0 JSON to a document of the ODM2 model.
+//!
+//! `docs/inputs.md` has the table of elements and classes.
+
+pub(crate) mod attributes;
+mod definitions;
+mod element;
+mod from_json;
+mod from_xml;
+mod groups;
+mod include;
+mod object;
+mod parts;
+mod rest;
+mod scope;
+mod terms;
+mod timing;
+mod workbook;
+
+use element::Element;
+pub(crate) use from_xml::{XHTML, tree as xml_tree};
+use include::Version;
+use object::{Object, text};
+use parts::{Mapper, copy_of};
+pub(crate) use terms::SEND_ORIGINS;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::base::wording::quoted;
+use crate::model::odm::DIALECT;
+use crate::syntax::{Document, Kind, Places, Value, reserved};
+
+pub(crate) const ROOTS: [&str; 3] = ["ODM", "Study", "MetaDataVersion"];
+
+pub(crate) fn from_xml(
+    text: &str,
+    places: Places,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Document> {
+    let (root, places) = from_xml::parse(text, places)?;
+    if !ROOTS.iter().any(|name| root.is(name)) {
+        let found = format!(
+            "its root element is {} in the namespace {}",
+            quoted(&root.name.local),
+            quoted(&root.name.namespace)
+        );
+        return Err(
+            Error::input(format!("is XML, but not ODM or Define-XML: {found}"))
+                .at_line(places.line(root.place)),
+        );
+    }
+    document(root, places, notes)
+}
+
+/// Maps the text that stands for a workbook.
+pub(crate) fn from_workbook(text: &str, notes: &mut Vec<Diagnostic>) -> Result<Document> {
+    let (study, places) = workbook::study(text, Places::for_text(text), notes)?;
+    // No workbook has a file's attributes, so their lack needs no note.
+    document(study, places, &mut Vec::new())
+}
+
+/// The places that [`from_xml`] gives, each with its start and end in the text.
+pub(crate) fn xml_places(text: &str) -> Result<Places> {
+    Ok(from_xml::parse(text, Places::with_extents())?.1)
+}
+
+/// Maps a document of ODM 2.0 JSON, and gives any other back as it is.
+pub(crate) fn from_json(json: Document, notes: &mut Vec<Diagnostic>) -> Result<Document> {
+    match from_json::root(&json.root) {
+        Some(root) => document(root, json.places, notes),
+        None => Ok(json),
+    }
+}
+
+pub(crate) fn no_metadata() -> Error {
+    Error::input("holds no metadata: it has no MetaDataVersion")
+        .with_hint("export the study's metadata; subject data is never converted")
+}
+
+fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> Result<Document> {
+    let is_fragment = !root.is("ODM");
+    if is_fragment {
+        notes.push(Diagnostic::note(
+            "fragment",
+            format!(
+                "the file is a {} alone, so it has no file attributes",
+                root.name.local
+            ),
+        ));
+    }
+    for (inner, outer) in [("MetaDataVersion", "Study"), ("Study", "ODM")] {
+        if root.is(inner) {
+            let name = element::Name {
+                local: outer.into(),
+                ..root.name.clone()
+            };
+            root = Element {
+                name,
+                place: root.place,
+                attributes: Vec::new(),
+                texts: Vec::new(),
+                markup: None,
+                children: vec![root],
+            };
+        }
+    }
+    let mut outer = Mapper::new(scope::Scope::default());
+    outer.scope.add_within(&root);
+    let versions = include::versions(&mut root, notes)?;
+    if versions.is_empty() && root.each("AdminData").all(Element::is_empty) {
+        return Err(no_metadata());
+    }
+    // The units have moved into the versions.
+    outer.scope.forget("MeasurementUnit");
+
+    let mut envelope = Object::new(root.place);
+    let mut file = if versions.is_empty() {
+        Object::new(root.place)
+    } else {
+        file_attributes(&mut root)
+    };
+    file.set(
+        reserved::FRAGMENT,
+        is_fragment.then_some(Value {
+            place: root.place,
+            kind: Kind::Bool(true),
+        }),
+    );
+    let mut studies = rustc_hash::FxHashMap::default();
+    let derivations: Vec<_> = versions
+        .iter()
+        .map(|version| {
+            version
+                .includes
+                .and_then(|index| derivation(&versions[index], version))
+        })
+        .collect();
+    let outside = std::rc::Rc::new(outer.scope.clone());
+    let mut mapper = Mapper::new(scope::Scope::default());
+    for (version, derived_from) in versions.into_iter().zip(derivations) {
+        let study = studies
+            .entry(version.study)
+            .or_insert_with(|| study_attributes(&mut root.children[version.study]));
+        mapper = Mapper {
+            copies: mapper.copies,
+            ..Mapper::new(scope::Scope::within(outside.clone()))
+        };
+        let header = Object {
+            place: version.element.place,
+            members: [&file, study]
+                .map(|outer| copy_of(&outer.members, &mut mapper.copies))
+                .concat(),
+        };
+        envelope.extend(
+            DIALECT.root_key,
+            [mapper.version(version.element, header.with("wasDerivedFrom", derived_from))],
+        );
+        mapper.copies.spend(0)?;
+    }
+
+    let mut placed = Vec::new();
+    for mut administration in root.take_each("AdminData") {
+        let people = outer.people(&mut administration);
+        placed.push((
+            administration.name.iri(),
+            outer.scope.node(administration, None, people),
+        ));
+    }
+    root.children
+        .retain(|child| !(child.is("Study") && child.is_empty()));
+    Ok(Document {
+        root: outer.scope.finish_with(envelope, root, placed),
+        places,
+    })
+}
+
+fn file_attributes(root: &mut Element) -> Object {
+    let mut file = Object::new(root.place);
+    file.attributes(root, attributes::ODM);
+    // ODM lets a file leave its version to the namespace.
+    let implied = root
+        .name
+        .namespace
+        .rsplit_once("/v")
+        .map(|(_, version)| text(version, root.place));
+    file.set("odmVersion", implied.filter(|_| !file.has("odmVersion")));
+    file
+}
+
+/// The Study element keeps its OID, since other elements refer to it.
+fn study_attributes(study: &mut Element) -> Object {
+    const NAMES: [(&str, &str); 3] = [
+        ("studyName", "StudyName"),
+        ("protocolName", "ProtocolName"),
+        ("studyDescription", "StudyDescription"),
+    ];
+    let mut object =
+        Object::new(study.place).with("studyOID", study.oid().map(|oid| text(oid, study.place)));
+    object.texts(study, &NAMES);
+    study.drain("GlobalVariables", |variables| {
+        object.texts(variables, &NAMES);
+        Some(())
+    });
+    let description = study
+        .child("Description")
+        .and_then(|description| description.child("TranslatedText"));
+    object.set(
+        "studyDescription",
+        description
+            .filter(|_| !object.has("studyDescription"))
+            .map(|first| text(first.text().trim(), first.place)),
+    );
+    object
+}
+
+/// A link to the included version, which names its study since OIDs may repeat between studies.
+fn derivation(included: &Version, version: &Version) -> Option<Value> {
+    let place = version.element.child("Include")?.place;
+    let link = Object::new(place).with(reserved::REFERENCE, text(included.element.oid()?, place));
+    Some(
+        link.with("studyOID", text(&included.study_oid, place))
+            .into(),
+    )
+}
+
+impl Mapper {
+    fn version(&mut self, mut element: Element, header: Object) -> Value {
+        self.scope.add_within(&element);
+        let (mut version, _) = self.governed(&mut element);
+        version.texts(
+            &mut element,
+            &[
+                ("description", "Description"),
+                ("defineVersion", "DefineVersion"),
+            ],
+        );
+        version.members.extend(header.members);
+        let is_define = version.has("defineVersion");
+
+        self.leaves(&mut element, &mut version);
+        self.standards(&mut element, &mut version);
+        version.extend(
+            "annotatedCRFs",
+            element
+                .drain("AnnotatedCRF", |forms| Some(self.documents(forms)))
+                .concat(),
+        );
+        self.groups_and_items(&mut element, &mut version, is_define);
+        self.code_lists(&mut element, &mut version);
+        self.conditions(&mut element, &mut version);
+        self.methods(&mut element, &mut version);
+        self.displays(&mut element, &mut version);
+        let placed = [self.comments(&mut element), self.occurrences(&element)].concat();
+        self.scope.finish_with(version, element, placed)
+    }
+}

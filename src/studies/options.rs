@@ -1,0 +1,1 @@
+//! Options by their names.

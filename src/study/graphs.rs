@@ -1,0 +1,199 @@
+//! RDF as input: our own exports, taken apart into their studies again, and outside graphs.
+
+use std::collections::BTreeMap;
+
+use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::{GraphName, NamedNode, Quad, Triple};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::Result;
+use crate::base::wording::quoted;
+use crate::enrich::annotations::without_annotations;
+use crate::enrich::facts::is_fact;
+use crate::mappings::Mappings;
+use crate::model::Model;
+use crate::model::releases::Release;
+use crate::model::standard::Standard;
+use crate::rdf::graph::{Graph, term_text};
+use crate::rdf::iri;
+use crate::rdf::vocabulary::{LINK, NCIT, tg};
+use crate::read::recognise::release_of_class;
+use crate::syntax::Source;
+
+/// One graph of an RDF file.
+pub(super) struct InputGraph {
+    pub(super) name: String,
+    pub(super) iri: Option<NamedNode>,
+    /// trialgraph converted this graph, so the IRIs of its nodes start with the graph's IRI.
+    pub(super) is_ours: bool,
+    pub(super) model: Model,
+    pub(super) notes: Vec<Diagnostic>,
+    triples: Vec<Triple>,
+}
+
+pub(super) fn split(
+    quads: Vec<Quad>,
+    source: &Source,
+    chosen: Option<&Model>,
+    merges_graphs: bool,
+) -> Result<Vec<InputGraph>> {
+    let documents: BTreeMap<String, String> = (quads
+        .iter()
+        .filter(|quad| quad.predicate == tg::MODEL && quad.subject.is_named_node()))
+    .map(|quad| {
+        (
+            term_text(quad.subject.as_ref().into()).to_owned(),
+            term_text(quad.object.as_ref()).to_owned(),
+        )
+    })
+    .collect();
+    let owner = |subject: &str| {
+        let mut starts = [subject]
+            .into_iter()
+            .chain(subject.rmatch_indices('/').map(|(end, _)| &subject[..end]));
+        starts
+            .find_map(|start| documents.get_key_value(start))
+            .map(|(document, _)| document)
+    };
+    let stays_apart = |name: &NamedNode| {
+        *name != tg::VOCABULARY && (!merges_graphs || documents.contains_key(name.as_str()))
+    };
+    let known = if documents.is_empty() {
+        FxHashSet::default()
+    } else {
+        Mappings::asserted(chosen)?
+    };
+    let quads = if documents.is_empty() {
+        quads
+    } else {
+        without_derived(quads)
+    };
+    let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
+    for quad in quads {
+        let subject = term_text(quad.subject.as_ref().into());
+        let graph = match &quad.graph_name {
+            GraphName::NamedNode(name) if stays_apart(name) => Some(name.as_str().to_owned()),
+            _ => owner(subject).cloned(),
+        };
+        let triple = Triple::from(quad);
+        // The mappings that an export adds are in every dataset's vocabulary already.
+        if graph.is_some() || !known.contains(&triple) {
+            graphs.entry(graph).or_default().push(triple);
+        }
+    }
+    // Triples that someone added to the export of one study belong to it.
+    if let (1, Some(only)) = (documents.len(), documents.keys().next()) {
+        let added = graphs.remove(&None).unwrap_or_default();
+        graphs.entry(Some(only.clone())).or_default().extend(added);
+    }
+    let found = graphs.into_iter().map(|(graph, triples)| {
+        let stated = graph.as_ref().and_then(|graph| documents.get(graph));
+        let (model, note) = model(stated.map(String::as_str), &triples, chosen)?;
+        let last = graph
+            .as_deref()
+            .and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
+        let name = last.map(|last| crate::base::text::printable(&iri::unescape(last)).into_owned());
+        let name =
+            name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
+        Ok(InputGraph {
+            name,
+            iri: graph.map(NamedNode::new_unchecked),
+            is_ours: stated.is_some(),
+            model,
+            notes: note.into_iter().collect(),
+            triples,
+        })
+    });
+    found.collect()
+}
+
+/// An export without what is derived from all its studies together: the links, and the vocabulary's
+/// labels and variables. In a format of triples they have no graph of their own.
+fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
+    let subject = |quad: &Quad| term_text(quad.subject.as_ref().into()).to_owned();
+    let mut links = FxHashMap::<_, [String; 3]>::default();
+    for quad in quads
+        .iter()
+        .filter(|quad| term_text(quad.subject.as_ref().into()).starts_with(LINK))
+    {
+        if let Some(part) = [tg::FROM, tg::RELATION, tg::TO]
+            .iter()
+            .position(|part| quad.predicate == *part)
+        {
+            links.entry(subject(quad)).or_default()[part] =
+                term_text(quad.object.as_ref()).to_owned();
+        }
+    }
+    let links: FxHashSet<_> = links
+        .values()
+        .map(|parts| parts.each_ref().map(String::as_str))
+        .collect();
+    let specializations = links
+        .iter()
+        .filter(|[_, relation, _]| *relation == tg::SPECIALIZATION.as_str());
+    let specializations: FxHashSet<_> = specializations.map(|[.., to]| *to).collect();
+    quads.retain(|quad| {
+        let parts @ [subject, ..] = [
+            quad.subject.as_ref().into(),
+            quad.predicate.as_ref().into(),
+            quad.object.as_ref(),
+        ]
+        .map(term_text);
+        let is_vocabulary = || subject.starts_with(NCIT) || Standard::of_term(subject).is_some();
+        let is_link = subject.starts_with(LINK)
+            || links.contains(&parts)
+            || specializations.contains(subject)
+            || [tg::GUIDE_VARIABLE, tg::GUIDE_DATASET].contains(&quad.predicate.as_ref());
+        !(is_link
+            || is_fact(quad.as_ref().into())
+            || quad.predicate == rdfs::LABEL && is_vocabulary())
+    });
+    quads
+}
+
+/// The model that the graph names, else the model whose classes the graph uses, else the empty
+/// model.
+fn model(
+    stated: Option<&str>,
+    triples: &[Triple],
+    chosen: Option<&Model>,
+) -> Result<(Model, Option<Diagnostic>)> {
+    if let Some(chosen) =
+        chosen.filter(|chosen| stated.is_none_or(|stated| stated == chosen.name()))
+    {
+        return Ok((chosen.clone(), None));
+    }
+    if let Some(release) = stated.and_then(Release::named) {
+        return Ok((release.model()?, None));
+    }
+    let mut classes = triples
+        .iter()
+        .filter(|triple| triple.predicate == rdf::TYPE)
+        .map(|triple| term_text(triple.object.as_ref()));
+    let model = classes
+        .find_map(release_of_class)
+        .map_or_else(Model::none, Release::model)?;
+    let note = stated.map(|stated| {
+        Diagnostic::note(
+            "missing-model",
+            format!(
+                "it follows the model {}, which --model can supply; read as {}",
+                quoted(stated),
+                model.name()
+            ),
+        )
+    });
+    Ok((model, note))
+}
+
+impl InputGraph {
+    /// The graph under a new IRI. The nodes of a study get IRIs that start with the new IRI.
+    pub(super) fn into_graph(self, iri: &NamedNode) -> Graph {
+        let mut graph = Graph::from_iter(self.triples.iter().map(Triple::as_ref));
+        if let Some(old) = self.iri.filter(|old| self.is_ours && old != iri) {
+            graph = graph.moved(old.as_str(), iri.as_str());
+        }
+        without_annotations(&self.model.0, graph)
+    }
+}

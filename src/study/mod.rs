@@ -1,0 +1,269 @@
+//! One document as a graph, with what is known of where it came from.
+
+pub(crate) mod bases;
+pub(crate) mod batch;
+pub(crate) mod converter;
+pub(crate) mod graphs;
+pub(crate) mod private;
+
+use std::borrow::Cow;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use converter::Converter;
+use oxrdf::{NamedNode, QuadRef, TripleRef};
+use rustc_hash::FxHashMap;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::convert::private::NewIris;
+use crate::enrich::mapped::{MappedGraph, MappingMode};
+use crate::enrich::outline::Outline;
+use crate::mappings::Mappings;
+use crate::model::Model;
+use crate::rdf::graph::Graph;
+use crate::rdf::iri;
+use crate::rdf::vocabulary::tg;
+use crate::syntax::{Places, Source};
+use crate::validate::xml::XmlStudy;
+
+/// One document as a named graph.
+///
+/// ```
+/// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
+/// assert_eq!(study.graph_iri(), "https://example.org/study/AUR-201-v2-usdm-4");
+/// assert!(study.validate()?.conforms());
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Study {
+    pub(crate) name: String,
+    pub(crate) iri: NamedNode,
+    pub(crate) model: Model,
+    /// The model's own terms only. Mappings are added on the way out.
+    pub(crate) graph: Graph,
+    pub(crate) private: Private,
+    /// The revision of the converter that made the graph.
+    pub(crate) revision: u32,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// The messages of those diagnostics.
+    pub(crate) notes: Vec<String>,
+    pub(crate) file: String,
+    /// The checksum of that file.
+    pub(crate) sha256: String,
+    /// The class that the converter was told the file's objects have.
+    pub(crate) class: Option<String>,
+    /// For a data definition: the name of the protocol that a user paired it with in the store.
+    pub(crate) implements: Option<String>,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Origin {
+    /// RDF input has no places.
+    Converted {
+        source: Arc<Source>,
+        places: Option<Places>,
+        /// Only for a converter that was made for a validation.
+        xml: Option<Arc<XmlStudy>>,
+    },
+    Stored(Arc<dyn SavedText>),
+}
+
+/// Whether a study's graph is all of the study.
+#[derive(Debug, Clone)]
+pub(crate) enum Private {
+    /// The graph has the private values, if the study has any.
+    Kept,
+    /// The study has none.
+    None,
+    LeftOut(Arc<Whole>),
+}
+
+/// What a study is with its private values.
+#[derive(Debug)]
+pub(crate) struct Whole {
+    pub(crate) graph: Graph,
+    pub(crate) new_iris: NewIris,
+}
+
+/// The text of a study's file, wherever it was saved.
+pub(crate) trait SavedText:
+    std::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe
+{
+    fn read(&self) -> Result<String>;
+}
+
+impl Study {
+    /// The graph as `--mappings links` writes it, which is what queries and users' shapes see.
+    pub(crate) fn mapped(&self, mappings: &Mappings) -> Result<MappedGraph<'_>> {
+        MappedGraph::new(&self.graph, &self.model, MappingMode::Links, mappings)
+            .map_err(|error| error.in_file(&self.file))
+    }
+
+    /// What links the study to others. A graph that we did not convert has no outline.
+    pub(crate) fn outline(&self) -> Option<Outline> {
+        Outline::of(&self.model.0, &self.graph)
+    }
+
+    /// Whether trialgraph made the graph, so that the IRIs of its nodes start with the graph's IRI.
+    pub(crate) fn is_ours(&self) -> bool {
+        self.graph.id(tg::MODEL).is_some()
+    }
+
+    /// The study as it would have been converted with this base.
+    pub(crate) fn with_base(mut self, base: &str) -> Result<Self> {
+        if let Private::LeftOut(_) = self.private {
+            return Ok(self.whole().into_owned().with_base(base)?.without_private());
+        }
+        let new = iri::graph(base, &self.name)?;
+        if self.is_ours() {
+            self.graph = self.graph.moved(self.iri.as_str(), new.as_str());
+        }
+        Ok(Self { iri: new, ..self })
+    }
+
+    /// The name that the store and `--study` know it by.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The IRI of the study's graph, with which the IRIs of its nodes start.
+    pub fn graph_iri(&self) -> &str {
+        self.iri.as_str()
+    }
+
+    /// The name of the model that it was read with, such as `usdm-4`.
+    pub fn model_name(&self) -> &str {
+        self.model.name()
+    }
+
+    /// The file that it came from, as that was given.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// What a user should know about how the file was read. These are not faults.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The messages of [`Study::diagnostics`].
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The number of triples, mappings aside.
+    pub fn triple_count(&self) -> usize {
+        self.graph.len()
+    }
+
+    /// The study's triples in the order of its source, mappings aside. Private values are among them only after
+    /// [`Converter::with_private`] or [`Store::with_private`](crate::Store::with_private).
+    ///
+    /// ```
+    /// use trialgraph::oxrdf::NamedNodeRef;
+    ///
+    /// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
+    /// let arm = NamedNodeRef::new_unchecked("https://cdisc.org/usdm/StudyArm");
+    /// assert_eq!(study.triples().filter(|triple| triple.object == arm.into()).count(), 2);
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    pub fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
+        self.graph.triples()
+    }
+
+    /// The same triples, in the study's named graph.
+    pub fn quads(&self) -> impl Iterator<Item = QuadRef<'_>> {
+        self.triples().map(|triple| triple.in_graph(&self.iri))
+    }
+
+    pub(crate) fn source(&self) -> Result<Source> {
+        match &self.origin {
+            Origin::Converted { source, .. } => Ok(Source::clone(source)),
+            Origin::Stored(text) => Ok(Source::stored(&self.file, &self.sha256, text.read()?)),
+        }
+    }
+
+    pub(crate) fn source_text(&self) -> Result<Cow<'_, str>> {
+        match &self.origin {
+            Origin::Converted { source, .. } => Ok(source.text.as_str().into()),
+            Origin::Stored(text) => text.read().map(Cow::Owned),
+        }
+    }
+
+    /// A stored graph does not know its places in the source. This is the study converted again,
+    /// which does.
+    pub(crate) fn converted_again(&self) -> Result<Option<Self>> {
+        if let Origin::Converted { .. } = self.origin {
+            return Ok(None);
+        }
+        let mut converter = Converter::new().with_model(self.model.clone());
+        if let Some(class) = &self.class {
+            converter = converter.with_class(class);
+        }
+        if let Private::Kept = self.private {
+            converter = converter.with_private();
+        }
+        // What an earlier version stored must stay usable, even if this version would refuse the
+        // source.
+        Ok(converter
+            .convert_again(self.source()?, &self.iri)
+            .ok()
+            .flatten())
+    }
+
+    /// The study converted again, if a version that kept no layout stored it from XML.
+    pub(crate) fn with_layout(&self) -> Result<Option<Self>> {
+        let lacks_layout = self.graph.id(tg::LAYOUT).is_none() && self.graph.id(tg::XML).is_some();
+        Ok(lacks_layout
+            .then(|| self.converted_again())
+            .transpose()?
+            .flatten())
+    }
+
+    /// Tells this study from another that has its graph's IRI.
+    pub(crate) fn identity(&self) -> Identity {
+        let content = (
+            self.sha256.clone(),
+            self.model_name().to_owned(),
+            self.graph.len(),
+        );
+        Identity {
+            graph: self.graph_iri().to_owned(),
+            file: self.file().to_owned(),
+            content,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Identity {
+    graph: String,
+    file: String,
+    content: (String, String, usize),
+}
+
+/// The graphs of a dataset or an export. Two studies in one graph would give wrong answers about
+/// both.
+#[derive(Debug, Default)]
+pub(crate) struct DistinctGraphs(FxHashMap<String, Identity>);
+
+impl DistinctGraphs {
+    /// Whether the study is new here. Fails if another study has the same graph IRI.
+    pub(crate) fn admit(&mut self, study: Identity) -> Result<bool> {
+        match self.0.get(&study.graph) {
+            None => Ok(self.0.insert(study.graph.clone(), study).is_none()),
+            Some(earlier) if earlier.content == study.content => Ok(false),
+            Some(earlier) => {
+                let message = format!(
+                    "has the graph <{}>, as {} has, but other content",
+                    study.graph, earlier.file
+                );
+                Err(Error::usage(message)
+                    .in_file(study.file)
+                    .with_hint("give one of the two another name"))
+            }
+        }
+    }
+}

@@ -1,0 +1,366 @@
+//! Every term, code list, biomedical concept and variable that is built in, by any of its names.
+
+use std::sync::OnceLock;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::cosmos::specializations;
+use super::guide::{Guide, Variable};
+use super::{LISTS, guide, published, sections, unpacked};
+use crate::base::words::WordIndex;
+
+pub(crate) struct Glossary {
+    /// By NCIt code or, for a variable, by its name.
+    entries: IndexMap<&'static str, Entry, FxBuildHasher>,
+    lists: Vec<List>,
+    /// Each name, with its owner.
+    names: Vec<(&'static str, Owner)>,
+    /// The same in parts, which are indexed side by side.
+    indexes: OnceLock<Vec<WordIndex<Owner>>>,
+}
+
+/// An entry's place, and what the name is to the entry.
+pub(crate) type Owner = (u32, NameKind);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum NameKind {
+    /// A name that programs use, such as a submission value.
+    Code,
+    Preferred,
+    Synonym,
+}
+
+/// What an entry is, the likeliest to be meant first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub(crate) enum Kind {
+    Concept,
+    Variable,
+    List,
+    Term,
+    #[default]
+    Property,
+}
+
+#[derive(Default)]
+pub(crate) struct Entry {
+    pub(crate) kind: Kind,
+    /// The preferred one first.
+    pub(crate) names: Vec<&'static str>,
+    /// Each list that has the concept, with the concept's submission value in that list.
+    memberships: Vec<(usize, &'static str)>,
+    loinc: Vec<&'static str>,
+    /// For a variable's name: the variable in each dataset that has it, the likeliest to be meant first.
+    pub(crate) variables: Vec<&'static Variable>,
+}
+
+struct List {
+    code: &'static str,
+    /// Its submission value, such as `VSRESU`.
+    value: &'static str,
+    name: &'static str,
+    set: &'static str,
+    /// How many SDTM variables take their values from the list.
+    uses: usize,
+    /// The entries of its terms.
+    terms: Vec<usize>,
+}
+
+fn cells(line: &'static str) -> [&'static str; 4] {
+    let mut cells = line.splitn(4, '\t');
+    std::array::from_fn(|_| cells.next().unwrap_or_default())
+}
+
+pub(crate) fn glossary() -> &'static Glossary {
+    static CONCEPTS: OnceLock<String> = OnceLock::new();
+    static READ: OnceLock<Glossary> = OnceLock::new();
+    READ.get_or_init(|| {
+        let mut glossary = Glossary {
+            entries: IndexMap::with_capacity_and_hasher(ENTRIES, FxBuildHasher),
+            lists: Vec::new(),
+            names: Vec::with_capacity(4 * ENTRIES),
+            indexes: OnceLock::new(),
+        };
+        glossary.add_concepts(
+            CONCEPTS.get_or_init(|| unpacked(include_bytes!("../../terminology/concepts.tsv.gz"))),
+        );
+        for (set, text) in published::texts() {
+            glossary.add_lists(set, text);
+        }
+        glossary.add_lists(USDM, LISTS);
+        glossary.add_variables();
+        glossary
+    })
+}
+
+/// About how many entries there are.
+const ENTRIES: usize = 28_600;
+/// Its table has other columns than those of the published sets.
+const USDM: &str = "USDM";
+
+impl Glossary {
+    fn entry(&mut self, key: &'static str, kind: Kind) -> usize {
+        let slot = self.entries.entry(key);
+        let (place, is_new) = (
+            slot.index(),
+            matches!(slot, indexmap::map::Entry::Vacant(_)),
+        );
+        let entry = slot.or_default();
+        entry.kind = entry.kind.min(kind);
+        if is_new {
+            self.names.push((key, (place as u32, NameKind::Code)));
+        }
+        place
+    }
+
+    fn add_name(&mut self, place: usize, name: &'static str, is_value: bool) {
+        let entry = &mut self.entries[place];
+        let (name, is_new) = (name.trim(), !entry.names.contains(&name.trim()));
+        let is_new_value = is_value && entry.memberships.iter().all(|(_, value)| *value != name);
+        if !name.is_empty() && (is_new || is_new_value) {
+            let kind = match (
+                is_value,
+                entry.names.is_empty() || entry.kind == Kind::Variable,
+            ) {
+                (true, _) => NameKind::Code,
+                (_, true) => NameKind::Preferred,
+                _ => NameKind::Synonym,
+            };
+            entry.names.extend(is_new.then_some(name));
+            self.names.push((name, (place as u32, kind)));
+        }
+    }
+
+    fn add_concepts(&mut self, text: &'static str) {
+        for line in text.lines().filter(|line| !line.starts_with('#')) {
+            let (code, name, loinc, synonyms, kind) = match cells(line) {
+                ["", code, name, _] => (code, name, "", "", Kind::Property),
+                [code, name, loinc, synonyms] => (code, name, loinc, synonyms, Kind::Concept),
+            };
+            let place = self.entry(code, kind);
+            for name in [name].into_iter().chain(synonyms.split(';')) {
+                self.add_name(place, name, false);
+            }
+            self.add_loinc(place, loinc);
+        }
+        for specialization in specializations().all() {
+            if let Some(place) = self.place(specialization.concept) {
+                self.add_loinc(place, specialization.loinc());
+            }
+        }
+    }
+
+    fn add_loinc(&mut self, place: usize, codes: &'static str) {
+        for code in codes
+            .split([';', ','])
+            .map(str::trim)
+            .filter(|code| !code.is_empty())
+        {
+            if !self.entries[place].loinc.contains(&code) {
+                self.entries[place].loinc.push(code);
+                self.names.push((code, (place as u32, NameKind::Code)));
+            }
+        }
+    }
+
+    fn add_lists(&mut self, set: &'static str, text: &'static str) {
+        for section in sections(text) {
+            let mut lines = text[section].lines().map(cells);
+            let [code, value, name] = match lines.next().unwrap_or_default() {
+                [code, name, ..] if set == USDM => [code, "", name],
+                [code, value, name, _] => [code, value, name],
+            };
+            let place = self.entry(code, Kind::List);
+            self.add_name(place, name, false);
+            self.add_name(place, value, true);
+            let mut terms = Vec::new();
+            for [_, code, third, rest] in lines {
+                let (value, others) = match set {
+                    USDM => rest.split_once('\t').unwrap_or((rest, "")),
+                    _ => (third, rest),
+                };
+                let term = self.entry(code, Kind::Term);
+                others
+                    .split('\t')
+                    .for_each(|name| self.add_name(term, name, name == value));
+                if others.split('\t').all(|name| name != value) {
+                    self.add_name(term, value, true);
+                }
+                self.entries[term]
+                    .memberships
+                    .push((self.lists.len(), value));
+                terms.push(term);
+            }
+            self.lists.push(List {
+                code,
+                value,
+                name,
+                set,
+                uses: 0,
+                terms,
+            });
+        }
+    }
+
+    fn add_variables(&mut self) {
+        let mut uses = FxHashMap::<_, usize>::default();
+        for variable in guide::variables() {
+            let place = self.entry(variable.name, Kind::Variable);
+            let variables = &mut self.entries[place].variables;
+            // DM is where a subject's variables come from, and SV where a visit's do.
+            let is_home = variable.guide == Guide::Sdtm
+                && ["DM", "SV"].contains(&variable.dataset)
+                && variables.first().is_none_or(|first| first.dataset != "DM");
+            variables.insert(if is_home { 0 } else { variables.len() }, variable);
+            // A prompt, such as `Date`, makes sense only on its form.
+            if variable.guide != Guide::Cdash {
+                self.add_name(place, variable.label, false);
+            }
+            for list in variable.lists().filter(|_| variable.guide == Guide::Sdtm) {
+                *uses.entry(list).or_default() += 1;
+            }
+        }
+        for list in &mut self.lists {
+            list.uses = uses.get(list.code).copied().unwrap_or_default();
+        }
+    }
+
+    /// How likely a value of a study's data is to be this entry, in no particular unit: a term of a
+    /// short list that many variables take is likelier than a term of a long or a rare list.
+    pub(crate) fn commonness(&self, entry: &Entry) -> usize {
+        let lists = entry.memberships.iter().map(|(list, _)| &self.lists[*list]);
+        lists
+            .map(|list| 10_000 * list.uses / list.terms.len())
+            .max()
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn is_unit(&self, entry: &Entry) -> bool {
+        entry.memberships.iter().any(|(list, _)| {
+            self.lists[*list].name.contains("Unit") && self.lists[*list].value.contains('U')
+        })
+    }
+
+    /// The entries in the code lists with this code, submission value or name, each with its
+    /// submission value. A variable's name stands for the variable's lists.
+    pub(crate) fn members(&self, list: &str) -> Vec<(usize, &'static str)> {
+        let is_named = |known: &List| {
+            [known.code, known.value, known.name]
+                .iter()
+                .any(|name| !name.is_empty() && name.eq_ignore_ascii_case(list))
+        };
+        let variables = self.get(list).map_or(&[][..], |entry| &entry.variables);
+        let is_of_variable = |known: &List| {
+            variables
+                .iter()
+                .flat_map(|variable| variable.lists())
+                .any(|code| code == known.code)
+        };
+        let has_name = self.lists.iter().any(is_named);
+        let lists = (0..self.lists.len()).filter(|list| {
+            if has_name {
+                is_named(&self.lists[*list])
+            } else {
+                is_of_variable(&self.lists[*list])
+            }
+        });
+        lists.flat_map(|list| self.values_in(list)).collect()
+    }
+
+    /// The submission values of the code lists.
+    pub(crate) fn list_names(&self) -> impl Iterator<Item = &'static str> {
+        self.lists.iter().map(|list| list.value)
+    }
+
+    fn values_in(&self, list: usize) -> impl Iterator<Item = (usize, &'static str)> {
+        IndexSet::<_>::from_iter(&self.lists[list].terms)
+            .into_iter()
+            .flat_map(move |term| {
+                let in_list = self.entries[*term]
+                    .memberships
+                    .iter()
+                    .filter(move |(of_list, _)| *of_list == list);
+                in_list.map(|(_, value)| (*term, *value))
+            })
+    }
+
+    pub(crate) fn indexes(&self) -> &[WordIndex<Owner>] {
+        self.indexes.get_or_init(|| {
+            let (first, second) = self.names.split_at(self.names.len() / 2);
+            let mut other = None;
+            // Not on rayon's threads, which may be waiting for just this.
+            let glossary = std::thread::scope(|scope| {
+                scope.spawn(|| other = Some(WordIndex::new(second.iter().copied())));
+                WordIndex::new(first.iter().copied())
+            });
+            [glossary].into_iter().chain(other).collect()
+        })
+    }
+
+    /// An entry's code or name, and the entry.
+    pub(crate) fn at(&self, place: usize) -> (&'static str, &Entry) {
+        (self.entries.keys()[place], &self.entries[place])
+    }
+
+    pub(crate) fn place(&self, key: &str) -> Option<usize> {
+        self.entries.get_index_of(key)
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&Entry> {
+        self.entries.get(key)
+    }
+
+    /// The lists that have an entry, as in `Sex (C66731) of SDTM, SEND: F`.
+    pub(crate) fn lists_with(&self, entry: &Entry) -> Vec<String> {
+        let mut sets = IndexMap::<_, IndexSet<_>>::new();
+        for (list, value) in &entry.memberships {
+            let list = &self.lists[*list];
+            sets.entry((list.code, value))
+                .or_default()
+                .insert((list.name, list.set));
+        }
+        let line = |((code, value), sets): ((&str, &&str), IndexSet<(&str, &str)>)| {
+            let names: IndexSet<_> = sets.iter().map(|(_, set)| *set).collect();
+            format!(
+                "{value} in {} ({code}; {})",
+                sets[0].0,
+                Vec::from_iter(names).join(", ")
+            )
+        };
+        sets.into_iter().map(line).collect()
+    }
+
+    /// The submission values of the first set's list with this code, each with its code.
+    pub(crate) fn terms_of(&self, code: &str) -> Vec<String> {
+        let Some(list) = self.lists.iter().position(|list| list.code == code) else {
+            return Vec::new();
+        };
+        self.values_in(list)
+            .map(|(term, value)| format!("{value} ({})", self.at(term).0))
+            .collect()
+    }
+}
+
+impl Entry {
+    pub(crate) fn is_retired(&self) -> bool {
+        self.names
+            .first()
+            .is_some_and(|name| name.ends_with("[RETIRED]"))
+    }
+
+    pub(crate) fn loinc(&self) -> &[&'static str] {
+        &self.loinc
+    }
+}
+
+impl Kind {
+    pub(crate) fn in_words(self) -> &'static str {
+        match self {
+            Self::Concept => "biomedical concept",
+            Self::Variable => "variable",
+            Self::List => "code list",
+            Self::Term => "controlled term",
+            Self::Property => "property of biomedical concepts",
+        }
+    }
+}

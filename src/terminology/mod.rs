@@ -1,0 +1,228 @@
+//! Code lists: the lists that USDM binds, the built-in releases, and the lists that a user gives.
+
+pub(crate) mod cosmos;
+pub(crate) mod duration;
+mod evs;
+pub(crate) mod fhir;
+pub(crate) mod glossary;
+pub(crate) mod guide;
+pub(crate) mod ncit;
+pub(crate) mod published;
+pub(crate) mod time;
+
+use std::io::Read;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use oxigraph::model::NamedNodeRef;
+use rustc_hash::FxHashMap;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::wording::{quoted, similar};
+use crate::rdf::graph::TermId;
+
+const BINDINGS: &str = include_str!("../../terminology/bindings.tsv");
+const LISTS: &str = include_str!("../../terminology/codelists.tsv");
+
+#[derive(Debug, Default)]
+pub(crate) struct CodeList {
+    pub(crate) code: String,
+    pub(crate) name: String,
+    pub(crate) extensible: bool,
+    pub(crate) release: String,
+    pub(crate) terms: Vec<Term>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Term {
+    pub(crate) code: String,
+    /// The submission value, then the other names.
+    pub(crate) names: Vec<String>,
+    /// The only model that has the term, unless all models have the term.
+    model: &'static str,
+}
+
+#[derive(Default)]
+pub(crate) struct Faults {
+    /// How many lists, or how many datasets, were checked.
+    pub(crate) checked: usize,
+    pub(crate) faults: Vec<Fault>,
+}
+
+/// What is wrong with a study's own list, with one of the list's terms, or with a dataset.
+pub(crate) struct Fault {
+    pub(crate) node: TermId,
+    pub(crate) property: NamedNodeRef<'static>,
+    pub(crate) rule: &'static str,
+    pub(crate) diagnostic: Diagnostic,
+}
+
+/// An attribute that takes its codes from a list.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Binding {
+    pub(crate) class: &'static str,
+    pub(crate) attribute: &'static str,
+    pub(crate) list: &'static str,
+    /// CDISC's id for the rule, or trialgraph's id where CDISC has no rule.
+    pub(crate) rule: &'static str,
+}
+
+pub(crate) const RULE: &str = "terminology";
+pub(crate) const EXTENSION: &str = "extension";
+pub(crate) const UNKNOWN_LIST: &str = "unknown-list";
+
+/// The lists that a user gave, which take precedence over the built-in lists.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Terminology {
+    given: FxHashMap<String, Arc<CodeList>>,
+}
+
+fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
+    table
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(|line| line.split('\t').collect())
+}
+
+pub(crate) fn unpacked(packed: &[u8]) -> String {
+    let mut text = String::with_capacity(packed.len() * 8);
+    // The tests read every built-in table, so this cannot fail in a release.
+    let _ = flate2::read::GzDecoder::new(packed).read_to_string(&mut text);
+    text
+}
+
+/// The parts of a built-in table: each a heading, with the indented lines under it.
+fn sections(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let lines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1);
+    let mut starts = lines
+        .filter(|start| !text[*start..].starts_with(['\t', '#']))
+        .peekable();
+    std::iter::from_fn(move || Some(starts.next()?..*starts.peek()?))
+}
+
+pub(crate) fn bindings(model: &str) -> Vec<Binding> {
+    let binding = |row: Vec<&'static str>| match row[..] {
+        [of, class, attribute, list, rule] if of == model => Some(Binding {
+            class,
+            attribute,
+            list,
+            rule: if rule.is_empty() { RULE } else { rule },
+        }),
+        _ => None,
+    };
+    rows(BINDINGS).filter_map(binding).collect()
+}
+
+fn built_in() -> &'static [CodeList] {
+    static READ: OnceLock<Vec<CodeList>> = OnceLock::new();
+    READ.get_or_init(|| {
+        let mut lists: Vec<CodeList> = Vec::new();
+        for row in rows(LISTS) {
+            match (&row[..], lists.last_mut()) {
+                (["", code, model, names @ ..], Some(list)) => {
+                    list.terms.push(Term {
+                        code: (*code).to_owned(),
+                        names: names.iter().map(|name| (*name).to_owned()).collect(),
+                        model,
+                    });
+                }
+                ([code, name, extensible, release], _) => {
+                    let [code, name, release] =
+                        [code, name, release].map(|text| (*text).to_owned());
+                    lists.push(CodeList {
+                        code,
+                        name,
+                        extensible: *extensible == "true",
+                        release,
+                        terms: Vec::new(),
+                    });
+                }
+                _ => {}
+            }
+        }
+        lists
+    })
+}
+
+impl Terminology {
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.given.is_empty()
+    }
+
+    pub(crate) fn list(&self, code: &str) -> Option<&CodeList> {
+        self.given
+            .get(code)
+            .map(Arc::as_ref)
+            .or_else(|| built_in().iter().find(|list| list.code == code))
+    }
+
+    /// The same among all that CDISC publishes. `set` is where to look first, such as `SEND`.
+    pub(crate) fn published(&self, code: &str, set: Option<&str>) -> Option<&CodeList> {
+        let given = self.given.get(code).map(Arc::as_ref);
+        given
+            .or_else(|| published::list(code, set))
+            .or_else(|| self.list(code))
+    }
+
+    pub(crate) fn was_given(&self, list: &CodeList) -> bool {
+        self.given.contains_key(&list.code)
+    }
+}
+
+/// The first date such as `2025-03-28` in a text. A release of the terminology is named by its
+/// date.
+pub(crate) fn date_in(text: &str) -> Option<&str> {
+    const FORM: &[u8] = b"0000-00-00";
+    let fits = |(byte, form): (&u8, &u8)| {
+        if *form == b'0' {
+            byte.is_ascii_digit()
+        } else {
+            byte == form
+        }
+    };
+    let mut windows = text.as_bytes().windows(FORM.len());
+    let start = windows.position(|window| window.iter().zip(FORM).all(fits))?;
+    text.get(start..start + FORM.len())
+}
+
+impl Term {
+    /// Its submission value.
+    pub(crate) fn value(&self) -> &str {
+        self.names.first().map_or("", String::as_str)
+    }
+}
+
+impl CodeList {
+    pub(crate) fn terms_for<'a>(
+        &'a self,
+        model: &'a str,
+    ) -> impl Iterator<Item = &'a Term> + Clone {
+        self.terms
+            .iter()
+            .filter(move |term| term.model.is_empty() || term.model == model)
+    }
+
+    /// The term that someone may mean by a name, which may be a synonym or have a slip.
+    pub(crate) fn hint(&self, written: &str, model: &str) -> Option<String> {
+        let mut terms = self.terms_for(model);
+        let names = terms.clone().flat_map(|term| &term.names);
+        let meant = *similar(written, names.map(String::as_str)).first()?;
+        let term = terms.find(|term| term.names.iter().any(|name| name == meant))?;
+        Some(format!(
+            "did you mean {}, with the code {}?",
+            quoted(term.value()),
+            term.code
+        ))
+    }
+
+    /// `the closed list Age Unit (C66781, 2026-03-27)`.
+    pub(crate) fn in_words(&self) -> String {
+        let name = self.name.trim_end_matches(" Value Set Terminology");
+        format!(
+            "the {} list {name} ({}, {})",
+            if self.extensible { "open" } else { "closed" },
+            self.code,
+            self.release
+        )
+    }
+}
