@@ -39,13 +39,13 @@ impl Change {
                 Some(change.node),
             ]);
         }
-        let records = Records::new("Changes", COLUMNS, rows)
-            .with_type("is_white_space", ColumnType::Boolean)
-            .with_summary("Before", old)
-            .with_summary("After", new)
-            .with_summary("Differences", changes.len());
-        (counts.into_iter()).fold(records, |records, (label, count)| {
-            records.with_summary(label, count)
-        })
+        let mut records = Records::new("Changes", COLUMNS, rows);
+        records.summarise("Before", old);
+        records.summarise("After", new);
+        records.summarise("Differences", changes.len());
+        for (label, count) in counts {
+            records.summarise(&label, count);
+        }
+        records.with_type("is_white_space", ColumnType::Boolean)
     }
 }

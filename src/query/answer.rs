@@ -14,7 +14,6 @@ use super::ordering::Ordering;
 use super::value::Value;
 use super::{failed, memory};
 use crate::base::error::{Error, Result};
-use crate::base::table::Table;
 use crate::base::wording::spreadsheet_text;
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, GraphBuilder, Statement};
@@ -63,14 +62,18 @@ pub enum AnswerFormat {
     Rdf(Format),
 }
 
-fn for_people(term: TermRef<'_>) -> String {
-    match term {
-        TermRef::NamedNode(node) => vocabulary::curie(node.as_str()),
-        TermRef::Literal(literal) => literal.language().map_or_else(
-            || literal.value().to_owned(),
-            |tag| format!("{} @{tag}", literal.value()),
-        ),
+fn exactly(value: &Value) -> String {
+    match value.term() {
         TermRef::BlankNode(node) => node.to_string(),
+        _ => value.as_str().to_owned(),
+    }
+}
+
+fn for_people(value: &Value) -> String {
+    match value.language() {
+        Some(tag) => format!("{} @{tag}", value.as_str()),
+        None if value.is_iri() => vocabulary::curie(value.as_str()),
+        None => exactly(value),
     }
 }
 
@@ -102,10 +105,9 @@ impl Answer {
     }
 
     pub(crate) fn collect(results: QueryResults<'_>, most: Option<usize>) -> Result<Self> {
-        let counted = |count: usize| {
-            most.filter(|most| count >= *most).map_or(Ok(()), |most| {
-                Err(exceeded(format!("it has more than {most} rows")))
-            })
+        let counted = |count: usize| match most {
+            Some(most) if count >= most => Err(exceeded(format!("it has more than {most} rows"))),
+            _ => Ok(()),
         };
         Ok(Self::of(match results {
             QueryResults::Boolean(value) => Content::Boolean(value),
@@ -158,9 +160,13 @@ impl Answer {
     /// Keeps CSV as the W3C defines it, for programs that use the SPARQL protocol.
     pub(crate) fn write_exactly(&self, format: AnswerFormat, mut out: impl Write) -> Result<()> {
         match (&self.content, format) {
-            (Content::Rows { columns, rows }, AnswerFormat::Csv) => {
-                write_standard(QueryResultsFormat::Csv, false, columns, rows, &mut out)
-            }
+            (Content::Rows { columns, rows }, AnswerFormat::Csv) => write_standard(
+                QueryResultsFormat::Csv,
+                columns,
+                rows,
+                |text| text.into(),
+                &mut out,
+            ),
             _ => self.write(format, out),
         }
     }
@@ -246,30 +252,28 @@ impl Answer {
     /// The answer as typed rows. A graph has a row for each triple, and a yes or no is one row.
     pub fn records(&self) -> Records {
         if let Content::Boolean(value) = self.content {
-            let row = vec![Some(value.to_string())];
-            return Records::new("Rows", ["answer"], vec![row])
-                .with_type("answer", ColumnType::Boolean);
+            let mut records = Records::with_headings(["answer"]);
+            records.push([value.to_string()]);
+            return records.with_type("answer", ColumnType::Boolean);
         }
         let answer = self.as_rows();
-        let text = |value: &Value| match value.term() {
-            TermRef::BlankNode(node) => node.to_string(),
-            _ => value.as_str().to_owned(),
-        };
-        let cells =
-            |row: &Vec<Option<Value>>| row.iter().map(|value| value.as_ref().map(text)).collect();
-        let mut records = Records::new(
-            "Rows",
-            answer.columns(),
-            answer.rows().iter().map(cells).collect(),
-        );
+        let mut records = answer.shown_as(exactly);
         for (index, name) in answer.columns().into_iter().enumerate() {
             let values = answer.rows().iter().filter_map(|row| row[index].as_ref());
-            records = records.with_type(
-                name,
-                ColumnType::common_to(values.map(|value| (value.as_str(), value.datatype()))),
-            );
+            let typed = values.map(|value| (value.as_str(), value.datatype()));
+            records = records.with_type(name, ColumnType::common_to(typed));
         }
         records
+    }
+
+    fn shown_as(&self, show: fn(&Value) -> String) -> Records {
+        let cells =
+            |row: &Vec<Option<Value>>| row.iter().map(|value| value.as_ref().map(show)).collect();
+        Records::new(
+            "Rows",
+            self.columns(),
+            self.rows().iter().map(cells).collect(),
+        )
     }
 
     /// An ASK's answer.
@@ -311,72 +315,60 @@ impl Answer {
                     .serialize_boolean_to_writer(&mut out, *value)?;
                 writeln!(out)?;
             }
-            (Content::Rows { rows, .. }, AnswerFormat::Table(width)) => {
+            (_, AnswerFormat::Table(width)) => {
                 self.check_room_for_copy()?;
-                let mut table = Table::new(self.columns()).with_width(width);
-                for row in rows {
-                    table.push(row.iter().map(|value| {
-                        value
-                            .as_ref()
-                            .map(|value| for_people(value.term()))
-                            .unwrap_or_default()
-                    }));
-                }
-                write!(out, "{table}")?;
+                out.write_all(self.shown_as(for_people).to_table(width).as_bytes())?;
             }
-            (Content::Rows { columns, rows }, _) => write_standard(
-                standard,
-                format == AnswerFormat::Csv,
-                columns,
-                rows,
-                &mut out,
-            )?,
+            (Content::Rows { columns, rows }, _) => {
+                write_standard(standard, columns, rows, spreadsheet_text, &mut out)?
+            }
         }
         Ok(out.flush()?)
     }
 }
 
+/// Writes one of the W3C's formats. In CSV, each literal's text passes through `guard`.
 fn write_standard(
     format: QueryResultsFormat,
-    for_spreadsheet: bool,
     columns: &[Variable],
     rows: &[Vec<Option<Value>>],
+    guard: fn(&str) -> Cow<'_, str>,
     out: &mut impl Write,
 ) -> Result<()> {
     let is_xml = format == QueryResultsFormat::Xml;
-    for (row, number) in rows.iter().zip(1..).filter(|_| is_xml) {
-        for (column, value) in columns.iter().zip(row) {
-            let text = value.as_ref().map(Value::as_str).unwrap_or_default();
-            refuse_in_xml(text, || format!("{column} of row {number}"))?;
+    if is_xml {
+        for (row, number) in rows.iter().zip(1..) {
+            for (column, value) in columns.iter().zip(row) {
+                let text = value.as_ref().map_or("", Value::as_str);
+                refuse_in_xml(text, || format!("{column} of row {number}"))?;
+            }
         }
     }
+    let writer = KeepReturns {
+        out: &mut *out,
+        active: is_xml,
+    };
     let mut serializer = QueryResultsSerializer::from_format(format)
-        .serialize_solutions_to_writer(
-            KeepReturns {
-                out: &mut *out,
-                active: is_xml,
-            },
-            columns.to_vec(),
-        )?;
+        .serialize_solutions_to_writer(writer, columns.to_vec())?;
     for row in rows {
-        let guarded: Vec<_> = (row.iter().filter(|_| for_spreadsheet))
-            .map(|value| value.as_ref().filter(|value| value.0.is_literal()))
-            .map(|literal| literal.map(|literal| spreadsheet_text(literal.as_str())))
-            .collect();
         let bound = columns
             .iter()
             .zip(row)
-            .enumerate()
-            .filter_map(|(index, (column, value))| {
-                Some(match guarded.get(index) {
-                    Some(Some(text)) => (column, LiteralRef::new_simple_literal(text).into()),
-                    _ => (column, value.as_ref()?.term()),
-                })
-            });
-        serializer.serialize(bound)?;
+            .filter_map(|(column, value)| Some((column, value.as_ref()?)));
+        if format == QueryResultsFormat::Csv {
+            let cells = Vec::from_iter(
+                bound.map(|(column, value)| (column, value.term(), guard(value.as_str()))),
+            );
+            serializer.serialize(cells.iter().map(|(column, term, text)| match term {
+                TermRef::Literal(_) => (*column, LiteralRef::from(&**text).into()),
+                _ => (*column, *term),
+            }))?;
+        } else {
+            serializer.serialize(bound.map(|(column, value)| (column, value.term())))?;
+        }
     }
     serializer.finish()?;
-    if matches!(format, QueryResultsFormat::Json | QueryResultsFormat::Xml) {
+    if is_xml || format == QueryResultsFormat::Json {
         writeln!(out)?;
     }
     Ok(())

@@ -1,11 +1,10 @@
 //! Rows as a web page that needs no network, or as a part of a notebook.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 
 use quick_xml::escape::escape;
 
-use super::Records;
+use super::{Records, texts};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -50,50 +49,46 @@ impl Records {
     }
 
     fn summary(&self) -> String {
-        let line = |(label, value): &(String, String)| {
-            format!("<dt>{}</dt><dd>{}</dd>\n", escape(label), escape(value))
-        };
-        match self.summary.is_empty() {
-            true => String::new(),
-            false => format!(
-                "<dl>\n{}</dl>\n",
-                String::from_iter(self.summary.iter().map(line))
-            ),
+        if self.summary.is_empty() {
+            return String::new();
         }
+        let mut html = "<dl>\n".to_owned();
+        for (label, value) in &self.summary {
+            html += &format!("<dt>{}</dt><dd>{}</dd>\n", escape(label), escape(value));
+        }
+        html + "</dl>\n"
     }
 
     fn filters(&self) -> String {
         let mut html = String::new();
-        let columns = self.columns.iter().map(|(name, _)| name).enumerate();
-        for (index, name) in columns.filter(|(_, name)| FILTERED.contains(&name.as_str())) {
+        for (index, name) in self.headings().enumerate() {
+            if !FILTERED.contains(&name) {
+                continue;
+            }
             let values =
                 BTreeSet::from_iter(self.rows.iter().filter_map(|row| row[index].as_deref()));
             if values.len() > 1 {
-                let option =
-                    |value: &&str| format!("<option value=\"{0}\">{0}</option>", escape(*value));
-                let (name, options) = (escape(name), String::from_iter(values.iter().map(option)));
-                let _ = writeln!(
-                    html,
-                    "<label>{name} <select data-column=\"{index}\"><option value=\"\">all</option>{options}</select></label>"
+                html += &format!(
+                    r#"<label>{name} <select data-column="{index}"><option value="">all</option>"#
                 );
+                for value in values {
+                    html += &format!(r#"<option value="{0}">{0}</option>"#, escape(value));
+                }
+                html += "</select></label>\n";
             }
         }
         html
     }
 
     fn table(&self, most_rows: usize) -> String {
-        let headings = self
-            .columns
-            .iter()
-            .map(|(name, _)| format!("<th>{}</th>", escape(name)));
-        let mut html = format!(
-            "<table>\n<thead><tr>{}</tr></thead>\n<tbody>\n",
-            String::from_iter(headings)
-        );
+        let mut html = "<table>\n<thead><tr>".to_owned();
+        for name in self.headings() {
+            html += &format!("<th>{}</th>", escape(name));
+        }
+        html += "</tr></thead>\n<tbody>\n";
         for row in self.rows.iter().take(most_rows) {
             html += "<tr>";
-            for cell in row {
-                let text = cell.as_deref().unwrap_or_default();
+            for text in texts(row) {
                 let start = if text.len() > LONG_CELL {
                     "<td class=\"long\">"
                 } else {

@@ -41,10 +41,11 @@ impl Records {
     pub(crate) fn sheets(&self) -> Result<Sheets> {
         let mut sheets = Sheets::default();
         if !self.summary.is_empty() {
-            let row =
-                |(label, value): &(String, String)| vec![Some(label.clone()), Some(value.clone())];
-            let rows = self.summary.iter().map(row).collect();
-            sheets.add(&Self::new("Summary", ["what", "value"], rows))?;
+            let mut summary = Self::new("Summary", ["what", "value"], Vec::new());
+            for (label, value) in &self.summary {
+                summary.push([label, value]);
+            }
+            sheets.add(&summary)?;
         }
         sheets.add(self)?;
         Ok(sheets)
@@ -96,33 +97,28 @@ impl Sheets {
         let mut sheet = Worksheet::new();
         sheet.set_name(name)?.set_freeze_panes(1, 0)?;
         let heading = Format::new().set_bold().set_background_color(0xE8EEF4);
-        let [date, time] =
-            ["yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"].map(|code| Format::new().set_num_format(code));
         for (index, (title, column_type)) in records.columns.iter().enumerate() {
             let column = u16::try_from(index).map_err(|_| XlsxError::RowColumnLimitError)?;
             sheet.write_string_with_format(0, column, title, &heading)?;
+            let number_format = match column_type {
+                ColumnType::Date => Format::new().set_num_format("yyyy-mm-dd"),
+                ColumnType::DateTime => Format::new().set_num_format("yyyy-mm-dd hh:mm:ss"),
+                _ => Format::new(),
+            };
             let mut width = title.len() + 4;
             for (row, cells) in (1..).zip(&records.rows[rows.clone()]) {
                 let Some(text) = cells[index].as_deref() else {
                     continue;
                 };
                 width = width.max(text.len() + 2);
-                match for_excel(text, *column_type) {
-                    Some(Scalar::Boolean(value)) => sheet.write_boolean(row, column, value)?,
-                    Some(Scalar::Decimal(number)) => match column_type {
-                        ColumnType::Date => {
-                            sheet.write_number_with_format(row, column, number, &date)?
-                        }
-                        ColumnType::DateTime => {
-                            sheet.write_number_with_format(row, column, number, &time)?
-                        }
-                        _ => sheet.write_number(row, column, number)?,
-                    },
-                    _ => {
-                        let cell = || format!("{name}!{}", utility::row_col_to_cell(row, column));
-                        sheet.write_string(row, column, self.first_part(text, cell))?
-                    }
-                };
+                if let Some(Scalar::Boolean(value)) = column_type.read(text) {
+                    sheet.write_boolean(row, column, value)?;
+                } else if let Some(number) = excel_number(text, *column_type) {
+                    sheet.write_number_with_format(row, column, number, &number_format)?;
+                } else {
+                    let cell = || format!("{name}!{}", utility::row_col_to_cell(row, column));
+                    sheet.write_string(row, column, self.first_part(text, cell))?;
+                }
             }
             sheet.set_column_width(column, width.clamp(COLUMN_WIDTHS.0, COLUMN_WIDTHS.1) as f64)?;
             if records.hidden.contains(title) {
@@ -137,7 +133,7 @@ impl Sheets {
 
     /// As much of a text as its cell holds. The other parts are kept for the sheet of long texts.
     fn first_part(&mut self, text: &str, cell: impl Fn() -> String) -> String {
-        if split(text, CELL_UNITS).1.is_empty() {
+        if text.len() <= CELL_UNITS || split(text, CELL_UNITS).1.is_empty() {
             return text.to_owned();
         }
         let (first, mut rest) = split(text, CELL_UNITS - GOES_ON.len());
@@ -177,14 +173,13 @@ impl Sheets {
 /// The start of a text that has at most this many units of UTF-16, and the rest.
 fn split(text: &str, most: usize) -> (&str, &str) {
     let mut units = 0;
-    let is_beyond = |(_, c): &(usize, char)| {
+    for (offset, c) in text.char_indices() {
         units += c.len_utf16();
-        units > most
-    };
-    let end = (text.len() > most)
-        .then(|| text.char_indices().find(is_beyond))
-        .flatten();
-    text.split_at(end.map_or(text.len(), |(offset, _)| offset))
+        if units > most {
+            return text.split_at(offset);
+        }
+    }
+    (text, "")
 }
 
 /// The digits of a number from the first that is not 0, without the zeros that end a fraction.
@@ -195,11 +190,10 @@ fn significant_digits(number: &str) -> usize {
     digits.trim_start_matches(['+', '-', '0']).len()
 }
 
-/// A boolean, or Excel's number for the value, unless Excel would change the value.
-fn for_excel(text: &str, column_type: ColumnType) -> Option<Scalar<'_>> {
+/// Excel's number for the value, unless Excel would change the value.
+fn excel_number(text: &str, column_type: ColumnType) -> Option<f64> {
     let day = |since_1970: f64| Some(since_1970 + DAY_1970).filter(|day| *day >= FIRST_DAY);
-    Some(Scalar::Decimal(match column_type.read(text)? {
-        boolean @ Scalar::Boolean(_) => return Some(boolean),
+    Some(match column_type.read(text)? {
         Scalar::Integer(number) if number.unsigned_abs() < 10_u64.pow(DIGITS as u32) => {
             number as f64
         }
@@ -212,7 +206,7 @@ fn for_excel(text: &str, column_type: ColumnType) -> Option<Scalar<'_>> {
             day(time as f64 / MICROSECONDS_A_DAY as f64)?
         }
         _ => return None,
-    }))
+    })
 }
 
 #[cfg(test)]

@@ -58,55 +58,38 @@ impl Report {
     /// A row for each finding, with a summary: the verdict, and the count for each rule that is broken.
     pub fn records(&self) -> Records {
         let rows = self.findings.iter().map(Finding::cells).collect();
-        let (counts, mut by_rule) = (self.counts(), BTreeMap::<_, usize>::new());
-        let checked = format!(
-            "{} in {}",
-            counted(counts.nodes, "node"),
-            counted(self.studies, "study")
+        let mut records = Records::new("Findings", COLUMNS.iter().chain(&BASELINE_COLUMNS), rows);
+        let counts = self.counts();
+        records.summarise("Verdict", self.verdict());
+        records.summarise(
+            "Checked",
+            format!(
+                "{} in {}",
+                counted(counts.nodes, "node"),
+                counted(self.studies, "study")
+            ),
         );
-        let mut summary = vec![("Verdict", self.verdict().to_owned()), ("Checked", checked)];
-        let mut files = Vec::from_iter(
-            self.checked
-                .iter()
-                .map(|study| ("File", study.file.clone())),
-        );
-        files.dedup();
-        summary.extend(files);
-        summary.extend(
-            self.unchecked
-                .iter()
-                .map(|reason| ("Not checked", reason.to_string())),
-        );
-        summary.extend(
-            [
-                ("Violations", counts.violations),
-                ("Warnings", counts.warnings),
-            ]
-            .map(|(label, count)| (label, count.to_string())),
-        );
-        summary.extend(
-            self.baseline
-                .map(|counts| ("Against the baseline", counts.to_string())),
-        );
-        summary.push(("Rules", self.rule_totals()));
+        for of_file in self.checked.chunk_by(|a, b| a.file == b.file) {
+            records.summarise("File", &of_file[0].file);
+        }
+        for reason in &self.unchecked {
+            records.summarise("Not checked", reason);
+        }
+        records.summarise("Violations", counts.violations);
+        records.summarise("Warnings", counts.warnings);
+        if let Some(counts) = self.baseline {
+            records.summarise("Against the baseline", counts);
+        }
+        records.summarise("Rules", self.rule_totals());
+        let mut by_rule = BTreeMap::<_, usize>::new();
         for finding in &self.findings {
             *by_rule
-                .entry((finding.severity, finding.rule.as_str()))
+                .entry((finding.severity, &finding.rule))
                 .or_default() += 1;
         }
-        summary.extend(
-            by_rule
-                .into_iter()
-                .map(|((severity, rule), count)| (rule, counted(count, &severity.to_string()))),
-        );
-        let records = Records::new(
-            "Findings",
-            COLUMNS.into_iter().chain(BASELINE_COLUMNS),
-            rows,
-        );
-        let records = records.with_type("line", ColumnType::Integer);
-        (summary.into_iter()).fold(records, |records, (label, value)| {
-            records.with_summary(label, value)
-        })
+        for ((severity, rule), count) in by_rule {
+            records.summarise(rule, counted(count, &severity.to_string()));
+        }
+        records.with_type("line", ColumnType::Integer)
     }
 }

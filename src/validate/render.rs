@@ -11,10 +11,10 @@ use super::records::{BASELINE_COLUMNS, COLUMNS};
 use super::{Finding, Report, RuleStatus};
 use crate::base::error::Result;
 use crate::base::text::{counted, printable};
-use crate::base::wording::spreadsheet_text;
 use crate::rdf::format::Format;
 use crate::rdf::nested::{NestedGraph, text};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::records::{Delimited, Records};
 use crate::shacl::sh;
 
 /// How many findings of each rule the short text shows.
@@ -88,9 +88,7 @@ impl Report {
                 serde_json::to_writer_pretty(&mut out, &json).map_err(std::io::Error::from)?;
                 writeln!(out)?;
             }
-            ReportFormat::Csv => self
-                .csv(&mut out)
-                .map_err(crate::base::error::Error::of_csv_output)?,
+            ReportFormat::Csv => out.write_all(&self.csv()?)?,
             ReportFormat::Sarif => writeln!(out, "{:#}", super::sarif::log(self))?,
             ReportFormat::Turtle => self.w3c(&mut out)?,
             ReportFormat::Html => out.write_all(self.records().to_html_page().as_bytes())?,
@@ -210,21 +208,21 @@ impl Report {
             .join(", ")
     }
 
-    fn csv(&self, out: &mut impl Write) -> csv::Result<()> {
-        let mut table = csv::Writer::from_writer(out);
-        let added = BASELINE_COLUMNS
-            .into_iter()
-            .filter(|_| self.baseline.is_some());
-        let columns = Vec::from_iter(COLUMNS.into_iter().chain(added));
-        table.write_record(&columns)?;
-        for finding in &self.findings {
-            let cells = finding.cells().into_iter().take(columns.len());
-            let guarded = |cell: Option<String>| {
-                spreadsheet_text(&printable(&cell.unwrap_or_default())).into_owned()
-            };
-            table.write_record(cells.map(guarded))?;
+    fn csv(&self) -> Result<Vec<u8>> {
+        let mut headings = COLUMNS.to_vec();
+        if self.baseline.is_some() {
+            headings.extend(BASELINE_COLUMNS);
         }
-        Ok(table.flush()?)
+        let mut records = Records::with_headings(headings);
+        for finding in &self.findings {
+            records.push(
+                finding
+                    .cells()
+                    .iter()
+                    .map(|cell| printable(cell.as_deref().unwrap_or_default())),
+            );
+        }
+        records.to_delimited(Delimited::Csv)
     }
 
     /// By the recommendation, any result, even a warning, makes `sh:conforms` false.

@@ -4,8 +4,6 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
-use indexmap::IndexSet;
-
 use super::baseline::KnownFinding;
 use super::baseline_workbook::{EARLIER, UNREADABLE};
 use super::records::{BASELINE_COLUMNS, COLUMNS};
@@ -79,39 +77,37 @@ impl Report {
                 error.with_hint("write the report to another file, with this file as its baseline")
             );
         }
-        let mut left = Vec::from_iter(reviewed.findings.iter().map(Some));
+        let mut records = self.records();
         let added = reviewed.findings.iter().flat_map(KnownFinding::added_cells);
-        let added = IndexSet::<&str>::from_iter(added.map(|(heading, _)| heading.as_str()));
-        let (mut report, mut added_cells) = (self.clone(), Vec::new());
-        for (finding, place) in report
-            .findings
-            .iter_mut()
-            .zip(self.matches(&reviewed.findings))
-        {
-            let known = place.and_then(|place| left[place].take());
-            // The reviewer may have gone on in this workbook since the baseline was made of it.
-            if let Some(explanation) = known.and_then(|known| known.explanation.clone()) {
-                finding.explanation = Some(explanation);
-            }
-            added_cells.push(Vec::from_iter(
-                added.iter().map(|heading| known?.cell(heading)),
-            ));
+        for (heading, _) in added {
+            records.add_column(heading);
         }
-        let headings = Vec::from_iter(
-            COLUMNS
-                .into_iter()
-                .chain(BASELINE_COLUMNS)
-                .chain(added.iter().copied()),
-        );
-        let gone = left
+        let mut gone = Records::new(EARLIER, records.headings(), Vec::new());
+        let mut left = Vec::from_iter(reviewed.findings.iter().map(Some));
+        for (row, place) in self.matches(&reviewed.findings).into_iter().enumerate() {
+            let Some(known) = place.and_then(|place| left[place].take()) else {
+                continue;
+            };
+            // The reviewer may have gone on in this workbook since the baseline was made of it.
+            if let Some(explanation) = &known.explanation {
+                records.set(row, "Explanation", explanation);
+            }
+            for (heading, text) in known.added_cells() {
+                records.set(row, heading, text);
+            }
+        }
+        for known in left
             .into_iter()
             .flatten()
-            .filter(|known| known.is_reviewed());
-        let gone = Vec::from_iter(
-            gone.map(|known| headings.iter().map(|heading| known.cell(heading)).collect()),
-        );
-        let gone = Records::new(EARLIER, headings, gone);
-        let mut sheets = report.records().with_columns(added, added_cells).sheets()?;
+            .filter(|known| known.is_reviewed())
+        {
+            gone.push(
+                records
+                    .headings()
+                    .map(|heading| known.cell(heading).unwrap_or_default()),
+            );
+        }
+        let mut sheets = records.sheets()?;
         let mut notes = Vec::new();
         if gone.row_count() > 0 {
             sheets.add(&gone)?;

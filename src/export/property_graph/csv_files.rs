@@ -1,7 +1,7 @@
 //! A property graph as the files that `neo4j-admin database import` takes.
 //!
 //! The importer tells an empty text from no value by the quotes, which the `csv` crate cannot choose
-//! field by field.
+//! field by field. So each value gets its quotes here.
 
 use std::collections::BTreeMap;
 
@@ -10,10 +10,11 @@ use oxigraph::model::Literal;
 use oxigraph::model::vocab::xsd;
 use rustc_hash::FxHashSet;
 
-use super::{Node, PropertyGraph};
+use super::{PropertyGraph, Vertex};
 use crate::base::error::{Error, Result};
 use crate::rdf::iri::split_name;
 use crate::rdf::vocabulary::{PREFIXES, TG, split};
+use crate::records::{Delimited, Records};
 
 /// The importer cannot escape the delimiter of arrays, so the first of these that no array holds is taken.
 const DELIMITERS: [char; 5] = [';', '|', '¦', '\u{1f}', '\u{1e}'];
@@ -35,92 +36,79 @@ pub(super) fn files(graph: &PropertyGraph) -> Result<Vec<(String, Vec<u8>)>> {
             .or_default()
             .push((id, node, row(node)));
     }
-    let mut taken = FxHashSet::default();
-    let tables = by_class
-        .iter()
-        .map(|(class, nodes)| (class, nodes, columns(nodes.iter().map(|(.., row)| row))));
-    let tables = Vec::from_iter(tables);
-    let is_free = |delimiter: &char| {
-        tables.iter().all(|(_, nodes, columns)| {
-            let arrays = nodes
-                .iter()
-                .flat_map(|(.., row)| row)
-                .filter(|(column, _)| columns[*column].1);
-            arrays
-                .flat_map(|(_, values)| values)
-                .all(|value| !value.value().contains(*delimiter))
-        })
-    };
-    let delimiter = DELIMITERS.into_iter().find(is_free).ok_or_else(|| {
+    let mut tables = Vec::new();
+    let mut free = DELIMITERS.to_vec();
+    for (class, nodes) in &by_class {
+        let cells = || nodes.iter().flat_map(|(.., row)| row);
+        let columns = columns(cells());
+        for (_, values) in cells().filter(|(column, _)| columns[*column].1) {
+            free.retain(|delimiter| {
+                values
+                    .iter()
+                    .all(|value| !value.value().contains(*delimiter))
+            });
+        }
+        tables.push((class, nodes, columns));
+    }
+    let delimiter = *free.first().ok_or_else(|| {
         Error::input(
             "the studies' lists hold every character that could separate an array's values",
         )
     })?;
-    let (mut files, mut arguments) = (Vec::new(), String::new());
-    for (class, nodes, columns) in &tables {
-        let mut text = "iri:ID,:LABEL".to_owned();
-        let mut headings = FxHashSet::default();
-        for ((property, language), (kind, is_array)) in columns {
-            let name = language.map_or(names[*property].clone(), |language| {
-                format!("{}_{}", names[*property], word(language))
-            });
-            text += &format!(
-                ",{}:{kind}{}",
-                distinct(name, &mut headings),
-                if *is_array { "[]" } else { "" }
-            );
-        }
-        for (id, node, row) in *nodes {
-            let classes = node
-                .classes
-                .iter()
-                .map(|class| graph.terms[*class].as_str());
-            text += &format!(
-                "\n{},{}",
-                quoted([id.as_str()], delimiter),
-                quoted(labels(classes), delimiter)
-            );
-            for column in columns.keys() {
-                text.push(',');
-                text.extend(
-                    row.get(column)
-                        .map(|values| quoted(values.iter().map(|value| value.value()), delimiter)),
-                );
+    let (mut files, mut arguments, mut taken) = (Vec::new(), String::new(), FxHashSet::default());
+    for (class, nodes, columns) in tables {
+        let (mut records, mut headings) = (
+            Records::with_headings(["iri:ID", ":LABEL"]),
+            FxHashSet::default(),
+        );
+        for ((property, language), (kind, is_array)) in &columns {
+            let mut name = names[*property].clone();
+            if let Some(language) = language {
+                name += &format!("_{}", word(language));
             }
+            let brackets = if *is_array { "[]" } else { "" };
+            records.add_column(&format!(
+                "{}:{kind}{brackets}",
+                distinct(&name, &mut headings)
+            ));
+        }
+        for (id, node, row) in nodes {
+            let mut cells = vec![
+                quoted([id], delimiter),
+                quoted(labels(graph, node), delimiter),
+            ];
+            for column in columns.keys() {
+                let values = row
+                    .get(column)
+                    .map(|values| values.iter().map(|value| value.value()));
+                cells.push(values.map_or(String::new(), |values| quoted(values, delimiter)));
+            }
+            records.push(cells);
         }
         let name = class.map_or(UNTYPED.to_owned(), |class| prefixed(class));
-        let name = format!("nodes-{}.csv", distinct(name, &mut taken));
+        let name = format!("nodes-{}.csv", distinct(&name, &mut taken));
         arguments += &format!("--nodes={name}\n");
-        files.push((name, text + "\n"));
+        files.push((name, records.to_delimited(Delimited::Prequoted)?));
     }
-    files.push(("relationships.csv".to_owned(), relationships(graph, &names)));
+    let ids = Vec::from_iter(graph.nodes.keys().map(|id| quoted([id], delimiter)));
+    let mut records = Records::with_headings([":START_ID", ":END_ID", ":TYPE", "position:long"]);
+    for ([start, property, end], position) in &graph.relationships {
+        let position = position.map_or(String::new(), |position| position.to_string());
+        records.push([&ids[*start], &ids[*end], &names[*property], &position]);
+    }
+    files.push((
+        "relationships.csv".to_owned(),
+        records.to_delimited(Delimited::Prequoted)?,
+    ));
     arguments += &format!(
         "--relationships=relationships.csv\n--multiline-fields=true\n--array-delimiter=U+{:04X}\n",
         u32::from(delimiter)
     );
-    files.push(("import.args".to_owned(), arguments));
-    Ok(files
-        .into_iter()
-        .map(|(name, text)| (name, text.into_bytes()))
-        .collect())
+    files.push(("import.args".to_owned(), arguments.into_bytes()));
+    Ok(files)
 }
 
-fn relationships(graph: &PropertyGraph, names: &[String]) -> String {
-    let ids = Vec::from_iter(graph.nodes.keys().map(|id| quoted([id], ',')));
-    let mut text = ":START_ID,:END_ID,:TYPE,position:long\n".to_owned();
-    for ([start, property, end], position) in &graph.relationships {
-        let position = position
-            .map(|position| position.to_string())
-            .unwrap_or_default();
-        text += &format!(
-            "{},{},{},{position}\n",
-            ids[*start], ids[*end], names[*property]
-        );
-    }
-    text
-}
-
-fn row(node: &Node) -> Row<'_> {
+fn row(node: &Vertex) -> Row<'_> {
     let mut row = Row::new();
     for (property, value) in &node.values {
         row.entry((*property, value.language()))
@@ -132,10 +120,10 @@ fn row(node: &Node) -> Row<'_> {
 
 /// Each column's type, and whether any node has several values there.
 fn columns<'a>(
-    rows: impl Iterator<Item = &'a Row<'a>>,
+    cells: impl Iterator<Item = (&'a Column<'a>, &'a IndexSet<&'a Literal>)>,
 ) -> IndexMap<Column<'a>, (&'static str, bool)> {
     let mut columns = IndexMap::new();
-    for (column, values) in rows.flatten() {
+    for (column, values) in cells {
         for value in values {
             let own = kind(value);
             let (kind, is_array) = columns.entry(*column).or_insert((own, false));
@@ -171,22 +159,16 @@ fn kind(value: &Literal) -> &'static str {
 /// For each term, its name as a property or a relationship's type: `label` for a slot of a model,
 /// and `rdfs_label` for a term of another vocabulary.
 fn names(graph: &PropertyGraph) -> Vec<String> {
-    let name = |iri: &String| match graph.slots.contains(iri) && !iri.starts_with(TG) {
-        true => word(split_name(iri).1),
-        false => prefixed(iri),
+    let name = |iri: &String| {
+        let is_slot = graph.slots.contains(iri) && !iri.starts_with(TG);
+        let name = if is_slot {
+            word(split_name(iri).1)
+        } else {
+            prefixed(iri)
+        };
+        if name == "iri" { name + "_" } else { name }
     };
-    graph
-        .terms
-        .iter()
-        .map(name)
-        .map(|name| {
-            if name == "iri" {
-                "iri_".to_owned()
-            } else {
-                name
-            }
-        })
-        .collect()
+    graph.terms.iter().map(name).collect()
 }
 
 fn prefixed(iri: &str) -> String {
@@ -197,15 +179,18 @@ fn prefixed(iri: &str) -> String {
 }
 
 /// Each class's name and prefix, so that `Timing:usdm` is USDM's Timing and not ODM2's.
-fn labels<'a>(classes: impl Iterator<Item = &'a str>) -> IndexSet<String> {
-    let of_class = |iri| {
-        [
-            Some(split_name(iri).1),
-            split(iri, PREFIXES.iter().copied()).map(|(prefix, _)| prefix),
-        ]
-    };
-    let mut labels = IndexSet::from_iter(classes.flat_map(of_class).flatten().map(word));
-    labels.extend(labels.is_empty().then(|| UNTYPED.to_owned()));
+fn labels(graph: &PropertyGraph, node: &Vertex) -> IndexSet<String> {
+    let mut labels = IndexSet::new();
+    for class in &node.classes {
+        let iri = &graph.terms[*class];
+        labels.insert(word(split_name(iri).1));
+        if let Some((prefix, _)) = split(iri, PREFIXES.iter().copied()) {
+            labels.insert(word(prefix));
+        }
+    }
+    if labels.is_empty() {
+        labels.insert(UNTYPED.to_owned());
+    }
     labels
 }
 
@@ -224,13 +209,13 @@ fn word(text: &str) -> String {
 }
 
 /// Some file systems and some engines take names that differ in case alone for the same.
-fn distinct(name: String, taken: &mut FxHashSet<String>) -> String {
-    let numbered = (2..).map(|number| format!("{name}_{number}"));
-    [name.clone()]
-        .into_iter()
-        .chain(numbered)
-        .find(|name| taken.insert(name.to_lowercase()))
-        .unwrap_or_default()
+fn distinct(name: &str, taken: &mut FxHashSet<String>) -> String {
+    let (mut numbered, mut number) = (name.to_owned(), 1);
+    while !taken.insert(numbered.to_lowercase()) {
+        number += 1;
+        numbered = format!("{name}_{number}");
+    }
+    numbered
 }
 
 fn quoted(values: impl IntoIterator<Item = impl AsRef<str>>, delimiter: char) -> String {

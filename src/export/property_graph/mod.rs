@@ -3,6 +3,8 @@
 
 mod csv_files;
 
+use std::borrow::Cow;
+
 use indexmap::{IndexMap, IndexSet};
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, TermRef, TripleRef};
@@ -18,14 +20,14 @@ use crate::rdf::vocabulary::tg;
 use crate::study::{DistinctGraphs, Study};
 
 #[derive(Default)]
-struct Node {
+struct Vertex {
     classes: Vec<usize>,
     values: Vec<(usize, Literal)>,
 }
 
 #[derive(Default)]
 pub(crate) struct PropertyGraph {
-    nodes: IndexMap<String, Node, FxBuildHasher>,
+    nodes: IndexMap<String, Vertex, FxBuildHasher>,
     /// For each start, property and end, the first place of the end in the start's list.
     relationships: IndexMap<[usize; 3], Option<u64>, FxBuildHasher>,
     /// The IRIs of the classes and properties. Nodes and relationships have indexes into this set.
@@ -43,10 +45,9 @@ impl PropertyGraph {
         }
         let profiled = Profiled::new(study, MappingMode::Links, mappings, Profile::Lean)?;
         let labels = profiled.concept_labels();
-        profiled
-            .triples()
-            .chain(labels.iter().map(|label| label.as_ref()))
-            .for_each(|triple| self.insert(triple));
+        for triple in profiled.triples().chain(labels.iter().map(Into::into)) {
+            self.insert(triple);
+        }
         self.add_positions(study);
         let slots = study.model.0.classes.iter().flat_map(|class| &class.slots);
         self.slots
@@ -66,7 +67,7 @@ impl PropertyGraph {
         let id = node_id(term);
         self.nodes
             .get_index_of(&*id)
-            .unwrap_or_else(|| self.nodes.insert_full(id.into_owned(), Node::default()).0)
+            .unwrap_or_else(|| self.nodes.insert_full(id.into_owned(), Vertex::default()).0)
     }
 
     fn term(&mut self, iri: &str) -> usize {
@@ -118,7 +119,7 @@ impl PropertyGraph {
     }
 }
 
-fn node_id(term: TermRef<'_>) -> std::borrow::Cow<'_, str> {
+fn node_id(term: TermRef<'_>) -> Cow<'_, str> {
     match term {
         TermRef::NamedNode(iri) => iri.as_str().into(),
         other => other.to_string().into(),

@@ -14,7 +14,8 @@ use crate::terminology::published;
 const EPOCHS: &str = "C99079";
 const LONGEST_ELEMENT_CODE: usize = 8;
 
-/// A variable's value for each arm, element or epoch.
+/// A variable's value for each arm, element or epoch. By default, that is the label.
+#[derive(Default)]
 struct Names(FxHashMap<TermId, String>);
 
 impl Names {
@@ -25,10 +26,6 @@ impl Names {
             .map(|node| Some((node.id, name(*node)?)))
             .collect::<Option<_>>()?;
         (FxHashSet::from_iter(names.values()).len() == names.len()).then_some(Self(names))
-    }
-
-    fn labels() -> Self {
-        Self(FxHashMap::default())
     }
 
     fn of(&self, node: Node<'_>) -> String {
@@ -50,7 +47,7 @@ impl Names {
             account.note(&format!(
                 "the protocol's descriptions repeat, so {variable} has its labels"
             ));
-            Self::labels()
+            Self::default()
         })
     }
 
@@ -66,7 +63,7 @@ impl Names {
         };
         Self::distinct(elements, |element| fitting(&element.called()))
             .or_else(names)
-            .unwrap_or_else(Self::labels)
+            .unwrap_or_default()
     }
 
     /// The terms of SDTM's code list, if the epochs' types are such terms and tell the epochs apart.
@@ -86,7 +83,7 @@ impl Names {
             Some(_) => account.carry_all(epochs.iter().flat_map(|epoch| epoch.all("type"))),
             None => account.note("EPOCH has the protocol's labels, since the epochs' types are not distinct terms of SDTM's code list"),
         }
-        terms.unwrap_or_else(Self::labels)
+        terms.unwrap_or_default()
     }
 }
 
@@ -180,9 +177,10 @@ fn arms(design: Design<'_>, element_names: &[Names; 2], account: &mut Account) -
                     element_names[0].of(*element),
                     element_names[1].of(*element),
                     String::new(),
-                    ways_out
-                        .filter(|_| place == elements.len())
-                        .map_or(String::new(), |ways| ways.join(". ")),
+                    match ways_out {
+                        Some(ways) if place == elements.len() => ways.join(". "),
+                        _ => String::new(),
+                    },
                     epoch.map_or(String::new(), |epoch| epoch_names.of(epoch)),
                 ]);
             }

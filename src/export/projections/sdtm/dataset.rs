@@ -1,12 +1,13 @@
 //! A dataset's variables, the limits that SDTM sets on them, and its two formats.
 
 use rustc_hash::FxHashSet;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Row;
 use crate::base::error::{Error, Result};
 use crate::base::wording::{quoted, spreadsheet_text};
 use crate::export::projections::account::Account;
+use crate::records::{Delimited, Records};
 
 /// In bytes, as SAS transport files count.
 const LONGEST_TEXT: usize = 200;
@@ -111,26 +112,25 @@ pub(super) static TS: Domain = Domain {
 };
 
 #[derive(Debug)]
-pub(in crate::export::projections) struct Dataset {
+pub(crate) struct DesignDataset {
     domain: &'static Domain,
     /// Without its extension.
-    pub(in crate::export::projections) path: String,
-    columns: Vec<(String, String)>,
-    rows: Vec<Row>,
+    pub(crate) path: String,
+    /// The label of each column of `records`.
+    labels: Vec<String>,
+    records: Records,
 }
 
 /// One row of a dataset.
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a> {
-    dataset: &'a Dataset,
-    row: &'a Row,
+    dataset: &'a DesignDataset,
+    row: usize,
 }
 
 impl<'a> Record<'a> {
     pub(super) fn get(self, variable: &str) -> &'a str {
-        self.dataset
-            .column(variable)
-            .map_or("", |column| &self.row[column])
+        self.dataset.records.text(self.row, variable)
     }
 
     pub(super) fn length(self, variable: &str) -> usize {
@@ -160,197 +160,186 @@ fn pieces(mut text: &str) -> Vec<String> {
     pieces
 }
 
-impl Dataset {
+/// Lets a long TSVAL go on in TSVAL1 and later.
+fn continue_values(columns: &mut Vec<(String, String)>, rows: &mut [Row]) {
+    let Some(column) = columns.iter().position(|(name, _)| name == "TSVAL") else {
+        return;
+    };
+    let all = Vec::from_iter(rows.iter().map(|row| pieces(&row[column])));
+    let most = all.iter().map(Vec::len).max().unwrap_or(1);
+    for (row, mut pieces) in rows.iter_mut().zip(all) {
+        pieces.resize(most, String::new());
+        row.splice(column..=column, pieces);
+    }
+    for number in 1..most {
+        columns.insert(
+            column + number,
+            (
+                format!("TSVAL{number}"),
+                format!("Parameter Value {number}"),
+            ),
+        );
+    }
+}
+
+impl DesignDataset {
     pub(super) fn new(
         domain: &'static Domain,
         folder: &str,
         study: &str,
-        rows: Vec<Row>,
-        account: &mut Account,
+        mut rows: Vec<Row>,
     ) -> Self {
         let first = [
             ("STUDYID", "Study Identifier"),
             ("DOMAIN", "Domain Abbreviation"),
         ];
-        let on_one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
-        let whole = |row: &Row| {
-            [study, domain.name]
-                .into_iter()
-                .chain(row.iter().map(String::as_str))
-                .map(on_one_line)
-                .collect()
-        };
-        let mut dataset = Self {
+        let variables = first.iter().chain(domain.variables);
+        let mut columns =
+            Vec::from_iter(variables.map(|&(name, label)| (name.to_owned(), label.to_owned())));
+        for row in &mut rows {
+            row.splice(..0, [study, domain.name].map(str::to_owned));
+            for text in row {
+                *text = Vec::from_iter(text.split_whitespace()).join(" ");
+            }
+        }
+        continue_values(&mut columns, &mut rows);
+        let (names, labels): (Vec<_>, _) = columns.into_iter().unzip();
+        let mut records = Records::with_headings(names);
+        rows.into_iter().for_each(|row| records.push(row));
+        let path = format!("{folder}{}", domain.name.to_lowercase());
+        Self {
             domain,
-            path: format!("{folder}{}", domain.name.to_lowercase()),
-            columns: first
-                .iter()
-                .chain(domain.variables)
-                .map(|(name, label)| ((*name).to_owned(), (*label).to_owned()))
-                .collect(),
-            rows: rows.iter().map(whole).collect(),
-        };
-        dataset.continue_values();
-        dataset.check(account);
-        dataset
+            path,
+            labels,
+            records,
+        }
     }
 
     pub(super) fn name(&self) -> &'static str {
         self.domain.name
     }
 
-    pub(super) fn records(&self) -> Vec<Record<'_>> {
-        self.rows
-            .iter()
-            .map(|row| Record { dataset: self, row })
-            .collect()
+    pub(super) fn rows(&self) -> impl Iterator<Item = Record<'_>> {
+        (0..self.records.row_count()).map(|row| Record { dataset: self, row })
     }
 
     /// Each cell, and each TSVAL whole, with its continuations.
-    pub(in crate::export::projections) fn values(&self) -> impl Iterator<Item = String> {
-        let pieces = self.column("TSVAL").zip(self.column("TSVALNF"));
-        let whole = move |row: &Row| pieces.map(|(first, end)| row[first..end].join(" "));
-        self.rows
-            .iter()
-            .flat_map(move |row| row.iter().cloned().chain(whole(row)))
-    }
-
-    fn column(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|(column, _)| column == name)
-    }
-
-    /// A long TSVAL goes on in TSVAL1 and later.
-    fn continue_values(&mut self) {
-        let Some(column) = self.column("TSVAL") else {
-            return;
-        };
-        let all: Vec<_> = self.rows.iter().map(|row| pieces(&row[column])).collect();
-        let most = all.iter().map(Vec::len).max().unwrap_or(1);
-        for (row, mut pieces) in self.rows.iter_mut().zip(all) {
-            pieces.resize(most, String::new());
-            row.splice(column..=column, pieces);
+    pub(crate) fn values(&self) -> Vec<String> {
+        let mut values = Vec::new();
+        for row in self.rows() {
+            values.extend(self.records.headings().map(|name| row.get(name).to_owned()));
+            let names = self
+                .records
+                .headings()
+                .filter(|name| name.trim_end_matches(char::is_numeric) == "TSVAL");
+            let pieces = Vec::from_iter(names.map(|name| row.get(name)));
+            if pieces.len() > 1 {
+                values.push(pieces.join(" "));
+            }
         }
-        let more = (1..most).map(|number| {
-            (
-                format!("TSVAL{number}"),
-                format!("Parameter Value {number}"),
-            )
-        });
-        self.columns.splice(column + 1..column + 1, more);
+        values
     }
 
     /// Notes the values that SDTM would not accept. The values stay as the protocol has them.
-    fn check(&self, account: &mut Account) {
-        if self.rows.is_empty() {
-            account.note_on("the protocol gives no rows for", self.domain.name);
+    pub(super) fn check(&self, account: &mut Account) {
+        let (domain, mut seen) = (self.name(), FxHashSet::default());
+        if self.records.row_count() == 0 {
+            account.note_on("the protocol gives no rows for", domain);
         }
-        let key_of = |row: &Row| Record { dataset: self, row }.key();
-        let mut seen = FxHashSet::default();
-        for row in self.rows.iter().filter(|row| !seen.insert(key_of(row))) {
+        for row in self.rows().filter(|row| !seen.insert(row.key())) {
             account.note_on(
-                &format!("{} has more than one row for a key", self.domain.name),
-                &key_of(row),
+                &format!("{domain} has more than one row for a key"),
+                &row.key(),
             );
         }
-        for (column, (name, _)) in self.columns.iter().enumerate() {
-            let full = format!("{}.{name}", self.domain.name);
+        for name in self.records.headings() {
+            let full = format!("{domain}.{name}");
             let longest = if name == "IETESTCD" {
                 LONGEST_TEST_CODE
             } else {
                 LONGEST_TEXT
             };
-            let is_required =
-                REQUIRED.contains(&name.as_str()) || REQUIRED.contains(&full.as_str());
-            for row in &self.rows {
-                let value = &row[column];
-                let is_name = || {
-                    !value.starts_with(|c: char| c.is_ascii_digit())
-                        && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-                };
+            let is_required = REQUIRED.contains(&name) || REQUIRED.contains(&full.as_str());
+            for row in self.rows() {
+                let value = row.get(name);
+                let mut note =
+                    |fault: &str| account.note_on(&format!("{full} {fault}"), &row.key());
+                let is_name = !value.starts_with(|c: char| c.is_ascii_digit())
+                    && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
                 if !value.is_ascii() {
-                    account.note_on(&format!("{full} has characters outside ASCII, which a transport file cannot hold"), &key_of(row));
+                    note("has characters outside ASCII, which a transport file cannot hold");
                 }
-                let fault = match () {
-                    () if value.is_empty() && is_required => "is required, and empty".to_owned(),
-                    () if value.len() > longest => {
-                        format!("is over SDTM's limit of {longest} bytes, and is not cut")
-                    }
-                    () if name == "IETESTCD" && !is_name() => {
-                        "must be letters, digits and _, and not start with a digit".to_owned()
-                    }
-                    () => continue,
-                };
-                account.note_on(&format!("{full} {fault}"), &key_of(row));
+                if value.is_empty() && is_required {
+                    note("is required, and empty");
+                } else if value.len() > longest {
+                    note(&format!(
+                        "is over SDTM's limit of {longest} bytes, and is not cut"
+                    ));
+                } else if name == "IETESTCD" && !is_name {
+                    note("must be letters, digits and _, and not start with a digit");
+                }
             }
         }
     }
 
-    pub(in crate::export::projections) fn csv(&self) -> Result<Vec<u8>> {
-        let mut table = csv::Writer::from_writer(Vec::new());
-        table
-            .write_record(self.columns.iter().map(|(name, _)| name))
-            .map_err(std::io::Error::from)?;
-        for row in &self.rows {
+    pub(crate) fn csv(&self) -> Result<Vec<u8>> {
+        for row in self.rows() {
             // An apostrophe would guard a spreadsheet, but would change the text for SAS.
-            if let Some(column) = row.iter().position(|cell| spreadsheet_text(cell) != *cell) {
+            let is_formula = |name: &&str| spreadsheet_text(row.get(name)) != row.get(name);
+            if let Some(name) = self.records.headings().find(is_formula) {
                 let message = format!(
-                    "{}.{} of {} is {}, which a spreadsheet would run as a formula, so it cannot go into CSV",
-                    self.domain.name,
-                    self.columns[column].0,
-                    Record { dataset: self, row }.key(),
-                    quoted(&row[column])
+                    "{}.{name} of {} is {}, which a spreadsheet would run as a formula, so it cannot go into CSV",
+                    self.name(),
+                    row.key(),
+                    quoted(row.get(name))
                 );
                 return Err(Error::input(message)
                     .with_remedy("formula-in-csv", "write Dataset-JSON, which holds any text"));
             }
-            table.write_record(row).map_err(std::io::Error::from)?;
         }
-        Ok(table
-            .into_inner()
-            .map_err(csv::IntoInnerError::into_error)?)
+        self.records.to_delimited(Delimited::Csv)
     }
 
-    pub(in crate::export::projections) fn json(&self) -> Vec<u8> {
-        let Domain {
-            name: domain,
-            label,
-            keys,
-            ..
-        } = self.domain;
-        let is_number = |column: usize| NUMBERS.contains(&self.columns[column].0.as_str());
-        let column = |(place, (name, label)): (usize, &(String, String))| {
-            let kind = if is_number(place) {
-                "integer"
-            } else {
-                "string"
-            };
-            let mut column = json!({"itemOID": format!("IT.{domain}.{name}"), "name": name, "label": label, "dataType": kind});
-            if !is_number(place) {
+    pub(crate) fn json(&self) -> Vec<u8> {
+        let (domain, mut columns) = (self.name(), Vec::new());
+        let mut rows = vec![Vec::new(); self.records.row_count()];
+        for (name, label) in self.records.headings().zip(&self.labels) {
+            let mut column = json!({"itemOID": format!("IT.{domain}.{name}"), "name": name, "label": label, "dataType": "integer"});
+            let is_number = NUMBERS.contains(&name);
+            if !is_number {
+                column["dataType"] = "string".into();
                 column["length"] = self
-                    .rows
-                    .iter()
-                    .map(|row| row[place].len())
+                    .rows()
+                    .map(|row| row.get(name).len())
                     .fold(1, usize::max)
                     .into();
             }
-            if let Some(key) = ["STUDYID"].iter().chain(*keys).position(|key| key == name) {
+            if let Some(key) = ["STUDYID"]
+                .iter()
+                .chain(self.domain.keys)
+                .position(|key| *key == name)
+            {
                 column["keySequence"] = (key + 1).into();
             }
-            column
-        };
-        let cell = |(place, text): (usize, &String)| match is_number(place) {
-            true => Value::from(text.parse::<i64>().ok()),
-            false => text.as_str().into(),
-        };
+            columns.push(column);
+            for (cells, row) in rows.iter_mut().zip(self.rows()) {
+                let text = row.get(name);
+                cells.push(if is_number {
+                    json!(text.parse::<i64>().ok())
+                } else {
+                    json!(text)
+                });
+            }
+        }
         let dataset = json!({
             "datasetJSONCreationDateTime": NO_TIME,
             "datasetJSONVersion": "1.1.0",
             "itemGroupOID": format!("IG.{domain}"),
-            "records": self.rows.len(),
+            "records": rows.len(),
             "name": domain,
-            "label": label,
-            "columns": Vec::from_iter(self.columns.iter().enumerate().map(column)),
-            "rows": Vec::from_iter(self.rows.iter().map(|row| Value::from_iter(row.iter().enumerate().map(cell)))),
+            "label": self.domain.label,
+            "columns": columns,
+            "rows": rows,
         });
         format!("{dataset}\n").into_bytes()
     }

@@ -2,16 +2,17 @@
 
 mod arms;
 mod dataset;
-mod days;
 mod parameters;
 mod rules;
 mod summary;
 
-pub(super) use dataset::Dataset;
+pub(super) use dataset::DesignDataset as Dataset;
+use dataset::DesignDataset;
 
 use super::account::Account;
 use super::protocol::{Design, criterion_text, distinct, excludes, printed};
 use crate::base::wording::quoted;
+use crate::enrich::usdm::days::StudyDays;
 use crate::enrich::usdm::values::{has_code, in_order};
 use crate::model::node::Node;
 
@@ -32,7 +33,7 @@ fn numbers(identifier: &str) -> Vec<u64> {
 pub(super) fn datasets(
     mut designs: Vec<Design<'_>>,
     account: &mut Account,
-) -> Result<Vec<Dataset>, &'static str> {
+) -> Result<Vec<DesignDataset>, &'static str> {
     let latest = designs
         .iter()
         .copied()
@@ -49,12 +50,9 @@ pub(super) fn datasets(
     let mut all = Vec::new();
     for (design, number) in designs.into_iter().zip(1..) {
         design.carry(account);
-        let folder = if number == 1 {
-            String::new()
-        } else {
-            format!("design-{number}/")
-        };
+        let mut folder = String::new();
         if number > 1 {
+            folder = format!("design-{number}/");
             account.note_on(
                 "a later design's datasets are in a folder of their own",
                 &folder,
@@ -69,12 +67,15 @@ pub(super) fn datasets(
             (&dataset::TI, criteria(design, account)),
             (&dataset::TS, parameters::rows(design, account)),
         ];
-        all.extend(
-            tables.map(|(domain, rows)| Dataset::new(domain, &folder, &study, rows, account)),
-        );
+        for (domain, rows) in tables {
+            let dataset = DesignDataset::new(domain, &folder, &study, rows);
+            dataset.check(account);
+            all.push(dataset);
+        }
     }
-    all.iter()
-        .for_each(|dataset| rules::check(dataset, account));
+    for dataset in &all {
+        rules::check(dataset, account);
+    }
     Ok(all)
 }
 
@@ -120,11 +121,46 @@ fn transition_rules(owner: Node<'_>, account: &mut Account) -> [String; 2] {
     })
 }
 
+/// The days for VISITDY, with notes on how the days were counted.
+fn study_days<'a>(design: Design<'a>, account: &mut Account) -> StudyDays<'a> {
+    let days = design
+        .main_timeline()
+        .map(StudyDays::of)
+        .unwrap_or_default();
+    account.carry_all(days.timings.iter().copied());
+    for instance in &days.after_loops {
+        account.note_on(
+            "no day is known from the first visit after a loop of unknown length, which is",
+            &instance.first("encounterId").unwrap_or(*instance).called(),
+        );
+    }
+    if let Some(first) = &days.first_day {
+        let which = match first.candidates {
+            1 => "the main timeline's anchor".to_owned(),
+            count if first.is_treatment => {
+                format!("the first of {count} anchors that is in a treatment epoch")
+            }
+            count => format!("the first of {count} anchors"),
+        };
+        account.note(&format!(
+            "VISITDY counts {} as day 1: {which}",
+            quoted(&first.instance.called())
+        ));
+    }
+    for instance in &days.conflicts {
+        account.note_on(
+            "two timings give different days, and VISITDY follows only one, for",
+            &instance.called(),
+        );
+    }
+    days
+}
+
 fn visits<'a>(design: Design<'a>, account: &mut Account) -> Vec<Row> {
-    let days = days::of_encounters(design, account);
+    let days = study_days(design, account);
     let encounters = in_order(account.objects(design.node, "encounters", "Encounter"));
     let row = |(encounter, number): (Node<'a>, usize)| {
-        let day = days.get(&encounter.id).map(i64::to_string);
+        let day = days.of_encounter(encounter).map(|day| day.to_string());
         if day.is_none() {
             account.note_on(
                 "the timings give no whole day, so VISITDY is empty for",

@@ -1,8 +1,8 @@
 //! Where each trial summary parameter is in a protocol.
 
-use super::Row;
 use super::rules::COUNTRY_CODES;
 use super::summary::Summary;
+use super::{Row, text};
 use crate::base::wording::quoted;
 use crate::enrich::usdm::values::{Amount, has_code};
 use crate::export::projections::account::Account;
@@ -61,7 +61,7 @@ pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account) -> Vec<Row> {
         .account
         .objects(design.node, "objectives", "Objective")
     {
-        summary.group = objective.text("name").unwrap_or_default().to_owned();
+        summary.group = text(objective, "name");
         summary.aim(objective, &OBJECTIVES);
         objective
             .all("endpoints")
@@ -71,28 +71,17 @@ pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account) -> Vec<Row> {
         summary.intervention(intervention);
     }
     for retention in design.node.all("biospecimenRetentions") {
-        summary.group = summary
-            .account
-            .carry(retention)
-            .text("name")
-            .unwrap_or_default()
-            .to_owned();
-        let is_retained = flag(retention, "isRetained") == Ok(Some(true));
+        summary.group = text(summary.account.carry(retention), "name");
         summary.flag("BRIND", flag(retention, "isRetained"));
-        summary.flag(
-            "BRDNAIND",
-            flag(retention, "includesDNA").map(|flag| flag.filter(|_| is_retained)),
-        );
+        let includes_dna = flag(retention, "includesDNA");
+        if includes_dna.is_err() || flag(retention, "isRetained") == Ok(Some(true)) {
+            summary.flag("BRDNAIND", includes_dna);
+        }
         summary.text("RTSPCDES", retention.text("description"));
     }
     for role in design.roles() {
         for person in role.all("assignedPersons") {
-            summary.group = summary
-                .account
-                .carry(person)
-                .text("name")
-                .unwrap_or_default()
-                .to_owned();
+            summary.group = text(summary.account.carry(person), "name");
             summary.text(
                 "CONNAME",
                 person
@@ -155,20 +144,22 @@ impl<'a> Summary<'_> {
         let has_committee = roles
             .iter()
             .any(|role| has_code(*role, "code", &["C142578"]));
-        self.flag("DMCIND", Ok(has_committee.then_some(true)));
+        if has_committee {
+            self.flag("DMCIND", Ok(Some(true)));
+        }
         let types = design.version.at("referenceIdentifiers/type/decode");
         let has_plan = types.iter().any(|kind| {
             kind.as_str()
                 .eq_ignore_ascii_case("Pediatric Investigation Plan")
         });
-        self.flag("PIPIND", Ok(has_plan.then_some(true)));
+        if has_plan {
+            self.flag("PIPIND", Ok(Some(true)));
+        }
         for site in design.sites() {
             let code = site.text("country/code").unwrap_or_default();
-            self.account.carry_all(
-                site.all("country")
-                    .chain([site])
-                    .filter(|_| !code.is_empty()),
-            );
+            if !code.is_empty() {
+                self.account.carry_all(site.all("country").chain([site]));
+            }
             let system = site.text("country/codeSystem").unwrap_or_default();
             let is_alpha_3 = system.contains("3166")
                 && code.len() == 3
@@ -192,32 +183,22 @@ impl<'a> Summary<'_> {
                 .at("studyType/code")
                 .iter()
                 .any(|code| code.as_str() == OBSERVATIONAL);
-        let paths: &[_] = match is_observational {
-            true => &[
-                ("OBSMODEL", "model"),
-                ("OBSTIMP", "timePerspective"),
-                ("OBSTSMM", "samplingMethod"),
-            ],
-            false => &[
-                ("INTMODEL", "model|interventionModel"),
-                ("TINDTP", "intentTypes|trialIntentTypes"),
-                ("TTYPE", "subTypes|trialTypes"),
-            ],
-        };
-        let common = [
-            ("STYPE", "studyType"),
-            ("TPHASE", "studyPhase"),
-            ("TBLIND", "blindingSchema"),
-            ("THERAREA", "therapeuticAreas"),
-        ];
-        for (parameter, path) in common.iter().chain(paths) {
-            self.codes(parameter, design.at(path));
+        self.codes("STYPE", design.at("studyType"));
+        self.codes("TPHASE", design.at("studyPhase"));
+        self.codes("TBLIND", design.at("blindingSchema"));
+        self.codes("THERAREA", design.at("therapeuticAreas"));
+        // The description counts as read for any design.
+        let description = node.text("population/description");
+        if is_observational {
+            self.codes("OBSMODEL", design.at("model"));
+            self.codes("OBSTIMP", design.at("timePerspective"));
+            self.codes("OBSTSMM", design.at("samplingMethod"));
+            self.text("OBSTPOPD", description);
+        } else {
+            self.codes("INTMODEL", design.at("model|interventionModel"));
+            self.codes("TINDTP", design.at("intentTypes|trialIntentTypes"));
+            self.codes("TTYPE", design.at("subTypes|trialTypes"));
         }
-        self.text(
-            "OBSTPOPD",
-            node.text("population/description")
-                .filter(|_| is_observational),
-        );
         self.indicators(node);
         for (parameter, path) in [("NARMS", "arms"), ("NCOHORT", "population/cohorts")] {
             let count = node.at(path).len();
@@ -254,16 +235,13 @@ impl<'a> Summary<'_> {
                         .text("decode")
                         .is_some_and(|decode| decode.to_lowercase().starts_with(word))
             };
-            let holds = characteristics
-                .iter()
-                .find(sets_it)
-                .map(|code| self.account.carry(*code))
-                .is_some();
-            let is_denied = !holds && parameter == "ADAPT" && !characteristics.is_empty();
-            if is_denied {
+            if let Some(code) = characteristics.iter().find(sets_it) {
+                self.account.carry(*code);
+                self.flag(parameter, Ok(Some(true)));
+            } else if parameter == "ADAPT" && !characteristics.is_empty() {
                 self.account.note("ADAPT is N, because the design's characteristics do not include an adaptive design");
+                self.flag(parameter, Ok(Some(false)));
             }
-            self.flag(parameter, Ok((holds || is_denied).then_some(holds)));
         }
     }
 
@@ -279,7 +257,9 @@ impl<'a> Summary<'_> {
             )),
             other => other,
         };
-        self.account.carry_all(length.is_ok().then_some(duration));
+        if length.is_ok() {
+            self.account.carry(duration);
+        }
         self.duration(parameter, length);
     }
 

@@ -3,9 +3,9 @@
 //! Only the rules that some protocol can make our output break are here. `tests/peers/test_sdtm.py`
 //! runs all of CDISC's rules as CDISC published them, and compares the results.
 
-use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dataset::{Dataset, Record};
+use super::dataset::{DesignDataset, Record};
 use crate::export::projections::account::Account;
 use crate::terminology::time::duration_parts;
 use crate::terminology::{date_in, ncit};
@@ -22,7 +22,7 @@ const NULL_FLAVORS: &str = "NI|No information|INV|Invalid|OTH|Other|PINF|Positiv
 
 enum Check {
     /// Each record for which the function gives true fails.
-    Record(fn(Record<'_>) -> bool),
+    Each(fn(Record<'_>) -> bool),
     /// The same, for the records of these parameters of TS.
     Parameter(&'static [&'static str], fn(Record<'_>) -> bool),
     /// Each value of one variable goes with only one value of the other. Empty values do not count.
@@ -33,16 +33,16 @@ enum Check {
     Whole(fn(&[Record<'_>]) -> bool),
 }
 
-use Check::{OneToOne, Parameter, Unique, Whole};
+use Check::{Each, OneToOne, Parameter, Unique, Whole};
 
 /// Each rule's number after `CORE-`, its dataset, what is wrong, and the check.
 #[rustfmt::skip]
 const RULES: &[(u32, &str, &str, Check)] = &[
-    (10, "TA", "TA.ARMCD is over SDTM's limit of 20 characters, and is not cut", Check::Record(|row| row.length("ARMCD") > 20)),
-    (27, "TE", "an element has neither an end rule nor a duration", Check::Record(|row| row.get("TEENRL").is_empty())),
-    (115, "TA", "ARM is a term that is reserved for subjects without an arm", Check::Record(|row| RESERVED_ARMS.iter().any(|arm| arm.eq_ignore_ascii_case(row.get("ARM"))))),
+    (10, "TA", "TA.ARMCD is over SDTM's limit of 20 characters, and is not cut", Each(|row| row.length("ARMCD") > 20)),
+    (27, "TE", "an element has neither an end rule nor a duration", Each(|row| row.get("TEENRL").is_empty())),
+    (115, "TA", "ARM is a term that is reserved for subjects without an arm", Each(|row| RESERVED_ARMS.iter().any(|arm| arm.eq_ignore_ascii_case(row.get("ARM"))))),
     (132, "TE", "ETCD and ELEMENT are not one to one", OneToOne("ETCD", "ELEMENT")),
-    (143, "TE", "TE.ETCD is over SDTM's limit of 8 characters, and is not cut", Check::Record(|row| row.length("ETCD") > 8)),
+    (143, "TE", "TE.ETCD is over SDTM's limit of 8 characters, and is not cut", Each(|row| row.length("ETCD") > 8)),
     (144, "TA", "TAETORD repeats within an ARM", Unique(&["ARM", "TAETORD"])),
     (145, "TI", "IETESTCD repeats", Unique(&["IETESTCD", "TIVERS"])),
     (152, "TS", "TSVAL and TSVALCD are not one to one", OneToOne("TSVAL", "TSVALCD")),
@@ -51,7 +51,7 @@ const RULES: &[(u32, &str, &str, Check)] = &[
     (338, "TS", "the number of subjects is not a whole number", Parameter(&["ACTSUB"], is_no_count)),
     (339, "TS", "the country is not coded in ISO 3166-1 alpha-3", Parameter(&["FCNTRY"], |row| row.get("TSVCDREF") != COUNTRY_CODES)),
     (340, "TS", "the planned number of subjects is not a whole number", Parameter(&["PLANSUB"], is_no_count)),
-    (371, "TA", "ARM is a reserved term", Check::Record(|row| RESERVED_ARMS.contains(&row.get("ARM")))),
+    (371, "TA", "ARM is a reserved term", Each(|row| RESERVED_ARMS.contains(&row.get("ARM")))),
     (467, "TS", "the stop rule is empty", Parameter(&["STOPRULE"], is_empty)),
     (468, "TS", "an interventional study has no treatment", Parameter(&["TRT"], is_empty)),
     (469, "TS", "an interventional study has no model", Parameter(&["INTMODEL"], is_empty)),
@@ -71,10 +71,10 @@ const RULES: &[(u32, &str, &str, Check)] = &[
     (735, "TS", "the treatment is not coded in UNII", Parameter(&["TRT", "COMPTRT", "CURTRT"], |row| row.get("TSVCDREF") != "UNII")),
     (742, "TS", "a study of healthy subjects has no INDIC with TSVALNF NA", Whole(|rows| of_parameter(rows, "HLTSUBJI").any(|row| row.get("TSVAL") == "Y"))),
     (743, "TI", "IETEST and IETESTCD are not one to one", OneToOne("IETEST", "IETESTCD")),
-    (761, "TS", "the version of CDISC's terminology is not a date", Check::Record(|row| row.get("TSVCDREF") == "CDISC" && date_in(row.get("TSVCDVER")).is_none())),
-    (785, "TI", "a criterion has a subcategory but no category", Check::Record(|row| !row.get("IESCAT").is_empty() && row.get("IECAT").is_empty())),
-    (787, "TS", "TSVAL is a null flavor", Check::Record(|row| NULL_FLAVORS.split('|').any(|flavor| flavor.eq_ignore_ascii_case(row.get("TSVAL"))))),
-    (1080, "TS", "TSVALCD is not a code of CDISC's terminology", Check::Record(|row| row.get("TSVCDREF").starts_with("CDISC") && ncit::name(row.get("TSVALCD")).is_none())),
+    (761, "TS", "the version of CDISC's terminology is not a date", Each(|row| row.get("TSVCDREF") == "CDISC" && date_in(row.get("TSVCDVER")).is_none())),
+    (785, "TI", "a criterion has a subcategory but no category", Each(|row| !row.get("IESCAT").is_empty() && row.get("IECAT").is_empty())),
+    (787, "TS", "TSVAL is a null flavor", Each(|row| NULL_FLAVORS.split('|').any(|flavor| flavor.eq_ignore_ascii_case(row.get("TSVAL"))))),
+    (1080, "TS", "TSVALCD is not a code of CDISC's terminology", Each(|row| row.get("TSVCDREF").starts_with("CDISC") && ncit::name(row.get("TSVALCD")).is_none())),
 ];
 
 /// TSVCDREF for a country.
@@ -99,24 +99,24 @@ fn of_parameter<'a>(rows: &[Record<'a>], parameter: &str) -> impl Iterator<Item 
 }
 
 /// Gives the account a note for each rule that the dataset breaks.
-pub(super) fn check(dataset: &Dataset, account: &mut Account) {
-    let rows = dataset.records();
+pub(super) fn check(dataset: &DesignDataset, account: &mut Account) {
+    let rows = Vec::from_iter(dataset.rows());
     for (number, _, fault, check) in RULES.iter().filter(|rule| rule.1 == dataset.name()) {
         let note = format!("CORE-{number:06} fails: {fault}");
         let mut failing = rows.clone();
         match check {
-            Check::Record(fails) => failing.retain(|row| fails(*row)),
+            Each(fails) => failing.retain(|row| fails(*row)),
             Parameter(names, fails) => {
                 failing.retain(|row| names.contains(&row.get("TSPARMCD")) && fails(*row))
             }
             Unique(names) => {
-                let mut seen = IndexSet::new();
+                let mut seen = FxHashSet::default();
                 failing.retain(|row| {
                     !seen.insert(Vec::from_iter(names.iter().map(|name| row.get(name))))
                 });
             }
             OneToOne(left, right) => {
-                let (mut rights, mut lefts) = (IndexMap::new(), IndexMap::new());
+                let (mut rights, mut lefts) = (FxHashMap::default(), FxHashMap::default());
                 failing.retain(|row| {
                     let (left, right) = (row.get(left), row.get(right));
                     !left.is_empty()
@@ -132,8 +132,8 @@ pub(super) fn check(dataset: &Dataset, account: &mut Account) {
                 }
             }
         }
-        failing
-            .iter()
-            .for_each(|row| account.note_on(&note, &row.key()));
+        for row in failing {
+            account.note_on(&note, &row.key());
+        }
     }
 }

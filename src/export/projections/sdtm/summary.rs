@@ -65,8 +65,21 @@ fn terminology(code: Node<'_>) -> &str {
         .map_or(written, |(_, name)| name)
 }
 
+/// The value, with the code that stands for it in the protocol.
+fn coded<'a>(value: &'a str, code: Node<'a>) -> [&'a str; 4] {
+    let [own, version] =
+        ["code", "codeSystemVersion"].map(|name| code.text(name).unwrap_or_default());
+    let system = terminology(code);
+    [
+        value,
+        own,
+        system,
+        if system.is_empty() { "" } else { version },
+    ]
+}
+
 /// TSVAL, TSVALCD, TSVCDREF and TSVCDVER.
-pub(super) type Coded = [String; 4];
+type Coded = [String; 4];
 
 pub(super) struct Summary<'s> {
     pub(super) account: &'s mut Account,
@@ -154,18 +167,8 @@ impl<'s> Summary<'s> {
         else {
             return self.text(parameter, Some(name));
         };
-        let [value, version] =
-            ["code", "codeSystemVersion"].map(|name| code.text(name).unwrap_or_default());
-        let system = terminology(self.account.carry(code));
-        self.add(
-            parameter,
-            [
-                name,
-                value,
-                system,
-                if system.is_empty() { "" } else { version },
-            ],
-        );
+        self.account.carry(code);
+        self.add(parameter, coded(name, code));
     }
 
     pub(super) fn flag(&mut self, parameter: &'static str, stated: Stated<bool>) {
@@ -176,8 +179,8 @@ impl<'s> Summary<'s> {
 
     /// A code that the parameter's list lacks stands as the protocol has it.
     pub(super) fn codes(&mut self, parameter: &'static str, codes: Vec<Node<'_>>) {
-        for coded in codes {
-            let code = standard(self.account.carry(coded));
+        for given in codes {
+            let code = standard(self.account.carry(given));
             let concept = self
                 .account
                 .carry(code)
@@ -186,15 +189,12 @@ impl<'s> Summary<'s> {
             if concept.is_some_and(|concept| self.term(parameter, concept)) {
                 continue;
             }
-            let [decode, code_text, version] = ["decode", "code", "codeSystemVersion"]
-                .map(|name| code.text(name).unwrap_or_default());
-            let system = terminology(code);
-            let value = [
-                if decode.is_empty() { code_text } else { decode },
-                code_text,
-                system,
-                if system.is_empty() { "" } else { version },
-            ];
+            let value = coded(
+                code.text("decode")
+                    .or(code.text("code"))
+                    .unwrap_or_default(),
+                code,
+            );
             if LISTS.iter().any(|(listed, _)| *listed == parameter) {
                 self.account.note_on(
                     "SDTM's code list lacks a term, so it stands as the protocol has it",
@@ -218,20 +218,21 @@ impl<'s> Summary<'s> {
     pub(super) fn into_rows(mut self) -> Vec<Row> {
         let is_interventional = (self.rows.iter())
             .any(|(parameter, _, value)| *parameter == "STYPE" && value[0] == "INTERVENTIONAL");
-        let conditional = REQUIRED_IF_INTERVENTIONAL
-            .into_iter()
-            .filter(|_| is_interventional);
+        let conditional: &[_] = if is_interventional {
+            &REQUIRED_IF_INTERVENTIONAL
+        } else {
+            &[]
+        };
         let mut lacking = Vec::new();
-        for parameter in REQUIRED.into_iter().chain(conditional).chain(NOT_IN_USDM) {
+        for parameter in [&REQUIRED[..], conditional, &NOT_IN_USDM].concat() {
             if self.rows.iter().any(|(given, ..)| *given == parameter) {
                 continue;
             }
             self.rows
                 .insert((parameter, String::new(), Coded::default()));
-            lacking.extend(
-                (!self.unusable.contains(parameter) && !NOT_IN_USDM.contains(&parameter))
-                    .then_some(parameter),
-            );
+            if !self.unusable.contains(parameter) && !NOT_IN_USDM.contains(&parameter) {
+                lacking.push(parameter);
+            }
         }
         if !lacking.is_empty() {
             self.account.note(&format!(
