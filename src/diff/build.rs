@@ -1,10 +1,10 @@
 //! From a study's graph to its tree.
 
-use oxigraph::model::vocab::rdf;
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::comparison::{IDS, POSITIONS, VALUES, slot};
-use super::tree::{Node, NodeId, Template, Tree, Value};
+use super::tree::{NodeId, Template, Thing, Tree, Value};
 use crate::enrich::usdm::templates::{Reference, Templates};
 use crate::mappings::targets::equivalent_properties;
 use crate::model::{Schema, Slot};
@@ -14,37 +14,36 @@ use crate::rdf::vocabulary::{KEY, TG, tg};
 use crate::study::Study;
 use crate::syntax::markup::pieces;
 
+/// Ids, which producers renumber.
+const IDS: [&str; 4] = ["id", "OID", "fileOID", "studyOID"];
+/// Objects that are one value to a person.
+const VALUES: [&str; 5] = ["Code", "AliasCode", "Quantity", "Range", "Coding"];
+/// Attributes of XML that only say an order, which is compared as a whole.
+const POSITIONS: [&str; 2] = ["OrderNumber", "KeySequence"];
 const DEEPEST: usize = 200;
 /// Holds the nodes that nothing else does.
 const STRAYS: &str = "other";
 
 pub(super) fn tree(study: &Study) -> Tree {
-    let graph = &study.graph;
+    let (graph, mut tree) = (&study.graph, Tree::default());
     let document = graph.id(&study.iri);
-    let others = graph
-        .subjects()
-        .iter()
-        .copied()
-        .filter(|node| Some(*node) != document);
-    let is_entry = |node: &TermId| {
-        graph.type_ids(*node).next().is_none() && graph.object(*node, tg::PROPERTY).is_some()
-    };
-    let subjects: Vec<_> = document
-        .into_iter()
-        .chain(others.filter(|node| !is_entry(node)))
-        .collect();
-    let first = usize::from(document.is_none());
-    let builder = Builder::new(study, subjects.iter().copied().zip(first..).collect());
-    let nodes = subjects.into_iter().map(|subject| builder.node(subject));
-    let mut tree = Tree {
-        nodes: document
-            .is_none()
-            .then(Node::default)
-            .into_iter()
-            .chain(nodes)
-            .collect(),
-        ..Tree::default()
-    };
+    if document.is_none() {
+        tree.nodes.push(Thing::default());
+    }
+    let mut subjects = Vec::from_iter(document);
+    for &node in graph.subjects() {
+        let is_entry =
+            graph.type_ids(node).next().is_none() && graph.object(node, tg::PROPERTY).is_some();
+        if !is_entry && Some(node) != document {
+            subjects.push(node);
+        }
+    }
+    let builder = Builder::new(
+        study,
+        subjects.iter().copied().zip(tree.nodes.len()..).collect(),
+    );
+    tree.nodes
+        .extend(subjects.into_iter().map(|subject| builder.node(subject)));
 
     let mut open = vec![false; tree.nodes.len()];
     tree.settle(0, &mut open, 0);
@@ -94,8 +93,24 @@ impl<'a> Builder<'a> {
             .chain(&templates.parameters)
             .copied()
             .collect();
-        let (by_id, held) = Default::default();
-        let mut builder = Self {
+        let (mut by_id, mut held) = (FxHashMap::default(), FxHashSet::default());
+        for &subject in graph.subjects() {
+            let Some(&node) = index.get(&subject) else {
+                continue;
+            };
+            let class = schema.class_of(graph, subject);
+            for statement in graph.about(subject) {
+                let property = graph.text(statement.predicate);
+                let slot = class.and_then(|class| schema[class].slot_with_iri(property));
+                let is_named_id = || ["id", "OID"].contains(&split_name(property).1);
+                if slot.map_or_else(is_named_id, |slot| slot.is_identifier) {
+                    by_id.entry(graph.text(statement.object)).or_insert(node);
+                } else if slot.is_some_and(|slot| slot.inlined) {
+                    held.insert(statement.object);
+                }
+            }
+        }
+        Self {
             graph,
             graph_iri: study.graph_iri(),
             schema,
@@ -104,98 +119,70 @@ impl<'a> Builder<'a> {
             index,
             by_id,
             held,
-        };
-        let classed = graph.subjects().iter().flat_map(|subject| {
-            let class = schema.class_of(graph, *subject).map(|class| &schema[class]);
-            graph
-                .about(*subject)
-                .iter()
-                .map(move |statement| (class, statement))
-        });
-        for (class, statement) in classed {
-            let Some(&node) = builder.index.get(&statement.subject) else {
-                continue;
-            };
-            let slot = class.and_then(|class| class.slot_with_iri(graph.text(statement.predicate)));
-            let is_named_id =
-                || ["id", "OID"].contains(&split_name(graph.text(statement.predicate)).1);
-            if slot.map_or_else(is_named_id, |slot| slot.is_identifier) {
-                builder
-                    .by_id
-                    .entry(graph.text(statement.object))
-                    .or_insert(node);
-            } else if slot.is_some_and(|slot| slot.inlined) {
-                builder.held.insert(statement.object);
-            }
         }
-        builder
     }
 
-    fn node(&self, subject: TermId) -> Node {
+    fn node(&self, subject: TermId) -> Thing {
         let graph = self.graph;
-        let mut node = Node {
-            class: graph
-                .types(subject)
-                .next()
-                .map_or("", |class| split_name(class).1)
+        let mut node = Thing {
+            class: split_name(graph.types(subject).next().unwrap_or_default())
+                .1
                 .to_owned(),
             iri: graph.text(subject).to_owned(),
-            ordinal: graph
-                .object(subject, tg::ORDINAL)
-                .and_then(|ordinal| graph.text(ordinal).parse().ok()),
-            ..Node::default()
+            ordinal: self.number(subject, tg::ORDINAL),
+            ..Thing::default()
         };
         // To a person, what an XML element has beyond the model is part of the same thing.
         for part in [subject].into_iter().chain(graph.objects(subject, tg::XML)) {
-            let class = self
-                .schema
-                .class_of(graph, part)
-                .map(|class| &self.schema[class]);
+            let class = self.schema.class_of(graph, part);
             for (property, object) in self.values_in_order(part) {
-                let Some(key) = key(graph.text(property)) else {
-                    continue;
-                };
-                let slot = class.and_then(|class| class.slot_with_iri(graph.text(property)));
+                let property = graph.text(property);
+                let Some(key) = key(property) else { continue };
+                let slot = class.and_then(|class| self.schema[class].slot_with_iri(property));
                 if IDS.contains(&key.as_str()) && graph.term(object).is_literal()
                     || slot.is_some_and(|slot| slot.is_identifier)
                 {
                     node.id.get_or_insert_with(|| graph.text(object).to_owned());
-                } else if key == slot::DECODE_ELEMENT && self.repeats_decode(subject, object) {
+                } else if key == "Decode" && self.repeats_decode(subject, object) {
                     continue;
                 } else if let Some(value) = self.value(part, property, &key, slot, object) {
-                    node.attributes.entry(key).or_default().push(value);
+                    node.add(key, value);
                 }
             }
         }
         node
     }
 
+    fn number(&self, node: TermId, property: NamedNodeRef<'_>) -> Option<usize> {
+        self.graph
+            .text(self.graph.object(node, property)?)
+            .parse()
+            .ok()
+    }
+
     /// The text of an XML element that says only that the text is English, which is also what no language means.
     fn english_text(&self, element: TermId) -> Option<TermId> {
         let graph = self.graph;
-        // Such an element has just three triples: a type, a language and a text.
-        let about = Some(graph.about(element)).filter(|about| about.len() == 3)?;
+        let about = graph.about(element);
         let is_english = |said: &Statement| {
             graph.text(said.object) == "en" && graph.text(said.predicate).ends_with("#lang")
         };
-        graph
-            .object(element, tg::TEXT)
-            .filter(|_| about.iter().any(is_english))
+        // Such an element has just three triples: a type, a language and a text.
+        if about.len() != 3 || !about.iter().any(is_english) {
+            return None;
+        }
+        graph.object(element, tg::TEXT)
     }
 
     /// Whether what is left of a Decode element says just what the term's decode says.
     fn repeats_decode(&self, term: TermId, element: TermId) -> bool {
         let graph = self.graph;
-        let mut parts = self
-            .values_in_order(element)
-            .into_iter()
-            .filter(|(property, _)| key(graph.text(*property)).is_some());
-        let only = parts
-            .next()
-            .filter(|_| parts.next().is_none())
-            .and_then(|(_, text)| self.english_text(text));
+        let mut parts = self.values_in_order(element);
+        parts.retain(|(property, _)| key(graph.text(*property)).is_some());
+        let [(_, only)] = parts[..] else { return false };
+        let text = self.english_text(only);
         let is_decode = |said: &Statement| {
-            Some(said.object) == only && split_name(graph.text(said.predicate)).1 == slot::DECODE
+            Some(said.object) == text && split_name(graph.text(said.predicate)).1 == "decode"
         };
         graph.about(term).iter().any(is_decode)
     }
@@ -204,49 +191,40 @@ impl<'a> Builder<'a> {
     /// triples alone lack.
     fn values_in_order(&self, subject: TermId) -> Vec<(TermId, TermId)> {
         let graph = self.graph;
-        let mut listed: FxHashMap<TermId, Vec<(Option<usize>, TermId)>> = FxHashMap::default();
+        let (mut listed, mut covered) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
         for entry in graph.objects(subject, tg::ENTRY) {
-            let position = graph
-                .object(entry, tg::POSITION)
-                .and_then(|position| graph.text(position).parse().ok());
-            if let Some((property, value)) = graph
-                .object(entry, tg::PROPERTY)
-                .zip(graph.object(entry, tg::VALUE))
+            if let Some(property) = graph.object(entry, tg::PROPERTY)
+                && let Some(value) = graph.object(entry, tg::VALUE)
                 && graph.place([subject, property, value]).is_some()
             {
-                listed.entry(property).or_default().push((position, value));
+                listed
+                    .entry(property)
+                    .or_default()
+                    .push((self.number(entry, tg::POSITION), value));
+                covered.insert((property, value));
             }
         }
-        let covered: FxHashSet<_> = listed
-            .iter()
-            .flat_map(|(property, values)| values.iter().map(|(_, value)| (*property, *value)))
-            .collect();
-        let slots = self
-            .schema
-            .class_of(graph, subject)
-            .map_or(&[][..], |class| &self.schema[class].slots);
-        let equivalents: Vec<_> = slots
-            .iter()
-            .flat_map(|slot| equivalent_properties(slot))
-            .filter_map(|equivalent| graph.id(equivalent))
-            .collect();
+        let class = self.schema.class_of(graph, subject);
+        let slots = class.iter().flat_map(|class| &self.schema[*class].slots);
+        let equivalents = Vec::from_iter(
+            slots
+                .flat_map(|slot| equivalent_properties(slot))
+                .filter_map(|iri| graph.id(iri)),
+        );
         let mut values = Vec::new();
-        for statement in graph
-            .about(subject)
-            .iter()
-            .filter(|statement| !equivalents.contains(&statement.predicate))
+        for &Statement {
+            predicate, object, ..
+        } in graph.about(subject)
         {
-            let mut entries = listed.remove(&statement.predicate).unwrap_or_default();
+            if equivalents.contains(&predicate) {
+                continue;
+            }
+            let mut entries = listed.remove(&predicate).unwrap_or_default();
             entries.sort_by_key(|(position, _)| *position);
-            values.extend(
-                entries
-                    .into_iter()
-                    .map(|(_, value)| (statement.predicate, value)),
-            );
-            values.extend(
-                Some((statement.predicate, statement.object))
-                    .filter(|pair| !covered.contains(pair)),
-            );
+            values.extend(entries.into_iter().map(|(_, value)| (predicate, value)));
+            if !covered.contains(&(predicate, object)) {
+                values.push((predicate, object));
+            }
         }
         values
     }
@@ -254,7 +232,7 @@ impl<'a> Builder<'a> {
     fn value(
         &self,
         owner: TermId,
-        property: TermId,
+        property: &str,
         key: &str,
         slot: Option<&Slot>,
         object: TermId,
@@ -278,21 +256,21 @@ impl<'a> Builder<'a> {
         }
         // Producers write "" and {} for what they do not give, but an empty value to compare with
         // is meant.
-        if text.is_empty() && key != slot::CHECK_VALUES
+        if text.is_empty() && key != "checkValues"
             || !term.is_literal() && text.starts_with(self.graph_iri)
         {
             return None;
         }
-        let may_be_id = is_reference || is_id_key || self.graph.text(property).starts_with(KEY);
+        let may_be_id = is_reference || is_id_key || property.starts_with(KEY);
         let language = term_language(term).filter(|tag| *tag != "en");
         let written = language.map_or_else(|| text.to_owned(), |tag| format!("{text} @{tag}"));
-        Some(match self.by_id.get(text).filter(|_| may_be_id) {
+        Some(match self.by_id.get(text) {
             Some(&target) if slot.is_none() && is_id_key => Value::Link(target),
-            Some(&target) => Value::Mention { written, target },
-            None if Reference::may_be_in(text) => {
+            Some(&target) if may_be_id => Value::Mention { written, target },
+            _ if Reference::may_be_in(text) => {
                 Value::Template(Box::new(self.template(owner, written)))
             }
-            None => Value::Text(written),
+            _ => Value::Text(written),
         })
     }
 
@@ -307,17 +285,18 @@ impl<'a> Builder<'a> {
                     Some((node, _)) => self.index.get(&node),
                     None => self.by_id.get(reference.id.as_str()),
                 };
-            match Reference::of(tag).and_then(|reference| Some((target(&reference)?, reference))) {
-                Some((
-                    target,
-                    Reference {
-                        class, attribute, ..
-                    },
-                )) => {
-                    targets.push(*target);
-                    skeleton += &format!("<{} {class:?} {attribute:?}>", tag.name());
-                }
-                None => skeleton.extend(["<", tag.0, ">"]),
+            if let Some(reference) = Reference::of(tag)
+                && let Some(target) = target(&reference)
+            {
+                targets.push(*target);
+                skeleton += &format!(
+                    "<{} {:?} {:?}>",
+                    tag.name(),
+                    reference.class,
+                    reference.attribute
+                );
+            } else {
+                skeleton.extend(["<", tag.0, ">"]);
             }
         }
         Template {
@@ -352,9 +331,9 @@ impl Tree {
         }
         for (key, values) in &mut attributes {
             self.drop_positions(values);
-            if key == slot::ITEM_REF {
+            if key == "ItemRef" {
                 self.drop_repeated_uses(values);
-            } else if key == slot::SLICES {
+            } else if key == "slices" {
                 // A dataset has a value list once for each variable that shares the list.
                 let mut seen = FxHashSet::default();
                 values.retain(|value| value.node().is_none_or(|list| seen.insert(list)));
@@ -382,13 +361,9 @@ impl Tree {
     /// renumbers them all.
     fn drop_positions(&mut self, values: &mut [Value]) {
         for key in POSITIONS {
-            let number = |tree: &Self, value: &Value| {
-                Some(tree[value.child()?].text(key)?.trim().parse::<i64>().ok())
-            };
-            let numbers: Vec<_> = values
-                .iter()
-                .filter_map(|value| number(self, value))
-                .collect();
+            let number =
+                |value: &Value| Some(self[value.child()?].text(key)?.trim().parse::<i64>().ok());
+            let numbers = Vec::from_iter(values.iter().filter_map(number));
             let is_order = key == POSITIONS[0];
             let are_distinct =
                 numbers.iter().flatten().collect::<FxHashSet<_>>().len() == numbers.len();
@@ -396,12 +371,11 @@ impl Tree {
                 continue;
             }
             if is_order {
-                values.sort_by_cached_key(|value| number(self, value));
+                values.sort_by_cached_key(number);
             }
-            values
-                .iter()
-                .filter_map(Value::child)
-                .for_each(|child| _ = self.nodes[child].attributes.shift_remove(key));
+            for child in values.iter().filter_map(Value::child) {
+                self.nodes[child].attributes.shift_remove(key);
+            }
         }
     }
 
@@ -411,10 +385,10 @@ impl Tree {
             let Some(node) = value.child().map(|child| &mut self.nodes[child]) else {
                 return true;
             };
-            if !matches!(node.values(slot::ITEM_OID), [Value::Link(_)]) {
+            if !matches!(node.values("ItemOID"), [Value::Link(_)]) {
                 return true;
             }
-            node.attributes.shift_remove(slot::MANDATORY);
+            node.attributes.shift_remove("Mandatory");
             node.attributes.len() > 1
         });
     }
@@ -422,19 +396,9 @@ impl Tree {
     /// Gives the document the nodes that are only linked to, and those that someone added to the
     /// RDF.
     fn adopt_strays(&mut self, graph_iri: &str, open: &mut [bool]) {
-        let targets = |node: &Node| {
-            node.all_values()
-                .flat_map(|(_, value)| value.targets())
-                .copied()
-                .collect::<Vec<_>>()
-        };
+        let linked = self.bottom_up.iter().flat_map(|node| self[*node].targets());
         let foreign = (1..self.nodes.len()).filter(|node| !self[*node].iri.starts_with(graph_iri));
-        let mut waiting: Vec<_> = self
-            .bottom_up
-            .iter()
-            .flat_map(|node| targets(&self[*node]))
-            .chain(foreign)
-            .collect();
+        let mut waiting = Vec::from_iter(linked.chain(foreign));
         waiting.reverse();
         self.bottom_up.pop();
         open[0] = true;
@@ -444,24 +408,15 @@ impl Tree {
             }
             let node = &mut self.nodes[stray];
             if !node.iri.starts_with(graph_iri) {
-                node.attributes
-                    .entry("href".to_owned())
-                    .or_default()
-                    .push(Value::Text(node.iri.clone()));
+                node.add("href".to_owned(), Value::Text(node.iri.clone()));
             }
             node.parent = Some(0);
-            self.nodes[0]
-                .attributes
-                .entry(STRAYS.to_owned())
-                .or_default()
-                .push(Value::Child(stray));
+            self.nodes[0].add(STRAYS.to_owned(), Value::Child(stray));
             let settled = self.bottom_up.len();
             self.settle(stray, open, 1);
-            waiting.extend(
-                self.bottom_up[settled..]
-                    .iter()
-                    .flat_map(|node| targets(&self[*node])),
-            );
+            for &node in &self.bottom_up[settled..] {
+                waiting.extend(self[node].targets());
+            }
         }
         self.bottom_up.push(0);
     }
@@ -470,16 +425,10 @@ impl Tree {
         let mut in_source_order = self.bottom_up.clone();
         in_source_order.sort_unstable();
         for node in in_source_order {
-            let values = || self[node].all_values().map(|(_, value)| value);
-            let shared = values()
-                .filter_map(Value::child)
+            let shared = self[node]
+                .children()
                 .filter(|child| self[*child].parent != Some(node));
-            for target in values()
-                .flat_map(Value::targets)
-                .copied()
-                .chain(shared)
-                .collect::<Vec<_>>()
-            {
+            for target in Vec::from_iter(self[node].targets().chain(shared)) {
                 self.nodes[target].referrers.push(node);
             }
         }

@@ -5,20 +5,19 @@ use std::collections::VecDeque;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::comparison::{CHAIN_LINKS, PARTS, class, slot};
-use super::matching::{Matches, matches, moved};
-use super::pairing::Pairing;
+use super::pairing::{Matches, Pairing};
 use super::tree::{NodeId, Tree, Value};
 use super::{Change, ChangeKind};
 use crate::base::text::counted;
 use crate::enrich::usdm::templates::tag_names;
 
-const RELEASE: &str = slot::CODE_SYSTEM_VERSION;
+const RELEASE: &str = "codeSystemVersion";
+/// Classes that only complete what refers to them, as an item holds the text of a criterion.
+const PARTS: [&str; 2] = ["EligibilityCriterionItem", "WhereClause"];
 const OLD: usize = 0;
 const NEW: usize = 1;
 
-pub(super) fn changes(pairing: &Pairing<'_>) -> Vec<Change> {
-    let trees = [pairing.old.tree, pairing.new.tree];
+pub(super) fn changes(trees: [&Tree; 2], pairing: &Pairing<'_>) -> Vec<Change> {
     let (old_kept, new_kept) = pairing.pairs.iter().copied().unzip();
     let mut comparer = Comparer {
         pairing,
@@ -29,58 +28,51 @@ pub(super) fn changes(pairing: &Pairing<'_>) -> Vec<Change> {
     };
     for &(old, new) in &pairing.pairs {
         let (a, b) = (&trees[OLD][old], &trees[NEW][new]);
-        if trees[OLD]
-            .lineage(old)
-            .any(|node| trees[OLD][node].is_value)
-            || b.is_value
+        if b.is_value
+            || trees[OLD]
+                .lineage(old)
+                .any(|node| trees[OLD][node].is_value)
         {
             continue;
         }
         if a.class != b.class {
-            comparer.changed(new, "class", [Some(a.class.clone()), Some(b.class.clone())]);
+            let classes = [a, b].map(|node| Some(node.class.clone()));
+            comparer
+                .changes
+                .push(changed(trees[NEW], new, "class", classes));
         }
-        for key in a.attributes.keys().chain(
-            b.attributes
-                .keys()
-                .filter(|key| !a.attributes.contains_key(*key)),
-        ) {
+        let added = b
+            .attributes
+            .keys()
+            .filter(|key| !a.attributes.contains_key(*key));
+        for key in a.attributes.keys().chain(added) {
             comparer.attribute([old, new], key);
         }
     }
-    let releases =
-        comparer
-            .releases
-            .into_iter()
-            .map(|([system, ..], (count, first))| match count {
-                1 => first,
-                _ => Change {
-                    what: "code system".to_owned(),
-                    name: system,
-                    within: Some(counted(count, "code")),
-                    preposition: "in",
-                    attribute: Some(RELEASE.to_owned()),
-                    ..first
-                },
-            });
-    comparer.changes.into_iter().chain(releases).collect()
+    for ([system, ..], (count, mut change)) in comparer.releases {
+        if count > 1 {
+            (change.what, change.name) = ("code system".to_owned(), system);
+            (change.preposition, change.within) = ("in", Some(counted(count, "code")));
+            change.attribute = Some(RELEASE.to_owned());
+        }
+        comparer.changes.push(change);
+    }
+    comparer.changes
 }
 
 /// A change to a node, which `owner` holds.
 fn change(kind: ChangeKind, tree: &Tree, node: NodeId, owner: Option<NodeId>) -> Change {
-    let (name, whereabouts) = (tree.title(node), tree.whereabouts(node, owner));
+    let (mut name, (preposition, within)) = (tree.title(node), tree.whereabouts(node, owner));
+    if name.is_empty() && within.is_none() && node > 0 {
+        name = tree[node].id.clone().unwrap_or_default();
+    }
     Change {
         kind,
         what: tree.kind(node),
         class: tree[node].class.clone(),
-        name: if name.is_empty() && whereabouts.is_none() && node > 0 {
-            tree[node].id.clone().unwrap_or(name)
-        } else {
-            name
-        },
-        preposition: whereabouts
-            .as_ref()
-            .map_or("in", |whereabouts| whereabouts.preposition),
-        within: whereabouts.map(|whereabouts| whereabouts.words),
+        name,
+        preposition,
+        within,
         attribute: None,
         before: None,
         after: None,
@@ -90,17 +82,15 @@ fn change(kind: ChangeKind, tree: &Tree, node: NodeId, owner: Option<NodeId>) ->
 }
 
 fn changed(tree: &Tree, node: NodeId, key: &str, [before, after]: [Option<String>; 2]) -> Change {
-    let change = change(ChangeKind::Changed, tree, node, tree[node].parent);
+    let mut change = change(ChangeKind::Changed, tree, node, tree[node].parent);
+    // A space in a value that a condition tests for changes what the condition matches.
+    if key != "checkValues"
+        && let (Some(before), Some(after)) = (&before, &after)
+    {
+        change.is_white_space = before.split_whitespace().eq(after.split_whitespace());
+    }
     Change {
         attribute: Some(key.to_owned()),
-        // A space in a value that a condition tests for changes what the condition matches.
-        is_white_space: key != slot::CHECK_VALUES
-            && before
-                .as_ref()
-                .zip(after.as_ref())
-                .is_some_and(|(before, after)| {
-                    before.split_whitespace().eq(after.split_whitespace())
-                }),
         before,
         after,
         ..change
@@ -120,14 +110,9 @@ struct Comparer<'a> {
 }
 
 impl<'a> Comparer<'a> {
-    fn changed(&mut self, node: NodeId, key: &str, words: [Option<String>; 2]) {
-        self.changes
-            .push(changed(self.trees[NEW], node, key, words));
-    }
-
     fn attribute(&mut self, owners: [NodeId; 2], key: &str) {
         let lists = [OLD, NEW].map(|side| self.trees[side][owners[side]].values(key));
-        let found = matches(self.pairing, lists[OLD], lists[NEW]);
+        let found = self.pairing.match_values(lists[OLD], lists[NEW]);
         self.order(owners[NEW], key, lists, &found);
         if found.only_old.is_empty() && found.only_new.is_empty()
             || self.only_repeats_order(owners, key)
@@ -145,26 +130,25 @@ impl<'a> Comparer<'a> {
                         values[side].push(value)
                     }
                     Value::Child(_) => came_or_went.push(value),
-                    Value::Link(_) if key == slot::ACTIVITY_IDS => came_or_went.push(value),
+                    Value::Link(_) if key == "activityIds" => came_or_went.push(value),
                     // A link to what was added or removed is part of that change, unless another
                     // takes its place.
                     Value::Link(target)
                         if is_gone(target)
                             && (side == OLD && found.only_new.is_empty()
-                                || key == slot::CRITERION_IDS) => {}
+                                || key == "criterionIds") => {}
                     Value::Link(target)
                         if is_gone(target)
-                            && [slot::DEFAULT_CONDITION_ID, slot::NEXT_ID, slot::PREVIOUS_ID]
-                                .contains(&key) =>
+                            && ["defaultConditionId", "nextId", "previousId"].contains(&key) =>
                     {
                         return;
                     }
                     _ => values[side].push(value),
                 }
             }
-            came_or_went
-                .into_iter()
-                .for_each(|value| self.added_or_removed(side, owners[side], value));
+            for value in came_or_went {
+                self.added_or_removed(side, owners[side], value);
+            }
         }
         self.take_new_releases(owners[NEW], key, &mut values);
         if values.iter().any(|values| !values.is_empty()) {
@@ -180,8 +164,8 @@ impl<'a> Comparer<'a> {
                 let decode = tree
                     .lineage(owners[side])
                     .nth(2)
-                    .and_then(|term| tree[term].text(slot::DECODE));
-                tree[owners[side]].class == class::TRANSLATED_TEXT
+                    .and_then(|term| tree[term].text("decode"));
+                tree[owners[side]].class == "TranslatedText"
                     && decode.is_some()
                     && decode == tree[owners[side]].text(key).map(str::trim)
             })
@@ -190,14 +174,16 @@ impl<'a> Comparer<'a> {
     /// Whether the key, such as `nextId`, is a link of a chain that agrees with the list's order in
     /// both studies. The order is compared as a whole, so the link need not be.
     fn only_repeats_order(&self, owners: [NodeId; 2], key: &str) -> bool {
-        let Some((_, step)) = CHAIN_LINKS.iter().find(|(link, _)| *link == key) else {
-            return false;
+        let step = match key {
+            "nextId" => 1,
+            "previousId" => -1,
+            _ => return false,
         };
         [OLD, NEW].into_iter().all(|side| {
             let (tree, node) = (self.trees[side], &self.trees[side][owners[side]]);
             let Some(expected) = node
                 .ordinal
-                .and_then(|ordinal| ordinal.checked_add_signed(*step))
+                .and_then(|ordinal| ordinal.checked_add_signed(step))
             else {
                 return false;
             };
@@ -207,9 +193,8 @@ impl<'a> Comparer<'a> {
             };
             let mut siblings = node
                 .parent
-                .into_iter()
-                .flat_map(|parent| tree[parent].all_values())
-                .filter_map(|(_, held)| held.child());
+                .iter()
+                .flat_map(|parent| tree[*parent].children());
             match node.values(key) {
                 [Value::Link(target)] => is_neighbour(*target),
                 [] => expected == 0 || !siblings.any(is_neighbour),
@@ -234,161 +219,149 @@ impl<'a> Comparer<'a> {
             return;
         };
         let is_part = PARTS.contains(&tree[node].class.as_str())
-            || tree[node].class == class::CONDITION && tree[node].name().is_none();
+            || tree[node].class == "Condition" && tree[node].name().is_none();
         let users = &tree[node].referrers;
-        if !(is_part
-            && !users.is_empty()
-            && users.iter().all(|user| {
-                *user != node
-                    && !self.kept[side].contains(user)
-                    && tree[*user].class != tree[node].class
-            }))
-        {
+        let comes_or_goes_too = |user: &NodeId| {
+            !self.kept[side].contains(user) && tree[*user].class != tree[node].class
+        };
+        if !is_part || users.is_empty() || !users.iter().all(comes_or_goes_too) {
             self.changes.push(change(kind, tree, node, Some(owner)));
         }
         // What is done at a visit comes and goes with it.
         let instances = tree[node]
-            .values(slot::INSTANCES)
+            .values("instances")
             .iter()
             .filter_map(Value::child);
         for instance in [node].into_iter().chain(instances) {
-            let cells = tree[instance]
-                .values(slot::ACTIVITY_IDS)
-                .iter()
-                .map(|activity| schedule_cell(kind, tree, instance, activity));
-            self.changes.extend(cells);
+            for activity in tree[instance].values("activityIds") {
+                self.changes
+                    .push(schedule_cell(kind, tree, instance, activity));
+            }
         }
     }
 
     /// Takes out the codes that differ only in the release of their code system, which changes for
     /// hundreds at once.
     fn take_new_releases(&mut self, owner: NodeId, key: &str, values: &mut [Vec<&'a Value>; 2]) {
-        let fields = |side: usize, value: &Value| Some(self.trees[side].fields(value.child()?));
-        let masked = |fields: &[(String, &'a str)]| -> Vec<(String, &'a str)> {
-            fields
-                .iter()
-                .map(|(path, text)| {
-                    (
-                        path.clone(),
-                        if path.ends_with(RELEASE) { "" } else { *text },
-                    )
-                })
-                .collect()
-        };
-        let mut waiting: FxHashMap<_, VecDeque<_>> = FxHashMap::default();
-        for (position, new) in values[NEW]
-            .iter()
-            .enumerate()
-            .filter_map(|(position, value)| Some((position, fields(NEW, value)?)))
-        {
+        let [old_tree, new_tree] = self.trees;
+        let mut waiting = FxHashMap::<_, VecDeque<_>>::default();
+        for (position, value) in values[NEW].iter().enumerate() {
+            let new = new_tree.fields(value);
             waiting
-                .entry(masked(&new))
+                .entry(without_releases(&new))
                 .or_default()
                 .push_back((position, new));
         }
-        let mut taken = FxHashSet::default();
-        values[OLD].retain(|value| {
-            let Some(old) = fields(OLD, value) else {
-                return true;
+        let mut left = Vec::from_iter(values[NEW].drain(..).map(Some));
+        for value in std::mem::take(&mut values[OLD]) {
+            let old = old_tree.fields(value);
+            let alike = waiting.entry(without_releases(&old)).or_default();
+            let Some((position, new)) = alike.pop_front_if(|(_, new)| *new != old) else {
+                values[OLD].push(value);
+                continue;
             };
-            let Some((position, new)) = waiting
-                .get_mut(&masked(&old))
-                .and_then(|all| all.pop_front_if(|(_, new)| *new != old))
-            else {
-                return true;
-            };
+            left[position] = None;
             for ((path, before), (_, after)) in old.iter().zip(&new).filter(|(a, b)| a != b) {
                 let system = old
                     .iter()
                     .find(|(other, _)| Some(other.as_str()) == path.strip_suffix("Version"));
                 let release =
                     [system.map_or("", |(_, name)| name), before, after].map(str::to_owned);
-                let words = [before, after].map(|text| Some((*text).to_owned()));
-                let first = || {
-                    (
-                        0,
-                        changed(self.trees[NEW], owner, &format!("{key}.{path}"), words),
-                    )
-                };
+                let words = [before, after].map(|text| Some(text.to_string()));
+                let first = || (0, changed(new_tree, owner, &format!("{key}.{path}"), words));
                 self.releases.entry(release).or_insert_with(first).0 += 1;
             }
-            !taken.insert(position)
-        });
-        let mut positions = 0..;
-        values[NEW].retain(|_| {
-            positions
-                .next()
-                .is_some_and(|position| !taken.contains(&position))
-        });
+        }
+        values[NEW].extend(left.into_iter().flatten());
     }
 
     fn changed_values(&mut self, owner: NodeId, key: &str, values: &[Vec<&Value>; 2]) {
-        let tree = self.trees[NEW];
+        let (tree, earlier) = (self.trees[NEW], self.changes.len());
         let words = words(self.trees, values);
         // A dictionary's parameter matters through the texts that print it.
-        let tag = tree[owner].text("tag").filter(|_| key == "reference");
-        let prints = |user: &NodeId| {
-            tag_names(tree[*user].text("text").unwrap_or_default())
-                .any(|name| Some(name.as_str()) == tag)
-        };
-        let users = tag
-            .and(tree[owner].parent)
-            .into_iter()
-            .flat_map(|dictionary| &tree[dictionary].referrers)
-            .copied();
-        let users: Vec<_> = users.filter(prints).collect();
-        match tag.filter(|_| !users.is_empty()) {
-            Some(tag) => users
-                .into_iter()
-                .for_each(|user| self.changed(user, tag, words.clone())),
-            None => self.changed(owner, key, words),
+        if key == "reference"
+            && let (Some(tag), Some(dictionary)) = (tree[owner].text("tag"), tree[owner].parent)
+        {
+            for &user in &tree[dictionary].referrers {
+                if tag_names(tree[user].text("text").unwrap_or_default()).any(|name| name == tag) {
+                    self.changes.push(changed(tree, user, tag, words.clone()));
+                }
+            }
+        }
+        if self.changes.len() == earlier {
+            self.changes.push(changed(tree, owner, key, words));
         }
     }
 
     fn order(&mut self, owner: NodeId, key: &str, lists: [&[Value]; 2], found: &Matches) {
-        let [old, new] = self.trees;
-        let is_ordered = found.both.len() > 1 && new[owner].is_ordered(key);
+        let tree = self.trees[NEW];
+        let is_ordered = found.both.len() > 1 && tree[owner].is_ordered(key);
+        let ordinal =
+            |side: usize, position: usize| self.trees[side][lists[side][position].child()?].ordinal;
+        // The old place and the new place of each value.
         let mut members = Vec::new();
-        for &(before, after) in &found.both {
-            let chained = || {
-                old[lists[OLD][before].child()?]
-                    .ordinal
-                    .zip(new[lists[NEW][after].child()?].ordinal)
-            };
-            members.extend(
-                chained()
-                    .or(is_ordered.then_some((before, after + 1)))
-                    .map(|places| (places, &lists[NEW][after])),
-            );
+        for &(old, new) in &found.both {
+            if let Some(places) = ordinal(OLD, old).zip(ordinal(NEW, new)) {
+                members.push((places, &lists[NEW][new]));
+            } else if is_ordered {
+                members.push(((old, new + 1), &lists[NEW][new]));
+            }
         }
         members.sort_by_key(|(places, _)| *places);
-        for index in moved(
-            &members
-                .iter()
-                .map(|((_, place), _)| *place)
-                .collect::<Vec<_>>(),
-        ) {
-            let ((_, place), value) = members[index];
-            let moved = match value.node() {
-                Some(node) => change(ChangeKind::Moved, new, node, Some(owner)),
-                None => Change {
-                    what: "value".to_owned(),
-                    name: new.show(value),
-                    ..change(ChangeKind::Moved, new, owner, Some(owner))
-                },
-            };
-            self.changes.push(Change {
-                attribute: Some(key.to_owned()),
-                after: Some(place.to_string()),
-                ..moved
-            });
+        let places = Vec::from_iter(members.iter().map(|((_, place), _)| *place));
+        for index in moved(&places) {
+            let value = members[index].1;
+            let mut change = change(
+                ChangeKind::Moved,
+                tree,
+                value.node().unwrap_or(owner),
+                Some(owner),
+            );
+            if value.node().is_none() {
+                (change.what, change.name) = ("value".to_owned(), tree.show(value));
+            }
+            (change.attribute, change.after) =
+                (Some(key.to_owned()), Some(places[index].to_string()));
+            self.changes.push(change);
         }
     }
 }
 
+/// Given the new places of a list's members in their old order: the fewest members whose moving
+/// explains them.
+fn moved(places: &[usize]) -> Vec<usize> {
+    // The longest run that kept its order stayed put.
+    let (mut ends, mut earlier) = (Vec::<usize>::new(), Vec::new());
+    for (index, place) in places.iter().enumerate() {
+        let length = ends.partition_point(|end| places[*end] <= *place);
+        earlier.push(ends[..length].last().copied());
+        if length == ends.len() {
+            ends.push(index)
+        } else {
+            ends[length] = index
+        }
+    }
+    let stayed = FxHashSet::from_iter(std::iter::successors(ends.last().copied(), |index| {
+        earlier[*index]
+    }));
+    (0..places.len())
+        .filter(|index| !stayed.contains(index))
+        .collect()
+}
+
+fn without_releases<'a>(fields: &[(String, &'a str)]) -> Vec<(String, &'a str)> {
+    let masked = |(path, text): &(String, &'a str)| {
+        (
+            path.clone(),
+            if path.ends_with(RELEASE) { "" } else { *text },
+        )
+    };
+    fields.iter().map(masked).collect()
+}
+
 /// An activity at a visit.
 fn schedule_cell(kind: ChangeKind, tree: &Tree, instance: NodeId, activity: &Value) -> Change {
-    let visit = tree[instance].values(slot::ENCOUNTER_ID).first();
+    let visit = tree[instance].values("encounterId").first();
     Change {
         what: "schedule cell".to_owned(),
         name: tree.show(activity),
@@ -402,63 +375,47 @@ fn schedule_cell(kind: ChangeKind, tree: &Tree, instance: NodeId, activity: &Val
 fn words(trees: [&Tree; 2], values: &[Vec<&Value>; 2]) -> [Option<String>; 2] {
     let put = |show: &dyn Fn(usize, &Value) -> String| {
         [OLD, NEW].map(|side| {
-            (!values[side].is_empty()).then(|| {
-                values[side]
-                    .iter()
-                    .map(|value| show(side, value))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            })
+            let shown = Vec::from_iter(values[side].iter().map(|value| show(side, value)));
+            (!shown.is_empty()).then(|| shown.join(", "))
         })
     };
-    let fields = |side: usize| {
-        values[side]
-            .iter()
-            .filter_map(|value| value.child())
-            .flat_map(move |node| trees[side].fields(node))
+    let listed = |fields: &[(String, &str)]| {
+        Vec::from_iter(fields.iter().map(|(path, text)| format!("{path}: {text}"))).join("; ")
     };
-    let fields = [OLD, NEW].map(|side| fields(side).collect::<FxHashSet<_>>());
+    let fields = [OLD, NEW].map(|side| {
+        FxHashSet::from_iter(
+            values[side]
+                .iter()
+                .flat_map(|value| trees[side].fields(value)),
+        )
+    });
     // A code's short form has its code and decode, so any other field that differs is added.
-    let plain = |side: usize, value: &Value| {
-        let is_hidden = |field: &(String, &str)| {
-            let is_shown = ["code", slot::DECODE, "value"]
-                .contains(&field.0.rsplit('.').next().unwrap_or_default());
-            !values[1 - side].is_empty()
-                && !fields[1 - side].contains(field)
-                && (!is_shown || field.0.contains("Aliases"))
-        };
-        let fields = value
-            .child()
-            .map(|node| trees[side].fields(node))
-            .unwrap_or_default();
-        let hidden: Vec<_> = fields
-            .into_iter()
-            .filter(is_hidden)
-            .map(|(path, text)| format!("{path}: {text}"))
-            .collect();
+    let plain = put(&|side, value| {
+        let mut hidden = trees[side].fields(value);
+        hidden.retain(|field| {
+            let name = field.0.rsplit('.').next().unwrap_or_default();
+            let is_shown =
+                ["code", "decode", "value"].contains(&name) && !field.0.contains("Aliases");
+            !is_shown && !values[1 - side].is_empty() && !fields[1 - side].contains(field)
+        });
         match value {
             Value::Template(template) => template.printed.clone(),
             _ if hidden.is_empty() => trees[side].show(value),
-            _ => format!("{} [{}]", trees[side].show(value), hidden.join("; ")),
+            _ => format!("{} [{}]", trees[side].show(value), listed(&hidden)),
         }
-    };
-    let exact = |side: usize, value: &Value| match value {
+    });
+    if plain[OLD] != plain[NEW] {
+        return plain;
+    }
+    put(&|side, value| match value {
         Value::Link(target) => trees[side].show_fully(*target),
-        Value::Child(node) => trees[side]
-            .fields(*node)
-            .iter()
-            .map(|(path, text)| format!("{path}: {text}"))
-            .collect::<Vec<_>>()
-            .join("; "),
-        other => {
-            let targets = other
-                .targets()
-                .iter()
-                .map(|target| format!(" [refers to {}]", trees[side].show_fully(*target)));
-            trees[side].show(other) + &targets.collect::<String>()
+        Value::Child(_) => listed(&trees[side].fields(value)),
+        _ => {
+            let mut words = trees[side].show(value);
+            for target in value.targets() {
+                words += &format!(" [refers to {}]", trees[side].show_fully(*target));
+            }
+            words
         }
-    };
-    Some(put(&plain))
-        .filter(|[before, after]| before != after)
-        .unwrap_or_else(|| put(&exact))
+    })
 }

@@ -28,7 +28,7 @@ pub(super) struct Digests<'a> {
 }
 
 /// A collision could hide a difference, so this is a strong hash. The hash has no random key.
-pub(super) fn hash(value: impl Hash) -> u64 {
+fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()
@@ -125,45 +125,30 @@ impl<'a> Digests<'a> {
         let tree = self.tree;
         let mut lists = vec![""; tree.nodes.len()];
         for (owner, node) in tree.nodes.iter().enumerate() {
-            for (key, child) in node
-                .all_values()
-                .filter_map(|(key, value)| Some((key, value.child()?)))
-            {
-                lists[child] = if tree[child].parent == Some(owner) {
-                    key
-                } else {
-                    lists[child]
-                };
+            for (key, value) in node.all_values() {
+                if let Value::Child(child) = *value
+                    && tree[child].parent == Some(owner)
+                {
+                    lists[child] = key;
+                }
             }
         }
-        let content_digest = |node: NodeId| {
-            let order = tree[node]
-                .all_values()
-                .filter(|(key, _)| tree[node].is_ordered(key));
-            hash((
-                self.content[node],
-                tree[node].ordinal,
-                lists[node],
-                order
-                    .map(|(_, value)| self.of_value(value))
-                    .collect::<Vec<_>>(),
-            ))
-        };
-        let mut roles: Vec<_> = (0..lists.len()).map(content_digest).collect();
+        let mut roles = Vec::new();
+        for (index, node) in tree.nodes.iter().enumerate() {
+            let ordered = node.all_values().filter(|(key, _)| node.is_ordered(key));
+            let order = Vec::from_iter(ordered.map(|(_, value)| self.of_value(value)));
+            roles.push(hash((
+                self.content[index],
+                node.ordinal,
+                lists[index],
+                order,
+            )));
+        }
         let count = |roles: &[u64]| roles.iter().collect::<FxHashSet<_>>().len();
         for _ in 0..MOST_REFINEMENTS {
-            let placed = |(role, node): (&u64, &super::tree::Node)| {
-                hash((role, node.parent.map(|parent| roles[parent])))
-            };
-            let refined = folded(
-                tree,
-                &roles
-                    .iter()
-                    .zip(&tree.nodes)
-                    .map(placed)
-                    .collect::<Vec<_>>(),
-                &roles,
-            );
+            let placed =
+                |node: NodeId| hash((roles[node], tree[node].parent.map(|parent| roles[parent])));
+            let refined = folded(tree, &Vec::from_iter((0..roles.len()).map(placed)), &roles);
             if count(&refined) == count(&roles) {
                 return refined;
             }

@@ -3,24 +3,24 @@
 
 mod build;
 mod compare;
-pub(crate) mod comparison;
 mod digests;
 mod excerpt;
-mod matching;
 mod naming;
 mod pairing;
-mod records;
 mod tree;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use digests::Digests;
 pub(crate) use excerpt::excerpts;
+use pairing::Pairing;
 use serde::Serialize;
 
 use crate::base::error::{Error, Result};
 use crate::base::wording::shortened;
 use crate::model::standard::Standard;
+use crate::records::{ColumnType, Records};
 use crate::study::Study;
 
 /// What happened to a thing.
@@ -68,43 +68,81 @@ pub struct Change {
     pub node: String,
 }
 
+/// The changes that lead from the old study to the new study. It fails if the two are of different standards.
+pub(crate) fn changes(old: &Study, new: &Study) -> Result<Vec<Change>> {
+    for study in [old, new] {
+        if !study.model.0.has_classes() {
+            let error = Error::usage("is RDF that follows no model, so it cannot be compared");
+            return Err(error.in_file(study.file()));
+        }
+    }
+    if Standard::of(&old.model.0) != Standard::of(&new.model.0) {
+        let (a, b) = (old.model_name(), new.model_name());
+        let error = Error::usage(format!("a study in {a} cannot be compared with one in {b}"));
+        return Err(error.with_remedy(
+            "different-standards",
+            "the query trace follows a protocol into its datasets",
+        ));
+    }
+    let (old, new) = rayon::join(|| build::tree(old), || build::tree(new));
+    let digests = rayon::join(|| Digests::new(&old), || Digests::new(&new));
+    Ok(compare::changes(
+        [&old, &new],
+        &Pairing::new(&digests.0, &digests.1),
+    ))
+}
+
 impl Study {
     /// The changes that lead from this study to the other.
-    ///
-    /// ```
-    /// let converter = trialgraph::Converter::new();
-    /// let text = std::fs::read_to_string("examples/datasets.yaml")?;
-    /// let old = converter.convert_bytes("old", text.as_bytes())?;
-    /// let new = converter.convert_bytes("new", text.replace("length: 14", "length: 20").as_bytes())?;
-    /// assert_eq!(old.diff(&new)?[0].to_string(), r#"changed variable VISIT (Visit Name) in VS (Vital Signs): length "14" → "20""#);
-    /// # Ok::<(), trialgraph::Error>(())
-    /// ```
     ///
     /// # Errors
     /// If the two studies are of different standards.
     pub fn diff(&self, other: &Self) -> Result<Vec<Change>> {
-        if let Some(plain) = [self, other]
-            .into_iter()
-            .find(|study| !study.model.0.has_classes())
-        {
-            return Err(
-                Error::usage("is RDF that follows no model, so it cannot be compared")
-                    .in_file(plain.file()),
-            );
+        changes(self, other)
+    }
+}
+
+impl Change {
+    /// A row for each change, with a summary. `old` and `new` are what the summary calls the two studies.
+    pub fn records(changes: &[Self], old: &str, new: &str) -> Records {
+        let (mut rows, mut counts) = (Vec::new(), BTreeMap::<_, usize>::new());
+        for change in changes.iter().cloned() {
+            *counts
+                .entry(format!("{} {}", change.kind, change.what))
+                .or_default() += 1;
+            rows.push(vec![
+                Some(change.kind.to_string()),
+                Some(change.what),
+                Some(change.class),
+                Some(change.name),
+                change.within,
+                change.attribute,
+                change.before,
+                change.after,
+                Some(change.is_white_space.to_string()),
+                Some(change.node),
+            ]);
         }
-        if Standard::of(&self.model.0) != Standard::of(&other.model.0) {
-            let (a, b) = (self.model_name(), other.model_name());
-            return Err(
-                Error::usage(format!("a study in {a} cannot be compared with one in {b}"))
-                    .with_remedy(
-                        "different-standards",
-                        "the query trace follows a protocol into its datasets",
-                    ),
-            );
+        let headings = [
+            "kind",
+            "what",
+            "class",
+            "name",
+            "within",
+            "attribute",
+            "before",
+            "after",
+            "is_white_space",
+            "node",
+        ];
+        let mut records = Records::new("Changes", headings, rows);
+        records.summarise("Before", old);
+        records.summarise("After", new);
+        records.summarise("Differences", changes.len());
+        for (label, count) in counts {
+            records.summarise(&label, count);
         }
-        let (old, new) = rayon::join(|| build::tree(self), || build::tree(other));
-        let (old, new) = rayon::join(|| Digests::new(&old), || Digests::new(&new));
-        Ok(compare::changes(&pairing::Pairing::new(&old, &new)))
+        records.with_type("is_white_space", ColumnType::Boolean)
     }
 }
 
@@ -117,9 +155,9 @@ impl fmt::Display for ChangeKind {
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(format!("{} {} {}", self.kind, self.what, self.name).trim_end())?;
-        self.within
-            .iter()
-            .try_for_each(|within| write!(f, " {} {within}", self.preposition))?;
+        if let Some(within) = &self.within {
+            write!(f, " {} {within}", self.preposition)?;
+        }
         match (&self.attribute, &self.before, &self.after) {
             (Some(list), _, Some(place)) if self.kind == ChangeKind::Moved => {
                 write!(f, ": now number {place} of {list}")

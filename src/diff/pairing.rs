@@ -1,30 +1,44 @@
-//! Which node of one study is which of the other.
+//! Which node of one study is which of the other, and so which values of an attribute both studies have.
 //!
 //! Pairing is a guess, but a poor guess only makes the list of changes longer: every value is
 //! compared afterwards.
 
 use std::cell::OnceCell;
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::hash::Hash;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::comparison::{DISTINCTIVE, KNOWN_BY_USE, class};
 use super::digests::Digests;
+use super::naming::KNOWN_BY_USE;
 use super::tree::{NodeId, Value};
 
 /// A value that more things than this have says nothing about which is which. It also keeps the
 /// search linear.
 const COMMON: usize = 24;
+/// Every old value that no key matches is compared with every such new value, if one side has at
+/// most this many.
+const FEW: usize = 16;
+/// If two things with different names are equal in one of these attributes, they are the same
+/// thing.
+const DISTINCTIVE: [&str; 6] = [
+    "label",
+    "description",
+    "decode",
+    "coding",
+    "identifier",
+    "text",
+];
 
 pub(super) struct Pairing<'a> {
-    pub(super) old: &'a Digests<'a>,
-    pub(super) new: &'a Digests<'a>,
+    old: &'a Digests<'a>,
+    new: &'a Digests<'a>,
     /// In the order of the old study. A node that several hold may be in several pairs.
-    pub(super) pairs: Vec<(NodeId, NodeId)>,
-    paired: FxHashSet<(NodeId, NodeId)>,
+    pub(super) pairs: IndexSet<(NodeId, NodeId), FxBuildHasher>,
     /// For each old node, the new nodes that are paired with the old node.
-    pub(super) partners: FxHashMap<NodeId, Vec<NodeId>>,
+    partners: FxHashMap<NodeId, Vec<NodeId>>,
     paired_roles: OnceCell<FxHashSet<(u64, u64)>>,
 }
 
@@ -35,14 +49,43 @@ struct Siblings {
     pairs: Vec<(NodeId, NodeId)>,
 }
 
+/// Positions in the old list and in the new list of an attribute's values.
+#[derive(Default)]
+pub(super) struct Matches {
+    pub(super) both: Vec<(usize, usize)>,
+    pub(super) only_old: Vec<usize>,
+    pub(super) only_new: Vec<usize>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key<'a> {
+    Content(u64),
+    /// A node of the new study.
+    Node(NodeId),
+    Text(&'a str),
+}
+
+/// What a value is looked up by, the most telling first. `nodes` are the nodes of the new study that the
+/// value may stand for.
+fn keys<'a>(study: &Digests<'_>, value: &'a Value, nodes: &[NodeId]) -> Vec<Key<'a>> {
+    let mut keys = Vec::new();
+    if let Value::Child(child) = *value
+        && study.tree[child].is_value
+    {
+        keys.push(Key::Content(study.content[child]));
+    }
+    keys.extend(nodes.iter().copied().map(Key::Node));
+    keys.extend(value.written().map(Key::Text));
+    keys
+}
+
 impl<'a> Pairing<'a> {
     pub(super) fn new(old: &'a Digests<'a>, new: &'a Digests<'a>) -> Self {
-        let (pairs, paired, partners, paired_roles) = Default::default();
+        let (pairs, partners, paired_roles) = Default::default();
         let mut pairing = Self {
             old,
             new,
             pairs,
-            paired,
             partners,
             paired_roles,
         };
@@ -51,10 +94,10 @@ impl<'a> Pairing<'a> {
     }
 
     fn pair(&mut self, old: NodeId, new: NodeId) {
-        if !self.paired.insert((old, new)) {
+        if !self.pairs.insert((old, new)) {
             return;
         }
-        self.pairs.push((old, new));
+
         self.partners.entry(old).or_default().push(new);
         let children =
             |values: &[Value]| values.iter().filter_map(Value::child).collect::<Vec<_>>();
@@ -66,10 +109,9 @@ impl<'a> Pairing<'a> {
             };
             self.pair_siblings(&mut siblings);
             siblings.pairs.sort_unstable();
-            siblings
-                .pairs
-                .into_iter()
-                .for_each(|(old, new)| self.pair(old, new));
+            for (old, new) in siblings.pairs {
+                self.pair(old, new);
+            }
         }
     }
 
@@ -92,7 +134,7 @@ impl<'a> Pairing<'a> {
         self.pair_by(siblings, |study, node| study.tree[node].name());
         self.pair_by(siblings, |study, node| {
             let class = study.tree[node].class.as_str();
-            let is_known_by_use = KNOWN_BY_USE.contains(&class) && class != class::ITEM;
+            let is_known_by_use = KNOWN_BY_USE.contains(&class) && class != "Item";
             (is_known_by_use && study.users[node] != 0).then_some((class, study.users[node]))
         });
         self.pair_by(siblings, |study, node| {
@@ -111,19 +153,20 @@ impl<'a> Pairing<'a> {
         }
         let mut waiting: FxHashMap<K, VecDeque<NodeId>> = FxHashMap::default();
         for &node in &siblings.new {
-            key(self.new, node)
-                .into_iter()
-                .for_each(|key| waiting.entry(key).or_default().push_back(node));
+            if let Some(key) = key(self.new, node) {
+                waiting.entry(key).or_default().push_back(node);
+            }
         }
         let mut taken = FxHashSet::default();
-        siblings.old.retain(|&node| {
-            let partner = key(self.old, node).and_then(|key| waiting.get_mut(&key)?.pop_front());
-            siblings
-                .pairs
-                .extend(partner.map(|partner| (node, partner)));
-            taken.extend(partner);
-            partner.is_none()
-        });
+        for old in std::mem::take(&mut siblings.old) {
+            match key(self.old, old).and_then(|key| waiting.get_mut(&key)?.pop_front()) {
+                Some(new) => {
+                    siblings.pairs.push((old, new));
+                    taken.insert(new);
+                }
+                None => siblings.old.push(old),
+            }
+        }
         siblings.new.retain(|node| !taken.contains(node));
     }
 
@@ -131,41 +174,35 @@ impl<'a> Pairing<'a> {
         if siblings.old.is_empty() {
             return;
         }
-        let theirs: FxHashMap<_, _> = siblings
-            .new
-            .iter()
-            .map(|node| (*node, self.new.features(*node)))
-            .collect();
-        let mut with_feature: FxHashMap<u64, Vec<NodeId>> = FxHashMap::default();
-        for (node, features) in &theirs {
-            features
+        let features_of = FxHashMap::from_iter(
+            siblings
+                .new
                 .iter()
-                .for_each(|feature| with_feature.entry(*feature).or_default().push(*node));
+                .map(|&new| (new, self.new.features(new))),
+        );
+        let mut with_feature = FxHashMap::<_, Vec<_>>::default();
+        for (&new, features) in &features_of {
+            for feature in features {
+                with_feature.entry(feature).or_default().push(new);
+            }
         }
         let mut alike = Vec::new();
         for &old in &siblings.old {
-            let old_features = self.old.features(old);
-            let sharing = old_features
+            let features = self.old.features(old);
+            let sharing = features
                 .iter()
-                .filter_map(|feature| with_feature.get(feature))
-                .filter(|all| all.len() <= COMMON);
-            for &new in sharing.flatten().collect::<FxHashSet<_>>() {
-                let (few, many) = if old_features.len() < theirs[&new].len() {
-                    (&old_features, &theirs[&new])
-                } else {
-                    (&theirs[&new], &old_features)
-                };
-                let percent = 100
-                    * few
-                        .iter()
-                        .filter(|feature| many.binary_search(feature).is_ok())
-                        .count()
-                    / many.len();
-                alike.extend(self.is_renamed(old, new, percent).then_some((
-                    std::cmp::Reverse(percent),
-                    old,
-                    new,
-                )));
+                .filter_map(|feature| with_feature.get(feature));
+            for &new in FxHashSet::from_iter(sharing.filter(|all| all.len() <= COMMON).flatten()) {
+                let mut both = [&features, &features_of[&new]];
+                both.sort_by_key(|features| features.len());
+                let [few, many] = both;
+                let shared = few
+                    .iter()
+                    .filter(|feature| many.binary_search(feature).is_ok());
+                let percent = 100 * shared.count() / many.len();
+                if self.is_renamed(old, new, percent) {
+                    alike.push((Reverse(percent), old, new));
+                }
             }
         }
         alike.sort_unstable();
@@ -182,50 +219,95 @@ impl<'a> Pairing<'a> {
     /// words of their own too.
     fn is_renamed(&self, old: NodeId, new: NodeId, percent_alike: usize) -> bool {
         let (a, b) = (&self.old.tree[old], &self.new.tree[new]);
-        let shares = |key: &&str| {
-            let theirs: FxHashSet<_> = b
-                .values(key)
-                .iter()
-                .map(|value| self.new.of_value(value))
-                .collect();
+        let shares = |key: &str| {
+            let theirs =
+                FxHashSet::from_iter(b.values(key).iter().map(|value| self.new.of_value(value)));
             a.values(key)
                 .iter()
                 .any(|value| theirs.contains(&self.old.of_value(value)))
         };
         // A title or an identifier is known by its type.
-        let mut distinctive = DISTINCTIVE
-            .iter()
-            .chain(a.values("name").is_empty().then_some(&"type"));
-        let holds_same_part = || {
-            let parts = |study: &'a Digests<'a>, node: NodeId| {
-                let children = study.tree[node]
-                    .all_values()
-                    .filter_map(|(_, value)| value.child());
-                children
-                    .filter(|child| study.tree[*child].name().is_some())
-                    .map(|child| study.content[child])
-            };
-            let theirs: FxHashSet<_> = parts(self.new, new).collect();
-            parts(self.old, old).any(|part| theirs.contains(&part))
+        let shares_words =
+            || DISTINCTIVE.into_iter().any(shares) || a.values("name").is_empty() && shares("type");
+        let parts = |study: &'a Digests<'a>, node: NodeId| {
+            let named = study.tree[node]
+                .children()
+                .filter(|child| study.tree[*child].name().is_some());
+            FxHashSet::from_iter(named.map(|child| study.content[child]))
         };
+        let holds_same_part = || !parts(self.old, old).is_disjoint(&parts(self.new, new));
         a.class == b.class
             && (percent_alike >= 50 && (a.name().is_none() || holds_same_part())
-                || percent_alike >= 30 && distinctive.any(shares)
+                || percent_alike >= 30 && shares_words()
                 || percent_alike >= 85)
     }
 
     /// Whether a link to `old` and a link to `new` mean the same. Of two nodes that differ only in
     /// their ids, either may be meant.
-    pub(super) fn is_same_node(&self, old: NodeId, new: NodeId) -> bool {
+    fn is_same_node(&self, old: NodeId, new: NodeId) -> bool {
         let roles = |(old, new): &(NodeId, NodeId)| (self.old.role(*old), self.new.role(*new));
-        self.paired.contains(&(old, new))
+        self.pairs.contains(&(old, new))
             || self
                 .paired_roles
                 .get_or_init(|| self.pairs.iter().map(roles).collect())
                 .contains(&roles(&(old, new)))
     }
 
-    pub(super) fn is_same(&self, old: &Value, new: &Value) -> bool {
+    pub(super) fn match_values(&self, old: &[Value], new: &[Value]) -> Matches {
+        let mut matches = Matches::default();
+        if old.len() == new.len() && old.iter().zip(new).all(|(a, b)| self.is_same(a, b)) {
+            matches.both.extend((0..old.len()).zip(0..));
+            return matches;
+        }
+        let node_of = |value: &Value| value.child().or(value.targets().first().copied());
+        let mut waiting = FxHashMap::<_, VecDeque<_>>::default();
+        for (position, value) in new.iter().enumerate() {
+            for key in keys(self.new, value, node_of(value).as_slice()) {
+                waiting.entry(key).or_default().push_back(position);
+            }
+        }
+        let mut taken = vec![false; new.len()];
+        for (position, value) in old.iter().enumerate() {
+            let partners = node_of(value).and_then(|node| self.partners.get(&node));
+            let found = keys(self.old, value, partners.map_or(&[], Vec::as_slice))
+                .iter()
+                .find_map(|key| {
+                    let candidates = waiting.get_mut(key)?;
+                    while candidates
+                        .pop_front_if(|candidate| taken[*candidate])
+                        .is_some()
+                    {}
+                    candidates.pop_front_if(|candidate| self.is_same(value, &new[*candidate]))
+                });
+            if let Some(found) = found {
+                taken[found] = true;
+                matches.both.push((position, found));
+            } else {
+                matches.only_old.push(position);
+            }
+        }
+        matches
+            .only_new
+            .extend((0..new.len()).filter(|position| !taken[*position]));
+        if matches.only_old.len().min(matches.only_new.len()) <= FEW {
+            for position in std::mem::take(&mut matches.only_old) {
+                match matches
+                    .only_new
+                    .iter()
+                    .position(|other| self.is_same(&old[position], &new[*other]))
+                {
+                    Some(found) => matches
+                        .both
+                        .push((position, matches.only_new.remove(found))),
+                    None => matches.only_old.push(position),
+                }
+            }
+        }
+        matches.both.sort_unstable();
+        matches
+    }
+
+    fn is_same(&self, old: &Value, new: &Value) -> bool {
         let same_targets = || {
             let (ours, theirs) = (old.targets(), new.targets());
             ours.len() == theirs.len()
@@ -244,7 +326,7 @@ impl<'a> Pairing<'a> {
             {
                 self.old.content[*a] == self.new.content[*b]
             }
-            (Value::Child(a), Value::Child(b)) => self.paired.contains(&(*a, *b)),
+            (Value::Child(a), Value::Child(b)) => self.pairs.contains(&(*a, *b)),
             (Value::Link(a) | Value::Child(a), Value::Link(b) | Value::Child(b)) => {
                 self.is_same_node(*a, *b)
             }

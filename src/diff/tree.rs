@@ -3,12 +3,38 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::comparison::{NAMES, ORDERED, slot};
+/// What a person knows a thing by, best first.
+const NAMES: [&str; 12] = [
+    "name",
+    "codedValue",
+    "abbreviatedText",
+    "tag",
+    "number",
+    "versionIdentifier",
+    "title",
+    "version",
+    "Name",
+    "studyIdentifier",
+    "text",
+    "href",
+];
+/// Lists whose order means something, besides those that are chains.
+const ORDERED: [&str; 10] = [
+    "items",
+    "codeListItems",
+    "keySequence",
+    "elementIds",
+    "childIds",
+    "parameters",
+    "dimensions",
+    "lines",
+    "item",
+    "text",
+];
 
 /// A node's place in [`Tree::nodes`]. The document is node 0.
 pub(super) type NodeId = usize;
 
-#[derive(Debug, Clone, PartialEq)]
 pub(super) enum Value {
     Text(String),
     /// A text that is also the id of a node, where the model does not say that it is a reference.
@@ -22,7 +48,6 @@ pub(super) enum Value {
     Child(NodeId),
 }
 
-#[derive(Debug, Clone, PartialEq)]
 pub(super) struct Template {
     pub(super) written: String,
     /// The text without the ids of the references.
@@ -32,8 +57,9 @@ pub(super) struct Template {
     pub(super) printed: String,
 }
 
-#[derive(Debug, Default)]
-pub(super) struct Node {
+/// An object or an XML element.
+#[derive(Default)]
+pub(super) struct Thing {
     pub(super) class: String,
     pub(super) iri: String,
     pub(super) id: Option<String>,
@@ -50,17 +76,17 @@ pub(super) struct Node {
     pub(super) is_alone: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct Tree {
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<Thing>,
     /// The nodes of the tree, each after its children.
     pub(super) bottom_up: Vec<NodeId>,
 }
 
 impl std::ops::Index<NodeId> for Tree {
-    type Output = Node;
+    type Output = Thing;
 
-    fn index(&self, node: NodeId) -> &Node {
+    fn index(&self, node: NodeId) -> &Thing {
         &self.nodes[node]
     }
 }
@@ -73,7 +99,7 @@ impl Tree {
 }
 
 impl Value {
-    /// The nodes that this node refers to but does not hold.
+    /// The nodes that the value refers to but does not hold.
     pub(super) fn targets(&self) -> &[NodeId] {
         match self {
             Self::Link(target) | Self::Mention { target, .. } => std::slice::from_ref(target),
@@ -83,18 +109,16 @@ impl Value {
     }
 
     pub(super) fn child(&self) -> Option<NodeId> {
-        if let Self::Child(child) = self {
-            Some(*child)
-        } else {
-            None
+        match self {
+            Self::Child(child) => Some(*child),
+            _ => None,
         }
     }
 
     pub(super) fn node(&self) -> Option<NodeId> {
-        if let Self::Child(node) | Self::Link(node) = self {
-            Some(*node)
-        } else {
-            None
+        match self {
+            Self::Child(node) | Self::Link(node) => Some(*node),
+            _ => None,
         }
     }
 
@@ -107,7 +131,7 @@ impl Value {
     }
 }
 
-impl Node {
+impl Thing {
     pub(super) fn values(&self, key: &str) -> &[Value] {
         self.attributes.get(key).map_or(&[], Vec::as_slice)
     }
@@ -117,6 +141,23 @@ impl Node {
         self.attributes
             .iter()
             .flat_map(|(key, values)| values.iter().map(move |value| (key.as_str(), value)))
+    }
+
+    pub(super) fn children(&self) -> impl Iterator<Item = NodeId> {
+        self.attributes.values().flatten().filter_map(Value::child)
+    }
+
+    /// The nodes that this node refers to but does not hold.
+    pub(super) fn targets(&self) -> impl Iterator<Item = NodeId> {
+        self.attributes
+            .values()
+            .flatten()
+            .flat_map(Value::targets)
+            .copied()
+    }
+
+    pub(super) fn add(&mut self, key: String, value: Value) {
+        self.attributes.entry(key).or_default().push(value);
     }
 
     pub(super) fn text(&self, key: &str) -> Option<&str> {
@@ -137,11 +178,9 @@ impl Node {
         match key {
             // A dataset's value lists follow its variables, but a form's sections have an order of
             // their own.
-            slot::SLICES => self.text("type") != Some("Table"),
-            slot::ITEM_GROUP_REF => self.values(slot::SLICES).is_empty(),
-            slot::ITEM_REF | slot::WHERE_CLAUSE_REF | slot::DOCUMENT_REF | slot::PDF_PAGE_REF => {
-                false
-            }
+            "slices" => self.text("type") != Some("Table"),
+            "ItemGroupRef" => self.values("slices").is_empty(),
+            "ItemRef" | "WhereClauseRef" | "DocumentRef" | "PDFPageRef" => false,
             _ => {
                 ORDERED.contains(&key)
                     || key.starts_with(char::is_uppercase) && key.ends_with("Ref")

@@ -11,7 +11,6 @@ use sha2::{Digest, Sha256};
 use super::describe::Describer;
 use super::report::Identity;
 use super::{Finding, user_shapes};
-use crate::diff::comparison::{IN_LIST_NAMES, class};
 use crate::model::node::Node;
 use crate::model::usdm::terms as usdm;
 use crate::rdf::graph::{TermId, term_text};
@@ -149,7 +148,7 @@ fn lasting_name(id: TermId, describer: &Describer<'_>, graph_iri: &str) -> Strin
         return iri.to_owned();
     };
     // The reader of XML numbers the references to a document's pages in the order of the file.
-    if node.is_a(class::DOCUMENT_REFERENCE)
+    if node.is_a("DocumentReference")
         && let Some(leaf) = node.text("leafID")
     {
         return format!("document {leaf}");
@@ -171,7 +170,7 @@ fn lasting_name(id: TermId, describer: &Describer<'_>, graph_iri: &str) -> Strin
     };
     let slot = steps.trim_end_matches(|c: char| c.is_ascii_digit());
     let name = node
-        .first(IN_LIST_NAMES)
+        .first("codedValue|name|Name|code|item|ItemOID")
         .map(|name| match name.is_literal() {
             true => name.as_str().to_owned(),
             false => describer.node(name.id),
