@@ -62,3 +62,11 @@ fn coercion(slot: &Slot) -> Coercion {
         _ => Coercion::None,
     }
 }
+
+/// The context that compact JSON-LD has for a model's studies, as a JSON document.
+pub(crate) fn document(schema: &Schema) -> String {
+    format!(
+        "{:#}\n",
+        serde_json::json!({ "@context": context(schema).to_json() })
+    )
+}

@@ -36,13 +36,12 @@ impl Model {
     /// # Errors
     /// If the ontology cannot be written as Turtle.
     pub fn tg_ontology() -> Result<String> {
-        ontology::with_declarations(&own_terms::OWN_TERMS, &[])
+        own_terms::turtle()
     }
 
     /// The JSON-LD context that [`Format::CompactJsonLd`](crate::Format::CompactJsonLd) has for this
     /// model's studies, as a JSON document.
     pub fn context(&self) -> String {
-        let context = context::context(&self.0).to_json();
-        format!("{:#}\n", serde_json::json!({ "@context": context }))
+        context::document(&self.0)
     }
 }

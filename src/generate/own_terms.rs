@@ -5,6 +5,9 @@ use std::sync::LazyLock;
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term, TripleRef};
 
+use super::ontology::with_declarations;
+use crate::base::error::Result;
+use crate::base::words::spaced;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::{TG, expand, owl, schema};
 
@@ -36,7 +39,11 @@ pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
             _ => owl::ANNOTATION_PROPERTY,
         };
         add(name, rdf::TYPE, class.into());
-        add(name, rdfs::LABEL, Literal::from(in_words(name)).into());
+        add(
+            name,
+            rdfs::LABEL,
+            Literal::from(spaced(name).to_lowercase()).into(),
+        );
         add(name, rdfs::COMMENT, Literal::from(comment).into());
         for (property, classes) in [
             (schema::DOMAIN_INCLUDES, subjects),
@@ -50,11 +57,7 @@ pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
     graph.finish()
 });
 
-/// `plainText` as `plain text`.
-fn in_words(name: &str) -> String {
-    name.chars().fold(String::new(), |mut words, letter| {
-        words.extend((letter.is_uppercase() && !words.is_empty()).then_some(' '));
-        words.push(letter.to_ascii_lowercase());
-        words
-    })
+/// The same ontology as Turtle.
+pub(crate) fn turtle() -> Result<String> {
+    with_declarations(&OWN_TERMS, &[])
 }

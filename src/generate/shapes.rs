@@ -17,7 +17,7 @@ use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
 use crate::rdf::iri;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
 use crate::rdf::vocabulary::{dcterms, prov, tg};
-use crate::shacl::sh;
+use crate::shacl::{severity_iri, sh};
 
 /// What the converter may add to any node.
 const OUR_PROPERTIES: [NamedNodeRef<'static>; 17] = [
@@ -360,7 +360,7 @@ pub(super) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
             .map(|key| (key, remark.property.into()))
             .into();
         properties.push((rdf::TYPE, sh::PROPERTY_SHAPE.into()));
-        properties.push((sh::SEVERITY, remark.severity(schema).iri().into()));
+        properties.push((sh::SEVERITY, severity_iri(remark.severity(schema)).into()));
         properties.push((sh::MESSAGE, text(remark.message)));
         properties.push((tg::RULE, text(rule_id(schema, remark.rule, None))));
         graph.describe(shape(schema, &[remark.rule]), properties);

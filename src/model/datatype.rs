@@ -2,7 +2,9 @@
 
 use oxigraph::model::NamedNodeRef;
 use oxigraph::model::vocab::xsd;
-use oxsdatatypes::{Date, DateTime, Decimal, Integer, Time};
+use oxsdatatypes::{Decimal, Integer};
+
+use crate::base::datatypes;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Datatype {
@@ -39,9 +41,8 @@ impl Datatype {
     /// The type that values of this XML Schema datatype are written as. One derived from integer is
     /// an integer.
     pub(super) fn from_xsd(name: &str) -> Option<Self> {
-        match name {
-            "long" | "int" | "short" | "byte" => Some(Self::Integer),
-            _ if name.starts_with("unsigned") || name.ends_with("Integer") => Some(Self::Integer),
+        match datatypes::base(name) {
+            "integer" => Some(Self::Integer),
             "anyURI" => Some(Self::Uri),
             _ => Self::from_linkml(&name.to_ascii_lowercase()),
         }
@@ -76,16 +77,16 @@ impl Datatype {
         }
     }
 
+    fn name(self) -> &'static str {
+        datatypes::name(self.iri().as_str())
+    }
+
     pub(crate) fn in_words(self) -> &'static str {
         match self {
-            Self::String => "text",
-            Self::Boolean => "true or false",
-            Self::Integer => "a whole number",
-            Self::Decimal | Self::Float | Self::Double => "a number",
             Self::Date => "a date (YYYY-MM-DD)",
             Self::DateTime => "a date and time (YYYY-MM-DDThh:mm:ss)",
             Self::Time => "a time (hh:mm:ss)",
-            Self::Uri => "a URI",
+            _ => datatypes::in_words(self.name()),
         }
     }
 
@@ -96,17 +97,14 @@ impl Datatype {
         )
     }
 
-    /// Whether `text` is in the datatype's lexical space.
+    /// Whether `text` is in the datatype's lexical space, and is a value that JSON and Oxigraph can hold.
     pub(crate) fn admits(self, text: &str) -> bool {
         match self {
-            Self::String | Self::Uri => true,
             Self::Boolean => matches!(text, "true" | "false"),
             Self::Integer => text.parse::<Integer>().is_ok(),
             Self::Decimal => text.parse::<Decimal>().is_ok(),
             Self::Float | Self::Double => text.parse::<f64>().is_ok_and(f64::is_finite),
-            Self::Date => text.parse::<Date>().is_ok(),
-            Self::DateTime => text.parse::<DateTime>().is_ok(),
-            Self::Time => text.parse::<Time>().is_ok(),
+            _ => datatypes::admits(self.name(), text),
         }
     }
 }

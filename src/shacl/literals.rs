@@ -5,94 +5,18 @@ use std::str::FromStr;
 
 use oxigraph::model::{LiteralRef, TermRef};
 use oxsdatatypes::{
-    Boolean, Date, DateTime, DayTimeDuration, Double, Duration, Float, GDay, GMonth, GMonthDay,
-    GYear, GYearMonth, Time, YearMonthDuration,
+    Boolean, Date, DateTime, Double, Duration, Float, GDay, GMonth, GMonthDay, GYear, GYearMonth,
+    Time,
 };
 
-use crate::base::lexical::{is_base64, is_language};
+use crate::base::datatypes;
 
-const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
-
-/// Whether a literal's text is in the lexical space of its datatype. Any text is, for a datatype
-/// that is not known.
+/// Whether a literal's text is one of its datatype's.
 pub(super) fn is_well_formed(literal: LiteralRef<'_>) -> bool {
-    fn parses<T: FromStr>(text: &str) -> bool {
-        text.parse::<T>().is_ok()
-    }
-    let text = literal.value();
-    let is_normalized = || !text.contains(['\t', '\n', '\r']);
-    match literal
-        .datatype()
-        .as_str()
-        .strip_prefix(XSD)
-        .unwrap_or_default()
-    {
-        "string" => true,
-        "boolean" => parses::<Boolean>(text),
-        "decimal" => Digits::parse(text).is_some(),
-        "float" | "double" => is_floating_point(text),
-        "dateTime" => parses::<DateTime>(text),
-        "dateTimeStamp" => text
-            .parse::<DateTime>()
-            .is_ok_and(|value| value.timezone().is_some()),
-        "date" => parses::<Date>(text),
-        "time" => parses::<Time>(text),
-        "gYear" => parses::<GYear>(text),
-        "gYearMonth" => parses::<GYearMonth>(text),
-        "gMonth" => parses::<GMonth>(text),
-        "gMonthDay" => parses::<GMonthDay>(text),
-        "gDay" => parses::<GDay>(text),
-        "duration" => parses::<Duration>(text),
-        "yearMonthDuration" => parses::<YearMonthDuration>(text),
-        "dayTimeDuration" => parses::<DayTimeDuration>(text),
-        "hexBinary" => {
-            text.len().is_multiple_of(2) && text.bytes().all(|byte| byte.is_ascii_hexdigit())
-        }
-        "base64Binary" => is_base64(text),
-        "normalizedString" => is_normalized(),
-        "token" => {
-            is_normalized() && (text.is_empty() || text.split(' ').all(|word| !word.is_empty()))
-        }
-        "language" => is_language(text),
-        other => integer_range(other).is_none_or(|range| is_integer_in(text, range)),
-    }
-}
-
-/// The least and the greatest value of `xsd:integer` or a type derived from it.
-fn integer_range(datatype: &str) -> Option<(i128, i128)> {
-    Some(match datatype {
-        "integer" => (i128::MIN, i128::MAX),
-        "nonNegativeInteger" => (0, i128::MAX),
-        "positiveInteger" => (1, i128::MAX),
-        "nonPositiveInteger" => (i128::MIN, 0),
-        "negativeInteger" => (i128::MIN, -1),
-        "long" => (i64::MIN.into(), i64::MAX.into()),
-        "int" => (i32::MIN.into(), i32::MAX.into()),
-        "short" => (i16::MIN.into(), i16::MAX.into()),
-        "byte" => (i8::MIN.into(), i8::MAX.into()),
-        "unsignedLong" => (0, u64::MAX.into()),
-        "unsignedInt" => (0, u32::MAX.into()),
-        "unsignedShort" => (0, u16::MAX.into()),
-        "unsignedByte" => (0, u8::MAX.into()),
-        _ => return None,
-    })
-}
-
-fn is_integer_in(text: &str, (least, greatest): (i128, i128)) -> bool {
-    let saturated = if text.starts_with('-') {
-        i128::MIN
-    } else {
-        i128::MAX
-    };
-    let is_integer = !text.contains('.') && Digits::parse(text).is_some();
-    is_integer && (least..=greatest).contains(&text.parse().unwrap_or(saturated))
-}
-
-/// Rust's parser, which oxsdatatypes uses, also takes `inf`, `infinity` and `nan`.
-fn is_floating_point(text: &str) -> bool {
-    let is_number =
-        text.bytes().any(|byte| byte.is_ascii_digit()) && text.parse::<Double>().is_ok();
-    is_number || matches!(text, "INF" | "+INF" | "-INF" | "NaN")
+    datatypes::admits(
+        datatypes::name(literal.datatype().as_str()),
+        literal.value(),
+    )
 }
 
 /// SPARQL's `langMatches`.
@@ -108,62 +32,32 @@ pub(super) fn language_matches(tag: &str, range: &str) -> bool {
                 .is_none_or(|next| *next == b'-')
 }
 
-/// A decimal of any size, without leading or trailing zeros. Those of oxsdatatypes end at 18
-/// decimal places.
-struct Digits<'a> {
-    is_negative: bool,
-    whole: &'a str,
-    fraction: &'a str,
-}
-
-impl<'a> Digits<'a> {
-    fn parse(text: &'a str) -> Option<Self> {
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        if whole.len() + fraction.len() == 0
-            || !whole
-                .bytes()
-                .chain(fraction.bytes())
-                .all(|byte| byte.is_ascii_digit())
-        {
-            return None;
-        }
-        let (whole, fraction) = (
-            whole.trim_start_matches('0'),
-            fraction.trim_end_matches('0'),
-        );
-        Some(Self {
-            is_negative: text.starts_with('-') && whole.len() + fraction.len() > 0,
-            whole,
-            fraction,
-        })
+/// Compares decimals of any size. Those of oxsdatatypes end at 18 places.
+fn compare_decimals(a: &str, b: &str) -> Ordering {
+    fn size(text: &str) -> (usize, &str, &str) {
+        let (whole, fraction) = datatypes::decimal_parts(text);
+        let whole = whole.trim_start_matches('0');
+        (whole.len(), whole, fraction.trim_end_matches('0'))
     }
-
-    fn compare(&self, other: &Self) -> Ordering {
-        let size = |digits: &Self| (digits.whole.len(), digits.whole, digits.fraction);
-        match (self.is_negative, other.is_negative) {
-            (false, false) => size(self).cmp(&size(other)),
-            (true, true) => size(other).cmp(&size(self)),
-            (ours, theirs) => theirs.cmp(&ours),
-        }
+    let is_negative = |text: &str| text.starts_with('-') && size(text) != size("0");
+    match (is_negative(a), is_negative(b)) {
+        (false, false) => size(a).cmp(&size(b)),
+        (true, true) => size(b).cmp(&size(a)),
+        (a, b) => b.cmp(&a),
     }
 }
 
-/// The datatype that a literal compares as.
-fn primitive(literal: LiteralRef<'_>) -> Option<&str> {
-    Some(
-        match literal
-            .datatype()
-            .as_str()
-            .strip_prefix(XSD)
-            .filter(|_| is_well_formed(literal))?
-        {
-            "dateTimeStamp" => "dateTime",
-            "yearMonthDuration" | "dayTimeDuration" => "duration",
-            integer if integer_range(integer).is_some() => "decimal",
-            other => other,
-        },
-    )
+/// The datatype that a literal compares as, and its text.
+fn comparable(term: TermRef<'_>) -> Option<(&str, &str)> {
+    match term {
+        TermRef::Literal(literal) if is_well_formed(literal) => {
+            match datatypes::base(datatypes::name(literal.datatype().as_str())) {
+                "integer" => Some(("decimal", literal.value())),
+                base => Some((base, literal.value())),
+            }
+        }
+        _ => None,
+    }
 }
 
 /// The order that SPARQL's `<` gives two terms, or `None` if `<` cannot compare the terms.
@@ -172,13 +66,10 @@ pub(super) fn compare(a: TermRef<'_>, b: TermRef<'_>) -> Option<Ordering> {
         a.parse::<T>().ok()?.partial_cmp(&b.parse().ok()?)
     }
     let widened = |float: &str| float.parse::<Float>().ok().map(Double::from);
-    let (TermRef::Literal(a), TermRef::Literal(b)) = (a, b) else {
-        return None;
-    };
-    let datatypes = (primitive(a)?, primitive(b)?);
-    let (a, b) = (a.value(), b.value());
-    match datatypes {
-        ("decimal", "decimal") => Some(Digits::parse(a)?.compare(&Digits::parse(b)?)),
+    let (type_of_a, a) = comparable(a)?;
+    let (type_of_b, b) = comparable(b)?;
+    match (type_of_a, type_of_b) {
+        ("decimal", "decimal") => Some(compare_decimals(a, b)),
         ("decimal" | "float", "decimal" | "float") => compare_as::<Float>(a, b),
         ("decimal" | "double", "decimal" | "double") => compare_as::<Double>(a, b),
         ("float", "double") => widened(a)?.partial_cmp(&b.parse().ok()?),

@@ -17,7 +17,7 @@ mod validation;
 mod vocabulary;
 
 pub(crate) use data::Data;
-pub(crate) use outcome::Outcome;
+pub(crate) use outcome::{Outcome, severity_iri, severity_of};
 pub(crate) use path::Path;
 pub(crate) use plan::{ShapeId, Shapes};
 pub(crate) use validation::Validation;

@@ -7,7 +7,7 @@ use super::vocabulary::SHACL;
 use super::{Path, Validation, sh};
 use crate::base::diagnostic::Severity;
 use crate::base::wording::{alternatives, quoted};
-use crate::rdf::graph::{TermId, term_text};
+use crate::rdf::graph::{Graph, TermId, term_text};
 use crate::rdf::vocabulary::curie;
 
 /// A SHACL validation result.
@@ -41,7 +41,7 @@ impl Outcome {
     }
 
     pub(crate) fn severity(&self) -> Severity {
-        Severity::from_iri(self.severity.as_ref())
+        severity_named(self.severity.as_str())
     }
 
     pub(crate) fn binding(&self, name: &str) -> Option<&Term> {
@@ -75,9 +75,7 @@ impl Validation<'_> {
         let parameter = graph
             .text(site.constraint.parameter)
             .trim_start_matches(SHACL);
-        let severity = graph
-            .object(site.shape.node, sh::SEVERITY)
-            .map_or(sh::VIOLATION.as_str(), |iri| graph.text(iri));
+
         Outcome {
             focus: self.term(site.focus).into_owned(),
             path: self.shapes.plan.stated_path(site.shape, graph),
@@ -85,7 +83,7 @@ impl Validation<'_> {
             shape: graph.term(site.shape.node).into_owned(),
             component: component_of(parameter),
             constraint: None,
-            severity: NamedNode::new_unchecked(severity),
+            severity: NamedNode::new_unchecked(stated_severity(graph, site.shape.node)),
             messages: self.messages(site.shape.node),
             requirement: self.requirement(parameter, site.constraint),
             bindings: Vec::new(),
@@ -176,4 +174,31 @@ fn component_of(parameter: &str) -> NamedNode {
         "{SHACL}{}{rest}ConstraintComponent",
         initial.to_uppercase()
     ))
+}
+
+pub(crate) fn severity_iri(severity: Severity) -> NamedNodeRef<'static> {
+    match severity {
+        Severity::Error | Severity::Violation => sh::VIOLATION,
+        Severity::Warning => sh::WARNING,
+        Severity::Info | Severity::Hint => sh::INFO,
+    }
+}
+
+/// A severity that SHACL does not define counts as a violation, to be safe.
+fn severity_named(iri: &str) -> Severity {
+    match iri.strip_prefix(SHACL) {
+        Some("Warning") => Severity::Warning,
+        Some("Info") => Severity::Info,
+        _ => Severity::Violation,
+    }
+}
+
+fn stated_severity(shapes: &Graph, shape: TermId) -> &str {
+    shapes
+        .object(shape, sh::SEVERITY)
+        .map_or(sh::VIOLATION.as_str(), |iri| shapes.text(iri))
+}
+
+pub(crate) fn severity_of(shapes: &Graph, shape: TermId) -> Severity {
+    severity_named(stated_severity(shapes, shape))
 }
