@@ -5,6 +5,7 @@
 //! in a string or an IRI. The doubt is `<`, which either starts an IRI or compares. So the text
 //! that the parser gets is spelled in a way that has only one reading.
 
+use super::tokens::{first_lexeme, is_word};
 use crate::base::error::{Error, Result};
 use crate::syntax::position;
 
@@ -23,20 +24,20 @@ pub(crate) fn screened(text: &str) -> Result<String> {
     };
     let mut rest = text;
     while !rest.is_empty() {
-        let Some(length) = screen.take(rest) else {
+        let Some(lexeme) = first_lexeme(rest) else {
             let (line, column) = position(text.as_bytes(), text.len() - rest.len());
             return Err(
                 Error::syntax("malformed SPARQL: a string has a bad escape or no end")
                     .at(line, column),
             );
         };
+        let length = screen.take(lexeme);
         rest = &rest[length..];
-        screen.reading += length << screen.open.last().map_or(0, |bracket| bracket.rereadings);
-        let is_deep = screen
-            .open
-            .last()
-            .is_some_and(|last| screen.open.len() + last.rereadings > MOST_LEVELS);
-        if is_deep || screen.reading > MOST_READING.max(text.len()) {
+        let rereadings = screen.innermost().rereadings;
+        screen.reading += length << rereadings;
+        if screen.open.len() + rereadings > MOST_LEVELS
+            || screen.reading > MOST_READING.max(text.len())
+        {
             return Err(Error::usage(format!(
                 "the query nests too deep: {MOST_LEVELS} levels are the most"
             )));
@@ -56,6 +57,7 @@ pub(crate) fn refuse_too_many(parts: usize) -> Result<()> {
     Err(error.with_hint("VALUES takes a list of any length"))
 }
 
+#[derive(Default, Clone, Copy)]
 struct Bracket {
     is_round: bool,
     /// How many of the open brackets make the parser read their content twice.
@@ -64,34 +66,14 @@ struct Bracket {
     holds_data: bool,
 }
 
-/// What the last token was.
-#[derive(Default, Clone, Copy, PartialEq, Eq)]
-enum Last {
-    #[default]
-    Other,
-    /// Something that `<` could compare.
-    Operand,
-    /// `!`, after which `<` can only start an IRI.
-    Negation,
-    /// The name of a function, with how many times more the parser will read the bracket that follows.
-    Rereading(usize),
-}
-
-impl Last {
-    fn rereadings(self) -> usize {
-        match self {
-            Self::Other | Self::Operand => 0,
-            Self::Negation => 1,
-            Self::Rereading(times) => times,
-        }
-    }
-}
-
 #[derive(Default)]
 struct Screen {
     out: String,
     open: Vec<Bracket>,
-    last: Last,
+    /// The last lexeme is something that `<` could compare.
+    after_operand: bool,
+    /// How many times more the parser will read the next bracket, because of a `!` or a function's name.
+    rereadings: usize,
     /// Only variables and round brackets have followed the word VALUES.
     expects_data: bool,
     parts: usize,
@@ -99,186 +81,104 @@ struct Screen {
 }
 
 impl Screen {
-    /// Hands on the token that `text` starts with, and gives its length.
-    fn take(&mut self, text: &str) -> Option<usize> {
-        let first = text.chars().next()?;
-        let in_data = self.open.last().is_some_and(|bracket| bracket.holds_data);
-        let (length, last) = match first {
-            ' ' | '\t' | '\r' | '\n' => (1, self.last),
-            '#' => (text.find(['\r', '\n']).unwrap_or(text.len()), self.last),
-            '"' | '\'' => (length_of_string(text)?, Last::Operand),
-            '<' => return Some(self.take_angle(text, in_data)),
-            '{' | '(' | '[' => {
-                let more = self.last.rereadings();
-                let rereadings = self.open.last().map_or(0, |outer| outer.rereadings) + more;
-                let holds_data = in_data && first == '(' || first == '{' && self.expects_data;
-                // The brackets of `FILTER (…)` count as one part together with any operator in
-                // them.
-                self.parts += usize::from(
-                    !in_data
-                        && (first != '('
-                            || !self.open.last().is_some_and(|bracket| bracket.is_round)),
-                );
-                self.open.push(Bracket {
-                    is_round: first == '(',
-                    rereadings,
-                    holds_data,
-                });
-                (1, Last::Other)
-            }
-            '}' | ')' | ']' => {
-                self.open.pop();
-                (1, Last::Operand)
-            }
-            _ if first.is_alphanumeric() || "?$_:".contains(first) => {
-                return Some(self.take_word(text, in_data));
-            }
-            _ => {
-                self.parts += usize::from(!in_data && "|&+*/!;.-^".contains(first));
-                (
-                    first.len_utf8(),
-                    if first == '!' {
-                        Last::Negation
-                    } else {
-                        Last::Other
-                    },
-                )
-            }
-        };
-        self.expects_data &= " \t\r\n#()".contains(first);
-        self.out.push_str(&text[..length]);
-        self.last = last;
-        Some(length)
+    fn innermost(&self) -> Bracket {
+        self.open.last().copied().unwrap_or_default()
     }
 
-    fn take_word(&mut self, text: &str, in_data: bool) -> usize {
-        let word = &text[..length_of_word(text)];
+    /// Hands on a lexeme, and gives how many of its bytes that has used up.
+    fn take(&mut self, lexeme: &str) -> usize {
+        if is_word(lexeme) {
+            self.take_word(lexeme);
+        } else if let Some(iri) = lexeme
+            .strip_prefix('<')
+            .and_then(|rest| rest.strip_suffix('>'))
+        {
+            return self.take_iri(iri);
+        } else {
+            if !lexeme.starts_with([' ', '\t', '\r', '\n', '#']) {
+                self.note_sign_or_string(lexeme);
+            }
+            self.out.push_str(lexeme);
+        }
+        lexeme.len()
+    }
+
+    fn note_sign_or_string(&mut self, lexeme: &str) {
+        let (outer, is_round) = (self.innermost(), lexeme == "(");
+        let is_part = match lexeme {
+            "{" | "(" | "[" => {
+                self.open.push(Bracket {
+                    is_round,
+                    rereadings: outer.rereadings + self.rereadings,
+                    holds_data: outer.holds_data && is_round || lexeme == "{" && self.expects_data,
+                });
+                // The brackets of `FILTER (…)` count as one part together with any operator in them.
+                !(is_round && outer.is_round)
+            }
+            "}" | ")" | "]" => {
+                self.open.pop();
+                false
+            }
+            _ => "|&+*/!;.-^".contains(lexeme),
+        };
+        self.parts += usize::from(is_part && !outer.holds_data);
+        self.expects_data &= is_round || lexeme == ")";
+        self.after_operand = lexeme.starts_with(['"', '\'', '}', ')', ']']);
+        self.rereadings = usize::from(lexeme == "!");
+    }
+
+    fn take_word(&mut self, word: &str) {
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
         let is_variable = word.starts_with(['?', '$']);
         // `ex:a-b` is one name, but the parser may see arithmetic or several triples in a word that
         // is less regular.
-        if !in_data && !word.starts_with(|c: char| c.is_alphabetic() || c == ':') {
+        if !self.innermost().holds_data
+            && !word.starts_with(|c: char| c.is_alphabetic() || c == ':')
+        {
             self.parts += word.matches(['-', '.']).count();
         }
         self.parts += usize::from(is("AS"));
         self.expects_data = is("VALUES") || self.expects_data && is_variable;
-        let negations = self.last.rereadings();
-        let read_twice = usize::from(READ_TWICE.into_iter().any(is));
-        self.last = match negations + read_twice {
-            0 if is("DISTINCT") => Last::Other,
-            0 => Last::Operand,
-            _ if is_variable => Last::Operand,
-            times => Last::Rereading(times),
-        };
+        if is_variable {
+            self.rereadings = 0;
+        } else if READ_TWICE.into_iter().any(is) {
+            self.rereadings += 1;
+        }
+        self.after_operand = self.rereadings > 0 || !is("DISTINCT");
         // Keywords have any letter case, but the parser wants these two in lower case.
         if is("true") || is("false") {
             self.out.push_str(&word.to_ascii_lowercase())
         } else {
             self.out.push_str(word)
         }
-        word.len()
     }
 
-    fn take_angle(&mut self, text: &str, in_data: bool) -> usize {
+    /// `iri` stands between `<` and `>`, but may turn out to be the middle of two comparisons.
+    fn take_iri(&mut self, iri: &str) -> usize {
         self.expects_data = false;
-        let end = text[1..]
-            .find(|c: char| c <= ' ' || "<>\"{}|^`".contains(c))
-            .map(|end| end + 1);
-        let Some(inner) = end
-            .filter(|end| text[*end..].starts_with('>'))
-            .map(|end| &text[1..end])
-        else {
-            self.out.push('<');
-            self.last = Last::Other;
-            return 1;
-        };
-        let may_compare = !matches!(self.last, Last::Other | Last::Negation)
-            && self.open.last().is_some_and(|bracket| bracket.is_round);
+        let outer = self.innermost();
+        let may_compare = self.after_operand && outer.is_round;
         if may_compare
-            && !in_data
-            && !inner.contains("://")
-            && inner.contains(['&', ',', '(', ')', '\''])
+            && !outer.holds_data
+            && !iri.contains("://")
+            && iri.contains(['&', ',', '(', ')', '\''])
         {
+            let operator = if iri.starts_with('=') { "<=" } else { "<" };
             // No IRI has a space.
-            self.out
-                .push_str(if inner.starts_with('=') { "<= " } else { "< " });
-            self.last = Last::Other;
-            return 1 + usize::from(inner.starts_with('='));
+            self.out.extend([operator, " "]);
+            (self.after_operand, self.rereadings) = (false, 0);
+            return operator.len();
         }
-        // No operand starts with a backslash.
-        match inner
-            .chars()
-            .next()
-            .filter(|first| may_compare && *first != '\\')
-        {
-            Some(first) => {
-                self.out += &format!(
-                    "<\\U{:08X}{}>",
-                    u32::from(first),
-                    &inner[first.len_utf8()..]
-                )
+        let mut rest = iri.chars();
+        match rest.next() {
+            // No operand starts with a backslash.
+            Some(first) if may_compare && first != '\\' => {
+                self.out += &format!("<\\U{:08X}{}>", u32::from(first), rest.as_str())
             }
-            None => self.out.extend(["<", inner, ">"]),
+            _ => self.out.extend(["<", iri, ">"]),
         }
-        self.last = match self.last.rereadings() {
-            0 => Last::Operand,
-            times => Last::Rereading(times),
-        };
-        inner.len() + "<>".len()
-    }
-}
-
-/// A variable, a keyword, a number or a prefixed name, which may have escapes such as `\#`.
-fn length_of_word(text: &str) -> usize {
-    let mut characters = text.char_indices().skip(1);
-    let (is_variable, mut is_prefixed) = (text.starts_with(['?', '$']), text.starts_with(':'));
-    let mut end = text.len();
-    while let Some((offset, c)) = characters.next() {
-        is_prefixed |= c == ':' && !is_variable;
-        match c {
-            '\\' if is_prefixed => _ = characters.next(),
-            ':' | '-' | '.' | '%' if is_prefixed => {}
-            _ if c.is_alphanumeric() || c == '_' => {}
-            _ => {
-                end = offset;
-                break;
-            }
-        }
-    }
-    // A name does not end with a full stop, unless that is escaped.
-    if text[..end].ends_with("\\.") {
-        end
-    } else {
-        text[..end].trim_end_matches('.').len()
-    }
-}
-
-fn length_of_string(text: &str) -> Option<usize> {
-    let quote = if text.starts_with("\"\"\"") || text.starts_with("'''") {
-        &text[..3]
-    } else {
-        &text[..1]
-    };
-    let mut offset = quote.len();
-    loop {
-        let rest = &text[offset..];
-        offset += match rest.as_bytes() {
-            _ if rest.starts_with(quote) => return Some(offset + quote.len()),
-            [b'\r' | b'\n', ..] if quote.len() == 1 => return None,
-            [
-                b'\\',
-                b't' | b'b' | b'n' | b'r' | b'f' | b'"' | b'\'' | b'\\',
-                ..,
-            ] => 2,
-            [b'\\', letter @ (b'u' | b'U'), ..] => {
-                let digits = rest
-                    .get(2..if *letter == b'u' { 6 } else { 10 })
-                    .filter(|hex| !hex.starts_with('+'))?;
-                char::from_u32(u32::from_str_radix(digits, 16).ok()?).map(|_| 2 + digits.len())?
-            }
-            [b'\\', ..] => return None,
-            _ => rest.chars().next()?.len_utf8(),
-        };
+        self.after_operand = true;
+        iri.len() + "<>".len()
     }
 }
 
