@@ -5,17 +5,19 @@
 //! function that unwinds the evaluation once the query is cancelled.
 
 use std::panic::resume_unwind;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use oxigraph::model::{Literal, NamedNodeRef, Term, Variable};
 use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{Expression, Function, GraphPattern, OrderExpression};
-use spargebra::term::{NamedNodePattern, TermPattern};
 
 use crate::base::sync::locked;
 use crate::rdf::graph::term_text;
-use crate::rdf::sparql::algebra::{call, expressions, join, visit, visit_parts, wrap};
+use crate::rdf::sparql::algebra::{
+    call, each_sought, extend, hidden, join, name_blank_nodes, operands, scope, single, visit,
+    visit_expressions,
+};
 
 const CHECKPOINT: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:checkpoint");
 const MEASURE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:measure");
@@ -32,16 +34,11 @@ pub(super) enum Stopped {
 pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
     let seen = token.clone();
     let checkpoint = move |_: &[Term]| {
-        if seen.is_cancelled() {
-            resume_unwind(Box::new(Stopped::Cancelled))
-        } else {
-            Some(Literal::from(true).into())
-        }
+        stop_if_cancelled(&seen);
+        Some(Literal::from(true).into())
     };
-    let (seen, sizes) = (
-        token.clone(),
-        Arc::new(Mutex::new(FxHashMap::<Term, usize>::default())),
-    );
+    let seen = token.clone();
+    let sizes = Mutex::new(FxHashMap::<Term, usize>::default());
     // This function returns its last argument, after working out how long the result of the
     // surrounding call could be.
     let measure = move |arguments: &[Term]| {
@@ -55,11 +52,11 @@ pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
             "add" => size.saturating_add(text.len()),
             _ => size.saturating_add(1).saturating_mul(text.len().max(1)),
         };
-        match () {
-            () if seen.is_cancelled() => resume_unwind(Box::new(Stopped::Cancelled)),
-            () if *size > LONGEST_TEXT => resume_unwind(Box::new(Stopped::TextTooLong)),
-            () => Some(argument.clone()),
+        stop_if_cancelled(&seen);
+        if *size > LONGEST_TEXT {
+            resume_unwind(Box::new(Stopped::TextTooLong));
         }
+        Some(argument.clone())
     };
     SparqlEvaluator::new()
         .with_cancellation_token(token.clone())
@@ -67,14 +64,19 @@ pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
         .with_custom_function(MEASURE.into_owned(), measure)
 }
 
+fn stop_if_cancelled(token: &CancellationToken) {
+    if token.is_cancelled() {
+        resume_unwind(Box::new(Stopped::Cancelled));
+    }
+}
+
 pub(super) fn add(query: &mut GraphPattern) {
     use GraphPattern::*;
-    let mut added = Added(0);
+    let mut checkpoints = Checkpoints(0);
     let reads_store = |pattern: &GraphPattern| matches!(pattern, Bgp { .. } | Path { .. });
     visit(query, &mut |pattern| {
-        for expression in expressions(pattern) {
-            visit_parts(expression, &mut |part| added.measure_texts(part));
-        }
+        name_blank_nodes(pattern);
+        visit_expressions(pattern, &mut |part| checkpoints.measure_texts(part));
         match pattern {
             // The planner must still see that these always have a value.
             Extend {
@@ -91,27 +93,29 @@ pub(super) fn add(query: &mut GraphPattern) {
             }
             | Extend { expression, .. } => guard(expression),
             OrderBy { inner, expression } => {
-                added.pass_through(inner);
+                checkpoints.pass_through(inner);
                 expression.insert(0, OrderExpression::Asc(checkpoint()));
             }
             Group { inner, .. } | Project { inner, .. } | Minus { left: inner, .. } => {
-                added.pass_through(inner)
+                checkpoints.pass_through(inner)
             }
             Join { left, right } if !reads_store(left) && !reads_store(right) => {
-                added.pass_through(pattern)
+                checkpoints.pass_through(pattern)
             }
             LeftJoin {
-                right, expression, ..
+                left,
+                right,
+                expression,
             } => {
                 expression.iter_mut().for_each(guard);
-                if !reads_store(right) || !shares_variable(pattern) {
-                    added.pass_through(pattern);
+                if !reads_store(right) || scope(left).is_disjoint(&scope(right)) {
+                    checkpoints.pass_through(pattern);
                 }
             }
             _ => {}
         }
     });
-    added.split_products(query);
+    checkpoints.split_products(query);
 }
 
 fn checkpoint() -> Expression {
@@ -128,18 +132,13 @@ fn guard(expression: &mut Expression) {
 }
 
 /// Counts the calls and variables that were added, to name the next.
-struct Added(u32);
+struct Checkpoints(u32);
 
-impl Added {
+impl Checkpoints {
     /// Makes each row of the pattern call the checkpoint.
     fn pass_through(&mut self, rows: &mut GraphPattern) {
         self.0 += 1;
-        let variable = Variable::new_unchecked(format!("·{}", self.0));
-        wrap(rows, |inner| GraphPattern::Extend {
-            inner,
-            variable,
-            expression: checkpoint(),
-        });
+        extend(rows, hidden(self.0), checkpoint());
     }
 
     fn measure_texts(&mut self, part: &mut Expression) {
@@ -173,22 +172,18 @@ impl Added {
             pattern,
             GraphPattern::Join { .. } | GraphPattern::Bgp { .. }
         ) {
-            crate::rdf::sparql::algebra::operands(pattern)
-                .into_iter()
-                .for_each(|operand| self.split_products(operand));
-            for expression in expressions(pattern) {
-                crate::rdf::sparql::algebra::each_exists(expression, &mut |inner| {
-                    self.split_products(inner)
-                });
+            for operand in operands(pattern) {
+                self.split_products(operand);
             }
+            each_sought(pattern, &mut |sought| self.split_products(sought));
             return;
         }
-        let mut factors: Vec<(FxHashSet<String>, GraphPattern)> = Vec::new();
+        let mut factors: Vec<(FxHashSet<Variable>, GraphPattern)> = Vec::new();
         for mut part in joined_parts(std::mem::take(pattern)) {
             if !matches!(part, GraphPattern::Bgp { .. }) {
                 self.split_products(&mut part);
             }
-            let mut variables = names(&part);
+            let mut variables = scope(&part);
             let connected: Vec<_> = factors
                 .extract_if(.., |(theirs, _)| !theirs.is_disjoint(&variables))
                 .collect();
@@ -215,53 +210,7 @@ fn joined_parts(pattern: GraphPattern) -> Vec<GraphPattern> {
         GraphPattern::Join { left, right } => {
             [*left, *right].into_iter().flat_map(joined_parts).collect()
         }
-        GraphPattern::Bgp { patterns } => patterns
-            .into_iter()
-            .map(|triple| GraphPattern::Bgp {
-                patterns: vec![triple],
-            })
-            .collect(),
+        GraphPattern::Bgp { patterns } => patterns.into_iter().map(single).collect(),
         other => vec![other],
     }
-}
-
-fn shares_variable(optional: &GraphPattern) -> bool {
-    matches!(optional, GraphPattern::LeftJoin { left, right, .. } if !names(left).is_disjoint(&names(right)))
-}
-
-/// The variables and blank nodes that a pattern may bind.
-fn names(pattern: &GraphPattern) -> FxHashSet<String> {
-    let mut names = FxHashSet::default();
-    pattern.on_in_scope_variable(|variable| _ = names.insert(variable.to_string()));
-    let mut waiting = vec![pattern];
-    while let Some(pattern) = waiting.pop() {
-        let ends: Vec<_> = match pattern {
-            GraphPattern::Bgp { patterns } => patterns
-                .iter()
-                .flat_map(|triple| [&triple.subject, &triple.object])
-                .collect(),
-            GraphPattern::Path {
-                subject, object, ..
-            } => vec![subject, object],
-            GraphPattern::Join { left, right } => {
-                waiting.extend([&**left, right]);
-                continue;
-            }
-            GraphPattern::Extend { inner, .. }
-            | GraphPattern::Graph {
-                inner,
-                name: NamedNodePattern::NamedNode(_),
-            } => {
-                waiting.push(inner);
-                continue;
-            }
-            _ => continue,
-        };
-        names.extend(
-            ends.into_iter()
-                .filter(|end| matches!(end, TermPattern::BlankNode(_)))
-                .map(ToString::to_string),
-        );
-    }
-    names
 }

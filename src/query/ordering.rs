@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{Expression, GraphPattern, OrderExpression};
 
 use super::Value;
-use crate::rdf::sparql::algebra::{root, wrap};
+use crate::rdf::sparql::algebra::{extend, root};
 
 /// Fewer values than this are done before another thread has woken up.
 const VALUES_FOR_A_THREAD: usize = 2000;
@@ -47,16 +47,12 @@ impl Ordering {
         let (columns, mut keys) = (variables.len(), Vec::new());
         for key in std::mem::take(expression) {
             let is_descending = matches!(key, OrderExpression::Desc(_));
+            let (OrderExpression::Asc(key) | OrderExpression::Desc(key)) = key;
             let variable = match key {
-                OrderExpression::Asc(Expression::Variable(sorted))
-                | OrderExpression::Desc(Expression::Variable(sorted)) => sorted,
-                OrderExpression::Asc(expression) | OrderExpression::Desc(expression) => {
+                Expression::Variable(variable) => variable,
+                expression => {
                     let variable = Variable::new_unchecked(format!("sortKey{}", keys.len()));
-                    wrap(rows, |inner| GraphPattern::Extend {
-                        inner,
-                        variable: variable.clone(),
-                        expression,
-                    });
+                    extend(rows, variable.clone(), expression);
                     variable
                 }
             };
@@ -64,7 +60,9 @@ impl Ordering {
                 .iter()
                 .position(|known| *known == variable)
                 .unwrap_or(variables.len());
-            variables.extend((column == variables.len()).then_some(variable));
+            if column == variables.len() {
+                variables.push(variable);
+            }
             keys.push((column, is_descending));
         }
         **ordered = std::mem::take(rows);
@@ -115,15 +113,13 @@ fn ranks(rows: &[Vec<Option<Value>>], column: usize, is_descending: bool) -> Vec
     let mut values: Vec<_> = ids.into_values().collect();
     values.sort_by_cached_key(|(value, _)| {
         value.map(|value| {
-            let is_integer = value
-                .datatype()
-                .is_some_and(|datatype| datatype.ends_with("#integer"));
-            (
-                !value.is_iri(),
-                value.as_str().parse::<i64>().ok().filter(|_| is_integer),
-                value.as_str(),
-                value.language(),
-            )
+            let number = match value.datatype() {
+                Some(datatype) if datatype.ends_with("#integer") => {
+                    value.as_str().parse::<i64>().ok()
+                }
+                _ => None,
+            };
+            (!value.is_iri(), number, value.as_str(), value.language())
         })
     });
     let mut ranks = vec![0; values.len()];

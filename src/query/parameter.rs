@@ -3,10 +3,12 @@
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, Term, Variable};
 use spargebra::algebra::{Expression, Function, GraphPattern};
-use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
+use spargebra::term::GroundTerm;
 
 use crate::base::error::Result;
-use crate::rdf::sparql::algebra::{expressions, join, parts, visit, visit_parts};
+use crate::rdf::sparql::algebra::{
+    constant, ends, names, parts, prepend, visit, visit_expressions,
+};
 use crate::rdf::{iri, vocabulary};
 
 /// The functions that take no number.
@@ -34,18 +36,14 @@ pub(super) fn term(value: &str) -> Result<GroundTerm> {
         .strip_prefix('<')
         .and_then(|rest| rest.strip_suffix('>'))
         .filter(|inner| inner.contains(':'));
-    let address = Some(value).filter(|_| {
-        ["http://", "https://"]
-            .iter()
-            .any(|start| value.starts_with(start))
-            && !value.contains(' ')
-    });
+    let is_address =
+        (value.starts_with("http://") || value.starts_with("https://")) && !value.contains(' ');
     if let Some(iri) = vocabulary::expand(value, &[]).and_then(|iri| NamedNode::new(iri).ok()) {
         return Ok(iri.into());
     }
     Ok(match value.parse() {
         Ok(Term::NamedNode(iri)) => iri.into(),
-        _ if let Some(text) = bracketed.or(address) => iri::of_term(text)
+        _ if let Some(text) = bracketed.or(is_address.then_some(value)) => iri::of_term(text)
             .map_err(|error| error.with_hint("in double quotes, it is text"))?
             .into(),
         Ok(Term::Literal(literal))
@@ -62,13 +60,6 @@ pub(super) fn term(value: &str) -> Result<GroundTerm> {
         }
         _ => Literal::new_simple_literal(value).into(),
     })
-}
-
-pub(super) fn constant(term: GroundTerm) -> Expression {
-    match term {
-        GroundTerm::NamedNode(iri) => iri.into(),
-        GroundTerm::Literal(literal) => literal.into(),
-    }
 }
 
 /// Lets an expression take the variable as whichever of two terms fits: the value as it is read, or as it is typed.
@@ -117,35 +108,23 @@ pub(super) fn match_either(query: &mut GraphPattern, variable: &Variable, terms:
     let mut count = 0;
     let compare = &mut |part: &mut Expression| take_either(part, variable, terms);
     visit(query, &mut |pattern| {
-        for expression in expressions(pattern) {
-            visit_parts(expression, compare);
-        }
+        visit_expressions(pattern, compare);
         // The name must be SPARQL, since the query may go to a server.
         let either = Variable::new_unchecked(format!("{}_either_{count}", variable.as_str()));
-        let (mut ends, mut names) = (Vec::new(), Vec::new());
-        match pattern {
-            GraphPattern::Bgp { patterns } => {
-                for triple in patterns {
-                    ends.extend([&mut triple.subject, &mut triple.object]);
-                    names.push(&mut triple.predicate);
-                }
+        let mut is_used = false;
+        for end in ends(pattern) {
+            if *end == variable.clone().into() {
+                (*end, is_used) = (either.clone().into(), true);
             }
-            GraphPattern::Path {
-                subject, object, ..
-            } => ends.extend([subject, object]),
-            GraphPattern::Graph { name, .. } => names.push(name),
-            _ => {}
         }
-        ends.retain(|end| matches!(end, TermPattern::Variable(other) if other == variable));
-        names.retain(|name| matches!(name, NamedNodePattern::Variable(other) if other == variable));
-        if ends.is_empty() && names.is_empty() {
+        for name in names(pattern) {
+            if *name == variable.clone().into() {
+                (*name, is_used) = (either.clone().into(), true);
+            }
+        }
+        if !is_used {
             return;
         }
-        ends.into_iter()
-            .for_each(|end| *end = either.clone().into());
-        names
-            .into_iter()
-            .for_each(|name| *name = either.clone().into());
         count += 1;
         // The variable itself stays in the pattern, for a MINUS that shares no other variable.
         let values = GraphPattern::Values {
@@ -154,6 +133,6 @@ pub(super) fn match_either(query: &mut GraphPattern, variable: &Variable, terms:
                 .map(|term| vec![Some(term.clone()), Some(terms[0].clone())])
                 .into(),
         };
-        *pattern = join(values, std::mem::take(pattern));
+        prepend(pattern, values);
     });
 }

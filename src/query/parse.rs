@@ -159,21 +159,22 @@ impl Query {
     }
 
     pub(crate) fn check_parameters(&self) -> Result<()> {
-        self.missing.first().map_or(Ok(()), |name| {
-            Err(Error::usage(format!("the query needs a value for {name}"))
-                .with_remedy(
-                    "missing-parameter",
-                    format!("give the parameter {name} a value"),
-                )
-                .naming(name))
-        })
+        let Some(name) = self.missing.first() else {
+            return Ok(());
+        };
+        Err(Error::usage(format!("the query needs a value for {name}"))
+            .with_remedy(
+                "missing-parameter",
+                format!("give the parameter {name} a value"),
+            )
+            .naming(name))
     }
 
     /// SPARQL that any server reads: the text declares the standard prefixes that it uses, or uses
     /// no prefix.
     pub(crate) fn portable_text(&self) -> String {
         let Some(text) = &self.text else {
-            return crate::rdf::sparql::print::query(&self.algebra);
+            return sparql::print::query(&self.algebra);
         };
         let is_missing = |prefix: &str| {
             text.contains(&format!("{prefix}:")) && !text.contains(&format!("PREFIX {prefix}:"))
@@ -192,9 +193,7 @@ impl Query {
             spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. }
         )
     }
-}
 
-impl Query {
     /// A query that comes with trialgraph.
     ///
     /// ```

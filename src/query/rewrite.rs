@@ -6,11 +6,13 @@ use spargebra::term::{GroundTerm, NamedNodePattern};
 
 use super::Query;
 use super::footprint::Footprint;
-use super::parameter::{constant, match_either, term};
+use super::parameter::{match_either, term};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
 use crate::rdf::graph::term_text;
-use crate::rdf::sparql::algebra::{binds, expressions, root, visit, visit_parts, wrap};
+use crate::rdf::sparql::algebra::{
+    binds, constant, filter, prepend, root, values, visit, visit_expressions,
+};
 use crate::rdf::sparql::with_large_stack;
 
 /// A graph that no store has, for a dataset that must be empty.
@@ -26,30 +28,26 @@ fn projection(pattern: &mut GraphPattern) -> Option<(&mut Vec<Variable>, &mut Gr
     }
 }
 
+/// The rows below an ORDER BY, if the pattern is one.
+fn unordered(pattern: &mut GraphPattern) -> &mut GraphPattern {
+    match pattern {
+        GraphPattern::OrderBy { inner, .. } => inner,
+        _ => pattern,
+    }
+}
+
 /// Gives a variable one value wherever the variable stands. Patterns that do not name the variable
 /// are left alone, so that the two sides of a MINUS share no more variables than before.
-fn bind_everywhere(
-    query: &mut GraphPattern,
-    values: &GraphPattern,
-    variable: &Variable,
-    term: &GroundTerm,
-) {
+fn bind_everywhere(query: &mut GraphPattern, variable: &Variable, term: &GroundTerm) {
     use GraphPattern::*;
-    let join = |rows: &mut GraphPattern| {
-        wrap(rows, |right| Join {
-            left: Box::new(values.clone()),
-            right,
-        })
-    };
+    let join = |rows: &mut GraphPattern| prepend(rows, values(variable, Some(term.clone())));
     let substitute = &mut |part: &mut Expression| match part {
         Expression::Variable(other) if other == variable => *part = constant(term.clone()),
         Expression::Bound(other) if other == variable => *part = Literal::from(true).into(),
         _ => {}
     };
     visit(query, &mut |pattern| {
-        expressions(pattern)
-            .into_iter()
-            .for_each(|expression| visit_parts(expression, substitute));
+        visit_expressions(pattern, substitute);
         let names_it = binds(pattern, variable);
         match pattern {
             Bgp { .. } | Path { .. } | Values { .. } if names_it => join(pattern),
@@ -66,11 +64,7 @@ fn bind_everywhere(
             | Group {
                 inner, variables, ..
             } if variables.contains(variable) => {
-                join(if let OrderBy { inner, .. } = &mut **inner {
-                    inner
-                } else {
-                    inner
-                });
+                join(unordered(inner));
             }
             _ => {}
         }
@@ -142,23 +136,17 @@ impl Query {
                     .next()
             })
         };
-        let variable = Variable::new(name)
-            .ok()
-            .filter(|_| names().any(|known| known == name))
-            .ok_or_else(|| {
-                Error::usage(format!("the query has no variable {}", quoted(name)))
-                    .with_optional_hint(did_you_mean(name, names()))
-            })?;
-        let values = GraphPattern::Values {
-            variables: vec![variable.clone()],
-            bindings: vec![vec![Some(term.clone())]],
-        };
+        if name.is_empty() || !names().any(|known| known == name) {
+            let error = Error::usage(format!("the query has no variable {}", quoted(name)));
+            return Err(error.with_optional_hint(did_you_mean(name, names())));
+        }
+        let variable = Variable::new_unchecked(name);
         let is_construct = matches!(self.algebra, spargebra::Query::Construct { .. });
         let (pattern, mut declared) = (root(&mut self.algebra), false);
         visit(pattern, &mut |pattern| {
             if matches!(pattern, GraphPattern::Values { variables, .. } if *variables == [variable.clone()])
             {
-                (*pattern, declared) = (values.clone(), true);
+                (*pattern, declared) = (values(&variable, Some(term.clone())), true);
             }
         });
         let is_column = projection(pattern)
@@ -179,28 +167,25 @@ impl Query {
                 let equals =
                     |term| Expression::Equal(text(variable.clone().into()), text(constant(term)));
                 let expr = match other {
-                    Some(typed)
-                        if matches!(term, GroundTerm::Literal(_))
-                            && matches!(typed, GroundTerm::Literal(_)) =>
+                    Some(typed @ GroundTerm::Literal(_))
+                        if matches!(term, GroundTerm::Literal(_)) =>
                     {
                         equals(typed)
                     }
                     Some(other) => Expression::Or(Box::new(equals(term)), Box::new(equals(other))),
                     None => equals(term),
                 };
-                let rows = if let GraphPattern::OrderBy { inner, .. } = inner {
-                    inner
-                } else {
-                    inner
-                };
-                wrap(rows, |inner| GraphPattern::Filter { expr, inner });
+                let rows = unordered(inner);
+                *rows = filter(std::mem::take(rows), expr);
             }
             Some((columns, _)) if is_construct => {
                 // The template may name it even if the pattern does not.
-                columns.extend((!columns.contains(&variable)).then(|| variable.clone()));
-                bind_everywhere(pattern, &values, &variable, &term);
+                if !columns.contains(&variable) {
+                    columns.push(variable.clone());
+                }
+                bind_everywhere(pattern, &variable, &term);
             }
-            _ => bind_everywhere(pattern, &values, &variable, &term),
+            _ => bind_everywhere(pattern, &variable, &term),
         }
         if declared && self.declared("Pairs all studies by") == Some(name) {
             self.pairs_all = printed == "\"all\"";
@@ -209,10 +194,9 @@ impl Query {
         self.footprint = Footprint::of(&self.algebra);
         // Some servers plan a query badly once the query has been parsed and printed, so a named
         // query is sent as it is written.
-        let shipped = self
-            .text
-            .take()
-            .filter(|_| declared && self.named.is_some());
+        if !declared || !self.is_named() {
+            self.text = None;
+        }
         let start = format!("VALUES ${name} {{");
         let line = |line: &str| {
             if line.trim_start().starts_with(&start) {
@@ -221,7 +205,7 @@ impl Query {
                 format!("{line}\n")
             }
         };
-        self.text = shipped.map(|text| text.lines().map(line).collect());
+        self.text = self.text.map(|text| text.lines().map(line).collect());
         Ok(self)
     }
 

@@ -5,8 +5,8 @@ use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
 
 use super::detours::{ROUTES, detours};
-use super::probe::{Probe, triple, unknown};
-use super::steps::{Link, Loss};
+use super::probe::Probe;
+use super::steps::Loss;
 use crate::base::wording::similar;
 use crate::enrich::usdm::numbers::DURATIONS;
 use crate::model::standard::Standard;
@@ -14,7 +14,7 @@ use crate::query::footprint::Footprint;
 use crate::query::hints::is_term_of_a_model;
 use crate::rdf::graph::term_text;
 use crate::rdf::iri::split_name;
-use crate::rdf::sparql::algebra::{expressions, join, root, visit, visit_parts};
+use crate::rdf::sparql::algebra::{hidden, join, root, triple, visit, visit_expressions};
 use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
@@ -49,7 +49,7 @@ impl<'a> Correction<'a> {
 }
 
 /// A query's text, with the term that each token stands for, if the token is a constant.
-pub(super) struct Source<'a> {
+pub(super) struct QueryText<'a> {
     text: &'a str,
     tokens: Vec<Token<'a>>,
     terms: Vec<Option<Term>>,
@@ -68,10 +68,12 @@ fn constant(token: Token<'_>, prefixes: &[(&str, &str)]) -> Option<Term> {
     if token.text == "a" {
         return Some(rdf::TYPE.into());
     }
-    token
+    if !token
         .text
         .contains(|c: char| ":\"'".contains(c) || c.is_ascii_digit())
-        .then_some(())?;
+    {
+        return None;
+    }
     let mut query = parse(
         &format!("ASK {{ VALUES ?x {{ {} }} }}", token.text),
         prefixes.iter().copied(),
@@ -142,7 +144,7 @@ fn resembling(wanted: &Term, terms: Vec<Term>) -> Vec<Term> {
     ranked.into_iter().map(|(_, term)| term).collect()
 }
 
-impl<'a> Source<'a> {
+impl<'a> QueryText<'a> {
     pub(super) fn of(text: &'a str) -> Self {
         let tokens = tokens(text);
         let own = declarations(&tokens)
@@ -187,60 +189,51 @@ impl<'a> Source<'a> {
             .zip(&self.terms)
             .filter(|(_, meant)| meant.as_ref() == Some(term));
         let places = Vec::from_iter(places.map(|(token, _)| *token));
-        let edits = |new: String| {
-            let together = (places.len() > 1).then(|| Correction {
-                tokens: places.clone(),
-                new: new.clone(),
-                also: None,
-            });
-            Vec::from_iter(
+        let mut corrections = Vec::new();
+        for new in replacements.into_iter().take(MOST_TRIED) {
+            corrections.extend(
                 places
                     .iter()
-                    .map(|token| Correction::of(*token, new.clone()))
-                    .chain(together),
-            )
-        };
-        replacements
-            .into_iter()
-            .take(MOST_TRIED)
-            .flat_map(edits)
-            .collect()
+                    .map(|token| Correction::of(*token, new.clone())),
+            );
+            if places.len() > 1 {
+                corrections.push(Correction {
+                    tokens: places.clone(),
+                    new,
+                    also: None,
+                });
+            }
+        }
+        corrections
     }
 
-    fn respelling(&self, term: &Term, among: Option<Vec<Term>>) -> Vec<Correction<'a>> {
-        self.replacing(
-            term,
-            resembling(term, among.unwrap_or_default())
-                .iter()
-                .map(written),
-        )
+    fn respelling(&self, term: &Term, among: Vec<Term>) -> Vec<Correction<'a>> {
+        self.replacing(term, resembling(term, among).iter().map(written))
     }
 
     /// A variable that stands only once may be a misspelling of another variable. Names of one letter
     /// all resemble each other, so they do not count.
     pub(super) fn renamed_variables(&self) -> Vec<Correction<'a>> {
-        let variables = Vec::from_iter(
-            self.tokens
-                .iter()
-                .filter(|token| token.variable().is_some()),
-        );
-        let lone = variables.iter().filter(|token| {
-            token
+        let variables = self
+            .tokens
+            .iter()
+            .filter(|token| token.variable().is_some());
+        let mut corrections = Vec::new();
+        for token in variables.clone().rev() {
+            if token
                 .variable()
                 .is_some_and(|name| name.len() > 1 && self.uses(name) == 1)
-        });
-        let others = |token: &&Token<'a>| {
-            let names = variables
-                .iter()
-                .map(|other| other.text)
-                .filter(|name| *name != token.text);
-            Vec::from_iter(
-                similar(token.text, names)
-                    .into_iter()
-                    .map(|name| Correction::of(**token, name.to_owned())),
-            )
-        };
-        lone.rev().flat_map(others).collect()
+            {
+                let others = variables
+                    .clone()
+                    .map(|other| other.text)
+                    .filter(|name| *name != token.text);
+                for name in similar(token.text, others) {
+                    corrections.push(Correction::of(*token, name.to_owned()));
+                }
+            }
+        }
+        corrections
     }
 
     /// A standard prefix that is declared otherwise, a model's other namespace, or NCIt under another
@@ -266,7 +259,9 @@ impl<'a> Source<'a> {
             let ours = Term::from(NamedNode::new_unchecked(
                 code.map_or_else(|| canonical(iri), |code| format!("{NCIT}{code}")),
             ));
-            corrections.extend(self.replacing(term, (ours != *term).then(|| written(&ours))));
+            if ours != *term {
+                corrections.extend(self.replacing(term, [written(&ours)]));
+            }
         }
         corrections
     }
@@ -293,15 +288,13 @@ impl<'a> Source<'a> {
     /// function, such as MAX, the same edit would give a wrong value.
     pub(super) fn converted_arguments(&self, column: &str) -> Vec<Correction<'a>> {
         let is_joined = |argument: &Token<'a>| {
-            let before = self
+            let mut before = self
                 .tokens
                 .iter()
-                .rev()
-                .skip_while(|token| token.start >= argument.start);
+                .filter(|token| token.start < argument.start);
             before
-                .filter(|token| token.text != "(" && !token.is("DISTINCT"))
-                .take(1)
-                .any(|token| token.is("GROUP_CONCAT"))
+                .rfind(|token| token.text != "(" && !token.is("DISTINCT"))
+                .is_some_and(|token| token.is("GROUP_CONCAT"))
         };
         let conversions = |token: Token<'a>| {
             [
@@ -324,54 +317,49 @@ impl<'a> Source<'a> {
         loss: &Loss,
         working: &dyn Fn(Vec<Correction<'a>>) -> Option<Correction<'a>>,
     ) -> Option<Correction<'a>> {
+        let respelt = || working(self.respelt_anywhere(probe, loss));
         let Some(link) = loss.link() else {
-            return working(self.for_filter(probe, loss))
-                .or_else(|| working(self.respelt_anywhere(probe, loss)));
+            return working(self.for_filter(probe, loss)).or_else(respelt);
+        };
+        let other_ends = || {
+            let wanted = Term::try_from(link.object.clone()).ok()?;
+            working(self.respelling(
+                &wanted,
+                probe.values(&loss.earlier, &link.subject, &link.path)?,
+            ))
         };
         let Path::NamedNode(iri) = &link.path else {
-            return working(self.for_ends(probe, loss, &link))
-                .or_else(|| working(self.respelt_anywhere(probe, loss)));
+            return other_ends().or_else(respelt);
         };
-        let (property, other) = (Term::from(iri.clone()), unknown("property"));
+        let (property, other) = (Term::from(iri.clone()), hidden("property"));
         let to_object = join(
-            loss.as_ref().clone(),
+            loss.earlier.clone(),
             triple(link.subject.clone(), other.clone(), link.object.clone()),
         );
         let properties = probe.column(to_object, other).unwrap_or_default();
-        let by_paths =
-            |route| working(self.replacing(&property, detours(probe, loss, &link, iri, route)));
         // Every node has an `rdf:type`, but whoever writes `odm:type` means an attribute.
-        let is_attribute = Standard::of_term(iri.as_str()).is_some();
-        let may_be_meant = |other: &&Term| !is_attribute || **other != rdf::TYPE.into();
-        working(self.respelling(
-            &property,
-            Some(properties.iter().filter(may_be_meant).cloned().collect()),
-        ))
-        .or_else(|| working(self.for_ends(probe, loss, &link)))
-        .or_else(|| match property == rdf::TYPE.into() {
-            true => working(self.replacing(&property, ["a/rdfs:subClassOf*".to_owned()])),
-            false => ROUTES.into_iter().find_map(by_paths).or_else(|| {
-                // Where both ends are known, any property between them is worth naming.
-                let joining = properties
-                    .iter()
-                    .filter(|_| loss.binds(&link.subject) && loss.binds(&link.object));
-                working(
-                    self.replacing(
-                        &property,
-                        [format!("^{}", written(&property))]
-                            .into_iter()
-                            .chain(joining.map(written)),
-                    ),
-                )
-            }),
-        })
-    }
-
-    fn for_ends(&self, probe: &Probe<'_>, loss: &Loss, link: &Link) -> Vec<Correction<'a>> {
-        let Ok(wanted) = Term::try_from(link.object.clone()) else {
-            return Vec::new();
-        };
-        self.respelling(&wanted, probe.values(loss, &link.subject, &link.path))
+        let mut candidates = properties.clone();
+        if Standard::of_term(iri.as_str()).is_some() {
+            candidates.retain(|other| *other != rdf::TYPE.into());
+        }
+        if let Some(correction) =
+            working(self.respelling(&property, candidates)).or_else(other_ends)
+        {
+            return Some(correction);
+        }
+        let with = |paths: Vec<String>| working(self.replacing(&property, paths));
+        if *iri == rdf::TYPE {
+            return with(vec!["a/rdfs:subClassOf*".to_owned()]);
+        }
+        let mut direct = vec![format!("^{}", written(&property))];
+        // Where both ends are known, any property between them is worth naming.
+        if loss.binds(&link.subject) && loss.binds(&link.object) {
+            direct.extend(properties.iter().map(written));
+        }
+        ROUTES
+            .into_iter()
+            .find_map(|route| with(detours(probe, loss, &link, iri, route)))
+            .or_else(|| with(direct))
     }
 
     /// Each IRI of a step, against all the properties and classes that there are.
@@ -381,15 +369,15 @@ impl<'a> Source<'a> {
             pattern: loss.step.clone(),
             base_iri: None,
         });
-        let (node, term) = (unknown("node"), unknown("term"));
-        let properties = triple(node.clone(), term.clone(), unknown("value"));
+        let (node, term) = (hidden("node"), hidden("term"));
+        let properties = triple(node.clone(), term.clone(), hidden("value"));
         let classes = triple(node, rdf::TYPE.into_owned(), term.clone());
         let mut corrections = Vec::new();
         for (iris, pattern) in [(used.properties, properties), (used.nodes, classes)]
             .into_iter()
             .filter(|(iris, _)| !iris.is_empty())
         {
-            let known = probe.column(pattern, term.clone());
+            let known = probe.column(pattern, term.clone()).unwrap_or_default();
             corrections.extend(
                 iris.into_iter()
                     .flat_map(|iri| self.respelling(&iri.into(), known.clone())),
@@ -425,7 +413,9 @@ impl<'a> Source<'a> {
                 also: Some(Box::new(number.clone())),
                 ..property.clone()
             }));
-            corrections.extend(numbers.is_empty().then_some(property));
+            if numbers.is_empty() {
+                corrections.push(property);
+            }
         }
         corrections
     }
@@ -434,26 +424,27 @@ impl<'a> Source<'a> {
     fn for_filter(&self, probe: &Probe<'_>, loss: &Loss) -> Vec<Correction<'a>> {
         let (mut constants, mut variables) = (Vec::<Term>::new(), Vec::new());
         let mut is_ordered = false;
-        for expression in expressions(&mut loss.step.clone()) {
-            visit_parts(expression, &mut |part| match part {
-                Expression::Literal(literal) => constants.push(literal.clone().into()),
-                Expression::NamedNode(iri) => constants.push(iri.clone().into()),
-                Expression::Variable(variable) => variables.push(variable.clone()),
-                Expression::Less(..)
-                | Expression::LessOrEqual(..)
-                | Expression::Greater(..)
-                | Expression::GreaterOrEqual(..) => is_ordered = true,
-                _ => {}
-            });
-        }
+        visit_expressions(&mut loss.step.clone(), &mut |part| match part {
+            Expression::Literal(literal) => constants.push(literal.clone().into()),
+            Expression::NamedNode(iri) => constants.push(iri.clone().into()),
+            Expression::Variable(variable) => variables.push(variable.clone()),
+            Expression::Less(..)
+            | Expression::LessOrEqual(..)
+            | Expression::Greater(..)
+            | Expression::GreaterOrEqual(..) => is_ordered = true,
+            _ => {}
+        });
         let values = Vec::from_iter(
             variables
                 .iter()
-                .filter_map(|variable| probe.column(loss.as_ref().clone(), variable.clone()))
+                .filter_map(|variable| probe.column(loss.earlier.clone(), variable.clone()))
                 .flatten(),
         );
         let mut corrections = self.in_days(&constants);
-        for constant in constants.iter().take_while(|_| !probe.is_late()) {
+        for constant in &constants {
+            if probe.is_late() {
+                break;
+            }
             let text = term_text(constant.as_ref());
             let in_their_case = values.iter().find_map(|value| {
                 let value = term_text(value.as_ref());
@@ -467,7 +458,7 @@ impl<'a> Source<'a> {
             // Texts are ordered by their letters, so ordering by a text would give rows, but the wrong rows.
             if !is_ordered {
                 corrections.extend(self.replacing(constant, in_their_case));
-                corrections.extend(self.respelling(constant, Some(values.clone())));
+                corrections.extend(self.respelling(constant, values.clone()));
             }
         }
         let functions = if is_ordered {

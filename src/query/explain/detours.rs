@@ -4,11 +4,11 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
-use super::probe::{Probe, triple, unknown};
+use super::probe::Probe;
 use super::steps::{Link, Loss};
 use crate::model::standard::Standard;
 use crate::rdf::graph::term_text;
-use crate::rdf::sparql::algebra::join;
+use crate::rdf::sparql::algebra::{hidden, join, triple};
 use crate::rdf::sparql::print::written;
 use crate::rdf::vocabulary::{dcterms, tg};
 
@@ -38,7 +38,7 @@ pub(super) fn detours(
     route: &[Direction],
 ) -> Vec<String> {
     let length = route.len();
-    let steps = Vec::from_iter((0..length).map(|step| unknown(&format!("step {step}"))));
+    let steps = Vec::from_iter((0..length).map(|step| hidden(format!("step {step}"))));
     let with_property_at = |place: usize| {
         let (mut predicates, mut directions) = (
             Vec::from_iter(steps.iter().cloned().map(NamedNodePattern::from)),
@@ -46,8 +46,8 @@ pub(super) fn detours(
         );
         predicates.insert(place, property.clone().into());
         directions.insert(place, Direction::Forward);
-        let between = (0..length).map(|step| TermPattern::from(unknown(&format!("node {step}"))));
-        let (mut pattern, mut node) = (loss.as_ref().clone(), link.subject.clone());
+        let between = (0..length).map(|step| TermPattern::from(hidden(format!("node {step}"))));
+        let (mut pattern, mut node) = (loss.earlier.clone(), link.subject.clone());
         for ((predicate, direction), next) in predicates
             .into_iter()
             .zip(&directions)
@@ -76,10 +76,10 @@ pub(super) fn detours(
         };
         Vec::from_iter(paths.into_iter().map(text))
     };
-    let places = loss
-        .binds(&link.object)
-        .then_some(0)
-        .into_iter()
-        .chain([length]);
-    places.flat_map(with_property_at).collect()
+    let mut paths = Vec::new();
+    if loss.binds(&link.object) {
+        paths = with_property_at(0);
+    }
+    paths.extend(with_property_at(length));
+    paths
 }

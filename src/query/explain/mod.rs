@@ -10,27 +10,23 @@ mod optional;
 mod probe;
 mod steps;
 
-use std::time::Duration;
-
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Term, Variable};
 use spargebra::term::TermPattern;
 
-use self::corrections::{Correction, Source};
+use self::corrections::{Correction, QueryText};
 use self::optional::{has_foreign_attribute, optional_variables};
 use self::probe::{Probe, gaps};
 use self::steps::{Link, Loss};
 use super::{Answer, Dataset, Query};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::wording::shortened;
-use crate::rdf::sparql::print::written;
-use crate::rdf::sparql::tokens::tokens;
-use crate::rdf::sparql::{print, with_large_stack};
+use crate::rdf::sparql::print::{self, written};
+use crate::rdf::sparql::tokens::{Token, tokens};
+use crate::rdf::sparql::with_large_stack;
 use crate::syntax::position;
 use crate::terminology::time::duration_parts;
 
-/// How long the search may take in all.
-const BUDGET: Duration = Duration::from_secs(3);
 /// Each correction parses the text again, and parsing cannot be stopped. So a longer query, such as
 /// a query with a long list of values, is not explained.
 const LONGEST_TEXT: usize = 20_000;
@@ -78,7 +74,7 @@ impl Dataset {
             if text.len() > LONGEST_TEXT {
                 return Ok(Vec::new());
             }
-            let (probe, source) = (Probe::new(self, query, answer, BUDGET), Source::of(&text));
+            let (probe, source) = (Probe::new(self, query, answer), QueryText::of(&text));
             let explain = |column: Option<&Variable>| {
                 let (cause, correction) = search(&probe, &source, column);
                 hint(cause, correction, query.text.as_deref())
@@ -92,7 +88,15 @@ impl Dataset {
                     .map(explain)
                     .collect(),
             };
-            hints.extend(probe.gives_more_with_inference().then(inference_hint));
+            if probe.gives_more_with_inference() {
+                let message = "the query works with inference";
+                hints.push(Diagnostic {
+                    remedy: Some(format!(
+                        "{message}, under which `a` also matches superclasses"
+                    )),
+                    ..Diagnostic::new(Severity::Hint, "needs-inference", message)
+                });
+            }
             Ok(hints)
         };
         with_large_stack(search).unwrap_or_default()
@@ -102,7 +106,7 @@ impl Dataset {
 /// The cause in words, and a correction that works. Without a column, the answer has no rows.
 fn search<'a>(
     probe: &Probe<'_>,
-    source: &Source<'a>,
+    source: &QueryText<'a>,
     column: Option<&Variable>,
 ) -> (String, Option<Correction<'a>>) {
     let lack = column.map_or("there are no rows".to_owned(), |column| {
@@ -141,99 +145,90 @@ fn search<'a>(
         let cause = format!(
             "{lack}, because nothing is left after {}{}",
             loss.step_in_words(),
-            detail(probe, &loss)
+            detail(probe, &loss).unwrap_or_default()
         );
         if let Some(correction) = source.corrections_at(probe, &loss, &working) {
             return (cause, Some(correction));
         }
         first_cause.get_or_insert(cause);
     }
-    match (first_cause, column) {
-        (Some(cause), _) => (cause, None),
-        (None, Some(column)) if arguments.is_empty() && source.uses(column.as_str()) == 1 => (
-            format!("{lack}, because no pattern has that variable"),
-            None,
-        ),
-        (None, Some(column))
-            if let Some(correction) = working(source.converted_arguments(column.as_str())) =>
-        {
-            (
+    if let Some(cause) = first_cause {
+        return (cause, None);
+    }
+    if let Some(column) = column {
+        if arguments.is_empty() && source.uses(column.as_str()) == 1 {
+            return (
+                format!("{lack}, because no pattern has that variable"),
+                None,
+            );
+        }
+        if let Some(correction) = working(source.converted_arguments(column.as_str())) {
+            return (
                 format!("{lack}, because a function needs a text in every row"),
                 Some(correction),
-            )
+            );
         }
-        (None, _) if probe.is_late() => (
-            format!("{lack}, and the search for the cause ran out of time"),
-            None,
-        ),
-        (None, _) => (format!("{lack}, and the search found no cause"), None),
     }
+    let outcome = if probe.is_late() {
+        "for the cause ran out of time"
+    } else {
+        "found no cause"
+    };
+    (format!("{lack}, and the search {outcome}"), None)
 }
 
-fn some_of(terms: &[Term]) -> String {
-    let named = Vec::from_iter(
-        terms
-            .iter()
-            .take(NAMED)
-            .map(|term| shortened(&written(term), 60).to_string()),
-    )
-    .join(", ");
-    match terms.len() > NAMED {
-        true => format!("{named} and others"),
-        false => named,
-    }
+fn some_of(terms: &[Term]) -> Option<String> {
+    let named = terms
+        .iter()
+        .take(NAMED)
+        .map(|term| shortened(&written(term), 60));
+    let more = if terms.len() > NAMED {
+        " and others"
+    } else {
+        ""
+    };
+    (!terms.is_empty()).then(|| Vec::from_iter(named).join(", ") + more)
 }
 
 /// What the data has where the query asks for something else.
-fn detail(probe: &Probe<'_>, loss: &Loss) -> String {
+fn detail(probe: &Probe<'_>, loss: &Loss) -> Option<String> {
     let Some(Link {
         subject,
         path,
         object,
     }) = loss.link()
     else {
-        let has_duration = tokens(&loss.step.to_string()).iter().any(|token| {
+        let is_duration = |token: &Token<'_>| {
             token
                 .text
                 .split('"')
                 .nth(1)
                 .and_then(duration_parts)
                 .is_some()
-        });
-        return if has_duration {
-            ": the studies have durations as text, which cannot be compared by length"
-        } else {
-            ""
-        }
-        .to_owned();
-    };
-    let Some(values) = probe.values(loss, &subject, &path) else {
-        return String::new();
-    };
-    if values.is_empty() {
-        let classes = loss
-            .binds(&subject)
-            .then(|| probe.values(loss, &subject, &rdf::TYPE.into_owned().into()))
-            .flatten();
-        return match classes.filter(|classes| !classes.is_empty()) {
-            Some(classes) => format!(
-                ": the subject is {}, which has no such property here",
-                some_of(&classes)
-            ),
-            None => String::new(),
         };
-    }
+        let has_duration = tokens(&loss.step.to_string()).iter().any(is_duration);
+        return has_duration.then(|| {
+            ": the studies have durations as text, which cannot be compared by length".to_owned()
+        });
+    };
+    let values = probe.values(&loss.earlier, &subject, &path)?;
+    let has_class = rdf::TYPE.into_owned().into();
     match &object {
-        TermPattern::NamedNode(class) if path == rdf::TYPE.into_owned().into() => {
-            match probe.subclasses_in_use(class) {
-                subclasses if subclasses.is_empty() => String::new(),
-                subclasses => format!(": nodes have only its subclasses, {}", some_of(&subclasses)),
-            }
+        _ if values.is_empty() && !loss.binds(&subject) => None,
+        _ if values.is_empty() => {
+            let classes = some_of(&probe.values(&loss.earlier, &subject, &has_class)?)?;
+            Some(format!(
+                ": the subject is {classes}, which has no such property here"
+            ))
         }
+        TermPattern::NamedNode(class) if path == has_class => Some(format!(
+            ": nodes have only its subclasses, {}",
+            some_of(&probe.subclasses_in_use(class))?
+        )),
         TermPattern::Literal(_) if values.iter().all(Term::is_literal) => {
-            format!(": the values are {}", some_of(&values))
+            Some(format!(": the values are {}", some_of(&values)?))
         }
-        _ => String::new(),
+        _ => None,
     }
 }
 
@@ -255,17 +250,4 @@ fn hint(cause: String, correction: Option<Correction<'_>>, text: Option<&str>) -
         }
     }
     hint
-}
-
-fn inference_hint() -> Diagnostic {
-    Diagnostic {
-        remedy: Some(
-            "the query works with inference, under which `a` also matches superclasses".to_owned(),
-        ),
-        ..Diagnostic::new(
-            Severity::Hint,
-            "needs-inference",
-            "the query works with inference",
-        )
-    }
 }

@@ -8,18 +8,14 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use crate::model::Model;
 use crate::model::standard::Standard;
-use crate::rdf::sparql::algebra::{binds, root, visit, visit_parts};
+use crate::rdf::sparql::algebra::{root, scope, visit, visit_parts};
 
 /// The variables of an OPTIONAL or of one side of a UNION, and those that are computed from such variables.
 pub(super) fn optional_variables(query: &spargebra::Query) -> FxHashSet<Variable> {
     let mut optional = FxHashSet::default();
     visit(root(&mut query.clone()), &mut |pattern| {
         let mut add_own = |side: &GraphPattern, other: &GraphPattern| {
-            side.on_in_scope_variable(|variable| {
-                if !binds(other, variable) {
-                    optional.insert(variable.clone());
-                }
-            });
+            optional.extend(&scope(side) - &scope(other));
         };
         match pattern {
             GraphPattern::LeftJoin { left, right, .. } => add_own(right, left),

@@ -10,8 +10,10 @@ use spargebra::term::TermPattern;
 use crate::query::footprint::Footprint;
 use crate::query::{Answer, Dataset, Query};
 use crate::rdf::graph::term_text;
-use crate::rdf::sparql::algebra::join;
+use crate::rdf::sparql::algebra::{hidden, join, triple};
 
+/// How long the search may take in all.
+const BUDGET: Duration = Duration::from_secs(3);
 const MOST_VALUES: usize = 20_000;
 
 /// The columns that have no value in any row, or `None` if the answer has no rows.
@@ -24,12 +26,7 @@ pub(super) fn gaps(answer: &Answer) -> Option<Vec<Variable>> {
     (!answer.is_empty()).then(|| unbound.collect())
 }
 
-/// A variable of our own. No user's variable can have a space in its name.
-pub(super) fn unknown(name: &str) -> Variable {
-    Variable::new_unchecked(format!(" {name}"))
-}
-
-pub(super) fn linked(
+fn linked(
     subject: impl Into<TermPattern>,
     path: &Path,
     object: impl Into<TermPattern>,
@@ -45,45 +42,24 @@ pub(super) fn linked(
     }
 }
 
-pub(super) fn triple(
-    subject: impl Into<TermPattern>,
-    predicate: impl Into<spargebra::term::NamedNodePattern>,
-    object: impl Into<TermPattern>,
-) -> GraphPattern {
-    let pattern = spargebra::term::TriplePattern {
-        subject: subject.into(),
-        predicate: predicate.into(),
-        object: object.into(),
-    };
-    GraphPattern::Bgp {
-        patterns: vec![pattern],
-    }
-}
-
 pub(super) struct Probe<'a> {
     dataset: &'a Dataset,
     pub(super) query: &'a Query,
     /// The gaps of the user's answer.
     gaps: Option<Vec<Variable>>,
     column_count: usize,
-    budget: Duration,
+
     deadline: Instant,
 }
 
 impl<'a> Probe<'a> {
-    pub(super) fn new(
-        dataset: &'a Dataset,
-        query: &'a Query,
-        answer: &Answer,
-        budget: Duration,
-    ) -> Self {
+    pub(super) fn new(dataset: &'a Dataset, query: &'a Query, answer: &Answer) -> Self {
         Self {
             dataset,
             query,
             gaps: gaps(answer),
             column_count: answer.columns().len(),
-            budget,
-            deadline: Instant::now() + budget,
+            deadline: Instant::now() + BUDGET,
         }
     }
 
@@ -96,24 +72,24 @@ impl<'a> Probe<'a> {
         let left = self.deadline.checked_duration_since(Instant::now())?;
         query.limits = self.query.limits.clone();
         self.dataset
-            .query(&query.with_timeout(left.min(self.budget / 3)))
+            .query(&query.with_timeout(left.min(BUDGET / 3)))
             .ok()
     }
 
     /// Whether another query has rows where the user's has none, or else has a value for the column.
     fn is_better(&self, query: Query, column: Option<&Variable>) -> bool {
+        let Some(answer) = self.run(query) else {
+            return false;
+        };
+        let Some(gaps) = gaps(&answer) else {
+            return false;
+        };
         // A query that has lost the column has no gap there, but is no better.
-        let answer = self
-            .run(query)
-            .filter(|answer| answer.columns().len() == self.column_count || column.is_none());
-        let gaps = answer.and_then(|answer| gaps(&answer));
-        gaps.is_some_and(|gaps| {
-            let has_fewer = self
-                .gaps
-                .as_ref()
-                .is_none_or(|before| gaps.len() < before.len());
-            has_fewer && column.is_none_or(|column| !gaps.contains(column))
-        })
+        let fills = |column| answer.columns().len() == self.column_count && !gaps.contains(column);
+        self.gaps
+            .as_ref()
+            .is_none_or(|before| gaps.len() < before.len())
+            && column.is_none_or(fills)
     }
 
     pub(super) fn gives_more(&self, text: &str, column: Option<&Variable>) -> bool {
@@ -170,7 +146,7 @@ impl<'a> Probe<'a> {
     }
 
     pub(super) fn has_rows(&self, pattern: GraphPattern) -> Option<bool> {
-        Some(!self.select(pattern, &[unknown("none")], 1)?.is_empty())
+        Some(!self.select(pattern, &[hidden("none")], 1)?.is_empty())
     }
 
     /// The different values that the variables take together, in the order of their texts.
@@ -193,14 +169,14 @@ impl<'a> Probe<'a> {
     /// What the path leads to from the subject, in the rows that an earlier part of the query gives.
     pub(super) fn values(
         &self,
-        earlier: &impl AsRef<GraphPattern>,
+        earlier: &GraphPattern,
         subject: &TermPattern,
         path: &Path,
     ) -> Option<Vec<Term>> {
-        let value = unknown("value");
+        let value = hidden("value");
         self.column(
             join(
-                earlier.as_ref().clone(),
+                earlier.clone(),
                 linked(subject.clone(), path, value.clone()),
             ),
             value,
@@ -209,10 +185,10 @@ impl<'a> Probe<'a> {
 
     pub(super) fn subclasses_in_use(&self, class: &NamedNode) -> Vec<Term> {
         let (subclass, below) = (
-            unknown("class"),
+            hidden("class"),
             Path::OneOrMore(Box::new(rdfs::SUB_CLASS_OF.into_owned().into())),
         );
-        let in_use = triple(unknown("node"), rdf::TYPE.into_owned(), subclass.clone());
+        let in_use = triple(hidden("node"), rdf::TYPE.into_owned(), subclass.clone());
         self.column(
             join(linked(subclass.clone(), &below, class.clone()), in_use),
             subclass,

@@ -5,9 +5,11 @@ use oxigraph::model::{Term, Variable};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
-use super::probe::{Probe, unknown};
+use super::probe::Probe;
 use crate::base::wording::shortened;
-use crate::rdf::sparql::algebra::{binds, join, operands, root, visit};
+use crate::rdf::sparql::algebra::{
+    HIDDEN, binds, filter, join, name_blank_nodes, operands, root, single, visit,
+};
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{replaced, tokens};
 
@@ -17,15 +19,9 @@ const ROUNDS: usize = 3;
 
 /// A step that leaves no rows, and the steps before it, which do leave rows.
 pub(super) struct Loss {
-    earlier: GraphPattern,
+    pub(super) earlier: GraphPattern,
     /// A pattern, or an operator whose first operand is empty and stands for the earlier steps.
     pub(super) step: GraphPattern,
-}
-
-impl AsRef<GraphPattern> for Loss {
-    fn as_ref(&self) -> &GraphPattern {
-        &self.earlier
-    }
 }
 
 /// A triple pattern with a constant property, or a path.
@@ -67,7 +63,7 @@ fn shortly(printed: &str) -> String {
             Err(_) => token.text.to_owned(),
         }
     });
-    shortened(&short, 160).to_string()
+    shortened(&short, 160)
 }
 
 impl Loss {
@@ -82,44 +78,35 @@ impl Loss {
 
     pub(super) fn step_in_words(&self) -> String {
         let end = |term: &TermPattern| match term {
-            TermPattern::Variable(variable) if variable.as_str().starts_with(' ') => {
+            TermPattern::Variable(variable) if variable.as_str().starts_with(HIDDEN) => {
                 "[]".to_owned()
             }
             term => term.to_string(),
         };
-        match (self.link(), &self.step) {
-            (Some(link), _) => format!(
-                "`{}`",
-                shortly(&format!(
-                    "{} {} {}",
-                    end(&link.subject),
-                    link.path,
-                    end(&link.object)
-                ))
-            ),
-            (
-                _,
-                GraphPattern::Filter {
-                    expr: Expression::Exists(_),
-                    ..
-                },
-            ) => "FILTER EXISTS".to_owned(),
-            (
-                _,
-                GraphPattern::Filter {
-                    expr: Expression::Not(inner),
-                    ..
-                },
-            ) if matches!(**inner, Expression::Exists(_)) => "FILTER NOT EXISTS".to_owned(),
-            (_, GraphPattern::Filter { expr, .. }) => {
-                format!("`FILTER {}`", shortly(&expr.to_string()))
-            }
-            (_, GraphPattern::Minus { .. }) => "MINUS".to_owned(),
-            (_, GraphPattern::Values { .. }) => "VALUES".to_owned(),
-            (_, GraphPattern::Union { .. }) => "UNION".to_owned(),
-            (_, GraphPattern::Bgp { .. }) => "a pattern with a variable property".to_owned(),
-            _ => "a subquery or a graph pattern".to_owned(),
+        if let Some(Link {
+            subject,
+            path,
+            object,
+        }) = self.link()
+        {
+            let triple = format!("{} {path} {}", end(&subject), end(&object));
+            return format!("`{}`", shortly(&triple));
         }
+        let words = match &self.step {
+            GraphPattern::Filter { expr, .. } => match expr {
+                Expression::Exists(_) => "FILTER EXISTS",
+                Expression::Not(inner) if matches!(**inner, Expression::Exists(_)) => {
+                    "FILTER NOT EXISTS"
+                }
+                _ => return format!("`FILTER {}`", shortly(&expr.to_string())),
+            },
+            GraphPattern::Minus { .. } => "MINUS",
+            GraphPattern::Values { .. } => "VALUES",
+            GraphPattern::Union { .. } => "UNION",
+            GraphPattern::Bgp { .. } => "a pattern with a variable property",
+            _ => "a subquery or a graph pattern",
+        };
+        words.to_owned()
     }
 }
 
@@ -146,17 +133,12 @@ fn body(mut pattern: &mut GraphPattern) -> &mut GraphPattern {
 /// Appends a pattern's steps. An OPTIONAL that binds `column` counts as required.
 fn add_steps(mut pattern: GraphPattern, column: Option<&Variable>, steps: &mut Vec<GraphPattern>) {
     use GraphPattern::*;
-    let filter = |expr| Filter {
-        expr,
-        inner: Box::default(),
-    };
+
     match pattern {
         Bgp { mut patterns } => {
             // A class says most about what the user means, so other patterns are judged by the class.
             patterns.sort_by_key(|triple| triple.predicate != rdf::TYPE.into_owned().into());
-            steps.extend(patterns.into_iter().map(|triple| Bgp {
-                patterns: vec![triple],
-            }));
+            steps.extend(patterns.into_iter().map(single));
         }
         Join { left, right } => [left, right]
             .into_iter()
@@ -167,25 +149,12 @@ fn add_steps(mut pattern: GraphPattern, column: Option<&Variable>, steps: &mut V
             expression,
         } if column.is_some_and(|column| binds(&right, column)) => {
             add_steps(join(*left, *right), column, steps);
-            steps.extend(expression.map(filter));
+            steps.extend(expression.map(|condition| filter(GraphPattern::default(), condition)));
         }
         Filter {
             expr: Expression::And(first, second),
             inner,
-        } => {
-            let inner = Box::new(Filter {
-                expr: *first,
-                inner,
-            });
-            add_steps(
-                Filter {
-                    expr: *second,
-                    inner,
-                },
-                column,
-                steps,
-            );
-        }
+        } => add_steps(filter(filter(*inner, *first), *second), column, steps),
         Graph { name, inner } => {
             let start = steps.len();
             add_steps(*inner, column, steps);
@@ -224,25 +193,6 @@ fn after(earlier: GraphPattern, mut step: GraphPattern) -> GraphPattern {
     step
 }
 
-/// Makes the blank nodes variables, so that a probe can ask for their values.
-fn name_blank_nodes(pattern: &mut GraphPattern) {
-    let name = |term: &mut TermPattern| {
-        if let TermPattern::BlankNode(node) = term {
-            *term = unknown(node.as_str()).into();
-        }
-    };
-    visit(pattern, &mut |pattern| match pattern {
-        GraphPattern::Bgp { patterns } => patterns
-            .iter_mut()
-            .flat_map(|triple| [&mut triple.subject, &mut triple.object])
-            .for_each(name),
-        GraphPattern::Path {
-            subject, object, ..
-        } => [subject, object].into_iter().for_each(name),
-        _ => {}
-    });
-}
-
 /// The first step that loses the rows, with its place among the steps.
 fn first_loss(probe: &Probe<'_>, steps: &[GraphPattern]) -> Option<(usize, Loss)> {
     let mut earlier = GraphPattern::default();
@@ -273,7 +223,8 @@ pub(super) fn losses<'a>(
         steps
     };
     let mut algebra = probe.query.algebra.clone();
-    name_blank_nodes(root(&mut algebra));
+    // A probe can ask only for the values of variables.
+    visit(root(&mut algebra), &mut name_blank_nodes);
     let mut steps = steps_of(root(&mut algebra));
     let next = move || {
         let (index, loss) = first_loss(probe, &steps)?;

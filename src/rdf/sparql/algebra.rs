@@ -1,11 +1,12 @@
-//! Ways through a parsed query.
+//! Ways through a parsed query, and ways to build its parts.
 
 use oxigraph::model::{NamedNodeRef, Variable};
+use rustc_hash::FxHashSet;
 use spargebra::Query::{Ask, Construct, Describe, Select};
 use spargebra::algebra::{
     AggregateExpression, Expression, Function, GraphPattern, OrderExpression,
 };
-use spargebra::term::{NamedNodePattern, TermPattern};
+use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
 pub(crate) fn root(query: &mut spargebra::Query) -> &mut GraphPattern {
     let (Select { pattern, .. }
@@ -17,12 +18,10 @@ pub(crate) fn root(query: &mut spargebra::Query) -> &mut GraphPattern {
 
 /// Visits every pattern, the patterns of EXISTS too, and inner patterns first.
 pub(crate) fn visit(pattern: &mut GraphPattern, work: &mut dyn FnMut(&mut GraphPattern)) {
-    operands(pattern)
-        .into_iter()
-        .for_each(|operand| visit(operand, work));
-    for expression in expressions(pattern) {
-        each_exists(expression, &mut |pattern| visit(pattern, work));
+    for operand in operands(pattern) {
+        visit(operand, work);
     }
+    each_sought(pattern, &mut |sought| visit(sought, work));
     work(pattern);
 }
 
@@ -77,6 +76,55 @@ pub(crate) fn visit_parts(expression: &mut Expression, work: &mut dyn FnMut(&mut
     work(expression);
 }
 
+/// Visits every part of the expressions of this pattern itself.
+pub(crate) fn visit_expressions(pattern: &mut GraphPattern, work: &mut dyn FnMut(&mut Expression)) {
+    for expression in expressions(pattern) {
+        visit_parts(expression, work);
+    }
+}
+
+/// The subjects and objects of a pattern of triples, or of a path.
+pub(crate) fn ends(pattern: &mut GraphPattern) -> Vec<&mut TermPattern> {
+    match pattern {
+        GraphPattern::Bgp { patterns } => patterns
+            .iter_mut()
+            .flat_map(|triple| [&mut triple.subject, &mut triple.object])
+            .collect(),
+        GraphPattern::Path {
+            subject, object, ..
+        } => vec![subject, object],
+        _ => Vec::new(),
+    }
+}
+
+/// The predicates of a pattern of triples, or the name of a GRAPH.
+pub(crate) fn names(pattern: &mut GraphPattern) -> Vec<&mut NamedNodePattern> {
+    match pattern {
+        GraphPattern::Bgp { patterns } => patterns
+            .iter_mut()
+            .map(|triple| &mut triple.predicate)
+            .collect(),
+        GraphPattern::Graph { name, .. } => vec![name],
+        _ => Vec::new(),
+    }
+}
+
+/// Starts the name of each variable that we add. No query can have such a variable.
+pub(crate) const HIDDEN: char = '·';
+
+pub(crate) fn hidden(name: impl std::fmt::Display) -> Variable {
+    Variable::new_unchecked(format!("{HIDDEN}{name}"))
+}
+
+/// A blank node in a pattern is a variable, but VALUES, FILTER and SELECT cannot name it.
+pub(crate) fn name_blank_nodes(pattern: &mut GraphPattern) {
+    for end in ends(pattern) {
+        if let TermPattern::BlankNode(node) = end {
+            *end = hidden(node).into();
+        }
+    }
+}
+
 /// The expressions that `expression` is made of.
 pub(crate) fn parts(expression: &mut Expression) -> Vec<&mut Expression> {
     use Expression::*;
@@ -110,42 +158,95 @@ pub(crate) fn each_exists(expression: &mut Expression, work: &mut dyn FnMut(&mut
     });
 }
 
-pub(crate) fn wrap(
-    pattern: &mut GraphPattern,
-    outer: impl FnOnce(Box<GraphPattern>) -> GraphPattern,
-) {
-    *pattern = outer(Box::new(std::mem::take(pattern)));
+/// The same for all the expressions of this pattern itself.
+pub(crate) fn each_sought(pattern: &mut GraphPattern, work: &mut dyn FnMut(&mut GraphPattern)) {
+    for expression in expressions(pattern) {
+        each_exists(expression, work);
+    }
+}
+
+/// Puts `left` before the pattern.
+pub(crate) fn prepend(pattern: &mut GraphPattern, left: GraphPattern) {
+    *pattern = join(left, std::mem::take(pattern));
+}
+
+/// Puts a BIND after the pattern.
+pub(crate) fn extend(pattern: &mut GraphPattern, variable: Variable, expression: Expression) {
+    let inner = Box::new(std::mem::take(pattern));
+    *pattern = GraphPattern::Extend {
+        inner,
+        variable,
+        expression,
+    };
+}
+
+pub(crate) fn filter(inner: GraphPattern, expr: Expression) -> GraphPattern {
+    GraphPattern::Filter {
+        inner: Box::new(inner),
+        expr,
+    }
+}
+
+pub(crate) fn union(left: GraphPattern, right: GraphPattern) -> GraphPattern {
+    GraphPattern::Union {
+        left: Box::new(left),
+        right: Box::new(right),
+    }
+}
+
+pub(crate) fn triple(
+    subject: impl Into<TermPattern>,
+    predicate: impl Into<NamedNodePattern>,
+    object: impl Into<TermPattern>,
+) -> GraphPattern {
+    single(TriplePattern {
+        subject: subject.into(),
+        predicate: predicate.into(),
+        object: object.into(),
+    })
+}
+
+pub(crate) fn single(triple: TriplePattern) -> GraphPattern {
+    GraphPattern::Bgp {
+        patterns: vec![triple],
+    }
+}
+
+/// One row with the value, or no row.
+pub(crate) fn values(variable: &Variable, value: Option<GroundTerm>) -> GraphPattern {
+    GraphPattern::Values {
+        variables: vec![variable.clone()],
+        bindings: Vec::from_iter(value.map(|value| vec![Some(value)])),
+    }
+}
+
+pub(crate) fn constant(term: GroundTerm) -> Expression {
+    match term {
+        GroundTerm::NamedNode(iri) => iri.into(),
+        GroundTerm::Literal(literal) => literal.into(),
+    }
 }
 
 /// Whether the variable stands anywhere in the pattern, in scope or not.
 pub(crate) fn mentions(pattern: &mut GraphPattern, variable: &Variable) -> bool {
-    let is_term =
-        |term: &TermPattern| matches!(term, TermPattern::Variable(other) if other == variable);
-    let is_name = |name: &NamedNodePattern| matches!(name, NamedNodePattern::Variable(other) if other == variable);
+    use GraphPattern::*;
     let mut is_found = false;
     visit(pattern, &mut |pattern| {
         is_found |= match pattern {
-            GraphPattern::Bgp { patterns } => patterns.iter().any(|triple| {
-                is_term(&triple.subject) || is_name(&triple.predicate) || is_term(&triple.object)
-            }),
-            GraphPattern::Path {
-                subject, object, ..
-            } => is_term(subject) || is_term(object),
-            GraphPattern::Graph { name, .. } => is_name(name),
-            GraphPattern::Project { variables, .. } | GraphPattern::Group { variables, .. } => {
+            Project { variables, .. } | Group { variables, .. } | Values { variables, .. } => {
                 variables.contains(variable)
             }
-            GraphPattern::Values { variables, .. } => variables.contains(variable),
-            GraphPattern::Extend {
+            Extend {
                 variable: other, ..
             } => other == variable,
-            _ => false,
+            _ => {
+                ends(pattern).contains(&&mut variable.clone().into())
+                    || names(pattern).contains(&&mut variable.clone().into())
+            }
         };
-        for expression in expressions(pattern) {
-            visit_parts(expression, &mut |part| {
-                is_found |= matches!(part, Expression::Variable(other) | Expression::Bound(other) if other == variable);
-            });
-        }
+        visit_expressions(pattern, &mut |part| {
+            is_found |= matches!(part, Expression::Variable(other) | Expression::Bound(other) if other == variable);
+        });
     });
     is_found
 }
@@ -162,9 +263,13 @@ pub(crate) fn call(function: NamedNodeRef<'_>, arguments: Vec<Expression>) -> Ex
     Expression::FunctionCall(Function::Custom(function.into_owned()), arguments)
 }
 
-/// Whether the variable is in scope after the pattern.
+/// The variables that are in scope after the pattern.
+pub(crate) fn scope(pattern: &GraphPattern) -> FxHashSet<Variable> {
+    let mut variables = FxHashSet::default();
+    pattern.on_in_scope_variable(|variable| _ = variables.insert(variable.clone()));
+    variables
+}
+
 pub(crate) fn binds(pattern: &GraphPattern, variable: &Variable) -> bool {
-    let mut found = false;
-    pattern.on_in_scope_variable(|other| found |= other == variable);
-    found
+    scope(pattern).contains(variable)
 }

@@ -5,13 +5,13 @@
 //! triple pattern inside. That gives the right answer only if the pattern does nothing but read
 //! triples.
 
-use oxigraph::model::{NamedNode, Variable};
-use rustc_hash::FxHashSet;
+use oxigraph::model::NamedNode;
 use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpression as PathOf};
-use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
+use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 use super::algebra::{
-    each_exists, expressions, join, mentions, operands, visit, visit_parts, wrap,
+    HIDDEN, constant, each_exists, expressions, extend, filter, hidden, join, mentions,
+    name_blank_nodes, operands, scope, triple, union, values, visit, visit_expressions,
 };
 use crate::base::error::{Error, ErrorKind, Result};
 
@@ -35,7 +35,11 @@ pub(crate) fn correct(
                 object,
             } => path_pattern(subject, path, object, &mut steps),
             // Oxigraph would count the variables that are bound outside as shared.
-            GraphPattern::Minus { left, right } if scope(&left).is_disjoint(&scope(&right)) => {
+            GraphPattern::Minus { left, right }
+                if scope(&left)
+                    .intersection(&scope(&right))
+                    .all(|shared| shared.as_str().starts_with(HIDDEN)) =>
+            {
                 *left
             }
             GraphPattern::Graph { name, inner }
@@ -64,10 +68,7 @@ pub(crate) fn only_reads(name: &NamedNodePattern, pattern: &GraphPattern) -> boo
         let mut fits = true;
         for expression in expressions(pattern) {
             each_exists(expression, &mut |sought| fits &= check(sought, name, false));
-            fits &= !has_name(&mut Filter {
-                expr: expression.clone(),
-                inner: Box::default(),
-            });
+            fits &= !has_name(&mut filter(GraphPattern::default(), expression.clone()));
         }
         fits && match pattern {
             Bgp { patterns } if patterns.is_empty() => false,
@@ -141,75 +142,32 @@ fn graph_by_graph(
         let rows = within(graph, inner.clone());
         join(values(&variable, Some(graph.clone().into())), rows)
     };
-    let mut branches: Vec<_> = graphs.iter().map(of_graph).collect();
-    Ok(union(&mut branches).unwrap_or_else(|| values(&variable, None)))
+    Ok(union_of_all(graphs.iter().map(of_graph).collect())
+        .unwrap_or_else(|| values(&variable, None)))
 }
 
 /// A balanced tree, since the planner recurses as deep as the tree is.
-fn union(branches: &mut [GraphPattern]) -> Option<GraphPattern> {
-    match branches {
-        [] => None,
-        [only] => Some(std::mem::take(only)),
-        _ => {
-            let (left, right) = branches.split_at_mut(branches.len() / 2);
-            Some(GraphPattern::Union {
-                left: Box::new(union(left)?),
-                right: Box::new(union(right)?),
-            })
-        }
+fn union_of_all(mut branches: Vec<GraphPattern>) -> Option<GraphPattern> {
+    if branches.len() < 2 {
+        return branches.pop();
     }
-}
-
-/// One row with the value, or no row.
-fn values(variable: &Variable, value: Option<GroundTerm>) -> GraphPattern {
-    GraphPattern::Values {
-        variables: vec![variable.clone()],
-        bindings: Vec::from_iter(value.map(|value| vec![Some(value)])),
-    }
-}
-
-fn scope(pattern: &GraphPattern) -> FxHashSet<&Variable> {
-    let mut variables = FxHashSet::default();
-    pattern.on_in_scope_variable(|variable| _ = variables.insert(variable));
-    variables.retain(|variable| !variable.as_str().starts_with('·'));
-    variables
-}
-
-/// A blank node in a pattern is a variable, but VALUES and FILTER cannot name it. No query can have
-/// a variable that starts with `·`.
-fn name_blank_nodes(pattern: &mut GraphPattern) {
-    let ends = match pattern {
-        GraphPattern::Bgp { patterns } => (patterns.iter_mut())
-            .flat_map(|triple| [&mut triple.subject, &mut triple.object])
-            .collect(),
-        GraphPattern::Path {
-            subject, object, ..
-        } => vec![subject, object],
-        _ => Vec::new(),
-    };
-    for end in ends {
-        if let TermPattern::BlankNode(node) = end {
-            *end = Variable::new_unchecked(format!("·blank{}", node.as_str())).into();
-        }
-    }
+    let right = branches.split_off(branches.len() / 2);
+    Some(union(union_of_all(branches)?, union_of_all(right)?))
 }
 
 /// `BNODE(text)` must give another node for each solution and for any text. Oxigraph takes the text for the
 /// node's label, so the label is made of the text and of a value that differs from row to row.
 fn blank_nodes_by_row(pattern: &mut GraphPattern, count: &mut usize) {
-    const ROW: &str = "·row";
     let mut has_call = false;
-    for expression in expressions(pattern) {
-        visit_parts(expression, &mut |part| {
-            has_call |= matches!(part, Expression::FunctionCall(Function::BNode, arguments) if !arguments.is_empty());
-        });
-    }
+    visit_expressions(pattern, &mut |part| {
+        has_call |= matches!(part, Expression::FunctionCall(Function::BNode, arguments) if !arguments.is_empty());
+    });
     if !has_call {
         return;
     }
     // The expressions of one SELECT see the same solution.
     let mut rows = operands(pattern).swap_remove(0);
-    while matches!(rows, GraphPattern::Extend { variable, .. } if !variable.as_str().starts_with(ROW))
+    while matches!(rows, GraphPattern::Extend { variable, .. } if !variable.as_str().starts_with(HIDDEN))
     {
         rows = operands(rows).swap_remove(0);
     }
@@ -217,26 +175,22 @@ fn blank_nodes_by_row(pattern: &mut GraphPattern, count: &mut usize) {
         variable.clone()
     } else {
         *count += 1;
-        let row = Variable::new_unchecked(format!("{ROW}{count}"));
-        let expression = Expression::FunctionCall(Function::StrUuid, Vec::new());
-        wrap(rows, |inner| GraphPattern::Extend {
-            inner,
-            variable: row.clone(),
-            expression,
-        });
+        let row = hidden(format!("row{count}"));
+        extend(
+            rows,
+            row.clone(),
+            Expression::FunctionCall(Function::StrUuid, Vec::new()),
+        );
         row
     };
-    for expression in expressions(pattern) {
-        visit_parts(expression, &mut |part| {
-            if let Expression::FunctionCall(Function::BNode, arguments) = part
-                && let Some(text) = arguments.pop()
-            {
-                let label =
-                    Expression::FunctionCall(Function::Concat, vec![row.clone().into(), text]);
-                arguments.push(Expression::FunctionCall(Function::Md5, vec![label]));
-            }
-        });
-    }
+    visit_expressions(pattern, &mut |part| {
+        if let Expression::FunctionCall(Function::BNode, arguments) = part
+            && let Some(text) = arguments.pop()
+        {
+            let label = Expression::FunctionCall(Function::Concat, vec![row.clone().into(), text]);
+            arguments.push(Expression::FunctionCall(Function::Md5, vec![label]));
+        }
+    });
 }
 
 /// A path as section 18.4 defines it. Oxigraph drops the repeated solutions of `a|b`, and finds a
@@ -248,24 +202,18 @@ fn path_pattern(
     steps: &mut usize,
 ) -> GraphPattern {
     match path {
-        PathOf::NamedNode(property) => GraphPattern::Bgp {
-            patterns: vec![TriplePattern {
-                subject,
-                predicate: property.into(),
-                object,
-            }],
-        },
+        PathOf::NamedNode(property) => triple(subject, property, object),
         PathOf::Reverse(inner) => path_pattern(object, *inner, subject, steps),
         PathOf::Sequence(first, second) => {
             *steps += 1;
-            let between = TermPattern::from(Variable::new_unchecked(format!("·step{steps}")));
+            let between = TermPattern::from(hidden(format!("step{steps}")));
             let first = path_pattern(subject, *first, between.clone(), steps);
             join(first, path_pattern(between, *second, object, steps))
         }
-        PathOf::Alternative(left, right) => GraphPattern::Union {
-            left: Box::new(path_pattern(subject.clone(), *left, object.clone(), steps)),
-            right: Box::new(path_pattern(subject, *right, object, steps)),
-        },
+        PathOf::Alternative(left, right) => union(
+            path_pattern(subject.clone(), *left, object.clone(), steps),
+            path_pattern(subject, *right, object, steps),
+        ),
         _ => with_empty_path(subject, path, object),
     }
 }
@@ -277,37 +225,27 @@ fn with_empty_path(subject: TermPattern, path: PathOf, object: TermPattern) -> G
         path,
         object,
     };
-    let (variable, term, ground): (_, Expression, GroundTerm) = match ends {
+    let (variable, other) = match ends {
         _ if !can_be_empty => return found,
-        [
-            TermPattern::Variable(variable),
-            TermPattern::NamedNode(node),
-        ]
-        | [
-            TermPattern::NamedNode(node),
-            TermPattern::Variable(variable),
-        ] => (variable, node.clone().into(), node.into()),
-        [
-            TermPattern::Variable(variable),
-            TermPattern::Literal(literal),
-        ]
-        | [
-            TermPattern::Literal(literal),
-            TermPattern::Variable(variable),
-        ] => (variable, literal.clone().into(), literal.into()),
-        [start, end] if start == end && !matches!(start, TermPattern::Variable(_)) => {
-            return GraphPattern::default();
+        [TermPattern::Variable(variable), other] | [other, TermPattern::Variable(variable)] => {
+            (variable, other)
         }
+        [start, end] if start == end => return GraphPattern::default(),
         _ => return found,
     };
-    let is_same = Expression::SameTerm(Box::new(variable.clone().into()), Box::new(term));
-    GraphPattern::Union {
-        left: Box::new(values(&variable, Some(ground))),
-        right: Box::new(GraphPattern::Filter {
-            expr: Expression::Not(Box::new(is_same)),
-            inner: Box::new(found),
-        }),
-    }
+    let term: GroundTerm = match other {
+        TermPattern::NamedNode(node) => node.into(),
+        TermPattern::Literal(literal) => literal.into(),
+        _ => return found,
+    };
+    let is_same = Expression::SameTerm(
+        Box::new(variable.clone().into()),
+        Box::new(constant(term.clone())),
+    );
+    union(
+        values(&variable, Some(term)),
+        filter(found, Expression::Not(Box::new(is_same))),
+    )
 }
 
 pub(crate) fn can_be_empty(path: &PathOf) -> bool {

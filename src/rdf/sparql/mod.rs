@@ -12,7 +12,7 @@ use spargebra::SparqlParser;
 
 use super::vocabulary::PREFIXES;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::wording::{did_you_mean, quoted, shortened};
+use crate::base::wording::{did_you_mean, quoted};
 use crate::syntax::position;
 
 /// The parser and the evaluator recurse as deep as a query is long.
@@ -84,7 +84,9 @@ fn malformed(text: &str, message: &str, parses: impl Fn(&str) -> bool) -> Error 
     let prefix = before
         .rsplit(|c: char| !c.is_alphanumeric() && !":_-".contains(c))
         .find_map(|word| Some(word.split_once(':')?.0));
-    if let Some(prefix) = prefix.filter(|_| expected.contains("Prefix not found")) {
+    if let Some(prefix) = prefix
+        && expected.contains("Prefix not found")
+    {
         let hint = did_you_mean(prefix, PREFIXES.iter().map(|(known, _)| *known));
         return Error::syntax(format!("the prefix {} is not declared", quoted(prefix)))
             .at(line, column)
@@ -100,7 +102,7 @@ fn malformed(text: &str, message: &str, parses: impl Fn(&str) -> bool) -> Error 
         is_update.then(|| "queries only read: `load` and `remove` change the store".to_owned());
     // A long list of all that could follow, or one of character classes, helps nobody.
     let expected = if expected.len() < 100 && !expected.contains('[') {
-        format!(": {}", shortened(expected, 100))
+        format!(": {expected}")
     } else {
         String::new()
     };

@@ -87,7 +87,9 @@ fn select(mut rows: &GraphPattern, dataset: &str) -> String {
     } = rows
     {
         slice.extend(length.map(|length| format!(" LIMIT {length}")));
-        slice.extend((*start > 0).then(|| format!(" OFFSET {start}")));
+        if *start > 0 {
+            slice += &format!(" OFFSET {start}");
+        }
         rows = inner;
     }
     match rows {
@@ -96,11 +98,9 @@ fn select(mut rows: &GraphPattern, dataset: &str) -> String {
         _ => {}
     }
     if let GraphPattern::Project { inner, variables } = rows {
-        columns = if variables.is_empty() {
-            columns
-        } else {
-            joined(variables, " ", Variable::to_string)
-        };
+        if !variables.is_empty() {
+            columns = joined(variables, " ", Variable::to_string);
+        }
         rows = inner;
     }
     if let GraphPattern::OrderBy {
@@ -165,15 +165,9 @@ fn elements(pattern: &GraphPattern) -> String {
             });
             // Some parsers drop spare braces, and would then take the inner filter for the
             // OPTIONAL's own.
-            let right = if matches!(**right, Filter { .. }) {
-                select(right, "")
-            } else {
-                elements(right)
-            };
-            let right = if right.starts_with("SELECT") {
-                format!("{{ {right} }}")
-            } else {
-                right
+            let right = match **right {
+                Filter { .. } => format!("{{ {} }}", select(right, "")),
+                _ => elements(right),
             };
             format!("{} OPTIONAL {{ {right}{filter} }}", leading(left))
         }
@@ -265,10 +259,7 @@ fn aggregate(aggregate: &AggregateExpression) -> String {
                 AggregateFunction::GroupConcat {
                     separator: Some(separator),
                 } => {
-                    format!(
-                        "; SEPARATOR = {}",
-                        spargebra::term::Literal::new_simple_literal(separator)
-                    )
+                    format!("; SEPARATOR = {}", Literal::from(separator.as_str()))
                 }
                 _ => String::new(),
             };

@@ -11,7 +11,7 @@ use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
-use super::algebra::{expressions, visit, visit_parts};
+use super::algebra::{visit, visit_expressions};
 use crate::base::error::{Error, Result};
 use crate::base::pattern::{Escapes, Pattern};
 
@@ -28,29 +28,26 @@ thread_local! {
 pub(crate) fn rewrite(query: &mut GraphPattern) -> Result<()> {
     let mut outcome = Ok(());
     let mut rewrite_call = |part: &mut Expression| {
-        let (function, operands, source, flags) = match part {
-            Expression::FunctionCall(function @ Function::Regex, arguments) => {
-                (function, MATCHES, arguments.get(1), arguments.get(2))
-            }
-            Expression::FunctionCall(function @ Function::Replace, arguments) => {
-                (function, REPLACE, arguments.get(1), arguments.get(3))
-            }
+        let Expression::FunctionCall(function, arguments) = part else {
+            return;
+        };
+        let (ours, flags) = match function {
+            Function::Regex => (MATCHES, arguments.get(2)),
+            Function::Replace => (REPLACE, arguments.get(3)),
             _ => return,
         };
-        *function = Function::Custom(operands.into_owned());
+        *function = Function::Custom(ours.into_owned());
         let flags = match flags {
             None => "",
             Some(Expression::Literal(flags)) => flags.value(),
             Some(_) => return,
         };
-        if let (Some(Expression::Literal(source)), Ok(())) = (source, &outcome) {
+        if let (Some(Expression::Literal(source)), Ok(())) = (arguments.get(1), &outcome) {
             outcome = compiled(source.value(), flags).verify();
         }
     };
     visit(query, &mut |pattern| {
-        for expression in expressions(pattern) {
-            visit_parts(expression, &mut rewrite_call);
-        }
+        visit_expressions(pattern, &mut rewrite_call)
     });
     outcome
 }

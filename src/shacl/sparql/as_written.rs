@@ -15,7 +15,7 @@ use spargebra::algebra::{
 };
 
 use crate::rdf::graph::term_text;
-use crate::rdf::sparql::algebra::{call, expressions, parts, visit, visit_parts};
+use crate::rdf::sparql::algebra::{call, expressions, parts, visit, visit_expressions};
 use crate::shacl::literals::compare;
 
 /// A function that returns its argument. Oxigraph reads the value of whatever a function returns.
@@ -59,11 +59,9 @@ pub(super) fn unmarked(term: Term) -> Term {
 
 pub(super) fn rewrite(query: &mut GraphPattern) {
     visit(query, &mut |pattern| {
-        for expression in expressions(pattern) {
-            visit_parts(expression, &mut |part| {
-                value_operands(part).into_iter().for_each(ask_for_value);
-            });
-        }
+        visit_expressions(pattern, &mut |part| {
+            value_operands(part).into_iter().for_each(ask_for_value)
+        });
         match pattern {
             GraphPattern::Extend { .. } => {}
             GraphPattern::Group { aggregates, .. } => {

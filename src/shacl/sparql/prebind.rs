@@ -7,12 +7,10 @@
 
 use oxigraph::model::{NamedNode, NamedNodeRef, Variable};
 use spargebra::algebra::GraphPattern;
-use spargebra::term::{NamedNodePattern, TriplePattern};
+use spargebra::term::TriplePattern;
 
 use crate::rdf::graph::TermId;
-use crate::rdf::sparql::algebra::{
-    each_exists, expressions, mentions, operands, root, visit, wrap,
-};
+use crate::rdf::sparql::algebra::{each_sought, mentions, operands, prepend, root, triple, visit};
 use crate::shacl::Path;
 
 /// Followed by a variable's number.
@@ -33,7 +31,9 @@ pub(super) fn rewrite(
 ) -> Result<Rewritten, String> {
     let pattern = root(&mut query);
     // The query of a target has no pre-bound variable, and so no restriction.
-    if let Some(fault) = forbidden(pattern, variables).filter(|_| !variables.is_empty()) {
+    if !variables.is_empty()
+        && let Some(fault) = forbidden(pattern, variables)
+    {
         return Err(format!("{fault}, which SHACL does not allow"));
     }
     let path_variable = Variable::new_unchecked("PATH");
@@ -108,17 +108,20 @@ fn substitute_path(pattern: &mut GraphPattern, variable: &Variable, path: &Path)
     let GraphPattern::Bgp { patterns } = pattern else {
         return;
     };
-    let has_path = |triple: &mut TriplePattern| matches!(&triple.predicate, NamedNodePattern::Variable(predicate) if predicate == variable);
+    let has_path = |triple: &mut TriplePattern| triple.predicate == variable.clone().into();
     for TriplePattern {
         subject, object, ..
     } in patterns.extract_if(.., has_path).collect::<Vec<_>>()
     {
-        let left = Box::new(GraphPattern::Path {
-            subject,
-            path: path.to_sparql(),
-            object,
-        });
-        wrap(pattern, |right| GraphPattern::Join { left, right });
+        let path = path.to_sparql();
+        prepend(
+            pattern,
+            GraphPattern::Path {
+                subject,
+                path,
+                object,
+            },
+        );
     }
 }
 
@@ -139,43 +142,35 @@ fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
     let needs_own =
         |pattern: &mut GraphPattern| mentions(pattern, variable) && !only_matches(pattern);
     let join = |pattern: &mut GraphPattern| {
-        let triple = TriplePattern {
-            subject: variable.clone().into(),
-            predicate: values.clone().into(),
-            object: values.clone().into(),
-        };
-        wrap(pattern, |right| GraphPattern::Join {
-            left: Box::new(GraphPattern::Bgp {
-                patterns: vec![triple],
-            }),
-            right,
-        });
+        prepend(
+            pattern,
+            triple(variable.clone(), values.clone(), values.clone()),
+        );
     };
     if !needs_own(pattern) {
         return join(pattern);
     }
-    for expression in expressions(pattern) {
-        each_exists(expression, &mut |sought| {
-            let mut is_hidden = false;
-            visit(sought, &mut |part| {
-                is_hidden |=
-                    matches!(part, GraphPattern::Project { .. }) && mentions(part, variable);
-            });
-            if is_hidden {
-                bind(sought, variable, values);
-            }
+    each_sought(pattern, &mut |sought| {
+        let mut is_hidden = false;
+        visit(sought, &mut |part| {
+            is_hidden |= matches!(part, GraphPattern::Project { .. }) && mentions(part, variable);
         });
-    }
+        if is_hidden {
+            bind(sought, variable, values);
+        }
+    });
     match pattern {
         GraphPattern::Join { left, right } => {
-            let mut sides = vec![left, right];
-            sides.retain_mut(|side| needs_own(side));
-            if sides.is_empty() {
-                return join(pattern);
+            let mut is_bound = false;
+            for side in [left, right] {
+                if needs_own(side) {
+                    bind(side, variable, values);
+                    is_bound = true;
+                }
             }
-            sides
-                .into_iter()
-                .for_each(|side| bind(side, variable, values));
+            if !is_bound {
+                join(pattern);
+            }
         }
         GraphPattern::LeftJoin { left, right, .. } | GraphPattern::Lateral { left, right } => {
             bind(left, variable, values);
