@@ -1,5 +1,4 @@
-//! A graph to validate: indexes of term ids over the graph itself, and any triples that are added
-//! to it.
+//! A graph to validate: indexes of term ids over the graph and its overlay.
 
 use std::sync::OnceLock;
 
@@ -12,21 +11,21 @@ pub(crate) struct Data<'a> {
     added: Added<'a>,
     /// The terms from this id on are only context, and so are never focus nodes.
     context_start: usize,
-    by_subject: OnceLock<Index>,
-    by_object: OnceLock<Index>,
-    by_predicate: OnceLock<Index>,
+    by_subject: OnceLock<TripleIndex>,
+    by_object: OnceLock<TripleIndex>,
+    by_predicate: OnceLock<TripleIndex>,
     pub(super) stop: Cancellation,
 }
 
 /// Triples sorted by their first term, then their second, then their third.
-struct Index {
+struct TripleIndex {
     /// For each term, where the triples that have it first begin.
     starts: Vec<u32>,
     seconds: Vec<TermId>,
     thirds: Vec<TermId>,
 }
 
-impl Index {
+impl TripleIndex {
     fn new(terms: usize, triples: impl Iterator<Item = [TermId; 3]> + Clone) -> Self {
         let mut starts = vec![0; terms + 1];
         for [first, ..] in triples.clone() {
@@ -134,20 +133,20 @@ impl<'a> Data<'a> {
         self.added.all_triples()
     }
 
-    fn by_subject(&self) -> &Index {
+    fn by_subject(&self) -> &TripleIndex {
         self.by_subject
-            .get_or_init(|| Index::new(self.term_count(), self.triples()))
+            .get_or_init(|| TripleIndex::new(self.term_count(), self.triples()))
     }
 
-    fn by_object(&self) -> &Index {
+    fn by_object(&self) -> &TripleIndex {
         self.by_object.get_or_init(|| {
-            Index::new(self.term_count(), self.triples().map(|[s, p, o]| [o, p, s]))
+            TripleIndex::new(self.term_count(), self.triples().map(|[s, p, o]| [o, p, s]))
         })
     }
 
-    fn by_predicate(&self) -> &Index {
+    fn by_predicate(&self) -> &TripleIndex {
         self.by_predicate.get_or_init(|| {
-            Index::new(self.term_count(), self.triples().map(|[s, p, o]| [p, s, o]))
+            TripleIndex::new(self.term_count(), self.triples().map(|[s, p, o]| [p, s, o]))
         })
     }
 
@@ -187,14 +186,14 @@ impl<'a> Data<'a> {
                     .map(|_| [s, p, o])
                     .into_iter(),
             ),
-            [Some(s), p, None] => {
-                Box::new(self.by_subject().pairs(s, p).map(move |(p, o)| [s, p, o]))
+            [Some(s), p, o] => {
+                let pairs = self.by_subject().pairs(s, p);
+                Box::new(
+                    pairs
+                        .filter(move |(_, other)| o.is_none_or(|o| o == *other))
+                        .map(move |(p, o)| [s, p, o]),
+                )
             }
-            [Some(s), None, Some(o)] => Box::new(
-                self.about(s)
-                    .filter(move |(_, other)| *other == o)
-                    .map(move |(p, _)| [s, p, o]),
-            ),
             [None, p, Some(o)] => {
                 Box::new(self.by_object().pairs(o, p).map(move |(p, s)| [s, p, o]))
             }

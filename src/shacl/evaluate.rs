@@ -187,11 +187,12 @@ impl<'a> Evaluator<'a> {
                 let conforms = |this: &mut Self, value| this.property((*inner, value), mode);
                 self.failing(values, mode, conforms)?.is_empty()
             }
-            Test::MinCount(count) => self.record(mode, unless(values.len() >= *count), of_all),
-            Test::MaxCount(count) => self.record(mode, unless(values.len() <= *count), of_all),
+            Test::Count(count, bound) => {
+                self.record(mode, unless(bound.admits(values.len().cmp(count))), of_all)
+            }
             Test::HasValue(value) => self.record(
                 mode,
-                unless(!lacks(values, &validation.constant(*value))),
+                unless(!lacks(values, &validation.node_of(*value))),
                 of_all,
             ),
             Test::UniqueLang => {
@@ -284,15 +285,11 @@ impl<'a> Evaluator<'a> {
             ValueTest::Class(classes) => validation.is_instance(value, *classes),
             ValueTest::Datatype(datatype) => matches!(term(), TermRef::Literal(literal)
                 if literal.datatype().as_str() == shapes.text(*datatype) && is_well_formed(literal)),
-            ValueTest::NodeKind {
-                iri,
-                blank,
-                literal,
-            } => match term() {
-                TermRef::NamedNode(_) => *iri,
-                TermRef::BlankNode(_) => *blank,
-                TermRef::Literal(_) => *literal,
-            },
+            ValueTest::NodeKind(kinds) => kinds.contains(match term() {
+                TermRef::NamedNode(_) => "IRI",
+                TermRef::BlankNode(_) => "BlankNode",
+                TermRef::Literal(_) => "Literal",
+            }),
             ValueTest::Range(limit, bound) => {
                 compare(term(), shapes.term(*limit)).is_some_and(|order| bound.admits(order))
             }
@@ -372,7 +369,7 @@ impl<'a> Evaluator<'a> {
         mode: Mode,
     ) -> Result<bool> {
         let validation = self.validation;
-        if sparql.is_ask {
+        if sparql.query.is_ask {
             let faults = self.failing(values, mode, |_, value| {
                 sparql.ask(validation, site.focus, value)
             })?;
@@ -423,17 +420,17 @@ impl Validation<'_> {
         let mut nodes = Vec::new();
         for target in &shape.targets {
             match target {
-                Target::Node(node) => nodes.push(self.constant(*node)),
+                Target::Node(node) => nodes.push(self.node_of(*node)),
                 Target::Instances(classes) => {
                     let instances =
                         |class: &TermId| Some(self.data.subjects(self.type_property?, *class));
                     nodes.extend(self.sets[classes.0].iter().filter_map(instances).flatten());
                 }
                 Target::SubjectsOf(property) => {
-                    nodes.extend(self.data.ends_of(self.constant(*property)).0)
+                    nodes.extend(self.data.ends_of(self.node_of(*property)).0)
                 }
                 Target::ObjectsOf(property) => {
-                    nodes.extend(self.data.ends_of(self.constant(*property)).1)
+                    nodes.extend(self.data.ends_of(self.node_of(*property)).1)
                 }
                 Target::Select(query) => nodes.extend(query.targets(self)?),
             }

@@ -2,7 +2,7 @@
 
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term, TermRef, Variable};
 
-use super::plan::{Constraint, Shape, Test, ValueTest};
+use super::plan::{Constraint, Shape, Test};
 use super::vocabulary::SHACL;
 use super::{Path, Validation, sh};
 use crate::base::diagnostic::Severity;
@@ -78,7 +78,7 @@ impl Validation<'_> {
 
         Outcome {
             focus: self.term(site.focus).into_owned(),
-            path: self.shapes.plan.stated_path(site.shape, graph),
+            path: site.shape.stated_path(graph),
             value: value.map(|value| self.term(value).into_owned()),
             shape: graph.term(site.shape.node).into_owned(),
             component: component_of(parameter),
@@ -128,39 +128,41 @@ impl Validation<'_> {
             }
         };
         let values = if number == "1" { "value" } else { "values" };
-        match (parameter, &constraint.test) {
-            (_, Test::Sparql(_)) => "must meet a SPARQL constraint".to_owned(),
-            ("class", _) => format!("must be an instance of {name}"),
-            ("datatype", _) => format!("must be a valid {name}"),
-            ("nodeKind", _) => format!("must be a node of the kind {name}"),
-            ("minCount", _) => format!("must have at least {number} {values}"),
-            ("maxCount", _) => format!("must have at most {number} {values}"),
-            ("minExclusive", _) => format!("must be above {number}"),
-            ("minInclusive", _) => format!("must be at least {number}"),
-            ("maxExclusive", _) => format!("must be below {number}"),
-            ("maxInclusive", _) => format!("must be at most {number}"),
-            ("minLength", _) => format!("must have a length of at least {number}"),
-            ("maxLength", _) => format!("must have a length of at most {number}"),
-            ("pattern", _) => format!("must match {name}"),
-            ("languageIn", _) => format!("the language must be {}", members()),
-            ("uniqueLang", _) => "must have at most one value in each language".to_owned(),
-            ("equals", _) => format!("must have the same values as {name}"),
-            ("disjoint", _) => format!("must share no value with {name}"),
-            ("lessThan", _) => format!("must be below each value of {name}"),
-            ("lessThanOrEquals", _) => format!("must not be above any value of {name}"),
-            ("closed", _) => "is not a property of the closed shape".to_owned(),
-            ("hasValue", _) => format!("must have the value {name}"),
-            ("in", _) => format!("must be {}", members()),
-            ("qualifiedMinCount", _) => {
+        match parameter {
+            _ if matches!(constraint.test, Test::Sparql(_)) => {
+                "must meet a SPARQL constraint".to_owned()
+            }
+            "class" => format!("must be an instance of {name}"),
+            "datatype" => format!("must be a valid {name}"),
+            "nodeKind" => format!("must be a node of the kind {name}"),
+            "minCount" => format!("must have at least {number} {values}"),
+            "maxCount" => format!("must have at most {number} {values}"),
+            "minExclusive" => format!("must be above {number}"),
+            "minInclusive" => format!("must be at least {number}"),
+            "maxExclusive" => format!("must be below {number}"),
+            "maxInclusive" => format!("must be at most {number}"),
+            "minLength" => format!("must have a length of at least {number}"),
+            "maxLength" => format!("must have a length of at most {number}"),
+            "pattern" => format!("must match {name}"),
+            "languageIn" => format!("the language must be {}", members()),
+            "uniqueLang" => "must have at most one value in each language".to_owned(),
+            "equals" => format!("must have the same values as {name}"),
+            "disjoint" => format!("must share no value with {name}"),
+            "lessThan" => format!("must be below each value of {name}"),
+            "lessThanOrEquals" => format!("must not be above any value of {name}"),
+            "closed" => "is not a property of the closed shape".to_owned(),
+            "hasValue" => format!("must have the value {name}"),
+            "in" => format!("must be {}", members()),
+            "qualifiedMinCount" => {
                 format!("must have at least {number} {values} of the qualified shape")
             }
-            ("qualifiedMaxCount", _) => {
+            "qualifiedMaxCount" => {
                 format!("must have at most {number} {values} of the qualified shape")
             }
-            ("and", _) => "must conform to every shape of sh:and".to_owned(),
-            ("or", _) => "must conform to a shape of sh:or".to_owned(),
-            ("xone", _) => "must conform to exactly one shape of sh:xone".to_owned(),
-            (_, Test::EachValue(ValueTest::Not(_))) => format!("must not conform to {}", shape()),
+            "and" => "must conform to every shape of sh:and".to_owned(),
+            "or" => "must conform to a shape of sh:or".to_owned(),
+            "xone" => "must conform to exactly one shape of sh:xone".to_owned(),
+            "not" => format!("must not conform to {}", shape()),
             _ => format!("must conform to {}", shape()),
         }
     }

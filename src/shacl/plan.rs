@@ -5,8 +5,8 @@ use std::ops::Index;
 
 use oxigraph::model::{NamedNode, TermRef};
 
-use super::path::{Constant, Path, PathPlan};
-use super::sparql::{Query, SparqlConstraint};
+use super::path::Path;
+use super::sparql::{ShapeQuery, SparqlConstraint};
 use crate::base::pattern::Pattern;
 use crate::rdf::graph::{Graph, TermId};
 
@@ -16,13 +16,21 @@ pub(crate) struct Shapes {
     pub(super) plan: Plan,
 }
 
+/// Who wrote some shapes. Our own repeat the patterns of LinkML models, and their queries keep clear of
+/// what Oxigraph gets wrong, and so need no corrections.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Author {
+    Trialgraph,
+    User,
+}
+
 /// Every `TermId` in a plan is of the shapes graph.
 #[derive(Debug, Default)]
 pub(super) struct Plan {
     pub(super) shapes: Vec<Shape>,
     /// The shapes that have a target.
     pub(super) roots: Vec<ShapeId>,
-    pub(super) constants: Vec<TermId>,
+
     pub(super) sets: Vec<Set>,
     /// What the shapes say that has no effect.
     pub(super) warnings: Vec<String>,
@@ -45,7 +53,7 @@ pub(super) enum Set {
 #[derive(Debug)]
 pub(super) struct Shape {
     pub(super) node: TermId,
-    pub(super) path: Option<PathPlan>,
+    pub(super) path: Option<Path<TermId>>,
     pub(super) targets: Vec<Target>,
     /// Empty for a shape that is deactivated.
     pub(super) constraints: Vec<Constraint>,
@@ -57,11 +65,11 @@ pub(super) struct Shape {
 
 #[derive(Debug)]
 pub(super) enum Target {
-    Node(Constant),
+    Node(TermId),
     Instances(SetId),
-    SubjectsOf(Constant),
-    ObjectsOf(Constant),
-    Select(Box<Query>),
+    SubjectsOf(TermId),
+    ObjectsOf(TermId),
+    Select(Box<ShapeQuery>),
 }
 
 #[derive(Debug)]
@@ -76,13 +84,12 @@ pub(super) struct Constraint {
 pub(super) enum Test {
     /// Each value node is tested alone, and each that fails is a result.
     EachValue(ValueTest),
-    MinCount(usize),
-    MaxCount(usize),
-    HasValue(Constant),
+    Count(usize, Bound),
+    HasValue(TermId),
     UniqueLang,
-    Equals(Constant),
-    Disjoint(Constant),
-    LessThan(Constant, Bound),
+    Equals(TermId),
+    Disjoint(TermId),
+    LessThan(TermId, Bound),
     /// The properties that are allowed.
     Closed(SetId),
     Property(ShapeId),
@@ -100,11 +107,8 @@ pub(super) enum Test {
 pub(super) enum ValueTest {
     Class(SetId),
     Datatype(TermId),
-    NodeKind {
-        iri: bool,
-        blank: bool,
-        literal: bool,
-    },
+    /// One of SHACL's names for the kinds of node, such as `BlankNodeOrIRI`.
+    NodeKind(&'static str),
     Range(TermId, Bound),
     Length(usize, Bound),
     Pattern(Box<Pattern>),
@@ -161,12 +165,14 @@ impl Test {
     }
 }
 
-impl Plan {
-    /// A shape's path with its IRIs, which `graph`, the shapes graph, has.
-    pub(super) fn stated_path(&self, shape: &Shape, graph: &Graph) -> Option<Path> {
-        let iri =
-            |property: &Constant| NamedNode::new_unchecked(graph.text(self.constants[property.0]));
-        Some(shape.path.as_ref()?.stated.map(&iri))
+impl Shape {
+    /// Its path with the IRIs, which `graph`, the shapes graph, has.
+    pub(super) fn stated_path(&self, graph: &Graph) -> Option<Path> {
+        Some(
+            self.path
+                .as_ref()?
+                .map(&|property| NamedNode::new_unchecked(graph.text(*property))),
+        )
     }
 }
 

@@ -7,9 +7,8 @@ use oxigraph::model::TermRef;
 use oxigraph::model::vocab::{rdf, rdfs};
 use rustc_hash::FxHashSet;
 
-use super::path::{Constant, PathPlan, Step, Walk};
 use super::plan::{Set, SetId};
-use super::{Data, Shapes};
+use super::{Data, Path, Shapes};
 use crate::rdf::graph::TermId;
 
 /// A node's id here is its id in the data. A term that only the shapes have gets an id after all of
@@ -18,27 +17,25 @@ pub(crate) struct Validation<'a> {
     pub(super) shapes: &'a Shapes,
     pub(super) data: &'a Data<'a>,
     pub(super) type_property: Option<TermId>,
-    constants: Vec<TermId>,
+    /// The node for each term of the shapes graph.
+    nodes: Vec<TermId>,
     /// Each in order of id.
     pub(super) sets: Vec<Vec<TermId>>,
 }
 
 impl Shapes {
     pub(crate) fn on<'a>(&'a self, data: &'a Data<'a>) -> Validation<'a> {
-        let type_property = data.id(rdf::TYPE.into());
+        let node = |(index, term)| {
+            data.id(term)
+                .unwrap_or(TermId::at(data.term_count() + index))
+        };
         let mut validation = Validation {
             shapes: self,
             data,
-            type_property,
-            constants: Vec::new(),
+            type_property: data.id(rdf::TYPE.into()),
+            nodes: self.graph.terms().enumerate().map(node).collect(),
             sets: Vec::new(),
         };
-        validation.constants = self
-            .plan
-            .constants
-            .iter()
-            .map(|term| validation.node_of(*term))
-            .collect();
         validation.sets = self
             .plan
             .sets
@@ -55,12 +52,20 @@ pub(super) fn in_order(mut nodes: Vec<TermId>) -> Vec<TermId> {
     nodes
 }
 
+#[derive(Clone, Copy)]
+enum Direction {
+    Forward,
+    Backward,
+}
+
+/// The repetitions of a path, each with the nodes that it has been followed from. A second time would
+/// reach nothing new, and nested repetitions would take exponential time.
+type Entered = FxHashSet<(*const Path<TermId>, TermId)>;
+
 impl<'a> Validation<'a> {
     /// The node for a term of the shapes graph.
     pub(super) fn node_of(&self, term: TermId) -> TermId {
-        self.data
-            .id(self.shapes.graph.term(term))
-            .unwrap_or(TermId::at(self.data.term_count() + term.index()))
+        self.nodes[term.index()]
     }
 
     pub(super) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
@@ -74,10 +79,6 @@ impl<'a> Validation<'a> {
             Some(index) => self.shapes.graph.term(TermId::at(index)),
             None => self.data.term(node),
         }
-    }
-
-    pub(super) fn constant(&self, constant: Constant) -> TermId {
-        self.constants[constant.0]
     }
 
     fn members(&self, set: &Set) -> Vec<TermId> {
@@ -115,49 +116,76 @@ impl<'a> Validation<'a> {
     }
 
     /// The values of a property, in order of id.
-    pub(super) fn objects(&self, node: TermId, property: Constant) -> &'a [TermId] {
-        self.data.objects(node, self.constant(property))
+    pub(super) fn objects(&self, node: TermId, property: TermId) -> &'a [TermId] {
+        self.data.objects(node, self.node_of(property))
+    }
+
+    /// The nodes that a path reaches, each once, in order of id.
+    pub(super) fn value_nodes(&self, focus: TermId, path: &Path<TermId>) -> Cow<'a, [TermId]> {
+        match path {
+            Path::Property(property) => self.objects(focus, *property).into(),
+            _ => self.follow(path, &[focus], Direction::Forward, &mut Entered::default()),
+        }
     }
 
     fn follow(
         &self,
-        node: TermId,
-        Step {
-            property,
-            is_backward,
-        }: Step,
-    ) -> &'a [TermId] {
-        if is_backward {
-            self.data.subjects(self.constant(property), node)
-        } else {
-            self.objects(node, property)
+        path: &Path<TermId>,
+        from: &[TermId],
+        direction: Direction,
+        entered: &mut Entered,
+    ) -> Cow<'a, [TermId]> {
+        let mut reached = Vec::new();
+        if let Path::ZeroOrMore(_) | Path::ZeroOrOne(_) = path {
+            reached.extend(from);
         }
-    }
-
-    /// The nodes that a path reaches, each once, in order of id.
-    pub(super) fn value_nodes(&self, focus: TermId, path: &PathPlan) -> Cow<'a, [TermId]> {
-        match &path.walk {
-            Walk::Step(step) => self.follow(focus, *step).into(),
-            Walk::Sequence(steps) => {
-                let mut nodes = Cow::Borrowed(self.follow(focus, steps[0]));
-                for step in &steps[1..] {
-                    nodes = match nodes[..] {
-                        [only] => self.follow(only, *step).into(),
-                        _ => in_order(
-                            nodes
-                                .iter()
-                                .flat_map(|node| self.follow(*node, *step))
-                                .copied()
-                                .collect(),
-                        )
-                        .into(),
-                    };
+        match path {
+            Path::Property(property) => {
+                let step = |node: &TermId| match direction {
+                    Direction::Forward => self.objects(*node, *property),
+                    Direction::Backward => self.data.subjects(self.node_of(*property), *node),
+                };
+                if let [only] = from {
+                    return step(only).into();
                 }
-                nodes
+                reached.extend(from.iter().flat_map(step));
             }
-            Walk::Automaton(automaton) => {
-                in_order(automaton.reach(focus, |node, step| self.follow(node, step))).into()
+            Path::Inverse(inner) => {
+                let opposite = match direction {
+                    Direction::Forward => Direction::Backward,
+                    Direction::Backward => Direction::Forward,
+                };
+                return self.follow(inner, from, opposite, entered);
+            }
+            Path::Sequence(parts) => {
+                let mut nodes = Cow::from(from.to_vec());
+                let mut follow = |part| nodes = self.follow(part, &nodes, direction, entered);
+                match direction {
+                    Direction::Forward => parts.iter().for_each(&mut follow),
+                    Direction::Backward => parts.iter().rev().for_each(&mut follow),
+                }
+                return nodes;
+            }
+            Path::Alternative(parts) => {
+                for part in parts {
+                    reached.extend(&*self.follow(part, from, direction, entered));
+                }
+            }
+            Path::ZeroOrOne(inner) => {
+                reached.extend(&*self.follow(inner, from, direction, entered))
+            }
+            Path::ZeroOrMore(inner) | Path::OneOrMore(inner) => {
+                let mut next = from.to_vec();
+                loop {
+                    next.retain(|node| entered.insert((path, *node)));
+                    if next.is_empty() {
+                        break;
+                    }
+                    next = self.follow(inner, &next, direction, entered).into_owned();
+                    reached.extend(&next);
+                }
             }
         }
+        in_order(reached).into()
     }
 }

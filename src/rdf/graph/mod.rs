@@ -9,13 +9,14 @@ mod terms;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use added::Added;
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, triple_of};
 
 use crate::syntax::PlaceId;
+
+pub(crate) use added::Added;
+pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, triple_of};
 
 /// Up to this many statements about one subject, going through them is quicker than hashing.
 const FEW: usize = 32;
@@ -260,6 +261,16 @@ impl Graph {
 
     pub(crate) fn statements(&self) -> &[Statement] {
         &self.statements
+    }
+
+    pub(crate) fn with_predicate(
+        &self,
+        predicate: NamedNodeRef<'_>,
+    ) -> impl Iterator<Item = &Statement> + use<'_> {
+        let predicate = self.id(predicate);
+        self.statements
+            .iter()
+            .filter(move |statement| Some(statement.predicate) == predicate)
     }
 
     pub(crate) fn about(&self, subject: TermId) -> &[Statement] {

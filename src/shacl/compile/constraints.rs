@@ -4,7 +4,7 @@ use super::Compiler;
 use crate::base::error::{Error, Result};
 use crate::base::pattern::{Escapes, Pattern};
 use crate::rdf::graph::{Statement, TermId};
-use crate::shacl::plan::{Bound, Constraint, Set, Shape, Test, ValueTest};
+use crate::shacl::plan::{Author, Bound, Constraint, Set, Shape, Test, ValueTest};
 use crate::shacl::{ShapeId, sh};
 
 /// The properties that a shape may have only once.
@@ -33,6 +33,15 @@ const NEED_A_PATH: [&str; 5] = [
     "uniqueLang",
     "lessThan",
     "lessThanOrEquals",
+];
+
+const NODE_KINDS: [&str; 6] = [
+    "IRI",
+    "BlankNode",
+    "Literal",
+    "BlankNodeOrIRI",
+    "BlankNodeOrLiteral",
+    "IRIOrLiteral",
 ];
 
 impl Compiler<'_> {
@@ -89,10 +98,9 @@ impl Compiler<'_> {
                 let flags = self
                     .only(shape, sh::FLAGS)?
                     .map_or(Ok(""), |flags| self.text("flags", flags))?;
-                // Our own shapes repeat the patterns of LinkML models.
-                let escapes = match self.is_from_outside {
-                    true => Escapes::XPath,
-                    false => Escapes::Python,
+                let escapes = match self.author {
+                    Author::User => Escapes::XPath,
+                    Author::Trialgraph => Escapes::Python,
                 };
                 let source = self.text(property, value)?;
                 ValueTest::Pattern(Box::new(Pattern::new(source, flags, escapes)))
@@ -116,16 +124,14 @@ impl Compiler<'_> {
 
     fn test(&mut self, shape: &Shape, property: &str, value: TermId) -> Result<Option<Test>> {
         Ok(Some(match property {
-            "minCount" => Test::MinCount(self.count(property, value)?),
-            "maxCount" => Test::MaxCount(self.count(property, value)?),
-            "hasValue" => Test::HasValue(self.constant(value)),
+            "minCount" => Test::Count(self.count(property, value)?, Bound::AtLeast),
+            "maxCount" => Test::Count(self.count(property, value)?, Bound::AtMost),
+            "hasValue" => Test::HasValue(value),
             "uniqueLang" if self.flag(shape.node, sh::UNIQUE_LANG)? => Test::UniqueLang,
-            "equals" => Test::Equals(self.constant(self.iri(property, value)?)),
-            "disjoint" => Test::Disjoint(self.constant(self.iri(property, value)?)),
-            "lessThan" => Test::LessThan(self.constant(self.iri(property, value)?), Bound::Below),
-            "lessThanOrEquals" => {
-                Test::LessThan(self.constant(self.iri(property, value)?), Bound::AtMost)
-            }
+            "equals" => Test::Equals(self.iri(property, value)?),
+            "disjoint" => Test::Disjoint(self.iri(property, value)?),
+            "lessThan" => Test::LessThan(self.iri(property, value)?, Bound::Below),
+            "lessThanOrEquals" => Test::LessThan(self.iri(property, value)?, Bound::AtMost),
             "closed" if self.flag(shape.node, sh::CLOSED)? => self.closed(shape.node)?,
             "property" if self.graph.object(value, sh::PATH).is_some() => {
                 Test::Property(self.shape_id(value))
@@ -147,20 +153,11 @@ impl Compiler<'_> {
     }
 
     fn node_kind(&self, value: TermId) -> Result<ValueTest> {
-        let (iri, blank, literal) = match self.local_name(self.iri("nodeKind", value)?) {
-            Some("IRI") => (true, false, false),
-            Some("BlankNode") => (false, true, false),
-            Some("Literal") => (false, false, true),
-            Some("BlankNodeOrIRI") => (true, true, false),
-            Some("BlankNodeOrLiteral") => (false, true, true),
-            Some("IRIOrLiteral") => (true, false, true),
-            _ => return Err(self.takes("nodeKind", "a kind of node, such as sh:IRI", value)),
-        };
-        Ok(ValueTest::NodeKind {
-            iri,
-            blank,
-            literal,
-        })
+        let stated = self.local_name(self.iri("nodeKind", value)?);
+        match NODE_KINDS.into_iter().find(|kind| Some(*kind) == stated) {
+            Some(kind) => Ok(ValueTest::NodeKind(kind)),
+            None => Err(self.takes("nodeKind", "a kind of node, such as sh:IRI", value)),
+        }
     }
 
     fn closed(&mut self, shape: TermId) -> Result<Test> {
@@ -198,11 +195,10 @@ impl Compiler<'_> {
 
     /// The other qualified shapes of the shapes that have `node` as a `sh:property`.
     fn siblings(&mut self, node: TermId, qualified_shape: TermId) -> Result<Vec<ShapeId>> {
-        let (graph, property) = (self.graph, self.graph.id(sh::PROPERTY));
+        let graph = self.graph;
         let parents = graph
-            .statements()
-            .iter()
-            .filter(|statement| statement.object == node && Some(statement.predicate) == property);
+            .with_predicate(sh::PROPERTY)
+            .filter(|statement| statement.object == node);
         let neighbours = parents.flat_map(|parent| graph.objects(parent.subject, sh::PROPERTY));
         let qualified =
             neighbours.flat_map(|neighbour| graph.objects(neighbour, sh::QUALIFIED_VALUE_SHAPE));

@@ -2,26 +2,25 @@
 //! triples are ignored.
 
 mod constraints;
-mod paths;
+
 mod queries;
 mod recursion;
 mod spelling;
 mod values;
 
+use indexmap::IndexSet;
 use oxigraph::model::NamedNodeRef;
 use oxigraph::model::vocab::rdfs;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::queries::Component;
-use super::path::PathPlan;
-use super::plan::{Plan, Set, SetId, Shape, Target, Test, ValueTest};
+use super::plan::{Author, Plan, Set, SetId, Shape, Target, Test, ValueTest};
 use super::vocabulary::SHACL;
 use super::{ShapeId, Shapes, sh};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{curie, owl};
-use crate::shacl::path::Constant;
 
 const TARGETS: [NamedNodeRef<'static>; 5] = [
     sh::TARGET_CLASS,
@@ -36,42 +35,46 @@ struct Compiler<'a> {
     plan: Plan,
     /// The node of each shape that has been met. Those beyond the plan's shapes are still to be
     /// read.
-    nodes: Vec<TermId>,
-    ids: FxHashMap<TermId, ShapeId>,
+    nodes: IndexSet<TermId, FxBuildHasher>,
     /// The shapes that are also classes, and so target their instances.
     classes: FxHashSet<TermId>,
     components: Vec<Component>,
     sparql_constraints: usize,
-    is_from_outside: bool,
+    author: Author,
 }
 
 impl Shapes {
     /// For our own shapes, whose queries and regular expressions are read when they first run.
     pub(crate) fn compile(graph: Graph) -> Result<Self> {
-        Self::planned(graph, false)
+        Self::planned(graph, Author::Trialgraph)
     }
 
     /// For a user's shapes, which may be ill-formed and may use all of SPARQL.
     pub(crate) fn from_outside(graph: Graph) -> Result<Self> {
-        let mut shapes = Self::planned(graph, true)?;
-        shapes.verify()?;
+        let mut shapes = Self::planned(graph, Author::User)?;
+        let Self { graph, plan } = &mut shapes;
+        // These faults would otherwise show only on some data, or never.
+        spelling::refuse_unknown_properties(graph, plan)?;
+        plan.warnings.extend(spelling::without_effect(graph, plan));
+        for shape in &plan.shapes {
+            verify(shape).map_err(|error| ill_formed(graph, shape.node, &error))?;
+        }
         Ok(shapes)
     }
 
-    fn planned(graph: Graph, is_from_outside: bool) -> Result<Self> {
+    fn planned(graph: Graph, author: Author) -> Result<Self> {
         let mut compiler = Compiler {
             graph: &graph,
             plan: Plan::default(),
-            nodes: Vec::new(),
-            ids: FxHashMap::default(),
+            nodes: IndexSet::default(),
             classes: FxHashSet::default(),
             components: Vec::new(),
             sparql_constraints: 0,
-            is_from_outside,
+            author,
         };
         compiler.components = compiler.read_components()?;
         compiler.find_roots();
-        while let Some(&node) = compiler.nodes.get(compiler.plan.shapes.len()) {
+        while let Some(&node) = compiler.nodes.get_index(compiler.plan.shapes.len()) {
             let shape = compiler
                 .read_shape(node)
                 .map_err(|error| ill_formed(&graph, node, &error))?;
@@ -82,35 +85,6 @@ impl Shapes {
         Ok(Self { graph, plan })
     }
 
-    /// Finds now the faults that would otherwise show only on some data, or never.
-    fn verify(&mut self) -> Result<()> {
-        spelling::refuse_unknown_properties(&self.graph, &self.plan)?;
-        self.plan
-            .warnings
-            .extend(spelling::without_effect(&self.graph, &self.plan));
-        for shape in &self.plan.shapes {
-            let targets = shape.targets.iter().map(|target| match target {
-                Target::Select(query) => query.verify(),
-                _ => Ok(()),
-            });
-            let constraints = shape
-                .constraints
-                .iter()
-                .map(|constraint| match &constraint.test {
-                    Test::Sparql(sparql) => sparql.query.verify(),
-                    Test::EachValue(ValueTest::Pattern(pattern)) => pattern
-                        .verify()
-                        .map_err(|error| Error::input(format!("sh:pattern: {error}"))),
-                    _ => Ok(()),
-                });
-            targets
-                .chain(constraints)
-                .collect::<Result<()>>()
-                .map_err(|error| ill_formed(&self.graph, shape.node, &error))?;
-        }
-        Ok(())
-    }
-
     pub(super) fn failure(&self, shape: ShapeId, error: Error) -> Error {
         Error::input(format!(
             "the shape {} cannot be run: {error}",
@@ -118,6 +92,24 @@ impl Shapes {
         ))
         .caused_by(error)
     }
+}
+
+fn verify(shape: &Shape) -> Result<()> {
+    for target in &shape.targets {
+        if let Target::Select(query) = target {
+            query.verify()?;
+        }
+    }
+    for constraint in &shape.constraints {
+        match &constraint.test {
+            Test::Sparql(sparql) => sparql.query.verify()?,
+            Test::EachValue(ValueTest::Pattern(pattern)) => pattern
+                .verify()
+                .map_err(|error| Error::input(format!("sh:pattern: {error}")))?,
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 fn ill_formed(graph: &Graph, shape: TermId, fault: &impl std::fmt::Display) -> Error {
@@ -159,13 +151,9 @@ impl<'a> Compiler<'a> {
         if pending.is_empty() {
             return Vec::new();
         }
-        let subclass_of = graph.id(rdfs::SUB_CLASS_OF);
+
         let mut subclasses: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
-        for statement in graph
-            .statements()
-            .iter()
-            .filter(|statement| Some(statement.predicate) == subclass_of)
-        {
+        for statement in graph.with_predicate(rdfs::SUB_CLASS_OF) {
             subclasses
                 .entry(statement.object)
                 .or_default()
@@ -187,21 +175,16 @@ impl<'a> Compiler<'a> {
     fn find_roots(&mut self) {
         let graph = self.graph;
         // Every owl:Class is an rdfs:Class, though few shapes graphs say so.
-        let classes: FxHashSet<_> = self
+        self.classes = self
             .instances(&[rdfs::CLASS, owl::CLASS])
             .into_iter()
             .collect();
-        if !classes.is_empty() {
-            let declared = self.instances(&[sh::NODE_SHAPE, sh::PROPERTY_SHAPE]);
-            let constrained = classes
-                .iter()
-                .copied()
-                .filter(|class| spelling::has_constraint(graph, *class));
-            self.classes = declared
-                .into_iter()
-                .filter(|shape| classes.contains(shape))
-                .chain(constrained)
-                .collect();
+        if !self.classes.is_empty() {
+            let declared =
+                FxHashSet::from_iter(self.instances(&[sh::NODE_SHAPE, sh::PROPERTY_SHAPE]));
+            self.classes.retain(|class| {
+                declared.contains(class) || spelling::has_constraint(graph, *class)
+            });
         }
         let targets = TARGETS.map(|target| graph.id(target));
         for &node in graph.subjects() {
@@ -218,15 +201,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn shape_id(&mut self, node: TermId) -> ShapeId {
-        *self.ids.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            ShapeId(self.nodes.len() - 1)
-        })
-    }
-
-    fn constant(&mut self, term: TermId) -> Constant {
-        self.plan.constants.push(term);
-        Constant(self.plan.constants.len() - 1)
+        ShapeId(self.nodes.insert_full(node).0)
     }
 
     fn set(&mut self, set: Set) -> SetId {
@@ -254,7 +229,7 @@ impl<'a> Compiler<'a> {
                 .push(Target::Instances(self.set(Set::Classes(node))));
         }
         if let Some(path) = self.only(node, sh::PATH)? {
-            shape.path = Some(PathPlan::new(self.read_path(path)?));
+            shape.path = Some(self.read_path(path, &mut Vec::new(), &mut 0)?);
         }
         let is_active = !self.flag(node, sh::DEACTIVATED)?;
         for statement in self.graph.about(node) {
@@ -279,10 +254,10 @@ impl<'a> Compiler<'a> {
 
     fn read_target(&mut self, property: &str, value: TermId) -> Result<Option<Target>> {
         Ok(Some(match property {
-            "targetNode" => Target::Node(self.constant(value)),
+            "targetNode" => Target::Node(value),
             "targetClass" => Target::Instances(self.set(Set::Classes(self.iri(property, value)?))),
-            "targetSubjectsOf" => Target::SubjectsOf(self.constant(self.iri(property, value)?)),
-            "targetObjectsOf" => Target::ObjectsOf(self.constant(self.iri(property, value)?)),
+            "targetSubjectsOf" => Target::SubjectsOf(self.iri(property, value)?),
+            "targetObjectsOf" => Target::ObjectsOf(self.iri(property, value)?),
             "target" => Target::Select(Box::new(self.target_query(value)?)),
             _ => return Ok(None),
         }))

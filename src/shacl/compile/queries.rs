@@ -9,8 +9,8 @@ use crate::base::wording::quoted;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::{curie, owl};
 use crate::shacl::plan::{Constraint, Shape, Test};
-use crate::shacl::sh;
-use crate::shacl::sparql::{PreBound, Query, SparqlConstraint};
+use crate::shacl::sparql::{PreBound, ShapeQuery, SparqlConstraint};
+use crate::shacl::{Path, sh};
 
 const RESERVED_VARIABLES: [&str; 6] = [
     "this",
@@ -112,9 +112,9 @@ impl Compiler<'_> {
         let mut constraints = Vec::new();
         for component in self.components.clone() {
             let uses = self.arguments(shape, &component)?;
-            let Some(first) = component.parameters.first().filter(|_| !uses.is_empty()) else {
+            if uses.is_empty() {
                 continue;
-            };
+            }
             let own_kind = if shape.path.is_some() {
                 sh::PROPERTY_VALIDATOR
             } else {
@@ -138,7 +138,7 @@ impl Compiler<'_> {
             for arguments in uses {
                 let test = self.sparql_test(shape, validator, Some(component.node), arguments)?;
                 constraints.push(Constraint {
-                    parameter: first.property,
+                    parameter: component.parameters[0].property,
                     argument: component.node,
                     test,
                 });
@@ -193,57 +193,51 @@ impl Compiler<'_> {
         component: Option<TermId>,
         mut variables: Vec<(String, PreBound)>,
     ) -> Result<Test> {
-        let is_ask = self.graph.object(node, sh::SELECT).is_none();
-        let given = [
-            ("shapesGraph", PreBound::ShapesGraph),
-            ("currentShape", PreBound::Term(shape.node)),
-            ("this", PreBound::Focus),
-        ];
-        let given = given
-            .into_iter()
-            .chain(is_ask.then_some(("value", PreBound::Value)));
-        variables.extend(given.map(|(name, source)| (name.to_owned(), source)));
-        let path = self.plan.stated_path(shape, self.graph);
-        let query = Query::new(
-            is_ask,
-            self.query_text(node, is_ask)?,
-            self.prefixes(node)?,
-            path,
-            variables,
-            self.is_from_outside,
-        );
+        variables.push(("shapesGraph".to_owned(), PreBound::ShapesGraph));
+        variables.push(("currentShape".to_owned(), PreBound::Term(shape.node)));
+        variables.push(("this".to_owned(), PreBound::Focus));
+        let query = self.query(node, shape.stated_path(self.graph), variables)?;
         self.sparql_constraints += 1;
         Ok(Test::Sparql(Box::new(SparqlConstraint {
             number: self.sparql_constraints,
             node,
             component,
-            is_ask,
             query,
         })))
     }
 
-    pub(super) fn target_query(&self, node: TermId) -> Result<Query> {
+    pub(super) fn target_query(&self, node: TermId) -> Result<ShapeQuery> {
         if self.graph.object(node, sh::SELECT).is_none() {
             return Err(self.takes("target", "a target with a sh:select", node));
         }
-        Ok(Query::new(
-            false,
-            self.query_text(node, false)?,
-            self.prefixes(node)?,
-            None,
-            Vec::new(),
-            self.is_from_outside,
-        ))
+        self.query(node, None, Vec::new())
     }
 
-    fn query_text(&self, node: TermId, is_ask: bool) -> Result<&str> {
+    fn query(
+        &self,
+        node: TermId,
+        path: Option<Path>,
+        mut variables: Vec<(String, PreBound)>,
+    ) -> Result<ShapeQuery> {
+        let is_ask = self.graph.object(node, sh::SELECT).is_none();
         let (name, property) = if is_ask {
+            variables.push(("value".to_owned(), PreBound::Value));
             ("ask", sh::ASK)
         } else {
             ("select", sh::SELECT)
         };
-        self.only(node, property)?
-            .map_or(Ok(""), |text| self.text(name, text))
+        let text = self
+            .only(node, property)?
+            .map_or(Ok(""), |text| self.text(name, text))?;
+        Ok(ShapeQuery {
+            is_ask,
+            text: text.to_owned(),
+            prefixes: self.prefixes(node)?,
+            path,
+            variables,
+            author: self.author,
+            rewritten: Default::default(),
+        })
     }
 
     /// The declarations at `sh:prefixes/owl:imports*/sh:declare`.

@@ -26,9 +26,9 @@ pub(super) fn analyse(graph: &Graph, plan: &mut Plan) -> Result<()> {
     let mut is_recursive = false;
     for (number, group) in groups(&references, |_| true).into_iter().enumerate() {
         let cycle = is_cycle(&group, &references).then_some(number);
-        group
-            .iter()
-            .for_each(|&index| plan.shapes[index].cycle = cycle);
+        for &index in &group {
+            plan.shapes[index].cycle = cycle;
+        }
         let mut height = 0;
         for &index in &group {
             for &(inner, is_negated) in &references[index] {
@@ -47,9 +47,9 @@ pub(super) fn analyse(graph: &Graph, plan: &mut Plan) -> Result<()> {
             );
             return Err(ill_formed(graph, plan.shapes[group[0]].node, &fault));
         }
-        group
-            .iter()
-            .for_each(|&index| plan.shapes[index].height = height);
+        for &index in &group {
+            plan.shapes[index].height = height;
+        }
         is_recursive |= cycle.is_some();
     }
     if is_recursive {
@@ -83,16 +83,10 @@ fn refuse_recursion_on_one_node(graph: &Graph, plan: &Plan, references: &Referen
 fn groups(references: &References, counts: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
     let mut network = DiGraph::<(), ()>::with_capacity(references.len(), references.len());
     let nodes: Vec<_> = references.iter().map(|_| network.add_node(())).collect();
-    for (index, inner) in references
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| counts(*index))
-    {
-        network.extend_with_edges(
-            inner
-                .iter()
-                .map(|(inner, _)| (nodes[index], nodes[inner.0])),
-        );
+    for index in (0..nodes.len()).filter(|index| counts(*index)) {
+        for (inner, _) in &references[index] {
+            network.add_edge(nodes[index], nodes[inner.0], ());
+        }
     }
     kosaraju_scc(&network)
         .into_iter()

@@ -56,11 +56,7 @@ pub(super) fn unknown_path(property: &str) -> String {
 /// Looks at every shape, and not only those that a target leads to, since the target may be what is
 /// misspelt.
 pub(super) fn refuse_unknown_properties(graph: &Graph, plan: &Plan) -> Result<()> {
-    if let Some(statement) = graph
-        .statements()
-        .iter()
-        .find(|statement| graph.text(statement.predicate) == sh::ENTAILMENT.as_str())
-    {
+    if let Some(statement) = graph.with_predicate(sh::ENTAILMENT).next() {
         let regime = curie(graph.text(statement.object));
         return Err(Error::input(format!(
             "sh:entailment asks for {regime}, but no inference is done"
@@ -78,9 +74,8 @@ pub(super) fn refuse_unknown_properties(graph: &Graph, plan: &Plan) -> Result<()
     for &node in graph.subjects() {
         let is_unknown =
             |property: &&str| !is_among(CONSTRAINTS, property) && !is_among(OTHERS, property);
-        if let Some(property) = properties(graph, node)
-            .find(is_unknown)
-            .filter(|_| is_shape(node))
+        if let Some(property) = properties(graph, node).find(is_unknown)
+            && is_shape(node)
         {
             let fault =
                 format!("sh:{property} is not a property of shapes in SHACL Core or SHACL-SPARQL");
@@ -98,10 +93,7 @@ pub(super) fn refuse_unknown_properties(graph: &Graph, plan: &Plan) -> Result<()
 /// meant.
 pub(super) fn without_effect(graph: &Graph, plan: &Plan) -> Vec<String> {
     let mut warnings = Vec::new();
-    let imports = graph
-        .statements()
-        .iter()
-        .filter(|statement| graph.text(statement.predicate) == owl::IMPORTS.as_str());
+    let imports = graph.with_predicate(owl::IMPORTS);
     for import in imports.filter(|import| graph.about(import.object).is_empty()) {
         let iri = graph.text(import.object);
         warnings.push(format!(

@@ -5,12 +5,16 @@ use oxigraph::model::{NamedNodeRef, TermRef};
 
 use super::Compiler;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::curie;
-use crate::shacl::ShapeId;
 use crate::shacl::literals::is_well_formed;
 use crate::shacl::outcome::shown;
 use crate::shacl::vocabulary::SHACL;
+use crate::shacl::{Path, ShapeId};
+
+/// A path that uses a blank node twice at each level doubles in size with each.
+const MOST_PARTS: usize = 10_000;
 
 impl<'a> Compiler<'a> {
     /// `property` is a name in SHACL's namespace.
@@ -91,19 +95,20 @@ impl<'a> Compiler<'a> {
                 .about(cell)
                 .iter()
                 .filter(|statement| Some(statement.predicate) == property);
-            values
-                .next()
-                .filter(|_| values.next().is_none())
-                .map(|statement| statement.object)
+            match (values.next(), values.next()) {
+                (Some(only), None) => Some(only.object),
+                _ => None,
+            }
         };
         let (mut members, mut cell) = (Vec::new(), head);
         while Some(cell) != nil {
             // A list with more cells than the graph has subjects runs in a circle.
-            let parts = only(cell, first)
-                .zip(only(cell, rest))
-                .filter(|_| members.len() < graph.subjects().len());
-            let (member, next) =
-                parts.ok_or_else(|| self.takes(property, "a well-formed list", head))?;
+            let is_circle = members.len() >= graph.subjects().len();
+            let (Some(member), Some(next), false) =
+                (only(cell, first), only(cell, rest), is_circle)
+            else {
+                return Err(self.takes(property, "a well-formed list", head));
+            };
             members.push(member);
             cell = next;
         }
@@ -123,5 +128,72 @@ impl<'a> Compiler<'a> {
             .into_iter()
             .map(|member| self.shape(property, member))
             .collect()
+    }
+
+    /// `outer` has the blank nodes that this part is inside, and `parts` counts those read so far.
+    pub(super) fn read_path(
+        &mut self,
+        node: TermId,
+        outer: &mut Vec<TermId>,
+        parts: &mut usize,
+    ) -> Result<Path<TermId>> {
+        *parts += 1;
+        if outer.contains(&node) {
+            return Err(Error::input("its sh:path contains itself"));
+        }
+        if outer.len() > limits::DEPTH || *parts > MOST_PARTS {
+            let limit = format!("{} levels or {MOST_PARTS} parts", limits::DEPTH);
+            return Err(Error::input(format!(
+                "its sh:path has more than the limit of {limit}"
+            )));
+        }
+        match self.graph.term(node) {
+            TermRef::NamedNode(iri) if iri != rdf::NIL => {
+                return Ok(Path::Property(node));
+            }
+            TermRef::BlankNode(_) => {}
+            _ => return Err(self.takes("path", "a property or a path", node)),
+        }
+        outer.push(node);
+        let path = self.compound_path(node, outer, parts);
+        outer.pop();
+        path
+    }
+
+    fn compound_path(
+        &mut self,
+        node: TermId,
+        outer: &mut Vec<TermId>,
+        parts: &mut usize,
+    ) -> Result<Path<TermId>> {
+        let mut members = |this: &mut Self, property, list| match this.list(property, list)? {
+            few if few.len() < 2 => Err(Error::input(format!(
+                "a list in sh:{property} needs at least two paths"
+            ))),
+            members => members
+                .into_iter()
+                .map(|member| this.read_path(member, outer, parts))
+                .collect(),
+        };
+        if self.graph.object(node, rdf::FIRST).is_some() {
+            return members(self, "path", node).map(Path::Sequence);
+        }
+        let stated = self.graph.about(node).iter().filter_map(|statement| {
+            Some((self.local_name(statement.predicate)?, statement.object))
+        });
+        let [(kind, inner)] = stated.collect::<Vec<_>>()[..] else {
+            return Err(Error::input(
+                "each blank node of its sh:path must be exactly one kind of path",
+            ));
+        };
+        let wrap = match kind {
+            "alternativePath" => return members(self, kind, inner).map(Path::Alternative),
+            "inversePath" => Path::Inverse,
+            "zeroOrMorePath" => Path::ZeroOrMore,
+            "oneOrMorePath" => Path::OneOrMore,
+            "zeroOrOnePath" => Path::ZeroOrOne,
+            _ => return Err(Error::input(super::spelling::unknown_path(kind))),
+        };
+        Ok(wrap(Box::new(self.read_path(inner, outer, parts)?)))
     }
 }

@@ -8,19 +8,18 @@ use oxigraph::model::{NamedNode, Term};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::prebind::{SHAPES_GRAPH, VALUES_OF};
-use super::{PreBound, as_written};
+use super::{PreBound, ShapeQuery, as_written};
 use crate::rdf::graph::TermId;
 use crate::shacl::Validation;
+use crate::shacl::plan::Author;
 
 #[derive(Clone, Copy)]
-pub(super) struct Dataset<'a> {
+pub(super) struct QueryView<'a> {
     pub(super) validation: &'a Validation<'a>,
-    pub(super) variables: &'a [(String, PreBound)],
+    pub(super) query: &'a ShapeQuery,
     /// In order of id.
     pub(super) focus_nodes: &'a [TermId],
     pub(super) value: Option<TermId>,
-    /// The query has been through [`as_written::rewrite`].
-    pub(super) keeps_spelling: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -35,7 +34,7 @@ pub(super) enum QueryTerm {
 
 type Triples<'a, T> = Box<dyn Iterator<Item = [T; 3]> + 'a>;
 
-impl<'a> Dataset<'a> {
+impl<'a> QueryView<'a> {
     fn pre_bound(self, number: usize, wanted: Option<&QueryTerm>) -> Triples<'a, QueryTerm> {
         let triple = move |value| {
             [
@@ -45,7 +44,7 @@ impl<'a> Dataset<'a> {
             ]
         };
         let value = match (
-            self.variables.get(number).map(|(_, source)| *source),
+            self.query.variables.get(number).map(|(_, source)| *source),
             wanted,
         ) {
             (Some(PreBound::Focus), None) => {
@@ -57,11 +56,11 @@ impl<'a> Dataset<'a> {
                         .map(triple),
                 );
             }
-            (Some(PreBound::Focus), Some(QueryTerm::Node(node))) => self
-                .focus_nodes
-                .binary_search(node)
-                .ok()
-                .map(|_| QueryTerm::Node(*node)),
+            (Some(PreBound::Focus), Some(QueryTerm::Node(node)))
+                if self.focus_nodes.binary_search(node).is_ok() =>
+            {
+                wanted.cloned()
+            }
             (Some(PreBound::Value), _) => self.value.map(QueryTerm::Node),
             (Some(PreBound::ShapesGraph), _) => Some(QueryTerm::ShapesGraph),
             (Some(PreBound::Term(term)), _) => Some(QueryTerm::Node(self.validation.node_of(term))),
@@ -116,7 +115,7 @@ impl<'a> Dataset<'a> {
     }
 }
 
-impl<'a> QueryableDataset<'a> for Dataset<'a> {
+impl<'a> QueryableDataset<'a> for QueryView<'a> {
     type InternalTerm = QueryTerm;
     type Error = Infallible;
 
@@ -167,9 +166,9 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
 
     fn externalize_expression_term(&self, term: QueryTerm) -> Result<ExpressionTerm, Infallible> {
         let term = self.externalize_term(term)?;
-        Ok(match self.keeps_spelling {
-            true => as_written::operand(term),
-            false => term.into(),
+        Ok(match self.query.author {
+            Author::User => as_written::operand(term),
+            Author::Trialgraph => term.into(),
         })
     }
 

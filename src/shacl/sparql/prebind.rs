@@ -17,7 +17,7 @@ use crate::shacl::Path;
 pub(super) const VALUES_OF: &str = "urn:trialgraph:pre-bound:";
 
 #[derive(Debug)]
-pub(super) struct Rewritten {
+pub(in crate::shacl) struct Rewritten {
     pub(super) query: spargebra::Query,
     /// One run for many focus nodes gives the same solutions as a run for each focus node.
     pub(super) takes_many_focus_nodes: bool,
