@@ -44,6 +44,7 @@ mod mappings;
 mod numbers;
 mod odm_xml;
 mod own_terms;
+mod pages;
 mod plain_text;
 mod private;
 mod projections;

@@ -179,11 +179,11 @@ fn the_other_protocol_queries_hide_nothing() {
     );
 }
 
-fn list<'a>(object: &'a Value, key: &str) -> &'a [Value] {
+pub(crate) fn list<'a>(object: &'a Value, key: &str) -> &'a [Value] {
     object[key].as_array().map_or(&[], Vec::as_slice)
 }
 
-fn called(object: &Value) -> String {
+pub(crate) fn called(object: &Value) -> String {
     let mut texts = ["label", "name"]
         .iter()
         .filter_map(|key| object[key].as_str());
@@ -194,7 +194,7 @@ fn called(object: &Value) -> String {
 }
 
 /// The letters and digits of a text, without its markup.
-fn letters(text: &str) -> String {
+pub(crate) fn letters(text: &str) -> String {
     regex::Regex::new(r"</?[a-z]+[^>]*>|&\w+;|[^A-Za-z0-9]")
         .unwrap()
         .replace_all(text, "")

@@ -1,9 +1,9 @@
-//! `serve`: the protocol, the guards, and every page.
+//! `serve`: the protocol, the guards, and every link. `pages.rs` checks what the pages say.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use trialgraph::{Server, Store};
+use trialgraph::{Server, Store, Studies};
 
 use crate::support::{DATASETS, Desk, PROTOCOL};
 
@@ -11,18 +11,18 @@ const ARMS: &str = "SELECT ?arm { [] a usdm:StudyArm; usdm:name ?arm } ORDER BY 
 
 const EDITOR: &str = r#"<script src="/editor.js"></script>"#;
 
-struct Site {
+pub(crate) struct Site {
     desk: Desk,
     base: String,
 }
 
-struct Got {
-    status: u16,
+pub(crate) struct Got {
+ pub(crate) status: u16,
     headers: ureq::http::HeaderMap,
-    body: String,
+    pub(crate) body: String,
 }
 
-fn form(fields: &[(&str, &str)]) -> String {
+pub(crate) fn form(fields: &[(&str, &str)]) -> String {
     form_urlencoded::Serializer::new(String::new())
         .extend_pairs(fields)
         .finish()
@@ -32,20 +32,26 @@ impl Site {
     fn new() -> Self {
         let desk = Desk::new();
         desk.ok(&["load", PROTOCOL, "--name", "p"]);
-        let server = Server::for_store(Store::open(desk.path(".trialgraph")).unwrap()).unwrap();
-        let listening = server
+        Self::of_store(desk)
+    }
+
+    pub(crate) fn of_store(desk: Desk) -> Self {
+        let store = Store::open(desk.path(".trialgraph")).unwrap();
+        Self { desk, ..Self::of(&Studies::stored(&store).unwrap()) }
+    }
+
+    pub(crate) fn of(studies: &Studies) -> Self {
+        let listening = Server::new(studies).unwrap()
             .with_port(0)
             .with_origin("https://friend.example")
             .with_timeout(Duration::from_secs(600))
             .listen()
             .unwrap();
-        Self {
-            desk,
-            base: format!("http://{}", listening.address()),
+        Self { desk: Desk::new(), base: format!("http://{}", listening.address()),
         }
     }
 
-    fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Got {
+    pub(crate) fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Got {
         let agent: ureq::Agent = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)

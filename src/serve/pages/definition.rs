@@ -68,8 +68,8 @@ fn sections(
     html! {
         form.filters { (choice(label, column, chosen, "All", groups.iter().map(|group| group[0].text(column)))) button { "Show" } }
         @for group in groups.iter().filter(|group| chosen.is_empty() || group[0].text(column) == chosen) {
-            h2 { (group[0].linked(column, node)) " " small { (group[0].text("listCode")) } }
-            @if column == "codelist" && !group[0].text("comment").is_empty() { p { (group[0].text("comment")) } }
+            h2 { (group[0].linked(column, node)) @if column == "codelist" { " " small { (group[0].text("listCode")) } } }
+            @if column == "codelist" && group[0].has("comment") { p { (group[0].text("comment")) } }
             (table(group[0].text(column), group.iter().copied(), columns))
         }
         @if groups.is_empty() { p.none { "None." } }
@@ -95,26 +95,28 @@ pub(super) fn variables(entry: &ServedStudy, request: &HttpRequest) -> Result<Ma
     ))
 }
 
-/// A list's rows for each variable that shares the list.
-fn uses<'r, 'a>(rows: &'r [Row<'a>]) -> impl Iterator<Item = &'r [Row<'a>]> {
-    let owner = |row: &Row<'a>| ["dataset", "useVariable"].map(|column| row.text(column));
-    rows.chunk_by(move |a, b| owner(a) == owner(b))
+/// Whether two rows are of one list in one place. Several variables may share a value list, whereas a
+/// specialization is one list of many variables.
+fn is_same_use(a: &Row<'_>, b: &Row<'_>) -> bool {
+    let is_same = |column| a.text(column) == b.text(column);
+    is_same("list") && is_same("dataset") && (is_same("variable") || !a.has("listVariable"))
 }
 
 pub(super) fn value_level(entry: &ServedStudy) -> Result<Markup> {
     let rows = Rows::of(entry.ask(
         "value-level",
-        &["list", "item", "listNode", "methodNode", "useVariable"],
+        &["list", "item", "listNode", "methodNode", "listVariable"],
     )?);
+    let rows = Vec::from_iter(rows.iter());
     Ok(html! {
-        @for list in grouped(rows.iter(), "list").iter().flat_map(|rows| uses(rows)) {
+        @for list in rows.chunk_by(is_same_use) {
             h2 { (list[0].text("dataset")) @if list.iter().all(|row| row.text("variable") == list[0].text("variable")) { "." (list[0].text("variable")) } }
             (table("Value-level items", list.iter().copied(), &[&[
                 ("Item", "name", "item"), ("Where", "where", ""), ("Label", "label", ""), ("Type", "type", ""),
                 ("Length", "length", ""), ("Key", "key", ""), ("Origin", "origin", ""), ("Code list", "codelist", "listNode"),
             ][..], &DETAILS].concat()))
         }
-        @if rows.iter().next().is_none() { p.none { "None." } }
+        @if rows.is_empty() { p.none { "None." } }
     })
 }
 

@@ -38,14 +38,23 @@ impl Rows {
 }
 
 impl<'a> Row<'a> {
-    /// Empty if the variable is not bound.
+    /// Empty if the variable has no value in this row.
+    ///
+    /// # Panics
+    /// If the query does not give the variable. That is a mistake in the page, which must fail rather than
+    /// show an empty cell.
     pub(super) fn text(self, column: &str) -> &'a str {
-        let index = self.columns.iter().position(|known| known == column);
-        index
-            .and_then(|index| self.values.get(index)?.as_ref())
-            .map_or("", Value::as_str)
+        let Some(index) = self.columns.iter().position(|known| known == column) else {
+            panic!("a page reads ?{column}, which its query does not give");
+        };
+        self.values[index].as_ref().map_or("", Value::as_str)
     }
 
+    pub(super) fn has(self, column: &str) -> bool {
+        !self.text(column).is_empty()
+    }
+
+    /// The text of a column, as a link to the node in another column.
     pub(super) fn linked(self, column: &str, node: &str) -> Markup {
         let (text, node) = (self.text(column), self.text(node));
         html! { @if node.is_empty() || text.is_empty() { (text) } @else { a href=(node_address(node)) { (text) } } }
@@ -92,6 +101,26 @@ pub(super) fn table<'a>(
         .iter()
         .filter(|(_, column, _)| rows.iter().any(|row| !row.text(column).is_empty()))
         .collect();
-    let body = html! { @for row in &rows { tr { @for (_, column, node) in &columns { td.long[row.text(column).len() > 60] { (row.linked(column, node)) } } } } };
+    let body = html! { @for row in &rows { tr { @for (_, column, node) in &columns { td.long[row.text(column).len() > 60] { @if node.is_empty() { (row.text(column)) } @else { (row.linked(column, node)) } } } } } };
     scrolling(label, columns.iter().map(|(heading, ..)| *heading), &body)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::query::Query;
+    use crate::studies::Studies;
+
+    #[test]
+    #[should_panic(expected = "a page reads ?originType, which its query does not give")]
+    fn a_variable_that_group_by_drops_cannot_be_read() {
+        let query = Query::named("variables")
+            .unwrap()
+            .with_columns(&["originType"]);
+        let answer = Studies::open(["examples/datasets.yaml"])
+            .unwrap()
+            .query(&query);
+        let rows = Rows::of(Arc::new(answer.unwrap()));
+        rows.iter().next().unwrap().text("originType");
+    }
 }
