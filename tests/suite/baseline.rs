@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use trialgraph::{Baseline, Converter, Report, ReportFormat};
 
-use crate::support::{DATASETS, Desk, PROTOCOL, cases, read_json, read_yaml, shared};
+use crate::support::{DATASETS, Desk, Open, PROTOCOL, cases, read_json, read_yaml, shared};
 
 /// Lists whose order says nothing.
 const UNORDERED: [&str; 12] = [
@@ -23,7 +23,7 @@ const UNORDERED: [&str; 12] = [
 
 fn report(file: &str, text: &str) -> Report {
     Converter::new()
-        .convert_bytes(file, text.as_bytes())
+        .open_bytes(file, text.as_bytes())
         .unwrap()
         .validate()
         .unwrap()

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use trialgraph::Converter;
 
 use crate::instances::{Linkml, ranges};
+use crate::support::Open;
 
 const GOVERNED: [&str; 14] = [
     "OID 1 string",
@@ -66,9 +67,9 @@ fn governed_element() {
 fn a_bare_governed_element_is_refused_as_abstract() {
     let by_option = Converter::new()
         .with_class("GovernedElement")
-        .convert_bytes("g.json", br#"{"OID": "G"}"#);
+        .open_bytes("g.json", br#"{"OID": "G"}"#);
     let by_content =
-        Converter::new().convert_bytes("g.json", br#"{"@type": "GovernedElement", "OID": "G"}"#);
+        Converter::new().open_bytes("g.json", br#"{"@type": "GovernedElement", "OID": "G"}"#);
     for refusal in [by_option, by_content] {
         assert!(
             refusal

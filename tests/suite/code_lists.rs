@@ -75,7 +75,7 @@ fn a_release_in_csv_stands_before_the_built_in_one() {
     let validator = Validator::new()
         .with_terminology_from_reader("ct.csv", csv.as_bytes())
         .unwrap();
-    let of = |xml: &str| found(&validator.validate(&convert_text(xml)).unwrap());
+    let of = |xml: &str| found(&convert_text(xml).validate_with(&validator).unwrap());
     assert_eq!(of(VALID), ["warning DEFINE-179 not-in-list"]);
     assert_eq!(
         of(&VALID.replace("2025-03-28", "2027-01-01")),
@@ -99,7 +99,7 @@ fn ncis_own_files_give_the_findings_of_the_built_in_lists() {
     });
     let study = crate::support::corpus("define-xml/sdtm-2.1.xml");
     let [ours, theirs] =
-        [built_in, given].map(|validator| found(&validator.validate(&study).unwrap()));
+        [built_in, given].map(|validator| found(&study.validate_with(&validator).unwrap()));
     assert!(!ours.is_empty());
     assert_eq!(ours, theirs);
 }

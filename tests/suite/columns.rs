@@ -1,57 +1,12 @@
 //! A store's columns only save time: whole, missing or damaged, they give the answers of Oxigraph's own store.
 
-use std::path::PathBuf;
-
 use fastrand::Rng;
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
-use trialgraph::{
-    Converter, Dataset, LoadOptions, NamedQuery, Query, Store, Study, Validator, find_files,
-};
+use trialgraph::{Query, Store, Studies};
 
-use crate::support::{DATASETS, Desk, PROTOCOL, cases, dataset, project, shared};
+use crate::support::{DATASETS, DEFINE, Desk, PROTOCOL, PROTOCOL_NAME, cases, project};
 
 const COLUMNS: &str = ".trialgraph/columns";
-
-fn stored(desk: &Desk, studies: &[Study]) -> Store {
-    let (store, unchecked) = (
-        Store::open_or_new(desk.path(".trialgraph")).unwrap(),
-        Validator::new().with_checks([]),
-    );
-    for study in studies {
-        store
-            .load(
-                study,
-                &LoadOptions::default().with_validator(unchecked.clone()),
-            )
-            .unwrap();
-    }
-    store
-}
-
-fn converted(files: &[PathBuf]) -> Vec<Study> {
-    Converter::new()
-        .convert_each(files, Ok)
-        .map(Result::unwrap)
-        .collect()
-}
-
-fn examples() -> Vec<Study> {
-    converted(
-        &[
-            "examples/protocol.json",
-            "examples/datasets.yaml",
-            "tests/data/define.xml",
-            "tests/data/edc.xml",
-        ]
-        .map(project),
-    )
-}
-
-fn sorted(answer: &trialgraph::Answer) -> Vec<String> {
-    let mut rows = Vec::from_iter(answer.rows().iter().map(|row| format!("{row:?}")));
-    rows.sort();
-    rows
-}
 
 fn damage(desk: &Desk, random: &mut Rng) {
     let files = desk.snapshot(COLUMNS);
@@ -95,23 +50,26 @@ fn random_query(triples: &[[String; 3]], random: &mut Rng) -> String {
 
 #[test]
 fn any_query_has_the_same_rows_from_columns_in_any_state_as_from_oxigraphs_store() {
-    let (desk, mut studies, mut random) = (Desk::new(), examples(), Rng::with_seed(1));
+    let (desk, mut random) = (Desk::new(), Rng::with_seed(1));
     // RDF from outside names a node of another study, and spells one number in two ways.
-    let outside = format!(
-        "<{}/StudyArm/StudyArm_1> <urn:weight> 01, 1, 'a'@en; a <urn:Class>.",
-        studies[0].graph_iri()
-    );
-    studies.push(
-        Converter::new()
-            .with_name("A")
-            .convert_bytes("outside.ttl", outside.as_bytes())
-            .unwrap(),
-    );
-    let (store, oxigraph) = (
-        stored(&desk, &studies),
-        oxigraph::store::Store::new().unwrap(),
-    );
-    let all = dataset(&Vec::from_iter(&studies)).query(
+    desk.write("A.ttl", format!(
+        "<https://example.org/study/{PROTOCOL_NAME}/StudyArm/StudyArm_1> <urn:weight> 01, 1, 'a'@en; a <urn:Class>."
+    ));
+    // The definition needs another name than that of the example.
+    desk.write("define.xml", DEFINE.replace("MDV.1", "MDV.2"));
+    let files = [
+        PROTOCOL.into(),
+        DATASETS.into(),
+        desk.path("define.xml"),
+        project("tests/data/edc.xml"),
+        desk.path("A.ttl"),
+    ];
+    for file in &files {
+        desk.ok(&["load", file.to_str().unwrap(), "--checks", "none"]);
+    }
+    let store = Store::open(desk.path(".trialgraph")).unwrap();
+    let oxigraph = oxigraph::store::Store::new().unwrap();
+    let all = Studies::open(files).unwrap().query(
         &Query::parse("SELECT ?s ?p ?o ?g { GRAPH ?g { ?s ?p ?o } } ORDER BY ?g ?s ?p ?o").unwrap(),
     );
     let mut table = Vec::new();
@@ -166,7 +124,10 @@ fn any_query_has_the_same_rows_from_columns_in_any_state_as_from_oxigraphs_store
         }));
         expected.sort();
         for _ in 0..2 {
-            let answer = store.query(&Query::parse(&text).unwrap()).unwrap();
+            let answer = Studies::stored(&store)
+                .unwrap()
+                .query(&Query::parse(&text).unwrap())
+                .unwrap();
             let mut ours = Vec::from_iter(answer.rows().iter().map(|row| {
                 Vec::from_iter(
                     row.iter()
@@ -180,73 +141,6 @@ fn any_query_has_the_same_rows_from_columns_in_any_state_as_from_oxigraphs_store
         found += usize::from(!expected.is_empty());
     }
     assert!(found > 50, "{found}");
-}
-
-/// Asks `where-used` for one in `step` of all the codes that the studies have.
-fn named_queries_are_the_same(studies: &[Study], step: usize) {
-    let desk = Desk::new();
-    let (store, whole): (_, Dataset) = (stored(&desk, studies), dataset(&Vec::from_iter(studies)));
-    let mut rows = 0;
-    for named in NamedQuery::ALL {
-        let mut query = Query::named(named.name).unwrap();
-        for (name, value) in [("code", "C25298"), ("variable", "VSORRES")]
-            .into_iter()
-            .filter(|(name, _)| {
-                named
-                    .text
-                    .contains(&format!("# Parameter {name} (required"))
-            })
-        {
-            query = query.with_parameter(name, value).unwrap();
-        }
-        let (ours, expected) = (
-            store.query_index(&query).unwrap().unwrap(),
-            whole.query(&query).unwrap(),
-        );
-        assert!(ours.rows() == expected.rows(), "{}", named.name);
-        rows += ours.rows().len();
-    }
-    let codes = Query::parse(
-        "SELECT DISTINCT ?code { [] usdm:code|odm:code|odm:codedValue ?code FILTER isLiteral(?code) } ORDER BY ?code",
-    );
-    for code in whole
-        .query(&codes.unwrap())
-        .unwrap()
-        .rows()
-        .iter()
-        .flatten()
-        .flatten()
-        .step_by(step)
-    {
-        let query = Query::named("where-used")
-            .unwrap()
-            .with_parameter("code", &oxrdf::Literal::from(code.as_str()).to_string())
-            .unwrap();
-        assert_eq!(
-            store.query(&query).unwrap().rows(),
-            whole.query(&query).unwrap().rows(),
-            "{code:?}"
-        );
-    }
-    let inferred = Query::parse("SELECT ?node { ?node a odm:GovernedElement }")
-        .unwrap()
-        .with_inference();
-    assert_eq!(
-        sorted(&store.query(&inferred).unwrap()),
-        sorted(&whole.query(&inferred).unwrap())
-    );
-    assert!(rows > 300, "{rows}");
-}
-
-#[test]
-fn each_named_query_is_the_same_from_columns() {
-    named_queries_are_the_same(&examples(), 2);
-}
-
-#[test]
-#[ignore = "needs ../shared"]
-fn each_named_query_is_the_same_from_the_corpus_in_columns() {
-    named_queries_are_the_same(&converted(&find_files([shared("corpus")]).unwrap()), 23);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use trialgraph::{Converter, Model};
 
 use crate::instances::{Linkml, MODELS, Maker, ranges};
-use crate::support::{faults, project};
+use crate::support::{Input, Open, faults, project};
 
 /// The ways to break a slot, each with the rule that must fire.
 fn breaks(maker: &mut Maker<'_>, slot: &Value) -> Vec<(&'static str, Value)> {
@@ -107,14 +107,14 @@ fn check_class(model: &Linkml, class: &str) -> usize {
 }
 
 impl Linkml {
-    pub(crate) fn convert(&self, class: &str, document: &Value) -> trialgraph::Study {
+    pub(crate) fn convert(&self, class: &str, document: &Value) -> Input {
         let converter = Converter::new()
             .with_private()
             .with_name("s")
             .with_model(Model::built_in(self.name).unwrap())
             .with_class(class);
         converter
-            .convert_bytes("s.json", document.to_string().as_bytes())
+            .open_bytes("s.json", document.to_string().as_bytes())
             .unwrap()
     }
 }
@@ -136,7 +136,7 @@ fn the_committed_shapes_are_current() {
     for name in MODELS {
         let committed = std::fs::read_to_string(project(&format!("shapes/{name}.ttl"))).unwrap();
         assert!(
-            committed == Model::built_in(name).unwrap().shapes().unwrap(),
+            committed == crate::support::Desk::new().ok(&["shapes", name]),
             "run: cargo run -- shapes {name} -o shapes/{name}.ttl"
         );
     }

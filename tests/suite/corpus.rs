@@ -6,18 +6,28 @@ use std::path::PathBuf;
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::Term;
 use serde_json::Value;
-use trialgraph::{Converter, Format, MappingMode, Study};
+use trialgraph::{Converter, Format, MappingMode};
 
 use crate::odm_xml::assert_nothing_lost;
-use crate::support::{Desk, corpus, descendants, export, faults, read_json, select, shared};
+use crate::support::{Desk, Input, Open, corpus, descendants, faults, read_json, select, shared};
 
 pub(crate) fn files(folders: &[&str]) -> Vec<PathBuf> {
-    trialgraph::find_files(folders.iter().map(|folder| shared("corpus").join(folder))).unwrap()
+    let mut files = Vec::new();
+    for folder in folders {
+        let entries = walkdir::WalkDir::new(shared("corpus").join(folder)).min_depth(1);
+        files.extend(
+            entries
+                .sort_by_file_name()
+                .into_iter()
+                .map(|entry| entry.unwrap().into_path()),
+        );
+    }
+    files
 }
 
 /// The text of every literal, and the last part of every IRI.
-pub(crate) fn texts(study: &Study) -> BTreeSet<String> {
-    let text = export(study, Format::NTriples, MappingMode::None);
+pub(crate) fn texts(study: &Input) -> BTreeSet<String> {
+    let text = study.export(Format::NTriples, MappingMode::None);
     let object = |term| match term {
         Term::Literal(literal) => literal.value().to_owned(),
         other => other
@@ -42,7 +52,7 @@ fn count(faults: &[String], rule: &str) -> usize {
 #[ignore = "needs the corpus"]
 fn each_value_of_each_json_file_is_in_its_graph() {
     for file in files(&["usdm-4", "usdm-3", "dds"]) {
-        let study = Converter::new().convert_file(&file).unwrap();
+        let study = Converter::new().open_file(&file).unwrap();
         faults(&study);
         let texts = texts(&study);
         for value in descendants(&read_json(&file)) {
@@ -190,7 +200,10 @@ fn counts_agree_with_the_source() {
             let expected: usize = expected.parse().unwrap();
             let (found, expected) = match (pattern_for(kind), kind) {
                 (Some(pattern), _) => (count(&pattern), expected),
-                (_, "objects") => (study.structure_counts().nodes, distinct(&|_| true)),
+                (_, "objects") => (
+                    crate::support::structure(&study).counts().nodes,
+                    distinct(&|_| true),
+                ),
                 (_, "items") => (
                     count(
                         "?owner tg:entry [ tg:property odm:items; tg:value [] ] FILTER NOT EXISTS { ?owner a odm:Parameter }",
@@ -254,7 +267,7 @@ fn each_value_of_each_xml_file_is_in_its_graph() {
             } else {
                 &text
             },
-            &converter.convert_file(file).unwrap(),
+            &converter.open_file(file).unwrap(),
         );
     }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use regex::Regex;
 use trialgraph::{Check, Format, MappingMode, Report, Rule, RuleStatus, Severity, Validator};
 
-use crate::support::{Desk, convert_text, export, shared};
+use crate::support::{Desk, convert_text, shared};
 
 pub(crate) const VALID: &str = include_str!("../data/rules/define.xml");
 
@@ -161,10 +161,8 @@ fn a_numbered_rule_keeps_its_earlier_name_and_either_skips_it() {
         assert_eq!(found(&report), [format!("violation {id} {name}")]);
         assert_eq!(report.status(name), Some(RuleStatus::Failed));
         for skipped in [id, name] {
-            let report = Validator::new()
-                .with_skipped(skipped)
-                .unwrap()
-                .validate(&study)
+            let report = study
+                .validate_with(&Validator::new().with_skipped(skipped).unwrap())
                 .unwrap();
             assert_eq!(found(&report), [""; 0], "{skipped}");
         }
@@ -185,11 +183,7 @@ fn a_stored_file_has_the_same_findings_and_an_export_says_that_its_schema_was_no
         desk.run(&["validate"]).out,
         desk.run(&["validate", "s.xml"]).out
     );
-    let exported = report(&export(
-        &convert_text(&xml),
-        Format::Turtle,
-        MappingMode::Links,
-    ));
+    let exported = report(&convert_text(&xml).export(Format::Turtle, MappingMode::Links));
     assert_eq!(found(&exported), ["violation DEFINE-141 rule"]);
     assert_eq!(exported.status("schema"), Some(RuleStatus::NotRun));
 }

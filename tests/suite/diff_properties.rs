@@ -251,10 +251,10 @@ fn missed(text: &str, each_kind: usize) -> Vec<String> {
     });
     assert!(edits.len() > 10);
     let convert = |text: &str| {
-        Converter::new()
-            .with_private()
-            .with_name("s")
-            .convert_bytes("s", text.as_bytes())
+        let desk = crate::support::Desk::new();
+        desk.write("s", text);
+        let converter = Converter::new().with_private().with_name("s");
+        trialgraph::Studies::open_with([desk.path("s")], converter)?.kept_in_memory()
     };
     let original = convert(text).unwrap();
     assert_eq!(original.diff(&convert(text).unwrap()).unwrap(), []);

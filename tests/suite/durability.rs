@@ -1,7 +1,7 @@
 //! The store after failed writes, damage and company. `store/crash_tests.rs` and
 //! `peers/test_kills.py` stop processes.
 
-use trialgraph::Store;
+use trialgraph::{Store, Studies, Validator};
 
 use crate::support::{DATASETS, Desk, PROTOCOL, project};
 
@@ -11,13 +11,9 @@ const SMALL: &str = r#"{"@type": "Item", "OID": "I", "name": "AGE", "dataType": 
 fn contents(desk: &Desk) -> Vec<(String, usize)> {
     let store = Store::open(desk.path(".trialgraph")).unwrap();
     assert!(store.verify().unwrap().is_empty());
-    let read = |entry: trialgraph::StoredStudy| {
-        (
-            entry.name.clone(),
-            store.study(&entry.name).unwrap().triple_count(),
-        )
-    };
-    store.list().unwrap().into_iter().map(read).collect()
+    let studies = Studies::stored(&store).unwrap();
+    let sizes = studies.each(|study| Ok((study.name().to_owned(), study.triples().count())));
+    sizes.map(Result::unwrap).collect()
 }
 
 #[cfg(unix)]
@@ -254,15 +250,13 @@ fn queries_follow_changes_that_were_made_without_the_index() {
     );
     let store = Store::open(desk.path(".trialgraph")).unwrap();
     let put = |name: &str, file| {
-        let study = trialgraph::Converter::new()
-            .with_name(name)
-            .convert_file(file)
-            .unwrap();
-        store
-            .load(
-                &study,
-                &trialgraph::LoadOptions::default().with_replace(true),
-            )
+        let converter = trialgraph::Converter::new().with_name(name);
+        let options = trialgraph::LoadOptions::default().with_replace(true);
+        let studies = Studies::open_with([file], converter).unwrap();
+        studies
+            .load_into(&store, &options)
+            .unwrap()
+            .remove(0)
             .unwrap();
     };
     let models = || {
@@ -350,23 +344,21 @@ fn a_lost_manifest_is_rebuilt_and_nothing_is_deleted() {
 
 /// A source that is stored in another form than its file has.
 fn in_utf16(text: &str) -> Vec<u8> {
-    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    let marked = format!("\u{feff}{text}");
+    marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
 #[test]
-fn a_study_that_was_read_stays_whole_when_it_is_replaced() {
+fn a_study_that_is_replaced_after_it_was_chosen_is_read_whole() {
     let desk = Desk::new();
     desk.write("faulty.json", SMALL.replace("integer", "wrong"));
     desk.ok(&["load", "faulty.json", "--name", "s"]);
     let store = Store::open(desk.path(".trialgraph")).unwrap();
-    let (entries, old) = (store.list().unwrap(), store.study("s").unwrap());
+    let studies = Studies::stored(&store).unwrap();
+    let report = || studies.validate(&Validator::new()).unwrap();
+    assert_eq!(report().findings()[0].line, Some(1));
     desk.ok(&["load", DATASETS, "--name", "s", "--replace"]);
-    assert_eq!(old.validate().unwrap().findings()[0].line, Some(1));
-    assert!(
-        store
-            .read_each(&entries, |new| new.validate())
-            .all(|report| report.unwrap().conforms())
-    );
+    assert!(report().conforms());
 }
 
 #[test]
@@ -392,8 +384,8 @@ fn one_damaged_study_stops_neither_the_list_nor_the_server() {
         assert!(ran.out.contains("AUR-201-v2"), "{ran:?}");
         assert!(ran.err.contains("AUR-201-MDV.1"), "{ran:?}");
         desk.refuses(&["validate"], &["AUR-201-MDV.1"]);
-        let server =
-            trialgraph::Server::for_store(Store::open(desk.path(".trialgraph")).unwrap()).unwrap();
+        let store = Store::open(desk.path(".trialgraph")).unwrap();
+        let server = trialgraph::Server::for_store(store).unwrap();
         let agent: ureq::Agent = ureq::Agent::config_builder().proxy(None).build().into();
         let mut home = agent
             .get(format!(

@@ -4,10 +4,11 @@ use oxigraph::io::RdfFormat;
 use serde_json::{Value, json};
 use sophia_api::prelude::*;
 use sophia_api::term::SimpleTerm;
-use trialgraph::{Converter, Exporter, Format, MappingMode, Study};
+use trialgraph::{Converter, Exporter, Format, MappingMode};
 
 use crate::support::{
-    DATASETS, GRAPH, PROTOCOL, convert, convert_as, export, faults, protocol_with, select, triples,
+    DATASETS, GRAPH, Input, Open, PROTOCOL, convert, convert_as, faults, protocol_with, select,
+    triples,
 };
 
 const NONE: [&str; 0] = [];
@@ -16,8 +17,9 @@ fn item(oid: &str, name: &str) -> Value {
     json!({"OID": oid, "name": name, "dataType": "text"})
 }
 
-fn own_triples(study: &Study) -> String {
-    export(study, Format::NTriples, MappingMode::None)
+fn own_triples(study: &Input) -> String {
+    study
+        .export(Format::NTriples, MappingMode::None)
         .replace(&format!("{GRAPH}/"), "")
         .replace("https://cdisc.org/odm2/", "odm:")
 }
@@ -26,7 +28,7 @@ fn own_triples(study: &Study) -> String {
 fn the_name_comes_from_the_content() {
     let name = |file| {
         Converter::new()
-            .convert_bytes("other.txt", &std::fs::read(file).unwrap())
+            .open_bytes("other.txt", &std::fs::read(file).unwrap())
             .unwrap()
             .name()
             .to_owned()
@@ -43,7 +45,7 @@ fn the_name_comes_from_the_content() {
     });
     assert_eq!(
         Converter::new()
-            .convert_bytes("p", registry_first.to_string().as_bytes())
+            .open_bytes("p", registry_first.to_string().as_bytes())
             .unwrap()
             .name(),
         "AUR-201-v2-usdm-4"
@@ -170,7 +172,7 @@ fn literals_have_the_datatype_of_the_model_and_keep_their_digits() {
     let study = Converter::new()
         .with_name("s")
         .with_class("CodeList")
-        .convert_bytes("l.json", text)
+        .open_bytes("l.json", text)
         .unwrap();
     let text = own_triples(&study).replace("http://www.w3.org/2001/XMLSchema#", "");
     for literal in [
@@ -191,7 +193,7 @@ fn yaml_scalars_take_their_type_from_the_slot() {
         b"OID: 007\nname: NO\nversion: 1.10\nmandatory: yes\nlastUpdated: 2026-01-02 03:04:05";
     let study = Converter::new()
         .with_class("CodeList")
-        .convert_bytes("l.yaml", yaml)
+        .open_bytes("l.yaml", yaml)
         .unwrap();
     let values = "SELECT ?a ?b ?c ?d ?e { [] odm:OID ?a; odm:name ?b; odm:version ?c; odm:mandatory ?d; odm:lastUpdated ?e }";
     assert_eq!(
@@ -281,7 +283,7 @@ fn an_object_without_instance_type_takes_its_class_from_its_slot() {
 fn provenance_names_the_file_and_its_checksum() {
     let study = Converter::new()
         .with_class("Origin")
-        .convert_bytes("some/folder/o.json", b"{}")
+        .open_bytes("o.json", b"{}")
         .unwrap();
     let source = "SELECT ?m ?f ?h { GRAPH ?g { ?g tg:model ?m; prov:wasDerivedFrom [ tg:fileName ?f; tg:sha256 ?h ] } }";
     // From `printf '{}' | sha256sum`.
@@ -293,9 +295,9 @@ fn provenance_names_the_file_and_its_checksum() {
 
 #[test]
 fn each_mapping_mode_adds_what_it_says() {
-    let study = Converter::new().convert_file(DATASETS).unwrap();
+    let study = Converter::new().open_file(DATASETS).unwrap();
     let [none, links, types] = [MappingMode::None, MappingMode::Links, MappingMode::Types]
-        .map(|mode| triples(&export(&study, Format::NTriples, mode), RdfFormat::NTriples));
+        .map(|mode| triples(&study.export(Format::NTriples, mode), RdfFormat::NTriples));
     assert!(none.is_subset(&links));
     assert!(links.is_subset(&types));
     assert!(!none.iter().any(|triple| triple.contains("/skos/")));
@@ -322,13 +324,13 @@ fn all_six_formats_hold_the_same_graph() {
     );
     for study in [
         awkward,
-        Converter::new().convert_file(PROTOCOL).unwrap(),
+        Converter::new().open_file(PROTOCOL).unwrap(),
         Converter::new()
             .with_base("urn:x:")
-            .convert_file(DATASETS)
+            .open_file(DATASETS)
             .unwrap(),
     ] {
-        let text = |format| export(&study, format, MappingMode::Types);
+        let text = |format| study.export(format, MappingMode::Types);
         let expected = triples(&text(Format::NTriples), RdfFormat::NTriples);
         for (format, extension) in [
             (Format::Turtle, "ttl"),
@@ -360,8 +362,9 @@ fn all_six_formats_hold_the_same_graph() {
 fn a_character_that_xml_cannot_hold_is_refused_not_mangled() {
     let study = convert_as("Item", &item("I", "bell\u{7}"));
     assert!(
-        Exporter::new(Format::RdfXml)
-            .write([&study], Vec::new())
+        study
+            .studies
+            .export(&Exporter::new(Format::RdfXml), Vec::new())
             .unwrap_err()
             .to_string()
             .contains("U+0007 in odm:name")

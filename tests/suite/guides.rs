@@ -47,9 +47,8 @@ fn demographics() -> String {
 }
 
 fn checked(xml: &str) -> Report {
-    Validator::new()
-        .with_checks([Check::Guide])
-        .validate(&convert_text(xml))
+    convert_text(xml)
+        .validate_with(&Validator::new().with_checks([Check::Guide]))
         .unwrap()
 }
 

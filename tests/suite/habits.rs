@@ -162,6 +162,8 @@ fn each_study_gets_a_folder_that_windows_and_macos_can_hold() {
 }
 
 /// The URIs are those of RFC 8089, appendices D.2 and E.3.1.
+/// Only other systems let a test give a file such a name.
+#[cfg(unix)]
 #[test]
 fn sarif_gives_a_windows_path_as_a_file_uri() {
     for (path, uri) in [
@@ -169,16 +171,10 @@ fn sarif_gives_a_windows_path_as_a_file_uri() {
         (r"\\host\share\d.json", "file://host/share/d.json"),
         (r"..\d.json", "../d.json"),
     ] {
-        let study = trialgraph::Converter::new()
-            .convert_bytes(path, br#"{"OID": "V", "fileOID": "F", "x": 1}"#);
-        let mut out = Vec::new();
-        study
-            .unwrap()
-            .validate()
-            .unwrap()
-            .write(trialgraph::ReportFormat::Sarif, &mut out)
-            .unwrap();
-        let run = &serde_json::from_slice::<Value>(&out).unwrap()["runs"][0];
+        let desk = Desk::new();
+        desk.write(path, r#"{"OID": "V", "fileOID": "F", "x": 1}"#);
+        let out = desk.run(&["validate", path, "--format", "sarif"]).out;
+        let run = &serde_json::from_str::<Value>(&out).unwrap()["runs"][0];
         assert_eq!(
             run["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
             uri

@@ -6,12 +6,13 @@ use serde_json::json;
 use trialgraph::{Converter, ErrorKind, Format, MappingMode};
 
 use crate::support::{
-    DATASETS, DEFINE, Desk, EDC, PROTOCOL, convert, convert_text, export, faults, protocol_with,
+    DATASETS, DEFINE, Desk, EDC, Open, PROTOCOL, convert, convert_text, faults, protocol_with,
     select,
 };
 
 fn graph(bytes: impl AsRef<[u8]>) -> String {
-    export(&convert_text(bytes), Format::NTriples, MappingMode::None)
+    convert_text(bytes)
+        .export(Format::NTriples, MappingMode::None)
         .lines()
         // A file's layout keeps the spaces around a reference, so that the file can come back.
         .filter(|line| !line.contains("sha256") && !line.contains(":layout>"))
@@ -20,7 +21,7 @@ fn graph(bytes: impl AsRef<[u8]>) -> String {
 
 fn refusal(bytes: impl AsRef<[u8]>) -> String {
     Converter::new()
-        .convert_bytes("f", bytes.as_ref())
+        .convert_reader("f", bytes.as_ref())
         .unwrap_err()
         .to_string()
 }
@@ -85,7 +86,7 @@ fn the_shape_of_a_usdm_file_outweighs_its_label() {
     let study = json!({"name": "S", "instanceType": "Study", "versions": [{"id": "V", "instanceType": "StudyVersion", "versionIdentifier": "1", "studyIdentifiers": [identifier]}]});
     for (label, notes) in [("3.0.0", 0), ("2.11.0", 1), ("3.6", 1), ("4.0", 1)] {
         let old = Converter::new()
-            .convert_bytes(
+            .open_bytes(
                 "f",
                 json!({"usdmVersion": label, "study": study})
                     .to_string()
@@ -242,21 +243,21 @@ fn mangled_files_are_read_or_refused_without_a_panic() {
         std::fs::read_to_string(PROTOCOL).unwrap(),
         std::fs::read_to_string(DATASETS).unwrap(),
         define.to_json().unwrap(),
-        export(&define, Format::Turtle, MappingMode::Links),
+        define.export(Format::Turtle, MappingMode::Links),
     ];
     let mut read = 0;
     for (seed, round) in seeds
         .iter()
         .flat_map(|seed| (0..rounds).map(move |round| (seed, round)))
     {
-        match Converter::new().convert_bytes(
+        match Converter::new().open_bytes(
             "f",
             &mangle(seed.as_bytes(), &mut fastrand::Rng::with_seed(round)),
         ) {
             Ok(study) => {
                 study.validate().unwrap();
                 crate::support::triples(
-                    &export(&study, Format::Turtle, MappingMode::Types),
+                    &study.export(Format::Turtle, MappingMode::Types),
                     oxigraph::io::RdfFormat::Turtle,
                 );
                 let _ = study.to_json();

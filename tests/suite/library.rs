@@ -7,13 +7,13 @@ use oxigraph::io::RdfFormat;
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
 use trialgraph::{Converter, Format, MappingMode, Mappings, Model, NamedQuery, Query, Validator};
 
-use crate::support::{DATASETS, Desk, PROTOCOL, export, triples};
+use crate::support::{DATASETS, Desk, Open, PROTOCOL, triples};
 
 #[test]
 fn a_studys_triples_are_those_of_its_export() {
-    let study = Converter::new().convert_file(DATASETS).unwrap();
+    let study = Converter::new().open_file(DATASETS).unwrap();
     let exported = triples(
-        &export(&study, Format::Turtle, MappingMode::None),
+        &study.export(Format::Turtle, MappingMode::None),
         RdfFormat::Turtle,
     );
     assert_eq!(
@@ -34,7 +34,7 @@ fn a_studys_triples_are_those_of_its_export() {
         let mut serializer = sophia_turtle::serializer::nt::NTriplesSerializer::new_stringifier();
         assert_eq!(
             triples(
-                serializer.serialize_graph(&study).unwrap().as_str(),
+                serializer.serialize_graph(&*study).unwrap().as_str(),
                 RdfFormat::NTriples
             ),
             exported
@@ -48,7 +48,7 @@ fn a_named_query_runs_in_the_users_own_store() {
     for file in [DATASETS, PROTOCOL] {
         Converter::new()
             .with_name("s")
-            .convert_file(file)
+            .open_file(file)
             .unwrap()
             .load_into(&store, &Mappings::new())
             .unwrap();
@@ -102,15 +102,19 @@ fn models_shapes_terminology_and_mappings_load_from_readers() {
     let converter = Converter::new()
         .with_model(Model::from_reader("m.yaml", model.as_bytes()).unwrap())
         .with_class("Painted");
-    let study = converter
-        .convert_reader("i.yaml", &b"OID: I\ndataType: text\ncolour: red"[..])
-        .unwrap();
+    let text = b"OID: I\ndataType: text\ncolour: red";
+    let study = converter.open_bytes("i.yaml", text).unwrap();
+    let read = converter.convert_reader("i.yaml", &text[..]).unwrap();
+    assert!(
+        read.triples()
+            .any(|triple| triple.predicate.as_str() == "https://acme.example/m/colour")
+    );
     let shapes = "@prefix sh: <http://www.w3.org/ns/shacl#> . <urn:s> sh:targetObjectsOf <https://acme.example/m/colour>; sh:in ('blue') .";
     let validator = Validator::new()
         .with_shapes_from_reader("s.ttl", shapes.as_bytes())
         .unwrap();
     assert_eq!(
-        validator.validate(&study).unwrap().findings()[0].rule,
+        study.validate_with(&validator).unwrap().findings()[0].rule,
         "urn:s"
     );
 
@@ -118,8 +122,10 @@ fn models_shapes_terminology_and_mappings_load_from_readers() {
     let validator = Validator::new()
         .with_terminology_from_reader("only-f", terms.as_bytes())
         .unwrap();
-    let report = validator
-        .validate(&Converter::new().convert_file(DATASETS).unwrap())
+    let report = Converter::new()
+        .open_file(DATASETS)
+        .unwrap()
+        .validate_with(&validator)
         .unwrap();
     assert!(
         report
@@ -144,7 +150,7 @@ fn models_shapes_terminology_and_mappings_load_from_readers() {
 
 #[test]
 fn an_error_keeps_its_cause() {
-    let error = Converter::new().convert_file("absent.json").unwrap_err();
+    let error = Converter::new().open_file("absent.json").unwrap_err();
     assert_eq!(
         error
             .source()
@@ -158,7 +164,7 @@ fn an_error_keeps_its_cause() {
     for text in ["{\"a\": }", "a: [", "<ODM a=1/>", "@prefix"] {
         assert!(
             Converter::new()
-                .convert_bytes("f", text.as_bytes())
+                .open_bytes("f", text.as_bytes())
                 .unwrap_err()
                 .source()
                 .is_some(),

@@ -1,9 +1,9 @@
 //! A user's model means what it means in LinkML.
 
 use serde_json::{Value, json};
-use trialgraph::{Converter, Format, MappingMode, Model, Study};
+use trialgraph::{Converter, Format, MappingMode, Model};
 
-use crate::support::{export, project, read_yaml, shared, structure};
+use crate::support::{Input, Open, project, read_yaml, shared, structure};
 
 const NAMESPACE: &str = "https://example.org/m/";
 
@@ -19,14 +19,14 @@ fn model(body: &Value) -> Model {
     Model::from_reader("m.json", schema.to_string().as_bytes()).unwrap()
 }
 
-fn convert(model: &Model, document: &Value) -> Study {
+fn convert(model: &Model, document: &Value) -> Input {
     let converter = Converter::new().with_model(model.clone()).with_class("A");
     converter
-        .convert_bytes("a.json", document.to_string().as_bytes())
+        .open_bytes("a.json", document.to_string().as_bytes())
         .unwrap()
 }
 
-fn messages(study: &Study) -> Vec<String> {
+fn messages(study: &Input) -> Vec<String> {
     structure(study)
         .findings()
         .iter()
@@ -41,7 +41,11 @@ fn documents_are_valid_where_linkml_says_so_and_come_back_whole() {
         .unwrap()
     {
         let (name, model) = (&case["name"], model(&case["schema"]));
-        assert_eq!(model.warnings(), [""; 0], "{name}");
+        assert!(
+            model.diagnostics().is_empty(),
+            "{name}: {:?}",
+            model.diagnostics()
+        );
         for (key, is_valid) in [("valid", true), ("invalid", false)] {
             for document in case[key].as_array().unwrap() {
                 let study = convert(&model, document);
@@ -59,11 +63,8 @@ fn documents_are_valid_where_linkml_says_so_and_come_back_whole() {
                 );
             }
         }
-        let triples = export(
-            &convert(&model, &case["valid"][0]),
-            Format::NTriples,
-            MappingMode::None,
-        );
+        let triples =
+            convert(&model, &case["valid"][0]).export(Format::NTriples, MappingMode::None);
         for local in case["iris"].as_array().into_iter().flatten() {
             assert!(
                 triples.contains(&format!("<{NAMESPACE}{}>", local.as_str().unwrap())),
@@ -110,9 +111,9 @@ fn what_is_not_enforced_gets_a_warning() {
         &json!({"classes": {"A": {"attributes": attributes, "unique_keys": {"k": {"unique_key_slots": ["x"]}}}}}),
     );
     let constructs: Vec<_> = model
-        .warnings()
+        .diagnostics()
         .iter()
-        .map(|warning| warning.split('`').nth(1).unwrap())
+        .map(|warning| warning.message.split('`').nth(1).unwrap())
         .collect();
     assert_eq!(
         constructs,
@@ -131,7 +132,7 @@ fn the_shared_cases_agree_with_linkml() {
         let model = Model::from_file(shared(&format!("cases/linkml/{case}.yaml"))).unwrap();
         let converter = Converter::new().with_model(model).with_class(class);
         let study = converter
-            .convert_file(shared(&format!("cases/linkml/{case}.json")))
+            .open_file(shared(&format!("cases/linkml/{case}.json")))
             .unwrap();
         assert_eq!(
             study.validate().unwrap().conforms(),
@@ -139,7 +140,7 @@ fn the_shared_cases_agree_with_linkml() {
             "{case}: {:?}",
             messages(&study)
         );
-        let triples = export(&study, Format::NTriples, MappingMode::Links);
+        let triples = study.export(Format::NTriples, MappingMode::Links);
         assert!(
             iri.is_empty() || triples.contains(&format!("<{iri}>")),
             "{case}"

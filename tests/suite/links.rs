@@ -1,31 +1,32 @@
 //! The graph `tg:links`: what is sure, what is weak, and that it follows the studies.
 
-use trialgraph::{Converter, Mappings, Query, Study, oxigraph};
+use trialgraph::{Converter, Mappings, Query, oxigraph};
 
 use crate::casebook::CASEBOOK;
 use crate::define_rules::VALID;
 use crate::edits::edited;
 use crate::queries::{ask, examples};
 use crate::support::{
-    DATASETS, Desk, PROTOCOL, convert, convert_text, corpus, dataset, read_json, read_yaml, rows,
+    DATASETS, Desk, Input, Open, PROTOCOL, convert, convert_text, corpus, dataset, read_json,
+    read_yaml, rows,
 };
 
 const VISITS: &str =
     "SELECT ?visit { ?o a odm:NominalOccurrence; tg:occursAt/rdfs:label ?visit } ORDER BY ?visit";
 
-fn select(studies: &[&Study], query: &str) -> Vec<String> {
+fn select(studies: &[&Input], query: &str) -> Vec<String> {
     rows(&dataset(studies), &Query::parse(query).unwrap())
 }
 
-fn named(name: &str, text: &str) -> Study {
+fn named(name: &str, text: &str) -> Input {
     Converter::new()
         .with_name(name)
-        .convert_bytes(name, text.as_bytes())
+        .open_bytes(name, text.as_bytes())
         .unwrap()
 }
 
 /// Each link of a relation, as its target's label, its evidence, and whether it has the direct property.
-fn links(studies: &[&Study], relation: &str) -> Vec<String> {
+fn links(studies: &[&Input], relation: &str) -> Vec<String> {
     let query = format!(
         "SELECT ?label ?evidence ?direct {{ ?link tg:relation {relation}; tg:from ?from; tg:to ?to; tg:evidence ?evidence . ?to rdfs:label ?label
         BIND (EXISTS {{ ?from {relation} ?to }} AS ?direct) FILTER (?direct != EXISTS {{ ?link tg:weak true }}) }} ORDER BY ?label ?evidence"
@@ -91,19 +92,24 @@ fn two_protocols_of_one_name_make_every_link_weak_until_one_is_chosen() {
         ask(&all, "trace concept=Sex", "study sure"),
         ["AUR-201-v2-usdm-4|no", "amended|no"]
     );
-    let paired = dataset(&all);
-    paired.pair("amen=AUR-201-M".parse().unwrap());
+    let desk = Desk::new();
+    desk.ok(&["load", PROTOCOL, DATASETS]);
+    desk.ok(&["load", other.path.to_str().unwrap(), "--name", "amended"]);
+    let paired = |query| {
+        desk.ok(&[
+            "query",
+            query,
+            "--pair",
+            "amen=AUR-201-M",
+            "--format",
+            "csv",
+        ])
+    };
     assert_eq!(
-        rows(
-            &paired,
-            &Query::parse("SELECT ?to { [] tg:implements/rdfs:label ?to }").unwrap()
-        ),
-        ["amended"]
+        paired("SELECT ?to { [] tg:implements/rdfs:label ?to }"),
+        "to\r\namended\r\n"
     );
-    assert_eq!(
-        rows(&paired, &Query::parse(VISITS).unwrap()),
-        ["Day 1", "Week 12"]
-    );
+    assert_eq!(paired(VISITS), "visit\r\nDay 1\r\nWeek 12\r\n");
 }
 
 #[test]
@@ -187,7 +193,7 @@ fn lineage_follows_a_named_predecessor_within_a_file_and_into_its_study() {
         ("foreign", VALID.replace("Rowan", "Ash")),
     ]
     .map(|(name, text)| named(name, &text));
-    let lineage = |studies: &[&Study]| {
+    let lineage = |studies: &[&Input]| {
         ask(
             studies,
             "lineage variable=ADAE.DOSE study=adam",
@@ -209,7 +215,7 @@ fn lineage_follows_a_named_predecessor_within_a_file_and_into_its_study() {
 #[test]
 fn a_users_own_store_gets_the_links_of_the_studies_in_it() {
     let ([protocol, datasets], store) = (examples(), oxigraph::store::Store::new().unwrap());
-    let count = |study: &Study| {
+    let count = |study: &Input| {
         study.load_into(&store, &Mappings::new()).unwrap();
         let property = oxigraph::model::NamedNodeRef::new_unchecked("urn:trialgraph:occursAt");
         store

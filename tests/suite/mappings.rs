@@ -7,7 +7,7 @@ use serde_json::Value;
 use trialgraph::{Converter, Derivation, Lookup, Mappings, Model, Query, Relation};
 
 use crate::instances::Linkml;
-use crate::support::{DATASETS, Desk, PROTOCOL, dataset, project, rows, shared};
+use crate::support::{DATASETS, Desk, Open, PROTOCOL, dataset, project, rows, shared};
 
 const HEADER: &str = "# curie_map:\n#   acme: https://acme.example/\nsubject_id\tpredicate_id\tobject_id\tpredicate_modifier\n";
 
@@ -323,7 +323,7 @@ fn a_users_set_reaches_conversion_and_the_store() {
 
 #[test]
 fn sparql_and_lookups_agree() {
-    let dataset = dataset(&[&Converter::new().convert_file(DATASETS).unwrap()]);
+    let dataset = dataset(&[&Converter::new().open_file(DATASETS).unwrap()]);
     let ask = |query: &str| rows(&dataset, &Query::parse(query).unwrap());
     for (term, iri) in [
         ("usdm:Code", "usdm:Code"),
@@ -346,10 +346,7 @@ fn sparql_and_lookups_agree() {
 
 #[test]
 fn the_ontology_lets_no_reasoner_infer_a_type_from_a_property() {
-    let ontology = Model::built_in("usdm-4")
-        .unwrap()
-        .ontology(&Mappings::new())
-        .unwrap();
+    let ontology = Desk::new().ok(&["ontology", "usdm-4"]);
     assert!(!ontology.contains("rdfs:domain"));
     assert!(!ontology.contains("rdfs:range"));
     let triples = crate::support::triples(&ontology, oxigraph::io::RdfFormat::Turtle);
@@ -469,14 +466,14 @@ fn the_published_schema_reads_a_real_file() {
     let model = Model::from_file(shared("standards/dds/dds.yaml")).unwrap();
     assert!(
         model
-            .warnings()
+            .diagnostics()
             .iter()
-            .any(|warning| warning.contains("ifabsent"))
+            .any(|warning| warning.message.contains("ifabsent"))
     );
     let file = shared("corpus/dds/sdtm.json");
     let [theirs, ours] = [Converter::new().with_model(model), Converter::new()]
-        .map(|converter| converter.convert_file(&file).unwrap());
-    assert_eq!(theirs.triple_count(), ours.triple_count());
+        .map(|converter| converter.open_file(&file).unwrap());
+    assert_eq!(theirs.triples().count(), ours.triples().count());
     assert_eq!(
         crate::support::select(&theirs, "SELECT ?group { ?group a odm:ItemGroup }").len(),
         11 + 8

@@ -1,22 +1,22 @@
 //! Define-XML, ODM-XML and ODM 2.0 JSON.
 
 use serde_json::json;
-use trialgraph::{Format, MappingMode, Study};
+use trialgraph::{Format, MappingMode};
 
 use crate::corpus::texts;
-use crate::support::{DEFINE, Desk, EDC, convert, convert_text, export, faults, select, structure};
+use crate::support::{DEFINE, Desk, EDC, Input, convert, convert_text, faults, select, structure};
 
 const NONE: [&str; 0] = [];
 
 /// Every attribute value and run of text outside subject data is a literal, a language tag, or a
 /// boolean.
-pub(crate) fn assert_nothing_lost(xml: &str, study: &Study) {
+pub(crate) fn assert_nothing_lost(xml: &str, study: &Input) {
     let tree = roxmltree::Document::parse(xml).unwrap();
     let kept: std::collections::BTreeSet<_> = texts(study)
         .iter()
         .map(|text| text.trim().to_owned())
         .collect();
-    let triples = export(study, Format::NTriples, MappingMode::None);
+    let triples = study.export(Format::NTriples, MappingMode::None);
     let metadata = tree.descendants().filter(|node| {
         !node
             .ancestors()

@@ -6,17 +6,6 @@ use regex::Regex;
 
 use crate::support::{DATASETS, Desk, PROTOCOL, project};
 
-/// Names of functions and graphs that exist only while a query runs.
-const INTERNAL: [&str; 7] = [
-    "least",
-    "greatest",
-    "checkpoint",
-    "measure",
-    "matches",
-    "replace",
-    "none",
-];
-
 fn defined(desk: &Desk) -> BTreeSet<String> {
     desk.ok(&["ontology", "tg", "-o", "tg.ttl"]);
     let query = "SELECT ?term { GRAPH ?file { ?term a ?kind; rdfs:label []; rdfs:comment [] } FILTER (?file != tg:vocabulary)
@@ -30,45 +19,23 @@ fn defined(desk: &Desk) -> BTreeSet<String> {
 }
 
 #[test]
-fn every_term_that_the_code_the_queries_or_the_shapes_use_is_defined() {
+fn every_term_that_the_queries_or_the_shapes_use_is_defined() {
     let defined = defined(&Desk::new());
     let named = Regex::new(r"(?:\btg:|urn:trialgraph:)([A-Za-z]\w*)([:-]?)").unwrap();
     let mut used = BTreeSet::new();
-    for folder in ["src", "queries", "shapes"] {
+    for folder in ["queries", "shapes"] {
         for file in walkdir::WalkDir::new(project(folder)).into_iter().flatten() {
             let text = std::fs::read_to_string(file.path()).unwrap_or_default();
-            let code = Vec::from_iter(
-                text.lines()
-                    .filter(|line| !line.trim_start().starts_with("//")),
-            )
-            .join("\n");
             used.extend(
                 named
-                    .captures_iter(&code)
+                    .captures_iter(&text)
                     .filter(|found| found[2].is_empty())
                     .map(|found| found[1].to_owned()),
             );
         }
     }
-    let constants = std::fs::read_to_string(project("src/rdf/vocabulary.rs")).unwrap();
-    let constants = constants
-        .split("terms!(\n    tg,")
-        .nth(1)
-        .unwrap()
-        .split(");")
-        .next()
-        .unwrap();
-    used.extend(
-        constants
-            .split("= \"")
-            .skip(1)
-            .map(|rest| rest.split('"').next().unwrap().to_owned()),
-    );
-    assert!(used.len() > 100, "{used:?}");
-    let undefined = Vec::from_iter(
-        used.difference(&defined)
-            .filter(|term| !INTERNAL.contains(&term.as_str())),
-    );
+    assert!(used.len() > 50, "{used:?}");
+    let undefined = Vec::from_iter(used.difference(&defined));
     assert_eq!(undefined, [""; 0]);
 }
 

@@ -203,7 +203,7 @@ fn no_page_has_a_private_value() {
     let everything = "/sparql?query=SELECT+*+%7B%3Fs+%3Fp+%3Fo%7D";
     let agent: ureq::Agent = ureq::Agent::config_builder().proxy(None).build().into();
     let get = |store: &trialgraph::Store, path: &str| {
-        let server = trialgraph::Server::for_store(store.clone())
+        let server = trialgraph::Server::new(&trialgraph::Studies::stored(store).unwrap())
             .unwrap()
             .with_port(0)
             .listen()

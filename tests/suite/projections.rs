@@ -3,19 +3,19 @@
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
-use trialgraph::{Converter, Dataset, Format, Mappings, ProjectionFormat, Query, Study, Target};
+use trialgraph::{Converter, Dataset, Format, Mappings, ProjectionFormat, Query, Target};
 
 use crate::support::{
-    DATASETS, Desk, PROTOCOL, PROTOCOL_NAME, convert, convert_text, descendants, project,
-    protocol_with, read_json, shared,
+    DATASETS, Desk, Input, Open, PROTOCOL, PROTOCOL_NAME, convert, convert_text, descendants,
+    project, protocol_with, read_json, shared,
 };
 
-fn file(study: &Study, target: Target, format: ProjectionFormat, name: &str) -> Vec<u8> {
-    let files = study.project(target).unwrap().files(format).unwrap();
-    files.into_iter().find(|(own, _)| own == name).unwrap().1
+fn file(study: &Input, target: Target, format: ProjectionFormat, name: &str) -> Vec<u8> {
+    let mut files = study.project(target, format).files.into_iter();
+    files.find(|(own, _)| own.as_os_str() == name).unwrap().1
 }
 
-fn bundle(study: &Study) -> Value {
+fn bundle(study: &Input) -> Value {
     serde_json::from_slice(&file(
         study,
         Target::Fhir,
@@ -26,7 +26,7 @@ fn bundle(study: &Study) -> Value {
 }
 
 /// The rows of a dataset, each as some of its cells between bars.
-fn cells(study: &Study, dataset: &str, columns: &[&str]) -> Vec<String> {
+fn cells(study: &Input, dataset: &str, columns: &[&str]) -> Vec<String> {
     let bytes = file(
         study,
         Target::Sdtm,
@@ -127,9 +127,8 @@ fn the_trial_design_is_the_protocols() {
     );
     assert!(
         study
-            .project(Target::Sdtm)
-            .unwrap()
-            .account()
+            .project(Target::Sdtm, ProjectionFormat::Csv)
+            .account
             .concat()
             .contains("TA.ARMCD is over SDTM's limit of 20")
     );
@@ -152,7 +151,7 @@ fn the_cube_meets_the_constraints_on_structure() {
         );
         let dataset = Dataset::new().unwrap();
         dataset
-            .add(&Converter::new().convert_bytes("cube.ttl", &turtle).unwrap())
+            .add(&Converter::new().open_bytes("cube.ttl", &turtle).unwrap())
             .unwrap();
         let count = |pattern: &str| {
             dataset
@@ -453,7 +452,7 @@ fn the_account_names_the_attributes_that_are_left_of_a_carried_object() {
     let study = convert(&protocol_with(|version| {
         version["studyDesigns"][0]["arms"][0]["acmeCode"] = "Kept by a vendor".into();
     }));
-    let account = study.project(Target::Sdtm).unwrap().account().to_vec();
+    let account = study.project(Target::Sdtm, ProjectionFormat::Csv).account;
     assert!(account[2].contains("1 StudyArm.acmeCode"), "{account:#?}");
     assert!(
         account[2].contains("2 StudyArm.dataOriginDescription"),

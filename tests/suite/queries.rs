@@ -1,19 +1,20 @@
 //! The shipped queries. Expected rows are read off the source files.
 
 use serde_json::Value;
-use trialgraph::{Converter, Dataset, Mappings, Query, Study};
+use trialgraph::{Converter, Query};
 
 use crate::edits::edited;
 use crate::rules::valid_study;
-use crate::support::{DATASETS, PROTOCOL, convert, corpus, dataset, read_json, read_yaml, shared};
+use crate::support::{
+    DATASETS, Input, Open, PROTOCOL, convert, corpus, dataset, read_json, read_yaml, shared,
+};
 
-pub(crate) fn examples() -> [Study; 2] {
-    [PROTOCOL, DATASETS].map(|file| Converter::new().convert_file(file).unwrap())
+pub(crate) fn examples() -> [Input; 2] {
+    [PROTOCOL, DATASETS].map(|file| Converter::new().open_file(file).unwrap())
 }
 
-/// The rows of `name key=value …`, with only the given columns. A dataset pruned for the query must
-/// give the same.
-pub(crate) fn ask(studies: &[&Study], command: &str, columns: &str) -> Vec<String> {
+/// The rows of `name key=value …`, with only the given columns.
+pub(crate) fn ask(studies: &[&Input], command: &str, columns: &str) -> Vec<String> {
     let mut words = command.split(' ');
     let query = Query::named(words.next().unwrap()).unwrap();
     let query = words
@@ -21,13 +22,10 @@ pub(crate) fn ask(studies: &[&Study], command: &str, columns: &str) -> Vec<Strin
         .fold(query, |query, (key, value)| {
             query.with_parameter(key, value).unwrap()
         });
-    let pruned = Dataset::for_query(&query, Mappings::new()).unwrap();
-    studies.iter().for_each(|study| pruned.add(study).unwrap());
-    let answer = pruned.query(&query).unwrap();
-    assert_eq!(
-        answer.rows(),
-        dataset(studies).query(&query).unwrap().rows()
-    );
+    let answer = match studies {
+        [only] => only.studies.query(&query).unwrap(),
+        several => dataset(several).query(&query).unwrap(),
+    };
     let places: Vec<_> = columns
         .split(' ')
         .map(|name| {

@@ -5,7 +5,7 @@ use trialgraph::{Format, MappingMode, NamedQuery};
 
 use crate::casebook::CASEBOOK;
 use crate::queries::examples;
-use crate::support::{DATASETS, Desk, PROTOCOL, convert_text, export, select, triples};
+use crate::support::{DATASETS, Desk, PROTOCOL, convert_text, select, triples};
 
 #[test]
 fn each_node_with_a_name_has_one_label_and_each_object_its_document() {
@@ -21,10 +21,14 @@ fn each_node_with_a_name_has_one_label_and_each_object_its_document() {
         }
     }
     let [protocol, _] = examples();
-    let turtle = export(&protocol, Format::Turtle, MappingMode::Links);
+    let turtle = protocol.export(Format::Turtle, MappingMode::Links);
     assert!(turtle.contains("ncit:C25298 rdfs:label \"Systolic Blood Pressure\""));
     assert!(turtle.contains("usdm:StudyArm rdfs:label \"Study Arm\""));
-    assert!(!export(&protocol, Format::Turtle, MappingMode::None).contains("rdfs:"));
+    assert!(
+        !protocol
+            .export(Format::Turtle, MappingMode::None)
+            .contains("rdfs:")
+    );
 }
 
 #[test]
@@ -147,7 +151,7 @@ fn a_lean_study_gives_the_rows_of_the_full_study_and_says_that_their_order_is_lo
 
 #[test]
 fn turtle_breaks_long_lists_and_has_its_bookkeeping_last() {
-    let turtle = export(&examples()[0], Format::Turtle, MappingMode::Links);
+    let turtle = examples()[0].export(Format::Turtle, MappingMode::Links);
     let (content, bookkeeping) = turtle.split_once("\n# The order of lists").unwrap();
     assert!(!content.contains("tg:entry"));
     assert!(bookkeeping.contains("tg:entry"));

@@ -6,7 +6,7 @@ use calamine::Reader;
 use rust_xlsxwriter::Workbook;
 use trialgraph::Converter;
 
-use crate::support::Desk;
+use crate::support::{Desk, Open};
 
 type Sheets = Vec<(String, Vec<Vec<String>>)>;
 
@@ -185,7 +185,7 @@ fn no_fingerprint_of_the_corpus_depends_on_the_studys_iri() {
     for file in crate::corpus::files(&["usdm-4", "usdm-3", "dds", "define-xml"]) {
         let [own, other] =
             [Converter::new(), Converter::new().with_name("other")].map(|converter| {
-                let report = converter.convert_file(&file).unwrap().validate().unwrap();
+                let report = converter.open_file(&file).unwrap().validate().unwrap();
                 BTreeSet::from_iter(
                     report
                         .findings()

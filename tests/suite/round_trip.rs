@@ -1,11 +1,11 @@
 //! JSON to Turtle to JSON gives the source back.
 
 use serde_json::{Value, json};
-use trialgraph::{Converter, Format, MappingMode, Study};
+use trialgraph::{Converter, Format, MappingMode};
 
 use crate::corpus::files;
 use crate::instances::{Linkml, MODELS, Maker};
-use crate::support::{DATASETS, Desk, PROTOCOL, convert_as, export, read_json, read_yaml};
+use crate::support::{DATASETS, Desk, Input, Open, PROTOCOL, convert_as, read_json, read_yaml};
 
 /// The value without what a graph does not keep: `null`, `[]` and empty references. Objects compare
 /// in any key order.
@@ -37,11 +37,11 @@ fn essence(value: &Value) -> Value {
 }
 
 #[track_caller]
-fn assert_comes_back(study: &Study, source: &Value) {
-    let turtle = export(study, Format::Turtle, MappingMode::Types);
+fn assert_comes_back(study: &Input, source: &Value) {
+    let turtle = study.export(Format::Turtle, MappingMode::Types);
     let json = Converter::new()
         .with_private()
-        .convert_bytes("graph.ttl", turtle.as_bytes())
+        .open_bytes("graph.ttl", turtle.as_bytes())
         .unwrap()
         .to_json()
         .unwrap();
@@ -80,7 +80,7 @@ fn first_difference(ours: &Value, theirs: &Value) -> Option<String> {
 #[test]
 fn the_examples_come_back_from_a_file_and_from_the_store() {
     assert_comes_back(
-        &Converter::new().convert_file(DATASETS).unwrap(),
+        &Converter::new().open_file(DATASETS).unwrap(),
         &read_yaml(DATASETS),
     );
     let desk = Desk::new();
@@ -125,7 +125,7 @@ fn faults_come_back_as_they_were_written() {
 fn every_usdm_and_dds_file_comes_back() {
     for file in files(&["usdm-4", "usdm-3", "dds"]) {
         assert_comes_back(
-            &Converter::new().with_private().convert_file(&file).unwrap(),
+            &Converter::new().with_private().open_file(&file).unwrap(),
             &read_json(&file),
         );
     }

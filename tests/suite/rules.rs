@@ -9,8 +9,8 @@ use trialgraph::{Check, Model, Report, RuleStatus, Severity, Validator};
 
 use crate::edits::edited;
 use crate::support::{
-    DATASETS, DEFINE, PROTOCOL, convert, convert_text, corpus, descendants, project, read_json,
-    read_yaml,
+    DATASETS, DEFINE, Open, PROTOCOL, convert, convert_text, corpus, descendants, project,
+    read_json, read_yaml,
 };
 
 fn data(name: &str) -> String {
@@ -135,7 +135,7 @@ fn each_terminology_rule_passes_and_fires() {
     let lists = include_str!("../../terminology/codelists.tsv");
     for model in ["usdm-4", "usdm-3"] {
         let valid = valid_study(model);
-        let base = validator.validate(&convert(&valid)).unwrap();
+        let base = convert(&valid).validate_with(&validator).unwrap();
         let bindings: Vec<Vec<_>> = include_str!("../../terminology/bindings.tsv")
             .lines()
             .map(|line| line.split('\t').collect())
@@ -154,8 +154,8 @@ fn each_terminology_rule_passes_and_fires() {
                 );
                 assert_eq!(base.status(rule), Some(RuleStatus::Passed), "{row:?}");
                 let found = |edits: String| {
-                    let report = validator
-                        .validate(&convert(&edited(&valid, &edits)))
+                    let report = convert(&edited(&valid, &edits))
+                        .validate_with(&validator)
                         .unwrap();
                     report
                         .findings()
@@ -200,7 +200,9 @@ fn the_examples_have_no_finding() {
 fn a_rule_that_did_not_run_is_not_passed() {
     let study = convert(&read_json(PROTOCOL));
     let full = study.validate().unwrap();
-    let none = Validator::new().with_checks([]).validate(&study).unwrap();
+    let none = study
+        .validate_with(&Validator::new().with_checks([]))
+        .unwrap();
     let rules = |report: &Report| {
         report
             .rules()
@@ -265,7 +267,7 @@ fn cdiscs_own_cases_agree() {
         .collect();
     let differs = |row: &&Vec<&str>| {
         let report = trialgraph::Converter::new()
-            .convert_file(folder.path().join(row[0]))
+            .open_file(folder.path().join(row[0]))
             .unwrap()
             .validate()
             .unwrap();

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::edits::edited;
 use crate::queries::ask;
-use crate::support::{PROTOCOL, convert, corpus, descendants, read_json, shared};
+use crate::support::{PROTOCOL, convert, corpus, descendants, read_json};
 
 /// The distinct rows that the example protocol has only after the edits.
 fn new_rows(edits: &str, query: &str, columns: &str) -> Vec<String> {
@@ -204,9 +204,7 @@ pub(crate) fn letters(text: &str) -> String {
 #[test]
 #[ignore = "needs the corpus"]
 fn each_instance_condition_and_call_of_the_corpus_is_in_its_schedule() {
-    let files =
-        trialgraph::find_files(["usdm-3", "usdm-4"].map(|folder| shared("corpus").join(folder)))
-            .unwrap();
+    let files = crate::corpus::files(&["usdm-3", "usdm-4"]);
     let (mut conditions, mut calls) = (0, 0);
     for file in &files {
         let (source, study) = (read_json(file), corpus(file.to_str().unwrap()));

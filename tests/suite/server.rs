@@ -17,7 +17,7 @@ pub(crate) struct Site {
 }
 
 pub(crate) struct Got {
- pub(crate) status: u16,
+    pub(crate) status: u16,
     headers: ureq::http::HeaderMap,
     pub(crate) body: String,
 }
@@ -37,21 +37,33 @@ impl Site {
 
     pub(crate) fn of_store(desk: Desk) -> Self {
         let store = Store::open(desk.path(".trialgraph")).unwrap();
-        Self { desk, ..Self::of(&Studies::stored(&store).unwrap()) }
+        Self {
+            desk,
+            ..Self::of(&Studies::stored(&store).unwrap())
+        }
     }
 
     pub(crate) fn of(studies: &Studies) -> Self {
-        let listening = Server::new(studies).unwrap()
+        let listening = Server::new(studies)
+            .unwrap()
             .with_port(0)
             .with_origin("https://friend.example")
             .with_timeout(Duration::from_secs(600))
             .listen()
             .unwrap();
-        Self { desk: Desk::new(), base: format!("http://{}", listening.address()),
+        Self {
+            desk: Desk::new(),
+            base: format!("http://{}", listening.address()),
         }
     }
 
-    pub(crate) fn send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &str) -> Got {
+    pub(crate) fn send(
+        &self,
+        method: &str,
+        path: &str,
+        headers: &[(&str, &str)],
+        body: &str,
+    ) -> Got {
         let agent: ureq::Agent = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)

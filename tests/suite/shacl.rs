@@ -1,7 +1,7 @@
 //! Users' shapes, in what the W3C suite does not try: recursion, depth, and mistakes. `tests/peers`
 //! runs that suite.
 
-use trialgraph::{Converter, Report, Result, Validator};
+use trialgraph::{Report, Result, Studies, Validator};
 
 const PREFIXES: &str = "@prefix : <urn:x:> . @prefix sh: <http://www.w3.org/ns/shacl#> .
     @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
@@ -14,13 +14,10 @@ fn validator(shapes: &str) -> Result<Validator> {
 }
 
 fn report(data: &str, shapes: &str) -> Report {
-    let study = Converter::new()
-        .with_graphs_merged()
-        .convert_bytes("data.ttl", format!("{PREFIXES}{data}").as_bytes());
-    validator(shapes)
-        .unwrap()
-        .validate(&study.unwrap())
-        .unwrap()
+    let desk = crate::support::Desk::new();
+    desk.write("data.ttl", format!("{PREFIXES}{data}"));
+    let studies = Studies::open([desk.path("data.ttl")]).unwrap();
+    studies.validate(&validator(shapes).unwrap()).unwrap()
 }
 
 /// The focus node of each result, without its namespace.
@@ -155,11 +152,13 @@ fn a_misspelt_property_gets_a_hint_and_other_triples_are_ignored() {
 #[test]
 fn what_would_check_nothing_gets_a_warning() {
     let shapes = ":o owl:imports :other . :S sh:targetNode :a; sh:node :Elsewhere; sh:path :p; sh:qualifiedMinCount 1 .";
-    let warnings = validator(shapes).unwrap().warnings();
+    let warnings = validator(shapes).unwrap().diagnostics();
     assert_eq!(warnings.len(), 3);
     for cause in ["owl:imports", "urn:x:Elsewhere", "qualifiedValueShape"] {
         assert!(
-            warnings.iter().any(|warning| warning.contains(cause)),
+            warnings
+                .iter()
+                .any(|warning| warning.message.contains(cause)),
             "{cause}"
         );
     }

@@ -3,16 +3,13 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use trialgraph::{Converter, Dataset, Endpoint, ErrorKind, Mappings, Query, Server};
+use trialgraph::{Dataset, Endpoint, ErrorKind, Query, Server, Studies};
 
 use crate::support::{DATASETS, Desk, PROTOCOL, dataset, rows};
 
 fn examples() -> (Dataset, Endpoint) {
-    let studies: Vec<_> = [PROTOCOL, DATASETS]
-        .map(|file| Converter::new().convert_file(file).unwrap())
-        .into();
-    let here = dataset(&[&studies[0], &studies[1]]);
-    let listening = Server::for_studies(studies, Mappings::new())
+    let here = dataset(&crate::queries::examples().each_ref());
+    let listening = Server::new(&Studies::open([PROTOCOL, DATASETS]).unwrap())
         .unwrap()
         .with_port(0)
         .listen()
@@ -247,7 +244,7 @@ fn turtle_may_start_with_any_subject() {
         ("{ <s> <p> 1 }", 1),
     ] {
         assert_eq!(
-            crate::support::convert_text(text).triple_count(),
+            crate::support::convert_text(text).triples().count(),
             triples,
             "{text}"
         );

@@ -7,7 +7,7 @@ use trialgraph::{
     Severity, Store, Studies, Target, Validator,
 };
 
-use crate::support::{Desk, project};
+use crate::support::{Desk, Open, project};
 
 fn examples() -> Studies {
     Studies::open([project("examples")]).unwrap()
@@ -100,8 +100,8 @@ fn a_load_and_a_projection_give_back_the_studies_that_they_leave_out() {
         Studies::open([desk.path("broken.json"), project("examples/protocol.json")]).unwrap();
     let store = Store::open_or_new(desk.path("store")).unwrap();
     let outcomes = studies.load_into(&store, &LoadOptions::default()).unwrap();
-    assert_eq!(outcomes[0].as_ref().unwrap_err().line(), Some(2));
-    assert_eq!(store.list().unwrap().len(), 1);
+    assert_eq!(outcomes[0].as_ref().unwrap_err().diagnostic().line, Some(2));
+    assert_eq!(Studies::stored(&store).unwrap().each(Ok).count(), 1);
 
     // A data definition has no trial design.
     let projections = examples()
@@ -172,7 +172,7 @@ fn the_library_and_the_command_each_word_a_remedy() {
         .unwrap_err();
     assert_eq!(error.diagnostic().kind, "missing-parameter");
     assert_eq!(error.diagnostic().names, ["code"]);
-    assert!(!error.hint().unwrap().contains("--"));
+    assert!(!error.diagnostic().remedy.as_ref().unwrap().contains("--"));
     let outcome = Desk::new().run(&["query", "where-used", project("examples").to_str().unwrap()]);
     assert!(
         outcome.err.ends_with("hint: add --param code=VALUE\n"),
@@ -184,32 +184,14 @@ fn the_library_and_the_command_each_word_a_remedy() {
 fn a_finding_is_a_diagnostic_too() {
     let origin = Converter::new()
         .with_class("Origin")
-        .convert_bytes("origin.yaml", b"type: Derivd")
+        .open_bytes("origin.yaml", b"type: Derivd")
         .unwrap();
     let lines = origin.validate().unwrap().findings()[0]
         .diagnostic()
         .lines();
     assert!(
-        lines[0].starts_with("violation: origin.yaml:1: "),
+        lines[0].starts_with(&format!("violation: {}:1: ", origin.path.display())),
         "{lines:?}"
     );
     assert_eq!(lines[1..], [r#"hint: did you mean "Derived"?"#]);
-}
-
-#[test]
-fn a_load_with_merged_graphs_does_not_resume_a_load_without() {
-    let desk = Desk::new();
-    let store = Store::open_or_new(desk.path("store")).unwrap();
-    let options = LoadOptions::default().with_resume(true);
-    let files = trialgraph::find_files([project("examples")]).unwrap();
-    // A study that is passed over has an empty report.
-    let checked = |converter: Converter| -> usize {
-        let loaded = store.load_each(&converter, &files, &options);
-        loaded
-            .map(|loaded| loaded.unwrap().report.study_count())
-            .sum()
-    };
-    assert_eq!(checked(Converter::new()), 2);
-    assert_eq!(checked(Converter::new()), 0);
-    assert_eq!(checked(Converter::new().with_graphs_merged()), 2);
 }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 use trialgraph::{Converter, Format, LoadOptions, MappingMode, ReportFormat, Store};
 
-use crate::support::{Desk, export};
+use crate::support::{Desk, Open};
 
 /// An element, to be written in any of the formats.
 #[derive(Clone)]
@@ -205,18 +205,15 @@ fn no_spelling_or_place_gets_by() {
         (0..random.u8(1..3)).for_each(|_| insert(&mut document, data(&mut random), &mut random));
         let text = written(&document, &mut random);
         let study = Converter::new()
-            .convert_bytes("f", text.as_bytes())
+            .open_bytes("f", text.as_bytes())
             .unwrap_or_else(|error| panic!("{error}\n{text}"));
-        let loaded = store
-            .load(&study, &LoadOptions::default().with_replace(true))
-            .unwrap();
-        let mut report = Vec::new();
-        loaded
-            .report
-            .write(ReportFormat::FullText, &mut report)
-            .unwrap();
+        let options = LoadOptions::default().with_replace(true);
+        let outcomes = study.studies.load_into(&store, &options).unwrap();
+        assert!(outcomes[0].is_ok(), "{text}");
+        let (checked, mut report) = (study.validate().unwrap(), Vec::new());
+        checked.write(ReportFormat::FullText, &mut report).unwrap();
         let outputs = [
-            export(&study, Format::NTriples, MappingMode::None),
+            study.export(Format::NTriples, MappingMode::None),
             study.to_json().unwrap(),
             stored(&desk),
         ];
@@ -235,8 +232,7 @@ fn no_spelling_or_place_gets_by() {
             "{text}"
         );
         // The lines after the data keep their numbers.
-        let fault = loaded
-            .report
+        let fault = checked
             .findings()
             .iter()
             .find(|finding| finding.kind == "enumeration")

@@ -5,7 +5,8 @@ use std::process::{Command, Stdio};
 use oxigraph::io::{RdfFormat, RdfParser};
 use serde_json::Value;
 use trialgraph::{
-    Check, Converter, Dataset, Exporter, Format, MappingMode, Query, Study, Validator,
+    Change, Check, Converter, Dataset, Exporter, Format, MappingMode, ProjectionFormat,
+    Projections, Query, Report, Result, Studies, Study, Target, Validator,
 };
 
 pub(crate) const PROTOCOL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/protocol.json");
@@ -29,11 +30,96 @@ pub(crate) fn shared(path: &str) -> PathBuf {
     project("../shared").join(path)
 }
 
+/// A file of one study. Its jobs are those of [`Studies`], and it derefs to its [`Study`].
+#[derive(Debug)]
+pub(crate) struct Input {
+    pub(crate) path: PathBuf,
+    pub(crate) studies: Studies,
+    study: Study,
+    /// The folder of a file that the test wrote.
+    _desk: Option<Desk>,
+}
+
+/// Opens an [`Input`] with a converter's settings.
+pub(crate) trait Open {
+    fn open_file(&self, path: impl AsRef<Path>) -> Result<Input>;
+
+    /// Saves the bytes as a file of this name first.
+    fn open_bytes(&self, name: &str, bytes: &[u8]) -> Result<Input> {
+        let desk = Desk::new();
+        desk.write(name, bytes);
+        let input = self.open_file(desk.path(name))?;
+        Ok(Input {
+            _desk: Some(desk),
+            ..input
+        })
+    }
+}
+
+impl Open for Converter {
+    fn open_file(&self, path: impl AsRef<Path>) -> Result<Input> {
+        Ok(Input {
+            study: self.convert_file(&path)?,
+            studies: Studies::open_with([&path], self.clone())?,
+            path: path.as_ref().to_owned(),
+            _desk: None,
+        })
+    }
+}
+
+impl std::ops::Deref for Input {
+    type Target = Study;
+
+    fn deref(&self) -> &Study {
+        &self.study
+    }
+}
+
+impl Input {
+    pub(crate) fn validate(&self) -> Result<Report> {
+        self.validate_with(&Validator::new())
+    }
+
+    pub(crate) fn validate_with(&self, validator: &Validator) -> Result<Report> {
+        self.studies.validate(validator)
+    }
+
+    pub(crate) fn diff(&self, later: &Self) -> Result<Vec<Change>> {
+        self.studies.diff(&later.studies)
+    }
+
+    pub(crate) fn to_json(&self) -> Result<String> {
+        self.studies.to_json()
+    }
+
+    pub(crate) fn export(&self, format: Format, mode: MappingMode) -> String {
+        let (exporter, mut out) = (Exporter::new(format).with_mapping_mode(mode), Vec::new());
+        self.studies.export(&exporter, &mut out).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    pub(crate) fn project(&self, target: Target, format: ProjectionFormat) -> Projections {
+        let projections = self.studies.project(target, format).unwrap();
+        assert!(
+            projections.left_out.is_empty(),
+            "{:?}",
+            projections.left_out
+        );
+        projections
+    }
+
+    /// What reading the file has to say.
+    pub(crate) fn notes(&self) -> Vec<&str> {
+        let diagnostics = self.diagnostics().iter();
+        diagnostics.map(|note| note.message.as_str()).collect()
+    }
+}
+
 /// This and the three functions that convert keep the private values, so that a test sees all of its input.
-pub(crate) fn corpus(path: &str) -> Study {
+pub(crate) fn corpus(path: &str) -> Input {
     Converter::new()
         .with_private()
-        .convert_file(shared("corpus").join(path))
+        .open_file(shared("corpus").join(path))
         .unwrap()
 }
 
@@ -45,38 +131,29 @@ pub(crate) fn read_yaml(path: impl AsRef<Path>) -> Value {
     serde_saphyr::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
 }
 
-pub(crate) fn convert(document: &Value) -> Study {
+pub(crate) fn convert(document: &Value) -> Input {
     Converter::new()
         .with_private()
         .with_name("s")
-        .convert_bytes("s.json", format!("{document:#}").as_bytes())
+        .open_bytes("s.json", format!("{document:#}").as_bytes())
         .unwrap()
 }
 
-pub(crate) fn convert_text(text: impl AsRef<[u8]>) -> Study {
+pub(crate) fn convert_text(text: impl AsRef<[u8]>) -> Input {
     Converter::new()
         .with_private()
         .with_name("s")
-        .convert_bytes("s", text.as_ref())
+        .open_bytes("s", text.as_ref())
         .unwrap()
 }
 
-pub(crate) fn convert_as(class: &str, document: &Value) -> Study {
+pub(crate) fn convert_as(class: &str, document: &Value) -> Input {
     Converter::new()
         .with_private()
         .with_name("s")
         .with_class(class)
-        .convert_bytes("s.json", format!("{document:#}").as_bytes())
+        .open_bytes("s.json", format!("{document:#}").as_bytes())
         .unwrap()
-}
-
-pub(crate) fn export(study: &Study, format: Format, mode: MappingMode) -> String {
-    let mut out = Vec::new();
-    Exporter::new(format)
-        .with_mapping_mode(mode)
-        .write([study], &mut out)
-        .unwrap();
-    String::from_utf8(out).unwrap()
 }
 
 /// The triples of a document, as lines of N-Triples.
@@ -87,7 +164,7 @@ pub(crate) fn triples(text: &str, format: RdfFormat) -> BTreeSet<String> {
         .collect()
 }
 
-pub(crate) fn dataset(studies: &[&Study]) -> Dataset {
+pub(crate) fn dataset(studies: &[&Input]) -> Dataset {
     let dataset = Dataset::new().unwrap();
     studies.iter().for_each(|study| dataset.add(study).unwrap());
     dataset
@@ -114,21 +191,24 @@ pub(crate) fn rows(dataset: &Dataset, query: &Query) -> Vec<String> {
         .collect()
 }
 
-pub(crate) fn select(study: &Study, query: &str) -> Vec<String> {
+pub(crate) fn select(study: &Input, query: &str) -> Vec<String> {
     rows(&dataset(&[study]), &Query::parse(query).unwrap())
 }
 
-pub(crate) fn structure(study: &Study) -> trialgraph::Report {
-    Validator::new()
-        .with_checks([Check::Structure])
-        .validate(study)
+pub(crate) fn structure(study: &Input) -> Report {
+    study
+        .validate_with(&Validator::new().with_checks([Check::Structure]))
         .unwrap()
 }
 
 /// The kind of each finding of structure. The counts that `convert` prints must agree.
-pub(crate) fn faults(study: &Study) -> Vec<String> {
+pub(crate) fn faults(study: &Input) -> Vec<String> {
     let report = structure(study);
-    assert_eq!(study.structure_counts(), report.counts());
+    let exporter = Exporter::new(Format::NTriples).with_mapping_mode(MappingMode::None);
+    match &study.studies.export(&exporter, std::io::sink()).unwrap()[..] {
+        [(_, counts)] => assert_eq!(*counts, report.counts()),
+        _ => assert!(report.findings().is_empty()),
+    }
     report
         .findings()
         .iter()
@@ -137,6 +217,7 @@ pub(crate) fn faults(study: &Study) -> Vec<String> {
 }
 
 /// A folder to run the command in.
+#[derive(Debug)]
 pub(crate) struct Desk(tempfile::TempDir);
 
 #[derive(Debug)]

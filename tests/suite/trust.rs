@@ -1,9 +1,9 @@
 //! No check is no pass, no input is overwritten, and no two studies are merged.
 
 use serde_json::{Value, json};
-use trialgraph::{Check, Converter, Dataset, Exporter, Format, Model, Validator};
+use trialgraph::{Check, Converter, Dataset, Exporter, Format, Model, Studies, Validator};
 
-use crate::support::{DATASETS, Desk, PROTOCOL, convert_text};
+use crate::support::{DATASETS, Desk, Open, PROTOCOL, convert_text};
 
 const SHAPES: &str = "[] <http://www.w3.org/ns/shacl#targetClass> <https://cdisc.org/odm2/Item>; <http://www.w3.org/ns/shacl#nodeKind> <http://www.w3.org/ns/shacl#IRI> .";
 const HEADING: &str =
@@ -164,8 +164,8 @@ fn no_command_overwrites_an_input() {
 
 #[test]
 fn two_studies_of_one_name_are_not_merged() {
-    let [one, other] = [PROTOCOL, DATASETS]
-        .map(|file| Converter::new().with_name("s").convert_file(file).unwrap());
+    let [one, other] =
+        [PROTOCOL, DATASETS].map(|file| Converter::new().with_name("s").open_file(file).unwrap());
     let dataset = Dataset::new().unwrap();
     dataset.add(&one).and_then(|()| dataset.add(&one)).unwrap();
     assert!(
@@ -175,14 +175,12 @@ fn two_studies_of_one_name_are_not_merged() {
             .to_string()
             .contains("other content")
     );
+    let both = Studies::open_with([PROTOCOL, DATASETS], Converter::new().with_name("s")).unwrap();
     assert!(
-        Exporter::new(Format::NQuads)
-            .write([&one, &other], std::io::sink())
+        both.export(&Exporter::new(Format::NQuads), std::io::sink())
             .is_err()
     );
-    assert!(
-        trialgraph::Server::for_studies(vec![one, other], trialgraph::Mappings::new()).is_err()
-    );
+    assert!(trialgraph::Server::new(&both).is_err());
 }
 
 #[test]
@@ -199,7 +197,7 @@ fn the_shapes_of_the_check_for_shapes_are_the_users_own() {
         .unwrap()
         .shapes(&model)
         .unwrap();
-    assert!(convert_text(&own).triple_count() == 2);
+    assert!(convert_text(&own).triples().count() == 2);
     assert!(own.contains("nodeKind"));
 }
 
@@ -209,13 +207,9 @@ fn a_key_that_is_written_twice_with_one_value_comes_back_once() {
         r#"{"@type": "Item", "OID": "I", "OID": "I", "name": null, "name": "N", "aliases": ["a"], "aliases": ["a"]}"#,
     );
     let back: Value = serde_json::from_str(
-        &convert_text(crate::support::export(
-            &study,
-            Format::Turtle,
-            Default::default(),
-        ))
-        .to_json()
-        .unwrap(),
+        &convert_text(study.export(Format::Turtle, Default::default()))
+            .to_json()
+            .unwrap(),
     )
     .unwrap();
     assert_eq!(

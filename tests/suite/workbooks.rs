@@ -1,9 +1,9 @@
 //! Specification workbooks as people type them, and the Define-XML that they give.
 
 use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet};
-use trialgraph::{Converter, ProjectionFormat, Study, Target};
+use trialgraph::{Converter, ProjectionFormat, Target};
 
-use crate::support::{DEFINE, Desk, cases, select};
+use crate::support::{DEFINE, Desk, Input, Open, cases, select};
 
 /// Each sheet's name, and its rows with `|` between the cells.
 pub(crate) const SHEETS: [(&str, &str); 10] = [
@@ -84,20 +84,12 @@ fn with_cell(wanted: &str, change: impl Fn(&mut Worksheet)) -> Vec<u8> {
     })
 }
 
-fn read(bytes: &[u8]) -> trialgraph::Result<Study> {
-    Converter::new()
-        .with_name("s")
-        .convert_bytes("s.xlsx", bytes)
+fn read(bytes: &[u8]) -> trialgraph::Result<Input> {
+    Converter::new().with_name("s").open_bytes("s.xlsx", bytes)
 }
 
-fn projected(study: &Study, target: Target, format: ProjectionFormat) -> Vec<u8> {
-    study
-        .project(target)
-        .unwrap()
-        .files(format)
-        .unwrap()
-        .remove(0)
-        .1
+fn projected(study: &Input, target: Target, format: ProjectionFormat) -> Vec<u8> {
+    study.project(target, format).files.remove(0).1
 }
 
 #[test]
@@ -113,9 +105,8 @@ fn a_workbook_is_the_define_xml_that_its_cells_say() {
     );
     assert!(
         study
-            .project(Target::Define)
-            .unwrap()
-            .account()
+            .project(Target::Define, ProjectionFormat::Xml)
+            .account
             .iter()
             .all(|line| !line.contains("rejects"))
     );
@@ -290,15 +281,17 @@ fn an_extra_column_is_compared_and_accounted_for() {
         Vec::from_iter(changes.iter().map(|change| change.attribute.as_deref())),
         [Some("Owner")]
     );
-    let leaves_it = |target| {
+    let leaves_it = |target, format| {
         study
-            .project(target)
-            .unwrap()
-            .account()
+            .project(target, format)
+            .account
             .iter()
             .any(|line| line.contains("left 1 Item.Owner"))
     };
-    assert!(leaves_it(Target::Define) && !leaves_it(Target::Workbook));
+    assert!(
+        leaves_it(Target::Define, ProjectionFormat::Xml)
+            && !leaves_it(Target::Workbook, ProjectionFormat::Xlsx)
+    );
 }
 
 #[test]

@@ -116,7 +116,7 @@ fn send_writes_its_origins_in_capitals_and_a_blank_check_value_means_empty() {
 fn staff_are_noted() {
     let has_note = |xml: &str| {
         let study = trialgraph::Converter::new()
-            .convert_bytes("s.xml", xml.as_bytes())
+            .convert_reader("s.xml", xml.as_bytes())
             .unwrap();
         study
             .diagnostics()
