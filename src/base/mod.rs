@@ -5,8 +5,10 @@ pub(crate) mod choice;
 pub(crate) mod datatypes;
 pub(crate) mod diagnostic;
 pub(crate) mod error;
+pub(crate) mod files;
 pub(crate) mod lexical;
 pub(crate) mod limits;
+pub(crate) mod options;
 pub(crate) mod pattern;
 #[cfg(test)]
 #[allow(clippy::unwrap_used)]
