@@ -12,8 +12,7 @@ use crate::base::text::printable;
 #[non_exhaustive]
 pub enum Severity {
     /// A job could not be done. No finding has this severity.
-    // Programs may have cast the next three to 0, 1 and 2.
-    Error = -1,
+    Error,
     /// The study breaks the standard.
     Violation,
     /// The job is done and the study conforms, but someone should look.
@@ -125,56 +124,48 @@ impl Diagnostic {
 
     /// The hints, or the remedy if there is no hint.
     pub fn advice(&self) -> &[String] {
-        match self.hints.is_empty() {
-            true => self.remedy.as_slice(),
-            false => &self.hints,
+        if self.hints.is_empty() {
+            self.remedy.as_slice()
+        } else {
+            &self.hints
         }
     }
 
     /// The lines for a terminal: `warning: file:3: message`, any excerpt, and then `hint: …` for each piece of
     /// advice. A hint with a remedy is just that remedy. Control characters are escaped.
     pub fn lines(&self) -> Vec<String> {
-        let first = match self.severity {
-            Severity::Hint if self.remedy.is_some() => None,
-            Severity::Info => Some(format!("note: {self}")),
-            severity => Some(format!("{severity}: {self}")),
+        let mut lines = match self.severity {
+            Severity::Hint if self.remedy.is_some() => Vec::new(),
+            Severity::Info => vec![format!("note: {self}")],
+            severity => vec![format!("{severity}: {self}")],
         };
-        let advice = self.advice().iter();
-        let advice = advice.map(|advice| format!("hint: {}", printable(advice)));
-        first
-            .into_iter()
-            .chain(self.marked_excerpt().into_iter().flatten())
-            .chain(advice)
-            .collect()
+        if let (Some(excerpt), Some(column)) = (&self.excerpt, self.column) {
+            lines.extend(marked(excerpt, column.saturating_sub(1)));
+        }
+        for advice in self.advice() {
+            lines.push(format!("hint: {}", printable(advice)));
+        }
+        lines
     }
+}
 
-    /// The part of the excerpt around the column, and a line with a mark under that column.
-    fn marked_excerpt(&self) -> Option<[String; 2]> {
-        const AROUND: usize = 50;
-        let (line, column) = (
-            self.excerpt.as_ref()?.replace('\t', " "),
-            self.column?.saturating_sub(1),
-        );
-        let before = String::from_iter(
-            line.chars()
-                .take(column)
-                .skip(column.saturating_sub(AROUND)),
-        );
-        let (before, after) = (
-            printable(&before),
-            String::from_iter(line.chars().skip(column).take(AROUND)),
-        );
-        Some([
-            format!("  | {before}{}", printable(&after)),
-            format!("  | {}^", " ".repeat(before.chars().count())),
-        ])
-    }
+/// The part of a line around a character, and a line with a mark under that character.
+fn marked(line: &str, place: usize) -> [String; 2] {
+    const AROUND: usize = 50;
+    let line = line.replace('\t', " ");
+    let before = String::from_iter(line.chars().take(place).skip(place.saturating_sub(AROUND)));
+    let after = String::from_iter(line.chars().skip(place).take(AROUND));
+    let before = printable(&before);
+    [
+        format!("  | {before}{}", printable(&after)),
+        format!("  | {}^", " ".repeat(before.chars().count())),
+    ]
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let numbers = [self.line, self.column].map(|number| Some(number?.to_string()));
-        let place = Vec::from_iter([&self.file].into_iter().chain(&numbers).flatten().cloned());
+        let mut place = Vec::from_iter(self.file.clone());
+        place.extend(self.line.iter().chain(&self.column).map(usize::to_string));
         if !place.is_empty() {
             write!(f, "{}: ", printable(&place.join(":")))?;
         }

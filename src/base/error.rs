@@ -116,7 +116,10 @@ impl Error {
     }
 
     pub(crate) fn with_optional_hint(self, hint: Option<String>) -> Self {
-        hint.into_iter().fold(self, Self::with_hint)
+        match hint {
+            Some(hint) => self.with_hint(hint),
+            None => self,
+        }
     }
 
     /// Says which setting or command would help, without naming a flag or a function. The command
@@ -154,12 +157,9 @@ impl Error {
 
     /// Keeps the line of `text` that the error is at, to show with the message.
     pub(crate) fn with_excerpt(mut self, text: &str) -> Self {
-        let line = self
-            .0
-            .diagnostic
-            .line
-            .and_then(|number| text.lines().nth(number.checked_sub(1)?));
-        self.0.diagnostic.excerpt = line.map(str::to_owned);
+        if let Some(line @ 1..) = self.line() {
+            self.0.diagnostic.excerpt = text.lines().nth(line - 1).map(str::to_owned);
+        }
         self
     }
 
