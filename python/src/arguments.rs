@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use trialgraph::{Error, ErrorKind, Mappings, Result};
-
-use crate::job::Job;
+use trialgraph::Sources;
 
 /// One path, or several.
 #[derive(FromPyObject)]
@@ -57,10 +55,10 @@ fn column<'py, T: FromPyObjectOwned<'py>>(value: &Bound<'py, PyAny>) -> PyResult
 
 /// None, and the values that do not equal themselves, such as NaN and pandas' NA.
 fn missing(value: &Bound<'_, PyAny>) -> PyResult<()> {
-    match value.is_none() || value.len().is_err() && !value.eq(value).unwrap_or(false) {
-        true => Ok(()),
-        false => Err(PyTypeError::new_err(format!("{value} is not text"))),
+    if value.is_none() || value.len().is_err() && !value.eq(value).unwrap_or(false) {
+        return Ok(());
     }
+    Err(PyTypeError::new_err(format!("{value} is not text")))
 }
 
 /// A missing value becomes an empty text, so that each cell still gets its row.
@@ -96,47 +94,11 @@ pub(crate) fn texts(given: Option<Texts>) -> Vec<String> {
     }
 }
 
-pub(crate) fn usage(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Usage, message)
-}
-
-/// Each choice with its names, which are separated by spaces. Messages give the first name.
-pub(crate) type Choices<T> = [(&'static str, T)];
-
-pub(crate) fn choice<T: Copy>(what: &str, name: &str, choices: &Choices<T>) -> Result<T> {
-    let is_named = |(names, _): &&(&str, T)| {
-        names
-            .split(' ')
-            .any(|known| known.eq_ignore_ascii_case(name))
-    };
-    choices
-        .iter()
-        .find(is_named)
-        .map(|(_, chosen)| *chosen)
-        .ok_or_else(|| {
-            let names = Vec::from_iter(
-                choices
-                    .iter()
-                    .filter_map(|(names, _)| names.split(' ').next()),
-            );
-            usage(format!("there is no {what} {name:?} here"))
-                .with_hint(format!("choose one of {}", names.join(", ")))
-        })
-}
-
-/// The name of the format that was given, else the path's extension.
-pub(crate) fn format_name(format: Option<String>, path: &Path) -> String {
-    format.unwrap_or_else(|| {
-        path.extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
-    })
-}
-
-pub(crate) fn with_sets(mappings: Mappings, sets: &[PathBuf], job: &Job) -> Result<Mappings> {
-    let earlier = mappings.diagnostics().len();
-    let mappings = sets.iter().try_fold(mappings, Mappings::with_set)?;
-    job.note(mappings.diagnostics().into_iter().skip(earlier));
-    Ok(mappings)
+/// What a result is made from. Without a store, the command's default store is still kept safe.
+pub(crate) fn sources(files: &[PathBuf], store: Option<&Path>) -> Sources {
+    Sources {
+        files: files.iter().map(|file| absolute(file)).collect(),
+        model: None,
+        store: store.map_or(".trialgraph".into(), absolute),
+    }
 }

@@ -1,12 +1,13 @@
 //! Runs a call of the library on another thread, so that Python's other threads go on and Ctrl-C is heard.
 
+use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
 use pyo3::prelude::*;
 use trialgraph::oxigraph::sparql::CancellationToken;
-use trialgraph::{Diagnostic, Error, ErrorKind, Event, Result, Studies};
+use trialgraph::{Diagnostic, Error, ErrorKind, Event, Output, Result, Sources, Studies};
 
 use crate::messages::{raised, warn};
 
@@ -29,10 +30,10 @@ pub(crate) struct Job {
 impl Job {
     /// The studies, such that they stop with this job, and their diagnostics become warnings.
     pub(crate) fn on(&self, studies: &Studies) -> Studies {
-        let notes = self.notes.clone();
+        let note = self.note();
         let listener = move |event: Event<'_>| {
             if let Event::Diagnostic(diagnostic) = event {
-                let _ = notes.send(diagnostic.clone());
+                note(diagnostic);
             }
         };
         studies
@@ -42,20 +43,14 @@ impl Job {
     }
 
     /// A call that was interrupted must not replace a file afterwards.
-    pub(crate) fn check(&self) -> Result<()> {
-        if self.stop.is_cancelled() {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                "the job was stopped by its caller",
-            ));
-        }
-        Ok(())
+    pub(crate) fn output(&self, path: &Path, sources: &Sources) -> Result<Output> {
+        Ok(Output::new(path, sources)?.with_cancellation_token(self.stop.clone()))
     }
 
-    pub(crate) fn note<'a>(&self, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
-        for diagnostic in diagnostics {
-            let _ = self.notes.send(diagnostic.clone());
-        }
+    /// The function that makes a warning of a diagnostic.
+    pub(crate) fn note(&self) -> impl Fn(&Diagnostic) + use<> {
+        let notes = self.notes.clone();
+        move |diagnostic| _ = notes.send(diagnostic.clone())
     }
 }
 
@@ -89,9 +84,9 @@ pub(crate) fn run<T: Send + 'static>(
             }
         }
     };
-    heard
-        .try_iter()
-        .try_for_each(|diagnostic| warn(py, &diagnostic))?;
+    for diagnostic in heard.try_iter() {
+        warn(py, &diagnostic)?;
+    }
     result.map_err(|error| raised(py, &error))
 }
 

@@ -2,8 +2,6 @@
 
 mod arguments;
 mod arrow;
-
-mod files;
 mod job;
 mod messages;
 mod report;

@@ -29,13 +29,13 @@ fn instance<'py, Class: PyTypeInfo>(
     py: Python<'py>,
     diagnostic: &Diagnostic,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let hint = Some(diagnostic.advice().join("; ")).filter(|hint| !hint.is_empty());
-    let lines = [diagnostic.to_string()]
-        .into_iter()
-        .chain(hint.iter().map(|hint| format!("hint: {hint}")));
-    let instance = py
-        .get_type::<Class>()
-        .call1((Vec::from_iter(lines).join("\n"),))?;
+    let (mut text, mut hint) = (diagnostic.to_string(), None);
+    if !diagnostic.advice().is_empty() {
+        let advice = diagnostic.advice().join("; ");
+        text += &format!("\nhint: {advice}");
+        hint = Some(advice);
+    }
+    let instance = py.get_type::<Class>().call1((text,))?;
     instance.setattr("kind", diagnostic.kind)?;
     instance.setattr("message", &diagnostic.message)?;
     instance.setattr("file", &diagnostic.file)?;

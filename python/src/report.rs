@@ -5,22 +5,10 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
-use trialgraph::{ReportFormat, Severity};
+use trialgraph::{ReportFormat, Severity, Sources, options};
 
-use crate::arguments::{Choices, choice, format_name};
-use crate::files::Sources;
 use crate::job;
 use crate::table::{SHOWN_ROWS, Table};
-
-const FORMATS: &Choices<ReportFormat> = &[
-    ("xlsx", ReportFormat::Xlsx),
-    ("html htm", ReportFormat::Html),
-    ("json", ReportFormat::Json),
-    ("csv", ReportFormat::Csv),
-    ("sarif", ReportFormat::Sarif),
-    ("turtle ttl", ReportFormat::Turtle),
-    ("text txt", ReportFormat::FullText),
-];
 
 /// What validation found.
 ///
@@ -61,20 +49,20 @@ impl Report {
     /// 0
     #[getter]
     fn counts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (own, baseline) = (self.report.counts(), self.report.baseline_counts());
-        let compared = baseline.iter().flat_map(|counts| {
-            [
-                ("new", counts.new),
-                ("known", counts.known),
-                ("fixed", counts.fixed),
-            ]
-        });
-        let own = [
+        let own = self.report.counts();
+        let mut counts = vec![
             ("nodes", own.nodes),
             ("violations", own.violations),
             ("warnings", own.warnings),
         ];
-        own.into_iter().chain(compared).into_py_dict(py)
+        if let Some(compared) = self.report.baseline_counts() {
+            counts.extend([
+                ("new", compared.new),
+                ("known", compared.known),
+                ("fixed", compared.fixed),
+            ]);
+        }
+        counts.into_py_dict(py)
     }
 
     /// Writes the report as `xlsx`, `html`, `json`, `csv`, `sarif`, `turtle` or `text`. Without `format`, the
@@ -85,12 +73,13 @@ impl Report {
     fn write(&self, py: Python<'_>, path: PathBuf, format: Option<String>) -> PyResult<()> {
         let (report, sources) = (Arc::clone(&self.report), self.sources.clone());
         job::run(py, move |job| {
-            match choice("format", &format_name(format, &path), FORMATS)? {
-                ReportFormat::Xlsx => sources
-                    .write_report(&path, &report)
-                    .map(|notes| job.note(&notes)),
-                format => sources.write(&path, job, |out| report.write(format, out)),
-            }
+            let format = match options::report_formats().for_file(format.as_deref(), &path)? {
+                ReportFormat::Text => ReportFormat::FullText,
+                format => format,
+            };
+            let notes = job.output(&path, &sources)?.write_report(&report, format)?;
+            notes.iter().for_each(job.note());
+            Ok(())
         })
     }
 

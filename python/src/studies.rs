@@ -1,50 +1,20 @@
 //! `Studies`, with `open` and `diff`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBool, PyBytes, PyDict};
-use trialgraph::cli::output::is_xlsx;
 use trialgraph::{
-    Baseline, Change, Check, Converter, Diagnostic, Exporter, Format, Model, Pair,
-    ProjectionFormat, Query, Result, Severity, Store, Target, Validator,
+    Baseline, Change, Counts, Diagnostic, Error, ErrorKind, Exporter, Format, MappingMode, Profile,
+    ProjectionFormat, Query, Result, Severity, Sources, Store, Target, Validator, options,
 };
 
-use crate::arguments::{
-    Choices, Paths, Texts, absolute, choice, format_name, paths, texts, usage, with_sets,
-};
-use crate::files::Sources;
+use crate::arguments::{Paths, Texts, absolute, paths, sources, texts};
 use crate::job::{self, Job};
 use crate::report::Report;
 use crate::table::Table;
-
-const CHECKS: &Choices<Check> = &[
-    ("structure", Check::Structure),
-    ("terminology", Check::Terminology),
-    ("rules", Check::Rules),
-    ("guide", Check::Guide),
-];
-const FORMATS: &Choices<ProjectionFormat> = &[
-    ("turtle ttl", ProjectionFormat::Rdf(Format::Turtle)),
-    ("ntriples nt", ProjectionFormat::Rdf(Format::NTriples)),
-    ("nquads nq", ProjectionFormat::Rdf(Format::NQuads)),
-    ("trig", ProjectionFormat::Rdf(Format::TriG)),
-    ("jsonld", ProjectionFormat::Rdf(Format::JsonLd)),
-    ("rdfxml rdf owl", ProjectionFormat::Rdf(Format::RdfXml)),
-    ("json", ProjectionFormat::Json),
-    ("csv", ProjectionFormat::Csv),
-    ("xml", ProjectionFormat::Xml),
-    ("xlsx", ProjectionFormat::Xlsx),
-];
-const TARGETS: &Choices<Target> = &[
-    ("fhir", Target::Fhir),
-    ("sdtm", Target::Sdtm),
-    ("cube", Target::Cube),
-    ("define", Target::Define),
-    ("workbook", Target::Workbook),
-];
 
 /// A set of studies, which `open` gives. The studies stay loaded between queries.
 ///
@@ -100,57 +70,43 @@ pub(crate) fn open(
                 trialgraph::Studies::selected(&Store::open(absolute(store))?, &texts(study))?
             }
             (None, false) if study.is_none() => {
-                let converter = class_
-                    .into_iter()
-                    .fold(Converter::new(), Converter::with_class);
-                let converter = name.into_iter().fold(converter, Converter::with_name);
-                let model = model
-                    .as_deref()
-                    .map(|model| read_model(model, job))
-                    .transpose()?;
-                trialgraph::Studies::open_with(
-                    &files,
-                    model.into_iter().fold(converter, Converter::with_model),
-                )?
+                let converter = options::converter(
+                    model.as_deref(),
+                    class_.as_deref(),
+                    name.as_deref(),
+                    job.note(),
+                )?;
+                trialgraph::Studies::open_with(&files, converter)?
             }
             _ => {
-                return Err(usage(
+                return Err(Error::new(
+                    ErrorKind::Usage,
                     "give either files, with any model, class_ and name, or a store, with any study",
                 ));
             }
         };
-        let mut studies = base
-            .into_iter()
-            .fold(job.on(&studies), trialgraph::Studies::with_base);
+        let mut studies = job.on(&studies);
+        if let Some(base) = base {
+            studies = studies.with_base(base);
+        }
         if keep_private {
             studies = studies.with_private();
         }
         for pair in texts(pair) {
-            studies = studies.with_pair(pair.parse::<Pair>()?);
+            studies = studies.with_pair(pair.parse()?);
         }
         if !sets.is_empty() {
-            let mappings = with_sets(studies.mappings()?, &sets, job)?;
+            let mappings = options::with_sets(studies.mappings()?, &sets, job.note())?;
             studies = studies.with_mappings(mappings);
         }
-        let studies = studies.kept_in_memory()?;
-        let sources = Sources::new(
-            &[files, sets, Vec::from_iter(model)].concat(),
-            store.as_deref(),
-        );
         Ok(Studies {
-            studies: Current(Arc::new(Mutex::new(studies))),
-            sources,
+            studies: Current(Arc::new(Mutex::new(studies.kept_in_memory()?))),
+            sources: sources(
+                &[files, sets, Vec::from_iter(model)].concat(),
+                store.as_deref(),
+            ),
         })
     })
-}
-
-fn read_model(name: &Path, job: &Job) -> Result<Model> {
-    let model = match name.extension().is_some() || name.is_file() {
-        true => Model::from_file(name)?,
-        false => Model::built_in(&name.to_string_lossy())?,
-    };
-    job.note(model.diagnostics());
-    Ok(model)
 }
 
 impl Studies {
@@ -166,23 +122,28 @@ impl Studies {
     fn nquads<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
         let bytes = self.run(py, |studies, _, job| {
             let mut bytes = Vec::new();
-            export(&studies, Format::NQuads, &mut bytes, job).map(|()| bytes)
+            note_findings(
+                studies.export(&Exporter::new(Format::NQuads), &mut bytes)?,
+                job,
+            );
+            Ok(bytes)
         })?;
         Ok(PyBytes::new(py, &bytes))
     }
 }
 
-fn export(
-    studies: &trialgraph::Studies,
-    format: Format,
-    out: impl std::io::Write,
-    job: &Job,
-) -> Result<()> {
-    for (file, counts) in studies.export(&Exporter::new(format), out)? {
+fn note_findings(faulty: Vec<(String, Counts)>, job: &Job) {
+    for (file, counts) in faulty {
         let message = format!("{file}: {counts}; `validate` names these findings of structure");
-        job.note([&Diagnostic::new(Severity::Warning, "findings", message)]);
+        job.note()(&Diagnostic::new(Severity::Warning, "findings", message));
     }
-    Ok(())
+}
+
+/// The value of a query's parameter.
+enum Parameter {
+    Text(String),
+    /// A number or a truth value, as SPARQL writes it.
+    Literal(String),
 }
 
 #[pymethods]
@@ -212,41 +173,44 @@ impl Studies {
     ) -> PyResult<Table> {
         let mut values = Vec::new();
         for (name, value) in parameters.iter().flatten() {
-            let (text, is_text) = match value.extract::<String>() {
-                Ok(text) => (text, true),
+            let value = match value.extract() {
+                Ok(text) => Parameter::Text(text),
                 Err(_) if value.is_instance_of::<PyBool>() => {
-                    (value.is_truthy()?.to_string(), false)
+                    Parameter::Literal(value.is_truthy()?.to_string())
                 }
-                Err(error) => (
-                    value.extract::<i64>().map_err(|_| error)?.to_string(),
-                    false,
-                ),
+                Err(error) => {
+                    Parameter::Literal(value.extract::<i64>().map_err(|_| error)?.to_string())
+                }
             };
-            values.push((name.extract::<String>()?, text, is_text));
+            values.push((name.extract::<String>()?, value));
         }
         self.run(py, move |studies, sources, _| {
             let is_name = query
                 .chars()
                 .all(|c| c.is_alphanumeric() || "-_".contains(c));
-            let query = if is_name {
-                Query::named(&query)
+            let mut query = if is_name {
+                Query::named(&query)?
             } else {
-                Query::parse(&query)
-            }?;
-            let query = values
-                .iter()
-                .try_fold(query, |query, (name, value, is_text)| {
-                    if *is_text {
-                        query.with_text_parameter(name, value)
-                    } else {
-                        query.with_parameter(name, value)
-                    }
-                })?;
-            let timeout = timeout.map(Duration::try_from_secs_f64).transpose();
-            let timeout =
-                timeout.map_err(|_| usage("timeout must be a number of seconds above 0"))?;
-            let query = timeout.into_iter().fold(query, Query::with_timeout);
-            let query = if infer { query.with_inference() } else { query };
+                Query::parse(&query)?
+            };
+            for (name, value) in values {
+                query = match value {
+                    Parameter::Text(text) => query.with_text_parameter(&name, &text)?,
+                    Parameter::Literal(text) => query.with_parameter(&name, &text)?,
+                };
+            }
+            if let Some(seconds) = timeout {
+                let refusal = |_| {
+                    Error::new(
+                        ErrorKind::Usage,
+                        "timeout must be a number of seconds above 0",
+                    )
+                };
+                query = query.with_timeout(Duration::try_from_secs_f64(seconds).map_err(refusal)?);
+            }
+            if infer {
+                query = query.with_inference();
+            }
             let answer = studies.query(&query)?;
             answer.check_room_for_copy()?;
             let mut table = Table::new(answer.records(), &sources);
@@ -291,31 +255,32 @@ impl Studies {
             if checks.is_some() {
                 let checks = texts(checks)
                     .into_iter()
-                    .map(|name| choice("check", &name, CHECKS));
+                    .map(|name| options::checks().parse(&name));
                 validator = validator.with_checks(checks.collect::<Result<Vec<_>>>()?);
             }
-            let validator = shapes.iter().try_fold(validator, Validator::with_shapes)?;
-            let validator = terminology
-                .iter()
-                .try_fold(validator, Validator::with_terminology)?;
-            let validator = texts(skip)
-                .iter()
-                .try_fold(validator, |validator, rule| validator.with_skipped(rule))?;
-            job.note(&validator.diagnostics().to_vec());
+            let validator =
+                options::validator(validator, &shapes, &terminology, &texts(skip), job.note())?;
             let known = baseline.as_ref().map(Baseline::from_file).transpose()?;
-            let report = known.iter().fold(
-                studies.validate(&validator)?,
-                trialgraph::Report::with_baseline,
-            );
+            let mut report = studies.validate(&validator)?;
+            if let Some(known) = known {
+                report = report.with_baseline(&known);
+            }
             if let (0, [reason, ..]) = (report.study_count(), report.unchecked()) {
                 return Err(reason.clone());
             }
-            job.note(report.unchecked().iter().map(trialgraph::Error::diagnostic));
-            // A report may replace the workbook that was its baseline.
-            let read = shapes
+            report
+                .unchecked()
                 .iter()
-                .chain(&terminology)
-                .chain(baseline.iter().filter(|path| !is_xlsx(path)));
+                .map(Error::diagnostic)
+                .for_each(job.note());
+            // A report may replace the workbook that was its baseline.
+            let baseline = baseline.filter(|file| {
+                !file
+                    .extension()
+                    .unwrap_or_default()
+                    .eq_ignore_ascii_case("xlsx")
+            });
+            let read = shapes.iter().chain(&terminology).chain(&baseline);
             sources.files.extend(read.map(|path| absolute(path)));
             Ok(Report {
                 report: Arc::new(report),
@@ -342,44 +307,29 @@ impl Studies {
         format: Option<String>,
     ) -> PyResult<Vec<String>> {
         self.run(py, move |studies, sources, job| {
-            let target = to
-                .map(|name| choice("standard", &name, TARGETS))
-                .transpose()?;
-            let format =
-                format.or_else(|| (target == Some(Target::Sdtm)).then(|| "csv".to_owned()));
-            let format = choice("format", &format_name(format, &path), FORMATS)?;
-            let write_bytes =
-                |bytes: &[u8]| sources.write(&path, job, |out| Ok(out.write_all(bytes)?));
+            let target = to.map(|name| options::targets().parse(&name)).transpose()?;
+            let format = match (target, format.as_deref()) {
+                // A folder's name says nothing of the format.
+                (Some(Target::Sdtm), None) => ProjectionFormat::Csv,
+                (_, name) => options::study_formats().for_file(name, &path)?,
+            };
+            let output = job.output(&path, &sources)?;
             let Some(target) = target else {
-                return match format {
-                    ProjectionFormat::Rdf(format) => {
-                        sources.write(&path, job, |out| export(&studies, format, out, job))
-                    }
-                    ProjectionFormat::Json => write_bytes(studies.to_json()?.as_bytes()),
-                    ProjectionFormat::Xml => write_bytes(&studies.to_xml()?),
-                    _ => Err(usage(
-                        "csv is for to=\"sdtm\", and xlsx for to=\"workbook\"",
-                    )),
-                }
-                .map(|()| Vec::new());
+                note_findings(
+                    studies.write(&output, format, Profile::Full, MappingMode::Links)?,
+                    job,
+                );
+                return Ok(Vec::new());
             };
             let projections = studies.project(target, format)?;
-            match (&projections.files[..], &projections.left_out[..]) {
-                ([], [reason, ..]) => return Err(reason.clone()),
-                ([], []) => return Err(usage("there is no study to write")),
-                (files, _) if target == Target::Sdtm => {
-                    job.check()?;
-                    sources.write_folder(&path, files)?;
-                    job.note(&projections.leftovers(&path));
-                }
-                ([(_, bytes), ..], _) => write_bytes(bytes)?,
-            }
+            let mut notes = projections.write(&output)?;
             // A projection leaves things out by nature, which a caller who ignores the result must learn too.
-            job.note([&Diagnostic::new(
+            notes.push(Diagnostic::new(
                 Severity::Info,
                 "account",
                 projections.account.join("\n"),
-            )]);
+            ));
+            notes.iter().for_each(job.note());
             Ok(projections.account)
         })
     }
@@ -417,11 +367,13 @@ impl Studies {
 
     fn __repr__(&self, py: Python<'_>) -> String {
         let shown = match self.names(py) {
-            Ok(names) if (1..=5).contains(&names.len()) => names.join(", "),
-            Ok(names) => trialgraph::counted(names.len(), "study"),
+            Ok(names) if (1..=5).contains(&names.len()) => {
+                names.join(", ").escape_debug().to_string()
+            }
+            Ok(names) => format!("{} studies", names.len()),
             Err(error) => error.value(py).to_string(),
         };
-        format!("<trialgraph.Studies: {}>", trialgraph::printable(&shown))
+        format!("<trialgraph.Studies: {shown}>")
     }
 }
 
@@ -462,7 +414,7 @@ pub(crate) fn diff(py: Python<'_>, old: OneStudy, new: OneStudy) -> PyResult<Tab
     job::run(py, move |job| {
         let ((old, old_name, old_files), (new, new_name, new_files)) =
             (old.open(job)?, new.open(job)?);
-        let sources = Sources::new(&[old_files, new_files].concat(), None);
+        let sources = sources(&[old_files, new_files].concat(), None);
         Ok(Table::new(
             Change::records(&old.diff(&new)?, &old_name, &new_name),
             &sources,

@@ -7,10 +7,9 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyCapsule, PyDict, PyIterator, PyList, PyString};
-use trialgraph::{ColumnType, Mappings, Records, Scalar, Store};
+use trialgraph::{ColumnType, Mappings, Records, Scalar, Sources, Store, options};
 
-use crate::arguments::{self, Paths, Terms, choice, format_name, paths, with_sets};
-use crate::files::Sources;
+use crate::arguments::{self, Paths, Terms, absolute, paths, sources};
 use crate::job;
 
 /// How many rows a notebook and a terminal show.
@@ -42,10 +41,9 @@ impl Table {
     }
 
     fn keys<'py>(&self, py: Python<'py>) -> Vec<Bound<'py, PyString>> {
-        self.records
-            .columns()
+        self.columns()
             .iter()
-            .map(|(name, _)| PyString::new(py, name))
+            .map(|name| PyString::new(py, name))
             .collect()
     }
 
@@ -78,10 +76,10 @@ impl Table {
                 from_datetime("date")?.call_method1("fromordinal", (ORDINAL_OF_1970 + days,))
             }
             Some(Scalar::DateTime(microseconds)) => {
-                let is_zoned = self.records.columns()[column].1 == ColumnType::UtcDateTime;
-                let zone = is_zoned
-                    .then(|| from_datetime("timezone")?.getattr("utc"))
-                    .transpose()?;
+                let mut zone = None;
+                if self.records.columns()[column].1 == ColumnType::UtcDateTime {
+                    zone = Some(from_datetime("timezone")?.getattr("utc")?);
+                }
                 let start = from_datetime("datetime")?.call1((1970, 1, 1, 0, 0, 0, 0, zone))?;
                 start.add(from_datetime("timedelta")?.call1((0, 0, microseconds))?)
             }
@@ -125,13 +123,13 @@ impl Table {
 
     fn __getitem__<'py>(&self, py: Python<'py>, index: isize) -> PyResult<Bound<'py, PyDict>> {
         let count = self.records.row_count();
-        let row = usize::try_from(index)
+        match usize::try_from(index)
             .ok()
-            .or_else(|| count.checked_add_signed(index));
-        let row = row
-            .filter(|row| *row < count)
-            .ok_or_else(|| PyIndexError::new_err("the table has no such row"))?;
-        self.row(py, &self.keys(py), row)
+            .or(count.checked_add_signed(index))
+        {
+            Some(row) if row < count => self.row(py, &self.keys(py), row),
+            _ => Err(PyIndexError::new_err("the table has no such row")),
+        }
     }
 
     fn __iter__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyIterator>> {
@@ -208,18 +206,12 @@ impl Table {
     fn write(&self, py: Python<'_>, path: PathBuf, format: Option<String>) -> PyResult<()> {
         let (records, sources) = (Arc::clone(&self.records), self.sources.clone());
         job::run(py, move |job| {
-            match choice(
-                "format",
-                &format_name(format, &path),
-                &[("xlsx", true), ("html htm", false)],
-            )? {
-                true => sources
-                    .write(&path, job, |out| records.write_xlsx(out))
-                    .map(|notes| job.note(&notes)),
-                false => sources.write(&path, job, |out| {
-                    Ok(out.write_all(records.to_html_page().as_bytes())?)
-                }),
-            }
+            let format = options::records_formats().for_file(format.as_deref(), &path)?;
+            let notes = job
+                .output(&path, &sources)?
+                .write_records(&records, format)?;
+            notes.iter().for_each(job.note());
+            Ok(())
         })
     }
 
@@ -252,20 +244,26 @@ pub(crate) fn map(
 ) -> PyResult<Table> {
     job::run(py, move |job| {
         let sets = paths(mapping_set);
-        let sources = Sources::new(&sets, store.as_deref());
-        let store = sources.store.as_ref().map(Store::open).transpose()?;
-        let mappings = store
-            .as_ref()
-            .map_or_else(|| Ok(Mappings::new()), Store::mappings)?;
-        let mappings = with_sets(mappings, &sets, job)?.with_cancellation_token(job.stop.clone());
-        let mappings = codelist
-            .iter()
-            .try_fold(mappings, |mappings, name| mappings.with_code_list(name))?;
-        let found = mappings.search_each(&arguments::terms(terms))?;
-        let mut found = to.iter().try_fold(found, |found, to| found.to(to))?;
-        store
-            .iter()
-            .try_for_each(|store| store.add_uses(&mut found))?;
+        let sources = sources(&sets, store.as_deref());
+        let store = store
+            .map(|folder| Store::open(absolute(&folder)))
+            .transpose()?;
+        let mut mappings = match &store {
+            Some(store) => store.mappings()?,
+            None => Mappings::new(),
+        };
+        mappings = options::with_sets(mappings, &sets, job.note())?
+            .with_cancellation_token(job.stop.clone());
+        if let Some(name) = codelist {
+            mappings = mappings.with_code_list(&name)?;
+        }
+        let mut found = mappings.search_each(&arguments::terms(terms))?;
+        if let Some(prefix) = to {
+            found = found.to(&prefix)?;
+        }
+        if let Some(store) = store {
+            store.add_uses(&mut found)?;
+        }
         Ok(Table::new(found.records(), &sources))
     })
 }

@@ -4,10 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
-use super::formats::GraphFormat;
-use super::inputs::{InputFiles, Sets};
-use super::output::Output;
-use super::{convert, describe, diff, map, models, push, query, serve, store, validate};
+use super::{convert, diff, map, models, query, servers, store, validate};
 
 /// Turns CDISC USDM protocols and ODM2 data definitions into a knowledge graph.
 #[derive(Parser)]
@@ -92,7 +89,7 @@ pub(super) enum Command {
   trialgraph describe
   trialgraph describe protocol.json --class usdm:Encounter
   trialgraph describe -o void.ttl")]
-    Describe(describe::Args),
+    Describe(query::DescribeArgs),
     /// Show what differs between two studies, whatever their ids
     #[command(after_help = "Examples:
   trialgraph diff version-1.json version-2.json
@@ -102,13 +99,13 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   trialgraph serve
   trialgraph serve protocol.json define.xml --port 8080")]
-    Serve(serve::Args),
+    Serve(servers::ServeArgs),
     /// Publish stored studies and the vocabulary to a SPARQL Graph Store endpoint
     #[command(after_help = "Example:
   trialgraph push http://localhost:7878/store
 
 Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_PASSWORD.")]
-    Push(push::Args),
+    Push(servers::PushArgs),
     /// Check each stored file against its checksum, and for subject data
     #[command(
         after_help = "Examples:\n  trialgraph verify --store portfolio\n  trialgraph verify --repair"
@@ -134,30 +131,13 @@ Credentials come from TRIALGRAPH_TOKEN, or from TRIALGRAPH_USER and TRIALGRAPH_P
     #[command(
         after_help = "Example:\n  trialgraph shapes usdm-4 --checks structure,terminology,rules -o usdm-4.ttl"
     )]
-    Shapes {
-        #[command(flatten)]
-        model: models::ModelArgs,
-        /// [default: from the extension of -o, else turtle]
-        #[arg(long, ignore_case = true)]
-        format: Option<GraphFormat>,
-        /// The shapes of these checks
-        #[arg(long, value_delimiter = ',', default_value = "structure")]
-        checks: Vec<validate::CheckName>,
-    },
+    Shapes(models::ShapesArgs),
     /// Write a model as an OWL ontology, with its mappings; the model `tg` is trialgraph's own terms
     #[command(after_help = "Examples:
   trialgraph ontology odm2 -o odm2.ttl
   trialgraph ontology tg
   trialgraph ontology usdm-4 --format context")]
-    Ontology {
-        #[command(flatten)]
-        model: models::ModelArgs,
-        /// [default: from the extension of -o, else turtle]
-        #[arg(long, ignore_case = true)]
-        format: Option<models::OntologyFormat>,
-        #[command(flatten)]
-        sets: Sets,
-    },
+    Ontology(models::OntologyArgs),
     /// Write a manual page for each command
     #[command(after_help = "Example:\n  trialgraph manpages ~/.local/share/man/man1")]
     Manpages { folder: PathBuf },
@@ -174,41 +154,12 @@ impl Command {
             Self::Diff(args) => args.reads_store(),
             Self::Describe(args) => args.files.is_empty(),
             Self::Serve(args) => args.files.is_empty(),
-            Self::Load(_)
-            | Self::List(_)
-            | Self::Remove { .. }
-            | Self::Export(_)
-            | Self::Push(_)
-            | Self::Verify { .. }
-            | Self::Map(_) => true,
             Self::Convert(_)
-            | Self::Shapes { .. }
-            | Self::Ontology { .. }
+            | Self::Shapes(_)
+            | Self::Ontology(_)
             | Self::Manpages { .. }
             | Self::Completions { .. } => false,
+            _ => true,
         }
-    }
-
-    /// For a command that takes `-o`: where it writes, and every file that it reads.
-    pub(super) fn output_and_inputs(&self) -> Option<(&Output, InputFiles)> {
-        Some(match self {
-            Self::Convert(args) => args.output_and_inputs(),
-            Self::Validate(args) => args.output_and_inputs(),
-            Self::Export(args) => args.output_and_inputs(),
-            Self::Query(args) => args.output_and_inputs(),
-            Self::Describe(args) => args.output_and_inputs(),
-            Self::Diff(args) => args.output_and_inputs(),
-            Self::Map(args) => args.output_and_inputs(),
-            Self::Shapes { model, .. } => model.output_and_inputs(&[]),
-            Self::Ontology { model, sets, .. } => model.output_and_inputs(&sets.mapping_set),
-            Self::Load(_)
-            | Self::List(_)
-            | Self::Remove { .. }
-            | Self::Serve(_)
-            | Self::Push(_)
-            | Self::Verify { .. }
-            | Self::Manpages { .. }
-            | Self::Completions { .. } => return None,
-        })
     }
 }

@@ -7,7 +7,9 @@ use std::sync::Mutex;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::remedies::remedy;
-use crate::{Diagnostic, Error, Event, Severity, printable};
+use crate::base::sync::locked;
+use crate::base::text::printable;
+use crate::{Diagnostic, Error, Event, Severity};
 
 /// A progress bar is shown from this many studies on.
 const MANY: usize = 10;
@@ -20,17 +22,22 @@ pub(super) fn say(line: impl Display) {
 
 /// Takes the progress bar away while `write` writes to the terminal.
 pub(super) fn around_bar(write: impl FnOnce()) {
-    match BAR.lock().ok().and_then(|bar| bar.clone()) {
+    let bar = locked(&BAR).clone();
+    match bar {
         Some(bar) => bar.suspend(write),
         None => write(),
     }
 }
 
-/// Writes a diagnostic, with its remedy in the words of the command line.
-pub(super) fn show(diagnostic: &Diagnostic) {
+/// The diagnostic, with its remedy in the words of the command line.
+pub(super) fn worded(diagnostic: &Diagnostic) -> Diagnostic {
     let mut worded = diagnostic.clone();
     worded.remedy = remedy(diagnostic).or(worded.remedy);
-    worded.lines().iter().for_each(say);
+    worded
+}
+
+pub(super) fn show(diagnostic: &Diagnostic) {
+    worded(diagnostic).lines().iter().for_each(say);
 }
 
 pub(super) fn error(error: &Error) {
@@ -39,32 +46,34 @@ pub(super) fn error(error: &Error) {
 
 /// Writes an error that the command goes on after. `consequence` starts the message.
 pub(super) fn warning(consequence: &str, error: &Error) {
-    let mut warning = error.diagnostic().clone();
-    (warning.severity, warning.message) = (Severity::Warning, format!("{consequence}{error}"));
-    (warning.file, warning.line, warning.column) = (None, None, None);
-    show(&warning);
+    show(&Diagnostic {
+        severity: Severity::Warning,
+        message: format!("{consequence}{error}"),
+        file: None,
+        line: None,
+        column: None,
+        ..error.diagnostic().clone()
+    });
 }
 
 /// Shows a job's diagnostics, and a progress bar if there are many studies and someone is watching.
 pub(super) fn listen(event: Event<'_>) {
-    if let Event::Diagnostic(diagnostic) = event {
-        return show(diagnostic);
-    }
-    let Ok(mut bar) = BAR.lock() else { return };
     match event {
+        Event::Diagnostic(diagnostic) => show(diagnostic),
         Event::Started(total) if total >= MANY && std::io::stderr().is_terminal() => {
-            let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} studies, {eta} left");
-            *bar = (style.ok()).map(|style| ProgressBar::new(total as u64).with_style(style));
+            if let Ok(style) =
+                ProgressStyle::with_template("{wide_bar} {pos}/{len} studies, {eta} left")
+            {
+                *locked(&BAR) = Some(ProgressBar::new(total as u64).with_style(style));
+            }
         }
-        Event::Advanced => bar.iter().for_each(|bar| bar.inc(1)),
-        Event::Stopped => bar.take().iter().for_each(ProgressBar::finish_and_clear),
+        Event::Advanced => locked(&BAR).iter().for_each(|bar| bar.inc(1)),
+        Event::Stopped => locked(&BAR)
+            .take()
+            .iter()
+            .for_each(ProgressBar::finish_and_clear),
         _ => {}
     }
-}
-
-/// The width to fit tables to, if standard output is a terminal.
-pub(super) fn width() -> Option<u16> {
-    terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0)
 }
 
 /// An argument quoted for a shell, for the commands that we suggest. cmd.exe reads only double

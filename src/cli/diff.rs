@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::inputs::{InputFiles, Parsing, Privacy};
-use super::output::Output;
+use super::flags::{Parsing, Privacy, Reading, one_of};
+use super::output::{OutputFlag, allow_closed_pipe, write_json, write_workbook};
 use super::{Status, console};
-use crate::{Change, ErrorKind, Result, Studies, counted, printable};
+use crate::base::text::{counted, printable};
+use crate::studies::options::{self, Choices};
+use crate::{Change, ReportFormat, Result, Studies};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -16,26 +18,26 @@ pub(super) struct Args {
     #[arg(value_name = "B")]
     new: String,
     #[command(flatten)]
-    output: Output,
+    output: OutputFlag,
     /// [default: from the extension of -o, else text]
-    #[arg(long, ignore_case = true)]
-    format: Option<Format>,
+    #[arg(long, ignore_case = true, value_parser = one_of(formats(), &[
+        ("html", "One page that needs no network, and can be filtered"),
+        ("xlsx", "An Excel workbook"),
+    ]))]
+    format: Option<ReportFormat>,
     #[command(flatten)]
     privacy: Privacy,
     #[command(flatten)]
     parsing: Parsing,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    #[value(alias = "txt")]
-    Text,
-    Json,
-    /// One page that needs no network, and can be filtered
-    #[value(alias = "htm")]
-    Html,
-    /// An Excel workbook
-    Xlsx,
+fn formats() -> Choices<ReportFormat> {
+    use ReportFormat::{Html, Json, Text, Xlsx};
+    let mut formats = options::report_formats();
+    formats
+        .rows
+        .retain(|(format, _)| [Text, Json, Html, Xlsx].contains(format));
+    formats
 }
 
 fn is_file(name: &str) -> bool {
@@ -43,48 +45,40 @@ fn is_file(name: &str) -> bool {
 }
 
 impl Args {
-    fn names(&self) -> impl Iterator<Item = &str> {
-        [&self.old, &self.new].into_iter().map(String::as_str)
-    }
-
     pub(super) fn reads_store(&self) -> bool {
-        !self.names().all(is_file)
-    }
-
-    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
-        (
-            &self.output,
-            InputFiles::new(
-                &[&[self.old.clone().into(), self.new.clone().into()]],
-                self.parsing.model.as_ref(),
-            ),
-        )
+        !is_file(&self.old) || !is_file(&self.new)
     }
 }
 
-pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
-    if !args.names().any(is_file) {
-        args.parsing.refuse_without_files()?;
+pub(super) fn run(args: Args, store: &Path) -> Result<Status> {
+    let (old, new) = (&args.old, &args.new);
+    let reading = Reading {
+        parsing: args.parsing,
+        ..Reading::default()
+    };
+    let output = args
+        .output
+        .open(&[&[old.into(), new.into()]], reading.model(), store)?;
+    if !is_file(old) && !is_file(new) {
+        reading.refuse_without_files()?;
     }
-    let (converter, format) = (args.parsing.converter()?, args.output.format(args.format)?);
+    let (converter, format) = (
+        reading.converter()?,
+        args.output.format(args.format, formats())?,
+    );
     let study = |name| {
         Studies::file_or_stored(name, converter.clone(), store)
             .map(|study| args.privacy.given_to(study).with_listener(console::listen))
     };
-    let changes = study(&args.old)?.diff(&study(&args.new)?)?;
-    let records = || Change::records(&changes, &args.old, &args.new);
-    let written = match format {
-        Some(Format::Json) => args
-            .output
-            .write_text(&format!("{:#}\n", serde_json::json!({"changes": changes}))),
-        Some(Format::Html) => args.output.write_text(&records().to_html_page()),
-        Some(Format::Xlsx) => args.output.write_workbook(&records()),
-        Some(Format::Text) | None => args.output.write_text(&as_text(&changes)),
-    };
-    match written {
-        Err(error) if error.kind() != ErrorKind::OutputClosed => return Err(error),
-        _ => console::say(counted(changes.len(), "difference")),
-    }
+    let changes = study(old)?.diff(&study(new)?)?;
+    let records = || Change::records(&changes, old, new);
+    allow_closed_pipe(match format {
+        Some(ReportFormat::Json) => write_json(&output, serde_json::json!({"changes": changes})),
+        Some(ReportFormat::Html) => output.write_bytes(records().to_html_page()),
+        Some(ReportFormat::Xlsx) => write_workbook(&output, &records()),
+        _ => output.write_bytes(as_text(&changes)),
+    })?;
+    console::say(counted(changes.len(), "difference"));
     Ok(Status::of_findings(changes.len()))
 }
 
@@ -94,13 +88,15 @@ fn as_text(changes: &[Change]) -> String {
         .iter()
         .filter(|change| change.is_white_space)
         .count();
-    let listed = changes
-        .iter()
-        .filter(|change| rewrapped == 1 || !change.is_white_space);
-    let lines = listed.map(|change| format!("{}\n", printable(&change.to_string())));
-    let summary = format!(
-        "changed {} in white space only; --format json lists them\n",
-        counted(rewrapped, "text")
-    );
-    lines.chain((rewrapped > 1).then_some(summary)).collect()
+    let mut text = String::new();
+    for change in changes {
+        if rewrapped == 1 || !change.is_white_space {
+            text += &format!("{}\n", printable(&change.to_string()));
+        }
+    }
+    if rewrapped > 1 {
+        let texts = counted(rewrapped, "text");
+        text += &format!("changed {texts} in white space only; --format json lists them\n");
+    }
+    text
 }

@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{ArgGroup, ValueEnum};
+use clap::ArgGroup;
 
-use super::inputs::{InputFiles, Sets, model};
-use super::output::Output;
-use super::{Status, console};
-use crate::{
-    Error, ErrorKind, Lookup, LookupFormat, Mappings, MatchQuality, Result, Store, Table, counted,
-};
+use super::console;
+use super::flags::{Sets, one_of};
+use super::output::{OutputFlag, width, write_json, write_workbook};
+use crate::base::text::counted;
+use crate::studies::options;
+use crate::studies::options::OrWorkbook::{self, Own, Workbook};
+use crate::studies::writing::Output;
+use crate::{Error, Lookup, LookupFormat, Mappings, MatchQuality, Records, Result, Store};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("what").required(true).args(["term", "file", "from", "all", "audit"]))]
@@ -38,10 +40,13 @@ pub(super) struct Args {
     #[arg(long)]
     audit: bool,
     #[command(flatten)]
-    output: Output,
+    output: OutputFlag,
     /// [default: from the extension of -o, else table]
-    #[arg(long, ignore_case = true)]
-    format: Option<Format>,
+    #[arg(long, ignore_case = true, value_parser = one_of(options::lookup_formats(), &[
+        ("tsv", "With --file, its rows; otherwise the same as sssom"),
+        ("xlsx", "An Excel workbook, with the rows of csv"),
+    ]))]
+    format: Option<OrWorkbook<LookupFormat>>,
     /// Also the terms and mappings of this LinkML schema
     #[arg(long, value_name = "FILE")]
     model: Option<String>,
@@ -49,66 +54,40 @@ pub(super) struct Args {
     sets: Sets,
 }
 
-#[derive(Clone, Copy, ValueEnum, Default)]
-enum Format {
-    #[default]
-    Table,
-    Json,
-    Sssom,
-    Csv,
-    /// With --file, its rows; otherwise the same as sssom
-    Tsv,
-    /// An Excel workbook, with the rows of csv
-    Xlsx,
-}
-
-impl Args {
-    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
-        (
-            &self.output,
-            InputFiles::new(
-                &[&self.sets.mapping_set, self.file.as_slice()],
-                self.model.as_ref(),
-            ),
-        )
-    }
-}
-
-pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
+pub(super) fn run(args: Args, folder: &Path) -> Result<()> {
+    let inputs = [&args.sets.mapping_set, args.file.as_slice()];
+    let output = args.output.open(&inputs, args.model.as_ref(), folder)?;
     // With the store's sets, so that SPARQL on the store and `map` agree.
-    let store = Store::exists(store)
-        .then(|| Store::open(store))
-        .transpose()?;
-    let stored = store
-        .as_ref()
-        .map_or_else(|| Ok(Mappings::new()), Store::mappings)?;
-    let mut mappings = args.sets.added_to(stored)?;
+    let (mut store, mut mappings) = (None, Mappings::new());
+    if Store::exists(folder) {
+        mappings = store.insert(Store::open(folder)?).mappings()?;
+    }
+    mappings = args.sets.added_to(mappings)?;
     if let Some(name) = &args.model {
-        mappings = mappings.with_model(&model(name)?);
+        mappings = mappings.with_model(&options::model(Path::new(name), console::show)?);
     }
-    let mappings = args
-        .codelist
-        .iter()
-        .try_fold(mappings, |mappings, name| mappings.with_code_list(name))?;
-    let format = args.output.format(args.format)?.unwrap_or_default();
+    if let Some(name) = &args.codelist {
+        mappings = mappings.with_code_list(name)?;
+    }
+    let format = args.output.format(args.format, options::lookup_formats())?;
     if args.audit {
-        return audit(&mappings, format, &args.output);
+        return audit(&mappings, format, &output);
     }
-    let mut found = match (
-        &args.term,
-        &args.file,
-        args.from.as_ref().zip(args.to.as_ref()),
-    ) {
+    let mut found = match (&args.term, &args.file, &args.from, &args.to) {
         (Some(term), ..) => mappings.search(term)?,
-        (_, Some(file), _) => mappings.search_file(file, args.column.as_deref())?,
-        (.., Some((from, to))) => mappings.crosswalk(from, to)?,
+        (_, Some(file), ..) => mappings.search_file(file, args.column.as_deref())?,
+        (.., Some(from), Some(to)) => mappings.crosswalk(from, to)?,
         _ => mappings.all()?,
     };
-    found = args.to.iter().try_fold(found, |found, to| found.to(to))?;
-    found.unmapped.retain(|_| !args.all);
-    if let Some(Err(error)) = store
-        .filter(|_| !found.matches.is_empty())
-        .map(|store| store.add_uses(&mut found))
+    if let Some(prefix) = &args.to {
+        found = found.to(prefix)?;
+    }
+    if args.all {
+        found.unmapped.clear();
+    }
+    if let Some(store) = store
+        && !found.matches.is_empty()
+        && let Err(error) = store.add_uses(&mut found)
     {
         console::warning("the studies that use a term are left out: ", &error);
     }
@@ -117,61 +96,47 @@ pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
         console::say(tally(&found));
     }
     let format = match format {
-        Format::Table => LookupFormat::Table(args.output.width()),
-        Format::Json => LookupFormat::Json,
-        Format::Csv => LookupFormat::Csv,
-        Format::Xlsx => return args.output.write_workbook(&found.records()),
-        Format::Tsv if args.file.is_some() => LookupFormat::Tsv,
-        Format::Sssom | Format::Tsv => LookupFormat::Sssom,
+        None | Some(Own(LookupFormat::Table(_))) => LookupFormat::Table(width(&output)),
+        Some(Own(LookupFormat::Tsv)) if args.file.is_none() => LookupFormat::Sssom,
+        Some(Own(format)) => format,
+        Some(Workbook) => return write_workbook(&output, &found.records()),
     };
-    args.output
-        .write(|out| found.write(format, out))
-        .map(|()| Status::Done)
+    output.write(|out| found.write(format, out))
 }
 
 fn tally(list: &Lookup) -> String {
-    let count = |qualities: &[MatchQuality]| {
-        list.matches
-            .iter()
-            .filter(|found| qualities.contains(&found.quality))
-            .count()
-    };
-    format!(
-        "{}: {} exact, {} to check, {} not found.",
-        counted(list.matches.len(), "term"),
-        count(&[MatchQuality::Exact]),
-        count(&[
-            MatchQuality::Ambiguous,
-            MatchQuality::Part,
-            MatchQuality::Near
-        ]),
-        count(&[MatchQuality::None]),
-    )
+    let (mut exact, mut unsure, mut missing) = (0, 0, 0);
+    for found in &list.matches {
+        match found.quality {
+            MatchQuality::Exact => exact += 1,
+            MatchQuality::Ambiguous | MatchQuality::Part | MatchQuality::Near => unsure += 1,
+            MatchQuality::None => missing += 1,
+        }
+    }
+    let terms = counted(list.matches.len(), "term");
+    format!("{terms}: {exact} exact, {unsure} to check, {missing} not found.")
 }
 
-fn audit(mappings: &Mappings, format: Format, output: &Output) -> Result<Status> {
+fn audit(
+    mappings: &Mappings,
+    format: Option<OrWorkbook<LookupFormat>>,
+    output: &Output,
+) -> Result<()> {
     let faults = mappings.audit()?;
     match format {
-        Format::Sssom | Format::Csv | Format::Tsv | Format::Xlsx => Err(Error::new(
-            ErrorKind::Usage,
-            "an audit is not a mapping set",
-        )
-        .with_hint("choose table or json")),
-        Format::Json => {
-            output.write_text(&format!("{:#}\n", serde_json::json!({"faults": faults})))
-        }
-        Format::Table => {
-            let mut table =
-                Table::new(["kind", "term", "fault", "source"]).with_width(output.width());
-            faults.iter().for_each(|fault| {
+        None | Some(Own(LookupFormat::Table(_))) => {
+            let mut table = Records::with_headings(["kind", "term", "fault", "source"]);
+            for fault in faults {
                 table.push([
-                    &fault.kind,
-                    &fault.term,
-                    &fault.message,
-                    &fault.sources.join(", "),
-                ])
-            });
-            output.write_text(&table.to_string())
+                    fault.kind,
+                    fault.term,
+                    fault.message,
+                    fault.sources.join(", "),
+                ]);
+            }
+            output.write_bytes(table.to_table(width(output)))
         }
+        Some(Own(LookupFormat::Json)) => write_json(output, serde_json::json!({"faults": faults})),
+        _ => Err(Error::usage("an audit is not a mapping set").with_hint("choose table or json")),
     }
 }

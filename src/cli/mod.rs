@@ -3,17 +3,14 @@
 mod args;
 mod console;
 mod convert;
-mod describe;
 mod diff;
-mod formats;
-pub mod inputs;
+mod flags;
 mod map;
 mod models;
-pub mod output;
-mod push;
+mod output;
 mod query;
 mod remedies;
-mod serve;
+mod servers;
 mod store;
 mod validate;
 
@@ -22,10 +19,10 @@ use std::ffi::OsString;
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
 
-use crate::{ErrorKind, Result};
+use crate::studies::writing::Output;
+use crate::{Error, ErrorKind, Result, Store};
 
-/// How a command ended, best first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How a command ended.
 enum Status {
     Done = 0,
     Findings = 1,
@@ -60,23 +57,17 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 /// Before the command's name, `--store` sets the store for any command, as the environment does. After the
 /// name, the flag asks this command to use the store.
 fn refuse_unused_store(cli: &Cli, arguments: &[OsString]) -> Result<()> {
-    let is_flag =
+    let mut flags = arguments.iter().take_while(|word| *word != "--");
+    let is_store =
         |word: &OsString| word == "--store" || word.to_string_lossy().starts_with("--store=");
-    let Some(place) = arguments
-        .iter()
-        .take_while(|word| *word != "--")
-        .position(is_flag)
-    else {
-        return Ok(());
-    };
-    if let Command::Map(_) = cli.command {
+    match (flags.position(is_store), &cli.command) {
         // Without the flag, a lookup needs no store.
-        return crate::Store::open(&cli.store).map(drop);
+        (Some(_), Command::Map(_)) => Store::open(&cli.store).map(drop),
+        (Some(2..), command) if !command.reads_store() => Err(Error::usage(
+            "--store has no effect here, since no stored study is read",
+        )),
+        _ => Ok(()),
     }
-    inputs::refuse_given(
-        &[("--store", place > 1 && !cli.command.reads_store())],
-        "here, since no stored study is read",
-    )
 }
 
 fn run(Cli { store, command }: Cli) -> Result<Status> {
@@ -87,44 +78,35 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
             .use_current_thread()
             .build_global();
     }
-    if let Some((output, inputs)) = command.output_and_inputs() {
-        output.refuse_to_overwrite(&inputs, &store)?;
-    }
     match command {
-        Command::Convert(args) => convert::convert(&args, &store),
-        Command::Validate(args) => validate::run(&args, &store),
-        Command::Load(args) => store::load(&args, &store),
-        Command::List(args) => store::list(&args, &store),
-        Command::Remove { names } => store::remove(&names, &store),
-        Command::Export(args) => convert::export(&args, &store),
-        Command::Query(args) => query::run(&args, &store),
-        Command::Describe(args) => describe::run(&args, &store),
-        Command::Diff(args) => diff::run(&args, &store),
-        Command::Serve(args) => serve::run(&args, &store),
-        Command::Push(args) => push::run(&args, &store),
-        Command::Verify { repair } => store::verify(&store, repair),
+        Command::Convert(args) => return convert::convert(args, &store),
+        Command::Export(args) => return convert::export(args, &store),
+        Command::Validate(args) => return validate::run(args, &store),
+        Command::Diff(args) => return diff::run(args, &store),
+        Command::Load(args) => return store::load(args, &store),
+        Command::Verify { repair } => {
+            if repair {
+                Store::repair(&store)?.iter().for_each(console::say);
+            }
+            return store::verify(&store);
+        }
+        Command::List(args) => store::list(args, &store)?,
+        Command::Remove { names } => store::remove(&names, &store)?,
+        Command::Query(args) => query::run(args, &store)?,
+        Command::Describe(args) => query::describe(args, &store)?,
+        Command::Serve(args) => servers::serve(args, &store)?,
+        Command::Push(args) => servers::push(args, &store)?,
+        Command::Map(args) => map::run(args, &store)?,
+        Command::Shapes(args) => models::shapes(args, &store)?,
+        Command::Ontology(args) => models::ontology(args, &store)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "trialgraph", &mut script);
-            output::Output::default().write_text(&String::from_utf8_lossy(&script))
+            Output::default().write_bytes(script)?;
         }
-        Command::Manpages { folder } => {
-            let written = std::fs::create_dir_all(&folder)
-                .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder));
-            written
-                .map(|()| Status::Done)
-                .map_err(|error| crate::Error::from(error).in_file(folder.display()))
-        }
-        Command::Map(args) => map::run(&args, &store),
-        Command::Shapes {
-            model,
-            checks,
-            format,
-        } => model.shapes(&checks, format),
-        Command::Ontology {
-            model,
-            sets,
-            format,
-        } => model.ontology(&sets, format),
+        Command::Manpages { folder } => std::fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
+            .map_err(|error| Error::io(&folder, error))?,
     }
+    Ok(Status::Done)
 }

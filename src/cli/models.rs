@@ -1,19 +1,19 @@
 //! `shapes` and `ontology`: what a model says, with no study involved.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::ArgGroup;
 
-use super::Status;
-use super::formats::{Either, GraphFormat};
-use super::inputs::{InputFiles, Sets, model, refuse_given};
-use super::output::Output;
-use super::validate::{CheckName, checks};
-use crate::{Error, ErrorKind, Format, Mappings, Model, Result, Validator};
+use super::console;
+use super::flags::{Sets, one_of, refuse_given};
+use super::output::OutputFlag;
+use super::validate::{CheckOrNone, check_name, checks};
+use crate::studies::options::{self, Choices};
+use crate::{Error, Format, Mappings, Model, Result, Validator};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("which").required(true).args(["name", "model"]))]
-pub(super) struct ModelArgs {
+struct ModelArgs {
     /// odm2, usdm-4, usdm-3, or a LinkML schema
     #[arg(value_name = "MODEL")]
     name: Option<String>,
@@ -21,84 +21,97 @@ pub(super) struct ModelArgs {
     #[arg(long, value_name = "FILE")]
     model: Option<String>,
     #[command(flatten)]
-    output: Output,
+    output: OutputFlag,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub(super) enum ContextFormat {
-    /// The JSON-LD context that `convert --compact` uses
-    Context,
+#[derive(clap::Args)]
+pub(super) struct ShapesArgs {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// [default: from the extension of -o, else turtle]
+    #[arg(long, ignore_case = true, value_parser = one_of(options::rdf_formats(), &[]))]
+    format: Option<Format>,
+    /// The shapes of these checks
+    #[arg(long, value_delimiter = ',', default_value = "structure", value_parser = check_name())]
+    checks: Vec<CheckOrNone>,
 }
 
-pub(super) type OntologyFormat = Either<GraphFormat, ContextFormat>;
+#[derive(clap::Args)]
+pub(super) struct OntologyArgs {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// [default: from the extension of -o, else turtle]
+    #[arg(long, ignore_case = true, value_parser = one_of(ontology_formats(), &[
+        ("context", "The JSON-LD context that `convert --compact` uses"),
+    ]))]
+    format: Option<FormatOrContext>,
+    #[command(flatten)]
+    sets: Sets,
+}
+
+/// `None` asks for the JSON-LD context.
+type FormatOrContext = Option<Format>;
+
+fn ontology_formats() -> Choices<FormatOrContext> {
+    options::rdf_formats()
+        .map(Some)
+        .and(Choices::new("format", &[(None, "context")]))
+}
 
 impl ModelArgs {
-    pub(super) fn output_and_inputs(&self, sets: &[PathBuf]) -> (&Output, InputFiles) {
-        (
-            &self.output,
-            InputFiles::new(&[sets], self.name.as_ref().or(self.model.as_ref())),
+    fn name(&self) -> Option<&String> {
+        self.name.as_ref().or(self.model.as_ref())
+    }
+
+    fn read(&self) -> Result<Model> {
+        options::model(
+            Path::new(self.name().map_or("", String::as_str)),
+            console::show,
         )
     }
+}
 
-    fn model(&self) -> Result<Model> {
-        model(
-            self.name
-                .as_deref()
-                .or(self.model.as_deref())
-                .unwrap_or_default(),
-        )
+pub(super) fn shapes(args: ShapesArgs, store: &Path) -> Result<()> {
+    let model = args.model;
+    let output = model.output.open(&[], model.name(), store)?;
+    let checks = checks(&args.checks)?;
+    if checks.is_empty() {
+        return Err(Error::usage("--checks none leaves no shape to write"));
     }
+    let shapes = Validator::new()
+        .with_checks(checks)
+        .shapes(&model.read()?)?;
+    let format = model.output.format(args.format, options::rdf_formats())?;
+    output.write(|out| format.unwrap_or_default().write_turtle(&shapes, out))
+}
 
-    pub(super) fn shapes(
-        &self,
-        names: &[CheckName],
-        format: Option<GraphFormat>,
-    ) -> Result<Status> {
-        let checks = checks(names)?;
-        if checks.is_empty() {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "--checks none leaves no shape to write",
-            ));
+pub(super) fn ontology(args: OntologyArgs, store: &Path) -> Result<()> {
+    let OntologyArgs {
+        model,
+        format,
+        sets,
+    } = args;
+    let output = model
+        .output
+        .open(&[&sets.mapping_set], model.name(), store)?;
+    let is_ours = model.name.as_deref() == Some("tg") && !Path::new("tg").is_file();
+    let format = model.output.format(format, ontology_formats())?;
+    let format = format.unwrap_or(Some(Format::Turtle));
+    if is_ours || format.is_none() {
+        let flag = ("--mapping-set", !sets.mapping_set.is_empty());
+        refuse_given(&[flag], "on a context, or on trialgraph's own terms")?;
+    }
+    let Some(format) = format else {
+        if is_ours {
+            let error = Error::usage("tg has no context of its own");
+            return Err(error.with_hint("each model's context covers the tg: terms too"));
         }
-        let shapes = Validator::new()
-            .with_checks(checks)
-            .shapes(&self.model()?)?;
-        self.write(&shapes, self.output.format(format)?.unwrap_or_default())
-    }
-
-    pub(super) fn ontology(&self, sets: &Sets, format: Option<OntologyFormat>) -> Result<Status> {
-        let is_ours = self.name.as_deref() == Some("tg") && !Path::new("tg").is_file();
-        let format = self
-            .output
-            .format(format)?
-            .unwrap_or(Either::First(GraphFormat::Turtle));
-        if is_ours || matches!(format, Either::Second(_)) {
-            refuse_given(
-                &[("--mapping-set", !sets.mapping_set.is_empty())],
-                "on a context, or on trialgraph's own terms",
-            )?;
-        }
-        match format {
-            Either::First(format) if is_ours => self.write(&Model::tg_ontology()?, format),
-            Either::First(format) => self.write(
-                &self.model()?.ontology(&sets.added_to(Mappings::new())?)?,
-                format,
-            ),
-            Either::Second(ContextFormat::Context) if is_ours => {
-                let error = Error::new(ErrorKind::Usage, "tg has no context of its own");
-                Err(error.with_hint("each model's context covers the tg: terms too"))
-            }
-            Either::Second(ContextFormat::Context) => {
-                self.output.write_text(&self.model()?.context())
-            }
-        }
-    }
-
-    fn write(&self, turtle: &str, format: GraphFormat) -> Result<Status> {
-        (self
-            .output
-            .write(|out| Format::from(format).write_turtle(turtle, out)))
-        .map(|()| Status::Done)
-    }
+        return output.write_bytes(model.read()?.context());
+    };
+    let ontology = if is_ours {
+        Model::tg_ontology()?
+    } else {
+        model.read()?.ontology(&sets.added_to(Mappings::new())?)?
+    };
+    output.write(|out| format.write_turtle(&ontology, out))
 }

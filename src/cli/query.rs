@@ -1,16 +1,18 @@
-//! `query`.
+//! `query` and `describe`.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::ValueEnum;
+use clap::builder::TypedValueParser;
 
-use super::formats::{Either, GraphFormat};
-use super::inputs::{self, InputFiles, Pairs, Privacy, READING, Reading, Sets};
-use super::output::Output;
-use super::{Status, console};
+use super::console;
+use super::flags::{self, Pairs, Privacy, READING, Reading, Sets, one_of};
+use super::output::{OutputFlag, width, write_workbook};
 use crate::oxrdf::Literal;
-use crate::{Answer, AnswerFormat, Dataset, Error, ErrorKind, Mappings, NamedQuery, Query, Result};
+use crate::studies::options;
+use crate::studies::options::OrWorkbook::{self, Own, Workbook};
+use crate::studies::writing::Output;
+use crate::{Answer, AnswerFormat, Dataset, Error, Format, Mappings, NamedQuery, Query, Result};
 
 const ASKING: [&str; 9] = [
     "query",
@@ -42,7 +44,7 @@ pub(super) struct Args {
     #[arg(long)]
     infer: bool,
     /// Stop the query after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
     timeout: Option<Duration>,
     /// Ask this SPARQL endpoint, about the studies that were pushed there
     #[arg(long, value_name = "URL", conflicts_with_all = ["files", "mapping_set", "pair", "keep_private"], conflicts_with_all = READING)]
@@ -54,10 +56,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", conflicts_with = "format", conflicts_with_all = ASKING, conflicts_with_all = READING)]
     show: Option<String>,
     #[command(flatten)]
-    output: Output,
+    output: OutputFlag,
     /// [default: from the extension of -o, else table, or turtle for CONSTRUCT and DESCRIBE]
-    #[arg(long, ignore_case = true)]
-    format: Option<Format>,
+    #[arg(long, ignore_case = true, value_parser = format_name())]
+    format: Option<OrWorkbook<AnswerFormat>>,
     #[command(flatten)]
     sets: Sets,
     #[command(flatten)]
@@ -68,122 +70,124 @@ pub(super) struct Args {
     reading: Reading,
 }
 
-pub(super) type Format = Either<RowFormat, GraphFormat>;
+#[derive(clap::Args)]
+pub(super) struct DescribeArgs {
+    /// Files or folders to describe [default: the store]
+    #[arg(value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+    /// Show the properties of this class, such as usdm:Encounter
+    #[arg(long, value_name = "CURIE")]
+    class: Option<String>,
+    /// Describe only this stored study; may be repeated
+    #[arg(long, value_name = "NAME")]
+    study: Vec<String>,
+    #[command(flatten)]
+    output: OutputFlag,
+    /// A format for RDF gives VoID [default: from the extension of -o, else table]
+    #[arg(long, ignore_case = true, value_parser = format_name())]
+    format: Option<OrWorkbook<AnswerFormat>>,
+    #[command(flatten)]
+    pairs: Pairs,
+    #[command(flatten)]
+    privacy: Privacy,
+    /// A LinkML schema to read the files with, or a built-in model's name
+    #[arg(long, value_name = "FILE")]
+    model: Option<String>,
+}
 
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum RowFormat {
-    Table,
-    Csv,
-    Tsv,
-    #[value(alias = "srj")]
-    Json,
-    #[value(alias = "srx")]
-    Xml,
-    /// An Excel workbook
-    Xlsx,
+fn format_name() -> impl TypedValueParser<Value = OrWorkbook<AnswerFormat>> {
+    one_of(options::answer_formats(), &[("xlsx", "An Excel workbook")])
 }
 
 impl Args {
     pub(super) fn reads_store(&self) -> bool {
         self.query.is_some() && self.files.is_empty() && self.endpoint.is_none()
     }
-
-    pub(super) fn output_and_inputs(&self) -> (&Output, InputFiles) {
-        let query: Vec<_> = self.query.iter().map(PathBuf::from).collect();
-        (
-            &self.output,
-            InputFiles::new(
-                &[&query, &self.files, &self.sets.mapping_set],
-                self.reading.parsing.model.as_ref(),
-            ),
-        )
-    }
 }
 
-pub(super) fn run(args: &Args, store: &Path) -> Result<Status> {
+pub(super) fn run(args: Args, store: &Path) -> Result<()> {
+    let query_file = Vec::from_iter(args.query.iter().map(PathBuf::from));
+    let inputs = [&query_file[..], &args.files, &args.sets.mapping_set];
+    let output = args.output.open(&inputs, args.reading.model(), store)?;
     if let Some(name) = &args.show {
         args.output.refuse_format_extension()?;
-        return args.output.write_text(NamedQuery::find(name)?.text);
+        return output.write_bytes(NamedQuery::find(name)?.text);
     }
-    let format = args.output.format(args.format)?;
+    let mut format = args.output.format(args.format, options::answer_formats())?;
     let Some(argument) = &args.query else {
-        return write(
-            list()?,
-            format.unwrap_or(Format::First(RowFormat::Table)),
-            &args.output,
-        );
+        return write(list()?, format, &output);
     };
     let (mut query, mut given) = (read_query(argument)?, Vec::new());
     for parameter in &args.param {
-        let refusal = |message: String| Error::new(ErrorKind::Usage, message);
         let Some((name, value)) = parameter.split_once('=') else {
-            return Err(refusal(format!(
+            return Err(Error::usage(format!(
                 "--param takes NAME=VALUE, not {parameter}"
             )));
         };
         let name = name.trim_start_matches(['?', '$']);
         if given.contains(&name) {
-            return Err(refusal(format!(
+            return Err(Error::usage(format!(
                 "--param gives {name} twice, and a variable takes one value"
             )));
         }
         given.push(name);
         query = query.with_parameter(name, value)?;
     }
-    let query = args.timeout.into_iter().fold(query, Query::with_timeout);
-    let query = if args.infer {
-        query.with_inference()
-    } else {
-        query
-    };
-
-    let answer = if let Some(url) = &args.endpoint {
-        let answer = super::push::endpoint(url)?.query(&query, &args.study)?;
+    if let Some(timeout) = args.timeout {
+        query = query.with_timeout(timeout);
+    }
+    if args.infer {
+        query = query.with_inference();
+    }
+    if query.gives_graph() {
+        format.get_or_insert(Own(AnswerFormat::Rdf(Format::Turtle)));
+    }
+    if let Some(url) = &args.endpoint {
+        let answer = flags::endpoint(url)?.query(&query, &args.study)?;
         query.explain(&answer).iter().for_each(console::show);
-        answer
-    } else {
-        let studies = inputs::files_or_stored(&args.files, &args.reading, store, &args.study)?;
-        args.sets
-            .given_to(args.pairs.given_to(args.privacy.given_to(studies)))?
-            .query(&query)?
-    };
-    let default = if query.gives_graph() {
-        Format::Second(GraphFormat::Turtle)
-    } else {
-        Format::First(RowFormat::Table)
-    };
-    write(answer, format.unwrap_or(default), &args.output)
+        return write(answer, format, &output);
+    }
+    let studies = args
+        .reading
+        .files_or_stored(&args.files, store, &args.study)?;
+    let studies = args.pairs.given_to(args.privacy.given_to(studies));
+    let answer = args.sets.given_to(studies)?.query(&query)?;
+    write(answer, format, &output)
 }
 
-pub(super) fn write(answer: Answer, format: Format, output: &Output) -> Result<Status> {
+pub(super) fn describe(args: DescribeArgs, store: &Path) -> Result<()> {
+    let output = args
+        .output
+        .open(&[&args.files], args.model.as_ref(), store)?;
+    let format = args.output.format(args.format, options::answer_formats())?;
+    let mut reading = Reading::default();
+    reading.parsing.model = args.model;
+    let studies = reading.files_or_stored(&args.files, store, &args.study)?;
+    let studies = args.pairs.given_to(args.privacy.given_to(studies));
+    let answer = match format {
+        Some(Own(AnswerFormat::Rdf(_))) if args.class.is_some() => {
+            let error = Error::usage("RDF describes whole studies, so it cannot go with --class");
+            return Err(error.with_hint("choose table, csv, tsv, json or xml"));
+        }
+        Some(Own(AnswerFormat::Rdf(_))) => studies.void()?,
+        _ => studies.describe(args.class.as_deref())?,
+    };
+    write(answer, format, &output)
+}
+
+fn write(answer: Answer, format: Option<OrWorkbook<AnswerFormat>>, output: &Output) -> Result<()> {
     let format = match format {
-        Format::Second(format) => AnswerFormat::Rdf(format.into()),
-        Format::First(RowFormat::Table) => AnswerFormat::Table(output.width()),
-        Format::First(RowFormat::Csv) => AnswerFormat::Csv,
-        Format::First(RowFormat::Tsv) => AnswerFormat::Tsv,
-        Format::First(RowFormat::Json) => AnswerFormat::Json,
-        Format::First(RowFormat::Xml) => AnswerFormat::Xml,
-        Format::First(RowFormat::Xlsx) => {
+        None | Some(Own(AnswerFormat::Table(_))) => AnswerFormat::Table(width(output)),
+        Some(Own(format)) => format,
+        Some(Workbook) => {
             answer.check_room_for_copy()?;
-            return output.write_workbook(&answer.records());
+            return write_workbook(output, &answer.records());
         }
     };
     output.write(|out| answer.write(format, out))?;
     // The process ends now, and freeing a large answer would only delay that.
     std::mem::forget(answer);
-    Ok(Status::Done)
-}
-
-pub(super) fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let number = text
-        .strip_suffix('s')
-        .unwrap_or(text)
-        .parse()
-        .ok()
-        .filter(|seconds| *seconds > 0.0);
-    number
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("it must be a number of seconds above 0")
+    Ok(())
 }
 
 /// The named queries as an answer, so that the list has every format that an answer has.
@@ -225,14 +229,12 @@ fn read_query(argument: &str) -> Result<Query> {
     } else if argument.contains(|c: char| c.is_whitespace() || c == '{' || c == '<') {
         ("query", Ok(argument.to_owned()))
     } else {
-        let unknown = Error::new(
-            ErrorKind::Usage,
-            "is neither SPARQL nor a file, nor the name of a query",
-        )
-        .in_file(argument);
-        let meant = no_name.diagnostic().hints.first().cloned();
-        let hint = meant.or_else(|| super::remedies::remedy(no_name.diagnostic()));
-        return Err(hint.into_iter().fold(unknown, Error::with_hint));
+        let unknown = Error::usage("is neither SPARQL nor a file, nor the name of a query");
+        let advice = console::worded(no_name.diagnostic())
+            .advice()
+            .first()
+            .cloned();
+        return Err(unknown.in_file(argument).with_optional_hint(advice));
     };
     text.map_err(Error::from)
         .and_then(|text| Query::parse(&text))

@@ -3,14 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-
-use super::inputs::{self, Pairs, Reading, Sets};
-use super::output::Output;
+use super::flags::{Pairs, Reading, Sets, refuse_given};
+use super::output::{width, write_json};
 use super::{Status, console};
+use crate::base::text::{counted, printable};
+use crate::studies::writing::Output;
 use crate::{
-    ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, ReportFormat, Result,
-    Store, StoredStudy, Table, counted, printable,
+    ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, Records, ReportFormat,
+    Result, Store, StoredStudy,
 };
 
 #[derive(clap::Args)]
@@ -40,41 +40,34 @@ pub(super) struct ListArgs {
     format: ListFormat,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum ListFormat {
     Table,
     Json,
 }
 
-pub(super) fn load(args: &LoadArgs, folder: &Path) -> Result<Status> {
+pub(super) fn load(args: LoadArgs, folder: &Path) -> Result<Status> {
     if args.files.is_empty() {
         args.reading.refuse_without_files()?;
         let flags = [
             ("--strict", args.strict),
             ("a choice of checks", args.checking.asks_for_something()),
         ];
-        inputs::refuse_given(&flags, "without a file to load")?;
-        inputs::refuse_given(
-            &[(
-                "--replace",
-                args.replace && args.sets.mapping_set.is_empty(),
-            )],
-            "on a pair",
-        )?;
+        refuse_given(&flags, "without a file to load")?;
+        if args.sets.mapping_set.is_empty() {
+            refuse_given(&[("--replace", args.replace)], "on a pair")?;
+        }
     }
-    let studies = args
-        .pairs
-        .given_to(inputs::files(&args.files, &args.reading)?);
+    let studies = args.pairs.given_to(args.reading.files(&args.files)?);
     let store = Store::open_or_new(folder)?;
     let options = LoadOptions::default()
         .with_replace(args.replace)
         .with_strict(args.strict)
         .with_resume(true)
         .with_validator(args.checking.validator()?);
-    let sets = args.sets.mapping_set.clone();
     let outcomes = studies
         .with_mappings(args.sets.added_to(Mappings::new())?)
-        .with_listener(move |event| announce(event, &sets))
+        .with_listener(move |event| announce(event, &args.sets.mapping_set))
         .load_into(&store, &options)?;
     if Store::exists(folder) {
         update_index(&store);
@@ -94,13 +87,15 @@ fn announce(event: Event<'_>, sets: &[PathBuf]) {
         Event::Loaded(loaded) => summarise(loaded),
         Event::LoadedInPart { failed, stored } => {
             let failed = counted(failed, "file");
-            console::say(format_args!(
+            console::say(format!(
                 "{failed} could not be loaded; the store has the other {stored}"
             ));
         }
-        Event::MappingsStored => sets
-            .iter()
-            .for_each(|set| console::say(format_args!("Stored the mapping set {}", set.display()))),
+        Event::MappingsStored => {
+            for set in sets {
+                console::say(format!("Stored the mapping set {}", set.display()));
+            }
+        }
         Event::Paired {
             protocol,
             definition,
@@ -120,7 +115,12 @@ fn update_index(store: &Store) {
 }
 
 fn summarise(loaded: &Loaded) {
-    let (status, study, report) = (&loaded.status, &loaded.study, &loaded.report);
+    let Loaded {
+        status,
+        study,
+        report,
+        ..
+    } = loaded;
     let verb = match status {
         LoadStatus::Replaced => "Replaced",
         LoadStatus::Unchanged => "Unchanged",
@@ -150,35 +150,33 @@ fn summarise(loaded: &Loaded) {
 fn suggest(stored: &[&Loaded], folder: &Path) {
     let is_default = folder == Path::new(".trialgraph")
         || std::env::var_os("TRIALGRAPH_STORE").is_some_and(|set| set == folder);
-    let store = if is_default {
-        String::new()
-    } else {
-        format!(
+    let mut store = String::new();
+    if !is_default {
+        store = format!(
             " --store {}",
             console::shell_word(&folder.to_string_lossy())
-        )
-    };
+        );
+    }
     if stored
         .iter()
         .any(|loaded| loaded.study.counts.violations + loaded.study.counts.warnings > 0)
     {
-        console::say(format_args!("See the findings: trialgraph validate{store}"));
+        console::say(format!("See the findings: trialgraph validate{store}"));
     }
     if let Some(query) = NamedQuery::ALL
         .iter()
         .find(|query| stored.iter().any(|loaded| loaded.first_query == query.name))
     {
-        console::say(format_args!("Try: trialgraph query{store} {}", query.name));
+        console::say(format!("Try: trialgraph query{store} {}", query.name));
     }
 }
 
-pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
+pub(super) fn list(args: ListArgs, folder: &Path) -> Result<()> {
     let store = Store::open(folder)?;
     let (studies, output) = (store.list()?, Output::default());
-    store
-        .damage()?
-        .iter()
-        .for_each(|error| console::warning("", error));
+    for error in store.damage()? {
+        console::warning("", &error);
+    }
     let findings = |study: &StoredStudy| {
         [study.counts.violations, study.counts.warnings]
             .map(|count| (!study.is_unchecked()).then_some(count))
@@ -192,12 +190,9 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
                 "violations": violations, "warnings": warnings, "checks": study.checks, "implements": study.implements,
             })
         };
-        return output.write_text(&format!(
-            "{:#}\n",
-            studies.iter().map(entry).collect::<serde_json::Value>()
-        ));
+        return write_json(&output, studies.iter().map(entry).collect());
     }
-    let headings = [
+    let mut table = Records::with_headings([
         "name",
         "model",
         "nodes",
@@ -206,67 +201,53 @@ pub(super) fn list(args: &ListArgs, folder: &Path) -> Result<Status> {
         "warnings",
         "file",
         "checks",
-    ];
-    let mut table = Table::new(headings).with_width(output.width());
-    for study in &studies {
+    ]);
+    let mut below = String::new();
+    for name in store.mapping_sets()? {
+        below += &format!("Mapping set: {}\n", printable(&name));
+    }
+    for study in studies {
         let [violations, warnings] =
-            findings(study).map(|count| count.map_or("-".to_owned(), |count| count.to_string()));
-        let [nodes, triples] = [study.counts.nodes, study.triples].map(|count| count.to_string());
+            findings(&study).map(|count| count.map_or("-".to_owned(), |count| count.to_string()));
         let checks = match study.checks.as_deref() {
             None => "not recorded".to_owned(),
             Some([]) => "not checked".to_owned(),
-            Some(checks) => checks
-                .iter()
-                .map(ToString::to_string)
-                .collect::<Vec<_>>()
-                .join(","),
+            Some(checks) => Vec::from_iter(checks.iter().map(ToString::to_string)).join(","),
         };
+        if let Some(protocol) = &study.implements {
+            below += &format!("Pair: {}={}\n", printable(protocol), printable(&study.name));
+        }
+        let (nodes, triples) = (study.counts.nodes.to_string(), study.triples.to_string());
         table.push([
-            &study.name,
-            &study.model,
-            &nodes,
-            &triples,
-            &violations,
-            &warnings,
-            &study.file,
-            &checks,
+            study.name,
+            study.model,
+            nodes,
+            triples,
+            violations,
+            warnings,
+            study.file,
+            checks,
         ]);
     }
-    let sets: String = store
-        .mapping_sets()?
-        .iter()
-        .map(|name| format!("Mapping set: {}\n", printable(name)))
-        .collect();
-    let pair = |study: &StoredStudy| {
-        Some(format!(
-            "Pair: {}={}\n",
-            printable(study.implements.as_ref()?),
-            printable(&study.name)
-        ))
-    };
-    let pairs: String = studies.iter().filter_map(pair).collect();
-    output.write_text(&format!("{table}{sets}{pairs}"))
+    output.write_bytes(table.to_table(width(&output)) + &below)
 }
 
-pub(super) fn remove(names: &[String], folder: &Path) -> Result<Status> {
+pub(super) fn remove(names: &[String], folder: &Path) -> Result<()> {
     let store = Store::open(folder)?;
     let removed = store.remove(names)?;
     update_index(&store);
     for name in &removed.names {
-        console::say(format_args!("Removed {name}"));
+        console::say(format!("Removed {name}"));
     }
     for (protocol, definition) in &removed.pairs {
-        console::say(format_args!(
+        console::say(format!(
             "Removed the pair {protocol}={definition}: {definition} is paired by its names again"
         ));
     }
-    Ok(Status::Done)
+    Ok(())
 }
 
-pub(super) fn verify(folder: &Path, repair: bool) -> Result<Status> {
-    if repair {
-        Store::repair(folder)?.iter().for_each(console::say);
-    }
+pub(super) fn verify(folder: &Path) -> Result<Status> {
     let store = Store::open(folder)?;
     let faults = store.verify()?;
     faults.iter().for_each(console::error);
@@ -283,6 +264,6 @@ pub(super) fn verify(folder: &Path, repair: bool) -> Result<Status> {
     if faults.len() > damaged {
         verdict = format!("{} to replace; {verdict}", faults.len() - damaged);
     }
-    Output::default().write_text(&format!("{studies}: {verdict}.\n"))?;
+    Output::default().write_bytes(format!("{studies}: {verdict}.\n"))?;
     Ok(Status::of_findings(faults.len()))
 }

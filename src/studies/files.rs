@@ -1,21 +1,20 @@
 //! Finding the files that paths stand for.
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::options::has_extension;
 use crate::read::workbook::cells::check_layout;
 use crate::store::parts::{is_part_of_store, is_store};
 use crate::syntax::Syntax;
 use crate::syntax::xlsx::is_archive;
 
-const EXTENSIONS: [&str; 11] = [
-    "json", "yaml", "yml", "xml", "ttl", "nt", "nq", "trig", "jsonld", "rdf", "gz",
-];
-
-const WORKBOOK_EXTENSIONS: [&str; 7] = ["xlsx", "xlsm", "xltx", "xltm", "xls", "xlsb", "ods"];
+const EXTENSIONS: &str = "json yaml yml xml ttl nt nq trig jsonld rdf gz";
+const WORKBOOK_EXTENSIONS: &str = "xlsx xlsm xltx xltm xls xlsb ods";
 
 /// Replaces each folder by the study files under it, in name order. Hidden files and folders are
 /// passed over, and so is any store. A path that does not exist may be a pattern such as `*.json`, as
@@ -39,59 +38,53 @@ pub(super) fn search(
 ) -> Result<(Vec<PathBuf>, Vec<Diagnostic>)> {
     let (mut files, mut warnings) = (Vec::new(), Vec::new());
     for path in paths.into_iter().flat_map(|path| matching(path.as_ref())) {
-        let path = path.as_path();
-        if !path.is_dir() {
-            files.push(path.to_owned());
+        if path.is_dir() {
+            let (found, passed_over) = search_folder(&path)?;
+            files.extend(found);
+            warnings.extend(passed_over);
+        } else {
+            files.push(path);
+        }
+    }
+    Ok((files, warnings))
+}
+
+fn search_folder(folder: &Path) -> Result<(Vec<PathBuf>, Vec<Diagnostic>)> {
+    let (mut files, mut warnings) = (Vec::new(), Vec::new());
+    let walk = walkdir::WalkDir::new(folder)
+        .follow_links(true)
+        .sort_by_file_name();
+    for entry in walk.into_iter().filter_entry(|entry| {
+        let is_hidden_folder = entry.depth() > 0
+            && entry.file_type().is_dir()
+            && name_of(entry.path()).starts_with('.');
+        !is_hidden_folder && !is_part_of_store(entry.path())
+    }) {
+        let entry = entry.map_err(|error| Error::io(folder, std::io::Error::other(error)))?;
+        if !entry.file_type().is_file() {
             continue;
         }
-        let before = files.len();
-        let walk = walkdir::WalkDir::new(path)
-            .follow_links(true)
-            .sort_by_file_name()
-            .into_iter();
-        let is_hidden = |entry: &walkdir::DirEntry| {
-            entry.depth() > 0 && entry.file_name().to_string_lossy().starts_with('.')
-        };
-        let warned = warnings.len();
-        for entry in walk.filter_entry(|entry| {
-            !(is_hidden(entry) && entry.file_type().is_dir() || is_part_of_store(entry.path()))
-        }) {
-            let entry = entry.map_err(|error| Error::io(path, std::io::Error::other(error)))?;
-            if !entry.file_type().is_file() {
-                continue;
+        match judged(entry.path()) {
+            Verdict::Study => files.push(entry.into_path()),
+            Verdict::PassedOver(cause) => {
+                let warning =
+                    Diagnostic::warning("passed-over", format!("is passed over: {cause}"));
+                warnings.push(warning.in_file(entry.path().display()));
             }
-            let cause = match judged(entry.path()) {
-                Verdict::Other => continue,
-                Verdict::Study if !is_hidden(&entry) => {
-                    files.push(entry.into_path());
-                    continue;
-                }
-                Verdict::Study
-                    if !has_extension(entry.path(), &WORKBOOK_EXTENSIONS)
-                        && !starts_like_a_study(&start_of(entry.path())) =>
-                {
-                    continue;
-                }
-                Verdict::Study => "it is hidden".to_owned(),
-                Verdict::PassedOver(cause) => cause,
-            };
-            warnings.push(
-                Diagnostic::warning("passed-over", format!("is passed over: {cause}"))
-                    .in_file(entry.path().display()),
-            );
+            Verdict::Other => {}
         }
-        if files.len() == before {
-            let hint = match warnings.get(warned) {
-                Some(passed_over) => passed_over.to_string(),
-                None => format!(
-                    "in a folder, files ending in .{} are read, and specification workbooks",
-                    EXTENSIONS.join(", .")
-                ),
-            };
-            return Err(Error::input("holds no study files")
-                .in_file(path.display())
-                .with_hint(hint));
-        }
+    }
+    if files.is_empty() {
+        let hint = match warnings.first() {
+            Some(passed_over) => passed_over.to_string(),
+            None => format!(
+                "in a folder, files ending in .{} are read, and specification workbooks",
+                EXTENSIONS.replace(' ', ", .")
+            ),
+        };
+        return Err(Error::input("holds no study files")
+            .in_file(folder.display())
+            .with_hint(hint));
     }
     Ok((files, warnings))
 }
@@ -104,11 +97,8 @@ enum Verdict {
     Other,
 }
 
-fn has_extension(path: &Path, known: &[&str]) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    known
-        .iter()
-        .any(|known| extension.eq_ignore_ascii_case(known))
+fn name_of(path: &Path) -> Cow<'_, str> {
+    path.file_name().unwrap_or_default().to_string_lossy()
 }
 
 fn start_of(path: &Path) -> Vec<u8> {
@@ -119,45 +109,47 @@ fn start_of(path: &Path) -> Vec<u8> {
 }
 
 fn judged(path: &Path) -> Verdict {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = name_of(path);
+    let (is_hidden, has_study_extension) = (name.starts_with('.'), has_extension(path, EXTENSIONS));
     // Excel and macOS keep such files beside the real one.
     if name.starts_with("~$") || name.starts_with("._") {
         return Verdict::Other;
     }
-    if has_extension(path, &EXTENSIONS) {
+    if has_study_extension && !is_hidden {
         return Verdict::Study;
     }
-    let (start, is_workbook) = (start_of(path), has_extension(path, &WORKBOOK_EXTENSIONS));
-    // A folder of studies often has other workbooks too, such as reports.
-    let layout = || {
-        if path.metadata()?.len() > limits::SIZE as u64 {
-            return Err(limits::too_large());
-        }
-        check_layout(&std::fs::read(path)?)
-    };
-    let other_extension = || {
-        Verdict::PassedOver(
-            "in a folder, a file with this extension is not read; name the file to read it"
-                .to_owned(),
-        )
-    };
-    if is_workbook && !is_archive(&start) {
-        Verdict::PassedOver(
+    let start = start_of(path);
+    let cause = if has_extension(path, WORKBOOK_EXTENSIONS) {
+        if !is_archive(&start) {
             "it is no .xlsx workbook that can be read; save it as one, without a password"
-                .to_owned(),
-        )
-    } else if is_workbook {
-        layout().map_or_else(
-            |error| Verdict::PassedOver(format!("it {error}")),
-            |()| Verdict::Study,
-        )
+        } else if let Err(error) = check_workbook(path) {
+            &format!("it {error}")
+        } else if is_hidden {
+            "it is hidden"
+        } else {
+            return Verdict::Study;
+        }
+    } else if has_study_extension {
+        if !starts_like_a_study(&start) {
+            return Verdict::Other;
+        }
+        "it is hidden"
     } else if starts_like_a_study(&start)
         || is_archive(&start) && name.to_lowercase().contains(".xls")
     {
-        other_extension()
+        "in a folder, a file with this extension is not read; name the file to read it"
     } else {
-        Verdict::Other
+        return Verdict::Other;
+    };
+    Verdict::PassedOver(cause.to_owned())
+}
+
+/// A folder of studies often has other workbooks too, such as reports.
+fn check_workbook(path: &Path) -> Result<()> {
+    if path.metadata()?.len() > limits::SIZE as u64 {
+        return Err(limits::too_large());
     }
+    check_layout(&std::fs::read(path)?)
 }
 
 fn starts_like_a_study(start: &[u8]) -> bool {
@@ -204,6 +196,8 @@ fn matching(path: &Path) -> Vec<PathBuf> {
     let found = pattern.and_then(|text| glob::glob_with(&text.replace('[', "[[]"), options).ok());
     let mut found: Vec<_> = found.into_iter().flatten().flatten().collect();
     found.retain(|path| !is_store(path) && !is_part_of_store(path));
-    found.extend(found.is_empty().then(|| path.to_owned()));
+    if found.is_empty() {
+        found.push(path.to_owned());
+    }
     found
 }

@@ -4,9 +4,10 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::Studies;
+use super::writing::Output;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::export::projections::{Projection, ProjectionFormat, Target};
+use crate::export::projections::{ProjectionFormat, Target};
 
 /// What [`Studies::project`] makes.
 #[derive(Debug, Default)]
@@ -15,10 +16,11 @@ pub struct Projections {
     /// Each file's relative path and bytes. FHIR and Data Cube have one file for all the studies. SDTM
     /// has a file for each dataset, and with several studies a folder for each study.
     pub files: Vec<(PathBuf, Vec<u8>)>,
-    /// Each study's [`Projection::account`].
+    /// Each study's [`Projection::account`](crate::Projection::account).
     pub account: Vec<String>,
     /// For each study that is in no file, the reason.
     pub left_out: Vec<Error>,
+    is_folder: bool,
 }
 
 impl Studies {
@@ -28,106 +30,120 @@ impl Studies {
     /// # Errors
     /// If a study cannot be read, two studies have the same name, or the standard lacks the format.
     pub fn project(&self, target: Target, format: ProjectionFormat) -> Result<Projections> {
-        let (mut all, mut names, mut projections) =
-            (Projections::default(), Vec::new(), Vec::new());
+        let mut all = Projections {
+            is_folder: target == Target::Sdtm,
+            ..Projections::default()
+        };
+        let (mut names, mut projections) = (Vec::new(), Vec::new());
+        let version = self.version.as_deref();
         for outcome in self.each(|study| {
             Ok((
-                study.project_version(target, self.version.as_deref(), &self.stop),
+                study.project_version(target, version, &self.stop),
                 study.name,
             ))
         }) {
-            match outcome? {
-                (_, name) if names.contains(&name) => {
-                    let error = Error::usage(format!("two studies have the name {name}"));
-                    return Err(error.with_hint("project them one at a time"));
-                }
-                (Ok(projection), name) => {
+            let (projection, name) = outcome?;
+            if names.contains(&name) {
+                let error = Error::usage(format!("two studies have the name {name}"));
+                return Err(error.with_hint("project them one at a time"));
+            }
+            match projection {
+                Ok(projection) => {
                     all.account.extend_from_slice(projection.account());
                     names.push(name);
                     projections.push(projection);
                 }
-                (Err(error), _) => {
+                Err(error) => {
                     self.events.say(error.diagnostic());
                     all.left_out.push(error);
                 }
             }
         }
         let mut folders = vec![String::new()];
-        if target == Target::Sdtm && names.len() > 1 {
-            folders = folder_names(names.iter().map(String::as_str));
+        if all.is_folder && names.len() > 1 {
+            folders = folder_names(&names);
         } else if names.len() > 1 {
-            let first = projections.remove(0);
-            projections = vec![
-                projections
-                    .into_iter()
-                    .try_fold(first, Projection::append)?,
-            ];
+            for later in projections.split_off(1) {
+                projections[0].append(later)?;
+            }
         }
         for (projection, folder) in projections.iter().zip(folders) {
-            let in_folder = |(name, bytes)| (Path::new(&folder).join(name), bytes);
-            all.files
-                .extend(projection.files(format)?.into_iter().map(in_folder));
+            for (name, bytes) in projection.files(format)? {
+                all.files.push((Path::new(&folder).join(name), bytes));
+            }
         }
         Ok(all)
     }
 }
 
 impl Projections {
-    /// A note for each folder, from `folder` down, that holds datasets which these files would not
-    /// replace. A reader could take those datasets for a part of this projection.
-    pub fn leftovers(&self, folder: &Path) -> Vec<Diagnostic> {
+    /// Writes the file, or for SDTM the folder of files. It gives a note for each folder that also holds
+    /// datasets from an earlier run, which a reader could take for a part of this projection.
+    ///
+    /// # Errors
+    /// If there is no file to write, SDTM is given no folder, or as [`Output::write`].
+    pub fn write(&self, output: &Output) -> Result<Vec<Diagnostic>> {
+        match (&self.files[..], &output.path) {
+            ([], _) => {
+                let reason = self.left_out.first().cloned();
+                Err(reason.unwrap_or(Error::usage("there is no study to write")))
+            }
+            ([(_, bytes)], _) if !self.is_folder => output.write_bytes(bytes).map(|()| Vec::new()),
+            (files, Some(folder)) => {
+                output.write_folder(folder, files)?;
+                Ok(self.earlier_datasets(folder))
+            }
+            (_, None) => Err(Error::usage("several files need a folder")),
+        }
+    }
+
+    fn earlier_datasets(&self, folder: &Path) -> Vec<Diagnostic> {
         let written: HashSet<_> = self
             .files
             .iter()
             .map(|(path, _)| folder.join(path))
             .collect();
+        let datasets: HashSet<_> = written.iter().map(|file| file.file_stem()).collect();
+        let mut folders = BTreeSet::new();
+        // The deepest file is that of a design of a study.
+        for entry in walkdir::WalkDir::new(folder)
+            .max_depth(3)
+            .into_iter()
+            .flatten()
+        {
+            let file = entry.path();
+            if entry.file_type().is_file()
+                && datasets.contains(&file.file_stem())
+                && !written.contains(file)
+            {
+                folders.extend(file.parent().map(Path::to_owned));
+            }
+        }
         let message = "has datasets from an earlier run, which this run did not replace";
-        let note = |folder: PathBuf| {
+        let note = |folder: &PathBuf| {
             Diagnostic::note("earlier-datasets", message).in_file(folder.display())
         };
-        earlier_datasets(folder, &written)
-            .into_iter()
-            .map(note)
-            .collect()
+        folders.iter().map(note).collect()
     }
 }
 
-/// The folders, from `folder` down, that hold a dataset's file which is not among those written.
-fn earlier_datasets(folder: &Path, written: &HashSet<PathBuf>) -> BTreeSet<PathBuf> {
-    let datasets: HashSet<_> = written.iter().filter_map(|file| file.file_stem()).collect();
-    // The deepest file is that of a design of a study.
-    let files = walkdir::WalkDir::new(folder)
-        .max_depth(3)
-        .into_iter()
-        .flatten();
-    let is_earlier = |file: &walkdir::DirEntry| {
-        file.file_type().is_file()
-            && file
-                .path()
-                .file_stem()
-                .is_some_and(|name| datasets.contains(name))
-            && !written.contains(file.path())
-    };
-    (files.filter(is_earlier))
-        .filter_map(|file| file.path().parent().map(Path::to_owned))
-        .collect()
-}
-
 /// A folder for each study. Windows and macOS take two names that differ in case alone for the same.
-fn folder_names<'a>(studies: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let mut times_used = HashMap::<String, usize>::new();
-    let distinct = |name: String| {
+fn folder_names(studies: &[String]) -> Vec<String> {
+    let (mut folders, mut times_used) = (Vec::new(), HashMap::new());
+    for study in studies {
+        let name = folder_name(study);
         let times = times_used
             .entry(name.to_uppercase().to_lowercase())
-            .or_default();
+            .or_insert(0);
         *times += 1;
         // `folder_name` escapes any tilde, so no other study has this name.
-        match *times {
-            1 => name,
-            times => format!("{name}~{times}"),
-        }
-    };
-    studies.map(folder_name).map(distinct).collect()
+        folders.push(if *times == 1 {
+            name
+        } else {
+            format!("{name}~{times}")
+        });
+    }
+    folders
 }
 
 /// A study's name may have any character, and must not lead out of the folder. Windows drops a dot
@@ -141,16 +157,20 @@ fn folder_name(study: &str) -> String {
         }
         _ => false,
     };
-    let is_plain = |place: usize, c: char| match c {
-        _ if place == 0 && is_device => false,
-        '.' => place > 0 && place + 1 < study.len(),
-        _ => c.is_alphanumeric() || "-_".contains(c),
-    };
-    let escape = |(place, c): (usize, char)| match is_plain(place, c) {
-        true => c.to_string(),
-        false => format!("%{:02X}", u32::from(c)),
-    };
-    study.char_indices().map(escape).collect()
+    let mut name = String::new();
+    for (place, c) in study.char_indices() {
+        let is_plain = match c {
+            _ if place == 0 && is_device => false,
+            '.' => place > 0 && place + 1 < study.len(),
+            _ => c.is_alphanumeric() || "-_".contains(c),
+        };
+        if is_plain {
+            name.push(c);
+        } else {
+            name += &format!("%{:02X}", u32::from(c));
+        }
+    }
+    name
 }
 
 #[cfg(test)]
@@ -167,7 +187,7 @@ mod tests {
     #[test]
     fn names_that_differ_only_in_case_get_distinct_folders() {
         assert_eq!(
-            folder_names(["ab", "AB", "ab~2"].into_iter()),
+            folder_names(&["ab", "AB", "ab~2"].map(String::from)),
             ["ab", "AB~2", "ab%7E2"]
         );
     }

@@ -48,7 +48,19 @@ pub enum Target {
     Workbook,
 }
 
-/// A way to write a [`Projection`].
+impl Target {
+    /// The format for a caller who chooses none.
+    pub(crate) fn default_format(self) -> ProjectionFormat {
+        match self {
+            Self::Fhir | Self::Cube => ProjectionFormat::Rdf(Format::Turtle),
+            Self::Sdtm => ProjectionFormat::Csv,
+            Self::Define => ProjectionFormat::Xml,
+            Self::Workbook => ProjectionFormat::Xlsx,
+        }
+    }
+}
+
+/// A way to write a [`Projection`], or a study in its own standard.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ProjectionFormat {
@@ -219,6 +231,23 @@ impl Study {
 }
 
 impl Content {
+    /// Why the content cannot be written in this format.
+    fn refusal(&self, format: ProjectionFormat) -> Error {
+        let for_fhir = "choose json, or a format of RDF such as turtle or rdfxml";
+        let (cause, hint) = match self {
+            Self::File(ProjectionFormat::Xml, _) => ("Define-XML is XML", "choose xml"),
+            Self::File(..) => ("a workbook is an Excel file", "choose xlsx"),
+            Self::Fhir(_) if format == ProjectionFormat::Csv => ("FHIR has no CSV", for_fhir),
+            Self::Fhir(_) => ("FHIR is not written in this format", for_fhir),
+            Self::Sdtm(_) => ("SDTM's datasets are not RDF", "choose csv or json"),
+            Self::Cube(_) => (
+                "a Data Cube is RDF",
+                "choose turtle, jsonld, rdfxml or another format of RDF",
+            ),
+        };
+        Error::usage(cause).with_hint(hint)
+    }
+
     fn add_to(&self, written: &mut Written) {
         match self {
             // A file's texts are added as the file is made.
@@ -242,26 +271,17 @@ impl Projection {
         &self.account
     }
 
-    /// Adds another study to the same Bundle or graph. SDTM's datasets are of one study.
-    ///
-    /// # Errors
-    /// Unless both projections are Bundles, or both are cubes.
-    pub fn append(mut self, other: Self) -> Result<Self> {
+    /// Adds another study to the same Bundle or graph.
+    pub(crate) fn append(&mut self, other: Self) -> Result<()> {
         match (&mut self.content, other.content) {
             (Content::Fhir(entries), Content::Fhir(more)) => entries.extend(more),
             (Content::Cube(graph), Content::Cube(more)) => graph.triples.extend(more.triples),
-            (Content::File(..), _) => {
+            _ => {
                 let error = Error::usage("a Define-XML or a workbook holds one study");
                 return Err(error.with_hint("name one file, or one stored study"));
             }
-            _ => {
-                return Err(Error::usage(
-                    "only Bundles, or only cubes, can be put together",
-                ));
-            }
         }
-        self.account.extend(other.account);
-        Ok(self)
+        Ok(())
     }
 
     /// Each file's name and bytes. FHIR and Data Cube have one file, and SDTM one for each dataset.
@@ -270,7 +290,6 @@ impl Projection {
     /// If the standard has no such format, such as FHIR as CSV.
     pub fn files(&self, format: ProjectionFormat) -> Result<Vec<(String, Vec<u8>)>> {
         use ProjectionFormat::{Csv, Json, Rdf};
-        let refused = |cause: &str, hint: &str| Err(Error::usage(cause).with_hint(hint));
         let contents = match (&self.content, format) {
             (Content::Fhir(entries), Json) => {
                 vec![format!("{:#}\n", fhir::bundle(entries)).into_bytes()]
@@ -285,29 +304,7 @@ impl Projection {
                 .collect::<Result<_>>()?,
             (Content::Sdtm(datasets), Json) => datasets.iter().map(sdtm::Dataset::json).collect(),
             (Content::File(own, bytes), _) if *own == format => vec![bytes.clone()],
-            (Content::File(ProjectionFormat::Xml, _), _) => {
-                return refused("Define-XML is XML", "choose xml");
-            }
-            (Content::File(..), _) => return refused("a workbook is an Excel file", "choose xlsx"),
-            (Content::Fhir(_), _) => {
-                return refused(
-                    if format == Csv {
-                        "FHIR has no CSV"
-                    } else {
-                        "FHIR is not written in this format"
-                    },
-                    "choose json, or a format of RDF such as turtle or rdfxml",
-                );
-            }
-            (Content::Sdtm(_), _) => {
-                return refused("SDTM's datasets are not RDF", "choose csv or json");
-            }
-            (Content::Cube(_), _) => {
-                return refused(
-                    "a Data Cube is RDF",
-                    "choose turtle, jsonld, rdfxml or another format of RDF",
-                );
-            }
+            _ => return Err(self.content.refusal(format)),
         };
         Ok(self.file_names(format).into_iter().zip(contents).collect())
     }
