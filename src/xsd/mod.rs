@@ -4,7 +4,7 @@
 //! The importer refuses a schema that needs more.
 
 mod allowed;
-mod built_in;
+
 mod check;
 mod children;
 mod content;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use serde::Deserialize;
 
-use super::built_in::BuiltIn;
+use crate::base::datatypes;
 use crate::base::pattern::{Escapes, Pattern};
 use crate::base::wording::{alternatives, did_you_mean, quoted};
 
@@ -20,7 +20,8 @@ pub(super) struct SimpleType(Vec<Form>);
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct Form {
-    base: BuiltIn,
+    /// The name of one of XML Schema's own types.
+    base: String,
     values: Option<Vec<String>>,
     pattern: Option<String>,
     min_length: Option<usize>,
@@ -37,13 +38,13 @@ impl SimpleType {
     }
 
     pub(super) fn is_id(&self) -> bool {
-        self.0.iter().any(|form| form.base == BuiltIn::Id)
+        self.0.iter().any(|form| form.base == "ID")
     }
 
     /// What a value is compared by, unless it is not of this type.
     pub(super) fn key(&self, text: &str) -> Option<String> {
         let form = self.0.iter().find(|form| form.admits(text))?;
-        Some(form.base.canonical(&form.normalized(text)))
+        Some(datatypes::canonical(&form.base, &form.normalized(text)))
     }
 
     pub(super) fn in_words(&self) -> String {
@@ -76,7 +77,7 @@ impl SimpleType {
 
 impl Form {
     fn normalized<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        if self.base == BuiltIn::String || !text.contains(WHITE_SPACE) {
+        if self.base == "string" || !text.contains(WHITE_SPACE) {
             return text.into();
         }
         let words = text.split(WHITE_SPACE).filter(|word| !word.is_empty());
@@ -85,9 +86,9 @@ impl Form {
 
     fn admits(&self, text: &str) -> bool {
         let text = &*self.normalized(text);
-        let length = || match self.base {
-            BuiltIn::HexBinary => text.len() / 2,
-            BuiltIn::Base64Binary => text.replace([' ', '='], "").len() * 3 / 4,
+        let length = || match self.base.as_str() {
+            "hexBinary" => text.len() / 2,
+            "base64Binary" => text.replace([' ', '='], "").len() * 3 / 4,
             _ => text.chars().count(),
         };
         let number = || text.parse().unwrap_or(f64::NAN);
@@ -98,7 +99,7 @@ impl Form {
                 .matches(text)
                 .is_ok_and(|matches| matches)
         };
-        self.base.admits(text)
+        datatypes::admits_in_xml(&self.base, text)
             && self
                 .values
                 .as_ref()
@@ -128,7 +129,7 @@ impl Form {
         let least = self.min_inclusive.map(|least| format!("from {least}"));
         let most = self.max_inclusive.map(|most| format!("up to {most}"));
         let parts = [
-            Some(self.base.in_words().to_owned()),
+            Some(datatypes::in_words(&self.base).to_owned()),
             length,
             pattern,
             least,
