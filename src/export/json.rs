@@ -51,23 +51,29 @@ fn raw(json: &str) -> Option<Json> {
     RawValue::from_string(json.to_owned()).ok().map(Json::Raw)
 }
 
+/// The study as USDM or ODM2 JSON, rebuilt from its triples alone. Only the way back to a study's own format
+/// has the private values.
+pub(crate) fn json_of(study: &Study) -> Result<String> {
+    let mut is_own_format = false;
+    if matches!(study.private, Private::LeftOut(_)) && study.graph.id(tg::LAYOUT).is_none() {
+        let text = study.source_text()?;
+        is_own_format = !Cells::are_in(&text) && Syntax::of(&text) != Syntax::Xml;
+    }
+    let json = if is_own_format {
+        rebuild(&study.whole())
+    } else {
+        rebuild(study)
+    };
+    json.map_err(|error| error.in_file(study.file()))
+}
+
 impl Study {
-    /// The study as USDM or ODM2 JSON, rebuilt from its triples alone.
+    /// The study as USDM or ODM2 JSON.
     ///
     /// # Errors
     /// If the graph is not a whole study as trialgraph converts it, such as a lean export.
     pub fn to_json(&self) -> Result<String> {
-        if matches!(self.private, Private::LeftOut(_)) && self.is_from_json_or_yaml()? {
-            return rebuild(&self.whole());
-        }
-        rebuild(self)
-    }
-
-    fn is_from_json_or_yaml(&self) -> Result<bool> {
-        let text = self.source_text()?;
-        Ok(self.graph.id(tg::LAYOUT).is_none()
-            && !Cells::are_in(&text)
-            && Syntax::of(&text) != Syntax::Xml)
+        json_of(self)
     }
 }
 
@@ -79,14 +85,13 @@ fn rebuild(study: &Study) -> Result<String> {
     else {
         return Err(Error::input(
             "is not a graph that trialgraph converted, so it has no JSON form",
-        )
-        .in_file(study.file()));
+        ));
     };
     if is_lean(graph) {
         let error = Error::input(
             "is a lean export, which lacks the order of lists and so cannot go back to JSON",
         );
-        return Err(error.in_file(study.file()).with_remedy(
+        return Err(error.with_remedy(
             "lean-export",
             "export the study again, with the full profile",
         ));
@@ -97,9 +102,7 @@ fn rebuild(study: &Study) -> Result<String> {
         open: Vec::new(),
         budget: GROWTH * graph.len(),
     };
-    let mut json = builder
-        .node(document)
-        .map_err(|error| error.in_file(study.file()))?;
+    let mut json = builder.node(document)?;
     if let (Some(_), Json::Object(members)) = (graph.object(document, tg::BARE), &mut json)
         && let Some(root) = members
             .iter()

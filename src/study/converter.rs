@@ -52,6 +52,7 @@ pub struct Converter {
     /// Set for a job that only validates. Such a job needs no way back to XML, and another core checks the XML
     /// while the graph is made.
     pub(crate) xml_checks: Option<XmlChecks>,
+    skips_layout: bool,
 }
 
 /// A parsed document or graph. A batch may still change its name, on which its IRIs depend.
@@ -123,6 +124,14 @@ impl Converter {
         }
     }
 
+    /// Saves the time to record the layout of XML, for a job that neither stores nor exports the study.
+    pub(crate) fn without_layout(self) -> Self {
+        Self {
+            skips_layout: true,
+            ..self
+        }
+    }
+
     /// Everything that decides what the converter makes of a file, unless a name or a model does.
     pub(crate) fn settings(&self) -> Option<String> {
         // Without `..`, so that a new field cannot be forgotten.
@@ -137,6 +146,7 @@ impl Converter {
             // A store gets the whole study either way.
             keeps_private: _,
             // No study is stored without its layout.
+            skips_layout: _,
             xml_checks: _,
         } = self;
         (name.is_none() && model.is_none()).then(|| format!("{base:?} {class:?} {merges_graphs}"))
@@ -348,7 +358,10 @@ impl Converter {
                     .map_err(in_file)?;
                 let mut graph =
                     enrich::with_stored_values(&layout.model.0, graph).map_err(in_file)?;
-                if self.xml_checks.is_none() && Syntax::of(&source.text) == Syntax::Xml {
+                if !self.skips_layout
+                    && self.xml_checks.is_none()
+                    && Syntax::of(&source.text) == Syntax::Xml
+                {
                     graph = with_layout(graph, iri.as_str(), &source).map_err(in_file)?;
                 }
                 (layout.model, graph, Some(places))

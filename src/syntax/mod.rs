@@ -17,6 +17,9 @@ pub(crate) mod skipping;
 mod source;
 pub(crate) mod tags;
 pub(crate) mod xlsx;
+pub(crate) mod xml {
+    pub(crate) use super::tags::Tag as Element;
+}
 pub(crate) mod yaml;
 
 pub(crate) use detect::Syntax;

@@ -130,6 +130,23 @@ pub(in crate::export::projections) fn written(
     Ok(xml)
 }
 
+/// The text of the file. `values` gets each of its values.
+pub(in crate::export::projections) fn text(
+    mut root: Tag,
+    schema: &XmlSchema,
+    values: &mut crate::export::projections::census::Written,
+    account: &mut Account,
+) -> Result<String> {
+    let xml = written(&mut root, schema, account)?;
+    root.walk(&mut |tag| {
+        for (_, value) in &tag.attributes {
+            values.add(value);
+        }
+        values.add(&tag.text);
+    });
+    Ok(xml)
+}
+
 impl<'a> Writer<'a, '_> {
     fn file(&mut self, document: Node<'a>) -> Tag {
         let (version, mut root) = (self.version, Tag::new("ODM"));
