@@ -159,27 +159,13 @@ impl Table {
     ///
     /// >>> tg.open("examples").query("arms").to_pandas()["arm"].tolist()
     /// ['Aurelixin 10 mg', 'Placebo']
-    fn to_pandas<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
-        let (py, table) = (this.py(), this.get());
+    fn to_pandas<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let (pandas, frame) = (py.import("pandas")?, PyDict::new(py));
-        // pandas reads Arrow only through pyarrow, which pandas does not require.
-        let arrow = py
-            .import("pyarrow")
-            .and_then(|arrow| arrow.call_method1("table", (this,)))
-            .ok();
-        for (column, (name, column_type)) in table.records.columns().iter().enumerate() {
-            let values = match &arrow {
-                Some(arrow) if *column_type == ColumnType::Text => {
-                    arrow.get_item(column)?.call_method0("to_pandas")?
-                }
-                _ => {
-                    let values =
-                        (0..table.records.row_count()).map(|row| table.value(py, row, column));
-                    values
-                        .collect::<PyResult<Vec<_>>>()?
-                        .into_bound_py_any(py)?
-                }
-            };
+        for (column, (name, column_type)) in self.records.columns().iter().enumerate() {
+            let values = PyList::empty(py);
+            for row in 0..self.records.row_count() {
+                values.append(self.value(py, row, column)?)?;
+            }
             let options = [("dtype", pandas_type(*column_type))].into_py_dict(py)?;
             frame.set_item(
                 name,

@@ -18,8 +18,7 @@ impl Studies {
         let mut studies = self.clone();
         let store = match &mut studies.home {
             Home::Files(converter, _) => {
-                *converter = converter.clone().with_graphs_merged();
-                converter.xml_checks = Some(validator.xml_checks());
+                *converter = converter.clone().with_graphs_merged().without_layout();
                 // The graphs of a file of RDF were kept apart.
                 studies.kept.take_if(|kept| kept.has_outside_rdf);
                 None

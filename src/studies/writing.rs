@@ -8,7 +8,7 @@ use oxigraph::sparql::CancellationToken;
 use same_file::Handle;
 
 use super::Studies;
-use super::files::find_files;
+use super::files::search;
 use super::options::RecordsFormat;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -41,7 +41,8 @@ impl Sources {
         // A source that cannot be read is reported by the job that reads it.
         let mut files = Vec::new();
         for source in &self.files {
-            files.extend(find_files([source]).unwrap_or_default());
+            let (found, _warnings) = search([source]).unwrap_or_default();
+            files.extend(found);
         }
         if let Some(Ok(model)) = self.model.as_ref().map(Model::from_file) {
             files.extend_from_slice(model.files());

@@ -29,7 +29,7 @@ use crate::rdf::nested::NestedGraph;
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::study::converter::Converter;
 use crate::study::{Private, Study};
-use crate::syntax::tags::Tag;
+use crate::syntax::xml::Element;
 use crate::validate::Validator;
 
 /// A standard that a study can be projected into.
@@ -100,8 +100,8 @@ enum Content {
     Fhir(Vec<serde_json::Value>),
     Sdtm(Vec<sdtm::Dataset>),
     Cube(NestedGraph),
-    /// Define-XML or a workbook, in its only format.
-    File(ProjectionFormat, Vec<u8>),
+    Define(Vec<u8>),
+    Workbook(Vec<u8>),
 }
 
 impl Study {
@@ -145,30 +145,26 @@ impl Study {
         let document = Node::document(&self.model.0, &graph);
         let document =
             document.ok_or_else(|| nothing("it is RDF that trialgraph did not write"))?;
-        let (document, mut account) = (
-            Node {
-                reads: Some(&reads),
-                ..document
-            },
-            Account::default(),
-        );
+        let document = Node {
+            reads: Some(&reads),
+            ..document
+        };
+        let (mut account, mut written) = (Account::default(), Written::default());
         let designs = Design::each(document, version, &mut account).map_err(in_file)?;
-        let mut written = Written::default();
         let content = match target {
             Target::Define | Target::Workbook => {
                 if target == Target::Workbook {
                     workbook::mark_extra_columns_read(document);
                 }
                 let root = define::root(document, XmlStandard::written_schema()?, &mut account);
-                Ok(self
-                    .definition_file(
-                        target,
-                        root.map_err(nothing)?,
-                        &mut written,
-                        &mut account,
-                        stop,
-                    )
-                    .map_err(in_file)?)
+                let file = self.definition_file(
+                    target,
+                    root.map_err(nothing)?,
+                    &mut written,
+                    &mut account,
+                    stop,
+                );
+                Ok(file.map_err(in_file)?)
             }
             Target::Fhir => {
                 let forms = fhir::forms::forms(document).map_err(in_file)?;
@@ -196,22 +192,14 @@ impl Study {
     fn definition_file(
         &self,
         target: Target,
-        mut root: Tag,
+        root: Element,
         written: &mut Written,
         account: &mut Account,
         stop: &Cancellation,
     ) -> Result<Content> {
-        let schema = XmlStandard::written_schema()?;
         if target == Target::Define {
-            let xml = define::written(&mut root, schema, account)?;
-            root.walk(&mut |tag| {
-                tag.attributes
-                    .iter()
-                    .map(|(_, value)| value)
-                    .chain([&tag.text])
-                    .for_each(|text| written.add(text))
-            });
-            return Ok(Content::File(ProjectionFormat::Xml, xml.into_bytes()));
+            let xml = define::text(root, XmlStandard::written_schema()?, written, account)?;
+            return Ok(Content::Define(xml.into_bytes()));
         }
         let bytes = workbook::bytes(&root, written, account)?;
         let read = |bytes: &[u8]| {
@@ -220,13 +208,13 @@ impl Study {
                 .with_private()
                 .convert_bytes("the new workbook", bytes)
         };
-        if let Content::File(_, xml) = read(&bytes)?
+        if let Content::Define(xml) = read(&bytes)?
             .project_version(Target::Define, None, stop)?
             .content
         {
             workbook::note_differences(self, &read(&xml)?, account)?;
         }
-        Ok(Content::File(ProjectionFormat::Xlsx, bytes))
+        Ok(Content::Workbook(bytes))
     }
 }
 
@@ -235,8 +223,8 @@ impl Content {
     fn refusal(&self, format: ProjectionFormat) -> Error {
         let for_fhir = "choose json, or a format of RDF such as turtle or rdfxml";
         let (cause, hint) = match self {
-            Self::File(ProjectionFormat::Xml, _) => ("Define-XML is XML", "choose xml"),
-            Self::File(..) => ("a workbook is an Excel file", "choose xlsx"),
+            Self::Define(_) => ("Define-XML is XML", "choose xml"),
+            Self::Workbook(_) => ("a workbook is an Excel file", "choose xlsx"),
             Self::Fhir(_) if format == ProjectionFormat::Csv => ("FHIR has no CSV", for_fhir),
             Self::Fhir(_) => ("FHIR is not written in this format", for_fhir),
             Self::Sdtm(_) => ("SDTM's datasets are not RDF", "choose csv or json"),
@@ -251,16 +239,18 @@ impl Content {
     fn add_to(&self, written: &mut Written) {
         match self {
             // A file's texts are added as the file is made.
-            Self::File(..) => {}
+            Self::Define(_) | Self::Workbook(_) => {}
             Self::Fhir(entries) => entries.iter().for_each(|entry| written.add_json(entry)),
-            Self::Sdtm(datasets) => datasets
-                .iter()
-                .flat_map(sdtm::Dataset::values)
-                .for_each(|text| written.add(&text)),
-            Self::Cube(graph) => graph
-                .triples
-                .iter()
-                .for_each(|triple| written.add(term_text(triple.object.as_ref()))),
+            Self::Sdtm(datasets) => {
+                for text in datasets.iter().flat_map(|dataset| dataset.values()) {
+                    written.add(&text);
+                }
+            }
+            Self::Cube(graph) => {
+                for triple in &graph.triples {
+                    written.add(term_text(triple.object.as_ref()));
+                }
+            }
         }
     }
 }
@@ -289,7 +279,7 @@ impl Projection {
     /// # Errors
     /// If the standard has no such format, such as FHIR as CSV.
     pub fn files(&self, format: ProjectionFormat) -> Result<Vec<(String, Vec<u8>)>> {
-        use ProjectionFormat::{Csv, Json, Rdf};
+        use ProjectionFormat::{Csv, Json, Rdf, Xlsx, Xml};
         let contents = match (&self.content, format) {
             (Content::Fhir(entries), Json) => {
                 vec![format!("{:#}\n", fhir::bundle(entries)).into_bytes()]
@@ -303,7 +293,7 @@ impl Projection {
                 .map(sdtm::Dataset::csv)
                 .collect::<Result<_>>()?,
             (Content::Sdtm(datasets), Json) => datasets.iter().map(sdtm::Dataset::json).collect(),
-            (Content::File(own, bytes), _) if *own == format => vec![bytes.clone()],
+            (Content::Define(bytes), Xml) | (Content::Workbook(bytes), Xlsx) => vec![bytes.clone()],
             _ => return Err(self.content.refusal(format)),
         };
         Ok(self.file_names(format).into_iter().zip(contents).collect())
@@ -321,7 +311,7 @@ impl Projection {
         let stems = match &self.content {
             Content::Fhir(_) => vec!["bundle"],
             Content::Cube(_) => vec!["cube"],
-            Content::File(..) => vec!["define"],
+            Content::Define(_) | Content::Workbook(_) => vec!["define"],
             Content::Sdtm(datasets) => datasets.iter().map(|dataset| &*dataset.path).collect(),
         };
         stems
@@ -332,23 +322,15 @@ impl Projection {
 }
 
 fn rdf_file(graph: &NestedGraph, format: Format) -> Result<Vec<u8>> {
-    Ok(if matches!(format, Format::Turtle | Format::TriG) {
-        graph.turtle(&[]).into_bytes()
-    } else {
-        let properties = graph
-            .triples
-            .iter()
-            .filter_map(|triple| prefixable(triple.predicate.as_ref().into()));
-        let mut serializer = Serializer::new(
-            format,
-            &prefixes_for(format, properties, &[]),
-            None,
-            Vec::new(),
-        )?;
-        serializer.write_in(
-            GraphNameRef::DefaultGraph,
-            graph.triples.iter().map(Triple::as_ref),
-        )?;
-        serializer.finish()?
-    })
+    if matches!(format, Format::Turtle | Format::TriG) {
+        return Ok(graph.turtle(&[]).into_bytes());
+    }
+    let triples = graph.triples.iter().map(Triple::as_ref);
+    let properties = triples
+        .clone()
+        .filter_map(|triple| prefixable(triple.predicate.into()));
+    let prefixes = prefixes_for(format, properties, &[]);
+    let mut serializer = Serializer::new(format, &prefixes, None, Vec::new())?;
+    serializer.write_in(GraphNameRef::DefaultGraph, triples)?;
+    serializer.finish()
 }
