@@ -9,7 +9,7 @@ use super::flags::{Sets, one_of, refuse_given};
 use super::output::OutputFlag;
 use super::validate::{CheckOrNone, check_name, checks};
 use crate::studies::options::{self, Choices};
-use crate::{Error, Format, Mappings, Model, Result, Validator};
+use crate::{Error, Format, Mappings, Model, Result, Validator, generate};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("which").required(true).args(["name", "model"]))]
@@ -106,12 +106,12 @@ pub(super) fn ontology(args: OntologyArgs, store: &Path) -> Result<()> {
             let error = Error::usage("tg has no context of its own");
             return Err(error.with_hint("each model's context covers the tg: terms too"));
         }
-        return output.write_bytes(model.read()?.context());
+        return output.write_bytes(generate::context::document(&model.read()?.0));
     };
     let ontology = if is_ours {
-        Model::tg_ontology()?
+        generate::own_terms::turtle()?
     } else {
-        model.read()?.ontology(&sets.added_to(Mappings::new())?)?
+        generate::ontology::turtle(&model.read()?, &sets.added_to(Mappings::new())?)?
     };
     output.write(|out| format.write_turtle(&ontology, out))
 }

@@ -192,25 +192,20 @@ fn write(answer: Answer, format: Option<OrWorkbook<AnswerFormat>>, output: &Outp
 
 /// The named queries as an answer, so that the list has every format that an answer has.
 fn list() -> Result<Answer> {
-    let row = |query: &NamedQuery| {
-        let parameters = query.parameters().map(|(name, required)| {
-            if required {
+    let mut rows = String::new();
+    for query in NamedQuery::ALL {
+        let mut parameters = Vec::new();
+        for (name, is_required) in query.parameters() {
+            parameters.push(if is_required {
                 name.to_owned()
             } else {
                 format!("[{name}]")
-            }
-        });
-        let cells = [
-            query.name,
-            query.summary(),
-            &Vec::from_iter(parameters).join(" "),
-        ];
-        format!(
-            "({})",
-            cells.map(|text| Literal::from(text).to_string()).join(" ")
-        )
-    };
-    let rows: String = NamedQuery::ALL.iter().map(row).collect();
+            });
+        }
+        let [name, summary, parameters] =
+            [query.name, query.summary(), &parameters.join(" ")].map(Literal::from);
+        rows += &format!("({name} {summary} {parameters})");
+    }
     let columns = "?name ?answers ?parameters";
     let query = Query::parse(&format!(
         "SELECT {columns} {{ VALUES ({columns}) {{ {rows} }} }}"

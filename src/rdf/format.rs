@@ -20,7 +20,7 @@ pub enum Format {
     JsonLd,
     /// RDF/XML.
     RdfXml,
-    /// JSON-LD that is nested and indented, with the short names of [`Model::context`](crate::Model::context).
+    /// JSON-LD that is nested and indented, with the short names of the model's JSON-LD context.
     CompactJsonLd,
 }
 
