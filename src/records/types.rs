@@ -2,7 +2,8 @@
 
 use oxsdatatypes::{Date, DateTime, DayTimeDuration, Decimal, Integer};
 
-const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+use crate::base::datatypes;
+
 /// A larger integer may not be exact as a floating-point number.
 const MOST_EXACT: u64 = 1 << 53;
 const MICROSECONDS: i64 = 1_000_000;
@@ -70,13 +71,12 @@ impl ColumnType {
     }
 
     fn for_datatype(iri: &str) -> &'static [Self] {
-        match iri.strip_prefix(XSD).unwrap_or_default() {
+        match datatypes::base(datatypes::name(iri)) {
             "decimal" | "float" | "double" => &[Self::Decimal],
             "boolean" => &[Self::Boolean],
             "date" => &[Self::Date],
-            "dateTime" | "dateTimeStamp" => &[Self::DateTime, Self::UtcDateTime],
-            "integer" | "long" | "int" | "short" | "byte" => &[Self::Integer],
-            name if name.ends_with("Integer") || name.starts_with("unsigned") => &[Self::Integer],
+            "dateTime" => &[Self::DateTime, Self::UtcDateTime],
+            "integer" => &[Self::Integer],
             _ => &[],
         }
     }
@@ -124,7 +124,11 @@ mod tests {
     use super::*;
 
     fn common(values: &[(&str, &str)]) -> ColumnType {
-        let iris = Vec::from_iter(values.iter().map(|(_, name)| format!("{XSD}{name}")));
+        let iris = Vec::from_iter(
+            values
+                .iter()
+                .map(|(_, name)| format!("http://www.w3.org/2001/XMLSchema#{name}")),
+        );
         ColumnType::common_to(
             values
                 .iter()

@@ -3,10 +3,9 @@
 use std::io::Read;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
-use super::report::CheckedStudy;
 use super::{BaselineCounts, Finding, Report, RuleStatus};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -23,9 +22,10 @@ use crate::syntax::{Source, xlsx};
 /// The findings of an earlier report, with the explanations that a reviewer gave.
 ///
 /// ```
-/// use trialgraph::{Baseline, Converter, ReportFormat};
+/// use trialgraph::{Baseline, Converter, ReportFormat, Validator};
 ///
-/// let report = Converter::new().with_class("Origin").convert_bytes("origin.yaml", b"type: Derivd")?.validate()?;
+/// let origin = Converter::new().with_class("Origin").convert_bytes("origin.yaml", b"type: Derivd")?;
+/// let report = Validator::new().validate(&origin)?;
 /// let mut earlier = Vec::new();
 /// report.write(ReportFormat::Json, &mut earlier)?;
 /// let compared = report.with_baseline(&Baseline::from_bytes("earlier.json", &earlier)?);
@@ -102,24 +102,32 @@ pub(super) fn not_a_report(cause: &str) -> Error {
         .with_hint("a baseline is an earlier report, as JSON or as a workbook")
 }
 
-fn is_within(node: &str, graph: &str) -> bool {
-    node.strip_prefix(graph)
-        .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+/// What tells a study of a report from other studies.
+#[derive(Debug, Clone)]
+pub(super) struct CheckedStudy {
+    pub(super) file: String,
+    graph: String,
+    name: String,
+    model: String,
+    /// What the name of any version of the study starts with.
+    starts: Vec<String>,
+}
+
+/// A path as it is on any system.
+fn portable(path: &str) -> String {
+    path.replace('\\', "/")
 }
 
 impl CheckedStudy {
     pub(super) fn of(study: &Study) -> Self {
-        let schema = &study.model.0;
-        let mut starts = Vec::new();
+        let (schema, mut starts) = (&study.model.0, Vec::new());
         for root in Node::document(schema, &study.graph)
             .iter()
             .flat_map(|document| document.ours(tg::ROOT))
         {
-            let names = Standard::of(schema)
-                .trial_names
-                .iter()
-                .flat_map(|path| root.at(path));
-            starts.extend(names.map(|name| slug(name.as_str()) + "-"));
+            for path in Standard::of(schema).trial_names {
+                starts.extend(root.at(path).iter().map(|name| slug(name.as_str()) + "-"));
+            }
         }
         Self {
             file: study.file.clone(),
@@ -140,22 +148,16 @@ impl CheckedStudy {
     }
 
     /// Whether a finding is of this study, which may have been another version then, or in another file.
-    fn may_have(&self, known: &KnownFinding, is_only_study: bool) -> bool {
-        let is_of_file = self.file.replace('\\', "/") == known.file.replace('\\', "/");
+    fn may_have(&self, known: &KnownFinding) -> bool {
         let has_model = |part: &&str| {
             RELEASES
                 .iter()
                 .any(|release| part.contains(&format!("-{}", release.name)))
         };
-        let Some(name) = known
-            .node
-            .split('/')
-            .find(has_model)
-            .map(unescape)
-            .filter(|_| !self.starts.is_empty())
-        else {
+        let name = match known.node.split('/').find(has_model) {
+            Some(name) if !self.starts.is_empty() => unescape(name),
             // Only a default name says which trial a study is about.
-            return is_of_file;
+            _ => return portable(&self.file) == portable(&known.file),
         };
         let is_of_trial = |start: &String| {
             // "AB-1-EXT" starts as "AB-1" does, but has more parts after that start.
@@ -167,9 +169,7 @@ impl CheckedStudy {
                 && (parts(&self.name).is_none() || parts(&self.name) == parts(&name))
         };
         let family = self.model.split('-').next().unwrap_or_default();
-        (is_of_file || is_only_study)
-            && name.contains(&format!("-{family}"))
-            && self.starts.iter().any(is_of_trial)
+        name.contains(&format!("-{family}")) && self.starts.iter().any(is_of_trial)
     }
 }
 
@@ -193,7 +193,7 @@ impl KnownFinding {
         !identity.values.is_empty()
             && identity.values.iter().all(is_named)
             && self.fingerprint_without_number()
-                == Some(&identity.worded(&self.severity, &self.rule, &self.kind, &message()))
+                == Some(&identity.in_words(&self.severity, &self.rule, &self.kind, &message()))
     }
 }
 
@@ -204,27 +204,23 @@ impl Report {
     /// study. That version must be from the same file, unless the report and the baseline each have one study.
     #[must_use]
     pub fn with_baseline(mut self, baseline: &Baseline) -> Self {
-        let (matches, mut counts) = (self.matches(&baseline.findings), BaselineCounts::default());
-        let mut is_found = vec![false; baseline.findings.len()];
+        let (matches, mut counts) = (self.matches(baseline), BaselineCounts::default());
+        let mut left = Vec::from_iter(baseline.findings.iter().map(Some));
         for (finding, place) in self.findings.iter_mut().zip(matches) {
-            let known = place.map(|place| &baseline.findings[place]);
+            let known = place.and_then(|place| left[place].take());
             finding.explanation = known.and_then(|known| known.explanation.clone());
             finding.is_new = Some(known.is_none_or(|known| known.is_gone));
-            if finding.is_new == Some(true) {
-                counts.new += 1;
-            } else {
-                counts.known += 1;
-            }
-            if let Some(place) = place {
-                is_found[place] = true;
-            }
         }
-        let studies = self.studies_of(&baseline.findings);
-        for ((known, study), is_found) in baseline.findings.iter().zip(studies).zip(is_found) {
-            let was_run = self
-                .status(&known.rule)
-                .is_some_and(|status| status != RuleStatus::NotRun);
-            if !is_found && !known.is_gone && study.is_some() && was_run {
+        counts.new = self.new_findings().count();
+        counts.known = self.findings.len() - counts.new;
+        for (known, study) in left.into_iter().zip(self.studies_of(&baseline.findings)) {
+            if let Some(known) = known
+                && !known.is_gone
+                && study.is_some()
+                && self
+                    .status(&known.rule)
+                    .is_some_and(|status| status != RuleStatus::NotRun)
+            {
                 counts.fixed += 1;
             }
         }
@@ -232,54 +228,55 @@ impl Report {
         self
     }
 
-    /// For each finding, the place of the same finding among the known findings.
-    pub(super) fn matches(&self, known: &[KnownFinding]) -> Vec<Option<usize>> {
-        let mut by_key = FxHashMap::<_, Vec<_>>::default();
-        let mut by_rule = FxHashMap::<_, Vec<_>>::default();
-        for (place, (known, study)) in known.iter().zip(self.studies_of(known)).enumerate().rev() {
-            let Some(study) = study else { continue };
-            let keys = match known
-                .fingerprint
-                .as_deref()
-                .zip(known.fingerprint_without_number())
-            {
-                Some(fingerprints) => <[_; 2]>::from(fingerprints).map(str::to_owned).to_vec(),
-                None => vec![format!("{} {}", known.rule, known.message)],
+    /// For each finding, the place of the same finding among the baseline's findings.
+    pub(super) fn matches(&self, baseline: &Baseline) -> Vec<Option<usize>> {
+        let all = &baseline.findings;
+        let (mut by_key, mut by_rule) = (
+            FxHashMap::<_, Vec<_>>::default(),
+            FxHashMap::<_, Vec<_>>::default(),
+        );
+        for (place, study) in self.studies_of(all).into_iter().enumerate().rev() {
+            let (Some(study), known) = (study, &all[place]) else {
+                continue;
             };
-            for key in keys {
-                by_key.entry((study, key)).or_default().push(place);
+            let mut add = |key: &str| {
+                by_key
+                    .entry((study, key.to_owned()))
+                    .or_default()
+                    .push(place)
+            };
+            if let (Some(whole), Some(start)) =
+                (&known.fingerprint, known.fingerprint_without_number())
+            {
+                add(whole);
+                add(start);
+            } else {
+                add(&format!("{} {}", known.rule, known.message));
             }
-            by_rule
-                .entry((study, known.rule.as_str()))
-                .or_default()
-                .push(place);
+            by_rule.entry((study, &known.rule)).or_default().push(place);
         }
-        let (mut matches, mut is_taken) = (Vec::new(), vec![false; known.len()]);
+        let (mut matches, mut taken) = (Vec::new(), FxHashSet::default());
         for finding in &self.findings {
             let keys = [
                 finding.fingerprint.clone(),
-                finding.worded_fingerprint.clone(),
+                finding.identity.worded.clone(),
                 format!("{} {}", finding.rule, finding.message),
             ];
             let place = keys
                 .into_iter()
                 .find_map(|key| by_key.get_mut(&(finding.study, key))?.pop());
-            matches.push(place.filter(|place| !std::mem::replace(&mut is_taken[*place], true)));
+            matches.push(place.filter(|place| taken.insert(*place)));
         }
-        by_rule
-            .values_mut()
-            .for_each(|places| places.retain(|place| !is_taken[*place]));
-        for (finding, found) in self
-            .findings
-            .iter()
-            .zip(&mut matches)
-            .filter(|(_, found)| found.is_none())
-        {
+        for places in by_rule.values_mut() {
+            places.retain(|place| !taken.contains(place));
+        }
+        for (finding, found) in self.findings.iter().zip(&mut matches) {
             let graph = &self.checked[finding.study].graph;
-            if let Some(left) = by_rule.get_mut(&(finding.study, finding.rule.as_str()))
+            if found.is_none()
+                && let Some(left) = by_rule.get_mut(&(finding.study, &finding.rule))
                 && let Some(index) = left
                     .iter()
-                    .rposition(|place| known[*place].is_reworded(finding, graph))
+                    .rposition(|place| all[*place].is_reworded(finding, graph))
             {
                 *found = Some(left.remove(index));
             }
@@ -289,41 +286,35 @@ impl Report {
 
     /// For each known finding, the place of its study among this report's studies.
     fn studies_of(&self, known: &[KnownFinding]) -> Vec<Option<usize>> {
+        let studies = &self.checked;
         let is_only_study =
-            self.checked.len() == 1 && known.iter().all(|other| other.file == known[0].file);
-        let mut by_graph = FxHashMap::default();
-        let mut by_file = FxHashMap::<_, Vec<_>>::default();
-        for (place, study) in self.checked.iter().enumerate() {
+            studies.len() == 1 && known.iter().all(|other| other.file == known[0].file);
+        let (mut by_graph, mut by_file) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
+        for (place, study) in studies.iter().enumerate() {
             by_graph.entry(study.graph.as_str()).or_insert(place);
             by_file
-                .entry(study.file.replace('\\', "/"))
+                .entry(portable(&study.file))
                 .or_default()
                 .push(place);
         }
         let study_of = |known: &KnownFinding| {
-            let of_file = by_file.get(&known.file.replace('\\', "/"));
-            let candidates = if is_only_study {
-                &[0][..]
+            let file = if is_only_study {
+                &studies[0].file
             } else {
-                of_file.map_or(&[][..], Vec::as_slice)
+                &known.file
             };
-            let mut ends = known
+            let of_file = || by_file.get(&portable(file)).into_iter().flatten();
+            // A node's IRI starts with the IRI of its study's graph.
+            let starts = known
                 .node
                 .match_indices('/')
-                .map(|(end, _)| end)
-                .chain([known.node.len()]);
-            let of_both = candidates
-                .iter()
-                .find(|place| is_within(&known.node, &self.checked[**place].graph));
-            of_both
-                .or_else(|| ends.find_map(|end| by_graph.get(&known.node[..end])))
-                .or_else(|| {
-                    candidates
-                        .iter()
-                        .find(|place| self.checked[**place].may_have(known, is_only_study))
-                })
-                .copied()
-                .filter(|place| !self.checked[*place].is_namesake(known))
+                .map(|(end, _)| &known.node[..end]);
+            let graphs = Vec::from_iter(starts.chain([known.node.as_str()]));
+            let place = *of_file()
+                .find(|place| graphs.contains(&studies[**place].graph.as_str()))
+                .or_else(|| graphs.iter().find_map(|graph| by_graph.get(graph)))
+                .or_else(|| of_file().find(|place| studies[**place].may_have(known)))?;
+            (!studies[place].is_namesake(known)).then_some(place)
         };
         known.iter().map(study_of).collect()
     }

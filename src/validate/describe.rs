@@ -1,8 +1,8 @@
-//! Puts a SHACL result in the words of the standard: what was expected, and what was found.
+//! Nodes, and faults of structure, in the words of the standard: what was expected, and what was found.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
-use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef};
+use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::FxHashMap;
 
 use super::locate::Locator;
@@ -34,42 +34,7 @@ pub(super) struct Describer<'a> {
     by_id: OnceCell<FxHashMap<&'a str, Vec<ClassId>>>,
     ids_by_digits: OnceCell<FxHashMap<(ClassId, String), Vec<&'a str>>>,
     item_uses: OnceCell<FxHashMap<TermId, ItemUse<'a>>>,
-    id_hints: std::cell::Cell<usize>,
-}
-
-pub(super) struct Description {
-    pub(super) rule: String,
-    /// The kind and the words. The finding takes its severity from the SHACL result.
-    pub(super) diagnostic: Diagnostic,
-    /// The message should go on to name the result's value.
-    pub(super) names_value: bool,
-    pub(super) culprit: Option<Culprit>,
-}
-
-/// What is at fault inside the result's value, where that is an object. The finding shows its line.
-pub(super) enum Culprit {
-    /// A value that another object has too.
-    Repeated(Term),
-    /// The code or the decode of a coded value.
-    Part(Term),
-}
-
-impl Culprit {
-    pub(super) fn term(&self) -> TermRef<'_> {
-        let (Self::Repeated(term) | Self::Part(term)) = self;
-        term.as_ref()
-    }
-}
-
-impl Description {
-    pub(super) fn new(rule: &str, diagnostic: Diagnostic) -> Self {
-        Self {
-            rule: rule.to_owned(),
-            diagnostic,
-            names_value: false,
-            culprit: None,
-        }
-    }
+    id_hints: Cell<usize>,
 }
 
 impl<'a> Describer<'a> {
@@ -90,9 +55,7 @@ impl<'a> Describer<'a> {
     }
 
     pub(super) fn class(&self, node: TermId) -> Option<&'a Class> {
-        self.schema
-            .class_of(self.graph, node)
-            .map(|class| &self.schema[class])
+        Some(&self.schema[self.schema.class_of(self.graph, node)?])
     }
 
     /// If the node stands for one use of a shared ItemDef, that use.
@@ -110,115 +73,80 @@ impl<'a> Describer<'a> {
         let node = self
             .item_use(node)
             .map_or(node, |usage| usage.definition.id);
+        let identifier = self.class(node)?.identifier()?;
         Some(
-            self.graph.text(
-                self.graph
-                    .object(node, self.class(node)?.identifier()?.iri.as_ref())?,
-            ),
+            self.graph
+                .text(self.graph.object(node, identifier.iri.as_ref())?),
         )
     }
 
     /// `Activity "Activity_1"`.
     pub(super) fn node(&self, node: TermId) -> String {
-        match (self.class(node), self.id(node)) {
-            (Some(class), Some(id)) => {
-                let group = self
-                    .item_use(node)
-                    .and_then(|usage| usage.group.text("name").or(usage.group.text("OID")));
-                format!(
-                    "{} {}{}",
-                    class.name,
-                    quoted(id),
-                    group.map_or(String::new(), |group| format!(" in {group}"))
-                )
-            }
-            (Some(class), None) => class.name.clone(),
-            (None, _) => match (
-                self.graph.types(node).next(),
-                self.graph.object(node, tg::ID),
-            ) {
-                (Some(element), Some(id)) => {
-                    format!("{} {}", split_name(element).1, quoted(self.graph.text(id)))
-                }
+        let Some(class) = self.class(node) else {
+            let element = self.graph.types(node).next().map(|iri| split_name(iri).1);
+            return match (element, self.graph.object(node, tg::ID)) {
+                (Some(element), Some(id)) => format!("{element} {}", quoted(self.graph.text(id))),
                 _ if !self.schema.has_classes() => self.graph.term(node).to_string(),
-                (element, _) => element
-                    .map_or("an object", |element| split_name(element).1)
-                    .to_owned(),
-            },
-        }
-    }
-
-    fn value(&self, value: TermRef<'_>) -> String {
-        match (value, self.graph.id(value)) {
-            (TermRef::Literal(literal), _) => quoted(literal.value()),
-            (_, Some(node)) if self.graph.object(node, tg::ITEM).is_some() => "a list".to_owned(),
-            (_, Some(node)) => {
-                match [usdm::CODE, usdm::DECODE].map(|key| self.graph.object(node, key)) {
-                    [Some(code), Some(decode)] => format!(
-                        "{} ({}, {})",
-                        self.node(node),
-                        quoted(self.graph.text(code)),
-                        quoted(self.graph.text(decode))
-                    ),
-                    _ => self.node(node),
-                }
-            }
-            (_, None) => value.to_string(),
-        }
-    }
-
-    /// The whole message: the node, the description, and the value if that is wanted.
-    pub(super) fn message(&self, outcome: &Outcome, description: &Description) -> String {
-        let value = outcome
-            .value
-            .as_ref()
-            .filter(|value| description.names_value && **value != outcome.focus);
-        let found = value
-            .map(|value| format!("; found {}", self.value(value.as_ref())))
-            .unwrap_or_default();
-        let repeated = match &description.culprit {
-            Some(Culprit::Repeated(term)) => {
-                format!(", which repeats {}", self.value(term.as_ref()))
-            }
-            _ => String::new(),
+                _ => element.unwrap_or("an object").to_owned(),
+            };
         };
-        format!(
-            "{}: {}{found}{repeated}",
-            self.value(outcome.focus.as_ref()),
-            description.diagnostic.message
-        )
+        let Some(id) = self.id(node) else {
+            return class.name.clone();
+        };
+        let mut words = format!("{} {}", class.name, quoted(id));
+        if let Some(usage) = self.item_use(node)
+            && let Some(group) = usage.group.text("name").or(usage.group.text("OID"))
+        {
+            words += &format!(" in {group}");
+        }
+        words
     }
 
-    /// Describes a result of the structure shapes.
-    pub(super) fn describe(&self, node: TermId, outcome: &Outcome) -> Description {
+    pub(super) fn value(&self, value: TermRef<'_>) -> String {
+        if let TermRef::Literal(literal) = value {
+            return quoted(literal.value());
+        }
+        let Some(node) = self.graph.id(value) else {
+            return value.to_string();
+        };
+        let part = |key| Some(quoted(self.graph.text(self.graph.object(node, key)?)));
+        match (part(usdm::CODE), part(usdm::DECODE)) {
+            _ if self.graph.object(node, tg::ITEM).is_some() => "a list".to_owned(),
+            (Some(code), Some(decode)) => format!("{} ({code}, {decode})", self.node(node)),
+            _ => self.node(node),
+        }
+    }
+
+    /// The rule that a result of the structure shapes is reported under, and the result in words.
+    pub(super) fn describe(&self, node: TermId, outcome: &Outcome) -> (String, Diagnostic) {
         let fault = self.fault(node, outcome);
         let place = self
             .class(node)
             .and_then(|class| Some((class, class.slot_with_iri(outcome.property()?.as_str())?)));
-        Description::new(rule_id(self.schema, fault.kind, place), fault)
+        (rule_id(self.schema, fault.kind, place).to_owned(), fault)
     }
 
     /// The property that a result of the structure shapes is about. That of a node shape is known
     /// by the shape's name.
     pub(super) fn property(&self, outcome: &Outcome) -> Option<NamedNode> {
         let shape = term_text(outcome.shape.as_ref());
-        let counted = || {
-            let shape = shape
-                .strip_suffix(COUNT_SUFFIX)
-                .or(shape.strip_suffix(REQUIRED_SUFFIX))?;
-            let class = self.class(self.graph.id(&outcome.focus)?)?;
-            Some(
-                class
-                    .slot(&iri::unescape(shape.rsplit_once('.')?.1))?
-                    .iri
-                    .clone(),
-            )
-        };
-        outcome
+        if let Some(property) = outcome
             .property()
-            .map(NamedNodeRef::into_owned)
+            .map(Into::into)
             .or_else(|| subclass_property(shape))
-            .or_else(counted)
+        {
+            return Some(property);
+        }
+        let shape = shape
+            .strip_suffix(COUNT_SUFFIX)
+            .or(shape.strip_suffix(REQUIRED_SUFFIX))?;
+        let class = self.class(self.graph.id(&outcome.focus)?)?;
+        Some(
+            class
+                .slot(&iri::unescape(shape.rsplit_once('.')?.1))?
+                .iri
+                .clone(),
+        )
     }
 
     fn fault(&self, node: TermId, outcome: &Outcome) -> Diagnostic {
@@ -229,14 +157,16 @@ impl<'a> Describer<'a> {
         if let Some((remark, value)) = Remark::with_property(path).zip(value) {
             return self.remark(node, remark, value);
         }
-        let shape = term_text(outcome.shape.as_ref());
+        // Only the result of a property shape has a value of the attribute.
+        let (shape, value) = (
+            term_text(outcome.shape.as_ref()),
+            outcome.path.as_ref().and(value),
+        );
         if let Some((kind, message)) = conditions::kind_of(shape).zip(outcome.messages.first()) {
-            let found = value
-                .filter(|_| outcome.path.is_some())
-                .map(|value| format!(", found {}", self.value(value)));
+            let found = value.map(|value| format!(", found {}", self.value(value)));
             return Diagnostic::violation(
                 kind,
-                format!("{}{}", message.value(), found.unwrap_or_default()),
+                message.value().to_owned() + &found.unwrap_or_default(),
             );
         }
         let Some(slot) = class.and_then(|class| class.slot_with_iri(path)) else {
@@ -250,41 +180,37 @@ impl<'a> Describer<'a> {
             );
             return Diagnostic::violation("unknown-key", message).with_hint(hint);
         };
-        let name = &slot.name;
-        let found = || self.value_count(node, slot);
-        match value {
-            _ if outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT
-                || shape.ends_with(REQUIRED_SUFFIX) =>
-            {
-                let found = if found() == 0 {
-                    "none".to_owned()
-                } else {
-                    found().to_string()
-                };
-                Diagnostic::violation(
-                    "required",
-                    format!(
-                        "{name} takes {} ({}), found {found}",
-                        how_many(slot),
-                        of_what_kind(self.schema, slot)
-                    ),
-                )
-            }
-            _ if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT => {
-                Diagnostic::violation(
-                    "too-many",
-                    format!(
-                        "{name} takes one text for each language, found a language repeated in {}",
-                        counted(found(), "translation")
-                    ),
-                )
-            }
-            Some(value) if outcome.path.is_some() => self.misfit(slot, value),
-            _ => Diagnostic::violation(
-                "too-many",
-                format!("{name} takes {}, found {}", how_many(slot), found()),
-            ),
+        let is_lacking = outcome.component == sh::MIN_COUNT_CONSTRAINT_COMPONENT
+            || shape.ends_with(REQUIRED_SUFFIX);
+        if let Some(value) = value
+            && !is_lacking
+        {
+            return self.misfit(slot, value);
         }
+        let (count, wanted) = (self.value_count(node, slot), how_many(slot));
+        let (kind, text) = if is_lacking {
+            let found = if count == 0 {
+                "none"
+            } else {
+                &count.to_string()
+            };
+            (
+                "required",
+                format!(
+                    "{wanted} ({}), found {found}",
+                    of_what_kind(self.schema, slot)
+                ),
+            )
+        } else if outcome.component == sh::UNIQUE_LANG_CONSTRAINT_COMPONENT {
+            let texts = counted(count, "translation");
+            (
+                "too-many",
+                format!("one text for each language, found a language repeated in {texts}"),
+            )
+        } else {
+            ("too-many", format!("{wanted}, found {count}"))
+        };
+        Diagnostic::violation(kind, format!("{} takes {text}", slot.name))
     }
 
     /// For a user's model, a value that a list repeats counts each time.
@@ -341,30 +267,25 @@ impl<'a> Describer<'a> {
         if slot.inlined && !takes_ids {
             return Diagnostic::violation("datatype", plain);
         }
-        match self.by_id().get(text).map(Vec::as_slice) {
-            Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => {
-                Diagnostic::violation(
-                    "dangling-reference",
-                    format!(
-                        "{name} refers to {found}, which is not in this {}; expected the id of {expected}",
-                        self.schema.dialect.scope_class
-                    ),
-                )
-            }
-            Some([class, ..]) => Diagnostic::violation(
-                "wrong-class-reference",
-                format!(
-                    "{name} refers to {found}, which is {}; expected the id of {expected}",
-                    with_article(&self.schema[*class].name)
-                ),
-            ),
-            _ => Diagnostic::violation(
+        let (kind, fault, hint) = match self.by_id().get(text) {
+            Some(classes) if classes.iter().any(|class| slot.classes.contains(class)) => (
                 "dangling-reference",
-                format!(
-                    "{name} refers to {found}, but no object has that id; expected the id of {expected}"
-                ),
-            ).with_hint(self.id_hint(slot, text)),
-        }
+                format!("which is not in this {}", self.schema.dialect.scope_class),
+                None,
+            ),
+            Some(classes) => (
+                "wrong-class-reference",
+                format!("which is {}", with_article(&self.schema[classes[0]].name)),
+                None,
+            ),
+            None => (
+                "dangling-reference",
+                "but no object has that id".to_owned(),
+                self.id_hint(slot, text),
+            ),
+        };
+        let message = format!("{name} refers to {found}, {fault}; expected the id of {expected}");
+        Diagnostic::violation(kind, message).with_hint(hint)
     }
 
     fn id_hint(&self, slot: &Slot, written: &str) -> Option<String> {
@@ -404,11 +325,10 @@ impl<'a> Describer<'a> {
 
     fn remark(&self, node: TermId, remark: &'static Remark, value: TermRef<'_>) -> Diagnostic {
         let (key, found) = (key(self.class(node), term_text(value)), self.value(value));
-        let at = self
+        let other = self
             .locator
-            .and_then(|locator| locator.locate(value, None, None))
-            .map(|other| format!(" at line {}", other.line));
-        let at = at.unwrap_or_default();
+            .and_then(|locator| locator.locate(value, None, None));
+        let at = other.map_or(String::new(), |other| format!(" at line {}", other.line));
         let mut hint = None;
         let text = match remark.property {
             tg::CONFLICTS_WITH => {
@@ -421,9 +341,7 @@ impl<'a> Describer<'a> {
             tg::UNKNOWN_CLASS => {
                 hint = did_you_mean(
                     term_text(value),
-                    self.schema
-                        .class_ids()
-                        .map(|class| self.schema[class].name.as_str()),
+                    self.schema.classes.iter().map(|class| class.name.as_str()),
                 );
                 let fault = if self.schema.class_named(term_text(value)).is_some() {
                     "abstract"

@@ -1,85 +1,214 @@
-//! From the checks' results to findings: each in words, with its place, in the order of the source.
+//! From the faults that the checks find to findings: each in words, with its place, in the order of the source.
 
-use oxigraph::model::Term;
+use oxrdf::{NamedNode, NamedNodeRef, Term};
 
-use super::describe::{Describer, Description};
+use super::describe::Describer;
+use super::fingerprint::Identity;
 use super::locate::{Location, Locator};
-use super::report::Identity;
 use super::run::Run;
-use super::xml::{XmlFault, check as xml};
-use super::{Finding, conformance, fingerprint};
+use super::xml::check as xml;
+use super::{Finding, fingerprint};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::rdf::graph::term_text;
-use crate::shacl::Outcome;
+use crate::rdf::graph::{Graph, TermId};
+use crate::rdf::vocabulary::{TG, tg};
+use crate::shacl::{Outcome, Path, severity_iri};
 use crate::xsd::Problem;
 
-const METHOD_RULE: &str = "derived-has-method";
-
-struct Located {
-    location: Option<Location>,
-    outcome: Outcome,
-    description: Option<Description>,
-    /// Only for a fault of the XML.
+/// What a check finds.
+pub(crate) struct Fault {
+    pub(super) outcome: Outcome,
+    /// Empty as long as there is no diagnostic.
+    rule: String,
+    /// The kind and the words. A fault of structure gets those only when the faults are in order, since only
+    /// the first faults get the costly hints.
+    diagnostic: Option<Diagnostic>,
+    /// The message should go on to name the result's value, and any culprit as what that value repeats.
+    pub(super) names_value: bool,
+    /// What is at fault inside the result's value, where that is an object. The finding shows its line.
+    pub(super) culprit: Option<Term>,
+    /// Only for a fault that the XML shows.
     problem: Option<Problem>,
 }
 
+impl From<Outcome> for Fault {
+    fn from(outcome: Outcome) -> Self {
+        Self {
+            outcome,
+            rule: String::new(),
+            diagnostic: None,
+            names_value: false,
+            culprit: None,
+            problem: None,
+        }
+    }
+}
+
+impl Fault {
+    /// A shape's result in words. The finding has the severity of the result.
+    pub(super) fn of_shape(outcome: Outcome, rule: &str, diagnostic: Diagnostic) -> Self {
+        Self {
+            rule: rule.to_owned(),
+            diagnostic: Some(diagnostic),
+            ..outcome.into()
+        }
+    }
+
+    /// What a rule that is not run as a shape finds in a node's property.
+    pub(super) fn in_code(
+        graph: &Graph,
+        node: TermId,
+        property: NamedNodeRef<'_>,
+        rule: &str,
+        diagnostic: Diagnostic,
+    ) -> Self {
+        let term = |id| graph.term(id).into_owned();
+        let mut fault = Self::in_node(term(node), rule, diagnostic);
+        fault.outcome.path = Some(Path::Property(property.into()));
+        fault.outcome.value = graph.object(node, property).map(term);
+        fault
+    }
+
+    fn in_node(focus: Term, rule: &str, diagnostic: Diagnostic) -> Self {
+        let outcome = Outcome {
+            focus,
+            path: None,
+            value: None,
+            shape: NamedNode::new_unchecked(format!("{TG}rule:{rule}")).into(),
+            component: tg::CHECKED_IN_CODE.into(),
+            constraint: None,
+            severity: severity_iri(diagnostic.severity).into(),
+            messages: Vec::new(),
+            requirement: String::new(),
+            bindings: Vec::new(),
+        };
+        Self::of_shape(outcome, rule, diagnostic)
+    }
+
+    fn locate(&self, locator: &Locator<'_>, describer: &Describer<'_>) -> Option<Location> {
+        let Self { outcome, .. } = self;
+        let (focus, value) = (
+            outcome.focus.as_ref(),
+            outcome.value.as_ref().map(Term::as_ref),
+        );
+        if self.diagnostic.is_none() {
+            return locator.locate(
+                focus,
+                describer.property(outcome).as_ref().map(Into::into),
+                value,
+            );
+        }
+        // A method is named on the ItemRef, and not on the ItemDef.
+        if self.rule == "derived-has-method"
+            && let Some(usage) = describer.item_use(describer.graph.id(focus)?)
+        {
+            return locator.locate(describer.graph.term(usage.reference.id), None, None);
+        }
+        let inside = || locator.locate_inside(value?, self.culprit.as_ref()?.as_ref());
+        inside().or_else(|| locator.locate_value(focus, outcome.property().map(Into::into), value))
+    }
+
+    fn into_finding(
+        self,
+        location: Option<Location>,
+        describer: &Describer<'_>,
+        file: &str,
+    ) -> Option<Finding> {
+        let outcome = self.outcome;
+        let node = describer.graph.id(&outcome.focus);
+        let (rule, diagnostic) = match self.diagnostic {
+            Some(diagnostic) => (self.rule, diagnostic),
+            None => describer.describe(node?, &outcome),
+        };
+        let (id, mut message) = (node.and_then(|node| describer.id(node)), diagnostic.message);
+        if id.is_some() || self.problem.is_none() {
+            message = format!("{}: {message}", describer.value(outcome.focus.as_ref()));
+        }
+        if self.names_value {
+            if let Some(value) = &outcome.value
+                && *value != outcome.focus
+            {
+                message += &format!("; found {}", describer.value(value.as_ref()));
+            }
+            if let Some(repeated) = self.culprit {
+                message += &format!(", which repeats {}", describer.value(repeated.as_ref()));
+            }
+        }
+        Some(Finding {
+            severity: outcome.severity(),
+            rule,
+            kind: diagnostic.kind,
+            message,
+            file: file.to_owned(),
+            line: location.as_ref().map(|location| location.line),
+            path: location.as_ref().map(|location| location.path.clone()),
+            excerpt: location.and_then(|location| location.excerpt),
+            node: match &outcome.focus {
+                Term::NamedNode(iri) => iri.as_str().to_owned(),
+                other => other.to_string(),
+            },
+            class: node.and_then(|node| Some(describer.class(node)?.name.clone())),
+            id: id.map(str::to_owned),
+            hint: diagnostic.hints.into_iter().next(),
+            fingerprint: String::new(),
+            identity: Identity::of_values(diagnostic.names),
+            is_new: None,
+            explanation: None,
+            study: 0,
+            other_rule: None,
+            outcome,
+        })
+    }
+}
+
 impl Run<'_> {
-    pub(super) fn findings(
-        &self,
-        outcomes: Vec<(Outcome, Option<Description>)>,
-        faults: Vec<XmlFault>,
-    ) -> Result<Vec<Finding>> {
-        if outcomes.is_empty() && faults.is_empty() {
+    pub(super) fn findings(&self, faults: Vec<Fault>) -> Result<Vec<Finding>> {
+        let of_xml = self.xml.map_or(&[][..], |xml| &xml.faults);
+        if faults.is_empty() && of_xml.is_empty() {
             return Ok(Vec::new());
         }
         let again = self.study.converted_again()?;
         let locator = Locator::new(again.as_ref().unwrap_or(self.study));
-        let describer = Describer::new(self.schema, self.graph, locator.as_ref());
-        let mut located: Vec<_> = outcomes
-            .into_iter()
-            .map(|(outcome, description)| {
-                locate(outcome, description, locator.as_ref(), &describer)
-            })
-            .collect();
-        located.extend(
-            faults
-                .into_iter()
-                .map(|fault| self.locate_fault(fault, locator.as_ref())),
-        );
-        // Sorted before they are described, because only the first findings get the costly hints.
-        located.sort_by_cached_key(
-            |Located {
-                 location,
-                 outcome,
-                 description,
-                 ..
-             }| {
-                let rest = format!(
-                    "{} {} {} {:?} {:?}",
-                    outcome.focus,
-                    outcome.component,
-                    outcome.shape,
-                    outcome.value,
-                    description
-                        .as_ref()
-                        .map(|description| &description.diagnostic.message)
-                );
-                (
-                    location
-                        .as_ref()
-                        .map(|location| (location.line, location.place)),
-                    description
-                        .as_ref()
-                        .map(|description| description.rule.clone()),
-                    rest,
-                )
-            },
-        );
-        let described = located.into_iter().filter_map(|located| {
-            let problem = located.problem;
-            Some((self.finding(located, &describer)?, problem))
+        let locator = locator.as_ref();
+        let describer = Describer::new(self.schema, self.graph, locator);
+        let mut located = Vec::new();
+        for fault in faults {
+            located.push((
+                locator.and_then(|locator| fault.locate(locator, &describer)),
+                fault,
+            ));
+        }
+        for in_xml in of_xml {
+            // Such a fault is about the object in whose element it is.
+            let owner = locator.and_then(|locator| locator.owner(in_xml.place));
+            let focus = owner.unwrap_or(self.study.iri.as_ref().into());
+            let mut fault = Fault::in_node(focus.into(), in_xml.rule, in_xml.diagnostic.clone());
+            fault.problem = Some(in_xml.problem);
+            located.push((locator.map(|locator| locator.at(in_xml.place)), fault));
+        }
+        located.sort_by_cached_key(|(location, fault)| {
+            let Outcome {
+                focus,
+                component,
+                shape,
+                value,
+                ..
+            } = &fault.outcome;
+            let message = fault.diagnostic.as_ref().map(|words| &words.message);
+            (
+                location.as_ref().map(|at| (at.line, at.place)),
+                fault.rule.clone(),
+                format!("{focus} {component} {shape} {value:?} {message:?}"),
+            )
         });
-        let mut findings = match self.xml.as_ref().zip(self.study.model.release()) {
+        let described = located.into_iter().filter_map(|(location, fault)| {
+            let problem = fault.problem;
+            Some((
+                fault.into_finding(location, &describer, self.study.file())?,
+                problem,
+            ))
+        });
+        let mut findings = match self.xml.zip(self.release) {
             Some((file, release)) => xml::numbered(file.standard, release, described.collect())?,
             None => described.map(|(finding, _)| finding).collect(),
         };
@@ -91,110 +220,5 @@ impl Run<'_> {
                 .any(|name| self.validator.skips(name))
         });
         Ok(findings)
-    }
-
-    /// A fault of the XML is about the object in whose element it is.
-    fn locate_fault(&self, fault: XmlFault, locator: Option<&Locator<'_>>) -> Located {
-        let owner = locator.and_then(|locator| locator.owner(fault.place));
-        let focus = owner.unwrap_or(self.study.iri.as_ref().into()).into_owned();
-        let severity = fault.diagnostic.severity;
-        Located {
-            location: locator.map(|locator| locator.at(fault.place)),
-            outcome: conformance::outcome_in_code(fault.rule, severity, focus, None),
-            description: Some(Description::new(fault.rule, fault.diagnostic)),
-            problem: Some(fault.problem),
-        }
-    }
-
-    fn finding(&self, located: Located, describer: &Describer<'_>) -> Option<Finding> {
-        let Located {
-            location,
-            outcome,
-            description,
-            problem,
-        } = located;
-        let node = self.graph.id(&outcome.focus);
-        let description = description.or_else(|| Some(describer.describe(node?, &outcome)))?;
-        let id = node.and_then(|node| describer.id(node));
-        let identity = Identity {
-            values: description.diagnostic.names.clone(),
-            ..Identity::default()
-        };
-        Some(Finding {
-            severity: outcome.severity(),
-            message: match (problem, id) {
-                (Some(_), None) => description.diagnostic.message.clone(),
-                _ => describer.message(&outcome, &description),
-            },
-            rule: description.rule,
-            other_rule: None,
-            fingerprint: String::new(),
-            identity,
-            worded_fingerprint: String::new(),
-            is_new: None,
-            explanation: None,
-            study: 0,
-            kind: description.diagnostic.kind,
-            file: self.study.file().to_owned(),
-            line: location.as_ref().map(|location| location.line),
-            node: if outcome.focus.is_named_node() {
-                term_text(outcome.focus.as_ref()).to_owned()
-            } else {
-                outcome.focus.to_string()
-            },
-            class: node
-                .and_then(|node| describer.class(node))
-                .map(|class| class.name.clone()),
-            id: id.map(str::to_owned),
-            hint: description.diagnostic.hints.into_iter().next(),
-            excerpt: location
-                .as_ref()
-                .and_then(|location| location.excerpt.clone()),
-            path: location.map(|location| location.path),
-            outcome,
-        })
-    }
-}
-
-fn locate(
-    outcome: Outcome,
-    description: Option<Description>,
-    locator: Option<&Locator<'_>>,
-    describer: &Describer<'_>,
-) -> Located {
-    let (focus, value) = (
-        outcome.focus.as_ref(),
-        outcome.value.as_ref().map(Term::as_ref),
-    );
-    let property = if description.is_none() {
-        describer.property(&outcome)
-    } else {
-        outcome.property().map(Into::into)
-    };
-    let property = property.as_ref().map(Into::into);
-    let item_use = || describer.item_use(describer.graph.id(focus)?);
-    let location = locator.and_then(|locator| match &description {
-        None => locator.locate(focus, property, value),
-        // A method is named on the ItemRef, and not on the ItemDef.
-        Some(description)
-            if description.rule == METHOD_RULE
-                && let Some(usage) = item_use() =>
-        {
-            let reference = usage.reference.graph.term(usage.reference.id);
-            locator.locate(reference, None, None)
-        }
-        Some(description) => {
-            let inside = description
-                .culprit
-                .as_ref()
-                .and_then(|culprit| locator.locate_inside(value?, culprit.term()));
-            inside.or_else(|| locator.locate_value(focus, property, value))
-        }
-    });
-    Located {
-        location,
-        outcome,
-        description,
-        problem: None,
     }
 }

@@ -3,13 +3,12 @@
 
 use std::sync::LazyLock;
 
-use oxigraph::model::Term;
+use oxrdf::{NamedNodeRef, Term};
 use regex::Regex;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use super::describe::Describer;
-use super::report::Identity;
 use super::{Finding, user_shapes};
 use crate::model::node::Node;
 use crate::model::usdm::terms as usdm;
@@ -18,14 +17,47 @@ use crate::rdf::vocabulary::tg;
 
 const HEX_DIGITS: usize = 16;
 
-fn hash(text: &str) -> String {
+/// The parts of a finding that its fingerprint is made of.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Identity {
+    object: String,
+    property: String,
+    /// What the source has, or lacks, that breaks the rule. A check in code may name those values itself.
+    pub(super) values: Vec<String>,
+    /// What a baseline of version 0.4 knows the finding by.
+    pub(super) worded: String,
+}
+
+impl Identity {
+    pub(super) fn of_values(values: Vec<String>) -> Self {
+        Self {
+            values,
+            ..Self::default()
+        }
+    }
+
+    /// The fingerprint, without its number, that version 0.4 gave a finding of this object and these words.
+    pub(super) fn in_words(&self, severity: &str, rule: &str, kind: &str, message: &str) -> String {
+        hash(&[
+            severity,
+            rule,
+            kind,
+            &self.object,
+            &self.property,
+            &lasting_words(message),
+        ])
+    }
+}
+
+fn hash(lines: &[&str]) -> String {
     // A spreadsheet would make a number of a fingerprint that had only digits.
-    format!("f{:.HEX_DIGITS$x}", Sha256::digest(text))
+    format!("f{:.HEX_DIGITS$x}", Sha256::digest(lines.join("\n")))
 }
 
 /// Gives each of a study's findings its fingerprint. Findings that nothing tells apart are numbered.
 pub(super) fn assign(findings: &mut [Finding], describer: &Describer<'_>, graph_iri: &str) {
-    let name = |term: &Term| match describer.graph.id(term) {
+    let graph = describer.graph;
+    let name = |term: &Term| match graph.id(term) {
         _ if term.is_literal() => term_text(term.as_ref()).to_owned(),
         // A blank node gets another label each time that its file is read.
         _ if term.is_blank_node() => String::new(),
@@ -45,20 +77,14 @@ pub(super) fn assign(findings: &mut [Finding], describer: &Describer<'_>, graph_
             && let Some(value) = &outcome.value
             && *value != outcome.focus
         {
-            let code =
-                |node| [usdm::CODE, usdm::DECODE].map(|part| describer.graph.object(node, part));
-            let code = describer
-                .graph
-                .id(value)
-                .map(code)
-                .into_iter()
-                .flatten()
-                .flatten();
-            // A biomedical concept's `code` is an object, whose IRI has the study's name in it.
-            let texts = code.filter(|part| describer.graph.term(*part).is_literal());
-            identity
-                .values
-                .extend(texts.map(|part| describer.graph.text(part).to_owned()));
+            for part in [usdm::CODE, usdm::DECODE] {
+                // A biomedical concept's `code` is an object, whose IRI has the study's name in it.
+                if let Some(text) = graph.id(value).and_then(|node| graph.object(node, part))
+                    && graph.term(text).is_literal()
+                {
+                    identity.values.push(graph.text(text).to_owned());
+                }
+            }
             if value.is_literal() {
                 identity.values.push(name(value));
             } else {
@@ -80,39 +106,23 @@ pub(super) fn assign(findings: &mut [Finding], describer: &Describer<'_>, graph_
             details.push(std::mem::take(&mut identity.object));
         }
         details.sort_unstable();
-        let Identity {
-            object,
-            property,
-            values,
-        } = identity;
-        let hash = hash(&format!(
-            "{}\n{object}\n{property}\n{}\n{}",
-            finding.rule,
-            values.join("\n"),
-            details.join("\n")
-        ));
+        let hash = hash(&[
+            &finding.rule,
+            &identity.object,
+            &identity.property,
+            &identity.values.join("\n"),
+            &details.join("\n"),
+        ]);
         let times = times_seen.entry(hash.clone()).or_default();
         *times += 1;
         finding.fingerprint = format!("{hash}-{times}");
-        finding.worded_fingerprint = finding.identity.worded(
+        let message = finding.message.replace(graph_iri, "");
+        identity.worded = identity.in_words(
             &finding.severity.to_string(),
             &finding.rule,
             finding.kind,
-            &finding.message.replace(graph_iri, ""),
+            &message,
         );
-    }
-}
-
-impl Identity {
-    /// The fingerprint, without its number, that version 0.4 gave a finding of this object and these words.
-    pub(super) fn worded(&self, severity: &str, rule: &str, kind: &str, message: &str) -> String {
-        let Self {
-            object, property, ..
-        } = self;
-        hash(&format!(
-            "{severity}\n{rule}\n{kind}\n{object}\n{property}\n{}",
-            lasting_words(message)
-        ))
     }
 }
 
@@ -156,28 +166,21 @@ fn lasting_name(id: TermId, describer: &Describer<'_>, graph_iri: &str) -> Strin
     if describer.id(id).is_some() || graph.object(id, tg::ID).is_some() {
         return describer.node(id);
     }
-    let mut parents = own_part.rmatch_indices('/').filter_map(|(end, _)| {
-        let parent = oxrdf::NamedNodeRef::new_unchecked(&iri[..graph_iri.len() + end]);
-        Some((
-            graph
-                .id(parent)
-                .filter(|parent| !graph.about(*parent).is_empty())?,
-            &own_part[end..],
-        ))
-    });
-    let Some((parent, steps)) = parents.next() else {
-        return own_part.to_owned();
-    };
-    let slot = steps.trim_end_matches(|c: char| c.is_ascii_digit());
-    let name = node
-        .first("codedValue|name|Name|code|item|ItemOID")
-        .map(|name| match name.is_literal() {
-            true => name.as_str().to_owned(),
-            false => describer.node(name.id),
-        });
-    format!(
-        "{}{slot} {}",
-        lasting_name(parent, describer, graph_iri),
-        name.unwrap_or_default()
-    )
+    for (end, _) in own_part.rmatch_indices('/') {
+        let parent = graph.id(NamedNodeRef::new_unchecked(&iri[..graph_iri.len() + end]));
+        let Some(parent) = parent.filter(|parent| !graph.about(*parent).is_empty()) else {
+            continue;
+        };
+        let slot = own_part[end..].trim_end_matches(|c: char| c.is_ascii_digit());
+        let name = match node.first("codedValue|name|Name|code|item|ItemOID") {
+            Some(name) if name.is_literal() => name.as_str(),
+            Some(name) => &describer.node(name.id),
+            None => "",
+        };
+        return format!(
+            "{}{slot} {name}",
+            lasting_name(parent, describer, graph_iri)
+        );
+    }
+    own_part.to_owned()
 }

@@ -1,21 +1,22 @@
 //! The studies that are validated together, for users' shapes that ask about the links among them.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNodeRef, TripleRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNodeRef, TripleRef};
 use rustc_hash::FxHashMap;
 
 use crate::base::error::Result;
 use crate::link::{self, Member, Pairing};
-use crate::rdf::graph::{Graph, Statement, TermId};
+use crate::rdf::graph::{Graph, TermId, term_text};
 use crate::rdf::iri::split_name;
 use crate::rdf::vocabulary::{skos, tg};
 use crate::study::Study;
 
 /// Whether a shapes graph names a term of `tg:links`: as an IRI, or in a query.
 pub(super) fn are_named_in(shapes: &Graph) -> bool {
-    let texts = || shapes.terms().map(crate::rdf::graph::term_text);
+    let texts = || shapes.terms().map(term_text);
     let is_named = |term: NamedNodeRef<'_>| {
         let (namespace, name) = split_name(term.as_str());
         let prefixed = format!(":{name}");
@@ -33,10 +34,11 @@ pub(super) fn are_named_in(shapes: &Graph) -> bool {
 pub(super) struct LinkedStudies {
     /// By graph.
     studies: FxHashMap<String, (Study, Member)>,
-    links: std::sync::OnceLock<Result<Graph>>,
+    links: OnceLock<Result<Arc<Graph>>>,
 }
 
 /// What one study's shapes see beyond the study.
+#[derive(Default)]
 pub(super) struct Surroundings<'a> {
     /// The triples that make a node a part of this study: its links, and what they lead to outside
     /// any study.
@@ -65,27 +67,26 @@ impl LinkedStudies {
         }
     }
 
-    /// Gives `work` the surroundings of a study, which need not be one of these.
-    pub(super) fn around<T>(
-        &self,
-        study: &Study,
-        work: impl FnOnce(Surroundings<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let members = || self.studies.values().map(|(_, member)| member);
+    /// The links among these studies and the study that is checked, which need not be one of these.
+    pub(super) fn links(&self, study: &Study) -> Result<Arc<Graph>> {
+        let members = self.studies.values().map(|(_, member)| member);
         let known = self.studies.get(study.graph_iri());
-        if known.is_some_and(|(linked_study, _)| linked_study.sha256 == study.sha256) {
-            let links = (self.links).get_or_init(|| link::links(members(), Pairing::Named(&[])));
-            return work(self.surroundings(study, links.as_ref().map_err(Clone::clone)?));
+        if known.is_some_and(|(known, _)| known.sha256 == study.sha256) {
+            return self
+                .links
+                .get_or_init(|| link::links(members, Pairing::Named(&[])).map(Arc::new))
+                .clone();
         }
         let checked = Member::of(study);
-        let others = members().filter(|member| member.outline.document != study.graph_iri());
-        work(self.surroundings(
-            study,
-            &link::links(others.chain(&checked), Pairing::Named(&[]))?,
-        ))
+        let others = members.filter(|member| member.outline.document != study.graph_iri());
+        link::links(others.chain(&checked), Pairing::Named(&[])).map(Arc::new)
     }
 
-    fn surroundings<'a>(&'a self, study: &'a Study, links: &'a Graph) -> Surroundings<'a> {
+    pub(super) fn surroundings<'a>(
+        &'a self,
+        study: &'a Study,
+        links: &'a Graph,
+    ) -> Surroundings<'a> {
         let graph_iri = study.graph_iri();
         // A node's IRI starts with the IRI of its study. A link belongs to the study that the link
         // starts from.
@@ -105,28 +106,23 @@ impl LinkedStudies {
                 linked.extend(ends.into_iter().flatten());
             }
         }
-        let is_near = |statement: &&Statement| {
-            study_of(statement.subject).is_none_or(|study| linked.contains(study))
-        };
-        let is_own = |statement: &&Statement| {
-            let leads_elsewhere =
-                || study_of(statement.object).is_some_and(|study| study != graph_iri);
-            study_of(statement.subject) == Some(graph_iri) && !leads_elsewhere()
-        };
-        let (own_links, other_links): (Vec<_>, Vec<_>) =
-            links.statements().iter().filter(is_near).partition(is_own);
-        let triples = |all: Vec<&Statement>| {
-            all.into_iter()
-                .filter_map(|statement| links.triple(statement))
-                .collect()
-        };
-        let neighbours = linked.iter().filter(|graph| **graph != graph_iri);
-        Surroundings {
-            of_study: triples(own_links),
-            other_links: triples(other_links),
-            neighbours: neighbours
-                .filter_map(|graph| Some(&self.studies.get(*graph)?.0))
-                .collect(),
+        let mut around = Surroundings::default();
+        for statement in links.statements() {
+            let owner = study_of(statement.subject);
+            if owner == Some(graph_iri)
+                && study_of(statement.object).is_none_or(|study| study == graph_iri)
+            {
+                around.of_study.extend(links.triple(statement));
+            } else if owner.is_none_or(|study| linked.contains(study)) {
+                around.other_links.extend(links.triple(statement));
+            }
         }
+        linked.remove(graph_iri);
+        around.neighbours.extend(
+            linked
+                .into_iter()
+                .filter_map(|graph| Some(&self.studies.get(graph)?.0)),
+        );
+        around
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use oxigraph::model::TermRef;
+use oxrdf::TermRef;
 use rustc_hash::FxHashMap;
 
 use crate::base::wording::shortened;
@@ -68,7 +68,7 @@ impl<'a> Locator<'a> {
 
     /// The place of the value itself if the value is a node further on, else the place of the
     /// triple that has the value.
-    pub(crate) fn locate_value(
+    pub(super) fn locate_value(
         &self,
         node: TermRef<'_>,
         property: Option<TermRef<'_>>,
@@ -78,26 +78,26 @@ impl<'a> Locator<'a> {
             self.graph.id(node)?,
             value.and_then(|value| self.graph.id(value)),
         );
-        let direct = self
-            .graph
-            .about(subject)
-            .iter()
-            .find(|statement| Some(statement.object) == object && object != Some(subject));
-        match (direct, value) {
-            (Some(direct), _) => self.locate(
+        let mut statements = self.graph.about(subject).iter();
+        if let Some(direct) =
+            statements.find(|said| Some(said.object) == object && said.object != subject)
+        {
+            return self.locate(
                 node,
                 property.or(Some(self.graph.term(direct.predicate))),
                 value,
-            ),
-            (None, Some(further)) if further.is_named_node() && further != node => self
+            );
+        }
+        match value {
+            Some(further) if further.is_named_node() && further != node => self
                 .locate(further, None, None)
                 .or_else(|| self.locate(node, None, None)),
-            (None, _) => self.locate(node, property, None),
+            _ => self.locate(node, property, None),
         }
     }
 
     /// The place of a value in an object, or in an object a few levels inside it.
-    pub(crate) fn locate_inside(
+    pub(super) fn locate_inside(
         &self,
         object: TermRef<'_>,
         value: TermRef<'_>,
@@ -131,20 +131,15 @@ impl<'a> Locator<'a> {
     ) -> Option<Location> {
         let subject = self.graph.id(node)?;
         let [predicate, object] = [property, value].map(|term| self.graph.id(term?));
-        let about = self.graph.about(subject);
-        let place = (predicate
+        if let Some(place) = predicate
             .zip(object)
-            .and_then(|(predicate, object)| self.graph.place([subject, predicate, object])))
-        .or_else(|| {
-            Some(
-                about
-                    .iter()
-                    .rfind(|statement| Some(statement.predicate) == predicate)
-                    .or(about.first())?
-                    .place,
-            )
-        })?;
-        Some(self.at(place))
+            .and_then(|(predicate, object)| self.graph.place([subject, predicate, object]))
+        {
+            return Some(self.at(place));
+        }
+        let about = self.graph.about(subject);
+        let last = about.iter().rfind(|said| Some(said.predicate) == predicate);
+        Some(self.at(last.or(about.first())?.place))
     }
 
     /// The innermost object with an id that a place is in.
@@ -189,11 +184,14 @@ impl<'a> Locator<'a> {
             .lines
             .binary_search_by_key(&line, |(number, _)| *number);
         let whole = found.ok().map(|index| self.lines[index].1.trim());
-        let from_place = whole
-            .filter(|text| text.len() > LONG_LINE)
-            .and_then(|_| self.xml_from(place));
+        let mut text = None;
+        if whole.is_some_and(|text| text.len() > LONG_LINE) {
+            text = self.xml_from(place);
+        }
         // Minified JSON has a single line, whose start would show nothing of the fault.
-        let text = from_place.or(whole.filter(|_| self.lines.len() > 2));
+        if self.lines.len() > 2 {
+            text = text.or(whole);
+        }
         let excerpt = text
             .filter(|text| text.contains(char::is_alphanumeric))
             .map(|text| shortened(text, EXCERPT_CHARACTERS));

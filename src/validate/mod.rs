@@ -1,20 +1,15 @@
 //! From a graph to findings, through SHACL shapes.
 
 mod baseline;
-mod baseline_workbook;
 mod catalog;
-mod coded;
 mod conformance;
 mod describe;
 mod findings;
 mod fingerprint;
-mod guide;
 mod linked;
-mod listing;
 mod locate;
-pub(crate) mod odm;
+mod odm;
 mod private;
-mod records;
 mod render;
 mod report;
 mod review;
@@ -22,7 +17,7 @@ mod run;
 mod sarif;
 mod structure;
 mod terminology;
-pub(crate) mod usdm;
+mod usdm;
 mod user_shapes;
 mod validator;
 pub(crate) mod xml;
@@ -32,7 +27,7 @@ pub use catalog::{Check, Rule, RuleStatus};
 pub(crate) use locate::Locator;
 pub use render::ReportFormat;
 pub use report::{BaselineCounts, Counts, Finding, Report};
-pub(crate) use structure::node_count;
+pub(crate) use structure::{node_count, structure_counts};
 pub use validator::Validator;
 
 use crate::base::diagnostic::Severity;
@@ -50,6 +45,6 @@ impl Study {
 
     /// How many nodes there are and how many faults of structure, without putting those in words.
     pub fn structure_counts(&self) -> Counts {
-        structure::counts(&self.model.0, &self.whole().graph)
+        structure_counts(self)
     }
 }

@@ -1,7 +1,7 @@
 //! A study is checked whole, so that no fault goes unseen. Its findings must then not quote a private value.
 
 use aho_corasick::{AhoCorasick, MatchKind};
-use oxigraph::model::{Literal, NamedNode, Term};
+use oxrdf::{Literal, NamedNode, Term};
 
 use super::Finding;
 use crate::base::error::{Error, Result};

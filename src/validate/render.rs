@@ -3,20 +3,37 @@
 use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{BlankNode, GraphNameRef, Literal, Triple};
+use oxrdf::vocab::rdf;
+use oxrdf::{BlankNode, GraphNameRef, Literal, Triple};
 
 use super::catalog::NONE;
-use super::records::{BASELINE_COLUMNS, COLUMNS};
-use super::{Finding, Report, RuleStatus};
+use super::report::status;
+use super::{BaselineCounts, Counts, Finding, Report, RuleStatus, sarif, user_shapes};
 use crate::base::error::Result;
 use crate::base::text::{counted, printable};
 use crate::rdf::format::Format;
 use crate::rdf::nested::{NestedGraph, text};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
-use crate::records::{Delimited, Records};
+use crate::records::{ColumnType, Delimited, Records};
 use crate::shacl::sh;
 
+/// The columns of a report. CSV has the last three only with a baseline. A reviewer fills in the last.
+pub(super) const COLUMNS: [&str; 14] = [
+    "severity",
+    "rule",
+    "kind",
+    "message",
+    "file",
+    "line",
+    "path",
+    "class",
+    "id",
+    "node",
+    "hint",
+    "fingerprint",
+    "status",
+    "Explanation",
+];
 /// How many findings of each rule the short text shows.
 const FIRST_FEW: usize = 5;
 const STATUSES: [RuleStatus; 4] = [
@@ -64,9 +81,9 @@ impl Report {
                 struct Json<'a> {
                     conforms: bool,
                     #[serde(flatten)]
-                    counts: super::Counts,
+                    counts: Counts,
                     #[serde(skip_serializing_if = "Option::is_none")]
-                    baseline: Option<super::BaselineCounts>,
+                    baseline: Option<BaselineCounts>,
                     findings: &'a [Finding],
                     rules: BTreeMap<&'a str, RuleStatus>,
                     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -89,7 +106,7 @@ impl Report {
                 writeln!(out)?;
             }
             ReportFormat::Csv => out.write_all(&self.csv()?)?,
-            ReportFormat::Sarif => writeln!(out, "{:#}", super::sarif::log(self))?,
+            ReportFormat::Sarif => writeln!(out, "{:#}", sarif::log(self))?,
             ReportFormat::Turtle => self.w3c(&mut out)?,
             ReportFormat::Html => out.write_all(self.records().to_html_page().as_bytes())?,
             ReportFormat::Xlsx => drop(self.records().write_xlsx(&mut out)?),
@@ -103,49 +120,30 @@ impl Report {
         let is_listed = |finding: &&Finding| shown == usize::MAX || finding.is_new != Some(false);
         for finding in self.findings.iter().filter(is_listed) {
             groups
-                .entry((finding.severity, &finding.rule, finding.kind))
+                .entry((finding.severity, finding.rule.as_str(), finding.kind))
                 .or_default()
                 .push(finding);
         }
         for ((severity, rule, kind), findings) in groups {
-            let kind = if rule == kind || ["rule", "shape"].contains(&kind) {
-                String::new()
-            } else {
-                format!(" ({kind})")
-            };
-            writeln!(
-                out,
-                "{}{kind}: {}",
-                printable(rule),
-                counted(findings.len(), &severity.to_string())
-            )?;
+            write!(out, "{}", printable(rule))?;
+            if ![rule, "rule", "shape"].contains(&kind) {
+                write!(out, " ({kind})")?;
+            }
+            writeln!(out, ": {}", counted(findings.len(), &severity.to_string()))?;
             for finding in findings.iter().take(shown) {
-                let line = finding
-                    .line
-                    .map(|line| format!(":{line}"))
-                    .unwrap_or_default();
-                writeln!(
-                    out,
-                    "  {}{line}: {}",
-                    printable(&finding.file),
-                    printable(&finding.message)
-                )?;
-                let known = (finding.is_new == Some(false)).then(|| {
-                    finding
-                        .explanation
-                        .as_deref()
-                        .unwrap_or("in the baseline")
-                        .to_owned()
-                });
+                writeln!(out, "  {}", finding.diagnostic())?;
                 for (label, detail) in [
                     ("at", &finding.path),
                     ("|", &finding.excerpt),
                     ("hint:", &finding.hint),
-                    ("known:", &known),
                 ] {
                     if let Some(detail) = detail {
                         writeln!(out, "      {label} {}", printable(detail))?;
                     }
+                }
+                if finding.is_new == Some(false) {
+                    let explanation = finding.explanation.as_deref().unwrap_or("in the baseline");
+                    writeln!(out, "      known: {}", printable(explanation))?;
                 }
             }
             if findings.len() > shown {
@@ -157,39 +155,38 @@ impl Report {
             }
             writeln!(out)?;
         }
-        for status in STATUSES.into_iter().filter(|_| shown == usize::MAX) {
-            let ids = self.rules_with(status);
-            if !ids.is_empty() {
-                writeln!(out, "Rules {status}: {}\n", printable(&ids.join(" ")))?;
+        if shown == usize::MAX {
+            for status in STATUSES {
+                let ids = self.rules_with(status);
+                if !ids.is_empty() {
+                    writeln!(out, "Rules {status}: {}\n", printable(&ids.join(" ")))?;
+                }
+            }
+            for (rule, _) in self.rules().filter(|(rule, _)| rule.language == NONE) {
+                writeln!(out, "{}: {}", rule.id, rule.description)?;
             }
         }
-        let impossible = self
-            .rules()
-            .filter(|(rule, _)| shown == usize::MAX && rule.language == NONE);
-        for (rule, _) in impossible {
-            writeln!(out, "{}: {}", rule.id, rule.description)?;
-        }
         writeln!(out, "Rules: {}.", self.rule_totals())?;
+        for reason in &self.unchecked {
+            writeln!(out, "{reason}.")?;
+        }
         let counts = self.counts();
-        self.unchecked
-            .iter()
-            .try_for_each(|reason| writeln!(out, "{reason}."))?;
-        let verdict = self.verdict();
-        let (violations, warnings) = (
-            counted(counts.violations, "violation"),
-            counted(counts.warnings, "warning"),
-        );
         writeln!(
             out,
-            "{verdict}: {} checked in {}, {violations}, {warnings}.",
+            "{}: {} checked in {}, {}, {}.",
+            self.verdict(),
             counted(counts.nodes, "node"),
-            counted(self.studies, "study")
+            counted(self.studies, "study"),
+            counted(counts.violations, "violation"),
+            counted(counts.warnings, "warning")
         )?;
-        let mut baseline = self.baseline.iter();
-        Ok(baseline.try_for_each(|counts| writeln!(out, "Against the baseline: {counts}."))?)
+        if let Some(counts) = self.baseline {
+            writeln!(out, "Against the baseline: {counts}.")?;
+        }
+        Ok(())
     }
 
-    pub(super) fn verdict(&self) -> &'static str {
+    fn verdict(&self) -> &'static str {
         match self.counts().violations {
             0 if self.conforms() => "Conforms",
             0 => "Not everything was checked",
@@ -202,22 +199,59 @@ impl Report {
         rules.map(|(rule, _)| rule.id.as_str()).collect()
     }
 
-    pub(super) fn rule_totals(&self) -> String {
+    fn rule_totals(&self) -> String {
         STATUSES
             .map(|status| format!("{} {status}", self.rules_with(status).len()))
             .join(", ")
     }
 
-    fn csv(&self) -> Result<Vec<u8>> {
-        let mut headings = COLUMNS.to_vec();
-        if self.baseline.is_some() {
-            headings.extend(BASELINE_COLUMNS);
+    /// A row for each finding, with a summary: the verdict, and the count for each rule that is broken.
+    pub fn records(&self) -> Records {
+        let mut records = Records::new(
+            "Findings",
+            COLUMNS,
+            self.findings.iter().map(cells).collect(),
+        );
+        let counts = self.counts();
+        records.summarise("Verdict", self.verdict());
+        records.summarise(
+            "Checked",
+            format!(
+                "{} in {}",
+                counted(counts.nodes, "node"),
+                counted(self.studies, "study")
+            ),
+        );
+        for of_file in self.checked.chunk_by(|a, b| a.file == b.file) {
+            records.summarise("File", &of_file[0].file);
         }
-        let mut records = Records::with_headings(headings);
+        for reason in &self.unchecked {
+            records.summarise("Not checked", reason);
+        }
+        records.summarise("Violations", counts.violations);
+        records.summarise("Warnings", counts.warnings);
+        if let Some(counts) = self.baseline {
+            records.summarise("Against the baseline", counts);
+        }
+        records.summarise("Rules", self.rule_totals());
+        let mut by_rule = BTreeMap::<_, usize>::new();
+        for finding in &self.findings {
+            *by_rule
+                .entry((finding.severity, &finding.rule))
+                .or_default() += 1;
+        }
+        for ((severity, rule), count) in by_rule {
+            records.summarise(rule, counted(count, &severity.to_string()));
+        }
+        records.with_type("line", ColumnType::Integer)
+    }
+
+    fn csv(&self) -> Result<Vec<u8>> {
+        let left_out = if self.baseline.is_some() { 0 } else { 3 };
+        let mut records = Records::with_headings(&COLUMNS[..COLUMNS.len() - left_out]);
         for finding in &self.findings {
             records.push(
-                finding
-                    .cells()
+                cells(finding)
                     .iter()
                     .map(|cell| printable(cell.as_deref().unwrap_or_default())),
             );
@@ -232,49 +266,36 @@ impl Report {
             (rdf::TYPE, sh::VALIDATION_REPORT.into()),
             (sh::CONFORMS, Literal::from(self.findings.is_empty()).into()),
         ];
-        for Finding {
-            outcome,
-            message,
-            kind,
-            ..
-        } in &self.findings
-        {
+        for finding in &self.findings {
+            let outcome = finding.outcome.clone();
             let mut result = vec![
                 (rdf::TYPE, sh::VALIDATION_RESULT.into()),
-                (sh::RESULT_SEVERITY, outcome.severity.clone().into()),
-                (sh::FOCUS_NODE, outcome.focus.clone()),
-                (sh::SOURCE_SHAPE, outcome.shape.clone()),
-                (
-                    sh::SOURCE_CONSTRAINT_COMPONENT,
-                    outcome.component.clone().into(),
-                ),
+                (sh::RESULT_SEVERITY, outcome.severity.into()),
+                (sh::FOCUS_NODE, outcome.focus),
+                (sh::SOURCE_SHAPE, outcome.shape),
+                (sh::SOURCE_CONSTRAINT_COMPONENT, outcome.component.into()),
             ];
-            // The Recommendation has a user's own messages copied as they are.
-            if *kind == super::user_shapes::KIND && !outcome.messages.is_empty() {
-                result.extend(
-                    outcome
-                        .messages
-                        .iter()
-                        .map(|message| (sh::RESULT_MESSAGE, message.clone().into())),
-                );
-            } else {
-                result.push((sh::RESULT_MESSAGE, text(message)));
+            let is_users = finding.kind == user_shapes::KIND;
+            if !is_users || outcome.messages.is_empty() {
+                result.push((sh::RESULT_MESSAGE, text(&finding.message)));
             }
-            if *kind == super::user_shapes::KIND {
+            // The Recommendation has a user's own messages copied as they are.
+            if is_users {
+                for message in outcome.messages {
+                    result.push((sh::RESULT_MESSAGE, message.into()));
+                }
                 result.extend(
                     outcome
                         .constraint
-                        .clone()
                         .map(|constraint| (sh::SOURCE_CONSTRAINT, constraint)),
                 );
             }
             result.extend(
                 outcome
                     .path
-                    .as_ref()
                     .map(|path| (sh::RESULT_PATH, path.write(&mut graph))),
             );
-            result.extend(outcome.value.clone().map(|value| (sh::VALUE, value)));
+            result.extend(outcome.value.map(|value| (sh::VALUE, value)));
             report.push((sh::RESULT, graph.blank(result)));
         }
         let results = std::mem::take(&mut graph.triples);
@@ -291,4 +312,43 @@ impl Report {
         )?;
         serializer.finish().map(drop)
     }
+}
+
+/// The values for `COLUMNS`.
+fn cells(finding: &Finding) -> Vec<Option<String>> {
+    let own = |text: &str| Some(text.to_owned());
+    vec![
+        Some(finding.severity.to_string()),
+        own(&finding.rule),
+        own(finding.kind),
+        own(&finding.message),
+        own(&finding.file),
+        finding.line.map(|line| line.to_string()),
+        finding.path.clone(),
+        finding.class.clone(),
+        finding.id.clone(),
+        own(&finding.node),
+        finding.hint.clone(),
+        own(&finding.fingerprint),
+        finding.is_new.map(status).and_then(own),
+        finding.explanation.clone(),
+    ]
+}
+
+/// Whether the cells of a row are those of a summary that [`Report::records`] gives.
+pub(super) fn is_summary_row(cells: &[&str]) -> bool {
+    let labels = [
+        "what",
+        "Verdict",
+        "Checked",
+        "File",
+        "Not checked",
+        "Violations",
+        "Warnings",
+        "Against the baseline",
+        "Rules",
+    ];
+    let [label, value] = cells else { return false };
+    let is_count = value.starts_with(|c: char| c.is_ascii_digit()) && value.split(' ').count() == 2;
+    labels.contains(label) || is_count
 }

@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::baseline::CheckedStudy;
+use super::fingerprint::Identity;
 use super::{Check, Rule, RuleStatus};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::Error;
@@ -53,9 +55,6 @@ pub struct Finding {
     pub explanation: Option<String>,
     #[serde(skip)]
     pub(super) identity: Identity,
-    /// What a baseline of version 0.4 knows the finding by.
-    #[serde(skip)]
-    pub(super) worded_fingerprint: String,
     /// The place of its study among the report's studies.
     #[serde(skip)]
     pub(super) study: usize,
@@ -69,16 +68,7 @@ pub struct Finding {
     pub(crate) other_rule: Option<String>,
 }
 
-/// The parts of a finding that its fingerprint is made of.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Identity {
-    pub(super) object: String,
-    pub(super) property: String,
-    /// What the source has, or lacks, that breaks the rule. A check in code may name those values itself.
-    pub(super) values: Vec<String>,
-}
-
-fn status(is_new: bool) -> &'static str {
+pub(super) fn status(is_new: bool) -> &'static str {
     if is_new { "new" } else { "known" }
 }
 
@@ -87,10 +77,6 @@ fn as_status<S: serde::Serializer>(is_new: &Option<bool>, out: S) -> Result<S::O
 }
 
 impl Finding {
-    pub(super) fn status(&self) -> Option<&'static str> {
-        self.is_new.map(status)
-    }
-
     /// The finding in the form that errors, warnings and notes have too.
     pub fn diagnostic(&self) -> Diagnostic {
         let mut diagnostic = Diagnostic::new(self.severity, self.kind, &self.message);
@@ -152,23 +138,12 @@ impl fmt::Display for BaselineCounts {
     }
 }
 
-/// What tells a study of a report from other studies.
-#[derive(Debug, Clone)]
-pub(super) struct CheckedStudy {
-    pub(super) file: String,
-    pub(super) graph: String,
-    pub(super) name: String,
-    pub(super) model: String,
-    /// What the name of any version of the study starts with.
-    pub(super) starts: Vec<String>,
-}
-
 /// The findings for one study or more, in the order of the source. `collect` joins several reports
 /// into a single report.
 ///
 /// ```
 /// let origin = trialgraph::Converter::new().with_class("Origin").convert_bytes("origin.yaml", b"type: Derivd")?;
-/// let report = origin.validate()?;
+/// let report = trialgraph::Validator::new().validate(&origin)?;
 /// let finding = &report.findings()[0];
 /// assert_eq!((finding.rule.as_str(), finding.path.as_deref()), ("enumeration", Some("$.type")));
 /// assert_eq!(finding.hint.as_deref(), Some(r#"did you mean "Derived"?"#));
@@ -259,24 +234,23 @@ impl Report {
 
 impl FromIterator<Report> for Report {
     fn from_iter<I: IntoIterator<Item = Report>>(reports: I) -> Self {
-        reports
-            .into_iter()
-            .fold(Self::default(), |mut all, report| {
-                let moved = |finding: Finding| Finding {
-                    study: finding.study + all.checked.len(),
-                    ..finding
-                };
-                all.findings.extend(report.findings.into_iter().map(moved));
-                all.checked.extend(report.checked);
-                report
-                    .rules
-                    .into_values()
-                    .for_each(|(rule, status)| all.record(rule, status));
-                all.nodes += if report.studies > 0 { report.nodes } else { 0 };
-                all.studies += report.studies;
-                all.unchecked.extend(report.unchecked);
-                all.checks.extend(report.checks);
-                all
-            })
+        let mut all = Self::default();
+        for report in reports {
+            for mut finding in report.findings {
+                finding.study += all.checked.len();
+                all.findings.push(finding);
+            }
+            for (rule, status) in report.rules.into_values() {
+                all.record(rule, status);
+            }
+            if report.studies > 0 {
+                all.nodes += report.nodes;
+            }
+            all.studies += report.studies;
+            all.checked.extend(report.checked);
+            all.unchecked.extend(report.unchecked);
+            all.checks.extend(report.checks);
+        }
+        all
     }
 }

@@ -1,40 +1,33 @@
-//! Writing a report in place of a workbook that a reviewer has written in. Nothing that the reviewer wrote is lost.
+//! A workbook of findings that a reviewer has written in: reading it, and writing a new report in its place.
+//!
+//! A reviewer may have sorted the rows, moved the columns, and added columns, rows or sheets. Nothing that the
+//! reviewer wrote is lost.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::baseline::KnownFinding;
-use super::baseline_workbook::{EARLIER, UNREADABLE};
-use super::records::{BASELINE_COLUMNS, COLUMNS};
+use super::baseline::{KnownFinding, not_a_report};
+use super::render::{COLUMNS, is_summary_row};
 use super::{Baseline, Report};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
-use crate::records::Records;
-use crate::syntax::xlsx::is_archive;
+use crate::base::wording::quoted;
+use crate::records::{LONG_TEXTS, Records};
+use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, is_archive, plain_name};
 
-impl KnownFinding {
-    /// The cells in the columns that the reviewer has added.
-    fn added_cells(&self) -> impl Iterator<Item = &(String, String)> {
-        let is_ours =
-            |heading: &str| COLUMNS.contains(&heading) || BASELINE_COLUMNS.contains(&heading);
-        self.cells
-            .iter()
-            .filter(move |(heading, _)| !is_ours(heading))
-    }
+/// The sheet for what a reviewer wrote about findings that the report does not have.
+const EARLIER: &str = "Earlier findings";
+/// The kind of the error for a workbook that is a report, but cannot be read whole.
+const UNREADABLE: &str = "unreadable-finding";
+/// A row with this many of a report's headings is a report's, even if a reviewer has deleted `fingerprint`.
+const TELLING_HEADINGS: usize = 8;
+/// The heading for a reviewer's own words in the column `status`.
+const TYPED_STATUS: &str = "Reviewer's status";
 
-    fn is_reviewed(&self) -> bool {
-        self.explanation.is_some() || self.added_cells().next().is_some()
-    }
-
-    fn cell(&self, heading: &str) -> Option<String> {
-        let mut cells = self.cells.iter();
-        cells
-            .find(|(own, _)| own == heading)
-            .map(|(_, text)| text.clone())
-    }
-}
+type Row = BTreeMap<u32, Cell>;
 
 impl Baseline {
     /// The report in a file, if the file is a workbook of findings in which a reviewer has written an explanation,
@@ -50,15 +43,171 @@ impl Baseline {
         }
         match Self::from_file(&path) {
             Ok(report)
-                if report.additions.is_empty()
-                    && !report.findings.iter().any(KnownFinding::is_reviewed) =>
+                if !report.additions.is_empty()
+                    || report.findings.iter().any(KnownFinding::is_reviewed) =>
             {
-                Ok(None)
+                Ok(Some(report))
             }
-            Ok(report) => Ok(Some(report)),
             Err(error) if error.diagnostic().kind == UNREADABLE => Err(error),
-            Err(_) => Ok(None),
+            _ => Ok(None),
         }
+    }
+
+    /// Gives `None` for a workbook that is no report.
+    pub(super) fn from_workbook(bytes: &[u8]) -> Result<Option<Self>> {
+        let (mut workbook, mut is_report) = (Workbook::open(bytes)?, false);
+        let mut report = Self {
+            findings: Vec::new(),
+            additions: Vec::new(),
+        };
+        for sheet in workbook.sheet_names() {
+            let grid = workbook.grid(&sheet)?;
+            if let Some((top, _)) = grid.iter().find(|(_, cells)| is_row_of_headings(cells)) {
+                is_report = true;
+                report.add_findings(&sheet, &grid, *top)?;
+            } else if sheet == "Summary" {
+                for (row, cells) in &grid {
+                    if !is_summary_row(&Vec::from_iter(
+                        cells.values().map(|cell| cell.text.as_str()),
+                    )) {
+                        report.add_other_row(&sheet, *row, cells);
+                    }
+                }
+            } else if !grid.is_empty() && sheet != LONG_TEXTS {
+                report
+                    .additions
+                    .push(format!("the sheet {}", quoted(&sheet)));
+            }
+        }
+        if workbook.has_comments() {
+            report.additions.push("a comment on a cell".to_owned());
+        }
+        Ok(is_report.then_some(report))
+    }
+
+    fn add_other_row(&mut self, sheet: &str, row: u32, cells: &Row) {
+        if let Some((column, _)) = cells.last_key_value() {
+            self.additions
+                .push(format!("text in {}", cell_name(sheet, row, *column)));
+        }
+    }
+
+    fn add_findings(&mut self, sheet: &str, grid: &Grid, top: u32) -> Result<()> {
+        let headings = distinct_headings(&grid[&top]);
+        let column_of =
+            |wanted: &str| Some(*headings.iter().find(|(_, heading)| *heading == wanted)?.0);
+        for needed in ["fingerprint", "rule", "file", "node", "Explanation"] {
+            if column_of(needed).is_none() {
+                let error = not_a_report(&format!("its sheet {sheet} has no column {needed}"));
+                return Err(error.with_remedy(
+                    UNREADABLE,
+                    "give the column its heading back, or use another file",
+                ));
+            }
+        }
+        for (&row, cells) in grid.iter().filter(|(row, _)| **row != top) {
+            let text = |heading: &str| match column_of(heading)
+                .and_then(|column| cells.get_key_value(&column))
+            {
+                Some((column, cell)) => cell
+                    .value(|| cell_name(sheet, row, *column))
+                    .map(|text| Some(text.to_owned()))
+                    .map_err(unreadable_row),
+                None => Ok(None),
+            };
+            if row < top || text("rule")?.is_none() && text("fingerprint")?.is_none() {
+                self.add_other_row(sheet, row, cells);
+                continue;
+            }
+            if text("fingerprint")?.is_none() {
+                let cell = cell_name(sheet, row, column_of("fingerprint").unwrap_or_default());
+                return Err(unreadable_row(Error::input(format!(
+                    "{cell} is empty, so its row stands for no finding"
+                ))));
+            }
+            let with_heading = |(column, cell): (&u32, &Cell)| {
+                let heading = match headings.get(column).map(String::as_str) {
+                    Some("status") if !["new", "known"].contains(&cell.text.as_str()) => {
+                        TYPED_STATUS.to_owned()
+                    }
+                    Some(heading) => heading.to_owned(),
+                    None => format!("Column {}", u64::from(*column) + 1),
+                };
+                (heading, cell.text.clone())
+            };
+            let [severity, kind, message] = ["severity", "kind", "message"]
+                .map(|heading| text(heading).ok().flatten().unwrap_or_default());
+            let [rule, file, node] =
+                [text("rule")?, text("file")?, text("node")?].map(Option::unwrap_or_default);
+            self.findings.push(KnownFinding {
+                rule,
+                severity,
+                kind,
+                message,
+                file,
+                node,
+                fingerprint: text("fingerprint")?,
+                explanation: text("Explanation")?,
+                cells: cells.iter().map(with_heading).collect(),
+                is_gone: sheet == EARLIER,
+            });
+        }
+        Ok(())
+    }
+}
+
+fn own_heading(text: &str) -> Option<&'static str> {
+    let name = plain_name(text);
+    COLUMNS
+        .into_iter()
+        .find(|own| own.eq_ignore_ascii_case(&name))
+}
+
+fn is_row_of_headings(cells: &Row) -> bool {
+    let own = Vec::from_iter(cells.values().filter_map(|cell| own_heading(&cell.text)));
+    own.len() >= TELLING_HEADINGS || own.contains(&"fingerprint") && own.contains(&"rule")
+}
+
+/// The heading of each column, with our own spelt as we spell them. A reviewer's column whose heading is
+/// taken, as Status is, gets a number.
+fn distinct_headings(cells: &Row) -> BTreeMap<u32, String> {
+    let mut columns = Vec::from_iter(cells);
+    columns.sort_by_key(|(_, cell)| own_heading(&cell.text) != Some(&cell.text));
+    let mut headings = BTreeMap::new();
+    let mut times_seen = BTreeMap::<_, usize>::new();
+    for (column, cell) in columns {
+        let heading = own_heading(&cell.text).unwrap_or(&cell.text);
+        let times = times_seen.entry(heading).or_default();
+        *times += 1;
+        let heading = if *times == 1 {
+            heading.to_owned()
+        } else {
+            format!("{} ({times})", cell.text)
+        };
+        headings.insert(*column, heading);
+    }
+    headings
+}
+
+fn unreadable_row(error: Error) -> Error {
+    error.with_remedy(UNREADABLE, "mend that cell, or delete its row")
+}
+
+impl KnownFinding {
+    /// The cells in the columns that the reviewer has added.
+    fn added_cells(&self) -> impl Iterator<Item = &(String, String)> {
+        self.cells
+            .iter()
+            .filter(|(heading, _)| !COLUMNS.contains(&heading.as_str()))
+    }
+
+    fn is_reviewed(&self) -> bool {
+        self.explanation.is_some() || self.added_cells().next().is_some()
+    }
+
+    fn cell(&self, heading: &str) -> &str {
+        let cell = self.cells.iter().find(|(own, _)| own == heading);
+        cell.map_or("", |(_, text)| text)
     }
 }
 
@@ -84,7 +233,7 @@ impl Report {
         }
         let mut gone = Records::new(EARLIER, records.headings(), Vec::new());
         let mut left = Vec::from_iter(reviewed.findings.iter().map(Some));
-        for (row, place) in self.matches(&reviewed.findings).into_iter().enumerate() {
+        for (row, place) in self.matches(reviewed).into_iter().enumerate() {
             let Some(known) = place.and_then(|place| left[place].take()) else {
                 continue;
             };
@@ -92,8 +241,8 @@ impl Report {
             if let Some(explanation) = &known.explanation {
                 records.set(row, "Explanation", explanation);
             }
-            for (heading, text) in known.added_cells() {
-                records.set(row, heading, text);
+            for (heading, _) in known.added_cells() {
+                records.set(row, heading, known.cell(heading));
             }
         }
         for known in left
@@ -101,11 +250,7 @@ impl Report {
             .flatten()
             .filter(|known| known.is_reviewed())
         {
-            gone.push(
-                records
-                    .headings()
-                    .map(|heading| known.cell(heading).unwrap_or_default()),
-            );
+            gone.push(records.headings().map(|heading| known.cell(heading)));
         }
         let mut sheets = records.sheets()?;
         let mut notes = Vec::new();

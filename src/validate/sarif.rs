@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Finding, Report, Severity};
+use crate::rdf::iri;
 
 fn level(severity: Severity) -> &'static str {
     match severity {
@@ -29,9 +30,12 @@ fn uri(path: &str) -> String {
         [b'/', ..] => ("file://".to_owned(), path),
         _ => (String::new(), path),
     };
-    let segment = |part| match str::trim_matches(part, '.').is_empty() {
-        true => part.into(),
-        false => crate::rdf::iri::segment(part),
+    let segment = |part| {
+        if str::trim_matches(part, '.').is_empty() {
+            part.into()
+        } else {
+            iri::segment(part)
+        }
     };
     start + &Vec::from_iter(rest.split(['/', '\\']).map(segment)).join("/")
 }
@@ -41,15 +45,17 @@ fn result(finding: &Finding) -> Value {
     if let Some(line) = finding.line {
         physical["region"] = json!({"startLine": line});
     }
-    // Two studies can have the same fingerprint, so it is only a part of what identifies a result.
-    let fingerprints = json!({"trialgraph/v1": finding.fingerprint});
+    let mut text = finding.message.clone();
+    if let Some(hint) = &finding.hint {
+        text += &format!("; {hint}");
+    }
     let mut result = json!({
         "ruleId": finding.rule,
         "level": level(finding.severity),
-        "message": message(&[Some(&finding.message), finding.hint.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>().join("; ")),
+        "message": message(&text),
         "locations": [{"physicalLocation": physical, "logicalLocations": [{"fullyQualifiedName": finding.path.as_ref().unwrap_or(&finding.node)}]}],
-
-        "partialFingerprints": fingerprints,
+        // Two studies can have the same fingerprint, so it is only a part of what identifies a result.
+        "partialFingerprints": {"trialgraph/v1": finding.fingerprint},
     });
     if let Some(is_new) = finding.is_new {
         result["baselineState"] = json!(if is_new { "new" } else { "unchanged" });
@@ -62,7 +68,7 @@ fn result(finding: &Finding) -> Value {
 
 pub(super) fn log(report: &Report) -> Value {
     let rules = report.rules().map(|(rule, status)| {
-        let description = Some(&rule.description).filter(|text| !text.is_empty()).unwrap_or(&rule.id);
+        let description = if rule.description.is_empty() { &rule.id } else { &rule.description };
         let help = format!(
             "{description}\n\nThis rule is a part of the check \"{}\". The option --skip {} leaves it out.",
             rule.check, rule.id
@@ -79,8 +85,12 @@ pub(super) fn log(report: &Report) -> Value {
     let driver = json!({"name": "trialgraph", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()});
     let mut run = json!({"tool": {"driver": driver}, "results": report.findings().iter().map(result).collect::<Value>()});
     if !report.unchecked().is_empty() {
-        let notification = |reason: &crate::base::error::Error| json!({"level": "error", "message": message(&reason.to_string())});
-        let notifications: Value = report.unchecked().iter().map(notification).collect();
+        let notifications = Value::from_iter(
+            report
+                .unchecked
+                .iter()
+                .map(|reason| json!({"level": "error", "message": message(&reason.to_string())})),
+        );
         run["invocations"] =
             json!([{"executionSuccessful": false, "toolExecutionNotifications": notifications}]);
     }

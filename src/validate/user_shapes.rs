@@ -1,20 +1,21 @@
 //! A user's own shapes: each that has a target is a rule.
 
-use oxigraph::model::vocab::rdfs;
-use oxigraph::model::{Literal, Triple, TripleRef};
+use oxrdf::vocab::rdfs;
+use oxrdf::{Literal, Triple, TripleRef};
 
-use super::Severity;
-use super::catalog::{CORE, Check, Rule, SPARQL};
-use super::describe::Description;
+use super::catalog::{Check, Rule};
+use super::conformance::RuleSet;
+use super::findings::Fault;
 use super::linked::{self, LinkedStudies};
+use super::run::{Found, Run};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::enrich::mapped::MappedGraph;
 use crate::mappings::Mappings;
 use crate::rdf::read as read_rdf;
 use crate::rdf::sparql::with_large_stack;
-use crate::rdf::vocabulary::{curie, tg};
-use crate::shacl::{Data, Outcome, ShapeId, Shapes, sh};
+use crate::rdf::vocabulary::curie;
+use crate::shacl::{Data, Outcome, Shapes};
 use crate::study::Study;
 use crate::syntax::Source;
 
@@ -23,7 +24,7 @@ pub(super) const KIND: &str = "shape";
 
 #[derive(Debug)]
 pub(super) struct UserShapes {
-    pub(super) shapes: Shapes,
+    pub(super) set: RuleSet,
     /// Shapes that name no link do not see the links, so a closed shape need not list them.
     pub(super) reads_links: bool,
     file: String,
@@ -32,29 +33,27 @@ pub(super) struct UserShapes {
 /// What a user's shapes see: the exported graph, and the model's hierarchy, so that a shape can
 /// target an ancestor class. With `linked`, the shapes also see the study's links and the linked
 /// studies.
-pub(super) fn data<'a>(study: &'a Study, linked: Option<&LinkedStudies>) -> Result<Data<'a>> {
+fn data<'a>(study: &'a Study, linked: Option<&LinkedStudies>) -> Result<Data<'a>> {
     let mappings = Mappings::new();
     let mapped = study.mapped(&mappings)?;
     let added = mapped.added_triples().chain(vocabulary(study, &mapped));
     let Some(linked) = linked else {
         return Ok(Data::with_added(&study.graph, added, []));
     };
-    linked.around(study, |around| {
-        let neighbours = around
-            .neighbours
-            .iter()
-            .map(|other| Ok((*other, other.mapped(&mappings)?)));
-        let neighbours = neighbours.collect::<Result<Vec<_>>>()?;
-        let theirs = neighbours
-            .iter()
-            .flat_map(|(other, mapped)| mapped.triples().chain(vocabulary(other, mapped)));
-        // The triples are collected, so that all have the lifetime of the shortest.
-        let mut of_study: Vec<TripleRef<'_>> = added.collect();
-        let mut context: Vec<TripleRef<'_>> = theirs.collect();
-        of_study.extend(&around.of_study);
-        context.extend(&around.other_links);
-        Ok(Data::with_added(&study.graph, of_study, context))
-    })
+    let links = linked.links(study)?;
+    let around = linked.surroundings(study, &links);
+    let mut neighbours = Vec::new();
+    for other in around.neighbours {
+        neighbours.push((other, other.mapped(&mappings)?));
+    }
+    // The triples are collected, so that all have the lifetime of the shortest.
+    let (mut of_study, mut context) = (Vec::from_iter(added), Vec::new());
+    for (other, mapped) in &neighbours {
+        context.extend(mapped.triples().chain(vocabulary(other, mapped)));
+    }
+    of_study.extend(around.of_study);
+    context.extend(around.other_links);
+    Ok(Data::with_added(&study.graph, of_study, context))
 }
 
 fn vocabulary<'a>(
@@ -90,7 +89,7 @@ impl UserShapes {
             }
             Ok(Self {
                 reads_links: linked::are_named_in(shapes.graph()),
-                shapes,
+                set: RuleSet::new(shapes, Check::Shapes),
                 file: source.file.clone(),
             })
         };
@@ -98,68 +97,40 @@ impl UserShapes {
     }
 
     pub(super) fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
-        let warnings = self.shapes.warnings().iter();
+        let warnings = self.set.shapes.warnings().iter();
         warnings.map(|text| Diagnostic::warning("shape-without-effect", text).in_file(&self.file))
     }
 
     pub(super) fn to_n_triples(&self) -> String {
-        self.shapes
+        self.set
+            .shapes
             .graph()
             .triples()
             .map(|triple| format!("{triple} .\n"))
             .collect()
     }
+}
 
-    pub(super) fn rule(&self, shape: ShapeId) -> Rule {
-        let (graph, node) = (self.shapes.graph(), self.shapes.node(shape));
-        let text = |property| Some(graph.text(graph.object(node, property)?));
-        let iri = self
-            .shapes
-            .term(shape)
-            .is_named_node()
-            .then(|| graph.text(node));
-        let id = text(tg::RULE).or(iri).unwrap_or("unnamed-shape");
-        let description = [sh::MESSAGE, sh::DESCRIPTION, rdfs::COMMENT, rdfs::LABEL]
-            .into_iter()
-            .find_map(text);
-        let language = if text(sh::SPARQL).is_some() {
-            SPARQL
-        } else {
-            CORE
-        };
-        Rule::new(
-            id,
-            Severity::of_shape(graph, node),
-            Check::Shapes,
-            language,
-            description.unwrap_or_default(),
-        )
-    }
-
-    /// Each rule with its results, or with `None` if the rule is not `wanted` or has no focus node.
-    pub(super) fn run(
-        &self,
-        data: &Data<'_>,
-        wanted: impl Fn(&Rule) -> bool + Send,
-    ) -> Result<Vec<(Rule, Option<Vec<Outcome>>)>> {
-        let run = move || {
-            let validation = self.shapes.on(data);
-            let run_root = |root: &ShapeId| {
-                let rule = self.rule(*root);
-                let outcomes = if wanted(&rule) {
-                    validation.run(*root)?
-                } else {
-                    None
-                };
-                Ok((rule, outcomes))
+impl Run<'_> {
+    pub(super) fn user_shapes(&self) -> Result<Found> {
+        let mut found = Found::default();
+        for file in &self.validator.shapes {
+            let linked = file.reads_links.then_some(&*self.validator.linked);
+            let data = data(self.study, linked)?.with_stop(&self.validator.stop);
+            let run = || {
+                let validation = file.set.shapes.on(&data);
+                for written in &file.set.rules {
+                    found.add(self.rule(written, &validation, describe)?);
+                }
+                Ok(())
             };
-            self.shapes.roots().iter().map(run_root).collect()
-        };
-        with_large_stack(run).map_err(|error| error.in_file(&self.file))
+            with_large_stack(run).map_err(|error| error.in_file(&file.file))?;
+        }
+        Ok(found)
     }
 }
 
-pub(super) fn describe(rule: &Rule, outcome: &Outcome) -> Description {
+fn describe(rule: &Rule, outcome: Outcome) -> Fault {
     let is_english = |message: &&Literal| {
         message
             .language()
@@ -175,8 +146,5 @@ pub(super) fn describe(rule: &Rule, outcome: &Outcome) -> Description {
         Some(property) => format!("{}: {message}", curie(property.as_str())),
         None => message.to_owned(),
     };
-    Description {
-        names_value: true,
-        ..Description::new(&rule.id, Diagnostic::violation(KIND, text))
-    }
+    Fault::of_shape(outcome, &rule.id, Diagnostic::violation(KIND, text))
 }

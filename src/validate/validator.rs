@@ -4,14 +4,23 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::Check;
+use super::catalog::{Check, Rule};
 use super::linked::LinkedStudies;
+use super::odm::guide_check;
 use super::user_shapes::UserShapes;
+use super::xml::check as xml;
+use super::{conformance, structure, terminology};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::stop::Cancellation;
+use crate::base::wording::{did_you_mean, quoted};
+use crate::generate::shapes::{document, turtle};
 use crate::generate::terminology::Generator;
 use crate::model::Model;
+use crate::model::releases::RELEASES;
+use crate::model::standard::StudyKind;
+use crate::model::xml_standard::XML_STANDARDS;
+use crate::rdf::iri::split_name;
 use crate::study::Study;
 use crate::syntax::Source;
 use crate::terminology::Terminology;
@@ -58,11 +67,9 @@ impl Validator {
     }
 
     /// Runs only these checks, and any shapes that are added.
-    pub fn with_checks(self, checks: impl IntoIterator<Item = Check>) -> Self {
-        Self {
-            checks: checks.into_iter().collect(),
-            ..self
-        }
+    pub fn with_checks(mut self, checks: impl IntoIterator<Item = Check>) -> Self {
+        self.checks = checks.into_iter().collect();
+        self
     }
 
     /// Takes code lists from a release in NCI EVS's tab-separated, CSV or ODM-XML form. These lists
@@ -105,6 +112,73 @@ impl Validator {
         Ok(self)
     }
 
+    /// Leaves out a rule, or a kind of finding such as `unknown-key`.
+    ///
+    /// # Errors
+    /// If no rule and no kind of finding has the name.
+    pub fn with_skipped(mut self, rule: &str) -> Result<Self> {
+        let rules = self.rules()?;
+        let mut known = Vec::from_iter(rules.iter().map(|rule| rule.id.as_str()));
+        for kind in structure::kinds().chain(terminology::KINDS) {
+            known.push(kind);
+        }
+        // A shape is also known by the end of its IRI.
+        let Some(id) = known
+            .iter()
+            .find(|id| id.eq_ignore_ascii_case(rule) || split_name(id).1 == rule)
+        else {
+            return Err(Error::usage(format!("there is no rule {}", quoted(rule)))
+                .with_optional_hint(did_you_mean(rule, known))
+                .with_remedy("unknown-rule", "choose from the list of rules"));
+        };
+        self.skipped.push(id.to_string());
+        Ok(self)
+    }
+
+    /// Every rule, for all the built-in models, in order of id.
+    ///
+    /// # Errors
+    /// If a built-in model or its shapes cannot be read.
+    pub fn rules(&self) -> Result<Vec<Rule>> {
+        let mut all = Vec::from_iter(self.shapes.iter().flat_map(|file| file.set.listed()));
+        let mut add = |model: &str, rules: Vec<Rule>| {
+            for mut rule in rules {
+                let is_same = |known: &&mut Rule| {
+                    known.id == rule.id && known.description == rule.description
+                };
+                if let Some(known) = all.iter_mut().find(is_same) {
+                    known.models.push(model.to_owned());
+                    known.models.dedup();
+                } else {
+                    rule.models.push(model.to_owned());
+                    all.push(rule);
+                }
+            }
+        };
+        for release in RELEASES {
+            let mut rules = Vec::from_iter(
+                structure::rules(&release.model()?.0)
+                    .into_iter()
+                    .map(|(rule, ..)| rule),
+            );
+            rules.extend(terminology::rules(release, &self.terminology));
+            if release.standard.kind == StudyKind::DataDefinition {
+                rules.extend(guide_check::rules());
+            }
+            rules.extend(conformance::rule_set(release)?.listed());
+            add(release.name, rules);
+        }
+        for standard in &XML_STANDARDS {
+            add(
+                standard.name,
+                conformance::xml_rule_set(standard)?.listed().collect(),
+            );
+            add(standard.name, xml::rules(standard));
+        }
+        all.sort_by(|a, b| a.id.cmp(&b.id));
+        Ok(all)
+    }
+
     pub(crate) fn with_stop(self, stop: &Cancellation) -> Self {
         Self {
             stop: stop.clone(),
@@ -144,26 +218,21 @@ impl Validator {
             .collect()
     }
 
-    /// The same warnings as text, each with its file.
-    pub fn warnings(&self) -> Vec<String> {
-        self.diagnostics().iter().map(ToString::to_string).collect()
-    }
-
     /// The model's shapes for the chosen checks, in Turtle, for any SHACL engine. [`Check::Shapes`]
     /// gives those that were added.
     ///
     /// # Errors
-    /// As [`Model::shapes`].
+    /// If a check has no shapes, or the shapes cannot be written.
     pub fn shapes(&self, model: &Model) -> Result<String> {
         let family = model.release().map_or("", |release| release.name);
         let mut parts = Vec::new();
         for check in &self.checks {
             parts.push(match check {
-                Check::Structure => model.shapes()?,
+                Check::Structure => turtle(&model.0)?,
                 Check::Terminology => {
                     let generated =
                         Generator::run(&model.0, family, &self.terminology, None).shapes;
-                    crate::generate::shapes::document(&model.0, "terminology", &generated)?
+                    document(&model.0, "terminology", &generated)?
                 }
                 Check::Rules => model
                     .release()

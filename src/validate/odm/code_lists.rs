@@ -1,17 +1,17 @@
 //! Holds a definition's own code lists against the published lists whose NCIt codes they have.
 
-use oxigraph::model::NamedNodeRef;
+use indexmap::IndexSet;
+use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::wording::{alternatives, quoted};
 use crate::model::odm::terms;
-use crate::model::xml_standard::XmlStandard;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{NCIT, tg};
-use crate::terminology::{
-    CodeList, EXTENSION, Fault, Faults, RULE, Term, Terminology, UNKNOWN_LIST, date_in,
-};
+use crate::terminology::{CodeList, EXTENSION, RULE, Terminology, UNKNOWN_LIST, date_in};
+use crate::validate::findings::Fault;
+use crate::validate::run::Run;
 
 /// A hint compares a value with all of its list, so a file with very many faults gets hints for the
 /// first only.
@@ -23,67 +23,41 @@ const EXTENDED_VALUE: [&str; 4] = [
     "http://ncicb.nci.nih.gov/xml/odm/EVS/CDISC#ExtendedValue",
 ];
 
-pub(crate) fn check(graph: &Graph, terminology: &Terminology, xml: Option<&XmlStandard>) -> Faults {
-    let requires = |kind| xml.is_some_and(|standard| standard.requires(kind));
+/// The faults, and the rules that had something to check.
+pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
+    let requires = |kind| run.xml.is_some_and(|xml| xml.standard.requires(kind));
+    let graph = run.graph;
     let mut checker = Checker {
         graph,
+        terminology: &run.validator.terminology,
         needs_codes: requires("missing-code"),
         needs_marks: requires(EXTENSION),
-        found: Faults::default(),
+        faults: Vec::new(),
+        applied: Vec::new(),
     };
     let mut versions = FxHashMap::default();
     for &version in graph.subjects() {
-        versions.extend(
-            graph
-                .objects(version, terms::CODE_LISTS)
-                .map(|list| (list, version)),
-        );
+        for list in graph.objects(version, terms::CODE_LISTS) {
+            versions.insert(list, version);
+        }
     }
     for &list in graph.subjects() {
         if graph.object(list, terms::CODE_LIST_ITEMS).is_some() {
-            checker.list(list, versions.get(&list).copied(), terminology);
+            checker.list(list, versions.get(&list).copied());
         }
     }
-    checker.found
+    (checker.faults, checker.applied)
 }
 
 struct Checker<'a> {
     graph: &'a Graph,
+    terminology: &'a Terminology,
     /// A term of the published list must give its code.
     needs_codes: bool,
     /// A term that extends the published list must say so.
     needs_marks: bool,
-    found: Faults,
-}
-
-/// A published list, with its terms by code and by submission value.
-struct Published<'a> {
-    list: &'a CodeList,
-    by_code: FxHashMap<&'a str, &'a Term>,
-    by_value: FxHashMap<&'a str, Vec<&'a str>>,
-}
-
-impl<'a> Published<'a> {
-    fn new(list: &'a CodeList) -> Self {
-        let mut by_value: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for term in &list.terms {
-            by_value
-                .entry(term.value())
-                .or_default()
-                .push(term.code.as_str());
-        }
-        let by_code = list
-            .terms
-            .iter()
-            .rev()
-            .map(|term| (term.code.as_str(), term))
-            .collect();
-        Self {
-            list,
-            by_code,
-            by_value,
-        }
-    }
+    faults: Vec<Fault>,
+    applied: Vec<&'static str>,
 }
 
 impl<'a> Checker<'a> {
@@ -95,66 +69,79 @@ impl<'a> Checker<'a> {
         self.text(coding, tg::CONCEPT)?.strip_prefix(NCIT)
     }
 
-    fn list(&mut self, study_list: TermId, version: Option<TermId>, terminology: &Terminology) {
+    fn list(&mut self, own: TermId, version: Option<TermId>) {
         let graph = self.graph;
-        let set = self.publishing_set(study_list, version);
-        let codes: Vec<_> = graph
-            .objects(study_list, terms::CODING)
-            .filter_map(|coding| Some((coding, self.concept(coding)?)))
-            .collect();
-        let known = codes
-            .iter()
-            .find_map(|(coding, code)| Some((*coding, terminology.published(code, set)?)));
-        let Some((coding, list)) = known else {
-            let unknown = |(_, code): &(TermId, &str)| {
-                let message = format!(
-                    "{code} is no list of the terminology that is built in or was given, so its terms are not checked"
-                );
-                let hint = "--terminology FILE adds the lists of another release".to_owned();
-                Fault {
-                    node: study_list,
-                    property: terms::CODING,
-                    rule: UNKNOWN_LIST,
-                    diagnostic: Diagnostic::warning(UNKNOWN_LIST, message)
-                        .with_hint(hint)
-                        .naming([*code]),
-                }
-            };
-            self.found.faults.extend(codes.first().map(unknown));
+        let set = self.publishing_set(own, version);
+        let codes = Vec::from_iter(
+            graph
+                .objects(own, terms::CODING)
+                .filter_map(|coding| Some((coding, self.concept(coding)?))),
+        );
+        let Some(&(_, first)) = codes.first() else {
             return;
         };
-        self.found.checked += 1;
-        let published = Published::new(list);
-        let excuse = self.other_release(
-            study_list,
-            coding,
-            version,
-            list,
-            terminology.was_given(list),
-        );
+        self.applied.push(UNKNOWN_LIST);
+        let known = codes
+            .iter()
+            .find_map(|(coding, code)| Some((*coding, self.terminology.published(code, set)?)));
+        let Some((coding, list)) = known else {
+            let message = format!(
+                "{first} is no list of the terminology that is built in or was given, so its terms are not checked"
+            );
+            let hint = "--terminology FILE adds the lists of another release".to_owned();
+            let diagnostic = Diagnostic::warning(UNKNOWN_LIST, message)
+                .with_hint(hint)
+                .naming([first]);
+            return self.faults.push(Fault::in_code(
+                graph,
+                own,
+                terms::CODING,
+                UNKNOWN_LIST,
+                diagnostic,
+            ));
+        };
+        self.applied.extend([RULE, EXTENSION]);
+        let mut by_value = FxHashMap::<_, Vec<_>>::default();
+        for term in &list.terms {
+            by_value
+                .entry(term.value())
+                .or_default()
+                .push(term.code.as_str());
+        }
+        let excuse = self.other_release(own, coding, version, list);
         let system = self.text(coding, terms::CODE_SYSTEM);
-        for term in graph.objects(study_list, terms::CODE_LIST_ITEMS) {
-            let Some(mut fault) = self.term(term, system, &published) else {
+        for term in graph.objects(own, terms::CODE_LIST_ITEMS) {
+            let Some(mut diagnostic) = self.term(term, system, list, &by_value) else {
                 continue;
             };
             if let Some(excuse) = &excuse {
-                fault.diagnostic.severity = Severity::Warning;
-                fault.diagnostic.message += &format!("; {excuse}");
+                diagnostic.severity = Severity::Warning;
+                diagnostic.message += &format!("; {excuse}");
             }
-            self.found.faults.push(fault);
+            let rule = if diagnostic.kind == EXTENSION {
+                EXTENSION
+            } else {
+                RULE
+            };
+            self.faults.push(Fault::in_code(
+                graph,
+                term,
+                terms::CODED_VALUE,
+                rule,
+                diagnostic,
+            ));
         }
     }
 
-    fn standards(&self, version: Option<TermId>) -> impl Iterator<Item = TermId> + use<'a> {
-        let graph = self.graph;
+    fn standards(&self, version: Option<TermId>) -> impl Iterator<Item = TermId> {
         version
             .into_iter()
-            .flat_map(move |version| graph.objects(version, terms::STANDARDS))
+            .flat_map(|version| self.graph.objects(version, terms::STANDARDS))
     }
 
     /// SDTM and SEND give some lists other terms under the same code.
-    fn publishing_set(&self, study_list: TermId, version: Option<TermId>) -> Option<&'a str> {
-        let standard = self.graph.object(study_list, terms::STANDARD);
+    fn publishing_set(&self, own: TermId, version: Option<TermId>) -> Option<&'a str> {
+        let standard = self.graph.object(own, terms::STANDARD);
         let is_send = |standard| {
             [terms::NAME, terms::LABEL].iter().any(|key| {
                 self.text(standard, *key)
@@ -168,37 +155,34 @@ impl<'a> Checker<'a> {
     /// Why the file may be right although it differs from the published list.
     fn other_release(
         &self,
-        study_list: TermId,
+        own: TermId,
         coding: TermId,
         version: Option<TermId>,
         list: &CodeList,
-        was_given: bool,
     ) -> Option<String> {
         let ours = date_in(&list.release)?;
-        let of_standard = |standard| self.text(standard, terms::VERSION).and_then(date_in);
+        let date = |node, property| date_in(self.text(node, property)?);
+        let of_standard = |standard| date(standard, terms::VERSION);
         let of_list = self
             .graph
-            .object(study_list, terms::STANDARD)
+            .object(own, terms::STANDARD)
             .and_then(of_standard);
-        let declared: Vec<_> = match of_list.or_else(|| {
-            self.text(coding, terms::CODE_SYSTEM_VERSION)
-                .and_then(date_in)
-        }) {
-            Some(date) => vec![date],
-            None => self.standards(version).filter_map(of_standard).collect(),
-        };
+        let mut declared =
+            IndexSet::<_>::from_iter(of_list.or(date(coding, terms::CODE_SYSTEM_VERSION)));
+        if declared.is_empty() {
+            declared.extend(self.standards(version).filter_map(of_standard));
+        }
         if !declared.is_empty() {
-            let others: indexmap::IndexSet<_> =
-                declared.into_iter().filter(|date| *date != ours).collect();
-            return (!others.is_empty()).then(|| {
+            declared.shift_remove(ours);
+            return (!declared.is_empty()).then(|| {
                 format!(
                     "the file declares another release, {}",
-                    alternatives(others)
+                    alternatives(declared)
                 )
             });
         }
-        let written = date_in(self.text(version?, terms::CREATION_DATE_TIME)?)?;
-        (!was_given && written < ours)
+        let written = date(version?, terms::CREATION_DATE_TIME)?;
+        (written < ours && !self.terminology.was_given(list))
             .then(|| format!("the file is from {written}, and so follows an earlier release"))
     }
 
@@ -209,76 +193,78 @@ impl<'a> Checker<'a> {
             .any(|xml| EXTENDED_VALUE.iter().any(|name| says_yes(xml, name)))
     }
 
-    fn term(&self, node: TermId, system: Option<&str>, published: &Published<'_>) -> Option<Fault> {
-        let Published {
-            list,
-            by_code,
-            by_value,
-        } = published;
+    /// `by_value` has the codes of each submission value of the list.
+    fn term(
+        &self,
+        node: TermId,
+        system: Option<&str>,
+        list: &CodeList,
+        by_value: &FxHashMap<&str, Vec<&str>>,
+    ) -> Option<Diagnostic> {
         let value = self.text(node, terms::CODED_VALUE)?;
         // A code of another system says nothing here. A malformed one of NCIt is a fault.
-        let code = self.graph.objects(node, terms::CODING).find_map(|coding| {
-            let is_of_list = self.text(coding, terms::CODE_SYSTEM) == system;
-            self.concept(coding)
-                .or_else(|| self.text(coding, terms::CODE).filter(|_| is_of_list))
-        });
+        let code =
+            self.graph
+                .objects(node, terms::CODING)
+                .find_map(|coding| match self.concept(coding) {
+                    None if self.text(coding, terms::CODE_SYSTEM) == system => {
+                        self.text(coding, terms::CODE)
+                    }
+                    concept => concept,
+                });
         let codes = by_value.get(value).map_or(&[][..], Vec::as_slice);
         let in_words = list.in_words();
-        let hint = || {
-            (self.found.faults.len() < HINTS)
-                .then(|| list.hint(value, ""))
-                .flatten()
-        };
-        let (kind, fault, hint) =
-            match (code, codes.first(), code.and_then(|code| by_code.get(code))) {
-                _ if !list.extensible && self.is_marked_extended(node) => (
-                    "extends-closed-list",
-                    format!("which is marked as extending {in_words}"),
-                    hint().filter(|_| codes.is_empty()),
-                ),
-                (Some(code), ..) if codes.contains(&code) => return None,
-                _ if self.is_marked_extended(node) => return None,
-                (_, _, Some(term)) => (
-                    "wrong-decode",
-                    format!("but in {in_words} that code is {}", quoted(term.value())),
-                    None,
-                ),
-                (Some(_), Some(right), _) => (
+        let (kind, fault) = if self.is_marked_extended(node) {
+            if list.extensible {
+                return None;
+            }
+            (
+                "extends-closed-list",
+                format!("which is marked as extending {in_words}"),
+            )
+        } else if let Some(code) = code
+            && codes.contains(&code)
+        {
+            return None;
+        } else if let Some(code) = code
+            && let Some(term) = list.terms.iter().find(|term| term.code == code)
+        {
+            (
+                "wrong-decode",
+                format!("but in {in_words} that code is {}", quoted(term.value())),
+            )
+        } else {
+            match codes.first() {
+                Some(right) if code.is_some() => (
                     "wrong-decode",
                     format!("but in {in_words} that value has the code {right}"),
-                    None,
                 ),
-                (None, Some(right), _) if self.needs_codes => (
+                Some(right) if self.needs_codes => (
                     "missing-code",
                     format!("without its code {right} of {in_words}"),
-                    None,
                 ),
-                (None, Some(_), _) => return None,
-                (_, None, _) if !list.extensible => {
-                    ("not-in-list", format!("which is not in {in_words}"), hint())
-                }
-                _ if self.needs_marks => (
+                Some(_) => return None,
+                None if !list.extensible => ("not-in-list", format!("which is not in {in_words}")),
+                None if self.needs_marks => (
                     EXTENSION,
                     format!("which extends {in_words} without def:ExtendedValue"),
-                    hint(),
                 ),
-                _ => (EXTENSION, format!("which extends {in_words}"), hint()),
-            };
+                None => (EXTENSION, format!("which extends {in_words}")),
+            }
+        };
         let with_code = code.map_or(String::new(), |code| {
             format!(" with the code {}", quoted(code))
         });
-        let message = format!("the value is {}{with_code}, {fault}", quoted(value));
-        let severity = match kind == EXTENSION && !self.needs_marks {
-            true => Severity::Warning,
-            false => Severity::Violation,
-        };
-        Some(Fault {
-            node,
-            property: terms::CODED_VALUE,
-            rule: if kind == EXTENSION { EXTENSION } else { RULE },
-            diagnostic: Diagnostic::new(severity, kind, message)
-                .with_hint(hint)
-                .naming([value].into_iter().chain(code)),
-        })
+        let mut diagnostic = Diagnostic::violation(
+            kind,
+            format!("the value is {}{with_code}, {fault}", quoted(value)),
+        );
+        if kind == EXTENSION && !self.needs_marks {
+            diagnostic.severity = Severity::Warning;
+        }
+        if codes.is_empty() && kind != "wrong-decode" && self.faults.len() < HINTS {
+            diagnostic.hints.extend(list.hint(value, ""));
+        }
+        Some(diagnostic.naming([value]).naming(code))
     }
 }

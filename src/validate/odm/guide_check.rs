@@ -1,9 +1,9 @@
 //! Holds a definition's datasets against the implementation guide that the definition names.
 
 use indexmap::IndexMap;
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::text::counted;
 use crate::base::wording::{alternatives, quoted};
 use crate::enrich::odm::guide::{GuidedGroup, groups, name_of};
@@ -12,12 +12,14 @@ use crate::enrich::odm::value_lists;
 use crate::enrich::outline::codes;
 use crate::model::node::Node;
 use crate::model::odm::terms;
-use crate::terminology::guide::{BASIC_STRUCTURE, Dataset, Guide, Variable};
-use crate::terminology::{Fault, Faults, ncit};
+use crate::terminology::guide::{BASIC_STRUCTURE, Dataset, Guide};
+use crate::terminology::ncit;
+use crate::validate::catalog::{Check, RUST, Rule};
+use crate::validate::findings::Fault;
 
 const UNKNOWN_GUIDE: &str = "unknown-guide";
 /// Each rule's id, and what the rule asks for.
-pub(crate) const RULES: &[(&str, &str)] = &[
+const RULES: &[(&str, &str)] = &[
     (
         UNKNOWN_GUIDE,
         "A dataset can be checked only against SDTMIG 3.4 or ADaMIG 1.3.",
@@ -64,28 +66,30 @@ pub(crate) const RULES: &[(&str, &str)] = &[
     ),
 ];
 
-pub(crate) fn check(document: Node<'_>) -> Faults {
-    let (mut found, mut unchecked) = (Faults::default(), IndexMap::<_, Vec<_>>::new());
-    for group in groups(document)
+pub(crate) fn rules() -> impl Iterator<Item = Rule> {
+    RULES
         .iter()
-        .filter(|group| group.guide != Some(Guide::Cdash))
-    {
+        .map(|(id, text)| Rule::new(id, Severity::Warning, Check::Guide, RUST, text))
+}
+
+/// The faults, and whether any dataset was checked.
+pub(crate) fn check(document: Node<'_>) -> (Vec<Fault>, bool) {
+    let (mut faults, mut has_checked, mut unchecked) =
+        (Vec::new(), false, IndexMap::<_, Vec<_>>::new());
+    for group in groups(document) {
         let is_non_standard = group.group.text("isNonStandard") == Some("true");
-        let standards = if group.standards.is_empty() && is_non_standard {
-            group.version.at("standards")
-        } else {
-            group.standards.clone()
-        };
+        let mut standards = group.standards.clone();
+        if standards.is_empty() && is_non_standard {
+            standards = group.version.at("standards");
+        }
         let is_ours = |standard: &Node<'_>| {
-            group.guide.is_some_and(|guide| {
-                guide.release()
-                    == [
-                        name_of(*standard),
-                        standard.text("version").unwrap_or_default().trim(),
-                    ]
-            })
+            let version = standard.text("version").unwrap_or_default().trim();
+            group
+                .guide
+                .is_some_and(|guide| guide.release() == [name_of(*standard), version])
         };
         match group.guide {
+            Some(Guide::Cdash) => {}
             Some(guide) if is_non_standard => {
                 if standards.iter().any(is_ours) && guide.dataset(&group.name).is_some() {
                     let message = format!(
@@ -93,42 +97,34 @@ pub(crate) fn check(document: Node<'_>) -> Faults {
                         group.name,
                         guide.title()
                     );
-                    found.faults.push(fault(
+                    faults.push(fault(
                         group.group,
                         terms::NAME,
-                        "guide-non-standard",
-                        message,
+                        Diagnostic::warning("guide-non-standard", message),
                     ));
                 }
             }
             Some(guide) if !standards.is_empty() && standards.iter().all(is_ours) => {
-                found.checked += 1;
-                check_dataset(group, guide, &mut found.faults);
+                has_checked = true;
+                check_dataset(&group, guide, &mut faults);
             }
             _ => {
-                let title = |standard: &Node<'_>| {
-                    quoted(&format!(
-                        "{} {}",
-                        name_of(*standard),
-                        standard.text("version").unwrap_or("without a version")
-                    ))
-                };
-                let reason = match standards[..] {
-                    [] => "no implementation guide is named".to_owned(),
-                    [only] => format!("{} is not built in", title(&only)),
-                    _ => format!(
-                        "the guide may be {}",
-                        alternatives(standards.iter().map(title))
+                let titles = alternatives(standards.iter().map(|standard| {
+                    let version = standard.text("version").unwrap_or("without a version");
+                    quoted(&format!("{} {version}", name_of(*standard)))
+                }));
+                let place_and_reason = match standards[..] {
+                    [] => (
+                        group.version.id,
+                        "no implementation guide is named".to_owned(),
                     ),
-                };
-                let place = match standards[..] {
-                    [only] => only,
-                    _ => group.version,
+                    [only] => (only.id, format!("{titles} is not built in")),
+                    _ => (group.version.id, format!("the guide may be {titles}")),
                 };
                 unchecked
-                    .entry((place.id, reason))
+                    .entry(place_and_reason)
                     .or_default()
-                    .push(group.name.clone());
+                    .push(group.name);
             }
         }
     }
@@ -138,34 +134,24 @@ pub(crate) fn check(document: Node<'_>) -> Faults {
             counted(names.len(), "dataset"),
             names.join(", ")
         );
-        let mut unknown = fault(document.with_id(place), terms::NAME, UNKNOWN_GUIDE, message);
-        unknown.diagnostic = unknown.diagnostic.with_hint(format!(
+        let hint = format!(
             "{} and {} are built in",
             Guide::Sdtm.title(),
             Guide::Adam.title()
-        ));
-        found.faults.push(unknown);
+        );
+        let diagnostic = Diagnostic::warning(UNKNOWN_GUIDE, message).with_hint(hint);
+        faults.push(fault(document.with_id(place), terms::NAME, diagnostic));
     }
-    found
+    (faults, has_checked)
 }
 
-fn fault(
-    node: Node<'_>,
-    property: NamedNodeRef<'static>,
-    rule: &'static str,
-    message: String,
-) -> Fault {
-    let mut diagnostic = Diagnostic::warning(rule, message);
+/// The diagnostic's kind is also the id of its rule.
+fn fault(node: Node<'_>, property: NamedNodeRef<'_>, mut diagnostic: Diagnostic) -> Fault {
     // A label may stand under another property.
     if property == terms::LABEL {
         diagnostic.names.push(label(node).to_owned());
     }
-    Fault {
-        node: node.id,
-        property,
-        rule,
-        diagnostic,
-    }
+    Fault::in_code(node.graph, node.id, property, diagnostic.kind, diagnostic)
 }
 
 fn label(node: Node<'_>) -> &str {
@@ -192,65 +178,53 @@ fn check_dataset(group: &GuidedGroup<'_>, guide: Guide, faults: &mut Vec<Fault>)
         structure(group, guide),
         guide.title(),
     );
-    let required = dataset
-        .iter()
-        .flat_map(|dataset| &dataset.variables)
-        .filter(|variable| variable.core == "Req");
-    for missing in required.filter(|required| {
-        items
-            .iter()
-            .all(|(.., variable)| *variable != Some(*required))
-    }) {
-        let message = format!(
-            "{} lacks the variable {}, which {title} requires",
-            group.name, missing.name
-        );
-        let mut lack = fault(group.group, terms::NAME, "guide-required", message);
-        lack.diagnostic.names.push(missing.name.to_owned());
-        faults.push(lack);
-    }
-    if let Some(dataset) =
-        dataset.filter(|dataset| dataset.name == group.name && dataset.label != label(group.group))
-    {
-        let message = format!(
-            "{} has the label {}, where {title} has {}",
-            group.name,
-            quoted(label(group.group)),
-            quoted(dataset.label)
-        );
-        faults.push(fault(
-            group.group,
-            terms::LABEL,
-            "guide-dataset-label",
-            message,
-        ));
-    }
-    let with_lists = Vec::from_iter(group.group.at("slices/wasDerivedFrom"));
-    let references = uses(group.group);
-    // A variable that is copied from SDTM follows a version of SDTMIG that an analysis definition does not name.
-    let standard = items.iter().filter_map(|(item, name, variable)| {
-        Some((
-            *item,
-            name,
-            variable.filter(|variable| variable.guide == guide && !variable.core.is_empty())?,
-        ))
-    });
-    for (item, name, variable) in standard {
-        let mut report = |property, rule, text: String| {
+    let other_label = |node, wanted| {
+        format!(
+            "has the label {}, where {title} has {}",
+            quoted(label(node)),
+            quoted(wanted)
+        )
+    };
+    if let Some(dataset) = dataset {
+        for wanted in &dataset.variables {
+            if wanted.core == "Req" && items.iter().all(|(.., variable)| *variable != Some(wanted))
+            {
+                let message = format!(
+                    "{} lacks the variable {}, which {title} requires",
+                    group.name, wanted.name
+                );
+                let diagnostic =
+                    Diagnostic::warning("guide-required", message).naming([wanted.name]);
+                faults.push(fault(group.group, terms::NAME, diagnostic));
+            }
+        }
+        if dataset.name == group.name && dataset.label != label(group.group) {
+            let message = format!("{} {}", group.name, other_label(group.group, dataset.label));
             faults.push(fault(
-                item,
-                property,
-                rule,
-                format!("{}.{name} {text}", group.name),
-            ))
+                group.group,
+                terms::LABEL,
+                Diagnostic::warning("guide-dataset-label", message),
+            ));
+        }
+    }
+    let (with_lists, references) = (group.group.at("slices/wasDerivedFrom"), uses(group.group));
+    for (item, name, variable) in items {
+        // A variable that is copied from SDTM follows a version of SDTMIG that an analysis definition does not name.
+        let Some(variable) =
+            variable.filter(|variable| variable.guide == guide && !variable.core.is_empty())
+        else {
+            continue;
         };
-        let written = references
-            .iter()
-            .find(|(used, _)| *used == item)
-            .and_then(|(_, reference)| reference.as_ref()?.text("Mandatory"));
-        let is_mandatory = written.map_or(item.text("mandatory") == Some("true"), |written| {
-            written == "Yes"
-        });
+        let mut report = |property, rule, text: String| {
+            let message = format!("{}.{name} {text}", group.name);
+            faults.push(fault(item, property, Diagnostic::warning(rule, message)));
+        };
+        let reference = references.iter().find(|(used, _)| *used == item);
+        let is_mandatory =
+            match reference.and_then(|(_, reference)| reference.as_ref()?.text("Mandatory")) {
+                Some(written) => written == "Yes",
+                None => item.text("mandatory") == Some("true"),
+            };
         if variable.core == "Req"
             && dataset.is_some_and(|dataset| dataset.name == variable.dataset)
             && !is_mandatory
@@ -262,95 +236,76 @@ fn check_dataset(group: &GuidedGroup<'_>, guide: Guide, faults: &mut Vec<Fault>)
             );
         }
         if label(item) != variable.label
-            && !(variable.name != *name && variable.has_label(label(item), |a, b| a == b))
+            && (variable.name == name || !variable.has_label(label(item), |a, b| a == b))
         {
             report(
                 terms::LABEL,
                 "guide-label",
-                format!(
-                    "has the label {}, where {title} has {}",
-                    quoted(label(item)),
-                    quoted(variable.label)
-                ),
+                other_label(item, variable.label),
             );
         }
-        if let Some(written) = item.text("dataType").filter(|written| {
-            ["integer", "float", "double", "decimal"].contains(written) != (variable.kind == "Num")
-        }) {
-            report(
-                terms::DATA_TYPE,
-                "guide-type",
-                format!(
-                    "has the type {}, where {title} has {}",
-                    quoted(written),
-                    variable.kind
-                ),
+        if let Some(written) = item.text("dataType")
+            && ["integer", "float", "double", "decimal"].contains(&written)
+                != (variable.kind == "Num")
+        {
+            let text = format!(
+                "has the type {}, where {title} has {}",
+                quoted(written),
+                variable.kind
             );
+            report(terms::DATA_TYPE, "guide-type", text);
         }
-        let has_value_list = with_lists.contains(&item) || !value_lists::lists_of(item).is_empty();
-        let is_2_1 = group
-            .version
-            .text("defineVersion")
-            .is_some_and(|version| version.starts_with("2.1"));
-        for (rule, text) in list_faults(item, variable, has_value_list, is_2_1) {
-            report(terms::CODE_LIST, rule, text);
+        if variable.lists().next().is_none() {
+            continue;
+        }
+        let wanted = alternatives(variable.lists().map(named));
+        let mut report = |rule, text| report(terms::CODE_LIST, rule, text);
+        let Some(list) = item.first("codeList") else {
+            if !with_lists.contains(&item) && value_lists::lists_of(item).is_empty() {
+                report(
+                    "guide-no-list",
+                    format!("lacks the code list {wanted}, which {title} gives it"),
+                );
+            }
+            continue;
+        };
+        let stated = codes(list, "coding/concept");
+        match stated.first() {
+            // The check of structure reports a reference that names nothing.
+            None if list.is_literal() || list.text("isNonStandard") == Some("true") => {}
+            None => {
+                report(
+                    "guide-list-code",
+                    format!("has a code list without an NCIt code, where {title} has {wanted}"),
+                );
+                if group
+                    .version
+                    .text("defineVersion")
+                    .is_some_and(|version| version.starts_with("2.1"))
+                {
+                    report(
+                        "guide-list-mark",
+                        format!(
+                            "has a code list in place of {wanted} that is not marked as non-standard"
+                        ),
+                    );
+                }
+            }
+            Some(_)
+                if variable
+                    .lists()
+                    .any(|code| stated.iter().any(|other| other == code)) => {}
+            Some(first) => report(
+                "guide-other-list",
+                format!(
+                    "has the code list {}, where {title} has {wanted}",
+                    named(first)
+                ),
+            ),
         }
     }
 }
 
-fn list_faults(
-    item: Node<'_>,
-    variable: &Variable,
-    has_value_list: bool,
-    needs_mark: bool,
-) -> Vec<(&'static str, String)> {
-    if variable.lists().next().is_none() {
-        return Vec::new();
-    }
-    let named =
-        |code: &str| ncit::name(code).map_or(code.to_owned(), |name| format!("{code} ({name})"));
-    let (wanted, title) = (
-        alternatives(variable.lists().map(named)),
-        variable.guide.title(),
-    );
-    let Some(list) = item.first("codeList") else {
-        return Vec::from_iter((!has_value_list).then(|| {
-            (
-                "guide-no-list",
-                format!("lacks the code list {wanted}, which {title} gives it"),
-            )
-        }));
-    };
-    match &codes(list, "coding/concept")[..] {
-        // The check of structure reports a reference that names nothing.
-        [] if list.is_literal() || list.text("isNonStandard") == Some("true") => Vec::new(),
-        [] => {
-            let lacks_code = (
-                "guide-list-code",
-                format!("has a code list without an NCIt code, where {title} has {wanted}"),
-            );
-            let lacks_mark = (
-                "guide-list-mark",
-                format!("has a code list in place of {wanted} that is not marked as non-standard"),
-            );
-            [lacks_code]
-                .into_iter()
-                .chain(needs_mark.then_some(lacks_mark))
-                .collect()
-        }
-        stated
-            if variable
-                .lists()
-                .any(|code| stated.iter().any(|other| other == code)) =>
-        {
-            Vec::new()
-        }
-        [first, ..] => vec![(
-            "guide-other-list",
-            format!(
-                "has the code list {}, where {title} has {wanted}",
-                named(first)
-            ),
-        )],
-    }
+fn named(code: &str) -> String {
+    ncit::name(code).map_or(code.to_owned(), |name| format!("{code} ({name})"))
 }

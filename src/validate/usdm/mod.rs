@@ -1,4 +1,4 @@
 //! The checks of a protocol that SHACL cannot state.
 
 pub(crate) mod text_rules;
-pub(crate) mod xhtml;
+mod xhtml;

@@ -1,45 +1,66 @@
 //! The rules that SHACL cannot say, because they are about what is inside a text.
 
+use std::collections::BTreeSet;
+
+use oxrdf::Literal;
+
 use super::xhtml;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::wording::quoted;
 use crate::enrich::usdm::templates::{Reference, Templates, tag_names};
-use crate::model::Schema;
-use crate::rdf::graph::{Graph, TermId};
+use crate::model::standard::RULE_KIND;
+use crate::rdf::graph::TermId;
+use crate::shacl::sh;
+use crate::validate::catalog::RUST;
+use crate::validate::conformance::{RuleSet, RuleShape};
+use crate::validate::findings::Fault;
+use crate::validate::run::Run;
 
-pub(crate) fn check(schema: &Schema, graph: &Graph, rules: &[CodeRule<'_>]) -> Vec<CodeFault> {
-    let templates = Templates::new(schema, graph);
-    let texts = templates.texts.iter().map(|found| (found, "text"));
-    let parameters = templates
-        .parameters
-        .iter()
-        .map(|found| (found, "reference"));
-    let mut faults = Vec::new();
-    for (&(node, version), slot) in texts.chain(parameters) {
-        let (Some(text), Some(property)) =
-            (templates.text(node, slot), templates.property(node, slot))
-        else {
-            continue;
-        };
-        let lineage = templates
-            .class(node)
-            .map_or(&[][..], |class| &class.lineage);
-        let applies = |rule: &CodeRule<'_>| {
-            lineage
-                .iter()
-                .any(|class| rule.classes.contains(&schema[*class].iri.as_str()))
-        };
-        for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| applies(rule)) {
-            let mut all = faults_in(text, rule.id, &templates, node, version);
-            all.sort();
-            all.dedup();
-            let fault = |found| CodeFault {
-                rule: index,
-                node,
-                property: property.into_owned(),
-                value: text.to_owned(),
-                found,
+/// Runs the rules of a set that are written in Rust. Their shapes give only their targets, messages and
+/// severities.
+pub(crate) fn check(run: &Run<'_>, set: &RuleSet) -> Vec<Fault> {
+    let (shapes, mut faults, mut rules) = (set.shapes.graph(), Vec::new(), Vec::new());
+    for RuleShape { rule, shape } in &set.rules {
+        if rule.language == RUST && run.runs(rule) {
+            let shape = set.shapes.node(*shape);
+            let targets = shapes.objects(shape, sh::TARGET_CLASS);
+            let classes = Vec::from_iter(
+                targets.filter_map(|class| run.schema.class_with_iri(shapes.text(class))),
+            );
+            rules.push((rule, shape, classes));
+        }
+    }
+    if rules.is_empty() {
+        return faults;
+    }
+    let templates = Templates::new(run.schema, run.graph);
+    for (slot, owners) in [
+        ("text", &templates.texts),
+        ("reference", &templates.parameters),
+    ] {
+        for &(node, version) in owners {
+            let (Some(text), Some(property), Some(class)) = (
+                templates.text(node, slot),
+                templates.property(node, slot),
+                templates.class(node),
+            ) else {
+                continue;
             };
-            faults.extend(all.into_iter().map(fault));
+            for (rule, shape, classes) in &rules {
+                if !classes.iter().any(|target| class.lineage.contains(target)) {
+                    continue;
+                }
+                for found in faults_in(text, &rule.id, &templates, node, version) {
+                    let message =
+                        format!("{}; found {found}", rule.description.trim_end_matches('.'));
+                    let diagnostic =
+                        Diagnostic::new(rule.severity, RULE_KIND, message).naming([found]);
+                    let mut fault = Fault::in_code(run.graph, node, property, &rule.id, diagnostic);
+                    fault.outcome.shape = shapes.term(*shape).into();
+                    fault.outcome.value = Some(Literal::from(text).into());
+                    faults.push(fault);
+                }
+            }
         }
     }
     faults
@@ -52,7 +73,7 @@ fn faults_in(
     templates: &Templates<'_>,
     node: TermId,
     version: usize,
-) -> Vec<String> {
+) -> BTreeSet<String> {
     let references = |is_faulty: &dyn Fn(&Reference<'_>, bool) -> bool| {
         Reference::each_in(text)
             .filter(|(reference, is_well_written)| is_faulty(reference, *is_well_written))
@@ -78,20 +99,4 @@ fn faults_in(
         "template-reference" => references(&|reference, _| dangles(reference)),
         _ => references(&|reference, is_well_written| is_well_written && dangles(reference)),
     }
-}
-
-/// A rule that is checked in code, and the classes that it is about.
-pub(crate) struct CodeRule<'a> {
-    pub(crate) id: &'a str,
-    pub(crate) classes: Vec<&'a str>,
-}
-
-/// What such a rule found in a node's value.
-pub(crate) struct CodeFault {
-    /// The rule's place among those that were run.
-    pub(crate) rule: usize,
-    pub(crate) node: TermId,
-    pub(crate) property: oxigraph::model::NamedNode,
-    pub(crate) value: String,
-    pub(crate) found: String,
 }

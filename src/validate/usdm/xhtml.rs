@@ -82,10 +82,9 @@ pub(crate) fn invalidity(text: &str) -> Option<String> {
             .filter_map(|(parent, name)| misplacement(*parent, name))
             .collect();
         let mut named: Vec<_> = faults.iter().take(NAMED_FAULTS).cloned().collect();
-        named.extend(
-            (faults.len() > NAMED_FAULTS)
-                .then(|| format!("and {} more", faults.len() - NAMED_FAULTS)),
-        );
+        if faults.len() > NAMED_FAULTS {
+            named.push(format!("and {} more", faults.len() - NAMED_FAULTS));
+        }
         (!named.is_empty()).then(|| named.join("; "))
     })
 }
