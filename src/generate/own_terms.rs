@@ -7,7 +7,6 @@ use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term, TripleRef};
 
 use super::ontology::with_declarations;
 use crate::base::error::Result;
-use crate::base::words::spaced;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::rdf::vocabulary::{TG, expand, owl, schema};
 
@@ -39,11 +38,7 @@ pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
             _ => owl::ANNOTATION_PROPERTY,
         };
         add(name, rdf::TYPE, class.into());
-        add(
-            name,
-            rdfs::LABEL,
-            Literal::from(spaced(name).to_lowercase()).into(),
-        );
+        add(name, rdfs::LABEL, Literal::from(in_words(name)).into());
         add(name, rdfs::COMMENT, Literal::from(comment).into());
         for (property, classes) in [
             (schema::DOMAIN_INCLUDES, subjects),
@@ -60,4 +55,16 @@ pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
 /// The same ontology as Turtle.
 pub(crate) fn turtle() -> Result<String> {
     with_declarations(&OWN_TERMS, &[])
+}
+
+/// `plainText` as `plain text`, and `notAList` as `not a list`.
+fn in_words(name: &str) -> String {
+    let mut words = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && !words.is_empty() {
+            words.push(' ');
+        }
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
 }
