@@ -5,7 +5,7 @@
 //! has annotations too.
 
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
+use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
 use rustc_hash::FxHashSet;
 
 use crate::base::error::Result;
@@ -14,10 +14,9 @@ use crate::base::wording::shortened;
 use crate::model::Schema;
 use crate::model::node::Node;
 use crate::model::standard::{Standard, StudyKind};
-use crate::rdf::graph::{Added, Graph, TermId, term_text, triple_of};
+use crate::rdf::graph::{Graph, Overlay, TermId};
 use crate::rdf::iri::{segment, split_name, unescape};
-use crate::rdf::vocabulary::{NCIT, dcterms, tg};
-use crate::terminology::ncit;
+use crate::rdf::vocabulary::{dcterms, tg};
 
 /// A text that stands for a label is cut to this length.
 const LABEL_CHARACTERS: usize = 120;
@@ -29,7 +28,7 @@ const ROW_CLASSES: [NamedNodeRef<'static>; 4] = [
 ];
 
 pub(crate) struct Annotator<'a> {
-    pub(super) added: Added<'a>,
+    pub(super) added: Overlay<'a>,
     pub(super) document: Node<'a>,
     pub(super) allowance: Allowance,
 }
@@ -56,23 +55,22 @@ impl Allowance {
 }
 
 /// The annotations of a study that trialgraph converted. A lean export already has its annotations.
-pub(crate) fn annotations<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
-    match is_lean(graph) {
-        true => Ok(Added::to(graph)),
-        false => worked_out(schema, graph),
+pub(crate) fn annotations<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Overlay<'a>> {
+    if is_lean(graph) {
+        return Ok(Overlay::on(graph));
     }
+    worked_out(schema, graph)
 }
 
 /// The entries of a lean study's lists, which the named queries need. The values are numbered in the
 /// order in which the graph has them, which need not be the order of the source.
 pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> {
-    let mut added = Added::to(graph);
+    let mut added = Overlay::on(graph);
     for &subject in graph.subjects() {
-        let slots = schema
-            .class_of(graph, subject)
-            .into_iter()
-            .flat_map(|class| &schema[class].slots);
-        for slot in slots.filter(|slot| schema.wants_list(slot)) {
+        for slot in schema
+            .slots_of(graph, subject)
+            .filter(|slot| schema.wants_list(slot))
+        {
             for (value, position) in graph.objects(subject, slot.iri.as_ref()).zip(1..) {
                 let iri = format!("{}/{}@{position}", graph.text(subject), segment(&slot.name));
                 let entry = added.id(&NamedNode::new_unchecked(iri));
@@ -83,21 +81,18 @@ pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> 
             }
         }
     }
-    let entries = added
-        .triples()
-        .iter()
-        .filter_map(|ids| triple_of(ids.map(|id| added.term(id))));
-    let entries = Graph::from_iter(entries);
+    let entries = Graph::from_iter(added.added_triples());
     let whole = added.into_graph();
-    let annotated = worked_out(schema, &whole)?.into_graph();
-    let keys = annotated
+    let annotated = worked_out(schema, &whole)?;
+    let keys = whole
         .triples()
+        .chain(annotated.added_triples())
         .filter(|triple| triple.predicate == tg::KEY);
     Ok(entries.triples().chain(keys).collect())
 }
 
-fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
-    let added = Added::to(graph);
+fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Overlay<'a>> {
+    let added = Overlay::on(graph);
     let Some(document) = Node::document(schema, graph) else {
         return Ok(added);
     };
@@ -106,7 +101,7 @@ fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Added<'a>> {
         document,
         allowance: Allowance::of(graph),
     };
-    annotator.labels(schema);
+    annotator.labels();
     match Standard::of(schema).kind {
         StudyKind::Protocol => super::usdm::schedule::annotate(&mut annotator)?,
         StudyKind::DataDefinition => super::odm::annotate::annotate(&mut annotator)?,
@@ -121,9 +116,10 @@ pub(crate) fn is_lean(graph: &Graph) -> bool {
 
 /// A study's export as the graph that it was made from. A label that someone gave or changed stays.
 pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
-    let Some(document) = Node::document(schema, &graph)
-        .filter(|_| !is_lean(&graph) && graph.id(dcterms::IS_PART_OF).is_some())
-    else {
+    if is_lean(&graph) || graph.id(dcterms::IS_PART_OF).is_none() {
+        return graph;
+    }
+    let Some(document) = Node::document(schema, &graph) else {
         return graph;
     };
     let is_row = |node: &Node<'_>| {
@@ -161,45 +157,12 @@ pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
     .collect()
 }
 
-/// The labels of the NCIt concepts in a graph and among `others`. A study's decode is no label of NCI's
-/// concept, so a concept that CDISC does not list has none.
-pub(crate) fn concept_labels<'a>(
-    graph: &'a Graph,
-    others: impl Iterator<Item = TermRef<'a>>,
-) -> Vec<Triple> {
-    let property = graph.id(tg::CONCEPT);
-    let uses = graph
-        .statements()
-        .iter()
-        .filter(|statement| Some(statement.predicate) == property);
-    let (mut seen, mut labels) = (FxHashSet::default(), Vec::new());
-    for concept in uses
-        .map(|statement| graph.term(statement.object))
-        .chain(others)
-        .map(term_text)
-    {
-        if let Some(code) = concept.strip_prefix(NCIT)
-            && seen.insert(code)
-            && let Some(name) = ncit::name(code)
-        {
-            labels.push(Triple::new(
-                NamedNode::new_unchecked(concept),
-                rdfs::LABEL,
-                Literal::from(name),
-            ));
-        }
-    }
-    labels
-}
-
 /// A user's model may have a slot that is written with the property, or that matches it.
 fn has_slot(node: Node<'_>, property: NamedNodeRef<'_>) -> bool {
-    let schema = node.schema;
-    let class = || Some(&schema[schema.class_of(node.graph, node.id)?]);
-    let is_it = |slot: &crate::model::Slot| {
-        slot.iri == property || slot.mappings.iter().any(|(_, target)| *target == property)
-    };
-    !schema.is_built_in() && class().is_some_and(|class| class.slots.iter().any(|slot| is_it(slot)))
+    !node.schema.is_built_in()
+        && node.schema.slots_of(node.graph, node.id).any(|slot| {
+            slot.iri == property || slot.mappings.iter().any(|(_, target)| *target == property)
+        })
 }
 
 fn label<'a>(node: Node<'a>, document: Node<'a>) -> Option<std::borrow::Cow<'a, str>> {
@@ -213,18 +176,15 @@ fn label<'a>(node: Node<'a>, document: Node<'a>) -> Option<std::borrow::Cow<'a, 
     {
         return Some(naming.as_str().into());
     }
-    let text = node
-        .ours(tg::PLAIN_TEXT)
-        .next()
-        .map(Node::as_str)
-        .filter(|_| node.all("text").next().is_some());
-    let first_line = text.or_else(|| node.text("text"))?.trim().lines().next()?;
+    node.all("text").next()?;
+    let plain = node.ours(tg::PLAIN_TEXT).next().map(Node::as_str);
+    let first_line = plain.or_else(|| node.text("text"))?.trim().lines().next()?;
     Some(shortened(first_line, LABEL_CHARACTERS).into())
 }
 
 impl Annotator<'_> {
-    fn labels(&mut self, schema: &Schema) {
-        let (graph, document) = (self.document.graph, self.document);
+    fn labels(&mut self) {
+        let document @ Node { schema, graph, .. } = self.document;
         let has_labels = graph.id(rdfs::LABEL).is_some();
         let [is_part_of, label_property] =
             [dcterms::IS_PART_OF, rdfs::LABEL].map(|property| self.added.id(property));
@@ -236,7 +196,7 @@ impl Annotator<'_> {
                 schema.class_of(graph, node.id).is_some() || node.ours(tg::ID).next().is_some();
             let is_labelled = has_labels && node.ours(rdfs::LABEL).next().is_some()
                 || has_slot(node, rdfs::LABEL);
-            if let Some(text) = label(node, document).filter(|_| !is_labelled) {
+            if !is_labelled && let Some(text) = label(node, document) {
                 let text = self.added.id(LiteralRef::new_simple_literal(&text));
                 self.added.push([node.id, label_property, text]);
             }

@@ -1,21 +1,26 @@
 //! What `--mappings` adds to a study's graph. It is worked out on the way out, so a stored graph
 //! serves every mode.
 
+use std::collections::BTreeMap;
+use std::ops::Deref;
+
 use indexmap::IndexSet;
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::annotations::{annotations, concept_labels};
+use super::annotations::annotations;
 use crate::base::error::Result;
 use crate::mappings::Mappings;
 use crate::mappings::network::{Link, TEXT_PROPERTIES};
 use crate::mappings::targets::{can_be_type, is_rdf_property};
+use crate::model::node::Node;
 use crate::model::standard::Standard;
 use crate::model::{ClassId, Model, Relation, Schema};
-use crate::rdf::graph::{Added, Graph, Statement, TermId, triple_of};
-use crate::rdf::vocabulary;
-use crate::rdf::vocabulary::{skos, tg};
+use crate::rdf::graph::{Graph, Overlay, TermId, term_text};
+use crate::rdf::vocabulary::{self, NCIT, skos, tg};
+use crate::rdf::write::prefixable;
+use crate::terminology::ncit;
 
 /// How much of the mappings an output holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -35,19 +40,25 @@ pub enum MappingMode {
 pub(crate) struct MappedGraph<'a> {
     pub(super) schema: &'a Schema,
     pub(super) graph: &'a Graph,
-    /// By the class's term in the graph.
-    additions: FxHashMap<TermId, Additions>,
-    /// The annotations, and the terms that the graph lacks.
-    added: Added<'a>,
-    /// The graph's own, then those of the annotations.
-    subjects: Vec<TermId>,
+    /// The graph with its annotations and what the mappings give its nodes.
+    overlay: Overlay<'a>,
     /// The mappings and the labels of the classes and attributes in use.
     pub(crate) vocabulary: Vec<Triple>,
 }
 
+impl<'a> Deref for MappedGraph<'a> {
+    type Target = Overlay<'a>;
+
+    fn deref(&self) -> &Overlay<'a> {
+        &self.overlay
+    }
+}
+
+/// What each node of one class gets.
 #[derive(Default)]
 struct Additions {
-    types: Vec<TermId>,
+    /// `rdf:type` with each outside class.
+    types: Vec<[TermId; 2]>,
     equivalents: Vec<EquivalentProperty>,
 }
 
@@ -116,71 +127,72 @@ impl<'a> MappedGraph<'a> {
         mode: MappingMode,
         mappings: &Mappings,
     ) -> Result<Self> {
-        let schema = &*model.0;
         let mut mapped = Self {
-            schema,
+            schema: &model.0,
             graph,
-            additions: FxHashMap::default(),
-            added: Added::to(graph),
-            subjects: graph.subjects().to_vec(),
+            overlay: Overlay::on(graph),
             vocabulary: Vec::new(),
         };
-        if mode == MappingMode::None {
-            return Ok(mapped);
+        if mode != MappingMode::None {
+            mapped.overlay = annotations(&model.0, graph)?;
+            let by_class = mapped.use_mappings(model, mode, mappings)?;
+            let mut added = Vec::new();
+            for &node in graph.subjects() {
+                if let Some(additions) = graph.type_ids(node).find_map(|class| by_class.get(&class))
+                    && graph.term(node).is_named_node()
+                {
+                    added.extend(mapped.additions_to(node, additions));
+                }
+            }
+            mapped.overlay.put_first(added);
         }
-        mapped.added = annotations(schema, graph)?;
-        mapped.added.sort();
-        mapped.subjects.extend(mapped.added.new_subjects());
-        let network = mappings.network_for(model)?;
-        // A user's model may use the classes of another vocabulary, and we must not label those
-        // classes.
-        let label = |term: NamedNodeRef<'_>, title: &Option<String>, name: &str| {
-            let text = Literal::new_simple_literal(title.as_deref().unwrap_or(name));
-            Standard::of_term(term.as_str()).map(|_| Triple::new(term, rdfs::LABEL, text))
-        };
+        mapped.overlay.sort();
+        Ok(mapped)
+    }
+
+    /// Fills the vocabulary, and gives the additions by the term of each class.
+    fn use_mappings(
+        &mut self,
+        model: &Model,
+        mode: MappingMode,
+        mappings: &Mappings,
+    ) -> Result<FxHashMap<TermId, Additions>> {
+        let (schema, network) = (self.schema, mappings.network_for(model)?);
         let outside = match mode {
             MappingMode::Types => outside_classes(model, mappings)?,
             _ => Vec::new(),
         };
-        let class_links =
-            |class: ClassId| network.links(schema[class].iri.as_str()).filter(applies);
-        for (class, (term, properties)) in in_use(graph, schema) {
-            let mut additions = Additions::default();
-            let used_class = &schema[class];
-            mapped.vocabulary.extend(label(
-                used_class.iri.as_ref(),
-                &used_class.title,
-                &used_class.name,
-            ));
-            mapped.vocabulary.extend(
-                class_links(class)
-                    .flat_map(Link::triples)
-                    .map(TripleRef::into_owned),
+        let mut by_class = FxHashMap::default();
+        for (id, (term, properties)) in in_use(self.graph, schema) {
+            let (class, mut additions) = (&schema[id], Additions::default());
+            self.label(
+                class.iri.as_str(),
+                class.title.as_ref().unwrap_or(&class.name),
             );
-            for (property, slot) in properties
-                .into_iter()
-                .filter_map(|id| Some((id, schema[class].slot_with_iri(graph.text(id))?)))
-            {
-                mapped
-                    .vocabulary
-                    .extend(label(slot.iri.as_ref(), &None, &slot.name));
+            for link in network.links(class.iri.as_str()).filter(applies) {
+                self.vocabulary
+                    .extend(link.triples().map(TripleRef::into_owned));
+            }
+            for property in properties {
+                let Some(slot) = class.slot_with_iri(self.graph.text(property)) else {
+                    continue;
+                };
+                self.label(slot.iri.as_str(), &slot.name);
                 for link in network
-                    .attribute_links(schema, class, slot)
+                    .attribute_links(schema, id, slot)
                     .into_iter()
                     .filter(applies)
                 {
-                    mapped
-                        .vocabulary
+                    self.vocabulary
                         .extend(link.triples().map(TripleRef::into_owned));
-                    let attribute = NamedNodeRef::new_unchecked(link.from);
-                    mapped.vocabulary.extend(
-                        label(attribute, &slot.title, &slot.name).filter(|_| attribute != slot.iri),
-                    );
+                    if slot.iri != link.from {
+                        self.label(link.from, slot.title.as_ref().unwrap_or(&slot.name));
+                    }
                     if link.relation == Relation::Exact && is_rdf_property(link.to) {
                         additions.equivalents.push(EquivalentProperty {
                             slot: property,
-                            property: mapped.id(link.to),
-                            is_preferred_label: link.to == skos::PREF_LABEL.as_str(),
+                            property: self.overlay.id(NamedNodeRef::new_unchecked(link.to)),
+                            is_preferred_label: skos::PREF_LABEL == link.to,
                             takes_text: TEXT_PROPERTIES
                                 .contains(&vocabulary::curie(link.to).as_str()),
                         });
@@ -192,141 +204,40 @@ impl<'a> MappedGraph<'a> {
             additions
                 .equivalents
                 .sort_by_key(|equivalent| !equivalent.is_preferred_label);
-            let implied = outside.get(class.0).into_iter().flatten();
-            additions.types = implied.map(|class| mapped.id(class.as_str())).collect();
+            for implied in outside.get(id.0).into_iter().flatten() {
+                additions
+                    .types
+                    .push([self.overlay.id(rdf::TYPE), self.overlay.id(implied)]);
+            }
             if !additions.types.is_empty() || !additions.equivalents.is_empty() {
-                mapped.additions.insert(term, additions);
+                by_class.insert(term, additions);
             }
         }
-        Ok(mapped)
+        Ok(by_class)
     }
 
-    fn id(&mut self, iri: &str) -> TermId {
-        self.added.id(NamedNodeRef::new_unchecked(iri))
-    }
-
-    /// Says something of the study as a whole, if trialgraph converted the study.
-    pub(crate) fn mark_document(&mut self, property: NamedNodeRef<'_>, text: &str) {
-        let mut subjects = self.graph.subjects().iter();
-        if let Some(&document) =
-            subjects.find(|node| self.graph.object(**node, tg::MODEL).is_some())
-        {
-            self.added.text(document, property, text);
-            self.added.sort();
+    /// A user's model may use the terms of another vocabulary, and we must not label those terms.
+    fn label(&mut self, term: &str, text: &str) {
+        if Standard::of_term(term).is_some() {
+            self.vocabulary.push(Triple::new(
+                NamedNode::new_unchecked(term),
+                rdfs::LABEL,
+                Literal::from(text),
+            ));
         }
     }
 
-    pub(crate) fn term_count(&self) -> usize {
-        self.added.term_count()
-    }
-
-    pub(crate) fn term(&self, id: TermId) -> TermRef<'_> {
-        self.added.term(id)
-    }
-
-    pub(crate) fn subjects(&self) -> &[TermId] {
-        &self.subjects
-    }
-
-    /// The IRIs that may occur in the triples, for choosing prefixes.
-    pub(crate) fn iris(&self) -> impl Iterator<Item = &str> {
-        let terms = (0..self.term_count()).map(|index| self.term(TermId::at(index)));
-        terms.filter_map(crate::rdf::write::prefixable)
-    }
-
-    /// The labels of the NCIt concepts that the study and its mappings use.
-    pub(crate) fn concept_labels(&self) -> Vec<Triple> {
-        concept_labels(
-            self.graph,
-            self.vocabulary.iter().map(|triple| triple.object.as_ref()),
-        )
-    }
-
-    fn is_own(&self, subject: TermId) -> bool {
-        subject.index() < self.graph.terms().len()
-    }
-
-    /// The triples about these subjects, without the triples that the mappings add.
-    pub(crate) fn unmapped(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
-        subjects.iter().flat_map(|&subject| {
-            self.stated(subject)
-                .chain(self.added.about(subject).iter().copied())
-        })
-    }
-
-    /// The triples about these subjects.
-    pub(crate) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
-        subjects.iter().flat_map(|&subject| {
-            self.stated(subject)
-                .chain(self.added_about(subject))
-                .chain(self.added.about(subject).iter().copied())
-        })
-    }
-
-    fn stated(&self, subject: TermId) -> impl Iterator<Item = [TermId; 3]> {
-        let statements = if self.is_own(subject) {
-            self.graph.about(subject)
-        } else {
-            &[]
-        };
-        statements.iter().map(Statement::ids)
-    }
-
-    fn added_about(&self, subject: TermId) -> Vec<[TermId; 3]> {
-        if !self.is_own(subject) {
-            return Vec::new();
-        }
-        let additions = self
-            .graph
-            .type_ids(subject)
-            .find_map(|class| self.additions.get(&class));
-        additions
-            .map(|additions| self.added(subject, additions))
-            .unwrap_or_default()
-    }
-
-    /// Only the triples that are added to the study's own.
-    pub(crate) fn added_triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
-        self.graph
-            .subjects()
-            .iter()
-            .flat_map(|subject| self.added_about(*subject))
-            .chain(self.added.triples().iter().copied())
-            .filter_map(|ids| self.triple(ids))
-    }
-
-    /// The study's triples, each subject's together.
-    pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
-        self.about(&self.subjects)
-            .filter_map(|ids| self.triple(ids))
-    }
-
-    pub(crate) fn triple(&self, ids: [TermId; 3]) -> Option<TripleRef<'_>> {
-        triple_of(ids.map(|id| self.term(id)))
-    }
-
-    fn added(&self, subject: TermId, additions: &Additions) -> Vec<[TermId; 3]> {
-        let Some(type_property) = self
-            .graph
-            .id(rdf::TYPE)
-            .filter(|_| self.graph.term(subject).is_named_node())
-        else {
-            return Vec::new();
-        };
-        let mut added: Vec<_> = additions
-            .types
-            .iter()
-            .map(|class| [subject, type_property, *class])
-            .collect();
+    fn additions_to(&self, node: TermId, additions: &Additions) -> Vec<[TermId; 3]> {
+        let mut added = Vec::from_iter(
+            additions
+                .types
+                .iter()
+                .map(|&[has_type, class]| [node, has_type, class]),
+        );
         for equivalent in &additions.equivalents {
             let earlier = added.len();
-            for statement in self
-                .graph
-                .about(subject)
-                .iter()
-                .filter(|statement| statement.predicate == equivalent.slot)
-            {
-                let ids = [subject, equivalent.property, statement.object];
+            for value in self.graph.values(node, Some(equivalent.slot)) {
+                let ids = [node, equivalent.property, value];
                 let rivals = if equivalent.is_preferred_label {
                     &added[..]
                 } else {
@@ -337,7 +248,7 @@ impl<'a> MappedGraph<'a> {
                         .zip(self.triple(ids))
                         .is_some_and(|(a, b)| excludes(a, b))
                 };
-                if self.graph.term(statement.object).is_literal() == equivalent.takes_text
+                if self.term(value).is_literal() == equivalent.takes_text
                     && !rivals.iter().any(is_excluded)
                 {
                     added.push(ids);
@@ -346,6 +257,50 @@ impl<'a> MappedGraph<'a> {
         }
         added.retain(|ids| self.graph.place(*ids).is_none());
         added
+    }
+
+    /// Says something of the study as a whole, if trialgraph converted the study.
+    pub(crate) fn mark_document(&mut self, property: NamedNodeRef<'_>, text: &str) {
+        if let Some(document) = Node::document(self.schema, self.graph) {
+            self.overlay.text(document.id, property, text);
+            self.overlay.sort();
+        }
+    }
+
+    /// The IRIs that may occur in the triples, for choosing prefixes.
+    pub(crate) fn iris(&self) -> impl Iterator<Item = &str> {
+        (0..self.term_count()).filter_map(|index| prefixable(self.term(TermId::at(index))))
+    }
+
+    /// The labels of the NCIt concepts that the study and its mappings use. A study's decode is no label
+    /// of NCI's concept, so a concept that CDISC does not list has none.
+    pub(crate) fn concept_labels(&self) -> Vec<Triple> {
+        let own = self
+            .graph
+            .with_predicate(tg::CONCEPT)
+            .map(|coded| self.graph.text(coded.object));
+        let mapped = self
+            .vocabulary
+            .iter()
+            .map(|triple| term_text(triple.object.as_ref()));
+        let (mut seen, mut labels) = (FxHashSet::default(), Vec::new());
+        for concept in own.chain(mapped) {
+            if let Some(code) = concept.strip_prefix(NCIT)
+                && seen.insert(code)
+                && let Some(name) = ncit::name(code)
+            {
+                labels.push(Triple::new(
+                    NamedNode::new_unchecked(concept),
+                    rdfs::LABEL,
+                    Literal::from(name),
+                ));
+            }
+        }
+        labels
+    }
+
+    pub(crate) fn unmapped(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
+        self.about(subjects)
     }
 }
 
@@ -369,19 +324,11 @@ fn excludes(earlier: TripleRef<'_>, later: TripleRef<'_>) -> bool {
 }
 
 /// Each class in the graph, with its term and the properties that its nodes have.
-pub(super) fn in_use(
-    graph: &Graph,
-    schema: &Schema,
-) -> std::collections::BTreeMap<ClassId, (TermId, Vec<TermId>)> {
-    let mut classes = std::collections::BTreeMap::new();
+pub(super) fn in_use(graph: &Graph, schema: &Schema) -> BTreeMap<ClassId, (TermId, Vec<TermId>)> {
+    let mut classes = BTreeMap::new();
     for &subject in graph.subjects() {
-        let Some(class) = schema.class_of(graph, subject) else {
-            continue;
-        };
-        let Some(term) = graph
-            .type_ids(subject)
-            .find(|term| graph.text(*term) == schema[class].iri.as_str())
-        else {
+        let with_class = |term| Some((term, schema.class_with_iri(graph.text(term))?));
+        let Some((term, class)) = graph.type_ids(subject).find_map(with_class) else {
             continue;
         };
         let (_, properties) = classes.entry(class).or_insert((term, Vec::new()));

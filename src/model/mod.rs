@@ -22,18 +22,19 @@ pub(crate) mod xml_standard;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use condition::{Condition, Limit, Operator};
-pub(crate) use datatype::Datatype;
 use dialect::{Conventions, Dialect};
 use oxigraph::model::{NamedNode, TermRef};
-pub use relation::Relation;
 use rustc_hash::FxHashMap;
-pub(crate) use user::ModelFile;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::shacl::Shapes;
+
+pub(crate) use condition::{Condition, Limit, Operator};
+pub(crate) use datatype::Datatype;
+pub use relation::Relation;
+pub(crate) use user::ModelFile;
 
 /// The name under which a document's root stands in its envelope, whatever key the file uses for
 /// the root.
@@ -226,9 +227,7 @@ impl Schema {
     /// The slots that the class itself defines or refines.
     pub(crate) fn own_slots(&self, class: ClassId) -> impl Iterator<Item = &Slot> {
         self[class]
-            .slots
-            .iter()
-            .map(Arc::as_ref)
+            .each_slot()
             .filter(move |slot| slot.defined_in == class)
     }
 
@@ -242,6 +241,13 @@ impl Schema {
 
     pub(crate) fn class_of(&self, graph: &Graph, node: TermId) -> Option<ClassId> {
         graph.types(node).find_map(|iri| self.class_with_iri(iri))
+    }
+
+    /// The slots of a node's class.
+    pub(crate) fn slots_of(&self, graph: &Graph, node: TermId) -> impl Iterator<Item = &Slot> {
+        self.class_of(graph, node)
+            .into_iter()
+            .flat_map(|class| self[class].each_slot())
     }
 
     /// The class of the node that stands for a whole file. The class is trialgraph's, not the
@@ -278,19 +284,18 @@ fn concrete(classes: &[Class], ancestor: ClassId) -> Vec<ClassId> {
 }
 
 impl Class {
+    fn each_slot(&self) -> impl Iterator<Item = &Slot> {
+        self.slots.iter().map(Arc::as_ref)
+    }
+
     pub(crate) fn slot(&self, name: &str) -> Option<&Slot> {
-        self.slots
-            .iter()
-            .map(Arc::as_ref)
-            .find(|slot| slot.name == name)
+        self.each_slot().find(|slot| slot.name == name)
     }
 
     /// A slot by the name that the schema gives it, which an alias does not change.
     pub(crate) fn slot_declared_as(&self, name: &str) -> Option<&Slot> {
         let name = naming::underscored(name);
-        self.slots
-            .iter()
-            .map(Arc::as_ref)
+        self.each_slot()
             .find(|slot| *slot.schema_name.as_ref().unwrap_or(&slot.name) == name)
     }
 
@@ -298,9 +303,7 @@ impl Class {
     /// besides the identifier, or else the only required slot.
     pub(crate) fn value_slot(&self) -> Option<&Slot> {
         let mut others: Vec<_> = self
-            .slots
-            .iter()
-            .map(Arc::as_ref)
+            .each_slot()
             .filter(|slot| !slot.is_identifier)
             .collect();
         if others.len() > 1 {
@@ -314,17 +317,11 @@ impl Class {
     }
 
     pub(crate) fn slot_with_iri(&self, iri: &str) -> Option<&Slot> {
-        self.slots
-            .iter()
-            .map(Arc::as_ref)
-            .find(|slot| slot.iri.as_str() == iri)
+        self.each_slot().find(|slot| slot.iri.as_str() == iri)
     }
 
     pub(crate) fn identifier(&self) -> Option<&Slot> {
-        self.slots
-            .iter()
-            .map(Arc::as_ref)
-            .find(|slot| slot.is_identifier)
+        self.each_slot().find(|slot| slot.is_identifier)
     }
 
     /// The IRI of one of the class's attributes, as the subject of a mapping.

@@ -5,10 +5,10 @@ use std::sync::OnceLock;
 use oxigraph::model::{TermRef, TripleRef};
 
 use crate::base::stop::Cancellation;
-use crate::rdf::graph::{Added, Graph, TermId};
+use crate::rdf::graph::{Graph, Overlay, TermId};
 
 pub(crate) struct Data<'a> {
-    added: Added<'a>,
+    overlay: Overlay<'a>,
     /// The terms from this id on are only context, and so are never focus nodes.
     context_start: usize,
     by_subject: OnceLock<TripleIndex>,
@@ -26,7 +26,8 @@ struct TripleIndex {
 }
 
 impl TripleIndex {
-    fn new(terms: usize, triples: impl Iterator<Item = [TermId; 3]> + Clone) -> Self {
+    fn new(overlay: &Overlay<'_>, order: impl Fn([TermId; 3]) -> [TermId; 3]) -> Self {
+        let (terms, triples) = (overlay.term_count(), overlay.all_triples().map(&order));
         let mut starts = vec![0; terms + 1];
         for [first, ..] in triples.clone() {
             starts[first.index() + 1] += 1;
@@ -89,14 +90,18 @@ impl<'a> Data<'a> {
         triples: impl IntoIterator<Item = TripleRef<'t>>,
         context: impl IntoIterator<Item = TripleRef<'t>>,
     ) -> Self {
-        let mut added = Added::to(graph);
-        triples.into_iter().for_each(|triple| added.insert(triple));
-        let context_start = added.term_count();
-        context.into_iter().for_each(|triple| added.insert(triple));
-        added.remove_repeats();
+        let mut overlay = Overlay::on(graph);
+        triples
+            .into_iter()
+            .for_each(|triple| overlay.insert(triple));
+        let context_start = overlay.term_count();
+        context
+            .into_iter()
+            .for_each(|triple| overlay.insert(triple));
+        overlay.remove_repeats();
         let [by_subject, by_object, by_predicate] = Default::default();
         Self {
-            added,
+            overlay,
             context_start,
             by_subject,
             by_object,
@@ -118,36 +123,30 @@ impl<'a> Data<'a> {
     }
 
     pub(super) fn term_count(&self) -> usize {
-        self.added.term_count()
+        self.overlay.term_count()
     }
 
     pub(super) fn id(&self, term: TermRef<'_>) -> Option<TermId> {
-        self.added.find(term)
+        self.overlay.find(term)
     }
 
     pub(super) fn term(&self, id: TermId) -> TermRef<'_> {
-        self.added.term(id)
-    }
-
-    fn triples(&self) -> impl Iterator<Item = [TermId; 3]> + Clone {
-        self.added.all_triples()
+        self.overlay.term(id)
     }
 
     fn by_subject(&self) -> &TripleIndex {
         self.by_subject
-            .get_or_init(|| TripleIndex::new(self.term_count(), self.triples()))
+            .get_or_init(|| TripleIndex::new(&self.overlay, |triple| triple))
     }
 
     fn by_object(&self) -> &TripleIndex {
-        self.by_object.get_or_init(|| {
-            TripleIndex::new(self.term_count(), self.triples().map(|[s, p, o]| [o, p, s]))
-        })
+        self.by_object
+            .get_or_init(|| TripleIndex::new(&self.overlay, |[s, p, o]| [o, p, s]))
     }
 
     fn by_predicate(&self) -> &TripleIndex {
-        self.by_predicate.get_or_init(|| {
-            TripleIndex::new(self.term_count(), self.triples().map(|[s, p, o]| [p, s, o]))
-        })
+        self.by_predicate
+            .get_or_init(|| TripleIndex::new(&self.overlay, |[s, p, o]| [p, s, o]))
     }
 
     /// In order of id.
@@ -202,7 +201,7 @@ impl<'a> Data<'a> {
                     .pairs(p, None)
                     .map(move |(s, o)| [s, p, o]),
             ),
-            [None, None, None] => Box::new(self.triples()),
+            [None, None, None] => Box::new(self.overlay.all_triples()),
         }
     }
 }

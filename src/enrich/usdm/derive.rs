@@ -1,6 +1,5 @@
 //! Adds `tg:plainText` and `tg:ordinal` to a USDM graph, since SPARQL cannot work them out.
 
-use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNodeRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,8 +9,6 @@ use crate::model::Schema;
 use crate::model::usdm::terms as usdm;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::tg;
-
-type Added = Vec<(TermId, NamedNodeRef<'static>, Literal)>;
 
 pub(crate) fn add(schema: &Schema, graph: Graph) -> Result<Graph> {
     let (texts, ordinals) = rayon::join(
@@ -24,13 +21,11 @@ pub(crate) fn add(schema: &Schema, graph: Graph) -> Result<Graph> {
     Ok(graph.with_literals(texts.chain(ordinals).collect()))
 }
 
-fn ordinals(schema: &Schema, graph: &Graph) -> Added {
+fn ordinals(schema: &Schema, graph: &Graph) -> Vec<(TermId, NamedNodeRef<'static>, Literal)> {
     let (mut added, mut numbered) = (Vec::new(), FxHashSet::default());
     for &owner in graph.subjects() {
         for slot in schema
-            .class_of(graph, owner)
-            .into_iter()
-            .flat_map(|class| &schema[class].slots)
+            .slots_of(graph, owner)
             .filter(|slot| slot.multivalued && slot.inlined)
         {
             let is_chain = |name| {
@@ -38,16 +33,12 @@ fn ordinals(schema: &Schema, graph: &Graph) -> Added {
                     .iter()
                     .any(|class| schema[*class].slot(name).is_some())
             };
-            let Some(link) = ["defaultConditionId", "previousId"]
-                .into_iter()
-                .find(|name| is_chain(name))
-            else {
-                continue;
-            };
-            let next = if link == "previousId" {
+            let next = if is_chain("defaultConditionId") {
+                usdm::DEFAULT_CONDITION_ID
+            } else if is_chain("previousId") {
                 usdm::NEXT_ID
             } else {
-                usdm::DEFAULT_CONDITION_ID
+                continue;
             };
             let members: Vec<_> = graph
                 .objects(owner, slot.iri.as_ref())
@@ -58,13 +49,9 @@ fn ordinals(schema: &Schema, graph: &Graph) -> Added {
                     .into_iter()
                     .zip(1..)
             {
-                added.extend(numbered.insert(member).then(|| {
-                    (
-                        member,
-                        tg::ORDINAL,
-                        Literal::new_typed_literal(format!("{ordinal}"), xsd::INTEGER),
-                    )
-                }));
+                if numbered.insert(member) {
+                    added.push((member, tg::ORDINAL, Literal::from(ordinal)));
+                }
             }
         }
     }
@@ -80,23 +67,22 @@ fn chain(
     next: NamedNodeRef<'_>,
 ) -> Vec<TermId> {
     let mut left: FxHashSet<_> = members.iter().copied().collect();
+    let linked = |member, link| {
+        graph
+            .object(member, link)
+            .filter(|other| left.contains(other))
+    };
     let mut after = FxHashMap::default();
     for &member in members {
-        after.extend(
-            graph
-                .object(member, usdm::PREVIOUS_ID)
-                .filter(|before| left.contains(before) && !after.contains_key(before))
-                .map(|before| (before, member)),
-        );
+        if let Some(before) = linked(member, usdm::PREVIOUS_ID) {
+            after.entry(before).or_insert(member);
+        }
     }
-    after.extend(members.iter().filter_map(|member| {
-        Some((
-            *member,
-            graph
-                .object(*member, next)
-                .filter(|later| left.contains(later))?,
-        ))
-    }));
+    for &member in members {
+        if let Some(later) = linked(member, next) {
+            after.insert(member, later);
+        }
+    }
     let follows: FxHashSet<_> = after.values().copied().collect();
     let heads = members
         .iter()

@@ -7,7 +7,7 @@ use oxigraph::model::{Literal, NamedNodeRef};
 use super::days::{StudyDays, main_timeline};
 use super::values::{Amount, standard};
 use crate::model::node::Node;
-use crate::rdf::graph::Added;
+use crate::rdf::graph::Overlay;
 use crate::rdf::vocabulary::tg;
 use crate::terminology::duration::Duration;
 use crate::terminology::time::{DAY, YEAR};
@@ -21,7 +21,7 @@ pub(crate) const DURATIONS: [(&str, NamedNodeRef<'_>); 3] = [
 /// NCIt's Percentage and Percent Unit.
 const PERCENT: [&str; 2] = ["C25613", "C48570"];
 
-pub(crate) fn annotate(added: &mut Added<'_>, version: Node<'_>) {
+pub(crate) fn annotate(added: &mut Overlay<'_>, version: Node<'_>) {
     for design in version.at("studyDesigns") {
         for timing in design.at("scheduleTimelines/timings") {
             for (attribute, property) in DURATIONS {
@@ -48,7 +48,12 @@ pub(crate) fn annotate(added: &mut Added<'_>, version: Node<'_>) {
     }
 }
 
-fn add(added: &mut Added<'_>, node: Node<'_>, property: NamedNodeRef<'_>, value: Option<Literal>) {
+fn add(
+    added: &mut Overlay<'_>,
+    node: Node<'_>,
+    property: NamedNodeRef<'_>,
+    value: Option<Literal>,
+) {
     if let Some(value) = value.filter(|_| !node.is_literal()) {
         added.add(node.id, property, &value);
     }
@@ -61,7 +66,7 @@ fn decimal(number: f64) -> Option<Literal> {
     (number.abs() < 1e15).then(|| Literal::new_typed_literal(digits, xsd::DECIMAL))
 }
 
-fn study_days(added: &mut Added<'_>, design: Node<'_>) {
+fn study_days(added: &mut Overlay<'_>, design: Node<'_>) {
     let Some(main) = main_timeline(design) else {
         return;
     };
@@ -85,7 +90,7 @@ fn study_days(added: &mut Added<'_>, design: Node<'_>) {
 }
 
 /// A population that states no age has the span of its cohorts, if each cohort states an age.
-fn ages(added: &mut Added<'_>, population: Node<'_>) {
+fn ages(added: &mut Overlay<'_>, population: Node<'_>) {
     let cohorts = population.at("cohorts");
     for (end, property) in [tg::MIN_AGE_YEARS, tg::MAX_AGE_YEARS]
         .into_iter()

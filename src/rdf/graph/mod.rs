@@ -3,7 +3,7 @@
 //!
 //! Validation and export work from this and not from Oxigraph's store, which rewrites literals.
 
-mod added;
+mod overlay;
 mod terms;
 
 use std::ops::Range;
@@ -15,8 +15,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::PlaceId;
 
-pub(crate) use added::Added;
-pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, triple_of};
+pub(crate) use overlay::{Overlay, Overlay as Added};
+pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, terms_of, triple_of};
 
 /// Up to this many statements about one subject, going through them is quicker than hashing.
 const FEW: usize = 32;
@@ -177,56 +177,44 @@ impl Graph {
     /// The graph with more literals. Each literal comes after the other statements about its node,
     /// and has that node's place.
     pub(crate) fn with_literals(mut self, added: Vec<(TermId, NamedNodeRef<'_>, Literal)>) -> Self {
-        let mut added: Vec<_> = added
-            .iter()
-            .filter_map(|(node, property, literal)| {
+        for (node, property, literal) in &added {
+            if let Some(&first) = self.about(*node).first() {
                 let (predicate, object) = (
                     self.terms.add((*property).into()),
                     self.terms.add(literal.into()),
                 );
-                Some(Statement {
+                self.statements.push(Statement {
                     predicate,
                     object,
-                    ..*self.about(*node).first()?
-                })
-            })
-            .collect();
-        added.sort_by_key(|statement| self.spans[statement.subject.index()].start);
-        self.spans.resize(self.terms.len(), 0..0);
-        self.statements.extend(&added);
-        // From the back, so that each statement moves once.
-        for subject in self.subjects.iter().rev() {
-            let span = &mut self.spans[subject.index()];
-            let (start, end) = (span.start as usize, span.end as usize);
-            let of_subject = added
-                .iter()
-                .rev()
-                .take_while(|statement| statement.subject == *subject)
-                .count();
-            let earlier = added.len() - of_subject;
-            self.statements.copy_within(start..end, start + earlier);
-            self.statements[end + earlier..end + added.len()].copy_from_slice(&added[earlier..]);
-            *span = (start + earlier) as u32..(end + added.len()) as u32;
-            added.truncate(earlier);
+                    ..first
+                });
+            }
         }
-        Self {
-            crowded: OnceLock::new(),
-            ..self
+        self.statements
+            .sort_by_key(|statement| self.spans[statement.subject.index()].start);
+        let mut end = 0;
+        for about in self.statements.chunk_by(|a, b| a.subject == b.subject) {
+            let start = end;
+            end += about.len() as u32;
+            self.spans[about[0].subject.index()] = start..end;
         }
+        self.crowded.take();
+        self
     }
 
     /// The graph with `new` in place of `old` in the IRI `old`, and in each IRI below `old`.
     pub(crate) fn moved(&self, old: &str, new: &str) -> Self {
         let mut builder = GraphBuilder::with_capacity(self.len());
-        let ids = Vec::from_iter(self.terms().map(|term| {
-            let rest = term_text(term)
-                .strip_prefix(old)
-                .filter(|_| term.is_named_node());
-            match rest.filter(|rest| rest.is_empty() || rest.starts_with('/')) {
-                Some(rest) => builder.term(NamedNodeRef::new_unchecked(&[new, rest].concat())),
-                None => builder.term(term),
-            }
-        }));
+        let ids = Vec::from_iter(self.terms().map(
+            |term| match term_text(term).strip_prefix(old) {
+                Some(rest)
+                    if term.is_named_node() && (rest.is_empty() || rest.starts_with('/')) =>
+                {
+                    builder.term(NamedNodeRef::new_unchecked(&[new, rest].concat()))
+                }
+                _ => builder.term(term),
+            },
+        ));
         for statement in &self.statements {
             let [subject, predicate, object] = statement.ids().map(|id| ids[id.index()]);
             builder.link(subject, predicate, object, statement.place);
@@ -273,12 +261,19 @@ impl Graph {
             .filter(move |statement| Some(statement.predicate) == predicate)
     }
 
+    /// A term that was added later, here or in an overlay, has no statements.
     pub(crate) fn about(&self, subject: TermId) -> &[Statement] {
-        let span = &self.spans[subject.index()];
-        &self.statements[span.start as usize..span.end as usize]
+        match self.spans.get(subject.index()) {
+            Some(span) => &self.statements[span.start as usize..span.end as usize],
+            None => &[],
+        }
     }
 
-    fn values(&self, subject: TermId, predicate: Option<TermId>) -> impl Iterator<Item = TermId> {
+    pub(crate) fn values(
+        &self,
+        subject: TermId,
+        predicate: Option<TermId>,
+    ) -> impl Iterator<Item = TermId> {
         self.about(subject)
             .iter()
             .filter(move |found| Some(found.predicate) == predicate)

@@ -158,10 +158,10 @@ impl Terms {
     fn find_hashed(&self, hash: u32, wanted: Parts<'_>) -> Option<TermId> {
         self.ids
             .find(widened(hash), |(stored_hash, id)| {
-                let (kind, text, qualifier) = match *stored_hash == hash {
-                    true => self.list.parts(*id),
-                    false => return false,
-                };
+                if *stored_hash != hash {
+                    return false;
+                }
+                let (kind, text, qualifier) = self.list.parts(*id);
                 (kind, text) == (wanted.0, wanted.1)
                     && (kind < Kind::Typed || qualifier == wanted.2)
             })
@@ -219,4 +219,12 @@ pub(crate) fn triple_of([subject, predicate, object]: [TermRef<'_>; 3]) -> Optio
         TermRef::BlankNode(node) => Some(TripleRef::new(node, predicate, object)),
         TermRef::Literal(_) => None,
     }
+}
+
+pub(crate) fn terms_of(triple: TripleRef<'_>) -> [TermRef<'_>; 3] {
+    [
+        triple.subject.into(),
+        triple.predicate.into(),
+        triple.object,
+    ]
 }
