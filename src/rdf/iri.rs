@@ -112,15 +112,10 @@ pub(crate) fn xml_name(namespace: &str, local: &str) -> String {
     } else {
         format!("{namespace}#")
     };
-    let is_iri = oxigraph::model::NamedNodeRef::new(&joined).is_ok();
-    with_name(
-        if is_iri {
-            joined
-        } else {
-            format!("{XML_NAMESPACES}{}#", segment(namespace))
-        },
-        local,
-    )
+    if NamedNode::new(&joined).is_ok() {
+        return with_name(joined, local);
+    }
+    with_name(format!("{XML_NAMESPACES}{}#", segment(namespace)), local)
 }
 
 fn with_name(mut iri: String, key: &str) -> String {
@@ -162,11 +157,9 @@ pub(crate) fn name_after(iri: &str, namespace: &str) -> Option<String> {
     let mut rest = iri.strip_prefix(namespace)?;
     let mut key = String::new();
     while let Some(c) = rest.chars().next() {
-        let escape = rest
-            .strip_prefix("_x")
-            .filter(|_| looks_escaped(rest))
-            .and_then(|rest| rest.split_once('_'));
-        if let Some((digits, after)) = escape {
+        if looks_escaped(rest)
+            && let Some((digits, after)) = rest["_x".len()..].split_once('_')
+        {
             key.extend(
                 u32::from_str_radix(digits, 16)
                     .ok()

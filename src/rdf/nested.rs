@@ -1,11 +1,9 @@
-//! Graphs with blank nodes and lists, which shapes, ontologies and reports have, and Turtle that
-//! nests them.
+//! Builds graphs with blank nodes and lists, which shapes, reports and projections have.
 
 use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, TermRef, Triple};
-use rustc_hash::{FxHashMap, FxHashSet};
+use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, Triple};
 
-use super::graph::Graph;
+use super::graph::{Graph, terms_of};
 use super::write::{prefixable, prefixes_for};
 use crate::rdf::format::Format;
 
@@ -61,118 +59,25 @@ impl NestedGraph {
         })
     }
 
+    /// A list of blank nodes, such as the shapes of a `sh:or`.
+    pub(crate) fn list_of_blanks(&mut self, members: impl IntoIterator<Item = Properties>) -> Term {
+        let members = Vec::from_iter(members.into_iter().map(|member| self.blank(member)));
+        self.list(members)
+    }
+
     pub(crate) fn to_graph(&self) -> Graph {
         self.triples.iter().map(Triple::as_ref).collect()
     }
 
-    /// Oxigraph's writer does not nest, and Sophia's takes minutes over a code list. Each blank
-    /// node has one parent.
+    /// Each blank node must have one parent at most.
     pub(crate) fn turtle(&self, own_prefixes: &[(String, String)]) -> String {
-        let terms = self.triples.iter().flat_map(|triple| {
-            [
-                triple.subject.as_ref().into(),
-                triple.predicate.as_ref().into(),
-                triple.object.as_ref(),
-            ]
-        });
-        let prefixes = prefixes_for(Format::Turtle, terms.filter_map(prefixable), own_prefixes);
-        let mut text: String = prefixes
-            .iter()
-            .map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n"))
-            .collect();
-        let mut writer = Writer {
-            prefixes: &prefixes,
-            described: FxHashMap::default(),
-        };
-        let is_blank = |term: &TermRef<'_>| term.is_blank_node();
-        let nested: FxHashSet<_> = self
+        let terms = self
             .triples
             .iter()
-            .map(|triple| triple.object.as_ref())
-            .filter(is_blank)
-            .collect();
-        let mut named: Vec<TermRef<'_>> = Vec::new();
-        for triple in &self.triples {
-            let description = writer
-                .described
-                .entry(triple.subject.as_ref().into())
-                .or_default();
-            named.extend(
-                (description.is_empty() && !nested.contains(&triple.subject.as_ref().into()))
-                    .then(|| TermRef::from(triple.subject.as_ref())),
-            );
-            description.push(triple);
-        }
-        for subject in named {
-            text += &format!(
-                "\n{} {} .\n",
-                if subject.is_blank_node() {
-                    "[]".to_owned()
-                } else {
-                    writer.term(subject)
-                },
-                writer.properties(subject).join(";\n  ")
-            );
-        }
-        text
-    }
-}
-
-struct Writer<'a> {
-    prefixes: &'a [(&'a str, &'a str)],
-    described: FxHashMap<TermRef<'a>, Vec<&'a Triple>>,
-}
-
-impl<'a> Writer<'a> {
-    fn properties(&self, subject: TermRef<'a>) -> Vec<String> {
-        let property = |triple: &&'a Triple| {
-            let name = if triple.predicate == rdf::TYPE {
-                "a".to_owned()
-            } else {
-                self.term(triple.predicate.as_ref().into())
-            };
-            format!("{name} {}", self.term(triple.object.as_ref()))
-        };
-        self.described
-            .get(&subject)
-            .into_iter()
-            .flatten()
-            .map(property)
-            .collect()
-    }
-
-    /// The item and the rest of a list's cell.
-    fn cell(&self, node: TermRef<'a>) -> Option<(TermRef<'a>, TermRef<'a>)> {
-        match self.described.get(&node)?[..] {
-            [first, rest] if first.predicate == rdf::FIRST => {
-                Some((first.object.as_ref(), rest.object.as_ref()))
-            }
-            _ => None,
-        }
-    }
-
-    fn term(&self, term: TermRef<'a>) -> String {
-        match term {
-            TermRef::NamedNode(iri) if iri == rdf::NIL => "()".to_owned(),
-            TermRef::NamedNode(iri) => super::lines::shortened(iri.as_str(), self.prefixes)
-                .map_or_else(|| iri.to_string(), |parts| parts.concat()),
-            TermRef::BlankNode(_) if self.cell(term).is_some() => {
-                let cells = std::iter::successors(self.cell(term), |(_, rest)| self.cell(*rest));
-                let items: Vec<_> = cells.map(|(item, _)| self.term(item)).collect();
-                let is_long = items.iter().map(String::len).sum::<usize>() > 100;
-                if is_long {
-                    format!("(\n    {} )", items.join("\n    "))
-                } else {
-                    format!("({})", items.join(" "))
-                }
-            }
-            TermRef::BlankNode(_) => format!("[ {} ]", self.properties(term).join("; ")),
-            TermRef::Literal(literal)
-                if [xsd::INTEGER, xsd::BOOLEAN].contains(&literal.datatype()) =>
-            {
-                literal.value().to_owned()
-            }
-            other => other.to_string(),
-        }
+            .flat_map(|triple| terms_of(triple.as_ref()));
+        super::turtle::nested(
+            &self.triples,
+            &prefixes_for(Format::Turtle, terms.filter_map(prefixable), own_prefixes),
+        )
     }
 }

@@ -1,10 +1,11 @@
 //! RDF in any of the six syntaxes. No remote JSON-LD context is fetched: the parser is given no way
 //! to.
 
-use oxigraph::io::{JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
+use oxigraph::io::{RdfFormat, RdfParser, RdfSyntaxError};
 use oxigraph::model::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use rustc_hash::FxHashMap;
 
+use super::format::Format;
 use crate::base::error::{Error, Result};
 use crate::syntax::{Source, Syntax};
 
@@ -17,12 +18,8 @@ pub(crate) fn parse(source: &Source) -> Result<Vec<Quad>> {
         let parser = RdfParser::from_format(format)
             .with_base_iri(BASE)
             .map_err(|error| Error::usage(error.to_string()))?;
-        let malformed = |error: RdfParseError| {
-            let place = if let RdfParseError::Syntax(error) = &error {
-                error.location()
-            } else {
-                None
-            };
+        let malformed = |error: RdfSyntaxError| {
+            let place = error.location();
             let name = if format == RdfFormat::TriG {
                 "Turtle or TriG"
             } else {
@@ -39,13 +36,11 @@ pub(crate) fn parse(source: &Source) -> Result<Vec<Quad>> {
         };
         parser
             .for_slice(source.text.trim_start_matches(' '))
-            .map(|quad| quad.map_err(|error| malformed(error.into())))
+            .map(|quad| quad.map_err(malformed))
             .collect::<Result<Vec<_>>>()
     };
     let mut quads = match Syntax::of(&source.text) {
-        Syntax::Json => read(RdfFormat::JsonLd {
-            profile: JsonLdProfileSet::empty(),
-        }),
+        Syntax::Json => read(Format::JsonLd.syntax()),
         Syntax::Xml => read(RdfFormat::RdfXml),
         // TriG includes Turtle and N-Triples. If N-Quads fails too, the error comes from the parser
         // that got further.

@@ -1,6 +1,7 @@
 //! One serializer for every syntax, with short IRIs and with guards for what a syntax cannot hold.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
 use oxigraph::io::{RdfSerializer, WriterQuadSerializer};
 use oxigraph::model::vocab::{rdf, xsd};
@@ -9,10 +10,10 @@ use oxigraph::model::{
 };
 
 use super::json_ld::{Context, JsonLdWriter};
-use super::lines::{LineWriter, may_start, relative};
+use super::turtle::{TurtleWriter, local_name, relative};
 use crate::base::error::{Error, Result};
 use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, Terms};
+use crate::rdf::graph::{Graph, Terms, terms_of};
 use crate::rdf::vocabulary::{self, PREFIXES};
 
 pub(crate) struct Serializer<W: Write> {
@@ -23,7 +24,7 @@ pub(crate) struct Serializer<W: Write> {
 }
 
 enum Inner<W: Write> {
-    LineWriter(LineWriter, W),
+    Turtle(TurtleWriter, W),
     JsonLd(Box<JsonLdWriter<W>>),
     Oxigraph(Box<WriterQuadSerializer<KeepReturns<W>>>),
 }
@@ -38,34 +39,25 @@ impl<W: Write> Serializer<W> {
         mut out: W,
     ) -> Result<Self> {
         let mut head = Vec::new();
-        let base = base_iri
-            .filter(|_| matches!(format, Format::Turtle | Format::TriG))
-            .and_then(|base_iri| base(base_iri, &mut head));
-        let lines = LineWriter::of(format, prefixes, base.clone(), &mut head);
+        let base = match (format, base_iri) {
+            (Format::Turtle | Format::TriG, Some(iri)) => base(iri, &mut head),
+            _ => None,
+        };
+        let turtle = TurtleWriter::of(format, prefixes, base.clone(), &mut head);
         out.write_all(&head)?;
-        let inner = match lines {
-            Some(lines) => Inner::LineWriter(lines, out),
-            None if matches!(format, Format::JsonLd | Format::CompactJsonLd) => {
-                Inner::JsonLd(Box::new(JsonLdWriter::new(
-                    format == Format::CompactJsonLd,
-                    prefixes,
-                    out,
-                )))
+        let inner = if let Some(turtle) = turtle {
+            Inner::Turtle(turtle, out)
+        } else if let Format::JsonLd | Format::CompactJsonLd = format {
+            Inner::JsonLd(Box::new(JsonLdWriter::new(format, prefixes, out)))
+        } else {
+            let mut serializer = RdfSerializer::from_format(format.syntax());
+            for &(prefix, namespace) in prefixes {
+                serializer = serializer
+                    .with_prefix(prefix, namespace)
+                    .map_err(|error| Error::usage(format!("{namespace}: {error}")))?;
             }
-            None => {
-                let declare = |serializer: RdfSerializer, (prefix, namespace): &(&str, &str)| {
-                    serializer
-                        .with_prefix(*prefix, *namespace)
-                        .map_err(|error| Error::usage(format!("{namespace}: {error}")))
-                };
-                let serializer = prefixes
-                    .iter()
-                    .try_fold(RdfSerializer::from_format(format.syntax()), declare)?;
-                Inner::Oxigraph(Box::new(serializer.for_writer(KeepReturns {
-                    out,
-                    active: format == Format::RdfXml,
-                })))
-            }
+            let active = format == Format::RdfXml;
+            Inner::Oxigraph(Box::new(serializer.for_writer(KeepReturns { out, active })))
         };
         Ok(Self {
             format,
@@ -98,24 +90,19 @@ impl<W: Write> Serializer<W> {
         let inner = match &mut self.inner {
             Inner::Oxigraph(inner) => inner,
             Inner::JsonLd(writer) => return writer.write(graph, &triples.into_iter().collect()),
-            Inner::LineWriter(lines, out) => {
+            Inner::Turtle(turtle, out) => {
                 let (mut terms, mut text) = (Terms::default(), Vec::new());
-                let ids = |triple: TripleRef<'_>| {
-                    [
-                        triple.subject.into(),
-                        triple.predicate.into(),
-                        triple.object,
-                    ]
-                    .map(|term| terms.add(term))
-                };
+                let ids = |triple| terms_of(triple).map(|term| terms.add(term));
                 let triples: Vec<_> = triples.into_iter().map(ids).collect();
-                lines.write(
+                turtle.write(
                     graph,
                     triples.into_iter(),
                     (terms.len(), |id| terms.get(id)),
                     &mut text,
                 );
-                text.extend_from_slice(if text.is_empty() { b"" } else { lines.end() });
+                if !text.is_empty() {
+                    text.extend(turtle.end());
+                }
                 return Ok(out.write_all(&text)?);
             }
         };
@@ -143,7 +130,7 @@ impl<W: Write> Serializer<W> {
 
     pub(crate) fn finish(self) -> Result<W> {
         Ok(match self.inner {
-            Inner::LineWriter(_, out) => out,
+            Inner::Turtle(_, out) => out,
             Inner::JsonLd(writer) => writer.finish()?,
             Inner::Oxigraph(inner) => inner.finish()?.out,
         })
@@ -217,11 +204,10 @@ pub(crate) struct KeepReturns<W> {
 
 impl<W: Write> Write for KeepReturns<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match if self.active {
-            memchr::memchr(b'\r', bytes)
-        } else {
-            None
-        } {
+        if !self.active {
+            return self.out.write(bytes);
+        }
+        match memchr::memchr(b'\r', bytes) {
             None => self.out.write(bytes),
             Some(0) => self.out.write_all(b"&#13;").map(|()| 1),
             Some(offset) => self.out.write(&bytes[..offset]),
@@ -282,7 +268,7 @@ pub(crate) fn prefixes_for<'a, 'i>(
     for iri in iris {
         if let Some(index) = known
             .iter()
-            .position(|(_, namespace)| may_start(iri, namespace) && iri.starts_with(namespace))
+            .position(|(_, namespace)| local_name(iri, namespace).is_some())
         {
             used.push(known.remove(index));
         }

@@ -26,7 +26,7 @@ pub(crate) struct Definition {
     pub(crate) holds_objects: bool,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Context {
     prefixes: IndexMap<String, String>,
     /// For each IRI, its name and its definition.
@@ -36,16 +36,14 @@ pub(crate) struct Context {
 
 impl Context {
     pub(crate) fn new(prefixes: &[(&str, &str)]) -> Self {
-        let owned =
-            |(prefix, namespace): &(&str, &str)| ((*prefix).to_owned(), (*namespace).to_owned());
-        Self {
-            prefixes: prefixes.iter().map(owned).collect(),
-            terms: IndexMap::new(),
-            names: prefixes
-                .iter()
-                .map(|(prefix, _)| (*prefix).to_owned())
-                .collect(),
+        let mut context = Self::default();
+        for &(prefix, namespace) in prefixes {
+            context
+                .prefixes
+                .insert(prefix.to_owned(), namespace.to_owned());
+            context.names.insert(prefix.to_owned());
         }
+        context
     }
 
     /// Gives an IRI a name. If the name is taken, or is no plain word, the IRI goes by its CURIE.
@@ -110,22 +108,18 @@ impl Context {
             .iter()
             .map(|(prefix, namespace)| (prefix.clone(), json!(namespace)));
         let terms = self.terms.iter().map(|(iri, (name, definition))| {
-            let mut parts = Map::from_iter([("@id".to_owned(), json!(curie(iri)))]);
-            parts.extend(match definition.coercion {
-                Coercion::None => None,
-                Coercion::Node => Some(("@type".to_owned(), json!("@id"))),
-                Coercion::Datatype(datatype) => {
-                    Some(("@type".to_owned(), json!(curie(datatype.as_str()))))
-                }
-            });
-            parts.extend(
-                definition
-                    .is_set
-                    .then(|| ("@container".to_owned(), json!("@set"))),
-            );
+            let mut parts = json!({ "@id": curie(iri) });
+            match definition.coercion {
+                Coercion::None => {}
+                Coercion::Node => parts["@type"] = json!("@id"),
+                Coercion::Datatype(datatype) => parts["@type"] = json!(curie(datatype.as_str())),
+            }
+            if definition.is_set {
+                parts["@container"] = json!("@set");
+            }
             // JSON-LD takes a name that is defined by a plain string for a prefix too, and a property
             // could have the name of an IRI's scheme, such as `urn` or `tel`.
-            (name.clone(), parts.into())
+            (name.clone(), parts)
         });
         Map::from_iter(prefixes.chain(terms)).into()
     }

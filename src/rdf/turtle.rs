@@ -1,10 +1,10 @@
-//! Turtle, N-Triples and N-Quads. Oxigraph's writers format a character at a time, which took most
-//! of a conversion.
-//!
-//! Each term is formatted once. Later uses copy those bytes from earlier in the output.
+//! Turtle, and N-Triples and N-Quads as its plain forms. Oxigraph's writers format a character at a
+//! time, which took most of a conversion, and do not nest. Sophia's takes minutes over a code list.
 
+use indexmap::IndexMap;
 use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef};
+use oxigraph::model::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef, Triple};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::rdf::format::Format;
 use crate::rdf::graph::TermId;
@@ -12,14 +12,17 @@ use crate::rdf::graph::TermId;
 /// In a list of objects, a line that is shorter than this gets one more.
 const SHORT_LINE: usize = 60;
 
+/// A list whose items are longer than this together has a line for each item.
+const LONG_LIST: usize = 100;
+
 #[derive(Default)]
-pub(crate) struct LineWriter {
-    /// For Turtle: the prefixes, longest namespace first.
+pub(crate) struct TurtleWriter {
+    /// For Turtle: each prefix with its namespace.
     prefixes: Option<Vec<(String, String)>>,
     base: Option<String>,
 }
 
-impl LineWriter {
+impl TurtleWriter {
     /// The writer, if the format is Turtle, N-Triples or N-Quads. The prefixes are declared in
     /// `out`, which already has any base.
     pub(crate) fn of(
@@ -28,26 +31,27 @@ impl LineWriter {
         base: Option<String>,
         out: &mut Vec<u8>,
     ) -> Option<Self> {
-        if format != Format::Turtle {
-            return matches!(format, Format::NTriples | Format::NQuads).then(Self::default);
+        match format {
+            Format::Turtle => Some(Self::with_prefixes(prefixes, base, out)),
+            Format::NTriples | Format::NQuads => Some(Self::default()),
+            _ => None,
         }
-        out.extend(
-            prefixes
-                .iter()
-                .flat_map(|(prefix, iri)| format!("@prefix {prefix}: <{iri}> .\n").into_bytes()),
-        );
-        let mut prefixes: Vec<(String, String)> = prefixes
-            .iter()
-            .map(|(prefix, iri)| ((*prefix).into(), (*iri).into()))
-            .collect();
-        prefixes.sort_by_key(|(_, iri)| std::cmp::Reverse(iri.len()));
-        Some(Self {
-            prefixes: Some(prefixes),
-            base,
-        })
     }
 
-    /// `term` gives the term for each id, and `terms` is how many there are.
+    fn with_prefixes(prefixes: &[(&str, &str)], base: Option<String>, out: &mut Vec<u8>) -> Self {
+        let mut declared = Vec::new();
+        for &(prefix, namespace) in prefixes {
+            out.extend(format!("@prefix {prefix}: <{namespace}> .\n").bytes());
+            declared.push((prefix.to_owned(), namespace.to_owned()));
+        }
+        Self {
+            prefixes: Some(declared),
+            base,
+        }
+    }
+
+    /// `term` gives the term for each id, and `terms` is how many there are. Each term is formatted
+    /// once, and later uses copy those bytes from earlier in the output.
     pub(crate) fn write<'a>(
         &self,
         graph: GraphNameRef<'_>,
@@ -82,7 +86,7 @@ impl LineWriter {
             });
             return;
         }
-        let (mut open, mut type_property, mut line_start) = (None, None, 0);
+        let (mut open, mut line_start) = (None, 0);
         triples.for_each(|[subject, predicate, object]| {
             match open.replace((subject, predicate)) {
                 Some(last)
@@ -96,15 +100,17 @@ impl LineWriter {
                 }
                 last => {
                     line_start = out.len();
-                    let is_type = type_property
-                        .map_or_else(|| term(predicate) == rdf::TYPE.into(), |id| id == predicate);
-                    type_property = type_property.or(is_type.then_some(predicate));
+                    let is_type = term(predicate) == rdf::TYPE.into();
                     if last.is_some_and(|(last, _)| last == subject) {
                         out.extend_from_slice(b" ;\n\t");
                     } else {
-                        out.extend_from_slice(if last.is_some() { b" .\n" } else { b"" });
+                        if last.is_some() {
+                            out.extend_from_slice(b" .\n");
+                        }
                         // An empty line sets each typed node off.
-                        out.extend(is_type.then_some(b'\n'));
+                        if is_type {
+                            out.push(b'\n');
+                        }
                         put(out, subject);
                         out.push(b' ');
                     }
@@ -118,7 +124,9 @@ impl LineWriter {
             }
             put(out, object);
         });
-        out.extend_from_slice(if open.is_some() { b" .\n" } else { b"" });
+        if open.is_some() {
+            out.extend_from_slice(b" .\n");
+        }
     }
 
     /// What follows the last triple.
@@ -128,22 +136,32 @@ impl LineWriter {
 
     fn term(&self, out: &mut Vec<u8>, term: TermRef<'_>) {
         let parts = match term {
-            TermRef::NamedNode(node) => {
-                let iri = relative(node, self.base.as_deref()).as_str();
-                let is_whole = iri.len() == node.as_str().len();
-                let prefixes = self
-                    .prefixes
-                    .as_deref()
-                    .filter(|_| is_whole)
-                    .unwrap_or_default();
-                shortened(iri, prefixes).unwrap_or(["<", iri, ">"])
-            }
+            TermRef::NamedNode(node) => self.iri(node),
             TermRef::BlankNode(node) => ["_:", node.as_str(), ""],
             TermRef::Literal(literal) => return self.literal(out, literal),
         };
         parts
             .iter()
             .for_each(|part| out.extend_from_slice(part.as_bytes()));
+    }
+
+    /// An IRI is relative to the base, else a prefixed name if that needs no escape, else whole.
+    fn iri<'a>(&'a self, node: NamedNodeRef<'a>) -> [&'a str; 3] {
+        let is_plain = |name: &str| {
+            name.bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.'))
+                && !name.starts_with(['.', '-'])
+                && !name.ends_with('.')
+        };
+        let iri = relative(node, self.base.as_deref()).as_str();
+        for (prefix, namespace) in self.prefixes.iter().flatten() {
+            if let Some(name) = local_name(iri, namespace)
+                && is_plain(name)
+            {
+                return [prefix, ":", name];
+            }
+        }
+        ["<", iri, ">"]
     }
 
     fn literal(&self, out: &mut Vec<u8>, literal: LiteralRef<'_>) {
@@ -212,31 +230,95 @@ pub(crate) fn relative<'a>(node: NamedNodeRef<'a>, base: Option<&str>) -> NamedN
         .map_or(node, NamedNodeRef::new_unchecked)
 }
 
-/// A quick test before `starts_with`: namespaces share their start, but mostly differ in the last
-/// byte.
-pub(crate) fn may_start(iri: &str, namespace: &str) -> bool {
-    iri.as_bytes().get(namespace.len().wrapping_sub(1)) == namespace.as_bytes().last()
+/// The rest of an IRI after a namespace. Namespaces share their start but mostly differ in the last
+/// byte, so that is the quickest to test first.
+pub(super) fn local_name<'a>(iri: &'a str, namespace: &str) -> Option<&'a str> {
+    if iri.as_bytes().get(namespace.len().wrapping_sub(1)) != namespace.as_bytes().last() {
+        return None;
+    }
+    iri.strip_prefix(namespace)
 }
 
-/// A prefixed name, where the rest of the IRI needs no escape.
-pub(crate) fn shortened<'a>(
-    iri: &'a str,
-    prefixes: &'a [(impl AsRef<str>, impl AsRef<str>)],
-) -> Option<[&'a str; 3]> {
-    let is_plain = |name: &&str| {
-        name.bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.'))
-            && !name.starts_with(['.', '-'])
-            && !name.ends_with('.')
+/// A whole document in which each blank node stands inside its one parent.
+pub(super) fn nested(triples: &[Triple], prefixes: &[(&str, &str)]) -> String {
+    let mut head = Vec::new();
+    let mut nesting = Nesting {
+        writer: TurtleWriter::with_prefixes(prefixes, None, &mut head),
+        described: IndexMap::default(),
     };
-    let mut fitting = prefixes
-        .iter()
-        .filter(|(_, start)| may_start(iri, start.as_ref()));
-    fitting.find_map(|(prefix, start)| {
-        Some([
-            prefix.as_ref(),
-            ":",
-            iri.strip_prefix(start.as_ref()).filter(is_plain)?,
-        ])
-    })
+    for triple in triples {
+        nesting
+            .described
+            .entry(triple.subject.as_ref().into())
+            .or_default()
+            .push(triple);
+    }
+    let objects = FxHashSet::from_iter(triples.iter().map(|triple| triple.object.as_ref()));
+    let mut text = String::from_utf8_lossy(&head).into_owned();
+    for &subject in nesting.described.keys() {
+        let name = match subject {
+            TermRef::BlankNode(_) if objects.contains(&subject) => continue,
+            TermRef::BlankNode(_) => "[]".to_owned(),
+            _ => nesting.term(subject),
+        };
+        text += &format!("\n{name} {} .\n", nesting.properties(subject).join(";\n  "));
+    }
+    text
+}
+
+struct Nesting<'a> {
+    writer: TurtleWriter,
+    described: IndexMap<TermRef<'a>, Vec<&'a Triple>, FxBuildHasher>,
+}
+
+impl<'a> Nesting<'a> {
+    fn properties(&self, subject: TermRef<'a>) -> Vec<String> {
+        let property = |triple: &&'a Triple| match triple.predicate.as_ref() {
+            rdf::TYPE => format!("a {}", self.term(triple.object.as_ref())),
+            other => format!(
+                "{} {}",
+                self.term(other.into()),
+                self.term(triple.object.as_ref())
+            ),
+        };
+        self.described
+            .get(&subject)
+            .into_iter()
+            .flatten()
+            .map(property)
+            .collect()
+    }
+
+    /// The item and the rest of a list's cell.
+    fn cell(&self, node: TermRef<'a>) -> Option<(TermRef<'a>, TermRef<'a>)> {
+        match self.described.get(&node)?[..] {
+            [first, rest] if first.predicate == rdf::FIRST => {
+                Some((first.object.as_ref(), rest.object.as_ref()))
+            }
+            _ => None,
+        }
+    }
+
+    fn term(&self, term: TermRef<'a>) -> String {
+        match term {
+            TermRef::NamedNode(rdf::NIL) => "()".to_owned(),
+            TermRef::NamedNode(node) => self.writer.iri(node).concat(),
+            TermRef::BlankNode(_) if self.cell(term).is_some() => {
+                let cells = std::iter::successors(self.cell(term), |(_, rest)| self.cell(*rest));
+                let items: Vec<_> = cells.map(|(item, _)| self.term(item)).collect();
+                if items.concat().len() > LONG_LIST {
+                    format!("(\n    {} )", items.join("\n    "))
+                } else {
+                    format!("({})", items.join(" "))
+                }
+            }
+            TermRef::BlankNode(_) => format!("[ {} ]", self.properties(term).join("; ")),
+            TermRef::Literal(literal)
+                if [xsd::INTEGER, xsd::BOOLEAN].contains(&literal.datatype()) =>
+            {
+                literal.value().to_owned()
+            }
+            TermRef::Literal(literal) => literal.to_string(),
+        }
+    }
 }
