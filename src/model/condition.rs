@@ -109,29 +109,18 @@ pub(super) fn test(element: &Definition<'_>, key: &str) -> Option<Condition> {
 impl Definitions<'_> {
     /// What a custom type asks, with what the types that it derives from ask.
     pub(super) fn type_conditions(&self, name: &str) -> Vec<Condition> {
-        let of_key = |key: &&str| {
-            self.type_lineage(name)
-                .find_map(|ancestor| test(ancestor, key))
-        };
-        let of_operator = |operator| {
-            self.type_lineage(name)
-                .find_map(|ancestor| self.combined(ancestor, operator).ok()?)
-        };
-        // The options of a type's operator could name that type again.
-        let is_plain = |(key, _): &(&str, Operator)| {
-            self.type_lineage(name)
-                .all(|ancestor| ancestor.options(key).all(|option| option.is_only_tests()))
-        };
-        TESTS
-            .iter()
-            .filter_map(of_key)
-            .chain(
-                OPERATORS
-                    .into_iter()
-                    .filter(is_plain)
-                    .filter_map(of_operator),
-            )
-            .collect()
+        let (lineage, mut conditions) = (|| self.type_lineage(name), Vec::new());
+        for key in TESTS {
+            conditions.extend(lineage().find_map(|ancestor| test(ancestor, key)));
+        }
+        for operator in OPERATORS {
+            // The options of a type's operator could name that type again.
+            if lineage().all(|ancestor| ancestor.has_only_tests_in(operator.0)) {
+                conditions
+                    .extend(lineage().find_map(|ancestor| self.combined(ancestor, operator).ok()?));
+            }
+        }
+        conditions
     }
 
     /// What a boolean operator of a slot, a class or an option asks.
@@ -151,7 +140,9 @@ impl Definitions<'_> {
         let mut parts = Vec::new();
         for name in option.names("range").chain(option.names("is_a")) {
             let range = self.range(name, option)?;
-            parts.extend((!self.is_any(range)).then_some(Condition::Range(range)));
+            if !self.is_any(range) {
+                parts.push(Condition::Range(range));
+            }
             parts.extend(self.type_conditions(name));
         }
         parts.extend(TESTS.iter().filter_map(|key| test(option, key)));
@@ -192,9 +183,11 @@ impl Definitions<'_> {
 }
 
 impl Definition<'_> {
-    pub(super) fn is_only_tests(&self) -> bool {
-        self.body
-            .present()
-            .all(|member| TESTS.contains(&&*member.key))
+    /// Whether the options of an operator have no keys but [`TESTS`].
+    pub(super) fn has_only_tests_in(&self, operator: &str) -> bool {
+        let mut members = self
+            .options(operator)
+            .flat_map(|option| option.body.present());
+        members.all(|member| TESTS.contains(&&*member.key))
     }
 }

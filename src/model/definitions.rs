@@ -5,15 +5,16 @@ use std::borrow::Cow;
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashMap;
 
-use super::dialect::Conventions;
 use super::naming::{self, LINKML};
 use super::{Datatype, Range};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
 use crate::model::Relation;
-use crate::rdf::iri;
-use crate::rdf::vocabulary::{self};
+use crate::rdf::{iri, vocabulary};
 use crate::syntax::{self, Document, Member, Value};
+
+/// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
+const DDS_ID: &str = "https://cdisc.org/dds";
 
 /// One parsed schema file.
 pub(super) struct File {
@@ -36,31 +37,23 @@ pub(super) struct Definition<'a> {
 }
 
 impl File {
-    pub(super) fn parse(name: &str, text: &str, conventions: &Conventions) -> Result<Self> {
+    pub(super) fn parse(name: &str, text: &str) -> Result<Self> {
         let document = syntax::parse(text).map_err(|error| error.in_file(name))?;
         let root = &document.root;
         let Some(id) = root.text("id") else {
             return Err(Error::input("is not a LinkML schema: it has no `id`").in_file(name));
         };
-        let prefixes: Vec<_> = root
-            .get("prefixes")
-            .into_iter()
-            .flat_map(Value::members)
-            .filter_map(|Member { key, value, .. }| {
-                Some((
-                    key.to_string(),
-                    value
-                        .as_text()
-                        .or_else(|| value.text("prefix_reference"))?
-                        .to_owned(),
-                ))
-            })
-            .collect();
+        let mut prefixes = Vec::new();
+        for Member { key, value, .. } in root.get("prefixes").into_iter().flat_map(Value::members) {
+            if let Some(namespace) = value.as_text().or(value.text("prefix_reference")) {
+                prefixes.push((key.to_string(), namespace.to_owned()));
+            }
+        }
         let declared = root
             .text("default_prefix")
             .and_then(|default| prefixes.iter().find(|(prefix, _)| prefix == default));
         let namespace = match declared {
-            _ if let Some(namespace) = (conventions.namespace)(id) => namespace.to_owned(),
+            _ if id == DDS_ID => vocabulary::ODM.to_owned(),
             Some((_, namespace)) => namespace.clone(),
             None if id.ends_with(['/', '#']) => id.to_owned(),
             None => format!("{id}/"),
@@ -81,9 +74,17 @@ impl File {
             .flat_map(|file| file.prefixes.iter().cloned())
             .collect();
         all.push(("linkml".to_owned(), LINKML.to_owned()));
-        files
-            .iter_mut()
-            .for_each(|file| file.shared_prefixes.clone_from(&all));
+        for file in files {
+            file.shared_prefixes = all.clone();
+        }
+    }
+
+    pub(super) fn root(&self) -> Definition<'_> {
+        Definition {
+            name: "the schema",
+            body: &self.document.root,
+            file: self,
+        }
     }
 
     pub(super) fn expand(&self, curie: &str) -> Option<String> {
@@ -91,31 +92,13 @@ impl File {
             let (prefix, local) = curie
                 .split_once(':')
                 .filter(|(prefix, local)| *prefix != "urn" && !local.starts_with("//"))?;
-            let mut maps = self
-                .document
-                .root
-                .each("default_curi_maps")
-                .iter()
-                .filter_map(Value::as_text);
+            let mut maps = self.root().names("default_curi_maps");
             Some(maps.find_map(|map| naming::from_curie_map(map, prefix))? + local)
         };
         let declared = vocabulary::expand(curie, &self.prefixes);
         declared
             .or_else(|| vocabulary::expand(curie, &self.shared_prefixes))
             .or_else(from_map)
-    }
-
-    pub(super) fn definitions<'a>(
-        &'a self,
-        parent: &'a Value,
-        key: &str,
-    ) -> impl Iterator<Item = Definition<'a>> + use<'a> {
-        let members = parent.get(key).into_iter().flat_map(Value::members);
-        members.map(move |member| Definition {
-            name: &member.key,
-            body: &member.value,
-            file: self,
-        })
     }
 }
 
@@ -140,7 +123,13 @@ impl<'a> Definition<'a> {
     }
 
     pub(super) fn children(&self, key: &str) -> impl Iterator<Item = Definition<'a>> + use<'a> {
-        self.file.definitions(self.body, key)
+        let file = self.file;
+        let members = self.body.get(key).into_iter().flat_map(Value::members);
+        members.map(move |member| Definition {
+            name: &member.key,
+            body: &member.value,
+            file,
+        })
     }
 
     /// The options of a boolean operator such as `any_of`.
@@ -215,7 +204,11 @@ impl<'a> Definitions<'a> {
 
     /// The custom type of this name, then the types that it derives from.
     pub(super) fn type_lineage(&self, name: &str) -> impl Iterator<Item = &Definition<'a>> {
-        type_lineage(&self.types, name)
+        let named = |name: &str| self.types.iter().find(|definition| definition.name == name);
+        std::iter::successors(named(name), move |definition| {
+            named(definition.body.text("typeof")?)
+        })
+        .take(self.types.len())
     }
 
     pub(super) fn range(&self, name: &str, user: &Definition<'_>) -> Result<Range> {
@@ -232,15 +225,4 @@ impl<'a> Definitions<'a> {
                 .with_optional_hint(hint)
             })
     }
-}
-
-pub(super) fn type_lineage<'t, 'a>(
-    types: &'t [Definition<'a>],
-    name: &str,
-) -> impl Iterator<Item = &'t Definition<'a>> + use<'t, 'a> {
-    let named = move |name: &str| types.iter().find(|definition| definition.name == name);
-    std::iter::successors(named(name), move |definition| {
-        named(definition.body.text("typeof")?)
-    })
-    .take(types.len())
 }

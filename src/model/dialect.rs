@@ -42,14 +42,3 @@ pub(crate) struct Dialect {
     /// scope's objects.
     pub(crate) derivation_slot: Option<&'static str>,
 }
-
-/// What the loader must be told about the standards, which it does not know itself.
-pub(crate) struct Conventions {
-    /// The namespace to use for the schema with this id, where the schema declares another
-    /// namespace.
-    pub(crate) namespace: fn(id: &str) -> Option<&'static str>,
-    /// The dialect of a model whose files define terms in these namespaces.
-    pub(crate) dialect: fn(namespaces: &[String]) -> &'static Dialect,
-    /// The name and the text of the built-in schema that an import means.
-    pub(crate) built_in: fn(import: &str) -> Option<(&'static str, &'static str)>,
-}

@@ -216,16 +216,13 @@ impl<'a> SlotDefinitions<'a> {
     }
 
     fn count(&self, key: &str) -> Result<Option<usize>> {
-        let Some(statement) = self
-            .stating(key)
-            .or_else(|| self.stating("exact_cardinality"))
-        else {
+        let Some(statement) = self.stating(key).or(self.stating("exact_cardinality")) else {
             return Ok(None);
         };
         let text = statement
             .body
             .text(key)
-            .or_else(|| statement.body.text("exact_cardinality"))
+            .or(statement.body.text("exact_cardinality"))
             .unwrap_or_default();
         text.parse()
             .map(Some)
@@ -252,8 +249,8 @@ impl<'a> SlotDefinitions<'a> {
         names.push((
             self.original
                 .file
-                .document
-                .root
+                .root()
+                .body
                 .text("default_range")
                 .unwrap_or("string"),
             self.original,
@@ -266,13 +263,14 @@ impl<'a> SlotDefinitions<'a> {
         let mut ranges = Vec::new();
         for (name, statement) in self.range_names() {
             let range = definitions.range(name, &statement)?;
-            ranges.extend((!ranges.contains(&range)).then_some(range));
+            if !ranges.contains(&range) {
+                ranges.push(range);
+            }
         }
-        Ok(if ranges.iter().any(|range| definitions.is_any(*range)) {
-            Vec::new()
-        } else {
-            ranges
-        })
+        if ranges.iter().any(|range| definitions.is_any(*range)) {
+            ranges.clear();
+        }
+        Ok(ranges)
     }
 
     fn conditions(&self, definitions: &Definitions<'_>) -> Result<Vec<Condition>> {
@@ -286,16 +284,21 @@ impl<'a> SlotDefinitions<'a> {
         for key in TESTS {
             // A `slot_usage` can narrow a slot's limits but not widen them. For any other key, the
             // `slot_usage` replaces the slot's value.
-            let limits = self.statements[..self.uninherited]
-                .iter()
-                .filter(|_| key.ends_with("_value"));
-            for condition in self
+            let limits = if key.ends_with("_value") {
+                self.uninherited
+            } else {
+                0
+            };
+            for statement in self
                 .stating(key)
                 .into_iter()
-                .chain(limits)
-                .filter_map(|statement| condition::test(statement, key))
+                .chain(&self.statements[..limits])
             {
-                conditions.extend((!conditions.contains(&condition)).then_some(condition));
+                if let Some(condition) = condition::test(statement, key)
+                    && !conditions.contains(&condition)
+                {
+                    conditions.push(condition);
+                }
             }
         }
         for operator in OPERATORS {
@@ -342,25 +345,21 @@ fn slot(
 ) -> Result<Slot> {
     let name = layers.key();
     let ranges = layers.ranges(definitions)?;
-    let declared = || {
-        ranges.iter().filter_map(|range| {
-            if let Range::Class(id) = range {
-                Some(*id)
-            } else {
-                None
+    let (mut translated, mut allowed) = (None, Vec::new());
+    let takes_text = ranges.contains(&Range::Literal(Datatype::String));
+    for range in &ranges {
+        match *range {
+            Range::Class(id) if takes_text && classes[id.0].name == TRANSLATED_TEXT => {
+                translated = Some(id)
             }
-        })
-    };
-    let translated = declared()
-        .find(|id| classes[id.0].name == TRANSLATED_TEXT)
-        .filter(|_| ranges.contains(&Range::Literal(Datatype::String)));
-    let mut allowed = Vec::new();
-    for class in declared()
-        .filter(|id| Some(*id) != translated)
-        .flat_map(|id| concrete(classes, id))
-    {
-        if !allowed.contains(&class) {
-            allowed.push(class);
+            Range::Class(id) => {
+                for class in concrete(classes, id) {
+                    if !allowed.contains(&class) {
+                        allowed.push(class);
+                    }
+                }
+            }
+            _ => {}
         }
     }
     let multivalued = layers.flag("multivalued");

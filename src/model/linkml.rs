@@ -5,68 +5,60 @@ use std::sync::Arc;
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashMap;
 
-use super::definitions::{Definition, Definitions, File, type_lineage};
-use super::dialect::Conventions;
-use super::naming::{self};
+use super::definitions::{Definition, Definitions, File};
+use super::standard::Standard;
 use super::{
     Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit,
+    naming, odm,
 };
 use crate::base::error::Result;
 use crate::rdf::vocabulary::tg;
 
 fn gather<'a>(files: &'a [File], key: &str) -> Vec<Definition<'a>> {
     let mut seen = rustc_hash::FxHashSet::default();
-    let all = files
-        .iter()
-        .flat_map(|file| file.definitions(&file.document.root, key));
+    let all = files.iter().flat_map(|file| file.root().children(key));
     all.filter(|definition| seen.insert(definition.name))
         .collect()
 }
 
-pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema> {
-    let (classes, enums, types) = (
-        gather(files, "classes"),
-        gather(files, "enums"),
-        gather(files, "types"),
-    );
-    let mut ranges = FxHashMap::default();
-    ranges.extend(types.iter().map(|definition| {
-        (
-            definition.name,
-            Range::Literal(datatype(definition, &types)),
-        )
-    }));
-    ranges.extend(
-        enums
-            .iter()
-            .enumerate()
-            .map(|(index, definition)| (definition.name, Range::Enumeration(index))),
-    );
-    ranges.extend(
-        classes
-            .iter()
-            .enumerate()
-            .map(|(index, definition)| (definition.name, Range::Class(ClassId(index)))),
-    );
-    let slots = gather(files, "slots")
-        .into_iter()
-        .map(|slot| (naming::underscored(slot.name), slot))
-        .collect();
-    let definitions = Definitions {
-        classes,
-        slots,
-        types,
-        ranges,
+pub(super) fn schema(files: &[File]) -> Result<Schema> {
+    let enums = gather(files, "enums");
+    let slots = gather(files, "slots").into_iter();
+    let mut definitions = Definitions {
+        classes: gather(files, "classes"),
+        slots: slots
+            .map(|slot| (naming::underscored(slot.name), slot))
+            .collect(),
+        types: gather(files, "types"),
+        ranges: FxHashMap::default(),
     };
+    for custom in &definitions.types {
+        let datatype = definitions
+            .type_lineage(custom.name)
+            .find_map(stated_datatype);
+        definitions.ranges.insert(
+            custom.name,
+            Range::Literal(datatype.unwrap_or(Datatype::String)),
+        );
+    }
+    for (index, enumeration) in enums.iter().enumerate() {
+        definitions
+            .ranges
+            .insert(enumeration.name, Range::Enumeration(index));
+    }
+    let mut by_name = FxHashMap::default();
+    for (index, class) in definitions.classes.iter().enumerate() {
+        definitions
+            .ranges
+            .insert(class.name, Range::Class(ClassId(index)));
+        by_name.insert(class.name.to_owned(), ClassId(index));
+    }
 
     let namespaces: Vec<_> = files.iter().map(|file| file.namespace.clone()).collect();
-    let dialect = (conventions.dialect)(&namespaces);
+    let dialect =
+        Standard::among(&namespaces).map_or(&odm::PLAIN_LINKML, |standard| standard.dialect);
     let mut classes = inherit::classes(&definitions)?;
-    let by_name = classes
-        .iter()
-        .enumerate()
-        .map(|(index, class)| (class.name.clone(), ClassId(index)))
-        .collect();
+
     classes.push(document_class(dialect, ClassId(classes.len())));
     let mut by_iri = FxHashMap::default();
     for (index, class) in classes.iter().enumerate() {
@@ -103,21 +95,19 @@ pub(super) fn schema(files: &[File], conventions: &Conventions) -> Result<Schema
     })
 }
 
-/// The built-in type that a custom type is written as, by the nearest `uri`, `base` or `typeof`
-/// that tells.
-fn datatype(definition: &Definition<'_>, types: &[Definition<'_>]) -> Datatype {
-    let stated = |definition: &Definition<'_>| {
-        let from_uri = definition.body.text("uri").and_then(|uri| {
-            Datatype::from_xsd(uri.strip_prefix("xsd:").or(uri.rsplit('#').next())?)
-        });
-        let from_base = || Datatype::from_python(definition.body.text("base")?);
-        from_uri
-            .or_else(from_base)
-            .or_else(|| Datatype::from_linkml(definition.body.text("typeof")?))
+/// The built-in type that a custom type is written as, if its `uri`, `base` or `typeof` tells.
+fn stated_datatype(Definition { body, .. }: &Definition<'_>) -> Option<Datatype> {
+    let from_uri = || {
+        Datatype::from_xsd(
+            body.text("uri")?
+                .trim_start_matches("xsd:")
+                .rsplit('#')
+                .next()?,
+        )
     };
-    type_lineage(types, definition.name)
-        .find_map(stated)
-        .unwrap_or(Datatype::String)
+    from_uri()
+        .or_else(|| Datatype::from_python(body.text("base")?))
+        .or_else(|| Datatype::from_linkml(body.text("typeof")?))
 }
 
 fn enumeration(definition: &Definition<'_>) -> Result<Enumeration> {

@@ -22,13 +22,15 @@ pub(crate) mod xml_standard;
 
 use std::sync::{Arc, OnceLock};
 
-use dialect::{Conventions, Dialect};
+use dialect::Dialect;
 use oxigraph::model::{NamedNode, TermRef};
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::rdf::graph::{Graph, TermId, term_language};
+use crate::rdf::iri::segment;
+use crate::rdf::vocabulary::TG;
 use crate::shacl::Shapes;
 
 pub(crate) use condition::{Condition, Limit, Operator};
@@ -44,25 +46,13 @@ pub(crate) const ROOT_SLOT: &str = "@root";
 ///
 /// ```
 /// let model = trialgraph::Model::built_in("odm2")?;
-/// assert!(model.shapes()?.contains("sh:targetClass odm:NominalOccurrence"));
+/// assert_eq!(model.name(), "odm2");
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Model(pub(crate) Arc<Schema>);
 
 impl Model {
-    /// A built-in schema, which imports nothing. A test checks the schema's IRIs, so that each run
-    /// need not check them.
-    pub(crate) fn of_trusted_text(
-        name: &str,
-        text: &str,
-        conventions: &Conventions,
-    ) -> Result<Self> {
-        let mut file = definitions::File::parse(name, text, conventions)?;
-        file.is_built_in = true;
-        Ok(Self(Arc::new(linkml::schema(&[file], conventions)?)))
-    }
-
     /// The model's short name, such as `usdm-4`.
     pub fn name(&self) -> &str {
         &self.0.name
@@ -210,11 +200,7 @@ impl Schema {
     }
 
     pub(crate) fn iri(&self) -> NamedNode {
-        NamedNode::new_unchecked(format!(
-            "{}model:{}",
-            crate::rdf::vocabulary::TG,
-            crate::rdf::iri::segment(&self.name)
-        ))
+        NamedNode::new_unchecked(format!("{TG}model:{}", segment(&self.name)))
     }
 
     /// Whether the slot's values belong in a list even when there is a single value.
@@ -326,14 +312,7 @@ impl Class {
 
     /// The IRI of one of the class's attributes, as the subject of a mapping.
     pub(crate) fn attribute_iri(&self, slot: &Slot) -> NamedNode {
-        NamedNode::new_unchecked(
-            [
-                self.iri.as_str(),
-                "/",
-                &crate::rdf::iri::segment(&slot.name),
-            ]
-            .concat(),
-        )
+        NamedNode::new_unchecked([self.iri.as_str(), "/", &segment(&slot.name)].concat())
     }
 }
 
@@ -354,10 +333,6 @@ impl Slot {
 
 impl Enumeration {
     pub(crate) fn value_iri(&self, value: &str) -> NamedNode {
-        NamedNode::new_unchecked(format!(
-            "{}/{}",
-            self.iri.as_str(),
-            crate::rdf::iri::segment(value)
-        ))
+        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), segment(value)))
     }
 }

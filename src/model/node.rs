@@ -106,14 +106,13 @@ impl<'a> Node<'a> {
 
     /// The values of one of our own properties.
     pub(crate) fn ours(self, property: NamedNodeRef<'a>) -> impl Iterator<Item = Self> {
-        let recorded = self.reads.and_then(|_| self.graph.id(property));
-        (self.graph.objects(self.id, property))
-            .inspect(move |_| {
-                recorded
-                    .into_iter()
-                    .for_each(|property| self.record(property))
-            })
-            .map(move |id| self.with_id(id))
+        let property = self.graph.id(property);
+        self.graph.values(self.id, property).map(move |id| {
+            if let Some(property) = property {
+                self.record(property);
+            }
+            self.with_id(id)
+        })
     }
 
     pub(crate) fn record(self, property: TermId) {
@@ -138,9 +137,9 @@ impl<'a> Node<'a> {
         debug_assert!(paths::is_path(path), "no model has the path {path}");
         // On texts this short, a pattern that is an array of characters is found more quickly than
         // a `char`.
-        path.split(['/']).fold(vec![self], |nodes, step| {
-            let mut found = Vec::new();
-            for node in nodes {
+        let mut found = vec![self];
+        for step in path.split(['/']) {
+            for node in std::mem::take(&mut found) {
                 for name in step.split(['|']) {
                     match name {
                         "xml" => found.extend(node.ours(tg::XML)),
@@ -149,12 +148,24 @@ impl<'a> Node<'a> {
                     }
                 }
             }
-            found
-        })
+        }
+        found
     }
 
     pub(crate) fn first(self, path: &str) -> Option<Self> {
         self.at(path).first().copied()
+    }
+
+    /// The values at the end of a path, without the references that name nothing.
+    pub(crate) fn objects(self, path: &str) -> impl Iterator<Item = Self> + Clone {
+        self.at(path)
+            .into_iter()
+            .filter(|value| !value.is_literal())
+    }
+
+    /// The text at the end of a path, else what the node is [called](Self::called).
+    pub(crate) fn text_or_label(self, path: &str) -> String {
+        self.text(path).map_or_else(|| self.called(), str::to_owned)
     }
 
     /// The text at the end of a path: the English text, if there are several. An empty text gives

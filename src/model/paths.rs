@@ -4,13 +4,14 @@
 //! One test checks each path that the source writes out in a call. A build with debug assertions
 //! also checks each path as it is used, which covers the paths that are put together from parts.
 
-use std::sync::{LazyLock, PoisonError, RwLock};
+use std::sync::{LazyLock, Mutex};
 
 use rustc_hash::FxHashSet;
 
 use super::releases::RELEASES;
 use super::xml_standard::XML_STANDARDS;
 use super::{Class, Model, Range};
+use crate::base::sync::locked;
 
 /// Names that no schema of ours has: those of REDCap, OpenClinica and Define-XML 1.0, and the `xml:lang` of a text.
 const OTHER_NAMES: &str = "BranchingLogic CheckboxChoices FieldType Variable \
@@ -47,12 +48,8 @@ pub(super) fn is_class(name: &str) -> bool {
 
 /// Whether each step of a path can follow the step before, in a built-in model or in XML.
 pub(super) fn is_path(path: &str) -> bool {
-    static CHECKED: LazyLock<RwLock<FxHashSet<String>>> = LazyLock::new(RwLock::default);
-    if CHECKED
-        .read()
-        .unwrap_or_else(PoisonError::into_inner)
-        .contains(path)
-    {
+    static CHECKED: LazyLock<Mutex<FxHashSet<String>>> = LazyLock::new(Mutex::default);
+    if locked(&CHECKED).contains(path) {
         return true;
     }
     let every_class = || {
@@ -66,10 +63,11 @@ pub(super) fn is_path(path: &str) -> bool {
     for step in path.split('/') {
         let mut next = Vec::new();
         for name in step.split('|') {
-            let slots = owners
-                .iter()
-                .filter_map(|(model, class)| Some((*model, class.slot(name)?)));
-            let slots: Vec<_> = slots.collect();
+            let slots = Vec::from_iter(
+                owners
+                    .iter()
+                    .filter_map(|(model, class)| Some((*model, class.slot(name)?))),
+            );
             // An XML element may refer to an object of any class.
             if XML_NAMES.contains(name) || ["xml", "concept"].contains(&name) {
                 next.extend(every_class());
@@ -78,20 +76,18 @@ pub(super) fn is_path(path: &str) -> bool {
             }
             for (model, slot) in slots {
                 next.extend(slot.classes.iter().map(|class| (model, &model.0[*class])));
-                let takes_anything = !slot
+                let takes_literals = slot
                     .ranges
                     .iter()
-                    .any(|range| matches!(range, Range::Literal(_)))
-                    && slot.classes.is_empty();
-                next.extend(takes_anything.then(every_class).into_iter().flatten());
+                    .any(|range| matches!(range, Range::Literal(_)));
+                if !takes_literals && slot.classes.is_empty() {
+                    next.extend(every_class());
+                }
             }
         }
         owners = next;
     }
-    CHECKED
-        .write()
-        .unwrap_or_else(PoisonError::into_inner)
-        .insert(path.to_owned());
+    locked(&CHECKED).insert(path.to_owned());
     true
 }
 

@@ -79,6 +79,13 @@ impl Standard {
             .find(|standard| iri.starts_with(standard.dialect.namespace))
     }
 
+    /// The standard that has one of these namespaces.
+    pub(super) fn among(namespaces: &[String]) -> Option<&'static Self> {
+        STANDARDS
+            .into_iter()
+            .find(|standard| namespaces.contains(&standard.dialect.namespace.to_owned()))
+    }
+
     /// The prefix that someone means by another name for it, such as `odm2`.
     pub(crate) fn prefix_for(name: &str) -> Option<&'static str> {
         name.eq_ignore_ascii_case("odm2")
@@ -93,37 +100,26 @@ impl Standard {
     }
 }
 
-impl RuleIds {
-    /// The id that a fault of this kind is reported under: the standard's, or else the kind itself.
-    pub(crate) fn id(&self, kind: &'static str, place: Option<(&Class, &Slot)>) -> &'static str {
-        let own_rule = |(class, slot): (&Class, &Slot)| match kind {
-            "required" => self.empty_list.filter(|_| slot.multivalued),
-            "dangling-reference" | "wrong-class-reference" => {
-                let rule = self
-                    .references
-                    .iter()
-                    .find(|(_, owner, name)| class.name == *owner && slot.name == *name);
-                rule.map(|(id, ..)| *id)
-            }
-            _ => None,
-        };
-        let general = || {
-            self.by_kind
-                .iter()
-                .find(|(_, kinds)| kinds.contains(&kind))
-                .map(|(id, _)| *id)
-        };
-        place.and_then(own_rule).or_else(general).unwrap_or(kind)
-    }
-}
-
-/// The id that a fault of this kind is reported under in a study of this model.
+/// The id that a fault of this kind is reported under in a study of this model: the standard's, or else
+/// the kind itself.
 pub(crate) fn rule_id(
     schema: &Schema,
     kind: &'static str,
     place: Option<(&Class, &Slot)>,
 ) -> &'static str {
-    Standard::of(schema).rule_ids.id(kind, place)
+    let ids = &Standard::of(schema).rule_ids;
+    let of_place = match (kind, place) {
+        ("required", Some((_, slot))) if slot.multivalued => ids.empty_list,
+        ("dangling-reference" | "wrong-class-reference", Some((class, slot))) => {
+            let mut rules = ids.references.iter();
+            rules
+                .find(|(_, owner, name)| class.name == *owner && slot.name == *name)
+                .map(|(id, ..)| *id)
+        }
+        _ => None,
+    };
+    let of_kind = ids.by_kind.iter().find(|(_, kinds)| kinds.contains(&kind));
+    of_place.or(of_kind.map(|(id, _)| *id)).unwrap_or(kind)
 }
 
 /// How a standard writes coded values.

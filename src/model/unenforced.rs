@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::Relation;
 use super::condition::{self, OPERATORS, TESTS};
 use super::definitions::{Definition, File};
 use crate::base::diagnostic::Diagnostic;
 
-const MAPPINGS: &str =
-    "exact_mappings close_mappings narrow_mappings broad_mappings related_mappings";
 /// Keys that document and constrain nothing.
 const DOCUMENTATION: &str = "name title description comments notes todos examples see_also aliases structured_aliases \
     alt_descriptions annotations extensions deprecated in_subset subsets from_schema imported_from source status rank \
@@ -70,12 +69,14 @@ impl Element {
         }
         if OPERATORS.iter().any(|(operator, _)| *operator == key) {
             return self.option().is_some()
-                && (self != Self::Type
-                    || definition.options(key).all(|option| option.is_only_tests()));
+                && (self != Self::Type || definition.has_only_tests_in(key));
         }
-        [self.keys(), MAPPINGS, DOCUMENTATION]
-            .iter()
-            .any(|keys| keys.split(' ').any(|known| known == key))
+        let mut known = self
+            .keys()
+            .split(' ')
+            .chain(DOCUMENTATION.split(' '))
+            .chain(Relation::ALL.map(Relation::linkml_key));
+        known.any(|known| known == key)
     }
 }
 
@@ -93,14 +94,7 @@ const CHILDREN: [(&str, Element); 8] = [
 /// One warning for each construct, naming where it is first used.
 pub(super) fn warnings(file: &File) -> Vec<Diagnostic> {
     let mut uses: BTreeMap<&str, Vec<(usize, &str)>> = BTreeMap::new();
-    let mut waiting = vec![(
-        Definition {
-            name: "the schema",
-            body: &file.document.root,
-            file,
-        },
-        Element::Schema,
-    )];
+    let mut waiting = vec![(file.root(), Element::Schema)];
     while let Some((definition, element)) = waiting.pop() {
         for member in definition
             .body

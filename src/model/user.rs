@@ -1,14 +1,15 @@
 //! A user's own LinkML schema, with its imports.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::definitions::File;
-use super::dialect::Conventions;
-use super::linkml::{self};
-use super::{Model, unenforced};
+use super::releases::Release;
+use super::{Model, linkml, unenforced};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
@@ -21,51 +22,59 @@ pub(crate) struct ModelFile {
 }
 
 impl Model {
-    /// Reads a user's schema, and all that the schema imports. Imported files are looked for only
-    /// if the schema itself comes from a file.
-    pub(crate) fn with_imports(
-        main: Source,
-        is_file: bool,
-        conventions: &Conventions,
-    ) -> Result<Self> {
-        let mut files: Vec<ModelFile> = Vec::new();
-        let mut seen = Vec::new();
-        let mut waiting = std::collections::VecDeque::from([Import::Read(main)]);
-        while let Some(import) = waiting.pop_front() {
-            let (identity, file) = match import {
-                Import::BuiltIn(name, text) => (
-                    PathBuf::from(name),
-                    ModelFile {
-                        name: name.to_owned(),
-                        text: text.to_owned(),
-                    },
-                ),
-                Import::Read(Source { file, text, .. }) => (
-                    Path::new(&file)
-                        .canonicalize()
-                        .unwrap_or_else(|_| file.clone().into()),
-                    ModelFile { name: file, text },
-                ),
-            };
-            if !seen.contains(&identity) {
-                let parsed = File::parse(&file.name, &file.text, conventions)?;
-                for import in parsed.document.root.each("imports") {
-                    waiting.extend(Import::find(&parsed, import, is_file, conventions)?);
-                }
-                seen.push(identity);
-                files.push(file);
-            }
-        }
-        Self::of_files(files, conventions)
+    /// Reads a LinkML schema. The schema may import files in its folder, and the built-in models by
+    /// name; nothing is fetched.
+    ///
+    /// # Errors
+    /// If the schema or an import cannot be read, is malformed, refers to something undefined, or
+    /// defines no class.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Self::with_imports(Source::open(path.as_ref())?, Imports::FilesToo)
     }
 
-    pub(crate) fn of_files(mut files: Vec<ModelFile>, conventions: &Conventions) -> Result<Self> {
+    /// Reads a LinkML schema that imports built-in models only. `name` is what messages call it.
+    ///
+    /// ```
+    /// let schema = "id: https://acme.example/m\nname: acme\nimports: [odm2]";
+    /// assert_eq!(trialgraph::Model::from_reader("acme.yaml", schema.as_bytes())?.name(), "acme");
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Model::from_file`].
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
+        Self::with_imports(Source::read(name, reader)?, Imports::BuiltIn)
+    }
+
+    fn with_imports(
+        Source {
+            file: name, text, ..
+        }: Source,
+        imports: Imports,
+    ) -> Result<Self> {
+        let identity = |name: &str| Path::new(name).canonicalize().unwrap_or(name.into());
+        let mut files = IndexMap::from([(identity(&name), ModelFile { name, text })]);
+        let mut done = 0;
+        while let Some((_, file)) = files.get_index(done) {
+            let importer = File::parse(&file.name, &file.text)?;
+            for import in importer.document.root.each("imports") {
+                if let Some(found) = imported(&importer, import, imports)? {
+                    files.entry(identity(&found.name)).or_insert(found);
+                }
+            }
+            done += 1;
+        }
+        Self::from_files(files.into_values().collect())
+    }
+
+    /// A user's model from its file and all that it imports, as a store keeps them.
+    pub(crate) fn from_files(mut files: Vec<ModelFile>) -> Result<Self> {
         let mut parsed = files
             .iter()
-            .map(|file| File::parse(&file.name, &file.text, conventions))
+            .map(|file| File::parse(&file.name, &file.text))
             .collect::<Result<Vec<_>>>()?;
         File::share_prefixes(&mut parsed);
-        let mut schema = linkml::schema(&parsed, conventions)?;
+        let mut schema = linkml::schema(&parsed)?;
         if !schema.has_classes() {
             return Err(Error::input("defines no class")
                 .in_file(files.first().map_or("", |file| &file.name)));
@@ -102,40 +111,45 @@ impl Model {
     }
 }
 
-enum Import {
-    BuiltIn(&'static str, &'static str),
-    Read(Source),
+/// What a schema may import. One that is not in a file has no folder to look in.
+#[derive(Clone, Copy, PartialEq)]
+enum Imports {
+    BuiltIn,
+    FilesToo,
 }
 
-impl Import {
-    fn find(
-        importer: &File,
-        import: &Value,
-        is_file: bool,
-        conventions: &Conventions,
-    ) -> Result<Option<Self>> {
-        let name = import.as_text().unwrap_or_default();
-        if name.starts_with("linkml:") {
-            return Ok(None);
-        }
-        let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
-        if let Some(path) = [".yaml", ".yml", ""]
-            .iter()
-            .map(|ending| folder.join(format!("{name}{ending}")))
-            .find(|path| is_file && path.is_file())
-        {
-            return Ok(Some(Self::Read(Source::open(&path)?)));
-        }
-        let built_in =
-            (conventions.built_in)(name).map(|(name, text)| Some(Self::BuiltIn(name, text)));
-        built_in.ok_or_else(|| {
-            Error::input(format!(
-                "the import {} is neither a file beside this one nor a built-in model",
-                quoted(name)
-            ))
-            .in_file(&importer.name)
-            .at_line(importer.document.places.line(import.place))
-            .with_hint("nothing is fetched: save the schema beside this one")
-        })
+/// Gives `None` for LinkML's own types, which need no file.
+fn imported(importer: &File, import: &Value, imports: Imports) -> Result<Option<ModelFile>> {
+    let name = import.as_text().unwrap_or_default();
+    if name.starts_with("linkml:") {
+        return Ok(None);
     }
+    let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
+    for ending in [".yaml", ".yml", ""] {
+        let path = folder.join(format!("{name}{ending}"));
+        if imports == Imports::FilesToo && path.is_file() {
+            let Source {
+                file: name, text, ..
+            } = Source::open(&path)?;
+            return Ok(Some(ModelFile { name, text }));
+        }
+    }
+    let last = name
+        .trim_end_matches(".yaml")
+        .rsplit([':', '/'])
+        .next()
+        .unwrap_or_default();
+    let Some(release) = Release::named(if last == "dds" { "odm2" } else { last }) else {
+        return Err(Error::input(format!(
+            "the import {} is neither a file beside this one nor a built-in model",
+            quoted(name)
+        ))
+        .in_file(&importer.name)
+        .at_line(importer.document.places.line(import.place))
+        .with_hint("nothing is fetched: save the schema beside this one"));
+    };
+    Ok(Some(ModelFile {
+        name: release.name.to_owned(),
+        text: release.schema.yaml.to_owned(),
+    }))
 }
