@@ -30,11 +30,7 @@ pub(crate) fn shapes_of(schema: &Schema, class: Option<ClassId>) -> Result<&Shap
 
 /// Makes the shapes of every class ahead of their use.
 pub(crate) fn prepare(schema: &Schema) -> Result<()> {
-    let classes = schema
-        .class_ids()
-        .chain([schema.document()])
-        .filter(|class| schema[*class].is_concrete);
-    classes
+    shapes::concrete_classes(schema)
         .map(Some)
         .chain([None])
         .try_for_each(|class| shapes_of(schema, class).map(drop))

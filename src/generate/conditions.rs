@@ -4,7 +4,7 @@
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
 
-use super::wording::{range_in_words, shape, targeting};
+use super::wording::{any_of, in_range, of_class, range_in_words, shape, targeting};
 use crate::base::wording::{alternatives, quoted};
 use crate::model::{Class, ClassId, Condition, Datatype, Limit, Operator, Range, Schema, Slot};
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
@@ -24,6 +24,10 @@ pub(crate) const KINDS: [(&str, &str); 3] = [
     ),
 ];
 const NUMBERS: [NamedNodeRef<'static>; 4] = [xsd::INTEGER, xsd::DECIMAL, xsd::FLOAT, xsd::DOUBLE];
+
+fn typed(datatype: NamedNodeRef<'_>) -> Properties {
+    vec![(sh::DATATYPE, datatype.into())]
+}
 
 /// The kind of finding that the shape of a condition gives. The IRI of such a shape ends like
 /// `/pattern/1`.
@@ -49,7 +53,7 @@ pub(super) fn add(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
             .map(move |condition| (Some(&**slot), condition))
     });
     for (number, (slot, condition)) in (1..).zip(of_objects.chain(of_slots)) {
-        let mut writer = Writer {
+        let mut writer = ConditionWriter {
             graph,
             schema,
             class,
@@ -80,7 +84,7 @@ pub(super) fn add(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
     }
 }
 
-struct Writer<'a> {
+struct ConditionWriter<'a> {
     graph: &'a mut NestedGraph,
     schema: &'a Schema,
     class: &'a Class,
@@ -88,13 +92,23 @@ struct Writer<'a> {
     slot: Option<&'a Slot>,
 }
 
-impl Writer<'_> {
+impl ConditionWriter<'_> {
     fn shape(&mut self, condition: &Condition) -> Term {
         let properties = match condition {
             Condition::Range(range) => self.range(*range),
-            Condition::Pattern(pattern) => self.of_text(|_| (sh::PATTERN, text(pattern)), true),
+            Condition::Pattern(pattern) => {
+                let mut options = self.of_text(|_| (sh::PATTERN, text(pattern)));
+                // Whatever has no text passes.
+                if self.referred_id().is_none() {
+                    options.push(vec![(sh::NODE_KIND, sh::IRI.into())]);
+                }
+                options.extend(NUMBERS.map(typed));
+                options.push(typed(xsd::BOOLEAN));
+                any_of(self.graph, options)
+            }
             Condition::TextIn(texts) => {
-                self.of_text(|graph| (sh::IN, graph.list(texts.iter().map(text))), false)
+                let options = self.of_text(|graph| (sh::IN, graph.list(texts.iter().map(text))));
+                any_of(self.graph, options)
             }
             Condition::Minimum(limit) => self.limit(sh::MIN_INCLUSIVE, limit),
             Condition::Maximum(limit) => self.limit(sh::MAX_INCLUSIVE, limit),
@@ -113,7 +127,7 @@ impl Writer<'_> {
             }
             Condition::Slot(name, inner) => {
                 let slot = self.class.slot_declared_as(name);
-                let inner = Writer {
+                let inner = ConditionWriter {
                     graph: self.graph,
                     slot,
                     ..*self
@@ -139,26 +153,18 @@ impl Writer<'_> {
             .into()
     }
 
-    fn any_of(&mut self, options: impl IntoIterator<Item = Properties>) -> Properties {
-        let options: Vec<_> = options
-            .into_iter()
-            .map(|option| self.graph.blank(option))
-            .collect();
-        vec![(sh::OR, self.graph.list(options))]
-    }
-
     /// A number has the datatype of the first range that fits it, so a range of numbers is tested
     /// by value.
     fn range(&mut self, range: Range) -> Properties {
-        let typed = |datatype: NamedNodeRef<'_>| vec![(sh::DATATYPE, Term::from(datatype))];
         match range {
             Range::Literal(Datatype::Integer) => [
-                self.any_of(NUMBERS.map(typed)),
+                any_of(self.graph, NUMBERS.map(typed)),
                 vec![(sh::PATTERN, text("^[+-]?[0-9]+([.]0*)?$"))],
             ]
             .concat(),
-            Range::Literal(number) if number.is_number() => self.any_of(NUMBERS.map(typed)),
-            Range::Literal(Datatype::String | Datatype::Uri) => self.any_of(
+            Range::Literal(number) if number.is_number() => any_of(self.graph, NUMBERS.map(typed)),
+            Range::Literal(Datatype::String | Datatype::Uri) => any_of(
+                self.graph,
                 [
                     xsd::STRING,
                     xsd::ANY_URI,
@@ -168,56 +174,37 @@ impl Writer<'_> {
                 ]
                 .map(typed),
             ),
-            Range::Literal(other) => typed(other.iri()),
-            Range::Enumeration(index) => {
-                vec![(
-                    sh::IN,
-                    self.graph.list(
-                        self.schema.enumerations[index]
-                            .values
-                            .iter()
-                            .map(|(value, _)| text(value)),
-                    ),
-                )]
-            }
             Range::Class(class) => {
-                let schema = self.schema;
-                self.any_of(
-                    schema
-                        .concrete(class)
-                        .into_iter()
-                        .map(|concrete| vec![(sh::CLASS, schema[concrete].iri.clone().into())]),
+                let classes = self.schema.concrete(class).into_iter();
+                any_of(
+                    self.graph,
+                    classes.map(|class| vec![of_class(self.schema, class)]),
                 )
             }
+            _ => vec![in_range(self.graph, self.schema, range)],
         }
     }
 
-    /// A test of text. For a reference, the text is the id of the object that it names.
+    /// The ways to pass a test of text. For a reference, the text is the id of the object that it names.
     fn of_text(
         &mut self,
         test: impl Fn(&mut NestedGraph) -> (NamedNodeRef<'static>, Term),
-        others_pass: bool,
-    ) -> Properties {
+    ) -> Vec<Properties> {
         let mut options = vec![vec![(sh::NODE_KIND, sh::LITERAL.into()), test(self.graph)]];
-        let referred = self
-            .slot
-            .filter(|slot| !slot.inlined)
-            .and_then(|slot| self.schema[*slot.classes.first()?].identifier());
-        match referred {
-            Some(id) => options.push(vec![
-                (sh::PATH, id.iri.clone().into()),
+        if let Some(id) = self.referred_id() {
+            options.push(vec![
+                (sh::PATH, id),
                 (sh::MIN_COUNT, count(1)),
                 test(self.graph),
-            ]),
-            None if others_pass => options.push(vec![(sh::NODE_KIND, sh::IRI.into())]),
-            None => {}
+            ]);
         }
-        let not_text = NUMBERS
-            .into_iter()
-            .chain([xsd::BOOLEAN])
-            .filter(|_| others_pass);
-        options.extend(not_text.map(|datatype| vec![(sh::DATATYPE, datatype.into())]));
-        self.any_of(options)
+        options
+    }
+
+    /// The property that identifies the objects which the slot refers to.
+    fn referred_id(&self) -> Option<Term> {
+        let class = self.slot.filter(|slot| !slot.inlined)?.classes.first()?;
+        Some(self.schema[*class].identifier()?.iri.clone().into())
     }
 
     fn limit(&mut self, key: NamedNodeRef<'static>, limit: &Limit) -> Properties {
@@ -228,13 +215,16 @@ impl Writer<'_> {
         };
         let of_kind = self.range(Range::Literal(kind));
         let of_other_kind = vec![(sh::NOT, self.graph.blank(of_kind))];
-        self.any_of([
-            vec![(
-                key,
-                Literal::new_typed_literal(&limit.text, limit.datatype.iri()).into(),
-            )],
-            of_other_kind,
-        ])
+        any_of(
+            self.graph,
+            [
+                vec![(
+                    key,
+                    Literal::new_typed_literal(&limit.text, limit.datatype.iri()).into(),
+                )],
+                of_other_kind,
+            ],
+        )
     }
 
     /// What follows "must": `be at least 0`.

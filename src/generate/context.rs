@@ -21,13 +21,10 @@ pub(crate) fn context(schema: &Schema) -> Context {
         }
     }
     for (iri, slots) in uses {
-        let coercions = Vec::from_iter(slots.iter().map(|slot| coercion(slot)));
+        let first = coercion(slots[0]);
+        let is_shared = slots.iter().all(|slot| coercion(slot) == first);
         let definition = Definition {
-            coercion: coercions
-                .iter()
-                .copied()
-                .reduce(|a, b| if a == b { a } else { Coercion::None })
-                .unwrap_or_default(),
+            coercion: if is_shared { first } else { Coercion::None },
             is_set: slots.iter().any(|slot| slot.multivalued),
             holds_objects: slots.iter().any(|slot| slot.inlined),
         };

@@ -7,7 +7,8 @@
 use std::collections::BTreeMap;
 
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
-use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef, TripleRef};
+use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
+use rustc_hash::FxHashSet;
 
 use crate::base::error::Result;
 use crate::mappings::Mappings;
@@ -43,7 +44,7 @@ pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
         .clone()
         .with_model(model)
         .for_each_triple(|triple| {
-            if model_terms.contains(crate::rdf::graph::term_text(triple.subject.into())) {
+            if model_terms.contains(&triple.subject.into_owned().into()) {
                 builder.insert(triple);
             }
         })?;
@@ -84,28 +85,25 @@ fn is_reserved(term: NamedNodeRef<'_>) -> bool {
     namespaces.any(|namespace| term.as_str().starts_with(namespace))
 }
 
-fn terms_of(schema: &Schema) -> rustc_hash::FxHashSet<String> {
-    let classes = schema.class_ids().map(|id| &schema[id]);
-    let attributes = classes
-        .clone()
-        .flat_map(|class| class.slots.iter().map(|slot| class.attribute_iri(slot)));
-    let values = schema.enumerations.iter().flat_map(|enumeration| {
-        enumeration
-            .values
-            .iter()
-            .map(|(value, _)| enumeration.value_iri(value))
-    });
-    classes
-        .map(|class| class.iri.clone())
-        .chain(attributes)
-        .chain(values)
-        .map(NamedNode::into_string)
-        .collect()
+fn terms_of(schema: &Schema) -> FxHashSet<Term> {
+    let mut terms = FxHashSet::default();
+    for class in schema.class_ids().map(|id| &schema[id]) {
+        terms.insert(class.iri.clone().into());
+        for slot in &class.slots {
+            terms.insert(class.attribute_iri(slot).into());
+        }
+    }
+    for enumeration in &schema.enumerations {
+        for (value, _) in &enumeration.values {
+            terms.insert(enumeration.value_iri(value).into());
+        }
+    }
+    terms
 }
 
-struct Writer<'a>(&'a mut dyn FnMut(TripleRef<'_>));
+struct OntologyWriter<'a>(&'a mut dyn FnMut(TripleRef<'_>));
 
-impl Writer<'_> {
+impl OntologyWriter<'_> {
     fn add<'t>(
         &mut self,
         subject: &'t NamedNode,
@@ -139,7 +137,7 @@ impl Writer<'_> {
 
 /// The model's hierarchy, properties, attributes and enumerations. Mappings are not among them.
 pub(crate) fn describe(schema: &Schema, each: &mut dyn FnMut(TripleRef<'_>)) {
-    let mut out = Writer(each);
+    let mut out = OntologyWriter(each);
     let has_other_namespaces =
         Release::named(&schema.name).is_none_or(|release| release.has_other_namespaces);
     out.declare(&schema.iri(), owl::ONTOLOGY, &schema.title);
@@ -151,10 +149,9 @@ pub(crate) fn describe(schema: &Schema, each: &mut dyn FnMut(TripleRef<'_>)) {
             owl::CLASS,
             class.title.as_deref().unwrap_or(&class.name),
         );
-        class
-            .parents
-            .iter()
-            .for_each(|parent| out.add(&class.iri, rdfs::SUB_CLASS_OF, &schema[*parent].iri));
+        for parent in &class.parents {
+            out.add(&class.iri, rdfs::SUB_CLASS_OF, &schema[*parent].iri);
+        }
         if has_other_namespaces {
             out.other_iris(&class.iri);
         }
@@ -173,9 +170,9 @@ pub(crate) fn describe(schema: &Schema, each: &mut dyn FnMut(TripleRef<'_>)) {
             out.add(&attribute, tg::WRITTEN_WITH, &slot.iri);
         }
     }
-    properties
-        .values()
-        .for_each(|uses| property(schema, uses, &mut out));
+    for uses in properties.values() {
+        property(schema, uses, &mut out);
+    }
     for enumeration in &schema.enumerations {
         out.declare(&enumeration.iri, skos::CONCEPT_SCHEME, &enumeration.name);
         for (value, _) in &enumeration.values {
@@ -189,25 +186,28 @@ pub(crate) fn describe(schema: &Schema, each: &mut dyn FnMut(TripleRef<'_>)) {
             out.add(&concept, skos::IN_SCHEME, &enumeration.iri);
         }
     }
-    let mapped = schema.classes.iter().flat_map(|class| {
-        class
-            .mappings
-            .iter()
-            .chain(class.slots.iter().flat_map(|slot| &slot.mappings))
-    });
-    let meanings = schema
-        .enumerations
-        .iter()
-        .flat_map(|enumeration| &enumeration.values)
-        .filter_map(|(_, meaning)| meaning.as_ref());
-    mapped
-        .map(|(_, target)| target)
-        .chain(meanings)
-        .filter(|target| target.as_str().starts_with(NCIT))
-        .for_each(|code| out.other_iris(code));
+    let mut codes = Vec::new();
+    for class in &schema.classes {
+        let of_slots = class.slots.iter().flat_map(|slot| &slot.mappings);
+        codes.extend(
+            class
+                .mappings
+                .iter()
+                .chain(of_slots)
+                .map(|(_, target)| target),
+        );
+    }
+    for enumeration in &schema.enumerations {
+        codes.extend(enumeration.values.iter().flat_map(|(_, meaning)| meaning));
+    }
+    for code in codes {
+        if code.as_str().starts_with(NCIT) {
+            out.other_iris(code);
+        }
+    }
 }
 
-fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut Writer<'_>) {
+fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut OntologyWriter<'_>) {
     let Some((_, Slot { iri, name, .. })) = uses.first() else {
         return;
     };
@@ -238,8 +238,9 @@ fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut Writer<'_>) {
         _ => owl::ANNOTATION_PROPERTY,
     };
     out.declare(iri, kind, name);
-    uses.iter()
-        .for_each(|(class, _)| out.add(iri, includes::DOMAIN_INCLUDES, &schema[*class].iri));
+    for (class, _) in uses {
+        out.add(iri, includes::DOMAIN_INCLUDES, &schema[*class].iri);
+    }
     for (slot, range) in ranges() {
         let range = match range {
             Range::Literal(datatype) => datatype.iri(),

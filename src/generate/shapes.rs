@@ -7,7 +7,9 @@ use indexmap::IndexSet;
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 
-use super::wording::{expectation, namespace, shape, targeting};
+use super::wording::{
+    any_of, how_many, in_range, namespace, of_class, of_what_kind, shape, targeting,
+};
 use crate::base::error::Result;
 use crate::generate::conditions;
 use crate::generate::remarks::REMARKS;
@@ -54,11 +56,7 @@ pub(crate) const REQUIRED_SUFFIX: &str = "-required";
 
 pub(crate) fn turtle(schema: &Schema) -> Result<String> {
     let mut graph = NestedGraph::default();
-    for class in schema
-        .class_ids()
-        .chain([schema.document()])
-        .filter(|class| schema[*class].is_concrete)
-    {
+    for class in concrete_classes(schema) {
         add_class(&mut graph, schema, class, Purpose::Publishing);
     }
     add_remarks(&mut graph, schema);
@@ -76,6 +74,13 @@ pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Resu
         "# The {what} of {title}, written by `trialgraph shapes`.\n{}",
         graph.turtle(&prefixes)
     ))
+}
+
+/// The classes that have shapes, the document's too.
+pub(super) fn concrete_classes(schema: &Schema) -> impl Iterator<Item = ClassId> {
+    (0..schema.classes.len())
+        .map(ClassId)
+        .filter(|class| schema[*class].is_concrete)
 }
 
 /// What shapes are made for.
@@ -108,11 +113,10 @@ fn add_slot(
     purpose: Purpose,
 ) -> Term {
     let message = || {
+        let (count, kind) = (how_many(slot), of_what_kind(schema, slot));
         text(format!(
-            "{}.{} takes {}.",
-            class.name,
-            slot.name,
-            expectation(schema, slot)
+            "{}.{} takes {count}: {kind}.",
+            class.name, slot.name
         ))
     };
     let mut constraints = vec![(sh::PATH, slot.iri.clone().into())];
@@ -129,15 +133,11 @@ fn add_slot(
         );
     }
     let add_own = |graph: &mut NestedGraph, suffix, operator, options: Vec<Properties>| {
-        let options: Vec<_> = options
-            .into_iter()
-            .map(|option| graph.blank(option))
-            .collect();
-        let properties = [
-            targeting(class),
-            vec![(operator, graph.list(options)), (sh::MESSAGE, message())],
-        ]
-        .concat();
+        let mut properties = targeting(class);
+        properties.extend([
+            (operator, graph.list_of_blanks(options)),
+            (sh::MESSAGE, message()),
+        ]);
         graph.describe(
             shape(schema, &[&class.name, ".", &slot.name, suffix]),
             properties,
@@ -181,7 +181,9 @@ fn add_slot(
     match slot.max {
         // One text in several languages is several literals.
         Some(max) if slot.translated.is_some() => {
-            constraints.extend((max == 1).then(|| (sh::UNIQUE_LANG, yes())));
+            if max == 1 {
+                constraints.push((sh::UNIQUE_LANG, yes()));
+            }
             let options = vec![
                 of_slot(sh::MAX_COUNT, count(max)),
                 of_slot(sh::DATATYPE, rdf::LANG_STRING.into()),
@@ -208,7 +210,7 @@ fn add_slot(
 /// that allows the property only on objects of its subclass.
 fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
     let class = &schema[id];
-    let mut known: IndexSet<_> = known_properties(schema, id).collect();
+    let mut known = IndexSet::<_>::from_iter(known_properties(schema, id));
     let warning = vec![
         (sh::SEVERITY, sh::WARNING.into()),
         (tg::RULE, text(rule_id(schema, "unknown-key", None))),
@@ -229,19 +231,13 @@ fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
         if !known.insert(property) {
             continue;
         }
-        let mut options =
-            vec![graph.blank(vec![(sh::PATH, property.into()), (sh::MAX_COUNT, count(0))])];
+        let mut options = vec![vec![(sh::PATH, property.into()), (sh::MAX_COUNT, count(0))]];
         options.extend(
-            subclasses.iter().map(|subclass| {
-                graph.blank(vec![(sh::CLASS, schema[*subclass].iri.clone().into())])
-            }),
+            subclasses
+                .iter()
+                .map(|subclass| vec![of_class(schema, *subclass)]),
         );
-        let constraints = [
-            targeting(class),
-            vec![(sh::OR, graph.list(options))],
-            warning.clone(),
-        ]
-        .concat();
+        let constraints = [targeting(class), any_of(graph, options), warning.clone()].concat();
         graph.describe(
             NamedNode::new_unchecked(
                 [closed.as_str(), "/", &iri::segment(property.as_str())].concat(),
@@ -296,73 +292,58 @@ fn rule_ids(
 }
 
 /// The properties that a node of this class may have without a warning.
-fn known_properties(schema: &Schema, id: ClassId) -> impl Iterator<Item = NamedNodeRef<'_>> {
-    let Class { slots, .. } = &schema[id];
-    let of_document = DOCUMENT_PROPERTIES
-        .into_iter()
-        .filter(move |_| id == schema.document());
-    (slots.iter().map(|slot| slot.iri.as_ref()))
-        .chain(
-            slots
-                .iter()
-                .flat_map(|slot| mappings::targets::equivalent_properties(slot)),
-        )
-        .chain(OUR_PROPERTIES)
-        .chain(Standard::of(schema).annotated.iter().copied())
-        .chain(of_document)
-        .chain((!schema.is_built_in()).then_some(tg::KEYED))
-        .chain(REMARKS.iter().map(|remark| remark.property))
+fn known_properties(schema: &Schema, id: ClassId) -> Vec<NamedNodeRef<'_>> {
+    let slots = &schema[id].slots;
+    let mut known = Vec::from_iter(slots.iter().map(|slot| slot.iri.as_ref()));
+    known.extend(
+        slots
+            .iter()
+            .flat_map(|slot| mappings::targets::equivalent_properties(slot)),
+    );
+    known.extend(OUR_PROPERTIES);
+    known.extend(Standard::of(schema).annotated);
+    if id == schema.document() {
+        known.extend(DOCUMENT_PROPERTIES);
+    }
+    if !schema.is_built_in() {
+        known.push(tg::KEYED);
+    }
+    known.extend(REMARKS.iter().map(|remark| remark.property));
+    known
 }
 
 fn value_constraints(graph: &mut NestedGraph, schema: &Schema, slot: &Slot) -> Properties {
-    let mut options: Properties = Vec::new();
-    for range in &slot.ranges {
-        match range {
-            Range::Literal(datatype) => options.push((sh::DATATYPE, datatype.iri().into())),
-            Range::Enumeration(index) => {
-                options.push((
-                    sh::IN,
-                    graph.list(
-                        schema.enumerations[*index]
-                            .values
-                            .iter()
-                            .map(|(value, _)| text(value)),
-                    ),
-                ));
-            }
-            Range::Class(_) => {}
-        }
+    let mut options = Vec::new();
+    for range in slot
+        .ranges
+        .iter()
+        .filter(|range| !matches!(range, Range::Class(_)))
+    {
+        options.push(in_range(graph, schema, *range));
     }
-    options.extend(
-        slot.translated
-            .map(|_| (sh::DATATYPE, rdf::LANG_STRING.into())),
-    );
-    options.extend(
-        slot.classes
-            .iter()
-            .map(|class| (sh::CLASS, schema[*class].iri.clone().into())),
-    );
+    if slot.translated.is_some() {
+        options.push((sh::DATATYPE, rdf::LANG_STRING.into()));
+    }
+    options.extend(slot.classes.iter().map(|class| of_class(schema, *class)));
     if options.len() < 2 {
         return options;
     }
-    let options: Vec<_> = options
-        .into_iter()
-        .map(|option| graph.blank(vec![option]))
-        .collect();
-    vec![(sh::OR, graph.list(options))]
+    any_of(graph, options.into_iter().map(|option| vec![option]))
 }
 
 /// Each remark's shape says that its property is disjoint with itself, so that every value is one
 /// result.
 pub(super) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
     for remark in REMARKS {
-        let mut properties: Properties = [sh::TARGET_SUBJECTS_OF, sh::PATH, sh::DISJOINT]
-            .map(|key| (key, remark.property.into()))
-            .into();
-        properties.push((rdf::TYPE, sh::PROPERTY_SHAPE.into()));
-        properties.push((sh::SEVERITY, severity_iri(remark.severity(schema)).into()));
-        properties.push((sh::MESSAGE, text(remark.message)));
-        properties.push((tg::RULE, text(rule_id(schema, remark.rule, None))));
+        let properties = vec![
+            (sh::TARGET_SUBJECTS_OF, remark.property.into()),
+            (sh::PATH, remark.property.into()),
+            (sh::DISJOINT, remark.property.into()),
+            (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
+            (sh::SEVERITY, severity_iri(remark.severity(schema)).into()),
+            (sh::MESSAGE, text(remark.message)),
+            (tg::RULE, text(rule_id(schema, remark.rule, None))),
+        ];
         graph.describe(shape(schema, &[remark.rule]), properties);
     }
 }

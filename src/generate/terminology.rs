@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
 
-use super::wording::shape;
+use super::wording::{any_of, shape};
 use crate::model::standard::{Codes, Standard};
 use crate::model::{Schema, Slot};
 use crate::rdf::graph::Graph;
@@ -85,73 +85,52 @@ impl<'a> Generator<'a> {
         let targets: Properties = classes
             .map(|class| (sh::TARGET_CLASS, class.iri.clone().into()))
             .collect();
-        for path in code_paths(schema, slot)
-            .into_iter()
-            .filter(|_| !targets.is_empty())
-        {
-            let name = [binding.class]
-                .into_iter()
-                .chain(path.iter().map(|slot| slot.name.as_str()))
-                .collect::<Vec<_>>()
-                .join(".");
-            let path: Vec<_> = path.iter().map(|slot| slot.iri.as_ref()).collect();
-            self.attribute(
-                &name,
-                &targets,
-                &path,
-                CodedAttribute {
-                    shape: shape(schema, &[]),
-                    rule: binding.rule,
+        if targets.is_empty() {
+            return;
+        }
+        let form = &Standard::of(schema).codes;
+        for path in code_paths(schema, slot) {
+            let steps = Vec::from_iter(path.iter().map(|slot| slot.name.as_str()));
+            let name = format!("{}.{}", binding.class, steps.join("."));
+            let path = Vec::from_iter(path.iter().map(|slot| slot.iri.as_ref()));
+            let [valid, known] = self.list_shapes(list, form);
+            let mut add = |rule, suffix, inner: NamedNode, severity: NamedNodeRef<'_>, message| {
+                let mut properties = targets.clone();
+                properties.extend([
+                    (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
+                    (tg::RULE, text(rule)),
+                    (sh::PATH, self.path(&path)),
+                    (sh::AND, self.shapes.list([inner.into()])),
+                    (sh::SEVERITY, severity.into()),
+                    (sh::MESSAGE, text(message)),
+                ]);
+                let shape = shape(schema, &[&name, suffix]);
+                self.shapes.describe(shape.clone(), properties);
+                self.checked.push(CodedAttribute {
+                    shape,
+                    rule,
                     attribute: binding.attribute,
                     list,
-                    form: &Standard::of(schema).codes,
-                },
+                    form,
+                });
+            };
+            let words = list.in_words();
+            add(
+                binding.rule,
+                "-terms",
+                valid,
+                sh::VIOLATION,
+                format!("{name} must be a term of {words}, with its own decode."),
             );
-        }
-    }
-
-    fn attribute(
-        &mut self,
-        name: &str,
-        targets: &Properties,
-        path: &[NamedNodeRef<'_>],
-        checked: CodedAttribute<'a>,
-    ) {
-        let list = checked.list;
-        let [valid, known] = self.list_shapes(list, checked.form);
-        let strict = (
-            checked.rule,
-            "-terms",
-            valid,
-            sh::VIOLATION,
-            format!("must be a term of {}, with its own decode", list.in_words()),
-        );
-        let open = (
-            EXTENSION,
-            "-extension",
-            known,
-            sh::WARNING,
-            format!("extends {}", list.in_words()),
-        );
-        for (rule, suffix, inner, severity, message) in
-            [strict].into_iter().chain(list.extensible.then_some(open))
-        {
-            let constraints = vec![
-                (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
-                (tg::RULE, text(rule)),
-                (sh::PATH, self.path(path)),
-                (sh::AND, self.shapes.list([inner.into()])),
-                (sh::SEVERITY, severity.into()),
-                (sh::MESSAGE, text(format!("{name} {message}."))),
-            ];
-            let shape = shape(self.schema, &[name, suffix]);
-            self.shapes
-                .describe(shape.clone(), [targets.clone(), constraints].concat());
-            self.checked.push(CodedAttribute {
-                shape,
-                rule,
-                ..checked
-            });
+            if list.extensible {
+                add(
+                    EXTENSION,
+                    "-extension",
+                    known,
+                    sh::WARNING,
+                    format!("{name} extends {words}."),
+                );
+            }
         }
     }
 
@@ -163,18 +142,11 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn one_of(
-        &mut self,
-        path: &[NamedNodeRef<'_>],
-        values: Vec<&str>,
-        must_exist: bool,
-    ) -> RdfTerm {
-        let mut properties = vec![
+    fn one_of(&mut self, path: &[NamedNodeRef<'_>], values: Vec<&str>) -> Properties {
+        vec![
             (sh::PATH, self.path(path)),
             (sh::IN, self.shapes.list(values.into_iter().map(text))),
-        ];
-        properties.extend(must_exist.then(|| (sh::MIN_COUNT, count(1))));
-        self.shapes.blank(properties)
+        ]
     }
 
     /// The shape of a valid code, and that of a code which is one of the list's by its code or by
@@ -202,36 +174,33 @@ impl<'a> Generator<'a> {
                 .or_default()
                 .extend(term.names.iter().map(String::as_str));
         }
-        let either = [
-            self.one_of(form.code, terms.keys().copied().collect(), true),
-            self.one_of(
-                &[form.name],
-                terms.values().flatten().copied().collect(),
-                true,
-            ),
+        let mut either = [
+            self.one_of(form.code, terms.keys().copied().collect()),
+            self.one_of(&[form.name], terms.values().flatten().copied().collect()),
         ];
-        let either = self.shapes.list(either);
-        self.shapes
-            .describe(names[1].clone(), vec![(sh::OR, either)]);
+        for option in &mut either {
+            option.push((sh::MIN_COUNT, count(1)));
+        }
+        let known = any_of(&mut self.shapes, either);
+        let known = self.shapes.describe(names[1].clone(), known);
 
         let mut options = Vec::new();
         for (code, decodes) in terms {
             let parts = [
-                self.one_of(form.code, vec![code], false),
-                self.one_of(&[form.name], decodes, false),
+                self.one_of(form.code, vec![code]),
+                self.one_of(&[form.name], decodes),
             ];
             options.push(
-                self.shapes
-                    .blank(parts.map(|part| (sh::PROPERTY, part)).into()),
+                parts
+                    .map(|part| (sh::PROPERTY, self.shapes.blank(part)))
+                    .into(),
             );
         }
-        options.extend(
-            list.extensible
-                .then(|| self.shapes.blank(vec![(sh::NOT, names[1].clone().into())])),
-        );
-        let options = self.shapes.list(options);
-        self.shapes
-            .describe(names[0].clone(), vec![(sh::OR, options)]);
+        if list.extensible {
+            options.push(vec![(sh::NOT, known)]);
+        }
+        let valid = any_of(&mut self.shapes, options);
+        self.shapes.describe(names[0].clone(), valid);
         names
     }
 }

@@ -1,12 +1,12 @@
 //! The IRIs, targets and phrases that all the generated shapes share.
 
-use oxigraph::model::NamedNode;
 use oxigraph::model::vocab::rdf;
+use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 
 use crate::base::wording::{alternatives, with_article};
-use crate::model::{Class, Range, Schema, Slot};
+use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::rdf::iri;
-use crate::rdf::nested::Properties;
+use crate::rdf::nested::{NestedGraph, Properties, text};
 use crate::rdf::vocabulary::TG;
 use crate::shacl::sh;
 
@@ -29,9 +29,31 @@ pub(super) fn targeting(class: &Class) -> Properties {
     ]
 }
 
-/// How many values of what kind, as in `exactly one value: a Code`.
-pub(super) fn expectation(schema: &Schema, slot: &Slot) -> String {
-    format!("{}: {}", how_many(slot), of_what_kind(schema, slot))
+/// The constraint that a value is in a range, without its subclasses.
+pub(super) fn in_range(
+    graph: &mut NestedGraph,
+    schema: &Schema,
+    range: Range,
+) -> (NamedNodeRef<'static>, Term) {
+    match range {
+        Range::Literal(datatype) => (sh::DATATYPE, datatype.iri().into()),
+        Range::Class(class) => of_class(schema, class),
+        Range::Enumeration(index) => {
+            let values = schema.enumerations[index].values.iter();
+            (sh::IN, graph.list(values.map(|(value, _)| text(value))))
+        }
+    }
+}
+
+pub(super) fn of_class(schema: &Schema, class: ClassId) -> (NamedNodeRef<'static>, Term) {
+    (sh::CLASS, schema[class].iri.clone().into())
+}
+
+pub(super) fn any_of(
+    graph: &mut NestedGraph,
+    options: impl IntoIterator<Item = Properties>,
+) -> Properties {
+    vec![(sh::OR, graph.list_of_blanks(options))]
 }
 
 pub(crate) fn how_many(slot: &Slot) -> String {
@@ -62,7 +84,7 @@ pub(crate) fn of_what_kind(schema: &Schema, slot: &Slot) -> String {
 }
 
 pub(super) fn range_in_words(schema: &Schema, range: Range) -> String {
-    pub(super) const LISTED_VALUES: usize = 12;
+    const LISTED_VALUES: usize = 12;
     match range {
         Range::Literal(datatype) => datatype.in_words().to_owned(),
         Range::Class(class) => with_article(&schema[class].name),
