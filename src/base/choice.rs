@@ -78,7 +78,9 @@ fn ambiguous(wanted: &str, places: &[usize], candidates: &[Candidate<'_>]) -> Er
         .take(LISTED)
         .map(|place| candidates[*place].name.to_owned())
         .collect();
-    names.extend((places.len() > LISTED).then(|| format!("and {} more", places.len() - LISTED)));
+    if places.len() > LISTED {
+        names.push(format!("and {} more", places.len() - LISTED));
+    }
     Error::usage(format!(
         "{} fits {} studies: {}",
         quoted(wanted),

@@ -74,9 +74,12 @@ impl Pattern {
 
     /// The text with each match replaced, as by XPath's `replace`.
     pub(crate) fn replace(&self, text: &str, replacement: &str) -> Result<String> {
-        let expand = |groups: &Captures<'_, str>| match self.flags.contains('q') {
-            true => replacement.to_owned(),
-            false => expanded(replacement, groups),
+        let expand = |groups: &Captures<'_, str>| {
+            if self.flags.contains('q') {
+                replacement.to_owned()
+            } else {
+                expanded(replacement, groups)
+            }
         };
         let replaced = self.regex()?.try_replacen(text, 0, expand);
         Ok(replaced.map_err(|error| self.failure(text, &error))?.into())

@@ -12,13 +12,13 @@ pub(crate) struct Cancellation(pub(crate) Option<CancellationToken>);
 
 impl Cancellation {
     pub(crate) fn check(&self) -> Result<()> {
-        match self.0.as_ref().is_some_and(CancellationToken::is_cancelled) {
-            true => Err(Error::new(
+        if self.0.as_ref().is_some_and(CancellationToken::is_cancelled) {
+            return Err(Error::new(
                 ErrorKind::Limit,
                 "the job was stopped by its caller",
-            )),
-            false => Ok(()),
+            ));
         }
+        Ok(())
     }
 }
 

@@ -1,10 +1,10 @@
 //! Finds names by their words, also with a slip of the fingers.
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
-use std::sync::OnceLock;
+use std::ops::Range;
 
-use hashbrown::HashTable;
+use compact_str::CompactString;
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 /// A shorter word is too like others to be taken for a slip.
@@ -25,27 +25,32 @@ pub(crate) enum Fit {
 
 struct Name<T> {
     text: Cow<'static, str>,
-    /// Where its words end in `sequence`.
-    end: u32,
+    /// Where its words are in `uses`.
+    words: Range<u32>,
     owner: T,
 }
 
 /// An index of names by their words. Each name comes with the `T` that it names.
 pub(crate) struct WordIndex<T> {
-    /// The words in lower case, one after the other, and where each starts and the last ends.
-    text: String,
-    starts: Vec<u32>,
-    ids: HashTable<(u64, u32)>,
+    /// Each word in lower case. Its place here is its id.
+    words: IndexMap<CompactString, Word, FxBuildHasher>,
     /// The words of each name, one name after the other.
-    sequence: Vec<u32>,
+    uses: Vec<Use>,
     names: Vec<Name<T>>,
-    /// For each place in `sequence`: the name that the place belongs to, and the previous place
-    /// with the same word.
-    uses: Vec<(u32, Option<std::num::NonZeroU32>)>,
-    /// For each word: the word's last place, counted from 1, and the number of its places.
-    last_uses: Vec<(u32, u32)>,
-    /// For each word, its letters.
-    letters: OnceLock<Vec<u32>>,
+}
+
+#[derive(Default)]
+struct Word {
+    letters: u32,
+    count: u32,
+    last_use: Option<u32>,
+}
+
+/// A word in a name. The uses of one word are a linked list, so that no word needs memory of its own.
+struct Use {
+    word: u32,
+    name: u32,
+    earlier: Option<u32>,
 }
 
 pub(crate) struct Hit<'a, T> {
@@ -71,7 +76,9 @@ fn letters(word: &str) -> u32 {
 pub(crate) fn spaced(name: &str) -> String {
     let mut text = String::with_capacity(name.len() + 4);
     for c in name.chars() {
-        text.extend((c.is_uppercase() && text.ends_with(char::is_lowercase)).then_some(' '));
+        if c.is_uppercase() && text.ends_with(char::is_lowercase) {
+            text.push(' ');
+        }
         text.push(c);
     }
     text
@@ -83,78 +90,43 @@ impl<T> WordIndex<T> {
     ) -> Self {
         let count = names.len();
         let mut index = Self {
-            text: String::with_capacity(8 * count),
-            starts: vec![0],
-            ids: HashTable::with_capacity(count / 2),
-            sequence: Vec::with_capacity(4 * count),
-            names: Vec::with_capacity(count),
+            words: IndexMap::with_capacity_and_hasher(count / 2, FxBuildHasher),
             uses: Vec::with_capacity(4 * count),
-            last_uses: Vec::new(),
-            letters: OnceLock::new(),
+            names: Vec::with_capacity(count),
         };
         for (text, owner) in names {
-            let text = text.into();
+            let (text, start) = (text.into(), index.uses.len() as u32);
             words(&text).for_each(|word| index.add(word));
-            index.names.push(Name {
-                text,
-                end: index.sequence.len() as u32,
-                owner,
-            });
+            let words = start..index.uses.len() as u32;
+            index.names.push(Name { text, words, owner });
         }
         index
     }
 
     /// Adds a word of the next name.
     fn add(&mut self, word: &str) {
-        let start = self.text.len();
-        if word.is_ascii() {
-            self.text.push_str(word);
-            self.text[start..].make_ascii_lowercase();
-        } else {
-            self.text.push_str(&word.to_lowercase());
-        }
-        let hash = FxBuildHasher.hash_one(&self.text[start..]);
-        let id = match self.id(hash, &self.text[start..]) {
-            Some(known) => {
-                self.text.truncate(start);
-                known
-            }
-            None => {
-                let new = self.last_uses.len() as u32;
-                self.starts.push(self.text.len() as u32);
-                self.last_uses.push((0, 0));
-                self.ids.insert_unique(hash, (hash, new), |(hash, _)| *hash);
-                new
-            }
-        };
-        let (last, count) = &mut self.last_uses[id as usize];
-        self.uses
-            .push((self.names.len() as u32, std::num::NonZeroU32::new(*last)));
-        self.sequence.push(id);
-        (*last, *count) = (self.sequence.len() as u32, *count + 1);
-    }
-
-    fn word(&self, id: u32) -> &str {
-        &self.text[self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize]
-    }
-
-    fn id(&self, hash: u64, word: &str) -> Option<u32> {
-        let found = self.ids.find(hash, |(stored_hash, id)| {
-            *stored_hash == hash && self.word(*id) == word
+        let entry = self.words.entry(CompactString::from_str_to_lowercase(word));
+        let id = entry.index() as u32;
+        let word = entry.or_insert_with_key(|word| Word {
+            letters: letters(word),
+            ..Word::default()
         });
-        found.map(|(_, id)| *id)
+        word.count += 1;
+        let earlier = word.last_use.replace(self.uses.len() as u32);
+        self.uses.push(Use {
+            word: id,
+            name: self.names.len() as u32,
+            earlier,
+        });
     }
 
     /// `word` is in lower case.
     pub(crate) fn has(&self, word: &str) -> bool {
-        !self.same(word).is_empty()
+        self.words.contains_key(word)
     }
 
-    fn same(&self, word: &str) -> Vec<(u32, usize)> {
-        Vec::from_iter(
-            self.id(FxBuildHasher.hash_one(word), word)
-                .map(|id| (id, 0)),
-        )
+    fn same(&self, word: &str) -> Vec<(usize, usize)> {
+        Vec::from_iter(self.words.get_index_of(word).map(|id| (id, 0)))
     }
 
     /// The names that have each word of the text. A word that `may_be_wrong` accepts may be
@@ -177,17 +149,13 @@ impl<T> WordIndex<T> {
     }
 
     /// The words that may be meant, each with its number of slips.
-    fn near(&self, word: &str) -> Vec<(u32, usize)> {
+    fn near(&self, word: &str) -> Vec<(usize, usize)> {
         // `C25299` is no slip for `C25298`.
         if word.len() < SHORTEST_SLIP || word.contains(|c: char| c.is_ascii_digit()) {
             return self.same(word);
         }
         let (word_letters, allowed) = (letters(word), 1 + usize::from(word.len() >= LONG_WORD));
-        let all = self.letters.get_or_init(|| {
-            (0..self.last_uses.len() as u32)
-                .map(|id| letters(self.word(id)))
-                .collect()
-        });
+
         // Clearing the lowest bit is far quicker than counting bits without the processor's help.
         let one_fewer = |letters: u32| letters & letters.wrapping_sub(1);
         let is_few = |letters| {
@@ -198,43 +166,50 @@ impl<T> WordIndex<T> {
             }) == 0
         };
         let mut near = Vec::new();
-        for (theirs, id) in all.iter().zip(0..) {
+        for (
+            id,
+            (
+                other,
+                Word {
+                    letters: theirs, ..
+                },
+            ),
+        ) in self.words.iter().enumerate()
+        {
             let lacking = word_letters & !theirs;
             let has_like_letters = is_few(lacking) & is_few(theirs & !word_letters);
-            if has_like_letters || lacking == 0 {
-                let other = self.word(id);
-                let may_be_slip = has_like_letters && other.len().abs_diff(word.len()) <= allowed;
-                let slips = may_be_slip.then(|| strsim::osa_distance(word, other));
-                let slips = slips
-                    .filter(|slips| *slips <= allowed)
-                    .or_else(|| other.starts_with(word).then_some(allowed + 1));
-                near.extend(slips.map(|slips| (id, slips)));
+            if has_like_letters
+                && other.len().abs_diff(word.len()) <= allowed
+                && let slips = strsim::osa_distance(word, other)
+                && slips <= allowed
+            {
+                near.push((id, slips));
+            } else if lacking == 0 && other.starts_with(word) {
+                near.push((id, allowed + 1));
             }
         }
         near
     }
 
     /// `wanted` has, for each word of the text, the words that may stand for it, in order of id.
-    fn having(&self, wanted: &[Vec<(u32, usize)>]) -> Vec<Hit<'_, T>> {
-        let last_use = |(word, _): &(u32, usize)| self.last_uses[*word as usize];
+    fn having(&self, wanted: &[Vec<(usize, usize)>]) -> Vec<Hit<'_, T>> {
         let rarest = wanted
             .iter()
-            .min_by_key(|any| any.iter().map(|word| last_use(word).1).sum::<u32>());
-        let holders = |word| {
-            let at = |place: u32| self.uses[place as usize - 1];
-            std::iter::successors(Some(at(last_use(word).0)), move |(_, earlier)| {
-                Some(at((*earlier)?.get()))
-            })
-            .map(|(name, _)| name)
+            .min_by_key(|any| any.iter().map(|(id, _)| self.words[*id].count).sum::<u32>());
+        let uses = |(id, _): &(usize, usize)| {
+            let at = |place: Option<u32>| self.uses.get(place? as usize);
+            std::iter::successors(at(self.words[*id].last_use), move |later| at(later.earlier))
         };
-        let hit = |place: u32| {
-            let name = &self.names[place as usize];
-            let start = place
-                .checked_sub(1)
-                .map_or(0, |last| self.names[last as usize].end);
-            let name_words = &self.sequence[start as usize..name.end as usize];
-            let slips_for = |any: &Vec<(u32, usize)>, word: &u32| {
-                Some(any[any.binary_search_by_key(word, |(id, _)| *id).ok()?].1)
+        let hit = |found: &Use| {
+            let name = &self.names[found.name as usize];
+            let name_words = &self.uses[name.words.start as usize..name.words.end as usize];
+            let slips_for = |any: &Vec<(usize, usize)>, Use { word, .. }: &Use| {
+                Some(
+                    any[any
+                        .binary_search_by_key(&(*word as usize), |(id, _)| *id)
+                        .ok()?]
+                    .1,
+                )
             };
             let fewest = |any| {
                 name_words
@@ -264,7 +239,7 @@ impl<T> WordIndex<T> {
         rarest
             .into_iter()
             .flatten()
-            .flat_map(holders)
+            .flat_map(uses)
             .filter_map(hit)
             .collect()
     }

@@ -242,6 +242,17 @@ impl Annotator<'_> {
         (self.allowance.text).spend(nodes.iter().map(|node| node.as_str().len()).sum())
     }
 
+    pub(super) fn links<'n>(
+        &mut self,
+        subject: TermId,
+        property: NamedNodeRef<'_>,
+        nodes: impl IntoIterator<Item = Node<'n>>,
+    ) {
+        for node in nodes {
+            self.added.link(subject, property, node.id);
+        }
+    }
+
     pub(super) fn number(&mut self, subject: TermId, property: NamedNodeRef<'_>, number: usize) {
         self.added
             .add(subject, property, &Literal::from(number as i64));

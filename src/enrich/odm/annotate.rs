@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::ConditionTexts;
 use super::items::{definition, uses};
-use super::{casebook, remarks, value_lists};
+use super::{casebook, value_lists};
 use crate::base::error::Result;
 use crate::enrich::annotations::Annotator;
 use crate::model::node::Node;
@@ -60,17 +60,17 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
             added.text(node.id, tg::PLAIN_TEXT, &texts.of(node, budget)?);
         }
         if is_item {
-            annotator.text(node.id, tg::PAGES, &remarks::origin_pages(node))?;
+            annotator.text(node.id, tg::PAGES, &origin_pages(node))?;
             if !with_list.contains(&node.id) && value_lists::lists_of(node).is_empty() {
                 annotator
                     .added
                     .text(node.id, tg::LINEAGE_END, lineage_end(node));
             }
         } else if is_method {
-            annotator.text(node.id, tg::PAGES, &remarks::pages(node.at("documents")))?;
+            annotator.text(node.id, tg::PAGES, &pages(node.at("documents")))?;
         }
         if is_item || node.is_a("CodeList") {
-            annotator.text(node.id, tg::COMMENT, &remarks::comment(node))?;
+            annotator.text(node.id, tg::COMMENT, &comment(node))?;
         }
     }
     for version in annotator.document.ours(tg::ROOT).collect::<Vec<_>>() {
@@ -102,25 +102,19 @@ fn keys(annotator: &mut Annotator<'_>, group: Node<'_>) {
     if numbers.is_empty() {
         return;
     }
-    let written = |(item, reference): (Node<'_>, Option<Node<'_>>)| {
-        Some((
-            item.id,
-            reference?
-                .text("KeySequence")?
-                .trim()
-                .parse::<usize>()
-                .ok()?,
-        ))
-    };
-    numbers.extend(uses(group).into_iter().filter_map(written));
+    for (item, reference) in uses(group) {
+        if let Some(written) = reference.and_then(|reference| reference.text("KeySequence"))
+            && let Ok(number) = written.trim().parse()
+        {
+            numbers.insert(item.id, number);
+        }
+    }
     for entry in group.ours(tg::ENTRY) {
         let is_item = entry
             .ours(tg::PROPERTY)
             .any(|property| property.as_str().ends_with("/items"));
-        if let Some(number) = entry
-            .ours(tg::VALUE)
-            .find_map(|item| numbers.get(&item.id))
-            .filter(|_| is_item)
+        if is_item
+            && let Some(number) = entry.ours(tg::VALUE).find_map(|item| numbers.get(&item.id))
         {
             annotator.number(entry.id, tg::KEY, *number);
         }
@@ -146,4 +140,55 @@ fn lineage_end(item: Node<'_>) -> &'static str {
     } else {
         "the value starts here"
     }
+}
+
+/// The text of each comment on a code list, an item or the item's where clauses, with the documents
+/// that the comment cites. Define-XML 1.0 has the comment in an attribute.
+fn comment(node: Node<'_>) -> String {
+    let text = |comment: Node<'_>| {
+        let text = comment.text_or_label("text");
+        match pages(comment.at("documents")).as_str() {
+            "" => text.trim().to_owned(),
+            cited => format!("{} (see {cited})", text.trim()),
+        }
+    };
+    let attribute = definition(node)
+        .text("xml/Comment")
+        .map(|text| text.trim().to_owned());
+    let comments = [node.at("comments"), node.at("applicableWhen/comments")].concat();
+    Vec::from_iter(comments.into_iter().map(text).chain(attribute)).join("\n")
+}
+
+/// Where an item's origins are documented. Define-XML 1.0 has the pages in the text of the origin.
+fn origin_pages(item: Node<'_>) -> String {
+    let written = definition(item)
+        .text("xml/Origin")
+        .filter(|text| text.to_lowercase().contains("page"));
+    written.map_or_else(|| pages(item.at("origin/documents")), str::to_owned)
+}
+
+/// Documents with their pages: `Annotated CRF: 11 12; Analysis Plan: 4-6`.
+fn pages(documents: Vec<Node<'_>>) -> String {
+    let written = |reference: Node<'_>| {
+        let ends = ["FirstPage", "LastPage"]
+            .into_iter()
+            .filter_map(|end| reference.text(end));
+        reference
+            .text("PageRefs")
+            .map_or_else(|| Vec::from_iter(ends).join("-"), str::to_owned)
+    };
+    let cited = |document: Node<'_>| {
+        let title = document.text("title").or(document.text("href"));
+        let title = title.map_or_else(|| document.called(), |title| title.trim().to_owned());
+        let mut pages = Vec::from_iter(document.at("xml/PDFPageRef").into_iter().map(written));
+        if pages.is_empty() {
+            pages.extend(document.all("pages").map(|page| page.as_str().to_owned()));
+        }
+        if pages.is_empty() {
+            title
+        } else {
+            format!("{title}: {}", pages.join(" "))
+        }
+    };
+    Vec::from_iter(documents.into_iter().map(cited)).join("; ")
 }

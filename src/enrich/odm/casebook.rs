@@ -26,7 +26,9 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
     for (visit, conditions) in visits(version, &mut annotator.allowance)? {
         visit_conditions.insert(visit.id, conditions);
         let references = in_order(visit.at("FormRef|ItemGroupRef"));
-        rows.extend(references.is_empty().then_some((Some(visit), None, None)));
+        if references.is_empty() {
+            rows.push((Some(visit), None, None));
+        }
         for reference in references {
             let form = reference.first("FormOID|ItemGroupOID");
             forms.extend(
@@ -50,13 +52,11 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
         let of_visit = visit.and_then(|visit| visit_conditions.get(&visit.id));
         let mut skips = Vec::new();
         for condition in of_visit.into_iter().flatten().copied().chain(condition) {
-            skips.extend(reader.skip(Some(condition), &mut annotator.allowance.text)?);
+            skips.push(reader.skip(condition, &mut annotator.allowance.text)?);
         }
+        annotator.links(row, tg::VISIT, visit);
+        annotator.links(row, tg::FORM, form);
         let added = &mut annotator.added;
-        for (property, node) in [(tg::VISIT, visit), (tg::FORM, form)] {
-            node.into_iter()
-                .for_each(|node| added.link(row, property, node.id));
-        }
         if let Some(written) = reference.and_then(|reference| reference.text("Mandatory")) {
             added.add(
                 row,
@@ -185,14 +185,12 @@ pub(crate) struct FormReader {
 
 impl FormReader {
     /// A person's words for the condition, if the condition has more than a name.
-    fn skip(&mut self, condition: Option<Node<'_>>, budget: &mut Budget) -> Result<Option<String>> {
-        let Some(condition) = condition else {
-            return Ok(None);
-        };
-        let description = condition.text("description");
-        match description.filter(|text| Some(*text) != condition.text("name")) {
-            Some(words) => budget.spend(words.len()).map(|()| Some(words.to_owned())),
-            None => self.texts.of(condition, budget).map(Some),
+    fn skip(&mut self, condition: Node<'_>, budget: &mut Budget) -> Result<String> {
+        match condition.text("description") {
+            Some(words) if Some(words) != condition.text("name") => {
+                budget.spend(words.len()).map(|()| words.to_owned())
+            }
+            _ => self.texts.of(condition, budget),
         }
     }
 
@@ -211,46 +209,42 @@ impl FormReader {
                 open.pop();
                 continue;
             };
-            let (depth, budget) = (open.len() - 1, &mut allowance.text);
-            if !node.is_a("ItemGroup") {
-                let condition = node.first("collectionExceptionCondition");
-                let skip = self.skip(condition, budget)?;
-                let shown = shown_when(node, form);
+            allowance.parts.spend(1)?;
+            let (depth, is_section) = (open.len() - 1, node.is_a("ItemGroup"));
+            if is_section && open.contains_key(&node.id) {
+                continue;
+            }
+            let condition = if is_section {
+                reference.and_then(|reference| reference.first("CollectionExceptionConditionOID"))
+            } else {
+                node.first("collectionExceptionCondition")
+            };
+            let mut skips = Vec::new();
+            if let Some(condition) = condition {
+                skips.push(self.skip(condition, &mut allowance.text)?);
+            }
+            let kind = if is_section {
+                open.insert(node.id, members(node).into_iter());
+                PartKind::Section
+            } else {
                 let (hidden, units) = (
-                    shown.map(|shown| format!("not ({shown})")),
+                    shown_when(node, form).map(|shown| format!("not ({shown})")),
                     units(node, reference),
                 );
-                budget.spend(hidden.iter().chain(&units).map(String::len).sum())?;
-                let (skips, kind) = (
-                    skip.into_iter().chain(hidden).collect(),
-                    PartKind::Question(units),
-                );
-                parts.push(FormPart {
-                    node,
-                    reference,
-                    depth,
-                    condition,
-                    skips,
-                    kind,
-                });
-            } else if !open.contains_key(&node.id) {
-                let condition = reference
-                    .and_then(|reference| reference.first("CollectionExceptionConditionOID"));
-                let (skips, kind) = (
-                    Vec::from_iter(self.skip(condition, budget)?),
-                    PartKind::Section,
-                );
-                parts.push(FormPart {
-                    node,
-                    reference,
-                    depth,
-                    condition,
-                    skips,
-                    kind,
-                });
-                open.insert(node.id, members(node).into_iter());
-            }
-            allowance.parts.spend(1)?;
+                allowance
+                    .text
+                    .spend(hidden.iter().chain(&units).map(String::len).sum())?;
+                skips.extend(hidden);
+                PartKind::Question(units)
+            };
+            parts.push(FormPart {
+                node,
+                reference,
+                depth,
+                condition,
+                skips,
+                kind,
+            });
         }
         Ok(parts)
     }
@@ -276,10 +270,7 @@ fn members(group: Node<'_>) -> Vec<(Node<'_>, Option<Node<'_>>)> {
 
 /// ODM 1.3 refers to units. ODM 2.0 refers to the item that holds the unit.
 fn units(item: Node<'_>, reference: Option<Node<'_>>) -> Vec<String> {
-    let symbol = |unit: Node<'_>| {
-        unit.text("Symbol/TranslatedText")
-            .map_or_else(|| unit.called(), str::to_owned)
-    };
+    let symbol = |unit: Node<'_>| unit.text_or_label("Symbol/TranslatedText");
     let stated_units = definition(item).at("xml/MeasurementUnitRef/MeasurementUnitOID");
     let mut units: Vec<_> = stated_units.into_iter().map(symbol).collect();
     if let Some(holder) = reference.and_then(|reference| reference.first("UnitsItemOID")) {
@@ -288,12 +279,7 @@ fn units(item: Node<'_>, reference: Option<Node<'_>>) -> Vec<String> {
             .map(|path| holder.at(path));
         match values.find(|values| !values.is_empty()) {
             Some(values) => units.extend(values.iter().map(|value| value.as_str().to_owned())),
-            None => units.push(format!(
-                "as in {}",
-                holder
-                    .text("name")
-                    .map_or_else(|| holder.called(), str::to_owned)
-            )),
+            None => units.push(format!("as in {}", holder.text_or_label("name"))),
         }
     }
     units

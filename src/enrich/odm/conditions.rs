@@ -63,11 +63,7 @@ impl ConditionTexts {
                 .map(|code| (code.to_owned(), true)),
         );
         let done = match node.text("operator") {
-            _ if parts.is_empty() => (
-                node.text("description")
-                    .map_or_else(|| node.called(), str::to_owned),
-                true,
-            ),
+            _ if parts.is_empty() => (node.text_or_label("description"), true),
             Some("OR") => join(parts, " or "),
             Some("NOT") => (format!("not ({})", join(parts, " and ").0), false),
             _ => join(parts, " and "),
@@ -102,10 +98,7 @@ fn range_check(check: Node<'_>) -> String {
     let quoted = |value: Node<'_>| format!("\"{}\"", value.as_str().replace('"', "\"\""));
     let values: Vec<_> = check.all("checkValues").map(quoted).collect();
     let comparator = check.text("comparator").unwrap_or("?");
-    let item = check.first("item").map(|item| {
-        item.text("name")
-            .map_or_else(|| item.called(), str::to_owned)
-    });
+    let item = check.first("item").map(|item| item.text_or_label("name"));
     let tested = match &values[..] {
         [] if let Some(code) = check.text("expressions/expression") => return code.to_owned(),
         [only] if !comparator.ends_with("IN") => only.clone(),

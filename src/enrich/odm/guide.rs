@@ -1,5 +1,6 @@
 //! Which guide a dataset follows, and which variable of the guide each of its items is.
 
+use super::value_lists::is_slice;
 use crate::enrich::outline::GuideLink;
 use crate::model::node::Node;
 use crate::rdf::vocabulary::tg;
@@ -41,15 +42,10 @@ pub(crate) fn groups(document: Node<'_>) -> Vec<GuidedGroup<'_>> {
                 .all("standards")
                 .filter(|standard| standard.text("type") != Some("CT")),
         );
-        let groups = version
-            .all("itemGroups")
-            .filter(|group| !group.is_literal());
-        for group in groups.filter(|group| {
-            !matches!(
-                group.text("type"),
-                Some("ValueList" | "DatasetSpecialization")
-            )
-        }) {
+        for group in version
+            .objects("itemGroups")
+            .filter(|group| !is_slice(*group))
+        {
             let [name, domain] = ["name", "domain"]
                 .map(|key| group.text(key).unwrap_or_default().trim().to_uppercase());
             let is_form = matches!(group.text("type"), Some("Form" | "Section"));
@@ -61,11 +57,7 @@ pub(crate) fn groups(document: Node<'_>) -> Vec<GuidedGroup<'_>> {
                 }
                 _ => Guide::Sdtm,
             };
-            let mut standards = Vec::from_iter(
-                group
-                    .all("standard")
-                    .filter(|standard| !standard.is_literal()),
-            );
+            let mut standards = Vec::from_iter(group.objects("standard"));
             if standards.is_empty() && group.text("isNonStandard") != Some("true") {
                 standards.clone_from(&guides);
                 if guides

@@ -6,6 +6,6 @@ pub(crate) mod conditions;
 pub(crate) mod guide;
 pub(crate) mod items;
 pub(crate) mod outline;
-pub(crate) mod remarks;
+
 pub(crate) mod value_lists;
 pub(crate) mod vendors;

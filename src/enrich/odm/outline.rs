@@ -17,8 +17,9 @@ pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
     let mut value_lists = FxHashMap::<TermId, Vec<Node<'_>>>::default();
     for node in document.study_nodes() {
         if node.is_a("ItemGroup") {
-            node.all("wasDerivedFrom")
-                .for_each(|item| value_lists.entry(item.id).or_default().push(node));
+            for item in node.all("wasDerivedFrom") {
+                value_lists.entry(item.id).or_default().push(node);
+            }
         } else if node.is_a("NominalOccurrence") {
             outline.visits.push(visit(node, "event", "name|label"));
         } else if node.is_a("StudyEventDef") {
@@ -117,7 +118,7 @@ fn group(
     node: Node<'_>,
     value_lists: &FxHashMap<TermId, Vec<Node<'_>>>,
 ) -> Group {
-    let items = || node.all("items").filter(|item| !item.is_literal());
+    let items = || node.objects("items");
     let terms: Vec<_> = items()
         .filter(|item| has_suffix(*item, "TESTCD"))
         .flat_map(|item| item.at("codeList/codeListItems"))
@@ -160,10 +161,7 @@ fn group(
 }
 
 fn sources(origin: Node<'_>) -> Vec<Source> {
-    let items = origin
-        .at("sourceItems/item")
-        .into_iter()
-        .filter(|item| !item.is_literal());
+    let items = origin.objects("sourceItems/item");
     let items: Vec<_> = items
         .map(|item| Source::Item(item.as_str().to_owned()))
         .collect();

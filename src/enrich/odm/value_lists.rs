@@ -10,7 +10,6 @@ use crate::base::error::Result;
 use crate::base::limits::Budget;
 use crate::enrich::annotations::Annotator;
 use crate::model::node::Node;
-use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
 
 /// How the names end of the variables that say what a record is about. In Define-XML 1.0, the list of
@@ -66,15 +65,11 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
         annotator
             .added
             .text(list.id, tg::VARIABLE, variable.unwrap_or_default());
-        datasets
-            .iter()
-            .for_each(|dataset| annotator.added.link(list.id, tg::SLICE_OF, *dataset));
+        annotator.links(list.id, tg::SLICE_OF, datasets.iter().copied());
         if referred_to.contains(&list.id) {
             continue;
         }
-        let homes = datasets
-            .iter()
-            .map(|dataset| Some(version.with_id(*dataset)));
+        let homes = datasets.iter().copied().map(Some);
         for dataset in homes.chain(datasets.is_empty().then_some(None)) {
             let condition =
                 texts.any_of(&list.at("applicableWhen"), &mut annotator.allowance.text)?;
@@ -131,9 +126,9 @@ fn variable_of(list: Node<'_>) -> Option<&str> {
 
 /// The value lists that an item of Define-XML refers to.
 pub(crate) fn lists_of(item: Node<'_>) -> Vec<Node<'_>> {
-    let mut lists = definition(item).at("xml/ValueListRef/ValueListOID");
-    lists.retain(|list| !list.is_literal());
-    lists
+    definition(item)
+        .objects("xml/ValueListRef/ValueListOID")
+        .collect()
 }
 
 /// Whether each item of the variable's value list is named after a value of the variable.
@@ -195,7 +190,7 @@ fn references<'a>(
     Ok(uses)
 }
 
-fn is_slice(group: Node<'_>) -> bool {
+pub(super) fn is_slice(group: Node<'_>) -> bool {
     matches!(
         group.text("type"),
         Some("ValueList" | "DatasetSpecialization")
@@ -207,26 +202,26 @@ fn is_slice(group: Node<'_>) -> bool {
 fn slices<'a>(
     annotator: &mut Annotator<'a>,
     version: Node<'a>,
-) -> Result<Vec<(Node<'a>, Vec<TermId>)>> {
+) -> Result<Vec<(Node<'a>, Vec<Node<'a>>)>> {
     let (beside, datasets): (Vec<_>, Vec<_>) = version
         .all("itemGroups")
         .partition(|group| is_slice(*group));
-    let mut homes = indexmap::IndexMap::<TermId, (Node<'_>, Vec<TermId>)>::new();
+    let mut homes = indexmap::IndexMap::new();
     let (mut by_item, mut by_name) = (FxHashMap::<_, Vec<_>>::default(), FxHashMap::default());
     for dataset in datasets.iter().rev() {
-        by_name.extend(dataset.text("domain").map(|domain| (domain, dataset.id)));
+        by_name.extend(dataset.text("domain").map(|domain| (domain, *dataset)));
     }
     for dataset in &datasets {
-        by_name.extend(dataset.text("name").map(|name| (name, dataset.id)));
-        dataset
-            .all("items")
-            .for_each(|item| by_item.entry(item.id).or_default().push(dataset.id));
+        by_name.extend(dataset.text("name").map(|name| (name, *dataset)));
+        for item in dataset.all("items") {
+            by_item.entry(item.id).or_default().push(*dataset);
+        }
         let mut left = dataset.at("slices");
         while let Some(slice) = left.pop() {
             let (_, slice_homes) = homes.entry(slice.id).or_insert((slice, Vec::new()));
-            if slice_homes.last() != Some(&dataset.id) {
+            if slice_homes.last() != Some(dataset) {
                 annotator.allowance.text.spend(size_of::<Node<'_>>())?;
-                slice_homes.push(dataset.id);
+                slice_homes.push(*dataset);
                 left.extend(slice.all("slices"));
             }
         }

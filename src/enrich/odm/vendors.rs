@@ -84,11 +84,10 @@ impl<'a> ChoiceLists<'a> {
             let lists: FxHashMap<_, _> = lists
                 .filter_map(|list| Some((list.text("ID")?, list)))
                 .collect();
-            for item in version
-                .at("itemGroups/items")
-                .into_iter()
-                .filter(|_| !lists.is_empty())
-            {
+            if lists.is_empty() {
+                continue;
+            }
+            for item in version.at("itemGroups/items") {
                 let id = definition(item).text("xml/MultiSelectListRef/MultiSelectListID");
                 by_item.extend(id.and_then(|id| Some((item.id, *lists.get(id)?))));
             }

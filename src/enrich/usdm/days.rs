@@ -89,8 +89,9 @@ impl<'a> StudyDays<'a> {
         let mut left = Vec::from_iter(days.first_day.iter().map(|first| (first.instance, 0.0)));
         while let Some((instance, offset)) = left.pop() {
             if let Some(known) = days.offsets.get(&instance.id) {
-                days.conflicts
-                    .extend((*known != offset).then_some(instance));
+                if *known != offset {
+                    days.conflicts.push(instance);
+                }
                 continue;
             }
             days.offsets.insert(instance.id, offset);

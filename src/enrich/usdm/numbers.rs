@@ -54,7 +54,9 @@ fn add(
     property: NamedNodeRef<'_>,
     value: Option<Literal>,
 ) {
-    if let Some(value) = value.filter(|_| !node.is_literal()) {
+    if let Some(value) = value
+        && !node.is_literal()
+    {
         added.add(node.id, property, &value);
     }
 }

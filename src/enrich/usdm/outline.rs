@@ -17,22 +17,14 @@ pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
         outline.identifiers.extend(texts(root, "name|label"));
         outline.titles.extend(texts(root, "versions/titles/text"));
         for path in ["encounters", "scheduleTimelines/instances"] {
-            outline.visits.extend(
-                root.at(&format!("versions/studyDesigns/{path}"))
-                    .into_iter()
-                    .filter_map(visit),
-            );
+            let nodes = root.at(&format!("versions/studyDesigns/{path}"));
+            outline.visits.extend(nodes.into_iter().filter_map(visit));
         }
         for path in [
             "versions/biomedicalConcepts",
             "versions/studyDesigns/biomedicalConcepts",
         ] {
-            outline.concepts.extend(
-                root.at(path)
-                    .into_iter()
-                    .filter(|value| !value.is_literal())
-                    .map(concept),
-            );
+            outline.concepts.extend(root.objects(path).map(concept));
         }
     }
 }
@@ -62,9 +54,7 @@ fn concept(node: Node<'_>) -> Concept {
         texts(node, "extensionAttributes/valueString"),
     ]
     .concat();
-    let properties = node
-        .all("properties")
-        .filter(|property| !property.is_literal());
+    let properties = node.objects("properties");
     let responses = (properties.clone())
         .filter(|property| has_suffix(*property, "SPEC"))
         .flat_map(|property| property.all("responseCodes"))

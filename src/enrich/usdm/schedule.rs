@@ -5,7 +5,8 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers;
-use super::timing::{Timings, visit_name};
+use super::timing::{WORDINGS, visit_name};
+use super::values::in_order;
 use crate::base::error::Result;
 use crate::enrich::annotations::Annotator;
 use crate::model::node::Node;
@@ -23,20 +24,15 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
         for design in version.at("studyDesigns") {
             let mut timelines = design.at("scheduleTimelines");
             timelines.sort_by_key(|timeline| timeline.text("mainTimeline") != Some("true"));
-            timelines
-                .into_iter()
-                .try_for_each(|timeline| schedule.timeline(timeline))?;
+            for timeline in timelines {
+                schedule.timeline(timeline)?;
+            }
         }
         schedule.unscheduled()?;
         numbers::annotate(&mut annotator.added, version);
-        for activity in version
-            .at("studyDesigns/activities")
-            .into_iter()
-            .filter(|activity| !activity.is_literal())
-        {
+        for activity in version.objects("studyDesigns/activities") {
             let concepts = concepts(activity, annotator)?;
-            (concepts.iter())
-                .for_each(|concept| annotator.added.link(activity.id, tg::ASSESSES, concept.id));
+            annotator.links(activity.id, tg::ASSESSES, concepts);
         }
     }
     Ok(())
@@ -124,9 +120,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
             conditions.push(Condition {
                 node,
                 text: on_one_line(
-                    &text
-                        .or(node.text("description"))
-                        .map_or_else(|| node.called(), str::to_owned),
+                    &text.map_or_else(|| node.text_or_label("description"), str::to_owned),
                 ),
                 context: context.iter().map(|node| node.id).collect(),
                 applies_to,
@@ -135,9 +129,9 @@ impl<'s, 'a> Schedule<'s, 'a> {
         }
         let mut parents = FxHashMap::<_, Vec<_>>::default();
         for parent in version.at("studyDesigns/activities") {
-            parent
-                .all("childIds")
-                .for_each(|child| parents.entry(child.id).or_default().push(parent));
+            for child in parent.all("childIds") {
+                parents.entry(child.id).or_default().push(parent);
+            }
         }
         Self {
             annotator,
@@ -151,36 +145,23 @@ impl<'s, 'a> Schedule<'s, 'a> {
     }
 
     fn timeline(&mut self, timeline: Node<'a>) -> Result<()> {
-        let mut timings = FxHashMap::<_, Timings>::default();
+        let mut timings = FxHashMap::<_, Vec<_>>::default();
         for timing in timeline.all("timings") {
             for instance in timing.all("relativeFromScheduledInstanceId") {
-                timings.entry(instance.id).or_default().add(timing);
+                timings.entry(instance.id).or_default().push(timing);
             }
         }
-        let mut instances = timeline.at("instances");
+        let mut instances = Vec::from_iter(timeline.objects("instances"));
         instances.sort_by_key(|instance| instance.ordinal());
-        for instance in instances
-            .into_iter()
-            .filter(|instance| !instance.is_literal())
-        {
-            let Timings {
-                interval,
-                relative,
-                window,
-                label,
-            } = timings.remove(&instance.id).unwrap_or_default();
-            for (property, texts) in [
-                (tg::TIMING, interval),
-                (tg::RELATIVE, relative),
-                (tg::WINDOW, window),
-                (tg::TIMING_LABEL, label),
-            ] {
+        for instance in instances {
+            let timings = timings.remove(&instance.id).unwrap_or_default();
+            for (property, wording) in WORDINGS {
+                let texts = timings.iter().copied().filter_map(wording);
                 self.annotator
                     .added
                     .text(instance.id, property, &joined(texts, "; "));
             }
-            let mut activities = instance.at("activityIds");
-            activities.sort_by_key(|activity| activity.ordinal().unwrap_or(usize::MAX));
+            let activities = in_order(instance.at("activityIds"));
             let none = activities.is_empty().then_some(None);
             for activity in activities.into_iter().map(Some).chain(none) {
                 let conditions = self.conditions_of(instance, activity)?;
@@ -220,14 +201,13 @@ impl<'s, 'a> Schedule<'s, 'a> {
                 continue;
             }
             condition.is_shown = true;
-            let text = match objects.iter().any(|object| whole.contains(object)) {
-                true => condition.text.clone(),
-                false => format!(
-                    "{}: {}",
-                    joined(objects.into_iter().map(Node::called), ", "),
-                    condition.text
-                ),
-            };
+            let mut text = condition.text.clone();
+            if !objects.iter().any(|object| whole.contains(object)) {
+                text = format!(
+                    "{}: {text}",
+                    joined(objects.into_iter().map(Node::called), ", ")
+                );
+            }
             texts.push((condition.node, text));
         }
         Ok(texts)
@@ -271,18 +251,18 @@ impl<'s, 'a> Schedule<'s, 'a> {
             .iter()
             .chain(&parts)
             .flat_map(|caller| caller.at("timelineId"));
-        let added = &mut self.annotator.added;
-        for (property, node) in [(tg::INSTANCE, instance), (tg::ACTIVITY, activity)] {
-            node.into_iter()
-                .for_each(|node| added.link(row, property, node.id));
-        }
-        parts
-            .iter()
-            .filter(|part| !part.is_a("Procedure"))
-            .for_each(|part| added.link(row, tg::PLANS, part.id));
-        conditions
-            .iter()
-            .for_each(|(condition, _)| added.link(row, tg::SUBJECT_TO, condition.id));
+        self.annotator.links(row, tg::INSTANCE, instance);
+        self.annotator.links(row, tg::ACTIVITY, activity);
+        self.annotator.links(
+            row,
+            tg::PLANS,
+            parts.iter().copied().filter(|part| !part.is_a("Procedure")),
+        );
+        self.annotator.links(
+            row,
+            tg::SUBJECT_TO,
+            conditions.iter().map(|(condition, _)| *condition),
+        );
         let texts = conditions
             .into_iter()
             .map(|(_, text)| text)

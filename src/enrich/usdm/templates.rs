@@ -13,8 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::{Budget, DEPTH, EXPANSION};
 use crate::model::{Class, Schema};
 use crate::rdf::graph::{Graph, TermId};
-use crate::syntax::markup;
-use crate::syntax::markup::Tag;
+use crate::syntax::markup::{self, Tag};
 
 const TAG: &str = "usdm:tag";
 const REFERENCE: &str = "usdm:ref";
@@ -153,6 +152,12 @@ impl<'a> Templates<'a> {
             .map(|class| &self.schema[class])
     }
 
+    fn is_a(&self, node: TermId, class: &str) -> bool {
+        self.schema
+            .class_of(self.graph, node)
+            .is_some_and(|stated| self.schema.is_a(stated, class))
+    }
+
     pub(crate) fn property(&self, node: TermId, slot: &str) -> Option<NamedNodeRef<'a>> {
         Some(self.class(node)?.slot(slot)?.iri.as_ref())
     }
@@ -182,24 +187,11 @@ impl<'a> Templates<'a> {
         reference: &Reference<'_>,
         version: usize,
     ) -> Option<(TermId, &'a str)> {
-        let Reference {
-            class,
-            id,
-            attribute,
-            ..
-        } = reference;
-        let fits = |(node, _): &&(TermId, usize)| {
-            self.schema
-                .class_of(self.graph, *node)
-                .is_some_and(|stated| self.schema.is_a(stated, class))
-        };
-        let (node, _) = self
-            .by_id
-            .get(id.as_str())?
-            .iter()
-            .filter(fits)
+        let with_id = self.by_id.get(reference.id.as_str())?.iter();
+        let (node, _) = with_id
+            .filter(|(node, _)| self.is_a(*node, &reference.class))
             .min_by_key(|(_, theirs)| *theirs != version)?;
-        Some((*node, &self.class(*node)?.slot(attribute)?.name))
+        Some((*node, &self.class(*node)?.slot(&reference.attribute)?.name))
     }
 
     /// Each node's text without markup. What has no value shows as its name in brackets:
@@ -289,49 +281,46 @@ impl<'a> Templates<'a> {
                 .unwrap_or(number.value())
                 .to_owned(),
             TermRef::Literal(text) => self.resolved(text.value(), node, version, Some(trail)),
-            _ => {
-                let Some(trail) = &self.step_in(Some(trail), value, None) else {
-                    return "…".to_owned();
-                };
-                let part = |slot| self.words(value, slot, version, trail);
-                let required = |slot| self.words_or_name(value, slot, version, trail);
-                let class = self.schema.class_of(self.graph, value);
-                let is_a = |name: &&str| class.is_some_and(|class| self.schema.is_a(class, name));
-                match ["Quantity", "Range"].into_iter().find(is_a) {
-                    Some("Quantity") => format!("{} {}", required("value"), part("unit"))
-                        .trim_end()
-                        .to_owned(),
-                    Some("Range") => {
-                        let about = if self.text(value, "isApproximate") == Some("true") {
-                            "about "
-                        } else {
-                            ""
-                        };
-                        let range = format!(
-                            "{about}{} to {}",
-                            required("minValue"),
-                            required("maxValue")
-                        );
-                        format!("{range} {}", part("unit")).trim_end().to_owned()
-                    }
-                    _ => [
-                        "decode",
-                        "standardCode",
-                        "text",
-                        "quantity",
-                        "label",
-                        "name",
-                    ]
-                    .into_iter()
-                    .map(part)
-                    .find(|text| !text.is_empty())
+            _ => match self.step_in(Some(trail), value, None) {
+                Some(trail) => self
+                    .object_in_words(value, version, &trail)
                     .unwrap_or_else(|| format!("[{slot}]")),
-                }
-            }
+                None => "…".to_owned(),
+            },
         };
         self.values(node, slot)
             .map(word)
             .collect::<Vec<_>>()
             .join(", ")
+    }
+
+    fn object_in_words(&self, object: TermId, version: usize, trail: &Trail<'_>) -> Option<String> {
+        let part = |slot| self.words(object, slot, version, trail);
+        let required = |slot| self.words_or_name(object, slot, version, trail);
+        let amount = if self.is_a(object, "Quantity") {
+            required("value")
+        } else if self.is_a(object, "Range") {
+            let about = if self.text(object, "isApproximate") == Some("true") {
+                "about "
+            } else {
+                ""
+            };
+            format!(
+                "{about}{} to {}",
+                required("minValue"),
+                required("maxValue")
+            )
+        } else {
+            let slots = [
+                "decode",
+                "standardCode",
+                "text",
+                "quantity",
+                "label",
+                "name",
+            ];
+            return slots.into_iter().map(part).find(|text| !text.is_empty());
+        };
+        Some(format!("{amount} {}", part("unit")).trim_end().to_owned())
     }
 }

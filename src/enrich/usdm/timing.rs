@@ -1,8 +1,9 @@
 //! A Timing in words: how long, from what, and within which window.
 
-use indexmap::IndexSet;
+use oxigraph::model::NamedNodeRef;
 
 use crate::model::node::Node;
+use crate::rdf::vocabulary::tg;
 use crate::terminology::time::{TimeUnit, duration_parts};
 
 const AFTER: &str = "C201356";
@@ -39,11 +40,10 @@ fn side(timing: Node<'_>) -> Option<&'static str> {
             .text("value")
             .is_some_and(|value| value.trim().starts_with('-'))
     };
-    match is(timing, "type", AFTER, "after") {
-        true if is_negative() => Some("before"),
-        true => Some("after"),
-        false => is(timing, "type", BEFORE, "before").then_some("before"),
+    if is(timing, "type", AFTER, "after") {
+        return Some(if is_negative() { "before" } else { "after" });
     }
+    is(timing, "type", BEFORE, "before").then_some("before")
 }
 
 impl<'a> Placement<'a> {
@@ -66,59 +66,51 @@ impl<'a> Placement<'a> {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Timings {
-    pub(crate) interval: IndexSet<String>,
-    pub(crate) relative: IndexSet<String>,
-    pub(crate) window: IndexSet<String>,
-    /// The protocol's own label, where that is not the interval.
-    pub(crate) label: IndexSet<String>,
+type Wording = fn(Node<'_>) -> Option<String>;
+
+/// The properties that put an instance's timings in words, each with the words for one timing.
+pub(super) const WORDINGS: [(NamedNodeRef<'static>, Wording); 4] = [
+    (tg::TIMING, interval),
+    (tg::RELATIVE, relative),
+    (tg::WINDOW, window),
+    (tg::TIMING_LABEL, own_label),
+];
+
+/// The protocol's label, where that is not the interval. `Day 29` says when the visit is, and not how
+/// long after the other.
+fn own_label(timing: Node<'_>) -> Option<String> {
+    let label = timing.text("valueLabel")?.trim();
+    let has_interval =
+        side(timing).is_some() && timing.text("value").and_then(duration_parts).is_some();
+    (has_interval && !is_interval(label)).then(|| label.to_owned())
 }
 
-impl Timings {
-    pub(crate) fn add(&mut self, timing: Node<'_>) {
-        let side = side(timing);
-        let (label, value) = (
-            timing.text("valueLabel").map(str::trim),
-            timing.text("value"),
-        );
-        // `Day 29` says when the visit is, and not how long after the other.
-        let stands = |label: &&str| {
-            side.is_none() || is_interval(label) || value.and_then(in_words).is_none()
-        };
-        let of_value = || {
-            let value = if side == Some("before") {
-                value?.trim_start_matches('-')
-            } else {
-                value?
-            };
-            Some(in_words(value).unwrap_or_else(|| value.to_owned()))
-        };
-        self.interval
-            .extend(label.filter(stands).map(str::to_owned).or_else(of_value));
-        self.label
-            .extend(label.filter(|label| !stands(label)).map(str::to_owned));
-        if let Some(Placement {
-            side,
-            anchor,
-            from_end,
-            to_end,
-        }) = Placement::of(timing)
-        {
-            let (start, end) = (
-                if to_end { "ends " } else { "" },
-                if from_end { "the end of " } else { "" },
-            );
-            self.relative
-                .insert(format!("{start}{side} {end}{}", visit_name(anchor)));
-        }
-        self.window.extend(
-            timing
-                .text("windowLabel")
-                .map(str::to_owned)
-                .or_else(|| window(timing)),
-        );
+fn interval(timing: Node<'_>) -> Option<String> {
+    if let Some(label) = timing.text("valueLabel")
+        && own_label(timing).is_none()
+    {
+        return Some(label.trim().to_owned());
     }
+    let value = timing.text("value")?;
+    Some(in_words(match side(timing) {
+        Some("before") => value.trim_start_matches('-'),
+        _ => value,
+    }))
+}
+
+fn relative(timing: Node<'_>) -> Option<String> {
+    let placement = Placement::of(timing)?;
+    let start = if placement.to_end { "ends " } else { "" };
+    let end = if placement.from_end {
+        "the end of "
+    } else {
+        ""
+    };
+    Some(format!(
+        "{start}{} {end}{}",
+        placement.side,
+        visit_name(placement.anchor)
+    ))
 }
 
 /// A name for a scheduled instance that can stand in a sentence, as a bare `1` cannot.
@@ -148,8 +140,11 @@ fn is_interval(label: &str) -> bool {
     is_number && TimeUnit::is_word(&unit)
 }
 
-/// `P1W` as `1 week`, and `PT1H30M` as `1 hour 30 minutes`.
-fn in_words(duration: &str) -> Option<String> {
+/// `P1W` as `1 week`, and `PT1H30M` as `1 hour 30 minutes`. What is no duration stays as it is.
+fn in_words(duration: &str) -> String {
+    let Some(parts) = duration_parts(duration) else {
+        return duration.to_owned();
+    };
     let part = |(number, unit): (_, &TimeUnit)| {
         format!(
             "{number} {}{}",
@@ -157,20 +152,22 @@ fn in_words(duration: &str) -> Option<String> {
             if number == "1" { "" } else { "s" }
         )
     };
-    let parts: Vec<_> = duration_parts(duration)?.into_iter().map(part).collect();
     let sign = if duration.trim().starts_with('-') {
         "-"
     } else {
         ""
     };
-    Some(format!("{sign}{}", parts.join(" ")))
+    format!(
+        "{sign}{}",
+        Vec::from_iter(parts.into_iter().map(part)).join(" ")
+    )
 }
 
 fn window(timing: Node<'_>) -> Option<String> {
-    let bound = |name| {
-        let value = timing.text(name)?.trim_start_matches('-');
-        Some(in_words(value).unwrap_or_else(|| value.to_owned()))
-    };
+    if let Some(label) = timing.text("windowLabel") {
+        return Some(label.to_owned());
+    }
+    let bound = |name| Some(in_words(timing.text(name)?.trim_start_matches('-')));
     match (bound("windowLower"), bound("windowUpper")) {
         (Some(lower), Some(upper)) if lower == upper => Some(format!("±{lower}")),
         (Some(lower), Some(upper)) => Some(format!("-{lower} to +{upper}")),
