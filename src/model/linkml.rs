@@ -88,7 +88,7 @@ pub(super) fn schema(files: &[File]) -> Result<Schema> {
         files: Vec::new(),
         paths: Vec::new(),
         diagnostics: Vec::new(),
-        warnings: Vec::new(),
+
         classes,
         by_name,
         by_iri,

@@ -81,8 +81,6 @@ pub(crate) struct Schema {
     pub(crate) files: Vec<ModelFile>,
     paths: Vec<std::path::PathBuf>,
     diagnostics: Vec<Diagnostic>,
-    /// Those diagnostics as text.
-    warnings: Vec<String>,
     by_name: FxHashMap<String, ClassId>,
     by_iri: FxHashMap<String, ClassId>,
 }

@@ -80,7 +80,7 @@ impl Model {
                 .in_file(files.first().map_or("", |file| &file.name)));
         }
         schema.diagnostics = parsed.iter().flat_map(unenforced::warnings).collect();
-        schema.warnings = schema.diagnostics.iter().map(ToString::to_string).collect();
+
         schema.paths = files.iter().map(|file| PathBuf::from(&file.name)).collect();
         // The same model is the same wherever its files lay.
         for file in &mut files {
@@ -103,11 +103,6 @@ impl Model {
     /// A warning for each LinkML construct in a user's schema that is not enforced.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.0.diagnostics
-    }
-
-    /// The same warnings as text, each with its place.
-    pub fn warnings(&self) -> &[String] {
-        &self.0.warnings
     }
 }
 

@@ -11,7 +11,7 @@ mod literals;
 mod outcome;
 mod path;
 mod plan;
-mod severity;
+
 mod sparql;
 mod validation;
 mod vocabulary;
