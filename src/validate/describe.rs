@@ -341,7 +341,9 @@ impl<'a> Describer<'a> {
             tg::UNKNOWN_CLASS => {
                 hint = did_you_mean(
                     term_text(value),
-                    self.schema.classes.iter().map(|class| class.name.as_str()),
+                    self.schema
+                        .class_ids()
+                        .map(|class| self.schema[class].name.as_str()),
                 );
                 let fault = if self.schema.class_named(term_text(value)).is_some() {
                     "abstract"

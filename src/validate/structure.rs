@@ -45,13 +45,9 @@ const KINDS: [(&str, &str); 8] = [
 fn run(schema: &Schema, graph: &Graph, data: &Data<'_>) -> Result<Vec<Outcome>> {
     let is_present =
         |class: &ClassId| schema[*class].is_concrete && graph.id(&schema[*class].iri).is_some();
-    let wanted = Vec::from_iter(
-        schema
-            .class_ids()
-            .filter(is_present)
-            .map(Some)
-            .chain([None]),
-    );
+    // Unlike `class_ids`, this has the document's own class.
+    let classes = (0..schema.classes.len()).map(ClassId);
+    let wanted = Vec::from_iter(classes.filter(is_present).map(Some).chain([None]));
     let run_class = |class| {
         let shapes = compiled::shapes_of(schema, class)?;
         let (validation, mut outcomes) = (shapes.on(data), Vec::new());
