@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::network::{Link, Path};
+use super::term_index::TermIndex;
 use super::{Mappings, Relation};
 use crate::base::error::Result;
 use crate::model::Model;
@@ -30,101 +31,79 @@ impl Mappings {
     /// # Errors
     /// If a built-in model or mapping set cannot be read.
     pub fn audit(&self) -> Result<Vec<MappingFault>> {
-        let term_index = self.term_index()?;
-        let mut faults = BTreeSet::new();
-        for term in term_index.network.terms() {
-            let mut report = |kind: &str, message, sources: Vec<String>| {
-                let sources = sources
-                    .into_iter()
-                    .collect::<BTreeSet<_>>()
-                    .into_iter()
-                    .collect();
-                faults.insert(MappingFault {
-                    kind: kind.to_owned(),
-                    term: term_index.curie(term),
-                    message,
-                    sources,
-                });
-            };
-            let sets = || {
-                term_index
-                    .network
-                    .links(term)
-                    .map(|link| link.set.name.clone())
-                    .collect()
-            };
-            if let Some(missing) = term_index.missing().get(term) {
-                let (kind, message) = match &missing.meant {
-                    Some(right) => (
-                        "near-miss",
-                        format!("probably stands for {}", term_index.curie(right)),
-                    ),
-                    None => ("missing-term", term_index.absence(term).unwrap_or_default()),
-                };
-                report(kind, message, sets());
+        let index = self.term_index()?;
+        let faults = BTreeSet::from_iter(index.network.terms().flat_map(|term| index.faults(term)));
+        Ok(Vec::from_iter(faults))
+    }
+}
+
+impl TermIndex {
+    fn faults(&self, term: &str) -> Vec<MappingFault> {
+        let mut faults = Vec::new();
+        let mut report = |kind: &str, message, links: &[Link<'_>]| {
+            let sources = BTreeSet::from_iter(links.iter().map(|link| link.set.name.clone()));
+            faults.push(MappingFault {
+                kind: kind.to_owned(),
+                term: self.curie(term),
+                message,
+                sources: Vec::from_iter(sources),
+            });
+        };
+        let links = Vec::from_iter(self.network.links(term));
+        if let Some(missing) = self.missing().get(term) {
+            match &missing.meant {
+                Some(right) => report(
+                    "near-miss",
+                    format!("probably stands for {}", self.curie(right)),
+                    &links,
+                ),
+                None => report("missing-term", missing.absence.clone(), &links),
             }
-            for link in term_index
-                .network
-                .links(term)
-                .filter(|link| link.to == term)
+        }
+        for link in links.into_iter().filter(|link| link.to == term) {
+            report(
+                "self-mapping",
+                format!("{} itself", link.relation.in_words()),
+                &[link],
+            );
+        }
+        let paths = self.paths(term);
+        for (place, path) in paths.iter().enumerate().filter(|(_, path)| term < path.to) {
+            let start = format!("{} {}, and", self.curie(path.to), self.told(path));
+            let has_both = |model: &&Model| {
+                [term, path.to]
+                    .iter()
+                    .all(|iri| model.0.class_with_iri(iri).is_some())
+            };
+            if path.relation == Relation::Exact
+                && let Some(model) = self.models.iter().find(has_both)
             {
                 report(
-                    "self-mapping",
-                    format!("{} itself", link.relation.in_words()),
-                    vec![link.set.name.clone()],
+                    "contradiction",
+                    format!("{start} is another class of {}", model.0.title),
+                    &path.links,
                 );
             }
-            let paths = term_index.paths(term);
-            for (index, a) in paths.iter().enumerate().filter(|(_, path)| term < path.to) {
-                let told = |path: &Path<'_>| {
-                    let through: Vec<_> = path
-                        .links
-                        .iter()
-                        .skip(1)
-                        .map(|link| term_index.curie(link.from))
-                        .collect();
-                    let through = if through.is_empty() {
-                        String::new()
-                    } else {
-                        format!(" (through {})", through.join(", "))
-                    };
-                    format!("{} it{through}", path.relation.in_words())
-                };
-                let mut contradict = |other: String, links: &[Link<'_>]| {
-                    let sets: Vec<_> = a
-                        .links
-                        .iter()
-                        .chain(links)
-                        .map(|link| link.set.name.clone())
-                        .collect();
+            for other in &paths[place + 1..] {
+                if other.to == path.to && clash(path.relation, other.relation) {
                     report(
                         "contradiction",
-                        format!("{} {}, and {other}", term_index.curie(a.to), told(a)),
-                        sets,
+                        format!("{start} {}", self.told(other)),
+                        &[&*path.links, &other.links].concat(),
                     );
-                };
-                let has_both = |model: &&Model| {
-                    [term, a.to]
-                        .iter()
-                        .all(|iri| model.0.class_with_iri(iri).is_some())
-                };
-                if let Some(model) = term_index
-                    .models
-                    .iter()
-                    .find(has_both)
-                    .filter(|_| a.relation == Relation::Exact)
-                {
-                    contradict(format!("is another class of {}", model.0.title), &[]);
-                }
-                for b in paths[index + 1..]
-                    .iter()
-                    .filter(|b| b.to == a.to && clash(a.relation, b.relation))
-                {
-                    contradict(told(b), &b.links);
                 }
             }
         }
-        Ok(faults.into_iter().collect())
+        faults
+    }
+
+    fn told(&self, path: &Path<'_>) -> String {
+        let through = Vec::from_iter(path.links[1..].iter().map(|link| self.curie(link.from)));
+        let mut told = format!("{} it", path.relation.in_words());
+        if !through.is_empty() {
+            told += &format!(" (through {})", through.join(", "));
+        }
+        told
     }
 }
 

@@ -5,13 +5,72 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::mapping::{Derivation, Mapping};
-use super::network::Path;
-use super::routes::Route;
+use super::network::{Link, Path};
 use super::term_index::{Term, TermIndex};
-use super::{Mappings, Relation, TermMatch};
+use super::{Mappings, Relation, TermMatch, distinct};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
+
+/// How a mapping is known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Derivation {
+    /// A mapping set states the mapping.
+    Asserted,
+    /// A set states it from the other side.
+    Inverted,
+    /// The mapping follows from a chain of several stated mappings.
+    Chained,
+}
+
+/// One mapping. Terms are CURIEs.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Mapping {
+    /// The term that was looked up.
+    pub subject: String,
+    /// How the object stands to the subject.
+    pub relation: Relation,
+    /// The other term.
+    pub object: String,
+    /// The label of the object term, if a set gives a label.
+    pub object_label: Option<String>,
+    /// The mapping in words.
+    pub sentence: String,
+    /// How the mapping is known.
+    pub derivation: Derivation,
+    /// The terms from the subject to the object.
+    pub path: Vec<String>,
+    /// The sets that the mapping rests on.
+    pub sources: Vec<String>,
+    /// The attribute of an ancestor from which the subject has it.
+    pub inherited_from: Option<String>,
+    /// The misspelling of the subject that the set really has. Such a mapping is never exported.
+    pub near_miss: Option<String>,
+    /// What the sets add, such as a USDM path and a condition.
+    pub comment: Option<String>,
+    /// It rests on a row that a language model wrote, and that no standards body has published.
+    pub model_labelled: bool,
+    /// If the object's vocabulary has no such term: words that say so, with the nearest that it has.
+    pub missing: Option<String>,
+}
+
+/// Two mappings in a row. A route is no mapping, and is never exported as a mapping.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Route {
+    /// The term that was looked up.
+    pub subject: String,
+    /// The term in between.
+    pub through: String,
+    /// The term at the end.
+    pub object: String,
+    /// The sets of the two mappings.
+    pub sources: Vec<String>,
+    /// Whether a language model wrote either mapping.
+    pub model_labelled: bool,
+}
 
 /// Two terms that only share a broader term. A lead is no mapping, but a place to look.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -26,7 +85,7 @@ pub struct Lead {
 }
 
 /// The result of a lookup or a crosswalk.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Default, Serialize)]
 #[non_exhaustive]
 pub struct Lookup {
     /// What holds, closest first.
@@ -50,55 +109,42 @@ pub struct Lookup {
 }
 
 /// What was asked, which decides how a table shows the answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(super) enum Layout {
+    #[default]
     Terms,
     Crosswalk,
     List,
 }
 
 impl Mappings {
-    /// Looks up a class, an attribute or an enumeration value: a CURIE, any published IRI, or a
-    /// name in any letter case.
-    ///
-    /// # Errors
-    /// If no model or mapping set has the term.
-    pub fn lookup(&self, term: &str) -> Result<Lookup> {
-        let term_index = self.term_index()?;
-        self.collect(
-            term_index.named_or_outside(term, &mut String::new())?,
-            &term_index.misspellings(),
-            true,
-        )
-    }
-
     /// Every term of one vocabulary, with its mappings into another.
     ///
     /// # Errors
     /// If a prefix is that of no known vocabulary.
     pub fn crosswalk(&self, from: &str, to: &str) -> Result<Lookup> {
-        let term_index = self.term_index()?;
-        let from = term_index.prefix(from)?;
-        let misspellings = term_index.misspellings();
-        let is_current = |term: &Term| !matches!(term, Term::Attribute(model, ..) if *model >= term_index.current_models);
-        let wanted = term_index.terms.iter().filter(|(iri, term)| {
-            term_index.split(iri).0 == from
-                && !term_index.is_merely_inherited(iri, **term)
-                && (is_current(term) || term_index.network.links(iri).next().is_some())
-                && !misspellings
-                    .iter()
-                    .any(|(wrong, right)| wrong == iri && term_index.terms.contains_key(*right))
-        });
-        self.collect(
-            wanted.map(|(iri, _)| iri.as_str()).collect(),
-            &misspellings,
-            true,
-        )?
-        .to(to)
-        .map(|lookup| Lookup {
+        let index = self.term_index()?;
+        let from = index.prefix(from)?;
+        let is_wanted = |iri: &str, term| {
+            let is_superseded =
+                matches!(term, Term::Attribute(model, ..) if model >= index.current_models);
+            index.split(iri).0 == from
+                && !index.is_merely_inherited(iri, term)
+                && (!is_superseded || index.is_linked(iri))
+                && !index
+                    .misspellings()
+                    .any(|(wrong, right)| wrong == iri && index.terms.contains_key(right))
+        };
+        let wanted = index
+            .terms
+            .iter()
+            .filter(|(iri, term)| is_wanted(iri, **term));
+        let lookup = self.collect(wanted.map(|(iri, _)| iri))?;
+        Lookup {
             layout: Layout::Crosswalk,
             ..lookup
-        })
+        }
+        .to(to)
     }
 
     /// Every mapping: asserted, inverted and chained.
@@ -106,86 +152,42 @@ impl Mappings {
     /// # Errors
     /// If a built-in model or mapping set cannot be read.
     pub fn all(&self) -> Result<Lookup> {
-        let term_index = self.term_index()?;
-        let mapped = term_index
-            .terms
-            .keys()
-            .filter(|iri| term_index.network.links(iri).next().is_some());
-        self.collect(mapped.map(String::as_str).collect(), &[], false)
+        let index = self.term_index()?;
+        let mapped = index.terms.keys().filter(|iri| index.is_linked(iri));
+        Ok(Lookup {
+            mappings: mapped.flat_map(|iri| index.mappings(iri, &[iri])).collect(),
+            source: self.clone(),
+            ..Lookup::default()
+        })
     }
 
-    pub(super) fn collect(
+    /// The mappings, leads and routes of some terms.
+    pub(super) fn collect<'a>(
         &self,
-        terms: Vec<&str>,
-        misspellings: &[(&str, &str)],
-        with_leads: bool,
+        terms: impl IntoIterator<Item = &'a String>,
     ) -> Result<Lookup> {
-        let term_index = self.term_index()?;
+        let index = self.term_index()?;
         let mut lookup = Lookup {
-            mappings: Vec::new(),
-            leads: Vec::new(),
-            routes: Vec::new(),
-            unmapped: Vec::new(),
-            matches: Vec::new(),
-            diagnostics: Vec::new(),
             source: self.clone(),
-            layout: Layout::Terms,
+            ..Lookup::default()
         };
         for term in terms {
-            let subject = term_index.curie(term);
-            let (mut mappings, mut leads) = (Vec::new(), Vec::new());
-            let wrong = misspellings
-                .iter()
-                .filter(|(_, right)| *right == term)
-                .map(|(wrong, _)| Some(*wrong));
-            for misspelled in [None].into_iter().chain(wrong) {
-                let spelling = misspelled.unwrap_or(term);
-                let paths = term_index.paths(spelling);
-                let near_miss = misspelled.map(|wrong| term_index.curie(wrong));
-                mappings.extend(paths.iter().map(|path| Mapping {
-                    near_miss: near_miss.clone(),
-                    ..term_index.mapping(&subject, spelling, path)
-                }));
-                for broader in paths.iter().filter(|path| {
-                    with_leads && path.relation == Relation::Broad && !path.is_model_labelled()
-                }) {
-                    let siblings = term_index.paths(broader.to).into_iter().filter(|path| {
-                        path.relation == Relation::Narrow
-                            && path.to != spelling
-                            && !path.is_model_labelled()
-                    });
-                    leads.extend(siblings.map(|path| Lead {
-                        subject: subject.clone(),
-                        object: term_index.curie(path.to),
-                        broader: term_index.curie(broader.to),
-                    }));
-                }
-            }
-            mappings.sort_by(|a, b| {
-                (a.relation, a.derivation, &a.object).cmp(&(b.relation, b.derivation, &b.object))
-            });
-            mappings.dedup();
-            leads.retain(|lead| {
-                lead.object != subject
-                    && !mappings.iter().any(|mapping| mapping.object == lead.object)
-            });
-            leads.sort_by(|a, b| a.object.cmp(&b.object));
-            leads.dedup_by(|a, b| a.object == b.object);
-            if with_leads {
-                let is_new = |route: &Route| {
-                    mappings
-                        .iter()
-                        .all(|mapping| mapping.object != route.object)
-                };
-                lookup
-                    .routes
-                    .extend(term_index.routes(term).into_iter().filter(is_new));
-            }
+            let misspellings = index.misspellings().filter(|(_, right)| right == term);
+            let mut spellings = vec![term.as_str()];
+            spellings.extend(misspellings.map(|(wrong, _)| wrong));
+            let mappings = index.mappings(term, &spellings);
+            let is_new = |object: &str| mappings.iter().all(|mapping| mapping.object != object);
+            let (leads, routes) = (index.leads(term, &spellings), index.routes(term));
+            lookup
+                .leads
+                .extend(leads.into_iter().filter(|lead| is_new(&lead.object)));
+            lookup
+                .routes
+                .extend(routes.into_iter().filter(|route| is_new(&route.object)));
             if mappings.is_empty() {
-                lookup.unmapped.push(subject);
+                lookup.unmapped.push(index.curie(term));
             }
             lookup.mappings.extend(mappings);
-            lookup.leads.extend(leads);
         }
         Ok(lookup)
     }
@@ -198,28 +200,30 @@ impl Lookup {
     /// If the prefix is that of no known vocabulary.
     pub fn to(mut self, prefix: &str) -> Result<Self> {
         let prefix = format!("{}:", self.source.term_index()?.prefix(prefix)?);
-        let subjects = |mappings: &[Mapping]| {
-            mappings
-                .iter()
-                .map(|mapping| mapping.subject.clone())
-                .collect::<std::collections::BTreeSet<_>>()
-        };
-        let before = subjects(&self.mappings);
+        let before = self.subjects();
         self.mappings
             .retain(|mapping| mapping.object.starts_with(&prefix));
         self.leads.retain(|lead| lead.object.starts_with(&prefix));
         self.routes
             .retain(|route| route.object.starts_with(&prefix));
         self.unmapped
-            .extend(before.difference(&subjects(&self.mappings)).cloned());
+            .extend(before.difference(&self.subjects()).cloned());
         self.unmapped.sort();
         Ok(self.with_variables_as_one())
+    }
+
+    /// The terms that have a mapping.
+    pub(super) fn subjects(&self) -> BTreeSet<String> {
+        self.mappings
+            .iter()
+            .map(|mapping| mapping.subject.clone())
+            .collect()
     }
 
     /// A variable that many datasets have lacks a counterpart only if it has none in any dataset.
     pub(super) fn with_variables_as_one(mut self) -> Self {
         let terms = FxHashSet::from_iter(self.matches.iter().map(|found| &found.term));
-        let mapped = FxHashSet::from_iter(self.mappings.iter().map(|mapping| &mapping.subject));
+        let mapped = self.subjects();
         for found in self
             .matches
             .iter()
@@ -228,66 +232,17 @@ impl Lookup {
             self.unmapped.retain(|term| {
                 !found.subjects.contains(term) || terms.contains(term) && *term != found.term
             });
-            let has_none = found
+            if !found
                 .subjects
                 .iter()
-                .all(|subject| !mapped.contains(subject));
-            self.unmapped.extend(has_none.then(|| found.term.clone()));
+                .any(|subject| mapped.contains(subject))
+            {
+                self.unmapped.push(found.term.clone());
+            }
         }
         self
     }
-}
 
-impl TermIndex {
-    fn mapping(&self, subject: &str, iri: &str, path: &Path<'_>) -> Mapping {
-        let object = self.curie(path.to);
-        let start = path.links.first().map_or(iri, |link| link.from);
-        let mut sources: Vec<_> = path
-            .links
-            .iter()
-            .map(|link| link.set.name.clone())
-            .collect();
-        sources.dedup();
-        let comments: Vec<_> = path
-            .links
-            .iter()
-            .map(|link| link.row.comment.as_str())
-            .filter(|text| !text.is_empty())
-            .collect();
-        let label = path.links.last().map(|link| {
-            if link.inverted {
-                &link.row.subject_label
-            } else {
-                &link.row.object_label
-            }
-        });
-        Mapping {
-            sentence: format!("{object} {} {subject}", path.relation.in_words()),
-            subject: subject.to_owned(),
-            relation: path.relation,
-            object,
-            object_label: label.filter(|label| !label.is_empty()).cloned(),
-            derivation: match path.links[..] {
-                [link] if link.inverted => Derivation::Inverted,
-                [_] => Derivation::Asserted,
-                _ => Derivation::Chained,
-            },
-            path: [start]
-                .into_iter()
-                .chain(path.links.iter().map(|link| link.to))
-                .map(|term| self.curie(term))
-                .collect(),
-            sources,
-            inherited_from: (start != iri).then(|| self.curie(start)),
-            near_miss: None,
-            model_labelled: path.is_model_labelled(),
-            missing: self.absence(path.to),
-            comment: (!comments.is_empty()).then(|| comments.join("; ")),
-        }
-    }
-}
-
-impl Lookup {
     /// For each match of a search, the IRI or name by which a study shows that it uses the match.
     pub(crate) fn usage_terms(&self) -> BTreeSet<String> {
         self.matches
@@ -299,16 +254,154 @@ impl Lookup {
     /// `used` has each study's name, with the usage terms that the study has.
     pub(crate) fn set_uses(&mut self, used: &[(String, Vec<&String>)]) {
         let mut users = FxHashMap::<_, Vec<_>>::default();
-        for (study, used_terms) in used {
-            used_terms
-                .iter()
-                .for_each(|usage_term| users.entry(*usage_term).or_default().push(study.clone()));
+        for (study, terms) in used {
+            for term in terms {
+                users.entry(*term).or_default().push(study.clone());
+            }
         }
         for found in &mut self.matches {
             found.studies = found
                 .usage_term
                 .as_ref()
-                .map(|usage_term| users.get(usage_term).cloned().unwrap_or_default());
+                .map(|term| users.get(term).cloned().unwrap_or_default());
         }
+    }
+}
+
+impl Mapping {
+    /// A mapping that one row of this source asserts.
+    pub(super) fn new(subject: &str, relation: Relation, object: String, source: &str) -> Self {
+        Self {
+            sentence: format!("{object} {} {subject}", relation.in_words()),
+            path: vec![subject.to_owned(), object.clone()],
+            subject: subject.to_owned(),
+            relation,
+            object,
+            object_label: None,
+            derivation: Derivation::Asserted,
+            sources: vec![source.to_owned()],
+            inherited_from: None,
+            near_miss: None,
+            comment: None,
+            model_labelled: false,
+            missing: None,
+        }
+    }
+}
+
+impl TermIndex {
+    /// The closest first. `spellings` are the term and the sets' misspellings of the term.
+    fn mappings(&self, term: &str, spellings: &[&str]) -> Vec<Mapping> {
+        let mut mappings = Vec::new();
+        for spelling in spellings {
+            mappings.extend(
+                self.paths(spelling)
+                    .iter()
+                    .map(|path| self.mapping(term, spelling, path)),
+            );
+        }
+        mappings
+            .sort_by_key(|mapping| (mapping.relation, mapping.derivation, mapping.object.clone()));
+        mappings.dedup();
+        mappings
+    }
+
+    fn mapping(&self, term: &str, spelling: &str, path: &Path<'_>) -> Mapping {
+        let (first, rest) = (path.links[0], &path.links[1..]);
+        let mut mapping = Mapping::new(
+            &self.curie(term),
+            path.relation,
+            self.curie(path.to),
+            &first.set.name,
+        );
+        mapping.path = vec![self.curie(first.from), self.curie(first.to)];
+        if first.inverted {
+            mapping.derivation = Derivation::Inverted;
+        }
+        for link in rest {
+            mapping.derivation = Derivation::Chained;
+            mapping.path.push(self.curie(link.to));
+            mapping.sources.push(link.set.name.clone());
+        }
+        mapping.sources.dedup();
+        let label = rest.last().unwrap_or(&first).to_label;
+        let mut comments = Vec::from_iter(path.links.iter().map(|link| &*link.row.comment));
+        comments.retain(|text| !text.is_empty());
+        Mapping {
+            object_label: (!label.is_empty()).then(|| label.to_owned()),
+            inherited_from: (first.from != spelling).then(|| self.curie(first.from)),
+            near_miss: (spelling != term).then(|| self.curie(spelling)),
+            model_labelled: path.is_model_labelled(),
+            missing: self.absence(path.to),
+            comment: (!comments.is_empty()).then(|| comments.join("; ")),
+            ..mapping
+        }
+    }
+
+    fn leads(&self, term: &str, spellings: &[&str]) -> Vec<Lead> {
+        let published = |from, relation| {
+            let paths = self.paths(from).into_iter();
+            paths.filter(move |path| path.relation == relation && !path.is_model_labelled())
+        };
+        let mut leads = Vec::new();
+        for spelling in spellings {
+            for broader in published(spelling, Relation::Broad) {
+                let siblings = published(broader.to, Relation::Narrow);
+                leads.extend(
+                    siblings
+                        .filter(|path| ![term, spelling].contains(&path.to))
+                        .map(|path| Lead {
+                            subject: self.curie(term),
+                            object: self.curie(path.to),
+                            broader: self.curie(broader.to),
+                        }),
+                );
+            }
+        }
+        leads.sort_by(|a, b| a.object.cmp(&b.object));
+        leads.dedup_by(|a, b| a.object == b.object);
+        leads
+    }
+
+    /// Ways over two sets whose relations do not compose, such as from SDTM over FHIR to OMOP. Each step
+    /// goes the way that its set states, and into a vocabulary that the route has not been in.
+    fn routes(&self, term: &str) -> Vec<Route> {
+        let stated = |link: &Link<'_>| !link.inverted && !self.missing().contains_key(link.to);
+        let mut routes = Vec::new();
+        for first in self.first_links(term).into_iter().filter(stated) {
+            for second in self.onward(first).into_iter().filter(stated) {
+                let vocabularies =
+                    distinct([term, first.to, second.to].map(|iri| self.split(iri).0));
+                let route = Route {
+                    subject: self.curie(term),
+                    through: self.curie(second.from),
+                    object: self.curie(second.to),
+                    sources: vec![first.set.name.clone(), second.set.name.clone()],
+                    model_labelled: first.set.is_model_labelled || second.set.is_model_labelled,
+                };
+                if !std::ptr::eq(first.set, second.set)
+                    && vocabularies.len() == 3
+                    && !routes.contains(&route)
+                {
+                    routes.push(route);
+                }
+            }
+        }
+        routes
+    }
+
+    /// The links from a link's target. HL7's table gives an element as the target, such as
+    /// `Observation/valueQuantity`, and names the element's part only in its path.
+    fn onward(&self, link: Link<'_>) -> Vec<Link<'_>> {
+        let element = link.to.rsplit('/').next().unwrap_or_default();
+        let mut links = Vec::from_iter(self.network.links(link.to));
+        for rest in link.row.comment.split(&format!(".{element}.")).skip(1) {
+            let part = rest
+                .split(|c: char| !c.is_alphanumeric())
+                .next()
+                .unwrap_or_default();
+            links.extend(self.network.links(&format!("{}/{part}", link.to)));
+        }
+        links
     }
 }

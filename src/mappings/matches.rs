@@ -1,10 +1,11 @@
 //! What a term that was found is.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::names::last_part;
 use super::term_index::{Term, TermIndex};
-use super::{Derivation, Mapping, Relation};
+use super::{Mapping, Relation, distinct};
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::{NCIT, TG, expand};
 use crate::terminology::cosmos::{Specialization, specializations};
@@ -13,20 +14,7 @@ use crate::terminology::guide::{Guide, Variable};
 use crate::terminology::{guide, ncit};
 
 /// The source of the mappings that CDISC's biomedical concepts give.
-pub(crate) const COSMOS: &str = "cosmos";
-/// A table shows this many values of a fact. JSON and CSV have them all.
-const MOST_VALUES: usize = 12;
-
-pub(crate) fn few(values: &[String]) -> Vec<String> {
-    let more =
-        (values.len() > MOST_VALUES).then(|| format!("and {} more", values.len() - MOST_VALUES));
-    values
-        .iter()
-        .take(MOST_VALUES)
-        .cloned()
-        .chain(more)
-        .collect()
-}
+pub(super) const COSMOS: &str = "cosmos";
 
 /// How well a term fits what was typed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
@@ -101,28 +89,26 @@ pub struct TermMatch {
     pub(crate) usage_term: Option<String>,
 }
 
-impl TermMatch {
-    pub(crate) fn none(typed: &str) -> Self {
-        Self {
-            typed: typed.to_owned(),
-            ..Self::default()
-        }
-    }
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Found<'a> {
+pub(super) enum Found<'a> {
     /// The IRI of a term of a model or a set.
     Mapped(&'a str),
     /// A place in the glossary.
     Listed(usize),
     /// A variable in one dataset of a guide.
     Variable(&'static Variable),
-    /// The variables that have this suffix after their domain.
+    /// The variables, at least one, that have this suffix after their domain.
     Generic(&'static str),
 }
 
 impl Found<'_> {
+    pub(super) fn entry(self) -> Option<&'static Entry> {
+        match self {
+            Self::Listed(place) => Some(glossary().at(place).1),
+            _ => None,
+        }
+    }
+
     /// The variables that the term stands for, the likeliest to be meant first.
     fn variables(self) -> Vec<&'static Variable> {
         match self {
@@ -136,26 +122,36 @@ impl Found<'_> {
 
 /// COSMoS gives a concept a placeholder, such as `NEW_1`, until NCIt has a code for the concept.
 fn concept_curie(code: &str) -> String {
-    format!(
-        "{}:{code}",
-        if code.starts_with('C') {
-            "ncit"
-        } else {
-            "cosmos"
-        }
+    let prefix = if code.starts_with('C') {
+        "ncit"
+    } else {
+        "cosmos"
+    };
+    format!("{prefix}:{code}")
+}
+
+/// Each text that is not empty, once.
+fn texts<'a>(all: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    distinct(
+        all.into_iter()
+            .filter(|text| !text.is_empty())
+            .map(str::to_owned),
     )
 }
 
-fn distinct<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> Vec<String> {
-    let texts = texts.into_iter().map(|text| text.as_ref().to_owned());
-    IndexSet::<_>::from_iter(texts.filter(|text| !text.is_empty()))
-        .into_iter()
-        .collect()
+/// Each text once, the most frequent first.
+fn by_frequency<'a>(all: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    let mut counts = IndexMap::<_, usize>::new();
+    for text in all {
+        *counts.entry(text).or_default() += 1;
+    }
+    counts.sort_by(|_, a, _, b| b.cmp(a));
+    texts(counts.into_keys())
 }
 
 /// The codes of the concepts' properties that some variables record, the most usual first.
-fn properties(variables: &[&Variable]) -> Vec<&'static str> {
-    let mut counts = IndexMap::<_, usize>::new();
+fn properties(variables: &[&Variable]) -> Vec<String> {
+    let mut codes = Vec::new();
     for variable in variables
         .iter()
         .filter(|variable| variable.guide == Guide::Sdtm)
@@ -165,12 +161,12 @@ fn properties(variables: &[&Variable]) -> Vec<&'static str> {
             .iter()
             .filter(|specialization| specialization.domain == variable.dataset);
         let uses = in_domain.flat_map(Specialization::variables);
-        for used in uses.filter(|used| used.name == variable.name && !used.property.is_empty()) {
-            *counts.entry(used.property).or_default() += 1;
-        }
+        codes.extend(
+            uses.filter(|used| used.name == variable.name)
+                .map(|used| used.property),
+        );
     }
-    counts.sort_by(|_, a, _, b| b.cmp(a));
-    counts.into_keys().collect()
+    by_frequency(codes)
 }
 
 fn recording(specialization: &Specialization) -> String {
@@ -191,89 +187,87 @@ fn name_of(code: &str) -> Option<&'static str> {
 }
 
 fn of_variables(variables: &[&'static Variable]) -> TermMatch {
-    let (mut labels, mut statements) = (IndexMap::<_, usize>::new(), IndexMap::<_, Vec<_>>::new());
-    for variable in variables {
-        *labels.entry(variable.label).or_default() += 1;
-        let statement = match (variable.guide, variable.core) {
-            (Guide::Cdash, _) => variable.guide.title(),
-            (_, "") => "CDISC's specializations".to_owned(),
-            _ => format!(
-                "{}: {}, {}, {}",
-                variable.guide.title(),
-                variable.kind,
-                variable.role,
-                variable.core
-            ),
+    let mut statements = IndexMap::<_, Vec<_>>::new();
+    for Variable {
+        guide,
+        dataset,
+        kind,
+        role,
+        core,
+        ..
+    } in variables
+    {
+        let statement = match guide {
+            Guide::Cdash => guide.title(),
+            _ if core.is_empty() => "CDISC's specializations".to_owned(),
+            _ => format!("{}: {kind}, {role}, {core}", guide.title()),
         };
-        statements
-            .entry(statement)
-            .or_default()
-            .push(variable.dataset);
+        statements.entry(statement).or_default().push(*dataset);
     }
     let (names, first) = (
-        distinct(variables.iter().map(|variable| variable.name)),
+        texts(variables.iter().map(|variable| variable.name)),
         variables[0],
     );
-    if names.len() > 1 {
-        labels.sort_by(|_, a, _, b| b.cmp(a));
-    }
-    let of_kind = || {
+    let labels = variables.iter().map(|variable| variable.label);
+    let labels = if names.len() > 1 {
+        by_frequency(labels)
+    } else {
+        texts(labels)
+    };
+    let mut labels = labels.into_iter();
+    let of_guide = || {
         variables
             .iter()
             .filter(|variable| variable.guide == first.guide)
     };
-    let mut labels = distinct(labels.into_keys()).into_iter();
-    let datasets = distinct(of_kind().map(|variable| variable.dataset)).join(", ");
-    let lists = distinct(of_kind().flat_map(|variable| variable.lists()));
-    // IEORRES has a list, and that says nothing of the other --ORRES variables.
-    let list_line = |code: &String| {
-        let users = distinct(
-            of_kind()
-                .filter(|variable| variable.lists().any(|own| own == code))
-                .map(|variable| variable.dataset),
-        )
-        .join(", ");
-        let limit = if users == datasets {
-            String::new()
-        } else {
-            format!(" in {users}")
-        };
-        format!("{} ({code}){limit}", name_of(code).unwrap_or_default())
-    };
-    TermMatch {
+    let datasets = texts(of_guide().map(|variable| variable.dataset)).join(", ");
+    let mut found = TermMatch {
         name: labels.next().unwrap_or_else(|| first.name.to_owned()),
         kind: first.guide.kind_of_variable().to_owned(),
         synonyms: labels.collect(),
-        lists: lists.iter().map(list_line).collect(),
-        sdtm: Vec::from_iter(
-            (first.guide == Guide::Sdtm && names.len() == 1)
-                .then(|| format!("{} in {datasets}", first.name)),
-        ),
-        guide: statements
-            .into_iter()
-            .map(|(statement, datasets)| format!("{statement} in {}", datasets.join(", ")))
-            .collect(),
-        // A study has TRT01P, and never the pattern itself.
-        usage_term: (names.len() == 1 && !first.name.contains(char::is_lowercase))
-            .then(|| first.name.to_owned()),
-        variables: if names.len() > 1 { names } else { Vec::new() },
         ..TermMatch::default()
+    };
+    for code in distinct(of_guide().flat_map(|variable| variable.lists())) {
+        let mut line = format!("{} ({code})", name_of(code).unwrap_or_default());
+        let users = of_guide().filter(|variable| variable.lists().any(|own| own == code));
+        let users = texts(users.map(|variable| variable.dataset)).join(", ");
+        // IEORRES has a list, and that says nothing of the other --ORRES variables.
+        if users != datasets {
+            line += &format!(" in {users}");
+        }
+        found.lists.push(line);
     }
+    for (statement, datasets) in statements {
+        found
+            .guide
+            .push(format!("{statement} in {}", datasets.join(", ")));
+    }
+    if names.len() > 1 {
+        return TermMatch {
+            variables: names,
+            ..found
+        };
+    }
+    if first.guide == Guide::Sdtm {
+        found.sdtm.push(format!("{} in {datasets}", first.name));
+    }
+    // A study has TRT01P, and never the pattern itself.
+    if !first.name.contains(char::is_lowercase) {
+        found.usage_term = Some(first.name.to_owned());
+    }
+    found
 }
 
 pub(crate) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
     let recorded = || specializations().of_concept(code);
     let variables = || recorded().flat_map(Specialization::variables);
-    let units = variables().filter(|variable| {
-        ["RESU", "DOSU"]
-            .iter()
-            .any(|end| variable.name.ends_with(end))
-    });
+    let units = variables()
+        .filter(|variable| variable.name.ends_with("RESU") || variable.name.ends_with("DOSU"));
     TermMatch {
         name: entry.names.first().copied().unwrap_or(code).to_owned(),
         kind: entry.kind.in_words().to_owned(),
         code: code.starts_with('C').then(|| code.to_owned()),
-        synonyms: distinct(entry.names.iter().skip(1)),
+        synonyms: texts(entry.names.iter().skip(1).copied()),
         lists: glossary().lists_with(entry),
         terms: if entry.kind <= Kind::List {
             glossary().terms_of(code)
@@ -281,9 +275,9 @@ pub(crate) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
             Vec::new()
         },
         sdtm: distinct(recorded().map(recording)),
-        variables: distinct(variables().map(|variable| variable.name)),
-        units: distinct(units.flat_map(|variable| variable.values.split(';'))),
-        loinc: distinct(entry.loinc()),
+        variables: texts(variables().map(|variable| variable.name)),
+        units: texts(units.flat_map(|variable| variable.values.split(';'))),
+        loinc: texts(entry.loinc().to_vec()),
         usage_term: code.starts_with('C').then(|| [NCIT, code].concat()),
         ..TermMatch::default()
     }
@@ -310,7 +304,7 @@ pub(crate) fn related_to_concept(code: &str, entry: &Entry) -> Vec<(String, Opti
 
 impl TermIndex {
     /// A term that both a set and the glossary have is one term.
-    pub(crate) fn found<'a>(&self, iri: &'a str) -> Found<'a> {
+    pub(super) fn found<'a>(&self, iri: &'a str) -> Found<'a> {
         let listed = iri
             .strip_prefix(NCIT)
             .and_then(|code| glossary().place(code))
@@ -320,7 +314,7 @@ impl TermIndex {
             .unwrap_or(Found::Mapped(iri))
     }
 
-    pub(crate) fn curie_of(&self, found: Found<'_>) -> String {
+    pub(super) fn curie_of(&self, found: Found<'_>) -> String {
         match found {
             Found::Mapped(iri) => self.curie(iri),
             Found::Listed(place) => match glossary().at(place) {
@@ -328,55 +322,41 @@ impl TermIndex {
                 (code, _) => concept_curie(code),
             },
             Found::Variable(variable) => variable.curie(),
-            Found::Generic(suffix) => {
-                let guide = found
-                    .variables()
-                    .first()
-                    .map_or(Guide::Sdtm, |first| first.guide);
-                format!("{}:--{suffix}", guide.prefix())
-            }
+            Found::Generic(suffix) => format!("{}:--{suffix}", found.variables()[0].guide.prefix()),
         }
     }
 
     /// The term's IRI. A variable's name also stands for the variable in each other dataset of the same
     /// standard, even in a dataset for which only a mapping set names the variable.
-    pub(crate) fn iris_of(&self, found: Found<'_>) -> Vec<String> {
-        let own = match found {
-            Found::Mapped(iri) => return vec![iri.to_owned()],
-            _ => expand(&self.curie_of(found), &[]).unwrap_or_default(),
-        };
-        let variables = found.variables();
-        let Some(first) = variables
-            .first()
-            .filter(|_| !matches!(found, Found::Variable(_)))
-        else {
-            return vec![own];
-        };
-        let namespace = format!("{TG}{}:", first.guide.prefix());
-        let mapped = self
-            .terms
-            .range(namespace.clone()..)
-            .map(|(iri, _)| iri)
-            .take_while(|iri| iri.starts_with(&namespace));
-        let is_meant = |iri: &&String| {
-            let (dataset, name) = iri[namespace.len()..].split_once('/').unwrap_or_default();
-            dataset != "TSPARMCD"
-                && match found {
+    pub(super) fn iris_of(&self, found: Found<'_>) -> Vec<String> {
+        if let Found::Mapped(iri) = found {
+            return vec![iri.to_owned()];
+        }
+        let mut iris = vec![expand(&self.curie_of(found), &[]).unwrap_or_default()];
+        if let Some(first) = found.variables().first() {
+            let namespace = format!("{TG}{}:", first.guide.prefix());
+            for (iri, _) in self.terms_in(&namespace) {
+                let (dataset, name) = iri[namespace.len()..].split_once('/').unwrap_or_default();
+                let is_meant = match found {
                     Found::Generic(suffix) => name.strip_prefix(dataset) == Some(suffix),
-                    _ => name == first.name,
+                    Found::Listed(_) => name == first.name,
+                    _ => false,
+                };
+                if is_meant && dataset != "TSPARMCD" && iri != iris[0] {
+                    iris.push(iri.to_owned());
                 }
-        };
-        let others = mapped.filter(is_meant).filter(|iri| **iri != own).cloned();
-        [own.clone()].into_iter().chain(others).collect()
+            }
+        }
+        iris
     }
 
-    pub(crate) fn class_title(&self, iri: &str) -> Option<&str> {
+    pub(super) fn class_title(&self, iri: &str) -> Option<&str> {
         let mut schemas = self.models.iter().map(|model| &model.0);
         schemas.find_map(|schema| schema[schema.class_with_iri(iri)?].title.as_deref())
     }
 
     /// What a model or a set calls a term.
-    pub(crate) fn label(&self, iri: &str) -> Option<String> {
+    pub(super) fn label(&self, iri: &str) -> Option<String> {
         let title = match self.terms.get(iri) {
             Some(Term::Class) => self.class_title(iri),
             Some(&Term::Attribute(model, class, slot)) => {
@@ -384,10 +364,7 @@ impl TermIndex {
             }
             _ => None,
         };
-        let mut labels = self.network.links(iri).map(|link| match link.inverted {
-            true => link.row.object_label.as_str(),
-            false => link.row.subject_label.as_str(),
-        });
+        let mut labels = self.network.links(iri).map(|link| link.from_label);
         title
             .or_else(|| labels.find(|label| !label.is_empty()))
             .map(str::to_owned)
@@ -395,41 +372,37 @@ impl TermIndex {
 
     fn of_mapped(&self, iri: &str) -> TermMatch {
         let ((prefix, local), term) = (self.split(iri), self.terms.get(iri).copied());
-        let last = unescape(local.rsplit('/').next().unwrap_or(local)).into_owned();
+        let last = unescape(last_part(local)).into_owned();
         let paths = self
             .paths(iri)
             .into_iter()
-            .filter(|path| path.relation == Relation::Exact);
+            .filter(|path| path.relation == Relation::Exact && path.links.len() == 1);
         let code = paths
-            .filter(|path| path.links.len() == 1)
             .map(|path| path.to)
             .chain([iri])
             .find_map(|iri| iri.strip_prefix(NCIT));
-        let (kind, usage_term) = match term {
-            Some(Term::Class) => ("class", Some(iri.to_owned())),
-            Some(Term::Attribute(..)) => ("attribute", Some(iri.to_owned())),
-            Some(Term::Value) => ("enumeration value", None),
-            _ if prefix == "ncit" => ("concept", Some(iri.to_owned())),
-            _ if prefix == "sdtm" && local.starts_with("TSPARMCD/") => {
-                ("trial summary parameter", None)
-            }
-            _ if prefix == "sdtm" => ("variable", Some(last.clone())),
-            _ if prefix == "cdash" => ("field", Some(last.clone())),
+        let (kind, usage_term) = match (term, prefix) {
+            (Some(Term::Class), _) => ("class", Some(iri)),
+            (Some(Term::Attribute(..)), _) => ("attribute", Some(iri)),
+            (Some(Term::Value), _) => ("enumeration value", None),
+            (_, "ncit") => ("concept", Some(iri)),
+            (_, "sdtm") if local.starts_with("TSPARMCD/") => ("trial summary parameter", None),
+            (_, "sdtm") => ("variable", Some(&*last)),
+            (_, "cdash") => ("field", Some(&*last)),
             _ => ("term", None),
         };
         TermMatch {
+            usage_term: usage_term.map(str::to_owned),
             name: self.label(iri).unwrap_or(last),
-            kind: match self.absence(iri) {
-                Some(absence) => absence,
-                None => format!("{} {kind}", prefix.to_uppercase()),
-            },
+            kind: self
+                .absence(iri)
+                .unwrap_or_else(|| format!("{} {kind}", prefix.to_uppercase())),
             code: code.map(str::to_owned),
-            usage_term,
             ..TermMatch::default()
         }
     }
 
-    pub(crate) fn describe(
+    pub(super) fn describe(
         &self,
         found: Found<'_>,
         typed: &str,
@@ -438,7 +411,8 @@ impl TermIndex {
         let described = match (found, &found.variables()[..]) {
             (Found::Mapped(iri), _) => self.of_mapped(iri),
             (Found::Listed(place), []) => {
-                of_concept(glossary().at(place).0, glossary().at(place).1)
+                let (code, entry) = glossary().at(place);
+                of_concept(code, entry)
             }
             (_, variables) => of_variables(variables),
         };
@@ -456,36 +430,19 @@ impl TermIndex {
     }
 
     /// A concept's LOINC codes and SDTM topics, and the properties that a variable records.
-    pub(crate) fn mappings_in_glossary(&self, found: Found<'_>) -> Vec<Mapping> {
-        let (subject, recorded) = (
-            self.curie_of(found),
-            properties(&found.variables()).into_iter(),
-        );
-        let recorded = recorded.map(|code| (concept_curie(code), name_of(code).map(str::to_owned)));
-        let of_concept = match found {
-            Found::Listed(place) => {
-                related_to_concept(glossary().at(place).0, glossary().at(place).1)
-            }
-            _ => Vec::new(),
-        };
-        let mapping = |(object, object_label): (String, Option<String>)| Mapping {
-            sentence: format!("{object} {} {subject}", Relation::Related.in_words()),
-            path: vec![subject.clone(), object.clone()],
-            subject: subject.clone(),
-            relation: Relation::Related,
-            object,
+    pub(super) fn mappings_in_glossary(&self, found: Found<'_>) -> Vec<Mapping> {
+        let mut related = Vec::new();
+        if let Found::Listed(place) = found {
+            let (code, entry) = glossary().at(place);
+            related = related_to_concept(code, entry);
+        }
+        for code in properties(&found.variables()) {
+            related.push((concept_curie(&code), name_of(&code).map(str::to_owned)));
+        }
+        let mapping = |(object, object_label)| Mapping {
             object_label,
-            derivation: Derivation::Asserted,
-            sources: vec![COSMOS.to_owned()],
-            inherited_from: None,
-            near_miss: None,
-            comment: None,
-            model_labelled: false,
-            missing: None,
+            ..Mapping::new(&self.curie_of(found), Relation::Related, object, COSMOS)
         };
-        IndexSet::<_>::from_iter(of_concept.into_iter().chain(recorded))
-            .into_iter()
-            .map(mapping)
-            .collect()
+        distinct(related).into_iter().map(mapping).collect()
     }
 }

@@ -3,41 +3,40 @@
 
 mod audit;
 mod lookup;
-mod mapping;
+
 pub(crate) mod matches;
 mod names;
 pub(crate) mod network;
 mod ranking;
 mod render;
-mod routes;
+
 mod search;
 pub(crate) mod set;
-mod set_layout;
-mod sheet;
+
 mod spelling;
-mod tables;
+
 pub(crate) mod targets;
 mod term_index;
 mod term_list;
 mod variables;
 
+use std::hash::Hash;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use audit::MappingFault;
-pub use lookup::{Lead, Lookup};
-pub use mapping::{Derivation, Mapping};
+use indexmap::IndexSet;
+pub use lookup::{Derivation, Lead, Lookup, Mapping, Route};
 pub use matches::{MatchQuality, TermMatch};
 use network::Network;
 use oxigraph::model::{Triple, TripleRef};
 use oxigraph::sparql::CancellationToken;
 pub use render::LookupFormat;
-pub use routes::Route;
 pub(crate) use set::Set;
 use term_index::TermIndex;
 
 use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::stop::Cancellation;
 use crate::base::sync::locked;
 use crate::model::releases::RELEASES;
@@ -49,7 +48,7 @@ use crate::syntax::Source;
 /// ```
 /// use trialgraph::{Mappings, Relation};
 ///
-/// let found = Mappings::new().lookup("usdm:Code")?.to("fhir")?;
+/// let found = Mappings::new().search("usdm:Code")?.to("fhir")?;
 /// assert_eq!((found.mappings[0].relation, found.mappings[0].object.as_str()), (Relation::Exact, "fhir:Coding"));
 /// assert_eq!(found.mappings[0].path, ["usdm:Code", "odm:Coding", "fhir:Coding"]);
 /// # Ok::<(), trialgraph::Error>(())
@@ -67,11 +66,17 @@ pub struct Mappings {
 
 /// What is worked out on first use. Converting needs only one model's sets, and not the whole
 /// index.
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct Prepared {
     term_index: OnceLock<Result<TermIndex>>,
     by_model: Networks,
     of_guides: OnceLock<Result<Network>>,
+}
+
+impl std::fmt::Debug for Prepared {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Prepared")
+    }
 }
 
 type Networks = Mutex<Vec<(Model, Arc<Network>)>>;
@@ -95,12 +100,9 @@ impl Mappings {
     /// # Errors
     /// If the file cannot be read, is not SSSOM, or holds no mapping.
     pub fn with_set(self, path: impl AsRef<Path>) -> Result<Self> {
-        let source = Source::open_spreadsheet_text(path.as_ref())?;
-        let metadata = set_layout::metadata_beside(path.as_ref(), &source.text)?;
-        self.with_source(
-            &source,
-            metadata.as_ref().map(|metadata| metadata.text.as_str()),
-        )
+        let source = Source::open(path.as_ref())?;
+        let metadata = set::metadata_beside(path.as_ref(), &source.text)?;
+        self.with_source(&source, metadata.as_deref())
     }
 
     /// Adds SSSOM TSV from a reader. `name` is what lookups and messages call the set.
@@ -112,16 +114,16 @@ impl Mappings {
     }
 
     fn with_source(self, source: &Source, metadata: Option<&str>) -> Result<Self> {
-        let earlier = self.added.len();
+        let (earlier, in_file) = (self.added.len(), |error: Error| error.in_file(&source.file));
         let mappings = self
             .with_text(source.file_name(), &source.text, metadata)
-            .map_err(|error| error.in_file(&source.file))?;
+            .map_err(in_file)?;
         match mappings
             .added
             .get(earlier)
             .and_then(|set| set.fault.clone())
         {
-            Some(fault) => Err(fault.in_file(&source.file)),
+            Some(fault) => Err(in_file(fault)),
             None => Ok(mappings),
         }
     }
@@ -132,42 +134,25 @@ impl Mappings {
         text: &str,
         metadata: Option<&str>,
     ) -> Result<Self> {
-        let whole = Some(metadata.map_or_else(
-            || text.to_owned(),
-            |metadata| set_layout::with_header(metadata, text),
-        ));
-        if self.added.iter().all(|set| set.text != whole) {
-            self.added.push(Arc::new(Set {
-                text: whole,
-                ..Set::parse(name, text, metadata)?
-            }));
+        let set = Set::parse(name, text, metadata)?;
+        if self.added.iter().all(|other| other.text != set.text) {
+            self.added.push(Arc::new(set));
         }
-        Ok(Self {
-            prepared: Arc::default(),
-            ..self
-        })
+        self.prepared = Arc::default();
+        Ok(self)
     }
 
     /// Adds a model's terms and mappings. A model that defines or imports a standard stands in for
     /// that standard's built-in model.
     pub fn with_model(mut self, model: &Model) -> Self {
         self.models.push(model.clone());
-        Self {
-            prepared: Arc::default(),
-            ..self
-        }
+        self.prepared = Arc::default();
+        self
     }
 
     /// A warning for each row of the added sets that could not be used.
     pub fn diagnostics(&self) -> Vec<&Diagnostic> {
-        let warnings = self.added.iter().flat_map(|set| &set.warnings);
-        warnings.map(|(warning, _)| warning).collect()
-    }
-
-    /// The same warnings as text, each with its place.
-    pub fn warnings(&self) -> Vec<&str> {
-        let warnings = self.added.iter().flat_map(|set| &set.warnings);
-        warnings.map(|(_, text)| text.as_str()).collect()
+        self.added.iter().flat_map(|set| &set.warnings).collect()
     }
 
     /// Whether no set and no model was added.
@@ -178,23 +163,12 @@ impl Mappings {
     /// The rows of every built-in set, and of a model's, as the triples that an export has for
     /// them.
     pub(crate) fn asserted(model: Option<&Model>) -> Result<rustc_hash::FxHashSet<Triple>> {
-        let built_in = RELEASES.iter().map(|release| set::built_in(release, false));
-        let sets = built_in
-            .chain(model.map(sets_of))
-            .collect::<Result<Vec<_>>>()?
-            .concat();
-        let triples = sets.iter().flat_map(|set| {
-            let rows = set.rows.iter();
-            rows.flat_map(|row| {
-                network::triples(
-                    &row.subject,
-                    row.relation,
-                    &row.object,
-                    set.is_model_labelled,
-                )
-            })
-        });
-        Ok(triples.map(TripleRef::into_owned).collect())
+        let mut sets = model.map_or(Ok(Vec::new()), sets_of)?;
+        for release in RELEASES {
+            sets.extend_from_slice(set::built_in(release)?);
+        }
+        let network = Network::new(sets);
+        Ok(network.stated().map(TripleRef::into_owned).collect())
     }
 
     /// Gives `each` what the model's own sets state. Lookups prefer USDM 4's codes, so they lack
@@ -204,15 +178,18 @@ impl Mappings {
         model: &Model,
         each: impl FnMut(TripleRef<'_>),
     ) -> Result<()> {
-        let network = self.network_for(model)?;
-        let mut terms: Vec<_> = network.terms().collect();
-        terms.sort_unstable();
-        terms
-            .into_iter()
-            .flat_map(|term| network.links(term))
-            .filter(|link| !link.inverted)
-            .flat_map(network::Link::triples)
-            .for_each(each);
+        self.network_for(model)?.stated().for_each(each);
+        Ok(())
+    }
+
+    /// Gives `each` every mapping that a lookup finds, as a triple.
+    pub(crate) fn for_each_triple(&self, mut each: impl FnMut(TripleRef<'_>)) -> Result<()> {
+        let index = self.term_index()?;
+        for term in index.terms.keys() {
+            for path in index.paths(term) {
+                path.triples(term).for_each(&mut each);
+            }
+        }
         Ok(())
     }
 
@@ -247,24 +224,7 @@ impl Mappings {
         known.push((model.clone(), network.clone()));
         Ok(network)
     }
-}
 
-fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
-    // A user's model states its own mappings, but CDISC's tables are not part of a model, so they
-    // stay.
-    let is_users = !model.0.is_built_in();
-    let mut sets = model
-        .release()
-        .map(|release| set::built_in(release, is_users))
-        .transpose()?
-        .unwrap_or_default();
-    if is_users {
-        sets.insert(0, Arc::new(Set::of_model(&model.0)));
-    }
-    Ok(sets)
-}
-
-impl Mappings {
     /// The sets that may name a guide's variable, without the models, which are slow to read.
     pub(crate) fn network_of_guides(&self) -> Result<&Network> {
         let network = || Ok(Network::new([set::crosswalks()?, &self.added].concat()));
@@ -274,4 +234,21 @@ impl Mappings {
             .as_ref()
             .map_err(Clone::clone)
     }
+}
+
+fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
+    let release = model.release();
+    let built_in = release.map_or(Ok(&[][..]), set::built_in)?;
+    if model.0.is_built_in() {
+        return Ok(built_in.to_vec());
+    }
+    // A user's model states its own mappings, but CDISC's tables are not part of a model, so they
+    // stay.
+    let tables = &built_in[release.map_or(0, |release| release.model_sets.len())..];
+    Ok([&[Arc::new(Set::of_model(&model.0))], tables].concat())
+}
+
+/// Each item once, in the order of first appearance.
+fn distinct<T: Hash + Eq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    Vec::from_iter(IndexSet::<T>::from_iter(items))
 }

@@ -1,5 +1,6 @@
 //! From what a user typed to the terms that it names.
 
+use super::network::Link;
 use super::term_index::{Term, TermIndex};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, quoted, similar};
@@ -17,7 +18,11 @@ fn spelling(local: &str) -> String {
         .replace('_', " ")
 }
 
-fn last_part(local: &str) -> &str {
+fn bare(written: &str) -> String {
+    canonical(written.trim().trim_start_matches('<').trim_end_matches('>'))
+}
+
+pub(super) fn last_part(local: &str) -> &str {
     local.rsplit('/').next().unwrap_or(local)
 }
 
@@ -44,32 +49,10 @@ impl TermIndex {
         })
     }
 
-    /// The terms that a text names. `outside` holds the IRI of a term that no model or set has.
-    pub(super) fn named_or_outside<'a>(
-        &'a self,
-        written: &str,
-        outside: &'a mut String,
-    ) -> Result<Vec<&'a str>> {
-        match self.outside_term(written) {
-            Some(iri) if written.contains(':') || self.named_exactly(written).is_empty() => {
-                *outside = iri;
-                Ok(vec![outside])
-            }
-            _ => self.named_or_corrected(written),
-        }
-    }
-
-    /// A term of an outside vocabulary may be in the sets only as a misspelling.
-    fn named_or_corrected(&self, written: &str) -> Result<Vec<&str>> {
-        let mut meant = self.misspellings().into_iter().map(|(_, right)| right);
-        let corrected = meant.find(|right| self.curie(right) == written);
-        corrected.map_or_else(|| self.named(written), |right| Ok(vec![right]))
-    }
-
     /// The terms that are spelled just so, as in `usdm:Code`, `Code.decode` or an IRI. This goes
     /// through no list of terms.
     pub(super) fn named_exactly(&self, written: &str) -> Vec<&str> {
-        let iri = canonical(written.trim().trim_start_matches('<').trim_end_matches('>'));
+        let iri = bare(written);
         let (prefix, local) = match iri.split_once(':') {
             Some((prefix, local)) => (Some(self.known_prefix(prefix)), local),
             None => (None, &*iri),
@@ -87,9 +70,25 @@ impl TermIndex {
     }
 
     /// The terms that `written` names: by their whole name if any does, else by its last part, else
-    /// by a label.
-    fn named(&self, written: &str) -> Result<Vec<&str>> {
-        let iri = canonical(written.trim().trim_start_matches('<').trim_end_matches('>'));
+    /// by a label. `outside` is what [`Self::outside_term`] gives for the text.
+    pub(super) fn named<'a>(
+        &'a self,
+        written: &str,
+        outside: Option<&'a str>,
+    ) -> Result<Vec<&'a str>> {
+        if let Some(iri) = outside
+            && (written.contains(':') || self.named_exactly(written).is_empty())
+        {
+            return Ok(vec![iri]);
+        }
+        // A term of an outside vocabulary may be in the sets only as a misspelling.
+        if let Some((_, right)) = self
+            .misspellings()
+            .find(|(_, right)| self.curie(right) == written)
+        {
+            return Ok(vec![right]);
+        }
+        let iri = bare(written);
         if iri.contains("://") && !self.terms.contains_key(&iri) && self.split(&iri).0.is_empty() {
             crate::rdf::iri::of_term(&iri)?;
         }
@@ -109,82 +108,58 @@ impl TermIndex {
             return Ok(vec![exact]);
         }
 
-        let in_reach = self
-            .terms
-            .iter()
-            .filter(|(iri, _)| iri.starts_with(namespace));
-        let candidates: Vec<(&str, &str, Term)> = in_reach
-            .map(|(iri, term)| (iri.as_str(), self.split(iri).1, *term))
-            .collect();
+        let in_reach = Vec::from_iter(self.terms_in(namespace).map(|(iri, term)| Candidate {
+            iri,
+            name: self.split(iri).1,
+            is_declared: !self.is_merely_inherited(iri, term),
+        }));
         let wanted = spelling(local);
-        let labelled = |iri: &str| {
-            self.network.links(iri).any(|link| {
-                if link.inverted {
-                    &link.row.object_label
-                } else {
-                    &link.row.subject_label
-                }
-                .eq_ignore_ascii_case(local)
-            })
-        };
-        type Test<'a> = &'a dyn Fn(&str, &str, Term) -> bool;
-        let tests: [Test<'_>; 3] = [
-            &|_, name, _| spelling(name).eq_ignore_ascii_case(&wanted),
-            &|iri, name, term| {
-                spelling(last_part(name)).eq_ignore_ascii_case(&wanted)
-                    && !self.is_merely_inherited(iri, term)
-            },
-            &|iri, _, _| labelled(iri),
-        ];
-        for test in tests.iter().filter(|_| !local.is_empty()) {
-            let mut found: Vec<_> = candidates
-                .iter()
-                .filter(|(iri, name, term)| test(iri, name, *term))
-                .map(|(iri, ..)| *iri)
-                .collect();
-            // A misspelt term of a set is left out if the right spelling was found, whose lookup
-            // includes it.
-            let meant: Vec<_> = found
-                .iter()
-                .filter(|iri| self.terms[**iri] != Term::Mentioned)
-                .copied()
-                .collect();
-            found.retain(|iri| {
-                meant.contains(iri) || !meant.iter().any(|right| right.eq_ignore_ascii_case(iri))
+        let is_wanted = |name| spelling(name).eq_ignore_ascii_case(&wanted);
+        let mut found = iris_where(&in_reach, |term| is_wanted(term.name));
+        if found.is_empty() {
+            found = iris_where(&in_reach, |term| {
+                term.is_declared && is_wanted(last_part(term.name))
             });
-            if !found.is_empty() {
-                return Ok(found);
-            }
         }
-        Err(self.unknown(written, local, &candidates))
+        if found.is_empty() {
+            let is_labelled = |link: Link<'_>| link.from_label.eq_ignore_ascii_case(local);
+            found = iris_where(&in_reach, |term| {
+                self.network.links(term.iri).any(is_labelled)
+            });
+        }
+        if found.is_empty() || local.is_empty() {
+            return Err(self.unknown(written, local, in_reach));
+        }
+        // A misspelt term of a set is left out if the right spelling was found, whose lookup
+        // includes it.
+        let mut meant = found.clone();
+        meant.retain(|iri| self.terms[*iri] != Term::Mentioned);
+        found.retain(|iri| {
+            meant.contains(iri) || !meant.iter().any(|right| right.eq_ignore_ascii_case(iri))
+        });
+        Ok(found)
     }
 
-    fn unknown(&self, written: &str, local: &str, candidates: &[(&str, &str, Term)]) -> Error {
-        let declared = || {
-            candidates
-                .iter()
-                .filter(|(iri, _, term)| !self.is_merely_inherited(iri, *term))
-        };
-        let name = |name| {
+    fn unknown<'a>(&self, written: &str, local: &str, mut terms: Vec<Candidate<'a>>) -> Error {
+        terms.retain(|term| term.is_declared);
+        let name = |term: &Candidate<'a>| {
             if local.contains('/') {
-                name
+                term.name
             } else {
-                last_part(name)
+                last_part(term.name)
             }
         };
-        let close = similar(local, declared().map(|(_, whole, _)| name(whole)));
-        let mut found: Vec<_> = close
-            .iter()
-            .flat_map(|close| declared().filter(move |(_, whole, _)| name(whole) == *close))
-            .collect();
-        if found.is_empty() && !local.is_empty() {
-            found = declared()
-                .filter(|(_, whole, _)| whole.to_lowercase().contains(&local.to_lowercase()))
-                .collect();
+        let mut found = Vec::new();
+        for close in similar(local, terms.iter().map(name)) {
+            found.extend(iris_where(&terms, |term| name(term) == close));
         }
-        found.sort_by_key(|(_, whole, _)| whole.contains('/'));
-        let meant = found.iter().take(SUGGESTIONS);
-        let meant = alternatives(meant.map(|(iri, ..)| self.curie(iri)));
+        if found.is_empty() && !local.is_empty() {
+            found = iris_where(&terms, |term| {
+                term.name.to_lowercase().contains(&local.to_lowercase())
+            });
+        }
+        found.sort_by_key(|iri| self.split(iri).1.contains('/'));
+        let meant = alternatives(found.iter().take(SUGGESTIONS).map(|iri| self.curie(iri)));
         Error::usage(format!(
             "no model or mapping set has the term {}",
             quoted(written)
@@ -192,4 +167,20 @@ impl TermIndex {
         .with_optional_hint((!meant.is_empty()).then(|| format!("did you mean {meant}?")))
         .with_remedy("unknown-term", "choose from the list of all mappings")
     }
+}
+
+struct Candidate<'a> {
+    iri: &'a str,
+    /// Without its namespace.
+    name: &'a str,
+    /// It is not merely inherited.
+    is_declared: bool,
+}
+
+fn iris_where<'a>(terms: &[Candidate<'a>], test: impl Fn(&Candidate<'a>) -> bool) -> Vec<&'a str> {
+    terms
+        .iter()
+        .filter(|term| test(term))
+        .map(|term| term.iri)
+        .collect()
 }

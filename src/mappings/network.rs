@@ -41,11 +41,13 @@ pub(crate) const TEXT_PROPERTIES: [&str; 24] = [
 ];
 
 /// A row of a set, read from one of its ends.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Link<'a> {
     pub(crate) from: &'a str,
     pub(crate) relation: Relation,
     pub(crate) to: &'a str,
+    pub(super) from_label: &'a str,
+    pub(super) to_label: &'a str,
     pub(crate) inverted: bool,
     pub(crate) row: &'a Row,
     pub(crate) set: &'a Set,
@@ -63,7 +65,7 @@ impl<'a> Link<'a> {
 }
 
 /// The triples of a mapping, with a mark if the mapping is model-labelled.
-pub(crate) fn triples<'a>(
+fn triples<'a>(
     from: &'a str,
     relation: Relation,
     to: &'a str,
@@ -78,100 +80,113 @@ pub(crate) fn triples<'a>(
 }
 
 /// A mapping that holds, and the links that show it.
-#[derive(Debug, Clone)]
-pub(crate) struct Path<'a> {
+pub(super) struct Path<'a> {
     pub(crate) relation: Relation,
     pub(crate) to: &'a str,
     pub(crate) links: Vec<Link<'a>>,
 }
 
-impl Path<'_> {
-    pub(crate) fn is_model_labelled(&self) -> bool {
+impl<'a> Path<'a> {
+    pub(super) fn is_model_labelled(&self) -> bool {
         self.links.iter().any(|link| link.set.is_model_labelled)
+    }
+
+    pub(super) fn triples(&self, from: &'a str) -> impl Iterator<Item = TripleRef<'a>> {
+        triples(from, self.relation, self.to, self.is_model_labelled())
     }
 }
 
-#[derive(Debug, Default)]
+/// For each term, its rows: the set, the row, and whether the term is the row's object.
+type Ends = FxHashMap<String, Vec<(usize, usize, bool)>>;
+
 pub(crate) struct Network {
-    pub(crate) sets: Vec<Arc<Set>>,
-    /// For each term, its rows: the set, the row, and whether the term is the row's object.
-    ends: FxHashMap<String, Vec<(usize, usize, bool)>>,
-    denied: Vec<(String, Relation, String)>,
+    pub(super) sets: Vec<Arc<Set>>,
+    asserted: Ends,
+    /// The rows which say that a mapping does not hold.
+    denied: Ends,
 }
 
 impl Network {
-    pub(crate) fn new(sets: Vec<Arc<Set>>) -> Self {
-        let rows: usize = sets.iter().map(|set| set.rows.len()).sum();
-        let mut network = Self {
-            sets,
-            ends: FxHashMap::with_capacity_and_hasher(rows, FxBuildHasher),
-            denied: Vec::new(),
-        };
-        for (set_index, set) in network.sets.iter().enumerate() {
+    pub(super) fn new(sets: Vec<Arc<Set>>) -> Self {
+        let rows = sets.iter().map(|set| set.rows.len()).sum();
+        let mut asserted = Ends::with_capacity_and_hasher(rows, FxBuildHasher);
+        let mut denied = Ends::default();
+        for (set_index, set) in sets.iter().enumerate() {
             for (index, row) in set.rows.iter().enumerate() {
-                for (from, to, inverted) in [
-                    (&row.subject, &row.object, false),
-                    (&row.object, &row.subject, true),
-                ] {
-                    if row.negated {
-                        network.denied.push((
-                            from.clone(),
-                            if inverted {
-                                row.relation.inverse()
-                            } else {
-                                row.relation
-                            },
-                            to.clone(),
-                        ));
-                    } else if !(inverted && from == to) {
-                        network
-                            .ends
-                            .entry(from.clone())
+                let ends = if row.negated {
+                    &mut denied
+                } else {
+                    &mut asserted
+                };
+                for (term, inverted) in [(&row.subject, false), (&row.object, true)] {
+                    if !inverted || row.negated || row.subject != row.object {
+                        ends.entry(term.clone())
                             .or_default()
                             .push((set_index, index, inverted));
                     }
                 }
             }
         }
-        network.denied.sort_unstable();
-        network
+        Self {
+            sets,
+            asserted,
+            denied,
+        }
     }
 
-    pub(crate) fn terms(&self) -> impl Iterator<Item = &str> {
-        self.ends.keys().map(String::as_str)
+    pub(super) fn terms(&self) -> impl Iterator<Item = &str> {
+        self.asserted.keys().map(String::as_str)
+    }
+
+    /// The rows as triples, in the order of their subjects.
+    pub(super) fn stated(&self) -> impl Iterator<Item = TripleRef<'_>> {
+        let mut terms = Vec::from_iter(self.terms());
+        terms.sort_unstable();
+        let links = terms.into_iter().flat_map(|term| self.links(term));
+        links.filter(|link| !link.inverted).flat_map(Link::triples)
     }
 
     fn is_denied(&self, from: &str, relation: Relation, to: &str) -> bool {
-        self.denied
-            .binary_search_by(|(a, denied, b)| {
-                (a.as_str(), *denied, b.as_str()).cmp(&(from, relation, to))
-            })
-            .is_ok()
+        let mut denied = self.links_in(&self.denied, from);
+        denied.any(|link| link.relation == relation && link.to == to)
     }
 
     pub(crate) fn links<'a>(&'a self, term: &str) -> impl Iterator<Item = Link<'a>> + use<'a> {
-        let links = self
-            .ends
-            .get(term)
+        let links = self.links_in(&self.asserted, term);
+        links.filter(|link| !self.is_denied(link.from, link.relation, link.to))
+    }
+
+    fn links_in<'a>(
+        &'a self,
+        ends: &'a Ends,
+        term: &str,
+    ) -> impl Iterator<Item = Link<'a>> + use<'a> {
+        ends.get(term)
             .into_iter()
             .flatten()
             .map(|&(set, row, inverted)| {
                 let (set, row) = (&*self.sets[set], &self.sets[set].rows[row]);
-                let (from, relation, to) = if inverted {
-                    (&row.object, row.relation.inverse(), &row.subject)
-                } else {
-                    (&row.subject, row.relation, &row.object)
-                };
+                let mut ends = [
+                    (&row.subject, &row.subject_label),
+                    (&row.object, &row.object_label),
+                ];
+                let mut relation = row.relation;
+                if inverted {
+                    ends.reverse();
+                    relation = relation.inverse();
+                }
+                let [(from, from_label), (to, to_label)] = ends;
                 Link {
                     from,
                     relation,
                     to,
+                    from_label,
+                    to_label,
                     inverted,
                     row,
                     set,
                 }
-            });
-        links.filter(|link| !self.is_denied(link.from, link.relation, link.to))
+            })
     }
 
     /// The links of a class's attribute, with the links that the attribute inherits. For each
@@ -201,51 +216,50 @@ impl Network {
     }
 
     /// Every first link, then the shortest chain to each further term and relation.
-    pub(crate) fn paths<'a>(&'a self, term: &str, first: Vec<Link<'a>>) -> Vec<Path<'a>> {
-        let asserted: FxHashSet<_> = first
-            .iter()
-            .filter(|link| !link.inverted)
-            .map(|link| (link.to, link.relation))
-            .collect();
-        let first = first
-            .into_iter()
-            .filter(|link| !link.inverted || !asserted.contains(&(link.to, link.relation)));
-        let mut paths: Vec<_> = first
-            .map(|link| Path {
-                relation: link.relation,
-                to: link.to,
-                links: vec![link],
-            })
-            .collect();
-        let mut reached = FxHashSet::default();
-        let mut waiting: VecDeque<_> = (0..paths.len())
-            .filter(|index| reached.insert((paths[*index].to, paths[*index].relation)))
-            .collect();
-        while let Some(index) = waiting.pop_front() {
-            if paths[index].to == term || is_annotation(paths[index].to) {
+    pub(super) fn paths<'a>(&'a self, term: &str, first: Vec<Link<'a>>) -> Vec<Path<'a>> {
+        let stated = first.iter().filter(|link| !link.inverted);
+        let stated: FxHashSet<_> = stated.map(|link| (link.to, link.relation)).collect();
+        let (mut paths, mut waiting, mut reached) =
+            (Vec::new(), VecDeque::new(), FxHashSet::default());
+        for link in first {
+            let Link { relation, to, .. } = link;
+            if link.inverted && stated.contains(&(to, relation)) {
                 continue;
             }
-            for link in self.links(paths[index].to) {
-                let Some(relation) = paths[index].relation.then(link.relation) else {
+            if reached.insert((to, relation)) {
+                waiting.push_back(paths.len());
+            }
+            paths.push(Path {
+                relation,
+                to,
+                links: vec![link],
+            });
+        }
+        while let Some(index) = waiting.pop_front() {
+            let end = paths[index].to;
+            // Two attributes that are both labels need not be labels of the same thing.
+            if end == term || TEXT_PROPERTIES.contains(&&*vocabulary::curie(end)) {
+                continue;
+            }
+            for link in self.links(end) {
+                let (path, to) = (&paths[index], link.to);
+                let Some(relation) = path.relation.then(link.relation) else {
                     continue;
                 };
-                let is_loop = link.to == term || link.to == paths[index].links[0].from;
-                let is_users = || {
-                    link.set.is_users() || paths[index].links.iter().any(|link| link.set.is_users())
-                };
-                let joins_outsiders = is_outside(link.to)
-                    && (is_outside(term) || is_outside(link.from))
-                    && !is_users();
-                if !is_loop
-                    && !joins_outsiders
-                    && link.from != link.to
-                    && reached.insert((link.to, relation))
-                {
+                let is_loop = [term, end, path.links[0].from].contains(&to);
+                let is_users = path
+                    .links
+                    .iter()
+                    .chain([&link])
+                    .any(|link| link.set.is_users());
+                let joins_outsiders = is_outside(to) && (is_outside(term) || is_outside(end));
+                if !is_loop && (is_users || !joins_outsiders) && reached.insert((to, relation)) {
+                    let links = [&path.links[..], &[link]].concat();
                     waiting.push_back(paths.len());
                     paths.push(Path {
                         relation,
-                        to: link.to,
-                        links: [&paths[index].links[..], &[link]].concat(),
+                        to,
+                        links,
                     });
                 }
             }
@@ -259,16 +273,6 @@ impl Network {
         });
         paths
     }
-}
-
-/// Two attributes that are both labels need not be labels of the same thing.
-fn is_annotation(iri: &str) -> bool {
-    TEXT_PROPERTIES.iter().any(|curie| {
-        curie.split_once(':').is_some_and(|(prefix, local)| {
-            iri.strip_suffix(local)
-                .is_some_and(|namespace| Some(namespace) == vocabulary::namespace(prefix))
-        })
-    })
 }
 
 /// Whether a term is of a built-in vocabulary other than our models. What CDISC says of two such terms

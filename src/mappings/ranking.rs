@@ -5,14 +5,15 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matches::{Found, MatchQuality};
+use super::names::last_part;
 use super::spelling::{as_unit, lacks_sign, tokens};
-use super::term_index::{Term, TermIndex, TermNames};
-use super::{Relation, variables};
+use super::term_index::{Term, TermIndex};
+use super::{Relation, distinct, variables};
 use crate::base::words::{Fit, Hit, WordIndex, spaced, words};
 use crate::model::standard::Standard;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::{LOINC, NCIT};
-use crate::terminology::glossary::{Kind, NameKind, glossary};
+use crate::terminology::glossary::{Kind, NameKind, Owner, glossary};
 use crate::terminology::guide;
 
 /// With these prefixes, a term that no set names may still be built in.
@@ -58,9 +59,7 @@ pub(super) struct Ranking<'a> {
 impl Ranking<'_> {
     pub(super) fn quality(&self) -> MatchQuality {
         match self.all.first() {
-            Some(first) if first.fit == Fit::SameWords && self.rivals > 0 => {
-                MatchQuality::Ambiguous
-            }
+            Some(first) if first.has_same_words() && self.rivals > 0 => MatchQuality::Ambiguous,
             first => first.map(Ranked::quality).unwrap_or_default(),
         }
     }
@@ -94,45 +93,51 @@ impl<'a> Ranked<'a> {
         }
     }
 
+    fn has_same_words(&self) -> bool {
+        self.fit == Fit::SameWords
+    }
+
     fn is_unit(&self) -> bool {
-        matches!(self.found, Found::Listed(place) if glossary().is_unit(glossary().at(place).1))
+        self.found
+            .entry()
+            .is_some_and(|entry| glossary().is_unit(entry))
     }
 }
 
 /// A search finds such a variable in the glossary, once for all the datasets that have its name.
 fn is_listed_variable(iri: &str) -> bool {
-    let name = guide::split(iri)
-        .and_then(|(_, local)| local.split_once('/'))
-        .filter(|(dataset, _)| *dataset != "TSPARMCD");
-    name.is_some_and(|(_, name)| guide::variables().any(|variable| variable.name == name))
+    let names = guide::split(iri).and_then(|(_, local)| local.split_once('/'));
+    names.is_some_and(|(dataset, name)| dataset != "TSPARMCD" && guide::has_name(name))
 }
 
 impl TermIndex {
     pub(super) fn names(&self) -> &WordIndex<String> {
-        let index = || {
+        self.names.get_or_init(|| {
             let mut names = Vec::new();
-            let is_own = |(iri, term): &(&String, &Term)| {
-                !self.is_merely_inherited(iri, **term)
-                    && !self.missing().contains_key(*iri)
-                    && !is_listed_variable(iri)
-            };
-            for (iri, term) in self.terms.iter().filter(is_own) {
-                let local = unescape(self.split(iri).1);
-                let last = local.rsplit('/').next().unwrap_or_default();
-                let mut spellings = indexmap::IndexSet::from([last.to_owned(), spaced(last)]);
-                spellings.extend(self.label(iri));
-                if let Some(standard) = Standard::of_term(iri).filter(|_| *term == Term::Class) {
-                    let everyday = standard
-                        .everyday_names
-                        .iter()
-                        .filter(|(_, class)| *class == last);
-                    spellings.extend(everyday.map(|(word, _)| (*word).to_owned()));
+            for (iri, term) in &self.terms {
+                if self.is_merely_inherited(iri, *term)
+                    || self.missing().contains_key(iri)
+                    || is_listed_variable(iri)
+                {
+                    continue;
                 }
-                names.extend(spellings.into_iter().map(|name| (name, iri.clone())));
+                let local = unescape(self.split(iri).1);
+                let last = last_part(&local);
+                let mut spellings = vec![last.to_owned(), spaced(last)];
+                spellings.extend(self.label(iri));
+                for (word, class) in everyday_names(iri) {
+                    if *term == Term::Class && *class == last {
+                        spellings.push((*word).to_owned());
+                    }
+                }
+                names.extend(
+                    distinct(spellings)
+                        .into_iter()
+                        .map(|name| (name, iri.clone())),
+                );
             }
-            TermNames(WordIndex::new(names.into_iter()))
-        };
-        &self.names.get_or_init(index).0
+            WordIndex::new(names.into_iter())
+        })
     }
 
     /// `named` are the terms that the text is known to name.
@@ -143,39 +148,35 @@ impl TermIndex {
         list: Option<&Members>,
     ) -> Ranking<'a> {
         let mut all = self.candidates(text, named, list);
-        let has_whole = |all: &[Ranked<'_>]| {
-            all.iter().any(|candidate| {
-                candidate.quality() == MatchQuality::Exact && candidate.case == Case::Telling
-            })
-        };
-        if let Some(unit) = as_unit(text).filter(|_| !has_whole(&all)) {
-            let mut units = self.by_words(&unit, list, &|_| false);
-            units.retain(|candidate| {
-                candidate.is_unit() && candidate.quality() == MatchQuality::Exact
-            });
-            all = if units.is_empty() { all } else { units };
+        let is_sure =
+            |candidate: &Ranked<'_>| candidate.has_same_words() && candidate.case == Case::Telling;
+        if let Some(unit) = as_unit(text)
+            && !all.iter().any(is_sure)
+        {
+            let mut units = self.with_same_words(&unit, list);
+            units.retain(|candidate| candidate.is_unit() && candidate.case != Case::OtherSymbol);
+            if !units.is_empty() {
+                all = units;
+            }
         }
         all.sort_unstable();
         if let Some(list) = list {
             // Within one list, a submission value is no one else's.
             let is_value = |candidate: &Ranked<'_>| matches!(candidate.found, Found::Listed(place) if list.get(&place) == Some(&text));
             if all.iter().any(is_value) {
-                all.retain(|candidate| is_value(candidate) || candidate.fit > Fit::SameWords);
+                all.retain(|candidate| is_value(candidate) || !candidate.has_same_words());
             }
         }
         // A domain has plurals such as `Adverse Events` as synonyms, and a concept has the singular.
-        let is_mere_synonym = all
+        if all
             .first()
-            .is_some_and(|first| first.fit == Fit::SameWords && first.name == NameKind::Synonym);
-        if let Some(singular) = text
-            .strip_suffix('s')
-            .filter(|singular| is_mere_synonym && singular.len() >= SHORTEST_WORD)
+            .is_some_and(|first| first.has_same_words() && first.name == NameKind::Synonym)
+            && let Some(singular) = text.strip_suffix('s')
+            && singular.len() >= SHORTEST_WORD
         {
-            let place = all.partition_point(|candidate| candidate.fit == Fit::SameWords);
-            let mut others = self.by_words(singular, list, &|_| false);
-            others.retain(|candidate| {
-                candidate.fit == Fit::SameWords && matches!(candidate.found, Found::Listed(_))
-            });
+            let place = all.partition_point(Ranked::has_same_words);
+            let mut others = self.with_same_words(singular, list);
+            others.retain(|candidate| candidate.found.entry().is_some());
             others.sort_unstable();
             all.splice(place..place, others);
         }
@@ -194,8 +195,7 @@ impl TermIndex {
     }
 
     fn are_rivals(&self, text: &str, first: &Ranked<'_>, other: &Ranked<'_>) -> bool {
-        if first.fit != other.fit || first.fit != Fit::SameWords && first.distance != other.distance
-        {
+        if first.fit != other.fit || !first.has_same_words() && first.distance != other.distance {
             return false;
         }
         // A text in capitals may be anything that was put in capitals, but `mL` is neither `ML` nor `Ml`.
@@ -242,10 +242,8 @@ impl TermIndex {
                 .map(|iri| Ranked::named(self.found(iri), Fit::SameWords))
                 .collect();
         }
-        if let Some((found, fit)) = list
-            .is_none()
-            .then(|| variables::in_dataset(self, text))
-            .flatten()
+        if list.is_none()
+            && let Some((found, fit)) = variables::in_dataset(self, text)
         {
             return vec![Ranked::named(found, fit)];
         }
@@ -254,39 +252,34 @@ impl TermIndex {
         }
         let text = key.unwrap_or(text);
         let is_ncit_code = text.starts_with('C') && text.contains(|c: char| c.is_ascii_digit());
-        let of_code = glossary()
-            .place(text)
-            .filter(|place| is_ncit_code && glossary().at(*place).1.kind != Kind::Variable);
-        if let Some(place) = of_code.filter(|place| is_in(list, *place)) {
+        if is_ncit_code
+            && let Some(place) = glossary().place(text)
+            && glossary().at(place).1.kind != Kind::Variable
+            && is_in(list, place)
+        {
             return vec![Ranked::named(Found::Listed(place), Fit::SameWords)];
         }
         let mut all = self.by_words(text, list, &|_| false);
-        let by_name = named
-            .iter()
-            .filter(|iri| !is_listed_variable(iri))
-            .map(|iri| self.of_model(iri, text, Fit::SameWords, (0, words(text).count())));
-        all.extend(by_name);
-        if list.is_none() && all.iter().all(|candidate| candidate.fit > Fit::SameWords) {
-            all.extend(
-                variables::by_pattern(text)
-                    .into_iter()
-                    .map(|(found, fit)| Ranked::named(found, fit)),
-            );
+        for iri in named.iter().filter(|iri| !is_listed_variable(iri)) {
+            all.push(self.of_model(iri, text, Fit::SameWords, (0, words(text).count())));
+        }
+        if list.is_none() && !all.iter().any(Ranked::has_same_words) {
+            for (found, fit) in variables::by_pattern(text) {
+                all.push(Ranked::named(found, fit));
+            }
         }
         // A label often ends with a remark in brackets, as in `Weight (kg)`.
-        let before_remark = text
-            .strip_suffix([')', ']'])
-            .and_then(|text| text.rsplit_once(['(', '[']))
-            .filter(|(name, _)| name.ends_with(' '));
-        if let Some((name, _)) =
-            before_remark.filter(|_| all.iter().all(|candidate| candidate.fit > Fit::SameWords))
+        if text.ends_with([')', ']'])
+            && let Some((name, _)) = text.rsplit_once(['(', '['])
+            && name.ends_with(' ')
+            && !all.iter().any(Ranked::has_same_words)
         {
-            let mut whole = self.by_words(name.trim_end(), list, &|_| false);
-            whole.retain(|candidate| candidate.fit == Fit::SameWords);
-            all.extend(whole.into_iter().map(|candidate| Ranked {
-                fit: Fit::Part,
-                ..candidate
-            }));
+            for candidate in self.with_same_words(name.trim_end(), list) {
+                all.push(Ranked {
+                    fit: Fit::Part,
+                    ..candidate
+                });
+            }
         }
         // A slip is looked for only if nothing fits, and first in the words that no name has.
         let is_unknown = |word: &str| {
@@ -301,9 +294,15 @@ impl TermIndex {
         // A part of a code is no match: `8480-6` is not `6-8480`.
         let is_code = key.is_some() || !text.contains(char::is_alphabetic);
         all.retain(|candidate| {
-            (!is_code || candidate.fit == Fit::SameWords)
+            (!is_code || candidate.has_same_words())
                 && (key.is_none() || !matches!(candidate.found, Found::Mapped(_)))
         });
+        all
+    }
+
+    fn with_same_words(&self, text: &str, list: Option<&Members>) -> Vec<Ranked<'_>> {
+        let mut all = self.by_words(text, list, &|_| false);
+        all.retain(Ranked::has_same_words);
         all
     }
 
@@ -313,73 +312,27 @@ impl TermIndex {
         list: Option<&Members>,
         may_be_wrong: &dyn Fn(&str) -> bool,
     ) -> Vec<Ranked<'_>> {
-        let typed = tokens(text);
-        let of_models = self
-            .names()
-            .find(text, may_be_wrong)
-            .into_iter()
-            .filter(|_| list.is_none());
-        let of_models = of_models.filter_map(|hit| {
-            Some(self.of_model(hit.owner, text, with_signs(&typed, &hit)?.0, hit.distance))
-        });
-        let listed = glossary()
+        let (typed, mut all) = (tokens(text), Vec::new());
+        if list.is_none() {
+            for hit in self.names().find(text, may_be_wrong) {
+                all.extend(
+                    with_signs(&typed, &hit)
+                        .map(|fit| self.of_model(hit.owner, text, fit, hit.distance)),
+                );
+            }
+        }
+        for hit in glossary()
             .indexes()
             .iter()
-            .flat_map(|index| index.find(text, may_be_wrong));
-        let listed = listed
-            .filter(|hit| is_in(list, hit.owner.0 as usize))
-            .filter_map(|hit| {
-                let ((fit, theirs), (place, name)) = (with_signs(&typed, &hit)?, *hit.owner);
-                let entry = glossary().at(place as usize).1;
-                let is_symbol = |(ours, theirs): (&&str, &&str)| {
-                    let is_in_name = entry
-                        .names
-                        .iter()
-                        .take(1)
-                        .flat_map(|name| words(name))
-                        .any(|word| word.eq_ignore_ascii_case(theirs.trim_end_matches(['s', 'S'])));
-                    ours != theirs && theirs.len() < SHORTEST_WORD && !is_in_name
-                };
-                let case = match fit {
-                    Fit::SameWords
-                        if typed == theirs && (name == NameKind::Code || !text.contains(' ')) =>
-                    {
-                        Case::Telling
-                    }
-                    Fit::SameWords
-                        if glossary().is_unit(entry)
-                            && typed.iter().zip(&theirs).any(is_symbol) =>
-                    {
-                        Case::OtherSymbol
-                    }
-                    _ => Case::Irrelevant,
-                };
-                let likelihood = match (entry.kind, name) {
-                    _ if entry.is_retired() => 12,
-                    (Kind::Variable, NameKind::Code) => 1,
-                    (Kind::Concept, NameKind::Code | NameKind::Preferred) => 2,
-                    (Kind::Variable, _) => 3,
-                    (Kind::Concept, _) => 4,
-                    (Kind::List, _) => 7,
-                    (Kind::Term, _) => 8,
-                    (Kind::Property, _) => 10,
-                };
-                let commonness = Reverse(if fit == Fit::SameWords {
-                    glossary().commonness(entry)
-                } else {
-                    0
-                });
-                Some(Ranked {
-                    fit,
-                    distance: hit.distance,
-                    case,
-                    likelihood,
-                    name,
-                    commonness,
-                    found: Found::Listed(place as usize),
-                })
-            });
-        of_models.chain(listed).collect()
+            .flat_map(|index| index.find(text, may_be_wrong))
+        {
+            if is_in(list, hit.owner.0 as usize)
+                && let Some(fit) = with_signs(&typed, &hit)
+            {
+                all.push(of_glossary(&hit, text, fit));
+            }
+        }
+        all
     }
 
     /// A term of a model or of a set, which one of its names fits.
@@ -391,9 +344,9 @@ impl TermIndex {
         distance: (usize, usize),
     ) -> Ranked<'a> {
         let ((prefix, local), term) = (self.split(iri), self.terms.get(iri));
-        let everyday = Standard::of_term(iri).map_or(&[][..], |standard| standard.everyday_names);
-        let is_called_so =
-            term == Some(&Term::Class) && (local == text || everyday.contains(&(text, local)));
+
+        let is_called_so = term == Some(&Term::Class)
+            && (local == text || everyday_names(iri).contains(&(text, local)));
         let likelihood = match term {
             Some(Term::Class) if is_called_so || !text.contains(char::is_uppercase) => {
                 u8::from(self.class_title(iri).is_none())
@@ -414,13 +367,11 @@ impl TermIndex {
             && !text.contains(['/', '.', '_']);
         let fit = if is_element { fit.max(Fit::Part) } else { fit };
         Ranked {
-            fit,
             distance,
             case,
             likelihood,
             name: NameKind::Preferred,
-            commonness: Reverse(0),
-            found: self.found(iri),
+            ..Ranked::named(self.found(iri), fit)
         }
     }
 
@@ -432,43 +383,77 @@ impl TermIndex {
     }
 }
 
+fn everyday_names(iri: &str) -> &'static [(&'static str, &'static str)] {
+    Standard::of_term(iri).map_or(&[], |standard| standard.everyday_names)
+}
+
+/// An entry of the glossary, which one of its names fits.
+fn of_glossary(hit: &Hit<'_, Owner>, text: &str, fit: Fit) -> Ranked<'static> {
+    let (place, name) = (hit.owner.0 as usize, hit.owner.1);
+    let entry = glossary().at(place).1;
+    let likelihood = match (entry.kind, name) {
+        _ if entry.is_retired() => 12,
+        (Kind::Variable, NameKind::Code) => 1,
+        (Kind::Concept, NameKind::Code | NameKind::Preferred) => 2,
+        (Kind::Variable, _) => 3,
+        (Kind::Concept, _) => 4,
+        (Kind::List, _) => 7,
+        (Kind::Term, _) => 8,
+        (Kind::Property, _) => 10,
+    };
+    let mut ranked = Ranked {
+        distance: hit.distance,
+        case: Case::Irrelevant,
+        likelihood,
+        name,
+        ..Ranked::named(Found::Listed(place), fit)
+    };
+    if ranked.has_same_words() {
+        ranked.commonness = Reverse(glossary().commonness(entry));
+        let (typed, theirs) = (tokens(text), tokens(hit.name));
+        let is_symbol = |(ours, theirs): (&&str, &&str)| {
+            let mut in_name = entry.names.iter().take(1).flat_map(|name| words(name));
+            let is_in_name =
+                in_name.any(|word| word.eq_ignore_ascii_case(theirs.trim_end_matches(['s', 'S'])));
+            ours != theirs && theirs.len() < SHORTEST_WORD && !is_in_name
+        };
+        if typed == theirs && (name == NameKind::Code || !text.contains(' ')) {
+            ranked.case = Case::Telling;
+        } else if ranked.is_unit() && typed.iter().zip(&theirs).any(is_symbol) {
+            ranked.case = Case::OtherSymbol;
+        }
+    }
+    ranked
+}
+
 /// `--ORRES`, if the first candidate is one of several such variables that have the text as their label.
 fn general_variable<'a>(all: &[Ranked<'a>]) -> Option<Ranked<'a>> {
     let first = all.first().filter(|first| first.name != NameKind::Code)?;
-    let suffix = |candidate: &Ranked<'_>| match candidate.found {
-        Found::Listed(place)
-            if (candidate.fit, candidate.distance) == (first.fit, first.distance) =>
-        {
-            glossary().at(place).1.variables.first()?.suffix()
-        }
-        _ => None,
-    };
+    let suffix = |candidate: &Ranked<'_>| candidate.found.entry()?.variables.first()?.suffix();
     let shared = suffix(first)?;
-    all.iter()
-        .any(|other| other.found != first.found && suffix(other) == Some(shared))
-        .then(|| Ranked {
-            found: Found::Generic(shared),
-            ..first.clone()
-        })
+    let shares_it = |other: &Ranked<'_>| {
+        (other.fit, other.distance) == (first.fit, first.distance)
+            && other.found != first.found
+            && suffix(other) == Some(shared)
+    };
+    all.iter().any(shares_it).then_some(Ranked {
+        found: Found::Generic(shared),
+        ..*first
+    })
 }
 
 fn is_in(list: Option<&Members>, place: usize) -> bool {
     list.is_none_or(|list| list.contains_key(&place))
 }
 
-/// A hit's fit once signs count too, with the name's tokens if the name has the same words.
-fn with_signs<'h, T>(typed: &[&str], hit: &Hit<'h, T>) -> Option<(Fit, Vec<&'h str>)> {
+/// A hit's fit once signs count too.
+fn with_signs<T>(typed: &[&str], hit: &Hit<'_, T>) -> Option<Fit> {
     if lacks_sign(typed, hit.name) {
         return None;
     }
-    if hit.fit != Fit::SameWords {
-        return Some((hit.fit, Vec::new()));
+    let lowered = |tokens: &[&str]| tokens.join(" ").to_lowercase();
+    if hit.fit == Fit::SameWords && lowered(typed) != lowered(&tokens(hit.name)) {
+        return Some(Fit::Part);
     }
-    let theirs = tokens(hit.name);
-    let is_same = theirs.len() == typed.len()
-        && typed
-            .iter()
-            .zip(&theirs)
-            .all(|(a, b)| a.eq_ignore_ascii_case(b) || a.to_lowercase() == b.to_lowercase());
-    Some((if is_same { Fit::SameWords } else { Fit::Part }, theirs))
+    Some(hit.fit)
 }

@@ -1,12 +1,25 @@
-//! The formats of a lookup.
+//! A lookup as text for people, as rows, and as JSON or SSSOM.
 
-use std::collections::BTreeSet;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 
-use super::{Derivation, Lookup};
+use rustc_hash::FxHashMap;
+use serde_json::json;
+
+use super::lookup::Layout;
+use super::matches::COSMOS;
+use super::{Derivation, Lookup, Mapping, MatchQuality, Relation, Route, TermMatch, distinct};
 use crate::base::error::Result;
-use crate::base::text::printable;
+use crate::base::text::{counted, printable};
+use crate::base::wording::quoted;
 use crate::rdf::vocabulary;
+use crate::records::{Delimited, Records};
+
+/// A table shows this many values of a fact.
+const MOST_VALUES: usize = 12;
+/// A name such as `label` is that of many attributes, and only their mappings are shown.
+const MOST_CARDS: usize = 3;
+/// Running text is wrapped to this where there is no terminal.
+const TEXT_WIDTH: u16 = 100;
 
 /// A way to write a [`Lookup`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,33 +37,177 @@ pub enum LookupFormat {
     Tsv,
 }
 
+fn few(values: &[String]) -> Vec<String> {
+    let mut shown = values.to_vec();
+    if values.len() > MOST_VALUES {
+        shown.truncate(MOST_VALUES);
+        shown.push(format!("and {} more", values.len() - MOST_VALUES));
+    }
+    shown
+}
+
+/// A row may have more cells than there are headings, and those are left out.
+fn records_of(
+    headings: &[&str],
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = impl AsRef<str>>>,
+) -> Records {
+    let mut records = Records::new("Terms", headings, Vec::new());
+    rows.into_iter().for_each(|row| records.push(row));
+    records
+}
+
+impl TermMatch {
+    /// What is known of the term, each fact with a heading.
+    pub(crate) fn facts(&self) -> Vec<[String; 2]> {
+        let joined = |values: &[String]| vec![few(values).join(", ")];
+        let studies = match self.studies.as_deref() {
+            Some([]) => vec!["no stored study".to_owned()],
+            studies => joined(studies.unwrap_or_default()),
+        };
+        let mut facts = Vec::new();
+        for (heading, texts) in [
+            ("kind", vec![self.kind.clone()]),
+            ("code", joined(self.code.as_slice())),
+            ("synonyms", vec![few(&self.synonyms).join("; ")]),
+            ("code list", few(&self.lists)),
+            ("guide", self.guide.clone()),
+            ("terms", joined(&self.terms)),
+            (
+                "SDTM",
+                few(if self.guide.is_empty() {
+                    &self.sdtm
+                } else {
+                    &[]
+                }),
+            ),
+            ("variables", vec![self.variables.join(", ")]),
+            ("units", joined(&self.units)),
+            ("LOINC", joined(&self.loinc)),
+            ("used in", studies),
+        ] {
+            facts.extend(texts.into_iter().map(|text| [heading.to_owned(), text]));
+        }
+        facts.retain(|[_, text]| !text.is_empty());
+        facts
+    }
+
+    /// What to say first, if it is not just what was typed.
+    pub(crate) fn caveat(&self) -> Option<String> {
+        let (typed, rivals) = (quoted(&self.typed), self.rivals.join(", "));
+        match self.quality {
+            MatchQuality::Exact => None,
+            MatchQuality::Ambiguous => Some(format!(
+                "{typed} is ambiguous: it may also mean {rivals}. The likeliest is:"
+            )),
+            _ => Some(format!("Nothing is called {typed}. The nearest is:")),
+        }
+    }
+}
+
+impl Mapping {
+    pub(crate) fn how(&self) -> String {
+        let mut how = match (self.derivation, &self.path[..]) {
+            (Derivation::Chained, [_, between @ .., _]) => {
+                format!("chained through {}", between.join(", "))
+            }
+            (Derivation::Inverted, _) => "inverted".to_owned(),
+            _ => "asserted".to_owned(),
+        };
+        if self.model_labelled {
+            how.insert_str(0, "model-labelled, ");
+        }
+        if let Some(spelling) = &self.near_miss {
+            how += &format!(", near miss: spelled {spelling}");
+        } else if let Some(ancestor) = &self.inherited_from {
+            how += &format!(", inherited from {ancestor}");
+        }
+        how
+    }
+
+    fn details(&self) -> String {
+        let parts = [&self.missing, &self.object_label, &self.comment];
+        parts.map(Option::as_slice).concat().join("; ")
+    }
+
+    /// The other term, with what must be known before it is used.
+    fn counterpart(&self) -> String {
+        let mut marks = vec![match self.relation {
+            Relation::Exact => "exact",
+            Relation::Close => "close",
+            Relation::Narrow => "narrower",
+            Relation::Broad => "broader",
+            Relation::Related => "related",
+        }];
+        for (holds, mark) in [
+            (self.derivation == Derivation::Chained, "chained"),
+            (self.model_labelled, "model-labelled"),
+            (self.missing.is_some(), "no such term"),
+            (self.near_miss.is_some(), "near miss"),
+        ] {
+            if holds {
+                marks.push(mark);
+            }
+        }
+        format!("{} ({})", self.object, marks.join(", "))
+    }
+
+    fn sssom_row(&self) -> [String; 6] {
+        let justification = match self.derivation {
+            Derivation::Asserted => "semapv:UnspecifiedMatching",
+            Derivation::Inverted => "semapv:MappingInversion",
+            Derivation::Chained => "semapv:MappingChaining",
+        };
+        let mut comments = vec![format!("{} in {}", self.how(), self.sources.join(", "))];
+        comments.extend(self.comment.clone());
+        [
+            &self.subject,
+            &vocabulary::curie(self.relation.property().as_str()),
+            &self.object,
+            justification,
+            self.object_label.as_deref().unwrap_or_default(),
+            &comments.join("; "),
+        ]
+        .map(|cell| printable(cell).into_owned())
+    }
+}
+
 impl Lookup {
     /// Writes the lookup.
     ///
     /// # Errors
     /// If writing fails.
-    pub fn write(&self, format: LookupFormat, out: impl Write) -> Result<()> {
-        let mut out = BufWriter::new(out);
-        match format {
-            LookupFormat::Table(width) => out.write_all(self.tables(width).as_bytes())?,
-            LookupFormat::Csv => self.spreadsheet(b',', &mut out)?,
-            LookupFormat::Tsv => self.spreadsheet(b'\t', &mut out)?,
-            LookupFormat::Json => writeln!(
-                out,
-                "{}",
-                serde_json::to_string_pretty(self).map_err(std::io::Error::from)?
-            )?,
-            LookupFormat::Sssom => self.sssom(&mut out)?,
-        }
+    pub fn write(&self, format: LookupFormat, mut out: impl Write) -> Result<()> {
+        let bytes = match format {
+            LookupFormat::Table(width) => self.tables(width).into(),
+            LookupFormat::Csv => self.records().to_delimited(Delimited::Csv)?,
+            LookupFormat::Tsv => self.records().to_delimited(Delimited::Tsv)?,
+            LookupFormat::Json => {
+                (serde_json::to_string_pretty(self).map_err(std::io::Error::from)? + "\n").into()
+            }
+            LookupFormat::Sssom => self.sssom()?,
+        };
+        out.write_all(&bytes)?;
         Ok(out.flush()?)
     }
 
-    fn sssom(&self, out: &mut impl Write) -> Result<()> {
-        let mut rows = BTreeSet::new();
-        let mut used = BTreeSet::from(["skos"]);
-        let mut table = csv::WriterBuilder::new()
-            .delimiter(b'\t')
-            .from_writer(Vec::new());
+    fn sssom(&self) -> Result<Vec<u8>> {
+        let sure = Vec::from_iter(
+            self.mappings
+                .iter()
+                .filter(|mapping| mapping.near_miss.is_none()),
+        );
+        let curies = sure
+            .iter()
+            .flat_map(|mapping| [&mapping.subject, &mapping.object]);
+        let used = distinct(curies.filter_map(|curie| curie.split(':').next()));
+        let mut header =
+            "# curie_map:\n#   semapv: \"https://w3id.org/semapv/vocab/\"\n".to_owned();
+        for (prefix, namespace) in &self.source.term_index()?.prefixes {
+            if prefix == "skos" || used.contains(&prefix.as_str()) {
+                header += &format!("#   {}: {}\n", json!(prefix), json!(namespace));
+            }
+        }
+        header += "# mapping_set_id: \"urn:trialgraph:mappings:export\"\n# license: \"https://w3id.org/sssom/license/unspecified\"\n";
         let headings = [
             "subject_id",
             "predicate_id",
@@ -59,69 +216,282 @@ impl Lookup {
             "object_label",
             "comment",
         ];
-        table.write_record(headings).map_err(std::io::Error::from)?;
-        for mapping in self
-            .mappings
-            .iter()
-            .filter(|mapping| mapping.near_miss.is_none())
-        {
-            used.extend(
-                [&mapping.subject, &mapping.object]
-                    .into_iter()
-                    .filter_map(|curie| curie.split(':').next()),
-            );
-            let justification = match mapping.derivation {
-                Derivation::Asserted => "semapv:UnspecifiedMatching",
-                Derivation::Inverted => "semapv:MappingInversion",
-                Derivation::Chained => "semapv:MappingChaining",
-            };
-            let comment = [
-                Some(format!(
-                    "{} in {}",
-                    mapping.how(),
-                    mapping.sources.join(", ")
-                )),
-                mapping.comment.clone(),
-            ];
-            let row = [
+        let table = records_of(
+            &headings,
+            distinct(sure.into_iter().map(Mapping::sssom_row)),
+        );
+        Ok([header.into(), table.to_delimited(Delimited::Tsv)?].concat())
+    }
+
+    /// The rows that [`LookupFormat::Csv`] has: one for each match of a search, or else for each mapping.
+    pub fn records(&self) -> Records {
+        if self.layout == Layout::List || !self.matches.is_empty() {
+            return self.match_records();
+        }
+        let rows = self.mappings.iter().map(|mapping| {
+            [
                 mapping.subject.clone(),
-                vocabulary::curie(mapping.relation.property().as_str()),
-                mapping.object.clone(),
-                justification.to_owned(),
-                mapping.object_label.clone().unwrap_or_default(),
-                comment.into_iter().flatten().collect::<Vec<_>>().join("; "),
-            ];
-            let row = row.map(|cell| printable(&cell).into_owned());
-            if rows.insert(row.clone()) {
-                table.write_record(row).map_err(std::io::Error::from)?;
+                mapping.counterpart(),
+                mapping.how(),
+                mapping.sources.join(", "),
+                mapping.details(),
+            ]
+        });
+        let mut records = records_of(&["term", "counterpart", "how", "source", "details"], rows);
+        self.unmapped.iter().for_each(|term| records.push([term]));
+        records
+    }
+
+    fn match_records(&self) -> Records {
+        let (mut mappings, mut routes) = (BySubject::default(), BySubject::default());
+        for mapping in &self.mappings {
+            mappings
+                .entry(&mapping.subject)
+                .or_default()
+                .push(mapping.counterpart());
+        }
+        for Route {
+            subject,
+            through,
+            object,
+            model_labelled,
+            ..
+        } in &self.routes
+        {
+            let mark = if *model_labelled {
+                ", model-labelled"
+            } else {
+                ""
+            };
+            routes
+                .entry(subject)
+                .or_default()
+                .push(format!("{object} (through {through}{mark})"));
+        }
+        let row = |found: &TermMatch| {
+            let own = |texts: &BySubject<'_>| {
+                distinct(
+                    found
+                        .subjects
+                        .iter()
+                        .filter_map(|subject| texts.get(&**subject))
+                        .flatten()
+                        .cloned(),
+                )
+            };
+            let names = [
+                &found.typed,
+                &found.quality.in_words(),
+                &found.term,
+                &found.name,
+                &found.kind,
+            ]
+            .map(String::clone);
+            let lists = [
+                found.code.as_slice(),
+                &found.synonyms,
+                &found.lists,
+                &few(&found.terms),
+                &found.sdtm,
+                &found.variables,
+                &found.units,
+                &found.loinc,
+                found.studies.as_deref().unwrap_or_default(),
+                &own(&mappings),
+                &found.rivals,
+                &found.guide,
+                &own(&routes),
+            ]
+            .map(|values| values.join("; "));
+            names.into_iter().chain(lists)
+        };
+        let headings = [
+            "typed",
+            "match",
+            "term",
+            "name",
+            "kind",
+            "code",
+            "synonyms",
+            "lists",
+            "terms",
+            "sdtm",
+            "variables",
+            "units",
+            "loinc",
+            "studies",
+            "mappings",
+            "rivals",
+            "guide",
+            "routes",
+        ];
+        records_of(&headings, self.matches.iter().map(row))
+    }
+
+    /// Whether what is said of a term belongs to the best match.
+    fn is_chosen(&self, term: &str) -> bool {
+        self.matches.is_empty()
+            || self.matches.iter().any(|found| {
+                found.is_chosen && found.subjects.iter().any(|subject| subject == term)
+            })
+    }
+
+    /// The mappings of the best match, without those that its facts tell.
+    pub(crate) fn chosen_mappings(&self) -> impl Iterator<Item = &Mapping> {
+        let is_told =
+            |mapping: &Mapping| mapping.sources == [COSMOS] && !mapping.object.starts_with("ncit:");
+        self.mappings
+            .iter()
+            .filter(move |mapping| self.is_chosen(&mapping.subject) && !is_told(mapping))
+    }
+
+    pub(crate) fn chosen_routes(&self) -> impl Iterator<Item = &Route> {
+        self.routes
+            .iter()
+            .filter(|route| self.is_chosen(&route.subject))
+    }
+
+    fn tables(&self, width: Option<u16>) -> String {
+        if self.layout == Layout::List {
+            return self.list_records().to_table(width);
+        }
+        let section = |title: &str, records: Records| {
+            (records.row_count() > 0).then(|| title.to_owned() + &records.to_table(width))
+        };
+        let routes = self.chosen_routes().map(|route| {
+            [
+                route.subject.clone(),
+                route.through.clone(),
+                route.object.clone(),
+                route.sources.join(", "),
+            ]
+        });
+        let routes = section(
+            "Routes over two sets, which are not mappings:\n",
+            records_of(&["term", "through", "to", "sources"], routes),
+        );
+        let mut sections = Vec::new();
+        if self.layout == Layout::Crosswalk {
+            let rows = distinct(
+                self.mappings
+                    .iter()
+                    .map(|mapping| [mapping.subject.clone(), mapping.counterpart()]),
+            );
+            let mapped = self.subjects().len();
+            let all = counted(mapped + self.unmapped.len(), "term");
+            if let Some(table) = section("", records_of(&["term", "counterpart"], rows)) {
+                sections.push(format!("{table}\n{mapped} of {all} have a counterpart. `trialgraph map TERM` shows how each is known.\n"));
+            }
+            sections.extend(self.unmapped_in_brief(width).into_iter().chain(routes));
+            if !self.leads.is_empty() {
+                sections.push(format!(
+                    "--format json also has {}, which are not mappings.\n",
+                    counted(self.leads.len(), "lead")
+                ));
+            }
+            return sections.join("\n");
+        }
+        let (chosen, others): (Vec<_>, Vec<_>) =
+            self.matches.iter().partition(|found| found.is_chosen);
+        if (1..=MOST_CARDS).contains(&chosen.len()) {
+            sections.extend(
+                chosen[0]
+                    .caveat()
+                    .map(|caveat| format!("{}\n", printable(&caveat))),
+            );
+            for found in chosen {
+                sections
+                    .push(records_of(&[&found.term, &found.name], found.facts()).to_table(width));
             }
         }
-        writeln!(
-            out,
-            "# curie_map:\n#   semapv: \"https://w3id.org/semapv/vocab/\""
-        )?;
-        for (prefix, namespace) in self
-            .source
-            .term_index()?
-            .prefixes
-            .iter()
-            .filter(|(prefix, _)| used.contains(prefix.as_str()))
+        let mut headings = vec!["mapping", "how", "source"];
+        if self
+            .chosen_mappings()
+            .any(|mapping| !mapping.details().is_empty())
         {
-            writeln!(
-                out,
-                "#   {}: {}",
-                serde_json::Value::from(prefix.as_str()),
-                serde_json::Value::from(namespace.as_str())
-            )?;
+            headings.push("details");
         }
-        writeln!(
-            out,
-            "# mapping_set_id: \"urn:trialgraph:mappings:export\"\n# license: \"https://w3id.org/sssom/license/unspecified\""
-        )?;
-        Ok(out.write_all(
-            &table
-                .into_inner()
-                .map_err(csv::IntoInnerError::into_error)?,
-        )?)
+        let mappings = self.chosen_mappings().map(|mapping| {
+            [
+                mapping.sentence.clone(),
+                mapping.how(),
+                mapping.sources.join(", "),
+                mapping.details(),
+            ]
+        });
+        let leads = self
+            .leads
+            .iter()
+            .filter(|lead| self.is_chosen(&lead.subject));
+        let leads = leads.map(|lead| [&lead.subject, &lead.object, &lead.broader]);
+        let others = others.iter().map(|found| {
+            [
+                &found.term,
+                &found.name,
+                &found.kind,
+                &found.quality.in_words(),
+            ]
+            .map(String::clone)
+        });
+        let tables = [
+            section("", records_of(&headings, mappings)),
+            self.unmapped_in_brief(width),
+            routes,
+            section(
+                "Leads, which are not mappings:\n",
+                records_of(&["term", "lead", "both are narrower than"], leads),
+            ),
+            section(
+                "Other matches:\n",
+                records_of(&["term", "name", "kind", "match"], others),
+            ),
+        ];
+        sections.extend(tables.into_iter().flatten());
+        sections.join("\n")
+    }
+
+    fn unmapped_in_brief(&self, width: Option<u16>) -> Option<String> {
+        let mut unmapped = self.unmapped.clone();
+        unmapped.retain(|term| self.is_chosen(term));
+        if unmapped.len() <= 1 {
+            return Some(format!(
+                "No counterpart for {}.\n",
+                printable(unmapped.first()?)
+            ));
+        }
+        let heading = format!("No counterpart for {}", counted(unmapped.len(), "term"));
+        let (parts, whole): (Vec<_>, Vec<_>) =
+            unmapped.into_iter().partition(|term| term.contains('/'));
+        let rows = if self.layout == Layout::Crosswalk && !parts.is_empty() {
+            vec![
+                [whole.join(", ")],
+                [format!(
+                    "{} of them are parts of a class; --format json lists them.",
+                    parts.len()
+                )],
+            ]
+        } else {
+            vec![[[whole, parts].concat().join(", ")]]
+        };
+        Some(records_of(&[&heading], rows).to_table(width.or(Some(TEXT_WIDTH))))
+    }
+
+    /// The main columns of a list's matches, without those that are empty.
+    fn list_records(&self) -> Records {
+        let (all, rows) = (self.match_records(), 0..self.matches.len());
+        let mut headings = vec!["typed", "match"];
+        for heading in [
+            "term", "name", "kind", "sdtm", "loinc", "studies", "mappings",
+        ] {
+            if rows.clone().any(|row| !all.text(row, heading).is_empty()) {
+                headings.push(heading);
+            }
+        }
+        records_of(
+            &headings,
+            rows.map(|row| Vec::from_iter(headings.iter().map(|heading| all.text(row, heading)))),
+        )
     }
 }
+
+type BySubject<'a> = FxHashMap<&'a str, Vec<String>>;

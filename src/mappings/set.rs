@@ -1,25 +1,28 @@
 //! Mapping sets: the built-in sets, a user's SSSOM file, and the sets that a model states.
 
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::NamedNodeRef;
+use oxigraph::model::{NamedNode, NamedNodeRef};
 
 use super::Relation;
-use super::set_layout::{Layout, curie_map};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::model::Schema;
 use crate::model::releases::{CROSSWALKS, RELEASES, Release};
 use crate::rdf::vocabulary::{self, canonical};
+use crate::syntax::{self, Source, Value};
 
-/// Predicates outside SKOS that say what one of its relations says.
-const OTHER_PREDICATES: [(&str, Relation); 5] = [
-    ("owl:equivalentClass", Relation::Exact),
-    ("owl:equivalentProperty", Relation::Exact),
-    ("owl:sameAs", Relation::Exact),
-    ("rdfs:subClassOf", Relation::Broad),
-    ("rdfs:subPropertyOf", Relation::Broad),
+/// The columns that are read. A set must have the first three.
+const COLUMNS: [&str; 7] = [
+    "subject_id",
+    "predicate_id",
+    "object_id",
+    "predicate_modifier",
+    "subject_label",
+    "object_label",
+    "comment",
 ];
 
 #[derive(Debug, Clone)]
@@ -41,8 +44,7 @@ pub(crate) struct Set {
     pub(crate) rows: Vec<Row>,
     /// Its metadata says that a model, and no standards body, made its rows.
     pub(crate) is_model_labelled: bool,
-    /// Each warning, and the same as text.
-    pub(crate) warnings: Vec<(Diagnostic, String)>,
+    pub(super) warnings: Vec<Diagnostic>,
     /// Why the file is refused. A faulty set that an earlier version stored is still used, and
     /// `verify` names the set.
     pub(crate) fault: Option<Error>,
@@ -50,36 +52,29 @@ pub(crate) struct Set {
     pub(crate) text: Option<String>,
 }
 
-/// The built-in sets of a release, each read once. With `only_tables`, those that restate its model
-/// are left out.
-pub(crate) fn built_in(release: &Release, only_tables: bool) -> Result<Vec<Arc<Set>>> {
-    type Sets = Result<Vec<Arc<Set>>>;
+type Sets = Result<Vec<Arc<Set>>>;
+
+/// Reads built-in sets the first time that they are asked for.
+fn read_once(cell: &'static OnceLock<Sets>, files: &[(&str, &str)]) -> Result<&'static [Arc<Set>]> {
+    let read = |(name, text): &(&str, &str)| Set::default().read(name, text, None).map(Arc::new);
+    cell.get_or_init(|| files.iter().map(read).collect())
+        .as_deref()
+        .map_err(Error::clone)
+}
+
+/// The sets that restate a release's model, and then its other sets.
+pub(super) fn built_in(release: &Release) -> Result<&'static [Arc<Set>]> {
     static READ: [OnceLock<Sets>; RELEASES.len()] = [const { OnceLock::new() }; RELEASES.len()];
-    let files = release.model_sets.iter().chain(release.table_sets);
-    let read = || {
-        files
-            .map(|(name, text)| Set::read(name, text, None, true).map(Arc::new))
-            .collect()
-    };
-    let sets = READ[release.index()]
-        .get_or_init(read)
-        .as_ref()
-        .map_err(Error::clone)?;
-    Ok(sets[if only_tables {
-        release.model_sets.len()
-    } else {
-        0
-    }..]
-        .to_vec())
+    read_once(
+        &READ[release.index()],
+        &[release.model_sets, release.table_sets].concat(),
+    )
 }
 
 /// The sets between the guides, FHIR and OMOP, which belong to no model.
-pub(crate) fn crosswalks() -> Result<&'static [Arc<Set>]> {
-    static READ: OnceLock<Result<Vec<Arc<Set>>>> = OnceLock::new();
-    let read = |(name, text): &(&str, &str)| Set::read(name, text, None, true).map(Arc::new);
-    READ.get_or_init(|| CROSSWALKS.iter().map(read).collect())
-        .as_deref()
-        .map_err(Error::clone)
+pub(super) fn crosswalks() -> Result<&'static [Arc<Set>]> {
+    static READ: OnceLock<Sets> = OnceLock::new();
+    read_once(&READ, &CROSSWALKS)
 }
 
 impl Set {
@@ -89,40 +84,33 @@ impl Set {
 
     pub(crate) fn of_model(schema: &Schema) -> Self {
         let mut rows = Vec::new();
-        let mut add = |subject: &str, relation, object: &str| {
-            let (subject, object, none) = (subject.to_owned(), object.to_owned(), String::new);
+        let mut add = |subject: &NamedNode, relation, object: &NamedNode| {
             rows.push(Row {
-                subject,
+                subject: subject.as_str().to_owned(),
                 relation,
-                object,
-                subject_label: none(),
-                object_label: none(),
-                comment: none(),
+                object: object.as_str().to_owned(),
+                subject_label: String::new(),
+                object_label: String::new(),
+                comment: String::new(),
                 negated: false,
             });
         };
         for id in schema.class_ids() {
-            let attributes = schema
-                .own_slots(id)
-                .map(|slot| (schema[id].attribute_iri(slot), &slot.mappings));
-            for (subject, mappings) in [(schema[id].iri.clone(), &schema[id].mappings)]
-                .into_iter()
-                .chain(attributes)
-            {
-                mappings.iter().for_each(|(relation, object)| {
-                    add(subject.as_str(), *relation, object.as_str())
-                });
+            let class = &schema[id];
+            for (relation, object) in &class.mappings {
+                add(&class.iri, *relation, object);
+            }
+            for slot in schema.own_slots(id) {
+                for (relation, object) in &slot.mappings {
+                    add(&class.attribute_iri(slot), *relation, object);
+                }
             }
         }
         for enumeration in &schema.enumerations {
             for (value, meaning) in &enumeration.values {
-                meaning.iter().for_each(|meaning| {
-                    add(
-                        enumeration.value_iri(value).as_str(),
-                        Relation::Exact,
-                        meaning.as_str(),
-                    )
-                });
+                if let Some(meaning) = meaning {
+                    add(&enumeration.value_iri(value), Relation::Exact, meaning);
+                }
             }
         }
         Self {
@@ -133,167 +121,250 @@ impl Set {
         }
     }
 
-    /// Reads SSSOM TSV: YAML behind `#`, then a table. `outside` is the YAML if it has a file of its own.
+    /// Reads a user's SSSOM TSV: YAML behind `#`, then a table. `outside` is the YAML if it has a file of
+    /// its own.
     pub(crate) fn parse(name: &str, text: &str, outside: Option<&str>) -> Result<Self> {
-        Self::read(name, text, outside, false)
+        // A store keeps the table and the metadata in a single file.
+        let whole = match outside {
+            Some(yaml) => {
+                String::from_iter(yaml.lines().map(|line| format!("#{line}\n")))
+                    + Layout::of(text).table
+            }
+            None => text.to_owned(),
+        };
+        Self {
+            text: Some(whole),
+            ..Self::default()
+        }
+        .read(name, text, outside)
     }
 
-    /// A test checks the IRIs of the built-in sets, so that each run need not.
-    fn read(name: &str, text: &str, outside: Option<&str>, is_built_in: bool) -> Result<Self> {
+    fn read(mut self, name: &str, text: &str, outside: Option<&str>) -> Result<Self> {
         let Layout {
             header,
             table,
             delimiter,
         } = Layout::of(text);
         let metadata = outside.map_or_else(|| header.join("\n"), str::to_owned);
-        let mut set = Self {
-            name: name.to_owned(),
-            prefixes: curie_map(&metadata)?,
-            is_model_labelled: metadata.to_ascii_lowercase().contains("model-labelled"),
-            ..Self::default()
-        };
+        self.name = name.to_owned();
+        self.prefixes = curie_map(&metadata)?;
+        self.is_model_labelled = metadata.to_ascii_lowercase().contains("model-labelled");
 
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(delimiter)
             .flexible(true)
             .from_reader(table.as_bytes());
         let malformed = |error: csv::Error| Error::syntax(format!("malformed TSV: {error}"));
-        let headings = reader.headers().map_err(malformed)?.clone();
-        let column = |name: &str| {
+        let headings = reader.headers().map_err(malformed)?;
+        let columns = COLUMNS.map(|name| {
             headings
                 .iter()
                 .position(|heading| heading.trim().eq_ignore_ascii_case(name))
-        };
-        let [subject, predicate, object] =
-            ["subject_id", "predicate_id", "object_id"].map(|name| {
-                let missing = || {
-                    Error::input(format!(
-                        "is not SSSOM: it has no tab-separated column {name}"
-                    ))
-                    .at_line(header.len() + 1)
-                };
-                column(name).map(Some).ok_or_else(missing)
-            });
-        let (subject, predicate, object) = (subject?, predicate?, object?);
-        let [modifier, subject_label, object_label, comment] = [
-            "predicate_modifier",
-            "subject_label",
-            "object_label",
-            "comment",
-        ]
-        .map(column);
+        });
+        let at_heading = |message| Error::input(message).at_line(header.len() + 1);
+        if let Some(missing) = columns[..3].iter().position(Option::is_none) {
+            return Err(at_heading(format!(
+                "is not SSSOM: it has no tab-separated column {}",
+                COLUMNS[missing]
+            )));
+        }
 
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).map_err(malformed)? {
-            let line = header.len()
-                + record
-                    .position()
-                    .map_or(0, |position| position.line() as usize);
-            let start = record
+            let (start, line) = record
                 .position()
-                .map_or(0, |position| position.byte() as usize);
-            if has_open_quote(
-                &record,
-                table
-                    .get(start..reader.position().byte() as usize)
-                    .unwrap_or_default(),
-            ) {
+                .map_or((0, 0), |at| (at.byte() as usize, at.line() as usize));
+            let (written, line) = (
+                table.get(start..reader.position().byte() as usize),
+                header.len() + line,
+            );
+            if has_open_quote(&record, written.unwrap_or_default()) {
                 let error = Error::syntax(
                     "a quote opens in this row and does not close, so it would swallow what follows",
                 );
-                set.fault.get_or_insert(
+                self.fault.get_or_insert(
                     error
                         .at_line(line)
                         .with_hint("close the quote, or remove it"),
                 );
             }
-            let cell = |column: Option<usize>| {
-                column
-                    .and_then(|column| record.get(column))
-                    .unwrap_or_default()
-                    .trim()
-            };
-            if record.iter().all(|cell| cell.trim().is_empty())
-                || [subject, object].map(cell).contains(&"sssom:NoTermFound")
-            {
-                continue;
-            }
-            let term = |column| {
-                let iri = set
-                    .expand(cell(column))
+            if record.iter().any(|cell| !cell.trim().is_empty()) {
+                let cells = columns.map(|column| {
+                    column
+                        .and_then(|column| record.get(column))
+                        .unwrap_or_default()
+                        .trim()
+                });
+                self.add_row(cells, line)
                     .map_err(|error| error.at_line(line))?;
-                match (!is_built_in)
-                    .then(|| NamedNodeRef::new(&iri).err())
-                    .flatten()
-                {
-                    Some(error) => Err(Error::input(format!(
-                        "{} does not give an IRI: {error}",
-                        quoted(cell(column))
-                    ))
-                    .at_line(line)),
-                    None => Ok(canonical(&iri)),
-                }
-            };
-            let Some(relation) = set
-                .expand(cell(predicate))
-                .ok()
-                .and_then(|predicate| relation(&predicate))
-            else {
-                let fault = format!("{} is no SKOS mapping relation", quoted(cell(predicate)));
-                let warning =
-                    Diagnostic::warning("unused-row", format!("the row is left out: {fault}"));
-                let warning = warning.in_file(name).at_line(line);
-                set.warnings.push((warning.clone(), warning.to_string()));
-                continue;
-            };
-            let negated = cell(modifier).eq_ignore_ascii_case("not");
-            if !negated && !cell(modifier).is_empty() {
-                return Err(Error::input(format!(
-                    "predicate_modifier takes Not or nothing, found {}",
-                    quoted(cell(modifier))
-                ))
-                .at_line(line));
             }
-            let [subject_label, object_label, comment] =
-                [subject_label, object_label, comment].map(|column| cell(column).to_owned());
-            let row = Row {
-                subject: term(subject)?,
-                relation,
-                object: term(object)?,
-                subject_label,
-                object_label,
-                comment,
-                negated,
-            };
-            set.rows.push(row);
         }
-        if set.rows.is_empty() {
-            let reason = set
-                .warnings
-                .first()
-                .map_or("no row follows the heading", |_| "every row is left out");
-            let error =
-                Error::input(format!("holds no mapping: {reason}")).at_line(header.len() + 1);
-            set.fault.get_or_insert(
-                error.with_optional_hint(set.warnings.first().map(|(_, text)| text.clone())),
+        if self.rows.is_empty() {
+            let hint = self.warnings.first().map(Diagnostic::to_string);
+            let reason = if hint.is_some() {
+                "every row is left out"
+            } else {
+                "no row follows the heading"
+            };
+            self.fault.get_or_insert(
+                at_heading(format!("holds no mapping: {reason}")).with_optional_hint(hint),
             );
         }
-        Ok(set)
+        Ok(self)
+    }
+
+    fn add_row(&mut self, cells: [&str; COLUMNS.len()], line: usize) -> Result<()> {
+        let [
+            subject,
+            predicate,
+            object,
+            modifier,
+            subject_label,
+            object_label,
+            comment,
+        ] = cells;
+        if [subject, object].contains(&"sssom:NoTermFound") {
+            return Ok(());
+        }
+        let Some(relation) = self.expand(predicate).ok().and_then(|iri| relation(&iri)) else {
+            let message = format!(
+                "the row is left out: {} is no SKOS mapping relation",
+                quoted(predicate)
+            );
+            self.warnings.push(
+                Diagnostic::warning("unused-row", message)
+                    .in_file(&self.name)
+                    .at_line(line),
+            );
+            return Ok(());
+        };
+        let negated = modifier.eq_ignore_ascii_case("not");
+        if !negated && !modifier.is_empty() {
+            return Err(Error::input(format!(
+                "predicate_modifier takes Not or nothing, found {}",
+                quoted(modifier)
+            )));
+        }
+        self.rows.push(Row {
+            subject: self.term(subject)?,
+            relation,
+            object: self.term(object)?,
+            subject_label: subject_label.to_owned(),
+            object_label: object_label.to_owned(),
+            comment: comment.to_owned(),
+            negated,
+        });
+        Ok(())
+    }
+
+    fn term(&self, curie: &str) -> Result<String> {
+        let iri = self.expand(curie)?;
+        // A test checks the IRIs of the built-in sets, so that each run need not.
+        if self.is_users()
+            && let Err(error) = NamedNodeRef::new(&iri)
+        {
+            return Err(Error::input(format!(
+                "{} does not give an IRI: {error}",
+                quoted(curie)
+            )));
+        }
+        Ok(canonical(&iri))
     }
 
     fn expand(&self, curie: &str) -> Result<String> {
-        let (_, local) = curie
-            .split_once(':')
-            .ok_or_else(|| Error::input(format!("{} is not a CURIE", quoted(curie))))?;
-        match vocabulary::expand(curie, &self.prefixes) {
-            Some(iri) => Ok(iri),
-            None if local.starts_with("//") => Ok(curie.to_owned()),
-            None => Err(Error::input(format!(
+        match (
+            curie.split_once(':'),
+            vocabulary::expand(curie, &self.prefixes),
+        ) {
+            (None, _) => Err(Error::input(format!("{} is not a CURIE", quoted(curie)))),
+            (_, Some(iri)) => Ok(iri),
+            (Some((_, local)), _) if local.starts_with("//") => Ok(curie.to_owned()),
+            _ => Err(Error::input(format!(
                 "the prefix of {} is not in the curie_map",
                 quoted(curie)
             ))),
         }
     }
+}
+
+/// The parts of an SSSOM file, as an editor or a spreadsheet saves the file.
+struct Layout<'a> {
+    /// The lines of YAML, without their `#`.
+    header: Vec<String>,
+    table: &'a str,
+    delimiter: u8,
+}
+
+impl<'a> Layout<'a> {
+    fn of(text: &'a str) -> Self {
+        let is_header = |line: &&str| {
+            line.trim_start_matches('"').starts_with('#')
+                || line
+                    .trim_matches([',', ';', '\t', ' ', '\r', '\n'])
+                    .is_empty()
+        };
+        let lines = Vec::from_iter(text.split_inclusive('\n').take_while(is_header));
+        let table = &text[lines.iter().map(|line| line.len()).sum()..];
+        let headings = table.lines().next().unwrap_or_default();
+        let delimiter = ['\t', ',', ';']
+            .into_iter()
+            .find(|delimiter| headings.contains(*delimiter))
+            .unwrap_or('\t');
+        // A spreadsheet pads each line to the width of the table, and quotes a cell that has a quote.
+        let yaml = |line: &&str| {
+            let line = unquoted(line.trim_end_matches([delimiter, ' ', '\t', '\r', '\n']));
+            line.strip_prefix('#').unwrap_or_default().to_owned()
+        };
+        Self {
+            header: lines.iter().map(yaml).collect(),
+            table,
+            delimiter: delimiter as u8,
+        }
+    }
+}
+
+/// A line that a spreadsheet may have saved as a quoted cell.
+pub(super) fn unquoted(line: &str) -> String {
+    match line
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
+    {
+        Some(cell) => cell.replace("\"\"", "\""),
+        None => line.to_owned(),
+    }
+}
+
+/// The metadata in a file beside a set: `x.sssom.yml` for `x.sssom.tsv`. A set with a `curie_map` of
+/// its own has no such file.
+pub(super) fn metadata_beside(path: &Path, text: &str) -> Result<Option<String>> {
+    if Layout::of(text).header.join("\n").contains("curie_map") {
+        return Ok(None);
+    }
+    for stem in [path, &path.with_extension("")] {
+        for file in ["yml", "yaml"].map(|extension| stem.with_extension(extension)) {
+            if file.is_file() {
+                let source = Source::open(&file)?;
+                curie_map(&source.text).map_err(|error| error.in_file(&source.file))?;
+                return Ok(Some(source.text));
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn curie_map(metadata: &str) -> Result<Vec<(String, String)>> {
+    if !metadata.contains("curie_map") {
+        return Ok(Vec::new());
+    }
+    let metadata = syntax::yaml::parse(metadata, syntax::Places::default())?;
+    let prefixes = metadata
+        .root
+        .get("curie_map")
+        .into_iter()
+        .flat_map(Value::members);
+    Ok(prefixes
+        .filter_map(|member| Some((member.key.to_string(), member.value.as_text()?.to_owned())))
+        .collect())
 }
 
 /// A quoted cell may have several lines. But a line that looks like a mapping, with terms in
@@ -308,16 +379,16 @@ fn has_open_quote(record: &csv::StringRecord, written: &str) -> bool {
 }
 
 fn relation(predicate: &str) -> Option<Relation> {
-    let other = || {
-        OTHER_PREDICATES
-            .iter()
-            .find(|(curie, _)| *curie == vocabulary::curie(predicate))
-            .map(|(_, relation)| *relation)
-    };
-    Relation::ALL
-        .into_iter()
+    let mut of_skos = Relation::ALL.into_iter();
+    of_skos
         .find(|relation| relation.property().as_str() == predicate)
-        .or_else(other)
+        .or_else(|| match &*vocabulary::curie(predicate) {
+            "owl:equivalentClass" | "owl:equivalentProperty" | "owl:sameAs" => {
+                Some(Relation::Exact)
+            }
+            "rdfs:subClassOf" | "rdfs:subPropertyOf" => Some(Relation::Broad),
+            _ => None,
+        })
 }
 
 #[cfg(test)]

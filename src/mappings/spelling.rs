@@ -1,7 +1,5 @@
 //! What in a term's spelling carries meaning, and what is only another way to write the term.
 
-use std::borrow::Cow;
-
 use crate::rdf::vocabulary::{NCIT, canonical};
 use crate::terminology::time::UNITS;
 
@@ -43,7 +41,9 @@ pub(super) fn tokens(text: &str) -> Vec<&str> {
                 '.' | ',' | ':' => is_in_number,
                 _ => "+<>=%/^*#°".contains(c),
             };
-            tokens.extend(is_sign.then(|| &text[offset..end]));
+            if is_sign {
+                tokens.push(&text[offset..end]);
+            }
         }
         before = c;
     }
@@ -66,46 +66,44 @@ pub(super) fn lacks_sign(typed: &[&str], name: &str) -> bool {
 
 /// The text in ASCII's spelling: `µg/m²` as `ug/m2`, and `≥10⁹` as `>=10^9`. An NCIt code loses the
 /// namespace that OBO gives it.
-pub(super) fn in_ascii(text: &str) -> Cow<'_, str> {
-    let text = text
-        .trim()
-        .trim_start_matches(|c| c == '<' && text.contains(':'))
-        .trim_end_matches(|c| c == '>' && text.contains(':'));
+pub(super) fn in_ascii(text: &str) -> String {
+    let mut text = text.trim();
+    if text.contains(':') {
+        text = text.trim_start_matches('<').trim_end_matches('>');
+    }
     let of_obo = text
         .strip_prefix("obo:")
         .unwrap_or(text)
         .split_once('_')
         .filter(|(prefix, _)| prefix.eq_ignore_ascii_case("ncit"));
     if let Some((_, code)) = of_obo {
-        return format!("{NCIT}{code}").into();
+        return format!("{NCIT}{code}");
     }
     if text.contains("://") {
-        return canonical(&text.replacen("https://purl.", "http://purl.", 1)).into();
+        return canonical(&text.replacen("https://purl.", "http://purl.", 1));
     }
     let mut ascii = String::with_capacity(text.len());
     let mut is_raised = false;
     for c in text.chars() {
-        let digit = SUPERSCRIPTS
+        if let Some((_, digit)) = SUPERSCRIPTS
             .chars()
             .zip('0'..)
-            .find(|(raised, _)| *raised == c);
-        match (c, digit) {
-            (_, Some((_, digit))) => {
-                ascii.extend(
-                    (!is_raised && ascii.ends_with(|c: char| c.is_ascii_digit())).then_some('^'),
-                );
-                ascii.push(digit);
+            .find(|(raised, _)| *raised == c)
+        {
+            if !is_raised && ascii.ends_with(|c: char| c.is_ascii_digit()) {
+                ascii.push('^');
             }
-            ('µ' | 'μ', _) => ascii.push('u'),
-            ('−' | '⁻' | '–', _) => ascii.push('-'),
-            ('⁺', _) => ascii.push('+'),
-            ('≤', _) => ascii.push_str("<="),
-            ('≥', _) => ascii.push_str(">="),
-            _ => ascii.push(c),
+            ascii.push(digit);
+        } else {
+            ascii.push(c);
         }
-        is_raised = digit.is_some();
+        is_raised = SUPERSCRIPTS.contains(c);
     }
-    ascii.into()
+    let ascii = ascii.replace(['µ', 'μ'], "u").replace(['−', '⁻', '–'], "-");
+    ascii
+        .replace('⁺', "+")
+        .replace('≤', "<=")
+        .replace('≥', ">=")
 }
 
 /// CDISC's spelling of a unit that is written as UCUM or a laboratory writes it, if that differs.
@@ -130,7 +128,11 @@ pub(super) fn as_unit(text: &str) -> Option<String> {
     if let Some(prefix @ ("m" | "u" | "n" | "p" | "f")) = unit.strip_suffix('M') {
         return Some(format!("{prefix}mol/L"));
     }
-    let unit = unit.trim_start_matches(|c| (c == 'x' || c == '×') && unit.contains("10"));
+    let unit = if unit.contains("10") {
+        unit.trim_start_matches(['x', '×'])
+    } else {
+        unit
+    };
     let spelt = unit
         .replace("10*", "10^")
         .replace("10E", "10^")

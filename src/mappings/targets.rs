@@ -6,8 +6,7 @@ use super::term_index::{Missing, Term, TermIndex};
 use crate::base::wording::similar;
 use crate::model::{Relation, Slot};
 use crate::rdf::vocabulary::{self, NCIT, PREFIXES, TG};
-use crate::terminology::fhir;
-use crate::terminology::fhir::Element;
+use crate::terminology::fhir::{Element, type_names};
 
 const VOCABULARIES: &str = include_str!("vocabularies.txt");
 const OMOP: &str = include_str!("../../vocabularies/omop-5.4.txt");
@@ -20,36 +19,24 @@ fn lacking_in_fhir(local: &str) -> Option<(Vec<String>, &str)> {
     if !local.starts_with(char::is_uppercase) || Element::at(steps(local)).is_some() {
         return None;
     }
-    let mut starts = local
-        .rmatch_indices(['/', '.'])
-        .map(|(end, _)| &local[..end]);
-    Some(
-        match starts.find_map(|start| Some((start, Element::at(steps(start))?))) {
-            Some((start, owner)) => (
-                owner
-                    .parts()
-                    .map(|part| format!("{start}/{}", part.name()))
-                    .collect(),
-                start,
-            ),
-            None => (fhir::type_names().map(str::to_owned).collect(), ""),
-        },
-    )
+    for (end, _) in local.rmatch_indices(['/', '.']) {
+        let start = &local[..end];
+        if let Some(owner) = Element::at(steps(start)) {
+            let parts = owner.parts().map(|part| format!("{start}/{}", part.name()));
+            return Some((parts.collect(), start));
+        }
+    }
+    Some((type_names().map(str::to_owned).collect(), ""))
 }
 
 /// SQL's names have no letter case. The sets start a table's with a capital.
 fn lacking_in_omop(local: &str) -> Option<Vec<String>> {
-    let tables = OMOP
-        .lines()
-        .filter(|line| !line.starts_with('#'))
-        .filter_map(|line| line.split_once(' '));
-    let (wanted, field) = local
-        .split_once(['/', '.'])
-        .map_or((local, None), |(table, field)| (table, Some(field)));
+    let lines = OMOP.lines().filter(|line| !line.starts_with('#'));
+    let tables = lines.filter_map(|line| line.split_once(' '));
+    let steps = Vec::from_iter(local.splitn(2, ['/', '.']));
     let has_it = |(table, fields): (&str, &str)| {
-        table.eq_ignore_ascii_case(wanted)
-            && field
-                .is_none_or(|field| fields.split(' ').any(|own| own.eq_ignore_ascii_case(field)))
+        let has_field = |field: &&str| fields.split(' ').any(|own| own.eq_ignore_ascii_case(field));
+        table.eq_ignore_ascii_case(steps[0]) && steps.get(1).is_none_or(has_field)
     };
     if tables.clone().any(has_it) {
         return None;
@@ -57,19 +44,16 @@ fn lacking_in_omop(local: &str) -> Option<Vec<String>> {
     let mut known = Vec::new();
     for (table, fields) in tables {
         let table = table[..1].to_uppercase() + &table[1..];
-        known.extend(
-            fields
-                .split(' ')
-                .filter(|_| field.is_some())
-                .map(|field| format!("{table}/{field}")),
-        );
+        if steps.len() > 1 {
+            known.extend(fields.split(' ').map(|field| format!("{table}/{field}")));
+        }
         known.push(table);
     }
     Some(known)
 }
 
 /// The terms of one of the RDF vocabularies whose terms we know.
-fn terms_of(prefix: &str) -> impl Iterator<Item = &'static str> {
+fn terms_of(prefix: &str) -> impl Iterator<Item = &str> {
     let lines = VOCABULARIES
         .lines()
         .filter_map(move |line| line.strip_prefix(prefix)?.strip_prefix(' '));
@@ -91,7 +75,7 @@ pub(crate) fn can_be_type(iri: &str) -> bool {
 
 impl TermIndex {
     /// The IRI of a term that its vocabulary has, whether or not a set names the term.
-    pub(crate) fn outside_term(&self, written: &str) -> Option<String> {
+    pub(super) fn outside_term(&self, written: &str) -> Option<String> {
         let (prefix, local) = match (self.split(written), written.split_once(':')) {
             (("", _), Some((prefix, local))) => (self.known_prefix(prefix)?, local),
             (("", _), None) if written.contains('.') => ("fhir", written),
@@ -101,7 +85,7 @@ impl TermIndex {
         let local = match prefix {
             "fhir" => {
                 let (resource, rest) = local.split_at(local.find('/').unwrap_or(local.len()));
-                let name = fhir::type_names()
+                let name = type_names()
                     .filter(|name| name.eq_ignore_ascii_case(resource))
                     .min_by_key(|name| *name != resource)?;
                 Some(format!("{name}{rest}"))
@@ -118,25 +102,22 @@ impl TermIndex {
     /// The terms of a model or of an RDF vocabulary, if we know all its terms and `local` is not
     /// among them.
     fn lacking(&self, prefix: &str, namespace: &str, local: &str) -> Option<Vec<String>> {
-        let models = self.models.iter().filter(|model| {
-            model
-                .0
+        let mut models = Vec::from_iter(self.models.iter().map(|model| &model.0));
+        models.retain(|schema| {
+            schema
                 .namespaces
                 .iter()
                 .any(|declared| declared == namespace)
         });
-        let enumerations = models.clone().flat_map(|model| &model.0.enumerations);
-        let mut known: Vec<&str> = enumerations
-            .map(|enumeration| enumeration.name.as_str())
-            .collect();
-        if models.count() > 0 {
-            let terms = self.terms.range(namespace.to_owned()..);
-            let defined = terms
-                .take_while(|(iri, _)| iri.starts_with(namespace))
-                .filter(|(_, term)| **term != Term::Mentioned);
+        let enumerations = models.iter().flat_map(|schema| &schema.enumerations);
+        let mut known = Vec::from_iter(enumerations.map(|enumeration| &*enumeration.name));
+        if !models.is_empty() {
+            let defined = self
+                .terms_in(namespace)
+                .filter(|(_, term)| *term != Term::Mentioned);
             known.extend(defined.map(|(iri, _)| &iri[namespace.len()..]));
         }
-        known.extend(terms_of(prefix).map(|term| -> &str { term }));
+        known.extend(terms_of(prefix));
         // A property such as `name` exists if some attribute such as `Item/name` ends with it.
         let is_it = |name: &&str| name.rsplit('/').next() == Some(local) || *name == local;
         (!known.is_empty() && !known.iter().any(is_it))
@@ -171,22 +152,24 @@ impl TermIndex {
             self.curie(iri),
             NEAREST.lines().filter_map(|line| line.split_once('\t')),
         );
-        let judged = rows
-            .find(|(term, _)| *term == curie)
-            .map(|(_, nearest)| nearest.to_owned());
         let same_kind = known().filter(|name| name.contains('/') == local.contains('/'));
         let spelled = meant
             .or(similar(local, same_kind).first().copied())
-            .or((!owner.is_empty()).then_some(owner));
+            .unwrap_or(owner);
+        let mut absence = format!("{prefix} has no such term");
+        if let Some((_, judged)) = rows.find(|(term, _)| *term == curie) {
+            absence += &format!("; the nearest is {judged} (model-labelled)");
+        } else if !spelled.is_empty() {
+            absence += &format!("; the nearest is {prefix}:{spelled}");
+        }
         Some(Missing {
             meant: meant.map(|right| [namespace, right].concat()),
-            is_model_labelled: judged.is_some(),
-            nearest: judged.or(spelled.map(|name| format!("{prefix}:{name}"))),
+            absence,
         })
     }
 
     /// By IRI: the terms that the sets name and their vocabularies lack.
-    pub(crate) fn missing(&self) -> &std::collections::BTreeMap<String, Missing> {
+    pub(super) fn missing(&self) -> &std::collections::BTreeMap<String, Missing> {
         self.missing.get_or_init(|| {
             let mentioned = self.terms.iter().filter(|(iri, term)| {
                 **term == Term::Mentioned && !iri.starts_with(NCIT) && !iri.starts_with(TG)
@@ -198,30 +181,15 @@ impl TermIndex {
     }
 
     /// What to say of a term that its vocabulary lacks.
-    pub(crate) fn absence(&self, iri: &str) -> Option<String> {
-        let missing = self.missing().get(iri)?;
-        let by = if missing.is_model_labelled {
-            " (model-labelled)"
-        } else {
-            ""
-        };
-        let nearest = missing
-            .nearest
-            .iter()
-            .map(|term| format!("; the nearest is {term}{by}"));
-        Some(format!(
-            "{} has no such term{}",
-            self.split(iri).0,
-            String::from_iter(nearest)
-        ))
+    pub(super) fn absence(&self, iri: &str) -> Option<String> {
+        Some(self.missing().get(iri)?.absence.clone())
     }
 
     /// Each term that misses a real term by letter case or by one letter, with the real term.
-    pub(crate) fn misspellings(&self) -> Vec<(&str, &str)> {
-        let missing = self.missing().iter();
-        missing
-            .filter_map(|(wrong, missing)| Some((wrong.as_str(), missing.meant.as_deref()?)))
-            .collect()
+    pub(super) fn misspellings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.missing()
+            .iter()
+            .filter_map(|(wrong, missing)| Some((&**wrong, missing.meant.as_deref()?)))
     }
 }
 

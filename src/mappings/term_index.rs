@@ -4,16 +4,15 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::TripleRef;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::network::{Link, Network, Path, triples};
-use super::set::{self, Set};
-use super::{Mappings, sets_of};
+use super::network::{Link, Network, Path};
+use super::set::{self, Row, Set};
+use super::sets_of;
 use crate::base::error::Result;
 use crate::base::words::WordIndex;
-use crate::model::releases::{RELEASES, Release};
+use crate::model::releases::RELEASES;
 use crate::model::{ClassId, Model};
 use crate::rdf::vocabulary::{self, PREFIXES};
 
@@ -27,7 +26,6 @@ pub(super) enum Term {
     Mentioned,
 }
 
-#[derive(Debug)]
 pub(super) struct TermIndex {
     pub(super) network: Network,
     pub(super) models: Vec<Model>,
@@ -36,23 +34,15 @@ pub(super) struct TermIndex {
     /// Where the terms of the earlier USDM release start among the models.
     pub(super) current_models: usize,
     pub(super) missing: OnceLock<BTreeMap<String, Missing>>,
-    pub(super) names: OnceLock<TermNames>,
+    pub(super) names: OnceLock<WordIndex<String>>,
 }
 
 impl TermIndex {
     pub(super) fn new(chosen: &[Model], added: &[Arc<Set>]) -> Result<Self> {
-        let is_replaced =
-            |release: &Release| chosen.iter().any(|model| model.release() == Some(release));
-        let standing: Vec<_> = RELEASES
-            .iter()
-            .filter(|release| !is_replaced(release))
-            .collect();
-        let read_models = || {
-            standing
-                .par_iter()
-                .map(|release| release.model())
-                .collect::<Result<Vec<_>>>()
-        };
+        let mut standing = Vec::from_iter(RELEASES);
+        standing.retain(|release| chosen.iter().all(|model| model.release() != Some(release)));
+        let read_models =
+            || -> Result<Vec<_>> { standing.par_iter().map(|release| release.model()).collect() };
         let (standing, crosswalks) = rayon::join(read_models, set::crosswalks);
         let models = [chosen, &standing?].concat();
         // Of the releases of one standard, the first in this list is the current release.
@@ -74,18 +64,18 @@ impl TermIndex {
             }
             // The releases share IRIs, and some codes changed: chaining through both would equate
             // the old and the new.
+            let is_coded = |row: &Row| row.object.starts_with(vocabulary::NCIT);
             let coded = sets
                 .iter()
                 .flat_map(|set| &set.rows)
-                .filter(|row| row.object.starts_with(vocabulary::NCIT));
+                .filter(|row| is_coded(row));
             let coded: FxHashSet<_> = coded.map(|row| row.subject.clone()).collect();
             for set in theirs {
-                let rows = set.rows.iter().filter(|row| {
-                    !(row.object.starts_with(vocabulary::NCIT) && coded.contains(&row.subject))
-                });
+                let (name, mut rows) = (set.name.clone(), set.rows.clone());
+                rows.retain(|row| !is_coded(row) || !coded.contains(&row.subject));
                 sets.push(Arc::new(Set {
-                    name: set.name.clone(),
-                    rows: rows.cloned().collect(),
+                    name,
+                    rows,
                     ..Set::default()
                 }));
             }
@@ -129,6 +119,18 @@ impl TermIndex {
         format!("{prefix}:{local}")
     }
 
+    pub(super) fn terms_in<'a>(&'a self, namespace: &str) -> impl Iterator<Item = (&'a str, Term)> {
+        let terms = self
+            .terms
+            .range(namespace.to_owned()..)
+            .map(|(iri, term)| (iri.as_str(), *term));
+        terms.take_while(move |(iri, _)| iri.starts_with(namespace))
+    }
+
+    pub(super) fn is_linked(&self, term: &str) -> bool {
+        self.network.links(term).next().is_some()
+    }
+
     pub(super) fn paths(&self, term: &str) -> Vec<Path<'_>> {
         self.network.paths(term, self.first_links(term))
     }
@@ -151,8 +153,7 @@ impl TermIndex {
         let Term::Attribute(model, class, slot) = term else {
             return false;
         };
-        self.models[model].0[class].slots[slot].defined_in != class
-            && self.network.links(iri).next().is_none()
+        self.models[model].0[class].slots[slot].defined_in != class && !self.is_linked(iri)
     }
 }
 
@@ -164,20 +165,17 @@ fn model_terms(models: &[Model]) -> BTreeMap<String, Term> {
         for id in schema.class_ids() {
             let class = &schema[id];
             terms.push((class.iri.as_str().to_owned(), Term::Class));
-            terms.extend(class.slots.iter().enumerate().map(|(place, slot)| {
-                (
+            for (place, slot) in class.slots.iter().enumerate() {
+                terms.push((
                     class.attribute_iri(slot).into_string(),
                     Term::Attribute(index, id, place),
-                )
-            }));
+                ));
+            }
         }
         for enumeration in &schema.enumerations {
-            terms.extend(
-                enumeration
-                    .values
-                    .iter()
-                    .map(|(value, _)| (enumeration.value_iri(value).into_string(), Term::Value)),
-            );
+            for (value, _) in &enumeration.values {
+                terms.push((enumeration.value_iri(value).into_string(), Term::Value));
+            }
         }
     }
     terms.into_iter().collect()
@@ -202,15 +200,16 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
             .iter()
             .filter(|(_, namespace)| term.starts_with(namespace))
             .max_by_key(|(_, namespace)| namespace.len());
-        let (wanted, namespace) = fitting.map_or_else(
-            || ("ns", crate::rdf::iri::split_name(term).0.to_owned()),
-            |(prefix, namespace)| (prefix.as_str(), namespace.clone()),
-        );
-        let mut names = [wanted.to_owned()]
-            .into_iter()
-            .chain((2..).map(|number| format!("{wanted}{number}")));
-        let free = names.find(|name| !prefixes.iter().any(|(prefix, _)| prefix == name));
-        prefixes.extend(free.map(|prefix| (prefix, namespace)));
+        let (wanted, namespace) = match fitting {
+            Some((prefix, namespace)) => (prefix.as_str(), namespace.as_str()),
+            None => ("ns", crate::rdf::iri::split_name(term).0),
+        };
+        let (mut free, mut number) = (wanted.to_owned(), 1);
+        while prefixes.iter().any(|(prefix, _)| *prefix == free) {
+            number += 1;
+            free = format!("{wanted}{number}");
+        }
+        prefixes.push((free, namespace.to_owned()));
     }
     // A user's set may have declared it already.
     if prefixes.iter().all(|(prefix, _)| prefix != "loinc") {
@@ -219,35 +218,10 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
     prefixes
 }
 
-impl Mappings {
-    /// Gives `each` every mapping that a lookup finds, as a triple.
-    pub(crate) fn for_each_triple(&self, mut each: impl FnMut(TripleRef<'_>)) -> Result<()> {
-        let term_index = self.term_index()?;
-        for term in term_index.terms.keys() {
-            for path in term_index.paths(term) {
-                triples(term, path.relation, path.to, path.is_model_labelled()).for_each(&mut each);
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The terms of the models and the sets, by their words.
-pub(super) struct TermNames(pub(super) WordIndex<String>);
-
-impl std::fmt::Debug for TermNames {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("TermNames")
-    }
-}
-
 /// A term that its vocabulary lacks.
-#[derive(Debug)]
 pub(super) struct Missing {
     /// The IRI of the term that it misses by letter case or by one letter.
     pub(super) meant: Option<String>,
-    /// The CURIE of the nearest term that exists.
-    pub(super) nearest: Option<String>,
-    /// The nearest is so by a model's judgement, and not by its spelling.
-    pub(super) is_model_labelled: bool,
+    /// What to say of it, with the nearest term that exists.
+    pub(super) absence: String,
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::set::unquoted;
 use super::{Lookup, Mappings};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, did_you_mean, quoted};
@@ -16,7 +17,7 @@ impl Mappings {
     /// # Errors
     /// If the file cannot be read, lacks the column, or holds no term.
     pub fn search_file(&self, path: impl AsRef<Path>, column: Option<&str>) -> Result<Lookup> {
-        let source = Source::open_spreadsheet_text(path.as_ref())?;
+        let source = Source::open(path.as_ref())?;
         let terms = match column {
             Some(column) if !source.text.trim().is_empty() => column_of(&source.text, column),
             _ => Ok(lines_of(&source.text)),
@@ -25,45 +26,33 @@ impl Mappings {
         if terms.is_empty() {
             return Err(Error::input("holds no term").in_file(&source.file));
         }
-        Ok(Lookup {
-            diagnostics: source.notes,
-            ..self.search_each(&terms)?
-        })
+        self.search_each(&terms)
     }
 }
 
-/// A spreadsheet quotes a cell that has a comma.
 fn lines_of(text: &str) -> Vec<String> {
-    let term = |line: &str| match line
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-    {
-        Some(inner) => inner.replace("\"\"", "\""),
-        None => line.to_owned(),
-    };
     text.lines()
         .map(str::trim)
         .filter(|line| !line.is_empty())
-        .map(term)
+        .map(unquoted)
         .collect()
 }
 
 fn records(text: &str, delimiter: u8) -> csv::StringRecordsIntoIter<&[u8]> {
-    let mut reader = csv::ReaderBuilder::new();
-    reader
+    csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .trim(csv::Trim::All);
-    reader.from_reader(text.as_bytes()).into_records()
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes())
+        .into_records()
 }
 
 /// The heading is the first row that has the name, so a title may stand above it. A row with an empty
 /// cell stays, so that the answer's rows are the file's.
 fn column_of(text: &str, name: &str) -> Result<Vec<String>> {
     let place = |row: &csv::StringRecord| {
-        let mut cells = row.iter();
-        cells.position(|cell| cell == name).or_else(|| {
+        row.iter().position(|cell| cell == name).or_else(|| {
             row.iter()
                 .position(|cell| cell.eq_ignore_ascii_case(name.trim()))
         })
@@ -109,11 +98,9 @@ fn column_of(text: &str, name: &str) -> Result<Vec<String>> {
             let error = Error::syntax("the row has more cells than the heading").at_line(line);
             return Err(error.with_hint("put quotes around a cell that has the delimiter in it"));
         }
-        terms.extend(
-            row.iter()
-                .any(|cell| !cell.is_empty())
-                .then(|| row.get(column).unwrap_or_default().to_owned()),
-        );
+        if row.iter().any(|cell| !cell.is_empty()) {
+            terms.push(row.get(column).unwrap_or_default().to_owned());
+        }
     }
     Ok(terms)
 }

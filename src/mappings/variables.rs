@@ -48,56 +48,43 @@ pub(super) fn in_dataset<'a>(terms: &'a TermIndex, text: &str) -> Option<(Found<
         None => vec![Guide::Sdtm, Guide::Cdash],
     };
     // A split dataset, such as LBCH, starts with its domain.
-    let domain = dataset
-        .get(..2)
-        .filter(|_| dataset.len() <= 4)
-        .unwrap_or_default();
-    let in_guide = |guide: &Guide| {
-        let mapped = terms
-            .terms
-            .get_key_value(&format!("{TG}{}:{dataset}/{name}", guide.prefix()));
-        mapped
-            .map(|(iri, _)| terms.found(iri))
-            .or_else(|| guide.variable(&dataset, domain, &name).map(Found::Variable))
+    let domain = if (2..=4).contains(&dataset.len()) {
+        &dataset[..2]
+    } else {
+        ""
     };
-    let elsewhere = || {
-        Some((
-            Found::Listed(glossary().place(&name).filter(|_| guide::has_name(&name))?),
-            Fit::Part,
-        ))
-    };
-    guides
-        .iter()
-        .find_map(in_guide)
-        .map(|found| (found, Fit::SameWords))
-        .or_else(elsewhere)
+    for guide in guides {
+        let iri = format!("{TG}{}:{dataset}/{name}", guide.prefix());
+        if let Some((iri, _)) = terms.terms.get_key_value(&iri) {
+            return Some((terms.found(iri), Fit::SameWords));
+        }
+        if let Some(variable) = guide.variable(&dataset, domain, &name) {
+            return Some((Found::Variable(variable), Fit::SameWords));
+        }
+    }
+    let place = glossary().place(&name)?;
+    guide::has_name(&name).then_some((Found::Listed(place), Fit::Part))
 }
 
 /// The variables whose pattern a name or a label follows. A name that is a domain and the suffix of
 /// another domain's variable, such as EGLOC, fits only in part.
 pub(super) fn by_pattern(text: &str) -> Vec<(Found<'static>, Fit)> {
-    let name = text.to_uppercase();
-    let mut found = Vec::new();
+    let (name, mut found) = (text.to_uppercase(), Vec::new());
     if text.contains(|c: char| c.is_ascii_digit()) {
-        let adam = [guide::SUBJECT_LEVEL, guide::BASIC_STRUCTURE]
-            .into_iter()
-            .filter_map(|name| Guide::Adam.dataset(name));
-        let patterns = adam
-            .flat_map(|dataset| &dataset.variables)
-            .filter(|variable| variable.name.contains(char::is_lowercase));
-        let fitting = patterns.filter(|variable| {
-            variable.has_name(&name) || variable.has_label(text, str::eq_ignore_ascii_case)
-        });
-        found.extend(fitting.filter_map(|variable| {
-            Some((
-                Found::Listed(glossary().place(variable.name)?),
-                Fit::SameWords,
-            ))
-        }));
+        for variable in guide::variables().filter(|variable| variable.guide == Guide::Adam) {
+            if variable.name.contains(char::is_lowercase)
+                && (variable.has_name(&name) || variable.has_label(text, str::eq_ignore_ascii_case))
+                && let Some(place) = glossary().place(variable.name)
+            {
+                found.push((Found::Listed(place), Fit::SameWords));
+            }
+        }
     }
-    let suffix = text
-        .split_at_checked(2)
-        .filter(|(domain, _)| Guide::Sdtm.dataset(domain).is_some());
-    found.extend(suffix.and_then(|(_, suffix)| Some((generic(suffix)?, Fit::Part))));
+    if let Some((domain, suffix)) = text.split_at_checked(2)
+        && Guide::Sdtm.dataset(domain).is_some()
+        && let Some(generic) = generic(suffix)
+    {
+        found.push((generic, Fit::Part));
+    }
     found
 }

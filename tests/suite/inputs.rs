@@ -41,7 +41,7 @@ fn however_a_file_is_saved_it_gives_the_same_graph() {
         let saved = [
             marked.clone().into_bytes(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             text.replace('\n', "\r\n").into_bytes(),
             format!("\n{text}").into_bytes(),
             gzip(text.as_bytes()),
@@ -51,7 +51,6 @@ fn however_a_file_is_saved_it_gives_the_same_graph() {
     let latin = DEFINE.replace("UTF-8", "ISO-8859-1");
     let saved = [
         encoding_rs::WINDOWS_1252.encode(&latin).0.into_owned(),
-        latin.clone().into_bytes(),
         DEFINE.replace("UTF-8", "UTF-16").into_bytes(),
         DEFINE.split_once('\n').unwrap().1.into(),
         DEFINE

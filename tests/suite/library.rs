@@ -138,7 +138,7 @@ fn models_shapes_terminology_and_mappings_load_from_readers() {
     let found = Mappings::new()
         .with_set_from_reader("ours", set.as_bytes())
         .unwrap()
-        .lookup("odm:Method")
+        .search("odm:Method")
         .unwrap();
     assert!(
         found

@@ -200,7 +200,7 @@ fn the_audit_knows_fhir_omop_and_sdmx() {
             .iter()
             .all(|fault| !fault.sources.concat().contains("fhir"))
     );
-    let found = Mappings::new().lookup("odm:Dimension").unwrap().mappings;
+    let found = Mappings::new().search("odm:Dimension").unwrap().mappings;
     let missing = |object: &str| {
         found
             .iter()

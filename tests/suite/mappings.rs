@@ -20,7 +20,7 @@ fn told(found: &Lookup) -> Vec<String> {
 }
 
 fn lookup(term: &str, to: &str) -> Vec<String> {
-    told(&Mappings::new().lookup(term).unwrap().to(to).unwrap())
+    told(&Mappings::new().search(term).unwrap().to(to).unwrap())
 }
 
 fn with_rows(rows: &[&str]) -> Mappings {
@@ -35,7 +35,7 @@ fn with_rows(rows: &[&str]) -> Mappings {
 #[test]
 fn direction_is_that_of_the_class_pages() {
     let asserted = |term, relation| {
-        let found = Mappings::new().lookup(term).unwrap();
+        let found = Mappings::new().search(term).unwrap();
         found
             .mappings
             .into_iter()
@@ -118,7 +118,7 @@ fn a_term_is_found_by_each_of_its_names() {
 #[test]
 fn a_slot_has_its_mappings_in_the_classes_that_inherit_it() {
     let found = Mappings::new()
-        .lookup("odm:NominalOccurrence/label")
+        .search("odm:NominalOccurrence/label")
         .unwrap()
         .to("skos")
         .unwrap();
@@ -162,7 +162,7 @@ fn only_what_sssom_composes_is_chained() {
             _ => vec![],
         };
         let found = mappings
-            .lookup(&format!("acme:a{first}{second}"))
+            .search(&format!("acme:a{first}{second}"))
             .unwrap()
             .mappings;
         let chained: Vec<_> = found
@@ -177,7 +177,7 @@ fn only_what_sssom_composes_is_chained() {
 #[test]
 fn a_shared_broader_term_gives_leads_and_no_mapping() {
     let found = Mappings::new()
-        .lookup("usdm:Encounter")
+        .search("usdm:Encounter")
         .unwrap()
         .to("omop")
         .unwrap();
@@ -246,7 +246,7 @@ fn the_audit_names_the_faults_and_the_right_spelling_finds_the_near_miss() {
         );
     }
     let found = Mappings::new()
-        .lookup("IntercurrentEvent")
+        .search("IntercurrentEvent")
         .unwrap()
         .to("odm")
         .unwrap();
@@ -264,18 +264,18 @@ fn a_negated_row_blocks_its_result_from_both_sides() {
         "acme:X skos:exactMatch odm:Item Not",
     ]);
     assert_eq!(
-        told(&mappings.lookup("usdm:Code").unwrap().to("fhir").unwrap()),
+        told(&mappings.search("usdm:Code").unwrap().to("fhir").unwrap()),
         [""; 0]
     );
     assert_eq!(
-        told(&mappings.lookup("fhir:Coding").unwrap().to("usdm").unwrap()),
+        told(&mappings.search("fhir:Coding").unwrap().to("usdm").unwrap()),
         [""; 0]
     );
     assert_eq!(
-        told(&mappings.lookup("odm:Coding").unwrap().to("fhir").unwrap()),
+        told(&mappings.search("odm:Coding").unwrap().to("fhir").unwrap()),
         ["Asserted Exact fhir:Coding"]
     );
-    assert!(mappings.lookup("acme:X").is_err());
+    assert!(mappings.search("acme:X").is_err());
 }
 
 #[test]
@@ -335,7 +335,7 @@ fn sparql_and_lookups_agree() {
         ));
         assert_eq!(
             found.len(),
-            Mappings::new().lookup(term).unwrap().mappings.len(),
+            Mappings::new().search(term).unwrap().mappings.len(),
             "{term}"
         );
     }

@@ -288,7 +288,7 @@ fn unmapped_landings(mut source: Value, prefix: &str) -> BTreeSet<String> {
     assert!(pairs.len() > 8);
     let is_mapped = |(attribute, path): &&(&String, &String)| {
         let targets = mappings
-            .lookup(attribute)
+            .search(attribute)
             .unwrap()
             .to("fhir")
             .unwrap()

@@ -46,7 +46,7 @@ fn found(lookup: &Lookup) -> Markup {
             @let mappings: Vec<_> = lookup.chosen_mappings().filter(|mapping| found.subjects.contains(&mapping.subject)).collect();
             @if let Some(caveat) = found.caveat() { p.none { (caveat) } }
             h2 { (found.name) " " small { (found.term) } }
-            dl.numbered { @for (heading, text) in found.facts() { dt { (heading) } dd { (text) } } }
+            dl.numbered { @for [heading, text] in found.facts() { dt { (heading) } dd { (text) } } }
             @if !mappings.is_empty() { (of_subject(&found.term, &mappings)) }
             @if lookup.unmapped.contains(&found.term) { p.none { (found.term) " has no mapping." } }
         }
