@@ -3,14 +3,13 @@
 use std::sync::OnceLock;
 
 use oxigraph::model::NamedNodeRef;
-use roxmltree::Node;
 
 use super::odm::terms;
 use crate::base::error::{Error, Result};
 use crate::rdf::graph::Graph;
+use crate::syntax::xml::{Attribute, CDISC, Element};
 use crate::xsd::XmlSchema;
 
-pub(crate) const CDISC: &str = "http://www.cdisc.org/ns/";
 /// Attributes by which Define-XML is told from a casebook that only borrows its namespace.
 const DEFINE_ATTRIBUTES: [&str; 4] = ["DefineVersion", "Context", "StandardName", "Structure"];
 
@@ -63,17 +62,18 @@ impl XmlStandard {
         XML_STANDARDS.iter().find(|standard| standard.name == name)
     }
 
-    pub(crate) fn of_tree(root: Node<'_, '_>) -> Option<&'static Self> {
-        let mut attributes = root.descendants().flat_map(|node| node.attributes());
-        let define = attributes.find_map(|attribute| {
-            version_in(attribute.namespace()?, "def")
-                .filter(|_| DEFINE_ATTRIBUTES.contains(&attribute.name()))
-        });
-        let odm = root
-            .tag_name()
-            .namespace()
-            .and_then(|namespace| version_in(namespace, "odm"));
-        Self::with_versions(odm.unwrap_or_default(), define)
+    pub(crate) fn of_tree(root: &Element) -> Option<&'static Self> {
+        let define = root
+            .descendants()
+            .flat_map(|element| &element.attributes)
+            .filter(|Attribute { name, .. }| {
+                name.has_prefix() && DEFINE_ATTRIBUTES.contains(&name.local.as_str())
+            })
+            .find_map(|attribute| version_in(&attribute.name.namespace, "def"));
+        Self::with_versions(
+            version_in(&root.name.namespace, "odm").unwrap_or_default(),
+            define,
+        )
     }
 
     /// A graph that was converted from XML keeps the root element.

@@ -51,15 +51,15 @@ impl Input {
         Self::read(&file, reader)
     }
 
-    pub(crate) fn read(file: &str, mut reader: impl Read) -> Result<Self> {
-        let (mut start, mut filter) = (Vec::new(), SubjectFilter::default());
-        let read = reader.by_ref().take(4).read_to_end(&mut start);
-        read.map_err(|error| Error::from(error).in_file(file))?;
-        let reader = start.as_slice().chain(reader);
-        let source = match xlsx::is_archive(&start) {
-            true => Source::read_binary(file, reader, Cells::text_of)?,
-            false => Source::read_filtered(file, reader, &mut filter)?,
-        };
+    pub(crate) fn read(file: &str, reader: impl Read) -> Result<Self> {
+        let mut filter = SubjectFilter::default();
+        let source = Source::read_with(file, reader, |bytes| {
+            let (start, mut bytes) = syntax::peek(bytes)?;
+            if xlsx::is_archive(&start) {
+                return Cells::text_of(bytes);
+            }
+            syntax::text_of(&mut bytes, &mut filter)
+        })?;
         Ok(Self {
             omitted: filter.omitted,
             ..source.into()
@@ -85,7 +85,7 @@ impl Input {
         }
         // XHTML is kept as it is written, so the document may hold a comment too.
         drop(content);
-        self.source.text = blanked;
+        self.source.set_text(blanked);
         self.content()
     }
 
@@ -104,18 +104,17 @@ impl Input {
                 odm::from_workbook(&source.text, remarks).map(Content::Tree)
             }
             Syntax::Triples => self.graphs(),
-            Syntax::Xml if xml_root(&source.text).is_some_and(|root| root == "RDF") => {
-                self.graphs()
-            }
+            Syntax::Xml if is_rdf_xml(&source.text) => self.graphs(),
             Syntax::Xml => {
-                let parse = |text: &str, places| {
+                let parse = |source: &Source| {
                     remarks.clear();
-                    odm::from_xml(text, places, remarks)
+                    odm::from_xml(source.xml()?, remarks)
                 };
                 parsed::without_data(source, omitted, parse).map(Content::Tree)
             }
             Syntax::Json | Syntax::Yaml => {
-                let document = parsed::without_data(source, omitted, syntax::parse_into)?;
+                let document =
+                    parsed::without_data(source, omitted, |source| syntax::parse(&source.text))?;
                 if is_json_ld(&document.root) {
                     self.graphs()
                 } else {
@@ -133,13 +132,7 @@ impl Input {
 
     /// What a user should know about how the file was read.
     pub(crate) fn notes(&self) -> Vec<Diagnostic> {
-        self.omitted
-            .note()
-            .iter()
-            .chain(&self.source.notes)
-            .chain(&self.remarks)
-            .cloned()
-            .collect()
+        [self.omitted.note().as_slice(), &self.remarks].concat()
     }
 }
 
@@ -185,15 +178,13 @@ pub(crate) fn holds_subject_data(stored: &Source) -> bool {
             })
 }
 
-fn xml_root(text: &str) -> Option<String> {
+fn is_rdf_xml(text: &str) -> bool {
     let mut reader = quick_xml::Reader::from_str(text);
     loop {
-        match reader.read_event().ok()? {
-            Event::Start(tag) | Event::Empty(tag) => {
-                return Some(tag.local_name().as_ref().to_owned());
-            }
-            Event::Eof => return None,
-            _ => {}
+        match reader.read_event() {
+            Ok(Event::Start(tag) | Event::Empty(tag)) => return tag.local_name().as_ref() == "RDF",
+            Ok(Event::Eof) | Err(_) => return false,
+            Ok(_) => {}
         }
     }
 }

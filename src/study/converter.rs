@@ -22,8 +22,7 @@ use crate::rdf::iri;
 use crate::rdf::vocabulary::tg;
 use crate::read::recognise::likely_release;
 use crate::read::{Content, Input};
-use crate::syntax::{Document, Source, Syntax};
-use crate::validate::xml::{XmlChecks, XmlStudy};
+use crate::syntax::{Document, Source};
 
 /// Turns files into [`Study`] graphs. The kind of a file is told from its content.
 ///
@@ -49,9 +48,7 @@ pub struct Converter {
     model: Option<Model>,
     merges_graphs: bool,
     keeps_private: bool,
-    /// Set for a job that only validates. Such a job needs no way back to XML, and another core checks the XML
-    /// while the graph is made.
-    pub(crate) xml_checks: Option<XmlChecks>,
+
     skips_layout: bool,
 }
 
@@ -147,7 +144,6 @@ impl Converter {
             keeps_private: _,
             // No study is stored without its layout.
             skips_layout: _,
-            xml_checks: _,
         } = self;
         (name.is_none() && model.is_none()).then(|| format!("{base:?} {class:?} {merges_graphs}"))
     }
@@ -322,22 +318,7 @@ impl Converter {
             },
             Ok,
         )?;
-        let Some(checks) = self
-            .xml_checks
-            .filter(|_| matches!(parsed.body, Body::Tree(..)))
-        else {
-            return self.build(parsed, iri);
-        };
-        let source = parsed.source.clone();
-        let (study, checked) = rayon::join(
-            || self.build(parsed, iri),
-            || XmlStudy::of_file(&source.text, checks),
-        );
-        let mut study = study?;
-        if let Origin::Converted { xml, .. } = &mut study.origin {
-            *xml = checked?.map(Arc::new);
-        }
-        Ok(study)
+        self.build(parsed, iri)
     }
 
     fn build(
@@ -358,10 +339,7 @@ impl Converter {
                     .map_err(in_file)?;
                 let mut graph =
                     enrich::with_stored_values(&layout.model.0, graph).map_err(in_file)?;
-                if !self.skips_layout
-                    && self.xml_checks.is_none()
-                    && Syntax::of(&source.text) == Syntax::Xml
-                {
+                if !self.skips_layout {
                     graph = with_layout(graph, iri.as_str(), &source).map_err(in_file)?;
                 }
                 (layout.model, graph, Some(places))

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use compact_str::CompactString;
+use rustc_hash::{FxHashMap, FxHashSet};
+use sha2::{Digest, Sha256};
 
 use super::{PlaceId, Places};
 
@@ -90,6 +92,14 @@ impl Value {
         }
     }
 
+    /// A list's items, or the values of an object's members.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Value> {
+        let items = if self.is_list() { self.items() } else { &[] };
+        items
+            .iter()
+            .chain(self.members().iter().map(|member| &member.value))
+    }
+
     pub(crate) fn into_items(self) -> Vec<Value> {
         match self.kind {
             Kind::List(items) => items,
@@ -119,5 +129,99 @@ impl Value {
 
     pub(crate) fn is_object(&self) -> bool {
         matches!(self.kind, Kind::Object(_))
+    }
+}
+
+impl Member {
+    /// The member with the later values of its key. A value that only repeats an earlier value adds
+    /// nothing.
+    fn given_again(self, later: Vec<Value>) -> Self {
+        if later.is_empty() {
+            return self;
+        }
+        let (place, mut seen) = (self.value.place, FxHashSet::default());
+        let mut values: Vec<_> = std::iter::once(self.value).chain(later).collect();
+        values.retain(|value| !value.is_absent() && seen.insert(fingerprint(value)));
+        let value = match <[Value; 1]>::try_from(values) {
+            Ok([only]) => only,
+            Err(values) => Value {
+                place,
+                kind: Kind::List(values.into_iter().flat_map(Value::into_items).collect()),
+            },
+        };
+        Self {
+            key: self.key,
+            value,
+            repeated: true,
+        }
+    }
+}
+
+impl Kind {
+    /// An object in which the values of a repeated key are gathered, not overwritten.
+    pub(crate) fn object(members: Vec<Member>) -> Self {
+        let few = members.len() <= 32;
+        if few
+            && !members
+                .iter()
+                .enumerate()
+                .any(|(i, a)| members[..i].iter().any(|b| a.key == b.key))
+        {
+            return Self::Object(members);
+        }
+        let mut index_of_key = FxHashMap::default();
+        let mut given: Vec<(Member, Vec<Value>)> = Vec::with_capacity(members.len());
+        for member in members {
+            let index = *index_of_key
+                .entry(member.key.clone())
+                .or_insert(given.len());
+            match given.get_mut(index) {
+                Some((_, later)) => later.push(member.value),
+                None => given.push((member, Vec::new())),
+            }
+        }
+        let gathered = given
+            .into_iter()
+            .map(|(first, later)| first.given_again(later))
+            .collect();
+        Self::Object(gathered)
+    }
+}
+
+pub(crate) type Fingerprint = [u8; 32];
+
+/// Equal for values that differ only in key order, `null` and `[]`.
+pub(crate) fn fingerprint(value: &Value) -> Fingerprint {
+    let mut hasher = Sha256::new();
+    feed(&mut hasher, value);
+    hasher.finalize().into()
+}
+
+fn feed(hasher: &mut Sha256, value: &Value) {
+    let mut part = |tag: u8, text: &str| {
+        hasher.update([tag]);
+        hasher.update(text.len().to_le_bytes());
+        hasher.update(text);
+    };
+    match &value.kind {
+        Kind::Null => part(b'0', ""),
+        Kind::Text(text) | Kind::Untyped(text) => part(b'"', text),
+        Kind::Bool(_) | Kind::Number(_) => part(b'1', value.as_text().unwrap_or_default()),
+        Kind::List(items) => {
+            part(b'[', "");
+            items.iter().for_each(|item| feed(hasher, item));
+            hasher.update(b"]");
+        }
+        Kind::Object(_) => {
+            part(b'{', "");
+            let mut members: Vec<_> = value.present().collect();
+            members.sort_unstable_by_key(|member| &member.key);
+            for member in members {
+                hasher.update(member.key.len().to_le_bytes());
+                hasher.update(&*member.key);
+                feed(hasher, &member.value);
+            }
+            hasher.update(usize::MAX.to_le_bytes());
+        }
     }
 }

@@ -3,7 +3,7 @@
 
 use jiter::{Jiter, JiterError, Peek};
 
-use super::places::{Extent, Step};
+use super::places::Step;
 use super::{Document, Kind, Member, PlaceId, Places, Value};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -93,9 +93,8 @@ impl Reader<'_> {
                 String::from_utf8_lossy(self.tokens.known_number_bytes(peek).map_err(fail)?).into(),
             ),
         };
-        self.places.measure(place, || {
-            Extent::new(offset..self.tokens.current_index(), "null")
-        });
+        self.places
+            .set_extent(place, offset..self.tokens.current_index());
         Ok(Value { place, kind })
     }
 }

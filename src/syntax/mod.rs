@@ -1,42 +1,34 @@
-//! From bytes to text, and from JSON or YAML to a [`Document`] that knows where each value stands.
+//! From bytes to text, from JSON or YAML to a [`Document`] that knows where each value stands, and XML as a tree.
 //!
-//! Nothing here knows a standard.
+//! Nothing here knows a standard, apart from the namespaces in `xml/name.rs`.
 
 pub(crate) mod comments;
-mod decode;
+
 mod detect;
 mod document;
-mod fingerprint;
-pub(crate) mod hidden_columns;
+
 mod json;
 pub(crate) mod markup;
-mod objects;
+
 pub(crate) mod places;
 pub(crate) mod reserved;
 pub(crate) mod skipping;
 mod source;
-pub(crate) mod tags;
 pub(crate) mod xlsx;
-pub(crate) mod xml {
-    pub(crate) use super::tags::Tag as Element;
-}
+pub(crate) mod xml;
+
 pub(crate) mod yaml;
 
 pub(crate) use detect::Syntax;
-pub(crate) use document::{Document, Kind, Member, Value};
-pub(crate) use fingerprint::{Fingerprint, fingerprint};
+pub(crate) use document::{Document, Fingerprint, Kind, Member, Value, fingerprint};
 pub(crate) use places::{PlaceId, Places};
-pub(crate) use source::{Source, opened};
+pub(crate) use source::{Source, opened, peek, text_of};
 
 use crate::base::error::{Error, Result};
 
 /// Parses JSON or YAML.
 pub(crate) fn parse(text: &str) -> Result<Document> {
-    parse_into(text, Places::for_text(text))
-}
-
-/// The same, with the places recorded in `places`.
-pub(crate) fn parse_into(text: &str, places: Places) -> Result<Document> {
+    let places = Places::for_text(text);
     match Syntax::of(text) {
         _ if text.trim().is_empty() => Err(Error::input("is empty")),
         Syntax::Json => json::parse(text, places),
@@ -51,5 +43,9 @@ pub(crate) fn position(text: &[u8], offset: usize) -> (usize, usize) {
     let column = String::from_utf8_lossy(&before[line_start..])
         .chars()
         .count();
-    (memchr::memchr_iter(b'\n', before).count() + 1, column + 1)
+    (line_breaks(before) + 1, column + 1)
+}
+
+fn line_breaks(text: &[u8]) -> usize {
+    memchr::memchr_iter(b'\n', text).count()
 }

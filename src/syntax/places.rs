@@ -1,22 +1,17 @@
 //! Where in the source each value stands.
 
+use std::cmp::Reverse;
 use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Syntax;
 use super::xlsx::cell_name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
-pub(crate) struct PlaceId(u32);
-
-impl PlaceId {
-    /// The place that was added so many places after this place.
-    pub(crate) fn after(self, count: usize) -> Self {
-        Self(self.0.saturating_add(count as u32))
-    }
-}
+pub(crate) struct PlaceId(pub(crate) u32);
 
 /// How to get to a value from its parent.
 #[derive(Debug, Clone)]
@@ -36,26 +31,9 @@ pub(crate) enum Step {
 struct Place {
     parent: PlaceId,
     line: u32,
+    /// Where the value starts and ends: in bytes, but in characters for YAML, whose parser counts those.
+    extent: Range<u32>,
     step: Step,
-}
-
-/// The text of one value, and what must stand there if the value is cut out.
-#[derive(Debug, Clone)]
-pub(crate) struct Extent {
-    pub(crate) bytes: Range<usize>,
-    pub(crate) filler: &'static str,
-    /// For a YAML alias, the value that it repeats.
-    pub(crate) alias_of: Option<PlaceId>,
-}
-
-impl Extent {
-    pub(crate) fn new(bytes: Range<usize>, filler: &'static str) -> Self {
-        Self {
-            bytes,
-            filler,
-            alias_of: None,
-        }
-    }
 }
 
 /// Lines and paths, kept apart from the tree so that the tree can be freed first.
@@ -63,10 +41,25 @@ impl Extent {
 pub(crate) struct Places {
     all: Vec<Place>,
     pub(crate) keys: Keys,
-    extents: Option<FxHashMap<PlaceId, Extent>>,
+    /// For each YAML alias, the value that it repeats.
+    pub(super) aliases: FxHashMap<PlaceId, PlaceId>,
+}
+
+pub(crate) struct Extent {
+    pub(crate) bytes: Range<usize>,
 }
 
 impl Places {
+    pub(crate) fn extents(&self) -> impl Iterator<Item = (PlaceId, Extent)> {
+        (1..self.len() as u32).map(|place| {
+            (
+                PlaceId(place),
+                Extent {
+                    bytes: self.extent(PlaceId(place)),
+                },
+            )
+        })
+    }
     /// Reserves room from the size of the text, since page faults are much of what a short run
     /// costs.
     pub(crate) fn for_text(text: &str) -> Self {
@@ -76,33 +69,57 @@ impl Places {
         }
     }
 
-    /// Places that also know where each value starts and ends.
-    pub(crate) fn with_extents() -> Self {
-        Self {
-            extents: Some(FxHashMap::default()),
-            ..Self::default()
+    pub(super) fn set_extent(&mut self, place: PlaceId, extent: Range<usize>) {
+        self.all[place.0 as usize].extent = extent.start as u32..extent.end as u32;
+    }
+
+    pub(crate) fn extent(&self, place: PlaceId) -> Range<usize> {
+        let extent = &self.all[place.0 as usize].extent;
+        extent.start as usize..extent.end as usize
+    }
+
+    /// The text with line breaks in place of these values, or `None` if one of the values is a YAML alias
+    /// for a value that would stay.
+    pub(crate) fn cut(&self, text: &str, values: &[PlaceId]) -> Option<String> {
+        let mut outermost = values.to_vec();
+        outermost
+            .sort_by_key(|place| (self.extent(*place).start, Reverse(self.extent(*place).end)));
+        outermost.dedup_by(|inner, outer| self.extent(*inner).start < self.extent(*outer).end);
+        for original in values.iter().filter_map(|place| self.aliases.get(place)) {
+            let original = self.extent(*original);
+            let before =
+                outermost.partition_point(|place| self.extent(*place).start <= original.start);
+            if original.end > self.extent(*outermost[..before].last()?).end {
+                return None;
+            }
         }
-    }
-
-    pub(crate) fn has_extents(&self) -> bool {
-        self.extents.is_some()
-    }
-
-    pub(crate) fn measure(&mut self, place: PlaceId, extent: impl FnOnce() -> Extent) {
-        if let Some(extents) = &mut self.extents {
-            extents.insert(place, extent());
+        let syntax = Syntax::of(text);
+        let mut offsets = Vec::new();
+        if syntax == Syntax::Yaml {
+            offsets.extend(text.char_indices().map(|(offset, _)| offset));
         }
-    }
-
-    pub(crate) fn extent(&self, place: PlaceId) -> Option<&Extent> {
-        self.extents.as_ref()?.get(&place)
-    }
-
-    pub(crate) fn extents(&self) -> impl Iterator<Item = (PlaceId, &Extent)> {
-        self.extents
-            .iter()
-            .flatten()
-            .map(|(place, extent)| (*place, extent))
+        let byte = |index| match syntax {
+            Syntax::Yaml => offsets.get(index).copied().unwrap_or(text.len()),
+            _ => index,
+        };
+        let (mut kept, mut done) = (String::new(), 0);
+        for place in outermost {
+            let Range { start, end } = self.extent(place);
+            kept += text.get(done..byte(start))?;
+            kept += match (syntax, &self.all[place.0 as usize].step) {
+                (Syntax::Xml, _) => "",
+                (Syntax::Yaml, Step::Key(_)) => ": null",
+                _ => "null",
+            };
+            done = byte(end);
+            let removed = text.get(byte(start)..done)?;
+            kept.extend(removed.matches('\n'));
+            // A block in YAML ends where the next token starts, whose indentation has a meaning.
+            if let Some((_, last)) = removed.rsplit_once('\n') {
+                kept += &last[..last.len() - last.trim_start().len()];
+            }
+        }
+        Some(kept + text.get(done..)?)
     }
 
     pub(crate) fn is_attribute(&self, place: PlaceId) -> bool {
@@ -129,6 +146,7 @@ impl Places {
         self.all.push(Place {
             parent,
             line: u32::try_from(line).unwrap_or(u32::MAX),
+            extent: 0..0,
             step,
         });
         // The size limit on input keeps this far below 2^32.
@@ -141,7 +159,9 @@ impl Places {
 
     /// The JSONPath of a place, in XML its XPath by local names, and in a workbook its cell.
     pub(crate) fn path(&self, place: PlaceId) -> String {
-        let Place { parent, step, line } = &self.all[place.0 as usize];
+        let Place {
+            parent, step, line, ..
+        } = &self.all[place.0 as usize];
         let mut path = if matches!(step, Step::Root | Step::XmlRoot) {
             String::new()
         } else {
@@ -187,11 +207,6 @@ impl Keys {
             self.ids.insert(key, id);
             id
         })
-    }
-
-    pub(crate) fn get(&mut self, key: &str) -> Arc<str> {
-        let id = self.id(key);
-        self[id].clone()
     }
 }
 

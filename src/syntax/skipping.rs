@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Read};
 
 use quick_xml::events::{BytesStart, Event};
 
+use super::line_breaks;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 
@@ -59,7 +60,7 @@ impl<R: BufRead> Recorder<R> {
     }
 
     fn skip_from(&mut self, offset: usize) {
-        self.owed += lines(&self.kept[offset..]);
+        self.owed += line_breaks(&self.kept[offset..]);
         self.kept.truncate(offset);
         self.skipping = true;
     }
@@ -76,12 +77,8 @@ impl<R: BufRead> Recorder<R> {
     }
 
     fn line(&self) -> usize {
-        lines(&self.kept) + self.owed + 1
+        line_breaks(&self.kept) + self.owed + 1
     }
-}
-
-fn lines(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|byte| **byte == b'\n').count()
 }
 
 impl<R: BufRead> BufRead for Recorder<R> {
@@ -101,7 +98,7 @@ impl<R: BufRead> BufRead for Recorder<R> {
                 .and_then(|buffer| buffer.get(..amount))
         {
             if self.skipping {
-                self.owed += lines(bytes)
+                self.owed += line_breaks(bytes)
             } else {
                 self.kept.extend_from_slice(bytes)
             }

@@ -1,25 +1,17 @@
 //! YAML, from the parser's events, so that aliases are expanded under a budget.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
-use super::places::{Extent, Step};
+use super::places::Step;
 use super::{Document, Kind, Member, PlaceId, Places, Value};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 
 pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
-    let offsets = text
-        .char_indices()
-        .map(|(offset, _)| offset)
-        .chain([text.len()]);
     let mut reader = Reader {
         events: Parser::new_from_str(text),
-        offsets: if places.has_extents() {
-            offsets.collect()
-        } else {
-            Vec::new()
-        },
+
         last_event: 0..0,
         places,
         anchors: FxHashMap::default(),
@@ -50,8 +42,7 @@ pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
 
 struct Reader<'a> {
     events: Parser<'a, StrInput<'a>>,
-    /// The byte offset of each character, if extents are wanted. The parser counts characters.
-    offsets: Vec<usize>,
+
     last_event: std::ops::Range<usize>,
     places: Places,
     anchors: FxHashMap<usize, Value>,
@@ -63,14 +54,7 @@ impl<'a> Reader<'a> {
     fn next(&mut self) -> Result<(Event<'a>, usize)> {
         match self.events.next_event() {
             Some(Ok((event, span))) => {
-                let offset = |index: usize| {
-                    self.offsets
-                        .get(index)
-                        .or(self.offsets.last())
-                        .copied()
-                        .unwrap_or(0)
-                };
-                self.last_event = offset(span.start.index())..offset(span.end.index());
+                self.last_event = span.start.index()..span.end.index();
                 Ok((event, span.start.line()))
             }
             Some(Err(error)) => Err(Error::syntax(format!("malformed YAML: {}", error.info()))
@@ -92,7 +76,7 @@ impl<'a> Reader<'a> {
             return Err(limits::too_deep(line));
         }
         let place = self.places.add(parent, step, line);
-        let (start, mut alias_of) = (self.last_event.start, None);
+        let start = self.last_event.start;
         let (kind, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => {
                 (scalar(&text, style, tag.as_deref()), anchor)
@@ -107,15 +91,12 @@ impl<'a> Reader<'a> {
                     );
                 };
                 charge(original, &mut self.copied, depth, line)?;
-                alias_of = Some(original.place);
+                self.places.aliases.insert(place, original.place);
                 (original.kind.clone(), 0)
             }
             _ => return Err(Error::syntax("malformed YAML: a value is missing").at_line(line)),
         };
-        self.places.measure(place, || Extent {
-            alias_of,
-            ..Extent::new(start..self.last_event.end, "null")
-        });
+        self.places.set_extent(place, start..self.last_event.end);
         let value = Value { place, kind };
         if anchor != 0 {
             charge(&value, &mut self.copied, depth, line)?;
@@ -156,16 +137,8 @@ impl<'a> Reader<'a> {
             let value = self.value(event, line, place, Step::Key(key), depth + 1)?;
             // A block's first dash, its anchor and its comments stand between the key and the
             // value.
-            if let Some(Extent {
-                bytes, alias_of, ..
-            }) = self.places.extent(value.place).cloned()
-            {
-                self.places.measure(value.place, || Extent {
-                    bytes: after_key..bytes.end,
-                    filler: ": null",
-                    alias_of,
-                });
-            }
+            self.places
+                .set_extent(value.place, after_key..self.last_event.end);
             let key = self.places.keys[key].clone();
             if &*key == "<<"
                 && style == ScalarStyle::Plain
@@ -177,8 +150,7 @@ impl<'a> Reader<'a> {
             }
         }
         if !merged.is_empty() {
-            let mut taken: rustc_hash::FxHashSet<_> =
-                members.iter().map(|member| member.key.clone()).collect();
+            let mut taken: FxHashSet<_> = members.iter().map(|member| member.key.clone()).collect();
             members.extend(
                 merged
                     .into_iter()

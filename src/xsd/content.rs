@@ -73,7 +73,9 @@ impl Automaton {
         let whole = automaton.choice(&mut source.split_whitespace().peekable());
         automaton.next[START] = whole.firsts;
         automaton.ends = whole.lasts;
-        automaton.ends.extend((!whole.needs_one).then_some(START));
+        if !whole.needs_one {
+            automaton.ends.push(START);
+        }
         automaton
     }
 
@@ -131,7 +133,9 @@ impl Automaton {
     }
 
     fn connect(&mut self, from: &[State], to: &[State]) {
-        from.iter().for_each(|state| self.next[*state].extend(to));
+        for state in from {
+            self.next[*state].extend(to);
+        }
     }
 
     /// The names in the content model, in order.
@@ -187,13 +191,14 @@ impl Automaton {
             return Vec::new();
         }
         let (costs, origins) = self.cheapest(children);
-        let to_an_end = |state: State| match self.ends.contains(&state) {
-            true => Some(&[][..]),
-            false => self
-                .ends
+        let to_an_end = |state: State| {
+            if self.ends.contains(&state) {
+                return Some(&[][..]);
+            }
+            self.ends
                 .iter()
                 .filter_map(|end| self.way(state, *end))
-                .min_by_key(|way| way.len()),
+                .min_by_key(|way| way.len())
         };
         let finishes = costs.iter().enumerate().filter_map(|(state, cost)| {
             let rest = to_an_end(state)?;

@@ -3,10 +3,8 @@
 //! The table has one entry for each element's name, which is all that the standards' schemas need.
 //! The importer refuses a schema that needs more.
 
-mod allowed;
-
 mod check;
-mod children;
+
 mod content;
 mod simple;
 
@@ -19,6 +17,9 @@ use simple::SimpleType;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
+use crate::base::wording::quoted;
+use crate::syntax::PlaceId;
+use crate::syntax::xml::{Element, local_name};
 
 #[derive(Debug, Deserialize)]
 pub(crate) struct XmlSchema {
@@ -44,6 +45,14 @@ struct Declaration {
     unique: Vec<Unique>,
 }
 
+impl Declaration {
+    fn child_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.children
+            .iter()
+            .flat_map(|model| model.automaton().names())
+    }
+}
+
 /// Among the elements at this path, no two may agree in all of these attributes.
 #[derive(Debug, Deserialize)]
 struct Unique {
@@ -58,24 +67,63 @@ pub(crate) const SCHEMA: &str = "schema";
 #[derive(Debug)]
 pub(crate) struct Fault {
     pub(crate) problem: Problem,
-    /// Where the element or attribute starts in the text. For what is missing, its owner.
-    pub(crate) offset: usize,
+    /// Of the element or attribute. For what is missing, that of its owner.
+    pub(crate) place: PlaceId,
     /// The name of what is missing: `Child` or `@Attribute`.
     pub(crate) missing: Option<String>,
-    /// For a value that is not of its type: the attribute or element that has the value, and the
-    /// value.
-    pub(crate) misfit: Option<(String, String)>,
+    /// For a value that is not of its type: the attribute or element that has the value.
+    pub(crate) misfit: Option<String>,
+    /// The value that the fault is about, unless the schema has no place for it.
+    pub(crate) value: Option<String>,
+    /// For a message that quotes the file: the words before the first quotation, and the quotation.
+    pub(crate) quotation: Option<(String, String)>,
     pub(crate) diagnostic: Diagnostic,
 }
 
 impl Fault {
-    pub(crate) fn new(problem: Problem, offset: usize, text: String) -> Self {
+    pub(crate) fn new(problem: Problem, place: PlaceId, text: String) -> Self {
+        let diagnostic = Diagnostic::violation(SCHEMA, text);
         Self {
             problem,
-            offset,
+            place,
             missing: None,
             misfit: None,
-            diagnostic: Diagnostic::violation(SCHEMA, text),
+            value: None,
+            quotation: None,
+            diagnostic,
+        }
+    }
+
+    /// The lack of a `Child` or an `@Attribute`.
+    pub(crate) fn lack(owner: &Element, missing: &str, text: String) -> Self {
+        Self {
+            missing: Some(missing.to_owned()),
+            ..Self::new(Problem::Missing, owner.place, text)
+        }
+    }
+
+    fn quoting(
+        problem: Problem,
+        place: PlaceId,
+        before: String,
+        quotation: &str,
+        after: &str,
+    ) -> Self {
+        let fault = Self::new(
+            problem,
+            place,
+            format!("{before} {}{after}", quoted(quotation)),
+        );
+        Self {
+            quotation: Some((before, quotation.to_owned())),
+            ..fault
+        }
+    }
+
+    pub(crate) fn with_value(self, value: &str) -> Self {
+        Self {
+            value: Some(value.to_owned()),
+            ..self
         }
     }
 
@@ -106,6 +154,35 @@ impl XmlSchema {
             .values()
             .flat_map(|element| element.attributes.keys());
         self.elements.keys().chain(attributes).map(String::as_str)
+    }
+
+    /// The name, with its prefix, of the element's attribute that has this local name.
+    pub(crate) fn attribute_named(&self, element: &Element, local: &str) -> Option<&str> {
+        let names = self.elements.get(&element.name.written)?.attributes.keys();
+        names
+            .map(String::as_str)
+            .find(|name| local_name(name) == local)
+    }
+
+    /// The names of the children that the element may have, in their order.
+    pub(crate) fn children_of<'a>(
+        &'a self,
+        element: &Element,
+    ) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        self.elements
+            .get(&element.name.written)
+            .into_iter()
+            .flat_map(Declaration::child_names)
+    }
+
+    pub(crate) fn admits(&self, element: &Element, attribute: &str, value: &str) -> bool {
+        self.attribute_type(&element.name.written, attribute)
+            .is_some_and(|simple| simple.admits(value))
+    }
+
+    fn attribute_type(&self, element: &str, attribute: &str) -> Option<&SimpleType> {
+        self.types
+            .get(self.elements.get(element)?.attributes.get(attribute)?)
     }
 
     pub(crate) fn from_json(table: &str) -> Result<Self> {

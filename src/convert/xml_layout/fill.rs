@@ -1,19 +1,18 @@
 //! Writes XML by filling a layout with the values that the graph has now.
 
 use oxigraph::model::NamedNodeRef;
-use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::address::{DOCUMENT, Form, OR, SAME_NODE};
-use super::markup::{LATIN_1_DECLARATION, open_tag, push_remark, qualified_name};
-use crate::base::error::{Error, Result};
+use super::{DOCUMENT, Form, LATIN_1_DECLARATION, OR, Piece, SAME_NODE, damaged, layout, pieces};
+use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::limits::Budget;
+use crate::model::xml_standard::version_in;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{ODM, expand, tg};
+use crate::read::odm::attributes;
 use crate::read::odm::attributes::ValueKind;
-use crate::read::odm::{attributes, xml_tree};
-use crate::syntax::tags::{DECLARATION, push_escaped, push_line};
+use crate::syntax::xml::{Attribute, Content, DECLARATION, Element, Name, RunKind, local_name};
 
 /// Whether an element also gets attributes for the slots that its object has gained.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,70 +27,47 @@ pub(crate) fn fill(
     graph_iri: &str,
     additions: Additions,
 ) -> Result<Option<Vec<u8>>> {
-    let Some(layout) = layout(graph)? else {
+    let Some((text, tree)) = layout(graph)? else {
         return Ok(None);
     };
-    let tree = xml_tree(&layout).map_err(|error| damaged(&error.diagnostic().message))?;
-    let (declaration, encoding) = match layout.starts_with(LATIN_1_DECLARATION) {
-        true => (LATIN_1_DECLARATION, encoding_rs::WINDOWS_1252),
-        false => (DECLARATION, encoding_rs::UTF_8),
+    let (declaration, encoding) = if text.starts_with(LATIN_1_DECLARATION) {
+        (LATIN_1_DECLARATION, encoding_rs::WINDOWS_1252)
+    } else {
+        (DECLARATION, encoding_rs::UTF_8)
     };
     let mut filler = Filler {
         graph,
         graph_iri,
         additions,
-        out: declaration.to_owned(),
+
         last_node: None,
         lists: FxHashMap::default(),
         budget: Budget::of_bytes("its XML comes to", 3 * limits::EXPANSION),
     };
-    for node in tree.root().children() {
-        push_line(&mut filler.out, 0);
-        match node.is_element() {
-            true => drop(filler.element(node, Some(0), 0)?),
-            false => push_remark(&mut filler.out, node),
+    let mut document = Element::default();
+    for content in tree.document.content() {
+        match content {
+            Content::Child(root) => document.add([filler.element(root, "")?.element]),
+            Content::Run(run) => document.push_run(run.kind, run.text.clone()),
         }
     }
     // A character that the encoding lacks becomes a character reference.
-    Ok(Some(encoding.encode(&(filler.out + "\n")).0.into_owned()))
+    Ok(Some(
+        encoding
+            .encode(&format!("{declaration}{}\n", document.indented()?))
+            .0
+            .into_owned(),
+    ))
 }
 
-fn damaged(cause: &str) -> Error {
-    Error::input(format!("its tg:layout is damaged: {cause}"))
-}
-
-/// The parts of the layout, joined in the order of the numbers that they start with.
-pub(super) fn layout(graph: &Graph) -> Result<Option<String>> {
-    let Some(property) = graph.id(tg::LAYOUT) else {
-        return Ok(None);
-    };
-    let parts = graph
-        .statements()
-        .iter()
-        .filter(|said| said.predicate == property);
-    let parts = parts.map(|said| graph.text(said.object).split_once(' ').unwrap_or_default());
-    let mut parts =
-        Vec::from_iter(parts.map(|(number, part)| (number.parse::<usize>().ok(), part)));
-    parts.sort_unstable();
-    if let Some((_, number)) = parts
-        .iter()
-        .zip(1..)
-        .find(|((stated, _), number)| *stated != Some(*number))
-    {
-        return Err(damaged(&format!("part {number} is missing or repeated")));
-    }
-    let layout = String::from_iter(parts.into_iter().map(|(_, part)| part));
-    match layout.contains("<!ENTITY") && layout.contains("<!DOCTYPE") {
-        true => Err(damaged("it declares an entity")),
-        false => Ok(Some(layout)),
-    }
-}
-
-/// How many of the addresses within an element the graph has a value for, and how many not.
-#[derive(Default, Clone, Copy)]
-struct Tally {
-    found: usize,
-    missing: usize,
+/// An element with its values.
+struct Filled {
+    element: Element,
+    /// Its object or its own value is gone from the graph.
+    is_gone: bool,
+    /// Whether the graph has a value for some address within the element, and lacks one for some.
+    has_value: bool,
+    lacks_value: bool,
 }
 
 /// What an address leads to.
@@ -106,7 +82,7 @@ struct Filler<'a> {
     graph: &'a Graph,
     graph_iri: &'a str,
     additions: Additions,
-    out: String,
+
     last_node: Option<TermId>,
     /// For a subject and a property: the value at each position.
     lists: FxHashMap<[TermId; 2], FxHashMap<&'a str, TermId>>,
@@ -114,136 +90,125 @@ struct Filler<'a> {
 }
 
 impl<'a> Filler<'a> {
-    /// Writes an element, unless its object or its values are gone. `indent` is `None` within text.
-    fn element(
-        &mut self,
-        element: Node<'_, '_>,
-        indent: Option<usize>,
-        depth: usize,
-    ) -> Result<Option<Tally>> {
-        if depth > limits::DEPTH {
-            return Err(damaged("it is nested too deep"));
-        }
-        let (local, mut tally) = (element.tag_name().name(), Tally::default());
-        let name = open_tag(&mut self.out, element);
-        let (mut own_node, mut is_gone) = (None, false);
-        for attribute in element.attributes() {
-            let start = self.out.len();
-            self.out
-                .extend([" ", qualified_name(element, &attribute), "=\""]);
-            let filled = self.text(attribute.value(), true, &mut tally)?;
-            self.out.push('"');
-            let Some(filled) = filled else { continue };
-            let is_target = local.strip_suffix("Ref").is_some_and(|kind| {
-                [kind, "leaf"].contains(
-                    &attribute
-                        .name()
-                        .trim_end_matches("ID")
-                        .trim_end_matches('O'),
-                )
+    /// `define` is the prefix that Define-XML's namespace has around the element, or empty.
+    fn element(&mut self, layout: &Element, define: &str) -> Result<Filled> {
+        let mut filled = Filled {
+            element: layout.shell(),
+            is_gone: false,
+            has_value: false,
+            lacks_value: false,
+        };
+        let declared = layout
+            .namespaces
+            .iter()
+            .find(|(_, uri)| version_in(uri, "def").is_some());
+        let define = declared.map_or(define, |(prefix, _)| prefix);
+        let mut own_node = None;
+        for attribute in &layout.attributes {
+            let (runs, last) = self.runs(&attribute.value, &mut filled)?;
+            if let Some(filling) = last {
+                let name = attribute.name.local.as_str();
+                let kind = name.trim_end_matches("ID").trim_end_matches('O');
+                let is_target = layout
+                    .name
+                    .local
+                    .strip_suffix("Ref")
+                    .is_some_and(|own| [own, "leaf"].contains(&kind));
+                let is_key = ["OID", "ID", "CodedValue"].contains(&name);
+                if is_target {
+                    own_node = filling.object;
+                } else if is_key {
+                    own_node = filling.node;
+                }
+                if filling.text.is_none() {
+                    filled.is_gone |= is_target || is_key;
+                    continue;
+                }
+            }
+            let value = runs.into_iter().map(|(_, text)| text).collect();
+            filled.element.attributes.push(Attribute {
+                value,
+                ..attribute.clone()
             });
-            let is_key = ["OID", "ID", "CodedValue"].contains(&attribute.name());
-            own_node = if is_target {
-                filled.object
-            } else if is_key {
-                filled.node
-            } else {
-                own_node
-            };
-            if filled.text.is_none() {
-                self.out.truncate(start);
-                is_gone |= is_target || is_key;
+        }
+        if self.additions == Additions::Written
+            && let Some(node) = own_node
+        {
+            self.add_attributes(layout, &mut filled.element, node, define);
+        }
+        for content in layout.content() {
+            match content {
+                Content::Child(child) => {
+                    let child = self.element(child, define)?;
+                    let is_dropped = child.is_gone || child.lacks_value && !child.has_value;
+                    filled.lacks_value |= is_dropped || child.lacks_value;
+                    if !is_dropped {
+                        filled.has_value |= child.has_value;
+                        filled.element.add([child.element]);
+                    }
+                }
+                Content::Run(run) if run.is_text() => {
+                    let (runs, last) = self.runs(&run.text, &mut filled)?;
+                    filled.is_gone |=
+                        layout.children.is_empty() && last.is_some_and(|last| last.text.is_none());
+                    for (kind, text) in runs {
+                        filled.element.push_run(kind, text);
+                    }
+                }
+                Content::Run(run) => filled.element.push_run(run.kind, run.text.clone()),
             }
         }
-        if let Some(node) = own_node.filter(|_| self.additions == Additions::Written) {
-            self.added_attributes(element, node);
+        let Element { children, runs, .. } = &mut filled.element;
+        if children.is_empty() && runs.iter().all(|run| run.is_text() && run.text.is_empty()) {
+            runs.clear();
         }
-        self.out.push('>');
-        let content_start = self.out.len();
-        let inner = indent
-            .filter(|_| !element.children().any(|child| child.is_text()))
-            .map(|indent| indent + 1);
-        for child in element.children() {
-            let start = self.out.len();
-            inner
-                .into_iter()
-                .for_each(|indent| push_line(&mut self.out, indent));
-            if child.is_text() {
-                let filled = self.text(child.text().unwrap_or_default(), false, &mut tally)?;
-                is_gone |= filled.is_some_and(|filled| filled.text.is_none())
-                    && element.first_element_child().is_none();
-            } else if !child.is_element() {
-                push_remark(&mut self.out, child);
-            } else if let Some(within) = self.element(child, inner, depth + 1)? {
-                (tally.found, tally.missing) =
-                    (tally.found + within.found, tally.missing + within.missing);
-            } else {
-                self.out.truncate(start);
-                tally.missing += 1;
-            }
-        }
-        if self.out.len() == content_start {
-            self.out.insert(content_start - 1, '/');
-        } else {
-            inner
-                .into_iter()
-                .for_each(|indent| push_line(&mut self.out, indent - 1));
-            self.out.extend(["</", name, ">"]);
-        }
-        let is_emptied = tally.found == 0 && tally.missing > 0;
-        Ok(Some(tally).filter(|_| depth == 0 || !(is_gone || is_emptied)))
+        Ok(filled)
     }
 
-    /// Writes a text of the layout with its addresses filled in, and gives the last address's filling.
-    fn text(
+    /// The runs that a text of the layout gives, and the filling of the text's last address.
+    fn runs<'t>(
         &mut self,
-        mut text: &str,
-        is_attribute: bool,
-        tally: &mut Tally,
-    ) -> Result<Option<Filling<'a>>> {
-        let mut last = None;
-        while let Some((before, after)) = text.split_once('{') {
-            push_escaped(&mut self.out, before, is_attribute);
-            if let Some(after) = after.strip_prefix('{') {
-                self.out.push('{');
-                text = after;
-                continue;
+        text: &'t str,
+        owner: &mut Filled,
+    ) -> Result<(Vec<(RunKind, &'t str)>, Option<Filling<'a>>)>
+    where
+        'a: 't,
+    {
+        let (mut runs, mut last) = (Vec::new(), None);
+        for piece in pieces(text)? {
+            match piece {
+                Piece::Text(text) => runs.push((RunKind::Text, text)),
+                Piece::Addresses(addresses) => {
+                    let filling = self.either(addresses)?;
+                    let kind = if filling.form == Form::Markup {
+                        RunKind::Markup
+                    } else {
+                        RunKind::Text
+                    };
+                    self.budget.spend(filling.text.map_or(0, str::len))?;
+                    runs.extend(filling.text.map(|text| (kind, text)));
+                    owner.has_value |= filling.text.is_some();
+                    owner.lacks_value |= filling.text.is_none();
+                    last = Some(filling);
+                }
             }
-            let addresses;
-            (addresses, text) = after
-                .split_once('}')
-                .ok_or_else(|| damaged("an address does not end"))?;
-            let filled = self.either(addresses)?;
-            self.budget.spend(filled.text.map_or(0, str::len))?;
-            match filled.text {
-                Some(markup) if filled.form == Form::Markup => self.out.push_str(markup),
-                value => push_escaped(&mut self.out, value.unwrap_or_default(), is_attribute),
-            }
-            *(if filled.text.is_some() {
-                &mut tally.found
-            } else {
-                &mut tally.missing
-            }) += 1;
-            last = Some(filled);
         }
-        push_escaped(&mut self.out, text, is_attribute);
-        Ok(last)
+        Ok((runs, last))
     }
 
     /// Of two triples that held the same value, the triple that was edited counts.
     fn either(&mut self, addresses: &str) -> Result<Filling<'a>> {
         let mut parts = addresses.split(OR);
         let first = self.filling(parts.next().unwrap_or_default())?;
-        Ok(
-            match parts
-                .next()
-                .map(|second| self.filling(second))
-                .transpose()?
-            {
-                Some(second) if first.text == parts.next() => second,
-                _ => first,
-            },
-        )
+        let Some(second) = parts.next() else {
+            return Ok(first);
+        };
+        let second = self.filling(second)?;
+        Ok(if first.text == parts.next() {
+            second
+        } else {
+            first
+        })
     }
 
     fn filling(&mut self, address: &str) -> Result<Filling<'a>> {
@@ -318,44 +283,46 @@ impl<'a> Filler<'a> {
         })
     }
 
-    fn added_attributes(&mut self, element: Node<'_, '_>, node: TermId) {
-        let define = element
-            .namespaces()
-            .find(|namespace| namespace.uri().starts_with("http://www.cdisc.org/ns/def/"));
-        let is_odm_2 = element
-            .tag_name()
-            .namespace()
-            .is_some_and(|namespace| namespace.ends_with("odm/v2.0"));
-        for (slot, name, kind) in attributes::of_element(element.tag_name().name()) {
-            let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-            let is_there = element
-                .attributes()
-                .any(|attribute| attribute.name() == local)
-                || element
-                    .children()
-                    .any(|child| child.tag_name().name() == local);
+    fn add_attributes(&self, layout: &Element, element: &mut Element, node: TermId, define: &str) {
+        for (slot, name, kind) in attributes::of_element(&layout.name.local) {
+            let local = local_name(name);
+            let is_there = layout
+                .attributes
+                .iter()
+                .any(|attribute| attribute.name.local == local)
+                || layout
+                    .children
+                    .iter()
+                    .any(|child| child.name.local == local);
             let form = if *kind == ValueKind::Typed {
                 Form::YesNo
             } else {
                 Form::Plain
             };
-            let object = self
-                .graph
-                .object(node, NamedNodeRef::new_unchecked(&[ODM, slot].concat()));
-            let Some(value) = object
-                .filter(|_| !is_there)
-                .and_then(|object| form.of(self.graph, object))
-            else {
-                continue;
+            let written = match define {
+                _ if local == *name || layout.name.namespace.ends_with("odm/v2.0") => {
+                    local.to_owned()
+                }
+                "" => continue,
+                prefix => format!("{prefix}:{local}"),
             };
-            match define.and_then(|namespace| namespace.name()) {
-                _ if prefix.is_empty() || is_odm_2 => self.out.push(' '),
-                Some(prefix) => self.out.extend([" ", prefix, ":"]),
-                None => continue,
+            if !is_there
+                && let Some(object) = self
+                    .graph
+                    .object(node, NamedNodeRef::new_unchecked(&[ODM, slot].concat()))
+                && let Some(value) = form.of(self.graph, object)
+            {
+                let name = Name {
+                    written,
+                    ..Name::default()
+                }
+                .into();
+                element.attributes.push(Attribute {
+                    name,
+                    value: value.into(),
+                    place: layout.place,
+                });
             }
-            self.out.extend([local, "=\""]);
-            push_escaped(&mut self.out, value, true);
-            self.out.push('"');
         }
     }
 }

@@ -1,15 +1,11 @@
 //! The layout of a graph whose private values are left out. A layout has the ids of nodes in its addresses,
 //! and has a value itself where no triple holds that value.
 
-use std::ops::Range;
-
 use oxigraph::model::NamedNodeRef;
 
-use super::address::{DOCUMENT, OR, SAME_NODE};
-use super::fill::layout;
-use super::record::with_parts;
+use super::{DOCUMENT, OR, Piece, SAME_NODE, layout, pieces, with_parts};
 use crate::rdf::graph::Graph;
-use crate::read::odm::xml_tree;
+use crate::syntax::xml::{Element, RunKind, XmlFile};
 
 /// Stands in an address for a node that is left out. The address then has no value, and its element goes.
 const NO_NODE: &str = "-";
@@ -22,11 +18,11 @@ pub(crate) fn with_public_layout(
     graph_iri: &str,
     new_iri: impl Fn(&str) -> Option<String>,
 ) -> Graph {
-    let Some(layout) = layout(whole)
-        .ok()
-        .flatten()
-        .and_then(|layout| without_staff_values(&layout))
-    else {
+    let Ok(Some((text, tree))) = layout(whole) else {
+        return public;
+    };
+    let text = without_staff_values(&text, &tree);
+    let Ok(pieces) = pieces(&text) else {
         return public;
     };
     let public_node = |node: &str| {
@@ -43,51 +39,50 @@ pub(crate) fn with_public_layout(
             _ => NO_NODE.to_owned(),
         }
     };
-    let (mut out, mut rest) = (String::with_capacity(layout.len()), layout.as_str());
-    while let Some((before, after)) = rest.split_once('{') {
-        out.extend([before, "{"]);
-        if let Some(after) = after.strip_prefix('{') {
-            out.push('{');
-            rest = after;
-            continue;
-        }
-        let addresses;
-        (addresses, rest) = after.split_once('}').unwrap_or((after, ""));
-        let addresses = addresses
-            .split(OR)
-            .map(|address| match address.split_once(' ') {
-                Some((node, others)) => format!("{} {others}", public_node(node)),
-                None => address.to_owned(),
-            });
-        out.extend([&Vec::from_iter(addresses).join(OR), "}"]);
+    let public_address = |address: &str| match address.split_once(' ') {
+        Some((node, others)) => format!("{} {others}", public_node(node)),
+        None => address.to_owned(),
+    };
+    let mut out = String::new();
+    for piece in pieces {
+        out += &match piece {
+            Piece::Text(text) => text.replace('{', "{{"),
+            Piece::Addresses(all) => format!(
+                "{{{}}}",
+                Vec::from_iter(all.split(OR).map(public_address)).join(OR)
+            ),
+        };
     }
-    with_parts(public, graph_iri, &(out + rest))
+    with_parts(public, graph_iri, &out)
 }
 
 /// The layout without the values that stand as they are within a User.
-fn without_staff_values(layout: &str) -> Option<String> {
-    let tree = xml_tree(layout).ok()?;
+fn without_staff_values(layout: &str, tree: &XmlFile) -> String {
     let is_address = |value: &str| value.replace("{{", "").contains('{');
-    let mut cuts = Vec::<Range<usize>>::new();
+    let mut cuts = Vec::new();
     let users = tree
+        .root()
         .descendants()
-        .filter(|node| node.tag_name().name() == "User");
-    for node in users.flat_map(|user| user.descendants()) {
-        let stated = node
-            .attributes()
-            .filter(|attribute| !is_address(attribute.value()));
-        cuts.extend(stated.map(|attribute| attribute.range()));
-        if node.is_pi() || node.is_text() && !node.text().is_some_and(is_address) {
-            cuts.push(node.range());
+        .filter(|element| element.name.local == "User");
+    for element in users.flat_map(Element::descendants) {
+        for attribute in element
+            .attributes
+            .iter()
+            .filter(|attribute| !is_address(&attribute.value))
+        {
+            cuts.push(tree.places.extent(attribute.place));
+        }
+        for run in &element.runs {
+            if run.kind == RunKind::Instruction || run.is_text() && !is_address(&run.text) {
+                cuts.push(run.bytes.clone());
+            }
         }
     }
     cuts.sort_by_key(|cut| cut.start);
-    // The parser may have skipped the declaration.
-    let (text, mut start) = (tree.input_text(), 0);
-    let mut out = layout[..layout.len() - text.len()].to_owned();
+    let (mut out, mut start) = (String::new(), 0);
     for cut in cuts {
-        out.push_str(text.get(start..cut.start).unwrap_or_default());
+        out += layout.get(start..cut.start).unwrap_or_default();
         start = start.max(cut.end);
     }
-    Some(out + &text[start..])
+    out + &layout[start..]
 }

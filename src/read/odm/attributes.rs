@@ -1,6 +1,9 @@
 //! The XML attributes that are each just one slot of ODM2. Reading XML, writing it back and writing
 //! Define-XML all work from these tables.
 
+use ValueKind::{Reference, Text, Typed};
+use rustc_hash::FxHashMap;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ValueKind {
     Text,
@@ -12,8 +15,6 @@ pub(crate) enum ValueKind {
 
 /// The slot, the attribute's name with the prefix that Define-XML gives it, and the kind of value.
 pub(crate) type SlotAttribute = (&'static str, &'static str, ValueKind);
-
-use ValueKind::{Reference, Text, Typed};
 
 pub(crate) const ODM: &[SlotAttribute] = &[
     ("fileOID", "FileOID", Text),
@@ -76,6 +77,21 @@ pub(crate) fn of_element(local: &str) -> &'static [SlotAttribute] {
         "CodeList" => CODE_LIST,
         "CodeListItem" | "EnumeratedItem" => TERM,
         _ => &[],
+    }
+}
+
+/// Gives out OIDs, each of them once.
+#[derive(Default)]
+pub(crate) struct Oids(FxHashMap<String, usize>);
+
+impl Oids {
+    pub(crate) fn fresh(&mut self, wanted: &str) -> String {
+        let times = self.0.entry(wanted.to_owned()).or_default();
+        *times += 1;
+        match *times {
+            1 => wanted.to_owned(),
+            times => self.fresh(&format!("{wanted}.{times}")),
+        }
     }
 }
 

@@ -1,35 +1,30 @@
-//! Code lists, methods, conditions, comments, standards, documents, analyses, and people.
+//! Code lists, methods, conditions, comments, standards, documents, analyses, people, and the timing of events.
 
-use super::element::Element;
-use super::object::{Object, in_order, link, text};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::object::{Object, in_order, link, reference, text, untyped};
 use super::parts::Mapper;
-use super::rest::typed_link;
-use super::scope::class_of;
+use super::rest::Placed;
+use super::scope::{class_of, iri};
 use super::{attributes, terms};
+use crate::rdf::vocabulary::tg;
+use crate::syntax::xml::Element;
 use crate::syntax::{Value, reserved};
-
-/// An object that ODM2 has a class but no slot for, under the IRI of its element's name.
-pub(super) type UnslottedObject = (String, Value);
-
-fn stating(class: &str, object: Object) -> Object {
-    let place = object.place;
-    object.with(reserved::TYPE, text(class, place))
-}
 
 impl Mapper {
     pub(super) fn leaves(&mut self, version: &mut Element, object: &mut Object) {
-        let of_groups = version
+        let mut leaves = Vec::new();
+        for group in version
             .children
             .iter_mut()
             .filter(|child| child.is("ItemGroupDef"))
-            .flat_map(|group| group.take_each("leaf"));
-        for mut leaf in of_groups
-            .collect::<Vec<_>>()
-            .into_iter()
-            .chain(version.take_each("leaf"))
         {
+            leaves.extend(group.take_each("leaf"));
+        }
+        leaves.extend(version.take_each("leaf"));
+        for mut leaf in leaves {
             let (mut document, id) = self.header(&mut leaf);
-            let mut content = Object::new(leaf.place).with("leafID", text(&id, leaf.place));
+            let mut content = Object::new(leaf.place).with_text("leafID", id.as_str());
             content.texts(&mut leaf, &[("href", "href"), ("title", "title")]);
             document.members.extend(content.members.iter().cloned());
             self.leaves.insert(id, content);
@@ -65,18 +60,14 @@ impl Mapper {
     }
 
     pub(super) fn code_lists(&mut self, version: &mut Element, object: &mut Object) {
-        let mut dictionaries = rustc_hash::FxHashSet::default();
+        let mut dictionaries = FxHashSet::default();
         for mut element in version.take_each("CodeList") {
             let (mut list, id) = self.governed(&mut element);
             list.term("dataType", &mut element, "DataType", terms::data_type);
             list.attributes(&mut element, attributes::CODE_LIST);
-            let mut items: Vec<_> = element
-                .children
-                .extract_if(.., |child| {
-                    child.is("CodeListItem") || child.is("EnumeratedItem")
-                })
-                .collect();
-            in_order(&mut items, "OrderNumber");
+            let mut items =
+                element.take_where(|child| child.is("CodeListItem") || child.is("EnumeratedItem"));
+            in_order(&mut items);
             list.extend(
                 "codeListItems",
                 items.into_iter().map(|item| self.term(item)),
@@ -98,24 +89,14 @@ impl Mapper {
                 })
             });
             if let Some(about) = external {
-                let with_id = |oid: String| Object {
-                    members: [
-                        Object::with_oid(&oid, about.place).members,
-                        about.members.clone(),
-                    ]
-                    .concat(),
-                    ..about
+                let mut with_id = |wanted: String| {
+                    let mut dictionary = Object::with_oid(&self.scope.fresh(&wanted), about.place);
+                    dictionary.members.extend(about.members.clone());
+                    Value::from(dictionary)
                 };
-                list.set(
-                    "externalCodeList",
-                    Value::from(with_id(self.scope.fresh(&format!("{id}.EXT")))),
-                );
-                let content = crate::syntax::fingerprint(&about.clone().into());
-                if dictionaries.insert(content) {
-                    object.extend(
-                        "dictionaries",
-                        [with_id(self.scope.fresh(&format!("DICT.{id}")))],
-                    );
+                list.set("externalCodeList", with_id(format!("{id}.EXT")));
+                if dictionaries.insert(crate::syntax::fingerprint(&about.clone().into())) {
+                    object.extend("dictionaries", [with_id(format!("DICT.{id}"))]);
                 }
             }
             object.extend("codeLists", [self.scope.finish(list, element)]);
@@ -130,15 +111,8 @@ impl Mapper {
         // A decode in ODM2 is one text. The element stays if it says more: a language, or other
         // translations.
         let decode = element.drain_first("Decode", |decode| {
-            let english = decode.children.iter().position(|translation| {
-                translation
-                    .get("lang")
-                    .is_some_and(|language| language.starts_with("en"))
-            });
-            let chosen = decode
-                .children
-                .get(english.unwrap_or(0))
-                .filter(|translation| translation.is("TranslatedText"))?;
+            let chosen =
+                english_or_first(&decode.children).filter(|chosen| chosen.is("TranslatedText"))?;
             let value = text(chosen.text().trim(), chosen.place);
             if decode.children.len() == 1
                 && chosen.attributes.is_empty()
@@ -158,12 +132,7 @@ impl Mapper {
             .chain(version.take_each("ComputationMethod"))
         {
             let (mut method, id) = self.governed(&mut element);
-            if !method.has("description") && !element.text().trim().is_empty() {
-                method.set(
-                    "description",
-                    text(element.take_text().trim(), element.place),
-                );
-            }
+            method.content("description", &mut element);
             method.term("type", &mut element, "Type", terms::method_type);
             method.extend(
                 "expressions",
@@ -194,13 +163,14 @@ impl Mapper {
         }
     }
 
-    pub(super) fn comments(&mut self, version: &mut Element) -> Vec<UnslottedObject> {
+    pub(super) fn comments(&mut self, version: &mut Element) -> Vec<Placed> {
         let comment = |mut element: Element| {
             let (mut comment, _) = self.header(&mut element);
             comment.extend("documents", self.documents(&mut element));
             (
-                element.name.iri(),
-                self.scope.finish(stating("Comment", comment), element),
+                iri(&element.name),
+                self.scope
+                    .finish(comment.with_text(reserved::TYPE, "Comment"), element),
             )
         };
         version
@@ -234,11 +204,11 @@ impl Mapper {
                 .chain(element.take_each("AnalysisResults"))
             {
                 if let Some(id) = self.scope.id_of(&result) {
-                    display.set(
-                        "analysis",
-                        results.is_empty().then(|| text(id, result.place)),
-                    );
-                    results.push((result.name.iri(), typed_link(id, "Analysis", result.place)));
+                    if results.is_empty() {
+                        display.set("analysis", text(id, result.place));
+                    }
+                    let analysis = link(id, result.place).with_text(reserved::TYPE, "Analysis");
+                    results.push((iri(&result.name), analysis.into()));
                 }
                 object.extend("analyses", [self.analysis(result)]);
             }
@@ -258,7 +228,7 @@ impl Mapper {
             ("name", "ResultIdentifier"),
         ];
         analysis.texts(&mut element, &pairs);
-        element.walk(&mut |part| {
+        for part in element.descendants() {
             for (slot, name, kind) in [
                 ("inputData", "ItemGroupOID", "ItemGroupDef"),
                 ("applicableWhen", "WhereClauseOID", "WhereClauseDef"),
@@ -270,7 +240,7 @@ impl Mapper {
                         .map(|target| link(&target.oid, part.place)),
                 );
             }
-        });
+        }
         analysis.extend(
             "expressions",
             self.expressions(&mut element, "ProgrammingCode", &id),
@@ -288,25 +258,24 @@ impl Mapper {
 
     /// The model lists all of an analysis's documents together, so ProgrammingCode keeps a bare reference to each program document.
     fn documents_of_part(&mut self, part: &mut Element) -> Vec<Value> {
-        let is_known = |reference: &&Element| {
-            reference
+        let mut bare = Vec::new();
+        for reference in part.each("DocumentRef") {
+            let is_known = reference
                 .get("leafID")
-                .is_some_and(|id| self.leaves.contains_key(id))
-        };
-        let own = part
-            .each("DocumentRef")
-            .filter(|_| part.is("ProgrammingCode"))
-            .filter(is_known);
-        let bare = Vec::from_iter(own.map(|reference| Element {
-            children: Vec::new(),
-            ..reference.clone()
-        }));
+                .is_some_and(|id| self.leaves.contains_key(id));
+            if is_known && part.is("ProgrammingCode") {
+                bare.push(Element {
+                    children: Vec::new(),
+                    ..reference.clone()
+                });
+            }
+        }
         let documents = self.documents(part);
-        part.children.extend(bare);
+        part.add(bare);
         documents
     }
 
-    pub(super) fn people(&self, administration: &mut Element) -> Vec<UnslottedObject> {
+    pub(super) fn people(&self, administration: &mut Element) -> Vec<Placed> {
         let mut placed = Vec::new();
         for mut element in std::mem::take(&mut administration.children) {
             let Some(class) = class_of(&element, administration)
@@ -326,28 +295,148 @@ impl Mapper {
                         ("fullName", "FullName"),
                     ],
                 );
-                party.references(&mut element, &[("organization", "OrganizationOID")]);
+                party.set("organization", reference(&mut element, "OrganizationOID"));
             } else {
                 party.texts(
                     &mut element,
                     &[("type", "Type"), ("type", "LocationType"), ("role", "Role")],
                 );
-                party.references(
-                    &mut element,
-                    &[("partOfOrganization", "PartOfOrganizationOID")],
+                party.set(
+                    "partOfOrganization",
+                    reference(&mut element, "PartOfOrganizationOID"),
                 );
             }
             placed.push((
-                element.name.iri(),
-                self.scope.finish(stating(class, party), element),
+                iri(&element.name),
+                self.scope
+                    .finish(party.with_text(reserved::TYPE, class), element),
             ));
         }
         placed
     }
 }
 
+/// The translation that stands for all, where only one text has room.
+pub(crate) fn english_or_first<'a>(
+    translations: impl IntoIterator<Item = &'a Element>,
+) -> Option<&'a Element> {
+    let is_english = |text: &&Element| {
+        text.get("lang")
+            .is_some_and(|language| language.starts_with("en"))
+    };
+    translations
+        .into_iter()
+        .min_by_key(|text| !is_english(text))
+}
+
 /// A name that ODM2 does not list becomes the label.
 fn name_standard(standard: &mut Object, element: &mut Element, attribute: &str) {
     standard.term("name", element, attribute, terms::standard_name);
     standard.texts(element, &[("label", attribute)]);
+}
+
+/// An ODM 2.0 timing constraint, and the event after which it places another.
+struct Constraint<'a> {
+    element: &'a Element,
+    value: &'a str,
+    after: Option<&'a str>,
+}
+
+impl Mapper {
+    /// A NominalOccurrence for each study event that a timing constraint places. The events and constraints stay
+    /// as elements too, with the windows, for which ODM2 has dates only.
+    pub(super) fn occurrences(&mut self, version: &Element) -> Vec<Placed> {
+        let (mut stated, mut transitions) = (Vec::new(), FxHashMap::default());
+        for element in version.descendants() {
+            if element.name.local == "Transition" {
+                transitions.extend(element.oid().map(|oid| (oid, element)));
+            } else if element.name.local.ends_with("TimingConstraint") && element.name.is_standard {
+                stated.push(element);
+            }
+        }
+        let is_event = |oid: &&str| self.scope.find(oid, &["StudyEventDef"]).is_some();
+        let mut constraints = FxHashMap::default();
+        for element in stated {
+            let transition = element
+                .get("TransitionOID")
+                .and_then(|oid| transitions.get(oid));
+            let event = element
+                .get("SuccessorOID")
+                .or(element.get("StudyEventOID"))
+                .or_else(|| transition?.get("TargetOID"));
+            let after = element
+                .get("PredecessorOID")
+                .or_else(|| transition?.get("SourceOID"))
+                .filter(is_event);
+            let value = element
+                .get("TimepointRelativeTarget")
+                .or(element.get("TimepointTarget"));
+            // An occurrence has one timing: the first.
+            if let Some((event, value)) = event.filter(is_event).zip(value) {
+                constraints.entry(event).or_insert(Constraint {
+                    element,
+                    value,
+                    after,
+                });
+            }
+        }
+        let anchors: FxHashSet<_> = constraints
+            .values()
+            .filter_map(|constraint| constraint.after)
+            .collect();
+
+        let mut placed = Vec::new();
+        for event in version.each("StudyEventDef") {
+            let Some(oid) = event
+                .oid()
+                .filter(|oid| constraints.contains_key(oid) || anchors.contains(oid))
+            else {
+                continue;
+            };
+            let timing = self.timing(oid, constraints.get(oid), event);
+            let occurrence = Object::with_oid(oid, event.place)
+                .with_text(reserved::TYPE, "NominalOccurrence")
+                .with_text("name", event.get("Name"))
+                .with_text("event", oid)
+                .with("timing", timing);
+            placed.push((tg::OCCURRENCE.as_str().into(), occurrence.into()));
+        }
+        placed
+    }
+
+    /// The timing of an event. An event that has no constraint, but that other events are timed
+    /// from, is day zero.
+    fn timing(
+        &mut self,
+        event: &str,
+        constraint: Option<&Constraint<'_>>,
+        element: &Element,
+    ) -> Value {
+        let element = constraint.map_or(element, |constraint| constraint.element);
+        let place = element.place;
+        let (kind, value) = match constraint {
+            None => ("Fixed", "P0D"),
+            Some(constraint) if element.is("AbsoluteTimingConstraint") => {
+                ("Fixed", constraint.value)
+            }
+            Some(constraint) => constraint
+                .value
+                .strip_prefix('-')
+                .map_or(("After", constraint.value), |before| ("Before", before)),
+        };
+        let oid = constraint.and(element.oid()).map_or_else(
+            || self.scope.fresh(&format!("{event}.TIMING")),
+            str::to_owned,
+        );
+        Object::with_oid(&oid, place)
+            .with_text("name", element.get("Name"))
+            .with_text("type", kind)
+            .with_text("value", value)
+            .with("isNominal", untyped("true", place))
+            .with_text(
+                "relativeTo",
+                constraint.and_then(|constraint| constraint.after),
+            )
+            .into()
+    }
 }

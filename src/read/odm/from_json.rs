@@ -1,8 +1,11 @@
 //! Elements from ODM 2.0 JSON, whose keys are the XML names, as they are or in camel case.
 
-use super::element::{Attribute, Element, Name, XLINK, XML};
-use crate::syntax::Value;
-use crate::syntax::places::Keys;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::syntax::xml::{Attribute, Element, Name, RunKind, XLINK, XML};
+use crate::syntax::{Member, Value};
 
 const NAMESPACE: &str = "http://www.cdisc.org/ns/odm/v2.0";
 const TEXT_KEYS: [&str; 2] = ["_content", "content"];
@@ -29,7 +32,7 @@ pub(super) fn root(document: &Value) -> Option<Element> {
     let object = member(document, "ODM")
         .filter(|inner| inner.is_object() && document.members().len() == 1)
         .unwrap_or(document);
-    let has = |object, name| member(object, name).is_some();
+    let has = |name| member(object, name).is_some();
     let is_study = |study: &Value| {
         member(study, "OID").is_some()
             && ["MetaDataVersion", "StudyName"]
@@ -39,78 +42,56 @@ pub(super) fn root(document: &Value) -> Option<Element> {
     let has_study =
         member(object, "Study").is_some_and(|studies| studies.items().iter().any(is_study));
     let name = if has_study
-        || (has(object, "FileOID")
-            && !has(object, "OID")
-            && !has(object, "studyOID")
-            && !has(object, "metaDataVersion"))
+        || (has("FileOID") && !has("OID") && !has("studyOID") && !has("metaDataVersion"))
     {
         "ODM"
     } else if DEFINITIONS
         .iter()
         .any(|key| member(object, key).is_some_and(Value::is_list))
-        && !has(object, "dataType")
-        && has(object, "OID")
+        && !has("dataType")
+        && has("OID")
     {
         "MetaDataVersion"
     } else {
         return None;
     };
-    Some(element(name, object, &mut Keys::default()))
+    Some(element(name, object, &mut FxHashMap::default()))
 }
 
-fn element(key: &str, value: &Value, names: &mut Keys) -> Element {
-    let texts = value.as_text().map(str::to_owned).into_iter().collect();
-    let mut element = Element {
-        name: name(key, names),
-        place: value.place,
-        attributes: Vec::new(),
-        children: Vec::new(),
-        texts,
-        markup: None,
-    };
+fn element(key: &str, value: &Value, names: &mut FxHashMap<String, Arc<Name>>) -> Element {
+    let mut own = Element::named(name(key, names), value.place)
+        .with_text(value.as_text().unwrap_or_default());
     if value.is_list() {
-        element.children.extend(
-            value
-                .items()
-                .iter()
-                .map(|item| self::element(key, item, names)),
-        );
+        own.add(value.items().iter().map(|item| element(key, item, names)));
     }
-    for member in value.present() {
-        match member.value.as_text() {
-            Some(text) if TEXT_KEYS.contains(&&*member.key) => element.texts.push(text.to_owned()),
-            Some(text) => element.attributes.push(Attribute {
-                name: name(&member.key, names),
-                value: text.to_owned(),
-                place: member.value.place,
+    for Member { key, value, .. } in value.present() {
+        match value.as_text() {
+            Some(text) if TEXT_KEYS.contains(&&**key) => own.push_run(RunKind::Text, text),
+            Some(text) => own.attributes.push(Attribute {
+                name: name(key, names),
+                value: text.into(),
+                place: value.place,
             }),
             None => {
-                let items = member.value.items().iter().filter(|item| !item.is_absent());
-                element
-                    .children
-                    .extend(items.map(|item| self::element(&member.key, item, names)));
+                let items = value.items().iter().filter(|item| !item.is_absent());
+                own.add(items.map(|item| element(key, item, names)));
             }
         }
     }
-    element
+    own
 }
 
-fn name(key: &str, names: &mut Keys) -> Name {
-    let (namespace, local) = match key {
-        "lang" | "language" | "xml:lang" => (XML, "lang".to_owned()),
-        "xlink:href" => (XLINK, "href".to_owned()),
-        "href" | "ref" => (NAMESPACE, key.to_owned()),
-        _ => (
-            NAMESPACE,
-            key.chars()
-                .take(1)
-                .flat_map(char::to_uppercase)
-                .chain(key.chars().skip(1))
-                .collect(),
-        ),
+fn name(key: &str, names: &mut FxHashMap<String, Arc<Name>>) -> Arc<Name> {
+    let new = || {
+        Arc::new(match key {
+            "lang" | "language" | "xml:lang" => Name::new(XML, "lang"),
+            "xlink:href" => Name::new(XLINK, "href"),
+            "href" | "ref" => Name::new(NAMESPACE, key),
+            _ => {
+                let (first, rest) = key.split_at(key.ceil_char_boundary(1));
+                Name::new(NAMESPACE, &(first.to_uppercase() + rest))
+            }
+        })
     };
-    Name {
-        namespace: names.get(namespace),
-        local: names.get(&local),
-    }
+    names.entry(key.to_owned()).or_insert_with(new).clone()
 }

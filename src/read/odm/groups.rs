@@ -5,32 +5,26 @@
 
 use rustc_hash::FxHashMap;
 
-use super::element::Element;
-use super::object::{Object, in_order, link, reference, text, untyped};
+use super::object::{Object, in_order, link, reference, take_filled, text, untyped};
 use super::parts::{Mapper, copy_of};
 use super::{attributes, terms};
-use crate::syntax::{Member, PlaceId, Value, fingerprint, reserved};
+use crate::syntax::xml::Element;
+use crate::syntax::{Member, Value, fingerprint, reserved};
 
 /// An `ItemRef`: what the reference says about its item, and the id of the Item that results.
 struct ItemUse {
     group: usize,
-    members: Vec<Member>,
+    says: Value,
     item: String,
 }
 
 impl Mapper {
-    pub(super) fn groups_and_items(
-        &mut self,
-        version: &mut Element,
-        object: &mut Object,
-        is_define: bool,
-    ) {
-        let is_group = |child: &mut Element| {
+    pub(super) fn groups_and_items(&mut self, version: &mut Element, object: &mut Object) {
+        let mut groups = version.take_where(|child| {
             ["ItemGroupDef", "FormDef", "ValueListDef"]
                 .iter()
                 .any(|name| child.is(name))
-        };
-        let mut groups: Vec<_> = version.children.extract_if(.., is_group).collect();
+        });
         let definitions = version.take_each("ItemDef");
         let mut first_with_oid = FxHashMap::default();
         for definition in definitions.iter().rev() {
@@ -42,7 +36,7 @@ impl Mapper {
         let mut parents = FxHashMap::default();
         for (index, group) in groups.iter_mut().enumerate() {
             let mut references = group.take_each("ItemRef");
-            in_order(&mut references, "OrderNumber");
+            in_order(&mut references);
             let mut lists = Vec::new();
             for item in &mut references {
                 let Some((oid, definition)) = item
@@ -53,7 +47,7 @@ impl Mapper {
                 };
                 uses.entry((*oid).to_owned()).or_default().push(ItemUse {
                     group: index,
-                    members: self.usage(item),
+                    says: self.usage(item),
                     item: (*oid).to_owned(),
                 });
                 for list in definition.each("ValueListRef") {
@@ -96,16 +90,17 @@ impl Mapper {
             }
             self.items(definition, item_uses, &groups, object, &mut used);
         }
-        let mut next_use = FxHashMap::<String, usize>::default();
+        let usual_type = if object.has("defineVersion") {
+            "Table"
+        } else {
+            "Section"
+        };
+        let mut uses =
+            FxHashMap::from_iter(uses.into_iter().map(|(oid, uses)| (oid, uses.into_iter())));
         for (group, lists) in groups.into_iter().zip(slices) {
             let item_for = |oid: &str| {
-                let next = next_use
-                    .entry(oid.to_owned())
-                    .and_modify(|next| *next += 1)
-                    .or_insert(0);
-                uses.get(oid)
-                    .and_then(|uses| uses.get(*next))
-                    .map_or_else(|| oid.to_owned(), |usage| usage.item.clone())
+                let next_use = uses.get_mut(oid).and_then(Iterator::next);
+                next_use.map_or_else(|| oid.to_owned(), |usage| usage.item)
             };
             let parent = self
                 .scope
@@ -119,18 +114,16 @@ impl Mapper {
             };
             holder.extend(
                 "itemGroups",
-                [self.group(group, lists, parent, &names, item_for, is_define)],
+                [self.group(group, lists, parent, &names, item_for, usual_type)],
             );
         }
         object.set(reserved::DEFINES, Value::from(used));
     }
 
-    fn usage(&mut self, reference: &mut Element) -> Vec<Member> {
+    fn usage(&mut self, reference: &mut Element) -> Value {
         let mut usage = Object::new(reference.place);
         // It stays on the reference too, where `Yes` and `No` are kept as written.
-        let mandatory = reference
-            .attribute("Mandatory")
-            .filter(|_| reference.get("Mandatory").is_some());
+        let mandatory = reference.filled("Mandatory");
         usage.set(
             "mandatory",
             mandatory.map(|attribute| untyped(&attribute.value, attribute.place)),
@@ -143,7 +136,7 @@ impl Mapper {
             }),
         );
         usage.extend("origin", self.origins(reference));
-        usage.members
+        usage.into()
     }
 
     /// If all uses of an item are alike, `uses` has a single use for that item. Items that a group
@@ -172,12 +165,8 @@ impl Mapper {
             "codeList",
             definition.drain_first("CodeListRef", |list| reference(list, "CodeListOID")),
         );
-        if !uses
-            .iter()
-            .flat_map(|usage| &usage.members)
-            .any(|member| &*member.key == "method")
-        {
-            item.references(&mut definition, &[("method", "ComputationMethodOID")]);
+        if uses.iter().all(|usage| usage.says.get("method").is_none()) {
+            item.set("method", reference(&mut definition, "ComputationMethodOID"));
         }
         item.extend("origin", self.origins(&mut definition));
         item.extend("rangeChecks", self.range_checks(&mut definition, &id));
@@ -193,8 +182,8 @@ impl Mapper {
                 "{id}.{}",
                 groups[usage.group].oid().unwrap_or_default()
             ));
-            let mut item_of_use = Object::with_oid(&usage.item, item.place)
-                .with("wasDerivedFrom", text(&id, item.place));
+            let mut item_of_use =
+                Object::with_oid(&usage.item, item.place).with_text("wasDerivedFrom", id.as_str());
             let copied = copy_of(&item.members, &mut self.copies).into_iter();
             item_of_use
                 .members
@@ -207,11 +196,11 @@ impl Mapper {
     fn group(
         &mut self,
         mut element: Element,
-        value_lists: Vec<Value>,
+        value_lists: Vec<Object>,
         parent: Option<Value>,
         names: &FxHashMap<String, String>,
         mut item_for: impl FnMut(&str) -> String,
-        is_define: bool,
+        usual_type: &str,
     ) -> Value {
         let (mut group, _) = self.governed(&mut element);
         group.set("wasDerivedFrom", parent);
@@ -220,12 +209,7 @@ impl Mapper {
         let implied = match &*element.name.local {
             "FormDef" => Some("Form"),
             "ValueListDef" => Some("ValueList"),
-            _ => {
-                element
-                    .get("Type")
-                    .is_none()
-                    .then_some(if is_define { "Table" } else { "Section" })
-            }
+            _ => element.get("Type").is_none().then_some(usual_type),
         };
         match implied {
             Some(kind) => group.set("type", text(kind, element.place)),
@@ -238,11 +222,10 @@ impl Mapper {
             .iter_mut()
             .filter(|child| child.is("ItemRef"))
         {
-            let (Some(oid), Some(attribute)) =
-                (reference.get("ItemOID"), reference.attribute("ItemOID"))
-            else {
+            let Some(attribute) = reference.filled("ItemOID") else {
                 continue;
             };
+            let oid = attribute.value.trim();
             let (item, place, name) = (item_for(oid), attribute.place, names.get(oid));
             group.extend("items", [link(&item, place)]);
             if self.scope.find(oid, &["ItemDef"]).is_none() {
@@ -250,40 +233,30 @@ impl Mapper {
                 reference.take("ItemOID");
                 continue;
             }
-            let key = reference
-                .attribute("KeySequence")
-                .filter(|_| reference.get("KeySequence").is_some());
-            keys.extend(key.map(|key| {
-                (
-                    key.value.trim().parse::<i64>().unwrap_or(i64::MAX),
+            if let Some(key) = reference.filled("KeySequence") {
+                keys.push((
+                    key.value.trim().parse().unwrap_or(i64::MAX),
                     text(&item, key.place),
-                )
-            }));
-            by_name.extend(name.map(|name| (name, item)));
+                ));
+            }
+            by_name.extend(name.map(|name| (name.as_str(), item)));
         }
         keys.sort_by_key(|(sequence, _)| *sequence);
         group.extend("keySequence", keys.into_iter().map(|(_, key)| key));
-        if let Some(listed) = element
-            .attribute("DomainKeys")
-            .filter(|_| !group.has("keySequence"))
+        if !group.has("keySequence")
+            && let Some(listed) = element.attribute("DomainKeys")
         {
-            let names = listed
+            for name in listed
                 .value
-                .split([',', ' '])
-                .filter(|name| !name.is_empty());
-            group.extend(
-                "keySequence",
-                names.map(|name| {
-                    text(
-                        by_name.get(&name.to_owned()).map_or(name, String::as_str),
-                        listed.place,
-                    )
-                }),
-            );
+                .split([' ', ','])
+                .filter(|name| !name.is_empty())
+            {
+                let key = by_name.get(name).map_or(name, String::as_str);
+                group.extend("keySequence", [text(key, listed.place)]);
+            }
         }
-
         let mut nested: Vec<_> = element.each("ItemGroupRef").cloned().collect();
-        in_order(&mut nested, "OrderNumber");
+        in_order(&mut nested);
         let nested = nested.iter().filter_map(|reference| {
             Some(link(
                 &self
@@ -298,15 +271,10 @@ impl Mapper {
     }
 
     fn observation_class(&self, group: &mut Element) -> Option<Value> {
-        if let Some(name) = group
-            .get("Class")
-            .is_some()
-            .then(|| group.take("Class"))
-            .flatten()
-        {
+        if let Some(name) = take_filled(group, "Class") {
             return Some(
                 Object::new(name.place)
-                    .with("name", text(name.value, name.place))
+                    .with("name", Value::from(name))
                     .into(),
             );
         }
@@ -327,21 +295,12 @@ impl Mapper {
 }
 
 fn are_alike(uses: &[ItemUse]) -> bool {
-    let content = |usage: &ItemUse| {
-        fingerprint(
-            &Object {
-                place: PlaceId::default(),
-                members: usage.members.clone(),
-            }
-            .into(),
-        )
-    };
     uses.windows(2)
-        .all(|pair| content(&pair[0]) == content(&pair[1]))
+        .all(|pair| fingerprint(&pair[0].says) == fingerprint(&pair[1].says))
 }
 
 fn with_usage(mut item: Object, usage: &ItemUse) -> Object {
-    for Member { key, value, .. } in &usage.members {
+    for Member { key, value, .. } in usage.says.members() {
         if value.is_list() {
             item.extend(key, value.items().iter().cloned())
         } else {

@@ -3,11 +3,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::element::Element;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::limits::{Budget, EXPANSION};
 use crate::base::wording::quoted;
+use crate::syntax::xml::Element;
 
 /// The element of a MetaDataVersion, and the place of its Study among the root's children.
 pub(super) struct Version {
@@ -92,16 +92,18 @@ struct Copied {
 fn copy(elements: &[Element], into: &mut Element, copied: &mut Copied) -> Result<()> {
     let (mut count, mut bytes) = (0, 0);
     for element in elements {
-        element.walk(&mut |inner| {
-            let values = inner.attributes.iter().map(|attribute| &attribute.value);
-            let markup = inner.markup.iter().map(|(source, _)| source);
+        for inner in element.descendants() {
+            let values = inner
+                .attributes
+                .iter()
+                .map(|attribute| attribute.value.as_str());
             count += 1;
             bytes += values
-                .chain(&inner.texts)
-                .chain(markup)
-                .map(String::len)
+                .chain(inner.texts())
+                .chain(inner.markup.as_deref())
+                .map(str::len)
                 .sum::<usize>();
-        });
+        }
     }
     copied.elements.spend(count)?;
     copied.text.spend(bytes)?;

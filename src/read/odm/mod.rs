@@ -4,9 +4,9 @@
 
 pub(crate) mod attributes;
 mod definitions;
-mod element;
+
 mod from_json;
-mod from_xml;
+
 mod groups;
 mod include;
 mod object;
@@ -14,31 +14,34 @@ mod parts;
 mod rest;
 mod scope;
 mod terms;
-mod timing;
+
 mod workbook;
 
-use element::Element;
-pub(crate) use from_xml::{XHTML, tree as xml_tree};
+pub(crate) use definitions::english_or_first;
 use include::Version;
-use object::{Object, text};
+use object::{Object, link, text};
 use parts::{Mapper, copy_of};
+use rustc_hash::FxHashMap;
+use scope::{Scope, iri};
 pub(crate) use terms::SEND_ORIGINS;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::model::odm::DIALECT;
+use crate::syntax::xml::{Element, Name, XmlFile};
 use crate::syntax::{Document, Kind, Places, Value, reserved};
 
-pub(crate) const ROOTS: [&str; 3] = ["ODM", "Study", "MetaDataVersion"];
+/// Whether a file can have this element as its root.
+pub(crate) fn is_root(element: &Element) -> bool {
+    ["ODM", "Study", "MetaDataVersion"]
+        .iter()
+        .any(|name| element.is(name))
+}
 
-pub(crate) fn from_xml(
-    text: &str,
-    places: Places,
-    notes: &mut Vec<Diagnostic>,
-) -> Result<Document> {
-    let (root, places) = from_xml::parse(text, places)?;
-    if !ROOTS.iter().any(|name| root.is(name)) {
+pub(crate) fn from_xml(file: &XmlFile, notes: &mut Vec<Diagnostic>) -> Result<Document> {
+    let (root, places) = (file.root().clone(), file.places.clone());
+    if !is_root(&root) {
         let found = format!(
             "its root element is {} in the namespace {}",
             quoted(&root.name.local),
@@ -54,14 +57,13 @@ pub(crate) fn from_xml(
 
 /// Maps the text that stands for a workbook.
 pub(crate) fn from_workbook(text: &str, notes: &mut Vec<Diagnostic>) -> Result<Document> {
-    let (study, places) = workbook::study(text, Places::for_text(text), notes)?;
+    let (study, places) = workbook::study(text, notes)?;
     // No workbook has a file's attributes, so their lack needs no note.
     document(study, places, &mut Vec::new())
 }
 
-/// The places that [`from_xml`] gives, each with its start and end in the text.
 pub(crate) fn xml_places(text: &str) -> Result<Places> {
-    Ok(from_xml::parse(text, Places::with_extents())?.1)
+    Ok(XmlFile::parse(text)?.places)
 }
 
 /// Maps a document of ODM 2.0 JSON, and gives any other back as it is.
@@ -90,21 +92,11 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> R
     }
     for (inner, outer) in [("MetaDataVersion", "Study"), ("Study", "ODM")] {
         if root.is(inner) {
-            let name = element::Name {
-                local: outer.into(),
-                ..root.name.clone()
-            };
-            root = Element {
-                name,
-                place: root.place,
-                attributes: Vec::new(),
-                texts: Vec::new(),
-                markup: None,
-                children: vec![root],
-            };
+            let name = Name::new(&root.name.namespace, outer);
+            root = Element::named(name.into(), root.place).with_children([root]);
         }
     }
-    let mut outer = Mapper::new(scope::Scope::default());
+    let mut outer = Mapper::new(Scope::default());
     outer.scope.add_within(&root);
     let versions = include::versions(&mut root, notes)?;
     if versions.is_empty() && root.each("AdminData").all(Element::is_empty) {
@@ -119,14 +111,16 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> R
     } else {
         file_attributes(&mut root)
     };
-    file.set(
-        reserved::FRAGMENT,
-        is_fragment.then_some(Value {
-            place: root.place,
-            kind: Kind::Bool(true),
-        }),
-    );
-    let mut studies = rustc_hash::FxHashMap::default();
+    if is_fragment {
+        file.set(
+            reserved::FRAGMENT,
+            Value {
+                place: root.place,
+                kind: Kind::Bool(true),
+            },
+        );
+    }
+    let mut studies = FxHashMap::default();
     let derivations: Vec<_> = versions
         .iter()
         .map(|version| {
@@ -136,14 +130,14 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> R
         })
         .collect();
     let outside = std::rc::Rc::new(outer.scope.clone());
-    let mut mapper = Mapper::new(scope::Scope::default());
+    let mut mapper = Mapper::new(Scope::default());
     for (version, derived_from) in versions.into_iter().zip(derivations) {
         let study = studies
             .entry(version.study)
             .or_insert_with(|| study_attributes(&mut root.children[version.study]));
         mapper = Mapper {
             copies: mapper.copies,
-            ..Mapper::new(scope::Scope::within(outside.clone()))
+            ..Mapper::new(Scope::within(outside.clone()))
         };
         let header = Object {
             place: version.element.place,
@@ -162,7 +156,7 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> R
     for mut administration in root.take_each("AdminData") {
         let people = outer.people(&mut administration);
         placed.push((
-            administration.name.iri(),
+            iri(&administration.name),
             outer.scope.node(administration, None, people),
         ));
     }
@@ -178,12 +172,11 @@ fn file_attributes(root: &mut Element) -> Object {
     let mut file = Object::new(root.place);
     file.attributes(root, attributes::ODM);
     // ODM lets a file leave its version to the namespace.
-    let implied = root
-        .name
-        .namespace
-        .rsplit_once("/v")
-        .map(|(_, version)| text(version, root.place));
-    file.set("odmVersion", implied.filter(|_| !file.has("odmVersion")));
+    if !file.has("odmVersion")
+        && let Some((_, version)) = root.name.namespace.rsplit_once("/v")
+    {
+        file.set("odmVersion", text(version, root.place));
+    }
     file
 }
 
@@ -194,31 +187,27 @@ fn study_attributes(study: &mut Element) -> Object {
         ("protocolName", "ProtocolName"),
         ("studyDescription", "StudyDescription"),
     ];
-    let mut object =
-        Object::new(study.place).with("studyOID", study.oid().map(|oid| text(oid, study.place)));
+    let mut object = Object::new(study.place).with_text("studyOID", study.oid());
     object.texts(study, &NAMES);
     study.drain("GlobalVariables", |variables| {
         object.texts(variables, &NAMES);
         Some(())
     });
-    let description = study
-        .child("Description")
-        .and_then(|description| description.child("TranslatedText"));
-    object.set(
-        "studyDescription",
-        description
-            .filter(|_| !object.has("studyDescription"))
-            .map(|first| text(first.text().trim(), first.place)),
-    );
+    if !object.has("studyDescription")
+        && let Some(description) = study.child("Description")
+        && let Some(first) = description.child("TranslatedText")
+    {
+        object.set("studyDescription", text(first.text().trim(), first.place));
+    }
     object
 }
 
 /// A link to the included version, which names its study since OIDs may repeat between studies.
 fn derivation(included: &Version, version: &Version) -> Option<Value> {
     let place = version.element.child("Include")?.place;
-    let link = Object::new(place).with(reserved::REFERENCE, text(included.element.oid()?, place));
     Some(
-        link.with("studyOID", text(&included.study_oid, place))
+        link(included.element.oid()?, place)
+            .with_text("studyOID", included.study_oid.as_str())
             .into(),
     )
 }
@@ -235,7 +224,6 @@ impl Mapper {
             ],
         );
         version.members.extend(header.members);
-        let is_define = version.has("defineVersion");
 
         self.leaves(&mut element, &mut version);
         self.standards(&mut element, &mut version);
@@ -245,7 +233,7 @@ impl Mapper {
                 .drain("AnnotatedCRF", |forms| Some(self.documents(forms)))
                 .concat(),
         );
-        self.groups_and_items(&mut element, &mut version, is_define);
+        self.groups_and_items(&mut element, &mut version);
         self.code_lists(&mut element, &mut version);
         self.conditions(&mut element, &mut version);
         self.methods(&mut element, &mut version);

@@ -1,7 +1,7 @@
 //! An ODM2 object under construction, with methods that move values into it from an XML element.
 
 use super::attributes::{SlotAttribute, ValueKind};
-use super::element::{Attribute, Element};
+use crate::syntax::xml::{Attribute, Element};
 use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
 
 #[derive(Debug, Clone)]
@@ -26,10 +26,18 @@ pub(super) fn untyped(value: &str, place: PlaceId) -> Value {
 }
 
 /// A link to the object with this id, where the model would have the object itself.
-pub(super) fn link(oid: &str, place: PlaceId) -> Value {
-    Object::new(place)
-        .with(reserved::REFERENCE, text(oid, place))
-        .into()
+pub(super) fn link(oid: &str, place: PlaceId) -> Object {
+    Object::new(place).with_text(reserved::REFERENCE, oid)
+}
+
+/// An attribute's value as it is written.
+impl From<Attribute> for Value {
+    fn from(attribute: Attribute) -> Self {
+        Self {
+            place: attribute.place,
+            kind: Kind::Text(attribute.value),
+        }
+    }
 }
 
 impl From<Object> for Value {
@@ -51,7 +59,13 @@ impl Object {
 
     /// An object with an id that the reader made up.
     pub(super) fn with_oid(oid: &str, place: PlaceId) -> Self {
-        Self::new(place).with("OID", text(oid, place))
+        Self::new(place).with_text("OID", oid)
+    }
+
+    /// With a text that has the object's own place.
+    pub(super) fn with_text<'a>(self, key: &str, value: impl Into<Option<&'a str>>) -> Self {
+        let value = value.into().map(|value| text(value, self.place));
+        self.with(key, value)
     }
 
     pub(super) fn with(mut self, key: &str, value: impl Into<Option<Value>>) -> Self {
@@ -95,19 +109,18 @@ impl Object {
     pub(super) fn texts(&mut self, element: &mut Element, pairs: &[(&str, &str)]) {
         for (slot, name) in pairs {
             if !self.has(slot) {
-                let stated = element
-                    .take(name)
-                    .map(|Attribute { value, place, .. }| text(value, place));
-                let child = || {
-                    element.drain_first(name, |child| {
-                        child
-                            .children
-                            .is_empty()
-                            .then(|| text(child.take_text().trim(), child.place))
-                    })
-                };
-                self.set(slot, stated.or_else(child));
+                let stated = element.take(name).map(Value::from);
+                let of_child =
+                    |child: &mut Element| child.children.is_empty().then(|| own_text(child));
+                self.set(slot, stated.or_else(|| element.drain_first(name, of_child)));
             }
+        }
+    }
+
+    /// Moves the element's own text to a slot that has no value yet, unless the text is blank.
+    pub(super) fn content(&mut self, slot: &str, element: &mut Element) {
+        if !self.has(slot) && !element.text().trim().is_empty() {
+            self.set(slot, own_text(element));
         }
     }
 
@@ -117,25 +130,16 @@ impl Object {
             let name = name.strip_prefix("def:").unwrap_or(name);
             match kind {
                 ValueKind::Text => self.texts(element, &[(slot, name)]),
-                ValueKind::Reference => self.references(element, &[(slot, name)]),
-                ValueKind::Typed if element.get(name).is_some() => {
+                ValueKind::Reference => self.set(slot, reference(element, name)),
+                ValueKind::Typed => {
+                    let attribute = take_filled(element, name);
                     self.set(
                         slot,
-                        element
-                            .take(name)
-                            .map(|attribute| untyped(&attribute.value, attribute.place)),
+                        attribute.map(|attribute| untyped(&attribute.value, attribute.place)),
                     );
                 }
-                ValueKind::Typed => {}
             }
         }
-    }
-
-    /// Moves attributes that hold an OID to slots for one reference.
-    pub(super) fn references(&mut self, element: &mut Element, pairs: &[(&str, &str)]) {
-        pairs
-            .iter()
-            .for_each(|(slot, name)| self.set(slot, reference(element, name)));
     }
 
     /// Puts an attribute in an enumeration's terms. `translate` gives the term for a value that the
@@ -148,12 +152,10 @@ impl Object {
         name: &str,
         translate: fn(&str) -> Option<&str>,
     ) {
-        let Some((written, place)) = element
-            .get(name)
-            .zip(element.attribute(name).map(|attribute| attribute.place))
-        else {
+        let Some(Attribute { value, place, .. }) = element.filled(name) else {
             return;
         };
+        let (written, place) = (value.trim(), *place);
         let term = translate(written);
         self.set(slot, term.map(|term| text(term, place)));
         if term == Some(written) {
@@ -169,16 +171,23 @@ impl Object {
     }
 }
 
+pub(super) fn take_filled(element: &mut Element, name: &str) -> Option<Attribute> {
+    element.filled(name)?;
+    element.take(name)
+}
+
+/// Takes an attribute that holds an OID.
 pub(super) fn reference(element: &mut Element, name: &str) -> Option<Value> {
-    element.get(name)?;
-    element
-        .take(name)
-        .map(|attribute| text(attribute.value.trim(), attribute.place))
+    take_filled(element, name).map(|attribute| text(attribute.value.trim(), attribute.place))
+}
+
+fn own_text(element: &mut Element) -> Value {
+    text(element.take_text().trim(), element.place)
 }
 
 /// Takes one text for each language. Further texts, such as the same text in XHTML, stay on the
 /// element.
-pub(super) fn translations(parent: &mut Element) -> Option<Value> {
+fn translations(parent: &mut Element) -> Option<Value> {
     let mut languages = Vec::new();
     let mut found = parent.drain("TranslatedText", |element| {
         let language = element.get("lang").map(str::to_owned);
@@ -186,29 +195,25 @@ pub(super) fn translations(parent: &mut Element) -> Option<Value> {
         (!languages.contains(&key)).then(|| {
             languages.push(key);
             element.take("lang");
-            (language, text(element.take_text().trim(), element.place))
+            (language, own_text(element))
         })
     });
     if let [(None, _)] = found[..] {
         return found.pop().map(|(_, value)| value);
     }
     let mut object = Object::new(found.first()?.1.place);
-    let translation = |(language, value): (Option<String>, Value)| {
-        Object::new(value.place)
-            .with(
-                "language",
-                text(language.unwrap_or_else(|| "und".to_owned()), value.place),
-            )
-            .with("value", value)
-    };
-    object.extend("translations", found.into_iter().map(translation));
+    for (language, value) in found {
+        let translation =
+            Object::new(value.place).with_text("language", language.as_deref().unwrap_or("und"));
+        object.extend("translations", [translation.with("value", value)]);
+    }
     Some(object.into())
 }
 
 /// Sorts by `OrderNumber`, if every element has that attribute. Otherwise the order in the file
 /// stands.
-pub(super) fn in_order(elements: &mut [Element], name: &str) {
-    let number = |element: &Element| element.get(name)?.parse::<i64>().ok();
+pub(super) fn in_order(elements: &mut [Element]) {
+    let number = |element: &Element| element.get("OrderNumber")?.parse::<i64>().ok();
     if elements.iter().all(|element| number(element).is_some()) {
         elements.sort_by_cached_key(number);
     }

@@ -3,11 +3,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::element::Element;
 use super::object::{Object, link, reference, text, untyped};
 use super::scope::Scope;
 use super::{attributes, terms};
 use crate::base::limits::{Budget, EXPANSION};
+use crate::syntax::xml::{Attribute, Element};
 use crate::syntax::{Member, Value};
 
 const NCI_CONTEXT: &str = "nci:ExtCodeID";
@@ -29,9 +29,9 @@ pub(super) struct Mapper {
 /// then refused.
 pub(super) fn copy_of(members: &[Member], budget: &mut Budget) -> Vec<Member> {
     fn size(value: &Value) -> usize {
-        let items = value.items().iter().filter(|_| value.is_list());
-        let parts = items.chain(value.members().iter().map(|member| &member.value));
-        size_of::<Member>() + value.as_text().map_or(0, str::len) + parts.map(size).sum::<usize>()
+        size_of::<Member>()
+            + value.as_text().map_or(0, str::len)
+            + value.parts().map(size).sum::<usize>()
     }
     let total = || members.iter().map(|member| size(&member.value)).sum();
     match budget.spend(0).and_then(|()| budget.spend(total())) {
@@ -54,16 +54,15 @@ impl Mapper {
 
     /// The id, name and description. The id is also returned, to name parts after.
     pub(super) fn header(&self, element: &mut Element) -> (Object, String) {
-        let id = self.scope.id_of(element).map(str::to_owned);
+        let id = self.scope.id_of(element);
         let key = if element.is("leaf") { "ID" } else { "OID" };
         let place = element
             .attribute(key)
             .map_or(element.place, |attribute| attribute.place);
-        if id.as_deref() == element.oid() {
+        if id == element.oid() {
             element.take(key);
         }
-        let mut object =
-            Object::new(element.place).with("OID", id.as_ref().map(|id| text(id, place)));
+        let mut object = Object::new(element.place).with("OID", id.map(|id| text(id, place)));
         if !element.is("Standard") {
             object.texts(element, &[("name", "Name")]);
         }
@@ -76,7 +75,7 @@ impl Mapper {
             element,
             "Description",
         );
-        (object, id.unwrap_or_else(|| element.name.local.to_string()))
+        (object, id.unwrap_or(&element.name.local).to_owned())
     }
 
     /// The header, with what else a governed element has.
@@ -93,44 +92,28 @@ impl Mapper {
     pub(super) fn codings(&self, element: &mut Element, most: usize) -> Vec<Value> {
         let nci = |code: &str, place| {
             Object::new(place)
-                .with("code", text(code.trim(), place))
-                .with("codeSystem", text(NCI_CONTEXT, place))
+                .with_text("code", code.trim())
+                .with_text("codeSystem", NCI_CONTEXT)
         };
-        let code_ids = element.attributes.extract_if(.., |attribute| {
-            &*attribute.name.local == "ExtCodeID" && &*attribute.name.namespace == NCI_NAMESPACE
+        let code_ids = element.attributes.extract_if(.., |Attribute { name, .. }| {
+            name.local == "ExtCodeID" && name.namespace == NCI_NAMESPACE
         });
-        let mut found: Vec<Value> = code_ids
-            .map(|code| nci(&code.value, code.place).into())
-            .collect();
-        let is_nci = |child: &Element| {
+        let mut found = Vec::from_iter(code_ids.map(|code| nci(&code.value, code.place).into()));
+        let aliases = element.children.extract_if(.., |child| {
             child.is("Alias")
                 && child.get("Context") == Some(NCI_CONTEXT)
                 && child.get("Name").is_some()
-        };
-        let is_code = |child: &Element| {
-            child.is("Coding") && child.get("Code").is_some() && child.get("System").is_some()
-        };
-        let room = most.saturating_sub(found.len());
-        for mut alias in element
-            .children
-            .extract_if(.., |child| is_nci(child))
-            .take(room)
-            .collect::<Vec<_>>()
-        {
+        });
+        for mut alias in aliases.take(most.saturating_sub(found.len())) {
             alias.take("Context");
-            found.extend(
-                alias
-                    .take("Name")
-                    .map(|code| self.scope.finish(nci(&code.value, alias.place), alias)),
-            );
+            if let Some(code) = alias.take("Name") {
+                found.push(self.scope.finish(nci(&code.value, alias.place), alias));
+            }
         }
-        let room = most.saturating_sub(found.len());
-        for mut coding in element
-            .children
-            .extract_if(.., |child| is_code(child))
-            .take(room)
-            .collect::<Vec<_>>()
-        {
+        let codes = element.children.extract_if(.., |child| {
+            child.is("Coding") && child.get("Code").is_some() && child.get("System").is_some()
+        });
+        for mut coding in codes.take(most.saturating_sub(found.len())) {
             let mut object = Object::new(coding.place);
             object.texts(
                 &mut coding,
@@ -149,12 +132,8 @@ impl Mapper {
     /// A reference to a whole document becomes a link to the document. A reference to pages becomes
     /// a separate object.
     pub(super) fn documents(&mut self, parent: &mut Element) -> Vec<Value> {
-        let references: Vec<_> = parent
-            .children
-            .extract_if(.., |child| {
-                child.is("DocumentRef") && child.get("leafID").is_some()
-            })
-            .collect();
+        let references =
+            parent.take_where(|child| child.is("DocumentRef") && child.get("leafID").is_some());
         references
             .into_iter()
             .map(|reference| self.document(reference))
@@ -164,7 +143,7 @@ impl Mapper {
     fn document(&mut self, reference: Element) -> Value {
         let leaf = reference.get("leafID").unwrap_or_default();
         if reference.children.is_empty() && reference.attributes.len() == 1 {
-            return link(leaf, reference.place);
+            return link(leaf, reference.place).into();
         }
         let mut object = Object::with_oid(&self.scope.fresh(leaf), reference.place);
         if let Some(leaf) = self.leaves.get(leaf) {
@@ -209,12 +188,7 @@ impl Mapper {
         parent.drain(name, |element| {
             let mut code = Object::new(element.place);
             code.texts(element, &[("expression", "Code")]);
-            if !code.has("expression") && !element.text().trim().is_empty() {
-                code.set(
-                    "expression",
-                    text(element.take_text().trim(), element.place),
-                );
-            }
+            code.content("expression", element);
             code.has("expression").then(|| {
                 let mut object =
                     Object::with_oid(&self.scope.fresh(&format!("{owner}.FE")), element.place);
@@ -237,12 +211,7 @@ impl Mapper {
                     Some(text(value.take_text(), value.place))
                 }),
             );
-            check.extend(
-                "checkValues",
-                element
-                    .take("CheckValue")
-                    .map(|value| text(value.value, value.place)),
-            );
+            check.extend("checkValues", element.take("CheckValue"));
             check.extend(
                 "expressions",
                 self.expressions(&mut element, "FormalExpression", owner),
@@ -254,12 +223,8 @@ impl Mapper {
 
     pub(super) fn origins(&mut self, parent: &mut Element) -> Vec<Value> {
         let mut origins = Vec::new();
-        if let Some(place) = parent
-            .get("Origin")
-            .and(parent.attribute("Origin"))
-            .map(|attribute| attribute.place)
-        {
-            let mut origin = Object::new(place);
+        if let Some(attribute) = parent.filled("Origin") {
+            let mut origin = Object::new(attribute.place);
             origin.term("type", parent, "Origin", terms::origin_text);
             origins.push(origin.into());
         }
@@ -286,7 +251,7 @@ impl Mapper {
             .or(element.get("MetaDataVersionOID"))
             .is_some();
         if !is_elsewhere {
-            item.references(&mut element, &[("item", "ItemOID")]);
+            item.set("item", reference(&mut element, "ItemOID"));
         }
         item.extend("coding", self.codings(&mut element, usize::MAX));
         item.extend(

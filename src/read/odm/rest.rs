@@ -1,12 +1,15 @@
 //! The XML that ODM2 has no place for. Such XML keeps its name and namespace, and its OID
 //! references become links.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-use super::element::{Attribute, Element};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
 use super::object::{Object, link, text};
-use super::scope::Scope;
-use crate::syntax::{Kind, Value, reserved};
+use super::scope::{Scope, iri};
+use crate::syntax::xml::{Attribute, Element};
+use crate::syntax::{Kind, Member, Value, reserved};
 
 const STRUCTURE: &[&str] = &[
     "StudyEventDef",
@@ -60,106 +63,88 @@ const REFERENCES: [(&str, &[&str]); 37] = [
     ("PresentationOID", &["Presentation"]),
 ];
 
+/// A value for a child that was taken out of its element, under the IRI of the child's name.
+pub(super) type Placed = (Arc<str>, Value);
+
 impl Scope {
     /// Finishes an object with what is left of its element.
     pub(super) fn finish(&self, object: Object, element: Element) -> Value {
         self.finish_with(object, element, Vec::new())
     }
 
-    /// `placed` are values for children that were taken out, each with the IRI of the child's name.
     pub(super) fn finish_with(
         &self,
-        object: Object,
+        mut object: Object,
         element: Element,
-        placed: Vec<(String, Value)>,
+        placed: Vec<Placed>,
     ) -> Value {
-        let is_empty = element.is_empty() && placed.is_empty();
-        object
-            .with(
-                reserved::XML,
-                (!is_empty).then(|| self.node(element, None, placed)),
-            )
-            .into()
+        if !(element.is_empty() && placed.is_empty()) {
+            object.set(reserved::XML, self.node(element, None, placed));
+        }
+        object.into()
     }
 
-    pub(super) fn kept(&self, element: Element) -> Value {
+    fn kept(&self, element: Element) -> Value {
         if element.attributes.is_empty() && element.children.is_empty() && element.markup.is_none()
         {
             return text(element.text().trim(), element.place);
         }
-        let id = self.id_of(&element).map(str::to_owned);
+        let id = self.id_of(&element);
         self.node(element, id, Vec::new())
     }
 
     pub(super) fn node(
         &self,
-        element: Element,
-        id: Option<String>,
-        placed: Vec<(String, Value)>,
+        mut element: Element,
+        id: Option<&str>,
+        placed: Vec<Placed>,
     ) -> Value {
         let place = element.place;
         let mut object = Object::new(place)
-            .with(reserved::TYPE, text(element.name.iri(), place))
-            .with(reserved::ID, id.map(|id| text(id, place)));
+            .with_text(reserved::TYPE, &*iri(&element.name))
+            .with_text(reserved::ID, id);
         // A source item may name things of another study, and a vendor's elements follow the
         // vendor's rules.
-        let is_checked = element.name.is_standard() && !element.is("SourceItem");
-        let mut members: Vec<(String, Vec<Value>, bool)> = Vec::new();
-        let mut index = FxHashMap::default();
-        let mut add = |key: String, value, is_child| {
-            let at = *index.entry(key.clone()).or_insert(members.len());
-            match members.get_mut(at) {
-                Some((_, values, _)) => values.push(value),
-                None => members.push((key, vec![value], is_child)),
-            }
+        let is_checked = element.name.is_standard && !element.is("SourceItem");
+        // Each key's values, and whether even a single value stands in a list.
+        let mut members = IndexMap::<_, _, FxBuildHasher>::default();
+        let mut add = |key, value, is_listed| {
+            members
+                .entry(key)
+                .or_insert((Vec::new(), is_listed))
+                .0
+                .push(value)
         };
-        for attribute in element.attributes {
-            let (value, dangles) = self.attribute(&attribute);
-            object.extend(
-                reserved::DANGLING,
-                (dangles && is_checked).then(|| value.clone()),
-            );
-            add(attribute.name.iri(), value, false);
+        for attribute in &element.attributes {
+            let (value, dangles) = self.attribute(attribute);
+            if dangles && is_checked {
+                object.extend(reserved::DANGLING, [value.clone()]);
+            }
+            add(iri(&attribute.name), value, false);
         }
-        for child in element.children {
-            let is_item = !child.attributes.is_empty();
-            add(child.name.iri(), self.kept(child), is_item);
+        for child in std::mem::take(&mut element.children) {
+            let is_listed = !child.attributes.is_empty();
+            add(iri(&child.name), self.kept(child), is_listed);
         }
-        placed
-            .into_iter()
-            .for_each(|(key, value)| add(key, value, true));
-        for (key, mut values, is_item) in members {
-            let place = values.first().map_or(place, |first| first.place);
-            let single = if is_item || values.len() > 1 {
-                None
-            } else {
-                values.pop()
-            };
-            object.set(
-                &key,
-                single.unwrap_or(Value {
-                    place,
+        for (key, value) in placed {
+            add(key, value, true);
+        }
+        for run in element.texts().map(str::trim).filter(|run| !run.is_empty()) {
+            add(reserved::TEXT.into(), text(run, place), false);
+        }
+        for (key, (mut values, is_listed)) in members {
+            let value = if is_listed || values.len() > 1 {
+                Value {
+                    place: values[0].place,
                     kind: Kind::List(values),
-                }),
-            );
-        }
-        let mut texts: Vec<_> = element
-            .texts
-            .iter()
-            .map(|run| run.trim())
-            .filter(|run| !run.is_empty())
-            .map(|run| text(run, place))
-            .collect();
-        if texts.len() == 1 {
-            object.set(reserved::TEXT, texts.pop())
-        } else {
-            object.extend(reserved::TEXT, texts)
+                }
+            } else {
+                values.remove(0)
+            };
+            object.members.push(Member::new(key, value));
         }
         object
-            .with(
-                reserved::MARKUP,
-                element.markup.map(|(source, _)| text(source, place)),
-            )
+            .with_text(reserved::MARKUP, element.markup.as_deref())
             .into()
     }
 
@@ -167,34 +152,26 @@ impl Scope {
     fn attribute(&self, Attribute { name, value, place }: &Attribute) -> (Value, bool) {
         let required = REFERENCES
             .iter()
-            .find(|(known, _)| name.local.eq_ignore_ascii_case(known))
-            .map(|(_, elements)| *elements);
+            .find(|(known, _)| name.local.eq_ignore_ascii_case(known));
         let oid = value.trim();
         if oid.is_empty() || (required.is_none() && !name.local.ends_with("OID")) {
             return (text(value, *place), false);
         }
-        let elements = required.unwrap_or(match &*name.local {
-            "StudyOID" => &["Study"],
-            "MetaDataVersionOID" => &["MetaDataVersion"],
-            _ => &[],
-        });
-        match self
-            .find(oid, elements)
-            .filter(|_| &*name.local != "OID" && &*name.local != "FileOID")
-        {
-            Some(target) => (typed_link(&target.oid, &target.class, *place), false),
-            None => (text(oid, *place), required.is_some() && name.is_standard()),
+        let target = match (required, name.local.as_str()) {
+            (Some((_, elements)), _) => self.find(oid, elements),
+            (_, "OID" | "FileOID") => None,
+            (_, "StudyOID") => self.find(oid, &["Study"]),
+            (_, "MetaDataVersionOID") => self.find(oid, &["MetaDataVersion"]),
+            _ => self.find(oid, &[]),
+        };
+        match target {
+            Some(target) => (
+                link(&target.oid, *place)
+                    .with_text(reserved::TYPE, &*target.class)
+                    .into(),
+                false,
+            ),
+            None => (text(oid, *place), required.is_some() && name.is_standard),
         }
     }
-}
-
-pub(super) fn typed_link(oid: &str, class: &str, place: crate::syntax::PlaceId) -> Value {
-    let mut link = link(oid, place);
-    if let Kind::Object(members) = &mut link.kind {
-        members.push(crate::syntax::Member::new(
-            reserved::TYPE,
-            text(class, place),
-        ));
-    }
-    link
 }

@@ -1,10 +1,12 @@
 //! The OIDs that one MetaDataVersion can refer to, and what the elements that they name become.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::element::Element;
+use crate::rdf::iri::xml_name;
+use crate::syntax::xml::{Element, Name};
 
 /// Elements that become objects of ODM2, with their classes.
 const CLASSES: [(&str, &str); 18] = [
@@ -31,13 +33,13 @@ const CLASSES: [(&str, &str); 18] = [
 #[derive(Debug, Clone)]
 pub(super) struct Target {
     /// The element's name.
-    pub(super) element: String,
+    element: String,
     /// A class of ODM2, or the IRI of an element that stays as it is.
-    pub(super) class: String,
+    pub(super) class: Arc<str>,
     /// Its id in the graph.
     pub(super) oid: String,
     /// A vendor gave the OID to several such elements, so the OID identifies no element.
-    pub(super) is_ambiguous: bool,
+    is_ambiguous: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -71,6 +73,13 @@ pub(super) fn class_of(element: &Element, parent: &Element) -> Option<&'static s
         .map(|(_, class)| *class)
 }
 
+/// A name as the IRI of a class or a property.
+pub(super) fn iri(name: &Name) -> Arc<str> {
+    name.iri
+        .get_or_init(|| xml_name(&name.namespace, &name.local).into())
+        .clone()
+}
+
 impl Scope {
     pub(super) fn within(outer: Rc<Self>) -> Self {
         Self {
@@ -89,11 +98,8 @@ impl Scope {
     pub(super) fn add_within(&mut self, parent: &Element) {
         for element in &parent.children {
             if let Some(oid) = element.oid() {
-                self.add(
-                    element,
-                    oid,
-                    class_of(element, parent).map_or_else(|| element.name.iri(), str::to_owned),
-                );
+                let class = class_of(element, parent).map_or_else(|| iri(&element.name), Arc::from);
+                self.add(element, oid, class);
             }
             if !element.is("MetaDataVersion") {
                 self.add_within(element);
@@ -101,21 +107,18 @@ impl Scope {
         }
     }
 
-    fn add(&mut self, element: &Element, oid: &str, class: String) {
+    fn add(&mut self, element: &Element, oid: &str, class: Arc<str>) {
         let name = &*element.name.local;
-        let outside = || {
-            self.outer
-                .as_ref()
-                .and_then(|outer| outer.targets_with_oid(oid))
-                .cloned()
-                .unwrap_or_default()
-        };
-        let same_oid = self.targets.entry(oid.to_owned()).or_insert_with(outside);
+        let outside = || self.outer.as_ref()?.targets.get(oid).cloned();
+        let same_oid = self
+            .targets
+            .entry(oid.to_owned())
+            .or_insert_with(|| outside().unwrap_or_default());
         if let Some(same) = same_oid
             .iter_mut()
             .find(|other| other.element == name && other.class == class)
         {
-            same.is_ambiguous = !element.name.is_standard();
+            same.is_ambiguous = !element.name.is_standard;
             return;
         }
         // A form and a group may share an OID, but both become an ItemGroup.
@@ -137,9 +140,9 @@ impl Scope {
     }
 
     pub(super) fn forget(&mut self, element: &str) {
-        self.targets
-            .values_mut()
-            .for_each(|same_oid| same_oid.retain(|target| target.element != element));
+        for same_oid in self.targets.values_mut() {
+            same_oid.retain(|target| target.element != element);
+        }
     }
 
     /// What an OID names among these kinds of element, or among all elements if `elements` is
@@ -150,7 +153,7 @@ impl Scope {
             .iter()
             .filter(|target| !target.is_ambiguous);
         if elements.is_empty() {
-            return same_oid.next().filter(|_| same_oid.next().is_none());
+            return same_oid.next().xor(same_oid.next());
         }
         elements.iter().find_map(|name| {
             same_oid
@@ -168,11 +171,13 @@ impl Scope {
     /// An id that nothing else has, for an object that has no id in the file.
     pub(super) fn fresh(&mut self, wanted: &str) -> String {
         let mut oid = wanted.to_owned();
-        while self.targets_with_oid(&oid).is_some()
-            || self
-                .outer
+        let is_made_up_outside = |oid: &str| {
+            self.outer
                 .as_ref()
-                .is_some_and(|outer| outer.made_up.contains(&oid))
+                .is_some_and(|outer| outer.made_up.contains(oid))
+        };
+        while self.targets_with_oid(&oid).is_some()
+            || is_made_up_outside(&oid)
             || !self.made_up.insert(oid.clone())
         {
             let number = self

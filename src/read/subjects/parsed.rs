@@ -2,13 +2,13 @@
 
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Quad, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Role, is_flag, normalized, role};
 use super::{Omitted, inseparable};
 use crate::base::error::{Error, Result};
 use crate::rdf::iri::{property_key, split_name};
-use crate::syntax::places::Extent;
-use crate::syntax::{Document, Kind, Member, PlaceId, Places, Source, Value, reserved};
+use crate::syntax::{Document, Kind, Member, PlaceId, Source, Value, reserved};
 
 /// The keys under which an object states its class.
 const TYPE_KEYS: [&str; 2] = [reserved::TYPE, "instanceType"];
@@ -17,25 +17,25 @@ const TYPE_KEYS: [&str; 2] = [reserved::TYPE, "instanceType"];
 pub(crate) fn without_data(
     source: &mut Source,
     omitted: &mut Omitted,
-    mut parse: impl FnMut(&str, Places) -> Result<Document>,
+    mut parse: impl FnMut(&Source) -> Result<Document>,
 ) -> Result<Document> {
-    let document = parse(&source.text, Places::for_text(&source.text))?;
-    let Some(first) = find(&document, omitted)?.first().copied() else {
+    let document = parse(source)?;
+    let data = find(&document, omitted)?;
+    let Some(first) = data.first() else {
         return Ok(document);
     };
-    let inseparable = inseparable(document.places.line(first));
-
-    // Only such a file pays for knowing where each value starts and ends.
-    let measured = parse(&source.text, Places::with_extents())?;
-    let data = find(&measured, &mut Omitted::default())?;
-    source.text = cut(&source.text, &measured.places, &data).ok_or_else(|| inseparable.clone())?;
-    let clean =
-        parse(&source.text, Places::for_text(&source.text)).map_err(|_| inseparable.clone())?;
-    if find(&clean, &mut Omitted::default())?.is_empty() {
-        Ok(clean)
-    } else {
-        Err(inseparable)
+    let refusal = || inseparable(document.places.line(*first));
+    source.set_text(
+        document
+            .places
+            .cut(&source.text, &data)
+            .ok_or_else(refusal)?,
+    );
+    let clean = parse(source).map_err(|_| refusal())?;
+    if !find(&clean, &mut Omitted::default())?.is_empty() {
+        return Err(refusal());
     }
+    Ok(clean)
 }
 
 /// The places of the document's subject data.
@@ -113,7 +113,7 @@ fn is_definition(object: &Value) -> bool {
 struct Finder<'a> {
     /// The roles of the document's keys. The keys that the XML reader makes are IRIs, and have no
     /// role.
-    suspects: rustc_hash::FxHashMap<&'a str, Role>,
+    suspects: FxHashMap<&'a str, Role>,
     places: Vec<PlaceId>,
     omitted: &'a mut Omitted,
 }
@@ -154,12 +154,12 @@ impl Finder<'_> {
                 .iter()
                 .any(|item| item.is_object() || item.is_list())
         };
-        match self
-            .suspects
-            .get(&**key)
-            .copied()
-            .or_else(|| key.contains(':').then(|| role(key)).flatten())
-        {
+        let role = if key.contains(':') {
+            role(key)
+        } else {
+            self.suspects.get(&**key).copied()
+        };
+        match role {
             Some(Role::Data) => !matches!(value.kind, Kind::Bool(_)),
             Some(Role::ReferenceData) => has_content(),
             Some(Role::Association) => {
@@ -189,60 +189,15 @@ impl Finder<'_> {
         self.places.push(value.place);
         self.omitted.subjects += usize::from(has(value, &["subjectkey"]));
         self.omitted.values += usize::from(has(value, &["itemoid"]));
-        if let Kind::List(items) = &value.kind {
-            items.iter().for_each(|item| self.take_within(item));
+        for part in value.parts() {
+            self.take_within(part);
         }
-        value
-            .members()
-            .iter()
-            .for_each(|member| self.take_within(&member.value));
     }
-}
-
-/// The text without these values, or `None` if one of the values is a YAML alias for a value that
-/// would stay.
-fn cut(text: &str, places: &Places, data: &[PlaceId]) -> Option<String> {
-    let mut extents: Vec<&Extent> = data
-        .iter()
-        .map(|place| places.extent(*place))
-        .collect::<Option<_>>()?;
-    extents.sort_by_key(|extent| (extent.bytes.start, std::cmp::Reverse(extent.bytes.end)));
-    let originals: Vec<_> = extents
-        .iter()
-        .filter_map(|extent| extent.alias_of)
-        .collect();
-    extents.dedup_by(|inner, outer| inner.bytes.start < outer.bytes.end);
-    let is_cut = |place| {
-        let bytes = places
-            .extent(place)
-            .map_or(0..usize::MAX, |extent| extent.bytes.clone());
-        let before = extents.partition_point(|extent| extent.bytes.start <= bytes.start);
-        extents[..before]
-            .last()
-            .is_some_and(|outer| bytes.end <= outer.bytes.end)
-    };
-    if !originals.into_iter().all(is_cut) {
-        return None;
-    }
-    let (mut kept, mut done) = (String::new(), 0);
-    for Extent { bytes, filler, .. } in extents {
-        kept.extend([text.get(done..bytes.start)?, filler]);
-        let removed = text.get(bytes.clone())?;
-        kept.extend(removed.matches('\n'));
-        // A block in YAML ends where the next token starts, whose indentation has a meaning.
-        kept.extend(
-            removed
-                .rsplit_once('\n')
-                .map(|(_, last)| &last[..last.len() - last.trim_start().len()]),
-        );
-        done = bytes.end;
-    }
-    Some(kept + text.get(done..)?)
 }
 
 /// A graph has no sections to cut out, so a graph with subject data is refused.
 pub(crate) fn refuse_in_graph(quads: &[Quad], omitted: &mut Omitted) -> Result<()> {
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     let names = quads.iter().filter_map(|quad| match &quad.object {
         Term::NamedNode(class) if quad.predicate == rdf::TYPE => Some(class.as_str()),
         Term::Literal(value) if is_flag(value.value()) => None,

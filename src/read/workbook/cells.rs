@@ -2,12 +2,14 @@
 //! kept. No other sheet or cell is kept, since those may hold subject data.
 
 use std::collections::BTreeMap;
+use std::io::Read;
 
 use serde::{Deserialize, Serialize};
 
 use super::listing;
 use super::sheets::{ALL, REQUIRED, STUDY, Sheet};
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::base::wording::quoted;
 use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, plain_name};
 
@@ -17,7 +19,7 @@ const START: &str = r#"{"workbookSheets":"#;
 /// The kind of the error for a workbook with a listing of subjects.
 pub(crate) const SUBJECT_LISTING: &str = "subject-listing";
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Cells {
     workbook_sheets: Vec<(String, Grid)>,
@@ -93,19 +95,25 @@ pub(crate) fn check_layout(bytes: &[u8]) -> Result<()> {
 
 impl Cells {
     /// The text for a workbook's bytes.
-    pub(crate) fn text_of(bytes: &[u8]) -> Result<String> {
-        let mut workbook = open_specification(bytes)?;
-        let (known, unread_sheets): (Vec<_>, _) = workbook
-            .sheet_names()
-            .into_iter()
-            .partition(|name| ALL.iter().any(|sheet| sheet.is_named(name)));
-        let sheets = known
-            .into_iter()
-            .map(|name| Ok((workbook.grid(&name)?, name)).map(|(grid, name)| (name, grid)));
-        let cells = Self {
-            workbook_sheets: sheets.collect::<Result<_>>()?,
-            unread_sheets,
-        };
+    pub(crate) fn text_of(reader: impl Read) -> Result<String> {
+        let mut bytes = Vec::new();
+        if reader
+            .take(limits::SIZE as u64 + 1)
+            .read_to_end(&mut bytes)?
+            > limits::SIZE
+        {
+            return Err(limits::too_large());
+        }
+        let mut workbook = open_specification(&bytes)?;
+        let mut cells = Self::default();
+        for name in workbook.sheet_names() {
+            if ALL.iter().any(|sheet| sheet.is_named(&name)) {
+                let grid = workbook.grid(&name)?;
+                cells.workbook_sheets.push((name, grid));
+            } else {
+                cells.unread_sheets.push(name);
+            }
+        }
         Ok(serde_json::to_string(&cells.without_other_cells()?).map_err(std::io::Error::from)?)
     }
 

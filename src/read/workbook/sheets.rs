@@ -1,5 +1,7 @@
 //! The sheets and their columns.
 
+use crate::syntax::xml::Element;
+
 /// How a cell's text becomes a value of Define-XML.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -29,7 +31,7 @@ pub(crate) struct Column {
     pub(crate) path: &'static str,
     pub(crate) form: Form,
     /// Whether the newer layout has the column.
-    pub(crate) is_written: bool,
+    is_written: bool,
 }
 
 #[derive(Debug)]
@@ -403,6 +405,13 @@ pub(crate) static ALL: [&Sheet; 13] = [
 /// The sheets that a workbook must have.
 pub(crate) static REQUIRED: [&Sheet; 3] = [&STUDY, &DATASETS, &VARIABLES];
 
+impl Sheet {
+    /// The columns of the newer layout.
+    pub(crate) fn written_columns(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.is_written)
+    }
+}
+
 impl Form {
     /// The OID for an id of this form.
     pub(crate) fn oid(self, id: &str) -> String {
@@ -424,13 +433,12 @@ impl Form {
     }
 }
 
-/// Whether a document with this id and this file is the annotated CRF.
-pub(crate) fn is_annotated_crf(id: &str, href: &str) -> bool {
-    let stem = href
-        .rsplit(['/', '\\'])
-        .next()
-        .and_then(|file| file.split('.').next());
-    [id].into_iter()
-        .chain(stem)
-        .any(|name| CRF_IDS.iter().any(|known| known.eq_ignore_ascii_case(name)))
+/// Whether a leaf is the annotated CRF, by its id or by its file.
+pub(crate) fn is_annotated_crf(leaf: &Element) -> bool {
+    let [id, href] = ["ID", "href"].map(|name| leaf.get(name).unwrap_or_default());
+    let file = href.rsplit(['/', '\\']).next().unwrap_or(href);
+    let names = [DOCUMENT_ID.id(id), file.split('.').next().unwrap_or(file)];
+    names
+        .iter()
+        .any(|name| CRF_IDS.contains(&name.to_ascii_lowercase().as_str()))
 }

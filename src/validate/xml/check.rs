@@ -3,7 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{FoundBy, NumberedRule, XmlChecks, XmlStudy, problem_of};
+use super::XmlStudy;
+use super::numbered::{FoundBy, NumberedRule, ids, problem_of, rows};
 use crate::base::error::Result;
 use crate::model::releases::Release;
 use crate::model::standard::RULE_KIND;
@@ -44,7 +45,7 @@ fn rule(row: &NumberedRule) -> Rule {
 /// A standard's rules that are no shapes, each once.
 pub(crate) fn rules(standard: &XmlStandard) -> Vec<Rule> {
     let mut seen = FxHashSet::default();
-    let numbered = standard.numbered_rules().filter(|row| seen.insert(row.id));
+    let numbered = rows(standard).filter(|row| seen.insert(row.id));
     numbered
         .map(rule)
         .chain(standard.has_schema().then(schema_rule))
@@ -52,20 +53,22 @@ pub(crate) fn rules(standard: &XmlStandard) -> Vec<Rule> {
 }
 
 impl Validator {
-    pub(crate) fn xml_checks(&self) -> XmlChecks {
-        match (self.checks.contains(&Check::Rules), self.skips(SCHEMA)) {
-            (false, _) => XmlChecks::None,
-            (true, true) => XmlChecks::Stricter,
-            (true, false) => XmlChecks::All,
-        }
+    pub(crate) fn xml_checks(&self) -> &Self {
+        self
     }
 }
 
 /// How those rules stand before their findings are counted.
 pub(crate) fn statuses(study: &XmlStudy, validator: &Validator) -> Vec<(Rule, RuleStatus)> {
-    let elements = &study.element_names;
+    let elements = study
+        .file()
+        .into_iter()
+        .flat_map(|file| file.root().descendants());
+    let elements = FxHashSet::from_iter(elements.map(|element| element.name.local.as_str()));
     let runs = |rule: &Rule| {
-        study.has_file() && validator.checks.contains(&rule.check) && !validator.skips(&rule.id)
+        study.source.is_some()
+            && validator.checks.contains(&rule.check)
+            && !validator.skips(&rule.id)
     };
     let of_row = |row: &NumberedRule| {
         let rule = rule(row);
@@ -83,12 +86,7 @@ pub(crate) fn statuses(study: &XmlStudy, validator: &Validator) -> Vec<(Rule, Ru
     };
     let has_schema = runs(&schema_rule()) && study.standard.has_schema();
     let schema = (schema_rule(), RuleStatus::before_findings(has_schema, true));
-    study
-        .standard
-        .numbered_rules()
-        .map(of_row)
-        .chain([schema])
-        .collect()
+    rows(study.standard).map(of_row).chain([schema]).collect()
 }
 
 /// Gives CDISC's numbers to the findings of the graph, and makes one finding of a fault that both
@@ -109,11 +107,10 @@ pub(crate) fn numbered(
     // The graph knows a wrong value's attribute, and of other faults sometimes only the element.
     let site = |finding: &Finding, problem| {
         let path = finding.path.as_deref().unwrap_or_default();
-        let element = path
-            .split("/@")
-            .next()
-            .filter(|_| problem != Problem::Value);
-        (problem, element.unwrap_or(path).to_owned())
+        match path.split_once("/@") {
+            Some((element, _)) if problem != Problem::Value => (problem, element.to_owned()),
+            _ => (problem, path.to_owned()),
+        }
     };
     let mut of_xml: FxHashMap<_, Vec<usize>> = FxHashMap::default();
     for (index, (finding, problem)) in findings.iter().enumerate().rev() {
@@ -124,45 +121,31 @@ pub(crate) fn numbered(
                 .push(index);
         }
     }
-    let is_of_graph: Vec<_> = findings
-        .iter()
-        .map(|(_, problem)| problem.is_none())
-        .collect();
-    let mut findings: Vec<_> = findings
-        .into_iter()
-        .map(|(finding, _)| Some(finding))
-        .collect();
-    for index in (0..findings.len()).filter(|index| is_of_graph[*index]) {
-        let Some((name, finding)) = findings[index]
-            .as_mut()
-            .and_then(|finding| Some((name(finding)?, finding)))
-        else {
-            continue;
-        };
+    let (mut findings, problems): (Vec<_>, Vec<_>) = findings.into_iter().unzip();
+    let mut merged = FxHashSet::default();
+    for index in (0..findings.len()).filter(|index| problems[*index].is_none()) {
+        let finding = &mut findings[index];
+        let Some(name) = name(finding) else { continue };
         let (problem, earlier) = (problem_of(name), finding.rule.clone());
-        let twin = problem.and_then(|problem| of_xml.get_mut(&site(finding, problem))?.pop());
+        let path = finding.path.as_deref().unwrap_or_default();
         // What is missing has no path of its own.
         let is_placed = !matches!(problem, Some(Problem::Missing | Problem::TooMany));
-        let path = finding.path.as_deref().unwrap_or_default();
-        let id = standard
-            .ids(problem, name, path)
-            .first()
-            .copied()
-            .filter(|_| is_placed);
-        let kept = match (twin, id) {
-            (Some(twin), _) => {
-                findings[index] = None;
-                findings[twin].as_mut()
-            }
-            (None, Some(id)) => {
-                finding.rule = id.to_owned();
-                Some(finding)
-            }
-            (None, None) => None,
+        let kept = if let Some(twin) =
+            problem.and_then(|problem| of_xml.get_mut(&site(finding, problem))?.pop())
+        {
+            merged.insert(index);
+            &mut findings[twin]
+        } else if is_placed && let Some(id) = ids(standard, problem, name, path).first() {
+            finding.rule = (*id).to_owned();
+            finding
+        } else {
+            continue;
         };
-        if let Some(kept) = kept {
-            (kept.kind, kept.other_rule) = (name, Some(earlier));
-        }
+        (kept.kind, kept.other_rule) = (name, Some(earlier));
     }
-    Ok(findings.into_iter().flatten().collect())
+    let kept = findings
+        .into_iter()
+        .enumerate()
+        .filter(|(index, _)| !merged.contains(index));
+    Ok(kept.map(|(_, finding)| finding).collect())
 }

@@ -4,86 +4,108 @@
 pub(crate) mod check;
 mod faults;
 mod numbered;
-mod stricter;
 
 pub(crate) use faults::XmlFault;
-pub(crate) use numbered::{FoundBy, NumberedRule, problem_of};
-use roxmltree::{Document, Node};
-use rustc_hash::FxHashSet;
+pub(crate) use numbered::{problem_of, renumbers, requires};
 
 use crate::base::error::Result;
 use crate::model::xml_standard::XmlStandard;
 use crate::rdf::graph::Graph;
-use crate::read::odm::{ROOTS, xml_tree};
-use crate::syntax::Syntax;
+use crate::read::odm::is_root;
+use crate::study::Study;
+use crate::syntax::xml::XmlFile;
+use crate::syntax::{Source, Syntax};
+use crate::validate::{Check, Validator};
+
 impl XmlStandard {
     /// Whether a rule only gives its number to what another check finds.
     pub(crate) fn renumbers(&self, id: &str) -> bool {
-        let is_of_check =
-            |rule: &NumberedRule| matches!(rule.by, FoundBy::Structure | FoundBy::Terminology);
-        self.numbered_rules()
-            .any(|rule| rule.id == id && is_of_check(rule))
+        renumbers(self, id)
     }
 
     /// Whether one of its numbered rules stands for this kind of finding.
     pub(crate) fn requires(&self, kind: &str) -> bool {
-        self.numbered_rules().any(|rule| rule.fault == kind)
+        requires(self, kind)
     }
-}
-
-/// Which checks an XML file gets.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum XmlChecks {
-    None,
-    /// CDISC's rules that are stricter than the schema, without the schema.
-    Stricter,
-    All,
 }
 
 /// A study that was written in one of the XML standards, with what its file shows.
 #[derive(Debug)]
 pub(crate) struct XmlStudy {
     pub(crate) standard: &'static XmlStandard,
-    /// The local names of the file's elements. A study that comes as an export of trialgraph has no XML file.
-    pub(crate) element_names: FxHashSet<String>,
+    /// A study that comes as an export of trialgraph has no XML file.
+    source: Option<Source>,
     pub(crate) faults: Vec<XmlFault>,
 }
 
 impl XmlStudy {
-    /// Gives nothing for a text that is not ODM or Define-XML.
-    pub(crate) fn of_file(text: &str, checks: XmlChecks) -> Result<Option<Self>> {
-        let is_odm = |tree: &Document<'_>| {
-            let root = tree.root_element().tag_name().name();
-            ROOTS.iter().any(|name| name.eq_ignore_ascii_case(root))
-        };
-        let tree = (Syntax::of(text) == Syntax::Xml).then(|| xml_tree(text).ok());
-        let Some(tree) = tree.flatten().filter(is_odm) else {
+    /// Gives nothing for a study that was not written in ODM or Define-XML.
+    pub(crate) fn of(study: &Study) -> Result<Option<Self>> {
+        if !study
+            .model
+            .release()
+            .is_some_and(|release| release.standard.has_xml)
+        {
             return Ok(None);
-        };
-        let Some(standard) = XmlStandard::of_tree(tree.root_element()) else {
-            return Ok(None);
-        };
-        let elements = tree.descendants().filter(Node::is_element);
-        let names = FxHashSet::from_iter(elements.map(|element| element.tag_name().name()));
-        Ok(Some(Self {
+        }
+        let source = study.source()?;
+        if Syntax::of(&source.text) == Syntax::Xml
+            && let Ok(file) = source.xml()
+            && is_root(file.root())
+        {
+            let standard = XmlStandard::of_tree(file.root());
+            return Ok(standard.map(|standard| Self {
+                standard,
+                source: Some(source),
+                faults: Vec::new(),
+            }));
+        }
+        Ok(XmlStandard::of_graph(&study.graph).map(|standard| Self {
             standard,
-            element_names: names.into_iter().map(str::to_owned).collect(),
-            faults: match checks {
-                XmlChecks::None => Vec::new(),
-                _ => standard.faults(text, &tree, checks == XmlChecks::All)?,
-            },
+            source: None,
+            faults: Vec::new(),
+        }))
+    }
+
+    pub(crate) fn of_file(text: &str, validator: &Validator) -> Result<Option<Self>> {
+        let source = Source::stored("", "", text.to_owned());
+        let file = (Syntax::of(text) == Syntax::Xml)
+            .then(|| source.xml().ok())
+            .flatten();
+        let root = file.map(XmlFile::root).filter(|root| is_root(root));
+        let Some(standard) = root.and_then(XmlStandard::of_tree) else {
+            return Ok(None);
+        };
+        let study = Self {
+            standard,
+            source: Some(source),
+            faults: Vec::new(),
+        };
+        Ok(Some(Self {
+            faults: study.faults(validator)?,
+            ..study
         }))
     }
 
     pub(crate) fn of_export(graph: &Graph) -> Option<Self> {
         Some(Self {
             standard: XmlStandard::of_graph(graph)?,
-            element_names: FxHashSet::default(),
+            source: None,
             faults: Vec::new(),
         })
     }
 
-    pub(crate) fn has_file(&self) -> bool {
-        !self.element_names.is_empty()
+    fn file(&self) -> Option<&XmlFile> {
+        self.source.as_ref()?.xml().ok()
+    }
+
+    /// What only the XML shows.
+    pub(crate) fn faults(&self, validator: &Validator) -> Result<Vec<XmlFault>> {
+        match self.file() {
+            Some(file) if validator.checks.contains(&Check::Rules) => {
+                faults::of(self.standard, file, validator)
+            }
+            _ => Ok(Vec::new()),
+        }
     }
 }

@@ -3,30 +3,19 @@
 use rustc_hash::FxHashSet;
 
 use super::items::dataset_of;
-use super::writer::{Writer, description, listed, translated};
+use super::writer::{Writer, description, listed, objects, translated, wrapped};
 use crate::model::node::Node;
-use crate::syntax::tags::Tag;
-
-const DATASETS: &str = "arm:AnalysisDatasets";
-const DOCUMENTATION: &str = "arm:Documentation";
-const CODE: &str = "arm:ProgrammingCode";
+use crate::syntax::xml::Element;
 
 impl<'a> Writer<'a, '_> {
-    pub(super) fn displays(&mut self) -> Option<Tag> {
+    pub(super) fn displays(&mut self) -> Option<Element> {
         let (mut displays, mut shown) = (Vec::new(), FxHashSet::default());
-        for display in listed(self.version, "displays")
-            .into_iter()
-            .filter(|display| !display.is_literal())
-        {
+        for display in objects(self.version, "displays") {
             let mut tag = self.definition("arm:ResultDisplay", display);
-            tag.children.extend(translated(
-                "Description",
-                display,
-                &["description", "label"],
-            ));
+            tag.add(translated(display, &["description", "label"]));
             self.require_description(&mut tag, &display.called(), "its name");
             let documents = [listed(display, "location"), display.at("xml/leafID")].concat();
-            tag.children.extend(self.document_refs(&documents));
+            tag.add(self.document_refs(&documents));
             // The model's Display has only one analysis, so the links to the others are among the XML's leftovers.
             let of_xml = display.at("xml").into_iter().flat_map(|rest| {
                 [
@@ -45,35 +34,32 @@ impl<'a> Writer<'a, '_> {
             }
             displays.push(self.with_rest(tag, display));
         }
-        for analysis in listed(self.version, "analyses") {
-            if !analysis.is_literal() && shown.insert(analysis.id) {
+        for analysis in objects(self.version, "analyses") {
+            if shown.insert(analysis.id) {
                 let (result, name) = (self.result(analysis), analysis.called());
                 self.made_up(&result, "arm:ResultDisplay", "a display of its own");
-                let oid = self.fresh(&format!("RD.{}", result.get("OID").unwrap_or_default()));
-                let display = Tag::new("arm:ResultDisplay")
+                let oid = self
+                    .taken
+                    .fresh(&format!("RD.{}", result.value("OID").unwrap_or_default()));
+                let display = Element::new("arm:ResultDisplay")
                     .with("OID", Some(oid))
                     .with("Name", Some(&name));
                 displays.push(display.with_children([description(&name), result]));
             }
         }
-        (!displays.is_empty())
-            .then(|| Tag::new("arm:AnalysisResultDisplays").with_children(displays))
+        wrapped("arm:AnalysisResultDisplays", displays)
     }
 
-    fn result(&mut self, analysis: Node<'a>) -> Tag {
+    fn result(&mut self, analysis: Node<'a>) -> Element {
         let mut tag = (self.definition("arm:AnalysisResult", analysis))
             .with("AnalysisReason", analysis.text("analysisReason"))
             .with("AnalysisPurpose", analysis.text("analysisPurpose"));
-        tag.children.extend(translated(
-            "Description",
-            analysis,
-            &["description", "label", "name"],
-        ));
+        tag.add(translated(analysis, &["description", "label", "name"]));
         let mut tag = self.with_rest(tag, analysis);
         self.require_description(&mut tag, &analysis.called(), "its OID");
         self.require(&mut tag, "AnalysisReason", "", "an empty text");
         self.require(&mut tag, "AnalysisPurpose", "", "an empty text");
-        match tag.child(DATASETS) {
+        match tag.child("AnalysisDatasets") {
             Some(_) => analysis.mark_read("inputData|applicableWhen"),
             None => self.datasets_from_inputs(&mut tag, analysis),
         }
@@ -81,9 +67,9 @@ impl<'a> Writer<'a, '_> {
         tag
     }
 
-    fn datasets_from_inputs(&mut self, tag: &mut Tag, analysis: Node<'a>) {
+    fn datasets_from_inputs(&mut self, tag: &mut Element, analysis: Node<'a>) {
         let variables = analysis.at("xml/AnalysisVariable/ItemOID");
-        let mut datasets = Vec::<Tag>::new();
+        let mut datasets = Vec::<Element>::new();
         for input in listed(analysis, "inputData").into_iter().chain(variables) {
             // Some producers give a variable where the model expects a dataset.
             let mut items = self.version.at("itemGroups/items").into_iter();
@@ -100,30 +86,31 @@ impl<'a> Writer<'a, '_> {
                 self.account.note_on("arm:AnalysisDataset needs a dataset, so an input that is in no dataset is left out", &input.called());
                 continue;
             };
-            let index = datasets
-                .iter()
-                .position(|dataset| dataset.get("ItemGroupOID") == Some(&oid))
-                .unwrap_or(datasets.len());
-            datasets.extend(
-                (index == datasets.len())
-                    .then(|| Tag::new("arm:AnalysisDataset").with("ItemGroupOID", Some(oid))),
-            );
             let variable = item.and_then(|item| self.reference(item));
-            datasets[index].children.extend(
-                variable.map(|oid| Tag::new("arm:AnalysisVariable").with("ItemOID", Some(oid))),
-            );
+            let variable =
+                variable.map(|oid| Element::new("arm:AnalysisVariable").with("ItemOID", Some(oid)));
+            match datasets
+                .iter_mut()
+                .find(|dataset| dataset.value("ItemGroupOID") == Some(&oid))
+            {
+                Some(dataset) => dataset.add(variable),
+                None => datasets.push(
+                    Element::new("arm:AnalysisDataset")
+                        .with("ItemGroupOID", Some(oid))
+                        .with_children(variable),
+                ),
+            }
         }
         let clauses = self.where_clause_refs(analysis, None);
         match (&mut datasets[..], clauses.len()) {
-            ([only], 0 | 1) => only.children.extend(clauses),
+            ([only], 0 | 1) => only.add(clauses),
             (_, 0) => {}
-            _ => self.account.note_on("arm:AnalysisDataset has one def:WhereClauseRef, and the source does not say which, so none is written", tag.get("OID").unwrap_or_default()),
+            _ => self.account.note_on("arm:AnalysisDataset has one def:WhereClauseRef, and the source does not say which, so none is written", tag.value("OID").unwrap_or_default()),
         }
-        tag.children
-            .extend((!datasets.is_empty()).then(|| Tag::new(DATASETS).with_children(datasets)));
+        tag.add(wrapped("arm:AnalysisDatasets", datasets));
     }
 
-    fn documentation_and_code(&mut self, tag: &mut Tag, analysis: Node<'a>) {
+    fn documentation_and_code(&mut self, tag: &mut Element, analysis: Node<'a>) {
         // The model has one list for the documents of the documentation and of the code. The code's documents come last.
         let mut documents = listed(analysis, "documents");
         let of_code = analysis.at("xml/ProgrammingCode/DocumentRef/leafID");
@@ -131,16 +118,10 @@ impl<'a> Writer<'a, '_> {
         let of_code = self.document_refs(&documents.split_off(code_start));
         documents.extend(analysis.at("xml/Documentation/leafID"));
         let references = self.document_refs(&documents);
-        let draft_text = translated(
-            "Description",
-            analysis,
-            &["xml/Documentation/TranslatedText"],
-        );
+        let draft_text = translated(analysis, &["xml/Documentation/TranslatedText"]);
         if !references.is_empty() || draft_text.is_some() {
-            let documentation = tag.child_mut(DOCUMENTATION);
-            documentation
-                .children
-                .extend(draft_text.into_iter().chain(references));
+            let documentation = tag.reach("arm:Documentation", tag.place);
+            documentation.add(draft_text.into_iter().chain(references));
             self.require_description(documentation, "", "an empty text");
         }
         let expression = listed(analysis, "expressions")
@@ -154,9 +135,9 @@ impl<'a> Writer<'a, '_> {
             .and_then(|expression| expression.text("context"))
             .or_else(|| analysis.text("xml/ProgrammingCode/Context"));
         if code.or(context).is_some() || !of_code.is_empty() {
-            let code = code.map(|code| Tag::with_text("arm:Code", code));
+            let code = code.map(|code| Element::new("arm:Code").with_text(code));
             tag.children.push(
-                Tag::new(CODE)
+                Element::new("arm:ProgrammingCode")
                     .with("Context", context)
                     .with_children(code)
                     .with_children(of_code),

@@ -3,14 +3,14 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::writer::{Writer, listed, translated};
+use super::writer::{Writer, listed, objects, translated};
 use crate::enrich::odm::items::uses;
 use crate::enrich::odm::value_lists::names_values;
 use crate::model::node::Node;
 use crate::rdf::vocabulary::tg;
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::yes_or_no;
-use crate::syntax::tags::Tag;
+use crate::syntax::xml::Element;
 
 /// The short names by which ADaM's classes are often given.
 const CLASSES: [(&str, &str); 3] = [
@@ -28,14 +28,14 @@ fn has_type(group: Node<'_>, kind: &str) -> bool {
 impl<'a> Writer<'a, '_> {
     /// Has each dataset and each value list written, at any depth.
     pub(super) fn groups(&mut self) {
-        let (mut all, mut seen) = (listed(self.version, "itemGroups"), FxHashSet::default());
+        let (mut all, mut seen) = (objects(self.version, "itemGroups"), FxHashSet::default());
         let mut next = 0;
-        all.retain(|group| !group.is_literal() && seen.insert(group.id));
+        all.retain(|group| seen.insert(group.id));
         while let Some(&group) = all.get(next) {
             all.extend(
-                listed(group, "slices")
+                objects(group, "slices")
                     .into_iter()
-                    .filter(|slice| !slice.is_literal() && seen.insert(slice.id)),
+                    .filter(|slice| seen.insert(slice.id)),
             );
             next += 1;
         }
@@ -46,17 +46,14 @@ impl<'a> Writer<'a, '_> {
             } else if has_type(group, "ValueList") {
                 let oid = self.reference(group).unwrap_or_default();
                 // A source in XML has a ValueListRef on each variable that has the list.
-                let name = group
-                    .ours(tg::VARIABLE)
-                    .next()
-                    .filter(|_| group.first("xml").is_none());
-                for variable in name
-                    .into_iter()
-                    .flat_map(|name| variables_named(group, name.as_str()))
+                if let Some(name) = group.ours(tg::VARIABLE).next()
+                    && group.first("xml").is_none()
                 {
-                    self.list_of
-                        .entry(variable.id)
-                        .or_insert_with(|| oid.clone());
+                    for variable in variables_named(group, name.as_str()) {
+                        self.list_of
+                            .entry(variable.id)
+                            .or_insert_with(|| oid.clone());
+                    }
                 }
             } else if group.first("items").is_some() || group.first("slices").is_none() {
                 self.reference(group);
@@ -66,10 +63,10 @@ impl<'a> Writer<'a, '_> {
             if self.list_of.contains_key(&variable) {
                 self.account.note_on("a variable has one value list, so its specializations are in a list that no variable has", &wanted);
             }
-            let oid = self.fresh(&wanted);
+            let oid = self.taken.fresh(&wanted);
             self.list_of.entry(variable).or_insert_with(|| oid.clone());
             self.definitions.push(
-                Tag::new("def:ValueListDef")
+                Element::new("def:ValueListDef")
                     .with("OID", Some(oid))
                     .with_children(references),
             );
@@ -80,7 +77,7 @@ impl<'a> Writer<'a, '_> {
     fn specialization(
         &mut self,
         group: Node<'a>,
-        lists: &mut IndexMap<crate::rdf::graph::TermId, (String, Vec<Tag>)>,
+        lists: &mut IndexMap<crate::rdf::graph::TermId, (String, Vec<Element>)>,
     ) {
         for item in listed(group, "items") {
             for variable in variables_named(group, item.text("name").unwrap_or_default()) {
@@ -102,7 +99,7 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    pub(super) fn group(&mut self, group: Node<'a>) -> Tag {
+    pub(super) fn group(&mut self, group: Node<'a>) -> Element {
         let is_list = has_type(group, "ValueList");
         let mut tag = self.definition(
             if is_list {
@@ -112,8 +109,7 @@ impl<'a> Writer<'a, '_> {
             },
             group,
         );
-        tag.children
-            .extend(translated("Description", group, &["label", "description"]));
+        tag.add(translated(group, &["label", "description"]));
         let elements = FxHashMap::from_iter(
             uses(group)
                 .into_iter()
@@ -158,27 +154,23 @@ impl<'a> Writer<'a, '_> {
                 .all("standards")
                 .filter(|standard| standard.text("type") != Some("CT")),
         );
-        if let ([only], None) = (&guides[..], tag.get("def:IsNonStandard")) {
+        if let ([only], None) = (&guides[..], tag.value("def:IsNonStandard")) {
             tag.set("def:StandardOID", self.reference(*only));
         }
         let is_subject_level = !keys.is_empty()
             && keys
                 .iter()
                 .all(|key| SUBJECT_KEYS.contains(&key.text("name").unwrap_or_default()));
-        match is_subject_level || tag.get("IsReferenceData") == Some("Yes") {
-            true => self.require(
-                &mut tag,
-                "Repeating",
-                "No",
-                "No, for reference data or for keys that name only the subject",
-            ),
-            false => self.require(&mut tag, "Repeating", "Yes", "Yes"),
+        if is_subject_level || tag.value("IsReferenceData") == Some("Yes") {
+            let source = "No, for reference data or for keys that name only the subject";
+            self.require(&mut tag, "Repeating", "No", source);
         }
+        self.require(&mut tag, "Repeating", "Yes", "Yes");
         self.require(&mut tag, "def:Structure", "", "an empty text");
         tag
     }
 
-    fn class(&mut self, name: &'static str, class: Node<'a>) -> Tag {
+    fn class(&mut self, name: &'static str, class: Node<'a>) -> Element {
         self.account.carry(class);
         let written = if class.is_literal() {
             Some(class.as_str())
@@ -191,24 +183,24 @@ impl<'a> Writer<'a, '_> {
             .iter()
             .find(|(short, _)| Some(*short) == capitals.as_deref())
             .map(|(_, long)| *long);
-        let mut tag = Tag::new(name).with("ParentClass", class.text("parentClass"));
+        let mut tag = Element::new(name).with("ParentClass", class.text("parentClass"));
         self.set_allowed(
             &mut tag,
             "Name",
             &[capitals.as_deref(), spaced.as_deref(), long, written],
         );
-        if let Some(written) = written.filter(|written| tag.get("Name") != Some(written)) {
+        if let Some(written) = written.filter(|written| tag.value("Name") != Some(written)) {
             self.account.note_on(
                 &format!("the Name of {name} is spelled as the schema has it"),
                 written,
             );
         }
-        let subclasses = listed(class, "subClasses")
-            .into_iter()
-            .filter(|_| name == "def:Class");
-        tag.with_children(Vec::from_iter(
-            subclasses.map(|subclass| self.class("def:SubClass", subclass)),
-        ))
+        for subclass in listed(class, "subClasses") {
+            if name == "def:Class" {
+                tag.add([self.class("def:SubClass", subclass)]);
+            }
+        }
+        tag
     }
 
     /// `element` is what the source's ItemRef had beyond the model, and `list` is the value list, if any.
@@ -217,17 +209,16 @@ impl<'a> Writer<'a, '_> {
         item: Node<'a>,
         element: Option<Node<'a>>,
         list: Option<Node<'a>>,
-    ) -> Option<Tag> {
-        let mut tag = Tag::new("ItemRef").with("ItemOID", Some(self.reference(item)?));
+    ) -> Option<Element> {
+        let mut tag = Element::new("ItemRef").with("ItemOID", Some(self.reference(item)?));
         tag.set("Mandatory", item.text("mandatory").map(yes_or_no));
         self.attributes(&mut tag, item, attributes::ITEM_REF);
         if self.single_uses.contains_key(&item.id) {
             self.carry_copy(item);
         }
         let mut clauses = self.where_clause_refs(item, list);
-        if let Some(variable) = list
-            .and_then(|list| list.first("wasDerivedFrom"))
-            .filter(|_| clauses.is_empty())
+        if let Some(variable) = list.and_then(|list| list.first("wasDerivedFrom"))
+            && clauses.is_empty()
             && names_values(self.version, variable.text("name").unwrap_or_default())
         {
             clauses.extend(self.equals_own_name(item, variable));
@@ -235,10 +226,10 @@ impl<'a> Writer<'a, '_> {
         if list.is_some() && clauses.is_empty() {
             self.account.note_on(
                 "the source gives no def:WhereClauseRef for an item of a value list",
-                tag.get("ItemOID").unwrap_or_default(),
+                tag.value("ItemOID").unwrap_or_default(),
             );
         }
-        tag.children.extend(clauses);
+        tag.add(clauses);
         if let Some(element) = element {
             self.copy(&mut tag, element, 0);
         }

@@ -1,11 +1,11 @@
 //! Leaves, and references to them and to their pages.
 
-use super::writer::{Writer, listed};
+use super::writer::{Writer, listed, wrapped};
 use crate::model::node::Node;
-use crate::syntax::tags::Tag;
+use crate::syntax::xml::Element;
 
 impl<'a> Writer<'a, '_> {
-    pub(super) fn documents_of_version(&mut self, tag: &mut Tag) {
+    pub(super) fn documents_of_version(&mut self, tag: &mut Element) {
         for resource in listed(self.version, "resources")
             .into_iter()
             .filter(|resource| resource.text("href").is_some())
@@ -13,8 +13,7 @@ impl<'a> Writer<'a, '_> {
             self.leaf_id(resource);
         }
         let forms = self.document_refs(&listed(self.version, "annotatedCRFs"));
-        tag.children
-            .extend((!forms.is_empty()).then(|| Tag::new("def:AnnotatedCRF").with_children(forms)));
+        tag.add(wrapped("def:AnnotatedCRF", forms));
     }
 
     /// The id of a document's leaf, which is written if the document has an address.
@@ -31,7 +30,7 @@ impl<'a> Writer<'a, '_> {
         let id = self.leaf_ids.get(own).cloned().unwrap_or_else(|| {
             let plain = own.replace(|c: char| !c.is_alphanumeric() && !"._-".contains(c), "_");
             let plain = if plain.starts_with(|c: char| c.is_alphabetic() || c == '_') { plain } else { format!("LF.{plain}") };
-            let id = if plain == own { plain } else { self.fresh(&plain) };
+            let id = if plain == own { plain } else { self.taken.fresh(&plain) };
             if id != own {
                 self.account.note_on("the ID of def:leaf must be a name of XML, so other characters become an underscore", own);
             }
@@ -44,52 +43,50 @@ impl<'a> Writer<'a, '_> {
                 .into_iter()
                 .find_map(|slot| document.text(slot)),
         );
-        if let Some(href) = href.filter(|_| !self.leaves.contains_key(&id)) {
-            let mut leaf = Tag::new("def:leaf")
+        if let Some(href) = href
+            && !self.leaves.contains_key(&id)
+        {
+            let mut leaf = Element::new("def:leaf")
                 .with("ID", Some(&id))
                 .with("xlink:href", Some(href));
             if title.is_none() {
                 self.made_up(&leaf, "def:title", "its address");
             }
             leaf.children
-                .push(Tag::with_text("def:title", title.unwrap_or(href)));
+                .push(Element::new("def:title").with_text(title.unwrap_or(href)));
             let leaf = self.with_rest(leaf, document);
             self.leaves.insert(id.clone(), leaf);
         }
         id
     }
 
-    pub(super) fn document_refs(&mut self, documents: &[Node<'a>]) -> Vec<Tag> {
+    pub(super) fn document_refs(&mut self, documents: &[Node<'a>]) -> Vec<Element> {
         let reference = |document: &Node<'a>| {
-            let mut tag = Tag::new("def:DocumentRef").with("leafID", Some(self.leaf_id(*document)));
+            let mut tag =
+                Element::new("def:DocumentRef").with("leafID", Some(self.leaf_id(*document)));
             document.mark_read("xml/leafID");
-            tag = Tag {
-                extra_columns: Vec::new(),
-                hidden_columns: Vec::new(),
-                ..self.with_rest(tag, *document)
-            };
+            tag = self.with_rest(tag, *document);
             let pages = Vec::from_iter(listed(*document, "pages").into_iter().map(Node::as_str));
-            let is_plain = tag.children.is_empty() && !pages.is_empty();
-            tag.with_children(is_plain.then(|| physical_pages(&pages)))
+            if tag.children.is_empty() && !pages.is_empty() {
+                tag.add([physical_pages(&pages)]);
+            }
+            tag
         };
         documents.iter().map(reference).collect()
     }
 
     /// The pages of the annotated CRF that a text such as `CRF Pages 7, 9` names.
-    pub(super) fn crf_pages(&mut self, text: &str) -> Option<Tag> {
+    pub(super) fn crf_pages(&mut self, text: &str) -> Option<Element> {
         let words = Vec::from_iter(text.split([' ', ',']).filter(|word| !word.is_empty()));
         let (["CRF", "Page" | "Pages" | "page" | "pages"], pages) = words.split_first_chunk()?
         else {
             return None;
         };
         let are_numbers = !pages.is_empty() && pages.iter().all(|page| page.parse::<u32>().is_ok());
-        let id = self.leaf_id(
-            self.version
-                .first("annotatedCRFs")
-                .filter(|_| are_numbers)?,
-        );
+        let form = self.version.first("annotatedCRFs")?;
+        let id = are_numbers.then(|| self.leaf_id(form))?;
         Some(
-            Tag::new("def:DocumentRef")
+            Element::new("def:DocumentRef")
                 .with("leafID", Some(id))
                 .with_children([physical_pages(pages)]),
         )
@@ -99,15 +96,15 @@ impl<'a> Writer<'a, '_> {
     pub(super) fn move_leaves_to_datasets(&mut self) {
         for dataset in &mut self.definitions {
             let leaf = dataset
-                .get("def:ArchiveLocationID")
+                .value("def:ArchiveLocationID")
                 .and_then(|id| self.leaves.shift_remove(id));
-            dataset.children.extend(leaf);
+            dataset.add(leaf);
         }
     }
 }
 
-fn physical_pages(pages: &[&str]) -> Tag {
-    Tag::new("def:PDFPageRef")
+fn physical_pages(pages: &[&str]) -> Element {
+    Element::new("def:PDFPageRef")
         .with("PageRefs", Some(pages.join(" ")))
         .with("Type", Some("PhysicalRef"))
 }

@@ -1,22 +1,20 @@
 //! The outer elements ODM, Study and MetaDataVersion, and the check of the whole file against the schema.
 
+use compact_str::CompactString;
+
 use super::writer::{Writer, listed};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::enrich::odm::items::single_uses;
 use crate::export::projections::account::Account;
+use crate::export::projections::census::Written;
 use crate::model::node::Node;
 use crate::rdf::vocabulary::tg;
-use crate::read::odm::{attributes, xml_tree};
-use crate::syntax::tags::{DECLARATION, Tag};
+use crate::read::odm::attributes;
+use crate::syntax::PlaceId;
+use crate::syntax::xml::{DECLARATION, DEFINE_NAMESPACES, Element, RunKind};
 use crate::xsd::XmlSchema;
 
-const NAMESPACES: [(&str, &str); 3] = [
-    ("xmlns", "http://www.cdisc.org/ns/odm/v1.3"),
-    ("xmlns:def", "http://www.cdisc.org/ns/def/v2.1"),
-    ("xmlns:xlink", "http://www.w3.org/1999/xlink"),
-];
-const ARM_NAMESPACE: &str = "http://www.cdisc.org/ns/arm/v1.0";
-const STYLESHEET: &str = r#"<?xml-stylesheet type="text/xsl" href="define2-1.xsl"?>"#;
+const STYLESHEET: &str = r#"xml-stylesheet type="text/xsl" href="define2-1.xsl""#;
 /// The time of writing would make the bytes differ from run to run.
 const NO_TIME: &str = "1970-01-01T00:00:00";
 
@@ -25,7 +23,7 @@ pub(in crate::export::projections) fn root(
     document: Node<'_>,
     schema: &'static XmlSchema,
     account: &mut Account,
-) -> Result<Tag, &'static str> {
+) -> Result<Element, &'static str> {
     let mut versions = Vec::from_iter(document.ours(tg::ROOT));
     versions.retain(|version| version.is_a("MetaDataVersion"));
     let version = *versions
@@ -54,12 +52,9 @@ pub(in crate::export::projections) fn root(
     };
     let mut root = writer.file(document);
     root.walk(&mut |tag| {
-        let parent = tag.name;
-        tag.children.sort_by_cached_key(|child| {
-            schema
-                .children_of(parent)
-                .position(|name| name == child.name)
-        });
+        let order = schema.children_of(tag);
+        tag.children
+            .sort_by_cached_key(|child| order.clone().position(|name| name == child.name.written));
     });
     // The texts in several languages are objects of their own in ODM2.
     for text in document
@@ -71,95 +66,70 @@ pub(in crate::export::projections) fn root(
     Ok(root)
 }
 
-/// The text of the file, with a note for each kind of thing that the schema rejects.
-pub(in crate::export::projections) fn written(
-    root: &mut Tag,
+/// The text of the file, with a note for each kind of thing that the schema rejects. `written` gets each value.
+pub(in crate::export::projections) fn text(
+    mut root: Element,
     schema: &XmlSchema,
+    written: &mut Written,
     account: &mut Account,
 ) -> Result<String> {
-    let is_forbidden = |c: char| matches!(c, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}');
-    root.walk(&mut |tag| {
-        let values = tag
-            .attributes
-            .iter_mut()
-            .map(|(_, value)| value)
-            .chain([&mut tag.text]);
-        for value in values.filter(|value| value.contains(is_forbidden)) {
-            *value = value.replace(is_forbidden, " ");
+    let is_forbidden = |c: char| c < ' ' && !"\t\n\r".contains(c) || "\u{fffe}\u{ffff}".contains(c);
+    let mut write = |value: &mut CompactString| {
+        if value.contains(is_forbidden) {
+            *value = value.replace(is_forbidden, " ").into();
             account.note_on(
                 "XML cannot hold control characters, so each is written as a space",
                 value,
             );
         }
-    });
-    let mut xml = format!("{DECLARATION}\n{STYLESHEET}");
-    root.write(&mut xml, 0);
-    xml.push('\n');
-    let tree = xml_tree(&xml).map_err(|error| {
-        Error::input(format!(
-            "gives XML that cannot be read: {}",
-            error.diagnostic().message
-        ))
-    })?;
-    let owners = Vec::from_iter(
-        tree.descendants()
-            .filter_map(|node| Some((node.range().start, node.attribute("OID")?))),
-    );
-    for fault in schema.check(tree.root_element(), &|_| false) {
-        let message = &fault.diagnostic.message;
-        match (&fault.misfit, message.split_once(" \"")) {
-            (Some((what, value)), _) => {
-                account.note_on(&format!("the schema rejects the {what}"), value)
-            }
-            (_, Some((start, rest))) => account.note_on(
-                &format!("the schema rejects that {start}"),
-                rest.split('"').next().unwrap_or(rest),
-            ),
-            _ => {
-                let earlier =
-                    &owners[..owners.partition_point(|(start, _)| *start <= fault.offset)];
-                let owner = earlier.last().map(|(_, oid)| *oid);
-                account.note_on(
-                    &format!("the schema rejects that {message}"),
-                    owner.unwrap_or_default(),
-                );
-            }
-        }
-    }
-    drop(tree);
-    Ok(xml)
-}
-
-/// The text of the file. `values` gets each of its values.
-pub(in crate::export::projections) fn text(
-    mut root: Tag,
-    schema: &XmlSchema,
-    values: &mut crate::export::projections::census::Written,
-    account: &mut Account,
-) -> Result<String> {
-    let xml = written(&mut root, schema, account)?;
+        written.add(value);
+    };
+    // The OID at each place, or else the last OID before that place.
+    let mut owners = vec![CompactString::default()];
     root.walk(&mut |tag| {
-        for (_, value) in &tag.attributes {
-            values.add(value);
+        tag.attributes
+            .retain(|attribute| !attribute.name.written.is_empty());
+        tag.place = PlaceId(owners.len() as u32);
+        for (attribute, place) in tag.attributes.iter_mut().zip(tag.place.0 + 1..) {
+            attribute.place = PlaceId(place);
+            write(&mut attribute.value);
         }
-        values.add(&tag.text);
+        for run in &mut tag.runs {
+            write(&mut run.text);
+        }
+        let owner = tag.value("OID").unwrap_or(&owners[owners.len() - 1]).into();
+        owners.resize(owners.len() + 1 + tag.attributes.len(), owner);
     });
-    Ok(xml)
+    for fault in schema.check(&root, &|_| false) {
+        let (what, subject) = match (fault.misfit, fault.quotation) {
+            (Some(what), _) => (format!("the {what}"), fault.value.unwrap_or_default()),
+            (_, Some((start, quotation))) => (format!("that {start}"), quotation),
+            _ => (
+                format!("that {}", fault.diagnostic.message),
+                owners[fault.place.0 as usize].to_string(),
+            ),
+        };
+        account.note_on(&format!("the schema rejects {what}"), &subject);
+    }
+    let mut document = Element::default();
+    document.push_run(RunKind::Instruction, STYLESHEET);
+    Ok(format!(
+        "{DECLARATION}{}\n",
+        document.with_children([root]).indented()?
+    ))
 }
 
 impl<'a> Writer<'a, '_> {
-    fn file(&mut self, document: Node<'a>) -> Tag {
-        let (version, mut root) = (self.version, Tag::new("ODM"));
+    fn file(&mut self, document: Node<'a>) -> Element {
+        let (version, mut root) = (self.version, Element::new("ODM"));
         let definitions = self.metadata_version();
-        NAMESPACES
-            .into_iter()
-            .for_each(|(name, namespace)| root.set(name, Some(namespace)));
-        root.set(
-            "xmlns:arm",
-            definitions
-                .child("arm:AnalysisResultDisplays")
-                .map(|_| ARM_NAMESPACE),
-        );
+        let has_analyses = definitions.child("AnalysisResultDisplays").is_some();
+        for (prefix, namespace) in DEFINE_NAMESPACES {
+            if prefix != "xml" && (prefix != "arm" || has_analyses) {
+                root.namespaces
+                    .push((prefix.to_owned(), namespace.to_owned()));
+            }
+        }
         root.set("ODMVersion", Some("1.3.2"));
         self.attributes(&mut root, version, attributes::ODM);
         let mut root = self.with_rest(root, document);
@@ -174,14 +144,14 @@ impl<'a> Writer<'a, '_> {
                         .is_none_or(|oid| Some(oid.as_str()) == version.text("studyOID"))
                 })),
         );
-        let mut study = Tag::new("Study").with("OID", version.text("studyOID"));
+        let mut study = Element::new("Study").with("OID", version.text("studyOID"));
         self.require(
             &mut study,
             "OID",
-            definitions.get("OID").unwrap_or_default(),
+            definitions.value("OID").unwrap_or_default(),
             "the OID of the MetaDataVersion",
         );
-        let oid = study.get("OID").unwrap_or_default().to_owned();
+        let oid = study.value("OID").unwrap_or_default().to_owned();
         self.require(
             &mut root,
             "FileOID",
@@ -191,7 +161,7 @@ impl<'a> Writer<'a, '_> {
         self.require(&mut root, "FileType", "Snapshot", "Snapshot");
         self.require(&mut root, "CreationDateTime", NO_TIME, NO_TIME);
         self.require(&mut root, "def:Context", "Other", "Other");
-        let mut names = Tag::new("GlobalVariables");
+        let mut names = Element::new("GlobalVariables");
         for (name, slot) in [
             ("StudyName", "studyName"),
             ("StudyDescription", "studyDescription"),
@@ -201,12 +171,12 @@ impl<'a> Writer<'a, '_> {
                 self.made_up(&names, name, "the study's name or OID");
                 version.text("studyName").unwrap_or(&oid)
             });
-            names.children.push(Tag::with_text(name, text));
+            names.children.push(Element::new(name).with_text(text));
         }
         root.with_children([study.with_children([names, definitions])])
     }
 
-    fn metadata_version(&mut self) -> Tag {
+    fn metadata_version(&mut self) -> Element {
         let version = self.version;
         let mut tag = self
             .definition("MetaDataVersion", version)
@@ -222,9 +192,9 @@ impl<'a> Writer<'a, '_> {
         }
         self.groups();
         for slot in ["items", "whereClauses", "codeLists", "methods", "comments"] {
-            listed(version, slot)
-                .into_iter()
-                .for_each(|node| drop(self.reference(node)));
+            for node in listed(version, slot) {
+                self.reference(node);
+            }
         }
         for comment in version
             .at("xml")
@@ -236,21 +206,23 @@ impl<'a> Writer<'a, '_> {
         let displays = self.displays();
         let mut tag = self.with_rest(tag, version).with_children(displays);
         while let Some(node) = self.waiting.pop_front() {
-            let definition = match () {
-                () if node.is_a("Item") => self.item_def(node),
-                () if node.is_a("ItemGroup") => self.group(node),
-                () if node.is_a("CodeList") => self.code_list(node),
-                () if node.is_a("Method") => self.method(node),
-                () if node.is_a("Comment") => self.comment(node),
-                () if node.is_a("Standard") => {
-                    let standard = self.standard(node);
-                    tag.child_mut("def:Standards").children.push(standard);
-                    continue;
-                }
-                () => {
-                    self.where_clause(node);
-                    continue;
-                }
+            let definition = if node.is_a("Item") {
+                self.item_def(node)
+            } else if node.is_a("ItemGroup") {
+                self.group(node)
+            } else if node.is_a("CodeList") {
+                self.code_list(node)
+            } else if node.is_a("Method") {
+                self.method(node)
+            } else if node.is_a("Comment") {
+                self.comment(node)
+            } else if node.is_a("Standard") {
+                tag.reach("def:Standards", tag.place)
+                    .add([self.standard(node)]);
+                continue;
+            } else {
+                self.where_clauses(&[node]);
+                continue;
             };
             self.definitions.push(definition);
         }
@@ -259,10 +231,10 @@ impl<'a> Writer<'a, '_> {
             .with_children(std::mem::take(&mut self.leaves).into_values())
     }
 
-    fn standard(&mut self, node: Node<'a>) -> Tag {
+    fn standard(&mut self, node: Node<'a>) -> Element {
         let oid = self.oid(node);
         self.account.carry(node);
-        let mut tag = Tag::new("def:Standard")
+        let mut tag = Element::new("def:Standard")
             .with("OID", Some(oid))
             .with("Name", node.text("name").or_else(|| node.text("label")));
         let status = match node.text("status") {
@@ -270,16 +242,11 @@ impl<'a> Writer<'a, '_> {
             Some("DRAFT") => Some("Draft"),
             other => other,
         };
-        for (name, value) in [
-            ("Type", node.text("type")),
-            ("PublishingSet", node.text("publishingSet")),
-            ("Version", node.text("version")),
-            ("Status", status),
-        ] {
-            tag.set(name, value);
-        }
-        let mut tag = self.with_rest(tag, node);
-        let kind = if tag.get("Name") == Some("CDISC/NCI") {
+        tag.set("Type", node.text("type"));
+        tag.set("PublishingSet", node.text("publishingSet"));
+        tag.set("Version", node.text("version"));
+        let mut tag = self.with_rest(tag.with("Status", status), node);
+        let kind = if tag.value("Name") == Some("CDISC/NCI") {
             "CT"
         } else {
             "IG"

@@ -1,15 +1,15 @@
 //! Items with their origins, methods and comments.
 
-use super::writer::{Writer, description, listed, translated};
+use super::writer::{Writer, description, listed, objects, translated};
 use crate::model::node::Node;
 use crate::read::odm::attributes;
-use crate::syntax::tags::Tag;
+use crate::syntax::xml::Element;
 
 /// The origins of Define-XML 2.0 that 2.1 writes as Collected, each with its source.
 const SOURCES: [(&str, &str); 2] = [("CRF", "Investigator"), ("eDT", "Vendor")];
 
 impl<'a> Writer<'a, '_> {
-    pub(super) fn data_type(&self, tag: &mut Tag, node: Node<'a>) {
+    pub(super) fn data_type(&self, tag: &mut Element, node: Node<'a>) {
         let of_model = node.text("dataType").map(|name| match name {
             "hex" => "hexBinary",
             "base64" => "base64Binary",
@@ -19,36 +19,29 @@ impl<'a> Writer<'a, '_> {
         self.set_allowed(tag, "DataType", &[node.text("xml/DataType"), of_model]);
     }
 
-    pub(super) fn item_def(&mut self, item: Node<'a>) -> Tag {
+    pub(super) fn item_def(&mut self, item: Node<'a>) -> Element {
         let mut tag = self.definition("ItemDef", item);
         self.data_type(&mut tag, item);
         self.require(&mut tag, "DataType", "text", "text");
         self.attributes(&mut tag, item, attributes::ITEM_DEF);
-        tag.children
-            .extend(translated("Description", item, &["label", "description"]));
+        tag.add(translated(item, &["label", "description"]));
         let list = item.first("codeList").and_then(|list| self.reference(list));
-        tag.children
-            .extend(list.map(|oid| Tag::new("CodeListRef").with("CodeListOID", Some(oid))));
+        tag.add(list.map(|oid| Element::new("CodeListRef").with("CodeListOID", Some(oid))));
         self.aliases(&mut tag, item);
-        for origin in listed(item, "origin")
-            .into_iter()
-            .filter(|origin| !origin.is_literal())
-        {
+        for origin in objects(item, "origin") {
             tag.children.push(self.origin(origin, item));
         }
         let list = self.list_of.get(&item.id);
-        tag.children
-            .extend(list.map(|oid| Tag::new("def:ValueListRef").with("ValueListOID", Some(oid))));
+        tag.add(list.map(|oid| Element::new("def:ValueListRef").with("ValueListOID", Some(oid))));
         self.with_rest(tag, item)
     }
 
-    fn origin(&mut self, origin: Node<'a>, item: Node<'a>) -> Tag {
+    fn origin(&mut self, origin: Node<'a>, item: Node<'a>) -> Element {
         self.account.carry(origin);
-        let mut tag = Tag::new("def:Origin")
+        let mut tag = Element::new("def:Origin")
             .with("Type", origin.text("type"))
             .with("Source", origin.text("source"));
-        tag.children
-            .extend(self.document_refs(&listed(origin, "documents")));
+        tag.add(self.document_refs(&listed(origin, "documents")));
         // Define-XML 1.0 has an origin as free text, such as `CRF Page 7`.
         let free_text = item.text("xml/Origin");
         let first_word = origin
@@ -58,34 +51,33 @@ impl<'a> Writer<'a, '_> {
         if let Some((old, source)) = SOURCES
             .into_iter()
             .find(|(old, _)| first_word.is_some_and(|word| word.eq_ignore_ascii_case(old)))
-            && tag.get("Source").is_none()
+            && tag.value("Source").is_none()
         {
             self.account.note(&format!("the origin {old} is written as def:Origin with the Type Collected and the Source {source}"));
             tag.set("Source", Some(source));
         }
         if let Some(text) = free_text
-            .filter(|text| Some(text.trim()) != first_word || tag.get("Type") == Some("Other"))
+            .filter(|text| Some(text.trim()) != first_word || tag.value("Type") == Some("Other"))
         {
             tag.children.push(description(text));
-            tag.children.extend(self.crf_pages(text));
+            tag.add(self.crf_pages(text));
         }
         let mut tag = self.with_rest(tag, origin);
-        let is_described = tag.child("Description").is_some();
-        let sources = Vec::from_iter(
-            origin
-                .all("sourceItems")
-                .filter(|_| !is_described)
-                .filter_map(|source| {
-                    let item = self.account.carry(source).first("item")?;
-                    Some(qualified_name(item, self.version))
-                }),
-        );
-        tag.children
-            .extend((!sources.is_empty()).then(|| description(&sources.join(", "))));
+        let mut sources = Vec::new();
+        for source in origin.all("sourceItems") {
+            if tag.child("Description").is_none()
+                && let Some(item) = self.account.carry(source).first("item")
+            {
+                sources.push(qualified_name(item, self.version));
+            }
+        }
+        if !sources.is_empty() {
+            tag.add([description(&sources.join(", "))]);
+        }
         tag
     }
 
-    pub(super) fn method(&mut self, method: Node<'a>) -> Tag {
+    pub(super) fn method(&mut self, method: Node<'a>) -> Element {
         let mut tag = self.definition("MethodDef", method);
         let of_model = method.text("type").map(|name| match name {
             "Transformation" => "Transpose",
@@ -93,33 +85,27 @@ impl<'a> Writer<'a, '_> {
             other => other,
         });
         self.set_allowed(&mut tag, "Type", &[method.text("xml/Type"), of_model]);
-        tag.children
-            .extend(translated("Description", method, &["description", "label"]));
+        tag.add(translated(method, &["description", "label"]));
         for expression in listed(method, "expressions") {
             if let Some(code) = expression.text("expression") {
                 tag.children.push(
-                    Tag::with_text("FormalExpression", code)
+                    Element::new("FormalExpression")
+                        .with_text(code)
                         .with("Context", expression.text("context")),
                 );
                 self.account.carry(expression);
             }
         }
         self.aliases(&mut tag, method);
-        tag.children
-            .extend(self.document_refs(&listed(method, "documents")));
+        tag.add(self.document_refs(&listed(method, "documents")));
         self.require_description(&mut tag, &method.called(), "its name");
         self.with_rest(tag, method)
     }
 
-    pub(super) fn comment(&mut self, comment: Node<'a>) -> Tag {
+    pub(super) fn comment(&mut self, comment: Node<'a>) -> Element {
         let mut tag = self.definition("def:CommentDef", comment);
-        tag.children.extend(translated(
-            "Description",
-            comment,
-            &["text", "description", "label"],
-        ));
-        tag.children
-            .extend(self.document_refs(&listed(comment, "documents")));
+        tag.add(translated(comment, &["text", "description", "label"]));
+        tag.add(self.document_refs(&listed(comment, "documents")));
         self.require_description(&mut tag, "", "an empty text");
         self.with_rest(tag, comment)
     }

@@ -9,4 +9,4 @@ mod items;
 mod where_clauses;
 mod writer;
 
-pub(super) use file::{root, text, written};
+pub(super) use file::{root, text};

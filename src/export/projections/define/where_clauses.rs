@@ -4,7 +4,7 @@
 use super::writer::{Writer, listed};
 use crate::model::node::Node;
 use crate::read::odm::attributes;
-use crate::syntax::tags::Tag;
+use crate::syntax::xml::Element;
 
 /// Conditions may nest in a circle, and multiplying out can grow without end.
 const MOST_CONDITIONS: usize = 200;
@@ -53,13 +53,17 @@ fn alternatives<'a>(condition: Node<'a>, seen: &mut Vec<Node<'a>>) -> Option<Alt
     }
 }
 
-fn reference(oid: String) -> Tag {
-    Tag::new("def:WhereClauseRef").with("WhereClauseOID", Some(oid))
+fn reference(oid: String) -> Element {
+    Element::new("def:WhereClauseRef").with("WhereClauseOID", Some(oid))
 }
 
 impl<'a> Writer<'a, '_> {
     /// The references for an item, whose value list may have conditions too.
-    pub(super) fn where_clause_refs(&mut self, item: Node<'a>, list: Option<Node<'a>>) -> Vec<Tag> {
+    pub(super) fn where_clause_refs(
+        &mut self,
+        item: Node<'a>,
+        list: Option<Node<'a>>,
+    ) -> Vec<Element> {
         let (own, outer) = (
             listed(item, "applicableWhen"),
             list.map(|list| listed(list, "applicableWhen"))
@@ -79,12 +83,8 @@ impl<'a> Writer<'a, '_> {
             .collect()
     }
 
-    pub(super) fn where_clause(&mut self, clause: Node<'a>) {
-        self.where_clauses(&[clause]);
-    }
-
     /// The OIDs of the elements of which any one holds just when all these clauses hold.
-    fn where_clauses(&mut self, clauses: &[Node<'a>]) -> Vec<String> {
+    pub(super) fn where_clauses(&mut self, clauses: &[Node<'a>]) -> Vec<String> {
         let key = Vec::from_iter(clauses.iter().map(|clause| clause.id));
         match (self.clause_oids.get(&key), clauses) {
             (Some(known), _) => return known.clone(),
@@ -105,50 +105,56 @@ impl<'a> Writer<'a, '_> {
                 .map(|clause| clause.text("OID").unwrap_or(clause.as_str())),
         )
         .join(".");
-        match found.is_empty() {
-            true => self.account.note_on("def:WhereClauseDef has only range checks joined by AND and OR, so this clause is left out", &names),
-            false => self.account.carry_all(seen),
+        if found.is_empty() {
+            let note = "def:WhereClauseDef has only range checks joined by AND and OR, so this clause is left out";
+            self.account.note_on(note, &names);
+        } else {
+            self.account.carry_all(seen);
         }
         for checks in found {
             let mut tag = match clauses {
                 [only] if oids.is_empty() => self.definition("def:WhereClauseDef", *only),
-                _ => Tag::new("def:WhereClauseDef").with("OID", Some(self.fresh(&names))),
+                _ => Element::new("def:WhereClauseDef").with("OID", Some(self.taken.fresh(&names))),
             };
             for check in checks {
                 tag.children.push(self.range_check(check));
             }
-            oids.extend(tag.get("OID").map(str::to_owned));
+            oids.extend(tag.value("OID").map(str::to_owned));
             self.definitions.push(tag);
         }
         self.clause_oids.insert(key, oids.clone());
         oids
     }
 
-    fn range_check(&mut self, check: Node<'a>) -> Tag {
-        let mut tag = Tag::new("RangeCheck");
+    fn range_check(&mut self, check: Node<'a>) -> Element {
+        let mut tag = Element::new("RangeCheck");
         self.account.carry(check);
         self.attributes(&mut tag, check, attributes::RANGE_CHECK);
         self.require(&mut tag, "SoftHard", "Soft", "Soft");
         tag.with_children(
             listed(check, "checkValues")
                 .into_iter()
-                .map(|value| Tag::with_text("CheckValue", value.as_str())),
+                .map(|value| Element::new("CheckValue").with_text(value.as_str())),
         )
     }
 
     /// In Define-XML 1.0, an item of a value list is named after a value of the list's variable.
-    pub(super) fn equals_own_name(&mut self, item: Node<'a>, variable: Node<'a>) -> Option<Tag> {
-        let value = Tag::with_text("CheckValue", item.text("name")?);
-        let check = Tag::new("RangeCheck")
+    pub(super) fn equals_own_name(
+        &mut self,
+        item: Node<'a>,
+        variable: Node<'a>,
+    ) -> Option<Element> {
+        let value = Element::new("CheckValue").with_text(item.text("name")?);
+        let check = Element::new("RangeCheck")
             .with("Comparator", Some("EQ"))
             .with("SoftHard", Some("Soft"));
         let check = check
             .with("def:ItemOID", self.reference(variable))
             .with_children([value]);
-        let oid = self.fresh(&format!("WC.{}", item.text("OID")?));
+        let oid = self.taken.fresh(&format!("WC.{}", item.text("OID")?));
         self.account.note("Define-XML 1.0 has no def:WhereClauseDef, so each is written as: the list's variable equals the item's name");
         self.definitions.push(
-            Tag::new("def:WhereClauseDef")
+            Element::new("def:WhereClauseDef")
                 .with("OID", Some(&oid))
                 .with_children([check]),
         );

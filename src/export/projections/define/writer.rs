@@ -11,9 +11,9 @@ use crate::model::node::Node;
 use crate::rdf::graph::TermId;
 use crate::rdf::iri::{name_after, split_name};
 use crate::rdf::vocabulary::tg;
-use crate::read::odm::attributes::{SlotAttribute, ValueKind, yes_or_no};
+use crate::read::odm::attributes::{Oids, SlotAttribute, ValueKind, yes_or_no};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
-use crate::syntax::tags::Tag;
+use crate::syntax::xml::{Attribute, CDISC, Element, Name, local_name};
 use crate::xsd::XmlSchema;
 
 /// The classes whose objects Define-XML defines apart, and refers to by OID.
@@ -58,20 +58,20 @@ pub(super) struct Writer<'a, 'w> {
     pub(super) schema: &'static XmlSchema,
     pub(super) version: Node<'a>,
     /// The children of the MetaDataVersion so far.
-    pub(super) definitions: Vec<Tag>,
+    pub(super) definitions: Vec<Element>,
     /// The objects that were referred to, and have no element yet.
     pub(super) waiting: VecDeque<Node<'a>>,
     pub(super) single_uses: FxHashMap<TermId, ItemUse<'a>>,
     /// The value list of each variable whose list the file gives in another way than by a ValueListRef.
     pub(super) list_of: FxHashMap<TermId, String>,
     /// The leaves that no dataset has taken, by the id that references give.
-    pub(super) leaves: IndexMap<String, Tag>,
+    pub(super) leaves: IndexMap<String, Element>,
     pub(super) leaf_ids: FxHashMap<String, String>,
     /// For the where clauses of a use: the OIDs of their elements.
     pub(super) clause_oids: FxHashMap<Vec<TermId>, Vec<String>>,
     pub(super) oids: FxHashMap<TermId, String>,
-    /// How often each OID was wanted.
-    pub(super) taken: FxHashMap<String, usize>,
+
+    pub(super) taken: Oids,
     pub(super) queued: FxHashSet<TermId>,
 }
 
@@ -104,43 +104,48 @@ pub(super) fn listed<'a>(owner: Node<'a>, name: &str) -> Vec<Node<'a>> {
     values
 }
 
-/// An element such as Description, with a text for each language, from the first of the slots that has a text.
-pub(super) fn translated(name: &'static str, node: Node<'_>, slots: &[&str]) -> Option<Tag> {
-    let texts = |slot: &&str| {
+/// The same, without the references that name nothing.
+pub(super) fn objects<'a>(owner: Node<'a>, name: &str) -> Vec<Node<'a>> {
+    let mut values = listed(owner, name);
+    values.retain(|value| !value.is_literal());
+    values
+}
+
+/// An element around these children, unless there are none.
+pub(super) fn wrapped(name: &'static str, children: Vec<Element>) -> Option<Element> {
+    (!children.is_empty()).then(|| Element::new(name).with_children(children))
+}
+
+/// A Description with a text for each language, from the first of the slots that has a text.
+pub(super) fn translated(node: Node<'_>, slots: &[&str]) -> Option<Element> {
+    let translation = |value: Node<'_>| {
+        let language = value.language().filter(|language| *language != "und");
+        Element::new("TranslatedText")
+            .with_text(value.content())
+            .with("xml:lang", language)
+    };
+    slots.iter().find_map(|slot| {
         let values = node
             .at(slot)
             .into_iter()
             .filter(|value| !value.content().trim().is_empty());
-        let tag = |value: Node<'_>| {
-            Tag::with_text("TranslatedText", value.content())
-                .with("xml:lang", value.language().filter(|tag| *tag != "und"))
-        };
-        Some(Vec::from_iter(values.map(tag))).filter(|tags| !tags.is_empty())
-    };
-    Some(Tag::new(name).with_children(slots.iter().find_map(texts)?))
+        wrapped("Description", values.map(translation).collect())
+    })
 }
 
-pub(super) fn description(text: &str) -> Tag {
-    Tag::new("Description").with_children([Tag::with_text("TranslatedText", text)])
+pub(super) fn description(text: &str) -> Element {
+    Element::new("Description").with_children([Element::new("TranslatedText").with_text(text)])
 }
 
 impl<'a> Writer<'a, '_> {
-    /// An OID that no other element has.
-    pub(super) fn fresh(&mut self, wanted: &str) -> String {
-        let times = self.taken.entry(wanted.to_owned()).or_default();
-        *times += 1;
-        match *times {
-            1 => wanted.to_owned(),
-            times => self.fresh(&format!("{wanted}.{times}")),
-        }
-    }
-
     pub(super) fn oid(&mut self, node: Node<'a>) -> String {
         if let Some(known) = self.oids.get(&node.id) {
             return known.clone();
         }
         let own = node.text("OID").map(str::trim);
-        let oid = self.fresh(own.or_else(|| node.text("name")).unwrap_or("OID"));
+        let oid = self
+            .taken
+            .fresh(own.or_else(|| node.text("name")).unwrap_or("OID"));
         match own {
             Some(own) if own == oid => {}
             Some(own) => self.account.note_on(
@@ -171,21 +176,22 @@ impl<'a> Writer<'a, '_> {
         DEFINED
             .iter()
             .find(|class| target.is_a(class) && !target.is_a("Analysis"))?;
-        self.waiting
-            .extend(self.queued.insert(target.id).then_some(target));
+        if self.queued.insert(target.id) {
+            self.waiting.push_back(target);
+        }
         Some(self.oid(target))
     }
 
     /// The element of an object, with the object's OID, name and comment.
-    pub(super) fn definition(&mut self, name: &'static str, node: Node<'a>) -> Tag {
+    pub(super) fn definition(&mut self, name: &'static str, node: Node<'a>) -> Element {
         let oid = self.oid(node);
         self.account.carry(node);
-        let mut tag = Tag::new(name).with("OID", Some(oid.clone()));
-        if self.schema.attribute_named(name, "Name").is_some() {
+        let mut tag = Element::new(name).with("OID", Some(oid.clone()));
+        if self.schema.attribute_named(&tag, "Name").is_some() {
             tag.set("Name", node.text("name"));
             self.require(&mut tag, "Name", &oid, "its OID");
         }
-        if self.schema.attribute_named(name, "CommentOID").is_some() {
+        if self.schema.attribute_named(&tag, "CommentOID").is_some() {
             let comments = listed(node, "comments");
             if comments.len() > 1 {
                 self.account.note_on(
@@ -205,14 +211,16 @@ impl<'a> Writer<'a, '_> {
     }
 
     /// Define-XML 1.0 has a comment's text in an attribute.
-    fn comment_from_attribute(&mut self, tag: &mut Tag, node: Node<'a>) {
-        if tag.get("def:CommentOID").is_none()
+    fn comment_from_attribute(&mut self, tag: &mut Element, node: Node<'a>) {
+        if tag.value("def:CommentOID").is_none()
             && let Some(text) = node.text("xml/Comment")
         {
-            let oid = self.fresh(&format!("COM.{}", tag.get("OID").unwrap_or_default()));
+            let oid = self
+                .taken
+                .fresh(&format!("COM.{}", tag.value("OID").unwrap_or_default()));
             tag.set("def:CommentOID", Some(&oid));
             self.definitions.push(
-                Tag::new("def:CommentDef")
+                Element::new("def:CommentDef")
                     .with("OID", Some(oid))
                     .with_children([description(text)]),
             );
@@ -222,44 +230,48 @@ impl<'a> Writer<'a, '_> {
     /// Gives a required attribute a value if it has none, with a note. `source` says in words what the value is.
     pub(super) fn require(
         &mut self,
-        tag: &mut Tag,
+        tag: &mut Element,
         attribute: &'static str,
         value: &str,
         source: &str,
     ) {
-        if tag.get(attribute).is_none() {
+        if tag.value(attribute).is_none() {
             self.made_up(tag, attribute, source);
             tag.set(attribute, Some(value));
         }
     }
 
     /// Gives an element its required Description if it has none, with a note.
-    pub(super) fn require_description(&mut self, tag: &mut Tag, text: &str, source: &str) {
+    pub(super) fn require_description(&mut self, tag: &mut Element, text: &str, source: &str) {
         if tag.child("Description").is_none() {
             self.made_up(tag, "Description", source);
             tag.children.push(description(text));
         }
     }
 
-    pub(super) fn made_up(&mut self, owner: &Tag, name: &str, source: &str) {
+    pub(super) fn made_up(&mut self, owner: &Element, name: &str, source: &str) {
         let note = format!(
             "the source lacks the required {name} of {}, which is written as {source}",
-            owner.name
+            owner.name.written
         );
         match ["Name", "OID", "ItemOID", "CodedValue", "ID"]
             .into_iter()
-            .find_map(|attribute| owner.get(attribute))
+            .find_map(|attribute| owner.value(attribute))
         {
             Some(subject) => self.account.note_on(&note, subject),
             None => self.account.note(&note),
         }
     }
 
-    pub(super) fn attributes(&mut self, tag: &mut Tag, node: Node<'a>, table: &[SlotAttribute]) {
+    pub(super) fn attributes(
+        &mut self,
+        tag: &mut Element,
+        node: Node<'a>,
+        table: &[SlotAttribute],
+    ) {
         for (slot, name, kind) in table {
-            let local = name.rsplit(':').next().unwrap_or(name);
-            if self.schema.attribute_named(tag.name, local).is_none() || NOT_COPIED.contains(&local)
-            {
+            let local = local_name(name);
+            if self.schema.attribute_named(tag, local).is_none() || NOT_COPIED.contains(&local) {
                 continue;
             }
             let value = match kind {
@@ -267,7 +279,7 @@ impl<'a> Writer<'a, '_> {
                 ValueKind::Text => node.text(slot).map(str::to_owned),
                 // Some attributes take only Yes, and say No by their absence.
                 ValueKind::Typed => (node.text(slot).map(yes_or_no))
-                    .filter(|value| *value != "No" || self.schema.admits(tag.name, name, value))
+                    .filter(|value| *value != "No" || self.schema.admits(tag, name, value))
                     .map(str::to_owned),
             };
             tag.set(name, value);
@@ -277,19 +289,19 @@ impl<'a> Writer<'a, '_> {
     /// The first of the values that the schema allows, else the last of them, whose fault then gets a note.
     pub(super) fn set_allowed(
         &self,
-        tag: &mut Tag,
+        tag: &mut Element,
         attribute: &'static str,
         values: &[Option<&str>],
     ) {
         let mut values = values.iter().flatten();
         let allowed = values
             .clone()
-            .find(|value| self.schema.admits(tag.name, attribute, value));
+            .find(|value| self.schema.admits(tag, attribute, value));
         tag.set(attribute, allowed.or(values.next_back()).copied());
     }
 
     /// An Alias for each code.
-    pub(super) fn aliases(&mut self, tag: &mut Tag, node: Node<'a>) {
+    pub(super) fn aliases(&mut self, tag: &mut Element, node: Node<'a>) {
         for coding in node.all("coding").filter(|coding| !coding.is_literal()) {
             let context = if coding.first("concept").is_some() {
                 Some("nci:ExtCodeID")
@@ -300,11 +312,11 @@ impl<'a> Writer<'a, '_> {
             if context.is_some()
                 && tag
                     .each("Alias")
-                    .all(|alias| alias.get("Context") != context)
+                    .all(|alias| alias.value("Context") != context)
             {
                 self.account.carry(coding);
                 tag.children.push(
-                    Tag::new("Alias")
+                    Element::new("Alias")
                         .with("Context", context)
                         .with("Name", coding.text("code")),
                 );
@@ -313,56 +325,60 @@ impl<'a> Writer<'a, '_> {
     }
 
     /// Adds what the object's element had beyond the model, as far as Define-XML 2.1 has a place for that.
-    pub(super) fn with_rest(&mut self, mut tag: Tag, node: Node<'a>) -> Tag {
-        node.at("xml")
-            .into_iter()
-            .for_each(|rest| self.copy(&mut tag, rest, 0));
+    pub(super) fn with_rest(&mut self, mut tag: Element, node: Node<'a>) -> Element {
+        for rest in node.at("xml") {
+            self.copy(&mut tag, rest, 0);
+        }
         tag
     }
 
-    pub(super) fn copy(&mut self, tag: &mut Tag, element: Node<'a>, depth: usize) {
-        let (graph, schema, mut seen) = (element.graph, self.schema, FxHashSet::default());
-        let built = FxHashSet::from_iter(tag.children.iter().map(|child| child.name));
-        for said in graph
-            .about(element.id)
-            .iter()
-            .filter(|_| depth < DEEPEST_COPY)
-        {
-            let (property, value) = (graph.text(said.predicate), element.with_id(said.object));
-            if let Some(heading) = name_after(property, COLUMN_NAMESPACE) {
-                tag.extra_columns.push((heading, value.as_str().to_owned()));
+    pub(super) fn copy(&mut self, tag: &mut Element, rest: Node<'a>, depth: usize) {
+        if depth == DEEPEST_COPY {
+            return;
+        }
+        let (graph, schema, mut seen) = (rest.graph, self.schema, FxHashSet::default());
+        let built = tag.children.len();
+        for said in graph.about(rest.id) {
+            let property = graph.text(said.predicate);
+            // Only a workbook writes these attributes.
+            for namespace in [COLUMN_NAMESPACE, HIDDEN_NAMESPACE] {
+                if let Some(heading) = name_after(property, namespace) {
+                    let name = Name::new(namespace, &heading).into();
+                    tag.attributes.push(Attribute {
+                        name,
+                        value: graph.text(said.object).into(),
+                        place: tag.place,
+                    });
+                }
             }
-            tag.hidden_columns
-                .extend(name_after(property, HIDDEN_NAMESPACE));
             let local = split_name(property).1;
-            let is_standard = property.starts_with("http://www.cdisc.org/ns/") || local == "lang";
+            let is_standard = property.starts_with(CDISC) || local == "lang";
             if !is_standard || NOT_COPIED.contains(&local) || !seen.insert(said.predicate) {
                 continue;
             }
-            if let Some(attribute) = schema.attribute_named(tag.name, local) {
-                let value = element
-                    .first(local)
-                    .filter(|_| tag.get(attribute).is_none());
-                tag.set(attribute, value.and_then(|value| self.reference(value)));
+            if let Some(attribute) = schema.attribute_named(tag, local) {
+                if let Some(value) = rest.first(local)
+                    && tag.value(attribute).is_none()
+                {
+                    tag.set(attribute, self.reference(value));
+                }
             } else if COPIED.contains(&local)
                 && let Some(name) = schema
-                    .child_named(tag.name, local)
-                    .filter(|name| *name == "Alias" || !built.contains(name))
+                    .children_of(tag)
+                    .find(|name| local_name(name) == local)
+                && (name == "Alias" || !tag.children[..built].iter().any(|child| child.is(local)))
             {
-                for part in listed(element, local) {
-                    let mut child = Tag::with_text(
-                        name,
-                        if name == "TranslatedText" {
-                            part.content()
-                        } else {
-                            ""
-                        },
-                    );
+                for part in listed(rest, local) {
+                    let text = if name == "TranslatedText" {
+                        part.content()
+                    } else {
+                        ""
+                    };
+                    let mut child = Element::new(name).with_text(text);
                     self.copy(&mut child, part, depth + 1);
-                    let is_blank = child.attributes.is_empty()
-                        && child.children.is_empty()
-                        && child.text.is_empty();
-                    tag.children.extend((!is_blank).then_some(child));
+                    if !(child.is_empty() && text.is_empty()) {
+                        tag.children.push(child);
+                    }
                 }
             }
         }

@@ -1,7 +1,6 @@
 //! A data definition as a specification workbook, by way of its Define-XML.
 
 mod rows;
-mod table;
 
 use std::collections::BTreeMap;
 
@@ -10,10 +9,11 @@ use super::census::Written;
 use crate::base::error::Result;
 use crate::diff::{Change, ChangeKind};
 use crate::model::node::Node;
+use crate::read::workbook::sheets::Form;
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
-use crate::records::Sheets;
+use crate::records::{ColumnType, Sheets};
 use crate::study::Study;
-use crate::syntax::tags::Tag;
+use crate::syntax::xml::Element;
 
 /// A workbook carries the extra columns of an earlier workbook, which Define-XML leaves.
 pub(super) fn mark_extra_columns_read(document: Node<'_>) {
@@ -27,15 +27,33 @@ pub(super) fn mark_extra_columns_read(document: Node<'_>) {
 }
 
 /// The workbook's bytes. `written` gets the text of each cell.
-pub(super) fn bytes(root: &Tag, written: &mut Written, account: &mut Account) -> Result<Vec<u8>> {
+pub(super) fn bytes(
+    root: &Element,
+    written: &mut Written,
+    account: &mut Account,
+) -> Result<Vec<u8>> {
     let (mut sheets, mut bytes) = (Sheets::default(), Vec::new());
-    for table in rows::tables(root) {
-        sheets.add(&table.into_records(written))?;
+    for mut table in rows::tables(root) {
+        for column in table
+            .sheet
+            .columns
+            .iter()
+            .filter(|column| column.form == Form::Number)
+        {
+            table.records = table
+                .records
+                .with_type(column.headings[0], ColumnType::Integer);
+        }
+        for heading in table.records.headings() {
+            for row in 0..table.records.row_count() {
+                written.add(table.records.text(row, heading));
+            }
+        }
+        sheets.add(&table.records.with_hidden(table.hidden))?;
     }
-    sheets
-        .finish(&mut bytes)?
-        .iter()
-        .for_each(|warning| account.note(&warning.message));
+    for warning in sheets.finish(&mut bytes)? {
+        account.note(&warning.message);
+    }
     Ok(bytes)
 }
 
@@ -54,7 +72,7 @@ pub(super) fn note_differences(
         before,
         after,
         ..
-    } in study.diff(through_workbook)?
+    } in crate::diff::changes(study, through_workbook)?
     {
         let verb = match (kind, before, after) {
             (ChangeKind::Removed, ..) | (ChangeKind::Changed, _, None) => "lacks",

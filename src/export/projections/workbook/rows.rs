@@ -1,42 +1,84 @@
-//! Which elements of Define-XML make the rows of each sheet.
+//! Which elements of Define-XML make the rows of each sheet. The cells follow from the paths of the columns.
 
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use super::table::{Table, pages};
-use crate::read::workbook::conditions::Check;
-use crate::read::workbook::sheets::{CRF_IDS, DOCUMENT_ID, Sheet, is_annotated_crf};
-use crate::read::workbook::{conditions, sheets};
-use crate::syntax::tags::Tag;
+use crate::read::odm::english_or_first;
+use crate::read::workbook::conditions::{self, Check};
+use crate::read::workbook::sheets::{
+    self, CRF_IDS, Column, DOCUMENT_ID, Form, Sheet, is_annotated_crf,
+};
+use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
+use crate::records::Records;
+use crate::syntax::xml::{Element, local_name};
+
+pub(super) struct Table {
+    pub(super) sheet: &'static Sheet,
+    /// With the layout's columns, and then the source's own columns.
+    pub(super) records: Records,
+    pub(super) hidden: IndexSet<String>,
+}
 
 struct Definition<'a> {
-    version: &'a Tag,
-    by_oid: FxHashMap<&'a str, &'a Tag>,
+    version: &'a Element,
+    by_oid: FxHashMap<&'a str, &'a Element>,
     /// The names of the datasets that have each item.
     homes: FxHashMap<&'a str, Vec<&'a str>>,
+    /// The id of the annotated CRF, and the id under which a workbook's reader knows that document.
     crf: Option<(&'a str, &'a str)>,
 }
 
-fn name(tag: &Tag) -> &str {
-    tag.get("Name").unwrap_or_default()
+fn name(element: &Element) -> &str {
+    element.value("Name").unwrap_or_default()
+}
+
+/// The children of the children that have this name.
+fn within<'a>(element: &'a Element, name: &'a str) -> impl Iterator<Item = &'a Element> {
+    element.each(name).flat_map(|all| &all.children)
+}
+
+/// The headings and values of the extra columns, or of the marks of hidden columns.
+fn extras<'a>(
+    element: &'a Element,
+    namespace: &'a str,
+) -> impl Iterator<Item = (&'a String, &'a str)> {
+    let own = element
+        .attributes
+        .iter()
+        .filter(move |extra| extra.name.namespace == namespace);
+    own.map(|extra| (&extra.name.local, extra.value.as_str()))
+}
+
+/// The pages of a DocumentRef, as in `3 5-7`.
+fn pages(reference: &Element) -> String {
+    let mut words = Vec::new();
+    for pages in reference.each("PDFPageRef") {
+        words.extend(pages.value("PageRefs").map(str::to_owned));
+        let ends = Vec::from_iter(
+            ["FirstPage", "LastPage"]
+                .iter()
+                .filter_map(|end| pages.value(end)),
+        );
+        if !ends.is_empty() {
+            words.push(ends.join("-"));
+        }
+    }
+    words.join(" ")
 }
 
 /// The sheets of the newer layout, in their order.
-pub(super) fn tables(root: &Tag) -> Vec<Table<'_>> {
-    let study = root.child("Study");
-    let Some((names, version)) = study.and_then(|study| {
-        study
-            .child("GlobalVariables")
-            .zip(study.child("MetaDataVersion"))
-    }) else {
+pub(super) fn tables(root: &Element) -> Vec<Table> {
+    let [names, version] = Vec::from_iter(within(root, "Study"))[..] else {
         return Vec::new();
     };
     let definition = Definition::new(version);
-    let plain = |sheet, element, is_wanted: fn(&Tag) -> bool| {
-        let mut table = definition.table(sheet);
-        version
-            .each(element)
-            .filter(|tag| is_wanted(tag))
-            .for_each(|tag| table.push(&[tag], &[]));
+    let plain = |sheet, name| {
+        let mut table = Table::new(sheet);
+        for element in version.each(name) {
+            if name != "CodeList" || element.child("ExternalCodeList").is_some() {
+                definition.push(&mut table, &[element], &[]);
+            }
+        }
         table
     };
     let [datasets, variables, values] = definition.datasets();
@@ -47,46 +89,47 @@ pub(super) fn tables(root: &Tag) -> Vec<Table<'_>> {
         variables,
         values,
         definition.code_lists(),
-        plain(&sheets::DICTIONARIES, "CodeList", |list| {
-            list.child("ExternalCodeList").is_some()
-        }),
-        plain(&sheets::METHODS, "MethodDef", |_| true),
-        plain(&sheets::COMMENTS, "def:CommentDef", |_| true),
-        plain(&sheets::DOCUMENTS, "def:leaf", |_| true),
+        plain(&sheets::DICTIONARIES, "CodeList"),
+        plain(&sheets::METHODS, "MethodDef"),
+        plain(&sheets::COMMENTS, "CommentDef"),
+        plain(&sheets::DOCUMENTS, "leaf"),
         displays,
         results,
     ]
 }
 
+impl Table {
+    fn new(sheet: &'static Sheet) -> Self {
+        let headings = sheet.written_columns().map(|column| column.headings[0]);
+        Self {
+            sheet,
+            records: Records::new(sheet.names[0], headings, Vec::new()),
+            hidden: IndexSet::new(),
+        }
+    }
+}
+
 impl<'a> Definition<'a> {
-    fn new(version: &'a Tag) -> Self {
-        let standards = version.each("def:Standards").flat_map(|all| &all.children);
-        let by_oid = version
-            .children
-            .iter()
-            .chain(standards)
-            .filter_map(|tag| Some((tag.get("OID")?, tag)))
+    fn new(version: &'a Element) -> Self {
+        let defined = version.children.iter().chain(within(version, "Standards"));
+        let by_oid = defined
+            .filter_map(|element| Some((element.value("OID")?, element)))
             .collect();
         let mut homes = FxHashMap::<_, Vec<_>>::default();
         for dataset in version.each("ItemGroupDef") {
-            let items = dataset
-                .each("ItemRef")
-                .filter_map(|reference| reference.get("ItemOID"));
-            items.for_each(|item| homes.entry(item).or_default().push(name(dataset)));
+            for item in dataset
+                .children
+                .iter()
+                .filter_map(|reference| reference.value("ItemOID"))
+            {
+                homes.entry(item).or_default().push(name(dataset));
+            }
         }
-        let is_known = |leaf: &&Tag| {
-            is_annotated_crf(
-                DOCUMENT_ID.id(leaf.get("ID").unwrap_or_default()),
-                leaf.get("xlink:href").unwrap_or_default(),
-            )
-        };
         let known = version
-            .each("def:leaf")
-            .find(is_known)
-            .and_then(|leaf| leaf.get("ID"));
-        let stated = version
-            .child("def:AnnotatedCRF")
-            .and_then(|forms| forms.children.first()?.get("leafID"));
+            .each("leaf")
+            .find(|leaf| is_annotated_crf(leaf))
+            .and_then(|leaf| leaf.value("ID"));
+        let stated = within(version, "AnnotatedCRF").find_map(|form| form.value("leafID"));
         let crf = stated.or(known).map(|id| {
             (
                 id,
@@ -105,89 +148,123 @@ impl<'a> Definition<'a> {
         }
     }
 
-    fn table(&self, sheet: &'static Sheet) -> Table<'a> {
-        Table::new(sheet, self.crf)
-    }
-
-    fn target(&self, reference: &Tag, attribute: &str) -> Option<&'a Tag> {
-        self.by_oid.get(reference.get(attribute)?).copied()
-    }
-
-    fn study(&self, names: &Tag) -> Table<'a> {
-        let mut rows = Vec::from_iter(
-            names
-                .children
-                .iter()
-                .map(|name| (name.name, Some(name.text.as_str()))),
+    /// Adds a row for these elements. `special` has the cells of the columns that have no path, in their order.
+    fn push(&self, table: &mut Table, elements: &[&Element], special: &[&str]) {
+        let (row, mut special) = (table.records.row_count(), special.iter());
+        table.records.push(
+            table
+                .sheet
+                .written_columns()
+                .map(|column| match column.form {
+                    Form::Special => special.next().copied().unwrap_or_default().to_owned(),
+                    _ => self.cell(elements, column).unwrap_or_default(),
+                }),
         );
-        let mut standards = self
-            .version
-            .each("def:Standards")
-            .flat_map(|all| &all.children);
-        let guide = standards.find(|standard| standard.get("Type") == Some("IG"));
-        rows.extend([
-            ("StandardName", guide.map(name)),
-            (
-                "StandardVersion",
-                guide.and_then(|guide| guide.get("Version")),
-            ),
-        ]);
-        let described = ["ItemGroupDef", "ItemDef"]
-            .into_iter()
-            .flat_map(|element| self.version.each(element));
-        let language = described
-            .filter_map(|tag| tag.child("Description")?.children.first())
-            .next();
-        rows.push(("Language", language.and_then(|text| text.get("xml:lang"))));
-        // A value of a hidden column must not become a row that shows.
-        let mut hidden = Tag {
-            hidden_columns: self.version.hidden_columns.clone(),
-            ..Tag::new("hidden")
-        };
-        let mut extra = indexmap::IndexMap::<_, Vec<_>>::new();
-        for (name, value) in &self.version.extra_columns {
-            extra.entry(name).or_default().push(value.as_str());
-        }
-        let extra = Vec::from_iter(
-            extra
-                .into_iter()
-                .map(|(name, values)| (name, values.join("\n"))),
-        );
-        for (name, value) in &extra {
-            if hidden.hidden_columns.contains(name) {
-                hidden.extra_columns.push(((*name).clone(), value.clone()));
-            } else {
-                rows.push((name, Some(value)));
+        for element in elements {
+            for (heading, value) in extras(element, COLUMN_NAMESPACE) {
+                table.records.set(row, heading, value);
             }
+            table
+                .hidden
+                .extend(extras(element, HIDDEN_NAMESPACE).map(|(heading, _)| heading.clone()));
         }
-        let mut table = self.table(&sheets::STUDY);
-        for (attribute, value) in rows {
-            table.push(
-                &[&std::mem::take(&mut hidden)],
-                &[
-                    ("Attribute", attribute.to_owned()),
-                    ("Value", value.unwrap_or_default().to_owned()),
-                ],
-            );
+    }
+
+    fn cell(&self, elements: &[&Element], column: &Column) -> Option<String> {
+        let (steps, attribute) = column.path.split_once("/@").unwrap_or((column.path, ""));
+        let mut steps = steps.split('/').map(local_name);
+        let first = steps.next()?;
+        let is_first = |element: &&&Element| {
+            element.is(first) || first == "CodeListItem" && element.is("EnumeratedItem")
+        };
+        let end = steps.try_fold(*elements.iter().find(is_first)?, |element, step| {
+            english_or_first(element.each(step))
+        })?;
+        Some(match column.form {
+            // The pages of an origin are read as those of the annotated CRF.
+            Form::Pages
+                if first == "ItemDef" && end.value("leafID") != self.crf.map(|(id, _)| id) =>
+            {
+                return None;
+            }
+            Form::Pages => pages(end),
+            Form::Code => name(
+                end.each("Alias")
+                    .find(|alias| alias.value("Context") == Some("nci:ExtCodeID"))?,
+            )
+            .to_owned(),
+            DOCUMENT_ID => self.document_id(end.value(attribute)?).to_owned(),
+            _ if attribute.is_empty() => end.text(),
+            form => form.id(end.value(attribute)?).to_owned(),
+        })
+    }
+
+    fn document_id(&self, oid: &'a str) -> &'a str {
+        match self.crf {
+            Some((own, known)) if own == oid => known,
+            _ => DOCUMENT_ID.id(oid),
+        }
+    }
+
+    fn target(&self, reference: &Element, attribute: &str) -> Option<&'a Element> {
+        self.by_oid.get(reference.value(attribute)?).copied()
+    }
+
+    fn study(&self, names: &Element) -> Table {
+        let (version, mut table) = (self.version, Table::new(&sheets::STUDY));
+        for name in &names.children {
+            table.records.push([&name.name.local, &name.text()]);
+        }
+        let guide =
+            within(version, "Standards").find(|standard| standard.value("Type") == Some("IG"));
+        let mut described = version.each("ItemGroupDef").chain(version.each("ItemDef"));
+        let text = described.find_map(|element| within(element, "Description").next());
+        for (heading, element, attribute) in [
+            ("StandardName", guide, "Name"),
+            ("StandardVersion", guide, "Version"),
+            ("Language", text, "xml:lang"),
+        ] {
+            table.records.push([
+                heading,
+                element
+                    .and_then(|element| element.value(attribute))
+                    .unwrap_or_default(),
+            ]);
+        }
+        let mut extra = IndexMap::<_, Vec<_>>::new();
+        for (heading, value) in extras(version, COLUMN_NAMESPACE) {
+            extra.entry(heading).or_default().push(value);
+        }
+        table
+            .hidden
+            .extend(extras(version, HIDDEN_NAMESPACE).map(|(heading, _)| heading.clone()));
+        for (heading, values) in extra {
+            // A value of a hidden column must not become a row that shows.
+            if table.hidden.contains(heading) {
+                table.records.set(0, heading, &values.join("\n"));
+            } else {
+                table.records.push([heading, &values.join("\n")]);
+            }
         }
         table
     }
 
     /// The standard of a dataset or a code list, as the value of an attribute and the version.
-    fn standard(&self, owner: &Tag, attribute: &str) -> String {
+    fn standard(&self, owner: &Element, attribute: &str) -> String {
         let standard = self.target(owner, "def:StandardOID");
-        let words = standard
-            .into_iter()
-            .flat_map(|standard| [standard.get(attribute), standard.get("Version")]);
-        Vec::from_iter(words.flatten()).join(" ")
+        Vec::from_iter(
+            [attribute, "Version"]
+                .iter()
+                .filter_map(|name| standard?.value(name)),
+        )
+        .join(" ")
     }
 
     /// The sheets of datasets, of variables and of value-level metadata.
-    fn datasets(&self) -> [Table<'a>; 3] {
+    fn datasets(&self) -> [Table; 3] {
         let [mut datasets, mut variables, mut values] =
-            [&sheets::DATASETS, &sheets::VARIABLES, &sheets::VALUE_LEVEL]
-                .map(|sheet| self.table(sheet));
-        let uses = |group: &'a Tag| {
+            [&sheets::DATASETS, &sheets::VARIABLES, &sheets::VALUE_LEVEL].map(Table::new);
+        let uses = |group: &'a Element| {
             group
                 .each("ItemRef")
                 .filter_map(|reference| Some((reference, self.target(reference, "ItemOID")?)))
@@ -195,32 +272,32 @@ impl<'a> Definition<'a> {
         for dataset in self.version.each("ItemGroupDef") {
             let mut keys = Vec::new();
             for (reference, item) in uses(dataset) {
-                keys.extend(
-                    reference
-                        .get("KeySequence")
-                        .map(|number| (number.trim().parse::<i64>().ok(), name(item))),
+                if let Some(number) = reference.value("KeySequence") {
+                    keys.push((number.trim().parse::<i64>().ok(), name(item)));
+                }
+                self.push(
+                    &mut variables,
+                    &[item, reference],
+                    &[name(dataset), name(item)],
                 );
-                let place = [
-                    ("Dataset", name(dataset).to_owned()),
-                    ("Variable", name(item).to_owned()),
-                ];
-                variables.push(&[item, reference], &place);
                 let list = item
-                    .child("def:ValueListRef")
+                    .child("ValueListRef")
                     .and_then(|list| self.target(list, "ValueListOID"));
                 for (reference, value) in list.into_iter().flat_map(uses) {
-                    let condition = ("Where Clause", self.condition(reference, name(dataset)));
-                    values.push(&[value, reference], &[&place[..], &[condition]].concat());
+                    let condition = self.condition(reference, name(dataset));
+                    self.push(
+                        &mut values,
+                        &[value, reference],
+                        &[name(dataset), name(item), &condition],
+                    );
                 }
             }
             keys.sort_by_key(|(number, _)| *number);
             let keys = Vec::from_iter(keys.into_iter().map(|(_, name)| name)).join(", ");
-            datasets.push(
+            self.push(
+                &mut datasets,
                 &[dataset],
-                &[
-                    ("Key Variables", keys),
-                    ("Standard", self.standard(dataset, "Name")),
-                ],
+                &[&keys, &self.standard(dataset, "Name")],
             );
         }
         [datasets, variables, values]
@@ -232,76 +309,63 @@ impl<'a> Definition<'a> {
             .by_oid
             .get(oid)
             .map_or(oid.trim_start_matches("IT."), |item| name(item));
-        match self.homes.get(oid).map(Vec::as_slice) {
-            Some(homes @ [first, ..]) if !homes.contains(&dataset) => format!("{first}.{own}"),
+        match self.homes.get(oid) {
+            Some(homes) if !homes.contains(&dataset) => format!("{}.{own}", homes[0]),
             _ => own.to_owned(),
         }
     }
 
     /// The where clauses of an ItemRef or of an analysis's dataset, as one text.
-    fn condition(&self, owner: &Tag, dataset: &str) -> String {
-        let check = |check: &Tag| Check {
-            variable: self.variable(check.get("def:ItemOID").unwrap_or_default(), dataset),
-            comparator: check.get("Comparator").unwrap_or_default().to_owned(),
-            values: check
-                .each("CheckValue")
-                .map(|value| value.text.clone())
-                .collect(),
+    fn condition(&self, owner: &Element, dataset: &str) -> String {
+        let check = |check: &Element| Check {
+            variable: self.variable(check.value("def:ItemOID").unwrap_or_default(), dataset),
+            comparator: check.value("Comparator").unwrap_or_default().to_owned(),
+            values: check.each("CheckValue").map(Element::text).collect(),
         };
         let clauses = owner
-            .each("def:WhereClauseRef")
+            .each("WhereClauseRef")
             .filter_map(|reference| self.target(reference, "WhereClauseOID"));
         conditions::written(&Vec::from_iter(
             clauses.map(|clause| clause.each("RangeCheck").map(check).collect()),
         ))
     }
 
-    fn code_lists(&self) -> Table<'a> {
-        let mut table = self.table(&sheets::CODE_LISTS);
-        for list in self
-            .version
-            .each("CodeList")
-            .filter(|list| list.child("ExternalCodeList").is_none())
-        {
-            let terminology = [("Terminology", self.standard(list, "PublishingSet"))];
+    fn code_lists(&self) -> Table {
+        let mut table = Table::new(&sheets::CODE_LISTS);
+        for list in self.version.each("CodeList") {
+            let terminology = self.standard(list, "PublishingSet");
             let terms =
                 Vec::from_iter(list.each("CodeListItem").chain(list.each("EnumeratedItem")));
-            terms
-                .iter()
-                .for_each(|term| table.push(&[list, term], &terminology));
-            if terms.is_empty() {
-                table.push(&[list], &terminology);
+            if terms.is_empty() && list.child("ExternalCodeList").is_none() {
+                self.push(&mut table, &[list], &[&terminology]);
+            }
+            for term in terms {
+                self.push(&mut table, &[list, term], &[&terminology]);
             }
         }
         table
     }
 
     /// The sheets of displays and of results.
-    fn analyses(&self) -> [Table<'a>; 2] {
-        let [mut displays, mut results] =
-            [&sheets::DISPLAYS, &sheets::RESULTS].map(|sheet| self.table(sheet));
-        for display in self
-            .version
-            .each("arm:AnalysisResultDisplays")
-            .flat_map(|all| &all.children)
-        {
-            displays.push(&[display], &[]);
-            let id_alone = Tag::new(display.name).with("OID", display.get("OID"));
-            for result in display.each("arm:AnalysisResult") {
-                let (mut variables, mut criteria) = (Vec::new(), Vec::new());
-                for used in result
-                    .each("arm:AnalysisDatasets")
-                    .flat_map(|all| &all.children)
-                {
+    fn analyses(&self) -> [Table; 2] {
+        let [mut displays, mut results] = [&sheets::DISPLAYS, &sheets::RESULTS].map(Table::new);
+        for display in within(self.version, "AnalysisResultDisplays") {
+            self.push(&mut displays, &[display], &[]);
+            let id_alone = display.shell().with("OID", display.value("OID"));
+            for result in display.each("AnalysisResult") {
+                let (mut variables, mut criteria, mut documents) =
+                    (Vec::new(), Vec::new(), Vec::new());
+                for used in within(result, "AnalysisDatasets") {
                     let dataset = self
                         .target(used, "ItemGroupOID")
                         .map(name)
-                        .or(used.get("ItemGroupOID"))
+                        .or(used.value("ItemGroupOID"))
                         .unwrap_or_default();
                     criteria.push(format!("{dataset}[{}]", self.condition(used, dataset)));
                     for oid in used
-                        .each("arm:AnalysisVariable")
-                        .filter_map(|variable| variable.get("ItemOID"))
+                        .children
+                        .iter()
+                        .filter_map(|variable| variable.value("ItemOID"))
                     {
                         let variable = self.variable(oid, dataset);
                         variables.push(if variable.contains('.') {
@@ -311,20 +375,21 @@ impl<'a> Definition<'a> {
                         });
                     }
                 }
-                let references = result
-                    .each("arm:Documentation")
-                    .flat_map(|documentation| documentation.each("def:DocumentRef"));
-                let documents = references.map(|reference| {
-                    let id = results.document_id(reference.get("leafID").unwrap_or_default());
-                    format!("{id}({})", pages(reference)).replace("()", "")
-                });
-                let documents = Vec::from_iter(documents).join(", ");
-                let special = [
-                    ("Variables", variables.join(", ")),
-                    ("Selection Criteria", criteria.join(" ")),
-                    ("Documentation Refs", documents),
-                ];
-                results.push(&[&id_alone, result], &special);
+                for reference in
+                    within(result, "Documentation").filter(|part| part.is("DocumentRef"))
+                {
+                    let id = self.document_id(reference.value("leafID").unwrap_or_default());
+                    documents.push(format!("{id}({})", pages(reference)).replace("()", ""));
+                }
+                self.push(
+                    &mut results,
+                    &[&id_alone, result],
+                    &[
+                        &variables.join(", "),
+                        &criteria.join(" "),
+                        &documents.join(", "),
+                    ],
+                );
             }
         }
         [displays, results]

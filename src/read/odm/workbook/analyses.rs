@@ -3,14 +3,14 @@
 use indexmap::IndexMap;
 
 use super::datasets::names_in;
-use super::definition::Definition;
-use super::maker::Placed;
-use super::rows::Row;
-use crate::base::error::{Error, Result};
+use super::rows::{Row, holding, put_pages};
+use super::{Definition, oid_of};
+use crate::base::error::Result;
 use crate::base::wording::quoted;
-use crate::read::odm::element::Element;
 use crate::read::workbook::sheets;
 use crate::read::workbook::sheets::{DISPLAY_ID, DOCUMENT_ID};
+use crate::syntax::PlaceId;
+use crate::syntax::xml::Element;
 
 const DATASETS: &str = "arm:AnalysisDatasets";
 
@@ -37,194 +37,161 @@ fn bracketed(text: &str, [open, close]: [char; 2]) -> Option<Vec<(&str, &str)>> 
     }
 }
 
-impl Definition<'_> {
+impl Definition {
     pub(super) fn analyses(&mut self) -> Result<()> {
-        let mut displays = IndexMap::<String, Element>::new();
-        for mut row in self.maker.rows(self.cells, &sheets::DISPLAYS)? {
-            let Some(mut display) = row.take("ResultDisplay") else {
-                continue;
-            };
+        let mut displays = IndexMap::new();
+        for mut row in self.rows(&sheets::DISPLAYS)? {
+            let mut display = row.take("arm:ResultDisplay");
             self.check_pages(&display);
-            display.attributes.append(&mut row.extra);
-            if let Some(earlier) =
-                displays.insert(display.oid().unwrap_or_default().to_owned(), display)
-            {
-                let [first, second] =
-                    [earlier.place, row.place()].map(|place| self.maker.places.path(place));
-                return Err(Error::input(format!(
-                    "{first} and {second} are the id of the same display"
-                )));
+            row.add_extra_to(&mut display);
+            if let Some(earlier) = displays.insert(oid_of(&display), display) {
+                return Err(self.messages.repeat(
+                    earlier.place,
+                    row.place,
+                    "the id of the same display",
+                ));
             }
         }
-        let mut criteria = IndexMap::<String, Vec<Row>>::new();
-        for mut row in self.maker.rows(self.cells, &sheets::CRITERIA)? {
-            let result = row.take("AnalysisResult");
+        let mut criteria = IndexMap::<_, Vec<Row>>::new();
+        for mut row in self.rows(&sheets::CRITERIA)? {
             criteria
-                .entry(
-                    result
-                        .as_ref()
-                        .and_then(Element::oid)
-                        .unwrap_or_default()
-                        .to_owned(),
-                )
+                .entry(oid_of(&row.take("arm:AnalysisResult")))
                 .or_default()
                 .push(row);
         }
-        for mut row in self.maker.rows(self.cells, &sheets::RESULTS)? {
-            let Some((display, mut result)) =
-                row.take("ResultDisplay").zip(row.take("AnalysisResult"))
-            else {
-                continue;
-            };
+        for mut row in self.rows(&sheets::RESULTS)? {
+            let (display, mut result) = (
+                row.take("arm:ResultDisplay"),
+                row.take("arm:AnalysisResult"),
+            );
             self.check_pages(&result);
-            for mut own in criteria
-                .swap_remove(result.oid().unwrap_or_default())
-                .unwrap_or_default()
-            {
-                let name = own.text("Dataset").to_owned();
-                let mut dataset =
-                    self.analysis_dataset(&(name.clone(), own.place()), own.cell("Where Clause"));
+            for own in criteria.swap_remove(&oid_of(&result)).unwrap_or_default() {
+                let name = own.text("Dataset");
+                let mut dataset = self.analysis_dataset(name, own.place, own.cell("Where Clause"));
                 for variable in names_in(own.text("Variables")) {
-                    let oid = self.variable_oid(&name, variable);
-                    dataset.children.push(self.maker.with(
-                        "arm:AnalysisVariable",
-                        "@ItemOID",
-                        &oid,
-                        own.place(),
-                    ));
+                    dataset.add([self.analysis_variable(name, variable, own.place)]);
                 }
-                dataset.attributes.append(&mut own.extra);
-                self.maker
-                    .reach(&mut result, DATASETS, own.place())
-                    .children
-                    .push(dataset);
+                own.add_extra_to(&mut dataset);
+                result.reach(DATASETS, own.place).add([dataset]);
             }
             self.result(&mut result, &row)?;
-            result.attributes.append(&mut row.extra);
-            let oid = display.oid().unwrap_or_default().to_owned();
-            if !displays.contains_key(&oid) {
-                self.maker.warn(
+            row.add_extra_to(&mut result);
+            if !displays.contains_key(&oid_of(&display)) {
+                self.messages.warn(
                     display.attributes[0].place,
                     "this display is not in the sheet Analysis Displays",
                 );
             }
-            displays.entry(oid).or_insert(display).children.push(result);
+            displays
+                .entry(oid_of(&display))
+                .or_insert(display)
+                .add([result]);
         }
         if let Some(row) = criteria.values().flatten().next() {
-            return Err(Error::input(format!(
-                "{} names no row of the sheet Analysis Results",
-                self.maker.places.path(row.place())
-            )));
+            return Err(self
+                .messages
+                .error(row.place, "names no row of the sheet Analysis Results"));
         }
-        for (oid, mut display) in displays {
-            let place = display.place;
-            self.maker
-                .put(&mut display, "@Name", DISPLAY_ID.id(&oid), place);
-            self.maker
-                .reach(&mut self.version, "arm:AnalysisResultDisplays", place)
-                .children
-                .push(display);
+        for (oid, display) in displays {
+            let all = self
+                .version
+                .reach("arm:AnalysisResultDisplays", display.place);
+            all.add([display.with("Name", Some(DISPLAY_ID.id(&oid)))]);
         }
         Ok(())
     }
 
-    fn analysis_dataset(&mut self, (name, place): &Placed, condition: Option<&Placed>) -> Element {
-        let oid = self.dataset_oid(name);
-        let mut dataset = self
-            .maker
-            .with("arm:AnalysisDataset", "@ItemGroupOID", &oid, *place);
-        dataset.children.extend(
-            condition
-                .into_iter()
-                .flat_map(|cell| self.where_clauses(cell, name, None)),
+    fn analysis_dataset(
+        &mut self,
+        name: &str,
+        place: PlaceId,
+        condition: Option<(&str, PlaceId)>,
+    ) -> Element {
+        let mut dataset = holding(
+            "arm:AnalysisDataset",
+            "@ItemGroupOID",
+            &self.dataset_oid(name),
+            place,
         );
+        if let Some(cell) = condition {
+            dataset.add(self.where_clauses(cell, name, None));
+        }
         dataset
+    }
+
+    fn analysis_variable(&self, dataset: &str, variable: &str, place: PlaceId) -> Element {
+        holding(
+            "arm:AnalysisVariable",
+            "@ItemOID",
+            &self.variable_oid(dataset, variable),
+            place,
+        )
     }
 
     /// Adds the cells of a result that each hold a list.
     fn result(&mut self, result: &mut Element, row: &Row) -> Result<()> {
-        let parts = |heading: &str, brackets| {
-            let Some((text, place)) = row.cell(heading) else {
-                return Ok(Vec::new());
-            };
-            let unpaired = || {
-                Error::input(format!(
-                    "{} has a bracket or a quote that does not close",
-                    self.maker.places.path(*place)
-                ))
-            };
-            let placed = |(name, inner): (&str, &str)| {
-                ((name.to_owned(), *place), (inner.to_owned(), *place))
-            };
-            bracketed(text, brackets)
-                .map(|parts| parts.into_iter().map(placed).collect())
-                .ok_or_else(unpaired)
+        let parts = |heading, brackets| {
+            let (text, place) = row.cell(heading).unwrap_or_default();
+            match bracketed(text, brackets) {
+                Some(parts) => Ok((parts, place)),
+                None => Err(self
+                    .messages
+                    .error(place, "has a bracket or a quote that does not close")),
+            }
         };
-        let (criteria, documents) = (
-            parts("Selection Criteria", ['[', ']'])?,
-            parts("Documentation Refs", ['(', ')'])?,
-        );
-        for (name, condition) in &criteria {
-            let dataset =
-                self.analysis_dataset(name, Some(condition).filter(|(text, _)| !text.is_empty()));
-            self.maker
-                .reach(result, DATASETS, name.1)
-                .children
-                .push(dataset);
+        let (criteria, place) = parts("Selection Criteria", ['[', ']'])?;
+        let (documents, documents_place) = parts("Documentation Refs", ['(', ')'])?;
+        for &(name, condition) in &criteria {
+            let cell = (!condition.is_empty()).then_some((condition, place));
+            result
+                .reach(DATASETS, place)
+                .add([self.analysis_dataset(name, place, cell)]);
             // A result is about a parameter if its records are chosen by the parameter's code.
-            if names_in(&condition.0).any(|word| word == "PARAMCD")
+            if names_in(condition).any(|word| word == "PARAMCD")
                 && result.get("ParameterOID").is_none()
             {
-                let oid = self.variable_oid(&name.0, "PARAMCD");
-                self.maker.put(result, "@ParameterOID", &oid, name.1);
+                result.put("@ParameterOID", &self.variable_oid(name, "PARAMCD"), place);
             }
         }
-        for ((id, place), (pages, _)) in documents {
-            let mut reference =
-                self.maker
-                    .with("def:DocumentRef", "@leafID", &DOCUMENT_ID.oid(&id), place);
-            self.maker.put_pages(&mut reference, &pages, place);
-            self.maker
-                .reach(result, "arm:Documentation", place)
-                .children
-                .push(reference);
+        for (id, pages) in documents {
+            let mut reference = holding(
+                "def:DocumentRef",
+                "@leafID",
+                &DOCUMENT_ID.oid(id),
+                documents_place,
+            );
+            put_pages(&mut reference, pages, documents_place);
+            result
+                .reach("arm:Documentation", documents_place)
+                .add([reference]);
         }
-        let Some((variables, place)) = row.cell("Variables") else {
-            return Ok(());
-        };
+        let (variables, place) = row.cell("Variables").unwrap_or_default();
         for variable in names_in(variables) {
             let name = match (variable.split_once('.'), &criteria[..]) {
-                (Some((dataset, _)), _) => dataset,
-                (None, [((only, _), _)]) => only,
+                (Some((dataset, _)), _) | (None, &[(dataset, _)]) => dataset,
                 _ => {
-                    let message = format!(
-                        "{} does not say which dataset has {}",
-                        self.maker.places.path(*place),
-                        quoted(variable)
-                    );
-                    return Err(Error::input(message).with_hint("write it as DATASET.VARIABLE"));
+                    let message = format!("does not say which dataset has {}", quoted(variable));
+                    return Err(self
+                        .messages
+                        .error(place, &message)
+                        .with_hint("write it as DATASET.VARIABLE"));
                 }
             };
-            let (group, item) = (self.dataset_oid(name), self.variable_oid(name, variable));
-            let datasets = &mut self.maker.reach(result, DATASETS, *place).children;
-            let index = datasets
-                .iter()
-                .position(|dataset| dataset.get("ItemGroupOID") == Some(&group))
-                .unwrap_or(datasets.len());
-            if index == datasets.len() {
-                datasets.push(self.maker.with(
-                    "arm:AnalysisDataset",
-                    "@ItemGroupOID",
-                    &group,
-                    *place,
-                ));
+            let (oid, variable) = (
+                self.dataset_oid(name),
+                self.analysis_variable(name, variable, place),
+            );
+            let datasets = &mut result.reach(DATASETS, place).children;
+            match datasets
+                .iter_mut()
+                .find(|dataset| dataset.get("ItemGroupOID") == Some(&oid))
+            {
+                Some(dataset) => dataset.add([variable]),
+                None => datasets.push(
+                    self.analysis_dataset(name, place, None)
+                        .with_children([variable]),
+                ),
             }
-            datasets[index].children.push(self.maker.with(
-                "arm:AnalysisVariable",
-                "@ItemOID",
-                &item,
-                *place,
-            ));
         }
         Ok(())
     }

@@ -2,14 +2,14 @@
 
 use indexmap::IndexMap;
 
-use super::definition::Definition;
-use super::maker::Placed;
-use super::rows::Row;
+use super::Definition;
+use super::rows::{Row, extra, holding};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::wording::quoted;
-use crate::read::odm::element::Element;
 use crate::read::workbook::sheets;
+use crate::syntax::PlaceId;
+use crate::syntax::xml::Element;
 
 /// The longest name that a SAS transport file has.
 const SAS_NAME: usize = 8;
@@ -27,7 +27,7 @@ pub(super) fn names_in(cell: &str) -> impl Iterator<Item = &str> {
         .filter(|name| !name.is_empty())
 }
 
-impl Definition<'_> {
+impl Definition {
     /// A variable's OID. The OID of a variable that the workbook lacks names nothing, and so gives a finding.
     pub(super) fn variable_oid(&self, dataset: &str, variable: &str) -> String {
         let name = if variable.contains('.') {
@@ -51,60 +51,46 @@ impl Definition<'_> {
     }
 
     pub(super) fn datasets(&mut self) -> Result<()> {
-        let mut keys = Vec::new();
-        let rows = self.maker.rows(self.cells, &sheets::DATASETS)?;
+        let mut rows = self.rows(&sheets::DATASETS)?;
         let names_standards = rows.iter().any(|row| row.cell("Standard").is_some());
-        let of_study = self.standards.first().map(|(oid, _)| oid.clone());
-        for mut row in rows {
-            let Some(mut group) = row.take("ItemGroupDef") else {
-                continue;
-            };
+        let of_study = self.standards.keys().next().cloned();
+        for row in &mut rows {
+            let mut group = row.take("ItemGroupDef");
             let name = group.get("Name").unwrap_or_default().to_owned();
-            self.maker
-                .put(&mut group, "@OID", &format!("IG.{name}"), row.place());
-            if let Some(cell) = row.cell("Standard") {
-                let oid = self.standard(cell, false);
-                self.maker.put(&mut group, "@def:StandardOID", &oid, cell.1);
+            group.put("@OID", &format!("IG.{name}"), row.place);
+            if let Some((text, place)) = row.cell("Standard") {
+                group.put("@def:StandardOID", &self.guide(text, place), place);
             } else if names_standards {
-                self.maker
-                    .put(&mut group, "@def:IsNonStandard", "Yes", row.place());
-            } else if let Some(oid) = of_study
-                .as_ref()
-                .filter(|_| self.version.get("DefineVersion") != Some("2.0.0"))
-            {
-                self.maker
-                    .put(&mut group, "@def:StandardOID", oid, row.place());
+                group.put("@def:IsNonStandard", "Yes", row.place);
+            } else if self.version.get("DefineVersion") != Some("2.0.0") {
+                group.set("def:StandardOID", of_study.as_ref());
             }
             self.add_customary(&mut group, &name);
-            group.attributes.append(&mut row.extra);
-            keys.extend(
-                row.cell("Key Variables")
-                    .map(|cell| (name.clone(), cell.clone())),
-            );
+            row.add_extra_to(&mut group);
             if let Some(earlier) = self.datasets.insert(name.to_uppercase(), group) {
-                let [first, second] =
-                    [earlier.place, row.place()].map(|place| self.maker.places.path(place));
-                return Err(Error::input(format!(
-                    "{first} and {second} are both the dataset {}",
-                    quoted(&name)
-                )));
+                let what = format!("both the dataset {}", quoted(&name));
+                return Err(self.messages.repeat(earlier.place, row.place, &what));
             }
         }
-        self.maker.notes.push(match self.datasets.is_empty() {
-            true => Diagnostic::warning("workbook", "the workbook has no dataset"),
-            false => Diagnostic::note(
-                "workbook",
-                "the layout has no columns for OIDs, SASDatasetName, SASFieldName, Purpose, Domain or a dataset's def:leaf; these follow from the names, the standard and the class",
-            ),
-        });
+        self.messages.notes.push(if rows.is_empty() {
+        Diagnostic::warning("workbook", "the workbook has no dataset")
+    } else {
+        Diagnostic::note(
+            "workbook",
+            "the layout has no columns for OIDs, SASDatasetName, SASFieldName, Purpose, Domain or a dataset's def:leaf; these follow from the names, the standard and the class",
+        )
+    });
         self.variables()?;
-        keys.into_iter()
-            .for_each(|(dataset, cell)| self.keys(&dataset, &cell));
+        for (index, row) in rows.iter().enumerate() {
+            if let Some((names, place)) = row.cell("Key Variables") {
+                self.keys(index, names, place);
+            }
+        }
         Ok(())
     }
 
     /// What a dataset has in Define-XML by custom, and the layout has no column for.
-    fn add_customary(&mut self, group: &mut Element, name: &str) {
+    fn add_customary(&self, group: &mut Element, name: &str) {
         let standard = group
             .get("StandardOID")
             .and_then(|oid| self.standards.get(oid));
@@ -125,85 +111,72 @@ impl Definition<'_> {
             }
             _ => None,
         };
-        let is_tabulation = group.get("Purpose").or(purpose) == Some("Tabulation");
+        if is_sas_name(name) {
+            group.set("SASDatasetName", Some(name));
+        }
+        group.set("Purpose", purpose);
         // Supplemental qualifiers are in the domain of their parent, which Define-XML wants described.
-        let parent = name
-            .strip_prefix("SUPP")
-            .and_then(|parent| Some((parent, self.datasets.get(parent)?.child("Description")?)));
-        let parent = parent
-            .and_then(|(name, description)| Some((name, description.children.first()?.text())));
-        let domain = Some(parent.as_ref().map_or(name, |(name, _)| name))
-            .filter(|domain| is_tabulation && domain.len() == 2);
-        let described = parent
-            .as_ref()
-            .filter(|_| domain.is_some())
-            .map(|(_, label)| label.as_str());
-        let (place, leaf_id) = (group.place, format!("LF.{name}"));
-        let is_leaf_free = is_sas_name(name)
-            && self
-                .version
-                .each("leaf")
-                .all(|leaf| leaf.oid() != Some(&leaf_id));
-        let file = format!("{}.xpt", name.to_lowercase());
-        let has_file = is_leaf_free && group.get("HasNoData").is_none();
-        for (attribute, path, value) in [
-            (
-                "SASDatasetName",
-                "@SASDatasetName",
-                is_sas_name(name).then_some(name),
-            ),
-            ("Purpose", "@Purpose", purpose),
-            ("Domain", "@Domain", domain),
-            (
-                "",
-                "Alias/@Context",
-                described.and(Some("DomainDescription")),
-            ),
-            ("", "Alias/@Name", described),
-            ("", "@def:ArchiveLocationID", has_file.then_some(&leaf_id)),
-            ("", "def:leaf/@ID", has_file.then_some(&leaf_id)),
-            ("", "def:leaf/@xlink:href", has_file.then_some(&file)),
-            ("", "def:leaf/def:title", has_file.then_some(&file)),
-        ] {
-            if let Some(value) = value.filter(|_| group.get(attribute).is_none()) {
-                self.maker.put(group, path, value, place);
+        let parent = name.strip_prefix("SUPP").and_then(|parent| {
+            let description = self.datasets.get(parent)?.child("Description")?;
+            Some((parent, description.children.first()?.text()))
+        });
+        let domain = parent.as_ref().map_or(name, |(name, _)| name);
+        if group.get("Purpose") == Some("Tabulation") && domain.len() == 2 {
+            group.set("Domain", Some(domain));
+            if let Some((_, label)) = &parent {
+                group.put("Alias/@Context", "DomainDescription", group.place);
+                group.put("Alias/@Name", label, group.place);
+            }
+        }
+        let (id, file) = (format!("LF.{name}"), format!("{}.xpt", name.to_lowercase()));
+        let is_id_free = self
+            .version
+            .each("leaf")
+            .all(|leaf| leaf.oid() != Some(&id));
+        if is_sas_name(name) && is_id_free && group.get("HasNoData").is_none() {
+            for (path, value) in [
+                ("@def:ArchiveLocationID", &id),
+                ("def:leaf/@ID", &id),
+                ("def:leaf/@xlink:href", &file),
+                ("def:leaf/def:title", &file),
+            ] {
+                group.put(path, value, group.place);
             }
         }
     }
 
     /// A row's ItemDef and ItemRef. `variable` is the name of the variable that the row is about.
-    fn item(&mut self, row: &mut Row, oid: &str, variable: &str) -> (Element, Element) {
-        let place = row.place();
-        let [mut item, mut reference] = ["ItemDef", "ItemRef"].map(|name| {
-            row.take(name)
-                .unwrap_or_else(|| self.maker.element(name, place))
-        });
-        self.maker.put(&mut item, "@OID", oid, place);
-        self.maker.put(&mut reference, "@ItemOID", oid, place);
+    fn item(&self, row: &mut Row, oid: &str, variable: &str) -> (Element, Element) {
+        let mut item = row.take("ItemDef").with("OID", Some(oid));
         if is_sas_name(variable) {
-            self.maker.put(&mut item, "@SASFieldName", variable, place);
+            item.set("SASFieldName", Some(variable));
         }
-        self.point_to_crf(&mut item);
-        item.attributes.append(&mut row.extra);
-        (item, reference)
+        // The pages of an origin are those of the annotated CRF.
+        item.walk(&mut |part| {
+            if part.is("DocumentRef") {
+                part.set("leafID", self.annotated_crf.as_ref());
+            }
+        });
+        row.add_extra_to(&mut item);
+        (item, row.take("ItemRef").with("ItemOID", Some(oid)))
     }
 
     fn variables(&mut self) -> Result<()> {
         let mut common = None;
-        for mut row in self.maker.rows(self.cells, &sheets::VARIABLES)? {
-            let Some((dataset, dataset_place)) = row.cell("Dataset").cloned() else {
-                continue;
-            };
+        for mut row in self.rows(&sheets::VARIABLES)? {
+            let (dataset, dataset_place) = row.cell("Dataset").unwrap_or_default();
+            let dataset = dataset.to_owned();
             let name = row.text("Variable").to_owned();
-            let oid = self.fresh_oid(format!(
+            let oid = self.oids.fresh(&format!(
                 "IT.{}.{name}",
                 &self.dataset_oid(&dataset)["IG.".len()..]
             ));
             let (mut item, reference) = self.item(&mut row, &oid, &name);
-            self.maker.put(&mut item, "@Name", &name, row.place());
-            let is_common = item.attributes.iter().find(|extra| {
-                &*extra.name.local == "Common" && extra.value.starts_with(['Y', 'y'])
-            });
+            item.set("Name", Some(&name));
+            let is_common = item
+                .attributes
+                .iter()
+                .find(|extra| extra.name.local == "Common" && extra.value.starts_with(['Y', 'y']));
             common = common.or(is_common.map(|extra| extra.place));
             match self.datasets.get_mut(&dataset.to_uppercase()) {
                 Some(group) => group.children.push(reference),
@@ -213,11 +186,9 @@ impl Definition<'_> {
                         quoted(&dataset),
                         quoted(&name)
                     );
-                    self.maker.warn(dataset_place, &message);
-                    item.attributes.push(
-                        self.maker
-                            .extra("Dataset", (dataset.clone(), dataset_place)),
-                    );
+                    self.messages.warn(dataset_place, &message);
+                    item.attributes
+                        .push(extra("Dataset", &dataset, dataset_place));
                     item.children.push(reference);
                 }
             }
@@ -228,14 +199,14 @@ impl Definition<'_> {
             if let Some(first) = self.items.get(first) {
                 let message = format!(
                     "{dataset}.{name} is in {} too; both rows are kept",
-                    self.maker.places.path(first.place)
+                    self.messages.places.path(first.place)
                 );
-                self.maker.warn(row.place(), &message);
+                self.messages.warn(row.place, &message);
             }
             self.items.push(item);
         }
         if let Some(place) = common {
-            self.maker.warn(
+            self.messages.warn(
                 place,
                 "Common is kept as an extra column, and copies no variable to other datasets",
             );
@@ -243,37 +214,36 @@ impl Definition<'_> {
         Ok(())
     }
 
-    fn keys(&mut self, dataset: &str, (names, place): &Placed) {
+    fn keys(&mut self, index: usize, names: &str, place: PlaceId) {
+        let dataset = self.datasets[index]
+            .get("Name")
+            .unwrap_or_default()
+            .to_owned();
         for (name, number) in names_in(names).zip(1_usize..) {
-            let oid = self.variable_oid(dataset, name);
-            let Some(group) = self.datasets.get_mut(&dataset.to_uppercase()) else {
-                return;
-            };
+            let oid = self.variable_oid(&dataset, name);
+            let (group, name) = (&mut self.datasets[index], quoted(name));
             match group
                 .children
                 .iter_mut()
                 .find(|child| child.get("ItemOID") == Some(&oid))
             {
                 Some(reference) if reference.get("KeySequence").is_none() => {
-                    self.maker
-                        .put(reference, "@KeySequence", &number.to_string(), *place)
+                    reference.put("@KeySequence", &number.to_string(), place)
                 }
                 Some(_) => self
-                    .maker
-                    .warn(*place, &format!("the key {} is listed twice", quoted(name))),
+                    .messages
+                    .warn(place, &format!("the key {name} is listed twice")),
                 None => {
                     if group
                         .attributes
                         .iter()
-                        .all(|extra| &*extra.name.local != "Key Variables")
+                        .all(|extra| extra.name.local != "Key Variables")
                     {
-                        group
-                            .attributes
-                            .push(self.maker.extra("Key Variables", (names.clone(), *place)));
+                        group.attributes.push(extra("Key Variables", names, place));
                     }
-                    self.maker.warn(
-                        *place,
-                        &format!("the key {} is not a variable of {dataset}", quoted(name)),
+                    self.messages.warn(
+                        place,
+                        &format!("the key {name} is not a variable of {dataset}"),
                     );
                 }
             }
@@ -282,21 +252,23 @@ impl Definition<'_> {
 
     pub(super) fn value_lists(&mut self) -> Result<()> {
         let mut lists = IndexMap::<String, Element>::new();
-        for mut row in self.maker.rows(self.cells, &sheets::VALUE_LEVEL)? {
+        for mut row in self.rows(&sheets::VALUE_LEVEL)? {
             let [dataset, variable] =
                 ["Dataset", "Variable"].map(|heading| row.text(heading).to_owned());
             let (parent, comment) = (
                 self.variable_oid(&dataset, &variable),
-                row.take("WhereClauseDef"),
+                row.take_stated("WhereClauseDef"),
             );
             let clauses = row
                 .cell("Where Clause")
                 .map(|cell| self.where_clauses(cell, &dataset, comment.as_ref()))
                 .unwrap_or_default();
-            if let Some(comment) = comment.filter(|_| clauses.is_empty()) {
+            if clauses.is_empty()
+                && let Some(comment) = comment
+            {
                 let message =
                     "the row's Join Comment is not read, since the row has no where clause";
-                self.maker.warn(comment.place, message);
+                self.messages.warn(comment.place, message);
             }
             let condition = clauses
                 .first()
@@ -306,27 +278,26 @@ impl Definition<'_> {
                 .strip_prefix("WC.")
                 .unwrap_or(condition)
                 .to_owned();
-            let oid = self.fresh_oid(format!("{parent}.{condition}"));
+            let oid = self.oids.fresh(&format!("{parent}.{condition}"));
             let (mut item, mut reference) = self.item(&mut row, &oid, &variable);
-            self.maker.put(
-                &mut item,
-                "@Name",
-                &format!("{variable}.{condition}"),
-                row.place(),
-            );
+            item.set("Name", Some(format!("{variable}.{condition}")));
             reference.children.extend(clauses);
             self.items.push(item);
             let list_oid = format!("VL.{}", &parent["IT.".len()..]);
             if !lists.contains_key(&list_oid) {
-                match self.variables.get(&format!("{dataset}.{variable}").to_uppercase()) {
-                    Some(index) => self.maker.put(&mut self.items[*index], "def:ValueListRef/@ValueListOID", &list_oid, row.place()),
-                    None => self.maker.warn(row.place(), &format!("{dataset}.{variable} is not in the sheet Variables, so its value list belongs to no variable")),
+                let name = format!("{dataset}.{variable}");
+                if let Some(&index) = self.variables.get(&name.to_uppercase()) {
+                    self.items[index].put("def:ValueListRef/@ValueListOID", &list_oid, row.place);
+                } else {
+                    let message = format!(
+                        "{name} is not in the sheet Variables, so its value list belongs to no variable"
+                    );
+                    self.messages.warn(row.place, &message);
                 }
             }
-            let list = lists.entry(list_oid).or_insert_with_key(|oid| {
-                self.maker
-                    .with("def:ValueListDef", "@OID", oid, row.place())
-            });
+            let list = lists
+                .entry(list_oid)
+                .or_insert_with_key(|oid| holding("def:ValueListDef", "@OID", oid, row.place));
             list.children.push(reference);
         }
         self.version.children.extend(lists.into_values());

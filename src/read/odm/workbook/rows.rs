@@ -2,51 +2,217 @@
 
 use std::collections::BTreeMap;
 
-use super::maker::{Maker, Placed};
+use rustc_hash::FxHashMap;
+
+use super::Definition;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::base::wording::{alternatives, quoted, similar};
-use crate::read::odm::element::{Attribute, Element};
-use crate::read::workbook::HIDDEN_NAMESPACE;
-use crate::read::workbook::cells::Cells;
+use crate::base::wording::{quoted, similar};
 use crate::read::workbook::sheets::{Column, Form, Sheet};
+use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::places::Step;
 use crate::syntax::xlsx::{Cell, Doubt, cell_name, plain_name};
+use crate::syntax::xml::{Attribute, Element, Name, local_name};
 use crate::syntax::{PlaceId, Places};
 
 pub(super) struct Row {
-    /// The row's elements are the children of this element, whose place is that of the row's first key.
+    /// That of the row's first key.
+    pub(super) place: PlaceId,
+    /// The row's elements are the children of this element.
     elements: Element,
-    special: Vec<(&'static str, Placed)>,
+    special: FxHashMap<&'static str, (String, PlaceId)>,
     /// The row's cells in columns that Define-XML has no place for.
-    pub(super) extra: Vec<Attribute>,
+    extra: Vec<Attribute>,
 }
 
 impl Row {
-    pub(super) fn place(&self) -> PlaceId {
-        self.elements.place
-    }
-
-    pub(super) fn cell(&self, heading: &str) -> Option<&Placed> {
+    pub(super) fn cell(&self, heading: &str) -> Option<(&str, PlaceId)> {
         self.special
-            .iter()
-            .find(|(known, _)| *known == heading)
-            .map(|(_, cell)| cell)
+            .get(heading)
+            .map(|(text, place)| (text.as_str(), *place))
     }
 
     pub(super) fn text(&self, heading: &str) -> &str {
-        self.cell(heading).map_or("", |(text, _)| text)
+        self.cell(heading).unwrap_or_default().0
     }
 
-    pub(super) fn take(&mut self, local: &str) -> Option<Element> {
-        self.elements.take_each(local).pop()
+    /// The element of this name, if a cell gave it a value.
+    pub(super) fn take_stated(&mut self, name: &str) -> Option<Element> {
+        self.elements.take_each(local_name(name)).pop()
+    }
+
+    pub(super) fn take(&mut self, name: &'static str) -> Element {
+        self.take_stated(name)
+            .unwrap_or_else(|| Element::new(name).at(self.place))
+    }
+
+    pub(super) fn add_extra_to(&self, element: &mut Element) {
+        element.attributes.extend_from_slice(&self.extra);
+    }
+
+    fn add_extra_cell(&mut self, heading: &str, cell: &Cell, place: PlaceId) {
+        self.extra.push(extra(heading, &cell.text, place));
+        if cell.is_hidden {
+            let name = Name::new(HIDDEN_NAMESPACE, heading).into();
+            self.extra.push(Attribute {
+                name,
+                value: "Yes".into(),
+                place,
+            });
+        }
+    }
+
+    fn add_cell(&mut self, column: &Column, text: &str, place: PlaceId) {
+        let yes_or_no = || match text.to_lowercase().as_str() {
+            "yes" | "y" | "true" => "Yes",
+            "no" | "n" | "false" => "No",
+            _ => text,
+        };
+        let (elements, path) = (&mut self.elements, column.path);
+        // The row's own elements have the row's place, whichever cell gives their first value.
+        elements.reach(path.split('/').next().unwrap_or_default(), self.place);
+        match column.form {
+            Form::Special | Form::Extra => {
+                _ = self
+                    .special
+                    .insert(column.headings[0], (text.to_owned(), place))
+            }
+            Form::Pages => put_pages(elements.reach(path, place), text, place),
+            Form::Code => {
+                let alias =
+                    holding("Alias", "@Name", text, place).with("Context", Some("nci:ExtCodeID"));
+                elements.reach(path, place).add([alias]);
+            }
+            Form::YesOnly if yes_or_no() == "No" => {}
+            Form::YesNo | Form::YesOnly => elements.put(path, yes_or_no(), place),
+            Form::Number
+                if let Ok(number) = text.parse::<f64>()
+                    && number.fract() == 0.0
+                    && number.abs() < 1e15 =>
+            {
+                elements.put(path, &number.to_string(), place)
+            }
+            Form::Number | Form::Text | Form::Id(_) => {
+                elements.put(path, &column.form.oid(text), place)
+            }
+        }
     }
 }
 
-impl Maker {
+/// An element with one value, at a path as for [`Element::put`].
+pub(super) fn holding(
+    name: &'static str,
+    path: &'static str,
+    value: &str,
+    place: PlaceId,
+) -> Element {
+    let mut element = Element::new(name).at(place);
+    element.put(path, value, place);
+    element
+}
+
+/// A cell in a column that Define-XML has no place for.
+pub(super) fn extra(heading: &str, value: &str, place: PlaceId) -> Attribute {
+    Attribute {
+        name: Name::new(COLUMN_NAMESPACE, heading).into(),
+        value: value.into(),
+        place,
+    }
+}
+
+/// Adds pages such as `3 5-7` or a named destination to a DocumentRef.
+pub(super) fn put_pages(reference: &mut Element, pages: &str, place: PlaceId) {
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let of_type = |kind| holding("def:PDFPageRef", "@Type", kind, place);
+    let pages = Vec::from_iter(pages.split(['-', '–']).map(str::trim)).join("-");
+    let (mut numbers, mut names, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
+    for word in pages
+        .split([' ', ',', ';', '\n'])
+        .filter(|word| !word.is_empty())
+    {
+        match word.split_once('-') {
+            Some((first, last)) if is_number(first) && is_number(last) => ranges.push(
+                of_type("PhysicalRef")
+                    .with("FirstPage", Some(first))
+                    .with("LastPage", Some(last)),
+            ),
+            _ if is_number(word) => numbers.push(word),
+            _ => names.push(word),
+        }
+    }
+    let listed = |kind, words: Vec<&str>| {
+        (!words.is_empty()).then(|| of_type(kind).with("PageRefs", Some(words.join(" "))))
+    };
+    reference.add(listed("PhysicalRef", numbers));
+    reference.add(ranges);
+    reference.add(listed("NamedDestination", names));
+}
+
+/// What there is to say about cells, and the places by which to name the cells.
+#[derive(Default)]
+pub(super) struct Messages {
+    pub(super) places: Places,
+    pub(super) notes: Vec<Diagnostic>,
+}
+
+impl Messages {
+    pub(super) fn warn(&mut self, place: PlaceId, message: &str) {
+        let cell = self.places.path(place);
+        self.notes.push(Diagnostic::warning(
+            "workbook",
+            format!("{cell}: {message}"),
+        ));
+    }
+
+    pub(super) fn error(&self, place: PlaceId, message: &str) -> Error {
+        Error::input(format!("{} {message}", self.places.path(place)))
+    }
+
+    pub(super) fn repeat(&self, first: PlaceId, second: PlaceId, what: &str) -> Error {
+        self.error(
+            first,
+            &format!("and {} are {what}", self.places.path(second)),
+        )
+    }
+
+    /// Adds what a later row says of an element, with a warning where two rows disagree.
+    pub(super) fn merge(&mut self, first: &mut Element, later: Element) {
+        for attribute in later.attributes {
+            let known = first.attributes.iter().find(|Attribute { name, .. }| {
+                name.local == attribute.name.local && name.namespace == attribute.name.namespace
+            });
+            match known {
+                None => first.attributes.push(attribute),
+                Some(known) if known.value == attribute.value => {}
+                Some(known) => {
+                    let message = format!(
+                        "{} differs from {} in {}, which counts",
+                        quoted(&attribute.value),
+                        quoted(&known.value),
+                        self.places.path(known.place)
+                    );
+                    self.warn(attribute.place, &message);
+                }
+            }
+        }
+        for child in later.children {
+            // A code list's other children stand before the terms, so that a search for those children stays short.
+            match first.children.first_mut() {
+                Some(known) if known.name.local == child.name.local => self.merge(known, child),
+                _ => first.children.insert(0, child),
+            }
+        }
+    }
+}
+
+impl Definition {
     /// The rows under the sheet's headings. A workbook that lacks the sheet has no such rows.
-    pub(super) fn rows(&mut self, cells: &Cells, sheet: &'static Sheet) -> Result<Vec<Row>> {
-        let Some((name, grid)) = cells.sheet(sheet)?.filter(|(_, grid)| !grid.is_empty()) else {
+    pub(super) fn rows(&mut self, sheet: &'static Sheet) -> Result<Vec<Row>> {
+        let Some((name, grid)) = self
+            .cells
+            .sheet(sheet)?
+            .filter(|(_, grid)| !grid.is_empty())
+        else {
             return Ok(Vec::new());
         };
         let Some((&top, headings)) = grid
@@ -68,15 +234,9 @@ impl Maker {
                 Vec::from_iter(expected).join(", ")
             )));
         };
-        let key = self.places.keys.id(name);
-        let place = |places: &mut Places, row: u32, column: u32| {
-            places.add(
-                PlaceId::default(),
-                Step::Cell(key, column),
-                row as usize + 1,
-            )
-        };
-        let columns = self.columns(sheet, name, top, headings)?;
+        let messages = &mut self.messages;
+        let key = messages.places.keys.id(name);
+        let columns = columns(sheet, name, top, headings, &mut messages.notes)?;
         let column_of = |key: &str| {
             columns
                 .iter()
@@ -104,28 +264,38 @@ impl Maker {
                     "{cell} is empty, but each row of this sheet needs its {key}"
                 )));
             }
-            let row_place = place(&mut self.places, number, column_of(sheet.keys[0]));
+            let place_of = |places: &mut Places, column| {
+                places.add(
+                    PlaceId::default(),
+                    Step::Cell(key, column),
+                    number as usize + 1,
+                )
+            };
             let mut row = Row {
-                elements: self.element("row", row_place),
-                special: Vec::new(),
+                place: place_of(&mut messages.places, column_of(sheet.keys[0])),
+                elements: Element::new("row"),
+                special: FxHashMap::default(),
                 extra: Vec::new(),
             };
             for (index, column) in &columns {
                 let Some(cell) = cells.get(index) else {
                     continue;
                 };
-                let place = place(&mut self.places, number, *index);
+                let place = place_of(&mut messages.places, *index);
                 if column.form == Form::Extra {
-                    self.extra_cell(&mut row, column.headings[0], cell, place);
+                    row.add_extra_cell(column.headings[0], cell, place);
                     continue;
                 }
                 if cell.doubt == Some(Doubt::Date)
                     && !["Version", "Value"].contains(&column.headings[0])
                 {
-                    self.warn(place, &format!("the cell holds a date, which is read as {}; Excel may have made it of a text", cell.text));
+                    let message = format!(
+                        "the cell holds a date, which is read as {}; Excel may have made it of a text",
+                        cell.text
+                    );
+                    messages.warn(place, &message);
                 }
-                self.cell(
-                    &mut row,
+                row.add_cell(
                     column,
                     cell.value(|| cell_name(name, number, *index))?,
                     place,
@@ -139,120 +309,67 @@ impl Maker {
                     || format!("Column {}", u64::from(*index) + 1),
                     |heading| heading.text.clone(),
                 );
-                let place = place(&mut self.places, number, *index);
-                self.extra_cell(&mut row, &heading, cell, place);
+                let place = place_of(&mut messages.places, *index);
+                row.add_extra_cell(&heading, cell, place);
             }
             rows.push(row);
         }
         Ok(rows)
     }
+}
 
-    fn extra_cell(&self, row: &mut Row, heading: &str, cell: &Cell, place: PlaceId) {
-        row.extra
-            .push(self.extra(heading, (cell.text.clone(), place)));
-        if cell.is_hidden {
-            let mut mark = self.extra(heading, ("Yes".to_owned(), place));
-            mark.name.namespace = HIDDEN_NAMESPACE.into();
-            row.extra.push(mark);
-        }
-    }
-
-    /// The sheet's columns that the file has, each with its number, in the order of the layout.
-    fn columns(
-        &mut self,
-        sheet: &'static Sheet,
-        name: &str,
-        top: u32,
-        headings: &BTreeMap<u32, Cell>,
-    ) -> Result<Vec<(u32, &'static Column)>> {
-        let (mut columns, mut absent) = (Vec::new(), Vec::new());
-        for column in sheet.columns {
-            let numbers = |heading: &&str| {
-                let fitting = headings
-                    .iter()
-                    .filter(|(_, cell)| plain_name(&cell.text) == plain_name(heading));
-                Some(Vec::from_iter(fitting.map(|(number, _)| *number)))
-                    .filter(|numbers| !numbers.is_empty())
-            };
-            match column.headings.iter().find_map(numbers).as_deref() {
-                Some([only]) => columns.push((*only, column)),
-                Some([first, second, ..]) => {
-                    let [first, second] =
-                        [first, second].map(|number| cell_name(name, top, *number));
-                    return Err(Error::input(format!(
-                        "{first} and {second} are both the heading {}",
-                        quoted(column.headings[0])
-                    )));
-                }
-                _ => absent.push(column.headings[0]),
-            }
-        }
-        for (number, Cell { text, .. }) in headings
-            .iter()
-            .filter(|(number, _)| columns.iter().all(|(known, _)| known != *number))
-        {
-            let cell = cell_name(name, top, *number);
-            let begun = absent
+/// The sheet's columns that the file has, each with its number, in the order of the layout.
+fn columns(
+    sheet: &'static Sheet,
+    name: &str,
+    top: u32,
+    headings: &BTreeMap<u32, Cell>,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Vec<(u32, &'static Column)>> {
+    let (mut columns, mut absent) = (Vec::new(), Vec::new());
+    for column in sheet.columns {
+        let numbers = |heading: &&str| {
+            let fitting = headings
                 .iter()
-                .copied()
-                .filter(|heading| plain_name(text).contains(&plain_name(heading)));
-            let meant = Vec::from_iter(
-                similar(text, absent.iter().copied())
-                    .into_iter()
-                    .chain(begun)
-                    .take(1)
-                    .map(quoted),
-            );
-            if !meant.is_empty() {
-                let message = format!(
-                    "{cell}: the column {} is kept as an extra column",
-                    quoted(text)
-                );
-                self.notes.push(
-                    Diagnostic::warning("workbook", message)
-                        .with_hint(format!("did you mean {}?", alternatives(meant))),
-                );
+                .filter(|(_, cell)| plain_name(&cell.text) == plain_name(heading));
+            Some(Vec::from_iter(fitting.map(|(number, _)| *number)))
+                .filter(|numbers| !numbers.is_empty())
+        };
+        match column.headings.iter().find_map(numbers).as_deref() {
+            Some([only]) => columns.push((*only, column)),
+            Some([first, second, ..]) => {
+                let [first, second] = [first, second].map(|number| cell_name(name, top, *number));
+                return Err(Error::input(format!(
+                    "{first} and {second} are both the heading {}",
+                    quoted(column.headings[0])
+                )));
             }
+            _ => absent.push(column.headings[0]),
         }
-        Ok(columns)
     }
-
-    fn cell(&mut self, row: &mut Row, column: &Column, text: &str, place: PlaceId) {
-        let yes_or_no = || match text.to_lowercase().as_str() {
-            "yes" | "y" | "true" => "Yes",
-            "no" | "n" | "false" => "No",
-            _ => text,
-        };
-        // The row's own elements have the row's place, whichever cell gives their first value.
-        let first_step = column.path.split('/').next().unwrap_or_default();
-        let row_place = row.place();
-        self.reach(&mut row.elements, first_step, row_place);
-        let value = match column.form {
-            Form::Special | Form::Extra => {
-                return row
-                    .special
-                    .push((column.headings[0], (text.to_owned(), place)));
-            }
-            Form::Pages => {
-                let reference = self.reach(&mut row.elements, column.path, place);
-                return self.put_pages(reference, text, place);
-            }
-            Form::Code => {
-                let mut alias = self.with("Alias", "@Name", text, place);
-                self.put(&mut alias, "@Context", "nci:ExtCodeID", place);
-                return self
-                    .reach(&mut row.elements, column.path, place)
-                    .children
-                    .push(alias);
-            }
-            Form::YesOnly if yes_or_no() == "No" => return,
-            Form::YesNo | Form::YesOnly => yes_or_no().to_owned(),
-            Form::Number => match text.parse::<f64>() {
-                Ok(number) if number.fract() == 0.0 && number.abs() < 1e15 => number.to_string(),
-                _ => text.to_owned(),
-            },
-            Form::Text | Form::Id(_) => column.form.oid(text),
-        };
-        self.put(&mut row.elements, column.path, &value, place);
+    for (number, Cell { text, .. }) in headings
+        .iter()
+        .filter(|(number, _)| columns.iter().all(|(known, _)| known != *number))
+    {
+        let cell = cell_name(name, top, *number);
+        let begun = absent
+            .iter()
+            .copied()
+            .filter(|heading| plain_name(text).contains(&plain_name(heading)));
+        if let Some(meant) = similar(text, absent.iter().copied())
+            .into_iter()
+            .chain(begun)
+            .next()
+        {
+            let message = format!(
+                "{cell}: the column {} is kept as an extra column",
+                quoted(text)
+            );
+            notes.push(
+                Diagnostic::warning("workbook", message)
+                    .with_hint(format!("did you mean {}?", quoted(meant))),
+            );
+        }
     }
+    Ok(columns)
 }

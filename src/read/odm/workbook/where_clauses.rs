@@ -2,115 +2,99 @@
 
 use indexmap::IndexMap;
 
-use super::definition::Definition;
-use super::maker::Placed;
-use crate::base::error::{Error, Result};
+use super::Definition;
+use super::rows::holding;
+use crate::base::error::Result;
 use crate::base::wording::{quoted, shortened};
-use crate::read::odm::element::Element;
 use crate::read::workbook::conditions::Check;
 use crate::read::workbook::sheets::WHERE_CLAUSE_ID;
 use crate::read::workbook::{conditions, sheets};
 use crate::syntax::PlaceId;
+use crate::syntax::xml::Element;
 
 /// How much of a condition its OID has.
 const OID_CHARACTERS: usize = 100;
 
-impl Definition<'_> {
+fn complete(
+    check: &mut Element,
+    item: Option<(String, PlaceId)>,
+    values: &[String],
+    place: PlaceId,
+) {
+    check.put("@SoftHard", "Soft", place);
+    if let Some((oid, place)) = item {
+        check.put("@def:ItemOID", &oid, place);
+    }
+    check.add(
+        values
+            .iter()
+            .map(|value| holding("CheckValue", "", value, place)),
+    );
+}
+
+impl Definition {
     pub(super) fn where_clause_sheet(&mut self) -> Result<()> {
-        let mut clauses = IndexMap::<String, Element>::new();
-        for mut row in self.maker.rows(self.cells, &sheets::WHERE_CLAUSES)? {
-            let Some(clause) = row.take("WhereClauseDef") else {
-                continue;
-            };
-            let mut check = row
-                .take("RangeCheck")
-                .unwrap_or_else(|| self.maker.element("RangeCheck", row.place()));
-            check.attributes.iter_mut().for_each(|comparator| {
-                comparator.value = comparator.value.to_uppercase().replace(' ', "")
-            });
-            let (value, value_place) = row
-                .cell("Value")
-                .cloned()
-                .unwrap_or((String::new(), row.place()));
-            let values = conditions::values(&value, check.get("Comparator").unwrap_or_default())
+        let mut clauses = IndexMap::new();
+        for mut row in self.rows(&sheets::WHERE_CLAUSES)? {
+            let mut check = row.take("RangeCheck");
+            for comparator in &mut check.attributes {
+                comparator.value = comparator.value.to_uppercase().replace(' ', "").into();
+            }
+            let (value, place) = row.cell("Value").unwrap_or(("", row.place));
+            let values = conditions::values(value, check.get("Comparator").unwrap_or_default())
                 .ok_or_else(|| {
-                    Error::input(format!(
-                        "{} has a quote or a bracket that does not pair",
-                        self.maker.places.path(value_place)
-                    ))
+                    self.messages
+                        .error(place, "has a quote or a bracket that does not pair")
                 })?;
             let item = row
                 .cell("Variable")
-                .map(|(name, place)| (self.variable_oid(row.text("Dataset"), name), *place));
+                .map(|(name, place)| (self.variable_oid(row.text("Dataset"), name), place));
             if item.is_none() {
-                self.maker
-                    .warn(row.place(), "the where clause names no variable");
+                self.messages
+                    .warn(row.place, "the where clause names no variable");
             }
-            self.complete(&mut check, item, &values, value_place);
-            check.attributes.append(&mut row.extra);
-            let oid = clause.oid().unwrap_or_default().to_owned();
-            let first = clauses.entry(oid).or_insert_with(|| clause.clone());
-            self.maker.merge(first, clause);
-            first.children.push(check);
+            complete(&mut check, item, &values, place);
+            row.add_extra_to(&mut check);
+            self.merged(&mut clauses, row.take("def:WhereClauseDef"))
+                .add([check]);
         }
-        self.maker.warn_of_split_ids(clauses.values());
-        self.listed_clauses =
-            (clauses.keys().cloned().zip(self.version.children.len()..)).collect();
-        self.oids.extend(clauses.keys().map(|oid| (oid.clone(), 1)));
-        self.version.children.extend(clauses.into_values());
+        for (oid, index) in clauses.keys().zip(self.version.children.len()..) {
+            self.listed_clauses.insert(self.oids.fresh(oid), index);
+        }
+        self.add_merged(clauses);
         Ok(())
-    }
-
-    fn complete(
-        &mut self,
-        check: &mut Element,
-        item: Option<Placed>,
-        values: &[String],
-        place: PlaceId,
-    ) {
-        self.maker.put(check, "@SoftHard", "Soft", place);
-        if let Some((oid, place)) = item {
-            self.maker.put(check, "@def:ItemOID", &oid, place);
-        }
-        check.children.extend(
-            values
-                .iter()
-                .map(|value| self.maker.with("CheckValue", "", value, place)),
-        );
     }
 
     /// The WhereClauseRefs for a cell that has a condition, or the id of a where clause. `commented` has what
     /// the row says of the clause beside that.
     pub(super) fn where_clauses(
         &mut self,
-        (text, place): &Placed,
+        (text, place): (&str, PlaceId),
         dataset: &str,
         commented: Option<&Element>,
     ) -> Vec<Element> {
         let listed = WHERE_CLAUSE_ID.oid(text);
         let oids = if let Some(&index) = self.listed_clauses.get(&listed) {
             if let Some(commented) = commented {
-                (self.maker).merge(&mut self.version.children[index], commented.clone());
+                self.messages
+                    .merge(&mut self.version.children[index], commented.clone());
             }
             vec![listed]
         } else if let Some(clauses) = conditions::parse(text) {
             clauses
                 .into_iter()
-                .map(|checks| self.where_clause(checks, dataset, *place, commented))
+                .map(|checks| self.where_clause(checks, dataset, place, commented))
                 .collect()
         } else {
             let message = format!(
                 "{} is neither the id of a where clause nor a condition such as PARAMCD EQ ALB and AVISITN IN (2, 4)",
                 quoted(text)
             );
-            self.maker.warn(*place, &message);
+            self.messages.warn(place, &message);
             vec![listed]
         };
         oids.iter()
-            .map(|oid| {
-                self.maker
-                    .with("def:WhereClauseRef", "@WhereClauseOID", oid, *place)
-            })
+            .map(|oid| holding("def:WhereClauseRef", "@WhereClauseOID", oid, place))
             .collect()
     }
 
@@ -143,19 +127,17 @@ impl Definition<'_> {
         let words = Vec::from_iter(words)
             .join(".")
             .replace(char::is_whitespace, "_");
-        let oid = self.fresh_oid(format!(
+        let oid = self.oids.fresh(&format!(
             "WC.{}",
             shortened(&words, OID_CHARACTERS).trim_end_matches('…')
         ));
-        let mut clause = self.maker.with("def:WhereClauseDef", "@OID", &oid, place);
-        clause
-            .attributes
-            .extend(commented.into_iter().flat_map(|own| own.attributes.clone()));
+        let mut clause = holding("def:WhereClauseDef", "@OID", &oid, place);
+        if let Some(commented) = commented {
+            clause.attributes.extend_from_slice(&commented.attributes);
+        }
         for (check, item) in checks.into_iter().zip(items) {
-            let mut element =
-                self.maker
-                    .with("RangeCheck", "@Comparator", &check.comparator, place);
-            self.complete(&mut element, Some((item, place)), &check.values, place);
+            let mut element = holding("RangeCheck", "@Comparator", &check.comparator, place);
+            complete(&mut element, Some((item, place)), &check.values, place);
             clause.children.push(element);
         }
         self.version.children.push(clause);
