@@ -81,9 +81,7 @@ impl Baseline {
     /// If the content is no such report.
     pub fn from_bytes(file: &str, bytes: &[u8]) -> Result<Self> {
         if xlsx::is_archive(bytes) {
-            let no_report = || not_a_report("no sheet has the column fingerprint");
-            let report = Self::from_workbook(bytes).and_then(|report| report.ok_or_else(no_report));
-            return report.map_err(|error| error.in_file(file));
+            return Self::from_workbook(bytes).map_err(|error| error.in_file(file));
         }
         serde_json::from_str(&Source::read(file, bytes)?.text).map_err(|error| {
             let cause = error.to_string();

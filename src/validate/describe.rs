@@ -32,7 +32,6 @@ pub(super) struct Describer<'a> {
     pub(super) graph: &'a Graph,
     locator: Option<&'a Locator<'a>>,
     by_id: OnceCell<FxHashMap<&'a str, Vec<ClassId>>>,
-    ids_by_digits: OnceCell<FxHashMap<(ClassId, String), Vec<&'a str>>>,
     item_uses: OnceCell<FxHashMap<TermId, ItemUse<'a>>>,
     id_hints: Cell<usize>,
 }
@@ -48,7 +47,7 @@ impl<'a> Describer<'a> {
             graph,
             locator,
             by_id: OnceCell::new(),
-            ids_by_digits: OnceCell::new(),
+
             item_uses: OnceCell::new(),
             id_hints: 0.into(),
         }
@@ -215,10 +214,8 @@ impl<'a> Describer<'a> {
 
     /// For a user's model, a value that a list repeats counts each time.
     fn value_count(&self, node: TermId, slot: &Slot) -> usize {
-        let (graph, distinct) = (
-            self.graph,
-            self.graph.objects(node, slot.iri.as_ref()).count(),
-        );
+        let graph = self.graph;
+        let distinct = graph.objects(node, slot.iri.as_ref()).count();
         if self.schema.is_built_in() || !slot.multivalued {
             return distinct;
         }
@@ -230,11 +227,8 @@ impl<'a> Describer<'a> {
     }
 
     fn misfit(&self, slot: &Slot, value: TermRef<'_>) -> Diagnostic {
-        let (name, expected, found) = (
-            &slot.name,
-            of_what_kind(self.schema, slot),
-            self.value(value),
-        );
+        let name = &slot.name;
+        let (expected, found) = (of_what_kind(self.schema, slot), self.value(value));
         let plain = format!("{name} takes {expected}, found {found}");
         let text = term_text(value);
         if let [Range::Enumeration(index)] = slot.ranges[..] {
@@ -293,21 +287,16 @@ impl<'a> Describer<'a> {
             return None;
         }
         // `Activity_12` is no slip for `Activity_13`.
-        let digits = |id: &str| String::from_iter(id.chars().filter(char::is_ascii_digit));
-        let by_digits = self.ids_by_digits.get_or_init(|| {
-            let mut by_digits = FxHashMap::<_, Vec<_>>::default();
-            for (id, classes) in self.by_id() {
-                for class in classes {
-                    by_digits.entry((*class, digits(id))).or_default().push(*id);
-                }
+        let digits = |id| str::bytes(id).filter(u8::is_ascii_digit);
+        let mut candidates = Vec::new();
+        for (&id, classes) in self.by_id() {
+            if classes.iter().any(|class| slot.classes.contains(class))
+                && digits(id).eq(digits(written))
+            {
+                candidates.push(id);
             }
-            by_digits
-        });
-        let of_class = |class: &ClassId| by_digits.get(&(*class, digits(written)));
-        did_you_mean(
-            written,
-            slot.classes.iter().filter_map(of_class).flatten().copied(),
-        )
+        }
+        did_you_mean(written, candidates)
     }
 
     fn by_id(&self) -> &FxHashMap<&'a str, Vec<ClassId>> {

@@ -176,7 +176,7 @@ impl Report {
             "{}: {} checked in {}, {}, {}.",
             self.verdict(),
             counted(counts.nodes, "node"),
-            counted(self.studies, "study"),
+            counted(self.study_count(), "study"),
             counted(counts.violations, "violation"),
             counted(counts.warnings, "warning")
         )?;
@@ -219,7 +219,7 @@ impl Report {
             format!(
                 "{} in {}",
                 counted(counts.nodes, "node"),
-                counted(self.studies, "study")
+                counted(self.study_count(), "study")
             ),
         );
         for of_file in self.checked.chunk_by(|a, b| a.file == b.file) {

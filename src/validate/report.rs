@@ -153,8 +153,6 @@ impl fmt::Display for BaselineCounts {
 pub struct Report {
     pub(super) findings: Vec<Finding>,
     pub(super) nodes: usize,
-    /// The studies in which something was checked.
-    pub(super) studies: usize,
     /// Each study that was given.
     pub(super) checked: Vec<CheckedStudy>,
     pub(super) baseline: Option<BaselineCounts>,
@@ -167,12 +165,12 @@ pub struct Report {
 impl Report {
     /// Whether every study was checked, and there is no violation. Warnings are allowed.
     pub fn conforms(&self) -> bool {
-        self.studies > 0 && self.unchecked.is_empty() && self.counts().violations == 0
+        self.study_count() > 0 && self.unchecked.is_empty() && self.counts().violations == 0
     }
 
     /// The number of studies in which something was checked.
     pub fn study_count(&self) -> usize {
-        self.studies
+        self.checked.len() - self.unchecked.len()
     }
 
     /// For each study in which no rule had anything to check, the reason.
@@ -236,6 +234,9 @@ impl FromIterator<Report> for Report {
     fn from_iter<I: IntoIterator<Item = Report>>(reports: I) -> Self {
         let mut all = Self::default();
         for report in reports {
+            if report.study_count() > 0 {
+                all.nodes += report.nodes;
+            }
             for mut finding in report.findings {
                 finding.study += all.checked.len();
                 all.findings.push(finding);
@@ -243,10 +244,7 @@ impl FromIterator<Report> for Report {
             for (rule, status) in report.rules.into_values() {
                 all.record(rule, status);
             }
-            if report.studies > 0 {
-                all.nodes += report.nodes;
-            }
-            all.studies += report.studies;
+
             all.checked.extend(report.checked);
             all.unchecked.extend(report.unchecked);
             all.checks.extend(report.checks);

@@ -53,8 +53,7 @@ impl Baseline {
         }
     }
 
-    /// Gives `None` for a workbook that is no report.
-    pub(super) fn from_workbook(bytes: &[u8]) -> Result<Option<Self>> {
+    pub(super) fn from_workbook(bytes: &[u8]) -> Result<Self> {
         let (mut workbook, mut is_report) = (Workbook::open(bytes)?, false);
         let mut report = Self {
             findings: Vec::new(),
@@ -82,7 +81,10 @@ impl Baseline {
         if workbook.has_comments() {
             report.additions.push("a comment on a cell".to_owned());
         }
-        Ok(is_report.then_some(report))
+        if !is_report {
+            return Err(not_a_report("no sheet has the column fingerprint"));
+        }
+        Ok(report)
     }
 
     fn add_other_row(&mut self, sheet: &str, row: u32, cells: &Row) {
@@ -106,14 +108,16 @@ impl Baseline {
             }
         }
         for (&row, cells) in grid.iter().filter(|(row, _)| **row != top) {
-            let text = |heading: &str| match column_of(heading)
-                .and_then(|column| cells.get_key_value(&column))
-            {
-                Some((column, cell)) => cell
-                    .value(|| cell_name(sheet, row, *column))
+            let text = |heading: &str| {
+                let Some((column, cell)) =
+                    column_of(heading).and_then(|column| cells.get_key_value(&column))
+                else {
+                    return Ok(None);
+                };
+                let value = cell.value(|| cell_name(sheet, row, *column));
+                value
                     .map(|text| Some(text.to_owned()))
-                    .map_err(unreadable_row),
-                None => Ok(None),
+                    .map_err(unreadable_row)
             };
             if row < top || text("rule")?.is_none() && text("fingerprint")?.is_none() {
                 self.add_other_row(sheet, row, cells);

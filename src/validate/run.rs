@@ -123,8 +123,6 @@ impl<'a> Run<'a> {
         if report.checks.is_empty() {
             let reason = self.why_unchecked(&report);
             report.unchecked.push(reason.in_file(self.study.file()));
-        } else {
-            report.studies = 1;
         }
         Ok(report)
     }

@@ -35,12 +35,8 @@ pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
         faults: Vec::new(),
         applied: Vec::new(),
     };
-    let mut versions = FxHashMap::default();
-    for &version in graph.subjects() {
-        for list in graph.objects(version, terms::CODE_LISTS) {
-            versions.insert(list, version);
-        }
-    }
+    let listed = graph.with_predicate(terms::CODE_LISTS);
+    let versions = FxHashMap::from_iter(listed.map(|said| (said.object, said.subject)));
     for &list in graph.subjects() {
         if graph.object(list, terms::CODE_LIST_ITEMS).is_some() {
             checker.list(list, versions.get(&list).copied());

@@ -8,116 +8,24 @@ use crate::base::error::{Error, Result};
 use crate::base::wording::{quoted, spreadsheet_text};
 use crate::export::projections::account::Account;
 use crate::records::{Delimited, Records};
+use crate::terminology::guide::{Guide, Variable};
 
 /// In bytes, as SAS transport files count.
 const LONGEST_TEXT: usize = 200;
 /// Dataset-JSON requires a time, and the same study must give the same bytes.
 const NO_TIME: &str = "1970-01-01T00:00:00";
-const NUMBERS: [&str; 4] = ["TAETORD", "VISITNUM", "VISITDY", "TSSEQ"];
-const REQUIRED: [&str; 12] = [
-    "STUDYID",
-    "TA.ARMCD",
-    "TA.ARM",
-    "ETCD",
-    "TE.ELEMENT",
-    "EPOCH",
-    "TESTRL",
-    "VISIT",
-    "TVSTRL",
-    "IETESTCD",
-    "IETEST",
-    "IECAT",
-];
 const LONGEST_TEST_CODE: usize = 8;
 
 #[derive(Debug)]
-pub(super) struct Domain {
-    name: &'static str,
+pub(crate) struct DesignDataset {
+    pub(super) name: &'static str,
     label: &'static str,
-    /// The variables after STUDYID and DOMAIN, each with its label.
-    variables: &'static [(&'static str, &'static str)],
+    /// As SDTMIG has them.
+    variables: &'static [Variable],
     /// The key variables after STUDYID.
     keys: &'static [&'static str],
-}
-
-pub(super) static TA: Domain = Domain {
-    name: "TA",
-    label: "Trial Arms",
-    variables: &[
-        ("ARMCD", "Planned Arm Code"),
-        ("ARM", "Description of Planned Arm"),
-        ("TAETORD", "Planned Order of Element within Arm"),
-        ("ETCD", "Element Code"),
-        ("ELEMENT", "Description of Element"),
-        ("TABRANCH", "Branch"),
-        ("TATRANS", "Transition Rule"),
-        ("EPOCH", "Epoch"),
-    ],
-    keys: &["ARMCD", "TAETORD"],
-};
-pub(super) static TE: Domain = Domain {
-    name: "TE",
-    label: "Trial Elements",
-    variables: &[
-        ("ETCD", "Element Code"),
-        ("ELEMENT", "Description of Element"),
-        ("TESTRL", "Rule for Start of Element"),
-        ("TEENRL", "Rule for End of Element"),
-        ("TEDUR", "Planned Duration of Element"),
-    ],
-    keys: &["ETCD"],
-};
-pub(super) static TV: Domain = Domain {
-    name: "TV",
-    label: "Trial Visits",
-    variables: &[
-        ("VISITNUM", "Visit Number"),
-        ("VISIT", "Visit Name"),
-        ("VISITDY", "Planned Study Day of Visit"),
-        ("ARMCD", "Planned Arm Code"),
-        ("ARM", "Description of Planned Arm"),
-        ("TVSTRL", "Visit Start Rule"),
-        ("TVENRL", "Visit End Rule"),
-    ],
-    keys: &["VISITNUM"],
-};
-pub(super) static TI: Domain = Domain {
-    name: "TI",
-    label: "Trial Inclusion/Exclusion Criteria",
-    variables: &[
-        ("IETESTCD", "Incl/Excl Criterion Short Name"),
-        ("IETEST", "Inclusion/Exclusion Criterion"),
-        ("IECAT", "Inclusion/Exclusion Category"),
-        ("IESCAT", "Inclusion/Exclusion Subcategory"),
-        ("TIRL", "Inclusion/Exclusion Criterion Rule"),
-        ("TIVERS", "Protocol Criteria Versions"),
-    ],
-    keys: &["IETESTCD"],
-};
-pub(super) static TS: Domain = Domain {
-    name: "TS",
-    label: "Trial Summary",
-    variables: &[
-        ("TSSEQ", "Sequence Number"),
-        ("TSGRPID", "Group ID"),
-        ("TSPARMCD", "Trial Summary Parameter Short Name"),
-        ("TSPARM", "Trial Summary Parameter"),
-        ("TSVAL", "Parameter Value"),
-        ("TSVALNF", "Parameter Value Null Flavor"),
-        ("TSVALCD", "Parameter Value Code"),
-        ("TSVCDREF", "Name of Reference Terminology"),
-        ("TSVCDVER", "Version of the Reference Terminology"),
-    ],
-    keys: &["TSPARMCD", "TSSEQ"],
-};
-
-#[derive(Debug)]
-pub(crate) struct DesignDataset {
-    domain: &'static Domain,
     /// Without its extension.
     pub(crate) path: String,
-    /// The label of each column of `records`.
-    labels: Vec<String>,
     records: Records,
 }
 
@@ -139,7 +47,7 @@ impl<'a> Record<'a> {
 
     /// The values of the key variables, by which a note names the row.
     pub(super) fn key(self) -> String {
-        Vec::from_iter(self.dataset.domain.keys.iter().map(|key| self.get(key))).join(" ")
+        Vec::from_iter(self.dataset.keys.iter().map(|key| self.get(key))).join(" ")
     }
 }
 
@@ -161,8 +69,8 @@ fn pieces(mut text: &str) -> Vec<String> {
 }
 
 /// Lets a long TSVAL go on in TSVAL1 and later.
-fn continue_values(columns: &mut Vec<(String, String)>, rows: &mut [Row]) {
-    let Some(column) = columns.iter().position(|(name, _)| name == "TSVAL") else {
+fn continue_values(names: &mut Vec<String>, rows: &mut [Row]) {
+    let Some(column) = names.iter().position(|name| name == "TSVAL") else {
         return;
     };
     let all = Vec::from_iter(rows.iter().map(|row| pieces(&row[column])));
@@ -172,51 +80,48 @@ fn continue_values(columns: &mut Vec<(String, String)>, rows: &mut [Row]) {
         row.splice(column..=column, pieces);
     }
     for number in 1..most {
-        columns.insert(
-            column + number,
-            (
-                format!("TSVAL{number}"),
-                format!("Parameter Value {number}"),
-            ),
-        );
+        names.insert(column + number, format!("TSVAL{number}"));
     }
 }
 
 impl DesignDataset {
+    /// Each row has the values of the guide's variables after STUDYID and DOMAIN.
     pub(super) fn new(
-        domain: &'static Domain,
+        name: &str,
+        keys: &'static [&'static str],
         folder: &str,
         study: &str,
         mut rows: Vec<Row>,
-    ) -> Self {
-        let first = [
-            ("STUDYID", "Study Identifier"),
-            ("DOMAIN", "Domain Abbreviation"),
-        ];
-        let variables = first.iter().chain(domain.variables);
-        let mut columns =
-            Vec::from_iter(variables.map(|&(name, label)| (name.to_owned(), label.to_owned())));
+    ) -> Option<Self> {
+        let domain = Guide::Sdtm.dataset(name)?;
         for row in &mut rows {
-            row.splice(..0, [study, domain.name].map(str::to_owned));
+            row.splice(..0, [study, name].map(str::to_owned));
             for text in row {
                 *text = Vec::from_iter(text.split_whitespace()).join(" ");
             }
         }
-        continue_values(&mut columns, &mut rows);
-        let (names, labels): (Vec<_>, _) = columns.into_iter().unzip();
+        let mut names = Vec::from_iter(
+            domain
+                .variables
+                .iter()
+                .map(|variable| variable.name.to_owned()),
+        );
+        continue_values(&mut names, &mut rows);
         let mut records = Records::with_headings(names);
         rows.into_iter().for_each(|row| records.push(row));
-        let path = format!("{folder}{}", domain.name.to_lowercase());
-        Self {
-            domain,
+        let path = format!("{folder}{}", name.to_lowercase());
+        Some(Self {
+            name: domain.name,
+            label: domain.label,
+            variables: &domain.variables,
+            keys,
             path,
-            labels,
             records,
-        }
+        })
     }
 
-    pub(super) fn name(&self) -> &'static str {
-        self.domain.name
+    fn variable(&self, name: &str) -> Option<&Variable> {
+        self.variables.iter().find(|variable| variable.name == name)
     }
 
     pub(super) fn rows(&self) -> impl Iterator<Item = Record<'_>> {
@@ -242,7 +147,7 @@ impl DesignDataset {
 
     /// Notes the values that SDTM would not accept. The values stay as the protocol has them.
     pub(super) fn check(&self, account: &mut Account) {
-        let (domain, mut seen) = (self.name(), FxHashSet::default());
+        let (domain, mut seen) = (self.name, FxHashSet::default());
         if self.records.row_count() == 0 {
             account.note_on("the protocol gives no rows for", domain);
         }
@@ -259,7 +164,9 @@ impl DesignDataset {
             } else {
                 LONGEST_TEXT
             };
-            let is_required = REQUIRED.contains(&name) || REQUIRED.contains(&full.as_str());
+            let is_required = self
+                .variable(name)
+                .is_some_and(|variable| variable.core == "Req");
             for row in self.rows() {
                 let value = row.get(name);
                 let mut note =
@@ -289,7 +196,7 @@ impl DesignDataset {
             if let Some(name) = self.records.headings().find(is_formula) {
                 let message = format!(
                     "{}.{name} of {} is {}, which a spreadsheet would run as a formula, so it cannot go into CSV",
-                    self.name(),
+                    self.name,
                     row.key(),
                     quoted(row.get(name))
                 );
@@ -301,11 +208,18 @@ impl DesignDataset {
     }
 
     pub(crate) fn json(&self) -> Vec<u8> {
-        let (domain, mut columns) = (self.name(), Vec::new());
+        let (domain, mut columns) = (self.name, Vec::new());
         let mut rows = vec![Vec::new(); self.records.row_count()];
-        for (name, label) in self.records.headings().zip(&self.labels) {
+        for name in self.records.headings() {
+            let variable = self.variable(name);
+            let label = match variable {
+                // The guide's label has a "the", which the files that users already have lack.
+                _ if name == "TSVCDREF" => "Name of Reference Terminology",
+                Some(variable) => variable.label,
+                None => &name.replace("TSVAL", "Parameter Value "),
+            };
             let mut column = json!({"itemOID": format!("IT.{domain}.{name}"), "name": name, "label": label, "dataType": "integer"});
-            let is_number = NUMBERS.contains(&name);
+            let is_number = variable.is_some_and(|variable| variable.kind == "Num");
             if !is_number {
                 column["dataType"] = "string".into();
                 column["length"] = self
@@ -316,7 +230,7 @@ impl DesignDataset {
             }
             if let Some(key) = ["STUDYID"]
                 .iter()
-                .chain(self.domain.keys)
+                .chain(self.keys)
                 .position(|key| *key == name)
             {
                 column["keySequence"] = (key + 1).into();
@@ -337,7 +251,7 @@ impl DesignDataset {
             "itemGroupOID": format!("IG.{domain}"),
             "records": rows.len(),
             "name": domain,
-            "label": self.domain.label,
+            "label": self.label,
             "columns": columns,
             "rows": rows,
         });

@@ -6,8 +6,7 @@ mod parameters;
 mod rules;
 mod summary;
 
-pub(super) use dataset::DesignDataset as Dataset;
-use dataset::DesignDataset;
+pub(super) use dataset::{DesignDataset, DesignDataset as Dataset};
 
 use super::account::Account;
 use super::protocol::{Design, criterion_text, distinct, excludes, printed};
@@ -60,15 +59,21 @@ pub(super) fn datasets(
         }
         let study = study_identifier(design, account);
         let [arms, elements] = arms::rows(design, account);
+        // Each dataset with its key variables after STUDYID.
         let tables = [
-            (&dataset::TA, arms),
-            (&dataset::TE, elements),
-            (&dataset::TV, visits(design, account)),
-            (&dataset::TI, criteria(design, account)),
-            (&dataset::TS, parameters::rows(design, account)),
+            ("TA", &["ARMCD", "TAETORD"][..], arms),
+            ("TE", &["ETCD"], elements),
+            ("TV", &["VISITNUM"], visits(design, account)),
+            ("TI", &["IETESTCD"], criteria(design, account)),
+            (
+                "TS",
+                &["TSPARMCD", "TSSEQ"],
+                parameters::rows(design, account),
+            ),
         ];
-        for (domain, rows) in tables {
-            let dataset = DesignDataset::new(domain, &folder, &study, rows);
+        for (name, keys, rows) in tables {
+            let dataset = DesignDataset::new(name, keys, &folder, &study, rows)
+                .ok_or("the built-in SDTMIG lacks a trial design dataset")?;
             dataset.check(account);
             all.push(dataset);
         }

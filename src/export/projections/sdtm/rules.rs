@@ -101,7 +101,7 @@ fn of_parameter<'a>(rows: &[Record<'a>], parameter: &str) -> impl Iterator<Item 
 /// Gives the account a note for each rule that the dataset breaks.
 pub(super) fn check(dataset: &DesignDataset, account: &mut Account) {
     let rows = Vec::from_iter(dataset.rows());
-    for (number, _, fault, check) in RULES.iter().filter(|rule| rule.1 == dataset.name()) {
+    for (number, _, fault, check) in RULES.iter().filter(|rule| rule.1 == dataset.name) {
         let note = format!("CORE-{number:06} fails: {fault}");
         let mut failing = rows.clone();
         match check {
