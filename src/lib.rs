@@ -63,7 +63,6 @@ mod xsd;
 
 pub use base::diagnostic::{Diagnostic, Severity};
 pub use base::error::{Error, ErrorKind, Result};
-pub use base::table::Table;
 // The command line uses `counted` and `printable` in its messages. These functions are not part of
 // the library's API.
 #[doc(hidden)]

@@ -89,14 +89,6 @@ impl Error {
         Self::new(ErrorKind::Store, message)
     }
 
-    /// The csv crate's own conversion hides the kind, and so a closed pipe.
-    pub(crate) fn of_csv_output(error: csv::Error) -> Self {
-        match error.into_kind() {
-            csv::ErrorKind::Io(error) => error.into(),
-            other => io::Error::other(format!("{other:?}")).into(),
-        }
-    }
-
     pub(crate) fn io(path: &Path, error: io::Error) -> Self {
         Self::from(error).in_file(path.display())
     }

@@ -6,7 +6,7 @@ use super::describe::Describer;
 use super::fingerprint::Identity;
 use super::locate::{Location, Locator};
 use super::run::Run;
-use super::xml::check as xml;
+use super::xml::{XmlFault, check as xml};
 use super::{Finding, fingerprint};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
@@ -162,8 +162,11 @@ impl Fault {
 }
 
 impl Run<'_> {
-    pub(super) fn findings(&self, faults: Vec<Fault>) -> Result<Vec<Finding>> {
-        let of_xml = self.xml.map_or(&[][..], |xml| &xml.faults);
+    pub(super) fn findings(
+        &self,
+        faults: Vec<Fault>,
+        of_xml: Vec<XmlFault>,
+    ) -> Result<Vec<Finding>> {
         if faults.is_empty() && of_xml.is_empty() {
             return Ok(Vec::new());
         }
@@ -182,7 +185,7 @@ impl Run<'_> {
             // Such a fault is about the object in whose element it is.
             let owner = locator.and_then(|locator| locator.owner(in_xml.place));
             let focus = owner.unwrap_or(self.study.iri.as_ref().into());
-            let mut fault = Fault::in_node(focus.into(), in_xml.rule, in_xml.diagnostic.clone());
+            let mut fault = Fault::in_node(focus.into(), in_xml.rule, in_xml.diagnostic);
             fault.problem = Some(in_xml.problem);
             located.push((locator.map(|locator| locator.at(in_xml.place)), fault));
         }

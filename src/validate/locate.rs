@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use crate::base::wording::shortened;
 use crate::model::Schema;
 use crate::rdf::graph::{Graph, TermId};
-use crate::read::odm::xml_places;
 use crate::study::{Origin, Private, Study};
 use crate::syntax::{PlaceId, Places};
 
@@ -26,8 +25,6 @@ pub(crate) struct Locator<'a> {
     /// empty lines.
     lines: Vec<(usize, &'a str)>,
     text: &'a str,
-    /// Where each element and attribute starts, if the text is XML.
-    offsets: OnceLock<FxHashMap<PlaceId, usize>>,
 }
 
 pub(crate) struct Location {
@@ -58,7 +55,7 @@ impl<'a> Locator<'a> {
             graph: &study.graph,
             places,
             text,
-            offsets: OnceLock::new(),
+
             lines: (1..)
                 .zip(text.lines())
                 .filter(|(_, text)| !text.is_empty())
@@ -163,18 +160,10 @@ impl<'a> Locator<'a> {
 
     /// The XML from where a place starts, up to the end of that line.
     fn xml_from(&self, place: PlaceId) -> Option<&'a str> {
-        let offsets = self.offsets.get_or_init(|| {
-            let is_xml = self.text.trim_start().starts_with('<');
-            let places = is_xml
-                .then(|| xml_places(self.text).ok())
-                .flatten()
-                .unwrap_or_default();
-            places
-                .extents()
-                .map(|(place, extent)| (place, extent.bytes.start))
-                .collect()
-        });
-        let rest = self.text.get(*offsets.get(&place)?..)?;
+        if !self.text.trim_start().starts_with('<') || place == PlaceId::default() {
+            return None;
+        }
+        let rest = self.text.get(self.places.extent(place).start..)?;
         rest[..rest.floor_char_boundary(LONG_LINE)].lines().next()
     }
 

@@ -6,7 +6,7 @@ use super::baseline::CheckedStudy;
 use super::catalog::{Check, Rule, RuleStatus};
 use super::findings::Fault;
 use super::odm::guide_check;
-use super::xml::XmlStudy;
+use super::xml::{XmlStudy, renumbers};
 use super::{Report, Validator, private, structure};
 use crate::base::error::{Error, Result};
 use crate::base::wording::alternatives;
@@ -16,7 +16,7 @@ use crate::model::releases::Release;
 use crate::model::standard::StudyKind;
 use crate::rdf::graph::Graph;
 use crate::shacl::Data;
-use crate::study::{Origin, Private, Study};
+use crate::study::{Private, Study};
 
 pub(crate) struct Run<'a> {
     pub(super) validator: &'a Validator,
@@ -80,7 +80,13 @@ impl<'a> Run<'a> {
             Self::rules,
             Self::user_shapes,
         ];
-        let results: Result<Vec<_>> = checks.par_iter().map(|check| check(self)).collect();
+        let (results, of_xml): (Result<Vec<_>>, _) = rayon::join(
+            || checks.par_iter().map(|check| check(self)).collect(),
+            || {
+                self.xml
+                    .map_or(Ok(Vec::new()), |xml| xml.faults(self.validator))
+            },
+        );
         // A check that was cancelled fails in the name of its shape.
         self.validator.stop.check()?;
         let (mut all, mut has_guide) = (Found::default(), false);
@@ -108,13 +114,15 @@ impl<'a> Run<'a> {
             }
             // A number that CDISC gives to another check's findings is no proof that it had work.
             if status == RuleStatus::Passed
-                && !self.xml.is_some_and(|xml| xml.standard.renumbers(&rule.id))
+                && !self
+                    .xml
+                    .is_some_and(|xml| renumbers(xml.standard, &rule.id))
             {
                 report.checks.insert(rule.check);
             }
             report.record(rule, status);
         }
-        report.add(self.findings(all.faults)?);
+        report.add(self.findings(all.faults, of_xml?)?);
         // The rules of structure pass on a graph that has no node of their classes.
         let has_subject = report.nodes > 0 || !report.findings.is_empty();
         report
@@ -169,18 +177,6 @@ impl Validator {
             private::leave_out(&mut report.findings, whole, &study.graph)?;
             return Ok(report);
         }
-        let has_xml = study
-            .model
-            .release()
-            .is_some_and(|release| release.standard.has_xml);
-        let xml = match &study.origin {
-            _ if !has_xml => None,
-            Origin::Converted { xml: Some(xml), .. } => {
-                return Run::new(self, study, Some(xml)).report();
-            }
-            _ => XmlStudy::of_file(&study.source_text()?, self.xml_checks())?
-                .or_else(|| XmlStudy::of_export(&study.graph)),
-        };
-        Run::new(self, study, xml.as_ref()).report()
+        Run::new(self, study, XmlStudy::of(study)?.as_ref()).report()
     }
 }

@@ -12,6 +12,7 @@ use crate::rdf::vocabulary::{NCIT, tg};
 use crate::terminology::{CodeList, EXTENSION, RULE, Terminology, UNKNOWN_LIST, date_in};
 use crate::validate::findings::Fault;
 use crate::validate::run::Run;
+use crate::validate::xml;
 
 /// A hint compares a value with all of its list, so a file with very many faults gets hints for the
 /// first only.
@@ -25,7 +26,10 @@ const EXTENDED_VALUE: [&str; 4] = [
 
 /// The faults, and the rules that had something to check.
 pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
-    let requires = |kind| run.xml.is_some_and(|xml| xml.standard.requires(kind));
+    let requires = |kind| {
+        run.xml
+            .is_some_and(|study| xml::requires(study.standard, kind))
+    };
     let graph = run.graph;
     let mut checker = Checker {
         graph,
