@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::unpacked;
+use super::{cells, sections, unpacked};
 
 /// Where CDISC publishes each as RDF.
 const NAMESPACE: &str = "https://w3id.org/cdisc/cosmos/dss/";
@@ -32,6 +32,7 @@ pub(crate) struct Variable {
     pub(crate) values: &'static str,
 }
 
+#[derive(Default)]
 pub(crate) struct Specializations {
     /// In order of id.
     all: Vec<Specialization>,
@@ -39,22 +40,26 @@ pub(crate) struct Specializations {
 }
 
 pub(crate) fn specializations() -> &'static Specializations {
-    static TEXT: OnceLock<String> = OnceLock::new();
     static READ: OnceLock<Specializations> = OnceLock::new();
     READ.get_or_init(|| {
-        let text = TEXT
-            .get_or_init(|| unpacked(include_bytes!("../../terminology/specializations.tsv.gz")));
-        let all: Vec<_> = super::sections(text)
-            .filter_map(|section| Specialization::read(&text[section]))
-            .collect();
-        let mut by_concept = FxHashMap::<_, Vec<_>>::default();
-        for (index, specialization) in all.iter().enumerate() {
-            by_concept
-                .entry(specialization.concept)
+        let mut read = Specializations::default();
+        for (heading, lines) in sections(unpacked(include_bytes!(
+            "../../terminology/specializations.tsv.gz"
+        ))) {
+            let [id, domain, concept, _] = cells(heading);
+            read.by_concept
+                .entry(concept)
                 .or_default()
-                .push(index);
+                .push(read.all.len());
+            read.all.push(Specialization {
+                id,
+                domain,
+                concept,
+                lines,
+                variables: OnceLock::new(),
+            });
         }
-        Specializations { all, by_concept }
+        read
     })
 }
 
@@ -64,11 +69,8 @@ impl Specializations {
     }
 
     pub(crate) fn with_id(&self, id: &str) -> Option<&Specialization> {
-        self.all.get(
-            self.all
-                .binary_search_by_key(&id, |specialization| specialization.id)
-                .ok()?,
-        )
+        let place = self.all.binary_search_by_key(&id, |known| known.id).ok()?;
+        self.all.get(place)
     }
 
     pub(crate) fn of_concept(&self, code: &str) -> impl Iterator<Item = &Specialization> {
@@ -81,18 +83,6 @@ impl Specializations {
 }
 
 impl Specialization {
-    fn read(section: &'static str) -> Option<Self> {
-        let (heading, lines) = section.split_once('\n')?;
-        let mut cells = heading.split('\t');
-        Some(Self {
-            id: cells.next()?,
-            domain: cells.next()?,
-            concept: cells.next()?,
-            lines,
-            variables: OnceLock::new(),
-        })
-    }
-
     pub(crate) fn iri(&self) -> String {
         format!(
             "{NAMESPACE}{}/{}",
@@ -102,10 +92,8 @@ impl Specialization {
     }
 
     pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> {
-        let read = |line: &'static str| {
-            let mut cells = line.split('\t').skip(1);
-            let [name, property, role, mandatory, _list, values] =
-                std::array::from_fn(|_| cells.next().unwrap_or_default());
+        let read = |line| {
+            let [_, name, property, role, mandatory, _list, values, _] = cells(line);
             Variable {
                 name,
                 property,
@@ -123,12 +111,9 @@ impl Specialization {
     /// The LOINC codes that the specialization assigns, between semicolons or commas.
     pub(crate) fn loinc(&self) -> &'static str {
         // Every lookup asks each specialization, so the variables are not parsed for this.
-        let line = self
-            .lines
-            .split_once("LOINC\t")
-            .and_then(|(_, rest)| rest.lines().next());
-        line.and_then(|line| line.split('\t').nth(4))
-            .unwrap_or_default()
+        let (_, rest) = self.lines.split_once("LOINC\t").unwrap_or_default();
+        let [.., values, _] = cells::<6>(rest.lines().next().unwrap_or_default());
+        values
     }
 
     /// The variable that says what a row is about, such as VSTESTCD, if it has one value here.

@@ -1,6 +1,6 @@
 //! Lengths of time that can be added up.
 
-use super::time::{DAY, TimeUnit, UNITS, duration_parts};
+use super::time::{DAY, UNITS, duration_parts};
 
 /// A month has no fixed number of days, so the two are kept apart.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -12,19 +12,16 @@ pub(crate) struct Duration {
 impl Duration {
     /// The length of an ISO 8601 duration, without its sign.
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        duration_parts(text)?
-            .into_iter()
-            .try_fold(Self::default(), |sum, (number, unit)| {
-                let number: f64 = number
-                    .replace(',', ".")
-                    .parse()
-                    .ok()
-                    .filter(|number| *number < 1e12)?;
-                let TimeUnit {
-                    months, seconds, ..
-                } = *unit;
-                Some(sum.plus(Self { months, seconds }, number))
-            })
+        let mut sum = Self::default();
+        for (number, unit) in duration_parts(text)? {
+            let number: f64 = number.replace(',', ".").parse().ok()?;
+            if number >= 1e12 {
+                return None;
+            }
+            sum.months += unit.months * number;
+            sum.seconds += unit.seconds * number;
+        }
+        Some(sum)
     }
 
     pub(crate) fn plus(self, other: Self, times: f64) -> Self {
@@ -36,27 +33,23 @@ impl Duration {
 
     /// The lengths in one unit of UCUM: months, or else the largest unit up to days in which each
     /// length is a whole number. No unit can serve months together with days.
-    pub(crate) fn in_one_unit(lengths: &[Self]) -> Option<(Vec<f64>, &'static str)> {
-        if lengths.iter().any(|length| length.months != 0.0) {
-            let months = lengths
-                .iter()
-                .map(|length| (length.seconds == 0.0).then_some(length.months));
-            return Some((months.collect::<Option<_>>()?, "mo"));
+    pub(crate) fn in_one_unit<const N: usize>(
+        lengths: [Self; N],
+    ) -> Option<([f64; N], &'static str)> {
+        let (months, seconds) = (
+            lengths.map(|length| length.months),
+            lengths.map(|length| length.seconds),
+        );
+        if months != [0.0; N] {
+            return (seconds == [0.0; N]).then_some((months, "mo"));
         }
-        let is_whole = |size: f64| {
-            lengths
-                .iter()
-                .all(|length| (length.seconds / size).fract() == 0.0)
-        };
-        let mut up_to_days = UNITS.iter().filter(|unit| unit.mean_seconds() <= DAY);
-        let unit = up_to_days.find(|unit| is_whole(unit.seconds) || unit.seconds == 1.0)?;
-        Some((
-            lengths
-                .iter()
-                .map(|length| length.seconds / unit.seconds)
-                .collect(),
-            unit.ucum,
-        ))
+        for unit in UNITS.iter().filter(|unit| unit.mean_seconds() <= DAY) {
+            let amounts = seconds.map(|seconds| seconds / unit.seconds);
+            if unit.seconds == 1.0 || amounts.iter().all(|amount| amount.fract() == 0.0) {
+                return Some((amounts, unit.ucum));
+            }
+        }
+        None
     }
 }
 

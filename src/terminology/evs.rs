@@ -11,28 +11,23 @@ use crate::syntax::{Source, Syntax};
 
 impl Terminology {
     pub(crate) fn add(&mut self, source: &Source) -> Result<()> {
-        let read = if Syntax::of(&source.text) == Syntax::Xml {
-            from_xml
-        } else {
-            from_table
+        let lists = match Syntax::of(&source.text) {
+            Syntax::Xml => from_xml(&source.text),
+            _ => from_table(&source.text),
         };
-        let lists = read(&source.text).map_err(|error| error.in_file(&source.file))?;
+        let mut lists = lists.map_err(|error| error.in_file(&source.file))?;
+        lists.retain(|list| !list.terms.is_empty());
         if lists.is_empty() {
             return Err(Error::input("holds no code list with an NCIt code").in_file(&source.file));
         }
         let file = source.file_name();
-        self.given.extend(lists.into_iter().map(|list| {
-            (
-                list.code.clone(),
-                Arc::new(CodeList {
-                    release: match date_in(file).or(date_in(&list.release)) {
-                        Some(date) if !file.contains(date) => format!("{file}, {date}"),
-                        _ => file.to_owned(),
-                    },
-                    ..list
-                }),
-            )
-        }));
+        for mut list in lists {
+            list.release = match date_in(file).or(date_in(&list.release)) {
+                Some(date) if !file.contains(date) => format!("{file}, {date}"),
+                _ => file.to_owned(),
+            };
+            self.given.insert(list.code.clone(), Arc::new(list));
+        }
         Ok(())
     }
 }
@@ -59,15 +54,15 @@ fn rows(text: &str) -> Result<Vec<(Vec<String>, usize)>> {
         .into_iter()
         .find(|delimiter| heading.as_bytes().contains(delimiter));
     let has_tabs = delimiter == Some(b'\t');
-    let cell = |cell: &str| {
-        let unquoted = cell
-            .strip_prefix('"')
-            .and_then(|cell| cell.strip_suffix('"'));
-        unquoted
-            .filter(|_| has_tabs)
-            .unwrap_or(cell)
-            .trim()
-            .to_owned()
+    let cell = |mut cell: &str| {
+        if has_tabs
+            && let Some(unquoted) = cell
+                .strip_prefix('"')
+                .and_then(|cell| cell.strip_suffix('"'))
+        {
+            cell = unquoted;
+        }
+        cell.trim().to_owned()
     };
     let mut table = csv::ReaderBuilder::new()
         .has_headers(false)
@@ -82,23 +77,17 @@ fn rows(text: &str) -> Result<Vec<(Vec<String>, usize)>> {
             .position()
             .map_or(0, |position| position.line() as usize);
         let cells: Vec<_> = record.iter().map(cell).collect();
-        rows.extend(
-            cells
-                .iter()
-                .any(|cell| !cell.is_empty())
-                .then_some((cells, line)),
-        );
+        if cells.iter().any(|cell| !cell.is_empty()) {
+            rows.push((cells, line));
+        }
     }
     Ok(rows)
 }
 
 /// A list's own row has no list code.
 fn from_table(text: &str) -> Result<Vec<CodeList>> {
-    let rows = rows(text)?;
-    let mut lines = rows
-        .iter()
-        .map(|(cells, line)| (cells.iter().map(String::as_str).collect::<Vec<_>>(), *line));
-    let headings = lines.next().unwrap_or_default().0;
+    let mut rows = rows(text)?.into_iter();
+    let (headings, _) = rows.next().unwrap_or_default();
     let column = |name: &str| {
         let found = headings
             .iter()
@@ -120,9 +109,9 @@ fn from_table(text: &str) -> Result<Vec<CodeList>> {
         column("NCI Preferred Term").ok(),
         column("CDISC Synonym(s)").ok(),
     );
-    let mut lists: FxHashMap<&str, CodeList> = FxHashMap::default();
     let release = column("Standard and Date").ok();
-    for (row, number) in lines {
+    let mut lists = FxHashMap::default();
+    for (row, number) in rows {
         if row.len() <= code.max(owner).max(extensible).max(name).max(value) {
             return Err(Error::syntax(format!(
                 "has {} columns, and the heading has {}",
@@ -133,35 +122,26 @@ fn from_table(text: &str) -> Result<Vec<CodeList>> {
         }
         let optional = |column: Option<usize>| {
             column
-                .and_then(|column| row.get(column).copied())
-                .unwrap_or_default()
+                .and_then(|column| row.get(column))
+                .map_or("", String::as_str)
         };
-        let list_code = if row[owner].is_empty() {
-            row[code]
-        } else {
-            row[owner]
-        };
-        let list = lists.entry(list_code).or_insert_with(|| CodeList {
-            code: list_code.to_owned(),
-            name: row[name].to_owned(),
+        let is_term = !row[owner].is_empty();
+        let list_code = &row[if is_term { owner } else { code }];
+        let list = lists.entry(list_code.clone()).or_insert_with(|| CodeList {
+            code: list_code.clone(),
+            name: row[name].clone(),
             extensible: true,
             release: optional(release).to_owned(),
-            ..CodeList::default()
+            terms: Vec::new(),
         });
         list.extensible &= !row[extensible].eq_ignore_ascii_case("No");
-        if !row[owner].is_empty() {
-            list.terms.push(term(
-                row[code],
-                [row[value], optional(preferred)]
-                    .into_iter()
-                    .chain(optional(synonyms).split(';')),
-            ));
+        if is_term {
+            let names = [&row[value], optional(preferred)].into_iter();
+            list.terms
+                .push(term(&row[code], names.chain(optional(synonyms).split(';'))));
         }
     }
-    Ok(lists
-        .into_values()
-        .filter(|list| !list.terms.is_empty())
-        .collect())
+    Ok(lists.into_values().collect())
 }
 
 fn from_xml(text: &str) -> Result<Vec<CodeList>> {
@@ -198,6 +178,5 @@ fn from_xml(text: &str) -> Result<Vec<CodeList>> {
         .descendants()
         .filter(|node| node.tag_name().name() == "CodeList")
         .filter_map(list)
-        .filter(|list| !list.terms.is_empty())
         .collect())
 }

@@ -1,7 +1,7 @@
 //! The elements of FHIR R5. They are unpacked when first asked for.
 
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
+use std::sync::LazyLock;
 
 use super::unpacked;
 
@@ -16,32 +16,24 @@ pub(crate) struct Element {
     types: &'static str,
 }
 
-fn elements() -> &'static BTreeMap<&'static str, Element> {
-    static TEXT: OnceLock<String> = OnceLock::new();
-    static READ: OnceLock<BTreeMap<&'static str, Element>> = OnceLock::new();
-    READ.get_or_init(|| {
-        let text =
-            TEXT.get_or_init(|| unpacked(include_bytes!("../../vocabularies/fhir-r5.tsv.gz")));
-        let element = |line: &'static str| {
-            let (path, types) = line.split_once('\t')?;
-            Some((path.trim_end_matches("[x]"), Element { path, types }))
-        };
-        text.lines().filter_map(element).collect()
-    })
-}
+static ELEMENTS: LazyLock<BTreeMap<&str, Element>> = LazyLock::new(|| {
+    let lines = unpacked(include_bytes!("../../vocabularies/fhir-r5.tsv.gz")).lines();
+    let element = |line: &'static str| {
+        let (path, types) = line.split_once('\t')?;
+        Some((path.trim_end_matches("[x]"), Element { path, types }))
+    };
+    lines.filter_map(element).collect()
+});
 
 /// The names of the resources and data types.
 pub(crate) fn type_names() -> impl Iterator<Item = &'static str> {
-    elements()
-        .keys()
-        .copied()
-        .filter(|path| !path.contains('.'))
+    ELEMENTS.keys().copied().filter(|path| !path.contains('.'))
 }
 
 impl Element {
     /// A resource or a data type.
     pub(crate) fn of_type(name: &str) -> Option<Self> {
-        elements()
+        ELEMENTS
             .get(name)
             .copied()
             .filter(|element| !element.path.contains('.'))
@@ -72,20 +64,16 @@ impl Element {
 
     /// Itself, and then each definition that it has parts from.
     fn lineage(self) -> impl Iterator<Item = Self> {
-        std::iter::successors(Some(self), |element| elements().get(element.types).copied())
+        std::iter::successors(Some(self), |element| ELEMENTS.get(element.types).copied())
     }
 
     pub(crate) fn parts(self) -> impl Iterator<Item = Self> {
         self.lineage().flat_map(|owner| {
-            let start = format!("{}.", owner.path);
-            let under = elements().range::<str, _>((
-                std::ops::Bound::Included(&*start),
-                std::ops::Bound::Unbounded,
-            ));
-            let depth = start.len();
+            let under = ELEMENTS
+                .range(owner.path..)
+                .take_while(move |(path, _)| path.starts_with(owner.path));
             under
-                .take_while(move |(path, _)| path.starts_with(&start))
-                .filter(move |(path, _)| !path[depth..].contains('.'))
+                .filter(move |(path, _)| path.rfind('.') == Some(owner.path.len()))
                 .map(|(_, part)| *part)
         })
     }
@@ -94,7 +82,7 @@ impl Element {
     pub(crate) fn part(self, key: &str) -> Option<Self> {
         let named = |name: &str| {
             self.lineage()
-                .find_map(|owner| elements().get(&*format!("{}.{name}", owner.path)).copied())
+                .find_map(|owner| ELEMENTS.get(&*format!("{}.{name}", owner.path)).copied())
         };
         let chosen = |(end, _): (usize, &str)| {
             let choice = named(&key[..end]).filter(|part| part.is_choice())?;

@@ -5,9 +5,10 @@ use std::sync::OnceLock;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use self::NameKind::{Code, Preferred, Synonym};
 use super::cosmos::specializations;
 use super::guide::{Guide, Variable};
-use super::{LISTS, guide, published, sections, unpacked};
+use super::{LISTS, cells, guide, published, sections, unpacked};
 use crate::base::words::WordIndex;
 
 pub(crate) struct Glossary {
@@ -62,17 +63,11 @@ struct List {
     set: &'static str,
     /// How many SDTM variables take their values from the list.
     uses: usize,
-    /// The entries of its terms.
-    terms: Vec<usize>,
-}
-
-fn cells(line: &'static str) -> [&'static str; 4] {
-    let mut cells = line.splitn(4, '\t');
-    std::array::from_fn(|_| cells.next().unwrap_or_default())
+    /// The entry and the submission value of each of its terms.
+    terms: Vec<(usize, &'static str)>,
 }
 
 pub(crate) fn glossary() -> &'static Glossary {
-    static CONCEPTS: OnceLock<String> = OnceLock::new();
     static READ: OnceLock<Glossary> = OnceLock::new();
     READ.get_or_init(|| {
         let mut glossary = Glossary {
@@ -81,9 +76,9 @@ pub(crate) fn glossary() -> &'static Glossary {
             names: Vec::with_capacity(4 * ENTRIES),
             indexes: OnceLock::new(),
         };
-        glossary.add_concepts(
-            CONCEPTS.get_or_init(|| unpacked(include_bytes!("../../terminology/concepts.tsv.gz"))),
-        );
+        glossary.add_concepts(unpacked(include_bytes!(
+            "../../terminology/concepts.tsv.gz"
+        )));
         for (set, text) in published::texts() {
             glossary.add_lists(set, text);
         }
@@ -101,34 +96,31 @@ const USDM: &str = "USDM";
 impl Glossary {
     fn entry(&mut self, key: &'static str, kind: Kind) -> usize {
         let slot = self.entries.entry(key);
-        let (place, is_new) = (
-            slot.index(),
-            matches!(slot, indexmap::map::Entry::Vacant(_)),
-        );
+        let place = slot.index();
+        if let indexmap::map::Entry::Vacant(_) = slot {
+            self.names.push((key, (place as u32, Code)));
+        }
         let entry = slot.or_default();
         entry.kind = entry.kind.min(kind);
-        if is_new {
-            self.names.push((key, (place as u32, NameKind::Code)));
-        }
         place
     }
 
-    fn add_name(&mut self, place: usize, name: &'static str, is_value: bool) {
-        let entry = &mut self.entries[place];
-        let (name, is_new) = (name.trim(), !entry.names.contains(&name.trim()));
-        let is_new_value = is_value && entry.memberships.iter().all(|(_, value)| *value != name);
-        if !name.is_empty() && (is_new || is_new_value) {
-            let kind = match (
-                is_value,
-                entry.names.is_empty() || entry.kind == Kind::Variable,
-            ) {
-                (true, _) => NameKind::Code,
-                (_, true) => NameKind::Preferred,
-                _ => NameKind::Synonym,
-            };
-            entry.names.extend(is_new.then_some(name));
-            self.names.push((name, (place as u32, kind)));
+    /// A name that is no [`NameKind::Code`] is the preferred name if it comes first, or is a variable's label.
+    fn add_name(&mut self, place: usize, name: &'static str, mut kind: NameKind) {
+        let (entry, name) = (&mut self.entries[place], name.trim());
+        let is_new = !entry.names.contains(&name);
+        let is_new_value =
+            kind == Code && entry.memberships.iter().all(|(_, value)| *value != name);
+        if name.is_empty() || !is_new && !is_new_value {
+            return;
         }
+        if entry.names.is_empty() || entry.kind == Kind::Variable {
+            kind = kind.min(Preferred);
+        }
+        if is_new {
+            entry.names.push(name);
+        }
+        self.names.push((name, (place as u32, kind)));
     }
 
     fn add_concepts(&mut self, text: &'static str) {
@@ -139,7 +131,7 @@ impl Glossary {
             };
             let place = self.entry(code, kind);
             for name in [name].into_iter().chain(synonyms.split(';')) {
-                self.add_name(place, name, false);
+                self.add_name(place, name, Synonym);
             }
             self.add_loinc(place, loinc);
         }
@@ -158,38 +150,37 @@ impl Glossary {
         {
             if !self.entries[place].loinc.contains(&code) {
                 self.entries[place].loinc.push(code);
-                self.names.push((code, (place as u32, NameKind::Code)));
+                self.names.push((code, (place as u32, Code)));
             }
         }
     }
 
     fn add_lists(&mut self, set: &'static str, text: &'static str) {
-        for section in sections(text) {
-            let mut lines = text[section].lines().map(cells);
-            let [code, value, name] = match lines.next().unwrap_or_default() {
+        for (heading, lines) in sections(text) {
+            let [code, value, name] = match cells(heading) {
                 [code, name, ..] if set == USDM => [code, "", name],
                 [code, value, name, _] => [code, value, name],
             };
             let place = self.entry(code, Kind::List);
-            self.add_name(place, name, false);
-            self.add_name(place, value, true);
+            self.add_name(place, name, Synonym);
+            self.add_name(place, value, Code);
             let mut terms = Vec::new();
-            for [_, code, third, rest] in lines {
+            for [_, code, third, rest] in lines.lines().map(cells) {
                 let (value, others) = match set {
                     USDM => rest.split_once('\t').unwrap_or((rest, "")),
                     _ => (third, rest),
                 };
                 let term = self.entry(code, Kind::Term);
-                others
-                    .split('\t')
-                    .for_each(|name| self.add_name(term, name, name == value));
+                for name in others.split('\t') {
+                    self.add_name(term, name, if name == value { Code } else { Synonym });
+                }
                 if others.split('\t').all(|name| name != value) {
-                    self.add_name(term, value, true);
+                    self.add_name(term, value, Code);
                 }
                 self.entries[term]
                     .memberships
                     .push((self.lists.len(), value));
-                terms.push(term);
+                terms.push((term, value));
             }
             self.lists.push(List {
                 code,
@@ -214,10 +205,12 @@ impl Glossary {
             variables.insert(if is_home { 0 } else { variables.len() }, variable);
             // A prompt, such as `Date`, makes sense only on its form.
             if variable.guide != Guide::Cdash {
-                self.add_name(place, variable.label, false);
+                self.add_name(place, variable.label, Synonym);
             }
-            for list in variable.lists().filter(|_| variable.guide == Guide::Sdtm) {
-                *uses.entry(list).or_default() += 1;
+            if variable.guide == Guide::Sdtm {
+                for list in variable.lists() {
+                    *uses.entry(list).or_default() += 1;
+                }
             }
         }
         for list in &mut self.lists {
@@ -244,44 +237,30 @@ impl Glossary {
     /// The entries in the code lists with this code, submission value or name, each with its
     /// submission value. A variable's name stands for the variable's lists.
     pub(crate) fn members(&self, list: &str) -> Vec<(usize, &'static str)> {
-        let is_named = |known: &List| {
+        let is_wanted = |name: &str| !name.is_empty() && name.eq_ignore_ascii_case(list);
+        let is_named = |known: &&List| {
             [known.code, known.value, known.name]
-                .iter()
-                .any(|name| !name.is_empty() && name.eq_ignore_ascii_case(list))
+                .into_iter()
+                .any(is_wanted)
         };
-        let variables = self.get(list).map_or(&[][..], |entry| &entry.variables);
-        let is_of_variable = |known: &List| {
-            variables
-                .iter()
-                .flat_map(|variable| variable.lists())
-                .any(|code| code == known.code)
-        };
-        let has_name = self.lists.iter().any(is_named);
-        let lists = (0..self.lists.len()).filter(|list| {
-            if has_name {
-                is_named(&self.lists[*list])
-            } else {
-                is_of_variable(&self.lists[*list])
-            }
-        });
-        lists.flat_map(|list| self.values_in(list)).collect()
+        let mut lists = Vec::from_iter(self.lists.iter().filter(is_named));
+        if lists.is_empty()
+            && let Some(entry) = self.get(list)
+        {
+            let codes =
+                Vec::from_iter(entry.variables.iter().flat_map(|variable| variable.lists()));
+            lists.extend(
+                self.lists
+                    .iter()
+                    .filter(|known| codes.contains(&known.code)),
+            );
+        }
+        lists.iter().flat_map(|list| &list.terms).copied().collect()
     }
 
     /// The submission values of the code lists.
     pub(crate) fn list_names(&self) -> impl Iterator<Item = &'static str> {
         self.lists.iter().map(|list| list.value)
-    }
-
-    fn values_in(&self, list: usize) -> impl Iterator<Item = (usize, &'static str)> {
-        IndexSet::<_>::from_iter(&self.lists[list].terms)
-            .into_iter()
-            .flat_map(move |term| {
-                let in_list = self.entries[*term]
-                    .memberships
-                    .iter()
-                    .filter(move |(of_list, _)| *of_list == list);
-                in_list.map(|(_, value)| (*term, *value))
-            })
     }
 
     pub(crate) fn indexes(&self) -> &[WordIndex<Owner>] {
@@ -312,32 +291,31 @@ impl Glossary {
 
     /// The lists that have an entry, as in `Sex (C66731) of SDTM, SEND: F`.
     pub(crate) fn lists_with(&self, entry: &Entry) -> Vec<String> {
-        let mut sets = IndexMap::<_, IndexSet<_>>::new();
+        let mut sets = IndexMap::new();
         for (list, value) in &entry.memberships {
             let list = &self.lists[*list];
-            sets.entry((list.code, value))
-                .or_default()
-                .insert((list.name, list.set));
+            let (_, of_value) = sets
+                .entry((list.code, value))
+                .or_insert((list.name, IndexSet::new()));
+            of_value.insert(list.set);
         }
-        let line = |((code, value), sets): ((&str, &&str), IndexSet<(&str, &str)>)| {
-            let names: IndexSet<_> = sets.iter().map(|(_, set)| *set).collect();
-            format!(
-                "{value} in {} ({code}; {})",
-                sets[0].0,
-                Vec::from_iter(names).join(", ")
-            )
-        };
-        sets.into_iter().map(line).collect()
+        let mut lines = Vec::new();
+        for ((code, value), (name, sets)) in sets {
+            lines.push(format!(
+                "{value} in {name} ({code}; {})",
+                Vec::from_iter(sets).join(", ")
+            ));
+        }
+        lines
     }
 
     /// The submission values of the first set's list with this code, each with its code.
     pub(crate) fn terms_of(&self, code: &str) -> Vec<String> {
-        let Some(list) = self.lists.iter().position(|list| list.code == code) else {
+        let Some(list) = self.lists.iter().find(|list| list.code == code) else {
             return Vec::new();
         };
-        self.values_in(list)
-            .map(|(term, value)| format!("{value} ({})", self.at(term).0))
-            .collect()
+        let line = |(term, value): &(usize, &str)| format!("{value} ({})", self.at(*term).0);
+        list.terms.iter().map(line).collect()
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
+use super::cells;
 use crate::base::words::words;
 use crate::rdf::vocabulary::TG;
 
@@ -44,10 +45,7 @@ pub(crate) struct Variable {
 
 static DATASETS: LazyLock<Vec<Dataset>> = LazyLock::new(|| {
     let mut datasets = Vec::<Dataset>::new();
-    for line in TABLE.lines() {
-        let mut cells = line.split('\t');
-        let [prefix, name, label, kind, role, core, lists] =
-            std::array::from_fn(|_| cells.next().unwrap_or_default());
+    for [prefix, name, label, kind, role, core, lists, _] in TABLE.lines().map(cells) {
         if let Some(guide) = Guide::with_prefix(prefix) {
             datasets.push(Dataset {
                 guide,
@@ -151,18 +149,22 @@ impl Guide {
         domain: &str,
         name: &str,
     ) -> Option<&'static Variable> {
-        let in_dataset = |guide: Self, dataset| guide.dataset(dataset)?.variable(name);
-        let copied = || {
-            let of_sdtm =
-                || in_dataset(Self::Sdtm, name.get(..2)?).or_else(|| in_dataset(Self::Sdtm, "DM"));
-            in_dataset(Self::Adam, SUBJECT_LEVEL)
-                .or_else(of_sdtm)
-                .or_else(|| in_dataset(Self::Sdtm, "SV"))
-        };
         let own = self
             .dataset_for(dataset, domain)
             .and_then(|dataset| dataset.variable(name));
-        own.or_else(|| (self == Self::Adam).then(copied)?)
+        if own.is_some() || self != Self::Adam {
+            return own;
+        }
+        let domain = name.get(..2).unwrap_or_default();
+        let origins = [
+            (Self::Adam, SUBJECT_LEVEL),
+            (Self::Sdtm, domain),
+            (Self::Sdtm, "DM"),
+            (Self::Sdtm, "SV"),
+        ];
+        origins
+            .into_iter()
+            .find_map(|(guide, dataset)| guide.dataset(dataset)?.variable(name))
     }
 }
 
@@ -171,11 +173,12 @@ impl Dataset {
         let named = self.variables.iter().find(|variable| variable.name == name);
         let may_be_pattern =
             self.guide == Guide::Adam && name.contains(|c: char| c.is_ascii_digit());
-        named.or_else(|| {
-            self.variables
-                .iter()
-                .find(|variable| may_be_pattern && variable.has_name(name))
-        })
+        if named.is_some() || !may_be_pattern {
+            return named;
+        }
+        self.variables
+            .iter()
+            .find(|variable| variable.has_name(name))
     }
 }
 

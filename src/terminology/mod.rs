@@ -11,8 +11,7 @@ pub(crate) mod published;
 pub(crate) mod time;
 
 use std::io::Read;
-use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock};
 
 use oxigraph::model::NamedNodeRef;
 use rustc_hash::FxHashMap;
@@ -77,72 +76,61 @@ pub(crate) struct Terminology {
     given: FxHashMap<String, Arc<CodeList>>,
 }
 
-fn rows(table: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
-    table
-        .lines()
-        .filter(|line| !line.starts_with('#'))
-        .map(|line| line.split('\t').collect())
+/// The cells of a line of a built-in table. The last cell has the rest of the line, and missing cells are empty.
+fn cells<const N: usize>(line: &str) -> [&str; N] {
+    let mut cells = line.splitn(N, '\t');
+    std::array::from_fn(|_| cells.next().unwrap_or_default())
 }
 
-pub(crate) fn unpacked(packed: &[u8]) -> String {
+/// A built-in table's text. Each table is unpacked once, and stays for the life of the process.
+fn unpacked(packed: &[u8]) -> &'static str {
     let mut text = String::with_capacity(packed.len() * 8);
     // The tests read every built-in table, so this cannot fail in a release.
     let _ = flate2::read::GzDecoder::new(packed).read_to_string(&mut text);
-    text
+    text.leak()
 }
 
-/// The parts of a built-in table: each a heading, with the indented lines under it.
-fn sections(text: &str) -> impl Iterator<Item = Range<usize>> {
+/// The parts of a built-in table: each a heading, and the indented lines under it.
+fn sections(text: &str) -> impl Iterator<Item = (&str, &str)> {
     let lines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1);
     let mut starts = lines
         .filter(|start| !text[*start..].starts_with(['\t', '#']))
         .peekable();
-    std::iter::from_fn(move || Some(starts.next()?..*starts.peek()?))
+    std::iter::from_fn(move || text[starts.next()?..*starts.peek()?].split_once('\n'))
 }
 
 pub(crate) fn bindings(model: &str) -> Vec<Binding> {
-    let binding = |row: Vec<&'static str>| match row[..] {
-        [of, class, attribute, list, rule] if of == model => Some(Binding {
-            class,
-            attribute,
-            list,
-            rule: if rule.is_empty() { RULE } else { rule },
-        }),
-        _ => None,
-    };
-    rows(BINDINGS).filter_map(binding).collect()
+    let mut bindings = Vec::new();
+    for [of_model, class, attribute, list, rule] in BINDINGS.lines().map(cells) {
+        if of_model == model {
+            let rule = if rule.is_empty() { RULE } else { rule };
+            bindings.push(Binding {
+                class,
+                attribute,
+                list,
+                rule,
+            });
+        }
+    }
+    bindings
 }
 
-fn built_in() -> &'static [CodeList] {
-    static READ: OnceLock<Vec<CodeList>> = OnceLock::new();
-    READ.get_or_init(|| {
-        let mut lists: Vec<CodeList> = Vec::new();
-        for row in rows(LISTS) {
-            match (&row[..], lists.last_mut()) {
-                (["", code, model, names @ ..], Some(list)) => {
-                    list.terms.push(Term {
-                        code: (*code).to_owned(),
-                        names: names.iter().map(|name| (*name).to_owned()).collect(),
-                        model,
-                    });
-                }
-                ([code, name, extensible, release], _) => {
-                    let [code, name, release] =
-                        [code, name, release].map(|text| (*text).to_owned());
-                    lists.push(CodeList {
-                        code,
-                        name,
-                        extensible: *extensible == "true",
-                        release,
-                        terms: Vec::new(),
-                    });
-                }
-                _ => {}
-            }
-        }
-        lists
-    })
-}
+/// The lists that USDM binds.
+static BOUND: LazyLock<Vec<CodeList>> = LazyLock::new(|| {
+    let mut lists = Vec::new();
+    for (heading, lines) in sections(LISTS) {
+        let [code, name, extensible, release] = cells(heading).map(str::to_owned);
+        let term = |[_, code, model, names]: [&'static str; 4]| Term::new(code, model, names);
+        lists.push(CodeList {
+            code,
+            name,
+            extensible: extensible == "true",
+            release,
+            terms: lines.lines().map(cells).map(term).collect(),
+        });
+    }
+    lists
+});
 
 impl Terminology {
     pub(crate) fn is_built_in(&self) -> bool {
@@ -153,7 +141,7 @@ impl Terminology {
         self.given
             .get(code)
             .map(Arc::as_ref)
-            .or_else(|| built_in().iter().find(|list| list.code == code))
+            .or_else(|| BOUND.iter().find(|list| list.code == code))
     }
 
     /// The same among all that CDISC publishes. `set` is where to look first, such as `SEND`.
@@ -173,19 +161,22 @@ impl Terminology {
 /// date.
 pub(crate) fn date_in(text: &str) -> Option<&str> {
     const FORM: &[u8] = b"0000-00-00";
-    let fits = |(byte, form): (&u8, &u8)| {
-        if *form == b'0' {
-            byte.is_ascii_digit()
-        } else {
-            byte == form
-        }
-    };
+    let form = |byte: &u8| if byte.is_ascii_digit() { b'0' } else { *byte };
     let mut windows = text.as_bytes().windows(FORM.len());
-    let start = windows.position(|window| window.iter().zip(FORM).all(fits))?;
+    let start = windows.position(|window| window.iter().map(form).eq(FORM.iter().copied()))?;
     text.get(start..start + FORM.len())
 }
 
 impl Term {
+    /// `names` are between tabs.
+    fn new(code: &str, model: &'static str, names: &str) -> Self {
+        Self {
+            code: code.to_owned(),
+            names: names.split('\t').map(str::to_owned).collect(),
+            model,
+        }
+    }
+
     /// Its submission value.
     pub(crate) fn value(&self) -> &str {
         self.names.first().map_or("", String::as_str)

@@ -1,12 +1,11 @@
 //! The built-in releases of CDISC Controlled Terminology. A set is unpacked when one of its lists is
 //! first asked for, and only that list is then parsed.
 
-use std::ops::Range;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{CodeList, Term, rows, sections, unpacked};
+use super::{CodeList, Term, cells, sections, unpacked};
 
 const RELEASES: &str = include_str!("../../terminology/releases.tsv");
 
@@ -17,9 +16,9 @@ struct Set {
 }
 
 struct Unpacked {
-    text: String,
-    /// By code: a list's lines in the text.
-    lists: FxHashMap<String, (Range<usize>, OnceLock<CodeList>)>,
+    text: &'static str,
+    /// By code: a list's heading and lines, and the list once it is parsed.
+    lists: FxHashMap<&'static str, (&'static str, &'static str, OnceLock<CodeList>)>,
 }
 
 macro_rules! sets {
@@ -48,48 +47,37 @@ pub(crate) fn list(code: &str, preferred: Option<&str>) -> Option<&'static CodeL
 
 /// Each set's name and its table.
 pub(super) fn texts() -> impl Iterator<Item = (&'static str, &'static str)> {
-    SETS.iter()
-        .map(|set| (set.name, &*set.unpacked.get_or_init(|| set.unpack()).text))
+    SETS.iter().map(|set| (set.name, set.unpacked().text))
 }
 
 impl Set {
+    fn unpacked(&self) -> &Unpacked {
+        self.unpacked.get_or_init(|| {
+            let (text, mut lists) = (unpacked(self.packed), FxHashMap::default());
+            for (heading, lines) in sections(text) {
+                let [code, _] = cells(heading);
+                lists.insert(code, (heading, lines, OnceLock::new()));
+            }
+            Unpacked { text, lists }
+        })
+    }
+
     fn list(&self, code: &str) -> Option<&CodeList> {
-        let Unpacked { text, lists } = self.unpacked.get_or_init(|| self.unpack());
-        let (lines, list) = lists.get(code)?;
-        Some(list.get_or_init(|| self.parse(&text[lines.clone()])))
-    }
-
-    fn unpack(&self) -> Unpacked {
-        let text = unpacked(self.packed);
-        let entry = |lines: Range<usize>| {
-            let code = text[lines.clone()].split('\t').next().unwrap_or_default();
-            (code.to_owned(), (lines, OnceLock::new()))
-        };
-        let lists = sections(&text).map(entry).collect();
-        Unpacked { text, lists }
-    }
-
-    fn parse(&self, lines: &str) -> CodeList {
-        let mut lines = lines
-            .lines()
-            .map(|line| line.split('\t').map(str::to_owned));
-        let mut heading = lines.next().into_iter().flatten();
-        let [code, _, name, extensible] =
-            std::array::from_fn(|_| heading.next().unwrap_or_default());
-        let date = rows(RELEASES)
-            .find(|row| row[0] == self.name)
-            .and_then(|row| row.get(1).copied());
-        let term = |mut cells: std::iter::Map<_, _>| Term {
-            code: cells.nth(1).unwrap_or_default(),
-            names: cells.collect(),
-            model: "",
-        };
-        CodeList {
-            code,
-            name,
-            extensible: extensible == "true",
-            release: format!("{} {}", self.name, date.unwrap_or_default()),
-            terms: lines.map(term).collect(),
-        }
+        let (heading, lines, list) = self.unpacked().lists.get(code)?;
+        Some(list.get_or_init(|| {
+            let [code, _, name, extensible, _] = cells(heading);
+            let mut releases = RELEASES.lines().map(cells);
+            let [set, date, _] = releases
+                .find(|[set, ..]| *set == self.name)
+                .unwrap_or_default();
+            let term = |[_, code, names]: [&str; 3]| Term::new(code, "", names);
+            CodeList {
+                code: code.to_owned(),
+                name: name.to_owned(),
+                extensible: extensible == "true",
+                release: format!("{set} {date}"),
+                terms: lines.lines().map(cells).map(term).collect(),
+            }
+        }))
     }
 }

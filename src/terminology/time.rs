@@ -50,15 +50,10 @@ impl TimeUnit {
     /// The unit that a coded value stands for: by its NCIt code, else by its decode, such as `Weeks`.
     pub(crate) fn coded(code: Option<&str>, decode: &str) -> Option<&'static Self> {
         let word = decode.trim().to_lowercase();
-        let by_word = || {
-            UNITS
-                .iter()
-                .find(|unit| unit.word == word.trim_end_matches('s'))
-        };
-        UNITS
+        let by_code = UNITS.iter().find(|unit| Some(unit.ncit) == code);
+        by_code.or(UNITS
             .iter()
-            .find(|unit| Some(unit.ncit) == code)
-            .or_else(by_word)
+            .find(|unit| unit.word == word.trim_end_matches('s')))
     }
 
     /// Whether a text in lower case is a unit's word or the start of that word: `weeks`, `wk`, `d`.
@@ -96,7 +91,7 @@ pub(crate) fn duration_parts(duration: &str) -> Option<Vec<(&str, &'static TimeU
     // One pass through the table lets each unit stand only once, and in order.
     let (mut units, mut is_time, mut parts) = (UNITS.iter(), false, Vec::new());
     while !rest.is_empty() {
-        if let Some(time) = rest.strip_prefix('T').filter(|_| !is_time) {
+        if !is_time && let Some(time) = rest.strip_prefix('T') {
             (rest, is_time) = (time, true);
         }
         let (number, after) =
