@@ -6,7 +6,6 @@ pub(crate) mod datatypes;
 pub(crate) mod diagnostic;
 pub(crate) mod error;
 pub(crate) mod files;
-pub(crate) mod lexical;
 pub(crate) mod limits;
 pub(crate) mod options;
 pub(crate) mod pattern;

@@ -7,7 +7,7 @@ use super::Studies;
 use super::writing::Output;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::export::projections::{ProjectionFormat, Target};
+use crate::export::projections::{ProjectionFormat, Target, project};
 
 /// What [`Studies::project`] makes.
 #[derive(Debug, Default)]
@@ -36,12 +36,9 @@ impl Studies {
         };
         let (mut names, mut projections) = (Vec::new(), Vec::new());
         let version = self.version.as_deref();
-        for outcome in self.each(|study| {
-            Ok((
-                study.project_version(target, version, &self.stop),
-                study.name,
-            ))
-        }) {
+        for outcome in
+            self.each(|study| Ok((project(&study, target, version, &self.stop), study.name)))
+        {
             let (projection, name) = outcome?;
             if names.contains(&name) {
                 let error = Error::usage(format!("two studies have the name {name}"));

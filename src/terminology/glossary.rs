@@ -157,7 +157,7 @@ impl Glossary {
 
     fn add_lists(&mut self, set: &'static str, text: &'static str) {
         for (heading, lines) in sections(text) {
-            let [code, value, name] = match cells(heading) {
+            let [code, value, name] = match cells::<4>(heading) {
                 [code, name, ..] if set == USDM => [code, "", name],
                 [code, value, name, _] => [code, value, name],
             };

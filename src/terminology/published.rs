@@ -68,7 +68,7 @@ impl Set {
             let [code, _, name, extensible, _] = cells(heading);
             let mut releases = RELEASES.lines().map(cells);
             let [set, date, _] = releases
-                .find(|[set, ..]| *set == self.name)
+                .find(|[set, _, _]| *set == self.name)
                 .unwrap_or_default();
             let term = |[_, code, names]: [&str; 3]| Term::new(code, "", names);
             CodeList {

@@ -36,22 +36,16 @@ impl Account {
         path: &str,
         class: &str,
     ) -> Vec<Node<'a>> {
-        let (fitting, others): (Vec<_>, Vec<_>) = owner
-            .at(path)
-            .into_iter()
-            .partition(|node| node.is_a(class));
-        for other in others {
-            let name = if other.is_literal() {
-                other.as_str().to_owned()
+        let mut objects = owner.at(path);
+        for other in objects.extract_if(.., |node| !node.is_a(class)) {
+            let note = format!("what should be a {class}, and is not, is left out");
+            if other.is_literal() {
+                self.note_on(&note, other.as_str());
             } else {
-                other.called()
-            };
-            self.note_on(
-                &format!("what should be a {class}, and is not, is left out"),
-                &name,
-            );
+                self.note_about(&note, other);
+            }
         }
-        fitting
+        objects
     }
 
     pub(super) fn object<'a>(
@@ -72,6 +66,11 @@ impl Account {
             .entry(text.to_owned())
             .or_default()
             .insert(subject.to_owned());
+    }
+
+    /// A note that names the object by its label.
+    pub(super) fn note_about(&mut self, text: &str, node: Node<'_>) {
+        self.note_on(text, &node.called());
     }
 
     pub(super) fn notes(&self) -> impl Iterator<Item = String> {

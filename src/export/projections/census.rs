@@ -51,14 +51,11 @@ impl Written {
     }
 }
 
-/// What became of something in the study. Each variant starts a line of the account.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fate {
-    Carried,
-    Left,
-    ValueLeft,
-    ValueRestated,
-}
+/// What became of something in the study. Each starts a line of the account.
+const CARRIED: &str = "carried";
+const LEFT: &str = "left";
+const VALUE_LEFT: &str = "of the carried objects, left";
+const VALUE_RESTATED: &str = "of the carried objects, read but did not copy";
 
 pub(super) struct Census<'c, 'a> {
     pub(super) document: Node<'a>,
@@ -70,20 +67,19 @@ impl<'a> Census<'_, 'a> {
     /// The account's first lines: the objects that were carried and left, by class, and then the values
     /// of the carried objects that the output lacks or has in another form, by attribute.
     pub(super) fn lines(&self, study: &str) -> Vec<String> {
-        let (graph, mut counts) = (self.document.graph, BTreeMap::<_, usize>::new());
+        let graph = self.document.graph;
         let nodes = || {
             self.document
                 .study_nodes()
                 .filter(|node| *node != self.document)
         };
         // What an element has beyond the model belongs to the element's object.
-        let owners: FxHashMap<_, _> = nodes()
-            .flat_map(|owner| {
-                graph
-                    .objects(owner.id, tg::XML)
-                    .map(move |rest| (rest, owner))
-            })
-            .collect();
+        let mut owners = FxHashMap::default();
+        for owner in nodes() {
+            owners.extend(graph.objects(owner.id, tg::XML).map(|rest| (rest, owner)));
+        }
+        let mut counts = FxHashMap::<_, BTreeMap<String, usize>>::default();
+        let mut count = |fate, name| *counts.entry(fate).or_default().entry(name).or_default() += 1;
         for node in nodes() {
             let owner = owners.get(&node.id).copied().unwrap_or(node);
             let Some(class) = class_name(owner) else {
@@ -91,40 +87,28 @@ impl<'a> Census<'_, 'a> {
             };
             let is_carried = self.is_carried(owner);
             if owner == node {
-                let fate = if is_carried {
-                    Fate::Carried
-                } else {
-                    Fate::Left
-                };
-                *counts.entry((fate, class.to_owned())).or_default() += 1;
+                count(if is_carried { CARRIED } else { LEFT }, class.to_owned());
             }
-            for statement in graph.about(node.id).iter().filter(|_| is_carried) {
+            if !is_carried {
+                continue;
+            }
+            for statement in graph.about(node.id) {
                 if let Some((fate, attribute)) = self.missing(node, statement) {
-                    *counts
-                        .entry((fate, format!("{class}.{attribute}")))
-                        .or_default() += 1;
+                    count(fate, format!("{class}.{attribute}"));
                 }
             }
         }
-        let line = |(fate, start): (Fate, &str)| {
-            let of_fate = counts.iter().filter(|((other, _), _)| *other == fate);
-            let parts = Vec::from_iter(of_fate.map(|((_, name), count)| format!("{count} {name}")));
-            match &parts[..] {
-                [] if fate > Fate::Left => None,
-                [] => Some(format!("{study}: {start} nothing")),
-                parts => Some(format!("{study}: {start} {}", parts.join(", "))),
+        let mut lines = Vec::new();
+        for fate in [CARRIED, LEFT, VALUE_LEFT, VALUE_RESTATED] {
+            if let Some(counts) = counts.get(fate) {
+                let parts =
+                    Vec::from_iter(counts.iter().map(|(name, count)| format!("{count} {name}")));
+                lines.push(format!("{study}: {fate} {}", parts.join(", ")));
+            } else if [CARRIED, LEFT].contains(&fate) {
+                lines.push(format!("{study}: {fate} nothing"));
             }
-        };
-        let starts = [
-            (Fate::Carried, "carried"),
-            (Fate::Left, "left"),
-            (Fate::ValueLeft, "of the carried objects, left"),
-            (
-                Fate::ValueRestated,
-                "of the carried objects, read but did not copy",
-            ),
-        ];
-        starts.into_iter().filter_map(line).collect()
+        }
+        lines
     }
 
     /// A projection says which of the model's objects it carries. An XML element beyond the model
@@ -136,7 +120,7 @@ impl<'a> Census<'_, 'a> {
     }
 
     /// The fate and the attribute of a value that the output does not have as the source has it.
-    fn missing(&self, node: Node<'a>, statement: &Statement) -> Option<(Fate, String)> {
+    fn missing(&self, node: Node<'a>, statement: &Statement) -> Option<(&'static str, String)> {
         let (graph, value) = (node.graph, node.with_id(statement.object));
         let property = graph.text(statement.predicate);
         let slot = model_class(node).and_then(|class| class.slot_with_iri(property));
@@ -154,16 +138,12 @@ impl<'a> Census<'_, 'a> {
         if !value.is_literal() {
             // An object that stands inside this object is counted by itself.
             let is_reference = slot.map_or(name.ends_with("ID"), |slot| !slot.inlined);
-            return (is_reference && !is_read).then_some((Fate::ValueLeft, name));
+            return (is_reference && !is_read).then_some((VALUE_LEFT, name));
         }
         let text = bare(value.as_str());
         // A short value such as `1` or `true` may be in the output by chance.
         let is_copied = self.written.0.contains(&text) && (is_read || text.len() > "false".len());
-        let fate = if is_read {
-            Fate::ValueRestated
-        } else {
-            Fate::ValueLeft
-        };
+        let fate = if is_read { VALUE_RESTATED } else { VALUE_LEFT };
         (!text.is_empty() && !is_copied).then_some((fate, name))
     }
 
@@ -180,41 +160,34 @@ impl<'a> Census<'_, 'a> {
 
     /// A note that names the rules which the source breaks in something that the projection used.
     pub(super) fn findings_note(&self, findings: &[Finding]) -> Option<String> {
-        let graph = self.document.graph;
-        let is_used = |finding: &&Finding| {
-            let Some(node) = graph
-                .id(&finding.outcome.focus)
-                .map(|id| self.document.with_id(id))
-            else {
-                return false;
-            };
-            let property = finding
-                .outcome
-                .property()
-                .and_then(|property| graph.id(property));
-            let is_present = |property| {
-                graph
-                    .about(node.id)
-                    .iter()
-                    .any(|said| said.predicate == property)
-            };
-            let is_unread = |property| {
-                is_present(property)
-                    && !self.was_read(node, property, split_name(graph.text(property)).1)
-            };
-            self.is_carried(node) && !property.is_some_and(is_unread)
-        };
-        let violations = findings
-            .iter()
-            .filter(|finding| finding.severity == Severity::Violation);
-        let rules = BTreeSet::from_iter(
-            violations
-                .filter(is_used)
-                .map(|finding| finding.rule.as_str()),
-        );
+        let mut rules = BTreeSet::new();
+        for finding in findings {
+            if finding.severity == Severity::Violation && self.is_used(finding) {
+                rules.insert(finding.rule.as_str());
+            }
+        }
         let rules = Vec::from_iter(rules).join(", ");
         (!rules.is_empty())
             .then(|| format!("note: validation finds violations in what was carried: {rules}"))
+    }
+
+    /// Whether the finding is about a carried object, and not about a value that was left unread.
+    fn is_used(&self, finding: &Finding) -> bool {
+        let graph = self.document.graph;
+        let Some(id) = graph.id(&finding.outcome.focus) else {
+            return false;
+        };
+        let node = self.document.with_id(id);
+        if let Some(property) = finding.outcome.property().and_then(|iri| graph.id(iri))
+            && graph
+                .about(id)
+                .iter()
+                .any(|said| said.predicate == property)
+            && !self.was_read(node, property, split_name(graph.text(property)).1)
+        {
+            return false;
+        }
+        self.is_carried(node)
     }
 }
 
@@ -224,12 +197,14 @@ fn model_class(node: Node<'_>) -> Option<&Class> {
 
 /// The node's class, or the name of its XML element. The nodes that conversion adds have neither.
 fn class_name(node: Node<'_>) -> Option<&str> {
-    let element = || {
-        node.graph
-            .types(node.id)
-            .find(|class| !is_bookkeeping(class))
-    };
-    (model_class(node).map(|class| class.name.as_str())).or_else(|| Some(split_name(element()?).1))
+    if let Some(class) = model_class(node) {
+        return Some(&class.name);
+    }
+    let element = node
+        .graph
+        .types(node.id)
+        .find(|class| !is_bookkeeping(class))?;
+    Some(split_name(element).1)
 }
 
 fn is_bookkeeping(iri: &str) -> bool {

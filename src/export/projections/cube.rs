@@ -63,18 +63,10 @@ pub(super) fn graph<'a>(
         graph: NestedGraph::default(),
         components: FxHashSet::default(),
     };
-    let writers = [
-        ("Dataflow", Cube::dataflow as fn(&mut _, _)),
-        ("DataStructureDefinition", Cube::structure),
-        ("CodeList", Cube::scheme),
-    ];
-    for (class, write) in writers {
-        let nodes: Vec<_> = document
-            .study_nodes()
-            .filter(|node| node.is_a(class))
-            .collect();
-        nodes.into_iter().for_each(|node| write(&mut cube, node));
-    }
+    let of_class = |class| document.study_nodes().filter(move |node| node.is_a(class));
+    of_class("Dataflow").for_each(|flow| cube.dataflow(flow));
+    of_class("DataStructureDefinition").for_each(|structure| cube.structure(structure));
+    of_class("CodeList").for_each(|list| cube.scheme(list));
     if cube.graph.triples.is_empty() {
         return Err("it has no DataStructureDefinition, Dataflow or CodeList");
     }
@@ -83,23 +75,22 @@ pub(super) fn graph<'a>(
 
 /// The values of the first of these attributes that the node has, once in each language.
 fn labels(node: Node<'_>, property: NamedNodeRef<'static>, names: &[&str]) -> Properties {
-    let texts = |name: &&str| {
-        Vec::from_iter(
-            node.all(name)
-                .filter(|text| text.is_literal() && !text.as_str().trim().is_empty()),
-        )
-    };
-    let texts = names
-        .iter()
-        .map(texts)
-        .find(|texts| !texts.is_empty())
-        .unwrap_or_default();
-    let mut languages = FxHashSet::default();
-    let terms = texts.iter().map(|text| node.graph.term(text.id));
-    terms
-        .filter(|term| languages.insert(term_language(*term)))
-        .map(|term| (property, term.into_owned()))
-        .collect()
+    let (mut labels, mut languages) = (Vec::new(), FxHashSet::default());
+    for name in names {
+        for text in node.all(name) {
+            let term = node.graph.term(text.id);
+            if text.is_literal()
+                && !text.as_str().trim().is_empty()
+                && languages.insert(term_language(term))
+            {
+                labels.push((property, term.into_owned()));
+            }
+        }
+        if !labels.is_empty() {
+            break;
+        }
+    }
+    labels
 }
 
 impl<'a> Cube<'_, 'a> {
@@ -119,27 +110,24 @@ impl<'a> Cube<'_, 'a> {
         &mut self,
         node: Node<'a>,
         class: NamedNodeRef<'_>,
-        particular: Properties,
+        mut properties: Properties,
     ) -> Term {
         let source = node.graph.term(self.account.carry(node).id).into_owned();
-        let properties = [
-            vec![(rdf::TYPE, class.into())],
-            particular,
-            vec![(prov::WAS_DERIVED_FROM, source)],
-        ];
-        self.graph.describe(self.iri(node), properties.concat())
+        properties.insert(0, (rdf::TYPE, class.into()));
+        properties.push((prov::WAS_DERIVED_FROM, source));
+        self.graph.describe(self.iri(node), properties)
     }
 
     /// The NCIt concepts of an object's codings.
     fn concepts(&mut self, node: Node<'a>, property: NamedNodeRef<'static>) -> Properties {
-        let coded = node
-            .all("coding")
-            .filter_map(|coding| Some((coding, coding.first("concept")?)));
-        let link = |(coding, concept): (Node<'a>, Node<'a>)| {
-            self.account.carry(coding);
-            (property, node.graph.term(concept.id).into_owned())
-        };
-        coded.map(link).collect()
+        let mut links = Vec::new();
+        for coding in node.all("coding") {
+            if let Some(concept) = coding.first("concept") {
+                self.account.carry(coding);
+                links.push((property, node.graph.term(concept.id).into_owned()));
+            }
+        }
+        links
     }
 
     fn named(node: Node<'_>) -> Properties {
@@ -157,19 +145,17 @@ impl<'a> Cube<'_, 'a> {
         else {
             return self
                 .account
-                .note_on("a Dataflow without a structure is left out", &flow.called());
+                .note_about("a Dataflow without a structure is left out", flow);
         };
         if flow.first("dimensionConstraint").is_some() {
-            self.account.note_on(
+            self.account.note_about(
                 "Data Cube has no term for a Dataflow's dimensionConstraint",
-                &flow.called(),
+                flow,
             );
         }
-        let properties = [
-            Self::named(flow),
-            vec![(qb::STRUCTURE, self.iri(structure).into())],
-        ];
-        self.describe(flow, qb::DATA_SET, properties.concat());
+        let mut properties = Self::named(flow);
+        properties.push((qb::STRUCTURE, self.iri(structure).into()));
+        self.describe(flow, qb::DATA_SET, properties);
     }
 
     fn structure(&mut self, structure: Node<'a>) {
@@ -177,9 +163,9 @@ impl<'a> Cube<'_, 'a> {
         for (list, property, class) in COMPONENTS {
             let components = self.account.objects(structure, list, "CubeComponent");
             if components.is_empty() && property == qb::MEASURE {
-                self.account.note_on(
+                self.account.note_about(
                     "Data Cube requires a measure, and a structure has none",
-                    &structure.called(),
+                    structure,
                 );
             }
             for component in components {
@@ -195,20 +181,19 @@ impl<'a> Cube<'_, 'a> {
         self.describe(structure, qb::DATA_STRUCTURE_DEFINITION, properties);
         for ((iri, component, property, class), order) in specifications.into_iter().zip(1..) {
             let target = Term::from(self.iri(component));
-            let mut component_properties = vec![
+            let mut specification = vec![
                 (rdf::TYPE, qb::COMPONENT_SPECIFICATION.into()),
                 (property, target.clone()),
                 (qb::COMPONENT_PROPERTY, target),
                 (qb::ORDER, count(order)),
             ];
-            let is_required = component
+            let mandatory = component
                 .text("mandatory")
-                .or(component.text("item/mandatory"))
-                == Some("true");
-            component_properties.extend(
-                (is_required && property == qb::ATTRIBUTE).then(|| (qb::COMPONENT_REQUIRED, yes())),
-            );
-            self.graph.describe(iri, component_properties);
+                .or(component.text("item/mandatory"));
+            if mandatory == Some("true") && property == qb::ATTRIBUTE {
+                specification.push((qb::COMPONENT_REQUIRED, yes()));
+            }
+            self.graph.describe(iri, specification);
             if self.components.insert(component.id) {
                 self.component(component, class);
             }
@@ -233,22 +218,25 @@ impl<'a> Cube<'_, 'a> {
             (_, Some("datetime")) => xsd::DATE_TIME,
             (_, Some(_)) => rdfs::LITERAL,
             (_, None) => {
-                self.account.note_on(
+                self.account.note_about(
                     "a component without a data type has the range rdfs:Resource",
-                    &component.called(),
+                    component,
                 );
                 rdfs::RESOURCE
             }
         };
         let mut properties = vec![(rdf::TYPE, rdf::PROPERTY.into())];
-        properties.extend(list.map(|_| (rdf::TYPE, qb::CODED_PROPERTY.into())));
+        if list.is_some() {
+            properties.push((rdf::TYPE, qb::CODED_PROPERTY.into()));
+        }
         properties.extend(Self::named(component));
-        properties.extend(
-            item.and_then(|item| item.text("name"))
-                .map(|name| (skos::NOTATION, text(name))),
-        );
+        if let Some(name) = item.and_then(|item| item.text("name")) {
+            properties.push((skos::NOTATION, text(name)));
+        }
         properties.push((rdfs::RANGE, range.into()));
-        properties.extend(list.map(|list| (qb::CODE_LIST, self.iri(list).into())));
+        if let Some(list) = list {
+            properties.push((qb::CODE_LIST, self.iri(list).into()));
+        }
         for coded in [component].into_iter().chain(item) {
             properties.extend(self.concepts(coded, qb::CONCEPT));
         }
@@ -258,9 +246,9 @@ impl<'a> Cube<'_, 'a> {
     fn scheme(&mut self, list: Node<'a>) {
         let terms = self.account.objects(list, "codeListItems", "CodeListItem");
         if terms.is_empty() {
-            self.account.note_on(
+            self.account.note_about(
                 "a code list without terms of its own is an empty scheme",
-                &list.called(),
+                list,
             );
         }
         let properties = [

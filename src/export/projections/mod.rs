@@ -111,111 +111,108 @@ impl Study {
     /// If the study has nothing that the standard could hold, or its forms or schedules pass a
     /// limit.
     pub fn project(&self, target: Target) -> Result<Projection> {
-        self.project_version(target, None, &Cancellation::default())
+        project(self, target, None, &Cancellation::default())
     }
+}
 
-    /// `version` is the `versionIdentifier` of the only version of a protocol to project.
-    pub(crate) fn project_version(
-        &self,
-        target: Target,
-        version: Option<&str>,
-        stop: &Cancellation,
-    ) -> Result<Projection> {
-        if version.is_some() && !matches!(target, Target::Fhir | Target::Sdtm) {
-            return Err(Error::usage(
-                "a version is chosen only of a protocol, for FHIR or SDTM",
-            ));
-        }
-        if target == Target::Workbook && matches!(self.private, Private::LeftOut(_)) {
-            return self.whole().project_version(target, version, stop);
-        }
-        if matches!(target, Target::Define | Target::Workbook)
-            && let Some(again) = self.with_layout()?
-        {
-            return again.project_version(target, version, stop);
-        }
-        let in_file = |error: Error| error.in_file(self.file());
-        let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
-        let annotated = || annotations(&self.model.0, &self.graph).map(Added::into_graph);
-        let (graph, report) = rayon::join(annotated, || {
-            Validator::new().with_stop(stop).validate(self)
-        });
-        stop.check()?;
-        let (graph, reads) = (graph.map_err(in_file)?, Reads::default());
-        let document = Node::document(&self.model.0, &graph);
-        let document =
-            document.ok_or_else(|| nothing("it is RDF that trialgraph did not write"))?;
-        let document = Node {
-            reads: Some(&reads),
-            ..document
-        };
-        let (mut account, mut written) = (Account::default(), Written::default());
-        let designs = Design::each(document, version, &mut account).map_err(in_file)?;
-        let content = match target {
-            Target::Define | Target::Workbook => {
-                if target == Target::Workbook {
-                    workbook::mark_extra_columns_read(document);
-                }
-                let root = define::root(document, XmlStandard::written_schema()?, &mut account);
-                let file = self.definition_file(
-                    target,
-                    root.map_err(nothing)?,
-                    &mut written,
-                    &mut account,
-                    stop,
-                );
-                Ok(file.map_err(in_file)?)
-            }
-            Target::Fhir => {
-                let forms = fhir::forms::forms(document).map_err(in_file)?;
-                fhir::entries(document, designs, forms, &mut account).map(Content::Fhir)
-            }
-            Target::Sdtm => sdtm::datasets(designs, &mut account).map(Content::Sdtm),
-            Target::Cube => cube::graph(document, &mut account).map(Content::Cube),
-        };
-        let content = content.map_err(nothing)?;
-        content.add_to(&mut written);
-        let census = Census {
-            document,
-            account: &account,
-            written: &written,
-        };
-        let mut lines = census.lines(self.name());
-        lines.extend(census.findings_note(report?.findings()));
-        lines.extend(account.notes());
-        Ok(Projection {
-            content,
-            account: lines,
-        })
+/// The study in another standard. `version` is the `versionIdentifier` of the only version of a protocol to project.
+pub(crate) fn project(
+    study: &Study,
+    target: Target,
+    version: Option<&str>,
+    stop: &Cancellation,
+) -> Result<Projection> {
+    if version.is_some() && !matches!(target, Target::Fhir | Target::Sdtm) {
+        return Err(Error::usage(
+            "a version is chosen only of a protocol, for FHIR or SDTM",
+        ));
     }
+    if target == Target::Workbook && matches!(study.private, Private::LeftOut(_)) {
+        return project(&study.whole(), target, version, stop);
+    }
+    if matches!(target, Target::Define | Target::Workbook)
+        && let Some(again) = study.with_layout()?
+    {
+        return project(&again, target, version, stop);
+    }
+    let in_file = |error: Error| error.in_file(study.file());
+    let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
+    let annotated = || annotations(&study.model.0, &study.graph).map(Added::into_graph);
+    let (graph, report) = rayon::join(annotated, || {
+        Validator::new().with_stop(stop).validate(study)
+    });
+    stop.check()?;
+    let (graph, reads) = (graph.map_err(in_file)?, Reads::default());
+    let document = Node::document(&study.model.0, &graph);
+    let document = document.ok_or_else(|| nothing("it is RDF that trialgraph did not write"))?;
+    let document = Node {
+        reads: Some(&reads),
+        ..document
+    };
+    let (mut account, mut written) = (Account::default(), Written::default());
+    let designs = Design::each(document, version, &mut account).map_err(in_file)?;
+    let content = match target {
+        Target::Define | Target::Workbook => {
+            if target == Target::Workbook {
+                workbook::mark_extra_columns_read(document);
+            }
+            let root = define::root(document, XmlStandard::written_schema()?, &mut account);
+            let file = definition_file(
+                study,
+                target,
+                root.map_err(nothing)?,
+                &mut written,
+                &mut account,
+                stop,
+            );
+            Ok(file.map_err(in_file)?)
+        }
+        Target::Fhir => {
+            let forms = fhir::forms::forms(document).map_err(in_file)?;
+            fhir::entries(document, designs, forms, &mut account).map(Content::Fhir)
+        }
+        Target::Sdtm => sdtm::datasets(designs, &mut account).map(Content::Sdtm),
+        Target::Cube => cube::graph(document, &mut account).map(Content::Cube),
+    };
+    let content = content.map_err(nothing)?;
+    content.add_to(&mut written);
+    let census = Census {
+        document,
+        account: &account,
+        written: &written,
+    };
+    let mut lines = census.lines(study.name());
+    lines.extend(census.findings_note(report?.findings()));
+    lines.extend(account.notes());
+    Ok(Projection {
+        content,
+        account: lines,
+    })
+}
 
-    fn definition_file(
-        &self,
-        target: Target,
-        root: Element,
-        written: &mut Written,
-        account: &mut Account,
-        stop: &Cancellation,
-    ) -> Result<Content> {
-        if target == Target::Define {
-            let xml = define::text(root, XmlStandard::written_schema()?, written, account)?;
-            return Ok(Content::Define(xml.into_bytes()));
-        }
-        let bytes = workbook::bytes(&root, written, account)?;
-        let read = |bytes: &[u8]| {
-            Converter::new()
-                .with_model(self.model.clone())
-                .with_private()
-                .convert_bytes("the new workbook", bytes)
-        };
-        if let Content::Define(xml) = read(&bytes)?
-            .project_version(Target::Define, None, stop)?
-            .content
-        {
-            workbook::note_differences(self, &read(&xml)?, account)?;
-        }
-        Ok(Content::Workbook(bytes))
+fn definition_file(
+    study: &Study,
+    target: Target,
+    root: Element,
+    written: &mut Written,
+    account: &mut Account,
+    stop: &Cancellation,
+) -> Result<Content> {
+    if target == Target::Define {
+        let xml = define::text(root, XmlStandard::written_schema()?, written, account)?;
+        return Ok(Content::Define(xml.into_bytes()));
     }
+    let bytes = workbook::bytes(&root, written, account)?;
+    let read = |bytes: &[u8]| {
+        Converter::new()
+            .with_model(study.model.clone())
+            .with_private()
+            .convert_bytes("the new workbook", bytes)
+    };
+    if let Content::Define(xml) = project(&read(&bytes)?, Target::Define, None, stop)?.content {
+        workbook::note_differences(study, &read(&xml)?, account)?;
+    }
+    Ok(Content::Workbook(bytes))
 }
 
 impl Content {

@@ -26,19 +26,30 @@ pub(crate) struct Overview {
 impl Overview {
     pub(crate) fn of(study: &Study, outline: Option<&Outline>) -> Self {
         let graph = &study.graph;
-        let designs = Node::document(&study.model.0, graph).map(|document| {
-            Design::each(document, None, &mut Account::default()).unwrap_or_default()
-        });
-        let design = designs.and_then(|designs| designs.first().copied());
-        let official = design.and_then(|design| design.official_title()?.text("text"));
-        let names = outline
-            .iter()
-            .flat_map(|outline| outline.identifiers.iter().chain(&outline.titles));
-        let longest = || names.map(String::as_str).max_by_key(|name| name.len());
-        let sponsor = design
-            .and_then(|design| Some(design.sponsors(&mut Account::default()).first()?.called()));
-        let phase =
-            design.and_then(|design| design.at("studyPhase/standardCode").first()?.text("decode"));
+        let (mut title, mut facts, account) = (None, Vec::new(), &mut Account::default());
+        if let Some(document) = Node::document(&study.model.0, graph)
+            && let Some(design) = Design::each(document, None, account)
+                .unwrap_or_default()
+                .first()
+        {
+            let official = design.official_title().and_then(|title| title.text("text"));
+            title = official.or(design.version.text("titles/text"));
+            facts.extend(
+                design
+                    .sponsors(account)
+                    .first()
+                    .map(|sponsor| sponsor.called()),
+            );
+            if let Some(phase) = design.at("studyPhase/standardCode").first() {
+                facts.extend(phase.text("decode").map(str::to_owned));
+            }
+        }
+        if title.is_none()
+            && let Some(outline) = outline
+        {
+            let names = outline.identifiers.iter().chain(&outline.titles);
+            title = names.map(String::as_str).max_by_key(|name| name.len());
+        }
         let for_pairing = |whole: &Outline| Outline {
             document: whole.document.clone(),
             is_protocol: whole.is_protocol,
@@ -49,15 +60,8 @@ impl Overview {
         };
         Self {
             kind: study.model.release().map(|release| release.standard.kind),
-            title: official
-                .or_else(|| design?.version.text("titles/text"))
-                .or_else(longest)
-                .unwrap_or_default()
-                .to_owned(),
-            facts: sponsor
-                .into_iter()
-                .chain(phase.map(str::to_owned))
-                .collect(),
+            title: title.unwrap_or_default().to_owned(),
+            facts,
             outline: outline.map(for_pairing),
             has_foreign_nodes: (graph.subjects().iter())
                 .any(|node| !graph.text(*node).starts_with(study.graph_iri())),

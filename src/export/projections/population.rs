@@ -26,11 +26,7 @@ pub(super) struct Population<'a> {
 
 impl<'a> Population<'a> {
     pub(super) fn of(design: Design<'a>) -> Self {
-        let whole = design
-            .node
-            .first("population")
-            .filter(|whole| !whole.is_literal());
-        Self::with_cohorts(whole)
+        Self::with_cohorts(design.population())
     }
 
     pub(super) fn with_cohorts(whole: Option<Node<'a>>) -> Self {
@@ -42,20 +38,28 @@ impl<'a> Population<'a> {
         self.whole.iter().chain(&self.cohorts).copied().collect()
     }
 
+    fn stated(&self, attribute: &str) -> Vec<Node<'a>> {
+        self.parts()
+            .iter()
+            .flat_map(|part| part.at(attribute))
+            .collect()
+    }
+
     /// The values of an attribute in the population and its cohorts. If only cohorts have the
     /// attribute, every cohort must have it, since a cohort that is silent may differ.
     fn values(&self, attribute: &str) -> Result<Vec<Node<'a>>, String> {
-        let lacks = |part: &&Node<'_>| part.first(attribute).is_none();
-        let values = Vec::from_iter(self.parts().into_iter().flat_map(|part| part.at(attribute)));
-        match self.cohorts.iter().find(lacks) {
-            Some(silent) if !values.is_empty() && self.whole.iter().all(|whole| lacks(&whole)) => {
-                Err(format!(
-                    "the cohort {} has no {attribute}, and another cohort has",
-                    quoted(&silent.called())
-                ))
-            }
-            _ => Ok(values),
+        let lacks = |part: &Node<'_>| part.first(attribute).is_none();
+        let values = self.stated(attribute);
+        if !values.is_empty()
+            && self.whole.iter().all(lacks)
+            && let Some(silent) = self.cohorts.iter().copied().find(lacks)
+        {
+            let cohort = quoted(&silent.called());
+            return Err(format!(
+                "the cohort {cohort} has no {attribute}, and another cohort has"
+            ));
         }
+        Ok(values)
     }
 
     /// The least and the greatest age.
@@ -75,11 +79,7 @@ impl<'a> Population<'a> {
     }
 
     pub(super) fn sexes(&self, account: &mut Account) -> Stated<Sexes<'a>> {
-        let stated = Vec::from_iter(
-            self.parts()
-                .into_iter()
-                .flat_map(|part| part.at("plannedSex")),
-        );
+        let stated = self.stated("plannedSex");
         let has = |code, word: &str| {
             let is_it = |sex: &Node<'_>| {
                 sex.text("code") == Some(code)
@@ -90,7 +90,7 @@ impl<'a> Population<'a> {
             stated.iter().any(is_it)
         };
         if has(BOTH_SEXES, "Both") || has(FEMALE, "Female") && has(MALE, "Male") {
-            account.carry_all(stated.iter().copied());
+            account.carry_all(stated);
             return Ok(Some(Sexes::Both));
         }
         let (mut sexes, mut seen) = (self.values("plannedSex")?, rustc_hash::FxHashSet::default());
@@ -115,15 +115,15 @@ impl<'a> Population<'a> {
         if numbers.len() > 1 {
             account.note("the planned enrolment is the sum of the cohorts' numbers");
         }
-        numbers
-            .into_iter()
-            .try_fold(None, |sum: Option<[f64; 2]>, number| {
-                let [Some(least), Some(most)] = bounds(number, account) else {
-                    return Err("a planned enrolment is not a number or a closed range".to_owned());
-                };
-                let [low, high] = sum.unwrap_or_default();
-                Ok(Some([low + least.value, high + most.value]))
-            })
+        let mut sum = None;
+        for number in numbers {
+            let [Some(least), Some(most)] = bounds(number, account) else {
+                return Err("a planned enrolment is not a number or a closed range".to_owned());
+            };
+            let [low, high] = sum.unwrap_or([0.0; 2]);
+            sum = Some([low + least.value, high + most.value]);
+        }
+        Ok(sum)
     }
 
     pub(super) fn includes_healthy(&self) -> Stated<bool> {
@@ -134,10 +134,12 @@ impl<'a> Population<'a> {
 /// True if any node says true, and false if all the nodes that have the attribute say false.
 pub(super) fn any_flag(nodes: &[Node<'_>], attribute: &str) -> Stated<bool> {
     let flags = Vec::from_iter(nodes.iter().map(|node| flag(*node, attribute)));
-    match flags.contains(&Ok(Some(true))) {
-        true => Ok(Some(true)),
-        false => flags
-            .into_iter()
-            .try_fold(None, |known, flag| Ok(flag?.or(known))),
+    if flags.contains(&Ok(Some(true))) {
+        return Ok(Some(true));
     }
+    let mut known = None;
+    for flag in flags {
+        known = known.or(flag?);
+    }
+    Ok(known)
 }

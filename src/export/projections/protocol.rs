@@ -30,19 +30,19 @@ impl<'a> Design<'a> {
         account: &mut Account,
     ) -> Result<Vec<Self>> {
         let mut all = Vec::new();
-        let studies: Vec<_> = document
-            .ours(tg::ROOT)
-            .filter(|root| root.is_a("Study"))
-            .collect();
-        for study in studies {
+        for study in document.ours(tg::ROOT).filter(|root| root.is_a("Study")) {
             for version in account.objects(study, "versions", "StudyVersion") {
-                let designs = account.objects(version, "studyDesigns", "StudyDesign");
-                let none = designs.is_empty().then_some(version);
-                all.extend(designs.into_iter().chain(none).map(|node| Self {
-                    study,
-                    version,
-                    node,
-                }));
+                let mut designs = account.objects(version, "studyDesigns", "StudyDesign");
+                if designs.is_empty() {
+                    designs.push(version);
+                }
+                for node in designs {
+                    all.push(Self {
+                        study,
+                        version,
+                        node,
+                    });
+                }
             }
         }
         let Some(wanted) = version else {
@@ -51,13 +51,14 @@ impl<'a> Design<'a> {
         let known =
             IndexSet::<_>::from_iter(all.iter().map(|design| quoted(design.version_name())));
         all.retain(|design| design.version_name() == wanted);
-        let error = Error::usage(format!("has no version {} of a protocol", quoted(wanted)));
-        match all.is_empty() {
-            true => Err(error.with_optional_hint(
-                (!known.is_empty()).then(|| format!("choose {}", alternatives(known))),
-            )),
-            false => Ok(all),
+        if !all.is_empty() {
+            return Ok(all);
         }
+        let mut error = Error::usage(format!("has no version {} of a protocol", quoted(wanted)));
+        if !known.is_empty() {
+            error = error.with_hint(format!("choose {}", alternatives(known)));
+        }
+        Err(error)
     }
 
     pub(super) fn version_name(self) -> &'a str {
@@ -71,6 +72,12 @@ impl<'a> Design<'a> {
         main_timeline(self.node)
     }
 
+    pub(super) fn population(self) -> Option<Node<'a>> {
+        self.node
+            .first("population")
+            .filter(|whole| !whole.is_literal())
+    }
+
     pub(super) fn carry(self, account: &mut Account) {
         account.carry_all([self.study, self.version, self.node]);
     }
@@ -82,63 +89,52 @@ impl<'a> Design<'a> {
 
     /// A design that names no interventions has all those of its version.
     pub(super) fn interventions(self, account: &mut Account) -> Vec<Node<'a>> {
-        match account.objects(
+        let of_design = account.objects(
             self.node,
             "studyInterventionIds|studyInterventions",
             "StudyIntervention",
-        ) {
-            of_design if of_design.is_empty() && self.version.at("studyDesigns").len() <= 1 => {
-                account.objects(self.version, "studyInterventions", "StudyIntervention")
-            }
-            of_design => distinct(of_design),
+        );
+        if of_design.is_empty() && self.version.at("studyDesigns").len() <= 1 {
+            return account.objects(self.version, "studyInterventions", "StudyIntervention");
         }
+        distinct(of_design)
     }
 
     /// The roles, but for those that apply only to other designs.
     pub(super) fn roles(self) -> Vec<Node<'a>> {
         let designs = self.version.at("studyDesigns");
         let is_other = |target: &Node<'_>| *target != self.node && designs.contains(target);
-        let applies = |role: &Node<'_>| {
+        let mut roles = self.version.at("roles");
+        roles.retain(|role| {
             let targets = role.at("appliesToIds");
             targets.is_empty() || !targets.iter().all(is_other)
-        };
-        self.version
-            .at("roles")
-            .into_iter()
-            .filter(applies)
-            .collect()
+        });
+        roles
     }
 
     pub(super) fn organizations(self) -> Vec<Node<'a>> {
-        let all = [
-            self.at("organizations"),
-            self.version.at("studyIdentifiers/studyIdentifierScope"),
-        ];
-        distinct(all.concat())
-            .into_iter()
-            .filter(|organization| !organization.is_literal())
-            .collect()
+        let scopes = self.version.at("studyIdentifiers/studyIdentifierScope");
+        distinct(without_literals(
+            [self.at("organizations"), scopes].concat(),
+        ))
     }
 
     pub(super) fn sites(self) -> Vec<Node<'a>> {
-        let sites = self
-            .organizations()
-            .into_iter()
-            .flat_map(|organization| organization.at("managedSites|manages"));
-        sites.filter(|site| !site.is_literal()).collect()
+        without_literals(
+            self.organizations()
+                .iter()
+                .flat_map(|manager| manager.at("managedSites|manages")),
+        )
     }
 
     /// The organizations in the sponsor's role. Without such a role, the organizations whose type is
     /// sponsor; and of several, only those that gave the study an identifier, if any did.
     pub(super) fn sponsors(self, account: &mut Account) -> Vec<Node<'a>> {
-        let roles = self
-            .roles()
-            .into_iter()
-            .filter(|role| has_code(*role, "code", &[SPONSOR]));
-        let by_role = roles
-            .flat_map(|role| role.at("organizationIds"))
-            .filter(|organization| !organization.is_literal());
-        let by_role = distinct(by_role);
+        let mut roles = self.roles();
+        roles.retain(|role| has_code(*role, "code", &[SPONSOR]));
+        let by_role = distinct(without_literals(
+            roles.iter().flat_map(|role| role.at("organizationIds")),
+        ));
         if !by_role.is_empty() {
             return by_role;
         }
@@ -153,7 +149,7 @@ impl<'a> Design<'a> {
         {
             for other in by_type.extract_if(.., |organization| !scopes.contains(organization)) {
                 let note = "an organization whose type is sponsor has neither that role nor an identifier of the study, so it is not taken for the sponsor";
-                account.note_on(note, &other.called());
+                account.note_about(note, other);
             }
         }
         by_type
@@ -172,6 +168,14 @@ impl<'a> Design<'a> {
 pub(super) fn distinct<'a>(nodes: impl IntoIterator<Item = Node<'a>>) -> Vec<Node<'a>> {
     IndexMap::<_, _>::from_iter(nodes.into_iter().map(|node| (node.id, node)))
         .into_values()
+        .collect()
+}
+
+/// A reference that names nothing is a literal.
+pub(super) fn without_literals<'a>(nodes: impl IntoIterator<Item = Node<'a>>) -> Vec<Node<'a>> {
+    nodes
+        .into_iter()
+        .filter(|node| !node.is_literal())
         .collect()
 }
 

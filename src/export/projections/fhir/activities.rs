@@ -21,15 +21,12 @@ impl<'a> Builder<'_, 'a> {
         };
         let mut results = Vec::new();
         for concept in activity.ours(tg::ASSESSES) {
-            if ["BiomedicalConcept", "BiomedicalConceptSurrogate"]
-                .iter()
-                .any(|class| concept.is_a(class))
-            {
+            if concept.is_a("BiomedicalConcept") || concept.is_a("BiomedicalConceptSurrogate") {
                 results.push(self.url(Kind::ObservationDefinition, concept));
             } else {
-                self.account.note_on(
+                self.account.note_about(
                     "what should be a BiomedicalConcept, and is not, is left out",
-                    &concept.called(),
+                    concept,
                 );
             }
         }

@@ -26,14 +26,30 @@ const SYSTEMS: [(&str, &str); 9] = [
 
 /// A whole number has no decimal point, which in FHIR would claim a precision.
 pub(super) fn number(value: f64) -> Value {
-    match value.fract() == 0.0 && value.abs() < 1e15 {
-        true => (value as i64).into(),
-        false => value.into(),
+    if value.fract() == 0.0 && value.abs() < 1e15 {
+        return (value as i64).into();
     }
+    value.into()
 }
 
 pub(super) fn identifier(text: Option<&str>) -> Value {
     json!({"value": text})
+}
+
+fn system_uri(written: &str) -> Option<&str> {
+    let plain = written
+        .to_lowercase()
+        .replace(|c: char| !c.is_alphanumeric(), "");
+    for (start, uri) in SYSTEMS {
+        // ICD-10-PCS and the national editions are code systems of their own.
+        if plain == start || plain.starts_with(start) && start != "icd10" {
+            return Some(uri);
+        }
+    }
+    let is_uri = ["http://", "https://", "urn:"]
+        .iter()
+        .any(|start| written.starts_with(start));
+    is_uri.then_some(written)
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -51,27 +67,13 @@ impl<'a> Builder<'_, 'a> {
             return json!({"system": NCIT.trim_end_matches('#'), "code": ncit_code, "display": code.text("decode")});
         }
         let written = code.text("codeSystem").map(str::trim);
-        let system = written.and_then(|written| {
-            let plain = written
-                .to_lowercase()
-                .replace(|c: char| !c.is_alphanumeric(), "");
-            // ICD-10-PCS and the national editions are code systems of their own.
-            let is_other_icd = |start: &str| start == "icd10" && plain != start;
-            let known = SYSTEMS
-                .iter()
-                .find(|(start, _)| plain.starts_with(start) && !is_other_icd(start));
-            let is_uri = ["http://", "https://", "urn:"]
-                .iter()
-                .any(|start| written.starts_with(start));
-            let system = known.map(|(_, uri)| *uri).or(is_uri.then_some(written));
-            if system.is_none() {
-                self.account.note_on(
-                    "a code system that has no known URI is left out of its codes",
-                    written,
-                );
-            }
-            system
-        });
+        let system = written.and_then(system_uri);
+        if let (Some(written), None) = (written, system) {
+            self.account.note_on(
+                "a code system that has no known URI is left out of its codes",
+                written,
+            );
+        }
         // FHIR takes only the URI of an edition as a version of SNOMED CT.
         let is_valid = |version: &&str| system != Some(SNOMED) || version.starts_with(SNOMED);
         let version = system.and(code.text("codeSystemVersion")).filter(is_valid);
@@ -88,16 +90,14 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn with_aliases(&mut self, code: Node<'a>) -> Vec<Value> {
-        let inner = self
+        let mut codes = self
             .account
             .carry(code)
             .at("standardCode|standardCodeAliases");
-        let itself = inner.is_empty().then_some(code);
-        inner
-            .into_iter()
-            .chain(itself)
-            .map(|code| self.coding(code))
-            .collect()
+        if codes.is_empty() {
+            codes.push(code);
+        }
+        codes.into_iter().map(|code| self.coding(code)).collect()
     }
 
     pub(super) fn concept(&mut self, owner: Node<'a>, path: &str) -> Value {
@@ -129,17 +129,19 @@ impl<'a> Builder<'_, 'a> {
             format!("{} {version}", dictionary.called())
         });
         if system.is_none() {
-            self.account.note_on(
+            self.account.note_about(
                 "a code list without terms of its own is a ValueSet without members",
-                &list.called(),
+                list,
             );
         }
-        let codes = self.codings(list, "coding").into_iter();
-        let codes = codes
-            .filter(|coding| !coding["code"].is_null())
-            .map(|coding| json!({"system": coding["system"], "value": coding["code"]}));
+        let mut identifiers = vec![identifier(list.text("OID"))];
+        for coding in self.codings(list, "coding") {
+            if !coding["code"].is_null() {
+                identifiers.push(json!({"system": coding["system"], "value": coding["code"]}));
+            }
+        }
         json!({
-            "identifier": Vec::from_iter([identifier(list.text("OID"))].into_iter().chain(codes)),
+            "identifier": identifiers,
             "version": list.text("version"),
             "title": list.called(),
             "description": Vec::from_iter(list.text("description").into_iter().chain(external.as_deref())).join("\n\n"),
@@ -157,13 +159,12 @@ impl<'a> Builder<'_, 'a> {
                 self.account.note_on(note, code);
                 continue;
             }
-            let codings = self
-                .codings(term, "coding")
-                .into_iter()
-                .filter(|coding| coding["code"].is_string());
-            let codings: Vec<_> = codings
-                .map(|coding| json!({"code": "coding", "valueCoding": coding}))
-                .collect();
+            let mut codings = Vec::new();
+            for coding in self.codings(term, "coding") {
+                if coding["code"].is_string() {
+                    codings.push(json!({"code": "coding", "valueCoding": coding}));
+                }
+            }
             has_codings |= !codings.is_empty();
             let term = self.account.carry(term);
             concepts.push(json!({"code": code, "display": term.text("decode"), "definition": term.text("description"), "designation": designations(term), "property": codings}));
@@ -184,16 +185,16 @@ impl<'a> Builder<'_, 'a> {
 /// A term's decode in each language, if the file has several languages.
 fn designations(term: Node<'_>) -> Vec<Value> {
     let texts = term.at("xml/Decode/TranslatedText");
-    let designation = |text: &Node<'_>| {
-        Some(
-            json!({"language": text.language()?, "value": Some(text.content()).filter(|words| !words.trim().is_empty())?}),
-        )
-    };
-    texts
-        .iter()
-        .filter(|_| texts.len() > 1)
-        .filter_map(designation)
-        .collect()
+    let mut designations = Vec::new();
+    for text in &texts {
+        if texts.len() > 1
+            && let Some(language) = text.language()
+            && !text.content().trim().is_empty()
+        {
+            designations.push(json!({"language": language, "value": text.content()}));
+        }
+    }
+    designations
 }
 
 pub(super) fn has_terms(list: Node<'_>) -> bool {

@@ -31,27 +31,26 @@ impl LinkIds {
 }
 
 /// The parts of each form.
-pub(in crate::export::projections) type Forms<'a> = FxHashMap<TermId, Vec<FormPart<'a>>>;
+pub(crate) type Forms<'a> = FxHashMap<TermId, Vec<FormPart<'a>>>;
 
 /// A Questionnaire nests its items, so sections that are nested too deeply are refused.
-pub(in crate::export::projections) fn forms(document: Node<'_>) -> Result<Forms<'_>> {
+pub(crate) fn forms(document: Node<'_>) -> Result<Forms<'_>> {
     let (mut reader, mut allowance) = (FormReader::default(), Allowance::of(document.graph));
-    let is_form = |node: &Node<'_>| node.ours(tg::FORM_OF).next().is_some();
-    let with_parts = |form| {
+    let mut forms = Forms::default();
+    for form in document.study_nodes() {
+        if form.ours(tg::FORM_OF).next().is_none() {
+            continue;
+        }
         let parts = reader.parts(form, &mut allowance)?;
-        match parts.iter().all(|part| part.depth <= DEPTH) {
-            true => Ok((form.id, parts)),
-            false => Err(Error::input(format!(
+        if parts.iter().any(|part| part.depth > DEPTH) {
+            return Err(Error::input(format!(
                 "the sections of the form {} are nested deeper than the limit of {DEPTH} levels for FHIR",
                 quoted(&form.called())
-            ))),
+            )));
         }
-    };
-    document
-        .study_nodes()
-        .filter(is_form)
-        .map(with_parts)
-        .collect()
+        forms.insert(form.id, parts);
+    }
+    Ok(forms)
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -59,9 +58,9 @@ impl<'a> Builder<'_, 'a> {
         let parts = self.forms.remove(&form.id).unwrap_or_default();
         let language = language_of(parts.iter().flat_map(|part| captions(part.node)));
         if repeats(form) == Some(true) {
-            self.account.note_on(
+            self.account.note_about(
                 "a form that repeats takes a QuestionnaireResponse for each time",
-                &form.called(),
+                form,
             );
         }
         let mut questionnaire = json!({
@@ -103,23 +102,20 @@ impl<'a> Builder<'_, 'a> {
                 .map(|skip| json!({"linkId": ids.next("skip"), "text": format!("Skipped when: {skip}"), "type": "display"}))
                 .collect();
             if !inner.is_empty() {
-                self.account.note_on(
+                self.account.note_about(
                     "a skip condition stands as text, and what it may skip is not required",
-                    &node.called(),
+                    node,
                 );
             }
             let is_quoted = |code: &Node<'_>| {
                 code.text("expression")
                     .is_some_and(|code| part.skips.iter().any(|skip| skip.contains(code)))
             };
-            for condition in part
-                .condition
-                .iter()
-                .filter(|condition| !condition.is_literal())
+            if let Some(condition) = part.condition
+                && !condition.is_literal()
             {
-                self.account.carry(*condition);
-                self.account
-                    .carry_all(condition.all("expressions").filter(is_quoted));
+                let expressions = self.account.carry(condition).all("expressions");
+                self.account.carry_all(expressions.filter(is_quoted));
             }
             let stated = part
                 .reference
@@ -128,9 +124,10 @@ impl<'a> Builder<'_, 'a> {
                 PartKind::Question(units) => {
                     self.question(node, units, language, &mut item);
                     // Nobody can be required to answer what is computed.
-                    node.text("mandatory")
-                        .map(|text| text == "true")
-                        .filter(|_| item["readOnly"].is_null())
+                    match node.text("mandatory") {
+                        Some(text) if item["readOnly"].is_null() => Some(text == "true"),
+                        _ => None,
+                    }
                 }
                 PartKind::Section => {
                     item["text"] = node.naming().map(Node::as_str).into();
@@ -152,17 +149,14 @@ impl<'a> Builder<'_, 'a> {
                         inner.push(instruction);
                     }
                     let members = self.items(parts, language, ids, may_be_skipped);
-                    let is_empty = members.is_empty();
-                    inner.extend(members);
-                    if is_empty {
-                        self.account.note_on(
-                            "a section without questions is a line of text",
-                            &node.called(),
-                        );
+                    if members.is_empty() {
+                        self.account
+                            .note_about("a section without questions is a line of text", node);
                         item["type"] = "display".into();
                     } else {
                         (item["type"], item["repeats"]) = ("group".into(), repeats(node).into());
                     }
+                    inner.extend(members);
                     stated.map(|text| text.eq_ignore_ascii_case("Yes"))
                 }
             };
@@ -172,7 +166,9 @@ impl<'a> Builder<'_, 'a> {
                 continue;
             }
             item["code"] = self.codings(node, "coding").into();
-            item["required"] = mandatory.filter(|_| !may_be_skipped).into();
+            if !may_be_skipped {
+                item["required"] = mandatory.into();
+            }
             item["item"] = inner.into();
             items.push(item);
         }

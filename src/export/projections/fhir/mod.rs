@@ -105,18 +105,8 @@ pub(super) fn entries<'a>(
 /// A valid id, which differs for each node of any study.
 fn id(node: Node<'_>) -> String {
     let name = unescape(split_name(node.as_str()).1);
-    let plain = name.chars().take(48).map(|c| {
-        if c.is_ascii_alphanumeric() || c == '.' {
-            c
-        } else {
-            '-'
-        }
-    });
-    format!(
-        "{}-{:.10x}",
-        String::from_iter(plain),
-        Sha256::digest(node.as_str())
-    )
+    let plain = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "-");
+    format!("{plain:.48}-{:.10x}", Sha256::digest(node.as_str()))
 }
 
 /// FHIR's way to say that a value which it requires is not known.

@@ -4,13 +4,13 @@ use serde_json::{Value, json};
 
 use super::{Builder, Kind, unknown};
 use crate::enrich::usdm::values::has_code;
-use crate::export::projections::protocol::{Design, SPONSOR};
+use crate::export::projections::protocol::{Design, SPONSOR, without_literals};
 use crate::model::node::Node;
 
 impl<'a> Builder<'_, 'a> {
     pub(super) fn parties(&mut self, design: Design<'a>) -> Vec<Value> {
         let mut parties = Vec::new();
-        for role in design.roles().into_iter().filter(|role| !role.is_literal()) {
+        for role in without_literals(design.roles()) {
             let code = match self.account.carry(role).text("code/code|decode") {
                 Some(_) => self.concept(role, "code"),
                 None => unknown(),
@@ -22,7 +22,9 @@ impl<'a> Builder<'_, 'a> {
                 let name = person.first("personName").and_then(|name| builder.account.carry(name).text("text"));
                 json!({"name": name.map_or_else(|| person.called(), str::to_owned), "role": code})
             }));
-            named_parties.extend(named_parties.is_empty().then(|| json!({"role": code})));
+            if named_parties.is_empty() {
+                parties.push(json!({"role": code}));
+            }
             parties.extend(named_parties);
         }
         // USDM 3 has no roles: its sponsor is an organization of that type.
@@ -32,17 +34,14 @@ impl<'a> Builder<'_, 'a> {
             .any(|role| has_code(role, "code", &[SPONSOR]))
         {
             for sponsor in design.sponsors(self.account) {
-                let (role, party) = (
-                    self.concept(sponsor, "type|organizationType"),
-                    self.reference(Kind::Organization, sponsor),
-                );
+                let role = self.concept(sponsor, "type|organizationType");
+                let party = self.reference(Kind::Organization, sponsor);
                 parties.push(json!({"name": sponsor.called(), "role": role, "party": party}));
             }
         }
-        design
-            .organizations()
-            .into_iter()
-            .for_each(|organization| _ = self.url(Kind::Organization, organization));
+        for organization in design.organizations() {
+            self.url(Kind::Organization, organization);
+        }
         parties
     }
 

@@ -28,17 +28,16 @@ pub(super) fn language_of<'a>(texts: impl Iterator<Item = Node<'a>>) -> Option<&
 
 /// What a question or a section says, in each language.
 pub(super) fn captions(node: Node<'_>) -> Vec<Node<'_>> {
-    let paths: &[_] = if node.is_a("ItemGroup") {
-        &["label"]
-    } else {
-        &["label", "description"]
-    };
-    let texts = |path: &&str| {
+    let texts = |path| {
         let mut texts = node.at(path);
         texts.retain(|text| !text.content().trim().is_empty());
-        Some(texts).filter(|texts| !texts.is_empty())
+        texts
     };
-    paths.iter().find_map(texts).unwrap_or_default()
+    let labels = texts("label");
+    if labels.is_empty() && !node.is_a("ItemGroup") {
+        return texts("description");
+    }
+    labels
 }
 
 /// Sets a string element to the text in the given language, with the other languages as translations.
@@ -55,28 +54,26 @@ pub(super) fn set_text(
         words => words.trim().to_owned() + suffix,
     };
     // FHIR allows no empty string, and no extension without a value.
-    let texts = Vec::from_iter(
-        texts
-            .iter()
-            .copied()
-            .filter(|text| words(*text).trim() != suffix.trim()),
-    );
-    let Some(main) = texts
+    let mut texts = texts.to_vec();
+    texts.retain(|text| words(*text).trim() != suffix.trim());
+    let Some(&main) = texts
         .iter()
         .min_by_key(|text| (!is_in(**text, language), text.language().is_some()))
     else {
         return;
     };
-    let translation = |text: &Node<'_>| {
-        let parts = [
-            json!({"url": "lang", "valueCode": text.language()?}),
-            json!({"url": "content", "valueString": words(*text)}),
-        ];
-        Some(json!({"url": format!("{EXTENSIONS}translation"), "extension": parts}))
-    };
-    owner[key] = words(*main).into();
-    let others = texts.iter().filter(|text| *text != main);
-    owner[format!("_{key}")] = json!({"extension": Vec::from_iter(others.filter_map(translation))});
+    let mut translations = Vec::new();
+    for text in texts {
+        if text != main
+            && let Some(tag) = text.language()
+        {
+            let parts = json!([{"url": "lang", "valueCode": tag}, {"url": "content", "valueString": words(text)}]);
+            translations
+                .push(json!({"url": format!("{EXTENSIONS}translation"), "extension": parts}));
+        }
+    }
+    owner[key] = words(main).into();
+    owner[format!("_{key}")] = json!({"extension": translations});
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -114,24 +111,31 @@ impl<'a> Builder<'_, 'a> {
                 "string"
             }
         };
-        let unit_extension = match kind {
-            "quantity" => Some("questionnaire-unitOption"),
-            "integer" | "decimal" => Some("questionnaire-unit"),
-            _ => None,
-        };
-        if unit_extension.is_none() && !units.is_empty() {
-            self.account.note_on(
-                "only a number can have a unit, so the unit is left out",
-                &node.called(),
-            );
+        let mut extensions = Vec::new();
+        for unit in units {
+            let name = match kind {
+                "quantity" => "questionnaire-unitOption",
+                "integer" | "decimal" => "questionnaire-unit",
+                _ => {
+                    self.account.note_about(
+                        "only a number can have a unit, so the unit is left out",
+                        node,
+                    );
+                    break;
+                }
+            };
+            extensions.push(json!({"url": format!("{EXTENSIONS}{name}"), "valueCoding": {"code": unit, "display": unit}}));
         }
-        let units = units.iter().filter_map(|unit| {
-            Some(json!({"url": format!("{EXTENSIONS}{}", unit_extension?), "valueCoding": {"code": unit, "display": unit}}))
-        });
-        let limits = node
-            .all("rangeChecks")
-            .filter_map(|check| self.limit(node, check, kind));
-        item["extension"] = units.chain(limits).collect();
+        for check in node.all("rangeChecks") {
+            if let Some(limit) = limit(node, check, kind) {
+                self.account.carry(check);
+                extensions.push(limit);
+            } else {
+                let note = "a range check that is soft, or that sets no least or greatest value, is left out of";
+                self.account.note_about(note, node);
+            }
+        }
+        item["extension"] = extensions.into();
         let option =
             vendors::checkbox_option(node).map_or(String::new(), |option| format!(": {option}"));
         item["text"] = (node.called() + &option).into();
@@ -152,10 +156,12 @@ impl<'a> Builder<'_, 'a> {
                 .first("method")
                 .is_some_and(|method| method.text("type") != Some("Imputation"));
         item["readOnly"] = is_computed.then_some(true).into();
-        item["answerValueSet"] = list
-            .filter(|_| kind == "coding" && choices.is_empty())
-            .map(|list| self.url(Kind::ValueSet, list))
-            .into();
+        if kind == "coding"
+            && choices.is_empty()
+            && let Some(list) = list
+        {
+            item["answerValueSet"] = self.url(Kind::ValueSet, list).into();
+        }
         let option = |(code, texts): (&str, Vec<Node<'_>>)| {
             let mut coding = json!({"code": code});
             set_text(&mut coding, "display", &texts, language, "");
@@ -163,45 +169,41 @@ impl<'a> Builder<'_, 'a> {
         };
         item["answerOption"] = choices.into_iter().map(option).collect();
     }
+}
 
-    /// FHIR's limits are inclusive, and refuse any other answer. So a soft check is not a limit.
-    fn limit(&mut self, question: Node<'a>, check: Node<'a>, kind: &str) -> Option<Value> {
-        let extension = || {
-            let [value] = check.at("checkValues")[..] else {
-                return None;
-            };
-            let (name, step) = match check.text("comparator")? {
-                "GE" => ("minValue", 0),
-                "LE" => ("maxValue", 0),
-                "GT" if kind == "integer" => ("minValue", 1),
-                "LT" if kind == "integer" => ("maxValue", -1),
-                _ => return None,
-            };
-            let (url, text) = (format!("{EXTENSIONS}{name}"), value.as_str().trim());
-            match kind {
-                "integer" => Some(
-                    json!({"url": url, "valueInteger": text.parse::<i32>().ok()?.checked_add(step)?}),
-                ),
-                "decimal" => Some(
-                    json!({"url": url, "valueDecimal": number(text.parse().ok().filter(|value: &f64| value.is_finite())?)}),
-                ),
-                "date" if text.len() == "2000-01-01".len() => text
-                    .parse::<oxsdatatypes::Date>()
-                    .ok()
-                    .map(|_| json!({"url": url, "valueDate": text})),
-                _ => None,
-            }
-        };
-        let is_hard = check.text("softHard") == Some("Hard")
-            && check.first("item").is_none_or(|item| item == question);
-        let limit = is_hard.then(extension).flatten();
-        match limit {
-            Some(_) => _ = self.account.carry(check),
-            None => self.account.note_on(
-                "a range check that is soft, or that sets no least or greatest value, is left out of",
-                &question.called(),
-            ),
-        }
-        limit
+/// FHIR's limits are inclusive, and refuse any other answer. So a soft check is not a limit.
+fn limit(question: Node<'_>, check: Node<'_>, kind: &str) -> Option<Value> {
+    if check.text("softHard") != Some("Hard")
+        || check.first("item").is_some_and(|item| item != question)
+    {
+        return None;
     }
+    let [value] = check.at("checkValues")[..] else {
+        return None;
+    };
+    let (name, step) = match check.text("comparator")? {
+        "GE" => ("minValue", 0),
+        "LE" => ("maxValue", 0),
+        "GT" if kind == "integer" => ("minValue", 1),
+        "LT" if kind == "integer" => ("maxValue", -1),
+        _ => return None,
+    };
+    let text = value.as_str().trim();
+    let (key, value) = match kind {
+        "integer" => (
+            "valueInteger",
+            text.parse::<i32>().ok()?.checked_add(step)?.into(),
+        ),
+        "decimal" => (
+            "valueDecimal",
+            number(text.parse().ok().filter(|value: &f64| value.is_finite())?),
+        ),
+        "date"
+            if text.len() == "2000-01-01".len() && text.parse::<oxsdatatypes::Date>().is_ok() =>
+        {
+            ("valueDate", text.into())
+        }
+        _ => return None,
+    };
+    Some(json!({"url": format!("{EXTENSIONS}{name}"), key: value}))
 }

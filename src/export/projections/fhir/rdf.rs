@@ -12,7 +12,7 @@ fn fhir(name: &str) -> NamedNode {
     NamedNode::new_unchecked([NAMESPACE, name].concat())
 }
 
-pub(in crate::export::projections) fn graph(bundle: &Value) -> NestedGraph {
+pub(crate) fn graph(bundle: &Value) -> NestedGraph {
     let mut writer = Writer(NestedGraph::default());
     // A Bundle has no address until a server stores the Bundle.
     let root = NamedOrBlankNode::from(BlankNode::new_unchecked("bundle"));
@@ -59,10 +59,10 @@ impl Writer {
     fn parts(&mut self, subject: &NamedOrBlankNode, object: &Value, element: Element) {
         for (key, value) in object.as_object().into_iter().flatten() {
             let name = key.trim_start_matches('_');
-            let Some(part) = element
-                .part(name)
-                .filter(|_| name == key || object[name].is_null())
-            else {
+            if name != key && !object[name].is_null() {
+                continue;
+            }
+            let Some(part) = element.part(name) else {
                 continue;
             };
             let term = match value {

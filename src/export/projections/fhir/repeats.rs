@@ -20,9 +20,9 @@ pub(super) fn merge(entries: &mut Vec<Value>, account: &mut Account) {
             }
             redirect(&mut entry["resource"], &replaced);
             let mut content = entry["resource"].clone();
-            ["id", "url", "meta"]
-                .into_iter()
-                .for_each(|key| content[key] = Value::Null);
+            for key in ["id", "url", "meta"] {
+                content[key] = Value::Null;
+            }
             let url = entry["fullUrl"].as_str().unwrap_or_default();
             let first: &String = first_urls
                 .entry(content.to_string())
@@ -43,10 +43,7 @@ fn redirect(value: &mut Value, replaced: &FxHashMap<String, String>) {
         Value::Object(members) => members
             .values_mut()
             .for_each(|member| redirect(member, replaced)),
-        Value::String(url) => replaced
-            .get(url)
-            .into_iter()
-            .for_each(|first| url.clone_from(first)),
+        Value::String(url) if let Some(first) = replaced.get(url) => url.clone_from(first),
         _ => {}
     }
 }

@@ -10,6 +10,7 @@ use super::{Builder, Kind, id};
 use crate::enrich::usdm::schedule::routes;
 use crate::enrich::usdm::timing::Placement;
 use crate::enrich::usdm::values::in_order;
+use crate::export::projections::protocol::printed;
 use crate::model::node::Node;
 use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
@@ -50,6 +51,16 @@ pub(super) fn rows_by<'a>(
 /// A protocol's conditions are words, and cannot be run.
 pub(super) fn condition(kind: &str, text: &str) -> Value {
     json!({"kind": kind, "expression": {"language": "text/plain", "expression": text}})
+}
+
+/// The lengths as quantities in one unit.
+fn amounts<const N: usize>(lengths: [Duration; N]) -> Option<[Value; N]> {
+    let (values, unit) = Duration::in_one_unit(lengths)?;
+    Some(
+        values.map(
+            |value| json!({"value": number(value), "unit": unit, "system": UCUM, "code": unit}),
+        ),
+    )
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -113,11 +124,11 @@ impl<'a> Builder<'_, 'a> {
             ("transitionStartRule", "start"),
             ("transitionEndRule", "stop"),
         ] {
-            let rule = encounter.and_then(|encounter| encounter.first(path));
-            let text = rule.and_then(|rule| {
-                crate::export::projections::protocol::printed(self.account.carry(rule))
-            });
-            conditions.extend(text.map(|text| condition(kind, text)));
+            if let Some(rule) = encounter.and_then(|encounter| encounter.first(path))
+                && let Some(text) = printed(self.account.carry(rule))
+            {
+                conditions.push(condition(kind, text));
+            }
         }
         for row in self
             .schedule
@@ -145,10 +156,9 @@ impl<'a> Builder<'_, 'a> {
                         0,
                     ));
                 }
-                Some(other) => self.account.note_on(
-                    "what should be an Activity, and is not, is left out",
-                    &other.called(),
-                ),
+                Some(other) => self
+                    .account
+                    .note_about("what should be an Activity, and is not, is left out", other),
             }
         }
         instance.mark_read("activityIds");
@@ -188,10 +198,8 @@ impl<'a> Builder<'_, 'a> {
         let mut parts = Vec::new();
         for child in self.account.objects(activity, "childIds", "Activity") {
             if depth == DEEPEST {
-                self.account.note_on(
-                    "activities are nested too deep for one plan",
-                    &activity.called(),
-                );
+                self.account
+                    .note_about("activities are nested too deep for one plan", activity);
             } else if !seen.contains(&child.id) {
                 parts.push(self.activity_action(child, &[], seen, depth + 1));
             }
@@ -230,9 +238,11 @@ impl<'a> Builder<'_, 'a> {
                 json!({"condition": [applies], "relatedAction": leads_to("conditionTargetId", assignment)})
             },
         );
-        let default = leads_to("defaultConditionId", decision).filter(|_| !branches.is_empty());
-        branches
-            .extend(default.map(|default| json!({"title": "Otherwise", "relatedAction": default})));
+        if let Some(default) = leads_to("defaultConditionId", decision)
+            && !branches.is_empty()
+        {
+            branches.push(json!({"title": "Otherwise", "relatedAction": default}));
+        }
         branches
     }
 
@@ -243,41 +253,38 @@ impl<'a> Builder<'_, 'a> {
             return Value::Null;
         };
         if !in_timeline.contains(&placement.anchor.id) {
-            self.account.note_on(
+            self.account.note_about(
                 "a timing from outside its timeline stands only as text",
-                &timing.called(),
+                timing,
             );
             return Value::Null;
         }
         self.account.carry_all(timing.at("type|relativeToFrom"));
         if placement.side == "before" && placement.from_end != placement.to_end {
             let note = "End to Start and Start to End are read as from the earlier event to the later event in";
-            self.account.note_on(note, &timing.called());
+            self.account.note_about(note, timing);
         }
         let length = |name| timing.text(name).map(Duration::parse);
-        let (offset, bounds) = (
-            length("value").flatten(),
-            ["windowLower", "windowUpper"].map(length),
-        );
-        let plain = offset.and_then(|offset| Duration::in_one_unit(&[offset]));
+        let offset = length("value").flatten();
+        let mut bounds = ["windowLower", "windowUpper"].map(length);
         // Before the anchor, the earliest time is the time furthest from the anchor.
-        let [less, more] = if placement.side == "before" {
-            [bounds[1], bounds[0]]
-        } else {
-            bounds
-        };
-        let [less, more] = [less, more].map(|bound| bound.unwrap_or(Some(Duration::default())));
-        let window =
-            || Duration::in_one_unit(&[offset?.plus(less?, -1.0), offset?.plus(more?, 1.0)]);
-        let has_window = bounds.iter().any(Option::is_some);
-        if plain.is_none() || has_window && window().is_none() {
-            let note = "an offset or a window that is no duration, or that mixes months with days, stands only as text";
-            self.account.note_on(note, &timing.called());
+        if placement.side == "before" {
+            bounds.reverse();
         }
-        let amount = |value: f64, unit: &str| json!({"value": number(value), "unit": unit, "system": UCUM, "code": unit});
-        let window = window().filter(|_| has_window).map(|(ends, unit)| {
-            json!({"url": WINDOW, "valueRange": {"low": amount(ends[0], unit), "high": amount(ends[1], unit)}})
-        });
+        let (has_window, mut window) = (bounds != [None, None], None);
+        if has_window
+            && let Some(offset) = offset
+            && let [Some(less), Some(more)] =
+                bounds.map(|bound| bound.unwrap_or(Some(Duration::default())))
+            && let Some([low, high]) = amounts([offset.plus(less, -1.0), offset.plus(more, 1.0)])
+        {
+            window = Some(json!({"url": WINDOW, "valueRange": {"low": low, "high": high}}));
+        }
+        let offset = offset.and_then(|offset| amounts([offset]));
+        if offset.is_none() || has_window && window.is_none() {
+            let note = "an offset or a window that is no duration, or that mixes months with days, stands only as text";
+            self.account.note_about(note, timing);
+        }
         let exact = format!(
             "{}-{}",
             placement.side,
@@ -288,7 +295,7 @@ impl<'a> Builder<'_, 'a> {
             "targetId": id(placement.anchor),
             "relationship": if placement.to_end { placement.side } else { &exact },
             "endRelationship": placement.to_end.then_some(&exact),
-            "offsetDuration": plain.map(|(values, unit)| amount(values[0], unit)),
+            "offsetDuration": offset.map(|[amount]| amount),
         })
     }
 }

@@ -7,12 +7,17 @@ use super::{Builder, Kind, id, unknown};
 use crate::enrich::usdm::values::in_order;
 use crate::export::projections::population::{Population, Sexes, Stated};
 use crate::export::projections::protocol::{
-    Design, bounds, criterion_text, distinct, excludes, printed,
+    Design, bounds, criterion_text, distinct, excludes, printed, without_literals,
 };
 use crate::model::node::Node;
 
 /// The codes that describe a design, in USDM 4 and in USDM 3.
 const DESIGN_CODES: &str = "studyType|model|interventionModel|subTypes|trialTypes|blindingSchema|characteristics|timePerspective|samplingMethod";
+
+/// A characteristic that each member of a Group has. `key` is the value's key, which names its type.
+fn has(text: &str, key: &str, value: Value) -> Value {
+    json!({"code": {"text": text}, key: value, "exclude": false})
+}
 
 impl<'a> Builder<'_, 'a> {
     pub(super) fn research_study(&mut self, design: Design<'a>) -> Value {
@@ -33,11 +38,7 @@ impl<'a> Builder<'_, 'a> {
         for activity in in_order(self.account.objects(node, "activities", "Activity")) {
             self.url(Kind::ActivityDefinition, activity);
         }
-        for concept in design
-            .at("biomedicalConcepts|bcSurrogates")
-            .into_iter()
-            .filter(|concept| !concept.is_literal())
-        {
+        for concept in without_literals(design.at("biomedicalConcepts|bcSurrogates")) {
             self.url(Kind::ObservationDefinition, concept);
         }
         // FHIR has room for one purpose, and USDM does not say which of several comes first.
@@ -79,8 +80,8 @@ impl<'a> Builder<'_, 'a> {
             "associatedParty": self.parties(design),
             "recruitment": self.recruitment(design),
             "comparisonGroup": self.each(node, "arms", "StudyArm", Self::arm),
-            "objective": Vec::from_iter(objectives.into_iter().map(|objective| self.aim(objective, false))),
-            "outcomeMeasure": Vec::from_iter(endpoints.into_iter().map(|endpoint| self.aim(endpoint, true))),
+            "objective": Vec::from_iter(objectives.into_iter().map(|objective| self.aim(objective))),
+            "outcomeMeasure": Vec::from_iter(endpoints.into_iter().map(|endpoint| self.endpoint(endpoint))),
         })
     }
 
@@ -124,20 +125,22 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// An objective, or an endpoint.
-    fn aim(&mut self, aim: Node<'a>, has_many_types: bool) -> Value {
-        let level = self.concept(aim, "level");
+    fn aim(&mut self, aim: Node<'a>) -> Value {
         json!({
             "name": self.account.carry(aim).called(),
-            "type": if has_many_types { json!([level]) } else { level },
+            "type": self.concept(aim, "level"),
             "description": printed(aim).or(aim.text("description")),
         })
     }
 
+    /// Unlike an objective, an outcome measure has a list of types.
+    fn endpoint(&mut self, endpoint: Node<'a>) -> Value {
+        let mut measure = self.aim(endpoint);
+        measure["type"] = json!([measure["type"]]);
+        measure
+    }
+
     fn recruitment(&mut self, design: Design<'a>) -> Value {
-        let population = design
-            .node
-            .first("population")
-            .filter(|population| !population.is_literal());
         let number = match Population::of(design).enrolment(self.account) {
             Ok(Some([least, most]))
                 if least == most && (0.0..2e9).contains(&least) && least.fract() == 0.0 =>
@@ -150,7 +153,7 @@ impl<'a> Builder<'_, 'a> {
             other => other.map(|_| None),
         };
         let number = self.usable("targetNumber", number);
-        let group = population.or(design
+        let group = design.population().or(design
             .node
             .first("eligibilityCriteria")
             .map(|_| design.node));
@@ -174,11 +177,13 @@ impl<'a> Builder<'_, 'a> {
                 .objects(population, "criterionIds|criteria", "EligibilityCriterion");
         let mut characteristics = Vec::new();
         if population.is_a("StudyCohort") {
-            let whole = design
-                .node
-                .first("population")
-                .map(|whole| self.reference(Kind::Group, whole));
-            characteristics.extend(whole.map(|whole| json!({"code": {"text": "Member of"}, "valueReference": whole, "exclude": false})));
+            if let Some(whole) = design.node.first("population") {
+                characteristics.push(has(
+                    "Member of",
+                    "valueReference",
+                    self.reference(Kind::Group, whole),
+                ));
+            }
         } else {
             let cohorts = self.account.objects(population, "cohorts", "StudyCohort");
             let mut named_by = FxHashMap::<_, usize>::default();
@@ -188,62 +193,60 @@ impl<'a> Builder<'_, 'a> {
             {
                 *named_by.entry(criterion.id).or_default() += 1;
             }
-            let all =
+            let mut shared =
                 self.account
                     .objects(design.node, "eligibilityCriteria", "EligibilityCriterion");
             let of_population: FxHashSet<_> =
                 criteria.iter().map(|criterion| criterion.id).collect();
-            let of_cohorts = cohorts.iter().flat_map(|cohort| cohort.at("criteria"));
-            let (shared, partial): (Vec<_>, Vec<_>) =
-                all.into_iter().chain(of_cohorts).partition(|criterion| {
-                    of_population.contains(&criterion.id)
-                        || named_by
-                            .get(&criterion.id)
-                            .is_none_or(|count| *count == cohorts.len())
-                });
-            for criterion in partial {
+            shared.extend(cohorts.iter().flat_map(|cohort| cohort.at("criteria")));
+            let is_partial = |criterion: &mut Node<'_>| {
+                !of_population.contains(&criterion.id)
+                    && named_by
+                        .get(&criterion.id)
+                        .is_some_and(|count| *count != cohorts.len())
+            };
+            for criterion in shared.extract_if(.., is_partial) {
                 let note = "a criterion of only some cohorts is in those cohorts' Groups, and not in the study's Group";
-                self.account.note_on(note, &criterion.called());
+                self.account.note_about(note, criterion);
             }
-            criteria = distinct(
-                shared
-                    .into_iter()
-                    .chain(criteria)
-                    .filter(|criterion| !criterion.is_literal()),
-            );
-            cohorts
-                .into_iter()
-                .for_each(|cohort| _ = self.url(Kind::Group, cohort));
+            criteria = distinct(without_literals([shared, criteria].concat()));
+            for cohort in cohorts {
+                self.url(Kind::Group, cohort);
+            }
         }
-        characteristics.extend(
-            in_order(criteria)
-                .into_iter()
-                .map(|criterion| self.criterion(criterion)),
-        );
+        for criterion in in_order(criteria) {
+            characteristics.push(self.criterion(criterion));
+        }
+        let mut group = json!({"type": "person", "membership": "definitional"});
+        let description = population.text("description");
         if population != design.node {
-            characteristics.extend(self.each(population, "characteristics", "Characteristic", |_, characteristic| {
-                json!({"code": {"text": printed(characteristic).map_or_else(|| characteristic.called(), str::to_owned)}, "valueBoolean": true, "exclude": false})
-            }));
+            characteristics.extend(self.each(
+                population,
+                "characteristics",
+                "Characteristic",
+                |_, characteristic| {
+                    let text = printed(characteristic)
+                        .map_or_else(|| characteristic.called(), str::to_owned);
+                    has(&text, "valueBoolean", true.into())
+                },
+            ));
             characteristics.extend(self.age_and_sex(population));
+            group["name"] = population.called().into();
+            group["description"] = description.into();
         }
-        json!({
-            "type": "person",
-            "membership": "definitional",
-            "name": (population != design.node).then(|| population.called()),
-            "description": population.text("description").filter(|_| population != design.node),
-            "characteristic": characteristics,
-        })
+        group["characteristic"] = characteristics.into();
+        group
     }
 
     fn criterion(&mut self, criterion: Node<'a>) -> Value {
         self.account.carry(criterion);
         let text = criterion_text(criterion, self.account).or(criterion.text("description"));
         let exclude = excludes(criterion);
-        match criterion.first("category").filter(|_| exclude.is_some()) {
-            Some(category) => _ = self.account.carry(category),
-            None => self.account.note_on(
+        match criterion.first("category") {
+            Some(category) if exclude.is_some() => _ = self.account.carry(category),
+            _ => self.account.note_about(
                 "it is unknown whether a criterion includes or excludes",
-                &criterion.called(),
+                criterion,
             ),
         }
         json!({
@@ -268,26 +271,29 @@ impl<'a> Builder<'_, 'a> {
             [Some(low), Some(high)]
                 if low.value > high.value && low.time_unit() == high.time_unit() =>
             {
-                self.account.note_on(
+                self.account.note_about(
                     "an age range that ends before it starts is left out",
-                    &population.called(),
+                    population,
                 );
             }
             bounds => {
                 let [low, high] = bounds.map(|bound| bound.map(Self::quantity));
-                found.push(json!({"code": {"text": "Age"}, "valueRange": {"low": low, "high": high}, "exclude": false}));
+                found.push(has("Age", "valueRange", json!({"low": low, "high": high})));
             }
         }
         // A member must meet every characteristic, and nobody has both sexes.
         let sexes = with_cohorts.sexes(self.account);
         match self.usable("the sex", sexes) {
             Some(Sexes::Only(sexes)) if sexes.len() == 1 => {
-                found.push(json!({"code": {"text": "Sex"}, "valueCodeableConcept": {"coding": [self.coding(sexes[0])]}, "exclude": false}));
+                found.push(has(
+                    "Sex",
+                    "valueCodeableConcept",
+                    json!({"coding": [self.coding(sexes[0])]}),
+                ));
             }
-            Some(Sexes::Only(_)) => self.account.note_on(
-                "a choice among several sexes is left out of",
-                &population.called(),
-            ),
+            Some(Sexes::Only(_)) => self
+                .account
+                .note_about("a choice among several sexes is left out of", population),
             Some(Sexes::Both) | None => {}
         }
         found

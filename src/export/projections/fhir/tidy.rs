@@ -40,14 +40,14 @@ fn tidied(value: Value, element: Option<Element>, account: &mut Account) -> Opti
                 }
                 _ => {}
             }
-            let member = |(key, value): (String, Value)| {
-                let part = element
-                    .filter(|_| !value.is_null())
-                    .and_then(|owner| owner.part(key.trim_start_matches('_')));
-                Some((key, tidied(value, part, account)?))
-            };
-            let members: Map<_, _> = members.into_iter().filter_map(member).collect();
-            (!members.is_empty()).then(|| members.into())
+            let mut kept = Map::new();
+            for (key, value) in members.into_iter().filter(|(_, value)| !value.is_null()) {
+                let part = element.and_then(|owner| owner.part(key.trim_start_matches('_')));
+                if let Some(value) = tidied(value, part, account) {
+                    kept.insert(key, value);
+                }
+            }
+            (!kept.is_empty()).then(|| kept.into())
         }
         Value::String(text) => {
             text_of_type(text.trim(), element.map_or("", Element::type_name), account)
@@ -102,12 +102,14 @@ fn text_of_type(text: &str, name: &str, account: &mut Account) -> Option<String>
         );
     }
     let text = text.replace(is_forbidden, " ");
+    if text.trim().is_empty() {
+        return None;
+    }
     Some(if name == "markdown" {
         escaped(&text)
     } else {
         text
     })
-    .filter(|text| !text.trim().is_empty())
 }
 
 /// Keeps Markdown from taking a study's text for a tag, a link or emphasis.
@@ -123,7 +125,9 @@ fn escaped(text: &str) -> String {
             '\\' | '*' | '`' => true,
             _ => false,
         };
-        escaped.extend(acts.then_some('\\'));
+        if acts {
+            escaped.push('\\');
+        }
         escaped.push(c);
     }
     escaped

@@ -1,22 +1,21 @@
 //! A casebook's visits as a PlanDefinition: an action for each visit, and within that action an action
 //! for each form.
 
-use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::codes::identifier;
-use super::schedule::{condition, rows_by};
+use super::schedule::{Rows, condition, rows_by};
 use super::{Builder, Kind};
 use crate::model::node::Node;
-use crate::rdf::graph::TermId;
 use crate::rdf::vocabulary::tg;
 
 /// The rows of the casebook that have a visit, by their MetaDataVersion.
-pub(super) fn rows(document: Node<'_>) -> FxHashMap<Option<TermId>, Vec<Node<'_>>> {
+pub(super) fn rows(document: Node<'_>) -> Rows<'_> {
     let mut rows = rows_by(document, tg::CASEBOOK_ROW, tg::ROW_OF);
-    rows.values_mut()
-        .for_each(|rows| rows.retain(|row| row.ours(tg::VISIT).any(|visit| !visit.is_literal())));
-    rows.retain(|_, rows| !rows.is_empty());
+    rows.retain(|_, rows| {
+        rows.retain(|row| row.ours(tg::VISIT).any(|visit| !visit.is_literal()));
+        !rows.is_empty()
+    });
     rows
 }
 
@@ -30,7 +29,7 @@ impl<'a> Builder<'_, 'a> {
                 continue;
             };
             // The rows were made from these attributes, so the account must count them as read.
-            visit.at("FormRef|ItemGroupRef/FormOID|ItemGroupOID|Mandatory|OrderNumber");
+            visit.mark_read("FormRef|ItemGroupRef/FormOID|ItemGroupOID|Mandatory|OrderNumber");
             let repeats = visit
                 .text("Repeating")
                 .is_some_and(|text| !text.eq_ignore_ascii_case("No"));
