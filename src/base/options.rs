@@ -66,14 +66,6 @@ impl<T: Copy> Choices<T> {
         self.parse(name.unwrap_or(extension(file)))
     }
 
-    pub(crate) fn name_of(&self, value: T) -> &'static str
-    where
-        T: PartialEq,
-    {
-        let place = self.rows.iter().position(|(own, _)| *own == value);
-        place.map_or("", |place| self.names()[place])
-    }
-
     /// Each value's name, without the aliases.
     pub(crate) fn names(&self) -> Vec<&'static str> {
         let rows = self.rows.iter();

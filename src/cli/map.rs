@@ -92,7 +92,6 @@ pub(super) fn run(args: Args, folder: &Path) -> Result<()> {
         console::warning("the studies that use a term are left out: ", &error);
     }
     if args.file.is_some() {
-        found.diagnostics.iter().for_each(console::show);
         console::say(tally(&found));
     }
     let format = match format {

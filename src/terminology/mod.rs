@@ -13,12 +13,9 @@ pub(crate) mod time;
 use std::io::Read;
 use std::sync::{Arc, LazyLock};
 
-use oxigraph::model::NamedNodeRef;
 use rustc_hash::FxHashMap;
 
-use crate::base::diagnostic::Diagnostic;
 use crate::base::wording::{quoted, similar};
-use crate::rdf::graph::TermId;
 
 const BINDINGS: &str = include_str!("../../terminology/bindings.tsv");
 const LISTS: &str = include_str!("../../terminology/codelists.tsv");
@@ -39,21 +36,6 @@ pub(crate) struct Term {
     pub(crate) names: Vec<String>,
     /// The only model that has the term, unless all models have the term.
     model: &'static str,
-}
-
-#[derive(Default)]
-pub(crate) struct Faults {
-    /// How many lists, or how many datasets, were checked.
-    pub(crate) checked: usize,
-    pub(crate) faults: Vec<Fault>,
-}
-
-/// What is wrong with a study's own list, with one of the list's terms, or with a dataset.
-pub(crate) struct Fault {
-    pub(crate) node: TermId,
-    pub(crate) property: NamedNodeRef<'static>,
-    pub(crate) rule: &'static str,
-    pub(crate) diagnostic: Diagnostic,
 }
 
 /// An attribute that takes its codes from a list.

@@ -98,7 +98,7 @@ pub struct Projection {
 enum Content {
     /// The entries of a Bundle.
     Fhir(Vec<serde_json::Value>),
-    Sdtm(Vec<sdtm::Dataset>),
+    Sdtm(Vec<sdtm::DesignDataset>),
     Cube(NestedGraph),
     Define(Vec<u8>),
     Workbook(Vec<u8>),
@@ -287,9 +287,11 @@ impl Projection {
             (Content::Cube(graph), Rdf(format)) => vec![rdf_file(graph, format)?],
             (Content::Sdtm(datasets), Csv) => datasets
                 .iter()
-                .map(sdtm::Dataset::csv)
+                .map(sdtm::DesignDataset::csv)
                 .collect::<Result<_>>()?,
-            (Content::Sdtm(datasets), Json) => datasets.iter().map(sdtm::Dataset::json).collect(),
+            (Content::Sdtm(datasets), Json) => {
+                datasets.iter().map(sdtm::DesignDataset::json).collect()
+            }
             (Content::Define(bytes), Xml) | (Content::Workbook(bytes), Xlsx) => vec![bytes.clone()],
             _ => return Err(self.content.refusal(format)),
         };
