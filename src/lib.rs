@@ -63,15 +63,11 @@ mod xsd;
 
 pub use base::diagnostic::{Diagnostic, Severity};
 pub use base::error::{Error, ErrorKind, Result};
-// The command line uses `counted` and `printable` in its messages. These functions are not part of
-// the library's API.
-#[doc(hidden)]
-pub use base::text::{counted, printable};
 pub use diff::{Change, ChangeKind};
 pub use enrich::mapped::MappingMode;
+pub use export::Exporter;
 pub use export::projections::{Projection, ProjectionFormat, Target};
-pub use export::{ExportPart, Exporter, Profile};
-pub use link::Pair;
+pub use link::{Pair, Profile};
 pub use mappings::{
     Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, Mappings, MatchQuality, Route,
     TermMatch,
@@ -87,9 +83,9 @@ pub use remote::Endpoint;
 #[cfg(feature = "server")]
 pub use serve::{Listening, Server};
 pub use store::{LoadOptions, LoadStatus, Loaded, Removed, Store, StoredStudy};
-pub use studies::files::find_files;
 pub use studies::project::Projections;
-pub use studies::{Event, Studies};
+pub use studies::writing::{Output, Sources};
+pub use studies::{Event, Studies, options};
 pub use study::Study;
 pub use study::converter::Converter;
 pub use validate::{

@@ -12,7 +12,7 @@ use crate::oxrdf::Literal;
 use crate::studies::options;
 use crate::studies::options::OrWorkbook::{self, Own, Workbook};
 use crate::studies::writing::Output;
-use crate::{Answer, AnswerFormat, Dataset, Error, Format, Mappings, NamedQuery, Query, Result};
+use crate::{Answer, AnswerFormat, Error, Format, NamedQuery, Query, Result};
 
 const ASKING: [&str; 9] = [
     "query",
@@ -144,7 +144,10 @@ pub(super) fn run(args: Args, store: &Path) -> Result<()> {
     }
     if let Some(url) = &args.endpoint {
         let answer = flags::endpoint(url)?.query(&query, &args.study)?;
-        query.explain(&answer).iter().for_each(console::show);
+        query
+            .with_remarks(query.diagnostics(), &answer)
+            .iter()
+            .for_each(console::show);
         return write(answer, format, &output);
     }
     let studies = args
@@ -210,7 +213,9 @@ fn list() -> Result<Answer> {
     let query = Query::parse(&format!(
         "SELECT {columns} {{ VALUES ({columns}) {{ {rows} }} }}"
     ))?;
-    Dataset::for_query(&query, Mappings::new())?.query(&query)
+    crate::Studies::in_memory(Vec::new())
+        .dataset(crate::query::needs::Needs::of(&query))?
+        .query(&query)
 }
 
 fn read_query(argument: &str) -> Result<Query> {

@@ -58,7 +58,7 @@ pub(super) fn serve(args: ServeArgs, store: &Path) -> Result<()> {
     } else {
         Server::new(&args.privacy.given_to(args.reading.files(&args.files)?))?
     };
-    for error in server.damage()? {
+    for error in server.damage() {
         console::warning("left out: ", &error);
     }
     server = server.with_port(args.port).with_timeout(args.timeout);
@@ -89,7 +89,7 @@ pub(super) fn push(args: PushArgs, store: &Path) -> Result<()> {
         .with_profile(args.profile)
         .with_replace(args.replace);
     let store = args.privacy.given_to_store(Store::open(store)?);
-    endpoint.push_changes(&store, &args.study, |graph, is_sent| {
+    endpoint.push(&store, &args.study, |graph, is_sent| {
         let verb = if is_sent { "Pushed" } else { "Unchanged" };
         console::say(format!("{verb} {graph}"));
     })?;

@@ -1,6 +1,5 @@
 //! What `map` knows of the concepts and variables that a study uses, as triples of the vocabulary.
 
-use indexmap::IndexSet;
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, Triple, TripleRef};
 use rustc_hash::FxHashSet;
@@ -42,7 +41,7 @@ const OF_MAPPINGS: [NamedNodeRef<'_>; 6] = [
 const OF_CONCEPTS: [NamedNodeRef<'_>; 3] =
     [skos::ALT_LABEL, skos::RELATED_MATCH, tg::PERMITTED_UNIT];
 
-/// Whether an export has this triple because of [`MappedGraph::variable_facts`].
+/// Whether an export has this triple because of [`InUse::for_export`].
 pub(crate) fn is_fact(triple: TripleRef<'_>) -> bool {
     let subject = term_text(triple.subject.into());
     let is_mapping = || {
@@ -59,18 +58,73 @@ fn node(iri: impl Into<String>) -> NamedNode {
     NamedNode::new_unchecked(iri)
 }
 
-/// The things that the vocabulary describes because a study uses them.
+/// The things that the vocabulary describes because studies use them.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct InUse {
-    /// The IRI and the label of each NCIt concept that the study or its mappings use.
-    labels: Vec<[String; 2]>,
-    /// The IRIs of the guides' variables that the study's items are.
-    variables: Vec<String>,
-    /// The IRIs of the study's own NCIt concepts.
-    concepts: Vec<String>,
+    /// The IRI and the label of each NCIt concept that a study or its mappings use.
+    labels: FxHashSet<[String; 2]>,
+    /// The IRIs of the guides' variables that the studies' items are.
+    variables: FxHashSet<String>,
+    /// The IRIs of the studies' own NCIt concepts.
+    concepts: FxHashSet<String>,
+    /// For a file: just the mappings, labels and variables in use, as triples.
+    #[serde(skip)]
+    pub(crate) exported: FxHashSet<Triple>,
 }
 
 impl InUse {
+    /// The things of which no wanted property says anything are left out.
+    pub(crate) fn of(
+        study: &MappedGraph<'_>,
+        is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
+    ) -> Self {
+        let (mut in_use, graph) = (Self::default(), study.graph);
+        if is_wanted(rdfs::LABEL) {
+            for label in study.concept_labels() {
+                let ends = [label.subject.as_ref().into(), label.object.as_ref()];
+                in_use
+                    .labels
+                    .insert(ends.map(|term| term_text(term).to_owned()));
+            }
+        }
+        if Self::can_give(&is_wanted) {
+            in_use.variables = guide_variables(study);
+        }
+        if OF_CONCEPTS.into_iter().any(is_wanted)
+            && let Some(concept) = graph.id(tg::CONCEPT)
+        {
+            let coded = graph
+                .statements()
+                .iter()
+                .filter(|statement| statement.predicate == concept);
+            in_use.concepts = coded
+                .map(|statement| graph.text(statement.object).to_owned())
+                .collect();
+        }
+        in_use
+    }
+
+    pub(crate) fn for_export(study: &MappedGraph<'_>, mappings: &Mappings) -> Result<Self> {
+        let mut exported = FxHashSet::from_iter(
+            study
+                .vocabulary
+                .iter()
+                .cloned()
+                .chain(study.concept_labels()),
+        );
+        let variables = Self {
+            variables: guide_variables(study),
+            ..Self::default()
+        };
+        variables.describe(mappings, |_| true, &mut |triple| {
+            _ = exported.insert(triple.into_owned())
+        })?;
+        Ok(Self {
+            exported,
+            ..Self::default()
+        })
+    }
+
     /// Whether describing the things can give a triple with a wanted property.
     pub(crate) fn can_give(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
         [&OF_VARIABLES[..], &OF_MAPPINGS, &OF_CONCEPTS]
@@ -79,11 +133,11 @@ impl InUse {
             .any(is_wanted)
     }
 
-    /// Drops the variables and concepts that are `described` already, and adds the others to that set.
-    pub(crate) fn keep_new(&mut self, described: &mut FxHashSet<String>) {
-        for iris in [&mut self.variables, &mut self.concepts] {
-            iris.retain(|iri| !described.contains(iri) && described.insert(iri.clone()));
-        }
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.labels.extend(other.labels);
+        self.variables.extend(other.variables);
+        self.concepts.extend(other.concepts);
+        self.exported.extend(other.exported);
     }
 
     /// Triples with properties that are not wanted may come too.
@@ -93,7 +147,7 @@ impl InUse {
         is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
         add: &mut dyn FnMut(TripleRef<'_>),
     ) -> Result<()> {
-        for [iri, label] in self.labels.iter().filter(|_| is_wanted(rdfs::LABEL)) {
+        for [iri, label] in &self.labels {
             add(TripleRef::new(
                 NamedNodeRef::new_unchecked(iri),
                 rdfs::LABEL,
@@ -120,71 +174,18 @@ impl InUse {
         triples.iter().for_each(|triple| add(triple.as_ref()));
         Ok(())
     }
-
-    fn triples(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
-        let mut triples = Vec::new();
-        self.describe(mappings, |_| true, &mut |triple| {
-            triples.push(triple.into_owned())
-        })?;
-        Ok(triples)
-    }
 }
 
-impl MappedGraph<'_> {
-    /// The things of which no wanted property says anything are left out.
-    pub(crate) fn in_use(&self, is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> InUse {
-        let mut in_use = InUse::default();
-        if is_wanted(rdfs::LABEL) {
-            let texts = |triple: &Triple| {
-                [triple.subject.as_ref().into(), triple.object.as_ref()]
-                    .map(|term| term_text(term).to_owned())
-            };
-            in_use.labels = self.concept_labels().iter().map(texts).collect();
-        }
-        if InUse::can_give(&is_wanted) {
-            in_use.variables = self.guide_variables();
-        }
-        if let Some(concept) = self
-            .graph
-            .id(tg::CONCEPT)
-            .filter(|_| OF_CONCEPTS.into_iter().any(is_wanted))
-        {
-            let coded = self
-                .graph
-                .statements()
-                .iter()
-                .filter(|statement| statement.predicate == concept);
-            let concepts = IndexSet::<_>::from_iter(coded.map(|statement| statement.object));
-            in_use.concepts = concepts
-                .into_iter()
-                .map(|id| self.graph.text(id).to_owned())
-                .collect();
-        }
-        in_use
-    }
-
-    fn guide_variables(&self) -> Vec<String> {
-        if Standard::of(self.schema).kind != StudyKind::DataDefinition {
-            return Vec::new();
-        }
-        let links = Node::document(self.schema, self.graph).map(super::odm::guide::links);
-        Vec::from_iter(IndexSet::<_>::from_iter(
-            links.into_iter().flatten().map(|link| link.variable),
-        ))
-    }
-
-    /// All that the vocabulary says because this study is there.
-    pub(crate) fn vocabulary_in_use(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
-        self.in_use(|_| true).triples(mappings)
-    }
-
-    /// The guides' variables that the study's items are, with their FHIR and OMOP targets.
-    pub(crate) fn variable_facts(&self, mappings: &Mappings) -> Result<Vec<Triple>> {
-        InUse {
-            variables: self.guide_variables(),
-            ..InUse::default()
-        }
-        .triples(mappings)
+fn guide_variables(study: &MappedGraph<'_>) -> FxHashSet<String> {
+    match (
+        Standard::of(study.schema).kind,
+        Node::document(study.schema, study.graph),
+    ) {
+        (StudyKind::DataDefinition, Some(document)) => super::odm::guide::links(document)
+            .into_iter()
+            .map(|link| link.variable)
+            .collect(),
+        _ => FxHashSet::default(),
     }
 }
 

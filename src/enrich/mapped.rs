@@ -298,10 +298,6 @@ impl<'a> MappedGraph<'a> {
         }
         labels
     }
-
-    pub(crate) fn unmapped(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
-        self.about(subjects)
-    }
 }
 
 /// SKOS allows one preferred label for each language, and no text as two kinds of label.
@@ -324,7 +320,7 @@ fn excludes(earlier: TripleRef<'_>, later: TripleRef<'_>) -> bool {
 }
 
 /// Each class in the graph, with its term and the properties that its nodes have.
-pub(super) fn in_use(graph: &Graph, schema: &Schema) -> BTreeMap<ClassId, (TermId, Vec<TermId>)> {
+pub(crate) fn in_use(graph: &Graph, schema: &Schema) -> BTreeMap<ClassId, (TermId, Vec<TermId>)> {
     let mut classes = BTreeMap::new();
     for &subject in graph.subjects() {
         let with_class = |term| Some((term, schema.class_with_iri(graph.text(term))?));

@@ -6,7 +6,6 @@ pub(crate) mod mapped;
 pub(crate) mod odm;
 pub(crate) mod outline;
 pub(crate) mod usdm;
-pub(crate) mod used_terms;
 
 use crate::base::error::Result;
 use crate::model::Schema;

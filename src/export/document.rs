@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::profile::{Profile, Profiled};
 use crate::base::error::Result;
+use crate::link::{Profile, StudyGraph};
 use crate::rdf::format::Format;
 use crate::rdf::graph::TermId;
-use crate::rdf::lines::LineWriter;
+use crate::rdf::turtle::TurtleWriter;
 use crate::rdf::write::{Serializer, base, prefixes_for};
 use crate::study::Study;
 
@@ -22,14 +22,14 @@ enum Piece<'a> {
 pub(super) fn document(
     format: Format,
     study: &Study,
-    profiled: &Profiled<'_>,
+    profiled: &StudyGraph<'_>,
 ) -> Result<Vec<Vec<u8>>> {
     let (mapped, mut head) = (&profiled.mapped, Vec::new());
     let prefixes = prefixes_for(format, mapped.iris(), &study.model.0.prefixes);
     let base = (format == Format::Turtle)
         .then(|| base(&study.iri, &mut head))
         .flatten();
-    let Some(lines) = LineWriter::of(format, &prefixes, base, &mut head) else {
+    let Some(lines) = TurtleWriter::of(format, &prefixes, base, &mut head) else {
         let mut serializer = Serializer::new(format, &prefixes, Some(&study.iri), head)?;
         serializer.write(study.iri.as_ref(), profiled.triples())?;
         return Ok(vec![serializer.finish()?]);
@@ -52,7 +52,7 @@ pub(super) fn document(
             Piece::Content(subjects) => Box::new(profiled.content(subjects)),
             Piece::Bookkeeping(subjects) => {
                 let mut triples = mapped
-                    .unmapped(subjects)
+                    .about(subjects)
                     .filter(|triple| profiled.is_bookkeeping(*triple))
                     .peekable();
                 out.extend(triples.peek().map_or("", |_| BOOKKEEPING_HEADING).bytes());

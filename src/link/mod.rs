@@ -6,20 +6,25 @@
 
 mod derivations;
 mod evidence;
+mod named_graphs;
 mod objections;
 mod pairs;
 mod records;
 mod specializations;
+mod study_graph;
 mod study_names;
 mod visits;
 
 use std::collections::BTreeMap;
 
 use evidence::Evidence;
+pub(crate) use named_graphs::{NamedGraphs, Share};
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
 pub use pairs::Pair;
 use sha2::{Digest, Sha256};
+pub use study_graph::Profile;
+pub(crate) use study_graph::StudyGraph;
 use study_names::StudyNames;
 
 use crate::base::error::Result;
@@ -72,6 +77,27 @@ impl Member {
         }
     }
 
+    /// With only what pairs the study with others.
+    pub(crate) fn for_pairing(self) -> Self {
+        let Outline {
+            document,
+            is_protocol,
+            identifiers,
+            protocol_names,
+            titles,
+            ..
+        } = self.outline;
+        let outline = Outline {
+            document,
+            is_protocol,
+            identifiers,
+            protocol_names,
+            titles,
+            ..Outline::default()
+        };
+        Self { outline, ..self }
+    }
+
     pub(crate) fn of(study: &Study) -> Option<Self> {
         let outline = study.outline()?;
         Some(Self {
@@ -84,17 +110,14 @@ impl Member {
 
 /// Which definitions go with which protocols.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Pairing<'a> {
+enum Pairing<'a> {
     /// Pairs the studies that share a name, and also makes the pairs that are listed here.
     Named(&'a [Pair]),
     /// Pairs every data definition with every protocol.
     All,
 }
 
-pub(crate) fn links<'a>(
-    members: impl IntoIterator<Item = &'a Member>,
-    pairing: Pairing<'_>,
-) -> Result<Graph> {
+fn links<'a>(members: impl IntoIterator<Item = &'a Member>, pairing: Pairing<'_>) -> Result<Graph> {
     let mut members: Vec<_> = members.into_iter().collect();
     members.sort_by_key(|member| &member.outline.document);
     let mut links = Links::default();

@@ -22,9 +22,13 @@ pub(crate) mod xml_standard;
 
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use condition::{Condition, Limit, Operator};
+pub(crate) use datatype::Datatype;
 use dialect::Dialect;
 use oxigraph::model::{NamedNode, TermRef};
+pub use relation::Relation;
 use rustc_hash::FxHashMap;
+pub(crate) use user::ModelFile;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
@@ -32,11 +36,6 @@ use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::rdf::iri::segment;
 use crate::rdf::vocabulary::TG;
 use crate::shacl::Shapes;
-
-pub(crate) use condition::{Condition, Limit, Operator};
-pub(crate) use datatype::Datatype;
-pub use relation::Relation;
-pub(crate) use user::ModelFile;
 
 /// The name under which a document's root stands in its envelope, whatever key the file uses for
 /// the root.

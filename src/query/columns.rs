@@ -8,9 +8,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use spareval::ExpressionTerm;
 
+use super::needs::Needs;
 use super::numbering::Nodes;
 use crate::base::error::Result;
-use crate::rdf::graph::{TermId, TermList, Terms, term_text};
+use crate::enrich::annotations::{is_lean, stand_in_entries};
+use crate::enrich::facts::InUse;
+use crate::link::{Member, NamedGraphs, Share};
+use crate::rdf::graph::{Graph, Statement, TermId, TermList, Terms, term_text};
+use crate::rdf::vocabulary::tg;
+use crate::study::Study;
 
 /// The subjects and objects of one property. A number below the count of the graph's own nodes is the
 /// place of such a node, and the numbers from there on are those of `terms`.
@@ -22,10 +28,53 @@ pub(crate) struct Column {
 
 #[derive(Debug)]
 pub(crate) struct Columns {
-    pub(crate) graph: String,
     pub(crate) nodes: Arc<Nodes>,
-    /// By the IRI of the property.
-    pub(crate) columns: Vec<(String, Column)>,
+    pub(crate) by_property: Vec<(String, Column)>,
+}
+
+/// What a dataset takes from a study.
+pub(crate) struct StudyColumns {
+    pub(crate) graph: String,
+    pub(crate) columns: Columns,
+    /// For a lean study, the entries of its lists, which only the named queries see.
+    pub(crate) stand_ins: Option<Columns>,
+    pub(crate) share: Share,
+}
+
+impl StudyColumns {
+    pub(crate) fn of(study: &Study, graphs: &NamedGraphs, needs: &Needs) -> Result<Self> {
+        let mapped = graphs.of_study(study)?.mapped;
+        let terms = (mapped.term_count(), |id| mapped.term(id));
+        let mut columns = Columns::of(
+            Some(study.graph_iri()),
+            mapped.about(mapped.subjects()),
+            terms,
+            needs,
+        )?;
+        columns.narrow(needs);
+        let mut stand_ins = None;
+        if needs.has(tg::ENTRY) && is_lean(&study.graph) {
+            stand_ins = Some(Columns::of_graph(
+                &stand_in_entries(&study.model.0, &study.graph)?,
+                &Needs::all(),
+            )?);
+        }
+        let share = Share {
+            model: study.model.clone(),
+            member: if needs.outline {
+                Member::of(study)
+            } else {
+                None
+            },
+            in_use: InUse::of(&mapped, |property| needs.has(property)),
+        };
+        Ok(Self {
+            graph: study.graph_iri().to_owned(),
+            columns,
+            stand_ins,
+            share,
+        })
+    }
 }
 
 /// A number, date or boolean in its canonical form. Other terms have only one form.
@@ -36,31 +85,25 @@ pub(super) fn canonical(term: TermRef<'_>) -> Option<Term> {
 }
 
 impl Columns {
-    /// `term` reads the ids of the triples, which are below `term_count`.
-    pub(super) fn of<'a>(
-        graph: &str,
+    /// For a graph without nodes of its own.
+    pub(crate) fn of_graph(graph: &Graph, needs: &Needs) -> Result<Self> {
+        let triples = graph.statements().iter().map(Statement::ids);
+        Self::of(
+            None,
+            triples,
+            (graph.terms().len(), |id| graph.term(id)),
+            needs,
+        )
+    }
+
+    /// The IRIs of the graph's own nodes start with `graph`. `term` reads the ids of the triples, which are
+    /// below `term_count`.
+    fn of<'a>(
+        graph: Option<&str>,
         triples: impl Iterator<Item = [TermId; 3]>,
         (term_count, term): (usize, impl Fn(TermId) -> TermRef<'a>),
+        needs: &Needs,
     ) -> Result<Self> {
-        let ending = |id: TermId| match term(id) {
-            TermRef::NamedNode(node) => {
-                Some((node.as_str().strip_prefix(graph)?.strip_prefix('/')?, id))
-            }
-            _ => None,
-        };
-        let mut endings = Vec::from_iter((0..term_count).map(TermId::at).filter_map(ending));
-        endings.sort_unstable();
-        let nodes = Nodes::new(graph, endings.iter().map(|(ending, _)| *ending))?;
-        // Literals such as `01` and `1` become the same term, as `Quads` also makes them.
-        let (mut numbers, mut typed, mut normal) = (
-            vec![None; term_count],
-            Terms::default(),
-            vec![None; term_count],
-        );
-        endings
-            .iter()
-            .zip(0..)
-            .for_each(|((_, id), place)| numbers[id.index()] = Some(place));
         let mut by_property = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
         for [subject, property, object] in triples {
             by_property
@@ -68,55 +111,112 @@ impl Columns {
                 .or_default()
                 .push([subject, object]);
         }
-        let (mut places, mut seen) = (FxHashMap::default(), FxHashSet::default());
-        let mut column_of = |pairs: Vec<[TermId; 2]>| {
-            let mut column = Column::default();
-            places.clear();
-            seen.clear();
-            for pair in pairs {
-                let pair = pair.map(|id| {
-                    numbers[id.index()].unwrap_or_else(|| {
-                        let normal = *normal[id.index()].get_or_insert_with(|| {
-                            canonical(term(id)).map(|normal| typed.add(normal.as_ref()))
-                        });
-                        *places.entry(normal.ok_or(id)).or_insert_with(|| {
-                            let place = column
-                                .terms
-                                .push(normal.map_or_else(|| term(id), |normal| typed.get(normal)));
-                            (endings.len() + place.index()) as u32
-                        })
-                    })
-                });
-                column.pairs.extend(seen.insert(pair).then_some(pair));
+        by_property.retain(|property, _| {
+            needs.has(NamedNodeRef::new_unchecked(term_text(term(*property))))
+        });
+
+        let (mut is_seen, mut endings) = (vec![false; term_count], Vec::new());
+        for &id in by_property.values().flatten().flatten() {
+            if !std::mem::replace(&mut is_seen[id.index()], true)
+                && let (Some(graph), TermRef::NamedNode(node)) = (graph, term(id))
+                && let Some(ending) = node
+                    .as_str()
+                    .strip_prefix(graph)
+                    .and_then(|rest| rest.strip_prefix('/'))
+            {
+                endings.push((ending, id));
             }
-            column
-        };
-        let columns = by_property
-            .into_iter()
-            .map(|(property, pairs)| (term_text(term(property)).to_owned(), column_of(pairs)));
+        }
+        endings.sort_unstable();
+        let nodes = Nodes::new(
+            graph.unwrap_or_default(),
+            endings.iter().map(|(ending, _)| *ending),
+        )?;
+        let mut own_numbers = vec![None; term_count];
+        for ((_, id), number) in endings.iter().zip(0..) {
+            own_numbers[id.index()] = Some(number);
+        }
+
+        // Literals such as `01` and `1` become the same term, as they do in Oxigraph's store.
+        let (mut typed, mut normal_forms) = (Terms::default(), vec![None; term_count]);
+        let (mut numbers, mut seen, mut columns) =
+            (FxHashMap::default(), FxHashSet::default(), Vec::new());
+        for (property, pairs) in by_property {
+            let mut column = Column::default();
+            numbers.clear();
+            seen.clear();
+            let mut number = |id: TermId| {
+                let normal = *normal_forms[id.index()].get_or_insert_with(|| {
+                    canonical(term(id)).map(|normal| typed.add(normal.as_ref()))
+                });
+                *numbers.entry(normal.ok_or(id)).or_insert_with(|| {
+                    let place = column
+                        .terms
+                        .push(normal.map_or_else(|| term(id), |normal| typed.get(normal)));
+                    (endings.len() + place.index()) as u32
+                })
+            };
+            for pair in pairs {
+                let pair = pair.map(|id| own_numbers[id.index()].unwrap_or_else(|| number(id)));
+                if seen.insert(pair) {
+                    column.pairs.push(pair);
+                }
+            }
+            columns.push((term_text(term(property)).to_owned(), column));
+        }
         Ok(Self {
-            graph: graph.to_owned(),
-            columns: columns.collect(),
             nodes: Arc::new(nodes),
+            by_property: columns,
         })
     }
 
-    /// Whether columns that were read from a file have a term for each of their numbers.
-    pub(crate) fn are_sound(&self) -> bool {
-        self.columns.iter().all(|(_, column)| {
-            let count = self.nodes.len() + column.terms.len();
-            column.terms.is_sound()
-                && column
+    /// Columns that were read from a file, if they have a term for each of their numbers.
+    pub(crate) fn checked(nodes: Nodes, by_property: Vec<(String, Column)>) -> Option<Self> {
+        for (_, column) in &by_property {
+            let count = nodes.len() + column.terms.len();
+            if !column.terms.is_sound()
+                || column
                     .pairs
                     .as_flattened()
                     .iter()
-                    .all(|number| (*number as usize) < count)
+                    .any(|number| *number as usize >= count)
+            {
+                return None;
+            }
+        }
+        Some(Self {
+            nodes: Arc::new(nodes),
+            by_property,
         })
+    }
+
+    #[cfg(feature = "rocksdb")]
+    pub(crate) fn quads(&self, graph: &str) -> Vec<oxigraph::model::Quad> {
+        let own = Vec::from_iter((0..self.nodes.len()).map(|place| self.nodes.iri(place)));
+        let mut quads = Vec::new();
+        for (property, column) in &self.by_property {
+            let term = |number: u32| match own.get(number as usize) {
+                Some(node) => node.into(),
+                None => column.terms.get(TermId::at(number as usize - own.len())),
+            };
+            let property = NamedNodeRef::new_unchecked(property).into();
+            let triples = column.pairs.iter().filter_map(|&[subject, object]| {
+                crate::rdf::graph::triple_of([term(subject), property, term(object)])
+            });
+            quads.extend(triples.map(|triple| {
+                triple
+                    .in_graph(NamedNodeRef::new_unchecked(graph))
+                    .into_owned()
+            }));
+        }
+        quads
     }
 
     /// Drops the triples that no pattern of the query can match.
     pub(crate) fn narrow(&mut self, needs: &Needs) {
-        for (property, column) in &mut self.columns {
+        self.by_property
+            .retain(|(property, _)| needs.has(NamedNodeRef::new_unchecked(property)));
+        for (property, column) in &mut self.by_property {
             let Some(objects) = needs.objects.get(property) else {
                 continue;
             };
@@ -137,7 +237,8 @@ impl Columns {
         if let Some(value) = &needs.around {
             self.keep_around(value);
         }
-        self.columns.retain(|(_, column)| !column.pairs.is_empty());
+        self.by_property
+            .retain(|(_, column)| !column.pairs.is_empty());
     }
 
     /// Keeps the triples of the nodes up to three steps before the value or, if the value is a concept's
@@ -149,7 +250,7 @@ impl Columns {
         // as one node. That may keep too much, but never too little.
         let place = |number: u32| own.min(number as usize);
         let mut is_kept = vec![false; own + 1];
-        for (_, Column { terms, pairs }) in &self.columns {
+        for (_, Column { terms, pairs }) in &self.by_property {
             let term =
                 |number: u32| Some(terms.get(TermId::at((number as usize).checked_sub(own)?)));
             let is_value = |number: &u32| {
@@ -161,38 +262,28 @@ impl Columns {
                 is_kept[place(*subject)] |= values.contains(object);
             }
         }
-        for [from, to] in [[1, 0], [1, 0], [0, 1]] {
+        for step in [Step::Backward, Step::Backward, Step::Forward] {
             let is_reached = is_kept.clone();
-            for pair in self.columns.iter().flat_map(|(_, column)| &column.pairs) {
-                if is_reached[place(pair[from])] {
-                    is_kept[place(pair[to])] = true;
-                }
+            for &[subject, object] in self
+                .by_property
+                .iter()
+                .flat_map(|(_, column)| &column.pairs)
+            {
+                let (from, to) = match step {
+                    Step::Backward => (object, subject),
+                    Step::Forward => (subject, object),
+                };
+                is_kept[place(to)] |= is_reached[place(from)];
             }
         }
         is_kept[own] = true;
-        for (_, column) in &mut self.columns {
+        for (_, column) in &mut self.by_property {
             column.pairs.retain(|[subject, _]| is_kept[place(*subject)]);
         }
     }
 }
 
-/// What a dataset needs of a stored study.
-#[derive(Debug, Default)]
-pub(crate) struct Needs {
-    /// `None` for all properties.
-    pub(super) properties: Option<FxHashSet<String>>,
-    /// The properties of which only the triples with certain objects are needed, with those objects.
-    pub(super) objects: FxHashMap<String, Vec<Term>>,
-    /// If only the part of a study around a value is needed: that value.
-    pub(super) around: Option<String>,
-    /// Whether the links are to be worked out, for which each study's outline is needed.
-    pub(crate) outline: bool,
-}
-
-impl Needs {
-    pub(crate) fn has(&self, property: NamedNodeRef<'_>) -> bool {
-        self.properties
-            .as_ref()
-            .is_none_or(|only| only.contains(property.as_str()))
-    }
+enum Step {
+    Backward,
+    Forward,
 }

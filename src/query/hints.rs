@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use super::{Answer, Query};
-use crate::base::diagnostic::{Diagnostic, Severity, messages};
+use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::wording::{shortened, similar};
 use crate::convert::private::may_lead_to_private;
 use crate::generate::own_terms::OWN_TERMS;
@@ -15,18 +15,8 @@ use crate::rdf::iri::split_name;
 use crate::rdf::vocabulary::{TG, canonical, curie};
 
 impl Query {
-    /// The messages of [`Query::diagnostics`].
-    pub fn hints(&self) -> Vec<String> {
-        messages(&self.diagnostics())
-    }
-
-    /// What a reader of this answer should know: terms of the query that match nothing, studies that
-    /// are not paired, or rows that have lost their order.
-    pub fn explain(&self, answer: &Answer) -> Vec<Diagnostic> {
-        self.with_remarks(self.diagnostics(), answer)
-    }
-
-    /// `unknown_terms` are the query's [diagnostics](Self::diagnostics).
+    /// What a reader of this answer should know: terms of the query that match nothing, studies that are not
+    /// paired, or rows that have lost their order. `unknown_terms` are the query's [diagnostics](Self::diagnostics).
     pub(crate) fn with_remarks(
         &self,
         mut unknown_terms: Vec<Diagnostic>,

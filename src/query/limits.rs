@@ -27,8 +27,9 @@ pub(super) const TOO_LARGE: &str = "it needs more memory than is left";
 pub(crate) struct Limits {
     pub(crate) time: Option<Duration>,
     pub(crate) rows: Option<usize>,
-    /// The size of the process, in bytes, above which a growing query is stopped.
+    /// How many bytes the running queries may add to `size_at_rest` before a growing query is stopped.
     pub(crate) memory: Option<usize>,
+    pub(crate) size_at_rest: usize,
     pub(crate) stop: Cancellation,
 }
 
@@ -130,7 +131,11 @@ impl Limits {
         let size = process_size();
         *least = size.min(*least);
         let growth = size - *least;
-        if growth > SMALL && self.memory.is_some_and(|ceiling| size > ceiling) {
+        if growth > SMALL
+            && self
+                .memory
+                .is_some_and(|room| size > self.size_at_rest + room)
+        {
             return Some("it needs too much memory".to_owned());
         }
         // A list that grows asks for twice its size at once.

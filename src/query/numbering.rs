@@ -1,6 +1,6 @@
 //! The numbers of a dataset's terms.
 //!
-//! Most terms of a study are the IRIs of its own nodes, which start with the IRI of its graph. A stored
+//! Most terms of a study are the IRIs of its own nodes, which start with the IRI of its graph. A
 //! study brings those as a sorted set, and gets a block of numbers for the whole set at once. So a query
 //! over millions of nodes reads the IRIs of only the nodes that it shows.
 
@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::rdf::graph::{TermId, Terms};
 
 /// The IRIs that start with a graph's IRI and a slash, each with its place in their order.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Nodes {
     prefix: String,
     endings: fst::Map<Vec<u8>>,

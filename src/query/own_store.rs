@@ -4,13 +4,14 @@ use oxigraph::model::{NamedNodeRef, Quad, TripleRef};
 use oxigraph::store::Store;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Query, evaluate, failed, vocabulary};
+use super::{Query, evaluate, failed};
 use crate::base::error::Result;
+use crate::enrich::facts::InUse;
 use crate::enrich::outline::Outline;
-use crate::link::{self, Member, Pairing};
+use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
-use crate::rdf::graph::Graph;
-use crate::rdf::iri::{split_name, unescape};
+use crate::rdf::graph::{Graph, term_text};
+use crate::rdf::iri::{graph_of, split_name, unescape};
 use crate::rdf::vocabulary::tg;
 use crate::study::Study;
 
@@ -32,20 +33,22 @@ impl Study {
     /// # Errors
     /// If Oxigraph's store cannot be read or written.
     pub fn load_into(&self, store: &Store, mappings: &Mappings) -> Result<()> {
-        let mapped = self.mapped(mappings)?;
-        let vocabulary = vocabulary(mappings, std::slice::from_ref(&self.model))?;
+        let graphs = NamedGraphs::new(mappings.clone());
+        let own = graphs.of_study(self)?;
+        let in_use = InUse::of(&own.mapped, |_| true);
+        graphs.add(Share {
+            model: self.model.clone(),
+            member: None,
+            in_use,
+        });
         let earlier =
-            with_shared_names(store, [self.graph_iri().to_owned()].into_iter().collect())?;
+            with_shared_names(store, FxHashSet::from_iter([self.graph_iri().to_owned()]))?;
         let mut transaction = store.start_transaction().map_err(failed)?;
         transaction.clear_graph(&self.iri).map_err(failed)?;
-        mapped
-            .triples()
-            .for_each(|triple| transaction.insert(triple.in_graph(&self.iri)));
-        let labels = mapped.concept_labels();
-        for triple in vocabulary
-            .triples()
-            .chain(labels.iter().map(TripleRef::from))
-        {
+        for triple in own.triples() {
+            transaction.insert(triple.in_graph(&self.iri));
+        }
+        for triple in graphs.vocabulary()?.triples() {
             transaction.insert(triple.in_graph(tg::VOCABULARY));
         }
         transaction.commit().map_err(failed)?;
@@ -83,7 +86,7 @@ fn relink(store: &Store, model: &crate::model::Model, documents: &FxHashSet<Stri
         let found = store.quads_for_pattern(None, None, None, Some(graph.into()));
         found.collect::<Result<Vec<Quad>, _>>().map_err(failed)
     };
-    let mut members = Vec::new();
+    let graphs = NamedGraphs::default();
     for document in documents {
         let of_document = quads(NamedNodeRef::new_unchecked(document))?;
         let graph: Graph = of_document
@@ -91,27 +94,21 @@ fn relink(store: &Store, model: &crate::model::Model, documents: &FxHashSet<Stri
             .map(|quad| TripleRef::from(quad.as_ref()))
             .collect();
         let name = unescape(split_name(document).1).into_owned();
-        members.extend(Outline::of(&model.0, &graph).map(|outline| Member {
+        graphs.link(Outline::of(&model.0, &graph).map(|outline| Member {
             name,
             outline,
             implements: None,
         }));
     }
-    let is_theirs = |iri: &str| {
-        let mut starts = iri
-            .match_indices('/')
-            .map(|(end, _)| &iri[..end])
-            .chain([iri]);
-        starts.any(|start| documents.contains(start))
-    };
-    let text = |quad: &Quad| crate::rdf::graph::term_text(quad.subject.as_ref().into()).to_owned();
+    let is_theirs = |iri: &str| graph_of(iri, |start| documents.contains(start)).is_some();
+    let text = |quad: &Quad| term_text(quad.subject.as_ref().into()).to_owned();
     let standing = quads(tg::LINKS)?;
     let starts = standing.iter().filter(|quad| quad.predicate == tg::FROM);
     let outdated: FxHashSet<_> = starts
-        .filter(|quad| is_theirs(crate::rdf::graph::term_text(quad.object.as_ref())))
+        .filter(|quad| is_theirs(term_text(quad.object.as_ref())))
         .map(text)
         .collect();
-    let links = link::links(&members, Pairing::Named(&[]))?;
+    let links = graphs.links()?;
     let mut transaction = store.start_transaction().map_err(failed)?;
     for quad in standing
         .iter()

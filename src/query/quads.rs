@@ -1,8 +1,8 @@
 //! The quads of a [`Dataset`](super::Dataset), as numbers, for Oxigraph's engine to read.
 //!
 //! Oxigraph's store in memory is made for transactions. Filling that store takes longer than
-//! converting a study, and a row of an answer costs several hash lookups. Literals are rewritten
-//! here as that store rewrites them, so that both give the same answers.
+//! converting a study, and a row of an answer costs several hash lookups. Columns have their
+//! literals as that store rewrites them, so that both give the same answers.
 
 use std::cell::RefCell;
 use std::convert::Infallible;
@@ -11,13 +11,13 @@ use std::sync::OnceLock;
 
 use indexmap::IndexSet;
 use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
+use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
-use super::columns::{Columns, canonical};
+use super::columns::Columns;
 use super::numbering::Numbering;
-use crate::rdf::graph::{Graph, Statement, TermId, Terms};
+use crate::rdf::graph::{TermId, Terms};
 
 const SUBJECT: usize = 0;
 const PREDICATE: usize = 1;
@@ -33,8 +33,7 @@ pub(super) struct Quads {
     terms: Numbering,
     quads: Vec<Quad>,
     graphs: IndexSet<TermId, FxBuildHasher>,
-    /// The quads of the graphs that grow bit by bit.
-    growing: FxHashSet<Quad>,
+
     /// By each position of a quad. Each is made when a query first needs it.
     indexes: [OnceLock<Index>; 4],
     /// For each term, whether several graphs have it as a subject. Only then can a triple repeat.
@@ -77,55 +76,32 @@ impl Index {
 }
 
 impl Quads {
-    fn intern(&mut self, term: TermRef<'_>) -> TermId {
-        let normal = canonical(term);
-        self.terms.add(normal.as_ref().map_or(term, Term::as_ref))
-    }
-
-    fn open(&mut self, graph: NamedNodeRef<'_>) -> TermId {
-        let graph = self.terms.add(graph.into());
-        self.graphs.insert(graph);
-        (self.indexes, self.shared_subjects) = Default::default();
-        graph
-    }
-
-    /// Makes these the triples of a graph. `term` reads their ids, which are below `term_count`.
-    pub(super) fn replace<'a>(
-        &mut self,
-        graph: NamedNodeRef<'_>,
-        triples: &[[TermId; 3]],
-        (term_count, term): (usize, impl Fn(TermId) -> TermRef<'a>),
-    ) {
-        self.remove(graph);
-        let (graph, mut own_ids) = (self.open(graph), vec![None; term_count]);
-        let mut seen = FxHashSet::with_capacity_and_hasher(triples.len(), FxBuildHasher);
-        for triple in triples {
-            let numbered @ [subject, predicate, object] =
-                triple.map(|id| *own_ids[id.index()].get_or_insert_with(|| self.intern(term(id))));
-            if seen.insert(numbered) {
-                self.quads.push([subject, predicate, object, graph]);
-            }
+    /// Without triples there is then no such graph.
+    pub(super) fn replace(&mut self, graph: NamedNodeRef<'_>, columns: &Columns) {
+        if let Some(graph) = self.terms.find(graph.into())
+            && self.graphs.shift_remove(&graph)
+        {
+            self.quads.retain(|quad| quad[GRAPH] != graph);
+            (self.indexes, self.shared_subjects) = Default::default();
+        }
+        if !columns.by_property.is_empty() {
+            self.add(graph.as_str(), columns);
         }
     }
 
-    pub(super) fn replace_with(&mut self, name: NamedNodeRef<'_>, graph: &Graph) {
-        let triples: Vec<_> = graph.statements().iter().map(Statement::ids).collect();
-        self.replace(name, &triples, (graph.terms().len(), |id| graph.term(id)));
-    }
-
-    /// Adds a graph that is not here yet.
-    pub(super) fn add_columns(
-        &mut self,
-        Columns {
-            graph,
-            nodes,
-            columns,
-        }: &Columns,
-    ) {
-        let graph = self.open(NamedNodeRef::new_unchecked(graph));
-        let first = columns.first().and_then(|_| self.terms.add_block(nodes));
+    /// Adds triples that the graph does not have yet.
+    pub(super) fn add(&mut self, graph: &str, Columns { nodes, by_property }: &Columns) {
+        let graph = self.terms.add(NamedNodeRef::new_unchecked(graph).into());
+        self.graphs.insert(graph);
+        (self.indexes, self.shared_subjects) = Default::default();
+        let has_block = nodes.len() > 0 && !by_property.is_empty();
+        let first = if has_block {
+            self.terms.add_block(nodes)
+        } else {
+            None
+        };
         let mut ids = Vec::new();
-        for (property, column) in columns {
+        for (property, column) in by_property {
             let predicate = self.terms.add(NamedNodeRef::new_unchecked(property).into());
             ids.clear();
             ids.resize(column.terms.len(), None);
@@ -145,19 +121,6 @@ impl Quads {
                 self.quads.push([subject, predicate, object, graph]);
             }
         }
-    }
-
-    /// Adds a triple, which [`Self::replace`] must not have put in the graph.
-    pub(super) fn add(&mut self, graph: NamedNodeRef<'_>, triple: TripleRef<'_>) {
-        let graph = self.open(graph);
-        let terms = [
-            triple.subject.into(),
-            triple.predicate.into(),
-            triple.object,
-        ];
-        let [subject, predicate, object] = terms.map(|term| self.intern(term));
-        let quad = [subject, predicate, object, graph];
-        self.quads.extend(self.growing.insert(quad).then_some(quad));
     }
 
     /// For each pair of classes, gives the nodes of the first class the second class too.
@@ -186,16 +149,6 @@ impl Quads {
             self.quads.extend(quads.filter(|quad| seen.insert(*quad)));
         }
         (self.indexes, self.shared_subjects) = Default::default();
-    }
-
-    pub(super) fn remove(&mut self, graph: NamedNodeRef<'_>) {
-        if let Some(graph) = self.terms.find(graph.into())
-            && self.graphs.shift_remove(&graph)
-        {
-            self.quads.retain(|quad| quad[GRAPH] != graph);
-            self.growing.retain(|quad| quad[GRAPH] != graph);
-            (self.indexes, self.shared_subjects) = Default::default();
-        }
     }
 
     pub(super) fn has_term(&self, term: TermRef<'_>) -> bool {
@@ -300,14 +253,15 @@ impl<'a> QueryableDataset<'a> for QueryView<'a> {
         let mut pattern =
             [subject, predicate, object, graph_name.flatten()].map(Option::<&_>::copied);
         let is_default = graph_name == Some(None);
-        let from = self.from.clone().filter(|_| is_default);
+        let from = if is_default { self.from.clone() } else { None };
         if let Some(only) = from.as_ref().filter(|graphs| graphs.len() == 1) {
             pattern[GRAPH] = only.iter().next().copied();
         }
         let is_known = |id: &TermId| id.index() < all.terms.len();
-        let places = match pattern.iter().flatten().all(is_known) {
-            true => all.candidates(pattern),
-            false => &[],
+        let places = if pattern.iter().flatten().all(is_known) {
+            all.candidates(pattern)
+        } else {
+            &[]
         };
         let quads = places.iter().map(move |place| all.quads[*place as usize]);
         let fits = |(held, wanted): (&TermId, Option<TermId>)| wanted.is_none_or(|id| id == *held);
@@ -359,7 +313,9 @@ impl<'a> QueryableDataset<'a> for QueryView<'a> {
                     recent.clear();
                 }
                 let term = self.all.terms.term(id);
-                recent.extend(term.is_named_node().then(|| (id, term.clone())));
+                if term.is_named_node() {
+                    recent.insert(id, term.clone());
+                }
                 term
             }
         })
@@ -397,6 +353,14 @@ mod tests {
         }
     }
 
+    fn columns(triples: &[Triple]) -> Columns {
+        Columns::of_graph(
+            &triples.iter().map(Triple::as_ref).collect(),
+            &crate::query::needs::Needs::all(),
+        )
+        .unwrap()
+    }
+
     fn rows(results: QueryResults<'_>) -> Vec<String> {
         let QueryResults::Solutions(rows) = results else {
             unreachable!()
@@ -418,12 +382,9 @@ mod tests {
             let triples: Vec<_> = (0..30).map(triple).collect();
             store.remove_named_graph(&graph).unwrap();
             if random.u8(..5) == 0 {
-                quads.remove(graph.as_ref());
+                quads.replace(graph.as_ref(), &columns(&[]));
             } else {
-                quads.replace_with(
-                    graph.as_ref(),
-                    &triples.iter().map(Triple::as_ref).collect(),
-                );
+                quads.replace(graph.as_ref(), &columns(&triples));
                 let quads_in_graph = triples
                     .into_iter()
                     .map(|triple| triple.in_graph(graph.clone()));

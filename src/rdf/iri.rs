@@ -174,6 +174,15 @@ pub(crate) fn name_after(iri: &str, namespace: &str) -> Option<String> {
     Some(key)
 }
 
+/// The longest start of a node's IRI that `is_graph` takes. The IRIs of a study's nodes start with that of its graph.
+pub(crate) fn graph_of(node: &str, is_graph: impl Fn(&str) -> bool) -> Option<&str> {
+    let starts = node.rmatch_indices('/').map(|(end, _)| &node[..end]);
+    [node]
+        .into_iter()
+        .chain(starts)
+        .find(|start| is_graph(start))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

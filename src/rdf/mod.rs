@@ -5,9 +5,7 @@ pub(crate) mod graph;
 pub(crate) mod iri;
 pub(crate) mod json_ld;
 pub(crate) mod turtle;
-pub(crate) mod lines {
-    pub(crate) use super::turtle::TurtleWriter as LineWriter;
-}
+
 pub(crate) mod nested;
 pub(crate) mod read;
 pub(crate) mod sparql;

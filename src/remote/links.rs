@@ -4,6 +4,7 @@ use oxigraph::model::{NamedNodeRef, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rdf::graph::term_text;
+use crate::rdf::iri::graph_of;
 use crate::rdf::vocabulary::tg;
 use crate::store::StoredStudy;
 
@@ -19,14 +20,6 @@ pub(super) struct Known {
     pub(super) replaced: FxHashSet<String>,
     /// The store's other studies that the server has just as the store has them.
     pub(super) on_server: FxHashSet<String>,
-}
-
-/// The graph among these that a node is in.
-fn graph_of(node: &str, is_graph: impl Fn(&str) -> bool) -> Option<&str> {
-    let ends = node.match_indices('/').map(|(end, _)| end);
-    ends.chain([node.len()])
-        .map(|end| &node[..end])
-        .find(|start| is_graph(start))
 }
 
 /// Whether a triple names a node in one of these graphs, as a mapping of a study's own item does.

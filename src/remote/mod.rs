@@ -5,6 +5,7 @@ mod links;
 mod push;
 
 use std::fmt;
+use std::sync::Arc;
 
 use base64::Engine;
 use client::{Client, Exchange};
@@ -16,12 +17,13 @@ use ureq::http::Method;
 
 use crate::base::choice::{Candidate, choose};
 use crate::base::error::{Error, Result};
-use crate::export::Profile;
-use crate::mappings::Mappings;
-use crate::query::{Answer, AnswerFormat, Dataset, Query, Value};
+use crate::link::Profile;
+use crate::query::needs::Needs;
+use crate::query::{Answer, AnswerFormat, Query, Value};
 use crate::rdf::format::Format;
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::tg;
+use crate::studies::Studies;
 use crate::study::converter::Converter;
 
 const TURTLE: &str = "text/turtle";
@@ -41,7 +43,7 @@ struct PushedStudy {
 /// use trialgraph::{Endpoint, Store};
 ///
 /// let endpoint = Endpoint::new("https://graphs.example.org/store")?.with_token("secret");
-/// endpoint.push(&Store::open(".trialgraph")?, &[], |graph| println!("{graph}"))?;
+/// endpoint.push(&Store::open(".trialgraph")?, &[], |graph, _| println!("{graph}"))?;
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 #[derive(Clone)]
@@ -187,7 +189,7 @@ impl Endpoint {
     /// Fetches the studies and answers from them: for links that the server lacks, for lean
     /// studies, and for graphs that an earlier release pushed, which have no labels.
     fn answer_here(&self, query: &Query, studies: &[PushedStudy]) -> Result<Answer> {
-        let dataset = Dataset::for_query(query, Mappings::new())?;
+        let mut fetched = Vec::new();
         for PushedStudy { graph, .. } in studies {
             let mut lines = Vec::new();
             self.ask_for(query, "CONSTRUCT WHERE { ?s ?p ?o }", &[graph])?
@@ -212,9 +214,11 @@ impl Endpoint {
                     "push the studies again, after pairing any that need it",
                 ));
             }
-            dataset.add(&Converter::new().convert_bytes(graph, &lines)?)?;
+            fetched.push(Arc::new(Converter::new().convert_bytes(graph, &lines)?));
         }
-        dataset.query(query)
+        Studies::in_memory(fetched)
+            .dataset(Needs::properties_of(query))?
+            .query(query)
     }
 
     fn ask(&self, query: &Query, graphs: &[&str]) -> Result<Answer> {

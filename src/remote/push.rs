@@ -15,60 +15,41 @@ use super::client::{Exchange, Reply};
 use super::links::{Known, mentions};
 use super::{Endpoint, TURTLE};
 use crate::base::error::Result;
+use crate::enrich::facts::InUse;
 use crate::enrich::mapped::MappingMode;
-use crate::export::Profiled;
-use crate::link::{self, Member, Pairing};
-use crate::mappings::Mappings;
+use crate::link::{Member, NamedGraphs, Share};
 use crate::rdf::format::Format;
 use crate::rdf::vocabulary::tg;
 use crate::rdf::write::Serializer;
-use crate::store::{Store, StoredStudy};
+use crate::store::{Derived, Store, StoredStudy};
 use crate::study::Study;
 
-/// A study as it is sent.
-struct Outgoing {
-    triples: Vec<Triple>,
-    member: Option<Member>,
-    vocabulary: Vec<Triple>,
-}
-
 impl Endpoint {
-    /// As [`Endpoint::push_changes`], but `done` is told only each graph's IRI.
-    ///
-    /// # Errors
-    /// As [`Endpoint::push_changes`].
-    pub fn push(&self, store: &Store, names: &[String], mut done: impl FnMut(&str)) -> Result<()> {
-        self.push_changes(store, names, |graph, _| done(graph))
-    }
-
     /// Sends the graph of each named study, or of all, and adds their links and their vocabulary to those
     /// that the server has. `done` is told each graph's IRI, and whether the graph had to be sent.
     ///
     /// # Errors
     /// If a study cannot be read, or the server cannot be reached or refuses a graph. Also if the server has
     /// other content under a study's IRI, unless [`Endpoint::with_replace`]; the other studies are sent even then.
-    pub fn push_changes(
+    pub fn push(
         &self,
         store: &Store,
         names: &[String],
         mut done: impl FnMut(&str, bool),
     ) -> Result<()> {
         let chosen = store.select(names)?;
-        let mappings = store.mappings_for(&chosen)?;
-        let (mut known, mut members, mut in_use) =
-            (Known::default(), Vec::new(), FxHashSet::default());
+        let graphs = NamedGraphs::new(store.mappings_for(&chosen)?)
+            .with_form(MappingMode::Links, self.profile);
+        let (mut known, mut shares) = (Known::default(), Vec::new());
         let (mut pushed, mut refused) = (Vec::new(), Vec::new());
         for (study, entry) in store
-            .read_each(&chosen, |study| self.outgoing(&study, &mappings))
+            .read_each(&chosen, |study| outgoing(&graphs, &study))
             .zip(&chosen)
         {
-            let (study, theirs) = (study?, self.get(&entry.graph)?);
-            let is_same = are_same(&study.triples, &theirs);
+            let ((triples, share), theirs) = (study?, self.get(&entry.graph)?);
+            let is_same = are_same(&triples, &theirs);
             // A graph of which the study has every triple may be the start of that study.
-            if !is_same
-                && !is_of_file(entry, &theirs)
-                && !lacking(&theirs, &study.triples).is_empty()
-            {
+            if !is_same && !is_of_file(entry, &theirs) && !lacking(&theirs, &triples).is_empty() {
                 if !self.replaces {
                     refused.push(format!("<{}>", entry.graph));
                     continue;
@@ -76,21 +57,23 @@ impl Endpoint {
                 known.replaced.insert(entry.graph.clone());
             }
             if !is_same {
-                self.put(&entry.graph, &study.triples)?;
+                self.put(&entry.graph, &triples)?;
             }
             done(&entry.graph, !is_same);
             known.pushed.insert(entry.graph.clone());
             pushed.push(entry.clone());
-            members.extend(study.member);
-            in_use.extend(study.vocabulary);
+            shares.push(share);
         }
         if !pushed.is_empty() || refused.is_empty() {
             let mut others = store.list()?;
             others.retain(|entry| !known.pushed.contains(&entry.graph));
-            self.push_links(store, &others, &mut known, members, &mut done)?;
-            let common =
-                crate::query::vocabulary(&store.mappings_for(&pushed)?, &store.models(&pushed)?)?;
-            in_use.extend(common.triples().map(TripleRef::into_owned));
+            // The model of a study that was refused must stay here too.
+            let graphs = NamedGraphs::new(store.mappings_for(&pushed)?)
+                .with_form(MappingMode::Links, self.profile);
+            shares.into_iter().for_each(|share| graphs.add(share));
+            self.push_links(store, &others, &mut known, &graphs, &mut done)?;
+            let mut in_use =
+                FxHashSet::from_iter(graphs.vocabulary()?.triples().map(TripleRef::into_owned));
             let mut unsent = FxHashSet::from_iter(others.iter().map(|entry| entry.graph.as_str()));
             unsent.retain(|graph| !known.on_server.contains(*graph));
             in_use.retain(|triple| !mentions(triple, &unsent));
@@ -108,15 +91,6 @@ impl Endpoint {
         }
     }
 
-    fn outgoing(&self, study: &Study, mappings: &Mappings) -> Result<Outgoing> {
-        let profiled = Profiled::new(study, MappingMode::Links, mappings, self.profile)?;
-        Ok(Outgoing {
-            triples: profiled.triples().map(TripleRef::into_owned).collect(),
-            member: Member::of(study),
-            vocabulary: profiled.mapped.vocabulary_in_use(mappings)?,
-        })
-    }
-
     /// A link must tell nothing of a study, or of a version of a study, that the server does not have. So each
     /// other study that the links lead to is fetched, and is left out unless the server has just that study.
     fn push_links(
@@ -124,15 +98,16 @@ impl Endpoint {
         store: &Store,
         others: &[StoredStudy],
         known: &mut Known,
-        mut members: Vec<Member>,
+        graphs: &NamedGraphs,
         done: &mut impl FnMut(&str, bool),
     ) -> Result<()> {
         let (theirs, mut unasked) = (self.get(tg::LINKS.as_str())?, others.to_vec());
-        for member in store.read_each(&unasked, |study| Ok(Member::of(&study))) {
-            members.extend(member?);
+        let derived = Derived::of(store)?;
+        for entry in others {
+            graphs.link(derived.member(entry)?);
         }
         let ours = loop {
-            let ours = link::links(&members, Pairing::Named(&[]))?;
+            let ours = graphs.links()?;
             let ours = Vec::from_iter(ours.triples().map(TripleRef::into_owned));
             let neighbours = known.neighbours(ours.iter().chain(&theirs), &unasked);
             if neighbours.is_empty() {
@@ -143,16 +118,11 @@ impl Endpoint {
             {
                 let on_server = self.get(&entry.graph)?;
                 if is_of_file(&entry, &on_server)
-                    || are_same(
-                        &self
-                            .outgoing(&store.read(&entry)?, &store.mappings()?)?
-                            .triples,
-                        &on_server,
-                    )
+                    || are_same(&outgoing(graphs, &store.read(&entry)?)?.0, &on_server)
                 {
                     known.on_server.insert(entry.graph);
                 } else {
-                    members.retain(|member| member.name != entry.name);
+                    graphs.unlink(&entry.graph);
                 }
             }
         };
@@ -259,6 +229,17 @@ impl Endpoint {
         }
         Ok(())
     }
+}
+
+/// A study's triples as they are sent, and what the study adds to the shared graphs.
+fn outgoing(graphs: &NamedGraphs, study: &Study) -> Result<(Vec<Triple>, Share)> {
+    let own = graphs.of_study(study)?;
+    let share = Share {
+        model: study.model.clone(),
+        member: Member::of(study),
+        in_use: InUse::of(&own.mapped, |_| true),
+    };
+    Ok((own.triples().map(TripleRef::into_owned).collect(), share))
 }
 
 impl Exchange<'_> {

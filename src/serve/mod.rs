@@ -1,26 +1,28 @@
 //! A read-only web server: pages for people, and the SPARQL 1.1 Protocol for programs.
 
 mod access;
+mod catalog;
 mod http;
 mod pages;
+mod queries;
 mod sparql;
+mod study;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use access::Access;
+use catalog::Snapshot;
 use http::{HttpRequest, Reply};
 use oxhttp::model::{Body, Request, StatusCode};
+use queries::QueryRunner;
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::mappings::Mappings;
+use crate::base::sync::locked;
 use crate::store::Store;
 use crate::studies::Studies;
-use crate::studies::live::catalog::Catalog;
-use crate::studies::live::queries::QueryRunner;
-use crate::study::Study;
 
 const MOST_CONNECTIONS: usize = 512;
 const IDLE: Duration = Duration::from_secs(60);
@@ -28,14 +30,14 @@ const IDLE: Duration = Duration::from_secs(60);
 /// Serves studies. It listens on loopback unless told otherwise, and has no login.
 ///
 /// ```
-/// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
-/// let listening = trialgraph::Server::for_studies(vec![study], trialgraph::Mappings::new())?.with_port(0).listen()?;
+/// let studies = trialgraph::Studies::open(["examples"])?;
+/// let listening = trialgraph::Server::new(&studies)?.with_port(0).listen()?;
 /// assert!(listening.address().ip().is_loopback());
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 #[must_use]
 pub struct Server {
-    catalog: Catalog,
+    snapshot: Snapshot,
     access: Access,
     port: u16,
     timeout: Duration,
@@ -48,7 +50,7 @@ pub struct Listening {
 }
 
 struct Site {
-    catalog: Catalog,
+    snapshot: Mutex<Arc<Snapshot>>,
     access: Access,
     queries: QueryRunner,
 }
@@ -57,50 +59,34 @@ impl Server {
     /// A server of a set of studies. For a whole store, it picks up each change to the store.
     ///
     /// # Errors
-    /// If a study cannot be read, two studies have the same name, or the set has pairs: a server
-    /// shows the pairs that a store holds.
+    /// If a study cannot be read, or the set has pairs: a server shows the pairs that a store holds. A damaged
+    /// study of a whole store is only left out: see [`Server::damage`].
     pub fn new(studies: &Studies) -> Result<Self> {
-        Catalog::of(studies).map(Self::of_catalog)
-    }
-
-    /// A server of the stored studies, which picks up each change to the store.
-    ///
-    /// # Errors
-    /// If the store's manifest cannot be read. A damaged study is only left out: see
-    /// [`Server::damage`].
-    pub fn for_store(store: Store) -> Result<Self> {
-        Catalog::of_store(store).map(Self::of_catalog)
-    }
-
-    /// A server of these studies.
-    ///
-    /// # Errors
-    /// If two studies have the same name.
-    pub fn for_studies(studies: Vec<Study>, mappings: Mappings) -> Result<Self> {
-        Catalog::of_studies(studies, mappings).map(Self::of_catalog)
-    }
-
-    fn of_catalog(catalog: Catalog) -> Self {
         let access = Access {
             address: Ipv4Addr::LOCALHOST.into(),
             hosts: Vec::new(),
             origins: Vec::new(),
         };
-        Self {
-            catalog,
+        Ok(Self {
+            snapshot: Snapshot::of(studies)?,
             access,
             port: 7800,
             timeout: Duration::from_secs(30),
-        }
+        })
+    }
+
+    /// A server of the stored studies that can be read, even if the manifest has a damaged entry.
+    ///
+    /// # Errors
+    /// If the store's manifest cannot be read.
+    pub fn for_store(store: Store) -> Result<Self> {
+        Self::new(&Studies::to_serve(&store))
     }
 
     /// What is wrong with each stored study or mapping set that is left out because it cannot be
     /// read.
-    ///
-    /// # Errors
-    /// If the store's manifest cannot be read.
-    pub fn damage(&self) -> Result<Vec<Error>> {
-        Ok(self.catalog.current()?.damage.clone())
+    pub fn damage(&self) -> &[Error] {
+        &self.snapshot.damage
     }
 
     /// The port, instead of 7800. With 0, the system picks a free port.
@@ -147,18 +133,18 @@ impl Server {
             .and_then(|free| free.local_addr())
             .map_err(refused)?;
         let site = Arc::new(Site {
-            catalog: self.catalog,
+            snapshot: Mutex::new(Arc::new(self.snapshot)),
             access: self.access,
             queries: QueryRunner::new(self.timeout),
         });
-        let warming = Arc::clone(&site);
+        let first = Arc::clone(&locked(&site.snapshot));
         let server = oxhttp::Server::new(move |raw| site.respond(raw)).bind(address);
         let server = server
             .with_global_timeout(IDLE)
             .with_max_concurrent_connections(MOST_CONNECTIONS)
             .spawn()
             .map_err(refused)?;
-        std::thread::spawn(move || warming.warm());
+        std::thread::spawn(move || first.set.warm());
         Ok(Listening { address, server })
     }
 }
@@ -179,11 +165,12 @@ impl Listening {
 }
 
 impl Site {
-    /// An error is ignored here, and comes again with a request.
-    fn warm(&self) {
-        if let Ok(snapshot) = self.catalog.current() {
-            self.queries.warm(&snapshot);
+    fn current(&self) -> Result<Arc<Snapshot>> {
+        let mut snapshot = locked(&self.snapshot);
+        if let Some(next) = snapshot.next()? {
+            *snapshot = Arc::new(next);
         }
+        Ok(Arc::clone(&snapshot))
     }
 
     fn respond(&self, raw: &mut Request<Body>) -> oxhttp::model::Response<Body> {
@@ -203,7 +190,7 @@ impl Site {
 
     fn route(&self, request: &HttpRequest) -> Reply {
         loop {
-            let snapshot = match self.catalog.current() {
+            let snapshot = match self.current() {
                 Ok(snapshot) => snapshot,
                 Err(error) => {
                     return Reply::text(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string());

@@ -6,25 +6,25 @@ use super::http::{HttpRequest, Reply, status_of};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::query::{Answer, AnswerFormat, Query};
 use crate::rdf::format::Format;
+use crate::serve::catalog::Snapshot;
+use crate::serve::queries::QueryRunner;
 use crate::studies::describe::VOID;
-use crate::studies::live::catalog::Snapshot;
-use crate::studies::live::queries::QueryRunner;
+use crate::studies::options::media_type;
 
-const FOR_ROWS: [(&str, AnswerFormat); 6] = [
-    ("application/sparql-results+json", AnswerFormat::Json),
-    ("application/sparql-results+xml", AnswerFormat::Xml),
-    ("text/csv", AnswerFormat::Csv),
-    ("text/tab-separated-values", AnswerFormat::Tsv),
-    ("application/json", AnswerFormat::Json),
-    ("application/xml", AnswerFormat::Xml),
+/// Each list is in our order of preference.
+const FOR_ROWS: [AnswerFormat; 4] = [
+    AnswerFormat::Json,
+    AnswerFormat::Xml,
+    AnswerFormat::Csv,
+    AnswerFormat::Tsv,
 ];
-const FOR_GRAPHS: [(&str, AnswerFormat); 6] = [
-    ("text/turtle", AnswerFormat::Rdf(Format::Turtle)),
-    ("application/n-triples", AnswerFormat::Rdf(Format::NTriples)),
-    ("application/rdf+xml", AnswerFormat::Rdf(Format::RdfXml)),
-    ("application/ld+json", AnswerFormat::Rdf(Format::JsonLd)),
-    ("application/n-quads", AnswerFormat::Rdf(Format::NQuads)),
-    ("application/trig", AnswerFormat::Rdf(Format::TriG)),
+const FOR_GRAPHS: [Format; 6] = [
+    Format::Turtle,
+    Format::NTriples,
+    Format::RdfXml,
+    Format::JsonLd,
+    Format::NQuads,
+    Format::TriG,
 ];
 const DESCRIPTION: &str = "PREFIX sd: <http://www.w3.org/ns/sparql-service-description#>
 PREFIX format: <http://www.w3.org/ns/formats/>
@@ -62,8 +62,8 @@ fn reply(
     make: impl FnOnce() -> Result<Query> + Send,
 ) -> Reply {
     queries
-        .run(snapshot, false, make)
-        .and_then(|(answer, _)| negotiate(&answer, request))
+        .run(make, |query| snapshot.set.answer(query))
+        .and_then(|answer| negotiate(&answer, request))
         .unwrap_or_else(|error| {
             let hint = error
                 .hint()
@@ -102,13 +102,24 @@ fn with_dataset(query: Query, request: &HttpRequest) -> Result<Query> {
 }
 
 fn negotiate(answer: &Answer, request: &HttpRequest) -> Result<Reply> {
-    let offers = if answer.is_graph() {
-        &FOR_GRAPHS
+    let formats = if answer.is_graph() {
+        FOR_GRAPHS.map(AnswerFormat::Rdf).to_vec()
     } else {
-        &FOR_ROWS
+        FOR_ROWS.to_vec()
     };
-    let Some((media_type, format)) = request.prefers(offers) else {
-        let offered = offers.map(|(media_type, _)| media_type).join(", ");
+    let mut offers = Vec::from_iter(
+        formats
+            .into_iter()
+            .map(|format| (media_type(format), format)),
+    );
+    if !answer.is_graph() {
+        offers.extend([
+            ("application/json", AnswerFormat::Json),
+            ("application/xml", AnswerFormat::Xml),
+        ]);
+    }
+    let Some((media_type, format)) = request.prefers(&offers) else {
+        let offered = Vec::from_iter(offers.iter().map(|(media_type, _)| *media_type)).join(", ");
         return Ok(Reply::text(
             StatusCode::NOT_ACCEPTABLE,
             &format!("this answer comes as {offered}"),
@@ -122,11 +133,9 @@ fn negotiate(answer: &Answer, request: &HttpRequest) -> Result<Reply> {
         )),
         written => {
             let mut reply = written.map(|()| Reply::new(StatusCode::OK, media_type, body))?;
-            reply.headers.extend(
-                answer
-                    .lacks_order
-                    .then(|| ("trialgraph-order", "not that of the source".to_owned())),
-            );
+            if answer.lacks_order {
+                reply = reply.with(("trialgraph-order", "not that of the source".to_owned()));
+            }
             Ok(reply)
         }
     }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use super::entry::StoredStudy;
 use super::files::Blob;
-use super::sections;
+use super::sections::Reader;
 
 /// What the manifest says of its archive.
 #[derive(Debug, Clone, Deserialize)]
@@ -22,12 +22,13 @@ pub(super) struct Archive {
 impl Archive {
     /// The entries that still stand, or `None` if the file is missing or damaged.
     pub(super) fn read(&self, store: &Path) -> Option<Vec<StoredStudy>> {
-        let (file, mut found) = (Cursor::new(self.file.read(store).ok()?), Vec::new());
-        let is_page = |section: &str| section.starts_with("page");
-        sections::read(file, "archive", is_page, |_, page| {
-            found.append(&mut serde_json::from_slice::<Vec<StoredStudy>>(page).ok()?);
-            Some(())
-        })?;
+        let mut file = Reader::new(Cursor::new(self.file.read(store).ok()?), "archive")?;
+        let mut found = Vec::new();
+        for page in file.names(|section| section.starts_with("page")) {
+            found.append(
+                &mut serde_json::from_slice::<Vec<StoredStudy>>(&file.take_bytes(&page)?).ok()?,
+            );
+        }
         found.retain(|study| !self.superseded.contains(&study.name));
         Some(found)
     }

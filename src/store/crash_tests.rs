@@ -54,12 +54,17 @@ fn contents(folder: &Path) -> String {
     let store = Store::open_or_new(folder).unwrap();
     assert!(store.verify().unwrap().is_empty());
     let label = |name: &str| {
-        let json: serde_json::Value =
-            serde_json::from_str(&store.study(name).unwrap().to_json().unwrap()).unwrap();
+        let json: serde_json::Value = serde_json::from_str(
+            &crate::export::json::json_of(&store.study(name).unwrap()).unwrap(),
+        )
+        .unwrap();
         format!("{name}={}", json["name"].as_str().unwrap())
     };
     let labels = Vec::from_iter(store.list().unwrap().iter().map(|study| label(&study.name)));
-    let names = store.query(&Query::parse(NAMES).unwrap()).unwrap();
+    let names = crate::studies::Studies::stored(&store)
+        .unwrap()
+        .query(&Query::parse(NAMES).unwrap())
+        .unwrap();
     let names = names
         .rows()
         .iter()
@@ -108,7 +113,7 @@ fn a_write_that_stops_at_any_step_leaves_the_old_store_or_the_new() {
                 std::fs::remove_file(folder.join(parts::MANIFEST)).unwrap();
             }
             if job == "query" {
-                std::fs::remove_dir_all(folder.join(parts::COLUMNS)).unwrap();
+                std::fs::remove_dir_all(folder.join(parts::DERIVED)).unwrap();
             }
             let status = run_until_step("a_write_that_stops_at_any_step", folder, job, step);
             if status == 0 {

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::parts;
 use crate::base::error::{Error, Result};
+use crate::base::files::replace_under_lock;
 
 const RECORD_EXTENSION: &str = "entry";
 
@@ -89,24 +90,19 @@ impl Blob {
     }
 }
 
-/// Puts a file in place whole or not at all. The caller holds the lock, so the temporary name is
-/// free.
+/// Puts a file in place whole or not at all, and on the disk. The caller holds the lock.
 pub(super) fn publish(path: &Path, bytes: &[u8]) -> Result<()> {
-    let unfinished = path.with_file_name(parts::UNFINISHED);
-    let write = || {
-        let mut file = File::create(&unfinished)?;
+    let write = |file: &mut File| {
         for half in bytes.chunks(bytes.len().div_ceil(2).max(1)) {
             crash_point();
             file.write_all(half)?;
         }
         crash_point();
-        file.sync_all()?;
-        fs::rename(&unfinished, path).inspect(|()| crash_point())
+        file.sync_all()
     };
-    write().map_err(|error| {
-        let _ = fs::remove_file(&unfinished);
-        Error::io(path, error)
-    })
+    replace_under_lock(path, write).map_err(|error| Error::io(path, error))?;
+    crash_point();
+    Ok(())
 }
 
 /// Makes the folder's renames survive a power cut. Windows cannot open a folder, and journals

@@ -10,8 +10,6 @@ use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 
 use crate::base::error::Result;
-use crate::enrich::mapped::MappingMode;
-use crate::export::Exporter;
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, GraphBuilder};
 use crate::study::Study;
@@ -21,9 +19,12 @@ const BYTES_PER_TRIPLE: usize = 170;
 
 pub(super) fn pack(study: &Study) -> Result<Vec<u8>> {
     let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
-    Exporter::new(Format::NTriples)
-        .with_mapping_mode(MappingMode::None)
-        .write([study], &mut packer)?;
+    crate::export::write_graph(
+        Format::NTriples,
+        study.iri.as_ref(),
+        &study.graph,
+        &mut packer,
+    )?;
     packer.flush()?;
     Ok(packer.finish()?)
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::files::Blob;
 use super::resume::EarlierLoads;
-use super::{Store, StoredColumns, StoredStudy, Summary, graph_file};
+use super::{Derived, Store, StoredStudy, graph_file};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::model::standard::Standard;
@@ -106,14 +106,13 @@ pub(super) struct Prepared {
     pub(super) loaded: Loaded,
     /// Empty if the study is known to be stored already.
     pub(super) files: Vec<(Blob, Vec<u8>)>,
-    pub(super) summary: Vec<u8>,
-    pub(super) columns: Vec<u8>,
+    pub(super) derived: Vec<u8>,
 }
 
 impl Prepared {
     fn size(&self) -> usize {
         let files: usize = self.files.iter().map(|(_, bytes)| bytes.len()).sum();
-        files + self.summary.len() + self.columns.len()
+        files + self.derived.len()
     }
 }
 
@@ -125,7 +124,7 @@ impl Store {
     /// the store is damaged or cannot be written.
     pub fn load(&self, study: &Study, options: &LoadOptions) -> Result<Loaded> {
         let mut outcomes = self.publish(
-            vec![prepare(study, options, None, &self.columns()?)],
+            vec![prepare(study, options, None, &Derived::of(self)?)],
             options,
             &mut FxHashMap::default(),
         );
@@ -142,7 +141,7 @@ impl Store {
         files: &'a [impl AsRef<Path> + Sync],
         options: &'a LoadOptions,
     ) -> impl Iterator<Item = Result<Loaded>> + 'a {
-        let (settings, columns) = (options.settings(converter), Arc::new(self.columns()));
+        let (settings, columns) = (options.settings(converter), Arc::new(Derived::of(self)));
         let studies = self.list().unwrap_or_default();
         let mut seen = studies.len();
         let earlier = EarlierLoads::new(studies, settings.as_deref().filter(|_| options.resume));
@@ -203,8 +202,7 @@ impl Store {
         Ok(Prepared {
             loaded,
             files: Vec::new(),
-            summary: Vec::new(),
-            columns: Vec::new(),
+            derived: Vec::new(),
         })
     }
 }
@@ -213,7 +211,7 @@ fn prepare(
     study: &Study,
     options: &LoadOptions,
     settings: Option<&str>,
-    columns: &StoredColumns<'_>,
+    columns: &Derived,
 ) -> Result<Prepared> {
     let (source, whole, public) = (study.source()?, study.whole(), study.public());
     let (report, graph) = rayon::join(
@@ -270,8 +268,7 @@ fn prepare(
         LoadStatus::Added
     };
     Ok(Prepared {
-        summary: Summary::bytes(&public, outline.as_ref(), entry.graph_file.checksum())?,
-        columns: columns.bytes(&public, outline.as_ref(), &entry)?,
+        derived: columns.bytes(&public, &entry)?,
         loaded: Loaded {
             status,
             study: entry,

@@ -190,7 +190,7 @@ impl Manifest {
     }
 
     /// The stored mapping sets and models, as a value to compare.
-    pub(super) fn vocabulary_stamp(&self) -> String {
+    pub(super) fn vocabulary_key(&self) -> String {
         let models = BTreeSet::from_iter(
             self.studies
                 .iter()

@@ -3,9 +3,9 @@
 //! Those files are the truth, and all else is derived from them. `docs/store.md` describes the format.
 
 mod archive;
-mod columns;
 #[cfg(test)]
 mod crash_tests;
+mod derived;
 mod entry;
 mod files;
 mod graph_file;
@@ -33,7 +33,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-pub(crate) use columns::StoredColumns;
+pub(crate) use derived::Derived;
 pub use entry::StoredStudy;
 pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
@@ -43,7 +43,6 @@ pub(crate) use summary::{Summary, searched};
 
 use crate::base::error::{Error, Result};
 use crate::model::Model;
-use crate::query::{Answer, Query};
 use crate::study::bases::Bases;
 
 /// What macOS and Windows put in any folder that a user looks at.
@@ -52,14 +51,12 @@ const FOLDER_SETTINGS: [&str; 4] = [".DS_Store", ".localized", "desktop.ini", "T
 /// Studies kept in a folder. Any number of processes may read and write it at once.
 ///
 /// ```
-/// use trialgraph::{Converter, LoadOptions, Store};
+/// use trialgraph::{LoadOptions, Store, Studies};
 ///
 /// # let scratch = tempfile::tempdir()?;
 /// let store = Store::open_or_new(scratch.path().join("store"))?;
-/// let study = Converter::new().convert_file("examples/protocol.json")?;
-/// store.load(&study, &LoadOptions::default())?;
-/// assert_eq!(store.list()?[0].name, study.name());
-/// assert_eq!(store.study(study.name())?.triple_count(), study.triple_count());
+/// Studies::open(["examples/protocol.json"])?.load_into(&store, &LoadOptions::default())?;
+/// assert_eq!(store.list()?[0].name, "AUR-201-v2-usdm-4");
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -68,7 +65,7 @@ pub struct Store {
     models: Arc<Mutex<Vec<(files::Blob, Model)>>>,
     /// A store that has had a manifest is not new, so without a manifest it has gone.
     has_existed: Arc<AtomicBool>,
-    keeps_private: bool,
+    pub(crate) keeps_private: bool,
 }
 
 impl Store {
@@ -173,28 +170,6 @@ impl Store {
         self.manifest()?.study(name).cloned()
     }
 
-    /// The answer from Oxigraph's on-disk store, after bringing that up to date, if this build has the feature
-    /// `rocksdb`.
-    pub(crate) fn query_rocksdb(&self, query: &Query) -> Result<Option<Answer>> {
-        #[cfg(feature = "rocksdb")]
-        if !query.pairs_all && !query.infers && !self.keeps_private {
-            return self.with_index(|index| {
-                // The index lacks the entries that stand in for a lean study's lists.
-                let mut lean = index.quads_for_pattern(
-                    None,
-                    Some(crate::rdf::vocabulary::tg::PROFILE),
-                    None,
-                    None,
-                );
-                let can_answer = !query.needs_order() || lean.next().is_none();
-                can_answer
-                    .then(|| crate::query::evaluate::in_store(index, query))
-                    .transpose()
-            });
-        }
-        query.check_parameters().map(|()| None)
-    }
-
     /// Brings the index on disk up to date, if this build has an index, so that the next query need
     /// not wait for that.
     ///
@@ -202,21 +177,8 @@ impl Store {
     /// If a study cannot be read, or the index cannot be written.
     pub fn update_index(&self) -> Result<()> {
         #[cfg(feature = "rocksdb")]
-        Self {
-            keeps_private: false,
-            ..self.clone()
-        }
-        .with_index(|_| Ok(()))?;
+        Derived::of(self)?.update_index(&self.manifest()?.whole()?.studies)?;
         Ok(())
-    }
-
-    /// The models of the stored studies.
-    pub(crate) fn models(&self, studies: &[StoredStudy]) -> Result<Vec<Model>> {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let distinct = studies
-            .iter()
-            .filter(|study| seen.insert((&study.model, &study.model_file)));
-        distinct.map(|study| self.model_of(study)).collect()
     }
 
     fn model_of(&self, study: &StoredStudy) -> Result<Model> {

@@ -36,7 +36,7 @@ fn change(folder: &Path, job: &str) -> bool {
             .is_ok(),
         ["remove", name] => store.remove(&[name]).is_ok(),
         _ => {
-            let _ = std::fs::remove_dir_all(folder.join(parts::COLUMNS));
+            let _ = std::fs::remove_dir_all(folder.join(parts::DERIVED));
             read(folder);
             true
         }
@@ -66,7 +66,10 @@ fn expected(model: &Model, job: &str) -> Option<Model> {
 fn read(folder: &Path) -> Model {
     let store = Store::open(folder).unwrap();
     let query = "SELECT ?graph ?text { GRAPH ?graph { ?node odm:description|usdm:description ?text FILTER STRSTARTS(?text, 'TEXT') } }";
-    let answer = store.query(&Query::parse(query).unwrap()).unwrap();
+    let answer = crate::studies::Studies::stored(&store)
+        .unwrap()
+        .query(&Query::parse(query).unwrap())
+        .unwrap();
     let text_of = |graph: &str| {
         let rows = answer
             .rows()

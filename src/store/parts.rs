@@ -3,15 +3,17 @@
 use std::path::Path;
 
 use super::Store;
+use crate::base::files::UNFINISHED;
 
 pub(super) const MANIFEST: &str = "manifest.json";
 pub(super) const LOCK: &str = "lock";
 pub(super) const FILES: &str = "files";
 /// Holds a copy of each entry of the manifest, from which a lost manifest is rebuilt.
 pub(super) const RECORDS: &str = "entries";
+/// Earlier versions kept some of what is derived here. Any change deletes the folder.
 pub(super) const SUMMARIES: &str = "summaries";
-pub(super) const COLUMNS: &str = "columns";
-/// The file in `COLUMNS` for the links among all the studies.
+pub(super) const DERIVED: &str = "columns";
+/// The file in `DERIVED` for the links among all the studies.
 pub(super) const LINKS: &str = "links";
 /// The folder of the on-disk index, which can always be rebuilt.
 pub(super) const INDEX: &str = "index";
@@ -21,7 +23,6 @@ pub(super) const INDEX_STATE: &str = "state.json";
 pub(super) const GIT_ATTRIBUTES: &str = ".gitattributes";
 /// Holds the files that a repair could not place, where no later change deletes them.
 pub(super) const UNCLAIMED: &str = "unclaimed";
-pub(super) const UNFINISHED: &str = ".unfinished";
 
 pub(super) const ALL: [&str; 10] = [
     MANIFEST,
@@ -29,7 +30,7 @@ pub(super) const ALL: [&str; 10] = [
     FILES,
     RECORDS,
     SUMMARIES,
-    COLUMNS,
+    DERIVED,
     INDEX,
     UNCLAIMED,
     UNFINISHED,

@@ -88,8 +88,7 @@ impl Store {
         let Prepared {
             loaded: Loaded { status, study, .. },
             files,
-            summary,
-            columns,
+            derived,
         } = prepared;
         let name = quoted(&study.name);
         if let Some(other) = manifest
@@ -129,7 +128,7 @@ impl Store {
         let is_copy = this_run
             .insert(study.name.clone(), study.file.clone())
             .is_some();
-        self.write_summary(study, summary);
+
         if let Some(stored) = index
             .map(|index| &mut manifest.studies[index])
             .filter(|_| *status == LoadStatus::Unchanged)
@@ -153,7 +152,7 @@ impl Store {
         files
             .iter()
             .try_for_each(|(blob, bytes)| blob.write(&self.folder, bytes))?;
-        self.write_columns(study, columns);
+        self.write_derived(study.graph_file.checksum(), derived, || true);
         index.map(|index| manifest.studies.remove(index));
         manifest.studies.push(study.clone());
         Ok(true)

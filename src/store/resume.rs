@@ -22,8 +22,7 @@ impl EarlierLoads {
         )
     }
 
-    /// The entry of a file that has not changed since, if its stored files and its summary are
-    /// whole.
+    /// The entry of a file that has not changed since, if its stored files are whole.
     pub(super) fn of(&self, store: &Store, file: &Path) -> Option<StoredStudy> {
         // A pipe can be read only once.
         let entry = self
@@ -32,9 +31,7 @@ impl EarlierLoads {
             .filter(|_| file.is_file())?;
         let mut digest = Sha256::new();
         std::io::copy(&mut std::fs::File::open(file).ok()?, &mut digest).ok()?;
-        let is_whole = || {
-            entry.blobs().all(|blob| blob.read(&store.folder).is_ok()) && store.has_summary(entry)
-        };
+        let is_whole = || entry.blobs().all(|blob| blob.read(&store.folder).is_ok());
         (format!("{:x}", digest.finalize()) == entry.sha256 && is_whole()).then(|| entry.clone())
     }
 }

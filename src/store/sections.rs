@@ -2,92 +2,108 @@
 //!
 //! The file has the length and the checksum of its directory, the directory, and the sections in order.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-/// A damaged length must not make a reader ask for gigabytes of memory.
-const LONGEST_DIRECTORY: u32 = 64 << 20;
+use crate::base::error::Result;
 
-#[derive(Serialize, Deserialize)]
-struct Directory<'a> {
+#[derive(Default, Serialize, Deserialize)]
+struct Directory {
     /// Says what the file was made from, and how.
-    key: &'a str,
+    key: String,
     /// Each section's name, length and checksum.
-    #[serde(borrow)]
-    sections: Vec<(&'a str, u64, u32)>,
+    sections: Vec<(String, u64, u32)>,
 }
 
-pub(super) fn checksum(bytes: &[u8]) -> u32 {
+fn checksum(bytes: &[u8]) -> u32 {
     let mut crc = flate2::Crc::new();
     crc.update(bytes);
     crc.sum()
 }
 
-pub(super) fn join(key: &str, sections: &[(impl AsRef<str>, Vec<u8>)]) -> std::io::Result<Vec<u8>> {
-    let listed = sections
-        .iter()
-        .map(|(name, bytes)| (name.as_ref(), bytes.len() as u64, checksum(bytes)));
-    let directory = postcard::to_stdvec(&Directory {
-        key,
-        sections: listed.collect(),
-    })
-    .map_err(std::io::Error::other)?;
-    let start = [directory.len() as u32, checksum(&directory)].map(u32::to_le_bytes);
-    let parts = [start.as_flattened(), &directory]
-        .into_iter()
-        .chain(sections.iter().map(|(_, bytes)| &bytes[..]));
-    Ok(Vec::from_iter(parts).concat())
+#[derive(Default)]
+pub(super) struct Writer {
+    directory: Directory,
+    content: Vec<u8>,
 }
 
-/// Gives each wanted section to `take`. The result is `None` if the file has another key, if what was read
-/// is damaged, or if `take` gives `None`.
-pub(super) fn read(
-    mut file: impl Read + Seek,
-    key: &str,
-    is_wanted: impl Fn(&str) -> bool,
-    mut take: impl FnMut(&str, &[u8]) -> Option<()>,
-) -> Option<()> {
-    let mut start = [[0; 4]; 2];
-    file.rewind().ok()?;
-    file.read_exact(start.as_flattened_mut()).ok()?;
-    let [length, sum] = start.map(u32::from_le_bytes);
-    let mut listing = vec![0; length.min(LONGEST_DIRECTORY) as usize];
-    file.read_exact(&mut listing)
-        .ok()
-        .filter(|()| checksum(&listing) == sum)?;
-    let directory = postcard::from_bytes::<Directory<'_>>(&listing)
-        .ok()
-        .filter(|directory| directory.key == key)?;
-    let (mut offset, mut bytes) = ((size_of_val(&start) + listing.len()) as u64, Vec::new());
-    let sections = Vec::from_iter(
-        directory
+impl Writer {
+    pub(super) fn put_bytes(&mut self, name: &str, bytes: &[u8]) {
+        self.directory
             .sections
-            .iter()
-            .map(|section| (is_wanted(section.0), section)),
-    );
-    // Neighbours are read in one go.
-    for run in sections.chunk_by(|a, b| a.0 == b.0) {
-        let length = run
-            .iter()
-            .try_fold(0_u64, |total, (_, section)| total.checked_add(section.1))?;
-        if run[0].0 {
-            bytes.clear();
-            bytes.try_reserve(usize::try_from(length).ok()?).ok()?;
-            file.seek(SeekFrom::Start(offset)).ok()?;
-            file.by_ref().take(length).read_to_end(&mut bytes).ok()?;
-            let mut rest = &bytes[..];
-            for (_, (name, length, sum)) in run {
-                take(
-                    name,
-                    rest.split_off(..*length as usize)
-                        .filter(|section| checksum(section) == *sum)?,
-                )?;
-            }
-        }
-        offset = offset.checked_add(length)?;
+            .push((name.to_owned(), bytes.len() as u64, checksum(bytes)));
+        self.content.extend_from_slice(bytes);
     }
-    Some(())
+
+    pub(super) fn put(&mut self, name: &str, value: &impl Serialize) -> Result<()> {
+        self.put_bytes(name, &postcard::to_stdvec(value).map_err(io::Error::other)?);
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self, key: &str) -> Result<Vec<u8>> {
+        self.directory.key = key.to_owned();
+        let directory = postcard::to_stdvec(&self.directory).map_err(io::Error::other)?;
+        let start = [directory.len() as u32, checksum(&directory)].map(u32::to_le_bytes);
+        Ok([start.as_flattened(), &directory, &self.content].concat())
+    }
+}
+
+pub(super) trait Seekable: Read + Seek {}
+impl<T: Read + Seek> Seekable for T {}
+
+/// Each method gives `None` if what it reads is missing or damaged.
+pub(super) struct Reader {
+    file: Box<dyn Seekable>,
+    directory: Directory,
+    /// Where the first section starts.
+    start: u64,
+}
+
+impl Reader {
+    /// Also gives `None` for a file with another key.
+    pub(super) fn new(mut file: impl Seekable + 'static, key: &str) -> Option<Self> {
+        let mut head = [[0; 4]; 2];
+        file.read_exact(head.as_flattened_mut()).ok()?;
+        let [length, sum] = head.map(u32::from_le_bytes);
+        let directory: Directory =
+            postcard::from_bytes(&checked(&mut file, length.into(), sum)?).ok()?;
+        let start = size_of_val(&head) as u64 + u64::from(length);
+        (directory.key == key).then(|| Self {
+            file: Box::new(file),
+            directory,
+            start,
+        })
+    }
+
+    pub(super) fn names(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
+        let names = self.directory.sections.iter().map(|(name, ..)| name);
+        names.filter(|name| is_wanted(name)).cloned().collect()
+    }
+
+    pub(super) fn take_bytes(&mut self, wanted: &str) -> Option<Vec<u8>> {
+        let mut offset = self.start;
+        for (name, length, sum) in &self.directory.sections {
+            if name == wanted {
+                self.file.seek(SeekFrom::Start(offset)).ok()?;
+                return checked(&mut self.file, *length, *sum);
+            }
+            offset = offset.checked_add(*length)?;
+        }
+        None
+    }
+
+    pub(super) fn take<T: DeserializeOwned>(&mut self, name: &str) -> Option<T> {
+        postcard::from_bytes(&self.take_bytes(name)?).ok()
+    }
+}
+
+fn checked(file: &mut impl Read, length: u64, sum: u32) -> Option<Vec<u8>> {
+    // A damaged length must not make a reader ask for gigabytes of memory.
+    let mut bytes = Vec::with_capacity(length.min(16 << 20) as usize);
+    file.take(length).read_to_end(&mut bytes).ok()?;
+    (checksum(&bytes) == sum).then_some(bytes)
 }
 
 #[cfg(test)]
@@ -97,31 +113,20 @@ mod tests {
     use super::*;
 
     fn wanted(bytes: &[u8], key: &str) -> Option<Vec<u8>> {
-        let mut found = Vec::new();
-        read(
-            Cursor::new(bytes),
-            key,
-            |name| name != "b",
-            |_, section| {
-                found.extend(section);
-                Some(())
-            },
-        )?;
+        let (mut file, mut found) = (Reader::new(Cursor::new(bytes.to_vec()), key)?, Vec::new());
+        for name in file.names(|name| name != "b") {
+            found.extend(file.take_bytes(&name)?);
+        }
         Some(found)
     }
 
     #[test]
     fn damage_to_any_byte_that_is_read_is_noticed() {
-        let whole = join(
-            "key",
-            &[
-                ("a", vec![1, 2]),
-                ("b", vec![3]),
-                ("c", vec![4]),
-                ("d", vec![5]),
-            ],
-        )
-        .unwrap();
+        let mut file = Writer::default();
+        for (name, bytes) in [("a", &[1, 2][..]), ("b", &[3]), ("c", &[4]), ("d", &[5])] {
+            file.put_bytes(name, bytes);
+        }
+        let whole = file.finish("key").unwrap();
         assert_eq!(
             (wanted(&whole, "key"), wanted(&whole, "other")),
             (Some(vec![1, 2, 4, 5]), None)

@@ -16,7 +16,11 @@ impl Store {
         let in_use = FxHashSet::from_iter(records.chain(manifest.blobs().cloned()));
         // Deleting in this order leaves no record that names a missing file.
         for folder in [parts::RECORDS, parts::FILES] {
-            let _ = fs::remove_file(self.folder.join(folder).join(parts::UNFINISHED));
+            let _ = fs::remove_file(
+                self.folder
+                    .join(folder)
+                    .join(crate::base::files::UNFINISHED),
+            );
             for blob in files::list(&self.folder, folder) {
                 if !in_use.contains(&blob) {
                     let _ = fs::remove_file(blob.path(&self.folder));
@@ -25,9 +29,12 @@ impl Store {
             }
         }
         let checksums = FxHashSet::from_iter(in_use.iter().map(Blob::checksum));
-        let derived =
-            [parts::SUMMARIES, parts::COLUMNS].map(|name| fs::read_dir(self.folder.join(name)));
-        for file in derived.into_iter().flatten().flatten().flatten() {
+        let _ = fs::remove_dir_all(self.folder.join(parts::SUMMARIES));
+        for file in fs::read_dir(self.folder.join(parts::DERIVED))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
             if !checksums.contains(&*file.file_name().to_string_lossy()) {
                 let _ = fs::remove_file(file.path());
             }

@@ -17,7 +17,7 @@ impl Store {
     /// # Errors
     /// If a stored mapping set or model is damaged.
     pub fn mappings(&self) -> Result<Mappings> {
-        self.columns()?.mappings()
+        super::Derived::of(self)?.whole_mappings()
     }
 
     /// The mappings with the stored sets, and with the models of only these studies.

@@ -6,7 +6,7 @@ use super::Studies;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
-use crate::query::{Answer, Dataset, Query};
+use crate::query::{Answer, Query};
 use crate::rdf::iri::split_name;
 use crate::rdf::sparql::print::written;
 use crate::rdf::vocabulary::curie;
@@ -57,14 +57,13 @@ impl Studies {
     pub fn describe(&self, class: Option<&str>) -> Result<Answer> {
         let classes = Query::trusted(CLASSES)?;
         let Some(class) = class else {
-            return self
-                .filled(Dataset::for_query(&classes, self.mappings()?)?)?
-                .query(&classes);
+            return self.answer(&classes);
         };
-        let dataset = self.filled(Dataset::with_mappings(self.mappings()?)?)?;
-        let answer = dataset.query(&Query::trusted(PROPERTIES)?.with_parameter("class", class)?)?;
+        let studies = self.readable_twice()?;
+        let answer =
+            studies.answer(&Query::trusted(PROPERTIES)?.with_parameter("class", class)?)?;
         if answer.rows().is_empty() {
-            let in_use = dataset.query(&classes)?;
+            let in_use = studies.quiet().answer(&classes)?;
             let names = Vec::from_iter(
                 in_use
                     .rows()
@@ -96,15 +95,7 @@ impl Studies {
     /// # Errors
     /// If a study cannot be read.
     pub fn void(&self) -> Result<Answer> {
-        self.filled(Dataset::with_mappings(self.mappings()?)?)?
-            .query(&Query::trusted(VOID)?)
-    }
-
-    fn filled(&self, dataset: Dataset) -> Result<Dataset> {
-        self.add_pairs_to(&dataset);
-        self.each(|study| dataset.add(&study))
-            .collect::<Result<()>>()?;
-        Ok(dataset)
+        self.answer(&Query::trusted(VOID)?)
     }
 }
 

@@ -76,27 +76,24 @@ impl Events {
         self.send(Event::Diagnostic(diagnostic));
     }
 
-    /// Sends an event for each item that goes by, and [`Event::Stopped`] when the iterator is dropped.
-    pub(super) fn progress<T>(
-        &self,
-        total: usize,
-        items: impl Iterator<Item = T>,
-    ) -> impl Iterator<Item = T> {
+    /// [`Event::Stopped`] is sent when the result is dropped.
+    pub(super) fn start(&self, total: usize) -> Progress<'_> {
         self.send(Event::Started(total));
-        let reading = Reading(self);
-        items.inspect(move |_| reading.advance())
+        Progress(self)
     }
 }
 
-struct Reading<'a>(&'a Events);
+pub(super) struct Progress<'a>(&'a Events);
 
-impl Reading<'_> {
-    fn advance(&self) {
-        self.0.send(Event::Advanced);
+impl Progress<'_> {
+    pub(super) fn advance(&self, studies: usize) {
+        for _ in 0..studies {
+            self.0.send(Event::Advanced);
+        }
     }
 }
 
-impl Drop for Reading<'_> {
+impl Drop for Progress<'_> {
     fn drop(&mut self) {
         self.0.send(Event::Stopped);
     }

@@ -31,12 +31,14 @@ impl Studies {
                 converter = chosen.clone();
                 converter.stored_bases = Arc::new(store.bases().unwrap_or_default());
                 options.resume &= files.len() > 1;
+                let progress = self.events.start(files.len());
                 Box::new(
-                    self.events
-                        .progress(files.len(), store.load_each(&converter, files, &options)),
+                    store
+                        .load_each(&converter, files, &options)
+                        .inspect(move |_| progress.advance(1)),
                 )
             }
-            Home::Store { .. } => Box::new(self.each(|study| store.load(&study, &options))),
+            Home::Store(_) => Box::new(self.each(|study| store.load(&study, &options))),
         };
         let announce = |outcome: Result<Loaded>| {
             let loaded = outcome.inspect_err(|error| self.events.say(error.diagnostic()))?;

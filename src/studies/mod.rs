@@ -1,15 +1,12 @@
 //! The way in: a set of studies, from files or from a store, and each job that is done on a set.
 
+mod dataset;
 pub(crate) mod describe;
 mod events;
 mod export;
 pub(crate) mod files;
-mod from_columns;
-mod kept;
-#[cfg(feature = "server")]
-pub(crate) mod live;
 mod load;
-pub(crate) mod options;
+pub mod options;
 pub(crate) mod project;
 mod query;
 mod validate;
@@ -17,7 +14,7 @@ pub(crate) mod writing;
 mod xml;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use events::Event;
 use events::Events;
@@ -30,7 +27,7 @@ use crate::base::stop::Cancellation;
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;
-use crate::store::{Stamp, Store, StoredStudy, in_chunks};
+use crate::store::{Derived, Stamp, Store, StoredStudy, in_chunks};
 use crate::study::Study;
 use crate::study::converter::Converter;
 
@@ -54,26 +51,72 @@ pub struct Studies {
     home: Home,
     /// `None` stands for the mappings of the store, or of the converter's model.
     mappings: Option<Mappings>,
-    pairs: Vec<Pair>,
+    pub(crate) pairs: Vec<Pair>,
     version: Option<String>,
     events: Events,
-    kept: Option<Arc<kept::Kept>>,
+    kept: Option<Arc<dataset::Kept>>,
     stop: Cancellation,
-    /// The state of the store when its studies were chosen.
-    stamp: Option<Stamp>,
 }
 
 #[derive(Debug, Clone)]
 enum Home {
     Files(Converter, Vec<PathBuf>),
-    Store {
-        store: Store,
-        entries: Vec<StoredStudy>,
-        /// No names chose among the store's studies.
-        is_whole: bool,
-        /// The base that the studies get in place of their own.
-        base: Option<String>,
-    },
+    Store(Stored),
+}
+
+#[derive(Debug, Clone)]
+struct Stored {
+    store: Store,
+    /// In order of name.
+    entries: Vec<StoredStudy>,
+    /// No names chose among the store's studies.
+    is_whole: bool,
+    /// The base that the studies get in place of their own.
+    base: Option<String>,
+    /// The state of the store when the entries were chosen.
+    stamp: Option<Stamp>,
+    derived: OnceLock<Result<Arc<Derived>>>,
+}
+
+impl Stored {
+    fn new(store: &Store, entries: Vec<StoredStudy>, stamp: Option<Stamp>) -> Self {
+        Self {
+            store: store.clone(),
+            entries,
+            is_whole: true,
+            base: None,
+            stamp,
+            derived: OnceLock::new(),
+        }
+    }
+
+    fn is_current(&self) -> bool {
+        self.store.stamp() == self.stamp
+    }
+
+    fn derived(&self) -> Result<&Derived> {
+        let derived = self
+            .derived
+            .get_or_init(|| Derived::of(&self.store).map(Arc::new));
+        derived.as_deref().map_err(Error::clone)
+    }
+
+    /// Gives nothing for a study that another process has removed, since work on the whole store goes on then.
+    fn read(&self, entry: &StoredStudy) -> Option<Result<Study>> {
+        let lacks_entry = |now: Vec<StoredStudy>| now.iter().all(|other| other.name != entry.name);
+        match (self.store.read(entry), &self.base) {
+            (Err(_), _) if self.is_whole && self.store.select(&[""; 0]).is_ok_and(lacks_entry) => {
+                None
+            }
+            (Ok(study), Some(base)) => Some(study.with_base(base)),
+            (study, _) => Some(study),
+        }
+    }
+}
+
+/// Whether a file can be read only once.
+fn is_pipe(file: &Path) -> bool {
+    file == Path::new("-") || file.exists() && !file.is_file()
 }
 
 impl Studies {
@@ -86,7 +129,6 @@ impl Studies {
             events: Events::default(),
             kept: None,
             stop: Cancellation::default(),
-            stamp: None,
         }
     }
 
@@ -128,17 +170,12 @@ impl Studies {
     /// As [`Store::select`].
     pub fn selected(store: &Store, names: &[impl AsRef<str>]) -> Result<Self> {
         let stamp = store.stamp();
-        let (store, entries, is_whole) = (store.clone(), store.select(names)?, names.is_empty());
-        let is_empty = entries.is_empty();
-        let studies = Self {
-            stamp,
-            ..Self::new(Home::Store {
-                store,
-                entries,
-                is_whole,
-                base: None,
-            })
+        let stored = Stored {
+            is_whole: names.is_empty(),
+            ..Stored::new(store, store.select(names)?, stamp)
         };
+        let is_empty = stored.entries.is_empty();
+        let studies = Self::new(Home::Store(stored));
         if is_empty {
             studies
                 .events
@@ -147,23 +184,103 @@ impl Studies {
         Ok(studies)
     }
 
+    /// A store's studies for a server, which leaves out what is damaged and so need not read it now.
+    pub(crate) fn to_serve(store: &Store) -> Self {
+        Self::new(Home::Store(Stored::new(store, Vec::new(), None)))
+    }
+
+    /// All that can be read of a store, which had this stamp.
+    pub(crate) fn readable_part(
+        derived: &Arc<Derived>,
+        entries: Vec<StoredStudy>,
+        stamp: Option<Stamp>,
+        is_whole: bool,
+    ) -> Self {
+        let stored = Stored::new(&derived.store, entries, stamp);
+        Self::new(Home::Store(Stored {
+            is_whole,
+            derived: Ok(Arc::clone(derived)).into(),
+            ..stored
+        }))
+    }
+
+    pub(crate) fn in_memory(studies: Vec<Arc<Study>>) -> Self {
+        Self {
+            kept: Some(Arc::new(dataset::Kept::of(studies))),
+            ..Self::new(Home::Files(Converter::new(), Vec::new()))
+        }
+    }
+
+    /// A quiet set of these studies, with this set's mappings and pairs.
+    pub(crate) fn with_only(&self, studies: Vec<Arc<Study>>) -> Result<Self> {
+        Ok(Self {
+            mappings: Some(self.mappings()?),
+            pairs: self.pairs.clone(),
+            stop: self.stop.clone(),
+            ..Self::in_memory(studies)
+        })
+    }
+
+    /// A quiet set of some of the stored studies.
+    fn with_only_stored(&self, stored: &Stored, entries: &[StoredStudy]) -> Self {
+        let part = Stored {
+            is_whole: stored.is_whole,
+            base: stored.base.clone(),
+            derived: stored.derived.clone(),
+            // Without a stamp the part is never current, so it is not taken for all that the store has.
+            ..Stored::new(&stored.store, entries.to_vec(), None)
+        };
+        Self {
+            mappings: self.mappings.clone(),
+            stop: self.stop.clone(),
+            ..Self::new(Home::Store(part))
+        }
+    }
+
+    /// The same set, with no listener and with diagnostics of its own.
+    pub(crate) fn quiet(&self) -> Self {
+        Self {
+            events: Events::default(),
+            ..self.clone()
+        }
+    }
+
+    /// The store, if the set is all its studies just as they are stored.
+    pub(crate) fn followed_store(&self) -> Option<&Store> {
+        match &self.home {
+            Home::Store(stored)
+                if stored.is_whole && stored.base.is_none() && self.mappings.is_none() =>
+            {
+                Some(&stored.store)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the store, if any, is as it was when the studies were chosen.
+    pub(crate) fn is_current(&self) -> bool {
+        !matches!(&self.home, Home::Store(stored) if !stored.is_current())
+    }
+
     /// Brings a set of stored studies up to date, if the store has changed since they were chosen. A whole
     /// store gains and loses studies. Studies that were chosen by name stay the same studies.
     ///
     /// # Errors
     /// If the store has gone, or a study that was chosen by name has been removed.
     pub fn refresh(&mut self) -> Result<()> {
-        let Home::Store {
+        let Home::Store(Stored {
             store,
             entries,
             is_whole,
+            stamp: chosen_at,
+            derived,
             ..
-        } = &mut self.home
+        }) = &mut self.home
         else {
             return Ok(());
         };
         let stamp = store.stamp();
-        if stamp == self.stamp {
+        if stamp == *chosen_at {
             return Ok(());
         }
         let mut current = store.select(&[""; 0])?;
@@ -182,7 +299,7 @@ impl Studies {
                 );
             }
         }
-        (*entries, self.stamp) = (current, stamp);
+        (*entries, *chosen_at, *derived) = (current, stamp, OnceLock::new());
         if self.kept.take().is_some() {
             *self = self.clone().kept_in_memory()?;
         }
@@ -217,7 +334,7 @@ impl Studies {
         self.kept = None;
         match &mut self.home {
             Home::Files(converter, _) => *converter = converter.clone().with_base(iri),
-            Home::Store { base, .. } => *base = Some(iri.into()),
+            Home::Store(stored) => stored.base = Some(iri.into()),
         }
         self
     }
@@ -227,7 +344,7 @@ impl Studies {
         self.kept = None;
         match &mut self.home {
             Home::Files(converter, _) => *converter = converter.clone().with_private(),
-            Home::Store { store, .. } => *store = store.clone().with_private(),
+            Home::Store(stored) => stored.store.keeps_private = true,
         }
         self
     }
@@ -276,17 +393,16 @@ impl Studies {
     /// # Errors
     /// If a file cannot be read.
     pub fn names(&self) -> Result<Vec<String>> {
-        match (&self.home, self.kept_studies()) {
-            (_, Some(studies)) => Ok(studies.iter().map(|study| study.name.clone()).collect()),
-            (Home::Store { entries, .. }, _) => {
-                Ok(entries.iter().map(|entry| entry.name.clone()).collect())
-            }
-            (Home::Files(..), _) => self.each(|study| Ok(study.name)).collect(),
+        match &self.home {
+            Home::Store(stored) => Ok(stored
+                .entries
+                .iter()
+                .map(|entry| entry.name.clone())
+                .collect()),
+            Home::Files(..) => self
+                .each_shared(|_| None, |study| Ok(study.name.clone()))
+                .collect(),
         }
-    }
-
-    fn kept_studies(&self) -> Option<&[Study]> {
-        self.kept.as_ref()?.studies.as_deref()
     }
 
     /// Takes the notes, warnings and hints of the jobs so far. With a listener, there are none.
@@ -302,10 +418,11 @@ impl Studies {
     pub fn mappings(&self) -> Result<Mappings> {
         match (&self.mappings, &self.home) {
             (Some(chosen), _) => Ok(chosen.clone()),
-            (_, Home::Store { store, .. }) => store.mappings(),
-            (_, Home::Files(converter, _)) => {
-                Ok((converter.model().into_iter()).fold(Mappings::new(), Mappings::with_model))
-            }
+            (_, Home::Store(stored)) => stored.derived()?.whole_mappings(),
+            (_, Home::Files(converter, _)) => Ok(match converter.model() {
+                Some(model) => Mappings::new().with_model(model),
+                None => Mappings::new(),
+            }),
         }
     }
 
@@ -315,53 +432,40 @@ impl Studies {
         &'a self,
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
-        self.each_unless(|_| None, work)
+        self.each_shared(|_| None, move |study| work(Arc::unwrap_or_clone(study)))
     }
 
     /// As [`Studies::each`], but a stored study is not read if `shortcut` gives the result for its entry.
-    fn each_unless<'a, T: Send + 'a>(
+    fn each_shared<'a, T: Send + 'a>(
         &'a self,
-        shortcut: impl Fn(&StoredStudy) -> Option<Result<T>> + Sync + 'a,
-        work: impl Fn(Study) -> Result<T> + Sync + 'a,
+        shortcut: impl Fn(&StoredStudy) -> Option<T> + Sync + 'a,
+        work: impl Fn(Arc<Study>) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
-        let work = move |study: Study| Ok((study.diagnostics.clone(), work(study)?));
-        let (total, results): (_, Box<dyn Iterator<Item = _>>) = match &self.home {
-            _ if let Some(kept) = self.kept_studies() => (
+        let work = move |study: Arc<Study>| Ok((study.diagnostics.clone(), work(study)?));
+        let kept = self.kept.as_ref().and_then(|kept| kept.studies.as_deref());
+        let (total, results): (_, Box<dyn Iterator<Item = _>>) = match (kept, &self.home) {
+            (Some(kept), _) => (
                 kept.len(),
-                Box::new(in_chunks(kept, move |study| work(study.clone()))),
+                Box::new(in_chunks(kept, move |study| work(Arc::clone(study)))),
             ),
-            Home::Files(converter, files) => {
-                (files.len(), Box::new(converter.convert_each(files, work)))
-            }
-            Home::Store {
-                store,
-                entries,
-                is_whole,
-                base,
-            } => {
-                // Work on the whole store goes on if another process removes a study meanwhile.
-                let is_gone = move |entry: &StoredStudy| {
-                    let lacks_entry =
-                        |now: Vec<StoredStudy>| now.iter().all(|other| other.name != entry.name);
-                    *is_whole && store.select(&[""; 0]).is_ok_and(lacks_entry)
-                };
-                let work = move |study: Study| {
-                    work(
-                        base.iter()
-                            .try_fold(study, |study, base| study.with_base(base))?,
-                    )
-                };
+            (None, Home::Files(converter, files)) => (
+                files.len(),
+                Box::new(converter.convert_each(files, move |study| work(Arc::new(study)))),
+            ),
+            (None, Home::Store(stored)) => {
                 let of_entry = move |entry: &StoredStudy| match shortcut(entry) {
-                    Some(result) => Ok((Vec::new(), result?)),
-                    None => work(store.read(entry)?),
+                    Some(result) => Some(Ok((Vec::new(), result))),
+                    None => Some(stored.read(entry)?.map(Arc::new).and_then(&work)),
                 };
-                let results = in_chunks(entries, of_entry).zip(entries);
-                let results =
-                    results.filter(move |(result, entry)| result.is_ok() || !is_gone(entry));
-                (entries.len(), Box::new(results.map(|(result, _)| result)))
+                (
+                    stored.entries.len(),
+                    Box::new(in_chunks(&stored.entries, of_entry).flatten()),
+                )
             }
         };
-        self.events.progress(total, results).map(|result| {
+        let progress = self.events.start(total);
+        results.map(move |result| {
+            progress.advance(1);
             self.stop.check()?;
             let (diagnostics, value) = result?;
             diagnostics.iter().for_each(|note| self.events.say(note));
@@ -369,12 +473,12 @@ impl Studies {
         })
     }
 
-    /// What differs between this study and a later study, as [`Study::diff`] finds it.
+    /// What differs between this study and a later study.
     ///
     /// # Errors
-    /// If either set has more or less than one study, or as [`Study::diff`].
+    /// If either set has more or less than one study, or the two follow different standards.
     pub fn diff(&self, later: &Self) -> Result<Vec<Change>> {
-        self.only()?.diff(&later.only()?)
+        crate::diff::changes(&self.only()?, &later.only()?)
     }
 
     fn only(&self) -> Result<Study> {

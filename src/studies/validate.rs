@@ -1,7 +1,5 @@
 //! Validating a set of studies, with the links among them if a user's shapes ask about links.
 
-use std::path::{Path, PathBuf};
-
 use super::{Home, Studies};
 use crate::base::error::{Error, Result};
 use crate::store::Store;
@@ -23,7 +21,7 @@ impl Studies {
                 studies.kept.take_if(|kept| kept.has_outside_rdf);
                 None
             }
-            Home::Store { store, .. } => Some(store.clone()),
+            Home::Store(stored) => Some(stored.store.clone()),
         };
         let validator =
             studies.with_links(validator.clone().with_stop(&self.stop), store.as_ref())?;
@@ -57,9 +55,7 @@ impl Studies {
         if let Home::Files(converter, files) = &self.home
             && files.len() > 1
         {
-            let is_pipe =
-                |file: &&PathBuf| *file == Path::new("-") || file.exists() && !file.is_file();
-            if let Some(pipe) = files.iter().find(is_pipe) {
+            if let Some(pipe) = files.iter().find(|file| super::is_pipe(file)) {
                 let cause = "can be read only once, and shapes that ask about links need to read each file twice";
                 return Err(Error::usage(cause)
                     .in_file(pipe.display())

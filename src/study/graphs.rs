@@ -48,14 +48,7 @@ pub(super) fn split(
         )
     })
     .collect();
-    let owner = |subject: &str| {
-        let mut starts = [subject]
-            .into_iter()
-            .chain(subject.rmatch_indices('/').map(|(end, _)| &subject[..end]));
-        starts
-            .find_map(|start| documents.get_key_value(start))
-            .map(|(document, _)| document)
-    };
+
     let stays_apart = |name: &NamedNode| {
         *name != tg::VOCABULARY && (!merges_graphs || documents.contains_key(name.as_str()))
     };
@@ -74,7 +67,7 @@ pub(super) fn split(
         let subject = term_text(quad.subject.as_ref().into());
         let graph = match &quad.graph_name {
             GraphName::NamedNode(name) if stays_apart(name) => Some(name.as_str().to_owned()),
-            _ => owner(subject).cloned(),
+            _ => iri::graph_of(subject, |start| documents.contains_key(start)).map(str::to_owned),
         };
         let triple = Triple::from(quad);
         // The mappings that an export adds are in every dataset's vocabulary already.

@@ -12,10 +12,9 @@ use std::sync::Arc;
 
 use converter::Converter;
 use oxrdf::{NamedNode, QuadRef, TripleRef};
-use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::convert::private::NewIris;
 use crate::enrich::mapped::{MappedGraph, MappingMode};
 use crate::enrich::outline::Outline;
@@ -220,50 +219,5 @@ impl Study {
             .then(|| self.converted_again())
             .transpose()?
             .flatten())
-    }
-
-    /// Tells this study from another that has its graph's IRI.
-    pub(crate) fn identity(&self) -> Identity {
-        let content = (
-            self.sha256.clone(),
-            self.model_name().to_owned(),
-            self.graph.len(),
-        );
-        Identity {
-            graph: self.graph_iri().to_owned(),
-            file: self.file().to_owned(),
-            content,
-        }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct Identity {
-    graph: String,
-    file: String,
-    content: (String, String, usize),
-}
-
-/// The graphs of a dataset or an export. Two studies in one graph would give wrong answers about
-/// both.
-#[derive(Debug, Default)]
-pub(crate) struct DistinctGraphs(FxHashMap<String, Identity>);
-
-impl DistinctGraphs {
-    /// Whether the study is new here. Fails if another study has the same graph IRI.
-    pub(crate) fn admit(&mut self, study: Identity) -> Result<bool> {
-        match self.0.get(&study.graph) {
-            None => Ok(self.0.insert(study.graph.clone(), study).is_none()),
-            Some(earlier) if earlier.content == study.content => Ok(false),
-            Some(earlier) => {
-                let message = format!(
-                    "has the graph <{}>, as {} has, but other content",
-                    study.graph, earlier.file
-                );
-                Err(Error::usage(message)
-                    .in_file(study.file)
-                    .with_hint("give one of the two another name"))
-            }
-        }
     }
 }

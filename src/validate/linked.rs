@@ -8,9 +8,9 @@ use oxrdf::{NamedNodeRef, TripleRef};
 use rustc_hash::FxHashMap;
 
 use crate::base::error::Result;
-use crate::link::{self, Member, Pairing};
+use crate::link::{self, Member, NamedGraphs};
 use crate::rdf::graph::{Graph, TermId, term_text};
-use crate::rdf::iri::split_name;
+use crate::rdf::iri::{graph_of, split_name};
 use crate::rdf::vocabulary::{skos, tg};
 use crate::study::Study;
 
@@ -69,17 +69,19 @@ impl LinkedStudies {
 
     /// The links among these studies and the study that is checked, which need not be one of these.
     pub(super) fn links(&self, study: &Study) -> Result<Arc<Graph>> {
-        let members = self.studies.values().map(|(_, member)| member);
+        let links_with = |checked| {
+            let graphs = NamedGraphs::default();
+            for (_, member) in self.studies.values() {
+                graphs.link(Some(member.clone()));
+            }
+            graphs.link(checked);
+            graphs.links().map(Arc::new)
+        };
         let known = self.studies.get(study.graph_iri());
         if known.is_some_and(|(known, _)| known.sha256 == study.sha256) {
-            return self
-                .links
-                .get_or_init(|| link::links(members, Pairing::Named(&[])).map(Arc::new))
-                .clone();
+            return self.links.get_or_init(|| links_with(None)).clone();
         }
-        let checked = Member::of(study);
-        let others = members.filter(|member| member.outline.document != study.graph_iri());
-        link::links(others.chain(&checked), Pairing::Named(&[])).map(Arc::new)
+        links_with(Member::of(study))
     }
 
     pub(super) fn surroundings<'a>(
@@ -92,12 +94,9 @@ impl LinkedStudies {
         // starts from.
         let study_of = |node: TermId| {
             let node = links.object(node, tg::FROM).unwrap_or(node);
-            let iri = links.text(node);
-            let starts = iri
-                .match_indices('/')
-                .map(|(end, _)| &iri[..end])
-                .chain([iri]);
-            (starts.rev()).find(|start| *start == graph_iri || self.studies.contains_key(*start))
+            graph_of(links.text(node), |start| {
+                start == graph_iri || self.studies.contains_key(start)
+            })
         };
         let mut linked = BTreeSet::from([graph_iri]);
         for &link in links.subjects() {

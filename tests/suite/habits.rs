@@ -85,16 +85,12 @@ fn a_folder_is_read_without_the_stores_in_it() {
 }
 
 #[test]
-fn loading_again_writes_lost_summaries_and_follows_a_moved_folder() {
+fn loading_again_follows_a_moved_folder() {
     let desk = Desk::new();
     copy(&desk, PROTOCOL, "old/p.json");
     copy(&desk, DATASETS, "old/d.yaml");
     desk.ok(&["load", "old"]);
-    let summaries = desk.snapshot(".trialgraph/summaries");
-    std::fs::remove_dir_all(desk.path(".trialgraph/summaries")).unwrap();
-    desk.ok(&["load", "old"]);
-    assert!(summaries.len() == 2);
-    assert!(desk.snapshot(".trialgraph/summaries") == summaries);
+
     std::fs::rename(desk.path("old"), desk.path("new")).unwrap();
     desk.ok(&["load", "new"]);
     let list: Value = desk.ok(&["list", "--format", "json"]).parse().unwrap();

@@ -127,7 +127,7 @@ fn no_output_has_a_private_value_unless_asked() {
         assert!(has_mark(&whole.out), "{command}: {whole:?}");
     }
     desk.ok(&["export", "--as", "property-graph", "-o", "out"]);
-    for folder in ["out", ".trialgraph/columns", ".trialgraph/summaries"] {
+    for folder in ["out", ".trialgraph/columns"] {
         assert!(
             desk.snapshot(folder)
                 .iter()

@@ -101,7 +101,7 @@ fn a_query_that_cannot_work_says_why() {
     assert!(
         NamedQuery::ALL
             .iter()
-            .all(|named| Query::parse(named.text).unwrap().hints().is_empty())
+            .all(|named| Query::parse(named.text).unwrap().diagnostics().is_empty())
     );
 }
 

@@ -121,7 +121,7 @@ fn a_load_and_a_projection_give_back_the_studies_that_they_leave_out() {
 }
 
 #[test]
-fn an_export_has_the_mappings_of_its_set_unless_the_exporter_has_others() {
+fn an_export_has_the_mappings_of_its_set() {
     let set = |object| {
         let text = format!(
             "subject_id\tpredicate_id\tobject_id\nusdm:StudyArm\tskos:closeMatch\t{object}\n"
@@ -132,10 +132,6 @@ fn an_export_has_the_mappings_of_its_set_unless_the_exporter_has_others() {
     };
     let studies = examples().with_mappings(set("fhir:Basic"));
     assert!(export(&studies).contains("/Basic>"));
-    let mut bytes = Vec::new();
-    let exporter = Exporter::new(Format::NQuads).with_mappings(set("fhir:Linkage"));
-    studies.export(&exporter, &mut bytes).unwrap();
-    assert!(String::from_utf8(bytes).unwrap().contains("/Linkage>"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::support::{DATASETS, DEFINE, Desk, PROTOCOL, project};
 
 #[test]
-fn a_damaged_or_missing_summary_costs_only_time() {
+fn a_damaged_or_missing_derived_file_costs_only_time() {
     let desk = Desk::new();
     desk.ok(&["load", PROTOCOL, DATASETS]);
     let answers = || {
@@ -13,20 +13,22 @@ fn a_damaged_or_missing_summary_costs_only_time() {
         ]
         .map(|command| desk.ok(command))
     };
-    let (expected, summaries) = (answers(), desk.snapshot(".trialgraph/summaries"));
+    let (expected, summaries) = (answers(), desk.snapshot(".trialgraph/columns"));
     let [(first, bytes), (second, _)] = &summaries[..] else {
         panic!("{summaries:?}")
     };
-    let place = memchr::memmem::rfind(bytes, b"C25298").unwrap();
+    let place = memchr::memmem::find(bytes, b"C25298").unwrap();
     std::fs::write(first, [&bytes[..place], b"X", &bytes[place + 1..]].concat()).unwrap();
     std::fs::write(second, bytes).unwrap();
     assert_eq!(answers(), expected);
-    std::fs::remove_dir_all(desk.path(".trialgraph/summaries")).unwrap();
+    std::fs::remove_dir_all(desk.path(".trialgraph/columns")).unwrap();
     assert_eq!(answers(), expected);
-    desk.ok(&["load", PROTOCOL]);
-    assert_eq!(desk.snapshot(".trialgraph/summaries").len(), 1);
-    desk.ok(&["remove", "AUR-201-v"]);
-    assert!(desk.snapshot(".trialgraph/summaries").is_empty());
+    assert!(desk.snapshot(".trialgraph/columns") == summaries);
+    // An earlier version kept the studies' words in another folder.
+    desk.write(".trialgraph/summaries/earlier", "Aurelixin");
+    desk.ok(&["remove", "AUR-201-v", "AUR-201-MDV"]);
+    assert!(!desk.path(".trialgraph/summaries").exists());
+    assert!(desk.snapshot(".trialgraph/columns").is_empty());
 }
 
 #[test]

@@ -17,8 +17,8 @@ pub(crate) struct Overview {
     pub(crate) title: String,
     /// The study's sponsor and phase, where the study states them.
     pub(crate) facts: Vec<String>,
-    /// With only what pairs it with other studies.
-    pub(crate) outline: Option<Outline>,
+    /// What the sponsor and the registries call the study.
+    pub(crate) identifiers: Vec<String>,
     /// The study describes nodes whose IRIs do not start with the study's IRI.
     pub(crate) has_foreign_nodes: bool,
 }
@@ -50,19 +50,14 @@ impl Overview {
             let names = outline.identifiers.iter().chain(&outline.titles);
             title = names.map(String::as_str).max_by_key(|name| name.len());
         }
-        let for_pairing = |whole: &Outline| Outline {
-            document: whole.document.clone(),
-            is_protocol: whole.is_protocol,
-            identifiers: whole.identifiers.clone(),
-            protocol_names: whole.protocol_names.clone(),
-            titles: whole.titles.clone(),
-            ..Outline::default()
-        };
+
         Self {
             kind: study.model.release().map(|release| release.standard.kind),
             title: title.unwrap_or_default().to_owned(),
             facts,
-            outline: outline.map(for_pairing),
+            identifiers: outline
+                .map(|outline| outline.identifiers.clone())
+                .unwrap_or_default(),
             has_foreign_nodes: (graph.subjects().iter())
                 .any(|node| !graph.text(*node).starts_with(study.graph_iri())),
         }

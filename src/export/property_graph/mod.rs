@@ -10,14 +10,11 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, TermRef, TripleRef};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::profile::{Profile, Profiled};
 use crate::base::error::Result;
-use crate::enrich::mapped::MappingMode;
-use crate::link::{self, Member, Pair, Pairing};
-use crate::mappings::Mappings;
+use crate::link::{Member, NamedGraphs};
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::tg;
-use crate::study::{DistinctGraphs, Study};
+use crate::study::Study;
 
 #[derive(Default)]
 struct Vertex {
@@ -34,17 +31,12 @@ pub(crate) struct PropertyGraph {
     terms: IndexSet<String, FxBuildHasher>,
     /// The properties that the studies' models define.
     slots: FxHashSet<String>,
-    members: Vec<Member>,
-    graphs: DistinctGraphs,
 }
 
 impl PropertyGraph {
-    pub(crate) fn add(&mut self, study: &Study, mappings: &Mappings) -> Result<()> {
-        if !self.graphs.admit(study.identity())? {
-            return Ok(());
-        }
-        let profiled = Profiled::new(study, MappingMode::Links, mappings, Profile::Lean)?;
-        let labels = profiled.concept_labels();
+    pub(crate) fn add(&mut self, study: &Study, graphs: &NamedGraphs) -> Result<()> {
+        let profiled = graphs.of_study(study)?;
+        let labels = profiled.mapped.concept_labels();
         for triple in profiled.triples().chain(labels.iter().map(Into::into)) {
             self.insert(triple);
         }
@@ -52,13 +44,13 @@ impl PropertyGraph {
         let slots = study.model.0.classes.iter().flat_map(|class| &class.slots);
         self.slots
             .extend(slots.map(|slot| slot.iri.as_str().to_owned()));
-        self.members.extend(Member::of(study));
+        graphs.link(Member::of(study));
         Ok(())
     }
 
     /// Adds the links between the studies, and gives each file's name and bytes.
-    pub(crate) fn finish(mut self, pairs: &[Pair]) -> Result<Vec<(String, Vec<u8>)>> {
-        let links = link::links(&self.members, Pairing::Named(pairs))?;
+    pub(crate) fn finish(mut self, graphs: &NamedGraphs) -> Result<Vec<(String, Vec<u8>)>> {
+        let links = graphs.links()?;
         links.triples().for_each(|triple| self.insert(triple));
         csv_files::files(&self)
     }

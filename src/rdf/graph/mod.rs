@@ -9,14 +9,13 @@ mod terms;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub(crate) use overlay::{Overlay, Overlay as Added};
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, terms_of, triple_of};
 
 use crate::syntax::PlaceId;
-
-pub(crate) use overlay::{Overlay, Overlay as Added};
-pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, terms_of, triple_of};
 
 /// Up to this many statements about one subject, going through them is quicker than hashing.
 const FEW: usize = 32;

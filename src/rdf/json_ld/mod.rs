@@ -5,6 +5,7 @@ mod context;
 
 use std::io::Write;
 
+pub(crate) use context::{Coercion, Context, Definition};
 use indexmap::IndexMap;
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{GraphNameRef, LiteralRef, TermRef};
@@ -13,8 +14,6 @@ use serde_json::{Value, json};
 use super::format::Format;
 use crate::base::error::Result;
 use crate::rdf::graph::{Graph, TermId};
-
-pub(crate) use context::{Coercion, Context, Definition};
 
 /// Writes one document, a graph at a time.
 pub(super) struct JsonLdWriter<W> {

@@ -6,7 +6,7 @@ use super::frame::{address, node_address, study_address};
 use super::rows::{Row, Rows, grouped};
 use crate::base::error::{Error, Result};
 use crate::serve::http::HttpRequest;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 
 /// A longer list of choices is given by its link.
 const MOST_CHOICES: usize = 40;

@@ -7,8 +7,8 @@ use super::paging::Paging;
 use super::rows::scrolling;
 use crate::base::wording::shortened;
 use crate::diff::Change;
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
-use crate::studies::live::catalog::Snapshot;
 
 const PAGE_SIZE: usize = 1000;
 

@@ -6,7 +6,7 @@ use super::frame::{address, choice, study_address};
 use super::rows::{Row, Rows, grouped, scrolling, table};
 use crate::base::error::Result;
 use crate::serve::http::HttpRequest;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 
 /// What a variable and a value-level item both show, after their code list.
 const DETAILS: [super::rows::Column; 10] = [

@@ -9,7 +9,7 @@ use crate::export::projections::ProjectionFormat::{Csv, Json, Rdf};
 use crate::export::projections::{ProjectionFormat, Target};
 use crate::rdf::format::Format;
 use crate::serve::http::{HttpRequest, Reply};
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 
 /// A format and its media type.
 type Download = (ProjectionFormat, &'static str);

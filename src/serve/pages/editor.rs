@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::error::Result;
 use crate::link;
 use crate::rdf::sparql::print::written;
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
-use crate::studies::live::catalog::Snapshot;
 
 /// In a large store, this many studies of each model stand for all the studies.
 const SAMPLE: usize = 20;

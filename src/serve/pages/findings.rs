@@ -9,7 +9,7 @@ use super::paging::Paging;
 use super::rows::scrolling;
 use crate::base::error::Result;
 use crate::serve::http::HttpRequest;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 use crate::validate::Finding;
 
 const PAGE_SIZE: usize = 500;

@@ -8,9 +8,9 @@ use crate::enrich::annotations::is_lean;
 use crate::export::projections::Overview;
 use crate::model::standard::StudyKind::{DataDefinition, Protocol};
 use crate::rdf::iri;
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::Reply;
-use crate::studies::live::catalog::Snapshot;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 
 const SECTIONS: [(&str, &str); 4] = [
     ("/", "Studies"),

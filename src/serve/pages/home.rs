@@ -8,10 +8,10 @@ use super::node::{class_of, name_of};
 use super::rows::scrolling;
 use crate::base::error::Result;
 use crate::base::text::counted;
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
+use crate::serve::study::ListedStudy;
 use crate::store::searched;
-use crate::studies::live::catalog::Snapshot;
-use crate::studies::live::study::ListedStudy;
 
 const MOST_HITS: usize = 200;
 /// A search opens this many of the studies that have hits.
@@ -56,12 +56,10 @@ fn card(study: &ListedStudy) -> Markup {
 fn holders<'a>(snapshot: &'a Snapshot, wanted: &str) -> Result<Vec<&'a ListedStudy>> {
     let whole = format!("\n{wanted}\n");
     let found = snapshot.studies.par_iter().map(|study| {
-        study.with_summary(|summary| {
-            summary
-                .words
-                .contains(wanted)
-                .then(|| (!summary.words.contains(&whole), &**study))
-        })
+        let words = &study.summary()?.words;
+        Ok(words
+            .contains(wanted)
+            .then(|| (!words.contains(&whole), &**study)))
     });
     let mut found: Vec<_> = found.filter_map(Result::transpose).collect::<Result<_>>()?;
     found.sort_by_key(|(is_part, _)| *is_part);

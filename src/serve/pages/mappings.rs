@@ -7,8 +7,8 @@ use super::frame::{Page, address, problem};
 use super::rows::scrolling;
 use crate::mappings::{Lookup, Mapping};
 use crate::model::Relation;
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
-use crate::studies::live::catalog::Snapshot;
 
 pub(super) fn term_address(term: &str) -> String {
     address("/mappings", &[("term", term)])

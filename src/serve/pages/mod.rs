@@ -25,9 +25,9 @@ use oxhttp::model::StatusCode;
 use super::http::{HttpRequest, Reply, status_of};
 use crate::base::error::Result;
 use crate::model::standard::StudyKind::{DataDefinition, Protocol};
-use crate::studies::live::catalog::Snapshot;
-use crate::studies::live::queries::QueryRunner;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::catalog::Snapshot;
+use crate::serve::queries::QueryRunner;
+use crate::serve::study::ServedStudy;
 
 pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
     let path: Vec<_> = request.path.iter().map(String::as_str).collect();

@@ -17,9 +17,9 @@ use crate::rdf::graph::{Graph, Statement, TermId};
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::{curie, tg};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
-use crate::studies::live::catalog::Snapshot;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 use crate::validate::Locator;
 
 const MOST_SHOWN: usize = 500;

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::rows::{Row, Rows, grouped, scrolling, table};
 use crate::base::error::Result;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 
 pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {
     let studies = Rows::of(entry.ask("studies", &[])?);

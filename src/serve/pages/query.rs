@@ -12,10 +12,10 @@ use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
 use crate::rdf::format::Format;
 use crate::rdf::vocabulary::tg;
 use crate::serve::access::policy_with_script;
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::queries::QueryRunner;
 use crate::serve::sparql::with_inference;
-use crate::studies::live::catalog::Snapshot;
-use crate::studies::live::queries::QueryRunner;
 
 const PAGE_SIZE: usize = 1000;
 /// The server takes 8 KiB for a request's address and headers.
@@ -48,11 +48,13 @@ pub(super) fn reply(
         let study = oxigraph::model::NamedNode::new_unchecked(&snapshot.chosen(name)?.graph_iri);
         Ok(query.within(&[study, tg::VOCABULARY.into_owned(), tg::LINKS.into_owned()]))
     };
-    let outcome = (!written.trim().is_empty()).then(|| queries.run(snapshot, true, make));
+    let studies = snapshot.set.quiet();
+    let outcome =
+        (!written.trim().is_empty()).then(|| queries.run(make, |query| studies.query(query)));
     let download = DOWNLOADS
         .iter()
         .find(|(name, ..)| *name == request.get("format"));
-    if let (Some(Ok((answer, _))), Some((extension, media_type, format))) = (&outcome, download) {
+    if let (Some(Ok(answer)), Some((extension, media_type, format))) = (&outcome, download) {
         let mut file = Vec::new();
         answer.write(*format, &mut file)?;
         let disposition = format!("attachment; filename=\"answer.{extension}\"");
@@ -69,7 +71,7 @@ pub(super) fn reply(
         ],
     );
     let link = Some(link.as_str()).filter(|link| link.len() <= LONGEST_LINK);
-    let is_graph = matches!(&outcome, Some(Ok((answer, _))) if answer.is_graph());
+    let is_graph = matches!(&outcome, Some(Ok(answer)) if answer.is_graph());
     let text = if written.is_empty() {
         named.map_or(FIRST, |named| named.text)
     } else {
@@ -94,7 +96,7 @@ pub(super) fn reply(
             @match &outcome {
                 None => {},
                 Some(Err(error)) => { (problem(error)) (place(text, error)) },
-                Some(Ok((answer, hints))) => { @for hint in hints { p.problem { (hint) } } (results(snapshot, answer, request, link)) },
+                Some(Ok(answer)) => { @for hint in studies.take_diagnostics() { p.problem { (hint.message) } } (results(snapshot, answer, request, link)) },
             }
         }
         link rel="stylesheet" href="/editor.css";

@@ -8,9 +8,9 @@ use super::node::name_of;
 use super::rows::{Row, Rows, grouped, scrolling, table};
 use crate::base::error::{Error, Result};
 use crate::rdf::vocabulary::tg;
+use crate::serve::catalog::Snapshot;
 use crate::serve::http::HttpRequest;
-use crate::studies::live::catalog::Snapshot;
-use crate::studies::live::study::ServedStudy;
+use crate::serve::study::ServedStudy;
 
 const NODES: [&str; 4] = [
     "timelineNode",

@@ -4,12 +4,11 @@ mod as_written;
 mod dataset;
 mod prebind;
 
-pub(super) use prebind::PreBound;
-
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::OnceLock;
 
 use oxigraph::model::{Literal, NamedNode, Term, TermRef};
+pub(super) use prebind::PreBound;
 use rustc_hash::FxHashMap;
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
 

@@ -1,6 +1,6 @@
 //! Which of a study's triples are content, which are bookkeeping, and which a lean export leaves out.
 
-use oxigraph::model::{NamedNodeRef, Triple, TripleRef};
+use oxigraph::model::{NamedNodeRef, TripleRef};
 
 use crate::base::error::Result;
 use crate::enrich::annotations::is_lean;
@@ -25,17 +25,17 @@ pub enum Profile {
 const BOOKKEEPING: [NamedNodeRef<'static>; 5] =
     [tg::ENTRY, tg::BARE, tg::CLASS_STATED, tg::KEYED, tg::LAYOUT];
 
-/// A study's triples in a profile.
-pub(crate) struct Profiled<'a> {
+/// A study's own named graph: its triples in a profile, with what the mappings add.
+pub(crate) struct StudyGraph<'a> {
     pub(crate) mapped: MappedGraph<'a>,
-    pub(super) profile: Profile,
+    pub(crate) profile: Profile,
     bookkeeping: Vec<TermId>,
     /// By term: whether it is a list's entry.
     is_entry: Vec<bool>,
 }
 
-impl<'a> Profiled<'a> {
-    pub(crate) fn new(
+impl<'a> StudyGraph<'a> {
+    pub(super) fn new(
         study: &'a Study,
         mode: MappingMode,
         mappings: &Mappings,
@@ -66,29 +66,25 @@ impl<'a> Profiled<'a> {
         })
     }
 
-    pub(super) fn is_bookkeeping(&self, [subject, property, _]: [TermId; 3]) -> bool {
+    pub(crate) fn is_bookkeeping(&self, [subject, property, _]: [TermId; 3]) -> bool {
         self.is_entry[subject.index()] || self.bookkeeping.contains(&property)
     }
 
     /// The triples about these subjects.
-    pub(super) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
+    pub(crate) fn about(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
         self.mapped
             .about(subjects)
             .filter(|triple| self.profile == Profile::Full || !self.is_bookkeeping(*triple))
     }
 
     /// The content about these subjects, without going through the entries.
-    pub(super) fn content(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
+    pub(crate) fn content(&self, subjects: &[TermId]) -> impl Iterator<Item = [TermId; 3]> {
         let objects = subjects
             .chunks(1)
             .filter(|subject| !self.is_entry[subject[0].index()]);
         objects
             .flat_map(|subject| self.about(subject))
             .filter(|triple| !self.is_bookkeeping(*triple))
-    }
-
-    pub(crate) fn concept_labels(&self) -> Vec<Triple> {
-        self.mapped.concept_labels()
     }
 
     pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {

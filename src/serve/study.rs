@@ -1,6 +1,7 @@
 //! One study of the server. The study is listed from its summary, and opened only when a page needs
 //! the graph.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
@@ -10,31 +11,31 @@ use crate::base::error::{Error, Result};
 use crate::base::sync::locked;
 use crate::export::projections::Overview;
 use crate::link::Member;
-use crate::mappings::Mappings;
 use crate::model::standard::StudyKind;
-use crate::query::{Answer, Dataset, Query};
-use crate::store::{Store, StoredStudy, Summary};
+use crate::query::needs::Needs;
+use crate::query::{Answer, Query};
+use crate::store::{Derived, StoredStudy, Summary};
+use crate::studies::Studies;
 use crate::study::Study;
-use crate::validate::Report;
+use crate::validate::{Report, Validator};
 
 /// The open studies may have this many triples together, which is some 30 large protocols.
-pub(crate) const OPEN_TRIPLES: usize = 600_000;
+pub(super) const OPEN_TRIPLES: usize = 600_000;
 
 /// A study as the list of studies has it.
 pub(crate) struct ListedStudy {
     pub(crate) name: String,
     pub(crate) graph_iri: String,
     pub(crate) model_name: String,
-    pub(crate) triples: usize,
     pub(crate) overview: Overview,
     home: Home,
 }
 
 enum Home {
-    /// A study from a file, which stays open, and the study's summary.
-    Memory(Arc<ServedStudy>, Vec<u8>),
+    /// A study from a file, which stays open.
+    Memory(Arc<ServedStudy>, Summary),
     Store {
-        store: Store,
+        derived: Arc<Derived>,
         entry: Box<StoredStudy>,
         open: Mutex<Weak<ServedStudy>>,
         recent: Arc<RecentStudies>,
@@ -43,14 +44,12 @@ enum Home {
 
 /// Keeps the studies open that were asked for last.
 #[derive(Default)]
-pub(crate) struct RecentStudies(Mutex<VecDeque<Arc<ServedStudy>>>);
+pub(super) struct RecentStudies(Mutex<VecDeque<Arc<ServedStudy>>>);
 
 /// An open study, with what has been worked out about it.
 pub(crate) struct ServedStudy {
-    pub(crate) study: Study,
+    pub(crate) study: Arc<Study>,
     pub(crate) overview: Overview,
-    /// Differs when its content or its pairing does.
-    identity: String,
     answers: Mutex<FxHashMap<String, Arc<Answer>>>,
     report: OnceLock<Result<Report>>,
     with_places: OnceLock<Option<Study>>,
@@ -70,34 +69,34 @@ impl RecentStudies {
 }
 
 impl ListedStudy {
-    pub(crate) fn in_memory(study: Study) -> Result<Self> {
-        let summary = Summary::bytes(&study, study.outline().as_ref(), "")?;
-        let overview = Summary::parse(&summary, "")?.overview;
-        Ok(Self {
+    pub(super) fn in_memory(study: &Arc<Study>) -> Self {
+        let summary = Summary::of(study, study.outline().as_ref());
+        Self {
             name: study.name.clone(),
             graph_iri: study.graph_iri().to_owned(),
             model_name: study.model_name().to_owned(),
-            triples: study.triple_count(),
-            home: Home::Memory(ServedStudy::new(study, &overview), summary),
-            overview,
-        })
+            overview: summary.overview.clone(),
+            home: Home::Memory(
+                ServedStudy::new(Arc::clone(study), &summary.overview),
+                summary,
+            ),
+        }
     }
 
     /// It fails if the study could not be opened later.
-    pub(crate) fn in_store(
-        store: &Store,
+    pub(super) fn in_store(
+        derived: &Arc<Derived>,
         entry: &StoredStudy,
         recent: &Arc<RecentStudies>,
     ) -> Result<Self> {
-        store.check_graph(entry)?;
+        derived.store.check_graph(entry)?;
         Ok(Self {
             name: entry.name.clone(),
             graph_iri: entry.graph.clone(),
             model_name: entry.model.clone(),
-            triples: entry.triples,
-            overview: store.with_summary(entry, |summary| summary.overview)?,
+            overview: derived.summary(entry)?.overview,
             home: Home::Store {
-                store: store.clone(),
+                derived: Arc::clone(derived),
                 entry: Box::new(entry.clone()),
                 open: Mutex::default(),
                 recent: Arc::clone(recent),
@@ -112,26 +111,17 @@ impl ListedStudy {
         }
     }
 
-    pub(crate) fn identifiers(&self) -> &[String] {
-        self.overview
-            .outline
-            .as_ref()
-            .map_or(&[], |outline| &outline.identifiers)
-    }
-
-    /// Enough of the study to tell which studies are paired with it.
-    pub(crate) fn member(&self) -> Option<Member> {
-        Some(Member {
-            name: self.name.clone(),
-            outline: self.overview.outline.clone()?,
-            implements: self.stored().and_then(|entry| entry.implements.clone()),
-        })
-    }
-
-    pub(crate) fn with_summary<T>(&self, work: impl FnOnce(Summary<'_>) -> T) -> Result<T> {
+    pub(super) fn member(&self) -> Result<Option<Member>> {
         match &self.home {
-            Home::Memory(_, summary) => Summary::parse(summary, "").map(work),
-            Home::Store { store, entry, .. } => store.with_summary(entry, work),
+            Home::Memory(open, _) => Ok(Member::of(&open.study)),
+            Home::Store { derived, entry, .. } => derived.member(entry),
+        }
+    }
+
+    pub(crate) fn summary(&self) -> Result<Cow<'_, Summary>> {
+        match &self.home {
+            Home::Memory(_, summary) => Ok(Cow::Borrowed(summary)),
+            Home::Store { derived, entry, .. } => derived.summary(entry).map(Cow::Owned),
         }
     }
 
@@ -144,33 +134,32 @@ impl ListedStudy {
 
     /// The study, which then stays open for a while.
     pub(crate) fn open(&self) -> Result<Arc<ServedStudy>> {
-        let study = self.read()?;
-        if let Home::Store { open, recent, .. } = &self.home {
-            *locked(open) = Arc::downgrade(&study);
-            recent.keep(&study);
-        }
-        Ok(study)
-    }
-
-    /// The study, for work that goes through all of them once.
-    pub(crate) fn read(&self) -> Result<Arc<ServedStudy>> {
         match &self.home {
             Home::Memory(study, _) => Ok(Arc::clone(study)),
-            Home::Store { store, entry, .. } => match self.if_open() {
-                Some(study) => Ok(study),
-                None => Ok(ServedStudy::new(
-                    store.read_graph_only(entry)?,
-                    &self.overview,
-                )),
-            },
+            Home::Store {
+                derived,
+                entry,
+                open,
+                recent,
+            } => {
+                let study = match self.if_open() {
+                    Some(study) => study,
+                    None => ServedStudy::new(
+                        Arc::new(derived.store.read_graph_only(entry)?),
+                        &self.overview,
+                    ),
+                };
+                *locked(open) = Arc::downgrade(&study);
+                recent.keep(&study);
+                Ok(study)
+            }
         }
     }
 }
 
 impl ServedStudy {
-    fn new(study: Study, overview: &Overview) -> Arc<Self> {
+    fn new(study: Arc<Study>, overview: &Overview) -> Arc<Self> {
         Arc::new(Self {
-            identity: format!("{:?} {:?}", study.identity(), study.implements),
             study,
             overview: overview.clone(),
             answers: Mutex::default(),
@@ -195,25 +184,33 @@ impl ServedStudy {
         name: &str,
         more: &[&str],
     ) -> Result<Arc<Answer>> {
-        let key = format!("{name} {more:?} {:?}", other.map(|other| &other.identity));
-        let answers = || locked(&self.answers);
-        if let Some(answer) = answers().get(&key) {
+        let (mut key, mut studies) = (format!("{name} {more:?}"), vec![Arc::clone(&self.study)]);
+        if let Some(Self { study, .. }) = other {
+            key += &format!(
+                "{} {} {} {:?}",
+                study.iri,
+                study.sha256,
+                study.model_name(),
+                study.implements
+            );
+            studies.push(Arc::clone(study));
+        }
+        if let Some(answer) = locked(&self.answers).get(&key) {
             return Ok(Arc::clone(answer));
         }
         let query = Query::named(name)?.with_columns(more);
-        let dataset = Dataset::for_query(&query, Mappings::new())?;
-        [self]
-            .into_iter()
-            .chain(other)
-            .try_for_each(|entry| dataset.add(&entry.study))?;
-        let answer = Arc::new(dataset.query(&query)?);
-        answers().insert(key, Arc::clone(&answer));
+        let answer = Arc::new(
+            Studies::in_memory(studies)
+                .dataset(Needs::of(&query))?
+                .query(&query)?,
+        );
+        locked(&self.answers).insert(key, Arc::clone(&answer));
         Ok(answer)
     }
 
     pub(crate) fn report(&self) -> Result<&Report> {
         self.report
-            .get_or_init(|| self.study.validate())
+            .get_or_init(|| Validator::new().validate(&self.study))
             .as_ref()
             .map_err(Error::clone)
     }

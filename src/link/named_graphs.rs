@@ -1,0 +1,171 @@
+//! Studies as named graphs: one for each study, `tg:links` and `tg:vocabulary`. An export, a query, a push and
+//! Oxigraph's stores all take their graphs from here, so that they cannot disagree.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use oxigraph::model::{NamedNodeRef, TripleRef};
+
+use super::study_graph::{Profile, StudyGraph};
+use super::{Member, Pair, Pairing, links};
+use crate::base::error::Result;
+use crate::base::sync::locked;
+use crate::enrich::facts::InUse;
+use crate::enrich::mapped::MappingMode;
+use crate::generate::ontology;
+use crate::generate::own_terms::OWN_TERMS;
+use crate::mappings::Mappings;
+use crate::model::{Model, Relation};
+use crate::rdf::graph::{Graph, GraphBuilder, term_text};
+use crate::rdf::vocabulary::tg;
+use crate::study::Study;
+
+/// Any core can make a study's own graph, which is not kept here. Only the study's [`Share`] is.
+#[derive(Default)]
+pub(crate) struct NamedGraphs {
+    pub(crate) mappings: Mappings,
+    mode: MappingMode,
+    profile: Profile,
+    shared: Mutex<Shared>,
+}
+
+/// What one study adds to the links and to the vocabulary.
+pub(crate) struct Share {
+    pub(crate) model: Model,
+    /// `None` if the study is not to be linked.
+    pub(crate) member: Option<Member>,
+    pub(crate) in_use: InUse,
+}
+
+#[derive(Default)]
+struct Shared {
+    /// By graph.
+    members: BTreeMap<String, Member>,
+    pairs: Vec<Pair>,
+    models: Vec<Model>,
+    in_use: InUse,
+}
+
+impl NamedGraphs {
+    pub(crate) fn new(mappings: Mappings) -> Self {
+        Self {
+            mappings,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn with_form(self, mode: MappingMode, profile: Profile) -> Self {
+        Self {
+            mode,
+            profile,
+            ..self
+        }
+    }
+
+    pub(crate) fn pair(&self, pairs: &[Pair]) {
+        locked(&self.shared).pairs.extend_from_slice(pairs);
+    }
+
+    pub(crate) fn has_pairs(&self) -> bool {
+        !locked(&self.shared).pairs.is_empty()
+    }
+
+    pub(crate) fn of_study<'a>(&self, study: &'a Study) -> Result<StudyGraph<'a>> {
+        StudyGraph::new(study, self.mode, &self.mappings, self.profile)
+    }
+
+    pub(crate) fn add(&self, share: Share) {
+        let mut shared = locked(&self.shared);
+        shared.in_use.merge(share.in_use);
+        if !shared
+            .models
+            .iter()
+            .any(|known| Arc::ptr_eq(&known.0, &share.model.0))
+        {
+            shared.models.push(share.model);
+        }
+        drop(shared);
+        self.link(share.member);
+    }
+
+    /// Has a study take part in the links, in place of any earlier study with that graph.
+    pub(crate) fn link(&self, member: Option<Member>) {
+        if let Some(member) = member {
+            locked(&self.shared)
+                .members
+                .insert(member.outline.document.clone(), member);
+        }
+    }
+
+    pub(crate) fn unlink(&self, graph: &str) {
+        locked(&self.shared).members.remove(graph);
+    }
+
+    pub(crate) fn models(&self) -> Vec<Model> {
+        locked(&self.shared).models.clone()
+    }
+
+    pub(crate) fn links(&self) -> Result<Graph> {
+        let shared = locked(&self.shared);
+        links(shared.members.values(), Pairing::Named(&shared.pairs))
+    }
+
+    /// The links if each protocol is paired with each definition.
+    pub(crate) fn links_of_all_pairs(&self) -> Result<Graph> {
+        links(locked(&self.shared).members.values(), Pairing::All)
+    }
+
+    /// The mappings, our own terms, the models' ontologies, and the facts of what the studies use.
+    pub(crate) fn vocabulary(&self) -> Result<Graph> {
+        self.vocabulary_with(|_| true)
+    }
+
+    /// The vocabulary's triples with certain properties. The other triples are not worked out.
+    pub(crate) fn vocabulary_with(
+        &self,
+        is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
+    ) -> Result<Graph> {
+        let has_ontology = ontology::PROPERTIES.into_iter().any(&is_wanted);
+        let has_mappings = is_wanted(tg::MODEL_LABELLED_MATCH)
+            || Relation::ALL
+                .iter()
+                .any(|relation| is_wanted(relation.property()));
+        let (shared, mut graph) = (locked(&self.shared), GraphBuilder::default());
+        let add = &mut |triple: TripleRef<'_>| {
+            if is_wanted(triple.predicate) {
+                graph.insert(triple);
+            }
+        };
+        if has_ontology {
+            OWN_TERMS.triples().for_each(&mut *add);
+        }
+        if has_mappings {
+            self.mappings.for_each_triple(&mut *add)?;
+        }
+        for model in &shared.models {
+            if has_ontology && model.0.has_classes() {
+                ontology::describe(&model.0, &mut *add);
+            }
+            if has_mappings {
+                self.mappings.for_each_stated(model, &mut *add)?;
+            }
+        }
+        shared.in_use.describe(&self.mappings, &is_wanted, add)?;
+        Ok(graph.finish())
+    }
+
+    /// The part of the vocabulary that goes into a file with the studies, in a fixed order.
+    pub(crate) fn exported_vocabulary(&self) -> Graph {
+        let shared = locked(&self.shared);
+        let mut triples = Vec::from_iter(shared.in_use.exported.iter().map(TripleRef::from));
+        triples.sort_unstable_by_key(|triple| {
+            [
+                triple.subject.into(),
+                triple.predicate.into(),
+                triple.object,
+            ]
+            .map(term_text)
+        });
+        Graph::from_iter(triples)
+    }
+}

@@ -1,0 +1,237 @@
+//! Studies in memory, for Oxigraph's engine to query.
+
+use std::fmt;
+use std::sync::{Arc, Mutex};
+
+use oxigraph::model::NamedNode;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::columns::{Columns, StudyColumns};
+use super::needs::Needs;
+use super::quads::Quads;
+use super::{Answer, Query, evaluate};
+use crate::base::error::{Error, Result};
+use crate::base::sync::locked;
+use crate::enrich::mapped::{outside_classes, published_outside_classes};
+use crate::link::{NamedGraphs, Pair};
+use crate::mappings::Mappings;
+use crate::rdf::vocabulary::tg;
+use crate::study::Study;
+
+/// Studies for Oxigraph to query, each in its named graph, with the vocabulary in one more and their
+/// links in another. The default graph is their union.
+///
+/// ```
+/// use trialgraph::{Converter, Dataset, Query};
+///
+/// let dataset = Dataset::new()?;
+/// dataset.add(&Converter::new().convert_file("examples/protocol.json")?)?;
+/// let answer = dataset.query(&Query::parse("SELECT ?arm { [] a usdm:StudyArm; usdm:label ?arm } ORDER BY ?arm")?)?;
+/// let arms: Vec<_> = answer.rows().iter().flatten().flatten().map(|arm| arm.as_str()).collect();
+/// assert_eq!(arms, ["Aurelixin 10 mg", "Placebo"]);
+/// # Ok::<(), trialgraph::Error>(())
+/// ```
+pub struct Dataset {
+    pub(crate) graphs: NamedGraphs,
+    pub(crate) needs: Needs,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// A running query keeps the quads as they were when the query began.
+    quads: Arc<Quads>,
+    /// The shared graphs are made when a query needs them, and again after a study is added.
+    has_vocabulary: bool,
+    has_links: bool,
+    /// For the graph of each lean study, the entries that only the named queries see.
+    stand_ins: Vec<(String, Columns)>,
+    /// For the graph of each study of [`Dataset::add`], the study's file and what tells its content.
+    added: FxHashMap<String, (String, String)>,
+}
+
+impl fmt::Debug for Dataset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dataset").finish_non_exhaustive()
+    }
+}
+
+impl Dataset {
+    /// An empty dataset in memory, with the built-in mappings.
+    ///
+    /// # Errors
+    /// If a built-in mapping set cannot be read.
+    pub fn new() -> Result<Self> {
+        Self::with_mappings(Mappings::new())
+    }
+
+    /// An empty dataset in memory, whose vocabulary has all that [`Mappings::lookup`] finds.
+    ///
+    /// # Errors
+    /// As [`Dataset::new`].
+    pub fn with_mappings(mappings: Mappings) -> Result<Self> {
+        Ok(Self::holding(mappings, Needs::all()))
+    }
+
+    pub(crate) fn holding(mappings: Mappings, needs: Needs) -> Self {
+        Self {
+            graphs: NamedGraphs::new(mappings),
+            needs,
+            state: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        locked(&self.state).quads.len()
+    }
+
+    /// Links two of its studies although their names differ. A query fails if either is not there.
+    pub fn pair(&self, pair: Pair) {
+        let mut state = locked(&self.state);
+        self.graphs.pair(&[pair]);
+        state.has_links = false;
+    }
+
+    /// Adds a study with its mapping links, and its model's ontology.
+    ///
+    /// # Errors
+    /// If a study with the same graph IRI and other content is in the dataset already, or the
+    /// study's references expand past a limit.
+    pub fn add(&self, study: &Study) -> Result<()> {
+        let columns = StudyColumns::of(study, &self.graphs, &self.needs)?;
+        let content = format!(
+            "{} {} {}",
+            study.sha256,
+            study.model_name(),
+            study.graph.len()
+        );
+        let mut state = locked(&self.state);
+        match state.added.get(&columns.graph) {
+            None => {}
+            Some((_, earlier)) if *earlier == content => return Ok(()),
+            // Two studies in one graph would give wrong answers about both.
+            Some((file, _)) => {
+                let message = format!(
+                    "has the graph {}, as {file} has, but other content",
+                    study.iri
+                );
+                return Err(Error::usage(message)
+                    .in_file(&study.file)
+                    .with_hint("give one of the two another name"));
+            }
+        }
+        state
+            .added
+            .insert(columns.graph.clone(), (study.file.clone(), content));
+        drop(state);
+        self.insert(columns);
+        Ok(())
+    }
+
+    /// The study must be new to the dataset.
+    pub(crate) fn insert(&self, mut study: StudyColumns) {
+        let mut state = locked(&self.state);
+        Arc::make_mut(&mut state.quads).add(&study.graph, &study.columns);
+        if let Some(entries) = study.stand_ins.take() {
+            state.stand_ins.push((study.graph, entries));
+        }
+        self.graphs.add(study.share);
+        (state.has_vocabulary, state.has_links) = (false, false);
+    }
+
+    /// Takes links that were worked out earlier, among just these studies.
+    pub(crate) fn set_links(&self, mut links: Columns) {
+        links.narrow(&self.needs);
+        let mut state = locked(&self.state);
+        Arc::make_mut(&mut state.quads).replace(tg::LINKS, &links);
+        state.has_links = true;
+    }
+
+    /// The quads, with the vocabulary and, if they are needed, the links.
+    fn quads(&self, needs_links: bool) -> Result<Arc<Quads>> {
+        let mut state = locked(&self.state);
+        if !state.has_vocabulary {
+            let vocabulary = self
+                .graphs
+                .vocabulary_with(|property| self.needs.has(property))?;
+            Arc::make_mut(&mut state.quads).replace(
+                tg::VOCABULARY,
+                &Columns::of_graph(&vocabulary, &self.needs)?,
+            );
+            state.has_vocabulary = true;
+        }
+        if needs_links && !state.has_links {
+            let links = Columns::of_graph(&self.graphs.links()?, &self.needs)?;
+            Arc::make_mut(&mut state.quads).replace(tg::LINKS, &links);
+            state.has_links = true;
+        }
+        Ok(Arc::clone(&state.quads))
+    }
+
+    /// Does now what the first query would have to.
+    pub(crate) fn prepare(&self) -> Result<()> {
+        self.quads(true)?.prepare();
+        Ok(())
+    }
+
+    /// Answers a query.
+    ///
+    /// # Errors
+    /// If a parameter or a study of a pair is missing, or the query passes its timeout.
+    pub fn query(&self, query: &Query) -> Result<Answer> {
+        // A pair is checked even if the query reads no link.
+        let needs_links = !query.pairs_all && (query.reads_links() || self.graphs.has_pairs());
+        // What only this query asks for goes into a copy of the quads.
+        let mut quads = self.quads(needs_links)?;
+        if query.pairs_all {
+            let links = Columns::of_graph(&self.graphs.links_of_all_pairs()?, &self.needs)?;
+            Arc::make_mut(&mut quads).replace(tg::LINKS, &links);
+        }
+        let mut model_labelled = Vec::new();
+        if query.infers {
+            model_labelled = self.infer(Arc::make_mut(&mut quads), query)?;
+        }
+        let mut lacks_order = false;
+        if query.needs_order() {
+            for (graph, entries) in &locked(&self.state).stand_ins {
+                Arc::make_mut(&mut quads).add(graph, entries);
+                lacks_order = true;
+            }
+        }
+        let mut answer = evaluate::in_quads(quads, query)?;
+        (answer.lacks_order, answer.model_labelled) = (lacks_order, model_labelled);
+        Ok(answer)
+    }
+
+    /// Gives each node the other classes that it belongs to. The result is those of the classes that the query
+    /// may ask for, and that only a model-labelled set gives.
+    fn infer(&self, quads: &mut Quads, query: &Query) -> Result<Vec<NamedNode>> {
+        let (mut implied, mut published) = (Vec::new(), FxHashSet::default());
+        for model in self.graphs.models() {
+            let mappings = &self.graphs.mappings;
+            let outside = outside_classes(&model, mappings)?
+                .into_iter()
+                .zip(published_outside_classes(&model, mappings)?);
+            for (class, (all, by_published_sets)) in model.0.classes.iter().zip(outside) {
+                let ancestors = class
+                    .lineage
+                    .iter()
+                    .map(|ancestor| model.0[*ancestor].iri.clone());
+                let with_class = |other| [class.iri.clone(), other];
+                implied.extend(ancestors.clone().chain(all).map(with_class));
+                published.extend(ancestors.chain(by_published_sets).map(with_class));
+            }
+        }
+        let mut model_labelled = Vec::new();
+        for pair @ [own, other] in &implied {
+            if !published.contains(pair)
+                && query.may_ask_for_class(other)
+                && quads.has_term(own.into())
+            {
+                model_labelled.push(other.clone());
+            }
+        }
+        quads.add_types(&implied);
+        Ok(model_labelled)
+    }
+}

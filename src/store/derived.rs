@@ -1,0 +1,260 @@
+//! What a store derives to save time: one file for each study, and one for the links among all the studies.
+//!
+//! There is one rule. A file starts with a key, which names all that the file was made from, by content. A file
+//! that is missing, damaged or has another key is made again by whoever needs it, a reader too, and a failure
+//! to write the file loses only time.
+
+use std::fs::{self, File};
+use std::io::{Cursor, Write};
+
+use oxigraph::model::NamedNodeRef;
+
+use super::files::{Blob, crash_point};
+use super::sections::{Reader, Writer};
+use super::summary::Summary;
+use super::{Stamp, Store, StoredStudy, parts};
+use crate::base::error::{Error, Result};
+use crate::base::files::replace;
+use crate::enrich::facts::InUse;
+use crate::link::{Member, NamedGraphs, Share};
+use crate::mappings::Mappings;
+use crate::query::columns::{Columns, StudyColumns};
+use crate::query::needs::Needs;
+use crate::query::numbering::Nodes;
+use crate::rdf::vocabulary::tg;
+use crate::study::Study;
+
+/// Differs with any change to the code or the tables, since almost any of them can change a derived triple.
+const BUILD: &str = env!("TRIALGRAPH_BUILD");
+
+// The other sections are the columns, each named after the IRI of its property.
+const SUMMARY: &str = "summary";
+const OUTLINE: &str = "outline";
+const IN_USE: &str = "in use";
+const STAND_INS: &str = "stand-ins";
+const NODES: &str = "nodes";
+
+/// The derived files of a store, for the mapping sets and models that the store had at one moment.
+#[derive(Debug, Clone)]
+pub(crate) struct Derived {
+    pub(crate) store: Store,
+    pub(crate) mappings: Mappings,
+    /// Differs when the mappings do.
+    pub(crate) vocabulary_key: String,
+    /// What is wrong with each set or model that `mappings` lacks.
+    pub(crate) damage: Vec<Error>,
+}
+
+impl Derived {
+    pub(crate) fn of(store: &Store) -> Result<Self> {
+        loop {
+            let (stamp, manifest) = (store.stamp(), store.manifest()?);
+            let (mappings, damage) = store.mappings_of(&manifest)?;
+            // What looks like damage may be a change.
+            if damage.is_empty() || stamp == store.stamp() {
+                let mut vocabulary_key = manifest.vocabulary_key();
+                vocabulary_key.extend(damage.iter().map(Error::to_string));
+                return Ok(Self {
+                    store: store.clone(),
+                    mappings,
+                    vocabulary_key,
+                    damage,
+                });
+            }
+        }
+    }
+
+    /// Fails if a stored mapping set or model is damaged.
+    pub(crate) fn whole_mappings(&self) -> Result<Mappings> {
+        match self.damage.first() {
+            Some(error) => Err(error.clone()),
+            None => Ok(self.mappings.clone()),
+        }
+    }
+
+    pub(super) fn key(&self, entry: &StoredStudy) -> String {
+        let StoredStudy {
+            graph,
+            model,
+            revision,
+            ..
+        } = entry;
+        let files = Vec::from_iter(entry.blobs());
+        format!(
+            "{BUILD} {graph} {model} {revision} {files:?} {}",
+            self.vocabulary_key
+        )
+    }
+
+    /// The key of the graphs that these studies share.
+    pub(super) fn shared_key(&self, entries: &[StoredStudy]) -> String {
+        let mut keys = format!("{BUILD} {}\n", self.vocabulary_key);
+        for entry in entries {
+            keys += &format!(
+                "{} {:?} {:?}\n",
+                self.key(entry),
+                entry.name,
+                entry.implements
+            );
+        }
+        Blob::of(keys.as_bytes(), "").checksum().to_owned()
+    }
+
+    /// The content of a study's file, which never has a private value.
+    pub(super) fn bytes(&self, public: &Study, entry: &StoredStudy) -> Result<Vec<u8>> {
+        let study = StudyColumns::of(
+            public,
+            &NamedGraphs::new(self.mappings.clone()),
+            &Needs::all(),
+        )?;
+        let outline = study.share.member.map(|member| member.outline);
+        let mut file = Writer::default();
+        file.put(SUMMARY, &Summary::of(public, outline.as_ref()))?;
+        file.put(OUTLINE, &outline)?;
+        file.put(IN_USE, &study.share.in_use)?;
+        file.put(
+            STAND_INS,
+            &study.stand_ins.map(|entries| entries.by_property),
+        )?;
+        put_columns(&mut file, &study.columns)?;
+        file.finish(&self.key(entry))
+    }
+
+    /// What `take` finds in a study's file. `None` leaves it to the caller to read the study's graph, and so to
+    /// report any damage.
+    fn read<T>(&self, entry: &StoredStudy, take: impl Fn(Reader) -> Option<T>) -> Option<T> {
+        let (name, key) = (entry.graph_file.checksum(), self.key(entry));
+        self.open(name, &key).and_then(&take).or_else(|| {
+            let study = self.store.read_graph_only(entry).ok()?;
+            let bytes = self.bytes(&study.public(), entry).ok()?;
+            self.store.write_derived(name, &bytes, || {
+                entry.graph_file.path(&self.store.folder).exists()
+            });
+            take(Reader::new(Cursor::new(bytes), &key)?)
+        })
+    }
+
+    fn open(&self, name: &str, key: &str) -> Option<Reader> {
+        Reader::new(
+            File::open(self.store.folder.join(parts::DERIVED).join(name)).ok()?,
+            key,
+        )
+    }
+
+    pub(crate) fn columns(&self, entry: &StoredStudy, needs: &Needs) -> Option<StudyColumns> {
+        self.read(entry, |mut file| {
+            let mut share = Share {
+                model: self.store.model_of(entry).ok()?,
+                member: None,
+                in_use: InUse::default(),
+            };
+            if needs.outline {
+                share.member = take_member(&mut file, entry)?;
+            }
+            if InUse::can_give(|property| needs.has(property)) {
+                share.in_use = file.take(IN_USE)?;
+            }
+            let mut stand_ins = None;
+            if needs.has(tg::ENTRY)
+                && let Some(columns) = file.take(STAND_INS)?
+            {
+                stand_ins = Some(Columns::checked(Nodes::default(), columns)?);
+            }
+            let columns = take_columns(&mut file, &entry.graph, needs)?;
+            Some(StudyColumns {
+                graph: entry.graph.clone(),
+                columns,
+                stand_ins,
+                share,
+            })
+        })
+    }
+
+    pub(crate) fn summary(&self, entry: &StoredStudy) -> Result<Summary> {
+        if let Some(summary) = self.read(entry, |mut file| file.take(SUMMARY)) {
+            return Ok(summary);
+        }
+        let study = self.store.read_graph_only(entry)?;
+        Ok(Summary::of(&study, study.outline().as_ref()))
+    }
+
+    pub(crate) fn member(&self, entry: &StoredStudy) -> Result<Option<Member>> {
+        match self.read(entry, |mut file| take_member(&mut file, entry)) {
+            Some(member) => Ok(member),
+            None => Ok(Member::of(&self.store.read(entry)?)),
+        }
+    }
+
+    /// The links among just these studies, if those are the links that were kept.
+    pub(crate) fn links(&self, entries: &[StoredStudy], needs: &Needs) -> Option<Columns> {
+        take_columns(
+            &mut self.open(parts::LINKS, &self.shared_key(entries))?,
+            tg::LINKS.as_str(),
+            needs,
+        )
+    }
+
+    /// The links stay until the store next changes. `stamp` is that of the store with these studies.
+    pub(crate) fn keep_links(
+        &self,
+        entries: &[StoredStudy],
+        stamp: Option<Stamp>,
+        links: &Columns,
+    ) -> Result<()> {
+        let mut file = Writer::default();
+        put_columns(&mut file, links)?;
+        let bytes = file.finish(&self.shared_key(entries))?;
+        self.store
+            .write_derived(parts::LINKS, &bytes, || self.store.stamp() == stamp);
+        Ok(())
+    }
+}
+
+impl Store {
+    /// A reader holds no lock, so the file's study may have been removed meanwhile. The derived file is
+    /// then removed too.
+    pub(super) fn write_derived(
+        &self,
+        name: &str,
+        bytes: &[u8],
+        is_still_wanted: impl Fn() -> bool,
+    ) {
+        let folder = self.folder.join(parts::DERIVED);
+        let _ = fs::create_dir(&folder);
+        let write = |file: &mut File| file.write_all(bytes).inspect(|()| crash_point());
+        if replace(&folder.join(name), write).is_ok() && !is_still_wanted() {
+            let _ = fs::remove_file(folder.join(name));
+        }
+    }
+}
+
+fn take_member(file: &mut Reader, entry: &StoredStudy) -> Option<Option<Member>> {
+    let outline: Option<_> = file.take(OUTLINE)?;
+    Some(outline.map(|outline| Member {
+        name: entry.name.clone(),
+        outline,
+        implements: entry.implements.clone(),
+    }))
+}
+
+fn put_columns(file: &mut Writer, columns: &Columns) -> Result<()> {
+    file.put_bytes(NODES, columns.nodes.as_bytes());
+    for (property, column) in &columns.by_property {
+        file.put(property, column)?;
+    }
+    Ok(())
+}
+
+fn take_columns(file: &mut Reader, graph: &str, needs: &Needs) -> Option<Columns> {
+    let nodes = Nodes::from_bytes(graph, file.take_bytes(NODES)?)?;
+    let mut by_property = Vec::new();
+    for property in
+        file.names(|name| name.contains(':') && needs.has(NamedNodeRef::new_unchecked(name)))
+    {
+        let column = file.take(&property)?;
+        by_property.push((property, column));
+    }
+    let mut columns = Columns::checked(nodes, by_property)?;
+    columns.narrow(needs);
+    Some(columns)
+}
