@@ -42,14 +42,7 @@ pub(super) struct Pairing<'a> {
     paired_roles: OnceCell<FxHashSet<(u64, u64)>>,
 }
 
-/// The members of one list in each study.
-struct Siblings {
-    old: Vec<NodeId>,
-    new: Vec<NodeId>,
-    pairs: Vec<(NodeId, NodeId)>,
-}
-
-/// Positions in the old list and in the new list of an attribute's values.
+/// The members of one list in each study: nodes, or the positions of values.
 #[derive(Default)]
 pub(super) struct Matches {
     pub(super) both: Vec<(usize, usize)>,
@@ -102,23 +95,23 @@ impl<'a> Pairing<'a> {
         let children =
             |values: &[Value]| values.iter().filter_map(Value::child).collect::<Vec<_>>();
         for (key, values) in &self.old.tree[old].attributes {
-            let mut siblings = Siblings {
-                old: children(values),
-                new: children(self.new.tree[new].values(key)),
-                pairs: Vec::new(),
+            let mut siblings = Matches {
+                both: Vec::new(),
+                only_old: children(values),
+                only_new: children(self.new.tree[new].values(key)),
             };
             self.pair_siblings(&mut siblings);
-            siblings.pairs.sort_unstable();
-            for (old, new) in siblings.pairs {
+            siblings.both.sort_unstable();
+            for (old, new) in siblings.both {
                 self.pair(old, new);
             }
         }
     }
 
     /// Pairs by equal content, then by name, then by what uses them, then by likeness.
-    fn pair_siblings(&self, siblings: &mut Siblings) {
-        if let ([old], [new]) = (&siblings.old[..], &siblings.new[..]) {
-            return siblings.pairs.push((*old, *new));
+    fn pair_siblings(&self, siblings: &mut Matches) {
+        if let ([old], [new]) = (&siblings.only_old[..], &siblings.only_new[..]) {
+            return siblings.both.push((*old, *new));
         }
         let is_named = |study: &Digests<'_>, node: NodeId| study.tree[node].name().is_some();
         self.pair_by(siblings, |study, node| {
@@ -145,38 +138,38 @@ impl<'a> Pairing<'a> {
 
     fn pair_by<K: Hash + Eq>(
         &self,
-        siblings: &mut Siblings,
+        siblings: &mut Matches,
         key: impl Fn(&'a Digests<'a>, NodeId) -> Option<K>,
     ) {
-        if siblings.old.is_empty() || siblings.new.is_empty() {
+        if siblings.only_old.is_empty() || siblings.only_new.is_empty() {
             return;
         }
         let mut waiting: FxHashMap<K, VecDeque<NodeId>> = FxHashMap::default();
-        for &node in &siblings.new {
+        for &node in &siblings.only_new {
             if let Some(key) = key(self.new, node) {
                 waiting.entry(key).or_default().push_back(node);
             }
         }
         let mut taken = FxHashSet::default();
-        for old in std::mem::take(&mut siblings.old) {
+        for old in std::mem::take(&mut siblings.only_old) {
             match key(self.old, old).and_then(|key| waiting.get_mut(&key)?.pop_front()) {
                 Some(new) => {
-                    siblings.pairs.push((old, new));
+                    siblings.both.push((old, new));
                     taken.insert(new);
                 }
-                None => siblings.old.push(old),
+                None => siblings.only_old.push(old),
             }
         }
-        siblings.new.retain(|node| !taken.contains(node));
+        siblings.only_new.retain(|node| !taken.contains(node));
     }
 
-    fn pair_by_likeness(&self, siblings: &mut Siblings) {
-        if siblings.old.is_empty() {
+    fn pair_by_likeness(&self, siblings: &mut Matches) {
+        if siblings.only_old.is_empty() {
             return;
         }
         let features_of = FxHashMap::from_iter(
             siblings
-                .new
+                .only_new
                 .iter()
                 .map(|&new| (new, self.new.features(new))),
         );
@@ -187,7 +180,7 @@ impl<'a> Pairing<'a> {
             }
         }
         let mut alike = Vec::new();
-        for &old in &siblings.old {
+        for &old in &siblings.only_old {
             let features = self.old.features(old);
             let sharing = features
                 .iter()
@@ -210,7 +203,7 @@ impl<'a> Pairing<'a> {
         for (_, old, new) in alike {
             if !old_taken.contains(&old) && new_taken.insert(new) {
                 old_taken.insert(old);
-                siblings.pairs.push((old, new));
+                siblings.both.push((old, new));
             }
         }
     }

@@ -104,11 +104,7 @@ impl<'a> Locator<'a> {
         let mut level = graph.about(graph.id(object)?).to_vec();
         for _ in 0..LEVELS {
             if let Some(found) = level.iter().find(|statement| statement.object == wanted) {
-                return self.locate(
-                    graph.term(found.subject),
-                    Some(graph.term(found.predicate)),
-                    Some(value),
-                );
+                return Some(self.at(found.place));
             }
             level = level
                 .iter()
