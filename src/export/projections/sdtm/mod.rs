@@ -6,7 +6,7 @@ mod parameters;
 mod rules;
 mod summary;
 
-pub(super) use dataset::{DesignDataset, DesignDataset as Dataset};
+pub(super) use dataset::DesignDataset;
 
 use super::account::Account;
 use super::protocol::{Design, criterion_text, distinct, excludes, printed};
