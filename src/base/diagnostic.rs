@@ -40,7 +40,7 @@ impl fmt::Display for Severity {
 /// ```
 /// use trialgraph::{Converter, Severity};
 ///
-/// let error = Converter::new().convert_bytes("study.json", b"{\n  \"study\": ?").unwrap_err();
+/// let error = Converter::new().convert_reader("study.json", &b"{\n  \"study\": ?"[..]).unwrap_err();
 /// let diagnostic = error.diagnostic();
 /// assert_eq!((diagnostic.severity, diagnostic.kind), (Severity::Error, "syntax"));
 /// assert!(diagnostic.lines()[0].starts_with("error: study.json:2:"));
@@ -171,11 +171,6 @@ impl fmt::Display for Diagnostic {
         }
         f.write_str(&printable(&self.message))
     }
-}
-
-/// The messages alone, for the public functions that give notes as strings.
-pub(crate) fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
-    Vec::from_iter(diagnostics.iter().map(|note| note.message.clone()))
 }
 
 #[cfg(test)]

@@ -15,7 +15,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// ```
 /// use trialgraph::{Converter, ErrorKind};
 ///
-/// let error = Converter::new().convert_bytes("study.json", b"{\n  \"study\": ?").unwrap_err();
+/// let error = Converter::new().convert_reader("study.json", &b"{\n  \"study\": ?"[..]).unwrap_err();
 /// assert_eq!((error.kind(), error.line()), (ErrorKind::Syntax, Some(2)));
 /// ```
 #[derive(Debug, Clone)]

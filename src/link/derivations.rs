@@ -83,10 +83,10 @@ impl Siblings {
             in_any(&sets).filter(|other| *other != place),
             4 * MOST_CANDIDATES,
             |other| {
-                let is_paired = paired.is_some_and(|paired| paired.contains(&other));
-                names[place]
-                    .against_definition(&names[other])
-                    .filter(|_| !is_paired)
+                if paired.is_some_and(|paired| paired.contains(&other)) {
+                    return None;
+                }
+                names[place].against_definition(&names[other])
             },
         )
     }

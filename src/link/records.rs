@@ -184,12 +184,13 @@ impl<'a> Search<'a, '_> {
         {
             let goes_by_name = self.variables.by_name.contains_key(name.as_str())
                 || specialization.variables().any(|listed| listed.name == name);
-            let listed_variables = specialization
-                .variables()
-                .filter(|listed| match goes_by_name {
-                    true => listed.name == name,
-                    false => codes.iter().any(|code| code == listed.property),
-                });
+            let listed_variables = specialization.variables().filter(|listed| {
+                if goes_by_name {
+                    listed.name == name
+                } else {
+                    codes.iter().any(|code| code == listed.property)
+                }
+            });
             for variable in listed_variables.flat_map(|listed| self.variables.named(listed.name)) {
                 if may_hold(variable.dataset, specialization) {
                     let objection = (objection.clone()).or_else(|| {

@@ -48,10 +48,10 @@ pub(super) fn add<'a>(
                 evidence.given(pairing),
             );
         }
-        let mut names = [&defined.id]
-            .into_iter()
-            .chain(&defined.names)
-            .filter(|_| !is_settled);
+        if is_settled {
+            continue;
+        }
+        let mut names = [&defined.id].into_iter().chain(&defined.names);
         let named = names.find_map(|name| by_name.get(&name.to_lowercase()));
         for visit in named.into_iter().flatten() {
             links.add(&defined.iri, tg::OCCURS_AT, &visit.iri, BY_NAME);

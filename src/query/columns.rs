@@ -223,10 +223,10 @@ impl Columns {
             let number = |object: &Term| {
                 let is_object =
                     |place: &usize| column.terms.get(TermId::at(*place)) == object.as_ref();
-                let own = self
-                    .nodes
-                    .place(term_text(object.as_ref()))
-                    .filter(|_| object.is_named_node());
+                let own = match object {
+                    Term::NamedNode(node) => self.nodes.place(node.as_str()),
+                    _ => None,
+                };
                 own.or_else(|| Some(self.nodes.len() + (0..column.terms.len()).find(is_object)?))
             };
             let numbers = Vec::from_iter(objects.iter().filter_map(number));

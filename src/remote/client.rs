@@ -51,10 +51,6 @@ struct Failure {
     source: Option<ureq::Error>,
 }
 
-fn too_long(wait: Duration, cause: &str) -> String {
-    format!("it asks to be tried again in {} s: {cause}", wait.as_secs())
-}
-
 impl Client {
     pub(super) fn new(url: &str) -> Result<Self> {
         // The address is not repeated in an error, since it may hold a password.
@@ -110,46 +106,60 @@ impl Client {
 
     /// Sends the request, and again after a failure that may pass.
     pub(super) fn send(&self, exchange: &Exchange<'_>) -> Result<Reply> {
-        let refused = |status| self.error(&format!("the server answered {status}"));
-        self.send_expecting(exchange, &[])?.map_err(refused)
+        self.attempts(exchange)?
+            .map_err(|failure| self.failed(failure))
     }
 
-    /// Sends a request, and takes any of these statuses for an answer, not for a failure.
-    pub(super) fn send_expecting(
-        &self,
-        exchange: &Exchange<'_>,
-        statuses: &[StatusCode],
-    ) -> Result<Result<Reply, StatusCode>> {
-        let mut attempts = 0;
-        loop {
-            let Failure {
-                cause,
-                retry_after,
-                source,
+    /// The same, but it gives nothing if the server lacks what is asked for, or implements no such request.
+    pub(super) fn fetch(&self, exchange: &Exchange<'_>) -> Result<Option<Reply>> {
+        match self.attempts(exchange)? {
+            Ok(reply) => Ok(Some(reply)),
+            Err(Failure {
+                status: Some(StatusCode::NOT_FOUND | StatusCode::NOT_IMPLEMENTED),
                 ..
-            } = match self.attempt(exchange)? {
-                Ok(reply) => return Ok(Ok(reply)),
-                Err(Failure {
-                    status: Some(status),
-                    ..
-                }) if statuses.contains(&status) => return Ok(Err(status)),
-                Err(failure) => failure,
+            }) => Ok(None),
+            Err(failure) => Err(self.failed(failure)),
+        }
+    }
+
+    fn failed(&self, failure: Failure) -> Error {
+        let error = self.error(&failure.cause);
+        match (failure.status, failure.source) {
+            (Some(StatusCode::UNAUTHORIZED), _) => error.with_hint(SIGN_IN),
+            (_, Some(source)) => error.caused_by(source),
+            _ => error,
+        }
+    }
+
+    fn attempts(&self, exchange: &Exchange<'_>) -> Result<Result<Reply, Failure>> {
+        let (mut attempts, longest) = (
+            0,
+            exchange.timeout.unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT),
+        );
+        loop {
+            let (wait, failure) = match self.attempt(exchange)? {
+                Err(
+                    failure @ Failure {
+                        retry_after: Some(wait),
+                        ..
+                    },
+                ) => (wait, failure),
+                outcome => return Ok(outcome),
             };
             attempts += 1;
-            let cause = match retry_after {
-                None => cause,
-                Some(wait) if wait > exchange.timeout.unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT) => {
-                    too_long(wait, &cause)
-                }
-                Some(_) if attempts == ATTEMPTS => format!("after {ATTEMPTS} attempts: {cause}"),
-                Some(wait) => {
-                    std::thread::sleep(wait.max(FIRST_WAIT * (1 << (attempts - 1))));
-                    continue;
-                }
+            let cause = if wait > longest {
+                format!(
+                    "it asks to be tried again in {} s: {}",
+                    wait.as_secs(),
+                    failure.cause
+                )
+            } else if attempts == ATTEMPTS {
+                format!("after {ATTEMPTS} attempts: {}", failure.cause)
+            } else {
+                std::thread::sleep(wait.max(FIRST_WAIT * (1 << (attempts - 1))));
+                continue;
             };
-            return Err(source
-                .into_iter()
-                .fold(self.error(&cause), Error::caused_by));
+            return Ok(Err(Failure { cause, ..failure }));
         }
     }
 
@@ -257,7 +267,6 @@ impl Client {
             shortened(cause.trim_end_matches([':', ' ']), 400),
         )
         .in_file(self.shown_url())
-        .with_optional_hint(cause.contains(" 401 ").then(|| SIGN_IN.to_owned()))
     }
 
     pub(super) fn row_limit_error(&self, cause: &str) -> Error {
@@ -325,14 +334,12 @@ fn proxy_for(scheme: &str) -> Result<Option<Proxy>> {
     let mut builder = Proxy::builder(proxy.protocol())
         .host(proxy.host())
         .port(proxy.port());
-    builder = proxy
-        .username()
-        .into_iter()
-        .fold(builder, |builder, user| builder.username(user));
-    builder = proxy
-        .password()
-        .into_iter()
-        .fold(builder, |builder, password| builder.password(password));
+    if let Some(user) = proxy.username() {
+        builder = builder.username(user);
+    }
+    if let Some(password) = proxy.password() {
+        builder = builder.password(password);
+    }
     for host in setting("no_proxy")
         .unwrap_or_default()
         .split(',')

@@ -144,11 +144,8 @@ impl Endpoint {
 
     /// Asks a helper query, with the time limit of the user's query.
     fn ask_for(&self, query: &Query, text: &str, graphs: &[&str]) -> Result<Answer> {
-        let request = query
-            .limits
-            .time
-            .into_iter()
-            .fold(Query::trusted(text)?, Query::with_timeout);
+        let mut request = Query::trusted(text)?;
+        request.limits.time = query.limits.time;
         self.ask(&request, graphs)
     }
 
@@ -214,7 +211,9 @@ impl Endpoint {
                     "push the studies again, after pairing any that need it",
                 ));
             }
-            fetched.push(Arc::new(Converter::new().convert_bytes(graph, &lines)?));
+            fetched.push(Arc::new(
+                Converter::new().convert_reader(graph, &lines[..])?,
+            ));
         }
         Studies::in_memory(fetched)
             .dataset(Needs::properties_of(query))?

@@ -9,7 +9,7 @@ use oxigraph::model::{
 };
 use rustc_hash::FxHashSet;
 use spareval::ExpressionTerm;
-use ureq::http::{Method, StatusCode};
+use ureq::http::Method;
 
 use super::client::{Exchange, Reply};
 use super::links::{Known, mentions};
@@ -181,8 +181,7 @@ impl Endpoint {
     /// A graph that the server lacks has no triples. Some servers answer 404 for such a graph, and others 200.
     fn get(&self, graph: &str) -> Result<Vec<Triple>> {
         // A server that implements no GET at all serves no graph that could be lost.
-        let absent = [StatusCode::NOT_FOUND, StatusCode::NOT_IMPLEMENTED];
-        let Ok(reply) = self.client.send_expecting(&Exchange::get(graph), &absent)? else {
+        let Some(reply) = self.client.fetch(&Exchange::get(graph))? else {
             return Ok(Vec::new());
         };
         if reply.is_web_page {

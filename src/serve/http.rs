@@ -183,9 +183,9 @@ impl Reply {
         let mut response = Response::new(body);
         *response.status_mut() = self.status;
         for (name, value) in self.headers {
-            HeaderValue::try_from(value)
-                .into_iter()
-                .for_each(|value| _ = response.headers_mut().insert(name, value));
+            if let Ok(value) = HeaderValue::try_from(value) {
+                response.headers_mut().insert(name, value);
+            }
         }
         response
     }

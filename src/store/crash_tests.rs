@@ -35,7 +35,7 @@ fn item(name: &str, label: &str) -> Study {
     let json = format!(r#"{{"@type": "Item", "OID": "I", "name": "{label}", "dataType": "text"}}"#);
     Converter::new()
         .with_name(name)
-        .convert_bytes("item.json", json.as_bytes())
+        .convert_reader("item.json", json.as_bytes())
         .unwrap()
 }
 

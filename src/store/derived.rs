@@ -16,6 +16,7 @@ use super::{Stamp, Store, StoredStudy, parts};
 use crate::base::error::{Error, Result};
 use crate::base::files::replace;
 use crate::enrich::facts::InUse;
+use crate::enrich::outline::Outline;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
 use crate::query::columns::{Columns, StudyColumns};
@@ -101,13 +102,15 @@ impl Derived {
     }
 
     /// The content of a study's file, which never has a private value.
-    pub(super) fn bytes(&self, public: &Study, entry: &StoredStudy) -> Result<Vec<u8>> {
-        let study = StudyColumns::of(
-            public,
-            &NamedGraphs::new(self.mappings.clone()),
-            &Needs::all(),
-        )?;
-        let outline = study.share.member.map(|member| member.outline);
+    pub(super) fn bytes(
+        &self,
+        public: &Study,
+        outline: Option<Outline>,
+        entry: &StoredStudy,
+    ) -> Result<Vec<u8>> {
+        let mut needs = Needs::all();
+        needs.outline = false;
+        let study = StudyColumns::of(public, &NamedGraphs::new(self.mappings.clone()), &needs)?;
         let mut file = Writer::default();
         file.put(SUMMARY, &Summary::of(public, outline.as_ref()))?;
         file.put(OUTLINE, &outline)?;
@@ -126,7 +129,8 @@ impl Derived {
         let (name, key) = (entry.graph_file.checksum(), self.key(entry));
         self.open(name, &key).and_then(&take).or_else(|| {
             let study = self.store.read_graph_only(entry).ok()?;
-            let bytes = self.bytes(&study.public(), entry).ok()?;
+            let public = study.public();
+            let bytes = self.bytes(&public, public.outline(), entry).ok()?;
             self.store.write_derived(name, &bytes, || {
                 entry.graph_file.path(&self.store.folder).exists()
             });

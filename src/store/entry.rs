@@ -73,8 +73,10 @@ impl StoredStudy {
     /// What the IRI of the study's graph starts with, unless the study is RDF from outside.
     pub(crate) fn base(&self) -> Option<&str> {
         // Version 0.3 did not record `is_from_outside`, but most outside graphs have no model.
-        let is_ours = !self.is_from_outside && self.model != NO_MODEL;
-        iri::base_of(&self.graph, &self.name).filter(|_| is_ours)
+        if self.is_from_outside || self.model == NO_MODEL {
+            return None;
+        }
+        iri::base_of(&self.graph, &self.name)
     }
 
     pub(super) fn blobs(&self) -> impl Iterator<Item = &Blob> {

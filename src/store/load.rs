@@ -1,15 +1,14 @@
 //! Putting studies in. The slow part needs no lock and runs on all cores; only publishing takes
 //! turns.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
 
 use super::files::Blob;
-use super::resume::EarlierLoads;
-use super::{Derived, Store, StoredStudy, graph_file};
+use super::{Bases, Derived, Store, StoredStudy, graph_file, in_chunks};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::model::standard::Standard;
@@ -21,8 +20,6 @@ use crate::validate::{Report, Validator};
 const GROUP: usize = 16;
 /// An update takes longer in a large store, so more studies share it there, up to this size of their files.
 const GROUP_BYTES: usize = 128 << 20;
-/// How many files are compared with the store at a time.
-const COMPARED: usize = 256;
 
 /// How to load. The default keeps what is stored, and accepts a study with findings.
 #[derive(Debug, Clone, Default)]
@@ -30,7 +27,7 @@ const COMPARED: usize = 256;
 pub struct LoadOptions {
     pub(super) replace: bool,
     strict: bool,
-    pub(crate) resume: bool,
+    resume: bool,
     pub(crate) validator: Validator,
 }
 
@@ -50,7 +47,7 @@ impl LoadOptions {
         Self { strict, ..self }
     }
 
-    /// Whether [`Store::load_each`] passes over a file that it has loaded before with the same
+    /// Whether a load passes over a file that it has loaded before with the same
     /// settings, so that an interrupted load goes on where it stopped. Such a study is
     /// [`LoadStatus::Unchanged`], with its stored counts, and with no findings or notes.
     pub fn with_resume(self, resume: bool) -> Self {
@@ -94,8 +91,7 @@ pub struct Loaded {
     pub report: Report,
     /// As [`Study::diagnostics`].
     pub diagnostics: Vec<Diagnostic>,
-    /// As [`Study::notes`].
-    pub notes: Vec<String>,
+
     /// The name of the [`NamedQuery`](crate::NamedQuery) that shows a newcomer most of such a
     /// study.
     pub first_query: &'static str,
@@ -118,63 +114,46 @@ impl Prepared {
 
 impl Store {
     /// Validates a converted study and stores it.
-    ///
-    /// # Errors
-    /// If the store has other content under the study's name and `options` do not replace it, or
-    /// the store is damaged or cannot be written.
-    pub fn load(&self, study: &Study, options: &LoadOptions) -> Result<Loaded> {
-        let mut outcomes = self.publish(
-            vec![prepare(study, options, None, &Derived::of(self)?)],
-            options,
-            &mut FxHashMap::default(),
-        );
+    pub(crate) fn load(&self, study: &Study, options: &LoadOptions) -> Result<Loaded> {
+        let prepared = prepare(study, options, None, &Derived::of(self)?);
+        let mut outcomes = self.publish(vec![prepared], options, &mut FxHashMap::default());
         outcomes
             .pop()
             .unwrap_or_else(|| Err(Error::store("nothing was loaded")))
     }
 
-    /// Converts, validates and stores files on all cores. A file that fails does not stop the
-    /// others.
-    pub fn load_each<'a>(
+    /// Converts, validates and stores files on all cores. A file that fails does not stop the others.
+    pub(crate) fn load_each<'a>(
         &'a self,
         converter: &'a Converter,
-        files: &'a [impl AsRef<Path> + Sync],
+        files: &'a [PathBuf],
         options: &'a LoadOptions,
-    ) -> impl Iterator<Item = Result<Loaded>> + 'a {
-        let (settings, columns) = (options.settings(converter), Arc::new(Derived::of(self)));
-        let studies = self.list().unwrap_or_default();
-        let mut seen = studies.len();
-        let earlier = EarlierLoads::new(studies, settings.as_deref().filter(|_| options.resume));
-        let runs = files
-            .chunks(if settings.is_some() {
-                COMPARED
-            } else {
-                usize::MAX
-            })
-            .flat_map(move |chunk| {
-                let known: Vec<_> = chunk
-                    .par_iter()
-                    .map(|file| earlier.of(self, file.as_ref()))
-                    .collect();
-                let mut rest = chunk;
-                let run = |same: &[Option<StoredStudy>]| {
-                    (
-                        rest.split_off(..same.len()).unwrap_or_default(),
-                        Vec::from_iter(same.iter().flatten().cloned()),
-                    )
-                };
-                Vec::from_iter(known.chunk_by(|a, b| a.is_some() == b.is_some()).map(run))
-            });
-        let mut prepared = runs.flat_map(move |(files, known)| {
-            let (new, settings) = (if known.is_empty() { files } else { &[] }, settings.clone());
-            let columns = Arc::clone(&columns);
-            let new = converter.each(new, None, move |study| {
-                let columns = Result::as_ref(&columns).map_err(Error::clone)?;
-                prepare(&study, options, settings.as_deref(), columns)
-            });
-            known.into_iter().map(|entry| self.known(entry)).chain(new)
-        });
-        let mut this_run = FxHashMap::default();
+    ) -> Result<impl Iterator<Item = Result<Loaded>> + 'a> {
+        converter.refuse_one_name(files)?;
+        let (settings, derived, studies) = (
+            options.settings(converter),
+            Derived::of(self)?,
+            self.list()?,
+        );
+        let (bases, mut seen, mut earlier) =
+            (Bases::of(&studies), studies.len(), FxHashMap::default());
+        if options.resume && files.len() > 1 && settings.is_some() {
+            let alike = studies
+                .into_iter()
+                .filter(|study| study.settings == settings);
+            earlier.extend(alike.map(|study| (study.file.clone(), study)));
+        }
+        let of_file = move |file: &PathBuf| match earlier.get(&file.display().to_string()) {
+            Some(entry) if self.is_loaded(file, entry) => vec![self.known(entry.clone())],
+            _ => {
+                let studies = converter.convert_all(file, |name| bases.for_study(name));
+                studies
+                    .map(|study| prepare(&study?, options, settings.clone(), &derived))
+                    .collect()
+            }
+        };
+        let (mut prepared, mut this_run) =
+            (in_chunks(files, of_file).flatten(), FxHashMap::default());
         let groups = std::iter::from_fn(move || {
             let (mut group, mut bytes) = (Vec::new(), 0);
             while (group.len() < GROUP || group.len() < seen / GROUP && bytes < GROUP_BYTES)
@@ -184,20 +163,34 @@ impl Store {
                 group.push(study);
             }
             seen += group.len();
-            Some(group).filter(|group| !group.is_empty())
+            (!group.is_empty()).then(|| self.publish(group, options, &mut this_run))
         });
-        groups.flat_map(move |group| self.publish(group, options, &mut this_run))
+        Ok(groups.flatten())
+    }
+
+    /// Whether the file has not changed since it gave this entry, and the entry's stored files are whole.
+    fn is_loaded(&self, file: &Path, entry: &StoredStudy) -> bool {
+        let mut digest = Sha256::new();
+        // A pipe can be read only once.
+        file.is_file()
+            && std::fs::File::open(file)
+                .and_then(|mut file| std::io::copy(&mut file, &mut digest))
+                .is_ok()
+            && format!("{:x}", digest.finalize()) == entry.sha256
+            && self.is_whole(entry)
+    }
+
+    pub(super) fn is_whole(&self, entry: &StoredStudy) -> bool {
+        entry.blobs().all(|blob| blob.read(&self.folder).is_ok())
     }
 
     fn known(&self, study: StoredStudy) -> Result<Prepared> {
-        let first_query = Standard::of(&self.model_of(&study)?.0).first_query;
         let loaded = Loaded {
+            first_query: Standard::of(&self.model_of(&study)?.0).first_query,
             status: LoadStatus::Unchanged,
             study,
             report: Report::default(),
             diagnostics: Vec::new(),
-            notes: Vec::new(),
-            first_query,
         };
         Ok(Prepared {
             loaded,
@@ -210,8 +203,8 @@ impl Store {
 fn prepare(
     study: &Study,
     options: &LoadOptions,
-    settings: Option<&str>,
-    columns: &Derived,
+    settings: Option<String>,
+    derived: &Derived,
 ) -> Result<Prepared> {
     let (source, whole, public) = (study.source()?, study.whole(), study.public());
     let (report, graph) = rayon::join(
@@ -219,7 +212,9 @@ fn prepare(
         || graph_file::pack(&whole),
     );
     let (report, graph) = (report?, graph?);
-    if let Some(unchecked) = report.unchecked().first().filter(|_| options.strict) {
+    if options.strict
+        && let Some(unchecked) = report.unchecked().first()
+    {
         return Err(unchecked.clone());
     }
     let model = (!study.model.0.is_built_in())
@@ -249,8 +244,8 @@ fn prepare(
             .iter()
             .flat_map(|outline| outline.identifiers.clone())
             .collect(),
-        settings: settings.filter(|_| is_whole_file).map(str::to_owned),
-        revision: crate::study::converter::REVISION,
+        settings: if is_whole_file { settings } else { None },
+        revision: study.revision,
         is_from_outside: !study.is_ours(),
         class: study.class.clone(),
         graph_file: Blob::of(&graph, "nt.gz"),
@@ -268,13 +263,13 @@ fn prepare(
         LoadStatus::Added
     };
     Ok(Prepared {
-        derived: columns.bytes(&public, &entry)?,
+        derived: derived.bytes(&public, outline, &entry)?,
         loaded: Loaded {
             status,
             study: entry,
             report,
             diagnostics: study.diagnostics.clone(),
-            notes: study.notes.clone(),
+
             first_query: Standard::of(&study.model.0).first_query,
         },
         files,

@@ -3,6 +3,7 @@
 //! Those files are the truth, and all else is derived from them. `docs/store.md` describes the format.
 
 mod archive;
+mod bases;
 #[cfg(test)]
 mod crash_tests;
 mod derived;
@@ -22,7 +23,6 @@ mod publish;
 mod reading;
 mod remove;
 mod repair;
-mod resume;
 mod sections;
 mod summary;
 mod sweep;
@@ -33,6 +33,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
+pub(crate) use bases::Bases;
 pub(crate) use derived::Derived;
 pub use entry::StoredStudy;
 pub use load::{LoadOptions, LoadStatus, Loaded};
@@ -43,7 +44,6 @@ pub(crate) use summary::{Summary, searched};
 
 use crate::base::error::{Error, Result};
 use crate::model::Model;
-use crate::study::bases::Bases;
 
 /// What macOS and Windows put in any folder that a user looks at.
 const FOLDER_SETTINGS: [&str; 4] = [".DS_Store", ".localized", "desktop.ini", "Thumbs.db"];
@@ -141,13 +141,8 @@ impl Store {
         Ok(self.manifest()?.studies)
     }
 
-    /// The entries with these names, each once, or all entries if there are no names. A name may
-    /// also be the unambiguous start of a name, or a sponsor's identifier, which gives every study
-    /// with that identifier.
-    ///
-    /// # Errors
-    /// If a name fits no study or is the start of several names, or a chosen entry cannot be read.
-    pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Vec<StoredStudy>> {
+    /// The entries that [`Studies::selected`](crate::Studies::selected) takes for these names, each once.
+    pub(crate) fn select(&self, names: &[impl AsRef<str>]) -> Result<Vec<StoredStudy>> {
         let mut manifest = if names.is_empty() {
             self.manifest()?.whole()?
         } else {
@@ -207,14 +202,6 @@ impl Store {
                 ));
         }
         Ok(manifest)
-    }
-
-    /// The bases of the stored studies' IRIs.
-    pub(crate) fn bases(&self) -> Result<Bases> {
-        let studies = self.list()?;
-        Ok(Bases::new(studies.iter().filter_map(|study| {
-            Some((study.name.as_str(), study.base()?))
-        })))
     }
 
     /// Edits the manifest under the lock, and publishes it if `edit` returns true.

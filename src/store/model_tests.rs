@@ -25,7 +25,7 @@ fn change(folder: &Path, job: &str) -> bool {
             };
             let study = Converter::new()
                 .with_name(name)
-                .convert_bytes("s.json", json.as_bytes());
+                .convert_reader("s.json", json.as_bytes());
             let options = LoadOptions::default()
                 .with_replace(true)
                 .with_validator(Validator::new().with_checks([]));

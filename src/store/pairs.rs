@@ -9,10 +9,7 @@ use crate::model::standard::StudyKind;
 impl Store {
     /// Remembers that a stored definition implements a stored protocol, whatever their names. It
     /// gives the two studies' full names.
-    ///
-    /// # Errors
-    /// If a name fits no study of the right kind or fits several, or the store cannot be written.
-    pub fn pair(&self, pair: &Pair) -> Result<(Option<String>, String)> {
+    pub(crate) fn pair(&self, pair: &Pair) -> Result<(Option<String>, String)> {
         let mut names = (None, String::new());
         self.change(|manifest| {
             let mut studies = Vec::new();

@@ -18,57 +18,51 @@ impl Store {
         options: &LoadOptions,
         this_run: &mut FxHashMap<String, String>,
     ) -> Vec<Result<Loaded>> {
-        let is_wanted = |prepared: &Result<Prepared>| {
-            prepared
-                .as_ref()
-                .is_ok_and(|study| study.loaded.status == LoadStatus::Added)
-        };
-        let wanted: Vec<_> = group.iter().map(is_wanted).collect();
-        for slot in &mut group {
-            if let Ok(Prepared {
-                loaded:
-                    Loaded {
-                        status: LoadStatus::Unchanged,
-                        study,
-                        ..
-                    },
+        let mut wanted = Vec::new();
+        for (place, slot) in group.iter_mut().enumerate() {
+            let Ok(Prepared {
+                loaded: Loaded { status, study, .. },
                 ..
             }) = slot
-            {
-                // An earlier file of this run may have replaced it.
-                let other = this_run
-                    .insert(study.name.clone(), study.file.clone())
-                    .filter(|other| *other != study.file);
-                if let Some(other) = other.filter(|_| {
-                    self.list()
-                        .is_ok_and(|all| all.iter().all(|other| !other.has_content_of(study)))
-                }) {
-                    *slot = Err(name_taken(&study.name, &other).in_file(&study.file));
-                }
-            }
-        }
-        if wanted.contains(&true) {
-            let published = self.change(|manifest| {
-                let mut changed = false;
-                for (slot, _) in group
-                    .iter_mut()
-                    .zip(&wanted)
-                    .filter(|(_, is_wanted)| **is_wanted)
-                {
-                    let Ok(prepared) = slot else { continue };
-                    match self.place(prepared, manifest, options, this_run) {
-                        Ok(is_new) => changed |= is_new,
-                        Err(error) => *slot = Err(error.in_file(&prepared.loaded.study.file)),
+            else {
+                continue;
+            };
+            match status {
+                LoadStatus::Added => wanted.push(place),
+                LoadStatus::Unchanged => {
+                    // An earlier file of this run may have replaced the study.
+                    if let Some(other) = this_run.insert(study.name.clone(), study.file.clone())
+                        && other != study.file
+                        && self
+                            .list()
+                            .is_ok_and(|all| !all.iter().any(|stored| stored.has_content_of(study)))
+                    {
+                        *slot = Err(name_taken(&study.name, &other).in_file(&study.file));
                     }
                 }
-                Ok(changed)
-            });
-            if let Err(error) = published {
-                let failed = group
-                    .iter_mut()
-                    .zip(wanted)
-                    .filter(|(slot, is_wanted)| *is_wanted && slot.is_ok());
-                failed.for_each(|(slot, _)| *slot = Err(error.clone()));
+                _ => {}
+            }
+        }
+        let place_all = |manifest: &mut Manifest| {
+            let mut changed = false;
+            for &place in &wanted {
+                let Ok(prepared) = &mut group[place] else {
+                    continue;
+                };
+                match self.place(prepared, manifest, options, this_run) {
+                    Ok(is_new) => changed |= is_new,
+                    Err(error) => group[place] = Err(error.in_file(&prepared.loaded.study.file)),
+                }
+            }
+            Ok(changed)
+        };
+        if !wanted.is_empty()
+            && let Err(error) = self.change(place_all)
+        {
+            for place in wanted {
+                if group[place].is_ok() {
+                    group[place] = Err(error.clone());
+                }
             }
         }
         group
@@ -107,9 +101,11 @@ impl Store {
             .position(|other| other.name == study.name);
         if let Some(stored) = index.map(|index| &manifest.studies[index]) {
             study.implements = stored.implements.clone();
-            let is_whole = || stored.blobs().all(|blob| blob.read(&self.folder).is_ok());
+
             *status = match (stored.has_content_of(study), this_run.get(&study.name)) {
-                (true, _) if is_whole() && is_current(stored, study) => LoadStatus::Unchanged,
+                (true, _) if self.is_whole(stored) && is_current(stored, study) => {
+                    LoadStatus::Unchanged
+                }
                 (true, _) => LoadStatus::Replaced,
                 (false, Some(file)) => return Err(name_taken(&study.name, file)),
                 (false, None) if options.replace => LoadStatus::Replaced,
@@ -129,10 +125,10 @@ impl Store {
             .insert(study.name.clone(), study.file.clone())
             .is_some();
 
-        if let Some(stored) = index
-            .map(|index| &mut manifest.studies[index])
-            .filter(|_| *status == LoadStatus::Unchanged)
+        if *status == LoadStatus::Unchanged
+            && let Some(index) = index
         {
+            let stored = &mut manifest.studies[index];
             // The counts are those of the last check, so a load with no check keeps the stored
             // counts.
             if study.is_unchecked() {
@@ -153,7 +149,7 @@ impl Store {
             .iter()
             .try_for_each(|(blob, bytes)| blob.write(&self.folder, bytes))?;
         self.write_derived(study.graph_file.checksum(), derived, || true);
-        index.map(|index| manifest.studies.remove(index));
+        manifest.studies.retain(|other| other.name != study.name);
         manifest.studies.push(study.clone());
         Ok(true)
     }

@@ -12,7 +12,8 @@ use super::files::{self, Blob};
 use super::{Store, StoredStudy, graph_file, manifest, parts};
 use crate::base::error::{Error, Result};
 use crate::rdf::graph::Graph;
-use crate::study::{Origin, Private, SavedText, Study, converter as convert};
+use crate::study::converter::REVISION;
+use crate::study::{Origin, Private, SavedText, Study};
 
 /// A stored study's source.
 struct StoredSource {
@@ -42,18 +43,12 @@ pub(crate) struct Stamp {
 
 impl Store {
     /// Reads a study, just as it was converted.
-    ///
-    /// # Errors
-    /// If the name fits no study or fits several, or the study's files are damaged.
-    pub fn study(&self, name: &str) -> Result<Study> {
-        self.consistently(|| self.read_entry(&self.entry(name)?, true))
+    pub(super) fn study(&self, name: &str) -> Result<Study> {
+        self.consistently(|| self.read_with_source(&self.entry(name)?))
     }
 
     /// Reads the studies on all cores, gives each to `work` there, and yields the results in order.
-    ///
-    /// # Errors
-    /// Each study whose files are damaged gives an error in its place.
-    pub fn read_each<'a, T: Send + 'a>(
+    pub(crate) fn read_each<'a, T: Send + 'a>(
         &'a self,
         studies: &'a [StoredStudy],
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
@@ -63,7 +58,7 @@ impl Store {
 
     /// The study of this entry, or the study that has replaced it since.
     pub(crate) fn read(&self, entry: &StoredStudy) -> Result<Study> {
-        self.read_entry(entry, true).or_else(|error| {
+        self.read_with_source(entry).or_else(|error| {
             // If the study is gone, its name may be the start of another study's name.
             let current = self.study(&entry.name)?;
             if current.name == entry.name {
@@ -77,7 +72,7 @@ impl Store {
     /// The study of this entry, for a caller that keeps many studies. The source stays on disk
     /// until the source is needed.
     pub(crate) fn read_graph_only(&self, entry: &StoredStudy) -> Result<Study> {
-        self.read_entry(entry, false)
+        self.read_entry(entry, None)
     }
 
     /// Fails as reading the study would for damage, in a small part of the time.
@@ -117,22 +112,27 @@ impl Store {
         })
     }
 
-    fn read_entry(&self, entry: &StoredStudy, with_source: bool) -> Result<Study> {
+    fn read_with_source(&self, entry: &StoredStudy) -> Result<Study> {
+        let source = entry
+            .source_file
+            .read_unchecked(&self.folder)
+            .map_err(|error| damaged(&entry.name, &error))?;
+        self.read_entry(entry, Some(source))
+    }
+
+    fn read_entry(&self, entry: &StoredStudy, bytes: Option<Vec<u8>>) -> Result<Study> {
         let read = || {
-            let bytes = with_source
-                .then(|| entry.source_file.read_unchecked(&self.folder))
-                .transpose()?;
             let (graph, model) = (self.read_graph(&entry.graph_file)?, self.model_of(entry)?);
             Ok(Study {
                 name: entry.name.clone(),
                 iri: NamedNode::new(&entry.graph)
                     .map_err(|error| Error::store(error.to_string()))?,
-                graph: convert::upgraded(graph, &model.0, entry.revision),
+                graph,
                 private: Private::Kept,
                 revision: entry.revision,
                 model,
                 diagnostics: Vec::new(),
-                notes: Vec::new(),
+
                 file: entry.file.clone(),
                 sha256: entry.sha256.clone(),
                 class: entry.class.clone(),
@@ -146,7 +146,7 @@ impl Store {
             })
         };
         let mut study: Study = read().map_err(|error| damaged(&entry.name, &error))?;
-        if convert::is_outdated(&study.graph, &study.model.0, entry.revision)
+        if entry.revision < REVISION
             && let Some(again) = study.converted_again()?
         {
             study.graph = again.graph;

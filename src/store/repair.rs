@@ -216,10 +216,10 @@ impl Repair<'_> {
     /// graph's triples.
     fn source_of(&self, study: &StoredStudy, graph: &Graph, model: &Model) -> Result<Blob> {
         let folder = &self.store.folder;
-        let converter = study.class.iter().fold(
-            Converter::new().with_model(model.clone()).with_private(),
-            Converter::with_class,
-        );
+        let mut converter = Converter::new().with_model(model.clone()).with_private();
+        if let Some(class) = &study.class {
+            converter = converter.with_class(class);
+        }
         let gives_graph = |file: &Blob| {
             let text = String::from_utf8(file.read(folder).ok()?).ok()?;
             let source = Source::stored(&study.file, &study.sha256, text);

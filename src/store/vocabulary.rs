@@ -71,11 +71,7 @@ impl Store {
 
     /// Stores the sets that were added to `mappings`, each under its file's name: all of them or
     /// none.
-    ///
-    /// # Errors
-    /// If two different sets have the same name, the store has another set of that name and
-    /// `options` do not replace it, or the store cannot be written.
-    pub fn load_mappings(&self, mappings: &Mappings, options: &LoadOptions) -> Result<()> {
+    pub(crate) fn load_mappings(&self, mappings: &Mappings, options: &LoadOptions) -> Result<()> {
         let sets: Vec<_> = mappings
             .added
             .iter()

@@ -27,8 +27,10 @@ impl Studies {
         let parts = self.each_shared(
             |_| None,
             |study| {
-                let counts =
-                    || matches!(self.home, Home::Files(..)).then(|| study.structure_counts());
+                let counts = || {
+                    matches!(self.home, Home::Files(..))
+                        .then(|| crate::validate::structure_counts(&study))
+                };
                 let (part, counts) = rayon::join(|| exporter.prepare(&graphs, &study), counts);
                 let counts = counts.filter(|counts| counts.violations + counts.warnings > 0);
                 Ok((part?, counts.map(|counts| (study.file.clone(), counts))))

@@ -1,12 +1,8 @@
 //! Putting a set of studies into a store, with its mapping sets and its pairs.
 
-use std::sync::Arc;
-
 use super::{Event, Home, Studies};
-use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::store::{LoadOptions, LoadStatus, Loaded, Store};
-use crate::study::bases::Bases;
+use crate::store::{Bases, LoadOptions, LoadStatus, Loaded, Store};
 use crate::validate::Report;
 
 impl Studies {
@@ -25,16 +21,13 @@ impl Studies {
         options.validator.refuse_unused_terminology()?;
         let mut options = options.clone();
         options.validator = self.with_links(options.validator, Some(store))?;
-        let mut converter;
+
         let outcomes: Box<dyn Iterator<Item = _>> = match &self.home {
-            Home::Files(chosen, files) => {
-                converter = chosen.clone();
-                converter.stored_bases = Arc::new(store.bases().unwrap_or_default());
-                options.resume &= files.len() > 1;
+            Home::Files(converter, files) => {
                 let progress = self.events.start(files.len());
                 Box::new(
                     store
-                        .load_each(&converter, files, &options)
+                        .load_each(converter, files, &options)?
                         .inspect(move |_| progress.advance(1)),
                 )
             }
@@ -59,14 +52,14 @@ impl Studies {
         if failed > 0 && stored > 0 {
             self.events.send(Event::LoadedInPart { failed, stored });
         }
-        if stored > 0 {
-            mixed_bases(&store.bases()?).inspect(|warning| self.events.say(warning));
+        if stored > 0
+            && let Some(warning) = Bases::of(&store.list()?).warning()
+        {
+            self.events.say(&warning);
         }
         // A load in which every study failed stores no mapping set either.
-        if let Some(mappings) = self
-            .mappings
-            .as_ref()
-            .filter(|_| outcomes.is_empty() || stored > 0)
+        if let Some(mappings) = &self.mappings
+            && (outcomes.is_empty() || stored > 0)
         {
             store.load_mappings(mappings, &options)?;
             self.events.send(Event::MappingsStored);
@@ -80,14 +73,4 @@ impl Studies {
         }
         Ok(outcomes)
     }
-}
-
-fn mixed_bases(bases: &Bases) -> Option<Diagnostic> {
-    let (usual, (name, base)) = (bases.usual.as_ref()?, bases.first_unusual()?);
-    let message =
-        format!("the store mixes bases: {name} has <{base}>, and new studies get <{usual}>");
-    Some(Diagnostic {
-        remedy: Some("export with one base, or load the studies again with one base".to_owned()),
-        ..Diagnostic::warning("mixed-bases", message)
-    })
 }

@@ -135,7 +135,7 @@ impl Studies {
     /// The studies in these files and folders.
     ///
     /// # Errors
-    /// As [`find_files`](crate::find_files). A file that cannot be converted fails the job that reads it.
+    /// If a path does not exist, or a folder has no study. A file that cannot be converted fails the job that reads it.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         Self::open_with(paths, Converter::new())
     }
@@ -164,10 +164,11 @@ impl Studies {
         Self::selected(store, &[""; 0])
     }
 
-    /// The stored studies that [`Store::select`] gives for these names.
+    /// The stored studies with these names, or all if there are no names. A name may also be the unambiguous start
+    /// of a name, or a sponsor's identifier, which gives every study with that identifier.
     ///
     /// # Errors
-    /// As [`Store::select`].
+    /// If a name fits no study or is the start of several names, or a chosen entry cannot be read.
     pub fn selected(store: &Store, names: &[impl AsRef<str>]) -> Result<Self> {
         let stamp = store.stamp();
         let stored = Stored {

@@ -54,8 +54,7 @@ fn rebuilt(study: &Study) -> Result<(Vec<u8>, Vec<Diagnostic>)> {
             "export the study again, with the full profile",
         ));
     }
-    let again = study.with_layout()?;
-    let study = again.as_ref().unwrap_or(study);
+
     let (mut xml, mut changes) = checked(study, Additions::Ignored)?;
     if changes.iter().any(is_loss) {
         (xml, changes) = checked(study, Additions::Written)?;
@@ -109,7 +108,7 @@ fn checked(study: &Study, additions: Additions) -> Result<(Vec<u8>, Vec<Change>)
     let read = Converter::new()
         .with_model(study.model.clone())
         .with_private()
-        .convert_bytes("", &xml);
+        .convert_reader("", &xml[..]);
     let read = read.map_err(|error| {
         Error::input(format!(
             "its triples give XML that cannot be read: {}",

@@ -1,6 +1,6 @@
 //! Many files: on all cores, a few at a time, with results in the order of the files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -9,6 +9,7 @@ use super::converter::{Converter, UnnamedStudy};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::convert::name::Names;
+use crate::rdf::iri::DEFAULT_BASE;
 use crate::read::Input;
 
 /// Enough studies to keep the cores busy, and few enough to keep memory flat.
@@ -17,65 +18,57 @@ pub(crate) fn chunk_size() -> usize {
 }
 
 impl Converter {
-    /// Converts the files on all cores, gives each study to `work` there, and yields the results in
-    /// file order.
-    ///
+    /// Converts the files on all cores, gives each study to `work` there, and yields the results in file order.
     /// If documents have the same default name, the later documents get another name, with a note.
-    ///
-    /// ```
-    /// let files = trialgraph::find_files(["examples"])?;
-    /// for report in trialgraph::Converter::new().convert_each(&files, |study| study.validate()) {
-    ///     assert!(report?.conforms());
-    /// }
-    /// # Ok::<(), trialgraph::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Each file that cannot be converted gives an error in its place, as for
-    /// [`Converter::convert_file`].
-    pub fn convert_each<'a, T: Send + 'a>(
+    pub(crate) fn convert_each<'a, T: Send + 'a>(
         &'a self,
-        files: &'a [impl AsRef<Path> + Sync],
+        files: &'a [PathBuf],
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
-        self.each(files, Some(Names::default()), work)
+        let (refusal, mut names) = (self.refuse_one_name(files).err(), Names::default());
+        let files = if refusal.is_some() { &[] } else { files };
+        let converted = files.chunks(chunk_size()).flat_map(move |chunk| {
+            let mut parsed: Vec<_> = chunk
+                .par_iter()
+                .flat_map_iter(|file| self.parse_file(file))
+                .collect();
+            for study in parsed.iter_mut().flatten() {
+                rename(study, &mut names);
+            }
+            let finish = |parsed: Result<_>| work(self.finish(parsed?, DEFAULT_BASE)?);
+            parsed.into_par_iter().map(finish).collect::<Vec<_>>()
+        });
+        refusal.map(Err).into_iter().chain(converted)
     }
 
-    /// Without `names`, documents keep their default names even where these are the same.
-    pub(crate) fn each<'a, T: Send + 'a>(
-        &'a self,
-        files: &'a [impl AsRef<Path> + Sync],
-        mut names: Option<Names>,
-        work: impl Fn(Study) -> Result<T> + Sync + 'a,
-    ) -> impl Iterator<Item = Result<T>> + 'a {
-        let ambiguous = self.name.is_some() && files.len() > 1;
-        let refusal = ambiguous.then(|| {
-            Err(Error::usage(format!(
+    /// Each study of one file. `default_base` gives the base for a study's name, unless the converter has a base.
+    pub(crate) fn convert_all<'b>(
+        &self,
+        file: &Path,
+        default_base: impl Fn(&str) -> &'b str + Sync + Send,
+    ) -> impl ParallelIterator<Item = Result<Study>> {
+        self.parse_file(file).into_par_iter().map(move |parsed| {
+            let parsed = parsed?;
+            let base = default_base(&parsed.name);
+            self.finish(parsed, base)
+        })
+    }
+
+    pub(crate) fn refuse_one_name(&self, files: &[PathBuf]) -> Result<()> {
+        if self.name.is_some() && files.len() > 1 {
+            return Err(Error::usage(format!(
                 "one name cannot serve {} files",
                 files.len()
-            )))
-        });
-        let chunks = files.chunks(chunk_size()).filter(move |_| !ambiguous);
-        refusal.into_iter().chain(chunks.flat_map(move |chunk| {
-            let read = |path: &Path| match Input::open(path).and_then(|input| self.parse(input)) {
-                Ok(all) => all.into_iter().map(Ok).collect(),
-                Err(error) => vec![Err(error)],
-            };
-            let mut parsed: Vec<Result<UnnamedStudy>> = chunk
-                .par_iter()
-                .flat_map_iter(|path| read(path.as_ref()))
-                .collect();
-            if let Some(names) = &mut names {
-                parsed
-                    .iter_mut()
-                    .flatten()
-                    .for_each(|parsed| rename(parsed, names));
-            }
-            parsed
-                .into_par_iter()
-                .map(|parsed| work(self.finish(parsed?)?))
-                .collect::<Vec<_>>()
-        }))
+            )));
+        }
+        Ok(())
+    }
+
+    fn parse_file(&self, file: &Path) -> Vec<Result<UnnamedStudy>> {
+        match Input::open(file).and_then(|input| self.parse(input)) {
+            Ok(all) => all.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        }
     }
 }
 

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use oxigraph::model::{LiteralRef, NamedNode};
+use oxigraph::model::NamedNode;
 
-use super::{Origin, Private, Study, bases, graphs};
-use crate::base::diagnostic::{Diagnostic, messages};
+use super::{Origin, Private, Study, graphs};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
 use crate::convert::xml_layout::with_layout;
@@ -14,11 +14,10 @@ use crate::convert::{self, layout, name};
 use crate::enrich;
 use crate::generate::compiled;
 use crate::mappings::Mappings;
-use crate::model::odm::terms;
+use crate::model::Model;
 use crate::model::standard::{Standard, StudyKind};
-use crate::model::{Model, Schema};
-use crate::rdf::graph::Graph;
 use crate::rdf::iri;
+use crate::rdf::iri::DEFAULT_BASE;
 use crate::rdf::vocabulary::tg;
 use crate::read::recognise::likely_release;
 use crate::read::{Content, Input};
@@ -32,17 +31,15 @@ use crate::syntax::{Document, Source};
 ///     .with_base("https://acme.example/")
 ///     .with_name("visit")
 ///     .with_class("NominalOccurrence")
-///     .convert_bytes("visit.json", visit)?;
+///     .convert_reader("visit.json", &visit[..])?;
 /// assert_eq!(study.graph_iri(), "https://acme.example/visit");
-/// assert_eq!(study.structure_counts().nodes, 2);
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Converter {
     base: Option<String>,
-    /// What decides a study's base where `base` does not.
-    pub(crate) stored_bases: Arc<bases::Bases>,
+
     pub(super) name: Option<String>,
     class: Option<String>,
     model: Option<Model>,
@@ -105,7 +102,7 @@ impl Converter {
 
     /// Reads the named graphs of an RDF file as their union, and not as a study each. Studies that
     /// trialgraph exported stay apart.
-    pub fn with_graphs_merged(self) -> Self {
+    pub(crate) fn with_graphs_merged(self) -> Self {
         Self {
             merges_graphs: true,
             ..self
@@ -134,8 +131,7 @@ impl Converter {
         // Without `..`, so that a new field cannot be forgotten.
         let Self {
             base,
-            // A stored study keeps its base, so these bases change nothing for a file that was loaded.
-            stored_bases: _,
+
             name,
             class,
             model,
@@ -149,26 +145,17 @@ impl Converter {
     }
 
     /// The model that was chosen, if any.
-    pub fn model(&self) -> Option<&Model> {
+    pub(crate) fn model(&self) -> Option<&Model> {
         self.model.as_ref()
     }
 
-    /// Converts a file, or standard input for `-`. For RDF with several graphs, see
-    /// [`Converter::convert_each`].
+    /// Converts a file, or standard input for `-`.  [`Studies`](crate::Studies) also takes RDF with several graphs.
     ///
     /// # Errors
     /// If the file cannot be read, is malformed, is of no known kind, passes a limit, or holds
     /// several graphs.
     pub fn convert_file(&self, path: impl AsRef<Path>) -> Result<Study> {
         self.convert_one(Input::open(path.as_ref())?)
-    }
-
-    /// Converts a file's content. `file` is what provenance and findings call it.
-    ///
-    /// # Errors
-    /// As [`Converter::convert_file`].
-    pub fn convert_bytes(&self, file: &str, bytes: &[u8]) -> Result<Study> {
-        self.convert_reader(file, bytes)
     }
 
     /// Converts what a reader gives. `file` is what provenance and findings call it.
@@ -182,15 +169,14 @@ impl Converter {
     fn convert_one(&self, input: Input) -> Result<Study> {
         let file = input.source.file.clone();
         match <[UnnamedStudy; 1]>::try_from(self.parse(input)?) {
-            Ok([only]) => self.finish(only),
+            Ok([only]) => self.finish(only, DEFAULT_BASE),
             Err(several) => {
                 Err(Error::input(format!("holds {} graphs, not one", several.len())).in_file(file))
             }
         }
     }
 
-    /// Converts a stored source again, for its line numbers. RDF has no line numbers, and gives
-    /// `None`.
+    /// Converts a stored source again. RDF gives `None`, since its graph is what the source says.
     pub(crate) fn convert_again(&self, source: Source, graph: &NamedNode) -> Result<Option<Study>> {
         let tree = self
             .parse(source.into())?
@@ -275,49 +261,38 @@ impl Converter {
                 .name
                 .clone()
                 .unwrap_or_else(|| names.distinct(&found.name));
-            let is_renamed = self.name.is_none() && name != found.name;
-            let renamed = found.iri.as_ref().filter(|_| is_renamed).map(|iri| {
-                let reason = format!("another graph is {}", found.name);
+            let mut notes = [notes, &found.notes].concat();
+            if self.name.is_none()
+                && name != found.name
+                && let Some(iri) = &found.iri
+            {
                 let message = format!(
-                    "the graph {iri} is named {name}, and gets a new IRI, because {reason}"
+                    "the graph {iri} is named {name}, and gets a new IRI, because another graph is {}",
+                    found.name
                 );
-                Diagnostic::note("renamed", message)
-            });
+                notes.push(Diagnostic::note("renamed", message));
+            }
+            notes.extend(self.other_model(&found.model));
             UnnamedStudy {
                 source: source.clone(),
                 name,
-                notes: [
-                    notes,
-                    &found.notes,
-                    renamed.as_slice(),
-                    self.other_model(&found.model).as_slice(),
-                ]
-                .concat(),
+                notes,
                 body: Body::Graph(found),
             }
         };
         Ok(found.into_iter().map(parsed).collect())
     }
 
-    pub(super) fn finish(&self, parsed: UnnamedStudy) -> Result<Study> {
-        // A graph keeps the IRI that its file gives, unless the user chose a base or another name.
-        let stated_iri = match &parsed.body {
-            Body::Graph(found) if self.base.is_none() && found.name == parsed.name => {
-                found.iri.clone()
-            }
-            _ => None,
+    pub(super) fn finish(&self, parsed: UnnamedStudy, default_base: &str) -> Result<Study> {
+        let iri = match &parsed.body {
+            // A graph keeps the IRI that its file gives, unless the user chose a base or another name.
+            Body::Graph(graphs::InputGraph {
+                name,
+                iri: Some(iri),
+                ..
+            }) if self.base.is_none() && *name == parsed.name => iri.clone(),
+            _ => iri::graph(self.base.as_deref().unwrap_or(default_base), &parsed.name)?,
         };
-        let iri = stated_iri.map_or_else(
-            || {
-                iri::graph(
-                    self.base
-                        .as_deref()
-                        .unwrap_or(self.stored_bases.for_study(&parsed.name)),
-                    &parsed.name,
-                )
-            },
-            Ok,
-        )?;
         self.build(parsed, iri)
     }
 
@@ -346,15 +321,8 @@ impl Converter {
             }
         };
         let dialect = model.0.dialect;
-        if let Some(marker) = graph
-            .id(tg::CLASS_STATED)
-            .filter(|_| dialect.states_classes)
-        {
-            let untyped = graph
-                .statements()
-                .iter()
-                .filter(|statement| statement.predicate == marker)
-                .count();
+        let untyped = graph.with_predicate(tg::CLASS_STATED).count();
+        if dialect.states_classes && untyped > 0 {
             notes.push(Diagnostic::note(
                 "inferred-class",
                 format!(
@@ -371,17 +339,13 @@ impl Converter {
             graph,
             private: Private::Kept,
             revision: REVISION,
-            notes: messages(&notes),
+
             diagnostics: Vec::from_iter(notes.into_iter().map(|note| note.in_file(&source.file))),
             file: source.file.clone(),
             sha256: source.sha256.clone(),
             class: self.class.clone(),
             implements: None,
-            origin: Origin::Converted {
-                source,
-                places,
-                xml: None,
-            },
+            origin: Origin::Converted { source, places },
         };
         Ok(if self.keeps_private {
             study
@@ -391,39 +355,11 @@ impl Converter {
     }
 }
 
-/// Counts the changes to the graph that a file gives.
+/// Counts the changes to the graph that a file gives. A stored study of an older revision is converted again from
+/// its source.
 pub(crate) const REVISION: u32 = 3;
-/// Before this revision, derived values were otherwise. For example, revision 0 printed `10<sup>9</sup>` as 109.
-const DERIVES_ALIKE_SINCE: u32 = 2;
 /// Before this revision, a workbook's graph did not say which columns were hidden.
 pub(super) const MARKS_HIDDEN_COLUMNS_SINCE: u32 = 3;
-/// Before this revision, some names and forms of a user's LinkML model were read otherwise than
-/// LinkML reads them.
-const READS_LINKML_SINCE: u32 = 2;
-
-/// Whether a stored graph must be made again from its source. Such a graph may have IRIs that its
-/// model no longer gives, or values that an earlier version misread.
-pub(crate) fn is_outdated(graph: &Graph, schema: &Schema, revision: u32) -> bool {
-    !schema.is_built_in() && revision < READS_LINKML_SINCE || has_origins_in_capitals(graph)
-}
-
-/// A stored graph as today's converter would give it.
-pub(crate) fn upgraded(graph: Graph, schema: &Schema, revision: u32) -> Graph {
-    let standard = Standard::of(schema);
-    if revision >= DERIVES_ALIKE_SINCE
-        || standard
-            .derived
-            .iter()
-            .all(|property| graph.id(*property).is_none())
-    {
-        return graph;
-    }
-    let underived = graph
-        .triples()
-        .filter(|triple| !standard.derived.contains(&triple.predicate));
-    // A study that was stored must open, even if today's limits would refuse its file.
-    enrich::with_stored_values(schema, underived.collect()).unwrap_or(graph)
-}
 
 /// Reads the likely model and its mappings on another core, while the first file is parsed.
 fn prepare_for(text: &str) {
@@ -435,18 +371,4 @@ fn prepare_for(text: &str) {
             |model: Model| Mappings::prepare(&model).and_then(|_| compiled::prepare(&model.0));
         rayon::spawn(move || _ = release.model().and_then(prepare));
     });
-}
-
-/// Release 1 gave SEND's origins as they are written, which is no value of ODM2's.
-fn has_origins_in_capitals(graph: &Graph) -> bool {
-    let written = crate::read::odm::SEND_ORIGINS
-        .iter()
-        .map(|(capitals, _)| LiteralRef::new_simple_literal(capitals));
-    let written: Vec<_> = written.filter_map(|literal| graph.id(literal)).collect();
-    let is_origin_type = |node: &_| {
-        graph
-            .object(*node, terms::TYPE)
-            .is_some_and(|origin_type| written.contains(&origin_type))
-    };
-    !written.is_empty() && graph.subjects().iter().any(is_origin_type)
 }

@@ -1,6 +1,5 @@
 //! One document as a graph, with what is known of where it came from.
 
-pub(crate) mod bases;
 pub(crate) mod batch;
 pub(crate) mod converter;
 pub(crate) mod graphs;
@@ -24,14 +23,13 @@ use crate::rdf::graph::Graph;
 use crate::rdf::iri;
 use crate::rdf::vocabulary::tg;
 use crate::syntax::{Places, Source};
-use crate::validate::xml::XmlStudy;
 
 /// One document as a named graph.
 ///
 /// ```
 /// let study = trialgraph::Converter::new().convert_file("examples/protocol.json")?;
 /// assert_eq!(study.graph_iri(), "https://example.org/study/AUR-201-v2-usdm-4");
-/// assert!(study.validate()?.conforms());
+/// assert_eq!(study.model_name(), "usdm-4");
 /// # Ok::<(), trialgraph::Error>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -45,8 +43,7 @@ pub struct Study {
     /// The revision of the converter that made the graph.
     pub(crate) revision: u32,
     pub(crate) diagnostics: Vec<Diagnostic>,
-    /// The messages of those diagnostics.
-    pub(crate) notes: Vec<String>,
+
     pub(crate) file: String,
     /// The checksum of that file.
     pub(crate) sha256: String,
@@ -63,8 +60,6 @@ pub(crate) enum Origin {
     Converted {
         source: Arc<Source>,
         places: Option<Places>,
-        /// Only for a converter that was made for a validation.
-        xml: Option<Arc<XmlStudy>>,
     },
     Stored(Arc<dyn SavedText>),
 }
@@ -147,13 +142,8 @@ impl Study {
         &self.diagnostics
     }
 
-    /// The messages of [`Study::diagnostics`].
-    pub fn notes(&self) -> &[String] {
-        &self.notes
-    }
-
     /// The number of triples, mappings aside.
-    pub fn triple_count(&self) -> usize {
+    pub(crate) fn triple_count(&self) -> usize {
         self.graph.len()
     }
 
@@ -191,8 +181,7 @@ impl Study {
         }
     }
 
-    /// A stored graph does not know its places in the source. This is the study converted again,
-    /// which does.
+    /// A stored study as today's converter gives it, with its places in the source.
     pub(crate) fn converted_again(&self) -> Result<Option<Self>> {
         if let Origin::Converted { .. } = self.origin {
             return Ok(None);
@@ -209,15 +198,6 @@ impl Study {
         Ok(converter
             .convert_again(self.source()?, &self.iri)
             .ok()
-            .flatten())
-    }
-
-    /// The study converted again, if a version that kept no layout stored it from XML.
-    pub(crate) fn with_layout(&self) -> Result<Option<Self>> {
-        let lacks_layout = self.graph.id(tg::LAYOUT).is_none() && self.graph.id(tg::XML).is_some();
-        Ok(lacks_layout
-            .then(|| self.converted_again())
-            .transpose()?
             .flatten())
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use oxigraph::model::TermRef;
 
 use super::{Private, Study, Whole};
-use crate::base::diagnostic::{Diagnostic, messages};
+use crate::base::diagnostic::Diagnostic;
 use crate::convert::private::public;
 use crate::rdf::graph::term_text;
 use crate::read::workbook::COLUMN_NAMESPACE;
@@ -48,7 +48,6 @@ impl Study {
                 ),
                 ..Diagnostic::note(NOTE, message).in_file(&self.file)
             });
-            self.notes = messages(&self.diagnostics);
         }
         self
     }

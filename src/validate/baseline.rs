@@ -24,7 +24,7 @@ use crate::syntax::{Source, xlsx};
 /// ```
 /// use trialgraph::{Baseline, Converter, ReportFormat, Validator};
 ///
-/// let origin = Converter::new().with_class("Origin").convert_bytes("origin.yaml", b"type: Derivd")?;
+/// let origin = Converter::new().with_class("Origin").convert_reader("origin.yaml", &b"type: Derivd"[..])?;
 /// let report = Validator::new().validate(&origin)?;
 /// let mut earlier = Vec::new();
 /// report.write(ReportFormat::Json, &mut earlier)?;

@@ -142,7 +142,7 @@ impl fmt::Display for BaselineCounts {
 /// into a single report.
 ///
 /// ```
-/// let origin = trialgraph::Converter::new().with_class("Origin").convert_bytes("origin.yaml", b"type: Derivd")?;
+/// let origin = trialgraph::Converter::new().with_class("Origin").convert_reader("origin.yaml", &b"type: Derivd"[..])?;
 /// let report = trialgraph::Validator::new().validate(&origin)?;
 /// let finding = &report.findings()[0];
 /// assert_eq!((finding.rule.as_str(), finding.path.as_deref()), ("enumeration", Some("$.type")));

@@ -130,11 +130,6 @@ pub(crate) fn project(
     if target == Target::Workbook && matches!(study.private, Private::LeftOut(_)) {
         return project(&study.whole(), target, version, stop);
     }
-    if matches!(target, Target::Define | Target::Workbook)
-        && let Some(again) = study.with_layout()?
-    {
-        return project(&again, target, version, stop);
-    }
     let in_file = |error: Error| error.in_file(study.file());
     let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
     let annotated = || annotations(&study.model.0, &study.graph).map(Added::into_graph);
@@ -207,7 +202,7 @@ fn definition_file(
         Converter::new()
             .with_model(study.model.clone())
             .with_private()
-            .convert_bytes("the new workbook", bytes)
+            .convert_reader("the new workbook", &bytes[..])
     };
     if let Content::Define(xml) = project(&read(&bytes)?, Target::Define, None, stop)?.content {
         workbook::note_differences(study, &read(&xml)?, account)?;

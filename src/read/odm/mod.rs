@@ -23,7 +23,6 @@ use object::{Object, link, text};
 use parts::{Mapper, copy_of};
 use rustc_hash::FxHashMap;
 use scope::{Scope, iri};
-pub(crate) use terms::SEND_ORIGINS;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};

@@ -5,7 +5,7 @@
 use crate::model::Model;
 
 /// SEND's implementation guide writes its origins in capitals.
-pub(crate) const SEND_ORIGINS: [(&str, &str); 7] = [
+const SEND_ORIGINS: [(&str, &str); 7] = [
     ("ASSIGNED", "Assigned"),
     ("COLLECTED", "Collected"),
     ("DERIVED", "Derived"),

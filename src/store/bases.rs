@@ -3,21 +3,23 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::StoredStudy;
+use crate::base::diagnostic::Diagnostic;
 use crate::rdf::iri::DEFAULT_BASE;
 
 #[derive(Debug, Default)]
 pub(crate) struct Bases {
     by_name: BTreeMap<String, String>,
     /// The base that most of the studies have.
-    pub(crate) usual: Option<String>,
+    usual: Option<String>,
 }
 
 impl Bases {
-    /// Takes each study's name with its base.
-    pub(crate) fn new<'a>(studies: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
+    pub(crate) fn of(studies: &[StoredStudy]) -> Self {
         let (mut by_name, mut counts) = (BTreeMap::new(), BTreeMap::<_, usize>::new());
-        for (name, base) in studies {
-            by_name.insert(name.to_owned(), base.to_owned());
+        for study in studies {
+            let Some(base) = study.base() else { continue };
+            by_name.insert(study.name.clone(), base.to_owned());
             *counts.entry(base).or_default() += 1;
         }
         let usual = counts
@@ -29,9 +31,18 @@ impl Bases {
         }
     }
 
-    /// The name and the base of the first study whose base is not the usual base.
-    pub(crate) fn first_unusual(&self) -> Option<(&String, &String)> {
-        (self.by_name.iter()).find(|(_, base)| Some(*base) != self.usual.as_ref())
+    /// A warning if some study's base is not the usual base.
+    pub(crate) fn warning(&self) -> Option<Diagnostic> {
+        let usual = self.usual.as_ref()?;
+        let (name, base) = self.by_name.iter().find(|(_, base)| *base != usual)?;
+        let message =
+            format!("the store mixes bases: {name} has <{base}>, and new studies get <{usual}>");
+        Some(Diagnostic {
+            remedy: Some(
+                "export with one base, or load the studies again with one base".to_owned(),
+            ),
+            ..Diagnostic::warning("mixed-bases", message)
+        })
     }
 
     /// A study that is loaded again keeps its base, even where the store has several bases.
