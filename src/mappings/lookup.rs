@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::network::{Link, Path};
 use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation, TermMatch, distinct};
-use crate::base::diagnostic::Diagnostic;
+
 use crate::base::error::Result;
 
 /// How a mapping is known.
@@ -99,9 +99,6 @@ pub struct Lookup {
     /// What a search found, the best first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub matches: Vec<TermMatch>,
-    /// What a user should know about how a file of terms was read.
-    #[serde(skip)]
-    pub diagnostics: Vec<Diagnostic>,
     #[serde(skip)]
     pub(super) source: Mappings,
     #[serde(skip)]

@@ -2,42 +2,45 @@
 
 use maud::{Markup, html};
 
-use super::frame::{Page, address, choice, node_address, problem};
-use super::paging::Paging;
-use super::rows::scrolling;
+use super::frame::{address, choice, node_link, page, paged, problem, scrolling};
+use crate::base::error::Result;
 use crate::base::wording::shortened;
-use crate::diff::Change;
+use crate::diff::{Change, changes, excerpts};
 use crate::serve::catalog::Snapshot;
-use crate::serve::http::HttpRequest;
+use crate::serve::http::{HttpRequest, Reply};
 
 const PAGE_SIZE: usize = 1000;
 
-pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
-    let names = || snapshot.names();
+pub(super) fn show(snapshot: &Snapshot, request: &HttpRequest) -> Reply {
     let (old, new) = (request.get("a"), request.get("b"));
-    let study = |name| snapshot.chosen(name)?.open();
-    let changes =
-        (!old.is_empty() && !new.is_empty()).then(|| study(old)?.study.diff(&study(new)?.study));
     let content = html! {
         h1 { "Compare two studies" }
-        form.filters { (choice("Earlier", "a", old, "Choose…", names())) (choice("Later", "b", new, "Choose…", names())) button { "Compare" } }
-        @match changes {
-            None => p.none { "Things are matched by name and content, so new ids alone are no difference." },
-            Some(Ok(changes)) => (table(&Paging::new(&changes, PAGE_SIZE, request), &address("/diff", &[("a", old), ("b", new)]))),
-            Some(Err(error)) => (problem(&error)),
-        }
+        form.filters { (choice("Earlier", "a", old, "Choose…", snapshot.names())) (choice("Later", "b", new, "Choose…", snapshot.names())) button { "Compare" } }
+        @if old.is_empty() || new.is_empty() { p.none { "Things are matched by name and content, so new ids alone are no difference." } }
+        @else { (table(snapshot, old, new, request).unwrap_or_else(|error| problem(&error))) }
     };
-    Page::new("Compare", content)
+    page("Compare", &content)
 }
 
-fn table(paging: &Paging<'_, Change>, address: &str) -> Markup {
+fn table(snapshot: &Snapshot, old: &str, new: &str, request: &HttpRequest) -> Result<Markup> {
+    let changes = changes(
+        &snapshot.chosen(old)?.open()?.study,
+        &snapshot.chosen(new)?.open()?.study,
+    )?;
+    let paged = paged(
+        &changes,
+        PAGE_SIZE,
+        "difference",
+        &address("/diff", &[("a", old), ("b", new)]),
+        request,
+    );
     let rows = html! {
-        @for change in paging.shown() {
+        @for change in paged.shown {
             tr {
                 td { span.tag.(change.kind.to_string()) { (change.kind) } }
                 td { (change.what) }
                 td {
-                    a href=(node_address(&change.node)) { @if change.name.is_empty() { (change.what) } @else { (change.name) } }
+                    (node_link(&change.node, if change.name.is_empty() { &change.what } else { &change.name }))
                     small { (change.within.as_deref().unwrap_or_default()) }
                 }
                 td { (change.attribute.as_deref().unwrap_or_default()) }
@@ -45,17 +48,17 @@ fn table(paging: &Paging<'_, Change>, address: &str) -> Markup {
             }
         }
     };
-    html! {
-        h2 { (paging.summary("difference")) }
-        (paging.links(address))
+    Ok(html! {
+        h2 { (paged.summary) }
+        (paged.links)
         (scrolling("Differences", ["Change", "What", "Name", "Attribute", "Before", "After"], &rows))
-        (paging.links(address))
-    }
+        (paged.links)
+    })
 }
 
 fn before_and_after(change: &Change) -> [String; 2] {
     match [&change.before, &change.after] {
-        [Some(before), Some(after)] => crate::diff::excerpts(before, after),
+        [Some(before), Some(after)] => excerpts(before, after),
         unpaired => unpaired.map(|text| shortened(text.as_deref().unwrap_or_default(), 600)),
     }
 }

@@ -2,149 +2,120 @@
 
 use maud::{Markup, html};
 
-use super::frame::{address, choice, study_address};
-use super::rows::{Row, Rows, grouped, scrolling, table};
+use super::frame::{choice, part_address, scrolling};
+use super::rows::{Row, ask, grouped, heading, table};
 use crate::base::error::Result;
 use crate::serve::http::HttpRequest;
 use crate::serve::study::ServedStudy;
 
-/// What a variable and a value-level item both show, after their code list.
-const DETAILS: [super::rows::Column; 10] = [
-    ("Role", "role", ""),
-    ("Display format", "format", ""),
-    ("Source", "source", ""),
-    ("From", "from", ""),
-    ("Pages", "pages", ""),
-    ("Method", "method", "methodNode"),
-    ("How", "how", ""),
-    ("Method's pages", "methodPages", ""),
-    ("Comment", "comment", ""),
-    ("No data", "noData", ""),
+/// What a variable and a value-level item both show, after their names.
+const DETAILS: [&str; 16] = [
+    "label",
+    "type",
+    "length",
+    "key",
+    "origin",
+    "codelist",
+    "role",
+    "format",
+    "source",
+    "from",
+    "pages",
+    "method",
+    "how",
+    "methodPages",
+    "comment",
+    "noData",
 ];
 
 pub(super) fn datasets(entry: &ServedStudy) -> Result<Markup> {
-    let rows = Rows::of(entry.ask("datasets", &["group"])?);
-    let page = |row: Row<'_>| match row.text("type") {
-        "Form" => address(
-            &study_address(entry.study.name(), "form"),
-            &[("iri", row.text("group"))],
-        ),
-        _ => address(
-            &study_address(entry.study.name(), "variables"),
-            &[("dataset", row.text("dataset"))],
-        ),
+    let rows = ask(entry, "datasets")?;
+    let page = |row: &Row| match row.text("type") {
+        "Form" => part_address(entry, "form", &[("iri", row.text("group"))]),
+        _ => part_address(entry, "variables", &[("dataset", row.text("dataset"))]),
     };
-    let versions = grouped(rows.iter(), "version").len();
+    let versions = grouped(&rows, "version").len();
+    let variables = [
+        "dataset",
+        "label",
+        "type",
+        "class",
+        "structure",
+        "variables",
+    ];
     let body = html! {
-        @for row in rows.iter() {
+        @for row in &rows {
             tr {
                 th scope="row" { a href=(page(row)) { (row.text("dataset")) } @if versions > 1 { small { (row.text("version")) } } }
-                @for column in ["label", "type", "class", "structure", "variables"] { td.long[row.text(column).len() > 60] { (row.text(column)) } }
+                @for variable in &variables[1..] { (row.cell(variable)) }
             }
         }
     };
-    Ok(scrolling(
-        "Datasets",
-        [
-            "Dataset",
-            "Label",
-            "Type",
-            "Class",
-            "Structure",
-            "Variables",
-        ],
-        &body,
-    ))
+    Ok(scrolling("Datasets", variables.map(heading), &body))
 }
 
-/// A section for each value of a column, or only for the value that the request names.
+/// A section for each group of rows, or only for the group whose `variable` has the value that the
+/// request names.
 fn sections(
-    rows: &Rows,
+    groups: &[Vec<Row>],
+    variable: &str,
     request: &HttpRequest,
-    [label, column, node]: [&str; 3],
-    columns: &[super::rows::Column],
+    section: impl Fn(&[Row]) -> Markup,
 ) -> Markup {
-    let (groups, chosen) = (grouped(rows.iter(), node), request.get(column));
+    let (chosen, names) = (
+        request.get(variable),
+        groups.iter().map(|group| group[0].text(variable)),
+    );
     html! {
-        form.filters { (choice(label, column, chosen, "All", groups.iter().map(|group| group[0].text(column)))) button { "Show" } }
-        @for group in groups.iter().filter(|group| chosen.is_empty() || group[0].text(column) == chosen) {
-            h2 { (group[0].linked(column, node)) @if column == "codelist" { " " small { (group[0].text("listCode")) } } }
-            @if column == "codelist" && group[0].has("comment") { p { (group[0].text("comment")) } }
-            (table(group[0].text(column), group.iter().copied(), columns))
-        }
+        form.filters { (choice(&heading(variable), variable, chosen, "All", names)) button { "Show" } }
+        @for group in groups { @if ["", group[0].text(variable)].contains(&chosen) { (section(group)) } }
         @if groups.is_empty() { p.none { "None." } }
     }
 }
 
 pub(super) fn variables(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
-    let rows = Rows::of(entry.ask("variables", &["group", "item", "listNode", "methodNode"])?);
-    let columns = [
-        ("Variable", "variable", "item"),
-        ("Label", "label", ""),
-        ("Type", "type", ""),
-        ("Length", "length", ""),
-        ("Key", "key", ""),
-        ("Origin", "origin", ""),
-        ("Code list", "codelist", "listNode"),
-    ];
-    Ok(sections(
-        &rows,
-        request,
-        ["Dataset", "dataset", "group"],
-        &[&columns[..], &DETAILS].concat(),
-    ))
+    let datasets = grouped(&ask(entry, "variables")?, "group");
+    Ok(sections(&datasets, "dataset", request, |rows| {
+        html! {
+            h2 { (rows[0].linked("dataset")) }
+            (table(rows[0].text("dataset"), rows, &[&["variable"][..], &DETAILS].concat()))
+        }
+    }))
 }
 
 /// Whether two rows are of one list in one place. Several variables may share a value list, whereas a
 /// specialization is one list of many variables.
-fn is_same_use(a: &Row<'_>, b: &Row<'_>) -> bool {
+fn is_same_use(a: &Row, b: &Row) -> bool {
     let is_same = |column| a.text(column) == b.text(column);
     is_same("list") && is_same("dataset") && (is_same("variable") || !a.has("listVariable"))
 }
 
 pub(super) fn value_level(entry: &ServedStudy) -> Result<Markup> {
-    let rows = Rows::of(entry.ask(
-        "value-level",
-        &["list", "item", "listNode", "methodNode", "listVariable"],
-    )?);
-    let rows = Vec::from_iter(rows.iter());
+    let rows = ask(entry, "value-level")?;
     Ok(html! {
         @for list in rows.chunk_by(is_same_use) {
-            h2 { (list[0].text("dataset")) @if list.iter().all(|row| row.text("variable") == list[0].text("variable")) { "." (list[0].text("variable")) } }
-            (table("Value-level items", list.iter().copied(), &[&[
-                ("Item", "name", "item"), ("Where", "where", ""), ("Label", "label", ""), ("Type", "type", ""),
-                ("Length", "length", ""), ("Key", "key", ""), ("Origin", "origin", ""), ("Code list", "codelist", "listNode"),
-            ][..], &DETAILS].concat()))
+            h2 { (list[0].text("dataset")) @if grouped(list, "variable").len() == 1 { "." (list[0].text("variable")) } }
+            (table("Value-level items", list, &[&["name", "where"][..], &DETAILS].concat()))
         }
         @if rows.is_empty() { p.none { "None." } }
     })
 }
 
 pub(super) fn code_lists(entry: &ServedStudy, request: &HttpRequest) -> Result<Markup> {
-    let rows = Rows::of(entry.ask("codelists", &["list", "term"])?);
-    let columns = [
-        ("Value", "value", "term"),
-        ("Decode", "decode", ""),
-        ("Code", "code", ""),
-        ("Dictionary", "dictionary", ""),
-        ("Dictionary version", "dictionaryVersion", ""),
-    ];
-    Ok(sections(
-        &rows,
-        request,
-        ["Code list", "codelist", "list"],
-        &columns,
-    ))
+    let lists = grouped(&ask(entry, "codelists")?, "listNode");
+    Ok(sections(&lists, "codelist", request, |rows| {
+        html! {
+            h2 { (rows[0].linked("codelist")) " " small { (rows[0].text("listCode")) } }
+            @if rows[0].has("comment") { p { (rows[0].text("comment")) } }
+            (table(rows[0].text("codelist"), rows, &["value", "decode", "code", "dictionary", "dictionaryVersion"]))
+        }
+    }))
 }
 
 pub(super) fn methods(entry: &ServedStudy) -> Result<Markup> {
-    let rows = Rows::of(entry.ask("methods", &["methodNode"])?);
-    let columns = [
-        ("Method", "method", "methodNode"),
-        ("Type", "type", ""),
-        ("Description", "description", ""),
-        ("Context", "context", ""),
-        ("Expression", "expression", ""),
-    ];
-    Ok(table("Methods", rows.iter(), &columns))
+    Ok(table(
+        "Methods",
+        &ask(entry, "methods")?,
+        &["method", "type", "description", "context", "expression"],
+    ))
 }

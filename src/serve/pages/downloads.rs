@@ -1,12 +1,12 @@
 //! A study in the other standards, as files.
 
 use maud::{Markup, html};
-use oxhttp::model::StatusCode;
 
-use super::frame::{address, study_address};
+use super::frame::{download, not_found, part_address};
 use crate::base::error::Result;
+use crate::base::stop::Cancellation;
 use crate::export::projections::ProjectionFormat::{Csv, Json, Rdf};
-use crate::export::projections::{ProjectionFormat, Target};
+use crate::export::projections::{ProjectionFormat, Target, project};
 use crate::rdf::format::Format;
 use crate::serve::http::{HttpRequest, Reply};
 use crate::serve::study::ServedStudy;
@@ -36,12 +36,12 @@ pub(super) fn content(entry: &ServedStudy) -> Result<Markup> {
     Ok(html! {
         @for (target, name, heading, formats) in TARGETS {
             h2 { (heading) }
-            @match entry.study.project(target) {
+            @match project(&entry.study, target, None, &Cancellation::default()) {
                 Err(error) => p.none { (error) },
                 Ok(projection) => {
                     @for (format, _) in formats {
                         p.tags { @for file in projection.file_names(*format) {
-                            a.tag href=(address(&study_address(entry.study.name(), "downloads"), &[("as", name), ("file", &file)])) { (file) }
+                            a.tag href=(part_address(entry, "downloads", &[("as", name), ("file", &file)])) { (file) }
                         } }
                     }
                     ul.footnotes { @for line in projection.account() { li { (line) } } }
@@ -51,37 +51,25 @@ pub(super) fn content(entry: &ServedStudy) -> Result<Markup> {
     })
 }
 
-/// The file that the request names, if the study has it.
-pub(super) fn file(entry: &ServedStudy, request: &HttpRequest) -> Result<Option<Reply>> {
-    let Some((target, .., formats)) = TARGETS
-        .into_iter()
-        .find(|(_, name, ..)| *name == request.get("as"))
-    else {
-        return Ok(None);
-    };
-    let projection = entry.study.project(target)?;
-    for (format, media_type) in formats {
-        // A study that one format refuses may still go into another.
-        if !projection
-            .file_names(*format)
-            .iter()
-            .any(|name| name == request.get("file"))
-        {
-            continue;
-        }
-        if let Some((name, bytes)) = projection
-            .files(*format)?
-            .into_iter()
-            .find(|(name, _)| name == request.get("file"))
-        {
-            let header = (
-                "content-disposition",
-                format!("attachment; filename=\"{}\"", name.replace('/', "-")),
-            );
-            return Ok(Some(
-                Reply::new(StatusCode::OK, media_type, bytes).with(header),
-            ));
+/// The file that the request names.
+pub(super) fn file(entry: &ServedStudy, request: &HttpRequest) -> Result<Reply> {
+    let (standard, file) = (request.get("as"), request.get("file"));
+    if let Some((target, .., formats)) = TARGETS.iter().find(|(_, name, ..)| *name == standard) {
+        let projection = project(&entry.study, *target, None, &Cancellation::default())?;
+        // Only the file's own format is written, since a study that one format refuses may still go into another.
+        for (format, media_type) in *formats {
+            if let Some(place) = projection
+                .file_names(*format)
+                .iter()
+                .position(|name| name == file)
+            {
+                return Ok(download(
+                    file,
+                    media_type,
+                    projection.files(*format)?.remove(place).1,
+                ));
+            }
         }
     }
-    Ok(None)
+    Ok(not_found("This study has no such file."))
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use oxhttp::model::StatusCode;
 use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Term, TermRef};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::Result;
@@ -40,23 +40,27 @@ pub(super) fn terms(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply>
     let mut classes = BTreeSet::new();
     let mut properties = BTreeSet::from(link::PROPERTIES.map(|property| written(&property.into())));
     for listed in studies {
-        if *counts
-            .entry(&listed.model_name)
-            .and_modify(|count| *count += 1)
-            .or_default()
-            >= SAMPLE
-        {
+        let count = counts.entry(&listed.model_name).or_default();
+        *count += 1;
+        if *count > SAMPLE {
             continue;
         }
         let open = listed.open()?;
-        let (mapped, mut seen) = (open.study.mapped(&snapshot.mappings)?, FxHashSet::default());
+        let mapped = open.study.mapped(&snapshot.mappings)?;
+        let (mut types, mut predicates) = (FxHashSet::default(), FxHashSet::default());
         for triple in mapped.triples() {
-            let (terms, term) = match triple.predicate == rdf::TYPE {
-                true => (&mut classes, triple.object),
-                false => (&mut properties, TermRef::from(triple.predicate)),
-            };
-            terms.extend(seen.insert(term).then(|| written(&Term::from(term))));
+            if triple.predicate == rdf::TYPE {
+                types.insert(triple.object);
+            } else {
+                predicates.insert(triple.predicate);
+            }
         }
+        classes.extend(types.into_iter().map(|class| written(&class.into())));
+        properties.extend(
+            predicates
+                .into_iter()
+                .map(|property| written(&property.into())),
+        );
     }
     let json = serde_json::json!({ "classes": classes, "properties": properties });
     Ok(Reply::new(

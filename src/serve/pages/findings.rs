@@ -4,9 +4,7 @@ use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 
-use super::frame::{address, choice, node_address, problem};
-use super::paging::Paging;
-use super::rows::scrolling;
+use super::frame::{address, choice, node_link, paged, problem, scrolling};
 use crate::base::error::Result;
 use crate::serve::http::HttpRequest;
 use crate::serve::study::ServedStudy;
@@ -23,29 +21,30 @@ pub(super) fn content(entry: &ServedStudy, request: &HttpRequest) -> Result<Mark
     if let Some(reason) = report.unchecked().first() {
         return Ok(problem(reason));
     }
-    let rules: BTreeSet<_> = report
-        .findings()
-        .iter()
-        .map(|finding| finding.rule.as_str())
-        .collect();
-    let is_wanted = |finding: &&Finding| {
+    let mut findings = Vec::from_iter(report.findings());
+    let rules: BTreeSet<_> = findings.iter().map(|finding| &*finding.rule).collect();
+    findings.retain(|finding| {
         ["", &finding.rule].contains(&rule)
             && ["", &finding.severity.to_string()].contains(&severity)
-    };
-    let mut findings: Vec<_> = report.findings().iter().filter(is_wanted).collect();
+    });
     findings.sort_by_key(|finding| (finding.severity, &finding.rule));
-    let paging = Paging::new(&findings, PAGE_SIZE, request);
-    let links = paging.links(&address("", &[("rule", rule), ("severity", severity)]));
+    let paged = paged(
+        &findings,
+        PAGE_SIZE,
+        "finding",
+        &address("", &[("rule", rule), ("severity", severity)]),
+        request,
+    );
     Ok(html! {
         form.filters {
             (choice("Rule", "rule", rule, "All", rules))
             (choice("Severity", "severity", severity, "All", ["violation", "warning"]))
             button { "Show" }
         }
-        p { (paging.summary("finding")) ". The whole study: " (report.counts()) "." }
-        (links)
-        (table(paging.shown().iter().copied()))
-        (links)
+        p { (paged.summary) ". The whole study: " (report.counts()) "." }
+        (paged.links)
+        (table(paged.shown.iter().copied()))
+        (paged.links)
     })
 }
 
@@ -56,7 +55,7 @@ pub(super) fn table<'a>(findings: impl Iterator<Item = &'a Finding>) -> Markup {
                 td { span.tag.(finding.severity.to_string()) { (finding.severity) } }
                 td { (finding.rule) }
                 td.long { (finding.message) @if let Some(hint) = &finding.hint { small { "Hint: " (hint) } } }
-                td { a href=(node_address(&finding.node)) { @if let Some(line) = finding.line { "line\u{a0}" (line) } @else { "node" } } }
+                td { (node_link(&finding.node, finding.line.map_or("node".to_owned(), |line| format!("line\u{a0}{line}")))) }
             }
         }
     };

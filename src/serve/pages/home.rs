@@ -3,13 +3,13 @@
 use maud::{Markup, html};
 use rayon::prelude::*;
 
-use super::frame::{Page, kind, left_out, node_address, study_address};
-use super::node::{class_of, name_of};
-use super::rows::scrolling;
+use super::frame::{kind, left_out, page, scrolling, study_address};
+use super::node::node_cells;
+
 use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::serve::catalog::Snapshot;
-use crate::serve::http::HttpRequest;
+use crate::serve::http::{HttpRequest, Reply};
 use crate::serve::study::ListedStudy;
 use crate::store::searched;
 
@@ -17,7 +17,7 @@ const MOST_HITS: usize = 200;
 /// A search opens this many of the studies that have hits.
 const MOST_OPENED: usize = 20;
 
-pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Result<Page> {
+pub(super) fn show(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
     let written = request.get("q").trim();
     let wanted = written.to_lowercase();
     let fits = |study: &ListedStudy| {
@@ -32,7 +32,7 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Result<Page> {
         ul.cards { @for study in snapshot.studies.iter().filter(|study| fits(study)) { (card(study)) } }
         @if !wanted.is_empty() { (hits(snapshot, &wanted)?) }
     };
-    Ok(Page::new("Studies", content))
+    Ok(page("Studies", &content))
 }
 
 fn card(study: &ListedStudy) -> Markup {
@@ -75,25 +75,19 @@ fn hits(snapshot: &Snapshot, wanted: &str) -> Result<Markup> {
         .collect::<Result<Vec<_>>>()?;
     let mut hits = Vec::new();
     for study in open.iter().map(|open| &open.study) {
-        let matching = searched(&study.graph).filter(|statement| {
-            study
-                .graph
-                .text(statement.object)
-                .to_lowercase()
-                .contains(wanted)
-        });
-        hits.extend(
-            matching
-                .map(|statement| (study, statement.subject, study.graph.text(statement.object))),
-        );
+        for statement in searched(&study.graph) {
+            let text = study.graph.text(statement.object);
+            if text.to_lowercase().contains(wanted) {
+                hits.push((study, statement.subject, text));
+            }
+        }
     }
     hits.dedup_by_key(|(study, node, _)| (study.name(), *node));
     hits.sort_by_key(|(.., text)| text.len() != wanted.len());
     let rows = html! {
         @for (study, node, text) in hits.iter().take(MOST_HITS) {
             tr {
-                td { a href=(node_address(study.graph.text(*node))) { (name_of(&study.graph, *node)) } }
-                td { (class_of(&study.graph, *node)) }
+                (node_cells(&study.graph, *node))
                 td { (text) }
                 td { a href=(study_address(study.name(), "")) { (study.name()) } }
             }

@@ -3,18 +3,22 @@
 use maud::{Markup, html};
 
 use super::diagram::{Arrow, Neighbour, draw};
-use super::frame::{Page, address, problem};
-use super::rows::scrolling;
+use super::frame::{address, page, problem, scrolling};
+
 use crate::mappings::{Lookup, Mapping};
 use crate::model::Relation;
 use crate::serve::catalog::Snapshot;
-use crate::serve::http::HttpRequest;
+use crate::serve::http::{HttpRequest, Reply};
 
-pub(super) fn term_address(term: &str) -> String {
+pub(super) fn term_link(term: &str) -> Markup {
+    html! { a href=(term_address(term)) { (term) } }
+}
+
+fn term_address(term: &str) -> String {
     address("/mappings", &[("term", term)])
 }
 
-pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
+pub(super) fn show(snapshot: &Snapshot, request: &HttpRequest) -> Reply {
     let term = request.get("term").trim();
     let content = html! {
         h1 { "Mappings" }
@@ -25,7 +29,7 @@ pub(super) fn page(snapshot: &Snapshot, request: &HttpRequest) -> Page {
             @match snapshot.search(term) { Ok(lookup) => (found(&lookup)), Err(error) => (problem(&error)) }
         }
     };
-    Page::new("Mappings", content)
+    page("Mappings", &content)
 }
 
 fn found(lookup: &Lookup) -> Markup {
@@ -33,12 +37,12 @@ fn found(lookup: &Lookup) -> Markup {
         lookup.matches.iter().partition(|found| found.is_chosen);
     let rows = html! {
         @for found in &others {
-            tr { td { a href=(term_address(&found.term)) { (found.term) } } td.long { (found.name) } td { (found.kind) } td { (found.quality.in_words()) } }
+            tr { td { (term_link(&found.term)) } td.long { (found.name) } td { (found.kind) } td { (found.quality.in_words()) } }
         }
     };
     let routes = html! {
         @for route in lookup.chosen_routes() {
-            tr { @for term in [&route.subject, &route.through, &route.object] { td { a href=(term_address(term)) { (term) } } } td { (route.sources.join(", ")) } }
+            tr { @for term in [&route.subject, &route.through, &route.object] { td { (term_link(term)) } } td { (route.sources.join(", ")) } }
         }
     };
     html! {
@@ -64,6 +68,11 @@ fn of_subject(subject: &str, mappings: &[&Mapping]) -> Markup {
             Relation::Broad | Relation::Narrow => ("is broader than", Arrow::Rightward),
             _ => ("related to", Arrow::None),
         };
+        let mark = if mapping.model_labelled {
+            " (model-labelled)"
+        } else {
+            ""
+        };
         let side = if mapping.relation == Relation::Broad {
             &mut broader
         } else {
@@ -71,11 +80,7 @@ fn of_subject(subject: &str, mappings: &[&Mapping]) -> Markup {
         };
         side.push(Neighbour {
             name: mapping.object.clone(),
-            link: if mapping.model_labelled {
-                format!("{link} (model-labelled)")
-            } else {
-                link.to_owned()
-            },
+            link: format!("{link}{mark}"),
             address: term_address(&mapping.object),
             arrow,
         });
@@ -83,7 +88,7 @@ fn of_subject(subject: &str, mappings: &[&Mapping]) -> Markup {
     let rows = html! {
         @for mapping in mappings {
             tr {
-                td { a href=(term_address(&mapping.object)) { (mapping.object) } small { (mapping.object_label.as_deref().unwrap_or_default()) } }
+                td { (term_link(&mapping.object)) small { (mapping.object_label.as_deref().unwrap_or_default()) } }
                 td.long { (mapping.sentence) @if let Some(missing) = &mapping.missing { small { strong { (missing) } } } small { (mapping.comment.as_deref().unwrap_or_default()) } }
                 td { (mapping.how()) small { (mapping.path.join(" → ")) } }
                 td { (mapping.sources.join(", ")) }

@@ -12,14 +12,13 @@ mod frame;
 mod home;
 mod mappings;
 mod node;
-mod paging;
+
 mod protocol;
 mod query;
 mod rows;
 mod schedule;
 
-use frame::Page;
-use maud::html;
+use frame::{failure, not_found, problem};
 use oxhttp::model::StatusCode;
 
 use super::http::{HttpRequest, Reply, status_of};
@@ -27,67 +26,41 @@ use crate::base::error::Result;
 use crate::model::standard::StudyKind::{DataDefinition, Protocol};
 use crate::serve::catalog::Snapshot;
 use crate::serve::queries::QueryRunner;
-use crate::serve::study::ServedStudy;
 
 pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
     let path: Vec<_> = request.path.iter().map(String::as_str).collect();
+    let file = |media_type, text: &str| Ok(Reply::new(StatusCode::OK, media_type, text.into()));
     let reply = match path[..] {
-        [] => home::page(snapshot, request).map(Page::reply),
-        ["style.css"] => Ok(Reply::new(
-            StatusCode::OK,
-            "text/css",
-            include_bytes!("style.css").into(),
-        )),
-        ["editor.css"] => Ok(Reply::new(StatusCode::OK, "text/css", editor::STYLE.into())),
-        ["editor.js"] => Ok(Reply::new(
-            StatusCode::OK,
-            "text/javascript",
-            editor::SCRIPT.into(),
-        )),
+        [] => home::show(snapshot, request),
+        ["style.css"] => file("text/css", include_str!("style.css")),
+        ["editor.css"] => file("text/css", editor::STYLE),
+        ["editor.js"] => file("text/javascript", editor::SCRIPT),
         ["query", "terms"] => editor::terms(snapshot, request),
-        ["node"] => node::reply(snapshot, request),
-        ["diff"] => Ok(compare::page(snapshot, request).reply()),
-        ["mappings"] => Ok(mappings::page(snapshot, request).reply()),
-        ["query"] => query::reply(queries, snapshot, request),
-        ["studies", name, "downloads"] if !request.get("file").is_empty() => {
-            let file = snapshot
-                .chosen(name)
-                .and_then(|listed| downloads::file(&*listed.open()?, request));
-            file.map(|file| {
-                file.unwrap_or_else(|| not_found("This study has no such file.").reply())
-            })
-        }
-        ["studies", name] | ["studies", name, _] => match snapshot.chosen(name) {
-            Ok(listed) => {
-                let part = path.get(2).copied().unwrap_or_default();
-                listed
-                    .open()
-                    .and_then(|entry| study(snapshot, &entry, part, request))
-                    .map(Page::reply)
-            }
-            Err(error) => Ok(Page {
-                status: StatusCode::NOT_FOUND,
-                ..Page::new("Not found", frame::problem(&error))
-            }
-            .reply()),
-        },
-        _ => Ok(not_found("There is no page at this address.").reply()),
+        ["node"] => node::show(snapshot, request),
+        ["diff"] => Ok(compare::show(snapshot, request)),
+        ["mappings"] => Ok(mappings::show(snapshot, request)),
+        ["query"] => query::show(queries, snapshot, request),
+        ["studies", name, "downloads"] if !request.get("file").is_empty() => snapshot
+            .chosen(name)
+            .and_then(|listed| downloads::file(&*listed.open()?, request)),
+        ["studies", name] => study(snapshot, name, "", request),
+        ["studies", name, part] => study(snapshot, name, part, request),
+        _ => Ok(not_found("There is no page at this address.")),
     };
-    reply.unwrap_or_else(|error| {
-        Page {
-            status: status_of(&error),
-            ..Page::new("Error", frame::problem(&error))
-        }
-        .reply()
-    })
+    reply.unwrap_or_else(|error| failure(status_of(&error), "Error", &problem(&error)))
 }
 
-fn study(
-    snapshot: &Snapshot,
-    entry: &ServedStudy,
-    part: &str,
-    request: &HttpRequest,
-) -> Result<Page> {
+fn study(snapshot: &Snapshot, name: &str, part: &str, request: &HttpRequest) -> Result<Reply> {
+    let entry = &match snapshot.chosen(name) {
+        Ok(listed) => listed.open()?,
+        Err(error) => {
+            return Ok(failure(
+                StatusCode::NOT_FOUND,
+                "Not found",
+                &problem(&error),
+            ));
+        }
+    };
     let content = match (entry.kind(), part) {
         (_, "findings") => findings::content(entry, request)?,
         (Some(_), "downloads") => downloads::content(entry)?,
@@ -106,23 +79,10 @@ fn study(
         (Some(Protocol), "objectives") => protocol::objectives(entry)?,
         _ => return Ok(not_found("This study has no such page.")),
     };
-    frame::of_study(
-        entry,
-        match part {
-            "activity" => "schedule",
-            "form" => "casebook",
-            _ => part,
-        },
-        &content,
-    )
-}
-
-fn not_found(what: &str) -> Page {
-    Page {
-        status: StatusCode::NOT_FOUND,
-        ..Page::new(
-            "Not found",
-            html! { h1 { "Not found" } p { (what) " " a href="/" { "See the studies." } } },
-        )
-    }
+    let tab = match part {
+        "activity" => "schedule",
+        "form" => "casebook",
+        _ => part,
+    };
+    frame::of_study(entry, tab, &content)
 }

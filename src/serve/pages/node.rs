@@ -6,16 +6,16 @@ use oxhttp::model::StatusCode;
 use oxigraph::model::{GraphNameRef, TermRef};
 
 use super::diagram::{Arrow, Neighbour, draw};
-use super::frame::{Page, address, node_address, study_address};
-use super::mappings::term_address;
-use super::rows::scrolling;
+use super::frame::{address, node_address, node_link, not_found, page, scrolling, study_address};
+use super::mappings::term_link;
+
 use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::base::wording::shortened;
 use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, Statement, TermId};
+use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::iri::{split_name, unescape};
-use crate::rdf::vocabulary::{curie, tg};
+use crate::rdf::vocabulary::{TG, curie, tg};
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
@@ -25,33 +25,31 @@ use crate::validate::Locator;
 const MOST_SHOWN: usize = 500;
 
 pub(super) fn name_of(graph: &Graph, node: TermId) -> String {
-    let value = |key: &str| {
-        let values = graph.about(node).iter().filter(|statement| {
-            graph.term(statement.object).is_literal()
-                && split_name(graph.text(statement.predicate)).1 == key
-        });
-        values
-            .map(|statement| graph.text(statement.object))
-            .find(|text| !text.is_empty())
-    };
-    let name = ["label", "name", "decode", "codedValue", "code", "id", "OID"]
-        .into_iter()
-        .find_map(value);
-    let last_steps = || {
-        graph
-            .text(node)
-            .rsplit('/')
-            .take(2)
-            .find(|step| step.parse::<usize>().is_err())
-            .unwrap_or_default()
-    };
-    shortened(
-        &name.map_or_else(|| unescape(last_steps()), Into::into),
-        120,
-    )
+    for key in ["label", "name", "decode", "codedValue", "code", "id", "OID"] {
+        for statement in graph.about(node) {
+            let (property, text) = (
+                graph.text(statement.predicate),
+                graph.text(statement.object),
+            );
+            if split_name(property).1 == key
+                && graph.term(statement.object).is_literal()
+                && !text.is_empty()
+            {
+                return shortened(text, 120);
+            }
+        }
+    }
+    let mut last_steps = graph.text(node).rsplit('/').take(2);
+    let step = last_steps.find(|step| step.parse::<usize>().is_err());
+    shortened(&unescape(step.unwrap_or_default()), 120)
 }
 
-pub(super) fn class_of(graph: &Graph, node: TermId) -> &str {
+/// A link to the node, and its class.
+pub(super) fn node_cells(graph: &Graph, node: TermId) -> Markup {
+    html! { td { (node_link(graph.text(node), name_of(graph, node))) } td { (class_of(graph, node)) } }
+}
+
+fn class_of(graph: &Graph, node: TermId) -> &str {
     graph
         .types(node)
         .next()
@@ -64,30 +62,26 @@ pub(super) fn iri_link(snapshot: &Snapshot, iri: &str) -> Markup {
         @if let Ok(Some((entry, node))) = snapshot.home_of(iri, false) {
             a href=(node_address(iri)) title=(iri) { (name_of(&entry.study.graph, node)) } " " span.class { (class_of(&entry.study.graph, node)) }
         } @else if snapshot.homes_of(iri).any(|study| study.if_open().is_none()) && curie(iri) == iri {
-            a href=(node_address(iri)) { (iri) }
-        } @else if curie(iri) != iri && !iri.starts_with(crate::rdf::vocabulary::TG) {
-            a href=(term_address(&curie(iri))) { (curie(iri)) }
+            (node_link(iri, iri))
+        } @else if curie(iri) != iri && !iri.starts_with(TG) {
+            (term_link(&curie(iri)))
         } @else { (curie(iri)) }
     }
 }
 
 pub(super) fn outside_graph(entry: &ServedStudy) -> Markup {
     let graph = &entry.study.graph;
-    let rows = html! { @for node in graph.subjects().iter().take(MOST_SHOWN) { tr { td { a href=(node_address(graph.text(*node))) { (name_of(graph, *node)) } } td { (class_of(graph, *node)) } } } };
+    let rows = html! { @for node in graph.subjects().iter().take(MOST_SHOWN) { tr { (node_cells(graph, *node)) } } };
     html! { p { (counted(graph.len(), "triple")) " that follow no model." } (scrolling("Nodes", ["Node", "Class"], &rows)) }
 }
 
-pub(super) fn reply(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
+pub(super) fn show(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> {
     let Some((entry, node)) = snapshot.home_of(request.get("iri"), true)? else {
-        return Ok(super::not_found("No study describes this node.").reply());
+        return Ok(not_found("No study describes this node."));
     };
-    let offers = [("text/html", false), ("text/turtle", true)];
-    if request.get("format") != "turtle"
-        && !request
-            .prefers(&offers)
-            .is_some_and(|(_, is_turtle)| *is_turtle)
-    {
-        return page(snapshot, &entry, node).map(Page::reply);
+    let preferred = request.prefers(&[("text/html", ()), ("text/turtle", ())]);
+    if request.get("format") != "turtle" && preferred != Some(&("text/turtle", ())) {
+        return described(snapshot, &entry, node);
     }
     let graph = &entry.study.graph;
     let triples = || {
@@ -112,43 +106,43 @@ pub(super) fn reply(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply>
     ))
 }
 
-fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> {
+fn described(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Reply> {
     let graph = &entry.study.graph;
     let (iri, name) = (graph.text(node), name_of(graph, node));
-    // List entries only repeat the direct triples, which are in order here.
-    let entries = [tg::ENTRY, tg::VALUE].map(|property| graph.id(property));
-    let outgoing: Vec<_> = graph
-        .about(node)
-        .iter()
-        .filter(|statement| Some(statement.predicate) != entries[0])
-        .collect();
-    let incoming: Vec<_> = graph
-        .statements()
-        .iter()
-        .filter(|statement| statement.object == node && Some(statement.predicate) != entries[1])
-        .collect();
-    let neighbours = |statements: &[&Statement], end: fn(&Statement) -> TermId| {
-        let linked = statements
-            .iter()
-            .filter(|statement| !graph.about(end(statement)).is_empty());
-        let neighbour = |statement: &&Statement| Neighbour {
-            name: name_of(graph, end(statement)),
-            link: split_name(graph.text(statement.predicate)).1.to_owned(),
-            address: node_address(graph.text(end(statement))),
+    // Each statement as its property and its other end. List entries only repeat the direct triples, which
+    // are in order here.
+    let [to_entry, from_entry] = [tg::ENTRY, tg::VALUE].map(|property| graph.id(property));
+    let (mut outgoing, mut incoming) = (Vec::new(), Vec::new());
+    for statement in graph.about(node) {
+        if Some(statement.predicate) != to_entry {
+            outgoing.push((statement.predicate, statement.object));
+        }
+    }
+    for statement in graph.statements() {
+        if statement.object == node && Some(statement.predicate) != from_entry {
+            incoming.push((statement.predicate, statement.subject));
+        }
+    }
+    let neighbours = |ends: &[(TermId, TermId)]| {
+        let nodes = ends.iter().filter(|(_, end)| !graph.about(*end).is_empty());
+        Vec::from_iter(nodes.map(|&(property, end)| Neighbour {
+            name: name_of(graph, end),
+            link: split_name(graph.text(property)).1.to_owned(),
+            address: node_address(graph.text(end)),
             arrow: Arrow::Rightward,
-        };
-        linked.map(neighbour).collect::<Vec<_>>()
+        }))
     };
-    let rows = |statements: &[&Statement], end: fn(&Statement) -> TermId| {
-        html! {
-            @for same in statements.chunk_by(|a, b| a.predicate == b.predicate) {
+    let section = |title, heading, ends: &[(TermId, TermId)]| {
+        let rows = html! {
+            @for same in ends.chunk_by(|a, b| a.0 == b.0) {
                 tr {
-                    th scope="row" { (curie(graph.text(same[0].predicate))) }
-                    td.text { @for statement in same.iter().take(MOST_SHOWN) { div { (value(snapshot, graph.term(end(statement)))) } }
+                    th scope="row" { (curie(graph.text(same[0].0))) }
+                    td.text { @for (_, end) in same.iter().take(MOST_SHOWN) { div { (value(snapshot, graph.term(*end))) } }
                         @if same.len() > MOST_SHOWN { span.none { "and " (same.len() - MOST_SHOWN) " more" } } }
                 }
             }
-        }
+        };
+        html! { h2 { (title) } (scrolling(title, ["Property", heading], &rows)) }
     };
     let place = Locator::new(entry.with_places())
         .and_then(|locator| locator.locate(graph.term(node), None, None));
@@ -157,15 +151,12 @@ fn page(snapshot: &Snapshot, entry: &ServedStudy, node: TermId) -> Result<Page> 
         h1 { (name) }
         p.iri { code { (iri) } " " a href=(address("/node", &[("iri", iri), ("format", "turtle")])) { "Turtle" } }
         @if let Some(place) = place { p.iri { (entry.study.file()) ", line " (place.line) ", at " code { (place.path) } } }
-        (draw(&name, &neighbours(&incoming, |statement| statement.subject), &neighbours(&outgoing, |statement| statement.object)))
-        h2 { "Properties" } (scrolling("Properties", ["Property", "Value"], &rows(&outgoing, |statement| statement.object)))
-        h2 { "Pointed to by" } (scrolling("Pointed to by", ["Property", "From"], &rows(&incoming, |statement| statement.subject)))
+        (draw(&name, &neighbours(&incoming), &neighbours(&outgoing)))
+        (section("Properties", "Value", &outgoing))
+        (section("Pointed to by", "From", &incoming))
         h2 { "Findings" } (super::findings::table(entry.report()?.findings().iter().filter(|finding| finding.node == iri)))
     };
-    Ok(Page::new(
-        &format!("{name} · {}", entry.study.name()),
-        content,
-    ))
+    Ok(page(&format!("{name} · {}", entry.study.name()), &content))
 }
 
 fn value(snapshot: &Snapshot, term: TermRef<'_>) -> Markup {

@@ -2,97 +2,90 @@
 
 use maud::{Markup, html};
 
-use super::rows::{Row, Rows, grouped, scrolling, table};
+use super::frame::scrolling;
+use super::rows::{Row, ask, firsts, grouped, having, heading, matching, table};
 use crate::base::error::Result;
 use crate::serve::study::ServedStudy;
 
 pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {
-    let studies = Rows::of(entry.ask("studies", &[])?);
-    let arms = Rows::of(entry.ask("arms", &["armNode"])?);
-    let cells = Rows::of(entry.ask(
-        "cells",
-        &["designNode", "armNode", "epochNode", "elementNode"],
-    )?);
-    let interventions = Rows::of(entry.ask("interventions", &["interventionNode"])?);
-    let amendments = Rows::of(entry.ask("amendments", &["amendment"])?);
-    let facts = [
-        ("Sponsor", "sponsor"),
-        ("Version", "version"),
-        ("Phase", "phase"),
-        ("Design", "design"),
-        ("Model", "model"),
-        ("Blinding", "blinding"),
+    let designs = grouped(&ask(entry, "cells")?, "designNode");
+    let tables: [(_, &[_]); 3] = [
+        ("arms", &["arm", "type", "description"]),
+        (
+            "interventions",
+            &[
+                "intervention",
+                "role",
+                "administration",
+                "dose",
+                "unit",
+                "route",
+                "frequency",
+            ],
+        ),
+        (
+            "amendments",
+            &[
+                "number",
+                "summary",
+                "reason",
+                "furtherReasons",
+                "scope",
+                "enrolled",
+                "unit",
+            ],
+        ),
     ];
     Ok(html! {
-        @for row in studies.iter() {
-            dl.facts { @for (name, column) in facts { @if !row.text(column).is_empty() { div { dt { (name) } dd { (row.text(column)) } } } } }
+        @for row in ask(entry, "studies")? {
+            dl.facts { @for fact in ["sponsor", "version", "phase", "design", "model", "blinding"] {
+                @if row.has(fact) { div { dt { (heading(fact)) } dd { (row.text(fact)) } } }
+            } }
         }
         h2 { "Arms by epochs" }
-        @for design in grouped(cells.iter(), "designNode") { (arms_by_epochs(&design)) }
-        @if cells.iter().next().is_none() { p.none { "None." } }
-        h2 { "Arms" }
-        (table("Arms", arms.iter(), &[("Arm", "arm", "armNode"), ("Type", "type", ""), ("Description", "description", "")]))
-        h2 { "Interventions" }
-        (table("Interventions", interventions.iter(), &[
-            ("Intervention", "intervention", "interventionNode"), ("Role", "role", ""), ("Administration", "administration", ""),
-            ("Dose", "dose", ""), ("Unit", "unit", ""), ("Route", "route", ""), ("Frequency", "frequency", ""),
-        ]))
-        h2 { "Amendments" }
-        (table("Amendments", amendments.iter(), &[
-            ("Number", "number", "amendment"), ("Summary", "summary", ""), ("Reason", "reason", ""), ("Further reasons", "furtherReasons", ""),
-            ("Scope", "scope", ""), ("Enrolled", "enrolled", ""), ("Unit", "unit", ""),
-        ]))
+        @for cells in &designs { (arms_by_epochs(cells)) }
+        @if designs.is_empty() { p.none { "None." } }
+        @for (query, variables) in tables { h2 { (heading(query)) } (table(&heading(query), &ask(entry, query)?, variables)) }
     })
 }
 
-fn arms_by_epochs(cells: &[Row<'_>]) -> Markup {
-    let epochs = grouped(cells.iter().copied(), "epochNode");
+fn arms_by_epochs(cells: &[Row]) -> Markup {
+    let epochs = firsts(cells, "epochNode");
     let rows = html! {
-        @for arm in grouped(cells.iter().copied(), "armNode") {
+        @for arm in grouped(cells, "armNode") {
             tr {
-                th scope="row" { (arm[0].linked("arm", "armNode")) }
+                th scope="row" { (arm[0].linked("arm")) }
                 @for epoch in &epochs {
-                    td { @for cell in arm.iter().filter(|cell| cell.text("epochNode") == epoch[0].text("epochNode")) { div.element { (cell.linked("element", "elementNode")) } } }
+                    td { @for cell in matching(&arm, "epochNode", epoch.text("epochNode")) { div.element { (cell.linked("element")) } } }
                 }
             }
         }
     };
-    scrolling(
-        "Arms by epochs",
-        ["Arm"]
-            .into_iter()
-            .chain(epochs.iter().map(|epoch| epoch[0].text("epoch"))),
-        &rows,
-    )
+    let names = epochs.iter().map(|epoch| epoch.text("epoch"));
+    scrolling("Arms by epochs", ["Arm"].into_iter().chain(names), &rows)
 }
 
 pub(super) fn eligibility(entry: &ServedStudy) -> Result<Markup> {
-    let criteria = Rows::of(entry.ask("eligibility", &["criterion"])?);
+    let criteria = ask(entry, "eligibility")?;
     Ok(html! {
-        @for category in grouped(criteria.iter(), "category") {
+        @for category in grouped(&criteria, "category") {
             h2 { (category[0].text("category")) }
-            dl.numbered { @for row in category { dt { (row.linked("identifier", "criterion")) } dd { @if !row.text("cohort").is_empty() { span.tag { (row.text("cohort")) } " " } (row.text("text")) } } }
+            dl.numbered { @for row in category { dt { (row.linked("identifier")) } dd { @if row.has("cohort") { span.tag { (row.text("cohort")) } " " } (row.text("text")) } } }
         }
-        @if criteria.iter().next().is_none() { p.none { "The protocol has no criteria." } }
+        @if criteria.is_empty() { p.none { "The protocol has no criteria." } }
     })
 }
 
 pub(super) fn objectives(entry: &ServedStudy) -> Result<Markup> {
-    let rows = Rows::of(entry.ask(
-        "objectives",
-        &["objectiveNode", "endpointNode", "estimandNode"],
-    )?);
+    let rows = ask(entry, "objectives")?;
     Ok(html! {
-        @for objective in grouped(rows.iter(), "objectiveNode") {
+        @for objective in grouped(&rows, "objectiveNode") {
             section.objective {
-                h2 { (objective[0].linked("level", "objectiveNode")) }
+                h2 { (objective[0].linked("level")) }
                 p.prose { (objective[0].text("objective")) }
-                (table("Endpoints", objective.iter().copied().filter(|row| !row.text("endpointNode").is_empty()), &[
-                    ("Level", "endpointLevel", "endpointNode"), ("Endpoint", "endpoint", ""),
-                    ("Estimand", "estimand", "estimandNode"), ("Population", "population", ""),
-                ]))
+                (table("Endpoints", &having(&objective, "endpointNode"), &["endpointLevel", "endpoint", "estimand", "population"]))
             }
         }
-        @if rows.iter().next().is_none() { p.none { "The protocol has no objectives." } }
+        @if rows.is_empty() { p.none { "The protocol has no objectives." } }
     })
 }

@@ -1,12 +1,10 @@
 //! A page to write a query on, starting from a named query.
 
 use maud::{Markup, html};
-use oxhttp::model::StatusCode;
 
-use super::frame::{Page, address, choice, left_out, problem};
+use super::frame::{address, choice, download, left_out, page, paged, problem, scrolling};
 use super::node::iri_link;
-use super::paging::Paging;
-use super::rows::scrolling;
+
 use crate::base::error::{Error, Result};
 use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
 use crate::rdf::format::Format;
@@ -16,24 +14,21 @@ use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
 use crate::serve::queries::QueryRunner;
 use crate::serve::sparql::with_inference;
+use crate::studies::options::media_type;
 
 const PAGE_SIZE: usize = 1000;
 /// The server takes 8 KiB for a request's address and headers.
 const LONGEST_LINK: usize = 6000;
-/// Each download's name in the form, which is also its extension, and the download's media type.
-const DOWNLOADS: [(&str, &str, AnswerFormat); 4] = [
-    ("csv", "text/csv", AnswerFormat::Csv),
-    ("tsv", "text/tab-separated-values", AnswerFormat::Tsv),
-    (
-        "json",
-        "application/sparql-results+json",
-        AnswerFormat::Json,
-    ),
-    ("ttl", "text/turtle", AnswerFormat::Rdf(Format::Turtle)),
+/// Each download's name in the form, which is also its extension.
+const DOWNLOADS: [(&str, AnswerFormat); 4] = [
+    ("csv", AnswerFormat::Csv),
+    ("tsv", AnswerFormat::Tsv),
+    ("json", AnswerFormat::Json),
+    ("ttl", AnswerFormat::Rdf(Format::Turtle)),
 ];
 const FIRST: &str = "SELECT ?class (COUNT(*) AS ?nodes)\nWHERE { ?node a ?class }\nGROUP BY ?class\nORDER BY DESC(?nodes)\n";
 
-pub(super) fn reply(
+pub(super) fn show(
     queries: &QueryRunner,
     snapshot: &Snapshot,
     request: &HttpRequest,
@@ -42,25 +37,26 @@ pub(super) fn reply(
     let named = NamedQuery::find(request.get("name")).ok();
     let make = || {
         let query = with_inference(Query::parse(written)?, request)?;
-        let Some(name) = Some(study).filter(|name| !name.is_empty()) else {
+        if study.is_empty() {
             return Ok(query);
-        };
-        let study = oxigraph::model::NamedNode::new_unchecked(&snapshot.chosen(name)?.graph_iri);
+        }
+        let study = oxigraph::model::NamedNode::new_unchecked(&snapshot.chosen(study)?.graph_iri);
         Ok(query.within(&[study, tg::VOCABULARY.into_owned(), tg::LINKS.into_owned()]))
     };
     let studies = snapshot.set.quiet();
     let outcome =
         (!written.trim().is_empty()).then(|| queries.run(make, |query| studies.query(query)));
-    let download = DOWNLOADS
+    let chosen = DOWNLOADS
         .iter()
-        .find(|(name, ..)| *name == request.get("format"));
-    if let (Some(Ok(answer)), Some((extension, media_type, format))) = (&outcome, download) {
+        .find(|(name, _)| *name == request.get("format"));
+    if let (Some(Ok(answer)), Some((extension, format))) = (&outcome, chosen) {
         let mut file = Vec::new();
         answer.write(*format, &mut file)?;
-        let disposition = format!("attachment; filename=\"answer.{extension}\"");
-        return Ok(
-            Reply::new(StatusCode::OK, media_type, file).with(("content-disposition", disposition))
-        );
+        return Ok(download(
+            &format!("answer.{extension}"),
+            media_type(*format),
+            file,
+        ));
     }
     let link = address(
         "/query",
@@ -102,9 +98,7 @@ pub(super) fn reply(
         link rel="stylesheet" href="/editor.css";
         script src="/editor.js" {}
     };
-    let reply = Page::new("Query", content)
-        .reply()
-        .with(("content-security-policy", policy_with_script()));
+    let reply = page("Query", &content).with(("content-security-policy", policy_with_script()));
     // A link to a query is long, and would not fit in the next request a second time.
     Ok(reply.with(("referrer-policy", "strict-origin".to_owned())))
 }
@@ -136,18 +130,24 @@ fn results(
         return html! { h2 { @if value { "Yes" } @else { "No" } } (share) };
     }
     let answer = answer.as_rows();
-    let paging = Paging::new(answer.rows(), PAGE_SIZE, request);
+    let paged = paged(
+        answer.rows(),
+        PAGE_SIZE,
+        "row",
+        link.unwrap_or_default(),
+        request,
+    );
     let rows = html! {
-        @for row in paging.shown() {
+        @for row in paged.shown {
             tr { @for value in row { td.long[value.as_ref().is_some_and(|value| !value.is_iri() && value.as_str().len() > 60)] {
                 @if let Some(value) = value { @if value.is_iri() { (iri_link(snapshot, value.as_str())) } @else { (value.as_str()) } }
             } } }
         }
     };
     html! {
-        h2 { (paging.summary("row")) }
+        h2 { (paged.summary) }
         (share)
         (scrolling("Answer", answer.columns(), &rows))
-        @if let Some(link) = link { (paging.links(link)) }
+        @if link.is_some() { (paged.links) }
     }
 }

@@ -1,108 +1,173 @@
-//! A query's rows, by column name, and tables of them.
+//! The rows of a named query, by the names of its variables, and tables of those rows.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use maud::{Markup, html};
 
-use super::frame::node_address;
+use super::frame::{node_link, scrolling};
+use crate::base::error::Result;
+use crate::base::words::spaced;
 use crate::query::{Answer, Value};
+use crate::serve::study::ServedStudy;
 
-pub(super) struct Rows {
+/// The variables that pages need beyond those that the named queries select. Each comes with the variables
+/// whose text is shown as a link to it.
+const UNSELECTED: [(&str, &[&str]); 27] = [
+    ("activityNode", &["activity"]),
+    ("activityOrder", &[]),
+    ("amendment", &["number"]),
+    ("armNode", &["arm"]),
+    ("conceptNode", &["concept"]),
+    ("criterion", &["identifier"]),
+    ("designNode", &[]),
+    ("elementNode", &["element"]),
+    ("endpointNode", &["endpointLevel"]),
+    ("epochNode", &[]),
+    ("estimandNode", &["estimand"]),
+    ("formNode", &["form"]),
+    ("group", &["dataset"]),
+    ("instanceNode", &[]),
+    ("interventionNode", &["intervention"]),
+    ("item", &["variable", "name"]),
+    ("list", &[]),
+    ("listNode", &["codelist"]),
+    ("listVariable", &[]),
+    ("methodNode", &["method"]),
+    ("objectiveNode", &["level"]),
+    ("propertyNode", &["property"]),
+    ("root", &[]),
+    ("sectionNode", &[]),
+    ("term", &["value"]),
+    ("timelineNode", &[]),
+    ("visitNode", &["visit"]),
+];
+
+#[derive(Clone)]
+pub(super) struct Row {
     answer: Arc<Answer>,
-    columns: Vec<String>,
+    variables: Rc<[String]>,
+    index: usize,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
-    columns: &'a [String],
-    values: &'a [Option<Value>],
+pub(super) fn ask(study: &ServedStudy, query: &str) -> Result<Vec<Row>> {
+    ask_with(study, None, query)
 }
 
-/// A heading, the column with the text, and the column with the node that it links to, if any.
-pub(super) type Column = (&'static str, &'static str, &'static str);
-
-impl Rows {
-    pub(super) fn of(answer: Arc<Answer>) -> Self {
-        Self {
-            columns: answer.columns().into_iter().map(str::to_owned).collect(),
-            answer,
-        }
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = Row<'_>> + Clone {
-        self.answer.rows().iter().map(|values| Row {
-            columns: &self.columns,
-            values,
-        })
-    }
+/// The rows for a study together with another study.
+pub(super) fn ask_with(
+    study: &ServedStudy,
+    other: Option<&ServedStudy>,
+    query: &str,
+) -> Result<Vec<Row>> {
+    let answer = study.ask_with(other, query, &UNSELECTED.map(|(name, _)| name))?;
+    let variables = Rc::from_iter(answer.columns().into_iter().map(str::to_owned));
+    let row = |index| Row {
+        answer: answer.clone(),
+        variables: variables.clone(),
+        index,
+    };
+    Ok((0..answer.rows().len()).map(row).collect())
 }
 
-impl<'a> Row<'a> {
+impl Row {
     /// Empty if the variable has no value in this row.
     ///
     /// # Panics
     /// If the query does not give the variable. That is a mistake in the page, which must fail rather than
     /// show an empty cell.
-    pub(super) fn text(self, column: &str) -> &'a str {
-        let Some(index) = self.columns.iter().position(|known| known == column) else {
-            panic!("a page reads ?{column}, which its query does not give");
+    pub(super) fn text(&self, variable: &str) -> &str {
+        let Some(column) = self.variables.iter().position(|known| known == variable) else {
+            panic!("a page reads ?{variable}, which its query does not give");
         };
-        self.values[index].as_ref().map_or("", Value::as_str)
+        self.answer.rows()[self.index][column]
+            .as_ref()
+            .map_or("", Value::as_str)
     }
 
-    pub(super) fn has(self, column: &str) -> bool {
-        !self.text(column).is_empty()
+    pub(super) fn has(&self, variable: &str) -> bool {
+        !self.text(variable).is_empty()
     }
 
-    /// The text of a column, as a link to the node in another column.
-    pub(super) fn linked(self, column: &str, node: &str) -> Markup {
-        let (text, node) = (self.text(column), self.text(node));
-        html! { @if node.is_empty() || text.is_empty() { (text) } @else { a href=(node_address(node)) { (text) } } }
+    pub(super) fn text_or(&self, variable: &str, other: &str) -> &str {
+        self.text(if self.has(variable) { variable } else { other })
     }
-}
 
-/// The rows with the same value in a column, in order of first appearance.
-pub(super) fn grouped<'a>(
-    rows: impl IntoIterator<Item = Row<'a>>,
-    column: &str,
-) -> Vec<Vec<Row<'a>>> {
-    let (mut groups, mut places) = (Vec::<Vec<_>>::new(), rustc_hash::FxHashMap::default());
-    for row in rows {
-        let place = *places.entry(row.text(column)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(place + 1), Vec::new);
-        groups[place].push(row);
-    }
-    groups
-}
-
-/// A table that scrolls on its own, by keyboard too.
-pub(super) fn scrolling<'a>(
-    label: &str,
-    headings: impl IntoIterator<Item = &'a str>,
-    rows: &Markup,
-) -> Markup {
-    html! {
-        @if rows.0.is_empty() { p.none { "None." } } @else {
-            div.scroll tabindex="0" role="region" aria-label=(label) {
-                table { thead { tr { @for heading in headings { th scope="col" { (heading) } } } } tbody { (rows) } }
+    /// The text, as a link if it names a node.
+    pub(super) fn linked(&self, variable: &str) -> Markup {
+        let text = self.text(variable);
+        match UNSELECTED
+            .iter()
+            .find(|(_, names)| names.contains(&variable))
+        {
+            Some((node, _)) if self.has(node) && self.has(variable) => {
+                node_link(self.text(node), text)
             }
+            _ => html! { (text) },
         }
     }
+
+    pub(super) fn cell(&self, variable: &str) -> Markup {
+        html! { td.long[self.text(variable).len() > 60] { (self.linked(variable)) } }
+    }
 }
 
-/// Columns with nothing in them are left out.
-pub(super) fn table<'a>(
-    label: &str,
-    rows: impl IntoIterator<Item = Row<'a>>,
-    columns: &[Column],
-) -> Markup {
-    let rows: Vec<_> = rows.into_iter().collect();
-    let columns: Vec<_> = columns
+/// The rows in which a variable has this value.
+pub(super) fn matching(rows: &[Row], variable: &str, value: &str) -> Vec<Row> {
+    rows.iter()
+        .filter(|row| row.text(variable) == value)
+        .cloned()
+        .collect()
+}
+
+/// The rows in which a variable has any value.
+pub(super) fn having(rows: &[Row], variable: &str) -> Vec<Row> {
+    rows.iter()
+        .filter(|row| row.has(variable))
+        .cloned()
+        .collect()
+}
+
+/// The rows for each value of a variable, in order of first appearance.
+pub(super) fn grouped(rows: &[Row], variable: &str) -> Vec<Vec<Row>> {
+    let mut groups = IndexMap::<_, Vec<_>>::new();
+    for row in rows {
+        groups
+            .entry(row.text(variable))
+            .or_default()
+            .push(row.clone());
+    }
+    groups.into_values().collect()
+}
+
+/// The first row for each value of a variable.
+pub(super) fn firsts(rows: &[Row], variable: &str) -> Vec<Row> {
+    grouped(rows, variable)
         .iter()
-        .filter(|(_, column, _)| rows.iter().any(|row| !row.text(column).is_empty()))
-        .collect();
-    let body = html! { @for row in &rows { tr { @for (_, column, node) in &columns { td.long[row.text(column).len() > 60] { @if node.is_empty() { (row.text(column)) } @else { (row.linked(column, node)) } } } } } };
-    scrolling(label, columns.iter().map(|(heading, ..)| *heading), &body)
+        .map(|group| group[0].clone())
+        .collect()
+}
+
+pub(super) fn heading(variable: &str) -> String {
+    let words = match variable {
+        "codelist" => "code list",
+        "endpointLevel" => "level",
+        "format" => "display format",
+        "methodPages" => "method's pages",
+        "name" => "item",
+        _ => &spaced(variable).to_lowercase(),
+    };
+    words[..1].to_uppercase() + &words[1..]
+}
+
+/// A column for each of the variables that has a value in any row.
+pub(super) fn table(label: &str, rows: &[Row], variables: &[&str]) -> Markup {
+    let mut variables = variables.to_vec();
+    variables.retain(|variable| rows.iter().any(|row| row.has(variable)));
+    let body =
+        html! { @for row in rows { tr { @for variable in &variables { (row.cell(variable)) } } } };
+    scrolling(label, variables.into_iter().map(heading), &body)
 }
 
 #[cfg(test)]
@@ -117,10 +182,14 @@ mod tests {
         let query = Query::named("variables")
             .unwrap()
             .with_columns(&["originType"]);
-        let answer = Studies::open(["examples/datasets.yaml"])
-            .unwrap()
-            .query(&query);
-        let rows = Rows::of(Arc::new(answer.unwrap()));
-        rows.iter().next().unwrap().text("originType");
+        let studies = Studies::open(["examples/datasets.yaml"]).unwrap();
+        let answer = Arc::new(studies.query(&query).unwrap());
+        let variables = answer.columns().into_iter().map(str::to_owned).collect();
+        Row {
+            answer,
+            variables,
+            index: 0,
+        }
+        .text("originType");
     }
 }
