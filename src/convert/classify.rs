@@ -32,38 +32,35 @@ pub(super) fn best_fits(schema: &Schema, object: &Value, candidates: &[ClassId])
     };
     let misfits: Vec<_> = candidates.iter().map(misfit).collect();
     let least = misfits.iter().min();
-    let best: Vec<_> = candidates
-        .iter()
-        .zip(&misfits)
-        .filter(|(_, misfit)| Some(*misfit) == least)
-        .map(|(class, _)| *class)
-        .collect();
-    best.iter()
-        .copied()
-        .filter(|class| {
-            !schema[*class].lineage[1..]
-                .iter()
-                .any(|ancestor| best.contains(ancestor))
-        })
-        .collect()
+    let best = Vec::from_iter(
+        candidates
+            .iter()
+            .zip(&misfits)
+            .filter(|(_, misfit)| Some(*misfit) == least)
+            .map(|(class, _)| *class),
+    );
+    let is_topmost = |class: &ClassId| {
+        !schema[*class].lineage[1..]
+            .iter()
+            .any(|ancestor| best.contains(ancestor))
+    };
+    best.iter().copied().filter(is_topmost).collect()
 }
 
 /// The class that a key such as `_reifiedConcepts` is named after. Producers add such keys where
 /// the model has no slot to define objects in, and refer to the objects under those keys.
 pub(super) fn named_by_key(schema: &Schema, key: &str, object: &Value) -> Option<ClassId> {
     let key = key.trim_start_matches('_').to_ascii_lowercase();
-    let singulars = [
-        Some(key.clone()),
-        key.strip_suffix('s').map(str::to_owned),
-        key.strip_suffix("ies").map(|stem| format!("{stem}y")),
+    let singular = key.strip_suffix("ies").map(|stem| format!("{stem}y"));
+    let names = [
+        Some(key.as_str()),
+        key.strip_suffix('s'),
+        singular.as_deref(),
     ];
     schema.class_ids().find(|id| {
         let class = &schema[*id];
         class.is_concrete
-            && singulars
-                .iter()
-                .flatten()
-                .any(|singular| class.name.eq_ignore_ascii_case(singular))
+            && names.contains(&Some(&class.name.to_ascii_lowercase()))
             && class
                 .identifier()
                 .is_some_and(|slot| object.text(&slot.name).is_some())

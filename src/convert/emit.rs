@@ -4,7 +4,7 @@ use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef};
 use rustc_hash::FxHashMap;
 
-use super::index::{self, Index};
+use super::index::{Index, link_target};
 use super::node::NodeId;
 use super::resolve::Target;
 use super::{classify, literal};
@@ -42,12 +42,22 @@ struct Property<'a> {
 }
 
 /// A value in the graph, with what its list entry must record so that the JSON can be rebuilt.
-struct EmittedValue {
+struct Emitted {
     term: TermId,
     json: Option<String>,
     /// It was written as an object where the model expects a reference, or as a set of
     /// translations.
     inline: bool,
+}
+
+impl Emitted {
+    fn plain(term: TermId) -> Self {
+        Self {
+            term,
+            json: None,
+            inline: false,
+        }
+    }
 }
 
 impl<'a> Emitter<'a> {
@@ -66,7 +76,9 @@ impl<'a> Emitter<'a> {
             known: FxHashMap::default(),
             direct: Vec::new(),
         };
-        (0..index.nodes.len()).for_each(|node| emitter.node(node));
+        for node in 0..index.nodes.len() {
+            emitter.node(node);
+        }
     }
 
     fn known(&mut self, iri: impl Into<NamedNodeRef<'a>>) -> TermId {
@@ -93,16 +105,12 @@ impl<'a> Emitter<'a> {
             );
         }
         if node.value.is_list() {
-            let property = self.graph.term(tg::ITEM);
-            self.values(
-                Property {
-                    node: id,
-                    property,
-                    slot: None,
-                },
-                None,
-                node.value,
-            );
+            let field = Property {
+                node: id,
+                property: self.graph.term(tg::ITEM),
+                slot: None,
+            };
+            self.values(field, None, node.value);
         }
         let is_object_of_model = node
             .class
@@ -160,24 +168,22 @@ impl<'a> Emitter<'a> {
         let stated = object
             .get(dialect.class_key)
             .and_then(|name| Some((name.as_text()?, name.place)));
-        match stated {
-            Some((name, place)) if classify::stated(self.schema, object).is_none() => {
-                self.graph.add(
-                    subject,
-                    tg::UNKNOWN_CLASS,
-                    LiteralRef::new_simple_literal(name),
-                    place,
-                );
-            }
-            Some(_) if !dialect.states_classes => {
-                self.graph
-                    .add(subject, tg::CLASS_STATED, boolean(true), object.place)
-            }
-            None if dialect.states_classes => {
-                self.graph
-                    .add(subject, tg::CLASS_STATED, boolean(false), object.place)
-            }
-            _ => {}
+        if let Some((name, place)) = stated
+            && classify::stated(self.schema, object).is_none()
+        {
+            self.graph.add(
+                subject,
+                tg::UNKNOWN_CLASS,
+                LiteralRef::new_simple_literal(name),
+                place,
+            );
+        } else if stated.is_some() != dialect.states_classes {
+            self.graph.add(
+                subject,
+                tg::CLASS_STATED,
+                boolean(stated.is_some()),
+                object.place,
+            );
         }
     }
 
@@ -186,8 +192,20 @@ impl<'a> Emitter<'a> {
         self.graph.link(self.terms[node], property, value, place);
     }
 
+    /// Notes a fault in how a member is written.
+    fn remark(&mut self, field: Property<'a>, remark: NamedNodeRef<'a>, value: &Value) {
+        self.state(field.node, remark, field.property, value.place);
+    }
+
+    /// Writes a direct triple.
+    fn link(&mut self, field: Property<'a>, term: TermId, place: PlaceId) {
+        self.graph
+            .link(self.terms[field.node], field.property, term, place);
+        self.direct.push(term);
+    }
+
     fn member(&mut self, node: NodeId, member: &Member) {
-        let slot = self.index.slot(node, member);
+        let slot = self.index.slot(node, &member.key);
         let property = match slot {
             Some(slot) => self.known(&slot.iri),
             None => self
@@ -221,7 +239,7 @@ impl<'a> Emitter<'a> {
             }
             _ => return,
         };
-        self.state(node, remark, property, member.value.place);
+        self.remark(field, remark, &member.value);
     }
 
     /// Writes the direct triples and the entries of one member.
@@ -268,65 +286,42 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn value(&mut self, field: Property<'a>, value: &Value) -> Option<EmittedValue> {
-        let translated = field.slot.is_some_and(|slot| slot.translated.is_some());
-        let written = match (self.index.node_of(value), field.slot) {
-            (Some(text), _) if translated && value.get("translations").is_some() => {
+    fn value(&mut self, field: Property<'a>, value: &Value) -> Option<Emitted> {
+        let index = self.index;
+        let written = match (index.node_of(value), field.slot) {
+            (Some(text), Some(slot))
+                if slot.translated.is_some() && value.get("translations").is_some() =>
+            {
                 self.translations(field, value);
-                return Some(EmittedValue {
-                    term: self.terms[text],
-                    json: None,
+                return Some(Emitted {
                     inline: true,
+                    ..Emitted::plain(self.terms[text])
                 });
             }
             (Some(child), slot) => {
-                let inline = slot.is_some_and(|slot| !slot.inlined)
-                    && self.index.nodes[child].class.is_some();
+                let inline =
+                    slot.is_some_and(|slot| !slot.inlined) && index.nodes[child].class.is_some();
                 if inline && self.schema.dialect.fixes_forms {
-                    self.state(
-                        field.node,
-                        tg::UNEXPECTED_OBJECT,
-                        field.property,
-                        value.place,
-                    );
+                    self.remark(field, tg::UNEXPECTED_OBJECT, value);
                 }
-                EmittedValue {
-                    term: self.terms[child],
-                    json: None,
+                Emitted {
                     inline,
+                    ..Emitted::plain(self.terms[child])
                 }
             }
-            (None, slot) if let Some(id) = index::link_target(value) => {
-                let target = self
-                    .index
-                    .linked(field.node, slot, value, id)
-                    .map(|target| self.terms[target]);
-                EmittedValue {
-                    term: target
-                        .unwrap_or_else(|| self.graph.term(LiteralRef::new_simple_literal(id))),
-                    json: None,
-                    inline: false,
-                }
+            (None, slot) if let Some(id) = link_target(value) => {
+                Emitted::plain(match index.linked(field.node, slot, value, id) {
+                    Some(target) => self.terms[target],
+                    None => self.graph.term(LiteralRef::new_simple_literal(id)),
+                })
             }
-            (None, _) if value.is_object() => EmittedValue {
-                term: self.graph.term(&literal::single_translation(value)?),
-                json: None,
-                inline: false,
-            },
-            (None, Some(slot)) if !slot.ranges.is_empty() => self.scalar(field, slot, value)?,
-            (None, _) => EmittedValue {
-                term: self.graph.term(literal::natural(value)?.literal()),
-                json: None,
-                inline: false,
-            },
+            _ if value.is_object() => {
+                Emitted::plain(self.graph.term(&literal::single_translation(value)?))
+            }
+            (_, Some(slot)) if !slot.ranges.is_empty() => self.scalar(field, slot, value)?,
+            _ => Emitted::plain(self.graph.term(literal::natural(value)?.literal())),
         };
-        self.graph.link(
-            self.terms[field.node],
-            field.property,
-            written.term,
-            value.place,
-        );
-        self.direct.push(written.term);
+        self.link(field, written.term, value.place);
         Some(written)
     }
 
@@ -336,13 +331,7 @@ impl<'a> Emitter<'a> {
                 continue;
             };
             let term = self.graph.term(&literal);
-            self.graph.link(
-                self.terms[field.node],
-                field.property,
-                term,
-                translation.place,
-            );
-            self.direct.push(term);
+            self.link(field, term, translation.place);
             if bad_language {
                 let language = LiteralRef::new_simple_literal(
                     translation.text("language").unwrap_or_default(),
@@ -357,7 +346,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn scalar(&mut self, field: Property<'a>, slot: &Slot, value: &Value) -> Option<EmittedValue> {
+    fn scalar(&mut self, field: Property<'a>, slot: &Slot, value: &Value) -> Option<Emitted> {
         let text = value.as_text()?;
         if !slot.classes.is_empty() {
             if text.trim().is_empty() && !slot.takes_text() {
@@ -373,10 +362,10 @@ impl<'a> Emitter<'a> {
         });
         let json = literal::json_if_different(value, &typed);
         if json.is_some() && typed.datatype == Datatype::String && slot.takes_text() {
-            self.state(field.node, tg::NOT_TEXT, field.property, value.place);
+            self.remark(field, tg::NOT_TEXT, value);
         }
         self.meaning(field, slot, text, value.place);
-        Some(EmittedValue {
+        Some(Emitted {
             term: self.graph.term(typed.literal()),
             json,
             inline: false,
@@ -389,7 +378,7 @@ impl<'a> Emitter<'a> {
         slot: &Slot,
         value: &Value,
         target: Target,
-    ) -> EmittedValue {
+    ) -> Emitted {
         let (Target::ById(node) | Target::ByName(node)) = target;
         let is_text = matches!(value.kind, Kind::Text(_) | Kind::Untyped(_));
         match target {
@@ -399,18 +388,13 @@ impl<'a> Emitter<'a> {
                 self.terms[node],
                 value.place,
             ),
-            _ if slot.inlined => self.state(
-                field.node,
-                tg::UNEXPECTED_REFERENCE,
-                field.property,
-                value.place,
-            ),
-            _ if !is_text => self.state(field.node, tg::NOT_TEXT, field.property, value.place),
+            _ if slot.inlined => self.remark(field, tg::UNEXPECTED_REFERENCE, value),
+            _ if !is_text => self.remark(field, tg::NOT_TEXT, value),
             _ => {}
         }
         // Spaces around a reference are dropped on purpose: `" A "` gives the same graph as `"A"`.
         let as_usual = is_text && !slot.inlined && matches!(target, Target::ById(_));
-        EmittedValue {
+        Emitted {
             term: self.terms[node],
             json: (!as_usual).then(|| literal::json(value)),
             inline: false,
@@ -419,16 +403,10 @@ impl<'a> Emitter<'a> {
 
     fn meaning(&mut self, field: Property<'a>, slot: &Slot, text: &str, place: PlaceId) {
         for range in &slot.ranges {
-            let Range::Enumeration(index) = range else {
-                continue;
-            };
-            let meaning = self.schema.enumerations[*index]
-                .values
-                .iter()
-                .find(|(value, _)| value == text);
-            if let Some(concept) = meaning
-                .and_then(|(_, meaning)| meaning.as_ref())
-                .filter(|iri| iri.as_str().starts_with(NCIT))
+            if let Range::Enumeration(index) = range
+                && let values = &self.schema.enumerations[*index].values
+                && let Some((_, Some(concept))) = values.iter().find(|(value, _)| value == text)
+                && concept.as_str().starts_with(NCIT)
             {
                 self.graph
                     .add(self.terms[field.node], tg::CONCEPT, concept, place);

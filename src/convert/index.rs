@@ -9,8 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::classify;
 use super::layout::Layout;
 use super::literal::single_translation;
-use super::node::{DOCUMENT, Node, NodeId};
-use super::same_id::NodesWithId;
+use super::node::{DOCUMENT, Node, NodeId, NodesWithId};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::base::limits::Budget;
@@ -43,7 +42,7 @@ struct Position<'a> {
     parent: NodeId,
     key: Option<&'a str>,
     slot: Option<&'a Slot>,
-    position: Option<usize>,
+    number: Option<usize>,
 }
 
 impl<'a> Index<'a> {
@@ -96,8 +95,8 @@ impl<'a> Index<'a> {
         }
     }
 
-    pub(super) fn slot(&self, node: NodeId, member: &Member) -> Option<&'a Slot> {
-        self.schema[self.nodes[node].class?].slot(&member.key)
+    pub(super) fn slot(&self, node: NodeId, key: &str) -> Option<&'a Slot> {
+        self.schema[self.nodes[node].class?].slot(key)
     }
 
     fn node(
@@ -107,8 +106,13 @@ impl<'a> Index<'a> {
         iri: String,
         scope: NodeId,
     ) -> Node<'a> {
-        let is_scope =
-            class.is_some_and(|class| self.schema.is_a(class, self.schema.dialect.scope_class));
+        let dialect = self.schema.dialect;
+        let is_scope = class.is_some_and(|class| self.schema.is_a(class, dialect.scope_class));
+        let qualifier = if is_scope {
+            dialect.scope_qualifier
+        } else {
+            None
+        };
         Node {
             value,
             iri,
@@ -116,12 +120,7 @@ impl<'a> Index<'a> {
             element: None,
             scope,
             is_scope,
-            qualifier: self
-                .schema
-                .dialect
-                .scope_qualifier
-                .filter(|_| is_scope)
-                .and_then(|key| value.text(key)),
+            qualifier: qualifier.and_then(|key| value.text(key)),
             parent: DOCUMENT,
             times_written: 1,
             conflicts_with: None,
@@ -155,51 +154,32 @@ impl<'a> Index<'a> {
             }
         }
         if value.is_list() {
-            self.visit_all(
-                value,
-                Position {
-                    parent,
-                    key: None,
-                    slot: None,
-                    position: None,
-                },
-            );
+            self.visit_all(value, parent, None);
         }
-        let members = value
-            .members()
-            .iter()
-            .flat_map(|member| match &*member.key {
+        for member in value.members() {
+            let members = match &*member.key {
                 reserved::DEFINES if self.nodes[parent].is_scope => member.value.members(),
                 _ => std::slice::from_ref(member),
-            });
-        for member in members
-            .filter(|member| member.value.as_text().is_none() && !member.value.is_absent())
-            .collect::<Vec<_>>()
-        {
-            self.visit_all(
-                &member.value,
-                Position {
-                    parent,
-                    key: Some(&member.key),
-                    slot: self.slot(parent, member),
-                    position: None,
-                },
-            );
+            };
+            for member in members.iter().filter(|member| is_node(&member.value)) {
+                self.visit_all(&member.value, parent, Some(&member.key));
+            }
         }
     }
 
-    fn visit_all(&mut self, values: &'a Value, site: Position<'a>) {
-        let numbered = values.is_list()
-            || site
-                .slot
-                .is_some_and(|slot| slot.multivalued && slot.name != ROOT_SLOT);
-        for (index, value) in values.items().iter().enumerate() {
-            if value.as_text().is_none() && !value.is_absent() {
+    fn visit_all(&mut self, values: &'a Value, parent: NodeId, key: Option<&'a str>) {
+        let slot = key.and_then(|key| self.slot(parent, key));
+        let is_numbered =
+            values.is_list() || slot.is_some_and(|slot| slot.multivalued && slot.name != ROOT_SLOT);
+        for (value, number) in values.items().iter().zip(1..) {
+            if is_node(value) {
                 self.visit(
                     value,
                     Position {
-                        position: numbered.then_some(index + 1),
-                        ..site
+                        parent,
+                        key,
+                        slot,
+                        number: is_numbered.then_some(number),
                     },
                 );
             }
@@ -237,7 +217,11 @@ impl<'a> Index<'a> {
             .and_then(|key| value.text(key))
             .filter(|id| !id.trim().is_empty())
         else {
-            node.iri = self.iri_by_site(site);
+            let parent = &self.nodes[site.parent];
+            node.iri = format!("{}/{}", parent.iri, parent.step(site.key, site.slot));
+            if let Some(number) = site.number {
+                node.iri += &format!("/{number}");
+            }
             return self.add(node, None);
         };
 
@@ -267,7 +251,7 @@ impl<'a> Index<'a> {
         ]
         .concat();
         if earlier_count > 0 {
-            node.iri = format!("{}/{}", node.iri, earlier_count + 1);
+            node.iri += &format!("/{}", earlier_count + 1);
         }
         self.add(node, Some(id));
     }
@@ -293,7 +277,12 @@ impl<'a> Index<'a> {
         };
         let (kind_name, first_kind_name) =
             (self.kind_name(node), self.kind_name(&self.nodes[first]));
-        let may_share_id = node.class.is_none() || self.is_from_xml(node.scope);
+        // In ODM's XML each kind of element has its own OIDs, so an ItemDef and a CodeList may share an OID.
+        let may_share_id = node.class.is_none()
+            || self.nodes[node.scope]
+                .value
+                .get(reserved::DEFINES)
+                .is_some();
         let nodes = &self.nodes;
         let same_id = self.same_id.entry(id).or_insert_with(|| {
             let mut same_id = NodesWithId::default();
@@ -329,9 +318,9 @@ impl<'a> Index<'a> {
                 !may_share_id && nodes[*other].class.is_some() && !nodes[*other].is_of_kind(node)
             })
             .min();
-        node.conflicts_with
-            .into_iter()
-            .for_each(|earlier| self.nodes[earlier].has_rival = true);
+        if let Some(earlier) = node.conflicts_with {
+            self.nodes[earlier].has_rival = true;
+        }
         (None, count)
     }
 
@@ -352,12 +341,6 @@ impl<'a> Index<'a> {
             .filter(is_wanted)
             .into_iter()
             .chain(several.unwrap_or_default())
-    }
-
-    /// In ODM's XML each kind of element has its own OIDs, so an ItemDef and a CodeList may share
-    /// an OID.
-    fn is_from_xml(&self, scope: NodeId) -> bool {
-        self.nodes[scope].value.get(reserved::DEFINES).is_some()
     }
 
     fn kind_name(&self, node: &Node<'a>) -> &'a str {
@@ -386,10 +369,11 @@ impl<'a> Index<'a> {
             "give its class under the key {}",
             self.schema.dialect.class_key
         );
-        Some(Diagnostic {
-            line: Some(places.line(*place)),
-            ..Diagnostic::warning("inferred-class", message).with_hint(hint)
-        })
+        Some(
+            Diagnostic::warning("inferred-class", message)
+                .with_hint(hint)
+                .at_line(places.line(*place)),
+        )
     }
 
     /// The object's class, followed by any that fit it equally well.
@@ -400,36 +384,23 @@ impl<'a> Index<'a> {
         if let Some(class) = classify::stated(self.schema, value) {
             return vec![class];
         }
-        match (site.slot, site.key, self.nodes[site.parent].class) {
-            (Some(slot), ..) if slot.name == ROOT_SLOT => {
+        match (site.slot, site.key) {
+            (Some(slot), _) if slot.name == ROOT_SLOT => {
                 classify::best_fits(self.schema, value, self.root_classes)
             }
-            (
-                Some(Slot {
-                    translated: Some(text),
-                    ..
-                }),
-                ..,
-            ) => vec![*text],
-            (Some(slot), ..) => classify::best_fits(self.schema, value, &slot.classes),
-            (None, Some(key), Some(_)) => classify::named_by_key(self.schema, key, value)
-                .into_iter()
-                .collect(),
+            (Some(slot), _) if let Some(text) = slot.translated => vec![text],
+            (Some(slot), _) => classify::best_fits(self.schema, value, &slot.classes),
+            (None, Some(key)) if self.nodes[site.parent].class.is_some() => {
+                Vec::from_iter(classify::named_by_key(self.schema, key, value))
+            }
             _ => Vec::new(),
         }
     }
+}
 
-    fn iri_by_site(&self, site: Position<'_>) -> String {
-        let iri = format!(
-            "{}/{}",
-            self.nodes[site.parent].iri,
-            self.nodes[site.parent].step(site.key, site.slot)
-        );
-        match site.position {
-            Some(position) => format!("{iri}/{position}"),
-            None => iri,
-        }
-    }
+/// Whether a value is an object, or a list that holds something.
+fn is_node(value: &Value) -> bool {
+    value.as_text().is_none() && !value.is_absent()
 }
 
 /// The id in an object such as `{"@ref": "IT.AGE"}`, which only stands for a link to another.

@@ -1,11 +1,12 @@
 //! Tells from a document's content which model the document follows, and where its root is.
 
+use super::classify;
 use crate::base::error::{Error, Result};
 use crate::base::wording::{alternatives, did_you_mean, quoted};
 use crate::model::standard::Standard;
-use crate::model::{ClassId, Model, ROOT_SLOT, Schema};
+use crate::model::{Class, ClassId, EntryForm, Model, ROOT_SLOT, Schema};
 use crate::read::recognise::{is_envelope, model_for};
-use crate::syntax::{Document, Kind, Member, Value};
+use crate::syntax::{Document, Kind, Member, Value, reserved};
 
 pub(crate) struct Layout {
     pub(crate) model: Model,
@@ -62,13 +63,20 @@ pub(crate) fn arrange(
         };
         root.kind = Kind::Object(vec![Member::new(ROOT_SLOT, content)]);
     } else if let Kind::Object(members) = &mut root.kind {
-        members
-            .iter_mut()
-            .filter(|member| &*member.key == schema.dialect.root_key)
-            .for_each(|member| member.key = ROOT_SLOT.into());
+        for member in members {
+            if &*member.key == schema.dialect.root_key {
+                member.key = ROOT_SLOT.into();
+            }
+        }
     }
-    if !schema.is_built_in() {
-        super::dictionaries::unfold(root, schema, &root_classes);
+    let mut slots = schema.classes.iter().flat_map(|class| &class.slots);
+    if !schema.is_built_in()
+        && slots.any(|slot| slot.is_dictionary)
+        && let Kind::Object(members) = &mut root.kind
+    {
+        for member in members {
+            unfold(&mut member.value, schema, &root_classes);
+        }
     }
     Ok(Layout {
         model,
@@ -94,4 +102,81 @@ fn concrete_class(schema: &Schema, name: &str) -> Result<ClassId> {
         Error::usage(format!("{name} is abstract, so nothing is just a {name}"))
             .with_hint(format!("its concrete classes are {choices}")),
     )
+}
+
+/// Rewrites LinkML's inlined dictionaries, such as `{"en": {"text": "Hello"}}`, as the lists of objects that they
+/// stand for. Each entry keeps its form, so that the JSON can be rebuilt.
+fn unfold(value: &mut Value, schema: &Schema, candidates: &[ClassId]) {
+    let class = classify::stated(schema, value).or_else(|| {
+        classify::best_fits(schema, value, candidates)
+            .first()
+            .copied()
+    });
+    match (&mut value.kind, class) {
+        (Kind::List(items), _) => {
+            for item in items {
+                unfold(item, schema, candidates);
+            }
+        }
+        (Kind::Object(members), Some(class)) => {
+            for Member { key, value, .. } in members {
+                let Some(slot) = schema[class].slot(key) else {
+                    continue;
+                };
+                if slot.is_dictionary
+                    && let Some(class) = slot.classes.first()
+                    && let Some(entries) = entries(value, &schema[*class])
+                {
+                    value.kind = Kind::List(entries);
+                }
+                unfold(value, schema, &slot.classes);
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Gives `None` if the value is no dictionary of this class. The value then stays unchanged, and
+/// validation says what is wrong.
+fn entries(dictionary: &Value, class: &Class) -> Option<Vec<Value>> {
+    let identifier = class.identifier()?.name.as_str();
+    if !dictionary.is_object()
+        || dictionary.text(identifier).is_some() && class.value_slot().is_none()
+    {
+        return None;
+    }
+    let entry = |Member { key, value, .. }: &Member| {
+        let text = |kind| Value {
+            place: value.place,
+            kind,
+        };
+        let (form, mut members) = match (&value.kind, value.get(identifier)) {
+            (_, Some(stated)) if stated.as_text() == Some(key) => {
+                (EntryForm::Whole, value.members().to_vec())
+            }
+            (_, Some(_)) => return None,
+            (Kind::Object(members), None) => (EntryForm::WithoutKey, members.clone()),
+            (Kind::Null, None) => (EntryForm::Null, Vec::new()),
+            (_, None) => (
+                EntryForm::Value,
+                vec![Member::new(
+                    class.value_slot()?.name.as_str(),
+                    value.clone(),
+                )],
+            ),
+        };
+        if form != EntryForm::Whole {
+            members.retain(|member| &*member.key != identifier);
+            members.insert(
+                0,
+                Member::new(identifier, text(Kind::Untyped((**key).into()))),
+            );
+        }
+        members.push(Member::new(
+            reserved::KEYED,
+            text(Kind::Text(form.name().into())),
+        ));
+        Some(text(Kind::Object(members)))
+    };
+    dictionary.members().iter().map(entry).collect()
 }

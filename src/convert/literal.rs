@@ -133,14 +133,16 @@ pub(super) fn single_translation(text: &Value) -> Option<Literal> {
 /// A translation as a literal. One whose language cannot be read is undetermined, and the second
 /// value says so.
 pub(super) fn translation(translation: &Value) -> Option<(Literal, bool)> {
-    let (value, language) = (translation.text("value")?, translation.text("language"));
+    let (value, language) = (
+        translation.text("value")?,
+        translation.text("language").unwrap_or("und"),
+    );
     let tagged = |tag: &str| Literal::new_language_tagged_literal(value, tag).ok();
-    match language.map(|language| (tagged(language), language)) {
-        Some((Some(literal), _)) => Some((literal, false)),
-        Some((None, language)) => Some((
-            tagged(&language.trim().replace('_', "-")).or_else(|| tagged("und"))?,
-            true,
-        )),
-        None => Some((tagged("und")?, false)),
+    if let Some(literal) = tagged(language) {
+        return Some((literal, false));
     }
+    Some((
+        tagged(&language.trim().replace('_', "-")).or_else(|| tagged("und"))?,
+        true,
+    ))
 }

@@ -2,26 +2,25 @@
 //!
 //! Converting takes two passes, because a reference may stand before the object that it refers to.
 
-pub(crate) mod classify;
-pub(crate) mod dictionaries;
-pub(crate) mod emit;
-pub(crate) mod index;
+mod classify;
+mod emit;
+mod index;
 pub(crate) mod layout;
-pub(crate) mod literal;
+mod literal;
 pub(crate) mod name;
-pub(crate) mod node;
+mod node;
 pub(crate) mod private;
-pub(crate) mod provenance;
-pub(crate) mod resolve;
-pub(crate) mod same_id;
+mod resolve;
 pub(crate) mod xml_layout;
 
-use oxigraph::model::NamedNode;
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::rdf::graph::{Graph, GraphBuilder};
-use crate::syntax::{Places, Source, Value};
+use crate::rdf::vocabulary::{prov, tg};
+use crate::syntax::{PlaceId, Places, Source, Value};
 
 /// Takes the root by value, so that later steps can reuse its memory.
 pub(crate) fn graph_of(
@@ -33,11 +32,37 @@ pub(crate) fn graph_of(
     notes: &mut Vec<Diagnostic>,
 ) -> Result<Graph> {
     let mut builder = GraphBuilder::with_capacity(places.len());
-    provenance::add(&mut builder, iri.as_str(), source, layout);
+    add_provenance(&mut builder, iri.as_str(), source, layout);
     let index = index::Index::build(&root, layout, iri.as_str(), places.len())?;
     emit::Emitter::run(&index, &mut builder);
     notes.extend(index.doubt_about_classes(places));
     drop(index);
     drop(root);
     Ok(builder.finish())
+}
+
+/// What a graph says about where it came from.
+fn add_provenance(graph: &mut GraphBuilder, iri: &str, source: &Source, layout: &layout::Layout) {
+    let (file_iri, conversion_iri) = (format!("{iri}/source"), format!("{iri}/conversion"));
+    let node = |iri| TermRef::from(NamedNodeRef::new_unchecked(iri));
+    let text = |text| TermRef::from(LiteralRef::new_simple_literal(text));
+    let [document, file, conversion] =
+        [iri, &file_iri, &conversion_iri].map(|iri| graph.term(node(iri)));
+    let (model, model_iri) = (&layout.model, layout.model.0.iri());
+    let mut add =
+        |subject, property, value| graph.add(subject, property, value, PlaceId::default());
+    add(document, rdf::TYPE, model.0.dialect.document_class.into());
+    add(document, rdf::TYPE, prov::ENTITY.into());
+    add(document, tg::MODEL, text(model.name()));
+    add(document, prov::WAS_DERIVED_FROM, node(&file_iri));
+    add(document, prov::WAS_GENERATED_BY, node(&conversion_iri));
+    if layout.bare {
+        add(document, tg::BARE, emit::boolean(true).into());
+    }
+    add(file, rdf::TYPE, prov::ENTITY.into());
+    add(file, tg::FILE_NAME, text(source.file_name()));
+    add(file, tg::SHA256, text(&source.sha256));
+    add(conversion, rdf::TYPE, prov::ACTIVITY.into());
+    add(conversion, prov::USED, node(&file_iri));
+    add(conversion, prov::USED, node(model_iri.as_str()));
 }

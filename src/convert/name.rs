@@ -1,7 +1,7 @@
 //! A document's default name: study identifier, version and model. The name is part of every IRI,
 //! so the way that it is made must never change.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::Layout;
 use crate::model::ROOT_SLOT;
@@ -17,20 +17,18 @@ pub(crate) fn default_name(envelope: &Value, layout: &Layout) -> String {
             first_slug(root, &["OID", "id", "name"]),
         ],
     };
-    let parts: Vec<_> = parts
+    let parts = parts
         .into_iter()
         .flatten()
-        .chain([slug(layout.model.name())])
-        .filter(|part| !part.is_empty())
-        .collect();
-    parts.join("-")
+        .chain([slug(layout.model.name())]);
+    Vec::from_iter(parts.filter(|part| !part.is_empty())).join("-")
 }
 
 /// The names given out in one run.
 #[derive(Default)]
 pub(crate) struct Names {
     taken: FxHashSet<String>,
-    last_number: rustc_hash::FxHashMap<String, usize>,
+    last_number: FxHashMap<String, usize>,
 }
 
 impl Names {

@@ -23,19 +23,19 @@ use crate::syntax::xlsx::plain_name;
 /// A text with fewer digits is no telephone number.
 const PHONE_DIGITS: usize = 7;
 
-fn is_public(people: &People, graph: &Graph, said: &Statement) -> bool {
-    let property = graph.text(said.predicate);
-    if people
+fn is_id(people: &People, property: &str) -> bool {
+    people
         .revealing_id
         .is_some_and(|id| id.as_str() == property)
-    {
-        return true;
-    }
+}
+
+fn is_public(people: &People, graph: &Graph, said: &Statement) -> bool {
+    let property = graph.text(said.predicate);
     let (namespace, name) = split_name(property);
     let is_standard = namespace.contains("cdisc.org/");
     // Some systems put the e-mail address where the name belongs.
     let is_address = graph.term(said.object).is_literal() && graph.text(said.object).contains('@');
-    is_standard && people.public.contains(&name) && !is_address
+    is_id(people, property) || is_standard && people.public.contains(&name) && !is_address
 }
 
 /// Whether a query with this class or property may be after a private value.
@@ -191,18 +191,14 @@ impl Search<'_> {
                     is_named(&said)
                         || property.starts_with("http://www.w3.org/")
                             && names.contains(&said.object)
-                        || [rdf::TYPE, dcterms::IS_PART_OF]
-                            .iter()
-                            .any(|kept| kept.as_str() == property)
+                        || [rdf::TYPE.as_str(), dcterms::IS_PART_OF.as_str()].contains(&property)
                 };
                 // A reference such as `organizationId` leads to something that is no part of the person.
                 let leads_to_part =
                     property == tg::XML.as_str() || is_named(&said) && !property.ends_with("Id");
                 // Some systems show the login where the name belongs.
-                let is_id = people
-                    .revealing_id
-                    .is_some_and(|id| id.as_str() == property);
-                if !is_kept || Some(said.object) == login && !is_id {
+
+                if !is_kept || Some(said.object) == login && !is_id(people, property) {
                     self.private.insert(said.ids());
                 } else if leads_to_part && seen.insert(said.object) {
                     waiting.push(said.object);
@@ -216,26 +212,18 @@ impl Search<'_> {
         let graph = self.graph;
         let mut kinds = vec![None; graph.terms().len()];
         for said in graph.statements() {
-            let is_private = match *kinds[said.predicate.index()]
-                .get_or_insert_with(|| self.kind_of(said.predicate))
+            match *kinds[said.predicate.index()].get_or_insert_with(|| self.kind_of(said.predicate))
             {
-                Extra::Private => true,
+                Extra::Private => _ = self.private.insert(said.ids()),
                 Extra::HiddenMark(column) => {
                     let cells = graph
                         .about(said.subject)
                         .iter()
                         .filter(|cell| Some(cell.predicate) == column);
-                    self.private.extend(cells.map(Statement::ids));
-                    true
+                    self.private.extend(cells.chain([said]).map(Statement::ids));
                 }
-                Extra::Contact => {
-                    self.contact_details(said);
-                    false
-                }
-                Extra::Other => false,
-            };
-            if is_private {
-                self.private.insert(said.ids());
+                Extra::Contact => self.contact_details(said),
+                Extra::Other => {}
             }
         }
     }
@@ -324,13 +312,15 @@ impl Search<'_> {
     /// A list's entry repeats its value, and the XML that is left of an element may now be empty.
     fn bookkeeping(&mut self) {
         let graph = self.graph;
-        let [entry, xml, class] =
-            [tg::ENTRY, tg::XML, rdf::TYPE].map(|property| graph.id(property));
-        for said in graph
-            .statements()
-            .iter()
-            .filter(|said| Some(said.predicate) == entry)
-        {
+        let having = |property: NamedNodeRef<'_>| {
+            let property = graph.id(property);
+            graph
+                .statements()
+                .iter()
+                .filter(move |said| Some(said.predicate) == property)
+        };
+        let class = graph.id(rdf::TYPE);
+        for said in having(tg::ENTRY) {
             if let [Some(property), Some(value)] =
                 [tg::PROPERTY, tg::VALUE].map(|part| graph.object(said.object, part))
                 && self.private.contains(&[said.subject, property, value])
@@ -338,11 +328,7 @@ impl Search<'_> {
                 self.private.insert(said.ids());
             }
         }
-        for said in graph
-            .statements()
-            .iter()
-            .filter(|said| Some(said.predicate) == xml)
-        {
+        for said in having(tg::XML) {
             let mut content = graph
                 .about(said.object)
                 .iter()

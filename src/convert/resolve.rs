@@ -120,16 +120,13 @@ impl Index<'_> {
 
     /// The objects that a slot such as `keySequence` picks from: those in the `items` of `from`.
     fn children(&self, from: NodeId, slot: &Slot) -> impl Iterator<Item = NodeId> {
-        let holder = self
+        let named = self
             .schema
             .dialect
             .by_name
             .iter()
-            .find(|(name, _)| *name == slot.name)
-            .map(|(_, holder)| *holder);
-        let holder = holder
-            .zip(self.nodes[from].class)
-            .and_then(|(holder, class)| self.schema[class].slot(holder));
+            .find(|(name, _)| *name == slot.name);
+        let holder = named.and_then(|(_, holder)| self.slot(from, holder));
         holder.into_iter().flat_map(move |holder| {
             let node = move |child| {
                 self.node_of(child)

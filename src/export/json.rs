@@ -3,6 +3,7 @@
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use crate::base::error::{Error, Result};
@@ -11,7 +12,7 @@ use crate::enrich::annotations::is_lean;
 use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
 use crate::rdf::iri;
-use crate::rdf::vocabulary::{TG, prov, tg};
+use crate::rdf::vocabulary::{RESERVED_PROPERTIES, TG, prov, tg};
 use crate::read::workbook::cells::Cells;
 use crate::study::{Private, Study};
 use crate::syntax::{Syntax, reserved};
@@ -20,27 +21,25 @@ use crate::syntax::{Syntax, reserved};
 /// the graph.
 const GROWTH: usize = 100;
 
+/// Unlike `serde_json`'s own value, it keeps a number's digits.
+#[derive(Serialize)]
+#[serde(untagged)]
 enum Json {
     Null,
     Text(String),
     /// A number or boolean, or a scalar as its source wrote it.
     Raw(Box<RawValue>),
     List(Vec<Json>),
+    #[serde(serialize_with = "as_map")]
     Object(Vec<(String, Json)>),
 }
 
-impl serde::Serialize for Json {
-    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Null => out.serialize_unit(),
-            Self::Text(text) => text.serialize(out),
-            Self::Raw(raw) => raw.serialize(out),
-            Self::List(items) => out.collect_seq(items),
-            Self::Object(members) => {
-                out.collect_map(members.iter().map(|(key, value)| (key, value)))
-            }
-        }
-    }
+fn as_map<S: Serializer>(members: &[(String, Json)], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_map(members.iter().map(|(key, value)| (key, value)))
+}
+
+fn object<const N: usize>(members: [(&str, Json); N]) -> Json {
+    Json::Object(members.map(|(key, value)| (key.to_owned(), value)).into())
 }
 
 fn text(value: &str) -> Json {
@@ -137,6 +136,11 @@ impl<'a> Builder<'a> {
             .map(|class| &self.schema[class])
     }
 
+    /// Whether a node is an element of XML that the model has no class for.
+    fn is_element(&self, node: TermId) -> bool {
+        self.class(node).is_none() && self.graph.object(node, rdf::TYPE).is_some()
+    }
+
     fn literal(&self, node: TermId, property: NamedNodeRef<'_>) -> Option<&'a str> {
         self.graph
             .object(node, property)
@@ -172,34 +176,28 @@ impl<'a> Builder<'a> {
             let Some(key) = self.key(slot, iri) else {
                 continue;
             };
-            let is_list = self.is_list(node, property, slot, &items);
-            let is_link = class.is_none()
-                && self.graph.object(node, rdf::TYPE).is_some()
-                && iri.ends_with("ID");
+
+            let is_link = self.is_element(node) && iri.ends_with("ID");
             let mut values = items
                 .iter()
                 .map(|item| self.value(*item, slot, is_link))
                 .collect::<Result<Vec<_>>>()?;
-            if slot.is_some_and(|slot| slot.is_dictionary)
+            let is_dictionary = slot.is_some_and(|slot| slot.is_dictionary)
                 && items
                     .iter()
-                    .all(|item| self.entry_form(item.value).is_some())
-            {
+                    .all(|item| self.entry_form(item.value).is_some());
+            let value = if is_dictionary {
                 let entries = items
                     .iter()
                     .zip(values)
                     .filter_map(|(item, json)| self.entry(item.value, json));
-                members.push((key, Json::Object(entries.collect())));
-                continue;
-            }
-            members.extend(
-                if is_list {
-                    Some(Json::List(values))
-                } else {
-                    values.pop()
-                }
-                .map(|value| (key, value)),
-            );
+                Json::Object(entries.collect())
+            } else if self.is_list(node, property, slot, &items) {
+                Json::List(values)
+            } else {
+                values.pop().unwrap_or(Json::Null)
+            };
+            members.push((key, value));
         }
         self.open.pop();
         if let Some(index) = members.iter().position(|(key, _)| key == tg::ITEM.as_str()) {
@@ -210,7 +208,8 @@ impl<'a> Builder<'a> {
     }
 
     fn entry_form(&self, node: TermId) -> Option<EntryForm> {
-        EntryForm::named(self.literal(node, tg::KEYED)?).filter(|_| self.id(node).is_some())
+        self.id(node)
+            .and(EntryForm::named(self.literal(node, tg::KEYED)?))
     }
 
     /// An object as an entry of a dictionary.
@@ -252,18 +251,18 @@ impl<'a> Builder<'a> {
     /// entries their order.
     fn properties(&self, node: TermId, class: Option<&Class>) -> Vec<(TermId, Vec<Item<'a>>)> {
         let graph = self.graph;
-        let is_slot = |property| {
-            class.is_some_and(|class| class.slot_with_iri(graph.text(property)).is_some())
-        };
+        let slot = |property| class?.slot_with_iri(graph.text(property));
         let about = graph.about(node);
         let in_slots: FxHashSet<_> = about
             .iter()
-            .filter(|statement| is_slot(statement.predicate))
+            .filter(|statement| slot(statement.predicate).is_some())
             .map(|statement| statement.object)
             .collect();
         // A mapping writes a slot's value with an outside property too.
         let is_equivalent = |property, value| {
-            !is_slot(property) && !graph.text(property).starts_with(TG) && in_slots.contains(&value)
+            slot(property).is_none()
+                && !graph.text(property).starts_with(TG)
+                && in_slots.contains(&value)
         };
 
         let mut listed: FxHashMap<TermId, Vec<Item<'a>>> = FxHashMap::default();
@@ -284,12 +283,12 @@ impl<'a> Builder<'a> {
                 json: self.literal(entry, tg::JSON),
                 inline: graph.object(entry, tg::INLINE).is_some(),
             };
-            let is_text = item.inline
-                && class
-                    .and_then(|class| class.slot_with_iri(graph.text(predicate)))
-                    .is_some_and(|slot| slot.translated.is_some());
+            let is_text =
+                item.inline && slot(predicate).is_some_and(|slot| slot.translated.is_some());
+            if is_text {
+                with_texts.push(predicate);
+            }
             if is_text || graph.place([node, predicate, value]).is_some() {
-                with_texts.extend(is_text.then_some(predicate));
                 listed.entry(predicate).or_default().push(item);
             }
         }
@@ -327,12 +326,22 @@ impl<'a> Builder<'a> {
     }
 
     fn key(&self, slot: Option<&Slot>, iri: &str) -> Option<String> {
-        match slot {
-            Some(slot) if slot.name == ROOT_SLOT => {
-                return Some(self.schema.dialect.root_key.to_owned());
-            }
-            Some(slot) => return Some(slot.name.clone()),
-            None => {}
+        if let Some(slot) = slot {
+            let is_root = slot.name == ROOT_SLOT;
+            return Some(
+                if is_root {
+                    self.schema.dialect.root_key
+                } else {
+                    &slot.name
+                }
+                .to_owned(),
+            );
+        }
+        if let Some((key, _)) = RESERVED_PROPERTIES
+            .iter()
+            .find(|(_, property)| *property == iri)
+        {
+            return Some((*key).to_owned());
         }
         let is_ours = iri.starts_with(TG)
             && !iri.starts_with(iri::XML_NAMESPACES)
@@ -343,12 +352,7 @@ impl<'a> Builder<'a> {
                 prov::WAS_GENERATED_BY.as_str(),
             ]
             .contains(&iri);
-        let reserved = crate::rdf::vocabulary::RESERVED_PROPERTIES
-            .iter()
-            .find(|(_, property)| property.as_str() == iri)
-            .map(|(key, _)| (*key).to_owned());
-        reserved
-            .or_else(|| iri::property_key(iri))
+        iri::property_key(iri)
             .or((!is_ours && !is_provenance && iri != rdf::TYPE.as_str()).then(|| iri.to_owned()))
     }
 
@@ -359,17 +363,16 @@ impl<'a> Builder<'a> {
         slot: Option<&Slot>,
         items: &[Item<'_>],
     ) -> bool {
-        let is_positioned = items.len() > 1 || items.iter().any(|item| item.position.is_some());
-        match slot {
-            Some(slot) if self.schema.wants_list(slot) => {
-                items.len() > 1
-                    || !self
-                        .graph
-                        .objects(node, tg::NOT_A_LIST)
-                        .any(|bare| bare == property)
-            }
-            _ => is_positioned,
+        if items.len() > 1 {
+            return true;
         }
+        if slot.is_some_and(|slot| self.schema.wants_list(slot)) {
+            return self
+                .graph
+                .objects(node, tg::NOT_A_LIST)
+                .all(|bare| bare != property);
+        }
+        items.iter().any(|item| item.position.is_some())
     }
 
     fn value(&mut self, item: Item<'_>, slot: Option<&Slot>, is_link: bool) -> Result<Json> {
@@ -390,9 +393,10 @@ impl<'a> Builder<'a> {
             };
         };
         let in_element = slot.is_none()
-            && self.open.last().is_some_and(|parent| {
-                self.class(*parent).is_none() && self.graph.object(*parent, rdf::TYPE).is_some()
-            });
+            && self
+                .open
+                .last()
+                .is_some_and(|parent| self.is_element(*parent));
         let is_defined_elsewhere = in_element
             && self.class(node).is_some()
             && self.graph.object(node, tg::CLASS_STATED).is_none();
@@ -402,9 +406,9 @@ impl<'a> Builder<'a> {
                 .map(|class| class.name.as_str())
                 .or_else(|| self.literal(node, rdf::TYPE))
                 .unwrap_or_default();
-            return Ok(Json::Object(vec![
-                (reserved::REFERENCE.to_owned(), text(id)),
-                (reserved::TYPE.to_owned(), text(class)),
+            return Ok(object([
+                (reserved::REFERENCE, text(id)),
+                (reserved::TYPE, text(class)),
             ]));
         }
         if slot.is_some_and(|slot| !slot.inlined && !item.inline) || self.open.contains(&node) {
@@ -418,14 +422,8 @@ impl<'a> Builder<'a> {
 fn scalar(literal: LiteralRef<'_>) -> Json {
     let value = literal.value();
     if let Some(language) = literal.language() {
-        let translation = Json::Object(vec![
-            ("language".to_owned(), text(language)),
-            ("value".to_owned(), text(value)),
-        ]);
-        return Json::Object(vec![(
-            "translations".to_owned(),
-            Json::List(vec![translation]),
-        )]);
+        let translation = object([("language", text(language)), ("value", text(value))]);
+        return object([("translations", Json::List(vec![translation]))]);
     }
     let is_bare = [
         xsd::BOOLEAN,
@@ -436,9 +434,9 @@ fn scalar(literal: LiteralRef<'_>) -> Json {
     ]
     .contains(&literal.datatype());
     // XML Schema has spellings, such as `+1` and `.5`, that JSON lacks.
-    let number = || raw(value).or_else(|| raw(&value.parse::<f64>().ok()?.to_string()));
-    is_bare
-        .then(number)
-        .flatten()
-        .unwrap_or_else(|| text(value))
+    let respelled = || raw(&value.parse::<f64>().ok()?.to_string());
+    if is_bare && let Some(number) = raw(value).or_else(respelled) {
+        return number;
+    }
+    text(value)
 }

@@ -3,7 +3,7 @@
 pub(crate) mod odm;
 pub(crate) mod recognise;
 pub(crate) mod subjects;
-pub(crate) mod usdm;
+
 pub(crate) mod workbook;
 
 use std::io::Read;

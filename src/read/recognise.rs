@@ -1,12 +1,13 @@
-//! Tells from a file's content which model it follows.
+//! Tells from a file's content which model it follows. USDM's labels are often wrong, or name a version between
+//! releases, so there the shape decides.
 
-use super::usdm as release;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
 use crate::model::dialect::Dialect;
 use crate::model::releases::{RELEASES, Release};
 use crate::model::standard::STANDARDS;
-use crate::model::{Model, odm, usdm};
+use crate::model::{Model, Schema, odm, usdm};
 use crate::syntax::{Value, reserved};
 
 /// Keys that, among the files that users hold, only a MetaDataVersion has.
@@ -22,16 +23,9 @@ const METADATA_VERSION_KEYS: [&str; 7] = [
 
 /// Whether a document wraps its root in the standard's envelope, and is not that root alone.
 pub(crate) fn is_envelope(document: &Value, dialect: &Dialect) -> bool {
-    has_objects(document, dialect.root_key) || is_only_xml(document)
-}
-
-/// An ODM file with users and sites but no MetaDataVersion.
-fn is_only_xml(root: &Value) -> bool {
-    matches!(root.members(), [only] if &*only.key == reserved::XML)
-}
-
-fn has_objects(value: &Value, key: &str) -> bool {
-    value.each(key).iter().any(Value::is_object)
+    // An ODM file with users and sites but no MetaDataVersion has only XML.
+    let is_only_xml = matches!(document.members(), [only] if &*only.key == reserved::XML);
+    is_only_xml || document.each(dialect.root_key).iter().any(Value::is_object)
 }
 
 /// The model of a document. With `class`, the document holds objects of that class.
@@ -52,7 +46,7 @@ pub(crate) fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
         if class.starts_with("odm:") || (either && odm2.0.class_named(class).is_some()) {
             return Ok(odm2);
         }
-        let usdm = release::nearest(root)?;
+        let usdm = nearest_usdm(root)?;
         return Ok(if either && usdm.0.class_named(class).is_none() {
             odm2
         } else {
@@ -60,13 +54,13 @@ pub(crate) fn model_for(root: &Value, class: Option<&str>) -> Result<Model> {
         });
     }
     if is_usdm {
-        return release::nearest(root);
+        return nearest_usdm(root);
     }
-    let is_odm2 = has_objects(root, odm::DIALECT.root_key)
-        || is_only_xml(root)
-        || METADATA_VERSION_KEYS
+    let is_odm2 = is_envelope(root, &odm::DIALECT)
+        || first
+            .members()
             .iter()
-            .any(|key| first.members().iter().any(|member| &*member.key == *key));
+            .any(|member| METADATA_VERSION_KEYS.contains(&&*member.key));
     if is_odm2
         || first
             .text(odm::DIALECT.class_key)
@@ -115,4 +109,66 @@ pub(crate) fn likely_release(text: &str) -> &'static Release {
         &odm::STANDARD
     };
     standard.releases().next().unwrap_or(&RELEASES[0])
+}
+
+/// The release that the label names, unless the file's classes and keys fit another better.
+fn nearest_usdm(root: &Value) -> Result<Model> {
+    let major = label(root)
+        .and_then(|label| label.split('.').next()?.parse::<u32>().ok())
+        .unwrap_or(u32::MAX);
+    let mut releases = Vec::from_iter(usdm::STANDARD.releases());
+    let labelled = releases
+        .iter()
+        .rposition(|release| release.major_version >= major);
+    releases[..=labelled.unwrap_or(0)].rotate_right(1);
+    let mut best = (usize::MAX, releases[0].model()?);
+    for release in releases {
+        let model = release.model()?;
+        match misfits(&model.0, root) {
+            0 => return Ok(model),
+            faults if faults < best.0 => best = (faults, model),
+            _ => {}
+        }
+    }
+    Ok(best.1)
+}
+
+fn label(root: &Value) -> Option<&str> {
+    root.text("usdmVersion")
+        .map(|label| label.trim().trim_start_matches(['v', 'V']))
+}
+
+/// A note, unless the label is the release that the file is read as.
+pub(crate) fn release_note(root: &Value, model: &Model) -> Option<Diagnostic> {
+    let (label, release) = (label(root)?, model.name().strip_prefix("usdm-")?);
+    let mut parts = label.split('.');
+    let matches = parts.next() == Some(release) && parts.next().is_none_or(|minor| minor == "0");
+    (!matches).then(|| {
+        Diagnostic::note(
+            "release",
+            format!(
+                "usdmVersion is {}; read as USDM {release}, the release nearest to its shape",
+                quoted(label)
+            ),
+        )
+    })
+}
+
+/// How many classes and keys the model lacks.
+fn misfits(schema: &Schema, value: &Value) -> usize {
+    let class_key = usdm::DIALECT.class_key;
+    let here = value.text(class_key).map_or(0, |name| {
+        match schema.class_named(name).map(|class| &schema[class]) {
+            Some(class) if class.is_concrete => {
+                let keys = value.members().iter().map(|member| &*member.key);
+                keys.filter(|key| *key != class_key && class.slot(key).is_none())
+                    .count()
+            }
+            _ => value.members().len(),
+        }
+    });
+    let inner = value
+        .parts()
+        .filter(|part| part.is_list() || part.is_object());
+    here + inner.map(|part| misfits(schema, part)).sum::<usize>()
 }

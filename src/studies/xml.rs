@@ -72,7 +72,9 @@ fn rebuilt(study: &Study) -> Result<(Vec<u8>, Vec<Diagnostic>)> {
         ));
     }
     let mut lines = Vec::from_iter(changes.iter().take(NAMED).map(Change::to_string));
-    lines.extend((changes.len() > NAMED).then(|| format!("{} more", changes.len() - NAMED)));
+    if changes.len() > NAMED {
+        lines.push(format!("{} more", changes.len() - NAMED));
+    }
     let warning = |line| {
         Diagnostic::warning(
             "xml-differs",
@@ -115,5 +117,5 @@ fn checked(study: &Study, additions: Additions) -> Result<(Vec<u8>, Vec<Change>)
             error.diagnostic().message
         ))
     })?;
-    Ok((xml, study.diff(&read)?))
+    Ok((xml, crate::diff::changes(study, &read)?))
 }

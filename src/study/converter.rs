@@ -19,7 +19,7 @@ use crate::model::standard::{Standard, StudyKind};
 use crate::rdf::iri;
 use crate::rdf::iri::DEFAULT_BASE;
 use crate::rdf::vocabulary::tg;
-use crate::read::recognise::likely_release;
+use crate::read::recognise::{likely_release, release_note};
 use crate::read::{Content, Input};
 use crate::syntax::{Document, Source};
 
@@ -206,7 +206,7 @@ impl Converter {
         let layout = layout::arrange(&mut document, self.class.as_deref(), self.model.as_ref())?;
         notes.extend(self.other_model(&layout.model));
         if self.model.is_none() && Standard::of(&layout.model.0).kind == StudyKind::Protocol {
-            notes.extend(crate::read::usdm::note(&document.root, &layout.model));
+            notes.extend(release_note(&document.root, &layout.model));
         }
         let name = self
             .name

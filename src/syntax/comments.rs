@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use saphyr_parser::{Event, Parser, ScalarStyle, Span};
+
 use super::Syntax;
 
 pub(crate) fn blanked(text: &str) -> String {
@@ -13,10 +15,11 @@ pub(crate) fn blanked(text: &str) -> String {
     };
     let mut bytes = text.as_bytes().to_vec();
     for comment in comments {
-        let content = bytes.get_mut(comment).into_iter().flatten();
-        content
-            .filter(|byte| !b"\r\n".contains(byte))
-            .for_each(|byte| *byte = b' ');
+        for byte in bytes.get_mut(comment).unwrap_or_default() {
+            if !b"\r\n".contains(byte) {
+                *byte = b' ';
+            }
+        }
     }
     String::from_utf8_lossy(&bytes).into_owned()
 }
@@ -45,7 +48,7 @@ fn in_xml(text: &str) -> Vec<Range<usize>> {
 /// What follows each `#` that comes after white space and is not part of a scalar.
 fn in_yaml(text: &str) -> Vec<Range<usize>> {
     let characters: Vec<char> = text.chars().collect();
-    let events = saphyr_parser::Parser::new_from_str(text).map_while(Result::ok);
+    let events = Parser::new_from_str(text).map_while(Result::ok);
     let mut scalars = events
         .filter_map(|(event, span)| with_hashes(&event, span, &characters))
         .peekable();
@@ -70,12 +73,7 @@ fn in_yaml(text: &str) -> Vec<Range<usize>> {
 }
 
 /// The characters of a scalar that has a `#`, at least up to the last `#`.
-fn with_hashes(
-    event: &saphyr_parser::Event<'_>,
-    span: saphyr_parser::Span,
-    characters: &[char],
-) -> Option<Range<usize>> {
-    use saphyr_parser::{Event, ScalarStyle};
+fn with_hashes(event: &Event<'_>, span: Span, characters: &[char]) -> Option<Range<usize>> {
     let Event::Scalar(value, style, ..) = event else {
         return None;
     };

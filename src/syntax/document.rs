@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use compact_str::CompactString;
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 use super::{PlaceId, Places};
@@ -100,13 +101,6 @@ impl Value {
             .chain(self.members().iter().map(|member| &member.value))
     }
 
-    pub(crate) fn into_items(self) -> Vec<Value> {
-        match self.kind {
-            Kind::List(items) => items,
-            _ => vec![self],
-        }
-    }
-
     pub(crate) fn as_text(&self) -> Option<&str> {
         match &self.kind {
             Kind::Text(text) | Kind::Untyped(text) | Kind::Number(text) => Some(text),
@@ -132,59 +126,47 @@ impl Value {
     }
 }
 
-impl Member {
-    /// The member with the later values of its key. A value that only repeats an earlier value adds
-    /// nothing.
-    fn given_again(self, later: Vec<Value>) -> Self {
-        if later.is_empty() {
-            return self;
-        }
-        let (place, mut seen) = (self.value.place, FxHashSet::default());
-        let mut values: Vec<_> = std::iter::once(self.value).chain(later).collect();
+/// The member with all the values of its key. A value that only repeats an earlier value adds nothing.
+fn gathered(key: Arc<str>, mut values: Vec<Value>) -> Member {
+    let (place, repeated, mut seen) = (values[0].place, values.len() > 1, FxHashSet::default());
+    if repeated {
         values.retain(|value| !value.is_absent() && seen.insert(fingerprint(value)));
-        let value = match <[Value; 1]>::try_from(values) {
-            Ok([only]) => only,
-            Err(values) => Value {
-                place,
-                kind: Kind::List(values.into_iter().flat_map(Value::into_items).collect()),
-            },
-        };
-        Self {
-            key: self.key,
-            value,
-            repeated: true,
-        }
+    }
+    let value = match <[Value; 1]>::try_from(values) {
+        Ok([only]) => only,
+        Err(values) => Value {
+            place,
+            kind: Kind::List(values.iter().flat_map(Value::items).cloned().collect()),
+        },
+    };
+    Member {
+        key,
+        value,
+        repeated,
     }
 }
 
 impl Kind {
     /// An object in which the values of a repeated key are gathered, not overwritten.
     pub(crate) fn object(members: Vec<Member>) -> Self {
-        let few = members.len() <= 32;
-        if few
-            && !members
+        let is_repeat = |(index, member): (usize, &Member)| {
+            members[..index]
                 .iter()
-                .enumerate()
-                .any(|(i, a)| members[..i].iter().any(|b| a.key == b.key))
-        {
+                .any(|earlier| earlier.key == member.key)
+        };
+        if members.len() <= 32 && !members.iter().enumerate().any(is_repeat) {
             return Self::Object(members);
         }
-        let mut index_of_key = FxHashMap::default();
-        let mut given: Vec<(Member, Vec<Value>)> = Vec::with_capacity(members.len());
+        let mut given = IndexMap::<_, Vec<_>>::new();
         for member in members {
-            let index = *index_of_key
-                .entry(member.key.clone())
-                .or_insert(given.len());
-            match given.get_mut(index) {
-                Some((_, later)) => later.push(member.value),
-                None => given.push((member, Vec::new())),
-            }
+            given.entry(member.key).or_default().push(member.value);
         }
-        let gathered = given
-            .into_iter()
-            .map(|(first, later)| first.given_again(later))
-            .collect();
-        Self::Object(gathered)
+        Self::Object(
+            given
+                .into_iter()
+                .map(|(key, values)| gathered(key, values))
+                .collect(),
+        )
     }
 }
 

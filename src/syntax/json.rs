@@ -76,16 +76,16 @@ impl Reader<'_> {
                     .tokens
                     .known_object()
                     .map_err(fail)?
-                    .map(|key| self.places.keys.id(key));
+                    .map(|key| self.places.key(key));
                 while let Some(key) = next {
                     let value = self.value(place, Step::Key(key), depth + 1)?;
                     self.members
-                        .push(Member::new(self.places.keys[key].clone(), value));
+                        .push(Member::new(self.places.keys[key as usize].clone(), value));
                     next = self
                         .tokens
                         .next_key()
                         .map_err(fail)?
-                        .map(|key| self.places.keys.id(key));
+                        .map(|key| self.places.key(key));
                 }
                 Kind::object(self.members.drain(first..).collect())
             }

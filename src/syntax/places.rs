@@ -1,17 +1,19 @@
 //! Where in the source each value stands.
 
 use std::cmp::Reverse;
-use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Syntax;
 use super::xlsx::cell_name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 pub(crate) struct PlaceId(pub(crate) u32);
+
+type KeyId = u32;
 
 /// How to get to a value from its parent.
 #[derive(Debug, Clone)]
@@ -40,7 +42,9 @@ struct Place {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Places {
     all: Vec<Place>,
-    pub(crate) keys: Keys,
+    /// One copy of each key, or of each name of an element or attribute: a document repeats a few dozen keys many
+    /// thousand times.
+    pub(crate) keys: IndexSet<Arc<str>, FxBuildHasher>,
     /// For each YAML alias, the value that it repeats.
     pub(super) aliases: FxHashMap<PlaceId, PlaceId>,
 }
@@ -133,9 +137,11 @@ impl Places {
         })
     }
 
-    /// Each key of the document, or each name of an element or attribute, once.
-    pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
-        self.keys.all.iter().map(|key| &**key)
+    /// The number of a key among `keys`.
+    pub(crate) fn key(&mut self, key: &str) -> KeyId {
+        self.keys
+            .get_index_of(key)
+            .unwrap_or_else(|| self.keys.insert_full(key.into()).0) as KeyId
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -162,58 +168,22 @@ impl Places {
         let Place {
             parent, step, line, ..
         } = &self.all[place.0 as usize];
-        let mut path = if matches!(step, Step::Root | Step::XmlRoot) {
-            String::new()
-        } else {
-            self.path(*parent)
-        };
-        let name = |key: &KeyId| &*self.keys[*key];
+        let name = |key: &KeyId| &*self.keys[*key as usize];
         let is_name = |key: &str| {
             key.starts_with(|c: char| !c.is_ascii_digit())
                 && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         };
-        let _ = match step {
-            Step::Root => write!(path, "$"),
-            Step::Key(key) if is_name(name(key)) => write!(path, ".{}", name(key)),
-            Step::Key(key) => write!(path, "[{}]", serde_json::Value::from(name(key))),
-            Step::Index(index) => write!(path, "[{index}]"),
-            Step::XmlRoot => Ok(()),
-            Step::Element(key, None) => write!(path, "/{}", name(key)),
-            Step::Element(key, Some(number)) => write!(path, "/{}[{number}]", name(key)),
-            Step::Cell(sheet, column) => {
-                write!(path, "{}", cell_name(name(sheet), line - 1, *column))
-            }
-            Step::Attribute(key) => write!(path, "/@{}", name(key)),
+        let last = match step {
+            Step::Root => return "$".to_owned(),
+            Step::XmlRoot => return String::new(),
+            Step::Key(key) if is_name(name(key)) => format!(".{}", name(key)),
+            Step::Key(key) => format!("[{}]", serde_json::Value::from(name(key))),
+            Step::Index(index) => format!("[{index}]"),
+            Step::Element(key, None) => format!("/{}", name(key)),
+            Step::Element(key, Some(number)) => format!("/{}[{number}]", name(key)),
+            Step::Attribute(key) => format!("/@{}", name(key)),
+            Step::Cell(sheet, column) => cell_name(name(sheet), line - 1, *column),
         };
-        path
-    }
-}
-
-/// One copy of each key: a document repeats a few dozen keys many thousand times.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Keys {
-    all: Vec<Arc<str>>,
-    ids: FxHashMap<Arc<str>, KeyId>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct KeyId(u32);
-
-impl Keys {
-    pub(crate) fn id(&mut self, key: &str) -> KeyId {
-        self.ids.get(key).copied().unwrap_or_else(|| {
-            let (id, key) = (KeyId(self.all.len() as u32), Arc::<str>::from(key));
-            self.all.push(key.clone());
-            self.ids.insert(key, id);
-            id
-        })
-    }
-}
-
-impl std::ops::Index<KeyId> for Keys {
-    type Output = Arc<str>;
-
-    fn index(&self, id: KeyId) -> &Arc<str> {
-        &self.all[id.0 as usize]
+        self.path(*parent) + &last
     }
 }

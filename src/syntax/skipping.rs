@@ -3,6 +3,7 @@
 //! Line breaks take the place of what is left out, so that every line keeps its number.
 
 use std::io::{self, BufRead, Read};
+use std::sync::Arc;
 
 use quick_xml::events::{BytesStart, Event};
 
@@ -91,11 +92,8 @@ impl<R: BufRead> BufRead for Recorder<R> {
 
     fn consume(&mut self, amount: usize) {
         if amount > 0
-            && let Some(bytes) = self
-                .source
-                .fill_buf()
-                .ok()
-                .and_then(|buffer| buffer.get(..amount))
+            && let Ok(buffer) = self.source.fill_buf()
+            && let Some(bytes) = buffer.get(..amount)
         {
             if self.skipping {
                 self.owed += line_breaks(bytes)
@@ -186,11 +184,9 @@ fn only_names_iris(doctype: &str) -> bool {
 
 fn malformed_xml(error: quick_xml::Error, line: usize) -> Error {
     match error {
-        quick_xml::Error::Io(cause) => cause
-            .get_ref()
-            .and_then(|inner| inner.downcast_ref::<Error>())
-            .cloned()
-            .unwrap_or_else(|| io::Error::other(cause).into()),
+        quick_xml::Error::Io(cause) => Arc::try_unwrap(cause)
+            .unwrap_or_else(io::Error::other)
+            .into(),
         other => Error::syntax(format!("malformed XML: {other}"))
             .at_line(line)
             .caused_by(other),
@@ -246,13 +242,14 @@ fn next_mark(recorder: &mut Recorder<impl BufRead>) -> io::Result<Option<u8>> {
         let found = buffer
             .iter()
             .position(|byte| matches!(byte, b'"' | b'{' | b'}' | b'[' | b']' | b','));
-        let (mark, amount) = (
-            found.map(|offset| buffer[offset]),
-            found.map_or(buffer.len(), |offset| offset + 1),
-        );
-        recorder.consume(amount);
-        if mark.is_some() || amount == 0 {
-            return Ok(mark);
+        if let Some(offset) = found {
+            let mark = buffer[offset];
+            recorder.consume(offset + 1);
+            return Ok(Some(mark));
+        }
+        match buffer.len() {
+            0 => return Ok(None),
+            length => recorder.consume(length),
         }
     }
 }

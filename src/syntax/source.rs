@@ -29,7 +29,7 @@ pub(crate) struct Source {
     pub(crate) sha256: String,
     /// Unpacked, decoded, and without what a filter left out.
     pub(crate) text: String,
-    pub(crate) notes: Vec<crate::base::diagnostic::Diagnostic>,
+
     xml: OnceLock<Arc<XmlFile>>,
 }
 
@@ -38,10 +38,6 @@ impl Source {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let (file, reader) = opened(path)?;
         Self::read(&file, reader)
-    }
-
-    pub(crate) fn open_spreadsheet_text(path: &Path) -> Result<Self> {
-        Self::open(path)
     }
 
     /// `file` is what messages call the source.
@@ -70,7 +66,7 @@ impl Source {
             file: file.to_owned(),
             sha256: sha256.to_owned(),
             text,
-            notes: Vec::new(),
+
             xml: OnceLock::new(),
         }
     }

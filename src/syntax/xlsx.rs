@@ -75,6 +75,12 @@ pub(crate) fn plain_name(name: &str) -> String {
         .replace(|c: char| !c.is_alphanumeric(), "")
 }
 
+/// The names of an archive's parts, in lower case.
+fn part_names(archive: &Archive<'_>) -> impl Iterator<Item = String> {
+    let names = (0..archive.len()).map(|index| archive.name_for_index(index).and_then(Result::ok));
+    names.map(|name| name.unwrap_or_default().to_lowercase().replace('\\', "/"))
+}
+
 fn malformed(cause: impl std::fmt::Display) -> Error {
     Error::syntax(format!(
         "is a zip archive, but not an Excel workbook that can be read: {cause}"
@@ -85,13 +91,8 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
 fn check_unpacked_size(archive: &mut Archive<'_>) -> Result<()> {
     let (mut room, mut buffer) = (limits::SIZE, vec![0; 64 << 10]);
     let mut shared = Budget::of_bytes("its shared texts and styles come to", 3 * limits::EXPANSION);
-    for index in 0..archive.len() {
+    for (index, name) in Vec::from_iter(part_names(archive)).iter().enumerate() {
         // These parts are held in memory whole, where even an empty element takes room.
-        let name = archive
-            .name_for_index(index)
-            .and_then(Result::ok)
-            .unwrap_or_default()
-            .to_lowercase();
         let is_held = ["sharedstrings.xml", "styles.xml", "workbook.xml", ".rels"]
             .iter()
             .any(|end| name.ends_with(end));
@@ -122,9 +123,7 @@ impl<'a> Workbook<'a> {
     }
 
     pub(crate) fn has_comments(&self) -> bool {
-        let mut parts =
-            (0..self.archive.len()).filter_map(|index| self.archive.name_for_index(index)?.ok());
-        parts.any(|part| part.to_lowercase().contains("comment"))
+        part_names(&self.archive).any(|part| part.contains("comment"))
     }
 
     pub(crate) fn grid(&mut self, sheet: &str) -> Result<Grid> {
@@ -155,11 +154,6 @@ impl<'a> Workbook<'a> {
         {
             self.fill_down(area, &mut grid)?;
         }
-        self.mark_hidden(sheet, &mut grid)?;
-        Ok(grid)
-    }
-
-    fn mark_hidden(&mut self, sheet: &str, grid: &mut Grid) -> Result<()> {
         let unknown = || malformed(format!("the columns of its sheet {sheet} cannot be found"));
         let mut hidden = hidden_columns(&mut self.archive, sheet).ok_or_else(unknown)?;
         hidden.sort_by_key(|columns| *columns.start());
@@ -169,7 +163,7 @@ impl<'a> Workbook<'a> {
                 .last()
                 .is_some_and(|columns| columns.contains(column));
         }
-        Ok(())
+        Ok(grid)
     }
 
     /// A format such as `000` or `0.0` shows zeros that belong to a code or to a version.
@@ -209,10 +203,7 @@ impl<'a> Workbook<'a> {
         let Some(first) = grid.get(&top).and_then(|cells| cells.get(&column)).cloned() else {
             return Ok(());
         };
-        for cells in grid
-            .range_mut(top..=area.end.0.max(top))
-            .map(|(_, cells)| cells)
-        {
+        for (_, cells) in grid.range_mut(top..=area.end.0.max(top)) {
             self.budget.spend(CELL_BYTES + first.text.len())?;
             cells.insert(column, first.clone());
         }
@@ -334,13 +325,7 @@ fn linked_part(
 
 /// The elements of this name in a part, up to where a sheet's cells start.
 fn elements(archive: &mut Archive<'_>, part: &str, name: &str) -> Option<Vec<Attributes>> {
-    let is_part = |index: &usize| {
-        archive
-            .name_for_index(*index)
-            .and_then(Result::ok)
-            .is_some_and(|known| known.replace('\\', "/").eq_ignore_ascii_case(part))
-    };
-    let index = (0..archive.len()).find(is_part)?;
+    let index = part_names(archive).position(|known| known == part.to_lowercase())?;
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(archive.by_index(index).ok()?));
     let (mut buffer, mut found) = (Vec::new(), Vec::new());
     loop {

@@ -1,5 +1,7 @@
 //! YAML, from the parser's events, so that aliases are expanded under a budget.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
@@ -43,7 +45,7 @@ pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
 struct Reader<'a> {
     events: Parser<'a, StrInput<'a>>,
 
-    last_event: std::ops::Range<usize>,
+    last_event: Range<usize>,
     places: Places,
     anchors: FxHashMap<usize, Value>,
     /// Bytes spent on copies for anchors and aliases.
@@ -127,7 +129,7 @@ impl<'a> Reader<'a> {
         loop {
             let (key, style, line) = match self.next()? {
                 (Event::MappingEnd, _) => break,
-                (Event::Scalar(key, style, ..), line) => (self.places.keys.id(&key), style, line),
+                (Event::Scalar(key, style, ..), line) => (self.places.key(&key), style, line),
                 (_, line) => {
                     return Err(Error::input("a YAML key must be plain text").at_line(line));
                 }
@@ -139,7 +141,7 @@ impl<'a> Reader<'a> {
             // value.
             self.places
                 .set_extent(value.place, after_key..self.last_event.end);
-            let key = self.places.keys[key].clone();
+            let key = self.places.keys[key as usize].clone();
             if &*key == "<<"
                 && style == ScalarStyle::Plain
                 && value.items().iter().all(Value::is_object)
@@ -183,13 +185,7 @@ fn charge(value: &Value, spent: &mut usize, depth: usize, line: usize) -> Result
     if depth > limits::DEPTH {
         return Err(limits::too_deep(line));
     }
-    match &value.kind {
-        Kind::List(items) => items
-            .iter()
-            .try_for_each(|item| charge(item, spent, depth + 1, line)),
-        Kind::Object(members) => members
-            .iter()
-            .try_for_each(|member| charge(&member.value, spent, depth + 1, line)),
-        _ => Ok(()),
-    }
+    value
+        .parts()
+        .try_for_each(|part| charge(part, spent, depth + 1, line))
 }

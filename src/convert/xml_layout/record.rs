@@ -74,18 +74,18 @@ fn holders(graph: &Graph) -> Vec<Holder> {
                     .find(|part| Some(part.predicate) == wanted)
             };
             if Some(said.predicate) == entry {
-                let listed = || {
-                    let (property, value) = (part(property)?.object, part(value)?);
-                    let position = Some(part(position)?.object);
-                    Some(Holder {
+                if let [Some(property), Some(position), Some(value)] =
+                    [property, position, value].map(part)
+                    && !skipped.contains(&Some(property.object))
+                {
+                    holders.push(Holder {
                         place: value.place,
                         subject,
-                        property,
-                        position,
+                        property: property.object,
+                        position: Some(position.object),
                         object: value.object,
-                    })
-                };
-                holders.extend(listed().filter(|holder| !skipped.contains(&Some(holder.property))));
+                    });
+                }
             } else if counts[&said.predicate] == 1 && !skipped.contains(&Some(said.predicate)) {
                 holders.push(Holder {
                     place: said.place,

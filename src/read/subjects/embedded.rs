@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::names::{Role, is_flag, role};
+use super::{Role, is_flag, role};
 
 /// How many times a text may have been escaped: XML in a JSON string in an XML attribute is two.
 const ESCAPE_LEVELS: usize = 4;

@@ -7,7 +7,7 @@
 //! file in which it still finds a record is refused.
 
 pub(crate) mod embedded;
-mod names;
+
 pub(crate) mod parsed;
 pub(crate) mod stream;
 
@@ -46,4 +46,72 @@ pub(crate) fn inseparable(line: usize) -> Error {
     Error::input("has subject data that cannot be separated from its metadata")
         .at_line(line)
         .with_hint("remove the subject data, or export the metadata alone")
+}
+
+/// Elements that hold subject data wherever they stand.
+const DATA: [&str; 6] = [
+    "clinicaldata",
+    "subjectdata",
+    "studyeventdata",
+    "formdata",
+    "itemgroupdata",
+    "itemdata",
+];
+/// ODM 1.3 also has an element for each type of value, such as `ItemDataInteger`.
+const VALUE_TYPES: &str = "any string integer float double boolean date time datetime uri hexbinary hexfloat \
+    base64binary base64float partialdate partialtime partialdatetime durationdatetime intervaldatetime \
+    incompletedate incompletetime incompletedatetime";
+
+/// What the name of an element or a key says about its content.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// `ClinicalData`, `SubjectData`, `ItemData` and the levels between them.
+    Data,
+    /// `ReferenceData`, which is data if it has content. With a yes or a no as its value, the name
+    /// describes a dataset.
+    ReferenceData,
+    /// `Association`, which annotates two values if it stands directly under the root.
+    Association,
+    /// `Query`, which is about a subject's value if it has a state or a value.
+    Query,
+    /// `SubjectKey`, which shows that its owner is about one subject.
+    SubjectKey,
+}
+
+/// A name in lower case, without its prefix or namespace and without punctuation:
+/// `odm:Clinical_Data` is `clinicaldata`.
+fn normalized(name: &str) -> String {
+    let local = name.rsplit([':', '#', '/', '}']).next().unwrap_or(name);
+    local
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+fn role(name: &str) -> Option<Role> {
+    let name = normalized(name);
+    let singular = name.strip_suffix('s').unwrap_or(&name);
+    let is_typed_value = |kind: &str| VALUE_TYPES.split_whitespace().any(|known| known == kind);
+    match singular {
+        _ if DATA.contains(&singular)
+            || singular
+                .strip_prefix("itemdata")
+                .is_some_and(is_typed_value) =>
+        {
+            Some(Role::Data)
+        }
+        "referencedata" => Some(Role::ReferenceData),
+        "association" => Some(Role::Association),
+        "query" | "querie" => Some(Role::Query),
+        _ => (name == "subjectkey").then_some(Role::SubjectKey),
+    }
+}
+
+/// Whether a value is a yes or a no. Under the name `SubjectKey`, such a value marks the variable
+/// that identifies subjects.
+fn is_flag(value: &str) -> bool {
+    ["true", "false", "yes", "no"]
+        .iter()
+        .any(|flag| value.trim().eq_ignore_ascii_case(flag))
 }

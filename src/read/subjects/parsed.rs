@@ -4,8 +4,7 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Quad, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names::{Role, is_flag, normalized, role};
-use super::{Omitted, inseparable};
+use super::{Omitted, Role, inseparable, is_flag, normalized, role};
 use crate::base::error::{Error, Result};
 use crate::rdf::iri::{property_key, split_name};
 use crate::syntax::{Document, Kind, Member, PlaceId, Source, Value, reserved};
@@ -40,26 +39,26 @@ pub(crate) fn without_data(
 
 /// The places of the document's subject data.
 fn find(document: &Document, omitted: &mut Omitted) -> Result<Vec<PlaceId>> {
-    let is_suspect =
-        |key: &str| TYPE_KEYS.contains(&key) || is_dataset_json(key) || role(key).is_some();
-    if !document.places.keys().any(is_suspect) {
-        return Ok(Vec::new());
-    }
-    if document.places.keys().any(is_dataset_json) {
+    let keys = || document.places.keys.iter().map(|key| &**key);
+    let suspects = FxHashMap::from_iter(keys().filter_map(|key| Some((key, role(key)?))));
+    if keys().any(|key| normalized(key) == "datasetjsonversion") {
         omitted.sections += 1;
         return Err(Error::input(
             "is Dataset-JSON, which holds subject data, not study metadata",
         ));
     }
-    if (document.root.items().iter()).any(|item| is_record(item) && !is_definition(item)) {
+    if suspects.is_empty() && !keys().any(|key| TYPE_KEYS.contains(&key)) {
+        return Ok(Vec::new());
+    }
+    if document
+        .root
+        .items()
+        .iter()
+        .any(|item| is_record(item) && !is_definition(item))
+    {
         omitted.sections += 1;
         return Err(crate::read::odm::no_metadata());
     }
-    let suspects = document
-        .places
-        .keys()
-        .filter_map(|key| Some((key, role(key)?)))
-        .collect();
     let mut finder = Finder {
         suspects,
         places: Vec::new(),
@@ -70,10 +69,6 @@ fn find(document: &Document, omitted: &mut Omitted) -> Result<Vec<PlaceId>> {
         return Err(inseparable(document.places.line(place)));
     }
     Ok(finder.places)
-}
-
-fn is_dataset_json(key: &str) -> bool {
-    normalized(key) == "datasetjsonversion"
 }
 
 fn has(object: &Value, names: &[&str]) -> bool {
@@ -148,12 +143,7 @@ impl Finder<'_> {
     }
 
     fn is_data(&self, Member { key, value, .. }: &Member, depth: usize) -> bool {
-        let has_content = || {
-            value
-                .items()
-                .iter()
-                .any(|item| item.is_object() || item.is_list())
-        };
+        let any_has = |marks| value.items().iter().any(|item| has(item, marks));
         let role = if key.contains(':') {
             role(key)
         } else {
@@ -161,19 +151,15 @@ impl Finder<'_> {
         };
         match role {
             Some(Role::Data) => !matches!(value.kind, Kind::Bool(_)),
-            Some(Role::ReferenceData) => has_content(),
-            Some(Role::Association) => {
-                let marks: &[&str] = if depth <= 1 {
-                    &["keyset", "keysets", "annotation", "annotations"]
-                } else {
-                    &["keyset"]
-                };
-                value.items().iter().any(|item| has(item, marks))
-            }
-            Some(Role::Query) => value
+            Some(Role::ReferenceData) => value
                 .items()
                 .iter()
-                .any(|item| has(item, &["state", "value"])),
+                .any(|item| item.is_object() || item.is_list()),
+            Some(Role::Association) => {
+                any_has(&["keyset"])
+                    || depth <= 1 && any_has(&["keysets", "annotation", "annotations"])
+            }
+            Some(Role::Query) => any_has(&["state", "value"]),
             Some(Role::SubjectKey) | None => false,
         }
     }

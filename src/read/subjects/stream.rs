@@ -3,8 +3,7 @@
 use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;
 
-use super::Omitted;
-use super::names::{Role, normalized, role};
+use super::{Omitted, Role, normalized, role};
 use crate::syntax::skipping::Filter;
 
 /// The keys that JSON is searched for. The check of the parsed document finds the rest.
@@ -38,7 +37,14 @@ impl Filter for SubjectFilter {
     }
 
     fn may_skip_in(&self, json: &[u8]) -> bool {
-        may_have_data_key(json)
+        // Most files have no such key, and need not be searched.
+        let ends_a_name = |offset: usize| {
+            ["linical", "ubject", "eference"]
+                .iter()
+                .any(|start| json[..offset].ends_with(start.as_bytes()))
+        };
+        memchr::memmem::find_iter(json, b"Data\"").any(ends_a_name)
+            || memchr::memmem::find(json, b"ssociation\"").is_some()
     }
 
     fn skips_key(&mut self, key: &[u8], depth: usize) -> bool {
@@ -74,18 +80,6 @@ fn is_data(tag: &BytesStart<'_>, role: Option<Role>, depth: usize) -> bool {
         }
         Some(Role::SubjectKey) | None => false,
     }
-}
-
-/// Whether JSON could have a key that holds data. Most files have no such key, and need not be
-/// searched.
-fn may_have_data_key(json: &[u8]) -> bool {
-    let ends_a_name = |offset: usize| {
-        ["linical", "ubject", "eference"]
-            .iter()
-            .any(|start| json[..offset].ends_with(start.as_bytes()))
-    };
-    memchr::memmem::find_iter(json, b"Data\"").any(ends_a_name)
-        || memchr::memmem::find(json, b"ssociation\"").is_some()
 }
 
 #[cfg(test)]

@@ -43,22 +43,26 @@ impl Sheet {
                 > 1
     }
 
+    pub(crate) fn headings<'a>(
+        &self,
+        grid: &'a Grid,
+    ) -> Option<(&'a u32, &'a BTreeMap<u32, Cell>)> {
+        grid.iter()
+            .find(|(_, cells)| self.is_row_of_headings(cells))
+    }
+
     /// The rows that are read, from the headings on. A sheet that lacks its headings is left for its reader to refuse.
     fn table(&self, grid: &Grid) -> Grid {
-        let Some((top, headings)) = grid
-            .iter()
-            .find(|(_, cells)| self.is_row_of_headings(cells))
-        else {
+        let Some((top, headings)) = self.headings(grid) else {
             return grid.clone();
         };
-        let mut table = Grid::from_iter(
-            grid.range(top..)
-                .map(|(number, cells)| (*number, cells.clone())),
-        );
+        let mut table = grid.clone().split_off(top);
         let attributes = headings
             .iter()
             .find(|(_, cell)| plain_name(&cell.text) == "attribute");
-        if let Some((column, _)) = attributes.filter(|_| std::ptr::eq(self, &STUDY)) {
+        if std::ptr::eq(self, &STUDY)
+            && let Some((column, _)) = attributes
+        {
             // The sheet of the study's attributes has a legend, which can have several rows.
             let mut is_legend = false;
             table.retain(|_, cells| {

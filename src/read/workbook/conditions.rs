@@ -5,23 +5,6 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-const COMPARATORS: [(&str, &str); 14] = [
-    ("NOTIN", "NOTIN"),
-    ("NOT IN", "NOTIN"),
-    ("IN", "IN"),
-    ("EQ", "EQ"),
-    ("NE", "NE"),
-    ("LT", "LT"),
-    ("LE", "LE"),
-    ("GT", "GT"),
-    ("GE", "GE"),
-    ("<=", "LE"),
-    (">=", "GE"),
-    ("!=", "NE"),
-    ("^=", "NE"),
-    ("<>", "NE"),
-];
-const SIGNS: [(&str, &str); 3] = [("=", "EQ"), ("<", "LT"), (">", "GT")];
 /// A variable and a comparator.
 const TEST: &str = r"([A-Za-z_][A-Za-z0-9_.]*)(?:\s+((?i:NOT\s?IN|IN|EQ|NE|LT|LE|GT|GE))\b|\s*(<=|>=|!=|\^=|<>|=|<|>))";
 
@@ -43,10 +26,17 @@ pub(crate) fn parse(text: &str) -> Option<Vec<Vec<Check>>> {
     loop {
         let start = START.as_ref()?.captures(rest)?;
         let written = start.get(2).or(start.get(3))?.as_str().to_uppercase();
-        let (_, comparator) = COMPARATORS
-            .into_iter()
-            .chain(SIGNS)
-            .find(|(known, _)| *known == written)?;
+        let comparator = match written.as_str() {
+            "=" => "EQ",
+            "!=" | "^=" | "<>" => "NE",
+            "<" => "LT",
+            "<=" => "LE",
+            ">" => "GT",
+            ">=" => "GE",
+            "NOT IN" => "NOTIN",
+            word if word.contains(char::is_whitespace) => return None,
+            word => word,
+        };
         rest = &rest[start.get(0)?.end()..];
         let quoted = quoted_stretches(rest, comparator.ends_with("IN"));
         let mut joints = JOINT
@@ -70,7 +60,9 @@ pub(crate) fn parse(text: &str) -> Option<Vec<Vec<Check>>> {
         let Some(word) = joint else {
             return Some(clauses);
         };
-        clauses.extend(word.as_str().eq_ignore_ascii_case("or").then(Vec::new));
+        if word.as_str().eq_ignore_ascii_case("or") {
+            clauses.push(Vec::new());
+        }
         rest = &rest[word.end()..];
     }
 }
@@ -86,9 +78,9 @@ fn quoted_stretches(text: &str, is_list: bool) -> Vec<std::ops::Range<usize>> {
             stretches.push(start..text.len() - after.len());
             start = text.len() - after.len();
         }
-        match text[start..].find(',').filter(|_| is_list) {
-            Some(comma) => start += comma + 1,
-            None => return stretches,
+        match text[start..].find(',') {
+            Some(comma) if is_list => start += comma + 1,
+            _ => return stretches,
         }
     }
 }
@@ -124,16 +116,16 @@ pub(crate) fn values(text: &str, comparator: &str) -> Option<Vec<String>> {
         let (value, after) = match unquoted(rest) {
             Some(found) => found,
             None if rest.starts_with('"') => return None,
-            None => {
-                let (value, after) =
-                    rest.split_at(rest.find(',').filter(|_| is_list).unwrap_or(rest.len()));
-                (value.trim_end().to_owned(), after)
+            None if is_list && let Some(comma) = rest.find(',') => {
+                (rest[..comma].trim_end().to_owned(), &rest[comma..])
             }
+            None => (rest.trim_end().to_owned(), ""),
         };
         values.push(value);
         match after.trim_start() {
             "" => return Some(values),
-            after => rest = after.strip_prefix(',').filter(|_| is_list)?,
+            after if is_list => rest = after.strip_prefix(',')?,
+            _ => return None,
         }
     }
 }
@@ -163,10 +155,10 @@ pub(crate) fn written(clauses: &[Vec<Check>]) -> String {
                      values,
                  }: &Check| {
         let values = Vec::from_iter(values.iter().map(value)).join(", ");
-        match comparator.ends_with("IN") {
-            true => format!("{variable} {comparator} ({values})"),
-            false => format!("{variable} {comparator} {values}"),
+        if comparator.ends_with("IN") {
+            return format!("{variable} {comparator} ({values})");
         }
+        format!("{variable} {comparator} {values}")
     };
     let clause = |checks: &Vec<Check>| Vec::from_iter(checks.iter().map(check)).join(" and ");
     Vec::from_iter(clauses.iter().map(clause)).join(" or ")

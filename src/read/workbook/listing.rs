@@ -70,10 +70,12 @@ pub(super) fn heading<'a>(sheet: &'a Grid, table: &Grid) -> Option<(u32, u32, &'
             if !is_variable && !is_label(&name) {
                 continue;
             }
-            let own_heading = headings
-                .and_then(|headings| headings.get(&column))
-                .filter(|_| table.contains_key(&number));
-            let own_heading = own_heading.map(|heading| plain_name(&heading.text));
+            let own_heading = match headings {
+                Some(headings) if table.contains_key(&number) => headings
+                    .get(&column)
+                    .map(|heading| plain_name(&heading.text)),
+                _ => None,
+            };
             // A question may be named Q1, and have that name as its label too.
             let has_short_ids = below
                 .zip(row_below)

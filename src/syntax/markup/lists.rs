@@ -94,14 +94,11 @@ fn numbering(tag: Tag<'_>) -> Option<Numbering> {
 /// `a` to `z`, then `aa`.
 fn letters(number: i64) -> String {
     let last = char::from(b'a' + ((number - 1) % 26) as u8);
-    format!(
-        "{}{last}",
-        if number > 26 {
-            letters((number - 1) / 26)
-        } else {
-            String::new()
-        }
-    )
+    if number > 26 {
+        format!("{}{last}", letters((number - 1) / 26))
+    } else {
+        last.into()
+    }
 }
 
 fn roman(mut number: i64) -> String {

@@ -3,7 +3,7 @@
 
 mod lists;
 mod plain;
-mod scripts;
+
 mod tags;
 
 pub(crate) use plain::plain;

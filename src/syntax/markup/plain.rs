@@ -2,7 +2,6 @@
 //! exponents.
 
 use super::lists::List;
-use super::scripts::{subscript, superscript};
 use super::tags::{Tag, pieces, unescaped};
 
 /// Lists are indented this deep at most, and a cell spans this many columns at most.
@@ -20,19 +19,13 @@ pub(crate) fn plain(
     };
     for (text, tag) in pieces(markup) {
         if !page.is_hidden {
-            if text.contains('&') {
-                page.write(&unescaped(text))
-            } else {
-                page.write(text)
-            }
+            page.write(&unescaped(text));
         }
         let Some(tag) = tag else { continue };
-        if let Some(text) = replace(tag.name(), tag).filter(|_| !page.is_hidden) {
-            page.write_lines(&text);
-        } else if let Some(text) = tag.character_data().filter(|_| !page.is_hidden) {
-            page.write(text);
-        } else {
-            page.apply(tag);
+        match (replace(tag.name(), tag), tag.character_data()) {
+            (Some(text), _) if !page.is_hidden => page.write_lines(&text),
+            (_, Some(text)) if !page.is_hidden => page.write(text),
+            _ => page.apply(tag),
         }
     }
     page.close_spans_from(0);
@@ -137,10 +130,9 @@ impl Page {
             ("tr", false) => {
                 if let Some(table) = self.tables.last_mut() {
                     table.column = 0;
-                    table
-                        .covered
-                        .iter_mut()
-                        .for_each(|rows| *rows = rows.saturating_sub(1));
+                    for rows in &mut table.covered {
+                        *rows = rows.saturating_sub(1);
+                    }
                 }
             }
             _ => {}
@@ -161,10 +153,9 @@ impl Page {
 
     /// Writes a bar for each column that starts here, so that a value stays under its heading.
     fn start_cell(&mut self, tag: Tag<'_>) {
-        self.tables
-            .extend(self.tables.is_empty().then(Table::default));
-        let Some(table) = self.tables.last_mut() else {
-            return;
+        let table = match self.tables.last_mut() {
+            Some(table) => table,
+            None => self.tables.push_mut(Table::default()),
         };
         let span = |name| {
             tag.attribute(name)
@@ -183,11 +174,9 @@ impl Page {
         table.covered[start.min(end)..end].fill(span("rowspan"));
         let is_first = std::mem::replace(&mut table.column, start + 1) == 0;
         for bar in last_started..start {
-            self.gap = if is_first && bar == 0 {
-                self.gap
-            } else {
-                Gap::Space
-            };
+            if !is_first || bar > 0 {
+                self.gap = Gap::Space;
+            }
             self.write_mark("|");
         }
         // An empty first cell must not pull the row up to the line before.
@@ -265,20 +254,11 @@ impl Page {
         if self.text.is_empty() || self.text.ends_with('\n') {
             return;
         }
-        match if self.holds_line {
-            gap.min(Gap::Space)
-        } else {
-            gap
-        } {
-            Gap::None => {}
-            Gap::Space => self.text.push(' '),
-            Gap::Line => {
-                self.text.push('\n');
-                self.text.extend(std::iter::repeat_n(
-                    "  ",
-                    self.lists.len().saturating_sub(1).min(WIDEST),
-                ));
-            }
+        if gap == Gap::Line && !self.holds_line {
+            self.text.push('\n');
+            self.text += &"  ".repeat(self.lists.len().saturating_sub(1).min(WIDEST));
+        } else if gap != Gap::None {
+            self.text.push(' ');
         }
     }
 }
@@ -312,6 +292,43 @@ fn length_of_words(text: &str) -> usize {
     }
 }
 
+const LEVEL: &str = "0123456789+-−–=()";
+const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾";
+const LOWERED: &str = "₀₁₂₃₄₅₆₇₈₉₊₋₋₋₌₍₎";
+
+fn shifted(text: &str, alphabet: &str) -> Option<String> {
+    text.chars()
+        .map(|c| {
+            alphabet
+                .chars()
+                .nth(LEVEL.chars().position(|level| level == c)?)
+        })
+        .collect()
+}
+
+/// `⁹` where Unicode has the characters, else `^(0.5)`. Marks such as `®`, and the `st` of `1st`,
+/// stay as they are.
+fn superscript(text: &str, follows_digit: bool) -> String {
+    let is_mark = text
+        .chars()
+        .all(|c| "®™©℠*†‡§°′″".contains(c) || RAISED.contains(c));
+    if is_mark || follows_digit && ["st", "nd", "rd", "th"].contains(&text) {
+        return text.to_owned();
+    }
+    shifted(text, RAISED).unwrap_or_else(|| format!("^({text})"))
+}
+
+/// A subscript such as `₂`, where Unicode has the characters. Other subscripts stay on the line, as
+/// in `Cmax`, unless they would join a number.
+fn subscript(text: &str, follows_digit: bool) -> String {
+    shifted(text, LOWERED).unwrap_or_else(|| {
+        if follows_digit {
+            format!("_({text})")
+        } else {
+            text.to_owned()
+        }
+    })
+}
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -1,11 +1,13 @@
 //! Tells tags from text. `<b>` is a tag, but in `Bilirubin <ULN and albumin >LLN` the brackets
 //! compare.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::sync::LazyLock;
 
-use quick_xml::escape::resolve_html5_entity;
+use quick_xml::escape::{resolve_html5_entity, unescape_with};
 use rustc_hash::FxHashSet;
+
 
 const ELEMENTS: &str = "a abbr acronym address area article aside b base bdo big blockquote body br caption center \
     cite code col colgroup dd del dfn div dl dt em figcaption figure font footer h1 h2 h3 h4 h5 h6 head header hr html \
@@ -62,7 +64,7 @@ impl<'a> Tag<'a> {
         let mut attributes = attributes.with_checks(false).flatten();
         attributes
             .find(|attribute| attribute.key.0 == name)
-            .map(|attribute| unescaped(&attribute.value))
+            .map(|attribute| unescaped(&attribute.value).into())
     }
 
     /// The value of a CSS property in the `style` attribute.
@@ -117,21 +119,21 @@ struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     /// The tag that `text` starts with, where `text` follows a `<`.
     fn tag(&mut self, text: &'a str) -> Option<Tag<'a>> {
-        for (opening, ending) in DECLARATIONS
-            .into_iter()
-            .filter(|_| text.starts_with(['!', '?']))
-        {
-            if text
-                .get(..opening.len())
+        let opens = |opening: &str| {
+            text.get(..opening.len())
                 .is_some_and(|start| start.eq_ignore_ascii_case(opening))
-            {
-                let end = (!self.missing.contains(&ending))
-                    .then(|| text.find(ending))
-                    .flatten();
-                self.missing
-                    .extend((end.is_none() && !self.missing.contains(&ending)).then_some(ending));
-                return Some(Tag(&text[..end? + ending.len() - 1]));
+        };
+        if text.starts_with(['!', '?'])
+            && let Some((_, ending)) = DECLARATIONS.iter().find(|(opening, _)| opens(opening))
+        {
+            if self.missing.contains(ending) {
+                return None;
             }
+            let Some(end) = text.find(ending) else {
+                self.missing.push(ending);
+                return None;
+            };
+            return Some(Tag(&text[..end + ending.len() - 1]));
         }
         let tag = Tag(&text[..length_of_tag(text)?]);
         let name = tag.name();
@@ -216,22 +218,16 @@ fn has_quoted_value(attributes: &str) -> bool {
 }
 
 /// An ampersand that starts no entity stays.
-pub(super) fn unescaped(text: &str) -> String {
+pub(super) fn unescaped(text: &str) -> Cow<'_, str> {
     let mut parts = text.split('&');
-    let mut out = parts.next().unwrap_or_default().to_owned();
+    let mut out = Cow::from(parts.next().unwrap_or_default());
     for part in parts {
-        let resolved = |name| {
-            let entity = format!("&{name};");
-            quick_xml::escape::unescape_with(&entity, resolve_html5_entity)
-                .ok()
-                .map(|text| text.into_owned())
-        };
-        match part
-            .split_once(';')
-            .and_then(|(name, rest)| Some((resolved(name)?, rest)))
+        if let Some((name, rest)) = part.split_once(';')
+            && let Ok(character) = unescape_with(&format!("&{name};"), resolve_html5_entity)
         {
-            Some((character, rest)) => out.extend([character.as_str(), rest]),
-            None => out.extend(["&", part]),
+            out.to_mut().extend([&character, rest]);
+        } else {
+            out.to_mut().extend(["&", part]);
         }
     }
     out

@@ -112,7 +112,7 @@ impl<'a> Builder<'a> {
             .next();
         let namespace = node.tag_name().namespace().unwrap_or_default();
         let name = self.name(namespace, written.unwrap_or_default());
-        let step = Step::Element(self.places.keys.id(&name.local), number);
+        let step = Step::Element(self.places.key(&name.local), number);
         let mut element = Element::named(name, self.place(parent.place, step, bytes.clone()));
         if namespace == XHTML && parent.name.namespace != XHTML {
             element.markup = Some(text[bytes].replace("\r\n", "\n").into());
@@ -135,7 +135,7 @@ impl<'a> Builder<'a> {
         }
         element.attributes.reserve_exact(node.attributes().len());
         for attribute in node.attributes() {
-            let step = Step::Attribute(self.places.keys.id(attribute.name()));
+            let step = Step::Attribute(self.places.key(attribute.name()));
             element.attributes.push(Attribute {
                 name: self.name(
                     attribute.namespace().unwrap_or(namespace),

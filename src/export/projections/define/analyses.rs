@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::items::dataset_of;
-use super::writer::{Writer, description, listed, objects, translated, wrapped};
+use super::{Writer, description, listed, objects, translated, wrapped};
 use crate::model::node::Node;
 use crate::syntax::xml::Element;
 

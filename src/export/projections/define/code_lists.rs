@@ -1,6 +1,6 @@
 //! Code lists, with their terms or their dictionary.
 
-use super::writer::{Writer, objects, translated};
+use super::{Writer, objects, translated};
 use crate::model::node::Node;
 use crate::read::odm::attributes;
 use crate::syntax::xml::Element;

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::writer::{Writer, listed, objects, translated};
+use super::{Writer, listed, objects, translated};
 use crate::enrich::odm::items::uses;
 use crate::enrich::odm::value_lists::names_values;
 use crate::model::node::Node;

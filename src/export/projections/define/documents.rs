@@ -1,6 +1,6 @@
 //! Leaves, and references to them and to their pages.
 
-use super::writer::{Writer, listed, wrapped};
+use super::{Writer, listed, wrapped};
 use crate::model::node::Node;
 use crate::syntax::xml::Element;
 

@@ -2,7 +2,7 @@
 
 use compact_str::CompactString;
 
-use super::writer::{Writer, listed};
+use super::{Writer, listed};
 use crate::base::error::Result;
 use crate::enrich::odm::items::single_uses;
 use crate::export::projections::account::Account;

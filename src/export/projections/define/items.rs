@@ -1,6 +1,6 @@
 //! Items with their origins, methods and comments.
 
-use super::writer::{Writer, description, listed, objects, translated};
+use super::{Writer, description, listed, objects, translated};
 use crate::model::node::Node;
 use crate::read::odm::attributes;
 use crate::syntax::xml::Element;

@@ -1,7 +1,7 @@
 //! Where clauses. A WhereClauseDef joins its checks with "and", and an ItemRef its clauses with "or", so any
 //! other nesting is multiplied out.
 
-use super::writer::{Writer, listed};
+use super::{Writer, listed};
 use crate::model::node::Node;
 use crate::read::odm::attributes;
 use crate::syntax::xml::Element;

@@ -215,10 +215,7 @@ impl Definition {
         else {
             return Ok(Vec::new());
         };
-        let Some((&top, headings)) = grid
-            .iter()
-            .find(|(_, cells)| sheet.is_row_of_headings(cells))
-        else {
+        let Some((&top, headings)) = sheet.headings(grid) else {
             let expected = sheet
                 .columns
                 .iter()
@@ -235,7 +232,7 @@ impl Definition {
             )));
         };
         let messages = &mut self.messages;
-        let key = messages.places.keys.id(name);
+        let key = messages.places.key(name);
         let columns = columns(sheet, name, top, headings, &mut messages.notes)?;
         let column_of = |key: &str| {
             columns
