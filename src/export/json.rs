@@ -66,16 +66,6 @@ pub(crate) fn json_of(study: &Study) -> Result<String> {
     json.map_err(|error| error.in_file(study.file()))
 }
 
-impl Study {
-    /// The study as USDM or ODM2 JSON.
-    ///
-    /// # Errors
-    /// If the graph is not a whole study as trialgraph converts it, such as a lean export.
-    pub fn to_json(&self) -> Result<String> {
-        json_of(self)
-    }
-}
-
 fn rebuild(study: &Study) -> Result<String> {
     let graph = &study.graph;
     let Some(document) = graph

@@ -49,21 +49,7 @@ pub(crate) struct Places {
     pub(super) aliases: FxHashMap<PlaceId, PlaceId>,
 }
 
-pub(crate) struct Extent {
-    pub(crate) bytes: Range<usize>,
-}
-
 impl Places {
-    pub(crate) fn extents(&self) -> impl Iterator<Item = (PlaceId, Extent)> {
-        (1..self.len() as u32).map(|place| {
-            (
-                PlaceId(place),
-                Extent {
-                    bytes: self.extent(PlaceId(place)),
-                },
-            )
-        })
-    }
     /// Reserves room from the size of the text, since page faults are much of what a short run
     /// costs.
     pub(crate) fn for_text(text: &str) -> Self {

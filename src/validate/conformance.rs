@@ -11,7 +11,7 @@ use super::catalog::{CORE, Check, RUST, Rule, SPARQL};
 use super::findings::Fault;
 use super::run::{Found, Run};
 use super::usdm::text_rules;
-use super::xml::{check as xml, problem_of};
+use super::xml::{self, problem_of};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::model::releases::{RELEASES, Release};

@@ -6,7 +6,7 @@ use super::describe::Describer;
 use super::fingerprint::Identity;
 use super::locate::{Location, Locator};
 use super::run::Run;
-use super::xml::{XmlFault, check as xml};
+use super::xml::{self, XmlFault};
 use super::{Finding, fingerprint};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;

@@ -61,10 +61,6 @@ pub(crate) fn from_workbook(text: &str, notes: &mut Vec<Diagnostic>) -> Result<D
     document(study, places, &mut Vec::new())
 }
 
-pub(crate) fn xml_places(text: &str) -> Result<Places> {
-    Ok(XmlFile::parse(text)?.places)
-}
-
 /// Maps a document of ODM 2.0 JSON, and gives any other back as it is.
 pub(crate) fn from_json(json: Document, notes: &mut Vec<Diagnostic>) -> Result<Document> {
     match from_json::root(&json.root) {

@@ -8,7 +8,6 @@ use std::sync::LazyLock;
 use quick_xml::escape::{resolve_html5_entity, unescape_with};
 use rustc_hash::FxHashSet;
 
-
 const ELEMENTS: &str = "a abbr acronym address area article aside b base bdo big blockquote body br caption center \
     cite code col colgroup dd del dfn div dl dt em figcaption figure font footer h1 h2 h3 h4 h5 h6 head header hr html \
     i img ins kbd li link map mark meta nav ol p pre q s samp section small span strike strong sub sup table tbody td \

@@ -1,33 +1,26 @@
 //! What the XML standards require of a file, beyond what ODM2 requires of its content: the XML
 //! schemas, and CDISC's numbered rules for Define-XML.
 
-pub(crate) mod check;
 mod faults;
 mod numbered;
 
 pub(crate) use faults::XmlFault;
+use numbered::{FoundBy, NumberedRule, ids, rows};
 pub(crate) use numbered::{problem_of, renumbers, requires};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::Result;
+use crate::model::releases::Release;
+use crate::model::standard::RULE_KIND;
 use crate::model::xml_standard::XmlStandard;
-use crate::rdf::graph::Graph;
 use crate::read::odm::is_root;
 use crate::study::Study;
 use crate::syntax::xml::XmlFile;
 use crate::syntax::{Source, Syntax};
-use crate::validate::{Check, Validator};
-
-impl XmlStandard {
-    /// Whether a rule only gives its number to what another check finds.
-    pub(crate) fn renumbers(&self, id: &str) -> bool {
-        renumbers(self, id)
-    }
-
-    /// Whether one of its numbered rules stands for this kind of finding.
-    pub(crate) fn requires(&self, kind: &str) -> bool {
-        requires(self, kind)
-    }
-}
+use crate::terminology;
+use crate::validate::catalog::{CORE, Check, NONE, RUST, Rule, RuleStatus, SPARQL, XML_SCHEMA};
+use crate::validate::{Finding, Severity, Validator, conformance};
+use crate::xsd::{Problem, SCHEMA};
 
 /// A study that was written in one of the XML standards, with what its file shows.
 #[derive(Debug)]
@@ -35,12 +28,11 @@ pub(crate) struct XmlStudy {
     pub(crate) standard: &'static XmlStandard,
     /// A study that comes as an export of trialgraph has no XML file.
     source: Option<Source>,
-    pub(crate) faults: Vec<XmlFault>,
 }
 
 impl XmlStudy {
     /// Gives nothing for a study that was not written in ODM or Define-XML.
-    pub(crate) fn of(study: &Study) -> Result<Option<Self>> {
+    pub(super) fn of(study: &Study) -> Result<Option<Self>> {
         if !study
             .model
             .release()
@@ -57,42 +49,12 @@ impl XmlStudy {
             return Ok(standard.map(|standard| Self {
                 standard,
                 source: Some(source),
-                faults: Vec::new(),
             }));
         }
         Ok(XmlStandard::of_graph(&study.graph).map(|standard| Self {
             standard,
             source: None,
-            faults: Vec::new(),
         }))
-    }
-
-    pub(crate) fn of_file(text: &str, validator: &Validator) -> Result<Option<Self>> {
-        let source = Source::stored("", "", text.to_owned());
-        let file = (Syntax::of(text) == Syntax::Xml)
-            .then(|| source.xml().ok())
-            .flatten();
-        let root = file.map(XmlFile::root).filter(|root| is_root(root));
-        let Some(standard) = root.and_then(XmlStandard::of_tree) else {
-            return Ok(None);
-        };
-        let study = Self {
-            standard,
-            source: Some(source),
-            faults: Vec::new(),
-        };
-        Ok(Some(Self {
-            faults: study.faults(validator)?,
-            ..study
-        }))
-    }
-
-    pub(crate) fn of_export(graph: &Graph) -> Option<Self> {
-        Some(Self {
-            standard: XmlStandard::of_graph(graph)?,
-            source: None,
-            faults: Vec::new(),
-        })
     }
 
     fn file(&self) -> Option<&XmlFile> {
@@ -100,7 +62,7 @@ impl XmlStudy {
     }
 
     /// What only the XML shows.
-    pub(crate) fn faults(&self, validator: &Validator) -> Result<Vec<XmlFault>> {
+    pub(super) fn faults(&self, validator: &Validator) -> Result<Vec<XmlFault>> {
         match self.file() {
             Some(file) if validator.checks.contains(&Check::Rules) => {
                 faults::of(self.standard, file, validator)
@@ -108,4 +70,134 @@ impl XmlStudy {
             _ => Ok(Vec::new()),
         }
     }
+}
+
+fn schema_rule() -> Rule {
+    let text = "An XML file must be valid against its standard's schema. Not run on ODM 1.2 or Define-XML 1.0.";
+    Rule::new(SCHEMA, Severity::Violation, Check::Rules, XML_SCHEMA, text)
+}
+
+fn rule(row: &NumberedRule) -> Rule {
+    let (check, language) = match row.by {
+        FoundBy::Schema => (Check::Rules, XML_SCHEMA),
+        FoundBy::Own => (Check::Rules, RUST),
+        FoundBy::Structure => (Check::Structure, CORE),
+        FoundBy::Terminology => (Check::Terminology, RUST),
+        FoundBy::Rules => (Check::Rules, SPARQL),
+        FoundBy::Guide => (Check::Guide, RUST),
+        FoundBy::Nothing => (Check::Rules, NONE),
+    };
+    Rule::new(
+        row.id,
+        if check == Check::Guide {
+            Severity::Warning
+        } else {
+            Severity::Violation
+        },
+        check,
+        language,
+        &row.description(),
+    )
+}
+
+/// A standard's rules that are no shapes, each once.
+pub(super) fn rules(standard: &XmlStandard) -> Vec<Rule> {
+    let mut seen = FxHashSet::default();
+    let numbered = rows(standard).filter(|row| seen.insert(row.id));
+    numbered
+        .map(rule)
+        .chain(standard.has_schema().then(schema_rule))
+        .collect()
+}
+
+/// How those rules stand before their findings are counted.
+pub(super) fn statuses(study: &XmlStudy, validator: &Validator) -> Vec<(Rule, RuleStatus)> {
+    let elements = study
+        .file()
+        .into_iter()
+        .flat_map(|file| file.root().descendants());
+    let elements = FxHashSet::from_iter(elements.map(|element| element.name.local.as_str()));
+    let runs = |rule: &Rule| {
+        study.source.is_some()
+            && validator.checks.contains(&rule.check)
+            && !validator.skips(&rule.id)
+    };
+    let of_row = |row: &NumberedRule| {
+        let rule = rule(row);
+        let is_left_out = match row.by {
+            FoundBy::Nothing => true,
+            FoundBy::Schema => validator.skips(SCHEMA),
+            FoundBy::Terminology if row.fault != terminology::EXTENSION => {
+                validator.skips(row.fault) || validator.skips(terminology::RULE)
+            }
+            _ => validator.skips(row.fault),
+        };
+        let applies = row.owner().is_none_or(|name| elements.contains(name));
+        let status = RuleStatus::before_findings(runs(&rule) && !is_left_out, applies);
+        (rule, status)
+    };
+    let has_schema = runs(&schema_rule()) && study.standard.has_schema();
+    let schema = (schema_rule(), RuleStatus::before_findings(has_schema, true));
+    rows(study.standard).map(of_row).chain([schema]).collect()
+}
+
+/// Gives CDISC's numbers to the findings of the graph, and makes one finding of a fault that both
+/// the graph and the XML show. The findings of the XML come with their `Problem`.
+pub(super) fn numbered(
+    standard: &XmlStandard,
+    release: &Release,
+    findings: Vec<(Finding, Option<Problem>)>,
+) -> Result<Vec<Finding>> {
+    let own_rules = &conformance::rule_set(release)?.rules;
+    let name = |finding: &Finding| match finding.kind {
+        RULE_KIND => own_rules
+            .iter()
+            .map(|written| written.rule.id.as_str())
+            .find(|id| *id == finding.rule),
+        kind => Some(kind),
+    };
+    // The graph knows a wrong value's attribute, and of other faults sometimes only the element.
+    let site = |finding: &Finding, problem| {
+        let path = finding.path.as_deref().unwrap_or_default();
+        match path.split_once("/@") {
+            Some((element, _)) if problem != Problem::Value => (problem, element.to_owned()),
+            _ => (problem, path.to_owned()),
+        }
+    };
+    let mut of_xml: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    for (index, (finding, problem)) in findings.iter().enumerate().rev() {
+        if let Some(problem) = problem {
+            of_xml
+                .entry(site(finding, *problem))
+                .or_default()
+                .push(index);
+        }
+    }
+    let (mut findings, problems): (Vec<_>, Vec<_>) = findings.into_iter().unzip();
+    let mut merged = FxHashSet::default();
+    for index in (0..findings.len()).filter(|index| problems[*index].is_none()) {
+        let finding = &mut findings[index];
+        let Some(name) = name(finding) else { continue };
+        let (problem, earlier) = (problem_of(name), finding.rule.clone());
+        let path = finding.path.as_deref().unwrap_or_default();
+        // What is missing has no path of its own.
+        let is_placed = !matches!(problem, Some(Problem::Missing | Problem::TooMany));
+        let kept = if let Some(twin) =
+            problem.and_then(|problem| of_xml.get_mut(&site(finding, problem))?.pop())
+        {
+            merged.insert(index);
+            &mut findings[twin]
+        } else if is_placed && let Some(id) = ids(standard, problem, name, path).first() {
+            finding.rule = (*id).to_owned();
+            finding
+        } else {
+            continue;
+        };
+        (kept.kind, kept.other_rule) = (name, Some(earlier));
+    }
+    let kept = findings
+        .into_iter()
+        .enumerate()
+        .filter(|(index, _)| !merged.contains(index));
+    Ok(kept.map(|(_, finding)| finding).collect())
 }
