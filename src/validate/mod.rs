@@ -31,20 +31,3 @@ pub(crate) use structure::{node_count, structure_counts};
 pub use validator::Validator;
 
 use crate::base::diagnostic::Severity;
-use crate::base::error::Result;
-use crate::study::Study;
-
-impl Study {
-    /// Runs all three checks. A [`Validator`] gives the choice.
-    ///
-    /// # Errors
-    /// As [`Validator::validate`].
-    pub fn validate(&self) -> Result<Report> {
-        Validator::new().validate(self)
-    }
-
-    /// How many nodes there are and how many faults of structure, without putting those in words.
-    pub fn structure_counts(&self) -> Counts {
-        structure_counts(self)
-    }
-}
