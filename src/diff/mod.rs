@@ -92,16 +92,6 @@ pub(crate) fn changes(old: &Study, new: &Study) -> Result<Vec<Change>> {
     ))
 }
 
-impl Study {
-    /// The changes that lead from this study to the other.
-    ///
-    /// # Errors
-    /// If the two studies are of different standards.
-    pub fn diff(&self, other: &Self) -> Result<Vec<Change>> {
-        changes(self, other)
-    }
-}
-
 impl Change {
     /// A row for each change, with a summary. `old` and `new` are what the summary calls the two studies.
     pub fn records(changes: &[Self], old: &str, new: &str) -> Records {
