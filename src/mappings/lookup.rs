@@ -8,7 +8,6 @@ use serde::Serialize;
 use super::network::{Link, Path};
 use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation, TermMatch, distinct};
-
 use crate::base::error::Result;
 
 /// How a mapping is known.

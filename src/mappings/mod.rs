@@ -3,18 +3,14 @@
 
 mod audit;
 mod lookup;
-
 pub(crate) mod matches;
 mod names;
 pub(crate) mod network;
 mod ranking;
 mod render;
-
 mod search;
 pub(crate) mod set;
-
 mod spelling;
-
 pub(crate) mod targets;
 mod term_index;
 mod term_list;

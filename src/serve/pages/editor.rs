@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use oxhttp::model::StatusCode;
 use oxigraph::model::vocab::rdf;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::Result;

@@ -5,7 +5,6 @@ use rayon::prelude::*;
 
 use super::frame::{kind, left_out, page, scrolling, study_address};
 use super::node::node_cells;
-
 use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::serve::catalog::Snapshot;

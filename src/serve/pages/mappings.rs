@@ -4,7 +4,6 @@ use maud::{Markup, html};
 
 use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{address, page, problem, scrolling};
-
 use crate::mappings::{Lookup, Mapping};
 use crate::model::Relation;
 use crate::serve::catalog::Snapshot;

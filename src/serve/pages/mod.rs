@@ -12,7 +12,6 @@ mod frame;
 mod home;
 mod mappings;
 mod node;
-
 mod protocol;
 mod query;
 mod rows;

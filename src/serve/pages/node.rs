@@ -8,7 +8,6 @@ use oxigraph::model::{GraphNameRef, TermRef};
 use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{address, node_address, node_link, not_found, page, scrolling, study_address};
 use super::mappings::term_link;
-
 use crate::base::error::Result;
 use crate::base::text::counted;
 use crate::base::wording::shortened;

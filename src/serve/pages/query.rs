@@ -4,7 +4,6 @@ use maud::{Markup, html};
 
 use super::frame::{address, choice, download, left_out, page, paged, problem, scrolling};
 use super::node::iri_link;
-
 use crate::base::error::{Error, Result};
 use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
 use crate::rdf::format::Format;
