@@ -66,7 +66,7 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use diff::{Change, ChangeKind};
 pub use enrich::mapped::MappingMode;
 pub use export::Exporter;
-pub use export::projections::{Projection, ProjectionFormat, Target};
+pub use export::projections::{ProjectionFormat, Target};
 pub use link::{Pair, Profile};
 pub use mappings::{
     Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, Mappings, MatchQuality, Route,

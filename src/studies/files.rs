@@ -19,20 +19,7 @@ const WORKBOOK_EXTENSIONS: &str = "xlsx xlsm xltx xltm xls xlsb ods";
 /// Replaces each folder by the study files under it, in name order. Hidden files and folders are
 /// passed over, and so is any store. A path that does not exist may be a pattern such as `*.json`, as
 /// Windows' shells pass it on.
-///
-/// ```
-/// let files = trialgraph::find_files(["examples"])?;
-/// assert_eq!(files.len(), 2);
-/// # Ok::<(), trialgraph::Error>(())
-/// ```
-///
-/// # Errors
-/// If a folder cannot be read, or holds no study file.
-pub fn find_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBuf>> {
-    search(paths).map(|(files, _)| files)
-}
-
-/// Also gives a warning for each file that may be a study and is passed over.
+/// It also gives a warning for each file that may be a study and is passed over.
 pub(super) fn search(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<(Vec<PathBuf>, Vec<Diagnostic>)> {

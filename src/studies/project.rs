@@ -16,7 +16,7 @@ pub struct Projections {
     /// Each file's relative path and bytes. FHIR and Data Cube have one file for all the studies. SDTM
     /// has a file for each dataset, and with several studies a folder for each study.
     pub files: Vec<(PathBuf, Vec<u8>)>,
-    /// Each study's [`Projection::account`](crate::Projection::account).
+    /// Lines for people, study by study: what was carried and what was left, and then what to check.
     pub account: Vec<String>,
     /// For each study that is in no file, the reason.
     pub left_out: Vec<Error>,
@@ -25,7 +25,16 @@ pub struct Projections {
 
 impl Studies {
     /// The studies in another standard. A study with nothing to project is left out, and the others
-    /// are still projected.
+    /// are still projected. The same studies always give the same bytes.
+    ///
+    /// ```
+    /// use trialgraph::{ProjectionFormat, Studies, Target};
+    ///
+    /// let design = Studies::open(["examples/protocol.json"])?.project(Target::Sdtm, ProjectionFormat::Csv)?;
+    /// assert!(design.files[0].0.ends_with("ta.csv"));
+    /// assert!(design.account[0].contains("2 StudyArm"));
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If a study cannot be read, two studies have the same name, or the standard lacks the format.

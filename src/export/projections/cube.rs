@@ -8,7 +8,7 @@ use super::account::Account;
 use crate::model::node::Node;
 use crate::rdf::graph::{TermId, term_language};
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
-use crate::rdf::vocabulary::{prov, skos, terms};
+use crate::rdf::vocabulary::{dcterms, prov, skos, terms};
 
 terms!(
     qb,
@@ -37,7 +37,6 @@ terms!(
     HAS_TOP_CONCEPT = "hasTopConcept",
     DEFINITION = "definition"
 );
-terms!(dcterms, "http://purl.org/dc/terms/", SOURCE = "source");
 
 /// Each list of a structure, with the property and the class that Data Cube has for its members.
 const COMPONENTS: [(&str, NamedNodeRef<'static>, NamedNodeRef<'static>); 3] = [

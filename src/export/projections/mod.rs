@@ -60,7 +60,7 @@ impl Target {
     }
 }
 
-/// A way to write a [`Projection`], or a study in its own standard.
+/// A way to write a projection, or a study in its own standard.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ProjectionFormat {
@@ -77,24 +77,11 @@ pub enum ProjectionFormat {
 }
 
 /// A study in another standard. The same study always gives the same bytes.
-///
-/// ```
-/// use trialgraph::{Converter, ProjectionFormat, Target};
-///
-/// let study = Converter::new().convert_file("examples/protocol.json")?;
-/// let projection = study.project(Target::Sdtm)?;
-/// let files = projection.files(ProjectionFormat::Csv)?;
-/// assert_eq!(files[0].0, "ta.csv");
-/// assert!(projection.account()[0].contains("2 StudyArm"));
-/// # Ok::<(), trialgraph::Error>(())
-/// ```
-#[derive(Debug)]
-pub struct Projection {
+pub(crate) struct Projection {
     content: Content,
     account: Vec<String>,
 }
 
-#[derive(Debug)]
 enum Content {
     /// The entries of a Bundle.
     Fhir(Vec<serde_json::Value>),
@@ -102,17 +89,6 @@ enum Content {
     Cube(NestedGraph),
     Define(Vec<u8>),
     Workbook(Vec<u8>),
-}
-
-impl Study {
-    /// The study in another standard.
-    ///
-    /// # Errors
-    /// If the study has nothing that the standard could hold, or its forms or schedules pass a
-    /// limit.
-    pub fn project(&self, target: Target) -> Result<Projection> {
-        project(self, target, None, &Cancellation::default())
-    }
 }
 
 /// The study in another standard. `version` is the `versionIdentifier` of the only version of a protocol to project.
@@ -249,7 +225,7 @@ impl Content {
 
 impl Projection {
     /// Lines for people: what was carried and what was left, by class and by attribute, and then what to check.
-    pub fn account(&self) -> &[String] {
+    pub(crate) fn account(&self) -> &[String] {
         &self.account
     }
 
@@ -267,10 +243,7 @@ impl Projection {
     }
 
     /// Each file's name and bytes. FHIR and Data Cube have one file, and SDTM one for each dataset.
-    ///
-    /// # Errors
-    /// If the standard has no such format, such as FHIR as CSV.
-    pub fn files(&self, format: ProjectionFormat) -> Result<Vec<(String, Vec<u8>)>> {
+    pub(crate) fn files(&self, format: ProjectionFormat) -> Result<Vec<(String, Vec<u8>)>> {
         use ProjectionFormat::{Csv, Json, Rdf, Xlsx, Xml};
         let contents = match (&self.content, format) {
             (Content::Fhir(entries), Json) => {
