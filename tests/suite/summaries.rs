@@ -25,6 +25,7 @@ fn a_damaged_or_missing_derived_file_costs_only_time() {
     assert_eq!(answers(), expected);
     assert!(desk.snapshot(".trialgraph/columns") == summaries);
     // An earlier version kept the studies' words in another folder.
+    std::fs::create_dir(desk.path(".trialgraph/summaries")).unwrap();
     desk.write(".trialgraph/summaries/earlier", "Aurelixin");
     desk.ok(&["remove", "AUR-201-v", "AUR-201-MDV"]);
     assert!(!desk.path(".trialgraph/summaries").exists());
