@@ -1,15 +1,13 @@
-//! A parsed query as SPARQL again, for a server. The parser's own printing drops brackets:
-//! `(1 + 2) * 3` comes out as `1 + 2 * 3`. Here every operation has its brackets and every pattern
-//! its braces.
+//! A parsed query as SPARQL again, for a server. The parser's own printing drops brackets and braces:
+//! `(1 + 2) * 3` comes out as `1 + 2 * 3`. So the query is first put in a form that means the same, and
+//! that needs none of those.
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Term};
-use spargebra::Query::{Ask, Construct, Describe, Select};
-use spargebra::algebra::{
-    AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression,
-};
-use spargebra::term::{GroundTerm, TermPattern, Variable};
+use spargebra::algebra::{Expression, GraphPattern};
+use spargebra::term::{TermPattern, Variable};
 
+use super::algebra::{ends, join, parts, prepend, root, visit, visit_expressions};
 use crate::rdf::vocabulary::curie;
 
 /// A term as a user would write it in a query.
@@ -41,269 +39,144 @@ pub(crate) fn written(term: &Term) -> String {
 }
 
 pub(crate) fn query(query: &spargebra::Query) -> String {
-    let base = query
-        .base_iri()
-        .map(|base| format!("BASE <{base}>\n"))
-        .unwrap_or_default();
-    let dataset = query.dataset().map(ToString::to_string).unwrap_or_default();
-    base + &match query {
-        Select { pattern, .. } => select(pattern, &dataset),
-        Ask { pattern, .. } => format!("ASK{dataset} {{ {} }}", elements(pattern)),
-        Construct {
-            template, pattern, ..
-        } => {
-            let template = joined(template, " ", |triple| format!("{triple} ."));
-            format!(
-                "CONSTRUCT {{ {template} }}{dataset} WHERE {{ {} }}",
-                elements(pattern)
-            )
+    let mut query = query.clone();
+    visit(root(&mut query), &mut |pattern| {
+        visit_expressions(pattern, &mut keep_brackets);
+        // A blank node cannot be shared between two pairs of braces, but a variable can.
+        for end in ends(pattern) {
+            if let TermPattern::BlankNode(node) = end {
+                let name = node.as_str().replace('.', "_d").replace('-', "_h");
+                *end = Variable::new_unchecked(format!("blank_{name}")).into();
+            }
         }
-        Describe { pattern, .. } => {
-            format!("DESCRIBE *{dataset} WHERE {{ {} }}", elements(pattern))
+        keep_braces(pattern);
+    });
+    query.to_string()
+}
+
+/// COALESCE of one argument is that argument, in brackets.
+fn keep_brackets(expression: &mut Expression) {
+    use Expression::*;
+    let is_bare = |operation: &Expression| {
+        matches!(
+            operation,
+            Add(..)
+                | Subtract(..)
+                | Multiply(..)
+                | Divide(..)
+                | UnaryPlus(_)
+                | UnaryMinus(_)
+                | Not(_)
+        )
+    };
+    if is_bare(expression) {
+        for operand in parts(expression)
+            .into_iter()
+            .filter(|operand| is_bare(operand))
+        {
+            *operand = Coalesce(vec![operand.clone()]);
         }
     }
 }
 
-fn joined<T>(
-    items: impl IntoIterator<Item = T>,
-    between: &str,
-    print: impl FnMut(T) -> String,
-) -> String {
-    items
-        .into_iter()
-        .map(print)
-        .collect::<Vec<_>>()
-        .join(between)
-}
-
-/// The modifiers nest in the algebra in the order in which they are taken off here.
-fn select(mut rows: &GraphPattern, dataset: &str) -> String {
-    let (mut slice, mut distinct, mut columns, mut order) =
-        (String::new(), "", "*".to_owned(), String::new());
-    if let GraphPattern::Slice {
-        inner,
-        start,
-        length,
-    } = rows
+/// The printer gives braces to a pattern that follows another, even if that other is empty.
+fn keep_braces(pattern: &mut GraphPattern) {
+    use GraphPattern::*;
+    // A filter would also apply to what follows it.
+    if let Join { left, .. }
+    | LeftJoin { left, .. }
+    | Lateral { left, .. }
+    | Minus { left, .. }
+    | Extend { inner: left, .. } = pattern
+        && let Filter { .. } = **left
     {
-        slice.extend(length.map(|length| format!(" LIMIT {length}")));
-        if *start > 0 {
-            slice += &format!(" OFFSET {start}");
-        }
-        rows = inner;
+        prepend(left, GraphPattern::default());
     }
-    match rows {
-        GraphPattern::Distinct { inner } => (distinct, rows) = ("DISTINCT ", inner),
-        GraphPattern::Reduced { inner } => (distinct, rows) = ("REDUCED ", inner),
+    match pattern {
+        Join { left, right } => {
+            *pattern = joined_in_a_row(std::mem::take(left), std::mem::take(right))
+        }
+        // Some parsers drop spare braces, and would then take the inner filter for the OPTIONAL's own.
+        LeftJoin { right, .. } if let Filter { .. } = **right => {
+            **right = Project {
+                inner: std::mem::take(right),
+                variables: Vec::new(),
+            };
+        }
+        // The printer would take the modifiers of a subquery for those of the query around it.
+        Project { inner, .. } | OrderBy { inner, .. } if !matches!(**inner, OrderBy { .. }) => {
+            prepend(inner, GraphPattern::default())
+        }
         _ => {}
     }
-    if let GraphPattern::Project { inner, variables } = rows {
-        if !variables.is_empty() {
-            columns = joined(variables, " ", Variable::to_string);
-        }
-        rows = inner;
+}
+
+/// A join within a join gets no braces, so an OPTIONAL at its start would apply to `left` too.
+fn joined_in_a_row(left: GraphPattern, right: GraphPattern) -> GraphPattern {
+    match right {
+        GraphPattern::Join {
+            left: first,
+            right: last,
+        } => join(joined_in_a_row(left, *first), *last),
+        _ => join(left, right),
     }
-    if let GraphPattern::OrderBy {
-        inner,
-        expression: keys,
-    } = rows
-    {
-        let key = |key: &OrderExpression| match key {
-            OrderExpression::Asc(key) => format!("ASC({})", expression(key)),
-            OrderExpression::Desc(key) => format!("DESC({})", expression(key)),
+}
+
+#[cfg(test)]
+#[allow(clippy::unwrap_used)]
+mod tests {
+    use oxigraph::io::{RdfFormat, RdfParser};
+    use oxigraph::model::Dataset;
+    use spareval::{QueryEvaluator, QueryResults};
+
+    use crate::rdf::sparql::parse;
+
+    const DATA: &str =
+        "@prefix : <urn:x:> . :a :p 1, 2, 4; :q :b . :b :p 3; :r 4 . :c :q :a; :r 5 .";
+    const QUERIES: &[&str] = &[
+        "SELECT ((1 + 2) * 3 AS ?x) (8 - (4 - 1) AS ?y) (-(1 + 2) AS ?z) (!(!(1 - 1)) AS ?w) {}",
+        "SELECT ?s { { ?s :p ?n FILTER (!BOUND(?m)) } OPTIONAL { ?s :r ?m } }",
+        "SELECT ?s { { ?s :p ?n FILTER (!BOUND(?m)) } BIND (1 AS ?m) }",
+        "SELECT ?s { { ?s :p ?n FILTER (!BOUND(?m)) } ?s :r ?m }",
+        "SELECT ?s ?m { ?s :p ?m { ?s :q ?o OPTIONAL { ?o :r ?m } ?o :p ?k } }",
+        "SELECT ?s { ?s :p ?n { ?t :q ?o MINUS { ?s :p 1 } ?t :r 5 } }",
+        "SELECT ?s ?m { ?s :p ?n OPTIONAL { { ?s :r ?m FILTER (?n = 3) } FILTER (true) } }",
+        "SELECT DISTINCT ?s { SELECT ?s ?n { ?s :p ?n } ORDER BY ?n LIMIT 2 }",
+        "SELECT ?n { { SELECT ?n { ?s :p ?n } ORDER BY ?n LIMIT 2 } } ORDER BY DESC(?n) LIMIT 1",
+        "SELECT ?s (SUM(?n * (1 + 1)) AS ?t) { ?s :p ?n } GROUP BY ?s HAVING (COUNT(*) > 1)",
+        "SELECT ?n { [ :q/:p ?n; :q+ [] ] FILTER NOT EXISTS { [] :r ?n } }",
+        "CONSTRUCT { ?s :t ?n } { ?s :p ?n } ORDER BY ?n LIMIT 1",
+        "DESCRIBE ?o { :c :q ?o }",
+        "ASK { ?s :p ?n FILTER ((?n + 1) * 2 = 8) }",
+    ];
+
+    fn answer(query: &spargebra::Query) -> Vec<String> {
+        let quads = RdfParser::from_format(RdfFormat::Turtle).for_slice(DATA);
+        let data = Dataset::from_iter(quads.map(Result::unwrap));
+        let mut rows: Vec<_> = match QueryEvaluator::new().prepare(query).execute(&data).unwrap() {
+            QueryResults::Solutions(rows) => {
+                rows.map(|row| format!("{:?}", row.unwrap())).collect()
+            }
+            QueryResults::Graph(triples) => {
+                triples.map(|triple| triple.unwrap().to_string()).collect()
+            }
+            QueryResults::Boolean(holds) => vec![holds.to_string()],
         };
-        (order, rows) = (format!(" ORDER BY {}", joined(keys, " ", key)), inner);
+        rows.sort();
+        rows
     }
-    format!(
-        "SELECT {distinct}{columns}{dataset} WHERE {{ {} }}{order}{slice}",
-        elements(rows)
-    )
-}
 
-fn group(pattern: &GraphPattern) -> String {
-    format!("{{ {} }}", elements(pattern))
-}
-
-/// What stands before an OPTIONAL or a BIND. A filter needs braces there, or the filter would also
-/// apply to what follows.
-fn leading(pattern: &GraphPattern) -> String {
-    if matches!(pattern, GraphPattern::Filter { .. }) {
-        group(pattern)
-    } else {
-        elements(pattern)
-    }
-}
-
-/// The pattern as the content of a pair of braces.
-fn elements(pattern: &GraphPattern) -> String {
-    use GraphPattern::*;
-    match pattern {
-        Bgp { patterns } => joined(patterns, " ", |triple| {
-            format!(
-                "{} {} {} .",
-                term(&triple.subject),
-                triple.predicate,
-                term(&triple.object)
-            )
-        }),
-        Path {
-            subject,
-            path,
-            object,
-        } => format!("{} {path} {} .", term(subject), term(object)),
-        Join { left, right } if matches!(**right, Bgp { .. } | Path { .. }) => {
-            format!("{} {}", leading(left), elements(right))
+    #[test]
+    fn a_printed_query_has_the_answer_of_the_original() {
+        for text in QUERIES {
+            let original = parse(text, [("", "urn:x:")]).unwrap();
+            let printed = super::query(&original);
+            assert!(!answer(&original).is_empty(), "{text}");
+            assert_eq!(
+                answer(&parse(&printed, []).unwrap()),
+                answer(&original),
+                "{printed}"
+            );
         }
-        Join { left, right } => format!("{} {}", leading(left), group(right)),
-        LeftJoin {
-            left,
-            right,
-            expression: condition,
-        } => {
-            let filter = joined(condition, "", |condition| {
-                format!(" FILTER ({})", expression(condition))
-            });
-            // Some parsers drop spare braces, and would then take the inner filter for the
-            // OPTIONAL's own.
-            let right = match **right {
-                Filter { .. } => format!("{{ {} }}", select(right, "")),
-                _ => elements(right),
-            };
-            format!("{} OPTIONAL {{ {right}{filter} }}", leading(left))
-        }
-        Lateral { left, right } => format!("{} LATERAL {}", leading(left), group(right)),
-        Minus { left, right } => format!("{} MINUS {}", leading(left), group(right)),
-        Union { left, right } => format!("{} UNION {}", group(left), group(right)),
-        Filter { inner, expr } => format!("{} FILTER ({})", elements(inner), expression(expr)),
-        Extend {
-            inner,
-            variable,
-            expression: value,
-        } => {
-            format!(
-                "{} BIND ({} AS {variable})",
-                leading(inner),
-                expression(value)
-            )
-        }
-        Graph { name, inner } => format!("GRAPH {name} {}", group(inner)),
-        Service {
-            name,
-            inner,
-            silent,
-        } => {
-            format!(
-                "SERVICE {}{name} {}",
-                if *silent { "SILENT " } else { "" },
-                group(inner)
-            )
-        }
-        Values {
-            variables,
-            bindings,
-        } => {
-            let cell = |cell: &Option<GroundTerm>| {
-                cell.as_ref()
-                    .map_or("UNDEF".to_owned(), GroundTerm::to_string)
-            };
-            let rows = joined(bindings, " ", |row| format!("({})", joined(row, " ", cell)));
-            format!(
-                "VALUES ({}) {{ {rows} }}",
-                joined(variables, " ", Variable::to_string)
-            )
-        }
-        Group {
-            inner,
-            variables,
-            aggregates,
-        } => {
-            let keys = joined(variables, " ", Variable::to_string);
-            let values = joined(aggregates, " ", |(variable, value)| {
-                format!("({} AS {variable})", aggregate(value))
-            });
-            let by = if keys.is_empty() { "" } else { " GROUP BY " };
-            format!(
-                "{{ SELECT {keys} {values} WHERE {}{by}{keys} }}",
-                group(inner)
-            )
-        }
-        Slice { .. } | Distinct { .. } | Reduced { .. } | Project { .. } | OrderBy { .. } => {
-            format!("{{ {} }}", select(pattern, ""))
-        }
-    }
-}
-
-/// A blank node cannot be shared between two pairs of braces, but a variable can.
-fn term(term: &TermPattern) -> String {
-    match term {
-        TermPattern::BlankNode(node) => format!(
-            "?blank_{}",
-            node.as_str().replace('.', "_d").replace('-', "_h")
-        ),
-        other => other.to_string(),
-    }
-}
-
-fn aggregate(aggregate: &AggregateExpression) -> String {
-    let keyword = |distinct: &bool| if *distinct { "DISTINCT " } else { "" };
-    match aggregate {
-        AggregateExpression::CountSolutions { distinct } => {
-            format!("COUNT({}*)", keyword(distinct))
-        }
-        AggregateExpression::FunctionCall {
-            name,
-            expr,
-            distinct,
-        } => {
-            let separator = match name {
-                AggregateFunction::GroupConcat {
-                    separator: Some(separator),
-                } => {
-                    format!("; SEPARATOR = {}", Literal::from(separator.as_str()))
-                }
-                _ => String::new(),
-            };
-            format!(
-                "{name}({}{}{separator})",
-                keyword(distinct),
-                expression(expr)
-            )
-        }
-    }
-}
-
-fn expression(part: &Expression) -> String {
-    use Expression::*;
-    let binary = |a: &Expression, operator: &str, b: &Expression| {
-        format!("({} {operator} {})", expression(a), expression(b))
-    };
-    let list = |parts: &[Expression]| joined(parts, ", ", expression);
-    match part {
-        NamedNode(_) | Literal(_) | Variable(_) | Bound(_) => part.to_string(),
-        Or(a, b) => binary(a, "||", b),
-        And(a, b) => binary(a, "&&", b),
-        Equal(a, b) => binary(a, "=", b),
-        Greater(a, b) => binary(a, ">", b),
-        GreaterOrEqual(a, b) => binary(a, ">=", b),
-        Less(a, b) => binary(a, "<", b),
-        LessOrEqual(a, b) => binary(a, "<=", b),
-        Add(a, b) => binary(a, "+", b),
-        Subtract(a, b) => binary(a, "-", b),
-        Multiply(a, b) => binary(a, "*", b),
-        Divide(a, b) => binary(a, "/", b),
-        UnaryPlus(a) => format!("(+{})", expression(a)),
-        UnaryMinus(a) => format!("(-{})", expression(a)),
-        Not(a) => format!("(!{})", expression(a)),
-        In(a, options) => format!("({} IN ({}))", expression(a), list(options)),
-        SameTerm(a, b) => format!("sameTerm({}, {})", expression(a), expression(b)),
-        If(a, b, c) => format!(
-            "IF({}, {}, {})",
-            expression(a),
-            expression(b),
-            expression(c)
-        ),
-        Coalesce(options) => format!("COALESCE({})", list(options)),
-        FunctionCall(function, arguments) => format!("{function}({})", list(arguments)),
-        Exists(pattern) => format!("EXISTS {}", group(pattern)),
     }
 }
