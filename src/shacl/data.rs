@@ -166,11 +166,11 @@ impl<'a> Data<'a> {
 
     /// The subjects, and the objects, of the triples that have a predicate.
     pub(super) fn ends_of(&self, predicate: TermId) -> (&[TermId], &[TermId]) {
-        if predicate.index() < self.term_count() {
-            self.by_predicate().find(predicate, None)
-        } else {
-            (&[], &[])
+        // An index is made only for a predicate that the data has.
+        if predicate.index() >= self.term_count() {
+            return (&[], &[]);
         }
+        self.by_predicate().find(predicate, None)
     }
 
     pub(super) fn matching(

@@ -28,7 +28,7 @@ enum Mode {
     Verdict,
 }
 
-pub(super) struct Evaluator<'a> {
+struct Evaluator<'a> {
     validation: &'a Validation<'a>,
     outcomes: Vec<Outcome>,
     verdicts: FxHashMap<Goal, bool>,
@@ -39,23 +39,11 @@ pub(super) struct Evaluator<'a> {
     reported: FxHashSet<Goal>,
     unreported: Vec<Goal>,
     /// The solutions of queries that ran once for many focus nodes, by constraint and focus node.
-    solutions: FxHashMap<usize, FxHashMap<TermId, Vec<QuerySolution>>>,
+    solutions: FxHashMap<*const SparqlConstraint, FxHashMap<TermId, Vec<QuerySolution>>>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(validation: &'a Validation<'a>) -> Self {
-        Self {
-            validation,
-            outcomes: Vec::new(),
-            verdicts: FxHashMap::default(),
-            fixpoints: Vec::new(),
-            reported: FxHashSet::default(),
-            unreported: Vec::new(),
-            solutions: FxHashMap::default(),
-        }
-    }
-
-    pub(super) fn report(mut self, root: ShapeId, focus_nodes: &[TermId]) -> Result<Vec<Outcome>> {
+    fn report(mut self, root: ShapeId, focus_nodes: &[TermId]) -> Result<Vec<Outcome>> {
         self.query_ahead(root, focus_nodes)?;
         for &focus in focus_nodes {
             self.validation.data.stop.check()?;
@@ -78,7 +66,7 @@ impl<'a> Evaluator<'a> {
                 }
                 Test::Sparql(sparql) => {
                     let solutions = sparql.select_for_all(self.validation, focus_nodes)?;
-                    self.solutions.insert(sparql.number, solutions);
+                    self.solutions.insert(&**sparql, solutions);
                 }
                 _ => {}
             }
@@ -157,76 +145,66 @@ impl<'a> Evaluator<'a> {
         Ok(conforms)
     }
 
-    /// Records a result for each fault, and returns true if there was no fault.
-    fn record<T>(
-        &mut self,
-        mode: Mode,
-        faults: impl IntoIterator<Item = T>,
-        outcome: impl Fn(T) -> Outcome,
-    ) -> bool {
-        let earlier = self.outcomes.len();
-        if mode == Mode::Verdict {
-            return faults.into_iter().next().is_none();
-        }
-        self.outcomes.extend(faults.into_iter().map(outcome));
-        self.outcomes.len() == earlier
-    }
-
     fn test(&mut self, site: Site<'a>, values: &[TermId], mode: Mode) -> Result<bool> {
         let validation = self.validation;
-        let of_value = |value: &TermId| validation.outcome(site, Some(*value));
-        let of_all = |()| validation.outcome(site, None);
-        let unless = |holds: bool| (!holds).then_some(());
+        let of_all = |holds: bool| if holds { Vec::new() } else { vec![None] };
         let lacks = |nodes: &[TermId], node: &TermId| nodes.binary_search(node).is_err();
-        Ok(match &site.constraint.test {
+        // The value of each result, if the result is about one value.
+        let mut faults = Vec::new();
+        match &site.constraint.test {
             Test::EachValue(test) => {
-                let faults = self.failing(values, mode, |this, value| this.admits(test, value))?;
-                self.record(mode, &faults, of_value)
+                faults = self.failing(values, mode, |this, value| this.admits(test, value))?
             }
             Test::Property(inner) => {
                 let conforms = |this: &mut Self, value| this.property((*inner, value), mode);
-                self.failing(values, mode, conforms)?.is_empty()
+                return Ok(self.failing(values, mode, conforms)?.is_empty());
             }
-            Test::Count(count, bound) => {
-                self.record(mode, unless(bound.admits(values.len().cmp(count))), of_all)
-            }
-            Test::HasValue(value) => self.record(
-                mode,
-                unless(!lacks(values, &validation.node_of(*value))),
-                of_all,
-            ),
+            Test::Count(count, bound) => faults = of_all(bound.admits(values.len().cmp(count))),
+            Test::HasValue(value) => faults = of_all(values.contains(&validation.node_of(*value))),
             Test::UniqueLang => {
-                self.record(mode, vec![(); self.repeated_languages(values)], of_all)
+                let mut languages = Vec::from_iter(
+                    values
+                        .iter()
+                        .filter_map(|value| term_language(validation.term(*value))),
+                );
+                languages.sort_unstable();
+                for same in languages.chunk_by(PartialEq::eq) {
+                    faults.extend(of_all(same.len() == 1));
+                }
             }
             Test::Equals(property) => {
                 let others = validation.objects(site.focus, *property);
-                let only_own = values.iter().filter(|value| lacks(others, value));
-                self.record(
-                    mode,
-                    only_own.chain(others.iter().filter(|other| lacks(values, other))),
-                    of_value,
-                )
+                for (own, rest) in [(values, others), (others, values)] {
+                    faults.extend(
+                        own.iter()
+                            .copied()
+                            .filter(|value| lacks(rest, value))
+                            .map(Some),
+                    );
+                }
             }
             Test::Disjoint(property) => {
                 let others = validation.objects(site.focus, *property);
-                self.record(
-                    mode,
-                    values.iter().filter(|value| !lacks(others, value)),
-                    of_value,
-                )
+                faults.extend(
+                    values
+                        .iter()
+                        .copied()
+                        .filter(|value| !lacks(others, value))
+                        .map(Some),
+                );
             }
             Test::LessThan(property, bound) => {
-                let others = validation.objects(site.focus, *property);
-                let pairs = values
-                    .iter()
-                    .flat_map(|value| others.iter().map(move |other| (value, other)));
-                let is_fault = |&(value, other): &(&TermId, &TermId)| {
-                    !compare(validation.term(*value), validation.term(*other))
-                        .is_some_and(|order| bound.admits(order))
-                };
-                self.record(mode, pairs.filter(is_fault), |(value, _)| of_value(value))
+                for &value in values {
+                    for &other in validation.objects(site.focus, *property) {
+                        if !compare(validation.term(value), validation.term(other))
+                            .is_some_and(|order| bound.admits(order))
+                        {
+                            faults.push(Some(value));
+                        }
+                    }
+                }
             }
-            Test::Closed(allowed) => self.closed(site, values, *allowed, mode),
+            Test::Closed(allowed) => return Ok(self.closed(site, values, *allowed, mode)),
             Test::Qualified {
                 shape,
                 siblings,
@@ -239,10 +217,15 @@ impl<'a> Evaluator<'a> {
                         self.conforms((*shape, value))? && self.count(siblings, value, 1)? == 0,
                     );
                 }
-                self.record(mode, unless(bound.admits(found.cmp(count))), of_all)
+                faults = of_all(bound.admits(found.cmp(count)));
             }
-            Test::Sparql(sparql) => self.sparql(site, sparql, values, mode)?,
-        })
+            Test::Sparql(sparql) => return self.sparql(site, sparql, values, mode),
+        }
+        if mode == Mode::Report {
+            self.outcomes
+                .extend(faults.iter().map(|value| validation.outcome(site, *value)));
+        }
+        Ok(faults.is_empty())
     }
 
     /// The values that fail a test; for a verdict, only the first.
@@ -251,11 +234,11 @@ impl<'a> Evaluator<'a> {
         values: &[TermId],
         mode: Mode,
         mut passes: impl FnMut(&mut Self, TermId) -> Result<bool>,
-    ) -> Result<Vec<TermId>> {
+    ) -> Result<Vec<Option<TermId>>> {
         let mut faults = Vec::new();
         for &value in values {
             if !passes(self, value)? {
-                faults.push(value);
+                faults.push(Some(value));
                 if mode == Mode::Verdict {
                     break;
                 }
@@ -331,34 +314,26 @@ impl<'a> Evaluator<'a> {
         Ok(count)
     }
 
-    fn repeated_languages(&self, values: &[TermId]) -> usize {
-        let mut languages: Vec<_> = values
-            .iter()
-            .filter_map(|value| term_language(self.validation.term(*value)))
-            .collect();
-        languages.sort_unstable();
-        languages
-            .chunk_by(PartialEq::eq)
-            .filter(|same| same.len() > 1)
-            .count()
-    }
-
     fn closed(&mut self, site: Site<'a>, values: &[TermId], allowed: SetId, mode: Mode) -> bool {
-        let validation = self.validation;
-        let statements = values
+        let (validation, mut conforms) = (self.validation, true);
+        for (property, value) in values
             .iter()
-            .flat_map(|value| validation.data.about(*value));
-        self.record(
-            mode,
-            statements.filter(|(property, _)| !validation.is_in(*property, allowed)),
-            |(property, value)| {
-                let property = NamedNode::new_unchecked(term_text(validation.term(property)));
-                Outcome {
-                    path: Some(Path::Property(property)),
-                    ..validation.outcome(site, Some(value))
-                }
-            },
-        )
+            .flat_map(|value| validation.data.about(*value))
+        {
+            if validation.is_in(property, allowed) {
+                continue;
+            }
+            if mode == Mode::Verdict {
+                return false;
+            }
+            let property = NamedNode::new_unchecked(term_text(validation.term(property)));
+            self.outcomes.push(Outcome {
+                path: Some(Path::Property(property)),
+                ..validation.outcome(site, Some(value))
+            });
+            conforms = false;
+        }
+        conforms
     }
 
     fn sparql(
@@ -373,14 +348,19 @@ impl<'a> Evaluator<'a> {
             let faults = self.failing(values, mode, |_, value| {
                 sparql.ask(validation, site.focus, value)
             })?;
-            return Ok(self.record(mode, faults, |value| {
-                sparql.outcome(validation, site, Some(value), None)
-            }));
+            if mode == Mode::Report {
+                self.outcomes.extend(
+                    faults
+                        .iter()
+                        .map(|value| sparql.outcome(validation, site, *value, None)),
+                );
+            }
+            return Ok(faults.is_empty());
         }
         let selected;
         let solutions = match self
             .solutions
-            .get(&sparql.number)
+            .get(&std::ptr::from_ref(sparql))
             .and_then(|by_focus| by_focus.get(&site.focus))
         {
             Some(solutions) => solutions,
@@ -411,7 +391,16 @@ impl Validation<'_> {
             }
             // Data that only completes the check of its context has still been of use to the shape.
             focus_nodes.retain(|node| !self.data.is_context(*node));
-            Evaluator::new(self).report(root, &focus_nodes).map(Some)
+            let evaluator = Evaluator {
+                validation: self,
+                outcomes: Vec::new(),
+                verdicts: FxHashMap::default(),
+                fixpoints: Vec::new(),
+                reported: FxHashSet::default(),
+                unreported: Vec::new(),
+                solutions: FxHashMap::default(),
+            };
+            evaluator.report(root, &focus_nodes).map(Some)
         };
         run().map_err(|error| self.shapes.failure(root, error))
     }

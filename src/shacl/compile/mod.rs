@@ -39,7 +39,7 @@ struct Compiler<'a> {
     /// The shapes that are also classes, and so target their instances.
     classes: FxHashSet<TermId>,
     components: Vec<Component>,
-    sparql_constraints: usize,
+
     author: Author,
 }
 
@@ -69,7 +69,7 @@ impl Shapes {
             nodes: IndexSet::default(),
             classes: FxHashSet::default(),
             components: Vec::new(),
-            sparql_constraints: 0,
+
             author,
         };
         compiler.components = compiler.read_components()?;

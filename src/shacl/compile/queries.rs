@@ -48,30 +48,28 @@ impl Compiler<'_> {
     pub(super) fn read_components(&self) -> Result<Vec<Component>> {
         // Those in SHACL's own namespace are built in, even if the shapes graph holds a copy of
         // that vocabulary.
-        let declared = self
-            .instances(&[sh::CONSTRAINT_COMPONENT])
-            .into_iter()
-            .filter(|node| self.local_name(*node).is_none());
-        declared
-            .map(|node| {
-                let parameters = self
-                    .graph
+        let mut components = Vec::new();
+        for node in self.instances(&[sh::CONSTRAINT_COMPONENT]) {
+            if self.local_name(node).is_some() {
+                continue;
+            }
+            let parameters = if self.graph.term(node).is_named_node() {
+                self.graph
                     .objects(node, sh::PARAMETER)
-                    .map(|parameter| self.read_parameter(parameter));
-                let ill_formed = |error| {
-                    Error::input(format!(
-                        "ill-formed constraint component {}: {error}",
-                        name(self.graph, node)
-                    ))
-                };
-                self.iri("ConstraintComponent", node)
-                    .map_err(|_| ill_formed(Error::input("it needs an IRI")))?;
-                Ok(Component {
-                    node,
-                    parameters: parameters.collect::<Result<_>>().map_err(ill_formed)?,
-                })
-            })
-            .collect()
+                    .map(|parameter| self.read_parameter(parameter))
+                    .collect()
+            } else {
+                Err(Error::input("it needs an IRI"))
+            };
+            let parameters = parameters.map_err(|error| {
+                Error::input(format!(
+                    "ill-formed constraint component {}: {error}",
+                    name(self.graph, node)
+                ))
+            })?;
+            components.push(Component { node, parameters });
+        }
+        Ok(components)
     }
 
     fn read_parameter(&self, node: TermId) -> Result<Parameter> {
@@ -92,11 +90,7 @@ impl Compiler<'_> {
         })
     }
 
-    pub(super) fn sparql_constraint(
-        &mut self,
-        shape: &Shape,
-        node: TermId,
-    ) -> Result<Option<Test>> {
+    pub(super) fn sparql_constraint(&self, shape: &Shape, node: TermId) -> Result<Option<Test>> {
         if self.flag(node, sh::DEACTIVATED)? {
             return Ok(None);
         }
@@ -187,7 +181,7 @@ impl Compiler<'_> {
     }
 
     fn sparql_test(
-        &mut self,
+        &self,
         shape: &Shape,
         node: TermId,
         component: Option<TermId>,
@@ -197,9 +191,8 @@ impl Compiler<'_> {
         variables.push(("currentShape".to_owned(), PreBound::Term(shape.node)));
         variables.push(("this".to_owned(), PreBound::Focus));
         let query = self.query(node, shape.stated_path(self.graph), variables)?;
-        self.sparql_constraints += 1;
+
         Ok(Test::Sparql(Box::new(SparqlConstraint {
-            number: self.sparql_constraints,
             node,
             component,
             query,

@@ -14,7 +14,7 @@ use crate::shacl::Validation;
 use crate::shacl::plan::Author;
 
 #[derive(Clone, Copy)]
-pub(super) struct QueryView<'a> {
+pub(super) struct ShapeDataset<'a> {
     pub(super) validation: &'a Validation<'a>,
     pub(super) query: &'a ShapeQuery,
     /// In order of id.
@@ -34,7 +34,7 @@ pub(super) enum QueryTerm {
 
 type Triples<'a, T> = Box<dyn Iterator<Item = [T; 3]> + 'a>;
 
-impl<'a> QueryView<'a> {
+impl<'a> ShapeDataset<'a> {
     fn pre_bound(self, number: usize, wanted: Option<&QueryTerm>) -> Triples<'a, QueryTerm> {
         let triple = move |value| {
             [
@@ -115,7 +115,7 @@ impl<'a> QueryView<'a> {
     }
 }
 
-impl<'a> QueryableDataset<'a> for QueryView<'a> {
+impl<'a> QueryableDataset<'a> for ShapeDataset<'a> {
     type InternalTerm = QueryTerm;
     type Error = Infallible;
 

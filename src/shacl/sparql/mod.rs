@@ -12,7 +12,7 @@ pub(super) use prebind::PreBound;
 use rustc_hash::FxHashMap;
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
 
-use self::dataset::QueryView;
+use self::dataset::ShapeDataset;
 use self::prebind::{Rewritten, SHAPES_GRAPH, rewrite};
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
@@ -28,8 +28,6 @@ use crate::shacl::{Outcome, Path, Validation, sh};
 /// A value of `sh:sparql`, or a use of a constraint component that the shapes define.
 #[derive(Debug)]
 pub(super) struct SparqlConstraint {
-    /// Tells this constraint from the other SPARQL constraints of its shapes graph.
-    pub(super) number: usize,
     /// The node that has the query.
     pub(super) node: TermId,
     pub(super) component: Option<TermId>,
@@ -114,7 +112,7 @@ impl ShapeQuery {
         value: Option<TermId>,
         read: impl FnOnce(QueryResults<'_>) -> Result<T>,
     ) -> Result<T> {
-        let dataset = QueryView {
+        let dataset = ShapeDataset {
             validation,
             query: self,
             focus_nodes,
