@@ -35,7 +35,7 @@ pub(crate) struct WordIndex<T> {
     /// Each word in lower case. Its place here is its id.
     words: IndexMap<CompactString, Word, FxBuildHasher>,
     /// The words of each name, one name after the other.
-    uses: Vec<Use>,
+    uses: Vec<WordUse>,
     names: Vec<Name<T>>,
 }
 
@@ -47,7 +47,7 @@ struct Word {
 }
 
 /// A word in a name. The uses of one word are a linked list, so that no word needs memory of its own.
-struct Use {
+struct WordUse {
     word: u32,
     name: u32,
     earlier: Option<u32>,
@@ -113,7 +113,7 @@ impl<T> WordIndex<T> {
         });
         word.count += 1;
         let earlier = word.last_use.replace(self.uses.len() as u32);
-        self.uses.push(Use {
+        self.uses.push(WordUse {
             word: id,
             name: self.names.len() as u32,
             earlier,
@@ -200,10 +200,10 @@ impl<T> WordIndex<T> {
             let at = |place: Option<u32>| self.uses.get(place? as usize);
             std::iter::successors(at(self.words[*id].last_use), move |later| at(later.earlier))
         };
-        let hit = |found: &Use| {
+        let hit = |found: &WordUse| {
             let name = &self.names[found.name as usize];
             let name_words = &self.uses[name.words.start as usize..name.words.end as usize];
-            let slips_for = |any: &Vec<(usize, usize)>, Use { word, .. }: &Use| {
+            let slips_for = |any: &Vec<(usize, usize)>, WordUse { word, .. }: &WordUse| {
                 Some(
                     any[any
                         .binary_search_by_key(&(*word as usize), |(id, _)| *id)

@@ -1,7 +1,7 @@
 //! A model as a JSON-LD context.
 
 use crate::model::{Datatype, Range, Schema, Slot};
-use crate::rdf::json_ld::{Coercion, Context, Definition};
+use crate::rdf::json_ld::{Coercion, Context, TermDefinition};
 use crate::rdf::vocabulary::{dcterms, tg};
 use crate::rdf::write::known_prefixes;
 
@@ -14,7 +14,7 @@ pub(crate) fn context(schema: &Schema) -> Context {
         context.define(
             &schema[id].name,
             schema[id].iri.as_str(),
-            Definition::default(),
+            TermDefinition::default(),
         );
         for slot in &schema[id].slots {
             uses.entry(slot.iri.as_str()).or_default().push(slot);
@@ -23,7 +23,7 @@ pub(crate) fn context(schema: &Schema) -> Context {
     for (iri, slots) in uses {
         let first = coercion(slots[0]);
         let is_shared = slots.iter().all(|slot| coercion(slot) == first);
-        let definition = Definition {
+        let definition = TermDefinition {
             coercion: if is_shared { first } else { Coercion::None },
             is_set: slots.iter().any(|slot| slot.multivalued),
             holds_objects: slots.iter().any(|slot| slot.inlined),
@@ -31,7 +31,7 @@ pub(crate) fn context(schema: &Schema) -> Context {
         context.define(&slots[0].name, iri, definition);
     }
     for property in [tg::ROOT, tg::CONCEPT, tg::PROPERTY, dcterms::IS_PART_OF] {
-        let definition = Definition {
+        let definition = TermDefinition {
             coercion: Coercion::Node,
             is_set: false,
             holds_objects: property == tg::ROOT,

@@ -19,7 +19,7 @@ const TOPICS: [&str; 7] = [
 ];
 
 /// A use of a list by a variable of a dataset.
-struct Use<'a> {
+struct ListUse<'a> {
     list: Node<'a>,
     dataset: Option<Node<'a>>,
     /// None for a specialization, each of whose items is a variable of its own.
@@ -31,7 +31,7 @@ struct Use<'a> {
     names_values: bool,
 }
 
-impl Use<'_> {
+impl ListUse<'_> {
     /// What must hold for this item of the list to apply.
     fn condition_of(
         &self,
@@ -73,7 +73,7 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
         for dataset in homes.chain(datasets.is_empty().then_some(None)) {
             let condition =
                 texts.any_of(&list.at("applicableWhen"), &mut annotator.allowance.text)?;
-            uses.push(Use {
+            uses.push(ListUse {
                 list,
                 dataset,
                 variable,
@@ -145,7 +145,7 @@ fn references<'a>(
     annotator: &mut Annotator<'a>,
     version: Node<'a>,
     texts: &mut ConditionTexts,
-) -> Result<Vec<Use<'a>>> {
+) -> Result<Vec<ListUse<'a>>> {
     let (mut uses, mut linked) = (Vec::new(), FxHashSet::default());
     for dataset in version.all("itemGroups").filter(|group| !is_slice(*group)) {
         for variable in dataset.all("items") {
@@ -163,7 +163,7 @@ fn references<'a>(
                     if linked.insert((owner.id, list.id)) {
                         annotator.added.link(owner.id, tg::VALUE_LIST, list.id);
                     }
-                    let usage = Use {
+                    let usage = ListUse {
                         list,
                         dataset: Some(dataset),
                         variable: Some(name),
@@ -175,7 +175,7 @@ fn references<'a>(
                     annotator
                         .allowance
                         .text
-                        .spend(size_of::<Use<'_>>() + condition.len())?;
+                        .spend(size_of::<ListUse<'_>>() + condition.len())?;
                     for item in items.into_iter().filter(|item| !lists_of(*item).is_empty()) {
                         left.push_back((
                             item,

@@ -56,7 +56,7 @@ fn concepts<'a>(activity: Node<'a>, annotator: &mut Annotator<'_>) -> Result<Vec
     Ok(all)
 }
 
-struct Condition<'a> {
+struct ScheduleCondition<'a> {
     node: Node<'a>,
     text: String,
     applies_to: Vec<Node<'a>>,
@@ -68,7 +68,7 @@ struct Schedule<'s, 'a> {
     annotator: &'s mut Annotator<'a>,
     version: Node<'a>,
     rows: usize,
-    conditions: Vec<Condition<'a>>,
+    conditions: Vec<ScheduleCondition<'a>>,
     /// For each object, the conditions that apply to the object. A condition that applies to
     /// nothing is listed under its context.
     about: FxHashMap<TermId, Vec<usize>>,
@@ -117,7 +117,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
                 .next()
                 .map(Node::as_str)
                 .filter(|text| !text.trim().is_empty());
-            conditions.push(Condition {
+            conditions.push(ScheduleCondition {
                 node,
                 text: on_one_line(
                     &text.map_or_else(|| node.text_or_label("description"), str::to_owned),

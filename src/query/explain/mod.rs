@@ -5,7 +5,7 @@
 //! text. A correction is offered only if the edited query has been run and has the missing rows or values.
 
 mod corrections;
-mod detours;
+
 mod optional;
 mod probe;
 mod steps;
@@ -17,7 +17,7 @@ use spargebra::term::TermPattern;
 use self::corrections::{Correction, QueryText};
 use self::optional::{has_foreign_attribute, optional_variables};
 use self::probe::{Probe, gaps};
-use self::steps::{Link, Loss};
+use self::steps::{Loss, PathStep};
 use super::{Answer, Dataset, Query};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::wording::shortened;
@@ -192,7 +192,7 @@ fn some_of(terms: &[Term]) -> Option<String> {
 
 /// What the data has where the query asks for something else.
 fn detail(probe: &Probe<'_>, loss: &Loss) -> Option<String> {
-    let Some(Link {
+    let Some(PathStep {
         subject,
         path,
         object,

@@ -25,13 +25,13 @@ pub(super) struct Loss {
 }
 
 /// A triple pattern with a constant property, or a path.
-pub(super) struct Link {
+pub(super) struct PathStep {
     pub(super) subject: TermPattern,
     pub(super) path: Path,
     pub(super) object: TermPattern,
 }
 
-fn link(step: &GraphPattern) -> Option<Link> {
+fn link(step: &GraphPattern) -> Option<PathStep> {
     let (subject, path, object) = match step {
         GraphPattern::Graph { inner, .. } => return link(inner),
         GraphPattern::Path {
@@ -47,7 +47,7 @@ fn link(step: &GraphPattern) -> Option<Link> {
         }
         _ => return None,
     };
-    Some(Link {
+    Some(PathStep {
         subject: subject.clone(),
         path,
         object: object.clone(),
@@ -67,7 +67,7 @@ fn shortly(printed: &str) -> String {
 }
 
 impl Loss {
-    pub(super) fn link(&self) -> Option<Link> {
+    pub(super) fn link(&self) -> Option<PathStep> {
         link(&self.step)
     }
 
@@ -83,7 +83,7 @@ impl Loss {
             }
             term => term.to_string(),
         };
-        if let Some(Link {
+        if let Some(PathStep {
             subject,
             path,
             object,

@@ -18,7 +18,7 @@ pub(crate) enum Coercion {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(crate) struct Definition {
+pub(crate) struct TermDefinition {
     pub(crate) coercion: Coercion,
     /// Even a single value stands in an array.
     pub(crate) is_set: bool,
@@ -30,7 +30,7 @@ pub(crate) struct Definition {
 pub(crate) struct Context {
     prefixes: IndexMap<String, String>,
     /// For each IRI, its name and its definition.
-    terms: IndexMap<String, (String, Definition)>,
+    terms: IndexMap<String, (String, TermDefinition)>,
     names: FxHashSet<String>,
 }
 
@@ -47,7 +47,7 @@ impl Context {
     }
 
     /// Gives an IRI a name. If the name is taken, or is no plain word, the IRI goes by its CURIE.
-    pub(crate) fn define(&mut self, name: &str, iri: &str, definition: Definition) {
+    pub(crate) fn define(&mut self, name: &str, iri: &str, definition: TermDefinition) {
         let is_word = name.starts_with(char::is_alphabetic)
             && name.chars().all(|c| c.is_alphanumeric() || c == '_');
         if !self.terms.contains_key(iri) && is_word && self.names.insert(name.to_owned()) {
@@ -58,7 +58,7 @@ impl Context {
         }
     }
 
-    pub(crate) fn define_curie(&mut self, iri: &str, definition: Definition) {
+    pub(crate) fn define_curie(&mut self, iri: &str, definition: TermDefinition) {
         let name = self.curie(iri).unwrap_or_else(|| iri.to_owned());
         self.terms
             .entry(iri.to_owned())
@@ -94,10 +94,10 @@ impl Context {
     }
 
     /// The name and the definition of a class or a property.
-    pub(super) fn term(&self, iri: &str) -> Result<(String, Definition)> {
+    pub(super) fn term(&self, iri: &str) -> Result<(String, TermDefinition)> {
         match self.terms.get(iri) {
             Some(term) => Ok(term.clone()),
-            None => Ok((self.shortened(iri)?, Definition::default())),
+            None => Ok((self.shortened(iri)?, TermDefinition::default())),
         }
     }
 

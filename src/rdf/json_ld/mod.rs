@@ -5,7 +5,7 @@ mod context;
 
 use std::io::Write;
 
-pub(crate) use context::{Coercion, Context, Definition};
+pub(crate) use context::{Coercion, Context, TermDefinition};
 use indexmap::IndexMap;
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{GraphNameRef, LiteralRef, TermRef};
@@ -197,11 +197,11 @@ impl NodeObjects<'_> {
         Ok(node)
     }
 
-    fn term(&self, iri: &str) -> Result<(String, Definition)> {
+    fn term(&self, iri: &str) -> Result<(String, TermDefinition)> {
         if self.is_compact {
             return self.context.term(iri);
         }
-        Ok((self.context.whole(iri)?, Definition::default()))
+        Ok((self.context.whole(iri)?, TermDefinition::default()))
     }
 
     fn id(&self, node: TermId) -> Result<String> {
@@ -228,7 +228,7 @@ impl NodeObjects<'_> {
     fn value(
         &mut self,
         subject: TermId,
-        definition: Definition,
+        definition: TermDefinition,
         object: TermId,
         depth: usize,
     ) -> Result<Value> {

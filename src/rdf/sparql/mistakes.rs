@@ -1,7 +1,9 @@
-//! The likely cause of a syntax error. A cause is named only if the query parses once that cause is
-//! removed.
+//! A syntax error in words. A likely cause is named only if the query parses once that cause is removed.
 
 use super::tokens::{Token, replaced, tokens};
+use crate::base::error::Error;
+use crate::base::wording::{did_you_mean, quoted};
+use crate::rdf::vocabulary::PREFIXES;
 use crate::syntax::position;
 
 /// Each attempt parses the query again, so a long query gets no attempts.
@@ -15,9 +17,70 @@ const SIGNS: [(&str, &str); 4] = [
     (")", "a closing bracket"),
 ];
 
+const UPDATE_WORDS: [&str; 6] = ["INSERT", "DELETE", "DROP", "CLEAR", "LOAD", "CREATE"];
+
+/// The parser tells the place only in its message: `error at 2:14: expected …`.
+pub(super) fn malformed(text: &str, message: &str, parses: impl Fn(&str) -> bool) -> Error {
+    let place = || {
+        let mut parts = message.strip_prefix("error at ")?.splitn(3, ':');
+        Some((
+            parts.next()?.parse::<usize>().ok()?,
+            parts.next()?.parse::<usize>().ok()?,
+            parts.next()?.trim(),
+        ))
+    };
+    let Some((line, column, expected)) = place() else {
+        return Error::syntax(format!("malformed SPARQL: {message}"));
+    };
+    let source = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+    let before: String = source.chars().take(column.saturating_sub(1)).collect();
+    let tail: String = before
+        .chars()
+        .skip(before.chars().count().saturating_sub(40))
+        .collect();
+    let near = if tail.trim().is_empty() {
+        format!("at {}", quoted(source.trim()))
+    } else {
+        format!("after {}", quoted(tail.trim()))
+    };
+    let is_update = text.split_whitespace().any(|word| {
+        UPDATE_WORDS
+            .iter()
+            .any(|update| word.eq_ignore_ascii_case(update))
+    });
+    let prefix = before
+        .rsplit(|c: char| !c.is_alphanumeric() && !":_-".contains(c))
+        .find_map(|word| Some(word.split_once(':')?.0));
+    if let Some(prefix) = prefix
+        && expected.contains("Prefix not found")
+    {
+        let hint = did_you_mean(prefix, PREFIXES.iter().map(|(known, _)| *known));
+        return Error::syntax(format!("the prefix {} is not declared", quoted(prefix)))
+            .at(line, column)
+            .with_optional_hint(hint);
+    }
+    if let Some((offset, advice)) = likely_cause(text, (line, column), parses) {
+        let (line, column) = position(text.as_bytes(), offset);
+        return Error::syntax("malformed SPARQL")
+            .at(line, column)
+            .with_hint(advice);
+    }
+    let hint =
+        is_update.then(|| "queries only read: `load` and `remove` change the store".to_owned());
+    // A long list of all that could follow, or one of character classes, helps nobody.
+    let expected = if expected.len() < 100 && !expected.contains('[') {
+        format!(": {expected}")
+    } else {
+        String::new()
+    };
+    Error::syntax(format!("malformed SPARQL {near}{expected}"))
+        .at(line, column)
+        .with_optional_hint(hint)
+}
+
 /// The offset in `text` of the likely cause, and advice. `stop` is the line and column where the
 /// parser gave up.
-pub(super) fn likely_cause(
+fn likely_cause(
     text: &str,
     stop: (usize, usize),
     parses: impl Fn(&str) -> bool,
