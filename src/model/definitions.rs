@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashMap;
 
-use super::naming::{self, LINKML};
 use super::{Datatype, Range};
 use crate::base::error::{Error, Result};
 use crate::base::wording::{did_you_mean, quoted};
@@ -15,6 +14,18 @@ use crate::syntax::{self, Document, Member, Value};
 
 /// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
 const DDS_ID: &str = "https://cdisc.org/dds";
+
+/// The prefixes of `semweb_context` that are not among the standard prefixes.
+const SEMANTIC_WEB: [(&str, &str); 7] = [
+    ("dc", "http://purl.org/dc/terms/"),
+    ("faldo", "http://biohackathon.org/resource/faldo#"),
+    ("foaf", "http://xmlns.com/foaf/0.1/"),
+    ("idot", "http://identifiers.org/"),
+    ("oa", "http://www.w3.org/ns/oa#"),
+    ("oboInOwl", "http://www.geneontology.org/formats/oboInOwl#"),
+    ("void", "http://rdfs.org/ns/void#"),
+];
+const LINKML: &str = "https://w3id.org/linkml/";
 
 /// One parsed schema file.
 pub(super) struct File {
@@ -93,7 +104,7 @@ impl File {
                 .split_once(':')
                 .filter(|(prefix, local)| *prefix != "urn" && !local.starts_with("//"))?;
             let mut maps = self.root().names("default_curi_maps");
-            Some(maps.find_map(|map| naming::from_curie_map(map, prefix))? + local)
+            Some(maps.find_map(|map| from_curie_map(map, prefix))? + local)
         };
         let declared = vocabulary::expand(curie, &self.prefixes);
         declared
@@ -189,7 +200,7 @@ pub(super) struct Definitions<'a> {
 
 impl<'a> Definitions<'a> {
     pub(super) fn slot(&self, name: &str) -> Option<Definition<'a>> {
-        self.slots.get(&*naming::underscored(name)).copied()
+        self.slots.get(&*underscored(name)).copied()
     }
 
     /// Whether a range is LinkML's `Any`, which takes every value.
@@ -224,5 +235,57 @@ impl<'a> Definitions<'a> {
                 ))
                 .with_optional_hint(hint)
             })
+    }
+}
+
+/// A slot's name as a key or in an IRI: `first name` and `first-name` are `first_name`.
+pub(super) fn underscored(name: &str) -> Cow<'_, str> {
+    if !name.bytes().any(|byte| matches!(byte, b' ' | b'-' | b',')) {
+        return name.into();
+    }
+    name.split_whitespace()
+        .collect::<Vec<_>>()
+        .join("_")
+        .replace('-', "_")
+        .replace(',', "")
+        .into()
+}
+
+/// The name of a class or an enumeration in an IRI: `study arm` and `study_arm` are `StudyArm`.
+pub(super) fn camel_case(name: &str) -> String {
+    let mut joined = String::new();
+    for word in name.replace(',', "").split([' ', '_']) {
+        let mut letters = word.chars();
+        joined.extend(
+            letters
+                .next()
+                .into_iter()
+                .flat_map(char::to_uppercase)
+                .chain(letters),
+        );
+    }
+    joined
+}
+
+/// The namespace that one of `default_curi_maps` gives a prefix. Two of the maps are lists of
+/// thousands that follow one pattern, so the pattern stands in for them.
+fn from_curie_map(map: &str, prefix: &str) -> Option<String> {
+    let is_name = !prefix.is_empty()
+        && prefix
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "._".contains(c));
+    match map {
+        "semweb_context" => SEMANTIC_WEB
+            .iter()
+            .find(|(known, _)| *known == prefix)
+            .map(|(_, namespace)| (*namespace).to_owned()),
+        "obo_context" if is_name && prefix.starts_with(char::is_uppercase) => {
+            Some(format!("http://purl.obolibrary.org/obo/{prefix}_"))
+        }
+        "idot_context" if is_name => Some(format!(
+            "http://identifiers.org/{}/",
+            prefix.to_ascii_lowercase()
+        )),
+        _ => None,
     }
 }

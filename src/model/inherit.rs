@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::condition::{self, Condition, OPERATORS, TESTS};
-use super::definitions::{Definition, Definitions};
-use super::naming::{camel_case, underscored};
+use super::definitions::{Definition, Definitions, camel_case, underscored};
 use super::{Class, ClassId, Datatype, Range, Slot, concrete};
 use crate::base::error::Result;
 use crate::base::wording::quoted;

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use oxigraph::model::NamedNode;
 use rustc_hash::FxHashMap;
 
-use super::definitions::{Definition, Definitions, File};
+use super::definitions::{Definition, Definitions, File, camel_case, underscored};
 use super::standard::Standard;
 use super::{
-    Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit,
-    naming, odm,
+    Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit, odm,
 };
 use crate::base::error::Result;
 use crate::rdf::vocabulary::tg;
@@ -26,9 +25,7 @@ pub(super) fn schema(files: &[File]) -> Result<Schema> {
     let slots = gather(files, "slots").into_iter();
     let mut definitions = Definitions {
         classes: gather(files, "classes"),
-        slots: slots
-            .map(|slot| (naming::underscored(slot.name), slot))
-            .collect(),
+        slots: slots.map(|slot| (underscored(slot.name), slot)).collect(),
         types: gather(files, "types"),
         ranges: FxHashMap::default(),
     };
@@ -126,7 +123,7 @@ fn enumeration(definition: &Definition<'_>) -> Result<Enumeration> {
         .map(|value| Ok((value.name.to_owned(), meaning(&value)?)));
     Ok(Enumeration {
         name: definition.name.to_owned(),
-        iri: definition.iri("enum_uri", &naming::camel_case(definition.name))?,
+        iri: definition.iri("enum_uri", &camel_case(definition.name))?,
         values: listed.chain(described).collect::<Result<_>>()?,
     })
 }

@@ -8,7 +8,7 @@ mod definitions;
 pub(crate) mod dialect;
 mod inherit;
 mod linkml;
-mod naming;
+
 pub(crate) mod node;
 pub(crate) mod odm;
 pub(crate) mod paths;
@@ -277,7 +277,7 @@ impl Class {
 
     /// A slot by the name that the schema gives it, which an alias does not change.
     pub(crate) fn slot_declared_as(&self, name: &str) -> Option<&Slot> {
-        let name = naming::underscored(name);
+        let name = definitions::underscored(name);
         self.each_slot()
             .find(|slot| *slot.schema_name.as_ref().unwrap_or(&slot.name) == name)
     }

@@ -189,18 +189,9 @@ impl<'a> Node<'a> {
 
     /// The literal by which a person would call it.
     pub(crate) fn naming(self) -> Option<Self> {
-        let mut present = [false; LABELS.len()];
-        for statement in self.graph.about(self.id) {
-            let property = self.graph.text(statement.predicate);
-            for (name, is_present) in LABELS.iter().zip(&mut present) {
-                *is_present |= property.ends_with(name);
-            }
-        }
-        let mut names = LABELS
+        LABELS
             .iter()
-            .zip(present)
-            .filter(|(_, is_present)| *is_present);
-        names.find_map(|(name, _)| english(self.all(name).filter(|value| value.is_literal())))
+            .find_map(|name| english(self.all(name).filter(|value| value.is_literal())))
     }
 
     /// Its label, else its id. A reference that names nothing says so.

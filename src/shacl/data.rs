@@ -2,7 +2,9 @@
 
 use std::sync::OnceLock;
 
+use oxigraph::model::vocab::rdfs;
 use oxigraph::model::{TermRef, TripleRef};
+use rustc_hash::FxHashSet;
 
 use crate::base::stop::Cancellation;
 use crate::rdf::graph::{Graph, Overlay, TermId};
@@ -157,6 +159,22 @@ impl<'a> Data<'a> {
     /// In order of id.
     pub(super) fn subjects(&self, predicate: TermId, object: TermId) -> &[TermId] {
         self.by_object().find(object, Some(predicate)).1
+    }
+
+    /// A class, and all that the data puts under it with `rdfs:subClassOf`.
+    pub(super) fn with_subclasses(&self, class: TermId) -> Vec<TermId> {
+        let Some(subclass_of) = self.id(rdfs::SUB_CLASS_OF.into()) else {
+            return vec![class];
+        };
+        let (mut found, mut pending) = (FxHashSet::from_iter([class]), vec![class]);
+        while let Some(class) = pending.pop() {
+            pending.extend(
+                self.subjects(subclass_of, class)
+                    .iter()
+                    .filter(|subclass| found.insert(**subclass)),
+            );
+        }
+        found.into_iter().collect()
     }
 
     /// The predicate and object of each triple about a subject.

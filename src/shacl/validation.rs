@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use oxigraph::model::TermRef;
-use oxigraph::model::vocab::{rdf, rdfs};
+use oxigraph::model::vocab::rdf;
 use rustc_hash::FxHashSet;
 
 use super::plan::{Set, SetId};
@@ -84,24 +84,8 @@ impl<'a> Validation<'a> {
     fn members(&self, set: &Set) -> Vec<TermId> {
         in_order(match set {
             Set::Listed(terms) => terms.iter().map(|term| self.node_of(*term)).collect(),
-            Set::Classes(class) => self.with_subclasses(self.node_of(*class)),
+            Set::Classes(class) => self.data.with_subclasses(self.node_of(*class)),
         })
-    }
-
-    fn with_subclasses(&self, class: TermId) -> Vec<TermId> {
-        let Some(subclass_of) = self.data.id(rdfs::SUB_CLASS_OF.into()) else {
-            return vec![class];
-        };
-        let (mut found, mut pending) = (FxHashSet::from_iter([class]), vec![class]);
-        while let Some(class) = pending.pop() {
-            pending.extend(
-                self.data
-                    .subjects(subclass_of, class)
-                    .iter()
-                    .filter(|subclass| found.insert(**subclass)),
-            );
-        }
-        found.into_iter().collect()
     }
 
     pub(super) fn is_in(&self, node: TermId, set: SetId) -> bool {

@@ -16,7 +16,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use self::queries::Component;
 use super::plan::{Author, Plan, Set, SetId, Shape, Target, Test, ValueTest};
 use super::vocabulary::SHACL;
-use super::{ShapeId, Shapes, sh};
+use super::{Data, ShapeId, Shapes, sh};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::rdf::graph::{Graph, TermId};
@@ -143,33 +143,12 @@ fn name(graph: &Graph, shape: TermId) -> String {
 impl<'a> Compiler<'a> {
     /// The nodes of the shapes graph that have one of these classes, or a subclass of such a class.
     fn instances(&self, classes: &[NamedNodeRef<'_>]) -> Vec<TermId> {
-        let graph = self.graph;
-        let mut pending: Vec<_> = classes
-            .iter()
-            .filter_map(|class| graph.id(*class))
-            .collect();
-        if pending.is_empty() {
-            return Vec::new();
-        }
-
-        let mut subclasses: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
-        for statement in graph.with_predicate(rdfs::SUB_CLASS_OF) {
-            subclasses
-                .entry(statement.object)
-                .or_default()
-                .push(statement.subject);
-        }
-        let mut found = FxHashSet::default();
-        while let Some(class) = pending.pop() {
-            found.insert(class);
-            pending.extend(subclasses.remove(&class).unwrap_or_default());
-        }
-        graph
-            .subjects()
-            .iter()
-            .copied()
-            .filter(|node| graph.type_ids(*node).any(|class| found.contains(&class)))
-            .collect()
+        let (graph, data) = (self.graph, Data::new(self.graph));
+        let classes = classes.iter().filter_map(|class| graph.id(*class));
+        let classes = FxHashSet::from_iter(classes.flat_map(|class| data.with_subclasses(class)));
+        let mut nodes = graph.subjects().to_vec();
+        nodes.retain(|node| graph.type_ids(*node).any(|class| classes.contains(&class)));
+        nodes
     }
 
     fn find_roots(&mut self) {
