@@ -27,7 +27,6 @@ terms!(
     PUBLISHING_SET = "publishingSet",
     STANDARD = "standard",
     STANDARDS = "standards",
-    TYPE = "type",
     USER = "User",
     USER_NAME = "userName",
     VERSION = "version"
@@ -76,7 +75,7 @@ pub(crate) static STANDARD: Standard = Standard {
         ("derivation", "Method"),
     ],
     trial_names: &["studyName|protocolName|studyOID"],
-    derived: &[],
+
     annotated: &[
         tg::LINEAGE_END,
         tg::CAPTION,

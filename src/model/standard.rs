@@ -19,8 +19,6 @@ pub(crate) struct Standard {
     pub(crate) everyday_names: &'static [(&'static str, &'static str)],
     /// The paths from the root object to the texts of which one starts the default name.
     pub(crate) trial_names: &'static [&'static str],
-    /// The properties that are derived when a study is converted, and stored with it.
-    pub(crate) derived: &'static [NamedNodeRef<'static>],
     /// The properties that annotations give to the study's own nodes.
     pub(crate) annotated: &'static [NamedNodeRef<'static>],
     /// The attributes that hold an object in one release and a literal in another.

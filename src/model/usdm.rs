@@ -59,7 +59,7 @@ pub(crate) static STANDARD: Standard = Standard {
         ("protocol", "StudyDefinitionDocument"),
     ],
     trial_names: &["versions/studyIdentifiers/text|studyIdentifier", "name|id"],
-    derived: &[tg::PLAIN_TEXT, tg::ORDINAL],
+
     annotated: &[
         tg::ASSESSES,
         tg::TIMING,
