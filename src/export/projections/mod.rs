@@ -24,7 +24,7 @@ use crate::enrich::annotations::annotations;
 use crate::model::node::{Node, Reads};
 use crate::model::xml_standard::XmlStandard;
 use crate::rdf::format::Format;
-use crate::rdf::graph::{Added, term_text};
+use crate::rdf::graph::{Overlay, term_text};
 use crate::rdf::nested::NestedGraph;
 use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::study::converter::Converter;
@@ -108,7 +108,7 @@ pub(crate) fn project(
     }
     let in_file = |error: Error| error.in_file(study.file());
     let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
-    let annotated = || annotations(&study.model.0, &study.graph).map(Added::into_graph);
+    let annotated = || annotations(&study.model.0, &study.graph).map(Overlay::into_graph);
     let (graph, report) = rayon::join(annotated, || {
         Validator::new().with_stop(stop).validate(study)
     });
