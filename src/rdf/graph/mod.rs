@@ -9,7 +9,7 @@ mod terms;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use overlay::{Overlay, Overlay as Added};
+pub(crate) use overlay::Overlay;
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
