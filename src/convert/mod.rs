@@ -18,7 +18,7 @@ use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::rdf::graph::{Graph, GraphBuilder, TermId};
 use crate::rdf::vocabulary::{prov, tg};
 use crate::syntax::{PlaceId, Places, Source, Value};
 
@@ -39,6 +39,27 @@ pub(crate) fn graph_of(
     drop(index);
     drop(root);
     Ok(builder.finish())
+}
+
+/// What a `tg:entry` says about one value of its owner.
+pub(crate) struct Entry {
+    pub(crate) node: TermId,
+    pub(crate) property: TermId,
+    pub(crate) value: TermId,
+    pub(crate) position: Option<usize>,
+}
+
+pub(crate) fn entries(graph: &Graph, owner: TermId) -> impl Iterator<Item = Entry> {
+    graph.objects(owner, tg::ENTRY).filter_map(|node| {
+        Some(Entry {
+            node,
+            property: graph.object(node, tg::PROPERTY)?,
+            value: graph.object(node, tg::VALUE)?,
+            position: graph
+                .object(node, tg::POSITION)
+                .and_then(|position| graph.text(position).parse().ok()),
+        })
+    })
 }
 
 /// What a graph says about where it came from.

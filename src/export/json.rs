@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::convert::{Entry, entries};
 use crate::enrich::annotations::is_lean;
 use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::graph::{Graph, TermId, term_language};
@@ -92,7 +93,8 @@ fn rebuild(study: &Study) -> Result<String> {
         budget: GROWTH * graph.len(),
     };
     let mut json = builder.node(document)?;
-    if let (Some(_), Json::Object(members)) = (graph.object(document, tg::BARE), &mut json)
+    if graph.object(document, tg::BARE).is_some()
+        && let Json::Object(members) = &mut json
         && let Some(root) = members
             .iter()
             .position(|(key, _)| key == builder.schema.dialect.root_key)
@@ -257,16 +259,13 @@ impl<'a> Builder<'a> {
 
         let mut listed: FxHashMap<TermId, Vec<Item<'a>>> = FxHashMap::default();
         let mut with_texts = Vec::new();
-        for entry in graph.objects(node, tg::ENTRY) {
-            let Some((predicate, value)) = graph
-                .object(entry, tg::PROPERTY)
-                .zip(graph.object(entry, tg::VALUE))
-            else {
-                continue;
-            };
-            let position = self
-                .literal(entry, tg::POSITION)
-                .and_then(|position| position.parse().ok());
+        for Entry {
+            node: entry,
+            property: predicate,
+            value,
+            position,
+        } in entries(graph, node)
+        {
             let item = Item {
                 value,
                 position,

@@ -51,18 +51,18 @@ pub(crate) static XML_STANDARDS: [XmlStandard; 5] = [
 
 impl XmlStandard {
     /// By the versions that the namespaces of ODM and of Define-XML end in.
-    fn with_versions(odm: &str, define: Option<&str>) -> Option<&'static Self> {
-        let name = match (odm, define) {
-            ("2.0", _) => "odm-2.0",
-            (_, Some("2.0")) => "define-2.0",
-            (_, Some("2.1")) => "define-2.1",
-            ("1.0" | "1.1" | "1.2", _) | (_, Some("1.0")) => "odm-1.2",
-            _ => "odm-1.3.2",
-        };
-        XML_STANDARDS.iter().find(|standard| standard.name == name)
+    fn with_versions(odm: &str, define: Option<&str>) -> &'static Self {
+        let [define_2_0, define_2_1, odm_1_3, odm_2_0, odm_1_2] = &XML_STANDARDS;
+        match (odm, define) {
+            ("2.0", _) => odm_2_0,
+            (_, Some("2.0")) => define_2_0,
+            (_, Some("2.1")) => define_2_1,
+            ("1.0" | "1.1" | "1.2", _) | (_, Some("1.0")) => odm_1_2,
+            _ => odm_1_3,
+        }
     }
 
-    pub(crate) fn of_tree(root: &Element) -> Option<&'static Self> {
+    pub(crate) fn of_tree(root: &Element) -> &'static Self {
         let define = root
             .descendants()
             .flat_map(|element| &element.attributes)
@@ -85,7 +85,10 @@ impl XmlStandard {
         let odm = ["1.2", "1.3"].into_iter().find(has_root)?;
         let mut subjects = graph.subjects().iter();
         let define = subjects.find_map(|node| graph.object(*node, terms::DEFINE_VERSION));
-        Self::with_versions(odm, define.and_then(|version| graph.text(version).get(..3)))
+        Some(Self::with_versions(
+            odm,
+            define.and_then(|version| graph.text(version).get(..3)),
+        ))
     }
 
     /// The standard's place in `XML_STANDARDS`, for callers that cache something for each standard.
@@ -111,11 +114,8 @@ impl XmlStandard {
 
     /// The schema of the version of Define-XML that trialgraph writes.
     pub(crate) fn written_schema() -> Result<&'static XmlSchema> {
-        let schema = Self::with_versions("1.3", Some("2.1"))
-            .map(Self::schema)
-            .transpose()?;
-        schema
-            .flatten()
+        Self::with_versions("1.3", Some("2.1"))
+            .schema()?
             .ok_or_else(|| Error::input("the schema of Define-XML 2.1 is not built in"))
     }
 }

@@ -5,7 +5,7 @@ use std::io::{BufReader, Cursor, Read};
 use std::ops::RangeInclusive;
 
 use calamine::{DataRef, Dimensions, Reader, Xlsx, XlsxError};
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use zip::ZipArchive;
@@ -57,11 +57,7 @@ pub(crate) fn is_archive(start: &[u8]) -> bool {
 
 /// A cell as Excel names it, such as `Variables!F12`.
 pub(crate) fn cell_name(sheet: &str, row: u32, column: u32) -> String {
-    let (mut letters, mut rest) = (String::new(), u64::from(column) + 1);
-    while rest > 0 {
-        letters.insert(0, char::from(b'A' + ((rest - 1) % 26) as u8));
-        rest = (rest - 1) / 26;
-    }
+    let letters = super::markup::letters(i64::from(column) + 1).to_uppercase();
     let row = u64::from(row) + 1;
     if sheet.chars().all(char::is_alphanumeric) {
         return format!("{sheet}!{letters}{row}");
@@ -270,29 +266,25 @@ impl Cell {
 const WIDTH_OF_A_PIXEL: f64 = 0.08;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
-/// An element's attributes, by their names without a prefix.
-type Attributes = FxHashMap<String, String>;
 
 /// The hidden columns of a workbook's sheet, from 0, or `None` if the sheet cannot be found. The library
 /// that reads the cells does not tell.
 fn hidden_columns(archive: &mut Archive<'_>, sheet: &str) -> Option<Vec<RangeInclusive<u32>>> {
-    let is_workbook = |link: &Attributes| {
-        link.get("Type")
-            .is_some_and(|kind| kind.ends_with("/officeDocument"))
-    };
-    let workbook = linked_part(archive, "", is_workbook)?;
-    let sheets = elements(archive, &workbook, "sheet")?;
-    let id = sheets
-        .iter()
-        .find(|listed| listed.get("name").is_some_and(|name| name == sheet))?
-        .get("id");
-    let part = linked_part(archive, &workbook, |link| link.get("Id") == id)?;
+    let workbook = linked_part(archive, "", |link| {
+        attribute(link, "Type").is_some_and(|kind| kind.ends_with("/officeDocument"))
+    })?;
+    let sheets = tags(archive, &workbook, "sheet")?;
+    let id = attribute(
+        sheets
+            .iter()
+            .find(|listed| attribute(listed, "name").as_deref() == Some(sheet))?,
+        "id",
+    );
+    let part = linked_part(archive, &workbook, |link| attribute(link, "Id") == id)?;
     let mut hidden = Vec::new();
-    for column in elements(archive, &part, "col")? {
-        let number = |name: &str| column.get(name)?.parse::<f64>().ok();
-        if column
-            .get("hidden")
-            .is_some_and(|flag| flag == "1" || flag == "true")
+    for column in tags(archive, &part, "col")? {
+        let number = |name| attribute(&column, name)?.parse::<f64>().ok();
+        if matches!(attribute(&column, "hidden").as_deref(), Some("1" | "true"))
             || number("width").is_some_and(|width| width < WIDTH_OF_A_PIXEL)
         {
             let [first, last] =
@@ -307,24 +299,32 @@ fn hidden_columns(archive: &mut Archive<'_>, sheet: &str) -> Option<Vec<RangeInc
 fn linked_part(
     archive: &mut Archive<'_>,
     owner: &str,
-    is_wanted: impl Fn(&Attributes) -> bool,
+    is_wanted: impl Fn(&BytesStart<'_>) -> bool,
 ) -> Option<String> {
     let (folder, file) = owner.split_at(owner.rfind('/').map_or(0, |slash| slash + 1));
-    let links = elements(
+    let links = tags(
         archive,
         &format!("{folder}_rels/{file}.rels"),
         "Relationship",
     )?;
-    let target = links.iter().find(|link| is_wanted(link))?.get("Target")?;
+    let target = attribute(links.iter().find(|link| is_wanted(link))?, "Target")?;
     Some(
         target
             .strip_prefix('/')
-            .map_or_else(|| [folder, target].concat(), str::to_owned),
+            .map_or(format!("{folder}{target}"), str::to_owned),
     )
 }
 
-/// The elements of this name in a part, up to where a sheet's cells start.
-fn elements(archive: &mut Archive<'_>, part: &str, name: &str) -> Option<Vec<Attributes>> {
+fn attribute(tag: &BytesStart<'_>, local: &str) -> Option<String> {
+    let found = tag
+        .attributes()
+        .flatten()
+        .find(|attribute| attribute.key.local_name().as_ref() == local)?;
+    Some(quick_xml::escape::unescape(&found.value).ok()?.into())
+}
+
+/// The start tags of this name in a part, up to where a sheet's cells start.
+fn tags(archive: &mut Archive<'_>, part: &str, name: &str) -> Option<Vec<BytesStart<'static>>> {
     let index = part_names(archive).position(|known| known == part.to_lowercase())?;
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(archive.by_index(index).ok()?));
     let (mut buffer, mut found) = (Vec::new(), Vec::new());
@@ -332,16 +332,7 @@ fn elements(archive: &mut Archive<'_>, part: &str, name: &str) -> Option<Vec<Att
         buffer.clear();
         match reader.read_event_into(&mut buffer).ok()? {
             Event::Start(tag) | Event::Empty(tag) if tag.local_name().as_ref() == name => {
-                let mut attributes = Attributes::default();
-                for attribute in tag.attributes() {
-                    let attribute = attribute.ok()?;
-                    let value = quick_xml::escape::unescape(&attribute.value).ok()?;
-                    attributes.insert(
-                        attribute.key.local_name().as_ref().to_owned(),
-                        value.into_owned(),
-                    );
-                }
-                found.push(attributes);
+                found.push(tag.into_owned())
             }
             Event::Start(tag) if tag.local_name().as_ref() == "sheetData" => return Some(found),
             Event::Eof => return Some(found),

@@ -286,7 +286,7 @@ impl Checker<'_> {
                     .push(fault.with_hint(self.hint(&name, declaration.child_names())));
             }
         }
-        let Some(model) = declaration.children.as_ref().map(|model| model.automaton()) else {
+        let Some(model) = &declaration.children else {
             return;
         };
         let edits = model.edits(&names);
@@ -297,11 +297,12 @@ impl Checker<'_> {
         for name in &names {
             *present.entry(*name).or_default() += 1;
         }
-        let removed = |edit: &Edit<'_>| match edit {
-            Edit::Remove(index) => Some(names[*index]),
-            Edit::Insert(_) => None,
-        };
-        let moved: IndexSet<_> = edits.iter().filter_map(removed).collect();
+        let mut moved = FxHashSet::default();
+        for edit in &edits {
+            if let Edit::Remove(index) = edit {
+                moved.insert(names[*index]);
+            }
+        }
 
         let mut reported = None;
         for edit in edits {

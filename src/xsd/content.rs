@@ -3,41 +3,22 @@
 //! A content model becomes a position automaton: a state for the start, and a state for each name
 //! in the model.
 
+use std::cmp::Reverse;
 use std::iter::Peekable;
 use std::str::SplitWhitespace;
 use std::sync::OnceLock;
 
 use serde::Deserialize;
 
-/// As in a DTD, but without commas: `Description? ( A+ | B )`.
-#[derive(Debug, Deserialize)]
-#[serde(from = "String")]
-pub(super) struct ContentModel {
-    source: String,
-    automaton: OnceLock<Automaton>,
-}
-
-impl From<String> for ContentModel {
-    fn from(source: String) -> Self {
-        Self {
-            source,
-            automaton: OnceLock::new(),
-        }
-    }
-}
-
-impl ContentModel {
-    pub(super) fn automaton(&self) -> &Automaton {
-        self.automaton.get_or_init(|| Automaton::new(&self.source))
-    }
-}
-
+type Tokens<'a> = Peekable<SplitWhitespace<'a>>;
 type State = usize;
 /// A state that is reached, and the state before it.
 type Step = (State, State);
 const START: State = 0;
 
-#[derive(Debug)]
+/// Its source is as in a DTD, but without commas: `Description? ( A+ | B )`.
+#[derive(Debug, Deserialize)]
+#[serde(from = "String")]
 pub(super) struct Automaton {
     /// The name by which each state is reached.
     names: Vec<String>,
@@ -62,8 +43,8 @@ pub(super) enum Edit<'a> {
     Insert(&'a str),
 }
 
-impl Automaton {
-    fn new(source: &str) -> Self {
+impl From<String> for Automaton {
+    fn from(source: String) -> Self {
         let mut automaton = Self {
             names: vec![String::new()],
             next: vec![Vec::new()],
@@ -78,8 +59,10 @@ impl Automaton {
         }
         automaton
     }
+}
 
-    fn choice(&mut self, tokens: &mut Peekable<SplitWhitespace<'_>>) -> Part {
+impl Automaton {
+    fn choice(&mut self, tokens: &mut Tokens<'_>) -> Part {
         let mut part = self.sequence(tokens);
         while tokens.next_if_eq(&"|").is_some() {
             let other = self.sequence(tokens);
@@ -90,7 +73,7 @@ impl Automaton {
         part
     }
 
-    fn sequence(&mut self, tokens: &mut Peekable<SplitWhitespace<'_>>) -> Part {
+    fn sequence(&mut self, tokens: &mut Tokens<'_>) -> Part {
         let mut all = Part::default();
         while let Some(token) = tokens.next_if(|token| !token.starts_with(['|', ')'])) {
             let part = self.repeated(token, tokens);
@@ -108,7 +91,7 @@ impl Automaton {
     }
 
     /// A name or a bracket, with the mark after it.
-    fn repeated(&mut self, token: &str, tokens: &mut Peekable<SplitWhitespace<'_>>) -> Part {
+    fn repeated(&mut self, token: &str, tokens: &mut Tokens<'_>) -> Part {
         let (mut part, last) = if token == "(" {
             (self.choice(tokens), tokens.next().unwrap_or_default())
         } else {
@@ -202,9 +185,9 @@ impl Automaton {
         };
         let finishes = costs.iter().enumerate().filter_map(|(state, cost)| {
             let rest = to_an_end(state)?;
-            Some(((*cost)? + rest.len(), std::cmp::Reverse(state), rest))
+            Some(((*cost)? + rest.len(), Reverse(state), rest))
         });
-        let Some((_, std::cmp::Reverse(mut state), rest)) = finishes.min() else {
+        let Some((_, Reverse(mut state), rest)) = finishes.min() else {
             return Vec::new();
         };
         let insert = |state: &State| Edit::Insert(&self.names[*state]);
@@ -259,7 +242,7 @@ mod tests {
 
     #[test]
     fn one_slip_takes_one_edit() {
-        let model = Automaton::new("A? B+ ( C* | D ) ( E F? )* G");
+        let model = Automaton::from("A? B+ ( C* | D ) ( E F? )* G".to_owned());
         for (children, expected) in [
             ("B G", vec![]),
             ("A B B C C E E F G", vec![]),

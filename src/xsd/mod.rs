@@ -10,7 +10,7 @@ mod simple;
 
 use std::collections::BTreeMap;
 
-use content::ContentModel;
+use content::Automaton;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use simple::SimpleType;
@@ -35,7 +35,7 @@ struct Declaration {
     /// Each attribute with the name of its type.
     attributes: FxHashMap<String, String>,
     required: Vec<String>,
-    children: Option<ContentModel>,
+    children: Option<Automaton>,
     /// The type of the element's text, if the element holds text alone.
     text: Option<String>,
     /// Text may stand between its children.
@@ -47,9 +47,7 @@ struct Declaration {
 
 impl Declaration {
     fn child_names(&self) -> impl Iterator<Item = &str> + Clone {
-        self.children
-            .iter()
-            .flat_map(|model| model.automaton().names())
+        self.children.iter().flat_map(Automaton::names)
     }
 }
 

@@ -7,9 +7,10 @@ use super::{DOCUMENT, Form, LATIN_1_DECLARATION, OR, Piece, SAME_NODE, damaged, 
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::limits::Budget;
+use crate::convert::entries;
 use crate::model::xml_standard::version_in;
 use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::vocabulary::{ODM, expand, tg};
+use crate::rdf::vocabulary::{ODM, expand};
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::ValueKind;
 use crate::syntax::xml::{Attribute, Content, DECLARATION, Element, Name, RunKind, local_name};
@@ -85,7 +86,7 @@ struct Filler<'a> {
 
     last_node: Option<TermId>,
     /// For a subject and a property: the value at each position.
-    lists: FxHashMap<[TermId; 2], FxHashMap<&'a str, TermId>>,
+    lists: FxHashMap<[TermId; 2], FxHashMap<Option<usize>, TermId>>,
     budget: Budget,
 }
 
@@ -238,7 +239,10 @@ impl<'a> Filler<'a> {
             .last_node
             .zip(property)
             .and_then(|(node, property)| match position {
-                Some(position) => self.list(node, property).get(position).copied(),
+                Some(position) => self
+                    .list(node, property)
+                    .get(&position.parse().ok())
+                    .copied(),
                 None => graph
                     .about(node)
                     .iter()
@@ -255,31 +259,28 @@ impl<'a> Filler<'a> {
 
     /// The direct triples give the values, and the entries their positions. If one value was replaced in the
     /// direct triples alone, the new value takes the old value's position.
-    fn list(&mut self, node: TermId, property: TermId) -> &FxHashMap<&'a str, TermId> {
+    fn list(&mut self, node: TermId, property: TermId) -> &FxHashMap<Option<usize>, TermId> {
         let graph = self.graph;
         self.lists.entry([node, property]).or_insert_with(|| {
-            let entries = graph
-                .objects(node, tg::ENTRY)
-                .filter(|entry| graph.object(*entry, tg::PROPERTY) == Some(property));
-            let entry = |entry| {
-                Some((
-                    graph.text(graph.object(entry, tg::POSITION)?),
-                    graph.object(entry, tg::VALUE)?,
-                ))
-            };
-            let stands =
-                |(_, value): &(&str, TermId)| graph.place([node, property, *value]).is_some();
-            let (mut standing, stale): (Vec<_>, Vec<_>) =
-                entries.filter_map(entry).partition(stands);
-            let listed = FxHashSet::from_iter(standing.iter().map(|(_, value)| *value));
+            let (mut standing, mut stale) = (FxHashMap::default(), Vec::new());
+            for entry in entries(graph, node)
+                .filter(|entry| entry.property == property && entry.position.is_some())
+            {
+                if graph.place([node, property, entry.value]).is_some() {
+                    standing.insert(entry.position, entry.value);
+                } else {
+                    stale.push(entry.position);
+                }
+            }
+            let listed = FxHashSet::from_iter(standing.values().copied());
             let unlisted = graph
                 .about(node)
                 .iter()
                 .filter(|said| said.predicate == property && !listed.contains(&said.object));
-            if let ([(position, _)], [new]) = (&stale[..], &Vec::from_iter(unlisted)[..]) {
-                standing.push((position, new.object));
+            if let ([position], [new]) = (&stale[..], &Vec::from_iter(unlisted)[..]) {
+                standing.insert(*position, new.object);
             }
-            standing.into_iter().collect()
+            standing
         })
     }
 

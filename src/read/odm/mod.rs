@@ -19,7 +19,7 @@ mod workbook;
 
 pub(crate) use definitions::english_or_first;
 use include::Version;
-use object::{Object, link, text};
+use object::{Object, text};
 use parts::{Mapper, copy_of};
 use rustc_hash::FxHashMap;
 use scope::{Scope, iri};
@@ -41,15 +41,11 @@ pub(crate) fn is_root(element: &Element) -> bool {
 pub(crate) fn from_xml(file: &XmlFile, notes: &mut Vec<Diagnostic>) -> Result<Document> {
     let (root, places) = (file.root().clone(), file.places.clone());
     if !is_root(&root) {
-        let found = format!(
-            "its root element is {} in the namespace {}",
-            quoted(&root.name.local),
-            quoted(&root.name.namespace)
+        let [name, namespace] = [&root.name.local, &root.name.namespace].map(|part| quoted(part));
+        let message = format!(
+            "is XML, but not ODM or Define-XML: its root element is {name} in the namespace {namespace}"
         );
-        return Err(
-            Error::input(format!("is XML, but not ODM or Define-XML: {found}"))
-                .at_line(places.line(root.place)),
-        );
+        return Err(Error::input(message).at_line(places.line(root.place)));
     }
     document(root, places, notes)
 }
@@ -91,7 +87,7 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> R
             root = Element::named(name.into(), root.place).with_children([root]);
         }
     }
-    let mut outer = Mapper::new(Scope::default());
+    let mut outer = Mapper::new();
     outer.scope.add_within(&root);
     let versions = include::versions(&mut root, notes)?;
     if versions.is_empty() && root.each("AdminData").all(Element::is_empty) {
@@ -116,34 +112,15 @@ fn document(mut root: Element, places: Places, notes: &mut Vec<Diagnostic>) -> R
         );
     }
     let mut studies = FxHashMap::default();
-    let derivations: Vec<_> = versions
-        .iter()
-        .map(|version| {
-            version
-                .includes
-                .and_then(|index| derivation(&versions[index], version))
-        })
-        .collect();
+
     let outside = std::rc::Rc::new(outer.scope.clone());
-    let mut mapper = Mapper::new(Scope::default());
-    for (version, derived_from) in versions.into_iter().zip(derivations) {
+    let mut mapper = Mapper::new();
+    for version in versions {
         let study = studies
             .entry(version.study)
             .or_insert_with(|| study_attributes(&mut root.children[version.study]));
-        mapper = Mapper {
-            copies: mapper.copies,
-            ..Mapper::new(Scope::within(outside.clone()))
-        };
-        let header = Object {
-            place: version.element.place,
-            members: [&file, study]
-                .map(|outer| copy_of(&outer.members, &mut mapper.copies))
-                .concat(),
-        };
-        envelope.extend(
-            DIALECT.root_key,
-            [mapper.version(version.element, header.with("wasDerivedFrom", derived_from))],
-        );
+        (mapper.scope, mapper.leaves) = (Scope::within(outside.clone()), FxHashMap::default());
+        envelope.extend(DIALECT.root_key, [mapper.version(version, [&file, study])]);
         mapper.copies.spend(0)?;
     }
 
@@ -197,18 +174,17 @@ fn study_attributes(study: &mut Element) -> Object {
     object
 }
 
-/// A link to the included version, which names its study since OIDs may repeat between studies.
-fn derivation(included: &Version, version: &Version) -> Option<Value> {
-    let place = version.element.child("Include")?.place;
-    Some(
-        link(included.element.oid()?, place)
-            .with_text("studyOID", included.study_oid.as_str())
-            .into(),
-    )
-}
-
 impl Mapper {
-    fn version(&mut self, mut element: Element, header: Object) -> Value {
+    /// `outer` has what the file and the study say, which ODM2 repeats in each version.
+    fn version(
+        &mut self,
+        Version {
+            mut element,
+            included,
+            ..
+        }: Version,
+        outer: [&Object; 2],
+    ) -> Value {
         self.scope.add_within(&element);
         let (mut version, _) = self.governed(&mut element);
         version.texts(
@@ -218,7 +194,12 @@ impl Mapper {
                 ("defineVersion", "DefineVersion"),
             ],
         );
-        version.members.extend(header.members);
+        for outer in outer {
+            version
+                .members
+                .extend(copy_of(&outer.members, &mut self.copies));
+        }
+        version.set("wasDerivedFrom", included.map(Value::from));
 
         self.leaves(&mut element, &mut version);
         self.standards(&mut element, &mut version);

@@ -41,9 +41,9 @@ pub(super) fn copy_of(members: &[Member], budget: &mut Budget) -> Vec<Member> {
 }
 
 impl Mapper {
-    pub(super) fn new(scope: Scope) -> Self {
+    pub(super) fn new() -> Self {
         Self {
-            scope,
+            scope: Scope::default(),
             leaves: FxHashMap::default(),
             copies: Budget::of_bytes(
                 "the copies of its shared definitions come to",

@@ -26,13 +26,10 @@ pub(crate) fn first_record(text: &str) -> Option<usize> {
         }
     }
     text.make_ascii_lowercase();
-    let first_with = |ending: &str| {
+    let first_with = |ending| {
         memchr::memmem::find_iter(text.as_bytes(), ending).find(|at| is_in_record(&text, *at))
     };
-    let first = [first_with("data"), first_with("key")]
-        .into_iter()
-        .flatten()
-        .min()?;
+    let first = ["data", "key"].into_iter().filter_map(first_with).min()?;
     Some(crate::syntax::position(text.as_bytes(), first).0)
 }
 
@@ -63,10 +60,10 @@ fn is_in_record(text: &str, at: usize) -> bool {
     let Some(role) = role(&text[from + before.len()..to - after.len()]) else {
         return false;
     };
-    let forms: &[Form] = match role {
-        Role::Data | Role::ReferenceData => &DATA_FORMS[..],
-        Role::SubjectKey => &KEY_FORMS[..],
-        Role::Association | Role::Query => &[],
+    let forms = match role {
+        Role::Data | Role::ReferenceData => &DATA_FORMS,
+        Role::SubjectKey => &KEY_FORMS,
+        Role::Association | Role::Query => return false,
     };
     forms.iter().any(|form| form.fits(before, after))
 }
@@ -177,23 +174,23 @@ fn unescaped(text: &str) -> Option<String> {
 
 /// The character that an escape at the start of a text stands for, and the escape's length.
 fn escape(text: &str) -> Option<(char, usize)> {
-    let by_number = |digits: &str, radix| char::from_u32(u32::from_str_radix(digits, radix).ok()?);
+    let by_number = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
     match text.as_bytes() {
-        [b'\\', b'u', ..] => Some((by_number(text.get(2..6)?, 16)?, 6)),
-        [b'\\', b'x', ..] => Some((by_number(text.get(2..4)?, 16)?, 4)),
+        [b'\\', b'u', ..] => Some((by_number(text.get(2..6)?)?, 6)),
+        [b'\\', b'x', ..] => Some((by_number(text.get(2..4)?)?, 4)),
         [b'\\', b'n' | b'r', ..] => Some(('\n', 2)),
         [b'\\', b't', ..] => Some(('\t', 2)),
         [b'\\', mark @ (b'\\' | b'"' | b'\'' | b'/'), ..] => Some((char::from(*mark), 2)),
         [b'\\', ..] => None,
         _ => {
             let end = text.bytes().take(12).position(|byte| byte == b';')?;
-            let name = &text[1..end];
-            let character = match (name.strip_prefix("#x"), name.strip_prefix('#')) {
-                (Some(digits), _) => by_number(digits, 16),
-                (_, Some(digits)) => by_number(digits, 10),
-                _ => quick_xml::escape::resolve_xml_entity(name)?.chars().next(),
-            };
-            Some((character?, end + 1))
+            Some((
+                quick_xml::escape::unescape(&text[..=end])
+                    .ok()?
+                    .chars()
+                    .next()?,
+                end + 1,
+            ))
         }
     }
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 use serde::{Deserialize, Serialize};
 
 use super::listing;
-use super::sheets::{ALL, REQUIRED, STUDY, Sheet};
+use super::sheets::{ALL, Column, REQUIRED, STUDY, Sheet};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::wording::quoted;
@@ -35,7 +35,7 @@ impl Sheet {
 
     pub(crate) fn is_row_of_headings(&self, cells: &BTreeMap<u32, Cell>) -> bool {
         let names = Vec::from_iter(cells.values().map(|cell| plain_name(&cell.text)));
-        let headings = self.columns.iter().flat_map(|column| column.headings);
+        let headings = self.columns.iter().flat_map(Column::headings);
         self.keys.iter().all(|key| names.contains(&plain_name(key)))
             && headings
                 .filter(|heading| names.contains(&plain_name(heading)))

@@ -25,8 +25,9 @@ pub(crate) enum Form {
 
 #[derive(Debug)]
 pub(crate) struct Column {
-    /// The heading in the newer layout, and then other headings of the column.
-    pub(crate) headings: &'static [&'static str],
+    /// As in the newer layout.
+    pub(crate) heading: &'static str,
+    other_heading: Option<&'static str>,
     /// From the row to the value, through elements to an attribute or to a text.
     pub(crate) path: &'static str,
     pub(crate) form: Form,
@@ -43,31 +44,45 @@ pub(crate) struct Sheet {
     pub(crate) columns: &'static [Column],
 }
 
-const fn column(headings: &'static [&'static str], path: &'static str, form: Form) -> Column {
+const fn column(heading: &'static str, path: &'static str, form: Form) -> Column {
     Column {
-        headings,
+        heading,
+        other_heading: None,
         path,
         form,
         is_written: true,
     }
 }
 
-const fn text(headings: &'static [&'static str], path: &'static str) -> Column {
-    column(headings, path, Form::Text)
+const fn text(heading: &'static str, path: &'static str) -> Column {
+    column(heading, path, Form::Text)
 }
 
-const fn special(headings: &'static [&'static str]) -> Column {
-    column(headings, "", Form::Special)
+const fn special(heading: &'static str) -> Column {
+    column(heading, "", Form::Special)
 }
 
-const fn extra(headings: &'static [&'static str]) -> Column {
-    column(headings, "", Form::Extra)
+const fn extra(heading: &'static str) -> Column {
+    column(heading, "", Form::Extra)
 }
 
-const fn only_read(column: Column) -> Column {
-    Column {
-        is_written: false,
-        ..column
+impl Column {
+    const fn or(self, other_heading: &'static str) -> Self {
+        Self {
+            other_heading: Some(other_heading),
+            ..self
+        }
+    }
+
+    const fn only_read(self) -> Self {
+        Self {
+            is_written: false,
+            ..self
+        }
+    }
+
+    pub(crate) fn headings(&self) -> impl Iterator<Item = &'static str> {
+        [self.heading].into_iter().chain(self.other_heading)
     }
 }
 
@@ -81,75 +96,57 @@ pub(crate) const WHERE_CLAUSE_ID: Form = Form::Id("WC.");
 /// The ids by which the annotated CRF is known among the documents. Its file may have such a name instead.
 pub(crate) const CRF_IDS: [&str; 2] = ["blankcrf", "acrf"];
 
-const ORDER: Column = column(&["Order"], "ItemRef/@OrderNumber", Form::Number);
-const LABEL: Column = text(
-    &["Label", "Description"],
-    "ItemDef/Description/TranslatedText",
-);
-const DATA_TYPE: Column = text(&["Data Type"], "ItemDef/@DataType");
-const LENGTH: Column = column(&["Length"], "ItemDef/@Length", Form::Number);
+const ORDER: Column = column("Order", "ItemRef/@OrderNumber", Form::Number);
+const LABEL: Column = text("Label", "ItemDef/Description/TranslatedText").or("Description");
+const DATA_TYPE: Column = text("Data Type", "ItemDef/@DataType");
+const LENGTH: Column = column("Length", "ItemDef/@Length", Form::Number);
 const DIGITS: Column = column(
-    &["Significant Digits"],
+    "Significant Digits",
     "ItemDef/@SignificantDigits",
     Form::Number,
 );
-const FORMAT: Column = text(&["Format"], "ItemDef/@def:DisplayFormat");
-const MANDATORY: Column = column(&["Mandatory"], "ItemRef/@Mandatory", Form::YesNo);
-const CODE_LIST: Column = column(
-    &["Codelist"],
-    "ItemDef/CodeListRef/@CodeListOID",
-    CODE_LIST_ID,
-);
-const ORIGIN: Column = text(&["Origin"], "ItemDef/def:Origin/@Type");
-const SOURCE: Column = text(&["Source"], "ItemDef/def:Origin/@Source");
-const CRF_PAGES: Column = column(
-    &["Pages"],
-    "ItemDef/def:Origin/def:DocumentRef",
-    Form::Pages,
-);
-const METHOD: Column = column(&["Method"], "ItemRef/@MethodOID", METHOD_ID);
+const FORMAT: Column = text("Format", "ItemDef/@def:DisplayFormat");
+const MANDATORY: Column = column("Mandatory", "ItemRef/@Mandatory", Form::YesNo);
+const CODE_LIST: Column = column("Codelist", "ItemDef/CodeListRef/@CodeListOID", CODE_LIST_ID);
+const ORIGIN: Column = text("Origin", "ItemDef/def:Origin/@Type");
+const SOURCE: Column = text("Source", "ItemDef/def:Origin/@Source");
+const CRF_PAGES: Column = column("Pages", "ItemDef/def:Origin/def:DocumentRef", Form::Pages);
+const METHOD: Column = column("Method", "ItemRef/@MethodOID", METHOD_ID);
 const PREDECESSOR: Column = text(
-    &["Predecessor"],
+    "Predecessor",
     "ItemDef/def:Origin/Description/TranslatedText",
 );
-const COMMENT: Column = column(&["Comment"], "ItemDef/@def:CommentOID", COMMENT_ID);
-const ASSIGNED_VALUE: Column = extra(&["Assigned Value"]);
-const NOTES: Column = extra(&["Developer Notes"]);
+const COMMENT: Column = column("Comment", "ItemDef/@def:CommentOID", COMMENT_ID);
+const ASSIGNED_VALUE: Column = extra("Assigned Value");
+const NOTES: Column = extra("Developer Notes");
 
 pub(crate) static STUDY: Sheet = Sheet {
     names: &["Define", "Study"],
     keys: &["Attribute"],
-    columns: &[special(&["Attribute"]), special(&["Value"])],
+    columns: &[special("Attribute"), special("Value")],
 };
 
 pub(crate) static DATASETS: Sheet = Sheet {
     names: &["Datasets"],
     keys: &["Dataset"],
     columns: &[
-        text(&["Dataset"], "ItemGroupDef/@Name"),
-        text(
-            &["Label", "Description"],
-            "ItemGroupDef/Description/TranslatedText",
-        ),
-        text(&["Class"], "ItemGroupDef/def:Class/@Name"),
-        text(&["SubClass"], "ItemGroupDef/def:Class/def:SubClass/@Name"),
-        text(&["Structure"], "ItemGroupDef/@def:Structure"),
-        only_read(text(&["Purpose"], "ItemGroupDef/@Purpose")),
-        only_read(text(&["Domain"], "ItemGroupDef/@Domain")),
-        special(&["Key Variables"]),
-        special(&["Standard"]),
+        text("Dataset", "ItemGroupDef/@Name"),
+        text("Label", "ItemGroupDef/Description/TranslatedText").or("Description"),
+        text("Class", "ItemGroupDef/def:Class/@Name"),
+        text("SubClass", "ItemGroupDef/def:Class/def:SubClass/@Name"),
+        text("Structure", "ItemGroupDef/@def:Structure"),
+        text("Purpose", "ItemGroupDef/@Purpose").only_read(),
+        text("Domain", "ItemGroupDef/@Domain").only_read(),
+        special("Key Variables"),
+        special("Standard"),
+        column("Has No Data", "ItemGroupDef/@def:HasNoData", Form::YesOnly),
+        column("Repeating", "ItemGroupDef/@Repeating", Form::YesNo),
         column(
-            &["Has No Data"],
-            "ItemGroupDef/@def:HasNoData",
-            Form::YesOnly,
-        ),
-        column(&["Repeating"], "ItemGroupDef/@Repeating", Form::YesNo),
-        column(
-            &["Reference Data"],
+            "Reference Data",
             "ItemGroupDef/@IsReferenceData",
             Form::YesNo,
         ),
-        column(&["Comment"], "ItemGroupDef/@def:CommentOID", COMMENT_ID),
+        column("Comment", "ItemGroupDef/@def:CommentOID", COMMENT_ID),
         NOTES,
     ],
 };
@@ -159,8 +156,8 @@ pub(crate) static VARIABLES: Sheet = Sheet {
     keys: &["Variable", "Dataset"],
     columns: &[
         ORDER,
-        special(&["Dataset"]),
-        special(&["Variable"]),
+        special("Dataset"),
+        special("Variable"),
         LABEL,
         DATA_TYPE,
         LENGTH,
@@ -169,14 +166,14 @@ pub(crate) static VARIABLES: Sheet = Sheet {
         MANDATORY,
         ASSIGNED_VALUE,
         CODE_LIST,
-        extra(&["Common"]),
+        extra("Common"),
         ORIGIN,
         SOURCE,
         CRF_PAGES,
         METHOD,
         PREDECESSOR,
-        text(&["Role"], "ItemRef/@Role"),
-        column(&["Has No Data"], "ItemRef/@def:HasNoData", Form::YesOnly),
+        text("Role", "ItemRef/@Role"),
+        column("Has No Data", "ItemRef/@def:HasNoData", Form::YesOnly),
         COMMENT,
         NOTES,
     ],
@@ -187,9 +184,9 @@ pub(crate) static VALUE_LEVEL: Sheet = Sheet {
     keys: &["Variable", "Dataset"],
     columns: &[
         ORDER,
-        special(&["Dataset"]),
-        special(&["Variable"]),
-        special(&["Where Clause"]),
+        special("Dataset"),
+        special("Variable"),
+        special("Where Clause"),
         LABEL,
         DATA_TYPE,
         LENGTH,
@@ -203,16 +200,13 @@ pub(crate) static VALUE_LEVEL: Sheet = Sheet {
         CRF_PAGES,
         METHOD,
         PREDECESSOR,
+        column("Comment", COMMENT.path, COMMENT_ID).or("Value Level Comment"),
         column(
-            &["Comment", "Value Level Comment"],
-            COMMENT.path,
-            COMMENT_ID,
-        ),
-        only_read(column(
-            &["Join Comment"],
+            "Join Comment",
             "def:WhereClauseDef/@def:CommentOID",
             COMMENT_ID,
-        )),
+        )
+        .only_read(),
         NOTES,
     ],
 };
@@ -222,16 +216,12 @@ pub(crate) static WHERE_CLAUSES: Sheet = Sheet {
     names: &["WhereClauses"],
     keys: &["ID"],
     columns: &[
-        column(&["ID"], "def:WhereClauseDef/@OID", WHERE_CLAUSE_ID),
-        special(&["Dataset"]),
-        special(&["Variable"]),
-        text(&["Comparator"], "RangeCheck/@Comparator"),
-        special(&["Value"]),
-        column(
-            &["Comment"],
-            "def:WhereClauseDef/@def:CommentOID",
-            COMMENT_ID,
-        ),
+        column("ID", "def:WhereClauseDef/@OID", WHERE_CLAUSE_ID),
+        special("Dataset"),
+        special("Variable"),
+        text("Comparator", "RangeCheck/@Comparator"),
+        special("Value"),
+        column("Comment", "def:WhereClauseDef/@def:CommentOID", COMMENT_ID),
     ],
 };
 
@@ -239,16 +229,16 @@ pub(crate) static CODE_LISTS: Sheet = Sheet {
     names: &["Codelists"],
     keys: &["ID"],
     columns: &[
-        column(&["ID"], "CodeList/@OID", CODE_LIST_ID),
-        text(&["Name"], "CodeList/@Name"),
-        column(&["NCI Codelist Code"], "CodeList", Form::Code),
-        text(&["Data Type"], "CodeList/@DataType"),
-        special(&["Terminology"]),
-        column(&["Comment"], "CodeList/@def:CommentOID", COMMENT_ID),
-        column(&["Order"], "CodeListItem/@OrderNumber", Form::Number),
-        text(&["Term"], "CodeListItem/@CodedValue"),
-        column(&["NCI Term Code"], "CodeListItem", Form::Code),
-        text(&["Decoded Value"], "CodeListItem/Decode/TranslatedText"),
+        column("ID", "CodeList/@OID", CODE_LIST_ID),
+        text("Name", "CodeList/@Name"),
+        column("NCI Codelist Code", "CodeList", Form::Code),
+        text("Data Type", "CodeList/@DataType"),
+        special("Terminology"),
+        column("Comment", "CodeList/@def:CommentOID", COMMENT_ID),
+        column("Order", "CodeListItem/@OrderNumber", Form::Number),
+        text("Term", "CodeListItem/@CodedValue"),
+        column("NCI Term Code", "CodeListItem", Form::Code),
+        text("Decoded Value", "CodeListItem/Decode/TranslatedText"),
     ],
 };
 
@@ -256,11 +246,11 @@ pub(crate) static DICTIONARIES: Sheet = Sheet {
     names: &["Dictionaries"],
     keys: &["ID"],
     columns: &[
-        column(&["ID"], "CodeList/@OID", CODE_LIST_ID),
-        text(&["Name"], "CodeList/@Name"),
-        text(&["Data Type"], "CodeList/@DataType"),
-        text(&["Dictionary"], "CodeList/ExternalCodeList/@Dictionary"),
-        text(&["Version"], "CodeList/ExternalCodeList/@Version"),
+        column("ID", "CodeList/@OID", CODE_LIST_ID),
+        text("Name", "CodeList/@Name"),
+        text("Data Type", "CodeList/@DataType"),
+        text("Dictionary", "CodeList/ExternalCodeList/@Dictionary"),
+        text("Version", "CodeList/ExternalCodeList/@Version"),
     ],
 };
 
@@ -268,21 +258,14 @@ pub(crate) static METHODS: Sheet = Sheet {
     names: &["Methods"],
     keys: &["ID"],
     columns: &[
-        column(&["ID"], "MethodDef/@OID", METHOD_ID),
-        text(&["Name"], "MethodDef/@Name"),
-        text(&["Type"], "MethodDef/@Type"),
-        text(&["Description"], "MethodDef/Description/TranslatedText"),
-        text(
-            &["Expression Context"],
-            "MethodDef/FormalExpression/@Context",
-        ),
-        text(&["Expression Code"], "MethodDef/FormalExpression"),
-        column(
-            &["Document"],
-            "MethodDef/def:DocumentRef/@leafID",
-            DOCUMENT_ID,
-        ),
-        column(&["Pages"], "MethodDef/def:DocumentRef", Form::Pages),
+        column("ID", "MethodDef/@OID", METHOD_ID),
+        text("Name", "MethodDef/@Name"),
+        text("Type", "MethodDef/@Type"),
+        text("Description", "MethodDef/Description/TranslatedText"),
+        text("Expression Context", "MethodDef/FormalExpression/@Context"),
+        text("Expression Code", "MethodDef/FormalExpression"),
+        column("Document", "MethodDef/def:DocumentRef/@leafID", DOCUMENT_ID),
+        column("Pages", "MethodDef/def:DocumentRef", Form::Pages),
     ],
 };
 
@@ -290,17 +273,14 @@ pub(crate) static COMMENTS: Sheet = Sheet {
     names: &["Comments"],
     keys: &["ID"],
     columns: &[
-        column(&["ID"], "def:CommentDef/@OID", COMMENT_ID),
-        text(
-            &["Description"],
-            "def:CommentDef/Description/TranslatedText",
-        ),
+        column("ID", "def:CommentDef/@OID", COMMENT_ID),
+        text("Description", "def:CommentDef/Description/TranslatedText"),
         column(
-            &["Document"],
+            "Document",
             "def:CommentDef/def:DocumentRef/@leafID",
             DOCUMENT_ID,
         ),
-        column(&["Pages"], "def:CommentDef/def:DocumentRef", Form::Pages),
+        column("Pages", "def:CommentDef/def:DocumentRef", Form::Pages),
     ],
 };
 
@@ -308,9 +288,9 @@ pub(crate) static DOCUMENTS: Sheet = Sheet {
     names: &["Documents"],
     keys: &["ID"],
     columns: &[
-        column(&["ID"], "def:leaf/@ID", DOCUMENT_ID),
-        text(&["Title"], "def:leaf/def:title"),
-        text(&["Href"], "def:leaf/@xlink:href"),
+        column("ID", "def:leaf/@ID", DOCUMENT_ID),
+        text("Title", "def:leaf/def:title"),
+        text("Href", "def:leaf/@xlink:href"),
     ],
 };
 
@@ -318,14 +298,14 @@ pub(crate) static DISPLAYS: Sheet = Sheet {
     names: &["Analysis Displays"],
     keys: &["ID"],
     columns: &[
-        column(&["ID"], "arm:ResultDisplay/@OID", DISPLAY_ID),
-        text(&["Title"], "arm:ResultDisplay/Description/TranslatedText"),
+        column("ID", "arm:ResultDisplay/@OID", DISPLAY_ID),
+        text("Title", "arm:ResultDisplay/Description/TranslatedText"),
         column(
-            &["Document"],
+            "Document",
             "arm:ResultDisplay/def:DocumentRef/@leafID",
             DOCUMENT_ID,
         ),
-        column(&["Pages"], "arm:ResultDisplay/def:DocumentRef", Form::Pages),
+        column("Pages", "arm:ResultDisplay/def:DocumentRef", Form::Pages),
     ],
 };
 
@@ -333,41 +313,41 @@ pub(crate) static RESULTS: Sheet = Sheet {
     names: &["Analysis Results"],
     keys: &["ID", "Display"],
     columns: &[
-        column(&["Display"], "arm:ResultDisplay/@OID", DISPLAY_ID),
-        column(&["ID"], "arm:AnalysisResult/@OID", RESULT_ID),
+        column("Display", "arm:ResultDisplay/@OID", DISPLAY_ID),
+        column("ID", "arm:AnalysisResult/@OID", RESULT_ID),
         text(
-            &["Description"],
+            "Description",
             "arm:AnalysisResult/Description/TranslatedText",
         ),
-        special(&["Variables"]),
-        text(&["Reason"], "arm:AnalysisResult/@AnalysisReason"),
-        text(&["Purpose"], "arm:AnalysisResult/@AnalysisPurpose"),
-        special(&["Selection Criteria"]),
+        special("Variables"),
+        text("Reason", "arm:AnalysisResult/@AnalysisReason"),
+        text("Purpose", "arm:AnalysisResult/@AnalysisPurpose"),
+        special("Selection Criteria"),
         column(
-            &["Join Comment"],
+            "Join Comment",
             "arm:AnalysisResult/arm:AnalysisDatasets/@def:CommentOID",
             COMMENT_ID,
         ),
         text(
-            &["Documentation"],
+            "Documentation",
             "arm:AnalysisResult/arm:Documentation/Description/TranslatedText",
         ),
-        special(&["Documentation Refs"]),
+        special("Documentation Refs"),
         text(
-            &["Programming Context"],
+            "Programming Context",
             "arm:AnalysisResult/arm:ProgrammingCode/@Context",
         ),
         text(
-            &["Programming Code"],
+            "Programming Code",
             "arm:AnalysisResult/arm:ProgrammingCode/arm:Code",
         ),
         column(
-            &["Programming Document"],
+            "Programming Document",
             "arm:AnalysisResult/arm:ProgrammingCode/def:DocumentRef/@leafID",
             DOCUMENT_ID,
         ),
         column(
-            &["Pages"],
+            "Pages",
             "arm:AnalysisResult/arm:ProgrammingCode/def:DocumentRef",
             Form::Pages,
         ),
@@ -379,11 +359,11 @@ pub(crate) static CRITERIA: Sheet = Sheet {
     names: &["Analysis Criteria"],
     keys: &["Result", "Dataset"],
     columns: &[
-        special(&["Display"]),
-        column(&["Result"], "arm:AnalysisResult/@OID", RESULT_ID),
-        special(&["Dataset"]),
-        special(&["Variables"]),
-        special(&["Where Clause"]),
+        special("Display"),
+        column("Result", "arm:AnalysisResult/@OID", RESULT_ID),
+        special("Dataset"),
+        special("Variables"),
+        special("Where Clause"),
     ],
 };
 

@@ -92,7 +92,7 @@ fn numbering(tag: Tag<'_>) -> Option<Numbering> {
 }
 
 /// `a` to `z`, then `aa`.
-fn letters(number: i64) -> String {
+pub(crate) fn letters(number: i64) -> String {
     let last = char::from(b'a' + ((number - 1) % 26) as u8);
     if number > 26 {
         format!("{}{last}", letters((number - 1) / 26))

@@ -6,5 +6,6 @@ mod plain;
 
 mod tags;
 
+pub(crate) use lists::letters;
 pub(crate) use plain::plain;
 pub(crate) use tags::{Tag, pieces};

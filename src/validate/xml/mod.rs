@@ -45,9 +45,8 @@ impl XmlStudy {
             && let Ok(file) = source.xml()
             && is_root(file.root())
         {
-            let standard = XmlStandard::of_tree(file.root());
-            return Ok(standard.map(|standard| Self {
-                standard,
+            return Ok(Some(Self {
+                standard: XmlStandard::of_tree(file.root()),
                 source: Some(source),
             }));
         }

@@ -1,6 +1,10 @@
 //! The outer elements ODM, Study and MetaDataVersion, and the check of the whole file against the schema.
 
+use std::collections::VecDeque;
+
 use compact_str::CompactString;
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::{Writer, listed};
 use crate::base::error::Result;
@@ -10,6 +14,7 @@ use crate::export::projections::census::Written;
 use crate::model::node::Node;
 use crate::rdf::vocabulary::tg;
 use crate::read::odm::attributes;
+use crate::read::odm::attributes::Oids;
 use crate::syntax::PlaceId;
 use crate::syntax::xml::{DECLARATION, DEFINE_NAMESPACES, Element, RunKind};
 use crate::xsd::XmlSchema;
@@ -39,16 +44,15 @@ pub(in crate::export::projections) fn root(
         account,
         schema,
         version,
-        definitions: Vec::new(),
-        waiting: Default::default(),
         single_uses: single_uses(document),
-        list_of: Default::default(),
-        leaves: Default::default(),
-        leaf_ids: Default::default(),
-        clause_oids: Default::default(),
-        oids: Default::default(),
-        taken: Default::default(),
-        queued: Default::default(),
+        definitions: Vec::new(),
+        waiting: VecDeque::new(),
+        list_of: FxHashMap::default(),
+        leaves: IndexMap::new(),
+        leaf_ids: FxHashMap::default(),
+        clause_oids: FxHashMap::default(),
+        oids: FxHashMap::default(),
+        taken: Oids::default(),
     };
     let mut root = writer.file(document);
     root.walk(&mut |tag| {
@@ -133,17 +137,15 @@ impl<'a> Writer<'a, '_> {
         root.set("ODMVersion", Some("1.3.2"));
         self.attributes(&mut root, version, attributes::ODM);
         let mut root = self.with_rest(root, document);
-        let studies = document.at("xml/Study").into_iter();
-        self.account.carry_all(
-            document
-                .first("xml")
-                .into_iter()
-                .chain(studies.filter(|study| {
-                    study
-                        .first("OID")
-                        .is_none_or(|oid| Some(oid.as_str()) == version.text("studyOID"))
-                })),
-        );
+        self.account.carry_all(document.first("xml"));
+        for study in document.at("xml/Study") {
+            if study
+                .first("OID")
+                .is_none_or(|oid| Some(oid.as_str()) == version.text("studyOID"))
+            {
+                self.account.carry(study);
+            }
+        }
         let mut study = Element::new("Study").with("OID", version.text("studyOID"));
         self.require(
             &mut study,

@@ -16,12 +16,12 @@ pub(super) use file::{root, text};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::convert::entries;
 use crate::enrich::odm::items::ItemUse;
 use crate::export::projections::account::Account;
 use crate::model::node::Node;
 use crate::rdf::graph::TermId;
 use crate::rdf::iri::{name_after, split_name};
-use crate::rdf::vocabulary::tg;
 use crate::read::odm::attributes::{Oids, SlotAttribute, ValueKind, yes_or_no};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::xml::{Attribute, CDISC, Element, Name, local_name};
@@ -83,32 +83,20 @@ struct Writer<'a, 'w> {
     oids: FxHashMap<TermId, String>,
 
     taken: Oids,
-    queued: FxHashSet<TermId>,
 }
 
 /// A list's values in the order of its entries. A tool that rewrites RDF may shuffle the direct triples.
 fn listed<'a>(owner: Node<'a>, name: &str) -> Vec<Node<'a>> {
     let mut values = owner.at(name);
     if values.len() > 1 {
-        let graph = owner.graph;
-        let position = |entry| {
-            graph
-                .object(entry, tg::PROPERTY)
-                .filter(|property| split_name(graph.text(*property)).1 == name)?;
-            Some((
-                graph.object(entry, tg::VALUE)?,
-                graph
-                    .text(graph.object(entry, tg::POSITION)?)
-                    .parse::<usize>()
-                    .ok()?,
-            ))
-        };
         let mut positions = FxHashMap::default();
-        for (value, position) in graph.objects(owner.id, tg::ENTRY).filter_map(position) {
-            positions
-                .entry(value)
-                .and_modify(|first: &mut usize| *first = position.min(*first))
-                .or_insert(position);
+        for entry in entries(owner.graph, owner.id) {
+            if split_name(owner.graph.text(entry.property)).1 == name
+                && let Some(position) = entry.position
+            {
+                let first = positions.entry(entry.value).or_insert(position);
+                *first = position.min(*first);
+            }
         }
         values.sort_by_key(|value| positions.get(&value.id).copied().unwrap_or(usize::MAX));
     }
@@ -187,7 +175,7 @@ impl<'a> Writer<'a, '_> {
         DEFINED
             .iter()
             .find(|class| target.is_a(class) && !target.is_a("Analysis"))?;
-        if self.queued.insert(target.id) {
+        if !self.oids.contains_key(&target.id) {
             self.waiting.push_back(target);
         }
         Some(self.oid(target))
@@ -197,45 +185,36 @@ impl<'a> Writer<'a, '_> {
     fn definition(&mut self, name: &'static str, node: Node<'a>) -> Element {
         let oid = self.oid(node);
         self.account.carry(node);
-        let mut tag = Element::new(name).with("OID", Some(oid.clone()));
+        let mut tag = Element::new(name).with("OID", Some(&oid));
         if self.schema.attribute_named(&tag, "Name").is_some() {
             tag.set("Name", node.text("name"));
             self.require(&mut tag, "Name", &oid, "its OID");
         }
-        if self.schema.attribute_named(&tag, "CommentOID").is_some() {
-            let comments = listed(node, "comments");
-            if comments.len() > 1 {
-                self.account.note_on(
-                    "def:CommentOID names one comment, so only the first is linked",
-                    &oid,
-                );
-            }
-            tag.set(
-                "def:CommentOID",
-                comments
-                    .first()
-                    .and_then(|comment| self.reference(*comment)),
-            );
-            self.comment_from_attribute(&mut tag, node);
+        if self.schema.attribute_named(&tag, "CommentOID").is_none() {
+            return tag;
         }
-        tag
-    }
-
-    /// Define-XML 1.0 has a comment's text in an attribute.
-    fn comment_from_attribute(&mut self, tag: &mut Element, node: Node<'a>) {
-        if tag.value("def:CommentOID").is_none()
+        let comments = listed(node, "comments");
+        if comments.len() > 1 {
+            self.account.note_on(
+                "def:CommentOID names one comment, so only the first is linked",
+                &oid,
+            );
+        }
+        let mut comment = comments
+            .first()
+            .and_then(|comment| self.reference(*comment));
+        // Define-XML 1.0 has a comment's text in an attribute.
+        if comment.is_none()
             && let Some(text) = node.text("xml/Comment")
         {
-            let oid = self
-                .taken
-                .fresh(&format!("COM.{}", tag.value("OID").unwrap_or_default()));
-            tag.set("def:CommentOID", Some(&oid));
+            comment = Some(self.taken.fresh(&format!("COM.{oid}")));
             self.definitions.push(
                 Element::new("def:CommentDef")
-                    .with("OID", Some(oid))
+                    .with("OID", comment.as_ref())
                     .with_children([description(text)]),
             );
         }
+        tag.with("def:CommentOID", comment)
     }
 
     /// Gives a required attribute a value if it has none, with a note. `source` says in words what the value is.

@@ -40,9 +40,7 @@ pub(super) fn bytes(
             .iter()
             .filter(|column| column.form == Form::Number)
         {
-            table.records = table
-                .records
-                .with_type(column.headings[0], ColumnType::Integer);
+            table.records = table.records.with_type(column.heading, ColumnType::Integer);
         }
         for heading in table.records.headings() {
             for row in 0..table.records.row_count() {

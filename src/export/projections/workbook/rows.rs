@@ -100,7 +100,7 @@ pub(super) fn tables(root: &Element) -> Vec<Table> {
 
 impl Table {
     fn new(sheet: &'static Sheet) -> Self {
-        let headings = sheet.written_columns().map(|column| column.headings[0]);
+        let headings = sheet.written_columns().map(|column| column.heading);
         Self {
             sheet,
             records: Records::new(sheet.names[0], headings, Vec::new()),

@@ -75,7 +75,7 @@ impl Row {
             Form::Special | Form::Extra => {
                 _ = self
                     .special
-                    .insert(column.headings[0], (text.to_owned(), place))
+                    .insert(column.heading, (text.to_owned(), place))
             }
             Form::Pages => put_pages(elements.reach(path, place), text, place),
             Form::Code => {
@@ -216,11 +216,7 @@ impl Definition {
             return Ok(Vec::new());
         };
         let Some((&top, headings)) = sheet.headings(grid) else {
-            let expected = sheet
-                .columns
-                .iter()
-                .take(3)
-                .map(|column| column.headings[0]);
+            let expected = sheet.columns.iter().take(3).map(|column| column.heading);
             let keys = Vec::from_iter(sheet.keys.iter().map(|key| quoted(key))).join(" and ");
             let message = format!(
                 "its sheet {} has no row of headings with {keys}",
@@ -237,7 +233,7 @@ impl Definition {
         let column_of = |key: &str| {
             columns
                 .iter()
-                .find(|(_, column)| column.headings[0] == key)
+                .find(|(_, column)| column.heading == key)
                 .map_or(0, |(number, _)| *number)
         };
         let mut rows = Vec::<Row>::new();
@@ -280,11 +276,11 @@ impl Definition {
                 };
                 let place = place_of(&mut messages.places, *index);
                 if column.form == Form::Extra {
-                    row.add_extra_cell(column.headings[0], cell, place);
+                    row.add_extra_cell(column.heading, cell, place);
                     continue;
                 }
                 if cell.doubt == Some(Doubt::Date)
-                    && !["Version", "Value"].contains(&column.headings[0])
+                    && !["Version", "Value"].contains(&column.heading)
                 {
                     let message = format!(
                         "the cell holds a date, which is read as {}; Excel may have made it of a text",
@@ -325,23 +321,23 @@ fn columns(
 ) -> Result<Vec<(u32, &'static Column)>> {
     let (mut columns, mut absent) = (Vec::new(), Vec::new());
     for column in sheet.columns {
-        let numbers = |heading: &&str| {
+        let numbers = |heading| {
             let fitting = headings
                 .iter()
                 .filter(|(_, cell)| plain_name(&cell.text) == plain_name(heading));
             Some(Vec::from_iter(fitting.map(|(number, _)| *number)))
                 .filter(|numbers| !numbers.is_empty())
         };
-        match column.headings.iter().find_map(numbers).as_deref() {
+        match column.headings().find_map(numbers).as_deref() {
             Some([only]) => columns.push((*only, column)),
             Some([first, second, ..]) => {
                 let [first, second] = [first, second].map(|number| cell_name(name, top, *number));
                 return Err(Error::input(format!(
                     "{first} and {second} are both the heading {}",
-                    quoted(column.headings[0])
+                    quoted(column.heading)
                 )));
             }
-            _ => absent.push(column.headings[0]),
+            _ => absent.push(column.heading),
         }
     }
     for (number, Cell { text, .. }) in headings
