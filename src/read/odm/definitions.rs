@@ -33,11 +33,7 @@ impl Mapper {
     }
 
     pub(super) fn standards(&mut self, version: &mut Element, object: &mut Object) {
-        for mut element in version
-            .drain("Standards", |all| Some(all.take_each("Standard")))
-            .into_iter()
-            .flatten()
-        {
+        for mut element in version.take_within("Standards", "Standard") {
             let (mut standard, _) = self.header(&mut element);
             name_standard(&mut standard, &mut element, "Name");
             standard.texts(&mut element, &[("type", "Type"), ("version", "Version")]);
@@ -183,13 +179,7 @@ impl Mapper {
     /// Reads Analysis Results Metadata 1.0, and the earlier draft, which has other names for the
     /// same things.
     pub(super) fn displays(&mut self, version: &mut Element, object: &mut Object) {
-        for mut element in version
-            .drain("AnalysisResultDisplays", |all| {
-                Some(all.take_each("ResultDisplay"))
-            })
-            .into_iter()
-            .flatten()
-        {
+        for mut element in version.take_within("AnalysisResultDisplays", "ResultDisplay") {
             let (mut display, _) = self.governed(&mut element);
             display.texts(
                 &mut element,
@@ -235,9 +225,9 @@ impl Mapper {
             ] {
                 analysis.extend(
                     slot,
-                    part.get(name)
-                        .and_then(|oid| self.scope.find(oid, &[kind]))
-                        .map(|target| link(&target.oid, part.place)),
+                    self.scope
+                        .target(part, name, kind)
+                        .map(|oid| link(oid, part.place)),
                 );
             }
         }
@@ -335,13 +325,6 @@ fn name_standard(standard: &mut Object, element: &mut Element, attribute: &str) 
     standard.texts(element, &[("label", attribute)]);
 }
 
-/// An ODM 2.0 timing constraint, and the event after which it places another.
-struct Constraint<'a> {
-    element: &'a Element,
-    value: &'a str,
-    after: Option<&'a str>,
-}
-
 impl Mapper {
     /// A NominalOccurrence for each study event that a timing constraint places. The events and constraints stay
     /// as elements too, with the windows, for which ODM2 has dates only.
@@ -355,6 +338,7 @@ impl Mapper {
             }
         }
         let is_event = |oid: &&str| self.scope.find(oid, &["StudyEventDef"]).is_some();
+        // For each event: its constraint, the constraint's value, and the event after which that places it.
         let mut constraints = FxHashMap::default();
         for element in stated {
             let transition = element
@@ -373,16 +357,12 @@ impl Mapper {
                 .or(element.get("TimepointTarget"));
             // An occurrence has one timing: the first.
             if let Some((event, value)) = event.filter(is_event).zip(value) {
-                constraints.entry(event).or_insert(Constraint {
-                    element,
-                    value,
-                    after,
-                });
+                constraints.entry(event).or_insert((element, value, after));
             }
         }
         let anchors: FxHashSet<_> = constraints
             .values()
-            .filter_map(|constraint| constraint.after)
+            .filter_map(|(.., after)| *after)
             .collect();
 
         let mut placed = Vec::new();
@@ -393,50 +373,46 @@ impl Mapper {
             else {
                 continue;
             };
-            let timing = self.timing(oid, constraints.get(oid), event);
+            let timing = match constraints.get(oid) {
+                Some(&(constraint, value, after)) => {
+                    let (kind, value) = match value.strip_prefix('-') {
+                        _ if constraint.is("AbsoluteTimingConstraint") => ("Fixed", value),
+                        Some(before) => ("Before", before),
+                        None => ("After", value),
+                    };
+                    self.timing(oid, constraint.oid(), constraint, kind, value)
+                        .with_text("relativeTo", after)
+                }
+                // An event that has no constraint, but that other events are timed from, is day zero.
+                None => self.timing(oid, None, event, "Fixed", "P0D"),
+            };
             let occurrence = Object::with_oid(oid, event.place)
                 .with_text(reserved::TYPE, "NominalOccurrence")
                 .with_text("name", event.get("Name"))
                 .with_text("event", oid)
-                .with("timing", timing);
+                .with("timing", Value::from(timing));
             placed.push((tg::OCCURRENCE.as_str().into(), occurrence.into()));
         }
         placed
     }
 
-    /// The timing of an event. An event that has no constraint, but that other events are timed
-    /// from, is day zero.
+    /// `own_oid` is that of the event's constraint, and `element` is that constraint or else the event.
     fn timing(
         &mut self,
         event: &str,
-        constraint: Option<&Constraint<'_>>,
+        own_oid: Option<&str>,
         element: &Element,
-    ) -> Value {
-        let element = constraint.map_or(element, |constraint| constraint.element);
-        let place = element.place;
-        let (kind, value) = match constraint {
-            None => ("Fixed", "P0D"),
-            Some(constraint) if element.is("AbsoluteTimingConstraint") => {
-                ("Fixed", constraint.value)
-            }
-            Some(constraint) => constraint
-                .value
-                .strip_prefix('-')
-                .map_or(("After", constraint.value), |before| ("Before", before)),
-        };
-        let oid = constraint.and(element.oid()).map_or_else(
+        kind: &str,
+        value: &str,
+    ) -> Object {
+        let oid = own_oid.map_or_else(
             || self.scope.fresh(&format!("{event}.TIMING")),
             str::to_owned,
         );
-        Object::with_oid(&oid, place)
+        Object::with_oid(&oid, element.place)
             .with_text("name", element.get("Name"))
             .with_text("type", kind)
             .with_text("value", value)
-            .with("isNominal", untyped("true", place))
-            .with_text(
-                "relativeTo",
-                constraint.and_then(|constraint| constraint.after),
-            )
-            .into()
+            .with("isNominal", untyped("true", element.place))
     }
 }

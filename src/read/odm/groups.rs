@@ -51,16 +51,12 @@ impl Mapper {
                     item: (*oid).to_owned(),
                 });
                 for list in definition.each("ValueListRef") {
-                    let Some(target) = list
-                        .get("ValueListOID")
-                        .and_then(|oid| self.scope.find(oid, &["ValueListDef"]))
-                    else {
-                        continue;
-                    };
-                    parents
-                        .entry(target.oid.clone())
-                        .or_insert_with(|| text(*oid, list.place));
-                    lists.push(link(&target.oid, list.place));
+                    if let Some(target) = self.scope.target(list, "ValueListOID", "ValueListDef") {
+                        parents
+                            .entry(target.to_owned())
+                            .or_insert_with(|| text(*oid, list.place));
+                        lists.push(link(target, list.place));
+                    }
                 }
             }
             group.children.extend(references);
@@ -206,15 +202,15 @@ impl Mapper {
         group.set("wasDerivedFrom", parent);
         group.attributes(&mut element, attributes::ITEM_GROUP_DEF);
         group.set("observationClass", self.observation_class(&mut element));
-        let implied = match &*element.name.local {
-            "FormDef" => Some("Form"),
-            "ValueListDef" => Some("ValueList"),
-            _ => element.get("Type").is_none().then_some(usual_type),
+        group = match element.name.local.as_str() {
+            "FormDef" => group.with_text("type", "Form"),
+            "ValueListDef" => group.with_text("type", "ValueList"),
+            _ if element.get("Type").is_none() => group.with_text("type", usual_type),
+            _ => {
+                group.term("type", &mut element, "Type", terms::group_type);
+                group
+            }
         };
-        match implied {
-            Some(kind) => group.set("type", text(kind, element.place)),
-            None => group.term("type", &mut element, "Type", terms::group_type),
-        }
 
         let (mut keys, mut by_name) = (Vec::new(), FxHashMap::default());
         for reference in element
@@ -259,10 +255,8 @@ impl Mapper {
         in_order(&mut nested);
         let nested = nested.iter().filter_map(|reference| {
             Some(link(
-                &self
-                    .scope
-                    .find(reference.get("ItemGroupOID")?, &["ItemGroupDef"])?
-                    .oid,
+                self.scope
+                    .target(reference, "ItemGroupOID", "ItemGroupDef")?,
                 reference.place,
             ))
         });

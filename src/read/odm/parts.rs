@@ -233,11 +233,8 @@ impl Mapper {
             origin.term("type", &mut element, "Type", terms::origin_type);
             origin.texts(&mut element, &[("source", "Source")]);
             origin.extend("documents", self.documents(&mut element));
-            for items in element.drain("SourceItems", |items| Some(items.take_each("SourceItem"))) {
-                origin.extend(
-                    "sourceItems",
-                    items.into_iter().map(|item| self.source_item(item)),
-                );
+            for item in element.take_within("SourceItems", "SourceItem") {
+                origin.extend("sourceItems", [self.source_item(item)]);
             }
             origins.push(self.scope.finish(origin, element));
         }

@@ -162,6 +162,11 @@ impl Scope {
         })
     }
 
+    /// The id in the graph of what an element's attribute names, among the elements of one kind.
+    pub(super) fn target(&self, element: &Element, attribute: &str, kind: &str) -> Option<&str> {
+        Some(&self.find(element.get(attribute)?, &[kind])?.oid)
+    }
+
     /// The id that an element has in the graph.
     pub(super) fn id_of(&self, element: &Element) -> Option<&str> {
         self.find(element.oid()?, &[&element.name.local])

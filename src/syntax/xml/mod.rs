@@ -186,6 +186,14 @@ impl Element {
             .collect()
     }
 
+    /// The elements of this name within each child named `holder`.
+    pub(crate) fn take_within(&mut self, holder: &str, name: &str) -> Vec<Self> {
+        self.drain(holder, |all| Some(all.take_each(name)))
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
     pub(crate) fn take_text(&mut self) -> String {
         let text = self.text();
         self.runs.clear();
