@@ -408,7 +408,6 @@ pub(super) fn link_target(value: &Value) -> Option<&str> {
     let is_link = |member: &Member| {
         [reserved::REFERENCE, reserved::TYPE, reserved::STUDY].contains(&&*member.key)
     };
-    value
-        .text(reserved::REFERENCE)
-        .filter(|_| value.members().iter().all(is_link))
+    let id = value.text(reserved::REFERENCE)?;
+    value.members().iter().all(is_link).then_some(id)
 }

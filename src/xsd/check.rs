@@ -264,6 +264,7 @@ impl Checker<'_> {
             }
         }
     }
+
     fn children(&mut self, parent: &Element, owner: &str, declaration: &Declaration) {
         let (mut nodes, mut names) = (Vec::new(), Vec::new());
         for child in &parent.children {

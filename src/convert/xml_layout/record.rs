@@ -11,8 +11,6 @@ use crate::rdf::vocabulary::{ODM, curie, tg};
 use crate::syntax::xml::{Attribute, Content, Element, RunKind, XHTML};
 use crate::syntax::{PlaceId, Source, Syntax};
 
-/// Other stores and parsers have limits on the length of a literal.
-
 /// A triple that may hold a value of the file.
 #[derive(Clone, Copy)]
 struct Holder {

@@ -57,8 +57,8 @@ impl<'a> Writer<'a, '_> {
         tag.add(translated(analysis, &["description", "label", "name"]));
         let mut tag = self.with_rest(tag, analysis);
         self.require_description(&mut tag, &analysis.called(), "its OID");
-        self.require(&mut tag, "AnalysisReason", "", "an empty text");
-        self.require(&mut tag, "AnalysisPurpose", "", "an empty text");
+        self.require(&mut tag, "AnalysisReason", "");
+        self.require(&mut tag, "AnalysisPurpose", "");
         match tag.child("AnalysisDatasets") {
             Some(_) => analysis.mark_read("inputData|applicableWhen"),
             None => self.datasets_from_inputs(&mut tag, analysis),

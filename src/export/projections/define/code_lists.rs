@@ -9,7 +9,6 @@ impl<'a> Writer<'a, '_> {
     pub(super) fn code_list(&mut self, list: Node<'a>) -> Element {
         let mut tag = self.definition("CodeList", list);
         self.data_type(&mut tag, list);
-        self.require(&mut tag, "DataType", "text", "text");
         self.attributes(&mut tag, list, attributes::CODE_LIST);
         tag.add(translated(list, &["description", "label"]));
         let terms = objects(list, "codeListItems");

@@ -163,10 +163,10 @@ impl<'a> Writer<'a, '_> {
                 .all(|key| SUBJECT_KEYS.contains(&key.text("name").unwrap_or_default()));
         if is_subject_level || tag.value("IsReferenceData") == Some("Yes") {
             let source = "No, for reference data or for keys that name only the subject";
-            self.require(&mut tag, "Repeating", "No", source);
+            self.require_as(&mut tag, "Repeating", "No", source);
         }
-        self.require(&mut tag, "Repeating", "Yes", "Yes");
-        self.require(&mut tag, "def:Structure", "", "an empty text");
+        self.require(&mut tag, "Repeating", "Yes");
+        self.require(&mut tag, "def:Structure", "");
         tag
     }
 
@@ -233,7 +233,7 @@ impl<'a> Writer<'a, '_> {
         if let Some(element) = element {
             self.copy(&mut tag, element, 0);
         }
-        self.require(&mut tag, "Mandatory", "No", "No");
+        self.require(&mut tag, "Mandatory", "No");
         Some(tag)
     }
 

@@ -147,22 +147,22 @@ impl<'a> Writer<'a, '_> {
             }
         }
         let mut study = Element::new("Study").with("OID", version.text("studyOID"));
-        self.require(
+        self.require_as(
             &mut study,
             "OID",
             definitions.value("OID").unwrap_or_default(),
             "the OID of the MetaDataVersion",
         );
         let oid = study.value("OID").unwrap_or_default().to_owned();
-        self.require(
+        self.require_as(
             &mut root,
             "FileOID",
             &format!("DEF.{oid}"),
             "the study's OID with the prefix DEF",
         );
-        self.require(&mut root, "FileType", "Snapshot", "Snapshot");
-        self.require(&mut root, "CreationDateTime", NO_TIME, NO_TIME);
-        self.require(&mut root, "def:Context", "Other", "Other");
+        self.require(&mut root, "FileType", "Snapshot");
+        self.require(&mut root, "CreationDateTime", NO_TIME);
+        self.require(&mut root, "def:Context", "Other");
         let mut names = Element::new("GlobalVariables");
         for (name, slot) in [
             ("StudyName", "studyName"),
@@ -253,8 +253,8 @@ impl<'a> Writer<'a, '_> {
         } else {
             "IG"
         };
-        self.require(&mut tag, "Type", kind, kind);
-        self.require(&mut tag, "Status", "Final", "Final");
+        self.require(&mut tag, "Type", kind);
+        self.require(&mut tag, "Status", "Final");
         tag
     }
 }

@@ -9,7 +9,7 @@ use crate::syntax::xml::Element;
 const SOURCES: [(&str, &str); 2] = [("CRF", "Investigator"), ("eDT", "Vendor")];
 
 impl<'a> Writer<'a, '_> {
-    pub(super) fn data_type(&self, tag: &mut Element, node: Node<'a>) {
+    pub(super) fn data_type(&mut self, tag: &mut Element, node: Node<'a>) {
         let of_model = node.text("dataType").map(|name| match name {
             "hex" => "hexBinary",
             "base64" => "base64Binary",
@@ -17,12 +17,12 @@ impl<'a> Writer<'a, '_> {
         });
         // ODM2 has only a nearest term for some types of XML.
         self.set_allowed(tag, "DataType", &[node.text("xml/DataType"), of_model]);
+        self.require(tag, "DataType", "text");
     }
 
     pub(super) fn item_def(&mut self, item: Node<'a>) -> Element {
         let mut tag = self.definition("ItemDef", item);
         self.data_type(&mut tag, item);
-        self.require(&mut tag, "DataType", "text", "text");
         self.attributes(&mut tag, item, attributes::ITEM_DEF);
         tag.add(translated(item, &["label", "description"]));
         let list = item.first("codeList").and_then(|list| self.reference(list));

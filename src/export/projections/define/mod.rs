@@ -188,7 +188,7 @@ impl<'a> Writer<'a, '_> {
         let mut tag = Element::new(name).with("OID", Some(&oid));
         if self.schema.attribute_named(&tag, "Name").is_some() {
             tag.set("Name", node.text("name"));
-            self.require(&mut tag, "Name", &oid, "its OID");
+            self.require_as(&mut tag, "Name", &oid, "its OID");
         }
         if self.schema.attribute_named(&tag, "CommentOID").is_none() {
             return tag;
@@ -217,8 +217,28 @@ impl<'a> Writer<'a, '_> {
         tag.with("def:CommentOID", comment)
     }
 
-    /// Gives a required attribute a value if it has none, with a note. `source` says in words what the value is.
-    fn require(&mut self, tag: &mut Element, attribute: &'static str, value: &str, source: &str) {
+    /// Gives a required attribute a value if it has none, with a note.
+    fn require(&mut self, tag: &mut Element, attribute: &'static str, value: &str) {
+        self.require_as(
+            tag,
+            attribute,
+            value,
+            if value.is_empty() {
+                "an empty text"
+            } else {
+                value
+            },
+        );
+    }
+
+    /// The same, where `source` says in words what the value is.
+    fn require_as(
+        &mut self,
+        tag: &mut Element,
+        attribute: &'static str,
+        value: &str,
+        source: &str,
+    ) {
         if tag.value(attribute).is_none() {
             self.made_up(tag, attribute, source);
             tag.set(attribute, Some(value));

@@ -130,7 +130,7 @@ impl<'a> Writer<'a, '_> {
         let mut tag = Element::new("RangeCheck");
         self.account.carry(check);
         self.attributes(&mut tag, check, attributes::RANGE_CHECK);
-        self.require(&mut tag, "SoftHard", "Soft", "Soft");
+        self.require(&mut tag, "SoftHard", "Soft");
         tag.with_children(
             listed(check, "checkValues")
                 .into_iter()
