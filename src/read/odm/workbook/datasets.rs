@@ -72,14 +72,12 @@ impl Definition {
                 return Err(self.messages.repeat(earlier.place, row.place, &what));
             }
         }
+        let derived = "the layout has no columns for OIDs, SASDatasetName, SASFieldName, Purpose, Domain or a dataset's def:leaf; these follow from the names, the standard and the class";
         self.messages.notes.push(if rows.is_empty() {
-        Diagnostic::warning("workbook", "the workbook has no dataset")
-    } else {
-        Diagnostic::note(
-            "workbook",
-            "the layout has no columns for OIDs, SASDatasetName, SASFieldName, Purpose, Domain or a dataset's def:leaf; these follow from the names, the standard and the class",
-        )
-    });
+            Diagnostic::warning("workbook", "the workbook has no dataset")
+        } else {
+            Diagnostic::note("workbook", derived)
+        });
         self.variables()?;
         for (index, row) in rows.iter().enumerate() {
             if let Some((names, place)) = row.cell("Key Variables") {
