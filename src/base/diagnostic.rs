@@ -112,6 +112,11 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn with_remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.remedy = Some(remedy.into());
+        self
+    }
+
     pub(crate) fn at_line(mut self, line: usize) -> Self {
         self.line = Some(line);
         self

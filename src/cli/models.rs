@@ -9,7 +9,7 @@ use super::flags::{Sets, one_of, refuse_given};
 use super::output::OutputFlag;
 use super::validate::{CheckOrNone, check_name, checks};
 use crate::studies::options::{self, Choices};
-use crate::{Error, Format, Mappings, Model, Result, Validator, generate};
+use crate::{Error, Format, Mappings, Model, Result, Validator};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("which").required(true).args(["name", "model"]))]
@@ -106,12 +106,12 @@ pub(super) fn ontology(args: OntologyArgs, store: &Path) -> Result<()> {
             let error = Error::usage("tg has no context of its own");
             return Err(error.with_hint("each model's context covers the tg: terms too"));
         }
-        return output.write_bytes(generate::context::document(&model.read()?.0));
+        return output.write_bytes(crate::json_ld_context(&model.read()?));
     };
     let ontology = if is_ours {
-        generate::own_terms::turtle()?
+        crate::tg_ontology()?
     } else {
-        generate::ontology::turtle(&model.read()?, &sets.added_to(Mappings::new())?)?
+        crate::ontology(&model.read()?, &sets.added_to(Mappings::new())?)?
     };
     output.write(|out| format.write_turtle(&ontology, out))
 }

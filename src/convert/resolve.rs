@@ -84,13 +84,11 @@ impl Index<'_> {
         }
         if from_scope == DOCUMENT {
             let holder = self.nodes[self.nodes[from].parent].value;
-            return Some(
-                if (self.schema.dialect.scope_owns)(self.nodes[theirs].value, holder) {
-                    1
-                } else {
-                    2
-                },
-            );
+            return Some(if lists_document(self.nodes[theirs].value, holder) {
+                1
+            } else {
+                2
+            });
         }
         if theirs == DOCUMENT {
             return Some(1);
@@ -139,4 +137,13 @@ impl Index<'_> {
                 .filter_map(node)
         })
     }
+}
+
+/// A document stands outside the study versions, and its sections refer into the version that lists
+/// the document.
+fn lists_document(version: &Value, document: &Value) -> bool {
+    let holders = [version].into_iter().chain(version.each("studyDesigns"));
+    holders
+        .flat_map(|holder| holder.each("documentVersionIds"))
+        .any(|id| id.as_text() == document.text("id"))
 }

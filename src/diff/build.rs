@@ -5,6 +5,7 @@ use oxrdf::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{NodeId, Template, Thing, Tree, Value};
+use crate::convert::{Entry, entries};
 use crate::enrich::usdm::templates::{Reference, Templates};
 use crate::mappings::targets::equivalent_properties;
 use crate::model::{Schema, Slot};
@@ -192,15 +193,15 @@ impl<'a> Builder<'a> {
     fn values_in_order(&self, subject: TermId) -> Vec<(TermId, TermId)> {
         let graph = self.graph;
         let (mut listed, mut covered) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
-        for entry in graph.objects(subject, tg::ENTRY) {
-            if let Some(property) = graph.object(entry, tg::PROPERTY)
-                && let Some(value) = graph.object(entry, tg::VALUE)
-                && graph.place([subject, property, value]).is_some()
-            {
-                listed
-                    .entry(property)
-                    .or_default()
-                    .push((self.number(entry, tg::POSITION), value));
+        for Entry {
+            property,
+            value,
+            position,
+            ..
+        } in entries(graph, subject)
+        {
+            if graph.place([subject, property, value]).is_some() {
+                listed.entry(property).or_default().push((position, value));
                 covered.insert((property, value));
             }
         }

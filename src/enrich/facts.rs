@@ -90,13 +90,8 @@ impl InUse {
         if Self::can_give(&is_wanted) {
             in_use.variables = guide_variables(study);
         }
-        if OF_CONCEPTS.into_iter().any(is_wanted)
-            && let Some(concept) = graph.id(tg::CONCEPT)
-        {
-            let coded = graph
-                .statements()
-                .iter()
-                .filter(|statement| statement.predicate == concept);
+        if OF_CONCEPTS.into_iter().any(is_wanted) {
+            let coded = graph.with_predicate(tg::CONCEPT);
             in_use.concepts = coded
                 .map(|statement| graph.text(statement.object).to_owned())
                 .collect();

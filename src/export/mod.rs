@@ -1,6 +1,5 @@
 //! What people take from a graph: RDF files, property graphs, and projections into other standards.
 
-mod document;
 pub(crate) mod json;
 pub(crate) mod projections;
 pub(crate) mod property_graph;
@@ -9,18 +8,19 @@ mod sophia;
 
 use std::io::Write;
 
-use oxigraph::model::{NamedNode, NamedNodeRef};
+use oxigraph::model::NamedNode;
+use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::enrich::facts::InUse;
 use crate::enrich::mapped::MappingMode;
 use crate::generate::context::context;
-use crate::link::{Member, NamedGraphs, Profile, Share};
+use crate::link::{Member, NamedGraphs, Profile, Share, StudyGraph};
 use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, Statement};
+use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::turtle::TurtleWriter;
 use crate::rdf::vocabulary::{PREFIXES, tg};
-use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::rdf::write::{Serializer, base, prefixes_for, write_graph};
 use crate::study::Study;
 
 /// How [`Studies::export`](crate::Studies::export) writes RDF. The same studies always give the same bytes.
@@ -74,11 +74,7 @@ impl Exporter {
             let graph = graphs.of_study(study)?;
             let content = || -> Result<_> {
                 if self.format.concatenates() {
-                    return Ok(Content::Written(document::document(
-                        self.format,
-                        study,
-                        &graph,
-                    )?));
+                    return Ok(Content::Written(in_pieces(self.format, study, &graph)?));
                 }
                 Ok(Content::Graph(
                     study.iri.clone(),
@@ -139,7 +135,15 @@ impl Exporter {
                 }
             }
             for (name, graph) in shared()? {
-                write_graph(self.format, name, &graph, &mut out)?;
+                if graph.len() > 0 {
+                    write_graph(
+                        self.format,
+                        self.format.graph_name(name),
+                        &graph,
+                        &[],
+                        &mut out,
+                    )?;
+                }
             }
             return Ok(out.flush()?);
         }
@@ -148,44 +152,76 @@ impl Exporter {
             let (content, share) = study?;
             if let Content::Graph(name, graph) = content {
                 serializer.set_context(|| context(&share.model.0));
-                serializer.write(name.as_ref(), graph.triples())?;
+                serializer.write(self.format.graph_name(name.as_ref()), graph.triples())?;
             }
             graphs.add(share);
         }
         for (name, graph) in shared()? {
-            serializer.write(name, graph.triples())?;
+            serializer.write(self.format.graph_name(name), graph.triples())?;
         }
         Ok(serializer.finish()?.flush()?)
     }
 }
 
-/// Writes a graph as a whole document, in a format whose documents can follow one another.
-pub(crate) fn write_graph(
-    format: Format,
-    name: NamedNodeRef<'_>,
-    graph: &Graph,
-    out: &mut impl Write,
-) -> Result<()> {
-    if graph.len() == 0 {
-        return Ok(());
-    }
-    let (prefixes, mut text) = (
-        prefixes_for(format, graph.terms().filter_map(prefixable), &[]),
-        Vec::new(),
-    );
-    if let Some(lines) = TurtleWriter::of(format, &prefixes, None, &mut text) {
-        let triples = graph.statements().iter().map(Statement::ids);
+// One study as RDF text.
+
+const BOOKKEEPING_HEADING: &str = "\n# The order of lists, and how the source wrote things.\n";
+
+enum Piece<'a> {
+    All(&'a [TermId]),
+    Content(&'a [TermId]),
+    Bookkeeping(&'a [TermId]),
+}
+
+/// One study as a whole document, in pieces that are written side by side.
+fn in_pieces(format: Format, study: &Study, own: &StudyGraph<'_>) -> Result<Vec<Vec<u8>>> {
+    let (mapped, mut head) = (&own.mapped, Vec::new());
+    let prefixes = prefixes_for(format, mapped.iris(), &study.model.0.prefixes);
+    let base = (format == Format::Turtle)
+        .then(|| base(&study.iri, &mut head))
+        .flatten();
+    let Some(lines) = TurtleWriter::of(format, &prefixes, base, &mut head) else {
+        let mut serializer = Serializer::new(format, &prefixes, Some(&study.iri), head)?;
+        serializer.write(format.graph_name(study.iri.as_ref()), own.triples())?;
+        return Ok(vec![serializer.finish()?]);
+    };
+    let subjects = mapped.subjects();
+    let (first, second) = subjects.split_at(subjects.len() / 2);
+    // People read Turtle, and they read the content.
+    let pieces = match format {
+        Format::Turtle if own.profile == Profile::Full => vec![
+            Piece::Content(first),
+            Piece::Content(second),
+            Piece::Bookkeeping(subjects),
+        ],
+        _ => vec![Piece::All(first), Piece::All(second)],
+    };
+    let write = |piece: Piece<'_>| {
+        let mut out = Vec::with_capacity((study.graph.len() * 256).min(64 << 20));
+        let triples: Box<dyn Iterator<Item = [TermId; 3]>> = match piece {
+            Piece::All(subjects) => Box::new(own.about(subjects)),
+            Piece::Content(subjects) => Box::new(own.content(subjects)),
+            Piece::Bookkeeping(subjects) => {
+                let mut triples = mapped
+                    .about(subjects)
+                    .filter(|triple| own.is_bookkeeping(*triple))
+                    .peekable();
+                out.extend(triples.peek().map_or("", |_| BOOKKEEPING_HEADING).bytes());
+                Box::new(triples)
+            }
+        };
+        let graph = format.graph_name(study.iri.as_ref());
         lines.write(
-            format.graph_name(name),
+            graph,
             triples,
-            (graph.terms().len(), |id| graph.term(id)),
-            &mut text,
+            (mapped.term_count(), |id| mapped.term(id)),
+            &mut out,
         );
-        text.extend(lines.end());
-    } else {
-        let mut serializer = Serializer::new(format, &prefixes, None, text)?;
-        serializer.write(name, graph.triples())?;
-        text = serializer.finish()?;
-    }
-    Ok(out.write_all(&text)?)
+        out
+    };
+    let pieces: Vec<_> = pieces.into_par_iter().map(write).collect();
+    Ok(std::iter::once(head)
+        .chain(pieces)
+        .chain([lines.end().into()])
+        .collect())
 }

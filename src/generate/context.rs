@@ -61,9 +61,9 @@ fn coercion(slot: &Slot) -> Coercion {
 }
 
 /// The context that compact JSON-LD has for a model's studies, as a JSON document.
-pub(crate) fn document(schema: &Schema) -> String {
+pub fn json_ld_context(model: &crate::model::Model) -> String {
     format!(
         "{:#}\n",
-        serde_json::json!({ "@context": context(schema).to_json() })
+        serde_json::json!({ "@context": context(&model.0).to_json() })
     )
 }

@@ -35,7 +35,11 @@ pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 11] = [
     includes::RANGE_INCLUDES,
 ];
 
-pub(crate) fn turtle(model: &Model, mappings: &Mappings) -> Result<String> {
+/// A model as OWL in Turtle, with the mappings of its terms.
+///
+/// # Errors
+/// If a mapping set cannot be read.
+pub fn ontology(model: &Model, mappings: &Mappings) -> Result<String> {
     let schema = &model.0;
     let mut builder = GraphBuilder::default();
     describe(schema, &mut |triple| builder.insert(triple));
@@ -73,7 +77,13 @@ pub(super) fn with_declarations(ontology: &Graph, prefixes: &[(String, String)])
         }
     }
     let mut turtle = Vec::new();
-    write_graph(Format::Turtle, &whole.finish(), prefixes, &mut turtle)?;
+    write_graph(
+        Format::Turtle,
+        oxrdf::GraphNameRef::DefaultGraph,
+        &whole.finish(),
+        prefixes,
+        &mut turtle,
+    )?;
     Ok(String::from_utf8_lossy(&turtle).into_owned())
 }
 

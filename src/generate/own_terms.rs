@@ -52,8 +52,11 @@ pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
     graph.finish()
 });
 
-/// The same ontology as Turtle.
-pub(crate) fn turtle() -> Result<String> {
+/// The `tg:` terms as OWL in Turtle.
+///
+/// # Errors
+/// If writing fails.
+pub fn tg_ontology() -> Result<String> {
     with_declarations(&OWN_TERMS, &[])
 }
 

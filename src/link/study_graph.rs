@@ -48,12 +48,8 @@ impl<'a> StudyGraph<'a> {
             mapped.mark_document(tg::PROFILE, "lean");
         }
         let mut is_entry = vec![false; mapped.term_count()];
-        if let Some(entry) = graph.id(tg::ENTRY) {
-            let entries = graph
-                .statements()
-                .iter()
-                .filter(|statement| statement.predicate == entry);
-            entries.for_each(|statement| is_entry[statement.object.index()] = true);
+        for statement in graph.with_predicate(tg::ENTRY) {
+            is_entry[statement.object.index()] = true;
         }
         Ok(Self {
             mapped,

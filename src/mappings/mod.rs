@@ -151,11 +151,6 @@ impl Mappings {
         self.added.iter().flat_map(|set| &set.warnings).collect()
     }
 
-    /// Whether no set and no model was added.
-    pub(crate) fn is_built_in(&self) -> bool {
-        self.added.is_empty() && self.models.is_empty()
-    }
-
     /// The rows of every built-in set, and of a model's, as the triples that an export has for
     /// them.
     pub(crate) fn asserted(model: Option<&Model>) -> Result<rustc_hash::FxHashSet<Triple>> {

@@ -67,6 +67,11 @@ impl Model {
         }
     }
 
+    /// `None` for a model that follows neither standard.
+    pub(crate) fn kind(&self) -> Option<super::standard::StudyKind> {
+        Some(self.release()?.standard.kind)
+    }
+
     /// The release that this model is, or that it extends or stands in for.
     pub(crate) fn release(&self) -> Option<&'static Release> {
         let schema = &self.0;

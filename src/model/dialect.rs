@@ -2,8 +2,6 @@
 
 use oxigraph::model::NamedNodeRef;
 
-use crate::syntax::Value;
-
 #[derive(Debug)]
 pub(crate) struct Dialect {
     /// The key with which an object names its own class.
@@ -25,9 +23,7 @@ pub(crate) struct Dialect {
     pub(crate) scope_class: &'static str,
     /// The key that tells apart two scopes with one id, as two studies may each have a version `1`.
     pub(crate) scope_qualifier: Option<&'static str>,
-    /// Whether the references within an object that stands outside all scopes mean objects of this
-    /// scope.
-    pub(crate) scope_owns: fn(scope: &Value, outside: &Value) -> bool,
+
     /// The class whose `code` and `codeSystem` can name an NCIt concept.
     pub(crate) code_class: &'static str,
     /// List slots that producers also write as one value.

@@ -53,7 +53,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     document_class: NamedNodeRef::new_unchecked("urn:trialgraph:Odm2Document"),
     scope_class: "MetaDataVersion",
     scope_qualifier: Some("studyOID"),
-    scope_owns: |_, _| false,
+
     code_class: "Coding",
     one_or_many: &["origin"],
     by_name: &[("keySequence", "items")],
@@ -123,5 +123,4 @@ pub(crate) static STANDARD: Standard = Standard {
         revealing_id: Some(terms::OID),
         login: Some(terms::USER_NAME),
     },
-    has_xml: true,
 };

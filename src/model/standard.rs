@@ -28,8 +28,6 @@ pub(crate) struct Standard {
     pub(crate) lacks_findings: &'static [&'static str],
     pub(crate) codes: Codes,
     pub(crate) people: People,
-    /// Its studies may come as XML, which has rules of its own.
-    pub(crate) has_xml: bool,
 }
 
 /// What a study describes.

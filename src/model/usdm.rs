@@ -5,7 +5,6 @@ use oxigraph::model::NamedNodeRef;
 use super::dialect::Dialect;
 use super::standard::{Codes, People, RuleIds, Standard, StudyKind};
 use crate::rdf::vocabulary::{USDM, terms, tg};
-use crate::syntax::Value;
 
 terms!(
     terms,
@@ -29,7 +28,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     document_class: NamedNodeRef::new_unchecked("urn:trialgraph:UsdmDocument"),
     scope_class: "StudyVersion",
     scope_qualifier: None,
-    scope_owns: lists_document,
+
     code_class: "Code",
     one_or_many: &[],
     by_name: &[],
@@ -127,14 +126,4 @@ pub(crate) static STANDARD: Standard = Standard {
         revealing_id: None,
         login: None,
     },
-    has_xml: false,
 };
-
-/// A document stands outside the study versions, and its sections refer into the version that lists
-/// the document.
-fn lists_document(version: &Value, document: &Value) -> bool {
-    let holders = [version].into_iter().chain(version.each("studyDesigns"));
-    holders
-        .flat_map(|holder| holder.each("documentVersionIds"))
-        .any(|id| id.as_text() == document.text("id"))
-}

@@ -298,9 +298,13 @@ impl Answer {
             _ => QueryResultsFormat::Json,
         };
         match (&self.content, format) {
-            (Content::Graph(graph), AnswerFormat::Rdf(format)) => {
-                write_graph(format, graph, &[], &mut out)?
-            }
+            (Content::Graph(graph), AnswerFormat::Rdf(format)) => write_graph(
+                format,
+                oxrdf::GraphNameRef::DefaultGraph,
+                graph,
+                &[],
+                &mut out,
+            )?,
             (_, AnswerFormat::Rdf(_)) => {
                 return Err(Error::usage("only CONSTRUCT and DESCRIBE give RDF")
                     .with_hint("choose table, csv, tsv, json or xml"));

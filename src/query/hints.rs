@@ -29,9 +29,9 @@ impl Query {
                 .for_each(|term| term.severity = Severity::Warning);
         }
         let order = "a lean study lacks the order of lists, so the order of its rows, its positions and its key numbers may not be the source's";
-        let unordered = answer.lacks_order.then(|| Diagnostic {
-            remedy: Some("use the study with the full profile".to_owned()),
-            ..Diagnostic::warning("lean-study", order)
+        let unordered = answer.lacks_order.then(|| {
+            Diagnostic::warning("lean-study", order)
+                .with_remedy("use the study with the full profile")
         });
         unknown_terms
             .into_iter()
@@ -50,9 +50,9 @@ impl Query {
             .chain(&self.footprint.nodes);
         let is_asked = self.named.is_none() && terms.any(|term| may_lead_to_private(term.as_str()));
         let message = "staff's contact details, Developer Notes and hidden columns are private";
-        (is_asked && self.wants_explanation(answer)).then(|| Diagnostic {
-            remedy: Some("keep the private values to have them in an answer".to_owned()),
-            ..Diagnostic::new(Severity::Hint, "staff-details", message)
+        (is_asked && self.wants_explanation(answer)).then(|| {
+            Diagnostic::new(Severity::Hint, "staff-details", message)
+                .with_remedy("keep the private values to have them in an answer")
         })
     }
 
@@ -60,10 +60,8 @@ impl Query {
         let message = "the query needs a protocol and a data definition that are paired";
         let remedy =
             "a protocol and a data definition are paired by their names; make a pair of two others";
-        (self.needs_pairs() && answer.rows().is_empty()).then(|| Diagnostic {
-            remedy: Some(remedy.to_owned()),
-            ..Diagnostic::new(Severity::Hint, "no-pair", message)
-        })
+        (self.needs_pairs() && answer.rows().is_empty())
+            .then(|| Diagnostic::new(Severity::Hint, "no-pair", message).with_remedy(remedy))
     }
 
     /// A hint for each class or property of the query that the standards do not have.

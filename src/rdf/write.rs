@@ -13,7 +13,7 @@ use super::json_ld::{Context, JsonLdWriter};
 use super::turtle::{TurtleWriter, local_name, relative};
 use crate::base::error::{Error, Result};
 use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, Terms, terms_of};
+use crate::rdf::graph::{Graph, Statement, Terms, terms_of};
 use crate::rdf::vocabulary::{self, PREFIXES};
 
 pub(crate) struct Serializer<W: Write> {
@@ -73,16 +73,8 @@ impl<W: Write> Serializer<W> {
         }
     }
 
-    /// Writes the triples, in the named graph if the syntax has those.
+    /// The graph must be one that [`Format::graph_name`] gives.
     pub(crate) fn write<'a>(
-        &mut self,
-        graph: NamedNodeRef<'a>,
-        triples: impl IntoIterator<Item = TripleRef<'a>>,
-    ) -> Result<()> {
-        self.write_in(self.format.graph_name(graph), triples)
-    }
-
-    pub(crate) fn write_in<'a>(
         &mut self,
         graph: GraphNameRef<'a>,
         triples: impl IntoIterator<Item = TripleRef<'a>>,
@@ -100,10 +92,7 @@ impl<W: Write> Serializer<W> {
                     (terms.len(), |id| terms.get(id)),
                     &mut text,
                 );
-                if !text.is_empty() {
-                    text.extend(turtle.end());
-                }
-                return Ok(out.write_all(&text)?);
+                return finish_turtle(turtle, text, out);
             }
         };
         for mut triple in triples {
@@ -165,21 +154,52 @@ impl Format {
             .iter()
             .map(|quad| TripleRef::from(quad.as_ref()))
             .collect();
-        write_graph(self, &graph, &[], out)
+        write_graph(self, GraphNameRef::DefaultGraph, &graph, &[], out)
     }
 }
 
-/// One graph with no name as a whole document, with the prefixes that it uses.
+/// One graph as a whole document, with the prefixes that it uses.
 pub(crate) fn write_graph(
     format: Format,
+    name: GraphNameRef<'_>,
     graph: &Graph,
     declared: &[(String, String)],
     out: impl Write,
 ) -> Result<()> {
     let prefixes = prefixes_for(format, graph.terms().filter_map(prefixable), declared);
     let mut serializer = Serializer::new(format, &prefixes, None, out)?;
-    serializer.write_in(GraphNameRef::DefaultGraph, graph.triples())?;
+    if let Inner::Turtle(turtle, out) = &mut serializer.inner {
+        // A graph has its terms numbered already.
+        let (triples, mut text) = (graph.statements().iter().map(Statement::ids), Vec::new());
+        turtle.write(
+            name,
+            triples,
+            (graph.terms().len(), |id| graph.term(id)),
+            &mut text,
+        );
+        return finish_turtle(turtle, text, out);
+    }
+    serializer.write(name, graph.triples())?;
     serializer.finish().map(drop)
+}
+
+fn finish_turtle(turtle: &TurtleWriter, mut text: Vec<u8>, out: &mut impl Write) -> Result<()> {
+    if !text.is_empty() {
+        text.extend(turtle.end());
+    }
+    Ok(out.write_all(&text)?)
+}
+
+/// Triples as a whole document, in their order, with the prefixes of these terms.
+pub(crate) fn document<'a>(
+    format: Format,
+    triples: impl IntoIterator<Item = TripleRef<'a>>,
+    terms: impl IntoIterator<Item = TermRef<'a>>,
+) -> Result<Vec<u8>> {
+    let prefixes = prefixes_for(format, terms.into_iter().filter_map(prefixable), &[]);
+    let mut serializer = Serializer::new(format, &prefixes, None, Vec::new())?;
+    serializer.write(GraphNameRef::DefaultGraph, triples)?;
+    serializer.finish()
 }
 
 /// XML has no way to write most control characters, not even as references.

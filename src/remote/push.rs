@@ -4,9 +4,7 @@
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::dataset::CanonicalizationAlgorithm;
 use oxigraph::model::vocab::rdfs;
-use oxigraph::model::{
-    BlankNode, Graph, GraphNameRef, Literal, LiteralRef, NamedNodeRef, Triple, TripleRef,
-};
+use oxigraph::model::{BlankNode, Graph, Literal, LiteralRef, NamedNodeRef, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 use spareval::ExpressionTerm;
 use ureq::http::Method;
@@ -20,7 +18,6 @@ use crate::enrich::mapped::MappingMode;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::rdf::format::Format;
 use crate::rdf::vocabulary::tg;
-use crate::rdf::write::Serializer;
 use crate::store::{Derived, Store, StoredStudy};
 use crate::study::Study;
 
@@ -256,12 +253,7 @@ impl Exchange<'_> {
 
 /// N-Triples is Turtle, which every Graph Store must take.
 fn as_turtle(triples: &[Triple]) -> Result<Vec<u8>> {
-    let mut serializer = Serializer::new(Format::NTriples, &[], None, Vec::new())?;
-    serializer.write_in(
-        GraphNameRef::DefaultGraph,
-        triples.iter().map(Triple::as_ref),
-    )?;
-    serializer.finish()
+    crate::rdf::write::document(Format::NTriples, triples.iter().map(Triple::as_ref), [])
 }
 
 /// Whether a graph was converted from the very file that the study was loaded from. Another profile, or

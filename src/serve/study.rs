@@ -172,13 +172,8 @@ impl ServedStudy {
         self.overview.kind
     }
 
-    /// A shipped query's answer for this study, with more of its variables as columns.
-    pub(crate) fn ask(&self, name: &str, more: &[&str]) -> Result<Arc<Answer>> {
-        self.ask_with(None, name, more)
-    }
-
-    /// The same, over this study and another.
-    pub(crate) fn ask_with(
+    /// A named query's answer for this study and perhaps another, with more of its variables as columns.
+    pub(crate) fn ask(
         &self,
         other: Option<&ServedStudy>,
         name: &str,

@@ -37,12 +37,10 @@ impl Bases {
         let (name, base) = self.by_name.iter().find(|(_, base)| *base != usual)?;
         let message =
             format!("the store mixes bases: {name} has <{base}>, and new studies get <{usual}>");
-        Some(Diagnostic {
-            remedy: Some(
-                "export with one base, or load the studies again with one base".to_owned(),
-            ),
-            ..Diagnostic::warning("mixed-bases", message)
-        })
+        Some(
+            Diagnostic::warning("mixed-bases", message)
+                .with_remedy("export with one base, or load the studies again with one base"),
+        )
     }
 
     /// A study that is loaded again keeps its base, even where the store has several bases.

@@ -12,6 +12,7 @@ use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
 use crate::base::error::Result;
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::rdf::write::write_graph;
 use crate::study::Study;
 use crate::syntax::PlaceId;
 
@@ -19,10 +20,11 @@ const BYTES_PER_TRIPLE: usize = 170;
 
 pub(super) fn pack(study: &Study) -> Result<Vec<u8>> {
     let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
-    crate::export::write_graph(
+    write_graph(
         Format::NTriples,
-        study.iri.as_ref(),
+        oxrdf::GraphNameRef::DefaultGraph,
         &study.graph,
+        &[],
         &mut packer,
     )?;
     packer.flush()?;

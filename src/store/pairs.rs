@@ -14,10 +14,7 @@ impl Store {
         self.change(|manifest| {
             let mut studies = Vec::new();
             for study in &manifest.studies {
-                let kind = self
-                    .model_of(study)?
-                    .release()
-                    .map(|release| release.standard.kind);
+                let kind = self.model_of(study)?.kind();
                 studies.push((study.candidate(), kind == Some(StudyKind::Protocol)));
             }
             let (protocol, definition) = pair.find(&studies)?;

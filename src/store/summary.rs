@@ -90,11 +90,7 @@ fn used_terms<'a>(
     graph: &'a Graph,
     outline: Option<&'a Outline>,
 ) -> BTreeSet<Cow<'a, str>> {
-    let concept = graph.id(tg::CONCEPT);
-    let coded = graph
-        .statements()
-        .iter()
-        .filter(|statement| Some(statement.predicate) == concept);
+    let coded = graph.with_predicate(tg::CONCEPT);
     let mut used_terms: BTreeSet<_> = coded
         .map(|statement| Cow::from(graph.text(statement.object)))
         .collect();

@@ -37,7 +37,7 @@ impl Studies {
     /// ```
     ///
     /// # Errors
-    /// If a study cannot be read, two studies have the same name, or the standard lacks the format.
+    /// If a study cannot be read, or the standard lacks the format.
     pub fn project(&self, target: Target, format: ProjectionFormat) -> Result<Projections> {
         let mut all = Projections {
             is_folder: target == Target::Sdtm,
@@ -49,10 +49,7 @@ impl Studies {
             self.each(|study| Ok((project(&study, target, version, &self.stop), study.name)))
         {
             let (projection, name) = outcome?;
-            if names.contains(&name) {
-                let error = Error::usage(format!("two studies have the name {name}"));
-                return Err(error.with_hint("project them one at a time"));
-            }
+
             match projection {
                 Ok(projection) => {
                     all.account.extend_from_slice(projection.account());

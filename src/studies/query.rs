@@ -72,10 +72,10 @@ impl Studies {
         }
         // What some of the studies lack, others may have.
         let message = "the answer lacks rows or values, and there are too many studies to search for the cause";
-        Ok(vec![Diagnostic {
-            remedy: Some("ask the same of a few studies".to_owned()),
-            ..Diagnostic::new(Severity::Hint, "too-many-to-explain", message)
-        }])
+        Ok(vec![
+            Diagnostic::new(Severity::Hint, "too-many-to-explain", message)
+                .with_remedy("ask the same of a few studies"),
+        ])
     }
 
     /// The same studies, unless they are too many to search. One study is never too many.

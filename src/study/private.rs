@@ -41,13 +41,13 @@ impl Study {
                 graph: std::mem::replace(&mut self.graph, public.graph),
                 new_iris: public.new_iris,
             }));
-            self.diagnostics.push(Diagnostic {
-                remedy: Some(
-                    "keep the private values to have them in RDF, answers, pages and reports"
-                        .to_owned(),
-                ),
-                ..Diagnostic::note(NOTE, message).in_file(&self.file)
-            });
+            self.diagnostics.push(
+                Diagnostic::note(NOTE, message)
+                    .in_file(&self.file)
+                    .with_remedy(
+                        "keep the private values to have them in RDF, answers, pages and reports",
+                    ),
+            );
         }
         self
     }

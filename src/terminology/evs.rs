@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::{CodeList, Term, Terminology, date_in};
 use crate::base::error::{Error, Result};
+use crate::syntax::xml::Element;
 use crate::syntax::{Source, Syntax};
 
 impl Terminology {
     pub(crate) fn add(&mut self, source: &Source) -> Result<()> {
         let lists = match Syntax::of(&source.text) {
-            Syntax::Xml => from_xml(&source.text),
+            Syntax::Xml => source.xml().map(|file| from_xml(file.root())),
             _ => from_table(&source.text),
         };
         let mut lists = lists.map_err(|error| error.in_file(&source.file))?;
@@ -144,39 +145,38 @@ fn from_table(text: &str) -> Result<Vec<CodeList>> {
     Ok(lists.into_values().collect())
 }
 
-fn from_xml(text: &str) -> Result<Vec<CodeList>> {
-    let tree = roxmltree::Document::parse(text.trim_start())
-        .map_err(|error| Error::syntax(format!("malformed XML: {error}")))?;
-    fn attribute<'a>(node: roxmltree::Node<'a, '_>, name: &str) -> Option<&'a str> {
-        node.attributes()
-            .find(|attribute| attribute.name() == name)
-            .map(|attribute| attribute.value())
+fn from_xml(root: &Element) -> Vec<CodeList> {
+    // NCI's attributes and elements have a namespace of their own.
+    fn attribute<'a>(element: &'a Element, name: &str) -> Option<&'a str> {
+        let found = element
+            .attributes
+            .iter()
+            .find(|attribute| attribute.name.local == name);
+        Some(&found?.value)
     }
-    let list = |list: roxmltree::Node<'_, '_>| {
-        let items = list.children().filter_map(|item| {
-            let others = item.children().filter(|child| {
-                ["PreferredTerm", "CDISCSynonym"].contains(&child.tag_name().name())
-            });
-            Some(term(
-                attribute(item, "ExtCodeID")?,
-                [attribute(item, "CodedValue")?]
-                    .into_iter()
-                    .chain(others.filter_map(|other| other.text())),
-            ))
-        });
+    let item = |item: &Element| {
+        let others = item
+            .children
+            .iter()
+            .filter(|child| ["PreferredTerm", "CDISCSynonym"].contains(&&*child.name.local));
+        let names = [attribute(item, "CodedValue")?]
+            .into_iter()
+            .chain(others.flat_map(Element::texts));
+        Some(term(attribute(item, "ExtCodeID")?, names))
+    };
+    let list = |list: &Element| {
         Some(CodeList {
             code: attribute(list, "ExtCodeID")?.to_owned(),
             name: attribute(list, "Name").unwrap_or_default().to_owned(),
             extensible: attribute(list, "CodeListExtensible") != Some("No"),
-            release: attribute(tree.root_element(), "SourceSystemVersion")
+            release: attribute(root, "SourceSystemVersion")
                 .unwrap_or_default()
                 .to_owned(),
-            terms: items.collect(),
+            terms: list.children.iter().filter_map(item).collect(),
         })
     };
-    Ok(tree
-        .descendants()
-        .filter(|node| node.tag_name().name() == "CodeList")
+    root.descendants()
+        .filter(|element| element.name.local == "CodeList")
         .filter_map(list)
-        .collect())
+        .collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 
 use oxrdf::vocab::rdf;
-use oxrdf::{BlankNode, GraphNameRef, Literal, Triple};
+use oxrdf::{BlankNode, Literal, Triple};
 
 use super::catalog::NONE;
 use super::report::status;
@@ -13,7 +13,6 @@ use crate::base::error::Result;
 use crate::base::text::{counted, printable};
 use crate::rdf::format::Format;
 use crate::rdf::nested::{NestedGraph, text};
-use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::records::{ColumnType, Delimited, Records};
 use crate::shacl::sh;
 
@@ -304,13 +303,12 @@ impl Report {
             .iter()
             .map(|triple| triple.object.as_ref())
             .chain([sh::RESULT.into()]);
-        let prefixes = prefixes_for(Format::Turtle, terms.filter_map(prefixable), &[]);
-        let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, out)?;
-        serializer.write_in(
-            GraphNameRef::DefaultGraph,
-            graph.triples.iter().chain(&results).map(Triple::as_ref),
-        )?;
-        serializer.finish().map(drop)
+        let triples = graph.triples.iter().chain(&results).map(Triple::as_ref);
+        Ok(out.write_all(&crate::rdf::write::document(
+            Format::Turtle,
+            triples,
+            terms,
+        )?)?)
     }
 }
 

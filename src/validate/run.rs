@@ -69,8 +69,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn is_definition(&self) -> bool {
-        self.release
-            .is_some_and(|release| release.standard.kind == StudyKind::DataDefinition)
+        self.study.model.kind() == Some(StudyKind::DataDefinition)
     }
 
     fn report(&self) -> Result<Report> {

@@ -68,7 +68,10 @@ fn sources(module: &str) -> Vec<(String, String)> {
         )
     };
     files
-        .filter(|file| file.path().extension().is_some_and(|ending| ending == "rs"))
+        .filter(|file| {
+            let name = file.file_name().to_string_lossy();
+            name.ends_with(".rs") && !name.ends_with("_tests.rs")
+        })
         .map(code)
         .collect()
 }

@@ -15,7 +15,7 @@ mod workbook;
 use account::Account;
 use census::{Census, Written};
 pub(crate) use overview::Overview;
-use oxigraph::model::{GraphNameRef, Triple};
+use oxigraph::model::Triple;
 use protocol::Design;
 
 use crate::base::error::{Error, Result};
@@ -26,7 +26,6 @@ use crate::model::xml_standard::XmlStandard;
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Overlay, term_text};
 use crate::rdf::nested::NestedGraph;
-use crate::rdf::write::{Serializer, prefixable, prefixes_for};
 use crate::study::converter::Converter;
 use crate::study::{Private, Study};
 use crate::syntax::xml::Element;
@@ -293,11 +292,9 @@ fn rdf_file(graph: &NestedGraph, format: Format) -> Result<Vec<u8>> {
         return Ok(graph.turtle(&[]).into_bytes());
     }
     let triples = graph.triples.iter().map(Triple::as_ref);
-    let properties = triples
-        .clone()
-        .filter_map(|triple| prefixable(triple.predicate.into()));
-    let prefixes = prefixes_for(format, properties, &[]);
-    let mut serializer = Serializer::new(format, &prefixes, None, Vec::new())?;
-    serializer.write_in(GraphNameRef::DefaultGraph, triples)?;
-    serializer.finish()
+    crate::rdf::write::document(
+        format,
+        triples.clone(),
+        triples.map(|triple| triple.predicate.into()),
+    )
 }

@@ -52,7 +52,7 @@ impl Overview {
         }
 
         Self {
-            kind: study.model.release().map(|release| release.standard.kind),
+            kind: study.model.kind(),
             title: title.unwrap_or_default().to_owned(),
             facts,
             identifiers: outline

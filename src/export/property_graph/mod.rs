@@ -11,9 +11,8 @@ use oxigraph::model::{Literal, TermRef, TripleRef};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::base::error::Result;
+use crate::convert::entries;
 use crate::link::{Member, NamedGraphs};
-use crate::rdf::graph::term_text;
-use crate::rdf::vocabulary::tg;
 use crate::study::Study;
 
 #[derive(Default)]
@@ -26,7 +25,7 @@ struct Vertex {
 pub(crate) struct PropertyGraph {
     nodes: IndexMap<String, Vertex, FxBuildHasher>,
     /// For each start, property and end, the first place of the end in the start's list.
-    relationships: IndexMap<[usize; 3], Option<u64>, FxBuildHasher>,
+    relationships: IndexMap<[usize; 3], Option<usize>, FxBuildHasher>,
     /// The IRIs of the classes and properties. Nodes and relationships have indexes into this set.
     terms: IndexSet<String, FxBuildHasher>,
     /// The properties that the studies' models define.
@@ -93,18 +92,17 @@ impl PropertyGraph {
     fn add_positions(&mut self, study: &Study) {
         let graph = &study.graph;
         for &owner in graph.subjects() {
-            for entry in graph.objects(owner, tg::ENTRY) {
-                let part = |property| graph.object(entry, property).map(|id| graph.term(id));
-                let node = |term| self.nodes.get_index_of(&*node_id(term));
+            for entry in entries(graph, owner) {
+                let node = |id| self.nodes.get_index_of(&*node_id(graph.term(id)));
                 let key = || {
                     Some([
-                        node(graph.term(owner))?,
-                        self.terms.get_index_of(term_text(part(tg::PROPERTY)?))?,
-                        node(part(tg::VALUE)?)?,
+                        node(owner)?,
+                        self.terms.get_index_of(graph.text(entry.property))?,
+                        node(entry.value)?,
                     ])
                 };
                 if let Some(position) = key().and_then(|key| self.relationships.get_mut(&key)) {
-                    *position = position.or_else(|| term_text(part(tg::POSITION)?).parse().ok());
+                    *position = position.or(entry.position);
                 }
             }
         }

@@ -90,12 +90,11 @@ impl Dataset {
             };
             if probe.gives_more_with_inference() {
                 let message = "the query works with inference";
-                hints.push(Diagnostic {
-                    remedy: Some(format!(
-                        "{message}, under which `a` also matches superclasses"
-                    )),
-                    ..Diagnostic::new(Severity::Hint, "needs-inference", message)
-                });
+                hints.push(
+                    Diagnostic::new(Severity::Hint, "needs-inference", message).with_remedy(
+                        format!("{message}, under which `a` also matches superclasses"),
+                    ),
+                );
             }
             Ok(hints)
         };

@@ -3,7 +3,7 @@
 
 use maud::{Markup, html};
 use oxhttp::model::StatusCode;
-use oxigraph::model::{GraphNameRef, TermRef};
+use oxigraph::model::TermRef;
 
 use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{address, node_address, node_link, not_found, page, scrolling, study_address};
@@ -15,7 +15,7 @@ use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::iri::{split_name, unescape};
 use crate::rdf::vocabulary::{TG, curie, tg};
-use crate::rdf::write::{Serializer, prefixable, prefixes_for};
+use crate::rdf::write::document;
 use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
 use crate::serve::study::ServedStudy;
@@ -89,19 +89,11 @@ pub(super) fn show(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply> 
             .iter()
             .filter_map(|statement| graph.triple(statement))
     };
-    let prefixes = prefixes_for(
-        Format::Turtle,
-        triples()
-            .flat_map(|triple| [triple.predicate.into(), triple.object])
-            .filter_map(prefixable),
-        &[],
-    );
-    let mut serializer = Serializer::new(Format::Turtle, &prefixes, None, Vec::new())?;
-    serializer.write_in(GraphNameRef::DefaultGraph, triples())?;
+    let terms = triples().flat_map(|triple| [triple.predicate.into(), triple.object]);
     Ok(Reply::new(
         StatusCode::OK,
         "text/turtle",
-        serializer.finish()?,
+        document(Format::Turtle, triples(), terms)?,
     ))
 }
 

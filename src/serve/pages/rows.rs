@@ -61,7 +61,7 @@ pub(super) fn ask_with(
     other: Option<&ServedStudy>,
     query: &str,
 ) -> Result<Vec<Row>> {
-    let answer = study.ask_with(other, query, &UNSELECTED.map(|(name, _)| name))?;
+    let answer = study.ask(other, query, &UNSELECTED.map(|(name, _)| name))?;
     let variables = Rc::from_iter(answer.columns().into_iter().map(str::to_owned));
     let row = |index| Row {
         answer: answer.clone(),

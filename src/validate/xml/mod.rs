@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::Result;
 use crate::model::releases::Release;
-use crate::model::standard::RULE_KIND;
+use crate::model::standard::{RULE_KIND, StudyKind};
 use crate::model::xml_standard::XmlStandard;
 use crate::read::odm::is_root;
 use crate::study::Study;
@@ -33,11 +33,7 @@ pub(crate) struct XmlStudy {
 impl XmlStudy {
     /// Gives nothing for a study that was not written in ODM or Define-XML.
     pub(super) fn of(study: &Study) -> Result<Option<Self>> {
-        if !study
-            .model
-            .release()
-            .is_some_and(|release| release.standard.has_xml)
-        {
+        if study.model.kind() != Some(StudyKind::DataDefinition) {
             return Ok(None);
         }
         let source = study.source()?;
