@@ -68,8 +68,7 @@ pub use enrich::mapped::MappingMode;
 pub use export::Exporter;
 pub use export::projections::{ProjectionFormat, Target};
 pub use generate::context::json_ld_context;
-pub use generate::ontology::ontology;
-pub use generate::own_terms::tg_ontology;
+pub use generate::ontology::{ontology, tg_ontology};
 pub use link::{Pair, Profile};
 pub use mappings::{
     Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, Mappings, MatchQuality, Route,

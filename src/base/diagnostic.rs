@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::base::text::printable;
+use super::wording::printable;
 
 /// How much a [`Diagnostic`] or a [`Finding`](crate::Finding) weighs, the gravest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]

@@ -14,6 +14,5 @@ pub(crate) mod pattern;
 pub(crate) mod properties;
 pub(crate) mod stop;
 pub(crate) mod sync;
-pub(crate) mod text;
 pub(crate) mod wording;
 pub(crate) mod words;

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::remedies::remedy;
 use crate::base::sync::locked;
-use crate::base::text::printable;
+use crate::base::wording::printable;
 use crate::{Diagnostic, Error, Event, Severity};
 
 /// A progress bar is shown from this many studies on.

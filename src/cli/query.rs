@@ -214,7 +214,7 @@ fn list() -> Result<Answer> {
         "SELECT {columns} {{ VALUES ({columns}) {{ {rows} }} }}"
     ))?;
     crate::Studies::in_memory(Vec::new())
-        .dataset(crate::query::needs::Needs::of(&query))?
+        .dataset(crate::query::footprint::Needs::of(&query))?
         .query(&query)
 }
 

@@ -163,8 +163,6 @@ impl Exporter {
     }
 }
 
-// One study as RDF text.
-
 const BOOKKEEPING_HEADING: &str = "\n# The order of lists, and how the source wrote things.\n";
 
 enum Piece<'a> {

@@ -1,10 +1,8 @@
 //! What is generated from a model: SHACL shapes, an OWL ontology and a JSON-LD context.
 
-pub(crate) mod compiled;
 pub(crate) mod conditions;
 pub(crate) mod context;
 pub(crate) mod ontology;
-pub(crate) mod own_terms;
 pub(crate) mod remarks;
 pub(crate) mod shapes;
 pub(crate) mod terminology;

@@ -1,13 +1,10 @@
-//! A model as OWL.
-//!
-//! No property gets `rdfs:domain` or `rdfs:range`. Classes share properties, the two USDM releases
-//! share IRIs, and faulty values stay in the graph, so either would make a reasoner infer wrong
-//! types.
+//! Ontologies in OWL: of a model, and of the `tg:` terms.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
-use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
+use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
 use rustc_hash::FxHashSet;
 
 use crate::base::error::Result;
@@ -17,7 +14,9 @@ use crate::model::standard::Standard;
 use crate::model::{ClassId, Model, Range, Relation, Schema, Slot};
 use crate::rdf::format::Format;
 use crate::rdf::graph::{Graph, GraphBuilder};
-use crate::rdf::vocabulary::{ALIASES, NCIT, namespace, owl, schema as includes, skos, tg};
+use crate::rdf::vocabulary::{
+    ALIASES, NCIT, TG, expand, namespace, owl, schema, schema as includes, skos, tg,
+};
 use crate::rdf::write::write_graph;
 
 /// Every property that an ontology has, apart from those of mappings.
@@ -260,4 +259,68 @@ fn property(schema: &Schema, uses: &[(ClassId, &Slot)], out: &mut OntologyWriter
         };
         out.add(iri, includes::RANGE_INCLUDES, range);
     }
+}
+
+// The `tg:` terms as an ontology, from their table `vocabularies/tg.tsv`.
+
+const TABLE: &str = include_str!("../../vocabularies/tg.tsv");
+
+/// Each term with its kind, label and comment, the classes that have the term, and its values.
+pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
+    let mut graph = GraphBuilder::default();
+    let mut add = |name: &str, property: NamedNodeRef<'_>, value: Term| {
+        let subject = NamedNode::new_unchecked([TG, name].concat());
+        graph.insert(TripleRef::new(&subject, property, &value));
+    };
+    add("ontology", rdf::TYPE, owl::ONTOLOGY.into());
+    add(
+        "ontology",
+        rdfs::LABEL,
+        Literal::from("The terms of trialgraph").into(),
+    );
+    for line in TABLE.lines().skip(1) {
+        let [name, kind, subjects, values, comment] = Vec::from_iter(line.split('\t'))[..] else {
+            continue;
+        };
+        let class = match kind {
+            "class" => owl::CLASS,
+            "graph" => owl::NAMED_INDIVIDUAL,
+            "object" => owl::OBJECT_PROPERTY,
+            "data" => owl::DATATYPE_PROPERTY,
+            // In OWL 2 DL, no other kind of property takes both nodes and literals.
+            _ => owl::ANNOTATION_PROPERTY,
+        };
+        add(name, rdf::TYPE, class.into());
+        add(name, rdfs::LABEL, Literal::from(in_words(name)).into());
+        add(name, rdfs::COMMENT, Literal::from(comment).into());
+        for (property, classes) in [
+            (schema::DOMAIN_INCLUDES, subjects),
+            (schema::RANGE_INCLUDES, values),
+        ] {
+            for class in classes.split(' ').filter_map(|curie| expand(curie, &[])) {
+                add(name, property, NamedNode::new_unchecked(class).into());
+            }
+        }
+    }
+    graph.finish()
+});
+
+/// The `tg:` terms as OWL in Turtle.
+///
+/// # Errors
+/// If writing fails.
+pub fn tg_ontology() -> Result<String> {
+    with_declarations(&OWN_TERMS, &[])
+}
+
+/// `plainText` as `plain text`, and `notAList` as `not a list`.
+fn in_words(name: &str) -> String {
+    let mut words = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && !words.is_empty() {
+            words.push(' ');
+        }
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
 }

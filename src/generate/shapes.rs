@@ -3,6 +3,8 @@
 //! Each concrete class has all of its constraints, inherited constraints too, so that no engine
 //! needs inference.
 
+use std::sync::OnceLock;
+
 use indexmap::IndexSet;
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{NamedNode, NamedNodeRef, Term};
@@ -10,7 +12,7 @@ use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 use super::wording::{
     any_of, how_many, in_range, namespace, of_class, of_what_kind, shape, targeting,
 };
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::generate::conditions;
 use crate::generate::remarks::REMARKS;
 use crate::mappings;
@@ -19,7 +21,7 @@ use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
 use crate::rdf::iri;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
 use crate::rdf::vocabulary::{dcterms, prov, tg};
-use crate::shacl::{severity_iri, sh};
+use crate::shacl::{Shapes, severity_iri, sh};
 
 /// What the converter may add to any node.
 const OUR_PROPERTIES: [NamedNodeRef<'static>; 17] = [
@@ -69,7 +71,7 @@ pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Resu
         &[("shape".to_owned(), namespace(schema))],
     ]
     .concat();
-    let title = crate::base::text::printable(&schema.title);
+    let title = crate::base::wording::printable(&schema.title);
     Ok(format!(
         "# The {what} of {title}, written by `trialgraph shapes`.\n{}",
         graph.turtle(&prefixes)
@@ -346,4 +348,34 @@ pub(super) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
         ];
         graph.describe(shape(schema, &[remark.rule]), properties);
     }
+}
+
+// A model's structure shapes, ready to run. Each class's are made when first needed, and kept with
+// the model.
+
+/// The shapes of a class. Without a class, the shapes of the converter's remarks.
+pub(crate) fn shapes_of(schema: &Schema, class: Option<ClassId>) -> Result<&Shapes> {
+    let classes = schema.classes.len();
+    let kept =
+        (schema.compiled_shapes).get_or_init(|| (0..=classes).map(|_| OnceLock::new()).collect());
+    let compile = || {
+        let mut graph = NestedGraph::default();
+        match class {
+            Some(class) => add_class(&mut graph, schema, class, Purpose::Running),
+            None => add_remarks(&mut graph, schema),
+        }
+        Shapes::compile(graph.to_graph())
+    };
+    kept[class.map_or(classes, |class| class.0)]
+        .get_or_init(compile)
+        .as_ref()
+        .map_err(Error::clone)
+}
+
+/// Makes the shapes of every class ahead of their use.
+pub(crate) fn prepare(schema: &Schema) -> Result<()> {
+    concrete_classes(schema)
+        .map(Some)
+        .chain([None])
+        .try_for_each(|class| shapes_of(schema, class).map(drop))
 }

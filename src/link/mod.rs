@@ -7,24 +7,21 @@
 mod derivations;
 mod evidence;
 mod named_graphs;
-mod objections;
 mod pairs;
 mod records;
 mod specializations;
-mod study_graph;
 mod study_names;
 mod visits;
 
 use std::collections::BTreeMap;
 
 use evidence::Evidence;
-pub(crate) use named_graphs::{NamedGraphs, Share};
+pub use named_graphs::Profile;
+pub(crate) use named_graphs::{NamedGraphs, Share, StudyGraph};
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
 pub use pairs::Pair;
 use sha2::{Digest, Sha256};
-pub use study_graph::Profile;
-pub(crate) use study_graph::StudyGraph;
 use study_names::StudyNames;
 
 use crate::base::error::Result;

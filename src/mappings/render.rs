@@ -9,8 +9,7 @@ use super::lookup::Layout;
 use super::matches::COSMOS;
 use super::{Derivation, Lookup, Mapping, MatchQuality, Relation, Route, TermMatch, distinct};
 use crate::base::error::Result;
-use crate::base::text::{counted, printable};
-use crate::base::wording::quoted;
+use crate::base::wording::{counted, printable, quoted};
 use crate::rdf::vocabulary;
 use crate::records::{Delimited, Records};
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::definitions::{Definition, Definitions, File, camel_case, underscored};
 use super::standard::Standard;
 use super::{
-    Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, dialect, inherit, odm,
+    Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, inherit, odm, standard,
 };
 use crate::base::error::Result;
 use crate::rdf::vocabulary::tg;
@@ -128,7 +128,7 @@ fn enumeration(definition: &Definition<'_>) -> Result<Enumeration> {
     })
 }
 
-fn document_class(dialect: &dialect::Dialect, id: ClassId) -> Class {
+fn document_class(dialect: &standard::Dialect, id: ClassId) -> Class {
     let root = Slot {
         name: ROOT_SLOT.to_owned(),
         iri: tg::ROOT.into_owned(),

@@ -1,11 +1,9 @@
 //! The model is data. The converter, the shapes and the ontology all work from it, so they cannot
 //! disagree.
 
-pub(crate) mod built_in;
 mod condition;
 mod datatype;
 mod definitions;
-pub(crate) mod dialect;
 mod inherit;
 mod linkml;
 
@@ -24,10 +22,10 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use condition::{Condition, Limit, Operator};
 pub(crate) use datatype::Datatype;
-use dialect::Dialect;
 use oxigraph::model::{NamedNode, TermRef};
 pub use relation::Relation;
 use rustc_hash::FxHashMap;
+use standard::Dialect;
 pub(crate) use user::ModelFile;
 
 use crate::base::diagnostic::Diagnostic;

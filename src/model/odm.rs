@@ -3,8 +3,7 @@
 
 use oxigraph::model::NamedNodeRef;
 
-use super::dialect::Dialect;
-use super::standard::{Codes, People, RuleIds, Standard, StudyKind};
+use super::standard::{Codes, Dialect, People, RuleIds, Standard, StudyKind};
 use crate::rdf::vocabulary::{ODM, terms, tg};
 
 terms!(

@@ -11,12 +11,11 @@ use rustc_hash::FxHashSet;
 
 use super::limits::{SMALL, TOO_LARGE, exceeded};
 use super::ordering::Ordering;
-use super::value::Value;
-use super::{failed, memory};
+use super::{failed, limits};
 use crate::base::error::{Error, Result};
 use crate::base::wording::spreadsheet_text;
 use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, GraphBuilder, Statement};
+use crate::rdf::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
 use crate::rdf::vocabulary;
 use crate::rdf::write::{KeepReturns, refuse_in_xml, write_graph};
 use crate::records::{ColumnType, Records};
@@ -243,7 +242,7 @@ impl Answer {
                 .sum(),
             Content::Boolean(_) => 0,
         };
-        if bytes > SMALL && bytes > memory::room() {
+        if bytes > SMALL && bytes > limits::room() {
             return Err(exceeded(TOO_LARGE.to_owned()));
         }
         Ok(())
@@ -376,4 +375,43 @@ fn write_standard(
         writeln!(out)?;
     }
     Ok(())
+}
+
+/// A node or a literal in an [`Answer`](crate::Answer).
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Value(pub(super) Arc<Term>);
+
+impl Value {
+    pub(super) fn term(&self) -> TermRef<'_> {
+        Term::as_ref(&self.0)
+    }
+
+    /// The same for equal values among the rows of one evaluation, and quicker to compare.
+    pub(super) fn identity(&self) -> *const Term {
+        Arc::as_ptr(&self.0)
+    }
+
+    /// A literal's text, or a node's IRI.
+    pub fn as_str(&self) -> &str {
+        term_text(self.term())
+    }
+
+    /// Whether this is a node with an IRI.
+    pub fn is_iri(&self) -> bool {
+        self.0.is_named_node()
+    }
+
+    /// A literal's language.
+    pub fn language(&self) -> Option<&str> {
+        term_language(self.term())
+    }
+
+    /// The IRI of a literal's datatype.
+    pub fn datatype(&self) -> Option<&str> {
+        if let Term::Literal(literal) = &*self.0 {
+            Some(literal.datatype().as_str())
+        } else {
+            None
+        }
+    }
 }

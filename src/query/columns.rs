@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use spareval::ExpressionTerm;
 
-use super::needs::Needs;
+use super::footprint::Needs;
 use super::numbering::Nodes;
 use crate::base::error::Result;
 use crate::enrich::annotations::{is_lean, stand_in_entries};

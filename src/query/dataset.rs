@@ -7,7 +7,7 @@ use oxigraph::model::NamedNode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns::{Columns, StudyColumns};
-use super::needs::Needs;
+use super::footprint::Needs;
 use super::quads::Quads;
 use super::{Answer, Query, evaluate};
 use crate::base::error::{Error, Result};

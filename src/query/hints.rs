@@ -7,7 +7,7 @@ use super::{Answer, Query};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::wording::{shortened, similar};
 use crate::convert::private::may_lead_to_private;
-use crate::generate::own_terms::OWN_TERMS;
+use crate::generate::ontology::OWN_TERMS;
 use crate::model::Model;
 use crate::model::releases::RELEASES;
 use crate::model::standard::Standard;

@@ -6,9 +6,9 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use super::checkpoints::{self, Stopped};
-use super::memory::{self, process_size};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::stop::Cancellation;
 use crate::rdf::sparql::algebra::root;
@@ -139,6 +139,43 @@ impl Limits {
             return Some("it needs too much memory".to_owned());
         }
         // A list that grows asks for twice its size at once.
-        (growth > SMALL / 4 && memory::room() < growth).then(|| TOO_LARGE.to_owned())
+        (growth > SMALL / 4 && room() < growth).then(|| TOO_LARGE.to_owned())
     }
+}
+
+// How much memory is left. A process that runs out of memory is ended with no message, so a query asks first.
+
+pub(crate) fn process_size() -> usize {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
+}
+
+/// The bytes that the process can still get: from the machine, within its container, and under `ulimit -v`.
+pub(super) fn room() -> usize {
+    let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::everything());
+    let (mut of_machine, mut of_container) = (None, None);
+    if let Ok(system) = System::new_with_specifics(memory) {
+        of_machine =
+            Some(system.available_memory() + system.free_swap()).filter(|bytes| *bytes > 0);
+        of_container = system
+            .cgroup_limits()
+            .map(|limits| limits.total_memory.saturating_sub(limits.rss));
+    }
+    let least = [of_machine, of_container, address_room()]
+        .into_iter()
+        .flatten()
+        .min();
+    least
+        .and_then(|bytes| bytes.try_into().ok())
+        .unwrap_or(usize::MAX)
+}
+
+#[cfg(target_os = "linux")]
+fn address_room() -> Option<u64> {
+    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current?;
+    Some(limit.saturating_sub(memory_stats::memory_stats()?.virtual_mem as u64))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn address_room() -> Option<u64> {
+    None
 }

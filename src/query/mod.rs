@@ -6,26 +6,21 @@ pub(crate) mod columns;
 mod dataset;
 pub(crate) mod evaluate;
 mod explain;
-mod footprint;
+pub(crate) mod footprint;
 mod hints;
 pub(crate) mod limits;
-pub(crate) mod memory;
 mod named;
-pub(crate) mod needs;
 pub(crate) mod numbering;
 mod ordering;
 mod own_store;
-mod parameter;
 mod parse;
 mod quads;
 mod rewrite;
-mod value;
 
-pub use answer::{Answer, AnswerFormat};
+pub use answer::{Answer, AnswerFormat, Value};
 pub use dataset::Dataset;
 pub use named::NamedQuery;
 pub use parse::Query;
-pub use value::Value;
 
 use crate::base::error::{Error, ErrorKind};
 

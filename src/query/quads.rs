@@ -356,7 +356,7 @@ mod tests {
     fn columns(triples: &[Triple]) -> Columns {
         Columns::of_graph(
             &triples.iter().map(Triple::as_ref).collect(),
-            &crate::query::needs::Needs::all(),
+            &crate::query::footprint::Needs::all(),
         )
         .unwrap()
     }

@@ -4,9 +4,8 @@
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::base::wording::quoted;
-use crate::model::dialect::Dialect;
 use crate::model::releases::{RELEASES, Release};
-use crate::model::standard::STANDARDS;
+use crate::model::standard::{Dialect, STANDARDS};
 use crate::model::{Model, Schema, odm, usdm};
 use crate::syntax::{Value, reserved};
 

@@ -7,8 +7,7 @@ use csv::{QuoteStyle, WriterBuilder};
 
 use super::{Records, texts};
 use crate::base::error::Result;
-use crate::base::text::printable;
-use crate::base::wording::spreadsheet_text;
+use crate::base::wording::{printable, spreadsheet_text};
 
 const GAP: ContentLineStyle = ContentLineStyle::none().junction(' ');
 const STYLE: TableStyle = TableStyle::new()

@@ -7,11 +7,10 @@ use rust_xlsxwriter::{
     DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError, utility,
 };
 
-use super::types::MICROSECONDS_A_DAY;
-use super::{ColumnType, Records, Scalar};
+use super::{ColumnType, MICROSECONDS_A_DAY, Records, Scalar};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::base::text::counted;
+use crate::base::wording::counted;
 
 /// Excel counts a cell's characters in UTF-16.
 const CELL_UNITS: usize = 32_767;

@@ -18,7 +18,7 @@ use ureq::http::Method;
 use crate::base::choice::{Candidate, choose};
 use crate::base::error::{Error, Result};
 use crate::link::Profile;
-use crate::query::needs::Needs;
+use crate::query::footprint::Needs;
 use crate::query::{Answer, AnswerFormat, Query, Value};
 use crate::rdf::format::Format;
 use crate::rdf::iri::{split_name, unescape};

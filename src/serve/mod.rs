@@ -4,9 +4,7 @@ mod access;
 mod catalog;
 mod http;
 mod pages;
-mod queries;
 mod sparql;
-mod study;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -17,7 +15,7 @@ use access::Access;
 use catalog::Snapshot;
 use http::{HttpRequest, Reply};
 use oxhttp::model::{Body, Request, StatusCode};
-use queries::QueryRunner;
+use sparql::QueryRunner;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::sync::locked;

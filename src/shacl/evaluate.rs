@@ -6,12 +6,11 @@ use oxigraph::model::{NamedNode, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spareval::QuerySolution;
 
-use super::fixpoint::{Fixpoint, Goal};
 use super::literals::{compare, is_well_formed, language_matches};
 use super::outcome::Site;
 use super::plan::{SetId, Shape, Target, Test, ValueTest};
 use super::sparql::SparqlConstraint;
-use super::validation::in_order;
+use super::validation::{Fixpoint, Goal, in_order};
 use super::{Outcome, Path, ShapeId, Validation};
 use crate::base::error::Result;
 use crate::rdf::graph::{TermId, term_language, term_text};

@@ -6,7 +6,6 @@
 mod compile;
 mod data;
 mod evaluate;
-mod fixpoint;
 mod literals;
 mod outcome;
 mod path;

@@ -20,7 +20,7 @@ use crate::enrich::outline::Outline;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
 use crate::query::columns::{Columns, StudyColumns};
-use crate::query::needs::Needs;
+use crate::query::footprint::Needs;
 use crate::query::numbering::Nodes;
 use crate::rdf::vocabulary::tg;
 use crate::study::Study;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::files::Blob;
 use crate::base::choice::Candidate;
-use crate::model::built_in::NO_MODEL;
+use crate::model::releases::NO_MODEL;
 use crate::rdf::iri;
 use crate::validate::{Check, Counts};
 

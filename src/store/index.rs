@@ -15,7 +15,7 @@ use super::{Derived, StoredStudy, files, in_chunks, parts};
 use crate::base::error::{Error, Result};
 use crate::link::NamedGraphs;
 use crate::query::columns::StudyColumns;
-use crate::query::needs::Needs;
+use crate::query::footprint::Needs;
 use crate::query::{Answer, Query, evaluate};
 use crate::rdf::graph::term_text;
 use crate::rdf::vocabulary::{LINK, tg};

@@ -1,17 +1,17 @@
 //! The list of what a store holds. Replacing this one file is what publishes a change.
 
 use std::collections::BTreeSet;
-use std::io::ErrorKind;
+use std::io::{Cursor, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::archive::Archive;
 use super::entry::{Record, StoredSet, StoredStudy};
 use super::files::{self, Blob};
 use super::parts;
+use super::sections::Reader;
 use crate::base::choice::{Candidate, choose, choose_one};
 use crate::base::error::{Error, Result};
 
@@ -291,6 +291,32 @@ pub(super) fn removals(folder: &Path) -> Vec<PathBuf> {
         .filter(|entry| entry.file_name().to_string_lossy().starts_with(REMOVAL))
         .map(|entry| entry.path())
         .collect()
+}
+
+// The archive in which a store of format 2 has most of its manifest's entries. No archive is written:
+// the next change to such a store puts every entry back into the manifest.
+
+/// What the manifest says of its archive.
+#[derive(Debug, Clone, Deserialize)]
+pub(super) struct Archive {
+    pub(super) file: Blob,
+    /// The names whose archived entries were replaced or removed since.
+    superseded: BTreeSet<String>,
+}
+
+impl Archive {
+    /// The entries that still stand, or `None` if the file is missing or damaged.
+    pub(super) fn read(&self, store: &Path) -> Option<Vec<StoredStudy>> {
+        let mut file = Reader::new(Cursor::new(self.file.read(store).ok()?), "archive")?;
+        let mut found = Vec::new();
+        for page in file.names(|section| section.starts_with("page")) {
+            found.append(
+                &mut serde_json::from_slice::<Vec<StoredStudy>>(&file.take_bytes(&page)?).ok()?,
+            );
+        }
+        found.retain(|study| !self.superseded.contains(&study.name));
+        Some(found)
+    }
 }
 
 #[cfg(test)]

@@ -2,7 +2,6 @@
 //!
 //! Those files are the truth, and all else is derived from them. `docs/store.md` describes the format.
 
-mod archive;
 mod bases;
 #[cfg(test)]
 mod crash_tests;
@@ -13,19 +12,16 @@ mod graph_file;
 #[cfg(feature = "rocksdb")]
 mod index;
 mod load;
-mod lock;
 mod manifest;
 #[cfg(test)]
 mod model_tests;
 mod pairs;
 pub(crate) mod parts;
-mod publish;
 mod reading;
 mod remove;
 mod repair;
 mod sections;
 mod summary;
-mod sweep;
 mod verify;
 mod vocabulary;
 
@@ -225,7 +221,7 @@ impl Store {
     }
 
     /// Takes the writer's lock, in a store that has all its folders.
-    fn lock(&self) -> Result<lock::Lock> {
+    fn lock(&self) -> Result<files::Lock> {
         for folder in [parts::FILES, parts::RECORDS].map(|name| self.folder.join(name)) {
             if !folder.is_dir() {
                 std::fs::create_dir_all(&folder).map_err(|error| Error::io(&self.folder, error))?;
@@ -236,7 +232,7 @@ impl Store {
                     .transpose()?;
             }
         }
-        let lock = lock::take(&self.folder)?;
+        let lock = files::take(&self.folder)?;
         let path = self.folder.join(parts::GIT_ATTRIBUTES);
         if !path.exists() {
             // A removal must work on a full disk too.

@@ -172,7 +172,7 @@ pub(crate) fn in_chunks<'a, Entry: Sync, T: Send + 'a>(
     work: impl Fn(&Entry) -> T + Sync + 'a,
 ) -> impl Iterator<Item = T> + 'a {
     entries
-        .chunks(crate::study::batch::chunk_size())
+        .chunks(crate::study::converter::chunk_size())
         .flat_map(move |chunk| chunk.par_iter().map(&work).collect::<Vec<_>>())
 }
 

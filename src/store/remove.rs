@@ -2,8 +2,11 @@
 
 use std::fs::{self, File};
 
+use rustc_hash::FxHashSet;
+
+use super::files::{Blob, crash_point};
 use super::manifest::{self, Manifest};
-use super::{Store, files, lock, parts};
+use super::{Store, files, parts};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// What [`Store::remove`] did.
@@ -66,7 +69,7 @@ impl Store {
 
     /// On a full disk there is no room for a new manifest until the removed files are gone.
     pub(super) fn remove_without_room(&self, names: &[impl AsRef<str>]) -> Result<()> {
-        let lock = lock::take(&self.folder)?;
+        let lock = files::take(&self.folder)?;
         for name in names {
             File::create(manifest::removal(&self.folder, name.as_ref()))?;
         }
@@ -100,5 +103,42 @@ impl Store {
             Ok(())
         };
         delete().map_err(|error| Error::io(&folder, error))
+    }
+}
+
+// Deleting what a replacement, a removal or a crash left behind. What cannot go now goes with a later change.
+
+impl Store {
+    /// Deletes everything that the manifest does not name, and the links that were kept. The caller holds the lock.
+    pub(super) fn sweep(&self) -> Result<()> {
+        let manifest = self.manifest()?.whole()?;
+        let records = manifest.records().map(|(record, _)| record);
+        let in_use = FxHashSet::from_iter(records.chain(manifest.blobs().cloned()));
+        // Deleting in this order leaves no record that names a missing file.
+        for folder in [parts::RECORDS, parts::FILES] {
+            let _ = fs::remove_file(
+                self.folder
+                    .join(folder)
+                    .join(crate::base::files::UNFINISHED),
+            );
+            for blob in files::list(&self.folder, folder) {
+                if !in_use.contains(&blob) {
+                    let _ = fs::remove_file(blob.path(&self.folder));
+                    crash_point();
+                }
+            }
+        }
+        let checksums = FxHashSet::from_iter(in_use.iter().map(Blob::checksum));
+        let _ = fs::remove_dir_all(self.folder.join(parts::SUMMARIES));
+        for file in fs::read_dir(self.folder.join(parts::DERIVED))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
+            if !checksums.contains(&*file.file_name().to_string_lossy()) {
+                let _ = fs::remove_file(file.path());
+            }
+        }
+        Ok(())
     }
 }

@@ -8,8 +8,8 @@ use crate::base::error::Result;
 use crate::base::sync::locked;
 use crate::query::Dataset;
 use crate::query::columns::{Columns, StudyColumns};
-use crate::query::memory::process_size;
-use crate::query::needs::Needs;
+use crate::query::footprint::Needs;
+use crate::query::limits::process_size;
 use crate::store::Derived;
 use crate::study::Study;
 

@@ -11,7 +11,6 @@ pub(crate) mod project;
 mod query;
 mod validate;
 pub(crate) mod writing;
-mod xml;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};

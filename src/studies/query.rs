@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{Home, Studies};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::Result;
-use crate::query::needs::Needs;
+use crate::query::footprint::Needs;
 use crate::query::{Answer, Query};
 use crate::store::StoredStudy;
 

@@ -86,7 +86,8 @@ pub(super) fn split(
         let last = graph
             .as_deref()
             .and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
-        let name = last.map(|last| crate::base::text::printable(&iri::unescape(last)).into_owned());
+        let name =
+            last.map(|last| crate::base::wording::printable(&iri::unescape(last)).into_owned());
         let name =
             name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
         Ok(InputGraph {

@@ -1,27 +1,27 @@
 //! One document as a graph, with what is known of where it came from.
 
-pub(crate) mod batch;
 pub(crate) mod converter;
 pub(crate) mod graphs;
-pub(crate) mod private;
 
 use std::borrow::Cow;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use converter::Converter;
+use oxigraph::model::TermRef;
 use oxrdf::{NamedNode, QuadRef, TripleRef};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
-use crate::convert::private::NewIris;
+use crate::convert::private::{NewIris, public};
 use crate::enrich::mapped::{MappedGraph, MappingMode};
 use crate::enrich::outline::Outline;
 use crate::mappings::Mappings;
 use crate::model::Model;
-use crate::rdf::graph::Graph;
+use crate::rdf::graph::{Graph, term_text};
 use crate::rdf::iri;
 use crate::rdf::vocabulary::tg;
+use crate::read::workbook::COLUMN_NAMESPACE;
 use crate::syntax::{Places, Source};
 
 /// One document as a named graph.
@@ -199,5 +199,68 @@ impl Study {
             .convert_again(self.source()?, &self.iri)
             .ok()
             .flatten())
+    }
+}
+
+// A study with and without its private values.
+
+const NOTE: &str = "staff-details";
+
+impl Study {
+    pub(crate) fn without_private(mut self) -> Self {
+        if !matches!(self.private, Private::Kept) {
+            return self;
+        }
+        self.private = Private::None;
+        let marks_hidden_columns = self.revision >= converter::MARKS_HIDDEN_COLUMNS_SINCE;
+        if let Some(public) = public(
+            &self.model.0,
+            &self.graph,
+            self.iri.as_str(),
+            marks_hidden_columns,
+        ) {
+            let is_column = |term: TermRef<'_>| term_text(term).starts_with(COLUMN_NAMESPACE);
+            let message = if !marks_hidden_columns
+                && self
+                    .graph
+                    .triples()
+                    .any(|triple| is_column(triple.predicate.into()))
+            {
+                "it was stored before hidden columns were recorded, so each extra column is private until the workbook is loaded again"
+            } else {
+                "it has staff's contact details, Developer Notes or hidden columns; only the store and the study's own format keep those"
+            };
+            self.private = Private::LeftOut(Arc::new(Whole {
+                graph: std::mem::replace(&mut self.graph, public.graph),
+                new_iris: public.new_iris,
+            }));
+            self.diagnostics.push(
+                Diagnostic::note(NOTE, message)
+                    .in_file(&self.file)
+                    .with_remedy(
+                        "keep the private values to have them in RDF, answers, pages and reports",
+                    ),
+            );
+        }
+        self
+    }
+
+    /// The study with its private values.
+    pub(crate) fn whole(&self) -> Cow<'_, Self> {
+        let Private::LeftOut(whole) = &self.private else {
+            return Cow::Borrowed(self);
+        };
+        let mut study = self.clone();
+        (study.graph, study.private) = (whole.graph.clone(), Private::Kept);
+        study.diagnostics.retain(|note| note.kind != NOTE);
+        Cow::Owned(study)
+    }
+
+    /// The study without its private values, even if it was read with them.
+    pub(crate) fn public(&self) -> Cow<'_, Self> {
+        match self.private {
+            Private::Kept => Cow::Owned(self.clone().without_private()),
+            _ => Cow::Borrowed(self),
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! Code lists: the lists that USDM binds, the built-in releases, and the lists that a user gives.
 
 pub(crate) mod cosmos;
-pub(crate) mod duration;
 mod evs;
 pub(crate) mod fhir;
 pub(crate) mod glossary;

@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::locate::Locator;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::text::counted;
-use crate::base::wording::{did_you_mean, quoted, with_article};
+use crate::base::wording::{counted, did_you_mean, quoted, with_article};
 use crate::enrich::odm::items::{ItemUse, single_uses};
 use crate::generate::conditions;
 use crate::generate::remarks::Remark;

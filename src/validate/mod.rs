@@ -9,7 +9,6 @@ mod fingerprint;
 mod linked;
 mod locate;
 mod odm;
-mod private;
 mod render;
 mod report;
 mod review;

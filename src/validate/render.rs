@@ -10,7 +10,7 @@ use super::catalog::NONE;
 use super::report::status;
 use super::{BaselineCounts, Counts, Finding, Report, RuleStatus, sarif, user_shapes};
 use crate::base::error::Result;
-use crate::base::text::{counted, printable};
+use crate::base::wording::{counted, printable};
 use crate::rdf::format::Format;
 use crate::rdf::nested::{NestedGraph, text};
 use crate::records::{ColumnType, Delimited, Records};

@@ -10,7 +10,7 @@ use super::fingerprint::Identity;
 use super::{Check, Rule, RuleStatus};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::error::Error;
-use crate::base::text::counted;
+use crate::base::wording::counted;
 use crate::shacl::Outcome;
 use crate::xsd::SCHEMA;
 

@@ -13,8 +13,7 @@ use super::render::{COLUMNS, is_summary_row};
 use super::{Baseline, Report};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
-use crate::base::text::counted;
-use crate::base::wording::quoted;
+use crate::base::wording::{counted, quoted};
 use crate::records::{LONG_TEXTS, Records};
 use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, is_archive, plain_name};
 

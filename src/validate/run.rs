@@ -7,7 +7,7 @@ use super::catalog::{Check, Rule, RuleStatus};
 use super::findings::Fault;
 use super::odm::guide_check;
 use super::xml::{XmlStudy, renumbers};
-use super::{Report, Validator, private, structure};
+use super::{Report, Validator, findings, structure};
 use crate::base::error::{Error, Result};
 use crate::base::wording::alternatives;
 use crate::model::Schema;
@@ -173,7 +173,7 @@ impl Validator {
     pub fn validate(&self, study: &Study) -> Result<Report> {
         if let Private::LeftOut(whole) = &study.private {
             let mut report = self.validate(&study.whole())?;
-            private::leave_out(&mut report.findings, whole, &study.graph)?;
+            findings::leave_out(&mut report.findings, whole, &study.graph)?;
             return Ok(report);
         }
         Run::new(self, study, XmlStudy::of(study)?.as_ref()).report()

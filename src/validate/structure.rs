@@ -10,7 +10,7 @@ use super::run::{Found, Run};
 use crate::base::error::Result;
 use crate::generate::remarks::REMARKS;
 use crate::generate::wording::of_what_kind;
-use crate::generate::{compiled, conditions};
+use crate::generate::{conditions, shapes};
 use crate::model::standard::{Standard, rule_id};
 use crate::model::{ClassId, Schema};
 use crate::rdf::graph::Graph;
@@ -49,7 +49,7 @@ fn run(schema: &Schema, graph: &Graph, data: &Data<'_>) -> Result<Vec<Outcome>> 
     let classes = (0..schema.classes.len()).map(ClassId);
     let wanted = Vec::from_iter(classes.filter(is_present).map(Some).chain([None]));
     let run_class = |class| {
-        let shapes = compiled::shapes_of(schema, class)?;
+        let shapes = shapes::shapes_of(schema, class)?;
         let (validation, mut outcomes) = (shapes.on(data), Vec::new());
         for &root in shapes.roots() {
             outcomes.extend(validation.run(root)?.unwrap_or_default());

@@ -8,8 +8,7 @@ use super::timing::Placement;
 use super::values::{has_code, in_order};
 use crate::model::node::Node;
 use crate::rdf::graph::TermId;
-use crate::terminology::duration::Duration;
-use crate::terminology::time::DAY;
+use crate::terminology::time::{DAY, Duration};
 
 const FIXED_REFERENCE: &str = "C201358";
 const TREATMENT: &str = "C101526";

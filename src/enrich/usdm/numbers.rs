@@ -9,8 +9,7 @@ use super::values::{Amount, standard};
 use crate::model::node::Node;
 use crate::rdf::graph::Overlay;
 use crate::rdf::vocabulary::tg;
-use crate::terminology::duration::Duration;
-use crate::terminology::time::{DAY, YEAR};
+use crate::terminology::time::{DAY, Duration, YEAR};
 
 /// A timing's durations, each with the property that has its days.
 pub(crate) const DURATIONS: [(&str, NamedNodeRef<'_>); 3] = [

@@ -7,7 +7,6 @@ mod cube;
 mod define;
 mod fhir;
 mod overview;
-mod population;
 mod protocol;
 mod sdtm;
 mod workbook;

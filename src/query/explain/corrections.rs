@@ -19,8 +19,7 @@ use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
 use crate::rdf::vocabulary::{NCIT, PREFIXES, USDM, canonical, dcterms, namespace, tg};
-use crate::terminology::duration::Duration;
-use crate::terminology::time::{DAY, duration_parts};
+use crate::terminology::time::{DAY, Duration, duration_parts};
 
 /// How many replacements for one term are tried.
 const MOST_TRIED: usize = 6;

@@ -13,7 +13,7 @@ pub(crate) mod stream;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Error;
-use crate::base::text::counted;
+use crate::base::wording::counted;
 
 /// How much subject data was left out of a file.
 #[derive(Debug, Clone, Copy, Default)]

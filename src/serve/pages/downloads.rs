@@ -8,8 +8,8 @@ use crate::base::stop::Cancellation;
 use crate::export::projections::ProjectionFormat::{Csv, Json, Rdf};
 use crate::export::projections::{ProjectionFormat, Target, project};
 use crate::rdf::format::Format;
+use crate::serve::catalog::ServedStudy;
 use crate::serve::http::{HttpRequest, Reply};
-use crate::serve::study::ServedStudy;
 
 /// A format and its media type.
 type Download = (ProjectionFormat, &'static str);

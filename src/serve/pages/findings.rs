@@ -6,8 +6,8 @@ use maud::{Markup, html};
 
 use super::frame::{address, choice, node_link, paged, problem, scrolling};
 use crate::base::error::Result;
+use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
-use crate::serve::study::ServedStudy;
 use crate::validate::Finding;
 
 const PAGE_SIZE: usize = 500;

@@ -5,14 +5,13 @@ use oxhttp::model::StatusCode;
 
 use super::rows::ask;
 use crate::base::error::{Error, Result};
-use crate::base::text::counted;
+use crate::base::wording::counted;
 use crate::enrich::annotations::is_lean;
 use crate::export::projections::Overview;
 use crate::model::standard::StudyKind::{DataDefinition, Protocol};
 use crate::rdf::iri;
-use crate::serve::catalog::Snapshot;
+use crate::serve::catalog::{ServedStudy, Snapshot};
 use crate::serve::http::{HttpRequest, Reply};
-use crate::serve::study::ServedStudy;
 
 const SECTIONS: [(&str, &str); 4] = [
     ("/", "Studies"),

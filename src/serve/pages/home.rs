@@ -6,10 +6,9 @@ use rayon::prelude::*;
 use super::frame::{kind, left_out, page, scrolling, study_address};
 use super::node::node_cells;
 use crate::base::error::Result;
-use crate::base::text::counted;
-use crate::serve::catalog::Snapshot;
+use crate::base::wording::counted;
+use crate::serve::catalog::{ListedStudy, Snapshot};
 use crate::serve::http::{HttpRequest, Reply};
-use crate::serve::study::ListedStudy;
 use crate::store::searched;
 
 const MOST_HITS: usize = 200;

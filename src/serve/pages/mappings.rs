@@ -2,8 +2,8 @@
 
 use maud::{Markup, html};
 
-use super::diagram::{Arrow, Neighbour, draw};
 use super::frame::{address, page, problem, scrolling};
+use super::node::{Arrow, Neighbour, draw};
 use crate::mappings::{Lookup, Mapping};
 use crate::model::Relation;
 use crate::serve::catalog::Snapshot;

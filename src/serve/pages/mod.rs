@@ -4,9 +4,7 @@
 mod casebook;
 mod compare;
 mod definition;
-mod diagram;
 mod downloads;
-mod editor;
 mod findings;
 mod frame;
 mod home;
@@ -21,10 +19,10 @@ use frame::{failure, not_found, problem};
 use oxhttp::model::StatusCode;
 
 use super::http::{HttpRequest, Reply, status_of};
+use super::sparql::QueryRunner;
 use crate::base::error::Result;
 use crate::model::standard::StudyKind::{DataDefinition, Protocol};
 use crate::serve::catalog::Snapshot;
-use crate::serve::queries::QueryRunner;
 
 pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
     let path: Vec<_> = request.path.iter().map(String::as_str).collect();
@@ -32,9 +30,9 @@ pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRe
     let reply = match path[..] {
         [] => home::show(snapshot, request),
         ["style.css"] => file("text/css", include_str!("style.css")),
-        ["editor.css"] => file("text/css", editor::STYLE),
-        ["editor.js"] => file("text/javascript", editor::SCRIPT),
-        ["query", "terms"] => editor::terms(snapshot, request),
+        ["editor.css"] => file("text/css", query::STYLE),
+        ["editor.js"] => file("text/javascript", query::SCRIPT),
+        ["query", "terms"] => query::terms(snapshot, request),
         ["node"] => node::show(snapshot, request),
         ["diff"] => Ok(compare::show(snapshot, request)),
         ["mappings"] => Ok(mappings::show(snapshot, request)),

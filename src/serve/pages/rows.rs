@@ -10,7 +10,7 @@ use super::frame::{node_link, scrolling};
 use crate::base::error::Result;
 use crate::base::words::spaced;
 use crate::query::{Answer, Value};
-use crate::serve::study::ServedStudy;
+use crate::serve::catalog::ServedStudy;
 
 /// The variables that pages need beyond those that the named queries select. Each comes with the variables
 /// whose text is shown as a link to it.

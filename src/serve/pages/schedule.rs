@@ -8,9 +8,8 @@ use super::node::name_of;
 use super::rows::{Row, ask, ask_with, firsts, grouped, having, matching, table};
 use crate::base::error::{Error, Result};
 use crate::rdf::vocabulary::tg;
-use crate::serve::catalog::Snapshot;
+use crate::serve::catalog::{ServedStudy, Snapshot};
 use crate::serve::http::HttpRequest;
-use crate::serve::study::ServedStudy;
 
 pub(super) fn grids(entry: &ServedStudy) -> Result<Markup> {
     let rows = ask(entry, "schedule")?;

@@ -4,8 +4,7 @@ use indexmap::IndexMap;
 use oxrdf::NamedNodeRef;
 
 use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::text::counted;
-use crate::base::wording::{alternatives, quoted};
+use crate::base::wording::{alternatives, counted, quoted};
 use crate::enrich::odm::guide::{GuidedGroup, groups, name_of};
 use crate::enrich::odm::items::uses;
 use crate::enrich::odm::value_lists;

@@ -4,13 +4,10 @@ mod activities;
 mod codes;
 pub(super) mod forms;
 mod parties;
-mod questions;
 pub(super) mod rdf;
-mod repeats;
 mod schedule;
 mod study;
 mod tidy;
-mod visits;
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};
@@ -68,7 +65,7 @@ pub(super) fn entries<'a>(
         wanted: IndexMap::new(),
         design: None,
         schedule: schedule::rows_by(document, tg::SCHEDULE_ROW, tg::INSTANCE),
-        casebook: visits::rows(document),
+        casebook: schedule::rows(document),
         choice_lists: ChoiceLists::new(document),
         forms,
     };
@@ -91,7 +88,7 @@ pub(super) fn entries<'a>(
         entries.push(builder.entry(kind, document.with_id(id)));
     }
     if document.ours(tg::ROOT).count() > 1 {
-        repeats::merge(&mut entries, builder.account);
+        tidy::merge(&mut entries, builder.account);
     }
     if entries.is_empty() {
         return Err("it has no version of a study, no form and no code list");

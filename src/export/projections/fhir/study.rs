@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 use super::{Builder, Kind, id, unknown};
 use crate::enrich::usdm::values::in_order;
-use crate::export::projections::population::{Population, Sexes, Stated};
 use crate::export::projections::protocol::{
-    Design, bounds, criterion_text, distinct, excludes, printed, without_literals,
+    Design, Population, Sexes, Stated, bounds, criterion_text, distinct, excludes, printed,
+    without_literals,
 };
 use crate::model::node::Node;
 

@@ -6,8 +6,9 @@ use super::{Row, text};
 use crate::base::wording::quoted;
 use crate::enrich::usdm::values::{Amount, has_code};
 use crate::export::projections::account::Account;
-use crate::export::projections::population::{BOTH_SEXES, Population, Sexes, Stated, any_flag};
-use crate::export::projections::protocol::{Design, SPONSOR, bounds, flag, printed};
+use crate::export::projections::protocol::{
+    BOTH_SEXES, Design, Population, SPONSOR, Sexes, Stated, any_flag, bounds, flag, printed,
+};
 use crate::model::node::Node;
 
 pub(super) const REGISTRY: &str = "C93453";

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::Row;
 use crate::enrich::usdm::values::{Amount, standard};
 use crate::export::projections::account::Account;
-use crate::export::projections::population::Stated;
+use crate::export::projections::protocol::Stated;
 use crate::model::node::Node;
 use crate::rdf::vocabulary::NCIT;
 use crate::terminology::published;

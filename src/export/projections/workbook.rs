@@ -1,22 +1,106 @@
-//! Which elements of Define-XML make the rows of each sheet. The cells follow from the paths of the columns.
+//! A data definition as a specification workbook, by way of its Define-XML.
+
+use std::collections::BTreeMap;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+use super::account::Account;
+use super::census::Written;
+use crate::base::error::Result;
+use crate::diff::{Change, ChangeKind};
+use crate::model::node::Node;
 use crate::read::odm::english_or_first;
-use crate::read::workbook::conditions::{self, Check};
-use crate::read::workbook::sheets::{
-    self, CRF_IDS, Column, DOCUMENT_ID, Form, Sheet, is_annotated_crf,
-};
-use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
-use crate::records::Records;
+use crate::read::workbook::conditions::Check;
+use crate::read::workbook::sheets::{CRF_IDS, Column, DOCUMENT_ID, Form, Sheet, is_annotated_crf};
+use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE, conditions, sheets};
+use crate::records::{ColumnType, Records, Sheets};
+use crate::study::Study;
 use crate::syntax::xml::{Element, local_name};
 
-pub(super) struct Table {
-    pub(super) sheet: &'static Sheet,
+/// A workbook carries the extra columns of an earlier workbook, which Define-XML leaves.
+pub(super) fn mark_extra_columns_read(document: Node<'_>) {
+    let graph = document.graph;
+    for said in graph.statements() {
+        let property = graph.text(said.predicate);
+        if property.starts_with(COLUMN_NAMESPACE) || property.starts_with(HIDDEN_NAMESPACE) {
+            document.with_id(said.subject).record(said.predicate);
+        }
+    }
+}
+
+/// The workbook's bytes. `written` gets the text of each cell.
+pub(super) fn bytes(
+    root: &Element,
+    written: &mut Written,
+    account: &mut Account,
+) -> Result<Vec<u8>> {
+    let (mut sheets, mut bytes) = (Sheets::default(), Vec::new());
+    for mut table in tables(root) {
+        for column in table
+            .sheet
+            .columns
+            .iter()
+            .filter(|column| column.form == Form::Number)
+        {
+            table.records = table.records.with_type(column.heading, ColumnType::Integer);
+        }
+        for heading in table.records.headings() {
+            for row in 0..table.records.row_count() {
+                written.add(table.records.text(row, heading));
+            }
+        }
+        sheets.add(&table.records.with_hidden(table.hidden))?;
+    }
+    for warning in sheets.finish(&mut bytes)? {
+        account.note(&warning.message);
+    }
+    Ok(bytes)
+}
+
+/// Notes each kind of difference between a study and the Define-XML of its workbook. The differences are
+/// found by reading both back, so that no list of what a workbook lacks has to be kept right.
+pub(super) fn note_differences(
+    study: &Study,
+    through_workbook: &Study,
+    account: &mut Account,
+) -> Result<()> {
+    let mut counts = BTreeMap::<_, BTreeMap<_, usize>>::new();
+    for Change {
+        kind,
+        class,
+        attribute,
+        before,
+        after,
+        ..
+    } in crate::diff::changes(study, through_workbook)?
+    {
+        let verb = match (kind, before, after) {
+            (ChangeKind::Removed, ..) | (ChangeKind::Changed, _, None) => "lacks",
+            (ChangeKind::Added, ..) | (ChangeKind::Changed, None, _) => "gains",
+            (ChangeKind::Moved, ..) => "has in another order",
+            _ => "has other values for",
+        };
+        let name = attribute.map_or(class.clone(), |attribute| format!("{class}.{attribute}"));
+        *counts.entry(verb).or_default().entry(name).or_default() += 1;
+    }
+    for (verb, names) in counts {
+        let names =
+            Vec::from_iter(names.iter().map(|(name, count)| format!("{count} {name}"))).join(", ");
+        account.note(&format!(
+            "against the source, the Define-XML that the workbook gives {verb}: {names}"
+        ));
+    }
+    Ok(())
+}
+
+// Which elements of Define-XML make the rows of each sheet. The cells follow from the paths of the columns.
+
+struct Table {
+    sheet: &'static Sheet,
     /// With the layout's columns, and then the source's own columns.
-    pub(super) records: Records,
-    pub(super) hidden: IndexSet<String>,
+    records: Records,
+    hidden: IndexSet<String>,
 }
 
 struct Definition<'a> {
@@ -67,7 +151,7 @@ fn pages(reference: &Element) -> String {
 }
 
 /// The sheets of the newer layout, in their order.
-pub(super) fn tables(root: &Element) -> Vec<Table> {
+fn tables(root: &Element) -> Vec<Table> {
     let [names, version] = Vec::from_iter(within(root, "Study"))[..] else {
         return Vec::new();
     };
