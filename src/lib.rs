@@ -61,8 +61,7 @@ mod terminology;
 mod validate;
 mod xsd;
 
-pub use base::diagnostic::{Diagnostic, Severity};
-pub use base::error::{Error, ErrorKind, Result};
+pub use base::{Diagnostic, Error, ErrorKind, Result, Severity};
 pub use diff::{Change, ChangeKind};
 pub use enrich::mapped::MappingMode;
 pub use export::Exporter;
@@ -78,7 +77,7 @@ pub use model::{Model, Relation};
 pub use oxigraph;
 pub use oxrdf;
 pub use query::{Answer, AnswerFormat, Dataset, NamedQuery, Query, Value};
-pub use rdf::format::Format;
+pub use rdf::Format;
 pub use records::{ColumnType, Records, Scalar};
 #[cfg(feature = "remote")]
 pub use remote::Endpoint;

@@ -1,8 +1,7 @@
 //! Which studies a user means by a name: the study with that whole name, else the studies that have
 //! the name as an identifier, else the only study whose name starts so.
 
-use super::wording::{did_you_mean, quoted, similar};
-use crate::base::error::{Error, Result};
+use super::{Error, Result, did_you_mean, quoted, similar};
 
 /// How many of the studies that fit an ambiguous name are listed.
 const LISTED: usize = 5;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::wording::printable;
+use super::printable;
 
 /// How much a [`Diagnostic`] or a [`Finding`](crate::Finding) weighs, the gravest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]

@@ -1,6 +1,6 @@
 //! Bounds on input, far above real use, so that a hostile or broken file is refused quickly.
 
-use crate::base::error::{Error, Result};
+use super::{Error, Result};
 
 /// Bytes of metadata in one file, after unpacking. Subject data does not count.
 pub(crate) const SIZE: usize = 256 << 20;

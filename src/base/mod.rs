@@ -16,3 +16,12 @@ pub(crate) mod stop;
 pub(crate) mod sync;
 pub(crate) mod wording;
 pub(crate) mod words;
+
+pub use diagnostic::{Diagnostic, Severity};
+pub use error::{Error, ErrorKind, Result};
+pub(crate) use limits::Budget;
+pub(crate) use stop::Cancellation;
+pub(crate) use sync::locked;
+pub(crate) use wording::{
+    alternatives, counted, did_you_mean, printable, quoted, shortened, similar, with_article,
+};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::base::error::{Error, Result};
+use super::{Error, Result};
 
 /// The values of an option, each with its names. [`options`](crate::options) has one for each option.
 ///

@@ -5,8 +5,7 @@ use std::sync::OnceLock;
 
 use fancy_regex::{Captures, Regex};
 
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
+use super::{Error, Result, quoted};
 
 /// The characters that may start an XML name, and those that may only follow (XML 1.0, section 2.3).
 const NAME_START: &str = concat!(

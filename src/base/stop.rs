@@ -4,7 +4,7 @@ use std::fmt;
 
 use oxigraph::sparql::CancellationToken;
 
-use crate::base::error::{Error, ErrorKind, Result};
+use super::{Error, ErrorKind, Result};
 
 /// The token with which the caller of a job may cancel the job, if the caller gave a token.
 #[derive(Clone, Default)]

@@ -7,8 +7,7 @@ use std::sync::Mutex;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::remedies::remedy;
-use crate::base::sync::locked;
-use crate::base::wording::printable;
+use crate::base::{locked, printable};
 use crate::{Diagnostic, Error, Event, Severity};
 
 /// A progress bar is shown from this many studies on.

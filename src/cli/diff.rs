@@ -5,7 +5,7 @@ use std::path::Path;
 use super::flags::{Parsing, Privacy, Reading, one_of};
 use super::output::{OutputFlag, allow_closed_pipe, write_json, write_workbook};
 use super::{Status, console};
-use crate::base::wording::{counted, printable};
+use crate::base::{counted, printable};
 use crate::studies::options::{self, Choices};
 use crate::{Change, ReportFormat, Result, Studies};
 

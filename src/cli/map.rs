@@ -7,7 +7,7 @@ use clap::ArgGroup;
 use super::console;
 use super::flags::{Sets, one_of};
 use super::output::{OutputFlag, width, write_json, write_workbook};
-use crate::base::wording::counted;
+use crate::base::counted;
 use crate::studies::options;
 use crate::studies::options::OrWorkbook::{self, Own, Workbook};
 use crate::studies::writing::Output;

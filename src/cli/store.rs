@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::flags::{Pairs, Reading, Sets, refuse_given};
 use super::output::{width, write_json};
 use super::{Status, console};
-use crate::base::wording::{counted, printable};
+use crate::base::{counted, printable};
 use crate::studies::writing::Output;
 use crate::{
     ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, Records, ReportFormat,

@@ -1,7 +1,7 @@
 //! The second pass: writes each node's triples.
 
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{LiteralRef, NamedNodeRef};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{LiteralRef, NamedNodeRef};
 use rustc_hash::FxHashMap;
 
 use super::index::{Index, link_target};
@@ -9,8 +9,7 @@ use super::node::NodeId;
 use super::resolve::Target;
 use super::{classify, literal};
 use crate::model::{Datatype, Range, Schema, Slot};
-use crate::rdf::graph::{GraphBuilder, TermId};
-use crate::rdf::vocabulary::{NCIT, tg};
+use crate::rdf::{GraphBuilder, NCIT, TermId, tg};
 use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
 use crate::terminology::ncit;
 

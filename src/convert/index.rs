@@ -3,19 +3,16 @@
 
 use std::cell::OnceCell;
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::classify;
 use super::layout::Layout;
 use super::literal::single_translation;
 use super::node::{DOCUMENT, Node, NodeId, NodesWithId};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::base::limits::Budget;
-use crate::base::wording::{alternatives, counted};
+use crate::base::{Budget, Diagnostic, Result, alternatives, counted};
 use crate::model::{ClassId, ROOT_SLOT, Schema, Slot};
-use crate::rdf::iri::{self, split_name};
+use crate::rdf::{iri, split_name};
 use crate::syntax::{Member, PlaceId, Places, Value, reserved};
 
 pub(super) struct Index<'a> {

@@ -1,10 +1,8 @@
 //! Tells from a document's content which model the document follows, and where its root is.
 
 use super::classify;
-use crate::base::error::{Error, Result};
-use crate::base::wording::{alternatives, did_you_mean, quoted};
-use crate::model::standard::Standard;
-use crate::model::{Class, ClassId, EntryForm, Model, ROOT_SLOT, Schema};
+use crate::base::{Error, Result, alternatives, did_you_mean, quoted};
+use crate::model::{Class, ClassId, EntryForm, Model, ROOT_SLOT, Schema, Standard};
 use crate::read::recognise::{is_envelope, model_for};
 use crate::syntax::{Document, Kind, Member, Value, reserved};
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use oxigraph::model::{Literal, LiteralRef};
+use oxrdf::{Literal, LiteralRef};
 
 use crate::model::{Datatype, Range, Schema, Slot};
 use crate::syntax::{Kind, Value};

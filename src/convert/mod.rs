@@ -13,13 +13,11 @@ pub(crate) mod private;
 mod resolve;
 pub(crate) mod xml_layout;
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, TermRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, TermRef};
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::rdf::graph::{Graph, GraphBuilder, TermId};
-use crate::rdf::vocabulary::{prov, tg};
+use crate::base::{Diagnostic, Result};
+use crate::rdf::{Graph, GraphBuilder, TermId, prov, tg};
 use crate::syntax::{PlaceId, Places, Source, Value};
 
 /// Takes the root by value, so that later steps can reuse its memory.

@@ -4,8 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::Layout;
-use crate::model::ROOT_SLOT;
-use crate::model::standard::{Standard, StudyKind};
+use crate::model::{ROOT_SLOT, Standard, StudyKind};
 use crate::syntax::Value;
 
 pub(crate) fn default_name(envelope: &Value, layout: &Layout) -> String {

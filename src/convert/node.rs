@@ -2,13 +2,13 @@
 
 use std::cell::OnceCell;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use crate::model::{ClassId, Slot};
-use crate::rdf::iri::{self, split_name};
-use crate::rdf::vocabulary::{KEY, RESERVED_PROPERTIES, TG};
+use crate::rdf::vocabulary::{KEY, RESERVED_PROPERTIES};
+use crate::rdf::{TG, iri, split_name};
 use crate::syntax::{Fingerprint, Value, fingerprint, reserved};
 
 pub(super) type NodeId = usize;

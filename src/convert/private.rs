@@ -5,18 +5,17 @@
 
 use std::sync::LazyLock;
 
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 use regex::Regex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::xml_layout::with_public_layout;
 use crate::base::words::{spaced, words};
-use crate::model::Schema;
-use crate::model::standard::{People, Standard};
-use crate::rdf::graph::{Graph, GraphBuilder, Statement, TermId};
-use crate::rdf::iri::{segment, split_name};
-use crate::rdf::vocabulary::{TG, dcterms, tg};
+use crate::model::standard::People;
+use crate::model::{Schema, Standard};
+use crate::rdf::iri::segment;
+use crate::rdf::{Graph, GraphBuilder, Statement, TG, TermId, dcterms, split_name, tg};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::xlsx::plain_name;
 

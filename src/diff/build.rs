@@ -9,9 +9,9 @@ use crate::convert::{Entry, entries};
 use crate::enrich::usdm::templates::{Reference, Templates};
 use crate::mappings::targets::equivalent_properties;
 use crate::model::{Schema, Slot};
-use crate::rdf::graph::{Graph, Statement, TermId, term_language};
-use crate::rdf::iri::{XML_NAMESPACES, property_key, split_name};
-use crate::rdf::vocabulary::{KEY, TG, tg};
+use crate::rdf::iri::{XML_NAMESPACES, property_key};
+use crate::rdf::vocabulary::KEY;
+use crate::rdf::{Graph, Statement, TG, TermId, split_name, term_language, tg};
 use crate::study::Study;
 use crate::syntax::markup::pieces;
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::pairing::{Matches, Pairing};
 use super::tree::{NodeId, Tree, Value};
 use super::{Change, ChangeKind};
-use crate::base::wording::counted;
+use crate::base::counted;
 use crate::enrich::usdm::templates::tag_names;
 
 const RELEASE: &str = "codeSystemVersion";

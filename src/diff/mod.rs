@@ -17,9 +17,8 @@ pub(crate) use excerpt::excerpts;
 use pairing::Pairing;
 use serde::Serialize;
 
-use crate::base::error::{Error, Result};
-use crate::base::wording::shortened;
-use crate::model::standard::Standard;
+use crate::base::{Error, Result, shortened};
+use crate::model::Standard;
 use crate::records::{ColumnType, Records};
 use crate::study::Study;
 

@@ -1,7 +1,7 @@
 //! Nodes and values in the words by which a person knows them.
 
 use super::tree::{NodeId, Tree, Value};
-use crate::base::wording::shortened;
+use crate::base::shortened;
 
 /// More than any class has. A title is made for each change, so it must not go through thousands of
 /// unknown keys.

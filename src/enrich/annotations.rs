@@ -4,19 +4,14 @@
 //! Annotations are added on the way out and never stored, so a study that an earlier version stored
 //! has annotations too.
 
-use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
 use rustc_hash::FxHashSet;
 
-use crate::base::error::Result;
-use crate::base::limits::Budget;
-use crate::base::wording::shortened;
-use crate::model::Schema;
-use crate::model::node::Node;
-use crate::model::standard::{Standard, StudyKind};
-use crate::rdf::graph::{Graph, Overlay, TermId};
-use crate::rdf::iri::{segment, split_name, unescape};
-use crate::rdf::vocabulary::{dcterms, tg};
+use crate::base::{Budget, Result, shortened};
+use crate::model::{Node, Schema, Standard, StudyKind};
+use crate::rdf::iri::{segment, unescape};
+use crate::rdf::{Graph, Overlay, TermId, dcterms, split_name, tg};
 
 /// A text that stands for a label is cut to this length.
 const LABEL_CHARACTERS: usize = 120;

@@ -1,22 +1,19 @@
 //! What `map` knows of the concepts and variables that a study uses, as triples of the vocabulary.
 
-use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, Triple, TripleRef};
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::mapped::MappedGraph;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::mappings::Mappings;
 use crate::mappings::matches::{of_concept, related_to_concept};
 use crate::mappings::network::Network;
-use crate::model::Relation;
-use crate::model::node::Node;
-use crate::model::standard::{Standard, StudyKind};
-use crate::rdf::graph::term_text;
-use crate::rdf::vocabulary;
-use crate::rdf::vocabulary::{LOINC, MAPPING, NCIT, dcterms, owl, skos, tg};
+use crate::model::{Node, Relation, Standard, StudyKind};
+use crate::rdf::vocabulary::{LOINC, MAPPING};
+use crate::rdf::{NCIT, dcterms, owl, skos, term_text, tg, vocabulary};
 use crate::terminology::glossary::glossary;
 use crate::terminology::guide::Variable;
 use crate::terminology::{guide, ncit};

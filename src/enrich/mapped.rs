@@ -5,21 +5,18 @@ use std::collections::BTreeMap;
 use std::ops::Deref;
 
 use indexmap::IndexSet;
-use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{Literal, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{Literal, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::annotations::annotations;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::mappings::Mappings;
 use crate::mappings::network::{Link, TEXT_PROPERTIES};
 use crate::mappings::targets::{can_be_type, is_rdf_property};
-use crate::model::node::Node;
-use crate::model::standard::Standard;
-use crate::model::{ClassId, Model, Relation, Schema};
-use crate::rdf::graph::{Graph, Overlay, TermId, term_text};
-use crate::rdf::vocabulary::{self, NCIT, skos, tg};
+use crate::model::{ClassId, Model, Node, Relation, Schema, Standard};
 use crate::rdf::write::prefixable;
+use crate::rdf::{Graph, NCIT, Overlay, TermId, skos, term_text, tg, vocabulary};
 use crate::terminology::ncit;
 
 /// How much of the mappings an output holds.

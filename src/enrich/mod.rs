@@ -7,10 +7,9 @@ pub(crate) mod odm;
 pub(crate) mod outline;
 pub(crate) mod usdm;
 
-use crate::base::error::Result;
-use crate::model::Schema;
-use crate::model::standard::{Standard, StudyKind};
-use crate::rdf::graph::Graph;
+use crate::base::Result;
+use crate::model::{Schema, Standard, StudyKind};
+use crate::rdf::Graph;
 
 /// Adds the values that are derived once, and stored with the study.
 pub(crate) fn with_stored_values(schema: &Schema, graph: Graph) -> Result<Graph> {

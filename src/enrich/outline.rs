@@ -3,11 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::Schema;
-use crate::model::node::Node;
-use crate::model::standard::{STANDARDS, StudyKind};
-use crate::rdf::graph::Graph;
-use crate::rdf::vocabulary::NCIT;
+use crate::model::standard::STANDARDS;
+use crate::model::{Node, Schema, StudyKind};
+use crate::rdf::{Graph, NCIT};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Outline {

@@ -1,19 +1,17 @@
 //! Rebuilds USDM or ODM2 JSON from the triples alone.
 
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::base::error::{Error, Result};
-use crate::base::limits;
+use crate::base::{Error, Result, limits};
 use crate::convert::{Entry, entries};
 use crate::enrich::annotations::is_lean;
 use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
-use crate::rdf::graph::{Graph, TermId, term_language};
-use crate::rdf::iri;
-use crate::rdf::vocabulary::{RESERVED_PROPERTIES, TG, prov, tg};
+use crate::rdf::vocabulary::RESERVED_PROPERTIES;
+use crate::rdf::{Graph, TG, TermId, iri, prov, term_language, tg};
 use crate::read::workbook::cells::Cells;
 use crate::study::{Private, Study};
 use crate::syntax::{Syntax, reserved};

@@ -8,19 +8,17 @@ mod sophia;
 
 use std::io::Write;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rayon::prelude::*;
 
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::facts::InUse;
 use crate::enrich::mapped::MappingMode;
 use crate::generate::context::context;
 use crate::link::{Member, NamedGraphs, Profile, Share, StudyGraph};
-use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::turtle::TurtleWriter;
-use crate::rdf::vocabulary::{PREFIXES, tg};
 use crate::rdf::write::{Serializer, base, prefixes_for, write_graph};
+use crate::rdf::{Format, Graph, PREFIXES, TermId, tg};
 use crate::study::Study;
 
 /// How [`Studies::export`](crate::Studies::export) writes RDF. The same studies always give the same bytes.

@@ -5,15 +5,15 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use indexmap::{IndexMap, IndexSet};
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{Literal, TermRef, TripleRef};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{Literal, TermRef, TripleRef};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::convert::entries;
 use crate::link::{Member, NamedGraphs};
-use crate::rdf::iri::split_name;
-use crate::rdf::vocabulary::{PREFIXES, TG, split};
+use crate::rdf::vocabulary::split;
+use crate::rdf::{PREFIXES, TG, split_name};
 use crate::records::{Delimited, Records};
 use crate::study::Study;
 

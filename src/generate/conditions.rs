@@ -1,14 +1,14 @@
 //! SHACL Core for LinkML's patterns, limits and boolean operators. They test a value as its JSON
 //! Schema would.
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 
 use super::wording::{any_of, in_range, of_class, range_in_words, shape, targeting};
-use crate::base::wording::{alternatives, quoted};
+use crate::base::{alternatives, quoted};
 use crate::model::{Class, ClassId, Condition, Datatype, Limit, Operator, Range, Schema, Slot};
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 use crate::shacl::sh;
 
 /// The kinds of finding, with what each requires.

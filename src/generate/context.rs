@@ -2,8 +2,8 @@
 
 use crate::model::{Datatype, Range, Schema, Slot};
 use crate::rdf::json_ld::{Coercion, Context, TermDefinition};
-use crate::rdf::vocabulary::{dcterms, tg};
 use crate::rdf::write::known_prefixes;
+use crate::rdf::{dcterms, tg};
 
 /// The model's classes and slots under their own names. Classes share slots, so a definition covers
 /// every use of its property.

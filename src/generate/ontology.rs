@@ -3,21 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use oxigraph::model::vocab::{rdf, rdfs, xsd};
-use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
+use oxrdf::vocab::{rdf, rdfs, xsd};
+use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, TermRef, TripleRef};
 use rustc_hash::FxHashSet;
 
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::mappings::Mappings;
-use crate::model::releases::Release;
-use crate::model::standard::Standard;
-use crate::model::{ClassId, Model, Range, Relation, Schema, Slot};
-use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, GraphBuilder};
-use crate::rdf::vocabulary::{
-    ALIASES, NCIT, TG, expand, namespace, owl, schema, schema as includes, skos, tg,
-};
+use crate::model::{ClassId, Model, Range, Relation, Release, Schema, Slot, Standard};
+use crate::rdf::vocabulary::{ALIASES, expand, namespace, schema, schema as includes};
 use crate::rdf::write::write_graph;
+use crate::rdf::{Format, Graph, GraphBuilder, NCIT, TG, owl, skos, tg};
 
 /// Every property that an ontology has, apart from those of mappings.
 pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 11] = [

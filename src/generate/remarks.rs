@@ -3,11 +3,12 @@
 //! The converter records each as a triple and the shapes report it, so that any SHACL engine finds
 //! what we find.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
-use crate::base::diagnostic::Severity::{self, Violation, Warning};
+use crate::base::Severity;
+use crate::base::Severity::{Violation, Warning};
 use crate::model::Schema;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 
 pub(crate) struct Remark {
     pub(crate) property: NamedNodeRef<'static>,

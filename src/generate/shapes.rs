@@ -6,21 +6,20 @@
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
-use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{NamedNode, NamedNodeRef, Term};
 
 use super::wording::{
     any_of, how_many, in_range, namespace, of_class, of_what_kind, shape, targeting,
 };
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::generate::conditions;
 use crate::generate::remarks::REMARKS;
 use crate::mappings;
-use crate::model::standard::{Standard, rule_id};
-use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot};
-use crate::rdf::iri;
+use crate::model::standard::rule_id;
+use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot, Standard};
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
-use crate::rdf::vocabulary::{dcterms, prov, tg};
+use crate::rdf::{dcterms, iri, prov, tg};
 use crate::shacl::{Shapes, severity_iri, sh};
 
 /// What the converter may add to any node.
@@ -71,7 +70,7 @@ pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Resu
         &[("shape".to_owned(), namespace(schema))],
     ]
     .concat();
-    let title = crate::base::wording::printable(&schema.title);
+    let title = crate::base::printable(&schema.title);
     Ok(format!(
         "# The {what} of {title}, written by `trialgraph shapes`.\n{}",
         graph.turtle(&prefixes)

@@ -6,15 +6,14 @@
 
 use std::collections::BTreeMap;
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
+use oxrdf::vocab::rdf;
+use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
 
 use super::wording::{any_of, shape};
-use crate::model::standard::{Codes, Standard};
-use crate::model::{Schema, Slot};
-use crate::rdf::graph::Graph;
+use crate::model::standard::Codes;
+use crate::model::{Schema, Slot, Standard};
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{Graph, tg};
 use crate::shacl::sh;
 use crate::terminology::{Binding, CodeList, EXTENSION, Term, Terminology, bindings};
 

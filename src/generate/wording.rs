@@ -1,13 +1,12 @@
 //! The IRIs, targets and phrases that all the generated shapes share.
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, NamedNodeRef, Term};
 
-use crate::base::wording::{alternatives, with_article};
+use crate::base::{alternatives, with_article};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
-use crate::rdf::iri;
 use crate::rdf::nested::{NestedGraph, Properties, text};
-use crate::rdf::vocabulary::TG;
+use crate::rdf::{TG, iri};
 use crate::shacl::sh;
 
 pub(super) fn namespace(schema: &Schema) -> String {

@@ -8,7 +8,7 @@ use super::pairs::{MOST_CANDIDATES, Paired};
 use super::study_names::{ByKey, StudyNames, few, in_any, keys, other_studies};
 use super::{Links, Member};
 use crate::enrich::outline::{Outline, Source};
-use crate::rdf::vocabulary::prov;
+use crate::rdf::prov;
 
 const STATED: Evidence = Evidence::sure("source item");
 const NAMED: Evidence = Evidence::sure("named predecessor");

@@ -18,16 +18,16 @@ use std::collections::BTreeMap;
 use evidence::Evidence;
 pub use named_graphs::Profile;
 pub(crate) use named_graphs::{NamedGraphs, Share, StudyGraph};
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
 pub use pairs::Pair;
 use sha2::{Digest, Sha256};
 use study_names::StudyNames;
 
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::outline::Outline;
-use crate::rdf::graph::{Graph, GraphBuilder};
-use crate::rdf::vocabulary::{LINK, prov, skos, tg};
+use crate::rdf::vocabulary::LINK;
+use crate::rdf::{Graph, GraphBuilder, prov, skos, tg};
 use crate::study::Study;
 use crate::syntax::PlaceId;
 use crate::terminology::cosmos;
@@ -224,7 +224,7 @@ impl<'a> Links<'a> {
                 (tg::TO, node(to)),
             ];
             for (property, end) in ends {
-                say(property, oxigraph::model::TermRef::from(end));
+                say(property, oxrdf::TermRef::from(end));
             }
             say(
                 tg::EVIDENCE,

@@ -4,11 +4,10 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use oxigraph::model::{NamedNodeRef, TripleRef};
+use oxrdf::{NamedNodeRef, TripleRef};
 
 use super::{Member, Pair, Pairing, links};
-use crate::base::error::Result;
-use crate::base::sync::locked;
+use crate::base::{Result, locked};
 use crate::enrich::annotations::is_lean;
 use crate::enrich::facts::InUse;
 use crate::enrich::mapped::{MappedGraph, MappingMode};
@@ -16,8 +15,7 @@ use crate::generate::ontology;
 use crate::generate::ontology::OWN_TERMS;
 use crate::mappings::Mappings;
 use crate::model::{Model, Relation};
-use crate::rdf::graph::{Graph, GraphBuilder, TermId, term_text};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{Graph, GraphBuilder, TermId, term_text, tg};
 use crate::study::Study;
 
 /// Any core can make a study's own graph, which is not kept here. Only the study's [`Share`] is.

@@ -8,8 +8,7 @@ use super::evidence::{self, Evidence, best_kind, judge};
 use super::study_names::{ByKey, StudyNames, few, in_any, keys, not_the_protocols};
 use super::{Member, Pairing};
 use crate::base::choice::{Candidate, choose_one};
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
+use crate::base::{Error, Result, quoted};
 use crate::enrich::outline::Outline;
 
 /// If more protocols than this have a name, the name identifies no protocol, even weakly.

@@ -6,7 +6,7 @@ use super::evidence::{Candidate, Evidence, best_kind, differ, judge, share};
 use super::specializations::specimens_meant;
 use super::{Links, specializations};
 use crate::enrich::outline::{Concept, Group, Named, Outline};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 use crate::terminology::cosmos;
 use crate::terminology::cosmos::Specialization;
 

@@ -3,7 +3,7 @@
 use super::Links;
 use super::evidence::{Candidate, Evidence, differ, judge};
 use crate::enrich::outline::{Concept, Outline, specimens};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 use crate::terminology::cosmos::{Specialization, specializations};
 use crate::terminology::ncit;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::evidence::spelling;
-use crate::base::wording::quoted;
+use crate::base::quoted;
 use crate::enrich::outline::Outline;
 
 /// What producers write where a study has no name yet.

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Links;
 use super::evidence::{Candidate, Evidence, differ, judge, spelling};
-use crate::base::wording::quoted;
+use crate::base::quoted;
 use crate::enrich::outline::{Outline, Visit};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 
 const BY_ID: Evidence = Evidence::sure("event id");
 const BY_NAME: Evidence = Evidence::weak("visit name only");

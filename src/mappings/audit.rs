@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::network::{Link, Path};
 use super::term_index::TermIndex;
 use super::{Mappings, Relation};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::model::Model;
 
 /// A fault in a mapping set.

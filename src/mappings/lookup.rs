@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::network::{Link, Path};
 use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation, TermMatch, distinct};
-use crate::base::error::Result;
+use crate::base::Result;
 
 /// How a mapping is known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -25,18 +25,14 @@ use indexmap::IndexSet;
 pub use lookup::{Derivation, Lead, Lookup, Mapping, Route};
 pub use matches::{MatchQuality, TermMatch};
 use network::Network;
-use oxigraph::model::{Triple, TripleRef};
 use oxigraph::sparql::CancellationToken;
+use oxrdf::{Triple, TripleRef};
 pub use render::LookupFormat;
 pub(crate) use set::Set;
 use term_index::TermIndex;
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::stop::Cancellation;
-use crate::base::sync::locked;
-use crate::model::releases::RELEASES;
-use crate::model::{Model, Relation};
+use crate::base::{Cancellation, Diagnostic, Error, Result, locked};
+use crate::model::{Model, RELEASES, Relation};
 use crate::syntax::Source;
 
 /// The built-in mapping sets, and any that are added to them. Clones are cheap.

@@ -2,9 +2,8 @@
 
 use super::network::Link;
 use super::term_index::{Term, TermIndex};
-use crate::base::error::{Error, Result};
-use crate::base::wording::{alternatives, quoted, similar};
-use crate::model::standard::Standard;
+use crate::base::{Error, Result, alternatives, quoted, similar};
+use crate::model::Standard;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::canonical;
 

@@ -3,14 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use oxigraph::model::{NamedNodeRef, TripleRef};
+use oxrdf::{NamedNodeRef, TripleRef};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Relation;
 use super::set::{Row, Set};
-use crate::model::standard::Standard;
-use crate::model::{ClassId, Schema, Slot};
-use crate::rdf::vocabulary::{self, PREFIXES, tg};
+use crate::model::{ClassId, Schema, Slot, Standard};
+use crate::rdf::{PREFIXES, tg, vocabulary};
 
 /// The properties of RDF vocabularies that take text. Their other properties take nodes.
 pub(crate) const TEXT_PROPERTIES: [&str; 24] = [
@@ -284,6 +283,6 @@ fn is_outside(iri: &str) -> bool {
 
 fn vocabulary_of(iri: &str) -> &str {
     let local = vocabulary::split(iri, PREFIXES.iter().copied())
-        .map_or_else(|| crate::rdf::iri::split_name(iri).1, |(_, local)| local);
+        .map_or_else(|| crate::rdf::split_name(iri).1, |(_, local)| local);
     &iri[..iri.len() - local.len()]
 }

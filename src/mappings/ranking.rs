@@ -10,9 +10,10 @@ use super::spelling::{as_unit, lacks_sign, tokens};
 use super::term_index::{Term, TermIndex};
 use super::{Relation, distinct, variables};
 use crate::base::words::{Fit, Hit, WordIndex, spaced, words};
-use crate::model::standard::Standard;
+use crate::model::Standard;
+use crate::rdf::NCIT;
 use crate::rdf::iri::unescape;
-use crate::rdf::vocabulary::{LOINC, NCIT};
+use crate::rdf::vocabulary::LOINC;
 use crate::terminology::glossary::{Kind, NameKind, Owner, glossary};
 use crate::terminology::guide;
 

@@ -8,8 +8,7 @@ use serde_json::json;
 use super::lookup::Layout;
 use super::matches::COSMOS;
 use super::{Derivation, Lookup, Mapping, MatchQuality, Relation, Route, TermMatch, distinct};
-use crate::base::error::Result;
-use crate::base::wording::{counted, printable, quoted};
+use crate::base::{Result, counted, printable, quoted};
 use crate::rdf::vocabulary;
 use crate::records::{Delimited, Records};
 

@@ -11,9 +11,8 @@ use super::ranking::{Ranked, Ranking};
 use super::spelling::in_ascii;
 use super::term_index::TermIndex;
 use super::{Lookup, Mappings, distinct};
-use crate::base::error::{Error, Result};
-use crate::base::wording::{did_you_mean, quoted};
-use crate::model::releases::RELEASES;
+use crate::base::{Error, Result, did_you_mean, quoted};
+use crate::model::RELEASES;
 use crate::terminology::glossary::glossary;
 
 /// How many matches a search gives, beyond those that are as good as the best.

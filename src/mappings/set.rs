@@ -3,14 +3,12 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::{NamedNode, NamedNodeRef};
+use oxrdf::{NamedNode, NamedNodeRef};
 
 use super::Relation;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
-use crate::model::Schema;
-use crate::model::releases::{CROSSWALKS, RELEASES, Release};
+use crate::base::{Diagnostic, Error, Result, quoted};
+use crate::model::releases::CROSSWALKS;
+use crate::model::{RELEASES, Release, Schema};
 use crate::rdf::vocabulary::{self, canonical};
 use crate::syntax::{self, Source, Value};
 

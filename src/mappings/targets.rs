@@ -1,11 +1,11 @@
 //! Whether an outside vocabulary has the term that a mapping names, and what it has instead.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
 use super::term_index::{Missing, Term, TermIndex};
-use crate::base::wording::similar;
+use crate::base::similar;
 use crate::model::{Relation, Slot};
-use crate::rdf::vocabulary::{self, NCIT, PREFIXES, TG};
+use crate::rdf::{NCIT, PREFIXES, TG, vocabulary};
 use crate::terminology::fhir::{Element, type_names};
 
 const VOCABULARIES: &str = include_str!("vocabularies.txt");

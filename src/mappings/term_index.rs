@@ -10,11 +10,10 @@ use rustc_hash::FxHashSet;
 use super::network::{Link, Network, Path};
 use super::set::{self, Row, Set};
 use super::sets_of;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::base::words::WordIndex;
-use crate::model::releases::RELEASES;
-use crate::model::{ClassId, Model};
-use crate::rdf::vocabulary::{self, PREFIXES};
+use crate::model::{ClassId, Model, RELEASES};
+use crate::rdf::{PREFIXES, vocabulary};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Term {
@@ -202,7 +201,7 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
             .max_by_key(|(_, namespace)| namespace.len());
         let (wanted, namespace) = match fitting {
             Some((prefix, namespace)) => (prefix.as_str(), namespace.as_str()),
-            None => ("ns", crate::rdf::iri::split_name(term).0),
+            None => ("ns", crate::rdf::split_name(term).0),
         };
         let (mut free, mut number) = (wanted.to_owned(), 1);
         while prefixes.iter().any(|(prefix, _)| *prefix == free) {

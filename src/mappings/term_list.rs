@@ -4,8 +4,7 @@ use std::path::Path;
 
 use super::set::unquoted;
 use super::{Lookup, Mappings};
-use crate::base::error::{Error, Result};
-use crate::base::wording::{alternatives, did_you_mean, quoted};
+use crate::base::{Error, Result, alternatives, did_you_mean, quoted};
 use crate::syntax::Source;
 
 const DELIMITERS: [u8; 4] = [b',', b'\t', b';', b'|'];

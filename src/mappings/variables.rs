@@ -3,7 +3,7 @@
 use super::matches::Found;
 use super::term_index::TermIndex;
 use crate::base::words::Fit;
-use crate::rdf::vocabulary::TG;
+use crate::rdf::TG;
 use crate::terminology::glossary::glossary;
 use crate::terminology::guide;
 use crate::terminology::guide::Guide;

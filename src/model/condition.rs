@@ -3,7 +3,7 @@
 
 use super::definitions::{Definition, Definitions};
 use super::{ClassId, Datatype, Range};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::base::pattern::{Escapes, Pattern};
 
 /// The keys of the boolean operators.

@@ -1,7 +1,7 @@
 //! LinkML's built-in types, as XML Schema datatypes.
 
-use oxigraph::model::NamedNodeRef;
-use oxigraph::model::vocab::xsd;
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::xsd;
 use oxsdatatypes::{Decimal, Integer};
 
 use crate::base::datatypes;

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
 use super::{Datatype, Range};
-use crate::base::error::{Error, Result};
-use crate::base::wording::{did_you_mean, quoted};
+use crate::base::{Error, Result, did_you_mean, quoted};
 use crate::model::Relation;
 use crate::rdf::{iri, vocabulary};
 use crate::syntax::{self, Document, Member, Value};

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use super::condition::{self, Condition, OPERATORS, TESTS};
 use super::definitions::{Definition, Definitions, camel_case, underscored};
 use super::{Class, ClassId, Datatype, Range, Slot, concrete};
-use crate::base::error::Result;
-use crate::base::wording::quoted;
+use crate::base::{Result, quoted};
 
 const TRANSLATED_TEXT: &str = "TranslatedText";
 

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
 use super::definitions::{Definition, Definitions, File, camel_case, underscored};
-use super::standard::Standard;
 use super::{
-    Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, inherit, odm, standard,
+    Class, ClassId, Datatype, Enumeration, ROOT_SLOT, Range, Schema, Slot, Standard, inherit, odm,
+    standard,
 };
-use crate::base::error::Result;
-use crate::rdf::vocabulary::tg;
+use crate::base::Result;
+use crate::rdf::tg;
 
 fn gather<'a>(files: &'a [File], key: &str) -> Vec<Definition<'a>> {
     let mut seen = rustc_hash::FxHashSet::default();

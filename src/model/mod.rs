@@ -22,17 +22,19 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use condition::{Condition, Limit, Operator};
 pub(crate) use datatype::Datatype;
-use oxigraph::model::{NamedNode, TermRef};
+pub(crate) use node::Node;
+use oxrdf::{NamedNode, TermRef};
 pub use relation::Relation;
+pub(crate) use releases::{RELEASES, Release};
 use rustc_hash::FxHashMap;
 use standard::Dialect;
+pub(crate) use standard::{Standard, StudyKind};
 pub(crate) use user::ModelFile;
+pub(crate) use xml_standard::XmlStandard;
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::rdf::graph::{Graph, TermId, term_language};
+use crate::base::{Diagnostic, Result};
 use crate::rdf::iri::segment;
-use crate::rdf::vocabulary::TG;
+use crate::rdf::{Graph, TG, TermId, term_language};
 use crate::shacl::Shapes;
 
 /// The name under which a document's root stands in its envelope, whatever key the file uses for

@@ -5,13 +5,13 @@
 
 use std::sync::Mutex;
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashSet;
 
 use super::{Schema, paths};
-use crate::base::sync::locked;
-use crate::rdf::graph::{Graph, TermId, term_language};
-use crate::rdf::vocabulary::{KEY, TG, tg};
+use crate::base::locked;
+use crate::rdf::vocabulary::KEY;
+use crate::rdf::{Graph, TG, TermId, term_language, tg};
 
 /// Where a node's label comes from, the best first.
 const LABELS: [&str; 6] = ["label", "name", "Name", "decode", "title", "codedValue"];

@@ -1,10 +1,12 @@
 //! ODM2, CDISC's model of a data definition, and the XML standards that are read as it: ODM and
 //! Define-XML.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
-use super::standard::{Codes, Dialect, People, RuleIds, Standard, StudyKind};
-use crate::rdf::vocabulary::{ODM, terms, tg};
+use super::standard::{Codes, Dialect, People, RuleIds};
+use super::{Standard, StudyKind};
+use crate::rdf::tg;
+use crate::rdf::vocabulary::{ODM, terms};
 
 terms!(
     terms,

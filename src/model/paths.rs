@@ -8,10 +8,9 @@ use std::sync::{LazyLock, Mutex};
 
 use rustc_hash::FxHashSet;
 
-use super::releases::RELEASES;
 use super::xml_standard::XML_STANDARDS;
-use super::{Class, Model, Range};
-use crate::base::sync::locked;
+use super::{Class, Model, RELEASES, Range};
+use crate::base::locked;
 
 /// Names that no schema of ours has: those of REDCap, OpenClinica and Define-XML 1.0, and the `xml:lang` of a text.
 const OTHER_NAMES: &str = "BranchingLogic CheckboxChoices FieldType Variable \

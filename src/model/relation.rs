@@ -1,8 +1,8 @@
 //! The five SKOS mapping relations.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
-use crate::rdf::vocabulary::skos;
+use crate::rdf::skos;
 
 /// How a mapping's object stands to its subject, closest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]

@@ -3,10 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use super::definitions::File;
-use super::standard::Standard;
-use super::{Model, linkml, odm, usdm};
-use crate::base::error::{Error, Result};
-use crate::base::wording::{alternatives, quoted};
+use super::{Model, Standard, linkml, odm, usdm};
+use crate::base::{Error, Result, alternatives, quoted};
 
 /// One release of a standard, with the files that are built in for it.
 pub(crate) struct Release {

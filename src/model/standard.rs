@@ -1,9 +1,8 @@
 //! The facts in which USDM and ODM2 differ, beyond what their models say.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
-use super::releases::{RELEASES, Release};
-use super::{Class, Schema, Slot, odm, usdm};
+use super::{Class, RELEASES, Release, Schema, Slot, odm, usdm};
 
 pub(crate) static STANDARDS: [&Standard; 2] = [&usdm::STANDARD, &odm::STANDARD];
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Relation;
 use super::condition::{self, OPERATORS, TESTS};
 use super::definitions::{Definition, File};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::Diagnostic;
 
 /// Keys that document and constrain nothing.
 const DOCUMENTATION: &str = "name title description comments notes todos examples see_also aliases structured_aliases \

@@ -1,9 +1,11 @@
 //! USDM, CDISC's model of a study's protocol.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
-use super::standard::{Codes, Dialect, People, RuleIds, Standard, StudyKind};
-use crate::rdf::vocabulary::{USDM, terms, tg};
+use super::standard::{Codes, Dialect, People, RuleIds};
+use super::{Standard, StudyKind};
+use crate::rdf::tg;
+use crate::rdf::vocabulary::{USDM, terms};
 
 terms!(
     terms,

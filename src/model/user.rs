@@ -8,11 +8,8 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::definitions::File;
-use super::releases::Release;
-use super::{Model, linkml, unenforced};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
+use super::{Model, Release, linkml, unenforced};
+use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::syntax::{Source, Value};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -2,11 +2,11 @@
 
 use std::sync::OnceLock;
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
 use super::odm::terms;
-use crate::base::error::{Error, Result};
-use crate::rdf::graph::Graph;
+use crate::base::{Error, Result};
+use crate::rdf::Graph;
 use crate::syntax::xml::{Attribute, CDISC, Element};
 use crate::xsd::XmlSchema;
 

@@ -4,20 +4,18 @@ use std::borrow::Cow;
 use std::io::{BufWriter, Write};
 use std::sync::Arc;
 
-use oxigraph::model::{LiteralRef, NamedNode, Term, TermRef, Variable};
 use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
+use oxrdf::{LiteralRef, NamedNode, Term, TermRef, Variable};
 use rustc_hash::FxHashSet;
 
 use super::limits::{SMALL, TOO_LARGE, exceeded};
 use super::ordering::Ordering;
 use super::{failed, limits};
-use crate::base::error::{Error, Result};
 use crate::base::wording::spreadsheet_text;
-use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, GraphBuilder, Statement, term_language, term_text};
-use crate::rdf::vocabulary;
+use crate::base::{Error, Result};
 use crate::rdf::write::{KeepReturns, refuse_in_xml, write_graph};
+use crate::rdf::{Format, Graph, GraphBuilder, Statement, term_language, term_text, vocabulary};
 use crate::records::{ColumnType, Records};
 
 /// What a cell of a table costs in memory, beside its text.

@@ -7,17 +7,17 @@
 use std::panic::resume_unwind;
 use std::sync::Mutex;
 
-use oxigraph::model::{Literal, NamedNodeRef, Term, Variable};
 use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
+use oxrdf::{Literal, NamedNodeRef, Term, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{Expression, Function, GraphPattern, OrderExpression};
 
-use crate::base::sync::locked;
-use crate::rdf::graph::term_text;
+use crate::base::locked;
 use crate::rdf::sparql::algebra::{
     call, each_sought, extend, hidden, join, name_blank_nodes, operands, scope, single, visit,
     visit_expressions,
 };
+use crate::rdf::term_text;
 
 const CHECKPOINT: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:checkpoint");
 const MEASURE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:measure");

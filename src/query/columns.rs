@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use oxigraph::model::{NamedNodeRef, Term, TermRef};
+use oxrdf::{NamedNodeRef, Term, TermRef};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use spareval::ExpressionTerm;
 
 use super::footprint::Needs;
 use super::numbering::Nodes;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::annotations::{is_lean, stand_in_entries};
 use crate::enrich::facts::InUse;
 use crate::link::{Member, NamedGraphs, Share};
-use crate::rdf::graph::{Graph, Statement, TermId, TermList, Terms, term_text};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::graph::TermList;
+use crate::rdf::{Graph, Statement, TermId, Terms, term_text, tg};
 use crate::study::Study;
 
 /// The subjects and objects of one property. A number below the count of the graph's own nodes is the
@@ -80,7 +80,7 @@ impl StudyColumns {
 /// A number, date or boolean in its canonical form. Other terms have only one form.
 pub(super) fn canonical(term: TermRef<'_>) -> Option<Term> {
     let is_typed = matches!(term, TermRef::Literal(literal)
-        if literal.language().is_none() && literal.datatype() != oxigraph::model::vocab::xsd::STRING);
+        if literal.language().is_none() && literal.datatype() != oxrdf::vocab::xsd::STRING);
     is_typed.then(|| ExpressionTerm::from(term.into_owned()).into())
 }
 
@@ -191,7 +191,7 @@ impl Columns {
     }
 
     #[cfg(feature = "rocksdb")]
-    pub(crate) fn quads(&self, graph: &str) -> Vec<oxigraph::model::Quad> {
+    pub(crate) fn quads(&self, graph: &str) -> Vec<oxrdf::Quad> {
         let own = Vec::from_iter((0..self.nodes.len()).map(|place| self.nodes.iri(place)));
         let mut quads = Vec::new();
         for (property, column) in &self.by_property {
@@ -201,7 +201,7 @@ impl Columns {
             };
             let property = NamedNodeRef::new_unchecked(property).into();
             let triples = column.pairs.iter().filter_map(|&[subject, object]| {
-                crate::rdf::graph::triple_of([term(subject), property, term(object)])
+                crate::rdf::triple_of([term(subject), property, term(object)])
             });
             quads.extend(triples.map(|triple| {
                 triple

@@ -3,19 +3,18 @@
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns::{Columns, StudyColumns};
 use super::footprint::Needs;
 use super::quads::Quads;
 use super::{Answer, Query, evaluate};
-use crate::base::error::{Error, Result};
-use crate::base::sync::locked;
+use crate::base::{Error, Result, locked};
 use crate::enrich::mapped::{outside_classes, published_outside_classes};
 use crate::link::{NamedGraphs, Pair};
 use crate::mappings::Mappings;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 use crate::study::Study;
 
 /// Studies for Oxigraph to query, each in its named graph, with the vocabulary in one more and their

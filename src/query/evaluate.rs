@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use oxigraph::model::{GraphName, NamedNode, Term};
 use oxigraph::sparql::SparqlEvaluator;
+use oxrdf::{GraphName, NamedNode, Term};
 use rustc_hash::FxHashSet;
 
 use super::ordering::Ordering;
 use super::quads::{Quads, QueryView};
 use super::{Answer, Query, failed};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::rdf::sparql::algebra::root;
 use crate::rdf::sparql::corrections::correct;
 use crate::rdf::sparql::{regex, with_large_stack};

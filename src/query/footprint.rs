@@ -1,8 +1,8 @@
 //! What a query can see, and so what a dataset must hold. Most queries name a few properties, and reading only
 //! those saves most of the time.
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, NamedNodeRef, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{
     AggregateExpression, Expression, GraphPattern, OrderExpression,

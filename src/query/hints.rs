@@ -4,15 +4,12 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use super::{Answer, Query};
-use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::wording::{shortened, similar};
+use crate::base::{Diagnostic, Severity, shortened, similar};
 use crate::convert::private::may_lead_to_private;
 use crate::generate::ontology::OWN_TERMS;
-use crate::model::Model;
-use crate::model::releases::RELEASES;
-use crate::model::standard::Standard;
-use crate::rdf::iri::split_name;
-use crate::rdf::vocabulary::{TG, canonical, curie};
+use crate::model::{Model, RELEASES, Standard};
+use crate::rdf::vocabulary::canonical;
+use crate::rdf::{TG, curie, split_name};
 
 impl Query {
     /// What a reader of this answer should know: terms of the query that match nothing, studies that are not

@@ -9,8 +9,7 @@ use oxigraph::sparql::{CancellationToken, SparqlEvaluator};
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use super::checkpoints::{self, Stopped};
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::stop::Cancellation;
+use crate::base::{Cancellation, Error, ErrorKind, Result};
 use crate::rdf::sparql::algebra::root;
 use crate::rdf::sparql::{STACK, broke_down};
 

@@ -22,7 +22,7 @@ pub use dataset::Dataset;
 pub use named::NamedQuery;
 pub use parse::Query;
 
-use crate::base::error::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind};
 
 fn failed(error: impl std::error::Error + Send + Sync + 'static) -> Error {
     Error::new(ErrorKind::Query, format!("the query failed: {error}")).caused_by(error)

@@ -1,7 +1,6 @@
 //! The named queries of `queries/`.
 
-use crate::base::error::{Error, Result};
-use crate::base::wording::{did_you_mean, quoted};
+use crate::base::{Error, Result, did_you_mean, quoted};
 
 /// A query that comes with trialgraph. [`Query::named`](crate::Query::named) reads such a query.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

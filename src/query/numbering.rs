@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use oxigraph::model::{NamedNode, Term, TermRef};
+use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rdf::graph::{TermId, Terms};
+use crate::rdf::{TermId, Terms};
 
 /// The IRIs that start with a graph's IRI and a slash, each with its place in their order.
 #[derive(Debug, Default)]

@@ -1,7 +1,7 @@
 //! Sorts the rows of a named query. Oxigraph works out both keys again for each comparison, which
 //! takes longer than finding the rows. Our queries sort by texts, IRIs, whole numbers and booleans.
 
-use oxigraph::model::Variable;
+use oxrdf::Variable;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{Expression, GraphPattern, OrderExpression};

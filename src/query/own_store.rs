@@ -1,18 +1,17 @@
 //! Studies in an Oxigraph store of the user's own.
 
-use oxigraph::model::{NamedNodeRef, Quad, TripleRef};
 use oxigraph::store::Store;
+use oxrdf::{NamedNodeRef, Quad, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Query, evaluate, failed};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::facts::InUse;
 use crate::enrich::outline::Outline;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
-use crate::rdf::graph::{Graph, term_text};
-use crate::rdf::iri::{graph_of, split_name, unescape};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::iri::{graph_of, unescape};
+use crate::rdf::{Graph, split_name, term_text, tg};
 use crate::study::Study;
 
 impl Study {
@@ -26,7 +25,7 @@ impl Study {
     /// let store = oxigraph::store::Store::new()?;
     /// let study = Converter::new().convert_file("examples/protocol.json")?;
     /// study.load_into(&store, &Mappings::new())?;
-    /// assert!(store.contains_named_graph(oxigraph::model::NamedNodeRef::new(study.graph_iri())?)?);
+    /// assert!(store.contains_named_graph(oxrdf::NamedNodeRef::new(study.graph_iri())?)?);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///

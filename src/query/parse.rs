@@ -4,18 +4,17 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use oxigraph::model::NamedNode;
-use oxigraph::model::vocab::rdf;
+use oxrdf::NamedNode;
+use oxrdf::vocab::rdf;
 
 use super::NamedQuery;
 use super::footprint::Footprint;
 use super::limits::Limits;
-use crate::base::error::{Error, Result};
-use crate::base::sync::locked;
+use crate::base::{Error, Result, locked};
 use crate::link;
 use crate::rdf::sparql::screen::{refuse_too_many, screened};
 use crate::rdf::sparql::{self, with_large_stack};
-use crate::rdf::vocabulary::{PREFIXES, tg};
+use crate::rdf::{PREFIXES, tg};
 
 /// A SPARQL 1.1 query: SELECT, ASK, CONSTRUCT or DESCRIBE. The standard prefixes need no
 /// declaration.

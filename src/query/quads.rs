@@ -10,14 +10,14 @@ use std::rc::Rc;
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNode, NamedNodeRef, Term, TermRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, NamedNodeRef, Term, TermRef};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::columns::Columns;
 use super::numbering::Numbering;
-use crate::rdf::graph::{TermId, Terms};
+use crate::rdf::{TermId, Terms};
 
 const SUBJECT: usize = 0;
 const PREDICATE: usize = 1;
@@ -324,10 +324,10 @@ impl<'a> QueryableDataset<'a> for QueryView<'a> {
 
 #[cfg(test)]
 mod tests {
-    use oxigraph::model::vocab::xsd;
-    use oxigraph::model::{Literal, Triple};
     use oxigraph::sparql::{QueryResults, SparqlEvaluator};
     use oxigraph::store::Store;
+    use oxrdf::vocab::xsd;
+    use oxrdf::{Literal, Triple};
 
     use super::*;
 

@@ -1,20 +1,18 @@
 //! Changes to a parsed query. Values go in as terms, so no text can become syntax.
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{Literal, NamedNode, Term, Variable};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, Term, Variable};
 use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
 use super::Query;
 use super::footprint::Footprint;
-use crate::base::error::{Error, Result};
-use crate::base::wording::{did_you_mean, quoted};
-use crate::rdf::graph::term_text;
+use crate::base::{Error, Result, did_you_mean, quoted};
 use crate::rdf::sparql::algebra::{
     binds, constant, ends, filter, names, parts, prepend, root, values, visit, visit_expressions,
 };
 use crate::rdf::sparql::with_large_stack;
-use crate::rdf::{iri, vocabulary};
+use crate::rdf::{iri, term_text, vocabulary};
 
 /// A graph that no store has, for a dataset that must be empty.
 const NO_GRAPH: &str = "urn:trialgraph:no-graph";

@@ -1,7 +1,7 @@
 //! The RDF syntaxes.
 
 use oxigraph::io::{JsonLdProfileSet, RdfFormat};
-use oxigraph::model::{GraphNameRef, NamedNodeRef};
+use oxrdf::{GraphNameRef, NamedNodeRef};
 
 /// A syntax for graphs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

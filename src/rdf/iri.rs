@@ -4,11 +4,10 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use iri_string::types::{IriReferenceStr, IriStr};
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
+use crate::base::{Error, Result, quoted};
 use crate::rdf::vocabulary::KEY;
 
 pub(crate) const DEFAULT_BASE: &str = "https://example.org/study/";

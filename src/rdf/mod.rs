@@ -11,3 +11,11 @@ pub(crate) mod read;
 pub(crate) mod sparql;
 pub(crate) mod vocabulary;
 pub(crate) mod write;
+
+pub use format::Format;
+pub(crate) use graph::{
+    Graph, GraphBuilder, Overlay, Statement, TermId, Terms, term_language, term_text, terms_of,
+    triple_of,
+};
+pub(crate) use iri::split_name;
+pub(crate) use vocabulary::{NCIT, PREFIXES, TG, curie, dcterms, owl, prov, skos, tg};

@@ -1,11 +1,10 @@
 //! Builds graphs with blank nodes and lists, which shapes, reports and projections have.
 
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, Triple};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, Triple};
 
-use super::graph::{Graph, terms_of};
 use super::write::{prefixable, prefixes_for};
-use crate::rdf::format::Format;
+use super::{Format, Graph, terms_of};
 
 pub(crate) type Properties = Vec<(NamedNodeRef<'static>, Term)>;
 

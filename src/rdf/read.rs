@@ -2,11 +2,11 @@
 //! to.
 
 use oxigraph::io::{RdfFormat, RdfParser, RdfSyntaxError};
-use oxigraph::model::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
+use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use rustc_hash::FxHashMap;
 
-use super::format::Format;
-use crate::base::error::{Error, Result};
+use super::Format;
+use crate::base::{Error, Result};
 use crate::syntax::{Source, Syntax};
 
 /// What relative IRIs resolve against in a file that has no base. A path would differ from one

@@ -2,12 +2,11 @@
 //! time, which took most of a conversion, and do not nest. Sophia's takes minutes over a code list.
 
 use indexmap::IndexMap;
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef, Triple};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef, Triple};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::rdf::format::Format;
-use crate::rdf::graph::TermId;
+use super::{Format, TermId};
 
 /// In a list of objects, a line that is shorter than this gets one more.
 const SHORT_LINE: usize = 60;

@@ -1,6 +1,6 @@
 //! The namespaces that need no declaration, and the terms that the code names.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
 use crate::syntax::reserved;
 
@@ -116,7 +116,7 @@ pub(crate) fn expand(curie: &str, declared: &[(String, String)]) -> Option<Strin
 macro_rules! terms {
     ($module:ident, $namespace:literal, $($name:ident = $local:literal),+ $(,)?) => {
         pub(crate) mod $module {
-            use oxigraph::model::NamedNodeRef;
+            use oxrdf::NamedNodeRef;
             $(pub(crate) const $name: NamedNodeRef<'static> = NamedNodeRef::new_unchecked(concat!($namespace, $local));)+
         }
     };

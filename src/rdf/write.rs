@@ -4,17 +4,13 @@ use std::io;
 use std::io::Write;
 
 use oxigraph::io::{RdfSerializer, WriterQuadSerializer};
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{
-    GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef,
-};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::json_ld::{Context, JsonLdWriter};
 use super::turtle::{TurtleWriter, local_name, relative};
-use crate::base::error::{Error, Result};
-use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, Statement, Terms, terms_of};
-use crate::rdf::vocabulary::{self, PREFIXES};
+use super::{Format, Graph, PREFIXES, Statement, Terms, terms_of, vocabulary};
+use crate::base::{Error, Result};
 
 pub(crate) struct Serializer<W: Write> {
     format: Format,

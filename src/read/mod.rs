@@ -9,14 +9,13 @@ pub(crate) mod workbook;
 use std::io::Read;
 use std::path::Path;
 
-use oxigraph::model::Quad;
+use oxrdf::Quad;
 use quick_xml::events::Event;
 use subjects::stream::SubjectFilter;
 use subjects::{Omitted, embedded, inseparable, parsed};
 use workbook::cells::{Cells, SUBJECT_LISTING};
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::{Diagnostic, Error, ErrorKind, Result};
 use crate::syntax;
 use crate::syntax::{Document, Source, Syntax, Value, xlsx};
 

@@ -1,12 +1,9 @@
 //! Tells from a file's content which model it follows. USDM's labels are often wrong, or name a version between
 //! releases, so there the shape decides.
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
-use crate::model::releases::{RELEASES, Release};
+use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::model::standard::{Dialect, STANDARDS};
-use crate::model::{Model, Schema, odm, usdm};
+use crate::model::{Model, RELEASES, Release, Schema, odm, usdm};
 use crate::syntax::{Value, reserved};
 
 /// Keys that, among the files that users hold, only a MetaDataVersion has.

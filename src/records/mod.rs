@@ -9,8 +9,7 @@ use oxsdatatypes::{Date, DateTime, DayTimeDuration, Decimal, Integer};
 pub(crate) use text::Delimited;
 pub(crate) use xlsx::{LONG_TEXTS, Sheets};
 
-use crate::base::datatypes;
-use crate::base::wording::counted;
+use crate::base::{counted, datatypes};
 
 /// An answer, findings, changes or a lookup as rows, with one type for each column.
 ///

@@ -6,8 +6,8 @@ use comfy_table::{ContentArrangement, ContentLineStyle, LineStyle, Table, TableS
 use csv::{QuoteStyle, WriterBuilder};
 
 use super::{Records, texts};
-use crate::base::error::Result;
-use crate::base::wording::{printable, spreadsheet_text};
+use crate::base::wording::spreadsheet_text;
+use crate::base::{Result, printable};
 
 const GAP: ContentLineStyle = ContentLineStyle::none().junction(' ');
 const STYLE: TableStyle = TableStyle::new()

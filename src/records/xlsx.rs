@@ -8,9 +8,7 @@ use rust_xlsxwriter::{
 };
 
 use super::{ColumnType, MICROSECONDS_A_DAY, Records, Scalar};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::counted;
+use crate::base::{Diagnostic, Error, Result, counted};
 
 /// Excel counts a cell's characters in UTF-16.
 const CELL_UNITS: usize = 32_767;

@@ -6,8 +6,7 @@ use ureq::http::{HeaderMap, Method, Request, StatusCode, Uri, header};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::wording::shortened;
+use crate::base::{Error, ErrorKind, Result, shortened};
 
 const ATTEMPTS: u32 = 4;
 const FIRST_WAIT: Duration = Duration::from_millis(250);

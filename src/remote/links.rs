@@ -1,11 +1,10 @@
 //! Which of a server's links a push may write. The graph `tg:links` is one graph for every store that pushes there.
 
-use oxigraph::model::{NamedNodeRef, Triple};
+use oxrdf::{NamedNodeRef, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rdf::graph::term_text;
 use crate::rdf::iri::graph_of;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{term_text, tg};
 use crate::store::StoredStudy;
 
 /// These relations lead from a study to a standard, and not to another study.

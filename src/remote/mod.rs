@@ -10,19 +10,18 @@ use std::sync::Arc;
 use base64::Engine;
 use client::{Client, Exchange};
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{NamedNode, Triple};
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser};
 use oxigraph::sparql::{QueryResults, QueryTripleIter};
+use oxrdf::{NamedNode, Triple};
 use ureq::http::Method;
 
 use crate::base::choice::{Candidate, choose};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::link::Profile;
 use crate::query::footprint::Needs;
 use crate::query::{Answer, AnswerFormat, Query, Value};
-use crate::rdf::format::Format;
-use crate::rdf::iri::{split_name, unescape};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::iri::unescape;
+use crate::rdf::{Format, split_name, tg};
 use crate::studies::Studies;
 use crate::study::converter::Converter;
 

@@ -2,9 +2,9 @@
 //! so nothing is sent before the server has said what it has under the graph's name.
 
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::dataset::CanonicalizationAlgorithm;
-use oxigraph::model::vocab::rdfs;
-use oxigraph::model::{BlankNode, Graph, Literal, LiteralRef, NamedNodeRef, Triple, TripleRef};
+use oxrdf::dataset::CanonicalizationAlgorithm;
+use oxrdf::vocab::rdfs;
+use oxrdf::{BlankNode, Graph, Literal, LiteralRef, NamedNodeRef, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 use spareval::ExpressionTerm;
 use ureq::http::Method;
@@ -12,12 +12,11 @@ use ureq::http::Method;
 use super::client::{Exchange, Reply};
 use super::links::{Known, mentions};
 use super::{Endpoint, TURTLE};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::facts::InUse;
 use crate::enrich::mapped::MappingMode;
 use crate::link::{Member, NamedGraphs, Share};
-use crate::rdf::format::Format;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{Format, tg};
 use crate::store::{Derived, Store, StoredStudy};
 use crate::study::Study;
 

@@ -4,22 +4,21 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rayon::iter::Either;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::base::choice::{Candidate, choose_one};
-use crate::base::error::{Error, Result};
-use crate::base::sync::locked;
+use crate::base::{Error, Result, locked};
 use crate::export::projections::Overview;
 use crate::link::{Member, NamedGraphs};
 use crate::mappings::{Lookup, Mappings};
-use crate::model::standard::StudyKind;
+use crate::model::StudyKind;
 use crate::query::footprint::Needs;
 use crate::query::{Answer, Query};
-use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::iri::graph_of;
+use crate::rdf::{Graph, TermId};
 use crate::store::{Derived, Store, StoredStudy, Summary};
 use crate::studies::Studies;
 use crate::study::Study;

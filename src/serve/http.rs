@@ -5,7 +5,7 @@ use std::io::Read;
 use oxhttp::model::header::{ACCEPT, CONTENT_TYPE, HOST};
 use oxhttp::model::{Body, HeaderValue, Method, Request, Response, StatusCode};
 
-use crate::base::error::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind};
 use crate::rdf::iri::unescape;
 
 const LARGEST_BODY: u64 = 1 << 20;

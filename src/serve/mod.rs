@@ -17,8 +17,7 @@ use http::{HttpRequest, Reply};
 use oxhttp::model::{Body, Request, StatusCode};
 use sparql::QueryRunner;
 
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::sync::locked;
+use crate::base::{Error, ErrorKind, Result, locked};
 use crate::store::Store;
 use crate::studies::Studies;
 

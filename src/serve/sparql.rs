@@ -6,11 +6,10 @@ use std::time::Duration;
 use oxhttp::model::StatusCode;
 
 use super::http::{HttpRequest, Reply, status_of};
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::sync::locked;
+use crate::base::{Error, ErrorKind, Result, locked};
 use crate::query::limits::{Limits, process_size};
 use crate::query::{Answer, AnswerFormat, Query};
-use crate::rdf::format::Format;
+use crate::rdf::Format;
 use crate::serve::catalog::Snapshot;
 use crate::studies::describe::VOID;
 use crate::studies::options::media_type;

@@ -2,12 +2,12 @@
 
 use std::sync::OnceLock;
 
-use oxigraph::model::vocab::rdfs;
-use oxigraph::model::{TermRef, TripleRef};
+use oxrdf::vocab::rdfs;
+use oxrdf::{TermRef, TripleRef};
 use rustc_hash::FxHashSet;
 
-use crate::base::stop::Cancellation;
-use crate::rdf::graph::{Graph, Overlay, TermId};
+use crate::base::Cancellation;
+use crate::rdf::{Graph, Overlay, TermId};
 
 pub(crate) struct Data<'a> {
     overlay: Overlay<'a>,

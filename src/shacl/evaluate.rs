@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use oxigraph::model::{NamedNode, TermRef};
+use oxrdf::{NamedNode, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spareval::QuerySolution;
 
@@ -12,8 +12,8 @@ use super::plan::{SetId, Shape, Target, Test, ValueTest};
 use super::sparql::SparqlConstraint;
 use super::validation::{Fixpoint, Goal, in_order};
 use super::{Outcome, Path, ShapeId, Validation};
-use crate::base::error::Result;
-use crate::rdf::graph::{TermId, term_language, term_text};
+use crate::base::Result;
+use crate::rdf::{TermId, term_language, term_text};
 
 /// Verdicts on shapes of this height are kept, or shapes that share their parts would take
 /// exponential time.

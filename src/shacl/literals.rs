@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::str::FromStr;
 
-use oxigraph::model::{LiteralRef, TermRef};
+use oxrdf::{LiteralRef, TermRef};
 use oxsdatatypes::{
     Boolean, Date, DateTime, Double, Duration, Float, GDay, GMonth, GMonthDay, GYear, GYearMonth,
     Time,

@@ -1,14 +1,12 @@
 //! Validation results, and what each kind of constraint requires, in words.
 
-use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term, TermRef, Variable};
+use oxrdf::{Literal, NamedNode, NamedNodeRef, Term, TermRef, Variable};
 
 use super::plan::{Constraint, Shape, Test};
 use super::vocabulary::SHACL;
 use super::{Path, Validation, sh};
-use crate::base::diagnostic::Severity;
-use crate::base::wording::{alternatives, quoted};
-use crate::rdf::graph::{Graph, TermId, term_text};
-use crate::rdf::vocabulary::curie;
+use crate::base::{Severity, alternatives, quoted};
+use crate::rdf::{Graph, TermId, curie, term_text};
 
 /// A SHACL validation result.
 #[derive(Debug, Clone, PartialEq, Eq)]

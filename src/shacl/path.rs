@@ -1,6 +1,6 @@
 //! Property paths: as shapes state them, and as SPARQL and RDF.
 
-use oxigraph::model::{NamedNode, Term};
+use oxrdf::{NamedNode, Term};
 use spargebra::algebra::PropertyPathExpression as SparqlPath;
 
 use super::sh;

@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 use std::ops::Index;
 
-use oxigraph::model::{NamedNode, TermRef};
+use oxrdf::{NamedNode, TermRef};
 
 use super::path::Path;
 use super::sparql::{ShapeQuery, SparqlConstraint};
 use crate::base::pattern::Pattern;
-use crate::rdf::graph::{Graph, TermId};
+use crate::rdf::{Graph, TermId};
 
 #[derive(Debug)]
 pub(crate) struct Shapes {

@@ -3,13 +3,13 @@
 
 use std::borrow::Cow;
 
-use oxigraph::model::TermRef;
-use oxigraph::model::vocab::rdf;
+use oxrdf::TermRef;
+use oxrdf::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::{Set, SetId};
 use super::{Data, Path, ShapeId, Shapes};
-use crate::rdf::graph::TermId;
+use crate::rdf::TermId;
 
 /// A node's id here is its id in the data. A term that only the shapes have gets an id after all of
 /// those.

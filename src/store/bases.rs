@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::StoredStudy;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::Diagnostic;
 use crate::rdf::iri::DEFAULT_BASE;
 
 #[derive(Debug, Default)]

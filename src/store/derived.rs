@@ -7,14 +7,14 @@
 use std::fs::{self, File};
 use std::io::{Cursor, Write};
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
 use super::files::{Blob, crash_point};
 use super::sections::{Reader, Writer};
 use super::summary::Summary;
 use super::{Stamp, Store, StoredStudy, parts};
-use crate::base::error::{Error, Result};
 use crate::base::files::replace;
+use crate::base::{Error, Result};
 use crate::enrich::facts::InUse;
 use crate::enrich::outline::Outline;
 use crate::link::{Member, NamedGraphs, Share};
@@ -22,7 +22,7 @@ use crate::mappings::Mappings;
 use crate::query::columns::{Columns, StudyColumns};
 use crate::query::footprint::Needs;
 use crate::query::numbering::Nodes;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 use crate::study::Study;
 
 /// Differs with any change to the code or the tables, since almost any of them can change a derived triple.

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::parts;
-use crate::base::error::{Error, Result};
 use crate::base::files::replace_under_lock;
+use crate::base::{Error, Result};
 
 const RECORD_EXTENSION: &str = "entry";
 

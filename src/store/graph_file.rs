@@ -7,12 +7,11 @@ use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef};
+use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
-use crate::base::error::Result;
-use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, GraphBuilder};
+use crate::base::Result;
 use crate::rdf::write::write_graph;
+use crate::rdf::{Format, Graph, GraphBuilder};
 use crate::study::Study;
 use crate::syntax::PlaceId;
 

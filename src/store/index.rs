@@ -7,18 +7,18 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 
-use oxigraph::model::{NamedNodeRef, Quad, QuadRef};
 use oxigraph::store::{StorageError, Store as Index};
+use oxrdf::{NamedNodeRef, Quad, QuadRef};
 use serde::{Deserialize, Serialize};
 
 use super::{Derived, StoredStudy, files, in_chunks, parts};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::link::NamedGraphs;
 use crate::query::columns::StudyColumns;
 use crate::query::footprint::Needs;
 use crate::query::{Answer, Query, evaluate};
-use crate::rdf::graph::term_text;
-use crate::rdf::vocabulary::{LINK, tg};
+use crate::rdf::vocabulary::LINK;
+use crate::rdf::{term_text, tg};
 
 /// After more new studies than this, the index is compacted.
 const MANY: usize = 32;

@@ -13,7 +13,7 @@ use super::files::{self, Blob};
 use super::parts;
 use super::sections::Reader;
 use crate::base::choice::{Candidate, choose, choose_one};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Starts the name of an empty file which says that an entry is removed. A full disk still has room
 /// for an empty file.

@@ -38,7 +38,7 @@ pub(crate) use reading::{Stamp, in_chunks};
 pub use remove::Removed;
 pub(crate) use summary::{Summary, searched};
 
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::model::Model;
 
 /// What macOS and Windows put in any folder that a user looks at.

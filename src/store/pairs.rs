@@ -2,9 +2,9 @@
 //! its protocol.
 
 use super::Store;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::link::Pair;
-use crate::model::standard::StudyKind;
+use crate::model::StudyKind;
 
 impl Store {
     /// Remembers that a stored definition implements a stored protocol, whatever their names. It

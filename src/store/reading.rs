@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rayon::prelude::*;
 
 use super::files::{self, Blob};
 use super::{Store, StoredStudy, graph_file, manifest, parts};
-use crate::base::error::{Error, Result};
-use crate::rdf::graph::Graph;
+use crate::base::{Error, Result};
+use crate::rdf::Graph;
 use crate::study::converter::REVISION;
 use crate::study::{Origin, Private, SavedText, Study};
 

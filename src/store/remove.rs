@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::files::{Blob, crash_point};
 use super::manifest::{self, Manifest};
 use super::{Store, files, parts};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 
 /// What [`Store::remove`] did.
 #[derive(Debug, Clone, Default)]

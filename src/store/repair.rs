@@ -3,18 +3,17 @@
 use std::fs;
 use std::path::PathBuf;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rustc_hash::FxHashSet;
 
 use super::entry::{Record, StoredSet};
 use super::files::{self, Blob};
 use super::manifest::{self, Manifest};
 use super::{Store, StoredStudy, parts};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::model::Model;
-use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::iri::{DEFAULT_BASE, segment, split_name, unescape};
-use crate::rdf::vocabulary::{prov, tg};
+use crate::rdf::iri::{DEFAULT_BASE, segment, unescape};
+use crate::rdf::{Graph, TermId, prov, split_name, tg};
 use crate::study::converter::Converter;
 use crate::syntax::Source;
 use crate::validate::Counts;
@@ -227,8 +226,7 @@ impl Repair<'_> {
                 .convert_again(source, &NamedNode::new_unchecked(&study.graph))
                 .ok()??
                 .graph;
-            let is_stated =
-                |triple: &oxigraph::model::TripleRef<'_>| triple.predicate != tg::PLAIN_TEXT;
+            let is_stated = |triple: &oxrdf::TripleRef<'_>| triple.predicate != tg::PLAIN_TEXT;
             Some(
                 again
                     .triples()

@@ -7,7 +7,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::base::error::Result;
+use crate::base::Result;
 
 #[derive(Default, Serialize, Deserialize)]
 struct Directory {

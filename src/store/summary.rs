@@ -7,15 +7,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Derived, Store};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::mapped::in_use;
 use crate::enrich::outline::Outline;
 use crate::export::projections::Overview;
 use crate::mappings::Lookup;
 use crate::model::Schema;
-use crate::rdf::graph::{Graph, Statement};
-use crate::rdf::iri::split_name;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{Graph, Statement, split_name, tg};
 use crate::study::Study;
 
 const SEARCHED: [&str; 6] = ["name", "label", "code", "decode", "codedValue", "OID"];

@@ -5,9 +5,7 @@ use super::files::Blob;
 use super::manifest::Manifest;
 use super::reading::damaged;
 use super::{LoadOptions, Store, StoredStudy};
-use crate::base::error::{Error, Result};
-use crate::base::sync::locked;
-use crate::base::wording::quoted;
+use crate::base::{Error, Result, locked, quoted};
 use crate::mappings::Mappings;
 use crate::model::Model;
 

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, Mutex};
 
 use super::{Home, Stored, Studies};
-use crate::base::error::Result;
-use crate::base::sync::locked;
+use crate::base::{Result, locked};
 use crate::query::Dataset;
 use crate::query::columns::{Columns, StudyColumns};
 use crate::query::footprint::Needs;

@@ -1,15 +1,12 @@
 //! What the studies hold, for someone who is about to write a query.
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 
 use super::Studies;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::{did_you_mean, quoted};
+use crate::base::{Diagnostic, Error, Result, did_you_mean, quoted};
 use crate::query::{Answer, Query};
-use crate::rdf::iri::split_name;
 use crate::rdf::sparql::print::written;
-use crate::rdf::vocabulary::curie;
+use crate::rdf::{curie, split_name};
 
 const CLASSES: &str = "SELECT ?class (COUNT(*) AS ?nodes) (COUNT(DISTINCT ?graph) AS ?studies) {
   GRAPH ?graph { ?node a ?class } FILTER (?graph NOT IN (tg:vocabulary, tg:links))

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::sync::locked;
+use crate::base::{Diagnostic, locked};
 use crate::store::Loaded;
 
 /// What the listener of [`Studies`](crate::Studies) hears.

@@ -3,12 +3,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use oxigraph::model::vocab::rdfs;
+use oxrdf::vocab::rdfs;
 
 use super::{Home, Studies};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::counted;
+use crate::base::{Diagnostic, Error, Result, counted};
 use crate::convert::xml_layout::{Additions, fill};
 use crate::diff::{Change, ChangeKind};
 use crate::enrich::annotations::is_lean;

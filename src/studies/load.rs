@@ -1,7 +1,7 @@
 //! Putting a set of studies into a store, with its mapping sets and its pairs.
 
 use super::{Event, Home, Studies};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::store::{Bases, LoadOptions, LoadStatus, Loaded, Store};
 use crate::validate::Report;
 

@@ -20,9 +20,7 @@ use events::Events;
 use files::search;
 use oxigraph::sparql::CancellationToken;
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::stop::Cancellation;
+use crate::base::{Cancellation, Diagnostic, Error, Result};
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;

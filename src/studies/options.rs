@@ -4,16 +4,15 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::error::Result;
 pub use crate::base::options::Choices;
+use crate::base::{Diagnostic, Result, Severity};
 use crate::enrich::mapped::MappingMode;
 use crate::export::projections::{ProjectionFormat, Target};
 use crate::link::Profile;
 use crate::mappings::{LookupFormat, Mappings};
 use crate::model::Model;
 use crate::query::AnswerFormat;
-use crate::rdf::format::Format;
+use crate::rdf::Format;
 use crate::study::converter::Converter;
 use crate::validate::{Check, ReportFormat, Validator};
 

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Studies;
 use super::writing::Output;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
+use crate::base::{Diagnostic, Error, Result};
 use crate::export::projections::{ProjectionFormat, Target, project};
 
 /// What [`Studies::project`] makes.

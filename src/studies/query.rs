@@ -6,8 +6,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::{Home, Studies};
-use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::error::Result;
+use crate::base::{Diagnostic, Result, Severity};
 use crate::query::footprint::Needs;
 use crate::query::{Answer, Query};
 use crate::store::StoredStudy;
@@ -146,7 +145,7 @@ impl Studies {
     /// The index only saves time: if it is unusable, as on a full disk, the columns give the same answer.
     #[cfg(feature = "rocksdb")]
     fn ask_index(&self, query: &Query) -> Result<Option<Answer>> {
-        use crate::base::error::ErrorKind;
+        use crate::base::ErrorKind;
         let Some((derived, stored)) = self.whole_store()? else {
             return Ok(None);
         };

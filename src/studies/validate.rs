@@ -1,7 +1,7 @@
 //! Validating a set of studies, with the links among them if a user's shapes ask about links.
 
 use super::{Home, Studies};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::store::Store;
 use crate::validate::{Report, Validator};
 

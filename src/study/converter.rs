@@ -3,24 +3,20 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use rayon::prelude::*;
 
 use super::{Origin, Private, Study, graphs};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::counted;
+use crate::base::{Diagnostic, Error, Result, counted};
 use crate::convert::name::Names;
 use crate::convert::xml_layout::with_layout;
 use crate::convert::{self, layout, name};
 use crate::enrich;
 use crate::generate::shapes;
 use crate::mappings::Mappings;
-use crate::model::Model;
-use crate::model::standard::{Standard, StudyKind};
-use crate::rdf::iri;
+use crate::model::{Model, Standard, StudyKind};
 use crate::rdf::iri::DEFAULT_BASE;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{iri, tg};
 use crate::read::recognise::{likely_release, release_note};
 use crate::read::{Content, Input};
 use crate::syntax::{Document, Source};
@@ -239,7 +235,7 @@ impl Converter {
     fn parse_graphs(
         &self,
         source: &Arc<Source>,
-        quads: Vec<oxigraph::model::Quad>,
+        quads: Vec<oxrdf::Quad>,
         notes: &[Diagnostic],
     ) -> Result<Vec<UnnamedStudy>> {
         if let Some(class) = &self.class {

@@ -2,22 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{GraphName, NamedNode, Quad, Triple};
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{GraphName, NamedNode, Quad, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::base::wording::quoted;
+use crate::base::{Diagnostic, Result, quoted};
 use crate::enrich::annotations::without_annotations;
 use crate::enrich::facts::is_fact;
 use crate::mappings::Mappings;
-use crate::model::Model;
-use crate::model::releases::Release;
-use crate::model::standard::Standard;
-use crate::rdf::graph::{Graph, term_text};
-use crate::rdf::iri;
-use crate::rdf::vocabulary::{LINK, NCIT, tg};
+use crate::model::{Model, Release, Standard};
+use crate::rdf::vocabulary::LINK;
+use crate::rdf::{Graph, NCIT, iri, term_text, tg};
 use crate::read::recognise::release_of_class;
 use crate::syntax::Source;
 
@@ -86,8 +81,7 @@ pub(super) fn split(
         let last = graph
             .as_deref()
             .and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
-        let name =
-            last.map(|last| crate::base::wording::printable(&iri::unescape(last)).into_owned());
+        let name = last.map(|last| crate::base::printable(&iri::unescape(last)).into_owned());
         let name =
             name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
         Ok(InputGraph {

@@ -8,19 +8,15 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use converter::Converter;
-use oxigraph::model::TermRef;
-use oxrdf::{NamedNode, QuadRef, TripleRef};
+use oxrdf::{NamedNode, QuadRef, TermRef, TripleRef};
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
+use crate::base::{Diagnostic, Result};
 use crate::convert::private::{NewIris, public};
 use crate::enrich::mapped::{MappedGraph, MappingMode};
 use crate::enrich::outline::Outline;
 use crate::mappings::Mappings;
 use crate::model::Model;
-use crate::rdf::graph::{Graph, term_text};
-use crate::rdf::iri;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{Graph, iri, term_text, tg};
 use crate::read::workbook::COLUMN_NAMESPACE;
 use crate::syntax::{Places, Source};
 

@@ -23,7 +23,7 @@ use oxigraph::io::{RdfFormat, RdfParser};
 pub(crate) use places::{PlaceId, Places};
 pub(crate) use source::{Source, opened, peek, text_of};
 
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Parses JSON or YAML.
 pub(crate) fn parse(text: &str) -> Result<Document> {

@@ -8,8 +8,7 @@ use std::sync::Arc;
 use quick_xml::events::{BytesStart, Event};
 
 use super::line_breaks;
-use crate::base::error::{Error, Result};
-use crate::base::limits;
+use crate::base::{Error, Result, limits};
 
 /// Chooses what to leave out. The unit type leaves out nothing.
 pub(crate) trait Filter {

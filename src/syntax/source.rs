@@ -12,9 +12,7 @@ use sha2::{Digest, Sha256};
 use super::skipping::{Filter, filter_json, filter_xml};
 use super::xml::XmlFile;
 use super::{Syntax, line_breaks};
-use crate::base::error::{Error, Result};
-use crate::base::limits;
-use crate::base::wording::quoted;
+use crate::base::{Error, Result, limits, quoted};
 
 /// Enough bytes to tell the syntax by, and all of most files.
 const HEAD: usize = 4 << 20;

@@ -10,8 +10,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use zip::ZipArchive;
 
-use crate::base::error::{Error, Result};
-use crate::base::limits::{self, Budget};
+use crate::base::{Budget, Error, Result, limits};
 
 /// What a cell costs in memory, beside its text.
 const CELL_BYTES: usize = 64;

@@ -7,8 +7,7 @@ use saphyr_parser::{Event, Parser, ScalarStyle, StrInput, Tag};
 
 use super::places::Step;
 use super::{Document, Kind, Member, PlaceId, Places, Value};
-use crate::base::error::{Error, Result};
-use crate::base::limits;
+use crate::base::{Error, Result, limits};
 
 pub(crate) fn parse(text: &str, places: Places) -> Result<Document> {
     let mut reader = Reader {

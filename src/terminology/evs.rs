@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{CodeList, Term, Terminology, date_in};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::syntax::xml::Element;
 use crate::syntax::{Source, Syntax};
 

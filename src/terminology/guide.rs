@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::cells;
 use crate::base::words::words;
-use crate::rdf::vocabulary::TG;
+use crate::rdf::TG;
 
 const TABLE: &str = include_str!("../../terminology/guides.tsv");
 pub(crate) const SUBJECT_LEVEL: &str = "ADSL";

@@ -14,7 +14,7 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::base::wording::{quoted, similar};
+use crate::base::{quoted, similar};
 
 const BINDINGS: &str = include_str!("../../terminology/bindings.tsv");
 const LISTS: &str = include_str!("../../terminology/codelists.tsv");

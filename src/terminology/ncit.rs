@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 
-use crate::rdf::vocabulary::{NCIT, OBO_NCIT};
+use crate::rdf::NCIT;
+use crate::rdf::vocabulary::OBO_NCIT;
 
 /// Words by which producers name NCIt or CDISC's terminology, which is a part of it.
 const SYSTEM_WORDS: [&str; 8] = [

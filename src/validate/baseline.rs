@@ -7,15 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
 use super::{BaselineCounts, Finding, Report, RuleStatus};
-use crate::base::error::{Error, Result};
-use crate::base::limits;
-use crate::base::wording::shortened;
+use crate::base::{Error, Result, limits, shortened};
 use crate::convert::name::slug;
-use crate::model::node::Node;
-use crate::model::releases::RELEASES;
-use crate::model::standard::Standard;
+use crate::model::{Node, RELEASES, Standard};
 use crate::rdf::iri::unescape;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 use crate::study::Study;
 use crate::syntax::{Source, xlsx};
 

@@ -12,13 +12,11 @@ use super::findings::Fault;
 use super::run::{Found, Run};
 use super::usdm::text_rules;
 use super::xml::{self, problem_of};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::model::releases::{RELEASES, Release};
+use crate::base::{Diagnostic, Error, Result};
 use crate::model::standard::RULE_KIND;
-use crate::model::xml_standard::{XML_STANDARDS, XmlStandard};
-use crate::rdf::graph::{GraphBuilder, term_text};
-use crate::rdf::vocabulary::tg;
+use crate::model::xml_standard::XML_STANDARDS;
+use crate::model::{RELEASES, Release, XmlStandard};
+use crate::rdf::{GraphBuilder, term_text, tg};
 use crate::shacl::{Data, Outcome, ShapeId, Shapes, Validation, severity_of, sh};
 
 /// Shapes, of which each that has a target is a rule.

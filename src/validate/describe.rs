@@ -6,20 +6,16 @@ use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::FxHashMap;
 
 use super::locate::Locator;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::wording::{counted, did_you_mean, quoted, with_article};
+use crate::base::{Diagnostic, counted, did_you_mean, quoted, with_article};
 use crate::enrich::odm::items::{ItemUse, single_uses};
 use crate::generate::conditions;
 use crate::generate::remarks::Remark;
 use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, subclass_property};
 use crate::generate::wording::{how_many, of_what_kind};
-use crate::model::node::Node;
 use crate::model::standard::rule_id;
 use crate::model::usdm::terms as usdm;
-use crate::model::{Class, ClassId, Range, Schema, Slot};
-use crate::rdf::graph::{Graph, TermId, term_text};
-use crate::rdf::iri::{self, split_name};
-use crate::rdf::vocabulary::{TG, curie, tg};
+use crate::model::{Class, ClassId, Node, Range, Schema, Slot};
+use crate::rdf::{Graph, TG, TermId, curie, iri, split_name, term_text, tg};
 use crate::shacl::{Outcome, sh};
 
 /// Suggesting an id means comparing the wrong id with every id in the file, so only this many

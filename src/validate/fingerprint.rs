@@ -10,10 +10,9 @@ use sha2::{Digest, Sha256};
 
 use super::describe::Describer;
 use super::{Finding, user_shapes};
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::model::usdm::terms as usdm;
-use crate::rdf::graph::{TermId, term_text};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{TermId, term_text, tg};
 
 const HEX_DIGITS: usize = 16;
 

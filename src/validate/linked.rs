@@ -7,11 +7,10 @@ use oxrdf::vocab::rdf;
 use oxrdf::{NamedNodeRef, TripleRef};
 use rustc_hash::FxHashMap;
 
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::link::{self, Member, NamedGraphs};
-use crate::rdf::graph::{Graph, TermId, term_text};
-use crate::rdf::iri::{graph_of, split_name};
-use crate::rdf::vocabulary::{skos, tg};
+use crate::rdf::iri::graph_of;
+use crate::rdf::{Graph, TermId, skos, split_name, term_text, tg};
 use crate::study::Study;
 
 /// Whether a shapes graph names a term of `tg:links`: as an IRI, or in a query.

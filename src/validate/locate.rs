@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use oxrdf::TermRef;
 use rustc_hash::FxHashMap;
 
-use crate::base::wording::shortened;
+use crate::base::shortened;
 use crate::model::Schema;
-use crate::rdf::graph::{Graph, TermId};
+use crate::rdf::{Graph, TermId};
 use crate::study::{Origin, Private, Study};
 use crate::syntax::{PlaceId, Places};
 

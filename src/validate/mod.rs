@@ -29,4 +29,4 @@ pub use report::{BaselineCounts, Counts, Finding, Report};
 pub(crate) use structure::{node_count, structure_counts};
 pub use validator::Validator;
 
-use crate::base::diagnostic::Severity;
+use crate::base::Severity;

@@ -8,9 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::baseline::CheckedStudy;
 use super::fingerprint::Identity;
 use super::{Check, Rule, RuleStatus};
-use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::error::Error;
-use crate::base::wording::counted;
+use crate::base::{Diagnostic, Error, Severity, counted};
 use crate::shacl::Outcome;
 use crate::xsd::SCHEMA;
 

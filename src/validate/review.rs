@@ -11,9 +11,7 @@ use std::path::Path;
 use super::baseline::{KnownFinding, not_a_report};
 use super::render::{COLUMNS, is_summary_row};
 use super::{Baseline, Report};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::{counted, quoted};
+use crate::base::{Diagnostic, Error, Result, counted, quoted};
 use crate::records::{LONG_TEXTS, Records};
 use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, is_archive, plain_name};
 

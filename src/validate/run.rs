@@ -8,13 +8,9 @@ use super::findings::Fault;
 use super::odm::guide_check;
 use super::xml::{XmlStudy, renumbers};
 use super::{Report, Validator, findings, structure};
-use crate::base::error::{Error, Result};
-use crate::base::wording::alternatives;
-use crate::model::Schema;
-use crate::model::node::Node;
-use crate::model::releases::Release;
-use crate::model::standard::StudyKind;
-use crate::rdf::graph::Graph;
+use crate::base::{Error, Result, alternatives};
+use crate::model::{Node, Release, Schema, StudyKind};
+use crate::rdf::Graph;
 use crate::shacl::Data;
 use crate::study::{Private, Study};
 

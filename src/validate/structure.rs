@@ -7,13 +7,13 @@ use super::Counts;
 use super::Severity::{Violation, Warning};
 use super::catalog::{CORE, Check, Rule, RuleStatus};
 use super::run::{Found, Run};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::generate::remarks::REMARKS;
 use crate::generate::wording::of_what_kind;
 use crate::generate::{conditions, shapes};
-use crate::model::standard::{Standard, rule_id};
-use crate::model::{ClassId, Schema};
-use crate::rdf::graph::Graph;
+use crate::model::standard::rule_id;
+use crate::model::{ClassId, Schema, Standard};
+use crate::rdf::Graph;
 use crate::shacl::{Data, Outcome};
 use crate::study::Study;
 

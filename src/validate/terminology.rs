@@ -7,13 +7,10 @@ use super::catalog::{CORE, Check, RUST, Rule};
 use super::findings::Fault;
 use super::odm::code_lists;
 use super::run::{Found, Run};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::base::wording::{alternatives, quoted};
+use crate::base::{Diagnostic, Result, alternatives, quoted};
 use crate::generate::terminology::{CodedAttribute, Generator};
-use crate::model::releases::Release;
-use crate::model::standard::StudyKind;
-use crate::rdf::graph::Graph;
+use crate::model::{Release, StudyKind};
+use crate::rdf::Graph;
 use crate::shacl::{Outcome, Shapes};
 use crate::terminology::{EXTENSION, RULE, Terminology, UNKNOWN_LIST, bindings};
 

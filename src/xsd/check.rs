@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::content::{Automaton, Edit};
 use super::simple::{SimpleType, WHITE_SPACE};
 use super::{Declaration, Fault, Problem, Unique, XmlSchema};
-use crate::base::wording::{alternatives, quoted, similar};
+use crate::base::{alternatives, quoted, similar};
 use crate::syntax::PlaceId;
 use crate::syntax::xml::{Attribute, Element, Name, local_name};
 

@@ -15,9 +15,7 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use simple::SimpleType;
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
+use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::syntax::PlaceId;
 use crate::syntax::xml::{Element, local_name};
 

@@ -5,9 +5,8 @@ use std::sync::OnceLock;
 
 use serde::Deserialize;
 
-use crate::base::datatypes;
 use crate::base::pattern::{Escapes, Pattern};
-use crate::base::wording::{alternatives, did_you_mean, quoted};
+use crate::base::{alternatives, datatypes, did_you_mean, quoted};
 
 pub(super) const WHITE_SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 /// A longer pattern would tell a reader nothing.

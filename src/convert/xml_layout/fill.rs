@@ -1,16 +1,14 @@
 //! Writes XML by filling a layout with the values that the graph has now.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{DOCUMENT, Form, LATIN_1_DECLARATION, OR, Piece, SAME_NODE, damaged, layout, pieces};
-use crate::base::error::Result;
-use crate::base::limits;
-use crate::base::limits::Budget;
+use crate::base::{Budget, Result, limits};
 use crate::convert::entries;
 use crate::model::xml_standard::version_in;
-use crate::rdf::graph::{Graph, TermId};
 use crate::rdf::vocabulary::{ODM, expand};
+use crate::rdf::{Graph, TermId};
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::ValueKind;
 use crate::syntax::xml::{Attribute, Content, DECLARATION, Element, Name, RunKind, local_name};

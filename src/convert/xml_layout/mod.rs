@@ -13,14 +13,13 @@ mod public;
 mod record;
 
 pub(crate) use fill::{Additions, fill};
-use oxigraph::model::{Literal, NamedNodeRef};
+use oxrdf::{Literal, NamedNodeRef};
 pub(crate) use public::with_public_layout;
 pub(crate) use record::with_layout;
 
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::model::odm::terms;
-use crate::rdf::graph::{Graph, TermId, term_language};
-use crate::rdf::vocabulary::{prov, tg};
+use crate::rdf::{Graph, TermId, prov, term_language, tg};
 use crate::read::odm::attributes::yes_or_no;
 use crate::syntax::xml::XmlFile;
 

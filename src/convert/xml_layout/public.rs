@@ -1,10 +1,10 @@
 //! The layout of a graph whose private values are left out. A layout has the ids of nodes in its addresses,
 //! and has a value itself where no triple holds that value.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
 use super::{DOCUMENT, OR, Piece, SAME_NODE, layout, pieces, with_parts};
-use crate::rdf::graph::Graph;
+use crate::rdf::Graph;
 use crate::syntax::xml::{Element, RunKind, XmlFile};
 
 /// Stands in an address for a node that is left out. The address then has no value, and its element goes.

@@ -1,13 +1,13 @@
 //! Works out a file's layout, from the places of its graph's triples.
 
 use compact_str::CompactString;
-use oxigraph::model::vocab::rdf;
+use oxrdf::vocab::rdf;
 use rustc_hash::FxHashMap;
 
 use super::{DOCUMENT, Form, LATIN_1_DECLARATION, OR, SAME_NODE, with_parts};
-use crate::base::error::Result;
-use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::vocabulary::{ODM, curie, tg};
+use crate::base::Result;
+use crate::rdf::vocabulary::ODM;
+use crate::rdf::{Graph, TermId, curie, tg};
 use crate::syntax::xml::{Attribute, Content, Element, RunKind, XHTML};
 use crate::syntax::{PlaceId, Source, Syntax};
 

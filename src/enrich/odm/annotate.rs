@@ -6,11 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conditions::ConditionTexts;
 use super::items::{definition, uses};
 use super::{casebook, value_lists};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::annotations::Annotator;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::{TermId, tg};
 
 pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
     let mut texts = ConditionTexts::default();

@@ -1,17 +1,16 @@
 //! A casebook as rows: the forms of each visit, and the questions of each form, in their order.
 
 use indexmap::IndexMap;
-use oxigraph::model::Literal;
+use oxrdf::Literal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::ConditionTexts;
 use super::items::{definition, uses};
 use super::vendors::shown_when;
-use crate::base::error::Result;
-use crate::base::limits::Budget;
+use crate::base::{Budget, Result};
 use crate::enrich::annotations::{Allowance, Annotator};
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 
 pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> Result<()> {
     let mut reader = FormReader::default();

@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::error::Result;
-use crate::base::limits::Budget;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
+use crate::base::{Budget, Result};
+use crate::model::Node;
+use crate::rdf::TermId;
 
 const DEEPEST: usize = 64;
 

@@ -2,8 +2,8 @@
 
 use super::value_lists::is_slice;
 use crate::enrich::outline::GuideLink;
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 use crate::terminology::guide::{Guide, Variable};
 
 /// A dataset or a form, with the guide that its content is of.

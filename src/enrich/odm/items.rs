@@ -1,10 +1,10 @@
 //! The items of a group, whether the file is ODM2 or was read from ODM-XML.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashMap;
 
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
+use crate::model::Node;
+use crate::rdf::TermId;
 
 pub(crate) const ITEMS: NamedNodeRef<'static> =
     NamedNodeRef::new_unchecked("https://cdisc.org/odm2/items");

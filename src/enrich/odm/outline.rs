@@ -7,9 +7,8 @@ use crate::enrich::outline::{
     Clause, Concept, Derivation, Group, Named, Outline, Source, Visit, codes, has_suffix,
     specialization_ids, specimens, texts,
 };
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::{TermId, tg};
 
 const CODE: &str = "coding/concept";
 

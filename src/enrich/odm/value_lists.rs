@@ -6,11 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::ConditionTexts;
 use super::items::definition;
-use crate::base::error::Result;
-use crate::base::limits::Budget;
+use crate::base::{Budget, Result};
 use crate::enrich::annotations::Annotator;
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 
 /// How the names end of the variables that say what a record is about. In Define-XML 1.0, the list of
 /// any other variable is named after the values of a variable that the file does not state.

@@ -3,9 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::items::definition;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::{TermId, tg};
 
 /// How a question is answered, where its data type does not tell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

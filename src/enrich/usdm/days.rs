@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::timing::Placement;
 use super::values::{has_code, in_order};
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
+use crate::model::Node;
+use crate::rdf::TermId;
 use crate::terminology::time::{DAY, Duration};
 
 const FIXED_REFERENCE: &str = "C201358";

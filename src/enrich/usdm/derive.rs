@@ -1,14 +1,13 @@
 //! Adds `tg:plainText` and `tg:ordinal` to a USDM graph, since SPARQL cannot work them out.
 
-use oxigraph::model::{Literal, NamedNodeRef};
+use oxrdf::{Literal, NamedNodeRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::templates::Templates;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::model::Schema;
 use crate::model::usdm::terms as usdm;
-use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{Graph, TermId, tg};
 
 pub(crate) fn add(schema: &Schema, graph: Graph) -> Result<Graph> {
     let (texts, ordinals) = rayon::join(

@@ -1,14 +1,13 @@
 //! Days, ages and enrolments as plain numbers, so that a query can compare them across studies and
 //! across releases of USDM.
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{Literal, NamedNodeRef};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNodeRef};
 
 use super::days::{StudyDays, main_timeline};
 use super::values::{Amount, standard};
-use crate::model::node::Node;
-use crate::rdf::graph::Overlay;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::{Overlay, tg};
 use crate::terminology::time::{DAY, Duration, YEAR};
 
 /// A timing's durations, each with the property that has its days.

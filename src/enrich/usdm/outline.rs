@@ -3,8 +3,8 @@
 use crate::enrich::outline::{
     Concept, Named, Outline, Visit, codes, has_suffix, specialization_ids, specimens, texts,
 };
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 
 const CODE: &str = "code/standardCode/concept";
 

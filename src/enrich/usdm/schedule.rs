@@ -7,11 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::numbers;
 use super::timing::{WORDINGS, visit_name};
 use super::values::in_order;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::annotations::Annotator;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::{TermId, tg};
 
 /// What an activity is made of, as far as a condition can apply to it.
 const PARTS: &str =

@@ -4,15 +4,15 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{NamedNodeRef, TermRef};
+use oxrdf::vocab::xsd;
+use oxrdf::{NamedNodeRef, TermRef};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::base::error::{Error, Result};
-use crate::base::limits::{Budget, DEPTH, EXPANSION};
+use crate::base::limits::{DEPTH, EXPANSION};
+use crate::base::{Budget, Error, Result};
 use crate::model::{Class, Schema};
-use crate::rdf::graph::{Graph, TermId};
+use crate::rdf::{Graph, TermId};
 use crate::syntax::markup::{self, Tag};
 
 const TAG: &str = "usdm:tag";

@@ -1,9 +1,9 @@
 //! A Timing in words: how long, from what, and within which window.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 use crate::terminology::time::{TimeUnit, duration_parts};
 
 const AFTER: &str = "C201356";

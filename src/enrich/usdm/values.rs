@@ -1,7 +1,7 @@
 //! USDM's codes, amounts and chains, read the same way in every release.
 
-use crate::base::wording::quoted;
-use crate::model::node::Node;
+use crate::base::quoted;
+use crate::model::Node;
 use crate::terminology::time::TimeUnit;
 
 /// Along their chain of next and previous.

@@ -3,9 +3,9 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use crate::base::wording::{quoted, shortened};
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
+use crate::base::{quoted, shortened};
+use crate::model::Node;
+use crate::rdf::TermId;
 
 /// How many of the things that a note is about it names.
 const NAMED: usize = 4;

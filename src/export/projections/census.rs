@@ -3,16 +3,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
-use crate::base::diagnostic::Severity;
-use crate::model::Class;
-use crate::model::node::Node;
-use crate::rdf::graph::{Statement, TermId};
-use crate::rdf::iri::{XML_NAMESPACES, property_key, split_name};
-use crate::rdf::vocabulary::{KEY, TG, tg};
+use crate::base::Severity;
+use crate::model::{Class, Node};
+use crate::rdf::iri::{XML_NAMESPACES, property_key};
+use crate::rdf::vocabulary::KEY;
+use crate::rdf::{Statement, TG, TermId, split_name, tg};
 use crate::validate::Finding;
 
 /// A projection that reads one of our derived properties has thereby read these attributes.

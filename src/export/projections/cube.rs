@@ -1,14 +1,14 @@
 //! A definition's data structures in RDF Data Cube, and its code lists in SKOS.
 
-use oxigraph::model::vocab::{rdf, rdfs, xsd};
-use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::{rdf, rdfs, xsd};
+use oxrdf::{NamedNode, NamedNodeRef, Term};
 use rustc_hash::FxHashSet;
 
 use super::account::Account;
-use crate::model::node::Node;
-use crate::rdf::graph::{TermId, term_language};
+use crate::model::Node;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
-use crate::rdf::vocabulary::{dcterms, prov, skos, terms};
+use crate::rdf::vocabulary::terms;
+use crate::rdf::{TermId, dcterms, prov, skos, term_language};
 
 terms!(
     qb,

@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::account::Account;
 use super::protocol::Design;
 use crate::enrich::outline::Outline;
-use crate::model::node::Node;
-use crate::model::standard::StudyKind;
+use crate::model::{Node, StudyKind};
 use crate::study::Study;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -3,12 +3,11 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::account::Account;
-use crate::base::error::{Error, Result};
-use crate::base::wording::{alternatives, quoted};
+use crate::base::{Error, Result, alternatives, quoted};
 use crate::enrich::usdm::days::main_timeline;
 use crate::enrich::usdm::values::{Amount, has_code};
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 
 pub(super) const SPONSOR: &str = "C70793";
 const OFFICIAL_TITLE: &str = "C207616";

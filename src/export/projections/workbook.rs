@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::account::Account;
 use super::census::Written;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::diff::{Change, ChangeKind};
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::read::odm::english_or_first;
 use crate::read::workbook::conditions::Check;
 use crate::read::workbook::sheets::{CRF_IDS, Column, DOCUMENT_ID, Form, Sheet, is_annotated_crf};

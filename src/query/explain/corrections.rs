@@ -1,24 +1,23 @@
 //! Edits to a query's text that may bring its rows back.
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::rdf;
+use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::probe::Probe;
 use super::steps::{Loss, PathStep};
-use crate::base::wording::similar;
+use crate::base::similar;
 use crate::enrich::usdm::numbers::DURATIONS;
-use crate::model::standard::Standard;
+use crate::model::Standard;
 use crate::query::footprint::Footprint;
 use crate::query::hints::is_term_of_a_model;
-use crate::rdf::graph::term_text;
-use crate::rdf::iri::split_name;
 use crate::rdf::sparql::algebra::{hidden, join, root, triple, visit, visit_expressions};
 use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
-use crate::rdf::vocabulary::{NCIT, PREFIXES, USDM, canonical, dcterms, namespace, tg};
+use crate::rdf::vocabulary::{USDM, canonical, namespace};
+use crate::rdf::{NCIT, PREFIXES, dcterms, split_name, term_text, tg};
 use crate::terminology::time::{DAY, Duration, duration_parts};
 
 /// How many replacements for one term are tried.

@@ -10,8 +10,8 @@ mod optional;
 mod probe;
 mod steps;
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Term, Variable};
+use oxrdf::vocab::rdf;
+use oxrdf::{Term, Variable};
 use spargebra::term::TermPattern;
 
 use self::corrections::{Correction, QueryText};
@@ -19,8 +19,7 @@ use self::optional::{has_foreign_attribute, optional_variables};
 use self::probe::{Probe, gaps};
 use self::steps::{Loss, PathStep};
 use super::{Answer, Dataset, Query};
-use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::wording::shortened;
+use crate::base::{Diagnostic, Severity, shortened};
 use crate::rdf::sparql::print::{self, written};
 use crate::rdf::sparql::tokens::{Token, tokens};
 use crate::rdf::sparql::with_large_stack;

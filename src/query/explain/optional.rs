@@ -1,13 +1,12 @@
 //! Tells a column that is merely empty from a mistake, without a look at the studies.
 
-use oxigraph::model::Variable;
-use oxigraph::model::vocab::rdf;
+use oxrdf::Variable;
+use oxrdf::vocab::rdf;
 use rustc_hash::FxHashSet;
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
-use crate::model::Model;
-use crate::model::standard::Standard;
+use crate::model::{Model, Standard};
 use crate::rdf::sparql::algebra::{root, scope, visit, visit_parts};
 
 /// The variables of an OPTIONAL or of one side of a UNION, and those that are computed from such variables.

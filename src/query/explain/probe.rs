@@ -2,15 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{NamedNode, Term, Variable};
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{NamedNode, Term, Variable};
 use spargebra::algebra::{GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::TermPattern;
 
 use crate::query::footprint::Footprint;
 use crate::query::{Answer, Dataset, Query};
-use crate::rdf::graph::term_text;
 use crate::rdf::sparql::algebra::{hidden, join, triple};
+use crate::rdf::term_text;
 
 /// How long the search may take in all.
 const BUDGET: Duration = Duration::from_secs(3);

@@ -1,12 +1,12 @@
 //! A query as a series of steps, and the step after which no rows are left.
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Term, Variable};
+use oxrdf::vocab::rdf;
+use oxrdf::{Term, Variable};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::probe::Probe;
-use crate::base::wording::shortened;
+use crate::base::shortened;
 use crate::rdf::sparql::algebra::{
     HIDDEN, binds, filter, join, name_blank_nodes, operands, root, single, visit,
 };

@@ -10,8 +10,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(crate) use overlay::Overlay;
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Literal, NamedNodeRef, TermRef, TripleRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{Literal, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, terms_of, triple_of};
 
@@ -341,7 +341,7 @@ impl Graph {
 
 #[cfg(test)]
 mod tests {
-    use oxigraph::model::{NamedNode, Term, Triple};
+    use oxrdf::{NamedNode, Term, Triple};
 
     use super::*;
 

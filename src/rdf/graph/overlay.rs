@@ -1,9 +1,9 @@
 //! A graph with more triples, and no copy of the graph. Annotations, mappings and what SHACL is to see
 //! all go on top of a study in this way.
 
-use oxigraph::model::{LiteralRef, NamedNodeRef, TermRef, TripleRef};
+use oxrdf::{LiteralRef, NamedNodeRef, TermRef, TripleRef};
 
-use super::{Graph, GraphBuilder, Statement, TermId, Terms, terms_of, triple_of};
+use crate::rdf::{Graph, GraphBuilder, Statement, TermId, Terms, terms_of, triple_of};
 
 pub(crate) struct Overlay<'a> {
     graph: &'a Graph,

@@ -3,8 +3,8 @@
 use std::hash::Hasher;
 
 use hashbrown::HashTable;
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, TripleRef};
+use oxrdf::vocab::xsd;
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::FxHasher;
 use serde::{Deserialize, Serialize};
 

@@ -1,11 +1,11 @@
 //! A JSON-LD context: prefixes, and short names for classes and properties.
 
 use indexmap::IndexMap;
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::rdf::vocabulary::split;
 
 /// What a plain string means as the value of a property.

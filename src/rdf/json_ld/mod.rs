@@ -7,13 +7,12 @@ use std::io::Write;
 
 pub(crate) use context::{Coercion, Context, TermDefinition};
 use indexmap::IndexMap;
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{GraphNameRef, LiteralRef, TermRef};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{GraphNameRef, LiteralRef, TermRef};
 use serde_json::{Value, json};
 
-use super::format::Format;
-use crate::base::error::Result;
-use crate::rdf::graph::{Graph, TermId};
+use super::{Format, Graph, TermId};
+use crate::base::Result;
 
 /// Writes one document, a graph at a time.
 pub(super) struct JsonLdWriter<W> {

@@ -1,6 +1,6 @@
 //! Ways through a parsed query, and ways to build its parts.
 
-use oxigraph::model::{NamedNodeRef, Variable};
+use oxrdf::{NamedNodeRef, Variable};
 use rustc_hash::FxHashSet;
 use spargebra::Query::{Ask, Construct, Describe, Select};
 use spargebra::algebra::{

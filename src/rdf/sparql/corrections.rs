@@ -5,7 +5,7 @@
 //! triple pattern inside. That gives the right answer only if the pattern does nothing but read
 //! triples.
 
-use oxigraph::model::NamedNode;
+use oxrdf::NamedNode;
 use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpression as PathOf};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
@@ -13,7 +13,7 @@ use super::algebra::{
     HIDDEN, constant, each_exists, expressions, extend, filter, hidden, join, mentions,
     name_blank_nodes, operands, scope, triple, union, values, visit, visit_expressions,
 };
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 
 /// Planning cannot be stopped, and a pattern that is repeated for each graph takes about the number
 /// of graphs times the square of its size.

@@ -1,9 +1,8 @@
 //! A syntax error in words. A likely cause is named only if the query parses once that cause is removed.
 
 use super::tokens::{Token, replaced, tokens};
-use crate::base::error::Error;
-use crate::base::wording::{did_you_mean, quoted};
-use crate::rdf::vocabulary::PREFIXES;
+use crate::base::{Error, did_you_mean, quoted};
+use crate::rdf::PREFIXES;
 use crate::syntax::position;
 
 /// Each attempt parses the query again, so a long query gets no attempts.

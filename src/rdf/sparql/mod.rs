@@ -11,8 +11,7 @@ pub(crate) mod tokens;
 
 use spargebra::SparqlParser;
 
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::wording::quoted;
+use crate::base::{Error, ErrorKind, Result, quoted};
 
 /// The parser and the evaluator recurse as deep as a query is long.
 pub(crate) const STACK: usize = 128 << 20;

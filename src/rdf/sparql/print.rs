@@ -2,13 +2,13 @@
 //! `(1 + 2) * 3` comes out as `1 + 2 * 3`. So the query is first put in a form that means the same, and
 //! that needs none of those.
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{Literal, Term};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, Term};
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{TermPattern, Variable};
 
 use super::algebra::{ends, join, parts, prepend, root, visit, visit_expressions};
-use crate::rdf::vocabulary::curie;
+use crate::rdf::curie;
 
 /// A term as a user would write it in a query.
 pub(crate) fn written(term: &Term) -> String {
@@ -126,7 +126,7 @@ fn joined_in_a_row(left: GraphPattern, right: GraphPattern) -> GraphPattern {
 #[allow(clippy::unwrap_used)]
 mod tests {
     use oxigraph::io::{RdfFormat, RdfParser};
-    use oxigraph::model::Dataset;
+    use oxrdf::Dataset;
     use spareval::{QueryEvaluator, QueryResults};
 
     use crate::rdf::sparql::parse;

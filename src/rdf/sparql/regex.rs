@@ -7,13 +7,13 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
 use super::algebra::{visit, visit_expressions};
-use crate::base::error::{Error, Result};
 use crate::base::pattern::{Escapes, Pattern};
+use crate::base::{Error, Result};
 
 const MATCHES: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:matches");
 const REPLACE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:replace");

@@ -6,7 +6,7 @@
 //! that the parser gets is spelled in a way that has only one reading.
 
 use super::tokens::{first_lexeme, is_word};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::syntax::position;
 
 const MOST_LEVELS: usize = 32;

@@ -7,7 +7,7 @@ use super::parts::Mapper;
 use super::rest::Placed;
 use super::scope::{class_of, iri};
 use super::{attributes, terms};
-use crate::rdf::vocabulary::tg;
+use crate::rdf::tg;
 use crate::syntax::xml::Element;
 use crate::syntax::{Value, reserved};
 

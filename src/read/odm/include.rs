@@ -4,10 +4,8 @@
 use rustc_hash::FxHashSet;
 
 use super::object::{Object, link};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::limits::{Budget, EXPANSION};
-use crate::base::wording::quoted;
+use crate::base::limits::EXPANSION;
+use crate::base::{Budget, Diagnostic, Error, Result, quoted};
 use crate::syntax::xml::Element;
 
 pub(super) struct Version {

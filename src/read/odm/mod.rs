@@ -24,9 +24,7 @@ use parts::{Mapper, copy_of};
 use rustc_hash::FxHashMap;
 use scope::{Scope, iri};
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
+use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::model::odm::DIALECT;
 use crate::syntax::xml::{Element, Name, XmlFile};
 use crate::syntax::{Document, Kind, Places, Value, reserved};

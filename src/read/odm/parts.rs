@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use super::object::{Object, link, reference, text, untyped};
 use super::scope::Scope;
 use super::{attributes, terms};
-use crate::base::limits::{Budget, EXPANSION};
+use crate::base::Budget;
+use crate::base::limits::EXPANSION;
 use crate::syntax::xml::{Attribute, Element};
 use crate::syntax::{Member, Value};
 

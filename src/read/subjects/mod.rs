@@ -11,9 +11,7 @@ pub(crate) mod embedded;
 pub(crate) mod parsed;
 pub(crate) mod stream;
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Error;
-use crate::base::wording::counted;
+use crate::base::{Diagnostic, Error, counted};
 
 /// How much subject data was left out of a file.
 #[derive(Debug, Clone, Copy, Default)]

@@ -1,12 +1,13 @@
 //! The check for subject data that every parsed document passes, whatever its format.
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Quad, Term};
+use oxrdf::vocab::rdf;
+use oxrdf::{Quad, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Omitted, Role, inseparable, is_flag, normalized, role};
-use crate::base::error::{Error, Result};
-use crate::rdf::iri::{property_key, split_name};
+use crate::base::{Error, Result};
+use crate::rdf::iri::property_key;
+use crate::rdf::split_name;
 use crate::syntax::{Document, Kind, Member, PlaceId, Source, Value, reserved};
 
 /// The keys under which an object states its class.

@@ -8,9 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::listing;
 use super::sheets::{ALL, Column, REQUIRED, STUDY, Sheet};
-use crate::base::error::{Error, Result};
-use crate::base::limits;
-use crate::base::wording::quoted;
+use crate::base::{Error, Result, limits, quoted};
 use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, plain_name};
 
 /// The start of the text that stands for a workbook.

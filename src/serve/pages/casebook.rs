@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::frame::{node_link, part_address, region};
 use super::rows::{Row, ask, firsts, grouped, having, matching};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
 

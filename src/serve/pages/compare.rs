@@ -3,8 +3,7 @@
 use maud::{Markup, html};
 
 use super::frame::{address, choice, node_link, page, paged, problem, scrolling};
-use crate::base::error::Result;
-use crate::base::wording::shortened;
+use crate::base::{Result, shortened};
 use crate::diff::{Change, changes, excerpts};
 use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};

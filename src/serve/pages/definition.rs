@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::frame::{choice, part_address, scrolling};
 use super::rows::{Row, ask, grouped, heading, table};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
 

@@ -3,11 +3,10 @@
 use maud::{Markup, html};
 
 use super::frame::{download, not_found, part_address};
-use crate::base::error::Result;
-use crate::base::stop::Cancellation;
+use crate::base::{Cancellation, Result};
 use crate::export::projections::ProjectionFormat::{Csv, Json, Rdf};
 use crate::export::projections::{ProjectionFormat, Target, project};
-use crate::rdf::format::Format;
+use crate::rdf::Format;
 use crate::serve::catalog::ServedStudy;
 use crate::serve::http::{HttpRequest, Reply};
 

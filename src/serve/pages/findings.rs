@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use maud::{Markup, html};
 
 use super::frame::{address, choice, node_link, paged, problem, scrolling};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::serve::catalog::ServedStudy;
 use crate::serve::http::HttpRequest;
 use crate::validate::Finding;

@@ -4,11 +4,10 @@ use maud::{DOCTYPE, Markup, html};
 use oxhttp::model::StatusCode;
 
 use super::rows::ask;
-use crate::base::error::{Error, Result};
-use crate::base::wording::counted;
+use crate::base::{Error, Result, counted};
 use crate::enrich::annotations::is_lean;
 use crate::export::projections::Overview;
-use crate::model::standard::StudyKind::{DataDefinition, Protocol};
+use crate::model::StudyKind::{DataDefinition, Protocol};
 use crate::rdf::iri;
 use crate::serve::catalog::{ServedStudy, Snapshot};
 use crate::serve::http::{HttpRequest, Reply};

@@ -5,8 +5,7 @@ use rayon::prelude::*;
 
 use super::frame::{kind, left_out, page, scrolling, study_address};
 use super::node::node_cells;
-use crate::base::error::Result;
-use crate::base::wording::counted;
+use crate::base::{Result, counted};
 use crate::serve::catalog::{ListedStudy, Snapshot};
 use crate::serve::http::{HttpRequest, Reply};
 use crate::store::searched;

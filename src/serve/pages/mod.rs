@@ -20,8 +20,8 @@ use oxhttp::model::StatusCode;
 
 use super::http::{HttpRequest, Reply, status_of};
 use super::sparql::QueryRunner;
-use crate::base::error::Result;
-use crate::model::standard::StudyKind::{DataDefinition, Protocol};
+use crate::base::Result;
+use crate::model::StudyKind::{DataDefinition, Protocol};
 use crate::serve::catalog::Snapshot;
 
 pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {

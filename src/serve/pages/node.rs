@@ -3,19 +3,16 @@
 
 use maud::{Markup, html};
 use oxhttp::model::StatusCode;
-use oxigraph::model::TermRef;
+use oxrdf::TermRef;
 
 use super::frame::{
     address, node_address, node_link, not_found, page, region, scrolling, study_address,
 };
 use super::mappings::term_link;
-use crate::base::error::Result;
-use crate::base::wording::{counted, shortened};
-use crate::rdf::format::Format;
-use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::iri::{split_name, unescape};
-use crate::rdf::vocabulary::{TG, curie, tg};
+use crate::base::{Result, counted, shortened};
+use crate::rdf::iri::unescape;
 use crate::rdf::write::document;
+use crate::rdf::{Format, Graph, TG, TermId, curie, split_name, tg};
 use crate::serve::catalog::{ServedStudy, Snapshot};
 use crate::serve::http::{HttpRequest, Reply};
 use crate::validate::Locator;

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::frame::scrolling;
 use super::rows::{Row, ask, firsts, grouped, having, heading, matching, table};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::serve::catalog::ServedStudy;
 
 pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {

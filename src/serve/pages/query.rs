@@ -4,17 +4,16 @@ use std::collections::BTreeSet;
 
 use maud::{Markup, html};
 use oxhttp::model::StatusCode;
-use oxigraph::model::vocab::rdf;
+use oxrdf::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frame::{address, choice, download, left_out, page, paged, problem, scrolling};
 use super::node::iri_link;
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::link;
 use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
-use crate::rdf::format::Format;
 use crate::rdf::sparql::print::written;
-use crate::rdf::vocabulary::tg;
+use crate::rdf::{Format, tg};
 use crate::serve::access::policy_with_script;
 use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
@@ -45,7 +44,7 @@ pub(super) fn show(
         if study.is_empty() {
             return Ok(query);
         }
-        let study = oxigraph::model::NamedNode::new_unchecked(&snapshot.chosen(study)?.graph_iri);
+        let study = oxrdf::NamedNode::new_unchecked(&snapshot.chosen(study)?.graph_iri);
         Ok(query.within(&[study, tg::VOCABULARY.into_owned(), tg::LINKS.into_owned()]))
     };
     let studies = snapshot.set.quiet();

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use maud::{Markup, html};
 
 use super::frame::{node_link, scrolling};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::base::words::spaced;
 use crate::query::{Answer, Value};
 use crate::serve::catalog::ServedStudy;

@@ -6,8 +6,8 @@ use maud::{Markup, html};
 use super::frame::{node_link, part_address, region, scrolling};
 use super::node::name_of;
 use super::rows::{Row, ask, ask_with, firsts, grouped, having, matching, table};
-use crate::base::error::{Error, Result};
-use crate::rdf::vocabulary::tg;
+use crate::base::{Error, Result};
+use crate::rdf::tg;
 use crate::serve::catalog::{ServedStudy, Snapshot};
 use crate::serve::http::HttpRequest;
 
@@ -119,7 +119,7 @@ pub(super) fn activity(
 ) -> Result<Markup> {
     let (iri, graph) = (request.get("iri"), &entry.study.graph);
     let node = graph
-        .id(oxigraph::model::NamedNodeRef::new_unchecked(iri))
+        .id(oxrdf::NamedNodeRef::new_unchecked(iri))
         .ok_or_else(|| Error::usage("the study has no such activity"))?;
     let own = |rows: Vec<Row>| matching(&rows, "activityNode", iri);
     let traces = traces(snapshot, entry)?;

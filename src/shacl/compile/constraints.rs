@@ -1,9 +1,9 @@
 //! The constraints of SHACL Core.
 
 use super::Compiler;
-use crate::base::error::{Error, Result};
 use crate::base::pattern::{Escapes, Pattern};
-use crate::rdf::graph::{Statement, TermId};
+use crate::base::{Error, Result};
+use crate::rdf::{Statement, TermId};
 use crate::shacl::plan::{Author, Bound, Constraint, Set, Shape, Test, ValueTest};
 use crate::shacl::{ShapeId, sh};
 

@@ -9,18 +9,16 @@ mod spelling;
 mod values;
 
 use indexmap::IndexSet;
-use oxigraph::model::NamedNodeRef;
-use oxigraph::model::vocab::rdfs;
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::rdfs;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::queries::Component;
 use super::plan::{Author, Plan, Set, SetId, Shape, Target, Test, ValueTest};
 use super::vocabulary::SHACL;
 use super::{Data, ShapeId, Shapes, sh};
-use crate::base::error::{Error, Result};
-use crate::base::limits;
-use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::vocabulary::{curie, owl};
+use crate::base::{Error, Result, limits};
+use crate::rdf::{Graph, TermId, curie, owl};
 
 const TARGETS: [NamedNodeRef<'static>; 5] = [
     sh::TARGET_CLASS,

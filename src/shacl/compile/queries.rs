@@ -1,13 +1,11 @@
 //! The parts of SHACL-SPARQL: `sh:sparql`, constraint components, and their prefixes.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashSet;
 
 use super::{Compiler, name};
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::{curie, owl};
+use crate::base::{Error, Result, quoted};
+use crate::rdf::{TermId, curie, owl};
 use crate::shacl::plan::{Constraint, Shape, Test};
 use crate::shacl::sparql::{PreBound, ShapeQuery, SparqlConstraint};
 use crate::shacl::{Path, sh};

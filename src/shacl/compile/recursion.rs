@@ -4,9 +4,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::ill_formed;
-use crate::base::error::Result;
-use crate::base::limits;
-use crate::rdf::graph::Graph;
+use crate::base::{Result, limits};
+use crate::rdf::Graph;
 use crate::shacl::ShapeId;
 use crate::shacl::plan::{Plan, Shape};
 

@@ -1,14 +1,12 @@
 //! What a shapes graph says that would be passed over in silence: misspelt properties, and
 //! statements without effect.
 
-use oxigraph::model::vocab::rdf;
+use oxrdf::vocab::rdf;
 use rustc_hash::FxHashSet;
 
 use super::{ill_formed, name};
-use crate::base::error::{Error, Result};
-use crate::base::wording::did_you_mean;
-use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::vocabulary::{curie, owl};
+use crate::base::{Error, Result, did_you_mean};
+use crate::rdf::{Graph, TermId, curie, owl};
 use crate::shacl::plan::Plan;
 use crate::shacl::sh;
 use crate::shacl::vocabulary::SHACL;

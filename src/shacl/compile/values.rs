@@ -1,13 +1,11 @@
 //! The values of a shape's properties, each of the kind that SHACL's syntax rules ask for.
 
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{NamedNodeRef, TermRef};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{NamedNodeRef, TermRef};
 
 use super::Compiler;
-use crate::base::error::{Error, Result};
-use crate::base::limits;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::curie;
+use crate::base::{Error, Result, limits};
+use crate::rdf::{TermId, curie};
 use crate::shacl::literals::is_well_formed;
 use crate::shacl::outcome::shown;
 use crate::shacl::vocabulary::SHACL;

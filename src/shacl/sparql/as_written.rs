@@ -7,15 +7,15 @@
 
 use std::cmp::Ordering;
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 use spareval::{AggregateFunctionAccumulator, ExpressionTerm, QueryEvaluator};
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
 };
 
-use crate::rdf::graph::term_text;
 use crate::rdf::sparql::algebra::{call, expressions, parts, visit, visit_expressions};
+use crate::rdf::term_text;
 use crate::shacl::literals::compare;
 
 /// A function that returns its argument. Oxigraph reads the value of whatever a function returns.

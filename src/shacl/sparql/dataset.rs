@@ -4,12 +4,12 @@
 use std::convert::Infallible;
 use std::rc::Rc;
 
-use oxigraph::model::{NamedNode, Term};
+use oxrdf::{NamedNode, Term};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::prebind::{SHAPES_GRAPH, VALUES_OF};
 use super::{PreBound, ShapeQuery, as_written};
-use crate::rdf::graph::TermId;
+use crate::rdf::TermId;
 use crate::shacl::Validation;
 use crate::shacl::plan::Author;
 

@@ -7,20 +7,18 @@ mod prebind;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::OnceLock;
 
-use oxigraph::model::{Literal, NamedNode, Term, TermRef};
+use oxrdf::{Literal, NamedNode, Term, TermRef};
 pub(super) use prebind::PreBound;
 use rustc_hash::FxHashMap;
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
 
 use self::dataset::ShapeDataset;
 use self::prebind::{Rewritten, SHAPES_GRAPH, rewrite};
-use crate::base::error::{Error, Result};
-use crate::base::wording::quoted;
-use crate::rdf::graph::{TermId, term_text};
+use crate::base::{Error, Result, quoted};
 use crate::rdf::sparql::algebra::root;
 use crate::rdf::sparql::corrections::correct;
 use crate::rdf::sparql::{parse, regex, screen};
-use crate::rdf::vocabulary::curie;
+use crate::rdf::{TermId, curie, term_text};
 use crate::shacl::outcome::Site;
 use crate::shacl::plan::Author;
 use crate::shacl::{Outcome, Path, Validation, sh};

@@ -5,11 +5,11 @@
 //! dataset answers, such as `$this <urn:trialgraph:pre-bound:0> <urn:trialgraph:pre-bound:0>`. It
 //! can give many focus nodes at once.
 
-use oxigraph::model::{NamedNode, NamedNodeRef, Variable};
+use oxrdf::{NamedNode, NamedNodeRef, Variable};
 use spargebra::algebra::GraphPattern;
 use spargebra::term::TriplePattern;
 
-use crate::rdf::graph::TermId;
+use crate::rdf::TermId;
 use crate::rdf::sparql::algebra::{each_sought, mentions, operands, prepend, root, triple, visit};
 use crate::shacl::Path;
 

@@ -8,8 +8,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
 use super::{Attribute, DEFINE_NAMESPACES, Element, Name, Run, RunKind, XHTML};
-use crate::base::error::{Error, Result};
-use crate::base::limits;
+use crate::base::{Error, Result, limits};
 use crate::syntax::places::Step;
 use crate::syntax::{PlaceId, Places, line_breaks};
 

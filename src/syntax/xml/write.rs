@@ -8,7 +8,7 @@ use quick_xml::events::{BytesEnd, BytesPI, BytesStart, BytesText, Event, attribu
 use quick_xml::name::QName;
 
 use super::{Content, Element, Run, RunKind};
-use crate::base::error::Result;
+use crate::base::Result;
 
 pub(crate) const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 

@@ -4,11 +4,9 @@ use indexmap::IndexSet;
 use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashMap;
 
-use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::wording::{alternatives, quoted};
+use crate::base::{Diagnostic, Severity, alternatives, quoted};
 use crate::model::odm::terms;
-use crate::rdf::graph::{Graph, TermId};
-use crate::rdf::vocabulary::{NCIT, tg};
+use crate::rdf::{Graph, NCIT, TermId, tg};
 use crate::terminology::{CodeList, EXTENSION, RULE, Terminology, UNKNOWN_LIST, date_in};
 use crate::validate::findings::Fault;
 use crate::validate::run::Run;

@@ -3,13 +3,12 @@
 use indexmap::IndexMap;
 use oxrdf::NamedNodeRef;
 
-use crate::base::diagnostic::{Diagnostic, Severity};
-use crate::base::wording::{alternatives, counted, quoted};
+use crate::base::{Diagnostic, Severity, alternatives, counted, quoted};
 use crate::enrich::odm::guide::{GuidedGroup, groups, name_of};
 use crate::enrich::odm::items::uses;
 use crate::enrich::odm::value_lists;
 use crate::enrich::outline::codes;
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::model::odm::terms;
 use crate::terminology::guide::{BASIC_STRUCTURE, Dataset, Guide};
 use crate::terminology::ncit;

@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use oxrdf::Literal;
 
 use super::xhtml;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::wording::quoted;
+use crate::base::{Diagnostic, quoted};
 use crate::enrich::usdm::templates::{Reference, Templates, tag_names};
 use crate::model::standard::RULE_KIND;
-use crate::rdf::graph::TermId;
+use crate::rdf::TermId;
 use crate::shacl::sh;
 use crate::validate::catalog::RUST;
 use crate::validate::conformance::{RuleSet, RuleShape};

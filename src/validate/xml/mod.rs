@@ -7,12 +7,10 @@ use numbered::{FoundBy, NumberedRule, ids, rows, stricter_faults};
 pub(crate) use numbered::{problem_of, renumbers, requires};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::base::wording::quoted;
-use crate::model::releases::Release;
-use crate::model::standard::{RULE_KIND, StudyKind};
-use crate::model::xml_standard::{XmlStandard, version_in};
+use crate::base::{Diagnostic, Result, quoted};
+use crate::model::standard::RULE_KIND;
+use crate::model::xml_standard::version_in;
+use crate::model::{Release, StudyKind, XmlStandard};
 use crate::read::odm::is_root;
 use crate::study::Study;
 use crate::syntax::xml::{Element, XmlFile};

@@ -4,8 +4,8 @@
 
 use std::sync::OnceLock;
 
-use crate::base::wording::{alternatives, did_you_mean, quoted, with_article};
-use crate::model::xml_standard::XmlStandard;
+use crate::base::{alternatives, did_you_mean, quoted, with_article};
+use crate::model::XmlStandard;
 use crate::syntax::xml::{Attribute, CDISC, Element, Name, XmlFile, local_name};
 use crate::xsd::{Fault, Problem};
 

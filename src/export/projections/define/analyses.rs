@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::items::dataset_of;
 use super::{Writer, description, listed, objects, translated, wrapped};
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::syntax::xml::Element;
 
 impl<'a> Writer<'a, '_> {

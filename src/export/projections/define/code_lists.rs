@@ -1,7 +1,7 @@
 //! Code lists, with their terms or their dictionary.
 
 use super::{Writer, objects, translated};
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::read::odm::attributes;
 use crate::syntax::xml::Element;
 

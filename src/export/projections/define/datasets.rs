@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Writer, listed, objects, translated};
 use crate::enrich::odm::items::uses;
 use crate::enrich::odm::value_lists::names_values;
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::yes_or_no;
 use crate::syntax::xml::Element;
@@ -77,7 +77,7 @@ impl<'a> Writer<'a, '_> {
     fn specialization(
         &mut self,
         group: Node<'a>,
-        lists: &mut IndexMap<crate::rdf::graph::TermId, (String, Vec<Element>)>,
+        lists: &mut IndexMap<crate::rdf::TermId, (String, Vec<Element>)>,
     ) {
         for item in listed(group, "items") {
             for variable in variables_named(group, item.text("name").unwrap_or_default()) {

@@ -1,7 +1,7 @@
 //! Leaves, and references to them and to their pages.
 
 use super::{Writer, listed, wrapped};
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::syntax::xml::Element;
 
 impl<'a> Writer<'a, '_> {

@@ -7,12 +7,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::{Writer, listed};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::enrich::odm::items::single_uses;
 use crate::export::projections::account::Account;
 use crate::export::projections::census::Written;
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::Oids;
 use crate::syntax::PlaceId;

@@ -1,7 +1,7 @@
 //! Items with their origins, methods and comments.
 
 use super::{Writer, description, listed, objects, translated};
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::read::odm::attributes;
 use crate::syntax::xml::Element;
 

@@ -2,7 +2,7 @@
 //! other nesting is multiplied out.
 
 use super::{Writer, listed};
-use crate::model::node::Node;
+use crate::model::Node;
 use crate::read::odm::attributes;
 use crate::syntax::xml::Element;
 

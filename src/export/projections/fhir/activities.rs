@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::codes::identifier;
 use super::{Builder, Kind};
-use crate::model::node::Node;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::tg;
 
 impl<'a> Builder<'_, 'a> {
     /// An ActivityDefinition has one code. Several procedures are actions in the plan.

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use super::tidy::is_code;
 use super::{Builder, Kind};
 use crate::enrich::usdm::values::Amount;
-use crate::model::node::Node;
-use crate::rdf::vocabulary::NCIT;
+use crate::model::Node;
+use crate::rdf::NCIT;
 
 pub(super) const UCUM: &str = "http://unitsofmeasure.org";
 const SNOMED: &str = "http://snomed.info/sct";

@@ -5,16 +5,14 @@ use serde_json::{Value, json};
 
 use super::codes::{has_terms, identifier, number};
 use super::{Builder, Kind};
-use crate::base::error::{Error, Result};
 use crate::base::limits::DEPTH;
-use crate::base::wording::quoted;
+use crate::base::{Error, Result, quoted};
 use crate::enrich::annotations::Allowance;
 use crate::enrich::odm::casebook::{FormPart, FormReader, PartKind};
 use crate::enrich::odm::vendors;
 use crate::enrich::odm::vendors::Field;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::{TermId, tg};
 use crate::syntax::markup::plain;
 
 /// How often each linkId has been asked for. An item may stand in a form more than once.

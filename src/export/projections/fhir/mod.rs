@@ -16,10 +16,9 @@ use sha2::{Digest, Sha256};
 use super::account::Account;
 use super::protocol::Design;
 use crate::enrich::odm::vendors::ChoiceLists;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
-use crate::rdf::iri::{split_name, unescape};
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::iri::unescape;
+use crate::rdf::{TermId, split_name, tg};
 
 /// The kinds of resource that others refer to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

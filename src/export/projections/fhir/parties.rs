@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{Builder, Kind, unknown};
 use crate::enrich::usdm::values::has_code;
 use crate::export::projections::protocol::{Design, SPONSOR, without_literals};
-use crate::model::node::Node;
+use crate::model::Node;
 
 impl<'a> Builder<'_, 'a> {
     pub(super) fn parties(&mut self, design: Design<'a>) -> Vec<Value> {

@@ -1,11 +1,11 @@
 //! A Bundle in R5's RDF, from its JSON.
 
-use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::Value;
 
 use crate::rdf::nested::NestedGraph;
-use crate::rdf::vocabulary::prov;
+use crate::rdf::prov;
 use crate::terminology::fhir::{Element, NAMESPACE};
 
 fn fhir(name: &str) -> NamedNode {

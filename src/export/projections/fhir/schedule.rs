@@ -1,7 +1,7 @@
 //! A timeline as a PlanDefinition: an action for each scheduled instance, and within that action an
 //! action for each activity.
 
-use oxigraph::model::NamedNodeRef;
+use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
@@ -11,9 +11,8 @@ use crate::enrich::usdm::schedule::routes;
 use crate::enrich::usdm::timing::Placement;
 use crate::enrich::usdm::values::in_order;
 use crate::export::projections::protocol::printed;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
-use crate::rdf::vocabulary::tg;
+use crate::model::Node;
+use crate::rdf::{TermId, tg};
 use crate::terminology::time::Duration;
 
 /// HL7's extension for a window: the least and the most that the offset may be.

@@ -9,7 +9,7 @@ use crate::export::projections::protocol::{
     Design, Population, Sexes, Stated, bounds, criterion_text, distinct, excludes, printed,
     without_literals,
 };
-use crate::model::node::Node;
+use crate::model::Node;
 
 /// The codes that describe a design, in USDM 4 and in USDM 3.
 const DESIGN_CODES: &str = "studyType|model|interventionModel|subTypes|trialTypes|blindingSchema|characteristics|timePerspective|samplingMethod";

@@ -7,8 +7,8 @@ use crate::enrich::usdm::schedule::branch;
 use crate::enrich::usdm::values::in_order;
 use crate::export::projections::account::Account;
 use crate::export::projections::protocol::Design;
-use crate::model::node::Node;
-use crate::rdf::graph::TermId;
+use crate::model::Node;
+use crate::rdf::TermId;
 use crate::terminology::published;
 
 const EPOCHS: &str = "C99079";

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 use serde_json::json;
 
 use super::Row;
-use crate::base::error::{Error, Result};
-use crate::base::wording::{quoted, spreadsheet_text};
+use crate::base::wording::spreadsheet_text;
+use crate::base::{Error, Result, quoted};
 use crate::export::projections::account::Account;
 use crate::records::{Delimited, Records};
 use crate::terminology::guide::{Guide, Variable};

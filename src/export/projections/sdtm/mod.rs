@@ -10,10 +10,10 @@ pub(super) use dataset::DesignDataset;
 
 use super::account::Account;
 use super::protocol::{Design, criterion_text, distinct, excludes, printed};
-use crate::base::wording::quoted;
+use crate::base::quoted;
 use crate::enrich::usdm::days::StudyDays;
 use crate::enrich::usdm::values::{has_code, in_order};
-use crate::model::node::Node;
+use crate::model::Node;
 
 type Row = Vec<String>;
 

@@ -3,13 +3,13 @@
 use super::rules::COUNTRY_CODES;
 use super::summary::Summary;
 use super::{Row, text};
-use crate::base::wording::quoted;
+use crate::base::quoted;
 use crate::enrich::usdm::values::{Amount, has_code};
 use crate::export::projections::account::Account;
 use crate::export::projections::protocol::{
     BOTH_SEXES, Design, Population, SPONSOR, Sexes, Stated, any_flag, bounds, flag, printed,
 };
-use crate::model::node::Node;
+use crate::model::Node;
 
 pub(super) const REGISTRY: &str = "C93453";
 const OBSERVATIONAL: &str = "C16084";

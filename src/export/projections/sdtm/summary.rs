@@ -6,8 +6,8 @@ use super::Row;
 use crate::enrich::usdm::values::{Amount, standard};
 use crate::export::projections::account::Account;
 use crate::export::projections::protocol::Stated;
-use crate::model::node::Node;
-use crate::rdf::vocabulary::NCIT;
+use crate::model::Node;
+use crate::rdf::NCIT;
 use crate::terminology::published;
 
 const PARAMETER_CODES: &str = "C66738";

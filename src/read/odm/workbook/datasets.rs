@@ -4,9 +4,7 @@ use indexmap::IndexMap;
 
 use super::Definition;
 use super::rows::{Row, extra, holding};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::base::wording::quoted;
+use crate::base::{Diagnostic, Result, quoted};
 use crate::read::workbook::sheets;
 use crate::syntax::PlaceId;
 use crate::syntax::xml::Element;

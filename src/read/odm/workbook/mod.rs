@@ -12,9 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::attributes::Oids;
 use super::terms::standard_name;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::Result;
-use crate::base::wording::{did_you_mean, quoted};
+use crate::base::{Diagnostic, Result, did_you_mean, quoted};
 use crate::read::workbook::cells::Cells;
 use crate::read::workbook::sheets::{self, CRF_IDS, DOCUMENT_ID, is_annotated_crf};
 use crate::syntax::places::Step;

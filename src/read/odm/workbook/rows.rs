@@ -5,9 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Definition;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::error::{Error, Result};
-use crate::base::wording::{quoted, similar};
+use crate::base::{Diagnostic, Error, Result, quoted, similar};
 use crate::read::workbook::sheets::{Column, Form, Sheet};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::places::Step;

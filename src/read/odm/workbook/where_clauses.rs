@@ -4,8 +4,7 @@ use indexmap::IndexMap;
 
 use super::Definition;
 use super::rows::holding;
-use crate::base::error::Result;
-use crate::base::wording::{quoted, shortened};
+use crate::base::{Result, quoted, shortened};
 use crate::read::workbook::conditions::Check;
 use crate::read::workbook::sheets::WHERE_CLAUSE_ID;
 use crate::read::workbook::{conditions, sheets};
