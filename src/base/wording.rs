@@ -88,7 +88,7 @@ pub(crate) fn did_you_mean<'a>(
 }
 
 /// Keeps a spreadsheet from reading a cell as a formula.
-pub(crate) fn spreadsheet_text(cell: &str) -> std::borrow::Cow<'_, str> {
+pub(crate) fn spreadsheet_text(cell: &str) -> Cow<'_, str> {
     let formula = cell
         .trim_start_matches(' ')
         .starts_with(['=', '+', '-', '@', '\t', '\r']);

@@ -59,7 +59,7 @@ pub(super) fn serve(args: ServeArgs, store: &Path) -> Result<()> {
         Server::new(&args.privacy.given_to(args.reading.files(&args.files)?))?
     };
     for error in server.damage() {
-        console::warning("left out: ", &error);
+        console::warning("left out: ", error);
     }
     server = server.with_port(args.port).with_timeout(args.timeout);
     if let Some(address) = args.bind {

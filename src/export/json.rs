@@ -28,9 +28,9 @@ enum Json {
     Text(String),
     /// A number or boolean, or a scalar as its source wrote it.
     Raw(Box<RawValue>),
-    List(Vec<Json>),
+    List(Vec<Self>),
     #[serde(serialize_with = "as_map")]
-    Object(Vec<(String, Json)>),
+    Object(Vec<(String, Self)>),
 }
 
 fn as_map<S: Serializer>(members: &[(String, Json)], out: S) -> Result<S::Ok, S::Error> {

@@ -376,7 +376,7 @@ pub(super) fn to_name(
             .iter()
             .filter(|other| other.iri != property.iri)
     };
-    let are_two_variables = |specialization: &cosmos::Specialization| {
+    let are_two_variables = |specialization: &Specialization| {
         [variable, property].iter().all(|named| {
             specialization
                 .variables()

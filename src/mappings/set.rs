@@ -72,7 +72,7 @@ pub(super) fn built_in(release: &Release) -> Result<&'static [Arc<Set>]> {
 /// The sets between the guides, FHIR and OMOP, which belong to no model.
 pub(super) fn crosswalks() -> Result<&'static [Arc<Set>]> {
     static READ: OnceLock<Sets> = OnceLock::new();
-    read_once(&READ, &CROSSWALKS)
+    read_once(&READ, CROSSWALKS)
 }
 
 impl Set {

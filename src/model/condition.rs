@@ -32,9 +32,9 @@ pub(crate) enum Condition {
     Minimum(Limit),
     Maximum(Limit),
     TextIn(Vec<String>),
-    Combined(Operator, Vec<Condition>),
+    Combined(Operator, Vec<Self>),
     /// Of an object: each value of the slot of this name meets the condition.
-    Slot(String, Box<Condition>),
+    Slot(String, Box<Self>),
     /// Of an object: the slot of this name has a value.
     Has(String),
 }

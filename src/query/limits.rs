@@ -55,7 +55,7 @@ fn unwound(cause: &(dyn Any + Send)) -> Error {
 impl Limits {
     /// For a query that runs on a few studies at a time. The timeout is for all the runs together, and
     /// each run knows only its own time.
-    pub(crate) fn check_time_since(&self, start: std::time::Instant) -> Result<()> {
+    pub(crate) fn check_time_since(&self, start: Instant) -> Result<()> {
         match self.time.filter(|timeout| start.elapsed() > *timeout) {
             Some(timeout) => Err(Error::new(
                 ErrorKind::Limit,

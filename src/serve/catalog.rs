@@ -379,7 +379,7 @@ impl ServedStudy {
     /// A named query's answer for this study and perhaps another, with more of its variables as columns.
     pub(crate) fn ask(
         &self,
-        other: Option<&ServedStudy>,
+        other: Option<&Self>,
         name: &str,
         more: &[&str],
     ) -> Result<Arc<Answer>> {

@@ -159,7 +159,7 @@ pub(super) fn take(folder: &Path) -> Result<Lock> {
                 std::thread::sleep(Duration::from_millis(5))
             }
             Err(TryLockError::WouldBlock) => {
-                let holder = std::fs::read_to_string(&path).unwrap_or_default();
+                let holder = fs::read_to_string(&path).unwrap_or_default();
                 let message = format!(
                     "process {} has held the store's lock for {} s",
                     holder.trim(),

@@ -242,14 +242,17 @@ impl Repair<'_> {
                 .into_iter()
                 .find(|file| gives_graph(file) == Some(true))
         });
-        found.map(Ok).unwrap_or_else(|| {
-            let triples: String = graph
-                .triples()
-                .map(|triple| format!("{triple} .\n"))
-                .collect();
-            let file = Blob::of(triples.as_bytes(), "source");
-            file.write(folder, triples.as_bytes()).map(|()| file)
-        })
+        found.map_or_else(
+            || {
+                let triples: String = graph
+                    .triples()
+                    .map(|triple| format!("{triple} .\n"))
+                    .collect();
+                let file = Blob::of(triples.as_bytes(), "source");
+                file.write(folder, triples.as_bytes()).map(|()| file)
+            },
+            Ok,
+        )
     }
 
     fn set_aside_the_rest(&mut self) -> Result<()> {

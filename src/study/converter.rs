@@ -253,7 +253,7 @@ impl Converter {
             }
             _ => {}
         }
-        let mut names = name::Names::default();
+        let mut names = Names::default();
         let parsed = |found: graphs::InputGraph| {
             let name = self
                 .name

@@ -54,7 +54,7 @@ impl Member {
 
 impl Value {
     /// The member with this key, unless it is absent.
-    pub(crate) fn get(&self, key: &str) -> Option<&Value> {
+    pub(crate) fn get(&self, key: &str) -> Option<&Self> {
         self.members()
             .iter()
             .find(|member| &*member.key == key && !member.value.is_absent())
@@ -67,8 +67,8 @@ impl Value {
     }
 
     /// The values under this key, whether one or a list.
-    pub(crate) fn each(&self, key: &str) -> &[Value] {
-        self.get(key).map_or(&[], Value::items)
+    pub(crate) fn each(&self, key: &str) -> &[Self] {
+        self.get(key).map_or(&[], Self::items)
     }
 
     pub(crate) fn members(&self) -> &[Member] {
@@ -86,7 +86,7 @@ impl Value {
     }
 
     /// A list's items, or this value alone.
-    pub(crate) fn items(&self) -> &[Value] {
+    pub(crate) fn items(&self) -> &[Self] {
         match &self.kind {
             Kind::List(items) => items,
             _ => std::slice::from_ref(self),
@@ -94,7 +94,7 @@ impl Value {
     }
 
     /// A list's items, or the values of an object's members.
-    pub(crate) fn parts(&self) -> impl Iterator<Item = &Value> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
         let items = if self.is_list() { self.items() } else { &[] };
         items
             .iter()
@@ -112,7 +112,7 @@ impl Value {
     pub(crate) fn is_absent(&self) -> bool {
         match &self.kind {
             Kind::Null => true,
-            Kind::List(items) => items.iter().all(Value::is_absent),
+            Kind::List(items) => items.iter().all(Self::is_absent),
             _ => false,
         }
     }

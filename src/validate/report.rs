@@ -228,8 +228,8 @@ impl Report {
     }
 }
 
-impl FromIterator<Report> for Report {
-    fn from_iter<I: IntoIterator<Item = Report>>(reports: I) -> Self {
+impl FromIterator<Self> for Report {
+    fn from_iter<I: IntoIterator<Item = Self>>(reports: I) -> Self {
         let mut all = Self::default();
         for report in reports {
             if report.study_count() > 0 {

@@ -72,7 +72,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
             annotator.text(node.id, tg::COMMENT, &comment(node))?;
         }
     }
-    for version in annotator.document.ours(tg::ROOT).collect::<Vec<_>>() {
+    for version in annotator.document.ours(tg::ROOT) {
         value_lists::annotate(annotator, version)?;
         casebook::annotate(annotator, version)?;
     }

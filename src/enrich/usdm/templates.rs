@@ -92,7 +92,7 @@ pub(crate) struct Templates<'a> {
 struct Trail<'t> {
     /// A node, and where its text is in memory.
     step: (TermId, Option<*const u8>),
-    outer: Option<&'t Trail<'t>>,
+    outer: Option<&'t Self>,
 }
 
 impl<'a> Templates<'a> {

@@ -52,8 +52,8 @@ struct Cube<'c, 'a> {
     components: FxHashSet<TermId>,
 }
 
-pub(super) fn graph<'a>(
-    document: Node<'a>,
+pub(super) fn graph(
+    document: Node<'_>,
     account: &mut Account,
 ) -> Result<NestedGraph, &'static str> {
     let mut cube = Cube {

@@ -174,7 +174,7 @@ fn definition_file(
         Converter::new()
             .with_model(study.model.clone())
             .with_private()
-            .convert_reader("the new workbook", &bytes[..])
+            .convert_reader("the new workbook", bytes)
     };
     if let Content::Define(xml) = project(&read(&bytes)?, Target::Define, None, stop)?.content {
         workbook::note_differences(study, &read(&xml)?, account)?;

@@ -46,7 +46,7 @@ pub(super) struct Target {
 pub(super) struct Scope {
     targets: FxHashMap<String, Vec<Target>>,
     /// What is defined outside the MetaDataVersion. All the versions of a file share it.
-    outer: Option<Rc<Scope>>,
+    outer: Option<Rc<Self>>,
     made_up: FxHashSet<String>,
     counters: FxHashMap<String, usize>,
 }

@@ -30,7 +30,7 @@ pub(crate) struct Element {
     /// The namespaces that the element declares, each after its prefix, which may be empty.
     pub(crate) namespaces: Vec<(String, String)>,
     pub(crate) attributes: Vec<Attribute>,
-    pub(crate) children: Vec<Element>,
+    pub(crate) children: Vec<Self>,
     pub(crate) runs: Vec<Run>,
     /// For XHTML, whose order of text and elements matters: the element as it was written.
     pub(crate) markup: Option<Box<str>>,

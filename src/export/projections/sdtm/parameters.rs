@@ -53,7 +53,7 @@ fn single<'a>(amount: Option<Node<'a>>, account: &mut Account) -> Stated<Amount<
     }
 }
 
-pub(super) fn rows<'a>(design: Design<'a>, account: &mut Account) -> Vec<Row> {
+pub(super) fn rows(design: Design<'_>, account: &mut Account) -> Vec<Row> {
     let mut summary = Summary::new(account);
     summary.study(design);
     summary.design(design);
