@@ -6,7 +6,7 @@ use super::{Error, Result, did_you_mean, quoted, similar};
 /// How many of the studies that fit an ambiguous name are listed.
 const LISTED: usize = 5;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Candidate<'a> {
     name: &'a str,
     /// Empty if the study's identifiers are not known.

@@ -14,7 +14,6 @@ pub(crate) const EXPANSION: usize = 64 << 20;
 
 /// What an expansion may produce. Parts of a file can refer to one another, so a small file can ask
 /// for an endless result.
-#[derive(Debug)]
 pub(crate) struct Budget {
     spent: usize,
     limit: usize,

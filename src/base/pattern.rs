@@ -16,7 +16,7 @@ const NAME_START: &str = concat!(
 const NAME_REST: &str = r"\-.0-9\xB7\x{300}-\x{36F}\x{203F}\x{2040}";
 
 /// What `\w` and `\s` stand for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) enum Escapes {
     /// `\w` is all but punctuation, separators and controls, and `\s` is XML's white space.
     XPath,

@@ -13,7 +13,7 @@ const SHORTEST_SLIP: usize = 4;
 const LONG_WORD: usize = 8;
 
 /// How a name fits what was typed, the best first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fit {
     /// The name has the same words, but may differ in letter case or punctuation.
     SameWords,

@@ -71,7 +71,7 @@ pub(crate) struct Public {
 }
 
 /// The IRI of each person whose id is replaced, with the IRI that takes its place.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct NewIris(FxHashMap<String, String>);
 
 impl NewIris {

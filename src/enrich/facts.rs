@@ -56,7 +56,7 @@ fn node(iri: impl Into<String>) -> NamedNode {
 }
 
 /// The things that the vocabulary describes because studies use them.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct InUse {
     /// The IRI and the label of each NCIt concept that a study or its mappings use.
     labels: FxHashSet<[String; 2]>,

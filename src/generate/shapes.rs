@@ -85,7 +85,7 @@ pub(super) fn concrete_classes(schema: &Schema) -> impl Iterator<Item = ClassId>
 }
 
 /// What shapes are made for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     Publishing,
     /// They are quicker to make without their types, messages and rule ids, which our own findings

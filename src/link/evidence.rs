@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 /// Why two things are linked and, if the link is weak, what speaks against it.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub(super) struct Evidence {
     pub(super) words: Cow<'static, str>,
     pub(super) is_sure: bool,

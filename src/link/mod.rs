@@ -106,7 +106,7 @@ impl Member {
 }
 
 /// Which definitions go with which protocols.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 enum Pairing<'a> {
     /// Pairs the studies that share a name, and also makes the pairs that are listed here.
     Named(&'a [Pair]),

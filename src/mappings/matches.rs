@@ -90,7 +90,7 @@ pub struct TermMatch {
     pub(crate) usage_term: Option<String>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Found<'a> {
     /// The IRI of a term of a model or a set.
     Mapped(&'a str),

@@ -28,7 +28,7 @@ const SHORTEST_WORD: usize = 5;
 pub(super) type Members = FxHashMap<usize, &'static str>;
 
 /// How a name's letter case stands to that of the text, the likeliest first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Case {
     /// The name is a code or an abbreviation, and has the same case.
     Telling,
@@ -38,7 +38,7 @@ enum Case {
 }
 
 /// The order of the fields is the order in which they decide.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ranked<'a> {
     fit: Fit,
     distance: (usize, usize),

@@ -15,7 +15,7 @@ use crate::base::words::WordIndex;
 use crate::model::{ClassId, Model, RELEASES};
 use crate::rdf::{PREFIXES, vocabulary};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Term {
     Class,
     /// The model, the class, and the slot's place in it.

@@ -39,7 +39,7 @@ pub(crate) enum Condition {
     Has(String),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Operator {
     Any,
     All,

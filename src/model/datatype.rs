@@ -6,7 +6,7 @@ use oxsdatatypes::{Decimal, Integer};
 
 use crate::base::datatypes;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Datatype {
     String,
     Boolean,

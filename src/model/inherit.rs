@@ -11,7 +11,6 @@ use crate::base::{Result, quoted};
 const TRANSLATED_TEXT: &str = "TranslatedText";
 
 /// What is said about one slot of one class, the nearest statement first.
-#[derive(Clone)]
 struct SlotDefinitions<'a> {
     /// With underscores for spaces.
     name: Cow<'a, str>,

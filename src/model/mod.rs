@@ -58,7 +58,7 @@ impl Model {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ClassId(pub(crate) usize);
 
 #[derive(Debug)]
@@ -136,7 +136,7 @@ pub(crate) struct Slot {
 }
 
 /// How a dictionary writes one of its objects.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum EntryForm {
     /// With its identifier again.
     Whole,
@@ -163,7 +163,7 @@ impl EntryForm {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Range {
     Literal(Datatype),
     Enumeration(usize),

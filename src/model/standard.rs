@@ -29,7 +29,7 @@ pub(crate) struct Standard {
 }
 
 /// What a study describes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum StudyKind {
     Protocol,
     DataDefinition,

@@ -14,7 +14,7 @@ const DOCUMENTATION: &str = "name title description comments notes todos example
     domain_of owner domain slot_group text repr recommended emit_prefixes generation_date metamodel_version \
     source_file source_file_date source_file_size definition_uri local_names conforms_to";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Element {
     Schema,
     Class,

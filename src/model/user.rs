@@ -12,7 +12,7 @@ use super::{Model, Release, linkml, unenforced};
 use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::syntax::{Source, Value};
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct ModelFile {
     name: String,
     text: String,

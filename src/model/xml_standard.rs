@@ -14,7 +14,6 @@ use crate::xsd::XmlSchema;
 const DEFINE_ATTRIBUTES: [&str; 4] = ["DefineVersion", "Context", "StandardName", "Structure"];
 
 /// One version of ODM-XML or of Define-XML.
-#[derive(Debug)]
 pub(crate) struct XmlStandard {
     pub(crate) name: &'static str,
     /// The table of the standard's schema. Versions before ODM 1.3 have no table.

@@ -20,13 +20,12 @@ use crate::study::Study;
 
 /// The subjects and objects of one property. A number below the count of the graph's own nodes is the
 /// place of such a node, and the numbers from there on are those of `terms`.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Column {
     pub(super) terms: TermList,
     pub(super) pairs: Vec<[u32; 2]>,
 }
 
-#[derive(Debug)]
 pub(crate) struct Columns {
     pub(crate) nodes: Arc<Nodes>,
     pub(crate) by_property: Vec<(String, Column)>,

@@ -225,7 +225,7 @@ fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Needs {
     /// `None` for all properties.
     properties: Option<FxHashSet<String>>,

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::rdf::{TermId, Terms};
 
 /// The IRIs that start with a graph's IRI and a slash, each with its place in their order.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Nodes {
     prefix: String,
     endings: fst::Map<Vec<u8>>,

@@ -8,7 +8,7 @@ use super::{Format, Graph, terms_of};
 
 pub(crate) type Properties = Vec<(NamedNodeRef<'static>, Term)>;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct NestedGraph {
     pub(crate) triples: Vec<Triple>,
     blank_nodes: usize,

@@ -19,7 +19,7 @@ use crate::rdf::{TermId, term_language, term_text};
 /// exponential time.
 const KEPT_HEIGHT: usize = 2;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Mode {
     /// Record every result.
     Report,

@@ -9,7 +9,7 @@ use crate::base::{Severity, alternatives, quoted};
 use crate::rdf::{Graph, TermId, curie, term_text};
 
 /// A SHACL validation result.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub(crate) struct Outcome {
     pub(crate) focus: Term,
     pub(crate) path: Option<Path>,

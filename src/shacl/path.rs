@@ -6,7 +6,7 @@ use spargebra::algebra::PropertyPathExpression as SparqlPath;
 use super::sh;
 use crate::rdf::nested::NestedGraph;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub(crate) enum Path<P = NamedNode> {
     Property(P),
     Sequence(Vec<Self>),

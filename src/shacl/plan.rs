@@ -18,7 +18,7 @@ pub(crate) struct Shapes {
 
 /// Who wrote some shapes. Our own repeat the patterns of LinkML models, and their queries keep clear of
 /// what Oxigraph gets wrong, and so need no corrections.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Author {
     Trialgraph,
     User,
@@ -122,7 +122,7 @@ pub(super) enum ValueTest {
 }
 
 /// On which side of a limit a value must be.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Bound {
     Above,
     AtLeast,

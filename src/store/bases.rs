@@ -7,7 +7,6 @@ use super::StoredStudy;
 use crate::base::Diagnostic;
 use crate::rdf::iri::DEFAULT_BASE;
 
-#[derive(Debug, Default)]
 pub(crate) struct Bases {
     by_name: BTreeMap<String, String>,
     /// The base that most of the studies have.

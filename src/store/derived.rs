@@ -36,7 +36,7 @@ const STAND_INS: &str = "stand-ins";
 const NODES: &str = "nodes";
 
 /// The derived files of a store, for the mapping sets and models that the store had at one moment.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Derived {
     pub(crate) store: Store,
     pub(crate) mappings: Mappings,

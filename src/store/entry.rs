@@ -8,14 +8,14 @@ use crate::model::releases::NO_MODEL;
 use crate::rdf::iri;
 use crate::validate::{Check, Counts};
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct StoredSet {
     pub(super) name: String,
     pub(super) file: Blob,
 }
 
 /// A copy of a manifest entry, kept in a separate file.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Record {
     Study(Box<StoredStudy>),

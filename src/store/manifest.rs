@@ -24,7 +24,7 @@ const FORMAT: u64 = 1;
 /// A manifest of this format has an archive.
 const NEWEST_FORMAT: u64 = 2;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Default)]
 pub(super) struct Manifest {
     /// In name order.
     pub(super) studies: Vec<StoredStudy>,
@@ -297,7 +297,7 @@ pub(super) fn removals(folder: &Path) -> Vec<PathBuf> {
 // the next change to such a store puts every entry back into the manifest.
 
 /// What the manifest says of its archive.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Deserialize)]
 pub(super) struct Archive {
     pub(super) file: Blob,
     /// The names whose archived entries were replaced or removed since.

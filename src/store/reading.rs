@@ -33,7 +33,7 @@ impl std::fmt::Debug for StoredSource {
 }
 
 /// Differs after any change to the store, and is cheap to get.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Stamp {
     modified: SystemTime,
     length: u64,

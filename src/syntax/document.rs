@@ -9,7 +9,6 @@ use sha2::{Digest, Sha256};
 
 use super::{PlaceId, Places};
 
-#[derive(Debug)]
 pub(crate) struct Document {
     pub(crate) root: Value,
     pub(crate) places: Places,

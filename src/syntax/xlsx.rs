@@ -27,7 +27,7 @@ pub(crate) struct Workbook<'a> {
 /// The cells that are not blank, by row and column, both from 0.
 pub(crate) type Grid = BTreeMap<u32, BTreeMap<u32, Cell>>;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Cell {
     /// Without white space at its ends.
     pub(crate) text: String,
@@ -39,7 +39,7 @@ pub(crate) struct Cell {
     pub(crate) is_hidden: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Doubt {
     /// The text is a formula, whose result the file lacks.
     NotCalculated,

@@ -10,7 +10,6 @@ use super::{cells, sections, unpacked};
 /// Where CDISC publishes each as RDF.
 const NAMESPACE: &str = "https://w3id.org/cdisc/cosmos/dss/";
 
-#[derive(Debug)]
 pub(crate) struct Specialization {
     pub(crate) id: &'static str,
     pub(crate) domain: &'static str,
@@ -21,7 +20,7 @@ pub(crate) struct Specialization {
     variables: OnceLock<Vec<Variable>>,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Variable {
     pub(crate) name: &'static str,
     /// The NCIt code of the concept's property that it records.

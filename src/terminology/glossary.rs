@@ -24,7 +24,7 @@ pub(crate) struct Glossary {
 /// An entry's place, and what the name is to the entry.
 pub(crate) type Owner = (u32, NameKind);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum NameKind {
     /// A name that programs use, such as a submission value.
     Code,

@@ -13,7 +13,7 @@ pub(crate) const SUBJECT_LEVEL: &str = "ADSL";
 pub(crate) const BASIC_STRUCTURE: &str = "BDS";
 const SUPPLEMENTAL: &str = "SUPPQUAL";
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Guide {
     Sdtm,
     Adam,
@@ -27,7 +27,7 @@ pub(crate) struct Dataset {
     pub(crate) variables: Vec<Variable>,
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Variable {
     pub(crate) guide: Guide,
     pub(crate) dataset: &'static str,

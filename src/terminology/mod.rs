@@ -19,7 +19,7 @@ use crate::base::{quoted, similar};
 const BINDINGS: &str = include_str!("../../terminology/bindings.tsv");
 const LISTS: &str = include_str!("../../terminology/codelists.tsv");
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct CodeList {
     pub(crate) code: String,
     pub(crate) name: String,
@@ -28,7 +28,7 @@ pub(crate) struct CodeList {
     pub(crate) terms: Vec<Term>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Term {
     pub(crate) code: String,
     /// The submission value, then the other names.
@@ -38,7 +38,7 @@ pub(crate) struct Term {
 }
 
 /// An attribute that takes its codes from a list.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Binding {
     pub(crate) class: &'static str,
     pub(crate) attribute: &'static str,

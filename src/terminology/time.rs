@@ -106,7 +106,7 @@ pub(crate) fn duration_parts(duration: &str) -> Option<Vec<(&str, &'static TimeU
 }
 
 /// A month has no fixed number of days, so the two are kept apart.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Clone, Copy, PartialEq, Default)]
 pub(crate) struct Duration {
     pub(crate) months: f64,
     pub(crate) seconds: f64,

@@ -17,7 +17,7 @@ type Step = (State, State);
 const START: State = 0;
 
 /// Its source is as in a DTD, but without commas: `Description? ( A+ | B )`.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(from = "String")]
 pub(super) struct Automaton {
     /// The name by which each state is reached.
@@ -37,7 +37,7 @@ struct Part {
 }
 
 /// A change that brings a list of children nearer to its model.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq)]
 pub(super) enum Edit<'a> {
     Remove(usize),
     Insert(&'a str),

@@ -19,7 +19,7 @@ use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::syntax::PlaceId;
 use crate::syntax::xml::{Element, local_name};
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 pub(crate) struct XmlSchema {
     /// By prefix. Names are written with these prefixes, whichever a file uses.
     namespaces: BTreeMap<String, String>,
@@ -27,7 +27,7 @@ pub(crate) struct XmlSchema {
     types: FxHashMap<String, SimpleType>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(default)]
 struct Declaration {
     /// Each attribute with the name of its type.
@@ -50,7 +50,7 @@ impl Declaration {
 }
 
 /// Among the elements at this path, no two may agree in all of these attributes.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 struct Unique {
     among: Vec<String>,
     by: Vec<String>,
@@ -60,7 +60,6 @@ struct Unique {
 pub(crate) const SCHEMA: &str = "schema";
 
 /// One thing that the schema rejects.
-#[derive(Debug)]
 pub(crate) struct Fault {
     pub(crate) problem: Problem,
     /// Of the element or attribute. For what is missing, that of its owner.
@@ -129,7 +128,7 @@ impl Fault {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Problem {
     UnknownAttribute,
     /// An element that its parent cannot hold, or not at that place.

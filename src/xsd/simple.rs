@@ -13,10 +13,10 @@ pub(super) const WHITE_SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 const LONGEST_PATTERN_SHOWN: usize = 60;
 
 /// The forms that a value may have. Only a union has several forms.
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 pub(super) struct SimpleType(Vec<Form>);
 
-#[derive(Debug, Deserialize)]
+#[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct Form {
     /// The name of one of XML Schema's own types.

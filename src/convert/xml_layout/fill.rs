@@ -14,7 +14,7 @@ use crate::read::odm::attributes::ValueKind;
 use crate::syntax::xml::{Attribute, Content, DECLARATION, Element, Name, RunKind, local_name};
 
 /// Whether an element also gets attributes for the slots that its object has gained.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Additions {
     Ignored,
     Written,

@@ -33,7 +33,7 @@ const LATIN_1_DECLARATION: &str = r#"<?xml version="1.0" encoding="ISO-8859-1"?>
 const PART_BYTES: usize = 16_000;
 
 /// How XML writes a triple's object.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Form {
     /// A literal's text, or a node's id.
     Plain,

@@ -7,7 +7,7 @@ use crate::model::Node;
 use crate::rdf::{TermId, tg};
 
 /// How a question is answered, where its data type does not tell.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Field {
     /// A text to read, with no answer.
     Descriptive,

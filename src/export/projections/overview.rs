@@ -8,7 +8,7 @@ use crate::enrich::outline::Outline;
 use crate::model::{Node, StudyKind};
 use crate::study::Study;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Overview {
     /// `None` for a graph that follows neither standard.
     pub(crate) kind: Option<StudyKind>,

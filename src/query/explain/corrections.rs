@@ -484,7 +484,7 @@ impl<'a> QueryText<'a> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Direction {
     Forward,
     Backward,

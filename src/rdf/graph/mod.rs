@@ -35,7 +35,7 @@ impl Statement {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct GraphBuilder {
     terms: Terms,
     /// With repeats.
@@ -139,7 +139,7 @@ impl<'a> FromIterator<TripleRef<'a>> for Graph {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(crate) struct Graph {
     terms: Terms,
     type_property: Option<TermId>,

@@ -9,7 +9,7 @@ use crate::base::{Error, Result};
 use crate::rdf::vocabulary::split;
 
 /// What a plain string means as the value of a property.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Clone, Copy, PartialEq, Default)]
 pub(crate) enum Coercion {
     #[default]
     None,
@@ -17,7 +17,7 @@ pub(crate) enum Coercion {
     Datatype(NamedNodeRef<'static>),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Clone, Copy, PartialEq, Default)]
 pub(crate) struct TermDefinition {
     pub(crate) coercion: Coercion,
     /// Even a single value stands in an array.
@@ -26,7 +26,7 @@ pub(crate) struct TermDefinition {
     pub(crate) holds_objects: bool,
 }
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Context {
     prefixes: IndexMap<String, String>,
     /// For each IRI, its name and its definition.

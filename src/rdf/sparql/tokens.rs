@@ -2,7 +2,7 @@
 //! place.
 
 /// A word, a term or a sign. A literal's token includes its language tag or datatype.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Token<'a> {
     pub(crate) text: &'a str,
     /// The offset of its first byte in the query.

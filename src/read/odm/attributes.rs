@@ -4,7 +4,7 @@
 use ValueKind::{Reference, Text, Typed};
 use rustc_hash::FxHashMap;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum ValueKind {
     Text,
     /// A number, a date, or a boolean that XML writes as Yes or No.

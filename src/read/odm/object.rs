@@ -4,7 +4,7 @@ use super::attributes::{SlotAttribute, ValueKind};
 use crate::syntax::xml::{Attribute, Element};
 use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(super) struct Object {
     pub(super) place: PlaceId,
     pub(super) members: Vec<Member>,

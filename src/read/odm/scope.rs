@@ -42,7 +42,7 @@ pub(super) struct Target {
     is_ambiguous: bool,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scope {
     targets: FxHashMap<String, Vec<Target>>,
     /// What is defined outside the MetaDataVersion. All the versions of a file share it.

@@ -14,7 +14,7 @@ pub(crate) mod stream;
 use crate::base::{Diagnostic, Error, counted};
 
 /// How much subject data was left out of a file.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Omitted {
     pub(crate) sections: usize,
     subjects: usize,
@@ -61,7 +61,7 @@ const VALUE_TYPES: &str = "any string integer float double boolean date time dat
     incompletedate incompletetime incompletedatetime";
 
 /// What the name of an element or a key says about its content.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Role {
     /// `ClinicalData`, `SubjectData`, `ItemData` and the levels between them.
     Data,

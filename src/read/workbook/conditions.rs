@@ -8,7 +8,7 @@ use regex::Regex;
 /// A variable and a comparator.
 const TEST: &str = r"([A-Za-z_][A-Za-z0-9_.]*)(?:\s+((?i:NOT\s?IN|IN|EQ|NE|LT|LE|GT|GE))\b|\s*(<=|>=|!=|\^=|<>|=|<|>))";
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Check {
     /// A name, or a dataset and a name with a dot between.
     pub(crate) variable: String,

@@ -3,7 +3,7 @@
 use crate::syntax::xml::Element;
 
 /// How a cell's text becomes a value of Define-XML.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Form {
     Text,
     /// A whole number, which a cell may show as `8.0`.
@@ -23,7 +23,6 @@ pub(crate) enum Form {
     Extra,
 }
 
-#[derive(Debug)]
 pub(crate) struct Column {
     /// As in the newer layout.
     pub(crate) heading: &'static str,
@@ -35,7 +34,6 @@ pub(crate) struct Column {
     is_written: bool,
 }
 
-#[derive(Debug)]
 pub(crate) struct Sheet {
     /// The name in the newer layout, and then other names.
     pub(crate) names: &'static [&'static str],

@@ -171,7 +171,7 @@ pub(super) struct Neighbour {
 }
 
 /// Which ends of a line have a head.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Arrow {
     Rightward,
     Both,

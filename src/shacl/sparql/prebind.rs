@@ -204,7 +204,7 @@ fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
 }
 
 /// Where the value of a pre-bound variable comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy)]
 pub(in crate::shacl) enum PreBound {
     Focus,
     Value,

@@ -27,7 +27,7 @@ const FLAGS: [&str; 7] = [
 ];
 
 /// What stands between `<` and `>`.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Tag<'a>(pub(crate) &'a str);
 
 impl<'a> Tag<'a> {

@@ -18,7 +18,7 @@ pub(crate) const DEFINE_NAMESPACES: [(&str, &str); 5] = [
     ("xml", XML),
 ];
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Name {
     /// With its prefix. A name that XML has no place for, such as that of a workbook's column, is not written.
     pub(crate) written: String,

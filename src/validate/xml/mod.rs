@@ -22,7 +22,6 @@ use crate::validate::{Finding, Severity, Validator, conformance};
 use crate::xsd::{Fault, Problem, SCHEMA};
 
 /// A study that was written in one of the XML standards, with what its file shows.
-#[derive(Debug)]
 pub(crate) struct XmlStudy {
     pub(crate) standard: &'static XmlStandard,
     /// A study that comes as an export of trialgraph has no XML file.
@@ -202,7 +201,6 @@ pub(super) fn numbered(
 /// schema's enumerations, as CDISC's terminology grows.
 const SCHEMA_REVISION: u32 = 5;
 
-#[derive(Debug, Clone)]
 pub(crate) struct XmlFault {
     /// The same that the converter gives the element or attribute.
     pub(crate) place: PlaceId,

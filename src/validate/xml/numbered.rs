@@ -14,7 +14,6 @@ const TABLE: &str = include_str!("../../../shapes/define-rules.tsv");
 const INTEGER: &str = "xs:integer";
 
 /// A row of the table, whose first lines explain the columns.
-#[derive(Debug)]
 pub(crate) struct NumberedRule {
     pub(crate) id: &'static str,
     since: &'static str,
@@ -26,7 +25,7 @@ pub(crate) struct NumberedRule {
     requires: &'static str,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum FoundBy {
     Schema,
     /// The row itself, where the schema is not that strict.

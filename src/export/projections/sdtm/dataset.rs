@@ -16,7 +16,6 @@ const LONGEST_TEXT: usize = 200;
 const NO_TIME: &str = "1970-01-01T00:00:00";
 const LONGEST_TEST_CODE: usize = 8;
 
-#[derive(Debug)]
 pub(crate) struct DesignDataset {
     pub(super) name: &'static str,
     label: &'static str,
