@@ -2,6 +2,7 @@
 //! the name as an identifier, else the only study whose name starts so.
 
 use super::{Error, Result, did_you_mean, quoted, similar};
+use crate::base::at_most;
 
 /// How many of the studies that fit an ambiguous name are listed.
 const LISTED: usize = 5;
@@ -72,14 +73,7 @@ pub(crate) fn choose_one(wanted: &str, candidates: &[Candidate<'_>], lack: &str)
 }
 
 fn ambiguous(wanted: &str, places: &[usize], candidates: &[Candidate<'_>]) -> Error {
-    let mut names: Vec<_> = places
-        .iter()
-        .take(LISTED)
-        .map(|place| candidates[*place].name.to_owned())
-        .collect();
-    if places.len() > LISTED {
-        names.push(format!("and {} more", places.len() - LISTED));
-    }
+    let names = at_most(LISTED, places.iter().map(|place| candidates[*place].name));
     Error::usage(format!(
         "{} fits {} studies: {}",
         quoted(wanted),

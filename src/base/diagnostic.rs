@@ -25,13 +25,7 @@ pub enum Severity {
 
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Error => "error",
-            Self::Violation => "violation",
-            Self::Warning => "warning",
-            Self::Info => "info",
-            Self::Hint => "hint",
-        })
+        f.write_str(&format!("{self:?}").to_lowercase())
     }
 }
 
@@ -104,6 +98,10 @@ impl Diagnostic {
 
     pub(crate) fn note(kind: &'static str, message: impl Into<String>) -> Self {
         Self::new(Severity::Info, kind, message)
+    }
+
+    pub(crate) fn hint(kind: &'static str, message: impl Into<String>) -> Self {
+        Self::new(Severity::Hint, kind, message)
     }
 
     /// Names the file, unless a file is named already.

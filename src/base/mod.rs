@@ -14,6 +14,7 @@ pub(crate) mod pattern;
 pub(crate) mod properties;
 pub(crate) mod stop;
 pub(crate) mod sync;
+mod text;
 pub(crate) mod wording;
 pub(crate) mod words;
 
@@ -22,6 +23,8 @@ pub use error::{Error, ErrorKind, Result};
 pub(crate) use limits::Budget;
 pub(crate) use stop::Cancellation;
 pub(crate) use sync::locked;
+pub(crate) use text::{begins_with, first_part, joined, last_part, on_one_line, plain_name};
 pub(crate) use wording::{
-    alternatives, counted, did_you_mean, printable, quoted, shortened, similar, with_article,
+    alternatives, at_most, counted, did_you_mean, printable, quoted, shortened, similar,
+    with_article,
 };

@@ -137,6 +137,16 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     }
 }
 
+/// The first few texts, and how many more there are.
+pub(crate) fn at_most(most: usize, texts: impl IntoIterator<Item: ToString>) -> Vec<String> {
+    let mut texts = texts.into_iter();
+    let mut shown = Vec::from_iter(texts.by_ref().take(most).map(|text| text.to_string()));
+    if let more @ 1.. = texts.count() {
+        shown.push(format!("and {more} more"));
+    }
+    shown
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::flags::{Pairs, Reading, Sets, refuse_given};
 use super::output::{width, write_json};
 use super::{Status, console};
-use crate::base::{counted, printable};
+use crate::base::{counted, joined, printable};
 use crate::studies::writing::Output;
 use crate::{
     ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, Records, ReportFormat,
@@ -212,7 +212,7 @@ pub(super) fn list(args: ListArgs, folder: &Path) -> Result<()> {
         let checks = match study.checks.as_deref() {
             None => "not recorded".to_owned(),
             Some([]) => "not checked".to_owned(),
-            Some(checks) => Vec::from_iter(checks.iter().map(ToString::to_string)).join(","),
+            Some(checks) => joined(checks.iter().map(ToString::to_string), ","),
         };
         if let Some(protocol) = &study.implements {
             below += &format!("Pair: {}={}\n", printable(protocol), printable(&study.name));

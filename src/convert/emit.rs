@@ -9,7 +9,7 @@ use super::node::NodeId;
 use super::resolve::Target;
 use super::{classify, literal};
 use crate::model::{Datatype, Range, Schema, Slot};
-use crate::rdf::{GraphBuilder, NCIT, TermId, tg};
+use crate::rdf::{GraphBuilder, NCIT, TermId, named_ref, tg};
 use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
 use crate::terminology::ncit;
 
@@ -64,7 +64,7 @@ impl<'a> Emitter<'a> {
         let terms = index
             .nodes
             .iter()
-            .map(|node| graph.term(NamedNodeRef::new_unchecked(&node.iri)))
+            .map(|node| graph.term(named_ref(&node.iri)))
             .collect();
         let mut emitter = Self {
             index,
@@ -96,12 +96,8 @@ impl<'a> Emitter<'a> {
             self.state(id, rdf::TYPE, class, place);
         }
         if let Some(element) = node.element {
-            self.graph.add(
-                subject,
-                rdf::TYPE,
-                NamedNodeRef::new_unchecked(element),
-                place,
-            );
+            self.graph
+                .add(subject, rdf::TYPE, named_ref(element), place);
         }
         if node.value.is_list() {
             let field = Property {
@@ -170,12 +166,8 @@ impl<'a> Emitter<'a> {
         if let Some((name, place)) = stated
             && classify::stated(self.schema, object).is_none()
         {
-            self.graph.add(
-                subject,
-                tg::UNKNOWN_CLASS,
-                LiteralRef::new_simple_literal(name),
-                place,
-            );
+            self.graph
+                .add(subject, tg::UNKNOWN_CLASS, LiteralRef::from(name), place);
         } else if stated.is_some() != dialect.states_classes {
             self.graph.add(
                 subject,
@@ -259,10 +251,7 @@ impl<'a> Emitter<'a> {
                 .get_or_insert_with(|| [&node.iri, "/", &node.step(key, field.slot), "@"].concat());
             let position = (index + 1).to_string();
             let iri = [stem.as_str(), &position].concat();
-            let (entry, place) = (
-                self.graph.term(NamedNodeRef::new_unchecked(&iri)),
-                value.place,
-            );
+            let (entry, place) = (self.graph.term(named_ref(&iri)), value.place);
             self.entries.push((entry, place));
             let (property, tg_value) = (self.known(tg::PROPERTY), self.known(tg::VALUE));
             self.graph.link(entry, property, field.property, place);
@@ -311,7 +300,7 @@ impl<'a> Emitter<'a> {
             (None, slot) if let Some(id) = link_target(value) => {
                 Emitted::plain(match index.linked(field.node, slot, value, id) {
                     Some(target) => self.terms[target],
-                    None => self.graph.term(LiteralRef::new_simple_literal(id)),
+                    None => self.graph.term(LiteralRef::from(id)),
                 })
             }
             _ if value.is_object() => {

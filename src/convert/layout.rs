@@ -1,7 +1,7 @@
 //! Tells from a document's content which model the document follows, and where its root is.
 
 use super::classify;
-use crate::base::{Error, Result, alternatives, did_you_mean, quoted};
+use crate::base::{Error, Result, alternatives, did_you_mean, last_part, quoted};
 use crate::model::{Class, ClassId, EntryForm, Model, ROOT_SLOT, Schema, Standard};
 use crate::read::recognise::{is_envelope, model_for};
 use crate::syntax::{Document, Kind, Member, Value, reserved};
@@ -84,7 +84,7 @@ pub(crate) fn arrange(
 }
 
 fn concrete_class(schema: &Schema, name: &str) -> Result<ClassId> {
-    let name = name.rsplit(':').next().unwrap_or(name);
+    let name = last_part(name, ":");
     let Some(class) = schema.class_named(name) else {
         let hint = did_you_mean(name, schema.class_ids().map(|id| schema[id].name.as_str()));
         return Err(

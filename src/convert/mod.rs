@@ -14,10 +14,10 @@ mod resolve;
 pub(crate) mod xml_layout;
 
 use oxrdf::vocab::rdf;
-use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, TermRef};
+use oxrdf::{LiteralRef, NamedNode, TermRef};
 
 use crate::base::{Diagnostic, Result};
-use crate::rdf::{Graph, GraphBuilder, TermId, prov, tg};
+use crate::rdf::{Graph, GraphBuilder, TermId, named_ref, prov, tg};
 use crate::syntax::{PlaceId, Places, Source, Value};
 
 /// Takes the root by value, so that later steps can reuse its memory.
@@ -63,8 +63,8 @@ pub(crate) fn entries(graph: &Graph, owner: TermId) -> impl Iterator<Item = Entr
 /// What a graph says about where it came from.
 fn add_provenance(graph: &mut GraphBuilder, iri: &str, source: &Source, layout: &layout::Layout) {
     let (file_iri, conversion_iri) = (format!("{iri}/source"), format!("{iri}/conversion"));
-    let node = |iri| TermRef::from(NamedNodeRef::new_unchecked(iri));
-    let text = |text| TermRef::from(LiteralRef::new_simple_literal(text));
+    let node = |iri| TermRef::from(named_ref(iri));
+    let text = |text| TermRef::from(LiteralRef::from(text));
     let [document, file, conversion] =
         [iri, &file_iri, &conversion_iri].map(|iri| graph.term(node(iri)));
     let (model, model_iri) = (&layout.model, layout.model.0.iri());

@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::Layout;
+use crate::base::joined;
 use crate::model::{ROOT_SLOT, Standard, StudyKind};
 use crate::syntax::Value;
 
@@ -20,7 +21,7 @@ pub(crate) fn default_name(envelope: &Value, layout: &Layout) -> String {
         .into_iter()
         .flatten()
         .chain([slug(layout.model.name())]);
-    Vec::from_iter(parts.filter(|part| !part.is_empty())).join("-")
+    joined(parts.filter(|part| !part.is_empty()), "-")
 }
 
 /// The names given out in one run.

@@ -11,13 +11,13 @@ use regex::Regex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::xml_layout::with_public_layout;
+use crate::base::plain_name;
 use crate::base::words::{spaced, words};
 use crate::model::standard::People;
 use crate::model::{Schema, Standard};
 use crate::rdf::iri::segment;
-use crate::rdf::{Graph, GraphBuilder, Statement, TG, TermId, dcterms, split_name, tg};
+use crate::rdf::{Graph, GraphBuilder, Statement, TG, TermId, dcterms, named_ref, split_name, tg};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
-use crate::syntax::xlsx::plain_name;
 
 /// A text with fewer digits is no telephone number.
 const PHONE_DIGITS: usize = 7;
@@ -231,7 +231,7 @@ impl Search<'_> {
         let iri = self.graph.text(property);
         if let Some(heading) = iri.strip_prefix(HIDDEN_NAMESPACE) {
             let column = [COLUMN_NAMESPACE, heading].concat();
-            return Extra::HiddenMark(self.graph.id(NamedNodeRef::new_unchecked(&column)));
+            return Extra::HiddenMark(self.graph.id(named_ref(&column)));
         }
         if iri.starts_with(self.schema.dialect.namespace) {
             return Extra::Other;
@@ -379,7 +379,7 @@ impl Search<'_> {
             let mut copy = |id: TermId| {
                 *ids[id.index()].get_or_insert_with(|| match graph.term(id) {
                     TermRef::NamedNode(iri) if let Some(new) = self.new_iris.of(iri.as_str()) => {
-                        builder.term(NamedNodeRef::new_unchecked(&new))
+                        builder.term(named_ref(&new))
                     }
                     term => builder.term(term),
                 })

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::pairing::{Matches, Pairing};
 use super::tree::{NodeId, Tree, Value};
 use super::{Change, ChangeKind};
-use crate::base::counted;
+use crate::base::{counted, joined, last_part};
 use crate::enrich::usdm::templates::tag_names;
 
 const RELEASE: &str = "codeSystemVersion";
@@ -380,7 +380,10 @@ fn words(trees: [&Tree; 2], values: &[Vec<&Value>; 2]) -> [Option<String>; 2] {
         })
     };
     let listed = |fields: &[(String, &str)]| {
-        Vec::from_iter(fields.iter().map(|(path, text)| format!("{path}: {text}"))).join("; ")
+        joined(
+            fields.iter().map(|(path, text)| format!("{path}: {text}")),
+            "; ",
+        )
     };
     let fields = [OLD, NEW].map(|side| {
         FxHashSet::from_iter(
@@ -393,7 +396,7 @@ fn words(trees: [&Tree; 2], values: &[Vec<&Value>; 2]) -> [Option<String>; 2] {
     let plain = put(&|side, value| {
         let mut hidden = trees[side].fields(value);
         hidden.retain(|field| {
-            let name = field.0.rsplit('.').next().unwrap_or_default();
+            let name = last_part(&field.0, ".");
             let is_shown =
                 ["code", "decode", "value"].contains(&name) && !field.0.contains("Aliases");
             !is_shown && !values[1 - side].is_empty() && !fields[1 - side].contains(field)

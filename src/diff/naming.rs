@@ -1,7 +1,7 @@
 //! Nodes and values in the words by which a person knows them.
 
 use super::tree::{NodeId, Tree, Value};
-use crate::base::shortened;
+use crate::base::{joined, on_one_line, shortened};
 
 /// More than any class has. A title is made for each change, so it must not go through thousands of
 /// unknown keys.
@@ -103,12 +103,7 @@ impl Tree {
         } else {
             LONGEST_NAME
         };
-        let short = |text| {
-            shortened(text, longest)
-                .split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
+        let short = |text| on_one_line(&shortened(text, longest));
         let is_condition = ["WhereClause", "RangeCheck"].contains(&node.class.as_str())
             || !node.values("rangeChecks").is_empty() && node.class == "Condition";
         match (node.name(), label) {
@@ -141,7 +136,10 @@ impl Tree {
             .iter()
             .filter_map(Value::node)
             .take(8);
-        Vec::from_iter(nodes.map(|node| self.title_within(node, steps - 1))).join(between)
+        joined(
+            nodes.map(|node| self.title_within(node, steps - 1)),
+            between,
+        )
     }
 
     /// `PARAM IN (Weight, Height) and AVISIT EQ Baseline`.
@@ -296,7 +294,7 @@ impl Tree {
         let node = &self[index];
         let words = |keys: &[&str], between| {
             let parts = keys.iter().filter_map(|key| node.values(key).first());
-            Vec::from_iter(parts.map(|part| self.show(part))).join(between)
+            joined(parts.map(|part| self.show(part)), between)
         };
         match (node.class.as_str(), node.text("code"), node.text("decode")) {
             ("Code" | "Coding", Some(code), Some(decode)) => format!("{decode} ({code})"),

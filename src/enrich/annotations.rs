@@ -5,13 +5,13 @@
 //! has annotations too.
 
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
+use oxrdf::{Literal, LiteralRef, NamedNodeRef, TripleRef};
 use rustc_hash::FxHashSet;
 
 use crate::base::{Budget, Result, shortened};
 use crate::model::{Node, Schema, Standard, StudyKind};
 use crate::rdf::iri::{segment, unescape};
-use crate::rdf::{Graph, Overlay, TermId, dcterms, split_name, tg};
+use crate::rdf::{Graph, Overlay, TermId, dcterms, named_node, split_name, tg};
 
 /// A text that stands for a label is cut to this length.
 const LABEL_CHARACTERS: usize = 120;
@@ -68,7 +68,7 @@ pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> 
         {
             for (value, position) in graph.objects(subject, slot.iri.as_ref()).zip(1..) {
                 let iri = format!("{}/{}@{position}", graph.text(subject), segment(&slot.name));
-                let entry = added.id(&NamedNode::new_unchecked(iri));
+                let entry = added.id(&named_node(iri));
                 added.link(subject, tg::ENTRY, entry);
                 added.add(entry, tg::PROPERTY, &slot.iri);
                 added.add(entry, tg::POSITION, &Literal::from(position));
@@ -211,10 +211,9 @@ impl Annotator<'_> {
         self.allowance.rows.spend(1)?;
         self.allowance.text.spend(owner.as_str().len())?;
         let name = split_name(class.as_str()).1;
-        let row = self.added.id(&NamedNode::new_unchecked(format!(
-            "{}/{name}@{position}",
-            owner.as_str()
-        )));
+        let row = self
+            .added
+            .id(&named_node(format!("{}/{name}@{position}", owner.as_str())));
         self.added.add(row, rdf::TYPE, class);
         self.added.link(row, tg::ROW_OF, owner.id);
         self.number(row, tg::POSITION, position);

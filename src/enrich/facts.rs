@@ -12,8 +12,9 @@ use crate::mappings::Mappings;
 use crate::mappings::matches::{of_concept, related_to_concept};
 use crate::mappings::network::Network;
 use crate::model::{Node, Relation, Standard, StudyKind};
+use crate::rdf::nested::text;
 use crate::rdf::vocabulary::{LOINC, MAPPING};
-use crate::rdf::{NCIT, dcterms, owl, skos, term_text, tg, vocabulary};
+use crate::rdf::{NCIT, dcterms, named_node, named_ref, owl, skos, term_text, tg, vocabulary};
 use crate::terminology::glossary::glossary;
 use crate::terminology::guide::Variable;
 use crate::terminology::{guide, ncit};
@@ -40,7 +41,7 @@ const OF_CONCEPTS: [NamedNodeRef<'_>; 3] =
 
 /// Whether an export has this triple because of [`InUse::for_export`].
 pub(crate) fn is_fact(triple: TripleRef<'_>) -> bool {
-    let subject = term_text(triple.subject.into());
+    let subject = term_text(triple.subject);
     let is_mapping = || {
         Relation::ALL
             .iter()
@@ -49,10 +50,6 @@ pub(crate) fn is_fact(triple: TripleRef<'_>) -> bool {
     subject.starts_with(MAPPING)
         || guide::split(subject).is_some()
             && (OF_VARIABLES.contains(&triple.predicate) || is_mapping())
-}
-
-fn node(iri: impl Into<String>) -> NamedNode {
-    NamedNode::new_unchecked(iri)
 }
 
 /// The things that the vocabulary describes because studies use them.
@@ -78,10 +75,10 @@ impl InUse {
         let (mut in_use, graph) = (Self::default(), study.graph);
         if is_wanted(rdfs::LABEL) {
             for label in study.concept_labels() {
-                let ends = [label.subject.as_ref().into(), label.object.as_ref()];
-                in_use
-                    .labels
-                    .insert(ends.map(|term| term_text(term).to_owned()));
+                in_use.labels.insert([
+                    term_text(&label.subject).to_owned(),
+                    term_text(&label.object).to_owned(),
+                ]);
             }
         }
         if Self::can_give(&is_wanted) {
@@ -141,7 +138,7 @@ impl InUse {
     ) -> Result<()> {
         for [iri, label] in &self.labels {
             add(TripleRef::new(
-                NamedNodeRef::new_unchecked(iri),
+                named_ref(iri),
                 rdfs::LABEL,
                 LiteralRef::new_simple_literal(label),
             ));
@@ -201,13 +198,13 @@ fn describe_concept(iri: &str, triples: &mut Vec<Triple>) {
         .map(|unit| (tg::PERMITTED_UNIT, unit));
     let texts = names.map(|name| (skos::ALT_LABEL, name)).chain(units);
     triples.extend(
-        texts.map(|(property, text)| Triple::new(node(iri), property, Literal::from(text))),
+        texts.map(|(property, text)| Triple::new(named_node(iri), property, Literal::from(text))),
     );
     let prefixes = [("loinc".to_owned(), LOINC.to_owned())];
     let related = related_to_concept(code, entry)
         .into_iter()
         .filter_map(|(curie, _)| NamedNode::new(vocabulary::expand(&curie, &prefixes)?).ok());
-    triples.extend(related.map(|other| Triple::new(node(iri), skos::RELATED_MATCH, other)));
+    triples.extend(related.map(|other| Triple::new(named_node(iri), skos::RELATED_MATCH, other)));
 }
 
 fn describe(variable: &Variable, triples: &mut Vec<Triple>) {
@@ -218,18 +215,18 @@ fn describe(variable: &Variable, triples: &mut Vec<Triple>) {
         (tg::ROLE, variable.role),
         (tg::CORE, variable.core),
     ];
-    let texts = texts
-        .into_iter()
-        .filter(|(_, text)| !text.is_empty())
-        .map(|(property, text)| (property, Term::from(Literal::from(text))));
-    let lists = variable
-        .lists()
-        .map(|code| (tg::CODE_LIST, node([NCIT, code].concat()).into()));
-    let facts = texts
-        .chain([(tg::VARIABLE_OF, node(variable.dataset_iri()).into())])
-        .chain(lists);
-    triples
-        .extend(facts.map(|(property, value)| Triple::new(node(variable.iri()), property, value)));
+    let mut add = |property, value: Term| {
+        triples.push(Triple::new(named_node(variable.iri()), property, value))
+    };
+    for (property, value) in texts {
+        if !value.is_empty() {
+            add(property, text(value));
+        }
+    }
+    add(tg::VARIABLE_OF, named_node(variable.dataset_iri()).into());
+    for code in variable.lists() {
+        add(tg::CODE_LIST, named_node([NCIT, code].concat()).into());
+    }
 }
 
 /// Each mapping, and beside it an axiom with the mapping's source, as SSSOM writes a mapping in RDF.
@@ -245,26 +242,22 @@ fn add_targets(variable: &Variable, network: &Network, triples: &mut Vec<Triple>
         .filter(|link| is_target(link.to))
     {
         let (property, source) = (link.relation.property(), &link.set.name);
-        triples.push(Triple::new(node(link.from), property, node(link.to)));
-        let digest = format!(
-            "{:x}",
-            Sha256::digest(format!("{} {property} {} {source}", link.from, link.to))
-        );
-        let parts: [(_, Term); 5] = [
-            (rdf::TYPE, owl::AXIOM.into()),
-            (owl::ANNOTATED_SOURCE, node(link.from).into()),
-            (owl::ANNOTATED_PROPERTY, property.into()),
-            (owl::ANNOTATED_TARGET, node(link.to).into()),
-            (dcterms::SOURCE, Literal::from(source.as_str()).into()),
-        ];
-        let comment = (!link.row.comment.is_empty()).then(|| {
-            (
-                rdfs::COMMENT,
-                Literal::from(link.row.comment.as_str()).into(),
-            )
-        });
-        triples.extend(parts.into_iter().chain(comment).map(|(property, value)| {
-            Triple::new(node([MAPPING, &digest[..16]].concat()), property, value)
-        }));
+        triples.push(Triple::new(
+            named_node(link.from),
+            property,
+            named_node(link.to),
+        ));
+        let digest = Sha256::digest(format!("{} {property} {} {source}", link.from, link.to));
+        let axiom = named_node(format!("{MAPPING}{digest:.16x}"));
+        let mut add =
+            |property, value: Term| triples.push(Triple::new(axiom.clone(), property, value));
+        add(rdf::TYPE, owl::AXIOM.into());
+        add(owl::ANNOTATED_SOURCE, named_node(link.from).into());
+        add(owl::ANNOTATED_PROPERTY, property.into());
+        add(owl::ANNOTATED_TARGET, named_node(link.to).into());
+        add(dcterms::SOURCE, text(source));
+        if !link.row.comment.is_empty() {
+            add(rdfs::COMMENT, text(link.row.comment.as_str()));
+        }
     }
 }

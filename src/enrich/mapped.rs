@@ -16,7 +16,9 @@ use crate::mappings::network::{Link, TEXT_PROPERTIES};
 use crate::mappings::targets::{can_be_type, is_rdf_property};
 use crate::model::{ClassId, Model, Node, Relation, Schema, Standard};
 use crate::rdf::write::prefixable;
-use crate::rdf::{Graph, NCIT, Overlay, TermId, skos, term_text, tg, vocabulary};
+use crate::rdf::{
+    Graph, NCIT, Overlay, TermId, named_node, named_ref, skos, term_text, tg, vocabulary,
+};
 use crate::terminology::ncit;
 
 /// How much of the mappings an output holds.
@@ -111,7 +113,7 @@ fn outside_classes_by(
             .flat_map(|ancestor| network.links(schema[*ancestor].iri.as_str()));
         links
             .filter(is_implied)
-            .map(|link| NamedNode::new_unchecked(link.to))
+            .map(|link| named_node(link.to))
             .collect()
     };
     Ok(schema.class_ids().map(of_class).collect())
@@ -188,7 +190,7 @@ impl<'a> MappedGraph<'a> {
                     if link.relation == Relation::Exact && is_rdf_property(link.to) {
                         additions.equivalents.push(EquivalentProperty {
                             slot: property,
-                            property: self.overlay.id(NamedNodeRef::new_unchecked(link.to)),
+                            property: self.overlay.id(named_ref(link.to)),
                             is_preferred_label: skos::PREF_LABEL == link.to,
                             takes_text: TEXT_PROPERTIES
                                 .contains(&vocabulary::curie(link.to).as_str()),
@@ -217,7 +219,7 @@ impl<'a> MappedGraph<'a> {
     fn label(&mut self, term: &str, text: &str) {
         if Standard::of_term(term).is_some() {
             self.vocabulary.push(Triple::new(
-                NamedNode::new_unchecked(term),
+                named_node(term),
                 rdfs::LABEL,
                 Literal::from(text),
             ));
@@ -279,7 +281,7 @@ impl<'a> MappedGraph<'a> {
         let mapped = self
             .vocabulary
             .iter()
-            .map(|triple| term_text(triple.object.as_ref()));
+            .map(|triple| term_text(&triple.object));
         let (mut seen, mut labels) = (FxHashSet::default(), Vec::new());
         for concept in own.chain(mapped) {
             if let Some(code) = concept.strip_prefix(NCIT)
@@ -287,7 +289,7 @@ impl<'a> MappedGraph<'a> {
                 && let Some(name) = ncit::name(code)
             {
                 labels.push(Triple::new(
-                    NamedNode::new_unchecked(concept),
+                    named_node(concept),
                     rdfs::LABEL,
                     Literal::from(name),
                 ));

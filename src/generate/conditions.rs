@@ -2,13 +2,13 @@
 //! Schema would.
 
 use oxrdf::vocab::xsd;
-use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::{Literal, NamedNodeRef, Term};
 
 use super::wording::{any_of, in_range, of_class, range_in_words, shape, targeting};
 use crate::base::{alternatives, quoted};
 use crate::model::{Class, ClassId, Condition, Datatype, Limit, Operator, Range, Schema, Slot};
 use crate::rdf::nested::{NestedGraph, Properties, count, text};
-use crate::rdf::tg;
+use crate::rdf::{named_node, tg};
 use crate::shacl::sh;
 
 /// The kinds of finding, with what each requires.
@@ -75,7 +75,7 @@ pub(super) fn add(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
             (sh::MESSAGE, text(format!("{subject} must {words}"))),
         ]);
         graph.describe(
-            NamedNode::new_unchecked(format!(
+            named_node(format!(
                 "{}/{kind}/{number}",
                 shape(schema, &[&class.name]).as_str()
             )),

@@ -12,7 +12,7 @@ use crate::mappings::Mappings;
 use crate::model::{ClassId, Model, Range, Relation, Release, Schema, Slot, Standard};
 use crate::rdf::vocabulary::{ALIASES, expand, namespace, schema, schema as includes};
 use crate::rdf::write::write_graph;
-use crate::rdf::{Format, Graph, GraphBuilder, NCIT, TG, owl, skos, tg};
+use crate::rdf::{Format, Graph, GraphBuilder, NCIT, TG, named_node, owl, skos, tg};
 
 /// Every property that an ontology has, apart from those of mappings.
 pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 11] = [
@@ -123,7 +123,7 @@ impl OntologyWriter<'_> {
 
     fn declare(&mut self, subject: &NamedNode, kind: NamedNodeRef<'_>, label: &str) {
         self.add(subject, rdf::TYPE, kind);
-        self.add(subject, rdfs::LABEL, LiteralRef::new_simple_literal(label));
+        self.add(subject, rdfs::LABEL, LiteralRef::from(label));
     }
 
     fn other_iris(&mut self, class: &NamedNode) {
@@ -132,7 +132,7 @@ impl OntologyWriter<'_> {
                 self.add(
                     class,
                     owl::EQUIVALENT_CLASS,
-                    &NamedNode::new_unchecked(format!("{alias}{local}")),
+                    &named_node(format!("{alias}{local}")),
                 );
             }
         }
@@ -264,7 +264,7 @@ const TABLE: &str = include_str!("../../vocabularies/tg.tsv");
 pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
     let mut graph = GraphBuilder::default();
     let mut add = |name: &str, property: NamedNodeRef<'_>, value: Term| {
-        let subject = NamedNode::new_unchecked([TG, name].concat());
+        let subject = named_node([TG, name].concat());
         graph.insert(TripleRef::new(&subject, property, &value));
     };
     add("ontology", rdf::TYPE, owl::ONTOLOGY.into());
@@ -293,7 +293,7 @@ pub(crate) static OWN_TERMS: LazyLock<Graph> = LazyLock::new(|| {
             (schema::RANGE_INCLUDES, values),
         ] {
             for class in classes.split(' ').filter_map(|curie| expand(curie, &[])) {
-                add(name, property, NamedNode::new_unchecked(class).into());
+                add(name, property, named_node(class).into());
             }
         }
     }

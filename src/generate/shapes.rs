@@ -19,7 +19,7 @@ use crate::mappings;
 use crate::model::standard::rule_id;
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot, Standard};
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
-use crate::rdf::{dcterms, iri, prov, tg};
+use crate::rdf::{dcterms, iri, named_node, prov, tg};
 use crate::shacl::{Shapes, severity_iri, sh};
 
 /// What the converter may add to any node.
@@ -240,9 +240,7 @@ fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
         );
         let constraints = [targeting(class), any_of(graph, options), warning.clone()].concat();
         graph.describe(
-            NamedNode::new_unchecked(
-                [closed.as_str(), "/", &iri::segment(property.as_str())].concat(),
-            ),
+            named_node([closed.as_str(), "/", &iri::segment(property.as_str())].concat()),
             constraints,
         );
     }
@@ -260,9 +258,7 @@ fn add_closed(graph: &mut NestedGraph, schema: &Schema, id: ClassId) {
 
 /// The property that a shape allows on subclasses alone, if it is such a shape.
 pub(crate) fn subclass_property(shape: &str) -> Option<NamedNode> {
-    Some(NamedNode::new_unchecked(iri::unescape(
-        shape.split_once("-closed/")?.1,
-    )))
+    Some(named_node(iri::unescape(shape.split_once("-closed/")?.1)))
 }
 
 /// The ids of CDISC's rules that a slot's shape is.

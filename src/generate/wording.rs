@@ -6,7 +6,7 @@ use oxrdf::{NamedNode, NamedNodeRef, Term};
 use crate::base::{alternatives, with_article};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
 use crate::rdf::nested::{NestedGraph, Properties, text};
-use crate::rdf::{TG, iri};
+use crate::rdf::{TG, iri, named_node};
 use crate::shacl::sh;
 
 pub(super) fn namespace(schema: &Schema) -> String {
@@ -14,7 +14,7 @@ pub(super) fn namespace(schema: &Schema) -> String {
 }
 
 pub(crate) fn shape(schema: &Schema, parts: &[&str]) -> NamedNode {
-    NamedNode::new_unchecked(format!(
+    named_node(format!(
         "{}{}",
         namespace(schema),
         iri::segment(&parts.concat())

@@ -124,10 +124,3 @@ pub(super) fn share<A: PartialEq<B>, B>(these: &[A], those: &[B]) -> bool {
 pub(super) fn differ<A: PartialEq<B>, B>(these: &[A], those: &[B]) -> bool {
     !these.is_empty() && !those.is_empty() && !share(these, those)
 }
-
-/// A name's letters and digits in lower case. Names that differ in nothing else do not contradict
-/// each other.
-pub(super) fn spelling(name: &str) -> String {
-    let kept = name.chars().filter(|character| character.is_alphanumeric());
-    kept.flat_map(char::to_lowercase).collect()
-}

@@ -19,7 +19,7 @@ use evidence::Evidence;
 pub use named_graphs::Profile;
 pub(crate) use named_graphs::{NamedGraphs, Share, StudyGraph};
 use oxrdf::vocab::rdf;
-use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef, TripleRef};
+use oxrdf::{Literal, LiteralRef, NamedNodeRef, TripleRef};
 pub use pairs::Pair;
 use sha2::{Digest, Sha256};
 use study_names::StudyNames;
@@ -27,7 +27,7 @@ use study_names::StudyNames;
 use crate::base::Result;
 use crate::enrich::outline::Outline;
 use crate::rdf::vocabulary::LINK;
-use crate::rdf::{Graph, GraphBuilder, prov, skos, tg};
+use crate::rdf::{Graph, GraphBuilder, named_node, named_ref, prov, skos, tg};
 use crate::study::Study;
 use crate::syntax::PlaceId;
 use crate::terminology::cosmos;
@@ -146,7 +146,7 @@ fn links<'a>(members: impl IntoIterator<Item = &'a Member>, pairing: Pairing<'_>
         .flat_map(|member| &member.outline.guide_links)
     {
         let (node, dataset) = (
-            NamedNodeRef::new_unchecked,
+            named_ref,
             link.variable.rsplit_once('/').unwrap_or_default().0,
         );
         graph.insert(TripleRef::new(
@@ -185,7 +185,7 @@ impl<'a> Links<'a> {
 
     fn into_graph(self) -> GraphBuilder {
         let mut graph = GraphBuilder::with_capacity(6 * self.all.len());
-        let (node, text) = (NamedNodeRef::new_unchecked, LiteralRef::new_simple_literal);
+        let (node, text) = (named_ref, LiteralRef::new_simple_literal);
         let yes = Literal::from(true);
         for ((from, relation, to), _) in self.all.iter().filter(|(_, evidence)| evidence.is_sure) {
             graph.insert(TripleRef::new(node(from), *relation, node(to)));
@@ -214,7 +214,7 @@ impl<'a> Links<'a> {
         }
         for ((from, relation, to), evidence) in &self.all {
             let digest = Sha256::digest(format!("{from} {relation} {to}"));
-            let link = NamedNode::new_unchecked(format!("{LINK}{digest:.24x}"));
+            let link = named_node(format!("{LINK}{digest:.24x}"));
             let link = graph.term(&link);
             let mut say = |property, value| graph.add(link, property, value, PlaceId::default());
             let ends = [

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::evidence::spelling;
-use crate::base::quoted;
+use crate::base::{plain_name, quoted};
 use crate::enrich::outline::Outline;
 
 /// What producers write where a study has no name yet.
@@ -67,7 +66,7 @@ impl<'a> StudyNames<'a> {
         let names = |names: &'a [String]| {
             let name = |written: &'a String| Name {
                 written,
-                spelling: spelling(written),
+                spelling: plain_name(written),
             };
             names.iter().filter(is_stated).map(name).collect()
         };

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Links;
-use super::evidence::{Candidate, Evidence, differ, judge, spelling};
-use crate::base::quoted;
+use super::evidence::{Candidate, Evidence, differ, judge};
+use crate::base::{plain_name, quoted};
 use crate::enrich::outline::{Outline, Visit};
 use crate::rdf::tg;
 
@@ -66,13 +66,13 @@ fn objection(defined: &Visit, visit: &Visit, by_name: &Visits<'_, String>) -> Op
         // A name that repeats the id says nothing new.
         names
             .filter(|name| **name != visit.id)
-            .map(|name| spelling(name))
+            .map(|name| plain_name(name))
             .collect()
     };
     let theirs = spellings(visit);
     let is_anothers = |name: &&String| {
         **name != defined.id
-            && !theirs.contains(&spelling(name))
+            && !theirs.contains(&plain_name(name))
             && by_name.contains_key(&name.to_lowercase())
     };
     if let Some(name) = defined.names.iter().find(is_anothers) {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::network::{Link, Path};
 use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation, TermMatch, distinct};
-use crate::base::Result;
+use crate::base::{Result, last_part};
 
 /// How a mapping is known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -389,7 +389,7 @@ impl TermIndex {
     /// The links from a link's target. HL7's table gives an element as the target, such as
     /// `Observation/valueQuantity`, and names the element's part only in its path.
     fn onward(&self, link: Link<'_>) -> Vec<Link<'_>> {
-        let element = link.to.rsplit('/').next().unwrap_or_default();
+        let element = last_part(link.to, "/");
         let mut links = Vec::from_iter(self.network.links(link.to));
         for rest in link.row.comment.split(&format!(".{element}.")).skip(1) {
             let part = rest

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::names::last_part;
 use super::term_index::{Term, TermIndex};
 use super::{Mapping, Relation, distinct};
+use crate::base::last_part;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::expand;
 use crate::rdf::{NCIT, TG};
@@ -373,7 +373,7 @@ impl TermIndex {
 
     fn of_mapped(&self, iri: &str) -> TermMatch {
         let ((prefix, local), term) = (self.split(iri), self.terms.get(iri).copied());
-        let last = unescape(last_part(local)).into_owned();
+        let last = unescape(last_part(local, "/")).into_owned();
         let paths = self
             .paths(iri)
             .into_iter()

@@ -2,7 +2,7 @@
 
 use super::network::Link;
 use super::term_index::{Term, TermIndex};
-use crate::base::{Error, Result, alternatives, quoted, similar};
+use crate::base::{Error, Result, alternatives, last_part, quoted, similar};
 use crate::model::Standard;
 use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::canonical;
@@ -19,10 +19,6 @@ fn spelling(local: &str) -> String {
 
 fn bare(written: &str) -> String {
     canonical(written.trim().trim_start_matches('<').trim_end_matches('>'))
-}
-
-pub(super) fn last_part(local: &str) -> &str {
-    local.rsplit('/').next().unwrap_or(local)
 }
 
 impl TermIndex {
@@ -117,7 +113,7 @@ impl TermIndex {
         let mut found = iris_where(&in_reach, |term| is_wanted(term.name));
         if found.is_empty() {
             found = iris_where(&in_reach, |term| {
-                term.is_declared && is_wanted(last_part(term.name))
+                term.is_declared && is_wanted(last_part(term.name, "/"))
             });
         }
         if found.is_empty() {
@@ -145,7 +141,7 @@ impl TermIndex {
             if local.contains('/') {
                 term.name
             } else {
-                last_part(term.name)
+                last_part(term.name, "/")
             }
         };
         let mut found = Vec::new();

@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use oxrdf::{NamedNodeRef, TripleRef};
+use oxrdf::TripleRef;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Relation;
 use super::set::{Row, Set};
 use crate::model::{ClassId, Schema, Slot, Standard};
-use crate::rdf::{PREFIXES, tg, vocabulary};
+use crate::rdf::{PREFIXES, named_ref, tg, vocabulary};
 
 /// The properties of RDF vocabularies that take text. Their other properties take nodes.
 pub(crate) const TEXT_PROPERTIES: [&str; 24] = [
@@ -71,7 +71,7 @@ fn triples<'a>(
     is_model_labelled: bool,
 ) -> impl Iterator<Item = TripleRef<'a>> {
     let (node, mark) = (
-        NamedNodeRef::new_unchecked,
+        named_ref,
         is_model_labelled.then_some(tg::MODEL_LABELLED_MATCH),
     );
     let properties = [relation.property()].into_iter().chain(mark);

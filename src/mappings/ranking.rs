@@ -5,11 +5,11 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matches::{Found, MatchQuality};
-use super::names::last_part;
 use super::spelling::{as_unit, lacks_sign, tokens};
 use super::term_index::{Term, TermIndex};
 use super::{Relation, distinct, variables};
 use crate::base::words::{Fit, Hit, WordIndex, spaced, words};
+use crate::base::{begins_with, last_part};
 use crate::model::Standard;
 use crate::rdf::NCIT;
 use crate::rdf::iri::unescape;
@@ -123,7 +123,7 @@ impl TermIndex {
                     continue;
                 }
                 let local = unescape(self.split(iri).1);
-                let last = last_part(&local);
+                let last = last_part(&local, "/");
                 let mut spellings = vec![last.to_owned(), spaced(last)];
                 spellings.extend(self.label(iri));
                 for (word, class) in everyday_names(iri) {
@@ -227,10 +227,7 @@ impl TermIndex {
         named: &[&'a str],
         list: Option<&Members>,
     ) -> Vec<Ranked<'a>> {
-        let has_prefix = |prefix: &&str| {
-            text.get(..prefix.len())
-                .is_some_and(|start| start.eq_ignore_ascii_case(prefix))
-        };
+        let has_prefix = |prefix: &&str| begins_with(text, prefix);
         let key = GLOSSARY_PREFIXES
             .into_iter()
             .find(has_prefix)

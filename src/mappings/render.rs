@@ -8,7 +8,7 @@ use serde_json::json;
 use super::lookup::Layout;
 use super::matches::COSMOS;
 use super::{Derivation, Lookup, Mapping, MatchQuality, Relation, Route, TermMatch, distinct};
-use crate::base::{Result, counted, printable, quoted};
+use crate::base::{Result, at_most, counted, printable, quoted};
 use crate::rdf::vocabulary;
 use crate::records::{Delimited, Records};
 
@@ -36,12 +36,7 @@ pub enum LookupFormat {
 }
 
 fn few(values: &[String]) -> Vec<String> {
-    let mut shown = values.to_vec();
-    if values.len() > MOST_VALUES {
-        shown.truncate(MOST_VALUES);
-        shown.push(format!("and {} more", values.len() - MOST_VALUES));
-    }
-    shown
+    at_most(MOST_VALUES, values)
 }
 
 /// A row may have more cells than there are headings, and those are left out.

@@ -2,6 +2,7 @@
 
 use super::matches::Found;
 use super::term_index::TermIndex;
+use crate::base::last_part;
 use crate::base::words::Fit;
 use crate::rdf::TG;
 use crate::terminology::glossary::glossary;
@@ -32,10 +33,7 @@ pub(super) fn in_dataset<'a>(terms: &'a TermIndex, text: &str) -> Option<(Found<
     }
     // Without a prefix, a slash is likelier to be that of a unit or a ratio.
     let (dataset, name) = text.split_once(|c| {
-        c == '.'
-            || c == '/'
-                && (stated.is_some()
-                    || guide::has_name(text.rsplit('/').next().unwrap_or_default()))
+        c == '.' || c == '/' && (stated.is_some() || guide::has_name(last_part(text, "/")))
     })?;
     if !is_name(dataset) || !is_name(name) {
         return None;

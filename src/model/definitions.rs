@@ -6,9 +6,9 @@ use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
 use super::{Datatype, Range};
-use crate::base::{Error, Result, did_you_mean, quoted};
+use crate::base::{Error, Result, did_you_mean, joined, quoted};
 use crate::model::Relation;
-use crate::rdf::{iri, vocabulary};
+use crate::rdf::{iri, named_node, vocabulary};
 use crate::syntax::{self, Document, Member, Value};
 
 /// CDISC's schema file has this id, while its class pages put the terms in `odm:`.
@@ -170,7 +170,7 @@ impl<'a> Definition<'a> {
 
     pub(super) fn checked(&self, iri: String) -> Result<NamedNode> {
         if self.file.is_built_in {
-            return Ok(NamedNode::new_unchecked(iri));
+            return Ok(named_node(iri));
         }
         NamedNode::new(iri.as_str())
             .map_err(|error| self.error(format!("{} is not an IRI: {error}", quoted(&iri))))
@@ -242,9 +242,7 @@ pub(super) fn underscored(name: &str) -> Cow<'_, str> {
     if !name.bytes().any(|byte| matches!(byte, b' ' | b'-' | b',')) {
         return name.into();
     }
-    name.split_whitespace()
-        .collect::<Vec<_>>()
-        .join("_")
+    joined(name.split_whitespace(), "_")
         .replace('-', "_")
         .replace(',', "")
         .into()

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
 use super::definitions::{Definition, Definitions, File, camel_case, underscored};
@@ -11,7 +10,7 @@ use super::{
     standard,
 };
 use crate::base::Result;
-use crate::rdf::tg;
+use crate::rdf::{named_node, tg};
 
 fn gather<'a>(files: &'a [File], key: &str) -> Vec<Definition<'a>> {
     let mut seen = rustc_hash::FxHashSet::default();
@@ -151,7 +150,7 @@ fn document_class(dialect: &standard::Dialect, id: ClassId) -> Class {
     };
     let texts = dialect.envelope_keys.iter().map(|key| Slot {
         name: (*key).to_owned(),
-        iri: NamedNode::new_unchecked([dialect.namespace, key].concat()),
+        iri: named_node([dialect.namespace, key].concat()),
         multivalued: false,
         max: Some(1),
         ranges: vec![Range::Literal(Datatype::String)],

@@ -34,7 +34,7 @@ pub(crate) use xml_standard::XmlStandard;
 
 use crate::base::{Diagnostic, Result};
 use crate::rdf::iri::segment;
-use crate::rdf::{Graph, TG, TermId, term_language};
+use crate::rdf::{Graph, TG, TermId, named_node, term_language};
 use crate::shacl::Shapes;
 
 /// The name under which a document's root stands in its envelope, whatever key the file uses for
@@ -197,7 +197,7 @@ impl Schema {
     }
 
     pub(crate) fn iri(&self) -> NamedNode {
-        NamedNode::new_unchecked(format!("{TG}model:{}", segment(&self.name)))
+        named_node(format!("{TG}model:{}", segment(&self.name)))
     }
 
     /// Whether the slot's values belong in a list even when there is a single value.
@@ -309,7 +309,7 @@ impl Class {
 
     /// The IRI of one of the class's attributes, as the subject of a mapping.
     pub(crate) fn attribute_iri(&self, slot: &Slot) -> NamedNode {
-        NamedNode::new_unchecked([self.iri.as_str(), "/", &segment(&slot.name)].concat())
+        named_node([self.iri.as_str(), "/", &segment(&slot.name)].concat())
     }
 }
 
@@ -330,6 +330,6 @@ impl Slot {
 
 impl Enumeration {
     pub(crate) fn value_iri(&self, value: &str) -> NamedNode {
-        NamedNode::new_unchecked(format!("{}/{}", self.iri.as_str(), segment(value)))
+        named_node(format!("{}/{}", self.iri.as_str(), segment(value)))
     }
 }

@@ -1,12 +1,10 @@
 //! ODM2, CDISC's model of a data definition, and the XML standards that are read as it: ODM and
 //! Define-XML.
 
-use oxrdf::NamedNodeRef;
-
 use super::standard::{Codes, Dialect, People, RuleIds};
 use super::{Standard, StudyKind};
-use crate::rdf::tg;
 use crate::rdf::vocabulary::{ODM, terms};
+use crate::rdf::{named_ref, tg};
 
 terms!(
     terms,
@@ -51,7 +49,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     root_key: "metaDataVersion",
     envelope_keys: &[],
     namespace: ODM,
-    document_class: NamedNodeRef::new_unchecked("urn:trialgraph:Odm2Document"),
+    document_class: named_ref("urn:trialgraph:Odm2Document"),
     scope_class: "MetaDataVersion",
     scope_qualifier: Some("studyOID"),
 

@@ -1,11 +1,9 @@
 //! USDM, CDISC's model of a study's protocol.
 
-use oxrdf::NamedNodeRef;
-
 use super::standard::{Codes, Dialect, People, RuleIds};
 use super::{Standard, StudyKind};
-use crate::rdf::tg;
 use crate::rdf::vocabulary::{USDM, terms};
+use crate::rdf::{named_ref, tg};
 
 terms!(
     terms,
@@ -26,7 +24,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     root_key: "study",
     envelope_keys: &["usdmVersion", "systemName", "systemVersion"],
     namespace: USDM,
-    document_class: NamedNodeRef::new_unchecked("urn:trialgraph:UsdmDocument"),
+    document_class: named_ref("urn:trialgraph:UsdmDocument"),
     scope_class: "StudyVersion",
     scope_qualifier: None,
 
@@ -109,7 +107,7 @@ pub(crate) static STANDARD: Standard = Standard {
         holders: &["standardCode", "minValue", "maxValue", "unit"],
     },
     people: People {
-        class: NamedNodeRef::new_unchecked("https://cdisc.org/usdm/AssignedPerson"),
+        class: named_ref("https://cdisc.org/usdm/AssignedPerson"),
         public: &[
             "id",
             "name",

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::definitions::File;
 use super::{Model, Release, linkml, unenforced};
-use crate::base::{Diagnostic, Error, Result, quoted};
+use crate::base::{Diagnostic, Error, Result, last_part, quoted};
 use crate::syntax::{Source, Value};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -126,11 +126,7 @@ fn imported(importer: &File, import: &Value, imports: Imports) -> Result<Option<
             return Ok(Some(ModelFile { name, text }));
         }
     }
-    let last = name
-        .trim_end_matches(".yaml")
-        .rsplit([':', '/'])
-        .next()
-        .unwrap_or_default();
+    let last = last_part(name.trim_end_matches(".yaml"), ":/");
     let Some(release) = Release::named(if last == "dds" { "odm2" } else { last }) else {
         return Err(Error::input(format!(
             "the import {} is neither a file beside this one nor a built-in model",

@@ -2,11 +2,9 @@
 
 use std::sync::OnceLock;
 
-use oxrdf::NamedNodeRef;
-
 use super::odm::terms;
 use crate::base::{Error, Result};
-use crate::rdf::Graph;
+use crate::rdf::{Graph, named_ref};
 use crate::syntax::xml::{Attribute, CDISC, Element};
 use crate::xsd::XmlSchema;
 
@@ -79,7 +77,7 @@ impl XmlStandard {
     pub(crate) fn of_graph(graph: &Graph) -> Option<&'static Self> {
         let has_root = |version: &&str| {
             let class = format!("{CDISC}odm/v{version}#ODM");
-            graph.id(NamedNodeRef::new_unchecked(&class)).is_some()
+            graph.id(named_ref(&class)).is_some()
         };
         let odm = ["1.2", "1.3"].into_iter().find(has_root)?;
         let mut subjects = graph.subjects().iter();

@@ -133,12 +133,11 @@ impl Answer {
         }))
     }
 
-    pub(super) fn ordered(mut self, ordering: &Ordering) -> Self {
+    pub(super) fn order(&mut self, ordering: &Ordering) {
         if let Content::Rows { columns, rows } = &mut self.content {
             ordering.apply(rows);
             columns.truncate(ordering.columns);
         }
-        self
     }
 
     /// Adds the rows of another answer to the same query.

@@ -17,10 +17,10 @@ use crate::rdf::sparql::algebra::{
     call, each_sought, extend, hidden, join, name_blank_nodes, operands, scope, single, visit,
     visit_expressions,
 };
-use crate::rdf::term_text;
+use crate::rdf::{named_ref, term_text};
 
-const CHECKPOINT: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:checkpoint");
-const MEASURE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:measure");
+const CHECKPOINT: NamedNodeRef<'_> = named_ref("urn:trialgraph:checkpoint");
+const MEASURE: NamedNodeRef<'_> = named_ref("urn:trialgraph:measure");
 /// One call of CONCAT or REPLACE cannot be stopped, so its result may be this many bytes at most.
 const LONGEST_TEXT: usize = 32 << 20;
 
@@ -45,9 +45,9 @@ pub(super) fn evaluator(token: &CancellationToken) -> SparqlEvaluator {
         let [call, step, argument] = arguments else {
             return None;
         };
-        let (text, mut sizes) = (term_text(argument.as_ref()), locked(&sizes));
+        let (text, mut sizes) = (term_text(argument), locked(&sizes));
         let size = sizes.entry(call.clone()).or_default();
-        *size = match term_text(step.as_ref()) {
+        *size = match term_text(step) {
             "start" => text.len(),
             "add" => size.saturating_add(text.len()),
             _ => size.saturating_add(1).saturating_mul(text.len().max(1)),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use oxrdf::{NamedNodeRef, Term, TermRef};
+use oxrdf::{Term, TermRef};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use spareval::ExpressionTerm;
@@ -15,7 +15,7 @@ use crate::enrich::annotations::{is_lean, stand_in_entries};
 use crate::enrich::facts::InUse;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::rdf::graph::TermList;
-use crate::rdf::{Graph, Statement, TermId, Terms, term_text, tg};
+use crate::rdf::{Graph, Statement, TermId, Terms, named_ref, term_text, tg};
 use crate::study::Study;
 
 /// The subjects and objects of one property. A number below the count of the graph's own nodes is the
@@ -110,9 +110,7 @@ impl Columns {
                 .or_default()
                 .push([subject, object]);
         }
-        by_property.retain(|property, _| {
-            needs.has(NamedNodeRef::new_unchecked(term_text(term(*property))))
-        });
+        by_property.retain(|property, _| needs.has(named_ref(term_text(term(*property)))));
 
         let (mut is_seen, mut endings) = (vec![false; term_count], Vec::new());
         for &id in by_property.values().flatten().flatten() {
@@ -198,15 +196,11 @@ impl Columns {
                 Some(node) => node.into(),
                 None => column.terms.get(TermId::at(number as usize - own.len())),
             };
-            let property = NamedNodeRef::new_unchecked(property).into();
+            let property = named_ref(property).into();
             let triples = column.pairs.iter().filter_map(|&[subject, object]| {
                 crate::rdf::triple_of([term(subject), property, term(object)])
             });
-            quads.extend(triples.map(|triple| {
-                triple
-                    .in_graph(NamedNodeRef::new_unchecked(graph))
-                    .into_owned()
-            }));
+            quads.extend(triples.map(|triple| triple.in_graph(named_ref(graph)).into_owned()));
         }
         quads
     }
@@ -214,7 +208,7 @@ impl Columns {
     /// Drops the triples that no pattern of the query can match.
     pub(crate) fn narrow(&mut self, needs: &Needs) {
         self.by_property
-            .retain(|(property, _)| needs.has(NamedNodeRef::new_unchecked(property)));
+            .retain(|(property, _)| needs.has(named_ref(property)));
         for (property, column) in &mut self.by_property {
             let Some(objects) = needs.objects.get(property) else {
                 continue;

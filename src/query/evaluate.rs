@@ -102,8 +102,11 @@ fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
             let allowed = dataset.and_then(|dataset| dataset.named.as_deref());
             correct(root(&mut algebra), || graphs.named_graphs(allowed))?;
         }
-        let answer = query.limits.enforce(algebra, is_shipped, run)?;
-        Ok(ordering.iter().fold(answer, Answer::ordered))
+        let mut answer = query.limits.enforce(algebra, is_shipped, run)?;
+        if let Some(ordering) = ordering {
+            answer.order(&ordering);
+        }
+        Ok(answer)
     };
     if query.is_named() {
         answer()

@@ -12,7 +12,7 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::Query;
 use super::columns::canonical;
-use crate::rdf::sparql::algebra::each_exists;
+use crate::rdf::sparql::algebra::{each_exists, root};
 use crate::rdf::sparql::corrections::{can_be_empty, only_reads};
 
 #[derive(Debug, Clone, Default)]
@@ -36,16 +36,11 @@ pub(super) struct Footprint {
 
 impl Footprint {
     pub(super) fn of(query: &spargebra::Query) -> Self {
-        use spargebra::Query::{Ask, Construct, Describe, Select};
-        let (Select { pattern, .. }
-        | Construct { pattern, .. }
-        | Describe { pattern, .. }
-        | Ask { pattern, .. }) = query;
         let mut footprint = Self {
-            everything: matches!(query, Describe { .. }),
+            everything: matches!(query, spargebra::Query::Describe { .. }),
             ..Self::default()
         };
-        footprint.pattern(pattern, &[]);
+        footprint.pattern(root(&mut query.clone()), &[]);
         footprint
     }
 

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use super::{Answer, Query};
-use crate::base::{Diagnostic, Severity, shortened, similar};
+use crate::base::{Diagnostic, Severity, joined, shortened, similar};
 use crate::convert::private::may_lead_to_private;
 use crate::generate::ontology::OWN_TERMS;
 use crate::model::{Model, RELEASES, Standard};
@@ -13,30 +13,29 @@ use crate::rdf::{TG, curie, split_name};
 
 impl Query {
     /// What a reader of this answer should know: terms of the query that match nothing, studies that are not
-    /// paired, or rows that have lost their order. `unknown_terms` are the query's [diagnostics](Self::diagnostics).
+    /// paired, or rows that have lost their order. `notes` are the query's [diagnostics](Self::diagnostics).
     pub(crate) fn with_remarks(
         &self,
-        mut unknown_terms: Vec<Diagnostic>,
+        mut notes: Vec<Diagnostic>,
         answer: &Answer,
     ) -> Vec<Diagnostic> {
         // A full answer needs no explaining, but such a term makes `FILTER NOT EXISTS` keep every row.
         if !self.wants_explanation(answer) {
-            unknown_terms
+            notes
                 .iter_mut()
                 .for_each(|term| term.severity = Severity::Warning);
         }
         let order = "a lean study lacks the order of lists, so the order of its rows, its positions and its key numbers may not be the source's";
-        let unordered = answer.lacks_order.then(|| {
-            Diagnostic::warning("lean-study", order)
-                .with_remedy("use the study with the full profile")
-        });
-        unknown_terms
-            .into_iter()
-            .chain(self.missing_pair(answer))
-            .chain(self.asks_for_private(answer))
-            .chain(unordered)
-            .chain(model_labelled_note(answer))
-            .collect()
+        notes.extend(self.missing_pair(answer));
+        notes.extend(self.asks_for_private(answer));
+        if answer.lacks_order {
+            notes.push(
+                Diagnostic::warning("lean-study", order)
+                    .with_remedy("use the study with the full profile"),
+            );
+        }
+        notes.extend(model_labelled_note(answer));
+        notes
     }
 
     fn asks_for_private(&self, answer: &Answer) -> Option<Diagnostic> {
@@ -48,7 +47,7 @@ impl Query {
         let is_asked = self.named.is_none() && terms.any(|term| may_lead_to_private(term.as_str()));
         let message = "staff's contact details, Developer Notes and hidden columns are private";
         (is_asked && self.wants_explanation(answer)).then(|| {
-            Diagnostic::new(Severity::Hint, "staff-details", message)
+            Diagnostic::hint("staff-details", message)
                 .with_remedy("keep the private values to have them in an answer")
         })
     }
@@ -58,7 +57,7 @@ impl Query {
         let remedy =
             "a protocol and a data definition are paired by their names; make a pair of two others";
         (self.needs_pairs() && answer.rows().is_empty())
-            .then(|| Diagnostic::new(Severity::Hint, "no-pair", message).with_remedy(remedy))
+            .then(|| Diagnostic::hint("no-pair", message).with_remedy(remedy))
     }
 
     /// A hint for each class or property of the query that the standards do not have.
@@ -80,9 +79,10 @@ impl Query {
         used.sort_unstable();
         let mut models = Vec::new();
         for release in RELEASES {
-            let Some(model) = (!used.is_empty()).then(|| release.model().ok()).flatten() else {
-                continue;
-            };
+            if used.is_empty() {
+                break;
+            }
+            let Ok(model) = release.model() else { continue };
             // `usdm:Encounter/name` and an enumeration's values stand under a known term.
             used.retain(|iri| {
                 !terms_of(&model).any(|known| {
@@ -129,7 +129,7 @@ impl Query {
             })
             .map(hint)
             .chain(misspelt)
-            .map(|message| Diagnostic::new(Severity::Hint, "term-not-in-model", message))
+            .map(|message| Diagnostic::hint("term-not-in-model", message))
             .collect()
     }
 }
@@ -144,7 +144,7 @@ fn model_labelled_note(answer: &Answer) -> Option<Diagnostic> {
     if classes.is_empty() || answer.is_empty() {
         return None;
     }
-    let classes = shortened(&Vec::from_iter(classes).join(", "), 200);
+    let classes = shortened(&joined(classes, ", "), 200);
     let message = format!(
         "the answer may rest on a model-labelled mapping set, which no person has reviewed: it gives nodes the class {classes}"
     );

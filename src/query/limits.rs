@@ -32,22 +32,23 @@ pub(crate) struct Limits {
     pub(crate) stop: Cancellation,
 }
 
+fn stopped(cause: &str) -> Error {
+    Error::new(ErrorKind::Limit, format!("the query was stopped: {cause}"))
+}
+
 fn too_slow(limit: Duration) -> String {
     format!("it took more than {} s", limit.as_secs_f64())
 }
 
 pub(super) fn exceeded(cause: String) -> Error {
-    Error::new(ErrorKind::Limit, format!("the query was stopped: {cause}"))
+    stopped(&cause)
         .with_hint("patterns that share no variable multiply their rows; LIMIT shortens an answer")
 }
 
 /// The error for an evaluation that was unwound with this cause.
 fn unwound(cause: &(dyn Any + Send)) -> Error {
     match cause.downcast_ref() {
-        Some(Stopped::TextTooLong) => Error::new(
-            ErrorKind::Limit,
-            "the query was stopped: it makes too long a text",
-        ),
+        Some(Stopped::TextTooLong) => stopped("it makes too long a text"),
         _ => broke_down(),
     }
 }
@@ -57,10 +58,7 @@ impl Limits {
     /// each run knows only its own time.
     pub(crate) fn check_time_since(&self, start: Instant) -> Result<()> {
         match self.time.filter(|timeout| start.elapsed() > *timeout) {
-            Some(timeout) => Err(Error::new(
-                ErrorKind::Limit,
-                format!("the query was stopped: {}", too_slow(timeout)),
-            )),
+            Some(timeout) => Err(stopped(&too_slow(timeout))),
             None => Ok(()),
         }
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rdf::{TermId, Terms};
+use crate::rdf::{TermId, Terms, named_node};
 
 /// The IRIs that start with a graph's IRI and a slash, each with its place in their order.
 #[derive(Default)]
@@ -56,7 +56,7 @@ impl Nodes {
             .as_fst()
             .get_key(place as u64)
             .unwrap_or_default();
-        NamedNode::new_unchecked([&*self.prefix, &*String::from_utf8_lossy(&ending)].concat())
+        named_node([&*self.prefix, &*String::from_utf8_lossy(&ending)].concat())
     }
 }
 

@@ -11,7 +11,7 @@ use crate::enrich::outline::Outline;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
 use crate::rdf::iri::{graph_of, unescape};
-use crate::rdf::{Graph, split_name, term_text, tg};
+use crate::rdf::{Graph, named_ref, split_name, stated_links, term_text, tg};
 use crate::study::Study;
 
 impl Study {
@@ -87,7 +87,7 @@ fn relink(store: &Store, model: &crate::model::Model, documents: &FxHashSet<Stri
     };
     let graphs = NamedGraphs::default();
     for document in documents {
-        let of_document = quads(NamedNodeRef::new_unchecked(document))?;
+        let of_document = quads(named_ref(document))?;
         let graph: Graph = of_document
             .iter()
             .map(|quad| TripleRef::from(quad.as_ref()))
@@ -100,20 +100,15 @@ fn relink(store: &Store, model: &crate::model::Model, documents: &FxHashSet<Stri
         }));
     }
     let is_theirs = |iri: &str| graph_of(iri, |start| documents.contains(start)).is_some();
-    let text = |quad: &Quad| term_text(quad.subject.as_ref().into()).to_owned();
     let standing = quads(tg::LINKS)?;
-    let starts = standing.iter().filter(|quad| quad.predicate == tg::FROM);
-    let outdated: FxHashSet<_> = starts
-        .filter(|quad| is_theirs(term_text(quad.object.as_ref())))
-        .map(text)
-        .collect();
+    let stated = stated_links(standing.iter().map(|quad| quad.as_ref().into()));
     let links = graphs.links()?;
     let mut transaction = store.start_transaction().map_err(failed)?;
-    for quad in standing
-        .iter()
-        .filter(|quad| outdated.contains(&text(quad)) || is_theirs(&text(quad)))
-    {
-        transaction.remove(quad);
+    for quad in &standing {
+        let subject = term_text(&quad.subject);
+        if is_theirs(stated.get(subject).map_or(subject, |[from, ..]| from)) {
+            transaction.remove(quad);
+        }
     }
     links
         .triples()

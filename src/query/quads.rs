@@ -17,7 +17,7 @@ use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::columns::Columns;
 use super::numbering::Numbering;
-use crate::rdf::{TermId, Terms};
+use crate::rdf::{TermId, Terms, named_ref};
 
 const SUBJECT: usize = 0;
 const PREDICATE: usize = 1;
@@ -91,7 +91,7 @@ impl Quads {
 
     /// Adds triples that the graph does not have yet.
     pub(super) fn add(&mut self, graph: &str, Columns { nodes, by_property }: &Columns) {
-        let graph = self.terms.add(NamedNodeRef::new_unchecked(graph).into());
+        let graph = self.terms.add(named_ref(graph).into());
         self.graphs.insert(graph);
         (self.indexes, self.shared_subjects) = Default::default();
         let has_block = nodes.len() > 0 && !by_property.is_empty();
@@ -102,7 +102,7 @@ impl Quads {
         };
         let mut ids = Vec::new();
         for (property, column) in by_property {
-            let predicate = self.terms.add(NamedNodeRef::new_unchecked(property).into());
+            let predicate = self.terms.add(named_ref(property).into());
             ids.clear();
             ids.resize(column.terms.len(), None);
             for pair in &column.pairs {

@@ -12,7 +12,7 @@ use crate::rdf::sparql::algebra::{
     binds, constant, ends, filter, names, parts, prepend, root, values, visit, visit_expressions,
 };
 use crate::rdf::sparql::with_large_stack;
-use crate::rdf::{iri, term_text, vocabulary};
+use crate::rdf::{iri, named_node, term_text, vocabulary};
 
 /// A graph that no store has, for a dataset that must be empty.
 const NO_GRAPH: &str = "urn:trialgraph:no-graph";
@@ -232,7 +232,7 @@ impl Query {
                 .cloned()
                 .collect();
             if visible.is_empty() {
-                vec![NamedNode::new_unchecked(NO_GRAPH)]
+                vec![named_node(NO_GRAPH)]
             } else {
                 visible
             }
@@ -307,7 +307,7 @@ pub(super) fn term(value: &str) -> Result<GroundTerm> {
         {
             Literal::new_typed_literal(value, xsd::INTEGER).into()
         }
-        _ => Literal::new_simple_literal(value).into(),
+        _ => Literal::from(value).into(),
     })
 }
 

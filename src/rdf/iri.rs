@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use iri_string::types::{IriReferenceStr, IriStr};
-use oxrdf::NamedNode;
+use oxrdf::{NamedNode, NamedNodeRef};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use crate::base::{Error, Result, quoted};
@@ -101,7 +101,7 @@ pub(crate) fn of_term(text: &str) -> Result<NamedNode> {
 /// The property for a key that the model lacks. Its last part is always an XML name, which RDF/XML
 /// needs.
 pub(crate) fn key_property(key: &str) -> NamedNode {
-    NamedNode::new_unchecked(with_name(KEY.to_owned(), key))
+    named_node(with_name(KEY.to_owned(), key))
 }
 
 /// The IRI of an XML element's or attribute's name.
@@ -180,6 +180,16 @@ pub(crate) fn graph_of(node: &str, is_graph: impl Fn(&str) -> bool) -> Option<&s
         .into_iter()
         .chain(starts)
         .find(|start| is_graph(start))
+}
+
+/// For an IRI that we made, or that was checked when it was read. A user's text goes through [`checked`].
+pub(crate) fn named_node(iri: impl Into<String>) -> NamedNode {
+    NamedNode::new_unchecked(iri)
+}
+
+/// As [`named_node`], without a copy.
+pub(crate) const fn named_ref(iri: &str) -> NamedNodeRef<'_> {
+    NamedNodeRef::new_unchecked(iri)
 }
 
 #[cfg(test)]

@@ -17,5 +17,7 @@ pub(crate) use graph::{
     Graph, GraphBuilder, Overlay, Statement, TermId, Terms, term_language, term_text, terms_of,
     triple_of,
 };
-pub(crate) use iri::split_name;
-pub(crate) use vocabulary::{NCIT, PREFIXES, TG, curie, dcterms, owl, prov, skos, tg};
+pub(crate) use iri::{named_node, named_ref, split_name};
+pub(crate) use vocabulary::{
+    NCIT, PREFIXES, TG, curie, dcterms, owl, prov, skos, stated_links, tg,
+};

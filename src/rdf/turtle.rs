@@ -7,6 +7,7 @@ use oxrdf::{GraphNameRef, LiteralRef, NamedNodeRef, TermRef, Triple};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Format, TermId};
+use crate::rdf::named_ref;
 
 /// In a list of objects, a line that is shorter than this gets one more.
 const SHORT_LINE: usize = 60;
@@ -226,7 +227,7 @@ pub(crate) fn relative<'a>(node: NamedNodeRef<'a>, base: Option<&str>) -> NamedN
     };
     base.and_then(|base| node.as_str().strip_prefix(base))
         .filter(is_safe)
-        .map_or(node, NamedNodeRef::new_unchecked)
+        .map_or(node, named_ref)
 }
 
 /// The rest of an IRI after a namespace. Namespaces share their start but mostly differ in the last

@@ -1,7 +1,9 @@
 //! The namespaces that need no declaration, and the terms that the code names.
 
-use oxrdf::NamedNodeRef;
+use oxrdf::{NamedNodeRef, TripleRef};
+use rustc_hash::FxHashMap;
 
+use super::graph::term_text;
 use crate::syntax::reserved;
 
 pub(crate) const ODM: &str = "https://cdisc.org/odm2/";
@@ -307,3 +309,19 @@ pub(crate) const RESERVED_PROPERTIES: [(&str, NamedNodeRef<'static>); 7] = [
     (reserved::MARKUP, tg::MARKUP),
     (reserved::DANGLING, tg::DANGLING_REFERENCE),
 ];
+
+/// What each `tg:Link` among the triples states: its start, relation and end.
+pub(crate) fn stated_links<'a>(
+    triples: impl Iterator<Item = TripleRef<'a>>,
+) -> FxHashMap<&'a str, [&'a str; 3]> {
+    let mut links = FxHashMap::<_, [&str; 3]>::default();
+    for triple in triples {
+        if let Some(part) = [tg::FROM, tg::RELATION, tg::TO]
+            .iter()
+            .position(|part| triple.predicate == *part)
+        {
+            links.entry(term_text(triple.subject)).or_default()[part] = term_text(triple.object);
+        }
+    }
+    links
+}

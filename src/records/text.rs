@@ -7,7 +7,7 @@ use csv::{QuoteStyle, WriterBuilder};
 
 use super::{Records, texts};
 use crate::base::wording::spreadsheet_text;
-use crate::base::{Result, printable};
+use crate::base::{Result, joined, printable};
 
 const GAP: ContentLineStyle = ContentLineStyle::none().junction(' ');
 const STYLE: TableStyle = TableStyle::new()
@@ -95,7 +95,7 @@ fn terminal_cell(text: &str, line_break: &str) -> String {
     let lines = text
         .split(['\n', '\r'])
         .filter(|line| !line.trim().is_empty());
-    Vec::from_iter(lines.map(printable)).join(line_break)
+    joined(lines.map(printable), line_break)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use rust_xlsxwriter::{
 };
 
 use super::{ColumnType, MICROSECONDS_A_DAY, Records, Scalar};
-use crate::base::{Diagnostic, Error, Result, counted};
+use crate::base::{Diagnostic, Error, Result, counted, first_part};
 
 /// Excel counts a cell's characters in UTF-16.
 const CELL_UNITS: usize = 32_767;
@@ -181,7 +181,7 @@ fn split(text: &str, most: usize) -> (&str, &str) {
 
 /// The digits of a number from the first that is not 0, without the zeros that end a fraction.
 fn significant_digits(number: &str) -> usize {
-    let mantissa = number.split(['e', 'E']).next().unwrap_or_default();
+    let mantissa = first_part(number, "eE");
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = [whole, fraction.trim_end_matches('0')].concat();
     digits.trim_start_matches(['+', '-', '0']).len()

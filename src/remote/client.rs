@@ -6,7 +6,7 @@ use ureq::http::{HeaderMap, Method, Request, StatusCode, Uri, header};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
-use crate::base::{Error, ErrorKind, Result, shortened};
+use crate::base::{Error, ErrorKind, Result, first_part, shortened};
 
 const ATTEMPTS: u32 = 4;
 const FIRST_WAIT: Duration = Duration::from_millis(250);
@@ -81,7 +81,7 @@ impl Client {
                     .root_certs(RootCerts::PlatformVerifier)
                     .build(),
             );
-        let url = url.split('#').next().unwrap_or(url).to_owned();
+        let url = first_part(url, "#").to_owned();
         Ok(Self {
             url,
             agent: config.build().into(),
@@ -252,7 +252,7 @@ impl Client {
 
     /// The address without its query string, which may hold a key.
     pub(super) fn shown_url(&self) -> &str {
-        self.url.split('?').next().unwrap_or_default()
+        first_part(&self.url, "?")
     }
 
     /// An error without the credentials, which a server may echo.

@@ -1,10 +1,10 @@
 //! Which of a server's links a push may write. The graph `tg:links` is one graph for every store that pushes there.
 
 use oxrdf::{NamedNodeRef, Triple};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::rdf::iri::graph_of;
-use crate::rdf::{term_text, tg};
+use crate::rdf::{stated_links, term_text, terms_of, tg};
 use crate::store::StoredStudy;
 
 /// These relations lead from a study to a standard, and not to another study.
@@ -23,37 +23,21 @@ pub(super) struct Known {
 
 /// Whether a triple names a node in one of these graphs, as a mapping of a study's own item does.
 pub(super) fn mentions(triple: &Triple, graphs: &FxHashSet<&str>) -> bool {
-    [triple.subject.as_ref().into(), triple.object.as_ref()]
+    [term_text(&triple.subject), term_text(&triple.object)]
         .into_iter()
-        .any(|node| graph_of(term_text(node), |graph| graphs.contains(graph)).is_some())
+        .any(|node| graph_of(node, |graph| graphs.contains(graph)).is_some())
 }
 
 /// Each triple with the nodes of studies that it is about. A fact about a specialization is about no such node.
 fn with_ends<'a>(
     triples: impl Iterator<Item = &'a Triple> + Clone,
 ) -> Vec<(&'a Triple, Vec<&'a str>)> {
-    let parts = |triple: &'a Triple| {
-        [
-            triple.subject.as_ref().into(),
-            triple.predicate.as_ref().into(),
-            triple.object.as_ref(),
-        ]
-        .map(term_text)
-    };
-    let mut links = FxHashMap::<_, [&str; 3]>::default();
-    for triple in triples.clone() {
-        if let Some(part) = [tg::FROM, tg::RELATION, tg::TO]
-            .iter()
-            .position(|part| triple.predicate == *part)
-        {
-            links.entry(&triple.subject).or_default()[part] = term_text(triple.object.as_ref());
-        }
-    }
+    let links = stated_links(triples.clone().map(Triple::as_ref));
     let ends = |triple: &'a Triple| {
-        let [from, relation, to] = match links.get(&triple.subject) {
+        let [from, relation, to] = match links.get(term_text(&triple.subject)) {
             Some(link) => *link,
             None if triple.object.is_literal() => return Vec::new(),
-            None => parts(triple),
+            None => terms_of(triple.as_ref()).map(term_text),
         };
         if TO_STANDARDS.iter().any(|known| known.as_str() == relation) {
             vec![from]
@@ -116,10 +100,9 @@ impl Known {
                     && !staying.contains(&triple.subject)
         });
         let all = || ours.iter().chain(&theirs);
-        let targets =
-            FxHashSet::from_iter(all().map(|(triple, _)| term_text(triple.object.as_ref())));
+        let targets = FxHashSet::from_iter(all().map(|(triple, _)| term_text(&triple.object)));
         let is_in_use = |(triple, ends): &&(&Triple, Vec<&str>)| {
-            !ends.is_empty() || targets.contains(term_text(triple.subject.as_ref().into()))
+            !ends.is_empty() || targets.contains(term_text(&triple.subject))
         };
         let distinct =
             indexmap::IndexSet::<_>::from_iter(all().filter(is_in_use).map(|(triple, _)| *triple));

@@ -12,7 +12,7 @@ use client::{Client, Exchange};
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser};
 use oxigraph::sparql::{QueryResults, QueryTripleIter};
-use oxrdf::{NamedNode, Triple};
+use oxrdf::Triple;
 use ureq::http::Method;
 
 use crate::base::choice::{Candidate, choose};
@@ -21,7 +21,7 @@ use crate::link::Profile;
 use crate::query::footprint::Needs;
 use crate::query::{Answer, AnswerFormat, Query, Value};
 use crate::rdf::iri::unescape;
-use crate::rdf::{Format, split_name, tg};
+use crate::rdf::{Format, named_node, split_name, tg};
 use crate::studies::Studies;
 use crate::study::converter::Converter;
 
@@ -135,7 +135,7 @@ impl Endpoint {
         if has_dataset {
             // Servers differ on whether a request's graphs overrule FROM, so the query itself is
             // narrowed.
-            let graphs: Vec<_> = graphs.into_iter().map(NamedNode::new_unchecked).collect();
+            let graphs: Vec<_> = graphs.into_iter().map(named_node).collect();
             return self.ask(&query.clone().within(&graphs), &[]);
         }
         self.ask(query, &graphs)

@@ -4,7 +4,7 @@
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxrdf::dataset::CanonicalizationAlgorithm;
 use oxrdf::vocab::rdfs;
-use oxrdf::{BlankNode, Graph, Literal, LiteralRef, NamedNodeRef, Triple, TripleRef};
+use oxrdf::{BlankNode, Graph, Literal, LiteralRef, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 use spareval::ExpressionTerm;
 use ureq::http::Method;
@@ -16,7 +16,7 @@ use crate::base::Result;
 use crate::enrich::facts::InUse;
 use crate::enrich::mapped::MappingMode;
 use crate::link::{Member, NamedGraphs, Share};
-use crate::rdf::{Format, tg};
+use crate::rdf::{Format, named_ref, tg};
 use crate::store::{Derived, Store, StoredStudy};
 use crate::study::Study;
 
@@ -260,7 +260,7 @@ fn as_turtle(triples: &[Triple]) -> Result<Vec<u8>> {
 fn is_of_file(entry: &StoredStudy, triples: &[Triple]) -> bool {
     let source = format!("{}/source", entry.graph);
     let checksum = TripleRef::new(
-        NamedNodeRef::new_unchecked(&source),
+        named_ref(&source),
         tg::SHA256,
         LiteralRef::new_simple_literal(&entry.sha256),
     );

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
-use oxrdf::NamedNodeRef;
 use rayon::iter::Either;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -18,7 +17,7 @@ use crate::model::StudyKind;
 use crate::query::footprint::Needs;
 use crate::query::{Answer, Query};
 use crate::rdf::iri::graph_of;
-use crate::rdf::{Graph, TermId};
+use crate::rdf::{Graph, TermId, named_ref};
 use crate::store::{Derived, Store, StoredStudy, Summary};
 use crate::studies::Studies;
 use crate::study::Study;
@@ -210,7 +209,7 @@ impl Snapshot {
                 listed.if_open()
             };
             if let Some(open) = open
-                && let Some(node) = open.study.graph.id(NamedNodeRef::new_unchecked(iri))
+                && let Some(node) = open.study.graph.id(named_ref(iri))
                 && !open.study.graph.about(node).is_empty()
             {
                 return Ok(Some((open, node)));

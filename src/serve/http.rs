@@ -5,7 +5,7 @@ use std::io::Read;
 use oxhttp::model::header::{ACCEPT, CONTENT_TYPE, HOST};
 use oxhttp::model::{Body, HeaderValue, Method, Request, Response, StatusCode};
 
-use crate::base::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind, first_part};
 use crate::rdf::iri::unescape;
 
 const LARGEST_BODY: u64 = 1 << 20;
@@ -65,7 +65,7 @@ impl HttpRequest {
                     "a request may hold 1 MiB at most",
                 ));
             }
-            let content = content.split(';').next().unwrap_or_default().trim();
+            let content = first_part(&content, ";").trim();
             match content.strip_prefix("application/sparql-") {
                 Some(kind @ ("query" | "update")) => fields.push((
                     kind.to_owned(),

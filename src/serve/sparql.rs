@@ -6,7 +6,7 @@ use std::time::Duration;
 use oxhttp::model::StatusCode;
 
 use super::http::{HttpRequest, Reply, status_of};
-use crate::base::{Error, ErrorKind, Result, locked};
+use crate::base::{Error, ErrorKind, Result, joined, locked};
 use crate::query::limits::{Limits, process_size};
 use crate::query::{Answer, AnswerFormat, Query};
 use crate::rdf::Format;
@@ -122,7 +122,7 @@ fn negotiate(answer: &Answer, request: &HttpRequest) -> Result<Reply> {
         ]);
     }
     let Some((media_type, format)) = request.prefers(&offers) else {
-        let offered = Vec::from_iter(offers.iter().map(|(media_type, _)| *media_type)).join(", ");
+        let offered = joined(offers.iter().map(|(media_type, _)| *media_type), ", ");
         return Ok(Reply::text(
             StatusCode::NOT_ACCEPTABLE,
             &format!("this answer comes as {offered}"),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use oxrdf::{NamedNode, TermRef};
+use oxrdf::TermRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 use spareval::QuerySolution;
 
@@ -13,7 +13,7 @@ use super::sparql::SparqlConstraint;
 use super::validation::{Fixpoint, Goal, in_order};
 use super::{Outcome, Path, ShapeId, Validation};
 use crate::base::Result;
-use crate::rdf::{TermId, term_language, term_text};
+use crate::rdf::{TermId, named_node, term_language, term_text};
 
 /// Verdicts on shapes of this height are kept, or shapes that share their parts would take
 /// exponential time.
@@ -325,7 +325,7 @@ impl<'a> Evaluator<'a> {
             if mode == Mode::Verdict {
                 return false;
             }
-            let property = NamedNode::new_unchecked(term_text(validation.term(property)));
+            let property = named_node(term_text(validation.term(property)));
             self.outcomes.push(Outcome {
                 path: Some(Path::Property(property)),
                 ..validation.outcome(site, Some(value))

@@ -9,7 +9,7 @@ use oxsdatatypes::{
     Time,
 };
 
-use crate::base::datatypes;
+use crate::base::{begins_with, datatypes};
 
 /// Whether a literal's text is one of its datatype's.
 pub(super) fn is_well_formed(literal: LiteralRef<'_>) -> bool {
@@ -21,9 +21,7 @@ pub(super) fn is_well_formed(literal: LiteralRef<'_>) -> bool {
 
 /// SPARQL's `langMatches`.
 pub(super) fn language_matches(tag: &str, range: &str) -> bool {
-    let starts_with_range = tag
-        .get(..range.len())
-        .is_some_and(|start| start.eq_ignore_ascii_case(range));
+    let starts_with_range = begins_with(tag, range);
     range == "*"
         || starts_with_range
             && tag

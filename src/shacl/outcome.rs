@@ -6,7 +6,7 @@ use super::plan::{Constraint, Shape, Test};
 use super::vocabulary::SHACL;
 use super::{Path, Validation, sh};
 use crate::base::{Severity, alternatives, quoted};
-use crate::rdf::{Graph, TermId, curie, term_text};
+use crate::rdf::{Graph, TermId, curie, named_node, term_text};
 
 /// A SHACL validation result.
 #[derive(Debug, Clone)]
@@ -81,7 +81,7 @@ impl Validation<'_> {
             shape: graph.term(site.shape.node).into_owned(),
             component: component_of(parameter),
             constraint: None,
-            severity: NamedNode::new_unchecked(stated_severity(graph, site.shape.node)),
+            severity: named_node(stated_severity(graph, site.shape.node)),
             messages: self.messages(site.shape.node),
             requirement: self.requirement(parameter, site.constraint),
             bindings: Vec::new(),
@@ -170,7 +170,7 @@ impl Validation<'_> {
 /// `minCount`.
 fn component_of(parameter: &str) -> NamedNode {
     let (initial, rest) = parameter.split_at_checked(1).unwrap_or_default();
-    NamedNode::new_unchecked(format!(
+    named_node(format!(
         "{SHACL}{}{rest}ConstraintComponent",
         initial.to_uppercase()
     ))

@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 use std::ops::Index;
 
-use oxrdf::{NamedNode, TermRef};
+use oxrdf::TermRef;
 
 use super::path::Path;
 use super::sparql::{ShapeQuery, SparqlConstraint};
 use crate::base::pattern::Pattern;
-use crate::rdf::{Graph, TermId};
+use crate::rdf::{Graph, TermId, named_node};
 
 #[derive(Debug)]
 pub(crate) struct Shapes {
@@ -171,7 +171,7 @@ impl Shape {
         Some(
             self.path
                 .as_ref()?
-                .map(&|property| NamedNode::new_unchecked(graph.text(*property))),
+                .map(&|property| named_node(graph.text(*property))),
         )
     }
 }

@@ -7,8 +7,6 @@
 use std::fs::{self, File};
 use std::io::{Cursor, Write};
 
-use oxrdf::NamedNodeRef;
-
 use super::files::{Blob, crash_point};
 use super::sections::{Reader, Writer};
 use super::summary::Summary;
@@ -22,7 +20,7 @@ use crate::mappings::Mappings;
 use crate::query::columns::{Columns, StudyColumns};
 use crate::query::footprint::Needs;
 use crate::query::numbering::Nodes;
-use crate::rdf::tg;
+use crate::rdf::{named_ref, tg};
 use crate::study::Study;
 
 /// Differs with any change to the code or the tables, since almost any of them can change a derived triple.
@@ -252,9 +250,7 @@ fn put_columns(file: &mut Writer, columns: &Columns) -> Result<()> {
 fn take_columns(file: &mut Reader, graph: &str, needs: &Needs) -> Option<Columns> {
     let nodes = Nodes::from_bytes(graph, file.take_bytes(NODES)?)?;
     let mut by_property = Vec::new();
-    for property in
-        file.names(|name| name.contains(':') && needs.has(NamedNodeRef::new_unchecked(name)))
-    {
+    for property in file.names(|name| name.contains(':') && needs.has(named_ref(name))) {
         let column = file.take(&property)?;
         by_property.push((property, column));
     }

@@ -11,7 +11,7 @@ use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
 use crate::base::Result;
 use crate::rdf::write::write_graph;
-use crate::rdf::{Format, Graph, GraphBuilder};
+use crate::rdf::{Format, Graph, GraphBuilder, named_ref};
 use crate::study::Study;
 use crate::syntax::PlaceId;
 
@@ -67,7 +67,7 @@ fn plain_triple(line: &str) -> Option<(NamedNodeRef<'_>, NamedNodeRef<'_>, TermR
     }
     fn iri(text: &str) -> Option<(NamedNodeRef<'_>, &str)> {
         let (iri, rest) = until(b'>', text.strip_prefix('<')?)?;
-        Some((NamedNodeRef::new_unchecked(iri), rest))
+        Some((named_ref(iri), rest))
     }
     let (subject, rest) = iri(line)?;
     let (predicate, rest) = iri(rest.strip_prefix(' ')?)?;
@@ -79,7 +79,7 @@ fn plain_triple(line: &str) -> Option<(NamedNodeRef<'_>, NamedNodeRef<'_>, TermR
                 Some((datatype, rest)) => {
                     (LiteralRef::new_typed_literal(text, datatype).into(), rest)
                 }
-                None => (LiteralRef::new_simple_literal(text).into(), rest),
+                None => (LiteralRef::from(text).into(), rest),
             }
         }
     };

@@ -18,7 +18,7 @@ use crate::query::columns::StudyColumns;
 use crate::query::footprint::Needs;
 use crate::query::{Answer, Query, evaluate};
 use crate::rdf::vocabulary::LINK;
-use crate::rdf::{term_text, tg};
+use crate::rdf::{named_ref, term_text, tg};
 
 /// After more new studies than this, the index is compacted.
 const MANY: usize = 32;
@@ -124,7 +124,7 @@ impl Derived {
             self.save(state)?;
             for graph in Vec::from_iter(index.named_graphs()) {
                 let graph = graph.map_err(failed)?;
-                if !state.keys.contains_key(term_text(graph.as_ref().into())) {
+                if !state.keys.contains_key(term_text(graph)) {
                     index.remove_named_graph(&graph).map_err(failed)?;
                 }
             }
@@ -182,7 +182,7 @@ impl Derived {
         let mut suspects = vec![tg::LINKS, tg::VOCABULARY];
         for entry in entries {
             if self.summary(entry)?.overview.has_foreign_nodes {
-                suspects.push(NamedNodeRef::new_unchecked(&entry.graph));
+                suspects.push(named_ref(&entry.graph));
             }
         }
         for graph in suspects {
@@ -194,7 +194,7 @@ impl Derived {
                     object,
                     ..
                 } = quad.as_ref();
-                let is_own = graph == tg::LINKS && term_text(subject.into()).starts_with(LINK);
+                let is_own = graph == tg::LINKS && term_text(subject).starts_with(LINK);
                 if !is_own
                     && index
                         .quads_for_pattern(Some(subject), Some(predicate), Some(object), None)

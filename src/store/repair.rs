@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::PathBuf;
 
-use oxrdf::NamedNode;
 use rustc_hash::FxHashSet;
 
 use super::entry::{Record, StoredSet};
@@ -13,7 +12,7 @@ use super::{Store, StoredStudy, parts};
 use crate::base::{Error, Result};
 use crate::model::Model;
 use crate::rdf::iri::{DEFAULT_BASE, segment, unescape};
-use crate::rdf::{Graph, TermId, prov, split_name, tg};
+use crate::rdf::{Graph, TermId, named_node, prov, split_name, tg};
 use crate::study::converter::Converter;
 use crate::syntax::Source;
 use crate::validate::Counts;
@@ -223,7 +222,7 @@ impl Repair<'_> {
             let text = String::from_utf8(file.read(folder).ok()?).ok()?;
             let source = Source::stored(&study.file, &study.sha256, text);
             let again = converter
-                .convert_again(source, &NamedNode::new_unchecked(&study.graph))
+                .convert_again(source, &named_node(&study.graph))
                 .ok()??
                 .graph;
             let is_stated = |triple: &oxrdf::TripleRef<'_>| triple.predicate != tg::PLAIN_TEXT;

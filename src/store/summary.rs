@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Derived, Store};
-use crate::base::Result;
+use crate::base::{Result, joined};
 use crate::enrich::mapped::in_use;
 use crate::enrich::outline::Outline;
 use crate::export::projections::Overview;
@@ -45,8 +45,7 @@ impl Summary {
             .flat_map(|id| [study.graph.text(id), "\n"]);
         Self {
             overview: Overview::of(study, outline),
-            used_terms: Vec::from_iter(used_terms(&study.model.0, &study.graph, outline))
-                .join("\n"),
+            used_terms: joined(used_terms(&study.model.0, &study.graph, outline), "\n"),
             words: String::from_iter(["\n"].into_iter().chain(words)).to_lowercase(),
         }
     }

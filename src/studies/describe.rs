@@ -1,12 +1,10 @@
 //! What the studies hold, for someone who is about to write a query.
 
-use oxrdf::NamedNode;
-
 use super::Studies;
-use crate::base::{Diagnostic, Error, Result, did_you_mean, quoted};
+use crate::base::{Diagnostic, Error, Result, did_you_mean, joined, quoted};
 use crate::query::{Answer, Query};
 use crate::rdf::sparql::print::written;
-use crate::rdf::{curie, split_name};
+use crate::rdf::{curie, named_node, split_name};
 
 const CLASSES: &str = "SELECT ?class (COUNT(*) AS ?nodes) (COUNT(DISTINCT ?graph) AS ?studies) {
   GRAPH ?graph { ?node a ?class } FILTER (?graph NOT IN (tg:vocabulary, tg:links))
@@ -98,7 +96,7 @@ impl Studies {
 
 /// A query for the class's nodes, with the commonest of their properties that hold plain values.
 fn suggested(class: &str, properties: &Answer) -> String {
-    let term = |iri: &str| written(&NamedNode::new_unchecked(iri).into());
+    let term = |iri: &str| written(&named_node(iri).into());
     let mut chosen = indexmap::IndexMap::new();
     for row in properties.rows() {
         if let [_, Some(property), _, _, Some(example)] = &row[..]
@@ -128,6 +126,6 @@ fn suggested(class: &str, properties: &Answer) -> String {
     };
     format!(
         "SELECT ?node {} {{ ?node a {class}{optional} }}",
-        Vec::from_iter(chosen.into_keys()).join(" ")
+        joined(chosen.into_keys(), " ")
     )
 }

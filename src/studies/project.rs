@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Studies;
 use super::writing::Output;
-use crate::base::{Diagnostic, Error, Result};
+use crate::base::{Diagnostic, Error, Result, first_part};
 use crate::export::projections::{ProjectionFormat, Target, project};
 
 /// What [`Studies::project`] makes.
@@ -151,7 +151,7 @@ fn folder_names(studies: &[String]) -> Vec<String> {
 /// A study's name may have any character, and must not lead out of the folder. Windows drops a dot
 /// at the end, and keeps some names for devices.
 fn folder_name(study: &str) -> String {
-    let stem = study.split('.').next().unwrap_or_default().to_uppercase();
+    let stem = first_part(study, ".").to_uppercase();
     let is_device = match stem.split_at_checked(3) {
         Some(("CON" | "PRN" | "AUX" | "NUL", "")) => true,
         Some(("COM" | "LPT", number)) => {

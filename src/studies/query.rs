@@ -6,7 +6,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::{Home, Studies};
-use crate::base::{Diagnostic, Result, Severity};
+use crate::base::{Diagnostic, Result};
 use crate::query::footprint::Needs;
 use crate::query::{Answer, Query};
 use crate::store::StoredStudy;
@@ -72,7 +72,7 @@ impl Studies {
         // What some of the studies lack, others may have.
         let message = "the answer lacks rows or values, and there are too many studies to search for the cause";
         Ok(vec![
-            Diagnostic::new(Severity::Hint, "too-many-to-explain", message)
+            Diagnostic::hint("too-many-to-explain", message)
                 .with_remedy("ask the same of a few studies"),
         ])
     }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{GraphName, NamedNode, Quad, Triple};
-use rustc_hash::{FxHashMap, FxHashSet};
+use oxrdf::{GraphName, NamedNode, Quad, Triple, TripleRef};
+use rustc_hash::FxHashSet;
 
 use crate::base::{Diagnostic, Result, quoted};
 use crate::enrich::annotations::without_annotations;
@@ -12,7 +12,7 @@ use crate::enrich::facts::is_fact;
 use crate::mappings::Mappings;
 use crate::model::{Model, Release, Standard};
 use crate::rdf::vocabulary::LINK;
-use crate::rdf::{Graph, NCIT, iri, term_text, tg};
+use crate::rdf::{Graph, NCIT, iri, named_node, stated_links, term_text, terms_of, tg};
 use crate::read::recognise::release_of_class;
 use crate::syntax::Source;
 
@@ -28,7 +28,7 @@ pub(super) struct InputGraph {
 }
 
 pub(super) fn split(
-    quads: Vec<Quad>,
+    mut quads: Vec<Quad>,
     source: &Source,
     chosen: Option<&Model>,
     merges_graphs: bool,
@@ -38,8 +38,8 @@ pub(super) fn split(
         .filter(|quad| quad.predicate == tg::MODEL && quad.subject.is_named_node()))
     .map(|quad| {
         (
-            term_text(quad.subject.as_ref().into()).to_owned(),
-            term_text(quad.object.as_ref()).to_owned(),
+            term_text(&quad.subject).to_owned(),
+            term_text(&quad.object).to_owned(),
         )
     })
     .collect();
@@ -47,19 +47,13 @@ pub(super) fn split(
     let stays_apart = |name: &NamedNode| {
         *name != tg::VOCABULARY && (!merges_graphs || documents.contains_key(name.as_str()))
     };
-    let known = if documents.is_empty() {
-        FxHashSet::default()
-    } else {
-        Mappings::asserted(chosen)?
-    };
-    let quads = if documents.is_empty() {
-        quads
-    } else {
-        without_derived(quads)
-    };
+    let mut known = FxHashSet::default();
+    if !documents.is_empty() {
+        (known, quads) = (Mappings::asserted(chosen)?, without_derived(quads));
+    }
     let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
     for quad in quads {
-        let subject = term_text(quad.subject.as_ref().into());
+        let subject = term_text(&quad.subject);
         let graph = match &quad.graph_name {
             GraphName::NamedNode(name) if stays_apart(name) => Some(name.as_str().to_owned()),
             _ => iri::graph_of(subject, |start| documents.contains_key(start)).map(str::to_owned),
@@ -86,7 +80,7 @@ pub(super) fn split(
             name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
         Ok(InputGraph {
             name,
-            iri: graph.map(NamedNode::new_unchecked),
+            iri: graph.map(named_node),
             is_ours: stated.is_some(),
             model,
             notes: note.into_iter().collect(),
@@ -98,36 +92,16 @@ pub(super) fn split(
 
 /// An export without what is derived from all its studies together: the links, and the vocabulary's
 /// labels and variables. In a format of triples they have no graph of their own.
-fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
-    let subject = |quad: &Quad| term_text(quad.subject.as_ref().into()).to_owned();
-    let mut links = FxHashMap::<_, [String; 3]>::default();
-    for quad in quads
-        .iter()
-        .filter(|quad| term_text(quad.subject.as_ref().into()).starts_with(LINK))
-    {
-        if let Some(part) = [tg::FROM, tg::RELATION, tg::TO]
-            .iter()
-            .position(|part| quad.predicate == *part)
-        {
-            links.entry(subject(quad)).or_default()[part] =
-                term_text(quad.object.as_ref()).to_owned();
-        }
-    }
-    let links: FxHashSet<_> = links
-        .values()
-        .map(|parts| parts.each_ref().map(String::as_str))
-        .collect();
+fn without_derived(quads: Vec<Quad>) -> Vec<Quad> {
+    let triples = quads.iter().map(|quad| TripleRef::from(quad.as_ref()));
+    let links = stated_links(triples.filter(|triple| term_text(triple.subject).starts_with(LINK)));
+    let links = FxHashSet::from_iter(links.into_values());
     let specializations = links
         .iter()
         .filter(|[_, relation, _]| *relation == tg::SPECIALIZATION.as_str());
     let specializations: FxHashSet<_> = specializations.map(|[.., to]| *to).collect();
-    quads.retain(|quad| {
-        let parts @ [subject, ..] = [
-            quad.subject.as_ref().into(),
-            quad.predicate.as_ref().into(),
-            quad.object.as_ref(),
-        ]
-        .map(term_text);
+    let is_own = |quad: &Quad| {
+        let parts @ [subject, ..] = terms_of(quad.as_ref().into()).map(term_text);
         let is_vocabulary = || subject.starts_with(NCIT) || Standard::of_term(subject).is_some();
         let is_link = subject.starts_with(LINK)
             || links.contains(&parts)
@@ -136,8 +110,12 @@ fn without_derived(mut quads: Vec<Quad>) -> Vec<Quad> {
         !(is_link
             || is_fact(quad.as_ref().into())
             || quad.predicate == rdfs::LABEL && is_vocabulary())
-    });
-    quads
+    };
+    let verdicts = Vec::from_iter(quads.iter().map(is_own));
+    let judged = quads.into_iter().zip(verdicts);
+    judged
+        .filter_map(|(quad, is_own)| is_own.then_some(quad))
+        .collect()
 }
 
 /// The model that the graph names, else the model whose classes the graph uses, else the empty
@@ -158,7 +136,7 @@ fn model(
     let mut classes = triples
         .iter()
         .filter(|triple| triple.predicate == rdf::TYPE)
-        .map(|triple| term_text(triple.object.as_ref()));
+        .map(|triple| term_text(&triple.object));
     let model = classes
         .find_map(release_of_class)
         .map_or_else(Model::none, Release::model)?;

@@ -23,7 +23,7 @@ use oxigraph::io::{RdfFormat, RdfParser};
 pub(crate) use places::{PlaceId, Places};
 pub(crate) use source::{Source, opened, peek, text_of};
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, first_part};
 
 /// Parses JSON or YAML.
 pub(crate) fn parse(text: &str) -> Result<Document> {
@@ -64,11 +64,7 @@ impl Syntax {
         let line = lines
             .find(|line| !line.is_empty() && !line.starts_with('#'))
             .unwrap_or_default();
-        let word = line
-            .split([' ', '\t', '<'])
-            .next()
-            .unwrap_or_default()
-            .to_ascii_lowercase();
+        let word = first_part(line, " \t<").to_ascii_lowercase();
         // `<urn:x>` is an IRI. An element with a prefix has to declare the prefix, so the element's
         // tag holds a space.
         let tag = line

@@ -64,12 +64,6 @@ pub(crate) fn cell_name(sheet: &str, row: u32, column: u32) -> String {
     format!("'{}'!{letters}{row}", sheet.replace('\'', "''"))
 }
 
-/// A heading or a sheet's name without what people vary: letter case, spaces and punctuation.
-pub(crate) fn plain_name(name: &str) -> String {
-    name.to_lowercase()
-        .replace(|c: char| !c.is_alphanumeric(), "")
-}
-
 /// The names of an archive's parts, in lower case.
 fn part_names(archive: &Archive<'_>) -> impl Iterator<Item = String> {
     let names = (0..archive.len()).map(|index| archive.name_for_index(index).and_then(Result::ok));

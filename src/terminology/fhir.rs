@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use super::unpacked;
+use crate::base::last_part;
 
 pub(crate) const NAMESPACE: &str = "http://hl7.org/fhir/";
 
@@ -46,11 +47,7 @@ impl Element {
     }
 
     pub(crate) fn name(self) -> &'static str {
-        self.path
-            .trim_end_matches("[x]")
-            .rsplit('.')
-            .next()
-            .unwrap_or_default()
+        last_part(self.path.trim_end_matches("[x]"), ".")
     }
 
     pub(crate) fn is_choice(self) -> bool {

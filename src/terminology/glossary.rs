@@ -9,6 +9,7 @@ use self::NameKind::{Code, Preferred, Synonym};
 use super::cosmos::specializations;
 use super::guide::{Guide, Variable};
 use super::{LISTS, cells, guide, published, sections, unpacked};
+use crate::base::joined;
 use crate::base::words::WordIndex;
 
 pub(crate) struct Glossary {
@@ -303,7 +304,7 @@ impl Glossary {
         for ((code, value), (name, sets)) in sets {
             lines.push(format!(
                 "{value} in {name} ({code}; {})",
-                Vec::from_iter(sets).join(", ")
+                joined(sets, ", ")
             ));
         }
         lines

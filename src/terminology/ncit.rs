@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use oxrdf::NamedNode;
 
-use crate::rdf::NCIT;
 use crate::rdf::vocabulary::OBO_NCIT;
+use crate::rdf::{NCIT, named_node};
 
 /// Words by which producers name NCIt or CDISC's terminology, which is a part of it.
 const SYSTEM_WORDS: [&str; 8] = [
@@ -34,7 +34,7 @@ pub(crate) fn concept(code: &str, system: &str) -> Option<NamedNode> {
         && !digits.starts_with('0')
         && digits.bytes().all(|byte| byte.is_ascii_digit());
     (well_formed && (qualified.is_some() || is_ncit(system)))
-        .then(|| NamedNode::new_unchecked([NCIT, code].concat()))
+        .then(|| named_node([NCIT, code].concat()))
 }
 
 /// The preferred term of a concept that CDISC uses. The lines are in order of code, so a binary

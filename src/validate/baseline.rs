@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
 use super::{BaselineCounts, Finding, Report, RuleStatus};
-use crate::base::{Error, Result, limits, shortened};
+use crate::base::{Error, Result, first_part, last_part, limits, shortened};
 use crate::convert::name::slug;
 use crate::model::{Node, RELEASES, Standard};
-use crate::rdf::iri::unescape;
+use crate::rdf::iri::{graph_of, unescape};
 use crate::rdf::tg;
 use crate::study::Study;
 use crate::syntax::{Source, xlsx};
@@ -135,7 +135,7 @@ impl CheckedStudy {
     /// Whether a finding's study has this study's name only by chance. Without an identifier, a study is named
     /// after an OID such as `MDV.1`.
     fn is_namesake(&self, known: &KnownFinding) -> bool {
-        let file_name = |path: &str| path.rsplit(['/', '\\']).next().map(str::to_owned);
+        let file_name = |path| last_part(path, "/\\");
         self.starts.is_empty()
             && self.name.ends_with(&self.model)
             && file_name(&self.file) != file_name(&known.file)
@@ -162,7 +162,7 @@ impl CheckedStudy {
             parts(&name).is_some()
                 && (parts(&self.name).is_none() || parts(&self.name) == parts(&name))
         };
-        let family = self.model.split('-').next().unwrap_or_default();
+        let family = first_part(&self.model, "-");
         name.contains(&format!("-{family}")) && self.starts.iter().any(is_of_trial)
     }
 }
@@ -299,14 +299,14 @@ impl Report {
             };
             let of_file = || by_file.get(&portable(file)).into_iter().flatten();
             // A node's IRI starts with the IRI of its study's graph.
-            let starts = known
-                .node
-                .match_indices('/')
-                .map(|(end, _)| &known.node[..end]);
-            let graphs = Vec::from_iter(starts.chain([known.node.as_str()]));
+            let is_within = |place: &&usize| {
+                graph_of(&known.node, |graph| graph == studies[**place].graph).is_some()
+            };
             let place = *of_file()
-                .find(|place| graphs.contains(&studies[**place].graph.as_str()))
-                .or_else(|| graphs.iter().find_map(|graph| by_graph.get(graph)))
+                .find(is_within)
+                .or_else(|| {
+                    by_graph.get(graph_of(&known.node, |graph| by_graph.contains_key(graph))?)
+                })
                 .or_else(|| of_file().find(|place| studies[**place].may_have(known)))?;
             (!studies[place].is_namesake(known)).then_some(place)
         };

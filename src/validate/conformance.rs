@@ -104,7 +104,7 @@ fn read(files: &[&str]) -> Result<RuleSet> {
 fn describe(rule: &Rule, outcome: Outcome) -> Fault {
     let mut message = rule.description.trim_end_matches('.').to_owned();
     if let Some(detail) = outcome.binding("detail") {
-        message += &format!(" ({})", term_text(detail.as_ref()));
+        message += &format!(" ({})", term_text(detail));
     }
     let mut fault = Fault::of_shape(outcome, &rule.id, Diagnostic::violation(RULE_KIND, message));
     fault.culprit = fault.outcome.binding("repeated").cloned();

@@ -123,7 +123,7 @@ impl<'a> Describer<'a> {
     /// The property that a result of the structure shapes is about. That of a node shape is known
     /// by the shape's name.
     pub(super) fn property(&self, outcome: &Outcome) -> Option<NamedNode> {
-        let shape = term_text(outcome.shape.as_ref());
+        let shape = term_text(&outcome.shape);
         if let Some(property) = outcome
             .property()
             .map(Into::into)
@@ -152,10 +152,7 @@ impl<'a> Describer<'a> {
             return self.remark(node, remark, value);
         }
         // Only the result of a property shape has a value of the attribute.
-        let (shape, value) = (
-            term_text(outcome.shape.as_ref()),
-            outcome.path.as_ref().and(value),
-        );
+        let (shape, value) = (term_text(&outcome.shape), outcome.path.as_ref().and(value));
         if let Some((kind, message)) = conditions::kind_of(shape).zip(outcome.messages.first()) {
             let found = value.map(|value| format!(", found {}", self.value(value)));
             return Diagnostic::violation(

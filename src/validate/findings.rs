@@ -1,7 +1,7 @@
 //! From the faults that the checks find to findings: each in words, with its place, in the order of the source.
 
 use aho_corasick::{AhoCorasick, MatchKind};
-use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::{Literal, NamedNodeRef, Term};
 
 use super::describe::Describer;
 use super::fingerprint::Identity;
@@ -10,7 +10,7 @@ use super::run::Run;
 use super::xml::{self, XmlFault};
 use super::{Finding, fingerprint};
 use crate::base::{Diagnostic, Error, Result, quoted};
-use crate::rdf::{Graph, TG, TermId, term_text, tg};
+use crate::rdf::{Graph, TG, TermId, named_node, term_text, tg};
 use crate::shacl::{Outcome, Path, severity_iri};
 use crate::study::Whole;
 use crate::xsd::Problem;
@@ -74,7 +74,7 @@ impl Fault {
             focus,
             path: None,
             value: None,
-            shape: NamedNode::new_unchecked(format!("{TG}rule:{rule}")).into(),
+            shape: named_node(format!("{TG}rule:{rule}")).into(),
             component: tg::CHECKED_IN_CODE.into(),
             constraint: None,
             severity: severity_iri(diagnostic.severity).into(),
@@ -266,7 +266,7 @@ pub(super) fn leave_out(findings: &mut [Finding], whole: &Whole, public: &Graph)
         Term::NamedNode(iri) => whole
             .new_iris
             .of(iri.as_str())
-            .map_or(term.clone(), |new| NamedNode::new_unchecked(new).into()),
+            .map_or(term.clone(), |new| named_node(new).into()),
         Term::BlankNode(_) => term.clone(),
     };
     for finding in findings {

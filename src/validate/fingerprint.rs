@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use oxrdf::{NamedNodeRef, Term};
+use oxrdf::Term;
 use regex::Regex;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
@@ -12,7 +12,7 @@ use super::describe::Describer;
 use super::{Finding, user_shapes};
 use crate::model::Node;
 use crate::model::usdm::terms as usdm;
-use crate::rdf::{TermId, term_text, tg};
+use crate::rdf::{TermId, named_ref, term_text, tg};
 
 const HEX_DIGITS: usize = 16;
 
@@ -57,11 +57,11 @@ fn hash(lines: &[&str]) -> String {
 pub(super) fn assign(findings: &mut [Finding], describer: &Describer<'_>, graph_iri: &str) {
     let graph = describer.graph;
     let name = |term: &Term| match graph.id(term) {
-        _ if term.is_literal() => term_text(term.as_ref()).to_owned(),
+        _ if term.is_literal() => term_text(term).to_owned(),
         // A blank node gets another label each time that its file is read.
         _ if term.is_blank_node() => String::new(),
         Some(node) => lasting_name(node, describer, graph_iri),
-        None => term_text(term.as_ref()).replace(graph_iri, ""),
+        None => term_text(term).replace(graph_iri, ""),
     };
     let mut times_seen = FxHashMap::<_, usize>::default();
     for finding in findings {
@@ -166,7 +166,7 @@ fn lasting_name(id: TermId, describer: &Describer<'_>, graph_iri: &str) -> Strin
         return describer.node(id);
     }
     for (end, _) in own_part.rmatch_indices('/') {
-        let parent = graph.id(NamedNodeRef::new_unchecked(&iri[..graph_iri.len() + end]));
+        let parent = graph.id(named_ref(&iri[..graph_iri.len() + end]));
         let Some(parent) = parent.filter(|parent| !graph.about(*parent).is_empty()) else {
             continue;
         };

@@ -11,9 +11,9 @@ use std::path::Path;
 use super::baseline::{KnownFinding, not_a_report};
 use super::render::{COLUMNS, is_summary_row};
 use super::{Baseline, Report};
-use crate::base::{Diagnostic, Error, Result, counted, quoted};
+use crate::base::{Diagnostic, Error, Result, counted, plain_name, quoted};
 use crate::records::{LONG_TEXTS, Records};
-use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, is_archive, plain_name};
+use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, is_archive};
 
 /// The sheet for what a reviewer wrote about findings that the report does not have.
 const EARLIER: &str = "Earlier findings";

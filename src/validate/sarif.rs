@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Finding, Report, Severity};
+use crate::base::joined;
 use crate::rdf::iri;
 
 fn level(severity: Severity) -> &'static str {
@@ -37,7 +38,7 @@ fn uri(path: &str) -> String {
             iri::segment(part)
         }
     };
-    start + &Vec::from_iter(rest.split(['/', '\\']).map(segment)).join("/")
+    start + &joined(rest.split(['/', '\\']).map(segment), "/")
 }
 
 fn result(finding: &Finding) -> Value {

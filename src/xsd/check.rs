@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::content::{Automaton, Edit};
 use super::simple::{SimpleType, WHITE_SPACE};
 use super::{Declaration, Fault, Problem, Unique, XmlSchema};
-use crate::base::{alternatives, quoted, similar};
+use crate::base::{alternatives, joined, quoted, similar};
 use crate::syntax::PlaceId;
 use crate::syntax::xml::{Attribute, Element, Name, local_name};
 
@@ -364,7 +364,7 @@ fn surplus(model: &Automaton, owner: &str, name: &str, present: &Counts<'_>) -> 
         .names()
         .filter(|name| present.contains_key(name))
         .collect();
-    let order = Vec::from_iter(order).join(", ");
+    let order = joined(order, ", ");
     (
         Problem::Misplaced,
         format!("{name} is out of place in {owner}, whose order is {order}"),

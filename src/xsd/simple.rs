@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use serde::Deserialize;
 
 use crate::base::pattern::{Escapes, Pattern};
-use crate::base::{alternatives, datatypes, did_you_mean, quoted};
+use crate::base::{alternatives, datatypes, did_you_mean, joined, quoted};
 
 pub(super) const WHITE_SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 /// A longer pattern would tell a reader nothing.
@@ -80,7 +80,7 @@ impl Form {
             return text.into();
         }
         let words = text.split(WHITE_SPACE).filter(|word| !word.is_empty());
-        words.collect::<Vec<_>>().join(" ").into()
+        joined(words, " ").into()
     }
 
     fn admits(&self, text: &str) -> bool {
@@ -134,6 +134,6 @@ impl Form {
             least,
             most,
         ];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+        joined(parts.into_iter().flatten(), " ")
     }
 }

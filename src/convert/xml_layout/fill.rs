@@ -1,6 +1,5 @@
 //! Writes XML by filling a layout with the values that the graph has now.
 
-use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{DOCUMENT, Form, LATIN_1_DECLARATION, OR, Piece, SAME_NODE, damaged, layout, pieces};
@@ -8,7 +7,7 @@ use crate::base::{Budget, Result, limits};
 use crate::convert::entries;
 use crate::model::xml_standard::version_in;
 use crate::rdf::vocabulary::{ODM, expand};
-use crate::rdf::{Graph, TermId};
+use crate::rdf::{Graph, TermId, named_ref};
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::ValueKind;
 use crate::syntax::xml::{Attribute, Content, DECLARATION, Element, Name, RunKind, local_name};
@@ -216,7 +215,7 @@ impl<'a> Filler<'a> {
             .next()
             .zip(words.next())
             .ok_or_else(|| damaged("an address has no property"))?;
-        let id = |iri: &str| graph.id(NamedNodeRef::new_unchecked(iri));
+        let id = |iri: &str| graph.id(named_ref(iri));
         self.last_node = match node {
             SAME_NODE => self.last_node,
             DOCUMENT => id(self.graph_iri),
@@ -306,9 +305,7 @@ impl<'a> Filler<'a> {
                 prefix => format!("{prefix}:{local}"),
             };
             if !is_there
-                && let Some(object) = self
-                    .graph
-                    .object(node, NamedNodeRef::new_unchecked(&[ODM, slot].concat()))
+                && let Some(object) = self.graph.object(node, named_ref(&[ODM, slot].concat()))
                 && let Some(value) = form.of(self.graph, object)
             {
                 let name = Name {

@@ -19,7 +19,7 @@ pub(crate) use record::with_layout;
 
 use crate::base::{Error, Result};
 use crate::model::odm::terms;
-use crate::rdf::{Graph, TermId, prov, term_language, tg};
+use crate::rdf::{Graph, TermId, named_ref, prov, term_language, tg};
 use crate::read::odm::attributes::yes_or_no;
 use crate::syntax::xml::XmlFile;
 
@@ -93,7 +93,7 @@ fn damaged(cause: &str) -> Error {
 
 /// The graph with a layout, in numbered parts.
 fn with_parts(graph: Graph, graph_iri: &str, mut layout: &str) -> Graph {
-    let document = graph.id(NamedNodeRef::new_unchecked(graph_iri));
+    let document = graph.id(named_ref(graph_iri));
     let Some(source) = document.and_then(|document| graph.object(document, prov::WAS_DERIVED_FROM))
     else {
         return graph;

@@ -1,10 +1,9 @@
 //! The layout of a graph whose private values are left out. A layout has the ids of nodes in its addresses,
 //! and has a value itself where no triple holds that value.
 
-use oxrdf::NamedNodeRef;
-
 use super::{DOCUMENT, OR, Piece, SAME_NODE, layout, pieces, with_parts};
-use crate::rdf::Graph;
+use crate::base::joined;
+use crate::rdf::{Graph, named_ref};
 use crate::syntax::xml::{Element, RunKind, XmlFile};
 
 /// Stands in an address for a node that is left out. The address then has no value, and its element goes.
@@ -31,10 +30,7 @@ pub(crate) fn with_public_layout(
         }
         let iri = format!("{graph_iri}/{node}");
         let iri = new_iri(&iri).unwrap_or(iri);
-        match (
-            public.id(NamedNodeRef::new_unchecked(&iri)),
-            iri.get(graph_iri.len() + 1..),
-        ) {
+        match (public.id(named_ref(&iri)), iri.get(graph_iri.len() + 1..)) {
             (Some(_), Some(node)) => node.to_owned(),
             _ => NO_NODE.to_owned(),
         }
@@ -47,10 +43,9 @@ pub(crate) fn with_public_layout(
     for piece in pieces {
         out += &match piece {
             Piece::Text(text) => text.replace('{', "{{"),
-            Piece::Addresses(all) => format!(
-                "{{{}}}",
-                Vec::from_iter(all.split(OR).map(public_address)).join(OR)
-            ),
+            Piece::Addresses(all) => {
+                format!("{{{}}}", joined(all.split(OR).map(public_address), OR))
+            }
         };
     }
     with_parts(public, graph_iri, &out)

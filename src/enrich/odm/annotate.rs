@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conditions::ConditionTexts;
 use super::items::{definition, uses};
 use super::{casebook, value_lists};
-use crate::base::Result;
+use crate::base::{Result, joined};
 use crate::enrich::annotations::Annotator;
 use crate::model::Node;
 use crate::rdf::{TermId, tg};
@@ -155,7 +155,7 @@ fn comment(node: Node<'_>) -> String {
         .text("xml/Comment")
         .map(|text| text.trim().to_owned());
     let comments = [node.at("comments"), node.at("applicableWhen/comments")].concat();
-    Vec::from_iter(comments.into_iter().map(text).chain(attribute)).join("\n")
+    joined(comments.into_iter().map(text).chain(attribute), "\n")
 }
 
 /// Where an item's origins are documented. Define-XML 1.0 has the pages in the text of the origin.
@@ -174,7 +174,7 @@ fn pages(documents: Vec<Node<'_>>) -> String {
             .filter_map(|end| reference.text(end));
         reference
             .text("PageRefs")
-            .map_or_else(|| Vec::from_iter(ends).join("-"), str::to_owned)
+            .map_or_else(|| joined(ends, "-"), str::to_owned)
     };
     let cited = |document: Node<'_>| {
         let title = document.text("title").or(document.text("href"));
@@ -189,5 +189,5 @@ fn pages(documents: Vec<Node<'_>>) -> String {
             format!("{title}: {}", pages.join(" "))
         }
     };
-    Vec::from_iter(documents.into_iter().map(cited)).join("; ")
+    joined(documents.into_iter().map(cited), "; ")
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Result, joined};
 use crate::model::Node;
 use crate::rdf::TermId;
 
@@ -83,14 +83,7 @@ fn join(mut parts: Vec<(String, bool)>, word: &str) -> (String, bool) {
             text
         }
     };
-    (
-        parts
-            .into_iter()
-            .map(bracketed)
-            .collect::<Vec<_>>()
-            .join(word),
-        true,
-    )
+    (joined(parts.into_iter().map(bracketed), word), true)
 }
 
 fn range_check(check: Node<'_>) -> String {

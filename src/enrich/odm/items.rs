@@ -4,10 +4,9 @@ use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashMap;
 
 use crate::model::Node;
-use crate::rdf::TermId;
+use crate::rdf::{TermId, named_ref};
 
-pub(crate) const ITEMS: NamedNodeRef<'static> =
-    NamedNodeRef::new_unchecked("https://cdisc.org/odm2/items");
+pub(crate) const ITEMS: NamedNodeRef<'static> = named_ref("https://cdisc.org/odm2/items");
 
 /// The item that has what its ItemDef said. A use of a shared definition has only the model's part.
 pub(crate) fn definition(item: Node<'_>) -> Node<'_> {

@@ -16,7 +16,7 @@ pub(crate) fn add(schema: &Schema, graph: Graph) -> Result<Graph> {
     );
     let texts = texts?
         .into_iter()
-        .map(|(node, text)| (node, tg::PLAIN_TEXT, Literal::new_simple_literal(text)));
+        .map(|(node, text)| (node, tg::PLAIN_TEXT, Literal::from(text)));
     Ok(graph.with_literals(texts.chain(ordinals).collect()))
 }
 

@@ -6,6 +6,7 @@ use oxrdf::{Literal, NamedNodeRef};
 
 use super::days::{StudyDays, main_timeline};
 use super::values::{Amount, standard};
+use crate::base::joined;
 use crate::model::Node;
 use crate::rdf::{Overlay, tg};
 use crate::terminology::time::{DAY, Duration, YEAR};
@@ -122,7 +123,7 @@ fn place(enrollment: Node<'_>) -> Option<String> {
         .into_iter()
         .map(Node::called)
         .chain(area.map(str::to_owned));
-    Some(Vec::from_iter(places).join(", ")).filter(|place| !place.is_empty())
+    Some(joined(places, ", ")).filter(|place| !place.is_empty())
 }
 
 fn count(enrollment: Node<'_>) -> Option<Literal> {

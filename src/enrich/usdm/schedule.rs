@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::numbers;
 use super::timing::{WORDINGS, visit_name};
 use super::values::in_order;
-use crate::base::Result;
+use crate::base::{Result, on_one_line};
 use crate::enrich::annotations::Annotator;
 use crate::model::Node;
 use crate::rdf::{TermId, tg};
@@ -88,10 +88,6 @@ fn reach<'a>(start: Node<'a>, next: impl Fn(Node<'a>) -> Vec<Node<'a>>) -> Vec<N
 
 fn joined(texts: impl IntoIterator<Item = String>, separator: &str) -> String {
     Vec::from_iter(IndexSet::<String>::from_iter(texts)).join(separator)
-}
-
-fn on_one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 impl<'s, 'a> Schedule<'s, 'a> {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::base::limits::{DEPTH, EXPANSION};
-use crate::base::{Budget, Error, Result};
+use crate::base::{Budget, Error, Result, joined};
 use crate::model::{Class, Schema};
 use crate::rdf::{Graph, TermId};
 use crate::syntax::markup::{self, Tag};
@@ -288,10 +288,7 @@ impl<'a> Templates<'a> {
                 None => "…".to_owned(),
             },
         };
-        self.values(node, slot)
-            .map(word)
-            .collect::<Vec<_>>()
-            .join(", ")
+        joined(self.values(node, slot).map(word), ", ")
     }
 
     fn object_in_words(&self, object: TermId, version: usize, trail: &Trail<'_>) -> Option<String> {

@@ -2,6 +2,7 @@
 
 use oxrdf::NamedNodeRef;
 
+use crate::base::joined;
 use crate::model::Node;
 use crate::rdf::tg;
 use crate::terminology::time::{TimeUnit, duration_parts};
@@ -157,10 +158,7 @@ fn in_words(duration: &str) -> String {
     } else {
         ""
     };
-    format!(
-        "{sign}{}",
-        Vec::from_iter(parts.into_iter().map(part)).join(" ")
-    )
+    format!("{sign}{}", joined(parts.into_iter().map(part), " "))
 }
 
 fn window(timing: Node<'_>) -> Option<String> {

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use crate::base::{quoted, shortened};
+use crate::base::{joined, quoted, shortened};
 use crate::model::Node;
 use crate::rdf::TermId;
 
@@ -79,7 +79,7 @@ impl Account {
                 .iter()
                 .take(NAMED)
                 .map(|subject| quoted(&shortened(subject, 40)));
-            let named = Vec::from_iter(named).join(", ");
+            let named = joined(named, ", ");
             match subjects.len() {
                 0 => format!("note: {text}"),
                 1..=NAMED => format!("note: {text}: {named}"),

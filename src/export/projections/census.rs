@@ -7,7 +7,7 @@ use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
-use crate::base::Severity;
+use crate::base::{Severity, joined};
 use crate::model::{Class, Node};
 use crate::rdf::iri::{XML_NAMESPACES, property_key};
 use crate::rdf::vocabulary::KEY;
@@ -165,7 +165,7 @@ impl<'a> Census<'_, 'a> {
                 rules.insert(finding.rule.as_str());
             }
         }
-        let rules = Vec::from_iter(rules).join(", ");
+        let rules = joined(rules, ", ");
         (!rules.is_empty())
             .then(|| format!("note: validation finds violations in what was carried: {rules}"))
     }

@@ -8,7 +8,7 @@ use super::account::Account;
 use crate::model::Node;
 use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
 use crate::rdf::vocabulary::terms;
-use crate::rdf::{TermId, dcterms, prov, skos, term_language};
+use crate::rdf::{TermId, dcterms, named_node, prov, skos, term_language};
 
 terms!(
     qb,
@@ -96,7 +96,7 @@ impl<'a> Cube<'_, 'a> {
     /// The cube's own node for one of the study's.
     fn iri(&self, node: Node<'_>) -> NamedNode {
         let document = self.document.as_str();
-        NamedNode::new_unchecked(match node.as_str().strip_prefix(document) {
+        named_node(match node.as_str().strip_prefix(document) {
             Some(rest) => format!("{document}/cube{rest}"),
             None => format!(
                 "{document}/cube/{}",
@@ -168,7 +168,7 @@ impl<'a> Cube<'_, 'a> {
                 );
             }
             for component in components {
-                let iri = NamedNode::new_unchecked(format!(
+                let iri = named_node(format!(
                     "{}/component/{}",
                     self.iri(structure).as_str(),
                     specifications.len() + 1

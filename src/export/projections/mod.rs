@@ -212,7 +212,7 @@ impl Content {
             }
             Self::Cube(graph) => {
                 for triple in &graph.triples {
-                    written.add(term_text(triple.object.as_ref()));
+                    written.add(term_text(&triple.object));
                 }
             }
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::account::Account;
 use super::census::Written;
-use crate::base::Result;
+use crate::base::{Result, joined};
 use crate::diff::{Change, ChangeKind};
 use crate::model::Node;
 use crate::read::odm::english_or_first;
@@ -85,8 +85,10 @@ pub(super) fn note_differences(
         *counts.entry(verb).or_default().entry(name).or_default() += 1;
     }
     for (verb, names) in counts {
-        let names =
-            Vec::from_iter(names.iter().map(|(name, count)| format!("{count} {name}"))).join(", ");
+        let names = joined(
+            names.iter().map(|(name, count)| format!("{count} {name}")),
+            ", ",
+        );
         account.note(&format!(
             "against the source, the Define-XML that the workbook gives {verb}: {names}"
         ));
@@ -336,12 +338,12 @@ impl<'a> Definition<'a> {
     /// The standard of a dataset or a code list, as the value of an attribute and the version.
     fn standard(&self, owner: &Element, attribute: &str) -> String {
         let standard = self.target(owner, "def:StandardOID");
-        Vec::from_iter(
+        joined(
             [attribute, "Version"]
                 .iter()
                 .filter_map(|name| standard?.value(name)),
+            " ",
         )
-        .join(" ")
     }
 
     /// The sheets of datasets, of variables and of value-level metadata.
@@ -377,7 +379,7 @@ impl<'a> Definition<'a> {
                 }
             }
             keys.sort_by_key(|(number, _)| *number);
-            let keys = Vec::from_iter(keys.into_iter().map(|(_, name)| name)).join(", ");
+            let keys = joined(keys.into_iter().map(|(_, name)| name), ", ");
             self.push(
                 &mut datasets,
                 &[dataset],

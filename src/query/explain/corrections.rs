@@ -7,7 +7,7 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::probe::Probe;
 use super::steps::{Loss, PathStep};
-use crate::base::similar;
+use crate::base::{joined, similar};
 use crate::enrich::usdm::numbers::DURATIONS;
 use crate::model::Standard;
 use crate::query::footprint::Footprint;
@@ -17,7 +17,7 @@ use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
 use crate::rdf::vocabulary::{USDM, canonical, namespace};
-use crate::rdf::{NCIT, PREFIXES, dcterms, split_name, term_text, tg};
+use crate::rdf::{NCIT, PREFIXES, dcterms, named_node, split_name, term_text, tg};
 use crate::terminology::time::{DAY, Duration, duration_parts};
 
 /// How many replacements for one term are tried.
@@ -89,7 +89,7 @@ fn constant(token: Token<'_>, prefixes: &[(&str, &str)]) -> Option<Term> {
 fn local_name(term: &Term) -> String {
     match term {
         Term::NamedNode(iri) => split_name(iri.as_str()).1.to_lowercase(),
-        other => term_text(other.as_ref()).trim().to_lowercase(),
+        other => term_text(other).trim().to_lowercase(),
     }
 }
 
@@ -106,7 +106,7 @@ fn digits(text: &str) -> impl Iterator<Item = char> {
 
 /// The terms that the user may have meant by `wanted`, the likeliest first.
 fn resembling(wanted: &Term, terms: Vec<Term>) -> Vec<Term> {
-    let (name, text) = (local_name(wanted), term_text(wanted.as_ref()));
+    let (name, text) = (local_name(wanted), term_text(wanted));
     let is_defined = is_term_of_a_model(text);
     let is_same_amount = |other: &str| {
         [seconds, |text: &str| text.parse().ok()]
@@ -116,8 +116,8 @@ fn resembling(wanted: &Term, terms: Vec<Term>) -> Vec<Term> {
     let distance = |term: &Term| {
         let other = local_name(term);
         let is_elsewhere =
-            wanted.is_named_node() && split_name(text).0 != split_name(term_text(term.as_ref())).0;
-        let rank = if other == name || is_same_amount(term_text(term.as_ref())) {
+            wanted.is_named_node() && split_name(text).0 != split_name(term_text(term)).0;
+        let rank = if other == name || is_same_amount(term_text(term)) {
             0
         } else if matches!(other.strip_prefix(&name), Some("id" | "ids" | "s"))
             && wanted.is_named_node()
@@ -249,12 +249,12 @@ impl<'a> QueryText<'a> {
                 .flatten()
                 .filter(|term| term.is_named_node()),
         ) {
-            let iri = term_text(term.as_ref());
+            let iri = term_text(term);
             let code = iri.rsplit(['_', '/', '#', ':']).next().filter(|code| {
                 code.strip_prefix('C')
                     .is_some_and(|digits| digits.parse::<u32>().is_ok())
             });
-            let ours = Term::from(NamedNode::new_unchecked(
+            let ours = Term::from(named_node(
                 code.map_or_else(|| canonical(iri), |code| format!("{NCIT}{code}")),
             ));
             if ours != *term {
@@ -387,12 +387,11 @@ impl<'a> QueryText<'a> {
     /// A filter can compare a duration's number of days, where it cannot compare the duration's text.
     fn in_days(&self, constants: &[Term]) -> Vec<Correction<'a>> {
         let with_days = |(attribute, days): (&str, NamedNodeRef<'_>)| {
-            let property = NamedNode::new_unchecked([USDM, attribute].concat());
+            let property = named_node([USDM, attribute].concat());
             self.replacing(&property.into(), [written(&days.into())])
         };
         let numbers = constants.iter().flat_map(|constant| {
-            let length =
-                Duration::parse(term_text(constant.as_ref())).filter(|length| length.months == 0.0);
+            let length = Duration::parse(term_text(constant)).filter(|length| length.months == 0.0);
             self.replacing(
                 constant,
                 length.map(|length| (length.seconds / DAY).to_string()),
@@ -443,9 +442,9 @@ impl<'a> QueryText<'a> {
             if probe.is_late() {
                 break;
             }
-            let text = term_text(constant.as_ref());
+            let text = term_text(constant);
             let in_their_case = values.iter().find_map(|value| {
-                let value = term_text(value.as_ref());
+                let value = term_text(value);
                 let start = value
                     .to_ascii_lowercase()
                     .find(&text.to_ascii_lowercase())?;
@@ -535,7 +534,7 @@ fn detours(
         paths.retain(|path| !HUBS.iter().any(|hub| path.contains(&(*hub).into())));
         paths.sort_by_key(|path| {
             path.iter()
-                .filter(|step| Standard::of_term(term_text(step.as_ref())).is_none())
+                .filter(|step| Standard::of_term(term_text(*step)).is_none())
                 .count()
         });
         let text = |mut path: Vec<Term>| {
@@ -544,7 +543,7 @@ fn detours(
                 Direction::Forward => written(step),
                 Direction::Backward => format!("^{}", written(step)),
             };
-            Vec::from_iter(path.iter().zip(&directions).map(step)).join("/")
+            joined(path.iter().zip(&directions).map(step), "/")
         };
         Vec::from_iter(paths.into_iter().map(text))
     };

@@ -19,7 +19,7 @@ use self::optional::{has_foreign_attribute, optional_variables};
 use self::probe::{Probe, gaps};
 use self::steps::{Loss, PathStep};
 use super::{Answer, Dataset, Query};
-use crate::base::{Diagnostic, Severity, shortened};
+use crate::base::{Diagnostic, joined, shortened};
 use crate::rdf::sparql::print::{self, written};
 use crate::rdf::sparql::tokens::{Token, tokens};
 use crate::rdf::sparql::with_large_stack;
@@ -90,9 +90,9 @@ impl Dataset {
             if probe.gives_more_with_inference() {
                 let message = "the query works with inference";
                 hints.push(
-                    Diagnostic::new(Severity::Hint, "needs-inference", message).with_remedy(
-                        format!("{message}, under which `a` also matches superclasses"),
-                    ),
+                    Diagnostic::hint("needs-inference", message).with_remedy(format!(
+                        "{message}, under which `a` also matches superclasses"
+                    )),
                 );
             }
             Ok(hints)
@@ -185,7 +185,7 @@ fn some_of(terms: &[Term]) -> Option<String> {
     } else {
         ""
     };
-    (!terms.is_empty()).then(|| Vec::from_iter(named).join(", ") + more)
+    (!terms.is_empty()).then(|| joined(named, ", ") + more)
 }
 
 /// What the data has where the query asks for something else.
@@ -232,7 +232,7 @@ fn detail(probe: &Probe<'_>, loss: &Loss) -> Option<String> {
 
 /// `text` is the query as its user wrote it. A query that was given parameters has no such text.
 fn hint(cause: String, correction: Option<Correction<'_>>, text: Option<&str>) -> Diagnostic {
-    let mut hint = Diagnostic::new(Severity::Hint, "empty-answer", cause);
+    let mut hint = Diagnostic::hint("empty-answer", cause);
     if let Some(correction) = correction {
         let (old, new) = (correction.old(), &correction.new);
         hint.message += &format!("; it works with {new} in place of {old}");

@@ -157,7 +157,7 @@ impl<'a> Probe<'a> {
     ) -> Option<Vec<Vec<Term>>> {
         let mut rows = self.select(pattern, variables, MOST_VALUES)?;
         rows.sort_by_cached_key(|row| {
-            Vec::from_iter(row.iter().map(|term| term_text(term.as_ref()).to_owned()))
+            Vec::from_iter(row.iter().map(|term| term_text(term).to_owned()))
         });
         Some(rows)
     }

@@ -15,6 +15,7 @@ use oxrdf::{Literal, NamedNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use terms::{TermId, TermList, Terms, term_language, term_text, terms_of, triple_of};
 
+use crate::rdf::named_ref;
 use crate::syntax::PlaceId;
 
 /// Up to this many statements about one subject, going through them is quicker than hashing.
@@ -209,7 +210,7 @@ impl Graph {
                 Some(rest)
                     if term.is_named_node() && (rest.is_empty() || rest.starts_with('/')) =>
                 {
-                    builder.term(NamedNodeRef::new_unchecked(&[new, rest].concat()))
+                    builder.term(named_ref(&[new, rest].concat()))
                 }
                 _ => builder.term(term),
             },

@@ -93,7 +93,7 @@ impl<'a> Overlay<'a> {
     /// Adds a text, unless it is empty.
     pub(crate) fn text(&mut self, subject: TermId, property: NamedNodeRef<'_>, text: &str) {
         if !text.is_empty() {
-            self.add(subject, property, LiteralRef::new_simple_literal(text));
+            self.add(subject, property, LiteralRef::from(text));
         }
     }
 

@@ -4,9 +4,11 @@ use std::hash::Hasher;
 
 use hashbrown::HashTable;
 use oxrdf::vocab::xsd;
-use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, TripleRef};
+use oxrdf::{BlankNodeRef, LiteralRef, TermRef, TripleRef};
 use rustc_hash::FxHasher;
 use serde::{Deserialize, Serialize};
+
+use crate::rdf::named_ref;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TermId(u32);
@@ -126,12 +128,10 @@ impl TermList {
     pub(crate) fn get(&self, id: TermId) -> TermRef<'_> {
         let (kind, text, qualifier) = self.parts(id);
         match kind {
-            Kind::Iri => NamedNodeRef::new_unchecked(text).into(),
+            Kind::Iri => named_ref(text).into(),
             Kind::Blank => BlankNodeRef::new_unchecked(text).into(),
             Kind::String => LiteralRef::new_simple_literal(text).into(),
-            Kind::Typed => {
-                LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(qualifier)).into()
-            }
+            Kind::Typed => LiteralRef::new_typed_literal(text, named_ref(qualifier)).into(),
             Kind::Translated => {
                 LiteralRef::new_language_tagged_literal_unchecked(text, qualifier).into()
             }
@@ -197,8 +197,8 @@ impl Terms {
 }
 
 /// A literal's value, or a node's IRI.
-pub(crate) fn term_text(term: TermRef<'_>) -> &str {
-    parts(term).1
+pub(crate) fn term_text<'a>(term: impl Into<TermRef<'a>>) -> &'a str {
+    parts(term.into()).1
 }
 
 pub(crate) fn term_language(term: TermRef<'_>) -> Option<&str> {

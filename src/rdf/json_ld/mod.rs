@@ -12,7 +12,7 @@ use oxrdf::{GraphNameRef, LiteralRef, TermRef};
 use serde_json::{Value, json};
 
 use super::{Format, Graph, TermId};
-use crate::base::Result;
+use crate::base::{Result, joined};
 
 /// Writes one document, a graph at a time.
 pub(super) struct JsonLdWriter<W> {
@@ -67,7 +67,7 @@ impl<W: Write> JsonLdWriter<W> {
         };
         let name = self.context.whole(name.as_str())?;
         if !self.is_compact {
-            let nodes = Vec::from_iter(nodes.iter().map(Value::to_string)).join(",\n");
+            let nodes = joined(nodes.iter().map(Value::to_string), ",\n");
             return self.write_member(&format!(
                 "{{\"@id\":{},\"@graph\":[\n{nodes}\n]}}",
                 json!(name)

@@ -1,7 +1,7 @@
 //! A syntax error in words. A likely cause is named only if the query parses once that cause is removed.
 
 use super::tokens::{Token, replaced, tokens};
-use crate::base::{Error, did_you_mean, quoted};
+use crate::base::{Error, did_you_mean, joined, quoted};
 use crate::rdf::PREFIXES;
 use crate::syntax::position;
 
@@ -135,7 +135,7 @@ fn outside_group_by(
             }
         }
         let first = strays.first()?;
-        let names = Vec::from_iter(strays.iter().map(|token| token.text)).join(" ");
+        let names = joined(strays.iter().map(|token| token.text), " ");
         let advice = format!("a query that counts or groups can select only what it groups by; add {names} to GROUP BY, or use an aggregate such as SAMPLE({})", first.text);
         parses(&replaced(text, &strays, |token| format!("(1 AS ?constant{})", token.start))).then_some((first.start, advice))
     })

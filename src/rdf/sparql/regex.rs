@@ -14,9 +14,10 @@ use spargebra::algebra::{Expression, Function, GraphPattern};
 use super::algebra::{visit, visit_expressions};
 use crate::base::pattern::{Escapes, Pattern};
 use crate::base::{Error, Result};
+use crate::rdf::named_ref;
 
-const MATCHES: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:matches");
-const REPLACE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:replace");
+const MATCHES: NamedNodeRef<'_> = named_ref("urn:trialgraph:matches");
+const REPLACE: NamedNodeRef<'_> = named_ref("urn:trialgraph:replace");
 const MOST_KEPT: usize = 64;
 
 thread_local! {
@@ -89,7 +90,7 @@ fn replace(arguments: &[Term]) -> Option<Result<Literal>> {
     let replaced = pattern.replace(text.value(), simple_literal(arguments.get(2)?)?);
     Some(replaced.map(|replaced| match text.language() {
         Some(language) => Literal::new_language_tagged_literal_unchecked(replaced, language),
-        None => Literal::new_simple_literal(replaced),
+        None => Literal::from(replaced),
     }))
 }
 

@@ -11,7 +11,7 @@ pub(crate) mod embedded;
 pub(crate) mod parsed;
 pub(crate) mod stream;
 
-use crate::base::{Diagnostic, Error, counted};
+use crate::base::{Diagnostic, Error, counted, last_part, plain_name};
 
 /// How much subject data was left out of a file.
 #[derive(Clone, Copy, Default)]
@@ -79,12 +79,7 @@ enum Role {
 /// A name in lower case, without its prefix or namespace and without punctuation:
 /// `odm:Clinical_Data` is `clinicaldata`.
 fn normalized(name: &str) -> String {
-    let local = name.rsplit([':', '#', '/', '}']).next().unwrap_or(name);
-    local
-        .chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+    plain_name(last_part(name, ":#/}"))
 }
 
 fn role(name: &str) -> Option<Role> {

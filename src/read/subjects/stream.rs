@@ -4,6 +4,7 @@ use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;
 
 use super::{Omitted, Role, normalized, role};
+use crate::base::begins_with;
 use crate::syntax::skipping::Filter;
 
 /// The keys that JSON is searched for. The check of the parsed document finds the rest.
@@ -53,9 +54,7 @@ impl Filter for SubjectFilter {
     }
 
     fn skipped_element(&mut self, name: &str) {
-        let is_value = name
-            .get(.."ItemData".len())
-            .is_some_and(|start| start.eq_ignore_ascii_case("ItemData"));
+        let is_value = begins_with(name, "ItemData");
         self.omitted.subjects += usize::from(name.eq_ignore_ascii_case("SubjectData"));
         self.omitted.values += usize::from(is_value);
     }

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::listing;
 use super::sheets::{ALL, Column, REQUIRED, STUDY, Sheet};
-use crate::base::{Error, Result, limits, quoted};
-use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name, plain_name};
+use crate::base::{Error, Result, joined, limits, plain_name, quoted};
+use crate::syntax::xlsx::{Cell, Grid, Workbook, cell_name};
 
 /// The start of the text that stands for a workbook.
 const START: &str = r#"{"workbookSheets":"#;
@@ -83,8 +83,8 @@ fn open_specification(bytes: &[u8]) -> Result<Workbook<'_>> {
     {
         return Ok(workbook);
     }
-    let expected = Vec::from_iter(REQUIRED.iter().map(|sheet| sheet.names.join(" or "))).join(", ");
-    let found = Vec::from_iter(names.iter().map(|name| quoted(name))).join(", ");
+    let expected = joined(REQUIRED.iter().map(|sheet| sheet.names.join(" or ")), ", ");
+    let found = joined(names.iter().map(|name| quoted(name)), ", ");
     Err(Error::input(format!(
         "is a workbook, but not in Pinnacle 21's layout: expected the sheets {expected}; found {found}"
     )))

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::base::joined;
+
 /// A variable and a comparator.
 const TEST: &str = r"([A-Za-z_][A-Za-z0-9_.]*)(?:\s+((?i:NOT\s?IN|IN|EQ|NE|LT|LE|GT|GE))\b|\s*(<=|>=|!=|\^=|<>|=|<|>))";
 
@@ -154,14 +156,14 @@ pub(crate) fn written(clauses: &[Vec<Check>]) -> String {
                      comparator,
                      values,
                  }: &Check| {
-        let values = Vec::from_iter(values.iter().map(value)).join(", ");
+        let values = joined(values.iter().map(value), ", ");
         if comparator.ends_with("IN") {
             return format!("{variable} {comparator} ({values})");
         }
         format!("{variable} {comparator} {values}")
     };
-    let clause = |checks: &Vec<Check>| Vec::from_iter(checks.iter().map(check)).join(" and ");
-    Vec::from_iter(clauses.iter().map(clause)).join(" or ")
+    let clause = |checks: &Vec<Check>| joined(checks.iter().map(check), " and ");
+    joined(clauses.iter().map(clause), " or ")
 }
 
 #[cfg(test)]

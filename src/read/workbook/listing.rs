@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::syntax::xlsx::{Cell, Grid, plain_name};
+use crate::base::plain_name;
+use crate::syntax::xlsx::{Cell, Grid};
 
 /// The names of the variables that identify a subject.
 const VARIABLES: [&str; 5] = ["usubjid", "subjid", "subjectkey", "subjectid", "patid"];

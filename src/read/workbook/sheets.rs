@@ -1,5 +1,6 @@
 //! The sheets and their columns.
 
+use crate::base::{first_part, last_part};
 use crate::syntax::xml::Element;
 
 /// How a cell's text becomes a value of Define-XML.
@@ -414,8 +415,8 @@ impl Form {
 /// Whether a leaf is the annotated CRF, by its id or by its file.
 pub(crate) fn is_annotated_crf(leaf: &Element) -> bool {
     let [id, href] = ["ID", "href"].map(|name| leaf.get(name).unwrap_or_default());
-    let file = href.rsplit(['/', '\\']).next().unwrap_or(href);
-    let names = [DOCUMENT_ID.id(id), file.split('.').next().unwrap_or(file)];
+    let file = last_part(href, "/\\");
+    let names = [DOCUMENT_ID.id(id), first_part(file, ".")];
     names
         .iter()
         .any(|name| CRF_IDS.contains(&name.to_ascii_lowercase().as_str()))

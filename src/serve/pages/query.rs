@@ -13,7 +13,7 @@ use crate::base::{Error, Result};
 use crate::link;
 use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
 use crate::rdf::sparql::print::written;
-use crate::rdf::{Format, tg};
+use crate::rdf::{Format, named_node, tg};
 use crate::serve::access::policy_with_script;
 use crate::serve::catalog::Snapshot;
 use crate::serve::http::{HttpRequest, Reply};
@@ -44,7 +44,7 @@ pub(super) fn show(
         if study.is_empty() {
             return Ok(query);
         }
-        let study = oxrdf::NamedNode::new_unchecked(&snapshot.chosen(study)?.graph_iri);
+        let study = named_node(&snapshot.chosen(study)?.graph_iri);
         Ok(query.within(&[study, tg::VOCABULARY.into_owned(), tg::LINKS.into_owned()]))
     };
     let studies = snapshot.set.quiet();

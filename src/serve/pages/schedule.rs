@@ -6,8 +6,8 @@ use maud::{Markup, html};
 use super::frame::{node_link, part_address, region, scrolling};
 use super::node::name_of;
 use super::rows::{Row, ask, ask_with, firsts, grouped, having, matching, table};
-use crate::base::{Error, Result};
-use crate::rdf::tg;
+use crate::base::{Error, Result, joined};
+use crate::rdf::{named_ref, tg};
 use crate::serve::catalog::{ServedStudy, Snapshot};
 use crate::serve::http::HttpRequest;
 
@@ -45,7 +45,7 @@ fn grid(entry: &ServedStudy, cells: &[Row]) -> Markup {
         let numbers = texts
             .iter()
             .filter_map(|text| Some((footnotes.get_index_of(text)? + 1).to_string()));
-        html! { @if !texts.is_empty() { sup title=(texts.join("\n")) { (Vec::from_iter(numbers).join(",")) } } }
+        html! { @if !texts.is_empty() { sup title=(texts.join("\n")) { (joined(numbers, ",")) } } }
     };
     let link = |cell: &Row, at: &str| {
         part_address(
@@ -119,7 +119,7 @@ pub(super) fn activity(
 ) -> Result<Markup> {
     let (iri, graph) = (request.get("iri"), &entry.study.graph);
     let node = graph
-        .id(oxrdf::NamedNodeRef::new_unchecked(iri))
+        .id(named_ref(iri))
         .ok_or_else(|| Error::usage("the study has no such activity"))?;
     let own = |rows: Vec<Row>| matching(&rows, "activityNode", iri);
     let traces = traces(snapshot, entry)?;

@@ -1,11 +1,10 @@
 //! The parts of SHACL-SPARQL: `sh:sparql`, constraint components, and their prefixes.
 
-use oxrdf::NamedNodeRef;
 use rustc_hash::FxHashSet;
 
 use super::{Compiler, name};
 use crate::base::{Error, Result, quoted};
-use crate::rdf::{TermId, curie, owl};
+use crate::rdf::{TermId, curie, named_ref, owl};
 use crate::shacl::plan::{Constraint, Shape, Test};
 use crate::shacl::sparql::{PreBound, ShapeQuery, SparqlConstraint};
 use crate::shacl::{Path, sh};
@@ -148,9 +147,7 @@ impl Compiler<'_> {
     ) -> Result<Vec<Vec<(String, PreBound)>>> {
         let argument =
             |parameter: &Parameter, value| (parameter.variable.clone(), PreBound::Term(value));
-        let iri = |parameter: &Parameter| {
-            NamedNodeRef::new_unchecked(self.graph.text(parameter.property))
-        };
+        let iri = |parameter: &Parameter| named_ref(self.graph.text(parameter.property));
         let is_given =
             |parameter: &Parameter| self.graph.object(shape.node, iri(parameter)).is_some();
         if let [only] = &component.parameters[..] {

@@ -8,20 +8,20 @@
 use std::cmp::Ordering;
 
 use oxrdf::vocab::xsd;
-use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::{Literal, NamedNodeRef, Term};
 use spareval::{AggregateFunctionAccumulator, ExpressionTerm, QueryEvaluator};
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
 };
 
 use crate::rdf::sparql::algebra::{call, expressions, parts, visit, visit_expressions};
-use crate::rdf::term_text;
+use crate::rdf::{named_node, named_ref, term_text};
 use crate::shacl::literals::compare;
 
 /// A function that returns its argument. Oxigraph reads the value of whatever a function returns.
-const VALUE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:value");
-const LEAST: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:least");
-const GREATEST: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:trialgraph:greatest");
+const VALUE: NamedNodeRef<'_> = named_ref("urn:trialgraph:value");
+const LEAST: NamedNodeRef<'_> = named_ref("urn:trialgraph:least");
+const GREATEST: NamedNodeRef<'_> = named_ref("urn:trialgraph:greatest");
 /// Put before the datatype of an aggregate's result, so that Oxigraph leaves the literal alone.
 const MARK: &str = "urn:trialgraph:as-written:";
 
@@ -47,7 +47,7 @@ pub(super) fn operand(term: Term) -> ExpressionTerm {
 
 fn with_datatype(term: Term, datatype: impl Fn(&str) -> Option<String>) -> Term {
     let changed = typed_literal(&term).and_then(|literal| {
-        let datatype = NamedNode::new_unchecked(datatype(literal.datatype().as_str())?);
+        let datatype = named_node(datatype(literal.datatype().as_str())?);
         Some(Literal::new_typed_literal(literal.value(), datatype))
     });
     changed.map_or(term, Term::from)
@@ -146,5 +146,5 @@ impl AggregateFunctionAccumulator for Extreme {
 fn order(a: &Term, b: &Term) -> Ordering {
     let kind = |term: &Term| (term.is_literal(), term.is_named_node());
     compare(a.as_ref(), b.as_ref())
-        .unwrap_or_else(|| (kind(a), term_text(a.as_ref())).cmp(&(kind(b), term_text(b.as_ref()))))
+        .unwrap_or_else(|| (kind(a), term_text(a)).cmp(&(kind(b), term_text(b))))
 }

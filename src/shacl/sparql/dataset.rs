@@ -4,12 +4,12 @@
 use std::convert::Infallible;
 use std::rc::Rc;
 
-use oxrdf::{NamedNode, Term};
+use oxrdf::Term;
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::prebind::{SHAPES_GRAPH, VALUES_OF};
 use super::{PreBound, ShapeQuery, as_written};
-use crate::rdf::TermId;
+use crate::rdf::{TermId, named_node};
 use crate::shacl::Validation;
 use crate::shacl::plan::Author;
 
@@ -181,9 +181,7 @@ impl<'a> QueryableDataset<'a> for ShapeDataset<'a> {
         Ok(match term {
             QueryTerm::Node(node) => self.validation.term(node).into_owned(),
             QueryTerm::ShapesGraph => SHAPES_GRAPH.into(),
-            QueryTerm::ValuesOf(number) => {
-                NamedNode::new_unchecked(format!("{VALUES_OF}{number}")).into()
-            }
+            QueryTerm::ValuesOf(number) => named_node(format!("{VALUES_OF}{number}")).into(),
             QueryTerm::Other(term) => Rc::unwrap_or_clone(term),
         })
     }

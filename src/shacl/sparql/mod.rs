@@ -7,7 +7,7 @@ mod prebind;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::OnceLock;
 
-use oxrdf::{Literal, NamedNode, Term, TermRef};
+use oxrdf::{Literal, Term, TermRef};
 pub(super) use prebind::PreBound;
 use rustc_hash::FxHashMap;
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
@@ -18,7 +18,7 @@ use crate::base::{Error, Result, quoted};
 use crate::rdf::sparql::algebra::root;
 use crate::rdf::sparql::corrections::correct;
 use crate::rdf::sparql::{parse, regex, screen};
-use crate::rdf::{TermId, curie, term_text};
+use crate::rdf::{TermId, curie, named_node, term_text};
 use crate::shacl::outcome::Site;
 use crate::shacl::plan::Author;
 use crate::shacl::{Outcome, Path, Validation, sh};
@@ -240,7 +240,7 @@ impl SparqlConstraint {
         }
         let givers = match self.component {
             Some(component) => {
-                outcome.component = NamedNode::new_unchecked(graph.text(component));
+                outcome.component = named_node(graph.text(component));
                 outcome.requirement = format!("must meet {}", curie(graph.text(component)));
                 vec![site.shape.node, self.node, component]
             }

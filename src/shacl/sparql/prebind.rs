@@ -9,8 +9,8 @@ use oxrdf::{NamedNode, NamedNodeRef, Variable};
 use spargebra::algebra::GraphPattern;
 use spargebra::term::TriplePattern;
 
-use crate::rdf::TermId;
 use crate::rdf::sparql::algebra::{each_sought, mentions, operands, prepend, root, triple, visit};
+use crate::rdf::{TermId, named_node, named_ref};
 use crate::shacl::Path;
 
 /// Followed by a variable's number.
@@ -62,7 +62,7 @@ pub(super) fn rewrite(
             bind(
                 pattern,
                 &variable,
-                &NamedNode::new_unchecked(format!("{VALUES_OF}{number}")),
+                &named_node(format!("{VALUES_OF}{number}")),
             );
         }
     }
@@ -213,5 +213,4 @@ pub(in crate::shacl) enum PreBound {
     Term(TermId),
 }
 
-pub(super) const SHAPES_GRAPH: NamedNodeRef<'_> =
-    NamedNodeRef::new_unchecked("urn:trialgraph:shapes-graph");
+pub(super) const SHAPES_GRAPH: NamedNodeRef<'_> = named_ref("urn:trialgraph:shapes-graph");

@@ -8,6 +8,8 @@ use std::sync::LazyLock;
 use quick_xml::escape::{resolve_html5_entity, unescape_with};
 use rustc_hash::FxHashSet;
 
+use crate::base::begins_with;
+
 const ELEMENTS: &str = "a abbr acronym address area article aside b base bdo big blockquote body br caption center \
     cite code col colgroup dd del dfn div dl dt em figcaption figure font footer h1 h2 h3 h4 h5 h6 head header hr html \
     i img ins kbd li link map mark meta nav ol p pre q s samp section small span strike strong sub sup table tbody td \
@@ -118,10 +120,7 @@ struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     /// The tag that `text` starts with, where `text` follows a `<`.
     fn tag(&mut self, text: &'a str) -> Option<Tag<'a>> {
-        let opens = |opening: &str| {
-            text.get(..opening.len())
-                .is_some_and(|start| start.eq_ignore_ascii_case(opening))
-        };
+        let opens = |opening: &str| begins_with(text, opening);
         if text.starts_with(['!', '?'])
             && let Some((_, ending)) = DECLARATIONS.iter().find(|(opening, _)| opens(opening))
         {

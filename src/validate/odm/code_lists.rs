@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Diagnostic, Severity, alternatives, quoted};
 use crate::model::odm::terms;
-use crate::rdf::{Graph, NCIT, TermId, tg};
+use crate::rdf::{Graph, NCIT, TermId, named_ref, tg};
 use crate::terminology::{CodeList, EXTENSION, RULE, Terminology, UNKNOWN_LIST, date_in};
 use crate::validate::findings::Fault;
 use crate::validate::run::Run;
@@ -185,7 +185,7 @@ impl<'a> Checker<'a> {
     }
 
     fn is_marked_extended(&self, term: TermId) -> bool {
-        let says_yes = |xml, name| self.text(xml, NamedNodeRef::new_unchecked(name)) == Some("Yes");
+        let says_yes = |xml, name| self.text(xml, named_ref(name)) == Some("Yes");
         self.graph
             .objects(term, tg::XML)
             .any(|xml| EXTENDED_VALUE.iter().any(|name| says_yes(xml, name)))

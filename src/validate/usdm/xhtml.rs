@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use roxmltree::Node;
 
-use crate::base::limits;
+use crate::base::{at_most, limits};
 use crate::syntax::markup::pieces;
 
 const XHTML: &str = "http://www.w3.org/1999/xhtml";
@@ -81,10 +81,7 @@ pub(crate) fn invalidity(text: &str) -> Option<String> {
             .iter()
             .filter_map(|(parent, name)| misplacement(*parent, name))
             .collect();
-        let mut named: Vec<_> = faults.iter().take(NAMED_FAULTS).cloned().collect();
-        if faults.len() > NAMED_FAULTS {
-            named.push(format!("and {} more", faults.len() - NAMED_FAULTS));
-        }
+        let named = at_most(NAMED_FAULTS, faults);
         (!named.is_empty()).then(|| named.join("; "))
     })
 }

@@ -7,7 +7,7 @@ use numbered::{FoundBy, NumberedRule, ids, rows, stricter_faults};
 pub(crate) use numbered::{problem_of, renumbers, requires};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{Diagnostic, Result, quoted};
+use crate::base::{Diagnostic, Result, first_part, quoted};
 use crate::model::standard::RULE_KIND;
 use crate::model::xml_standard::version_in;
 use crate::model::{Release, StudyKind, XmlStandard};
@@ -250,10 +250,7 @@ fn of(standard: &XmlStandard, file: &XmlFile, validator: &Validator) -> Result<V
             rules.push(SCHEMA);
         }
         // The names of the element and the attribute, without the positions that an edit elsewhere changes.
-        let site = path
-            .rsplit('/')
-            .take(2)
-            .map(|step| step.split('[').next().unwrap_or(step));
+        let site = path.rsplit('/').take(2).map(|step| first_part(step, "["));
         let mut diagnostic = fault
             .diagnostic
             .clone()

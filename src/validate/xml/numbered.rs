@@ -4,7 +4,7 @@
 
 use std::sync::OnceLock;
 
-use crate::base::{alternatives, did_you_mean, quoted, with_article};
+use crate::base::{alternatives, did_you_mean, first_part, quoted, with_article};
 use crate::model::XmlStandard;
 use crate::syntax::xml::{Attribute, CDISC, Element, Name, XmlFile, local_name};
 use crate::xsd::{Fault, Problem};
@@ -77,11 +77,7 @@ pub(crate) fn problem_of(kind: &str) -> Option<Problem> {
 
 /// A step of a path without its prefix and its number: `@Context` or `ItemDef`.
 fn bare(step: &str) -> (bool, &str) {
-    let name = step
-        .trim_start_matches('@')
-        .split('[')
-        .next()
-        .unwrap_or_default();
+    let name = first_part(step.trim_start_matches('@'), "[");
     (step.starts_with('@'), local_name(name))
 }
 

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::tidy::is_code;
 use super::{Builder, Kind};
+use crate::base::{joined, plain_name};
 use crate::enrich::usdm::values::Amount;
 use crate::model::Node;
 use crate::rdf::NCIT;
@@ -37,9 +38,7 @@ pub(super) fn identifier(text: Option<&str>) -> Value {
 }
 
 fn system_uri(written: &str) -> Option<&str> {
-    let plain = written
-        .to_lowercase()
-        .replace(|c: char| !c.is_alphanumeric(), "");
+    let plain = plain_name(written);
     for (start, uri) in SYSTEMS {
         // ICD-10-PCS and the national editions are code systems of their own.
         if plain == start || plain.starts_with(start) && start != "icd10" {
@@ -144,7 +143,7 @@ impl<'a> Builder<'_, 'a> {
             "identifier": identifiers,
             "version": list.text("version"),
             "title": list.called(),
-            "description": Vec::from_iter(list.text("description").into_iter().chain(external.as_deref())).join("\n\n"),
+            "description": joined(list.text("description").into_iter().chain(external.as_deref()), "\n\n"),
             "compose": {"include": [{"system": system}]},
         })
     }

@@ -5,11 +5,11 @@ use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::Value;
 
 use crate::rdf::nested::NestedGraph;
-use crate::rdf::prov;
+use crate::rdf::{named_node, prov};
 use crate::terminology::fhir::{Element, NAMESPACE};
 
 fn fhir(name: &str) -> NamedNode {
-    NamedNode::new_unchecked([NAMESPACE, name].concat())
+    named_node([NAMESPACE, name].concat())
 }
 
 pub(crate) fn graph(bundle: &Value) -> NestedGraph {
@@ -71,8 +71,7 @@ impl Writer {
                     self.0.list(items)
                 }
                 _ if part.type_name() == "Resource" => {
-                    let full_url =
-                        NamedNode::new_unchecked(object["fullUrl"].as_str().unwrap_or_default());
+                    let full_url = named_node(object["fullUrl"].as_str().unwrap_or_default());
                     self.resource(&full_url.clone().into(), value);
                     full_url.into()
                 }

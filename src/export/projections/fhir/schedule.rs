@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::codes::{UCUM, identifier, number};
 use super::{Builder, Kind, id};
+use crate::base::joined;
 use crate::enrich::usdm::schedule::routes;
 use crate::enrich::usdm::timing::Placement;
 use crate::enrich::usdm::values::in_order;
@@ -169,7 +170,7 @@ impl<'a> Builder<'_, 'a> {
             "prefix": epoch.map(Node::called),
             "title": instance.called(),
             "description": instance.text("description").filter(|text| text.trim() != "-").or(encounter.and_then(|encounter| encounter.text("description"))),
-            "textEquivalent": Vec::from_iter(words).join(", "),
+            "textEquivalent": joined(words, ", "),
             "code": encounter.map(|encounter| json!({"coding": self.codings(encounter, "type|contactModes"), "text": encounter.called()})),
             "condition": conditions,
             "relatedAction": Vec::from_iter(timings.iter().map(|timing| self.timing(*timing, in_timeline))),

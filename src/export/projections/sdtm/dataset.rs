@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::Row;
 use crate::base::wording::spreadsheet_text;
-use crate::base::{Error, Result, quoted};
+use crate::base::{Error, Result, joined, on_one_line, quoted};
 use crate::export::projections::account::Account;
 use crate::records::{Delimited, Records};
 use crate::terminology::guide::{Guide, Variable};
@@ -46,7 +46,7 @@ impl<'a> Record<'a> {
 
     /// The values of the key variables, by which a note names the row.
     pub(super) fn key(self) -> String {
-        Vec::from_iter(self.dataset.keys.iter().map(|key| self.get(key))).join(" ")
+        joined(self.dataset.keys.iter().map(|key| self.get(key)), " ")
     }
 }
 
@@ -96,7 +96,7 @@ impl DesignDataset {
         for row in &mut rows {
             row.splice(..0, [study, name].map(str::to_owned));
             for text in row {
-                *text = Vec::from_iter(text.split_whitespace()).join(" ");
+                *text = on_one_line(text);
             }
         }
         let mut names = Vec::from_iter(

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Row;
+use crate::base::{last_part, plain_name};
 use crate::enrich::usdm::values::{Amount, standard};
 use crate::export::projections::account::Account;
 use crate::export::projections::protocol::Stated;
@@ -56,9 +57,7 @@ const TERMINOLOGIES: [(&str, &str); 4] = [
 
 fn terminology(code: Node<'_>) -> &str {
     let written = code.text("codeSystem").unwrap_or_default();
-    let plain = written
-        .to_lowercase()
-        .replace(|c: char| !c.is_alphanumeric(), "");
+    let plain = plain_name(written);
     TERMINOLOGIES
         .iter()
         .find(|(start, _)| plain.starts_with(start))
@@ -130,7 +129,7 @@ impl<'s> Summary<'s> {
             return false;
         };
         let term = list.terms.iter().find(|term| term.code == code);
-        let release = list.release.rsplit(' ').next().unwrap_or_default();
+        let release = last_part(&list.release, " ");
         term.inspect(|term| self.add(parameter, [term.value(), code, "CDISC CT", release]))
             .is_some()
     }

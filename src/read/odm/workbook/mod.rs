@@ -12,11 +12,10 @@ use rustc_hash::FxHashMap;
 
 use super::attributes::Oids;
 use super::terms::standard_name;
-use crate::base::{Diagnostic, Result, did_you_mean, quoted};
+use crate::base::{Diagnostic, Result, did_you_mean, joined, plain_name, quoted};
 use crate::read::workbook::cells::Cells;
 use crate::read::workbook::sheets::{self, CRF_IDS, DOCUMENT_ID, is_annotated_crf};
 use crate::syntax::places::Step;
-use crate::syntax::xlsx::plain_name;
 use crate::syntax::xml::Element;
 use crate::syntax::{PlaceId, Places};
 
@@ -94,7 +93,7 @@ pub(super) fn study(text: &str, notes: &mut Vec<Diagnostic>) -> Result<(Element,
     });
     study.add([version]);
     if !cells.unread_sheets.is_empty() {
-        let names = Vec::from_iter(cells.unread_sheets.iter().map(|name| quoted(name))).join(", ");
+        let names = joined(cells.unread_sheets.iter().map(|name| quoted(name)), ", ");
         notes.push(Diagnostic::note(
             "workbook",
             format!("these sheets are not a part of the layout, and are not read: {names}"),

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Definition;
-use crate::base::{Diagnostic, Error, Result, quoted, similar};
+use crate::base::{Diagnostic, Error, Result, first_part, joined, plain_name, quoted, similar};
 use crate::read::workbook::sheets::{Column, Form, Sheet};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::places::Step;
-use crate::syntax::xlsx::{Cell, Doubt, cell_name, plain_name};
+use crate::syntax::xlsx::{Cell, Doubt, cell_name};
 use crate::syntax::xml::{Attribute, Element, Name, local_name};
 use crate::syntax::{PlaceId, Places};
 
@@ -68,7 +68,7 @@ impl Row {
         };
         let (elements, path) = (&mut self.elements, column.path);
         // The row's own elements have the row's place, whichever cell gives their first value.
-        elements.reach(path.split('/').next().unwrap_or_default(), self.place);
+        elements.reach(first_part(path, "/"), self.place);
         match column.form {
             Form::Special | Form::Extra => {
                 _ = self
@@ -122,7 +122,7 @@ pub(super) fn extra(heading: &str, value: &str, place: PlaceId) -> Attribute {
 pub(super) fn put_pages(reference: &mut Element, pages: &str, place: PlaceId) {
     let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let of_type = |kind| holding("def:PDFPageRef", "@Type", kind, place);
-    let pages = Vec::from_iter(pages.split(['-', '–']).map(str::trim)).join("-");
+    let pages = joined(pages.split(['-', '–']).map(str::trim), "-");
     let (mut numbers, mut names, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
     for word in pages
         .split([' ', ',', ';', '\n'])
@@ -215,14 +215,14 @@ impl Definition {
         };
         let Some((&top, headings)) = sheet.headings(grid) else {
             let expected = sheet.columns.iter().take(3).map(|column| column.heading);
-            let keys = Vec::from_iter(sheet.keys.iter().map(|key| quoted(key))).join(" and ");
+            let keys = joined(sheet.keys.iter().map(|key| quoted(key)), " and ");
             let message = format!(
                 "its sheet {} has no row of headings with {keys}",
                 quoted(name)
             );
             return Err(Error::input(message).with_hint(format!(
                 "the sheet's columns are {} and so on",
-                Vec::from_iter(expected).join(", ")
+                joined(expected, ", ")
             )));
         };
         let messages = &mut self.messages;

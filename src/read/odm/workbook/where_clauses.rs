@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::Definition;
 use super::rows::holding;
-use crate::base::{Result, quoted, shortened};
+use crate::base::{Result, joined, quoted, shortened};
 use crate::read::workbook::conditions::Check;
 use crate::read::workbook::sheets::WHERE_CLAUSE_ID;
 use crate::read::workbook::{conditions, sheets};
@@ -123,9 +123,7 @@ impl Definition {
                 check.values.join(".")
             )
         });
-        let words = Vec::from_iter(words)
-            .join(".")
-            .replace(char::is_whitespace, "_");
+        let words = joined(words, ".").replace(char::is_whitespace, "_");
         let oid = self.oids.fresh(&format!(
             "WC.{}",
             shortened(&words, OID_CHARACTERS).trim_end_matches('…')

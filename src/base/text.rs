@@ -1,0 +1,37 @@
+//! The small cuts and joins of text that many layers need.
+
+/// The text before the first of the separators, or all of it.
+pub(crate) fn first_part<'a>(text: &'a str, separators: &str) -> &'a str {
+    let end = text.find(|c| separators.contains(c));
+    &text[..end.unwrap_or(text.len())]
+}
+
+/// The text after the last of the separators, or all of it.
+pub(crate) fn last_part<'a>(text: &'a str, separators: &str) -> &'a str {
+    text.rsplit(|c| separators.contains(c))
+        .next()
+        .unwrap_or(text)
+}
+
+pub(crate) fn joined(
+    texts: impl IntoIterator<Item: std::borrow::Borrow<str>>,
+    separator: &str,
+) -> String {
+    Vec::from_iter(texts).join(separator)
+}
+
+pub(crate) fn on_one_line(text: &str) -> String {
+    joined(text.split_whitespace(), " ")
+}
+
+/// A name without what people vary: letter case, spaces and punctuation.
+pub(crate) fn plain_name(name: &str) -> String {
+    let kept = name.chars().filter(|c| c.is_alphanumeric());
+    kept.flat_map(char::to_lowercase).collect()
+}
+
+/// Whether the text has this start, in any letter case.
+pub(crate) fn begins_with(text: &str, start: &str) -> bool {
+    text.get(..start.len())
+        .is_some_and(|own| own.eq_ignore_ascii_case(start))
+}
