@@ -85,8 +85,7 @@ pub use remote::Endpoint;
 pub use serve::{Listening, Server};
 pub use store::{LoadOptions, LoadStatus, Loaded, Removed, Store, StoredStudy};
 pub use studies::project::Projections;
-pub use studies::writing::{Output, Sources};
-pub use studies::{Event, Studies, options};
+pub use studies::{Event, Output, Sources, Studies, options};
 pub use study::Study;
 pub use study::converter::Converter;
 pub use validate::{

@@ -100,7 +100,6 @@ fn nearest(wanted: &str, candidates: &[Candidate<'_>]) -> Option<String> {
 }
 
 #[cfg(test)]
-#[allow(clippy::unwrap_used)]
 mod tests {
     use super::*;
 

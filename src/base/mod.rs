@@ -18,13 +18,20 @@ mod text;
 pub(crate) mod wording;
 pub(crate) mod words;
 
+pub(crate) use choice::{Candidate, choose_one};
 pub use diagnostic::{Diagnostic, Severity};
 pub use error::{Error, ErrorKind, Result};
 pub(crate) use limits::Budget;
+pub(crate) use options::has_extension;
+pub(crate) use pattern::{Escapes, Pattern};
 pub(crate) use stop::Cancellation;
 pub(crate) use sync::locked;
-pub(crate) use text::{begins_with, first_part, joined, last_part, on_one_line, plain_name};
+pub(crate) use text::{
+    Identifiers, begins_with, first_part, is_digits, is_identifier, joined, last_part, on_one_line,
+    plain_name,
+};
 pub(crate) use wording::{
     alternatives, at_most, counted, did_you_mean, printable, quoted, shortened, similar,
-    with_article,
+    spreadsheet_text, with_article,
 };
+pub(crate) use words::{WordIndex, spaced};

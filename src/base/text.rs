@@ -1,5 +1,7 @@
 //! The small cuts and joins of text that many layers need.
 
+use rustc_hash::FxHashMap;
+
 /// The text before the first of the separators, or all of it.
 pub(crate) fn first_part<'a>(text: &'a str, separators: &str) -> &'a str {
     let end = text.find(|c| separators.contains(c));
@@ -34,4 +36,29 @@ pub(crate) fn plain_name(name: &str) -> String {
 pub(crate) fn begins_with(text: &str, start: &str) -> bool {
     text.get(..start.len())
         .is_some_and(|own| own.eq_ignore_ascii_case(start))
+}
+
+/// Gives out each identifier once. A repeat gets the separator and a number.
+#[derive(Default)]
+pub(crate) struct Identifiers(FxHashMap<String, usize>);
+
+impl Identifiers {
+    pub(crate) fn fresh(&mut self, wanted: &str, separator: char) -> String {
+        let times = self.0.entry(wanted.to_owned()).or_default();
+        *times += 1;
+        match *times {
+            1 => wanted.to_owned(),
+            times => self.fresh(&format!("{wanted}{separator}{times}"), separator),
+        }
+    }
+}
+
+/// Letters, digits and `_`, with no digit first, as a name in SAS or in a JSON path.
+pub(crate) fn is_identifier(text: &str) -> bool {
+    text.starts_with(|c: char| !c.is_ascii_digit())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+pub(crate) fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -7,9 +7,9 @@ use super::output::{OutputFlag, refuse_terminal};
 use super::remedies::OTHER_XML;
 use super::{Status, console};
 use crate::ProjectionFormat::{self, Csv, Json, Rdf, Xlsx, Xml};
-use crate::base::options::has_extension;
+use crate::base::has_extension;
+use crate::studies::Output;
 use crate::studies::options::{self, Choices};
-use crate::studies::writing::Output;
 use crate::{Error, Format, MappingMode, Profile, Result, Studies, Target};
 
 #[derive(clap::Args)]

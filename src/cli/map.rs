@@ -8,9 +8,8 @@ use super::console;
 use super::flags::{Sets, one_of};
 use super::output::{OutputFlag, width, write_json, write_workbook};
 use crate::base::counted;
-use crate::studies::options;
 use crate::studies::options::OrWorkbook::{self, Own, Workbook};
-use crate::studies::writing::Output;
+use crate::studies::{Output, options};
 use crate::{Error, Lookup, LookupFormat, Mappings, MatchQuality, Records, Result, Store};
 
 #[derive(clap::Args)]

@@ -19,7 +19,7 @@ use std::ffi::OsString;
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
 
-use crate::studies::writing::Output;
+use crate::studies::Output;
 use crate::{Error, ErrorKind, Result, Store};
 
 /// How a command ended.

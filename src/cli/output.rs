@@ -4,9 +4,10 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::console;
-use crate::base::options::{extension, has_extension};
+use crate::base::has_extension;
+use crate::base::options::extension;
 use crate::studies::options::{Choices, RecordsFormat};
-use crate::studies::writing::{Output, Sources};
+use crate::studies::{Output, Sources};
 use crate::{Error, ErrorKind, Records, Result};
 
 /// Extensions that name a format, whether or not any command writes it.

@@ -9,9 +9,8 @@ use super::console;
 use super::flags::{self, Pairs, Privacy, READING, Reading, Sets, one_of};
 use super::output::{OutputFlag, width, write_workbook};
 use crate::oxrdf::Literal;
-use crate::studies::options;
 use crate::studies::options::OrWorkbook::{self, Own, Workbook};
-use crate::studies::writing::Output;
+use crate::studies::{Output, options};
 use crate::{Answer, AnswerFormat, Error, Format, NamedQuery, Query, Result};
 
 const ASKING: [&str; 9] = [
@@ -214,7 +213,7 @@ fn list() -> Result<Answer> {
         "SELECT {columns} {{ VALUES ({columns}) {{ {rows} }} }}"
     ))?;
     crate::Studies::in_memory(Vec::new())
-        .dataset(crate::query::footprint::Needs::of(&query))?
+        .dataset(crate::query::Needs::of(&query))?
         .query(&query)
 }
 

@@ -7,7 +7,7 @@ use super::flags::{Pairs, Reading, Sets, refuse_given};
 use super::output::{width, write_json};
 use super::{Status, console};
 use crate::base::{counted, joined, printable};
-use crate::studies::writing::Output;
+use crate::studies::Output;
 use crate::{
     ErrorKind, Event, LoadOptions, LoadStatus, Loaded, Mappings, NamedQuery, Records, ReportFormat,
     Result, Store, StoredStudy,

@@ -7,9 +7,9 @@ use clap::builder::TypedValueParser;
 use super::flags::{Privacy, READING, Reading, one_of, refuse_given};
 use super::output::{OutputFlag, allow_closed_pipe, refuse_terminal, width, write_json};
 use super::{Status, console};
-use crate::base::options::has_extension;
+use crate::base::has_extension;
+use crate::studies::Output;
 use crate::studies::options::{self, Choices};
-use crate::studies::writing::Output;
 use crate::{Baseline, Check, Error, Records, ReportFormat, Result, Severity, Validator};
 
 #[derive(clap::Args)]
@@ -81,7 +81,7 @@ pub(super) fn check_name() -> impl TypedValueParser<Value = CheckOrNone> {
 /// The checks that are named, in their own order, or else the default checks.
 pub(super) fn checks(names: &[CheckOrNone]) -> Result<Vec<Check>> {
     if names.is_empty() {
-        return Ok(vec![Check::Structure, Check::Terminology, Check::Rules]);
+        return Ok(Validator::new().checks);
     }
     let mut chosen = Vec::from_iter(names.iter().flatten().copied());
     chosen.sort();

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use crate::model::{ClassId, Slot};
-use crate::rdf::vocabulary::{KEY, RESERVED_PROPERTIES};
-use crate::rdf::{TG, iri, split_name};
+use crate::rdf::vocabulary::RESERVED_PROPERTIES;
+use crate::rdf::{KEY, TG, iri, split_name};
 use crate::syntax::{Fingerprint, Value, fingerprint, reserved};
 
 pub(super) type NodeId = usize;

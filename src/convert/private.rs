@@ -11,12 +11,13 @@ use regex::Regex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::xml_layout::with_public_layout;
-use crate::base::plain_name;
-use crate::base::words::{spaced, words};
+use crate::base::words::words;
+use crate::base::{plain_name, spaced};
 use crate::model::standard::People;
 use crate::model::{Schema, Standard};
-use crate::rdf::iri::segment;
-use crate::rdf::{Graph, GraphBuilder, Statement, TG, TermId, dcterms, named_ref, split_name, tg};
+use crate::rdf::{
+    Graph, GraphBuilder, Statement, TG, TermId, dcterms, named_ref, segment, split_name, tg,
+};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 
 /// A text with fewer digits is no telephone number.

@@ -9,9 +9,8 @@ use crate::convert::{Entry, entries};
 use crate::enrich::usdm::templates::{Reference, Templates};
 use crate::mappings::targets::equivalent_properties;
 use crate::model::{Schema, Slot};
-use crate::rdf::iri::{XML_NAMESPACES, property_key};
-use crate::rdf::vocabulary::KEY;
-use crate::rdf::{Graph, Statement, TG, TermId, split_name, term_language, tg};
+use crate::rdf::iri::XML_NAMESPACES;
+use crate::rdf::{Graph, KEY, Statement, TG, TermId, property_key, split_name, term_language, tg};
 use crate::study::Study;
 use crate::syntax::markup::pieces;
 

@@ -10,8 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::{Budget, Result, shortened};
 use crate::model::{Node, Schema, Standard, StudyKind};
-use crate::rdf::iri::{segment, unescape};
-use crate::rdf::{Graph, Overlay, TermId, dcterms, named_node, split_name, tg};
+use crate::rdf::{Graph, Overlay, TermId, dcterms, named_node, segment, split_name, tg, unescape};
 
 /// A text that stands for a label is cut to this length.
 const LABEL_CHARACTERS: usize = 120;

@@ -16,8 +16,7 @@ use crate::rdf::nested::text;
 use crate::rdf::vocabulary::{LOINC, MAPPING};
 use crate::rdf::{NCIT, dcterms, named_node, named_ref, owl, skos, term_text, tg, vocabulary};
 use crate::terminology::glossary::glossary;
-use crate::terminology::guide::Variable;
-use crate::terminology::{guide, ncit};
+use crate::terminology::{Variable, guide, ncit};
 
 const OF_VARIABLES: [NamedNodeRef<'_>; 7] = [
     rdfs::LABEL,

@@ -7,6 +7,11 @@ pub(crate) mod odm;
 pub(crate) mod outline;
 pub(crate) mod usdm;
 
+pub(crate) use annotations::is_lean;
+pub(crate) use facts::InUse;
+pub(crate) use mapped::{MappedGraph, MappingMode};
+pub(crate) use outline::Outline;
+
 use crate::base::Result;
 use crate::model::{Schema, Standard, StudyKind};
 use crate::rdf::Graph;

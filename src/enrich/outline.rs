@@ -180,7 +180,7 @@ impl Named {
     pub(crate) fn new(node: Node<'_>, path_to_codes: &str) -> Self {
         Self {
             iri: node.as_str().to_owned(),
-            name: node.text("name").unwrap_or_default().to_owned(),
+            name: node.text_or_empty("name").to_owned(),
             codes: codes(node, path_to_codes),
         }
     }

@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use crate::base::{Error, Result, limits};
 use crate::convert::{Entry, entries};
-use crate::enrich::annotations::is_lean;
+use crate::enrich::is_lean;
 use crate::model::{Class, EntryForm, ROOT_SLOT, Schema, Slot};
 use crate::rdf::vocabulary::RESERVED_PROPERTIES;
 use crate::rdf::{Graph, TG, TermId, iri, prov, term_language, tg};

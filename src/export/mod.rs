@@ -12,13 +12,12 @@ use oxrdf::NamedNode;
 use rayon::prelude::*;
 
 use crate::base::Result;
-use crate::enrich::facts::InUse;
-use crate::enrich::mapped::MappingMode;
+use crate::enrich::{InUse, MappingMode};
 use crate::generate::context::context;
 use crate::link::{Member, NamedGraphs, Profile, Share, StudyGraph};
 use crate::rdf::turtle::TurtleWriter;
-use crate::rdf::write::{Serializer, base, prefixes_for, write_graph};
-use crate::rdf::{Format, Graph, PREFIXES, TermId, tg};
+use crate::rdf::write::{Serializer, base, prefixes_for};
+use crate::rdf::{Format, Graph, PREFIXES, TermId, tg, write_graph};
 use crate::study::Study;
 
 /// How [`Studies::export`](crate::Studies::export) writes RDF. The same studies always give the same bytes.

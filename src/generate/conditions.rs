@@ -7,8 +7,8 @@ use oxrdf::{Literal, NamedNodeRef, Term};
 use super::wording::{any_of, in_range, of_class, range_in_words, shape, targeting};
 use crate::base::{alternatives, quoted};
 use crate::model::{Class, ClassId, Condition, Datatype, Limit, Operator, Range, Schema, Slot};
-use crate::rdf::nested::{NestedGraph, Properties, count, text};
-use crate::rdf::{named_node, tg};
+use crate::rdf::nested::{count, text};
+use crate::rdf::{NestedGraph, Properties, named_node, tg};
 use crate::shacl::sh;
 
 /// The kinds of finding, with what each requires.

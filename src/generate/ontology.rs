@@ -11,8 +11,7 @@ use crate::base::Result;
 use crate::mappings::Mappings;
 use crate::model::{ClassId, Model, Range, Relation, Release, Schema, Slot, Standard};
 use crate::rdf::vocabulary::{ALIASES, expand, namespace, schema, schema as includes};
-use crate::rdf::write::write_graph;
-use crate::rdf::{Format, Graph, GraphBuilder, NCIT, TG, named_node, owl, skos, tg};
+use crate::rdf::{Format, Graph, GraphBuilder, NCIT, TG, named_node, owl, skos, tg, write_graph};
 
 /// Every property that an ontology has, apart from those of mappings.
 pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 11] = [

@@ -18,8 +18,8 @@ use crate::generate::remarks::REMARKS;
 use crate::mappings;
 use crate::model::standard::rule_id;
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot, Standard};
-use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
-use crate::rdf::{dcterms, iri, named_node, prov, tg};
+use crate::rdf::nested::{count, text, yes};
+use crate::rdf::{NestedGraph, Properties, dcterms, iri, named_node, prov, tg};
 use crate::shacl::{Shapes, severity_iri, sh};
 
 /// What the converter may add to any node.
@@ -55,7 +55,7 @@ pub(crate) const COUNT_SUFFIX: &str = "-count";
 /// Ends the name of the node shape that requires a slot to have values, where a property shape cannot.
 pub(crate) const REQUIRED_SUFFIX: &str = "-required";
 
-pub(crate) fn turtle(schema: &Schema) -> Result<String> {
+pub(crate) fn turtle(schema: &Schema) -> String {
     let mut graph = NestedGraph::default();
     for class in concrete_classes(schema) {
         add_class(&mut graph, schema, class, Purpose::Publishing);
@@ -64,17 +64,17 @@ pub(crate) fn turtle(schema: &Schema) -> Result<String> {
     document(schema, "structure", &graph)
 }
 
-pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Result<String> {
+pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> String {
     let prefixes = [
         schema.prefixes.as_slice(),
         &[("shape".to_owned(), namespace(schema))],
     ]
     .concat();
     let title = crate::base::printable(&schema.title);
-    Ok(format!(
+    format!(
         "# The {what} of {title}, written by `trialgraph shapes`.\n{}",
         graph.turtle(&prefixes)
-    ))
+    )
 }
 
 /// The classes that have shapes, the document's too.

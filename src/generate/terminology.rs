@@ -12,8 +12,8 @@ use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
 use super::wording::{any_of, shape};
 use crate::model::standard::Codes;
 use crate::model::{Schema, Slot, Standard};
-use crate::rdf::nested::{NestedGraph, Properties, count, text};
-use crate::rdf::{Graph, tg};
+use crate::rdf::nested::{count, text};
+use crate::rdf::{Graph, NestedGraph, Properties, tg};
 use crate::shacl::sh;
 use crate::terminology::{Binding, CodeList, EXTENSION, Term, Terminology, bindings};
 

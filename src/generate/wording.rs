@@ -5,8 +5,8 @@ use oxrdf::{NamedNode, NamedNodeRef, Term};
 
 use crate::base::{alternatives, with_article};
 use crate::model::{Class, ClassId, Range, Schema, Slot};
-use crate::rdf::nested::{NestedGraph, Properties, text};
-use crate::rdf::{TG, iri, named_node};
+use crate::rdf::nested::text;
+use crate::rdf::{NestedGraph, Properties, TG, iri, named_node};
 use crate::shacl::sh;
 
 pub(super) fn namespace(schema: &Schema) -> String {

@@ -7,7 +7,8 @@ use super::evidence::{Candidate, Evidence, judge};
 use super::pairs::{MOST_CANDIDATES, Paired};
 use super::study_names::{ByKey, StudyNames, few, in_any, keys, other_studies};
 use super::{Links, Member};
-use crate::enrich::outline::{Outline, Source};
+use crate::enrich::Outline;
+use crate::enrich::outline::Source;
 use crate::rdf::prov;
 
 const STATED: Evidence = Evidence::sure("source item");

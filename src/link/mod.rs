@@ -25,13 +25,11 @@ use sha2::{Digest, Sha256};
 use study_names::StudyNames;
 
 use crate::base::Result;
-use crate::enrich::outline::Outline;
-use crate::rdf::vocabulary::LINK;
-use crate::rdf::{Graph, GraphBuilder, named_node, named_ref, prov, skos, tg};
+use crate::enrich::Outline;
+use crate::rdf::{Graph, GraphBuilder, LINK, named_node, named_ref, prov, skos, tg};
 use crate::study::Study;
 use crate::syntax::PlaceId;
-use crate::terminology::cosmos;
-use crate::terminology::cosmos::Specialization;
+use crate::terminology::{Specialization, cosmos};
 
 /// A query that names none of these properties gives the same answer without the links.
 pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 20] = [

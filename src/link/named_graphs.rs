@@ -8,9 +8,7 @@ use oxrdf::{NamedNodeRef, TripleRef};
 
 use super::{Member, Pair, Pairing, links};
 use crate::base::{Result, locked};
-use crate::enrich::annotations::is_lean;
-use crate::enrich::facts::InUse;
-use crate::enrich::mapped::{MappedGraph, MappingMode};
+use crate::enrich::{InUse, MappedGraph, MappingMode, is_lean};
 use crate::generate::ontology;
 use crate::generate::ontology::OWN_TERMS;
 use crate::mappings::Mappings;

@@ -7,9 +7,8 @@ use rustc_hash::FxHashMap;
 use super::evidence::{self, Evidence, best_kind, judge};
 use super::study_names::{ByKey, StudyNames, few, in_any, keys, not_the_protocols};
 use super::{Member, Pairing};
-use crate::base::choice::{Candidate, choose_one};
-use crate::base::{Error, Result, quoted};
-use crate::enrich::outline::Outline;
+use crate::base::{Candidate, Error, Result, choose_one, quoted};
+use crate::enrich::Outline;
 
 /// If more protocols than this have a name, the name identifies no protocol, even weakly.
 pub(super) const MOST_CANDIDATES: usize = 8;

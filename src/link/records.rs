@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::evidence::{Candidate, Evidence, best_kind, differ, judge, share};
 use super::specializations::specimens_meant;
 use super::{Links, specializations};
-use crate::enrich::outline::{Concept, Group, Named, Outline};
+use crate::enrich::Outline;
+use crate::enrich::outline::{Concept, Group, Named};
 use crate::rdf::tg;
-use crate::terminology::cosmos;
-use crate::terminology::cosmos::Specialization;
+use crate::terminology::{Specialization, cosmos};
 
 const BY_CODE: Evidence = Evidence::sure("shared NCIt concept");
 const BY_REFERENCE: Evidence = Evidence::sure("concept reference");

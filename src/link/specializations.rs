@@ -2,10 +2,11 @@
 
 use super::Links;
 use super::evidence::{Candidate, Evidence, differ, judge};
-use crate::enrich::outline::{Concept, Outline, specimens};
+use crate::enrich::Outline;
+use crate::enrich::outline::{Concept, specimens};
 use crate::rdf::tg;
-use crate::terminology::cosmos::{Specialization, specializations};
-use crate::terminology::ncit;
+use crate::terminology::cosmos::specializations;
+use crate::terminology::{Specialization, ncit};
 
 const NAMED: Evidence = Evidence::sure("named by the protocol");
 const BY_CODE: Evidence = Evidence::sure("the only one for the concept's code");

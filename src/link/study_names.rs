@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::base::{plain_name, quoted};
-use crate::enrich::outline::Outline;
+use crate::enrich::Outline;
 
 /// What producers write where a study has no name yet.
 const PLACEHOLDERS: [&str; 9] = [

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::Links;
 use super::evidence::{Candidate, Evidence, differ, judge};
 use crate::base::{plain_name, quoted};
-use crate::enrich::outline::{Outline, Visit};
+use crate::enrich::Outline;
+use crate::enrich::outline::Visit;
 use crate::rdf::tg;
 
 const BY_ID: Evidence = Evidence::sure("event id");

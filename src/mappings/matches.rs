@@ -6,13 +6,11 @@ use serde::Serialize;
 use super::term_index::{Term, TermIndex};
 use super::{Mapping, Relation, distinct};
 use crate::base::last_part;
-use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::expand;
-use crate::rdf::{NCIT, TG};
-use crate::terminology::cosmos::{Specialization, specializations};
+use crate::rdf::{NCIT, TG, unescape};
+use crate::terminology::cosmos::specializations;
 use crate::terminology::glossary::{Entry, Kind, glossary};
-use crate::terminology::guide::{Guide, Variable};
-use crate::terminology::{guide, ncit};
+use crate::terminology::{Guide, Specialization, Variable, guide, ncit};
 
 /// The source of the mappings that CDISC's biomedical concepts give.
 pub(super) const COSMOS: &str = "cosmos";

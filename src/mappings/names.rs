@@ -4,8 +4,7 @@ use super::network::Link;
 use super::term_index::{Term, TermIndex};
 use crate::base::{Error, Result, alternatives, last_part, quoted, similar};
 use crate::model::Standard;
-use crate::rdf::iri::unescape;
-use crate::rdf::vocabulary::canonical;
+use crate::rdf::{canonical, unescape};
 
 const SUGGESTIONS: usize = 4;
 

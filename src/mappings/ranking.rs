@@ -8,12 +8,11 @@ use super::matches::{Found, MatchQuality};
 use super::spelling::{as_unit, lacks_sign, tokens};
 use super::term_index::{Term, TermIndex};
 use super::{Relation, distinct, variables};
-use crate::base::words::{Fit, Hit, WordIndex, spaced, words};
-use crate::base::{begins_with, last_part};
+use crate::base::words::{Fit, Hit, words};
+use crate::base::{WordIndex, begins_with, last_part, spaced};
 use crate::model::Standard;
-use crate::rdf::NCIT;
-use crate::rdf::iri::unescape;
 use crate::rdf::vocabulary::LOINC;
+use crate::rdf::{NCIT, unescape};
 use crate::terminology::glossary::{Kind, NameKind, Owner, glossary};
 use crate::terminology::guide;
 

@@ -9,7 +9,8 @@ use super::Relation;
 use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::model::releases::CROSSWALKS;
 use crate::model::{RELEASES, Release, Schema};
-use crate::rdf::vocabulary::{self, canonical};
+use crate::rdf::canonical;
+use crate::rdf::vocabulary::{self};
 use crate::syntax::{self, Source, Value};
 
 /// The columns that are read. A set must have the first three.

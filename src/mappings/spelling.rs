@@ -1,7 +1,6 @@
 //! What in a term's spelling carries meaning, and what is only another way to write the term.
 
-use crate::rdf::NCIT;
-use crate::rdf::vocabulary::canonical;
+use crate::rdf::{NCIT, canonical};
 use crate::terminology::time::UNITS;
 
 /// A text that has one of these signs never means a name without the sign.

@@ -10,8 +10,7 @@ use rustc_hash::FxHashSet;
 use super::network::{Link, Network, Path};
 use super::set::{self, Row, Set};
 use super::sets_of;
-use crate::base::Result;
-use crate::base::words::WordIndex;
+use crate::base::{Result, WordIndex};
 use crate::model::{ClassId, Model, RELEASES};
 use crate::rdf::{PREFIXES, vocabulary};
 

@@ -6,8 +6,7 @@ use crate::base::last_part;
 use crate::base::words::Fit;
 use crate::rdf::TG;
 use crate::terminology::glossary::glossary;
-use crate::terminology::guide;
-use crate::terminology::guide::Guide;
+use crate::terminology::{Guide, guide};
 
 fn is_name(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())

@@ -3,8 +3,7 @@
 
 use super::definitions::{Definition, Definitions};
 use super::{ClassId, Datatype, Range};
-use crate::base::Result;
-use crate::base::pattern::{Escapes, Pattern};
+use crate::base::{Escapes, Pattern, Result};
 
 /// The keys of the boolean operators.
 pub(super) const OPERATORS: [(&str, Operator); 4] = [

@@ -33,8 +33,7 @@ pub(crate) use user::ModelFile;
 pub(crate) use xml_standard::XmlStandard;
 
 use crate::base::{Diagnostic, Result};
-use crate::rdf::iri::segment;
-use crate::rdf::{Graph, TG, TermId, named_node, term_language};
+use crate::rdf::{Graph, TG, TermId, named_node, segment, term_language};
 use crate::shacl::Shapes;
 
 /// The name under which a document's root stands in its envelope, whatever key the file uses for

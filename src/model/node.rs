@@ -10,8 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Schema, paths};
 use crate::base::locked;
-use crate::rdf::vocabulary::KEY;
-use crate::rdf::{Graph, TG, TermId, term_language, tg};
+use crate::rdf::{Graph, KEY, TG, TermId, term_language, tg};
 
 /// Where a node's label comes from, the best first.
 const LABELS: [&str; 6] = ["label", "name", "Name", "decode", "title", "codedValue"];
@@ -172,6 +171,10 @@ impl<'a> Node<'a> {
     /// `None`.
     pub(crate) fn text(self, path: &str) -> Option<&'a str> {
         english(self.at(path).into_iter()).map(Self::content)
+    }
+
+    pub(crate) fn text_or_empty(self, path: &str) -> &'a str {
+        self.text(path).unwrap_or_default()
     }
 
     /// A literal's text, or that of an XML element that has attributes too.

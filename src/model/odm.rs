@@ -3,8 +3,8 @@
 
 use super::standard::{Codes, Dialect, People, RuleIds};
 use super::{Standard, StudyKind};
-use crate::rdf::vocabulary::{ODM, terms};
-use crate::rdf::{named_ref, tg};
+use crate::rdf::vocabulary::terms;
+use crate::rdf::{ODM, named_ref, tg};
 
 terms!(
     terms,

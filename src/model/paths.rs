@@ -115,7 +115,7 @@ mod tests {
     fn each_path_and_class_in_the_source_is_in_a_model_or_an_xml_schema() {
         let calls = [
             // The method `text` of the trial summary takes an SDTM parameter, such as TITLE.
-            r#"\b(?:self|summary)\.text\(|\.(?:at|first|all|text)\(\s*"([^"]+)""#,
+            r#"\b(?:self|summary)\.text\(|\.(?:at|first|all|text|text_or_empty)\(\s*"([^"]+)""#,
             r#"\b(?:texts|codes|objects?|codings|any)\(\s*[&*\w.]+,\s*"([^"]+)""#,
         ];
         let path = Regex::new(&calls.join("|")).unwrap();

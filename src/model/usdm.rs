@@ -2,8 +2,8 @@
 
 use super::standard::{Codes, Dialect, People, RuleIds};
 use super::{Standard, StudyKind};
-use crate::rdf::vocabulary::{USDM, terms};
-use crate::rdf::{named_ref, tg};
+use crate::rdf::vocabulary::terms;
+use crate::rdf::{USDM, named_ref, tg};
 
 terms!(
     terms,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::odm::terms;
 use crate::base::{Error, Result};
 use crate::rdf::{Graph, named_ref};
-use crate::syntax::xml::{Attribute, CDISC, Element};
+use crate::syntax::{Attribute, CDISC, Element};
 use crate::xsd::XmlSchema;
 
 /// Attributes by which Define-XML is told from a casebook that only borrows its namespace.

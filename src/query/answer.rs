@@ -12,10 +12,11 @@ use rustc_hash::FxHashSet;
 use super::limits::{SMALL, TOO_LARGE, exceeded};
 use super::ordering::Ordering;
 use super::{failed, limits};
-use crate::base::wording::spreadsheet_text;
-use crate::base::{Error, Result};
-use crate::rdf::write::{KeepReturns, refuse_in_xml, write_graph};
-use crate::rdf::{Format, Graph, GraphBuilder, Statement, term_language, term_text, vocabulary};
+use crate::base::{Error, Result, spreadsheet_text};
+use crate::rdf::write::{KeepReturns, refuse_in_xml};
+use crate::rdf::{
+    Format, Graph, GraphBuilder, Statement, term_language, term_text, vocabulary, write_graph,
+};
 use crate::records::{ColumnType, Records};
 
 /// What a cell of a table costs in memory, beside its text.

@@ -8,8 +8,7 @@ use crate::base::{Diagnostic, Severity, joined, shortened, similar};
 use crate::convert::private::may_lead_to_private;
 use crate::generate::ontology::OWN_TERMS;
 use crate::model::{Model, RELEASES, Standard};
-use crate::rdf::vocabulary::canonical;
-use crate::rdf::{TG, curie, split_name};
+use crate::rdf::{TG, canonical, curie, split_name};
 
 impl Query {
     /// What a reader of this answer should know: terms of the query that match nothing, studies that are not

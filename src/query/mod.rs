@@ -19,6 +19,7 @@ mod rewrite;
 
 pub use answer::{Answer, AnswerFormat, Value};
 pub use dataset::Dataset;
+pub(crate) use footprint::Needs;
 pub use named::NamedQuery;
 pub use parse::Query;
 

@@ -6,12 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Query, evaluate, failed};
 use crate::base::Result;
-use crate::enrich::facts::InUse;
-use crate::enrich::outline::Outline;
+use crate::enrich::{InUse, Outline};
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
-use crate::rdf::iri::{graph_of, unescape};
-use crate::rdf::{Graph, named_ref, split_name, stated_links, term_text, tg};
+use crate::rdf::{Graph, graph_of, named_ref, split_name, stated_links, term_text, tg, unescape};
 use crate::study::Study;
 
 impl Study {

@@ -17,7 +17,12 @@ pub(crate) use graph::{
     Graph, GraphBuilder, Overlay, Statement, TermId, Terms, term_language, term_text, terms_of,
     triple_of,
 };
-pub(crate) use iri::{named_node, named_ref, split_name};
-pub(crate) use vocabulary::{
-    NCIT, PREFIXES, TG, curie, dcterms, owl, prov, skos, stated_links, tg,
+pub(crate) use iri::{
+    graph_of, named_node, named_ref, property_key, segment, split_name, unescape,
 };
+pub(crate) use nested::{NestedGraph, Properties};
+pub(crate) use vocabulary::{
+    KEY, LINK, NCIT, ODM, PREFIXES, TG, USDM, canonical, curie, dcterms, owl, prov, skos,
+    stated_links, tg,
+};
+pub(crate) use write::write_graph;

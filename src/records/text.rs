@@ -6,8 +6,7 @@ use comfy_table::{ContentArrangement, ContentLineStyle, LineStyle, Table, TableS
 use csv::{QuoteStyle, WriterBuilder};
 
 use super::{Records, texts};
-use crate::base::wording::spreadsheet_text;
-use crate::base::{Result, joined, printable};
+use crate::base::{Result, joined, printable, spreadsheet_text};
 
 const GAP: ContentLineStyle = ContentLineStyle::none().junction(' ');
 const STYLE: TableStyle = TableStyle::new()

@@ -3,8 +3,7 @@
 use oxrdf::{NamedNodeRef, Triple};
 use rustc_hash::FxHashSet;
 
-use crate::rdf::iri::graph_of;
-use crate::rdf::{stated_links, term_text, terms_of, tg};
+use crate::rdf::{graph_of, stated_links, term_text, terms_of, tg};
 use crate::store::StoredStudy;
 
 /// These relations lead from a study to a standard, and not to another study.

@@ -15,15 +15,13 @@ use oxigraph::sparql::{QueryResults, QueryTripleIter};
 use oxrdf::Triple;
 use ureq::http::Method;
 
-use crate::base::choice::{Candidate, choose};
-use crate::base::{Error, Result};
+use crate::base::choice::choose;
+use crate::base::{Candidate, Error, Result};
 use crate::link::Profile;
-use crate::query::footprint::Needs;
-use crate::query::{Answer, AnswerFormat, Query, Value};
-use crate::rdf::iri::unescape;
-use crate::rdf::{Format, named_node, split_name, tg};
+use crate::query::{Answer, AnswerFormat, Needs, Query, Value};
+use crate::rdf::{Format, named_node, split_name, tg, unescape};
 use crate::studies::Studies;
-use crate::study::converter::Converter;
+use crate::study::Converter;
 
 const TURTLE: &str = "text/turtle";
 const STUDY_GRAPHS: &str = "SELECT DISTINCT ?graph ?label ?profile WHERE { GRAPH ?graph { ?document tg:model ?model \

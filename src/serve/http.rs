@@ -6,7 +6,7 @@ use oxhttp::model::header::{ACCEPT, CONTENT_TYPE, HOST};
 use oxhttp::model::{Body, HeaderValue, Method, Request, Response, StatusCode};
 
 use crate::base::{Error, ErrorKind, first_part};
-use crate::rdf::iri::unescape;
+use crate::rdf::unescape;
 
 const LARGEST_BODY: u64 = 1 << 20;
 

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use access::Access;
-use catalog::Snapshot;
+use catalog::{ListedStudy, ServedStudy, Snapshot};
 use http::{HttpRequest, Reply};
 use oxhttp::model::{Body, Request, StatusCode};
 use sparql::QueryRunner;

@@ -10,6 +10,7 @@ use crate::base::{Error, ErrorKind, Result, joined, locked};
 use crate::query::limits::{Limits, process_size};
 use crate::query::{Answer, AnswerFormat, Query};
 use crate::rdf::Format;
+use crate::rdf::sparql::with_large_stack;
 use crate::serve::catalog::Snapshot;
 use crate::studies::describe::VOID;
 use crate::studies::options::media_type;
@@ -148,8 +149,6 @@ const MOST_AT_ONCE: usize = 8;
 const MOST_ROWS: usize = 500_000;
 /// What all running queries together may add to the process.
 const MOST_MEMORY: usize = 768 << 20;
-/// The parser and the evaluator recurse as deep as a query is long.
-const STACK: usize = 64 << 20;
 
 pub(crate) struct QueryRunner {
     timeout: Duration,
@@ -198,14 +197,7 @@ impl QueryRunner {
             };
             ask(&query)
         };
-        let outcome = std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new()
-                .stack_size(STACK)
-                .spawn_scoped(scope, work)?;
-            thread
-                .join()
-                .unwrap_or_else(|_| Err(Error::new(ErrorKind::Query, "the query failed")))
-        });
+        let outcome = with_large_stack(work);
         *locked(&self.running) -= 1;
         self.finished.notify_one();
         outcome

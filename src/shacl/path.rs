@@ -4,7 +4,7 @@ use oxrdf::{NamedNode, Term};
 use spargebra::algebra::PropertyPathExpression as SparqlPath;
 
 use super::sh;
-use crate::rdf::nested::NestedGraph;
+use crate::rdf::NestedGraph;
 
 #[derive(Debug, Clone)]
 pub(crate) enum Path<P = NamedNode> {

@@ -7,7 +7,7 @@ use oxrdf::TermRef;
 
 use super::path::Path;
 use super::sparql::{ShapeQuery, SparqlConstraint};
-use crate::base::pattern::Pattern;
+use crate::base::Pattern;
 use crate::rdf::{Graph, TermId, named_node};
 
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::files::Blob;
-use crate::base::choice::Candidate;
+use crate::base::Candidate;
 use crate::model::releases::NO_MODEL;
 use crate::rdf::iri;
 use crate::validate::{Check, Counts};

@@ -10,8 +10,7 @@ use oxigraph::io::{RdfFormat, RdfParser};
 use oxrdf::{LiteralRef, NamedNodeRef, TermRef};
 
 use crate::base::Result;
-use crate::rdf::write::write_graph;
-use crate::rdf::{Format, Graph, GraphBuilder, named_ref};
+use crate::rdf::{Format, Graph, GraphBuilder, named_ref, write_graph};
 use crate::study::Study;
 use crate::syntax::PlaceId;
 

@@ -15,10 +15,8 @@ use super::{Derived, StoredStudy, files, in_chunks, parts};
 use crate::base::{Error, Result};
 use crate::link::NamedGraphs;
 use crate::query::columns::StudyColumns;
-use crate::query::footprint::Needs;
-use crate::query::{Answer, Query, evaluate};
-use crate::rdf::vocabulary::LINK;
-use crate::rdf::{named_ref, term_text, tg};
+use crate::query::{Answer, Needs, Query, evaluate};
+use crate::rdf::{LINK, named_ref, term_text, tg};
 
 /// After more new studies than this, the index is compacted.
 const MANY: usize = 32;

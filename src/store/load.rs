@@ -12,8 +12,7 @@ use super::manifest::Manifest;
 use super::{Bases, Derived, Store, StoredStudy, graph_file, in_chunks};
 use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::model::Standard;
-use crate::study::converter::Converter;
-use crate::study::{Origin, Study};
+use crate::study::{Converter, Origin, Study};
 use crate::validate::{Report, Validator};
 
 /// At least this many studies share one update of the manifest.

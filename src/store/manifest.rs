@@ -12,8 +12,8 @@ use super::entry::{Record, StoredSet, StoredStudy};
 use super::files::{self, Blob};
 use super::parts;
 use super::sections::Reader;
-use crate::base::choice::{Candidate, choose, choose_one};
-use crate::base::{Error, Result};
+use crate::base::choice::choose;
+use crate::base::{Candidate, Error, Result, choose_one};
 
 /// Starts the name of an empty file which says that an entry is removed. A full disk still has room
 /// for an empty file.

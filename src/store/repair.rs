@@ -11,9 +11,9 @@ use super::manifest::{self, Manifest};
 use super::{Store, StoredStudy, parts};
 use crate::base::{Error, Result};
 use crate::model::Model;
-use crate::rdf::iri::{DEFAULT_BASE, segment, unescape};
-use crate::rdf::{Graph, TermId, named_node, prov, split_name, tg};
-use crate::study::converter::Converter;
+use crate::rdf::iri::DEFAULT_BASE;
+use crate::rdf::{Graph, TermId, named_node, prov, segment, split_name, tg, unescape};
+use crate::study::Converter;
 use crate::syntax::Source;
 use crate::validate::Counts;
 

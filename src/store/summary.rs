@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Derived, Store};
 use crate::base::{Result, joined};
+use crate::enrich::Outline;
 use crate::enrich::mapped::in_use;
-use crate::enrich::outline::Outline;
 use crate::export::projections::Overview;
 use crate::mappings::Lookup;
 use crate::model::Schema;

@@ -5,10 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use super::{Home, Stored, Studies};
 use crate::base::{Result, locked};
-use crate::query::Dataset;
 use crate::query::columns::{Columns, StudyColumns};
-use crate::query::footprint::Needs;
 use crate::query::limits::process_size;
+use crate::query::{Dataset, Needs};
 use crate::store::Derived;
 use crate::study::Study;
 

@@ -9,14 +9,12 @@ use super::{Home, Studies};
 use crate::base::{Diagnostic, Error, Result, counted};
 use crate::convert::xml_layout::{Additions, fill};
 use crate::diff::{Change, ChangeKind};
-use crate::enrich::annotations::is_lean;
-use crate::enrich::mapped::MappingMode;
+use crate::enrich::{MappingMode, is_lean};
 use crate::export::Exporter;
 use crate::export::json::json_of;
 use crate::export::property_graph::PropertyGraph;
 use crate::link::{NamedGraphs, Profile};
-use crate::study::Study;
-use crate::study::converter::Converter;
+use crate::study::{Converter, Study};
 use crate::validate::Counts;
 
 impl Studies {

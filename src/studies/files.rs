@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::base::options::has_extension;
-use crate::base::{Diagnostic, Error, Result, limits};
+use crate::base::{Diagnostic, Error, Result, has_extension, limits};
 use crate::read::workbook::cells::check_layout;
 use crate::store::parts::{is_part_of_store, is_store};
 use crate::syntax::Syntax;

@@ -19,14 +19,14 @@ pub use events::Event;
 use events::Events;
 use files::search;
 use oxigraph::sparql::CancellationToken;
+pub use writing::{Output, Sources};
 
 use crate::base::{Cancellation, Diagnostic, Error, Result};
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;
 use crate::store::{Derived, Stamp, Store, StoredStudy, in_chunks};
-use crate::study::Study;
-use crate::study::converter::Converter;
+use crate::study::{Converter, Study};
 
 /// A set of studies, from files or from a store, to query, validate, export, compare and project.
 ///

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 pub use crate::base::options::Choices;
 use crate::base::{Diagnostic, Result, Severity};
-use crate::enrich::mapped::MappingMode;
+use crate::enrich::MappingMode;
 use crate::export::projections::{ProjectionFormat, Target};
 use crate::link::Profile;
 use crate::mappings::{LookupFormat, Mappings};
 use crate::model::Model;
 use crate::query::AnswerFormat;
 use crate::rdf::Format;
-use crate::study::converter::Converter;
+use crate::study::Converter;
 use crate::validate::{Check, ReportFormat, Validator};
 
 /// The formats of a graph.

@@ -51,7 +51,7 @@ impl Studies {
 
             match projection {
                 Ok(projection) => {
-                    all.account.extend_from_slice(projection.account());
+                    all.account.extend_from_slice(&projection.account);
                     names.push(name);
                     projections.push(projection);
                 }

@@ -7,8 +7,7 @@ use rayon::prelude::*;
 
 use super::{Home, Studies};
 use crate::base::{Diagnostic, Result};
-use crate::query::footprint::Needs;
-use crate::query::{Answer, Query};
+use crate::query::{Answer, Needs, Query};
 use crate::store::StoredStudy;
 
 /// Unless the studies are in memory whole, the cause of an empty answer is sought only if they have at most

@@ -11,7 +11,7 @@ use super::Studies;
 use super::files::search;
 use super::options::RecordsFormat;
 use crate::base::{Cancellation, Diagnostic, Error, ErrorKind, Result, files};
-use crate::enrich::mapped::MappingMode;
+use crate::enrich::MappingMode;
 use crate::export::Exporter;
 use crate::export::projections::ProjectionFormat;
 use crate::link::Profile;

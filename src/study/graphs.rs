@@ -11,8 +11,7 @@ use crate::enrich::annotations::without_annotations;
 use crate::enrich::facts::is_fact;
 use crate::mappings::Mappings;
 use crate::model::{Model, Release, Standard};
-use crate::rdf::vocabulary::LINK;
-use crate::rdf::{Graph, NCIT, iri, named_node, stated_links, term_text, terms_of, tg};
+use crate::rdf::{Graph, LINK, NCIT, iri, named_node, stated_links, term_text, terms_of, tg};
 use crate::read::recognise::release_of_class;
 use crate::syntax::Source;
 

@@ -7,13 +7,12 @@ use std::borrow::Cow;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-use converter::Converter;
+pub(crate) use converter::Converter;
 use oxrdf::{NamedNode, QuadRef, TermRef, TripleRef};
 
 use crate::base::{Diagnostic, Result};
 use crate::convert::private::{NewIris, public};
-use crate::enrich::mapped::{MappedGraph, MappingMode};
-use crate::enrich::outline::Outline;
+use crate::enrich::{MappedGraph, MappingMode, Outline};
 use crate::mappings::Mappings;
 use crate::model::Model;
 use crate::rdf::{Graph, iri, term_text, tg};

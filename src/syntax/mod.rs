@@ -22,6 +22,7 @@ pub(crate) use document::{Document, Fingerprint, Kind, Member, Value, fingerprin
 use oxigraph::io::{RdfFormat, RdfParser};
 pub(crate) use places::{PlaceId, Places};
 pub(crate) use source::{Source, opened, peek, text_of};
+pub(crate) use xml::{Attribute, CDISC, Element, Name, RunKind, XmlFile, local_name};
 
 use crate::base::{Error, Result, first_part};
 

@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Syntax;
 use super::xlsx::cell_name;
+use crate::base::is_identifier;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 pub(crate) struct PlaceId(pub(crate) u32);
@@ -155,14 +156,11 @@ impl Places {
             parent, step, line, ..
         } = &self.all[place.0 as usize];
         let name = |key: &KeyId| &*self.keys[*key as usize];
-        let is_name = |key: &str| {
-            key.starts_with(|c: char| !c.is_ascii_digit())
-                && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        };
+
         let last = match step {
             Step::Root => return "$".to_owned(),
             Step::XmlRoot => return String::new(),
-            Step::Key(key) if is_name(name(key)) => format!(".{}", name(key)),
+            Step::Key(key) if is_identifier(name(key)) => format!(".{}", name(key)),
             Step::Key(key) => format!("[{}]", serde_json::Value::from(name(key))),
             Step::Index(index) => format!("[{index}]"),
             Step::Element(key, None) => format!("/{}", name(key)),

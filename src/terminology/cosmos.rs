@@ -86,7 +86,7 @@ impl Specialization {
         format!(
             "{NAMESPACE}{}/{}",
             self.domain,
-            crate::rdf::iri::segment(self.id)
+            crate::rdf::segment(self.id)
         )
     }
 

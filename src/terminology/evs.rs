@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{CodeList, Term, Terminology, date_in};
 use crate::base::{Error, Result};
-use crate::syntax::xml::Element;
-use crate::syntax::{Source, Syntax};
+use crate::syntax::{Element, Source, Syntax};
 
 impl Terminology {
     pub(crate) fn add(&mut self, source: &Source) -> Result<()> {

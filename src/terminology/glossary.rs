@@ -9,8 +9,7 @@ use self::NameKind::{Code, Preferred, Synonym};
 use super::cosmos::specializations;
 use super::guide::{Guide, Variable};
 use super::{LISTS, cells, guide, published, sections, unpacked};
-use crate::base::joined;
-use crate::base::words::WordIndex;
+use crate::base::{WordIndex, joined};
 
 pub(crate) struct Glossary {
     /// By NCIt code or, for a variable, by its name.

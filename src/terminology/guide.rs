@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashSet;
 
 use super::cells;
+use crate::base::is_digits;
 use crate::base::words::words;
 use crate::rdf::TG;
 
@@ -214,11 +215,11 @@ impl Variable {
     pub(crate) fn has_label(&self, text: &str, same: impl Fn(&str, &str) -> bool) -> bool {
         let is_placeholder =
             |word: &str| ["xx", "y", "w", "zz"].contains(&word) && self.name.contains(word);
-        let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+
         let mut pairs = words(self.label).zip(words(text));
         words(self.label).count() == words(text).count()
             && pairs.all(|(ours, theirs)| {
-                same(ours, theirs) || is_placeholder(ours) && is_number(theirs)
+                same(ours, theirs) || is_placeholder(ours) && is_digits(theirs)
             })
     }
 }
@@ -240,8 +241,8 @@ fn fits(pattern: &str, name: &str) -> bool {
         .iter()
         .filter_map(|count| name.split_at_checked(*count))
         .any(|(number, rest)| {
-            let is_number = number.bytes().all(|byte| byte.is_ascii_digit()) && number != "00";
-            is_number
+            is_digits(number)
+                && number != "00"
                 && (letters == 2 || !number.starts_with('0'))
                 && fits(&pattern[letters..], rest)
         })

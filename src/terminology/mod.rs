@@ -12,7 +12,10 @@ pub(crate) mod time;
 use std::io::Read;
 use std::sync::{Arc, LazyLock};
 
+pub(crate) use cosmos::Specialization;
+pub(crate) use guide::{Guide, Variable};
 use rustc_hash::FxHashMap;
+pub(crate) use time::{DAY, Duration, duration_parts};
 
 use crate::base::{quoted, similar};
 

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use oxrdf::NamedNode;
 
+use crate::base::is_digits;
 use crate::rdf::vocabulary::OBO_NCIT;
 use crate::rdf::{NCIT, named_node};
 
@@ -30,9 +31,8 @@ pub(crate) fn concept(code: &str, system: &str) -> Option<NamedNode> {
         .find_map(|prefix| code.strip_prefix(prefix));
     let code = qualified.unwrap_or(code);
     let digits = code.strip_prefix('C')?;
-    let well_formed = (1..=7).contains(&digits.len())
-        && !digits.starts_with('0')
-        && digits.bytes().all(|byte| byte.is_ascii_digit());
+    let well_formed =
+        (1..=7).contains(&digits.len()) && !digits.starts_with('0') && is_digits(digits);
     (well_formed && (qualified.is_some() || is_ncit(system)))
         .then(|| named_node([NCIT, code].concat()))
 }

@@ -10,8 +10,7 @@ use super::{BaselineCounts, Finding, Report, RuleStatus};
 use crate::base::{Error, Result, first_part, last_part, limits, shortened};
 use crate::convert::name::slug;
 use crate::model::{Node, RELEASES, Standard};
-use crate::rdf::iri::{graph_of, unescape};
-use crate::rdf::tg;
+use crate::rdf::{graph_of, tg, unescape};
 use crate::study::Study;
 use crate::syntax::{Source, xlsx};
 

@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::Result;
 use crate::link::{self, Member, NamedGraphs};
-use crate::rdf::iri::graph_of;
-use crate::rdf::{Graph, TermId, skos, split_name, term_text, tg};
+use crate::rdf::{Graph, TermId, graph_of, skos, split_name, term_text, tg};
 use crate::study::Study;
 
 /// Whether a shapes graph names a term of `tg:links`: as an IRI, or in a query.

@@ -10,8 +10,8 @@ use super::catalog::NONE;
 use super::report::status;
 use super::{BaselineCounts, Counts, Finding, Report, RuleStatus, sarif, user_shapes};
 use crate::base::{Result, counted, printable};
-use crate::rdf::Format;
-use crate::rdf::nested::{NestedGraph, text};
+use crate::rdf::nested::text;
+use crate::rdf::{Format, NestedGraph};
 use crate::records::{ColumnType, Delimited, Records};
 use crate::shacl::sh;
 

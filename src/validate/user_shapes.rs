@@ -9,7 +9,7 @@ use super::findings::Fault;
 use super::linked::{self, LinkedStudies};
 use super::run::{Found, Run};
 use crate::base::{Diagnostic, Error, Result};
-use crate::enrich::mapped::MappedGraph;
+use crate::enrich::MappedGraph;
 use crate::mappings::Mappings;
 use crate::rdf::sparql::with_large_stack;
 use crate::rdf::{curie, read as read_rdf};

@@ -33,7 +33,7 @@ use crate::terminology::Terminology;
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Validator {
-    pub(super) checks: Vec<Check>,
+    pub(crate) checks: Vec<Check>,
     pub(super) terminology: Terminology,
     pub(super) shapes: Vec<Arc<UserShapes>>,
     pub(super) linked: Arc<LinkedStudies>,
@@ -222,11 +222,11 @@ impl Validator {
         let mut parts = Vec::new();
         for check in &self.checks {
             parts.push(match check {
-                Check::Structure => turtle(&model.0)?,
+                Check::Structure => turtle(&model.0),
                 Check::Terminology => {
                     let generated =
                         Generator::run(&model.0, family, &self.terminology, None).shapes;
-                    document(&model.0, "terminology", &generated)?
+                    document(&model.0, "terminology", &generated)
                 }
                 Check::Rules => model
                     .release()

@@ -8,8 +8,7 @@ use super::content::{Automaton, Edit};
 use super::simple::{SimpleType, WHITE_SPACE};
 use super::{Declaration, Fault, Problem, Unique, XmlSchema};
 use crate::base::{alternatives, joined, quoted, similar};
-use crate::syntax::PlaceId;
-use crate::syntax::xml::{Attribute, Element, Name, local_name};
+use crate::syntax::{Attribute, Element, Name, PlaceId, local_name};
 
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 

@@ -16,8 +16,7 @@ use serde::Deserialize;
 use simple::SimpleType;
 
 use crate::base::{Diagnostic, Error, Result, quoted};
-use crate::syntax::PlaceId;
-use crate::syntax::xml::{Element, local_name};
+use crate::syntax::{Element, PlaceId, local_name};
 
 #[derive(Deserialize)]
 pub(crate) struct XmlSchema {

@@ -5,8 +5,7 @@ use std::sync::OnceLock;
 
 use serde::Deserialize;
 
-use crate::base::pattern::{Escapes, Pattern};
-use crate::base::{alternatives, datatypes, did_you_mean, joined, quoted};
+use crate::base::{Escapes, Pattern, alternatives, datatypes, did_you_mean, joined, quoted};
 
 pub(super) const WHITE_SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 /// A longer pattern would tell a reader nothing.

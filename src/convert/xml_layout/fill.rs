@@ -6,11 +6,12 @@ use super::{DOCUMENT, Form, LATIN_1_DECLARATION, OR, Piece, SAME_NODE, damaged, 
 use crate::base::{Budget, Result, limits};
 use crate::convert::entries;
 use crate::model::xml_standard::version_in;
-use crate::rdf::vocabulary::{ODM, expand};
-use crate::rdf::{Graph, TermId, named_ref};
+use crate::rdf::vocabulary::expand;
+use crate::rdf::{Graph, ODM, TermId, named_ref};
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::ValueKind;
-use crate::syntax::xml::{Attribute, Content, DECLARATION, Element, Name, RunKind, local_name};
+use crate::syntax::xml::{Content, DECLARATION};
+use crate::syntax::{Attribute, Element, Name, RunKind, local_name};
 
 /// Whether an element also gets attributes for the slots that its object has gained.
 #[derive(Clone, Copy, PartialEq)]
@@ -168,7 +169,7 @@ impl<'a> Filler<'a> {
         &mut self,
         text: &'t str,
         owner: &mut Filled,
-    ) -> Result<(Vec<(RunKind, &'t str)>, Option<Filling<'a>>)>
+    ) -> Result<(Runs<'t>, Option<Filling<'a>>)>
     where
         'a: 't,
     {
@@ -322,3 +323,5 @@ impl<'a> Filler<'a> {
         }
     }
 }
+
+type Runs<'t> = Vec<(RunKind, &'t str)>;

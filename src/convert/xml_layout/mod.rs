@@ -21,7 +21,7 @@ use crate::base::{Error, Result};
 use crate::model::odm::terms;
 use crate::rdf::{Graph, TermId, named_ref, prov, term_language, tg};
 use crate::read::odm::attributes::yes_or_no;
-use crate::syntax::xml::XmlFile;
+use crate::syntax::XmlFile;
 
 const SAME_NODE: &str = "=";
 const DOCUMENT: &str = ".";

@@ -4,7 +4,7 @@
 use super::{DOCUMENT, OR, Piece, SAME_NODE, layout, pieces, with_parts};
 use crate::base::joined;
 use crate::rdf::{Graph, named_ref};
-use crate::syntax::xml::{Element, RunKind, XmlFile};
+use crate::syntax::{Element, RunKind, XmlFile};
 
 /// Stands in an address for a node that is left out. The address then has no value, and its element goes.
 const NO_NODE: &str = "-";

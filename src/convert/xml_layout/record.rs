@@ -6,10 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::{DOCUMENT, Form, LATIN_1_DECLARATION, OR, SAME_NODE, with_parts};
 use crate::base::Result;
-use crate::rdf::vocabulary::ODM;
-use crate::rdf::{Graph, TermId, curie, tg};
-use crate::syntax::xml::{Attribute, Content, Element, RunKind, XHTML};
-use crate::syntax::{PlaceId, Source, Syntax};
+use crate::rdf::{Graph, ODM, TermId, curie, tg};
+use crate::syntax::xml::{Content, XHTML};
+use crate::syntax::{Attribute, Element, PlaceId, RunKind, Source, Syntax};
 
 /// A triple that may hold a value of the file.
 #[derive(Clone, Copy)]

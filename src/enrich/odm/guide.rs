@@ -4,7 +4,7 @@ use super::value_lists::is_slice;
 use crate::enrich::outline::GuideLink;
 use crate::model::Node;
 use crate::rdf::tg;
-use crate::terminology::guide::{Guide, Variable};
+use crate::terminology::{Guide, Variable};
 
 /// A dataset or a form, with the guide that its content is of.
 pub(crate) struct GuidedGroup<'a> {
@@ -46,8 +46,8 @@ pub(crate) fn groups(document: Node<'_>) -> Vec<GuidedGroup<'_>> {
             .objects("itemGroups")
             .filter(|group| !is_slice(*group))
         {
-            let [name, domain] = ["name", "domain"]
-                .map(|key| group.text(key).unwrap_or_default().trim().to_uppercase());
+            let [name, domain] =
+                ["name", "domain"].map(|key| group.text_or_empty(key).trim().to_uppercase());
             let is_form = matches!(group.text("type"), Some("Form" | "Section"));
             let by_content = match group.text("purpose") {
                 _ if is_form => Guide::Cdash,

@@ -65,7 +65,7 @@ pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
 fn visit(node: Node<'_>, id: &str, names: &str) -> Visit {
     Visit {
         iri: node.as_str().to_owned(),
-        id: node.text(id).unwrap_or_default().to_owned(),
+        id: node.text_or_empty(id).to_owned(),
         names: texts(node, names),
         other_names: texts(node, "aliases"),
     }
@@ -135,7 +135,7 @@ fn group(
                 .collect(),
         )
     };
-    let name = node.text("name").unwrap_or_default();
+    let name = node.text_or_empty("name");
     let of_terms = terms.iter().flat_map(|term| codes(*term, CODE));
     Group {
         version: version.as_str().to_owned(),

@@ -148,7 +148,7 @@ fn references<'a>(
     let (mut uses, mut linked) = (Vec::new(), FxHashSet::default());
     for dataset in version.all("itemGroups").filter(|group| !is_slice(*group)) {
         for variable in dataset.all("items") {
-            let name = variable.text("name").unwrap_or_default();
+            let name = variable.text_or_empty("name");
             let names_values = names_values(version, name);
             let (mut left, mut seen) = (
                 VecDeque::from([(variable, String::new())]),
@@ -230,7 +230,7 @@ fn slices<'a>(
         let mut names = slice
             .text("domain")
             .into_iter()
-            .chain(slice.text("OID").unwrap_or_default().split('.'));
+            .chain(slice.text_or_empty("OID").split('.'));
         let of_variable = slice
             .first("wasDerivedFrom")
             .and_then(|item| by_item.get(&item.id).cloned());

@@ -8,7 +8,7 @@ use super::timing::Placement;
 use super::values::{has_code, in_order};
 use crate::model::Node;
 use crate::rdf::TermId;
-use crate::terminology::time::{DAY, Duration};
+use crate::terminology::{DAY, Duration};
 
 const FIXED_REFERENCE: &str = "C201358";
 const TREATMENT: &str = "C101526";
@@ -62,7 +62,7 @@ fn timed(timing: Node<'_>) -> Option<Node<'_>> {
 }
 
 fn is_treatment(instance: Node<'_>) -> bool {
-    let decode = instance.text("epochId/type/decode").unwrap_or_default();
+    let decode = instance.text_or_empty("epochId/type/decode");
     has_code(instance, "epochId/type", &[TREATMENT])
         || decode.to_lowercase().starts_with("treatment")
 }

@@ -9,7 +9,8 @@ use super::values::{Amount, standard};
 use crate::base::joined;
 use crate::model::Node;
 use crate::rdf::{Overlay, tg};
-use crate::terminology::time::{DAY, Duration, YEAR};
+use crate::terminology::time::YEAR;
+use crate::terminology::{DAY, Duration};
 
 /// A timing's durations, each with the property that has its days.
 pub(crate) const DURATIONS: [(&str, NamedNodeRef<'_>); 3] = [

@@ -5,7 +5,8 @@ use oxrdf::NamedNodeRef;
 use crate::base::joined;
 use crate::model::Node;
 use crate::rdf::tg;
-use crate::terminology::time::{TimeUnit, duration_parts};
+use crate::terminology::duration_parts;
+use crate::terminology::time::TimeUnit;
 
 const AFTER: &str = "C201356";
 const BEFORE: &str = "C201357";

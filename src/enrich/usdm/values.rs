@@ -72,9 +72,6 @@ impl<'a> Amount<'a> {
 
     /// The amount's unit, if that is a unit of time.
     pub(crate) fn time_unit(self) -> Option<&'static TimeUnit> {
-        TimeUnit::coded(
-            self.unit?.text("code"),
-            self.unit?.text("decode").unwrap_or_default(),
-        )
+        TimeUnit::coded(self.unit?.text("code"), self.unit?.text_or_empty("decode"))
     }
 }

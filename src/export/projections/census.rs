@@ -9,9 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::account::Account;
 use crate::base::{Severity, joined};
 use crate::model::{Class, Node};
-use crate::rdf::iri::{XML_NAMESPACES, property_key};
-use crate::rdf::vocabulary::KEY;
-use crate::rdf::{Statement, TG, TermId, split_name, tg};
+use crate::rdf::iri::XML_NAMESPACES;
+use crate::rdf::{KEY, Statement, TG, TermId, property_key, split_name, tg};
 use crate::validate::Finding;
 
 /// A projection that reads one of our derived properties has thereby read these attributes.

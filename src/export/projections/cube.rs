@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::account::Account;
 use crate::model::Node;
-use crate::rdf::nested::{NestedGraph, Properties, count, text, yes};
+use crate::rdf::nested::{count, text, yes};
 use crate::rdf::vocabulary::terms;
-use crate::rdf::{TermId, dcterms, named_node, prov, skos, term_language};
+use crate::rdf::{NestedGraph, Properties, TermId, dcterms, named_node, prov, skos, term_language};
 
 terms!(
     qb,
@@ -98,10 +98,7 @@ impl<'a> Cube<'_, 'a> {
         let document = self.document.as_str();
         named_node(match node.as_str().strip_prefix(document) {
             Some(rest) => format!("{document}/cube{rest}"),
-            None => format!(
-                "{document}/cube/{}",
-                crate::rdf::iri::segment(node.as_str())
-            ),
+            None => format!("{document}/cube/{}", crate::rdf::segment(node.as_str())),
         })
     }
 

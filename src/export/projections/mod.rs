@@ -21,11 +21,9 @@ use crate::base::{Cancellation, Error, Result};
 use crate::enrich::annotations::annotations;
 use crate::model::node::Reads;
 use crate::model::{Node, XmlStandard};
-use crate::rdf::nested::NestedGraph;
-use crate::rdf::{Format, Overlay, term_text};
-use crate::study::converter::Converter;
-use crate::study::{Private, Study};
-use crate::syntax::xml::Element;
+use crate::rdf::{Format, NestedGraph, Overlay, term_text};
+use crate::study::{Converter, Private, Study};
+use crate::syntax::Element;
 use crate::validate::Validator;
 
 /// A standard that a study can be projected into.
@@ -75,7 +73,7 @@ pub enum ProjectionFormat {
 /// A study in another standard. The same study always gives the same bytes.
 pub(crate) struct Projection {
     content: Content,
-    account: Vec<String>,
+    pub(crate) account: Vec<String>,
 }
 
 enum Content {
@@ -220,11 +218,6 @@ impl Content {
 }
 
 impl Projection {
-    /// Lines for people: what was carried and what was left, by class and by attribute, and then what to check.
-    pub(crate) fn account(&self) -> &[String] {
-        &self.account
-    }
-
     /// Adds another study to the same Bundle or graph.
     pub(crate) fn append(&mut self, other: Self) -> Result<()> {
         match (&mut self.content, other.content) {

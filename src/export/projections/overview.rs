@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::account::Account;
 use super::protocol::Design;
-use crate::enrich::outline::Outline;
+use crate::enrich::Outline;
 use crate::model::{Node, StudyKind};
 use crate::study::Study;
 

@@ -61,10 +61,7 @@ impl<'a> Design<'a> {
     }
 
     pub(super) fn version_name(self) -> &'a str {
-        self.version
-            .text("versionIdentifier")
-            .unwrap_or_default()
-            .trim()
+        self.version.text_or_empty("versionIdentifier").trim()
     }
 
     pub(super) fn main_timeline(self) -> Option<Node<'a>> {
@@ -156,7 +153,7 @@ impl<'a> Design<'a> {
 
     pub(super) fn official_title(self) -> Option<Node<'a>> {
         let is_official = |title: &Node<'_>| {
-            let decode = title.text("type/decode").unwrap_or_default();
+            let decode = title.text_or_empty("type/decode");
             has_code(*title, "type", &[OFFICIAL_TITLE])
                 || decode.eq_ignore_ascii_case("Official Study Title")
         };
@@ -205,10 +202,7 @@ pub(super) fn criterion_text<'a>(criterion: Node<'a>, account: &mut Account) -> 
 /// `Some(true)` for an exclusion criterion, `Some(false)` for an inclusion criterion, and `None`
 /// for any other category.
 pub(super) fn excludes(criterion: Node<'_>) -> Option<bool> {
-    let decode = criterion
-        .text("category/decode")
-        .unwrap_or_default()
-        .to_lowercase();
+    let decode = criterion.text_or_empty("category/decode").to_lowercase();
     match criterion.text("category/code").map(str::trim) {
         Some("C25532") => Some(false),
         Some("C25370") => Some(true),

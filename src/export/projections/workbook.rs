@@ -16,7 +16,7 @@ use crate::read::workbook::sheets::{CRF_IDS, Column, DOCUMENT_ID, Form, Sheet, i
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE, conditions, sheets};
 use crate::records::{ColumnType, Records, Sheets};
 use crate::study::Study;
-use crate::syntax::xml::{Element, local_name};
+use crate::syntax::{Element, local_name};
 
 /// A workbook carries the extra columns of an earlier workbook, which Define-XML leaves.
 pub(super) fn mark_extra_columns_read(document: Node<'_>) {

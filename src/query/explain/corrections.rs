@@ -16,9 +16,9 @@ use crate::rdf::sparql::algebra::{hidden, join, root, triple, visit, visit_expre
 use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
-use crate::rdf::vocabulary::{USDM, canonical, namespace};
-use crate::rdf::{NCIT, PREFIXES, dcterms, named_node, split_name, term_text, tg};
-use crate::terminology::time::{DAY, Duration, duration_parts};
+use crate::rdf::vocabulary::namespace;
+use crate::rdf::{NCIT, PREFIXES, USDM, canonical, dcterms, named_node, split_name, term_text, tg};
+use crate::terminology::{DAY, Duration, duration_parts};
 
 /// How many replacements for one term are tried.
 const MOST_TRIED: usize = 6;

@@ -24,7 +24,7 @@ use crate::rdf::sparql::print::{self, written};
 use crate::rdf::sparql::tokens::{Token, tokens};
 use crate::rdf::sparql::with_large_stack;
 use crate::syntax::position;
-use crate::terminology::time::duration_parts;
+use crate::terminology::duration_parts;
 
 /// Each correction parses the text again, and parsing cannot be stopped. So a longer query, such as
 /// a query with a long list of values, is not explained.

@@ -123,7 +123,6 @@ fn joined_in_a_row(left: GraphPattern, right: GraphPattern) -> GraphPattern {
 }
 
 #[cfg(test)]
-#[allow(clippy::unwrap_used)]
 mod tests {
     use oxigraph::io::{RdfFormat, RdfParser};
     use oxrdf::Dataset;

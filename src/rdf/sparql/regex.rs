@@ -12,8 +12,7 @@ use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
 use super::algebra::{visit, visit_expressions};
-use crate::base::pattern::{Escapes, Pattern};
-use crate::base::{Error, Result};
+use crate::base::{Error, Escapes, Pattern, Result};
 use crate::rdf::named_ref;
 
 const MATCHES: NamedNodeRef<'_> = named_ref("urn:trialgraph:matches");

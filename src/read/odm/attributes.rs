@@ -2,7 +2,6 @@
 //! Define-XML all work from these tables.
 
 use ValueKind::{Reference, Text, Typed};
-use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum ValueKind {
@@ -77,21 +76,6 @@ pub(crate) fn of_element(local: &str) -> &'static [SlotAttribute] {
         "CodeList" => CODE_LIST,
         "CodeListItem" | "EnumeratedItem" => TERM,
         _ => &[],
-    }
-}
-
-/// Gives out OIDs, each of them once.
-#[derive(Default)]
-pub(crate) struct Oids(FxHashMap<String, usize>);
-
-impl Oids {
-    pub(crate) fn fresh(&mut self, wanted: &str) -> String {
-        let times = self.0.entry(wanted.to_owned()).or_default();
-        *times += 1;
-        match *times {
-            1 => wanted.to_owned(),
-            times => self.fresh(&format!("{wanted}.{times}")),
-        }
     }
 }
 

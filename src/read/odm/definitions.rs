@@ -8,8 +8,7 @@ use super::rest::Placed;
 use super::scope::{class_of, iri};
 use super::{attributes, terms};
 use crate::rdf::tg;
-use crate::syntax::xml::Element;
-use crate::syntax::{Value, reserved};
+use crate::syntax::{Element, Value, reserved};
 
 impl Mapper {
     pub(super) fn leaves(&mut self, version: &mut Element, object: &mut Object) {

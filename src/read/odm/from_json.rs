@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::syntax::xml::{Attribute, Element, Name, RunKind, XLINK, XML};
-use crate::syntax::{Member, Value};
+use crate::syntax::xml::{XLINK, XML};
+use crate::syntax::{Attribute, Element, Member, Name, RunKind, Value};
 
 const NAMESPACE: &str = "http://www.cdisc.org/ns/odm/v2.0";
 const TEXT_KEYS: [&str; 2] = ["_content", "content"];

@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 use super::object::{Object, in_order, link, reference, take_filled, text, untyped};
 use super::parts::{Mapper, copy_of};
 use super::{attributes, terms};
-use crate::syntax::xml::Element;
-use crate::syntax::{Member, Value, fingerprint, reserved};
+use crate::syntax::{Element, Member, Value, fingerprint, reserved};
 
 /// An `ItemRef`: what the reference says about its item, and the id of the Item that results.
 struct ItemUse {

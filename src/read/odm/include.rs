@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::object::{Object, link};
 use crate::base::limits::EXPANSION;
 use crate::base::{Budget, Diagnostic, Error, Result, quoted};
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 pub(super) struct Version {
     pub(super) element: Element,

@@ -26,8 +26,7 @@ use scope::{Scope, iri};
 
 use crate::base::{Diagnostic, Error, Result, quoted};
 use crate::model::odm::DIALECT;
-use crate::syntax::xml::{Element, Name, XmlFile};
-use crate::syntax::{Document, Kind, Places, Value, reserved};
+use crate::syntax::{Document, Element, Kind, Name, Places, Value, XmlFile, reserved};
 
 /// Whether a file can have this element as its root.
 pub(crate) fn is_root(element: &Element) -> bool {

@@ -1,8 +1,7 @@
 //! An ODM2 object under construction, with methods that move values into it from an XML element.
 
 use super::attributes::{SlotAttribute, ValueKind};
-use crate::syntax::xml::{Attribute, Element};
-use crate::syntax::{Kind, Member, PlaceId, Value, reserved};
+use crate::syntax::{Attribute, Element, Kind, Member, PlaceId, Value, reserved};
 
 #[derive(Clone)]
 pub(super) struct Object {

@@ -8,8 +8,7 @@ use super::scope::Scope;
 use super::{attributes, terms};
 use crate::base::Budget;
 use crate::base::limits::EXPANSION;
-use crate::syntax::xml::{Attribute, Element};
-use crate::syntax::{Member, Value};
+use crate::syntax::{Attribute, Element, Member, Value};
 
 const NCI_CONTEXT: &str = "nci:ExtCodeID";
 /// NCI's own terminology files give the code as an attribute in this namespace.

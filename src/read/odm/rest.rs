@@ -8,8 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::object::{Object, link, text};
 use super::scope::{Scope, iri};
-use crate::syntax::xml::{Attribute, Element};
-use crate::syntax::{Kind, Member, Value, reserved};
+use crate::syntax::{Attribute, Element, Kind, Member, Value, reserved};
 
 const STRUCTURE: &[&str] = &[
     "StudyEventDef",

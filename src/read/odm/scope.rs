@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rdf::iri::xml_name;
-use crate::syntax::xml::{Element, Name};
+use crate::syntax::{Element, Name};
 
 /// Elements that become objects of ODM2, with their classes.
 const CLASSES: [(&str, &str); 18] = [

@@ -6,8 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Omitted, Role, inseparable, is_flag, normalized, role};
 use crate::base::{Error, Result};
-use crate::rdf::iri::property_key;
-use crate::rdf::split_name;
+use crate::rdf::{property_key, split_name};
 use crate::syntax::{Document, Kind, Member, PlaceId, Source, Value, reserved};
 
 /// The keys under which an object states its class.

@@ -1,7 +1,7 @@
 //! The sheets and their columns.
 
 use crate::base::{first_part, last_part};
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 /// How a cell's text becomes a value of Define-XML.
 #[derive(Clone, Copy, PartialEq)]

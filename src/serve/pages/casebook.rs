@@ -5,8 +5,7 @@ use maud::{Markup, html};
 use super::frame::{node_link, part_address, region};
 use super::rows::{Row, ask, firsts, grouped, having, matching};
 use crate::base::{Error, Result};
-use crate::serve::catalog::ServedStudy;
-use crate::serve::http::HttpRequest;
+use crate::serve::{HttpRequest, ServedStudy};
 
 /// A longer list of choices is given by its link.
 const MOST_CHOICES: usize = 40;

@@ -5,8 +5,7 @@ use maud::{Markup, html};
 use super::frame::{address, choice, node_link, page, paged, problem, scrolling};
 use crate::base::{Result, shortened};
 use crate::diff::{Change, changes, excerpts};
-use crate::serve::catalog::Snapshot;
-use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::{HttpRequest, Reply, Snapshot};
 
 const PAGE_SIZE: usize = 1000;
 

@@ -5,8 +5,7 @@ use maud::{Markup, html};
 use super::frame::{choice, part_address, scrolling};
 use super::rows::{Row, ask, grouped, heading, table};
 use crate::base::Result;
-use crate::serve::catalog::ServedStudy;
-use crate::serve::http::HttpRequest;
+use crate::serve::{HttpRequest, ServedStudy};
 
 /// What a variable and a value-level item both show, after their names.
 const DETAILS: [&str; 16] = [

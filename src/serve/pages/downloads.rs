@@ -7,8 +7,7 @@ use crate::base::{Cancellation, Result};
 use crate::export::projections::ProjectionFormat::{Csv, Json, Rdf};
 use crate::export::projections::{ProjectionFormat, Target, project};
 use crate::rdf::Format;
-use crate::serve::catalog::ServedStudy;
-use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::{HttpRequest, Reply, ServedStudy};
 
 /// A format and its media type.
 type Download = (ProjectionFormat, &'static str);
@@ -31,8 +30,8 @@ const TARGETS: [(Target, &str, &str, &[Download]); 3] = [
     (Target::Cube, "cube", "RDF Data Cube", &[TURTLE]),
 ];
 
-pub(super) fn content(entry: &ServedStudy) -> Result<Markup> {
-    Ok(html! {
+pub(super) fn content(entry: &ServedStudy) -> Markup {
+    html! {
         @for (target, name, heading, formats) in TARGETS {
             h2 { (heading) }
             @match project(&entry.study, target, None, &Cancellation::default()) {
@@ -43,11 +42,11 @@ pub(super) fn content(entry: &ServedStudy) -> Result<Markup> {
                             a.tag href=(part_address(entry, "downloads", &[("as", name), ("file", &file)])) { (file) }
                         } }
                     }
-                    ul.footnotes { @for line in projection.account() { li { (line) } } }
+                    ul.footnotes { @for line in projection.account { li { (line) } } }
                 }
             }
         }
-    })
+    }
 }
 
 /// The file that the request names.

@@ -6,8 +6,7 @@ use maud::{Markup, html};
 
 use super::frame::{address, choice, node_link, paged, problem, scrolling};
 use crate::base::Result;
-use crate::serve::catalog::ServedStudy;
-use crate::serve::http::HttpRequest;
+use crate::serve::{HttpRequest, ServedStudy};
 use crate::validate::Finding;
 
 const PAGE_SIZE: usize = 500;

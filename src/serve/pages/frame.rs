@@ -5,12 +5,11 @@ use oxhttp::model::StatusCode;
 
 use super::rows::ask;
 use crate::base::{Error, Result, counted};
-use crate::enrich::annotations::is_lean;
+use crate::enrich::is_lean;
 use crate::export::projections::Overview;
 use crate::model::StudyKind::{DataDefinition, Protocol};
 use crate::rdf::iri;
-use crate::serve::catalog::{ServedStudy, Snapshot};
-use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::{HttpRequest, Reply, ServedStudy, Snapshot};
 
 const SECTIONS: [(&str, &str); 4] = [
     ("/", "Studies"),

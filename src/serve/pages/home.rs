@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use super::frame::{kind, left_out, page, scrolling, study_address};
 use super::node::node_cells;
 use crate::base::{Result, counted};
-use crate::serve::catalog::{ListedStudy, Snapshot};
-use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::{HttpRequest, ListedStudy, Reply, Snapshot};
 use crate::store::searched;
 
 const MOST_HITS: usize = 200;

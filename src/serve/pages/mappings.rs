@@ -6,8 +6,7 @@ use super::frame::{address, page, problem, scrolling};
 use super::node::{Arrow, Neighbour, draw};
 use crate::mappings::{Lookup, Mapping};
 use crate::model::Relation;
-use crate::serve::catalog::Snapshot;
-use crate::serve::http::{HttpRequest, Reply};
+use crate::serve::{HttpRequest, Reply, Snapshot};
 
 pub(super) fn term_link(term: &str) -> Markup {
     html! { a href=(term_address(term)) { (term) } }

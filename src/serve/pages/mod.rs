@@ -22,7 +22,7 @@ use super::http::{HttpRequest, Reply, status_of};
 use super::sparql::QueryRunner;
 use crate::base::Result;
 use crate::model::StudyKind::{DataDefinition, Protocol};
-use crate::serve::catalog::Snapshot;
+use crate::serve::Snapshot;
 
 pub(super) fn route(queries: &QueryRunner, snapshot: &Snapshot, request: &HttpRequest) -> Reply {
     let path: Vec<_> = request.path.iter().map(String::as_str).collect();
@@ -60,7 +60,7 @@ fn study(snapshot: &Snapshot, name: &str, part: &str, request: &HttpRequest) -> 
     };
     let content = match (entry.kind(), part) {
         (_, "findings") => findings::content(entry, request)?,
-        (Some(_), "downloads") => downloads::content(entry)?,
+        (Some(_), "downloads") => downloads::content(entry),
         (None, "") => node::outside_graph(entry),
         (Some(DataDefinition), "") => definition::datasets(entry)?,
         (Some(DataDefinition), "variables") => definition::variables(entry, request)?,

@@ -10,11 +10,9 @@ use super::frame::{
 };
 use super::mappings::term_link;
 use crate::base::{Result, counted, shortened};
-use crate::rdf::iri::unescape;
 use crate::rdf::write::document;
-use crate::rdf::{Format, Graph, TG, TermId, curie, split_name, tg};
-use crate::serve::catalog::{ServedStudy, Snapshot};
-use crate::serve::http::{HttpRequest, Reply};
+use crate::rdf::{Format, Graph, TG, TermId, curie, split_name, tg, unescape};
+use crate::serve::{HttpRequest, Reply, ServedStudy, Snapshot};
 use crate::validate::Locator;
 
 const MOST_SHOWN: usize = 500;

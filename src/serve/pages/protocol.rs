@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::frame::scrolling;
 use super::rows::{Row, ask, firsts, grouped, having, heading, matching, table};
 use crate::base::Result;
-use crate::serve::catalog::ServedStudy;
+use crate::serve::ServedStudy;
 
 pub(super) fn summary(entry: &ServedStudy) -> Result<Markup> {
     let designs = grouped(&ask(entry, "cells")?, "designNode");

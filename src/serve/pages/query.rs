@@ -15,9 +15,8 @@ use crate::query::{Answer, AnswerFormat, NamedQuery, Query};
 use crate::rdf::sparql::print::written;
 use crate::rdf::{Format, named_node, tg};
 use crate::serve::access::policy_with_script;
-use crate::serve::catalog::Snapshot;
-use crate::serve::http::{HttpRequest, Reply};
 use crate::serve::sparql::{QueryRunner, with_inference};
+use crate::serve::{HttpRequest, Reply, Snapshot};
 use crate::studies::options::media_type;
 
 const PAGE_SIZE: usize = 1000;

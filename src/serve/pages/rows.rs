@@ -7,10 +7,9 @@ use indexmap::IndexMap;
 use maud::{Markup, html};
 
 use super::frame::{node_link, scrolling};
-use crate::base::Result;
-use crate::base::words::spaced;
+use crate::base::{Result, spaced};
 use crate::query::{Answer, Value};
-use crate::serve::catalog::ServedStudy;
+use crate::serve::ServedStudy;
 
 /// The variables that pages need beyond those that the named queries select. Each comes with the variables
 /// whose text is shown as a link to it.

@@ -8,8 +8,7 @@ use super::node::name_of;
 use super::rows::{Row, ask, ask_with, firsts, grouped, having, matching, table};
 use crate::base::{Error, Result, joined};
 use crate::rdf::{named_ref, tg};
-use crate::serve::catalog::{ServedStudy, Snapshot};
-use crate::serve::http::HttpRequest;
+use crate::serve::{HttpRequest, ServedStudy, Snapshot};
 
 pub(super) fn grids(entry: &ServedStudy) -> Result<Markup> {
     let rows = ask(entry, "schedule")?;

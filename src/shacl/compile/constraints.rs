@@ -1,8 +1,7 @@
 //! The constraints of SHACL Core.
 
 use super::Compiler;
-use crate::base::pattern::{Escapes, Pattern};
-use crate::base::{Error, Result};
+use crate::base::{Error, Escapes, Pattern, Result};
 use crate::rdf::{Statement, TermId};
 use crate::shacl::plan::{Author, Bound, Constraint, Set, Shape, Test, ValueTest};
 use crate::shacl::{ShapeId, sh};

@@ -17,7 +17,7 @@ use crate::shacl::Path;
 pub(super) const VALUES_OF: &str = "urn:trialgraph:pre-bound:";
 
 #[derive(Debug)]
-pub(in crate::shacl) struct Rewritten {
+pub(crate) struct Rewritten {
     pub(super) query: spargebra::Query,
     /// One run for many focus nodes gives the same solutions as a run for each focus node.
     pub(super) takes_many_focus_nodes: bool,
@@ -205,7 +205,7 @@ fn bind(pattern: &mut GraphPattern, variable: &Variable, values: &NamedNode) {
 
 /// Where the value of a pre-bound variable comes from.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::shacl) enum PreBound {
+pub(crate) enum PreBound {
     Focus,
     Value,
     ShapesGraph,

@@ -10,8 +10,8 @@ use crate::enrich::odm::value_lists;
 use crate::enrich::outline::codes;
 use crate::model::Node;
 use crate::model::odm::terms;
-use crate::terminology::guide::{BASIC_STRUCTURE, Dataset, Guide};
-use crate::terminology::ncit;
+use crate::terminology::guide::{BASIC_STRUCTURE, Dataset};
+use crate::terminology::{Guide, ncit};
 use crate::validate::catalog::{Check, RUST, Rule};
 use crate::validate::findings::Fault;
 
@@ -81,7 +81,7 @@ pub(crate) fn check(document: Node<'_>) -> (Vec<Fault>, bool) {
             standards = group.version.at("standards");
         }
         let is_ours = |standard: &Node<'_>| {
-            let version = standard.text("version").unwrap_or_default().trim();
+            let version = standard.text_or_empty("version").trim();
             group
                 .guide
                 .is_some_and(|guide| guide.release() == [name_of(*standard), version])
@@ -162,10 +162,7 @@ fn label(node: Node<'_>) -> &str {
 /// The guide's dataset whose rules a study's dataset must keep. ADaMIG has no rules for the other classes.
 fn structure(group: &GuidedGroup<'_>, guide: Guide) -> Option<&'static Dataset> {
     let dataset = guide.dataset_for(&group.name, &group.domain)?;
-    let class = group
-        .group
-        .text("observationClass/name")
-        .unwrap_or_default();
+    let class = group.group.text_or_empty("observationClass/name");
     (dataset.name != BASIC_STRUCTURE || class.eq_ignore_ascii_case(dataset.label))
         .then_some(dataset)
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use crate::base::{alternatives, did_you_mean, first_part, quoted, with_article};
 use crate::model::XmlStandard;
-use crate::syntax::xml::{Attribute, CDISC, Element, Name, XmlFile, local_name};
+use crate::syntax::{Attribute, CDISC, Element, Name, XmlFile, local_name};
 use crate::xsd::{Fault, Problem};
 
 const TABLE: &str = include_str!("../../../shapes/define-rules.tsv");

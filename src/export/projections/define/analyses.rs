@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::items::dataset_of;
 use super::{Writer, description, listed, objects, translated, wrapped};
 use crate::model::Node;
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 impl<'a> Writer<'a, '_> {
     pub(super) fn displays(&mut self) -> Option<Element> {
@@ -38,9 +38,10 @@ impl<'a> Writer<'a, '_> {
             if shown.insert(analysis.id) {
                 let (result, name) = (self.result(analysis), analysis.called());
                 self.made_up(&result, "arm:ResultDisplay", "a display of its own");
-                let oid = self
-                    .taken
-                    .fresh(&format!("RD.{}", result.value("OID").unwrap_or_default()));
+                let oid = self.taken.fresh(
+                    &format!("RD.{}", result.value("OID").unwrap_or_default()),
+                    '.',
+                );
                 let display = Element::new("arm:ResultDisplay")
                     .with("OID", Some(oid))
                     .with("Name", Some(&name));

@@ -3,7 +3,7 @@
 use super::{Writer, objects, translated};
 use crate::model::Node;
 use crate::read::odm::attributes;
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 impl<'a> Writer<'a, '_> {
     pub(super) fn code_list(&mut self, list: Node<'a>) -> Element {

@@ -10,7 +10,7 @@ use crate::model::Node;
 use crate::rdf::tg;
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::yes_or_no;
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 /// The short names by which ADaM's classes are often given.
 const CLASSES: [(&str, &str); 3] = [
@@ -63,7 +63,7 @@ impl<'a> Writer<'a, '_> {
             if self.list_of.contains_key(&variable) {
                 self.account.note_on("a variable has one value list, so its specializations are in a list that no variable has", &wanted);
             }
-            let oid = self.taken.fresh(&wanted);
+            let oid = self.taken.fresh(&wanted, '.');
             self.list_of.entry(variable).or_insert_with(|| oid.clone());
             self.definitions.push(
                 Element::new("def:ValueListDef")
@@ -80,15 +80,12 @@ impl<'a> Writer<'a, '_> {
         lists: &mut IndexMap<crate::rdf::TermId, (String, Vec<Element>)>,
     ) {
         for item in listed(group, "items") {
-            for variable in variables_named(group, item.text("name").unwrap_or_default()) {
+            for variable in variables_named(group, item.text_or_empty("name")) {
                 self.account.carry(group);
                 let reference = self.item_ref(item, None, Some(group));
                 let oid = format!(
                     "VL.{}",
-                    variable
-                        .text("OID")
-                        .unwrap_or_default()
-                        .trim_start_matches("IT.")
+                    variable.text_or_empty("OID").trim_start_matches("IT.")
                 );
                 lists
                     .entry(variable.id)
@@ -160,7 +157,7 @@ impl<'a> Writer<'a, '_> {
         let is_subject_level = !keys.is_empty()
             && keys
                 .iter()
-                .all(|key| SUBJECT_KEYS.contains(&key.text("name").unwrap_or_default()));
+                .all(|key| SUBJECT_KEYS.contains(&key.text_or_empty("name")));
         if is_subject_level || tag.value("IsReferenceData") == Some("Yes") {
             let source = "No, for reference data or for keys that name only the subject";
             self.require_as(&mut tag, "Repeating", "No", source);
@@ -219,7 +216,7 @@ impl<'a> Writer<'a, '_> {
         let mut clauses = self.where_clause_refs(item, list);
         if let Some(variable) = list.and_then(|list| list.first("wasDerivedFrom"))
             && clauses.is_empty()
-            && names_values(self.version, variable.text("name").unwrap_or_default())
+            && names_values(self.version, variable.text_or_empty("name"))
         {
             clauses.extend(self.equals_own_name(item, variable));
         }

@@ -2,7 +2,7 @@
 
 use super::{Writer, listed, wrapped};
 use crate::model::Node;
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 impl<'a> Writer<'a, '_> {
     pub(super) fn documents_of_version(&mut self, tag: &mut Element) {
@@ -30,7 +30,7 @@ impl<'a> Writer<'a, '_> {
         let id = self.leaf_ids.get(own).cloned().unwrap_or_else(|| {
             let plain = own.replace(|c: char| !c.is_alphanumeric() && !"._-".contains(c), "_");
             let plain = if plain.starts_with(|c: char| c.is_alphabetic() || c == '_') { plain } else { format!("LF.{plain}") };
-            let id = if plain == own { plain } else { self.taken.fresh(&plain) };
+            let id = if plain == own { plain } else { self.taken.fresh(&plain, '.') };
             if id != own {
                 self.account.note_on("the ID of def:leaf must be a name of XML, so other characters become an underscore", own);
             }

@@ -7,16 +7,15 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::{Writer, listed};
-use crate::base::Result;
+use crate::base::{Identifiers, Result};
 use crate::enrich::odm::items::single_uses;
 use crate::export::projections::account::Account;
 use crate::export::projections::census::Written;
 use crate::model::Node;
 use crate::rdf::tg;
 use crate::read::odm::attributes;
-use crate::read::odm::attributes::Oids;
-use crate::syntax::PlaceId;
-use crate::syntax::xml::{DECLARATION, DEFINE_NAMESPACES, Element, RunKind};
+use crate::syntax::xml::{DECLARATION, DEFINE_NAMESPACES};
+use crate::syntax::{Element, PlaceId, RunKind};
 use crate::xsd::XmlSchema;
 
 const STYLESHEET: &str = r#"xml-stylesheet type="text/xsl" href="define2-1.xsl""#;
@@ -24,7 +23,7 @@ const STYLESHEET: &str = r#"xml-stylesheet type="text/xsl" href="define2-1.xsl""
 const NO_TIME: &str = "1970-01-01T00:00:00";
 
 /// The ODM element, or the reason why there is none.
-pub(in crate::export::projections) fn root(
+pub(crate) fn root(
     document: Node<'_>,
     schema: &'static XmlSchema,
     account: &mut Account,
@@ -52,7 +51,7 @@ pub(in crate::export::projections) fn root(
         leaf_ids: FxHashMap::default(),
         clause_oids: FxHashMap::default(),
         oids: FxHashMap::default(),
-        taken: Oids::default(),
+        taken: Identifiers::default(),
     };
     let mut root = writer.file(document);
     root.walk(&mut |tag| {
@@ -71,7 +70,7 @@ pub(in crate::export::projections) fn root(
 }
 
 /// The text of the file, with a note for each kind of thing that the schema rejects. `written` gets each value.
-pub(in crate::export::projections) fn text(
+pub(crate) fn text(
     mut root: Element,
     schema: &XmlSchema,
     written: &mut Written,

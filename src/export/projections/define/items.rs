@@ -3,7 +3,7 @@
 use super::{Writer, description, listed, objects, translated};
 use crate::model::Node;
 use crate::read::odm::attributes;
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 /// The origins of Define-XML 2.0 that 2.1 writes as Collected, each with its source.
 const SOURCES: [(&str, &str); 2] = [("CRF", "Investigator"), ("eDT", "Vendor")];

@@ -16,15 +16,16 @@ pub(super) use file::{root, text};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::Identifiers;
 use crate::convert::entries;
 use crate::enrich::odm::items::ItemUse;
 use crate::export::projections::account::Account;
 use crate::model::Node;
 use crate::rdf::iri::name_after;
 use crate::rdf::{TermId, split_name};
-use crate::read::odm::attributes::{Oids, SlotAttribute, ValueKind, yes_or_no};
+use crate::read::odm::attributes::{SlotAttribute, ValueKind, yes_or_no};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
-use crate::syntax::xml::{Attribute, CDISC, Element, Name, local_name};
+use crate::syntax::{Attribute, CDISC, Element, Name, local_name};
 use crate::xsd::XmlSchema;
 
 /// The classes whose objects Define-XML defines apart, and refers to by OID.
@@ -82,7 +83,7 @@ struct Writer<'a, 'w> {
     clause_oids: FxHashMap<Vec<TermId>, Vec<String>>,
     oids: FxHashMap<TermId, String>,
 
-    taken: Oids,
+    taken: Identifiers,
 }
 
 /// A list's values in the order of its entries. A tool that rewrites RDF may shuffle the direct triples.
@@ -144,7 +145,7 @@ impl<'a> Writer<'a, '_> {
         let own = node.text("OID").map(str::trim);
         let oid = self
             .taken
-            .fresh(own.or_else(|| node.text("name")).unwrap_or("OID"));
+            .fresh(own.or_else(|| node.text("name")).unwrap_or("OID"), '.');
         match own {
             Some(own) if own == oid => {}
             Some(own) => self.account.note_on(
@@ -207,7 +208,7 @@ impl<'a> Writer<'a, '_> {
         if comment.is_none()
             && let Some(text) = node.text("xml/Comment")
         {
-            comment = Some(self.taken.fresh(&format!("COM.{oid}")));
+            comment = Some(self.taken.fresh(&format!("COM.{oid}"), '.'));
             self.definitions.push(
                 Element::new("def:CommentDef")
                     .with("OID", comment.as_ref())

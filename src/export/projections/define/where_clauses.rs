@@ -4,7 +4,7 @@
 use super::{Writer, listed};
 use crate::model::Node;
 use crate::read::odm::attributes;
-use crate::syntax::xml::Element;
+use crate::syntax::Element;
 
 /// Conditions may nest in a circle, and multiplying out can grow without end.
 const MOST_CONDITIONS: usize = 200;
@@ -114,7 +114,8 @@ impl<'a> Writer<'a, '_> {
         for checks in found {
             let mut tag = match clauses {
                 [only] if oids.is_empty() => self.definition("def:WhereClauseDef", *only),
-                _ => Element::new("def:WhereClauseDef").with("OID", Some(self.taken.fresh(&names))),
+                _ => Element::new("def:WhereClauseDef")
+                    .with("OID", Some(self.taken.fresh(&names, '.'))),
             };
             for check in checks {
                 tag.children.push(self.range_check(check));
@@ -151,7 +152,7 @@ impl<'a> Writer<'a, '_> {
         let check = check
             .with("def:ItemOID", self.reference(variable))
             .with_children([value]);
-        let oid = self.taken.fresh(&format!("WC.{}", item.text("OID")?));
+        let oid = self.taken.fresh(&format!("WC.{}", item.text("OID")?), '.');
         self.account.note("Define-XML 1.0 has no def:WhereClauseDef, so each is written as: the list's variable equals the item's name");
         self.definitions.push(
             Element::new("def:WhereClauseDef")

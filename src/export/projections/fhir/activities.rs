@@ -65,8 +65,7 @@ impl<'a> Builder<'_, 'a> {
 
     fn component(&mut self, property: Node<'a>) -> Value {
         let permitted = match property
-            .text("datatype")
-            .unwrap_or_default()
+            .text_or_empty("datatype")
             .trim()
             .to_lowercase()
             .as_str()

@@ -120,11 +120,7 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn value_set(&mut self, list: Node<'a>) -> Value {
         let system = has_terms(list).then(|| self.url(Kind::CodeSystem, list));
         let external = list.first("externalCodeList").map(|dictionary| {
-            let version = self
-                .account
-                .carry(dictionary)
-                .text("version")
-                .unwrap_or_default();
+            let version = self.account.carry(dictionary).text_or_empty("version");
             format!("{} {version}", dictionary.called())
         });
         if system.is_none() {
@@ -152,7 +148,7 @@ impl<'a> Builder<'_, 'a> {
         let (mut concepts, mut seen, mut has_codings) = (Vec::new(), FxHashSet::default(), false);
         let terms = self.account.objects(list, "codeListItems", "CodeListItem");
         for &term in &terms {
-            let code = term.text("codedValue").unwrap_or_default();
+            let code = term.text_or_empty("codedValue");
             if !is_code(code) || !seen.insert(code) {
                 let note = "a coded value that is empty, repeated or oddly spaced cannot be a code, and is left out";
                 self.account.note_on(note, code);

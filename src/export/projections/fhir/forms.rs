@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::codes::{has_terms, identifier, number};
 use super::{Builder, Kind};
 use crate::base::limits::DEPTH;
-use crate::base::{Error, Result, quoted};
+use crate::base::{Error, Identifiers, Result, quoted};
 use crate::enrich::annotations::Allowance;
 use crate::enrich::odm::casebook::{FormPart, FormReader, PartKind};
 use crate::enrich::odm::vendors;
@@ -14,21 +14,6 @@ use crate::enrich::odm::vendors::Field;
 use crate::model::Node;
 use crate::rdf::{TermId, tg};
 use crate::syntax::markup::plain;
-
-/// How often each linkId has been asked for. An item may stand in a form more than once.
-#[derive(Default)]
-struct LinkIds(FxHashMap<String, usize>);
-
-impl LinkIds {
-    fn next(&mut self, wanted: &str) -> String {
-        let count = self.0.entry(wanted.to_owned()).or_default();
-        *count += 1;
-        match *count {
-            1 => wanted.to_owned(),
-            count => self.next(&format!("{wanted}~{count}")),
-        }
-    }
-}
 
 /// The parts of each form.
 pub(crate) type Forms<'a> = FxHashMap<TermId, Vec<FormPart<'a>>>;
@@ -70,7 +55,7 @@ impl<'a> Builder<'_, 'a> {
             "title": form.called(),
             "description": form.text("description"),
             "code": self.codings(form, "coding"),
-            "item": self.items(&parts, language, &mut LinkIds::default(), false),
+            "item": self.items(&parts, language, &mut Identifiers::default(), false),
         });
         set_text(&mut questionnaire, "title", &captions(form), language, "");
         questionnaire
@@ -80,7 +65,7 @@ impl<'a> Builder<'_, 'a> {
         &mut self,
         parts: &[FormPart<'a>],
         language: Option<&str>,
-        ids: &mut LinkIds,
+        ids: &mut Identifiers,
         may_be_skipped: bool,
     ) -> Vec<Value> {
         let mut items = Vec::new();
@@ -96,10 +81,11 @@ impl<'a> Builder<'_, 'a> {
             }
             let node = self.account.carry(part.node);
             let may_be_skipped = may_be_skipped || !part.skips.is_empty();
-            let mut item = json!({"linkId": ids.next(node.text("OID").unwrap_or("item").trim())});
+            let mut item =
+                json!({"linkId": ids.fresh(node.text("OID").unwrap_or("item").trim(), '~')});
             // A condition is words, or code in any language, so it cannot be an enableWhen.
             let mut inner: Vec<_> = (part.skips.iter())
-                .map(|skip| json!({"linkId": ids.next("skip"), "text": format!("Skipped when: {skip}"), "type": "display"}))
+                .map(|skip| json!({"linkId": ids.fresh("skip", '~'), "text": format!("Skipped when: {skip}"), "type": "display"}))
                 .collect();
             if !inner.is_empty() {
                 self.account.note_about(
@@ -145,7 +131,7 @@ impl<'a> Builder<'_, 'a> {
                         .as_str()
                         .is_some_and(|text| !text.is_empty() && item["text"] != text)
                     {
-                        instruction["linkId"] = ids.next("instruction").into();
+                        instruction["linkId"] = ids.fresh("instruction", '~').into();
                         inner.push(instruction);
                     }
                     let members = self.items(parts, language, ids, may_be_skipped);

@@ -17,8 +17,7 @@ use super::account::Account;
 use super::protocol::Design;
 use crate::enrich::odm::vendors::ChoiceLists;
 use crate::model::Node;
-use crate::rdf::iri::unescape;
-use crate::rdf::{TermId, split_name, tg};
+use crate::rdf::{TermId, split_name, tg, unescape};
 
 /// The kinds of resource that others refer to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -4,8 +4,7 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::Value;
 
-use crate::rdf::nested::NestedGraph;
-use crate::rdf::{named_node, prov};
+use crate::rdf::{NestedGraph, named_node, prov};
 use crate::terminology::fhir::{Element, NAMESPACE};
 
 fn fhir(name: &str) -> NamedNode {

@@ -14,7 +14,7 @@ use crate::enrich::usdm::values::in_order;
 use crate::export::projections::protocol::printed;
 use crate::model::Node;
 use crate::rdf::{TermId, tg};
-use crate::terminology::time::Duration;
+use crate::terminology::Duration;
 
 /// HL7's extension for a window: the least and the most that the offset may be.
 const WINDOW: &str =

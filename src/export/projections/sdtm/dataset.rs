@@ -4,11 +4,10 @@ use rustc_hash::FxHashSet;
 use serde_json::json;
 
 use super::Row;
-use crate::base::wording::spreadsheet_text;
-use crate::base::{Error, Result, joined, on_one_line, quoted};
+use crate::base::{Error, Result, is_identifier, joined, on_one_line, quoted, spreadsheet_text};
 use crate::export::projections::account::Account;
 use crate::records::{Delimited, Records};
-use crate::terminology::guide::{Guide, Variable};
+use crate::terminology::{Guide, Variable};
 
 /// In bytes, as SAS transport files count.
 const LONGEST_TEXT: usize = 200;
@@ -170,8 +169,7 @@ impl DesignDataset {
                 let value = row.get(name);
                 let mut note =
                     |fault: &str| account.note_on(&format!("{full} {fault}"), &row.key());
-                let is_name = !value.starts_with(|c: char| c.is_ascii_digit())
-                    && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+
                 if !value.is_ascii() {
                     note("has characters outside ASCII, which a transport file cannot hold");
                 }
@@ -181,7 +179,7 @@ impl DesignDataset {
                     note(&format!(
                         "is over SDTM's limit of {longest} bytes, and is not cut"
                     ));
-                } else if name == "IETESTCD" && !is_name {
+                } else if name == "IETESTCD" && !value.is_empty() && !is_identifier(value) {
                     note("must be letters, digits and _, and not start with a digit");
                 }
             }

@@ -110,7 +110,7 @@ fn study_identifier(design: Design<'_>, account: &mut Account) -> String {
 }
 
 fn text(node: Node<'_>, path: &str) -> String {
-    node.text(path).unwrap_or_default().to_owned()
+    node.text_or_empty(path).to_owned()
 }
 
 /// The rules for the start and for the end of an element or a visit.

@@ -122,7 +122,7 @@ impl<'a> Summary<'_> {
             self.text("SPONSOR", Some(&name));
         }
         let is_cosponsor = |role: &&Node<'_>| {
-            let decode = role.text("code/decode").unwrap_or_default().to_lowercase();
+            let decode = role.text_or_empty("code/decode").to_lowercase();
             decode.ends_with("co-sponsor") || decode.ends_with("local sponsor")
         };
         let cosponsors: Vec<_> = roles
@@ -131,7 +131,7 @@ impl<'a> Summary<'_> {
             .flat_map(|role| role.at("organizationIds"))
             .collect();
         for identifier in design.version.all("studyIdentifiers") {
-            let text = identifier.text("text|studyIdentifier").unwrap_or_default();
+            let text = identifier.text_or_empty("text|studyIdentifier");
             match identifier.first("scopeId|studyIdentifierScope") {
                 Some(scope) if has_code(scope, "type|organizationType", &[REGISTRY]) => {
                     let registry = self.account.carry(scope).called();
@@ -157,11 +157,11 @@ impl<'a> Summary<'_> {
             self.flag("PIPIND", Ok(Some(true)));
         }
         for site in design.sites() {
-            let code = site.text("country/code").unwrap_or_default();
+            let code = site.text_or_empty("country/code");
             if !code.is_empty() {
                 self.account.carry_all(site.all("country").chain([site]));
             }
-            let system = site.text("country/codeSystem").unwrap_or_default();
+            let system = site.text_or_empty("country/codeSystem");
             let is_alpha_3 = system.contains("3166")
                 && code.len() == 3
                 && code.bytes().all(|letter| letter.is_ascii_uppercase());
@@ -254,7 +254,7 @@ impl<'a> Summary<'_> {
             }
             Ok(None) => Err(format!(
                 "the protocol has it only in words: {}",
-                quoted(duration.text("text").unwrap_or_default())
+                quoted(duration.text_or_empty("text"))
             )),
             other => other,
         };
@@ -290,7 +290,7 @@ impl<'a> Summary<'_> {
     }
 
     fn aim(&mut self, aim: Node<'a>, levels: &[(&'static str, &str, &str)]) {
-        let decode = aim.text("level/decode").unwrap_or_default().to_lowercase();
+        let decode = aim.text_or_empty("level/decode").to_lowercase();
         let by_code = levels
             .iter()
             .find(|(_, code, _)| has_code(aim, "level", &[code]));
@@ -310,11 +310,7 @@ impl<'a> Summary<'_> {
     /// A dose must stay with its own unit, route and treatment, so each administration has a group of
     /// rows that repeats what is said of the intervention.
     fn intervention(&mut self, intervention: Node<'a>) {
-        let name = self
-            .account
-            .carry(intervention)
-            .text("name")
-            .unwrap_or_default();
+        let name = self.account.carry(intervention).text_or_empty("name");
         let administrations = intervention.at("administrations");
         for number in 0..administrations.len().max(1) {
             self.group = match administrations.len() {

@@ -7,8 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dataset::{DesignDataset, Record};
 use crate::export::projections::account::Account;
-use crate::terminology::time::duration_parts;
-use crate::terminology::{date_in, ncit};
+use crate::terminology::{date_in, duration_parts, ncit};
 
 const RESERVED_ARMS: [&str; 4] = [
     "Screen Failure",

@@ -56,7 +56,7 @@ const TERMINOLOGIES: [(&str, &str); 4] = [
 ];
 
 fn terminology(code: Node<'_>) -> &str {
-    let written = code.text("codeSystem").unwrap_or_default();
+    let written = code.text_or_empty("codeSystem");
     let plain = plain_name(written);
     TERMINOLOGIES
         .iter()
@@ -66,8 +66,7 @@ fn terminology(code: Node<'_>) -> &str {
 
 /// The value, with the code that stands for it in the protocol.
 fn coded<'a>(value: &'a str, code: Node<'a>) -> [&'a str; 4] {
-    let [own, version] =
-        ["code", "codeSystemVersion"].map(|name| code.text(name).unwrap_or_default());
+    let [own, version] = ["code", "codeSystemVersion"].map(|name| code.text_or_empty(name));
     let system = terminology(code);
     [
         value,

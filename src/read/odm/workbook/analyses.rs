@@ -8,8 +8,7 @@ use super::{Definition, oid_of};
 use crate::base::{Result, quoted};
 use crate::read::workbook::sheets;
 use crate::read::workbook::sheets::{DISPLAY_ID, DOCUMENT_ID};
-use crate::syntax::PlaceId;
-use crate::syntax::xml::Element;
+use crate::syntax::{Element, PlaceId};
 
 const DATASETS: &str = "arm:AnalysisDatasets";
 

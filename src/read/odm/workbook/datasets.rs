@@ -4,10 +4,9 @@ use indexmap::IndexMap;
 
 use super::Definition;
 use super::rows::{Row, extra, holding};
-use crate::base::{Diagnostic, Result, quoted};
+use crate::base::{Diagnostic, Result, is_identifier, quoted};
 use crate::read::workbook::sheets;
-use crate::syntax::PlaceId;
-use crate::syntax::xml::Element;
+use crate::syntax::{Element, PlaceId};
 
 /// The longest name that a SAS transport file has.
 const SAS_NAME: usize = 8;
@@ -15,9 +14,7 @@ const SAS_NAME: usize = 8;
 const ANALYSIS_CLASSES: [&str; 6] = ["ADAM", "ANALYSIS", "STRUCTURE", "ADSL", "BDS", "OCCDS"];
 
 fn is_sas_name(name: &str) -> bool {
-    name.len() <= SAS_NAME
-        && name.starts_with(|c: char| !c.is_ascii_digit())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    name.len() <= SAS_NAME && is_identifier(name)
 }
 
 pub(super) fn names_in(cell: &str) -> impl Iterator<Item = &str> {
@@ -163,10 +160,10 @@ impl Definition {
             let (dataset, dataset_place) = row.cell("Dataset").unwrap_or_default();
             let dataset = dataset.to_owned();
             let name = row.text("Variable").to_owned();
-            let oid = self.oids.fresh(&format!(
-                "IT.{}.{name}",
-                &self.dataset_oid(&dataset)["IG.".len()..]
-            ));
+            let oid = self.oids.fresh(
+                &format!("IT.{}.{name}", &self.dataset_oid(&dataset)["IG.".len()..]),
+                '.',
+            );
             let (mut item, reference) = self.item(&mut row, &oid, &name);
             item.set("Name", Some(&name));
             let is_common = item
@@ -274,7 +271,7 @@ impl Definition {
                 .strip_prefix("WC.")
                 .unwrap_or(condition)
                 .to_owned();
-            let oid = self.oids.fresh(&format!("{parent}.{condition}"));
+            let oid = self.oids.fresh(&format!("{parent}.{condition}"), '.');
             let (mut item, mut reference) = self.item(&mut row, &oid, &variable);
             item.set("Name", Some(format!("{variable}.{condition}")));
             reference.children.extend(clauses);

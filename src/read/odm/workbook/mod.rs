@@ -10,14 +10,12 @@ use indexmap::IndexMap;
 use rows::{Messages, extra, holding};
 use rustc_hash::FxHashMap;
 
-use super::attributes::Oids;
 use super::terms::standard_name;
-use crate::base::{Diagnostic, Result, did_you_mean, joined, plain_name, quoted};
+use crate::base::{Diagnostic, Identifiers, Result, did_you_mean, joined, plain_name, quoted};
 use crate::read::workbook::cells::Cells;
 use crate::read::workbook::sheets::{self, CRF_IDS, DOCUMENT_ID, is_annotated_crf};
 use crate::syntax::places::Step;
-use crate::syntax::xml::Element;
-use crate::syntax::{PlaceId, Places};
+use crate::syntax::{Element, PlaceId, Places};
 
 const STUDY_ATTRIBUTES: [&str; 6] = [
     "StudyName",
@@ -46,7 +44,7 @@ struct Definition {
     /// The OID of each where clause that a cell gave, by the clause's dataset and text.
     clauses: FxHashMap<String, String>,
     /// For rows which have no id.
-    oids: Oids,
+    oids: Identifiers,
     /// The place among `version`'s children of each where clause of the sheet WhereClauses, by OID.
     listed_clauses: FxHashMap<String, usize>,
     annotated_crf: Option<String>,

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Definition;
-use crate::base::{Diagnostic, Error, Result, first_part, joined, plain_name, quoted, similar};
+use crate::base::{
+    Diagnostic, Error, Result, first_part, is_digits, joined, plain_name, quoted, similar,
+};
 use crate::read::workbook::sheets::{Column, Form, Sheet};
 use crate::read::workbook::{COLUMN_NAMESPACE, HIDDEN_NAMESPACE};
 use crate::syntax::places::Step;
 use crate::syntax::xlsx::{Cell, Doubt, cell_name};
-use crate::syntax::xml::{Attribute, Element, Name, local_name};
-use crate::syntax::{PlaceId, Places};
+use crate::syntax::{Attribute, Element, Name, PlaceId, Places, local_name};
 
 pub(super) struct Row {
     /// That of the row's first key.
@@ -120,7 +121,7 @@ pub(super) fn extra(heading: &str, value: &str, place: PlaceId) -> Attribute {
 
 /// Adds pages such as `3 5-7` or a named destination to a DocumentRef.
 pub(super) fn put_pages(reference: &mut Element, pages: &str, place: PlaceId) {
-    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number = |text: &str| !text.is_empty() && is_digits(text);
     let of_type = |kind| holding("def:PDFPageRef", "@Type", kind, place);
     let pages = joined(pages.split(['-', '–']).map(str::trim), "-");
     let (mut numbers, mut names, mut ranges) = (Vec::new(), Vec::new(), Vec::new());

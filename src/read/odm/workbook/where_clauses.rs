@@ -8,8 +8,7 @@ use crate::base::{Result, joined, quoted, shortened};
 use crate::read::workbook::conditions::Check;
 use crate::read::workbook::sheets::WHERE_CLAUSE_ID;
 use crate::read::workbook::{conditions, sheets};
-use crate::syntax::PlaceId;
-use crate::syntax::xml::Element;
+use crate::syntax::{Element, PlaceId};
 
 /// How much of a condition its OID has.
 const OID_CHARACTERS: usize = 100;
@@ -58,7 +57,7 @@ impl Definition {
                 .add([check]);
         }
         for (oid, index) in clauses.keys().zip(self.version.children.len()..) {
-            self.listed_clauses.insert(self.oids.fresh(oid), index);
+            self.listed_clauses.insert(self.oids.fresh(oid, '.'), index);
         }
         self.add_merged(clauses);
         Ok(())
@@ -124,10 +123,13 @@ impl Definition {
             )
         });
         let words = joined(words, ".").replace(char::is_whitespace, "_");
-        let oid = self.oids.fresh(&format!(
-            "WC.{}",
-            shortened(&words, OID_CHARACTERS).trim_end_matches('…')
-        ));
+        let oid = self.oids.fresh(
+            &format!(
+                "WC.{}",
+                shortened(&words, OID_CHARACTERS).trim_end_matches('…')
+            ),
+            '.',
+        );
         let mut clause = holding("def:WhereClauseDef", "@OID", &oid, place);
         if let Some(commented) = commented {
             clause.attributes.extend_from_slice(&commented.attributes);
