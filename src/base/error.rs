@@ -89,8 +89,9 @@ impl Error {
         Self::new(ErrorKind::Store, message)
     }
 
-    pub(crate) fn io(path: &Path, error: io::Error) -> Self {
-        Self::from(error).in_file(path.display())
+    /// For `map_err`.
+    pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
+        |error| Self::from(error).in_file(path.display())
     }
 
     /// Names the file, unless a file is named already.

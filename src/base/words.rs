@@ -105,7 +105,14 @@ impl<T> WordIndex<T> {
 
     /// Adds a word of the next name.
     fn add(&mut self, word: &str) {
-        let entry = self.words.entry(CompactString::from_str_to_lowercase(word));
+        let mut lower = CompactString::new(word);
+        // The library's way for any letter takes a fifth of a lookup's time.
+        if word.is_ascii() {
+            lower.make_ascii_lowercase();
+        } else {
+            lower = word.to_lowercase().into();
+        }
+        let entry = self.words.entry(lower);
         let id = entry.index() as u32;
         let word = entry.or_insert_with_key(|word| Word {
             letters: letters(word),

@@ -106,7 +106,7 @@ fn run(Cli { store, command }: Cli) -> Result<Status> {
         }
         Command::Manpages { folder } => std::fs::create_dir_all(&folder)
             .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
-            .map_err(|error| Error::io(&folder, error))?,
+            .map_err(Error::io(&folder))?,
     }
     Ok(Status::Done)
 }

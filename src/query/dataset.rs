@@ -7,9 +7,10 @@ use oxrdf::NamedNode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns::{Columns, StudyColumns};
+use super::evaluate::{Source, evaluate};
 use super::footprint::Needs;
 use super::quads::Quads;
-use super::{Answer, Query, evaluate};
+use super::{Answer, Query};
 use crate::base::{Error, Result, locked};
 use crate::enrich::mapped::{outside_classes, published_outside_classes};
 use crate::link::{NamedGraphs, Pair};
@@ -197,7 +198,7 @@ impl Dataset {
                 lacks_order = true;
             }
         }
-        let mut answer = evaluate::in_quads(quads, query)?;
+        let mut answer = evaluate(&Source::Own(quads), query)?;
         (answer.lacks_order, answer.model_labelled) = (lacks_order, model_labelled);
         Ok(answer)
     }

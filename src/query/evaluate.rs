@@ -19,7 +19,7 @@ const MOST_PLANNING: usize = 20_000;
 
 /// Where the quads are.
 #[derive(Clone)]
-enum Source {
+pub(crate) enum Source {
     Own(Arc<Quads>),
     Oxigraph(oxigraph::store::Store),
 }
@@ -41,15 +41,7 @@ impl Source {
     }
 }
 
-pub(super) fn in_quads(quads: Arc<Quads>, query: &Query) -> Result<Answer> {
-    evaluate(&Source::Own(quads), query)
-}
-
-pub(crate) fn in_store(store: &oxigraph::store::Store, query: &Query) -> Result<Answer> {
-    evaluate(&Source::Oxigraph(store.clone()), query)
-}
-
-fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
+pub(crate) fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
     query.check_parameters()?;
     if query.footprint.calls_service {
         return Err(Error::usage(

@@ -223,7 +223,7 @@ fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
 #[derive(Clone, Default)]
 pub(crate) struct Needs {
     /// `None` for all properties.
-    properties: Option<FxHashSet<String>>,
+    pub(super) properties: Option<FxHashSet<String>>,
     /// The properties of which only the triples with certain objects are needed, with those objects.
     pub(super) objects: FxHashMap<String, Vec<Term>>,
     /// If only the part of a study around a value is needed: that value.

@@ -4,7 +4,8 @@ use oxigraph::store::Store;
 use oxrdf::{NamedNodeRef, Quad, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Query, evaluate, failed};
+use super::evaluate::{Source, evaluate};
+use super::{Query, failed};
 use crate::base::Result;
 use crate::enrich::{InUse, Outline};
 use crate::link::{Member, NamedGraphs, Share};
@@ -56,7 +57,10 @@ impl Study {
 /// These documents, and every document that is joined to them by a chain of shared study names.
 /// Only the links of those documents can change.
 fn with_shared_names(store: &Store, mut documents: FxHashSet<String>) -> Result<FxHashSet<String>> {
-    let answer = evaluate::in_store(store, &Query::named("names")?.with_columns(&["document"]))?;
+    let answer = evaluate(
+        &Source::Oxigraph(store.clone()),
+        &Query::named("names")?.with_columns(&["document"]),
+    )?;
     let mut by_name = FxHashMap::<_, Vec<_>>::default();
     for row in answer.rows() {
         if let [_, Some(name), Some(document)] = &row[..] {

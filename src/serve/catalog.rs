@@ -259,9 +259,9 @@ impl RecentStudies {
     fn keep(&self, study: &Arc<ServedStudy>) {
         let mut open = locked(&self.0);
         open.retain(|other| !Arc::ptr_eq(other, study));
-        let mut triples = study.study.triple_count();
+        let mut triples = study.study.graph.len();
         open.retain(|other| {
-            triples += other.study.triple_count();
+            triples += other.study.graph.len();
             triples <= OPEN_TRIPLES
         });
         open.push_front(Arc::clone(study));

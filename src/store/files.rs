@@ -75,7 +75,9 @@ impl Blob {
 
     pub(super) fn read_unchecked(&self, store: &Path) -> Result<Vec<u8>> {
         let path = self.path(store);
-        fs::read(&path).map_err(|error| Error::io(&path, error).with_hint(MEND))
+        fs::read(&path)
+            .map_err(Error::io(&path))
+            .map_err(|error| error.with_hint(MEND))
     }
 
     pub(super) fn check(&self, store: &Path, bytes: &[u8]) -> Result<()> {
@@ -101,7 +103,7 @@ pub(super) fn publish(path: &Path, bytes: &[u8]) -> Result<()> {
         crash_point();
         file.sync_all()
     };
-    replace_under_lock(path, write).map_err(|error| Error::io(path, error))?;
+    replace_under_lock(path, write).map_err(Error::io(path))?;
     crash_point();
     Ok(())
 }
@@ -112,7 +114,7 @@ pub(super) fn sync_folder(folder: &Path) -> Result<()> {
     if cfg!(unix) {
         File::open(folder)
             .and_then(|folder| folder.sync_all())
-            .map_err(|error| Error::io(folder, error))?;
+            .map_err(Error::io(folder))?;
     }
     Ok(())
 }
@@ -143,13 +145,13 @@ const LONGEST_TIME: Duration = Duration::from_secs(60);
 
 pub(super) fn take(folder: &Path) -> Result<Lock> {
     let path = folder.join(parts::LOCK);
-    let failed = |error| Error::io(&path, error);
+    let failed = Error::io(&path);
     let mut file = File::options()
         .write(true)
         .create(true)
         .truncate(false)
         .open(&path)
-        .map_err(failed)?;
+        .map_err(&failed)?;
     let start = Instant::now();
     loop {
         match file.try_lock() {

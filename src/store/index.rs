@@ -15,7 +15,8 @@ use super::{Derived, StoredStudy, files, in_chunks, parts};
 use crate::base::{Error, Result};
 use crate::link::NamedGraphs;
 use crate::query::columns::StudyColumns;
-use crate::query::{Answer, Needs, Query, evaluate};
+use crate::query::evaluate::{Source, evaluate};
+use crate::query::{Answer, Needs, Query};
 use crate::rdf::{LINK, named_ref, term_text, tg};
 
 /// After more new studies than this, the index is compacted.
@@ -55,7 +56,7 @@ impl Derived {
             if state.has_repeats || has_lean_study && query.needs_order() {
                 return Ok(None);
             }
-            evaluate::in_store(index, query).map(Some)
+            evaluate(&Source::Oxigraph(index.clone()), query).map(Some)
         })
     }
 
@@ -70,9 +71,8 @@ impl Derived {
         work: impl FnOnce(&Index, &State) -> Result<T>,
     ) -> Result<T> {
         let folder = self.store.folder.join(parts::INDEX);
-        fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
-        let lock =
-            File::create(folder.join(parts::LOCK)).map_err(|error| Error::io(&folder, error))?;
+        fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
+        let lock = File::create(folder.join(parts::LOCK)).map_err(Error::io(&folder))?;
         let state = || -> State {
             let json = fs::read(folder.join(parts::INDEX_STATE)).unwrap_or_default();
             serde_json::from_slice(&json).unwrap_or_default()

@@ -235,7 +235,7 @@ fn prepare(
         model: study.model_name().to_owned(),
         file: source.file,
         sha256: source.sha256,
-        triples: whole.triple_count(),
+        triples: whole.graph.len(),
         counts: report.counts(),
         checks: Some(report.checks().collect()),
         implements: None,

@@ -173,7 +173,7 @@ impl Manifest {
         files::publish(&folder.join(parts::MANIFEST), &json)?;
         for path in removals(folder) {
             files::sync_folder(folder)?;
-            std::fs::remove_file(&path).map_err(|error| Error::io(&path, error))?;
+            std::fs::remove_file(&path).map_err(Error::io(&path))?;
         }
         files::sync_folder(folder)
     }
@@ -255,7 +255,7 @@ fn read_file(folder: &Path) -> Result<Option<Vec<u8>>> {
                     .with_remedy("damaged-manifest", REPAIR)
             })
         }
-        other => other.map(Some).map_err(|error| Error::io(&path, error)),
+        other => other.map(Some).map_err(Error::io(&path)),
     }
 }
 

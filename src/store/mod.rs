@@ -224,7 +224,7 @@ impl Store {
     fn lock(&self) -> Result<files::Lock> {
         for folder in [parts::FILES, parts::RECORDS].map(|name| self.folder.join(name)) {
             if !folder.is_dir() {
-                std::fs::create_dir_all(&folder).map_err(|error| Error::io(&self.folder, error))?;
+                std::fs::create_dir_all(&folder).map_err(Error::io(&self.folder))?;
                 self.folder
                     .canonicalize()?
                     .parent()

@@ -16,20 +16,13 @@ use crate::study::converter::REVISION;
 use crate::study::{Origin, Private, SavedText, Study};
 
 /// A stored study's source.
+#[derive(Debug)]
 struct StoredSource {
     folder: PathBuf,
     study: String,
     file: Blob,
     /// Read with the graph, so that the two belong together whatever a writer does later.
     bytes: Option<Vec<u8>>,
-}
-
-impl std::fmt::Debug for StoredSource {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("StoredSource")
-            .field("file", &self.file)
-            .finish_non_exhaustive()
-    }
 }
 
 /// Differs after any change to the store, and is cheap to get.

@@ -102,7 +102,7 @@ impl Store {
             }
             Ok(())
         };
-        delete().map_err(|error| Error::io(&folder, error))
+        delete().map_err(Error::io(&folder))
     }
 }
 

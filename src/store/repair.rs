@@ -260,7 +260,7 @@ impl Repair<'_> {
             let to = self
                 .unclaimed_folder()?
                 .join(from.file_name().unwrap_or_default());
-            fs::rename(&from, &to).map_err(|error| Error::io(&from, error))?;
+            fs::rename(&from, &to).map_err(Error::io(&from))?;
             self.done
                 .push(format!("Kept {}, which belongs to no study", to.display()));
         }
@@ -269,7 +269,7 @@ impl Repair<'_> {
 
     fn unclaimed_folder(&self) -> Result<PathBuf> {
         let folder = self.store.folder.join(parts::UNCLAIMED);
-        fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
+        fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
         Ok(folder)
     }
 }

@@ -48,9 +48,8 @@ impl Store {
     pub fn damage(&self) -> Result<Vec<Error>> {
         self.faults(|_, name, file| {
             let path = file.path(&self.folder);
-            path.metadata()
-                .map(drop)
-                .map_err(|error| damaged(name, &Error::io(&path, error)))
+            let found = path.metadata().map_err(Error::io(&path));
+            found.map(drop).map_err(|error| damaged(name, &error))
         })
     }
 

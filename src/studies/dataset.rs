@@ -19,6 +19,7 @@ const WHOLE_TRIPLES: usize = 2_500_000;
 pub(super) struct Kept {
     /// The studies of files. Stored studies are not kept, since their columns are quick to read.
     pub(super) studies: Option<Vec<Arc<Study>>>,
+    /// 0 for the studies of a server's files and the like, which are kept whole whatever their size.
     triples: usize,
     /// Some study is RDF that trialgraph did not write.
     pub(super) has_outside_rdf: bool,
@@ -36,7 +37,6 @@ pub(super) struct KeptDataset {
 impl Kept {
     pub(super) fn of(studies: Vec<Arc<Study>>) -> Self {
         Self {
-            triples: studies.iter().map(|study| study.triple_count()).sum(),
             has_outside_rdf: !studies.iter().all(|study| study.is_ours()),
             studies: Some(studies),
             ..Self::default()
@@ -125,7 +125,11 @@ impl Studies {
                         ..study
                     }))
                 };
-                Kept::of(self.each(quiet).collect::<Result<_>>()?)
+                let studies = self.each(quiet).collect::<Result<Vec<_>>>()?;
+                Kept {
+                    triples: studies.iter().map(|study| study.graph.len()).sum(),
+                    ..Kept::of(studies)
+                }
             }
             Home::Store(stored) => Kept {
                 triples: stored.entries.iter().map(|entry| entry.triples).sum(),

@@ -44,7 +44,9 @@ fn search_folder(folder: &Path) -> Result<(Vec<PathBuf>, Vec<Diagnostic>)> {
             && name_of(entry.path()).starts_with('.');
         !is_hidden_folder && !is_part_of_store(entry.path())
     }) {
-        let entry = entry.map_err(|error| Error::io(folder, std::io::Error::other(error)))?;
+        let entry = entry
+            .map_err(std::io::Error::other)
+            .map_err(Error::io(folder))?;
         if !entry.file_type().is_file() {
             continue;
         }

@@ -93,7 +93,7 @@ impl Studies {
                 return Ok(None);
             }
             let study = study?;
-            triples += study.triple_count();
+            triples += study.graph.len();
             few.push(study);
         }
         self.with_only(few).map(Some)

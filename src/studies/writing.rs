@@ -177,7 +177,7 @@ impl Output {
         }
         for (output, (name, bytes)) in outputs.iter().zip(files) {
             if let Some(parent) = folder.join(name).parent() {
-                fs::create_dir_all(parent).map_err(|error| Error::io(parent, error))?;
+                fs::create_dir_all(parent).map_err(Error::io(parent))?;
             }
             output.write_bytes(bytes)?;
         }

@@ -137,11 +137,6 @@ impl Study {
         &self.diagnostics
     }
 
-    /// The number of triples, mappings aside.
-    pub(crate) fn triple_count(&self) -> usize {
-        self.graph.len()
-    }
-
     /// The study's triples in the order of its source, mappings aside. Private values are among them only after
     /// [`Converter::with_private`] or [`Store::with_private`](crate::Store::with_private).
     ///

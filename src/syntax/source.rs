@@ -104,7 +104,7 @@ pub(crate) fn opened(path: &Path) -> Result<(String, Box<dyn Read>)> {
     if path == Path::new("-") {
         return Ok(("stdin".to_owned(), Box::new(io::stdin().lock())));
     }
-    let file = File::open(path).map_err(|error| Error::io(path, error))?;
+    let file = File::open(path).map_err(Error::io(path))?;
     Ok((path.display().to_string(), Box::new(file)))
 }
 

@@ -66,7 +66,7 @@ impl Baseline {
         let (path, mut bytes) = (path.as_ref(), Vec::new());
         let read = std::fs::File::open(path)
             .and_then(|file| file.take(limits::SIZE as u64 + 1).read_to_end(&mut bytes));
-        read.map_err(|error| Error::io(path, error))?;
+        read.map_err(Error::io(path))?;
         Self::from_bytes(&path.display().to_string(), &bytes)
     }
 

@@ -27,6 +27,7 @@ pub(super) struct Describer<'a> {
     pub(super) graph: &'a Graph,
     locator: Option<&'a Locator<'a>>,
     by_id: OnceCell<FxHashMap<&'a str, Vec<ClassId>>>,
+    ids_by_digits: OnceCell<FxHashMap<String, Vec<&'a str>>>,
     item_uses: OnceCell<FxHashMap<TermId, ItemUse<'a>>>,
     id_hints: Cell<usize>,
 }
@@ -42,7 +43,7 @@ impl<'a> Describer<'a> {
             graph,
             locator,
             by_id: OnceCell::new(),
-
+            ids_by_digits: OnceCell::new(),
             item_uses: OnceCell::new(),
             id_hints: 0.into(),
         }
@@ -279,16 +280,27 @@ impl<'a> Describer<'a> {
             return None;
         }
         // `Activity_12` is no slip for `Activity_13`.
-        let digits = |id| str::bytes(id).filter(u8::is_ascii_digit);
-        let mut candidates = Vec::new();
-        for (&id, classes) in self.by_id() {
-            if classes.iter().any(|class| slot.classes.contains(class))
-                && digits(id).eq(digits(written))
-            {
-                candidates.push(id);
+        let digits = |id: &str| String::from_iter(id.chars().filter(char::is_ascii_digit));
+        let by_digits = self.ids_by_digits.get_or_init(|| {
+            let mut by_digits = FxHashMap::<_, Vec<_>>::default();
+            for &id in self.by_id().keys() {
+                by_digits.entry(digits(id)).or_default().push(id);
             }
-        }
-        did_you_mean(written, candidates)
+            by_digits
+        });
+        let fits = |id: &&str| {
+            self.by_id()[id]
+                .iter()
+                .any(|class| slot.classes.contains(class))
+        };
+        did_you_mean(
+            written,
+            by_digits
+                .get(&digits(written))?
+                .iter()
+                .copied()
+                .filter(fits),
+        )
     }
 
     fn by_id(&self) -> &FxHashMap<&'a str, Vec<ClassId>> {

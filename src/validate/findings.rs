@@ -174,7 +174,7 @@ impl Run<'_> {
         let locator = Locator::new(again.as_ref().unwrap_or(self.study));
         let locator = locator.as_ref();
         let describer = Describer::new(self.schema, self.graph, locator);
-        let mut located = Vec::new();
+        let mut located = Vec::with_capacity(faults.len() + of_xml.len());
         for fault in faults {
             located.push((
                 locator.and_then(|locator| fault.locate(locator, &describer)),

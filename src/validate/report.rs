@@ -231,14 +231,14 @@ impl Report {
 impl FromIterator<Self> for Report {
     fn from_iter<I: IntoIterator<Item = Self>>(reports: I) -> Self {
         let mut all = Self::default();
-        for report in reports {
+        for mut report in reports {
             if report.study_count() > 0 {
                 all.nodes += report.nodes;
             }
-            for mut finding in report.findings {
+            for finding in &mut report.findings {
                 finding.study += all.checked.len();
-                all.findings.push(finding);
             }
+            all.findings.append(&mut report.findings);
             for (rule, status) in report.rules.into_values() {
                 all.record(rule, status);
             }

@@ -235,7 +235,10 @@ impl<'a> Recorder<'a> {
 
     fn at(&self, place: PlaceId) -> &'a [Holder] {
         let rest = &self.holders[self.holders.partition_point(|holder| holder.place < place)..];
-        &rest[..rest.partition_point(|holder| holder.place == place)]
+        &rest[..rest
+            .iter()
+            .take_while(|holder| holder.place == place)
+            .count()]
     }
 
     fn is_slot(&self, holder: &Holder) -> bool {

@@ -99,7 +99,7 @@ impl TermList {
             .all(|span| has(span.start, span.middle) && has(span.middle, span.end))
     }
 
-    #[inline]
+    #[inline(always)]
     fn parts(&self, id: TermId) -> Parts<'_> {
         let Span {
             start,

@@ -1,6 +1,7 @@
 //! From a text to its tree. roxmltree judges whether the text is well-formed.
 
 use std::ops::Range;
+use std::ptr::from_ref;
 use std::sync::Arc;
 
 use compact_str::CompactString;
@@ -66,7 +67,8 @@ struct Builder<'a> {
     /// Where in the text the parser started.
     start: usize,
     places: Places,
-    names: FxHashMap<(&'a str, &'a str), Arc<Name>>,
+    /// By the namespace's address, which is quicker to compare than its text.
+    names: FxHashMap<(*const str, &'a str), Arc<Name>>,
     /// Up to where the lines are counted.
     counted: usize,
     line: usize,
@@ -121,7 +123,12 @@ impl<'a> Builder<'a> {
                 .into_iter()
                 .flat_map(|outer| outer.namespaces())
         };
-        if !node.namespaces().eq(inherited()) {
+        // By address, since most elements only share their parent's.
+        if !node
+            .namespaces()
+            .map(from_ref)
+            .eq(inherited().map(from_ref))
+        {
             for own in node
                 .namespaces()
                 .filter(|own| inherited().all(|outer| outer != *own))
