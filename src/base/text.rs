@@ -40,16 +40,21 @@ pub(crate) fn begins_with(text: &str, start: &str) -> bool {
 
 /// Gives out each identifier once. A repeat gets the separator and a number.
 #[derive(Default)]
-pub(crate) struct Identifiers(FxHashMap<String, usize>);
+pub(crate) struct Identifiers {
+    /// For each identifier that is taken, the last number that a repeat of it got.
+    taken: FxHashMap<String, usize>,
+}
 
 impl Identifiers {
     pub(crate) fn fresh(&mut self, wanted: &str, separator: char) -> String {
-        let times = self.0.entry(wanted.to_owned()).or_default();
-        *times += 1;
-        match *times {
-            1 => wanted.to_owned(),
-            times => self.fresh(&format!("{wanted}{separator}{times}"), separator),
+        let mut fresh = wanted.to_owned();
+        while self.taken.contains_key(&fresh) {
+            let number = self.taken.entry(wanted.to_owned()).or_default();
+            *number += 1;
+            fresh = format!("{wanted}{separator}{number}");
         }
+        self.taken.insert(fresh.clone(), 1);
+        fresh
     }
 }
 

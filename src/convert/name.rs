@@ -1,8 +1,6 @@
 //! A document's default name: study identifier, version and model. The name is part of every IRI,
 //! so the way that it is made must never change.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::layout::Layout;
 use crate::base::joined;
 use crate::model::{ROOT_SLOT, Standard, StudyKind};
@@ -22,25 +20,6 @@ pub(crate) fn default_name(envelope: &Value, layout: &Layout) -> String {
         .flatten()
         .chain([slug(layout.model.name())]);
     joined(parts.filter(|part| !part.is_empty()), "-")
-}
-
-/// The names given out in one run.
-#[derive(Default)]
-pub(crate) struct Names {
-    taken: FxHashSet<String>,
-    last_number: FxHashMap<String, usize>,
-}
-
-impl Names {
-    pub(crate) fn distinct(&mut self, wanted: &str) -> String {
-        let mut name = wanted.to_owned();
-        while !self.taken.insert(name.clone()) {
-            let number = self.last_number.entry(wanted.to_owned()).or_insert(1);
-            *number += 1;
-            name = format!("{wanted}-{number}");
-        }
-        name
-    }
 }
 
 /// The NCIt code of a clinical study sponsor, as a role and as a type of organisation.

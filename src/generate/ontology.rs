@@ -50,7 +50,7 @@ pub fn ontology(model: &Model, mappings: &Mappings) -> Result<String> {
 
 /// An ontology as Turtle. OWL 2 DL wants a declaration for each class and property in use, even for
 /// those of other vocabularies.
-pub(super) fn with_declarations(ontology: &Graph, prefixes: &[(String, String)]) -> Result<String> {
+fn with_declarations(ontology: &Graph, prefixes: &[(String, String)]) -> Result<String> {
     let mut whole = GraphBuilder::default();
     ontology.triples().for_each(|triple| whole.insert(triple));
     let mut declare = |term: TermRef<'_>, kind: NamedNodeRef<'_>| {

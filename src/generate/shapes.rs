@@ -78,7 +78,7 @@ pub(crate) fn document(schema: &Schema, what: &str, graph: &NestedGraph) -> Stri
 }
 
 /// The classes that have shapes, the document's too.
-pub(super) fn concrete_classes(schema: &Schema) -> impl Iterator<Item = ClassId> {
+fn concrete_classes(schema: &Schema) -> impl Iterator<Item = ClassId> {
     (0..schema.classes.len())
         .map(ClassId)
         .filter(|class| schema[*class].is_concrete)
@@ -93,7 +93,7 @@ pub(super) enum Purpose {
     Running,
 }
 
-pub(super) fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId, purpose: Purpose) {
+fn add_class(graph: &mut NestedGraph, schema: &Schema, id: ClassId, purpose: Purpose) {
     let class = &schema[id];
     let mut properties = targeting(class);
     for slot in class.slots.iter().filter(|slot| slot.name != ROOT_SLOT) {
@@ -330,7 +330,7 @@ fn value_constraints(graph: &mut NestedGraph, schema: &Schema, slot: &Slot) -> P
 
 /// Each remark's shape says that its property is disjoint with itself, so that every value is one
 /// result.
-pub(super) fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
+fn add_remarks(graph: &mut NestedGraph, schema: &Schema) {
     for remark in REMARKS {
         let properties = vec![
             (sh::TARGET_SUBJECTS_OF, remark.property.into()),

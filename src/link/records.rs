@@ -257,7 +257,7 @@ pub(super) fn add<'a>(
 /// What shows that a dataset holds another measurement than the protocol's concept, although the
 /// two may share a code: glucose in serum has the same code as glucose in urine. `described` are
 /// the definition's own concepts that the dataset is linked to.
-pub(super) fn to_dataset(
+fn to_dataset(
     dataset: &Group,
     described: &[&Concept],
     concept: &Concept,
@@ -360,7 +360,7 @@ fn specimens_held(dataset: &Group, concept: &Concept) -> Vec<String> {
 
 /// What a variable's name says against its recording a property of another name. `described` is
 /// the definition's own property that the variable is linked to.
-pub(super) fn to_name(
+fn to_name(
     variable: &Named,
     described: Option<&Named>,
     property: &Named,

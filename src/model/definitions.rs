@@ -32,7 +32,7 @@ pub(super) struct File {
     pub(super) document: Document,
     pub(super) prefixes: Vec<(String, String)>,
     /// Those of the schema's other files, which LinkML lets each file use.
-    pub(super) shared_prefixes: Vec<(String, String)>,
+    shared_prefixes: Vec<(String, String)>,
     pub(super) namespace: String,
     /// A test checks its IRIs, so that each run need not.
     pub(super) is_built_in: bool,

@@ -16,7 +16,7 @@ pub(crate) struct Release {
     pub(crate) major_version: u32,
     pub(crate) schema: SchemaText,
     /// A class that later releases lack, by which a user's copy of the model is known.
-    pub(crate) own_class: Option<&'static str>,
+    own_class: Option<&'static str>,
     /// Its classes are also published under the other namespaces that the vocabulary lists.
     pub(crate) has_other_namespaces: bool,
     /// Its rules, as SHACL in Turtle.

@@ -29,7 +29,7 @@ const RECENT_NODES: usize = 4096;
 type Quad = [TermId; 4];
 
 #[derive(Clone, Default)]
-pub(super) struct Quads {
+pub(crate) struct Quads {
     terms: Numbering,
     quads: Vec<Quad>,
     graphs: IndexSet<TermId, FxBuildHasher>,

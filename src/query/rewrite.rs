@@ -353,7 +353,7 @@ fn take_either(part: &mut Expression, variable: &Variable, terms: [&GroundTerm; 
 }
 
 /// Lets each pattern and each expression that has the variable match either of two terms.
-pub(super) fn match_either(query: &mut GraphPattern, variable: &Variable, terms: [&GroundTerm; 2]) {
+fn match_either(query: &mut GraphPattern, variable: &Variable, terms: [&GroundTerm; 2]) {
     let mut count = 0;
     let compare = &mut |part: &mut Expression| take_either(part, variable, terms);
     visit(query, &mut |pattern| {

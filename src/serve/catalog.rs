@@ -220,7 +220,7 @@ impl Snapshot {
 // the graph.
 
 /// The open studies may have this many triples together, which is some 30 large protocols.
-pub(super) const OPEN_TRIPLES: usize = 600_000;
+const OPEN_TRIPLES: usize = 600_000;
 
 /// A study as the list of studies has it.
 pub(crate) struct ListedStudy {
@@ -250,6 +250,8 @@ pub(super) struct RecentStudies(Mutex<VecDeque<Arc<ServedStudy>>>);
 pub(crate) struct ServedStudy {
     pub(crate) study: Arc<Study>,
     pub(crate) overview: Overview,
+    /// The study as a set of the store, whose columns need not be made from the graph.
+    stored: Option<Studies>,
     answers: Mutex<FxHashMap<String, Arc<Answer>>>,
     report: OnceLock<Result<Report>>,
     with_places: OnceLock<Option<Study>>,
@@ -277,14 +279,14 @@ impl ListedStudy {
             model_name: study.model_name().to_owned(),
             overview: summary.overview.clone(),
             home: Home::Memory(
-                ServedStudy::new(Arc::clone(study), &summary.overview),
+                ServedStudy::new(Arc::clone(study), &summary.overview, None),
                 summary,
             ),
         }
     }
 
     /// It fails if the study could not be opened later.
-    pub(super) fn in_store(
+    fn in_store(
         derived: &Arc<Derived>,
         entry: &StoredStudy,
         recent: &Arc<RecentStudies>,
@@ -347,6 +349,9 @@ impl ListedStudy {
                     None => ServedStudy::new(
                         Arc::new(derived.store.read_graph_only(entry)?),
                         &self.overview,
+                        (!derived.store.keeps_private).then(|| {
+                            Studies::readable_part(derived, vec![*entry.clone()], None, false)
+                        }),
                     ),
                 };
                 *locked(open) = Arc::downgrade(&study);
@@ -358,9 +363,10 @@ impl ListedStudy {
 }
 
 impl ServedStudy {
-    fn new(study: Arc<Study>, overview: &Overview) -> Arc<Self> {
+    fn new(study: Arc<Study>, overview: &Overview, stored: Option<Studies>) -> Arc<Self> {
         Arc::new(Self {
             study,
+            stored,
             overview: overview.clone(),
             answers: Mutex::default(),
             report: OnceLock::new(),
@@ -394,11 +400,11 @@ impl ServedStudy {
             return Ok(Arc::clone(answer));
         }
         let query = Query::named(name)?.with_columns(more);
-        let answer = Arc::new(
-            Studies::in_memory(studies)
-                .dataset(Needs::of(&query))?
-                .query(&query)?,
-        );
+        let set = match (&self.stored, other) {
+            (Some(stored), None) => stored,
+            _ => &Studies::in_memory(studies),
+        };
+        let answer = Arc::new(set.dataset(Needs::of(&query))?.query(&query)?);
         locked(&self.answers).insert(key, Arc::clone(&answer));
         Ok(answer)
     }

@@ -17,7 +17,7 @@ use crate::base::{Candidate, Error, Result, choose_one};
 
 /// Starts the name of an empty file which says that an entry is removed. A full disk still has room
 /// for an empty file.
-pub(super) const REMOVAL: &str = "removed.";
+const REMOVAL: &str = "removed.";
 const REPAIR: &str = "repairing the store rebuilds the manifest, and deletes nothing";
 /// Only this format is written.
 const FORMAT: u64 = 1;

@@ -7,8 +7,7 @@ use oxrdf::NamedNode;
 use rayon::prelude::*;
 
 use super::{Origin, Private, Study, graphs};
-use crate::base::{Diagnostic, Error, Result, counted};
-use crate::convert::name::Names;
+use crate::base::{Diagnostic, Error, Identifiers, Result, counted};
 use crate::convert::xml_layout::with_layout;
 use crate::convert::{self, layout, name};
 use crate::enrich;
@@ -253,12 +252,12 @@ impl Converter {
             }
             _ => {}
         }
-        let mut names = Names::default();
+        let mut names = Identifiers::default();
         let parsed = |found: graphs::InputGraph| {
             let name = self
                 .name
                 .clone()
-                .unwrap_or_else(|| names.distinct(&found.name));
+                .unwrap_or_else(|| names.fresh(&found.name, '-'));
             let mut notes = [notes, &found.notes].concat();
             if self.name.is_none()
                 && name != found.name
@@ -386,7 +385,7 @@ impl Converter {
         files: &'a [PathBuf],
         work: impl Fn(Study) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
-        let (refusal, mut names) = (self.refuse_one_name(files).err(), Names::default());
+        let (refusal, mut names) = (self.refuse_one_name(files).err(), Identifiers::default());
         let files = if refusal.is_some() { &[] } else { files };
         let converted = files.chunks(chunk_size()).flat_map(move |chunk| {
             let mut parsed: Vec<_> = chunk
@@ -433,8 +432,8 @@ impl Converter {
     }
 }
 
-fn rename(parsed: &mut UnnamedStudy, names: &mut Names) {
-    let name = names.distinct(&parsed.name);
+fn rename(parsed: &mut UnnamedStudy, names: &mut Identifiers) {
+    let name = names.fresh(&parsed.name, '-');
     if name != parsed.name {
         parsed.notes.push(Diagnostic::note(
             "renamed",

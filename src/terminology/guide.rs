@@ -10,7 +10,7 @@ use crate::base::words::words;
 use crate::rdf::TG;
 
 const TABLE: &str = include_str!("../../terminology/guides.tsv");
-pub(crate) const SUBJECT_LEVEL: &str = "ADSL";
+const SUBJECT_LEVEL: &str = "ADSL";
 pub(crate) const BASIC_STRUCTURE: &str = "BDS";
 const SUPPLEMENTAL: &str = "SUPPQUAL";
 

@@ -27,7 +27,7 @@ pub(super) struct Describer<'a> {
     pub(super) graph: &'a Graph,
     locator: Option<&'a Locator<'a>>,
     by_id: OnceCell<FxHashMap<&'a str, Vec<ClassId>>>,
-    ids_by_digits: OnceCell<FxHashMap<String, Vec<&'a str>>>,
+    ids_by_digits: OnceCell<FxHashMap<(ClassId, String), Vec<&'a str>>>,
     item_uses: OnceCell<FxHashMap<TermId, ItemUse<'a>>>,
     id_hints: Cell<usize>,
 }
@@ -283,23 +283,17 @@ impl<'a> Describer<'a> {
         let digits = |id: &str| String::from_iter(id.chars().filter(char::is_ascii_digit));
         let by_digits = self.ids_by_digits.get_or_init(|| {
             let mut by_digits = FxHashMap::<_, Vec<_>>::default();
-            for &id in self.by_id().keys() {
-                by_digits.entry(digits(id)).or_default().push(id);
+            for (&id, classes) in self.by_id() {
+                for &class in classes {
+                    by_digits.entry((class, digits(id))).or_default().push(id);
+                }
             }
             by_digits
         });
-        let fits = |id: &&str| {
-            self.by_id()[id]
-                .iter()
-                .any(|class| slot.classes.contains(class))
-        };
+        let of_class = |&class: &ClassId| by_digits.get(&(class, digits(written)));
         did_you_mean(
             written,
-            by_digits
-                .get(&digits(written))?
-                .iter()
-                .copied()
-                .filter(fits),
+            slot.classes.iter().filter_map(of_class).flatten().copied(),
         )
     }
 

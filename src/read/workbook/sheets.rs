@@ -85,8 +85,8 @@ impl Column {
     }
 }
 
-pub(crate) const CODE_LIST_ID: Form = Form::Id("CL.");
-pub(crate) const COMMENT_ID: Form = Form::Id("COM.");
+const CODE_LIST_ID: Form = Form::Id("CL.");
+const COMMENT_ID: Form = Form::Id("COM.");
 pub(crate) const DOCUMENT_ID: Form = Form::Id("LF.");
 const METHOD_ID: Form = Form::Id("MT.");
 pub(crate) const DISPLAY_ID: Form = Form::Id("RD.");

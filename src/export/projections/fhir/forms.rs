@@ -179,7 +179,7 @@ fn is_in(text: Node<'_>, language: Option<&str>) -> bool {
 }
 
 /// A Questionnaire has one language: English if any of the texts is English, else the first language.
-pub(super) fn language_of<'a>(texts: impl Iterator<Item = Node<'a>>) -> Option<&'a str> {
+fn language_of<'a>(texts: impl Iterator<Item = Node<'a>>) -> Option<&'a str> {
     let tagged = texts.filter(|text| text.language().is_some());
     tagged
         .min_by_key(|text| !is_in(*text, Some("en")))?
