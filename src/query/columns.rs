@@ -44,8 +44,8 @@ impl StudyColumns {
     pub(crate) fn of(study: &Study, graphs: &NamedGraphs, needs: &Needs) -> Result<Self> {
         let mapped = graphs.of_study(study)?.mapped;
         let terms = (mapped.term_count(), |id| mapped.term(id));
-        // Numbering a study's own nodes pays only for whole columns, and for following nodes from column to column.
-        let is_numbered = needs.properties.is_none() || needs.around.is_some();
+        // Numbering a study's own nodes pays only in a file, and for following nodes from column to column.
+        let is_numbered = needs.is_for_file || needs.around.is_some();
         let mut columns = Columns::of(
             is_numbered.then(|| study.graph_iri()),
             mapped.about(mapped.subjects()),

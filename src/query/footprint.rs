@@ -223,13 +223,15 @@ fn anchors(pattern: &GraphPattern) -> Vec<&TermPattern> {
 #[derive(Clone, Default)]
 pub(crate) struct Needs {
     /// `None` for all properties.
-    pub(super) properties: Option<FxHashSet<String>>,
+    properties: Option<FxHashSet<String>>,
     /// The properties of which only the triples with certain objects are needed, with those objects.
     pub(super) objects: FxHashMap<String, Vec<Term>>,
     /// If only the part of a study around a value is needed: that value.
     pub(super) around: Option<String>,
     /// Whether the links are to be worked out, for which each study's outline is needed.
     pub(crate) outline: bool,
+    /// The columns go into a file.
+    pub(crate) is_for_file: bool,
 }
 
 impl Needs {

@@ -105,8 +105,8 @@ impl Derived {
         outline: Option<Outline>,
         entry: &StoredStudy,
     ) -> Result<Vec<u8>> {
-        let mut needs = Needs::all();
-        needs.outline = false;
+        let mut needs = Needs::default();
+        needs.is_for_file = true;
         let study = StudyColumns::of(public, &NamedGraphs::new(self.mappings.clone()), &needs)?;
         let mut file = Writer::default();
         file.put(SUMMARY, &Summary::of(public, outline.as_ref()))?;

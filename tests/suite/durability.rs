@@ -424,3 +424,20 @@ fn a_study_can_be_removed_when_no_byte_can_be_written() {
     desk.ok(&["load", PROTOCOL]);
     assert_eq!(contents(&desk).len(), 2);
 }
+
+/// The union of the graphs is a set, and with the feature `rocksdb` the index would count such a triple twice.
+#[test]
+fn a_triple_that_two_stored_graphs_have_counts_once() {
+    let desk = Desk::new();
+    let quads = "<urn:s> <urn:p> <urn:o> <urn:a> .\n<urn:s> <urn:p> <urn:o> <urn:b> .\n<urn:s> <urn:p> <urn:other> <urn:b> .\n";
+    desk.write("two.nq", quads);
+    desk.ok(&["load", "two.nq", "--checks", "none"]);
+    let count = |pattern: &str| {
+        let query = format!("SELECT (COUNT(*) AS ?n) {{ {pattern} }}");
+        desk.ok(&["query", &query, "--format", "csv"])
+    };
+    assert_eq!(count("?s <urn:p> ?o"), "n\r\n2\r\n");
+    assert_eq!(count("GRAPH ?g { ?s <urn:p> ?o }"), "n\r\n3\r\n");
+    desk.ok(&["remove", "a"]);
+    assert_eq!(count("?s <urn:p> ?o"), "n\r\n2\r\n");
+}
