@@ -34,6 +34,8 @@ mod base;
 // The command, for `main.rs` and for the Python package. It is no part of the library's API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+// Its comments are the text of `--help`, and not Markdown.
+#[allow(rustdoc::bare_urls, rustdoc::invalid_html_tags)]
 pub mod cli;
 mod convert;
 mod diff;

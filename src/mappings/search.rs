@@ -110,7 +110,7 @@ impl Mappings {
         self.with_matches(matches, found)
     }
 
-    /// One match for each text, in their order: the best match, or a match with [`MatchQuality::None`].
+    /// One match for each text, in their order: the best match, or a match with [`crate::MatchQuality::None`].
     ///
     /// # Errors
     /// If a built-in model or mapping set cannot be read. A text that nothing fits is no error.

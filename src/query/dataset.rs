@@ -65,7 +65,7 @@ impl Dataset {
         Self::with_mappings(Mappings::new())
     }
 
-    /// An empty dataset in memory, whose vocabulary has all that [`Mappings::lookup`] finds.
+    /// An empty dataset in memory, whose vocabulary has all that [`Mappings::search`] finds.
     ///
     /// # Errors
     /// As [`Dataset::new`].
