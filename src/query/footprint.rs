@@ -230,6 +230,8 @@ pub(crate) struct Needs {
     pub(super) around: Option<String>,
     /// Whether the links are to be worked out, for which each study's outline is needed.
     pub(crate) outline: bool,
+    /// Each study's outline is needed even where a store has the links ready, to pair the studies anew.
+    pub(crate) pairs_all: bool,
     /// The columns go into a file.
     pub(crate) is_for_file: bool,
 }
@@ -275,6 +277,7 @@ impl Needs {
         Self {
             properties: Some(named.map(|iri| iri.as_str().to_owned()).collect()),
             outline: query.reads_links(),
+            pairs_all: query.pairs_all,
             ..Self::default()
         }
     }

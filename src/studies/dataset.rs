@@ -59,7 +59,7 @@ impl Studies {
             );
         }
         let mut of_study = needs.clone();
-        of_study.outline &= links.is_none();
+        of_study.outline &= links.is_none() || needs.pairs_all;
 
         let dataset = Dataset::holding(self.mappings()?, needs);
         dataset.graphs.pair(&self.pairs);
@@ -196,6 +196,8 @@ impl Studies {
         {
             needs.add(&earlier.dataset.needs);
         }
+        // A later query may pair all the studies.
+        needs.pairs_all = true;
         let dataset = self.dataset(needs)?;
         dataset.prepare()?;
         let filled = Arc::new(KeptDataset {

@@ -180,3 +180,33 @@ fn columns_follow_each_change_to_the_store() {
     desk.ok(&["remove", "AUR-201-MDV"]);
     assert!(!has("MDV.1") && !is_true("[] tg:implements []"));
 }
+
+/// A store keeps the links of the studies that are paired by name, which must not stand in for those of all pairs.
+#[test]
+fn all_studies_are_paired_when_the_store_has_its_links_ready() {
+    let desk = Desk::new();
+    let datasets = std::fs::read_to_string(DATASETS).unwrap();
+    desk.write("other.yaml", datasets.replace("AUR-201", "OTHER"));
+    desk.ok(&["load", PROTOCOL, "other.yaml"]);
+    let store = Store::open(desk.path(".trialgraph")).unwrap();
+    let by_name = Query::named("trace")
+        .unwrap()
+        .with_parameter("concept", "Sex")
+        .unwrap();
+    let all = by_name.clone().with_parameter("pair", "all").unwrap();
+    let stored = || Studies::stored(&store).unwrap();
+    for studies in [stored(), stored().kept_in_memory().unwrap()] {
+        assert!(studies.query(&by_name).unwrap().rows().is_empty());
+        let answer = studies.query(&all).unwrap();
+        let column = answer
+            .columns()
+            .iter()
+            .position(|name| *name == "variable")
+            .unwrap();
+        let variables = answer
+            .rows()
+            .iter()
+            .map(|row| row[column].as_ref().unwrap().as_str());
+        assert_eq!(Vec::from_iter(variables), ["SEX"]);
+    }
+}
