@@ -11,6 +11,7 @@ use super::output::{OutputFlag, width, write_workbook};
 use crate::oxrdf::Literal;
 use crate::studies::options::OrWorkbook::{self, Own, Workbook};
 use crate::studies::{Output, options};
+use crate::syntax::Source;
 use crate::{Answer, AnswerFormat, Error, Format, NamedQuery, Query, Result};
 
 const ASKING: [&str; 9] = [
@@ -221,12 +222,11 @@ fn read_query(argument: &str) -> Result<Query> {
     let Err(no_name) = NamedQuery::find(argument) else {
         return Query::named(argument);
     };
-    let (name, text) = if argument == "-" {
-        ("stdin", std::io::read_to_string(std::io::stdin()))
-    } else if Path::new(argument).exists() {
-        (argument, std::fs::read_to_string(argument))
+    let (name, text) = if argument == "-" || Path::new(argument).exists() {
+        let source = Source::open(Path::new(argument))?;
+        (source.file, source.text)
     } else if argument.contains(|c: char| c.is_whitespace() || c == '{' || c == '<') {
-        ("query", Ok(argument.to_owned()))
+        ("query".to_owned(), argument.to_owned())
     } else {
         let unknown = Error::usage("is neither SPARQL nor a file, nor the name of a query");
         let advice = console::worded(no_name.diagnostic())
@@ -235,7 +235,5 @@ fn read_query(argument: &str) -> Result<Query> {
             .cloned();
         return Err(unknown.in_file(argument).with_optional_hint(advice));
     };
-    text.map_err(Error::from)
-        .and_then(|text| Query::parse(&text))
-        .map_err(|error| error.in_file(name))
+    Query::parse(&text).map_err(|error| error.in_file(name))
 }

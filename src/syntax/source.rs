@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::skipping::{Filter, filter_json, filter_xml};
 use super::xml::XmlFile;
-use super::{Syntax, line_breaks};
+use super::{Syntax, line_breaks, position};
 use crate::base::{Error, Result, limits, quoted};
 
 /// Enough bytes to tell the syntax by, and all of most files.
@@ -124,7 +124,7 @@ pub(crate) fn text_of(bytes: &mut dyn Read, filter: &mut impl Filter) -> Result<
     };
     let mut head = Vec::with_capacity(HEAD / 2);
     (&mut stream).take(HEAD as u64).read_to_end(&mut head)?;
-    let is_whole = stream.fill_buf()?.is_empty();
+    let (is_whole, encoding) = (stream.fill_buf()?.is_empty(), stream.decoder.encoding());
     let kept = match Syntax::of(&String::from_utf8_lossy(&head[..head.len().min(64 << 10)])) {
         Syntax::Xml => filter_xml(head.as_slice().chain(stream), filter)?,
         Syntax::Json if !is_whole || filter.may_skip_in(&head) => {
@@ -139,6 +139,15 @@ pub(crate) fn text_of(bytes: &mut dyn Read, filter: &mut impl Filter) -> Result<
         return Err(limits::too_large());
     }
     let text = String::from_utf8(kept).map_err(|_| Error::syntax("is not text"))?;
+    // Any bytes fit an encoding of single bytes, so a wrong label would garble the text unseen.
+    if encoding.is_single_byte()
+        && let Some(first) = text.find(|c: char| !c.is_ascii())
+        && str::from_utf8(&encoding.encode(&text).0).is_ok()
+    {
+        let error = Error::syntax("is UTF-8, but declares another encoding")
+            .with_hint("declare encoding=\"UTF-8\"");
+        return Err(error.at_line(position(text.as_bytes(), first).0));
+    }
     // Old Macs end lines with a carriage return alone.
     if !text.contains('\n') && text.contains('\r') {
         return Ok(text.replace('\r', "\n"));
@@ -178,7 +187,9 @@ fn encoding(start: &[u8]) -> Result<&'static Encoding> {
             // A label that could be read as ASCII does not stand in UTF-16, which `output_encoding` allows for.
             let declared = Encoding::for_label_no_replacement(label.as_bytes());
             declared.map(Encoding::output_encoding).ok_or_else(|| {
-                Error::input(format!("declares the unknown encoding {}", quoted(label))).at_line(1)
+                Error::input(format!("declares the unknown encoding {}", quoted(label)))
+                    .at_line(1)
+                    .with_hint("save it as UTF-8")
             })
         }
     }

@@ -21,7 +21,6 @@ fn a_mark_or_a_label_decides() {
         (format!("\u{feff}{latin}").into_bytes(), "Café"),
         (utf_16(&format!("\u{feff}{latin}")), "Café"),
         (utf_16(&wide), "Café"),
-        (latin.clone().into_bytes(), "CafÃ©"),
     ] {
         desk.write("f.xml", bytes);
         let turtle = desk.ok(&["convert", "f.xml"]);
@@ -69,5 +68,33 @@ fn such_bytes_in_subject_data_are_not_quoted() {
     assert!(
         ran.err.contains(&expected) && !ran.err.contains("private"),
         "{ran:?}"
+    );
+}
+
+#[test]
+fn utf_8_under_a_label_of_single_bytes_is_refused_and_not_garbled() {
+    let desk = Desk::new();
+    for label in ["ISO-8859-1", "windows-1252", "US-ASCII", "ISO-8859-15"] {
+        desk.write("f.xml", ACCENTED.replace("LABEL", label));
+        desk.refuses(
+            &["convert", "f.xml"],
+            &[
+                "f.xml:2: is UTF-8, but declares another encoding",
+                "encoding=\"UTF-8\"",
+            ],
+        );
+    }
+}
+
+#[test]
+fn a_query_file_is_decoded_as_any_other_file() {
+    let desk = Desk::new();
+    desk.write("f.xml", ACCENTED.replace("LABEL", "UTF-8"));
+    desk.write("wide.rq", utf_16("\u{feff}ASK { ?s odm:name 'Café' }"));
+    assert_eq!(desk.ok(&["query", "wide.rq", "f.xml"]), "true\n");
+    desk.write("latin.rq", b"ASK {\n?s odm:name 'Caf\xe9' }");
+    desk.refuses(
+        &["query", "latin.rq", "f.xml"],
+        &["latin.rq:2: has bytes that are not UTF-8"],
     );
 }
