@@ -3,19 +3,18 @@
 
 pub(crate) mod choice;
 pub(crate) mod datatypes;
-pub(crate) mod diagnostic;
-pub(crate) mod error;
+mod diagnostic;
+mod error;
 pub(crate) mod files;
 pub(crate) mod limits;
 pub(crate) mod options;
-pub(crate) mod pattern;
+mod pattern;
 #[cfg(test)]
-#[allow(clippy::unwrap_used)]
 pub(crate) mod properties;
-pub(crate) mod stop;
-pub(crate) mod sync;
+mod stop;
+mod sync;
 mod text;
-pub(crate) mod wording;
+mod wording;
 pub(crate) mod words;
 
 pub(crate) use choice::{Candidate, choose_one};

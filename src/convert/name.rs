@@ -86,12 +86,8 @@ const PART_LENGTH: usize = 60;
 
 /// Text that needs no quoting in a shell.
 pub(crate) fn slug(text: &str) -> String {
-    let words: Vec<_> = text
-        .split(|c: char| !c.is_alphanumeric() && c != '.' && c != '_')
-        .filter(|word| !word.is_empty())
-        .collect();
-    words
-        .join("-")
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '.' && c != '_');
+    joined(words.filter(|word| !word.is_empty()), "-")
         .chars()
         .take(PART_LENGTH)
         .collect::<String>()

@@ -12,8 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::base::{Error, Result};
 use crate::convert::entries;
 use crate::link::{Member, NamedGraphs};
-use crate::rdf::vocabulary::split;
-use crate::rdf::{PREFIXES, TG, split_name};
+use crate::rdf::vocabulary::split_known;
+use crate::rdf::{TG, split_name};
 use crate::records::{Delimited, Records};
 use crate::study::Study;
 
@@ -279,7 +279,7 @@ fn names(graph: &PropertyGraph) -> Vec<String> {
 }
 
 fn prefixed(iri: &str) -> String {
-    match split(iri, PREFIXES.iter().copied()) {
+    match split_known(iri) {
         Some((prefix, local)) => word(&format!("{prefix}_{local}")),
         None => word(split_name(iri).1),
     }
@@ -291,7 +291,7 @@ fn labels(graph: &PropertyGraph, node: &Vertex) -> IndexSet<String> {
     for class in &node.classes {
         let iri = &graph.terms[*class];
         labels.insert(word(split_name(iri).1));
-        if let Some((prefix, _)) = split(iri, PREFIXES.iter().copied()) {
+        if let Some((prefix, _)) = split_known(iri) {
             labels.insert(word(prefix));
         }
     }

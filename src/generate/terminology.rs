@@ -10,6 +10,7 @@ use oxrdf::vocab::rdf;
 use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
 
 use super::wording::{any_of, shape};
+use crate::base::joined;
 use crate::model::standard::Codes;
 use crate::model::{Schema, Slot, Standard};
 use crate::rdf::nested::{count, text};
@@ -89,8 +90,8 @@ impl<'a> Generator<'a> {
         }
         let form = &Standard::of(schema).codes;
         for path in code_paths(schema, slot) {
-            let steps = Vec::from_iter(path.iter().map(|slot| slot.name.as_str()));
-            let name = format!("{}.{}", binding.class, steps.join("."));
+            let steps = path.iter().map(|slot| slot.name.as_str());
+            let name = format!("{}.{}", binding.class, joined(steps, "."));
             let path = Vec::from_iter(path.iter().map(|slot| slot.iri.as_ref()));
             let [valid, known] = self.list_shapes(list, form);
             let mut add = |rule, suffix, inner: NamedNode, severity: NamedNodeRef<'_>, message| {

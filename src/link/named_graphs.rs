@@ -13,7 +13,7 @@ use crate::generate::ontology;
 use crate::generate::ontology::OWN_TERMS;
 use crate::mappings::Mappings;
 use crate::model::{Model, Relation};
-use crate::rdf::{Graph, GraphBuilder, TermId, term_text, tg};
+use crate::rdf::{Graph, GraphBuilder, TermId, term_text, terms_of, tg};
 use crate::study::Study;
 
 /// Any core can make a study's own graph, which is not kept here. Only the study's [`Share`] is.
@@ -154,14 +154,7 @@ impl NamedGraphs {
     pub(crate) fn exported_vocabulary(&self) -> Graph {
         let shared = locked(&self.shared);
         let mut triples = Vec::from_iter(shared.in_use.exported.iter().map(TripleRef::from));
-        triples.sort_unstable_by_key(|triple| {
-            [
-                triple.subject.into(),
-                triple.predicate.into(),
-                triple.object,
-            ]
-            .map(term_text)
-        });
+        triples.sort_unstable_by_key(|triple| terms_of(*triple).map(term_text));
         Graph::from_iter(triples)
     }
 }

@@ -9,7 +9,7 @@ pub(crate) mod network;
 mod ranking;
 mod render;
 mod search;
-pub(crate) mod set;
+mod set;
 mod spelling;
 pub(crate) mod targets;
 mod term_index;

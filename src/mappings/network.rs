@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::Relation;
 use super::set::{Row, Set};
 use crate::model::{ClassId, Schema, Slot, Standard};
-use crate::rdf::{PREFIXES, named_ref, tg, vocabulary};
+use crate::rdf::{named_ref, tg, vocabulary};
 
 /// The properties of RDF vocabularies that take text. Their other properties take nodes.
 pub(crate) const TEXT_PROPERTIES: [&str; 24] = [
@@ -277,12 +277,12 @@ impl Network {
 /// Whether a term is of a built-in vocabulary other than our models. What CDISC says of two such terms
 /// is too loose to relate them to each other. NCIt does not count, since the models define their terms by its codes.
 fn is_outside(iri: &str) -> bool {
-    let prefix = vocabulary::split(iri, PREFIXES.iter().copied()).map(|(prefix, _)| prefix);
-    prefix.is_some_and(|prefix| prefix != "ncit") && Standard::of_term(iri).is_none()
+    vocabulary::split_known(iri).is_some_and(|(prefix, _)| prefix != "ncit")
+        && Standard::of_term(iri).is_none()
 }
 
 fn vocabulary_of(iri: &str) -> &str {
-    let local = vocabulary::split(iri, PREFIXES.iter().copied())
+    let local = vocabulary::split_known(iri)
         .map_or_else(|| crate::rdf::split_name(iri).1, |(_, local)| local);
     &iri[..iri.len() - local.len()]
 }

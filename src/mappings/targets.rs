@@ -5,7 +5,7 @@ use oxrdf::NamedNodeRef;
 use super::term_index::{Missing, Term, TermIndex};
 use crate::base::similar;
 use crate::model::{Relation, Slot};
-use crate::rdf::{NCIT, PREFIXES, TG, vocabulary};
+use crate::rdf::{NCIT, TG, vocabulary};
 use crate::terminology::fhir::{Element, type_names};
 
 const VOCABULARIES: &str = include_str!("vocabularies.txt");
@@ -63,7 +63,7 @@ fn terms_of(prefix: &str) -> impl Iterator<Item = &str> {
 /// Whether a node may be given this class of an outside vocabulary. OMOP's terms are tables, and a
 /// study's object is no row of a table.
 pub(crate) fn can_be_type(iri: &str) -> bool {
-    match vocabulary::split(iri, PREFIXES.iter().copied()) {
+    match vocabulary::split_known(iri) {
         Some(("omop", _)) => false,
         Some(("fhir", local)) => lacking_in_fhir(local).is_none(),
         Some((prefix, local)) => {

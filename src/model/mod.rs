@@ -9,7 +9,7 @@ mod linkml;
 
 pub(crate) mod node;
 pub(crate) mod odm;
-pub(crate) mod paths;
+mod paths;
 mod relation;
 pub(crate) mod releases;
 pub(crate) mod standard;

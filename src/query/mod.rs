@@ -6,7 +6,7 @@ pub(crate) mod columns;
 mod dataset;
 pub(crate) mod evaluate;
 mod explain;
-pub(crate) mod footprint;
+mod footprint;
 mod hints;
 pub(crate) mod limits;
 mod named;

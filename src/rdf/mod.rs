@@ -1,6 +1,6 @@
 //! RDF itself: our interned graph, IRIs and vocabulary, readers and writers, and SPARQL as text.
 
-pub(crate) mod format;
+mod format;
 pub(crate) mod graph;
 pub(crate) mod iri;
 pub(crate) mod json_ld;

@@ -1,6 +1,6 @@
 //! Builds graphs with blank nodes and lists, which shapes, reports and projections have.
 
-use oxrdf::vocab::{rdf, xsd};
+use oxrdf::vocab::rdf;
 use oxrdf::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNode, Term, Triple};
 
 use super::write::{prefixable, prefixes_for};
@@ -19,7 +19,7 @@ pub(crate) fn text(value: impl Into<String>) -> Term {
 }
 
 pub(crate) fn count(value: usize) -> Term {
-    Literal::new_typed_literal(value.to_string(), xsd::INTEGER).into()
+    Literal::from(value as i64).into()
 }
 
 pub(crate) fn yes() -> Term {

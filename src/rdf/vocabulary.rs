@@ -88,9 +88,14 @@ pub(crate) fn split<'a, 'p>(
         .min_by_key(|(_, local)| local.len())
 }
 
+/// The prefix that needs no declaration, and the rest of the IRI.
+pub(crate) fn split_known(iri: &str) -> Option<(&str, &str)> {
+    split(iri, PREFIXES.iter().copied())
+}
+
 /// A CURIE if a standard prefix fits the IRI, else the IRI.
 pub(crate) fn curie(iri: &str) -> String {
-    split(iri, PREFIXES.iter().copied()).map_or_else(
+    split_known(iri).map_or_else(
         || iri.to_owned(),
         |(prefix, local)| format!("{prefix}:{local}"),
     )

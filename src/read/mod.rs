@@ -2,7 +2,7 @@
 
 pub(crate) mod odm;
 pub(crate) mod recognise;
-pub(crate) mod subjects;
+mod subjects;
 
 pub(crate) mod workbook;
 

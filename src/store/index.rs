@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 
 use oxigraph::store::{StorageError, Store as Index};
-use oxrdf::{NamedNodeRef, Quad, QuadRef};
+use oxrdf::{Quad, QuadRef};
 use serde::{Deserialize, Serialize};
 
 use super::{Derived, StoredStudy, files, in_chunks, parts};
@@ -122,7 +122,7 @@ impl Derived {
             self.save(state)?;
             for graph in Vec::from_iter(index.named_graphs()) {
                 let graph = graph.map_err(failed)?;
-                if !state.keys.contains_key(term_text(graph)) {
+                if !state.keys.contains_key(term_text(&graph)) {
                     index.remove_named_graph(&graph).map_err(failed)?;
                 }
             }

@@ -4,13 +4,13 @@ mod dataset;
 pub(crate) mod describe;
 mod events;
 mod export;
-pub(crate) mod files;
+mod files;
 mod load;
 pub mod options;
 pub(crate) mod project;
 mod query;
 mod validate;
-pub(crate) mod writing;
+mod writing;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};

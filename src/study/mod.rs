@@ -1,7 +1,7 @@
 //! One document as a graph, with what is known of where it came from.
 
 pub(crate) mod converter;
-pub(crate) mod graphs;
+mod graphs;
 
 use std::borrow::Cow;
 use std::panic::{RefUnwindSafe, UnwindSafe};

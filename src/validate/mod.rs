@@ -19,7 +19,7 @@ mod terminology;
 mod usdm;
 mod user_shapes;
 mod validator;
-pub(crate) mod xml;
+mod xml;
 
 pub use baseline::Baseline;
 pub use catalog::{Check, Rule, RuleStatus};

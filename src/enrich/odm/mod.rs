@@ -2,7 +2,7 @@
 
 pub(crate) mod annotate;
 pub(crate) mod casebook;
-pub(crate) mod conditions;
+mod conditions;
 pub(crate) mod guide;
 pub(crate) mod items;
 pub(crate) mod outline;

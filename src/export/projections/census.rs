@@ -99,9 +99,8 @@ impl<'a> Census<'_, 'a> {
         let mut lines = Vec::new();
         for fate in [CARRIED, LEFT, VALUE_LEFT, VALUE_RESTATED] {
             if let Some(counts) = counts.get(fate) {
-                let parts =
-                    Vec::from_iter(counts.iter().map(|(name, count)| format!("{count} {name}")));
-                lines.push(format!("{study}: {fate} {}", parts.join(", ")));
+                let parts = counts.iter().map(|(name, count)| format!("{count} {name}"));
+                lines.push(format!("{study}: {fate} {}", joined(parts, ", ")));
             } else if [CARRIED, LEFT].contains(&fate) {
                 lines.push(format!("{study}: {fate} nothing"));
             }

@@ -155,6 +155,7 @@ pub(super) fn heading(variable: &str) -> String {
         "format" => "display format",
         "methodPages" => "method's pages",
         "name" => "item",
+        "scope" => "enrolled in",
         _ => &spaced(variable).to_lowercase(),
     };
     words[..1].to_uppercase() + &words[1..]
