@@ -9,7 +9,7 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, TermRef, TripleRef};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, joined};
 use crate::convert::entries;
 use crate::link::{Member, NamedGraphs};
 use crate::rdf::vocabulary::split_known;
@@ -326,10 +326,8 @@ fn distinct(name: &str, taken: &mut FxHashSet<String>) -> String {
 }
 
 fn quoted(values: impl IntoIterator<Item = impl AsRef<str>>, delimiter: char) -> String {
-    let escaped = Vec::from_iter(
-        values
-            .into_iter()
-            .map(|value| value.as_ref().replace('"', "\"\"")),
-    );
-    format!("\"{}\"", escaped.join(&delimiter.to_string()))
+    let escaped = values
+        .into_iter()
+        .map(|value| value.as_ref().replace('"', "\"\""));
+    format!("\"{}\"", joined(escaped, &delimiter.to_string()))
 }

@@ -43,7 +43,7 @@ impl Query {
             .properties
             .iter()
             .chain(&self.footprint.nodes);
-        let is_asked = self.named.is_none() && terms.any(|term| may_lead_to_private(term.as_str()));
+        let is_asked = !self.is_named() && terms.any(|term| may_lead_to_private(term.as_str()));
         let message = "staff's contact details, Developer Notes and hidden columns are private";
         (is_asked && self.wants_explanation(answer)).then(|| {
             Diagnostic::hint("staff-details", message)
@@ -61,7 +61,7 @@ impl Query {
 
     /// A hint for each class or property of the query that the standards do not have.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        if self.named.is_some() {
+        if self.is_named() {
             return Vec::new();
         }
         let used = self

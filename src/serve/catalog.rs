@@ -385,7 +385,7 @@ impl ServedStudy {
         name: &str,
         more: &[&str],
     ) -> Result<Arc<Answer>> {
-        let (mut key, mut studies) = (name.to_owned(), vec![Arc::clone(&self.study)]);
+        let (mut key, mut studies) = (format!("{name} {more:?}"), vec![Arc::clone(&self.study)]);
         if let Some(Self { study, .. }) = other {
             key += &format!(
                 "{} {} {} {:?}",
