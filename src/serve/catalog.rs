@@ -15,7 +15,7 @@ use crate::mappings::{Lookup, Mappings};
 use crate::model::StudyKind;
 use crate::query::{Answer, Needs, Query};
 use crate::rdf::{Graph, TermId, graph_of, named_ref};
-use crate::store::{Derived, Store, StoredStudy, Summary};
+use crate::store::{Derived, Digest, Store, StoredStudy, terms_among};
 use crate::studies::Studies;
 use crate::study::Study;
 use crate::validate::{Report, Validator};
@@ -161,10 +161,10 @@ impl Snapshot {
     pub(crate) fn search(&self, text: &str) -> Result<Lookup> {
         let mut lookup = self.mappings.search(text)?;
         let wanted = lookup.usage_terms();
-        let used = self
-            .studies
-            .par_iter()
-            .map(|study| Ok((study.name.clone(), study.summary()?.terms_among(&wanted))));
+        let used = self.studies.par_iter().map(|study| {
+            let terms = study.digest(Digest::UsedTerms)?;
+            Ok((study.name.clone(), terms_among(&terms, &wanted)))
+        });
         lookup.set_uses(&used.collect::<Result<Vec<_>>>()?);
         Ok(lookup)
     }
@@ -216,7 +216,7 @@ impl Snapshot {
     }
 }
 
-// One study of the server. The study is listed from its summary, and opened only when a page needs
+// One study of the server. The study is listed from its overview, and opened only when a page needs
 // the graph.
 
 /// The open studies may have this many triples together, which is some 30 large protocols.
@@ -233,7 +233,7 @@ pub(crate) struct ListedStudy {
 
 enum Home {
     /// A study from a file, which stays open.
-    Memory(Arc<ServedStudy>, Summary),
+    Memory(Arc<ServedStudy>, [String; 2]),
     Store {
         derived: Arc<Derived>,
         entry: Box<StoredStudy>,
@@ -272,16 +272,17 @@ impl RecentStudies {
 
 impl ListedStudy {
     pub(super) fn in_memory(study: &Arc<Study>) -> Self {
-        let summary = Summary::of(study, study.outline().as_ref());
+        let outline = study.outline();
+        let overview = Overview::of(study, outline.as_ref());
         Self {
             name: study.name.clone(),
             graph_iri: study.graph_iri().to_owned(),
             model_name: study.model_name().to_owned(),
-            overview: summary.overview.clone(),
             home: Home::Memory(
-                ServedStudy::new(Arc::clone(study), &summary.overview, None),
-                summary,
+                ServedStudy::new(Arc::clone(study), &overview, None),
+                Digest::ALL.map(|digest| digest.of(study, outline.as_ref())),
             ),
+            overview,
         }
     }
 
@@ -296,7 +297,7 @@ impl ListedStudy {
             name: entry.name.clone(),
             graph_iri: entry.graph.clone(),
             model_name: entry.model.clone(),
-            overview: derived.summary(entry)?.overview,
+            overview: derived.overview(entry)?,
             home: Home::Store {
                 derived: Arc::clone(derived),
                 entry: Box::new(entry.clone()),
@@ -320,10 +321,10 @@ impl ListedStudy {
         }
     }
 
-    pub(crate) fn summary(&self) -> Result<Cow<'_, Summary>> {
+    pub(crate) fn digest(&self, digest: Digest) -> Result<Cow<'_, str>> {
         match &self.home {
-            Home::Memory(_, summary) => Ok(Cow::Borrowed(summary)),
-            Home::Store { derived, entry, .. } => derived.summary(entry).map(Cow::Owned),
+            Home::Memory(_, all) => Ok(Cow::Borrowed(&all[digest as usize])),
+            Home::Store { derived, entry, .. } => derived.digest(entry, digest).map(Cow::Owned),
         }
     }
 
@@ -378,14 +379,9 @@ impl ServedStudy {
         self.overview.kind
     }
 
-    /// A named query's answer for this study and perhaps another, with more of its variables as columns.
-    pub(crate) fn ask(
-        &self,
-        other: Option<&Self>,
-        name: &str,
-        more: &[&str],
-    ) -> Result<Arc<Answer>> {
-        let (mut key, mut studies) = (format!("{name} {more:?}"), vec![Arc::clone(&self.study)]);
+    /// A named query's answer for this study and perhaps another, with the columns that pages need.
+    pub(crate) fn ask(&self, other: Option<&Self>, name: &str) -> Result<Arc<Answer>> {
+        let (mut key, mut studies) = (name.to_owned(), vec![Arc::clone(&self.study)]);
         if let Some(Self { study, .. }) = other {
             key += &format!(
                 "{} {} {} {:?}",
@@ -399,7 +395,8 @@ impl ServedStudy {
         if let Some(answer) = locked(&self.answers).get(&key) {
             return Ok(Arc::clone(answer));
         }
-        let query = Query::named(name)?.with_columns(more);
+        let query =
+            Query::named(name)?.with_columns(&super::pages::UNSELECTED.map(|(name, _)| name));
         let set = match (&self.stored, other) {
             (Some(stored), None) => stored,
             _ => &Studies::in_memory(studies),

@@ -9,11 +9,12 @@ use std::io::{Cursor, Write};
 
 use super::files::{Blob, crash_point};
 use super::sections::{Reader, Writer};
-use super::summary::Summary;
+use super::summary::Digest;
 use super::{Stamp, Store, StoredStudy, parts};
 use crate::base::files::replace;
 use crate::base::{Error, Result};
 use crate::enrich::{InUse, Outline};
+use crate::export::projections::Overview;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
 use crate::query::Needs;
@@ -21,12 +22,13 @@ use crate::query::columns::{Columns, StudyColumns};
 use crate::query::numbering::Nodes;
 use crate::rdf::{named_ref, tg};
 use crate::study::Study;
+use serde::de::DeserializeOwned;
 
 /// Differs with any change to the code or the tables, since almost any of them can change a derived triple.
 const BUILD: &str = env!("TRIALGRAPH_BUILD");
 
 // The other sections are the columns, each named after the IRI of its property.
-const SUMMARY: &str = "summary";
+const OVERVIEW: &str = "overview";
 const OUTLINE: &str = "outline";
 const IN_USE: &str = "in use";
 const STAND_INS: &str = "stand-ins";
@@ -109,7 +111,10 @@ impl Derived {
         needs.is_for_file = true;
         let study = StudyColumns::of(public, &NamedGraphs::new(self.mappings.clone()), &needs)?;
         let mut file = Writer::default();
-        file.put(SUMMARY, &Summary::of(public, outline.as_ref()))?;
+        file.put(OVERVIEW, &Overview::of(public, outline.as_ref()))?;
+        for digest in Digest::ALL {
+            file.put(digest.name(), &digest.of(public, outline.as_ref()))?;
+        }
         file.put(OUTLINE, &outline)?;
         file.put(IN_USE, &study.share.in_use)?;
         file.put(
@@ -171,12 +176,27 @@ impl Derived {
         })
     }
 
-    pub(crate) fn summary(&self, entry: &StoredStudy) -> Result<Summary> {
-        if let Some(summary) = self.read(entry, |mut file| file.take(SUMMARY)) {
-            return Ok(summary);
+    fn section<T: DeserializeOwned>(
+        &self,
+        entry: &StoredStudy,
+        name: &str,
+        make: impl Fn(&Study, Option<&Outline>) -> T,
+    ) -> Result<T> {
+        if let Some(section) = self.read(entry, |mut file| file.take(name)) {
+            return Ok(section);
         }
         let study = self.store.read_graph_only(entry)?;
-        Ok(Summary::of(&study, study.outline().as_ref()))
+        Ok(make(&study, study.outline().as_ref()))
+    }
+
+    pub(crate) fn overview(&self, entry: &StoredStudy) -> Result<Overview> {
+        self.section(entry, OVERVIEW, Overview::of)
+    }
+
+    pub(crate) fn digest(&self, entry: &StoredStudy, digest: Digest) -> Result<String> {
+        self.section(entry, digest.name(), |study, outline| {
+            digest.of(study, outline)
+        })
     }
 
     pub(crate) fn member(&self, entry: &StoredStudy) -> Result<Option<Member>> {
@@ -249,9 +269,9 @@ fn put_columns(file: &mut Writer, columns: &Columns) -> Result<()> {
 fn take_columns(file: &mut Reader, graph: &str, needs: &Needs) -> Option<Columns> {
     let nodes = Nodes::from_bytes(graph, file.take_bytes(NODES)?)?;
     let mut by_property = Vec::new();
-    for property in file.names(|name| name.contains(':') && needs.has(named_ref(name))) {
-        let column = file.take(&property)?;
-        by_property.push((property, column));
+    let is_wanted = |name: &str| name.contains(':') && needs.has(named_ref(name));
+    for (property, column) in file.take_each(usize::MAX, is_wanted)? {
+        by_property.push((property.to_owned(), postcard::from_bytes(&column).ok()?));
     }
     let mut columns = Columns::checked(nodes, by_property)?;
     columns.narrow(needs);

@@ -179,7 +179,7 @@ impl Derived {
         // A triple can be in two graphs only if one of them speaks of a node that is not its own.
         let mut suspects = vec![tg::LINKS, tg::VOCABULARY];
         for entry in entries {
-            if self.summary(entry)?.overview.has_foreign_nodes {
+            if self.overview(entry)?.has_foreign_nodes {
                 suspects.push(named_ref(&entry.graph));
             }
         }

@@ -309,10 +309,8 @@ impl Archive {
     pub(super) fn read(&self, store: &Path) -> Option<Vec<StoredStudy>> {
         let mut file = Reader::new(Cursor::new(self.file.read(store).ok()?), "archive")?;
         let mut found = Vec::new();
-        for page in file.names(|section| section.starts_with("page")) {
-            found.append(
-                &mut serde_json::from_slice::<Vec<StoredStudy>>(&file.take_bytes(&page)?).ok()?,
-            );
+        for (_, page) in file.take_each(usize::MAX, |name| name.starts_with("page"))? {
+            found.extend(serde_json::from_slice::<Vec<StoredStudy>>(&page).ok()?);
         }
         found.retain(|study| !self.superseded.contains(&study.name));
         Some(found)

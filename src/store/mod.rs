@@ -36,7 +36,7 @@ pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
 pub(crate) use reading::{Stamp, in_chunks};
 pub use remove::Removed;
-pub(crate) use summary::{Summary, searched};
+pub(crate) use summary::{Digest, searched, terms_among};
 
 use crate::base::{Error, Result};
 use crate::model::Model;

@@ -1,21 +1,14 @@
 //! A file of named sections, each with its own checksum, so that a reader can take a few and trust those.
 //!
-//! The file has the length and the checksum of its directory, the directory, and the sections in order.
+//! The file has the length and the checksum of its directory, the directory, and the sections in order. The
+//! directory has a key, which says what the file was made from, and each section's name, length and checksum.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use crate::base::Result;
-
-#[derive(Default, Serialize, Deserialize)]
-struct Directory {
-    /// Says what the file was made from, and how.
-    key: String,
-    /// Each section's name, length and checksum.
-    sections: Vec<(String, u64, u32)>,
-}
 
 fn checksum(bytes: &[u8]) -> u32 {
     let mut crc = flate2::Crc::new();
@@ -25,14 +18,13 @@ fn checksum(bytes: &[u8]) -> u32 {
 
 #[derive(Default)]
 pub(super) struct Writer {
-    directory: Directory,
+    sections: Vec<(String, u64, u32)>,
     content: Vec<u8>,
 }
 
 impl Writer {
     pub(super) fn put_bytes(&mut self, name: &str, bytes: &[u8]) {
-        self.directory
-            .sections
+        self.sections
             .push((name.to_owned(), bytes.len() as u64, checksum(bytes)));
         self.content.extend_from_slice(bytes);
     }
@@ -42,9 +34,8 @@ impl Writer {
         Ok(())
     }
 
-    pub(super) fn finish(mut self, key: &str) -> Result<Vec<u8>> {
-        self.directory.key = key.to_owned();
-        let directory = postcard::to_stdvec(&self.directory).map_err(io::Error::other)?;
+    pub(super) fn finish(self, key: &str) -> Result<Vec<u8>> {
+        let directory = postcard::to_stdvec(&(key, self.sections)).map_err(io::Error::other)?;
         let start = [directory.len() as u32, checksum(&directory)].map(u32::to_le_bytes);
         Ok([start.as_flattened(), &directory, &self.content].concat())
     }
@@ -56,7 +47,8 @@ impl<T: Read + Seek> Seekable for T {}
 /// Each method gives `None` if what it reads is missing or damaged.
 pub(super) struct Reader {
     file: Box<dyn Seekable>,
-    directory: Directory,
+    /// Left undecoded, since most readers want one of the first sections.
+    directory: Vec<u8>,
     /// Where the first section starts.
     start: u64,
 }
@@ -67,31 +59,38 @@ impl Reader {
         let mut head = [[0; 4]; 2];
         file.read_exact(head.as_flattened_mut()).ok()?;
         let [length, sum] = head.map(u32::from_le_bytes);
-        let directory: Directory =
-            postcard::from_bytes(&checked(&mut file, length.into(), sum)?).ok()?;
+        let directory = checked(&mut file, length.into(), sum)?;
+        let ((found, _count), directory) =
+            postcard::take_from_bytes::<(&str, usize)>(&directory).ok()?;
         let start = size_of_val(&head) as u64 + u64::from(length);
-        (directory.key == key).then(|| Self {
+        (found == key).then(|| Self {
             file: Box::new(file),
-            directory,
+            directory: directory.to_vec(),
             start,
         })
     }
 
-    pub(super) fn names(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
-        let names = self.directory.sections.iter().map(|(name, ..)| name);
-        names.filter(|name| is_wanted(name)).cloned().collect()
+    /// The names and contents of the first sections that are wanted.
+    pub(super) fn take_each(
+        &mut self,
+        most: usize,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Option<Vec<(&str, Vec<u8>)>> {
+        let (mut rest, mut offset, mut found) = (&self.directory[..], self.start, Vec::new());
+        while !rest.is_empty() && found.len() < most {
+            let (name, length, sum);
+            ((name, length, sum), rest) = postcard::take_from_bytes(rest).ok()?;
+            if is_wanted(name) {
+                self.file.seek(SeekFrom::Start(offset)).ok()?;
+                found.push((name, checked(&mut self.file, length, sum)?));
+            }
+            offset = offset.checked_add(length)?;
+        }
+        Some(found)
     }
 
     pub(super) fn take_bytes(&mut self, wanted: &str) -> Option<Vec<u8>> {
-        let mut offset = self.start;
-        for (name, length, sum) in &self.directory.sections {
-            if name == wanted {
-                self.file.seek(SeekFrom::Start(offset)).ok()?;
-                return checked(&mut self.file, *length, *sum);
-            }
-            offset = offset.checked_add(*length)?;
-        }
-        None
+        Some(self.take_each(1, |name| name == wanted)?.pop()?.1)
     }
 
     pub(super) fn take<T: DeserializeOwned>(&mut self, name: &str) -> Option<T> {
@@ -114,8 +113,8 @@ mod tests {
 
     fn wanted(bytes: &[u8], key: &str) -> Option<Vec<u8>> {
         let (mut file, mut found) = (Reader::new(Cursor::new(bytes.to_vec()), key)?, Vec::new());
-        for name in file.names(|name| name != "b") {
-            found.extend(file.take_bytes(&name)?);
+        for (_, section) in file.take_each(usize::MAX, |name| name != "b")? {
+            found.extend(section);
         }
         Some(found)
     }

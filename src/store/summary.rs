@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::{Derived, Store};
 use crate::base::{Result, joined};
 use crate::enrich::Outline;
 use crate::enrich::mapped::in_use;
-use crate::export::projections::Overview;
+
 use crate::mappings::Lookup;
 use crate::model::Schema;
 use crate::rdf::{Graph, Statement, split_name, tg};
@@ -18,13 +17,13 @@ use crate::study::Study;
 
 const SEARCHED: [&str; 6] = ["name", "label", "code", "decode", "codedValue", "OID"];
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Summary {
-    pub(crate) overview: Overview,
-    /// The concepts, classes, attributes and variables in use, each on a line.
-    used_terms: String,
-    /// Its names, labels and codes in lower case, each between line breaks.
-    pub(crate) words: String,
+/// A list of what a study has, each between line breaks.
+#[derive(Clone, Copy)]
+pub(crate) enum Digest {
+    /// The concepts, classes, attributes and variables in use.
+    UsedTerms,
+    /// Names, labels and codes, in lower case.
+    Words,
 }
 
 /// The statements whose values a search looks through.
@@ -37,26 +36,32 @@ pub(crate) fn searched(graph: &Graph) -> impl Iterator<Item = &Statement> {
     })
 }
 
-impl Summary {
-    pub(crate) fn of(study: &Study, outline: Option<&Outline>) -> Self {
-        let words = BTreeSet::from_iter(searched(&study.graph).map(|statement| statement.object));
-        let words = words
-            .into_iter()
-            .flat_map(|id| [study.graph.text(id), "\n"]);
-        Self {
-            overview: Overview::of(study, outline),
-            used_terms: joined(used_terms(&study.model.0, &study.graph, outline), "\n"),
-            words: String::from_iter(["\n"].into_iter().chain(words)).to_lowercase(),
-        }
+impl Digest {
+    pub(crate) const ALL: [Self; 2] = [Self::UsedTerms, Self::Words];
+
+    pub(super) fn name(self) -> &'static str {
+        ["used terms", "words"][self as usize]
     }
 
-    /// Those of the wanted terms that the study uses.
-    pub(crate) fn terms_among<'w>(&self, wanted: &'w BTreeSet<String>) -> Vec<&'w String> {
-        self.used_terms
-            .split('\n')
-            .filter_map(|usage_term| wanted.get(usage_term))
-            .collect()
+    pub(crate) fn of(
+        self,
+        Study { model, graph, .. }: &Study,
+        outline: Option<&Outline>,
+    ) -> String {
+        let lines = match self {
+            Self::UsedTerms => joined(used_terms(&model.0, graph, outline), "\n"),
+            Self::Words => {
+                let words = BTreeSet::from_iter(searched(graph).map(|statement| statement.object));
+                joined(words.into_iter().map(|id| graph.text(id)), "\n").to_lowercase()
+            }
+        };
+        format!("\n{lines}\n")
     }
+}
+
+/// Those of the wanted terms that a digest has.
+pub(crate) fn terms_among<'w>(digest: &str, wanted: &'w BTreeSet<String>) -> Vec<&'w String> {
+    Vec::from_iter(digest.lines().filter_map(|term| wanted.get(term)))
 }
 
 impl Store {
@@ -69,10 +74,8 @@ impl Store {
         let used = self.consistently(|| {
             let (derived, studies) = (Derived::of(self)?, self.manifest()?.whole()?.studies);
             let uses = studies.par_iter().map(|entry| {
-                Ok((
-                    entry.name.clone(),
-                    derived.summary(entry)?.terms_among(&wanted),
-                ))
+                let terms = derived.digest(entry, Digest::UsedTerms)?;
+                Ok((entry.name.clone(), terms_among(&terms, &wanted)))
             });
             uses.collect::<Result<Vec<_>>>()
         })?;

@@ -64,12 +64,10 @@ pub(super) fn download(name: &str, media_type: &str, bytes: Vec<u8>) -> Reply {
 }
 
 pub(super) fn address(path: &str, fields: &[(&str, &str)]) -> String {
-    format!(
-        "{path}?{}",
-        form_urlencoded::Serializer::new(String::new())
-            .extend_pairs(fields)
-            .finish()
-    )
+    let mut address = String::with_capacity(160);
+    address.extend([path, "?"]);
+    let mut query = form_urlencoded::Serializer::for_suffix(address, path.len() + 1);
+    query.extend_pairs(fields).finish()
 }
 
 pub(super) fn study_address(name: &str, part: &str) -> String {

@@ -7,7 +7,7 @@ use super::frame::{kind, left_out, page, scrolling, study_address};
 use super::node::node_cells;
 use crate::base::{Result, counted};
 use crate::serve::{HttpRequest, ListedStudy, Reply, Snapshot};
-use crate::store::searched;
+use crate::store::{Digest, searched};
 
 const MOST_HITS: usize = 200;
 /// A search opens this many of the studies that have hits.
@@ -52,7 +52,7 @@ fn card(study: &ListedStudy) -> Markup {
 fn holders<'a>(snapshot: &'a Snapshot, wanted: &str) -> Result<Vec<&'a ListedStudy>> {
     let whole = format!("\n{wanted}\n");
     let found = snapshot.studies.par_iter().map(|study| {
-        let words = &study.summary()?.words;
+        let words = study.digest(Digest::Words)?;
         Ok(words
             .contains(wanted)
             .then(|| (!words.contains(&whole), &**study)))

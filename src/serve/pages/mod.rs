@@ -13,10 +13,12 @@ mod node;
 mod protocol;
 mod query;
 mod rows;
+
 mod schedule;
 
 use frame::{failure, not_found, problem};
 use oxhttp::model::StatusCode;
+pub(super) use rows::UNSELECTED;
 
 use super::http::{HttpRequest, Reply, status_of};
 use super::sparql::QueryRunner;

@@ -1,5 +1,6 @@
 //! The rows of a named query, by the names of its variables, and tables of those rows.
 
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use crate::serve::ServedStudy;
 
 /// The variables that pages need beyond those that the named queries select. Each comes with the variables
 /// whose text is shown as a link to it.
-const UNSELECTED: [(&str, &[&str]); 27] = [
+pub(crate) const UNSELECTED: [(&str, &[&str]); 27] = [
     ("activityNode", &["activity"]),
     ("activityOrder", &[]),
     ("amendment", &["number"]),
@@ -46,7 +47,7 @@ const UNSELECTED: [(&str, &[&str]); 27] = [
 #[derive(Clone)]
 pub(super) struct Row {
     answer: Arc<Answer>,
-    variables: Rc<[String]>,
+    columns: Rc<FxHashMap<String, usize>>,
     index: usize,
 }
 
@@ -60,14 +61,18 @@ pub(super) fn ask_with(
     other: Option<&ServedStudy>,
     query: &str,
 ) -> Result<Vec<Row>> {
-    let answer = study.ask(other, query, &UNSELECTED.map(|(name, _)| name))?;
-    let variables = Rc::from_iter(answer.columns().into_iter().map(str::to_owned));
+    Ok(rows_of(&study.ask(other, query)?))
+}
+
+fn rows_of(answer: &Arc<Answer>) -> Vec<Row> {
+    let variables = answer.columns().into_iter().map(str::to_owned);
+    let columns = Rc::new(FxHashMap::from_iter(variables.zip(0..)));
     let row = |index| Row {
         answer: answer.clone(),
-        variables: variables.clone(),
+        columns: columns.clone(),
         index,
     };
-    Ok((0..answer.rows().len()).map(row).collect())
+    (0..answer.rows().len()).map(row).collect()
 }
 
 impl Row {
@@ -77,7 +82,7 @@ impl Row {
     /// If the query does not give the variable. That is a mistake in the page, which must fail rather than
     /// show an empty cell.
     pub(super) fn text(&self, variable: &str) -> &str {
-        let Some(column) = self.variables.iter().position(|known| known == variable) else {
+        let Some(&column) = self.columns.get(variable) else {
             panic!("a page reads ?{variable}, which its query does not give");
         };
         self.answer.rows()[self.index][column]
@@ -96,19 +101,22 @@ impl Row {
     /// The text, as a link if it names a node.
     pub(super) fn linked(&self, variable: &str) -> Markup {
         let text = self.text(variable);
-        match UNSELECTED
-            .iter()
-            .find(|(_, names)| names.contains(&variable))
+        if !text.is_empty()
+            && let Some((node, _)) = UNSELECTED
+                .iter()
+                .find(|(_, names)| names.contains(&variable))
+            && self.has(node)
         {
-            Some((node, _)) if self.has(node) && self.has(variable) => {
-                node_link(self.text(node), text)
-            }
-            _ => html! { (text) },
+            return node_link(self.text(node), text);
         }
+        html! { (text) }
     }
 
     pub(super) fn cell(&self, variable: &str) -> Markup {
-        html! { td.long[self.text(variable).len() > 60] { (self.linked(variable)) } }
+        match self.text(variable).len() {
+            0 => html! { td {} },
+            length => html! { td.long[length > 60] { (self.linked(variable)) } },
+        }
     }
 }
 
@@ -183,13 +191,6 @@ mod tests {
             .unwrap()
             .with_columns(&["originType"]);
         let studies = Studies::open(["examples/datasets.yaml"]).unwrap();
-        let answer = Arc::new(studies.query(&query).unwrap());
-        let variables = answer.columns().into_iter().map(str::to_owned).collect();
-        Row {
-            answer,
-            variables,
-            index: 0,
-        }
-        .text("originType");
+        rows_of(&Arc::new(studies.query(&query).unwrap()))[0].text("originType");
     }
 }
