@@ -67,3 +67,8 @@ pub(crate) fn is_identifier(text: &str) -> bool {
 pub(crate) fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
+
+/// Each item once, in the order of first appearance.
+pub(crate) fn distinct<T: std::hash::Hash + Eq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    Vec::from_iter(indexmap::IndexSet::<T>::from_iter(items))
+}

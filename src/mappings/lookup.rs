@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::network::{Link, Path};
@@ -239,28 +240,32 @@ impl Lookup {
         self
     }
 
-    /// For each match of a search, the IRI or name by which a study shows that it uses the match.
-    pub(crate) fn usage_terms(&self) -> BTreeSet<String> {
-        self.matches
-            .iter()
-            .filter_map(|found| found.usage_term.clone())
-            .collect()
-    }
-
-    /// `used` has each study's name, with the usage terms that the study has.
-    pub(crate) fn set_uses(&mut self, used: &[(String, Vec<&String>)]) {
-        let mut users = FxHashMap::<_, Vec<_>>::default();
-        for (study, terms) in used {
-            for term in terms {
-                users.entry(*term).or_default().push(study.clone());
+    /// With the studies that use each match. `terms_of` gives a study's name, and its usage terms in lines.
+    pub(crate) fn with_uses<'s, S: Sync, T: AsRef<str>>(
+        mut self,
+        studies: &'s [S],
+        terms_of: impl Fn(&'s S) -> Result<(&'s str, T)> + Sync,
+    ) -> Result<Self> {
+        let wanted = BTreeSet::from_iter(
+            self.matches
+                .iter()
+                .filter_map(|found| found.usage_term.clone()),
+        );
+        let used = studies.par_iter().map(|study| {
+            let (name, terms) = terms_of(study)?;
+            Ok((
+                name,
+                BTreeSet::from_iter(terms.as_ref().lines().filter_map(|term| wanted.get(term))),
+            ))
+        });
+        let used: Vec<_> = used.collect::<Result<_>>()?;
+        for found in &mut self.matches {
+            if let Some(term) = &found.usage_term {
+                let users = used.iter().filter(|(_, terms)| terms.contains(term));
+                found.studies = Some(users.map(|(name, _)| name.to_string()).collect());
             }
         }
-        for found in &mut self.matches {
-            found.studies = found
-                .usage_term
-                .as_ref()
-                .map(|term| users.get(term).cloned().unwrap_or_default());
-        }
+        Ok(self)
     }
 }
 

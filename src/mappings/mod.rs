@@ -16,12 +16,10 @@ mod term_index;
 mod term_list;
 mod variables;
 
-use std::hash::Hash;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use audit::MappingFault;
-use indexmap::IndexSet;
 pub use lookup::{Derivation, Lead, Lookup, Mapping, Route};
 pub use matches::{MatchQuality, TermMatch};
 use network::Network;
@@ -31,7 +29,7 @@ pub use render::LookupFormat;
 pub(crate) use set::Set;
 use term_index::TermIndex;
 
-use crate::base::{Cancellation, Diagnostic, Error, Result, locked};
+use crate::base::{Cancellation, Diagnostic, Error, Result, distinct, locked};
 use crate::model::{Model, RELEASES, Relation};
 use crate::syntax::Source;
 
@@ -233,9 +231,4 @@ fn sets_of(model: &Model) -> Result<Vec<Arc<Set>>> {
     // stay.
     let tables = &built_in[release.map_or(0, |release| release.model_sets.len())..];
     Ok([&[Arc::new(Set::of_model(&model.0))], tables].concat())
-}
-
-/// Each item once, in the order of first appearance.
-fn distinct<T: Hash + Eq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    Vec::from_iter(IndexSet::<T>::from_iter(items))
 }

@@ -22,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use condition::{Condition, Limit, Operator};
 pub(crate) use datatype::Datatype;
-pub(crate) use node::Node;
+pub(crate) use node::{Node, reach, referrers};
 use oxrdf::{NamedNode, TermRef};
 pub use relation::Relation;
 pub(crate) use releases::{RELEASES, Release};

@@ -3,10 +3,12 @@
 //! A name stands for the attribute in any namespace, so one piece of code reads each version of
 //! ODM-XML, and a key that stands in the wrong class.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Mutex;
 
+use indexmap::IndexSet;
 use oxrdf::NamedNodeRef;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Schema, paths};
 use crate::base::locked;
@@ -30,6 +32,14 @@ pub(crate) type Reads = Mutex<FxHashSet<(TermId, TermId)>>;
 impl PartialEq for Node<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.id == other.id
+    }
+}
+
+impl Eq for Node<'_> {}
+
+impl Hash for Node<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
     }
 }
 
@@ -222,4 +232,31 @@ fn english<'a>(values: impl Iterator<Item = Node<'a>>) -> Option<Node<'a>> {
     values
         .filter(|value| !value.content().trim().is_empty())
         .min_by_key(is_foreign)
+}
+
+/// For each node that a slot of these nodes leads to, those of them that lead to it.
+pub(crate) fn referrers<'a>(
+    nodes: impl IntoIterator<Item = Node<'a>>,
+    slot: &str,
+) -> FxHashMap<TermId, Vec<Node<'a>>> {
+    let mut found = FxHashMap::<_, Vec<_>>::default();
+    for node in nodes {
+        for target in node.all(slot) {
+            found.entry(target.id).or_default().push(node);
+        }
+    }
+    found
+}
+
+/// The nodes and all that `next` leads to from them, each once.
+pub(crate) fn reach<'a>(
+    start: impl IntoIterator<Item = Node<'a>>,
+    next: impl Fn(Node<'a>) -> Vec<Node<'a>>,
+) -> Vec<Node<'a>> {
+    let (mut found, mut done) = (IndexSet::<_>::from_iter(start), 0);
+    while let Some(&node) = found.get_index(done) {
+        found.extend(next(node));
+        done += 1;
+    }
+    Vec::from_iter(found)
 }

@@ -3,6 +3,7 @@
 use oxrdf::{NamedNodeRef, Triple};
 use rustc_hash::FxHashSet;
 
+use crate::base::distinct;
 use crate::rdf::{graph_of, stated_links, term_text, terms_of, tg};
 use crate::store::StoredStudy;
 
@@ -103,8 +104,10 @@ impl Known {
         let is_in_use = |(triple, ends): &&(&Triple, Vec<&str>)| {
             !ends.is_empty() || targets.contains(term_text(&triple.subject))
         };
-        let distinct =
-            indexmap::IndexSet::<_>::from_iter(all().filter(is_in_use).map(|(triple, _)| *triple));
-        distinct.into_iter().cloned().collect()
+        distinct(
+            all()
+                .filter(is_in_use)
+                .map(|(triple, _)| Triple::clone(triple)),
+        )
     }
 }

@@ -15,7 +15,7 @@ use crate::mappings::{Lookup, Mappings};
 use crate::model::StudyKind;
 use crate::query::{Answer, Needs, Query};
 use crate::rdf::{Graph, TermId, graph_of, named_ref};
-use crate::store::{Derived, Digest, Store, StoredStudy, terms_among};
+use crate::store::{Derived, Digest, Store, StoredStudy};
 use crate::studies::Studies;
 use crate::study::Study;
 use crate::validate::{Report, Validator};
@@ -159,14 +159,11 @@ impl Snapshot {
 
     /// What a text may mean, with the studies that use each.
     pub(crate) fn search(&self, text: &str) -> Result<Lookup> {
-        let mut lookup = self.mappings.search(text)?;
-        let wanted = lookup.usage_terms();
-        let used = self.studies.par_iter().map(|study| {
-            let terms = study.digest(Digest::UsedTerms)?;
-            Ok((study.name.clone(), terms_among(&terms, &wanted)))
-        });
-        lookup.set_uses(&used.collect::<Result<Vec<_>>>()?);
-        Ok(lookup)
+        self.mappings
+            .search(text)?
+            .with_uses(&self.studies, |study| {
+                Ok((&study.name, study.digest(Digest::UsedTerms)?))
+            })
     }
 
     /// The links from each data definition to its protocol.

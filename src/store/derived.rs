@@ -7,6 +7,8 @@
 use std::fs::{self, File};
 use std::io::{Cursor, Write};
 
+use serde::de::DeserializeOwned;
+
 use super::files::{Blob, crash_point};
 use super::sections::{Reader, Writer};
 use super::summary::Digest;
@@ -22,7 +24,6 @@ use crate::query::columns::{Columns, StudyColumns};
 use crate::query::numbering::Nodes;
 use crate::rdf::{named_ref, tg};
 use crate::study::Study;
-use serde::de::DeserializeOwned;
 
 /// Differs with any change to the code or the tables, since almost any of them can change a derived triple.
 const BUILD: &str = env!("TRIALGRAPH_BUILD");
@@ -155,7 +156,7 @@ impl Derived {
                 in_use: InUse::default(),
             };
             if needs.outline {
-                share.member = take_member(&mut file, entry)?;
+                share.member = member_of(entry, file.take(OUTLINE)?);
             }
             if InUse::can_give(|property| needs.has(property)) {
                 share.in_use = file.take(IN_USE)?;
@@ -200,10 +201,8 @@ impl Derived {
     }
 
     pub(crate) fn member(&self, entry: &StoredStudy) -> Result<Option<Member>> {
-        match self.read(entry, |mut file| take_member(&mut file, entry)) {
-            Some(member) => Ok(member),
-            None => Ok(Member::of(&self.store.read(entry)?)),
-        }
+        let outline = self.section(entry, OUTLINE, |_, outline| outline.cloned())?;
+        Ok(member_of(entry, outline))
     }
 
     /// The links among just these studies, if those are the links that were kept.
@@ -249,13 +248,12 @@ impl Store {
     }
 }
 
-fn take_member(file: &mut Reader, entry: &StoredStudy) -> Option<Option<Member>> {
-    let outline: Option<_> = file.take(OUTLINE)?;
-    Some(outline.map(|outline| Member {
+fn member_of(entry: &StoredStudy, outline: Option<Outline>) -> Option<Member> {
+    Some(Member {
         name: entry.name.clone(),
-        outline,
+        outline: outline?,
         implements: entry.implements.clone(),
-    }))
+    })
 }
 
 fn put_columns(file: &mut Writer, columns: &Columns) -> Result<()> {

@@ -36,7 +36,7 @@ pub use load::{LoadOptions, LoadStatus, Loaded};
 use manifest::Manifest;
 pub(crate) use reading::{Stamp, in_chunks};
 pub use remove::Removed;
-pub(crate) use summary::{Digest, searched, terms_among};
+pub(crate) use summary::{Digest, searched};
 
 use crate::base::{Error, Result};
 use crate::model::Model;

@@ -3,13 +3,10 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use rayon::prelude::*;
-
 use super::{Derived, Store};
 use crate::base::{Result, joined};
 use crate::enrich::Outline;
 use crate::enrich::mapped::in_use;
-
 use crate::mappings::Lookup;
 use crate::model::Schema;
 use crate::rdf::{Graph, Statement, split_name, tg};
@@ -59,27 +56,18 @@ impl Digest {
     }
 }
 
-/// Those of the wanted terms that a digest has.
-pub(crate) fn terms_among<'w>(digest: &str, wanted: &'w BTreeSet<String>) -> Vec<&'w String> {
-    Vec::from_iter(digest.lines().filter_map(|term| wanted.get(term)))
-}
-
 impl Store {
     /// Fills in the [studies](crate::TermMatch::studies) that use each term that a search found.
     ///
     /// # Errors
     /// If a stored study is damaged.
     pub fn add_uses(&self, lookup: &mut Lookup) -> Result<()> {
-        let wanted = lookup.usage_terms();
-        let used = self.consistently(|| {
+        *lookup = self.consistently(|| {
             let (derived, studies) = (Derived::of(self)?, self.manifest()?.whole()?.studies);
-            let uses = studies.par_iter().map(|entry| {
-                let terms = derived.digest(entry, Digest::UsedTerms)?;
-                Ok((entry.name.clone(), terms_among(&terms, &wanted)))
-            });
-            uses.collect::<Result<Vec<_>>>()
+            lookup.clone().with_uses(&studies, |entry| {
+                Ok((&entry.name, derived.digest(entry, Digest::UsedTerms)?))
+            })
         })?;
-        lookup.set_uses(&used);
         Ok(())
     }
 }

@@ -1,13 +1,13 @@
 //! Goes through a document: each element's attributes, text and children, and the values that must be unique.
 
 use compact_str::{CompactString, format_compact};
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::content::{Automaton, Edit};
 use super::simple::{SimpleType, WHITE_SPACE};
 use super::{Declaration, Fault, Problem, Unique, XmlSchema};
-use crate::base::{alternatives, joined, quoted, similar};
+use crate::base::{alternatives, distinct, joined, quoted, similar};
 use crate::syntax::{Attribute, Element, Name, PlaceId, local_name};
 
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
@@ -336,7 +336,7 @@ fn lack(model: &Automaton, owner: &str, name: &str, present: &Counts<'_>) -> Str
     if present.contains_key(name) {
         return format!("{owner} lacks a further element {name}");
     }
-    let choices = IndexSet::<_>::from_iter(
+    let choices = distinct(
         model
             .names()
             .filter(|other| *other == name || exclude(model, name, other)),
@@ -359,11 +359,10 @@ fn surplus(model: &Automaton, owner: &str, name: &str, present: &Counts<'_>) -> 
     if !model.can_follow(name, name) && present[name] > 1 {
         return (Problem::TooMany, format!("{owner} takes only one {name}"));
     }
-    let order: IndexSet<_> = model
-        .names()
-        .filter(|name| present.contains_key(name))
-        .collect();
-    let order = joined(order, ", ");
+    let order = joined(
+        distinct(model.names().filter(|name| present.contains_key(name))),
+        ", ",
+    );
     (
         Problem::Misplaced,
         format!("{name} is out of place in {owner}, whose order is {order}"),

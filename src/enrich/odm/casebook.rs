@@ -1,6 +1,6 @@
 //! A casebook as rows: the forms of each visit, and the questions of each form, in their order.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use oxrdf::Literal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,11 +15,7 @@ use crate::rdf::tg;
 pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> Result<()> {
     let mut reader = FormReader::default();
     let is_form = |group: &Node<'_>| group.text("type") == Some("Form");
-    let mut forms: IndexMap<_, _> = version
-        .all("itemGroups")
-        .filter(is_form)
-        .map(|form| (form.id, form))
-        .collect();
+    let mut forms = IndexSet::<_>::from_iter(version.all("itemGroups").filter(is_form));
     let (mut rows, mut placed) = (Vec::new(), FxHashSet::default());
     let mut visit_conditions = FxHashMap::default();
     for (visit, conditions) in visits(version, &mut annotator.allowance)? {
@@ -30,18 +26,15 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
         }
         for reference in references {
             let form = reference.first("FormOID|ItemGroupOID");
-            forms.extend(
-                form.filter(|form| !form.is_literal())
-                    .map(|form| (form.id, form)),
-            );
-            placed.extend(form.map(|form| form.id));
+            forms.extend(form.filter(|form| !form.is_literal()));
+            placed.extend(form);
             rows.push((Some(visit), form, Some(reference)));
         }
     }
     rows.extend(
         forms
-            .values()
-            .filter(|form| !placed.contains(&form.id))
+            .iter()
+            .filter(|form| !placed.contains(*form))
             .map(|form| (None, Some(*form), None)),
     );
     for ((visit, form, reference), position) in rows.into_iter().zip(1..) {
@@ -65,7 +58,7 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
         }
         added.text(row, tg::SKIP_WHEN, &skips.join("; or "));
     }
-    for (form, ordinal) in forms.into_values().zip(1..) {
+    for (form, ordinal) in forms.into_iter().zip(1..) {
         annotator.added.link(form.id, tg::FORM_OF, version.id);
         annotator.number(form.id, tg::ORDINAL, ordinal);
         let parts = reader.parts(form, &mut annotator.allowance)?;

@@ -1,15 +1,15 @@
 //! The schedule of activities as rows: each activity of each scheduled instance, with the
 //! activity's conditions, its parts, and the timelines that it calls.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers;
 use super::timing::{WORDINGS, visit_name};
 use super::values::in_order;
-use crate::base::{Result, on_one_line};
+use crate::base::{Result, distinct, on_one_line};
 use crate::enrich::annotations::Annotator;
-use crate::model::Node;
+use crate::model::{Node, reach, referrers};
 use crate::rdf::{TermId, tg};
 
 /// What an activity is made of, as far as a condition can apply to it.
@@ -41,7 +41,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
 fn concepts<'a>(activity: Node<'a>, annotator: &mut Annotator<'_>) -> Result<Vec<Node<'a>>> {
     let mut all = activity.at("biomedicalConceptIds|bcSurrogateIds");
     for category in activity.all("bcCategoryIds") {
-        let categories = reach(category, |category| category.at("childIds"));
+        let categories = reach([category], |category| category.at("childIds"));
         let members = Vec::from_iter(
             categories
                 .iter()
@@ -50,9 +50,7 @@ fn concepts<'a>(activity: Node<'a>, annotator: &mut Annotator<'_>) -> Result<Vec
         annotator.count(&[categories, members.clone()].concat())?;
         all.extend(members);
     }
-    let mut seen = FxHashSet::default();
-    all.retain(|concept| seen.insert(concept.id));
-    Ok(all)
+    Ok(distinct(all))
 }
 
 struct ScheduleCondition<'a> {
@@ -75,19 +73,8 @@ struct Schedule<'s, 'a> {
     scheduled: FxHashSet<TermId>,
 }
 
-/// The node and all that `next` leads to from it, each once.
-fn reach<'a>(start: Node<'a>, next: impl Fn(Node<'a>) -> Vec<Node<'a>>) -> Vec<Node<'a>> {
-    let mut found = IndexMap::from([(start.id, start)]);
-    let mut done = 0;
-    while let Some((_, &node)) = found.get_index(done) {
-        found.extend(next(node).into_iter().map(|reached| (reached.id, reached)));
-        done += 1;
-    }
-    found.into_values().collect()
-}
-
 fn joined(texts: impl IntoIterator<Item = String>, separator: &str) -> String {
-    Vec::from_iter(IndexSet::<String>::from_iter(texts)).join(separator)
+    distinct(texts).join(separator)
 }
 
 impl<'s, 'a> Schedule<'s, 'a> {
@@ -122,12 +109,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
                 is_shown: false,
             });
         }
-        let mut parents = FxHashMap::<_, Vec<_>>::default();
-        for parent in version.at("studyDesigns/activities") {
-            for child in parent.all("childIds") {
-                parents.entry(child.id).or_default().push(parent);
-            }
-        }
+        let parents = referrers(version.at("studyDesigns/activities"), "childIds");
         Self {
             annotator,
             version,
@@ -140,12 +122,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
     }
 
     fn timeline(&mut self, timeline: Node<'a>) -> Result<()> {
-        let mut timings = FxHashMap::<_, Vec<_>>::default();
-        for timing in timeline.all("timings") {
-            for instance in timing.all("relativeFromScheduledInstanceId") {
-                timings.entry(instance.id).or_default().push(timing);
-            }
-        }
+        let mut timings = referrers(timeline.all("timings"), "relativeFromScheduledInstanceId");
         let mut instances = Vec::from_iter(timeline.objects("instances"));
         instances.sort_by_key(|instance| instance.ordinal());
         for instance in instances {
@@ -173,11 +150,11 @@ impl<'s, 'a> Schedule<'s, 'a> {
         activity: Option<Node<'a>>,
     ) -> Result<Vec<(Node<'a>, String)>> {
         let parts = activity.map_or(Vec::new(), |activity| {
-            reach(activity, |part| part.at(PARTS))
+            reach([activity], |part| part.at(PARTS))
         });
         self.scheduled.extend(parts.iter().map(|part| part.id));
         let parents = |node: Node<'_>| self.parents.get(&node.id).cloned().unwrap_or_default();
-        let mut whole = activity.map_or(Vec::new(), |activity| reach(activity, parents));
+        let mut whole = activity.map_or(Vec::new(), |activity| reach([activity], parents));
         whole.push(instance);
         self.annotator.count(&whole)?;
         self.annotator.count(&parts)?;
@@ -239,7 +216,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
             .annotator
             .row(tg::SCHEDULE_ROW, self.version, self.rows)?;
         let parts = activity.map_or(Vec::new(), |activity| {
-            reach(activity, |part| part.at("childIds|definedProcedures"))
+            reach([activity], |part| part.at("childIds|definedProcedures"))
         });
         self.annotator.count(&parts)?;
         let calls = instance

@@ -1,9 +1,7 @@
 //! What both FHIR and SDTM need to know of a protocol, in any release of USDM.
 
-use indexmap::{IndexMap, IndexSet};
-
 use super::account::Account;
-use crate::base::{Error, Result, alternatives, quoted};
+use crate::base::{Error, Result, alternatives, distinct, quoted};
 use crate::enrich::usdm::days::main_timeline;
 use crate::enrich::usdm::values::{Amount, has_code};
 use crate::model::Node;
@@ -47,8 +45,7 @@ impl<'a> Design<'a> {
         let Some(wanted) = version else {
             return Ok(all);
         };
-        let known =
-            IndexSet::<_>::from_iter(all.iter().map(|design| quoted(design.version_name())));
+        let known = distinct(all.iter().map(|design| quoted(design.version_name())));
         all.retain(|design| design.version_name() == wanted);
         if !all.is_empty() {
             return Ok(all);
@@ -159,12 +156,6 @@ impl<'a> Design<'a> {
         };
         self.version.all("titles").find(is_official)
     }
-}
-
-pub(super) fn distinct<'a>(nodes: impl IntoIterator<Item = Node<'a>>) -> Vec<Node<'a>> {
-    IndexMap::<_, _>::from_iter(nodes.into_iter().map(|node| (node.id, node)))
-        .into_values()
-        .collect()
 }
 
 /// A reference that names nothing is a literal.

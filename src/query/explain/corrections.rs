@@ -7,7 +7,7 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::probe::Probe;
 use super::steps::{Loss, PathStep};
-use crate::base::{joined, similar};
+use crate::base::{distinct, joined, similar};
 use crate::enrich::usdm::numbers::DURATIONS;
 use crate::model::Standard;
 use crate::query::footprint::Footprint;
@@ -243,7 +243,7 @@ impl<'a> QueryText<'a> {
         };
         let mut corrections =
             Vec::from_iter(declarations(&self.tokens).into_iter().filter_map(standard));
-        for term in indexmap::IndexSet::<&Term>::from_iter(
+        for term in distinct(
             self.terms
                 .iter()
                 .flatten()

@@ -64,9 +64,7 @@ pub(super) fn download(name: &str, media_type: &str, bytes: Vec<u8>) -> Reply {
 }
 
 pub(super) fn address(path: &str, fields: &[(&str, &str)]) -> String {
-    let mut address = String::with_capacity(160);
-    address.extend([path, "?"]);
-    let mut query = form_urlencoded::Serializer::for_suffix(address, path.len() + 1);
+    let mut query = form_urlencoded::Serializer::for_suffix(format!("{path}?"), path.len() + 1);
     query.extend_pairs(fields).finish()
 }
 
@@ -85,7 +83,8 @@ pub(super) fn part_address(entry: &ServedStudy, part: &str, fields: &[(&str, &st
 }
 
 pub(super) fn node_link(iri: &str, text: impl maud::Render) -> Markup {
-    html! { a href=(node_address(iri)) { (text) } }
+    let parts = form_urlencoded::byte_serialize(iri.as_bytes());
+    html! { a href={ "/node?iri=" @for part in parts { (maud::PreEscaped(part)) } } { (text) } }
 }
 
 pub(super) fn problem(error: &Error) -> Markup {

@@ -69,15 +69,13 @@ fn hits(snapshot: &Snapshot, wanted: &str) -> Result<Markup> {
         .par_iter()
         .map(|study| study.open())
         .collect::<Result<Vec<_>>>()?;
-    let mut hits = Vec::new();
-    for study in open.iter().map(|open| &open.study) {
-        for statement in searched(&study.graph) {
-            let text = study.graph.text(statement.object);
-            if text.to_lowercase().contains(wanted) {
-                hits.push((study, statement.subject, text));
-            }
-        }
-    }
+    let hits = open.par_iter().flat_map_iter(|open| {
+        let study = &open.study;
+        let texts = searched(&study.graph)
+            .map(move |found| (study, found.subject, study.graph.text(found.object)));
+        texts.filter(|(.., text)| text.to_lowercase().contains(wanted))
+    });
+    let mut hits: Vec<_> = hits.collect();
     hits.dedup_by_key(|(study, node, _)| (study.name(), *node));
     hits.sort_by_key(|(.., text)| text.len() != wanted.len());
     let rows = html! {

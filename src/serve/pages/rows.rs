@@ -1,11 +1,11 @@
 //! The rows of a named query, by the names of its variables, and tables of those rows.
 
-use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use maud::{Markup, html};
+use rustc_hash::FxHashMap;
 
 use super::frame::{node_link, scrolling};
 use crate::base::{Result, spaced};

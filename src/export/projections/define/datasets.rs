@@ -1,12 +1,12 @@
 //! Datasets and value lists, with their uses of items.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Writer, listed, objects, translated};
 use crate::enrich::odm::items::uses;
 use crate::enrich::odm::value_lists::names_values;
-use crate::model::Node;
+use crate::model::{Node, reach};
 use crate::rdf::tg;
 use crate::read::odm::attributes;
 use crate::read::odm::attributes::yes_or_no;
@@ -28,17 +28,9 @@ fn has_type(group: Node<'_>, kind: &str) -> bool {
 impl<'a> Writer<'a, '_> {
     /// Has each dataset and each value list written, at any depth.
     pub(super) fn groups(&mut self) {
-        let (mut all, mut seen) = (objects(self.version, "itemGroups"), FxHashSet::default());
-        let mut next = 0;
-        all.retain(|group| seen.insert(group.id));
-        while let Some(&group) = all.get(next) {
-            all.extend(
-                objects(group, "slices")
-                    .into_iter()
-                    .filter(|slice| seen.insert(slice.id)),
-            );
-            next += 1;
-        }
+        let all = reach(objects(self.version, "itemGroups"), |group| {
+            objects(group, "slices")
+        });
         let mut specialized = IndexMap::new();
         for group in all {
             if has_type(group, "DatasetSpecialization") {

@@ -12,7 +12,7 @@ use crate::enrich::usdm::schedule::routes;
 use crate::enrich::usdm::timing::Placement;
 use crate::enrich::usdm::values::in_order;
 use crate::export::projections::protocol::printed;
-use crate::model::Node;
+use crate::model::{Node, referrers};
 use crate::rdf::{TermId, tg};
 use crate::terminology::Duration;
 
@@ -70,11 +70,7 @@ impl<'a> Builder<'_, 'a> {
                 .objects(timeline, "instances", "ScheduledInstance"),
         );
         let in_timeline: FxHashSet<_> = instances.iter().map(|instance| instance.id).collect();
-        let mut timings = FxHashMap::<_, Vec<_>>::default();
-        for timing in timeline.all("timings") {
-            let timed = timing.all("relativeFromScheduledInstanceId");
-            timed.for_each(|instance| timings.entry(instance.id).or_default().push(timing));
-        }
+        let mut timings = referrers(timeline.all("timings"), "relativeFromScheduledInstanceId");
         for row in self.schedule.remove(&None).unwrap_or_default() {
             if let Some(text) = row.ours(tg::CONDITION).next() {
                 self.account.note_on(

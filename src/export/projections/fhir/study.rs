@@ -4,10 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use super::{Builder, Kind, id, unknown};
+use crate::base::distinct;
 use crate::enrich::usdm::values::in_order;
 use crate::export::projections::protocol::{
-    Design, Population, Sexes, Stated, bounds, criterion_text, distinct, excludes, printed,
-    without_literals,
+    Design, Population, Sexes, Stated, bounds, criterion_text, excludes, printed, without_literals,
 };
 use crate::model::Node;
 

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Row, transition_rules};
+use crate::base::distinct;
 use crate::enrich::usdm::schedule::branch;
 use crate::enrich::usdm::values::in_order;
 use crate::export::projections::account::Account;
@@ -90,12 +91,9 @@ impl Names {
 /// The rows of TA and of TE.
 pub(super) fn rows(design: Design<'_>, account: &mut Account) -> [Vec<Row>; 2] {
     // TE must have each element that TA names, even an element that the design does not list.
-    let (mut elements, mut seen) = (
-        account.objects(design.node, "elements", "StudyElement"),
-        FxHashSet::default(),
-    );
-    elements.extend(design.node.at("studyCells/elementIds"));
-    elements.retain(|element| element.is_a("StudyElement") && seen.insert(element.id));
+    let listed = account.objects(design.node, "elements", "StudyElement");
+    let mut elements = distinct([listed, design.node.at("studyCells/elementIds")].concat());
+    elements.retain(|element| element.is_a("StudyElement"));
     let names = [
         Names::element_codes(&elements, account),
         Names::descriptions(&elements, "ELEMENT", account),

@@ -9,8 +9,8 @@ mod summary;
 pub(super) use dataset::DesignDataset;
 
 use super::account::Account;
-use super::protocol::{Design, criterion_text, distinct, excludes, printed};
-use crate::base::quoted;
+use super::protocol::{Design, criterion_text, excludes, printed};
+use crate::base::{distinct, quoted};
 use crate::enrich::usdm::days::StudyDays;
 use crate::enrich::usdm::values::{has_code, in_order};
 use crate::model::Node;
