@@ -94,10 +94,9 @@ impl Member {
     }
 
     pub(crate) fn of(study: &Study) -> Option<Self> {
-        let outline = study.outline()?;
         Some(Self {
+            outline: study.outline()?,
             name: study.name.clone(),
-            outline,
             implements: study.implements.clone(),
         })
     }
@@ -143,20 +142,12 @@ fn links<'a>(members: impl IntoIterator<Item = &'a Member>, pairing: Pairing<'_>
         .iter()
         .flat_map(|member| &member.outline.guide_links)
     {
-        let (node, dataset) = (
-            named_ref,
-            link.variable.rsplit_once('/').unwrap_or_default().0,
-        );
-        graph.insert(TripleRef::new(
-            node(&link.item),
-            tg::GUIDE_VARIABLE,
-            node(&link.variable),
-        ));
-        graph.insert(TripleRef::new(
-            node(&link.group),
-            tg::GUIDE_DATASET,
-            node(dataset),
-        ));
+        let (dataset, _) = link.variable.rsplit_once('/').unwrap_or_default();
+        let mut say = |from, property, to| {
+            graph.insert(TripleRef::new(named_ref(from), property, named_ref(to)))
+        };
+        say(&link.item, tg::GUIDE_VARIABLE, &link.variable);
+        say(&link.group, tg::GUIDE_DATASET, dataset);
     }
     Ok(graph.finish())
 }
@@ -224,10 +215,7 @@ impl<'a> Links<'a> {
             for (property, end) in ends {
                 say(property, oxrdf::TermRef::from(end));
             }
-            say(
-                tg::EVIDENCE,
-                LiteralRef::new_simple_literal(&evidence.words).into(),
-            );
+            say(tg::EVIDENCE, text(&evidence.words).into());
             if !evidence.is_sure {
                 say(tg::WEAK, yes.as_ref().into());
             }

@@ -246,7 +246,7 @@ impl Lookup {
         studies: &'s [S],
         terms_of: impl Fn(&'s S) -> Result<(&'s str, T)> + Sync,
     ) -> Result<Self> {
-        let wanted = BTreeSet::from_iter(
+        let wanted = FxHashSet::from_iter(
             self.matches
                 .iter()
                 .filter_map(|found| found.usage_term.clone()),
@@ -255,7 +255,7 @@ impl Lookup {
             let (name, terms) = terms_of(study)?;
             Ok((
                 name,
-                BTreeSet::from_iter(terms.as_ref().lines().filter_map(|term| wanted.get(term))),
+                FxHashSet::from_iter(terms.as_ref().lines().filter_map(|term| wanted.get(term))),
             ))
         });
         let used: Vec<_> = used.collect::<Result<_>>()?;

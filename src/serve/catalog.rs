@@ -170,9 +170,11 @@ impl Snapshot {
     pub(crate) fn pairs(&self) -> Result<&Graph> {
         let links = || {
             let graphs = NamedGraphs::default();
-            for study in &self.studies {
-                graphs.link(study.member()?.map(|member| member.for_pairing()));
-            }
+            self.studies.par_iter().try_for_each(|study| {
+                study
+                    .member()
+                    .map(|member| graphs.link(member.map(Member::for_pairing)))
+            })?;
             graphs.links()
         };
         self.pairs.get_or_init(links).as_ref().map_err(Error::clone)

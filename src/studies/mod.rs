@@ -65,7 +65,7 @@ enum Home {
 struct Stored {
     store: Store,
     /// In order of name.
-    entries: Vec<StoredStudy>,
+    entries: Arc<[StoredStudy]>,
     /// No names chose among the store's studies.
     is_whole: bool,
     /// The base that the studies get in place of their own.
@@ -79,7 +79,7 @@ impl Stored {
     fn new(store: &Store, entries: Vec<StoredStudy>, stamp: Option<Stamp>) -> Self {
         Self {
             store: store.clone(),
-            entries,
+            entries: entries.into(),
             is_whole: true,
             base: None,
             stamp,
@@ -297,7 +297,7 @@ impl Studies {
                 );
             }
         }
-        (*entries, *chosen_at, *derived) = (current, stamp, OnceLock::new());
+        (*entries, *chosen_at, *derived) = (current.into(), stamp, OnceLock::new());
         if self.kept.take().is_some() {
             *self = self.clone().kept_in_memory()?;
         }

@@ -17,11 +17,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
         .document
         .study_nodes()
         .filter(|node| node.is_a("ItemGroup") && node.text("type") == Some("ValueList"));
-    let with_list = FxHashSet::from_iter(
-        lists
-            .flat_map(|list| list.all("wasDerivedFrom"))
-            .map(|item| item.id),
-    );
+    let with_list = FxHashSet::from_iter(lists.flat_map(|list| list.all("wasDerivedFrom")));
     for node in annotator.document.study_nodes() {
         let (added, budget) = (&mut annotator.added, &mut annotator.allowance.text);
         let (is_item, is_group) = (node.is_a("Item"), node.is_a("ItemGroup"));
@@ -60,7 +56,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
         }
         if is_item {
             annotator.text(node.id, tg::PAGES, &origin_pages(node))?;
-            if !with_list.contains(&node.id) && value_lists::lists_of(node).is_empty() {
+            if !with_list.contains(&node) && value_lists::lists_of(node).is_empty() {
                 annotator
                     .added
                     .text(node.id, tg::LINEAGE_END, lineage_end(node));

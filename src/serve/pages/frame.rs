@@ -64,8 +64,9 @@ pub(super) fn download(name: &str, media_type: &str, bytes: Vec<u8>) -> Reply {
 }
 
 pub(super) fn address(path: &str, fields: &[(&str, &str)]) -> String {
-    let mut query = form_urlencoded::Serializer::for_suffix(format!("{path}?"), path.len() + 1);
-    query.extend_pairs(fields).finish()
+    form_urlencoded::Serializer::for_suffix(format!("{path}?"), path.len() + 1)
+        .extend_pairs(fields)
+        .finish()
 }
 
 pub(super) fn study_address(name: &str, part: &str) -> String {

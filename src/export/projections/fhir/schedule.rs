@@ -69,7 +69,7 @@ impl<'a> Builder<'_, 'a> {
             self.account
                 .objects(timeline, "instances", "ScheduledInstance"),
         );
-        let in_timeline: FxHashSet<_> = instances.iter().map(|instance| instance.id).collect();
+        let in_timeline = FxHashSet::from_iter(instances.clone());
         let mut timings = referrers(timeline.all("timings"), "relativeFromScheduledInstanceId");
         for row in self.schedule.remove(&None).unwrap_or_default() {
             if let Some(text) = row.ours(tg::CONDITION).next() {
@@ -101,7 +101,7 @@ impl<'a> Builder<'_, 'a> {
         &mut self,
         instance: Node<'a>,
         timings: &[Node<'a>],
-        in_timeline: &FxHashSet<TermId>,
+        in_timeline: &FxHashSet<Node<'a>>,
     ) -> Value {
         let [epoch, encounter] =
             [("epochId", "StudyEpoch"), ("encounterId", "Encounter")].map(|(path, class)| {
@@ -216,11 +216,11 @@ impl<'a> Builder<'_, 'a> {
 
     /// A decision is a separate action. If its condition stood on the visit that the decision leads
     /// back to, that visit would seem conditional the first time too.
-    fn branches(&mut self, decision: Node<'a>, in_timeline: &FxHashSet<TermId>) -> Vec<Value> {
+    fn branches(&mut self, decision: Node<'a>, in_timeline: &FxHashSet<Node<'a>>) -> Vec<Value> {
         let leads_to = |path: &str, from: Node<'_>| {
             let target = from
                 .first(path)
-                .filter(|target| in_timeline.contains(&target.id))?;
+                .filter(|target| in_timeline.contains(target))?;
             Some(json!([{"targetId": id(target), "relationship": "before"}]))
         };
         let mut branches = self.each(
@@ -242,13 +242,13 @@ impl<'a> Builder<'_, 'a> {
         branches
     }
 
-    fn timing(&mut self, timing: Node<'a>, in_timeline: &FxHashSet<TermId>) -> Value {
+    fn timing(&mut self, timing: Node<'a>, in_timeline: &FxHashSet<Node<'a>>) -> Value {
         self.account.carry(timing);
         // An anchor is timed from nothing.
         let Some(placement) = Placement::of(timing) else {
             return Value::Null;
         };
-        if !in_timeline.contains(&placement.anchor.id) {
+        if !in_timeline.contains(&placement.anchor) {
             self.account.note_about(
                 "a timing from outside its timeline stands only as text",
                 timing,

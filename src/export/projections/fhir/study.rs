@@ -196,11 +196,10 @@ impl<'a> Builder<'_, 'a> {
             let mut shared =
                 self.account
                     .objects(design.node, "eligibilityCriteria", "EligibilityCriterion");
-            let of_population: FxHashSet<_> =
-                criteria.iter().map(|criterion| criterion.id).collect();
+            let of_population = FxHashSet::from_iter(criteria.clone());
             shared.extend(cohorts.iter().flat_map(|cohort| cohort.at("criteria")));
             let is_partial = |criterion: &mut Node<'_>| {
-                !of_population.contains(&criterion.id)
+                !of_population.contains(criterion)
                     && named_by
                         .get(&criterion.id)
                         .is_some_and(|count| *count != cohorts.len())
