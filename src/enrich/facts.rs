@@ -60,9 +60,6 @@ pub(crate) struct InUse {
     variables: FxHashSet<String>,
     /// The IRIs of the studies' own NCIt concepts.
     concepts: FxHashSet<String>,
-    /// For a file: just the mappings, labels and variables in use, as triples.
-    #[serde(skip)]
-    pub(crate) exported: FxHashSet<Triple>,
 }
 
 impl InUse {
@@ -92,25 +89,17 @@ impl InUse {
         in_use
     }
 
-    pub(crate) fn for_export(study: &MappedGraph<'_>, mappings: &Mappings) -> Result<Self> {
-        let mut exported = FxHashSet::from_iter(
-            study
-                .vocabulary
-                .iter()
-                .cloned()
-                .chain(study.concept_labels()),
-        );
+    /// What a file has beside the study's mappings: just the labels and variables in use.
+    pub(crate) fn for_export(study: &MappedGraph<'_>, mappings: &Mappings) -> Result<Vec<Triple>> {
+        let mut triples = study.concept_labels();
         let variables = Self {
             variables: guide_variables(study),
             ..Self::default()
         };
         variables.describe(mappings, |_| true, &mut |triple| {
-            _ = exported.insert(triple.into_owned())
+            triples.push(triple.into_owned())
         })?;
-        Ok(Self {
-            exported,
-            ..Self::default()
-        })
+        Ok(triples)
     }
 
     /// Whether describing the things can give a triple with a wanted property.
@@ -125,7 +114,6 @@ impl InUse {
         self.labels.extend(other.labels);
         self.variables.extend(other.variables);
         self.concepts.extend(other.concepts);
-        self.exported.extend(other.exported);
     }
 
     /// Triples with properties that are not wanted may come too.

@@ -12,9 +12,10 @@ use oxrdf::NamedNode;
 use rayon::prelude::*;
 
 use crate::base::Result;
-use crate::enrich::{InUse, MappingMode};
+use crate::enrich::MappingMode;
 use crate::generate::context::context;
-use crate::link::{Member, NamedGraphs, Profile, Share, StudyGraph};
+use crate::link::{Member, NamedGraphs, Profile, StudyGraph};
+use crate::model::Model;
 use crate::rdf::turtle::TurtleWriter;
 use crate::rdf::write::{Serializer, base, prefixes_for};
 use crate::rdf::{Format, Graph, PREFIXES, TermId, tg, write_graph};
@@ -42,7 +43,7 @@ pub struct Exporter {
 pub(crate) enum Content {
     /// In a format whose documents can follow one another.
     Written(Vec<Vec<u8>>),
-    Graph(NamedNode, Box<Graph>),
+    Graph(NamedNode, Box<Graph>, Model),
 }
 
 impl Exporter {
@@ -65,51 +66,40 @@ impl Exporter {
     }
 
     /// Does the work for one study, so that many can be done on all cores and need not stay in memory.
-    pub(crate) fn prepare(&self, graphs: &NamedGraphs, study: &Study) -> Result<(Content, Share)> {
+    pub(crate) fn prepare(&self, graphs: &NamedGraphs, study: &Study) -> Result<Content> {
         let is_bare = self.mode == MappingMode::None;
-        let own = || -> Result<_> {
+        let own = || {
             let graph = graphs.of_study(study)?;
-            let content = || -> Result<_> {
+            let content = || {
                 if self.format.concatenates() {
-                    return Ok(Content::Written(in_pieces(self.format, study, &graph)?));
+                    return in_pieces(self.format, study, &graph).map(Content::Written);
                 }
                 Ok(Content::Graph(
                     study.iri.clone(),
                     Box::new(graph.triples().collect()),
+                    study.model.clone(),
                 ))
             };
             if is_bare {
-                return Ok((content()?, InUse::default()));
+                return content();
             }
-            let (content, in_use) = rayon::join(content, || {
-                InUse::for_export(&graph.mapped, &graphs.mappings)
-            });
-            Ok((content?, in_use?))
+            let (content, added) = rayon::join(content, || graphs.add_exported(&graph.mapped));
+            added.and(content)
         };
-        let member = || {
-            if is_bare {
-                None
-            } else {
-                Member::of(study).inspect(Member::prepare)
-            }
-        };
-        let (own, member) = rayon::join(own, member);
-        let ((content, in_use), model) = (own?, study.model.clone());
-        Ok((
-            content,
-            Share {
-                model,
-                member,
-                in_use,
-            },
-        ))
+        if is_bare {
+            return own();
+        }
+        rayon::join(own, || {
+            graphs.link(Member::of(study).inspect(Member::prepare))
+        })
+        .0
     }
 
     /// Writes prepared studies as one document, and stops at the first error.
     pub(crate) fn write(
         &self,
         graphs: &NamedGraphs,
-        studies: impl Iterator<Item = Result<(Content, Share)>>,
+        studies: impl Iterator<Item = Result<Content>>,
         out: impl Write,
     ) -> Result<()> {
         let (mut out, mut studies) = (std::io::BufWriter::new(out), studies.peekable());
@@ -125,9 +115,7 @@ impl Exporter {
         };
         if self.format.concatenates() {
             for study in studies {
-                let (content, share) = study?;
-                graphs.add(share);
-                if let Content::Written(pieces) = content {
+                if let Content::Written(pieces) = study? {
                     pieces.iter().try_for_each(|piece| out.write_all(piece))?;
                 }
             }
@@ -146,12 +134,10 @@ impl Exporter {
         }
         let mut serializer = Serializer::new(self.format, PREFIXES, None, out)?;
         for study in studies {
-            let (content, share) = study?;
-            if let Content::Graph(name, graph) = content {
-                serializer.set_context(|| context(&share.model.0));
+            if let Content::Graph(name, graph, model) = study? {
+                serializer.set_context(|| context(&model.0));
                 serializer.write(self.format.graph_name(name.as_ref()), graph.triples())?;
             }
-            graphs.add(share);
         }
         for (name, graph) in shared()? {
             serializer.write(self.format.graph_name(name), graph.triples())?;

@@ -4,7 +4,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use oxrdf::{NamedNodeRef, TripleRef};
+use oxrdf::{NamedNodeRef, Triple, TripleRef};
+use rustc_hash::FxHashSet;
 
 use super::{Member, Pair, Pairing, links};
 use crate::base::{Result, locked};
@@ -40,6 +41,8 @@ struct Shared {
     pairs: Vec<Pair>,
     models: Vec<Model>,
     in_use: InUse,
+    /// The vocabulary of a file.
+    exported: FxHashSet<Triple>,
 }
 
 impl NamedGraphs {
@@ -150,10 +153,22 @@ impl NamedGraphs {
         Ok(graph.finish())
     }
 
+    pub(crate) fn add_exported(&self, study: &MappedGraph<'_>) -> Result<()> {
+        let facts = InUse::for_export(study, &self.mappings)?;
+        let exported = &mut locked(&self.shared).exported;
+        for triple in study.vocabulary.iter().chain(&facts) {
+            // Most studies use the same terms, so few triples need a copy.
+            if !exported.contains(triple) {
+                exported.insert(triple.clone());
+            }
+        }
+        Ok(())
+    }
+
     /// The part of the vocabulary that goes into a file with the studies, in a fixed order.
     pub(crate) fn exported_vocabulary(&self) -> Graph {
         let shared = locked(&self.shared);
-        let mut triples = Vec::from_iter(shared.in_use.exported.iter().map(TripleRef::from));
+        let mut triples = Vec::from_iter(shared.exported.iter().map(TripleRef::from));
         triples.sort_unstable_by_key(|triple| terms_of(*triple).map(term_text));
         Graph::from_iter(triples)
     }

@@ -105,21 +105,15 @@ impl Quads {
             let predicate = self.terms.add(named_ref(property).into());
             ids.clear();
             ids.resize(column.terms.len(), None);
-            for pair in &column.pairs {
-                let [subject, object] =
-                    pair.map(
-                        |number| match ((number as usize).checked_sub(nodes.len()), first) {
-                            (Some(place), _) => *ids[place].get_or_insert_with(|| {
-                                self.terms.add(column.terms.get(TermId::at(place)))
-                            }),
-                            (None, Some(first)) => TermId::at(first + number as usize),
-                            (None, None) => {
-                                self.terms.add(nodes.iri(number as usize).as_ref().into())
-                            }
-                        },
-                    );
-                self.quads.push([subject, predicate, object, graph]);
-            }
+            let mut id = |number: u32| match ((number as usize).checked_sub(nodes.len()), first) {
+                (Some(place), _) => *ids[place]
+                    .get_or_insert_with(|| self.terms.add(column.terms.get(TermId::at(place)))),
+                (None, Some(first)) => TermId::at(first + number as usize),
+                (None, None) => self.terms.add(nodes.iri(number as usize).as_ref().into()),
+            };
+            let pairs = column.pairs.iter();
+            self.quads
+                .extend(pairs.map(|pair| [id(pair[0]), predicate, id(pair[1]), graph]));
         }
     }
 
