@@ -3,7 +3,6 @@
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term, Triple, TripleRef};
 use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::mapped::MappedGraph;
@@ -52,14 +51,12 @@ pub(crate) fn is_fact(triple: TripleRef<'_>) -> bool {
 }
 
 /// The things that the vocabulary describes because studies use them.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct InUse {
-    /// The IRI and the label of each NCIt concept that a study or its mappings use.
-    labels: FxHashSet<[String; 2]>,
     /// The IRIs of the guides' variables that the studies' items are.
-    variables: FxHashSet<String>,
-    /// The IRIs of the studies' own NCIt concepts.
-    concepts: FxHashSet<String>,
+    pub(crate) variables: FxHashSet<String>,
+    /// The IRI of each NCIt concept in use, with whether a study has it, and not only a mapping.
+    pub(crate) concepts: FxHashSet<(String, bool)>,
 }
 
 impl InUse {
@@ -68,50 +65,42 @@ impl InUse {
         study: &MappedGraph<'_>,
         is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
     ) -> Self {
-        let (mut in_use, graph) = (Self::default(), study.graph);
-        if is_wanted(rdfs::LABEL) {
-            for label in study.concept_labels() {
-                in_use.labels.insert([
-                    term_text(&label.subject).to_owned(),
-                    term_text(&label.object).to_owned(),
-                ]);
-            }
-        }
-        if Self::can_give(&is_wanted) {
+        let mut in_use = Self::default();
+        if Self::wants_variables(&is_wanted) {
             in_use.variables = guide_variables(study);
         }
-        if OF_CONCEPTS.into_iter().any(is_wanted) {
-            let coded = graph.with_predicate(tg::CONCEPT);
-            in_use.concepts = coded
-                .map(|statement| graph.text(statement.object).to_owned())
-                .collect();
+        if Self::wants_concepts(is_wanted) {
+            for (iri, is_own) in study.concepts() {
+                in_use.concepts.insert((iri.to_owned(), is_own));
+            }
         }
         in_use
     }
 
     /// What a file has beside the study's mappings: just the labels and variables in use.
     pub(crate) fn for_export(study: &MappedGraph<'_>, mappings: &Mappings) -> Result<Vec<Triple>> {
-        let mut triples = study.concept_labels();
-        let variables = Self {
-            variables: guide_variables(study),
-            ..Self::default()
-        };
-        variables.describe(mappings, |_| true, &mut |triple| {
-            triples.push(triple.into_owned())
-        })?;
+        let mut triples = Vec::new();
+        Self::of(study, |_| true).describe(
+            mappings,
+            |property| !OF_CONCEPTS.contains(&property),
+            &mut |triple| triples.push(triple.into()),
+        )?;
         Ok(triples)
     }
 
-    /// Whether describing the things can give a triple with a wanted property.
-    pub(crate) fn can_give(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
+    /// Whether describing the variables can give a triple with a wanted property.
+    pub(crate) fn wants_variables(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
         [&OF_VARIABLES[..], &OF_MAPPINGS, &OF_CONCEPTS]
             .concat()
             .into_iter()
             .any(is_wanted)
     }
 
+    pub(crate) fn wants_concepts(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
+        is_wanted(rdfs::LABEL) || OF_CONCEPTS.into_iter().any(is_wanted)
+    }
+
     pub(crate) fn merge(&mut self, other: Self) {
-        self.labels.extend(other.labels);
         self.variables.extend(other.variables);
         self.concepts.extend(other.concepts);
     }
@@ -123,13 +112,6 @@ impl InUse {
         is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
         add: &mut dyn FnMut(TripleRef<'_>),
     ) -> Result<()> {
-        for [iri, label] in &self.labels {
-            add(TripleRef::new(
-                named_ref(iri),
-                rdfs::LABEL,
-                LiteralRef::new_simple_literal(label),
-            ));
-        }
         let mut triples = Vec::new();
         let wants_mappings = OF_MAPPINGS.into_iter().any(&is_wanted);
         for variable in self
@@ -142,14 +124,28 @@ impl InUse {
                 add_targets(variable, mappings.network_of_guides()?, &mut triples);
             }
         }
-        if OF_CONCEPTS.into_iter().any(is_wanted) {
-            self.concepts
-                .iter()
-                .for_each(|iri| describe_concept(iri, &mut triples));
+        let wants_facts = OF_CONCEPTS.into_iter().any(is_wanted);
+        for (iri, is_own) in &self.concepts {
+            if let Some(label) = concept_label(iri) {
+                add(label);
+            }
+            if *is_own && wants_facts {
+                describe_concept(iri, &mut triples);
+            }
         }
         triples.iter().for_each(|triple| add(triple.as_ref()));
         Ok(())
     }
+}
+
+/// A study's decode is no label of NCI's concept, so a concept that CDISC does not list has none.
+pub(crate) fn concept_label(iri: &str) -> Option<TripleRef<'_>> {
+    let name = ncit::name(iri.strip_prefix(NCIT)?)?;
+    Some(TripleRef::new(
+        named_ref(iri),
+        rdfs::LABEL,
+        LiteralRef::from(name),
+    ))
 }
 
 fn guide_variables(study: &MappedGraph<'_>) -> FxHashSet<String> {

@@ -7,10 +7,10 @@ use std::ops::Deref;
 use indexmap::IndexSet;
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{Literal, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::annotations::annotations;
-use crate::base::Result;
+use crate::base::{Result, distinct};
 use crate::mappings::Mappings;
 use crate::mappings::network::{Link, TEXT_PROPERTIES};
 use crate::mappings::targets::{can_be_type, is_rdf_property};
@@ -19,7 +19,6 @@ use crate::rdf::write::prefixable;
 use crate::rdf::{
     Graph, NCIT, Overlay, TermId, named_node, named_ref, skos, term_text, tg, vocabulary,
 };
-use crate::terminology::ncit;
 
 /// How much of the mappings an output holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -169,8 +168,7 @@ impl<'a> MappedGraph<'a> {
                 class.title.as_ref().unwrap_or(&class.name),
             );
             for link in network.links(class.iri.as_str()).filter(applies) {
-                self.vocabulary
-                    .extend(link.triples().map(TripleRef::into_owned));
+                self.vocabulary.extend(link.triples().map(Triple::from));
             }
             for property in properties {
                 let Some(slot) = class.slot_with_iri(self.graph.text(property)) else {
@@ -182,8 +180,7 @@ impl<'a> MappedGraph<'a> {
                     .into_iter()
                     .filter(applies)
                 {
-                    self.vocabulary
-                        .extend(link.triples().map(TripleRef::into_owned));
+                    self.vocabulary.extend(link.triples().map(Triple::from));
                     if slot.iri != link.from {
                         self.label(link.from, slot.title.as_ref().unwrap_or(&slot.name));
                     }
@@ -271,31 +268,17 @@ impl<'a> MappedGraph<'a> {
         (0..self.term_count()).filter_map(|index| prefixable(self.term(TermId::at(index))))
     }
 
-    /// The labels of the NCIt concepts that the study and its mappings use. A study's decode is no label
-    /// of NCI's concept, so a concept that CDISC does not list has none.
-    pub(crate) fn concept_labels(&self) -> Vec<Triple> {
+    /// The NCIt concepts that the study and its mappings use, each with whether the study itself does.
+    pub(crate) fn concepts(&self) -> Vec<(&str, bool)> {
         let own = self
             .graph
             .with_predicate(tg::CONCEPT)
-            .map(|coded| self.graph.text(coded.object));
+            .map(|coded| (self.graph.text(coded.object), true));
         let mapped = self
             .vocabulary
             .iter()
-            .map(|triple| term_text(&triple.object));
-        let (mut seen, mut labels) = (FxHashSet::default(), Vec::new());
-        for concept in own.chain(mapped) {
-            if let Some(code) = concept.strip_prefix(NCIT)
-                && seen.insert(code)
-                && let Some(name) = ncit::name(code)
-            {
-                labels.push(Triple::new(
-                    named_node(concept),
-                    rdfs::LABEL,
-                    Literal::from(name),
-                ));
-            }
-        }
-        labels
+            .map(|triple| (term_text(&triple.object), false));
+        distinct(own.chain(mapped).filter(|(iri, _)| iri.starts_with(NCIT)))
     }
 }
 

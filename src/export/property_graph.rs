@@ -11,6 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::base::{Error, Result, joined};
 use crate::convert::entries;
+use crate::enrich::facts::concept_label;
 use crate::link::{Member, NamedGraphs};
 use crate::rdf::vocabulary::split_known;
 use crate::rdf::{TG, split_name};
@@ -37,8 +38,9 @@ pub(crate) struct PropertyGraph {
 impl PropertyGraph {
     pub(crate) fn add(&mut self, study: &Study, graphs: &NamedGraphs) -> Result<()> {
         let profiled = graphs.of_study(study)?;
-        let labels = profiled.mapped.concept_labels();
-        for triple in profiled.triples().chain(labels.iter().map(Into::into)) {
+        let concepts = profiled.mapped.concepts();
+        let labels = concepts.iter().filter_map(|(iri, _)| concept_label(iri));
+        for triple in profiled.triples().chain(labels) {
             self.insert(triple);
         }
         self.add_positions(study);

@@ -19,7 +19,7 @@ use evidence::Evidence;
 pub use named_graphs::Profile;
 pub(crate) use named_graphs::{NamedGraphs, Share, StudyGraph};
 use oxrdf::vocab::rdf;
-use oxrdf::{Literal, LiteralRef, NamedNodeRef, TripleRef};
+use oxrdf::{Literal, LiteralRef, NamedNodeRef, TermRef, TripleRef};
 pub use pairs::Pair;
 use sha2::{Digest, Sha256};
 use study_names::StudyNames;
@@ -32,7 +32,7 @@ use crate::syntax::PlaceId;
 use crate::terminology::{Specialization, cosmos};
 
 /// A query that names none of these properties gives the same answer without the links.
-pub(crate) const PROPERTIES: [NamedNodeRef<'static>; 20] = [
+pub(crate) const PROPERTIES: [NamedNodeRef<'_>; 20] = [
     rdf::TYPE,
     prov::WAS_DERIVED_FROM,
     skos::NOTATION,
@@ -213,7 +213,7 @@ impl<'a> Links<'a> {
                 (tg::TO, node(to)),
             ];
             for (property, end) in ends {
-                say(property, oxrdf::TermRef::from(end));
+                say(property, TermRef::from(end));
             }
             say(tg::EVIDENCE, text(&evidence.words).into());
             if !evidence.is_sure {

@@ -176,8 +176,8 @@ impl Columns {
             if !column.terms.is_sound()
                 || column
                     .pairs
-                    .as_flattened()
                     .iter()
+                    .flatten()
                     .any(|number| *number as usize >= count)
             {
                 return None;

@@ -15,46 +15,54 @@ use crate::rdf::{TermId, Terms, named_node};
 #[derive(Default)]
 pub(crate) struct Nodes {
     prefix: String,
-    endings: fst::Map<Vec<u8>>,
+    /// `None` if there are none, since even an empty map takes a megabyte to build.
+    endings: Option<fst::Map<Vec<u8>>>,
 }
 
 impl Nodes {
     /// `endings` are what follows the slash, in order and each once.
     pub(super) fn new<'a>(
         graph: &str,
-        endings: impl Iterator<Item = &'a str>,
+        endings: impl ExactSizeIterator<Item = &'a str>,
     ) -> std::io::Result<Self> {
-        let endings = fst::Map::from_iter(endings.zip(0..)).map_err(std::io::Error::other)?;
+        let endings = (endings.len() > 0).then(|| fst::Map::from_iter(endings.zip(0..)));
+        let endings = endings.transpose().map_err(std::io::Error::other)?;
         Ok(Self {
             prefix: format!("{graph}/"),
             endings,
         })
     }
 
-    pub(crate) fn from_bytes(graph: &str, bytes: Vec<u8>) -> Option<Self> {
-        Some(Self {
+    pub(crate) fn from_bytes(graph: &str, bytes: Vec<u8>) -> Self {
+        Self {
             prefix: format!("{graph}/"),
-            endings: fst::Map::new(bytes).ok()?,
-        })
+            endings: fst::Map::new(bytes).ok(),
+        }
     }
 
     pub(crate) fn as_bytes(&self) -> &[u8] {
-        self.endings.as_fst().as_bytes()
+        self.endings
+            .as_ref()
+            .map_or(&[], |all| all.as_fst().as_bytes())
     }
 
     pub(super) fn len(&self) -> usize {
-        self.endings.len()
+        self.endings.as_ref().map_or(0, fst::Map::len)
     }
 
     pub(super) fn place(&self, iri: &str) -> Option<usize> {
-        Some(self.endings.get(iri.strip_prefix(&self.prefix)?)? as usize)
+        Some(
+            self.endings
+                .as_ref()?
+                .get(iri.strip_prefix(&self.prefix)?)? as usize,
+        )
     }
 
     pub(super) fn iri(&self, place: usize) -> NamedNode {
         let ending = self
             .endings
-            .as_fst()
-            .get_key(place as u64)
+            .as_ref()
+            .and_then(|all| all.as_fst().get_key(place as u64))
             .unwrap_or_default();
         named_node([&*self.prefix, &*String::from_utf8_lossy(&ending)].concat())
     }

@@ -31,7 +31,8 @@ const BUILD: &str = env!("TRIALGRAPH_BUILD");
 // The other sections are the columns, each named after the IRI of its property.
 const OVERVIEW: &str = "overview";
 const OUTLINE: &str = "outline";
-const IN_USE: &str = "in use";
+const VARIABLES: &str = "variables";
+const CONCEPTS: &str = "concepts";
 const STAND_INS: &str = "stand-ins";
 const NODES: &str = "nodes";
 
@@ -117,7 +118,8 @@ impl Derived {
             file.put(digest.name(), &digest.of(public, outline.as_ref()))?;
         }
         file.put(OUTLINE, &outline)?;
-        file.put(IN_USE, &study.share.in_use)?;
+        file.put(VARIABLES, &study.share.in_use.variables)?;
+        file.put(CONCEPTS, &study.share.in_use.concepts)?;
         file.put(
             STAND_INS,
             &study.stand_ins.map(|entries| entries.by_property),
@@ -158,8 +160,11 @@ impl Derived {
             if needs.outline {
                 share.member = member_of(entry, file.take(OUTLINE)?);
             }
-            if InUse::can_give(|property| needs.has(property)) {
-                share.in_use = file.take(IN_USE)?;
+            if InUse::wants_variables(|property| needs.has(property)) {
+                share.in_use.variables = file.take(VARIABLES)?;
+            }
+            if InUse::wants_concepts(|property| needs.has(property)) {
+                share.in_use.concepts = file.take(CONCEPTS)?;
             }
             let mut stand_ins = None;
             if needs.has(tg::ENTRY)
@@ -265,7 +270,7 @@ fn put_columns(file: &mut Writer, columns: &Columns) -> Result<()> {
 }
 
 fn take_columns(file: &mut Reader, graph: &str, needs: &Needs) -> Option<Columns> {
-    let nodes = Nodes::from_bytes(graph, file.take_bytes(NODES)?)?;
+    let nodes = Nodes::from_bytes(graph, file.take_bytes(NODES)?);
     let mut by_property = Vec::new();
     let is_wanted = |name: &str| name.contains(':') && needs.has(named_ref(name));
     for (property, column) in file.take_each(usize::MAX, is_wanted)? {

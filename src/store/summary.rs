@@ -79,9 +79,7 @@ fn used_terms<'a>(
     outline: Option<&'a Outline>,
 ) -> BTreeSet<Cow<'a, str>> {
     let coded = graph.with_predicate(tg::CONCEPT);
-    let mut used_terms: BTreeSet<_> = coded
-        .map(|statement| Cow::from(graph.text(statement.object)))
-        .collect();
+    let mut used_terms = BTreeSet::from_iter(coded.map(|code| Cow::from(graph.text(code.object))));
     for (class, (_, properties)) in in_use(graph, schema) {
         for ancestor in schema[class]
             .lineage

@@ -9,7 +9,7 @@ use super::{casebook, value_lists};
 use crate::base::{Result, joined};
 use crate::enrich::annotations::Annotator;
 use crate::model::Node;
-use crate::rdf::{TermId, tg};
+use crate::rdf::tg;
 
 pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
     let mut texts = ConditionTexts::default();
@@ -89,11 +89,8 @@ pub(crate) fn source_of(origin: Node<'_>) -> Option<String> {
 
 /// A value-level item goes on with its dataset's numbers, so a key's number is not its place.
 fn keys(annotator: &mut Annotator<'_>, group: Node<'_>) {
-    let mut numbers: FxHashMap<TermId, usize> = group
-        .all("keySequence")
-        .map(|item| item.id)
-        .zip(1..)
-        .collect();
+    let mut numbers =
+        FxHashMap::from_iter(group.all("keySequence").map(|item| item.id).zip(1_usize..));
     if numbers.is_empty() {
         return;
     }
