@@ -188,7 +188,7 @@ pub enum Profile {
     Lean,
 }
 
-const BOOKKEEPING: [NamedNodeRef<'static>; 5] =
+const BOOKKEEPING: [NamedNodeRef<'_>; 5] =
     [tg::ENTRY, tg::BARE, tg::CLASS_STATED, tg::KEYED, tg::LAYOUT];
 
 /// A study's own named graph: its triples in a profile, with what the mappings add.

@@ -254,21 +254,23 @@ impl Columns {
             };
             let values = Vec::from_iter((own as u32..).take(terms.len()).filter(is_value));
             for [subject, object] in pairs {
-                is_kept[place(*subject)] |= values.contains(object);
+                if values.contains(object) {
+                    is_kept[place(*subject)] = true;
+                }
             }
         }
         for step in [Step::Backward, Step::Backward, Step::Forward] {
             let is_reached = is_kept.clone();
-            for &[subject, object] in self
-                .by_property
-                .iter()
-                .flat_map(|(_, column)| &column.pairs)
-            {
-                let (from, to) = match step {
-                    Step::Backward => (object, subject),
-                    Step::Forward => (subject, object),
-                };
-                is_kept[place(to)] |= is_reached[place(from)];
+            for (_, column) in &self.by_property {
+                for &[subject, object] in &column.pairs {
+                    let (from, to) = match step {
+                        Step::Backward => (object, subject),
+                        Step::Forward => (subject, object),
+                    };
+                    if is_reached[place(from)] {
+                        is_kept[place(to)] = true;
+                    }
+                }
             }
         }
         is_kept[own] = true;
