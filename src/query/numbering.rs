@@ -33,11 +33,14 @@ impl Nodes {
         })
     }
 
-    pub(crate) fn from_bytes(graph: &str, bytes: Vec<u8>) -> Self {
-        Self {
-            prefix: format!("{graph}/"),
-            endings: fst::Map::new(bytes).ok(),
+    pub(crate) fn from_bytes(graph: &str, bytes: Vec<u8>) -> Option<Self> {
+        if bytes.is_empty() {
+            return Some(Self::default());
         }
+        Some(Self {
+            prefix: format!("{graph}/"),
+            endings: Some(fst::Map::new(bytes).ok()?),
+        })
     }
 
     pub(crate) fn as_bytes(&self) -> &[u8] {

@@ -270,7 +270,7 @@ fn put_columns(file: &mut Writer, columns: &Columns) -> Result<()> {
 }
 
 fn take_columns(file: &mut Reader, graph: &str, needs: &Needs) -> Option<Columns> {
-    let nodes = Nodes::from_bytes(graph, file.take_bytes(NODES)?);
+    let nodes = Nodes::from_bytes(graph, file.take_bytes(NODES)?)?;
     let mut by_property = Vec::new();
     let is_wanted = |name: &str| name.contains(':') && needs.has(named_ref(name));
     for (property, column) in file.take_each(usize::MAX, is_wanted)? {

@@ -59,8 +59,7 @@ impl Reader {
         let mut head = [[0; 4]; 2];
         file.read_exact(head.as_flattened_mut()).ok()?;
         let [length, sum] = head.map(u32::from_le_bytes);
-        // No checksum covers this length, which must not make a reader ask for gigabytes of memory.
-        let directory = checked(&mut file, length.min(64 << 20) as usize, sum)?;
+        let directory = checked(&mut file, length.into(), sum)?;
         let ((found, _count), directory) =
             postcard::take_from_bytes::<(&str, usize)>(&directory).ok()?;
         let start = size_of_val(&head) as u64 + u64::from(length);
@@ -79,11 +78,11 @@ impl Reader {
     ) -> Option<Vec<(&str, Vec<u8>)>> {
         let (mut rest, mut offset, mut found) = (&self.directory[..], self.start, Vec::new());
         while !rest.is_empty() && found.len() < most {
-            let (name, length, sum): (&str, u64, u32);
+            let (name, length, sum);
             ((name, length, sum), rest) = postcard::take_from_bytes(rest).ok()?;
             if is_wanted(name) {
                 self.file.seek(SeekFrom::Start(offset)).ok()?;
-                found.push((name, checked(&mut self.file, length as usize, sum)?));
+                found.push((name, checked(&mut self.file, length, sum)?));
             }
             offset = offset.checked_add(length)?;
         }
@@ -99,9 +98,12 @@ impl Reader {
     }
 }
 
-fn checked(file: &mut impl Read, length: usize, sum: u32) -> Option<Vec<u8>> {
-    let mut bytes = vec![0; length];
+fn checked(file: &mut impl Read, length: u64, sum: u32) -> Option<Vec<u8>> {
+    // A damaged length must not make a reader ask for gigabytes of memory.
+    let first = length.min(16 << 20);
+    let mut bytes = vec![0; first as usize];
     file.read_exact(&mut bytes).ok()?;
+    file.take(length - first).read_to_end(&mut bytes).ok()?;
     (checksum(&bytes) == sum).then_some(bytes)
 }
 
