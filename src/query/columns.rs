@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use Direction::{Backward, Forward};
 use indexmap::IndexMap;
 use oxrdf::{Term, TermRef};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -259,13 +260,13 @@ impl Columns {
                 }
             }
         }
-        for step in [Step::Backward, Step::Backward, Step::Forward] {
+        for step in [Backward, Backward, Forward] {
             let is_reached = is_kept.clone();
             for (_, column) in &self.by_property {
                 for &[subject, object] in &column.pairs {
                     let (from, to) = match step {
-                        Step::Backward => (object, subject),
-                        Step::Forward => (subject, object),
+                        Backward => (object, subject),
+                        Forward => (subject, object),
                     };
                     if is_reached[place(from)] {
                         is_kept[place(to)] = true;
@@ -280,7 +281,8 @@ impl Columns {
     }
 }
 
-enum Step {
+#[derive(Clone, Copy)]
+pub(super) enum Direction {
     Backward,
     Forward,
 }

@@ -1,13 +1,13 @@
 //! Edits to a query's text that may bring its rows back.
 
 use oxrdf::vocab::rdf;
-use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
+use oxrdf::{Literal, NamedNodeRef, Term};
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
-use spargebra::term::{NamedNodePattern, TermPattern};
 
+use super::detours::{ROUTES, detours};
 use super::probe::Probe;
-use super::steps::{Loss, PathStep};
-use crate::base::{distinct, joined, similar};
+use super::steps::Loss;
+use crate::base::{distinct, similar};
 use crate::enrich::usdm::numbers::DURATIONS;
 use crate::model::Standard;
 use crate::query::footprint::Footprint;
@@ -17,7 +17,7 @@ use crate::rdf::sparql::parse;
 use crate::rdf::sparql::print::written;
 use crate::rdf::sparql::tokens::{Token, replaced, tokens};
 use crate::rdf::vocabulary::namespace;
-use crate::rdf::{NCIT, PREFIXES, USDM, canonical, dcterms, named_node, split_name, term_text, tg};
+use crate::rdf::{NCIT, PREFIXES, USDM, canonical, named_node, split_name, term_text};
 use crate::terminology::{DAY, Duration, duration_parts};
 
 /// How many replacements for one term are tried.
@@ -481,76 +481,4 @@ impl<'a> QueryText<'a> {
         }
         corrections
     }
-}
-
-#[derive(Clone, Copy)]
-enum Direction {
-    Forward,
-    Backward,
-}
-
-/// The steps that a path may have besides the user's property, the shortest first.
-const ROUTES: [&[Direction]; 3] = [
-    &[Direction::Forward],
-    &[Direction::Backward],
-    &[Direction::Forward, Direction::Forward],
-];
-/// These properties lead from any node to nearly any other node.
-const HUBS: [NamedNodeRef<'_>; 3] = [rdf::TYPE, dcterms::IS_PART_OF, tg::ENTRY];
-
-/// The paths that lead from the link's subject to its object by its property and the route's steps.
-/// The steps come before the property, or after it if the query gives the object. The standards' own
-/// properties come before ours.
-fn detours(
-    probe: &Probe<'_>,
-    loss: &Loss,
-    link: &PathStep,
-    property: &NamedNode,
-    route: &[Direction],
-) -> Vec<String> {
-    let length = route.len();
-    let steps = Vec::from_iter((0..length).map(|step| hidden(format!("step {step}"))));
-    let with_property_at = |place: usize| {
-        let (mut predicates, mut directions) = (
-            Vec::from_iter(steps.iter().cloned().map(NamedNodePattern::from)),
-            route.to_vec(),
-        );
-        predicates.insert(place, property.clone().into());
-        directions.insert(place, Direction::Forward);
-        let between = (0..length).map(|step| TermPattern::from(hidden(format!("node {step}"))));
-        let (mut pattern, mut node) = (loss.earlier.clone(), link.subject.clone());
-        for ((predicate, direction), next) in predicates
-            .into_iter()
-            .zip(&directions)
-            .zip(between.chain([link.object.clone()]))
-        {
-            let step = match direction {
-                Direction::Forward => triple(node, predicate, next.clone()),
-                Direction::Backward => triple(next.clone(), predicate, node),
-            };
-            (pattern, node) = (join(pattern, step), next);
-        }
-        let mut paths = probe.rows(pattern, &steps).unwrap_or_default();
-        paths.retain(|path| !HUBS.iter().any(|hub| path.contains(&(*hub).into())));
-        paths.sort_by_key(|path| {
-            path.iter()
-                .filter(|step| Standard::of_term(term_text(*step)).is_none())
-                .count()
-        });
-        let text = |mut path: Vec<Term>| {
-            path.insert(place, property.clone().into());
-            let step = |(step, direction): (&Term, &Direction)| match direction {
-                Direction::Forward => written(step),
-                Direction::Backward => format!("^{}", written(step)),
-            };
-            joined(path.iter().zip(&directions).map(step), "/")
-        };
-        Vec::from_iter(paths.into_iter().map(text))
-    };
-    let mut paths = Vec::new();
-    if loss.binds(&link.object) {
-        paths = with_property_at(0);
-    }
-    paths.extend(with_property_at(length));
-    paths
 }

@@ -5,7 +5,7 @@
 //! text. A correction is offered only if the edited query has been run and has the missing rows or values.
 
 mod corrections;
-
+mod detours;
 mod optional;
 mod probe;
 mod steps;
