@@ -67,28 +67,25 @@ impl Exporter {
 
     /// Does the work for one study, so that many can be done on all cores and need not stay in memory.
     pub(crate) fn prepare(&self, graphs: &NamedGraphs, study: &Study) -> Result<Content> {
-        let is_bare = self.mode == MappingMode::None;
+        let content = |graph: &StudyGraph<'_>| {
+            if self.format.concatenates() {
+                return in_pieces(self.format, study, graph).map(Content::Written);
+            }
+            Ok(Content::Graph(
+                study.iri.clone(),
+                Box::new(graph.triples().collect()),
+                study.model.clone(),
+            ))
+        };
+        if self.mode == MappingMode::None {
+            return content(&graphs.of_study(study)?);
+        }
         let own = || {
             let graph = graphs.of_study(study)?;
-            let content = || {
-                if self.format.concatenates() {
-                    return in_pieces(self.format, study, &graph).map(Content::Written);
-                }
-                Ok(Content::Graph(
-                    study.iri.clone(),
-                    Box::new(graph.triples().collect()),
-                    study.model.clone(),
-                ))
-            };
-            if is_bare {
-                return content();
-            }
-            let (content, added) = rayon::join(content, || graphs.add_exported(&graph.mapped));
+            let (content, added) =
+                rayon::join(|| content(&graph), || graphs.add_exported(&graph.mapped));
             added.and(content)
         };
-        if is_bare {
-            return own();
-        }
         rayon::join(own, || {
             graphs.link(Member::of(study).inspect(Member::prepare))
         })

@@ -2,15 +2,14 @@
 
 use super::matches::Found;
 use super::term_index::TermIndex;
-use crate::base::last_part;
 use crate::base::words::Fit;
+use crate::base::{is_identifier, last_part};
 use crate::rdf::TG;
 use crate::terminology::glossary::glossary;
 use crate::terminology::{Guide, guide};
 
 fn is_name(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.chars().all(|c| c.is_ascii_alphanumeric())
+    is_identifier(text) && !text.contains('_')
 }
 
 fn generic(suffix: &str) -> Option<Found<'static>> {

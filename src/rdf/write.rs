@@ -10,7 +10,7 @@ use oxrdf::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef,
 use super::json_ld::{Context, JsonLdWriter};
 use super::turtle::{TurtleWriter, local_name, relative};
 use super::{Format, Graph, PREFIXES, Statement, Terms, terms_of, vocabulary};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, is_identifier};
 
 pub(crate) struct Serializer<W: Write> {
     format: Format,
@@ -252,10 +252,7 @@ pub(crate) fn prefixable(term: TermRef<'_>) -> Option<&str> {
 pub(crate) fn known_prefixes(declared: &[(String, String)]) -> Vec<(&str, &str)> {
     let mut known = PREFIXES.to_vec();
     for (prefix, namespace) in declared {
-        let is_name = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
-            && prefix
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let is_name = is_identifier(prefix) && !prefix.starts_with('_');
         let is_new = !known
             .iter()
             .any(|(other, theirs)| other == prefix || theirs == namespace);

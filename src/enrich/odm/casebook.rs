@@ -123,7 +123,7 @@ fn visits<'a>(
     let tops = version.at("xml/Protocol|StudyEventGroupDef|StudyEventDef");
     let mut left = Vec::from_iter(tops.into_iter().rev().map(|top| (top, Vec::new())));
     while let Some((node, conditions)) = left.pop() {
-        if !seen.insert(node.id) {
+        if !seen.insert(node) {
             continue;
         }
         for reference in in_order(node.at("StudyEventGroupRef|StudyEventRef"))

@@ -7,18 +7,16 @@ use crate::enrich::outline::{
     Clause, Concept, Derivation, Group, Named, Outline, Source, Visit, codes, has_suffix,
     specialization_ids, specimens, texts,
 };
-use crate::model::Node;
+use crate::model::{Node, referrers};
 use crate::rdf::{TermId, tg};
 
 const CODE: &str = "coding/concept";
 
 pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
-    let mut value_lists = FxHashMap::<TermId, Vec<Node<'_>>>::default();
+    let mut groups = Vec::new();
     for node in document.study_nodes() {
         if node.is_a("ItemGroup") {
-            for item in node.all("wasDerivedFrom") {
-                value_lists.entry(item.id).or_default().push(node);
-            }
+            groups.push(node);
         } else if node.is_a("NominalOccurrence") {
             outline.visits.push(visit(node, "event", "name|label"));
         } else if node.is_a("StudyEventDef") {
@@ -27,6 +25,7 @@ pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
             outline.concepts.push(concept(node));
         }
     }
+    let value_lists = referrers(groups, "wasDerivedFrom");
     for version in document.ours(tg::ROOT) {
         outline
             .identifiers

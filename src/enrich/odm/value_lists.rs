@@ -8,7 +8,7 @@ use super::conditions::ConditionTexts;
 use super::items::definition;
 use crate::base::{Budget, Result};
 use crate::enrich::annotations::Annotator;
-use crate::model::Node;
+use crate::model::{Node, referrers};
 use crate::rdf::tg;
 
 /// How the names end of the variables that say what a record is about. In Define-XML 1.0, the list of
@@ -206,15 +206,14 @@ fn slices<'a>(
         .all("itemGroups")
         .partition(|group| is_slice(*group));
     let mut homes = indexmap::IndexMap::new();
-    let (mut by_item, mut by_name) = (FxHashMap::<_, Vec<_>>::default(), FxHashMap::default());
+    let by_item = referrers(datasets.clone(), "items");
+    let mut by_name = FxHashMap::default();
     for dataset in datasets.iter().rev() {
         by_name.extend(dataset.text("domain").map(|domain| (domain, *dataset)));
     }
     for dataset in &datasets {
         by_name.extend(dataset.text("name").map(|name| (name, *dataset)));
-        for item in dataset.all("items") {
-            by_item.entry(item.id).or_default().push(*dataset);
-        }
+
         let mut left = dataset.at("slices");
         while let Some(slice) = left.pop() {
             let (_, slice_homes) = homes.entry(slice.id).or_insert((slice, Vec::new()));

@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::timing::Placement;
 use super::values::{has_code, in_order};
-use crate::model::Node;
+use crate::model::{Node, reach};
 use crate::rdf::TermId;
 use crate::terminology::{DAY, Duration};
 
@@ -165,13 +165,12 @@ impl<'a> StudyDays<'a> {
 
     /// Leaves out each day that rests on a choice between timings that disagree.
     pub(crate) fn without_conflicts(mut self) -> Self {
-        let (mut left, mut seen) = (std::mem::take(&mut self.conflicts), FxHashSet::default());
-        while let Some(instance) = left.pop() {
-            if seen.insert(instance.id) {
-                self.offsets.remove(&instance.id);
-                let dependents = self.dependents.get(&instance.id).into_iter().flatten();
-                left.extend(dependents.map(|(_, later, _)| *later));
-            }
+        let later = |instance: Node<'a>| {
+            let dependents = self.dependents.get(&instance.id).into_iter().flatten();
+            dependents.map(|(_, later, _)| *later).collect()
+        };
+        for instance in reach(self.conflicts.drain(..), later) {
+            self.offsets.remove(&instance.id);
         }
         self
     }

@@ -70,7 +70,7 @@ struct Schedule<'s, 'a> {
     /// nothing is listed under its context.
     about: FxHashMap<TermId, Vec<usize>>,
     parents: FxHashMap<TermId, Vec<Node<'a>>>,
-    scheduled: FxHashSet<TermId>,
+    scheduled: FxHashSet<Node<'a>>,
 }
 
 fn joined(texts: impl IntoIterator<Item = String>, separator: &str) -> String {
@@ -152,7 +152,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
         let parts = activity.map_or(Vec::new(), |activity| {
             reach([activity], |part| part.at(PARTS))
         });
-        self.scheduled.extend(parts.iter().map(|part| part.id));
+        self.scheduled.extend(&parts);
         let parents = |node: Node<'_>| self.parents.get(&node.id).cloned().unwrap_or_default();
         let mut whole = activity.map_or(Vec::new(), |activity| reach([activity], parents));
         whole.push(instance);
@@ -188,7 +188,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
     /// Rows without an instance, for the calls and conditions that no row shows so far.
     fn unscheduled(&mut self) -> Result<()> {
         for activity in self.version.at("studyDesigns/activities") {
-            if !self.scheduled.contains(&activity.id) && activity.first("timelineId").is_some() {
+            if !self.scheduled.contains(&activity) && activity.first("timelineId").is_some() {
                 self.row(None, Some(activity), Vec::new())?;
             }
         }

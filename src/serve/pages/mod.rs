@@ -13,7 +13,6 @@ mod node;
 mod protocol;
 mod query;
 mod rows;
-
 mod schedule;
 
 use frame::{failure, not_found, problem};

@@ -47,8 +47,7 @@ pub(crate) const UNSELECTED: [(&str, &[&str]); 27] = [
 #[derive(Clone)]
 pub(super) struct Row {
     answer: Arc<Answer>,
-    /// For each variable, its column and the variable of the node that its text names.
-    columns: Rc<FxHashMap<String, (usize, Option<&'static str>)>>,
+    columns: Rc<FxHashMap<String, usize>>,
     index: usize,
 }
 
@@ -66,11 +65,8 @@ pub(super) fn ask_with(
 }
 
 fn rows_of(answer: &Arc<Answer>) -> Vec<Row> {
-    let columns = answer.columns().into_iter().zip(0..).map(|(name, column)| {
-        let node = UNSELECTED.iter().find(|(_, names)| names.contains(&name));
-        (name.to_owned(), (column, node.map(|(node, _)| *node)))
-    });
-    let columns = Rc::new(FxHashMap::from_iter(columns));
+    let variables = answer.columns().into_iter().map(str::to_owned);
+    let columns = Rc::new(FxHashMap::from_iter(variables.zip(0..)));
     let row = |index| Row {
         answer: answer.clone(),
         columns: columns.clone(),
@@ -86,7 +82,7 @@ impl Row {
     /// If the query does not give the variable. That is a mistake in the page, which must fail rather than
     /// show an empty cell.
     pub(super) fn text(&self, variable: &str) -> &str {
-        let Some(&(column, _)) = self.columns.get(variable) else {
+        let Some(&column) = self.columns.get(variable) else {
             panic!("a page reads ?{variable}, which its query does not give");
         };
         self.answer.rows()[self.index][column]
@@ -105,8 +101,13 @@ impl Row {
     /// The text, as a link if it names a node.
     pub(super) fn linked(&self, variable: &str) -> Markup {
         let text = self.text(variable);
-        match self.columns[variable].1 {
-            Some(node) if !text.is_empty() && self.has(node) => node_link(self.text(node), text),
+        match UNSELECTED
+            .iter()
+            .find(|(_, names)| names.contains(&variable))
+        {
+            Some((node, _)) if !text.is_empty() && self.has(node) => {
+                node_link(self.text(node), text)
+            }
             _ => html! { (text) },
         }
     }

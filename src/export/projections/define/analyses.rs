@@ -28,14 +28,14 @@ impl<'a> Writer<'a, '_> {
                 .chain(display.first("analysis"))
                 .filter(|analysis| !analysis.is_literal())
             {
-                if shown.insert(analysis.id) {
+                if shown.insert(analysis) {
                     tag.children.push(self.result(analysis));
                 }
             }
             displays.push(self.with_rest(tag, display));
         }
         for analysis in objects(self.version, "analyses") {
-            if shown.insert(analysis.id) {
+            if shown.insert(analysis) {
                 let (result, name) = (self.result(analysis), analysis.called());
                 self.made_up(&result, "arm:ResultDisplay", "a display of its own");
                 let oid = self.taken.fresh(

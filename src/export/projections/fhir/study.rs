@@ -191,7 +191,7 @@ impl<'a> Builder<'_, 'a> {
                 .iter()
                 .flat_map(|cohort| distinct(cohort.at("criterionIds|criteria")))
             {
-                *named_by.entry(criterion.id).or_default() += 1;
+                *named_by.entry(criterion).or_default() += 1;
             }
             let mut shared =
                 self.account
@@ -201,7 +201,7 @@ impl<'a> Builder<'_, 'a> {
             let is_partial = |criterion: &mut Node<'_>| {
                 !of_population.contains(criterion)
                     && named_by
-                        .get(&criterion.id)
+                        .get(criterion)
                         .is_some_and(|count| *count != cohorts.len())
             };
             for criterion in shared.extract_if(.., is_partial) {
