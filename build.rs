@@ -1,5 +1,5 @@
 //! Writes what nearly every run reads in a form that is quick to read: the built-in models as JSON,
-//! and the names of NCIt's concepts as sorted lines. Also gives the build a fingerprint, by which a
+//! and the names and LOINC codes of NCIt's concepts as sorted lines. Also gives the build a fingerprint, by which a
 //! store tells that another build derived its columns.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -42,8 +42,8 @@ fn value<'a>(events: &mut Parser<'a, StrInput<'a>>) -> Result<Option<Value>> {
     ))
 }
 
-/// The rows of a table that may be gzipped, without its comments.
-fn rows(path: &str) -> Result<Vec<Vec<String>>> {
+/// The text of a table that may be gzipped.
+fn table(path: &str) -> Result<String> {
     println!("cargo::rerun-if-changed={path}");
     let (mut file, mut text) = (std::fs::File::open(path)?, String::new());
     if path.ends_with(".gz") {
@@ -51,43 +51,101 @@ fn rows(path: &str) -> Result<Vec<Vec<String>>> {
     } else {
         file.read_to_string(&mut text)?;
     }
-    let lines = text.lines().filter(|line| !line.starts_with('#'));
-    Ok(lines
-        .map(|line| line.split('\t').map(str::to_owned).collect())
-        .collect())
+    Ok(text)
 }
 
-/// A line for each code, with the first name that a table gives it.
+/// A comment has no cells.
+fn cells(line: &str) -> Vec<&str> {
+    if line.starts_with('#') {
+        return Vec::new();
+    }
+    line.split('\t').collect()
+}
+
+/// What the tables say of a concept.
+#[derive(Default)]
+struct Concept {
+    name: String,
+    loinc: String,
+    synonyms: BTreeSet<String>,
+}
+
+/// A line for each code: the first name that a table gives it, its LOINC codes, and its other names.
 fn concept_names() -> Result<String> {
-    let mut names = BTreeMap::new();
-    // A table, the columns of a code and its name in a heading, and those in a row under one.
-    let sets = ["SDTM", "ADaM", "SEND", "CDASH", "Define-XML"];
-    let sets = sets.map(|set| (format!("terminology/{set}.tsv.gz"), [0, 2], [1, 3]));
-    let others = [
-        ("terminology/concepts.tsv.gz", [0, 1], [1, 2]),
-        ("terminology/codelists.tsv", [0, 1], [1, 4]),
-        ("terminology/codelists.tsv", [0, 1], [1, 3]),
-        ("mappings/usdm-4-ncit.sssom.tsv", [2, 4], [2, 4]),
-        ("mappings/usdm-3-ncit.sssom.tsv", [2, 4], [2, 4]),
-    ];
-    for (path, heading, under) in sets
-        .into_iter()
-        .chain(others.map(|(path, a, b)| (path.to_owned(), a, b)))
-    {
-        for row in rows(&path)? {
-            let [code, name] =
-                if row[0].is_empty() { under } else { heading }.map(|column| row.get(column));
-            if let Some((code, name)) = code.zip(name.filter(|name| !name.is_empty())) {
-                names
-                    .entry(code.trim_start_matches("ncit:").to_owned())
-                    .or_insert_with(|| name.clone());
+    let mut concepts = BTreeMap::<String, Concept>::new();
+    let mut add = |code: &str, name: &str, loinc: &str, synonyms: &[&str]| {
+        let concept = concepts
+            .entry(code.trim_start_matches("ncit:").to_owned())
+            .or_default();
+        if concept.name.is_empty() {
+            name.clone_into(&mut concept.name);
+        }
+        concept.loinc += loinc;
+        concept
+            .synonyms
+            .extend(synonyms.iter().map(|name| name.trim().to_owned()));
+    };
+    for set in ["SDTM", "ADaM", "SEND", "CDASH", "Define-XML"] {
+        for line in table(&format!("terminology/{set}.tsv.gz"))?.lines() {
+            match &cells(line)[..] {
+                ["", code, names @ ..] => add(code, names.get(1).unwrap_or(&""), "", names),
+                [code, value, name, ..] => add(code, name, "", &[value, name]),
+                _ => {}
             }
         }
     }
-    Ok(names
-        .iter()
-        .map(|(code, name)| format!("{code}\t{name}\n"))
-        .collect())
+    for line in table("terminology/concepts.tsv.gz")?.lines() {
+        match cells(line)[..] {
+            ["", code, name, ..] => add(code, name, "", &[name]),
+            [code, name, ref rest @ ..] => {
+                let synonyms = rest.get(1).unwrap_or(&"").split(';').chain([name]);
+                add(
+                    code,
+                    name,
+                    rest.first().unwrap_or(&""),
+                    &Vec::from_iter(synonyms),
+                );
+            }
+            _ => {}
+        }
+    }
+    let lists = table("terminology/codelists.tsv")?;
+    // A term's preferred name goes before its submission value.
+    for column in [1, 0] {
+        for line in lists.lines() {
+            match &cells(line)[..] {
+                ["", code, _, names @ ..] => add(code, names.get(column).unwrap_or(&""), "", names),
+                [code, name, ..] => add(code, name, "", &[name]),
+                _ => {}
+            }
+        }
+    }
+    for model in ["usdm-4", "usdm-3"] {
+        for line in table(&format!("mappings/{model}-ncit.sssom.tsv"))?.lines() {
+            if let [_, _, code, _, name, ..] = cells(line)[..] {
+                add(code, name, "", &[]);
+            }
+        }
+    }
+    let mut lines = String::new();
+    for (
+        code,
+        Concept {
+            name,
+            loinc,
+            mut synonyms,
+        },
+    ) in concepts
+    {
+        synonyms.retain(|synonym| !synonym.is_empty() && *synonym != name);
+        if !name.is_empty() {
+            lines += &format!(
+                "{code}\t{name}\t{loinc}\t{}\n",
+                Vec::from_iter(synonyms).join("\t")
+            );
+        }
+    }
+    Ok(lines)
 }
 
 /// Hashes the names and the contents of the files in a folder, at any depth.

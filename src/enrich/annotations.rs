@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use crate::base::{Budget, Result, shortened};
 use crate::model::{Node, Schema, Standard, StudyKind};
 use crate::rdf::{Graph, Overlay, TermId, dcterms, named_node, segment, split_name, tg, unescape};
+use crate::terminology::CodeSystems;
 
 /// A text that stands for a label is cut to this length.
 const LABEL_CHARACTERS: usize = 120;
@@ -131,6 +132,10 @@ pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
         .iter()
         .filter_map(|property| graph.id(*property))
         .collect();
+    let mut outside = FxHashSet::default();
+    for (subject, property, object) in super::outside::links(document, &CodeSystems::built_in()) {
+        outside.insert([Some(subject), graph.id(property), graph.id(&object)]);
+    }
     let is_added = |subject: TermId, triple: TripleRef<'_>| {
         let node = document.with_id(subject);
         let is_ours = |property| triple.predicate == property && !has_slot(node, property);
@@ -141,7 +146,9 @@ pub(crate) fn without_annotations(schema: &Schema, graph: Graph) -> Graph {
                 })
     };
     let kept = graph.statements().iter().filter(|statement| {
-        !rows.contains(&statement.subject) && !properties.contains(&statement.predicate)
+        !rows.contains(&statement.subject)
+            && !properties.contains(&statement.predicate)
+            && !outside.contains(&statement.ids().map(Some))
     });
     kept.filter_map(|statement| {
         graph

@@ -8,14 +8,13 @@ use sha2::{Digest, Sha256};
 use super::mapped::MappedGraph;
 use crate::base::Result;
 use crate::mappings::Mappings;
-use crate::mappings::matches::{of_concept, related_to_concept};
+use crate::mappings::matches::related_to_concept;
 use crate::mappings::network::Network;
 use crate::model::{Node, Relation, Standard, StudyKind};
 use crate::rdf::nested::text;
-use crate::rdf::vocabulary::{LOINC, MAPPING};
+use crate::rdf::vocabulary::{LOINC, MAPPING, OBO_NCIT};
 use crate::rdf::{NCIT, dcterms, named_node, named_ref, owl, skos, term_text, tg, vocabulary};
-use crate::terminology::glossary::glossary;
-use crate::terminology::{Variable, guide, ncit};
+use crate::terminology::{Variable, cosmos, guide, ncit};
 
 const OF_VARIABLES: [NamedNodeRef<'_>; 7] = [
     rdfs::LABEL,
@@ -37,7 +36,7 @@ const OF_MAPPINGS: [NamedNodeRef<'_>; 6] = [
 const OF_CONCEPTS: [NamedNodeRef<'_>; 3] =
     [skos::ALT_LABEL, skos::RELATED_MATCH, tg::PERMITTED_UNIT];
 
-/// Whether an export has this triple because of [`InUse::for_export`].
+/// Whether [`InUse::describe`] gives such a triple for a guide's variable.
 pub(crate) fn is_fact(triple: TripleRef<'_>) -> bool {
     let subject = term_text(triple.subject);
     let is_mapping = || {
@@ -77,17 +76,6 @@ impl InUse {
         in_use
     }
 
-    /// What a file has beside the study's mappings: just the labels and variables in use.
-    pub(crate) fn for_export(study: &MappedGraph<'_>, mappings: &Mappings) -> Result<Vec<Triple>> {
-        let mut triples = Vec::new();
-        Self::of(study, |_| true).describe(
-            mappings,
-            |property| !OF_CONCEPTS.contains(&property),
-            &mut |triple| triples.push(triple.into()),
-        )?;
-        Ok(triples)
-    }
-
     /// Whether describing the variables can give a triple with a wanted property.
     pub(crate) fn wants_variables(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
         [&OF_VARIABLES[..], &OF_MAPPINGS, &OF_CONCEPTS]
@@ -97,7 +85,9 @@ impl InUse {
     }
 
     pub(crate) fn wants_concepts(is_wanted: impl Fn(NamedNodeRef<'_>) -> bool) -> bool {
-        is_wanted(rdfs::LABEL) || OF_CONCEPTS.into_iter().any(is_wanted)
+        is_wanted(rdfs::LABEL)
+            || is_wanted(skos::EXACT_MATCH)
+            || OF_CONCEPTS.into_iter().any(is_wanted)
     }
 
     pub(crate) fn merge(&mut self, other: Self) {
@@ -124,10 +114,14 @@ impl InUse {
                 add_targets(variable, mappings.network_of_guides()?, &mut triples);
             }
         }
-        let wants_facts = OF_CONCEPTS.into_iter().any(is_wanted);
+        let wants_facts = OF_CONCEPTS.into_iter().any(&is_wanted);
         for (iri, is_own) in &self.concepts {
             if let Some(label) = concept_label(iri) {
                 add(label);
+            }
+            if is_wanted(skos::EXACT_MATCH) {
+                let in_obo = named_node(iri.replacen(NCIT, OBO_NCIT, 1));
+                add(TripleRef::new(named_ref(iri), skos::EXACT_MATCH, &in_obo));
             }
             if *is_own && wants_facts {
                 describe_concept(iri, &mut triples);
@@ -161,30 +155,20 @@ fn guide_variables(study: &MappedGraph<'_>) -> FxHashSet<String> {
     }
 }
 
-/// A concept's synonyms, LOINC codes, SDTM variables and units. These need all the terminology unpacked,
-/// so a file's export leaves them out.
+/// A concept's synonyms, LOINC codes, SDTM variables and units.
 fn describe_concept(iri: &str, triples: &mut Vec<Triple>) {
-    let Some((code, entry)) = iri
-        .strip_prefix(NCIT)
-        .and_then(|code| Some(glossary().at(glossary().place(code)?)))
-    else {
-        return;
-    };
-    let known = of_concept(code, entry);
-    let names = [known.name]
-        .into_iter()
-        .chain(known.synonyms)
-        .filter(|name| Some(name.as_str()) != ncit::name(code));
-    let units = known
-        .units
-        .into_iter()
+    let code = iri.strip_prefix(NCIT).unwrap_or_default();
+    let units = cosmos::specializations()
+        .units(code)
         .map(|unit| (tg::PERMITTED_UNIT, unit));
-    let texts = names.map(|name| (skos::ALT_LABEL, name)).chain(units);
+    let texts = ncit::synonyms(code)
+        .map(|name| (skos::ALT_LABEL, name))
+        .chain(units);
     triples.extend(
         texts.map(|(property, text)| Triple::new(named_node(iri), property, Literal::from(text))),
     );
     let prefixes = [("loinc".to_owned(), LOINC.to_owned())];
-    let related = related_to_concept(code, entry)
+    let related = related_to_concept(code)
         .into_iter()
         .filter_map(|(curie, _)| NamedNode::new(vocabulary::expand(&curie, &prefixes)?).ok());
     triples.extend(related.map(|other| Triple::new(named_node(iri), skos::RELATED_MATCH, other)));

@@ -10,6 +10,7 @@ use oxrdf::{Literal, NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
 use super::annotations::annotations;
+use super::outside;
 use crate::base::{Result, distinct};
 use crate::mappings::Mappings;
 use crate::mappings::network::{Link, TEXT_PROPERTIES};
@@ -17,7 +18,7 @@ use crate::mappings::targets::{can_be_type, is_rdf_property};
 use crate::model::{ClassId, Model, Node, Relation, Schema, Standard};
 use crate::rdf::write::prefixable;
 use crate::rdf::{
-    Graph, NCIT, Overlay, TermId, named_node, named_ref, skos, term_text, tg, vocabulary,
+    Graph, NCIT, Overlay, TermId, named_node, named_ref, skos, term_text, tg, triple_of, vocabulary,
 };
 
 /// How much of the mappings an output holds.
@@ -133,6 +134,17 @@ impl<'a> MappedGraph<'a> {
         };
         if mode != MappingMode::None {
             mapped.overlay = annotations(&model.0, graph)?;
+            if let Some(document) = Node::document(&model.0, graph) {
+                for (subject, property, object) in
+                    outside::links(document, &mappings.code_systems())
+                {
+                    if let Some(triple) =
+                        triple_of([graph.term(subject), property.into(), object.as_ref().into()])
+                    {
+                        mapped.overlay.insert(triple);
+                    }
+                }
+            }
             let by_class = mapped.use_mappings(model, mode, mappings)?;
             let mut added = Vec::new();
             for &node in graph.subjects() {
@@ -181,8 +193,8 @@ impl<'a> MappedGraph<'a> {
                     .filter(applies)
                 {
                     self.vocabulary.extend(link.triples().map(Triple::from));
-                    if slot.iri != link.from {
-                        self.label(link.from, slot.title.as_ref().unwrap_or(&slot.name));
+                    if let Some(title) = attribute_title(schema, id, &slot.name, link.from) {
+                        self.label(link.from, title);
                     }
                     if link.relation == Relation::Exact && is_rdf_property(link.to) {
                         additions.equivalents.push(EquivalentProperty {
@@ -317,4 +329,18 @@ pub(crate) fn in_use(graph: &Graph, schema: &Schema) -> BTreeMap<ClassId, (TermI
         }
     }
     classes
+}
+
+/// The title of the attribute with this IRI, which is the slot's in the class or in an ancestor.
+fn attribute_title<'a>(
+    schema: &'a Schema,
+    class: ClassId,
+    slot: &str,
+    iri: &str,
+) -> Option<&'a str> {
+    schema[class].lineage.iter().find_map(|ancestor| {
+        let slot = schema[*ancestor].slot(slot)?;
+        (schema[*ancestor].attribute_iri(slot) == iri)
+            .then(|| slot.title.as_deref().unwrap_or(&slot.name))
+    })
 }

@@ -5,7 +5,9 @@ pub(crate) mod facts;
 pub(crate) mod mapped;
 pub(crate) mod odm;
 pub(crate) mod outline;
+mod outside;
 pub(crate) mod usdm;
+pub(crate) mod vocabulary;
 
 pub(crate) use annotations::is_lean;
 pub(crate) use facts::InUse;

@@ -14,11 +14,11 @@ use rayon::prelude::*;
 use crate::base::Result;
 use crate::enrich::MappingMode;
 use crate::generate::context::context;
-use crate::link::{Member, NamedGraphs, Profile, StudyGraph};
+use crate::link::{Member, NamedGraphs, Profile, Share, StudyGraph};
 use crate::model::Model;
 use crate::rdf::turtle::TurtleWriter;
 use crate::rdf::write::{Serializer, base, prefixes_for};
-use crate::rdf::{Format, Graph, PREFIXES, TermId, tg, write_graph};
+use crate::rdf::{Format, Graph, PREFIXES, TermId, term_text, terms_of, tg, write_graph};
 use crate::study::Study;
 
 /// How [`Studies::export`](crate::Studies::export) writes RDF. The same studies always give the same bytes.
@@ -82,14 +82,31 @@ impl Exporter {
         }
         let own = || {
             let graph = graphs.of_study(study)?;
-            let (content, added) =
-                rayon::join(|| content(&graph), || graphs.add_exported(&graph.mapped));
-            added.and(content)
+            let share = || {
+                graphs.add(Share::of(study, &graph.mapped));
+                graphs.add_exported(&graph.mapped);
+            };
+            rayon::join(|| content(&graph), share).0
         };
         rayon::join(own, || {
             graphs.link(Member::of(study).inspect(Member::prepare))
         })
         .0
+    }
+
+    /// Where the vocabulary is a graph of its own, it is the graph that a query sees. Among a study's triples, or
+    /// in a file for people, only the part about the things in use is wanted.
+    fn vocabulary(&self, graphs: &NamedGraphs) -> Result<Graph> {
+        let is_whole = matches!(self.format, Format::NQuads | Format::TriG | Format::JsonLd);
+        let graph = if is_whole && !graphs.models().is_empty() {
+            graphs.vocabulary()?
+        } else {
+            graphs.vocabulary_in_use()?
+        };
+        // The studies were added in any order.
+        let mut triples = Vec::from_iter(graph.triples());
+        triples.sort_unstable_by_key(|triple| terms_of(*triple).map(term_text));
+        Ok(Graph::from_iter(triples))
     }
 
     /// Writes prepared studies as one document, and stops at the first error.
@@ -105,10 +122,8 @@ impl Exporter {
             return Err(error.clone());
         }
         let shared = || -> Result<_> {
-            Ok([
-                (tg::LINKS, graphs.links()?),
-                (tg::VOCABULARY, graphs.exported_vocabulary()),
-            ])
+            let (links, vocabulary) = rayon::join(|| graphs.links(), || self.vocabulary(graphs));
+            Ok([(tg::LINKS, links?), (tg::VOCABULARY, vocabulary?)])
         };
         if self.format.concatenates() {
             for study in studies {

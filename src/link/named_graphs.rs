@@ -9,12 +9,11 @@ use rustc_hash::FxHashSet;
 
 use super::{Member, Pair, Pairing, links};
 use crate::base::{Result, locked};
+use crate::enrich::vocabulary::vocabulary;
 use crate::enrich::{InUse, MappedGraph, MappingMode, is_lean};
-use crate::generate::ontology;
-use crate::generate::ontology::OWN_TERMS;
 use crate::mappings::Mappings;
-use crate::model::{Model, Relation};
-use crate::rdf::{Graph, GraphBuilder, TermId, term_text, terms_of, tg};
+use crate::model::Model;
+use crate::rdf::{Graph, GraphBuilder, TermId, tg};
 use crate::study::Study;
 
 /// Any core can make a study's own graph, which is not kept here. Only the study's [`Share`] is.
@@ -34,6 +33,16 @@ pub(crate) struct Share {
     pub(crate) in_use: InUse,
 }
 
+impl Share {
+    pub(crate) fn of(study: &Study, mapped: &MappedGraph<'_>) -> Self {
+        Self {
+            model: study.model.clone(),
+            member: None,
+            in_use: InUse::of(mapped, |_| true),
+        }
+    }
+}
+
 #[derive(Default)]
 struct Shared {
     /// By graph.
@@ -41,7 +50,7 @@ struct Shared {
     pairs: Vec<Pair>,
     models: Vec<Model>,
     in_use: InUse,
-    /// The vocabulary of a file.
+    /// The mappings and the labels of the classes and attributes in use.
     exported: FxHashSet<Triple>,
 }
 
@@ -124,53 +133,31 @@ impl NamedGraphs {
         &self,
         is_wanted: impl Fn(NamedNodeRef<'_>) -> bool,
     ) -> Result<Graph> {
-        let has_ontology = ontology::PROPERTIES.into_iter().any(&is_wanted);
-        let has_mappings = is_wanted(tg::MODEL_LABELLED_MATCH)
-            || Relation::ALL
-                .iter()
-                .any(|relation| is_wanted(relation.property()));
-        let (shared, mut graph) = (locked(&self.shared), GraphBuilder::default());
-        let add = &mut |triple: TripleRef<'_>| {
-            if is_wanted(triple.predicate) {
-                graph.insert(triple);
-            }
-        };
-        if has_ontology {
-            OWN_TERMS.triples().for_each(&mut *add);
-        }
-        if has_mappings {
-            self.mappings.for_each_triple(&mut *add)?;
-        }
-        for model in &shared.models {
-            if has_ontology && model.0.has_classes() {
-                ontology::describe(&model.0, &mut *add);
-            }
-            if has_mappings {
-                self.mappings.for_each_stated(model, &mut *add)?;
-            }
-        }
-        shared.in_use.describe(&self.mappings, &is_wanted, add)?;
-        Ok(graph.finish())
+        let shared = locked(&self.shared);
+        vocabulary(&self.mappings, &shared.models, &shared.in_use, is_wanted)
     }
 
-    pub(crate) fn add_exported(&self, study: &MappedGraph<'_>) -> Result<()> {
-        let facts = InUse::for_export(study, &self.mappings)?;
+    pub(crate) fn add_exported(&self, study: &MappedGraph<'_>) {
         let exported = &mut locked(&self.shared).exported;
-        for triple in study.vocabulary.iter().chain(&facts) {
+        for triple in &study.vocabulary {
             // Most studies use the same terms, so few triples need a copy.
             if !exported.contains(triple) {
                 exported.insert(triple.clone());
             }
         }
-        Ok(())
     }
 
-    /// The part of the vocabulary that goes into a file with the studies, in a fixed order.
-    pub(crate) fn exported_vocabulary(&self) -> Graph {
-        let shared = locked(&self.shared);
-        let mut triples = Vec::from_iter(shared.exported.iter().map(TripleRef::from));
-        triples.sort_unstable_by_key(|triple| terms_of(*triple).map(term_text));
-        Graph::from_iter(triples)
+    /// The part of the vocabulary that is about the things in use.
+    pub(crate) fn vocabulary_in_use(&self) -> Result<Graph> {
+        let (shared, mut graph) = (locked(&self.shared), GraphBuilder::default());
+        shared
+            .exported
+            .iter()
+            .for_each(|triple| graph.insert(triple.as_ref()));
+        shared
+            .in_use
+            .describe(&self.mappings, |_| true, &mut |triple| graph.insert(triple))?;
+        Ok(graph.finish())
     }
 }
 

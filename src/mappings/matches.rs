@@ -257,11 +257,10 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
     found
 }
 
-pub(crate) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
+pub(super) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
     let recorded = || specializations().of_concept(code);
     let variables = || recorded().flat_map(Specialization::variables);
-    let units = variables()
-        .filter(|variable| variable.name.ends_with("RESU") || variable.name.ends_with("DOSU"));
+
     TermMatch {
         name: entry.names.first().copied().unwrap_or(code).to_owned(),
         kind: entry.kind.in_words().to_owned(),
@@ -275,18 +274,17 @@ pub(crate) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
         },
         sdtm: distinct(recorded().map(recording)),
         variables: texts(variables().map(|variable| variable.name)),
-        units: texts(units.flat_map(|variable| variable.values.split(';'))),
-        loinc: texts(entry.loinc().to_vec()),
+        units: texts(specializations().units(code)),
+        loinc: texts(ncit::loinc(code)),
         usage_term: code.starts_with('C').then(|| [NCIT, code].concat()),
         ..TermMatch::default()
     }
 }
 
 /// The CURIEs of a concept's LOINC codes and of the SDTM variables that name the concept, each with a label.
-pub(crate) fn related_to_concept(code: &str, entry: &Entry) -> Vec<(String, Option<String>)> {
-    let loinc = entry
-        .loinc()
-        .iter()
+pub(crate) fn related_to_concept(code: &str) -> Vec<(String, Option<String>)> {
+    let loinc = ncit::loinc(code)
+        .into_iter()
         .map(|code| (format!("loinc:{code}"), None));
     let topics = specializations().of_concept(code).map(|specialization| {
         let variable = specialization
@@ -432,8 +430,8 @@ impl TermIndex {
     pub(super) fn mappings_in_glossary(&self, found: Found<'_>) -> Vec<Mapping> {
         let mut related = Vec::new();
         if let Found::Listed(place) = found {
-            let (code, entry) = glossary().at(place);
-            related = related_to_concept(code, entry);
+            let (code, _) = glossary().at(place);
+            related = related_to_concept(code);
         }
         for code in properties(&found.variables()) {
             related.push((concept_curie(&code), name_of(&code).map(str::to_owned)));

@@ -32,6 +32,7 @@ use term_index::TermIndex;
 use crate::base::{Cancellation, Diagnostic, Error, Result, distinct, locked};
 use crate::model::{Model, RELEASES, Relation};
 use crate::syntax::Source;
+use crate::terminology::CodeSystems;
 
 /// The built-in mapping sets, and any that are added to them. Clones are cheap.
 ///
@@ -86,6 +87,7 @@ impl Mappings {
     }
 
     /// Adds an SSSOM TSV file, whose metadata may be in a `.yml` file of the same name. A row whose `predicate_modifier` is `Not` blocks that mapping.
+    /// The file may also be a table of code systems, with the columns `system`, `spellings`, `pattern` and `iri`.
     ///
     /// # Errors
     /// If the file cannot be read, is not SSSOM, or holds no mapping.
@@ -143,6 +145,10 @@ impl Mappings {
     /// A warning for each row of the added sets that could not be used.
     pub fn diagnostics(&self) -> Vec<&Diagnostic> {
         self.added.iter().flat_map(|set| &set.warnings).collect()
+    }
+
+    pub(crate) fn code_systems(&self) -> CodeSystems<'_> {
+        CodeSystems::with(self.added.iter().flat_map(|set| &set.systems))
     }
 
     /// The rows of every built-in set, and of a model's, as the triples that an export has for

@@ -12,6 +12,7 @@ use crate::model::{RELEASES, Release, Schema};
 use crate::rdf::canonical;
 use crate::rdf::vocabulary::{self};
 use crate::syntax::{self, Source, Value};
+use crate::terminology::systems::{self, CodeSystem};
 
 /// The columns that are read. A set must have the first three.
 const COLUMNS: [&str; 7] = [
@@ -41,6 +42,8 @@ pub(crate) struct Set {
     pub(crate) name: String,
     pub(crate) prefixes: Vec<(String, String)>,
     pub(crate) rows: Vec<Row>,
+    /// A user's file may be a table of code systems in place of mappings.
+    pub(crate) systems: Vec<CodeSystem>,
     /// Its metadata says that a model, and no standards body, made its rows.
     pub(crate) is_model_labelled: bool,
     pub(super) warnings: Vec<Diagnostic>,
@@ -155,13 +158,22 @@ impl Set {
             .from_reader(table.as_bytes());
         let malformed = |error: csv::Error| Error::syntax(format!("malformed TSV: {error}"));
         let headings = reader.headers().map_err(malformed)?;
-        let columns = COLUMNS.map(|name| {
+        let column = |name: &str| {
             headings
                 .iter()
                 .position(|heading| heading.trim().eq_ignore_ascii_case(name))
-        });
+        };
+        let (columns, system_columns) = (COLUMNS.map(column), systems::COLUMNS.map(column));
+        let has_systems = system_columns[0].is_some() && columns[0].is_none();
         let at_heading = |message| Error::input(message).at_line(header.len() + 1);
-        if let Some(missing) = columns[..3].iter().position(Option::is_none) {
+        if has_systems {
+            if let Some(missing) = system_columns.iter().position(Option::is_none) {
+                return Err(at_heading(format!(
+                    "a table of code systems needs the column {}",
+                    systems::COLUMNS[missing]
+                )));
+            }
+        } else if let Some(missing) = columns[..3].iter().position(Option::is_none) {
             return Err(at_heading(format!(
                 "is not SSSOM: it has no tab-separated column {}",
                 COLUMNS[missing]
@@ -187,18 +199,24 @@ impl Set {
                         .with_hint("close the quote, or remove it"),
                 );
             }
-            if record.iter().any(|cell| !cell.trim().is_empty()) {
-                let cells = columns.map(|column| {
-                    column
-                        .and_then(|column| record.get(column))
-                        .unwrap_or_default()
-                        .trim()
-                });
-                self.add_row(cells, line)
-                    .map_err(|error| error.at_line(line))?;
+            if record.iter().all(|cell| cell.trim().is_empty()) {
+                continue;
+            }
+            let cell = |column: Option<usize>| {
+                column
+                    .and_then(|column| record.get(column))
+                    .unwrap_or_default()
+                    .trim()
+            };
+            let at_line = |error: Error| error.at_line(line);
+            if has_systems {
+                self.systems
+                    .push(CodeSystem::checked(system_columns.map(cell)).map_err(at_line)?);
+            } else {
+                self.add_row(columns.map(cell), line).map_err(at_line)?;
             }
         }
-        if self.rows.is_empty() {
+        if self.rows.is_empty() && self.systems.is_empty() {
             let hint = self.warnings.first().map(Diagnostic::to_string);
             let reason = if hint.is_some() {
                 "every row is left out"

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::evaluate::{Source, evaluate};
 use super::{Query, failed};
 use crate::base::Result;
-use crate::enrich::{InUse, Outline};
+use crate::enrich::Outline;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
 use crate::rdf::{Graph, graph_of, named_ref, split_name, stated_links, term_text, tg, unescape};
@@ -33,12 +33,7 @@ impl Study {
     pub fn load_into(&self, store: &Store, mappings: &Mappings) -> Result<()> {
         let graphs = NamedGraphs::new(mappings.clone());
         let own = graphs.of_study(self)?;
-        let in_use = InUse::of(&own.mapped, |_| true);
-        graphs.add(Share {
-            model: self.model.clone(),
-            member: None,
-            in_use,
-        });
+        graphs.add(Share::of(self, &own.mapped));
         let earlier =
             with_shared_names(store, FxHashSet::from_iter([self.graph_iri().to_owned()]))?;
         let mut transaction = store.start_transaction().map_err(failed)?;

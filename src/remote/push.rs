@@ -13,7 +13,7 @@ use super::client::{Exchange, Reply};
 use super::links::{Known, mentions};
 use super::{Endpoint, TURTLE};
 use crate::base::Result;
-use crate::enrich::{InUse, MappingMode};
+use crate::enrich::MappingMode;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::rdf::{Format, named_ref, tg};
 use crate::store::{Derived, Store, StoredStudy};
@@ -229,9 +229,8 @@ impl Endpoint {
 fn outgoing(graphs: &NamedGraphs, study: &Study) -> Result<(Vec<Triple>, Share)> {
     let own = graphs.of_study(study)?;
     let share = Share {
-        model: study.model.clone(),
         member: Member::of(study),
-        in_use: InUse::of(&own.mapped, |_| true),
+        ..Share::of(study, &own.mapped)
     };
     Ok((own.triples().map(TripleRef::into_owned).collect(), share))
 }

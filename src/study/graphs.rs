@@ -6,9 +6,11 @@ use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{GraphName, NamedNode, Quad, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 
-use crate::base::{Diagnostic, Result, quoted};
+use crate::base::{Diagnostic, Result, distinct, quoted};
+use crate::enrich::InUse;
 use crate::enrich::annotations::without_annotations;
 use crate::enrich::facts::is_fact;
+use crate::enrich::vocabulary::vocabulary;
 use crate::mappings::Mappings;
 use crate::model::{Model, Release, Standard};
 use crate::rdf::{Graph, LINK, NCIT, iri, named_node, stated_links, term_text, terms_of, tg};
@@ -48,7 +50,10 @@ pub(super) fn split(
     };
     let mut known = FxHashSet::default();
     if !documents.is_empty() {
-        (known, quads) = (Mappings::asserted(chosen)?, without_derived(quads));
+        (known, quads) = (
+            built_in_vocabulary(chosen, &documents, &quads)?,
+            without_derived(quads),
+        );
     }
     let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
     for quad in quads {
@@ -87,6 +92,34 @@ pub(super) fn split(
         })
     });
     found.collect()
+}
+
+/// What an export's vocabulary has without a user's mapping sets.
+fn built_in_vocabulary(
+    chosen: Option<&Model>,
+    documents: &BTreeMap<String, String>,
+    quads: &[Quad],
+) -> Result<FxHashSet<Triple>> {
+    let (mut mappings, mut models) = (Mappings::new(), Vec::from_iter(chosen.cloned()));
+    if let Some(model) = chosen {
+        mappings = mappings.with_model(model);
+    }
+    for name in distinct(documents.values()) {
+        models.extend(Release::named(name).map(Release::model).transpose()?);
+    }
+    let mut in_use = InUse::default();
+    for subject in quads.iter().map(|quad| term_text(&quad.subject)) {
+        if subject.starts_with(NCIT) {
+            in_use.concepts.insert((subject.to_owned(), true));
+        }
+    }
+    let mut known = Mappings::asserted(chosen)?;
+    known.extend(
+        vocabulary(&mappings, &models, &in_use, |_| true)?
+            .triples()
+            .map(Triple::from),
+    );
+    Ok(known)
 }
 
 /// An export without what is derived from all its studies together: the links, and the vocabulary's

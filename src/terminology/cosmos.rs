@@ -72,6 +72,15 @@ impl Specializations {
         self.all.get(place)
     }
 
+    /// The units that a concept's specializations permit, with repeats.
+    pub(crate) fn units(&self, code: &str) -> impl Iterator<Item = &'static str> {
+        self.of_concept(code)
+            .flat_map(Specialization::variables)
+            .filter(|variable| variable.name.ends_with("RESU") || variable.name.ends_with("DOSU"))
+            .flat_map(|variable| variable.values.split(';').map(str::trim))
+            .filter(|unit| !unit.is_empty())
+    }
+
     pub(crate) fn of_concept(&self, code: &str) -> impl Iterator<Item = &Specialization> {
         self.by_concept
             .get(code)

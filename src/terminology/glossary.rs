@@ -6,9 +6,8 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::NameKind::{Code, Preferred, Synonym};
-use super::cosmos::specializations;
 use super::guide::{Guide, Variable};
-use super::{LISTS, cells, guide, published, sections, unpacked};
+use super::{LISTS, cells, guide, ncit, published, sections, unpacked};
 use crate::base::{WordIndex, joined};
 
 pub(crate) struct Glossary {
@@ -50,7 +49,7 @@ pub(crate) struct Entry {
     pub(crate) names: Vec<&'static str>,
     /// Each list that has the concept, with the concept's submission value in that list.
     memberships: Vec<(usize, &'static str)>,
-    loinc: Vec<&'static str>,
+
     /// For a variable's name: the variable in each dataset that has it, the likeliest to be meant first.
     pub(crate) variables: Vec<&'static Variable>,
 }
@@ -125,32 +124,18 @@ impl Glossary {
 
     fn add_concepts(&mut self, text: &'static str) {
         for line in text.lines().filter(|line| !line.starts_with('#')) {
-            let (code, name, loinc, synonyms, kind) = match cells(line) {
-                ["", code, name, _] => (code, name, "", "", Kind::Property),
-                [code, name, loinc, synonyms] => (code, name, loinc, synonyms, Kind::Concept),
+            let (code, name, synonyms, kind) = match cells(line) {
+                ["", code, name, _] => (code, name, "", Kind::Property),
+                [code, name, _, synonyms] => (code, name, synonyms, Kind::Concept),
             };
             let place = self.entry(code, kind);
             for name in [name].into_iter().chain(synonyms.split(';')) {
                 self.add_name(place, name, Synonym);
             }
-            self.add_loinc(place, loinc);
-        }
-        for specialization in specializations().all() {
-            if let Some(place) = self.place(specialization.concept) {
-                self.add_loinc(place, specialization.loinc());
-            }
-        }
-    }
-
-    fn add_loinc(&mut self, place: usize, codes: &'static str) {
-        for code in codes
-            .split([';', ','])
-            .map(str::trim)
-            .filter(|code| !code.is_empty())
-        {
-            if !self.entries[place].loinc.contains(&code) {
-                self.entries[place].loinc.push(code);
-                self.names.push((code, (place as u32, Code)));
+            if kind == Kind::Concept {
+                for loinc in ncit::loinc(code) {
+                    self.names.push((loinc, (place as u32, Code)));
+                }
             }
         }
     }
@@ -324,10 +309,6 @@ impl Entry {
         self.names
             .first()
             .is_some_and(|name| name.ends_with("[RETIRED]"))
-    }
-
-    pub(crate) fn loinc(&self) -> &[&'static str] {
-        &self.loinc
     }
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod glossary;
 pub(crate) mod guide;
 pub(crate) mod ncit;
 pub(crate) mod published;
+pub(crate) mod systems;
 pub(crate) mod time;
 
 use std::io::Read;
@@ -15,6 +16,7 @@ use std::sync::{Arc, LazyLock};
 pub(crate) use cosmos::Specialization;
 pub(crate) use guide::{Guide, Variable};
 use rustc_hash::FxHashMap;
+pub(crate) use systems::CodeSystems;
 pub(crate) use time::{DAY, Duration, duration_parts};
 
 use crate::base::{quoted, similar};

@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use oxrdf::NamedNode;
 
-use crate::base::is_digits;
+use super::cells;
+use super::cosmos::{Specialization, specializations};
+use crate::base::{distinct, is_digits};
 use crate::rdf::vocabulary::OBO_NCIT;
 use crate::rdf::{NCIT, named_node};
 
@@ -37,18 +39,39 @@ pub(crate) fn concept(code: &str, system: &str) -> Option<NamedNode> {
         .then(|| named_node([NCIT, code].concat()))
 }
 
-/// The preferred term of a concept that CDISC uses. The lines are in order of code, so a binary
-/// search needs no index.
+/// The preferred term of a concept that CDISC uses.
 pub(crate) fn name(code: &str) -> Option<&'static str> {
+    facts(code).map(|[name, ..]| name)
+}
+
+pub(crate) fn synonyms(code: &str) -> impl Iterator<Item = &'static str> {
+    let [.., synonyms] = facts(code).unwrap_or_default();
+    synonyms.split_terminator('\t')
+}
+
+/// The LOINC codes that CDISC gives for a concept, and for its specializations.
+pub(crate) fn loinc(code: &str) -> Vec<&'static str> {
+    let [_, own, _] = facts(code).unwrap_or_default();
+    let lists = [own].into_iter().chain(
+        specializations()
+            .of_concept(code)
+            .map(Specialization::loinc),
+    );
+    let codes = lists.flat_map(|list| list.split([';', ','])).map(str::trim);
+    distinct(codes.filter(|code| !code.is_empty()))
+}
+
+/// A concept's name, LOINC codes and synonyms. The lines are in order of code, so a binary search needs no index.
+fn facts(code: &str) -> Option<[&'static str; 3]> {
     let mut lines: &str = include_str!(concat!(env!("OUT_DIR"), "/concept-names.tsv"));
     while !lines.is_empty() {
         let start =
             memchr::memrchr(b'\n', &lines.as_bytes()[..lines.len() / 2]).map_or(0, |end| end + 1);
         let (line, after) = lines[start..].split_once('\n')?;
-        let (line_code, name) = line.split_once('\t')?;
+        let (line_code, facts) = line.split_once('\t')?;
         lines = match code.cmp(line_code) {
             Ordering::Less => &lines[..start],
-            Ordering::Equal => return Some(name),
+            Ordering::Equal => return Some(cells(facts)),
             Ordering::Greater => after,
         };
     }

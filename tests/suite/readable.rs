@@ -15,7 +15,7 @@ fn each_node_with_a_name_has_one_label_and_each_object_its_document() {
             format!("{named} FILTER NOT EXISTS {{ ?node rdfs:label ?label }}"),
             "?node rdfs:label ?one, ?other FILTER (?one != ?other)".to_owned(),
             "?node a ?class FILTER (STRSTARTS(STR(?class), 'https://cdisc.org/') && NOT EXISTS { ?node dcterms:isPartOf/tg:model ?model })".to_owned(),
-            "[] tg:concept ?node FILTER NOT EXISTS { ?node rdfs:label ?label }".to_owned(),
+            "[] tg:concept ?node FILTER STRSTARTS(STR(?node), STR(ncit:)) FILTER NOT EXISTS { ?node rdfs:label ?label }".to_owned(),
         ] {
             assert_eq!(select(&study, &format!("SELECT ?node {{ {faulty} }}")), [""; 0], "{faulty}");
         }
@@ -83,7 +83,13 @@ fn lean_has_no_bookkeeping_and_cannot_go_back() {
     ];
     let [full, lean] =
         ["full", "lean"].map(|profile| desk.ok(&[&files[..], &["--profile", profile]].concat()));
-    let left_out = [":entry>", ":inline>", ":bare>", ":classStated>", ":layout>"];
+    let left_out = [
+        ":entry> <https://example.org",
+        ":inline> \"",
+        ":bare> \"",
+        ":classStated> \"",
+        ":layout> \"",
+    ];
     assert!(
         left_out
             .iter()
