@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
-use oxrdf::NamedNode;
+use oxrdf::vocab::rdfs;
+use oxrdf::{NamedNode, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns::{Columns, StudyColumns};
@@ -231,7 +232,40 @@ impl Dataset {
                 model_labelled.push(other.clone());
             }
         }
+        add_users_superclasses(quads, &mut implied);
         quads.add_types(&implied);
         Ok(model_labelled)
+    }
+}
+
+/// Adds what follows from the `rdfs:subClassOf` of a user's own triples to the pairs of a class and a superclass.
+fn add_users_superclasses(quads: &Quads, implied: &mut Vec<[NamedNode; 2]>) {
+    let from_models = implied.len();
+    for triple in quads.with_property(rdfs::SUB_CLASS_OF) {
+        if let [
+            Term::NamedNode(class),
+            Term::NamedNode(parent),
+            Term::NamedNode(graph),
+        ] = triple
+            && graph != tg::VOCABULARY
+        {
+            implied.push([class, parent]);
+        }
+    }
+    if implied.len() == from_models {
+        return;
+    }
+    let mut parents = FxHashMap::<_, Vec<_>>::default();
+    for [class, parent] in implied.drain(..) {
+        parents.entry(class).or_default().push(parent);
+    }
+    for class in quads.classes_in_use() {
+        let (mut waiting, mut seen) = (vec![&class], FxHashSet::default());
+        while let Some(next) = waiting.pop() {
+            if seen.insert(next) {
+                implied.push([class.clone(), next.clone()]);
+                waiting.extend(parents.get(next).into_iter().flatten());
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! What a query can see, and so what a dataset must hold. Most queries name a few properties, and reading only
 //! those saves most of the time.
 
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, NamedNodeRef, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{
@@ -255,7 +255,7 @@ impl Needs {
         for (property, objects) in &query.footprint.objects {
             // A node may have the class that the query names only by inference from another class.
             if let Some(objects) = objects
-                && !(query.infers && *property == rdf::TYPE)
+                && !(query.infers && [rdf::TYPE, rdfs::SUB_CLASS_OF].contains(&property.as_ref()))
             {
                 let normal =
                     |object: &Term| canonical(object.as_ref()).unwrap_or_else(|| object.clone());
@@ -273,9 +273,12 @@ impl Needs {
         if query.footprint.everything {
             return Self::all();
         }
-        let named = query.footprint.properties.iter();
+        let mut named = Vec::from_iter(query.footprint.properties.iter().map(NamedNode::as_ref));
+        if query.infers {
+            named.push(rdfs::SUB_CLASS_OF);
+        }
         Self {
-            properties: Some(named.map(|iri| iri.as_str().to_owned()).collect()),
+            properties: Some(named.iter().map(|iri| iri.as_str().to_owned()).collect()),
             outline: query.reads_links(),
             pairs_all: query.pairs_all,
             ..Self::default()

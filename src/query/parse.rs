@@ -83,7 +83,7 @@ impl Query {
     }
 
     /// Lets `a` also match a node's superclasses, and the outside classes that
-    /// [`MappingMode::Types`](crate::MappingMode::Types) would give the node.
+    /// [`MappingMode::Types`](crate::MappingMode::Types) would give the node. A user's own `rdfs:subClassOf` counts too.
     ///
     /// ```
     /// use trialgraph::{Query, Studies};

@@ -17,6 +17,7 @@ use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::columns::Columns;
 use super::numbering::Numbering;
+use crate::base::distinct;
 use crate::rdf::{TermId, Terms, named_ref};
 
 const SUBJECT: usize = 0;
@@ -143,6 +144,31 @@ impl Quads {
             self.quads.extend(quads.filter(|quad| seen.insert(*quad)));
         }
         (self.indexes, self.shared_subjects) = Default::default();
+    }
+
+    /// The subject, object and graph of each triple with a property.
+    pub(super) fn with_property(&self, property: NamedNodeRef<'_>) -> Vec<[Term; 3]> {
+        let Some(property) = self.terms.find(property.into()) else {
+            return Vec::new();
+        };
+        let quads = self.quads.iter().filter(|quad| quad[PREDICATE] == property);
+        Vec::from_iter(quads.map(|&[subject, _, object, graph]| {
+            [subject, object, graph].map(|id| self.terms.term(id))
+        }))
+    }
+
+    pub(super) fn classes_in_use(&self) -> Vec<NamedNode> {
+        let has_type = self.terms.find(rdf::TYPE.into());
+        let stated = self
+            .quads
+            .iter()
+            .filter(|quad| Some(quad[PREDICATE]) == has_type);
+        let classes = distinct(stated.map(|&[_, _, class, _]| class));
+        Vec::from_iter(
+            classes
+                .into_iter()
+                .filter_map(|class| self.terms.term(class).try_into().ok()),
+        )
     }
 
     pub(super) fn has_term(&self, term: TermRef<'_>) -> bool {

@@ -6,11 +6,13 @@ use std::fmt::Write;
 use iri_string::types::{IriReferenceStr, IriStr};
 use oxrdf::{NamedNode, NamedNodeRef};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use rustc_hash::FxHashMap;
 
 use crate::base::{Error, Result, quoted};
 use crate::rdf::vocabulary::KEY;
 
 pub(crate) const DEFAULT_BASE: &str = "https://example.org/study/";
+const TRIALS: &str = "studies";
 /// For XML namespaces that are not absolute IRIs.
 pub(crate) const XML_NAMESPACES: &str = "urn:trialgraph:xmlns:";
 const UNRESERVED: &AsciiSet = &NON_ALPHANUMERIC
@@ -63,6 +65,31 @@ pub(super) fn as_base(graph: &str) -> Option<String> {
 /// The base that [`graph`] was given, if the graph's IRI ends with the study's name.
 pub(crate) fn base_of<'a>(graph: &'a str, name: &str) -> Option<&'a str> {
     graph.strip_suffix(&*segment(name))
+}
+
+/// The IRI of a trial, which all its documents share.
+pub(crate) fn trial(base: &str, identifier: &str) -> String {
+    format!("{base}{TRIALS}/{}", segment(identifier))
+}
+
+/// Where the IRIs of studies go when the studies get another base.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Moves(FxHashMap<String, String>);
+
+impl Moves {
+    /// Moves a graph with its nodes, and the trials of its base.
+    pub(crate) fn add(&mut self, name: &str, old: &str, new: &str) {
+        self.0.insert(old.to_owned(), new.to_owned());
+        if let (Some(old), Some(new)) = (base_of(old, name), base_of(new, name)) {
+            self.0
+                .insert([old, TRIALS].concat(), [new, TRIALS].concat());
+        }
+    }
+
+    pub(crate) fn new_iri(&self, iri: &str) -> Option<String> {
+        let old = graph_of(iri, |start| self.0.contains_key(start))?;
+        Some([self.0.get(old)?, &iri[old.len()..]].concat())
+    }
 }
 
 /// An IRI that a user gave, or what is wrong with it.

@@ -13,6 +13,8 @@ pub(crate) struct Data<'a> {
     overlay: Overlay<'a>,
     /// The terms from this id on are only context, and so are never focus nodes.
     context_start: usize,
+    /// Nodes that are checked with another graph, although this graph names them.
+    elsewhere: FxHashSet<TermId>,
     by_subject: OnceLock<TripleIndex>,
     by_object: OnceLock<TripleIndex>,
     by_predicate: OnceLock<TripleIndex>,
@@ -105,11 +107,19 @@ impl<'a> Data<'a> {
         Self {
             overlay,
             context_start,
+            elsewhere: FxHashSet::default(),
             by_subject,
             by_object,
             by_predicate,
             stop: Cancellation::default(),
         }
+    }
+
+    /// Makes mere context of the nodes that pass a test.
+    pub(crate) fn without_targets(mut self, is_elsewhere: impl Fn(TermRef<'_>) -> bool) -> Self {
+        let own = (0..self.context_start).map(TermId::at);
+        self.elsewhere = own.filter(|node| is_elsewhere(self.term(*node))).collect();
+        self
     }
 
     /// Has each validation of this data fail once the job is cancelled.
@@ -122,6 +132,7 @@ impl<'a> Data<'a> {
 
     pub(super) fn is_context(&self, node: TermId) -> bool {
         (self.context_start..self.term_count()).contains(&node.index())
+            || self.elsewhere.contains(&node)
     }
 
     pub(super) fn term_count(&self) -> usize {

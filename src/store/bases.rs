@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::StoredStudy;
-use crate::base::Diagnostic;
-use crate::rdf::iri::DEFAULT_BASE;
+use super::{Store, StoredStudy};
+use crate::base::{Diagnostic, Result};
+use crate::model::releases::NO_MODEL;
+use crate::rdf::iri::{self, DEFAULT_BASE, Moves};
 
 pub(crate) struct Bases {
     by_name: BTreeMap<String, String>,
@@ -48,5 +49,24 @@ impl Bases {
             .get(name)
             .or(self.usual.as_ref())
             .map_or(DEFAULT_BASE, String::as_str)
+    }
+}
+
+impl Store {
+    /// Where the stored studies' IRIs go under another base.
+    pub(crate) fn moves_to(&self, base: &str) -> Result<Moves> {
+        let mut moves = Moves::default();
+        for study in self
+            .list()?
+            .iter()
+            .filter(|study| !study.is_from_outside && study.model != NO_MODEL)
+        {
+            moves.add(
+                &study.name,
+                &study.graph,
+                iri::graph(base, &study.name)?.as_str(),
+            );
+        }
+        Ok(moves)
     }
 }

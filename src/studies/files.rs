@@ -139,8 +139,7 @@ fn check_workbook(path: &Path) -> Result<()> {
 }
 
 fn starts_like_a_study(start: &[u8]) -> bool {
-    // Without its zero bytes, UTF-16 has the same words.
-    let text = String::from_utf8_lossy(start).replace(['\0', '\u{feff}', '\u{fffd}'], "");
+    let text = text_of(start);
     let words: &[&str] = match Syntax::of(&text) {
         Syntax::Triples => return !text.trim_start().starts_with('(') && text.contains(" ."),
         Syntax::Xml
@@ -186,4 +185,20 @@ fn matching(path: &Path) -> Vec<PathBuf> {
         found.push(path.to_owned());
     }
     found
+}
+
+/// Tells from a file's start, so that most studies need not be parsed for it.
+pub(super) fn may_be_rdf(path: &Path) -> bool {
+    if !path.is_file() {
+        return false;
+    }
+    let text = text_of(&start_of(path));
+    has_extension(path, "gz")
+        || Syntax::of(&text) == Syntax::Triples
+        || ["RDF", "\"@"].iter().any(|mark| text.contains(mark))
+}
+
+/// Without its zero bytes, UTF-16 has the same words.
+fn text_of(start: &[u8]) -> String {
+    String::from_utf8_lossy(start).replace(['\0', '\u{feff}', '\u{fffd}'], "")
 }

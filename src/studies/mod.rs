@@ -25,6 +25,7 @@ use crate::base::{Cancellation, Diagnostic, Error, Result};
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;
+use crate::rdf::iri::Moves;
 use crate::store::{Derived, Stamp, Store, StoredStudy, in_chunks};
 use crate::study::{Converter, Study};
 
@@ -70,6 +71,7 @@ struct Stored {
     is_whole: bool,
     /// The base that the studies get in place of their own.
     base: Option<String>,
+    moves: OnceLock<Result<Arc<Moves>>>,
     /// The state of the store when the entries were chosen.
     stamp: Option<Stamp>,
     derived: OnceLock<Result<Arc<Derived>>>,
@@ -82,6 +84,7 @@ impl Stored {
             entries: entries.into(),
             is_whole: true,
             base: None,
+            moves: OnceLock::new(),
             stamp,
             derived: OnceLock::new(),
         }
@@ -105,7 +108,16 @@ impl Stored {
             (Err(_), _) if self.is_whole && self.store.select(&[""; 0]).is_ok_and(lacks_entry) => {
                 None
             }
-            (Ok(study), Some(base)) => Some(study.with_base(base)),
+            (Ok(study), Some(base)) => {
+                let moves = self
+                    .moves
+                    .get_or_init(|| self.store.moves_to(base).map(Arc::new));
+                Some(
+                    moves
+                        .clone()
+                        .and_then(|moves| study.with_base(base, &moves)),
+                )
+            }
             (study, _) => Some(study),
         }
     }
@@ -224,6 +236,7 @@ impl Studies {
         let part = Stored {
             is_whole: stored.is_whole,
             base: stored.base.clone(),
+            moves: stored.moves.clone(),
             derived: stored.derived.clone(),
             // Without a stamp the part is never current, so it is not taken for all that the store has.
             ..Stored::new(&stored.store, entries.to_vec(), None)
@@ -272,6 +285,7 @@ impl Studies {
             is_whole,
             stamp: chosen_at,
             derived,
+            moves,
             ..
         }) = &mut self.home
         else {
@@ -298,6 +312,7 @@ impl Studies {
             }
         }
         (*entries, *chosen_at, *derived) = (current.into(), stamp, OnceLock::new());
+        moves.take();
         if self.kept.take().is_some() {
             *self = self.clone().kept_in_memory()?;
         }
@@ -332,7 +347,9 @@ impl Studies {
         self.kept = None;
         match &mut self.home {
             Home::Files(converter, _) => *converter = converter.clone().with_base(iri),
-            Home::Store(stored) => stored.base = Some(iri.into()),
+            Home::Store(stored) => {
+                (stored.base, stored.moves) = (Some(iri.into()), OnceLock::new())
+            }
         }
         self
     }

@@ -1,5 +1,6 @@
 //! Validating a set of studies, with the links among them if a user's shapes ask about links.
 
+use super::files::may_be_rdf;
 use super::{Home, Studies};
 use crate::base::{Error, Result};
 use crate::store::Store;
@@ -37,14 +38,14 @@ impl Studies {
         }
     }
 
-    /// If a user's shapes ask about links, lets the shapes see the links among the store's studies
-    /// and the files of this set.
+    /// Lets a user's shapes see the links among the store's studies and the files of this set, and the user's own
+    /// triples there. The studies are read for that only if the shapes ask about links, or there are such triples.
     pub(super) fn with_links(
         &self,
         validator: Validator,
         store: Option<&Store>,
     ) -> Result<Validator> {
-        if !validator.reads_links() {
+        if !validator.reads_links() && !(validator.has_shapes() && self.has_own_triples(store)?) {
             return Ok(validator);
         }
         let mut linked = match store {
@@ -53,10 +54,11 @@ impl Studies {
         };
         // A single file need not be read twice: the study that is being checked is always linked.
         if let Home::Files(converter, files) = &self.home
-            && files.len() > 1
+            && (files.len() > 1
+                || store.is_some() && !files.iter().any(|file| super::is_pipe(file)))
         {
             if let Some(pipe) = files.iter().find(|file| super::is_pipe(file)) {
-                let cause = "can be read only once, and shapes that ask about links need to read each file twice";
+                let cause = "can be read only once, and shapes that look beyond one study need to read each file twice";
                 return Err(Error::usage(cause)
                     .in_file(pipe.display())
                     .with_hint("save it as a file"));
@@ -65,5 +67,22 @@ impl Studies {
             linked.extend(converter.convert_each(files, Ok).flatten());
         }
         Ok(validator.with_linked(linked))
+    }
+
+    fn has_own_triples(&self, store: Option<&Store>) -> Result<bool> {
+        let stored = store.map(Store::list).transpose()?.unwrap_or_default();
+        if stored.iter().any(|entry| entry.base().is_none()) {
+            return Ok(true);
+        }
+        match &self.home {
+            Home::Files(converter, files) if files.len() + stored.len() > 1 => {
+                let rdf = Vec::from_iter(files.iter().filter(|file| may_be_rdf(file)).cloned());
+                let mut are_ours = converter
+                    .convert_each(&rdf, |study| Ok(study.is_ours()))
+                    .flatten();
+                Ok(are_ours.any(|is_ours| !is_ours))
+            }
+            _ => Ok(false),
+        }
     }
 }

@@ -305,7 +305,13 @@ impl Converter {
     ) -> Result<Study> {
         let in_file = |error: Error| error.in_file(&source.file);
         let (model, graph, places) = match body {
-            Body::Graph(found) => (found.model.clone(), found.into_graph(&iri), None),
+            Body::Graph(found) => (
+                found.model.clone(),
+                found
+                    .into_graph(&iri, self.base.as_deref())
+                    .map_err(in_file)?,
+                None,
+            ),
             Body::Tree(Document { root, places }, layout) => {
                 let graph = convert::graph_of(root, &places, &layout, &iri, &source, &mut notes)
                     .map_err(in_file)?;

@@ -1,19 +1,25 @@
 //! RDF as input: our own exports, taken apart into their studies again, and outside graphs.
 
 use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
 
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{GraphName, NamedNode, Quad, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 
 use crate::base::{Diagnostic, Result, distinct, quoted};
+use crate::convert::name::slug;
 use crate::enrich::InUse;
 use crate::enrich::annotations::without_annotations;
 use crate::enrich::facts::is_fact;
 use crate::enrich::vocabulary::vocabulary;
 use crate::mappings::Mappings;
 use crate::model::{Model, Release, Standard};
-use crate::rdf::{Graph, LINK, NCIT, iri, named_node, stated_links, term_text, terms_of, tg};
+use crate::rdf::iri::{DEFAULT_BASE, Moves};
+use crate::rdf::{
+    Graph, LINK, NCIT, iri, named_node, split_name, stated_links, term_text, terms_of, tg,
+};
 use crate::read::recognise::release_of_class;
 use crate::syntax::Source;
 
@@ -26,6 +32,8 @@ pub(super) struct InputGraph {
     pub(super) model: Model,
     pub(super) notes: Vec<Diagnostic>,
     triples: Vec<Triple>,
+    /// The graphs of all the studies that the file has.
+    documents: Arc<[String]>,
 }
 
 pub(super) fn split(
@@ -73,6 +81,7 @@ pub(super) fn split(
         let added = graphs.remove(&None).unwrap_or_default();
         graphs.entry(Some(only.clone())).or_default().extend(added);
     }
+    let all: Arc<[String]> = documents.keys().cloned().collect();
     let found = graphs.into_iter().map(|(graph, triples)| {
         let stated = graph.as_ref().and_then(|graph| documents.get(graph));
         let (model, note) = model(stated.map(String::as_str), &triples, chosen)?;
@@ -80,8 +89,7 @@ pub(super) fn split(
             .as_deref()
             .and_then(|iri| iri.rsplit(['/', '#', ':']).find(|part| !part.is_empty()));
         let name = last.map(|last| crate::base::printable(&iri::unescape(last)).into_owned());
-        let name =
-            name.unwrap_or_else(|| format!("rdf-{}", source.sha256.get(..12).unwrap_or_default()));
+        let name = name.unwrap_or_else(|| name_of_file(source));
         Ok(InputGraph {
             name,
             iri: graph.map(named_node),
@@ -89,9 +97,20 @@ pub(super) fn split(
             model,
             notes: note.into_iter().collect(),
             triples,
+            documents: Arc::clone(&all),
         })
     });
     found.collect()
+}
+
+/// The file's name without its extensions. Standard input has only its content to go by.
+fn name_of_file(source: &Source) -> String {
+    let path = Path::new(source.file_name().trim_end_matches(".gz"));
+    let name = slug(&path.file_stem().unwrap_or_default().to_string_lossy());
+    if name.is_empty() || source.file == "stdin" {
+        return format!("rdf-{}", source.sha256.get(..12).unwrap_or_default());
+    }
+    name
 }
 
 /// What an export's vocabulary has without a user's mapping sets.
@@ -186,12 +205,35 @@ fn model(
 }
 
 impl InputGraph {
-    /// The graph under a new IRI. The nodes of a study get IRIs that start with the new IRI.
-    pub(super) fn into_graph(self, iri: &NamedNode) -> Graph {
-        let mut graph = Graph::from_iter(self.triples.iter().map(Triple::as_ref));
-        if let Some(old) = self.iri.filter(|old| self.is_ours && old != iri) {
-            graph = graph.moved(old.as_str(), iri.as_str());
+    /// The graph under a new IRI. The nodes of a study get IRIs that start with the new IRI. With a base, the
+    /// graph's references move too, if they are to the file's studies or to any study of the default base.
+    pub(super) fn into_graph(self, iri: &NamedNode, base: Option<&str>) -> Result<Graph> {
+        let (mut graph, mut moves) = (
+            Graph::from_iter(self.triples.iter().map(Triple::as_ref)),
+            Moves::default(),
+        );
+        if let Some(base) = base {
+            for document in self.documents.iter() {
+                let name = iri::unescape(split_name(document).1);
+                moves.add(&name, document, iri::graph(base, &name)?.as_str());
+            }
         }
-        without_annotations(&self.model.0, graph)
+        let own = self.iri.filter(|old| self.is_ours && old != iri);
+        if let Some(old) = &own {
+            moves.add(&self.name, old.as_str(), iri.as_str());
+        }
+        if own.is_some() || base.is_some() {
+            let from_default = |iri: &str| Some([base?, iri.strip_prefix(DEFAULT_BASE)?].concat());
+            // The new base may itself lie under the default base.
+            let has_moved = |iri: &str| {
+                base.is_some_and(|base| base.starts_with(DEFAULT_BASE) && iri.starts_with(base))
+            };
+            graph = graph.moved(|iri| {
+                moves
+                    .new_iri(iri)
+                    .or_else(|| from_default(iri).filter(|_| !has_moved(iri)))
+            });
+        }
+        Ok(without_annotations(&self.model.0, graph))
     }
 }

@@ -15,6 +15,7 @@ use crate::convert::private::{NewIris, public};
 use crate::enrich::{MappedGraph, MappingMode, Outline};
 use crate::mappings::Mappings;
 use crate::model::Model;
+use crate::rdf::iri::Moves;
 use crate::rdf::{Graph, iri, term_text, tg};
 use crate::read::workbook::COLUMN_NAMESPACE;
 use crate::syntax::{Places, Source};
@@ -100,15 +101,22 @@ impl Study {
         self.graph.id(tg::MODEL).is_some()
     }
 
-    /// The study as it would have been converted with this base.
-    pub(crate) fn with_base(mut self, base: &str) -> Result<Self> {
+    /// The study as it would have been converted with this base. Its references to other studies follow `moves`.
+    pub(crate) fn with_base(mut self, base: &str, moves: &Moves) -> Result<Self> {
         if let Private::LeftOut(_) = self.private {
-            return Ok(self.whole().into_owned().with_base(base)?.without_private());
+            return Ok(self
+                .whole()
+                .into_owned()
+                .with_base(base, moves)?
+                .without_private());
         }
-        let new = iri::graph(base, &self.name)?;
+        let (new, mut own) = (iri::graph(base, &self.name)?, Moves::default());
         if self.is_ours() {
-            self.graph = self.graph.moved(self.iri.as_str(), new.as_str());
+            own.add(&self.name, self.graph_iri(), new.as_str());
         }
+        self.graph = self
+            .graph
+            .moved(|iri| own.new_iri(iri).or_else(|| moves.new_iri(iri)));
         Ok(Self { iri: new, ..self })
     }
 

@@ -1,10 +1,11 @@
-//! The studies that are validated together, for users' shapes that ask about the links among them.
+//! The studies that are validated together, for users' shapes that ask about the links among them, or about the
+//! user's own triples.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use oxrdf::vocab::rdf;
-use oxrdf::{NamedNodeRef, TripleRef};
+use oxrdf::{NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
 use crate::base::Result;
@@ -33,6 +34,9 @@ pub(super) struct LinkedStudies {
     /// By graph.
     studies: FxHashMap<String, (Study, Member)>,
     links: OnceLock<Result<Arc<Graph>>>,
+    /// The triples of each graph that trialgraph did not write, with that graph's IRI. They stand under the
+    /// study that they are about, or else under no study.
+    own_triples: FxHashMap<Option<String>, Vec<(NamedNode, Triple)>>,
 }
 
 /// What one study's shapes see beyond the study.
@@ -49,8 +53,15 @@ pub(super) struct Surroundings<'a> {
 impl LinkedStudies {
     /// A later study takes the place of an earlier study with the same graph.
     pub(super) fn new(studies: impl IntoIterator<Item = Study>) -> Self {
-        let mut all = FxHashMap::<_, (Study, Member)>::default();
+        let (mut all, mut outside) = (
+            FxHashMap::<_, (Study, Member)>::default(),
+            FxHashMap::default(),
+        );
         for study in studies {
+            if !study.is_ours() {
+                outside.insert(study.iri.clone(), study.graph);
+                continue;
+            }
             let Some(mut member) = Member::of(&study) else {
                 continue;
             };
@@ -59,10 +70,47 @@ impl LinkedStudies {
             }
             all.insert(study.graph_iri().to_owned(), (study, member));
         }
+        let mut own_triples = FxHashMap::<_, Vec<_>>::default();
+        // Without a study, each RDF file is checked alone.
+        for (iri, graph) in outside.iter().filter(|_| !all.is_empty()) {
+            for triple in graph.triples() {
+                let study = graph_of(term_text(triple.subject), |start| all.contains_key(start));
+                own_triples
+                    .entry(study.map(str::to_owned))
+                    .or_default()
+                    .push((iri.clone(), triple.into()));
+            }
+        }
         Self {
             studies: all,
             links: Default::default(),
+            own_triples,
         }
+    }
+
+    pub(super) fn has_own_triples(&self) -> bool {
+        !self.own_triples.is_empty()
+    }
+
+    /// The study that has a node.
+    pub(super) fn home_of(&self, node: TermRef<'_>) -> Option<&Study> {
+        let graph = graph_of(term_text(node), |start| self.studies.contains_key(start))?;
+        self.studies
+            .get(graph)
+            .filter(|_| node.is_named_node())
+            .map(|(study, _)| study)
+    }
+
+    /// The user's triples about a study, or about no study, apart from those of the graph that is checked.
+    pub(super) fn own_triples(&self, about: Option<&Study>, checked: &Study) -> Vec<TripleRef<'_>> {
+        let found = self
+            .own_triples
+            .get(&about.map(|study| study.graph_iri().to_owned()));
+        let others = found
+            .into_iter()
+            .flatten()
+            .filter(|(graph, _)| *graph != checked.iri);
+        others.map(|(_, triple)| triple.as_ref()).collect()
     }
 
     /// The links among these studies and the study that is checked, which need not be one of these.

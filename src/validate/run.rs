@@ -123,7 +123,9 @@ impl<'a> Run<'a> {
         report
             .checks
             .retain(|check| has_subject || *check == Check::Shapes);
-        if report.checks.is_empty() {
+        // A user's own triples have served the shapes that check the studies.
+        let is_context = !self.study.is_ours() && self.validator.linked.has_own_triples();
+        if report.checks.is_empty() && !is_context {
             let reason = self.why_unchecked(&report);
             report.unchecked.push(reason.in_file(self.study.file()));
         }

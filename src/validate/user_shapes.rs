@@ -29,29 +29,44 @@ pub(super) struct UserShapes {
 }
 
 /// What a user's shapes see: the exported graph, and the model's hierarchy, so that a shape can
-/// target an ancestor class. With `linked`, the shapes also see the study's links and the linked
-/// studies.
-fn data<'a>(study: &'a Study, linked: Option<&LinkedStudies>) -> Result<Data<'a>> {
+/// target an ancestor class. They also see the user's own triples and, if they ask about links, the study's
+/// links and the linked studies.
+fn data<'a>(study: &'a Study, linked: &LinkedStudies, file: &UserShapes) -> Result<Data<'a>> {
     let mappings = Mappings::new();
     let mapped = study.mapped(&mappings)?;
-    let added = mapped.added_triples().chain(vocabulary(study, &mapped));
-    let Some(linked) = linked else {
-        return Ok(Data::with_added(&study.graph, added, []));
-    };
-    let links = linked.links(study)?;
-    let around = linked.surroundings(study, &links);
+    let links = file.reads_links.then(|| linked.links(study)).transpose()?;
+    let mut around = links
+        .as_ref()
+        .map(|links| linked.surroundings(study, links))
+        .unwrap_or_default();
+    if !study.is_ours() {
+        around
+            .neighbours
+            .extend(study.graph.terms().filter_map(|term| linked.home_of(term)));
+        around.neighbours.sort_by_key(|other| other.graph_iri());
+        around.neighbours.dedup_by_key(|other| other.graph_iri());
+    }
     let mut neighbours = Vec::new();
     for other in around.neighbours {
         neighbours.push((other, other.mapped(&mappings)?));
     }
     // The triples are collected, so that all have the lifetime of the shortest.
-    let (mut of_study, mut context) = (Vec::from_iter(added), Vec::new());
+    let mut of_study = Vec::from_iter(mapped.added_triples().chain(vocabulary(study, &mapped)));
+    let mut context = [None, Some(study)]
+        .map(|about| linked.own_triples(about, study))
+        .concat();
     for (other, mapped) in &neighbours {
         context.extend(mapped.triples().chain(vocabulary(other, mapped)));
+        context.extend(linked.own_triples(Some(other), study));
     }
     of_study.extend(around.of_study);
     context.extend(around.other_links);
-    Ok(Data::with_added(&study.graph, of_study, context))
+    let data = Data::with_added(&study.graph, of_study, context);
+    if study.is_ours() {
+        return Ok(data);
+    }
+    // A study's node is checked with its study.
+    Ok(data.without_targets(|node| linked.home_of(node).is_some()))
 }
 
 fn vocabulary<'a>(
@@ -113,8 +128,8 @@ impl Run<'_> {
     pub(super) fn user_shapes(&self) -> Result<Found> {
         let mut found = Found::default();
         for file in &self.validator.shapes {
-            let linked = file.reads_links.then_some(&*self.validator.linked);
-            let data = data(self.study, linked)?.with_stop(&self.validator.stop);
+            let data =
+                data(self.study, &self.validator.linked, file)?.with_stop(&self.validator.stop);
             let run = || {
                 let validation = file.set.shapes.on(&data);
                 for written in &file.set.rules {

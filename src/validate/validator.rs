@@ -190,6 +190,10 @@ impl Validator {
         ))
     }
 
+    pub(crate) fn has_shapes(&self) -> bool {
+        !self.shapes.is_empty()
+    }
+
     /// Whether an added shape asks about the links between studies, and so needs [`Self::with_linked`].
     pub(crate) fn reads_links(&self) -> bool {
         self.shapes.iter().any(|file| file.reads_links)

@@ -202,19 +202,18 @@ impl Graph {
         self
     }
 
-    /// The graph with `new` in place of `old` in the IRI `old`, and in each IRI below `old`.
-    pub(crate) fn moved(&self, old: &str, new: &str) -> Self {
-        let mut builder = GraphBuilder::with_capacity(self.len());
-        let ids = Vec::from_iter(self.terms().map(
-            |term| match term_text(term).strip_prefix(old) {
-                Some(rest)
-                    if term.is_named_node() && (rest.is_empty() || rest.starts_with('/')) =>
-                {
-                    builder.term(named_ref(&[new, rest].concat()))
-                }
-                _ => builder.term(term),
-            },
-        ));
+    /// The graph with another IRI in place of each for which `new_iri` gives one.
+    pub(crate) fn moved(&self, new_iri: impl Fn(&str) -> Option<String>) -> Self {
+        let (mut builder, mut ids) = (GraphBuilder::with_capacity(self.len()), Vec::new());
+        for term in self.terms() {
+            if term.is_named_node()
+                && let Some(new) = new_iri(term_text(term))
+            {
+                ids.push(builder.term(named_ref(&new)));
+            } else {
+                ids.push(builder.term(term));
+            }
+        }
         for statement in &self.statements {
             let [subject, predicate, object] = statement.ids().map(|id| ids[id.index()]);
             builder.link(subject, predicate, object, statement.place);
