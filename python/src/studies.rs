@@ -43,11 +43,12 @@ impl Current {
 /// The keywords are the command's flags: `study` chooses among stored studies, `pair` is
 /// "PROTOCOL=DEFINITION", and `class_` is `--class`. `study`, `pair` and `mapping_set` may be lists.
 /// `keep_private` keeps staff's contact details, Developer Notes and hidden columns in every result.
+/// `latest` leaves out each study that has a later version.
 ///
 /// >>> tg.open("examples/protocol.json", name="draft")
 /// <trialgraph.Studies: draft>
 #[pyfunction]
-#[pyo3(signature = (*paths, store = None, study = None, pair = None, mapping_set = None, model = None, class_ = None, name = None, base = None, keep_private = false))]
+#[pyo3(signature = (*paths, store = None, study = None, pair = None, mapping_set = None, model = None, class_ = None, name = None, base = None, keep_private = false, latest = false))]
 #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
 pub(crate) fn open(
     py: Python<'_>,
@@ -61,6 +62,7 @@ pub(crate) fn open(
     name: Option<String>,
     base: Option<String>,
     keep_private: bool,
+    latest: bool,
 ) -> PyResult<Studies> {
     job::run(py, move |job| {
         let (files, sets) = (self::paths(paths), self::paths(mapping_set));
@@ -99,8 +101,12 @@ pub(crate) fn open(
             let mappings = options::with_sets(studies.mappings()?, &sets, job.note())?;
             studies = studies.with_mappings(mappings);
         }
+        studies = studies.kept_in_memory()?;
+        if latest {
+            studies = studies.only_latest()?;
+        }
         Ok(Studies {
-            studies: Current(Arc::new(Mutex::new(studies.kept_in_memory()?))),
+            studies: Current(Arc::new(Mutex::new(studies))),
             sources: sources(
                 &[files, sets, Vec::from_iter(model)].concat(),
                 store.as_deref(),

@@ -83,6 +83,7 @@ def open(
     name: str | None = None,
     base: str | None = None,
     keep_private: bool = False,
+    latest: bool = False,
 ) -> Studies: ...
 def diff(old: _Path | Studies, new: _Path | Studies) -> Table: ...
 def map(

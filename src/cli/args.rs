@@ -60,7 +60,8 @@ pub(super) enum Command {
     /// Convert, validate and store files
     #[command(after_help = "Examples:
   trialgraph load studies/
-  trialgraph load protocol.json --name draft --replace --strict")]
+  trialgraph load protocol.json --name draft --replace --strict
+  trialgraph load amended.json --name amended --revises draft")]
     Load(store::LoadArgs),
     /// List the stored studies
     #[command(after_help = "Example:\n  trialgraph list --format json")]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::flags::{self, Pairs, Privacy, Reading, Sets, one_of, refuse_given};
+use super::flags::{self, Latest, Pairs, Privacy, Reading, Sets, one_of, refuse_given};
 use super::output::{OutputFlag, refuse_terminal};
 use super::remedies::OTHER_XML;
 use super::{Status, console};
@@ -33,6 +33,8 @@ pub(super) struct ExportArgs {
     /// What graph IRIs start with in the output [default: as stored]
     #[arg(long, value_name = "IRI")]
     base: Option<String>,
+    #[command(flatten)]
+    latest: Latest,
     #[command(flatten)]
     writing: Writing,
 }
@@ -120,6 +122,7 @@ pub(super) fn export(args: ExportArgs, store: &Path) -> Result<Status> {
     let ExportArgs {
         names,
         base,
+        latest,
         writing,
     } = args;
     let output = writing
@@ -130,7 +133,7 @@ pub(super) fn export(args: ExportArgs, store: &Path) -> Result<Status> {
     if let Some(base) = base {
         studies = studies.with_base(base);
     }
-    writing.write(studies, &Pairs::default(), &output)
+    writing.write(latest.given_to(studies)?, &Pairs::default(), &output)
 }
 
 fn refuse<T>(cause: &str, hint: &str) -> Result<T> {

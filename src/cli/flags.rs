@@ -150,9 +150,26 @@ impl Privacy {
     }
 }
 
+#[derive(clap::Args, Default)]
+pub(super) struct Latest {
+    /// Leave out each study that has a later version
+    #[arg(long)]
+    pub(super) latest: bool,
+}
+
+impl Latest {
+    pub(super) fn given_to(&self, studies: Studies) -> Result<Studies> {
+        if self.latest {
+            studies.only_latest()
+        } else {
+            Ok(studies)
+        }
+    }
+}
+
 #[derive(clap::Args)]
 pub(super) struct Sets {
-    /// Add the mappings of this SSSOM TSV file; may be repeated
+    /// Add the mappings of this SSSOM TSV file, or a table of code systems; may be repeated
     #[arg(long, value_name = "FILE")]
     pub(super) mapping_set: Vec<PathBuf>,
 }
@@ -173,7 +190,7 @@ impl Sets {
 
 #[derive(clap::Args, Default)]
 pub(super) struct Pairs {
-    /// Link a protocol and a data definition whose names differ; may be repeated
+    /// Link a protocol and a data definition whose names differ, or two definitions as SOURCE=DERIVED; may be repeated
     #[arg(long, value_name = "PROTOCOL=DEFINITION")]
     pub(super) pair: Vec<Pair>,
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::builder::TypedValueParser;
 
 use super::console;
-use super::flags::{self, Pairs, Privacy, READING, Reading, Sets, one_of};
+use super::flags::{self, Latest, Pairs, Privacy, READING, Reading, Sets, one_of};
 use super::output::{OutputFlag, width, write_workbook};
 use crate::oxrdf::Literal;
 use crate::studies::options::OrWorkbook::{self, Own, Workbook};
@@ -14,8 +14,9 @@ use crate::studies::{Output, options};
 use crate::syntax::Source;
 use crate::{Answer, AnswerFormat, Error, Format, NamedQuery, Query, Result};
 
-const ASKING: [&str; 9] = [
+const ASKING: [&str; 10] = [
     "query",
+    "latest",
     "study",
     "param",
     "infer",
@@ -47,7 +48,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
     timeout: Option<Duration>,
     /// Ask this SPARQL endpoint, about the studies that were pushed there
-    #[arg(long, value_name = "URL", conflicts_with_all = ["files", "mapping_set", "pair", "keep_private"], conflicts_with_all = READING)]
+    #[arg(long, value_name = "URL", conflicts_with_all = ["files", "mapping_set", "pair", "keep_private", "latest"], conflicts_with_all = READING)]
     endpoint: Option<String>,
     /// List the named queries
     #[arg(long, conflicts_with = "show", conflicts_with_all = ASKING, conflicts_with_all = READING)]
@@ -64,6 +65,8 @@ pub(super) struct Args {
     sets: Sets,
     #[command(flatten)]
     pairs: Pairs,
+    #[command(flatten)]
+    latest: Latest,
     #[command(flatten)]
     privacy: Privacy,
     #[command(flatten)]
@@ -88,6 +91,8 @@ pub(super) struct DescribeArgs {
     format: Option<OrWorkbook<AnswerFormat>>,
     #[command(flatten)]
     pairs: Pairs,
+    #[command(flatten)]
+    latest: Latest,
     #[command(flatten)]
     privacy: Privacy,
     /// A LinkML schema to read the files with, or a built-in model's name
@@ -154,7 +159,10 @@ pub(super) fn run(args: Args, store: &Path) -> Result<()> {
         .reading
         .files_or_stored(&args.files, store, &args.study)?;
     let studies = args.pairs.given_to(args.privacy.given_to(studies));
-    let answer = args.sets.given_to(studies)?.query(&query)?;
+    let answer = args
+        .latest
+        .given_to(args.sets.given_to(studies)?)?
+        .query(&query)?;
     write(answer, format, &output)
 }
 
@@ -167,6 +175,7 @@ pub(super) fn describe(args: DescribeArgs, store: &Path) -> Result<()> {
     reading.parsing.model = args.model;
     let studies = reading.files_or_stored(&args.files, store, &args.study)?;
     let studies = args.pairs.given_to(args.privacy.given_to(studies));
+    let studies = args.latest.given_to(studies)?;
     let answer = match format {
         Some(Own(AnswerFormat::Rdf(_))) if args.class.is_some() => {
             let error = Error::usage("RDF describes whole studies, so it cannot go with --class");

@@ -23,6 +23,9 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
             &format!("export the study again, without --profile lean; {OTHER_XML}")
         }
         ("lean-study", _) => "convert the study without --profile lean to keep the order",
+        ("misplaced-values", _) => {
+            "`trialgraph validate` shows each place, and a query of your own can ask for the key"
+        }
         ("mixed-bases", _) => {
             "`export --base IRI` writes all the studies with one base, and `load --replace --base IRI` changes a stored study"
         }
@@ -42,6 +45,9 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("no-pair", _) => {
             "a protocol and a data definition are paired by their names; --pair PROTOCOL=DEFINITION pairs two others"
         }
+        ("no-revision", _) => {
+            "`trialgraph query versions` shows each series; --latest leaves out the versions to compare with"
+        }
         ("no-root-class", _) => "name the file's class with --class",
         ("no-rule", _) => "choose more with --checks, or skip fewer rules",
         ("no-store", _) => "`trialgraph load FILE` makes one, and --store names another",
@@ -51,6 +57,7 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         }
         ("not-a-store", _) => "give --store a new or empty folder",
         ("partial-graph", _) => "push the studies again, after `load --pair` if they need pairing",
+        ("revises-itself", _) => "--name gives the new version another name",
         ("set-name-in-store", _) => "--replace replaces it",
         ("staff-details", _) => "--keep-private puts them into RDF, answers, pages and reports",
         ("stored-subject-data", [file, name]) => &format!(
@@ -66,6 +73,10 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("unknown-query", _) => "`trialgraph query --list` shows them",
         ("unknown-rule", _) => "`trialgraph validate --list-rules` shows them",
         ("unknown-study", _) => "`trialgraph list` shows the names",
+        ("unsettled-order", _) => {
+            "`trialgraph load LATER --revises EARLIER` states the order, with the later file and the earlier name"
+        }
+        ("versions", _) => "a query counts each version, and --latest leaves out the earlier ones",
         ("unknown-term", _) => "`map --all` lists every mapped term",
         _ => return None,
     };

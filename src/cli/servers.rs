@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::console;
-use super::flags::{self, Privacy, Reading};
+use super::flags::{self, Latest, Privacy, Reading};
 use crate::{Profile, Result, Server, Store};
 
 #[derive(clap::Args)]
@@ -47,6 +47,11 @@ pub(super) struct PushArgs {
     /// Replace other content that the server has under a study's IRI
     #[arg(long)]
     replace: bool,
+    /// What graph IRIs start with on the server [default: as stored]
+    #[arg(long, value_name = "IRI")]
+    base: Option<String>,
+    #[command(flatten)]
+    latest: Latest,
     #[command(flatten)]
     privacy: Privacy,
 }
@@ -85,9 +90,14 @@ pub(super) fn serve(args: ServeArgs, store: &Path) -> Result<()> {
 }
 
 pub(super) fn push(args: PushArgs, store: &Path) -> Result<()> {
-    let endpoint = flags::endpoint(&args.url)?
+    let mut endpoint = flags::endpoint(&args.url)?
         .with_profile(args.profile)
-        .with_replace(args.replace);
+        .with_replace(args.replace)
+        .with_only_latest(args.latest.latest)
+        .with_listener(console::show);
+    if let Some(base) = args.base {
+        endpoint = endpoint.with_base(base);
+    }
     let store = args.privacy.given_to_store(Store::open(store)?);
     endpoint.push(&store, &args.study, |graph, is_sent| {
         let verb = if is_sent { "Pushed" } else { "Unchanged" };

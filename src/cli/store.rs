@@ -21,6 +21,9 @@ pub(super) struct LoadArgs {
     /// Replace other content that is stored under the same name
     #[arg(long)]
     replace: bool,
+    /// The stored study that this one is the next version of, whatever the files state; '' lets them decide again
+    #[arg(long, value_name = "NAME")]
+    revises: Option<String>,
     /// Leave out a study that has violations, and exit with 1
     #[arg(long)]
     strict: bool,
@@ -51,6 +54,7 @@ pub(super) fn load(args: LoadArgs, folder: &Path) -> Result<Status> {
         args.reading.refuse_without_files()?;
         let flags = [
             ("--strict", args.strict),
+            ("--revises", args.revises.is_some()),
             ("a choice of checks", args.checking.asks_for_something()),
         ];
         refuse_given(&flags, "without a file to load")?;
@@ -60,11 +64,14 @@ pub(super) fn load(args: LoadArgs, folder: &Path) -> Result<Status> {
     }
     let studies = args.pairs.given_to(args.reading.files(&args.files)?);
     let store = Store::open_or_new(folder)?;
-    let options = LoadOptions::default()
+    let mut options = LoadOptions::default()
         .with_replace(args.replace)
         .with_strict(args.strict)
         .with_resume(true)
         .with_validator(args.checking.validator()?);
+    if let Some(earlier) = args.revises {
+        options = options.with_revises(earlier);
+    }
     let outcomes = studies
         .with_mappings(args.sets.added_to(Mappings::new())?)
         .with_listener(move |event| announce(event, &args.sets.mapping_set))
@@ -188,6 +195,7 @@ pub(super) fn list(args: ListArgs, folder: &Path) -> Result<()> {
                 "name": study.name, "model": study.model, "graph": study.graph, "file": study.file, "sha256": study.sha256,
                 "triples": study.triples, "nodes": study.counts.nodes,
                 "violations": violations, "warnings": warnings, "checks": study.checks, "implements": study.implements,
+                "source": study.source, "revises": study.revises,
             })
         };
         return write_json(&output, studies.iter().map(entry).collect());
@@ -214,8 +222,15 @@ pub(super) fn list(args: ListArgs, folder: &Path) -> Result<()> {
             Some([]) => "not checked".to_owned(),
             Some(checks) => joined(checks.iter().map(ToString::to_string), ","),
         };
-        if let Some(protocol) = &study.implements {
-            below += &format!("Pair: {}={}\n", printable(protocol), printable(&study.name));
+        for other in study.implements.iter().chain(&study.source) {
+            below += &format!("Pair: {}={}\n", printable(other), printable(&study.name));
+        }
+        if let Some(earlier) = &study.revises {
+            below += &format!(
+                "Version: {} revises {}\n",
+                printable(&study.name),
+                printable(earlier)
+            );
         }
         let (nodes, triples) = (study.counts.nodes.to_string(), study.triples.to_string());
         table.push([

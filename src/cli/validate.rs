@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::TypedValueParser;
 
-use super::flags::{Privacy, READING, Reading, one_of, refuse_given};
+use super::flags::{Latest, Privacy, READING, Reading, one_of, refuse_given};
 use super::output::{OutputFlag, allow_closed_pipe, refuse_terminal, width, write_json};
 use super::{Status, console};
 use crate::base::has_extension;
@@ -40,8 +40,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
     /// List the rules, and check nothing
-    #[arg(long, conflicts_with_all = ["files", "study", "baseline", "all", "fail_on", "keep_private"], conflicts_with_all = READING)]
+    #[arg(long, conflicts_with_all = ["files", "study", "baseline", "all", "fail_on", "keep_private", "latest"], conflicts_with_all = READING)]
     list_rules: bool,
+    #[command(flatten)]
+    latest: Latest,
     #[command(flatten)]
     privacy: Privacy,
     #[command(flatten)]
@@ -147,7 +149,10 @@ pub(super) fn run(args: Args, store: &Path) -> Result<Status> {
         .reading
         .files_or_stored(&args.files, store, &args.study)?;
     let baseline = args.baseline.map(Baseline::from_file).transpose()?;
-    let mut report = args.privacy.given_to(studies).validate(&validator)?;
+    let mut report = args
+        .latest
+        .given_to(args.privacy.given_to(studies))?
+        .validate(&validator)?;
     if let Some(baseline) = &baseline {
         report = report.with_baseline(baseline);
     }

@@ -3,6 +3,7 @@
 
 use super::layout::Layout;
 use crate::base::joined;
+use crate::model::usdm::SPONSOR;
 use crate::model::{ROOT_SLOT, Standard, StudyKind};
 use crate::syntax::Value;
 
@@ -21,9 +22,6 @@ pub(crate) fn default_name(envelope: &Value, layout: &Layout) -> String {
         .chain([slug(layout.model.name())]);
     joined(parts.filter(|part| !part.is_empty()), "-")
 }
-
-/// The NCIt code of a clinical study sponsor, as a role and as a type of organisation.
-const SPONSOR: &str = "C70793";
 
 /// The sponsor's identifier, and the version.
 fn protocol_parts(study: &Value) -> [Option<String>; 2] {

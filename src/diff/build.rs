@@ -2,6 +2,7 @@
 
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::rdf;
+use oxsdatatypes::Decimal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{NodeId, Template, Thing, Tree, Value};
@@ -130,6 +131,9 @@ impl<'a> Builder<'a> {
                 .to_owned(),
             iri: graph.text(subject).to_owned(),
             ordinal: self.number(subject, tg::ORDINAL),
+            is_object: graph.term(subject).is_named_node()
+                && (self.schema.class_of(graph, subject).is_some()
+                    || graph.object(subject, tg::ID).is_some()),
             ..Thing::default()
         };
         // To a person, what an XML element has beyond the model is part of the same thing.
@@ -361,8 +365,16 @@ impl Tree {
     /// renumbers them all.
     fn drop_positions(&mut self, values: &mut [Value]) {
         for key in POSITIONS {
-            let number =
-                |value: &Value| Some(self[value.child()?].text(key)?.trim().parse::<i64>().ok());
+            // People write 2.5 to put a row between two others.
+            let number = |value: &Value| {
+                Some(
+                    self[value.child()?]
+                        .text(key)?
+                        .trim()
+                        .parse::<Decimal>()
+                        .ok(),
+                )
+            };
             let numbers = Vec::from_iter(values.iter().filter_map(number));
             let is_order = key == POSITIONS[0];
             let are_distinct =

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pairing::{Matches, Pairing};
+use super::revision::lists_plans;
 use super::tree::{NodeId, Tree, Value};
 use super::{Change, ChangeKind};
 use crate::base::{counted, joined, last_part};
@@ -23,6 +24,11 @@ pub(super) fn changes(trees: [&Tree; 2], pairing: &Pairing<'_>) -> Vec<Change> {
         pairing,
         trees,
         kept: [old_kept, new_kept],
+        meanings: [OLD, NEW].map(|side| {
+            (0..trees[side].nodes.len())
+                .map(|node| pairing.meaning(side, node))
+                .collect()
+        }),
         changes: Vec::new(),
         releases: IndexMap::new(),
     };
@@ -54,6 +60,7 @@ pub(super) fn changes(trees: [&Tree; 2], pairing: &Pairing<'_>) -> Vec<Change> {
             (change.what, change.name) = ("code system".to_owned(), system);
             (change.preposition, change.within) = ("in", Some(counted(count, "code")));
             change.attribute = Some(RELEASE.to_owned());
+            change.about.clear();
         }
         comparer.changes.push(change);
     }
@@ -78,6 +85,7 @@ fn change(kind: ChangeKind, tree: &Tree, node: NodeId, owner: Option<NodeId>) ->
         after: None,
         is_white_space: false,
         node: tree[node].iri.clone(),
+        about: vec![tree[node].iri.clone()],
     }
 }
 
@@ -103,6 +111,8 @@ struct Comparer<'a> {
     trees: [&'a Tree; 2],
     /// The nodes that the other study has too.
     kept: [FxHashSet<NodeId>; 2],
+    /// What the nodes say.
+    meanings: [FxHashSet<u64>; 2],
     changes: Vec<Change>,
     /// By code system, old release and new release: how many codes differ in nothing else, and the
     /// first of them.
@@ -122,7 +132,9 @@ impl<'a> Comparer<'a> {
         }
         let mut values = [Vec::new(), Vec::new()];
         for (side, positions) in [(OLD, &found.only_old), (NEW, &found.only_new)] {
-            let is_gone = |node: &NodeId| !self.kept[side].contains(node);
+            let is_gone = |node: &NodeId| {
+                !self.kept[side].contains(node) && !self.is_repeated_part(side, *node)
+            };
             let mut came_or_went = Vec::new();
             for value in positions.iter().map(|position| &lists[side][*position]) {
                 match value {
@@ -218,13 +230,14 @@ impl<'a> Comparer<'a> {
             }
             return;
         };
-        let is_part = PARTS.contains(&tree[node].class.as_str())
-            || tree[node].class == "Condition" && tree[node].name().is_none();
+
         let users = &tree[node].referrers;
-        let comes_or_goes_too = |user: &NodeId| {
-            !self.kept[side].contains(user) && tree[*user].class != tree[node].class
+        // Whoever used the part and stays has a change of its own, if what it uses now says something else.
+        let shows_elsewhere = |user: &NodeId| {
+            tree[*user].class != tree[node].class
+                && (!self.kept[side].contains(user) || self.is_repeated_part(side, node))
         };
-        if !is_part || users.is_empty() || !users.iter().all(comes_or_goes_too) {
+        if !is_part(tree, node) || users.is_empty() || !users.iter().all(shows_elsewhere) {
             self.changes.push(change(kind, tree, node, Some(owner)));
         }
         // What is done at a visit comes and goes with it.
@@ -238,6 +251,12 @@ impl<'a> Comparer<'a> {
                     .push(schedule_cell(kind, tree, instance, activity));
             }
         }
+    }
+
+    /// Whether a node is a part, and the other study has a part that says the same.
+    fn is_repeated_part(&self, side: usize, node: NodeId) -> bool {
+        is_part(self.trees[side], node)
+            && self.meanings[1 - side].contains(&self.pairing.meaning(side, node))
     }
 
     /// Takes out the codes that differ only in the release of their code system, which changes for
@@ -289,7 +308,15 @@ impl<'a> Comparer<'a> {
             }
         }
         if self.changes.len() == earlier {
-            self.changes.push(changed(tree, owner, key, words));
+            let mut change = changed(tree, owner, key, words);
+            if lists_plans(key) {
+                change.about = Vec::from_iter(
+                    [OLD, NEW]
+                        .into_iter()
+                        .flat_map(|side| iris(self.trees[side], &values[side])),
+                );
+            }
+            self.changes.push(change);
         }
     }
 
@@ -359,6 +386,18 @@ fn without_releases<'a>(fields: &[(String, &'a str)]) -> Vec<(String, &'a str)> 
     fields.iter().map(masked).collect()
 }
 
+fn is_part(tree: &Tree, node: NodeId) -> bool {
+    PARTS.contains(&tree[node].class.as_str())
+        || tree[node].class == "Condition" && tree[node].name().is_none()
+}
+
+fn iris(tree: &Tree, values: &[&Value]) -> Vec<String> {
+    values
+        .iter()
+        .filter_map(|value| Some(tree[value.node()?].iri.clone()))
+        .collect()
+}
+
 /// An activity at a visit.
 fn schedule_cell(kind: ChangeKind, tree: &Tree, instance: NodeId, activity: &Value) -> Change {
     let visit = tree[instance].values("encounterId").first();
@@ -366,6 +405,7 @@ fn schedule_cell(kind: ChangeKind, tree: &Tree, instance: NodeId, activity: &Val
         what: "schedule cell".to_owned(),
         name: tree.show(activity),
         preposition: "at",
+        about: iris(tree, &[activity]),
         within: Some(visit.map_or_else(|| tree.title(instance), |visit| tree.show(visit))),
         ..change(kind, tree, instance, None)
     }

@@ -5,8 +5,10 @@ mod build;
 mod compare;
 mod digests;
 mod excerpt;
+mod guesses;
 mod naming;
 mod pairing;
+mod revision;
 mod tree;
 
 use std::collections::BTreeMap;
@@ -15,6 +17,7 @@ use std::fmt;
 use digests::Digests;
 pub(crate) use excerpt::excerpts;
 use pairing::Pairing;
+pub(crate) use revision::{Revision, revision};
 use serde::Serialize;
 
 use crate::base::{Error, Result, shortened};
@@ -65,6 +68,9 @@ pub struct Change {
     pub is_white_space: bool,
     /// The thing's IRI: in the first study if the thing was removed, else in the second study.
     pub node: String,
+    /// The IRIs of the things that the change bears on: the thing itself, or what came into or left one of its lists.
+    #[serde(skip)]
+    about: Vec<String>,
 }
 
 /// The changes that lead from the old study to the new study. It fails if the two are of different standards.

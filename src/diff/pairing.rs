@@ -1,7 +1,7 @@
 //! Which node of one study is which of the other, and so which values of an attribute both studies have.
 //!
-//! Pairing is a guess, but a poor guess only makes the list of changes longer: every value is
-//! compared afterwards.
+//! A poor guess only makes the list of changes longer, since every value is compared afterwards. But the graph
+//! states a pair only if it is no guess.
 
 use std::cell::OnceCell;
 use std::cmp::Reverse;
@@ -12,6 +12,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::digests::Digests;
+use super::guesses::{counted, guesses};
 use super::naming::KNOWN_BY_USE;
 use super::tree::{NodeId, Value};
 
@@ -37,6 +38,8 @@ pub(super) struct Pairing<'a> {
     new: &'a Digests<'a>,
     /// In the order of the old study. A node that several hold may be in several pairs.
     pub(super) pairs: IndexSet<(NodeId, NodeId), FxBuildHasher>,
+    /// The pairs that were made for want of a better one, and the pairs within those.
+    pub(super) guesses: FxHashSet<(NodeId, NodeId)>,
     /// For each old node, the new nodes that are paired with the old node.
     partners: FxHashMap<NodeId, Vec<NodeId>>,
     paired_roles: OnceCell<FxHashSet<(u64, u64)>>,
@@ -74,11 +77,12 @@ fn keys<'a>(study: &Digests<'_>, value: &'a Value, nodes: &[NodeId]) -> Vec<Key<
 
 impl<'a> Pairing<'a> {
     pub(super) fn new(old: &'a Digests<'a>, new: &'a Digests<'a>) -> Self {
-        let (pairs, partners, paired_roles) = Default::default();
+        let (pairs, guesses, partners, paired_roles) = Default::default();
         let mut pairing = Self {
             old,
             new,
             pairs,
+            guesses,
             partners,
             paired_roles,
         };
@@ -100,7 +104,19 @@ impl<'a> Pairing<'a> {
                 only_old: children(values),
                 only_new: children(self.new.tree[new].values(key)),
             };
-            self.pair_siblings(&mut siblings);
+            let lists = [siblings.only_old.clone(), siblings.only_new.clone()];
+            let equal = self.pair_siblings(&mut siblings);
+            if self.guesses.contains(&(old, new)) {
+                self.guesses.extend(
+                    siblings
+                        .both
+                        .iter()
+                        .filter(|pair| !self.pairs.contains(*pair)),
+                );
+            } else {
+                self.guesses
+                    .extend(guesses([self.old, self.new], &lists, &siblings.both, equal));
+            }
             siblings.both.sort_unstable();
             for (old, new) in siblings.both {
                 self.pair(old, new);
@@ -108,12 +124,15 @@ impl<'a> Pairing<'a> {
         }
     }
 
-    /// Pairs by equal content, then by name, then by what uses them, then by likeness.
-    fn pair_siblings(&self, siblings: &mut Matches) {
-        if let ([old], [new]) = (&siblings.only_old[..], &siblings.only_new[..]) {
-            return siblings.both.push((*old, *new));
+    /// Pairs by equal content, then by name, then by what uses them, then by likeness. It gives the number of the
+    /// pairs with equal content, which come first.
+    fn pair_siblings(&self, siblings: &mut Matches) -> usize {
+        if let (&[old], &[new]) = (&siblings.only_old[..], &siblings.only_new[..]) {
+            siblings.both.push((old, new));
+            return usize::from(self.old.with_links[old] == self.new.with_links[new]);
         }
         let is_named = |study: &Digests<'_>, node: NodeId| study.tree[node].name().is_some();
+        self.pair_renumbered(siblings);
         self.pair_by(siblings, |study, node| {
             Some((study.with_links[node], study.users[node]))
         });
@@ -121,6 +140,7 @@ impl<'a> Pairing<'a> {
         self.pair_by(siblings, |study, node| {
             is_named(study, node).then_some(study.content[node])
         });
+        let equal = siblings.both.len();
         self.pair_by(siblings, |study, node| {
             is_named(study, node).then(|| study.tree.title(node))
         });
@@ -134,6 +154,31 @@ impl<'a> Pairing<'a> {
             Some(study.tree.title(node)).filter(|title| !title.is_empty())
         });
         self.pair_by_likeness(siblings);
+        equal
+    }
+
+    /// A name such as `INC3` may be only a running number, which an insertion gives to another thing.
+    fn pair_renumbered(&self, siblings: &mut Matches) {
+        let [old, new] = [
+            (self.old, &siblings.only_old),
+            (self.new, &siblings.only_new),
+        ]
+        .map(|(study, nodes)| counted(study, nodes));
+        let (mut old_taken, mut new_taken) = (FxHashSet::default(), FxHashSet::default());
+        for (words, before) in old {
+            if let (Some(before), Some(&Some(after))) = (before, new.get(&words)) {
+                siblings.both.push((before, after));
+                old_taken.insert(before);
+                new_taken.insert(after);
+            }
+        }
+        siblings.only_old.retain(|node| !old_taken.contains(node));
+        siblings.only_new.retain(|node| !new_taken.contains(node));
+    }
+
+    /// A hash of what a node of the old (0) or the new (1) study says.
+    pub(super) fn meaning(&self, side: usize, node: NodeId) -> u64 {
+        [self.old, self.new][side].with_links[node]
     }
 
     fn pair_by<K: Hash + Eq>(

@@ -72,6 +72,8 @@ pub(super) struct Thing {
     pub(super) referrers: Vec<NodeId>,
     /// It is a code, a quantity or the like, which changes as a whole.
     pub(super) is_value: bool,
+    /// It is an object of the model, or an XML element with an id.
+    pub(super) is_object: bool,
     /// No other node is in this node's list.
     pub(super) is_alone: bool,
 }

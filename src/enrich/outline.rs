@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::edition::{Edition, split_version};
 use crate::model::standard::STANDARDS;
 use crate::model::{Node, Schema, StudyKind};
 use crate::rdf::{Graph, NCIT};
@@ -19,6 +20,7 @@ pub(crate) struct Outline {
     pub(crate) protocol_names: Vec<String>,
     /// Its titles and other descriptions, which are less sure to be its own.
     pub(crate) titles: Vec<String>,
+    pub(crate) edition: Edition,
     pub(crate) visits: Vec<Visit>,
     pub(crate) concepts: Vec<Concept>,
     pub(crate) datasets: Vec<Group>,
@@ -103,7 +105,19 @@ pub(crate) struct Derivation {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum Source {
     Item(String),
-    Named { dataset: String, variable: String },
+    Named {
+        dataset: String,
+        variable: String,
+        naming: Naming,
+    },
+}
+
+/// Where a source is named.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Naming {
+    Predecessor,
+    WholeDerivation,
+    WithinDerivation,
 }
 
 impl Outline {
@@ -126,7 +140,31 @@ impl Outline {
                 super::odm::outline::fill(document, &mut outline);
             }
         }
+        for name in outline
+            .protocol_names
+            .iter_mut()
+            .chain(&mut outline.identifiers)
+            .chain(&mut outline.edition.identifier)
+        {
+            if let Some((identifier, version)) = split_version(name) {
+                outline.edition.named_version = Some(version.to_owned());
+                *name = identifier.to_owned();
+            }
+        }
         Some(outline)
+    }
+
+    /// With only what pairs and orders studies.
+    pub(crate) fn names_only(&self) -> Self {
+        Self {
+            document: self.document.clone(),
+            is_protocol: self.is_protocol,
+            identifiers: self.identifiers.clone(),
+            protocol_names: self.protocol_names.clone(),
+            titles: self.titles.clone(),
+            edition: self.edition.clone(),
+            ..Self::default()
+        }
     }
 }
 
@@ -184,4 +222,12 @@ impl Named {
             codes: codes(node, path_to_codes),
         }
     }
+}
+
+/// Whether a property goes by the name of a variable, such as `VSORRES`, and not by a description.
+pub(crate) fn is_variable_name(name: &str) -> bool {
+    !name.is_empty()
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_')
 }

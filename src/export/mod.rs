@@ -11,10 +11,10 @@ use std::io::Write;
 use oxrdf::NamedNode;
 use rayon::prelude::*;
 
-use crate::base::Result;
+use crate::base::{Diagnostic, Result};
 use crate::enrich::MappingMode;
 use crate::generate::context::context;
-use crate::link::{Member, NamedGraphs, Profile, Share, StudyGraph};
+use crate::link::{Member, NamedGraphs, Profile, Share, StudyGraph, unsettled_warnings};
 use crate::model::Model;
 use crate::rdf::turtle::TurtleWriter;
 use crate::rdf::write::{Serializer, base, prefixes_for};
@@ -109,21 +109,29 @@ impl Exporter {
         Ok(Graph::from_iter(triples))
     }
 
-    /// Writes prepared studies as one document, and stops at the first error.
+    /// Writes prepared studies as one document, and stops at the first error. It gives the warnings about the links.
     pub(crate) fn write(
         &self,
         graphs: &NamedGraphs,
         studies: impl Iterator<Item = Result<Content>>,
         out: impl Write,
-    ) -> Result<()> {
+    ) -> Result<Vec<Diagnostic>> {
         let (mut out, mut studies) = (std::io::BufWriter::new(out), studies.peekable());
         // Nothing is written for a job that fails at once.
         if let Some(Err(error)) = studies.peek() {
             return Err(error.clone());
         }
-        let shared = || -> Result<_> {
-            let (links, vocabulary) = rayon::join(|| graphs.links(), || self.vocabulary(graphs));
-            Ok([(tg::LINKS, links?), (tg::VOCABULARY, vocabulary?)])
+        let mut warnings = Vec::new();
+        let mut shared = || -> Result<_> {
+            let (links, vocabulary) =
+                rayon::join(|| graphs.all_links(), || self.vocabulary(graphs));
+            let links = links?;
+            warnings = unsettled_warnings(
+                links
+                    .with_predicate(tg::UNSETTLED)
+                    .map(|said| links.text(said.object)),
+            );
+            Ok([(tg::LINKS, links), (tg::VOCABULARY, vocabulary?)])
         };
         if self.format.concatenates() {
             for study in studies {
@@ -142,7 +150,8 @@ impl Exporter {
                     )?;
                 }
             }
-            return Ok(out.flush()?);
+            out.flush()?;
+            return Ok(warnings);
         }
         let mut serializer = Serializer::new(self.format, PREFIXES, None, out)?;
         for study in studies {
@@ -154,7 +163,8 @@ impl Exporter {
         for (name, graph) in shared()? {
             serializer.write(self.format.graph_name(name), graph.triples())?;
         }
-        Ok(serializer.finish()?.flush()?)
+        serializer.finish()?.flush()?;
+        Ok(warnings)
     }
 }
 

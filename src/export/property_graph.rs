@@ -53,7 +53,7 @@ impl PropertyGraph {
 
     /// Adds the links between the studies, and gives each file's name and bytes.
     pub(crate) fn finish(mut self, graphs: &NamedGraphs) -> Result<Vec<(String, Vec<u8>)>> {
-        let links = graphs.links()?;
+        let links = graphs.all_links()?;
         links.triples().for_each(|triple| self.insert(triple));
         files(&self)
     }

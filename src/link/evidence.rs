@@ -54,6 +54,7 @@ impl Evidence {
 }
 
 /// Something that a link may lead to.
+#[derive(Clone)]
 pub(super) struct Candidate<T> {
     pub(super) target: T,
     pub(super) basis: Evidence,

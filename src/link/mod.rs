@@ -1,4 +1,5 @@
-//! The graph `tg:links`: which definition implements which protocol, and how their parts join.
+//! The graph `tg:links`: which documents are versions of each other, which definition implements which protocol, and
+//! how their parts join.
 //!
 //! The graph is derived from the studies that are together, and is never stored. Each link is a
 //! `tg:Link` with its evidence. Only a sure link also has a direct property, such as `tg:records`,
@@ -7,32 +8,39 @@
 mod derivations;
 mod evidence;
 mod named_graphs;
+mod order;
 mod pairs;
 mod records;
+mod revisions;
 mod specializations;
 mod study_names;
+mod versions;
 mod visits;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use evidence::Evidence;
 pub use named_graphs::Profile;
-pub(crate) use named_graphs::{NamedGraphs, Share, StudyGraph};
+pub(crate) use named_graphs::{NamedGraphs, Share, StudyGraph, Version};
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, LiteralRef, NamedNodeRef, TermRef, TripleRef};
 pub use pairs::Pair;
+use pairs::Paired;
 use sha2::{Digest, Sha256};
 use study_names::StudyNames;
+use versions::Versions;
+pub(crate) use versions::identifier;
 
-use crate::base::Result;
+use crate::base::{Diagnostic, at_most};
 use crate::enrich::Outline;
+use crate::rdf::vocabulary::{OF_CHANGES, OF_VERSIONS};
 use crate::rdf::{Graph, GraphBuilder, LINK, named_node, named_ref, prov, skos, tg};
-use crate::study::Study;
+use crate::study::{Reread, Stated, Study};
 use crate::syntax::PlaceId;
 use crate::terminology::{Specialization, cosmos};
 
-/// A query that names none of these properties gives the same answer without the links.
-pub(crate) const PROPERTIES: [NamedNodeRef<'_>; 20] = [
+/// The properties of the links themselves.
+const OF_LINKS: [NamedNodeRef<'_>; 21] = [
     rdf::TYPE,
     prov::WAS_DERIVED_FROM,
     skos::NOTATION,
@@ -44,6 +52,7 @@ pub(crate) const PROPERTIES: [NamedNodeRef<'_>; 20] = [
     tg::GUIDE_DATASET,
     tg::GUIDE_VARIABLE,
     tg::IMPLEMENTS,
+    tg::MAY_DERIVE_FROM,
     tg::OCCURS_AT,
     tg::RECORDS,
     tg::RELATION,
@@ -55,16 +64,62 @@ pub(crate) const PROPERTIES: [NamedNodeRef<'_>; 20] = [
     tg::WEAK,
 ];
 
+/// The two parts of the graph. Each is worked out only for a query that names one of its properties.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LinkPart {
+    /// What the studies' outlines give.
+    Outlines,
+    /// What comparing each document with the version before gives.
+    Revisions,
+}
+
+impl LinkPart {
+    pub(crate) const BOTH: [Self; 2] = [Self::Outlines, Self::Revisions];
+
+    pub(crate) fn properties(self) -> Vec<NamedNodeRef<'static>> {
+        match self {
+            Self::Outlines => [&OF_LINKS[..], &OF_VERSIONS, &[prov::WAS_REVISION_OF]].concat(),
+            Self::Revisions => [&OF_CHANGES[..], &[prov::WAS_REVISION_OF]].concat(),
+        }
+    }
+}
+
 /// One study among those that are linked.
 #[derive(Debug, Clone)]
 pub(crate) struct Member {
     pub(crate) name: String,
     pub(crate) outline: Outline,
-    /// The name of the protocol that the store pairs it with.
-    pub(crate) implements: Option<String>,
+    pub(crate) stated: Stated,
+    pub(crate) reread: Reread,
+    /// It is an earlier version, which counts for the places of the others, but gets no triple.
+    pub(crate) is_left_out: bool,
 }
 
 impl Member {
+    pub(crate) fn new(name: &str, outline: Outline, stated: Stated, reread: Reread) -> Self {
+        Self {
+            name: name.to_owned(),
+            outline,
+            stated,
+            reread,
+            is_left_out: false,
+        }
+    }
+
+    pub(crate) fn of(study: &Study) -> Option<Self> {
+        let outline = study.outline()?;
+        let reread = study
+            .reread
+            .clone()
+            .unwrap_or_else(|| study.reread_from_memory());
+        Some(Self::new(
+            &study.name,
+            outline,
+            study.stated.clone(),
+            reread,
+        ))
+    }
+
     /// Reads what linking it will need, for a caller that has a core to spare now.
     pub(crate) fn prepare(&self) {
         if self.outline.is_protocol && !self.outline.concepts.is_empty() {
@@ -72,57 +127,74 @@ impl Member {
         }
     }
 
-    /// With only what pairs the study with others.
-    pub(crate) fn for_pairing(self) -> Self {
-        let Outline {
-            document,
-            is_protocol,
-            identifiers,
-            protocol_names,
-            titles,
-            ..
-        } = self.outline;
-        let outline = Outline {
-            document,
-            is_protocol,
-            identifiers,
-            protocol_names,
-            titles,
-            ..Outline::default()
-        };
-        Self { outline, ..self }
+    /// With only what pairs and orders studies.
+    pub(crate) fn names_only(self) -> Self {
+        Self {
+            outline: self.outline.names_only(),
+            ..self
+        }
     }
 
-    pub(crate) fn of(study: &Study) -> Option<Self> {
-        Some(Self {
-            outline: study.outline()?,
-            name: study.name.clone(),
-            implements: study.implements.clone(),
-        })
+    pub(crate) fn left_out(self) -> Self {
+        Self {
+            is_left_out: true,
+            ..self.names_only()
+        }
     }
 }
 
-/// Which definitions go with which protocols.
-#[derive(Clone, Copy)]
-enum Pairing<'a> {
-    /// Pairs the studies that share a name, and also makes the pairs that are listed here.
-    Named(&'a [Pair]),
-    /// Pairs every data definition with every protocol.
-    All,
+/// The members with their order and their pairs, on which all other links rest.
+struct Portfolio<'a> {
+    members: &'a [&'a Member],
+    names: Vec<StudyNames<'a>>,
+    versions: Versions<'a>,
+    pairs: Vec<Paired>,
 }
 
-fn links<'a>(members: impl IntoIterator<Item = &'a Member>, pairing: Pairing<'_>) -> Result<Graph> {
-    let mut members: Vec<_> = members.into_iter().collect();
-    members.sort_by_key(|member| &member.outline.document);
+impl<'a> Portfolio<'a> {
+    /// The members must be in a fixed order, so that the order of loading changes nothing.
+    fn new(members: &'a [&'a Member]) -> Self {
+        let names = Vec::from_iter(members.iter().map(|member| StudyNames::of(&member.outline)));
+        let mut versions = Versions::of_protocols(members);
+        let pairs = pairs::of(members, &names, &versions);
+        versions.add_definitions(&names, &pairs);
+        Self {
+            members,
+            names,
+            versions,
+            pairs,
+        }
+    }
+}
+
+/// A warning for each thing that the links' `tg:unsettled` says.
+pub(crate) fn unsettled_warnings<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<Diagnostic> {
+    let warning = |text| {
+        Diagnostic::warning("unsettled-order", text)
+            .with_remedy("load the later version, and say which study it revises")
+    };
+    at_most(10, BTreeSet::from_iter(texts))
+        .into_iter()
+        .map(warning)
+        .collect()
+}
+
+/// `further` are pairs for this graph alone.
+fn links(portfolio: &Portfolio<'_>, further: &[Paired]) -> Graph {
+    let Portfolio {
+        members,
+        names,
+        versions,
+        pairs,
+    } = portfolio;
     let mut links = Links::default();
-    let names: Vec<_> = members
-        .iter()
-        .map(|member| StudyNames::of(&member.outline))
-        .collect();
-    let pairs = pairs::of(&members, &names, pairing)?;
-    for pair in &pairs {
-        let [protocol, definition] =
-            [pair.protocol, pair.definition].map(|place| &members[place].outline);
+    versions.add_links(&mut links);
+    for pair in pairs.iter().chain(further) {
+        let ends = [pair.protocol, pair.definition].map(|place| members[place]);
+        if ends.iter().any(|member| member.is_left_out) {
+            continue;
+        }
+        let [protocol, definition] = ends.map(|member| &member.outline);
         links.add(
             &definition.document,
             tg::IMPLEMENTS,
@@ -135,8 +207,9 @@ fn links<'a>(members: impl IntoIterator<Item = &'a Member>, pairing: Pairing<'_>
     for member in members.iter().filter(|member| member.outline.is_protocol) {
         specializations::add(&member.outline, &mut links);
     }
-    derivations::add(&members, &names, &pairs, &mut links);
+    derivations::add(members, names, pairs, versions, &mut links);
     let mut graph = links.into_graph();
+    versions.describe(&mut graph);
     // A name in a dataset is all the evidence that there can be, so these links have no `tg:Link`.
     for link in members
         .iter()
@@ -149,13 +222,15 @@ fn links<'a>(members: impl IntoIterator<Item = &'a Member>, pairing: Pairing<'_>
         say(&link.item, tg::GUIDE_VARIABLE, &link.variable);
         say(&link.group, tg::GUIDE_DATASET, dataset);
     }
-    Ok(graph.finish())
+    graph.finish()
 }
 
 #[derive(Default)]
 struct Links<'a> {
     all: BTreeMap<(&'a str, NamedNodeRef<'static>, String), Evidence>,
     specializations: BTreeMap<&'static str, &'static Specialization>,
+    /// Each item with a variable that its derivation names among other words.
+    mentions: Vec<[&'a str; 2]>,
 }
 
 impl<'a> Links<'a> {
@@ -178,6 +253,13 @@ impl<'a> Links<'a> {
         let yes = Literal::from(true);
         for ((from, relation, to), _) in self.all.iter().filter(|(_, evidence)| evidence.is_sure) {
             graph.insert(TripleRef::new(node(from), *relation, node(to)));
+        }
+        for [item, source] in &self.mentions {
+            graph.insert(TripleRef::new(
+                node(item),
+                tg::MAY_DERIVE_FROM,
+                node(source),
+            ));
         }
         let iris: Vec<_> = self
             .specializations

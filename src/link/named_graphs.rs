@@ -1,13 +1,15 @@
 //! Studies as named graphs: one for each study, `tg:links` and `tg:vocabulary`. An export, a query, a push and
 //! Oxigraph's stores all take their graphs from here, so that they cannot disagree.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use oxrdf::{NamedNodeRef, Triple, TripleRef};
 use rustc_hash::FxHashSet;
 
-use super::{Member, Pair, Pairing, links};
+use super::order::Standing;
+use super::{LinkPart, Member, Pair, Portfolio, links, pairs, revisions};
 use crate::base::{Result, locked};
 use crate::enrich::vocabulary::vocabulary;
 use crate::enrich::{InUse, MappedGraph, MappingMode, is_lean};
@@ -33,6 +35,15 @@ pub(crate) struct Share {
     pub(crate) in_use: InUse,
 }
 
+/// A study's place among its versions.
+pub(crate) struct Version {
+    pub(crate) member: Member,
+    /// The name of the version just before.
+    pub(crate) revises: Option<String>,
+    pub(crate) is_superseded: bool,
+    pub(crate) unsettled: Option<String>,
+}
+
 impl Share {
     pub(crate) fn of(study: &Study, mapped: &MappedGraph<'_>) -> Self {
         Self {
@@ -46,7 +57,7 @@ impl Share {
 #[derive(Default)]
 struct Shared {
     /// By graph.
-    members: BTreeMap<String, Member>,
+    members: BTreeMap<String, Arc<Member>>,
     pairs: Vec<Pair>,
     models: Vec<Model>,
     in_use: InUse,
@@ -101,7 +112,7 @@ impl NamedGraphs {
         if let Some(member) = member {
             locked(&self.shared)
                 .members
-                .insert(member.outline.document.clone(), member);
+                .insert(member.outline.document.clone(), Arc::new(member));
         }
     }
 
@@ -113,14 +124,70 @@ impl NamedGraphs {
         locked(&self.shared).models.clone()
     }
 
-    pub(crate) fn links(&self) -> Result<Graph> {
-        let shared = locked(&self.shared);
-        links(shared.members.values(), Pairing::Named(&shared.pairs))
+    fn with_portfolio<T>(&self, work: impl FnOnce(&Portfolio<'_>) -> T) -> Result<T> {
+        let (members, pairs) = {
+            let shared = locked(&self.shared);
+            (
+                Vec::from_iter(shared.members.values().cloned()),
+                shared.pairs.clone(),
+            )
+        };
+        let mut members = Vec::from_iter(members.iter().map(|member| Cow::Borrowed(&**member)));
+        pairs::state(&pairs, &mut members)?;
+        Ok(work(&Portfolio::new(&Vec::from_iter(
+            members.iter().map(|member| &**member),
+        ))))
+    }
+
+    pub(crate) fn links(&self, part: LinkPart) -> Result<Graph> {
+        match part {
+            LinkPart::Outlines => self.with_portfolio(|portfolio| links(portfolio, &[])),
+            LinkPart::Revisions => self.with_portfolio(revisions::graph)?,
+        }
+    }
+
+    pub(crate) fn all_links(&self) -> Result<Graph> {
+        let (links, revisions) = (
+            self.links(LinkPart::Outlines)?,
+            self.links(LinkPart::Revisions)?,
+        );
+        if revisions.len() == 0 {
+            return Ok(links);
+        }
+        Ok(links.triples().chain(revisions.triples()).collect())
     }
 
     /// The links if each protocol is paired with each definition.
     pub(crate) fn links_of_all_pairs(&self) -> Result<Graph> {
-        links(locked(&self.shared).members.values(), Pairing::All)
+        self.with_portfolio(|portfolio| {
+            links(
+                portfolio,
+                &pairs::all_others(portfolio.members, &portfolio.pairs),
+            )
+        })
+    }
+
+    /// Each study with its place among its versions.
+    pub(crate) fn history(&self) -> Result<Vec<Version>> {
+        self.with_portfolio(
+            |Portfolio {
+                 members, versions, ..
+             }| {
+                let version = |(member, standing): (&&Member, &Standing)| Version {
+                    member: Member::clone(member),
+                    revises: standing
+                        .revised()
+                        .map(|earlier| members[earlier].name.clone()),
+                    is_superseded: standing.is_superseded,
+                    unsettled: standing.unsettled.clone(),
+                };
+                members
+                    .iter()
+                    .zip(&versions.standings)
+                    .map(version)
+                    .collect()
+            },
+        )
     }
 
     /// The mappings, our own terms, the models' ontologies, and the facts of what the studies use.

@@ -1,14 +1,19 @@
 //! Which data definition implements which protocol.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
+use super::Member;
 use super::evidence::{self, Evidence, best_kind, judge};
 use super::study_names::{ByKey, StudyNames, few, in_any, keys, not_the_protocols};
-use super::{Member, Pairing};
+use super::versions::Versions;
+use crate::base::choice::choose;
 use crate::base::{Candidate, Error, Result, choose_one, quoted};
 use crate::enrich::Outline;
+use crate::enrich::edition::Edition;
 
 /// If more protocols than this have a name, the name identifies no protocol, even weakly.
 pub(super) const MOST_CANDIDATES: usize = 8;
@@ -19,7 +24,8 @@ const BY_TITLE: Evidence = Evidence::sure("shared title");
 const AMBIGUOUS: Evidence = Evidence::weak("a name that several protocols have");
 const UNFOUNDED: Evidence = Evidence::weak("none");
 
-/// A protocol and a data definition that belong together although their names differ.
+/// A protocol and a data definition that belong together although their names differ. In place of the protocol
+/// there may be the definition that the other derives from.
 ///
 /// Each is given by its study's name, an unambiguous start of that, or its sponsor's identifier.
 ///
@@ -66,8 +72,28 @@ impl Pair {
                 )?],
             )
         };
-        let protocol = (!self.protocol.is_empty()).then(|| find(&self.protocol, true));
-        Ok((protocol.transpose()?, find(&self.definition, false)?))
+        let definition = find(&self.definition, false)?;
+        if self.protocol.is_empty() {
+            return Ok((None, definition));
+        }
+        let protocols = studies.iter().filter(|(_, is_protocol)| *is_protocol);
+        if choose(
+            &self.protocol,
+            &Vec::from_iter(protocols.map(|(study, _)| *study)),
+            "",
+        )
+        .is_err()
+        {
+            let others = (0..studies.len()).filter(|place| *place != definition);
+            let (places, candidates): (Vec<_>, Vec<_>) =
+                others.map(|place| (place, studies[place].0)).unzip();
+            let lack = "there is no protocol to pair, nor another data definition, by the name";
+            return Ok((
+                Some(places[choose_one(&self.protocol, &candidates, lack)?]),
+                definition,
+            ));
+        }
+        Ok((Some(find(&self.protocol, true)?), definition))
     }
 }
 
@@ -81,7 +107,7 @@ impl FromStr for Pair {
             .filter(|(_, definition)| !definition.is_empty());
         let malformed = || {
             Error::usage(format!(
-                "a pair is PROTOCOL=DEFINITION, not {}",
+                "a pair is PROTOCOL=DEFINITION or SOURCE=DERIVED, not {}",
                 quoted(text)
             ))
         };
@@ -96,83 +122,181 @@ pub(super) struct Paired {
     pub(super) protocol: usize,
     pub(super) definition: usize,
     pub(super) evidence: Evidence,
+    /// Nothing speaks against the two being about one trial, though the version may be in doubt.
+    pub(super) is_of_trial: bool,
+}
+
+/// Records each pair in its definition, as a store does.
+pub(super) fn state(pairs: &[Pair], members: &mut [Cow<'_, Member>]) -> Result<()> {
+    for pair in pairs {
+        let studies = members.iter().map(|member| {
+            (
+                Candidate::new(&member.name, &member.outline.identifiers),
+                member.outline.is_protocol,
+            )
+        });
+        let (other, definition) = pair.find(&Vec::from_iter(studies))?;
+        let other = other.map(|place| {
+            (
+                members[place].name.clone(),
+                members[place].outline.is_protocol,
+            )
+        });
+        let stated = &mut members[definition].to_mut().stated;
+        match other {
+            Some((protocol, true)) => stated.implements = Some(protocol),
+            Some((source, false)) => stated.source = Some(source),
+            None => (stated.implements, stated.source) = (None, None),
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn of(
     members: &[&Member],
     names: &[StudyNames<'_>],
-    pairing: Pairing<'_>,
-) -> Result<Vec<Paired>> {
-    let (protocols, definitions): (Vec<_>, Vec<_>) =
-        (0..members.len()).partition(|place| members[*place].outline.is_protocol);
-    let named: FxHashMap<_, _> = protocols
-        .iter()
-        .map(|place| (members[*place].name.as_str(), *place))
-        .collect();
-    let mut chosen: FxHashMap<_, _> = definitions
-        .iter()
-        .map(|place| (*place, members[*place].implements.as_deref()))
-        .collect();
-    if let Pairing::Named(pairs @ [_, ..]) = pairing {
-        let studies: Vec<_> = members
-            .iter()
-            .map(|member| {
-                (
-                    Candidate::new(&member.name, &member.outline.identifiers),
-                    member.outline.is_protocol,
-                )
-            })
-            .collect();
-        for pair in pairs {
-            let (protocol, definition) = pair.find(&studies)?;
-            chosen.insert(
-                definition,
-                protocol.map(|place| members[place].name.as_str()),
+    versions: &Versions<'_>,
+) -> Vec<Paired> {
+    // Any version's name leads to the latest version.
+    let mut by_key = ByKey::default();
+    for protocol in (0..members.len()).filter(|place| members[*place].outline.is_protocol) {
+        let mut latest = vec![protocol];
+        if !versions.is_latest(protocol) {
+            latest = Vec::from_iter(
+                versions
+                    .of(protocol)
+                    .iter()
+                    .copied()
+                    .filter(|other| versions.is_latest(*other)),
             );
         }
-    }
-    let mut by_key = ByKey::default();
-    for &protocol in &protocols {
         let outline = &members[protocol].outline;
-        keys(&outline.identifiers)
-            .chain(keys(&outline.titles))
-            .for_each(|key| _ = by_key.entry(key).or_default().insert(protocol));
+        for key in keys(&outline.identifiers).chain(keys(&outline.titles)) {
+            by_key.entry(key).or_default().extend(&latest);
+        }
     }
     let mut pairs = Vec::new();
-    for definition in definitions {
-        let outline = &members[definition].outline;
-        let mut found = match chosen.get(&definition).copied().flatten() {
-            Some(protocol) => named
-                .get(protocol)
-                .map(|place| (*place, BY_USER))
-                .into_iter()
-                .collect(),
-            None => by_names(outline, &by_key, |protocol| {
-                names[definition].against_protocol(&names[protocol])
-            }),
-        };
-        if let Pairing::All = pairing {
-            let others: Vec<_> = protocols
-                .iter()
-                .filter(|place| found.iter().all(|(paired, _)| paired != *place))
-                .collect();
-            found.extend(others.into_iter().map(|place| (*place, UNFOUNDED)));
-        }
-        pairs.extend(found.into_iter().map(|(protocol, evidence)| Paired {
+    for (definition, member) in members
+        .iter()
+        .enumerate()
+        .filter(|(_, member)| !member.outline.is_protocol)
+    {
+        let paired = |protocol, evidence, is_of_trial| Paired {
             protocol,
             definition,
             evidence,
-        }));
+            is_of_trial,
+        };
+        if let Some(name) = &member.stated.implements {
+            pairs.extend(
+                versions
+                    .named(name)
+                    .map(|protocol| paired(protocol, BY_USER, true)),
+            );
+            continue;
+        }
+        let objection = |protocol: usize| {
+            let against = |version: &usize| names[definition].against_protocol(&names[*version]);
+            let mut earlier = versions
+                .of(protocol)
+                .iter()
+                .filter(|version| !versions.is_latest(**version));
+            against(&protocol).filter(|_| earlier.all(|version| against(version).is_some()))
+        };
+        let found = by_names(&member.outline, &by_key, objection);
+        let is_of_trial = found.iter().any(|candidate| candidate.objection.is_none());
+        let found = in_named_version(found, &member.outline.edition, members, versions);
+        let is_one_series = found
+            .windows(2)
+            .all(|two| versions.series[two[0].target] == versions.series[two[1].target]);
+        let ambiguous = |basis: Evidence| {
+            if is_one_series {
+                basis.but("the order of the protocol's versions is not known")
+            } else {
+                AMBIGUOUS
+            }
+        };
+        for (protocol, evidence) in judge(found, |_, _| false, ambiguous) {
+            pairs.push(paired(protocol, evidence, is_of_trial));
+        }
     }
-    Ok(pairs)
+    pairs
 }
+
+/// Weak pairs of each definition with each protocol that it has no pair with.
+pub(super) fn all_others(members: &[&Member], pairs: &[Paired]) -> Vec<Paired> {
+    let known = FxHashSet::from_iter(pairs.iter().map(|pair| (pair.protocol, pair.definition)));
+    let (protocols, definitions): (Vec<_>, Vec<_>) =
+        (0..members.len()).partition(|place| members[*place].outline.is_protocol);
+    let mut others = Vec::new();
+    for definition in definitions {
+        for &protocol in protocols
+            .iter()
+            .filter(|protocol| !known.contains(&(**protocol, definition)))
+        {
+            others.push(Paired {
+                protocol,
+                definition,
+                evidence: UNFOUNDED,
+                is_of_trial: false,
+            });
+        }
+    }
+    others
+}
+
+/// Puts the version that a definition names in place of the latest.
+fn in_named_version(
+    mut found: Vec<Protocol>,
+    definition: &Edition,
+    members: &[&Member],
+    versions: &Versions<'_>,
+) -> Vec<Protocol> {
+    let Some(number) = definition
+        .named_version
+        .as_ref()
+        .or(definition.version.as_ref())
+    else {
+        return found;
+    };
+    if found.iter().any(|candidate| candidate.objection.is_none()) {
+        found.retain(|candidate| candidate.objection.is_none());
+    }
+    let mut chosen = BTreeMap::new();
+    for mut candidate in found {
+        let named = versions.with_number(candidate.target, number);
+        // The VersionID of ODM may count something else than the protocol's versions.
+        let states_version = members[candidate.target].outline.edition.version.is_some();
+        if named.is_empty() && definition.named_version.is_some() && states_version {
+            candidate.objection.get_or_insert(format!(
+                "the definition is for {number}, which is not among the studies"
+            ));
+        }
+        for &target in &named {
+            chosen.insert(
+                target,
+                Protocol {
+                    target,
+                    ..candidate.clone()
+                },
+            );
+        }
+        if named.is_empty() {
+            chosen.insert(candidate.target, candidate);
+        }
+    }
+    chosen.into_values().collect()
+}
+
+/// A protocol that a definition may implement, by its place.
+type Protocol = evidence::Candidate<usize>;
 
 /// The protocols that go by a definition's best kind of name.
 fn by_names<'a>(
     definition: &Outline,
     by_key: &ByKey,
     objection: impl Fn(usize) -> Option<&'a str>,
-) -> Vec<(usize, Evidence)> {
+) -> Vec<Protocol> {
     let sharing = |names: &[String], basis: Evidence| {
         let sets: Vec<_> = keys(names).filter_map(|key| by_key.get(&key)).collect();
         let fits_all = |protocol: &usize| sets.iter().all(|set| set.contains(protocol));
@@ -205,9 +329,5 @@ fn by_names<'a>(
     };
     let by_name = || sharing(&definition.identifiers, BY_NAME);
     let by_title = || sharing(&definition.titles, BY_TITLE);
-    judge(
-        best_kind(&[&by_name, &by_title]),
-        |_, _| false,
-        |_| AMBIGUOUS,
-    )
+    best_kind(&[&by_name, &by_title])
 }

@@ -6,7 +6,7 @@ use super::evidence::{Candidate, Evidence, best_kind, differ, judge, share};
 use super::specializations::specimens_meant;
 use super::{Links, specializations};
 use crate::enrich::Outline;
-use crate::enrich::outline::{Concept, Group, Named};
+use crate::enrich::outline::{Concept, Group, Named, is_variable_name};
 use crate::rdf::tg;
 use crate::terminology::{Specialization, cosmos};
 
@@ -185,7 +185,15 @@ impl<'a> Search<'a, '_> {
                 if goes_by_name {
                     listed.name == name
                 } else {
-                    codes.iter().any(|code| code == listed.property)
+                    // The test's code has the concept's own code.
+                    let is_topic = || {
+                        specialization
+                            .topic()
+                            .is_some_and(|topic| topic.name == listed.name)
+                    };
+                    codes.iter().any(|code| {
+                        code == listed.property || code == specialization.concept && is_topic()
+                    })
                 }
             });
             for variable in listed_variables.flat_map(|listed| self.variables.named(listed.name)) {
@@ -395,12 +403,4 @@ fn to_name(
     }
     (rests_on_code && others().any(|other| share(&other.codes, &property.codes)))
         .then(|| "several of the concept's properties have that code".to_owned())
-}
-
-/// Whether a property goes by the name of a variable, such as `VSORRES`, and not by a description.
-fn is_variable_name(name: &str) -> bool {
-    !name.is_empty()
-        && name
-            .bytes()
-            .all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_')
 }

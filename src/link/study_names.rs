@@ -20,7 +20,7 @@ const PLACEHOLDERS: [&str; 9] = [
     "__placeholder__",
 ];
 
-fn is_stated(name: &&String) -> bool {
+pub(super) fn is_stated(name: &&String) -> bool {
     !PLACEHOLDERS.contains(&name.to_lowercase().as_str())
 }
 
@@ -75,6 +75,16 @@ impl<'a> StudyNames<'a> {
             all: names(&outline.identifiers),
             titles: names(&outline.titles),
         }
+    }
+
+    /// The spellings of the other names that look like identifiers.
+    pub(super) fn codes_apart_from(&self, identifier: &str) -> BTreeSet<&str> {
+        let identifier = plain_name(identifier);
+        let codes = self
+            .all
+            .iter()
+            .filter(|name| name.is_code() && name.spelling != identifier);
+        codes.map(|name| name.spelling.as_str()).collect()
     }
 
     /// A name of this definition that shows that the protocol is another study's.

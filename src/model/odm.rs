@@ -87,6 +87,7 @@ pub(crate) static STANDARD: Standard = Standard {
         tg::ORDINAL,
         tg::VALUE_LEVEL_OF,
         tg::PLAIN_TEXT,
+        tg::SHARES_CODE,
         tg::SLICE_OF,
         tg::VARIABLE,
         tg::WHERE,

@@ -126,3 +126,6 @@ pub(crate) static STANDARD: Standard = Standard {
         login: None,
     },
 };
+
+/// The NCIt code of a clinical study sponsor, as a role and as a type of organisation.
+pub(crate) const SPONSOR: &str = "C70793";

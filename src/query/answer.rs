@@ -30,6 +30,8 @@ pub struct Answer {
     pub(crate) lacks_order: bool,
     /// The classes that the query could see and that some nodes have only by a model-labelled mapping.
     pub(super) model_labelled: Vec<NamedNode>,
+    /// The rows of [`Query::for_remarks`](crate::Query).
+    pub(crate) remarks: Vec<Vec<Option<Value>>>,
 }
 
 #[derive(Debug, Clone)]
@@ -99,6 +101,7 @@ impl Answer {
             content,
             lacks_order: false,
             model_labelled: Vec::new(),
+            remarks: Vec::new(),
         }
     }
 
@@ -146,6 +149,7 @@ impl Answer {
     pub fn append(mut self, other: Self) -> Self {
         self.lacks_order |= other.lacks_order;
         self.model_labelled.extend(other.model_labelled);
+        self.remarks.extend(other.remarks);
         if let (Content::Rows { rows, .. }, Content::Rows { rows: more, .. }) =
             (&mut self.content, other.content)
         {

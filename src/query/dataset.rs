@@ -14,7 +14,7 @@ use super::quads::Quads;
 use super::{Answer, Query};
 use crate::base::{Error, Result, locked};
 use crate::enrich::mapped::{outside_classes, published_outside_classes};
-use crate::link::{NamedGraphs, Pair};
+use crate::link::{LinkPart, NamedGraphs, Pair};
 use crate::mappings::Mappings;
 use crate::rdf::tg;
 use crate::study::Study;
@@ -44,11 +44,22 @@ struct State {
     quads: Arc<Quads>,
     /// The shared graphs are made when a query needs them, and again after a study is added.
     has_vocabulary: bool,
-    has_links: bool,
+    link_parts: Vec<LinkPart>,
     /// For the graph of each lean study, the entries that only the named queries see.
     stand_ins: Vec<(String, Columns)>,
     /// For the graph of each study of [`Dataset::add`], the study's file and what tells its content.
     added: FxHashMap<String, (String, String)>,
+}
+
+impl State {
+    fn add_links(&mut self, part: LinkPart, links: &Columns) {
+        if self.link_parts.is_empty() {
+            Arc::make_mut(&mut self.quads).replace(tg::LINKS, links);
+        } else if !links.by_property.is_empty() {
+            Arc::make_mut(&mut self.quads).add(tg::LINKS.as_str(), links);
+        }
+        self.link_parts.push(part);
+    }
 }
 
 impl fmt::Debug for Dataset {
@@ -90,7 +101,7 @@ impl Dataset {
     pub fn pair(&self, pair: Pair) {
         let mut state = locked(&self.state);
         self.graphs.pair(&[pair]);
-        state.has_links = false;
+        state.link_parts.clear();
     }
 
     /// Adds a study with its mapping links, and its model's ontology.
@@ -99,7 +110,7 @@ impl Dataset {
     /// If a study with the same graph IRI and other content is in the dataset already, or the
     /// study's references expand past a limit.
     pub fn add(&self, study: &Study) -> Result<()> {
-        let columns = StudyColumns::of(study, &self.graphs, &self.needs)?;
+        let mut columns = StudyColumns::of(study, &self.graphs, &self.needs)?;
         let content = format!(
             "{} {} {}",
             study.sha256,
@@ -125,6 +136,9 @@ impl Dataset {
             .added
             .insert(columns.graph.clone(), (study.file.clone(), content));
         drop(state);
+        if let Some(member) = &mut columns.share.member {
+            member.reread = study.reread_from_memory();
+        }
         self.insert(columns);
         Ok(())
     }
@@ -137,19 +151,27 @@ impl Dataset {
             state.stand_ins.push((study.graph, entries));
         }
         self.graphs.add(study.share);
-        (state.has_vocabulary, state.has_links) = (false, false);
+        state.has_vocabulary = false;
+        state.link_parts.clear();
     }
 
     /// Takes links that were worked out earlier, among just these studies.
-    pub(crate) fn set_links(&self, mut links: Columns) {
+    pub(crate) fn set_links(&self, part: LinkPart, mut links: Columns) {
         links.narrow(&self.needs);
-        let mut state = locked(&self.state);
-        Arc::make_mut(&mut state.quads).replace(tg::LINKS, &links);
-        state.has_links = true;
+        locked(&self.state).add_links(part, &links);
     }
 
-    /// The quads, with the vocabulary and, if they are needed, the links.
-    fn quads(&self, needs_links: bool) -> Result<Arc<Quads>> {
+    /// The quads, with the vocabulary and these parts of the links.
+    fn quads(&self, parts: &[LinkPart]) -> Result<Arc<Quads>> {
+        // Comparing versions needs the pool, whose threads may be waiting for the lock.
+        let mut revisions = None;
+        if parts.contains(&LinkPart::Revisions)
+            && !locked(&self.state)
+                .link_parts
+                .contains(&LinkPart::Revisions)
+        {
+            revisions = Some(self.graphs.links(LinkPart::Revisions)?);
+        }
         let mut state = locked(&self.state);
         if !state.has_vocabulary {
             let vocabulary = self
@@ -161,17 +183,19 @@ impl Dataset {
             );
             state.has_vocabulary = true;
         }
-        if needs_links && !state.has_links {
-            let links = Columns::of_graph(&self.graphs.links()?, &self.needs)?;
-            Arc::make_mut(&mut state.quads).replace(tg::LINKS, &links);
-            state.has_links = true;
+        for &part in parts {
+            if !state.link_parts.contains(&part) {
+                let ready = revisions.take_if(|_| part == LinkPart::Revisions);
+                let links = ready.map_or_else(|| self.graphs.links(part), Ok)?;
+                state.add_links(part, &Columns::of_graph(&links, &self.needs)?);
+            }
         }
         Ok(Arc::clone(&state.quads))
     }
 
     /// Does now what the first query would have to.
     pub(crate) fn prepare(&self) -> Result<()> {
-        self.quads(true)?.prepare();
+        self.quads(&[LinkPart::Outlines])?.prepare();
         Ok(())
     }
 
@@ -180,10 +204,16 @@ impl Dataset {
     /// # Errors
     /// If a parameter or a study of a pair is missing, or the query passes its timeout.
     pub fn query(&self, query: &Query) -> Result<Answer> {
-        // A pair is checked even if the query reads no link.
-        let needs_links = !query.pairs_all && (query.reads_links() || self.graphs.has_pairs());
+        let mut parts = Vec::from(LinkPart::BOTH);
+        if !query.reads_links(LinkPart::Revisions) {
+            parts.pop();
+            // A pair is checked even if the query reads no link.
+            parts.retain(|part| {
+                !query.pairs_all && (query.reads_links(*part) || self.graphs.has_pairs())
+            });
+        }
         // What only this query asks for goes into a copy of the quads.
-        let mut quads = self.quads(needs_links)?;
+        let mut quads = self.quads(&parts)?;
         if query.pairs_all {
             let links = Columns::of_graph(&self.graphs.links_of_all_pairs()?, &self.needs)?;
             Arc::make_mut(&mut quads).replace(tg::LINKS, &links);

@@ -41,7 +41,23 @@ impl Source {
     }
 }
 
+/// The answer with its remarks.
 pub(crate) fn evaluate(source: &Source, query: &Query) -> Result<Answer> {
+    let mut answer = evaluate_alone(source, query)?;
+    let may_have = |property: &NamedNode| match source {
+        Source::Own(quads) => quads.has_property(property.as_ref()),
+        Source::Oxigraph(store) => store
+            .quads_for_pattern(None, Some(property.as_ref()), None, None)
+            .next()
+            .is_some(),
+    };
+    if let Some(further) = query.for_remarks(may_have)? {
+        answer.remarks = evaluate_alone(source, &further)?.rows().to_vec();
+    }
+    Ok(answer)
+}
+
+fn evaluate_alone(source: &Source, query: &Query) -> Result<Answer> {
     query.check_parameters()?;
     if query.footprint.calls_service {
         return Err(Error::usage(

@@ -12,7 +12,8 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::Query;
 use super::columns::canonical;
-use crate::rdf::sparql::algebra::{each_exists, root};
+use crate::link::LinkPart;
+use crate::rdf::sparql::algebra::{each_exists, root, visit, visit_expressions};
 use crate::rdf::sparql::corrections::{can_be_empty, only_reads};
 
 #[derive(Debug, Clone, Default)]
@@ -23,6 +24,8 @@ pub(super) struct Footprint {
     pub(super) objects: FxHashMap<NamedNode, Option<Vec<Term>>>,
     /// The IRIs that patterns have as a subject or an object.
     pub(super) nodes: FxHashSet<NamedNode>,
+    /// The IRIs in expressions, as in `FILTER (?list = usdm:endpoints)`.
+    pub(super) compared: FxHashSet<NamedNode>,
     /// The answer can depend on triples with other properties too.
     pub(super) everything: bool,
     pub(super) calls_service: bool,
@@ -40,7 +43,15 @@ impl Footprint {
             everything: matches!(query, spargebra::Query::Describe { .. }),
             ..Self::default()
         };
-        footprint.pattern(root(&mut query.clone()), &[]);
+        let mut query = query.clone();
+        footprint.pattern(root(&mut query), &[]);
+        visit(root(&mut query), &mut |pattern| {
+            visit_expressions(pattern, &mut |part| {
+                if let Expression::NamedNode(iri) = part {
+                    footprint.compared.insert(iri.clone());
+                }
+            });
+        });
         footprint
     }
 
@@ -230,6 +241,8 @@ pub(crate) struct Needs {
     pub(super) around: Option<String>,
     /// Whether the links are to be worked out, for which each study's outline is needed.
     pub(crate) outline: bool,
+    /// Whether the versions of each study are to be compared at once.
+    pub(crate) revisions: bool,
     /// Each study's outline is needed even where a store has the links ready, to pair the studies anew.
     pub(crate) pairs_all: bool,
     /// The columns go into a file.
@@ -240,7 +253,17 @@ impl Needs {
     pub(crate) fn all() -> Self {
         Self {
             outline: true,
+            revisions: true,
             ..Self::default()
+        }
+    }
+
+    /// For a dataset that serves further queries, which may pair all the studies, or compare their versions.
+    pub(crate) fn for_later_queries(self) -> Self {
+        Self {
+            pairs_all: true,
+            revisions: false,
+            ..self
         }
     }
 
@@ -252,9 +275,11 @@ impl Needs {
         if query.footprint.everything {
             return needs;
         }
+        let remarked = query.remarked_properties();
         for (property, objects) in &query.footprint.objects {
             // A node may have the class that the query names only by inference from another class.
             if let Some(objects) = objects
+                && !remarked.contains(property)
                 && !(query.infers && [rdf::TYPE, rdfs::SUB_CLASS_OF].contains(&property.as_ref()))
             {
                 let normal =
@@ -274,12 +299,17 @@ impl Needs {
             return Self::all();
         }
         let mut named = Vec::from_iter(query.footprint.properties.iter().map(NamedNode::as_ref));
+        let remarked = query.remarked_properties();
+        named.extend(remarked.iter().map(NamedNode::as_ref));
         if query.infers {
             named.push(rdfs::SUB_CLASS_OF);
         }
         Self {
             properties: Some(named.iter().map(|iri| iri.as_str().to_owned()).collect()),
-            outline: query.reads_links(),
+            outline: LinkPart::BOTH
+                .into_iter()
+                .any(|part| query.reads_links(part)),
+            revisions: query.reads_links(LinkPart::Revisions),
             pairs_all: query.pairs_all,
             ..Self::default()
         }

@@ -3,6 +3,7 @@
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
+use super::remarks::remarks;
 use super::{Answer, Query};
 use crate::base::{Diagnostic, Severity, joined, shortened, similar};
 use crate::convert::private::may_lead_to_private;
@@ -25,7 +26,8 @@ impl Query {
                 .for_each(|term| term.severity = Severity::Warning);
         }
         let order = "a lean study lacks the order of lists, so the order of its rows, its positions and its key numbers may not be the source's";
-        notes.extend(self.missing_pair(answer));
+        notes.extend(self.missing_studies(answer));
+        notes.extend(remarks(answer));
         notes.extend(self.asks_for_private(answer));
         if answer.lacks_order {
             notes.push(
@@ -51,12 +53,25 @@ impl Query {
         })
     }
 
-    fn missing_pair(&self, answer: &Answer) -> Option<Diagnostic> {
-        let message = "the query needs a protocol and a data definition that are paired";
-        let remedy =
-            "a protocol and a data definition are paired by their names; make a pair of two others";
-        (self.needs_pairs() && answer.rows().is_empty())
-            .then(|| Diagnostic::hint("no-pair", message).with_remedy(remedy))
+    /// A named query's header says what it gives no rows without.
+    fn missing_studies(&self, answer: &Answer) -> Option<Diagnostic> {
+        match self
+            .declared("Needs")
+            .filter(|_| answer.rows().is_empty())?
+        {
+            "paired studies" => {
+                let message = "the query needs a protocol and a data definition that are paired";
+                let remedy = "a protocol and a data definition are paired by their names; make a pair of two others";
+                Some(Diagnostic::hint("no-pair", message).with_remedy(remedy))
+            }
+            _ => {
+                let message = "no such version is among the studies together with a sure version before it, or the two do not differ";
+                Some(
+                    Diagnostic::hint("no-revision", message)
+                        .with_remedy("the query versions shows each series"),
+                )
+            }
+        }
     }
 
     /// A hint for each class or property of the query that the standards do not have.

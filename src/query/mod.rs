@@ -15,6 +15,7 @@ mod ordering;
 mod own_store;
 mod parse;
 mod quads;
+mod remarks;
 mod rewrite;
 
 pub use answer::{Answer, AnswerFormat, Value};

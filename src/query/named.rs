@@ -44,6 +44,8 @@ impl NamedQuery {
         "forms",
         "casebook",
         "names",
+        "versions",
+        "impact",
         "where-used",
         "codelist-drift",
         "as-standard",

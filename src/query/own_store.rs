@@ -10,8 +10,10 @@ use crate::base::Result;
 use crate::enrich::Outline;
 use crate::link::{Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
-use crate::rdf::{Graph, graph_of, named_ref, split_name, stated_links, term_text, tg, unescape};
-use crate::study::Study;
+use crate::rdf::{
+    Format, Graph, graph_of, named_ref, split_name, stated_links, term_text, tg, unescape,
+};
+use crate::study::{Converter, Reread, Stated, Study};
 
 impl Study {
     /// Puts the study in an Oxigraph store as `push` would. The study replaces its named graph; the
@@ -90,16 +92,17 @@ fn relink(store: &Store, model: &crate::model::Model, documents: &FxHashSet<Stri
             .map(|quad| TripleRef::from(quad.as_ref()))
             .collect();
         let name = unescape(split_name(document).1).into_owned();
-        graphs.link(Outline::of(&model.0, &graph).map(|outline| Member {
-            name,
-            outline,
-            implements: None,
-        }));
+        let (outline, file) = (Outline::of(&model.0, &graph), document.clone());
+        let reread = Reread::new(move || {
+            let lines = crate::rdf::write::document(Format::NTriples, graph.triples(), [])?;
+            Converter::new().convert_reader(&file, &lines[..])
+        });
+        graphs.link(outline.map(|outline| Member::new(&name, outline, Stated::default(), reread)));
     }
     let is_theirs = |iri: &str| graph_of(iri, |start| documents.contains(start)).is_some();
     let standing = quads(tg::LINKS)?;
     let stated = stated_links(standing.iter().map(|quad| quad.as_ref().into()));
-    let links = graphs.links()?;
+    let links = graphs.all_links()?;
     let mut transaction = store.start_transaction().map_err(failed)?;
     for quad in &standing {
         let subject = term_text(&quad.subject);

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, NamedNodeRef};
 
 use super::NamedQuery;
 use super::footprint::Footprint;
 use super::limits::Limits;
 use crate::base::{Error, Result, locked};
-use crate::link;
+use crate::link::LinkPart;
 use crate::rdf::sparql::screen::{refuse_too_many, screened};
 use crate::rdf::sparql::{self, with_large_stack};
 use crate::rdf::{PREFIXES, tg};
@@ -105,19 +105,24 @@ impl Query {
         self.declared("Runs") == Some("study by study")
     }
 
-    /// Whether the answer is empty unless a protocol and a data definition are paired.
-    pub(super) fn needs_pairs(&self) -> bool {
-        self.declared("Needs") == Some("paired studies")
-    }
-
     pub(super) fn declared(&self, name: &str) -> Option<&'static str> {
         self.named?.declared(name)
     }
 
     /// Whether its answer may depend on the links between studies.
-    pub(crate) fn reads_links(&self) -> bool {
-        let is_named = |property: &_| link::PROPERTIES.iter().any(|of_links| of_links == property);
-        self.footprint.everything || self.footprint.properties.iter().any(is_named)
+    pub(crate) fn reads_links(&self, part: LinkPart) -> bool {
+        self.footprint.everything
+            || part
+                .properties()
+                .into_iter()
+                .any(|property| self.names(property))
+    }
+
+    pub(super) fn names(&self, property: NamedNodeRef<'_>) -> bool {
+        self.footprint
+            .properties
+            .iter()
+            .any(|named| *named == property)
     }
 
     /// Whether the query's answer may depend on which nodes have this class.

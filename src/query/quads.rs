@@ -31,6 +31,8 @@ type Quad = [TermId; 4];
 
 #[derive(Clone, Default)]
 pub(crate) struct Quads {
+    /// Each property that a quad has, or has had.
+    properties: FxHashSet<TermId>,
     terms: Numbering,
     quads: Vec<Quad>,
     graphs: IndexSet<TermId, FxBuildHasher>,
@@ -104,6 +106,7 @@ impl Quads {
         let mut ids = Vec::new();
         for (property, column) in by_property {
             let predicate = self.terms.add(named_ref(property).into());
+            self.properties.insert(predicate);
             ids.clear();
             ids.resize(column.terms.len(), None);
             let mut id = |number: u32| match ((number as usize).checked_sub(nodes.len()), first) {
@@ -169,6 +172,12 @@ impl Quads {
                 .into_iter()
                 .filter_map(|class| self.terms.term(class).try_into().ok()),
         )
+    }
+
+    pub(super) fn has_property(&self, property: NamedNodeRef<'_>) -> bool {
+        self.terms
+            .find(property.into())
+            .is_some_and(|property| self.properties.contains(&property))
     }
 
     pub(super) fn has_term(&self, term: TermRef<'_>) -> bool {

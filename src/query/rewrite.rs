@@ -7,7 +7,7 @@ use spargebra::term::{GroundTerm, NamedNodePattern};
 
 use super::Query;
 use super::footprint::Footprint;
-use crate::base::{Error, Result, did_you_mean, quoted};
+use crate::base::{Error, Result, alternatives, did_you_mean, quoted};
 use crate::rdf::sparql::algebra::{
     binds, constant, ends, filter, names, parts, prepend, root, values, visit, visit_expressions,
 };
@@ -127,6 +127,16 @@ impl Query {
         let name = name.trim_start_matches(['?', '$']);
         if self.declared("Reads only around") == Some(name) {
             self.around = Some(term_text(Term::from(term.clone()).as_ref()).to_owned());
+        }
+        if let Some(choices) = self.declared(&format!("Values of {name}"))
+            && !choices
+                .split(", ")
+                .any(|choice| term == Literal::from(choice).into())
+        {
+            return Err(Error::usage(format!(
+                "{name} takes {}, not {term}",
+                alternatives(choices.split(", "))
+            )));
         }
         let (written, printed) = (self.algebra.to_string(), term.to_string());
         let names = || {

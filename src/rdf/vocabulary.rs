@@ -249,6 +249,29 @@ terms!(
     ROLE = "role",
     CODE_LIST = "codeList",
     PERMITTED_UNIT = "permittedUnit",
+    SHARES_CODE = "sharesCode",
+    STUDY_CLASS = "Study",
+    STUDY = "study",
+    LATEST = "latest",
+    SERIES = "series",
+    VERSION_ORDER = "versionOrder",
+    VERSION_NUMBER = "versionNumber",
+    LAST_AMENDMENT = "lastAmendment",
+    VERSION_DATE = "versionDate",
+    UNSETTLED = "unsettled",
+    MAY_DERIVE_FROM = "mayDeriveFrom",
+    CHANGE_OF = "changeOf",
+    CHANGE_NUMBER = "changeNumber",
+    CHANGE_KIND = "changeKind",
+    CHANGED = "changed",
+    CHANGED_WHAT = "changedWhat",
+    CHANGED_NAME = "changedName",
+    CHANGED_WITHIN = "changedWithin",
+    CHANGED_ATTRIBUTE = "changedAttribute",
+    BEFORE = "before",
+    AFTER = "after",
+    TOUCHES = "touches",
+    MAY_TOUCH = "mayTouch",
 );
 terms!(
     dcterms,
@@ -264,6 +287,7 @@ terms!(
     USED = "used",
     WAS_DERIVED_FROM = "wasDerivedFrom",
     WAS_GENERATED_BY = "wasGeneratedBy",
+    WAS_REVISION_OF = "wasRevisionOf",
 );
 terms!(
     skos,
@@ -303,6 +327,34 @@ terms!(
     DOMAIN_INCLUDES = "domainIncludes",
     RANGE_INCLUDES = "rangeIncludes"
 );
+
+/// The properties that say which version of which trial a document is.
+pub(crate) const OF_VERSIONS: [NamedNodeRef<'static>; 8] = [
+    tg::STUDY,
+    tg::LATEST,
+    tg::SERIES,
+    tg::VERSION_ORDER,
+    tg::VERSION_NUMBER,
+    tg::LAST_AMENDMENT,
+    tg::VERSION_DATE,
+    tg::UNSETTLED,
+];
+
+/// The properties of a change between two versions.
+pub(crate) const OF_CHANGES: [NamedNodeRef<'static>; 12] = [
+    tg::CHANGE_OF,
+    tg::CHANGE_NUMBER,
+    tg::CHANGE_KIND,
+    tg::CHANGED,
+    tg::CHANGED_WHAT,
+    tg::CHANGED_NAME,
+    tg::CHANGED_WITHIN,
+    tg::CHANGED_ATTRIBUTE,
+    tg::BEFORE,
+    tg::AFTER,
+    tg::TOUCHES,
+    tg::MAY_TOUCH,
+];
 
 /// The reserved keys of a document that are written as a `tg:` property.
 pub(crate) const RESERVED_PROPERTIES: [(&str, NamedNodeRef<'static>); 7] = [

@@ -1,11 +1,15 @@
 //! Which of a server's links a push may write. The graph `tg:links` is one graph for every store that pushes there.
 
-use oxrdf::{NamedNodeRef, Triple};
-use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::base::distinct;
-use crate::rdf::{graph_of, stated_links, term_text, terms_of, tg};
-use crate::store::StoredStudy;
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNodeRef, Triple};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::{Diagnostic, distinct};
+use crate::link::unsettled_warnings;
+use crate::rdf::vocabulary::{OF_CHANGES, OF_VERSIONS};
+use crate::rdf::{graph_of, prov, stated_links, term_text, terms_of, tg};
 
 /// These relations lead from a study to a standard, and not to another study.
 const TO_STANDARDS: [NamedNodeRef<'static>; 3] =
@@ -28,15 +32,19 @@ pub(super) fn mentions(triple: &Triple, graphs: &FxHashSet<&str>) -> bool {
         .any(|node| graph_of(node, |graph| graphs.contains(graph)).is_some())
 }
 
-/// Each triple with the nodes of studies that it is about. A fact about a specialization is about no such node.
+/// Each triple with the nodes of studies that it is about. A fact about a specialization or a trial is about no such node.
 fn with_ends<'a>(
     triples: impl Iterator<Item = &'a Triple> + Clone,
 ) -> Vec<(&'a Triple, Vec<&'a str>)> {
     let links = stated_links(triples.clone().map(Triple::as_ref));
     let ends = |triple: &'a Triple| {
+        let property = triple.predicate.as_ref();
+        if OF_VERSIONS.contains(&property) || OF_CHANGES.contains(&property) {
+            return vec![term_text(&triple.subject)];
+        }
         let [from, relation, to] = match links.get(term_text(&triple.subject)) {
             Some(link) => *link,
-            None if triple.object.is_literal() => return Vec::new(),
+            None if triple.object.is_literal() || property == rdf::TYPE => return Vec::new(),
             None => terms_of(triple.as_ref()).map(term_text),
         };
         if TO_STANDARDS.iter().any(|known| known.as_str() == relation) {
@@ -48,6 +56,23 @@ fn with_ends<'a>(
     triples.map(|triple| (triple, ends(triple))).collect()
 }
 
+/// The documents of each trial.
+fn trials<'a>(links: impl Iterator<Item = &'a Triple>) -> BTreeMap<&'a str, Vec<&'a str>> {
+    let mut trials = BTreeMap::<_, Vec<_>>::new();
+    for triple in links.filter(|triple| triple.predicate == tg::STUDY) {
+        trials
+            .entry(term_text(&triple.object))
+            .or_default()
+            .push(term_text(&triple.subject));
+    }
+    trials
+}
+
+fn subjects_with<'a>(links: &'a [Triple], property: NamedNodeRef<'_>) -> FxHashSet<&'a str> {
+    let found = links.iter().filter(|triple| triple.predicate == property);
+    found.map(|triple| term_text(&triple.subject)).collect()
+}
+
 impl Known {
     fn has(&self, node: &str) -> bool {
         graph_of(node, |graph| {
@@ -56,23 +81,88 @@ impl Known {
         .is_some()
     }
 
-    /// The graphs of those other studies that a link joins to a known graph.
+    /// The graphs of those other studies that a link joins to a known graph, or that are about its trial.
     pub(super) fn neighbours<'a>(
         &self,
         links: impl Iterator<Item = &'a Triple> + Clone,
-        others: &[StoredStudy],
-    ) -> FxHashSet<String> {
-        let others = FxHashSet::from_iter(others.iter().map(|study| study.graph.as_str()));
-        let mut found = FxHashSet::default();
-        for (_, ends) in with_ends(links) {
-            if ends.iter().any(|end| self.has(end)) {
-                let graphs = ends
-                    .iter()
-                    .filter_map(|end| graph_of(end, |graph| others.contains(graph)));
-                found.extend(graphs.map(str::to_owned));
-            }
+        is_other: impl Fn(&str) -> bool,
+    ) -> BTreeSet<String> {
+        let mut groups = Vec::from_iter(with_ends(links.clone()).into_iter().map(|(_, ends)| ends));
+        groups.extend(trials(links).into_values());
+        let mut found = BTreeSet::new();
+        for ends in groups
+            .iter()
+            .filter(|ends| ends.iter().any(|end| self.has(end)))
+        {
+            found.extend(
+                ends.iter()
+                    .filter_map(|end| graph_of(end, &is_other))
+                    .map(str::to_owned),
+            );
         }
         found
+    }
+
+    /// A new version changes the links of its trial's other documents, so those count as pushed.
+    pub(super) fn refresh_versions(&mut self, ours: &[Triple]) {
+        let revisions = stated_links(ours.iter().map(Triple::as_ref)).into_values();
+        let revisions = revisions.filter(|[_, relation, _]| prov::WAS_REVISION_OF == *relation);
+        let versions =
+            FxHashSet::from_iter(revisions.flat_map(|[later, _, earlier]| [later, earlier]));
+        let latest = subjects_with(ours, tg::LATEST);
+        for documents in trials(ours.iter()).into_values() {
+            let has_versions = documents
+                .iter()
+                .any(|document| versions.contains(document) || !latest.contains(document));
+            if has_versions
+                && documents
+                    .iter()
+                    .any(|document| self.pushed.contains(*document))
+            {
+                let on_server = documents
+                    .into_iter()
+                    .filter(|document| self.on_server.contains(*document));
+                self.pushed.extend(on_server.map(str::to_owned));
+            }
+        }
+    }
+
+    /// Where the order of the pushed studies' versions is not known, to the store or on the server.
+    pub(super) fn warnings(&self, merged: &[Triple]) -> Vec<Diagnostic> {
+        let unsettled = merged.iter().filter(|triple| {
+            triple.predicate == tg::UNSETTLED && self.has(term_text(&triple.subject))
+        });
+        let mut warnings = unsettled_warnings(unsettled.map(|triple| term_text(&triple.object)));
+        let (latest, series) = (
+            subjects_with(merged, tg::LATEST),
+            merged
+                .iter()
+                .filter(|triple| triple.predicate == tg::SERIES),
+        );
+        let series =
+            FxHashMap::from_iter(series.map(|triple| (term_text(&triple.subject), &triple.object)));
+        for documents in trials(merged.iter()).into_values() {
+            let (ours, others): (Vec<_>, Vec<_>) = documents
+                .into_iter()
+                .filter(|document| latest.contains(document))
+                .partition(|document| self.has(document));
+            for other in others {
+                if let Some(own) = ours
+                    .iter()
+                    .find(|own| series.get(**own) == series.get(other))
+                {
+                    let message = format!(
+                        "<{other}> on the server may be a version of <{own}>, but the store lacks it, so both have tg:latest"
+                    );
+                    warnings.push(
+                        Diagnostic::warning("version-on-server", message).with_remedy(
+                            "keep all the versions of a study in one store, and push again",
+                        ),
+                    );
+                }
+            }
+        }
+        warnings
     }
 
     /// The server's links, with our links from the pushed studies in place of the server's. A link that leads
@@ -101,8 +191,14 @@ impl Known {
         });
         let all = || ours.iter().chain(&theirs);
         let targets = FxHashSet::from_iter(all().map(|(triple, _)| term_text(&triple.object)));
+        // Another store may have pushed the next version.
+        let revisions = all().filter(|(triple, _)| triple.predicate == prov::WAS_REVISION_OF);
+        let superseded =
+            FxHashSet::from_iter(revisions.map(|(triple, _)| term_text(&triple.object)));
         let is_in_use = |(triple, ends): &&(&Triple, Vec<&str>)| {
-            !ends.is_empty() || targets.contains(term_text(&triple.subject))
+            let subject = term_text(&triple.subject);
+            (!ends.is_empty() || targets.contains(subject))
+                && !(triple.predicate == tg::LATEST && superseded.contains(subject))
         };
         distinct(
             all()

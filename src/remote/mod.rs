@@ -2,6 +2,7 @@
 
 mod client;
 mod links;
+mod outgoing;
 mod push;
 
 use std::fmt;
@@ -16,7 +17,7 @@ use oxrdf::Triple;
 use ureq::http::Method;
 
 use crate::base::choice::choose;
-use crate::base::{Candidate, Error, Result};
+use crate::base::{Candidate, Diagnostic, Error, Result};
 use crate::link::Profile;
 use crate::query::{Answer, AnswerFormat, Needs, Query, Value};
 use crate::rdf::{Format, named_node, split_name, tg, unescape};
@@ -49,7 +50,12 @@ pub struct Endpoint {
     client: Client,
     profile: Profile,
     replaces: bool,
+    base: Option<String>,
+    only_latest: bool,
+    listener: Option<Arc<Listener>>,
 }
+
+type Listener = dyn Fn(&Diagnostic) + Send + Sync;
 
 impl fmt::Debug for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -69,6 +75,9 @@ impl Endpoint {
             client,
             profile: Profile::Full,
             replaces: false,
+            base: None,
+            only_latest: false,
+            listener: None,
         })
     }
 
@@ -100,6 +109,36 @@ impl Endpoint {
     /// Whether [`Endpoint::push`] replaces other content that the server has under a study's IRI.
     pub fn with_replace(self, replaces: bool) -> Self {
         Self { replaces, ..self }
+    }
+
+    /// Has [`Endpoint::push`] give the studies IRIs that start with this base. The store itself does not change.
+    pub fn with_base(self, iri: impl Into<String>) -> Self {
+        Self {
+            base: Some(iri.into()),
+            ..self
+        }
+    }
+
+    /// Whether [`Endpoint::push`] leaves out each study that has a later version among those to be pushed.
+    pub fn with_only_latest(self, only_latest: bool) -> Self {
+        Self {
+            only_latest,
+            ..self
+        }
+    }
+
+    /// Tells `listener` of each note and warning of a push.
+    pub fn with_listener(self, listener: impl Fn(&Diagnostic) + Send + Sync + 'static) -> Self {
+        Self {
+            listener: Some(Arc::new(listener)),
+            ..self
+        }
+    }
+
+    fn say(&self, diagnostic: &Diagnostic) {
+        if let Some(listener) = &self.listener {
+            listener(diagnostic);
+        }
     }
 
     /// Answers a query over the union of the vocabulary, the links and the named studies, or all
@@ -136,7 +175,14 @@ impl Endpoint {
             let graphs: Vec<_> = graphs.into_iter().map(named_node).collect();
             return self.ask(&query.clone().within(&graphs), &[]);
         }
-        self.ask(query, &graphs)
+        let mut answer = self.ask(query, &graphs)?;
+        if !graphs.is_empty()
+            && let Some(mut further) = query.for_remarks(|_| true)?
+        {
+            further.limits.time = query.limits.time;
+            answer.remarks = self.ask(&further, &graphs)?.rows().to_vec();
+        }
+        Ok(answer)
     }
 
     /// Asks a helper query, with the time limit of the user's query.

@@ -1,6 +1,8 @@
 //! Publishing a store's graphs through the Graph Store protocol. Other stores may push to the same server,
 //! so nothing is sent before the server has said what it has under the graph's name.
 
+use std::collections::BTreeMap;
+
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxrdf::dataset::CanonicalizationAlgorithm;
 use oxrdf::vocab::rdfs;
@@ -11,12 +13,14 @@ use ureq::http::Method;
 
 use super::client::{Exchange, Reply};
 use super::links::{Known, mentions};
+use super::outgoing::Outgoing;
 use super::{Endpoint, TURTLE};
-use crate::base::Result;
+use crate::base::{Diagnostic, Result, at_most};
 use crate::enrich::MappingMode;
-use crate::link::{Member, NamedGraphs, Share};
+use crate::link::{LinkPart, Member, NamedGraphs, Share};
 use crate::rdf::{Format, named_ref, tg};
-use crate::store::{Derived, Store, StoredStudy};
+use crate::store::{Store, StoredStudy, in_chunks};
+use crate::studies::Studies;
 use crate::study::Study;
 
 impl Endpoint {
@@ -32,44 +36,69 @@ impl Endpoint {
         names: &[String],
         mut done: impl FnMut(&str, bool),
     ) -> Result<()> {
-        let chosen = store.select(names)?;
+        let (mut chosen, source) = (
+            store.select(names)?,
+            Outgoing::new(store, self.base.as_deref())?,
+        );
+        let mut superseded = Vec::new();
+        if self.only_latest {
+            let latest = Studies::selected(store, names)?.only_latest()?;
+            superseded.extend(
+                chosen
+                    .extract_if(.., |entry| latest.is_left_out(&entry.name))
+                    .map(|entry| entry.name),
+            );
+        }
         let graphs = NamedGraphs::new(store.mappings_for(&chosen)?)
             .with_form(MappingMode::Links, self.profile);
         let (mut known, mut shares) = (Known::default(), Vec::new());
         let (mut pushed, mut refused) = (Vec::new(), Vec::new());
-        for (study, entry) in store
-            .read_each(&chosen, |study| outgoing(&graphs, &study))
-            .zip(&chosen)
+        for (study, entry) in
+            in_chunks(&chosen, |entry| outgoing(&graphs, &source.study(entry)?)).zip(&chosen)
         {
-            let ((triples, share), theirs) = (study?, self.get(&entry.graph)?);
+            let graph = source.graph(entry)?;
+            let ((triples, share), theirs) = (study?, self.get(&graph)?);
             let is_same = are_same(&triples, &theirs);
             // A graph of which the study has every triple may be the start of that study.
-            if !is_same && !is_of_file(entry, &theirs) && !lacking(&theirs, &triples).is_empty() {
+            if !is_same
+                && !is_of_file(entry, &graph, &theirs)
+                && !lacking(&theirs, &triples).is_empty()
+            {
                 if !self.replaces {
-                    refused.push(format!("<{}>", entry.graph));
+                    refused.push(format!("<{graph}>"));
                     continue;
                 }
-                known.replaced.insert(entry.graph.clone());
+                known.replaced.insert(graph.clone());
             }
             if !is_same {
-                self.put(&entry.graph, &triples)?;
+                self.put(&graph, &triples)?;
             }
-            done(&entry.graph, !is_same);
-            known.pushed.insert(entry.graph.clone());
+            done(&graph, !is_same);
+            known.pushed.insert(graph);
             pushed.push(entry.clone());
             shares.push(share);
         }
         if !pushed.is_empty() || refused.is_empty() {
-            let mut others = store.list()?;
-            others.retain(|entry| !known.pushed.contains(&entry.graph));
+            let mut others = BTreeMap::new();
+            for entry in store.list()? {
+                others.insert(source.graph(&entry)?, entry);
+            }
+            others.retain(|graph, _| !known.pushed.contains(graph));
             // The model of a study that was refused must stay here too.
             let graphs = NamedGraphs::new(store.mappings_for(&pushed)?)
                 .with_form(MappingMode::Links, self.profile);
             shares.into_iter().for_each(|share| graphs.add(share));
-            self.push_links(store, &others, &mut known, &graphs, &mut done)?;
+            self.push_links(
+                &source,
+                &others,
+                &superseded,
+                &mut known,
+                &graphs,
+                &mut done,
+            )?;
             let mut in_use =
                 FxHashSet::from_iter(graphs.vocabulary()?.triples().map(TripleRef::into_owned));
-            let mut unsent = FxHashSet::from_iter(others.iter().map(|entry| entry.graph.as_str()));
+            let mut unsent = FxHashSet::from_iter(others.keys().map(String::as_str));
             unsent.retain(|graph| !known.on_server.contains(*graph));
             in_use.retain(|triple| !mentions(triple, &unsent));
             self.push_vocabulary(in_use, &mut done)?;
@@ -90,38 +119,64 @@ impl Endpoint {
     /// other study that the links lead to is fetched, and is left out unless the server has just that study.
     fn push_links(
         &self,
-        store: &Store,
-        others: &[StoredStudy],
+        source: &Outgoing<'_>,
+        others: &BTreeMap<String, StoredStudy>,
+        superseded: &[String],
         known: &mut Known,
         graphs: &NamedGraphs,
         done: &mut impl FnMut(&str, bool),
     ) -> Result<()> {
-        let (theirs, mut unasked) = (self.get(tg::LINKS.as_str())?, others.to_vec());
-        let derived = Derived::of(store)?;
-        for entry in others {
-            graphs.link(derived.member(entry)?);
+        let (theirs, mut unasked) = (self.get(tg::LINKS.as_str())?, others.clone());
+        for entry in others.values() {
+            graphs.link(source.member(entry)?);
         }
-        let ours = loop {
-            let ours = graphs.links()?;
-            let ours = Vec::from_iter(ours.triples().map(TripleRef::into_owned));
-            let neighbours = known.neighbours(ours.iter().chain(&theirs), &unasked);
+        let links = |part| {
+            graphs
+                .links(part)
+                .map(|graph| Vec::from_iter(graph.triples().map(Triple::from)))
+        };
+        let (mut ours, mut kept) = (links(LinkPart::Outlines)?, Vec::new());
+        loop {
+            let neighbours = known.neighbours(ours.iter().chain(&theirs), |graph| {
+                unasked.contains_key(graph)
+            });
             if neighbours.is_empty() {
-                break ours;
+                break;
             }
-            for entry in
-                Vec::from_iter(unasked.extract_if(.., |entry| neighbours.contains(&entry.graph)))
+            for (graph, entry) in neighbours
+                .iter()
+                .filter_map(|graph| unasked.remove_entry(graph))
             {
-                let on_server = self.get(&entry.graph)?;
-                if is_of_file(&entry, &on_server)
-                    || are_same(&outgoing(graphs, &store.read(&entry)?)?.0, &on_server)
+                let (on_server, is_superseded) =
+                    (self.get(&graph)?, superseded.contains(&entry.name));
+                if is_of_file(&entry, &graph, &on_server)
+                    || are_same(&outgoing(graphs, &source.study(&entry)?)?.0, &on_server)
                 {
-                    known.on_server.insert(entry.graph);
+                    kept.extend(is_superseded.then_some(entry.name));
+                    known.on_server.insert(graph);
+                } else if is_superseded {
+                    graphs.link(source.member(&entry)?.map(Member::left_out));
                 } else {
-                    graphs.unlink(&entry.graph);
+                    graphs.unlink(&graph);
                 }
             }
-        };
+            ours = links(LinkPart::Outlines)?;
+        }
+        unasked.keys().for_each(|graph| graphs.unlink(graph));
+        ours.extend(links(LinkPart::Revisions)?);
+        known.refresh_versions(&ours);
         let merged = known.merged(&ours, &theirs);
+        if !kept.is_empty() {
+            let message = format!(
+                "the server keeps the earlier versions that it had, without tg:latest: {}",
+                at_most(5, kept).join(", ")
+            );
+            self.say(&Diagnostic::note("versions-on-server", message));
+        }
+        known
+            .warnings(&merged)
+            .iter()
+            .for_each(|warning| self.say(warning));
         let is_sent = self.change_shared(tg::LINKS.as_str(), &theirs, &merged)?;
         if !merged.is_empty() || is_sent {
             done(tg::LINKS.as_str(), is_sent);
@@ -255,8 +310,8 @@ fn as_turtle(triples: &[Triple]) -> Result<Vec<u8>> {
 
 /// Whether a graph was converted from the very file that the study was loaded from. Another profile, or
 /// another version of trialgraph, gives other triples for the same content.
-fn is_of_file(entry: &StoredStudy, triples: &[Triple]) -> bool {
-    let source = format!("{}/source", entry.graph);
+fn is_of_file(entry: &StoredStudy, graph: &str, triples: &[Triple]) -> bool {
+    let source = format!("{graph}/source");
     let checksum = TripleRef::new(
         named_ref(&source),
         tg::SHA256,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Candidate, Error, Result, choose_one, locked};
 use crate::export::projections::Overview;
-use crate::link::{Member, NamedGraphs};
+use crate::link::{LinkPart, Member, NamedGraphs};
 use crate::mappings::{Lookup, Mappings};
 use crate::model::StudyKind;
 use crate::query::{Answer, Needs, Query};
@@ -170,12 +170,10 @@ impl Snapshot {
     pub(crate) fn pairs(&self) -> Result<&Graph> {
         let links = || {
             let graphs = NamedGraphs::default();
-            self.studies.par_iter().try_for_each(|study| {
-                study
-                    .member()
-                    .map(|member| graphs.link(member.map(Member::for_pairing)))
-            })?;
-            graphs.links()
+            self.studies
+                .par_iter()
+                .try_for_each(|study| study.member().map(|member| graphs.link(member)))?;
+            graphs.links(LinkPart::Outlines)
         };
         self.pairs.get_or_init(links).as_ref().map_err(Error::clone)
     }
@@ -315,8 +313,8 @@ impl ListedStudy {
 
     pub(super) fn member(&self) -> Result<Option<Member>> {
         match &self.home {
-            Home::Memory(open, _) => Ok(Member::of(&open.study)),
-            Home::Store { derived, entry, .. } => derived.member(entry),
+            Home::Memory(open, _) => Ok(Member::of(&open.study).map(Member::names_only)),
+            Home::Store { derived, entry, .. } => derived.named_member(entry),
         }
     }
 
@@ -387,7 +385,7 @@ impl ServedStudy {
                 study.iri,
                 study.sha256,
                 study.model_name(),
-                study.implements
+                study.stated
             );
             studies.push(Arc::clone(study));
         }

@@ -1,4 +1,4 @@
-//! What a store derives to save time: one file for each study, and one for the links among all the studies.
+//! What a store derives to save time: one file for each study, and two for the links among all the studies.
 //!
 //! There is one rule. A file starts with a key, which names all that the file was made from, by content. A file
 //! that is missing, damaged or has another key is made again by whoever needs it, a reader too, and a failure
@@ -17,7 +17,7 @@ use crate::base::files::replace;
 use crate::base::{Error, Result};
 use crate::enrich::{InUse, Outline};
 use crate::export::projections::Overview;
-use crate::link::{Member, NamedGraphs, Share};
+use crate::link::{LinkPart, Member, NamedGraphs, Share};
 use crate::mappings::Mappings;
 use crate::query::Needs;
 use crate::query::columns::{Columns, StudyColumns};
@@ -30,6 +30,7 @@ const BUILD: &str = env!("TRIALGRAPH_BUILD");
 
 // The other sections are the columns, each named after the IRI of its property.
 const OVERVIEW: &str = "overview";
+const NAMES: &str = "names";
 const OUTLINE: &str = "outline";
 const VARIABLES: &str = "variables";
 const CONCEPTS: &str = "concepts";
@@ -96,7 +97,7 @@ impl Derived {
                 "{} {:?} {:?}\n",
                 self.key(entry),
                 entry.name,
-                entry.implements
+                entry.stated()
             );
         }
         Blob::of(keys.as_bytes(), "").checksum().to_owned()
@@ -117,6 +118,7 @@ impl Derived {
         for digest in Digest::ALL {
             file.put(digest.name(), &digest.of(public, outline.as_ref()))?;
         }
+        file.put(NAMES, &outline.as_ref().map(Outline::names_only))?;
         file.put(OUTLINE, &outline)?;
         file.put(VARIABLES, &study.share.in_use.variables)?;
         file.put(CONCEPTS, &study.share.in_use.concepts)?;
@@ -158,7 +160,7 @@ impl Derived {
                 in_use: InUse::default(),
             };
             if needs.outline {
-                share.member = member_of(entry, file.take(OUTLINE)?);
+                share.member = self.member_of(entry, file.take(OUTLINE)?);
             }
             if InUse::wants_variables(|property| needs.has(property)) {
                 share.in_use.variables = file.take(VARIABLES)?;
@@ -207,13 +209,33 @@ impl Derived {
 
     pub(crate) fn member(&self, entry: &StoredStudy) -> Result<Option<Member>> {
         let outline = self.section(entry, OUTLINE, |_, outline| outline.cloned())?;
-        Ok(member_of(entry, outline))
+        Ok(self.member_of(entry, outline))
     }
 
-    /// The links among just these studies, if those are the links that were kept.
-    pub(crate) fn links(&self, entries: &[StoredStudy], needs: &Needs) -> Option<Columns> {
+    /// As [`Self::member`], with only what pairs and orders the study.
+    pub(crate) fn named_member(&self, entry: &StoredStudy) -> Result<Option<Member>> {
+        let outline = self.section(entry, NAMES, |_, outline| outline.map(Outline::names_only))?;
+        Ok(self.member_of(entry, outline))
+    }
+
+    fn member_of(&self, entry: &StoredStudy, outline: Option<Outline>) -> Option<Member> {
+        Some(Member::new(
+            &entry.name,
+            outline?,
+            entry.stated(),
+            self.store.reread(entry),
+        ))
+    }
+
+    /// A part of the links among just these studies, if that part was kept.
+    pub(crate) fn links(
+        &self,
+        part: LinkPart,
+        entries: &[StoredStudy],
+        needs: &Needs,
+    ) -> Option<Columns> {
         take_columns(
-            &mut self.open(parts::LINKS, &self.shared_key(entries))?,
+            &mut self.open(file_of(part), &self.shared_key(entries))?,
             tg::LINKS.as_str(),
             needs,
         )
@@ -222,6 +244,7 @@ impl Derived {
     /// The links stay until the store next changes. `stamp` is that of the store with these studies.
     pub(crate) fn keep_links(
         &self,
+        part: LinkPart,
         entries: &[StoredStudy],
         stamp: Option<Stamp>,
         links: &Columns,
@@ -230,7 +253,7 @@ impl Derived {
         put_columns(&mut file, links)?;
         let bytes = file.finish(&self.shared_key(entries))?;
         self.store
-            .write_derived(parts::LINKS, &bytes, || self.store.stamp() == stamp);
+            .write_derived(file_of(part), &bytes, || self.store.stamp() == stamp);
         Ok(())
     }
 }
@@ -253,12 +276,11 @@ impl Store {
     }
 }
 
-fn member_of(entry: &StoredStudy, outline: Option<Outline>) -> Option<Member> {
-    Some(Member {
-        name: entry.name.clone(),
-        outline: outline?,
-        implements: entry.implements.clone(),
-    })
+fn file_of(part: LinkPart) -> &'static str {
+    match part {
+        LinkPart::Outlines => parts::LINKS,
+        LinkPart::Revisions => parts::REVISIONS,
+    }
 }
 
 fn put_columns(file: &mut Writer, columns: &Columns) -> Result<()> {

@@ -6,6 +6,7 @@ use super::files::Blob;
 use crate::base::Candidate;
 use crate::model::releases::NO_MODEL;
 use crate::rdf::iri;
+use crate::study::Stated;
 use crate::validate::{Check, Counts};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -46,9 +47,15 @@ pub struct StoredStudy {
     /// The name of the protocol that a user has paired it with.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub implements: Option<String>,
+    /// The name of the data definition that a user has paired it with, as its source.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// The name of the study that a user has said it revises.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revises: Option<String>,
     /// What the sponsor and the registries call the study. Version 0.1 did not record identifiers.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) identifiers: Vec<String>,
+    pub(crate) identifiers: Vec<String>,
     /// A checksum of all but the file that decided the entry, if loading may take that on trust.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) settings: Option<String>,
@@ -68,6 +75,14 @@ pub struct StoredStudy {
 impl StoredStudy {
     pub(crate) fn candidate(&self) -> Candidate<'_> {
         Candidate::new(&self.name, &self.identifiers)
+    }
+
+    pub(super) fn stated(&self) -> Stated {
+        Stated {
+            implements: self.implements.clone(),
+            source: self.source.clone(),
+            revises: self.revises.clone(),
+        }
     }
 
     /// What the IRI of the study's graph starts with, unless the study is RDF from outside.

@@ -161,7 +161,7 @@ impl Derived {
             .load_ok_quads::<_, StorageError>(quads)
             .map_err(failed)?;
         for (name, graph) in [
-            (tg::LINKS, graphs.links()?),
+            (tg::LINKS, graphs.all_links()?),
             (tg::VOCABULARY, graphs.vocabulary()?),
         ] {
             let quads = graph

@@ -11,7 +11,7 @@ use super::files::Blob;
 use super::manifest::Manifest;
 use super::{Bases, Derived, Store, StoredStudy, graph_file, in_chunks};
 use crate::base::{Diagnostic, Error, Result, quoted};
-use crate::model::Standard;
+use crate::model::{Standard, StudyKind};
 use crate::study::{Converter, Origin, Study};
 use crate::validate::{Report, Validator};
 
@@ -27,6 +27,7 @@ pub struct LoadOptions {
     pub(super) replace: bool,
     strict: bool,
     resume: bool,
+    pub(crate) revises: Option<String>,
     pub(crate) validator: Validator,
 }
 
@@ -34,6 +35,15 @@ impl LoadOptions {
     /// Whether other content under the same name is replaced.
     pub fn with_replace(self, replace: bool) -> Self {
         Self { replace, ..self }
+    }
+
+    /// Has the one study that is loaded follow the stored study of this name, whatever their files state. With an
+    /// empty name, the files decide again.
+    pub fn with_revises(self, name: impl Into<String>) -> Self {
+        Self {
+            revises: Some(name.into()),
+            ..self
+        }
     }
 
     /// What to check, instead of everything.
@@ -102,6 +112,7 @@ pub(super) struct Prepared {
     /// Empty if the study is known to be stored already.
     pub(super) files: Vec<(Blob, Vec<u8>)>,
     pub(super) derived: Vec<u8>,
+    kind: Option<StudyKind>,
 }
 
 impl Prepared {
@@ -195,6 +206,7 @@ impl Store {
             loaded,
             files: Vec::new(),
             derived: Vec::new(),
+            kind: None,
         })
     }
 }
@@ -239,6 +251,8 @@ fn prepare(
         counts: report.counts(),
         checks: Some(report.checks().collect()),
         implements: None,
+        source: None,
+        revises: None,
         identifiers: outline
             .iter()
             .flat_map(|outline| outline.identifiers.clone())
@@ -263,6 +277,7 @@ fn prepare(
     };
     Ok(Prepared {
         derived: derived.bytes(&public, outline, &entry)?,
+        kind: study.model.kind(),
         loaded: Loaded {
             status,
             study: entry,
@@ -350,6 +365,7 @@ impl Store {
             loaded: Loaded { status, study, .. },
             files,
             derived,
+            kind,
         } = prepared;
         let name = quoted(&study.name);
         if let Some(other) = manifest
@@ -366,8 +382,13 @@ impl Store {
             .studies
             .iter()
             .position(|other| other.name == study.name);
-        if let Some(stored) = index.map(|index| &manifest.studies[index]) {
-            study.implements = stored.implements.clone();
+        let stored = index.map(|index| &manifest.studies[index]);
+        study.revises = match &options.revises {
+            Some(earlier) => self.revised(manifest, study, *kind, earlier)?,
+            None => stored.and_then(|stored| stored.revises.clone()),
+        };
+        if let Some(stored) = stored {
+            (study.implements, study.source) = (stored.implements.clone(), stored.source.clone());
 
             *status = match (stored.has_content_of(study), this_run.get(&study.name)) {
                 (true, _) if self.is_whole(stored) && is_current(stored, study) => {
@@ -403,6 +424,7 @@ impl Store {
                 (study.counts, study.checks) = (stored.counts, stored.checks.clone());
             }
             let before = stored.clone();
+            stored.revises = study.revises.clone();
             (stored.settings, stored.revision) = (study.settings.clone(), study.revision);
             (stored.counts, stored.checks) = (study.counts, study.checks.clone());
             // The graph names the file without its folder, so only the folder may change.

@@ -86,19 +86,21 @@ impl Manifest {
         }
     }
 
-    /// A pair ends with its protocol. Release 2 kept such a pair, and the definition then had no links.
+    /// A pair ends with its other study. Release 2 kept such a pair, and the definition then had no links.
     fn drop_stale_pairs(&mut self) {
-        if self.unreadable.is_empty() && self.studies.iter().any(|study| study.implements.is_some())
-        {
+        let names_another = |study: &StoredStudy| {
+            study.implements.is_some() || study.source.is_some() || study.revises.is_some()
+        };
+        if self.unreadable.is_empty() && self.studies.iter().any(names_another) {
             let names: FxHashSet<_> = self
                 .studies
                 .iter()
                 .map(|study| study.name.clone())
                 .collect();
             for study in &mut self.studies {
-                study
-                    .implements
-                    .take_if(|protocol| !names.contains(protocol));
+                for other in [&mut study.implements, &mut study.source, &mut study.revises] {
+                    other.take_if(|name| !names.contains(name));
+                }
             }
         }
     }

@@ -15,6 +15,8 @@ pub(super) const SUMMARIES: &str = "summaries";
 pub(super) const DERIVED: &str = "columns";
 /// The file in `DERIVED` for the links among all the studies.
 pub(super) const LINKS: &str = "links";
+/// The file in `DERIVED` for what comparing the versions of each study gives.
+pub(super) const REVISIONS: &str = "revisions";
 /// The folder of the on-disk index, which can always be rebuilt.
 pub(super) const INDEX: &str = "index";
 /// The file in `INDEX` that says what the index holds.

@@ -13,7 +13,7 @@ use super::{Store, StoredStudy, graph_file, manifest, parts};
 use crate::base::{Error, Result};
 use crate::rdf::Graph;
 use crate::study::converter::REVISION;
-use crate::study::{Origin, Private, SavedText, Study};
+use crate::study::{Origin, Private, Reread, SavedText, Study};
 
 /// A stored study's source.
 #[derive(Debug)]
@@ -66,6 +66,15 @@ impl Store {
     /// until the source is needed.
     pub(crate) fn read_graph_only(&self, entry: &StoredStudy) -> Result<Study> {
         self.read_entry(entry, None)
+    }
+
+    pub(super) fn reread(&self, entry: &StoredStudy) -> Reread {
+        let (store, entry) = (self.clone(), entry.clone());
+        Reread::new(move || {
+            store
+                .read_graph_only(&entry)
+                .or_else(|_| store.read(&entry))
+        })
     }
 
     /// Fails as reading the study would for damage, in a small part of the time.
@@ -129,7 +138,8 @@ impl Store {
                 file: entry.file.clone(),
                 sha256: entry.sha256.clone(),
                 class: entry.class.clone(),
-                implements: entry.implements.clone(),
+                stated: entry.stated(),
+                reread: Some(self.reread(entry)),
                 origin: Origin::Stored(Arc::new(StoredSource {
                     folder: self.folder.clone(),
                     study: entry.name.clone(),

@@ -34,10 +34,10 @@ impl Manifest {
         self.mapping_sets
             .retain(|set| !removed.names.contains(&set.name));
         for study in &self.studies {
-            if let Some(protocol) = &study.implements
-                && removed.names.contains(protocol)
-            {
-                removed.pairs.push((protocol.clone(), study.name.clone()));
+            for other in study.implements.iter().chain(&study.source) {
+                if removed.names.contains(other) {
+                    removed.pairs.push((other.clone(), study.name.clone()));
+                }
             }
         }
         Ok(removed)

@@ -181,6 +181,8 @@ impl Repair<'_> {
             },
             checks: Some(Vec::new()),
             implements: None,
+            source: None,
+            revises: None,
             settings: None,
             identifiers: Vec::new(),
             revision: 0,

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::{Home, Stored, Studies};
 use crate::base::{Result, locked};
+use crate::link::LinkPart;
 use crate::query::columns::{Columns, StudyColumns};
 use crate::query::limits::process_size;
 use crate::query::{Dataset, Needs};
@@ -49,42 +50,58 @@ impl Studies {
     /// file, and else from its graph.
     pub(crate) fn dataset(&self, mut needs: Needs) -> Result<Dataset> {
         needs.outline |= !self.pairs.is_empty();
-        let (derived, mut store, mut links) = (self.derived()?, None, None);
-        if needs.outline
-            && let Some((derived, stored)) = self.whole_store()?
-        {
-            (store, links) = (
-                Some((derived, stored)),
-                derived.links(&stored.entries, &needs),
-            );
+        let (derived, store) = (
+            self.derived()?,
+            self.whole_store()?.filter(|_| needs.outline),
+        );
+        let mut parts = Vec::new();
+        if let Some((derived, stored)) = store {
+            for part in LinkPart::BOTH
+                .into_iter()
+                .filter(|part| *part == LinkPart::Outlines || needs.revisions)
+            {
+                parts.push((part, derived.links(part, &stored.entries, &needs)));
+            }
         }
         let mut of_study = needs.clone();
-        of_study.outline &= links.is_none() || needs.pairs_all;
+        of_study.outline &=
+            store.is_none() || parts.iter().any(|(_, kept)| kept.is_none()) || needs.pairs_all;
 
         let dataset = Dataset::holding(self.mappings()?, needs);
-        dataset.graphs.pair(&self.pairs);
+        self.prepare_links(&dataset.graphs);
         let from_file = |entry: &_| derived?.columns(entry, &of_study);
         for study in self.each_shared(from_file, |study| {
             StudyColumns::of(&study, &dataset.graphs, &of_study)
         }) {
             dataset.insert(study?);
         }
-        match (store, links) {
-            (Some((_, stored)), Some(links)) if stored.is_current() => dataset.set_links(links),
-            // A study that was replaced or removed just now does not go with the links that were kept.
-            (_, Some(_)) => return self.dataset(dataset.needs),
-            (Some((derived, stored)), None) if stored.is_current() => {
-                let links = Columns::of_graph(&dataset.graphs.links()?, &Needs::all())?;
-                derived.keep_links(&stored.entries, stored.stamp, &links)?;
-                dataset.set_links(links);
-            }
-            _ => {}
+        let Some((derived, stored)) = store else {
+            return Ok(dataset);
+        };
+        // A study that was replaced or removed just now does not go with the links that were kept.
+        if !stored.is_current() {
+            return if of_study.outline {
+                Ok(dataset)
+            } else {
+                self.dataset(dataset.needs)
+            };
+        }
+        for (part, kept) in parts {
+            let links = match kept {
+                Some(links) => links,
+                None => {
+                    let links = Columns::of_graph(&dataset.graphs.links(part)?, &Needs::all())?;
+                    derived.keep_links(part, &stored.entries, stored.stamp, &links)?;
+                    links
+                }
+            };
+            dataset.set_links(part, links);
         }
         Ok(dataset)
     }
 
     /// The store's derived files, if they show the studies as this set has them.
-    fn derived(&self) -> Result<Option<&Derived>> {
+    pub(super) fn derived(&self) -> Result<Option<&Derived>> {
         match &self.home {
             Home::Store(stored)
                 if stored.base.is_none()
@@ -101,7 +118,10 @@ impl Studies {
     pub(super) fn whole_store(&self) -> Result<Option<(&Derived, &Stored)>> {
         match (&self.home, self.derived()?) {
             (Home::Store(stored), Some(derived))
-                if stored.is_whole && self.pairs.is_empty() && stored.is_current() =>
+                if stored.is_whole
+                    && self.pairs.is_empty()
+                    && self.superseded().is_empty()
+                    && stored.is_current() =>
             {
                 Ok(Some((derived, stored)))
             }
@@ -122,6 +142,7 @@ impl Studies {
                 let quiet = |study| {
                     Ok(Arc::new(Study {
                         diagnostics: Vec::new(),
+                        reread: None,
                         ..study
                     }))
                 };
@@ -196,9 +217,7 @@ impl Studies {
         {
             needs.add(&earlier.dataset.needs);
         }
-        // A later query may pair all the studies.
-        needs.pairs_all = true;
-        let dataset = self.dataset(needs)?;
+        let dataset = self.dataset(needs.for_later_queries())?;
         dataset.prepare()?;
         let filled = Arc::new(KeptDataset {
             dataset,

@@ -31,7 +31,7 @@ pub enum Event<'a> {
     MappingsStored,
     /// A load has stored a pair. The names are whole.
     Paired {
-        /// `None` if the definition is paired by its names again.
+        /// The protocol, or the definition that the other derives from. `None` if the definition is paired by its names again.
         protocol: Option<&'a str>,
         /// The data definition.
         definition: &'a str,

@@ -47,13 +47,13 @@ impl Studies {
             faulty.extend(faults);
             Ok(part)
         });
-        exporter.write(&graphs, parts, out)?;
+        self.say_each(&exporter.write(&graphs, parts, out)?);
         Ok(faulty)
     }
 
     fn named_graphs(&self) -> Result<NamedGraphs> {
         let graphs = NamedGraphs::new(self.mappings()?);
-        graphs.pair(&self.pairs);
+        self.prepare_links(&graphs);
         Ok(graphs)
     }
 

@@ -1,7 +1,7 @@
 //! Putting a set of studies into a store, with its mapping sets and its pairs.
 
 use super::{Event, Home, Studies};
-use crate::base::Result;
+use crate::base::{Diagnostic, Error, Result};
 use crate::store::{Bases, LoadOptions, LoadStatus, Loaded, Store};
 use crate::validate::Report;
 
@@ -19,7 +19,18 @@ impl Studies {
     /// If a mapping set or a pair cannot be stored. The studies are stored even then.
     pub fn load_into(&self, store: &Store, options: &LoadOptions) -> Result<Vec<Result<Loaded>>> {
         options.validator.refuse_unused_terminology()?;
-        let mut options = options.clone();
+        let (mut options, count) = (
+            options.clone(),
+            match &self.home {
+                Home::Files(_, files) => files.len(),
+                Home::Store(stored) => stored.entries.len(),
+            },
+        );
+        if options.revises.is_some() && count != 1 {
+            return Err(Error::usage(format!(
+                "one study can revise another, not {count}"
+            )));
+        }
         options.validator = self.with_links(options.validator, Some(store))?;
 
         let outcomes: Box<dyn Iterator<Item = _>> = match &self.home {
@@ -47,7 +58,14 @@ impl Studies {
         };
         let outcomes: Vec<_> = outcomes.map(announce).collect();
         let is_stored = |loaded: &&Loaded| loaded.status != LoadStatus::Rejected;
-        let stored = outcomes.iter().flatten().filter(is_stored).count();
+        let entries = Vec::from_iter(
+            outcomes
+                .iter()
+                .flatten()
+                .filter(is_stored)
+                .map(|loaded| &loaded.study),
+        );
+        let stored = entries.len();
         let failed = outcomes.iter().filter(|outcome| outcome.is_err()).count();
         if failed > 0 && stored > 0 {
             self.events.send(Event::LoadedInPart { failed, stored });
@@ -70,6 +88,15 @@ impl Studies {
                 protocol: protocol.as_deref(),
                 definition: &definition,
             });
+        }
+        // The studies are stored, whatever damage another study has.
+        if stored > 0
+            && let Err(error) = self.announce_versions(store, &entries)
+        {
+            self.events.say(&Diagnostic::warning(
+                "versions-unchecked",
+                format!("the order of versions was not checked: {error}"),
+            ));
         }
         Ok(outcomes)
     }

@@ -10,6 +10,7 @@ pub mod options;
 pub(crate) mod project;
 mod query;
 mod validate;
+mod versions;
 mod writing;
 
 use std::path::{Path, PathBuf};
@@ -51,6 +52,8 @@ pub struct Studies {
     mappings: Option<Mappings>,
     pub(crate) pairs: Vec<Pair>,
     version: Option<String>,
+    /// `Some` if the set has only the latest versions.
+    superseded: Option<versions::Superseded>,
     events: Events,
     kept: Option<Arc<dataset::Kept>>,
     stop: Cancellation,
@@ -135,6 +138,7 @@ impl Studies {
             mappings: None,
             pairs: Vec::new(),
             version: None,
+            superseded: None,
             events: Events::default(),
             kept: None,
             stop: Cancellation::default(),
@@ -226,6 +230,7 @@ impl Studies {
         Ok(Self {
             mappings: Some(self.mappings()?),
             pairs: self.pairs.clone(),
+            superseded: self.superseded.clone(),
             stop: self.stop.clone(),
             ..Self::in_memory(studies)
         })
@@ -243,6 +248,7 @@ impl Studies {
         };
         Self {
             mappings: self.mappings.clone(),
+            superseded: self.superseded.clone(),
             stop: self.stop.clone(),
             ..Self::new(Home::Store(part))
         }
@@ -260,7 +266,10 @@ impl Studies {
     pub(crate) fn followed_store(&self) -> Option<&Store> {
         match &self.home {
             Home::Store(stored)
-                if stored.is_whole && stored.base.is_none() && self.mappings.is_none() =>
+                if stored.is_whole
+                    && stored.base.is_none()
+                    && self.mappings.is_none()
+                    && self.superseded.is_none() =>
             {
                 Some(&stored.store)
             }
@@ -316,6 +325,9 @@ impl Studies {
         if self.kept.take().is_some() {
             *self = self.clone().kept_in_memory()?;
         }
+        if self.superseded.is_some() {
+            *self = self.clone().only_latest()?;
+        }
         Ok(())
     }
 
@@ -364,7 +376,7 @@ impl Studies {
         self
     }
 
-    /// Links a protocol and a data definition although their names differ. A query, an export or a
+    /// Links a protocol and a data definition, or two data definitions, although their names differ. A query, an export or a
     /// load then fails if either study is missing.
     pub fn with_pair(mut self, pair: Pair) -> Self {
         self.pairs.push(pair);
@@ -413,6 +425,7 @@ impl Studies {
                 .entries
                 .iter()
                 .map(|entry| entry.name.clone())
+                .filter(|name| !self.is_left_out(name))
                 .collect()),
             Home::Files(..) => self
                 .each_shared(|_| None, |study| Ok(study.name.clone()))
@@ -456,7 +469,12 @@ impl Studies {
         shortcut: impl Fn(&StoredStudy) -> Option<T> + Sync + 'a,
         work: impl Fn(Arc<Study>) -> Result<T> + Sync + 'a,
     ) -> impl Iterator<Item = Result<T>> + 'a {
-        let work = move |study: Arc<Study>| Ok((study.diagnostics.clone(), work(study)?));
+        let work = move |study: Arc<Study>| {
+            if self.is_left_out(&study.name) {
+                return Ok(None);
+            }
+            Ok(Some((study.diagnostics.clone(), work(study)?)))
+        };
         let kept = self.kept.as_ref().and_then(|kept| kept.studies.as_deref());
         let (total, results): (_, Box<dyn Iterator<Item = _>>) = match (kept, &self.home) {
             (Some(kept), _) => (
@@ -468,19 +486,26 @@ impl Studies {
                 Box::new(converter.convert_each(files, move |study| work(Arc::new(study)))),
             ),
             (None, Home::Store(stored)) => {
-                let of_entry = move |entry: &StoredStudy| match shortcut(entry) {
-                    Some(result) => Some(Ok((Vec::new(), result))),
-                    None => Some(stored.read(entry)?.map(Arc::new).and_then(&work)),
+                let of_entry = move |entry: &StoredStudy| {
+                    if self.is_left_out(&entry.name) {
+                        return Ok(None);
+                    }
+                    match shortcut(entry) {
+                        Some(result) => Ok(Some((Vec::new(), result))),
+                        None => stored
+                            .read(entry)
+                            .map_or(Ok(None), |study| work(Arc::new(study?))),
+                    }
                 };
                 (
                     stored.entries.len(),
-                    Box::new(in_chunks(&stored.entries, of_entry).flatten()),
+                    Box::new(in_chunks(&stored.entries, of_entry)),
                 )
             }
         };
         let progress = self.events.start(total);
-        results.map(move |result| {
-            progress.advance(1);
+        let results = results.inspect(move |_| progress.advance(1));
+        results.filter_map(Result::transpose).map(move |result| {
             self.stop.check()?;
             let (diagnostics, value) = result?;
             diagnostics.iter().for_each(|note| self.events.say(note));

@@ -46,7 +46,7 @@ impl Studies {
                     .unwrap_or_default(),
             );
         }
-        hints.iter().for_each(|hint| self.events.say(hint));
+        self.say_each(&hints);
         Ok(answer)
     }
 
@@ -66,7 +66,9 @@ impl Studies {
                 .explain(query, answer));
         }
         if let Some(few) = self.if_few()? {
-            return Ok(few.dataset(Needs::all())?.explain(query, answer));
+            return Ok(few
+                .dataset(Needs::all().for_later_queries())?
+                .explain(query, answer));
         }
         // What some of the studies lack, others may have.
         let message = "the answer lacks rows or values, and there are too many studies to search for the cause";

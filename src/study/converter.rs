@@ -6,7 +6,7 @@ use std::sync::Arc;
 use oxrdf::NamedNode;
 use rayon::prelude::*;
 
-use super::{Origin, Private, Study, graphs};
+use super::{Origin, Private, Stated, Study, graphs};
 use crate::base::{Diagnostic, Error, Identifiers, Result, counted};
 use crate::convert::xml_layout::with_layout;
 use crate::convert::{self, layout, name};
@@ -347,7 +347,8 @@ impl Converter {
             file: source.file.clone(),
             sha256: source.sha256.clone(),
             class: self.class.clone(),
-            implements: None,
+            stated: Stated::default(),
+            reread: None,
             origin: Origin::Converted { source, places },
         };
         Ok(if self.keeps_private {
@@ -401,7 +402,8 @@ impl Converter {
             for study in parsed.iter_mut().flatten() {
                 rename(study, &mut names);
             }
-            let finish = |parsed: Result<_>| work(self.finish(parsed?, DEFAULT_BASE)?);
+            let finish =
+                |parsed: Result<_>| work(self.finish(parsed?, DEFAULT_BASE)?.with_file_to_reread());
             parsed.into_par_iter().map(finish).collect::<Vec<_>>()
         });
         refusal.map(Err).into_iter().chain(converted)

@@ -17,8 +17,10 @@ use crate::enrich::vocabulary::vocabulary;
 use crate::mappings::Mappings;
 use crate::model::{Model, Release, Standard};
 use crate::rdf::iri::{DEFAULT_BASE, Moves};
+use crate::rdf::vocabulary::{OF_CHANGES, OF_VERSIONS};
 use crate::rdf::{
-    Graph, LINK, NCIT, iri, named_node, split_name, stated_links, term_text, terms_of, tg,
+    Graph, LINK, NCIT, iri, named_node, prov, skos, split_name, stated_links, term_text, terms_of,
+    tg,
 };
 use crate::read::recognise::release_of_class;
 use crate::syntax::Source;
@@ -60,7 +62,7 @@ pub(super) fn split(
     if !documents.is_empty() {
         (known, quads) = (
             built_in_vocabulary(chosen, &documents, &quads)?,
-            without_derived(quads),
+            without_derived(quads, &documents),
         );
     }
     let mut graphs: BTreeMap<Option<String>, Vec<Triple>> = BTreeMap::new();
@@ -143,7 +145,7 @@ fn built_in_vocabulary(
 
 /// An export without what is derived from all its studies together: the links, and the vocabulary's
 /// labels and variables. In a format of triples they have no graph of their own.
-fn without_derived(quads: Vec<Quad>) -> Vec<Quad> {
+fn without_derived(quads: Vec<Quad>, documents: &BTreeMap<String, String>) -> Vec<Quad> {
     let triples = quads.iter().map(|quad| TripleRef::from(quad.as_ref()));
     let links = stated_links(triples.filter(|triple| term_text(triple.subject).starts_with(LINK)));
     let links = FxHashSet::from_iter(links.into_values());
@@ -151,14 +153,31 @@ fn without_derived(quads: Vec<Quad>) -> Vec<Quad> {
         .iter()
         .filter(|[_, relation, _]| *relation == tg::SPECIALIZATION.as_str());
     let specializations: FxHashSet<_> = specializations.map(|[.., to]| *to).collect();
+    let trials = quads.iter().filter(|quad| quad.predicate == tg::STUDY);
+    let trials = FxHashSet::from_iter(trials.map(|quad| term_text(&quad.object)));
+    let is_in_study =
+        |node: &str| iri::graph_of(node, |start| documents.contains_key(start)).is_some();
     let is_own = |quad: &Quad| {
-        let parts @ [subject, ..] = terms_of(quad.as_ref().into()).map(term_text);
+        if matches!(&quad.graph_name, GraphName::NamedNode(name) if *name != tg::LINKS && *name != tg::VOCABULARY)
+        {
+            return true;
+        }
+        let (parts @ [subject, _, object], property) = (
+            terms_of(quad.as_ref().into()).map(term_text),
+            quad.predicate.as_ref(),
+        );
+        let is_of_versions = OF_VERSIONS.contains(&property)
+            || OF_CHANGES.contains(&property)
+            || property == prov::WAS_REVISION_OF && is_in_study(subject) && is_in_study(object)
+            || trials.contains(subject)
+                && (property == skos::NOTATION || tg::STUDY_CLASS == object);
         let is_vocabulary = || subject.starts_with(NCIT) || Standard::of_term(subject).is_some();
         let is_link = subject.starts_with(LINK)
             || links.contains(&parts)
             || specializations.contains(subject)
-            || [tg::GUIDE_VARIABLE, tg::GUIDE_DATASET].contains(&quad.predicate.as_ref());
+            || [tg::GUIDE_VARIABLE, tg::GUIDE_DATASET, tg::MAY_DERIVE_FROM].contains(&property);
         !(is_link
+            || is_of_versions
             || is_fact(quad.as_ref().into())
             || quad.predicate == rdfs::LABEL && is_vocabulary())
     };

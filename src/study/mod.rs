@@ -2,6 +2,7 @@
 
 pub(crate) mod converter;
 mod graphs;
+mod reread;
 
 use std::borrow::Cow;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 pub(crate) use converter::Converter;
 use oxrdf::{NamedNode, QuadRef, TermRef, TripleRef};
+pub(crate) use reread::Reread;
 
 use crate::base::{Diagnostic, Result};
 use crate::convert::private::{NewIris, public};
@@ -45,9 +47,21 @@ pub struct Study {
     pub(crate) sha256: String,
     /// The class that the converter was told the file's objects have.
     pub(crate) class: Option<String>,
-    /// For a data definition: the name of the protocol that a user paired it with in the store.
-    pub(crate) implements: Option<String>,
+    pub(crate) stated: Stated,
+    /// A way to get the study again that holds neither its text nor its graph.
+    pub(crate) reread: Option<Reread>,
     pub(crate) origin: Origin,
+}
+
+/// The names of the studies that a user has joined a study with in the store.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Stated {
+    /// A data definition's protocol.
+    pub(crate) implements: Option<String>,
+    /// The data definition that a data definition derives from.
+    pub(crate) source: Option<String>,
+    /// The version before.
+    pub(crate) revises: Option<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -102,7 +116,7 @@ impl Study {
     }
 
     /// The study as it would have been converted with this base. Its references to other studies follow `moves`.
-    pub(crate) fn with_base(mut self, base: &str, moves: &Moves) -> Result<Self> {
+    pub(crate) fn with_base(mut self, base: &str, moves: &Arc<Moves>) -> Result<Self> {
         if let Private::LeftOut(_) = self.private {
             return Ok(self
                 .whole()
@@ -117,7 +131,15 @@ impl Study {
         self.graph = self
             .graph
             .moved(|iri| own.new_iri(iri).or_else(|| moves.new_iri(iri)));
-        Ok(Self { iri: new, ..self })
+        let (base, moves) = (base.to_owned(), Arc::clone(moves));
+        let reread = self
+            .reread
+            .map(|before| Reread::new(move || before.study()?.with_base(&base, &moves)));
+        Ok(Self {
+            iri: new,
+            reread,
+            ..self
+        })
     }
 
     /// The name that the store and `--study` know it by.
@@ -179,11 +201,8 @@ impl Study {
         }
     }
 
-    /// A stored study as today's converter gives it, with its places in the source.
-    pub(crate) fn converted_again(&self) -> Result<Option<Self>> {
-        if let Origin::Converted { .. } = self.origin {
-            return Ok(None);
-        }
+    /// A converter that gives this study from its source.
+    fn converter(&self) -> Converter {
         let mut converter = Converter::new().with_model(self.model.clone());
         if let Some(class) = &self.class {
             converter = converter.with_class(class);
@@ -191,9 +210,18 @@ impl Study {
         if let Private::Kept = self.private {
             converter = converter.with_private();
         }
+        converter
+    }
+
+    /// A stored study as today's converter gives it, with its places in the source.
+    pub(crate) fn converted_again(&self) -> Result<Option<Self>> {
+        if let Origin::Converted { .. } = self.origin {
+            return Ok(None);
+        }
         // What an earlier version stored must stay usable, even if this version would refuse the
         // source.
-        Ok(converter
+        Ok(self
+            .converter()
             .convert_again(self.source()?, &self.iri)
             .ok()
             .flatten())

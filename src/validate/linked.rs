@@ -9,7 +9,7 @@ use oxrdf::{NamedNode, NamedNodeRef, TermRef, Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
 use crate::base::Result;
-use crate::link::{self, Member, NamedGraphs};
+use crate::link::{LinkPart, Member, NamedGraphs};
 use crate::rdf::{Graph, TermId, graph_of, skos, split_name, term_text, tg};
 use crate::study::Study;
 
@@ -25,8 +25,11 @@ pub(super) fn are_named_in(shapes: &Graph) -> bool {
     };
     // Studies have these two properties too.
     let is_common = |term: &NamedNodeRef<'_>| [rdf::TYPE, skos::NOTATION].contains(term);
-    let of_links = link::PROPERTIES.into_iter().filter(|term| !is_common(term));
-    of_links.chain([tg::LINK]).any(is_named)
+    let of_links = LinkPart::BOTH
+        .into_iter()
+        .flat_map(LinkPart::properties)
+        .filter(|term| !is_common(term));
+    of_links.chain([tg::LINK, tg::STUDY_CLASS]).any(is_named)
 }
 
 #[derive(Debug, Default)]
@@ -66,7 +69,7 @@ impl LinkedStudies {
                 continue;
             };
             if let Some((_, earlier)) = all.remove(study.graph_iri()) {
-                member.implements = member.implements.or(earlier.implements);
+                member.stated = earlier.stated;
             }
             all.insert(study.graph_iri().to_owned(), (study, member));
         }
@@ -121,7 +124,7 @@ impl LinkedStudies {
                 graphs.link(Some(member.clone()));
             }
             graphs.link(checked);
-            graphs.links().map(Arc::new)
+            graphs.all_links().map(Arc::new)
         };
         let known = self.studies.get(study.graph_iri());
         if known.is_some_and(|(known, _)| known.sha256 == study.sha256) {

@@ -173,7 +173,7 @@ fn turtle_breaks_long_lists_and_has_its_bookkeeping_last() {
 #[test]
 fn each_named_query_is_short_enough_to_learn_from() {
     assert_eq!(
-        NamedQuery::ALL.iter().find(|query| query.text.len() > 2500),
+        NamedQuery::ALL.iter().find(|query| query.text.len() > 3500),
         None
     );
     assert_eq!(

@@ -5,14 +5,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::ConditionTexts;
 use super::items::{definition, uses};
+use super::sources::NamedSources;
 use super::{casebook, value_lists};
-use crate::base::{Result, joined};
+use crate::base::{Result, distinct, joined};
 use crate::enrich::annotations::Annotator;
 use crate::model::Node;
 use crate::rdf::tg;
 
 pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
-    let mut texts = ConditionTexts::default();
+    let (mut texts, mut sources) = (ConditionTexts::default(), NamedSources::default());
     let lists = annotator
         .document
         .study_nodes()
@@ -59,7 +60,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
             if !with_list.contains(&node) && value_lists::lists_of(node).is_empty() {
                 annotator
                     .added
-                    .text(node.id, tg::LINEAGE_END, lineage_end(node));
+                    .text(node.id, tg::LINEAGE_END, lineage_end(node, &mut sources));
             }
         } else if is_method {
             annotator.text(node.id, tg::PAGES, &pages(node.at("documents")))?;
@@ -69,10 +70,26 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
         }
     }
     for version in annotator.document.ours(tg::ROOT) {
+        shared_codes(annotator, version);
         value_lists::annotate(annotator, version)?;
         casebook::annotate(annotator, version)?;
     }
     Ok(())
+}
+
+/// A study may have several subsets of one published list, such as the units of doses and of weights.
+fn shared_codes(annotator: &mut Annotator<'_>, version: Node<'_>) {
+    let mut by_concept = FxHashMap::<_, Vec<_>>::default();
+    for list in version.objects("codeLists") {
+        for concept in distinct(list.at("coding/concept")) {
+            by_concept.entry(concept.id).or_default().push(list.id);
+        }
+    }
+    for (concept, lists) in by_concept.into_iter().filter(|(_, lists)| lists.len() > 1) {
+        for list in lists {
+            annotator.added.link(list, tg::SHARES_CODE, concept);
+        }
+    }
 }
 
 /// Where an origin says that the value comes from. Define-XML names a predecessor in words.
@@ -114,7 +131,7 @@ fn keys(annotator: &mut Annotator<'_>, group: Node<'_>) {
 }
 
 /// Why an item's lineage ends at the item, if no link leads further.
-fn lineage_end(item: Node<'_>) -> &'static str {
+fn lineage_end(item: Node<'_>, sources: &mut NamedSources) -> &'static str {
     let origins = item.at("origin");
     let of_type = |kind| {
         origins
@@ -126,7 +143,11 @@ fn lineage_end(item: Node<'_>) -> &'static str {
     } else if of_type("Predecessor").next().is_some() {
         "the origin does not name the predecessor"
     } else if of_type("Derived").next().is_some() || item.first("method").is_some() {
-        "the derivation names no source variable"
+        if sources.of(item).is_empty() {
+            "the derivation names no source variable as DATASET.VARIABLE"
+        } else {
+            "no variable that the derivation names is in a definition of this study"
+        }
     } else if item.first("origin/type").is_none() {
         "no origin is stated"
     } else {

@@ -6,6 +6,7 @@ mod conditions;
 pub(crate) mod guide;
 pub(crate) mod items;
 pub(crate) mod outline;
+mod sources;
 
 pub(crate) mod value_lists;
 pub(crate) mod vendors;

@@ -1,14 +1,19 @@
 //! A data definition's names, visits, datasets and predecessors.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
-use super::annotate::source_of;
+use super::guide::{self, name_of};
+use super::sources::NamedSources;
+use crate::enrich::edition::{Edition, last, moment, protocol_version_in};
 use crate::enrich::outline::{
-    Clause, Concept, Derivation, Group, Named, Outline, Source, Visit, codes, has_suffix,
+    Clause, Concept, Derivation, Group, Named, Outline, Visit, codes, has_suffix,
     specialization_ids, specimens, texts,
 };
 use crate::model::{Node, referrers};
 use crate::rdf::{TermId, tg};
+use crate::terminology::Guide;
 
 const CODE: &str = "coding/concept";
 
@@ -25,7 +30,8 @@ pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
             outline.concepts.push(concept(node));
         }
     }
-    let value_lists = referrers(groups, "wasDerivedFrom");
+    let (value_lists, mut named) = (referrers(groups, "wasDerivedFrom"), NamedSources::default());
+    outline.edition = edition(document);
     for version in document.ours(tg::ROOT) {
         outline
             .identifiers
@@ -56,9 +62,59 @@ pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
             };
             outline
                 .derivations
-                .extend(item.all("origin").flat_map(sources).map(derivation));
+                .extend(named.of(item).into_iter().map(derivation));
         }
     }
+}
+
+fn edition(document: Node<'_>) -> Edition {
+    let stated = |path: &str| {
+        Vec::from_iter(
+            document
+                .ours(tg::ROOT)
+                .flat_map(|version| texts(version, path)),
+        )
+    };
+    let groups = guide::groups(document);
+    // The time of a workbook's definition is the start of 1970, which stands for no time.
+    let dates = stated("creationDateTime")
+        .into_iter()
+        .filter(|time| !time.starts_with("1970-01-01"));
+    let descriptions = stated("name|description|studyDescription");
+
+    Edition {
+        kind: kind(&groups),
+        version: texts(document, "xml/Study/VersionID").pop(),
+        date: last(dates, |time| moment(time)),
+        file_oid: stated("fileOID").pop(),
+        prior_file_oid: texts(document, "xml/PriorFileOID").pop(),
+        datasets: groups.into_iter().map(|group| group.name).collect(),
+        named_version: descriptions
+            .iter()
+            .find_map(|text| protocol_version_in(text)),
+        ..Edition::default()
+    }
+}
+
+/// What most of a definition's datasets and forms are.
+fn kind(groups: &[guide::GuidedGroup<'_>]) -> String {
+    let mut counts = BTreeMap::<_, usize>::new();
+    for group in groups {
+        let standard = group
+            .standards
+            .first()
+            .map_or("", |standard| name_of(*standard));
+        let kind = match group.guide {
+            Some(Guide::Cdash) => "forms",
+            Some(Guide::Adam) => "ADaM",
+            Some(Guide::Sdtm) => "SDTM",
+            None if standard.to_uppercase().contains("SEND") => "SEND",
+            None => standard,
+        };
+        *counts.entry(kind).or_default() += 1;
+    }
+    let most = counts.into_iter().max_by_key(|(_, count)| *count);
+    most.map_or("definition", |(kind, _)| kind).to_owned()
 }
 
 fn visit(node: Node<'_>, id: &str, names: &str) -> Visit {
@@ -156,27 +212,4 @@ fn group(
         clauses: clauses.into_iter().map(clause).collect(),
         variables: items().map(variable).collect(),
     }
-}
-
-fn sources(origin: Node<'_>) -> Vec<Source> {
-    let items = origin.objects("sourceItems/item");
-    let items: Vec<_> = items
-        .map(|item| Source::Item(item.as_str().to_owned()))
-        .collect();
-    if !items.is_empty() || origin.text("type") != Some("Predecessor") {
-        return items;
-    }
-    // In `VS.VSSTRESN where VS.VSTESTCD='PULSE'` only the first is a predecessor.
-    let text = source_of(origin).unwrap_or_default().to_uppercase();
-    let words = text.split(|c: char| !c.is_alphanumeric() && !"._".contains(c));
-    let words = words.take_while(|word| !["WHERE", "WHEN", "IF", "FOR"].contains(word));
-    let named = |word: &str| {
-        // A library may stand before the dataset: `SDTM.DM.AGE`.
-        let mut parts = word.trim_end_matches('.').rsplit('.').map(str::to_owned);
-        Some(Source::Named {
-            variable: parts.next()?,
-            dataset: parts.next()?,
-        })
-    };
-    words.filter_map(named).collect()
 }

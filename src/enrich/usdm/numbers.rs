@@ -21,23 +21,58 @@ pub(crate) const DURATIONS: [(&str, NamedNodeRef<'_>); 3] = [
 /// NCIt's Percentage and Percent Unit.
 const PERCENT: [&str; 2] = ["C25613", "C48570"];
 
-pub(crate) fn annotate(added: &mut Overlay<'_>, version: Node<'_>) {
-    for design in version.at("studyDesigns") {
-        for timing in design.at("scheduleTimelines/timings") {
-            for (attribute, property) in DURATIONS {
-                let length = timing.text(attribute).and_then(Duration::parse);
-                let days = length
-                    .filter(|length| length.months == 0.0)
-                    .map(|length| length.seconds / DAY);
-                add(added, timing, property, days.and_then(decimal));
-            }
-        }
-        study_days(added, design);
-        for population in design.all("population") {
-            ages(added, population);
+/// The objects at the end of a path from a study, of which each step is an attribute and its class. A file may hold
+/// a part of a study, so the root may stand at any step.
+pub(super) fn below<'a>(root: Node<'a>, path: &[(&str, &str)]) -> Vec<Node<'a>> {
+    let mut found = vec![root];
+    for (attribute, class) in path {
+        found = found
+            .into_iter()
+            .flat_map(|node| node.at(attribute))
+            .collect();
+        found.extend(root.is_a(class).then_some(root));
+    }
+    found
+}
+
+pub(super) const VERSION: (&str, &str) = ("versions", "StudyVersion");
+const DESIGN: (&str, &str) = ("studyDesigns", "StudyDesign");
+
+pub(crate) fn annotate(added: &mut Overlay<'_>, root: Node<'_>) {
+    for timing in below(
+        root,
+        &[
+            VERSION,
+            DESIGN,
+            ("scheduleTimelines", "ScheduleTimeline"),
+            ("timings", "Timing"),
+        ],
+    ) {
+        for (attribute, property) in DURATIONS {
+            let length = timing.text(attribute).and_then(Duration::parse);
+            let days = length
+                .filter(|length| length.months == 0.0)
+                .map(|length| length.seconds / DAY);
+            add(added, timing, property, days.and_then(decimal));
         }
     }
-    for enrollment in version.at("amendments/enrollments") {
+    for design in below(root, &[VERSION, DESIGN]) {
+        study_days(added, design);
+    }
+    for population in below(
+        root,
+        &[VERSION, DESIGN, ("population", "PopulationDefinition")],
+    ) {
+        ages(added, population);
+    }
+    for enrollment in below(
+        root,
+        &[
+            VERSION,
+            ("amendments", "StudyAmendment"),
+            ("enrollments", "SubjectEnrollment"),
+        ],
+    ) {
         add(
             added,
             enrollment,

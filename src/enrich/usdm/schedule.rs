@@ -18,7 +18,13 @@ const PARTS: &str =
 
 pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
     let roots: Vec<_> = annotator.document.ours(tg::ROOT).collect();
-    for version in roots.iter().flat_map(|root| root.at("versions")) {
+    for root in &roots {
+        numbers::annotate(&mut annotator.added, *root);
+    }
+    for version in roots
+        .iter()
+        .flat_map(|root| numbers::below(*root, &[numbers::VERSION]))
+    {
         let mut schedule = Schedule::new(annotator, version);
         for design in version.at("studyDesigns") {
             let mut timelines = design.at("scheduleTimelines");
@@ -28,7 +34,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
             }
         }
         schedule.unscheduled()?;
-        numbers::annotate(&mut annotator.added, version);
+
         for activity in version.objects("studyDesigns/activities") {
             let concepts = concepts(activity, annotator)?;
             annotator.links(activity.id, tg::ASSESSES, concepts);

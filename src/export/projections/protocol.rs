@@ -5,9 +5,9 @@ use crate::base::{Error, Result, alternatives, distinct, quoted};
 use crate::enrich::usdm::days::main_timeline;
 use crate::enrich::usdm::values::{Amount, has_code};
 use crate::model::Node;
+pub(super) use crate::model::usdm::SPONSOR;
 use crate::rdf::tg;
 
-pub(super) const SPONSOR: &str = "C70793";
 const OFFICIAL_TITLE: &str = "C207616";
 
 /// One design of one version of a study. A version without a design has one of these too.

@@ -46,7 +46,7 @@ impl Query {
     /// The columns without values, or `None` if the answer has no rows. An optional column may well be empty,
     /// so it counts only if the query has a term that no model has, or that its node cannot have.
     fn suspect_gaps(&self, answer: &Answer) -> Option<Vec<Variable>> {
-        let mut columns = gaps(answer)?;
+        let mut columns = gaps(self, answer)?;
         if !columns.is_empty() && self.diagnostics().is_empty() {
             let drop_optional = || {
                 if !has_foreign_attribute(&self.algebra) {

@@ -4,26 +4,67 @@ use std::time::{Duration, Instant};
 
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, Term, Variable};
-use spargebra::algebra::{GraphPattern, PropertyPathExpression as Path};
+use spargebra::algebra::{
+    AggregateExpression, AggregateFunction, GraphPattern, PropertyPathExpression as Path,
+};
 use spargebra::term::TermPattern;
 
 use crate::query::footprint::Footprint;
-use crate::query::{Answer, Dataset, Query};
-use crate::rdf::sparql::algebra::{hidden, join, triple};
+use crate::query::{Answer, Dataset, Query, Value};
+use crate::rdf::sparql::algebra::{hidden, join, root, triple};
 use crate::rdf::term_text;
 
 /// How long the search may take in all.
 const BUDGET: Duration = Duration::from_secs(3);
 const MOST_VALUES: usize = 20_000;
 
-/// The columns that have no value in any row, or `None` if the answer has no rows.
-pub(super) fn gaps(answer: &Answer) -> Option<Vec<Variable>> {
+/// Whether the answer is the one row that aggregates give for no solutions.
+fn counts_nothing(query: &Query, answer: &Answer) -> bool {
+    let [row] = answer.rows() else { return false };
+    let mut values = row.iter().flatten().map(Value::as_str);
+    if !values.clone().any(|value| value == "0") || !values.all(|value| ["0", ""].contains(&value))
+    {
+        return false;
+    }
+    let mut algebra = query.algebra.clone();
+    let mut pattern = root(&mut algebra);
+    loop {
+        match pattern {
+            GraphPattern::Group {
+                variables,
+                aggregates,
+                ..
+            } => {
+                let counts = |(_, aggregate): &(_, AggregateExpression)| {
+                    matches!(
+                        aggregate,
+                        AggregateExpression::CountSolutions { .. }
+                            | AggregateExpression::FunctionCall {
+                                name: AggregateFunction::Count,
+                                ..
+                            }
+                    )
+                };
+                return variables.is_empty() && aggregates.iter().any(counts);
+            }
+            GraphPattern::Project { inner, .. }
+            | GraphPattern::Extend { inner, .. }
+            | GraphPattern::Distinct { inner }
+            | GraphPattern::Slice { inner, .. }
+            | GraphPattern::OrderBy { inner, .. } => pattern = inner,
+            _ => return false,
+        }
+    }
+}
+
+/// The columns that have no value in any row, or `None` if the answer has no rows, or counts none.
+pub(super) fn gaps(query: &Query, answer: &Answer) -> Option<Vec<Variable>> {
     let is_unbound = |index: usize| answer.rows().iter().all(|row| row[index].is_none());
     let columns = answer.columns().into_iter().enumerate();
     let unbound = columns
         .filter(|(index, _)| is_unbound(*index))
         .map(|(_, name)| Variable::new_unchecked(name));
-    (!answer.is_empty()).then(|| unbound.collect())
+    (!answer.is_empty() && !counts_nothing(query, answer)).then(|| unbound.collect())
 }
 
 fn linked(
@@ -57,7 +98,7 @@ impl<'a> Probe<'a> {
         Self {
             dataset,
             query,
-            gaps: gaps(answer),
+            gaps: gaps(query, answer),
             column_count: answer.columns().len(),
             deadline: Instant::now() + BUDGET,
         }
@@ -78,10 +119,10 @@ impl<'a> Probe<'a> {
 
     /// Whether another query has rows where the user's has none, or else has a value for the column.
     fn is_better(&self, query: Query, column: Option<&Variable>) -> bool {
-        let Some(answer) = self.run(query) else {
+        let Some(answer) = self.run(query.clone()) else {
             return false;
         };
-        let Some(gaps) = gaps(&answer) else {
+        let Some(gaps) = gaps(&query, &answer) else {
             return false;
         };
         // A query that has lost the column has no gap there, but is no better.
@@ -136,7 +177,7 @@ impl<'a> Probe<'a> {
             text: None,
             ..self.query.clone()
         })?;
-        let terms = |row: &Vec<Option<crate::query::Value>>| {
+        let terms = |row: &Vec<Option<Value>>| {
             row.iter()
                 .flatten()
                 .map(|value| value.term().into_owned())

@@ -182,7 +182,10 @@ pub(super) fn terms(snapshot: &Snapshot, request: &HttpRequest) -> Result<Reply>
         name => vec![snapshot.chosen(name)?],
     };
     let mut classes = BTreeSet::new();
-    let mut properties = BTreeSet::from(link::PROPERTIES.map(|property| written(&property.into())));
+    let of_links = link::LinkPart::BOTH
+        .into_iter()
+        .flat_map(link::LinkPart::properties);
+    let mut properties = BTreeSet::from_iter(of_links.map(|property| written(&property.into())));
     for listed in studies {
         let count = counts.entry(&listed.model_name).or_default();
         *count += 1;
