@@ -30,7 +30,9 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
             "`export --base IRI` writes all the studies with one base, and `load --replace --base IRI` changes a stored study"
         }
         ("missing-parameter", [name]) => &format!("add --param {name}=VALUE"),
-        ("name-in-load", _) => "load it on its own, with --name",
+        ("name-in-load", _) => {
+            "load it on its own, with --name; later loads of the folder keep that name"
+        }
         ("name-in-store", _) => "--replace replaces it, and --name keeps both",
         ("name-on-server", _) => {
             "--replace replaces it, and `load --name` gives a study another IRI"

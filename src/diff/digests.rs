@@ -96,6 +96,16 @@ impl<'a> Digests<'a> {
         }
     }
 
+    /// Of the names alone of the nodes that use a node, so that it outlasts a change to those nodes.
+    pub(super) fn user_names(&self, node: NodeId) -> u64 {
+        in_any_order(
+            self.tree[node]
+                .referrers
+                .iter()
+                .map(|user| hash(self.tree[*user].name())),
+        )
+    }
+
     /// A hash of each of the node's values, in order of size.
     pub(super) fn features(&self, node: NodeId) -> Vec<u64> {
         let feature = |(key, value): (&str, &Value)| hash((key, self.of_value(value)));

@@ -7,6 +7,9 @@ use super::digests::Digests;
 use super::naming::KNOWN_BY_USE;
 use super::tree::{NodeId, Thing, Value};
 
+/// An old node and a new node.
+type Pair = (NodeId, NodeId);
+
 /// A study has one of each, whatever it is called. Its other parts are known by their names and their words.
 const WHOLES: [&str; 6] = [
     "Study",
@@ -81,18 +84,37 @@ enum Mark<'a> {
     /// The name with the label, and the condition under which the thing applies.
     Title(String),
     Words(u64),
+    /// All that a thing without a name says, or that a named part of it says, links aside.
+    Content(u64),
     /// The things that use it.
     Users(u64),
+    /// The same with its name, which tells namesakes apart.
+    NameAndUsers(&'a str, u64),
 }
 
 fn marks<'a>(study: &Digests<'a>, node: NodeId) -> Vec<Mark<'a>> {
     let mut marks = Vec::from_iter(wordings(study, node).into_iter().map(Mark::Words));
-    marks.extend(study.tree[node].name().map(Mark::Name));
+    marks.push(
+        study.tree[node]
+            .name()
+            .map_or(Mark::Content(study.content[node]), Mark::Name),
+    );
+    marks.extend(
+        study.tree[node]
+            .name()
+            .map(|name| Mark::NameAndUsers(name, study.user_names(node))),
+    );
     marks.extend(
         Some(study.tree.title(node))
             .filter(|title| !title.is_empty())
             .map(Mark::Title),
     );
+    if study.tree[node].name().is_none() {
+        let parts = study.tree[node]
+            .children()
+            .filter(|part| study.tree[*part].name().is_some());
+        marks.extend(parts.map(|part| Mark::Content(study.content[part])));
+    }
     if KNOWN_BY_USE.contains(&study.tree[node].class.as_str())
         && study.tree[node].class != "Item"
         && study.users[node] != 0
@@ -106,13 +128,29 @@ fn marks<'a>(study: &Digests<'a>, node: NodeId) -> Vec<Mark<'a>> {
 pub(super) fn guesses(
     studies: [&Digests<'_>; 2],
     lists: &[Vec<NodeId>; 2],
-    pairs: &[(NodeId, NodeId)],
+    pairs: &[Pair],
     equal: usize,
-) -> Vec<(NodeId, NodeId)> {
-    let ([old, new], (settled, doubtful)) = (studies, pairs.split_at(equal));
+) -> Vec<Pair> {
+    let (settled, doubtful) = pairs.split_at(equal);
     if doubtful.is_empty() {
         return Vec::new();
     }
+    let (sure, unsure) = judged(studies, lists, settled, doubtful);
+    if sure.is_empty() || unsure.is_empty() {
+        return unsure;
+    }
+    // A namesake that has found its partner is no rival any more.
+    judged(studies, lists, &[settled, &sure].concat(), &unsure).1
+}
+
+/// The doubtful pairs that are sure, and the others.
+fn judged(
+    studies: [&Digests<'_>; 2],
+    lists: &[Vec<NodeId>; 2],
+    settled: &[Pair],
+    doubtful: &[Pair],
+) -> (Vec<Pair>, Vec<Pair>) {
+    let [old, new] = studies;
     // For each mark, the nodes on each side that have it, apart from those that are settled.
     let mut holders = FxHashMap::<_, [FxHashSet<NodeId>; 2]>::default();
     let taken = <(FxHashSet<_>, FxHashSet<_>)>::from_iter(settled.iter().copied());
@@ -129,7 +167,7 @@ pub(super) fn guesses(
     let is_renumbered = settled
         .iter()
         .any(|(before, after)| old.tree[*before].name() != new.tree[*after].name());
-    let is_sure = |&(before, after): &(NodeId, NodeId)| {
+    let is_sure = |&(before, after): &Pair| {
         let (thing, class) = (&new.tree[after], &old.tree[before].class);
         if lists.iter().all(|list| list.len() == 1)
             && (WHOLES.iter().any(|whole| class.ends_with(whole)) || thing.name().is_none())
@@ -151,15 +189,14 @@ pub(super) fn guesses(
                 || has_moved(wordings(old, before).first(), 1, after)
                 || has_moved(wordings(new, after).first(), 0, before));
         let is_theirs_alone = |mark: &Mark<'_>| {
-            let is_name = matches!(mark, Mark::Name(_) | Mark::Title(_));
+            let is_name = matches!(
+                mark,
+                Mark::Name(_) | Mark::Title(_) | Mark::NameAndUsers(..)
+            );
             (only(mark, 0), only(mark, 1)) == (Some(before), Some(after))
                 && !(is_name && distrusts_name)
         };
         *class == thing.class && marks(new, after).iter().any(is_theirs_alone)
     };
-    doubtful
-        .iter()
-        .copied()
-        .filter(|pair| !is_sure(pair))
-        .collect()
+    doubtful.iter().copied().partition(is_sure)
 }

@@ -136,11 +136,17 @@ impl<'a> Pairing<'a> {
         self.pair_by(siblings, |study, node| {
             Some((study.with_links[node], study.users[node]))
         });
+        self.pair_by(siblings, |study, node| {
+            Some((study.with_links[node], study.user_names(node)))
+        });
         self.pair_by(siblings, |study, node| Some(study.with_links[node]));
         self.pair_by(siblings, |study, node| {
             is_named(study, node).then_some(study.content[node])
         });
         let equal = siblings.both.len();
+        self.pair_by(siblings, |study, node| {
+            is_named(study, node).then(|| (study.tree.title(node), study.user_names(node)))
+        });
         self.pair_by(siblings, |study, node| {
             is_named(study, node).then(|| study.tree.title(node))
         });

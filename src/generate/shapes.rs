@@ -19,15 +19,19 @@ use crate::mappings;
 use crate::model::standard::rule_id;
 use crate::model::{Class, ClassId, ROOT_SLOT, Range, Schema, Slot, Standard};
 use crate::rdf::nested::{count, text, yes};
+use crate::rdf::vocabulary::OF_VERSIONS;
 use crate::rdf::{NestedGraph, Properties, dcterms, iri, named_node, prov, tg};
 use crate::shacl::{Shapes, severity_iri, sh};
 
 /// What the converter may add to any node.
-const OUR_PROPERTIES: [NamedNodeRef<'static>; 17] = [
+const OUR_PROPERTIES: [NamedNodeRef<'static>; 20] = [
     rdf::TYPE,
     rdfs::LABEL,
     dcterms::IS_PART_OF,
     prov::WAS_DERIVED_FROM,
+    prov::WAS_REVISION_OF,
+    rdfs::SEE_ALSO,
+    tg::MAY_DERIVE_FROM,
     tg::GUIDE_DATASET,
     tg::GUIDE_VARIABLE,
     tg::OCCURS_AT,
@@ -301,6 +305,7 @@ fn known_properties(schema: &Schema, id: ClassId) -> Vec<NamedNodeRef<'_>> {
     known.extend(Standard::of(schema).annotated);
     if id == schema.document() {
         known.extend(DOCUMENT_PROPERTIES);
+        known.extend(OF_VERSIONS);
     }
     if !schema.is_built_in() {
         known.push(tg::KEYED);

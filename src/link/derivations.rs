@@ -117,7 +117,8 @@ pub(super) fn add<'a>(
             names[place].against_definition(&names[place]),
         )];
         for (other, objection) in siblings.of(place, &member.outline, names) {
-            if versions.series[other] != versions.series[place] {
+            // A later version of the definition itself is no source.
+            if versions.is_latest(place) || versions.series[other] != versions.series[place] {
                 sources.push((variables(&members[other].outline), objection));
             }
         }

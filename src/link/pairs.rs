@@ -72,17 +72,18 @@ impl Pair {
                 )?],
             )
         };
-        let definition = find(&self.definition, false)?;
+        let definition = find(&self.definition, false);
         if self.protocol.is_empty() {
-            return Ok((None, definition));
+            return Ok((None, definition?));
         }
         let protocols = studies.iter().filter(|(_, is_protocol)| *is_protocol);
-        if choose(
-            &self.protocol,
-            &Vec::from_iter(protocols.map(|(study, _)| *study)),
-            "",
-        )
-        .is_err()
+        if let Ok(definition) = definition
+            && choose(
+                &self.protocol,
+                &Vec::from_iter(protocols.map(|(study, _)| *study)),
+                "",
+            )
+            .is_err()
         {
             let others = (0..studies.len()).filter(|place| *place != definition);
             let (places, candidates): (Vec<_>, Vec<_>) =
@@ -93,7 +94,7 @@ impl Pair {
                 definition,
             ));
         }
-        Ok((Some(find(&self.protocol, true)?), definition))
+        Ok((Some(find(&self.protocol, true)?), definition?))
     }
 }
 

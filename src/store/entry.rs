@@ -59,6 +59,9 @@ pub struct StoredStudy {
     /// A checksum of all but the file that decided the entry, if loading may take that on trust.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) settings: Option<String>,
+    /// The user gave the name, so a load of the file among others keeps that name.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_named: bool,
     /// The revision of the converter that made the graph.
     #[serde(default)]
     pub(super) revision: u32,

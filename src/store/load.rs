@@ -147,6 +147,11 @@ impl Store {
         );
         let (bases, mut seen, mut earlier) =
             (Bases::of(&studies), studies.len(), FxHashMap::default());
+        let given_names = if files.len() > 1 {
+            given_names(&studies)
+        } else {
+            FxHashMap::default()
+        };
         if options.resume && files.len() > 1 && settings.is_some() {
             let alike = studies
                 .into_iter()
@@ -156,9 +161,24 @@ impl Store {
         let of_file = move |file: &PathBuf| match earlier.get(&file.display().to_string()) {
             Some(entry) if self.is_loaded(file, entry) => vec![self.known(entry.clone())],
             _ => {
-                let studies = converter.convert_all(file, |name| bases.for_study(name));
-                studies
-                    .map(|study| prepare(&study?, options, settings.clone(), &derived))
+                let mut converter = converter.clone();
+                if !given_names.is_empty()
+                    && let Some(name) = file
+                        .canonicalize()
+                        .ok()
+                        .and_then(|path| given_names.get(&path))
+                {
+                    converter = converter.with_name(name);
+                }
+                let settings = settings.clone().filter(|_| !converter.has_name());
+                let prepared = |study: Result<Study>| {
+                    let mut prepared = prepare(&study?, options, settings.clone(), &derived)?;
+                    prepared.loaded.study.is_named = converter.has_name();
+                    Ok(prepared)
+                };
+                converter
+                    .convert_all(file, |name| bases.for_study(name))
+                    .map(prepared)
                     .collect()
             }
         };
@@ -211,6 +231,24 @@ impl Store {
     }
 }
 
+/// The name of each file that is stored only once, and under a name that the user gave.
+fn given_names(studies: &[StoredStudy]) -> FxHashMap<PathBuf, String> {
+    let mut by_file = FxHashMap::<_, Vec<_>>::default();
+    for study in studies {
+        by_file.entry(&study.file).or_default().push(study);
+    }
+    let mut names = FxHashMap::default();
+    for (file, entries) in by_file {
+        if let [only] = entries[..]
+            && only.is_named
+            && let Ok(path) = Path::new(file).canonicalize()
+        {
+            names.insert(path, only.name.clone());
+        }
+    }
+    names
+}
+
 fn prepare(
     study: &Study,
     options: &LoadOptions,
@@ -258,6 +296,7 @@ fn prepare(
             .flat_map(|outline| outline.identifiers.clone())
             .collect(),
         settings: if is_whole_file { settings } else { None },
+        is_named: false,
         revision: study.revision,
         is_from_outside: !study.is_ours(),
         class: study.class.clone(),

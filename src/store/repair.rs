@@ -185,6 +185,7 @@ impl Repair<'_> {
             revises: None,
             settings: None,
             identifiers: Vec::new(),
+            is_named: false,
             revision: 0,
             is_from_outside: graph.id(tg::MODEL).is_none(),
             class: root_class

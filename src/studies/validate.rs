@@ -2,8 +2,9 @@
 
 use super::files::may_be_rdf;
 use super::{Home, Studies};
-use crate::base::{Error, Result};
+use crate::base::{Diagnostic, Error, Result};
 use crate::store::Store;
+use crate::study::Study;
 use crate::validate::{Report, Validator};
 
 impl Studies {
@@ -26,9 +27,25 @@ impl Studies {
         };
         let validator =
             studies.with_links(validator.clone().with_stop(&self.stop), store.as_ref())?;
-        let report: Report = studies
-            .each(|study| validator.validate(&study))
-            .collect::<Result<_>>()?;
+        // Only shapes can check a user's own triples, and those triples must not keep a store from conforming.
+        let passes_over = !validator.has_shapes()
+            && matches!(&self.home, Home::Store(stored) if stored.is_whole && stored.entries.iter().any(|entry| entry.base().is_some()));
+        let check = |study: Study| {
+            if passes_over && !study.model.0.has_classes() {
+                let note = Diagnostic::note(
+                    "no-model",
+                    "is not checked: it is RDF that follows no model",
+                );
+                self.events.say(
+                    &note
+                        .in_file(study.file())
+                        .with_remedy("add shapes to check it against"),
+                );
+                return Ok(Report::default());
+            }
+            validator.validate(&study)
+        };
+        let report: Report = studies.each(check).collect::<Result<_>>()?;
         match (report.study_count(), report.unchecked(), store) {
             (0, [], Some(_)) => Err(Error::usage(
                 "nothing was checked: the store holds no study",

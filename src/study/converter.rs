@@ -141,6 +141,10 @@ impl Converter {
         (name.is_none() && model.is_none()).then(|| format!("{base:?} {class:?} {merges_graphs}"))
     }
 
+    pub(crate) fn has_name(&self) -> bool {
+        self.name.is_some()
+    }
+
     /// The model that was chosen, if any.
     pub(crate) fn model(&self) -> Option<&Model> {
         self.model.as_ref()

@@ -6,7 +6,7 @@ import socket
 import subprocess
 
 import pytest
-from conftest import CORPUS, PROJECT, STUDIES, load_more
+from conftest import CORPUS, PROJECT, STUDIES, load_more, versions_agree
 
 QUERIES = sorted(query.stem for query in (PROJECT / "queries").iterdir())
 PARAMETERS = {"lineage": ["--param", "variable=CHG"], "where-used": ["--param", "code=C25298"]}
@@ -82,3 +82,7 @@ def test_the_usual_limit_on_rows_loses_nothing(trialgraph, virtuoso):
     assert trialgraph("query", count, *remote) == trialgraph("query", count, "--store", "both", "--format", "csv")
     assert trialgraph("query", "SELECT * { ?s ?p ?o }", *remote, allowed=(2,)) == ""
     assert len(rows(trialgraph("query", "SELECT * { ?s ?p ?o } LIMIT 10000", *remote))) == 10001
+
+
+def test_versions(trialgraph, virtuoso, tmp_path):
+    versions_agree(trialgraph, tmp_path, f"{virtuoso}/sparql-graph-crud", f"{virtuoso}/sparql", rows)

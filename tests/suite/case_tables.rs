@@ -12,7 +12,10 @@ fn run(folder: &str, cases: &[Case]) {
     let mut wrong = Vec::new();
     for (command, expected) in cases {
         let desk = Desk::new();
-        let with_folder = |word: &str| match word.ends_with(".xml") || word.ends_with(".json") {
+        let with_folder = |word: &str| match [".xml", ".json", ".xlsx", ".yaml", ".ttl", ".rq"]
+            .iter()
+            .any(|end| word.ends_with(end))
+        {
             true => shared("cases")
                 .join(folder)
                 .join(word)
@@ -132,6 +135,33 @@ fn definitions() {
     run("../corpus/define-xml", &[("query value-level arm-2.0.xml --format csv", &[",QVAL,VALUE31,Value Two (CLINT 1),(QNAM EQ VALUE2) and (CLINT EQ 1),"])]);
     run("field", &[
         ("validate old-standard-name.xml", &["schema: 2 violations", "!Standard STD"]),
-        ("query variables no-data.xml --format csv", &[",noData\n", ",true\n"]),
+        ("query variables no-data.xml --format csv", &[",noData,", ",true,"]),
+    ]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+#[rustfmt::skip]
+fn portfolio() {
+    run("release-3/graph", &[
+        ("query objectives endpoints-by-id.json", &["1 value under key:endpoints"]),
+        ("query studies endpoints-by-id.json", &["1 value under key:studyPhase"]),
+        ("query enrollment --class SubjectEnrollment enrolment.json --format csv", &[",Global,40,"]),
+        ("query lineage derived-copy.yaml --param variable=ADSL.AGE --format csv", &["ADSL.AGE,I1,Collected"]),
+        ("query ASK{?v<urn:trialgraph:records>?p} version-1.json version-2.json version-data.yaml", &["true"]),
+        ("validate --checks none --shapes own-shapes.ttl version-1.json own-facts.ttl", &["exit 0", "Conforms"]),
+        ("query count-abstract.rq version-1.json", &["only its subclasses"]),
+        ("convert --class Code snomed.json", &["<http://snomed.info/id/38341003>"]),
+        ("convert version-1.json", &["<http://loinc.org/rdf/8480-6>"]),
+    ]);
+    run("release-3/specifications", &[
+        ("diff plain.xlsx order-half.xlsx", &["added variable XASEQ", "1 difference"]),
+        ("diff split.xml shared-where.xml", &["exit 0"]),
+        ("query codelist-drift drift-a.xlsx drift-b.xlsx --format csv", &["DOSEU list,C71620,mg,,ZED-A", "MASSU list,C71620,mg,,ZED-B"]),
+        ("query codelist-drift drift-a.xlsx drift-c.xlsx --format csv", &["MASSU list,C71620,g,,ZED-C", "MASSU list,C71620,kg,,ZED-A", "!DOSEU"]),
+        ("query lineage lineage.xlsx --param variable=XA.XACOPY --format csv", &["XA.XACOPY,IT.XA.XAORRES"]),
+        ("query lineage lineage-adam.xlsx plain.xlsx --param variable=ADXA.USUBJID --pair ZED-1=ZED-1-analysis --format csv", &[",IT.XA.USUBJID,"]),
+        ("query trace-gaps gap.json gap.xlsx --format csv", &["!VSTESTCD"]),
+        ("query variables plain.xlsx --format csv", &[",mandatory,significantDigits"]),
     ]);
 }

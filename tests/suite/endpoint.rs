@@ -167,7 +167,7 @@ impl GraphStore {
         self.graphs.lock().unwrap().values().cloned().collect()
     }
 
-    fn lines(&self, graph: &str) -> BTreeSet<String> {
+    pub(crate) fn lines(&self, graph: &str) -> BTreeSet<String> {
         self.graphs.lock().unwrap()[graph]
             .lines()
             .map(str::to_owned)

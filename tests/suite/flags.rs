@@ -161,6 +161,7 @@ const CASES: &[(&str, &[&str])] = &[
         &[
             "--replace !",
             "--strict !",
+            "--revises KIT-7 !",
             "--checks rules !",
             "--shapes shapes.ttl !",
             "--skip schema !",
@@ -170,6 +171,19 @@ const CASES: &[(&str, &[&str])] = &[
             "--model odm2 !",
         ],
     ),
+    (
+        "load warning.json --name w",
+        &[
+            "--revises KIT-7",
+            "--revises AUR-201-v2 !",
+            "--revises absent !",
+        ],
+    ),
+    ("load in", &["--revises KIT-7 !"]),
+    ("query all.rq --store two", &["--latest"]),
+    ("describe --store two", &["--latest"]),
+    ("validate --store two", &["--latest"]),
+    ("export --store two", &["--latest"]),
     ("list", &["--format json", "--store s !"]),
     ("remove KIT-7", &["--store s !"]),
     ("verify --store lost", &["--repair"]),
@@ -310,8 +324,8 @@ const CASES: &[(&str, &[&str])] = &[
     ("completions bash", &["--store .trialgraph !"]),
 ];
 
-/// These have their tests in `server.rs`, `endpoint.rs`, `private.rs` and `peers/test_serve.py`.
-const WITH_SERVER: [&str; 9] = [
+/// These have their tests in `server.rs`, `endpoint.rs`, `versions.rs`, `private.rs` and `peers/test_serve.py`.
+const WITH_SERVER: [&str; 11] = [
     "serve --port",
     "serve --bind",
     "serve --host",
@@ -320,6 +334,8 @@ const WITH_SERVER: [&str; 9] = [
     "serve --keep-private",
     "push --profile",
     "push --replace",
+    "push --base",
+    "push --latest",
     "push --keep-private",
 ];
 
@@ -348,6 +364,17 @@ fn desk() -> Desk {
     desk.write("shapes.ttl", "@prefix sh: <http://www.w3.org/ns/shacl#> . <urn:S> sh:targetClass <https://cdisc.org/odm2/Item>; sh:class <urn:C> .");
     desk.write("lists.txt", "Code\tCodelist Code\tCodelist Extensible (Yes/No)\tCodelist Name\tCDISC Submission Value\nC1\t\tNo\tList\tL\nC2\tC1\t\tList\tY\n");
     desk.ok(&["load", "in"]);
+    desk.ok(&["load", "warning.json", "--store", "two", "--name", "a"]);
+    desk.ok(&[
+        "load",
+        "warning.json",
+        "--store",
+        "two",
+        "--name",
+        "b",
+        "--revises",
+        "a",
+    ]);
     desk.ok(&["load", "warning.json", "--store", "lost"]);
     std::fs::remove_file(desk.path("lost/manifest.json")).unwrap();
     desk

@@ -1,0 +1,443 @@
+//! The versions of a study: their order, the version that a definition implements, and what a change touches.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use crate::endpoint::GraphStore;
+use crate::support::{DATASETS, DEFINE, Desk, PROTOCOL, protocol_with};
+
+const LINKS: &str = "urn:trialgraph:links";
+
+fn write_version(desk: &Desk, file: &str, number: &str, edit: impl FnOnce(&mut Value)) {
+    let protocol = protocol_with(|version| {
+        version["versionIdentifier"] = json!(number);
+        edit(version);
+    });
+    desk.write(file, protocol.to_string());
+}
+
+/// Some columns of a query's rows, joined by `|`.
+fn table(desk: &Desk, arguments: &[&str], columns: &str) -> Vec<String> {
+    let answer: Value =
+        serde_json::from_str(&desk.ok(&[&["query", "--format", "json"], arguments].concat()))
+            .unwrap();
+    let row = |row: &Value| {
+        Vec::from_iter(
+            columns
+                .split(' ')
+                .map(|column| row[column]["value"].as_str().unwrap_or_default()),
+        )
+        .join("|")
+    };
+    answer["results"]["bindings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(row)
+        .collect()
+}
+
+fn definition(names: &str, time: &str, datasets: &str) -> String {
+    format!("OID: M\nfileOID: F\ncreationDateTime: '{time}'\n{names}\nitemGroups: {datasets}\n")
+}
+
+#[test]
+fn what_the_files_state_orders_them_whatever_the_order_of_loading() {
+    let desk = Desk::new();
+    for number in ["9", "10", "9.1"] {
+        write_version(&desk, &format!("{number}.json"), number, |_| ());
+    }
+    for files in [
+        ["9.json", "10.json", "9.1.json", DATASETS],
+        [DATASETS, "9.1.json", "10.json", "9.json"],
+    ] {
+        assert_eq!(
+            table(
+                &desk,
+                &[&["versions"], &files[..]].concat(),
+                "trial series version latest revises implements"
+            ),
+            [
+                "AUR-201|protocol|9|no||",
+                "AUR-201|protocol|9.1|no|AUR-201-v9-usdm-4|",
+                "AUR-201|protocol|10|yes|AUR-201-v9.1-usdm-4|",
+                "AUR-201|SDTM||yes||AUR-201-v10-usdm-4",
+            ]
+        );
+    }
+    let loaded = desk.run(&["load", "9.json", "10.json", DATASETS]);
+    assert!(
+        loaded
+            .err
+            .contains("AUR-201-v10-usdm-4 revises AUR-201-v9-usdm-4"),
+        "{loaded:?}"
+    );
+    let alone = desk.ok(&["query", "trace", "10.json", DATASETS]);
+    assert_eq!(desk.ok(&["query", "trace"]), alone);
+    for files in [&[][..], &["9.json", "10.json", DATASETS]] {
+        assert_eq!(
+            desk.ok(&[&["query", "arms", "--latest"], files].concat()),
+            desk.ok(&["query", "arms", "10.json"])
+        );
+    }
+    assert!(
+        !desk
+            .ok(&["export", "--latest", "--format", "nquads"])
+            .contains("-v9-")
+    );
+    assert_eq!(
+        table(&desk, &["SELECT DISTINCT ?s { ?s a tg:Study }"], "s"),
+        ["https://example.org/study/studies/AUR-201"]
+    );
+}
+
+#[test]
+fn facts_that_disagree_or_are_equal_settle_nothing_until_the_user_does() {
+    let desk = Desk::new();
+    let dated = |date: &'static str| {
+        move |version: &mut Value| {
+            version["dateValues"] = json!([{"id": "When", "dateValue": date}])
+        }
+    };
+    write_version(&desk, "a.json", "1", dated("2031-01-01"));
+    write_version(&desk, "b.json", "2", dated("2030-01-01"));
+    let loaded = desk.run(&["load", "a.json", "b.json", DATASETS]);
+    assert!(
+        loaded.err.contains("disagree") && loaded.err.contains("--revises"),
+        "{loaded:?}"
+    );
+    assert_eq!(
+        table(&desk, &["versions"], "latest revises implements"),
+        ["yes||"; 3]
+    );
+    for command in [
+        &["query", "trace"][..],
+        &["query", "arms", "--latest"],
+        &["export"],
+    ] {
+        assert_eq!(
+            desk.run(command).err.matches("is not known").count(),
+            1,
+            "{command:?}"
+        );
+    }
+    assert_eq!(desk.run(&["query", "arms"]).err, "");
+
+    desk.ok(&["load", "a.json", "--revises", "AUR-201-v2"]);
+    let stated = ["2|no|", "1|yes|stated by the user", "|yes|"];
+    assert_eq!(
+        table(&desk, &["versions"], "version latest evidence"),
+        stated
+    );
+    desk.refuses(
+        &["load", "b.json", "--revises", "AUR-201-v1"],
+        &["later version"],
+    );
+    desk.refuses(
+        &["load", "b.json", "--replace", "--revises", "AUR-201-v2"],
+        &["itself"],
+    );
+    std::fs::remove_file(desk.path(".trialgraph/manifest.json")).unwrap();
+    desk.ok(&["verify", "--repair"]);
+    assert_eq!(
+        table(&desk, &["versions"], "version latest evidence"),
+        stated
+    );
+    desk.ok(&["load", "a.json", "--revises", ""]);
+    assert_eq!(table(&desk, &["versions"], "latest"), ["yes"; 3]);
+}
+
+#[test]
+fn only_definitions_of_one_kind_with_a_dataset_in_common_are_versions() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("in")).unwrap();
+    for (name, month, datasets) in [
+        ("dm-1", 1, "[{OID: G, name: DM}]"),
+        ("dm-2", 4, "[{OID: G, name: DM}, {OID: H, name: AE}]"),
+        ("vs", 2, "[{OID: G, name: VS}]"),
+        (
+            "adam",
+            3,
+            "[{OID: G, name: ADSL}, {OID: I, name: ADAE, purpose: Analysis}, {OID: H, name: DM}]",
+        ),
+    ] {
+        let file = format!("in/{name}.yaml");
+        desk.write(
+            &file,
+            definition(
+                "studyName: ZED-1",
+                &format!("2026-0{month}-01T00:00:00"),
+                datasets,
+            ),
+        );
+        desk.ok(&["load", &file, "--name", name]);
+    }
+    // The files would all have one default name.
+    assert_eq!(
+        desk.ok(&["load", "in", "--replace"])
+            .matches("Unchanged")
+            .count(),
+        4
+    );
+    assert_eq!(
+        table(&desk, &["versions"], "series study latest revises"),
+        [
+            "ADaM|adam|yes|",
+            "SDTM|dm-1|no|",
+            "SDTM|vs|yes|",
+            "SDTM|dm-2|yes|dm-1"
+        ]
+    );
+    assert_eq!(
+        table(&desk, &["impact"], "change name dataset sure"),
+        ["changed|M||", "added|AE|AE|yes"]
+    );
+}
+
+#[test]
+fn a_definition_implements_the_version_that_it_names() {
+    let desk = Desk::new();
+    write_version(&desk, "1.json", "1.0", |_| ());
+    write_version(&desk, "2.json", "2.0", |_| ());
+    for (names, protocol) in [
+        ("protocolName: AUR-201 v1", "AUR-201-v1.0-usdm-4"),
+        (
+            "studyName: AUR-201\ndescription: For protocol version 1.",
+            "AUR-201-v1.0-usdm-4",
+        ),
+        ("studyName: AUR-201\nname: Version 1", "AUR-201-v2.0-usdm-4"),
+        ("protocolName: AUR-201 v3", ""),
+    ] {
+        desk.write("d.yaml", definition(names, "2026-01-01T00:00:00", "[]"));
+        let rows = table(
+            &desk,
+            &["versions", "1.json", "2.json", "d.yaml"],
+            "trial implements",
+        );
+        assert_eq!(rows[2], format!("AUR-201|{protocol}"), "{names}");
+    }
+}
+
+#[test]
+fn impact_names_the_variables_that_record_what_was_removed() {
+    let desk = Desk::new();
+    let recorded = table(
+        &desk,
+        &[
+            "trace",
+            PROTOCOL,
+            DATASETS,
+            "--param",
+            "concept=Systolic Blood Pressure",
+        ],
+        "dataset variable",
+    );
+    write_version(&desk, "3.json", "3", |version| {
+        let concepts = version["biomedicalConcepts"].as_array_mut().unwrap();
+        let place = concepts
+            .iter()
+            .position(|concept| concept["code"]["standardCode"]["code"] == "C25298");
+        let id = concepts.remove(place.unwrap())["id"].clone();
+        for activity in version["studyDesigns"][0]["activities"]
+            .as_array_mut()
+            .unwrap()
+        {
+            if let Some(ids) = activity["biomedicalConceptIds"].as_array_mut() {
+                ids.retain(|other| *other != id);
+            }
+        }
+    });
+    let files = [PROTOCOL, "3.json", DATASETS];
+    let touched = table(
+        &desk,
+        &[&["impact", "--param", "change=removed"], &files[..]].concat(),
+        "dataset variable",
+    );
+    assert!(!recorded.is_empty());
+    assert_eq!(BTreeSet::from_iter(touched), BTreeSet::from_iter(recorded));
+
+    let from_files = desk.ok(&[&["query", "impact"], &files[..]].concat());
+    desk.ok(&[&["load"], &files[..]].concat());
+    desk.ok(&["query", "versions"]);
+    assert!(!desk.path(".trialgraph/columns/revisions").exists());
+    desk.ok(&["export", "-o", "all.ttl"]);
+    for more in [&[][..], &[], &["all.ttl"], &["--param", "version=3"]] {
+        assert_eq!(
+            desk.ok(&[&["query", "impact"], more].concat()),
+            from_files,
+            "{more:?}"
+        );
+    }
+    assert_eq!(
+        desk.ok(&["convert", "all.ttl", "--mappings", "none"])
+            .matches("evisionOf")
+            .count(),
+        0
+    );
+    assert!(
+        desk.run(&["query", "impact", "--latest"])
+            .err
+            .contains("hint")
+    );
+}
+
+#[test]
+fn a_changed_term_touches_the_variables_that_use_its_list() {
+    let desk = Desk::new();
+    let datasets =
+        "[{OID: G, name: DM, items: [{OID: S, name: SEX, codeList: L}, {OID: A, name: AGE}]}]";
+    for (file, year, terms) in [
+        ("a.yaml", 2025, "{codedValue: F}"),
+        ("b.yaml", 2026, "{codedValue: F}, {codedValue: M}"),
+    ] {
+        let names = format!(
+            "studyName: ZED-1\ncodeLists: [{{OID: L, name: Sex, codeListItems: [{terms}]}}]"
+        );
+        desk.write(
+            file,
+            definition(&names, &format!("{year}-01-01T00:00:00"), datasets),
+        );
+    }
+    assert_eq!(
+        table(
+            &desk,
+            &["impact", "a.yaml", "b.yaml", "--param", "what=term"],
+            "change name dataset variable"
+        ),
+        ["added|M|DM|SEX"]
+    );
+}
+
+#[test]
+fn a_running_number_that_an_insertion_shifts_misleads_nobody() {
+    let desk = Desk::new();
+    for (file, number, labels) in [
+        ("a.json", "1", &["Day 1", "Week 4", "Week 8"][..]),
+        (
+            "b.json",
+            "2",
+            &["Day 1", "Week 2", "Week 4", "Week 8, by phone"],
+        ),
+    ] {
+        let visit = |(label, count)| json!({"id": format!("V{count}"), "name": format!("E{count}"), "label": label, "instanceType": "Encounter"});
+        write_version(&desk, file, number, |version| {
+            version["studyDesigns"][0]["encounters"] = labels.iter().zip(1..).map(visit).collect()
+        });
+    }
+    let query = "SELECT * { ?v a usdm:Encounter; rdfs:label ?new; prov:wasRevisionOf/rdfs:label ?old } ORDER BY ?new";
+    assert_eq!(
+        table(&desk, &[query, "a.json", "b.json"], "new old"),
+        ["Day 1|Day 1", "Week 4|Week 4"]
+    );
+}
+
+#[test]
+fn a_where_clause_that_is_dropped_shows_although_another_says_the_same() {
+    let desk = Desk::new();
+    let both = "studyName: Z\nwhereClauses: [{OID: W1, conditions: [C]}, {OID: W2, conditions: [C]}]\nconditions: [{OID: C, name: c}]";
+    let datasets = |second| {
+        format!(
+            "[{{OID: G, name: DM, items: [{{OID: A, name: A, applicableWhen: [W1]}}, {{OID: B, name: B{second}}}]}}]"
+        )
+    };
+    desk.write(
+        "a.yaml",
+        definition(both, "", &datasets(", applicableWhen: [W2]")),
+    );
+    desk.write(
+        "b.yaml",
+        definition(
+            &both.replace(", {OID: W2, conditions: [C]}", ""),
+            "",
+            &datasets(""),
+        ),
+    );
+    assert_eq!(desk.run(&["diff", "a.yaml", "b.yaml"]).status, 1);
+}
+
+#[test]
+fn a_server_stays_current_however_the_versions_come() {
+    const BASE: &str = "https://zed.example/s/";
+    for later in [&[][..], &["--study", "AUR-201-v3"], &["--latest"]] {
+        let (desk, server) = (Desk::new(), GraphStore::start(404));
+        write_version(&desk, "3.json", "3", |version| {
+            version["studyDesigns"][0]["encounters"][0]["label"] = json!("Entry")
+        });
+        desk.write("define.xml", DEFINE.replace("AUR-201", "ZED-9"));
+        desk.ok(&["load", PROTOCOL, DATASETS, "define.xml"]);
+        desk.ok(&["push", &server.url, "--base", BASE]);
+        desk.ok(&["load", "3.json"]);
+        desk.ok(&[&["push", &server.url, "--base", BASE], later].concat());
+        let exported = desk.ok(&["export", "--base", BASE, "--format", "nquads"]);
+        let links = exported
+            .lines()
+            .filter_map(|line| line.strip_suffix(&format!("<{LINKS}> .")));
+        let links = BTreeSet::from_iter(links.map(|line| format!("{line}.")));
+        assert_eq!(
+            Vec::from_iter(server.lines(LINKS).symmetric_difference(&links).take(5)),
+            [""; 0],
+            "{later:?}"
+        );
+        assert!(!server.all().contains("example.org/study"));
+    }
+}
+
+#[test]
+fn a_push_tells_nothing_of_a_version_that_it_leaves_out_and_warns_of_one_that_it_does_not_know() {
+    let (desk, server) = (Desk::new(), GraphStore::start(404));
+    write_version(&desk, "3.json", "3", |_| ());
+    desk.ok(&["load", PROTOCOL, DATASETS, "3.json"]);
+    desk.ok(&["push", &server.url, "--latest"]);
+    assert!(!server.all().contains("AUR-201-v2"));
+    desk.ok(&["load", PROTOCOL, "--store", "other"]);
+    assert!(
+        desk.run(&["push", &server.url, "--store", "other"])
+            .err
+            .contains("both have tg:latest")
+    );
+}
+
+#[test]
+fn lineage_follows_the_names_in_a_derivation_both_ways() {
+    let desk = Desk::new();
+    let methods = "studyName: Other\nmethods: [{OID: M1, description: DM.AGE}, {OID: M2, description: 'ADSL.AGE / 10, e.g. 6.5'}]";
+    desk.write("adam.yaml", definition(methods, "", "[{OID: G, name: ADSL, items: [{OID: A, name: AGE, method: M1}, {OID: D, name: DECADE, method: M2}]}]"));
+    desk.write(
+        "sdtm.yaml",
+        definition(
+            "studyName: ZED-1",
+            "",
+            "[{OID: G, name: DM, items: [{OID: S, name: AGE}]}]",
+        ),
+    );
+    desk.ok(&["load", "adam.yaml", "sdtm.yaml"]);
+    let lineage = |variable: &str, direction: &str| {
+        table(
+            &desk,
+            &[
+                "lineage",
+                "--param",
+                &format!("variable={variable}"),
+                "--param",
+                &format!("direction={direction}"),
+            ],
+            "source sure",
+        )
+    };
+    assert_eq!(lineage("DECADE", "backward"), ["D|yes", "A|no"]);
+    desk.ok(&["load", "--pair", "ZED-1=Other"]);
+    assert_eq!(lineage("ADSL.AGE", "backward"), ["A|yes", "S|yes"]);
+    assert_eq!(lineage("DM.AGE", "forward"), ["S|yes", "A|yes", "D|no"]);
+    desk.refuses(
+        &[
+            "query",
+            "lineage",
+            "--param",
+            "variable=AGE",
+            "--param",
+            "direction=up",
+        ],
+        &["backward or forward"],
+    );
+}
