@@ -47,9 +47,7 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("no-pair", _) => {
             "a protocol and a data definition are paired by their names; --pair PROTOCOL=DEFINITION pairs two others"
         }
-        ("no-revision", _) => {
-            "`trialgraph query versions` shows each series; --latest leaves out the versions to compare with"
-        }
+        ("no-revision", _) => "`trialgraph query versions` shows each series",
         ("no-root-class", _) => "name the file's class with --class",
         ("no-rule", _) => "choose more with --checks, or skip fewer rules",
         ("no-store", _) => "`trialgraph load FILE` makes one, and --store names another",
@@ -58,6 +56,7 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
             "--as define writes a new Define-XML file, with all that it can hold"
         }
         ("not-a-store", _) => "give --store a new or empty folder",
+        ("paired-version", _) => "`trialgraph load --pair LATER=DEFINITION` moves it",
         ("partial-graph", _) => "push the studies again, after `load --pair` if they need pairing",
         ("revises-itself", _) => "--name gives the new version another name",
         ("set-name-in-store", _) => "--replace replaces it",
@@ -76,7 +75,7 @@ pub(super) fn remedy(diagnostic: &Diagnostic) -> Option<String> {
         ("unknown-rule", _) => "`trialgraph validate --list-rules` shows them",
         ("unknown-study", _) => "`trialgraph list` shows the names",
         ("unsettled-order", _) => {
-            "`trialgraph load LATER --revises EARLIER` states the order, with the later file and the earlier name"
+            "`trialgraph load LATER --revises EARLIER` orders two versions, given the later file and the earlier name"
         }
         ("versions", _) => "a query counts each version, and --latest leaves out the earlier ones",
         ("unknown-term", _) => "`map --all` lists every mapped term",

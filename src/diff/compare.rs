@@ -73,6 +73,10 @@ fn change(kind: ChangeKind, tree: &Tree, node: NodeId, owner: Option<NodeId>) ->
     if name.is_empty() && within.is_none() && node > 0 {
         name = tree[node].id.clone().unwrap_or_default();
     }
+    // A variable that several datasets share comes, goes or moves in only one of them.
+    let about = owner
+        .filter(|_| kind != ChangeKind::Changed && tree.is_shared_variable(node))
+        .unwrap_or(node);
     Change {
         kind,
         what: tree.kind(node),
@@ -85,7 +89,7 @@ fn change(kind: ChangeKind, tree: &Tree, node: NodeId, owner: Option<NodeId>) ->
         after: None,
         is_white_space: false,
         node: tree[node].iri.clone(),
-        about: vec![tree[node].iri.clone()],
+        about: vec![tree[about].iri.clone()],
     }
 }
 

@@ -53,10 +53,13 @@ impl<'a> Digests<'a> {
                 });
             content[node] = hash((&tree[node].class, in_any_order(parts)));
         }
+        // The name of what holds a whole study says nothing of a part, and changes with each version.
+        let is_part =
+            |node: &NodeId| tree[*node].parent != Some(0) && tree[*node].class != "StudyVersion";
         let owner_name = |node: NodeId| {
             tree[node]
                 .parent
-                .filter(|owner| tree[*owner].parent != Some(0))
+                .filter(is_part)
                 .and_then(|owner| tree[owner].name())
         };
         let names: Vec<_> = (0..zeros.len())
@@ -74,7 +77,7 @@ impl<'a> Digests<'a> {
                 let named = tree
                     .lineage(*referrer)
                     .take(2)
-                    .find(|node| names[*node].is_some() && tree[*node].parent != Some(0));
+                    .find(|node| names[*node].is_some() && is_part(node));
                 hash((
                     named.map(|node| (names[node], tree[node].text("description"))),
                     users[*referrer],

@@ -150,7 +150,13 @@ fn defined(tree: &Tree, node: NodeId) -> Vec<NodeId> {
         let linked = |key| thing.values(key).iter().filter_map(Value::node);
         match thing.class.as_str() {
             "MetaDataVersion" => {}
+            "ItemRef" if linked("ItemOID").any(|item| tree.is_shared_variable(item)) => {
+                waiting.push(parent)
+            }
             "ItemRef" => waiting.extend(linked("ItemOID")),
+            "FormRef" | "ItemGroupRef" => {
+                waiting.extend(linked("FormOID").chain(linked("ItemGroupOID")))
+            }
             "ItemGroup" if is_value_list(next) => waiting.extend(linked("wasDerivedFrom")),
             "Item" if tree[parent].class == "ItemGroup" && !is_value_list(parent) => {
                 found.push(next)

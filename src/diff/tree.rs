@@ -94,6 +94,22 @@ impl std::ops::Index<NodeId> for Tree {
 }
 
 impl Tree {
+    pub(super) fn is_shared_variable(&self, node: NodeId) -> bool {
+        let holds = |group: &NodeId| {
+            self[*group]
+                .values("items")
+                .iter()
+                .any(|item| item.node() == Some(node))
+        };
+        let is_group = |group: &&NodeId| self[**group].class == "ItemGroup";
+        let users = self[node]
+            .referrers
+            .iter()
+            .filter(is_group)
+            .filter(|group| self[node].parent != Some(**group));
+        self[node].class == "Item" && users.into_iter().any(holds)
+    }
+
     /// The node, then its ancestors.
     pub(super) fn lineage(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         std::iter::successors(Some(node), |node| self[*node].parent)

@@ -122,14 +122,10 @@ pub(super) fn add<'a>(
                 sources.push((variables(&members[other].outline), objection));
             }
         }
-        let paired = member
-            .stated
-            .source
-            .as_ref()
-            .and_then(|name| versions.named(name));
-        let paired = paired
-            .map(|source| variables(&members[source].outline))
-            .unwrap_or_default();
+        let paired = versions.sources[place]
+            .into_iter()
+            .flat_map(|source| versions.latest_of(source));
+        let paired = Vec::from_iter(paired.map(|source| variables(&members[source].outline)));
         for derivation in &member.outline.derivations {
             let (key, naming) = match &derivation.source {
                 Source::Named {
@@ -163,8 +159,8 @@ pub(super) fn add<'a>(
                 }
             }
             let in_paired = paired
-                .get(&key)
-                .into_iter()
+                .iter()
+                .filter_map(|variables| variables.get(&key))
                 .flatten()
                 .map(|&(_, target)| candidate(target, None));
             let mut places = [same_version, in_paired.collect(), elsewhere].into_iter();

@@ -156,6 +156,7 @@ impl<'a> Portfolio<'a> {
     fn new(members: &'a [&'a Member]) -> Self {
         let names = Vec::from_iter(members.iter().map(|member| StudyNames::of(&member.outline)));
         let mut versions = Versions::of_protocols(members);
+        versions.inherit_pairs(&names);
         let pairs = pairs::of(members, &names, &versions);
         versions.add_definitions(&names, &pairs);
         Self {

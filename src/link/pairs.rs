@@ -19,6 +19,7 @@ use crate::enrich::edition::Edition;
 pub(super) const MOST_CANDIDATES: usize = 8;
 
 const BY_USER: Evidence = Evidence::sure("paired by the user");
+const INHERITED: Evidence = Evidence::sure("the user paired another version");
 const BY_NAME: Evidence = Evidence::sure("shared study name");
 const BY_TITLE: Evidence = Evidence::sure("shared title");
 const AMBIGUOUS: Evidence = Evidence::weak("a name that several protocols have");
@@ -161,16 +162,7 @@ pub(super) fn of(
     // Any version's name leads to the latest version.
     let mut by_key = ByKey::default();
     for protocol in (0..members.len()).filter(|place| members[*place].outline.is_protocol) {
-        let mut latest = vec![protocol];
-        if !versions.is_latest(protocol) {
-            latest = Vec::from_iter(
-                versions
-                    .of(protocol)
-                    .iter()
-                    .copied()
-                    .filter(|other| versions.is_latest(*other)),
-            );
-        }
+        let latest = versions.latest_of(protocol);
         let outline = &members[protocol].outline;
         for key in keys(&outline.identifiers).chain(keys(&outline.titles)) {
             by_key.entry(key).or_default().extend(&latest);
@@ -204,7 +196,19 @@ pub(super) fn of(
                 .filter(|version| !versions.is_latest(**version));
             against(&protocol).filter(|_| earlier.all(|version| against(version).is_some()))
         };
-        let found = by_names(&member.outline, &by_key, objection);
+        let inherited = |target| Protocol {
+            target,
+            basis: INHERITED,
+            objection: None,
+        };
+        let found = match versions.inherited[definition] {
+            Some(protocol) => versions
+                .latest_of(protocol)
+                .into_iter()
+                .map(inherited)
+                .collect(),
+            None => by_names(&member.outline, &by_key, objection),
+        };
         let is_of_trial = found.iter().any(|candidate| candidate.objection.is_none());
         let found = in_named_version(found, &member.outline.edition, members, versions);
         let is_one_series = found

@@ -1,6 +1,7 @@
 //! Which documents are about one trial, and which of those are versions of each other.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::Hash;
 
 use indexmap::IndexMap;
 use oxrdf::vocab::rdf;
@@ -12,8 +13,10 @@ use super::order::{Standing, standings};
 use super::pairs::Paired;
 use super::study_names::{StudyNames, is_stated};
 use super::{Links, Member};
+use crate::base::alternatives;
 use crate::enrich::edition::{Edition, Numbering};
 use crate::rdf::{GraphBuilder, iri, named_ref, prov, skos, split_name, tg};
+use crate::study::Stated;
 
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Trial {
@@ -29,6 +32,10 @@ pub(super) struct Versions<'a> {
     pub(super) standings: Vec<Standing>,
     /// The place of the first member of the series.
     pub(super) series: Vec<usize>,
+    /// For a definition: a protocol that the user paired another version of the definition with.
+    pub(super) inherited: Vec<Option<usize>>,
+    /// For a definition: the source that the user paired it, or another version of it, with.
+    pub(super) sources: Vec<Option<usize>>,
     /// The members of each series, under the place of the first.
     in_series: Vec<Vec<usize>>,
 }
@@ -69,6 +76,8 @@ impl<'a> Versions<'a> {
             standings: vec![Standing::default(); count],
             series: (0..count).collect(),
             in_series: vec![Vec::new(); count],
+            inherited: vec![None; count],
+            sources: vec![None; count],
         };
         let protocols =
             Vec::from_iter((0..count).filter(|place| members[*place].outline.is_protocol));
@@ -80,6 +89,7 @@ impl<'a> Versions<'a> {
         let (mut joined, mut firsts) = (UnionFind::new(count), FxHashMap::default());
         for &place in &protocols {
             joined.union(place, *firsts.entry(&keys[place]).or_insert(place));
+            joined.union(place, versions.revised_by_user(place).unwrap_or(place));
         }
         // One version may go by what another has only as a further identifier, such as a registry's number.
         let mut claims = FxHashMap::<_, BTreeSet<_>>::default();
@@ -116,10 +126,91 @@ impl<'a> Versions<'a> {
         versions
     }
 
-    pub(super) fn add_definitions(&mut self, names: &[StudyNames<'_>], pairs: &[Paired]) {
+    fn definitions(&self) -> Vec<usize> {
+        Vec::from_iter(
+            (0..self.members.len()).filter(|place| !self.members[*place].outline.is_protocol),
+        )
+    }
+
+    /// Joins the definitions of one kind that have the same key and a dataset in common, or that the user joined.
+    /// Two that have no dataset in common are parts of a study, and not versions.
+    fn joined_definitions<Key: Hash + Eq + Clone>(
+        &self,
+        key: impl Fn(usize) -> Key,
+    ) -> UnionFind<usize> {
+        let (mut joined, mut firsts, no_dataset) = (
+            UnionFind::new(self.members.len()),
+            FxHashMap::default(),
+            [String::new()],
+        );
+        for place in self.definitions() {
+            let (Edition { kind, datasets, .. }, key) =
+                (&self.members[place].outline.edition, key(place));
+            let datasets = if datasets.is_empty() {
+                &no_dataset[..]
+            } else {
+                datasets
+            };
+            for dataset in datasets {
+                joined.union(
+                    place,
+                    *firsts.entry((key.clone(), kind, dataset)).or_insert(place),
+                );
+            }
+            joined.union(place, self.revised_by_user(place).unwrap_or(place));
+        }
+        joined
+    }
+
+    fn revised_by_user(&self, place: usize) -> Option<usize> {
+        self.named(self.members[place].stated.revises.as_ref()?)
+    }
+
+    /// A pair holds for each version of a definition, unless the user paired its versions with different studies.
+    pub(super) fn inherit_pairs(&mut self, names: &[StudyNames<'_>]) {
         let members = self.members;
-        let definitions =
-            Vec::from_iter((0..members.len()).filter(|place| !members[*place].outline.is_protocol));
+        let is_paired =
+            |member: &&Member| member.stated.implements.is_some() || member.stated.source.is_some();
+        if !members.iter().any(is_paired) {
+            return;
+        }
+        let groups = self.joined_definitions(|place| {
+            let own = identifier(members[place]);
+            (own.to_lowercase(), names[place].codes_apart_from(own))
+        });
+        let groups = groups.into_labeling();
+        let stated = |place: usize| {
+            let Stated {
+                implements, source, ..
+            } = &members[place].stated;
+            [implements, source].map(|name| self.named(name.as_ref()?))
+        };
+        // For each group, its protocols by their series, and its sources by their groups.
+        let mut paired = FxHashMap::<_, [BTreeMap<_, _>; 2]>::default();
+        for place in self.definitions() {
+            let ([protocol, source], [protocols, sources]) =
+                (stated(place), paired.entry(groups[place]).or_default());
+            protocols.extend(protocol.map(|protocol| (self.series[protocol], protocol)));
+            sources.extend(source.map(|source| (groups[source], source)));
+        }
+        let mut found = Vec::new();
+        for place in self.definitions() {
+            let only =
+                |all: &BTreeMap<_, usize>| all.values().next().copied().filter(|_| all.len() == 1);
+            let [protocol, source] = paired[&groups[place]].each_ref().map(only);
+            found.push((
+                place,
+                protocol,
+                stated(place)[1].or(source.filter(|source| *source != place)),
+            ));
+        }
+        for (place, protocol, source) in found {
+            (self.inherited[place], self.sources[place]) = (protocol, source);
+        }
+    }
+
+    pub(super) fn add_definitions(&mut self, names: &[StudyNames<'_>], pairs: &[Paired]) {
+        let (members, definitions) = (self.members, self.definitions());
         let mut protocols = FxHashMap::<_, BTreeSet<_>>::default();
         for pair in pairs.iter().filter(|pair| pair.is_of_trial) {
             protocols
@@ -127,7 +218,7 @@ impl<'a> Versions<'a> {
                 .or_default()
                 .insert(self.series[pair.protocol]);
         }
-        protocols.retain(|_, series| series.len() == 1);
+        let ambiguous = FxHashMap::from_iter(protocols.extract_if(|_, series| series.len() > 1));
         let of_protocols = BTreeSet::from_iter(
             self.trials
                 .iter()
@@ -137,8 +228,8 @@ impl<'a> Versions<'a> {
         for &place in &definitions {
             // A definition without a protocol has the trial of the definition that the user joined it with.
             let joined = |place: &usize| {
-                let stated = &members[*place].stated;
-                self.named(stated.revises.as_ref().or(stated.source.as_ref())?)
+                self.sources[*place]
+                    .or(self.revised_by_user(*place))
                     .filter(|_| !protocols.contains_key(place))
             };
             let chain = std::iter::successors(Some(place), joined).take(members.len());
@@ -167,47 +258,28 @@ impl<'a> Versions<'a> {
                 }
             };
         }
-        // Two definitions that have no dataset in common are parts of a study, and not versions.
-        let (mut joined, mut firsts, no_dataset) = (
-            UnionFind::new(members.len()),
-            FxHashMap::default(),
-            [String::new()],
-        );
-        for &place in &definitions {
-            let (Edition { kind, datasets, .. }, trial) =
-                (&members[place].outline.edition, &self.trials[place]);
-            let mut codes = names[place].codes_apart_from(&trial.identifier);
+        let joined = self.joined_definitions(|place| {
+            let mut codes = names[place].codes_apart_from(&self.trials[place].identifier);
             codes.retain(|_| !protocols.contains_key(&place));
-            let datasets = if datasets.is_empty() {
-                &no_dataset[..]
-            } else {
-                datasets
-            };
-            for dataset in datasets {
-                joined.union(
-                    place,
-                    *firsts
-                        .entry((&trial.iri, kind, codes.clone(), dataset))
-                        .or_insert(place),
-                );
-            }
-        }
-        drop(firsts);
+            (self.trials[place].iri.clone(), codes)
+        });
         self.order(&definitions, joined);
+        for (place, series) in ambiguous {
+            let trials = alternatives(
+                series
+                    .into_iter()
+                    .map(|protocol| &self.trials[protocol].identifier),
+            );
+            let doubt = format!(
+                "the protocol of {} is not known: it fits {trials}, which may be versions of one trial",
+                members[place].name
+            );
+            self.standings[place].unsettled.get_or_insert(doubt);
+        }
     }
 
     /// Puts each series among some members in order, and gives those series.
     fn order(&mut self, places: &[usize], mut joined: UnionFind<usize>) -> Vec<Vec<usize>> {
-        for &place in places {
-            if let Some(earlier) = self.members[place]
-                .stated
-                .revises
-                .as_ref()
-                .and_then(|name| self.named(name))
-            {
-                joined.union(place, earlier);
-            }
-        }
         let mut all = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
         for &place in places {
             all.entry(joined.find_mut(place)).or_default().push(place);
@@ -232,6 +304,18 @@ impl<'a> Versions<'a> {
 
     pub(super) fn is_latest(&self, place: usize) -> bool {
         !self.standings[place].is_superseded
+    }
+
+    /// The versions of a document that no other supersedes.
+    pub(super) fn latest_of(&self, place: usize) -> Vec<usize> {
+        if self.is_latest(place) {
+            return vec![place];
+        }
+        self.of(place)
+            .iter()
+            .copied()
+            .filter(|other| self.is_latest(*other))
+            .collect()
     }
 
     /// The last of a protocol's versions that have a number, such as `v2` or `Amendment 3`.

@@ -15,6 +15,7 @@ use super::columns::canonical;
 use crate::link::LinkPart;
 use crate::rdf::sparql::algebra::{each_exists, root, visit, visit_expressions};
 use crate::rdf::sparql::corrections::{can_be_empty, only_reads};
+use crate::rdf::tg;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Footprint {
@@ -280,6 +281,7 @@ impl Needs {
             // A node may have the class that the query names only by inference from another class.
             if let Some(objects) = objects
                 && !remarked.contains(property)
+                && *property != tg::MODEL
                 && !(query.infers && [rdf::TYPE, rdfs::SUB_CLASS_OF].contains(&property.as_ref()))
             {
                 let normal =
@@ -300,7 +302,7 @@ impl Needs {
         }
         let mut named = Vec::from_iter(query.footprint.properties.iter().map(NamedNode::as_ref));
         let remarked = query.remarked_properties();
-        named.extend(remarked.iter().map(NamedNode::as_ref));
+        named.extend(remarked.iter().map(NamedNode::as_ref).chain([tg::MODEL]));
         if query.infers {
             named.push(rdfs::SUB_CLASS_OF);
         }

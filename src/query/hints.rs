@@ -65,7 +65,7 @@ impl Query {
                 Some(Diagnostic::hint("no-pair", message).with_remedy(remedy))
             }
             _ => {
-                let message = "no such version is among the studies together with a sure version before it, or the two do not differ";
+                let message = "no such version differs from a sure version before it, among the studies that are queried";
                 Some(
                     Diagnostic::hint("no-revision", message)
                         .with_remedy("the query versions shows each series"),

@@ -9,6 +9,7 @@ use super::{Answer, Query, Value};
 use crate::base::{Diagnostic, Result, at_most, counted, joined};
 use crate::link::unsettled_warnings;
 use crate::model::Standard;
+use crate::model::standard::STANDARDS;
 use crate::rdf::{iri, property_key, prov, split_name, tg, unescape};
 
 /// An answer with one of these properties may depend on the order of versions.
@@ -25,9 +26,9 @@ const ORDERED: [NamedNodeRef<'_>; 8] = [
 
 impl Query {
     /// The `key:` property for each attribute of a model that the query uses, unless the query uses that too.
-    fn keys(&self) -> BTreeSet<NamedNode> {
-        let footprint = &self.footprint;
-        let mut keys = BTreeSet::new();
+    /// Each comes with the prefixes of the attribute's standards.
+    fn keys(&self) -> BTreeMap<NamedNode, BTreeSet<&'static str>> {
+        let (footprint, mut keys) = (&self.footprint, BTreeMap::<_, BTreeSet<_>>::new());
         for term in footprint
             .properties
             .iter()
@@ -35,20 +36,24 @@ impl Query {
             .chain(&footprint.compared)
         {
             let (namespace, name) = split_name(term.as_str());
-            let is_of_model = Standard::of_term(namespace)
-                .is_some_and(|standard| standard.dialect.namespace == namespace);
+            let standard = Standard::of_term(namespace)
+                .filter(|standard| standard.dialect.namespace == namespace);
             let is_class =
                 name.starts_with(char::is_uppercase) && !footprint.properties.contains(term);
-            if is_of_model && !is_class {
-                keys.insert(iri::key_property(name));
+            if let Some(standard) = standard
+                && !is_class
+            {
+                keys.entry(iri::key_property(name))
+                    .or_default()
+                    .insert(standard.prefix);
             }
         }
-        keys.retain(|key| !footprint.properties.contains(key));
+        keys.retain(|key, _| !footprint.properties.contains(key));
         keys
     }
 
     pub(super) fn remarked_properties(&self) -> Vec<NamedNode> {
-        let mut properties = Vec::from_iter(self.keys());
+        let mut properties = Vec::from_iter(self.keys().into_keys());
         if ORDERED.into_iter().any(|property| self.names(property)) {
             properties.push(tg::UNSETTLED.into());
         }
@@ -65,14 +70,24 @@ impl Query {
         if properties.is_empty() {
             return Ok(None);
         }
+        let keys = self.keys();
         let pattern = |property: &NamedNode| {
-            let about = if *property == tg::UNSETTLED {
-                "?value"
-            } else {
-                "?graph"
-            };
+            let (mut about, mut of_standard) = ("?value", String::new());
+            if let Some(prefixes) = keys.get(property) {
+                about = "?graph";
+                // A model of the user's own may be of either standard.
+                for other in STANDARDS
+                    .iter()
+                    .filter(|standard| !prefixes.contains(standard.prefix))
+                {
+                    of_standard = format!(
+                        "FILTER NOT EXISTS {{ ?graph tg:model ?model FILTER STRSTARTS(?model, '{}') }}",
+                        other.prefix
+                    );
+                }
+            }
             format!(
-                "{{ GRAPH ?graph {{ ?node {property} ?value }} BIND ({property} AS ?property) BIND (STR({about}) AS ?about) }}"
+                "{{ GRAPH ?graph {{ ?node {property} ?value }} {of_standard} BIND ({property} AS ?property) BIND (STR({about}) AS ?about) }}"
             )
         };
         let patterns = joined(properties.iter().map(pattern), " UNION ");

@@ -133,18 +133,14 @@ impl Known {
             triple.predicate == tg::UNSETTLED && self.has(term_text(&triple.subject))
         });
         let mut warnings = unsettled_warnings(unsettled.map(|triple| term_text(&triple.object)));
-        let (latest, series) = (
-            subjects_with(merged, tg::LATEST),
-            merged
-                .iter()
-                .filter(|triple| triple.predicate == tg::SERIES),
-        );
+        let series = merged
+            .iter()
+            .filter(|triple| triple.predicate == tg::SERIES);
         let series =
             FxHashMap::from_iter(series.map(|triple| (term_text(&triple.subject), &triple.object)));
         for documents in trials(merged.iter()).into_values() {
             let (ours, others): (Vec<_>, Vec<_>) = documents
                 .into_iter()
-                .filter(|document| latest.contains(document))
                 .partition(|document| self.has(document));
             for other in others {
                 if let Some(own) = ours
@@ -152,11 +148,11 @@ impl Known {
                     .find(|own| series.get(**own) == series.get(other))
                 {
                     let message = format!(
-                        "<{other}> on the server may be a version of <{own}>, but the store lacks it, so both have tg:latest"
+                        "<{other}> on the server may be a version of <{own}>, but the store lacks it, so tg:latest and the links there may be wrong"
                     );
                     warnings.push(
                         Diagnostic::warning("version-on-server", message).with_remedy(
-                            "keep all the versions of a study in one store, and push again",
+                            "load that version too, or delete its graph and tg:links on the server; then push again",
                         ),
                     );
                 }

@@ -58,13 +58,7 @@ impl Studies {
         };
         let outcomes: Vec<_> = outcomes.map(announce).collect();
         let is_stored = |loaded: &&Loaded| loaded.status != LoadStatus::Rejected;
-        let entries = Vec::from_iter(
-            outcomes
-                .iter()
-                .flatten()
-                .filter(is_stored)
-                .map(|loaded| &loaded.study),
-        );
+        let entries = Vec::from_iter(outcomes.iter().flatten().filter(is_stored));
         let stored = entries.len();
         let failed = outcomes.iter().filter(|outcome| outcome.is_err()).count();
         if failed > 0 && stored > 0 {

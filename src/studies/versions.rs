@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Studies;
 use crate::base::{Diagnostic, Result, at_most};
 use crate::link::{Member, NamedGraphs, Version, identifier, unsettled_warnings};
-use crate::store::{Derived, Store, StoredStudy};
+use crate::store::{Derived, LoadStatus, Loaded, Store, StoredStudy};
 
 /// The versions that a set leaves out, by name.
 pub(super) type Superseded = Arc<FxHashMap<String, Member>>;
@@ -85,9 +85,9 @@ impl Studies {
 
     /// Says which versions some loaded studies follow, or that this is not known. Only the stored studies that
     /// share their trials' identifiers are looked at.
-    pub(super) fn announce_versions(&self, store: &Store, loaded: &[&StoredStudy]) -> Result<()> {
+    pub(super) fn announce_versions(&self, store: &Store, loaded: &[&Loaded]) -> Result<()> {
         let (all, derived) = (store.list()?, Derived::of(store)?);
-        let names = FxHashSet::from_iter(loaded.iter().map(|entry| entry.name.as_str()));
+        let names = FxHashSet::from_iter(loaded.iter().map(|loaded| loaded.study.name.as_str()));
         let (mut identifiers, mut revised) = (FxHashSet::default(), FxHashSet::default());
         for entry in all
             .iter()
@@ -111,18 +111,46 @@ impl Studies {
             }
         }
         let mut history = graphs.history()?;
-        let is_loaded = |name: &String| names.contains(name.as_str());
-        history.retain(|version| {
-            is_loaded(&version.member.name) || version.revises.as_ref().is_some_and(is_loaded)
-        });
-        let steps = history.iter().filter_map(|version| {
-            Some(format!(
-                "{} revises {}",
-                version.member.name,
-                version.revises.as_ref()?
-            ))
-        });
+        let is_new = |loaded: &&&Loaded| {
+            loaded.status != LoadStatus::Unchanged
+                || loaded.study.revises.is_some() && names.len() == 1
+        };
+        let new = FxHashSet::from_iter(
+            loaded
+                .iter()
+                .filter(is_new)
+                .map(|loaded| &loaded.study.name),
+        );
+        let (mut steps, mut revised) = (Vec::new(), FxHashSet::default());
+        for Version {
+            member, revises, ..
+        } in &history
+        {
+            if let Some(earlier) = revises
+                && (new.contains(&member.name) || new.contains(earlier))
+            {
+                steps.push(format!("{} revises {earlier}", member.name));
+                revised.insert(earlier);
+            }
+        }
+        for entry in &all {
+            if let Some(protocol) = entry
+                .implements
+                .as_ref()
+                .filter(|protocol| revised.contains(protocol))
+            {
+                let message = format!(
+                    "{} stays with {protocol}, since the two were paired",
+                    entry.name
+                );
+                self.events.say(
+                    &Diagnostic::note("paired-version", message)
+                        .with_remedy("pair it with the later version to move it"),
+                );
+            }
+        }
         let steps = at_most(5, steps);
+        history.retain(|version| names.contains(version.member.name.as_str()));
         if !steps.is_empty() {
             let note = Diagnostic::note("versions", steps.join("; "));
             self.events.say(&note.with_remedy(

@@ -63,13 +63,17 @@ fn edit(protocol: &mut Value, random: &mut Rng) -> BTreeSet<String> {
             count += 1;
             let own = list[place]["id"].as_str().unwrap_or_default().to_owned();
             let added = json!({"id": format!("New_{count}"), "name": format!("Fresh {count}x"), "label": format!("Unheard of {count}"), "instanceType": list[place]["instanceType"]});
-            match random.u8(..5) {
+            match random.u8(..6) {
                 0 => edited.extend(ids(&list.remove(place))),
                 1 => list.insert(place, added),
                 2 => edited.extend(ids(&std::mem::replace(&mut list[place], added))),
                 3 => {
                     list[place]["description"] = json!(format!("Reworded {count}"));
                     edited.insert(own);
+                }
+                4 => {
+                    list[place]["name"] = json!(format!("Renamed {count}x"));
+                    edited.extend(ids(&list[place]));
                 }
                 _ => list.swap(0, place),
             }

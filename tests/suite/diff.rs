@@ -261,3 +261,24 @@ fn a_renamed_dataset_is_known_by_its_variables() {
         "{renamed:?}"
     );
 }
+
+#[test]
+fn a_new_version_number_hides_no_renaming() {
+    let [old, new] = [("1", "ECG"), ("2", "12-lead ECG")].map(|(number, name)| {
+        let concept = |count| serde_json::json!({"id": format!("B{count}"), "name": format!("Lead {count}x")});
+        let activities = serde_json::json!([
+            {"id": "A", "name": name, "label": "ECG", "biomedicalConceptIds": Vec::from_iter((0..9).map(|count| format!("B{count}")))},
+            {"id": "Other", "name": "Other"},
+        ]);
+        let version = serde_json::json!({"id": "V", "versionIdentifier": number, "biomedicalConcepts": Vec::from_iter((0..9).map(concept)),
+            "studyDesigns": [{"id": "D", "instanceType": "InterventionalStudyDesign", "activities": activities}]});
+        crate::support::convert(&serde_json::json!({"usdmVersion": "4.0.0", "study": {"versions": [version]}}))
+    });
+    let attributes = Vec::from_iter(
+        old.diff(&new)
+            .unwrap()
+            .into_iter()
+            .map(|change| change.attribute.unwrap_or_default()),
+    );
+    assert_eq!(attributes, ["versionIdentifier", "name"]);
+}

@@ -394,7 +394,7 @@ fn a_push_tells_nothing_of_a_version_that_it_leaves_out_and_warns_of_one_that_it
     assert!(
         desk.run(&["push", &server.url, "--store", "other"])
             .err
-            .contains("both have tg:latest")
+            .contains("but the store lacks it")
     );
 }
 
@@ -440,4 +440,120 @@ fn lineage_follows_the_names_in_a_derivation_both_ways() {
         ],
         &["backward or forward"],
     );
+}
+
+#[test]
+fn a_pair_holds_for_the_next_version_of_either_definition() {
+    let desk = Desk::new();
+    let adam = "[{OID: G, name: ADSL, items: [{OID: A, name: AGE, method: M}]}]";
+    for year in [2025, 2026] {
+        let time = format!("{year}-01-01T00:00:00");
+        desk.write(
+            "s.yaml",
+            definition(
+                "studyName: Legacy-1",
+                &time,
+                "[{OID: G, name: DM, items: [{OID: S, name: AGE}]}]",
+            ),
+        );
+        desk.write(
+            "a.yaml",
+            definition(
+                "studyName: Other-2\nmethods: [{OID: M, description: DM.AGE}]",
+                &time,
+                adam,
+            ),
+        );
+        desk.ok(&["load", "s.yaml", "--name", &format!("s{year}")]);
+        desk.ok(&["load", "a.yaml", "--name", &format!("a{year}")]);
+    }
+    desk.ok(&[
+        "load",
+        PROTOCOL,
+        "--pair",
+        "AUR-201=s2025",
+        "--pair",
+        "s2025=a2025",
+    ]);
+    write_version(&desk, "3.json", "3", |_| ());
+    assert!(
+        desk.run(&["load", "3.json"])
+            .err
+            .contains("s2025 stays with AUR-201-v2")
+    );
+    assert_eq!(
+        table(&desk, &["versions"], "trial study revises implements")[2..],
+        [
+            "AUR-201|a2025||",
+            "AUR-201|a2026|a2025|",
+            "AUR-201|s2025||AUR-201-v2-usdm-4",
+            "AUR-201|s2026|s2025|AUR-201-v3-usdm-4"
+        ]
+    );
+    assert_eq!(
+        table(
+            &desk,
+            &["lineage", "--param", "variable=ADSL.AGE", "--latest"],
+            "sourceStudy"
+        ),
+        ["a2026", "s2026"]
+    );
+}
+
+#[test]
+fn a_definition_that_fits_two_trials_is_a_warning() {
+    let desk = Desk::new();
+    for identifier in ["A-1", "A-1b"] {
+        write_version(&desk, identifier, "1", |version| {
+            version["studyIdentifiers"] = json!([{"id": "I", "text": identifier}]);
+            version["titles"] = json!([{"id": "T", "text": "On itching"}]);
+        });
+    }
+    desk.write(
+        "d.yaml",
+        definition(
+            "studyName: On itching\nstudyDescription: On itching",
+            "",
+            "[]",
+        ),
+    );
+    assert!(
+        desk.run(&["convert", "A-1", "A-1b", "d.yaml"])
+            .err
+            .contains("it fits A-1 or A-1b")
+    );
+}
+
+#[test]
+fn a_change_in_one_place_touches_no_other_user_of_a_shared_thing() {
+    let desk = Desk::new();
+    let casebook = |year, forms: &str, items: &str| {
+        format!(
+            r#"<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3" ODMVersion="1.3.2" FileOID="F" FileType="Snapshot" CreationDateTime="{year}-01-01T00:00:00">
+            <Study OID="S"><MetaDataVersion OID="M" Name="M"><Protocol><StudyEventRef StudyEventOID="E" Mandatory="Yes"/></Protocol>
+            <StudyEventDef OID="E" Name="Visit" Repeating="No" Type="Scheduled"><FormRef FormOID="F1" Mandatory="Yes"/>{forms}</StudyEventDef>
+            <FormDef OID="F1" Name="One" Repeating="No"><ItemGroupRef ItemGroupOID="G1" Mandatory="Yes"/></FormDef>
+            <FormDef OID="F2" Name="Two" Repeating="No"><ItemGroupRef ItemGroupOID="G2" Mandatory="Yes"/></FormDef>
+            <ItemGroupDef OID="G1" Name="G1" Repeating="No"><ItemRef ItemOID="I" Mandatory="Yes"/></ItemGroupDef>
+            <ItemGroupDef OID="G2" Name="G2" Repeating="No"><ItemRef ItemOID="J" Mandatory="Yes"/>{items}</ItemGroupDef>
+            <ItemDef OID="I" Name="DATE" DataType="date"/><ItemDef OID="J" Name="PULSE" DataType="integer"/></MetaDataVersion></Study></ODM>"#
+        )
+        .replace("<Study OID=\"S\">", "<Study OID=\"S\"><GlobalVariables><StudyName>Z-1</StudyName></GlobalVariables>")
+    };
+    let (form, item) = (
+        r#"<FormRef FormOID="F2" Mandatory="Yes"/>"#,
+        r#"<ItemRef ItemOID="I" Mandatory="Yes"/>"#,
+    );
+    desk.write("a.xml", casebook(2025, form, item));
+    for later in [casebook(2026, "", item), casebook(2026, form, "")] {
+        desk.write("b.xml", later);
+        assert_eq!(
+            table(
+                &desk,
+                &["impact", "a.xml", "b.xml", "--param", "change=removed"],
+                "form"
+            ),
+            ["Two"]
+        );
+    }
 }
