@@ -36,6 +36,16 @@ pub(super) struct KeptDataset {
 }
 
 impl Kept {
+    /// The same studies, without what queries have made of them.
+    pub(super) fn unfilled(&self) -> Self {
+        Self {
+            studies: self.studies.clone(),
+            triples: self.triples,
+            has_outside_rdf: self.has_outside_rdf,
+            ..Self::default()
+        }
+    }
+
     pub(super) fn of(studies: Vec<Arc<Study>>) -> Self {
         Self {
             has_outside_rdf: !studies.iter().all(|study| study.is_ours()),

@@ -62,7 +62,9 @@ impl Studies {
         validator: Validator,
         store: Option<&Store>,
     ) -> Result<Validator> {
-        if !validator.reads_links() && !(validator.has_shapes() && self.has_own_triples(store)?) {
+        let looks_further =
+            validator.reads_links() || validator.has_shapes() && self.has_own_triples(store)?;
+        if !looks_further {
             return Ok(validator);
         }
         let mut linked = match store {

@@ -40,6 +40,7 @@ impl Studies {
         let superseded =
             superseded.map(|Version { member, .. }| (member.name.clone(), member.left_out()));
         studies.superseded = Some(Arc::new(superseded.collect()));
+        studies.kept = studies.kept.map(|kept| Arc::new(kept.unfilled()));
         studies.warn_of_order(&history);
         Ok(studies)
     }

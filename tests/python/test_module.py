@@ -283,3 +283,19 @@ def test_an_answer_too_large_for_memory_is_an_error():
     script = "import trialgraph as tg; tg.open('examples').query('SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }')"
     shell = ["sh", "-c", 'ulimit -v 2000000; RAYON_NUM_THREADS=2 exec "$0" -c "$1"', sys.executable, script]
     assert b"Error: the query was stopped" in subprocess.run(shell, capture_output=True, check=False).stderr
+
+
+def test_latest_follows_a_store(tmp_path):
+    def load(number):
+        text = (PROJECT / "examples/protocol.json").read_text()
+        file = tmp_path / f"{number}.json"
+        file.write_text(text.replace('"versionIdentifier": "2"', f'"versionIdentifier": "{number}"'))
+        subprocess.run(["trialgraph", "load", file, "--store", tmp_path / "store"], check=True)
+        return file
+
+    files = [load(1), load(2)]
+    assert tg.open(files, latest=True).names == ["AUR-201-v2-usdm-4"]
+    stored = tg.open(store=tmp_path / "store", latest=True)
+    assert {row["study"] for row in stored.query("arms")} == {"AUR-201-v2-usdm-4"}
+    load(3)
+    assert {row["study"] for row in stored.query("arms")} == {"AUR-201-v3-usdm-4"}
