@@ -94,10 +94,10 @@ impl Exporter {
         .0
     }
 
-    /// Where the vocabulary is a graph of its own, it is the graph that a query sees. Among a study's triples, or
-    /// in a file for people, only the part about the things in use is wanted.
+    /// Where the vocabulary is a graph of its own, it is the graph that a query sees. Among a study's triples,
+    /// only the part about the things in use is wanted.
     fn vocabulary(&self, graphs: &NamedGraphs) -> Result<Graph> {
-        let is_whole = matches!(self.format, Format::NQuads | Format::TriG | Format::JsonLd);
+        let is_whole = self.format.syntax().supports_datasets();
         let graph = if is_whole && !graphs.models().is_empty() {
             graphs.vocabulary()?
         } else {

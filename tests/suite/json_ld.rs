@@ -32,13 +32,7 @@ fn both_forms_hold_the_quads_of_studies_in_several_models() {
     };
     let expected = quads(&convert(&["--format", "nquads"]), RdfFormat::NQuads);
     for flags in [&["--format", "jsonld"][..], &["--compact"]] {
-        let mut found = quads(&convert(flags), JSON_LD);
-        if flags == ["--compact"] {
-            let vocabulary = expected
-                .iter()
-                .filter(|quad| quad.ends_with(":vocabulary>"));
-            found.extend(vocabulary.cloned());
-        }
+        let found = quads(&convert(flags), JSON_LD);
         assert_eq!(
             Vec::from_iter(found.symmetric_difference(&expected).take(5)),
             [""; 0],
