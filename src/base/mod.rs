@@ -27,7 +27,7 @@ pub(crate) use stop::Cancellation;
 pub(crate) use sync::locked;
 pub(crate) use text::{
     Identifiers, begins_with, distinct, first_part, is_digits, is_identifier, joined, last_part,
-    on_one_line, plain_name,
+    on_one_line, only, plain_name,
 };
 pub(crate) use wording::{
     alternatives, at_most, counted, did_you_mean, printable, quoted, shortened, similar,

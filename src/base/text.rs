@@ -72,3 +72,12 @@ pub(crate) fn is_digits(text: &str) -> bool {
 pub(crate) fn distinct<T: std::hash::Hash + Eq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     Vec::from_iter(indexmap::IndexSet::<T>::from_iter(items))
 }
+
+/// The item, if there is exactly one.
+pub(crate) fn only<T>(items: impl IntoIterator<Item = T>) -> Option<T> {
+    let mut items = items.into_iter();
+    match (items.next(), items.next()) {
+        (first, None) => first,
+        _ => None,
+    }
+}

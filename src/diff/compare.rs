@@ -74,9 +74,10 @@ fn change(kind: ChangeKind, tree: &Tree, node: NodeId, owner: Option<NodeId>) ->
         name = tree[node].id.clone().unwrap_or_default();
     }
     // A variable that several datasets share comes, goes or moves in only one of them.
-    let about = owner
-        .filter(|_| kind != ChangeKind::Changed && tree.is_shared_variable(node))
-        .unwrap_or(node);
+    let about = match owner {
+        Some(group) if kind != ChangeKind::Changed && tree.is_shared_variable(node) => group,
+        _ => node,
+    };
     Change {
         kind,
         what: tree.kind(node),

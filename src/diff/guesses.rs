@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::digests::Digests;
 use super::naming::KNOWN_BY_USE;
 use super::tree::{NodeId, Thing, Value};
+use crate::base::only;
 
 /// An old node and a new node.
 type Pair = (NodeId, NodeId);
@@ -22,9 +23,10 @@ const WHOLES: [&str; 6] = [
 
 /// The start of a name such as `INC3`, and its number. A variable's name is never a mere number.
 fn numbering(thing: &Thing) -> Option<(&str, usize)> {
-    let name = thing
-        .text("name")
-        .filter(|_| !["Item", "ItemGroup", "CodeList"].contains(&thing.class.as_str()))?;
+    if ["Item", "ItemGroup", "CodeList"].contains(&thing.class.as_str()) {
+        return None;
+    }
+    let name = thing.text("name")?;
     let start = name.trim_end_matches(|c: char| c.is_ascii_digit());
     Some((start, name[start.len()..].parse().ok()?))
 }
@@ -174,14 +176,11 @@ fn judged(
         {
             return true;
         }
-        let only = |mark: &Mark<'_>, side: usize| {
-            let nodes = &holders.get(mark)?[side];
-            nodes.iter().next().copied().filter(|_| nodes.len() == 1)
-        };
+        let holder = |mark: &Mark<'_>, side: usize| only(&holders.get(mark)?[side]).copied();
         let has_moved = |words: Option<&u64>, side, node| {
             words
-                .and_then(|words| only(&Mark::Words(*words), side))
-                .is_some_and(|holder| holder != node)
+                .and_then(|words| holder(&Mark::Words(*words), side))
+                .is_some_and(|other| other != node)
         };
         // A number in a name proves nothing once the numbers have shifted, or the thing's words are another's.
         let distrusts_name = numbering(thing).is_some()
@@ -193,7 +192,7 @@ fn judged(
                 mark,
                 Mark::Name(_) | Mark::Title(_) | Mark::NameAndUsers(..)
             );
-            (only(mark, 0), only(mark, 1)) == (Some(before), Some(after))
+            (holder(mark, 0), holder(mark, 1)) == (Some(before), Some(after))
                 && !(is_name && distrusts_name)
         };
         *class == thing.class && marks(new, after).iter().any(is_theirs_alone)

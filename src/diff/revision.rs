@@ -87,7 +87,9 @@ pub(crate) fn revision(old: &Study, new: &Study) -> Revision {
             for iri in found.into_iter().map(|node| tree[node].iri.as_str()) {
                 concerned.push(iri);
                 // A change may be the very reason why a variable no longer records a property.
-                concerned.extend(earlier.get(iri).filter(|_| is_protocol));
+                if is_protocol {
+                    concerned.extend(earlier.get(iri));
+                }
             }
         }
         changes.push((

@@ -59,7 +59,9 @@ impl Numbering {
                     }
                     // A letter counts on another scale than a number.
                     (_, &[letter]) => {
-                        words.extend(parts.is_empty().then(|| "letter".to_owned()));
+                        if parts.is_empty() {
+                            words.push("letter".to_owned());
+                        }
                         parts.push(letter.into());
                     }
                     _ => words.push(run),

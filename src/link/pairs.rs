@@ -194,7 +194,10 @@ pub(super) fn of(
                 .of(protocol)
                 .iter()
                 .filter(|version| !versions.is_latest(**version));
-            against(&protocol).filter(|_| earlier.all(|version| against(version).is_some()))
+            if earlier.any(|version| against(version).is_none()) {
+                return None;
+            }
+            against(&protocol)
         };
         let inherited = |target| Protocol {
             target,

@@ -13,7 +13,7 @@ use super::order::{Standing, standings};
 use super::pairs::Paired;
 use super::study_names::{StudyNames, is_stated};
 use super::{Links, Member};
-use crate::base::alternatives;
+use crate::base::{alternatives, only};
 use crate::enrich::edition::{Edition, Numbering};
 use crate::rdf::{GraphBuilder, iri, named_ref, prov, skos, split_name, tg};
 use crate::study::Stated;
@@ -195,9 +195,8 @@ impl<'a> Versions<'a> {
         }
         let mut found = Vec::new();
         for place in self.definitions() {
-            let only =
-                |all: &BTreeMap<_, usize>| all.values().next().copied().filter(|_| all.len() == 1);
-            let [protocol, source] = paired[&groups[place]].each_ref().map(only);
+            let sole = |all: &BTreeMap<_, usize>| only(all.values().copied());
+            let [protocol, source] = paired[&groups[place]].each_ref().map(sole);
             found.push((
                 place,
                 protocol,
@@ -228,9 +227,10 @@ impl<'a> Versions<'a> {
         for &place in &definitions {
             // A definition without a protocol has the trial of the definition that the user joined it with.
             let joined = |place: &usize| {
-                self.sources[*place]
-                    .or(self.revised_by_user(*place))
-                    .filter(|_| !protocols.contains_key(place))
+                if protocols.contains_key(place) {
+                    return None;
+                }
+                self.sources[*place].or(self.revised_by_user(*place))
             };
             let chain = std::iter::successors(Some(place), joined).take(members.len());
             let origin = chain.last().unwrap_or(place);
@@ -321,13 +321,13 @@ impl<'a> Versions<'a> {
     /// The last of a protocol's versions that have a number, such as `v2` or `Amendment 3`.
     pub(super) fn with_number(&self, protocol: usize, number: &str) -> Vec<usize> {
         let wanted = Numbering::of(number);
-        let amendment = Numbering::of_amendment(number)
-            .filter(|_| wanted.as_ref().is_some_and(Numbering::is_of_amendment));
+        let is_amendment = wanted.as_ref().is_some_and(Numbering::is_of_amendment);
+        let amendment = Numbering::of_amendment(number);
         let has_number = |place: &usize| {
             let edition = &self.members[*place].outline.edition;
             edition.version.as_deref().is_some_and(|version| {
                 version == number || wanted.is_some() && Numbering::of(version) == wanted
-            }) || amendment.is_some()
+            }) || is_amendment
                 && edition
                     .amendment
                     .as_deref()

@@ -55,10 +55,10 @@ impl Query {
 
     /// A named query's header says what it gives no rows without.
     fn missing_studies(&self, answer: &Answer) -> Option<Diagnostic> {
-        match self
-            .declared("Needs")
-            .filter(|_| answer.rows().is_empty())?
-        {
+        if !answer.rows().is_empty() {
+            return None;
+        }
+        match self.declared("Needs")? {
             "paired studies" => {
                 let message = "the query needs a protocol and a data definition that are paired";
                 let remedy = "a protocol and a data definition are paired by their names; make a pair of two others";

@@ -152,7 +152,9 @@ impl Endpoint {
                 if is_of_file(&entry, &graph, &on_server)
                     || are_same(&outgoing(graphs, &source.study(&entry)?)?.0, &on_server)
                 {
-                    kept.extend(is_superseded.then_some(entry.name));
+                    if is_superseded {
+                        kept.push(entry.name);
+                    }
                     known.on_server.insert(graph);
                 } else if is_superseded {
                     graphs.link(source.member(&entry)?.map(Member::left_out));

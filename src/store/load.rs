@@ -170,7 +170,11 @@ impl Store {
                 {
                     converter = converter.with_name(name);
                 }
-                let settings = settings.clone().filter(|_| !converter.has_name());
+                let settings = if converter.has_name() {
+                    &None
+                } else {
+                    &settings
+                };
                 let prepared = |study: Result<Study>| {
                     let mut prepared = prepare(&study?, options, settings.clone(), &derived)?;
                     prepared.loaded.study.is_named = converter.has_name();
@@ -463,7 +467,7 @@ impl Store {
                 (study.counts, study.checks) = (stored.counts, stored.checks.clone());
             }
             let before = stored.clone();
-            stored.revises = study.revises.clone();
+            (stored.revises, stored.is_named) = (study.revises.clone(), study.is_named);
             (stored.settings, stored.revision) = (study.settings.clone(), study.revision);
             (stored.counts, stored.checks) = (study.counts, study.checks.clone());
             // The graph names the file without its folder, so only the folder may change.

@@ -60,10 +60,12 @@ impl Studies {
     /// file, and else from its graph.
     pub(crate) fn dataset(&self, mut needs: Needs) -> Result<Dataset> {
         needs.outline |= !self.pairs.is_empty();
-        let (derived, store) = (
-            self.derived()?,
-            self.whole_store()?.filter(|_| needs.outline),
-        );
+        let derived = self.derived()?;
+        let store = if needs.outline {
+            self.whole_store()?
+        } else {
+            None
+        };
         let mut parts = Vec::new();
         if let Some((derived, stored)) = store {
             for part in LinkPart::BOTH

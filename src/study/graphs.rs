@@ -242,16 +242,15 @@ impl InputGraph {
             moves.add(&self.name, old.as_str(), iri.as_str());
         }
         if own.is_some() || base.is_some() {
-            let from_default = |iri: &str| Some([base?, iri.strip_prefix(DEFAULT_BASE)?].concat());
-            // The new base may itself lie under the default base.
-            let has_moved = |iri: &str| {
-                base.is_some_and(|base| base.starts_with(DEFAULT_BASE) && iri.starts_with(base))
+            let from_default = |iri: &str| {
+                let base = base?;
+                // The new base may itself lie under the default base.
+                if base.starts_with(DEFAULT_BASE) && iri.starts_with(base) {
+                    return None;
+                }
+                Some([base, iri.strip_prefix(DEFAULT_BASE)?].concat())
             };
-            graph = graph.moved(|iri| {
-                moves
-                    .new_iri(iri)
-                    .or_else(|| from_default(iri).filter(|_| !has_moved(iri)))
-            });
+            graph = graph.moved(|iri| moves.new_iri(iri).or_else(|| from_default(iri)));
         }
         Ok(without_annotations(&self.model.0, graph))
     }

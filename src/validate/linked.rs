@@ -75,7 +75,10 @@ impl LinkedStudies {
         }
         let mut own_triples = FxHashMap::<_, Vec<_>>::default();
         // Without a study, each RDF file is checked alone.
-        for (iri, graph) in outside.iter().filter(|_| !all.is_empty()) {
+        if all.is_empty() {
+            outside.clear();
+        }
+        for (iri, graph) in &outside {
             for triple in graph.triples() {
                 let study = graph_of(term_text(triple.subject), |start| all.contains_key(start));
                 own_triples
@@ -97,11 +100,11 @@ impl LinkedStudies {
 
     /// The study that has a node.
     pub(super) fn home_of(&self, node: TermRef<'_>) -> Option<&Study> {
-        let graph = graph_of(term_text(node), |start| self.studies.contains_key(start))?;
-        self.studies
-            .get(graph)
-            .filter(|_| node.is_named_node())
-            .map(|(study, _)| study)
+        let TermRef::NamedNode(node) = node else {
+            return None;
+        };
+        let graph = graph_of(node.as_str(), |start| self.studies.contains_key(start))?;
+        self.studies.get(graph).map(|(study, _)| study)
     }
 
     /// The user's triples about a study, or about no study, apart from those of the graph that is checked.

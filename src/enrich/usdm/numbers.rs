@@ -30,7 +30,9 @@ pub(super) fn below<'a>(root: Node<'a>, path: &[(&str, &str)]) -> Vec<Node<'a>> 
             .into_iter()
             .flat_map(|node| node.at(attribute))
             .collect();
-        found.extend(root.is_a(class).then_some(root));
+        if root.is_a(class) {
+            found.push(root);
+        }
     }
     found
 }
