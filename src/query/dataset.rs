@@ -45,6 +45,8 @@ struct State {
     /// The shared graphs are made when a query needs them, and again after a study is added.
     has_vocabulary: bool,
     link_parts: Vec<LinkPart>,
+    /// How often a study or a pair was added, by which links that were made meanwhile are known to be stale.
+    changes: usize,
     /// For the graph of each lean study, the entries that only the named queries see.
     stand_ins: Vec<(String, Columns)>,
     /// For the graph of each study of [`Dataset::add`], the study's file and what tells its content.
@@ -52,6 +54,11 @@ struct State {
 }
 
 impl State {
+    fn forget_links(&mut self) {
+        self.link_parts.clear();
+        self.changes += 1;
+    }
+
     fn add_links(&mut self, part: LinkPart, links: &Columns) {
         if self.link_parts.is_empty() {
             Arc::make_mut(&mut self.quads).replace(tg::LINKS, links);
@@ -101,7 +108,7 @@ impl Dataset {
     pub fn pair(&self, pair: Pair) {
         let mut state = locked(&self.state);
         self.graphs.pair(&[pair]);
-        state.link_parts.clear();
+        state.forget_links();
     }
 
     /// Adds a study with its mapping links, and its model's ontology.
@@ -152,7 +159,7 @@ impl Dataset {
         }
         self.graphs.add(study.share);
         state.has_vocabulary = false;
-        state.link_parts.clear();
+        state.forget_links();
     }
 
     /// Takes links that were worked out earlier, among just these studies.
@@ -163,16 +170,17 @@ impl Dataset {
 
     /// The quads, with the vocabulary and these parts of the links.
     fn quads(&self, parts: &[LinkPart]) -> Result<Arc<Quads>> {
-        // Comparing versions needs the pool, whose threads may be waiting for the lock.
-        let mut revisions = None;
-        if parts.contains(&LinkPart::Revisions)
-            && !locked(&self.state)
-                .link_parts
-                .contains(&LinkPart::Revisions)
-        {
-            revisions = Some(self.graphs.links(LinkPart::Revisions)?);
-        }
         let mut state = locked(&self.state);
+        while let Some(&part) = parts.iter().find(|part| !state.link_parts.contains(part)) {
+            // Comparing versions needs the pool, whose threads may be waiting for the lock.
+            let changes = state.changes;
+            drop(state);
+            let links = Columns::of_graph(&self.graphs.links(part)?, &self.needs)?;
+            state = locked(&self.state);
+            if state.changes == changes && !state.link_parts.contains(&part) {
+                state.add_links(part, &links);
+            }
+        }
         if !state.has_vocabulary {
             let vocabulary = self
                 .graphs
@@ -182,13 +190,6 @@ impl Dataset {
                 &Columns::of_graph(&vocabulary, &self.needs)?,
             );
             state.has_vocabulary = true;
-        }
-        for &part in parts {
-            if !state.link_parts.contains(&part) {
-                let ready = revisions.take_if(|_| part == LinkPart::Revisions);
-                let links = ready.map_or_else(|| self.graphs.links(part), Ok)?;
-                state.add_links(part, &Columns::of_graph(&links, &self.needs)?);
-            }
         }
         Ok(Arc::clone(&state.quads))
     }
@@ -204,16 +205,17 @@ impl Dataset {
     /// # Errors
     /// If a parameter or a study of a pair is missing, or the query passes its timeout.
     pub fn query(&self, query: &Query) -> Result<Answer> {
-        let mut parts = Vec::from(LinkPart::BOTH);
-        if !query.reads_links(LinkPart::Revisions) {
-            parts.pop();
-            // A pair is checked even if the query reads no link.
-            parts.retain(|part| {
-                !query.pairs_all && (query.reads_links(*part) || self.graphs.has_pairs())
-            });
-        }
+        // A pair is checked even if the query reads no link.
+        let reads_links = query.reads_links(LinkPart::Outlines) || self.graphs.has_pairs();
+        let parts: &[_] = if query.reads_links(LinkPart::Revisions) {
+            &LinkPart::BOTH
+        } else if reads_links && !query.pairs_all {
+            &[LinkPart::Outlines]
+        } else {
+            &[]
+        };
         // What only this query asks for goes into a copy of the quads.
-        let mut quads = self.quads(&parts)?;
+        let mut quads = self.quads(parts)?;
         if query.pairs_all {
             let links = Columns::of_graph(&self.graphs.links_of_all_pairs()?, &self.needs)?;
             Arc::make_mut(&mut quads).replace(tg::LINKS, &links);

@@ -25,6 +25,13 @@ impl Studies {
             }
             Home::Store(stored) => Some(stored.store.clone()),
         };
+        // The user's own triples may come through a pipe, or be about a study that does.
+        if validator.has_shapes()
+            && !validator.reads_links()
+            && matches!(&studies.home, Home::Files(_, files) if files.len() > 1)
+        {
+            studies = studies.readable_twice()?.into_owned();
+        }
         let validator =
             studies.with_links(validator.clone().with_stop(&self.stop), store.as_ref())?;
         // Only shapes can check a user's own triples, and those triples must not keep a store from conforming.
@@ -72,7 +79,9 @@ impl Studies {
             None => Vec::new(),
         };
         // A single file need not be read twice: the study that is being checked is always linked.
-        if let Home::Files(converter, files) = &self.home
+        if let Some(kept) = self.kept.as_ref().and_then(|kept| kept.studies.as_ref()) {
+            linked.extend(kept.iter().map(|study| Study::clone(study)));
+        } else if let Home::Files(converter, files) = &self.home
             && (files.len() > 1
                 || store.is_some() && !files.iter().any(|file| super::is_pipe(file)))
         {
@@ -90,7 +99,9 @@ impl Studies {
 
     fn has_own_triples(&self, store: Option<&Store>) -> Result<bool> {
         let stored = store.map(Store::list).transpose()?.unwrap_or_default();
-        if stored.iter().any(|entry| entry.base().is_none()) {
+        if stored.iter().any(|entry| entry.base().is_none())
+            || self.kept.as_ref().is_some_and(|kept| kept.has_outside_rdf)
+        {
             return Ok(true);
         }
         match &self.home {

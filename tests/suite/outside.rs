@@ -219,3 +219,32 @@ fn a_query_says_what_stands_under_a_key_of_the_same_name() {
         );
     }
 }
+
+#[test]
+fn either_a_study_or_the_triples_about_it_may_come_through_a_pipe() {
+    let desk = Desk::new();
+    desk.write(
+        "facts.ttl",
+        format!("{PREFIXES} <https://example.org/study/{PROTOCOL_NAME}> ex:status 'final' ."),
+    );
+    desk.write("shapes.ttl", format!("{PREFIXES} ex:S sh:targetClass <urn:trialgraph:UsdmDocument>; sh:property [ sh:path ex:status; sh:minCount 1 ] ."));
+    for (piped, named) in [
+        (PROTOCOL.into(), "facts.ttl"),
+        (desk.path("facts.ttl"), PROTOCOL),
+    ] {
+        let mut command = desk.command(&[
+            "validate",
+            "--checks",
+            "none",
+            "--shapes",
+            "shapes.ttl",
+            "-",
+            named,
+        ]);
+        let output = command
+            .stdin(std::fs::File::open::<std::path::PathBuf>(piped).unwrap())
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{output:?}");
+    }
+}
