@@ -147,14 +147,13 @@ impl NamedGraphs {
     }
 
     pub(crate) fn all_links(&self) -> Result<Graph> {
-        let (links, revisions) = (
-            self.links(LinkPart::Outlines)?,
-            self.links(LinkPart::Revisions)?,
-        );
-        if revisions.len() == 0 {
-            return Ok(links);
-        }
-        Ok(links.triples().chain(revisions.triples()).collect())
+        self.with_portfolio(|portfolio| {
+            let (links, revisions) = (links(portfolio, &[]), revisions::graph(portfolio)?);
+            if revisions.len() == 0 {
+                return Ok(links);
+            }
+            Ok(links.triples().chain(revisions.triples()).collect())
+        })?
     }
 
     /// The links if each protocol is paired with each definition.

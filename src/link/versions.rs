@@ -18,7 +18,7 @@ use crate::enrich::edition::{Edition, Numbering};
 use crate::rdf::{GraphBuilder, iri, named_ref, prov, skos, split_name, tg};
 use crate::study::Stated;
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default)]
 pub(super) struct Trial {
     pub(super) iri: String,
     identifier: String,
@@ -107,10 +107,10 @@ impl<'a> Versions<'a> {
         }
         for (place, claimants) in claims {
             let has_only_that = members[place].outline.protocol_names.len() <= 1;
-            if let [only] = Vec::from_iter(claimants)[..]
+            if let Some(claimant) = only(claimants)
                 && has_only_that
             {
-                joined.union(place, only);
+                joined.union(place, claimant);
             }
         }
         for series in versions.order(&protocols, joined) {

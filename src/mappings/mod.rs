@@ -10,6 +10,7 @@ mod ranking;
 mod render;
 mod search;
 mod set;
+mod set_file;
 mod spelling;
 pub(crate) mod targets;
 mod term_index;
@@ -93,7 +94,7 @@ impl Mappings {
     /// If the file cannot be read, is not SSSOM, or holds no mapping.
     pub fn with_set(self, path: impl AsRef<Path>) -> Result<Self> {
         let source = Source::open(path.as_ref())?;
-        let metadata = set::metadata_beside(path.as_ref(), &source.text)?;
+        let metadata = set_file::metadata_beside(path.as_ref(), &source.text)?;
         self.with_source(&source, metadata.as_deref())
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::set::unquoted;
+use super::set_file::unquoted;
 use super::{Lookup, Mappings};
 use crate::base::{Error, Result, alternatives, did_you_mean, quoted};
 use crate::syntax::Source;

@@ -17,6 +17,7 @@ mod manifest;
 mod model_tests;
 mod pairs;
 pub(crate) mod parts;
+mod publish;
 mod reading;
 mod remove;
 mod repair;

@@ -2,7 +2,7 @@
 
 use super::{Event, Home, Studies};
 use crate::base::{Diagnostic, Error, Result};
-use crate::store::{Bases, LoadOptions, LoadStatus, Loaded, Store};
+use crate::store::{Bases, Derived, LoadOptions, LoadStatus, Loaded, Store};
 use crate::validate::Report;
 
 impl Studies {
@@ -19,13 +19,11 @@ impl Studies {
     /// If a mapping set or a pair cannot be stored. The studies are stored even then.
     pub fn load_into(&self, store: &Store, options: &LoadOptions) -> Result<Vec<Result<Loaded>>> {
         options.validator.refuse_unused_terminology()?;
-        let (mut options, count) = (
-            options.clone(),
-            match &self.home {
-                Home::Files(_, files) => files.len(),
-                Home::Store(stored) => stored.entries.len(),
-            },
-        );
+        let mut options = options.clone();
+        let count = match &self.home {
+            Home::Files(_, files) => files.len(),
+            Home::Store(stored) => stored.entries.len(),
+        };
         if options.revises.is_some() && count != 1 {
             return Err(Error::usage(format!(
                 "one study can revise another, not {count}"
@@ -33,12 +31,13 @@ impl Studies {
         }
         options.validator = self.with_links(options.validator, Some(store))?;
 
+        let derived = Derived::of(store)?;
         let outcomes: Box<dyn Iterator<Item = _>> = match &self.home {
             Home::Files(converter, files) => {
                 let progress = self.events.start(files.len());
                 Box::new(
                     store
-                        .load_each(converter, files, &options)?
+                        .load_each(converter, files, &options, &derived)?
                         .inspect(move |_| progress.advance(1)),
                 )
             }
@@ -64,9 +63,12 @@ impl Studies {
         if failed > 0 && stored > 0 {
             self.events.send(Event::LoadedInPart { failed, stored });
         }
-        if stored > 0
-            && let Some(warning) = Bases::of(&store.list()?).warning()
-        {
+        let mut all = if stored > 0 {
+            store.list()?
+        } else {
+            Vec::new()
+        };
+        if let Some(warning) = Bases::of(&all).warning() {
             self.events.say(&warning);
         }
         // A load in which every study failed stores no mapping set either.
@@ -83,9 +85,12 @@ impl Studies {
                 definition: &definition,
             });
         }
+        if !self.pairs.is_empty() {
+            all = store.list()?;
+        }
         // The studies are stored, whatever damage another study has.
         if stored > 0
-            && let Err(error) = self.announce_versions(store, &entries)
+            && let Err(error) = self.announce_versions(&derived, &all, &entries)
         {
             self.events.say(&Diagnostic::warning(
                 "versions-unchecked",

@@ -9,6 +9,7 @@ mod load;
 pub mod options;
 pub(crate) mod project;
 mod query;
+mod stored;
 mod validate;
 mod versions;
 mod writing;
@@ -20,13 +21,13 @@ pub use events::Event;
 use events::Events;
 use files::search;
 use oxigraph::sparql::CancellationToken;
+use stored::Stored;
 pub use writing::{Output, Sources};
 
 use crate::base::{Cancellation, Diagnostic, Error, Result};
 use crate::diff::Change;
 use crate::link::Pair;
 use crate::mappings::Mappings;
-use crate::rdf::iri::Moves;
 use crate::store::{Derived, Stamp, Store, StoredStudy, in_chunks};
 use crate::study::{Converter, Study};
 
@@ -63,67 +64,6 @@ pub struct Studies {
 enum Home {
     Files(Converter, Vec<PathBuf>),
     Store(Stored),
-}
-
-#[derive(Debug, Clone)]
-struct Stored {
-    store: Store,
-    /// In order of name.
-    entries: Arc<[StoredStudy]>,
-    /// No names chose among the store's studies.
-    is_whole: bool,
-    /// The base that the studies get in place of their own.
-    base: Option<String>,
-    moves: OnceLock<Result<Arc<Moves>>>,
-    /// The state of the store when the entries were chosen.
-    stamp: Option<Stamp>,
-    derived: OnceLock<Result<Arc<Derived>>>,
-}
-
-impl Stored {
-    fn new(store: &Store, entries: Vec<StoredStudy>, stamp: Option<Stamp>) -> Self {
-        Self {
-            store: store.clone(),
-            entries: entries.into(),
-            is_whole: true,
-            base: None,
-            moves: OnceLock::new(),
-            stamp,
-            derived: OnceLock::new(),
-        }
-    }
-
-    fn is_current(&self) -> bool {
-        self.store.stamp() == self.stamp
-    }
-
-    fn derived(&self) -> Result<&Derived> {
-        let derived = self
-            .derived
-            .get_or_init(|| Derived::of(&self.store).map(Arc::new));
-        derived.as_deref().map_err(Error::clone)
-    }
-
-    /// Gives nothing for a study that another process has removed, since work on the whole store goes on then.
-    fn read(&self, entry: &StoredStudy) -> Option<Result<Study>> {
-        let lacks_entry = |now: Vec<StoredStudy>| now.iter().all(|other| other.name != entry.name);
-        match (self.store.read(entry), &self.base) {
-            (Err(_), _) if self.is_whole && self.store.select(&[""; 0]).is_ok_and(lacks_entry) => {
-                None
-            }
-            (Ok(study), Some(base)) => {
-                let moves = self
-                    .moves
-                    .get_or_init(|| self.store.moves_to(base).map(Arc::new));
-                Some(
-                    moves
-                        .clone()
-                        .and_then(|moves| study.with_base(base, &moves)),
-                )
-            }
-            (study, _) => Some(study),
-        }
-    }
 }
 
 /// Whether a file can be read only once.

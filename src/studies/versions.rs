@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Studies;
 use crate::base::{Diagnostic, Result, at_most};
 use crate::link::{Member, NamedGraphs, Version, identifier, unsettled_warnings};
-use crate::store::{Derived, LoadStatus, Loaded, Store, StoredStudy};
+use crate::store::{Derived, LoadStatus, Loaded, StoredStudy};
 
 /// The versions that a set leaves out, by name.
 pub(super) type Superseded = Arc<FxHashMap<String, Member>>;
@@ -86,8 +86,12 @@ impl Studies {
 
     /// Says which versions some loaded studies follow, or that this is not known. Only the stored studies that
     /// share their trials' identifiers are looked at.
-    pub(super) fn announce_versions(&self, store: &Store, loaded: &[&Loaded]) -> Result<()> {
-        let (all, derived) = (store.list()?, Derived::of(store)?);
+    pub(super) fn announce_versions(
+        &self,
+        derived: &Derived,
+        all: &[StoredStudy],
+        loaded: &[&Loaded],
+    ) -> Result<()> {
         let names = FxHashSet::from_iter(loaded.iter().map(|loaded| loaded.study.name.as_str()));
         let (mut identifiers, mut revised) = (FxHashSet::default(), FxHashSet::default());
         for entry in all
@@ -102,7 +106,7 @@ impl Studies {
             revised.extend(entry.revises.as_deref());
         }
         let graphs = NamedGraphs::default();
-        for entry in &all {
+        for entry in all {
             let is_kin = entry
                 .identifiers
                 .iter()
@@ -134,7 +138,7 @@ impl Studies {
                 revised.insert(earlier);
             }
         }
-        for entry in &all {
+        for entry in all {
             if let Some(protocol) = entry
                 .implements
                 .as_ref()

@@ -324,7 +324,7 @@ const CASES: &[(&str, &[&str])] = &[
     ("completions bash", &["--store .trialgraph !"]),
 ];
 
-/// These have their tests in `server.rs`, `endpoint.rs`, `versions.rs`, `private.rs` and `peers/test_serve.py`.
+/// These have their tests in `server.rs`, `endpoint.rs`, `pushed_versions.rs`, `private.rs` and `peers/test_serve.py`.
 const WITH_SERVER: [&str; 11] = [
     "serve --port",
     "serve --bind",

@@ -1,15 +1,10 @@
-//! The versions of a study: their order, the version that a definition implements, and what a change touches.
-
-use std::collections::BTreeSet;
+//! The versions of a study: their order, and the version that a definition implements or derives from.
 
 use serde_json::{Value, json};
 
-use crate::endpoint::GraphStore;
-use crate::support::{DATASETS, DEFINE, Desk, PROTOCOL, protocol_with};
+use crate::support::{DATASETS, Desk, PROTOCOL, protocol_with};
 
-const LINKS: &str = "urn:trialgraph:links";
-
-fn write_version(desk: &Desk, file: &str, number: &str, edit: impl FnOnce(&mut Value)) {
+pub(crate) fn write_version(desk: &Desk, file: &str, number: &str, edit: impl FnOnce(&mut Value)) {
     let protocol = protocol_with(|version| {
         version["versionIdentifier"] = json!(number);
         edit(version);
@@ -18,7 +13,7 @@ fn write_version(desk: &Desk, file: &str, number: &str, edit: impl FnOnce(&mut V
 }
 
 /// Some columns of a query's rows, joined by `|`.
-fn table(desk: &Desk, arguments: &[&str], columns: &str) -> Vec<String> {
+pub(crate) fn table(desk: &Desk, arguments: &[&str], columns: &str) -> Vec<String> {
     let answer: Value =
         serde_json::from_str(&desk.ok(&[&["query", "--format", "json"], arguments].concat()))
             .unwrap();
@@ -38,7 +33,7 @@ fn table(desk: &Desk, arguments: &[&str], columns: &str) -> Vec<String> {
         .collect()
 }
 
-fn definition(names: &str, time: &str, datasets: &str) -> String {
+pub(crate) fn definition(names: &str, time: &str, datasets: &str) -> String {
     format!("OID: M\nfileOID: F\ncreationDateTime: '{time}'\n{names}\nitemGroups: {datasets}\n")
 }
 
@@ -220,96 +215,6 @@ fn a_definition_implements_the_version_that_it_names() {
 }
 
 #[test]
-fn impact_names_the_variables_that_record_what_was_removed() {
-    let desk = Desk::new();
-    let recorded = table(
-        &desk,
-        &[
-            "trace",
-            PROTOCOL,
-            DATASETS,
-            "--param",
-            "concept=Systolic Blood Pressure",
-        ],
-        "dataset variable",
-    );
-    write_version(&desk, "3.json", "3", |version| {
-        let concepts = version["biomedicalConcepts"].as_array_mut().unwrap();
-        let place = concepts
-            .iter()
-            .position(|concept| concept["code"]["standardCode"]["code"] == "C25298");
-        let id = concepts.remove(place.unwrap())["id"].clone();
-        for activity in version["studyDesigns"][0]["activities"]
-            .as_array_mut()
-            .unwrap()
-        {
-            if let Some(ids) = activity["biomedicalConceptIds"].as_array_mut() {
-                ids.retain(|other| *other != id);
-            }
-        }
-    });
-    let files = [PROTOCOL, "3.json", DATASETS];
-    let touched = table(
-        &desk,
-        &[&["impact", "--param", "change=removed"], &files[..]].concat(),
-        "dataset variable",
-    );
-    assert!(!recorded.is_empty());
-    assert_eq!(BTreeSet::from_iter(touched), BTreeSet::from_iter(recorded));
-
-    let from_files = desk.ok(&[&["query", "impact"], &files[..]].concat());
-    desk.ok(&[&["load"], &files[..]].concat());
-    desk.ok(&["query", "versions"]);
-    assert!(!desk.path(".trialgraph/columns/revisions").exists());
-    desk.ok(&["export", "-o", "all.ttl"]);
-    for more in [&[][..], &[], &["all.ttl"], &["--param", "version=3"]] {
-        assert_eq!(
-            desk.ok(&[&["query", "impact"], more].concat()),
-            from_files,
-            "{more:?}"
-        );
-    }
-    assert_eq!(
-        desk.ok(&["convert", "all.ttl", "--mappings", "none"])
-            .matches("evisionOf")
-            .count(),
-        0
-    );
-    assert!(
-        desk.run(&["query", "impact", "--latest"])
-            .err
-            .contains("hint")
-    );
-}
-
-#[test]
-fn a_changed_term_touches_the_variables_that_use_its_list() {
-    let desk = Desk::new();
-    let datasets =
-        "[{OID: G, name: DM, items: [{OID: S, name: SEX, codeList: L}, {OID: A, name: AGE}]}]";
-    for (file, year, terms) in [
-        ("a.yaml", 2025, "{codedValue: F}"),
-        ("b.yaml", 2026, "{codedValue: F}, {codedValue: M}"),
-    ] {
-        let names = format!(
-            "studyName: ZED-1\ncodeLists: [{{OID: L, name: Sex, codeListItems: [{terms}]}}]"
-        );
-        desk.write(
-            file,
-            definition(&names, &format!("{year}-01-01T00:00:00"), datasets),
-        );
-    }
-    assert_eq!(
-        table(
-            &desk,
-            &["impact", "a.yaml", "b.yaml", "--param", "what=term"],
-            "change name dataset variable"
-        ),
-        ["added|M|DM|SEX"]
-    );
-}
-
-#[test]
 fn a_running_number_that_an_insertion_shifts_misleads_nobody() {
     let desk = Desk::new();
     for (file, number, labels) in [
@@ -354,48 +259,6 @@ fn a_where_clause_that_is_dropped_shows_although_another_says_the_same() {
         ),
     );
     assert_eq!(desk.run(&["diff", "a.yaml", "b.yaml"]).status, 1);
-}
-
-#[test]
-fn a_server_stays_current_however_the_versions_come() {
-    const BASE: &str = "https://zed.example/s/";
-    for later in [&[][..], &["--study", "AUR-201-v3"], &["--latest"]] {
-        let (desk, server) = (Desk::new(), GraphStore::start(404));
-        write_version(&desk, "3.json", "3", |version| {
-            version["studyDesigns"][0]["encounters"][0]["label"] = json!("Entry")
-        });
-        desk.write("define.xml", DEFINE.replace("AUR-201", "ZED-9"));
-        desk.ok(&["load", PROTOCOL, DATASETS, "define.xml"]);
-        desk.ok(&["push", &server.url, "--base", BASE]);
-        desk.ok(&["load", "3.json"]);
-        desk.ok(&[&["push", &server.url, "--base", BASE], later].concat());
-        let exported = desk.ok(&["export", "--base", BASE, "--format", "nquads"]);
-        let links = exported
-            .lines()
-            .filter_map(|line| line.strip_suffix(&format!("<{LINKS}> .")));
-        let links = BTreeSet::from_iter(links.map(|line| format!("{line}.")));
-        assert_eq!(
-            Vec::from_iter(server.lines(LINKS).symmetric_difference(&links).take(5)),
-            [""; 0],
-            "{later:?}"
-        );
-        assert!(!server.all().contains("example.org/study"));
-    }
-}
-
-#[test]
-fn a_push_tells_nothing_of_a_version_that_it_leaves_out_and_warns_of_one_that_it_does_not_know() {
-    let (desk, server) = (Desk::new(), GraphStore::start(404));
-    write_version(&desk, "3.json", "3", |_| ());
-    desk.ok(&["load", PROTOCOL, DATASETS, "3.json"]);
-    desk.ok(&["push", &server.url, "--latest"]);
-    assert!(!server.all().contains("AUR-201-v2"));
-    desk.ok(&["load", PROTOCOL, "--store", "other"]);
-    assert!(
-        desk.run(&["push", &server.url, "--store", "other"])
-            .err
-            .contains("but the store lacks it")
-    );
 }
 
 #[test]
@@ -522,38 +385,4 @@ fn a_definition_that_fits_two_trials_is_a_warning() {
             .err
             .contains("it fits A-1 or A-1b")
     );
-}
-
-#[test]
-fn a_change_in_one_place_touches_no_other_user_of_a_shared_thing() {
-    let desk = Desk::new();
-    let casebook = |year, forms: &str, items: &str| {
-        format!(
-            r#"<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3" ODMVersion="1.3.2" FileOID="F" FileType="Snapshot" CreationDateTime="{year}-01-01T00:00:00">
-            <Study OID="S"><MetaDataVersion OID="M" Name="M"><Protocol><StudyEventRef StudyEventOID="E" Mandatory="Yes"/></Protocol>
-            <StudyEventDef OID="E" Name="Visit" Repeating="No" Type="Scheduled"><FormRef FormOID="F1" Mandatory="Yes"/>{forms}</StudyEventDef>
-            <FormDef OID="F1" Name="One" Repeating="No"><ItemGroupRef ItemGroupOID="G1" Mandatory="Yes"/></FormDef>
-            <FormDef OID="F2" Name="Two" Repeating="No"><ItemGroupRef ItemGroupOID="G2" Mandatory="Yes"/></FormDef>
-            <ItemGroupDef OID="G1" Name="G1" Repeating="No"><ItemRef ItemOID="I" Mandatory="Yes"/></ItemGroupDef>
-            <ItemGroupDef OID="G2" Name="G2" Repeating="No"><ItemRef ItemOID="J" Mandatory="Yes"/>{items}</ItemGroupDef>
-            <ItemDef OID="I" Name="DATE" DataType="date"/><ItemDef OID="J" Name="PULSE" DataType="integer"/></MetaDataVersion></Study></ODM>"#
-        )
-        .replace("<Study OID=\"S\">", "<Study OID=\"S\"><GlobalVariables><StudyName>Z-1</StudyName></GlobalVariables>")
-    };
-    let (form, item) = (
-        r#"<FormRef FormOID="F2" Mandatory="Yes"/>"#,
-        r#"<ItemRef ItemOID="I" Mandatory="Yes"/>"#,
-    );
-    desk.write("a.xml", casebook(2025, form, item));
-    for later in [casebook(2026, "", item), casebook(2026, form, "")] {
-        desk.write("b.xml", later);
-        assert_eq!(
-            table(
-                &desk,
-                &["impact", "a.xml", "b.xml", "--param", "change=removed"],
-                "form"
-            ),
-            ["Two"]
-        );
-    }
 }

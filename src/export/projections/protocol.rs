@@ -5,7 +5,7 @@ use crate::base::{Error, Result, alternatives, distinct, quoted};
 use crate::enrich::usdm::days::main_timeline;
 use crate::enrich::usdm::values::{Amount, has_code};
 use crate::model::Node;
-pub(super) use crate::model::usdm::SPONSOR;
+use crate::model::usdm::SPONSOR;
 use crate::rdf::tg;
 
 const OFFICIAL_TITLE: &str = "C207616";

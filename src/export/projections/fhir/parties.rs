@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use super::{Builder, Kind, unknown};
 use crate::enrich::usdm::values::has_code;
-use crate::export::projections::protocol::{Design, SPONSOR, without_literals};
+use crate::export::projections::protocol::{Design, without_literals};
 use crate::model::Node;
+use crate::model::usdm::SPONSOR;
 
 impl<'a> Builder<'_, 'a> {
     pub(super) fn parties(&mut self, design: Design<'a>) -> Vec<Value> {

@@ -7,9 +7,10 @@ use crate::base::quoted;
 use crate::enrich::usdm::values::{Amount, has_code};
 use crate::export::projections::account::Account;
 use crate::export::projections::protocol::{
-    BOTH_SEXES, Design, Population, SPONSOR, Sexes, Stated, any_flag, bounds, flag, printed,
+    BOTH_SEXES, Design, Population, Sexes, Stated, any_flag, bounds, flag, printed,
 };
 use crate::model::Node;
+use crate::model::usdm::SPONSOR;
 
 pub(super) const REGISTRY: &str = "C93453";
 const OBSERVATIONAL: &str = "C16084";
