@@ -70,62 +70,90 @@ struct Concept {
     synonyms: BTreeSet<String>,
 }
 
+/// Each list and term of a table of code lists: its code, its names with the preferred one first, and whether
+/// the newest release has it so.
+fn named_in(table: &str) -> Vec<(&str, Vec<&str>, bool)> {
+    let (mut list, mut named) = ("", Vec::new());
+    for line in table.lines() {
+        match &cells(line)[..] {
+            ["", code, _, last, _, names @ ..] => {
+                let mut names = names.to_vec();
+                if names.len() > 1 {
+                    names.swap(0, 1);
+                }
+                let code = if code.is_empty() { list } else { code };
+                named.push((code, names, last.is_empty()));
+            }
+            [code, ..] => list = code,
+            [] => {}
+        }
+    }
+    named
+}
+
 /// A line for each code: the first name that a table gives it, its LOINC codes, and its other names.
 fn concept_names() -> Result<String> {
     let mut concepts = BTreeMap::<String, Concept>::new();
-    let mut add = |code: &str, name: &str, loinc: &str, synonyms: &[&str]| {
+    // The first name is the preferred one.
+    let mut add = |code: &str, loinc: &str, names: &[&str]| {
         let concept = concepts
             .entry(code.trim_start_matches("ncit:").to_owned())
             .or_default();
         if concept.name.is_empty() {
-            name.clone_into(&mut concept.name);
+            concept.name = names[0].to_owned();
         }
         concept.loinc += loinc;
         concept
             .synonyms
-            .extend(synonyms.iter().map(|name| name.trim().to_owned()));
+            .extend(names.iter().map(|name| name.trim().to_owned()));
     };
+    let mut former = Vec::new();
+    let mut sets = Vec::new();
     for set in ["SDTM", "ADaM", "SEND", "CDASH", "Define-XML"] {
-        for line in table(&format!("terminology/{set}.tsv.gz"))?.lines() {
-            match &cells(line)[..] {
-                ["", code, names @ ..] => add(code, names.get(1).unwrap_or(&""), "", names),
-                [code, value, name, ..] => add(code, name, "", &[value, name]),
-                _ => {}
-            }
+        sets.push(table(&format!("terminology/{set}.tsv.gz"))?);
+    }
+    for (code, names, is_current) in sets.iter().flat_map(|set| named_in(set)) {
+        if is_current {
+            add(code, "", &names);
+        } else {
+            former.push((code, names));
         }
     }
     for line in table("terminology/concepts.tsv.gz")?.lines() {
         match cells(line)[..] {
-            ["", code, name, ..] => add(code, name, "", &[name]),
+            ["", code, name, ..] => add(code, "", &[name]),
             [code, name, ref rest @ ..] => {
-                let synonyms = rest.get(1).unwrap_or(&"").split(';').chain([name]);
-                add(
-                    code,
-                    name,
-                    rest.first().unwrap_or(&""),
-                    &Vec::from_iter(synonyms),
-                );
+                let names = [name]
+                    .into_iter()
+                    .chain(rest.get(1).unwrap_or(&"").split(';'));
+                add(code, rest.first().unwrap_or(&""), &Vec::from_iter(names));
             }
             _ => {}
         }
     }
     let lists = table("terminology/codelists.tsv")?;
-    // A term's preferred name goes before its submission value.
-    for column in [1, 0] {
-        for line in lists.lines() {
-            match &cells(line)[..] {
-                ["", code, _, names @ ..] => add(code, names.get(column).unwrap_or(&""), "", names),
-                [code, name, ..] => add(code, name, "", &[name]),
-                _ => {}
-            }
+    for (code, names, is_current) in named_in(&lists) {
+        if is_current {
+            add(code, "", &names);
         }
     }
     for model in ["usdm-4", "usdm-3"] {
         for line in table(&format!("mappings/{model}-ncit.sssom.tsv"))?.lines() {
             if let [_, _, code, _, name, ..] = cells(line)[..] {
-                add(code, name, "", &[]);
+                add(code, "", &[name]);
             }
         }
+    }
+    // Only a retired concept has its former names.
+    former.retain(|(code, _)| !concepts.contains_key(*code));
+    for (code, names) in former {
+        let concept = concepts.entry(code.to_owned()).or_insert_with(|| Concept {
+            name: names[0].to_owned(),
+            ..Concept::default()
+        });
+        concept
+            .synonyms
+            .extend(names.into_iter().map(str::to_owned));
     }
     let mut lines = String::new();
     for (

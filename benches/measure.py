@@ -120,9 +120,11 @@ def lookups_and_projections(binary: Path, work: Path) -> None:
     jobs: dict[str, Command] = {f"map {term}": [*command, term] for term in terms}
     compare(jobs | {"map usdm:StudyArm --to fhir": [*command, "usdm:StudyArm", "--to", "fhir"]}, 5)
     with gzip.open(PROJECT / "terminology/SDTM.tsv.gz", "rt") as table:
-        rows = random.Random(1).sample([line.split("\t") for line in table if line.startswith("\t")], 2500)
+        current = [line.split("\t") for line in table if line.startswith("\tC") and not line.split("\t")[3]]
+    rows = random.Random(1).sample(current, 2500)
     # A quarter each: codes, submission values, names, and names that have lost a letter.
-    lines = [text.strip() for _, code, value, name, *_ in rows for text in [code, value, name, name[:2] + name[3:]]]
+    named = [(row[1], row[5], row[6]) for row in rows]
+    lines = [text.strip() for code, value, name in named for text in [code, value, name, name[:2] + name[3:]]]
     (work / "terms.txt").write_text("\n".join(lines))
     show("map --file, 10,000 terms", [*command, "--file", work / "terms.txt", "--format", "csv"], 3)
     pilot: Command = [binary, "convert", CORPUS / "usdm-4/pilot.json", "--as"]

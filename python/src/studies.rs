@@ -241,23 +241,25 @@ impl Studies {
 
     /// Checks the studies. `checks` are among structure, terminology, rules and guide; the first three run by default.
     ///
-    /// `shapes` and `terminology` are your own files, `skip` names rules, and `baseline` is an earlier report.
+    /// `shapes` and `guide` are your own files, `terminology` is the date of a release or NCI's files, `skip` names rules,
+    /// and `baseline` is an earlier report.
     ///
     /// >>> tg.open("draft.json").validate(checks="terminology").conforms
     /// True
-    #[pyo3(signature = (*, checks = None, shapes = None, terminology = None, skip = None, baseline = None))]
+    #[pyo3(signature = (*, checks = None, shapes = None, terminology = None, guide = None, skip = None, baseline = None))]
     fn validate(
         &self,
         py: Python<'_>,
         checks: Option<Texts>,
         shapes: Option<Paths>,
         terminology: Option<Paths>,
+        guide: Option<Paths>,
         skip: Option<Texts>,
         baseline: Option<PathBuf>,
     ) -> PyResult<Report> {
         self.run(py, move |studies, mut sources, job| {
-            let (mut validator, shapes, terminology) =
-                (Validator::new(), paths(shapes), paths(terminology));
+            let (shapes, terminology, guides) = (paths(shapes), paths(terminology), paths(guide));
+            let mut validator = options::with_guides(Validator::new(), &guides, job.note())?;
             if checks.is_some() {
                 let checks = texts(checks)
                     .into_iter()
@@ -286,7 +288,11 @@ impl Studies {
                     .unwrap_or_default()
                     .eq_ignore_ascii_case("xlsx")
             });
-            let read = shapes.iter().chain(&terminology).chain(&baseline);
+            let read = shapes
+                .iter()
+                .chain(&terminology)
+                .chain(&guides)
+                .chain(&baseline);
             sources.files.extend(read.map(|path| absolute(path)));
             Ok(Report {
                 report: Arc::new(report),

@@ -65,6 +65,7 @@ class Studies:
         checks: _Texts | None = None,
         shapes: _Paths | None = None,
         terminology: _Paths | None = None,
+        guide: _Paths | None = None,
         skip: _Texts | None = None,
         baseline: _Path | None = None,
     ) -> Report: ...

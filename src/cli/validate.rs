@@ -55,15 +55,18 @@ pub(super) struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "What to check")]
 pub(super) struct Checking {
-    /// With none, only --shapes run [default: structure,terminology,rules]
+    /// With none, only --shapes and --guide run [default: structure,terminology,rules]
     #[arg(long, value_delimiter = ',', value_parser = check_name())]
     checks: Vec<CheckOrNone>,
     /// Add the SHACL shapes of this file; may be repeated
     #[arg(long, value_name = "FILE")]
     shapes: Vec<PathBuf>,
-    /// Code lists from NCI EVS, as text, CSV or ODM-XML, before the built-in ones; may be repeated
-    #[arg(long, value_name = "FILE")]
+    /// Hold the studies to the built-in release of this date, or to a file of NCI EVS; may be repeated
+    #[arg(long, value_name = "DATE|FILE")]
     terminology: Vec<PathBuf>,
+    /// Run the guide check against this definition, such as a company's standard; may be repeated
+    #[arg(long, value_name = "FILE")]
+    guide: Vec<PathBuf>,
     /// Leave out this rule, or this kind of finding; may be repeated
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     skip: Vec<String>,
@@ -76,7 +79,7 @@ pub(super) fn check_name() -> impl TypedValueParser<Value = CheckOrNone> {
     let names = options::checks()
         .map(Some)
         .and(Choices::new("check", &[(None, "none")]));
-    let guide = "Datasets against SDTMIG 3.4 or ADaMIG 1.3; not among the default checks";
+    let guide = "Datasets against the SDTMIG, SENDIG or ADaMIG that they name; not among the default checks";
     one_of(names, &[("guide", guide)])
 }
 
@@ -99,11 +102,13 @@ impl Checking {
         !(matches!(self.checks[..], [] | [None])
             && self.shapes.is_empty()
             && self.terminology.is_empty()
+            && self.guide.is_empty()
             && self.skip.is_empty())
     }
 
     pub(super) fn validator(&self) -> Result<Validator> {
         let validator = Validator::new().with_checks(checks(&self.checks)?);
+        let validator = options::with_guides(validator, &self.guide, console::show)?;
         options::validator(
             validator,
             &self.shapes,
@@ -132,6 +137,7 @@ pub(super) fn run(args: Args, store: &Path) -> Result<Status> {
         &args.files[..],
         &checking.shapes,
         &checking.terminology,
+        &checking.guide,
         &baseline,
     ];
     let output = args.output.open(&inputs, args.reading.model(), store)?;
@@ -140,7 +146,10 @@ pub(super) fn run(args: Args, store: &Path) -> Result<Status> {
         list_rules(&validator, checking, format, &output)?;
         return Ok(Status::Done);
     }
-    if checks(&checking.checks)?.is_empty() && checking.shapes.is_empty() {
+    if checks(&checking.checks)?.is_empty()
+        && checking.shapes.is_empty()
+        && checking.guide.is_empty()
+    {
         return Err(
             Error::usage("--checks none leaves nothing to check").with_hint("add --shapes FILE")
         );
@@ -195,8 +204,8 @@ fn list_rules(
     format: ReportFormat,
     output: &Output,
 ) -> Result<()> {
-    let (mut rules, chosen) = (validator.rules()?, checks(&checking.checks)?);
-    rules.retain(|rule| rule.check == Check::Shapes || chosen.contains(&rule.check));
+    let mut rules = validator.rules()?;
+    rules.retain(|rule| validator.has(rule.check));
     for skipped in &checking.skip {
         rules.retain(|rule| !skipped.eq_ignore_ascii_case(&rule.id));
     }

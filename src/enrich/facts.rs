@@ -16,7 +16,8 @@ use crate::rdf::vocabulary::{LOINC, MAPPING, OBO_NCIT};
 use crate::rdf::{NCIT, dcterms, named_node, named_ref, owl, skos, term_text, tg, vocabulary};
 use crate::terminology::{Variable, cosmos, guide, ncit};
 
-const OF_VARIABLES: [NamedNodeRef<'_>; 7] = [
+const OF_VARIABLES: [NamedNodeRef<'_>; 8] = [
+    dcterms::IS_VERSION_OF,
     rdfs::LABEL,
     skos::NOTATION,
     tg::VARIABLE_OF,
@@ -182,9 +183,11 @@ fn describe(variable: &Variable, triples: &mut Vec<Triple>) {
         (tg::ROLE, variable.role),
         (tg::CORE, variable.core),
     ];
-    let mut add = |property, value: Term| {
-        triples.push(Triple::new(named_node(variable.iri()), property, value))
-    };
+    let own = named_node(variable.own_iri());
+    let mut add = |property, value: Term| triples.push(Triple::new(own.clone(), property, value));
+    if own.as_str() != variable.iri() {
+        add(dcterms::IS_VERSION_OF, named_node(variable.iri()).into());
+    }
     for (property, value) in texts {
         if !value.is_empty() {
             add(property, text(value));
@@ -204,22 +207,24 @@ fn add_targets(variable: &Variable, network: &Network, triples: &mut Vec<Triple>
             .filter_map(vocabulary::namespace)
             .any(|namespace| iri.starts_with(namespace))
     };
+    // What a set says of a variable holds in each version of its guide.
+    let from = variable.own_iri();
     for link in network
         .links(&variable.iri())
         .filter(|link| is_target(link.to))
     {
         let (property, source) = (link.relation.property(), &link.set.name);
         triples.push(Triple::new(
-            named_node(link.from),
+            named_node(&from),
             property,
             named_node(link.to),
         ));
-        let digest = Sha256::digest(format!("{} {property} {} {source}", link.from, link.to));
+        let digest = Sha256::digest(format!("{from} {property} {} {source}", link.to));
         let axiom = named_node(format!("{MAPPING}{digest:.16x}"));
         let mut add =
             |property, value: Term| triples.push(Triple::new(axiom.clone(), property, value));
         add(rdf::TYPE, owl::AXIOM.into());
-        add(owl::ANNOTATED_SOURCE, named_node(link.from).into());
+        add(owl::ANNOTATED_SOURCE, named_node(&from).into());
         add(owl::ANNOTATED_PROPERTY, property.into());
         add(owl::ANNOTATED_TARGET, named_node(link.to).into());
         add(dcterms::SOURCE, text(source));

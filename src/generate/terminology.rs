@@ -1,73 +1,48 @@
-//! SHACL Core for coded attributes.
-//!
-//! A term whose code and names are all absent from a graph cannot change a result, so to validate
-//! one graph the shapes are made without those terms. That takes a list of a thousand units down to
-//! a few.
+//! SHACL Core for coded attributes, in one release of the terminology.
 
 use std::collections::BTreeMap;
 
 use oxrdf::vocab::rdf;
-use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, Term as RdfTerm};
+use oxrdf::{NamedNode, NamedNodeRef, Term as RdfTerm};
 
 use super::wording::{any_of, shape};
-use crate::base::joined;
+use crate::base::{distinct, joined};
 use crate::model::standard::Codes;
 use crate::model::{Schema, Slot, Standard};
 use crate::rdf::nested::{count, text};
-use crate::rdf::{Graph, NestedGraph, Properties, tg};
+use crate::rdf::{NestedGraph, Properties, tg};
 use crate::shacl::sh;
-use crate::terminology::{Binding, CodeList, EXTENSION, Term, Terminology, bindings};
+use crate::terminology::{Binding, EXTENSION, ListRelease, Terminology, bindings};
 
-/// What one shape checks.
+/// One way from the objects of some classes to codes that must be from a list.
 pub(crate) struct CodedAttribute<'a> {
-    pub(crate) shape: NamedNode,
-    pub(crate) rule: &'static str,
-    pub(crate) attribute: &'static str,
-    pub(crate) list: &'a CodeList,
-    pub(crate) form: &'static Codes,
+    pub(crate) binding: Binding,
+    pub(crate) classes: Vec<NamedNodeRef<'a>>,
+    pub(crate) path: Vec<NamedNodeRef<'a>>,
+    /// Such as `Encounter.type`.
+    name: String,
 }
 
-pub(crate) struct Generator<'a> {
-    pub(crate) shapes: NestedGraph,
-    pub(crate) checked: Vec<CodedAttribute<'a>>,
-    schema: &'a Schema,
-    family: &'a str,
-    data: Option<&'a Graph>,
-    lists_done: Vec<&'a str>,
-}
-
-impl<'a> Generator<'a> {
-    /// The shapes of a model: for any graph, or only the shapes that the given graph needs.
-    pub(crate) fn run(
-        schema: &'a Schema,
-        family: &'a str,
-        terminology: &'a Terminology,
-        data: Option<&'a Graph>,
-    ) -> Self {
-        let mut generator = Self {
-            shapes: NestedGraph::default(),
-            checked: Vec::new(),
-            schema,
-            family,
-            data,
-            lists_done: Vec::new(),
+impl CodedAttribute<'_> {
+    /// The shape that checks the binding's rule, or else the rule on extensions.
+    pub(crate) fn shape(&self, schema: &Schema, rule: &str) -> NamedNode {
+        let suffix = if rule == EXTENSION {
+            "-extension"
+        } else {
+            "-terms"
         };
-        let bindings = bindings(family);
-        for binding in &bindings {
-            if let Some(list) = terminology.list(binding.list) {
-                generator.bind(binding, list, &bindings);
-            }
-        }
-        generator
+        shape(schema, &[&self.name, suffix])
     }
+}
 
-    fn bind(&mut self, binding: &Binding, list: &'a CodeList, all: &[Binding]) {
-        let schema = self.schema;
+pub(crate) fn coded_attributes<'a>(schema: &'a Schema, family: &str) -> Vec<CodedAttribute<'a>> {
+    let (all, mut attributes) = (bindings(family), Vec::new());
+    for binding in &all {
         let Some((class, slot)) = schema
             .class_named(binding.class)
             .and_then(|class| Some((class, schema[class].slot(binding.attribute)?)))
         else {
-            return;
+            continue;
         };
         let has_own = |name: &str| {
             name != binding.class
@@ -75,62 +50,82 @@ impl<'a> Generator<'a> {
                     .iter()
                     .any(|other| (other.class, other.attribute) == (name, binding.attribute))
         };
-        let classes = schema
-            .concrete(class)
-            .into_iter()
-            .map(|class| &schema[class]);
-        let classes = classes.filter(|class| {
-            !has_own(&class.name) && self.data.is_none_or(|data| data.id(&class.iri).is_some())
-        });
-        let targets: Properties = classes
-            .map(|class| (sh::TARGET_CLASS, class.iri.clone().into()))
-            .collect();
-        if targets.is_empty() {
-            return;
+        let mut classes = schema.concrete(class);
+        classes.retain(|class| !has_own(&schema[*class].name));
+        if classes.is_empty() {
+            continue;
         }
-        let form = &Standard::of(schema).codes;
         for path in code_paths(schema, slot) {
             let steps = path.iter().map(|slot| slot.name.as_str());
-            let name = format!("{}.{}", binding.class, joined(steps, "."));
-            let path = Vec::from_iter(path.iter().map(|slot| slot.iri.as_ref()));
-            let [valid, known] = self.list_shapes(list, form);
-            let mut add = |rule, suffix, inner: NamedNode, severity: NamedNodeRef<'_>, message| {
-                let mut properties = targets.clone();
-                properties.extend([
-                    (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
-                    (tg::RULE, text(rule)),
-                    (sh::PATH, self.path(&path)),
-                    (sh::AND, self.shapes.list([inner.into()])),
-                    (sh::SEVERITY, severity.into()),
-                    (sh::MESSAGE, text(message)),
-                ]);
-                let shape = shape(schema, &[&name, suffix]);
-                self.shapes.describe(shape.clone(), properties);
-                self.checked.push(CodedAttribute {
-                    shape,
-                    rule,
-                    attribute: binding.attribute,
-                    list,
-                    form,
-                });
-            };
-            let words = list.in_words();
+            attributes.push(CodedAttribute {
+                binding: *binding,
+                classes: classes
+                    .iter()
+                    .map(|class| schema[*class].iri.as_ref())
+                    .collect(),
+                path: path.iter().map(|slot| slot.iri.as_ref()).collect(),
+                name: format!("{}.{}", binding.class, joined(steps, ".")),
+            });
+        }
+    }
+    attributes
+}
+
+/// The shapes of a model's coded attributes.
+pub(crate) fn terminology_shapes(
+    schema: &Schema,
+    family: &str,
+    terminology: &Terminology,
+) -> NestedGraph {
+    let mut generator = Generator {
+        shapes: NestedGraph::default(),
+        schema,
+        family,
+        lists_done: Vec::new(),
+    };
+    for attribute in coded_attributes(schema, family) {
+        if let Some(list) = terminology.list_in_force(attribute.binding.list) {
+            generator.bind(&attribute, list);
+        }
+    }
+    generator.shapes
+}
+
+struct Generator<'a> {
+    shapes: NestedGraph,
+    schema: &'a Schema,
+    family: &'a str,
+    lists_done: Vec<&'a str>,
+}
+
+impl<'a> Generator<'a> {
+    fn bind(&mut self, attribute: &CodedAttribute<'_>, list: ListRelease<'a>) {
+        let [valid, known] = self.list_shapes(list, &Standard::of(self.schema).codes);
+        let mut add = |rule, inner: NamedNode, severity: NamedNodeRef<'_>, message| {
+            let targets = attribute.classes.iter();
+            let mut properties =
+                Vec::from_iter(targets.map(|class| (sh::TARGET_CLASS, (*class).into())));
+            properties.extend([
+                (rdf::TYPE, sh::PROPERTY_SHAPE.into()),
+                (tg::RULE, text(rule)),
+                (sh::PATH, self.path(&attribute.path)),
+                (sh::AND, self.shapes.list([inner.into()])),
+                (sh::SEVERITY, severity.into()),
+                (sh::MESSAGE, text(message)),
+            ]);
+            self.shapes
+                .describe(attribute.shape(self.schema, rule), properties);
+        };
+        let (name, words) = (&attribute.name, list.in_words());
+        let message = format!("{name} must be a term of {words}, with its own decode.");
+        add(attribute.binding.rule, valid, sh::VIOLATION, message);
+        if list.is_extensible() {
             add(
-                binding.rule,
-                "-terms",
-                valid,
-                sh::VIOLATION,
-                format!("{name} must be a term of {words}, with its own decode."),
+                EXTENSION,
+                known,
+                sh::WARNING,
+                format!("{name} extends {words}."),
             );
-            if list.extensible {
-                add(
-                    EXTENSION,
-                    "-extension",
-                    known,
-                    sh::WARNING,
-                    format!("{name} extends {words}."),
-                );
-            }
         }
     }
 
@@ -151,28 +146,20 @@ impl<'a> Generator<'a> {
 
     /// The shape of a valid code, and that of a code which is one of the list's by its code or by
     /// its name.
-    fn list_shapes(&mut self, list: &'a CodeList, form: &Codes) -> [NamedNode; 2] {
+    fn list_shapes(&mut self, list: ListRelease<'a>, form: &Codes) -> [NamedNode; 2] {
+        let code = &*list.list.code;
         let names = [
-            shape(self.schema, &[&list.code]),
-            shape(self.schema, &[&list.code, "-known"]),
+            shape(self.schema, &[code]),
+            shape(self.schema, &[code, "-known"]),
         ];
-        if self.lists_done.contains(&list.code.as_str()) {
+        if self.lists_done.contains(&code) {
             return names;
         }
-        self.lists_done.push(&list.code);
-        let occurs = |text: &String| {
-            self.data
-                .is_none_or(|data| data.id(LiteralRef::new_simple_literal(text)).is_some())
-        };
-        let matters = |(index, term): &(usize, &Term)| {
-            *index == 0 || occurs(&term.code) || term.names.iter().any(occurs)
-        };
+        self.lists_done.push(code);
         let mut terms: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        for (_, term) in list.terms_for(self.family).enumerate().filter(matters) {
-            terms
-                .entry(&term.code)
-                .or_default()
-                .extend(term.names.iter().map(String::as_str));
+        for term in list.terms().filter(|term| term.is_for(self.family)) {
+            let decodes = terms.entry(&term.code).or_default();
+            *decodes = distinct(decodes.iter().copied().chain(term.names()));
         }
         let mut either = [
             self.one_of(form.code, terms.keys().copied().collect()),
@@ -196,7 +183,7 @@ impl<'a> Generator<'a> {
                     .into(),
             );
         }
-        if list.extensible {
+        if list.is_extensible() {
             options.push(vec![(sh::NOT, known)]);
         }
         let valid = any_of(&mut self.shapes, options);

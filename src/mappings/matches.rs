@@ -10,7 +10,7 @@ use crate::rdf::vocabulary::expand;
 use crate::rdf::{NCIT, TG, unescape};
 use crate::terminology::cosmos::specializations;
 use crate::terminology::glossary::{Entry, Kind, glossary};
-use crate::terminology::{Guide, Specialization, Variable, guide, ncit};
+use crate::terminology::{Family, Specialization, Variable, guide, ncit};
 
 /// The source of the mappings that CDISC's biomedical concepts give.
 pub(super) const COSMOS: &str = "cosmos";
@@ -77,6 +77,8 @@ pub struct TermMatch {
     pub rivals: Vec<String>,
     /// For a variable: what the guides say of it, as in `SDTMIG 3.4: Char, Topic, Req in AE`.
     pub guide: Vec<String>,
+    /// The releases of CDISC's terminology in which it stands, and what became of it if it is retired.
+    pub releases: Vec<String>,
     /// The terms whose mappings count as those of this term: a variable in each of its datasets.
     #[serde(skip)]
     pub(crate) subjects: Vec<String>,
@@ -153,7 +155,7 @@ fn properties(variables: &[&Variable]) -> Vec<String> {
     let mut codes = Vec::new();
     for variable in variables
         .iter()
-        .filter(|variable| variable.guide == Guide::Sdtm)
+        .filter(|variable| variable.family == Family::Sdtm)
     {
         let in_domain = specializations()
             .all()
@@ -187,19 +189,25 @@ fn name_of(code: &str) -> Option<&'static str> {
 
 fn of_variables(variables: &[&'static Variable]) -> TermMatch {
     let mut statements = IndexMap::<_, Vec<_>>::new();
+    // For a variable in one dataset, there is room for what each version says.
+    let versions = match variables {
+        [only] => only.family.versions_of(only.dataset, only.name).collect(),
+        _ => variables.to_vec(),
+    };
     for Variable {
+        family,
         guide,
         dataset,
         kind,
         role,
         core,
         ..
-    } in variables
+    } in versions
     {
-        let statement = match guide {
-            Guide::Cdash => guide.title(),
+        let statement = match family {
+            Family::Cdash => (*guide).to_owned(),
             _ if core.is_empty() => "CDISC's specializations".to_owned(),
-            _ => format!("{}: {kind}, {role}, {core}", guide.title()),
+            _ => format!("{guide}: {kind}, {role}, {core}"),
         };
         statements.entry(statement).or_default().push(*dataset);
     }
@@ -217,12 +225,12 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
     let of_guide = || {
         variables
             .iter()
-            .filter(|variable| variable.guide == first.guide)
+            .filter(|variable| variable.family == first.family)
     };
     let datasets = texts(of_guide().map(|variable| variable.dataset)).join(", ");
     let mut found = TermMatch {
         name: labels.next().unwrap_or_else(|| first.name.to_owned()),
-        kind: first.guide.kind_of_variable().to_owned(),
+        kind: first.family.kind_of_variable().to_owned(),
         synonyms: labels.collect(),
         ..TermMatch::default()
     };
@@ -247,7 +255,7 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
             ..found
         };
     }
-    if first.guide == Guide::Sdtm {
+    if first.family == Family::Sdtm {
         found.sdtm.push(format!("{} in {datasets}", first.name));
     }
     // A study has TRT01P, and never the pattern itself.
@@ -267,6 +275,7 @@ pub(super) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
         code: code.starts_with('C').then(|| code.to_owned()),
         synonyms: texts(entry.names.iter().skip(1).copied()),
         lists: glossary().lists_with(entry),
+        releases: glossary().releases_of(entry),
         terms: if entry.kind <= Kind::List {
             glossary().terms_of(code)
         } else {
@@ -319,7 +328,9 @@ impl TermIndex {
                 (code, _) => concept_curie(code),
             },
             Found::Variable(variable) => variable.curie(),
-            Found::Generic(suffix) => format!("{}:--{suffix}", found.variables()[0].guide.prefix()),
+            Found::Generic(suffix) => {
+                format!("{}:--{suffix}", found.variables()[0].family.prefix())
+            }
         }
     }
 
@@ -331,7 +342,7 @@ impl TermIndex {
         }
         let mut iris = vec![expand(&self.curie_of(found), &[]).unwrap_or_default()];
         if let Some(first) = found.variables().first() {
-            let namespace = format!("{TG}{}:", first.guide.prefix());
+            let namespace = format!("{TG}{}:", first.family.prefix());
             for (iri, _) in self.terms_in(&namespace) {
                 let (dataset, name) = iri[namespace.len()..].split_once('/').unwrap_or_default();
                 let is_meant = match found {

@@ -14,11 +14,11 @@ use crate::model::Standard;
 use crate::rdf::vocabulary::LOINC;
 use crate::rdf::{NCIT, unescape};
 use crate::terminology::glossary::{Kind, NameKind, Owner, glossary};
-use crate::terminology::guide;
+use crate::terminology::{Family, guide};
 
 /// With these prefixes, a term that no set names may still be built in.
-const GLOSSARY_PREFIXES: [&str; 8] = [
-    "ncit:", "sdtm:", "adam:", "cdash:", "cosmos:", "loinc:", NCIT, LOINC,
+const GLOSSARY_PREFIXES: [&str; 9] = [
+    "ncit:", "sdtm:", "send:", "adam:", "cdash:", "cosmos:", "loinc:", NCIT, LOINC,
 ];
 /// A token of this length is a word, and no symbol of a unit.
 const SHORTEST_WORD: usize = 5;
@@ -198,6 +198,9 @@ impl TermIndex {
         if first.fit != other.fit || !first.has_same_words() && first.distance != other.distance {
             return false;
         }
+        if other.name == NameKind::Former && first.name != NameKind::Former {
+            return false;
+        }
         // A text in capitals may be anything that was put in capitals, but `mL` is neither `ML` nor `Ml`.
         let case_decides = text.contains(char::is_lowercase)
             && first.case == Case::Telling
@@ -349,7 +352,7 @@ impl TermIndex {
                 u8::from(self.class_title(iri).is_none())
             }
             Some(Term::Class) => 5,
-            _ if guide::Guide::with_prefix(prefix).is_some() => 6,
+            _ if Family::with_prefix(prefix).is_some() => 6,
             Some(Term::Attribute(..) | Term::Value) => 9,
             _ => 11,
         };
@@ -389,6 +392,7 @@ fn of_glossary(hit: &Hit<'_, Owner>, text: &str, fit: Fit) -> Ranked<'static> {
     let (place, name) = (hit.owner.0 as usize, hit.owner.1);
     let entry = glossary().at(place).1;
     let likelihood = match (entry.kind, name) {
+        (_, NameKind::Former) => 12,
         _ if entry.is_retired() => 12,
         (Kind::Variable, NameKind::Code) => 1,
         (Kind::Concept, NameKind::Code | NameKind::Preferred) => 2,
@@ -414,7 +418,10 @@ fn of_glossary(hit: &Hit<'_, Owner>, text: &str, fit: Fit) -> Ranked<'static> {
                 in_name.any(|word| word.eq_ignore_ascii_case(theirs.trim_end_matches(['s', 'S'])));
             ours != theirs && theirs.len() < SHORTEST_WORD && !is_in_name
         };
-        if typed == theirs && (name == NameKind::Code || !text.contains(' ')) {
+        if typed == theirs
+            && name != NameKind::Former
+            && (name == NameKind::Code || !text.contains(' '))
+        {
             ranked.case = Case::Telling;
         } else if ranked.is_unit() && typed.iter().zip(&theirs).any(is_symbol) {
             ranked.case = Case::OtherSymbol;

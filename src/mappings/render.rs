@@ -63,6 +63,7 @@ impl TermMatch {
             ("code", joined(self.code.as_slice())),
             ("synonyms", vec![few(&self.synonyms).join("; ")]),
             ("code list", few(&self.lists)),
+            ("releases", few(&self.releases)),
             ("guide", self.guide.clone()),
             ("terms", joined(&self.terms)),
             (
@@ -294,6 +295,7 @@ impl Lookup {
                 &found.rivals,
                 &found.guide,
                 &own(&routes),
+                &found.releases,
             ]
             .map(|values| values.join("; "));
             names.into_iter().chain(lists)
@@ -317,6 +319,7 @@ impl Lookup {
             "rivals",
             "guide",
             "routes",
+            "releases",
         ];
         records_of(&headings, self.matches.iter().map(row))
     }

@@ -5,8 +5,9 @@ use super::term_index::TermIndex;
 use crate::base::words::Fit;
 use crate::base::{is_identifier, last_part};
 use crate::rdf::TG;
+use crate::terminology::followed::{BASIC_STRUCTURE, Followed, StudyDataset, class_key};
 use crate::terminology::glossary::glossary;
-use crate::terminology::{Guide, guide};
+use crate::terminology::{Family, guide};
 
 fn is_name(text: &str) -> bool {
     is_identifier(text) && !text.contains('_')
@@ -22,8 +23,19 @@ fn generic(suffix: &str) -> Option<Found<'static>> {
 /// The variable that a text names together with its dataset, or with `--` for any dataset. If the guide
 /// has the variable only in other datasets, the fit is partial.
 pub(super) fn in_dataset<'a>(terms: &'a TermIndex, text: &str) -> Option<(Found<'a>, Fit)> {
+    let iri = if text.starts_with(TG) {
+        text
+    } else {
+        &format!("{TG}{text}")
+    };
+    if text.contains('@') {
+        return Some((
+            Found::Variable(guide::variable_with_iri(iri)?),
+            Fit::SameWords,
+        ));
+    }
     let (stated, text) = match text.split_once(':') {
-        Some((prefix, rest)) => (Some(Guide::with_prefix(prefix)?), rest),
+        Some((prefix, rest)) => (Some(Family::with_prefix(prefix)?), rest),
         None => (None, text),
     };
     if let Some(suffix) = text.strip_prefix("--") {
@@ -37,24 +49,25 @@ pub(super) fn in_dataset<'a>(terms: &'a TermIndex, text: &str) -> Option<(Found<
         return None;
     }
     let [dataset, name] = [dataset, name].map(str::to_uppercase);
-    let is_analysis = dataset.starts_with("AD") || dataset == guide::BASIC_STRUCTURE;
-    let guides = match stated {
-        Some(guide) => vec![guide],
-        None if is_analysis => vec![Guide::Adam],
-        None => vec![Guide::Sdtm, Guide::Cdash],
+    let is_analysis = dataset.starts_with("AD") || dataset == BASIC_STRUCTURE || dataset == "OCCDS";
+    let families = match stated {
+        Some(family) => vec![family],
+        None if is_analysis => vec![Family::Adam],
+        None => vec![Family::Sdtm, Family::Cdash, Family::Send],
     };
-    // A split dataset, such as LBCH, starts with its domain.
-    let domain = if (2..=4).contains(&dataset.len()) {
-        &dataset[..2]
-    } else {
-        ""
+    let described = StudyDataset {
+        name: dataset.clone(),
+        class: class_key(&dataset),
+        ..StudyDataset::default()
     };
-    for guide in guides {
-        let iri = format!("{TG}{}:{dataset}/{name}", guide.prefix());
+    for family in families {
+        let iri = format!("{TG}{}:{dataset}/{name}", family.prefix());
         if let Some((iri, _)) = terms.terms.get_key_value(&iri) {
             return Some((terms.found(iri), Fit::SameWords));
         }
-        if let Some(variable) = guide.variable(&dataset, domain, &name) {
+        let listed = guide::variable_with_iri(&iri);
+        if let Some(variable) = listed.or_else(|| Followed::any(family).variable(&described, &name))
+        {
             return Some((Found::Variable(variable), Fit::SameWords));
         }
     }
@@ -67,9 +80,15 @@ pub(super) fn in_dataset<'a>(terms: &'a TermIndex, text: &str) -> Option<(Found<
 pub(super) fn by_pattern(text: &str) -> Vec<(Found<'static>, Fit)> {
     let (name, mut found) = (text.to_uppercase(), Vec::new());
     if text.contains(|c: char| c.is_ascii_digit()) {
-        for variable in guide::variables().filter(|variable| variable.guide == Guide::Adam) {
+        for variable in guide::variables().filter(|variable| variable.family == Family::Adam) {
             if variable.name.contains(char::is_lowercase)
-                && (variable.has_name(&name) || variable.has_label(text, str::eq_ignore_ascii_case))
+                && (guide::fits(variable.name, &name)
+                    || guide::fits_label(
+                        variable.name,
+                        variable.label,
+                        text,
+                        str::eq_ignore_ascii_case,
+                    ))
                 && let Some(place) = glossary().place(variable.name)
             {
                 found.push((Found::Listed(place), Fit::SameWords));
@@ -77,7 +96,7 @@ pub(super) fn by_pattern(text: &str) -> Vec<(Found<'static>, Fit)> {
         }
     }
     if let Some((domain, suffix)) = text.split_at_checked(2)
-        && Guide::Sdtm.dataset(domain).is_some()
+        && Family::Sdtm.dataset(domain).is_some()
         && let Some(generic) = generic(suffix)
     {
         found.push((generic, Fit::Part));

@@ -9,6 +9,7 @@ terms!(
     terms,
     "https://cdisc.org/usdm/",
     CODE = "code",
+    CODE_SYSTEM_VERSION = "codeSystemVersion",
     DECODE = "decode",
     NEXT_ID = "nextId",
     PREVIOUS_ID = "previousId",

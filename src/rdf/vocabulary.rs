@@ -52,6 +52,7 @@ pub(crate) const PREFIXES: &[(&str, &str)] = &[
     ("arm", "http://www.cdisc.org/ns/arm/v1.0#"),
     // These standards publish no IRIs for their terms.
     ("sdtm", "urn:trialgraph:sdtm:"),
+    ("send", "urn:trialgraph:send:"),
     ("adam", "urn:trialgraph:adam:"),
     ("cdash", "urn:trialgraph:cdash:"),
     ("cosmos", "urn:trialgraph:cosmos:"),
@@ -277,6 +278,7 @@ terms!(
     dcterms,
     "http://purl.org/dc/terms/",
     IS_PART_OF = "isPartOf",
+    IS_VERSION_OF = "isVersionOf",
     SOURCE = "source",
 );
 terms!(

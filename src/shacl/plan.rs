@@ -3,8 +3,6 @@
 use std::cmp::Ordering;
 use std::ops::Index;
 
-use oxrdf::TermRef;
-
 use super::path::Path;
 use super::sparql::{ShapeQuery, SparqlConstraint};
 use crate::base::Pattern;
@@ -197,10 +195,6 @@ impl Shapes {
     /// A shape's node in [`Self::graph`].
     pub(crate) fn node(&self, shape: ShapeId) -> TermId {
         self.plan[shape].node
-    }
-
-    pub(crate) fn term(&self, shape: ShapeId) -> TermRef<'_> {
-        self.graph.term(self.node(shape))
     }
 
     pub(crate) fn warnings(&self) -> &[String] {

@@ -2,6 +2,8 @@
 //!
 //! A function that reads a user's files tells `note` of each warning about those files.
 
+use crate::base::Error;
+use crate::terminology::date_in;
 use std::path::{Path, PathBuf};
 
 pub use crate::base::options::Choices;
@@ -196,10 +198,11 @@ pub fn converter(
     Ok(converter)
 }
 
-/// The validator with a user's shapes and code lists, and without the rules to skip.
+/// The validator with a user's shapes and terminology, and without the rules to skip. `terminology` has NCI's files,
+/// or the date of a built-in release.
 ///
 /// # Errors
-/// If a file cannot be read, or a rule is unknown.
+/// If a file cannot be read, or a rule or a release is unknown.
 pub fn validator(
     mut validator: Validator,
     shapes: &[PathBuf],
@@ -212,10 +215,42 @@ pub fn validator(
     }
     validator.diagnostics().iter().for_each(note);
     for file in terminology {
-        validator = validator.with_terminology(file)?;
+        let text = file.to_string_lossy();
+        let is_date = !file.is_file()
+            && text
+                .chars()
+                .all(|c| c.is_ascii_digit() || "-./".contains(c))
+            && text.starts_with(char::is_numeric);
+        validator = match date_in(&text) {
+            Some(date) if is_date && date == text => validator.with_terminology_release(date)?,
+            _ if is_date => {
+                return Err(Error::usage(format!(
+                    "{text} is neither a file nor a date such as 2024-03-29"
+                )));
+            }
+            _ => validator.with_terminology(file)?,
+        };
     }
+
     for rule in skip {
         validator = validator.with_skipped(rule)?;
+    }
+    Ok(validator)
+}
+
+/// The validator with a company's standards.
+///
+/// # Errors
+/// If a file cannot be read, or is no data definition.
+pub fn with_guides(
+    mut validator: Validator,
+    guides: &[PathBuf],
+    note: impl Fn(&Diagnostic),
+) -> Result<Validator> {
+    for file in guides {
+        let standard = Converter::new().convert_file(file)?;
+        standard.diagnostics().iter().for_each(&note);
+        validator = validator.with_guide(standard)?;
     }
     Ok(validator)
 }

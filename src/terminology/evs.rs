@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::code_list::{Heading, ONE_RELEASE};
 use super::{CodeList, Term, Terminology, date_in};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, joined};
 use crate::syntax::{Element, Source, Syntax};
 
 impl Terminology {
@@ -22,27 +23,37 @@ impl Terminology {
         }
         let file = source.file_name();
         for mut list in lists {
-            list.release = match date_in(file).or(date_in(&list.release)) {
-                Some(date) if !file.contains(date) => format!("{file}, {date}"),
-                _ => file.to_owned(),
+            list.source = match date_in(file).or(date_in(&list.source)) {
+                Some(date) if !file.contains(date) => format!("{file}, {date}").into(),
+                _ => file.to_owned().into(),
             };
-            self.given.insert(list.code.clone(), Arc::new(list));
+            self.given.insert(list.code.to_string(), Arc::new(list));
         }
         Ok(())
     }
 }
 
+/// A list without its terms. `release` is what the file says of its release.
+fn empty_list(code: &str, name: &str, extensible: bool, release: &str) -> CodeList {
+    CodeList {
+        code: code.to_owned().into(),
+        source: release.to_owned().into(),
+        releases: ONE_RELEASE,
+        headings: vec![Heading {
+            extensible,
+            name: name.to_owned().into(),
+            ..Heading::default()
+        }],
+        terms: Vec::new(),
+    }
+}
+
 fn term<'a>(code: &str, names: impl IntoIterator<Item = &'a str>) -> Term {
-    let names = names
-        .into_iter()
-        .map(str::trim)
-        .filter(|name| !name.is_empty())
-        .map(str::to_owned)
-        .collect();
+    let names = names.into_iter().map(str::trim);
     Term {
-        code: code.trim().to_owned(),
-        names,
-        model: "",
+        code: code.trim().to_owned().into(),
+        names: joined(names.filter(|name| !name.is_empty()), "\t").into(),
+        ..Term::default()
     }
 }
 
@@ -127,14 +138,10 @@ fn from_table(text: &str) -> Result<Vec<CodeList>> {
         };
         let is_term = !row[owner].is_empty();
         let list_code = &row[if is_term { owner } else { code }];
-        let list = lists.entry(list_code.clone()).or_insert_with(|| CodeList {
-            code: list_code.clone(),
-            name: row[name].clone(),
-            extensible: true,
-            release: optional(release).to_owned(),
-            terms: Vec::new(),
-        });
-        list.extensible &= !row[extensible].eq_ignore_ascii_case("No");
+        let list = lists
+            .entry(list_code.clone())
+            .or_insert_with(|| empty_list(list_code, &row[name], true, optional(release)));
+        list.headings[0].extensible &= !row[extensible].eq_ignore_ascii_case("No");
         if is_term {
             let names = [&row[value], optional(preferred)].into_iter();
             list.terms
@@ -164,15 +171,14 @@ fn from_xml(root: &Element) -> Vec<CodeList> {
         Some(term(attribute(item, "ExtCodeID")?, names))
     };
     let list = |list: &Element| {
-        Some(CodeList {
-            code: attribute(list, "ExtCodeID")?.to_owned(),
-            name: attribute(list, "Name").unwrap_or_default().to_owned(),
-            extensible: attribute(list, "CodeListExtensible") != Some("No"),
-            release: attribute(root, "SourceSystemVersion")
-                .unwrap_or_default()
-                .to_owned(),
-            terms: list.children.iter().filter_map(item).collect(),
-        })
+        let empty = empty_list(
+            attribute(list, "ExtCodeID")?,
+            attribute(list, "Name").unwrap_or_default(),
+            attribute(list, "CodeListExtensible") != Some("No"),
+            attribute(root, "SourceSystemVersion").unwrap_or_default(),
+        );
+        let terms = list.children.iter().filter_map(item).collect();
+        Some(CodeList { terms, ..empty })
     };
     root.descendants()
         .filter(|element| element.name.local == "CodeList")

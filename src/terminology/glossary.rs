@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use self::NameKind::{Code, Preferred, Synonym};
-use super::guide::{Guide, Variable};
-use super::{LISTS, cells, guide, ncit, published, sections, unpacked};
+use self::NameKind::{Code, Former, Preferred, Synonym};
+use super::published::{BOUND, SETS};
+use super::{CodeList, Family, Span, Term, Variable, cells, guide, ncit, unpacked};
 use crate::base::{WordIndex, joined};
 
 pub(crate) struct Glossary {
@@ -29,6 +29,8 @@ pub(crate) enum NameKind {
     Code,
     Preferred,
     Synonym,
+    /// A name in an earlier release only.
+    Former,
 }
 
 /// What an entry is, the likeliest to be meant first.
@@ -45,25 +47,51 @@ pub(crate) enum Kind {
 #[derive(Default)]
 pub(crate) struct Entry {
     pub(crate) kind: Kind,
+    /// No list that is in use has it any more.
+    is_retired: bool,
     /// The preferred one first.
     pub(crate) names: Vec<&'static str>,
-    /// Each list that has the concept, with the concept's submission value in that list.
-    memberships: Vec<(usize, &'static str)>,
-
+    /// Each list that has or had the concept, with the concept's term there, the latest term first.
+    memberships: Vec<(usize, &'static Term)>,
+    /// For a code list: the list in each set.
+    lists: Vec<usize>,
     /// For a variable's name: the variable in each dataset that has it, the likeliest to be meant first.
     pub(crate) variables: Vec<&'static Variable>,
 }
 
 struct List {
-    code: &'static str,
-    /// Its submission value, such as `VSRESU`.
-    value: &'static str,
-    name: &'static str,
+    list: &'static CodeList,
     set: &'static str,
     /// How many SDTM variables take their values from the list.
     uses: usize,
-    /// The entry and the submission value of each of its terms.
+    /// The entry and the submission value of each term of its last release.
     terms: Vec<(usize, &'static str)>,
+}
+
+impl List {
+    /// Its submission value, such as `VSRESU`.
+    fn value(&self) -> &'static str {
+        self.list.headings[0].value
+    }
+
+    fn name(&self) -> &'static str {
+        self.list.newest().name()
+    }
+
+    /// The releases of some spans, as in `SDTM 2012-12-21 to 2026-03-27`.
+    fn releases_in_words(&self, spans: impl Iterator<Item = Span> + Clone) -> String {
+        let (releases, mut runs) = (self.list.releases, Vec::new());
+        let stands = |date: &&str| spans.clone().any(|span| span.contains(date));
+        for run in releases.chunk_by(|a, b| stands(a) == stands(b)) {
+            match run {
+                [first, ..] if !stands(first) => {}
+                [first, .., last] => runs.push(format!("{first} to {last}")),
+                _ => runs.push(run.concat()),
+            }
+        }
+        let source = if runs == [""] { &self.list.source } else { "" };
+        format!("{} {source}{}", self.set, runs.join(" and "))
+    }
 }
 
 pub(crate) fn glossary() -> &'static Glossary {
@@ -78,19 +106,14 @@ pub(crate) fn glossary() -> &'static Glossary {
         glossary.add_concepts(unpacked(include_bytes!(
             "../../terminology/concepts.tsv.gz"
         )));
-        for (set, text) in published::texts() {
-            glossary.add_lists(set, text);
-        }
-        glossary.add_lists(USDM, LISTS);
+        glossary.add_lists();
         glossary.add_variables();
         glossary
     })
 }
 
 /// About how many entries there are.
-const ENTRIES: usize = 28_600;
-/// Its table has other columns than those of the published sets.
-const USDM: &str = "USDM";
+const ENTRIES: usize = 31_000;
 
 impl Glossary {
     fn entry(&mut self, key: &'static str, kind: Kind) -> usize {
@@ -108,15 +131,24 @@ impl Glossary {
     fn add_name(&mut self, place: usize, name: &'static str, mut kind: NameKind) {
         let (entry, name) = (&mut self.entries[place], name.trim());
         let is_new = !entry.names.contains(&name);
-        let is_new_value =
-            kind == Code && entry.memberships.iter().all(|(_, value)| *value != name);
-        if name.is_empty() || !is_new && !is_new_value {
+        let is_new_value = kind == Code
+            && entry
+                .memberships
+                .iter()
+                .all(|(_, term)| term.value() != name);
+        let is_still_name = kind == Former
+            && entry
+                .names
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(name));
+        if name.is_empty() || !is_new && !is_new_value || is_still_name && !entry.is_retired {
             return;
         }
-        if entry.names.is_empty() || entry.kind == Kind::Variable {
+        if kind != Former && (entry.names.is_empty() || entry.kind == Kind::Variable) {
             kind = kind.min(Preferred);
         }
-        if is_new {
+        // A former name is found, but it is shown only for a concept that has no other.
+        if is_new && (kind != Former || entry.is_retired) {
             entry.names.push(name);
         }
         self.names.push((name, (place as u32, kind)));
@@ -140,41 +172,65 @@ impl Glossary {
         }
     }
 
-    fn add_lists(&mut self, set: &'static str, text: &'static str) {
-        for (heading, lines) in sections(text) {
-            let [code, value, name] = match cells::<4>(heading) {
-                [code, name, ..] if set == USDM => [code, "", name],
-                [code, value, name, _] => [code, value, name],
-            };
-            let place = self.entry(code, Kind::List);
-            self.add_name(place, name, Synonym);
-            self.add_name(place, value, Code);
-            let mut terms = Vec::new();
-            for [_, code, third, rest] in lines.lines().map(cells) {
-                let (value, others) = match set {
-                    USDM => rest.split_once('\t').unwrap_or((rest, "")),
-                    _ => (third, rest),
-                };
-                let term = self.entry(code, Kind::Term);
-                for name in others.split('\t') {
-                    self.add_name(term, name, if name == value { Code } else { Synonym });
+    fn add_lists(&mut self) {
+        let mut former = Vec::new();
+        for set in SETS.iter().chain([&BOUND]) {
+            for list in set.lists() {
+                let (place, newest) = (self.lists.len(), list.newest());
+                let is_in_use = !list.is_retired() || guide::gives_list(&list.code);
+                let mut terms = Vec::new();
+                for term in &list.terms {
+                    let entry = self.entry(&term.code, Kind::Term);
+                    if newest.has(term) {
+                        terms.push((entry, term.value()));
+                    }
+                    if is_in_use && newest.has(term) {
+                        self.add_term(entry, term);
+                        self.entries[entry].memberships.push((place, term));
+                    } else {
+                        former.push((entry, place, term));
+                    }
                 }
-                if others.split('\t').all(|name| name != value) {
-                    self.add_name(term, value, Code);
-                }
-                self.entries[term]
-                    .memberships
-                    .push((self.lists.len(), value));
-                terms.push((term, value));
+                let (set, entry) = (set.name, self.entry(&list.code, Kind::List));
+                self.entries[entry].is_retired = !is_in_use && self.entries[entry].names.is_empty();
+                self.lists.push(List {
+                    list,
+                    set,
+                    uses: 0,
+                    terms,
+                });
+                self.entries[entry].lists.push(place);
+                self.add_name(
+                    entry,
+                    self.lists[place].name(),
+                    if is_in_use { Synonym } else { Former },
+                );
+                self.add_name(
+                    entry,
+                    self.lists[place].value(),
+                    if is_in_use { Code } else { Former },
+                );
             }
-            self.lists.push(List {
-                code,
-                value,
-                name,
-                set,
-                uses: 0,
-                terms,
-            });
+        }
+        for (entry, list, term) in former {
+            self.entries[entry].is_retired |= self.entries[entry].names.is_empty();
+            if self.entries[entry].is_retired {
+                for name in term.names().skip(1) {
+                    self.add_name(entry, name, Former);
+                }
+            }
+            self.add_name(entry, term.value(), Former);
+            self.entries[entry].memberships.push((list, term));
+        }
+    }
+
+    fn add_term(&mut self, entry: usize, term: &'static Term) {
+        let value = term.value();
+        for name in term.names().skip(1) {
+            self.add_name(entry, name, if name == value { Code } else { Synonym });
+        }
+        if term.names().skip(1).all(|name| name != value) {
+            self.add_name(entry, value, Code);
         }
     }
 
@@ -184,38 +240,46 @@ impl Glossary {
             let place = self.entry(variable.name, Kind::Variable);
             let variables = &mut self.entries[place].variables;
             // DM is where a subject's variables come from, and SV where a visit's do.
-            let is_home = variable.guide == Guide::Sdtm
+            let is_home = variable.family == Family::Sdtm
                 && ["DM", "SV"].contains(&variable.dataset)
                 && variables.first().is_none_or(|first| first.dataset != "DM");
             variables.insert(if is_home { 0 } else { variables.len() }, variable);
             // A prompt, such as `Date`, makes sense only on its form.
-            if variable.guide != Guide::Cdash {
+            if variable.family != Family::Cdash {
                 self.add_name(place, variable.label, Synonym);
             }
-            if variable.guide == Guide::Sdtm {
+            if variable.family == Family::Sdtm {
                 for list in variable.lists() {
                     *uses.entry(list).or_default() += 1;
                 }
             }
         }
         for list in &mut self.lists {
-            list.uses = uses.get(list.code).copied().unwrap_or_default();
+            list.uses = uses.get(&*list.list.code).copied().unwrap_or_default();
         }
+    }
+
+    /// The lists whose last release has an entry, each with the entry's term.
+    fn standing(&self, entry: &Entry) -> impl Iterator<Item = (&List, &'static Term)> {
+        let all = entry
+            .memberships
+            .iter()
+            .map(|(list, term)| (&self.lists[*list], *term));
+        all.filter(|(list, term)| list.list.newest().has(term))
     }
 
     /// How likely a value of a study's data is to be this entry, in no particular unit: a term of a
     /// short list that many variables take is likelier than a term of a long or a rare list.
     pub(crate) fn commonness(&self, entry: &Entry) -> usize {
-        let lists = entry.memberships.iter().map(|(list, _)| &self.lists[*list]);
-        lists
-            .map(|list| 10_000 * list.uses / list.terms.len())
+        self.standing(entry)
+            .map(|(list, _)| 10_000 * list.uses / list.terms.len())
             .max()
             .unwrap_or_default()
     }
 
     pub(crate) fn is_unit(&self, entry: &Entry) -> bool {
         entry.memberships.iter().any(|(list, _)| {
-            self.lists[*list].name.contains("Unit") && self.lists[*list].value.contains('U')
+            self.lists[*list].name().contains("Unit") && self.lists[*list].value().contains('U')
         })
     }
 
@@ -224,7 +288,7 @@ impl Glossary {
     pub(crate) fn members(&self, list: &str) -> Vec<(usize, &'static str)> {
         let is_wanted = |name: &str| !name.is_empty() && name.eq_ignore_ascii_case(list);
         let is_named = |known: &&List| {
-            [known.code, known.value, known.name]
+            [&*known.list.code, known.value(), known.name()]
                 .into_iter()
                 .any(is_wanted)
         };
@@ -237,7 +301,7 @@ impl Glossary {
             lists.extend(
                 self.lists
                     .iter()
-                    .filter(|known| codes.contains(&known.code)),
+                    .filter(|known| codes.contains(&&*known.list.code)),
             );
         }
         lists.iter().flat_map(|list| &list.terms).copied().collect()
@@ -245,7 +309,7 @@ impl Glossary {
 
     /// The submission values of the code lists.
     pub(crate) fn list_names(&self) -> impl Iterator<Item = &'static str> {
-        self.lists.iter().map(|list| list.value)
+        self.lists.iter().map(List::value)
     }
 
     pub(crate) fn indexes(&self) -> &[WordIndex<Owner>] {
@@ -277,11 +341,10 @@ impl Glossary {
     /// The lists that have an entry, as in `Sex (C66731) of SDTM, SEND: F`.
     pub(crate) fn lists_with(&self, entry: &Entry) -> Vec<String> {
         let mut sets = IndexMap::new();
-        for (list, value) in &entry.memberships {
-            let list = &self.lists[*list];
+        for (list, term) in self.standing(entry) {
             let (_, of_value) = sets
-                .entry((list.code, value))
-                .or_insert((list.name, IndexSet::new()));
+                .entry((&list.list.code, term.value()))
+                .or_insert((list.name(), IndexSet::new()));
             of_value.insert(list.set);
         }
         let mut lines = Vec::new();
@@ -294,9 +357,59 @@ impl Glossary {
         lines
     }
 
+    /// In which releases a list stands, or a term in each of its lists, and what became of a retired term.
+    pub(crate) fn releases_of(&self, entry: &Entry) -> Vec<String> {
+        let mut by_value = IndexMap::<_, Vec<&Term>>::new();
+        for (list, term) in &entry.memberships {
+            by_value
+                .entry((*list, term.value()))
+                .or_default()
+                .push(term);
+        }
+        let mut lines = IndexMap::<_, Vec<_>>::new();
+        for list in entry.lists.iter().map(|list| &self.lists[*list]) {
+            let retired = if list.list.is_retired() {
+                ", retired"
+            } else {
+                ""
+            };
+            let releases = list.releases_in_words(list.list.spans()) + retired;
+            lines
+                .entry("the list".to_owned())
+                .or_default()
+                .push(releases);
+        }
+        for ((list, value), terms) in by_value {
+            let (list, spans) = (&self.lists[list], terms.iter().map(|term| term.span));
+            let (newest, mut releases) = (list.list.newest(), list.releases_in_words(spans));
+            // USDM's table repeats some of SDTM's lists.
+            if list.set == BOUND.name && list.list.source.is_empty() {
+                continue;
+            }
+            if !newest.has(terms[0]) {
+                let successor = newest.successor(terms[0]);
+                releases += &format!(
+                    ", retired: {}",
+                    successor
+                        .as_deref()
+                        .unwrap_or("the list has no term in its place")
+                );
+            } else if list.list.is_retired() {
+                releases += ", retired with the list";
+            }
+            lines
+                .entry(format!("{value} in {}", list.name()))
+                .or_default()
+                .push(releases);
+        }
+        let line =
+            |(what, releases): (String, Vec<String>)| format!("{what}: {}", releases.join("; "));
+        lines.into_iter().map(line).collect()
+    }
+
     /// The submission values of the first set's list with this code, each with its code.
     pub(crate) fn terms_of(&self, code: &str) -> Vec<String> {
-        let Some(list) = self.lists.iter().find(|list| list.code == code) else {
+        let Some(list) = self.lists.iter().find(|list| list.list.code == code) else {
             return Vec::new();
         };
         let line = |(term, value): &(usize, &str)| format!("{value} ({})", self.at(*term).0);
@@ -306,9 +419,11 @@ impl Glossary {
 
 impl Entry {
     pub(crate) fn is_retired(&self) -> bool {
-        self.names
-            .first()
-            .is_some_and(|name| name.ends_with("[RETIRED]"))
+        self.is_retired
+            || self
+                .names
+                .first()
+                .is_some_and(|name| name.ends_with("[RETIRED]"))
     }
 }
 

@@ -1,8 +1,10 @@
 //! Code lists: the lists that USDM binds, the built-in releases, and the lists that a user gives.
 
+mod code_list;
 pub(crate) mod cosmos;
 mod evs;
 pub(crate) mod fhir;
+pub(crate) mod followed;
 pub(crate) mod glossary;
 pub(crate) mod guide;
 pub(crate) mod ncit;
@@ -11,36 +13,18 @@ pub(crate) mod systems;
 pub(crate) mod time;
 
 use std::io::Read;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
+pub(crate) use code_list::{CodeList, ListRelease, Span, Term};
 pub(crate) use cosmos::Specialization;
-pub(crate) use guide::{Guide, Variable};
+pub(crate) use guide::{Family, Variable};
 use rustc_hash::FxHashMap;
 pub(crate) use systems::CodeSystems;
 pub(crate) use time::{DAY, Duration, duration_parts};
 
-use crate::base::{quoted, similar};
+use crate::base::{Error, Result, alternatives};
 
 const BINDINGS: &str = include_str!("../../terminology/bindings.tsv");
-const LISTS: &str = include_str!("../../terminology/codelists.tsv");
-
-#[derive(Debug)]
-pub(crate) struct CodeList {
-    pub(crate) code: String,
-    pub(crate) name: String,
-    pub(crate) extensible: bool,
-    pub(crate) release: String,
-    pub(crate) terms: Vec<Term>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Term {
-    pub(crate) code: String,
-    /// The submission value, then the other names.
-    pub(crate) names: Vec<String>,
-    /// The only model that has the term, unless all models have the term.
-    model: &'static str,
-}
 
 /// An attribute that takes its codes from a list.
 #[derive(Clone, Copy)]
@@ -56,10 +40,12 @@ pub(crate) const RULE: &str = "terminology";
 pub(crate) const EXTENSION: &str = "extension";
 pub(crate) const UNKNOWN_LIST: &str = "unknown-list";
 
-/// The lists that a user gave, which take precedence over the built-in lists.
+/// The built-in lists, and what a user chose in place of the releases that the studies name.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Terminology {
+    /// These take precedence over the built-in lists.
     given: FxHashMap<String, Arc<CodeList>>,
+    pub(crate) release: Option<&'static str>,
 }
 
 /// The cells of a line of a built-in table. The last cell has the rest of the line, and missing cells are empty.
@@ -101,45 +87,47 @@ pub(crate) fn bindings(model: &str) -> Vec<Binding> {
     bindings
 }
 
-/// The lists that USDM binds.
-static BOUND: LazyLock<Vec<CodeList>> = LazyLock::new(|| {
-    let mut lists = Vec::new();
-    for (heading, lines) in sections(LISTS) {
-        let [code, name, extensible, release] = cells(heading).map(str::to_owned);
-        let term = |[_, code, model, names]: [&'static str; 4]| Term::new(code, model, names);
-        lists.push(CodeList {
-            code,
-            name,
-            extensible: extensible == "true",
-            release,
-            terms: lines.lines().map(cells).map(term).collect(),
-        });
-    }
-    lists
-});
-
 impl Terminology {
-    pub(crate) fn is_built_in(&self) -> bool {
-        self.given.is_empty()
+    pub(crate) fn has_given_lists(&self) -> bool {
+        !self.given.is_empty()
     }
 
+    /// Holds all studies to the built-in releases of a date.
+    pub(crate) fn choose_release(&mut self, date: &str) -> Result<()> {
+        let Some(release) = published::dates().find(|known| *known == date) else {
+            let earlier = published::dates().filter(|known| *known < date).max();
+            let later = published::dates().filter(|known| *known > date).min();
+            let nearest = alternatives(earlier.into_iter().chain(later));
+            let cause = format!("no release of the terminology from {date} is built in");
+            let hint = format!("choose {nearest}, or give NCI's file of that release");
+            return Err(Error::usage(cause).with_hint(hint));
+        };
+        if let Some(other) = self.release.replace(release).filter(|other| *other != date) {
+            return Err(Error::usage(format!(
+                "studies can be held to one release of the terminology, and not to both {other} and {date}"
+            )));
+        }
+        Ok(())
+    }
+
+    /// A list that USDM binds.
     pub(crate) fn list(&self, code: &str) -> Option<&CodeList> {
-        self.given
-            .get(code)
-            .map(Arc::as_ref)
-            .or_else(|| BOUND.iter().find(|list| list.code == code))
+        let given = self.given.get(code).map(Arc::as_ref);
+        given.or_else(|| published::BOUND.list(code))
     }
 
-    /// The same among all that CDISC publishes. `set` is where to look first, such as `SEND`.
-    pub(crate) fn published(&self, code: &str, set: Option<&str>) -> Option<&CodeList> {
+    /// Such a list in the chosen release, or else in the newest.
+    pub(crate) fn list_in_force(&self, code: &str) -> Option<ListRelease<'_>> {
+        let list = self.list(code)?;
+        Some(self.release.map_or(list.newest(), |date| list.on(date)))
+    }
+
+    /// A list among all that CDISC publishes. `sets` are where to look first, such as `SEND`.
+    pub(crate) fn published(&self, code: &str, sets: &[&str]) -> Option<&CodeList> {
         let given = self.given.get(code).map(Arc::as_ref);
         given
-            .or_else(|| published::list(code, set))
+            .or_else(|| published::list(code, sets))
             .or_else(|| self.list(code))
-    }
-
-    pub(crate) fn was_given(&self, list: &CodeList) -> bool {
-        self.given.contains_key(&list.code)
     }
 }
 
@@ -151,55 +139,4 @@ pub(crate) fn date_in(text: &str) -> Option<&str> {
     let mut windows = text.as_bytes().windows(FORM.len());
     let start = windows.position(|window| window.iter().map(form).eq(FORM.iter().copied()))?;
     text.get(start..start + FORM.len())
-}
-
-impl Term {
-    /// `names` are between tabs.
-    fn new(code: &str, model: &'static str, names: &str) -> Self {
-        Self {
-            code: code.to_owned(),
-            names: names.split('\t').map(str::to_owned).collect(),
-            model,
-        }
-    }
-
-    /// Its submission value.
-    pub(crate) fn value(&self) -> &str {
-        self.names.first().map_or("", String::as_str)
-    }
-}
-
-impl CodeList {
-    pub(crate) fn terms_for<'a>(
-        &'a self,
-        model: &'a str,
-    ) -> impl Iterator<Item = &'a Term> + Clone {
-        self.terms
-            .iter()
-            .filter(move |term| term.model.is_empty() || term.model == model)
-    }
-
-    /// The term that someone may mean by a name, which may be a synonym or have a slip.
-    pub(crate) fn hint(&self, written: &str, model: &str) -> Option<String> {
-        let mut terms = self.terms_for(model);
-        let names = terms.clone().flat_map(|term| &term.names);
-        let meant = *similar(written, names.map(String::as_str)).first()?;
-        let term = terms.find(|term| term.names.iter().any(|name| name == meant))?;
-        Some(format!(
-            "did you mean {}, with the code {}?",
-            quoted(term.value()),
-            term.code
-        ))
-    }
-
-    /// `the closed list Age Unit (C66781, 2026-03-27)`.
-    pub(crate) fn in_words(&self) -> String {
-        let name = self.name.trim_end_matches(" Value Set Terminology");
-        format!(
-            "the {} list {name} ({}, {})",
-            if self.extensible { "open" } else { "closed" },
-            self.code,
-            self.release
-        )
-    }
 }

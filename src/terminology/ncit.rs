@@ -6,7 +6,8 @@ use oxrdf::NamedNode;
 
 use super::cells;
 use super::cosmos::{Specialization, specializations};
-use crate::base::{distinct, is_digits};
+use crate::base::words::words;
+use crate::base::{distinct, is_digits, plain_name};
 use crate::rdf::vocabulary::OBO_NCIT;
 use crate::rdf::{NCIT, named_node};
 
@@ -47,6 +48,50 @@ pub(crate) fn name(code: &str) -> Option<&'static str> {
 pub(crate) fn synonyms(code: &str) -> impl Iterator<Item = &'static str> {
     let [.., synonyms] = facts(code).unwrap_or_default();
     synonyms.split_terminator('\t')
+}
+
+/// The name of a concept that CDISC uses, if a study's texts for its code are plainly about something else.
+pub(crate) fn other_name(code: &str, texts: &[&str]) -> Option<&'static str> {
+    let name = name(code)?;
+    let says_something =
+        |text: &&&str| **text != code && text.contains(|c: char| c.is_ascii_alphabetic());
+    let mut texts = texts.iter().filter(says_something).peekable();
+    texts.peek()?;
+    let names = Vec::from_iter([name].into_iter().chain(synonyms(code)));
+    (!texts.any(|text| may_mean(text, &names))).then_some(name)
+}
+
+/// Whether a text has only words of the names, has all the words of one name, or abbreviates a name.
+fn may_mean(text: &str, names: &[&str]) -> bool {
+    /// So many first letters make two words one, as `Screen` and `Screening`.
+    const STEM: usize = 5;
+    const LONGEST_ABBREVIATION: usize = 8;
+    if names.contains(&text) {
+        return true;
+    }
+    let stems = |text: &str| {
+        let stem = |word: &str| {
+            String::from_iter(word.to_lowercase().trim_end_matches('s').chars().take(STEM))
+        };
+        Vec::from_iter(words(text).map(stem))
+    };
+    let (own, of_names) = (
+        stems(text),
+        Vec::from_iter(names.iter().map(|name| stems(name))),
+    );
+    let letters = plain_name(text).replace(char::is_numeric, "");
+    let abbreviates = |name: &&str| {
+        let name = plain_name(name);
+        let mut rest = name.chars();
+        name.chars().next() == letters.chars().next()
+            && letters.chars().all(|letter| rest.any(|c| c == letter))
+    };
+    own.iter()
+        .all(|stem| of_names.iter().any(|name| name.contains(stem)))
+        || of_names
+            .iter()
+            .any(|name| name.iter().all(|stem| own.contains(stem)))
+        || own.len() == 1 && letters.len() <= LONGEST_ABBREVIATION && names.iter().any(abbreviates)
 }
 
 /// The LOINC codes that CDISC gives for a concept, and for its specializations.

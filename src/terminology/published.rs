@@ -1,83 +1,114 @@
 //! The built-in releases of CDISC Controlled Terminology. A set is unpacked when one of its lists is
 //! first asked for, and only that list is then parsed.
 
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
-use super::{CodeList, Term, cells, sections, unpacked};
+use super::code_list::ONE_RELEASE;
+use super::{CodeList, cells, sections, unpacked};
 
-const RELEASES: &str = include_str!("../../terminology/releases.tsv");
+/// Each set's name, and the dates of its releases.
+static RELEASES: LazyLock<Vec<(&str, Vec<&str>)>> = LazyLock::new(|| {
+    let lines = include_str!("../../terminology/releases.tsv")
+        .lines()
+        .skip(1);
+    let set = |[name, dates]: [&'static str; 2]| (name, dates.split(' ').collect());
+    lines.map(cells).map(set).collect()
+});
 
-struct Set {
-    name: &'static str,
-    packed: &'static [u8],
-    unpacked: OnceLock<Unpacked>,
+pub(super) struct Set {
+    pub(super) name: &'static str,
+    text: fn() -> &'static str,
+    lists: OnceLock<IndexMap<&'static str, Section, FxBuildHasher>>,
 }
 
-struct Unpacked {
-    text: &'static str,
-    /// By code: a list's heading and lines, and the list once it is parsed.
-    lists: FxHashMap<&'static str, (&'static str, &'static str, OnceLock<CodeList>)>,
+struct Section {
+    /// In USDM's table: the set whose releases the list has, or else the name of its one release.
+    source: &'static str,
+    lines: &'static str,
+    list: OnceLock<CodeList>,
 }
 
 macro_rules! sets {
     ($($name:literal),+) => {
-        [$(Set {
-            name: $name,
-            packed: include_bytes!(concat!("../../terminology/", $name, ".tsv.gz")),
-            unpacked: OnceLock::new(),
-        }),+]
+        [$(Set::new($name, || unpacked(include_bytes!(concat!("../../terminology/", $name, ".tsv.gz"))))),+]
     };
 }
 
 /// Several sets have some of the same lists, not always with the same terms. The first set here
 /// that has a list wins.
-static SETS: [Set; 5] = sets!["SDTM", "ADaM", "SEND", "CDASH", "Define-XML"];
+pub(super) static SETS: [Set; 5] = sets!["SDTM", "ADaM", "SEND", "CDASH", "Define-XML"];
+/// The lists that USDM binds.
+pub(super) static BOUND: Set = Set::new("USDM", || include_str!("../../terminology/codelists.tsv"));
 
-/// The list with this code, from the `preferred` set if that set has the list.
-pub(crate) fn list(code: &str, preferred: Option<&str>) -> Option<&'static CodeList> {
-    let is_preferred =
-        |set: &&Set| preferred.is_some_and(|name| name.eq_ignore_ascii_case(set.name));
-    SETS.iter()
-        .filter(is_preferred)
-        .chain(&SETS)
-        .find_map(|set| set.list(code))
+/// The list with this code, from the first of the `preferred` sets that has the list, or else from any set.
+pub(crate) fn list(code: &str, preferred: &[&str]) -> Option<&'static CodeList> {
+    let preferred = preferred.iter().filter_map(|name| set(name));
+    preferred.chain(&SETS).find_map(|set| set.list(code))
 }
 
-/// Each set's name and its table.
-pub(super) fn texts() -> impl Iterator<Item = (&'static str, &'static str)> {
-    SETS.iter().map(|set| (set.name, set.unpacked().text))
+pub(super) fn set(name: &str) -> Option<&'static Set> {
+    SETS.iter().find(|set| set.name.eq_ignore_ascii_case(name))
+}
+
+/// The dates on which any set has a release.
+pub(super) fn dates() -> impl Iterator<Item = &'static str> + Clone {
+    RELEASES.iter().flat_map(|(_, dates)| dates).copied()
+}
+
+fn releases(set: &str) -> Option<&'static [&'static str]> {
+    Some(&RELEASES.iter().find(|(name, _)| *name == set)?.1)
 }
 
 impl Set {
-    fn unpacked(&self) -> &Unpacked {
-        self.unpacked.get_or_init(|| {
-            let (text, mut lists) = (unpacked(self.packed), FxHashMap::default());
-            for (heading, lines) in sections(text) {
-                let [code, _] = cells(heading);
-                lists.insert(code, (heading, lines, OnceLock::new()));
+    const fn new(name: &'static str, text: fn() -> &'static str) -> Self {
+        Self {
+            name,
+            text,
+            lists: OnceLock::new(),
+        }
+    }
+
+    fn sections(&self) -> &IndexMap<&'static str, Section, FxBuildHasher> {
+        self.lists.get_or_init(|| {
+            let mut lists = IndexMap::default();
+            for (heading, lines) in sections((self.text)()) {
+                let ([code, source], list) = (cells(heading), OnceLock::new());
+                lists.insert(
+                    code,
+                    Section {
+                        source,
+                        lines,
+                        list,
+                    },
+                );
             }
-            Unpacked { text, lists }
+            lists
         })
     }
 
-    fn list(&self, code: &str) -> Option<&CodeList> {
-        let (heading, lines, list) = self.unpacked().lists.get(code)?;
-        Some(list.get_or_init(|| {
-            let [code, _, name, extensible, _] = cells(heading);
-            let mut releases = RELEASES.lines().map(cells);
-            let [set, date, _] = releases
-                .find(|[set, _, _]| *set == self.name)
-                .unwrap_or_default();
-            let term = |[_, code, names]: [&str; 3]| Term::new(code, "", names);
-            CodeList {
-                code: code.to_owned(),
-                name: name.to_owned(),
-                extensible: extensible == "true",
-                release: format!("{set} {date}"),
-                terms: lines.lines().map(cells).map(term).collect(),
-            }
-        }))
+    pub(super) fn list(&self, code: &str) -> Option<&CodeList> {
+        let (
+            code,
+            Section {
+                source,
+                lines,
+                list,
+            },
+        ) = self.sections().get_key_value(code)?;
+        Some(
+            list.get_or_init(|| match (releases(self.name), releases(source)) {
+                (Some(releases), _) => CodeList::parse(code, self.name, releases, lines),
+                // A protocol names a release by its date alone.
+                (None, Some(releases)) => CodeList::parse(code, "", releases, lines),
+                (None, None) => CodeList::parse(code, source, ONE_RELEASE, lines),
+            }),
+        )
+    }
+
+    pub(super) fn lists(&self) -> impl Iterator<Item = &CodeList> {
+        self.sections().keys().filter_map(|code| self.list(code))
     }
 }

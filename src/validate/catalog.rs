@@ -19,7 +19,8 @@ pub enum Check {
     Rules,
     /// A user's own shapes. They run whenever there are any.
     Shapes,
-    /// Each dataset against the implementation guide that the dataset names. This check does not run by default.
+    /// Each dataset against the implementation guide that the dataset names, or against a company's standard. This
+    /// check does not run by default.
     Guide,
 }
 

@@ -12,10 +12,11 @@ use crate::generate::conditions;
 use crate::generate::remarks::Remark;
 use crate::generate::shapes::{COUNT_SUFFIX, REQUIRED_SUFFIX, subclass_property};
 use crate::generate::wording::{how_many, of_what_kind};
+use crate::model::odm::terms as odm;
 use crate::model::standard::rule_id;
 use crate::model::usdm::terms as usdm;
 use crate::model::{Class, ClassId, Node, Range, Schema, Slot};
-use crate::rdf::{Graph, TG, TermId, curie, iri, split_name, term_text, tg};
+use crate::rdf::{Graph, TG, TermId, curie, iri, named_ref, split_name, term_text, tg};
 use crate::shacl::{Outcome, sh};
 
 /// Suggesting an id means comparing the wrong id with every id in the file, so only this many
@@ -95,6 +96,32 @@ impl<'a> Describer<'a> {
             words += &format!(" in {group}");
         }
         words
+    }
+
+    /// The node that a finding is on. One without an id is told by the object that has it, as in `Origin of Item "I"`.
+    pub(super) fn subject(&self, focus: TermRef<'_>) -> String {
+        let (mut words, node) = (self.value(focus), self.graph.id(focus));
+        if let Some(node) = node
+            && let Some(owner) = self.owner_with_id(node)
+        {
+            if let Some(value) = self.graph.object(node, odm::CODED_VALUE) {
+                words += &format!(" {}", quoted(self.graph.text(value)));
+            }
+            words += &format!(" of {}", self.node(owner));
+        }
+        words
+    }
+
+    /// For a node without an id. Its IRI continues that of the object that has it.
+    pub(super) fn owner_with_id(&self, node: TermId) -> Option<TermId> {
+        if self.id(node).is_some() || self.graph.object(node, tg::ID).is_some() {
+            return None;
+        }
+        let iri = self.graph.text(node);
+        let mut owners = iri
+            .rmatch_indices('/')
+            .filter_map(|(end, _)| self.graph.id(named_ref(&iri[..end])));
+        owners.find(|owner| self.id(*owner).is_some())
     }
 
     pub(super) fn value(&self, value: TermRef<'_>) -> String {

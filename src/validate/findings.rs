@@ -121,8 +121,11 @@ impl Fault {
             None => describer.describe(node?, &outcome),
         };
         let (id, mut message) = (node.and_then(|node| describer.id(node)), diagnostic.message);
-        if id.is_some() || self.problem.is_none() {
-            message = format!("{}: {message}", describer.value(outcome.focus.as_ref()));
+        if id.is_some()
+            || self.problem.is_none()
+            || node.is_some_and(|node| describer.owner_with_id(node).is_some())
+        {
+            message = format!("{}: {message}", describer.subject(outcome.focus.as_ref()));
         }
         if self.names_value {
             if let Some(value) = &outcome.value

@@ -9,6 +9,7 @@ mod fingerprint;
 mod linked;
 mod locate;
 mod odm;
+mod releases;
 mod render;
 mod report;
 mod review;

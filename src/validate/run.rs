@@ -26,7 +26,7 @@ pub(crate) struct Run<'a> {
 
 /// What a check gives: its faults, and how each of its rules stands before the faults are counted.
 #[derive(Default)]
-pub(super) struct Found {
+pub(crate) struct Found {
     pub(super) faults: Vec<Fault>,
     pub(super) rules: Vec<(Rule, RuleStatus)>,
 }
@@ -52,7 +52,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn has(&self, check: Check) -> bool {
-        check == Check::Shapes || self.validator.checks.contains(&check)
+        self.validator.has(check)
     }
 
     pub(super) fn runs(&self, rule: &Rule) -> bool {
@@ -90,7 +90,7 @@ impl<'a> Run<'a> {
             && self.is_definition()
             && let Some(document) = Node::document(self.schema, self.graph)
         {
-            (all.faults, has_guide) = guide_check::check(document);
+            (all.faults, has_guide) = guide_check::check(document, &self.validator.guides);
             all.rules
                 .extend(guide_check::rules().map(|rule| self.with_status(rule, has_guide)));
         }
@@ -134,6 +134,9 @@ impl<'a> Run<'a> {
 
     fn why_unchecked(&self, report: &Report) -> Error {
         let mut checks = self.validator.checks.clone();
+        if checks.is_empty() && self.has(Check::Guide) {
+            checks.push(Check::Guide);
+        }
         checks.retain(|check| *check != Check::Shapes);
         let error = |reason: &str| Error::usage(format!("nothing was checked: {reason}"));
         if !self.validator.shapes.is_empty() {
@@ -148,8 +151,11 @@ impl<'a> Run<'a> {
             error(&format!("no node has a class of {}", self.schema.title))
                 .with_remedy("no-node", "compare its IRIs with the model's ontology")
         } else if checks == [Check::Guide] {
-            let named = Vec::from_iter(report.findings.iter().map(|finding| &*finding.message));
-            error("no dataset in it names SDTMIG 3.4 or ADaMIG 1.3, the guides that are built in")
+            let named =
+                Vec::from_iter(report.findings.iter().flat_map(|finding| {
+                    [&finding.message].into_iter().chain(&finding.hint).cloned()
+                }));
+            error("no guide has any of its datasets")
                 .with_optional_hint((!named.is_empty()).then(|| named.join("; ")))
         } else if self.is_definition() && checks == [Check::Terminology] {
             error("none of its code lists has an NCIt code")

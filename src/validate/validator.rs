@@ -6,14 +6,15 @@ use std::sync::Arc;
 
 use super::catalog::{Check, Rule};
 use super::linked::LinkedStudies;
-use super::odm::guide_check;
+use super::odm::{everyday, guide_check};
 use super::user_shapes::UserShapes;
 use super::{conformance, structure, terminology, xml};
 use crate::base::{Cancellation, Diagnostic, Error, Result, did_you_mean, quoted};
+use crate::enrich::odm::guide::groups;
 use crate::generate::shapes::{document, turtle};
-use crate::generate::terminology::Generator;
+use crate::generate::terminology::terminology_shapes;
 use crate::model::xml_standard::XML_STANDARDS;
-use crate::model::{Model, RELEASES, StudyKind};
+use crate::model::{Model, Node, RELEASES, StudyKind};
 use crate::rdf::split_name;
 use crate::study::Study;
 use crate::syntax::Source;
@@ -35,6 +36,8 @@ use crate::terminology::Terminology;
 pub struct Validator {
     pub(crate) checks: Vec<Check>,
     pub(super) terminology: Terminology,
+    /// A company's standards.
+    pub(super) guides: Arc<Vec<Study>>,
     pub(super) shapes: Vec<Arc<UserShapes>>,
     pub(super) linked: Arc<LinkedStudies>,
     pub(super) skipped: Vec<String>,
@@ -46,6 +49,7 @@ impl Default for Validator {
         Self {
             checks: vec![Check::Structure, Check::Terminology, Check::Rules],
             terminology: Terminology::default(),
+            guides: Arc::default(),
             shapes: Vec::new(),
             linked: Arc::default(),
             skipped: Vec::new(),
@@ -82,6 +86,32 @@ impl Validator {
     /// As [`Validator::with_terminology`].
     pub fn with_terminology_from_reader(mut self, name: &str, reader: impl Read) -> Result<Self> {
         self.terminology.add(&Source::read(name, reader)?)?;
+        Ok(self)
+    }
+
+    /// Holds every study to the built-in releases of a date, such as `2024-03-29`, whichever releases it names.
+    ///
+    /// # Errors
+    /// If no release of that date is built in, or another date was chosen.
+    pub fn with_terminology_release(mut self, date: &str) -> Result<Self> {
+        self.terminology.choose_release(date)?;
+        Ok(self)
+    }
+
+    /// Runs [`Check::Guide`] against a company's standard, in place of the guides that the studies name. Of several
+    /// standards, the first that has a dataset decides.
+    ///
+    /// # Errors
+    /// If the standard is no data definition, or has no dataset or form.
+    pub fn with_guide(mut self, standard: Study) -> Result<Self> {
+        let document = Node::document(&standard.model.0, &standard.graph);
+        if standard.model.kind() != Some(StudyKind::DataDefinition)
+            || document.is_none_or(|document| groups(document).is_empty())
+        {
+            let cause = "cannot be a guide: it is no data definition with datasets or forms";
+            return Err(Error::usage(cause).in_file(standard.file()));
+        }
+        Arc::make_mut(&mut self.guides).push(standard);
         Ok(self)
     }
 
@@ -157,7 +187,7 @@ impl Validator {
             );
             rules.extend(terminology::rules(release, &self.terminology));
             if release.standard.kind == StudyKind::DataDefinition {
-                rules.extend(guide_check::rules());
+                rules.extend(guide_check::rules().chain(everyday::rules()));
             }
             rules.extend(conformance::rule_set(release)?.listed());
             add(release.name, rules);
@@ -182,12 +212,22 @@ impl Validator {
 
     /// Fails if lists were given that no chosen check reads.
     pub(crate) fn refuse_unused_terminology(&self) -> Result<()> {
-        if self.terminology.is_built_in() || self.checks.contains(&Check::Terminology) {
-            return Ok(());
-        }
-        Err(Error::usage(
-            "a file of terminology is given, but the check terminology is not chosen",
-        ))
+        let given = match self.terminology.release {
+            _ if self.has(Check::Terminology) => return Ok(()),
+            Some(_) => "a release of the terminology",
+            None if self.terminology.has_given_lists() => "a file of terminology",
+            None => return Ok(()),
+        };
+        Err(Error::usage(format!(
+            "{given} is given, but the check terminology is not chosen"
+        )))
+    }
+
+    /// A user's shapes and standards are checked whenever there are any.
+    pub(crate) fn has(&self, check: Check) -> bool {
+        check == Check::Shapes
+            || self.checks.contains(&check)
+            || check == Check::Guide && !self.guides.is_empty()
     }
 
     pub(crate) fn has_shapes(&self) -> bool {
@@ -228,8 +268,7 @@ impl Validator {
             parts.push(match check {
                 Check::Structure => turtle(&model.0),
                 Check::Terminology => {
-                    let generated =
-                        Generator::run(&model.0, family, &self.terminology, None).shapes;
+                    let generated = terminology_shapes(&model.0, family, &self.terminology);
                     document(&model.0, "terminology", &generated)
                 }
                 Check::Rules => model
@@ -253,12 +292,15 @@ impl Validator {
         let Self {
             checks,
             terminology,
+            guides,
             shapes,
             linked: _,
             skipped,
             stop: _,
         } = self;
-        (shapes.is_empty() && terminology.is_built_in()).then(|| format!("{checks:?} {skipped:?}"))
+        let has_files = !shapes.is_empty() || !guides.is_empty() || terminology.has_given_lists();
+        let release = terminology.release.unwrap_or_default();
+        (!has_files).then(|| format!("{checks:?} {skipped:?}{release}"))
     }
 
     pub(super) fn skips(&self, name: &str) -> bool {

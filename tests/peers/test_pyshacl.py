@@ -11,6 +11,7 @@ from conftest import CORPUS, PROJECT
 from rdflib import RDF, SH, Graph
 
 rdflib.NORMALIZE_LITERALS = False
+IN_CODE = rdflib.URIRef("urn:trialgraph:checkedInCode")
 PARTS = [SH.focusNode, SH.resultPath, SH.value, SH.sourceShape, SH.sourceConstraintComponent, SH.resultSeverity]
 
 
@@ -20,6 +21,7 @@ def plain(term):
 
 def results(report):
     found = report.objects(report.value(predicate=RDF.type, object=SH.ValidationReport), SH.result)
+    found = [result for result in found if report.value(result, SH.sourceConstraintComponent) != IN_CODE]
     return Counter(tuple(plain(report.value(result, part)) for part in PARTS) for result in found)
 
 

@@ -165,3 +165,20 @@ fn portfolio() {
         ("query variables plain.xlsx --format csv", &[",mandatory,significantDigits"]),
     ]);
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+#[rustfmt::skip]
+fn releases() {
+    run("release-3", &[
+        ("validate graph/code-is-other-concept.json --checks terminology", &["exit 1", "C25298 is Systolic Blood Pressure"]),
+        ("validate outside/other-release.xlsx", &["exit 1", "1 violation", "that code is M"]),
+        ("validate reported/older-guide.xlsx --checks guide", &["DOMAIN, which SDTMIG 3.2 requires", "USUBJID, which SDTMIG 3.2 requires"]),
+        ("validate reported/bad-format.xlsx", &["display-format: 1 warning", "Variables!H4"]),
+        ("validate specifications/closed-newer.xlsx", &["exit 1", "1 violation", "the release 2025-09-26 is not built in"]),
+        ("validate specifications/transport.xlsx --fail-on warning", &["exit 1", "at most 8", "at most 40", "at most 200"]),
+        ("validate specifications/unused.xlsx --fail-on warning", &["exit 1", "uses this method", "uses this comment", "uses this code list"]),
+        ("validate specifications/guide.xlsx --checks guide", &["guide-class: 1", "AEZORK", "guide-expected: 16", "guide-order", "guide-role: 1"]),
+        ("validate specifications/guide-33.xlsx --checks guide", &["exit 0", "XA lacks the variable XASEQ"]),
+    ]);
+}

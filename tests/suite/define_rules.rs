@@ -10,8 +10,13 @@ use crate::support::{Desk, convert_text, shared};
 
 pub(crate) const VALID: &str = include_str!("../data/rules/define.xml");
 
+/// The valid file has code lists that are there only for the rules on lists.
+pub(crate) fn validator() -> Validator {
+    Validator::new().with_skipped("unused").unwrap()
+}
+
 pub(crate) fn report(xml: &str) -> Report {
-    convert_text(xml).validate().unwrap()
+    convert_text(xml).validate_with(&validator()).unwrap()
 }
 
 pub(crate) fn found(report: &Report) -> Vec<String> {
@@ -157,12 +162,12 @@ fn a_numbered_rule_keeps_its_earlier_name_and_either_skips_it() {
         ),
     ] {
         let study = convert_text(VALID.replacen(old, new, 1));
-        let report = study.validate().unwrap();
+        let report = study.validate_with(&validator()).unwrap();
         assert_eq!(found(&report), [format!("violation {id} {name}")]);
         assert_eq!(report.status(name), Some(RuleStatus::Failed));
         for skipped in [id, name] {
             let report = study
-                .validate_with(&Validator::new().with_skipped(skipped).unwrap())
+                .validate_with(&validator().with_skipped(skipped).unwrap())
                 .unwrap();
             assert_eq!(found(&report), [""; 0], "{skipped}");
         }

@@ -66,7 +66,7 @@ fn expand(value: Value, document: &Value, made: &mut usize) -> Value {
                 let listed = LISTS.lines().find_map(|line| {
                     line.strip_prefix(&format!("\t{rest}\t"))?
                         .split('\t')
-                        .nth(1)
+                        .nth(3)
                 });
                 let (code, decode) = rest
                     .split_once(' ')

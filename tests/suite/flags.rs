@@ -104,6 +104,7 @@ const CASES: &[(&str, &[&str])] = &[
             "--checks none,rules !",
             "--shapes shapes.ttl",
             "--terminology absent.txt !",
+            "--guide in/datasets.yaml",
             "--skip schema",
             "--class Item !",
             "--name s !",
@@ -120,7 +121,10 @@ const CASES: &[(&str, &[&str])] = &[
             "--store .trialgraph !",
         ],
     ),
-    ("validate in --checks rules", &["--terminology lists.txt !"]),
+    (
+        "validate in --checks rules",
+        &["--terminology lists.txt !", "--terminology 2024-03-29 !"],
+    ),
     (
         "validate --list-rules",
         &[
@@ -145,6 +149,7 @@ const CASES: &[(&str, &[&str])] = &[
             "--checks none",
             "--shapes shapes.ttl",
             "--terminology absent.txt !",
+            "--guide in/datasets.yaml",
             "--skip schema",
             "--class Item !",
             "--name s !",

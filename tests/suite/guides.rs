@@ -1,4 +1,4 @@
-//! A definition against its implementation guide. The expected facts are those of SDTMIG 3.4 and ADaMIG 1.3.
+//! A definition against its implementation guide. The expected facts are those of the guides.
 
 use trialgraph::{Check, Report, RuleStatus, Validator};
 
@@ -11,12 +11,12 @@ const VARIABLES: [(&str, &str); 8] = [
     ("USUBJID", "Unique Subject Identifier"),
     ("SUBJID", "Subject Identifier for the Study"),
     ("SITEID", "Study Site Identifier"),
+    ("AGE", "Age"),
     ("SEX", "Sex"),
     ("COUNTRY", "Country"),
-    ("AGE", "Age"),
 ];
 
-fn demographics() -> String {
+pub(crate) fn demographics() -> String {
     let description =
         |text| format!("<Description><TranslatedText>{text}</TranslatedText></Description>");
     let references =
@@ -48,7 +48,12 @@ fn demographics() -> String {
 
 fn checked(xml: &str) -> Report {
     convert_text(xml)
-        .validate_with(&Validator::new().with_checks([Check::Guide]))
+        .validate_with(
+            &Validator::new()
+                .with_checks([Check::Guide])
+                .with_skipped("guide-expected")
+                .unwrap(),
+        )
         .unwrap()
 }
 
@@ -65,6 +70,11 @@ fn each_departure_from_the_guide_is_a_warning_of_its_own() {
         (">Sex<", ">Gender<", &["DEFINE-266"]),
         (">Demographics<", ">People<", &["DEFINE-265"]),
         ("integer", "text", &["guide-type"]),
+        (r#"Domain="DM""#, r#"Domain="DM" def:Class="EVENTS""#, &["guide-class"]),
+        (r#"Name="AGE""#, r#"Name="WEIGHT""#, &["guide-variable"]),
+        (r#""SEX" Mandatory"#, r#""SEX" Role="Topic" Mandatory"#, &["guide-role"]),
+        (r#""SEX" Mandatory"#, r#""SEX" Role="RECORD QUALIFIER" Mandatory"#, &[]),
+        (r#""DOMAIN" Mandatory="Yes"/><ItemRef ItemOID="USUBJID""#, r#""USUBJID" Mandatory="Yes"/><ItemRef ItemOID="DOMAIN""#, &["guide-order"]),
         (r#"<CodeListRef CodeListOID="L"/>"#, "", &["DEFINE-149"]),
         ("C66731", "C66742", &["guide-other-list"]),
         (alias, "", &["DEFINE-097", "DEFINE-153"]),
@@ -80,10 +90,10 @@ fn each_departure_from_the_guide_is_a_warning_of_its_own() {
 #[test]
 fn a_guide_that_is_not_built_in_is_named_and_its_rules_do_not_pass() {
     let desk = Desk::new();
-    desk.write("old.xml", demographics().replace("3.4", "3.2"));
+    desk.write("old.xml", demographics().replace("3.4", "3.1.1"));
     desk.refuses(
         &["validate", "old.xml", "--checks", "guide"],
-        &["nothing was checked", "\"SDTMIG 3.2\" is not built in"],
+        &["nothing was checked", "\"SDTMIG 3.1.1\" is not built in"],
     );
     let both = desk.run(&["validate", "old.xml", "--checks", "structure,guide"]);
     assert!(
@@ -93,6 +103,46 @@ fn a_guide_that_is_not_built_in_is_named_and_its_rules_do_not_pass() {
     );
     let unchosen = convert_text(demographics()).validate().unwrap();
     assert_eq!(unchosen.status("DEFINE-266"), Some(RuleStatus::NotRun));
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_guide_is_known_as_files_spell_it() {
+    for (name, version, guide) in [
+        ("SDTM-IG", "3.2", "SDTMIG 3.2"), ("CDISC SDTM", "3.1.2", "SDTMIG 3.1.2"), ("sdtm ig", "v3.3 Final", "SDTMIG 3.3"),
+        ("SDTM Implementation Guide", "3-1-3", "SDTMIG 3.1.3"), ("SDTMIG", "3.1.2 Amendment 1", "SDTMIG 3.1.3"), ("SDTM", "1.4", "SDTMIG 3.2"),
+        ("SDTMIG v3.2", "", "SDTMIG 3.2"), ("CDISC", "3.2", "SDTMIG 3.2"), ("SEND-IG", "3", "SENDIG 3.0"), ("CDISC SEND", "3.1.1", "SENDIG 3.1.1"),
+        ("SEND-IG-DART", "1.1", "SENDIG-DART 1.1"), ("SENDIG-AR", "1.0", "SENDIG-AR 1.0"),
+    ] {
+        let xml = demographics().replace("SDTMIG", name).replace("3.4", version).replace(">Sex<", ">Gender<");
+        let wanted = format!("DM.SEX has the label \"Gender\", where {guide} has \"Sex\"");
+        assert!(checked(&xml).findings().iter().any(|finding| finding.message.ends_with(&wanted)), "{name} {version}");
+    }
+    for name in ["ACME SDTM", "SDTMIG-PGx", "XYZ-IG"] {
+        assert_eq!(checked(&demographics().replace("SDTMIG", name)).findings()[0].rule, "unknown-guide");
+    }
+}
+
+#[test]
+fn a_variable_has_the_facts_of_its_own_version() {
+    let desk = Desk::new();
+    let query = "SELECT ?variable ?core ?general { ?item odm:name 'ARMCD'; tg:guideVariable ?variable . ?variable tg:core ?core OPTIONAL { ?variable dcterms:isVersionOf ?general } }";
+    for (name, version, row) in [
+        ("SDTMIG", "3.4", "urn:trialgraph:sdtm:DM/ARMCD,Exp,"),
+        (
+            "SDTMIG",
+            "3.2",
+            "urn:trialgraph:sdtm:DM/ARMCD@SDTMIG-3.2,Req,urn:trialgraph:sdtm:DM/ARMCD",
+        ),
+        ("SENDIG", "3.1.1", "urn:trialgraph:send:DM/ARMCD,Exp,"),
+    ] {
+        let xml = demographics()
+            .replace("AGE", "ARMCD")
+            .replace("SDTMIG", name);
+        desk.write("dm.xml", xml.replace("3.4", version));
+        let answer = desk.ok(&["query", query, "dm.xml", "--format", "csv"]);
+        assert_eq!(Vec::from_iter(answer.lines().skip(1)), [row]);
+    }
 }
 
 #[test]

@@ -314,6 +314,14 @@ fn each_term_of_the_published_terminology_is_found_by_its_code_and_its_value() {
         assert_eq!((&own.term, own.quality), (&term, MatchQuality::Exact));
         let is_told = found.quality == MatchQuality::Ambiguous
             && (found.rivals.contains(&term) || found.rivals.len() == 10);
-        assert!(found.term == term || is_told, "{code}: {found:?}");
+        // A later release has given a few of the values to other codes.
+        let is_retired = own
+            .releases
+            .iter()
+            .any(|line| line.contains("2025-03-28, retired"));
+        assert!(
+            found.term == term || is_told || is_retired,
+            "{code}: {found:?}"
+        );
     }
 }

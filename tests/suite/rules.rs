@@ -114,6 +114,8 @@ fn each_odm2_rule_passes_and_fires() {
         Some(RuleStatus::Failed)
     );
     covered.insert("unique-order".into());
+    // `everyday.rs` tests these.
+    covered.extend(crate::everyday::RULES.map(String::from));
     assert_eq!(covered, ids("odm2", Check::Rules));
 }
 
@@ -171,9 +173,8 @@ fn each_terminology_rule_passes_and_fires() {
                     )),
                     "{row:?}"
                 );
-                let is_open = lists
-                    .lines()
-                    .any(|line| line.starts_with(row[3]) && line.contains("\ttrue\t"));
+                let mut lines = lists.lines().skip_while(|line| !line.starts_with(row[3]));
+                let is_open = lines.nth(1).unwrap().contains("\ttrue\t");
                 let outside = if is_open {
                     ("extension".into(), "extension", Severity::Warning)
                 } else {

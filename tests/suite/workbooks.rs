@@ -198,7 +198,7 @@ fn a_fault_is_named_by_its_cell() {
     };
     let report = read(&text("Variables", 3, 10, "AVL"))
         .unwrap()
-        .validate()
+        .validate_with(&crate::define_rules::validator())
         .unwrap();
     assert_eq!(
         (

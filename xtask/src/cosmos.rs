@@ -12,7 +12,7 @@ const CREDIT: &str =
     "# Written by `cargo xtask`. Codes and names from CDISC's COSMoS (CC BY 4.0).\n";
 
 pub(crate) fn import(folder: &Path) -> Result<Vec<Output>> {
-    let rows = |name: &str| sheet::gzipped_rows(&folder.join(name), b',');
+    let rows = |name: &str| sheet::rows_of(&folder.join(name), b',');
     Ok(vec![
         (
             "terminology/concepts.tsv.gz".into(),

@@ -1,141 +1,164 @@
-//! The datasets and variables of SDTMIG, ADaMIG and CDASH, without their notes and definitions.
+//! The datasets and variables of each version of the implementation guides and of the SDTM model, without their
+//! notes and definitions.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 
+use crate::Output;
 use crate::sheet::{self, Row};
-use crate::{Output, cdisc_to_fhir, sssom};
 
-const CREDIT: &str = "# Written by `cargo xtask`. Names and codes from CDISC's SDTMIG 3.4, ADaMIG 1.3 and COSMoS (CC BY 4.0).\n\
-    # A dataset (standard, name, label), then its variables (name, label, type, role, core, code lists).\n\
-    # A variable without a label or a core is one that only COSMoS names.\n";
-const DESCRIPTION: &str = "The SDTM variables that CDISC's COSMoS gives as the targets of CDASH fields, and those that HL7's \
-    table of CDASH and SDTM to FHIR adds. A target that SDTM does not have is left out. Neither source states a SKOS \
-    relation, so each row is skos:relatedMatch.";
-const LISTS: &str = "CDISC CT Codelist Code(s)";
+const CREDIT: &str = "# Written by `cargo xtask`. Names and codes from CDISC's implementation guides, SDTM model and COSMoS.\n\
+    # A guide (name, version, version of the SDTM model), then each dataset (name, label, class) with its\n\
+    # variables (name, label, type, role, core, code lists, the datasets or classes that it is (+) or is not (-) for).\n\
+    # In the model, a dataset without a name has the variables of a class.\n\
+    # A variable of SDTMIG without a core is one that only COSMoS names.\n";
+/// The guide that COSMoS specializes.
+const SPECIALIZED: [&str; 2] = ["SDTMIG", "3.4"];
 
-/// A dataset's label, and the cells of its variables.
-type Dataset = (String, Vec<[String; 6]>);
-
-/// The datasets, by standard and name.
 #[derive(Default)]
-pub(crate) struct Guides(BTreeMap<(usize, String), Dataset>);
+struct Guide {
+    model: String,
+    /// By name, and for the model's classes by class.
+    datasets: BTreeMap<(String, String), Dataset>,
+}
 
-const STANDARDS: [&str; 3] = ["sdtm", "adam", "cdash"];
-const SDTM: usize = 0;
-const ADAM: usize = 1;
-const CDASH: usize = 2;
+#[derive(Default)]
+struct Dataset {
+    label: String,
+    class: String,
+    variables: Vec<[String; 7]>,
+}
 
-fn cdash_fields(standards: &Path) -> Result<Vec<Row>> {
-    sheet::gzipped_rows(&standards.join("cosmos/crf-specializations.csv.gz"), b',')
+/// By name and version, the newest version first.
+#[derive(Default)]
+pub(crate) struct Guides(BTreeMap<(String, Reverse<String>), Guide>);
+
+pub(crate) fn cdash_fields(standards: &Path) -> Result<Vec<Row>> {
+    sheet::rows_of(&standards.join("cosmos/crf-specializations.csv.gz"), b',')
+}
+
+/// The name that Define-XML has for a standard such as `ADaM OCCDS v1.1`, and the version.
+fn name_and_version(standard: &str) -> [&str; 2] {
+    let (name, version) = standard.rsplit_once(" v").unwrap_or((standard, ""));
+    let name = match name {
+        "ADaM OCCDS" => "ADaMIG-OCCDS",
+        "ADaM ADAE" => "ADaMIG-ADAE",
+        "ADaM BDS for TTE" => "ADaMIG-TTE",
+        "ADaMIG MD" => "ADaMIG-MD",
+        "ADaMIG NCA" => "ADaMIG-NCA",
+        other => other,
+    };
+    [name, version]
+}
+
+/// Two of ADaM's structures have another name in each guide that has them.
+fn dataset_name(row: &Row) -> &str {
+    match row.get("dataset") {
+        "BDS for TTE" => "TTE",
+        "AE" if row.get("standard").starts_with("ADaM") => "ADAE",
+        other => other,
+    }
+}
+
+/// The tables have a few slips, and for a few datasets the heading of a section in place of the label.
+fn label(written: &str) -> &str {
+    match written {
+        "Incl/Excl Criterion Short Name e" => "Incl/Excl Criterion Short Name",
+        "Lab Test or Examination Short Name." => "Lab Test or Examination Short Name",
+        "Labs" => "Laboratory Test Results",
+        "ECG" => "ECG Test Results",
+        "Subject-Level Analysis Dataset Structure" => "Subject-Level Analysis Dataset",
+        other => other,
+    }
+}
+
+fn on_one_line(text: &str) -> String {
+    Vec::from_iter(text.replace("\\n", " ").split_whitespace()).join(" ")
+}
+
+/// `+CP +IS` for "CP and IS domains only", and `-AE` for "Not in AE domain". Only a guide for human trials
+/// rests on a model that has such limits, so one that is for nonclinical trials is for no dataset of it.
+fn limits(written: &str) -> String {
+    if written.contains("human") {
+        return "+SEND".to_owned();
+    }
+    let is_barred = written.starts_with("Not in");
+    let mut limits = Vec::new();
+    for word in written.split([' ', ',']) {
+        let is_domain = word.len() == 2 && word.chars().all(|c| c.is_ascii_uppercase());
+        // RS may have the variable, apart from one use that its metadata does not show.
+        if is_barred && (word == "Findings" || is_domain && word != "RS") {
+            limits.push(format!("-{word}"));
+        } else if !is_barred && is_domain {
+            limits.push(format!("+{word}"));
+        }
+    }
+    limits.join(" ")
+}
+
+impl Dataset {
+    fn add(&mut self, cells: [&str; 7]) {
+        match self.variables.iter_mut().find(|known| known[0] == cells[0]) {
+            // OCCDS has DECDORGw for two dictionaries, with a label for each.
+            Some(known) if known[1] != cells[1] && !cells[1].is_empty() => known[1].clear(),
+            Some(_) => {}
+            None => self.variables.push(cells.map(on_one_line)),
+        }
+    }
 }
 
 impl Guides {
     pub(crate) fn read(standards: &Path) -> Result<Self> {
         let mut guides = Self::default();
-        guides.read_sdtm(standards)?;
-        guides.read_adam(&standards.join("guides/adamig-1.3.csv"))?;
+        guides.read_tables(&standards.join("guide-tables"))?;
+        let specializations = standards.join("cosmos/sdtm-specializations.csv.gz");
+        for row in sheet::rows_of(&specializations, b',')? {
+            let dataset = guides.guide(SPECIALIZED).dataset(row.get("domain"), "");
+            dataset.add([row.get("sdtm_variable"), "", "", "", "", "", ""]);
+        }
         guides.read_cdash(&cdash_fields(standards)?);
         Ok(guides)
     }
 
-    fn add(&mut self, standard: usize, dataset: &str, cells: [&str; 6]) {
-        let (_, variables) = self.0.entry((standard, dataset.to_owned())).or_default();
-        if variables.iter().all(|variable| variable[0] != cells[0]) {
-            variables.push(cells.map(str::to_owned));
-        }
+    fn guide(&mut self, [name, version]: [&str; 2]) -> &mut Guide {
+        let key = (name.to_owned(), Reverse(version.to_owned()));
+        self.0.entry(key).or_default()
     }
 
-    /// Whether an SDTM dataset may have a variable. SDTM allows more than the guide lists for each
-    /// dataset, such as MHSEV beside AESEV, and VISIT in any dataset.
-    pub(crate) fn allows(&self, dataset: &str, name: &str) -> bool {
-        let has = |(other, variables): (&String, &Vec<[String; 6]>)| {
-            let there = name
-                .strip_prefix(dataset)
-                .map(|suffix| format!("{other}{suffix}"));
-            let is_general = ["VISIT", "VISITNUM", "EPOCH"].contains(&name);
-            variables.iter().any(|variable| {
-                variable[0] == name && (other == dataset || is_general)
-                    || Some(&variable[0]) == there.as_ref()
-            })
-        };
-        let sdtm = self.0.iter().filter(|((standard, _), _)| *standard == SDTM);
-        self.0.contains_key(&(SDTM, dataset.to_owned()))
-            && sdtm
-                .map(|((_, name), (_, variables))| (name, variables))
-                .any(has)
-    }
-
-    fn read_sdtm(&mut self, standards: &Path) -> Result<()> {
-        let workbook = standards.join("guides/sdtmig-3.4.xlsx");
-        let rows = |heading| {
-            let sheet = sheet::tables(&workbook, heading)?.pop();
-            sheet
-                .map(|(_, rows)| rows)
-                .with_context(|| format!("no sheet has the column {heading}"))
-        };
-        for row in rows("Variable Label")? {
-            let [name, label, kind, role, core] =
-                ["Variable Name", "Variable Label", "Type", "Role", "Core"]
-                    .map(|column| row.get(column));
-            self.add(
-                SDTM,
-                row.get("Dataset Name"),
-                [
-                    name,
-                    label,
-                    kind,
-                    role,
-                    core,
-                    &row.get(LISTS).replace("; ", " "),
-                ],
-            );
-        }
-        for row in rows("Dataset Label")? {
-            self.0
-                .entry((SDTM, row.get("Dataset Name").to_owned()))
-                .or_default()
-                .0 = row.get("Dataset Label").to_owned();
-        }
-        for row in sheet::gzipped_rows(&standards.join("cosmos/sdtm-specializations.csv.gz"), b',')?
-        {
-            self.add(
-                SDTM,
-                row.get("domain"),
-                [row.get("sdtm_variable"), "", "", "", "", ""],
-            );
-        }
-        Ok(())
-    }
-
-    fn read_adam(&mut self, path: &Path) -> Result<()> {
+    fn read_tables(&mut self, folder: &Path) -> Result<()> {
+        let mut variables = sheet::rows_of(&folder.join("variables.tsv.gz"), b'\t')?;
         // A name such as `*DT` is only a suffix for the sponsor's own names.
-        for row in sheet::csv_rows(path)?
-            .iter()
-            .filter(|row| !row.get("Variable Name").starts_with('*'))
-        {
-            let structure = row.get("Data Structure Name");
-            let dataset = match structure {
-                "Subject-Level Analysis Dataset" => "ADSL",
-                "Basic Data Structure" => "BDS",
-                other => bail!("{other} is no known data structure"),
-            };
-            self.add(
-                ADAM,
-                dataset,
-                [
-                    "Variable Name",
-                    "Variable Label",
-                    "Type",
-                    "Variable Set",
-                    "Core",
-                    LISTS,
-                ]
-                .map(|column| row.get(column)),
-            );
-            self.0.entry((ADAM, dataset.to_owned())).or_default().0 = structure.to_owned();
+        variables.retain(|row| !row.get("name").starts_with('*'));
+        for row in &variables {
+            let is_adam = row.get("standard").starts_with("ADaM");
+            let guide = self.guide(name_and_version(row.get("standard")));
+            guide.dataset(dataset_name(row), row.get("class")).add([
+                row.get("name"),
+                label(row.get("label")),
+                row.get("type"),
+                row.get(if is_adam { "variable_set" } else { "role" }),
+                &row.get("core").replace("Not Used", "Not used"),
+                &row.get("codelists").replace("; ", " "),
+                &limits(row.get("usage_restrictions")),
+            ]);
+        }
+        for row in sheet::rows_of(&folder.join("datasets.tsv"), b'\t')? {
+            let [name, version] = name_and_version(row.get("standard"));
+            if let Some(guide) = self
+                .0
+                .get_mut(&(name.to_owned(), Reverse(version.to_owned())))
+            {
+                if !name.starts_with("ADaM") {
+                    guide.model = row.get("model").replace('-', ".");
+                }
+                let key = (dataset_name(&row).to_owned(), String::new());
+                if let Some(dataset) = guide.datasets.get_mut(&key) {
+                    dataset.label = on_one_line(label(row.get("label")));
+                }
+            }
         }
         Ok(())
     }
@@ -159,77 +182,54 @@ impl Guides {
                     .filter(|_| values.len() == 1)
                     .unwrap_or_default()
             };
-            self.add(
-                CDASH,
-                domain,
-                [name, agreed("prompt"), "", "", "", agreed("codelist")],
-            );
+            let dataset = self.guide(["CDASHIG", "2.1"]).dataset(domain, "");
+            dataset.add([name, agreed("prompt"), "", "", "", agreed("codelist"), ""]);
         }
+    }
+
+    /// Whether an SDTM dataset may have a variable. SDTM allows more than the guide lists for each
+    /// dataset, such as MHSEV beside AESEV, and VISIT in any dataset.
+    pub(crate) fn allows(&self, dataset: &str, name: &str) -> bool {
+        let [guide, version] = SPECIALIZED.map(str::to_owned);
+        let Some(Guide { datasets, .. }) = self.0.get(&(guide, Reverse(version))) else {
+            return false;
+        };
+        let is_general = ["VISIT", "VISITNUM", "EPOCH"].contains(&name);
+        let has = |((other, _), Dataset { variables, .. }): (&(String, String), &Dataset)| {
+            let there = name
+                .strip_prefix(dataset)
+                .map(|suffix| format!("{other}{suffix}"));
+            variables.iter().any(|variable| {
+                variable[0] == name && (other == dataset || is_general)
+                    || Some(&variable[0]) == there.as_ref()
+            })
+        };
+        datasets.keys().any(|(known, _)| known == dataset) && datasets.iter().any(has)
     }
 
     pub(crate) fn write(&self) -> Output {
         let mut text = CREDIT.to_owned();
-        for ((standard, dataset), (label, variables)) in &self.0 {
-            text += format!("{}\t{dataset}\t{label}", STANDARDS[*standard]).trim_end();
-            for cells in variables {
-                text += format!("\n\t{}", cells.join("\t")).trim_end();
+        let mut add = |line: String| text += &format!("{}\n", line.trim_end());
+        for ((name, Reverse(version)), guide) in &self.0 {
+            add(format!("{name}\t{version}\t{}", guide.model));
+            for ((name, _), dataset) in &guide.datasets {
+                add(format!("\t{name}\t{}\t{}", dataset.label, dataset.class));
+                for cells in &dataset.variables {
+                    add(format!("\t\t\t\t{}", cells.join("\t")));
+                }
             }
-            text.push('\n');
         }
         ("terminology/guides.tsv".into(), text)
     }
 }
 
-pub(crate) fn cdash_to_sdtm(standards: &Path, guides: &Guides) -> Result<Output> {
-    let mut pairs = BTreeMap::new();
-    let mut add = |domain: &str, field: &str, (dataset, name): (&str, &str), comment: String| {
-        if guides.allows(dataset, name) || dataset.starts_with("SUPP") {
-            let pair = (
-                format!("cdash:{domain}/{field}"),
-                format!("sdtm:{dataset}/{name}"),
-            );
-            pairs.entry(pair).or_insert(comment);
-        }
-    };
-    for row in cdash_fields(standards)? {
-        let [domain, field] = ["domain", "variable_name"].map(|column| row.get(column));
-        for target in row.get("sdtm_target_variable").split(';').map(str::trim) {
-            match target.split_once(" in ") {
-                Some((name, dataset)) => add(
-                    domain,
-                    field,
-                    (dataset, "QVAL"),
-                    format!("where QNAM is {name}"),
-                ),
-                None => add(domain, field, (domain, target), String::new()),
-            }
-        }
+impl Guide {
+    fn dataset(&mut self, name: &str, class: &str) -> &mut Dataset {
+        let of_class = if name.is_empty() { class } else { "" };
+        let dataset = self.datasets.entry((name.to_owned(), of_class.to_owned()));
+        dataset.or_insert_with(|| Dataset {
+            class: class.to_owned(),
+            ..Dataset::default()
+        })
     }
-    for row in sheet::csv_rows(&standards.join(cdisc_to_fhir::TABLE))? {
-        let [domain, field, target] = [
-            row.get("Domain"),
-            row.get("CDASH/Lab Element"),
-            cdisc_to_fhir::sdtm_variable(&row),
-        ]
-        .map(|cell| cell.trim_end_matches('*'));
-        if domain != "LAB" && !field.is_empty() {
-            let (domain_of_field, field) = field.split_once('.').unwrap_or((domain, field));
-            let target = target.split_once('.').unwrap_or((domain, target));
-            add(
-                domain_of_field,
-                field,
-                target,
-                "from HL7's table".to_owned(),
-            );
-        }
-    }
-    let rows = pairs
-        .into_iter()
-        .map(|((subject, object), comment)| sssom::Row::related(subject, object, comment));
-    sssom::crosswalk(
-        "cdash-sdtm",
-        DESCRIPTION,
-        "https://creativecommons.org/licenses/by/4.0/",
-        rows,
-    )
 }

@@ -2,6 +2,7 @@
 //!
 //! Only facts are carried over: names, ranges, cardinalities, codes, terms and mappings.
 
+mod cdash_to_sdtm;
 mod cdisc_to_fhir;
 mod cosmos;
 mod dds;
@@ -50,12 +51,16 @@ fn main() -> Result<()> {
         "usdm-4" => usdm::import(&release, 4)?,
         "usdm-3" => usdm::import(&release, 3)?,
         "schemas" => schemas::import(&release)?,
-        "terminology" => [
-            terminology::import(&release)?,
-            published::import(&release.join("terminology"))?,
-            cosmos::import(&release.join("cosmos"))?,
-        ]
-        .concat(),
+        "terminology" => {
+            let sets = published::read(&release.join("terminology-history"))?;
+            let sdtm = sets.get("SDTM").context("the history lacks SDTM")?;
+            [
+                terminology::import(&release, sdtm)?,
+                published::write(&sets),
+                cosmos::import(&release.join("cosmos"))?,
+            ]
+            .concat()
+        }
         "guides" => {
             let (guides, omop) = (
                 guides::Guides::read(&release)?,
@@ -65,7 +70,7 @@ fn main() -> Result<()> {
                 sdtm_to_omop::import(&release.join("crosswalks/sdtm-to-omop"), &guides, &omop)?;
             vec![
                 guides.write(),
-                guides::cdash_to_sdtm(&release, &guides)?,
+                cdash_to_sdtm::import(&release, &guides)?,
                 conventions,
             ]
         }

@@ -15,16 +15,18 @@ impl Row {
     }
 }
 
-/// The rows of a gzipped table. Only CSV has quoting, since NCI's tab-separated text has bare quotes.
-pub(crate) fn gzipped_rows(path: &Path, delimiter: u8) -> Result<Vec<Row>> {
+/// The rows of a table, which may be gzipped. Only CSV has quoting, since NCI's tab-separated text has bare quotes.
+pub(crate) fn rows_of(path: &Path, delimiter: u8) -> Result<Vec<Row>> {
     let context = || format!("reading {}", path.display());
-    let file = flate2::read::GzDecoder::new(std::fs::File::open(path).with_context(context)?);
+    let file = std::fs::File::open(path).with_context(context)?;
+    if path.extension().is_some_and(|extension| extension == "gz") {
+        return rows(flate2::read::GzDecoder::new(file), delimiter).with_context(context);
+    }
     rows(file, delimiter).with_context(context)
 }
 
 pub(crate) fn csv_rows(path: &Path) -> Result<Vec<Row>> {
-    let context = || format!("reading {}", path.display());
-    rows(std::fs::File::open(path).with_context(context)?, b',').with_context(context)
+    rows_of(path, b',')
 }
 
 fn rows(file: impl std::io::Read, delimiter: u8) -> Result<Vec<Row>> {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use crate::published::{self, LAYOUT, Row, Set};
 use crate::{Output, sheet, usdm};
 
 #[derive(Default)]
@@ -22,7 +23,7 @@ struct List {
 type Bindings = BTreeMap<(&'static str, String, String, String), String>;
 
 /// `folder` holds the releases `usdm-4` and `usdm-3`.
-pub(crate) fn import(folder: &Path) -> Result<Vec<Output>> {
+pub(crate) fn import(folder: &Path, sdtm: &Set) -> Result<Vec<Output>> {
     let mut lists = released_lists(&folder.join("usdm-4/codelists.tsv"))?;
     let rules = sheet::tables(
         &folder.join("usdm-4/USDM_CORE_Rules.xlsx"),
@@ -91,7 +92,7 @@ pub(crate) fn import(folder: &Path) -> Result<Vec<Output>> {
         }
         add_value_sets(&workbook, model, &bindings, &mut lists)?;
     }
-    write(&bindings, &lists)
+    write(&bindings, &lists, sdtm)
 }
 
 fn code_in(text: &str) -> Option<&str> {
@@ -177,45 +178,64 @@ fn add_value_sets(
     Ok(())
 }
 
-fn write(bindings: &Bindings, lists: &BTreeMap<String, List>) -> Result<Vec<Output>> {
+/// A list of SDTM's comes with its history, so that checking a protocol need not unpack all of SDTM.
+fn write(bindings: &Bindings, lists: &BTreeMap<String, List>, sdtm: &Set) -> Result<Vec<Output>> {
     const CREDIT: &str = "# Written by `cargo xtask`. Facts from CDISC's USDM releases and CDISC Controlled Terminology, which NCI EVS publishes.\n";
     let mut bound = format!("{CREDIT}model\tclass\tattribute\tcodelist\trule\n");
     for ((model, class, attribute, list), rule) in bindings {
         bound.push_str(&format!("{model}\t{class}\t{attribute}\t{list}\t{rule}\n"));
     }
     let mut terms = format!(
-        "{CREDIT}# A list (code, name, extensible, release), then its terms (code, the one model that it is for, names).\n"
+        "{CREDIT}{LAYOUT}# After a list's code stands the set whose releases it has, or else its one release.\n"
     );
     for code in bindings
         .keys()
         .map(|(.., list)| list)
         .collect::<BTreeSet<_>>()
     {
+        if let Some((rows, newest)) = sdtm.lists.get(code).zip(sdtm.releases.last()) {
+            terms += &format!("{code}\tSDTM\n{}", published::lines(rows, newest));
+            continue;
+        }
         let list = lists
             .get(code)
             .with_context(|| format!("no terms for the code list {code}"))?;
-        terms.push_str(&format!(
-            "{code}\t{}\t{}\t{}\n",
-            list.name, list.extensible, list.release
-        ));
-        for ((term, model), names) in &list.terms {
-            let shared = list
-                .terms
-                .get(&(term.clone(), ""))
-                .filter(|_| !model.is_empty());
-            let mut seen: BTreeSet<_> = shared.into_iter().flatten().collect();
-            let names: Vec<_> = names
-                .iter()
-                .filter(|name| seen.insert(name))
-                .map(String::as_str)
-                .collect();
-            if !names.is_empty() {
-                terms.push_str(&format!("\t{term}\t{model}\t{}\n", names.join("\t")));
-            }
-        }
+        terms += &format!(
+            "{code}\t{}\n{}",
+            list.release,
+            published::lines(&list.rows(), "")
+        );
     }
     Ok(vec![
         ("terminology/bindings.tsv".into(), bound),
         ("terminology/codelists.tsv".into(), terms),
     ])
+}
+
+impl List {
+    fn rows(&self) -> Vec<Row> {
+        let row = |code: &str, cells: Vec<&str>| Row {
+            code: code.to_owned(),
+            cells: cells.into_iter().map(str::to_owned).collect(),
+            first: String::new(),
+            last: String::new(),
+        };
+        let mut rows = vec![row("", vec![&self.extensible.to_string(), "", &self.name])];
+        for ((term, model), names) in &self.terms {
+            let mut seen = BTreeSet::new();
+            if !model.is_empty() {
+                seen.extend(self.terms.get(&(term.clone(), "")).into_iter().flatten());
+            }
+            let mut cells = vec![*model];
+            for name in names {
+                if seen.insert(name) {
+                    cells.push(name);
+                }
+            }
+            if cells.len() > 1 {
+                rows.push(row(term, cells));
+            }
+        }
+        rows
+    }
 }

@@ -1,121 +1,209 @@
 //! Which guide a dataset follows, and which variable of the guide each of its items is.
 
+use rustc_hash::FxHashMap;
+
 use super::value_lists::is_slice;
+use crate::base::{distinct, only};
 use crate::enrich::outline::GuideLink;
 use crate::model::Node;
 use crate::rdf::tg;
-use crate::terminology::{Guide, Variable};
+use crate::terminology::followed::{Followed, StudyDataset, class_key, guides_named};
+use crate::terminology::guide::Guide;
+use crate::terminology::{Family, Variable};
 
 /// A dataset or a form, with the guide that its content is of.
 pub(crate) struct GuidedGroup<'a> {
     pub(crate) version: Node<'a>,
     pub(crate) group: Node<'a>,
-    pub(crate) name: String,
-    pub(crate) domain: String,
+    pub(crate) dataset: StudyDataset,
     /// The Standards that the group refers to. A group without such a reference gets the version's
     /// implementation guides for that kind of dataset.
-    pub(crate) standards: Vec<Node<'a>>,
-    /// `None` for SEND, and for any other standard that is not built in.
-    pub(crate) guide: Option<Guide>,
+    pub(crate) standards: Vec<NamedGuide<'a>>,
+    /// `None` for a standard that is none of CDISC's guides.
+    pub(crate) family: Option<Family>,
+    /// `None` unless the file names one version that is built in.
+    pub(crate) followed: Option<Followed>,
+}
+
+/// A Standard, and the built-in guide that it means.
+#[derive(Clone, Copy)]
+pub(crate) struct NamedGuide<'a> {
+    pub(crate) standard: Node<'a>,
+    pub(crate) guide: Option<&'static Guide>,
+    /// The Standard may mean several versions, of which this one fits the file best.
+    pub(crate) is_best_fit: bool,
+}
+
+impl<'a> NamedGuide<'a> {
+    fn new(standard: Node<'a>, version: Node<'a>) -> Self {
+        let mut groups = version.objects("itemGroups");
+        let by_content = groups
+            .next()
+            .map_or(Family::Sdtm, |first| family_by_content(first, true));
+        let guides = guides_named(
+            name_of(standard),
+            standard.text_or_empty("version"),
+            by_content,
+        );
+        let guide = match guides[..] {
+            [only] => Some(only),
+            _ => guides
+                .iter()
+                .copied()
+                .min_by_key(|guide| -fit(guide, version)),
+        };
+        Self {
+            standard,
+            guide,
+            is_best_fit: guides.len() > 1,
+        }
+    }
+
+    fn family(self) -> Option<Family> {
+        let of_guide = self.guide.map(|guide| guide.family);
+        of_guide.or_else(|| Family::named_in(name_of(self.standard)))
+    }
+
+    fn is_supplement(self) -> bool {
+        self.guide
+            .is_some_and(|guide| !guide.supplement().is_empty())
+    }
 }
 
 pub(crate) fn name_of(standard: Node<'_>) -> &str {
-    standard
-        .text("name")
-        .or_else(|| standard.text("label"))
-        .unwrap_or_default()
+    standard.text("name|label").unwrap_or_default()
 }
 
-/// A guide's supplements, such as SDTMIG-MD, share its variables.
-fn family(standard: Node<'_>) -> Option<Guide> {
-    let name = name_of(standard).to_uppercase();
-    [Guide::Sdtm, Guide::Adam, Guide::Cdash]
-        .into_iter()
-        .find(|guide| name.contains(&guide.prefix().to_uppercase()))
+/// The label of a dataset or a variable.
+pub(crate) fn label_of(node: Node<'_>) -> &str {
+    let label = node.text("label").or_else(|| node.text("description"));
+    label.unwrap_or_default().trim()
+}
+
+/// How many of a version's variables have the label that a guide gives, less those that have another.
+fn fit(guide: &'static Guide, version: Node<'_>) -> isize {
+    let variables = guide
+        .datasets()
+        .iter()
+        .flat_map(|dataset| &dataset.variables);
+    let labels = FxHashMap::from_iter(variables.map(|variable| (variable.name, variable.label)));
+    let mut fit = 0;
+    for item in version.objects("itemGroups/items") {
+        if let Some(label) = labels.get(item.text_or_empty("name")) {
+            fit += if *label == label_of(item) { 1 } else { -1 };
+        }
+    }
+    fit
+}
+
+fn family_by_content(group: Node<'_>, names_guide: bool) -> Family {
+    let name = group.text_or_empty("name").trim().to_uppercase();
+    match group.text("purpose") {
+        _ if matches!(group.text("type"), Some("Form" | "Section")) => Family::Cdash,
+        Some("Analysis") => Family::Adam,
+        None if name.starts_with("AD") && (names_guide || name == "ADSL") => Family::Adam,
+        _ => Family::Sdtm,
+    }
 }
 
 pub(crate) fn groups(document: Node<'_>) -> Vec<GuidedGroup<'_>> {
     let mut all = Vec::new();
     for version in document.ours(tg::ROOT) {
-        let guides = Vec::from_iter(
-            version
-                .all("standards")
-                .filter(|standard| standard.text("type") != Some("CT")),
-        );
-        for group in version
-            .objects("itemGroups")
-            .filter(|group| !is_slice(*group))
-        {
-            let [name, domain] =
-                ["name", "domain"].map(|key| group.text_or_empty(key).trim().to_uppercase());
-            let is_form = matches!(group.text("type"), Some("Form" | "Section"));
-            let by_content = match group.text("purpose") {
-                _ if is_form => Guide::Cdash,
-                Some("Analysis") => Guide::Adam,
-                None if name.starts_with("AD") && (!guides.is_empty() || name == "ADSL") => {
-                    Guide::Adam
-                }
-                _ => Guide::Sdtm,
-            };
-            let mut standards = Vec::from_iter(group.objects("standard"));
-            if standards.is_empty() && group.text("isNonStandard") != Some("true") {
-                standards.clone_from(&guides);
-                if guides
-                    .iter()
-                    .any(|standard| family(*standard) == Some(by_content))
-                {
-                    standards.retain(|standard| family(*standard) == Some(by_content));
-                }
+        let standards = version.all("standards");
+        let guides = standards.filter(|standard| standard.text("type") != Some("CT"));
+        let named = Vec::from_iter(guides.map(|standard| NamedGuide::new(standard, version)));
+        for group in version.objects("itemGroups") {
+            if !is_slice(group) {
+                all.push(GuidedGroup::new(version, group, &named));
             }
-            let guide = standards
-                .first()
-                .map_or(Some(by_content), |standard| family(*standard));
-            all.push(GuidedGroup {
-                version,
-                group,
-                name,
-                domain,
-                standards,
-                guide,
-            });
         }
     }
     all
 }
 
 impl<'a> GuidedGroup<'a> {
-    /// Each item with its name, and with the guide's variable if there is one.
-    pub(crate) fn items(
-        &self,
-    ) -> impl Iterator<Item = (Node<'a>, &'a str, Option<&'static Variable>)> {
-        self.group.all("items").filter_map(|item| {
-            let name = item.text("name")?.trim();
-            let upper = name.to_uppercase();
-            // A form's section seldom states a domain, but most fields start with theirs.
-            let domain = match (self.guide, self.domain.is_empty()) {
-                (Some(Guide::Cdash), true) => upper.get(..2).unwrap_or_default(),
-                _ => &self.domain,
-            };
-            Some((
-                item,
+    fn new(version: Node<'a>, group: Node<'a>, named: &[NamedGuide<'a>]) -> Self {
+        let by_content = family_by_content(group, !named.is_empty());
+        let mut standards = Vec::new();
+        for standard in group.objects("standard") {
+            let known = named.iter().find(|known| known.standard == standard);
+            standards.push(
+                known
+                    .copied()
+                    .unwrap_or_else(|| NamedGuide::new(standard, version)),
+            );
+        }
+        if standards.is_empty() {
+            standards = named.to_vec();
+            if named.iter().any(|known| known.family() == Some(by_content)) {
+                standards.retain(|known| known.family() == Some(by_content));
+            }
+            if !standards.iter().all(|known| known.is_supplement()) {
+                standards.retain(|known| !known.is_supplement());
+            }
+        }
+        let titles = standards.iter().map(|known| Some(&known.guide?.title));
+        let is_one = only(distinct(titles)).is_some();
+        let main = standards.first().and_then(|first| first.guide);
+        let others = Vec::from_iter(named.iter().filter_map(|known| known.guide));
+        let [name, domain] =
+            ["name", "domain"].map(|key| group.text_or_empty(key).trim().to_uppercase());
+        let subclasses = group.at("observationClass/subClasses/name").into_iter();
+        Self {
+            version,
+            group,
+            dataset: StudyDataset {
                 name,
-                self.guide
-                    .and_then(|guide| guide.variable(&self.name, domain, &upper)),
-            ))
-        })
+                domain,
+                class: class_key(group.text_or_empty("observationClass/name")),
+                subclasses: subclasses.map(|name| name.as_str().to_owned()).collect(),
+            },
+            family: standards
+                .first()
+                .map_or(Some(by_content), |first| first.family()),
+            followed: match main {
+                Some(main) if is_one => Some(Followed::with_companions(main, &others)),
+                _ => None,
+            },
+            standards,
+        }
+    }
+
+    pub(crate) fn is_non_standard(&self) -> bool {
+        self.group.text("isNonStandard") == Some("true")
+    }
+
+    /// Each item that is a variable of the group's guide. Without a known version, any version's variable will do.
+    fn variables(&self) -> Vec<(Node<'a>, &'static Variable)> {
+        let mut found = Vec::new();
+        let Some(followed) = self.followed.clone().or(self.family.map(Followed::any)) else {
+            return found;
+        };
+        for item in self.group.all("items") {
+            let name = item.text_or_empty("name").trim().to_uppercase();
+            let mut variable = followed.variable(&self.dataset, &name);
+            // A form's section seldom states a domain, but most fields start with theirs.
+            if followed.family == Family::Cdash && self.dataset.domain.is_empty() {
+                let domain = || Family::Cdash.dataset(name.get(..2)?);
+                variable = variable.or_else(|| domain()?.variable(&name));
+            }
+            found.extend(variable.map(|variable| (item, variable)));
+        }
+        found
     }
 }
 
 pub(crate) fn links(document: Node<'_>) -> Vec<GuideLink> {
     let mut links = Vec::new();
     for group in groups(document) {
-        links.extend(group.items().filter_map(|(item, _, variable)| {
-            Some(GuideLink {
+        for (item, variable) in group.variables() {
+            links.push(GuideLink {
                 group: group.group.as_str().to_owned(),
+
                 item: item.as_str().to_owned(),
-                variable: variable?.iri(),
-            })
-        }));
+                variable: variable.own_iri(),
+            });
+        }
     }
     links
 }

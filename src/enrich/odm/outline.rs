@@ -13,7 +13,7 @@ use crate::enrich::outline::{
 };
 use crate::model::{Node, referrers};
 use crate::rdf::{TermId, tg};
-use crate::terminology::Guide;
+use crate::terminology::Family;
 
 const CODE: &str = "coding/concept";
 
@@ -88,7 +88,7 @@ fn edition(document: Node<'_>) -> Edition {
         date: last(dates, |time| moment(time)),
         file_oid: stated("fileOID").pop(),
         prior_file_oid: texts(document, "xml/PriorFileOID").pop(),
-        datasets: groups.into_iter().map(|group| group.name).collect(),
+        datasets: groups.into_iter().map(|group| group.dataset.name).collect(),
         named_version: descriptions
             .iter()
             .find_map(|text| protocol_version_in(text)),
@@ -103,12 +103,12 @@ fn kind(groups: &[guide::GuidedGroup<'_>]) -> String {
         let standard = group
             .standards
             .first()
-            .map_or("", |standard| name_of(*standard));
-        let kind = match group.guide {
-            Some(Guide::Cdash) => "forms",
-            Some(Guide::Adam) => "ADaM",
-            Some(Guide::Sdtm) => "SDTM",
-            None if standard.to_uppercase().contains("SEND") => "SEND",
+            .map_or("", |named| name_of(named.standard));
+        let kind = match group.family {
+            Some(Family::Cdash) => "forms",
+            Some(Family::Adam) => "ADaM",
+            Some(Family::Sdtm) => "SDTM",
+            Some(Family::Send) => "SEND",
             None => standard,
         };
         *counts.entry(kind).or_default() += 1;

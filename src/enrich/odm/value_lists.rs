@@ -189,7 +189,7 @@ fn references<'a>(
     Ok(uses)
 }
 
-pub(super) fn is_slice(group: Node<'_>) -> bool {
+pub(crate) fn is_slice(group: Node<'_>) -> bool {
     matches!(
         group.text("type"),
         Some("ValueList" | "DatasetSpecialization")

@@ -1,26 +1,32 @@
-//! Holds a definition's own code lists against the published lists whose NCIt codes they have.
+//! Holds a definition's own code lists against the published lists whose NCIt codes they have, each in the
+//! release that the definition names for it.
 
-use indexmap::IndexSet;
-use oxrdf::NamedNodeRef;
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 
-use crate::base::{Diagnostic, Severity, alternatives, quoted};
+use super::variables::users_of_lists;
+use crate::base::{Diagnostic, Severity, at_most, distinct, quoted};
+use crate::enrich::odm::guide::name_of;
+use crate::model::Node;
 use crate::model::odm::terms;
-use crate::rdf::{Graph, NCIT, TermId, named_ref, tg};
-use crate::terminology::{CodeList, EXTENSION, RULE, Terminology, UNKNOWN_LIST, date_in};
+use crate::rdf::{NCIT, TermId};
+use crate::terminology::{
+    CodeList, EXTENSION, Family, ListRelease, RULE, Term, Terminology, UNKNOWN_LIST, date_in,
+    guide, ncit,
+};
 use crate::validate::findings::Fault;
+use crate::validate::releases::{OTHER_CONCEPT, Used, name_other_concept};
 use crate::validate::run::Run;
 use crate::validate::xml;
 
 /// A hint compares a value with all of its list, so a file with very many faults gets hints for the
 /// first only.
 const HINTS: usize = 200;
-const EXTENDED_VALUE: [&str; 4] = [
-    "http://www.cdisc.org/ns/def/v2.1#ExtendedValue",
-    "http://www.cdisc.org/ns/def/v2.0#ExtendedValue",
-    "http://www.cdisc.org/ns/odm/v2.0#ExtendedValue",
-    "http://ncicb.nci.nih.gov/xml/odm/EVS/CDISC#ExtendedValue",
-];
+/// How many of a list's variables a message names.
+const USERS: usize = 30;
+/// The set to which CDISC has moved some lists of its other sets.
+const DEFINE_SET: &str = "Define-XML";
 
 /// The faults, and the rules that had something to check.
 pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
@@ -29,225 +35,274 @@ pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
             .is_some_and(|study| xml::requires(study.standard, kind))
     };
     let graph = run.graph;
-    let mut checker = Checker {
+    let node = |id| Node {
+        schema: run.schema,
         graph,
+        id,
+        reads: None,
+    };
+    let mut checker = Checker {
         terminology: &run.validator.terminology,
         needs_codes: requires("missing-code"),
         needs_marks: requires(EXTENSION),
-        faults: Vec::new(),
+        hints: Cell::new(0),
+        found: Vec::new(),
         applied: Vec::new(),
     };
     let listed = graph.with_predicate(terms::CODE_LISTS);
-    let versions = FxHashMap::from_iter(listed.map(|said| (said.object, said.subject)));
+    let versions = FxHashMap::from_iter(listed.map(|said| (said.object, node(said.subject))));
     for &list in graph.subjects() {
         if graph.object(list, terms::CODE_LIST_ITEMS).is_some() {
-            checker.list(list, versions.get(&list).copied());
+            checker.list(node(list), versions.get(&list).copied());
         }
     }
-    (checker.faults, checker.applied)
+    let users = match Node::document(run.schema, graph) {
+        Some(document) if !checker.found.is_empty() => users_of_lists(document),
+        _ => FxHashMap::default(),
+    };
+    let mut faults = Vec::new();
+    for ([list, at], mut diagnostic) in checker.found {
+        if let Some(variables) = users.get(&list) {
+            diagnostic.message += &format!(
+                "; the list is used by {}",
+                at_most(USERS, variables).join(", ")
+            );
+        }
+        let rule = [EXTENSION, UNKNOWN_LIST]
+            .into_iter()
+            .find(|rule| *rule == diagnostic.kind);
+        let property = if at == list {
+            terms::CODING
+        } else {
+            terms::CODED_VALUE
+        };
+        faults.push(Fault::in_code(
+            graph,
+            at,
+            property,
+            rule.unwrap_or(RULE),
+            diagnostic,
+        ));
+    }
+    (faults, checker.applied)
 }
 
 struct Checker<'a> {
-    graph: &'a Graph,
     terminology: &'a Terminology,
     /// A term of the published list must give its code.
     needs_codes: bool,
     /// A term that extends the published list must say so.
     needs_marks: bool,
-    faults: Vec<Fault>,
+    hints: Cell<usize>,
+    /// Each finding, with its list and the node that it is on.
+    found: Vec<([TermId; 2], Diagnostic)>,
     applied: Vec<&'static str>,
 }
 
+/// What a definition says of one of its terms.
+struct Stated<'a> {
+    value: &'a str,
+    decode: &'a str,
+    code: Option<&'a str>,
+    is_marked_extended: bool,
+}
+
+impl<'a> Stated<'a> {
+    /// `system` is how the term's list names NCIt.
+    fn of(term: Node<'a>, system: Option<&str>) -> Option<Self> {
+        // A code of another system says nothing here. A malformed one of NCIt is a fault.
+        let code = term.all("coding").find_map(|coding| match concept(coding) {
+            None if coding.text("codeSystem") == system => coding.first("code").map(Node::as_str),
+            concept => concept,
+        });
+        Some(Self {
+            value: term.first("codedValue")?.as_str(),
+            decode: term.text_or_empty("decode"),
+            code,
+            is_marked_extended: term.text("xml/ExtendedValue") == Some("Yes"),
+        })
+    }
+
+    fn is(&self, term: &Term) -> bool {
+        term.value() == self.value && self.code.is_none_or(|code| code == term.code)
+    }
+}
+
+fn concept(coding: Node<'_>) -> Option<&str> {
+    coding.first("concept")?.as_str().strip_prefix(NCIT)
+}
+
+/// The sets in which to look for a list first. SDTM and SEND give some lists other terms under the same code.
+fn preferred_sets<'a>(own: Node<'a>, standards: &[Node<'a>]) -> Vec<&'a str> {
+    let mut sets = Vec::from_iter(own.text("standard/publishingSet"));
+    if standards
+        .iter()
+        .any(|standard| Family::named_in(name_of(*standard)) == Some(Family::Send))
+    {
+        sets.push("SEND");
+    }
+    sets.extend(
+        standards
+            .iter()
+            .filter_map(|standard| standard.text("publishingSet")),
+    );
+    sets
+}
+
+/// The releases that a definition names for a list. There are several if the list names none, and the file does.
+fn named_releases<'a>(
+    own: Node<'a>,
+    coding: Node<'a>,
+    standards: &[Node<'a>],
+    list: &CodeList,
+) -> Vec<&'a str> {
+    let date = |standard: &Node<'a>| date_in(standard.text("version")?);
+    let is_of_set = |standard: &&Node<'a>| {
+        let set = standard.text("publishingSet");
+        set.is_none_or(|set| set.eq_ignore_ascii_case(&list.source))
+    };
+    let of_list = own.first("standard");
+    let of_code = coding.text("codeSystemVersion").and_then(date_in);
+    if let Some(date) = of_list.iter().filter(is_of_set).find_map(date).or(of_code) {
+        return vec![date];
+    }
+    let of_file = distinct(standards.iter().filter(is_of_set).filter_map(date));
+    if of_file.is_empty() {
+        return of_list.iter().filter_map(date).collect();
+    }
+    of_file
+}
+
+/// The finding in the release that fits best.
+fn least(
+    named: &[&str],
+    finding: impl Fn(Option<&str>) -> Option<Diagnostic>,
+) -> Option<Diagnostic> {
+    if named.is_empty() {
+        return finding(None);
+    }
+    let findings: Option<Vec<_>> = named.iter().map(|date| finding(Some(date))).collect();
+    findings?.into_iter().max_by_key(|finding| finding.severity)
+}
+
 impl<'a> Checker<'a> {
-    fn text(&self, node: TermId, property: NamedNodeRef<'_>) -> Option<&'a str> {
-        Some(self.graph.text(self.graph.object(node, property)?))
-    }
-
-    fn concept(&self, coding: TermId) -> Option<&'a str> {
-        self.text(coding, tg::CONCEPT)?.strip_prefix(NCIT)
-    }
-
-    fn list(&mut self, own: TermId, version: Option<TermId>) {
-        let graph = self.graph;
-        let set = self.publishing_set(own, version);
+    fn list(&mut self, own: Node<'a>, version: Option<Node<'a>>) {
+        let standards = version.map_or(Vec::new(), |version| version.at("standards"));
+        let sets = preferred_sets(own, &standards);
         let codes = Vec::from_iter(
-            graph
-                .objects(own, terms::CODING)
-                .filter_map(|coding| Some((coding, self.concept(coding)?))),
+            own.all("coding")
+                .filter_map(|coding| Some((coding, concept(coding)?))),
         );
         let Some(&(_, first)) = codes.first() else {
             return;
         };
         self.applied.push(UNKNOWN_LIST);
-        let known = codes
-            .iter()
-            .find_map(|(coding, code)| Some((*coding, self.terminology.published(code, set)?)));
-        let Some((coding, list)) = known else {
-            let message = format!(
-                "{first} is no list of the terminology that is built in or was given, so its terms are not checked"
-            );
-            let hint = "--terminology FILE adds the lists of another release".to_owned();
-            let diagnostic = Diagnostic::warning(UNKNOWN_LIST, message)
-                .with_hint(hint)
-                .naming([first]);
-            return self.faults.push(Fault::in_code(
-                graph,
-                own,
-                terms::CODING,
-                UNKNOWN_LIST,
-                diagnostic,
-            ));
+        let published =
+            |(coding, code): &(_, &str)| Some((*coding, self.terminology.published(code, &sets)?));
+        let Some((coding, mut list)) = codes.iter().find_map(published) else {
+            return self.found.push(([own.id; 2], unknown_list(own, first)));
         };
         self.applied.extend([RULE, EXTENSION]);
-        let mut by_value = FxHashMap::<_, Vec<_>>::default();
-        for term in &list.terms {
-            by_value
-                .entry(term.value())
-                .or_default()
-                .push(term.code.as_str());
+        let releases = |list| match self.terminology.release {
+            Some(chosen) => vec![chosen],
+            None => named_releases(own, coding, &standards, list),
+        };
+        let stands = |list| match releases(list)[..] {
+            [] => !list.is_retired(),
+            ref named => named.iter().any(|date| list.stands_on(date)),
+        };
+        if !stands(list)
+            && let Some(moved) = self.terminology.published(&list.code, &[DEFINE_SET])
+            && stands(moved)
+        {
+            list = moved;
         }
-        let excuse = self.other_release(own, coding, version, list);
-        let system = self.text(coding, terms::CODE_SYSTEM);
-        for term in graph.objects(own, terms::CODE_LIST_ITEMS) {
-            let Some(mut diagnostic) = self.term(term, system, list, &by_value) else {
+        let named = releases(list);
+        let of_list = least(&named, |named| absence(list, named));
+        self.found
+            .extend(of_list.map(|finding| ([own.id; 2], finding)));
+
+        let mut by_code_or_value = FxHashMap::<_, Vec<_>>::default();
+        for term in &list.terms {
+            for key in [&term.code, term.value()] {
+                by_code_or_value.entry(key).or_default().push(term);
+            }
+        }
+        let with_list = Vec::from_iter(list.history().map(|release| release.date));
+        for node in own.all("codeListItems") {
+            let Some(stated) = Stated::of(node, coding.text("codeSystem")) else {
                 continue;
             };
-            if let Some(excuse) = &excuse {
-                diagnostic.severity = Severity::Warning;
-                diagnostic.message += &format!("; {excuse}");
-            }
-            let rule = if diagnostic.kind == EXTENSION {
-                EXTENSION
-            } else {
-                RULE
+            let keys = [stated.value].into_iter().chain(stated.code);
+            let related = Vec::from_iter(
+                keys.filter_map(|key| by_code_or_value.get(key))
+                    .flatten()
+                    .copied(),
+            );
+            let same = related.iter().filter(|term| stated.is(term));
+            let used = Used {
+                noun: "term",
+                list,
+                releases: &with_list,
+                spans: same.map(|term| term.span).collect(),
             };
-            self.faults.push(Fault::in_code(
-                graph,
-                term,
-                terms::CODED_VALUE,
-                rule,
-                diagnostic,
-            ));
+            let fault_in = |date| self.fault(&stated, list.at(date)?, &related);
+            let finding = least(&named, |named| used.finding(named, fault_in));
+            self.found
+                .extend(finding.map(|finding| ([own.id, node.id], finding)));
         }
     }
 
-    fn standards(&self, version: Option<TermId>) -> impl Iterator<Item = TermId> {
-        version
-            .into_iter()
-            .flat_map(|version| self.graph.objects(version, terms::STANDARDS))
-    }
-
-    /// SDTM and SEND give some lists other terms under the same code.
-    fn publishing_set(&self, own: TermId, version: Option<TermId>) -> Option<&'a str> {
-        let standard = self.graph.object(own, terms::STANDARD);
-        let is_send = |standard| {
-            [terms::NAME, terms::LABEL].iter().any(|key| {
-                self.text(standard, *key)
-                    .is_some_and(|name| name.contains("SEND"))
-            })
-        };
-        let stated = standard.and_then(|standard| self.text(standard, terms::PUBLISHING_SET));
-        stated.or_else(|| self.standards(version).any(is_send).then_some("SEND"))
-    }
-
-    /// Why the file may be right although it differs from the published list.
-    fn other_release(
+    /// `related` are the terms of any release that have the value or the code.
+    fn fault(
         &self,
-        own: TermId,
-        coding: TermId,
-        version: Option<TermId>,
-        list: &CodeList,
-    ) -> Option<String> {
-        let ours = date_in(&list.release)?;
-        let date = |node, property| date_in(self.text(node, property)?);
-        let of_standard = |standard| date(standard, terms::VERSION);
-        let of_list = self
-            .graph
-            .object(own, terms::STANDARD)
-            .and_then(of_standard);
-        let mut declared =
-            IndexSet::<_>::from_iter(of_list.or(date(coding, terms::CODE_SYSTEM_VERSION)));
-        if declared.is_empty() {
-            declared.extend(self.standards(version).filter_map(of_standard));
-        }
-        if !declared.is_empty() {
-            declared.shift_remove(ours);
-            return (!declared.is_empty()).then(|| {
-                format!(
-                    "the file declares another release, {}",
-                    alternatives(declared)
-                )
-            });
-        }
-        let written = date(version?, terms::CREATION_DATE_TIME)?;
-        (written < ours && !self.terminology.was_given(list))
-            .then(|| format!("the file is from {written}, and so follows an earlier release"))
-    }
-
-    fn is_marked_extended(&self, term: TermId) -> bool {
-        let says_yes = |xml, name| self.text(xml, named_ref(name)) == Some("Yes");
-        self.graph
-            .objects(term, tg::XML)
-            .any(|xml| EXTENDED_VALUE.iter().any(|name| says_yes(xml, name)))
-    }
-
-    /// `by_value` has the codes of each submission value of the list.
-    fn term(
-        &self,
-        node: TermId,
-        system: Option<&str>,
-        list: &CodeList,
-        by_value: &FxHashMap<&str, Vec<&str>>,
+        stated: &Stated<'_>,
+        list: ListRelease<'_>,
+        related: &[&Term],
     ) -> Option<Diagnostic> {
-        let value = self.text(node, terms::CODED_VALUE)?;
-        // A code of another system says nothing here. A malformed one of NCIt is a fault.
-        let code =
-            self.graph
-                .objects(node, terms::CODING)
-                .find_map(|coding| match self.concept(coding) {
-                    None if self.text(coding, terms::CODE_SYSTEM) == system => {
-                        self.text(coding, terms::CODE)
-                    }
-                    concept => concept,
-                });
-        let codes = by_value.get(value).map_or(&[][..], Vec::as_slice);
-        let in_words = list.in_words();
-        let (kind, fault) = if self.is_marked_extended(node) {
-            if list.extensible {
-                return None;
-            }
-            (
-                "extends-closed-list",
-                format!("which is marked as extending {in_words}"),
-            )
-        } else if let Some(code) = code
-            && codes.contains(&code)
-        {
+        let Stated { value, code, .. } = *stated;
+        let mut terms = related.iter().filter(|term| list.has(term));
+        let of_value = terms.clone().find(|term| term.value() == value);
+        let of_code = terms.clone().find(|term| Some(&*term.code) == code);
+        let is_other_concept =
+            || code.is_some_and(|code| ncit::other_name(code, &[value, stated.decode]).is_some());
+        let in_words = || list.in_words();
+        let (kind, fault) = if stated.is_marked_extended {
+            let kind = match list.is_extensible() {
+                true if !is_other_concept() => return None,
+                true => OTHER_CONCEPT,
+                false => "extends-closed-list",
+            };
+            (kind, format!("which is marked as extending {}", in_words()))
+        } else if terms.any(|term| stated.is(term)) && (code.is_some() || !self.needs_codes) {
             return None;
-        } else if let Some(code) = code
-            && let Some(term) = list.terms.iter().find(|term| term.code == code)
-        {
+        } else if let Some(term) = of_code {
             (
                 "wrong-decode",
-                format!("but in {in_words} that code is {}", quoted(term.value())),
+                format!(
+                    "but in {} that code is {}",
+                    in_words(),
+                    quoted(term.value())
+                ),
             )
         } else {
-            match codes.first() {
+            match of_value.map(|term| &term.code) {
                 Some(right) if code.is_some() => (
                     "wrong-decode",
-                    format!("but in {in_words} that value has the code {right}"),
+                    format!("but in {} that value has the code {right}", in_words()),
                 ),
-                Some(right) if self.needs_codes => (
+                Some(right) => (
                     "missing-code",
-                    format!("without its code {right} of {in_words}"),
+                    format!("without its code {right} of {}", in_words()),
                 ),
-                Some(_) => return None,
-                None if !list.extensible => ("not-in-list", format!("which is not in {in_words}")),
+                None if !list.is_extensible() => {
+                    ("not-in-list", format!("which is not in {}", in_words()))
+                }
                 None if self.needs_marks => (
                     EXTENSION,
-                    format!("which extends {in_words} without def:ExtendedValue"),
+                    format!("which extends {} without def:ExtendedValue", in_words()),
                 ),
-                None => (EXTENSION, format!("which extends {in_words}")),
+                None => (EXTENSION, format!("which extends {}", in_words())),
             }
         };
         let with_code = code.map_or(String::new(), |code| {
@@ -260,9 +315,69 @@ impl<'a> Checker<'a> {
         if kind == EXTENSION && !self.needs_marks {
             diagnostic.severity = Severity::Warning;
         }
-        if codes.is_empty() && kind != "wrong-decode" && self.faults.len() < HINTS {
-            diagnostic.hints.extend(list.hint(value, ""));
+        if of_code.is_none() || kind == OTHER_CONCEPT {
+            name_other_concept(&mut diagnostic, code, &[value, stated.decode]);
+        }
+        if of_value.is_none()
+            && kind != "wrong-decode"
+            && self.hints.replace(self.hints.get() + 1) < HINTS
+        {
+            let former = related
+                .iter()
+                .find(|term| stated.is(term) && term.span.last < list.date);
+            let successor = former.and_then(|term| list.successor(term));
+            diagnostic
+                .hints
+                .extend(successor.or_else(|| list.hint(value, "")));
         }
         Some(diagnostic.naming([value]).naming(code))
     }
+}
+
+fn unknown_list(own: Node<'_>, code: &str) -> Diagnostic {
+    let message = format!(
+        "{code} is no list of the terminology that is built in or was given, so its terms are not checked"
+    );
+    let hint = "--terminology FILE adds the lists of another release".to_owned();
+    let mut finding = Diagnostic::warning(UNKNOWN_LIST, message).with_hint(hint);
+    name_other_concept(
+        &mut finding,
+        Some(code),
+        &[own.text_or_empty("name"), own.text_or_empty("label")],
+    );
+    if finding.severity == Severity::Violation {
+        (finding.kind, finding.hints) = (OTHER_CONCEPT, Vec::new());
+    }
+    finding.naming([code])
+}
+
+/// The finding on a list that the named release lacks. Its terms are then held to the nearest release that has it.
+fn absence(list: &CodeList, named: Option<&str>) -> Option<Diagnostic> {
+    // The newest guide may still ask for a list that the newest release has dropped.
+    let is_excused = list.is_retired() && guide::gives_list(&list.code);
+    if is_excused && named.is_none() {
+        return None;
+    }
+    let used = Used {
+        noun: "list",
+        list,
+        releases: list.releases,
+        spans: list.spans().collect(),
+    };
+    used.finding(named, |date| {
+        if list.at(date).is_some() {
+            return None;
+        }
+        let message = format!(
+            "{} {date} has no list {} ({})",
+            list.source,
+            list.newest().name(),
+            list.code
+        );
+        let mut finding = Diagnostic::violation("list-not-in-release", message.trim());
+        if is_excused && date > list.newest().date {
+            finding.severity = Severity::Warning;
+        }
+        Some(finding.naming([&*list.code]))
+    })
 }

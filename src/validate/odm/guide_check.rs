@@ -1,17 +1,16 @@
-//! Holds a definition's datasets against the implementation guide that the definition names.
+//! Holds a definition's datasets against the implementation guides that it names, or against a company's standard.
 
 use indexmap::IndexMap;
-use oxrdf::NamedNodeRef;
 
-use crate::base::{Diagnostic, Severity, alternatives, counted, quoted};
-use crate::enrich::odm::guide::{GuidedGroup, groups, name_of};
-use crate::enrich::odm::items::uses;
-use crate::enrich::odm::value_lists;
-use crate::enrich::outline::codes;
+use super::compare::Comparison;
+use super::variables::value_level;
+use super::wanted::{OwnStandard, WantedDataset};
+use crate::base::{Diagnostic, Severity, alternatives, counted, distinct, joined, quoted};
+use crate::enrich::odm::guide::{GuidedGroup, NamedGuide, groups, name_of};
 use crate::model::Node;
 use crate::model::odm::terms;
-use crate::terminology::guide::{BASIC_STRUCTURE, Dataset};
-use crate::terminology::{Guide, ncit};
+use crate::study::Study;
+use crate::terminology::Family;
 use crate::validate::catalog::{Check, RUST, Rule};
 use crate::validate::findings::Fault;
 
@@ -20,7 +19,39 @@ const UNKNOWN_GUIDE: &str = "unknown-guide";
 const RULES: &[(&str, &str)] = &[
     (
         UNKNOWN_GUIDE,
-        "A dataset can be checked only against SDTMIG 3.4 or ADaMIG 1.3.",
+        "A dataset can be checked only against a guide that is built in, or that was given.",
+    ),
+    (
+        "guide-version",
+        "A standard's version should be that of its guide, and not that of the model.",
+    ),
+    (
+        "guide-class",
+        "A dataset should have the class that its guide gives.",
+    ),
+    (
+        "guide-expected",
+        "A dataset should have each variable that its guide expects.",
+    ),
+    (
+        "guide-variable",
+        "A dataset should have only the variables that its guide or the guide's model allows.",
+    ),
+    (
+        "guide-order",
+        "A dataset's variables should stand in the order of its guide.",
+    ),
+    (
+        "guide-role",
+        "A variable should have the role that its guide gives.",
+    ),
+    (
+        "guide-length",
+        "A variable should have the length that a company's standard gives.",
+    ),
+    (
+        "guide-term",
+        "A variable's code list should have only the terms that a company's standard gives.",
     ),
     (
         "guide-required",
@@ -40,7 +71,7 @@ const RULES: &[(&str, &str)] = &[
     ),
     (
         "guide-type",
-        "A variable should be text or a number, as its guide says.",
+        "A variable should have the type that its guide gives.",
     ),
     (
         "guide-no-list",
@@ -70,237 +101,151 @@ pub(crate) fn rules() -> impl Iterator<Item = Rule> {
         .map(|(id, text)| Rule::new(id, Severity::Warning, Check::Guide, RUST, text))
 }
 
-/// The faults, and whether any dataset was checked.
-pub(crate) fn check(document: Node<'_>) -> (Vec<Fault>, bool) {
-    let (mut faults, mut has_checked, mut unchecked) =
-        (Vec::new(), false, IndexMap::<_, Vec<_>>::new());
-    for group in groups(document) {
-        let is_non_standard = group.group.text("isNonStandard") == Some("true");
-        let mut standards = group.standards.clone();
-        if standards.is_empty() && is_non_standard {
-            standards = group.version.at("standards");
-        }
-        let is_ours = |standard: &Node<'_>| {
-            let version = standard.text_or_empty("version").trim();
-            group
-                .guide
-                .is_some_and(|guide| guide.release() == [name_of(*standard), version])
-        };
-        match group.guide {
-            Some(Guide::Cdash) => {}
-            Some(guide) if is_non_standard => {
-                if standards.iter().any(is_ours) && guide.dataset(&group.name).is_some() {
-                    let message = format!(
-                        "{} is marked as non-standard, but {} defines that dataset",
-                        group.name,
-                        guide.title()
-                    );
-                    faults.push(fault(
-                        group.group,
-                        terms::NAME,
-                        Diagnostic::warning("guide-non-standard", message),
-                    ));
-                }
-            }
-            Some(guide) if !standards.is_empty() && standards.iter().all(is_ours) => {
-                has_checked = true;
-                check_dataset(&group, guide, &mut faults);
-            }
-            _ => {
-                let titles = alternatives(standards.iter().map(|standard| {
-                    let version = standard.text("version").unwrap_or("without a version");
-                    quoted(&format!("{} {version}", name_of(*standard)))
-                }));
-                let place_and_reason = match standards[..] {
-                    [] => (
-                        group.version.id,
-                        "no implementation guide is named".to_owned(),
-                    ),
-                    [only] => (only.id, format!("{titles} is not built in")),
-                    _ => (group.version.id, format!("the guide may be {titles}")),
-                };
-                unchecked
-                    .entry(place_and_reason)
-                    .or_default()
-                    .push(group.name);
-            }
-        }
+/// The faults, and whether any dataset was checked. A company's standards take the place of the built-in guides.
+pub(crate) fn check<'a>(document: Node<'a>, standards: &'a [Study]) -> (Vec<Fault>, bool) {
+    let mut checker = Checker::default();
+    if standards.is_empty() {
+        checker.against_named_guides(document);
+    } else {
+        checker.against(standards, document);
     }
-    for ((place, reason), names) in unchecked {
+    for ((place, reason, hint), names) in checker.unchecked {
         let message = format!(
             "{reason}, so the guide check leaves out {}: {}",
             counted(names.len(), "dataset"),
             names.join(", ")
         );
-        let hint = format!(
-            "{} and {} are built in",
-            Guide::Sdtm.title(),
-            Guide::Adam.title()
-        );
         let diagnostic = Diagnostic::warning(UNKNOWN_GUIDE, message).with_hint(hint);
-        faults.push(fault(document.with_id(place), terms::NAME, diagnostic));
+        checker.comparison.report(place, terms::NAME, diagnostic);
     }
-    (faults, has_checked)
+    (checker.comparison.faults, checker.has_checked)
 }
 
-/// The diagnostic's kind is also the id of its rule.
-fn fault(node: Node<'_>, property: NamedNodeRef<'_>, mut diagnostic: Diagnostic) -> Fault {
-    // A label may stand under another property.
-    if property == terms::LABEL {
-        diagnostic.names.push(label(node).to_owned());
-    }
-    Fault::in_code(node.graph, node.id, property, diagnostic.kind, diagnostic)
+#[derive(Default)]
+struct Checker<'a> {
+    comparison: Comparison<'a>,
+    has_checked: bool,
+    /// The names of the datasets that are left out, by the place, the reason and the hint of their finding.
+    unchecked: IndexMap<(Node<'a>, String, Option<String>), Vec<String>>,
 }
 
-fn label(node: Node<'_>) -> &str {
-    node.text("label")
-        .or_else(|| node.text("description"))
-        .unwrap_or_default()
-        .trim()
-}
-
-/// The guide's dataset whose rules a study's dataset must keep. ADaMIG has no rules for the other classes.
-fn structure(group: &GuidedGroup<'_>, guide: Guide) -> Option<&'static Dataset> {
-    let dataset = guide.dataset_for(&group.name, &group.domain)?;
-    let class = group.group.text_or_empty("observationClass/name");
-    (dataset.name != BASIC_STRUCTURE || class.eq_ignore_ascii_case(dataset.label))
-        .then_some(dataset)
-}
-
-fn check_dataset(group: &GuidedGroup<'_>, guide: Guide, faults: &mut Vec<Fault>) {
-    let (items, dataset, title) = (
-        Vec::from_iter(group.items()),
-        structure(group, guide),
-        guide.title(),
-    );
-    let other_label = |node, wanted| {
-        format!(
-            "has the label {}, where {title} has {}",
-            quoted(label(node)),
-            quoted(wanted)
-        )
-    };
-    if let Some(dataset) = dataset {
-        for wanted in &dataset.variables {
-            if wanted.core == "Req" && items.iter().all(|(.., variable)| *variable != Some(wanted))
+impl<'a> Checker<'a> {
+    fn against(&mut self, standards: &'a [Study], document: Node<'a>) {
+        let mut own = OwnStandard::default();
+        for standard in standards {
+            if let Some(document) = Node::document(&standard.model.0, &standard.graph) {
+                own.add(document, standard.file());
+            }
+        }
+        for group in groups(document) {
+            if let Some((name, wanted)) = own.dataset(&group.dataset) {
+                self.has_checked = true;
+                self.comparison
+                    .dataset(&group, wanted, name == group.dataset.name);
+            } else {
+                let reason = format!(
+                    "{} has no such dataset",
+                    alternatives(standards.iter().map(Study::file))
+                );
+                let left_out = self.unchecked.entry((group.version, reason, None));
+                left_out.or_default().push(group.dataset.name);
+            }
+        }
+        for row in value_level(document) {
+            if let Some(wanted) = own
+                .value_level
+                .get(&[row.dataset, row.variable, row.condition])
             {
-                let message = format!(
-                    "{} lacks the variable {}, which {title} requires",
-                    group.name, wanted.name
-                );
-                let diagnostic =
-                    Diagnostic::warning("guide-required", message).naming([wanted.name]);
-                faults.push(fault(group.group, terms::NAME, diagnostic));
+                let called = format!("{}.{} where {}", row.dataset, row.variable, row.condition);
+                self.comparison.variable(row.item, &called, wanted, false);
             }
-        }
-        if dataset.name == group.name && dataset.label != label(group.group) {
-            let message = format!("{} {}", group.name, other_label(group.group, dataset.label));
-            faults.push(fault(
-                group.group,
-                terms::LABEL,
-                Diagnostic::warning("guide-dataset-label", message),
-            ));
         }
     }
-    let (with_lists, references) = (group.group.at("slices/wasDerivedFrom"), uses(group.group));
-    for (item, name, variable) in items {
-        // A variable that is copied from SDTM follows a version of SDTMIG that an analysis definition does not name.
-        let Some(variable) =
-            variable.filter(|variable| variable.guide == guide && !variable.core.is_empty())
-        else {
-            continue;
-        };
-        let mut report = |property, rule, text: String| {
-            let message = format!("{}.{name} {text}", group.name);
-            faults.push(fault(item, property, Diagnostic::warning(rule, message)));
-        };
-        let reference = references.iter().find(|(used, _)| *used == item);
-        let is_mandatory =
-            match reference.and_then(|(_, reference)| reference.as_ref()?.text("Mandatory")) {
-                Some(written) => written == "Yes",
-                None => item.text("mandatory") == Some("true"),
-            };
-        if variable.core == "Req"
-            && dataset.is_some_and(|dataset| dataset.name == variable.dataset)
-            && !is_mandatory
-        {
-            report(
-                terms::NAME,
-                "guide-mandatory",
-                format!("is not mandatory, but {title} requires it"),
-            );
-        }
-        if label(item) != variable.label
-            && (variable.name == name || !variable.has_label(label(item), |a, b| a == b))
-        {
-            report(
-                terms::LABEL,
-                "guide-label",
-                other_label(item, variable.label),
-            );
-        }
-        if let Some(written) = item.text("dataType")
-            && ["integer", "float", "double", "decimal"].contains(&written)
-                != (variable.kind == "Num")
-        {
-            let text = format!(
-                "has the type {}, where {title} has {}",
-                quoted(written),
-                variable.kind
-            );
-            report(terms::DATA_TYPE, "guide-type", text);
-        }
-        if variable.lists().next().is_none() {
-            continue;
-        }
-        let wanted = alternatives(variable.lists().map(named));
-        let mut report = |rule, text| report(terms::CODE_LIST, rule, text);
-        let Some(list) = item.first("codeList") else {
-            if !with_lists.contains(&item) && value_lists::lists_of(item).is_empty() {
-                report(
-                    "guide-no-list",
-                    format!("lacks the code list {wanted}, which {title} gives it"),
-                );
+
+    fn against_named_guides(&mut self, document: Node<'a>) {
+        let mut best_fits = IndexMap::new();
+        for group in groups(document) {
+            if group.family == Some(Family::Cdash) {
+                continue;
             }
-            continue;
-        };
-        let stated = codes(list, "coding/concept");
-        match stated.first() {
-            // The check of structure reports a reference that names nothing.
-            None if list.is_literal() || list.text("isNonStandard") == Some("true") => {}
-            None => {
-                report(
-                    "guide-list-code",
-                    format!("has a code list without an NCIt code, where {title} has {wanted}"),
-                );
-                if group
-                    .version
-                    .text("defineVersion")
-                    .is_some_and(|version| version.starts_with("2.1"))
-                {
-                    report(
-                        "guide-list-mark",
-                        format!(
-                            "has a code list in place of {wanted} that is not marked as non-standard"
-                        ),
-                    );
+            if group.is_non_standard() && self.is_defined_by_guide(&group) {
+                continue;
+            }
+            let items = group.group.all("items");
+            let names =
+                Vec::from_iter(items.map(|item| item.text_or_empty("name").trim().to_uppercase()));
+            let followed = group.followed.as_ref();
+            if let Some(wanted) = followed
+                .and_then(|followed| WantedDataset::of_guide(followed, &group.dataset, &names))
+            {
+                self.has_checked = true;
+                self.comparison.dataset(&group, &wanted, true);
+                for named in group.standards.iter().filter(|named| named.is_best_fit) {
+                    best_fits.insert(named.standard, *named);
                 }
+            } else if !group.is_non_standard() {
+                self.leave_out(group);
             }
-            Some(_)
-                if variable
-                    .lists()
-                    .any(|code| stated.iter().any(|other| other == code)) => {}
-            Some(first) => report(
-                "guide-other-list",
-                format!(
-                    "has the code list {}, where {title} has {wanted}",
-                    named(first)
-                ),
-            ),
         }
+        for named in best_fits.into_values() {
+            let message = format!(
+                "{} is ADaM's model and no version of its guide, so the datasets are checked against {}, which fits them best",
+                title(&named),
+                named.guide.map_or("", |guide| &guide.title)
+            );
+            let diagnostic = Diagnostic::warning("guide-version", message);
+            self.comparison
+                .report(named.standard, terms::VERSION, diagnostic);
+        }
+    }
+
+    /// Reports a dataset that is marked as non-standard although one of the file's guides defines it.
+    fn is_defined_by_guide(&mut self, group: &GuidedGroup<'a>) -> bool {
+        let (name, mut guides) = (
+            &group.dataset.name,
+            group.standards.iter().filter_map(|named| named.guide),
+        );
+        let Some(guide) = guides.find(|guide| guide.dataset(name).is_some()) else {
+            return false;
+        };
+        let message = format!(
+            "{name} is marked as non-standard, but {} defines that dataset",
+            guide.title
+        );
+        self.comparison.report(
+            group.group,
+            terms::NAME,
+            Diagnostic::warning("guide-non-standard", message),
+        );
+        true
+    }
+
+    fn leave_out(&mut self, group: GuidedGroup<'a>) {
+        let titles = alternatives(group.standards.iter().map(title));
+        let (place, reason) = match group.standards[..] {
+            [] => (group.version, "no implementation guide is named".to_owned()),
+            [only] => (only.standard, format!("{titles} is not built in")),
+            _ => (group.version, format!("the guide may be {titles}")),
+        };
+        let mut hint = "--guide FILE checks against a definition of your own".to_owned();
+        if let Some(family) = group.family {
+            let titles = distinct(family.guides().map(|guide| guide.title.as_str()));
+            hint = format!("{} are built in, and {hint}", joined(titles, ", "));
+        }
+        let left_out = self.unchecked.entry((place, reason, Some(hint)));
+        left_out.or_default().push(group.dataset.name);
     }
 }
 
-fn named(code: &str) -> String {
-    ncit::name(code).map_or(code.to_owned(), |name| format!("{code} ({name})"))
+/// A standard as the file names it.
+fn title(named: &NamedGuide<'_>) -> String {
+    let name = named
+        .standard
+        .text("label")
+        .unwrap_or(name_of(named.standard));
+    let version = named
+        .standard
+        .text("version")
+        .unwrap_or("without a version");
+    quoted(&format!("{name} {version}"))
 }

@@ -110,9 +110,7 @@ pub(super) fn statuses(study: &XmlStudy, validator: &Validator) -> Vec<(Rule, Ru
         .flat_map(|file| file.root().descendants());
     let elements = FxHashSet::from_iter(elements.map(|element| element.name.local.as_str()));
     let runs = |rule: &Rule| {
-        study.source.is_some()
-            && validator.checks.contains(&rule.check)
-            && !validator.skips(&rule.id)
+        study.source.is_some() && validator.has(rule.check) && !validator.skips(&rule.id)
     };
     let of_row = |row: &NumberedRule| {
         let rule = rule(row);
@@ -298,8 +296,9 @@ fn newer_value(fault: &Fault) -> Option<String> {
     let (_, lists) = GROWING.iter().find(|(attribute, _)| attribute == what)?;
     let mut lists = lists
         .iter()
-        .filter_map(|code| published::list(code, Some("Define-XML")));
-    let list = lists.find(|list| list.terms.iter().any(|term| term.value() == value))?;
+        .filter_map(|code| published::list(code, &["Define-XML"]))
+        .flat_map(|list| list.history().rev());
+    let list = lists.find(|list| list.terms().any(|term| term.value() == value))?;
     Some(format!(
         "{} is in {}, and the file is of a later revision than the built-in schema, 2.1.{SCHEMA_REVISION}",
         quoted(value),

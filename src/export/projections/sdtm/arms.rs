@@ -70,10 +70,10 @@ impl Names {
     /// The terms of SDTM's code list, if the epochs' types are such terms and tell the epochs apart.
     fn epochs(epochs: &[Node<'_>], account: &mut Account) -> Self {
         let term = |epoch: Node<'_>| {
-            let (code, list) = (epoch.text("type/code")?, published::list(EPOCHS, None)?);
+            let (code, list) = (epoch.text("type/code")?, published::list(EPOCHS, &[])?);
             Some(
-                list.terms
-                    .iter()
+                list.newest()
+                    .terms()
                     .find(|term| term.code == code)?
                     .value()
                     .to_owned(),

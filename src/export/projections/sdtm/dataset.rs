@@ -7,7 +7,7 @@ use super::Row;
 use crate::base::{Error, Result, is_identifier, joined, on_one_line, quoted, spreadsheet_text};
 use crate::export::projections::account::Account;
 use crate::records::{Delimited, Records};
-use crate::terminology::{Guide, Variable};
+use crate::terminology::{Family, Variable};
 
 /// In bytes, as SAS transport files count.
 const LONGEST_TEXT: usize = 200;
@@ -91,7 +91,7 @@ impl DesignDataset {
         study: &str,
         mut rows: Vec<Row>,
     ) -> Option<Self> {
-        let domain = Guide::Sdtm.dataset(name)?;
+        let domain = Family::Sdtm.dataset(name)?;
         for row in &mut rows {
             row.splice(..0, [study, name].map(str::to_owned));
             for text in row {

@@ -3,13 +3,13 @@
 use indexmap::IndexSet;
 
 use super::Row;
-use crate::base::{last_part, plain_name};
+use crate::base::plain_name;
 use crate::enrich::usdm::values::{Amount, standard};
 use crate::export::projections::account::Account;
 use crate::export::projections::protocol::Stated;
 use crate::model::Node;
 use crate::rdf::NCIT;
-use crate::terminology::published;
+use crate::terminology::{CodeList, published};
 
 const PARAMETER_CODES: &str = "C66738";
 const PARAMETER_NAMES: &str = "C67152";
@@ -90,9 +90,9 @@ pub(super) struct Summary<'s> {
 
 fn parameter_name(parameter: &str) -> Option<&'static str> {
     let terms = |list| {
-        published::list(list, None)
+        published::list(list, &[])
             .into_iter()
-            .flat_map(|list| &list.terms)
+            .flat_map(|list| list.newest().terms())
     };
     let code = &terms(PARAMETER_CODES)
         .find(|term| term.value() == parameter)?
@@ -124,11 +124,10 @@ impl<'s> Summary<'s> {
     }
 
     fn listed(&mut self, parameter: &'static str, list: &str, code: &str) -> bool {
-        let Some(list) = published::list(list, None) else {
+        let Some(list) = published::list(list, &[]).map(CodeList::newest) else {
             return false;
         };
-        let term = list.terms.iter().find(|term| term.code == code);
-        let release = last_part(&list.release, " ");
+        let (term, release) = (list.terms().find(|term| term.code == code), list.date);
         term.inspect(|term| self.add(parameter, [term.value(), code, "CDISC CT", release]))
             .is_some()
     }
