@@ -87,15 +87,10 @@ pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> 
 }
 
 fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Overlay<'a>> {
-    let added = Overlay::on(graph);
     let Some(document) = Node::document(schema, graph) else {
-        return Ok(added);
+        return Ok(Overlay::on(graph));
     };
-    let mut annotator = Annotator {
-        added,
-        document,
-        allowance: Allowance::of(graph),
-    };
+    let mut annotator = Annotator::of(document);
     annotator.labels();
     match Standard::of(schema).kind {
         StudyKind::Protocol => super::usdm::schedule::annotate(&mut annotator)?,
@@ -183,7 +178,15 @@ fn label<'a>(node: Node<'a>, document: Node<'a>) -> Option<std::borrow::Cow<'a, 
     Some(shortened(first_line, LABEL_CHARACTERS).into())
 }
 
-impl Annotator<'_> {
+impl<'a> Annotator<'a> {
+    pub(super) fn of(document: Node<'a>) -> Self {
+        Self {
+            added: Overlay::on(document.graph),
+            document,
+            allowance: Allowance::of(document.graph),
+        }
+    }
+
     fn labels(&mut self) {
         let document @ Node { schema, graph, .. } = self.document;
         let has_labels = graph.id(rdfs::LABEL).is_some();

@@ -194,22 +194,23 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
         [only] => only.family.versions_of(only.dataset, only.name).collect(),
         _ => variables.to_vec(),
     };
-    for Variable {
-        family,
-        guide,
-        dataset,
-        kind,
-        role,
-        core,
-        ..
-    } in versions
-    {
-        let statement = match family {
+    for variable in versions {
+        let Variable {
+            guide,
+            kind,
+            role,
+            core,
+            ..
+        } = variable;
+        let statement = match variable.family {
             Family::Cdash => (*guide).to_owned(),
-            _ if core.is_empty() => "CDISC's specializations".to_owned(),
+            _ if variable.is_only_specialized() => "CDISC's specializations".to_owned(),
             _ => format!("{guide}: {kind}, {role}, {core}"),
         };
-        statements.entry(statement).or_default().push(*dataset);
+        statements
+            .entry(statement)
+            .or_default()
+            .push(variable.dataset);
     }
     let (names, first) = (
         texts(variables.iter().map(|variable| variable.name)),

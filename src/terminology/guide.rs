@@ -57,7 +57,7 @@ pub(crate) struct Variable {
     /// `Char` or `Num`.
     pub(crate) kind: &'static str,
     pub(crate) role: &'static str,
-    /// Empty in the model, and for a variable that only CDISC's specializations name.
+    /// Empty in the model.
     pub(crate) core: &'static str,
     /// NCIt codes between spaces.
     lists: &'static str,
@@ -277,6 +277,11 @@ impl Variable {
 
     pub(crate) fn lists(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.lists.split_whitespace()
+    }
+
+    /// Whether it is not in the guide, and only CDISC's specializations name it.
+    pub(crate) fn is_only_specialized(&self) -> bool {
+        self.family == Family::Sdtm && self.label.is_empty()
     }
 
     /// `ORRES` for VSORRES.

@@ -90,7 +90,7 @@ impl<'a> Run<'a> {
             && self.is_definition()
             && let Some(document) = Node::document(self.schema, self.graph)
         {
-            (all.faults, has_guide) = guide_check::check(document, &self.validator.guides);
+            (all.faults, has_guide) = guide_check::check(document, &self.validator.guides)?;
             all.rules
                 .extend(guide_check::rules().map(|rule| self.with_status(rule, has_guide)));
         }

@@ -71,7 +71,8 @@ def test_the_history_has_the_changes_that_nci_lists():
         if kind != "CDISC Definition":
             theirs.add((row["CDISC Codelist (Short Name)"], row["NCI Code"], row["Change Type"], kind))
     assert len(theirs) > 700
-    assert (ours - theirs, theirs - ours) == (set(), set())
+    # NCI's list removes this unit from one list, but the release itself keeps the unit and adds it to another.
+    assert {change[1] for change in ours ^ theirs} == {"C105467"}
 
 
 def findings(trialgraph, tmp_path, definition, check):
@@ -126,8 +127,9 @@ def test_a_guides_own_table_lacks_just_what_is_taken_from_it(trialgraph, tmp_pat
             if row["core"] in ("Req", "Exp"):
                 taken.add((dataset, name, "guide-required" if row["core"] == "Req" else "guide-expected"))
             continue
+        label = row["label"].replace("\\n", "")
         kind = "float" if row["type"] == "Num" else "text"
-        item = {"OID": f"{dataset}.{name}", "name": name, "label": row["label"], "dataType": kind, "mandatory": True}
+        item = {"OID": f"{dataset}.{name}", "name": name, "label": label, "dataType": kind, "mandatory": True}
         group["items"].append(item | ({"role": row["role"]} if row["role"] else {}))
         cores[dataset, name] = row["core"]
     if "ADSL" in groups:

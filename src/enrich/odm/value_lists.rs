@@ -51,8 +51,46 @@ impl ListUse<'_> {
     }
 }
 
+/// What an item of a list says of a dataset's variable under a condition.
+pub(crate) struct ValueRow<'a> {
+    list: Node<'a>,
+    pub(crate) item: Node<'a>,
+    pub(crate) dataset: &'a str,
+    pub(crate) variable: &'a str,
+    pub(crate) condition: String,
+}
+
 /// Adds a row for each item of each list, for each variable that uses the list.
 pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> Result<()> {
+    let mut position = 0;
+    for_each_row(annotator, version, |annotator, row| {
+        position += 1;
+        let id = annotator.row(tg::VALUE_LIST_ROW, row.list, position)?;
+        annotator.added.link(id, tg::LISTED_ITEM, row.item.id);
+        annotator.text(id, tg::DATASET, row.dataset)?;
+        annotator.text(id, tg::VARIABLE, row.variable)?;
+        annotator.text(id, tg::WHERE, &row.condition)
+    })
+}
+
+/// The same rows, for code that has no annotations.
+pub(crate) fn rows(document: Node<'_>) -> Result<Vec<ValueRow<'_>>> {
+    let (mut annotator, mut rows) = (Annotator::of(document), Vec::new());
+    for version in document.ours(tg::ROOT) {
+        for_each_row(&mut annotator, version, |annotator, row| {
+            let bytes = size_of::<ValueRow<'_>>() + row.condition.len();
+            rows.push(row);
+            annotator.allowance.text.spend(bytes)
+        })?;
+    }
+    Ok(rows)
+}
+
+fn for_each_row<'a>(
+    annotator: &mut Annotator<'a>,
+    version: Node<'a>,
+    mut take: impl FnMut(&mut Annotator<'a>, ValueRow<'a>) -> Result<()>,
+) -> Result<()> {
     let mut texts = ConditionTexts::default();
     let mut uses = references(annotator, version, &mut texts)?;
     let referred_to = FxHashSet::from_iter(uses.iter().map(|usage| usage.list.id));
@@ -93,24 +131,20 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
             usage.variable,
         )
     });
-    let mut position = 0;
     for usage in uses {
         let dataset = usage
             .dataset
             .and_then(|dataset| dataset.text("name"))
             .or(usage.list.text("domain"));
         for item in usage.list.all("items") {
-            position += 1;
-            let row = annotator.row(tg::VALUE_LIST_ROW, usage.list, position)?;
-            let condition = usage.condition_of(item, &mut texts, &mut annotator.allowance.text)?;
-            annotator.added.link(row, tg::LISTED_ITEM, item.id);
-            annotator.text(row, tg::DATASET, dataset.unwrap_or_default())?;
-            annotator.text(
-                row,
-                tg::VARIABLE,
-                usage.variable.or(item.text("name")).unwrap_or_default(),
-            )?;
-            annotator.text(row, tg::WHERE, &condition)?;
+            let row = ValueRow {
+                list: usage.list,
+                item,
+                dataset: dataset.unwrap_or_default(),
+                variable: usage.variable.or(item.text("name")).unwrap_or_default(),
+                condition: usage.condition_of(item, &mut texts, &mut annotator.allowance.text)?,
+            };
+            take(annotator, row)?;
         }
     }
     Ok(())

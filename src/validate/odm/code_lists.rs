@@ -1,13 +1,14 @@
 //! Holds a definition's own code lists against the published lists whose NCIt codes they have, each in the
 //! release that the definition names for it.
 
+use indexmap::IndexSet;
 use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::variables::users_of_lists;
 use crate::base::{Diagnostic, Severity, at_most, distinct, quoted};
 use crate::enrich::odm::guide::name_of;
+use crate::enrich::odm::value_lists::{self, is_slice};
 use crate::model::Node;
 use crate::model::odm::terms;
 use crate::rdf::{NCIT, TermId};
@@ -380,4 +381,34 @@ fn absence(list: &CodeList, named: Option<&str>) -> Option<Diagnostic> {
         }
         Some(finding.naming([&*list.code]))
     })
+}
+
+/// For each code list, the variables that use it, as in `DM.SEX`.
+fn users_of_lists(document: Node<'_>) -> FxHashMap<TermId, IndexSet<String>> {
+    let mut users = FxHashMap::<_, IndexSet<_>>::default();
+    let mut add = |item: Node<'_>, dataset: &str, variable: &str| {
+        for list in item.objects("codeList") {
+            let name = format!("{dataset}.{variable}");
+            users
+                .entry(list.id)
+                .or_default()
+                .insert(name.trim_matches('.').to_owned());
+        }
+    };
+    for group in document.study_nodes() {
+        if group.is_a("ItemGroup") && !is_slice(group) {
+            for item in group.objects("items") {
+                add(
+                    item,
+                    group.text_or_empty("name"),
+                    item.text_or_empty("name"),
+                );
+            }
+        }
+    }
+    // Value lists that expand past the limit only go unnamed here.
+    for row in value_lists::rows(document).unwrap_or_default() {
+        add(row.item, row.dataset, row.variable);
+    }
+    users
 }

@@ -5,9 +5,8 @@ use std::sync::LazyLock;
 
 use oxrdf::NamedNodeRef;
 use regex::Regex;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::variables::value_level;
 use crate::base::{Diagnostic, Severity, last_part, quoted};
 use crate::enrich::odm::guide::{groups, label_of};
 use crate::model::Node;
@@ -85,17 +84,7 @@ pub(crate) fn check(run: &Run<'_>) -> Found {
             }
         }
         if has_datasets {
-            let mut seen = FxHashSet::default();
-            for row in value_level(document)
-                .into_iter()
-                .filter(|row| seen.insert(row.item))
-            {
-                check_format(
-                    row.item,
-                    &format!("{}.{}", row.dataset, row.variable),
-                    &mut found.faults,
-                );
-            }
+            check_formats(document, &mut found.faults);
         }
         // A file without datasets or forms is a library, for others to use.
         if has_groups {
@@ -128,7 +117,7 @@ fn check_dataset(group: Node<'_>, name: &str, faults: &mut Vec<Fault>) {
     for item in group.objects("items") {
         let called = format!("{name}.{}", item.text_or_empty("name"));
         check_names(item, &called, faults);
-        check_format(item, &called, faults);
+
         if let Ok(length) = item.text_or_empty("length").parse::<usize>()
             && length > LONGEST_VALUE
         {
@@ -165,28 +154,34 @@ fn check_names(node: Node<'_>, called: &str, faults: &mut Vec<Fault>) {
     }
 }
 
-fn check_format(item: Node<'_>, called: &str, faults: &mut Vec<Fault>) {
+fn check_formats(document: Node<'_>, faults: &mut Vec<Fault>) {
     // A name or a width, and a point. People leave out the point after a width, and after the commonest names.
     static FORMAT: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
         Regex::new(
             r"(?i-u)^(\$?[a-z_]\w*\.\d*|\$?\d+\.\d*|\$\.|\$?([a-z_]\w*)?\d|best|date|time|datetime|[be]8601(da|dt|tm)|is8601(da|dt|tm))$",
         )
     });
-    if let Some(format) = item.text("displayFormat")
-        && FORMAT
-            .as_ref()
-            .is_ok_and(|pattern| !pattern.is_match(format.trim()))
-    {
-        let message = format!(
-            "{called} has the display format {}, which is no format of SAS, such as 8.2 or DATE9.",
-            quoted(format)
+    for said in document.graph.with_predicate(terms::DISPLAY_FORMAT) {
+        let (item, format) = (
+            document.with_id(said.subject),
+            document.graph.text(said.object).trim(),
         );
-        faults.push(fault(
-            item,
-            terms::DISPLAY_FORMAT,
-            "display-format",
-            message,
-        ));
+        if !format.is_empty()
+            && FORMAT
+                .as_ref()
+                .is_ok_and(|pattern| !pattern.is_match(format))
+        {
+            let message = format!(
+                "the display format {} is no format of SAS, such as 8.2 or DATE9.",
+                quoted(format)
+            );
+            faults.push(fault(
+                item,
+                terms::DISPLAY_FORMAT,
+                "display-format",
+                message,
+            ));
+        }
     }
 }
 

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 
 use super::compare::Comparison;
-use super::variables::value_level;
 use super::wanted::{OwnStandard, WantedDataset};
-use crate::base::{Diagnostic, Severity, alternatives, counted, distinct, joined, quoted};
+use crate::base::{Diagnostic, Result, Severity, alternatives, counted, distinct, joined, quoted};
 use crate::enrich::odm::guide::{GuidedGroup, NamedGuide, groups, name_of};
+use crate::enrich::odm::value_lists;
 use crate::model::Node;
 use crate::model::odm::terms;
 use crate::study::Study;
@@ -102,12 +102,12 @@ pub(crate) fn rules() -> impl Iterator<Item = Rule> {
 }
 
 /// The faults, and whether any dataset was checked. A company's standards take the place of the built-in guides.
-pub(crate) fn check<'a>(document: Node<'a>, standards: &'a [Study]) -> (Vec<Fault>, bool) {
+pub(crate) fn check<'a>(document: Node<'a>, standards: &'a [Study]) -> Result<(Vec<Fault>, bool)> {
     let mut checker = Checker::default();
     if standards.is_empty() {
         checker.against_named_guides(document);
     } else {
-        checker.against(standards, document);
+        checker.against(standards, document)?;
     }
     for ((place, reason, hint), names) in checker.unchecked {
         let message = format!(
@@ -118,7 +118,7 @@ pub(crate) fn check<'a>(document: Node<'a>, standards: &'a [Study]) -> (Vec<Faul
         let diagnostic = Diagnostic::warning(UNKNOWN_GUIDE, message).with_hint(hint);
         checker.comparison.report(place, terms::NAME, diagnostic);
     }
-    (checker.comparison.faults, checker.has_checked)
+    Ok((checker.comparison.faults, checker.has_checked))
 }
 
 #[derive(Default)]
@@ -130,11 +130,12 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn against(&mut self, standards: &'a [Study], document: Node<'a>) {
+    fn against(&mut self, standards: &'a [Study], document: Node<'a>) -> Result<()> {
         let mut own = OwnStandard::default();
         for standard in standards {
             if let Some(document) = Node::document(&standard.model.0, &standard.graph) {
-                own.add(document, standard.file());
+                own.add(document, standard.file())
+                    .map_err(|error| error.in_file(standard.file()))?;
             }
         }
         for group in groups(document) {
@@ -151,15 +152,13 @@ impl<'a> Checker<'a> {
                 left_out.or_default().push(group.dataset.name);
             }
         }
-        for row in value_level(document) {
-            if let Some(wanted) = own
-                .value_level
-                .get(&[row.dataset, row.variable, row.condition])
-            {
+        for row in value_lists::rows(document)? {
+            if let Some(wanted) = own.value_level(&row) {
                 let called = format!("{}.{} where {}", row.dataset, row.variable, row.condition);
                 self.comparison.variable(row.item, &called, wanted, false);
             }
         }
+        Ok(())
     }
 
     fn against_named_guides(&mut self, document: Node<'a>) {

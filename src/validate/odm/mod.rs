@@ -4,5 +4,5 @@ pub(crate) mod code_lists;
 mod compare;
 pub(crate) mod everyday;
 pub(crate) mod guide_check;
-mod variables;
+
 mod wanted;

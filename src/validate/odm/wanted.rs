@@ -4,12 +4,13 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::variables::value_level;
+use crate::base::Result;
 use crate::enrich::odm::guide::{GuidedGroup, groups, label_of};
-use crate::enrich::odm::items::uses;
+use crate::enrich::odm::items::{definition, uses};
+use crate::enrich::odm::value_lists::{self, ValueRow};
 use crate::enrich::outline::codes;
 use crate::model::Node;
-use crate::rdf::tg;
+
 use crate::terminology::followed::{
     BASIC_STRUCTURE, Followed, OCCURRENCES, StudyDataset, class_key,
 };
@@ -84,7 +85,7 @@ pub(super) fn is_mandatory(item: Node<'_>, reference: Option<Node<'_>>) -> bool 
 
 /// The data type as the source wrote it.
 pub(super) fn data_type(item: Node<'_>) -> Option<&str> {
-    let written = item.ours(tg::DATA_TYPE).next().map(Node::as_str);
+    let written = definition(item).text("xml/DataType");
     written.or(item.text("dataType"))
 }
 
@@ -94,12 +95,12 @@ pub(super) struct OwnStandard<'a> {
     /// By name in capitals.
     pub(super) datasets: FxHashMap<String, WantedDataset<'a>>,
     /// By dataset, variable and condition.
-    pub(super) value_level: FxHashMap<[&'a str; 3], WantedVariable<'a>>,
+    value_level: FxHashMap<(&'a str, &'a str, String), WantedVariable<'a>>,
 }
 
 impl<'a> OwnStandard<'a> {
     /// What an earlier definition has stays.
-    pub(super) fn add(&mut self, document: Node<'a>, title: &'a str) {
+    pub(super) fn add(&mut self, document: Node<'a>, title: &'a str) -> Result<()> {
         for GuidedGroup { group, dataset, .. } in groups(document) {
             let mut variables = Vec::new();
             for (position, (item, reference)) in in_order(group).into_iter().enumerate() {
@@ -119,12 +120,18 @@ impl<'a> OwnStandard<'a> {
                 closed_by: Some(format!("which {title} does not have")),
             });
         }
-        for row in value_level(document) {
-            let key = [row.dataset, row.variable, row.condition];
+        for row in value_lists::rows(document)? {
+            let key = (row.dataset, row.variable, row.condition);
             self.value_level
                 .entry(key)
                 .or_insert(WantedVariable::of_item(row.item, title));
         }
+        Ok(())
+    }
+
+    pub(super) fn value_level(&self, row: &ValueRow<'a>) -> Option<&WantedVariable<'a>> {
+        self.value_level
+            .get(&(row.dataset, row.variable, row.condition.clone()))
     }
 
     /// A study may split a dataset of the standard, and a standard may have one SUPPQUAL for all domains.
@@ -214,7 +221,7 @@ impl WantedDataset<'static> {
             let variables = listed
                 .variables
                 .iter()
-                .filter(|variable| !variable.core.is_empty());
+                .filter(|variable| !variable.is_only_specialized());
             for (position, variable) in variables.enumerate() {
                 wanted.variables.push(WantedVariable {
                     position: Some(position),
