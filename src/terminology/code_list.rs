@@ -69,7 +69,8 @@ impl Term {
 
     /// Its submission value.
     pub(crate) fn value(&self) -> &str {
-        self.names().next().unwrap_or_default()
+        let end = self.names.bytes().position(|byte| byte == b'\t');
+        &self.names[..end.unwrap_or(self.names.len())]
     }
 
     pub(crate) fn is_for(&self, model: &str) -> bool {

@@ -6,9 +6,9 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::NameKind::{Code, Former, Preferred, Synonym};
-use super::published::{BOUND, SETS};
+use super::published::{BOUND, SETS, Set};
 use super::{CodeList, Family, Span, Term, Variable, cells, guide, ncit, unpacked};
-use crate::base::{WordIndex, joined};
+use crate::base::{WordIndex, distinct, joined};
 
 pub(crate) struct Glossary {
     /// By NCIt code or, for a variable, by its name.
@@ -79,9 +79,9 @@ impl List {
     }
 
     /// The releases of some spans, as in `SDTM 2012-12-21 to 2026-03-27`.
-    fn releases_in_words(&self, spans: impl Iterator<Item = Span> + Clone) -> String {
+    fn releases_in_words(&self, spans: &[Span]) -> String {
         let (releases, mut runs) = (self.list.releases, Vec::new());
-        let stands = |date: &&str| spans.clone().any(|span| span.contains(date));
+        let stands = |date: &&str| spans.iter().any(|span| span.contains(date));
         for run in releases.chunk_by(|a, b| stands(a) == stands(b)) {
             match run {
                 [first, ..] if !stands(first) => {}
@@ -103,10 +103,19 @@ pub(crate) fn glossary() -> &'static Glossary {
             names: Vec::with_capacity(4 * ENTRIES),
             indexes: OnceLock::new(),
         };
-        glossary.add_concepts(unpacked(include_bytes!(
-            "../../terminology/concepts.tsv.gz"
-        )));
-        glossary.add_lists();
+        std::thread::scope(|scope| {
+            // Another thread parses the tables ahead of this one.
+            scope.spawn(|| {
+                (
+                    SETS.iter().flat_map(Set::lists).count(),
+                    guide::variables().count(),
+                )
+            });
+            glossary.add_concepts(unpacked(include_bytes!(
+                "../../terminology/concepts.tsv.gz"
+            )));
+            glossary.add_lists();
+        });
         glossary.add_variables();
         glossary
     })
@@ -136,19 +145,13 @@ impl Glossary {
                 .memberships
                 .iter()
                 .all(|(_, term)| term.value() != name);
-        let is_still_name = kind == Former
-            && entry
-                .names
-                .iter()
-                .any(|known| known.eq_ignore_ascii_case(name));
-        if name.is_empty() || !is_new && !is_new_value || is_still_name && !entry.is_retired {
+        if name.is_empty() || !is_new && !is_new_value {
             return;
         }
         if kind != Former && (entry.names.is_empty() || entry.kind == Kind::Variable) {
             kind = kind.min(Preferred);
         }
-        // A former name is found, but it is shown only for a concept that has no other.
-        if is_new && (kind != Former || entry.is_retired) {
+        if is_new {
             entry.names.push(name);
         }
         self.names.push((name, (place as u32, kind)));
@@ -172,19 +175,23 @@ impl Glossary {
         }
     }
 
+    /// What is in use comes first, so that its names go before former ones.
     fn add_lists(&mut self) {
-        let mut former = Vec::new();
+        let (mut former, mut retired_lists) = (Vec::new(), Vec::new());
         for set in SETS.iter().chain([&BOUND]) {
             for list in set.lists() {
-                let (place, newest) = (self.lists.len(), list.newest());
+                let (place, newest, mut terms) = (self.lists.len(), list.newest(), Vec::new());
                 let is_in_use = !list.is_retired() || guide::gives_list(&list.code);
-                let mut terms = Vec::new();
-                for term in &list.terms {
-                    let entry = self.entry(&term.code, Kind::Term);
-                    if newest.has(term) {
+                // Of the spans of one code and value, the latest stands for all.
+                for spans in list.terms.chunk_by(|a, b| {
+                    a.code == b.code && a.model == b.model && a.value() == b.value()
+                }) {
+                    let term = &spans[0];
+                    let (entry, stands) = (self.entry(&term.code, Kind::Term), newest.has(term));
+                    if stands {
                         terms.push((entry, term.value()));
                     }
-                    if is_in_use && newest.has(term) {
+                    if is_in_use && stands {
                         self.add_term(entry, term);
                         self.entries[entry].memberships.push((place, term));
                     } else {
@@ -192,7 +199,6 @@ impl Glossary {
                     }
                 }
                 let (set, entry) = (set.name, self.entry(&list.code, Kind::List));
-                self.entries[entry].is_retired = !is_in_use && self.entries[entry].names.is_empty();
                 self.lists.push(List {
                     list,
                     set,
@@ -200,27 +206,44 @@ impl Glossary {
                     terms,
                 });
                 self.entries[entry].lists.push(place);
-                self.add_name(
-                    entry,
-                    self.lists[place].name(),
-                    if is_in_use { Synonym } else { Former },
-                );
-                self.add_name(
-                    entry,
-                    self.lists[place].value(),
-                    if is_in_use { Code } else { Former },
-                );
-            }
-        }
-        for (entry, list, term) in former {
-            self.entries[entry].is_retired |= self.entries[entry].names.is_empty();
-            if self.entries[entry].is_retired {
-                for name in term.names().skip(1) {
-                    self.add_name(entry, name, Former);
+                let names = [self.lists[place].name(), self.lists[place].value()];
+                if is_in_use {
+                    self.add_name(entry, names[0], Synonym);
+                    self.add_name(entry, names[1], Code);
+                } else {
+                    retired_lists.push((entry, names));
                 }
             }
-            self.add_name(entry, term.value(), Former);
+        }
+        for (entry, [name, value]) in retired_lists {
+            self.add_former(entry, value, [name].into_iter());
+        }
+        for (entry, list, term) in former {
+            self.add_former(entry, term.value(), term.names().skip(1));
             self.entries[entry].memberships.push((list, term));
+        }
+    }
+
+    /// A concept that is still in use gets only its former submission value.
+    fn add_former(
+        &mut self,
+        place: usize,
+        value: &'static str,
+        others: impl Iterator<Item = &'static str>,
+    ) {
+        let entry = &mut self.entries[place];
+        entry.is_retired |= entry.names.is_empty();
+        if entry.is_retired {
+            for name in others.chain([value]) {
+                self.add_name(place, name, Former);
+            }
+        } else if !entry
+            .names
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(value))
+            && !value.is_empty()
+        {
+            self.names.push((value, (place as u32, Former)));
         }
     }
 
@@ -359,13 +382,6 @@ impl Glossary {
 
     /// In which releases a list stands, or a term in each of its lists, and what became of a retired term.
     pub(crate) fn releases_of(&self, entry: &Entry) -> Vec<String> {
-        let mut by_value = IndexMap::<_, Vec<&Term>>::new();
-        for (list, term) in &entry.memberships {
-            by_value
-                .entry((*list, term.value()))
-                .or_default()
-                .push(term);
-        }
         let mut lines = IndexMap::<_, Vec<_>>::new();
         for list in entry.lists.iter().map(|list| &self.lists[*list]) {
             let retired = if list.list.is_retired() {
@@ -373,21 +389,27 @@ impl Glossary {
             } else {
                 ""
             };
-            let releases = list.releases_in_words(list.list.spans()) + retired;
+            let releases = list.releases_in_words(&Vec::from_iter(list.list.spans())) + retired;
             lines
                 .entry("the list".to_owned())
                 .or_default()
                 .push(releases);
         }
-        for ((list, value), terms) in by_value {
-            let (list, spans) = (&self.lists[list], terms.iter().map(|term| term.span));
-            let (newest, mut releases) = (list.list.newest(), list.releases_in_words(spans));
+        for (list, latest) in entry.memberships.iter().copied() {
+            let (list, value) = (&self.lists[list], latest.value());
+            let same = list
+                .list
+                .terms
+                .iter()
+                .filter(|term| term.code == latest.code && term.value() == value);
+            let spans = Vec::from_iter(same.map(|term| term.span));
+            let (newest, mut releases) = (list.list.newest(), list.releases_in_words(&spans));
             // USDM's table repeats some of SDTM's lists.
             if list.set == BOUND.name && list.list.source.is_empty() {
                 continue;
             }
-            if !newest.has(terms[0]) {
-                let successor = newest.successor(terms[0]);
+            if !newest.has(latest) {
+                let successor = newest.successor(latest);
                 releases += &format!(
                     ", retired: {}",
                     successor
@@ -402,8 +424,9 @@ impl Glossary {
                 .or_default()
                 .push(releases);
         }
-        let line =
-            |(what, releases): (String, Vec<String>)| format!("{what}: {}", releases.join("; "));
+        let line = |(what, releases): (String, Vec<String>)| {
+            format!("{what}: {}", distinct(releases).join("; "))
+        };
         lines.into_iter().map(line).collect()
     }
 

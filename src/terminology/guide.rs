@@ -108,9 +108,12 @@ pub(crate) fn has_name(name: &str) -> bool {
 
 /// Whether the newest SDTMIG has a variable that takes its values from a list.
 pub(crate) fn gives_list(code: &str) -> bool {
-    let newest = Family::Sdtm.guides().take(1).flat_map(Guide::datasets);
-    let variables = newest.flat_map(|dataset| &dataset.variables);
-    variables.flat_map(Variable::lists).any(|list| list == code)
+    static LISTS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        let newest = Family::Sdtm.guides().take(1).flat_map(Guide::datasets);
+        let variables = newest.flat_map(|dataset| &dataset.variables);
+        variables.flat_map(Variable::lists).collect()
+    });
+    LISTS.contains(code)
 }
 
 /// The variables that SDTM writes as `--` and this suffix.

@@ -71,8 +71,9 @@ def test_the_history_has_the_changes_that_nci_lists():
         if kind != "CDISC Definition":
             theirs.add((row["CDISC Codelist (Short Name)"], row["NCI Code"], row["Change Type"], kind))
     assert len(theirs) > 700
-    # NCI's list removes this unit from one list, but the release itself keeps the unit and adds it to another.
-    assert {change[1] for change in ours ^ theirs} == {"C105467"}
+    # NCI's list has changes to these concepts that the release itself lacks: two removals, the unit that was to
+    # replace one of the two, and a value of SDTM-NCOMPLT.
+    assert {change[1] for change in ours ^ theirs} == {"C105467", "C184456", "C186209", "C49634"}
 
 
 def findings(trialgraph, tmp_path, definition, check):
