@@ -205,7 +205,7 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
         let statement = match variable.family {
             Family::Cdash => (*guide).to_owned(),
             _ if variable.is_only_specialized() => "CDISC's specializations".to_owned(),
-            _ => format!("{guide}: {kind}, {role}, {core}"),
+            _ => format!("{guide}: {}", texts([*kind, role, core]).join(", ")),
         };
         statements
             .entry(statement)

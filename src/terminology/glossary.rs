@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::NameKind::{Code, Former, Preferred, Synonym};
 use super::published::{BOUND, SETS, Set};
@@ -327,7 +327,18 @@ impl Glossary {
                     .filter(|known| codes.contains(&&*known.list.code)),
             );
         }
-        lists.iter().flat_map(|list| &list.terms).copied().collect()
+        let mut members = Vec::from_iter(lists.iter().flat_map(|list| &list.terms).copied());
+        // A retired term is a member too, unless another has taken its value or its code.
+        let (mut entries, values): (FxHashSet<_>, FxHashSet<_>) = members.iter().copied().unzip();
+        for term in lists.iter().flat_map(|list| &list.list.terms) {
+            if !values.contains(term.value())
+                && let Some(place) = self.place(&term.code)
+                && entries.insert(place)
+            {
+                members.push((place, term.value()));
+            }
+        }
+        members
     }
 
     /// The submission values of the code lists.

@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use systems::CodeSystems;
 pub(crate) use time::{DAY, Duration, duration_parts};
 
-use crate::base::{Error, Result, alternatives};
+use crate::base::{Error, Result, alternatives, plain_name};
 
 const BINDINGS: &str = include_str!("../../terminology/bindings.tsv");
 
@@ -92,6 +92,19 @@ impl Terminology {
         !self.given.is_empty()
     }
 
+    /// Whether a user's files have most lists of a built-in list's set, and so are a release of it, but lack that list.
+    pub(crate) fn given_release_lacks(&self, list: &CodeList) -> bool {
+        let Some(set) = published::set(&list.source) else {
+            return false;
+        };
+        self.has_given_lists()
+            && 2 * set
+                .codes()
+                .filter(|code| self.given.contains_key(*code))
+                .count()
+                > set.codes().count()
+    }
+
     /// Holds all studies to the built-in releases of a date.
     pub(crate) fn choose_release(&mut self, date: &str) -> Result<()> {
         let Some(release) = published::dates().find(|known| *known == date) else {
@@ -129,6 +142,42 @@ impl Terminology {
             .or_else(|| published::list(code, sets))
             .or_else(|| self.list(code))
     }
+}
+
+/// The release that a study's text names: any date such as `2025-03-28`, or the date of a built-in release as
+/// people and SAS also write it, such as `28MAR2025` or `3/28/2025`.
+pub(crate) fn release_in(text: &str) -> Option<&str> {
+    const MONTHS: [&str; 12] = [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ];
+    if let Some(date) = date_in(text) {
+        return (("01"..="12").contains(&&date[5..7]) && ("01"..="31").contains(&&date[8..]))
+            .then_some(date);
+    }
+    let plain = plain_name(text);
+    published::dates()
+        .filter(|date| plain.contains(&date[..4]))
+        .find(|date| {
+            let [year, month, day] = [&date[..4], &date[5..7], &date[8..]];
+            let name = MONTHS[month.parse::<usize>().map_or(0, |number| number - 1)];
+            [month, month.trim_start_matches('0'), name, &name[..3]]
+                .into_iter()
+                .any(|month| {
+                    let orders = [[year, month, day], [day, month, year], [month, day, year]];
+                    orders.iter().any(|parts| plain.ends_with(&parts.concat()))
+                })
+        })
 }
 
 /// The first date such as `2025-03-28` in a text. A release of the terminology is named by its

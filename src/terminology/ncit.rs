@@ -123,7 +123,7 @@ fn facts(code: &str) -> Option<[&'static str; 3]> {
     None
 }
 
-fn is_ncit(system: &str) -> bool {
+pub(crate) fn is_ncit(system: &str) -> bool {
     let system = system.trim().to_ascii_lowercase();
     let has_word = system
         .split(|c: char| !c.is_ascii_alphanumeric())

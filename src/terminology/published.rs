@@ -108,7 +108,11 @@ impl Set {
         )
     }
 
+    pub(super) fn codes(&self) -> impl Iterator<Item = &'static str> {
+        self.sections().keys().copied()
+    }
+
     pub(super) fn lists(&self) -> impl Iterator<Item = &CodeList> {
-        self.sections().keys().filter_map(|code| self.list(code))
+        self.codes().filter_map(|code| self.list(code))
     }
 }

@@ -1,5 +1,6 @@
 //! The findings of an earlier report, which a later validation need not fail on.
 
+use super::Severity;
 use std::io::Read;
 use std::path::Path;
 
@@ -202,7 +203,11 @@ impl Report {
         for (finding, place) in self.findings.iter_mut().zip(matches) {
             let known = place.and_then(|place| left[place].take());
             finding.explanation = known.and_then(|known| known.explanation.clone());
-            finding.is_new = Some(known.is_none_or(|known| known.is_gone));
+            // A warning that has become a violation, as under another release of the terminology, breaks something now.
+            let has_grown = |known: &KnownFinding| {
+                finding.severity == Severity::Violation && known.severity == "warning"
+            };
+            finding.is_new = Some(known.is_none_or(|known| known.is_gone || has_grown(known)));
         }
         counts.new = self.new_findings().count();
         counts.known = self.findings.len() - counts.new;

@@ -41,7 +41,8 @@ impl Used<'_> {
             let differs = |release: &&str| self.stood(release) != self.stood(newest);
             if self.releases.iter().any(differs) {
                 fault.severity = Severity::Warning;
-                fault.message += "; the file names no release, and may follow an earlier one";
+                fault.message +=
+                    "; the file names no date of a release, and may follow an earlier one";
             }
             return Some(fault);
         };

@@ -11,7 +11,8 @@ use crate::model::{Release, StudyKind};
 use crate::terminology::{EXTENSION, RULE, Terminology, UNKNOWN_LIST, bindings};
 
 /// The kinds of finding that are no rule's name.
-pub(super) const KINDS: [&str; 6] = [
+pub(super) const KINDS: [&str; 7] = [
+    code_lists::NO_EXTENSION,
     OTHER_CONCEPT,
     "list-not-in-release",
     "not-in-list",
@@ -43,6 +44,11 @@ pub(super) fn rules(release: &Release, terminology: &Terminology) -> Vec<Rule> {
             RULE,
             Violation,
             "A code list with an NCIt code must have the terms of the published list.",
+        );
+        add(
+            code_lists::UNKNOWN_RELEASE,
+            Warning,
+            "The version of a terminology should be the date of its release.",
         );
         add(
             UNKNOWN_LIST,

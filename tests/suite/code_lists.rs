@@ -36,6 +36,12 @@ fn a_list_that_is_not_known_is_said_to_be_unchecked() {
 }
 
 #[test]
+fn a_marked_extension_that_the_release_has_is_a_warning() {
+    let marked = VALID.replace("\"stone\"", "\"kg\"");
+    assert_eq!(found(&report(&marked)), ["warning extension no-extension"]);
+}
+
+#[test]
 fn each_set_is_built_in() {
     for (set, list, release) in [
         ("SDTM", "C66770", "SDTM 2025-03-28"),

@@ -1,5 +1,6 @@
 //! A definition against its implementation guide. The expected facts are those of the guides.
 
+use serde_json::json;
 use trialgraph::{Check, Report, RuleStatus, Validator};
 
 use crate::support::{Desk, convert_text};
@@ -120,6 +121,27 @@ fn a_guide_is_known_as_files_spell_it() {
     }
     for name in ["ACME SDTM", "SDTMIG-PGx", "XYZ-IG"] {
         assert_eq!(checked(&demographics().replace("SDTMIG", name)).findings()[0].rule, "unknown-guide");
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_dataset_that_the_guide_does_not_list_is_held_to_its_structure() {
+    for (guide, name, class, variables, faults) in [
+        ("SDTMIG 3.4", "XV", "", "STUDYID DOMAIN USUBJID XVTESTCD FOO", &["the variable FOO", "lacks the variable XVSEQ"][..]),
+        ("SDTMIG 3.4", "XV", "SPECIAL PURPOSE", "STUDYID", &["leaves out 1 dataset: XV"]),
+        ("SDTMIG 3.4", "APXV", "EVENTS", "STUDYID DOMAIN APID XVSEQ XVTERM", &["lacks the variable SREL"]),
+        ("ADaMIG 1.1", "ADAE", "OCCURRENCE DATA STRUCTURE", "STUDYID USUBJID AESEQ", &["lacks the variable AESER", "lacks the variable AETERM"]),
+        ("ADaMIG 1.1", "ADCM", "OCCURRENCE DATA STRUCTURE", "STUDYID USUBJID CMSEQ", &["lacks the variable CMTRT"]),
+        ("ADaMIG 1.1", "ADLB", "BASIC DATA STRUCTURE", "STUDYID USUBJID PARAM FOO", &["lacks the variable PARAMCD"]),
+    ] {
+        let items = Vec::from_iter(variables.split(' ').map(|name| json!({"OID": name, "name": name, "mandatory": true})));
+        let group = json!({"OID": "G", "name": name, "observationClass": {"name": class}, "items": items});
+        let definition = json!({"@type": "MetaDataVersion", "OID": "M", "standards": [{"OID": "IG", "label": guide}], "itemGroups": [group]});
+        let report = checked(&definition.to_string());
+        let found = Vec::from_iter(report.findings().iter().filter(|finding| finding.kind != "guide-label"));
+        let is_found = |fault: &&str| found.iter().any(|finding| finding.message.contains(fault));
+        assert!(found.len() == faults.len() && faults.iter().all(is_found), "{name}: {found:?}");
     }
 }
 

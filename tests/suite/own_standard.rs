@@ -1,7 +1,7 @@
 //! A definition against a company's standard.
 
 use crate::guides::demographics;
-use crate::support::{DATASETS, Desk, PROTOCOL, project};
+use crate::support::{DATASETS, Desk, PROTOCOL, project, shared};
 
 /// The kind of each finding on a study.
 fn departures(standard: &str, study: &str) -> Vec<String> {
@@ -38,6 +38,7 @@ fn a_study_may_leave_things_out_and_may_change_nothing() {
         (r#"Length="1""#, r#"Length="2""#, &["guide-length"]),
         ("C66731", "C66742", &["guide-other-list"]),
         (r#"<CodeListRef CodeListOID="L"/>"#, "", &["guide-no-list"]),
+        (r#"<EnumeratedItem CodedValue="F"/><EnumeratedItem CodedValue="M"/>"#, r#"<ExternalCodeList Dictionary="ISO 5218"/>"#, &["guide-other-list"]),
         (r#"CodedValue="M""#, r#"CodedValue="U""#, &["guide-term"]),
         (r#"Name="AGE""#, r#"Name="AGETXT""#, &["guide-variable"]),
     ] {
@@ -61,7 +62,12 @@ fn any_definition_is_a_standard_for_itself_down_to_its_value_level() {
         "{before}OID: IT.VS.VSORRES.SYSBP{}",
         after.replacen("integer", "float", 1)
     );
-    assert_eq!(departures(&standard, &study), ["guide-type"]);
+    let reworded = study.replace("EQ, checkValues: [SYSBP]", "IN, checkValues: [SYSBP]");
+    for study in [study, reworded] {
+        assert_eq!(departures(&standard, &study), ["guide-type"]);
+    }
+    let other_test = standard.replace("checkValues: [SYSBP]", "checkValues: [PULSE]");
+    assert_eq!(departures(&standard, &other_test), ["guide-variable"]);
 }
 
 #[test]
@@ -83,4 +89,32 @@ fn what_a_standard_cannot_check_is_said() {
         &["validate", "dm.xml", "--guide", "absent.xml"],
         &["absent.xml"],
     );
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn each_real_definition_keeps_to_itself() {
+    let mut checked = 0;
+    for folder in ["define-xml", "dds", "odm-1.3", "odm-2.0"] {
+        for file in std::fs::read_dir(shared("corpus").join(folder)).unwrap() {
+            let file = file.unwrap().path();
+            let file = file.to_str().unwrap();
+            let ran = Desk::new().run(&[
+                "validate",
+                file,
+                "--checks",
+                "none",
+                "--guide",
+                file,
+                "--fail-on",
+                "warning",
+            ]);
+            assert!(
+                ran.status == 0 || ran.err.contains("cannot be a guide"),
+                "{file}: {ran:?}"
+            );
+            checked += usize::from(ran.status == 0);
+        }
+    }
+    assert!(checked > 12);
 }

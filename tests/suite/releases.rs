@@ -52,8 +52,13 @@ fn a_term_weighs_by_the_release_that_its_file_names() {
         (Some("2031-03-28"), "C66742", "MAYBE", "", &["violation", "2031-03-28 is not built in", "--terminology FILE"]),
         (Some("2031-03-28"), "C66742", "Y", "C49488", &["nothing"]),
         (Some("2009-05-01"), "C66742", "MAYBE", "", &["violation", "2009-05-01 is not built in"]),
+        (Some("27SEP2024"), "C127262", "CLINIC", "C211570", &["violation", "SDTM 2024-09-27"]),
+        (Some("9/27/2024"), "C127262", "CLINIC", "C211570", &["violation", "SDTM 2024-09-27"]),
+        (Some("CT 20240927"), "C127262", "CLINIC", "C211570", &["violation", "SDTM 2024-09-27"]),
+        (Some("2024-13-45"), "C66742", "Y", "C49488", &["warning", "is no date"]),
+        (Some("2024-09-27"), "c66742", "Y", "C49488", &["warning", "c66742 is no list"]),
         (None, "C66742", "MAYBE", "", &["violation"]),
-        (None, "C127262", "CLINIC", "C51282", &["warning", "names no release"]),
+        (None, "C127262", "CLINIC", "C51282", &["warning", "names no date of a release"]),
         // Race was an open list in 2012, and never had this term.
         (None, "C74457", "MULTIPLE", "", &["violation"]),
         (None, "C74457", "ASIAN", "C41260", &["nothing"]),
@@ -128,6 +133,12 @@ fn a_baseline_shows_what_a_new_release_breaks() {
         "{}",
         broken.out
     );
+    desk.write("s.json", definition(None, "C127262", "CLINIC", "C51282"));
+    desk.run(&["validate", "s.json", "-o", "now.json"]);
+    assert_eq!(
+        [moved("2024-09-27").status, moved("2025-03-28").status],
+        [0, 1]
+    );
     desk.refuses(
         &["validate", "s.json", "--terminology", "2024-03-28"],
         &["2023-12-15 or 2024-03-29"],
@@ -184,6 +195,11 @@ fn map_says_when_a_term_stood_and_what_became_of_it() {
         )
     );
     assert!(best("BUN").releases[0].contains("UREAN (C125949)"));
+    assert!(
+        Desk::new()
+            .ok(&["map", "BUN", "--codelist", "LBTESTCD"])
+            .contains("C61019")
+    );
     assert_eq!(best("BW.BWTESTCD").term, "send:BW/BWTESTCD");
     assert!(best("MO.MOTESTCD").guide[0].starts_with("SDTMIG 3.3"));
 }

@@ -14,6 +14,8 @@ use crate::terminology::{Family, Variable};
 /// A dataset or a form, with the guide that its content is of.
 pub(crate) struct GuidedGroup<'a> {
     pub(crate) version: Node<'a>,
+    /// The version's `defineVersion`, or an empty text.
+    pub(crate) define_version: &'a str,
     pub(crate) group: Node<'a>,
     pub(crate) dataset: StudyDataset,
     /// The Standards that the group refers to. A group without such a reference gets the version's
@@ -112,9 +114,10 @@ pub(crate) fn groups(document: Node<'_>) -> Vec<GuidedGroup<'_>> {
         let standards = version.all("standards");
         let guides = standards.filter(|standard| standard.text("type") != Some("CT"));
         let named = Vec::from_iter(guides.map(|standard| NamedGuide::new(standard, version)));
+        let define_version = version.text_or_empty("defineVersion");
         for group in version.objects("itemGroups") {
             if !is_slice(group) {
-                all.push(GuidedGroup::new(version, group, &named));
+                all.push(GuidedGroup::new(version, define_version, group, &named));
             }
         }
     }
@@ -122,7 +125,12 @@ pub(crate) fn groups(document: Node<'_>) -> Vec<GuidedGroup<'_>> {
 }
 
 impl<'a> GuidedGroup<'a> {
-    fn new(version: Node<'a>, group: Node<'a>, named: &[NamedGuide<'a>]) -> Self {
+    fn new(
+        version: Node<'a>,
+        define_version: &'a str,
+        group: Node<'a>,
+        named: &[NamedGuide<'a>],
+    ) -> Self {
         let by_content = family_by_content(group, !named.is_empty());
         let mut standards = Vec::new();
         for standard in group.objects("standard") {
@@ -151,6 +159,7 @@ impl<'a> GuidedGroup<'a> {
         let subclasses = group.at("observationClass/subClasses/name").into_iter();
         Self {
             version,
+            define_version,
             group,
             dataset: StudyDataset {
                 name,
@@ -173,12 +182,23 @@ impl<'a> GuidedGroup<'a> {
         self.group.text("isNonStandard") == Some("true")
     }
 
-    /// Each item that is a variable of the group's guide. Without a known version, any version's variable will do.
+    /// Each item that is a variable of the group's guide. Without one known version, any version's
+    /// variable will do, those that the file names first.
     fn variables(&self) -> Vec<(Node<'a>, &'static Variable)> {
         let mut found = Vec::new();
-        let Some(followed) = self.followed.clone().or(self.family.map(Followed::any)) else {
+        let Some(mut followed) = self.followed.clone().or(self.family.map(Followed::any)) else {
             return found;
         };
+        if self.followed.is_none() {
+            let is_named = |title| {
+                self.standards
+                    .iter()
+                    .any(|named| named.guide.is_some_and(|guide| guide.title == title))
+            };
+            followed
+                .guides
+                .sort_by_key(|guide| !is_named(guide.title.as_str()));
+        }
         for item in self.group.all("items") {
             let name = item.text_or_empty("name").trim().to_uppercase();
             let mut variable = followed.variable(&self.dataset, &name);

@@ -13,8 +13,8 @@ use crate::model::Node;
 use crate::model::odm::terms;
 use crate::rdf::{NCIT, TermId};
 use crate::terminology::{
-    CodeList, EXTENSION, Family, ListRelease, RULE, Term, Terminology, UNKNOWN_LIST, date_in,
-    guide, ncit,
+    CodeList, EXTENSION, Family, ListRelease, RULE, Term, Terminology, UNKNOWN_LIST, guide, ncit,
+    release_in,
 };
 use crate::validate::findings::Fault;
 use crate::validate::releases::{OTHER_CONCEPT, Used, name_other_concept};
@@ -28,6 +28,9 @@ const HINTS: usize = 200;
 const USERS: usize = 30;
 /// The set to which CDISC has moved some lists of its other sets.
 const DEFINE_SET: &str = "Define-XML";
+
+pub(crate) const UNKNOWN_RELEASE: &str = "unknown-release";
+pub(crate) const NO_EXTENSION: &str = "no-extension";
 
 /// The faults, and the rules that had something to check.
 pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
@@ -50,11 +53,20 @@ pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
         found: Vec::new(),
         applied: Vec::new(),
     };
+    let mut standards = FxHashMap::default();
     let listed = graph.with_predicate(terms::CODE_LISTS);
-    let versions = FxHashMap::from_iter(listed.map(|said| (said.object, node(said.subject))));
+    let versions = FxHashMap::from_iter(listed.map(|said| (said.object, said.subject)));
     for &list in graph.subjects() {
         if graph.object(list, terms::CODE_LIST_ITEMS).is_some() {
-            checker.list(node(list), versions.get(&list).copied());
+            let of_version = standards
+                .entry(versions.get(&list))
+                .or_insert_with_key(|version| {
+                    let named =
+                        version.map_or(Vec::new(), |version| node(*version).at("standards"));
+                    checker.unread_releases(&named);
+                    named
+                });
+            checker.list(node(list), of_version);
         }
     }
     let users = match Node::document(run.schema, graph) {
@@ -69,21 +81,18 @@ pub(crate) fn check(run: &Run<'_>) -> (Vec<Fault>, Vec<&'static str>) {
                 at_most(USERS, variables).join(", ")
             );
         }
-        let rule = [EXTENSION, UNKNOWN_LIST]
-            .into_iter()
-            .find(|rule| *rule == diagnostic.kind);
-        let property = if at == list {
-            terms::CODING
-        } else {
-            terms::CODED_VALUE
+        let rule = match diagnostic.kind {
+            EXTENSION | NO_EXTENSION => EXTENSION,
+            UNKNOWN_LIST => UNKNOWN_LIST,
+            UNKNOWN_RELEASE => UNKNOWN_RELEASE,
+            _ => RULE,
         };
-        faults.push(Fault::in_code(
-            graph,
-            at,
-            property,
-            rule.unwrap_or(RULE),
-            diagnostic,
-        ));
+        let property = match diagnostic.kind {
+            UNKNOWN_RELEASE => terms::VERSION,
+            _ if at == list => terms::CODING,
+            _ => terms::CODED_VALUE,
+        };
+        faults.push(Fault::in_code(graph, at, property, rule, diagnostic));
     }
     (faults, checker.applied)
 }
@@ -133,6 +142,11 @@ fn concept(coding: Node<'_>) -> Option<&str> {
     coding.first("concept")?.as_str().strip_prefix(NCIT)
 }
 
+fn malformed_code(coding: Node<'_>) -> Option<&str> {
+    let code = coding.text("code")?;
+    ncit::is_ncit(coding.text("codeSystem")?).then_some(code)
+}
+
 /// The sets in which to look for a list first. SDTM and SEND give some lists other terms under the same code.
 fn preferred_sets<'a>(own: Node<'a>, standards: &[Node<'a>]) -> Vec<&'a str> {
     let mut sets = Vec::from_iter(own.text("standard/publishingSet"));
@@ -157,13 +171,13 @@ fn named_releases<'a>(
     standards: &[Node<'a>],
     list: &CodeList,
 ) -> Vec<&'a str> {
-    let date = |standard: &Node<'a>| date_in(standard.text("version")?);
+    let date = |standard: &Node<'a>| release_in(standard.text("version")?);
     let is_of_set = |standard: &&Node<'a>| {
         let set = standard.text("publishingSet");
         set.is_none_or(|set| set.eq_ignore_ascii_case(&list.source))
     };
     let of_list = own.first("standard");
-    let of_code = coding.text("codeSystemVersion").and_then(date_in);
+    let of_code = coding.text("codeSystemVersion").and_then(release_in);
     if let Some(date) = of_list.iter().filter(is_of_set).find_map(date).or(of_code) {
         return vec![date];
     }
@@ -187,12 +201,32 @@ fn least(
 }
 
 impl<'a> Checker<'a> {
-    fn list(&mut self, own: Node<'a>, version: Option<Node<'a>>) {
-        let standards = version.map_or(Vec::new(), |version| version.at("standards"));
-        let sets = preferred_sets(own, &standards);
+    fn unread_releases(&mut self, standards: &[Node<'a>]) {
+        for standard in standards {
+            if standard.text("type") == Some("CT")
+                && self.terminology.release.is_none()
+                && let Some(written) = standard.text("version")
+            {
+                self.applied.push(UNKNOWN_RELEASE);
+                if release_in(written).is_none() {
+                    let message = format!(
+                        "the version {} is no date such as 2024-03-29, so its lists are checked as if no release were named",
+                        quoted(written)
+                    );
+                    self.found.push((
+                        [standard.id; 2],
+                        Diagnostic::warning(UNKNOWN_RELEASE, message),
+                    ));
+                }
+            }
+        }
+    }
+
+    fn list(&mut self, own: Node<'a>, standards: &[Node<'a>]) {
+        let sets = preferred_sets(own, standards);
         let codes = Vec::from_iter(
             own.all("coding")
-                .filter_map(|coding| Some((coding, concept(coding)?))),
+                .filter_map(|coding| Some((coding, concept(coding).or(malformed_code(coding))?))),
         );
         let Some(&(_, first)) = codes.first() else {
             return;
@@ -206,7 +240,7 @@ impl<'a> Checker<'a> {
         self.applied.extend([RULE, EXTENSION]);
         let releases = |list| match self.terminology.release {
             Some(chosen) => vec![chosen],
-            None => named_releases(own, coding, &standards, list),
+            None => named_releases(own, coding, standards, list),
         };
         let stands = |list| match releases(list)[..] {
             [] => !list.is_retired(),
@@ -219,7 +253,14 @@ impl<'a> Checker<'a> {
             list = moved;
         }
         let named = releases(list);
-        let of_list = least(&named, |named| absence(list, named));
+        let mut of_list = least(&named, |named| absence(list, named));
+        if self.terminology.given_release_lacks(list) {
+            let message = format!(
+                "the release that was given lacks {}, so that built-in list is used",
+                list.newest().in_words()
+            );
+            of_list = Some(Diagnostic::warning(UNKNOWN_LIST, message).naming([&*list.code]));
+        }
         self.found
             .extend(of_list.map(|finding| ([own.id; 2], finding)));
 
@@ -248,7 +289,11 @@ impl<'a> Checker<'a> {
                 spans: same.map(|term| term.span).collect(),
             };
             let fault_in = |date| self.fault(&stated, list.at(date)?, &related);
-            let finding = least(&named, |named| used.finding(named, fault_in));
+            let mut finding = least(&named, |named| used.finding(named, fault_in));
+            // Without a release, nothing says that the term was CDISC's when the file was written.
+            finding.take_if(|finding| {
+                finding.kind == NO_EXTENSION && named.is_empty() && list.releases.len() > 1
+            });
             self.found
                 .extend(finding.map(|finding| ([own.id, node.id], finding)));
         }
@@ -270,9 +315,17 @@ impl<'a> Checker<'a> {
         let in_words = || list.in_words();
         let (kind, fault) = if stated.is_marked_extended {
             let kind = match list.is_extensible() {
-                true if !is_other_concept() => return None,
-                true => OTHER_CONCEPT,
                 false => "extends-closed-list",
+                true if is_other_concept() => OTHER_CONCEPT,
+                true => {
+                    let message = format!(
+                        "the value is {}, which is marked as an extension, but is the term {} of {}",
+                        quoted(value),
+                        of_value?.code,
+                        in_words()
+                    );
+                    return Some(Diagnostic::warning(NO_EXTENSION, message).naming([value]));
+                }
             };
             (kind, format!("which is marked as extending {}", in_words()))
         } else if terms.any(|term| stated.is(term)) && (code.is_some() || !self.needs_codes) {

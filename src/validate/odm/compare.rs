@@ -15,6 +15,8 @@ use crate::terminology::guide::{fits, fits_label};
 use crate::terminology::ncit;
 use crate::validate::findings::Fault;
 
+/// A hint compares a name with all that are wanted, so only the first faults get one.
+const HINTS: usize = 200;
 /// SDTM continues a long value of these in variables with a number at the end.
 const CONTINUED: [&str; 2] = ["COVAL", "TSVAL"];
 
@@ -70,8 +72,8 @@ impl<'a> Comparison<'a> {
         wanted: &WantedDataset<'a>,
         is_whole: bool,
     ) {
-        let (node, name, title) = (group.group, &group.dataset.name, wanted.title);
-        self.define_version = group.version.text_or_empty("defineVersion");
+        let (node, name, title) = (group.group, group.group.text_or_label("name"), wanted.title);
+        self.define_version = group.define_version;
         if is_whole && !wanted.label.is_empty() && wanted.label != label_of(node) {
             let message = format!(
                 "{name} {}",
@@ -143,26 +145,27 @@ impl<'a> Comparison<'a> {
                 .filter(|known| is_pattern(&known.name)),
         );
         let with_value_lists = FxHashSet::from_iter(group.group.at("slices/wasDerivedFrom"));
+        let dataset = group.group.text_or_label("name");
         let (mut present, mut before) = (FxHashSet::default(), None);
         for (item, reference) in in_order(group.group) {
             let name = item.text_or_empty("name").trim();
-            let (called, capitals) = (
-                format!("{}.{name}", group.dataset.name),
-                name.to_uppercase(),
-            );
+            let (called, capitals) = (format!("{dataset}.{name}"), name.to_uppercase());
             let by_pattern = || patterns.iter().find(|known| fits(&known.name, &capitals));
             let Some(variable) = by_name.get(&capitals).or_else(by_pattern) else {
                 let stem = capitals.trim_end_matches(|c: char| c.is_ascii_digit());
                 let is_marked = reference
                     .is_some_and(|reference| reference.text("IsNonStandard") == Some("Yes"));
                 if let Some(reason) = &wanted.closed_by
-                    && !is_marked
+                    && !(is_marked && wanted.allows_marked)
                     && !CONTINUED.contains(&stem)
                 {
-                    let hint =
-                        did_you_mean(name, wanted.variables.iter().map(|known| &*known.name));
-                    let message =
-                        format!("{} has the variable {name}, {reason}", group.dataset.name);
+                    let names = wanted.variables.iter().map(|known| &*known.name);
+                    let hint = if self.faults.len() < HINTS {
+                        did_you_mean(name, names)
+                    } else {
+                        None
+                    };
+                    let message = format!("{dataset} has the variable {name}, {reason}");
                     self.report(
                         item,
                         terms::NAME,
@@ -297,7 +300,7 @@ impl<'a> Comparison<'a> {
         let stated = codes(list, "coding/concept");
         let is_other_dictionary = wanted
             .list
-            .is_some_and(|wanted| dictionary(wanted) != dictionary(list));
+            .is_some_and(|wanted| is_other_dictionary(list, wanted));
         if is_other_dictionary
             || !stated.is_empty()
                 && !wanted.list_codes.is_empty()
@@ -366,13 +369,27 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// The name of the dictionary that a list stands for. Its version is the study's to choose.
-fn dictionary(list: Node<'_>) -> Option<String> {
-    Some(plain_name(list.text("externalCodeList/name")?))
+/// Whether one list has terms where the other is a dictionary, or the two are different dictionaries. A
+/// dictionary's version is the study's to choose.
+fn is_other_dictionary(one: Node<'_>, other: Node<'_>) -> bool {
+    let has_terms = |list: Node<'_>| list.first("codeListItems").is_some();
+    match [one, other].map(|list| list.text("externalCodeList/name")) {
+        [Some(one), Some(other)] => plain_name(one) != plain_name(other),
+        [Some(_), None] => has_terms(other),
+        [None, Some(_)] => has_terms(one),
+        [None, None] => false,
+    }
 }
 
 fn in_words(list: Node<'_>) -> String {
-    quoted(&list.called())
+    match list.text("externalCodeList/name") {
+        Some(dictionary) => format!(
+            "{} of the dictionary {}",
+            quoted(&list.called()),
+            quoted(dictionary)
+        ),
+        None => quoted(&list.called()),
+    }
 }
 
 fn with_name(code: &str) -> String {

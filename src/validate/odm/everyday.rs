@@ -76,8 +76,7 @@ pub(crate) fn check(run: &Run<'_>) -> Found {
     {
         for group in groups(document) {
             has_groups = true;
-            let is_named =
-                !group.standards.is_empty() || group.version.text("defineVersion").is_some();
+            let is_named = !group.standards.is_empty() || !group.define_version.is_empty();
             if is_named && group.family.is_some_and(|family| family != Family::Cdash) {
                 has_datasets = true;
                 check_dataset(group.group, &group.dataset.name, &mut found.faults);

@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 
 use super::compare::Comparison;
-use super::wanted::{OwnStandard, WantedDataset};
+use super::own_standard::OwnStandard;
+use super::wanted::WantedDataset;
 use crate::base::{Diagnostic, Result, Severity, alternatives, counted, distinct, joined, quoted};
 use crate::enrich::odm::guide::{GuidedGroup, NamedGuide, groups, name_of};
 use crate::enrich::odm::value_lists;
@@ -130,35 +131,66 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn against(&mut self, standards: &'a [Study], document: Node<'a>) -> Result<()> {
-        let mut own = OwnStandard::default();
-        for standard in standards {
-            if let Some(document) = Node::document(&standard.model.0, &standard.graph) {
-                own.add(document, standard.file())
-                    .map_err(|error| error.in_file(standard.file()))?;
+    fn against(&mut self, studies: &'a [Study], document: Node<'a>) -> Result<()> {
+        let mut standards = Vec::new();
+        for study in studies {
+            if let Some(document) = Node::document(&study.model.0, &study.graph) {
+                let standard = OwnStandard::new(document, study.file());
+                standards.push(standard.map_err(|error| error.in_file(study.file()))?);
             }
         }
         for group in groups(document) {
-            if let Some((name, wanted)) = own.dataset(&group.dataset) {
+            if let Some((wanted, is_whole)) = standards
+                .iter()
+                .find_map(|standard| standard.dataset(&group))
+            {
                 self.has_checked = true;
-                self.comparison
-                    .dataset(&group, wanted, name == group.dataset.name);
+                self.comparison.dataset(&group, wanted, is_whole);
             } else {
-                let reason = format!(
-                    "{} has no such dataset",
-                    alternatives(standards.iter().map(Study::file))
+                let titles = alternatives(standards.iter().map(|standard| standard.title));
+                self.leave_out(
+                    &group,
+                    group.version,
+                    format!("{titles} has no such dataset"),
+                    None,
                 );
-                let left_out = self.unchecked.entry((group.version, reason, None));
-                left_out.or_default().push(group.dataset.name);
             }
         }
         for row in value_lists::rows(document)? {
-            if let Some(wanted) = own.value_level(&row) {
-                let called = format!("{}.{} where {}", row.dataset, row.variable, row.condition);
+            let Some(standard) = standards
+                .iter()
+                .find(|standard| standard.has_value_list(&row))
+            else {
+                continue;
+            };
+            let mut called = format!("{}.{}", row.dataset, row.variable);
+            if !row.condition.is_empty() {
+                called += &format!(" where {}", row.condition);
+            }
+            if let Some(wanted) = standard.value_level(&row) {
                 self.comparison.variable(row.item, &called, wanted, false);
+            } else {
+                let message = format!(
+                    "{called} is no value-level item of {}, so it is not compared",
+                    standard.title
+                );
+                let diagnostic =
+                    Diagnostic::warning("guide-variable", message).naming([row.condition]);
+                self.comparison.report(row.item, terms::NAME, diagnostic);
             }
         }
         Ok(())
+    }
+
+    fn leave_out(
+        &mut self,
+        group: &GuidedGroup<'a>,
+        place: Node<'a>,
+        reason: String,
+        hint: Option<String>,
+    ) {
+        let left_out = self.unchecked.entry((place, reason, hint)).or_default();
+        left_out.push(group.group.text_or_label("name"));
     }
 
     fn against_named_guides(&mut self, document: Node<'a>) {
@@ -177,13 +209,21 @@ impl<'a> Checker<'a> {
             if let Some(wanted) = followed
                 .and_then(|followed| WantedDataset::of_guide(followed, &group.dataset, &names))
             {
+                if wanted.variables.is_empty() {
+                    let reason = format!(
+                        "{} has no such dataset, and its class is not one of findings, events or interventions",
+                        wanted.title
+                    );
+                    self.leave_out(&group, group.version, reason, None);
+                    continue;
+                }
                 self.has_checked = true;
                 self.comparison.dataset(&group, &wanted, true);
                 for named in group.standards.iter().filter(|named| named.is_best_fit) {
                     best_fits.insert(named.standard, *named);
                 }
             } else if !group.is_non_standard() {
-                self.leave_out(group);
+                self.leave_out_for_its_standard(&group);
             }
         }
         for named in best_fits.into_values() {
@@ -219,7 +259,7 @@ impl<'a> Checker<'a> {
         true
     }
 
-    fn leave_out(&mut self, group: GuidedGroup<'a>) {
+    fn leave_out_for_its_standard(&mut self, group: &GuidedGroup<'a>) {
         let titles = alternatives(group.standards.iter().map(title));
         let (place, reason) = match group.standards[..] {
             [] => (group.version, "no implementation guide is named".to_owned()),
@@ -231,8 +271,7 @@ impl<'a> Checker<'a> {
             let titles = distinct(family.guides().map(|guide| guide.title.as_str()));
             hint = format!("{} are built in, and {hint}", joined(titles, ", "));
         }
-        let left_out = self.unchecked.entry((place, reason, Some(hint)));
-        left_out.or_default().push(group.dataset.name);
+        self.leave_out(group, place, reason, Some(hint));
     }
 }
 

@@ -5,4 +5,5 @@ mod compare;
 pub(crate) mod everyday;
 pub(crate) mod guide_check;
 
+mod own_standard;
 mod wanted;

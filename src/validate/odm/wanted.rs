@@ -2,13 +2,8 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
-
-use crate::base::Result;
-use crate::enrich::odm::guide::{GuidedGroup, groups, label_of};
 use crate::enrich::odm::items::{definition, uses};
-use crate::enrich::odm::value_lists::{self, ValueRow};
-use crate::enrich::outline::codes;
+
 use crate::model::Node;
 
 use crate::terminology::followed::{
@@ -17,14 +12,18 @@ use crate::terminology::followed::{
 use crate::terminology::guide::{Dataset, Guide};
 use crate::terminology::{Family, Variable};
 
-const OBSERVATION_CLASSES: [&str; 4] = ["interventions", "events", "findings", "findingsabout"];
+/// The general observation classes, each with the end of its topic's name.
+const TOPICS: [(&str, &str); 3] = [
+    ("findings", "TESTCD"),
+    ("interventions", "TRT"),
+    ("events", "TERM"),
+];
 /// The identifiers of which a dataset has one in place of USUBJID.
 const OTHER_SUBJECTS: [&str; 3] = ["APID", "POOLID", "SPDEVID"];
-/// ADaM's tables say Req of these, but its text asks for them only in some uses of their structure.
-const CONDITIONAL: [(&str, &[&str]); 2] = [
-    (BASIC_STRUCTURE, &["AVAL", "AVALC"]),
-    (OCCURRENCES, &["--SEQ", "--TERM", "CMTRT", "AESER"]),
-];
+/// ADaMIG 1.0 has Req for both, and asks for either.
+const EITHER: [&str; 2] = ["AVAL", "AVALC"];
+/// What DM may have beyond its own table, by the assumptions of SDTMIG.
+const ADDED_TO_DEMOGRAPHICS: [&str; 4] = ["VISITNUM", "VISIT", "VISITDY", "--XFN"];
 
 #[derive(Default)]
 pub(super) struct WantedDataset<'a> {
@@ -36,6 +35,8 @@ pub(super) struct WantedDataset<'a> {
     pub(super) variables: Vec<WantedVariable<'a>>,
     /// Why the dataset may have no other variables, as the end of a sentence.
     pub(super) closed_by: Option<String>,
+    /// It may still have variables that it marks as non-standard.
+    pub(super) allows_marked: bool,
 }
 
 /// What is empty here is left to the study.
@@ -89,77 +90,7 @@ pub(super) fn data_type(item: Node<'_>) -> Option<&str> {
     written.or(item.text("dataType"))
 }
 
-/// The datasets of a company's standards, and their value-level items.
-#[derive(Default)]
-pub(super) struct OwnStandard<'a> {
-    /// By name in capitals.
-    pub(super) datasets: FxHashMap<String, WantedDataset<'a>>,
-    /// By dataset, variable and condition.
-    value_level: FxHashMap<(&'a str, &'a str, String), WantedVariable<'a>>,
-}
-
-impl<'a> OwnStandard<'a> {
-    /// What an earlier definition has stays.
-    pub(super) fn add(&mut self, document: Node<'a>, title: &'a str) -> Result<()> {
-        for GuidedGroup { group, dataset, .. } in groups(document) {
-            let mut variables = Vec::new();
-            for (position, (item, reference)) in in_order(group).into_iter().enumerate() {
-                let is_mandatory = is_mandatory(item, reference);
-                variables.push(WantedVariable {
-                    core: if is_mandatory { "Req" } else { "" },
-                    is_mandatory,
-                    position: Some(position),
-                    ..WantedVariable::of_item(item, title)
-                });
-            }
-            self.datasets.entry(dataset.name).or_insert(WantedDataset {
-                title,
-                label: label_of(group),
-                class: group.text_or_empty("observationClass/name"),
-                variables,
-                closed_by: Some(format!("which {title} does not have")),
-            });
-        }
-        for row in value_lists::rows(document)? {
-            let key = (row.dataset, row.variable, row.condition);
-            self.value_level
-                .entry(key)
-                .or_insert(WantedVariable::of_item(row.item, title));
-        }
-        Ok(())
-    }
-
-    pub(super) fn value_level(&self, row: &ValueRow<'a>) -> Option<&WantedVariable<'a>> {
-        self.value_level
-            .get(&(row.dataset, row.variable, row.condition.clone()))
-    }
-
-    /// A study may split a dataset of the standard, and a standard may have one SUPPQUAL for all domains.
-    pub(super) fn dataset(&self, dataset: &StudyDataset) -> Option<(&str, &WantedDataset<'a>)> {
-        let mut names = dataset.names_in(Family::Sdtm).into_iter();
-        let own = self.datasets.get_key_value(&dataset.name);
-        let (name, wanted) =
-            own.or_else(|| names.find_map(|name| self.datasets.get_key_value(name)))?;
-        Some((name, wanted))
-    }
-}
-
-impl<'a> WantedVariable<'a> {
-    fn of_item(item: Node<'a>, title: &'a str) -> Self {
-        let list = item.objects("codeList").next();
-        Self {
-            title,
-            name: item.text_or_empty("name").trim().into(),
-            label: label_of(item),
-            data_type: data_type(item).unwrap_or_default(),
-            length: item.text_or_empty("length"),
-            role: item.text_or_empty("role"),
-            list_codes: list.map_or(Vec::new(), |list| codes(list, "coding/concept")),
-            list,
-            ..Self::default()
-        }
-    }
-
+impl WantedVariable<'static> {
     fn of_guide(variable: &'static Variable, prefix: &str) -> Self {
         Self {
             title: variable.guide,
@@ -202,6 +133,7 @@ impl WantedDataset<'static> {
         let base = followed.base()?;
         let mut wanted = Self {
             title: &base.title,
+            allows_marked: true,
             ..Self::default()
         };
         if followed.family == Family::Adam {
@@ -234,16 +166,18 @@ impl WantedDataset<'static> {
         let model = models
             .filter_map(Guide::model)
             .max_by_key(|model| model.version)?;
-        wanted.add_model(model, dataset, listed);
-        let has_other_subject = OTHER_SUBJECTS
-            .iter()
-            .any(|other| names.iter().any(|name| name == other));
+        wanted.add_model(model, dataset, listed, names);
+        let has = |wanted: &&str| names.iter().any(|name| name == wanted);
+        let has_other_subject =
+            dataset.is_of_associates() || listed.is_none() && OTHER_SUBJECTS.iter().any(has);
         for variable in &mut wanted.variables {
-            if variable.name == "USUBJID"
-                && has_other_subject
-                && (listed.is_none() || dataset.is_of_associates())
-            {
-                (variable.core, variable.is_mandatory) = ("", false);
+            match &*variable.name {
+                "USUBJID" if has_other_subject => {
+                    (variable.core, variable.is_mandatory) = ("", false)
+                }
+                "APID" if dataset.is_of_associates() => variable.core = "Req",
+                "SREL" if dataset.name.starts_with("AP") => variable.core = "Req",
+                _ => {}
             }
         }
         Some(wanted)
@@ -251,6 +185,13 @@ impl WantedDataset<'static> {
 
     /// ADaM lets a dataset have any other variables, in any order.
     fn add_structures(&mut self, followed: &Followed, dataset: &StudyDataset) {
+        // The domain for which `--` stands.
+        let is_adverse = dataset.names_in(Family::Adam).contains(&"ADAE");
+        let source = Family::Sdtm.dataset(if is_adverse {
+            "AE"
+        } else {
+            dataset.name.get(2..4).unwrap_or_default()
+        });
         let mut seen = Vec::new();
         for structure in followed.datasets(dataset) {
             if seen.contains(&structure.name) {
@@ -261,20 +202,19 @@ impl WantedDataset<'static> {
                 (self.label, self.class) = (structure.label, "SUBJECT LEVEL ANALYSIS DATASET");
             }
             for variable in &structure.variables {
-                let is_conditional = |(of, names): &(&str, &[&str])| {
-                    *of == structure.name && names.contains(&variable.name)
-                };
-                // Only the structure for adverse events says which domain `--` stands for.
-                let is_of_any_domain = variable.name.starts_with("--") && structure.name != "ADAE";
-                if !is_of_any_domain {
-                    self.variables.push(WantedVariable {
-                        core: if CONDITIONAL.iter().any(is_conditional) {
-                            ""
-                        } else {
-                            variable.core
-                        },
-                        ..WantedVariable::of_guide(variable, "AE")
-                    });
+                let mut wanted =
+                    WantedVariable::of_guide(variable, source.map_or("", |source| source.name));
+                // OCCDS requires `--TERM`, CMTRT and others only of a dataset whose source has that variable.
+                let is_of_sdtm = structure.name == OCCURRENCES
+                    && !["STUDYID", "USUBJID"].contains(&variable.name);
+                if EITHER.contains(&variable.name)
+                    || is_of_sdtm
+                        && source.is_none_or(|source| source.variable(&wanted.name).is_none())
+                {
+                    wanted.core = "";
+                }
+                if source.is_some() || !variable.name.starts_with("--") {
+                    self.variables.push(wanted);
                 }
             }
         }
@@ -305,14 +245,22 @@ impl WantedDataset<'static> {
         model: &'static Guide,
         dataset: &StudyDataset,
         listed: Option<&Dataset>,
+        names: &[String],
     ) {
         let of_model = model
             .dataset(&dataset.name)
             .or(model.dataset(listed.map_or(dataset.prefix(), |listed| listed.name)));
         let of_model = of_model.or(model.dataset(dataset.prefix()));
         let stated = of_model.or(listed).map(|known| class_key(known.class));
-        let class = stated.as_deref().unwrap_or(&dataset.class);
-        let is_observation = OBSERVATION_CLASSES.contains(&class);
+        let mut class = stated.as_deref().unwrap_or(&dataset.class);
+        for (of_topic, topic) in TOPICS {
+            if class.is_empty() && names.contains(&[dataset.prefix(), topic].concat()) {
+                class = of_topic;
+            }
+        }
+        let is_observation = TOPICS
+            .iter()
+            .any(|(of_topic, _)| class.starts_with(of_topic));
         if listed.is_none() && of_model.is_none() && !is_observation {
             return;
         }
@@ -323,7 +271,11 @@ impl WantedDataset<'static> {
             Vec::from_iter(parts.flat_map(|part| &part.variables))
         };
         let mut allowed = Vec::from_iter(of_model.into_iter().flat_map(|known| &known.variables));
-        if class != "trialdesign" {
+        if dataset.prefix() == "DM" {
+            let mut general = [of_class("generalobservations"), of_class("findings")].concat();
+            general.retain(|variable| ADDED_TO_DEMOGRAPHICS.contains(&variable.name));
+            allowed.extend(general);
+        } else if class != "trialdesign" {
             let (identifiers, timing): (Vec<_>, Vec<_>) = of_class("generalobservations")
                 .into_iter()
                 .partition(|variable| variable.role == "Identifier");

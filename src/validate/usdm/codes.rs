@@ -11,7 +11,7 @@ use crate::model::Release;
 use crate::model::usdm::terms;
 use crate::rdf::{NCIT, TermId, named_ref, tg};
 use crate::shacl::Path;
-use crate::terminology::{CodeList, EXTENSION, ListRelease, Term, date_in};
+use crate::terminology::{CodeList, EXTENSION, ListRelease, Term, release_in};
 use crate::validate::findings::Fault;
 use crate::validate::releases::{Used, name_other_concept};
 use crate::validate::run::Run;
@@ -121,7 +121,7 @@ impl<'a> Stated<'a> {
     fn of(run: &Run<'a>, node: TermId) -> Self {
         let text = |property| Some(run.graph.text(run.graph.object(node, property)?));
         let concept = text(tg::CONCEPT).and_then(|iri| iri.strip_prefix(NCIT));
-        let version = text(terms::CODE_SYSTEM_VERSION).and_then(date_in);
+        let version = text(terms::CODE_SYSTEM_VERSION).and_then(release_in);
         Self {
             code: text(terms::CODE),
             decode: text(terms::DECODE),
@@ -200,6 +200,9 @@ impl<'a> Stated<'a> {
                 format!("{found}, which is not in {in_words}"),
             )
         };
+        if let Some(term) = related.first() {
+            fault.message += &format!("; that name has the code {}", term.code);
+        }
         name_other_concept(&mut fault, self.concept, &[decode]);
         Some(fault.with_hint(list.hint(decode, model)))
     }

@@ -305,6 +305,10 @@ fn name_and_version(text: &str) -> (&str, &str) {
     match text.rsplit_once(' ') {
         Some((name, version)) if version.contains(is_digit) => (name.trim(), version),
         _ if text.starts_with(is_digit) => ("", text),
-        _ => (text, ""),
+        // A date may follow without a space, as in `SDTM_2024-03-29`.
+        _ => match text.split_once('_') {
+            Some((name, version)) if version.starts_with(is_digit) => (name, version),
+            _ => (text, ""),
+        },
     }
 }
