@@ -247,6 +247,7 @@ impl Studies {
     /// >>> tg.open("draft.json").validate(checks="terminology").conforms
     /// True
     #[pyo3(signature = (*, checks = None, shapes = None, terminology = None, guide = None, skip = None, baseline = None))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn validate(
         &self,
         py: Python<'_>,

@@ -313,21 +313,19 @@ impl<'a> Checker<'a> {
         let is_other_concept =
             || code.is_some_and(|code| ncit::other_name(code, &[value, stated.decode]).is_some());
         let in_words = || list.in_words();
-        let (kind, fault) = if stated.is_marked_extended {
-            let kind = match list.is_extensible() {
-                false => "extends-closed-list",
-                true if is_other_concept() => OTHER_CONCEPT,
-                true => {
-                    let message = format!(
-                        "the value is {}, which is marked as an extension, but is the term {} of {}",
-                        quoted(value),
-                        of_value?.code,
-                        in_words()
-                    );
-                    return Some(Diagnostic::warning(NO_EXTENSION, message).naming([value]));
-                }
-            };
-            (kind, format!("which is marked as extending {}", in_words()))
+        let marked = || format!("which is marked as extending {}", in_words());
+        let (kind, fault) = if stated.is_marked_extended && !list.is_extensible() {
+            ("extends-closed-list", marked())
+        } else if stated.is_marked_extended && is_other_concept() {
+            (OTHER_CONCEPT, marked())
+        } else if stated.is_marked_extended {
+            let message = format!(
+                "the value is {}, which is marked as an extension, but is the term {} of {}",
+                quoted(value),
+                of_value?.code,
+                in_words()
+            );
+            return Some(Diagnostic::warning(NO_EXTENSION, message).naming([value]));
         } else if terms.any(|term| stated.is(term)) && (code.is_some() || !self.needs_codes) {
             return None;
         } else if let Some(term) = of_code {

@@ -192,9 +192,13 @@ fn check_uses(document: Node<'_>, faults: &mut Vec<Fault>) {
         let counts = is_use.entry(said.predicate).or_insert_with(|| {
             let property = graph.text(said.predicate);
             let name = property.rsplit(['/', '#']).next().unwrap_or_default();
-            !NO_USE.contains(&name)
-                && !(property.starts_with(TG) && !property[TG.len()..].contains(':'))
-                && !property.starts_with("http://www.w3.org/")
+            // Keys that no model has are under `tg:` too, after another colon.
+            let is_bookkeeping = property
+                .strip_prefix(TG)
+                .is_some_and(|term| !term.contains(':'));
+            !(NO_USE.contains(&name)
+                || is_bookkeeping
+                || property.starts_with("http://www.w3.org/"))
         });
         if *counts {
             mentions.entry(said.object).or_default().push(said.subject);
