@@ -78,7 +78,8 @@ def test_the_history_has_the_changes_that_nci_lists():
 
 def findings(trialgraph, tmp_path, definition, check):
     (tmp_path / "s.json").write_text(json.dumps({"@type": "MetaDataVersion", "OID": "M"} | definition))
-    return json.loads(trialgraph("validate", "s.json", "--checks", check, "--format", "json", allowed=(0, 1)))["findings"]
+    report = trialgraph("validate", "s.json", "--checks", check, "--format", "json", allowed=(0, 1))
+    return json.loads(report)["findings"]
 
 
 @pytest.mark.parametrize("name", ["SDTM", "SEND", "ADaM", "CDASH", "Define-XML"])
