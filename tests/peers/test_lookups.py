@@ -78,12 +78,16 @@ def coded_terms():
 
 
 def published_names():
-    """Each code of CDISC's terminology, with its values, synonyms and preferred term in lower case."""
+    """Each code of CDISC's terminology, with all its values, its synonyms and its preferred term in lower case."""
     names = defaultdict(set)
     for file in STANDARDS.glob("terminology/*.txt.gz"):
         for line in gzip.decompress(file.read_bytes()).decode(errors="replace").splitlines():
             cells = line.split("\t")
             names[cells[0]].update(name.lower() for name in [cells[4], *cells[5].split("; "), cells[7]])
+    for line in gzip.decompress((STANDARDS / "terminology-history/SDTM-history.tsv.gz").read_bytes()).splitlines():
+        _, code, value, *_ = line.decode().split("\t")
+        if code in names:
+            names[code].add(value.lower())
     return names
 
 
