@@ -5,7 +5,9 @@ use super::term_index::TermIndex;
 use crate::base::words::Fit;
 use crate::base::{is_identifier, last_part};
 use crate::rdf::TG;
-use crate::terminology::followed::{BASIC_STRUCTURE, Followed, StudyDataset, class_key};
+use crate::terminology::followed::{
+    BASIC_STRUCTURE, Followed, OCCURRENCES, StudyDataset, class_key,
+};
 use crate::terminology::glossary::glossary;
 use crate::terminology::{Family, guide};
 
@@ -23,14 +25,10 @@ fn generic(suffix: &str) -> Option<Found<'static>> {
 /// The variable that a text names together with its dataset, or with `--` for any dataset. If the guide
 /// has the variable only in other datasets, the fit is partial.
 pub(super) fn in_dataset<'a>(terms: &'a TermIndex, text: &str) -> Option<(Found<'a>, Fit)> {
-    let iri = if text.starts_with(TG) {
-        text
-    } else {
-        &format!("{TG}{text}")
-    };
     if text.contains('@') {
+        let iri = format!("{TG}{}", text.strip_prefix(TG).unwrap_or(text));
         return Some((
-            Found::Variable(guide::variable_with_iri(iri)?),
+            Found::Variable(guide::variable_with_iri(&iri)?),
             Fit::SameWords,
         ));
     }
@@ -49,7 +47,8 @@ pub(super) fn in_dataset<'a>(terms: &'a TermIndex, text: &str) -> Option<(Found<
         return None;
     }
     let [dataset, name] = [dataset, name].map(str::to_uppercase);
-    let is_analysis = dataset.starts_with("AD") || dataset == BASIC_STRUCTURE || dataset == "OCCDS";
+    let is_analysis =
+        dataset.starts_with("AD") || dataset == BASIC_STRUCTURE || dataset == OCCURRENCES;
     let families = match stated {
         Some(family) => vec![family],
         None if is_analysis => vec![Family::Adam],

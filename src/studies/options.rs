@@ -2,12 +2,10 @@
 //!
 //! A function that reads a user's files tells `note` of each warning about those files.
 
-use crate::base::Error;
-use crate::terminology::date_in;
 use std::path::{Path, PathBuf};
 
 pub use crate::base::options::Choices;
-use crate::base::{Diagnostic, Result, Severity};
+use crate::base::{Diagnostic, Error, Result, Severity};
 use crate::enrich::MappingMode;
 use crate::export::projections::{ProjectionFormat, Target};
 use crate::link::Profile;
@@ -16,6 +14,7 @@ use crate::model::Model;
 use crate::query::AnswerFormat;
 use crate::rdf::Format;
 use crate::study::Converter;
+use crate::terminology::date_in;
 use crate::validate::{Check, ReportFormat, Validator};
 
 /// The formats of a graph.

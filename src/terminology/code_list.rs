@@ -60,6 +60,10 @@ impl Span {
     pub(crate) fn contains(self, date: &str) -> bool {
         self.first <= date && date <= self.last
     }
+
+    pub(crate) fn any_contains(spans: &[Self], date: &str) -> bool {
+        spans.iter().any(|span| span.contains(date))
+    }
 }
 
 impl Term {
@@ -164,7 +168,7 @@ impl CodeList {
 
     /// When a term or the list came or went, for a release that lacks it.
     pub(crate) fn came_or_went(&self, spans: &[Span], date: &str) -> Option<String> {
-        if spans.iter().any(|span| span.contains(date)) {
+        if Span::any_contains(spans, date) {
             return None;
         }
         let lasts = spans.iter().map(|span| span.last);

@@ -81,7 +81,7 @@ impl List {
     /// The releases of some spans, as in `SDTM 2012-12-21 to 2026-03-27`.
     fn releases_in_words(&self, spans: &[Span]) -> String {
         let (releases, mut runs) = (self.list.releases, Vec::new());
-        let stands = |date: &&str| spans.iter().any(|span| span.contains(date));
+        let stands = |date: &&str| Span::any_contains(spans, date);
         for run in releases.chunk_by(|a, b| stands(a) == stands(b)) {
             match run {
                 [first, ..] if !stands(first) => {}

@@ -1,13 +1,12 @@
 //! The findings of an earlier report, which a later validation need not fail on.
 
-use super::Severity;
 use std::io::Read;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
-use super::{BaselineCounts, Finding, Report, RuleStatus};
+use super::{BaselineCounts, Finding, Report, RuleStatus, Severity};
 use crate::base::{Error, Result, first_part, last_part, limits, shortened};
 use crate::convert::name::slug;
 use crate::model::{Node, RELEASES, Standard};

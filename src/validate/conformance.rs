@@ -9,7 +9,6 @@ use rayon::prelude::*;
 
 use super::catalog::{CORE, Check, RUST, Rule, SPARQL};
 use super::findings::Fault;
-use super::odm::everyday;
 use super::run::{Found, Run};
 use super::usdm::text_rules;
 use super::xml::{self, problem_of};
@@ -125,9 +124,7 @@ impl Run<'_> {
             },
         );
         let mut found = of_model.transpose()?.unwrap_or_default();
-        if self.is_definition() {
-            found.add(everyday::check(self));
-        }
+
         if let Some((xml, of_xml)) = self.xml.zip(of_xml) {
             found.add(of_xml?);
             found.rules.extend(xml::statuses(xml, self.validator));

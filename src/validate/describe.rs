@@ -5,6 +5,7 @@ use std::cell::{Cell, OnceCell};
 use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::FxHashMap;
 
+use super::findings::HINTS;
 use super::locate::Locator;
 use crate::base::{Diagnostic, counted, did_you_mean, quoted, with_article};
 use crate::enrich::odm::items::{ItemUse, single_uses};
@@ -18,10 +19,6 @@ use crate::model::usdm::terms as usdm;
 use crate::model::{Class, ClassId, Node, Range, Schema, Slot};
 use crate::rdf::{Graph, TG, TermId, curie, iri, named_ref, split_name, term_text, tg};
 use crate::shacl::{Outcome, sh};
-
-/// Suggesting an id means comparing the wrong id with every id in the file, so only this many
-/// findings get such a hint.
-const ID_HINTS: usize = 200;
 
 pub(super) struct Describer<'a> {
     pub(super) schema: &'a Schema,
@@ -76,6 +73,11 @@ impl<'a> Describer<'a> {
         )
     }
 
+    /// As an object of the model, or as an XML element beyond it.
+    pub(super) fn has_id(&self, node: TermId) -> bool {
+        self.id(node).is_some() || self.graph.object(node, tg::ID).is_some()
+    }
+
     /// `Activity "Activity_1"`.
     pub(super) fn node(&self, node: TermId) -> String {
         let Some(class) = self.class(node) else {
@@ -114,7 +116,7 @@ impl<'a> Describer<'a> {
 
     /// For a node without an id. Its IRI continues that of the object that has it.
     pub(super) fn owner_with_id(&self, node: TermId) -> Option<TermId> {
-        if self.id(node).is_some() || self.graph.object(node, tg::ID).is_some() {
+        if self.has_id(node) {
             return None;
         }
         let iri = self.graph.text(node);
@@ -303,7 +305,7 @@ impl<'a> Describer<'a> {
     }
 
     fn id_hint(&self, slot: &Slot, written: &str) -> Option<String> {
-        if self.id_hints.replace(self.id_hints.get() + 1) >= ID_HINTS {
+        if self.id_hints.replace(self.id_hints.get() + 1) >= HINTS {
             return None;
         }
         // `Activity_12` is no slip for `Activity_13`.

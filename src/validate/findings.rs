@@ -10,10 +10,14 @@ use super::run::Run;
 use super::xml::{self, XmlFault};
 use super::{Finding, fingerprint};
 use crate::base::{Diagnostic, Error, Result, quoted};
+use crate::model::Node;
 use crate::rdf::{Graph, TG, TermId, named_node, term_text, tg};
 use crate::shacl::{Outcome, Path, severity_iri};
 use crate::study::Whole;
 use crate::xsd::Problem;
+
+/// A hint compares what is wrong with all that it may mean, so only this many findings of a check get one.
+pub(super) const HINTS: usize = 200;
 
 /// What a check finds.
 pub(crate) struct Fault {
@@ -67,6 +71,15 @@ impl Fault {
         fault.outcome.path = Some(Path::Property(property.into()));
         fault.outcome.value = graph.object(node, property).map(term);
         fault
+    }
+
+    /// The same for a rule whose id is the diagnostic's kind.
+    pub(super) fn of_kind(
+        node: Node<'_>,
+        property: NamedNodeRef<'_>,
+        diagnostic: Diagnostic,
+    ) -> Self {
+        Self::in_code(node.graph, node.id, property, diagnostic.kind, diagnostic)
     }
 
     fn in_node(focus: Term, rule: &str, diagnostic: Diagnostic) -> Self {

@@ -12,7 +12,7 @@ use super::describe::Describer;
 use super::{Finding, user_shapes};
 use crate::model::Node;
 use crate::model::usdm::terms as usdm;
-use crate::rdf::{TermId, named_ref, term_text, tg};
+use crate::rdf::{TermId, named_ref, term_text};
 
 const HEX_DIGITS: usize = 16;
 
@@ -162,7 +162,7 @@ fn lasting_name(id: TermId, describer: &Describer<'_>, graph_iri: &str) -> Strin
     {
         return format!("document {leaf}");
     }
-    if describer.id(id).is_some() || graph.object(id, tg::ID).is_some() {
+    if describer.has_id(id) {
         return describer.node(id);
     }
     for (end, _) in own_part.rmatch_indices('/') {

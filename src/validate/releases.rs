@@ -38,8 +38,12 @@ impl Used<'_> {
         }
         let Some(named) = named else {
             let mut fault = fault_in(newest)?;
-            let differs = |release: &&str| self.stood(release) != self.stood(newest);
-            if self.releases.iter().any(differs) {
+            let stood = |release| Span::any_contains(&self.spans, release);
+            if self
+                .releases
+                .iter()
+                .any(|release| stood(release) != stood(newest))
+            {
                 fault.severity = Severity::Warning;
                 fault.message +=
                     "; the file names no date of a release, and may follow an earlier one";
@@ -80,10 +84,6 @@ impl Used<'_> {
             fault.hints = vec![fault.hints.join("; ")];
         }
         Some(fault)
-    }
-
-    fn stood(&self, release: &str) -> bool {
-        self.spans.iter().any(|span| span.contains(release))
     }
 }
 

@@ -73,6 +73,7 @@ impl<'a> Run<'a> {
             Self::structure,
             Self::terminology,
             Self::rules,
+            Self::everyday,
             Self::user_shapes,
         ];
         let (results, of_xml): (Result<Vec<_>>, _) = rayon::join(

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::ConditionTexts;
-use super::items::{definition, uses};
+use super::items::{caption, data_type, definition, uses};
 use super::sources::NamedSources;
 use super::{casebook, value_lists};
 use crate::base::{Result, distinct, joined};
@@ -24,13 +24,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
         let (is_item, is_group) = (node.is_a("Item"), node.is_a("ItemGroup"));
         let is_method = node.is_a("Method");
         if is_item || is_group || is_method {
-            added.text(
-                node.id,
-                tg::CAPTION,
-                node.text("label")
-                    .or(node.text("description"))
-                    .unwrap_or_default(),
-            );
+            added.text(node.id, tg::CAPTION, caption(node));
             added.text(
                 node.id,
                 tg::WHERE,
@@ -38,12 +32,7 @@ pub(crate) fn annotate(annotator: &mut Annotator<'_>) -> Result<()> {
             );
         }
         if is_item {
-            let written = definition(node).text("xml/DataType");
-            added.text(
-                node.id,
-                tg::DATA_TYPE,
-                written.or(node.text("dataType")).unwrap_or_default(),
-            );
+            added.text(node.id, tg::DATA_TYPE, data_type(node).unwrap_or_default());
         } else if is_group {
             keys(annotator, node);
         } else if node.is_a("Origin") {

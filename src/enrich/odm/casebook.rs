@@ -5,7 +5,7 @@ use oxrdf::Literal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::ConditionTexts;
-use super::items::{definition, uses};
+use super::items::{definition, order_number, sort_by_number, uses};
 use super::vendors::shown_when;
 use crate::base::{Budget, Result};
 use crate::enrich::annotations::{Allowance, Annotator};
@@ -97,20 +97,9 @@ fn question_rows(
     Ok(())
 }
 
-/// Sorts by `OrderNumber`, if every reference has that attribute. Otherwise the order in the file
-/// stands.
 fn in_order(mut references: Vec<Node<'_>>) -> Vec<Node<'_>> {
-    if references
-        .iter()
-        .all(|reference| order_number(*reference).is_some())
-    {
-        references.sort_by_key(|reference| order_number(*reference));
-    }
+    sort_by_number(&mut references, |reference| Some(*reference));
     references
-}
-
-fn order_number(reference: Node<'_>) -> Option<i64> {
-    reference.text("OrderNumber")?.trim().parse().ok()
 }
 
 /// The study events in the protocol's order, then the events that the protocol leaves out. Each comes

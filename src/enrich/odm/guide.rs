@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::items::caption;
 use super::value_lists::is_slice;
 use crate::base::{distinct, only};
 use crate::enrich::outline::GuideLink;
@@ -38,9 +39,9 @@ pub(crate) struct NamedGuide<'a> {
 
 impl<'a> NamedGuide<'a> {
     fn new(standard: Node<'a>, version: Node<'a>) -> Self {
-        let mut groups = version.objects("itemGroups");
-        let by_content = groups
-            .next()
+        let by_content = version
+            .all("itemGroups")
+            .find(|group| !group.is_literal())
             .map_or(Family::Sdtm, |first| family_by_content(first, true));
         let guides = guides_named(
             name_of(standard),
@@ -78,8 +79,7 @@ pub(crate) fn name_of(standard: Node<'_>) -> &str {
 
 /// The label of a dataset or a variable.
 pub(crate) fn label_of(node: Node<'_>) -> &str {
-    let label = node.text("label").or_else(|| node.text("description"));
-    label.unwrap_or_default().trim()
+    caption(node).trim()
 }
 
 /// How many of a version's variables have the label that a guide gives, less those that have another.
@@ -186,7 +186,11 @@ impl<'a> GuidedGroup<'a> {
     /// variable will do, those that the file names first.
     fn variables(&self) -> Vec<(Node<'a>, &'static Variable)> {
         let mut found = Vec::new();
-        let Some(mut followed) = self.followed.clone().or(self.family.map(Followed::any)) else {
+        let Some(mut followed) = self
+            .followed
+            .clone()
+            .or_else(|| self.family.map(Followed::any))
+        else {
             return found;
         };
         if self.followed.is_none() {
@@ -219,7 +223,6 @@ pub(crate) fn links(document: Node<'_>) -> Vec<GuideLink> {
         for (item, variable) in group.variables() {
             links.push(GuideLink {
                 group: group.group.as_str().to_owned(),
-
                 item: item.as_str().to_owned(),
                 variable: variable.own_iri(),
             });

@@ -70,3 +70,33 @@ pub(crate) fn single_uses(document: Node<'_>) -> FxHashMap<TermId, ItemUse<'_>> 
     }
     found
 }
+
+/// The data type as the source wrote it.
+pub(crate) fn data_type(item: Node<'_>) -> Option<&str> {
+    let written = definition(item).text("xml/DataType");
+    written.or(item.text("dataType"))
+}
+
+/// The label of a dataset, a variable or a method, or else its description.
+pub(crate) fn caption(node: Node<'_>) -> &str {
+    let label = node.text("label").or_else(|| node.text("description"));
+    label.unwrap_or_default()
+}
+
+/// Sorts by `OrderNumber`, if every reference has that attribute. Otherwise the order in the file stands.
+pub(crate) fn sort_by_number<'a, T>(parts: &mut [T], reference: impl Fn(&T) -> Option<Node<'a>>) {
+    let number = |part: &T| {
+        reference(part)?
+            .text("OrderNumber")?
+            .trim()
+            .parse::<i64>()
+            .ok()
+    };
+    if parts.iter().all(|part| number(part).is_some()) {
+        parts.sort_by_cached_key(number);
+    }
+}
+
+pub(super) fn order_number(reference: Node<'_>) -> Option<i64> {
+    reference.text("OrderNumber")?.trim().parse().ok()
+}

@@ -1,9 +1,9 @@
 //! Holds a definition's own code lists against the published lists whose NCIt codes they have, each in the
 //! release that the definition names for it.
 
-use indexmap::IndexSet;
 use std::cell::Cell;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Diagnostic, Severity, at_most, distinct, quoted};
@@ -16,14 +16,11 @@ use crate::terminology::{
     CodeList, EXTENSION, Family, ListRelease, RULE, Term, Terminology, UNKNOWN_LIST, guide, ncit,
     release_in,
 };
-use crate::validate::findings::Fault;
+use crate::validate::findings::{Fault, HINTS};
 use crate::validate::releases::{OTHER_CONCEPT, Used, name_other_concept};
 use crate::validate::run::Run;
 use crate::validate::xml;
 
-/// A hint compares a value with all of its list, so a file with very many faults gets hints for the
-/// first only.
-const HINTS: usize = 200;
 /// How many of a list's variables a message names.
 const USERS: usize = 30;
 /// The set to which CDISC has moved some lists of its other sets.
@@ -224,10 +221,9 @@ impl<'a> Checker<'a> {
 
     fn list(&mut self, own: Node<'a>, standards: &[Node<'a>]) {
         let sets = preferred_sets(own, standards);
-        let codes = Vec::from_iter(
-            own.all("coding")
-                .filter_map(|coding| Some((coding, concept(coding).or(malformed_code(coding))?))),
-        );
+        let codes = Vec::from_iter(own.all("coding").filter_map(|coding| {
+            Some((coding, concept(coding).or_else(|| malformed_code(coding))?))
+        }));
         let Some(&(_, first)) = codes.first() else {
             return;
         };

@@ -3,9 +3,10 @@
 use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::wanted::{WantedDataset, WantedVariable, data_type, in_order, is_mandatory};
+use super::wanted::{WantedDataset, WantedVariable, in_order, is_mandatory};
 use crate::base::{Diagnostic, alternatives, did_you_mean, on_one_line, plain_name, quoted};
 use crate::enrich::odm::guide::{GuidedGroup, label_of};
+use crate::enrich::odm::items::data_type;
 use crate::enrich::odm::value_lists;
 use crate::enrich::outline::codes;
 use crate::model::Node;
@@ -13,10 +14,8 @@ use crate::model::odm::terms;
 use crate::terminology::followed::class_key;
 use crate::terminology::guide::{fits, fits_label};
 use crate::terminology::ncit;
-use crate::validate::findings::Fault;
+use crate::validate::findings::{Fault, HINTS};
 
-/// A hint compares a name with all that are wanted, so only the first faults get one.
-const HINTS: usize = 200;
 /// SDTM continues a long value of these in variables with a number at the end.
 const CONTINUED: [&str; 2] = ["COVAL", "TSVAL"];
 
@@ -56,13 +55,7 @@ impl<'a> Comparison<'a> {
         if property == terms::LABEL {
             diagnostic.names.push(label_of(node).to_owned());
         }
-        self.faults.push(Fault::in_code(
-            node.graph,
-            node.id,
-            property,
-            diagnostic.kind,
-            diagnostic,
-        ));
+        self.faults.push(Fault::of_kind(node, property, diagnostic));
     }
 
     /// A dataset that is only a part of the wanted one has a label of its own.

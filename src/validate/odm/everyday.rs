@@ -7,7 +7,7 @@ use oxrdf::NamedNodeRef;
 use regex::Regex;
 use rustc_hash::FxHashMap;
 
-use crate::base::{Diagnostic, Severity, last_part, quoted};
+use crate::base::{Diagnostic, Result, Severity, last_part, quoted};
 use crate::enrich::odm::guide::{groups, label_of};
 use crate::model::Node;
 use crate::model::odm::terms;
@@ -69,46 +69,45 @@ pub(crate) fn rules() -> impl Iterator<Item = Rule> {
         .map(|(id, text)| Rule::new(id, Severity::Warning, Check::Rules, RUST, text))
 }
 
-pub(crate) fn check(run: &Run<'_>) -> Found {
-    let (mut found, mut has_datasets, mut has_groups) = (Found::default(), false, false);
-    if run.has(Check::Rules)
-        && let Some(document) = Node::document(run.schema, run.graph)
-    {
-        for group in groups(document) {
-            has_groups = true;
-            let is_named = !group.standards.is_empty() || !group.define_version.is_empty();
-            if is_named && group.family.is_some_and(|family| family != Family::Cdash) {
-                has_datasets = true;
-                check_dataset(group.group, &group.dataset.name, &mut found.faults);
+impl Run<'_> {
+    pub(crate) fn everyday(&self) -> Result<Found> {
+        if !self.is_definition() {
+            return Ok(Found::default());
+        }
+        let (mut found, mut has_datasets, mut has_groups) = (Found::default(), false, false);
+        if self.has(Check::Rules)
+            && let Some(document) = Node::document(self.schema, self.graph)
+        {
+            for group in groups(document) {
+                has_groups = true;
+                let is_named = !group.standards.is_empty() || !group.define_version.is_empty();
+                if is_named && group.family.is_some_and(|family| family != Family::Cdash) {
+                    has_datasets = true;
+                    check_dataset(group.group, &group.dataset.name, &mut found.faults);
+                }
+            }
+            if has_datasets {
+                check_formats(document, &mut found.faults);
+            }
+            // A file without datasets or forms is a library, for others to use.
+            if has_groups {
+                check_uses(document, &mut found.faults);
             }
         }
-        if has_datasets {
-            check_formats(document, &mut found.faults);
+        for rule in rules() {
+            let applies = if rule.id == UNUSED {
+                has_groups
+            } else {
+                has_datasets
+            };
+            found.rules.push(self.with_status(rule, applies));
         }
-        // A file without datasets or forms is a library, for others to use.
-        if has_groups {
-            check_uses(document, &mut found.faults);
-        }
+        Ok(found)
     }
-    for rule in rules() {
-        let applies = if rule.id == UNUSED {
-            has_groups
-        } else {
-            has_datasets
-        };
-        found.rules.push(run.with_status(rule, applies));
-    }
-    found
 }
 
 fn fault(node: Node<'_>, property: NamedNodeRef<'_>, rule: &'static str, message: String) -> Fault {
-    Fault::in_code(
-        node.graph,
-        node.id,
-        property,
-        rule,
-        Diagnostic::warning(rule, message),
-    )
+    Fault::of_kind(node, property, Diagnostic::warning(rule, message))
 }
 
 fn check_dataset(group: Node<'_>, name: &str, faults: &mut Vec<Fault>) {
@@ -116,7 +115,6 @@ fn check_dataset(group: Node<'_>, name: &str, faults: &mut Vec<Fault>) {
     for item in group.objects("items") {
         let called = format!("{name}.{}", item.text_or_empty("name"));
         check_names(item, &called, faults);
-
         if let Ok(length) = item.text_or_empty("length").parse::<usize>()
             && length > LONGEST_VALUE
         {
@@ -155,7 +153,7 @@ fn check_names(node: Node<'_>, called: &str, faults: &mut Vec<Fault>) {
 
 fn check_formats(document: Node<'_>, faults: &mut Vec<Fault>) {
     // A name or a width, and a point. People leave out the point after a width, and after the commonest names.
-    static FORMAT: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
+    static FORMAT: LazyLock<std::result::Result<Regex, regex::Error>> = LazyLock::new(|| {
         Regex::new(
             r"(?i-u)^(\$?[a-z_]\w*\.\d*|\$?\d+\.\d*|\$\.|\$?([a-z_]\w*)?\d|best|date|time|datetime|[be]8601(da|dt|tm)|is8601(da|dt|tm))$",
         )

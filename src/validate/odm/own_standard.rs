@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 use regex::Regex;
 use rustc_hash::FxHashMap;
 
-use super::wanted::{WantedDataset, WantedVariable, data_type, in_order, is_mandatory};
+use super::wanted::{WantedDataset, WantedVariable, in_order, is_mandatory};
 use crate::base::Result;
 use crate::enrich::odm::guide::{GuidedGroup, groups, label_of};
+use crate::enrich::odm::items::data_type;
 use crate::enrich::odm::value_lists::{self, ValueRow};
 use crate::enrich::outline::codes;
 use crate::model::Node;

@@ -2,10 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::enrich::odm::items::{definition, uses};
-
+use crate::enrich::odm::items::{sort_by_number, uses};
 use crate::model::Node;
-
 use crate::terminology::followed::{
     BASIC_STRUCTURE, Followed, OCCURRENCES, StudyDataset, class_key,
 };
@@ -66,14 +64,7 @@ pub(super) struct WantedVariable<'a> {
 pub(super) fn in_order(group: Node<'_>) -> Vec<(Node<'_>, Option<Node<'_>>)> {
     let mut items = uses(group);
     items.retain(|(item, _)| item.text("name").is_some());
-    let number =
-        |reference: Option<Node<'_>>| reference?.text("OrderNumber")?.trim().parse::<i64>().ok();
-    if items
-        .iter()
-        .all(|(_, reference)| number(*reference).is_some())
-    {
-        items.sort_by_cached_key(|(_, reference)| number(*reference));
-    }
+    sort_by_number(&mut items, |(_, reference)| *reference);
     items
 }
 
@@ -82,12 +73,6 @@ pub(super) fn is_mandatory(item: Node<'_>, reference: Option<Node<'_>>) -> bool 
         Some(written) => written == "Yes",
         None => item.text("mandatory") == Some("true"),
     }
-}
-
-/// The data type as the source wrote it.
-pub(super) fn data_type(item: Node<'_>) -> Option<&str> {
-    let written = definition(item).text("xml/DataType");
-    written.or(item.text("dataType"))
 }
 
 impl WantedVariable<'static> {
