@@ -5,7 +5,7 @@ use oxrdf::Literal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::ConditionTexts;
-use super::items::{definition, order_number, sort_by_number, uses};
+use super::items::{definition, sort_by_number, uses};
 use super::vendors::shown_when;
 use crate::base::{Budget, Result};
 use crate::enrich::annotations::{Allowance, Annotator};
@@ -243,9 +243,7 @@ fn members(group: Node<'_>) -> Vec<(Node<'_>, Option<Node<'_>>)> {
     }
     let section = |reference| Some((Node::first(reference, "ItemGroupOID")?, Some(reference)));
     members.extend(references.into_iter().filter_map(section));
-    if (members.iter()).all(|(_, reference)| reference.and_then(order_number).is_some()) {
-        members.sort_by_key(|(_, reference)| reference.and_then(order_number));
-    }
+    sort_by_number(&mut members, |(_, reference)| *reference);
     members
 }
 

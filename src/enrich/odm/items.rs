@@ -96,7 +96,3 @@ pub(crate) fn sort_by_number<'a, T>(parts: &mut [T], reference: impl Fn(&T) -> O
         parts.sort_by_cached_key(number);
     }
 }
-
-pub(super) fn order_number(reference: Node<'_>) -> Option<i64> {
-    reference.text("OrderNumber")?.trim().parse().ok()
-}
