@@ -73,7 +73,7 @@ pub use generate::ontology::{ontology, tg_ontology};
 pub use link::{Pair, Profile};
 pub use mappings::{
     Derivation, Lead, Lookup, LookupFormat, Mapping, MappingFault, Mappings, MatchQuality, Route,
-    TermMatch,
+    TermKind, TermMatch,
 };
 pub use model::{Model, Relation};
 pub use oxigraph;

@@ -1,5 +1,6 @@
 //! `Table`, and `map`, which gives a table of terms.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -216,10 +217,16 @@ impl Table {
 /// `to` keeps only the mappings into one vocabulary, and `codelist` looks in one code list only. With
 /// `store`, the store's mapping sets count too, and the table names the stored studies that use each term.
 ///
+/// `context` is the form or the dataset that the terms are from; it or `context_column` may be a column with
+/// one for each term. `kind` keeps to one kind of term, such as `"test"` or `"variable"`. With `top`, each term
+/// gets up to that many rows, and a column `rank`. `from_athena` is the folder of a download from Athena, which
+/// is read for this one call.
+///
 /// >>> [(row["typed"], row["code"]) for row in tg.map(["SYSBP", "heart rate"])]
 /// [('SYSBP', 'C25298'), ('heart rate', 'C49677')]
 #[pyfunction]
-#[pyo3(signature = (terms, *, to = None, codelist = None, mapping_set = None, store = None))]
+#[pyo3(signature = (terms, *, to = None, codelist = None, mapping_set = None, store = None, context = None, context_column = None, kind = None, top = None, from_athena = None))]
+#[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
 pub(crate) fn map(
     py: Python<'_>,
     terms: Terms,
@@ -227,7 +234,30 @@ pub(crate) fn map(
     codelist: Option<String>,
     mapping_set: Option<Paths>,
     store: Option<PathBuf>,
+    context: Option<Terms>,
+    context_column: Option<Terms>,
+    kind: Option<String>,
+    top: Option<NonZeroUsize>,
+    from_athena: Option<PathBuf>,
 ) -> PyResult<Table> {
+    let texts = arguments::terms(terms);
+    let contexts = match (context, context_column) {
+        (None, None) => vec![String::new(); texts.len()],
+        (Some(Terms::One(text)), None) => vec![text; texts.len()],
+        (Some(column), None) | (None, Some(column @ Terms::Several(_))) => arguments::terms(column),
+        _ => {
+            return Err(PyValueError::new_err(
+                "give either context, or as context_column a column such as frame[\"form\"]",
+            ));
+        }
+    };
+    if contexts.len() != texts.len() {
+        return Err(PyValueError::new_err(format!(
+            "there are {} terms, but {} contexts",
+            texts.len(),
+            contexts.len()
+        )));
+    }
     job::run(py, move |job| {
         let sets = paths(mapping_set);
         let sources = sources(&sets, store.as_deref());
@@ -243,7 +273,18 @@ pub(crate) fn map(
         if let Some(name) = codelist {
             mappings = mappings.with_code_list(&name)?;
         }
-        let mut found = mappings.search_each(&arguments::terms(terms))?;
+        if let Some(name) = kind {
+            mappings = mappings.with_kind(options::term_kinds().parse(&name)?);
+        }
+        if let Some(count) = top {
+            mappings = mappings.with_top(count);
+        }
+        if let Some(folder) = from_athena {
+            let set = mappings.set_from_athena(folder)?;
+            mappings = mappings.with_set_from_reader("athena", set.as_bytes())?;
+        }
+        let pairs = Vec::from_iter(texts.iter().zip(&contexts).map(<[_; 2]>::from));
+        let mut found = mappings.search_each_in_context(&pairs)?;
         if let Some(prefix) = to {
             found = found.to(&prefix)?;
         }

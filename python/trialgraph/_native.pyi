@@ -94,5 +94,10 @@ def map(
     codelist: str | None = None,
     mapping_set: _Paths | None = None,
     store: _Path | None = None,
+    context: str | Sequence[str | None] | None = None,
+    context_column: Sequence[str | None] | None = None,
+    kind: str | None = None,
+    top: int | None = None,
+    from_athena: _Path | None = None,
 ) -> Table: ...
 def _run_command(arguments: Sequence[str]) -> int: ...

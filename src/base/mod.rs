@@ -33,4 +33,4 @@ pub(crate) use wording::{
     alternatives, at_most, counted, did_you_mean, printable, quoted, shortened, similar,
     spreadsheet_text, with_article,
 };
-pub(crate) use words::{WordIndex, spaced};
+pub(crate) use words::spaced;

@@ -1,64 +1,62 @@
-//! Finds names by their words, also with a slip of the fingers.
-
-use std::borrow::Cow;
-use std::ops::Range;
+//! Finds the names that share words with a text, weighted by how rare each word is.
 
 use compact_str::CompactString;
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-/// A shorter word is too like others to be taken for a slip.
+/// A shorter word is too like others to be taken for a slip or for another word's start.
 const SHORTEST_SLIP: usize = 4;
 /// From this length on, a word may have two slips.
 const LONG_WORD: usize = 8;
+/// A word that more names have is taken to be spelt right.
+const RARE: usize = 2;
+/// Names are gathered by the rarest words of a text, until there are this many.
+const MOST_NAMES: usize = 3000;
+/// A text's further words are not looked for.
+const MOST_WORDS: usize = u32::BITS as usize;
+/// The words that only hold a sentence together.
+const FILLERS: &str = "a an and are as at be by did do doe for had has have how if in is it of on or please s that the \
+    their there they this to was were what when which will with you your";
+const FILLER_WEIGHT: f32 = 0.25;
+/// What a word weighs that is like no word of any name.
+const UNKNOWN_WEIGHT: f32 = 6.0;
 
-/// How a name fits what was typed, the best first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Fit {
-    /// The name has the same words, but may differ in letter case or punctuation.
-    SameWords,
-    /// The name has the words of the text, among other words or in another order.
-    Part,
-    Near,
-    NearPart,
+/// An index of names by their words. A name is known by its place among those that were indexed.
+pub(crate) struct WordIndex {
+    /// Each word as [`stem`] gives it. Its place here is its id.
+    words: IndexSet<CompactString, FxBuildHasher>,
+    weights: Vec<f32>,
+    /// Each word's first letters, its id and the set of its letters, in order.
+    by_start: Vec<([u8; SHORTEST_SLIP], u32, u32)>,
+    words_by_name: Lists,
+    names_by_word: Lists,
 }
 
-struct Name<T> {
-    text: Cow<'static, str>,
-    /// Where its words are in `uses`.
-    words: Range<u32>,
-    owner: T,
+/// Lists of numbers, one after the other, so that no list needs memory of its own.
+struct Lists {
+    values: Vec<u32>,
+    bounds: Vec<u32>,
 }
 
-/// An index of names by their words. Each name comes with the `T` that it names.
-pub(crate) struct WordIndex<T> {
-    /// Each word in lower case. Its place here is its id.
-    words: IndexMap<CompactString, Word, FxBuildHasher>,
-    /// The words of each name, one name after the other.
-    uses: Vec<WordUse>,
-    names: Vec<Name<T>>,
+/// A word of a text that is looked up.
+pub(crate) struct TypedWord {
+    pub(crate) stem: CompactString,
+    pub(crate) weight: f32,
+    /// The ids of the words that it may stand for, each with a closeness up to 1.
+    meanings: Vec<(u32, f32)>,
 }
 
-#[derive(Default)]
-struct Word {
-    letters: u32,
-    count: u32,
-    last_use: Option<u32>,
-}
-
-/// A word in a name. The uses of one word are a linked list, so that no word needs memory of its own.
-struct WordUse {
-    word: u32,
-    name: u32,
-    earlier: Option<u32>,
-}
-
-pub(crate) struct Hit<'a, T> {
-    pub(crate) owner: &'a T,
-    pub(crate) name: &'a str,
-    pub(crate) fit: Fit,
-    /// How many slips, and then how many words, the name is away.
-    pub(crate) distance: (usize, usize),
+/// A name that has some of a text's words.
+pub(crate) struct Hit {
+    pub(crate) name: usize,
+    /// A bit for each typed word that the name has in some form.
+    pub(crate) found: u32,
+    /// The weight of those typed words, each times its closeness.
+    pub(crate) weight: f32,
+    /// The share of the name's own weight that the text or its background accounts for.
+    pub(crate) share_of_name: f32,
+    /// It has each typed word as it was typed, or in the plural or the singular.
+    pub(crate) has_all: bool,
 }
 
 /// A text such as `%` is its own word.
@@ -66,6 +64,23 @@ pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
     let has_words = text.contains(char::is_alphanumeric);
     text.split(move |c: char| has_words && !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
+}
+
+/// A word in lower case, without the `s` of a plural.
+pub(crate) fn stem(word: &str) -> CompactString {
+    let mut stem = CompactString::new(word);
+    // The library's way for any letter takes a fifth of a lookup's time.
+    if word.is_ascii() {
+        stem.make_ascii_lowercase();
+    } else {
+        stem = word.to_lowercase().into();
+    }
+    if let [_, _, .., before, b's'] = stem.as_bytes()
+        && !b"isu".contains(before)
+    {
+        stem.pop();
+    }
+    stem
 }
 
 fn letters(word: &str) -> u32 {
@@ -84,170 +99,217 @@ pub(crate) fn spaced(name: &str) -> String {
     text
 }
 
-impl<T> WordIndex<T> {
-    pub(crate) fn new<N: Into<Cow<'static, str>>>(
-        names: impl ExactSizeIterator<Item = (N, T)>,
-    ) -> Self {
-        let count = names.len();
-        let mut index = Self {
-            words: IndexMap::with_capacity_and_hasher(count / 2, FxBuildHasher),
-            uses: Vec::with_capacity(4 * count),
-            names: Vec::with_capacity(count),
-        };
-        for (text, owner) in names {
-            let (text, start) = (text.into(), index.uses.len() as u32);
-            words(&text).for_each(|word| index.add(word));
-            let words = start..index.uses.len() as u32;
-            index.names.push(Name { text, words, owner });
+impl Lists {
+    fn get(&self, place: u32) -> &[u32] {
+        let place = place as usize;
+        &self.values[self.bounds[place] as usize..self.bounds[place + 1] as usize]
+    }
+
+    /// For each value below `count`, the places of the lists that have it.
+    fn inverted(&self, count: usize) -> Self {
+        let mut bounds = vec![0; count + 1];
+        for value in &self.values {
+            bounds[*value as usize + 1] += 1;
         }
-        index
-    }
-
-    /// Adds a word of the next name.
-    fn add(&mut self, word: &str) {
-        let mut lower = CompactString::new(word);
-        // The library's way for any letter takes a fifth of a lookup's time.
-        if word.is_ascii() {
-            lower.make_ascii_lowercase();
-        } else {
-            lower = word.to_lowercase().into();
+        for place in 0..count {
+            bounds[place + 1] += bounds[place];
         }
-        let entry = self.words.entry(lower);
-        let id = entry.index() as u32;
-        let word = entry.or_insert_with_key(|word| Word {
-            letters: letters(word),
-            ..Word::default()
-        });
-        word.count += 1;
-        let earlier = word.last_use.replace(self.uses.len() as u32);
-        self.uses.push(WordUse {
-            word: id,
-            name: self.names.len() as u32,
-            earlier,
-        });
-    }
-
-    /// `word` is in lower case.
-    pub(crate) fn has(&self, word: &str) -> bool {
-        self.words.contains_key(word)
-    }
-
-    fn same(&self, word: &str) -> Vec<(usize, usize)> {
-        Vec::from_iter(self.words.get_index_of(word).map(|id| (id, 0)))
-    }
-
-    /// The names that have each word of the text. A word that `may_be_wrong` accepts may be
-    /// misspelt, or may be only the start of a word.
-    pub(crate) fn find(&self, text: &str, may_be_wrong: impl Fn(&str) -> bool) -> Vec<Hit<'_, T>> {
-        let lowered: Vec<_> = words(text).map(str::to_lowercase).collect();
-        let mut wanted: Vec<_> = lowered.iter().map(|word| self.same(word)).collect();
-        // A word that is not here is the likeliest to end the search, so it goes first.
-        let mut order: Vec<_> = (0..lowered.len()).collect();
-        order.sort_by_key(|place| (!wanted[*place].is_empty(), may_be_wrong(&lowered[*place])));
-        for place in order {
-            if may_be_wrong(&lowered[place]) {
-                wanted[place] = self.near(&lowered[place]);
-            }
-            if wanted[place].is_empty() {
-                return Vec::new();
+        let (mut values, mut next) = (vec![0; self.values.len()], bounds.clone());
+        for place in 0..self.bounds.len() as u32 - 1 {
+            for value in self.get(place) {
+                values[next[*value as usize] as usize] = place;
+                next[*value as usize] += 1;
             }
         }
-        self.having(&wanted)
+        Self { values, bounds }
     }
+}
 
-    /// The words that may be meant, each with its number of slips.
-    fn near(&self, word: &str) -> Vec<(usize, usize)> {
-        // `C25299` is no slip for `C25298`.
-        if word.len() < SHORTEST_SLIP || word.contains(|c: char| c.is_ascii_digit()) {
-            return self.same(word);
+impl WordIndex {
+    pub(crate) fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        let count = names.size_hint().0;
+        let mut all = IndexSet::with_capacity_and_hasher(count / 2, FxBuildHasher);
+        let (mut values, mut bounds) = (Vec::with_capacity(5 * count), vec![0]);
+        for name in names {
+            values.extend(words(name).map(|word| all.insert_full(stem(word)).0 as u32));
+            bounds.push(values.len() as u32);
         }
-        let (word_letters, allowed) = (letters(word), 1 + usize::from(word.len() >= LONG_WORD));
-
-        // Clearing the lowest bit is far quicker than counting bits without the processor's help.
-        let one_fewer = |letters: u32| letters & letters.wrapping_sub(1);
-        let is_few = |letters| {
-            one_fewer(if allowed > 1 {
-                one_fewer(letters)
-            } else {
-                letters
-            }) == 0
-        };
-        let mut near = Vec::new();
-        for (
-            id,
-            (
-                other,
-                Word {
-                    letters: theirs, ..
-                },
-            ),
-        ) in self.words.iter().enumerate()
-        {
-            let lacking = word_letters & !theirs;
-            let has_like_letters = is_few(lacking) & is_few(theirs & !word_letters);
-            if has_like_letters
-                && other.len().abs_diff(word.len()) <= allowed
-                && let slips = strsim::osa_distance(word, other)
-                && slips <= allowed
+        let words_by_name = Lists { values, bounds };
+        let names_by_word = words_by_name.inverted(all.len());
+        let (mut weights, mut by_start) = (Vec::with_capacity(all.len()), Vec::new());
+        for (word, id) in all.iter().zip(0..) {
+            weights.push((1.0 + count as f32 / names_by_word.get(id).len() as f32).ln());
+            // `C25299` is no slip for `C25298`.
+            if let Some(start) = word.as_bytes().first_chunk()
+                && !word.contains(|c: char| c.is_ascii_digit())
             {
-                near.push((id, slips));
-            } else if lacking == 0 && other.starts_with(word) {
-                near.push((id, allowed + 1));
+                by_start.push((*start, id, letters(word)));
             }
         }
-        near
+        for id in FILLERS.split(' ').filter_map(|word| all.get_index_of(word)) {
+            weights[id] = FILLER_WEIGHT;
+        }
+        by_start.sort_unstable_by_key(|(start, ..)| u32::from_be_bytes(*start));
+        Self {
+            words: all,
+            weights,
+            by_start,
+            words_by_name,
+            names_by_word,
+        }
     }
 
-    /// `wanted` has, for each word of the text, the words that may stand for it, in order of id.
-    fn having(&self, wanted: &[Vec<(usize, usize)>]) -> Vec<Hit<'_, T>> {
-        let rarest = wanted
-            .iter()
-            .min_by_key(|any| any.iter().map(|(id, _)| self.words[*id].count).sum::<u32>());
-        let uses = |(id, _): &(usize, usize)| {
-            let at = |place: Option<u32>| self.uses.get(place? as usize);
-            std::iter::successors(at(self.words[*id].last_use), move |later| at(later.earlier))
-        };
-        let hit = |found: &WordUse| {
-            let name = &self.names[found.name as usize];
-            let name_words = &self.uses[name.words.start as usize..name.words.end as usize];
-            let slips_for = |any: &Vec<(usize, usize)>, WordUse { word, .. }: &WordUse| {
-                Some(
-                    any[any
-                        .binary_search_by_key(&(*word as usize), |(id, _)| *id)
-                        .ok()?]
-                    .1,
-                )
-            };
-            let fewest = |any| {
-                name_words
-                    .iter()
-                    .filter_map(|word| slips_for(any, word))
-                    .min()
-            };
-            let slips = wanted.iter().map(fewest).sum::<Option<usize>>()?;
-            let is_whole = name_words.len() == wanted.len()
-                && wanted
-                    .iter()
-                    .zip(name_words)
-                    .all(|(any, word)| slips_for(any, word).is_some());
-            let fit = match (slips, is_whole) {
-                (0, true) => Fit::SameWords,
-                (0, false) => Fit::Part,
-                (_, true) => Fit::Near,
-                (_, false) => Fit::NearPart,
-            };
-            Some(Hit {
-                owner: &name.owner,
-                name: &name.text,
-                fit,
-                distance: (slips, name_words.len()),
-            })
-        };
-        rarest
-            .into_iter()
-            .flatten()
-            .flat_map(uses)
-            .filter_map(hit)
-            .collect()
+    pub(crate) fn id(&self, word: &str) -> Option<u32> {
+        self.words.get_index_of(&stem(word)).map(|id| id as u32)
     }
+
+    /// A word with all that it may stand for: itself, the words of `equivalents`, the words that start as it
+    /// does, the words that it may be a slip for, and its halves.
+    pub(crate) fn typed(&self, word: &str, equivalents: &[String]) -> TypedWord {
+        let (own, word) = (self.id(word), stem(word));
+        let mut meanings = Vec::from_iter(own.map(|id| (id, 1.0)));
+        meanings.extend(
+            equivalents
+                .iter()
+                .filter_map(|other| Some((self.id(other)?, 0.9))),
+        );
+        if let Some(start) = word.as_bytes().first_chunk()
+            && !word.contains(|c: char| c.is_ascii_digit())
+        {
+            let is_rare = own.is_none_or(|id| self.names_by_word.get(id).len() <= RARE);
+            let (first, end) = (
+                self.by_start.partition_point(|other| other.0 < *start),
+                self.by_start.partition_point(|other| other.0 <= *start),
+            );
+            let own_letters = letters(&word);
+            let others = if is_rare {
+                &self.by_start
+            } else {
+                &self.by_start[first..end]
+            };
+            // Clearing the lowest bits is far quicker than counting bits without the processor's help.
+            let one_fewer = |letters: u32| letters & letters.wrapping_sub(1);
+            for (other_start, id, other_letters) in others {
+                let may_be_slip = is_rare && one_fewer(one_fewer(own_letters ^ other_letters)) == 0;
+                if (may_be_slip || other_start == start)
+                    && Some(*id) != own
+                    && let Some(closeness) =
+                        closeness(&word, &self.words[*id as usize], may_be_slip)
+                {
+                    meanings.push((*id, closeness));
+                }
+            }
+        }
+        // `glutamyltransferase` is also written in two words.
+        for place in (SHORTEST_SLIP..word.len().saturating_sub(SHORTEST_SLIP - 1)).take(MOST_WORDS)
+        {
+            if let Some((start, end)) = word.split_at_checked(place)
+                && let (Some(start), Some(end)) = (self.id(start), self.id(end))
+            {
+                meanings.extend([(start, 0.7), (end, 0.7)]);
+            }
+        }
+        meanings.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let likeliest = meanings.first();
+        TypedWord {
+            stem: word,
+            weight: likeliest.map_or(UNKNOWN_WEIGHT, |(id, _)| self.weights[*id as usize]),
+            meanings,
+        }
+    }
+
+    /// The names that share words with a text. A name may have the words of `background` at no cost.
+    pub(crate) fn find(&self, text: &[TypedWord], background: &[u32]) -> Vec<Hit> {
+        let text = &text[..text.len().min(MOST_WORDS)];
+        // For each word's id, which typed word it is. A bit for each id tells most other words at once.
+        let (mut wanted, mut sieve) = (Vec::new(), [0_u64; 64]);
+        for (place, word) in text.iter().enumerate() {
+            wanted.extend(
+                word.meanings
+                    .iter()
+                    .map(|(id, closeness)| (*id, place, *closeness)),
+            );
+        }
+        for id in wanted.iter().map(|(id, ..)| id).chain(background) {
+            sieve[*id as usize / 64 % 64] |= 1 << (id % 64);
+        }
+        let hit = |name: u32| {
+            let (mut closest, mut whole, mut told) = ([0.0_f32; MOST_WORDS], 0.0, 0.0);
+            let name_words = self.words_by_name.get(name);
+            for id in name_words {
+                let weight = self.weights[*id as usize];
+                whole += weight;
+                if sieve[*id as usize / 64 % 64] & 1 << (id % 64) != 0 {
+                    let mut best = if background.contains(id) {
+                        0.9_f32
+                    } else {
+                        0.0
+                    };
+                    for (_, place, closeness) in wanted.iter().filter(|meaning| meaning.0 == *id) {
+                        closest[*place] = closest[*place].max(*closeness);
+                        best = best.max(*closeness);
+                    }
+                    told += weight * best;
+                }
+            }
+            let (mut found, mut weight) = (0, 0.0);
+            for (place, word) in text.iter().enumerate() {
+                found |= u32::from(closest[place] > 0.0) << place;
+                weight += word.weight * closest[place];
+            }
+            Hit {
+                name: name as usize,
+                found,
+                weight,
+                share_of_name: told / whole,
+                has_all: closest[..text.len()]
+                    .iter()
+                    .all(|closeness| *closeness >= 1.0),
+            }
+        };
+        self.names_with(text).into_iter().map(hit).collect()
+    }
+
+    fn names_with(&self, text: &[TypedWord]) -> Vec<u32> {
+        let (mut rarest_first, mut names) = (Vec::from_iter(text), Vec::new());
+        rarest_first.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        for word in rarest_first {
+            if word.weight > FILLER_WEIGHT || names.is_empty() {
+                for (id, _) in &word.meanings {
+                    let more = self.names_by_word.get(*id);
+                    if names.is_empty() || names.len() + more.len() <= MOST_NAMES {
+                        names.extend(more);
+                    }
+                }
+            }
+        }
+        // The lists are in order, which this sort makes use of.
+        names.sort();
+        names.dedup();
+        names
+    }
+}
+
+/// How close another word is to a typed one, if it is a form of the word, its whole, or its right spelling.
+fn closeness(typed: &str, other: &str, may_be_slip: bool) -> Option<f32> {
+    let start = typed
+        .bytes()
+        .zip(other.bytes())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let allowed = if typed.len() >= LONG_WORD && start > 0 {
+        2
+    } else {
+        1
+    };
+    if may_be_slip
+        && typed.len().abs_diff(other.len()) <= allowed
+        && let slips = strsim::osa_distance(typed, other)
+        && slips <= allowed
+    {
+        return Some(0.95 - slips as f32 / other.len() as f32);
+    }
+    let shared = 2.0 * start as f32 / (typed.len() + other.len()) as f32;
+    let is_related = start >= SHORTEST_SLIP && (shared >= 0.7 || start == typed.len());
+    is_related.then_some(0.35 + shared / 2.0)
 }

@@ -1,5 +1,6 @@
 //! `map`: what a term is, and what it is in other standards.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
@@ -7,13 +8,15 @@ use clap::ArgGroup;
 use super::console;
 use super::flags::{Sets, one_of};
 use super::output::{OutputFlag, width, write_json, write_workbook};
-use crate::base::counted;
+use crate::base::{counted, has_extension};
 use crate::studies::options::OrWorkbook::{self, Own, Workbook};
 use crate::studies::{Output, options};
-use crate::{Error, Lookup, LookupFormat, Mappings, MatchQuality, Records, Result, Store};
+use crate::{
+    Error, Lookup, LookupFormat, Mappings, MatchQuality, Records, Result, Store, TermKind,
+};
 
 #[derive(clap::Args)]
-#[command(group = ArgGroup::new("what").required(true).args(["term", "file", "from", "all", "audit"]))]
+#[command(group = ArgGroup::new("what").required(true).args(["term", "file", "from", "all", "audit", "from_athena"]))]
 pub(super) struct Args {
     /// A class or attribute, an NCIt or LOINC code, a submission value, a unit, a variable, or words
     term: Option<String>,
@@ -26,6 +29,23 @@ pub(super) struct Args {
     /// Look only in this code list; give the list's NCIt code or name, or a variable such as SEX
     #[arg(long, value_name = "NAME", conflicts_with_all = ["from", "all", "audit"])]
     codelist: Option<String>,
+    /// The form or dataset that the text is from, such as "Vital Signs" or LB
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["from", "all", "audit"])]
+    context: Option<String>,
+    /// The column of --file that has each text's form or dataset
+    #[arg(long, value_name = "NAME", requires = "column", conflicts_with_all = ["term", "from", "all", "audit"])]
+    context_column: Option<String>,
+    /// Look only for this kind of term
+    #[arg(long, ignore_case = true, conflicts_with_all = ["from", "all", "audit"], value_parser = one_of(options::term_kinds(), &[
+        ("variable", "A variable of SDTM, SEND or ADaM, or a field of CDASH"),
+        ("test", "A value of a variable such as LBTESTCD"),
+        ("concept", "A biomedical concept or a test"),
+        ("term", "Any value of a code list"),
+    ]))]
+    kind: Option<TermKind>,
+    /// Give up to N matches for each text, with a column rank
+    #[arg(long, value_name = "N", conflicts_with_all = ["from", "all", "audit"])]
+    top: Option<NonZeroUsize>,
     /// Only mappings into this vocabulary, such as fhir, omop, sdmx, sdtm or ncit
     #[arg(long, value_name = "PREFIX", conflicts_with = "audit")]
     to: Option<String>,
@@ -38,6 +58,9 @@ pub(super) struct Args {
     /// List the faults in the mapping sets
     #[arg(long)]
     audit: bool,
+    /// Write a mapping set to OMOP's concept ids, from the folder of a download from Athena
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["column", "codelist", "context", "context_column", "kind", "top", "to", "format", "model"])]
+    from_athena: Option<PathBuf>,
     #[command(flatten)]
     output: OutputFlag,
     /// [default: from the extension of -o, else table]
@@ -54,7 +77,18 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, folder: &Path) -> Result<()> {
-    let inputs = [&args.sets.mapping_set, args.file.as_slice()];
+    let tables = args
+        .from_athena
+        .iter()
+        .flat_map(std::fs::read_dir)
+        .flatten()
+        .flatten();
+    let tables = Vec::from_iter(
+        tables
+            .map(|entry| entry.path())
+            .filter(|path| has_extension(path, "csv")),
+    );
+    let inputs = [&args.sets.mapping_set, args.file.as_slice(), &tables];
     let output = args.output.open(&inputs, args.model.as_ref(), folder)?;
     // With the store's sets, so that SPARQL on the store and `map` agree.
     let (mut store, mut mappings) = (None, Mappings::new());
@@ -65,16 +99,38 @@ pub(super) fn run(args: Args, folder: &Path) -> Result<()> {
     if let Some(name) = &args.model {
         mappings = mappings.with_model(&options::model(Path::new(name), console::show)?);
     }
+    if let Some(folder) = &args.from_athena {
+        let set = mappings.set_from_athena(folder)?;
+        let rows = set.lines().filter(|line| !line.starts_with('#')).count() - 1;
+        output.write_bytes(set)?;
+        console::say(format!(
+            "{} to OMOP's concepts. `load --mapping-set` keeps the set in the store.",
+            counted(rows, "mapping")
+        ));
+        return Ok(());
+    }
     if let Some(name) = &args.codelist {
         mappings = mappings.with_code_list(name)?;
     }
+    if let Some(kind) = args.kind {
+        mappings = mappings.with_kind(kind);
+    }
+    if let Some(count) = args.top {
+        mappings = mappings.with_top(count);
+    }
+    mappings = mappings.with_context(args.context.as_deref().unwrap_or_default());
     let format = args.output.format(args.format, options::lookup_formats())?;
     if args.audit {
         return audit(&mappings, format, &output);
     }
     let mut found = match (&args.term, &args.file, &args.from, &args.to) {
         (Some(term), ..) => mappings.search(term)?,
-        (_, Some(file), ..) => mappings.search_file(file, args.column.as_deref())?,
+        (_, Some(file), ..) => match (&args.column, &args.context_column) {
+            (Some(column), Some(contexts)) => {
+                mappings.search_file_in_context(file, column, contexts)?
+            }
+            (column, _) => mappings.search_file(file, column.as_deref())?,
+        },
         (.., Some(from), Some(to)) => mappings.crosswalk(from, to)?,
         _ => mappings.all()?,
     };
@@ -104,14 +160,14 @@ pub(super) fn run(args: Args, folder: &Path) -> Result<()> {
 
 fn tally(list: &Lookup) -> String {
     let (mut exact, mut unsure, mut missing) = (0, 0, 0);
-    for found in &list.matches {
+    for found in list.matches.iter().filter(|found| found.rank == 1) {
         match found.quality {
             MatchQuality::Exact => exact += 1,
             MatchQuality::Ambiguous | MatchQuality::Part | MatchQuality::Near => unsure += 1,
             MatchQuality::None => missing += 1,
         }
     }
-    let terms = counted(list.matches.len(), "term");
+    let terms = counted(exact + unsure + missing, "term");
     format!("{terms}: {exact} exact, {unsure} to check, {missing} not found.")
 }
 

@@ -9,13 +9,15 @@ use oxrdf::{Literal, LiteralRef, NamedNodeRef, TripleRef};
 use rustc_hash::FxHashSet;
 
 use crate::base::{Budget, Result, shortened};
+use crate::mappings::Mappings;
 use crate::model::{Node, Schema, Standard, StudyKind};
 use crate::rdf::{Graph, Overlay, TermId, dcterms, named_node, segment, split_name, tg, unescape};
 use crate::terminology::CodeSystems;
 
 /// A text that stands for a label is cut to this length.
 const LABEL_CHARACTERS: usize = 120;
-const ROW_CLASSES: [NamedNodeRef<'static>; 4] = [
+const ROW_CLASSES: [NamedNodeRef<'static>; 5] = [
+    tg::CROSSWALK_ROW,
     tg::VALUE_LIST_ROW,
     tg::SCHEDULE_ROW,
     tg::FORM_ROW,
@@ -50,11 +52,16 @@ impl Allowance {
 }
 
 /// The annotations of a study that trialgraph converted. A lean export already has its annotations.
-pub(crate) fn annotations<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Overlay<'a>> {
+/// Only with `mappings` do they include the crosswalk's rows.
+pub(crate) fn annotations<'a>(
+    schema: &'a Schema,
+    graph: &'a Graph,
+    mappings: Option<&Mappings>,
+) -> Result<Overlay<'a>> {
     if is_lean(graph) {
         return Ok(Overlay::on(graph));
     }
-    worked_out(schema, graph)
+    worked_out(schema, graph, mappings)
 }
 
 /// The entries of a lean study's lists, which the named queries need. The values are numbered in the
@@ -78,7 +85,7 @@ pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> 
     }
     let entries = Graph::from_iter(added.added_triples());
     let whole = added.into_graph();
-    let annotated = worked_out(schema, &whole)?;
+    let annotated = worked_out(schema, &whole, None)?;
     let keys = whole
         .triples()
         .chain(annotated.added_triples())
@@ -86,7 +93,11 @@ pub(crate) fn stand_in_entries(schema: &Schema, graph: &Graph) -> Result<Graph> 
     Ok(entries.triples().chain(keys).collect())
 }
 
-fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Overlay<'a>> {
+fn worked_out<'a>(
+    schema: &'a Schema,
+    graph: &'a Graph,
+    mappings: Option<&Mappings>,
+) -> Result<Overlay<'a>> {
     let Some(document) = Node::document(schema, graph) else {
         return Ok(Overlay::on(graph));
     };
@@ -95,6 +106,9 @@ fn worked_out<'a>(schema: &'a Schema, graph: &'a Graph) -> Result<Overlay<'a>> {
     match Standard::of(schema).kind {
         StudyKind::Protocol => super::usdm::schedule::annotate(&mut annotator)?,
         StudyKind::DataDefinition => super::odm::annotate::annotate(&mut annotator)?,
+    }
+    if let Some(mappings) = mappings {
+        super::crosswalk::annotate(&mut annotator, mappings)?;
     }
     Ok(annotator.added)
 }

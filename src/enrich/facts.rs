@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 use super::mapped::MappedGraph;
-use crate::base::Result;
+use crate::base::{Result, joined};
 use crate::mappings::Mappings;
 use crate::mappings::matches::related_to_concept;
 use crate::mappings::network::Network;
@@ -26,7 +26,9 @@ const OF_VARIABLES: [NamedNodeRef<'_>; 8] = [
     tg::CORE,
     tg::CODE_LIST,
 ];
-const OF_MAPPINGS: [NamedNodeRef<'_>; 6] = [
+const OF_MAPPINGS: [NamedNodeRef<'_>; 8] = [
+    tg::ROUTE_FROM,
+    tg::TARGET,
     rdf::TYPE,
     owl::ANNOTATED_SOURCE,
     owl::ANNOTATED_PROPERTY,
@@ -199,37 +201,39 @@ fn describe(variable: &Variable, triples: &mut Vec<Triple>) {
     }
 }
 
-/// Each mapping, and beside it an axiom with the mapping's source, as SSSOM writes a mapping in RDF.
+/// Each mapping, and beside it an axiom with the mapping's source, as SSSOM writes a mapping in RDF. What a field
+/// of CDASH has only through SDTM is a route, and no mapping.
 fn add_targets(variable: &Variable, network: &Network, triples: &mut Vec<Triple>) {
-    let is_target = |iri: &str| {
-        ["fhir", "omop"]
-            .into_iter()
-            .filter_map(vocabulary::namespace)
-            .any(|namespace| iri.starts_with(namespace))
-    };
     // What a set says of a variable holds in each version of its guide.
     let from = variable.own_iri();
-    for link in network
-        .links(&variable.iri())
-        .filter(|link| is_target(link.to))
-    {
-        let (property, source) = (link.relation.property(), &link.set.name);
-        triples.push(Triple::new(
-            named_node(&from),
-            property,
-            named_node(link.to),
-        ));
-        let digest = Sha256::digest(format!("{from} {property} {} {source}", link.to));
-        let axiom = named_node(format!("{MAPPING}{digest:.16x}"));
+    for target in network.targets(&variable.iri()) {
+        let (property, source) = (target.relation.property(), target.sources.join(", "));
+        let digest = Sha256::digest(format!("{from} {property} {} {source}", target.iri));
+        let node = named_node(format!("{MAPPING}{digest:.16x}"));
         let mut add =
-            |property, value: Term| triples.push(Triple::new(axiom.clone(), property, value));
+            |property, value: Term| triples.push(Triple::new(node.clone(), property, value));
+        add(dcterms::SOURCE, text(source));
+        if target.sources.len() > 1 {
+            add(tg::ROUTE_FROM, named_node(&from).into());
+            add(tg::TARGET, named_node(target.iri).into());
+            let through = format!("through {}", vocabulary::curie(&target.through));
+            add(
+                rdfs::COMMENT,
+                text(joined([through.as_str(), target.comment], "; ")),
+            );
+            continue;
+        }
         add(rdf::TYPE, owl::AXIOM.into());
         add(owl::ANNOTATED_SOURCE, named_node(&from).into());
         add(owl::ANNOTATED_PROPERTY, property.into());
-        add(owl::ANNOTATED_TARGET, named_node(link.to).into());
-        add(dcterms::SOURCE, text(source));
-        if !link.row.comment.is_empty() {
-            add(rdfs::COMMENT, text(link.row.comment.as_str()));
+        add(owl::ANNOTATED_TARGET, named_node(target.iri).into());
+        if !target.comment.is_empty() {
+            add(rdfs::COMMENT, text(target.comment));
         }
+        triples.push(Triple::new(
+            named_node(&from),
+            property,
+            named_node(target.iri),
+        ));
     }
 }

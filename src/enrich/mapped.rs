@@ -133,7 +133,7 @@ impl<'a> MappedGraph<'a> {
             vocabulary: Vec::new(),
         };
         if mode != MappingMode::None {
-            mapped.overlay = annotations(&model.0, graph)?;
+            mapped.overlay = annotations(&model.0, graph, Some(mappings))?;
             if let Some(document) = Node::document(&model.0, graph) {
                 for (subject, property, object) in
                     outside::links(document, &mappings.code_systems())

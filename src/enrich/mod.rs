@@ -1,6 +1,7 @@
 //! Every triple that is derived from one study: plain text, labels, rows and mappings.
 
 pub(crate) mod annotations;
+mod crosswalk;
 pub(crate) mod edition;
 pub(crate) mod facts;
 pub(crate) mod mapped;

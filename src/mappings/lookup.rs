@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use super::network::{Link, Path};
+use super::places::{FHIR, NO_TARGET, OMOP};
 use super::term_index::{Term, TermIndex};
 use super::{Mappings, Relation, TermMatch, distinct};
-use crate::base::{Result, last_part};
+use crate::base::{Result, first_part, last_part};
 
 /// How a mapping is known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -56,8 +57,8 @@ pub struct Mapping {
     pub missing: Option<String>,
 }
 
-/// Two mappings in a row. A route is no mapping, and is never exported as a mapping.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+/// Two mappings in a row, or a value's variable and then that variable's mapping. A route is no mapping, and is never exported as a mapping.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Route {
     /// The term that was looked up.
@@ -198,8 +199,10 @@ impl Lookup {
     pub fn to(mut self, prefix: &str) -> Result<Self> {
         let prefix = format!("{}:", self.source.term_index()?.prefix(prefix)?);
         let before = self.subjects();
-        self.mappings
-            .retain(|mapping| mapping.object.starts_with(&prefix));
+        self.mappings.retain(|mapping| {
+            mapping.object.starts_with(&prefix)
+                || prefix == "omop:" && mapping.object.starts_with("athena:")
+        });
         self.leads.retain(|lead| lead.object.starts_with(&prefix));
         self.routes
             .retain(|route| route.object.starts_with(&prefix));
@@ -207,6 +210,43 @@ impl Lookup {
             .extend(before.difference(&self.subjects()).cloned());
         self.unmapped.sort();
         Ok(self.with_variables_as_one())
+    }
+
+    /// With each match's places in FHIR and OMOP.
+    pub(super) fn with_targets(mut self) -> Self {
+        let mut objects = FxHashMap::<_, Vec<_>>::default();
+        let existing = self
+            .mappings
+            .iter()
+            .filter(|mapping| mapping.missing.is_none());
+        let routes = self
+            .routes
+            .iter()
+            .map(|route| (&route.subject, &route.object));
+        for (subject, object) in existing
+            .map(|mapping| (&mapping.subject, &mapping.object))
+            .chain(routes)
+        {
+            objects.entry(subject).or_default().push(object);
+        }
+        for found in self.matches.iter_mut().filter(|found| found.is_resolved) {
+            for (targets, standard) in [(&mut found.fhir, FHIR), (&mut found.omop, OMOP)] {
+                let all = found
+                    .subjects
+                    .iter()
+                    .filter_map(|subject| objects.get(subject))
+                    .flatten();
+                let own = all
+                    .copied()
+                    .chain([&found.term])
+                    .filter(|object| first_part(object, ":") == standard);
+                *targets = distinct(own.cloned());
+                if targets.is_empty() {
+                    targets.push(NO_TARGET.to_owned());
+                }
+            }
+        }
+        self
     }
 
     /// The terms that have a mapping.

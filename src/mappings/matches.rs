@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::term_index::{Term, TermIndex};
-use super::{Mapping, Relation, distinct};
+use super::{Mapping, Relation, Route, distinct};
 use crate::base::last_part;
 use crate::rdf::vocabulary::expand;
 use crate::rdf::{NCIT, TG, unescape};
@@ -13,7 +13,7 @@ use crate::terminology::glossary::{Entry, Kind, glossary};
 use crate::terminology::{Family, Specialization, Variable, guide, ncit};
 
 /// The source of the mappings that CDISC's biomedical concepts give.
-pub(super) const COSMOS: &str = "cosmos";
+pub(crate) const COSMOS: &str = "cosmos";
 
 /// How well a term fits what was typed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
@@ -25,9 +25,9 @@ pub enum MatchQuality {
     Exact,
     /// The term's [rivals](TermMatch::rivals) have the text as a name or a code too.
     Ambiguous,
-    /// One of its names has all the words.
+    /// A suggestion: one of its names has all the words of the text, or the text all those of the name.
     Part,
-    /// It would fit but for a slip.
+    /// Any other suggestion, such as a name that would fit but for a slip.
     Near,
     /// In a list: nothing was found.
     #[default]
@@ -79,9 +79,27 @@ pub struct TermMatch {
     pub guide: Vec<String>,
     /// The releases of CDISC's terminology in which it stands, and what became of it if it is retired.
     pub releases: Vec<String>,
+    /// Where FHIR has it, by a mapping or a route, or `none`.
+    pub fhir: Vec<String>,
+    /// Where OMOP has it, likewise.
+    pub omop: Vec<String>,
+    /// The UCUM expression of a unit, or those of a concept's units.
+    pub ucum: Vec<String>,
+    /// Each of its LOINC codes with the specimen, the method and the unit that the code is for.
+    pub loinc_candidates: Vec<String>,
+    /// The ids of OMOP's concepts for it, each with its name if a set gives the name.
+    pub omop_concepts: Vec<String>,
+    /// Its place among the matches of the text, from 1.
+    pub rank: usize,
     /// The terms whose mappings count as those of this term: a variable in each of its datasets.
     #[serde(skip)]
     pub(crate) subjects: Vec<String>,
+    /// Its routes through the variables that record it, until the lookup takes them.
+    #[serde(skip)]
+    pub(super) routes: Vec<Route>,
+    /// Whether the lookup has its mappings. It lacks those of the other matches of a single search.
+    #[serde(skip)]
+    pub(super) is_resolved: bool,
     /// Whether tables show its mappings.
     #[serde(skip)]
     pub(crate) is_chosen: bool,
@@ -203,7 +221,7 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
             ..
         } = variable;
         let statement = match variable.family {
-            Family::Cdash => (*guide).to_owned(),
+            Family::Cdash if core.is_empty() => "CDISC's specializations".to_owned(),
             _ if variable.is_only_specialized() => "CDISC's specializations".to_owned(),
             _ => format!("{guide}: {}", texts([*kind, role, core]).join(", ")),
         };
@@ -285,7 +303,7 @@ pub(super) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
         sdtm: distinct(recorded().map(recording)),
         variables: texts(variables().map(|variable| variable.name)),
         units: texts(specializations().units(code)),
-        loinc: texts(ncit::loinc(code)),
+
         usage_term: code.starts_with('C').then(|| [NCIT, code].concat()),
         ..TermMatch::default()
     }
@@ -422,6 +440,14 @@ impl TermIndex {
             (Found::Listed(place), []) => {
                 let (code, entry) = glossary().at(place);
                 of_concept(code, entry)
+            }
+            (Found::Variable(variable), variables) => {
+                let described = of_variables(variables);
+                let in_dataset = |name| format!("{}.{name}", variable.dataset);
+                TermMatch {
+                    usage_term: described.usage_term.clone().map(in_dataset),
+                    ..described
+                }
             }
             (_, variables) => of_variables(variables),
         };

@@ -1,13 +1,19 @@
 //! Mappings between the standards' terms: the sets, what follows from them, and what they add to a
 //! graph.
 
+mod answers;
+mod athena;
 mod audit;
+pub(crate) mod codes;
+mod context;
 mod lookup;
 pub(crate) mod matches;
 mod names;
 pub(crate) mod network;
+pub(crate) mod places;
 mod ranking;
 mod render;
+mod scores;
 mod search;
 mod set;
 mod set_file;
@@ -17,10 +23,12 @@ mod term_index;
 mod term_list;
 mod variables;
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use audit::MappingFault;
+pub use context::TermKind;
 pub use lookup::{Derivation, Lead, Lookup, Mapping, Route};
 pub use matches::{MatchQuality, TermMatch};
 use network::Network;
@@ -53,6 +61,11 @@ pub struct Mappings {
     prepared: Arc<Prepared>,
     /// The code list that searches keep to.
     code_list: Option<Arc<ranking::Members>>,
+    kind: Option<TermKind>,
+    /// The form or the dataset of the texts that have no context of their own.
+    context: String,
+    /// How many matches a text gets.
+    top: Option<NonZeroUsize>,
     stop: Cancellation,
 }
 

@@ -1,10 +1,15 @@
 //! From what a user typed to the terms that it names.
 
+use super::matches::Found;
 use super::network::Link;
 use super::term_index::{Term, TermIndex};
-use crate::base::{Error, Result, alternatives, last_part, quoted, similar};
+use super::variables;
+use crate::base::words::WordIndex;
+use crate::base::{Error, Result, alternatives, distinct, last_part, quoted, similar, spaced};
 use crate::model::Standard;
-use crate::rdf::{canonical, unescape};
+use crate::rdf::vocabulary::{ATHENA, LOINC, UCUM};
+use crate::rdf::{NCIT, canonical, unescape};
+use crate::terminology::glossary::{NameKind, Owner, glossary};
 
 const SUGGESTIONS: usize = 4;
 
@@ -20,7 +25,112 @@ fn bare(written: &str) -> String {
     canonical(written.trim().trim_start_matches('<').trim_end_matches('>'))
 }
 
+/// The glossary's names, and after them those of the models and the sets.
+pub(super) struct Names {
+    pub(super) index: WordIndex,
+    further: Vec<(String, Owner)>,
+    /// The owners whose places follow the glossary's.
+    iris: Vec<String>,
+}
+
+impl Names {
+    pub(super) fn at(&self, place: usize) -> (&str, Owner) {
+        let listed = &glossary().names;
+        listed.get(place).copied().unwrap_or_else(|| {
+            let (name, owner) = &self.further[place - listed.len()];
+            (name, *owner)
+        })
+    }
+
+    pub(super) fn found<'a>(&'a self, terms: &TermIndex, owner: u32) -> Found<'a> {
+        match (owner as usize).checked_sub(glossary().len()) {
+            Some(place) => terms.found(&self.iris[place]),
+            None => Found::Listed(owner as usize),
+        }
+    }
+}
+
 impl TermIndex {
+    pub(super) fn names(&self) -> &Names {
+        self.names.get_or_init(|| {
+            let (mut spelt, mut iris) = (Vec::new(), Vec::new());
+            for (iri, term) in &self.terms {
+                if [LOINC, UCUM, ATHENA]
+                    .iter()
+                    .any(|codes| iri.starts_with(codes))
+                    || iri.starts_with(NCIT) && self.label(iri).is_none()
+                    || self.is_merely_inherited(iri, *term)
+                    || self.missing().contains_key(iri)
+                    || variables::is_listed(iri)
+                {
+                    continue;
+                }
+                let local = unescape(self.split(iri).1);
+                let last = last_part(&local, "/");
+                let mut spellings = vec![last.to_owned(), spaced(last)];
+                spellings.extend(self.label(iri));
+                let everyday = Standard::of_term(iri).map(|standard| standard.everyday_names);
+                for (word, class) in everyday.unwrap_or_default() {
+                    if *term == Term::Class && *class == last {
+                        spellings.push((*word).to_owned());
+                    }
+                }
+                spelt.extend(
+                    distinct(spellings)
+                        .into_iter()
+                        .map(|name| (name, iris.len())),
+                );
+                iris.push(iri.clone());
+            }
+            let owned = |(name, place)| {
+                (
+                    name,
+                    ((glossary().len() + place) as u32, NameKind::Preferred),
+                )
+            };
+            let mut further = Vec::from_iter(spelt.into_iter().map(owned));
+            // A LOINC code and its short name stand for the test.
+            for link in self
+                .terms_in(LOINC)
+                .flat_map(|(iri, _)| self.network.links(iri))
+            {
+                if let Found::Listed(test) = self.found(link.to) {
+                    further.push((
+                        link.from[LOINC.len()..].to_owned(),
+                        (test as u32, NameKind::Code),
+                    ));
+                    further.push((
+                        link.from_label.to_owned(),
+                        (test as u32, NameKind::Narrower),
+                    ));
+                }
+            }
+            let listed = glossary().names.iter().map(|(name, _)| *name);
+            let index = WordIndex::new(listed.chain(further.iter().map(|(name, _)| name.as_str())));
+            Names {
+                index,
+                further,
+                iris,
+            }
+        })
+    }
+
+    /// The term of an IRI. A code of LOINC, UCUM or OMOP stands for CDISC's terms that have the code.
+    pub(super) fn with_code<'a>(&'a self, iri: &'a str) -> Vec<Found<'a>> {
+        let mut all = Vec::new();
+        if [LOINC, UCUM, ATHENA]
+            .iter()
+            .any(|codes| iri.starts_with(codes))
+        {
+            all.extend(self.network.links(iri).map(|link| self.found(link.to)));
+            all.retain(|found| found.entry().is_some());
+        }
+        if all.is_empty() {
+            all.push(self.found(iri));
+        }
+        all
+    }
+
     /// The prefix as it is declared, given in any letter case.
     pub(super) fn known_prefix(&self, written: &str) -> Option<&str> {
         let known = || self.prefixes.iter().map(|(prefix, _)| prefix.as_str());

@@ -1,7 +1,7 @@
 //! Mapping sets as a network of terms, and what follows in it by inversion and chaining.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use oxrdf::TripleRef;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -103,6 +103,8 @@ pub(crate) struct Network {
     asserted: Ends,
     /// The rows which say that a mapping does not hold.
     denied: Ends,
+    /// By each name of a unit in small letters: the name, and the unit's NCIt code.
+    pub(super) unit_names: OnceLock<FxHashMap<String, Vec<(String, String)>>>,
 }
 
 impl Network {
@@ -130,6 +132,7 @@ impl Network {
             sets,
             asserted,
             denied,
+            unit_names: OnceLock::new(),
         }
     }
 

@@ -76,7 +76,11 @@ impl TermMatch {
             ),
             ("variables", vec![self.variables.join(", ")]),
             ("units", joined(&self.units)),
-            ("LOINC", joined(&self.loinc)),
+            ("UCUM", joined(&self.ucum)),
+            ("LOINC", few(&self.loinc_candidates)),
+            ("FHIR", joined(&self.fhir)),
+            ("OMOP", joined(&self.omop)),
+            ("OMOP concept", few(&self.omop_concepts)),
             ("used in", studies),
         ] {
             facts.extend(texts.into_iter().map(|text| [heading.to_owned(), text]));
@@ -296,6 +300,11 @@ impl Lookup {
                 &found.guide,
                 &own(&routes),
                 &found.releases,
+                &found.fhir,
+                &found.omop,
+                &found.ucum,
+                &found.loinc_candidates,
+                &found.omop_concepts,
             ]
             .map(|values| values.join("; "));
             names.into_iter().chain(lists)
@@ -320,8 +329,20 @@ impl Lookup {
             "guide",
             "routes",
             "releases",
+            "fhir",
+            "omop",
+            "ucum",
+            "loinc_candidates",
+            "omop_concepts",
         ];
-        records_of(&headings, self.matches.iter().map(row))
+        let mut records = records_of(&headings, self.matches.iter().map(row));
+        if self.source.top.is_some() {
+            records.add_column("rank");
+            for (row, found) in self.matches.iter().enumerate() {
+                records.set(row, "rank", &found.rank.to_string());
+            }
+        }
+        records
     }
 
     /// Whether what is said of a term belongs to the best match.
@@ -363,7 +384,7 @@ impl Lookup {
             ]
         });
         let routes = section(
-            "Routes over two sets, which are not mappings:\n",
+            "Routes over two sets or through a variable, which are not mappings:\n",
             records_of(&["term", "through", "to", "sources"], routes),
         );
         let mut sections = Vec::new();
@@ -448,7 +469,11 @@ impl Lookup {
 
     fn unmapped_in_brief(&self, width: Option<u16>) -> Option<String> {
         let mut unmapped = self.unmapped.clone();
-        unmapped.retain(|term| self.is_chosen(term));
+        unmapped.retain(|term| {
+            self.is_chosen(term)
+                && (self.matches.is_empty()
+                    || self.routes.iter().all(|route| route.subject != *term))
+        });
         if unmapped.len() <= 1 {
             return Some(format!(
                 "No counterpart for {}.\n",
@@ -477,7 +502,7 @@ impl Lookup {
         let (all, rows) = (self.match_records(), 0..self.matches.len());
         let mut headings = vec!["typed", "match"];
         for heading in [
-            "term", "name", "kind", "sdtm", "loinc", "studies", "mappings",
+            "term", "name", "kind", "sdtm", "loinc", "studies", "mappings", "rank",
         ] {
             if rows.clone().any(|row| !all.text(row, heading).is_empty()) {
                 headings.push(heading);

@@ -1,22 +1,25 @@
 //! From whatever someone typed to the terms that may be meant, the likeliest first.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::context::{Context, TermKind};
 use super::lookup::Layout;
 use super::matches::{Found, TermMatch};
-use super::ranking::{Ranked, Ranking};
+use super::ranking::Search;
 use super::spelling::in_ascii;
 use super::term_index::TermIndex;
 use super::{Lookup, Mappings, distinct};
 use crate::base::{Error, Result, did_you_mean, quoted};
+
 use crate::model::RELEASES;
 use crate::terminology::glossary::glossary;
 
 /// How many matches a search gives, beyond those that are as good as the best.
-const LISTED: usize = 10;
+pub(super) const LISTED: usize = 10;
 
 impl Mappings {
     /// Has searches find only the terms of one code list: `C66770`, `VSRESU`, the list's name, or
@@ -36,9 +39,39 @@ impl Mappings {
         })
     }
 
+    /// Has searches find only one kind of term.
+    pub fn with_kind(self, kind: TermKind) -> Self {
+        Self {
+            kind: Some(kind),
+            ..self
+        }
+    }
+
+    /// Has searches prefer the terms of a form or a dataset, such as `Vital Signs` or `LB`.
+    ///
+    /// ```
+    /// let found = trialgraph::Mappings::new().with_context("Adverse Events").search("Onset date")?;
+    /// assert_eq!(found.matches[0].term, "cdash:AE/AESTDAT");
+    /// # Ok::<(), trialgraph::Error>(())
+    /// ```
+    pub fn with_context(self, text: &str) -> Self {
+        Self {
+            context: text.to_owned(),
+            ..self
+        }
+    }
+
+    /// Has searches give up to this many matches for each text, each with its [rank](TermMatch::rank).
+    pub fn with_top(self, count: NonZeroUsize) -> Self {
+        Self {
+            top: Some(count),
+            ..self
+        }
+    }
+
     /// Looks up a class, an attribute or an enumeration value, by a CURIE, any published IRI, or a name
     /// in any letter case. It also finds an NCIt code, a submission value, a unit, a
-    /// variable of SDTM, ADaM or CDASH, a biomedical concept, its LOINC code, or plain words with a slip in them.
+    /// variable of SDTM, ADaM or CDASH, a biomedical concept, its LOINC code, or a form's question in its own words.
     /// [`Lookup::matches`] says what was found.
     ///
     /// ```
@@ -64,11 +97,15 @@ impl Mappings {
         let outside = index.outside_term(&plain);
         let outcome = index.named(&plain, outside.as_deref());
         let named = outcome.as_deref().unwrap_or_default();
-        let ranking = index.ranking(&plain, named, self.code_list.as_deref());
+        let search = self.search_in(index, "");
+        let ranking = search.ranking(&plain, named);
         let Some(first) = ranking.all.first() else {
             return Err(match outcome {
                 _ if self.code_list.is_some() => {
                     Error::usage(format!("the code list has no term like {}", quoted(text)))
+                }
+                _ if self.kind.is_some() => {
+                    Error::usage(format!("no term of that kind is like {}", quoted(text)))
                 }
                 Err(error) if text.contains(':') || !error.diagnostic().hints.is_empty() => error,
                 _ => unknown_term(text).with_remedy(
@@ -77,35 +114,35 @@ impl Mappings {
                 ),
             });
         };
-        let best = index.best_match(&ranking, text);
-        if first.is_slip_in_code(text) {
-            return Err(unknown_term(text).with_hint(format!(
-                "only the variables of SDTMIG 3.4, ADaMIG 1.3 and CDISC's specializations are built in; the nearest term is {} ({})",
-                best.term, best.name
-            )));
+        let count = self
+            .top
+            .map_or(LISTED.max(ranking.rivals + 1), NonZeroUsize::get);
+        let mut matches = search.matches(&ranking, text, count);
+        if ranking.is_slip_in_code(text) {
+            let hint = format!(
+                "the nearest term is {} ({})",
+                matches[0].term, matches[0].name
+            );
+            return Err(unknown_term(text).with_hint(hint));
         }
-        let is_named = |candidate: &Ranked<'_>| matches!(candidate.found, Found::Mapped(iri) if named.contains(&iri));
-        let mut matches = vec![best];
-        for (place, other) in ranking
-            .all
-            .iter()
-            .enumerate()
-            .take(LISTED.max(ranking.rivals + 1))
-            .skip(1)
-        {
-            let quality = if place <= ranking.rivals {
-                ranking.quality()
-            } else {
-                other.quality()
-            };
-            matches.push(TermMatch {
-                is_chosen: is_named(first) && is_named(other) && other.quality() == first.quality(),
-                ..index.describe(other.found, text, quality)
-            });
+        let is_named = |found| matches!(found, Found::Mapped(iri) if named.contains(&iri));
+        for (other, candidate) in matches.iter_mut().zip(&ranking.all) {
+            other.is_chosen |=
+                is_named(first.found) && is_named(candidate.found) && candidate.fit == first.fit;
         }
         let mut found = vec![first.found];
-        if self.code_list.is_none() {
-            found.extend(named.iter().map(|iri| Found::Mapped(iri)));
+        found.extend(
+            named
+                .iter()
+                .map(|iri| Found::Mapped(iri))
+                .filter(|named| search.admits(*named)),
+        );
+        for (other, candidate) in matches.iter_mut().zip(&ranking.all) {
+            if self.top.is_some() {
+                found.push(candidate.found);
+            } else if !other.is_chosen {
+                (other.is_resolved, other.routes) = (false, Vec::new());
+            }
         }
         self.with_matches(matches, found)
     }
@@ -115,12 +152,22 @@ impl Mappings {
     /// # Errors
     /// If a built-in model or mapping set cannot be read. A text that nothing fits is no error.
     pub fn search_each(&self, texts: &[impl AsRef<str> + Sync]) -> Result<Lookup> {
+        self.search_each_in_context(&Vec::from_iter(
+            texts.iter().map(|text| [text.as_ref(), ""]),
+        ))
+    }
+
+    /// As [`Self::search_each`], for texts that each come with the name of their form or dataset.
+    ///
+    /// # Errors
+    /// As [`Self::search_each`].
+    pub fn search_each_in_context(&self, texts: &[[impl AsRef<str> + Sync; 2]]) -> Result<Lookup> {
         let index = self.index_for_search()?;
-        let plain = Vec::from_iter(texts.iter().map(|text| in_ascii(text.as_ref())));
+        let plain = Vec::from_iter(texts.iter().map(|[text, _]| in_ascii(text.as_ref())));
         let outside = Vec::from_iter(plain.iter().map(|text| index.outside_term(text)));
         let best = |place: usize| {
             self.stop.check()?;
-            let (text, plain, mut named) = (texts[place].as_ref(), &plain[place], Vec::new());
+            let ([text, context], plain, mut named) = (&texts[place], &plain[place], Vec::new());
             // A bare name is in the index of words, which is far quicker.
             if plain.contains([':', '/', '.', '#']) {
                 named = index.named_exactly(plain);
@@ -128,29 +175,50 @@ impl Mappings {
             if named.is_empty() {
                 named.extend(outside[place].as_deref());
             }
-            let ranking = index.ranking(plain, &named, self.code_list.as_deref());
-            Ok(match ranking.all.first() {
-                Some(first) if !first.is_slip_in_code(text) => {
-                    (index.best_match(&ranking, text), Some(first.found))
-                }
-                _ => (
-                    TermMatch {
-                        typed: text.to_owned(),
+            let (text, search) = (text.as_ref(), self.search_in(index, context.as_ref()));
+            let ranking = search.ranking(plain, &named);
+            if ranking.all.is_empty() || ranking.is_slip_in_code(text) {
+                let (typed, rank) = (text.to_owned(), 1);
+                return Ok((
+                    vec![TermMatch {
+                        typed,
+                        rank,
                         ..TermMatch::default()
-                    },
-                    None,
-                ),
-            })
+                    }],
+                    Vec::new(),
+                ));
+            }
+            let matches = search.matches(&ranking, text, self.top.map_or(1, NonZeroUsize::get));
+            let found = ranking.all[..matches.len()]
+                .iter()
+                .map(|candidate| candidate.found);
+            Ok((matches, found.collect()))
         };
         let (matches, found): (Vec<_>, Vec<_>) = (0..texts.len())
             .into_par_iter()
             .map(best)
             .collect::<Result<_>>()?;
-        let lookup = self.with_matches(matches, found.into_iter().flatten())?;
+        let lookup = self.with_matches(
+            matches.into_iter().flatten().collect(),
+            found.into_iter().flatten(),
+        )?;
         Ok(Lookup {
             layout: Layout::List,
             ..lookup
         })
+    }
+
+    fn search_in<'a>(&'a self, terms: &'a TermIndex, context: &str) -> Search<'a> {
+        Search {
+            terms,
+            list: self.code_list.as_deref(),
+            kind: self.kind,
+            context: Context::new(if context.is_empty() {
+                &self.context
+            } else {
+                context
+            }),
+        }
     }
 
     fn index_for_search(&self) -> Result<&TermIndex> {
@@ -162,7 +230,7 @@ impl Mappings {
 
     fn with_matches<'a>(
         &self,
-        matches: Vec<TermMatch>,
+        mut matches: Vec<TermMatch>,
         found: impl IntoIterator<Item = Found<'a>>,
     ) -> Result<Lookup> {
         let (index, found) = (self.term_index()?, distinct(found));
@@ -177,18 +245,15 @@ impl Mappings {
         let mapped: FxHashSet<_> = of_glossary.iter().map(|mapping| &mapping.subject).collect();
         lookup.unmapped.retain(|term| !mapped.contains(term));
         lookup.mappings.extend(of_glossary);
-        Ok(Lookup { matches, ..lookup }.with_variables_as_one())
-    }
-}
-
-impl TermIndex {
-    fn best_match(&self, ranking: &Ranking<'_>, typed: &str) -> TermMatch {
-        let rivals = ranking.all[1..=ranking.rivals].iter().take(LISTED);
-        TermMatch {
-            rivals: rivals.map(|rival| self.curie_of(rival.found)).collect(),
-            is_chosen: true,
-            ..self.describe(ranking.all[0].found, typed, ranking.quality())
-        }
+        let routes = distinct(
+            matches
+                .iter_mut()
+                .flat_map(|found| std::mem::take(&mut found.routes)),
+        );
+        lookup.routes.extend(routes);
+        Ok(Lookup { matches, ..lookup }
+            .with_targets()
+            .with_variables_as_one())
     }
 }
 

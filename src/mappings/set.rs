@@ -242,11 +242,19 @@ impl Set {
         if [subject, object].contains(&"sssom:NoTermFound") {
             return Ok(());
         }
-        let Some(relation) = self.expand(predicate).ok().and_then(|iri| relation(&iri)) else {
-            let message = format!(
+        let relation = self.expand(predicate).ok().and_then(|iri| relation(&iri));
+        // SSSOM lets a row map a mere text, which it gives as a label without an id.
+        let is_literal = [(subject, subject_label), (object, object_label)]
+            .iter()
+            .any(|(id, label)| id.is_empty() && !label.is_empty());
+        let (Some(relation), false) = (relation, is_literal) else {
+            let mut message = format!(
                 "the row is left out: {} is no SKOS mapping relation",
                 quoted(predicate)
             );
+            if is_literal {
+                "the row is left out: it maps a literal, which has no id".clone_into(&mut message);
+            }
             self.warnings.push(
                 Diagnostic::warning("unused-row", message)
                     .in_file(&self.name)

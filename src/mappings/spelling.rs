@@ -1,23 +1,15 @@
 //! What in a term's spelling carries meaning, and what is only another way to write the term.
 
 use crate::rdf::{NCIT, canonical};
-use crate::terminology::time::UNITS;
 
 /// A text that has one of these signs never means a name without the sign.
 const DECISIVE: [&str; 5] = ["+", "-", "<", ">", "="];
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 /// Whole units that CDISC writes otherwise. `C` and `F` alone have many other meanings.
-const UNITS_BY_NAME: [(&[&str], &str); 7] = [
-    (&["°C", "ºC", "° C", "℃", "Cel", "degC"], "Degree Celsius"),
-    (
-        &["°F", "ºF", "° F", "℉", "[degF]", "degF"],
-        "Degree Fahrenheit",
-    ),
+const UNITS_BY_NAME: [(&[&str], &str); 3] = [
+    (&["°C", "ºC", "° C", "℃", "degC"], "Degree Celsius"),
+    (&["°F", "ºF", "° F", "℉", "degF"], "Degree Fahrenheit"),
     (&["°"], "deg"),
-    (&["[in_i]"], "in"),
-    (&["[ft_i]"], "ft"),
-    (&["[lb_av]"], "Pound"),
-    (&["[oz_av]"], "oz"),
 ];
 
 /// The words of a text, and the signs that carry meaning. A hyphen inside a word or between spaces
@@ -106,41 +98,28 @@ pub(super) fn in_ascii(text: &str) -> String {
         .replace('≥', ">=")
 }
 
-/// CDISC's spelling of a unit that is written as UCUM or a laboratory writes it, if that differs.
-pub(super) fn as_unit(text: &str) -> Option<String> {
-    let code = text
-        .split_once(':')
-        .filter(|(prefix, _)| prefix.eq_ignore_ascii_case("ucum"))
-        .map(|(_, code)| code);
-    let unit = code.unwrap_or(text);
-    let by_name = UNITS_BY_NAME
+/// CDISC's spelling of a unit that is written as a laboratory writes it.
+pub(super) fn as_unit(unit: &str) -> String {
+    if let Some((_, name)) = UNITS_BY_NAME
         .iter()
         .find(|(spellings, _)| spellings.contains(&unit))
-        .map(|(_, name)| *name);
-    // Without the prefix, `a` and `d` are too many other things.
-    let of_time = UNITS
-        .iter()
-        .find(|time| time.ucum == unit && (code.is_some() || unit.len() > 1))
-        .map(|time| time.word);
-    if let Some(name) = by_name.or(of_time) {
-        return Some(name.to_owned());
+    {
+        return (*name).to_owned();
     }
     if let Some(prefix @ ("m" | "u" | "n" | "p" | "f")) = unit.strip_suffix('M') {
-        return Some(format!("{prefix}mol/L"));
+        return format!("{prefix}mol/L");
     }
     let unit = if unit.contains("10") {
         unit.trim_start_matches(['x', '×'])
     } else {
         unit
     };
-    let spelt = unit
-        .replace("10*", "10^")
+    unit.replace("10*", "10^")
         .replace("10E", "10^")
         .replace("10e", "10^")
         .replace("[iU]", "IU")
         .replace("_m2}", " m2")
-        .replace(['[', ']', '{', '}'], "");
-    (spelt != text).then_some(spelt)
+        .replace(['[', ']', '{', '}'], "")
 }
 
 #[cfg(test)]
@@ -167,8 +146,7 @@ mod tests {
             ("{beats}/min", "beats/min"),
             ("nM", "nmol/L"),
         ] {
-            assert_eq!(as_unit(written).as_deref(), Some(cdisc));
+            assert_eq!(as_unit(written), cdisc);
         }
-        assert_eq!(as_unit("mg/dL"), None);
     }
 }

@@ -7,10 +7,11 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::names::Names;
 use super::network::{Link, Network, Path};
 use super::set::{self, Row, Set};
 use super::sets_of;
-use crate::base::{Result, WordIndex};
+use crate::base::Result;
 use crate::model::{ClassId, Model, RELEASES};
 use crate::rdf::{PREFIXES, vocabulary};
 
@@ -32,7 +33,7 @@ pub(super) struct TermIndex {
     /// Where the terms of the earlier USDM release start among the models.
     pub(super) current_models: usize,
     pub(super) missing: OnceLock<BTreeMap<String, Missing>>,
-    pub(super) names: OnceLock<WordIndex<String>>,
+    pub(super) names: OnceLock<Names>,
 }
 
 impl TermIndex {
@@ -209,10 +210,7 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
         }
         prefixes.push((free, namespace.to_owned()));
     }
-    // A user's set may have declared it already.
-    if prefixes.iter().all(|(prefix, _)| prefix != "loinc") {
-        prefixes.push(("loinc".to_owned(), vocabulary::LOINC.to_owned()));
-    }
+
     prefixes
 }
 

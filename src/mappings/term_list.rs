@@ -16,17 +16,36 @@ impl Mappings {
     /// # Errors
     /// If the file cannot be read, lacks the column, or holds no term.
     pub fn search_file(&self, path: impl AsRef<Path>, column: Option<&str>) -> Result<Lookup> {
-        let source = Source::open(path.as_ref())?;
-        let terms = match column {
-            Some(column) if !source.text.trim().is_empty() => column_of(&source.text, column),
-            _ => Ok(lines_of(&source.text)),
+        let Some(column) = column else {
+            return self.search_each(&texts_in(path.as_ref(), |text| Ok(lines_of(text)))?);
         };
-        let terms = terms.map_err(|error| error.in_file(&source.file))?;
-        if terms.is_empty() {
-            return Err(Error::input("holds no term").in_file(&source.file));
-        }
-        self.search_each(&terms)
+        self.search_each(&texts_in(path.as_ref(), |text| columns_of(text, [column]))?.concat())
     }
+
+    /// As [`Self::search_each_in_context`], for two columns of a CSV or TSV file.
+    ///
+    /// # Errors
+    /// As [`Self::search_file`].
+    pub fn search_file_in_context(
+        &self,
+        path: impl AsRef<Path>,
+        column: &str,
+        context_column: &str,
+    ) -> Result<Lookup> {
+        let read = |text: &str| columns_of(text, [column, context_column]);
+        self.search_each_in_context(&texts_in(path.as_ref(), read)?)
+    }
+}
+
+fn texts_in<T>(path: &Path, read: impl Fn(&str) -> Result<Vec<T>>) -> Result<Vec<T>> {
+    let (source, mut texts) = (Source::open(path)?, Vec::new());
+    if !source.text.trim().is_empty() {
+        texts = read(&source.text).map_err(|error| error.in_file(&source.file))?;
+    }
+    if texts.is_empty() {
+        return Err(Error::input("holds no term").in_file(&source.file));
+    }
+    Ok(texts)
 }
 
 fn lines_of(text: &str) -> Vec<String> {
@@ -49,8 +68,8 @@ fn records(text: &str, delimiter: u8) -> csv::StringRecordsIntoIter<&[u8]> {
 
 /// The heading is the first row that has the name, so a title may stand above it. A row with an empty
 /// cell stays, so that the answer's rows are the file's.
-fn column_of(text: &str, name: &str) -> Result<Vec<String>> {
-    let place = |row: &csv::StringRecord| {
+fn columns_of<const N: usize>(text: &str, names: [&str; N]) -> Result<Vec<[String; N]>> {
+    let place = |row: &csv::StringRecord, name: &str| {
         row.iter().position(|cell| cell == name).or_else(|| {
             row.iter()
                 .position(|cell| cell.eq_ignore_ascii_case(name.trim()))
@@ -58,24 +77,33 @@ fn column_of(text: &str, name: &str) -> Result<Vec<String>> {
     };
     let heading = |delimiter| {
         let mut rows = records(text, delimiter).map_while(Result::ok).enumerate();
-        rows.find_map(|(above, row)| {
-            Some((above, std::cmp::Reverse(row.len()), place(&row)?, delimiter))
-        })
+        let (above, row) = rows.find(|(_, row)| place(row, names[0]).is_some())?;
+        Some((above, row, delimiter))
     };
-    let Some((above, width, column, delimiter)) = DELIMITERS
-        .into_iter()
-        .filter_map(heading)
-        .min_by_key(|found| (found.0, found.1))
-    else {
-        let first = DELIMITERS
-            .into_iter()
-            .filter_map(|delimiter| records(text, delimiter).next()?.ok());
-        let first = first.max_by_key(csv::StringRecord::len).unwrap_or_default();
-        let hint = did_you_mean(name, &first).unwrap_or_else(|| {
-            format!("choose {}", alternatives(first.iter().take(20).map(quoted)))
-        });
-        return Err(Error::usage(format!("has no column {}", quoted(name))).with_hint(hint));
-    };
+    let first_row = |delimiter| Some((0, records(text, delimiter).next()?.ok()?, delimiter));
+    let order =
+        |(above, row, _): &(usize, csv::StringRecord, u8)| (*above, std::cmp::Reverse(row.len()));
+    let (above, heading, delimiter) =
+        (DELIMITERS.into_iter().filter_map(heading).min_by_key(order))
+            .or_else(|| {
+                DELIMITERS
+                    .into_iter()
+                    .filter_map(first_row)
+                    .min_by_key(order)
+            })
+            .unwrap_or_default();
+    let mut columns = [0; N];
+    for (column, name) in columns.iter_mut().zip(names) {
+        *column = place(&heading, name).ok_or_else(|| {
+            let hint = did_you_mean(name, &heading).unwrap_or_else(|| {
+                format!(
+                    "choose {}",
+                    alternatives(heading.iter().take(20).map(quoted))
+                )
+            });
+            Error::usage(format!("has no column {}", quoted(name))).with_hint(hint)
+        })?;
+    }
     let mut terms = Vec::new();
     for row in records(text, delimiter).skip(above + 1) {
         let row = row.map_err(|error| Error::syntax(format!("malformed CSV: {error}")))?;
@@ -93,12 +121,12 @@ fn column_of(text: &str, name: &str) -> Result<Vec<String>> {
                 Error::syntax("a quote opens in this row and does not close").at_line(line),
             );
         }
-        if row.iter().skip(width.0).any(|cell| !cell.is_empty()) {
+        if row.iter().skip(heading.len()).any(|cell| !cell.is_empty()) {
             let error = Error::syntax("the row has more cells than the heading").at_line(line);
             return Err(error.with_hint("put quotes around a cell that has the delimiter in it"));
         }
         if row.iter().any(|cell| !cell.is_empty()) {
-            terms.push(row.get(column).unwrap_or_default().to_owned());
+            terms.push(columns.map(|column| row.get(column).unwrap_or_default().to_owned()));
         }
     }
     Ok(terms)

@@ -1,8 +1,8 @@
 //! The ways in which people name a variable: `DM.SEX`, `--ORRES` and `TRT01P`.
 
 use super::matches::Found;
+use super::scores::Fit;
 use super::term_index::TermIndex;
-use crate::base::words::Fit;
 use crate::base::{is_identifier, last_part};
 use crate::rdf::TG;
 use crate::terminology::followed::{
@@ -10,6 +10,12 @@ use crate::terminology::followed::{
 };
 use crate::terminology::glossary::glossary;
 use crate::terminology::{Family, guide};
+
+/// A search finds such a variable in the glossary, once for all the datasets that have its name.
+pub(super) fn is_listed(iri: &str) -> bool {
+    let names = guide::split(iri).and_then(|(_, local)| local.split_once('/'));
+    names.is_some_and(|(dataset, name)| dataset != "TSPARMCD" && guide::has_name(name))
+}
 
 fn is_name(text: &str) -> bool {
     is_identifier(text) && !text.contains('_')

@@ -76,6 +76,10 @@ pub(crate) static STANDARD: Standard = Standard {
 
     annotated: &[
         tg::LINEAGE_END,
+        tg::NCIT_CODE,
+        tg::UCUM,
+        tg::OMOP_CONCEPT,
+        tg::SOURCES,
         tg::CAPTION,
         tg::COMMENT,
         tg::PAGES,

@@ -57,7 +57,10 @@ pub(crate) static CROSSWALKS: &[(&str, &str)] = sets!(
     "cdash-sdtm",
     "cdisc-fhir-hl7",
     "fhir-omop-hl7",
-    "sdtm-omop-ohdsi"
+    "sdtm-omop-ohdsi",
+    "tests-loinc-cdisc",
+    "units-ucum-cdisc",
+    "values-omop-ohdsi"
 );
 
 /// Within a standard, the newest release comes first.

@@ -41,6 +41,7 @@ impl NamedQuery {
         "methods",
         "lineage",
         "crosswalk",
+        "value-crosswalk",
         "forms",
         "casebook",
         "names",

@@ -19,6 +19,9 @@ pub(crate) const LINK: &str = "urn:trialgraph:link:";
 /// The node that gives a mapping's source is named here, by a checksum of the mapping.
 pub(crate) const MAPPING: &str = "urn:trialgraph:mapping:";
 pub(crate) const LOINC: &str = "http://loinc.org/rdf/";
+pub(crate) const UCUM: &str = "https://units-of-measurement.org/";
+/// Where OHDSI shows each of OMOP's concepts, by its id.
+pub(crate) const ATHENA: &str = "https://athena.ohdsi.org/search-terms/terms/";
 pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
 
 pub(crate) const PREFIXES: &[(&str, &str)] = &[
@@ -140,6 +143,24 @@ terms!(
     MODEL = "model",
     MODEL_LABELLED_MATCH = "modelLabelledMatch",
     BARE = "bare",
+    CROSSWALK_ROW = "CrosswalkRow",
+    ABOUT = "about",
+    TERMS_OF = "termsOf",
+    TARGET = "target",
+    ROUTE_FROM = "routeFrom",
+    KIND = "kind",
+    SHORT_NAME = "shortName",
+    FULL_NAME = "fullName",
+    NCIT_CODE = "ncitCode",
+    FHIR = "fhir",
+    OMOP = "omop",
+    THROUGH = "through",
+    LOINC = "loinc",
+    LOINC_CANDIDATES = "loincCandidates",
+    UCUM = "ucum",
+    OMOP_CONCEPT = "omopConcept",
+    OMOP_UNIT_CONCEPT = "omopUnitConcept",
+    SOURCES = "sources",
     FILE_NAME = "fileName",
     SHA256 = "sha256",
     LAYOUT = "layout",

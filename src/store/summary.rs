@@ -7,10 +7,12 @@ use super::{Derived, Store};
 use crate::base::{Result, joined};
 use crate::enrich::Outline;
 use crate::enrich::mapped::in_use;
+use crate::enrich::outline::Named;
 use crate::mappings::Lookup;
 use crate::model::Schema;
 use crate::rdf::{Graph, Statement, split_name, tg};
 use crate::study::Study;
+use crate::terminology::{Family, guide};
 
 const SEARCHED: [&str; 6] = ["name", "label", "code", "decode", "codedValue", "OID"];
 
@@ -94,20 +96,43 @@ fn used_terms<'a>(
         }
     }
     if let Some(outline) = outline {
-        let variables = outline
-            .datasets
-            .iter()
-            .flat_map(|group| &group.variables)
-            .map(|(variable, _)| variable);
-        let properties = outline
+        // A variable counts by its name, and by its name in a dataset, as in `DM.SEX`.
+        let mut add = |name: &'a str, datasets: &[&str]| {
+            used_terms.insert(name.into());
+            used_terms.extend(
+                datasets
+                    .iter()
+                    .map(|dataset| format!("{dataset}.{name}").into()),
+            );
+        };
+        for group in &outline.datasets {
+            for (Named { name, .. }, _) in &group.variables {
+                // A split dataset, such as LBCH, may not state its domain.
+                let domain = name
+                    .get(..2)
+                    .filter(|domain| group.name.starts_with(domain));
+                add(name, &[&group.name, domain.unwrap_or(&group.domain)]);
+            }
+        }
+        for Named { name, .. } in outline
             .concepts
             .iter()
-            .flat_map(|concept| &concept.properties);
-        used_terms.extend(
-            variables
-                .chain(properties)
-                .map(|named| named.name.as_str().into()),
-        );
+            .flat_map(|concept| &concept.properties)
+        {
+            add(name, name.get(..2).as_slice());
+        }
+        // ADaM's structures and CDASH's domains are no names of a study's groups.
+        for variable in outline
+            .guide_links
+            .iter()
+            .filter_map(|link| guide::variable_with_iri(&link.variable))
+        {
+            if variable.family == Family::Cdash
+                || variable.family == Family::Adam && variable.dataset != "ADSL"
+            {
+                add(variable.name, &[variable.dataset]);
+            }
+        }
     }
     used_terms
 }

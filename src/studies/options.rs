@@ -9,7 +9,7 @@ use crate::base::{Diagnostic, Error, Result, Severity};
 use crate::enrich::MappingMode;
 use crate::export::projections::{ProjectionFormat, Target};
 use crate::link::Profile;
-use crate::mappings::{LookupFormat, Mappings};
+use crate::mappings::{LookupFormat, Mappings, TermKind};
 use crate::model::Model;
 use crate::query::AnswerFormat;
 use crate::rdf::Format;
@@ -35,6 +35,21 @@ pub fn study_formats() -> Choices<ProjectionFormat> {
     use ProjectionFormat::{Csv, Json, Rdf, Xlsx, Xml};
     let rows = [(Json, "json"), (Csv, "csv"), (Xml, "xml"), (Xlsx, "xlsx")];
     Choices::new("format", &rows).and(rdf_formats().map(Rdf))
+}
+
+/// The kinds of term that a search may keep to.
+pub fn term_kinds() -> Choices<TermKind> {
+    let rows = [
+        (TermKind::Variable, "variable field question"),
+        (TermKind::Test, "test"),
+        (TermKind::Concept, "concept activity"),
+        (TermKind::Term, "term value"),
+        (TermKind::Unit, "unit"),
+        (TermKind::CodeList, "codelist list"),
+        (TermKind::Class, "class"),
+        (TermKind::Attribute, "attribute"),
+    ];
+    Choices::new("kind of term", &rows)
 }
 
 /// The formats of a report.

@@ -25,7 +25,7 @@ pub(crate) struct Variable {
     pub(crate) name: &'static str,
     /// The NCIt code of the concept's property that it records.
     pub(crate) property: &'static str,
-    is_topic: bool,
+    pub(crate) is_topic: bool,
     pub(crate) is_mandatory: bool,
     /// The values that it may have, between semicolons.
     pub(crate) values: &'static str,

@@ -5,19 +5,17 @@ use std::sync::OnceLock;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use self::NameKind::{Code, Former, Preferred, Synonym};
+use self::NameKind::{Code, Former, Preferred, Synonym, Wording};
 use super::published::{BOUND, SETS, Set};
-use super::{CodeList, Family, Span, Term, Variable, cells, guide, ncit, unpacked};
-use crate::base::{WordIndex, distinct, joined};
+use super::{CodeList, Family, Span, Term, Variable, cells, guide, ncit, test_codes, unpacked};
+use crate::base::{distinct, joined};
 
 pub(crate) struct Glossary {
     /// By NCIt code or, for a variable, by its name.
     entries: IndexMap<&'static str, Entry, FxBuildHasher>,
     lists: Vec<List>,
-    /// Each name, with its owner.
-    names: Vec<(&'static str, Owner)>,
-    /// The same in parts, which are indexed side by side.
-    indexes: OnceLock<Vec<WordIndex<Owner>>>,
+    /// Each name, with its owner. An NCIt code is none.
+    pub(crate) names: Vec<(&'static str, Owner)>,
 }
 
 /// An entry's place, and what the name is to the entry.
@@ -29,8 +27,12 @@ pub(crate) enum NameKind {
     Code,
     Preferred,
     Synonym,
+    /// The name of a special case, such as a LOINC code's short name.
+    Narrower,
     /// A name in an earlier release only.
     Former,
+    /// The words of a question or a prompt of CDASH, in no order.
+    Wording,
 }
 
 /// What an entry is, the likeliest to be meant first.
@@ -62,8 +64,8 @@ pub(crate) struct Entry {
 struct List {
     list: &'static CodeList,
     set: &'static str,
-    /// How many SDTM variables take their values from the list.
-    uses: usize,
+    /// The SDTM variables that take their values from the list.
+    users: Vec<&'static Variable>,
     /// The entry and the submission value of each term of its last release.
     terms: Vec<(usize, &'static str)>,
 }
@@ -101,7 +103,6 @@ pub(crate) fn glossary() -> &'static Glossary {
             entries: IndexMap::with_capacity_and_hasher(ENTRIES, FxBuildHasher),
             lists: Vec::new(),
             names: Vec::with_capacity(4 * ENTRIES),
-            indexes: OnceLock::new(),
         };
         std::thread::scope(|scope| {
             // Another thread parses the tables ahead of this one.
@@ -109,6 +110,7 @@ pub(crate) fn glossary() -> &'static Glossary {
                 (
                     SETS.iter().flat_map(Set::lists).count(),
                     guide::variables().count(),
+                    test_codes::all().count(),
                 )
             });
             glossary.add_concepts(unpacked(include_bytes!(
@@ -117,18 +119,25 @@ pub(crate) fn glossary() -> &'static Glossary {
             glossary.add_lists();
         });
         glossary.add_variables();
+        glossary.add_further_names();
         glossary
     })
 }
 
 /// About how many entries there are.
 const ENTRIES: usize = 31_000;
+/// Each instrument has a list of its own, which no guide names. How the list's name ends tells the domain.
+const INSTRUMENTS: [(&str, &str); 3] = [
+    ("Questionnaire Test Code", "QS"),
+    ("Functional Test Test Code", "FT"),
+    ("Clinical Classification Test Code", "RS"),
+];
 
 impl Glossary {
     fn entry(&mut self, key: &'static str, kind: Kind) -> usize {
         let slot = self.entries.entry(key);
         let place = slot.index();
-        if let indexmap::map::Entry::Vacant(_) = slot {
+        if kind == Kind::Variable && matches!(slot, indexmap::map::Entry::Vacant(_)) {
             self.names.push((key, (place as u32, Code)));
         }
         let entry = slot.or_default();
@@ -202,7 +211,7 @@ impl Glossary {
                 self.lists.push(List {
                     list,
                     set,
-                    uses: 0,
+                    users: Vec::new(),
                     terms,
                 });
                 self.entries[entry].lists.push(place);
@@ -258,7 +267,7 @@ impl Glossary {
     }
 
     fn add_variables(&mut self) {
-        let mut uses = FxHashMap::<_, usize>::default();
+        let mut users = FxHashMap::<_, Vec<_>>::default();
         for variable in guide::variables() {
             let place = self.entry(variable.name, Kind::Variable);
             let variables = &mut self.entries[place].variables;
@@ -267,19 +276,51 @@ impl Glossary {
                 && ["DM", "SV"].contains(&variable.dataset)
                 && variables.first().is_none_or(|first| first.dataset != "DM");
             variables.insert(if is_home { 0 } else { variables.len() }, variable);
-            // A prompt, such as `Date`, makes sense only on its form.
-            if variable.family != Family::Cdash {
+            // A field that only COSMoS names has a prompt, such as `Date`, which makes sense only on its form.
+            if variable.family != Family::Cdash || !variable.core.is_empty() {
                 self.add_name(place, variable.label, Synonym);
             }
             if variable.family == Family::Sdtm {
                 for list in variable.lists() {
-                    *uses.entry(list).or_default() += 1;
+                    users.entry(list).or_default().push(variable);
                 }
             }
         }
         for list in &mut self.lists {
-            list.uses = uses.get(&*list.list.code).copied().unwrap_or_default();
+            list.users = users.get(&*list.list.code).cloned().unwrap_or_default();
+            for (ending, domain) in INSTRUMENTS {
+                if list.users.is_empty() && list.name().ends_with(ending) {
+                    let name = format!("{domain}TESTCD");
+                    list.users
+                        .extend(Family::Sdtm.versions_of(domain, &name).next());
+                }
+            }
         }
+    }
+
+    /// NCIt's synonyms of tests, and the wording of CDASH's fields.
+    fn add_further_names(&mut self) {
+        for [code, _, _, synonyms] in test_codes::all() {
+            if !synonyms.is_empty()
+                && let Some(place) = self.place(code)
+            {
+                for name in synonyms.split('\t') {
+                    self.add_name(place, name, Synonym);
+                }
+            }
+        }
+        let wording = unpacked(include_bytes!("../../terminology/wording.tsv.gz"));
+        for [field, words] in wording.lines().map(cells) {
+            if let Some(place) = self.place(field) {
+                self.names.push((words, (place as u32, Wording)));
+            }
+        }
+    }
+
+    /// The SDTM variables that may have an entry as their value.
+    pub(crate) fn uses_of(&self, entry: &Entry) -> impl Iterator<Item = &'static Variable> {
+        self.standing(entry)
+            .flat_map(|(list, _)| list.users.iter().copied())
     }
 
     /// The lists whose last release has an entry, each with the entry's term.
@@ -295,9 +336,14 @@ impl Glossary {
     /// short list that many variables take is likelier than a term of a long or a rare list.
     pub(crate) fn commonness(&self, entry: &Entry) -> usize {
         self.standing(entry)
-            .map(|(list, _)| 10_000 * list.uses / list.terms.len())
+            .map(|(list, _)| 10_000 * list.users.len() / list.terms.len())
             .max()
             .unwrap_or_default()
+    }
+
+    pub(crate) fn is_test(&self, entry: &Entry) -> bool {
+        let mut lists = entry.memberships.iter();
+        lists.any(|(list, _)| self.lists[*list].name().ends_with("Test Code"))
     }
 
     pub(crate) fn is_unit(&self, entry: &Entry) -> bool {
@@ -346,17 +392,8 @@ impl Glossary {
         self.lists.iter().map(List::value)
     }
 
-    pub(crate) fn indexes(&self) -> &[WordIndex<Owner>] {
-        self.indexes.get_or_init(|| {
-            let (first, second) = self.names.split_at(self.names.len() / 2);
-            let mut other = None;
-            // Not on rayon's threads, which may be waiting for just this.
-            let glossary = std::thread::scope(|scope| {
-                scope.spawn(|| other = Some(WordIndex::new(second.iter().copied())));
-                WordIndex::new(first.iter().copied())
-            });
-            [glossary].into_iter().chain(other).collect()
-        })
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
     }
 
     /// An entry's code or name, and the entry.
@@ -452,6 +489,15 @@ impl Glossary {
 }
 
 impl Entry {
+    /// Whether a code list has or had it.
+    pub(crate) fn is_term(&self) -> bool {
+        !self.memberships.is_empty()
+    }
+
+    pub(crate) fn is_list(&self) -> bool {
+        !self.lists.is_empty()
+    }
+
     pub(crate) fn is_retired(&self) -> bool {
         self.is_retired
             || self

@@ -10,6 +10,7 @@ pub(crate) mod guide;
 pub(crate) mod ncit;
 pub(crate) mod published;
 pub(crate) mod systems;
+pub(crate) mod test_codes;
 pub(crate) mod time;
 
 use std::io::Read;

@@ -11,6 +11,7 @@ use crate::base::{distinct, is_digits, plain_name};
 use crate::rdf::vocabulary::OBO_NCIT;
 use crate::rdf::{NCIT, named_node};
 
+static NAMES: &str = include_str!(concat!(env!("OUT_DIR"), "/concept-names.tsv"));
 /// Words by which producers name NCIt or CDISC's terminology, which is a part of it.
 const SYSTEM_WORDS: [&str; 8] = [
     "cdisc",
@@ -106,9 +107,14 @@ pub(crate) fn loinc(code: &str) -> Vec<&'static str> {
     distinct(codes.filter(|code| !code.is_empty()))
 }
 
+/// Each LOINC code that CDISC gives for any concept.
+pub(crate) fn all_loinc() -> impl Iterator<Item = &'static str> {
+    NAMES.lines().flat_map(|line| loinc(cells::<2>(line)[0]))
+}
+
 /// A concept's name, LOINC codes and synonyms. The lines are in order of code, so a binary search needs no index.
 fn facts(code: &str) -> Option<[&'static str; 3]> {
-    let mut lines: &str = include_str!(concat!(env!("OUT_DIR"), "/concept-names.tsv"));
+    let mut lines = NAMES;
     while !lines.is_empty() {
         let start =
             memchr::memrchr(b'\n', &lines.as_bytes()[..lines.len() / 2]).map_or(0, |end| end + 1);

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::guides::{Guides, cdash_fields};
-use crate::{Output, cdisc_to_fhir, sheet, sssom};
+use crate::guides::Guides;
+use crate::{Output, cdash, cdisc_to_fhir, sheet, sssom};
 
-const DESCRIPTION: &str = "The SDTM variables that CDISC's COSMoS gives as the targets of CDASH fields, and those that HL7's \
-    table of CDASH and SDTM to FHIR adds. A target that SDTM does not have is left out. Neither source states a SKOS \
+const DESCRIPTION: &str = "The SDTM variables that CDISC's CDASHIG and COSMoS give as the targets of CDASH fields, and those that HL7's \
+    table of CDASH and SDTM to FHIR adds. A target that SDTM does not have is left out. No source states a SKOS \
     relation, so each row is skos:relatedMatch.";
 
 pub(crate) fn import(standards: &Path, guides: &Guides) -> Result<Output> {
@@ -23,7 +23,7 @@ pub(crate) fn import(standards: &Path, guides: &Guides) -> Result<Output> {
             pairs.entry(pair).or_insert(comment);
         }
     };
-    for row in cdash_fields(standards)? {
+    for row in cdash::specialized_fields(standards)? {
         let [domain, field] = ["domain", "variable_name"].map(|column| row.get(column));
         for target in row.get("sdtm_target_variable").split(';').map(str::trim) {
             match target.split_once(" in ") {
@@ -53,6 +53,21 @@ pub(crate) fn import(standards: &Path, guides: &Guides) -> Result<Output> {
                 target,
                 "from HL7's table".to_owned(),
             );
+        }
+    }
+    for row in cdash::fields(standards)? {
+        let domain = row.get("domain");
+        let Some(field) = cdash::name(&row) else {
+            continue;
+        };
+        // Every form repeats the fields that identify the subject and the visit.
+        if row.get("standard").starts_with("CDASHIG")
+            && (field.starts_with(domain) || domain == "DM")
+        {
+            for target in row.get("sdtm_targets").split(';').map(str::trim) {
+                let target = target.split_once('.').unwrap_or((domain, target));
+                add(domain, field, target, String::new());
+            }
         }
     }
     let rows = pairs

@@ -7,14 +7,14 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::Output;
 use crate::sheet::{self, Row};
+use crate::{Output, cdash};
 
 const CREDIT: &str = "# Written by `cargo xtask`. Names and codes from CDISC's implementation guides, SDTM model and COSMoS.\n\
     # A guide (name, version, version of the SDTM model), then each dataset (name, label, class) with its\n\
     # variables (name, label, type, role, core, code lists, the datasets or classes that it is (+) or is not (-) for).\n\
     # In the model, a dataset without a name has the variables of a class.\n\
-    # A variable of SDTMIG without a core is one that only COSMoS names.\n";
+    # A variable of SDTMIG or CDASHIG without a core is one that only COSMoS names.\n";
 /// The guide that COSMoS specializes.
 const SPECIALIZED: [&str; 2] = ["SDTMIG", "3.4"];
 
@@ -35,10 +35,6 @@ struct Dataset {
 /// By name and version, the newest version first.
 #[derive(Default)]
 pub(crate) struct Guides(BTreeMap<(String, Reverse<String>), Guide>);
-
-pub(crate) fn cdash_fields(standards: &Path) -> Result<Vec<Row>> {
-    sheet::rows_of(&standards.join("cosmos/crf-specializations.csv.gz"), b',')
-}
 
 /// The name that Define-XML has for a standard such as `ADaM OCCDS v1.1`, and the version.
 fn name_and_version(standard: &str) -> [&str; 2] {
@@ -119,7 +115,8 @@ impl Guides {
             let dataset = guides.guide(SPECIALIZED).dataset(row.get("domain"), "");
             dataset.add([row.get("sdtm_variable"), "", "", "", "", "", ""]);
         }
-        guides.read_cdash(&cdash_fields(standards)?);
+        guides.read_cdash(&cdash::fields(standards)?);
+        guides.add_specialized_fields(&cdash::specialized_fields(standards)?);
         Ok(guides)
     }
 
@@ -163,9 +160,29 @@ impl Guides {
         Ok(())
     }
 
-    /// A field has a row for each form that uses it. The field keeps the prompt that all its rows with
-    /// a prompt agree on, and likewise the code list.
+    /// A field has a row for each scenario, and the first counts.
     fn read_cdash(&mut self, rows: &[Row]) {
+        for row in rows {
+            let standard = name_and_version(row.get("standard"));
+            if let (["CDASHIG", _], Some(name)) = (standard, cdash::name(row)) {
+                let kind = if row.get("type") == "Num" {
+                    "Num"
+                } else {
+                    "Char"
+                };
+                let (label, core) = (row.get("label"), row.get("core"));
+                let lists = row.get("codelists").replace("; ", " ");
+                let dataset = self.guide(standard).dataset(row.get("domain"), "");
+                if dataset.variables.iter().all(|known| known[0] != name) {
+                    dataset.add([name, label, kind, "", core, &lists, ""]);
+                }
+            }
+        }
+    }
+
+    /// A field that the guide lacks has a row for each form that uses it. The field keeps the prompt that
+    /// all its rows with a prompt agree on, and likewise the code list.
+    fn add_specialized_fields(&mut self, rows: &[Row]) {
         for row in rows {
             let [domain, name] = ["domain", "variable_name"].map(|column| row.get(column));
             let agreed = |column| {
@@ -183,7 +200,9 @@ impl Guides {
                     .unwrap_or_default()
             };
             let dataset = self.guide(["CDASHIG", "2.1"]).dataset(domain, "");
-            dataset.add([name, agreed("prompt"), "", "", "", agreed("codelist"), ""]);
+            if dataset.variables.iter().all(|known| known[0] != name) {
+                dataset.add([name, agreed("prompt"), "", "", "", agreed("codelist"), ""]);
+            }
         }
     }
 

@@ -2,8 +2,10 @@
 //!
 //! Only facts are carried over: names, ranges, cardinalities, codes, terms and mappings.
 
+mod cdash;
 mod cdash_to_sdtm;
 mod cdisc_to_fhir;
+mod codes;
 mod cosmos;
 mod dds;
 mod fhir_to_omop;
@@ -31,7 +33,7 @@ use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
 const USAGE: &str =
-    "usage: cargo xtask odm2|usdm-4|usdm-3|schemas|terminology|guides|omop RELEASE_FOLDER [PROJECT_FOLDER]
+    "usage: cargo xtask odm2|usdm-4|usdm-3|schemas|terminology|guides|codes|omop RELEASE_FOLDER [PROJECT_FOLDER]
        cargo xtask fhir STANDARDS_FOLDER R5_PACKAGE [PROJECT_FOLDER]";
 
 /// A file to write: its path in the project, and its text.
@@ -70,10 +72,12 @@ fn main() -> Result<()> {
                 sdtm_to_omop::import(&release.join("crosswalks/sdtm-to-omop"), &guides, &omop)?;
             vec![
                 guides.write(),
+                cdash::wording(&cdash::fields(&release)?),
                 cdash_to_sdtm::import(&release, &guides)?,
                 conventions,
             ]
         }
+        "codes" => codes::import(&release.join("concept-mappings"))?,
         "omop" => vec![omop::Tables::read(&release)?.write()],
         "fhir" => {
             let r5 = r5::Elements::read(Path::new(&package.context(USAGE)?))?;

@@ -34,7 +34,7 @@ impl Row {
 
 pub(crate) const CC0: &str = "https://creativecommons.org/publicdomain/zero/1.0/";
 
-/// A set between the guides, FHIR and OMOP. Rows with the same ends become one row with all their comments.
+/// A set between the guides, FHIR, OMOP and their codes. Rows with the same ends become one row with all their comments.
 pub(crate) fn crosswalk(
     name: &str,
     description: &str,
@@ -60,6 +60,8 @@ pub(crate) fn crosswalk(
     }
     let prefixes = serde_json::json!({
         "sdtm": "urn:trialgraph:sdtm:", "cdash": "urn:trialgraph:cdash:", "fhir": "http://hl7.org/fhir/", "omop": "https://omop.org/omop-cdm/",
+        "ncit": "http://ncicb.nci.nih.gov/xml/owl/EVS/Thesaurus.owl#", "loinc": "http://loinc.org/rdf/",
+        "ucum": "https://units-of-measurement.org/", "athena": "https://athena.ohdsi.org/search-terms/terms/",
     });
     Set {
         name,

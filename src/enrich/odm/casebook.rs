@@ -248,7 +248,7 @@ fn members(group: Node<'_>) -> Vec<(Node<'_>, Option<Node<'_>>)> {
 }
 
 /// ODM 1.3 refers to units. ODM 2.0 refers to the item that holds the unit.
-fn units(item: Node<'_>, reference: Option<Node<'_>>) -> Vec<String> {
+pub(super) fn units(item: Node<'_>, reference: Option<Node<'_>>) -> Vec<String> {
     let symbol = |unit: Node<'_>| unit.text_or_label("Symbol/TranslatedText");
     let stated_units = definition(item).at("xml/MeasurementUnitRef/MeasurementUnitOID");
     let mut units: Vec<_> = stated_units.into_iter().map(symbol).collect();

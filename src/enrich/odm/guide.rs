@@ -1,10 +1,10 @@
 //! Which guide a dataset follows, and which variable of the guide each of its items is.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::items::caption;
+use super::items::{caption, definition};
 use super::value_lists::is_slice;
-use crate::base::{distinct, only};
+use crate::base::{distinct, last_part, only};
 use crate::enrich::outline::GuideLink;
 use crate::model::Node;
 use crate::rdf::tg;
@@ -101,7 +101,7 @@ fn fit(guide: &'static Guide, version: Node<'_>) -> isize {
 fn family_by_content(group: Node<'_>, names_guide: bool) -> Family {
     let name = group.text_or_empty("name").trim().to_uppercase();
     match group.text("purpose") {
-        _ if matches!(group.text("type"), Some("Form" | "Section")) => Family::Cdash,
+        _ if is_form(group) => Family::Cdash,
         Some("Analysis") => Family::Adam,
         None if name.starts_with("AD") && (names_guide || name == "ADSL") => Family::Adam,
         _ => Family::Sdtm,
@@ -109,19 +109,95 @@ fn family_by_content(group: Node<'_>, names_guide: bool) -> Family {
 }
 
 pub(crate) fn groups(document: Node<'_>) -> Vec<GuidedGroup<'_>> {
+    document.ours(tg::ROOT).flat_map(groups_of).collect()
+}
+
+pub(super) fn groups_of(version: Node<'_>) -> Vec<GuidedGroup<'_>> {
+    let standards = version.all("standards");
+    let guides = standards.filter(|standard| standard.text("type") != Some("CT"));
+    let named = Vec::from_iter(guides.map(|standard| NamedGuide::new(standard, version)));
+    let define_version = version.text_or_empty("defineVersion");
+    let forms = version
+        .objects("itemGroups")
+        .filter(|group| is_form(*group));
+    let on_forms = FxHashSet::from_iter(forms.flat_map(|form| form.all("slices")));
     let mut all = Vec::new();
-    for version in document.ours(tg::ROOT) {
-        let standards = version.all("standards");
-        let guides = standards.filter(|standard| standard.text("type") != Some("CT"));
-        let named = Vec::from_iter(guides.map(|standard| NamedGuide::new(standard, version)));
-        let define_version = version.text_or_empty("defineVersion");
-        for group in version.objects("itemGroups") {
-            if !is_slice(group) {
-                all.push(GuidedGroup::new(version, define_version, group, &named));
-            }
+    for group in version.objects("itemGroups") {
+        if on_forms.contains(&group) || is_form(group) {
+            all.push(GuidedGroup::new(
+                version,
+                define_version,
+                group,
+                &named,
+                Family::Cdash,
+            ));
+        } else if !is_slice(group) {
+            let by_content = family_by_content(group, !named.is_empty());
+            all.push(GuidedGroup::new(
+                version,
+                define_version,
+                group,
+                &named,
+                by_content,
+            ));
         }
     }
     all
+}
+
+/// ODM 2.0 calls a form's part for one biomedical concept a Concept, which ODM2 has no type for.
+fn is_form(group: Node<'_>) -> bool {
+    matches!(group.text("type"), Some("Form" | "Section"))
+        || group.text("xml/Type") == Some("Concept")
+}
+
+/// What a form's item says that it is in CDASH or SDTM, as in `VSORRES when VSTESTCD = SYSBP`.
+pub(super) fn aliases(item: Node<'_>) -> impl Iterator<Item = &str> {
+    let mut all = definition(item).at("xml/Alias");
+    let family = |alias: &Node<'_>| Family::named_in(alias.text_or_empty("Context"));
+    all.retain(|alias| matches!(family(alias), Some(Family::Cdash | Family::Sdtm)));
+    all.sort_by_key(|alias| family(alias) != Some(Family::Cdash));
+    all.into_iter().filter_map(|alias| alias.text("Name"))
+}
+
+/// The field of CDASH that a form's item is by its name, as `AESTDAT` and `SYSBP_VSORRES` are, or else the field
+/// or the SDTM variable that an alias names.
+fn field_of(
+    item: Node<'_>,
+    followed: &Followed,
+    dataset: &StudyDataset,
+) -> Option<&'static Variable> {
+    let named = |text: &str, followed: &Followed| {
+        let text = text.to_uppercase();
+        let name = last_part(text.split_whitespace().next()?, "_.");
+        // A form's section seldom states a domain, but most fields start with theirs.
+        let in_domain = |domain: &str| {
+            followed
+                .guides
+                .iter()
+                .find_map(|guide| guide.dataset(domain)?.variable(name))
+        };
+        let own = followed
+            .variable(dataset, name)
+            .or_else(|| in_domain(name.get(..2)?));
+        own.or_else(|| in_domain("DM")).or_else(|| in_domain("VS"))
+    };
+    let in_any = |text: &str| {
+        let families = [Family::Cdash, Family::Sdtm].map(Followed::any);
+        [followed]
+            .into_iter()
+            .chain(&families)
+            .find_map(|followed| named(text, followed))
+    };
+    // `Race of mother` and `mother_race` are not RACE.
+    let is_name = |name: &&str| match name.rsplit_once(['_', '.']) {
+        Some((_, last)) => !name.contains(char::is_lowercase) && last.len() > 4 && last != "ETHNIC",
+        None => !name.trim().contains(' '),
+    };
+    item.text("name")
+        .filter(is_name)
+        .and_then(in_any)
+        .or_else(|| aliases(item).find_map(in_any))
 }
 
 impl<'a> GuidedGroup<'a> {
@@ -130,8 +206,8 @@ impl<'a> GuidedGroup<'a> {
         define_version: &'a str,
         group: Node<'a>,
         named: &[NamedGuide<'a>],
+        by_content: Family,
     ) -> Self {
-        let by_content = family_by_content(group, !named.is_empty());
         let mut standards = Vec::new();
         for standard in group.objects("standard") {
             let known = named.iter().find(|known| known.standard == standard);
@@ -184,7 +260,7 @@ impl<'a> GuidedGroup<'a> {
 
     /// Each item that is a variable of the group's guide. Without one known version, any version's
     /// variable will do, those that the file names first.
-    fn variables(&self) -> Vec<(Node<'a>, &'static Variable)> {
+    pub(super) fn variables(&self) -> Vec<(Node<'a>, &'static Variable)> {
         let mut found = Vec::new();
         let Some(mut followed) = self
             .followed
@@ -205,12 +281,10 @@ impl<'a> GuidedGroup<'a> {
         }
         for item in self.group.all("items") {
             let name = item.text_or_empty("name").trim().to_uppercase();
-            let mut variable = followed.variable(&self.dataset, &name);
-            // A form's section seldom states a domain, but most fields start with theirs.
-            if followed.family == Family::Cdash && self.dataset.domain.is_empty() {
-                let domain = || Family::Cdash.dataset(name.get(..2)?);
-                variable = variable.or_else(|| domain()?.variable(&name));
-            }
+            let variable = match followed.family {
+                Family::Cdash => field_of(item, &followed, &self.dataset),
+                _ => followed.variable(&self.dataset, &name),
+            };
             found.extend(variable.map(|variable| (item, variable)));
         }
         found

@@ -8,5 +8,6 @@ pub(crate) mod items;
 pub(crate) mod outline;
 mod sources;
 
+pub(super) mod recorded;
 pub(crate) mod value_lists;
 pub(crate) mod vendors;

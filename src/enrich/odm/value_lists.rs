@@ -53,7 +53,7 @@ impl ListUse<'_> {
 
 /// What an item of a list says of a dataset's variable under a condition.
 pub(crate) struct ValueRow<'a> {
-    list: Node<'a>,
+    pub(crate) list: Node<'a>,
     pub(crate) item: Node<'a>,
     pub(crate) dataset: &'a str,
     pub(crate) variable: &'a str,
@@ -75,14 +75,21 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
 
 /// The same rows, for code that has no annotations.
 pub(crate) fn rows(document: Node<'_>) -> Result<Vec<ValueRow<'_>>> {
-    let (mut annotator, mut rows) = (Annotator::of(document), Vec::new());
-    for version in document.ours(tg::ROOT) {
-        for_each_row(&mut annotator, version, |annotator, row| {
-            let bytes = size_of::<ValueRow<'_>>() + row.condition.len();
-            rows.push(row);
-            annotator.allowance.text.spend(bytes)
-        })?;
-    }
+    let each = document.ours(tg::ROOT).map(rows_of);
+    Ok(each
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .flatten()
+        .collect())
+}
+
+pub(super) fn rows_of(version: Node<'_>) -> Result<Vec<ValueRow<'_>>> {
+    let (mut annotator, mut rows) = (Annotator::of(version), Vec::new());
+    for_each_row(&mut annotator, version, |annotator, row| {
+        let bytes = size_of::<ValueRow<'_>>() + row.condition.len();
+        rows.push(row);
+        annotator.allowance.text.spend(bytes)
+    })?;
     Ok(rows)
 }
 

@@ -26,13 +26,22 @@ pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
             let nodes = root.at(&format!("versions/studyDesigns/{path}"));
             outline.visits.extend(nodes.into_iter().filter_map(visit));
         }
-        for path in [
-            "versions/biomedicalConcepts",
-            "versions/studyDesigns/biomedicalConcepts",
-        ] {
-            outline.concepts.extend(root.objects(path).map(concept));
-        }
+        outline
+            .concepts
+            .extend(concepts(root).into_iter().map(concept));
     }
+}
+
+/// A protocol's biomedical concepts, wherever its release of USDM has them.
+pub(crate) fn concepts(study: Node<'_>) -> Vec<Node<'_>> {
+    let paths = [
+        "versions/biomedicalConcepts",
+        "versions/studyDesigns/biomedicalConcepts",
+    ];
+    paths
+        .into_iter()
+        .flat_map(|path| study.objects(path))
+        .collect()
 }
 
 fn edition(study: Node<'_>) -> Edition {
@@ -103,7 +112,7 @@ fn visit(node: Node<'_>) -> Option<Visit> {
     })
 }
 
-fn concept(node: Node<'_>) -> Concept {
+pub(super) fn concept(node: Node<'_>) -> Concept {
     let links = [
         texts(node, "reference"),
         texts(node, "extensionAttributes/valueString"),

@@ -102,7 +102,7 @@ pub(crate) fn project(
     }
     let in_file = |error: Error| error.in_file(study.file());
     let nothing = |reason| in_file(Error::usage(format!("has nothing to project: {reason}")));
-    let annotated = || annotations(&study.model.0, &study.graph).map(Overlay::into_graph);
+    let annotated = || annotations(&study.model.0, &study.graph, None).map(Overlay::into_graph);
     let (graph, report) = rayon::join(annotated, || {
         Validator::new().with_stop(stop).validate(study)
     });

@@ -50,9 +50,9 @@ fn found(lookup: &Lookup) -> Markup {
             h2 { (found.name) " " small { (found.term) } }
             dl.numbered { @for [heading, text] in found.facts() { dt { (heading) } dd { (text) } } }
             @if !mappings.is_empty() { (of_subject(&found.term, &mappings)) }
-            @if lookup.unmapped.contains(&found.term) { p.none { (found.term) " has no mapping." } }
+            @if lookup.unmapped.contains(&found.term) && routes.0.is_empty() { p.none { (found.term) " has no mapping." } }
         }
-        @if !routes.0.is_empty() { h2 { "Routes over two sets, which are not mappings" } (scrolling("Routes", ["Term", "Through", "To", "Sources"], &routes)) }
+        @if !routes.0.is_empty() { h2 { "Routes over two sets or through a variable, which are not mappings" } (scrolling("Routes", ["Term", "Through", "To", "Sources"], &routes)) }
         @if !others.is_empty() { h2 { "Other matches" } (scrolling("Other matches", ["Term", "Name", "Kind", "Match"], &rows)) }
     }
 }

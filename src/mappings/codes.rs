@@ -1,0 +1,238 @@
+//! The codes that LOINC, UCUM and OMOP have for a test, a unit or a value, and which LOINC code a study means.
+
+use rustc_hash::FxHashMap;
+
+use super::matches::COSMOS;
+use super::network::{Link, Network};
+use super::places::codes_of_test;
+use super::spelling::{as_unit, in_ascii};
+use crate::base::{distinct, only};
+use crate::rdf::vocabulary::{ATHENA, LOINC, UCUM};
+use crate::rdf::{NCIT, unescape};
+use crate::terminology::cosmos::specializations;
+use crate::terminology::ncit;
+
+pub(crate) const SPECIMEN: &str = "specimen";
+pub(crate) const UNIT: &str = "unit";
+/// What a set's comment calls each condition of a LOINC code, and how the name of its SDTM variable ends.
+pub(crate) const CONDITIONS: [(&str, &str); 5] = [
+    (SPECIMEN, "SPEC"),
+    ("method", "METHOD"),
+    ("fasting", "FAST"),
+    ("position", "POS"),
+    (UNIT, "RESU"),
+];
+
+/// For some of [`CONDITIONS`], the values that a study allows a test.
+pub(crate) type Stated = FxHashMap<&'static str, Vec<String>>;
+
+/// A code of another system.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Code<'a> {
+    pub(crate) code: String,
+    pub(crate) label: &'a str,
+    /// For a LOINC code, what must hold, as in `specimen: PLASMA | SERUM; unit: mg/dL`.
+    pub(crate) comment: &'a str,
+    pub(crate) source: &'a str,
+}
+
+impl<'a> Code<'a> {
+    pub(crate) fn bare(code: &str, source: &'a str) -> Self {
+        Self {
+            code: code.to_owned(),
+            label: "",
+            comment: "",
+            source,
+        }
+    }
+
+    /// The code with its label and its comment, on a line without semicolons.
+    pub(crate) fn in_words(&self) -> String {
+        let text = format!("{} {}", self.code, self.label)
+            .trim_end()
+            .replace(';', ",");
+        match self.comment.replace(';', ",").as_str() {
+            "" => text,
+            comment => format!("{text} ({comment})"),
+        }
+    }
+
+    /// The kind of result follows from the unit, and so is no condition of its own.
+    fn conditions(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let conditions = self
+            .comment
+            .split("; ")
+            .filter_map(|part| part.split_once(": "));
+        conditions.filter(|(name, _)| *name != "result")
+    }
+
+    fn condition(&self, name: &str) -> Option<&'a str> {
+        self.conditions()
+            .find(|(own, _)| *own == name)
+            .map(|(_, values)| values)
+    }
+}
+
+impl Network {
+    /// The codes in a namespace that the sets give a term.
+    fn codes(&self, term: &str, namespace: &str) -> Vec<Code<'_>> {
+        let code = |link: Link<'_>| Some(unescape(link.to.strip_prefix(namespace)?).into_owned());
+        let mut codes = Vec::new();
+        for link in self.links(term) {
+            codes.extend(code(link).map(|code| Code {
+                code,
+                label: link.to_label,
+                comment: &link.row.comment,
+                source: &link.set.name,
+            }));
+        }
+        codes
+    }
+
+    /// Each LOINC code that a test or a concept may have.
+    pub(crate) fn loinc_codes(&self, concept: &str) -> Vec<Code<'_>> {
+        let concepts = codes_of_test(concept);
+        let mut codes = Vec::from_iter(
+            concepts
+                .iter()
+                .flat_map(|code| self.codes(&[NCIT, code].concat(), LOINC)),
+        );
+        for concept in concepts {
+            let mut variables = specializations()
+                .of_concept(concept)
+                .flat_map(|own| own.variables());
+            // COSMoS lists the codes of a test's specimens and units together.
+            let has_specimen = variables.any(|variable| variable.name.ends_with("SPEC"));
+            let comment = if has_specimen {
+                "conditions: not stated"
+            } else {
+                ""
+            };
+            for code in ncit::loinc(concept) {
+                if codes.iter().all(|known| known.code != code) {
+                    codes.push(Code {
+                        comment,
+                        ..Code::bare(code, COSMOS)
+                    });
+                }
+            }
+        }
+        codes
+    }
+
+    /// The codes that nothing stated speaks against, and among them the one that the study states enough for.
+    pub(crate) fn choose_loinc<'a>(
+        &self,
+        mut codes: Vec<Code<'a>>,
+        stated: &Stated,
+    ) -> (Option<Code<'a>>, Vec<Code<'a>>) {
+        // For each stated value, whether the code allows it.
+        let allows = |name: &str, allowed: &str| {
+            let is_allowed = |value: &String| match name {
+                UNIT => allowed
+                    .split(" | ")
+                    .any(|unit| self.quantity(unit) == self.quantity(value)),
+                _ => allowed
+                    .split(" | ")
+                    .any(|own| own.eq_ignore_ascii_case(value)),
+            };
+            Vec::from_iter(stated.get(name).into_iter().flatten().map(is_allowed))
+        };
+        let has_unit = stated.get(UNIT).is_some_and(|units| !units.is_empty());
+        codes.retain(|code| {
+            let is_denied = |(name, allowed)| matches!(&allows(name, allowed)[..], all @ [_, ..] if !all.contains(&true));
+            let takes_no_unit = code.condition(SPECIMEN).is_some() && code.condition(UNIT).is_none();
+            !(code.conditions().any(is_denied) || has_unit && takes_no_unit)
+        });
+        // A study that states no unit may only have left it out.
+        let may_lack_unit = !has_unit && codes.iter().any(|code| code.condition(UNIT).is_some());
+        let holds = |(name, allowed)| matches!(&allows(name, allowed)[..], all @ [_, ..] if !all.contains(&false));
+        let mut fitting = Vec::from_iter(
+            codes
+                .iter()
+                .filter(|code| !may_lack_unit && code.conditions().all(holds)),
+        );
+        let most = fitting.iter().map(|code| code.conditions().count()).max();
+        fitting.retain(|code| Some(code.conditions().count()) == most);
+        (only(fitting).cloned(), codes)
+    }
+
+    /// The NCIt code of the unit that has a text as its name or its UCUM expression.
+    pub(crate) fn unit_named(&self, text: &str) -> Option<&str> {
+        let names = self.unit_names.get_or_init(|| {
+            let mut names = FxHashMap::<_, Vec<_>>::default();
+            let rows = self.sets.iter().flat_map(|set| &set.rows);
+            for row in rows.filter(|row| row.object.starts_with(UCUM)) {
+                let code = row.subject.trim_start_matches(NCIT);
+                let expression = unescape(&row.object[UCUM.len()..]);
+                let mut own: Vec<&str> = ncit::name(code)
+                    .into_iter()
+                    .chain(ncit::synonyms(code))
+                    .collect();
+                own.push(&expression);
+                for name in own {
+                    names
+                        .entry(name.to_lowercase())
+                        .or_default()
+                        .push((name.to_owned(), code.to_owned()));
+                }
+            }
+            names
+        });
+        let text = in_ascii(text);
+        let code_of = |text: &str| {
+            let same = names.get(&text.to_lowercase())?;
+            let exact = same.iter().find(|(name, _)| name == text);
+            // `MG/DL` can be one unit only, but `nM` is not `nm`.
+            let is_sure =
+                text.contains('/') || !text.contains(char::is_lowercase) || text.len() > 2;
+            let any = only(distinct(same.iter().map(|(_, code)| code))).filter(|_| is_sure);
+            exact.map(|(_, code)| code).or(any).map(String::as_str)
+        };
+        code_of(&text).or_else(|| code_of(&as_unit(&text)))
+    }
+
+    pub(crate) fn ucum(&self, concept: &str) -> Option<Code<'_>> {
+        self.codes(&[NCIT, concept].concat(), UCUM)
+            .into_iter()
+            .next()
+    }
+
+    /// What a unit measures, whatever its scale: `g/L` for `mg/dL`, and `/L` for `10^9/L`.
+    fn quantity(&self, unit: &str) -> String {
+        let ucum = self.unit_named(unit).and_then(|concept| self.ucum(concept));
+        let expression = ucum.map_or_else(|| unit.to_owned(), |ucum| ucum.code);
+        let base = |part: &str| {
+            let part = part
+                .replace("{Enzyme}.", "")
+                .replace("{U}", "U")
+                .replace("[IU]", "U");
+            let part = part
+                .split('{')
+                .next()
+                .unwrap_or_default()
+                .trim_start_matches(|c: char| "0123456789*^.".contains(c));
+            let unprefixed = part
+                .strip_prefix(['k', 'd', 'c', 'm', 'u', 'n', 'p', 'f'])
+                .unwrap_or(part);
+            match (part, unprefixed) {
+                ("%", _) => String::new(),
+                ("s" | "min" | "h" | "d", _) => "s".to_owned(),
+                ("mol" | "eq", _) | (_, "mol" | "eq") => "mol".to_owned(),
+                ("kat", _) | (_, "kat" | "U") => "U".to_owned(),
+                ("mm3", _) | (_, "L" | "l") => "L".to_owned(),
+                (_, "g" | "osm") => unprefixed.to_owned(),
+                _ => part.to_owned(),
+            }
+        };
+        Vec::from_iter(expression.split('/').map(base)).join("/")
+    }
+
+    /// OMOP's concepts for a concept of NCIt, a LOINC code or a UCUM expression, given by its IRI.
+    pub(crate) fn omop_concepts(&self, iri: &str) -> Vec<Code<'_>> {
+        let mut codes = self.codes(iri, ATHENA);
+        codes.sort_by(|a, b| (&a.code, a.label.is_empty()).cmp(&(&b.code, b.label.is_empty())));
+        codes.dedup_by(|a, b| a.code == b.code);
+        codes
+    }
+}

@@ -1,0 +1,46 @@
+//! The tests of CDISC's terminology by their short names, with NCIt's synonyms. The table is far quicker to
+//! read than the code lists.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use super::{cells, unpacked};
+
+static TABLE: LazyLock<&str> =
+    LazyLock::new(|| unpacked(include_bytes!("../../terminology/tests.tsv.gz")));
+
+/// Each test's NCIt code, short name, domains between spaces, and synonyms between tabs.
+pub(super) fn all() -> impl Iterator<Item = [&'static str; 4]> {
+    TABLE
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(cells)
+}
+
+/// Each test's domains by its NCIt code, and its code by a domain and its short name.
+struct Index {
+    domains: FxHashMap<&'static str, &'static str>,
+    codes: FxHashMap<(&'static str, &'static str), &'static str>,
+}
+
+static INDEX: LazyLock<Index> = LazyLock::new(|| {
+    let (mut domains, mut codes) = (FxHashMap::default(), FxHashMap::default());
+    for [code, short_name, own, _] in all() {
+        domains.insert(code, own);
+        codes.extend(own.split(' ').map(|domain| ((domain, short_name), code)));
+    }
+    Index { domains, codes }
+});
+
+/// The NCIt code of the test that a domain has under a short name, such as `GLUC` in `LB`.
+pub(crate) fn code_of(domain: &str, short_name: &str) -> Option<&'static str> {
+    let codes: &FxHashMap<(&str, &str), &'static str> = &INDEX.codes;
+    codes.get(&(domain, short_name)).copied()
+}
+
+/// The table also has names that are no domain's, such as `GASTRO`.
+pub(crate) fn domains_of(code: &str) -> impl Iterator<Item = &'static str> + use<> {
+    let domains: &'static str = INDEX.domains.get(code).unwrap_or(&"");
+    domains.split(' ').filter(|domain| domain.len() == 2)
+}
