@@ -13,7 +13,7 @@ const RARE: usize = 2;
 /// Names are gathered by the rarest words of a text, until there are this many.
 const MOST_NAMES: usize = 3000;
 /// A text's further words are not looked for.
-const MOST_WORDS: usize = u32::BITS as usize;
+pub(crate) const MOST_WORDS: usize = u32::BITS as usize;
 /// The words that only hold a sentence together.
 const FILLERS: &str = "a an and are as at be by did do doe for had has have how if in is it of on or please s that the \
     their there they this to was were what when which will with you your";
@@ -64,6 +64,12 @@ pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
     let has_words = text.contains(char::is_alphanumeric);
     text.split(move |c: char| has_words && !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
+}
+
+/// The words that a text is found by. `%` is one, since `Basophils %` are not `Basophils`.
+pub(crate) fn search_words(text: &str) -> impl Iterator<Item = &str> {
+    let has_percent = text.contains('%') && text.contains(char::is_alphanumeric);
+    words(text).chain(has_percent.then_some("%"))
 }
 
 /// A word in lower case, without the `s` of a plural.
@@ -131,7 +137,7 @@ impl WordIndex {
         let mut all = IndexSet::with_capacity_and_hasher(count / 2, FxBuildHasher);
         let (mut values, mut bounds) = (Vec::with_capacity(5 * count), vec![0]);
         for name in names {
-            values.extend(words(name).map(|word| all.insert_full(stem(word)).0 as u32));
+            values.extend(search_words(name).map(|word| all.insert_full(stem(word)).0 as u32));
             bounds.push(values.len() as u32);
         }
         let words_by_name = Lists { values, bounds };
@@ -218,9 +224,8 @@ impl WordIndex {
         }
     }
 
-    /// The names that share words with a text. A name may have the words of `background` at no cost.
+    /// The names that share words with a text of up to [`MOST_WORDS`]. A name may have the words of `background` at no cost.
     pub(crate) fn find(&self, text: &[TypedWord], background: &[u32]) -> Vec<Hit> {
-        let text = &text[..text.len().min(MOST_WORDS)];
         // For each word's id, which typed word it is. A bit for each id tells most other words at once.
         let (mut wanted, mut sieve) = (Vec::new(), [0_u64; 64]);
         for (place, word) in text.iter().enumerate() {

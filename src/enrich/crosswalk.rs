@@ -33,6 +33,8 @@ pub(super) struct Recorded<'a> {
     pub(super) label: String,
     /// The NCIt code of the test or the concept.
     pub(super) code: Option<String>,
+    /// The code that the test has now, if the study has an earlier one.
+    pub(super) present_code: Option<&'static str>,
     pub(super) targets: Vec<Target<'a>>,
     pub(super) stated: Stated,
     /// A LOINC code that the study gives.
@@ -100,24 +102,23 @@ impl Rows<'_, '_> {
         for iri in distinct(recorded.targets.iter().map(|target| target.iri)) {
             self.annotator.added.add(row, tg::TARGET, named_ref(iri));
         }
-        let all = recorded
-            .code
-            .as_deref()
-            .map(|code| network.loinc_codes(code));
+        let units = distinct(recorded.stated.get(UNIT).into_iter().flatten());
+        let code = recorded.present_code.or(recorded.code.as_deref());
+        let all = code.map(|code| network.loinc_codes(code));
         let (mut loinc, mut candidates) =
             network.choose_loinc(all.unwrap_or_default(), &recorded.stated);
-        let specialized = candidates
-            .iter()
-            .find(|code| Some(&*code.code) == recorded.specialized_loinc);
-        loinc = recorded
-            .own_loinc
-            .clone()
-            .or(loinc)
-            .or(specialized.cloned());
+        // Some specializations allow units of mass and of substance, and their one code is not for both.
+        if loinc.is_none() && distinct(units.iter().map(|unit| network.quantity(unit))).len() <= 1 {
+            loinc = candidates
+                .iter()
+                .find(|code| Some(&*code.code) == recorded.specialized_loinc)
+                .cloned();
+        }
+        loinc = recorded.own_loinc.clone().or(loinc);
         if loinc.is_some() {
             candidates.clear();
         }
-        let units = distinct(recorded.stated.get(UNIT).into_iter().flatten());
+
         let ucum = Vec::from_iter(
             units
                 .iter()
@@ -135,7 +136,7 @@ impl Rows<'_, '_> {
                 .flat_map(|loinc| network.omop_concepts(&[LOINC, &loinc.code].concat())),
         );
         if concepts.is_empty()
-            && let Some(code) = &recorded.code
+            && let Some(code) = code
         {
             concepts = network.omop_concepts(&[NCIT, code].concat());
         }
@@ -190,9 +191,15 @@ impl Rows<'_, '_> {
         )
     }
 
-    /// Gives a term of a code list the codes of its concept.
+    /// Gives a term of a code list the codes of its concept. The data has a unit's value, so that decides
+    /// where a study gives `C` the code of the coulomb.
     pub(super) fn add_term(&mut self, term: Node<'_>, code: &str) -> Result<()> {
-        let (network, ucum) = (self.network, self.network.ucum(code));
+        let (network, mut ucum) = (self.network, self.network.ucum(code));
+        if ucum.is_some()
+            && let Some(unit) = network.unit_named(term.text_or_empty("codedValue"))
+        {
+            ucum = network.ucum(unit);
+        }
         let iri = ucum
             .as_ref()
             .map(|ucum| [UCUM, &segment(&ucum.code)].concat());

@@ -157,25 +157,35 @@ impl Network {
         (only(fitting).cloned(), codes)
     }
 
-    /// The NCIt code of the unit that has a text as its name or its UCUM expression.
+    /// The NCIt code of the unit that has a text as its submission value, or else as another name or as its
+    /// UCUM expression.
     pub(crate) fn unit_named(&self, text: &str) -> Option<&str> {
         let names = self.unit_names.get_or_init(|| {
-            let mut names = FxHashMap::<_, Vec<_>>::default();
+            let (mut names, mut others) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+            let mut add = |name: &str, code: &str| {
+                names
+                    .entry(name.to_lowercase())
+                    .or_default()
+                    .push((name.to_owned(), code.to_owned()));
+            };
             let rows = self.sets.iter().flat_map(|set| &set.rows);
             for row in rows.filter(|row| row.object.starts_with(UCUM)) {
                 let code = row.subject.trim_start_matches(NCIT);
-                let expression = unescape(&row.object[UCUM.len()..]);
-                let mut own: Vec<&str> = ncit::name(code)
-                    .into_iter()
-                    .chain(ncit::synonyms(code))
-                    .collect();
-                own.push(&expression);
-                for name in own {
-                    names
-                        .entry(name.to_lowercase())
-                        .or_default()
-                        .push((name.to_owned(), code.to_owned()));
-                }
+                add(&row.subject_label, code);
+                others.push((code, unescape(&row.object[UCUM.len()..])));
+                others.extend(
+                    ncit::name(code)
+                        .into_iter()
+                        .chain(ncit::synonyms(code))
+                        .map(|name| (code, name.into())),
+                );
+            }
+            // A short synonym may be the value of a unit that UCUM lacks, as `EU` is.
+            for (code, name) in others
+                .iter()
+                .filter(|(_, name)| name.len() > 2 || name.contains(char::is_lowercase))
+            {
+                add(name, code);
             }
             names
         });
@@ -185,9 +195,12 @@ impl Network {
             let exact = same.iter().find(|(name, _)| name == text);
             // `MG/DL` can be one unit only, but `nM` is not `nm`.
             let is_sure =
-                text.contains('/') || !text.contains(char::is_lowercase) || text.len() > 2;
-            let any = only(distinct(same.iter().map(|(_, code)| code))).filter(|_| is_sure);
-            exact.map(|(_, code)| code).or(any).map(String::as_str)
+                text.len() > 2 || text == text.to_uppercase() || text == text.to_lowercase();
+            match exact {
+                Some((_, code)) => Some(code.as_str()),
+                None if is_sure => only(distinct(same.iter().map(|(_, code)| code.as_str()))),
+                None => None,
+            }
         };
         code_of(&text).or_else(|| code_of(&as_unit(&text)))
     }
@@ -199,7 +212,7 @@ impl Network {
     }
 
     /// What a unit measures, whatever its scale: `g/L` for `mg/dL`, and `/L` for `10^9/L`.
-    fn quantity(&self, unit: &str) -> String {
+    pub(crate) fn quantity(&self, unit: &str) -> String {
         let ucum = self.unit_named(unit).and_then(|concept| self.ucum(concept));
         let expression = ucum.map_or_else(|| unit.to_owned(), |ucum| ucum.code);
         let base = |part: &str| {

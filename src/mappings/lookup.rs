@@ -212,35 +212,44 @@ impl Lookup {
         Ok(self.with_variables_as_one())
     }
 
-    /// With each match's places in FHIR and OMOP.
+    /// With each match's places in FHIR and OMOP: those of its mappings, or else those of its routes.
     pub(super) fn with_targets(mut self) -> Self {
-        let mut objects = FxHashMap::<_, Vec<_>>::default();
-        let existing = self
+        let (mut mapped, mut routed) = (
+            FxHashMap::<_, Vec<_>>::default(),
+            FxHashMap::<_, Vec<_>>::default(),
+        );
+        for mapping in self
             .mappings
             .iter()
-            .filter(|mapping| mapping.missing.is_none());
-        let routes = self
-            .routes
-            .iter()
-            .map(|route| (&route.subject, &route.object));
-        for (subject, object) in existing
-            .map(|mapping| (&mapping.subject, &mapping.object))
-            .chain(routes)
+            .filter(|mapping| mapping.missing.is_none())
         {
-            objects.entry(subject).or_default().push(object);
+            mapped
+                .entry(&mapping.subject)
+                .or_default()
+                .push(&mapping.object);
+        }
+        for route in &self.routes {
+            routed
+                .entry(&route.subject)
+                .or_default()
+                .push(&route.object);
         }
         for found in self.matches.iter_mut().filter(|found| found.is_resolved) {
             for (targets, standard) in [(&mut found.fhir, FHIR), (&mut found.omop, OMOP)] {
-                let all = found
-                    .subjects
-                    .iter()
-                    .filter_map(|subject| objects.get(subject))
-                    .flatten();
-                let own = all
-                    .copied()
-                    .chain([&found.term])
-                    .filter(|object| first_part(object, ":") == standard);
-                *targets = distinct(own.cloned());
+                for objects in [&mapped, &routed] {
+                    let all = found
+                        .subjects
+                        .iter()
+                        .filter_map(|subject| objects.get(subject))
+                        .flatten();
+                    let own = all
+                        .copied()
+                        .chain([&found.term])
+                        .filter(|object| first_part(object, ":") == standard);
+                    if targets.is_empty() {
+                        *targets = distinct(own.cloned());
+                    }
+                }
                 if targets.is_empty() {
                     targets.push(NO_TARGET.to_owned());
                 }

@@ -70,8 +70,11 @@ pub(crate) fn variables_for(
     let mut all = Vec::new();
     for specialization in specialized {
         let mut variables = Vec::from_iter(specialization.variables());
+        // DM has no topic, and its specializations start with the variable that they are about.
         if variables.iter().any(|variable| variable.is_topic) {
             variables.retain(|variable| variable.is_topic);
+        } else {
+            variables.truncate(1);
         }
         all.extend(
             variables

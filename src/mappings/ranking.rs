@@ -183,11 +183,11 @@ impl<'a> Search<'a> {
 
     /// `--ORRES`, if no context tells which of several such variables with the text as their label is meant.
     fn general_variable(&self, all: &[Scored<'a>]) -> Option<Scored<'a>> {
-        let first = all
-            .first()
-            .filter(|first| first.has_same_words() && first.name != NameKind::Code)?;
+        let first = all.first().filter(|first| {
+            first.has_same_words() && first.name != NameKind::Code && !self.context.has(first.found)
+        })?;
         let suffix = |candidate: &Scored<'_>| candidate.found.entry()?.variables.first()?.suffix();
-        let shared = suffix(first).filter(|_| !self.context.has(first.found))?;
+        let shared = suffix(first)?;
         let shares_it = |other: &Scored<'_>| {
             other.has_same_words() && other.found != first.found && suffix(other) == Some(shared)
         };

@@ -57,6 +57,14 @@ impl TermMatch {
             Some([]) => vec!["no stored study".to_owned()],
             studies => joined(studies.unwrap_or_default()),
         };
+        // A variable's or a class's targets are its mappings, which have a table of their own.
+        let targets = |values: &[String]| {
+            joined(if self.term.starts_with("ncit:") {
+                values
+            } else {
+                &[]
+            })
+        };
         let mut facts = Vec::new();
         for (heading, texts) in [
             ("kind", vec![self.kind.clone()]),
@@ -77,9 +85,9 @@ impl TermMatch {
             ("variables", vec![self.variables.join(", ")]),
             ("units", joined(&self.units)),
             ("UCUM", joined(&self.ucum)),
-            ("LOINC", few(&self.loinc_candidates)),
-            ("FHIR", joined(&self.fhir)),
-            ("OMOP", joined(&self.omop)),
+            ("LOINC", joined(&self.loinc)),
+            ("FHIR", targets(&self.fhir)),
+            ("OMOP", targets(&self.omop)),
             ("OMOP concept", few(&self.omop_concepts)),
             ("used in", studies),
         ] {

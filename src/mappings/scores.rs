@@ -8,24 +8,20 @@ use super::matches::Found;
 use super::ranking::Search;
 use super::spelling::{lacks_sign, tokens};
 use super::term_index::Term;
-use crate::base::words::{Hit, TypedWord, words};
+use crate::base::first_part;
+use crate::base::words::{Hit, MOST_WORDS, TypedWord, search_words, stem, words};
 use crate::model::Standard;
-use crate::terminology::Family;
 use crate::terminology::glossary::{Kind, NameKind, glossary};
+use crate::terminology::{Family, Variable};
 
-pub(super) fn p(i: usize, default: f32) -> f32 {
-    static P: std::sync::LazyLock<Vec<Option<f32>>> = std::sync::LazyLock::new(|| {
-        (0..30)
-            .map(|i| {
-                std::env::var(format!("P{i}"))
-                    .ok()
-                    .and_then(|v| v.parse().ok())
-            })
-            .collect()
-    });
-    P[i].unwrap_or(default)
-}
-
+/// A suggestion that is less similar is no answer, unless it is a term of the context.
+const LEAST_SIMILARITY: f32 = 0.5;
+const LEAST_IN_CONTEXT: f32 = 0.2;
+/// How much of a variable's similarity its like in the context has, and how much of a value's its variable has.
+const OF_SAME_SUFFIX: f32 = 0.9;
+const OF_VALUE: f32 = 0.5;
+/// Words that weigh less together, such as `what was the`, tell no term from another.
+const LEAST_TELLING: f32 = 2.0;
 /// A token of this length is a word, and no symbol of a unit.
 const SHORTEST_WORD: usize = 5;
 /// The domains that nearly every study has a form for.
@@ -100,41 +96,40 @@ fn weight_of(typed: &[TypedWord], bits: u32) -> f32 {
 impl<'a> Search<'a> {
     /// A word weighs less if the context has it too, or if it is in brackets, as in `Weight (kg)`.
     fn typed_words(&self, text: &str) -> Vec<TypedWord> {
-        let (mut all, mut is_remark) = (Vec::new(), false);
-        for part in text.split_inclusive(['(', '[', ')', ']']) {
-            let own =
-                words(part).filter(|word| *word == text || word.contains(char::is_alphanumeric));
-            let percent = part
-                .matches('%')
-                .take(1)
-                .filter(|_| text.contains(char::is_alphabetic));
-            all.extend(
-                own.chain(percent)
-                    .map(|word| (word, is_remark && word != "%")),
-            );
-            is_remark = part.ends_with(['(', '[']);
-        }
-        let mut typed = Vec::new();
-        for (place, (word, is_remark)) in all.iter().enumerate() {
+        let remarks = text
+            .split(['(', '['])
+            .skip(1)
+            .map(|rest| first_part(rest, ")]"));
+        let in_remarks = Vec::from_iter(
+            remarks
+                .flat_map(words)
+                .filter(|word| *word != "%")
+                .take(MOST_WORDS),
+        );
+        let (all, mut typed) = (
+            Vec::from_iter(search_words(text).take(MOST_WORDS)),
+            Vec::new(),
+        );
+        for (place, word) in all.iter().enumerate() {
             // `B-12` is also written `B12`.
             let pairs = all[place.saturating_sub(1)..]
                 .windows(2)
                 .take(1 + place.min(1));
-            let mut others = Vec::from_iter(pairs.map(|pair| [pair[0].0, pair[1].0].concat()));
-            others.extend(words(equivalents(word)).map(str::to_owned));
-            let mut word = self.terms.names().index.typed(word, &others);
-            if *is_remark {
-                word.weight *= p(0, 0.5);
+            let mut others = Vec::from_iter(pairs.map(<[_]>::concat));
+            others.extend(equivalents(word).split_terminator(' ').map(str::to_owned));
+            let mut found = self.terms.names().index.typed(word, &others);
+            if in_remarks.contains(word) {
+                found.weight *= 0.5;
             }
-            if self.context.words.contains(&word.stem) {
-                word.weight *= p(1, 0.4);
+            if self.context.words.contains(&found.stem) {
+                found.weight *= 0.3;
             }
-            typed.push(word);
+            typed.push(found);
         }
         typed
     }
 
-    /// Each term that fits the text at all, once for each of its names that do.
+    /// Each term that fits the text, once for each of its names that do.
     pub(super) fn by_words(&self, text: &str) -> Vec<Scored<'a>> {
         let (names, typed, signs) = (self.terms.names(), self.typed_words(text), tokens(text));
         let background = Vec::from_iter(
@@ -145,73 +140,63 @@ impl<'a> Search<'a> {
         );
         let whole = weight_of(&typed, u32::MAX);
         let mut hits = names.index.find(&typed, &background);
-        hits.retain(|hit| {
-            hit.weight > p(2, 0.1) * whole && !lacks_sign(&signs, names.at(hit.name).0)
-        });
+        hits.retain(|hit| hit.has_all || hit.weight > 0.1 * whole && hit.share_of_name > 0.15);
+        hits.retain(|hit| !lacks_sign(&signs, names.at(hit.name).0));
 
         // A text may have words of several names of one term, as `ALT (SGPT)` has.
-        let mut in_any_name = FxHashMap::<_, u32>::default();
-        let (mut of_test, mut said_of_tests) = ((0.0, 0), 0);
-        for hit in hits.iter().filter(|hit| hit.share_of_name > p(3, 0.5)) {
+        let (mut in_any_name, mut of_test) = (FxHashMap::<_, u32>::default(), (0.0, 0));
+        for hit in hits.iter().filter(|hit| hit.share_of_name > 0.5) {
             let (_, (owner, _)) = names.at(hit.name);
-            *in_any_name.entry(owner).or_default() |= hit.found;
-            let found = names.found(self.terms, owner);
-            if hit.weight * hit.share_of_name > of_test.0
-                && is_test(found)
-                && self.context.has(found)
-            {
-                of_test = (hit.weight * hit.share_of_name, hit.found);
+            let (found, fit) = (
+                names.found(self.terms, owner),
+                hit.weight * hit.share_of_name,
+            );
+            if variables_of(found).is_empty() {
+                *in_any_name.entry(owner).or_default() |= hit.found;
+            }
+            if fit > of_test.0 && self.context.has(found) && is_test(found) {
+                of_test = (fit, hit.found);
             }
         }
-        for (place, word) in (0..u32::BITS).zip(&typed) {
-            said_of_tests |=
-                u32::from(SAID_OF_TESTS.split(' ').any(|said| said == word.stem)) << place;
-        }
+        let said_of_tests = bits_of(&typed, |word| {
+            SAID_OF_TESTS.split(' ').any(|said| said == word)
+        });
 
         let mut all = Vec::new();
         for hit in &hits {
             let (name, (owner, kind)) = names.at(hit.name);
             // A question of CDASH's has many words that a form leaves out.
-            let of_name = hit.share_of_name.powf(if kind == NameKind::Wording {
-                p(4, 0.3)
-            } else {
-                p(5, 0.5)
-            });
-            if of_name < p(6, 0.4) && !hit.has_all {
-                continue;
-            }
-            let found = names.found(self.terms, owner);
-            let says_more = weight_of(&typed, hit.found & !said_of_tests) > p(21, 2.0);
-            for (found, factor) in self.with_counterparts(found) {
-                let (mut implied, mut slight) = (0, 0);
-                if is_test(found) {
-                    slight = said_of_tests;
-                } else if hit.found & of_test.1 == 0
-                    && says_more
-                    && factor > p(12, 0.5)
+            let of_name = hit
+                .share_of_name
+                .powf(if kind == NameKind::Wording { 0.3 } else { 0.5 });
+            for (found, factor) in self.with_counterparts(names.found(self.terms, owner)) {
+                let mut implied = in_any_name.get(&owner).copied().unwrap_or_default();
+                let slight = if said_of_tests != 0 && is_test(found) {
+                    said_of_tests
+                } else {
+                    0
+                };
+                if hit.found & of_test.1 == 0
+                    && factor > OF_VALUE
                     && self.is_qualifier(found)
+                    && weight_of(&typed, hit.found & !said_of_tests) > LEAST_TELLING
                 {
                     implied = of_test.1;
                 }
-                if p(17, 0.0) > 0.0 || found.entry().is_none_or(|entry| entry.variables.is_empty())
-                {
-                    implied |= in_any_name.get(&owner).unwrap_or(&0);
-                }
-                let told =
-                    hit.weight + p(7, 0.8) * weight_of(&typed, implied & !hit.found & !slight);
-                let left_out = |bits| p(18, 0.8) * weight_of(&typed, bits);
+                let told = hit.weight + 0.8 * weight_of(&typed, implied & !hit.found & !slight);
+                let left_out = |bits| 0.9 * weight_of(&typed, bits);
                 let of_text =
                     (told - left_out(slight & hit.found)).max(0.0) / (whole - left_out(slight));
-                let similarity = factor * of_text.powf(p(8, 1.3)) * of_name;
-                let is_told = self.context.has(found);
-                if (similarity >= if is_told { p(9, 0.15) } else { p(10, 0.35) } || hit.has_all)
-                    && self.admits(found)
-                {
-                    let fit = if kind == NameKind::Wording || factor < 1.0 {
-                        fit_of(hit, &[], "").max(Fit::Part)
-                    } else {
-                        fit_of(hit, &signs, name)
-                    };
+                let similarity = factor * of_text * of_name;
+                let is_good = if self.context.has(found) {
+                    hit.has_all || similarity >= LEAST_IN_CONTEXT
+                } else {
+                    (hit.has_all || similarity >= LEAST_SIMILARITY)
+                        && !names_only_dataset(found, hit, &typed)
+                };
+                if is_good && self.admits(found) {
+                    let may_be_exact = kind != NameKind::Wording && factor >= 1.0;
+                    let fit = fit_of(hit, &signs, if may_be_exact { name } else { "" });
                     all.push(self.scored(found, (name, kind), text, fit, similarity));
                 }
             }
@@ -220,12 +205,14 @@ impl<'a> Search<'a> {
     }
 
     /// A term, and the variables of the context that it stands for: CMSTDAT for AESTDAT, and RACE for `WHITE`.
-    fn with_counterparts(&self, found: Found<'a>) -> Vec<(Found<'a>, f32)> {
-        let mut all = vec![(found, 1.0)];
-        let Some(entry) = found.entry() else {
-            return all;
-        };
-        for dataset in &self.context.datasets {
+    fn with_counterparts(&self, found: Found<'a>) -> impl Iterator<Item = (Found<'a>, f32)> {
+        let mut all = Vec::new();
+        for (dataset, entry) in self
+            .context
+            .datasets
+            .iter()
+            .filter_map(|dataset| Some((dataset, found.entry()?)))
+        {
             let suffix = entry
                 .variables
                 .first()
@@ -235,22 +222,22 @@ impl<'a> Search<'a> {
             all.extend(
                 of_suffix
                     .filter(is_variable)
-                    .map(|place| (Found::Listed(place), p(11, 0.85))),
+                    .map(|place| (Found::Listed(place), OF_SAME_SUFFIX)),
             );
             let mut users = glossary()
                 .uses_of(entry)
                 .filter(|user| user.dataset == *dataset);
             let user = users.next().and_then(|user| glossary().place(user.name));
-            all.extend(user.map(|place| (Found::Listed(place), p(12, 0.5))));
+            all.extend(user.map(|place| (Found::Listed(place), OF_VALUE)));
         }
-        all
+        [(found, 1.0)].into_iter().chain(all)
     }
 
     /// Whether a variable of the context says more of a test's result, as `Pulse Location` asks for VSLOC.
     fn is_qualifier(&self, found: Found<'_>) -> bool {
-        let suffix = found
-            .entry()
-            .and_then(|entry| entry.variables.first()?.suffix());
+        let suffix = variables_of(found)
+            .first()
+            .and_then(|variable| variable.suffix());
         let is_result = |suffix: &str| {
             suffix.starts_with("TEST") || suffix.contains("RES") && !suffix.ends_with('U')
         };
@@ -277,7 +264,7 @@ impl<'a> Search<'a> {
             Found::Mapped(iri) => self.of_model(iri, text, &mut scored),
             _ => of_glossary(name, text, &mut scored),
         };
-        let variables = found.entry().map_or(&[][..], |entry| &entry.variables);
+        let variables = variables_of(found);
         if scored.has_same_words() {
             scored.score = (1.0 + 0.1 * likelihood)
                 * match scored.case {
@@ -286,29 +273,27 @@ impl<'a> Search<'a> {
                     Case::Irrelevant => 1.08,
                 };
         } else {
-            scored.score *= 1.0 - p(13, 0.2) * (1.0 - likelihood);
+            scored.score *= 1.0 - 0.3 * (1.0 - likelihood);
             // Forms ask for CDASH's fields and for tests, which are far fewer than the other terms.
             let is_field = variables
                 .iter()
                 .any(|variable| variable.family == Family::Cdash);
             if !is_field && !is_test(found) {
-                scored.score *= p(14, 0.85);
+                scored.score *= 0.85;
             }
             if variables
                 .first()
                 .is_some_and(|variable| USUAL_DOMAINS.contains(&variable.dataset))
                 || text.contains(name)
             {
-                scored.score *= p(19, 1.03);
+                scored.score *= 1.03;
             }
         }
         if self.context.has(found) {
-            scored.score *= if is_test(found) {
-                p(15, 2.2)
-            } else if variables.is_empty() {
-                p(20, 1.4)
+            scored.score *= if is_test(found) || !variables.is_empty() {
+                2.2
             } else {
-                p(16, 2.2)
+                1.4
             };
         }
         scored
@@ -340,6 +325,31 @@ impl<'a> Search<'a> {
             _ => 0.1,
         }
     }
+}
+
+/// A bit for each typed word whose stem passes a test.
+fn bits_of(typed: &[TypedWord], passes: impl Fn(&str) -> bool) -> u32 {
+    let places = (0..u32::BITS).zip(typed);
+    places
+        .map(|(place, word)| u32::from(passes(&word.stem)) << place)
+        .sum()
+}
+
+fn variables_of(found: Found<'_>) -> &'static [&'static Variable] {
+    found.entry().map_or(&[], |entry| &entry.variables)
+}
+
+/// `Vital Signs Standing` is not `Category for Vital Signs`, with which it shares only the dataset's name.
+fn names_only_dataset(found: Found<'_>, hit: &Hit, typed: &[TypedWord]) -> bool {
+    let dataset = variables_of(found)
+        .first()
+        .and_then(|variable| Family::Sdtm.dataset(variable.dataset));
+    dataset.is_some_and(|dataset| {
+        let in_label = bits_of(typed, |word| {
+            words(dataset.label).any(|own| stem(own) == word)
+        });
+        hit.share_of_name < 0.999 && weight_of(typed, hit.found & !in_label) < LEAST_TELLING
+    })
 }
 
 fn is_test(found: Found<'_>) -> bool {
@@ -385,7 +395,7 @@ fn of_glossary(name: &str, text: &str, scored: &mut Scored<'_>) -> f32 {
 }
 
 fn fit_of(hit: &Hit, typed: &[&str], name: &str) -> Fit {
-    if hit.has_all && hit.share_of_name > 0.999 {
+    if hit.has_all && (hit.share_of_name > 0.999 || hit.found == u32::MAX) {
         let [ours, theirs] = [typed, &tokens(name)].map(|tokens| tokens.join(" ").to_lowercase());
         if ours == theirs {
             return Fit::SameWords;

@@ -137,7 +137,7 @@ fn a_lean_study_gives_the_rows_of_the_full_study_and_says_that_their_order_is_lo
     let ordered = NamedQuery::ALL
         .iter()
         .filter(|query| query.text.contains("tg:entry"));
-    assert_eq!(ordered.clone().count(), 10);
+    assert_eq!(ordered.clone().count(), 11);
     for query in ordered {
         let full = desk.run(&[&["query", query.name], &files[..]].concat());
         let lean = desk.run(&["query", query.name, "lean.nq"]);

@@ -13,7 +13,7 @@ const OF_LOINC: &str = "CDISC's LOINC to LB mapping, version 1.0. Each comment h
     test had no NCIt code yet has the code of the test's short name, if there is one. The codes and short names are from LOINC \
     (https://loinc.org), copyright Regenstrief Institute, Inc. and the LOINC Committee, under the LOINC licence.";
 const OF_UCUM: &str = "CDISC's table of units and UCUM expressions, 2022-03-25. Of several equal expressions, each row has the \
-    one that is most like CDISC's submission value. A comment says where the expression was mended. The expressions that are \
+    one that is most like CDISC's submission value. A comment says where the expression was respelt. The expressions that are \
     not valid or mean another quantity are left out. UCUM is copyright Regenstrief Institute, Inc.";
 const OF_OMOP: &str = "The OMOP concepts that OHDSI's Clinical Trials Working Group gives for values of DM.RACE and DM.ETHNIC.";
 const OF_TESTS: &str = "# Written by `cargo xtask`. A test of CDISC's terminology: its NCIt code, its short name, its SDTM domains,\n\
@@ -135,6 +135,7 @@ fn loinc(table: &[Row], tests: &[Row]) -> Result<Output> {
             object: format!("loinc:{code}"),
             object_label: same[0].get("LOINC Short Name").to_owned(),
             comment: conditions.join("; "),
+            ..sssom::Row::default()
         });
     }
     sssom::crosswalk(
@@ -165,6 +166,19 @@ fn mended(expression: &str) -> String {
     parts.join("/")
 }
 
+/// The table has only `mg/mL` for `g/L`, and so for a few other units whose value UCUM can spell as it stands.
+fn plain(value: &str) -> Option<String> {
+    let spelt = |part: &str| {
+        let base = ["g", "L", "mol", "IU"]
+            .into_iter()
+            .find(|base| part.ends_with(base))?;
+        let is_metric = ["", "k", "d", "m", "u", "n", "p", "f"].contains(&part.strip_suffix(base)?);
+        is_metric.then(|| part.replace("IU", "[IU]"))
+    };
+    let (dividend, divisor) = value.split_once('/')?;
+    Some(format!("{}/{}", spelt(dividend)?, spelt(divisor)?))
+}
+
 fn ucum(table: &[Row]) -> Result<Output> {
     let mut rows = BTreeMap::new();
     for row in table {
@@ -178,16 +192,17 @@ fn ucum(table: &[Row]) -> Result<Output> {
         let written = expressions
             .min_by_key(|expression| (strsim::levenshtein(expression, &like), *expression))
             .context("a unit has no expression")?;
-        let expression = mended(written);
+        let expression = plain(value).unwrap_or_else(|| mended(written));
         let mut comment = String::new();
         if expression != written {
-            comment = format!("mended: CDISC's table has {written}");
+            comment = format!("respelt: CDISC's table has {written}");
         }
         if !WITHOUT_UCUM.contains(&value) {
             rows.entry(row.get("code")).or_insert(sssom::Row {
                 subject: format!("ncit:{}", row.get("code")),
                 kind: "exact",
                 object: format!("ucum:{}", sssom::encode(&expression)),
+                subject_label: value.to_owned(),
                 object_label: expression,
                 comment,
             });

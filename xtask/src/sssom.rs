@@ -16,6 +16,7 @@ pub(crate) struct Row {
     pub(crate) subject: String,
     pub(crate) kind: &'static str,
     pub(crate) object: String,
+    pub(crate) subject_label: String,
     pub(crate) object_label: String,
     pub(crate) comment: String,
 }
@@ -90,14 +91,18 @@ impl Set<'_> {
         let mut table = csv::WriterBuilder::new()
             .delimiter(b'\t')
             .from_writer(Vec::new());
-        table.write_record([
+        let has_subject_labels = self.rows.iter().any(|row| !row.subject_label.is_empty());
+        let width = 6 + usize::from(has_subject_labels);
+        let headings = [
             "subject_id",
             "predicate_id",
             "object_id",
             "mapping_justification",
             "object_label",
             "comment",
-        ])?;
+            "subject_label",
+        ];
+        table.write_record(&headings[..width])?;
         for row in &self.rows {
             for curie in [&row.subject, &row.object] {
                 let (prefix, _) = curie
@@ -111,14 +116,16 @@ impl Set<'_> {
                 );
             }
             let predicate = format!("skos:{}Match", row.kind);
-            table.write_record([
+            let cells = [
                 &row.subject,
                 &predicate,
                 &row.object,
                 "semapv:UnspecifiedMatching",
                 &row.object_label,
                 &row.comment,
-            ])?;
+                &row.subject_label,
+            ];
+            table.write_record(&cells[..width])?;
         }
         let mut text = String::from("# curie_map:\n");
         for (prefix, namespace) in used {

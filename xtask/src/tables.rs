@@ -116,6 +116,7 @@ fn import_table(table: &Table, folder: &Path, structure: &Value) -> Result<Outpu
                     ),
                     kind: "related",
                     object: format!("{}:{}", table.prefix, current.0.join("/")),
+                    subject_label: String::new(),
                     object_label: current.1.clone(),
                     comment: comment(line),
                 };

@@ -246,7 +246,8 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                 {
                     tests = vec![name.to_owned()];
                 }
-                loinc = only(values("LOINC")).filter(|_| tests.len() <= 1 && by_test.is_empty());
+                let is_one = tests.len() <= 1 && by_test.is_empty();
+                loinc = if is_one { only(values("LOINC")) } else { None };
                 let mut tests = Vec::from_iter(tests.into_iter().map(Some));
                 tests.resize(tests.len().max(1), None);
                 for test in tests {
@@ -323,8 +324,25 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
         };
         let mut add = |value: &str, node: Node<'a>, variable: &str, label: &str| {
             let domain = variable.get(..2).unwrap_or_default();
-            let code = codes(node, CODE).pop().filter(|_| !node.is_a("Item"));
-            let code = code.or_else(|| test_codes::code_of(domain, value).map(str::to_owned));
+            // An item's code is that of its variable, and not of the test.
+            let code = if node.is_a("Item") {
+                None
+            } else {
+                codes(node, CODE).pop()
+            };
+            let mut present_code = test_codes::code_of(domain, value);
+            let code = code.or(present_code.map(str::to_owned));
+            if code
+                .as_ref()
+                .is_some_and(|code| test_codes::domains_of(code).next().is_some())
+            {
+                present_code = None;
+            }
+            let name = if variable.ends_with(TEST) {
+                variable
+            } else {
+                node.text_or_empty("name")
+            };
             let label = Some(label)
                 .filter(|label| !label.is_empty())
                 .or_else(|| ncit::name(code.as_ref()?));
@@ -336,7 +354,8 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                     .targets_of_value(domain, &[domain, TEST].concat()),
                 own_loinc: loinc_among(node.at("coding")),
                 code,
-                ..self.recorded("test", node, variable, "")
+                present_code,
+                ..self.recorded("test", node, name, "")
             });
             place.node == Some(node)
         };
@@ -368,11 +387,10 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
         }
         let mut by_test = FxHashMap::<_, Vec<_>>::default();
         let variable = [self.guided.dataset.prefix(), TEST].concat();
-        for case in cases
-            .iter()
-            .filter(|_| self.guided.family != Some(Family::Adam))
-        {
-            if let Some(test) = &case.test {
+        for case in cases {
+            if let Some(test) = &case.test
+                && self.guided.family != Some(Family::Adam)
+            {
                 add(test, case.row.item, &variable, "");
                 by_test.entry(test).or_default().push(case);
             }
@@ -453,6 +471,7 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                 .unwrap_or_else(|| item.text_or_label("name").to_owned()),
             label: label_of(*item).to_owned(),
             code: test.and_then(|test| test.code.clone()),
+            present_code: test.and_then(|test| test.present_code),
             targets: distinct(targets),
             stated,
             own_loinc: of_study.or_else(|| test?.own_loinc.clone()),
