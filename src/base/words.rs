@@ -1,5 +1,7 @@
 //! Finds the names that share words with a text, weighted by how rare each word is.
 
+use std::ops::Range;
+
 use compact_str::CompactString;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -11,7 +13,7 @@ const LONG_WORD: usize = 8;
 /// A word that more names have is taken to be spelt right.
 const RARE: usize = 2;
 /// Names are gathered by the rarest words of a text, until there are this many.
-const MOST_NAMES: usize = 3000;
+const MOST_NAMES: usize = 1200;
 /// A text's further words are not looked for.
 pub(crate) const MOST_WORDS: usize = u32::BITS as usize;
 /// The words that only hold a sentence together.
@@ -132,14 +134,28 @@ impl Lists {
 }
 
 impl WordIndex {
-    pub(crate) fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
-        let count = names.size_hint().0;
-        let mut all = IndexSet::with_capacity_and_hasher(count / 2, FxBuildHasher);
-        let (mut values, mut bounds) = (Vec::with_capacity(5 * count), vec![0]);
-        for name in names {
-            values.extend(search_words(name).map(|word| all.insert_full(stem(word)).0 as u32));
-            bounds.push(values.len() as u32);
-        }
+    pub(crate) fn new<'a>(count: usize, name_at: impl Fn(usize) -> &'a str + Sync) -> Self {
+        let read = |places: Range<usize>| {
+            let mut all = IndexSet::with_capacity_and_hasher(places.len() / 2, FxBuildHasher);
+            let (mut values, mut ends) = (Vec::with_capacity(5 * count), Vec::with_capacity(count));
+            for place in places {
+                search_words(name_at(place))
+                    .for_each(|word| values.push(all.insert_full(stem(word)).0 as u32));
+                ends.push(values.len() as u32);
+            }
+            (all, values, ends)
+        };
+        let mut second = Default::default();
+        // Not on rayon's threads, which may be waiting for just this.
+        let (mut all, mut values, mut bounds) = std::thread::scope(|scope| {
+            scope.spawn(|| second = read(count / 2..count));
+            read(0..count / 2)
+        });
+        let (more, further_values, further_ends) = second;
+        let ids = Vec::from_iter(more.into_iter().map(|word| all.insert_full(word).0 as u32));
+        bounds.insert(0, 0);
+        bounds.extend(further_ends.iter().map(|end| end + values.len() as u32));
+        values.extend(further_values.iter().map(|id| ids[*id as usize]));
         let words_by_name = Lists { values, bounds };
         let names_by_word = words_by_name.inverted(all.len());
         let (mut weights, mut by_start) = (Vec::with_capacity(all.len()), Vec::new());

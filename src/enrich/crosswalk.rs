@@ -231,5 +231,5 @@ impl Rows<'_, '_> {
 }
 
 fn ids(codes: &[Code<'_>]) -> String {
-    joined(codes.iter().map(|code| code.code.as_str()), "; ")
+    joined(codes.iter().map(Code::in_brief), "; ")
 }

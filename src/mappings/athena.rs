@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Mappings;
+use super::codes::WITH_VALUE;
 use crate::base::{Error, Result, first_part, is_digits};
 use crate::rdf::vocabulary::{ATHENA, LOINC, UCUM};
 use crate::rdf::{NCIT, segment, unescape};
@@ -69,7 +70,11 @@ impl Mappings {
                 }
             },
         )?;
-        let mut targets = FxHashMap::<_, FxHashSet<_>>::default();
+        // By id, the subjects that map to a concept, and by subject the concept of a value that goes with it.
+        let (mut targets, mut values) = (
+            FxHashMap::<_, FxHashSet<_>>::default(),
+            FxHashMap::default(),
+        );
         let relationships = table_in(folder.as_ref(), RELATIONSHIPS);
         // Without CDISC's vocabulary, the relationships only lead on from a few deprecated codes.
         if sources
@@ -81,13 +86,15 @@ impl Mappings {
             self.for_each_row(
                 &relationships?,
                 OF_RELATIONSHIPS,
-                |[from, to, relationship, invalid]| {
-                    if relationship == "Maps to"
-                        && invalid.is_empty()
-                        && let Some(subjects) = sources.get(from)
-                    {
-                        targets.entry(to.to_owned()).or_default().extend(subjects);
+                |[from, to, relationship, invalid]| match (relationship, invalid, sources.get(from))
+                {
+                    ("Maps to", "", Some(subjects)) => {
+                        targets.entry(to.to_owned()).or_default().extend(subjects)
                     }
+                    ("Maps to value", "", Some(subjects)) => {
+                        values.extend(subjects.iter().map(|subject| (subject, to.to_owned())))
+                    }
+                    _ => {}
                 },
             )?;
             self.for_each_row(&concepts, OF_CONCEPTS, |concept @ [id, ..]| {
@@ -114,7 +121,12 @@ impl Mappings {
                 .with_hint("choose LOINC, UCUM and CDISC when you download from Athena"));
         }
         let mut table = Records::with_headings(HEADINGS);
-        rows.into_iter().for_each(|row| table.push(row));
+        for mut row in rows {
+            if let Some(value) = values.get(&row[0]) {
+                row[5] += &format!("; {WITH_VALUE}: {value}");
+            }
+            table.push(row);
+        }
         let table = table.to_delimited(Delimited::Tsv)?;
         Ok(format!(
             "# curie_map:\n#   athena: \"{ATHENA}\"\n#   loinc: \"{LOINC}\"\n#   ncit: \"{NCIT}\"\n\

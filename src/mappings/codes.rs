@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Relation;
 use super::matches::COSMOS;
-use super::network::{Link, Network};
+use super::network::Network;
 use super::places::codes_of_test;
 use super::spelling::{as_unit, in_ascii};
 use crate::base::{distinct, only};
@@ -14,6 +15,10 @@ use crate::terminology::ncit;
 
 pub(crate) const SPECIMEN: &str = "specimen";
 pub(crate) const UNIT: &str = "unit";
+/// What a set's comment calls the concept of the value that an OMOP concept needs to mean the term.
+pub(super) const WITH_VALUE: &str = "with the value";
+/// The comment of a LOINC code that is for some unknown case of its test.
+const NOT_STATED: &str = "conditions: not stated";
 /// What a set's comment calls each condition of a LOINC code, and how the name of its SDTM variable ends.
 pub(crate) const CONDITIONS: [(&str, &str); 5] = [
     (SPECIMEN, "SPEC"),
@@ -57,6 +62,14 @@ impl<'a> Code<'a> {
         }
     }
 
+    /// The code, with the value that goes with it if there is one.
+    pub(crate) fn in_brief(&self) -> String {
+        match self.condition(WITH_VALUE) {
+            Some(value) => format!("{} {WITH_VALUE} {value}", self.code),
+            None => self.code.clone(),
+        }
+    }
+
     /// The kind of result follows from the unit, and so is no condition of its own.
     fn conditions(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let conditions = self
@@ -76,15 +89,24 @@ impl<'a> Code<'a> {
 impl Network {
     /// The codes in a namespace that the sets give a term.
     fn codes(&self, term: &str, namespace: &str) -> Vec<Code<'_>> {
-        let code = |link: Link<'_>| Some(unescape(link.to.strip_prefix(namespace)?).into_owned());
         let mut codes = Vec::new();
-        for link in self.links(term) {
-            codes.extend(code(link).map(|code| Code {
-                code,
+        for link in self
+            .links(term)
+            .filter(|link| link.to.starts_with(namespace))
+        {
+            let mut code = Code {
+                code: unescape(&link.to[namespace.len()..]).into_owned(),
                 label: link.to_label,
                 comment: &link.row.comment,
                 source: &link.set.name,
-            }));
+            };
+            if namespace == LOINC
+                && link.relation > Relation::Close
+                && code.conditions().next().is_none()
+            {
+                code.comment = NOT_STATED;
+            }
+            codes.push(code);
         }
         codes
     }
@@ -103,11 +125,7 @@ impl Network {
                 .flat_map(|own| own.variables());
             // COSMoS lists the codes of a test's specimens and units together.
             let has_specimen = variables.any(|variable| variable.name.ends_with("SPEC"));
-            let comment = if has_specimen {
-                "conditions: not stated"
-            } else {
-                ""
-            };
+            let comment = if has_specimen { NOT_STATED } else { "" };
             for code in ncit::loinc(concept) {
                 if codes.iter().all(|known| known.code != code) {
                     codes.push(Code {

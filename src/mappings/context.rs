@@ -9,9 +9,9 @@ use super::matches::Found;
 use super::term_index::{Term, TermIndex};
 use crate::base::distinct;
 use crate::base::words::{stem, words};
+use crate::terminology::Family;
 use crate::terminology::followed::{BASIC_STRUCTURE, OCCURRENCES};
-use crate::terminology::glossary::{Kind, glossary};
-use crate::terminology::{Family, cosmos};
+use crate::terminology::glossary::{Datasets, Kind, glossary};
 
 /// The words that a word may stand for, and the names of a domain's forms.
 static EVERYDAY: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
@@ -37,6 +37,20 @@ static FORMS: LazyLock<Vec<(Vec<CompactString>, &str)>> = LazyLock::new(|| {
     distinct(forms)
 });
 
+/// The stems of an SDTM dataset's label.
+pub(super) fn label_of(dataset: &str) -> &'static [CompactString] {
+    static LABELS: LazyLock<FxHashMap<&str, Vec<CompactString>>> = LazyLock::new(|| {
+        let datasets = Family::Sdtm
+            .guides()
+            .rev()
+            .flat_map(|guide| guide.datasets());
+        datasets
+            .map(|dataset| (dataset.name, words(dataset.label).map(stem).collect()))
+            .collect()
+    });
+    LABELS.get(dataset).map_or(&[], Vec::as_slice)
+}
+
 /// The words that a word may stand for, as `meds` stands for `medication`.
 pub(super) fn equivalents(word: &str) -> &'static str {
     EVERYDAY.get(stem(word).as_str()).unwrap_or(&"")
@@ -47,6 +61,7 @@ pub(super) fn equivalents(word: &str) -> &'static str {
 pub(super) struct Context {
     /// The guides' datasets that it names.
     pub(super) datasets: Vec<&'static str>,
+    set: Datasets,
     /// Its words, and those of the datasets' names.
     pub(super) words: Vec<CompactString>,
 }
@@ -75,13 +90,11 @@ impl Context {
                 }
             }
         }
-        for dataset in datasets
-            .iter()
-            .filter_map(|name| Family::Sdtm.dataset(name))
-        {
-            stems.extend(words(dataset.label).map(stem));
-        }
+        stems.extend(datasets.iter().flat_map(|name| label_of(name)).cloned());
         Self {
+            set: datasets
+                .iter()
+                .fold(0, |set, name| set | glossary().dataset(name)),
             datasets: distinct(datasets),
             words: stems,
         }
@@ -89,20 +102,9 @@ impl Context {
 
     /// Whether one of the datasets has a variable, or records a concept or a value.
     pub(super) fn has(&self, found: Found<'_>) -> bool {
-        let is_ours = |dataset| self.datasets.contains(&dataset);
         match found {
-            _ if self.datasets.is_empty() => false,
-            Found::Listed(place) => {
-                let (code, entry) = glossary().at(place);
-                let mut specialized = cosmos::specializations().of_concept(code);
-                entry
-                    .variables
-                    .iter()
-                    .any(|variable| is_ours(variable.dataset))
-                    || glossary().uses_of(entry).any(|user| is_ours(user.dataset))
-                    || specialized.any(|specialization| is_ours(specialization.domain))
-            }
-            Found::Variable(variable) => is_ours(variable.dataset),
+            Found::Listed(place) => glossary().at(place).1.datasets & self.set != 0,
+            Found::Variable(variable) => self.datasets.contains(&variable.dataset),
             Found::Mapped(_) | Found::Generic(_) => false,
         }
     }
@@ -152,8 +154,8 @@ impl TermKind {
         match (found, found.entry()) {
             (_, Some(entry)) => match self {
                 Self::Variable => !entry.variables.is_empty(),
-                Self::Test => glossary().is_test(entry),
-                Self::Concept => entry.kind == Kind::Concept || glossary().is_test(entry),
+                Self::Test => entry.is_test,
+                Self::Concept => entry.kind == Kind::Concept || entry.is_test,
                 Self::Term => entry.is_term(),
                 Self::Unit => glossary().is_unit(entry),
                 Self::CodeList => entry.is_list(),

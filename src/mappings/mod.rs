@@ -230,14 +230,23 @@ impl Mappings {
         Ok(network)
     }
 
+    /// Does the work that the first study's crosswalk would wait for.
+    pub(crate) fn prepare_crosswalk() -> Result<()> {
+        Self::new().network_of_guides()?.unit_named("");
+        places::codes_of_test("");
+        Ok(())
+    }
+
     /// The sets that may name a guide's variable, without the models, which are slow to read.
     pub(crate) fn network_of_guides(&self) -> Result<&Network> {
         let network = || Ok(Network::new([set::crosswalks()?, &self.added].concat()));
-        self.prepared
-            .of_guides
-            .get_or_init(network)
-            .as_ref()
-            .map_err(Clone::clone)
+        static BUILT_IN: OnceLock<Result<Network>> = OnceLock::new();
+        let known = if self.added.is_empty() {
+            &BUILT_IN
+        } else {
+            &self.prepared.of_guides
+        };
+        known.get_or_init(network).as_ref().map_err(Clone::clone)
     }
 }
 

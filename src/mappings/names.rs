@@ -33,13 +33,17 @@ pub(super) struct Names {
     iris: Vec<String>,
 }
 
+fn name_at(further: &[(String, Owner)], place: usize) -> (&str, Owner) {
+    let listed = &glossary().names;
+    listed.get(place).copied().unwrap_or_else(|| {
+        let (name, owner) = &further[place - listed.len()];
+        (name, *owner)
+    })
+}
+
 impl Names {
     pub(super) fn at(&self, place: usize) -> (&str, Owner) {
-        let listed = &glossary().names;
-        listed.get(place).copied().unwrap_or_else(|| {
-            let (name, owner) = &self.further[place - listed.len()];
-            (name, *owner)
-        })
+        name_at(&self.further, place)
     }
 
     pub(super) fn found<'a>(&'a self, terms: &TermIndex, owner: u32) -> Found<'a> {
@@ -105,8 +109,8 @@ impl TermIndex {
                     ));
                 }
             }
-            let listed = glossary().names.iter().map(|(name, _)| *name);
-            let index = WordIndex::new(listed.chain(further.iter().map(|(name, _)| name.as_str())));
+            let count = glossary().names.len() + further.len();
+            let index = WordIndex::new(count, |place| name_at(&further, place).0);
             Names {
                 index,
                 further,

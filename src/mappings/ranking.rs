@@ -28,7 +28,7 @@ pub(super) struct Search<'a> {
     pub(super) terms: &'a TermIndex,
     pub(super) list: Option<&'a Members>,
     pub(super) kind: Option<TermKind>,
-    pub(super) context: Context,
+    pub(super) context: &'a Context,
 }
 
 pub(super) struct Ranking<'a> {

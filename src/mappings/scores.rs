@@ -3,13 +3,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::context::equivalents;
+use super::context::{equivalents, label_of};
 use super::matches::Found;
 use super::ranking::Search;
 use super::spelling::{lacks_sign, tokens};
 use super::term_index::Term;
 use crate::base::first_part;
-use crate::base::words::{Hit, MOST_WORDS, TypedWord, search_words, stem, words};
+use crate::base::words::{Hit, MOST_WORDS, TypedWord, search_words, words};
 use crate::model::Standard;
 use crate::terminology::glossary::{Kind, NameKind, glossary};
 use crate::terminology::{Family, Variable};
@@ -86,11 +86,13 @@ impl<'a> Scored<'a> {
 }
 
 /// The weight of the typed words that have a bit in `bits`.
-fn weight_of(typed: &[TypedWord], bits: u32) -> f32 {
-    let places = (0..u32::BITS).zip(typed);
-    places
-        .map(|(place, word)| (bits >> place & 1) as f32 * word.weight)
-        .sum()
+fn weight_of(typed: &[TypedWord], mut bits: u32) -> f32 {
+    let mut weight = 0.0;
+    while let Some(word) = typed.get(bits.trailing_zeros() as usize) {
+        weight += word.weight;
+        bits &= bits - 1;
+    }
+    weight
 }
 
 impl<'a> Search<'a> {
@@ -166,17 +168,19 @@ impl<'a> Search<'a> {
         for hit in &hits {
             let (name, (owner, kind)) = names.at(hit.name);
             // A question of CDASH's has many words that a form leaves out.
-            let of_name = hit
-                .share_of_name
-                .powf(if kind == NameKind::Wording { 0.3 } else { 0.5 });
-            for (found, factor) in self.with_counterparts(names.found(self.terms, owner)) {
+            let mut of_name = hit.share_of_name.sqrt();
+            if kind == NameKind::Wording {
+                of_name = of_name.sqrt();
+            }
+            for (found, factor) in self.with_counterparts(names.found(self.terms, owner), hit) {
                 let mut implied = in_any_name.get(&owner).copied().unwrap_or_default();
                 let slight = if said_of_tests != 0 && is_test(found) {
                     said_of_tests
                 } else {
                     0
                 };
-                if hit.found & of_test.1 == 0
+                if of_test.1 != 0
+                    && hit.found & of_test.1 == 0
                     && factor > OF_VALUE
                     && self.is_qualifier(found)
                     && weight_of(&typed, hit.found & !said_of_tests) > LEAST_TELLING
@@ -205,30 +209,29 @@ impl<'a> Search<'a> {
     }
 
     /// A term, and the variables of the context that it stands for: CMSTDAT for AESTDAT, and RACE for `WHITE`.
-    fn with_counterparts(&self, found: Found<'a>) -> impl Iterator<Item = (Found<'a>, f32)> {
-        let mut all = Vec::new();
-        for (dataset, entry) in self
-            .context
-            .datasets
-            .iter()
-            .filter_map(|dataset| Some((dataset, found.entry()?)))
-        {
-            let suffix = entry
-                .variables
-                .first()
-                .and_then(|variable| variable.suffix());
-            let of_suffix = suffix.and_then(|suffix| glossary().place(&[dataset, suffix].concat()));
-            let is_variable = |place: &usize| !glossary().at(*place).1.variables.is_empty();
-            all.extend(
-                of_suffix
-                    .filter(is_variable)
-                    .map(|place| (Found::Listed(place), OF_SAME_SUFFIX)),
-            );
-            let mut users = glossary()
-                .uses_of(entry)
-                .filter(|user| user.dataset == *dataset);
-            let user = users.next().and_then(|user| glossary().place(user.name));
-            all.extend(user.map(|place| (Found::Listed(place), OF_VALUE)));
+    fn with_counterparts(
+        &self,
+        found: Found<'a>,
+        hit: &Hit,
+    ) -> impl Iterator<Item = (Found<'a>, f32)> {
+        let (mut all, is_in_context) = (Vec::new(), self.context.has(found));
+        for dataset in &self.context.datasets {
+            if let (Some(variable), false) = (variables_of(found).first(), is_in_context) {
+                let place = variable
+                    .suffix()
+                    .and_then(|suffix| glossary().place(&[dataset, suffix].concat()));
+                all.extend(place.map(|place| (Found::Listed(place), OF_SAME_SUFFIX)));
+            } else if let Some(entry) = found.entry()
+                && is_in_context
+                && hit.has_all
+                && hit.share_of_name > 0.5
+            {
+                let user = glossary()
+                    .uses_of(entry)
+                    .find(|user| user.dataset == *dataset);
+                let place = user.and_then(|user| glossary().place(user.name));
+                all.extend(place.map(|place| (Found::Listed(place), OF_VALUE)));
+            }
         }
         [(found, 1.0)].into_iter().chain(all)
     }
@@ -284,7 +287,7 @@ impl<'a> Search<'a> {
             if variables
                 .first()
                 .is_some_and(|variable| USUAL_DOMAINS.contains(&variable.dataset))
-                || text.contains(name)
+                || name.len() <= text.len() && text.contains(name)
             {
                 scored.score *= 1.03;
             }
@@ -341,19 +344,17 @@ fn variables_of(found: Found<'_>) -> &'static [&'static Variable] {
 
 /// `Vital Signs Standing` is not `Category for Vital Signs`, with which it shares only the dataset's name.
 fn names_only_dataset(found: Found<'_>, hit: &Hit, typed: &[TypedWord]) -> bool {
-    let dataset = variables_of(found)
+    let label = variables_of(found)
         .first()
-        .and_then(|variable| Family::Sdtm.dataset(variable.dataset));
-    dataset.is_some_and(|dataset| {
-        let in_label = bits_of(typed, |word| {
-            words(dataset.label).any(|own| stem(own) == word)
-        });
-        hit.share_of_name < 0.999 && weight_of(typed, hit.found & !in_label) < LEAST_TELLING
-    })
+        .map_or(&[][..], |variable| label_of(variable.dataset));
+    let in_label = || bits_of(typed, |word| label.iter().any(|own| own == word));
+    !label.is_empty()
+        && hit.share_of_name < 0.999
+        && weight_of(typed, hit.found & !in_label()) < LEAST_TELLING
 }
 
 fn is_test(found: Found<'_>) -> bool {
-    found.entry().is_some_and(|entry| glossary().is_test(entry))
+    found.entry().is_some_and(|entry| entry.is_test)
 }
 
 /// From 0 to 1, how likely an entry of the glossary is.
@@ -368,7 +369,7 @@ fn of_glossary(name: &str, text: &str, scored: &mut Scored<'_>) -> f32 {
         (Kind::Concept, NameKind::Code | NameKind::Preferred) => 0.85,
         (Kind::Variable, _) => 0.8,
         (Kind::Concept, _) => 0.75,
-        (_, _) if !scored.has_same_words() && glossary().is_test(entry) => 0.7,
+        (_, _) if !scored.has_same_words() && entry.is_test => 0.7,
         (Kind::List, _) => 0.4,
         (Kind::Term, _) => 0.3,
         (Kind::Property, _) => 0.2,

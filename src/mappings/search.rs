@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Context, TermKind};
 use super::lookup::Layout;
@@ -97,7 +97,8 @@ impl Mappings {
         let outside = index.outside_term(&plain);
         let outcome = index.named(&plain, outside.as_deref());
         let named = outcome.as_deref().unwrap_or_default();
-        let search = self.search_in(index, "");
+        let context = self.context_for("");
+        let search = self.search_in(index, &context);
         let ranking = search.ranking(&plain, named);
         let Some(first) = ranking.all.first() else {
             return Err(match outcome {
@@ -165,6 +166,9 @@ impl Mappings {
         let index = self.index_for_search()?;
         let plain = Vec::from_iter(texts.iter().map(|[text, _]| in_ascii(text.as_ref())));
         let outside = Vec::from_iter(plain.iter().map(|text| index.outside_term(text)));
+        let names = distinct(texts.iter().map(|[_, context]| context.as_ref()));
+        let contexts =
+            FxHashMap::from_iter(names.into_iter().map(|name| (name, self.context_for(name))));
         let best = |place: usize| {
             self.stop.check()?;
             let ([text, context], plain, mut named) = (&texts[place], &plain[place], Vec::new());
@@ -175,7 +179,10 @@ impl Mappings {
             if named.is_empty() {
                 named.extend(outside[place].as_deref());
             }
-            let (text, search) = (text.as_ref(), self.search_in(index, context.as_ref()));
+            let (text, search) = (
+                text.as_ref(),
+                self.search_in(index, &contexts[context.as_ref()]),
+            );
             let ranking = search.ranking(plain, &named);
             if ranking.all.is_empty() || ranking.is_slip_in_code(text) {
                 let (typed, rank) = (text.to_owned(), 1);
@@ -208,16 +215,16 @@ impl Mappings {
         })
     }
 
-    fn search_in<'a>(&'a self, terms: &'a TermIndex, context: &str) -> Search<'a> {
+    fn context_for(&self, own: &str) -> Context {
+        Context::new(if own.is_empty() { &self.context } else { own })
+    }
+
+    fn search_in<'a>(&'a self, terms: &'a TermIndex, context: &'a Context) -> Search<'a> {
         Search {
             terms,
             list: self.code_list.as_deref(),
             kind: self.kind,
-            context: Context::new(if context.is_empty() {
-                &self.context
-            } else {
-                context
-            }),
+            context,
         }
     }
 

@@ -188,7 +188,7 @@ impl Set {
                 table.get(start..reader.position().byte() as usize),
                 header.len() + line,
             );
-            if has_open_quote(&record, written.unwrap_or_default()) {
+            if self.is_users() && has_open_quote(&record, written.unwrap_or_default()) {
                 let error = Error::syntax(
                     "a quote opens in this row and does not close, so it would swallow what follows",
                 );

@@ -1,11 +1,12 @@
 //! Every term, code list, biomedical concept and variable that is built in, by any of its names.
 
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::NameKind::{Code, Former, Preferred, Synonym, Wording};
+use super::cosmos::specializations;
 use super::published::{BOUND, SETS, Set};
 use super::{CodeList, Family, Span, Term, Variable, cells, guide, ncit, test_codes, unpacked};
 use crate::base::{distinct, joined};
@@ -14,9 +15,14 @@ pub(crate) struct Glossary {
     /// By NCIt code or, for a variable, by its name.
     entries: IndexMap<&'static str, Entry, FxBuildHasher>,
     lists: Vec<List>,
+    /// The names of the guides' datasets. Each has the bit of its place in [`Datasets`].
+    datasets: IndexSet<&'static str, FxBuildHasher>,
     /// Each name, with its owner. An NCIt code is none.
     pub(crate) names: Vec<(&'static str, Owner)>,
 }
+
+/// A set of datasets. The guides have about a hundred.
+pub(crate) type Datasets = u128;
 
 /// An entry's place, and what the name is to the entry.
 pub(crate) type Owner = (u32, NameKind);
@@ -51,6 +57,10 @@ pub(crate) struct Entry {
     pub(crate) kind: Kind,
     /// No list that is in use has it any more.
     is_retired: bool,
+    /// A list of test codes has or had it.
+    pub(crate) is_test: bool,
+    /// The datasets that have it as a variable or a value, or that record it.
+    pub(crate) datasets: Datasets,
     /// The preferred one first.
     pub(crate) names: Vec<&'static str>,
     /// Each list that has or had the concept, with the concept's term there, the latest term first.
@@ -102,6 +112,7 @@ pub(crate) fn glossary() -> &'static Glossary {
         let mut glossary = Glossary {
             entries: IndexMap::with_capacity_and_hasher(ENTRIES, FxBuildHasher),
             lists: Vec::new(),
+            datasets: IndexSet::default(),
             names: Vec::with_capacity(4 * ENTRIES),
         };
         std::thread::scope(|scope| {
@@ -111,6 +122,7 @@ pub(crate) fn glossary() -> &'static Glossary {
                     SETS.iter().flat_map(Set::lists).count(),
                     guide::variables().count(),
                     test_codes::all().count(),
+                    WORDING.len(),
                 )
             });
             glossary.add_concepts(unpacked(include_bytes!(
@@ -124,6 +136,8 @@ pub(crate) fn glossary() -> &'static Glossary {
     })
 }
 
+static WORDING: LazyLock<&str> =
+    LazyLock::new(|| unpacked(include_bytes!("../../terminology/wording.tsv.gz")));
 /// About how many entries there are.
 const ENTRIES: usize = 31_000;
 /// Each instrument has a list of its own, which no guide names. How the list's name ends tells the domain.
@@ -190,13 +204,15 @@ impl Glossary {
         for set in SETS.iter().chain([&BOUND]) {
             for list in set.lists() {
                 let (place, newest, mut terms) = (self.lists.len(), list.newest(), Vec::new());
+                let is_of_tests = newest.name().ends_with("Test Code");
                 let is_in_use = !list.is_retired() || guide::gives_list(&list.code);
                 // Of the spans of one code and value, the latest stands for all.
                 for spans in list.terms.chunk_by(|a, b| {
-                    a.code == b.code && a.model == b.model && a.value() == b.value()
+                    a.code == b.code && a.value() == b.value() && a.model == b.model
                 }) {
                     let term = &spans[0];
                     let (entry, stands) = (self.entry(&term.code, Kind::Term), newest.has(term));
+                    self.entries[entry].is_test |= is_of_tests;
                     if stands {
                         terms.push((entry, term.value()));
                     }
@@ -270,6 +286,7 @@ impl Glossary {
         let mut users = FxHashMap::<_, Vec<_>>::default();
         for variable in guide::variables() {
             let place = self.entry(variable.name, Kind::Variable);
+            self.entries[place].datasets |= 1 << self.datasets.insert_full(variable.dataset).0;
             let variables = &mut self.entries[place].variables;
             // DM is where a subject's variables come from, and SV where a visit's do.
             let is_home = variable.family == Family::Sdtm
@@ -295,6 +312,19 @@ impl Glossary {
                         .extend(Family::Sdtm.versions_of(domain, &name).next());
                 }
             }
+            let bits = list
+                .users
+                .iter()
+                .filter_map(|user| self.datasets.get_index_of(user.dataset));
+            let datasets = bits.fold(0, |all, place| all | 1 << place);
+            for (place, _) in &list.terms {
+                self.entries[*place].datasets |= datasets;
+            }
+        }
+        for specialization in specializations().all() {
+            if let Some(place) = self.place(specialization.concept) {
+                self.entries[place].datasets |= self.dataset(specialization.domain);
+            }
         }
     }
 
@@ -309,8 +339,7 @@ impl Glossary {
                 }
             }
         }
-        let wording = unpacked(include_bytes!("../../terminology/wording.tsv.gz"));
-        for [field, words] in wording.lines().map(cells) {
+        for [field, words] in WORDING.lines().map(cells) {
             if let Some(place) = self.place(field) {
                 self.names.push((words, (place as u32, Wording)));
             }
@@ -341,9 +370,10 @@ impl Glossary {
             .unwrap_or_default()
     }
 
-    pub(crate) fn is_test(&self, entry: &Entry) -> bool {
-        let mut lists = entry.memberships.iter();
-        lists.any(|(list, _)| self.lists[*list].name().ends_with("Test Code"))
+    pub(crate) fn dataset(&self, name: &str) -> Datasets {
+        self.datasets
+            .get_index_of(name)
+            .map_or(0, |place| 1 << place)
     }
 
     pub(crate) fn is_unit(&self, entry: &Entry) -> bool {

@@ -50,9 +50,17 @@ pub(crate) struct Terminology {
 }
 
 /// The cells of a line of a built-in table. The last cell has the rest of the line, and missing cells are empty.
-fn cells<const N: usize>(line: &str) -> [&str; N] {
-    let mut cells = line.splitn(N, '\t');
-    std::array::from_fn(|_| cells.next().unwrap_or_default())
+fn cells<const N: usize>(mut line: &str) -> [&str; N] {
+    std::array::from_fn(|place| {
+        if place + 1 == N {
+            return line;
+        }
+        // Most cells are a few bytes long, for which `split` takes several times as long.
+        let end = line.bytes().position(|byte| byte == b'\t');
+        let cell = &line[..end.unwrap_or(line.len())];
+        line = line.get(cell.len() + 1..).unwrap_or(&line[line.len()..]);
+        cell
+    })
 }
 
 /// A built-in table's text. Each table is unpacked once, and stays for the life of the process.

@@ -150,6 +150,16 @@ def test_a_column_of_terms_gets_a_row_for_each_cell():
         tg.map(["SYSBP", 1])
 
 
+def test_map_takes_a_context_a_kind_and_runners_up():
+    texts, forms = ["Stop date", "Stop date"], pandas.Series(["Adverse Events", "CM"])
+    for keyword in ["context", "context_column"]:
+        assert [row["term"] for row in tg.map(texts, **{keyword: forms})] == ["cdash:AE/AEENDAT", "cdash:CM/CMENDAT"]
+    rows = list(tg.map("Glucose, Serum", context="LB", kind="test", top=2))
+    assert (rows[0]["code"], [int(row["rank"]) for row in rows]) == ("C105585", [1, 2])
+    with pytest.raises(ValueError, match="2 terms, but 1 contexts"):
+        tg.map(texts, context=["AE"])
+
+
 def arms(file):
     return len(tg.open(file).query("arms"))
 

@@ -12,9 +12,18 @@ fn run(folder: &str, cases: &[Case]) {
     let mut wrong = Vec::new();
     for (command, expected) in cases {
         let desk = Desk::new();
-        let with_folder = |word: &str| match [".xml", ".json", ".xlsx", ".yaml", ".ttl", ".rq"]
-            .iter()
-            .any(|end| word.ends_with(end))
+        let with_folder = |word: &str| match [
+            ".xml",
+            ".json",
+            ".xlsx",
+            ".yaml",
+            ".ttl",
+            ".rq",
+            ".txt",
+            ".sssom.tsv",
+        ]
+        .iter()
+        .any(|end| word.ends_with(end))
         {
             true => shared("cases")
                 .join(folder)
@@ -180,5 +189,19 @@ fn releases() {
         ("validate specifications/unused.xlsx --fail-on warning", &["exit 1", "uses this method", "uses this comment", "uses this code list"]),
         ("validate specifications/guide.xlsx --checks guide", &["guide-class: 1", "AEZORK", "guide-expected: 16", "guide-order", "guide-role: 1"]),
         ("validate specifications/guide-33.xlsx --checks guide", &["exit 0", "XA lacks the variable XASEQ"]),
+    ]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+#[rustfmt::skip]
+fn lookups() {
+    run("release-3", &[
+        ("query crosswalk graph/cdash-form.xml --format csv", &["cdash:VS/VSDAT", "Observation/effectiveDateTime"]),
+        ("map --file graph/near.txt", &["Demographics", "Eastern Cooperative", "!Tomography", "!Pacemaker"]),
+        ("map --file graph/activities.txt --kind concept", &["0 exact"]),
+        ("map SYSBP --to omop", &["sdtm:VS/VSORRES ", "omop:Measurement/", "8480-6", "!No counterpart"]),
+        ("map mmHg", &["mm[Hg]"]),
+        ("map usdm:StudyArm --mapping-set outside/literal.sssom.tsv", &["exit 0", "literal.sssom.tsv:6", "left out"]),
     ]);
 }

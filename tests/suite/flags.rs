@@ -288,6 +288,9 @@ const CASES: &[(&str, &[&str])] = &[
             "--file terms.txt !",
             "--column a !",
             "--codelist SEX !",
+            "--context-column a !",
+            "--kind unit !",
+            "--from-athena in !",
             "--to omop",
             "--from odm !",
             "--all !",
@@ -298,6 +301,10 @@ const CASES: &[(&str, &[&str])] = &[
             "--mapping-set own.sssom.tsv",
             "--store s !",
         ],
+    ),
+    (
+        "map Frequency",
+        &["--context CM", "--kind variable", "--top 2"],
     ),
     (
         "shapes odm2",

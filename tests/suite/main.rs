@@ -28,6 +28,7 @@ mod everyday;
 mod expansion;
 mod explanations;
 mod flags;
+mod free_text;
 mod graph_rules;
 mod guides;
 mod habits;
@@ -66,6 +67,7 @@ mod rules;
 mod schedule;
 mod server;
 mod shacl;
+mod value_crosswalk;
 
 mod sparql;
 mod studies;
