@@ -1,7 +1,5 @@
 //! Finds the names that share words with a text, weighted by how rare each word is.
 
-use std::ops::Range;
-
 use compact_str::CompactString;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -34,7 +32,15 @@ pub(crate) struct WordIndex {
     names_by_word: Lists,
 }
 
+/// Names as the ids of their words, before they are indexed.
+#[derive(Clone)]
+pub(crate) struct SplitNames {
+    words: IndexSet<CompactString, FxBuildHasher>,
+    by_name: Lists,
+}
+
 /// Lists of numbers, one after the other, so that no list needs memory of its own.
+#[derive(Clone)]
 struct Lists {
     values: Vec<u32>,
     bounds: Vec<u32>,
@@ -107,6 +113,23 @@ pub(crate) fn spaced(name: &str) -> String {
     text
 }
 
+impl SplitNames {
+    pub(crate) fn with_capacity(names: usize) -> Self {
+        let (values, bounds) = (Vec::with_capacity(5 * names), vec![0]);
+        Self {
+            words: IndexSet::with_capacity_and_hasher(names / 3, FxBuildHasher),
+            by_name: Lists { values, bounds },
+        }
+    }
+
+    pub(crate) fn add(&mut self, name: &str) {
+        let Lists { values, bounds } = &mut self.by_name;
+        search_words(name)
+            .for_each(|word| values.push(self.words.insert_full(stem(word)).0 as u32));
+        bounds.push(values.len() as u32);
+    }
+}
+
 impl Lists {
     fn get(&self, place: u32) -> &[u32] {
         let place = place as usize;
@@ -134,29 +157,12 @@ impl Lists {
 }
 
 impl WordIndex {
-    pub(crate) fn new<'a>(count: usize, name_at: impl Fn(usize) -> &'a str + Sync) -> Self {
-        let read = |places: Range<usize>| {
-            let mut all = IndexSet::with_capacity_and_hasher(places.len() / 2, FxBuildHasher);
-            let (mut values, mut ends) = (Vec::with_capacity(5 * count), Vec::with_capacity(count));
-            for place in places {
-                search_words(name_at(place))
-                    .for_each(|word| values.push(all.insert_full(stem(word)).0 as u32));
-                ends.push(values.len() as u32);
-            }
-            (all, values, ends)
-        };
-        let mut second = Default::default();
-        // Not on rayon's threads, which may be waiting for just this.
-        let (mut all, mut values, mut bounds) = std::thread::scope(|scope| {
-            scope.spawn(|| second = read(count / 2..count));
-            read(0..count / 2)
-        });
-        let (more, further_values, further_ends) = second;
-        let ids = Vec::from_iter(more.into_iter().map(|word| all.insert_full(word).0 as u32));
-        bounds.insert(0, 0);
-        bounds.extend(further_ends.iter().map(|end| end + values.len() as u32));
-        values.extend(further_values.iter().map(|id| ids[*id as usize]));
-        let words_by_name = Lists { values, bounds };
+    pub(crate) fn new(names: SplitNames) -> Self {
+        let SplitNames {
+            words: all,
+            by_name: words_by_name,
+        } = names;
+        let count = words_by_name.bounds.len();
         let names_by_word = words_by_name.inverted(all.len());
         let (mut weights, mut by_start) = (Vec::with_capacity(all.len()), Vec::new());
         for (word, id) in all.iter().zip(0..) {
@@ -294,8 +300,12 @@ impl WordIndex {
     fn names_with(&self, text: &[TypedWord]) -> Vec<u32> {
         let (mut rarest_first, mut names) = (Vec::from_iter(text), Vec::new());
         rarest_first.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let whole: f32 = text.iter().map(|word| word.weight).sum();
+        let mut left = whole;
         for word in rarest_first {
-            if word.weight > FILLER_WEIGHT || names.is_empty() {
+            // A name that has only the commonest words has too little of the text.
+            if left > 0.2 * whole {
+                left -= word.weight;
                 for (id, _) in &word.meanings {
                     let more = self.names_by_word.get(*id);
                     if names.is_empty() || names.len() + more.len() <= MOST_NAMES {

@@ -103,7 +103,9 @@ impl Context {
     /// Whether one of the datasets has a variable, or records a concept or a value.
     pub(super) fn has(&self, found: Found<'_>) -> bool {
         match found {
-            Found::Listed(place) => glossary().at(place).1.datasets & self.set != 0,
+            Found::Listed(place) => {
+                self.set != 0 && glossary().at(place).1.datasets & self.set != 0
+            }
             Found::Variable(variable) => self.datasets.contains(&variable.dataset),
             Found::Mapped(_) | Found::Generic(_) => false,
         }

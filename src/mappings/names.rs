@@ -21,6 +21,13 @@ fn spelling(local: &str) -> String {
         .replace('_', " ")
 }
 
+/// Whether an IRI is that of a code of LOINC, UCUM or OMOP.
+pub(super) fn is_code(iri: &str) -> bool {
+    [LOINC, UCUM, ATHENA]
+        .iter()
+        .any(|codes| iri.starts_with(codes))
+}
+
 fn bare(written: &str) -> String {
     canonical(written.trim().trim_start_matches('<').trim_end_matches('>'))
 }
@@ -33,17 +40,13 @@ pub(super) struct Names {
     iris: Vec<String>,
 }
 
-fn name_at(further: &[(String, Owner)], place: usize) -> (&str, Owner) {
-    let listed = &glossary().names;
-    listed.get(place).copied().unwrap_or_else(|| {
-        let (name, owner) = &further[place - listed.len()];
-        (name, *owner)
-    })
-}
-
 impl Names {
     pub(super) fn at(&self, place: usize) -> (&str, Owner) {
-        name_at(&self.further, place)
+        let listed = &glossary().names;
+        listed.get(place).copied().unwrap_or_else(|| {
+            let (name, owner) = &self.further[place - listed.len()];
+            (name, *owner)
+        })
     }
 
     pub(super) fn found<'a>(&'a self, terms: &TermIndex, owner: u32) -> Found<'a> {
@@ -59,9 +62,7 @@ impl TermIndex {
         self.names.get_or_init(|| {
             let (mut spelt, mut iris) = (Vec::new(), Vec::new());
             for (iri, term) in &self.terms {
-                if [LOINC, UCUM, ATHENA]
-                    .iter()
-                    .any(|codes| iri.starts_with(codes))
+                if is_code(iri)
                     || iri.starts_with(NCIT) && self.label(iri).is_none()
                     || self.is_merely_inherited(iri, *term)
                     || self.missing().contains_key(iri)
@@ -109,8 +110,9 @@ impl TermIndex {
                     ));
                 }
             }
-            let count = glossary().names.len() + further.len();
-            let index = WordIndex::new(count, |place| name_at(&further, place).0);
+            let mut split = glossary().split_names.clone();
+            further.iter().for_each(|(name, _)| split.add(name));
+            let index = WordIndex::new(split);
             Names {
                 index,
                 further,
@@ -122,10 +124,7 @@ impl TermIndex {
     /// The term of an IRI. A code of LOINC, UCUM or OMOP stands for CDISC's terms that have the code.
     pub(super) fn with_code<'a>(&'a self, iri: &'a str) -> Vec<Found<'a>> {
         let mut all = Vec::new();
-        if [LOINC, UCUM, ATHENA]
-            .iter()
-            .any(|codes| iri.starts_with(codes))
-        {
+        if is_code(iri) {
             all.extend(self.network.links(iri).map(|link| self.found(link.to)));
             all.retain(|found| found.entry().is_some());
         }
@@ -216,13 +215,19 @@ impl TermIndex {
             return Ok(vec![exact]);
         }
 
-        let in_reach = Vec::from_iter(self.terms_in(namespace).map(|(iri, term)| Candidate {
+        let terms = self
+            .terms_in(namespace)
+            .filter(|(iri, _)| prefix.is_some() || !is_code(iri));
+        let in_reach = Vec::from_iter(terms.map(|(iri, term)| Candidate {
             iri,
             name: self.split(iri).1,
             is_declared: !self.is_merely_inherited(iri, term),
         }));
         let wanted = spelling(local);
-        let is_wanted = |name| spelling(name).eq_ignore_ascii_case(&wanted);
+        let is_wanted = |name: &str| {
+            (name.len() == wanted.len() || name.contains('%'))
+                && spelling(name).eq_ignore_ascii_case(&wanted)
+        };
         let mut found = iris_where(&in_reach, |term| is_wanted(term.name));
         if found.is_empty() {
             found = iris_where(&in_reach, |term| {

@@ -1,12 +1,14 @@
 //! One score for how well a term fits a text: the share of the text that the term's names account for, times
 //! the share of the name that the text accounts for, times how likely the term is to be meant.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use super::context::{equivalents, label_of};
 use super::matches::Found;
 use super::ranking::Search;
-use super::spelling::{lacks_sign, tokens};
+use super::spelling::{decisive_signs, has_signs, tokens};
 use super::term_index::Term;
 use crate::base::first_part;
 use crate::base::words::{Hit, MOST_WORDS, TypedWord, search_words, words};
@@ -17,6 +19,7 @@ use crate::terminology::{Family, Variable};
 /// A suggestion that is less similar is no answer, unless it is a term of the context.
 const LEAST_SIMILARITY: f32 = 0.5;
 const LEAST_IN_CONTEXT: f32 = 0.2;
+const MOST_SUGGESTIONS: usize = 60;
 /// How much of a variable's similarity its like in the context has, and how much of a value's its variable has.
 const OF_SAME_SUFFIX: f32 = 0.9;
 const OF_VALUE: f32 = 0.5;
@@ -143,7 +146,8 @@ impl<'a> Search<'a> {
         let whole = weight_of(&typed, u32::MAX);
         let mut hits = names.index.find(&typed, &background);
         hits.retain(|hit| hit.has_all || hit.weight > 0.1 * whole && hit.share_of_name > 0.15);
-        hits.retain(|hit| !lacks_sign(&signs, names.at(hit.name).0));
+        let decisive = decisive_signs(&signs);
+        hits.retain(|hit| decisive.is_empty() || has_signs(names.at(hit.name).0, &decisive));
 
         // A text may have words of several names of one term, as `ALT (SGPT)` has.
         let (mut in_any_name, mut of_test) = (FxHashMap::<_, u32>::default(), (0.0, 0));
@@ -199,13 +203,38 @@ impl<'a> Search<'a> {
                         && !names_only_dataset(found, hit, &typed)
                 };
                 if is_good && self.admits(found) {
-                    let may_be_exact = kind != NameKind::Wording && factor >= 1.0;
-                    let fit = fit_of(hit, &signs, if may_be_exact { name } else { "" });
-                    all.push(self.scored(found, (name, kind), text, fit, similarity));
+                    all.push((similarity, factor, hit, found));
                 }
             }
         }
-        all
+        // The likelihood of a term takes long to tell, and lifts no term past so many that are more similar.
+        let promise = |(similarity, _, hit, found): &(f32, f32, &Hit, Found<'_>)| {
+            let may_be_same = hit.has_all && hit.share_of_name > 0.999;
+            similarity * self.boost(*found) + 10.0 * f32::from(may_be_same)
+        };
+        all.sort_by_cached_key(|candidate| Reverse(promise(candidate).to_bits()));
+        let same = all.partition_point(|candidate| promise(candidate) >= 10.0);
+        let scored = |(similarity, factor, hit, found): (f32, f32, &Hit, _)| {
+            let (name, (_, kind)) = names.at(hit.name);
+            let may_be_exact = kind != NameKind::Wording && factor >= 1.0;
+            let fit = fit_of(hit, &signs, if may_be_exact { name } else { "" });
+            self.scored(found, (name, kind), text, fit, similarity)
+        };
+        all.into_iter()
+            .take(same + MOST_SUGGESTIONS)
+            .map(scored)
+            .collect()
+    }
+
+    /// How much likelier the context makes a term. A form asks for variables and tests, and not for their values.
+    fn boost(&self, found: Found<'_>) -> f32 {
+        if !self.context.has(found) {
+            1.0
+        } else if is_test(found) || !variables_of(found).is_empty() {
+            2.2
+        } else {
+            1.4
+        }
     }
 
     /// A term, and the variables of the context that it stands for: CMSTDAT for AESTDAT, and RACE for `WHITE`.
@@ -292,13 +321,7 @@ impl<'a> Search<'a> {
                 scored.score *= 1.03;
             }
         }
-        if self.context.has(found) {
-            scored.score *= if is_test(found) || !variables.is_empty() {
-                2.2
-            } else {
-                1.4
-            };
-        }
+        scored.score *= self.boost(found);
         scored
     }
 

@@ -43,17 +43,19 @@ pub(super) fn tokens(text: &str) -> Vec<&str> {
     tokens
 }
 
-/// Whether a name lacks a sign that decides what the typed text means.
-pub(super) fn lacks_sign(typed: &[&str], name: &str) -> bool {
-    let mut decisive = typed
+/// The signs among some tokens that decide what the text means.
+pub(super) fn decisive_signs<'a>(tokens: &[&'a str]) -> Vec<&'a str> {
+    tokens
         .iter()
+        .copied()
         .filter(|token| DECISIVE.contains(token))
-        .peekable();
-    decisive.peek().is_some() && {
-        let theirs = tokens(name);
-        let mut theirs = theirs.iter();
-        !decisive.all(|sign| theirs.any(|token| token == sign))
-    }
+        .collect()
+}
+
+/// Whether a name has some signs, in their order.
+pub(super) fn has_signs(name: &str, signs: &[&str]) -> bool {
+    let mut own = tokens(name).into_iter();
+    signs.iter().all(|sign| own.any(|token| token == *sign))
 }
 
 /// The text in ASCII's spelling: `µg/m²` as `ug/m2`, and `≥10⁹` as `>=10^9`. An NCIt code loses the

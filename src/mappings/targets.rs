@@ -2,6 +2,7 @@
 
 use oxrdf::NamedNodeRef;
 
+use super::names::is_code;
 use super::term_index::{Missing, Term, TermIndex};
 use crate::base::similar;
 use crate::model::{Relation, Slot};
@@ -172,7 +173,10 @@ impl TermIndex {
     pub(super) fn missing(&self) -> &std::collections::BTreeMap<String, Missing> {
         self.missing.get_or_init(|| {
             let mentioned = self.terms.iter().filter(|(iri, term)| {
-                **term == Term::Mentioned && !iri.starts_with(NCIT) && !iri.starts_with(TG)
+                **term == Term::Mentioned
+                    && !iri.starts_with(NCIT)
+                    && !iri.starts_with(TG)
+                    && !is_code(iri)
             });
             mentioned
                 .filter_map(|(iri, _)| Some((iri.clone(), self.check(iri)?)))

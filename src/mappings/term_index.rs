@@ -85,12 +85,13 @@ impl TermIndex {
             .iter()
             .position(is_superseded)
             .unwrap_or(models.len());
-        let (network, mut terms) = rayon::join(|| Network::new(sets), || model_terms(&models));
-        for term in network.terms() {
-            if !terms.contains_key(term) {
-                terms.insert(term.to_owned(), Term::Mentioned);
-            }
-        }
+        let (network, mut of_models) = rayon::join(|| Network::new(sets), || model_terms(&models));
+        let mut terms = BTreeMap::from_iter(
+            network
+                .terms()
+                .map(|term| (term.to_owned(), Term::Mentioned)),
+        );
+        terms.append(&mut of_models);
         let prefixes = prefixes(&network, &terms);
         Ok(Self {
             network,
@@ -188,11 +189,12 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
         .map(|(prefix, namespace)| ((*prefix).to_owned(), (*namespace).to_owned()))
         .collect();
     let declared: Vec<_> = network.sets.iter().flat_map(|set| &set.prefixes).collect();
+    let mut last = 0;
     for term in terms.keys() {
-        if prefixes
-            .iter()
-            .any(|(_, namespace)| term.starts_with(namespace))
-        {
+        // The terms are in order, so most have the namespace of the one before.
+        let mut places = [last].into_iter().chain(0..prefixes.len());
+        if let Some(place) = places.find(|place| term.starts_with(&prefixes[*place].1)) {
+            last = place;
             continue;
         }
         let fitting = declared

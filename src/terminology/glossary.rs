@@ -1,6 +1,6 @@
 //! Every term, code list, biomedical concept and variable that is built in, by any of its names.
 
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{LazyLock, OnceLock, mpsc};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -9,6 +9,7 @@ use self::NameKind::{Code, Former, Preferred, Synonym, Wording};
 use super::cosmos::specializations;
 use super::published::{BOUND, SETS, Set};
 use super::{CodeList, Family, Span, Term, Variable, cells, guide, ncit, test_codes, unpacked};
+use crate::base::words::SplitNames;
 use crate::base::{distinct, joined};
 
 pub(crate) struct Glossary {
@@ -19,6 +20,8 @@ pub(crate) struct Glossary {
     datasets: IndexSet<&'static str, FxBuildHasher>,
     /// Each name, with its owner. An NCIt code is none.
     pub(crate) names: Vec<(&'static str, Owner)>,
+    /// The same as words.
+    pub(crate) split_names: SplitNames,
 }
 
 /// A set of datasets. The guides have about a hundred.
@@ -114,32 +117,49 @@ pub(crate) fn glossary() -> &'static Glossary {
             lists: Vec::new(),
             datasets: IndexSet::default(),
             names: Vec::with_capacity(4 * ENTRIES),
+            split_names: SplitNames::with_capacity(0),
         };
+        let mut split_names = SplitNames::with_capacity(3 * ENTRIES);
+        // Another thread parses the tables ahead of this one, and then splits the names behind it.
         std::thread::scope(|scope| {
-            // Another thread parses the tables ahead of this one.
+            let ((sender, batches), mut sent) = (mpsc::channel::<Vec<_>>(), 0);
             scope.spawn(|| {
-                (
-                    SETS.iter().flat_map(Set::lists).count(),
+                let lists = SETS.iter().flat_map(Set::lists).count();
+                _ = (
+                    lists,
                     guide::variables().count(),
                     test_codes::all().count(),
                     WORDING.len(),
-                )
+                );
+                batches
+                    .into_iter()
+                    .flatten()
+                    .for_each(|(name, _)| split_names.add(name));
             });
+            let mut send = |glossary: &Glossary| {
+                _ = sender.send(glossary.names[sent..].to_vec());
+                sent = glossary.names.len();
+            };
             glossary.add_concepts(unpacked(include_bytes!(
                 "../../terminology/concepts.tsv.gz"
             )));
-            glossary.add_lists();
+            glossary.add_lists(&mut send);
+            glossary.add_variables();
+            send(&glossary);
+            glossary.add_further_names();
+            send(&glossary);
         });
-        glossary.add_variables();
-        glossary.add_further_names();
-        glossary
+        Glossary {
+            split_names,
+            ..glossary
+        }
     })
 }
 
 static WORDING: LazyLock<&str> =
     LazyLock::new(|| unpacked(include_bytes!("../../terminology/wording.tsv.gz")));
 /// About how many entries there are.
-const ENTRIES: usize = 31_000;
+const ENTRIES: usize = 36_000;
 /// Each instrument has a list of its own, which no guide names. How the list's name ends tells the domain.
 const INSTRUMENTS: [(&str, &str); 3] = [
     ("Questionnaire Test Code", "QS"),
@@ -199,7 +219,7 @@ impl Glossary {
     }
 
     /// What is in use comes first, so that its names go before former ones.
-    fn add_lists(&mut self) {
+    fn add_lists(&mut self, after_each: &mut dyn FnMut(&Self)) {
         let (mut former, mut retired_lists) = (Vec::new(), Vec::new());
         for set in SETS.iter().chain([&BOUND]) {
             for list in set.lists() {
@@ -238,6 +258,7 @@ impl Glossary {
                 } else {
                     retired_lists.push((entry, names));
                 }
+                after_each(self);
             }
         }
         for (entry, [name, value]) in retired_lists {
