@@ -7,7 +7,7 @@ use super::term_index::{Term, TermIndex};
 use super::{Mapping, Relation, Route, distinct};
 use crate::base::last_part;
 use crate::rdf::vocabulary::expand;
-use crate::rdf::{NCIT, TG, unescape};
+use crate::rdf::{NCIT, unescape};
 use crate::terminology::cosmos::specializations;
 use crate::terminology::glossary::{Entry, Kind, glossary};
 use crate::terminology::{Family, Specialization, Variable, guide, ncit};
@@ -175,10 +175,7 @@ fn properties(variables: &[&Variable]) -> Vec<String> {
         .iter()
         .filter(|variable| variable.family == Family::Sdtm)
     {
-        let in_domain = specializations()
-            .all()
-            .iter()
-            .filter(|specialization| specialization.domain == variable.dataset);
+        let in_domain = specializations().in_domain(variable.dataset);
         let uses = in_domain.flat_map(Specialization::variables);
         codes.extend(
             uses.filter(|used| used.name == variable.name)
@@ -361,20 +358,15 @@ impl TermIndex {
         }
         let mut iris = vec![expand(&self.curie_of(found), &[]).unwrap_or_default()];
         if let Some(first) = found.variables().first() {
-            let namespace = format!("{TG}{}:", first.family.prefix());
-            for (iri, _) in self.terms_in(&namespace) {
-                let (dataset, name) = iri[namespace.len()..].split_once('/').unwrap_or_default();
-                let is_meant = match found {
-                    Found::Generic(suffix) => name.strip_prefix(dataset) == Some(suffix),
-                    Found::Listed(_) => name == first.name,
-                    _ => false,
-                };
-                if is_meant && dataset != "TSPARMCD" && iri != iris[0] {
-                    iris.push(iri.to_owned());
-                }
+            let names = match found {
+                Found::Variable(_) => Vec::new(),
+                _ => distinct(found.variables().iter().map(|variable| variable.name)),
+            };
+            for name in names {
+                iris.extend_from_slice(self.variables_named(first.family, name));
             }
         }
-        iris
+        distinct(iris)
     }
 
     pub(super) fn class_title(&self, iri: &str) -> Option<&str> {

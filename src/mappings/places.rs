@@ -98,11 +98,18 @@ pub(crate) fn codes_of_test(code: &str) -> Vec<&str> {
     codes.extend(specializations().of_concept(code).filter_map(code_of));
     if specializations().of_concept(code).next().is_none() {
         for domain in test_codes::domains_of(code) {
-            let same = specializations()
-                .all()
-                .iter()
-                .filter(|other| other.domain == domain && code_of(other) == Some(code));
-            codes.extend(same.map(|other| other.concept));
+            let short_name = test_codes::short_name(code);
+            let is_same = |other: &&Specialization| {
+                other
+                    .topic()
+                    .is_some_and(|topic| topic.values == short_name)
+            };
+            codes.extend(
+                specializations()
+                    .in_domain(domain)
+                    .filter(is_same)
+                    .map(|other| other.concept),
+            );
         }
     }
     distinct(codes)

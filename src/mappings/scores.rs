@@ -2,8 +2,9 @@
 //! the share of the name that the text accounts for, times how likely the term is to be meant.
 
 use std::cmp::Reverse;
+use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{equivalents, label_of};
 use super::matches::Found;
@@ -30,9 +31,12 @@ const SHORTEST_WORD: usize = 5;
 /// The domains that nearly every study has a form for.
 const USUAL_DOMAINS: [&str; 10] = ["AE", "CM", "DM", "DS", "EG", "EX", "LB", "MH", "PE", "VS"];
 /// What a text may say of any test without meaning another one.
-const SAID_OF_TESTS: &str = "result measurement measured level value test count total concentration subject \
-    serum plasma blood urine whole csf random fasting qualitative quantitative dipstick strip presence mass mole volume \
-    automated manual assay calculated";
+static SAID_OF_TESTS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+    let all = "result measurement measured level value test count total concentration subject serum plasma \
+        blood urine whole csf random fasting qualitative quantitative dipstick strip presence mass mole volume \
+        automated manual assay calculated";
+    all.split(' ').collect()
+});
 
 /// How a name stands to a text, the best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -164,18 +168,17 @@ impl<'a> Search<'a> {
                 of_test = (fit, hit.found);
             }
         }
-        let said_of_tests = bits_of(&typed, |word| {
-            SAID_OF_TESTS.split(' ').any(|said| said == word)
-        });
+        let said_of_tests = bits_of(&typed, |word| SAID_OF_TESTS.contains(word));
 
         let mut all = Vec::new();
         for hit in &hits {
-            let (name, (owner, kind)) = names.at(hit.name);
+            let (_, (owner, kind)) = names.at(hit.name);
             // A question of CDASH's has many words that a form leaves out.
             let mut of_name = hit.share_of_name.sqrt();
             if kind == NameKind::Wording {
                 of_name = of_name.sqrt();
             }
+
             for (found, factor) in self.with_counterparts(names.found(self.terms, owner), hit) {
                 let mut implied = in_any_name.get(&owner).copied().unwrap_or_default();
                 let slight = if said_of_tests != 0 && is_test(found) {

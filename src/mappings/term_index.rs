@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
 use super::network::{Link, Network, Path};
@@ -13,7 +13,8 @@ use super::set::{self, Row, Set};
 use super::sets_of;
 use crate::base::Result;
 use crate::model::{ClassId, Model, RELEASES};
-use crate::rdf::{PREFIXES, vocabulary};
+use crate::rdf::{PREFIXES, TG, vocabulary};
+use crate::terminology::{Family, guide};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Term {
@@ -34,6 +35,7 @@ pub(super) struct TermIndex {
     pub(super) current_models: usize,
     pub(super) missing: OnceLock<BTreeMap<String, Missing>>,
     pub(super) names: OnceLock<Names>,
+    variables: OnceLock<FxHashMap<(Family, String), Vec<String>>>,
 }
 
 impl TermIndex {
@@ -101,6 +103,7 @@ impl TermIndex {
             current_models,
             missing: OnceLock::new(),
             names: OnceLock::new(),
+            variables: OnceLock::new(),
         })
     }
 
@@ -125,6 +128,28 @@ impl TermIndex {
             .range(namespace.to_owned()..)
             .map(|(iri, term)| (iri.as_str(), *term));
         terms.take_while(move |(iri, _)| iri.starts_with(namespace))
+    }
+
+    /// The IRIs of the variables with a name that the sets have, in any dataset.
+    pub(super) fn variables_named(&self, family: Family, name: &str) -> &[String] {
+        let by_name = self.variables.get_or_init(|| {
+            let mut by_name = FxHashMap::<_, Vec<_>>::default();
+            for (iri, _) in self.terms_in(TG) {
+                if let Some((family, local)) = guide::split(iri)
+                    && let Some((dataset, name)) = local.split_once('/')
+                    && dataset != "TSPARMCD"
+                {
+                    by_name
+                        .entry((family, name.to_owned()))
+                        .or_default()
+                        .push(iri.to_owned());
+                }
+            }
+            by_name
+        });
+        by_name
+            .get(&(family, name.to_owned()))
+            .map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn is_linked(&self, term: &str) -> bool {

@@ -36,6 +36,7 @@ pub(crate) struct Specializations {
     /// In order of id.
     all: Vec<Specialization>,
     by_concept: FxHashMap<&'static str, Vec<usize>>,
+    by_domain: FxHashMap<&'static str, Vec<usize>>,
 }
 
 pub(crate) fn specializations() -> &'static Specializations {
@@ -48,6 +49,10 @@ pub(crate) fn specializations() -> &'static Specializations {
             let [id, domain, concept, _] = cells(heading);
             read.by_concept
                 .entry(concept)
+                .or_default()
+                .push(read.all.len());
+            read.by_domain
+                .entry(domain)
                 .or_default()
                 .push(read.all.len());
             read.all.push(Specialization {
@@ -79,6 +84,11 @@ impl Specializations {
             .filter(|variable| variable.name.ends_with("RESU") || variable.name.ends_with("DOSU"))
             .flat_map(|variable| variable.values.split(';').map(str::trim))
             .filter(|unit| !unit.is_empty())
+    }
+
+    pub(crate) fn in_domain(&self, domain: &str) -> impl Iterator<Item = &Specialization> {
+        let places = self.by_domain.get(domain).into_iter().flatten();
+        places.map(|place| &self.all[*place])
     }
 
     pub(crate) fn of_concept(&self, code: &str) -> impl Iterator<Item = &Specialization> {

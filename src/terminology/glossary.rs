@@ -202,16 +202,16 @@ impl Glossary {
 
     fn add_concepts(&mut self, text: &'static str) {
         for line in text.lines().filter(|line| !line.starts_with('#')) {
-            let (code, name, synonyms, kind) = match cells(line) {
-                ["", code, name, _] => (code, name, "", Kind::Property),
-                [code, name, _, synonyms] => (code, name, synonyms, Kind::Concept),
+            let (code, name, own_loinc, synonyms, kind) = match cells(line) {
+                ["", code, name, _] => (code, name, "", "", Kind::Property),
+                [code, name, loinc, synonyms] => (code, name, loinc, synonyms, Kind::Concept),
             };
             let place = self.entry(code, kind);
             for name in [name].into_iter().chain(synonyms.split(';')) {
                 self.add_name(place, name, Synonym);
             }
             if kind == Kind::Concept {
-                for loinc in ncit::loinc(code) {
+                for loinc in ncit::loinc_with(code, own_loinc) {
                     self.names.push((loinc, (place as u32, Code)));
                 }
             }

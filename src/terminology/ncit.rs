@@ -98,6 +98,11 @@ fn may_mean(text: &str, names: &[&str]) -> bool {
 /// The LOINC codes that CDISC gives for a concept, and for its specializations.
 pub(crate) fn loinc(code: &str) -> Vec<&'static str> {
     let [_, own, _] = facts(code).unwrap_or_default();
+    loinc_with(code, own)
+}
+
+/// The same, for a concept whose own codes are known.
+pub(super) fn loinc_with(code: &str, own: &'static str) -> Vec<&'static str> {
     let lists = [own].into_iter().chain(
         specializations()
             .of_concept(code)

@@ -18,19 +18,19 @@ pub(super) fn all() -> impl Iterator<Item = [&'static str; 4]> {
         .map(cells)
 }
 
-/// Each test's domains by its NCIt code, and its code by a domain and its short name.
+/// Each test's short name and domains by its NCIt code, and its code by a domain and its short name.
 struct Index {
-    domains: FxHashMap<&'static str, &'static str>,
+    by_code: FxHashMap<&'static str, [&'static str; 2]>,
     codes: FxHashMap<(&'static str, &'static str), &'static str>,
 }
 
 static INDEX: LazyLock<Index> = LazyLock::new(|| {
-    let (mut domains, mut codes) = (FxHashMap::default(), FxHashMap::default());
+    let (mut by_code, mut codes) = (FxHashMap::default(), FxHashMap::default());
     for [code, short_name, own, _] in all() {
-        domains.insert(code, own);
+        by_code.insert(code, [short_name, own]);
         codes.extend(own.split(' ').map(|domain| ((domain, short_name), code)));
     }
-    Index { domains, codes }
+    Index { by_code, codes }
 });
 
 /// The NCIt code of the test that a domain has under a short name, such as `GLUC` in `LB`.
@@ -41,6 +41,13 @@ pub(crate) fn code_of(domain: &str, short_name: &str) -> Option<&'static str> {
 
 /// The table also has names that are no domain's, such as `GASTRO`.
 pub(crate) fn domains_of(code: &str) -> impl Iterator<Item = &'static str> + use<> {
-    let domains: &'static str = INDEX.domains.get(code).unwrap_or(&"");
+    let [_, domains] = INDEX.by_code.get(code).copied().unwrap_or_default();
     domains.split(' ').filter(|domain| domain.len() == 2)
+}
+
+pub(crate) fn short_name(code: &str) -> &'static str {
+    INDEX
+        .by_code
+        .get(code)
+        .map_or("", |[short_name, _]| short_name)
 }
