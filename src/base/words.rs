@@ -11,7 +11,7 @@ const LONG_WORD: usize = 8;
 /// A word that more names have is taken to be spelt right.
 const RARE: usize = 2;
 /// Names are gathered by the rarest words of a text, until there are this many.
-const MOST_NAMES: usize = 800;
+const MOST_NAMES: usize = 1200;
 /// A text's further words are not looked for.
 pub(crate) const MOST_WORDS: usize = u32::BITS as usize;
 /// The words that only hold a sentence together.

@@ -57,7 +57,11 @@ impl TermIndex {
                     format!("probably stands for {}", self.curie(right)),
                     &links,
                 ),
-                None => report("missing-term", missing.absence.clone(), &links),
+                None => report(
+                    "missing-term",
+                    self.absence(term).unwrap_or_default(),
+                    &links,
+                ),
             }
         }
         for link in links.into_iter().filter(|link| link.to == term) {

@@ -149,7 +149,9 @@ impl<'a> Search<'a> {
         );
         let whole = weight_of(&typed, u32::MAX);
         let mut hits = names.index.find(&typed, &background);
-        hits.retain(|hit| hit.has_all || hit.weight > 0.1 * whole && hit.share_of_name > 0.15);
+        let said_of_tests = bits_of(&typed, |word| SAID_OF_TESTS.contains(word));
+        let least = 0.15 * (whole - 0.9 * weight_of(&typed, said_of_tests));
+        hits.retain(|hit| hit.has_all || hit.weight * hit.share_of_name.sqrt() > least);
         let decisive = decisive_signs(&signs);
         hits.retain(|hit| decisive.is_empty() || has_signs(names.at(hit.name).0, &decisive));
 
@@ -168,7 +170,6 @@ impl<'a> Search<'a> {
                 of_test = (fit, hit.found);
             }
         }
-        let said_of_tests = bits_of(&typed, |word| SAID_OF_TESTS.contains(word));
 
         let mut all = Vec::new();
         for hit in &hits {

@@ -165,7 +165,10 @@ impl Mappings {
     pub fn search_each_in_context(&self, texts: &[[impl AsRef<str> + Sync; 2]]) -> Result<Lookup> {
         let index = self.index_for_search()?;
         let plain = Vec::from_iter(texts.iter().map(|[text, _]| in_ascii(text.as_ref())));
-        let outside = Vec::from_iter(plain.iter().map(|text| index.outside_term(text)));
+        let outside: Vec<_> = plain
+            .par_iter()
+            .map(|text| index.outside_term(text))
+            .collect();
         let names = distinct(texts.iter().map(|[_, context]| context.as_ref()));
         let contexts =
             FxHashMap::from_iter(names.into_iter().map(|name| (name, self.context_for(name))));

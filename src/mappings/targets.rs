@@ -149,23 +149,11 @@ impl TermIndex {
             .filter(is_near)
             .min_by_key(|name| strsim::osa_distance(name, local))
             .filter(keeps_kind);
-        let (curie, mut rows) = (
-            self.curie(iri),
-            NEAREST.lines().filter_map(|line| line.split_once('\t')),
-        );
         let same_kind = known().filter(|name| name.contains('/') == local.contains('/'));
-        let spelled = meant
-            .or(similar(local, same_kind).first().copied())
-            .unwrap_or(owner);
-        let mut absence = format!("{prefix} has no such term");
-        if let Some((_, judged)) = rows.find(|(term, _)| *term == curie) {
-            absence += &format!("; the nearest is {judged} (model-labelled)");
-        } else if !spelled.is_empty() {
-            absence += &format!("; the nearest is {prefix}:{spelled}");
-        }
         Some(Missing {
             meant: meant.map(|right| [namespace, right].concat()),
-            absence,
+            beside: same_kind.map(str::to_owned).collect(),
+            owner: owner.to_owned(),
         })
     }
 
@@ -184,9 +172,30 @@ impl TermIndex {
         })
     }
 
-    /// What to say of a term that its vocabulary lacks.
+    /// What to say of a term that its vocabulary lacks, with the nearest term that exists.
     pub(super) fn absence(&self, iri: &str) -> Option<String> {
-        Some(self.missing().get(iri)?.absence.clone())
+        let (missing, (prefix, local)) = (self.missing().get(iri)?, self.split(iri));
+        let (curie, mut rows) = (
+            self.curie(iri),
+            NEAREST.lines().filter_map(|line| line.split_once('\t')),
+        );
+        let mut absence = format!("{prefix} has no such term");
+        if let Some((_, judged)) = rows.find(|(term, _)| *term == curie) {
+            return Some(format!(
+                "{absence}; the nearest is {judged} (model-labelled)"
+            ));
+        }
+        let meant = missing.meant.as_deref().map(|right| self.split(right).1);
+        let like = || {
+            similar(local, missing.beside.iter().map(String::as_str))
+                .first()
+                .copied()
+        };
+        let spelled = meant.or_else(like).unwrap_or(&missing.owner);
+        if !spelled.is_empty() {
+            absence += &format!("; the nearest is {prefix}:{spelled}");
+        }
+        Some(absence)
     }
 
     /// Each term that misses a real term by letter case or by one letter, with the real term.

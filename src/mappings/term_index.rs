@@ -245,6 +245,7 @@ fn prefixes(network: &Network, terms: &BTreeMap<String, Term>) -> Vec<(String, S
 pub(super) struct Missing {
     /// The IRI of the term that it misses by letter case or by one letter.
     pub(super) meant: Option<String>,
-    /// What to say of it, with the nearest term that exists.
-    pub(super) absence: String,
+    /// The terms of its kind that exist, and the element of FHIR that it would be a part of.
+    pub(super) beside: Vec<String>,
+    pub(super) owner: String,
 }

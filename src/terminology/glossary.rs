@@ -66,8 +66,8 @@ pub(crate) struct Entry {
     pub(crate) datasets: Datasets,
     /// The preferred one first.
     pub(crate) names: Vec<&'static str>,
-    /// Each list that has or had the concept, with the concept's term there, the latest term first.
-    memberships: Vec<(usize, &'static Term)>,
+    /// Each list that has or had the concept, with the concept's term there in each span, the latest first.
+    memberships: Vec<(usize, &'static [Term])>,
     /// For a code list: the list in each set.
     lists: Vec<usize>,
     /// For a variable's name: the variable in each dataset that has it, the likeliest to be meant first.
@@ -183,12 +183,14 @@ impl Glossary {
     fn add_name(&mut self, place: usize, name: &'static str, mut kind: NameKind) {
         let (entry, name) = (&mut self.entries[place], name.trim());
         let is_new = !entry.names.contains(&name);
-        let is_new_value = kind == Code
-            && entry
-                .memberships
-                .iter()
-                .all(|(_, term)| term.value() != name);
-        if name.is_empty() || !is_new && !is_new_value {
+        let is_new_value = || {
+            kind == Code
+                && entry
+                    .memberships
+                    .iter()
+                    .all(|(_, spans)| spans[0].value() != name)
+        };
+        if name.is_empty() || !is_new && !is_new_value() {
             return;
         }
         if kind != Former && (entry.names.is_empty() || entry.kind == Kind::Variable) {
@@ -238,9 +240,9 @@ impl Glossary {
                     }
                     if is_in_use && stands {
                         self.add_term(entry, term);
-                        self.entries[entry].memberships.push((place, term));
+                        self.entries[entry].memberships.push((place, spans));
                     } else {
-                        former.push((entry, place, term));
+                        former.push((entry, place, spans));
                     }
                 }
                 let (set, entry) = (set.name, self.entry(&list.code, Kind::List));
@@ -264,9 +266,9 @@ impl Glossary {
         for (entry, [name, value]) in retired_lists {
             self.add_former(entry, value, [name].into_iter());
         }
-        for (entry, list, term) in former {
-            self.add_former(entry, term.value(), term.names().skip(1));
-            self.entries[entry].memberships.push((list, term));
+        for (entry, list, spans) in former {
+            self.add_former(entry, spans[0].value(), spans[0].names().skip(1));
+            self.entries[entry].memberships.push((list, spans));
         }
     }
 
@@ -294,11 +296,12 @@ impl Glossary {
     }
 
     fn add_term(&mut self, entry: usize, term: &'static Term) {
-        let value = term.value();
+        let (value, mut is_named) = (term.value(), false);
         for name in term.names().skip(1) {
+            is_named |= name == value;
             self.add_name(entry, name, if name == value { Code } else { Synonym });
         }
-        if term.names().skip(1).all(|name| name != value) {
+        if !is_named {
             self.add_name(entry, value, Code);
         }
     }
@@ -378,7 +381,7 @@ impl Glossary {
         let all = entry
             .memberships
             .iter()
-            .map(|(list, term)| (&self.lists[*list], *term));
+            .map(|(list, spans)| (&self.lists[*list], &spans[0]));
         all.filter(|(list, term)| list.list.newest().has(term))
     }
 
@@ -494,14 +497,13 @@ impl Glossary {
                 .or_default()
                 .push(releases);
         }
-        for (list, latest) in entry.memberships.iter().copied() {
-            let (list, value) = (&self.lists[list], latest.value());
-            let same = list
-                .list
-                .terms
+        for (place, own) in entry.memberships.iter().copied() {
+            let (list, latest, value) = (&self.lists[place], &own[0], own[0].value());
+            let same = entry
+                .memberships
                 .iter()
-                .filter(|term| term.code == latest.code && term.value() == value);
-            let spans = Vec::from_iter(same.map(|term| term.span));
+                .filter(|(other, spans)| *other == place && spans[0].value() == value);
+            let spans = Vec::from_iter(same.flat_map(|(_, spans)| *spans).map(|term| term.span));
             let (newest, mut releases) = (list.list.newest(), list.releases_in_words(&spans));
             // USDM's table repeats some of SDTM's lists.
             if list.set == BOUND.name && list.list.source.is_empty() {

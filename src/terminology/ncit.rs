@@ -123,8 +123,8 @@ fn facts(code: &str) -> Option<[&'static str; 3]> {
     while !lines.is_empty() {
         let start =
             memchr::memrchr(b'\n', &lines.as_bytes()[..lines.len() / 2]).map_or(0, |end| end + 1);
-        let (line, after) = lines[start..].split_once('\n')?;
-        let (line_code, facts) = line.split_once('\t')?;
+        let end = start + memchr::memchr(b'\n', &lines.as_bytes()[start..])?;
+        let ([line_code, facts], after) = (cells(&lines[start..end]), &lines[end + 1..]);
         lines = match code.cmp(line_code) {
             Ordering::Less => &lines[..start],
             Ordering::Equal => return Some(cells(facts)),
