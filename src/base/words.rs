@@ -76,25 +76,20 @@ pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// The words that a text is found by. `%` is one, since `Basophils %` are not `Basophils`.
 pub(crate) fn search_words(text: &str) -> impl Iterator<Item = &str> {
-    let has_percent = text.contains('%') && text.contains(char::is_alphanumeric);
+    let has_percent = text.as_bytes().contains(&b'%') && text.contains(char::is_alphanumeric);
     words(text).chain(has_percent.then_some("%"))
 }
 
 /// A word in lower case, without the `s` of a plural.
 pub(crate) fn stem(word: &str) -> CompactString {
-    let mut stem = CompactString::new(word);
-    // The library's way for any letter takes a fifth of a lookup's time.
-    if word.is_ascii() {
-        stem.make_ascii_lowercase();
-    } else {
-        stem = word.to_lowercase().into();
+    singular(&word.to_lowercase()).into()
+}
+
+fn singular(word: &str) -> &str {
+    match word.as_bytes() {
+        [_, _, .., before, b's'] if !b"isu".contains(before) => &word[..word.len() - 1],
+        _ => word,
     }
-    if let [_, _, .., before, b's'] = stem.as_bytes()
-        && !b"isu".contains(before)
-    {
-        stem.pop();
-    }
-    stem
 }
 
 fn letters(word: &str) -> u32 {
@@ -124,8 +119,12 @@ impl SplitNames {
 
     pub(crate) fn add(&mut self, name: &str) {
         let Lists { values, bounds } = &mut self.by_name;
-        search_words(name)
-            .for_each(|word| values.push(self.words.insert_full(stem(word)).0 as u32));
+        search_words(&name.to_lowercase())
+            .map(singular)
+            .for_each(|word| {
+                let known = self.words.get_index_of(word);
+                values.push(known.unwrap_or_else(|| self.words.insert_full(word.into()).0) as u32);
+            });
         bounds.push(values.len() as u32);
     }
 }

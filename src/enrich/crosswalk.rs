@@ -4,7 +4,7 @@
 use oxrdf::NamedNodeRef;
 
 use super::annotations::Annotator;
-use crate::base::{Result, distinct, joined, only};
+use crate::base::{Result, distinct, joined, only, plain_name};
 use crate::mappings::Mappings;
 use crate::mappings::codes::{Code, Stated, UNIT};
 use crate::mappings::network::Network;
@@ -114,16 +114,16 @@ impl Rows<'_, '_> {
                 .find(|code| Some(&*code.code) == recorded.specialized_loinc)
                 .cloned();
         }
+        // The general codes are for a point in time, and no variable tells a collection's length.
+        if plain_name(&[&*recorded.label, &recorded.condition].concat()).contains("24h") {
+            loinc = None;
+        }
         loinc = recorded.own_loinc.clone().or(loinc);
         if loinc.is_some() {
             candidates.clear();
         }
 
-        let ucum = Vec::from_iter(
-            units
-                .iter()
-                .map(|unit| network.ucum(network.unit_named(unit)?)),
-        );
+        let ucum = Vec::from_iter(units.iter().map(|unit| Some(network.unit_named(unit)?.1)));
         let of_units = ucum
             .iter()
             .flatten()
@@ -194,11 +194,11 @@ impl Rows<'_, '_> {
     /// Gives a term of a code list the codes of its concept. The data has a unit's value, so that decides
     /// where a study gives `C` the code of the coulomb.
     pub(super) fn add_term(&mut self, term: Node<'_>, code: &str) -> Result<()> {
-        let (network, mut ucum) = (self.network, self.network.ucum(code));
+        let (network, mut ucum) = (self.network, self.network.ucum(code).into_iter().next());
         if ucum.is_some()
-            && let Some(unit) = network.unit_named(term.text_or_empty("codedValue"))
+            && let Some((_, of_value)) = network.unit_named(term.text_or_empty("codedValue"))
         {
-            ucum = network.ucum(unit);
+            ucum = Some(of_value);
         }
         let iri = ucum
             .as_ref()

@@ -102,7 +102,7 @@ impl Search<'_> {
         let of_units = described
             .units
             .iter()
-            .filter_map(|unit| network.ucum(network.unit_named(unit)?));
+            .filter_map(|unit| Some(network.unit_named(unit)?.1));
         TermMatch {
             ucum: distinct(ucum.into_iter().chain(of_units).map(|ucum| ucum.code)),
             loinc_candidates: loinc.iter().map(Code::in_words).collect(),

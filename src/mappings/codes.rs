@@ -175,64 +175,69 @@ impl Network {
         (only(fitting).cloned(), codes)
     }
 
-    /// The NCIt code of the unit that has a text as its submission value, or else as another name or as its
-    /// UCUM expression.
-    pub(crate) fn unit_named(&self, text: &str) -> Option<&str> {
+    /// The NCIt code and the UCUM expression of the unit that has a text as its submission value, or else as
+    /// another name or as its expression.
+    pub(crate) fn unit_named(&self, text: &str) -> Option<(&str, Code<'_>)> {
         let names = self.unit_names.get_or_init(|| {
             let (mut names, mut others) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
-            let mut add = |name: &str, code: &str| {
+            let mut add = |name: &str, place| {
                 names
                     .entry(name.to_lowercase())
                     .or_default()
-                    .push((name.to_owned(), code.to_owned()));
+                    .push((name.to_owned(), place));
             };
-            let rows = self.sets.iter().flat_map(|set| &set.rows);
-            for row in rows.filter(|row| row.object.starts_with(UCUM)) {
-                let code = row.subject.trim_start_matches(NCIT);
-                add(&row.subject_label, code);
-                others.push((code, unescape(&row.object[UCUM.len()..])));
-                others.extend(
-                    ncit::name(code)
-                        .into_iter()
-                        .chain(ncit::synonyms(code))
-                        .map(|name| (code, name.into())),
-                );
+            for (set_place, set) in self.sets.iter().enumerate() {
+                for (place, row) in set
+                    .rows
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, row)| row.object.starts_with(UCUM))
+                {
+                    let (code, place) = (row.subject.trim_start_matches(NCIT), (set_place, place));
+                    add(&row.subject_label, place);
+                    others.push((unescape(&row.object[UCUM.len()..]), place));
+                    let known = ncit::name(code).into_iter().chain(ncit::synonyms(code));
+                    others.extend(known.map(|name| (name.into(), place)));
+                }
             }
             // A short synonym may be the value of a unit that UCUM lacks, as `EU` is.
-            for (code, name) in others
-                .iter()
-                .filter(|(_, name)| name.len() > 2 || name.contains(char::is_lowercase))
-            {
-                add(name, code);
-            }
+            others.retain(|(name, _)| name.len() > 2 || name.contains(char::is_lowercase));
+            others.iter().for_each(|(name, place)| add(name, *place));
             names
         });
-        let text = in_ascii(text);
-        let code_of = |text: &str| {
+        let row = |(set, row): (usize, usize)| &self.sets[set].rows[row];
+        let place_of = |text: &str| {
             let same = names.get(&text.to_lowercase())?;
-            let exact = same.iter().find(|(name, _)| name == text);
             // `MG/DL` can be one unit only, but `nM` is not `nm`.
             let is_sure =
-                text.len() > 2 || text == text.to_uppercase() || text == text.to_lowercase();
-            match exact {
-                Some((_, code)) => Some(code.as_str()),
-                None if is_sure => only(distinct(same.iter().map(|(_, code)| code.as_str()))),
-                None => None,
+                (text.len() > 2 || text == text.to_uppercase() || text == text.to_lowercase())
+                    && same
+                        .iter()
+                        .all(|(_, place)| row(*place).subject == row(same[0].1).subject);
+            match same.iter().find(|(name, _)| name == text) {
+                Some((_, place)) => Some(*place),
+                None => is_sure.then_some(same[0].1),
             }
         };
-        code_of(&text).or_else(|| code_of(&as_unit(&text)))
+        let text = in_ascii(text);
+        let place = place_of(&text).or_else(|| place_of(&as_unit(&text)))?;
+        let ucum = Code::bare(
+            &unescape(&row(place).object[UCUM.len()..]),
+            &self.sets[place.0].name,
+        );
+        Some((row(place).subject.trim_start_matches(NCIT), ucum))
     }
 
-    pub(crate) fn ucum(&self, concept: &str) -> Option<Code<'_>> {
+    /// A unit's expressions, which are equal.
+    pub(crate) fn ucum(&self, concept: &str) -> Vec<Code<'_>> {
         self.codes(&[NCIT, concept].concat(), UCUM)
-            .into_iter()
-            .next()
     }
 
     /// What a unit measures, whatever its scale: `g/L` for `mg/dL`, and `/L` for `10^9/L`.
     pub(crate) fn quantity(&self, unit: &str) -> String {
-        let ucum = self.unit_named(unit).and_then(|concept| self.ucum(concept));
-        let expression = ucum.map_or_else(|| unit.to_owned(), |ucum| ucum.code);
+        let expression = self
+            .unit_named(unit)
+            .map_or_else(|| unit.to_owned(), |(_, ucum)| ucum.code);
         let base = |part: &str| {
             let part = part
                 .replace("{Enzyme}.", "")

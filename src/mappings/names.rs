@@ -215,9 +215,10 @@ impl TermIndex {
             return Ok(vec![exact]);
         }
 
+        // The glossary has the codes and the guides' variables by their bare names.
         let terms = self
             .terms_in(namespace)
-            .filter(|(iri, _)| prefix.is_some() || !is_code(iri));
+            .filter(|(iri, _)| prefix.is_some() || !is_code(iri) && !variables::is_listed(iri));
         let in_reach = Vec::from_iter(terms.map(|(iri, term)| Candidate {
             iri,
             name: self.split(iri).1,

@@ -98,13 +98,15 @@ impl<'a> Path<'a> {
 /// For each term, its rows: the set, the row, and whether the term is the row's object.
 type Ends = FxHashMap<String, Vec<(usize, usize, bool)>>;
 
+/// By each name of a unit in small letters: the name, and the set and the row that have its UCUM expression.
+type UnitNames = FxHashMap<String, Vec<(String, (usize, usize))>>;
+
 pub(crate) struct Network {
     pub(super) sets: Vec<Arc<Set>>,
     asserted: Ends,
     /// The rows which say that a mapping does not hold.
     denied: Ends,
-    /// By each name of a unit in small letters: the name, and the unit's NCIt code.
-    pub(super) unit_names: OnceLock<FxHashMap<String, Vec<(String, String)>>>,
+    pub(super) unit_names: OnceLock<UnitNames>,
 }
 
 impl Network {

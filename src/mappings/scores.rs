@@ -200,11 +200,13 @@ impl<'a> Search<'a> {
                 let of_text =
                     (told - left_out(slight & hit.found)).max(0.0) / (whole - left_out(slight));
                 let similarity = factor * of_text * of_name;
+                let is_telling = || !names_only_dataset(found, hit, &typed);
                 let is_good = if self.context.has(found) {
-                    hit.has_all || similarity >= LEAST_IN_CONTEXT
+                    hit.has_all
+                        || similarity >= LEAST_SIMILARITY
+                        || similarity >= LEAST_IN_CONTEXT && is_telling()
                 } else {
-                    (hit.has_all || similarity >= LEAST_SIMILARITY)
-                        && !names_only_dataset(found, hit, &typed)
+                    (hit.has_all || similarity >= LEAST_SIMILARITY) && is_telling()
                 };
                 if is_good && self.admits(found) {
                     all.push((similarity, factor, hit, found));
@@ -374,7 +376,11 @@ fn names_only_dataset(found: Found<'_>, hit: &Hit, typed: &[TypedWord]) -> bool 
     let label = variables_of(found)
         .first()
         .map_or(&[][..], |variable| label_of(variable.dataset));
-    let in_label = || bits_of(typed, |word| label.iter().any(|own| own == word));
+    let in_label = || {
+        bits_of(typed, |word| {
+            label.iter().any(|own| word.starts_with(own.as_str()))
+        })
+    };
     !label.is_empty()
         && hit.share_of_name < 0.999
         && weight_of(typed, hit.found & !in_label()) < LEAST_TELLING
@@ -392,6 +398,12 @@ fn of_glossary(name: &str, text: &str, scored: &mut Scored<'_>) -> f32 {
     let of_kind = match (entry.kind, scored.name) {
         (_, NameKind::Former) => 0.0,
         _ if entry.is_retired() => 0.0,
+        // A value such as SPONSOR is far more usual than the field of that name.
+        (Kind::Variable, NameKind::Code)
+            if scored.has_same_words() && entry.variables[0].family == Family::Cdash =>
+        {
+            0.22
+        }
         (Kind::Variable, NameKind::Code) => 0.9,
         (Kind::Concept, NameKind::Code | NameKind::Preferred) => 0.85,
         (Kind::Variable, _) => 0.8,

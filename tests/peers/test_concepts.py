@@ -152,11 +152,13 @@ say(JSON.stringify(pairs.map(([ours, theirs]) =>
 
 def test_each_ucum_expression_is_valid_and_is_cdiscs():
     table = tab_separated(gzip.decompress((TABLES / "unit-to-ucum_2022-03-25.tsv.gz").read_bytes()).decode())
-    theirs = {row["code"]: [part.strip() for part in row["ucum"].split("|")] for row in table}
+    theirs = defaultdict(set)
+    for row in table:
+        theirs[row["code"]].update(part.strip() for part in row["ucum"].split("|"))
     rows = tab_separated((PROJECT / "mappings/units-ucum-cdisc.sssom.tsv").read_text())
     pairs = [(row["object_label"], row["comment"].split(" has ")[-1] or row["object_label"]) for row in rows]
     done = subprocess.run(["node", "-e", UCUM], input=json.dumps(pairs), capture_output=True, text=True, check=True)
-    assert len(rows) > 0.99 * len(theirs)
+    assert len({row["subject_id"] for row in rows}) > 0.99 * len(theirs)
     for row, (ours, written), (status, factor) in zip(rows, pairs, json.loads(done.stdout), strict=True):
         assert status == "valid", row
         assert written in theirs[row["subject_id"].removeprefix("ncit:")], row

@@ -120,7 +120,7 @@ fn tests_terms_and_concepts_have_rows_in_the_store_and_in_an_export() {
 fn a_lookup_gives_places_and_codes() {
     let first = |text| Mappings::new().search(text).unwrap().matches.remove(0);
     assert_eq!(first("mmHg").ucum, ["mm[Hg]"]);
-    assert_eq!(first("g/L").ucum, ["g/L"]);
+    assert_eq!(first("g/L").ucum[0], "g/L");
     assert!(first("WEIGHT").loinc.contains(&"29463-7".to_owned()));
     assert_eq!(first("loinc:2345-7").term, "ncit:C105585");
     assert_eq!(first("2345-7").loinc[0], "2345-7");

@@ -198,14 +198,19 @@ fn ucum(table: &[Row]) -> Result<Output> {
             comment = format!("respelt: CDISC's table has {written}");
         }
         if !WITHOUT_UCUM.contains(&value) {
-            rows.entry(row.get("code")).or_insert(sssom::Row {
-                subject: format!("ncit:{}", row.get("code")),
-                kind: "exact",
-                object: format!("ucum:{}", sssom::encode(&expression)),
-                subject_label: value.to_owned(),
-                object_label: expression,
-                comment,
+            // A unit may have another value in the lists for pharmacokinetics, and the general list's comes first.
+            let is_special = table.iter().all(|other| {
+                other.get("codelist") != "C71620" || other.get("submission_value") != value
             });
+            rows.entry((row.get("code"), is_special, value))
+                .or_insert(sssom::Row {
+                    subject: format!("ncit:{}", row.get("code")),
+                    kind: "exact",
+                    object: format!("ucum:{}", sssom::encode(&expression)),
+                    subject_label: value.to_owned(),
+                    object_label: expression,
+                    comment,
+                });
         }
     }
     sssom::crosswalk("units-ucum-cdisc", OF_UCUM, UNSPECIFIED, rows.into_values())

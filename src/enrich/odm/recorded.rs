@@ -192,7 +192,7 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
             self.variables.get(variable)?,
         );
         if known.name.ends_with('U') && known.label.contains("Unit") {
-            return self.network.unit_named(value).map(str::to_owned);
+            return Some(self.network.unit_named(value)?.0.to_owned());
         }
         targets
             .iter()
