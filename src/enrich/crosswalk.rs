@@ -54,7 +54,12 @@ pub(super) struct Rows<'r, 'a> {
 pub(super) fn annotate<'a>(annotator: &mut Annotator<'a>, mappings: &Mappings) -> Result<()> {
     for root in annotator.document.ours(tg::ROOT) {
         let kind = Standard::of(root.schema).kind;
-        let concepts = super::usdm::outline::concepts(root);
+        let surrogates = [
+            "versions/bcSurrogates",
+            "versions/studyDesigns/bcSurrogates",
+        ];
+        let mut concepts = super::usdm::outline::concepts(root);
+        concepts.extend(surrogates.into_iter().flat_map(|path| root.objects(path)));
         if kind == StudyKind::Protocol && concepts.is_empty() {
             continue;
         }
@@ -122,13 +127,15 @@ impl Rows<'_, '_> {
         if loinc.is_some() {
             candidates.clear();
         }
+        candidates.sort_by_key(Code::rarity);
 
         let ucum = Vec::from_iter(units.iter().map(|unit| Some(network.unit_named(unit)?.1)));
-        let of_units = ucum
-            .iter()
-            .flatten()
-            .flat_map(|ucum| network.omop_concepts(&[UCUM, &segment(&ucum.code)].concat()));
-        let of_units = distinct(of_units);
+        let concepts_of =
+            |ucum: &Code<'_>| network.omop_concepts(&[UCUM, &segment(&ucum.code)].concat());
+        let of_units = Vec::from_iter(
+            ucum.iter()
+                .map(|ucum| concepts_of(ucum.as_ref()?).into_iter().next()),
+        );
         // A LOINC code tells the specimen and the method too, so its concept goes before the test's.
         let mut concepts = Vec::from_iter(
             loinc
@@ -145,7 +152,7 @@ impl Rows<'_, '_> {
             .chain(&candidates)
             .chain(ucum.iter().flatten())
             .chain(&concepts)
-            .chain(&of_units);
+            .chain(of_units.iter().flatten());
         let of_targets = recorded
             .targets
             .iter()
@@ -154,10 +161,7 @@ impl Rows<'_, '_> {
             .targets
             .iter()
             .map(|target| vocabulary::curie(&target.through));
-        // Each unit keeps its place, so that the two columns line up.
-        let expressions = ucum
-            .iter()
-            .map(|ucum| ucum.as_ref().map_or("none", |ucum| &ucum.code));
+
         self.texts(
             row,
             [
@@ -180,9 +184,16 @@ impl Rows<'_, '_> {
                     tg::UNIT,
                     joined(units.iter().map(|unit| unit.as_str()), "; "),
                 ),
-                (tg::UCUM, Vec::from_iter(expressions).join("; ")),
+                (tg::UCUM, in_places(&ucum)),
                 (tg::OMOP_CONCEPT, ids(&concepts)),
-                (tg::OMOP_UNIT_CONCEPT, ids(&of_units)),
+                (
+                    tg::OMOP_UNIT_CONCEPT,
+                    if of_units.iter().any(Option::is_some) {
+                        in_places(&of_units)
+                    } else {
+                        String::new()
+                    },
+                ),
                 (
                     tg::SOURCES,
                     distinct(of_targets.chain(codes.map(|code| code.source))).join("; "),
@@ -232,4 +243,14 @@ impl Rows<'_, '_> {
 
 fn ids(codes: &[Code<'_>]) -> String {
     joined(codes.iter().map(Code::in_brief), "; ")
+}
+
+/// Each unit keeps its place, so that the columns line up.
+fn in_places(codes: &[Option<Code<'_>>]) -> String {
+    joined(
+        codes
+            .iter()
+            .map(|code| code.as_ref().map_or("none", |code| &code.code)),
+        "; ",
+    )
 }

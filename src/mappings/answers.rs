@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::codes::Code;
+use super::context::equivalents;
 use super::matches::{Found, MatchQuality, TermMatch};
 use super::ranking::{Ranking, Search};
 use super::search::LISTED;
@@ -71,16 +72,23 @@ impl Search<'_> {
         }
         let (mut loinc, ucum) = (network.loinc_codes(code), network.ucum(code));
         // The code that the text says the most of comes first, as that for serum does for `Glucose, Serum`.
-        let said = Vec::from_iter(words(typed).map(stem));
+        let mut said = Vec::from_iter(words(typed).map(stem));
+        said.extend(
+            self.context
+                .words
+                .iter()
+                .flat_map(|word| words(equivalents(word)))
+                .map(stem),
+        );
         loinc.sort_by_cached_key(|code| {
-            Reverse(
-                distinct(
-                    words(&code.in_words())
-                        .map(stem)
-                        .filter(|word| said.contains(word)),
-                )
-                .len(),
-            )
+            let is_named =
+                code.code == typed.trim() || code.label.eq_ignore_ascii_case(typed.trim());
+            let shared = distinct(
+                words(&code.comment)
+                    .map(stem)
+                    .filter(|word| said.contains(word)),
+            );
+            (!is_named, Reverse(shared.len()), code.rarity())
         });
         let mut coded = vec![(String::new(), [NCIT, code].concat())];
         coded.extend(loinc.iter().map(|loinc| {

@@ -8,10 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Mappings;
 use super::codes::WITH_VALUE;
+use super::sssom::sssom;
 use crate::base::{Error, Result, first_part, is_digits};
-use crate::rdf::vocabulary::{ATHENA, LOINC, UCUM};
+use crate::rdf::vocabulary::{LOINC, UCUM};
 use crate::rdf::{NCIT, segment, unescape};
-use crate::records::{Delimited, Records};
 use crate::terminology::ncit;
 
 const CONCEPTS: &str = "CONCEPT.csv";
@@ -29,14 +29,6 @@ const OF_RELATIONSHIPS: [&str; 4] = [
     "concept_id_2",
     "relationship_id",
     "invalid_reason",
-];
-const HEADINGS: [&str; 6] = [
-    "subject_id",
-    "predicate_id",
-    "object_id",
-    "mapping_justification",
-    "object_label",
-    "comment",
 ];
 
 impl Mappings {
@@ -120,22 +112,14 @@ impl Mappings {
                 .in_file(concepts.display().to_string())
                 .with_hint("choose LOINC, UCUM and CDISC when you download from Athena"));
         }
-        let mut table = Records::with_headings(HEADINGS);
-        for mut row in rows {
-            if let Some(value) = values.get(&row[0]) {
-                row[5] += &format!("; {WITH_VALUE}: {value}");
+        let mut rows = Vec::from_iter(rows);
+        for [subject, .., comment] in &mut rows {
+            if let Some(value) = values.get(&*subject) {
+                *comment += &format!("; {WITH_VALUE}: {value}");
             }
-            table.push(row);
         }
-        let table = table.to_delimited(Delimited::Tsv)?;
-        Ok(format!(
-            "# curie_map:\n#   athena: \"{ATHENA}\"\n#   loinc: \"{LOINC}\"\n#   ncit: \"{NCIT}\"\n\
-            #   semapv: \"https://w3id.org/semapv/vocab/\"\n#   skos: \"http://www.w3.org/2004/02/skos/core#\"\n#   ucum: \"{UCUM}\"\n\
-            # mapping_set_id: \"urn:trialgraph:mappings:athena\"\n\
-            # mapping_set_description: \"From a download of OHDSI's vocabularies, whose licences apply.\"\n\
-            # license: \"https://w3id.org/sssom/license/unspecified\"\n{}",
-            String::from_utf8_lossy(&table)
-        ))
+        let text = sssom("athena", &self.term_index()?.prefixes, rows)?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
     }
 
     /// The CURIEs of the LOINC codes and the UCUM expressions that a lookup can give, by what Athena is asked for.

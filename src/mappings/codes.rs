@@ -1,5 +1,7 @@
 //! The codes that LOINC, UCUM and OMOP have for a test, a unit or a value, and which LOINC code a study means.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::Relation;
@@ -7,6 +9,7 @@ use super::matches::COSMOS;
 use super::network::Network;
 use super::places::codes_of_test;
 use super::spelling::{as_unit, in_ascii};
+use crate::base::words::words;
 use crate::base::{distinct, only};
 use crate::rdf::vocabulary::{ATHENA, LOINC, UCUM};
 use crate::rdf::{NCIT, unescape};
@@ -14,6 +17,7 @@ use crate::terminology::cosmos::specializations;
 use crate::terminology::ncit;
 
 pub(crate) const SPECIMEN: &str = "specimen";
+const METHOD: &str = "method";
 pub(crate) const UNIT: &str = "unit";
 /// What a set's comment calls the concept of the value that an OMOP concept needs to mean the term.
 pub(super) const WITH_VALUE: &str = "with the value";
@@ -22,7 +26,7 @@ const NOT_STATED: &str = "conditions: not stated";
 /// What a set's comment calls each condition of a LOINC code, and how the name of its SDTM variable ends.
 pub(crate) const CONDITIONS: [(&str, &str); 5] = [
     (SPECIMEN, "SPEC"),
-    ("method", "METHOD"),
+    (METHOD, "METHOD"),
     ("fasting", "FAST"),
     ("position", "POS"),
     (UNIT, "RESU"),
@@ -37,7 +41,7 @@ pub(crate) struct Code<'a> {
     pub(crate) code: String,
     pub(crate) label: &'a str,
     /// For a LOINC code, what must hold, as in `specimen: PLASMA | SERUM; unit: mg/dL`.
-    pub(crate) comment: &'a str,
+    pub(crate) comment: Cow<'a, str>,
     pub(crate) source: &'a str,
 }
 
@@ -46,7 +50,7 @@ impl<'a> Code<'a> {
         Self {
             code: code.to_owned(),
             label: "",
-            comment: "",
+            comment: Cow::default(),
             source,
         }
     }
@@ -70,8 +74,21 @@ impl<'a> Code<'a> {
         }
     }
 
+    /// Codes for the usual specimens come first, and among them those with the fewest conditions.
+    pub(crate) fn rarity(&self) -> (bool, usize, usize) {
+        let specimens = self.condition(SPECIMEN).unwrap_or_default();
+        let place = ["SERUM", "BLOOD", "URINE"]
+            .iter()
+            .position(|usual| specimens.split(" | ").any(|own| own == *usual));
+        (
+            self.comment.contains(NOT_STATED),
+            place.unwrap_or(usize::MAX),
+            self.conditions().count(),
+        )
+    }
+
     /// The kind of result follows from the unit, and so is no condition of its own.
-    fn conditions(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+    fn conditions(&self) -> impl Iterator<Item = (&str, &str)> {
         let conditions = self
             .comment
             .split("; ")
@@ -79,11 +96,45 @@ impl<'a> Code<'a> {
         conditions.filter(|(name, _)| *name != "result")
     }
 
-    fn condition(&self, name: &str) -> Option<&'a str> {
+    fn condition(&self, name: &str) -> Option<&str> {
         self.conditions()
             .find(|(own, _)| *own == name)
             .map(|(_, values)| values)
     }
+}
+
+/// COSMoS lists the codes for a specimen's units and methods together, so only the specimen is known.
+fn conditions_in_cosmos(concept: &str, code: &str) -> String {
+    let (mut has_specimen, mut specimens) = (false, Vec::new());
+    for specialization in specializations().of_concept(concept) {
+        for variable in specialization
+            .variables()
+            .filter(|variable| variable.name.ends_with("SPEC"))
+        {
+            has_specimen = true;
+            if specialization
+                .loinc()
+                .split([';', ','])
+                .any(|own| own.trim() == code)
+            {
+                specimens.extend(variable.values.split_terminator(';'));
+            }
+        }
+    }
+    match distinct(specimens).join(" | ").as_str() {
+        "" if has_specimen => NOT_STATED.to_owned(),
+        "" => String::new(),
+        specimens => format!("{SPECIMEN}: {specimens}; {NOT_STATED}"),
+    }
+}
+
+/// How a value that a study states stands to a code's condition.
+#[derive(PartialEq)]
+enum Agreement {
+    Same,
+    /// As PLASMA may be PLATELET POOR PLASMA.
+    Possible,
+    Other,
 }
 
 impl Network {
@@ -97,14 +148,14 @@ impl Network {
             let mut code = Code {
                 code: unescape(&link.to[namespace.len()..]).into_owned(),
                 label: link.to_label,
-                comment: &link.row.comment,
+                comment: link.row.comment.as_str().into(),
                 source: &link.set.name,
             };
             if namespace == LOINC
                 && link.relation > Relation::Close
                 && code.conditions().next().is_none()
             {
-                code.comment = NOT_STATED;
+                code.comment = NOT_STATED.into();
             }
             codes.push(code);
         }
@@ -120,14 +171,9 @@ impl Network {
                 .flat_map(|code| self.codes(&[NCIT, code].concat(), LOINC)),
         );
         for concept in concepts {
-            let mut variables = specializations()
-                .of_concept(concept)
-                .flat_map(|own| own.variables());
-            // COSMoS lists the codes of a test's specimens and units together.
-            let has_specimen = variables.any(|variable| variable.name.ends_with("SPEC"));
-            let comment = if has_specimen { NOT_STATED } else { "" };
             for code in ncit::loinc(concept) {
                 if codes.iter().all(|known| known.code != code) {
+                    let comment = conditions_in_cosmos(concept, code).into();
                     codes.push(Code {
                         comment,
                         ..Code::bare(code, COSMOS)
@@ -144,35 +190,60 @@ impl Network {
         mut codes: Vec<Code<'a>>,
         stated: &Stated,
     ) -> (Option<Code<'a>>, Vec<Code<'a>>) {
-        // For each stated value, whether the code allows it.
-        let allows = |name: &str, allowed: &str| {
-            let is_allowed = |value: &String| match name {
-                UNIT => allowed
-                    .split(" | ")
-                    .any(|unit| self.quantity(unit) == self.quantity(value)),
-                _ => allowed
-                    .split(" | ")
-                    .any(|own| own.eq_ignore_ascii_case(value)),
-            };
-            Vec::from_iter(stated.get(name).into_iter().flatten().map(is_allowed))
+        let is_always = |(name, allowed): (&str, &str), agreement: Agreement| {
+            let values = stated.get(name).map_or(&[][..], Vec::as_slice);
+            !values.is_empty()
+                && values
+                    .iter()
+                    .all(|value| self.agreement(name, allowed, value) == agreement)
         };
         let has_unit = stated.get(UNIT).is_some_and(|units| !units.is_empty());
         codes.retain(|code| {
-            let is_denied = |(name, allowed)| matches!(&allows(name, allowed)[..], all @ [_, ..] if !all.contains(&true));
-            let takes_no_unit = code.condition(SPECIMEN).is_some() && code.condition(UNIT).is_none();
-            !(code.conditions().any(is_denied) || has_unit && takes_no_unit)
+            let takes_no_unit = code.comment.contains("result: ") && code.condition(UNIT).is_none();
+            let is_denied = code
+                .conditions()
+                .any(|condition| is_always(condition, Agreement::Other));
+            !(is_denied || has_unit && takes_no_unit)
         });
         // A study that states no unit may only have left it out.
         let may_lack_unit = !has_unit && codes.iter().any(|code| code.condition(UNIT).is_some());
-        let holds = |(name, allowed)| matches!(&allows(name, allowed)[..], all @ [_, ..] if !all.contains(&false));
-        let mut fitting = Vec::from_iter(
-            codes
-                .iter()
-                .filter(|code| !may_lack_unit && code.conditions().all(holds)),
-        );
+        let fits = |code: &&Code<'_>| {
+            !may_lack_unit
+                && code
+                    .conditions()
+                    .all(|condition| is_always(condition, Agreement::Same))
+        };
+        let mut fitting = Vec::from_iter(codes.iter().filter(fits));
         let most = fitting.iter().map(|code| code.conditions().count()).max();
         fitting.retain(|code| Some(code.conditions().count()) == most);
         (only(fitting).cloned(), codes)
+    }
+
+    fn agreement(&self, name: &str, allowed: &str, stated: &str) -> Agreement {
+        let value = match stated.to_uppercase().as_str() {
+            "WHOLE BLOOD" | "PERIPHERAL BLOOD" => "BLOOD".to_owned(),
+            "DIPSTICK" => "TEST STRIP".to_owned(),
+            "CSF" => "CEREBROSPINAL FLUID".to_owned(),
+            "SERUM/PLASMA" => "SERUM OR PLASMA".to_owned(),
+            other => other.to_owned(),
+        };
+        let is_same = |own: &str| {
+            if name == UNIT {
+                self.quantity(own) == self.quantity(stated)
+            } else {
+                own == value
+            }
+        };
+        let shares_word =
+            || words(&value).any(|word| word != "OR" && words(allowed).any(|own| own == word));
+        match name {
+            _ if allowed.split(" | ").any(is_same) => Agreement::Same,
+            // Studies name methods in their own words, and not all of their units are known.
+            METHOD => Agreement::Possible,
+            UNIT if self.unit_named(stated).is_none() => Agreement::Possible,
+            SPECIMEN if shares_word() => Agreement::Possible,
+            _ => Agreement::Other,
+        }
     }
 
     /// The NCIt code and the UCUM expression of the unit that has a text as its submission value, or else as

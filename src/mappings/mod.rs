@@ -18,6 +18,7 @@ mod search;
 mod set;
 mod set_file;
 mod spelling;
+mod sssom;
 pub(crate) mod targets;
 mod term_index;
 mod term_list;

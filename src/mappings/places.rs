@@ -17,6 +17,8 @@ const OF_TESTS: [&str; 7] = [
     TEST, "TEST", "ORRES", "STRESN", "STRESC", "ORRESU", "STRESU",
 ];
 
+const CODED: [&str; 3] = ["DECOD", "LLT", "LLTCD"];
+
 /// An element of FHIR or a field of OMOP that a variable leads to.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Target<'a> {
@@ -144,7 +146,18 @@ impl Network {
             .strip_suffix(TEST)
             .or(variable.strip_suffix("TEST"))
         else {
-            return self.targets(&own);
+            // An event's or a treatment's name is also recorded as its dictionary has it.
+            let mut variables = vec![own];
+            if let Some(domain) = variable
+                .strip_suffix("TERM")
+                .or(variable.strip_suffix("TRT"))
+            {
+                variables.extend(CODED.map(|suffix| sdtm_iri(dataset, &[domain, suffix].concat())));
+            }
+            return variables
+                .iter()
+                .flat_map(|variable| self.targets(variable))
+                .collect();
         };
         let variables = OF_TESTS.map(|suffix| sdtm_iri(dataset, &[domain, suffix].concat()));
         let mut targets =

@@ -42,6 +42,7 @@ impl Ranking<'_> {
     pub(super) fn quality_at(&self, place: usize) -> MatchQuality {
         match self.all[place].fit {
             _ if self.rivals > 0 && place <= self.rivals => MatchQuality::Ambiguous,
+            Fit::SameWords if self.all[place].name == NameKind::Usual => MatchQuality::Part,
             Fit::SameWords if self.all[place].case != Case::OtherSymbol => MatchQuality::Exact,
             Fit::Part => MatchQuality::Part,
             _ => MatchQuality::Near,
@@ -85,6 +86,13 @@ impl<'a> Search<'a> {
         if let Some(general) = self.general_variable(&all) {
             all.insert(0, general);
         }
+        // A term that has the text as a name of its own does not rest on a usual name.
+        let named = FxHashSet::from_iter(
+            all.iter()
+                .filter(|one| one.has_same_words() && one.name != NameKind::Usual)
+                .map(|one| one.found),
+        );
+        all.retain(|one| one.name != NameKind::Usual || !named.contains(&one.found));
         let mut seen = FxHashSet::default();
         all.retain(|candidate| seen.insert(candidate.found));
         let mut others = all.split_off(all.len().min(1));

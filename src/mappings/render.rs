@@ -3,13 +3,12 @@
 use std::io::Write;
 
 use rustc_hash::FxHashMap;
-use serde_json::json;
 
 use super::lookup::Layout;
 use super::matches::COSMOS;
 use super::{Derivation, Lookup, Mapping, MatchQuality, Relation, Route, TermMatch, distinct};
 use crate::base::{Result, at_most, counted, printable, quoted};
-use crate::rdf::vocabulary;
+
 use crate::records::{Delimited, Records};
 
 /// A table shows this many values of a fact.
@@ -156,25 +155,6 @@ impl Mapping {
         }
         format!("{} ({})", self.object, marks.join(", "))
     }
-
-    fn sssom_row(&self) -> [String; 6] {
-        let justification = match self.derivation {
-            Derivation::Asserted => "semapv:UnspecifiedMatching",
-            Derivation::Inverted => "semapv:MappingInversion",
-            Derivation::Chained => "semapv:MappingChaining",
-        };
-        let mut comments = vec![format!("{} in {}", self.how(), self.sources.join(", "))];
-        comments.extend(self.comment.clone());
-        [
-            &self.subject,
-            &vocabulary::curie(self.relation.property().as_str()),
-            &self.object,
-            justification,
-            self.object_label.as_deref().unwrap_or_default(),
-            &comments.join("; "),
-        ]
-        .map(|cell| printable(cell).into_owned())
-    }
 }
 
 impl Lookup {
@@ -194,39 +174,6 @@ impl Lookup {
         };
         out.write_all(&bytes)?;
         Ok(out.flush()?)
-    }
-
-    fn sssom(&self) -> Result<Vec<u8>> {
-        let sure = Vec::from_iter(
-            self.mappings
-                .iter()
-                .filter(|mapping| mapping.near_miss.is_none()),
-        );
-        let curies = sure
-            .iter()
-            .flat_map(|mapping| [&mapping.subject, &mapping.object]);
-        let used = distinct(curies.filter_map(|curie| curie.split(':').next()));
-        let mut header =
-            "# curie_map:\n#   semapv: \"https://w3id.org/semapv/vocab/\"\n".to_owned();
-        for (prefix, namespace) in &self.source.term_index()?.prefixes {
-            if prefix == "skos" || used.contains(&prefix.as_str()) {
-                header += &format!("#   {}: {}\n", json!(prefix), json!(namespace));
-            }
-        }
-        header += "# mapping_set_id: \"urn:trialgraph:mappings:export\"\n# license: \"https://w3id.org/sssom/license/unspecified\"\n";
-        let headings = [
-            "subject_id",
-            "predicate_id",
-            "object_id",
-            "mapping_justification",
-            "object_label",
-            "comment",
-        ];
-        let table = records_of(
-            &headings,
-            distinct(sure.into_iter().map(Mapping::sssom_row)),
-        );
-        Ok([header.into(), table.to_delimited(Delimited::Tsv)?].concat())
     }
 
     /// The rows that [`LookupFormat::Csv`] has: one for each match of a search, or else for each mapping.

@@ -34,7 +34,7 @@ const USUAL_DOMAINS: [&str; 10] = ["AE", "CM", "DM", "DS", "EG", "EX", "LB", "MH
 static SAID_OF_TESTS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
     let all = "result measurement measured level value test count total concentration subject serum plasma \
         blood urine whole csf random fasting qualitative quantitative dipstick strip presence mass mole volume \
-        automated manual assay calculated";
+        automated manual assay calculated high sensitivity generation";
     all.split(' ').collect()
 });
 
@@ -222,8 +222,13 @@ impl<'a> Search<'a> {
         let same = all.partition_point(|candidate| promise(candidate) >= 10.0);
         let scored = |(similarity, factor, hit, found): (f32, f32, &Hit, _)| {
             let (name, (_, kind)) = names.at(hit.name);
-            let may_be_exact = kind != NameKind::Wording && factor >= 1.0;
-            let fit = fit_of(hit, &signs, if may_be_exact { name } else { "" });
+            let is_name =
+                kind != NameKind::Wording && (kind != NameKind::Usual || self.context.has(found));
+            let fit = fit_of(
+                hit,
+                &signs,
+                if is_name && factor >= 1.0 { name } else { "" },
+            );
             self.scored(found, (name, kind), text, fit, similarity)
         };
         all.into_iter()
@@ -239,7 +244,7 @@ impl<'a> Search<'a> {
         } else if is_test(found) || !variables_of(found).is_empty() {
             2.2
         } else {
-            1.4
+            1.25
         }
     }
 
@@ -398,9 +403,13 @@ fn of_glossary(name: &str, text: &str, scored: &mut Scored<'_>) -> f32 {
     let of_kind = match (entry.kind, scored.name) {
         (_, NameKind::Former) => 0.0,
         _ if entry.is_retired() => 0.0,
+        (_, NameKind::Usual) if scored.has_same_words() => 0.95,
+        (Kind::Concept | Kind::Term, NameKind::Usual) => 0.6,
         // A value such as SPONSOR is far more usual than the field of that name.
         (Kind::Variable, NameKind::Code)
-            if scored.has_same_words() && entry.variables[0].family == Family::Cdash =>
+            if scored.has_same_words()
+                && entry.variables[0].family == Family::Cdash
+                && entry.variables[0].suffix().is_none() =>
         {
             0.22
         }

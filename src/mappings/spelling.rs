@@ -112,7 +112,7 @@ pub(super) fn as_unit(unit: &str) -> String {
         return format!("{prefix}mol/L");
     }
     let unit = if unit.contains("10") {
-        unit.trim_start_matches(['x', '×'])
+        unit.trim_start_matches(['x', 'X', '×'])
     } else {
         unit
     };

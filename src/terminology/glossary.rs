@@ -1,16 +1,17 @@
 //! Every term, code list, biomedical concept and variable that is built in, by any of its names.
 
+mod lists;
+
 use std::sync::{LazyLock, OnceLock, mpsc};
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use self::NameKind::{Code, Former, Preferred, Synonym, Wording};
+use self::NameKind::{Code, Former, Preferred, Synonym, Usual, Wording};
 use super::cosmos::specializations;
 use super::published::{BOUND, SETS, Set};
-use super::{CodeList, Family, Span, Term, Variable, cells, guide, ncit, test_codes, unpacked};
+use super::{CodeList, Family, Term, Variable, cells, guide, ncit, test_codes, unpacked};
 use crate::base::words::SplitNames;
-use crate::base::{distinct, joined};
 
 pub(crate) struct Glossary {
     /// By NCIt code or, for a variable, by its name.
@@ -42,6 +43,8 @@ pub(crate) enum NameKind {
     Former,
     /// The words of a question or a prompt of CDASH, in no order.
     Wording,
+    /// What forms often call it, though no standard does.
+    Usual,
 }
 
 /// What an entry is, the likeliest to be meant first.
@@ -77,6 +80,8 @@ pub(crate) struct Entry {
 struct List {
     list: &'static CodeList,
     set: &'static str,
+    /// It has the tests of one questionnaire or scale.
+    is_of_instrument: bool,
     /// The SDTM variables that take their values from the list.
     users: Vec<&'static Variable>,
     /// The entry and the submission value of each term of its last release.
@@ -91,21 +96,6 @@ impl List {
 
     fn name(&self) -> &'static str {
         self.list.newest().name()
-    }
-
-    /// The releases of some spans, as in `SDTM 2012-12-21 to 2026-03-27`.
-    fn releases_in_words(&self, spans: &[Span]) -> String {
-        let (releases, mut runs) = (self.list.releases, Vec::new());
-        let stands = |date: &&str| Span::any_contains(spans, date);
-        for run in releases.chunk_by(|a, b| stands(a) == stands(b)) {
-            match run {
-                [first, ..] if !stands(first) => {}
-                [first, .., last] => runs.push(format!("{first} to {last}")),
-                _ => runs.push(run.concat()),
-            }
-        }
-        let source = if runs == [""] { &self.list.source } else { "" };
-        format!("{} {source}{}", self.set, runs.join(" and "))
     }
 }
 
@@ -249,6 +239,7 @@ impl Glossary {
                 self.lists.push(List {
                     list,
                     set,
+                    is_of_instrument: false,
                     users: Vec::new(),
                     terms,
                 });
@@ -313,9 +304,15 @@ impl Glossary {
             self.entries[place].datasets |= 1 << self.datasets.insert_full(variable.dataset).0;
             let variables = &mut self.entries[place].variables;
             // DM is where a subject's variables come from, and SV where a visit's do.
-            let is_home = variable.family == Family::Sdtm
-                && ["DM", "SV"].contains(&variable.dataset)
-                && variables.first().is_none_or(|first| first.dataset != "DM");
+            let homes = if variable.family == Family::Cdash {
+                ["DM", "VS"]
+            } else {
+                ["DM", "SV"]
+            };
+            let is_home = homes.contains(&variable.dataset)
+                && variables
+                    .first()
+                    .is_none_or(|first| first.family == variable.family && first.dataset != "DM");
             variables.insert(if is_home { 0 } else { variables.len() }, variable);
             // A field that only COSMoS names has a prompt, such as `Date`, which makes sense only on its form.
             if variable.family != Family::Cdash || !variable.core.is_empty() {
@@ -332,6 +329,7 @@ impl Glossary {
             for (ending, domain) in INSTRUMENTS {
                 if list.users.is_empty() && list.name().ends_with(ending) {
                     let name = format!("{domain}TESTCD");
+                    list.is_of_instrument = true;
                     list.users
                         .extend(Family::Sdtm.versions_of(domain, &name).next());
                 }
@@ -352,7 +350,7 @@ impl Glossary {
         }
     }
 
-    /// NCIt's synonyms of tests, and the wording of CDASH's fields.
+    /// NCIt's synonyms of tests, the wording of CDASH's fields, and the usual names of both.
     fn add_further_names(&mut self) {
         for [code, _, _, synonyms] in test_codes::all() {
             if !synonyms.is_empty()
@@ -361,6 +359,18 @@ impl Glossary {
                 for name in synonyms.split('\t') {
                     self.add_name(place, name, Synonym);
                 }
+            }
+        }
+        for [key, names] in include_str!("../../vocabularies/usual-names.tsv")
+            .lines()
+            .map(cells)
+        {
+            let test = key
+                .split_once('.')
+                .and_then(|(domain, name)| test_codes::code_of(domain, name));
+            if let Some(place) = self.place(test.unwrap_or(key)) {
+                self.names
+                    .extend(names.split("; ").map(|name| (name, (place as u32, Usual))));
             }
         }
         for [field, words] in WORDING.lines().map(cells) {
@@ -389,6 +399,7 @@ impl Glossary {
     /// short list that many variables take is likelier than a term of a long or a rare list.
     pub(crate) fn commonness(&self, entry: &Entry) -> usize {
         self.standing(entry)
+            .filter(|(list, _)| !list.is_of_instrument)
             .map(|(list, _)| 10_000 * list.users.len() / list.terms.len())
             .max()
             .unwrap_or_default()
@@ -406,46 +417,6 @@ impl Glossary {
         })
     }
 
-    /// The entries in the code lists with this code, submission value or name, each with its
-    /// submission value. A variable's name stands for the variable's lists.
-    pub(crate) fn members(&self, list: &str) -> Vec<(usize, &'static str)> {
-        let is_wanted = |name: &str| !name.is_empty() && name.eq_ignore_ascii_case(list);
-        let is_named = |known: &&List| {
-            [&*known.list.code, known.value(), known.name()]
-                .into_iter()
-                .any(is_wanted)
-        };
-        let mut lists = Vec::from_iter(self.lists.iter().filter(is_named));
-        if lists.is_empty()
-            && let Some(entry) = self.get(list)
-        {
-            let codes =
-                Vec::from_iter(entry.variables.iter().flat_map(|variable| variable.lists()));
-            lists.extend(
-                self.lists
-                    .iter()
-                    .filter(|known| codes.contains(&&*known.list.code)),
-            );
-        }
-        let mut members = Vec::from_iter(lists.iter().flat_map(|list| &list.terms).copied());
-        // A retired term is a member too, unless another has taken its value or its code.
-        let (mut entries, values): (FxHashSet<_>, FxHashSet<_>) = members.iter().copied().unzip();
-        for term in lists.iter().flat_map(|list| &list.list.terms) {
-            if !values.contains(term.value())
-                && let Some(place) = self.place(&term.code)
-                && entries.insert(place)
-            {
-                members.push((place, term.value()));
-            }
-        }
-        members
-    }
-
-    /// The submission values of the code lists.
-    pub(crate) fn list_names(&self) -> impl Iterator<Item = &'static str> {
-        self.lists.iter().map(List::value)
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.entries.len()
     }
@@ -461,83 +432,6 @@ impl Glossary {
 
     pub(crate) fn get(&self, key: &str) -> Option<&Entry> {
         self.entries.get(key)
-    }
-
-    /// The lists that have an entry, as in `Sex (C66731) of SDTM, SEND: F`.
-    pub(crate) fn lists_with(&self, entry: &Entry) -> Vec<String> {
-        let mut sets = IndexMap::new();
-        for (list, term) in self.standing(entry) {
-            let (_, of_value) = sets
-                .entry((&list.list.code, term.value()))
-                .or_insert((list.name(), IndexSet::new()));
-            of_value.insert(list.set);
-        }
-        let mut lines = Vec::new();
-        for ((code, value), (name, sets)) in sets {
-            lines.push(format!(
-                "{value} in {name} ({code}; {})",
-                joined(sets, ", ")
-            ));
-        }
-        lines
-    }
-
-    /// In which releases a list stands, or a term in each of its lists, and what became of a retired term.
-    pub(crate) fn releases_of(&self, entry: &Entry) -> Vec<String> {
-        let mut lines = IndexMap::<_, Vec<_>>::new();
-        for list in entry.lists.iter().map(|list| &self.lists[*list]) {
-            let retired = if list.list.is_retired() {
-                ", retired"
-            } else {
-                ""
-            };
-            let releases = list.releases_in_words(&Vec::from_iter(list.list.spans())) + retired;
-            lines
-                .entry("the list".to_owned())
-                .or_default()
-                .push(releases);
-        }
-        for (place, own) in entry.memberships.iter().copied() {
-            let (list, latest, value) = (&self.lists[place], &own[0], own[0].value());
-            let same = entry
-                .memberships
-                .iter()
-                .filter(|(other, spans)| *other == place && spans[0].value() == value);
-            let spans = Vec::from_iter(same.flat_map(|(_, spans)| *spans).map(|term| term.span));
-            let (newest, mut releases) = (list.list.newest(), list.releases_in_words(&spans));
-            // USDM's table repeats some of SDTM's lists.
-            if list.set == BOUND.name && list.list.source.is_empty() {
-                continue;
-            }
-            if !newest.has(latest) {
-                let successor = newest.successor(latest);
-                releases += &format!(
-                    ", retired: {}",
-                    successor
-                        .as_deref()
-                        .unwrap_or("the list has no term in its place")
-                );
-            } else if list.list.is_retired() {
-                releases += ", retired with the list";
-            }
-            lines
-                .entry(format!("{value} in {}", list.name()))
-                .or_default()
-                .push(releases);
-        }
-        let line = |(what, releases): (String, Vec<String>)| {
-            format!("{what}: {}", distinct(releases).join("; "))
-        };
-        lines.into_iter().map(line).collect()
-    }
-
-    /// The submission values of the first set's list with this code, each with its code.
-    pub(crate) fn terms_of(&self, code: &str) -> Vec<String> {
-        let Some(list) = self.lists.iter().find(|list| list.list.code == code) else {
-            return Vec::new();
-        };
-        let line = |(term, value): &(usize, &str)| format!("{value} ({})", self.at(*term).0);
-        list.terms.iter().map(line).collect()
     }
 }
 

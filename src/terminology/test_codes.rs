@@ -30,6 +30,12 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| {
         by_code.insert(code, [short_name, own]);
         codes.extend(own.split(' ').map(|domain| ((domain, short_name), code)));
     }
+    // CDISC retired BUN in favour of this test, and many studies still have it.
+    codes.extend(
+        codes
+            .get(&("LB", "UREAN"))
+            .map(|code| (("LB", "BUN"), *code)),
+    );
     Index { by_code, codes }
 });
 

@@ -16,7 +16,7 @@ fn a_question_or_a_test_is_suggested_and_never_exact() {
         (["Stop date", "Form CM"], "cdash:CM/CMENDAT"), (["Stop date", "Medical History"], "cdash:MH/MHENDAT"),
         // CDASH's own question, word for word.
         (["What is the subject's date of birth?", "DM"], "cdash:DM/BRTHDAT"),
-        (["Demography", ""], "ncit:C49572"),
+        (["Demography", ""], "ncit:C49572"), (["TG", "Lipids"], "ncit:C64812"), (["K+", "LB"], "ncit:C64853"),
     ];
     let found = Mappings::new().search_each_in_context(&cases.map(|(text, _)| text)).unwrap();
     for ((text, term), found) in cases.iter().zip(found.matches) {

@@ -69,6 +69,14 @@ fn a_loinc_code_is_chosen_only_where_the_study_states_enough() {
         assert!(found["loincCandidates"].contains("2345-7 Glucose SerPl-mCnc (specimen: "), "{found:?}");
     }
     assert!(!glucose(&[serum])["loincCandidates"].contains("2350-7"));
+    assert_eq!(glucose(&[("LBSPEC", &["WHOLE BLOOD"]), ("LBORRESU", &["g/L"])])["loinc"], "2339-0");
+    assert_eq!(glucose(&[serum, ("LBORRESU", &["g/L", "mg/L", "IU/L", "odd"])])["ucum"], "g/L; mg/L; [IU]/L; none");
+    // The table has the code for platelet-poor plasma, which this plasma may or may not be.
+    desk.write("form.xml", form("INR", &[("LBSPEC", &["PLASMA"])]));
+    assert!(row(&rows(&desk, &["form.xml"]), "test", "INR")["loincCandidates"].contains("6301-6"));
+    let alias = r#"Name="Result" DataType="text"><Alias Context="SDTM" Name="LBORRES/LBORRESU when LB.LBTESTCD='BUN' and LBSPEC = SERUM"/>"#;
+    desk.write("form.xml", form("BUN", &[("LBORRESU", &["mg/dL"])]).replace(r#"Name="BUN_LBORRES" DataType="text">"#, alias));
+    assert_eq!(row(&rows(&desk, &["form.xml"]), "test", "BUN")["loinc"], "3094-0");
 }
 
 #[test]

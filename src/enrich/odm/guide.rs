@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::items::{caption, definition};
 use super::value_lists::is_slice;
-use crate::base::{distinct, last_part, only};
+use crate::base::{distinct, first_part, last_part, only};
 use crate::enrich::outline::GuideLink;
 use crate::model::Node;
 use crate::rdf::tg;
@@ -169,7 +169,7 @@ fn field_of(
 ) -> Option<&'static Variable> {
     let named = |text: &str, followed: &Followed| {
         let text = text.to_uppercase();
-        let name = last_part(text.split_whitespace().next()?, "_.");
+        let name = last_part(first_part(text.trim(), " /,"), "_.");
         // A form's section seldom states a domain, but most fields start with theirs.
         let in_domain = |domain: &str| {
             followed

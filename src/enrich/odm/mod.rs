@@ -9,5 +9,6 @@ pub(crate) mod outline;
 mod sources;
 
 pub(super) mod recorded;
+mod stated;
 pub(crate) mod value_lists;
 pub(crate) mod vendors;

@@ -4,10 +4,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::casebook::units;
-use super::guide::{GuidedGroup, aliases, groups_of, label_of};
+use super::guide::{GuidedGroup, groups_of, label_of};
 use super::items::uses;
+use super::stated::{TEST, asked_for, in_aliases, in_each, test_on_form, values_of};
 use super::value_lists::{self, ValueRow};
-use crate::base::words::words;
+
 use crate::base::{Result, distinct, only};
 use crate::enrich::crosswalk::{Recorded, Rows, loinc_among, own_loinc};
 use crate::enrich::outline::{codes, texts};
@@ -17,7 +18,6 @@ use crate::mappings::places::{Target, sdtm_iri};
 use crate::model::Node;
 use crate::terminology::{Family, Variable, ncit, published, test_codes};
 
-const TEST: &str = "TESTCD";
 const CODE: &str = "coding/concept";
 
 /// A dataset or a form.
@@ -105,51 +105,6 @@ pub(in crate::enrich) fn add(rows: &mut Rows<'_, '_>, version: Node<'_>) -> Resu
     Ok(())
 }
 
-/// The values that an item is limited to.
-fn values_of(item: Node<'_>) -> Vec<String> {
-    let fixed = texts(item, "preSpecifiedValue");
-    if fixed.is_empty() {
-        texts(item, "codeList/codeListItems/codedValue")
-    } else {
-        fixed
-    }
-}
-
-/// By the name of each variable, the values that a clause asks for. Under `OR` and `NOT` nothing is sure.
-fn asked_for(clause: Node<'_>, asked: &mut Vec<(String, Vec<String>)>) {
-    let is_all = |node: &Node<'_>| !matches!(node.text("operator"), Some("OR" | "NOT"));
-    for condition in [clause]
-        .into_iter()
-        .filter(is_all)
-        .flat_map(|clause| [vec![clause], clause.at("conditions")].concat())
-        .filter(is_all)
-    {
-        for check in condition
-            .all("rangeChecks")
-            .filter(|check| matches!(check.text("comparator"), Some("EQ" | "IN")))
-        {
-            asked.extend(
-                check
-                    .first("item")
-                    .map(|item| (item.text_or_label("name"), texts(check, "checkValues"))),
-            );
-        }
-    }
-}
-
-/// What holds in each of some cases: a condition counts only if each case states it.
-fn in_each<'a>(cases: impl Iterator<Item = &'a Stated> + Clone) -> Stated {
-    let mut stated = Stated::default();
-    for (name, _) in CONDITIONS {
-        let values = cases
-            .clone()
-            .map(|case| case.get(name).filter(|values| !values.is_empty()));
-        let values = values.collect::<Option<Vec<_>>>().unwrap_or_default();
-        stated.insert(name, distinct(values.into_iter().flatten().cloned()));
-    }
-    stated
-}
-
 impl<'a, 'n: 'a> Group<'a, 'n> {
     fn recorded(
         &self,
@@ -222,6 +177,14 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                 clause
                     .into_iter()
                     .for_each(|clause| asked_for(clause, &mut asked));
+                // Define-XML 1.0 has the variables and values of the outer lists only in OIDs, as in `LBSPEC.SERUM`.
+                if clause.is_none() {
+                    let parts = Vec::from_iter(row.list.text_or_empty("OID").split('.'));
+                    let pairs = parts.windows(2).filter(|pair| {
+                        self.variables.contains_key(pair[0]) && !pair[0].ends_with(TEST)
+                    });
+                    asked.extend(pairs.map(|pair| (pair[0].to_owned(), vec![pair[1].to_owned()])));
+                }
                 // An item with a code list states its own variable, as that for LBORRESU states the unit.
                 asked.push((row.variable.to_owned(), values_of(row.item)));
                 let values = |suffix| {
@@ -334,7 +297,7 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
             let code = code.or(present_code.map(str::to_owned));
             if code
                 .as_ref()
-                .is_some_and(|code| test_codes::domains_of(code).next().is_some())
+                .is_some_and(|code| test_codes::domains_of(code).any(|own| own == domain))
             {
                 present_code = None;
             }
@@ -361,7 +324,7 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
         };
         let mut on_form = Vec::new();
         for &(item, reference) in &items {
-            let (name, variable) = (item.text_or_empty("name"), variable_of(item));
+            let variable = variable_of(item);
             if variable.ends_with(TEST) && variable.len() == 8 {
                 for term in item.objects("codeList/codeListItems") {
                     add(
@@ -378,11 +341,7 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                 && let Some(value) = test_on_form(item)
                 && add(&value, item, variable, label_of(item))
             {
-                on_form.push((
-                    value,
-                    name.trim_end_matches("ORRES"),
-                    units(item, reference),
-                ));
+                on_form.push((value, item, units(item, reference)));
             }
         }
         let mut by_test = FxHashMap::<_, Vec<_>>::default();
@@ -415,15 +374,35 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                 specimens.push(only.clone());
             }
         }
-        // A horizontal form has fields such as GLUC_LBSPEC beside GLUC_LBORRES.
-        for (value, start, mut own_units) in on_form {
-            let stated = &mut tests[&value].stated;
+        // A form has fields such as GLUC_LBSPEC beside GLUC_LBORRES, or LBSPEC for all its tests.
+        let mut fields = FxHashMap::default();
+        for (item, _) in &items {
+            fields.insert(
+                (
+                    test_on_form(*item),
+                    variable_of(*item).get(2..).unwrap_or_default(),
+                ),
+                *item,
+            );
+        }
+        let is_alone = on_form.len() == 1;
+        for (value, item, mut own_units) in on_form {
+            let (stated, asked) = (&mut tests[&value].stated, in_aliases(item));
             for (name, suffix) in CONDITIONS {
-                let field =
-                    by_name.get([start, &suffix.replace("RESU", "ORRESU")].concat().as_str());
+                let suffix = suffix.replace("RESU", "ORRESU");
+                let mut field = fields.get(&(Some(value.clone()), &*suffix));
+                if is_alone || name == SPECIMEN {
+                    field = field.or(fields.get(&(None, &*suffix)));
+                }
+                let of_alias = asked
+                    .iter()
+                    .find(|(variable, _)| variable.ends_with(&suffix));
+                let values = of_alias.map(|(_, value)| vec![value.to_string()]);
                 stated.insert(
                     name,
-                    field.map(|field| values_of(*field)).unwrap_or_default(),
+                    values
+                        .or(field.map(|field| values_of(*field)))
+                        .unwrap_or_default(),
                 );
             }
             own_units.retain(|unit| !unit.starts_with("as in "));
@@ -445,9 +424,11 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
         } = case.row;
         let test = case.test.as_ref().and_then(|test| tests.get(test));
         let mut targets = Vec::from_iter(test.iter().flat_map(|test| &test.targets).cloned());
+        let is_whole_test =
+            item.text("name") == case.test.as_deref() && item.first("applicableWhen").is_none();
         // Of its test's targets, an item has those of the name and of the unit, and those of its own variable.
         targets.retain(|target| {
-            variable.ends_with(TEST)
+            is_whole_test
                 || ["TESTCD", "TEST", "RESU"]
                     .iter()
                     .any(|end| target.through.ends_with(end))
@@ -478,15 +459,4 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
             ..self.recorded("value-level item", *item, variable, condition)
         }
     }
-}
-
-/// The test of a form's field, as in `SYSBP_VSORRES`, or in an alias such as `VSORRES when VSTESTCD = SYSBP`.
-fn test_on_form(item: Node<'_>) -> Option<String> {
-    let of_name = item
-        .text("name")?
-        .rsplit_once(['_', '.'])
-        .map(|(test, _)| test);
-    let of_alias =
-        aliases(item).find_map(|alias| words(alias.split_once(TEST)?.1).find(|word| *word != "EQ"));
-    of_alias.or(of_name).map(str::to_uppercase)
 }
