@@ -2,7 +2,7 @@
 
 use compact_str::CompactString;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// A shorter word is too like others to be taken for a slip or for another word's start.
 const SHORTEST_SLIP: usize = 4;
@@ -245,52 +245,51 @@ impl WordIndex {
         }
     }
 
-    /// The names that share words with a text of up to [`MOST_WORDS`]. A name may have the words of `background` at no cost.
+    /// The names that share words with a text of up to [`MOST_WORDS`]. A name may have the words of
+    /// `background` at no cost.
     pub(crate) fn find(&self, text: &[TypedWord], background: &[u32]) -> Vec<Hit> {
-        // For each word's id, which typed word it is. A bit for each id tells most other words at once.
-        let (mut wanted, mut sieve) = (Vec::new(), [0_u64; 64]);
-        for (place, word) in text.iter().enumerate() {
-            wanted.extend(
-                word.meanings
-                    .iter()
-                    .map(|(id, closeness)| (*id, place, *closeness)),
-            );
-        }
-        for id in wanted.iter().map(|(id, ..)| id).chain(background) {
-            sieve[*id as usize / 64 % 64] |= 1 << (id % 64);
-        }
-        let hit = |name: u32| {
-            let (mut closest, mut whole, mut told) = ([0.0_f32; MOST_WORDS], 0.0, 0.0);
-            let name_words = self.words_by_name.get(name);
-            for id in name_words {
-                let weight = self.weights[*id as usize];
-                whole += weight;
-                if sieve[*id as usize / 64 % 64] & 1 << (id % 64) != 0 {
-                    let mut best = if background.contains(id) {
-                        0.9_f32
-                    } else {
-                        0.0
-                    };
-                    for (_, place, closeness) in wanted.iter().filter(|meaning| meaning.0 == *id) {
-                        closest[*place] = closest[*place].max(*closeness);
-                        best = best.max(*closeness);
-                    }
-                    told += weight * best;
-                }
+        // By id, the typed words that a word may be, the closest first.
+        let mut wanted = FxHashMap::<_, Vec<_>>::default();
+        for (word, place) in text.iter().zip(0_u32..) {
+            for (id, closeness) in &word.meanings {
+                wanted
+                    .entry(*id)
+                    .or_default()
+                    .push((*closeness, 1 << place, word.weight));
             }
-            let (mut found, mut weight) = (0, 0.0);
-            for (place, word) in text.iter().enumerate() {
-                found |= u32::from(closest[place] > 0.0) << place;
-                weight += word.weight * closest[place];
+        }
+        for id in background {
+            wanted.entry(*id).or_default().push((0.9, 0, 0.0));
+        }
+        wanted
+            .values_mut()
+            .for_each(|typed| typed.sort_by(|a, b| b.0.total_cmp(&a.0)));
+        let hit = |name: u32| {
+            let (mut found, mut as_typed, mut weight, mut whole, mut told) =
+                (0_u32, 0_u32, 0.0, 0.0, 0.0);
+            for id in self.words_by_name.get(name) {
+                let own_weight = self.weights[*id as usize];
+                whole += own_weight;
+                let Some(typed) = wanted.get(id) else {
+                    continue;
+                };
+                told += own_weight * typed[0].0;
+                for &(closeness, bit, typed_weight) in typed {
+                    if found & bit == 0 {
+                        weight += typed_weight * closeness;
+                    }
+                    found |= bit;
+                    if closeness >= 1.0 {
+                        as_typed |= bit;
+                    }
+                }
             }
             Hit {
                 name: name as usize,
                 found,
                 weight,
                 share_of_name: told / whole,
-                has_all: closest[..text.len()]
-                    .iter()
-                    .all(|closeness| *closeness >= 1.0),
+                has_all: as_typed.count_ones() as usize == text.len(),
             }
         };
         self.names_with(text).into_iter().map(hit).collect()

@@ -155,7 +155,10 @@ pub(super) fn run(args: Args, folder: &Path) -> Result<()> {
         Some(Own(format)) => format,
         Some(Workbook) => return write_workbook(&output, &found.records()),
     };
-    output.write(|out| found.write(format, out))
+    output.write(|out| found.write(format, out))?;
+    // The process ends here, and freeing the index of terms would take longer than the lookup.
+    std::mem::forget(found);
+    Ok(())
 }
 
 fn tally(list: &Lookup) -> String {

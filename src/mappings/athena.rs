@@ -246,7 +246,9 @@ fn plain_unit(expression: &str) -> String {
     Vec::from_iter(litres).join("/")
 }
 
-const SPELLINGS: [(&str, &str); 12] = [
+/// Each spelling, with the usual one. In UCUM a text in braces has no meaning, so `{beats}/min` is `/min`.
+const SPELLINGS: [(&str, &str); 13] = [
+    ("[lb_us]", "[lb_av]"),
     ("[iU]", "[IU]"),
     ("10^", "10*"),
     ("{Enzyme}.U", "U"),

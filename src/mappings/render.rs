@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::lookup::Layout;
@@ -262,7 +263,7 @@ impl Lookup {
                 &found.omop_concepts,
             ]
             .map(|values| values.join("; "));
-            names.into_iter().chain(lists)
+            Vec::from_iter(names.into_iter().chain(lists))
         };
         let headings = [
             "typed",
@@ -290,7 +291,10 @@ impl Lookup {
             "loinc_candidates",
             "omop_concepts",
         ];
-        let mut records = records_of(&headings, self.matches.iter().map(row));
+        let mut records = records_of(
+            &headings,
+            self.matches.par_iter().map(row).collect::<Vec<_>>(),
+        );
         if self.source.top.is_some() {
             records.add_column("rank");
             for (row, found) in self.matches.iter().enumerate() {

@@ -77,6 +77,9 @@ pub(crate) fn can_be_type(iri: &str) -> bool {
 impl TermIndex {
     /// The IRI of a term that its vocabulary has, whether or not a set names the term.
     pub(super) fn outside_term(&self, written: &str) -> Option<String> {
+        if !written.contains([':', '.']) {
+            return None;
+        }
         let (prefix, local) = match (self.split(written), written.split_once(':')) {
             (("", _), Some((prefix, local))) => (self.known_prefix(prefix)?, local),
             (("", _), None) if written.contains('.') => ("fhir", written),

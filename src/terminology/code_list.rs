@@ -95,7 +95,7 @@ impl CodeList {
             source: source.into(),
             releases,
             headings: Vec::new(),
-            terms: Vec::new(),
+            terms: Vec::with_capacity(memchr::memchr_iter(b'\n', lines.as_bytes()).count()),
         };
         for [_, code, first, mut last, fifth, names] in lines.lines().map(cells) {
             if last.is_empty() {
