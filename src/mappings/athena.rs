@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Mappings;
 use super::codes::WITH_VALUE;
 use super::sssom::sssom;
-use crate::base::{Error, Result, first_part, is_digits};
+use crate::base::{Error, Result, counted, first_part, is_digits, quoted};
 use crate::rdf::vocabulary::{LOINC, UCUM};
 use crate::rdf::{NCIT, segment, unescape};
 use crate::terminology::ncit;
@@ -139,7 +139,7 @@ impl Mappings {
         Ok(known)
     }
 
-    /// Athena's tables have tabs and no quoting. A copy that was saved with commas has CSV's quoting.
+    /// Athena's tables have tabs and no quoting. A copy with other delimiters or with quoted headings has CSV's quoting.
     fn for_each_row<const N: usize>(
         &self,
         path: &Path,
@@ -153,10 +153,14 @@ impl Mappings {
                 .split(|byte| *byte == b'\n')
                 .next()
                 .unwrap_or_default();
-            let has_tabs = first_line.contains(&b'\t');
+            let delimiter = b"\t;"
+                .iter()
+                .find(|byte| first_line.contains(byte))
+                .unwrap_or(&b',');
             let mut table = csv::ReaderBuilder::new()
-                .delimiter(if has_tabs { b'\t' } else { b',' })
-                .quoting(!has_tabs)
+                .delimiter(*delimiter)
+                .quoting(*delimiter != b'\t' || first_line.contains(&b'"'))
+                .flexible(true)
                 .from_reader(file);
             let (found, mut columns) = (table.headers().map_err(malformed)?, [0; N]);
             for (column, heading) in columns.iter_mut().zip(headings) {
@@ -166,14 +170,24 @@ impl Mappings {
                 *column = place
                     .ok_or_else(|| Error::input(format!("has no column {heading}")).at_line(1))?;
             }
-            let mut record = csv::StringRecord::new();
+            let (width, mut record) = (found.len(), csv::StringRecord::new());
             while table.read_record(&mut record).map_err(malformed)? {
                 self.stop.check()?;
+                let line = record.position().map_or(0, csv::Position::line) as usize;
+                if record.as_slice().trim().is_empty() {
+                    continue;
+                }
+                if record.len() != width {
+                    let cause = format!(
+                        "the row has {}, and the heading has {width}",
+                        counted(record.len(), "cell")
+                    );
+                    return Err(Error::syntax(cause).at_line(line));
+                }
                 let cells = columns.map(|column| record[column].trim());
                 if !is_digits(cells[0]) {
-                    let line = record.position().map_or(0, csv::Position::line);
-                    return Err(Error::input(format!("{} is no number", headings[0]))
-                        .at_line(line as usize));
+                    let cause = format!("{} is no whole number: {}", headings[0], quoted(cells[0]));
+                    return Err(Error::input(cause).at_line(line));
                 }
                 take(cells);
             }
@@ -184,14 +198,12 @@ impl Mappings {
 }
 
 fn malformed(error: csv::Error) -> Error {
-    let cause = match error.kind() {
-        csv::ErrorKind::UnequalLengths {
-            expected_len, len, ..
-        } => format!("the row has {len} cells, and the heading has {expected_len}"),
-        csv::ErrorKind::Utf8 { .. } => "is not UTF-8".to_owned(),
-        _ => return Error::syntax(error.to_string()),
-    };
-    Error::syntax(cause).at_line(error.position().map_or(1, csv::Position::line) as usize)
+    match error.kind() {
+        csv::ErrorKind::Utf8 { pos: Some(at), .. } => {
+            Error::syntax("is not UTF-8").at_line(at.line() as usize)
+        }
+        _ => Error::syntax(error.to_string()),
+    }
 }
 
 /// A table's file, whose name may be in any letter case.
