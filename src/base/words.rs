@@ -302,7 +302,7 @@ impl WordIndex {
         let mut left = whole;
         for word in rarest_first {
             // A name that has only the commonest words has too little of the text.
-            if left > 0.2 * whole {
+            if left > 0.25 * whole {
                 left -= word.weight;
                 for (id, _) in &word.meanings {
                     let more = self.names_by_word.get(*id);

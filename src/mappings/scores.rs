@@ -20,7 +20,7 @@ use crate::terminology::{Family, Variable};
 /// A suggestion that is less similar is no answer, unless it is a term of the context.
 const LEAST_SIMILARITY: f32 = 0.5;
 const LEAST_IN_CONTEXT: f32 = 0.2;
-const MOST_SUGGESTIONS: usize = 60;
+const MOST_SUGGESTIONS: usize = 50;
 /// How much of a variable's similarity its like in the context has, and how much of a value's its variable has.
 const OF_SAME_SUFFIX: f32 = 0.9;
 const OF_VALUE: f32 = 0.5;
@@ -150,7 +150,7 @@ impl<'a> Search<'a> {
         let whole = weight_of(&typed, u32::MAX);
         let mut hits = names.index.find(&typed, &background);
         let said_of_tests = bits_of(&typed, |word| SAID_OF_TESTS.contains(word));
-        let least = 0.15 * (whole - 0.9 * weight_of(&typed, said_of_tests));
+        let least = LEAST_IN_CONTEXT * (whole - 0.9 * weight_of(&typed, said_of_tests));
         hits.retain(|hit| hit.has_all || hit.weight * hit.share_of_name.sqrt() > least);
         let decisive = decisive_signs(&signs);
         hits.retain(|hit| decisive.is_empty() || has_signs(names.at(hit.name).0, &decisive));

@@ -137,10 +137,14 @@ impl TermIndex {
             _ => (self.lacking(prefix, namespace, local)?, ""),
         };
         let known = || known.iter().map(String::as_str);
+        // One slip leaves the first or the last third as it is, which is far quicker to tell than the distance.
+        let (bytes, third) = (local.as_bytes(), local.len() / 3);
+        let (start, end) = (&bytes[..third], &bytes[bytes.len() - third..]);
         let is_near = |name: &&str| {
             name.eq_ignore_ascii_case(local)
                 || (name.len().abs_diff(local.len()) < 2
                     && name.len() > 7
+                    && (name.as_bytes().starts_with(start) || name.as_bytes().ends_with(end))
                     && strsim::osa_distance(name, local) == 1)
         };
         let keeps_kind = |right: &&str| {
