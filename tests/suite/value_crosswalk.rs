@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::json;
 use trialgraph::Mappings;
 
 use crate::support::{DATASETS, Desk, PROTOCOL};
@@ -188,4 +189,38 @@ fn athenas_download_becomes_a_set_that_the_store_keeps() {
             .contains("3004249")
     );
     assert!(desk.ok(&["map", "U/L"]).contains("8645"));
+}
+
+#[test]
+fn a_result_takes_the_unit_of_its_own_specimen() {
+    let cases = [("SERUM", "mmol/L"), ("URINE", "mg/dL")];
+    let check = |item, value| json!({"item": item, "comparator": "EQ", "checkValues": [value]});
+    let list = |variable: &str| {
+        let items = cases.map(|(specimen, unit)| {
+            let mut item = json!({"OID": format!("{variable}.{specimen}"), "name": variable, "dataType": "text", "applicableWhen": [specimen]});
+            if variable == "LBORRESU" {
+                item["codeList"] = unit.into();
+            }
+            item
+        });
+        json!({"OID": format!("VL.LB.{variable}"), "type": "ValueList", "items": items})
+    };
+    let variables = ["LBTESTCD", "LBSPEC", "LBORRES", "LBORRESU"]
+        .map(|name| json!({"OID": name, "name": name, "dataType": "text"}));
+    let definition = json!({
+        "OID": "M",
+        "itemGroups": [{"OID": "LB", "name": "LB", "items": variables, "slices": [list("LBORRES"), list("LBORRESU")]}],
+        "codeLists": cases.map(|(_, unit)| json!({"OID": unit, "name": unit, "codeListItems": [{"codedValue": unit}]})),
+        "conditions": cases.map(|(specimen, unit)| json!({"OID": format!("C{unit}"), "rangeChecks": [check("LBTESTCD", "GLUC"), check("LBSPEC", specimen)]})),
+        "whereClauses": cases.map(|(specimen, unit)| json!({"OID": specimen, "conditions": [format!("C{unit}")]})),
+    });
+    let desk = Desk::new();
+    desk.write("lb.json", definition.to_string());
+    let all = rows(&desk, &["lb.json"]);
+    let results = all.iter().filter(|row| row["variable"] == "LBORRES");
+    assert_eq!(
+        Vec::from_iter(results.map(|row| &row["loinc"])),
+        ["14749-6", "2350-7"]
+    );
+    assert_eq!(row(&all, "test", "GLUC")["loinc"], "");
 }

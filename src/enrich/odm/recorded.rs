@@ -1,6 +1,6 @@
 //! The tests, value-level items and coded terms of a data definition, with what it states of each.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::casebook::units;
@@ -43,7 +43,7 @@ pub(in crate::enrich) fn add(rows: &mut Rows<'_, '_>, version: Node<'_>) -> Resu
         by_dataset.entry(row.dataset).or_default().push(row);
     }
     let all = groups_of(version);
-    let mut coded = FxHashSet::default();
+    let (mut seen, mut coded) = (FxHashSet::default(), FxHashSet::default());
     // A concept on a form is a value list too, and its items are the form's own.
     let on_forms = FxHashSet::from_iter(all.iter().map(|guided| guided.group));
     for guided in &all {
@@ -87,12 +87,14 @@ pub(in crate::enrich) fn add(rows: &mut Rows<'_, '_>, version: Node<'_>) -> Resu
                 continue;
             };
             let targets = group.targets(variable);
-            for term in list.objects("codeListItems") {
-                if !coded.contains(&term)
-                    && let Some(code) = group.code_of(term, variable, &targets)
-                {
-                    coded.insert(term);
-                    rows.add_term(term, &code)?;
+            if seen.insert((list, variable.to_owned())) {
+                for term in list.objects("codeListItems") {
+                    if !coded.contains(&term)
+                        && let Some(code) = group.code_of(term, variable, &targets)
+                    {
+                        coded.insert(term);
+                        rows.add_term(term, &code)?;
+                    }
                 }
             }
             rows.add(&Recorded {
@@ -186,7 +188,14 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                     asked.extend(pairs.map(|pair| (pair[0].to_owned(), vec![pair[1].to_owned()])));
                 }
                 // An item with a code list states its own variable, as that for LBORRESU states the unit.
-                asked.push((row.variable.to_owned(), values_of(row.item)));
+                let ends = CONDITIONS.map(|(_, end)| end);
+                if ends
+                    .iter()
+                    .chain(&[TEST, "LOINC"])
+                    .any(|end| row.variable.ends_with(end))
+                {
+                    asked.push((row.variable.to_owned(), values_of(row.item)));
+                }
                 let values = |suffix| {
                     let own = asked
                         .iter()
@@ -232,41 +241,47 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
 
     /// A result's unit, specimen and method may each have a value list of their own.
     fn complete(&self, cases: &mut [Case<'a>]) {
-        let mut of_siblings = FxHashMap::<_, Vec<_>>::default();
+        // The values of a variable for a test: in all cases, and in those of one specimen. An empty text stands
+        // for no specimen, and for a case that leaves the value open.
+        let mut listed = FxHashMap::<_, IndexSet<String>>::default();
+        let or_empty = |case: &Case<'_>, name| match case.stated.get(name) {
+            Some(values) if !values.is_empty() => values.clone(),
+            _ => vec![String::new()],
+        };
         for case in cases.iter().filter(|case| case.test.is_some()) {
-            of_siblings
-                .entry((
-                    case.test.clone(),
-                    case.row.variable.get(2..).unwrap_or_default(),
-                ))
-                .or_default()
-                .push(case.stated.clone());
+            let suffix = case.row.variable.get(2..).unwrap_or_default();
+            for (name, _) in CONDITIONS.iter().filter(|(_, end)| suffix.ends_with(end)) {
+                for specimen in or_empty(case, SPECIMEN).into_iter().map(Some).chain([None]) {
+                    listed
+                        .entry((case.test.clone(), suffix, specimen))
+                        .or_default()
+                        .extend(or_empty(case, name));
+                }
+            }
         }
         for case in cases {
-            let is_standard = case.row.variable.contains("STRES");
+            let own = case.stated.get(SPECIMEN).into_iter().flatten();
+            let mut specimens = Vec::from_iter(own.cloned().map(Some));
+            specimens.push(if specimens.is_empty() {
+                None
+            } else {
+                Some(String::new())
+            });
             for (name, suffix) in CONDITIONS {
                 let suffix = match name {
-                    UNIT if is_standard => "STRESU",
+                    UNIT if case.row.variable.contains("STRES") => "STRESU",
                     UNIT => "ORRESU",
                     _ => suffix,
                 };
-                let specimens = |stated: &Stated| stated.get(SPECIMEN).cloned().unwrap_or_default();
-                let own = specimens(&case.stated);
-                let agrees = |other: &&Stated| {
-                    own.is_empty()
-                        || specimens(other).is_empty()
-                        || specimens(other)
-                            .iter()
-                            .any(|specimen| own.contains(specimen))
+                let of_specimen = |specimen: &Option<String>| {
+                    listed.get(&(case.test.clone(), suffix, specimen.clone()))
                 };
-                let siblings = of_siblings
-                    .get(&(case.test.clone(), suffix))
-                    .into_iter()
-                    .flatten()
-                    .filter(agrees);
                 let values = case.stated.entry(name).or_default();
                 if values.is_empty() {
-                    *values = in_each(siblings).remove(name).unwrap_or_default();
+                    *values = distinct(specimens.iter().filter_map(of_specimen).flatten().cloned());
+                }
+                if values.iter().any(String::is_empty) {
+                    values.clear();
                 }
             }
         }
