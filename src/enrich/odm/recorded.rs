@@ -163,29 +163,43 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
             .map(|term| term.code.to_string())
     }
 
+    /// What holds for a whole list by its where clause, and by its OID. Define-XML 1.0 has the variables and
+    /// the values of the outer lists only there, as in `LBSPEC.SERUM`.
+    fn asked_of(&self, list: Node<'_>) -> [Vec<(String, Vec<String>)>; 2] {
+        let mut of_clause = Vec::new();
+        if let [clause] = list.at("applicableWhen")[..] {
+            asked_for(clause, &mut of_clause);
+        }
+        let parts = Vec::from_iter(list.text_or_empty("OID").split('.'));
+        let pairs = parts
+            .windows(2)
+            .filter(|pair| self.variables.contains_key(pair[0]) && !pair[0].ends_with(TEST));
+        [
+            of_clause,
+            pairs
+                .map(|pair| (pair[0].to_owned(), vec![pair[1].to_owned()]))
+                .collect(),
+        ]
+    }
+
     /// One case for each test of each where clause of each value-level item.
     fn cases(&self, listed: &'a [ValueRow<'a>]) -> Vec<Case<'a>> {
-        let mut cases = Vec::new();
+        let (mut cases, mut by_list) = (Vec::new(), FxHashMap::default());
         for row in listed {
+            let [of_list, of_oid] = by_list
+                .entry(row.list)
+                .or_insert_with(|| self.asked_of(row.list));
             let mut clauses = Vec::from_iter(row.item.all("applicableWhen").map(Some));
             clauses.resize(clauses.len().max(1), None);
             let mut by_test = IndexMap::<_, Vec<_>>::new();
             let mut loinc = None;
             for clause in clauses {
-                let mut asked = Vec::new();
-                if let [outer] = row.list.at("applicableWhen")[..] {
-                    asked_for(outer, &mut asked);
-                }
+                let mut asked = of_list.clone();
                 clause
                     .into_iter()
                     .for_each(|clause| asked_for(clause, &mut asked));
-                // Define-XML 1.0 has the variables and values of the outer lists only in OIDs, as in `LBSPEC.SERUM`.
                 if clause.is_none() {
-                    let parts = Vec::from_iter(row.list.text_or_empty("OID").split('.'));
-                    let pairs = parts.windows(2).filter(|pair| {
-                        self.variables.contains_key(pair[0]) && !pair[0].ends_with(TEST)
-                    });
-                    asked.extend(pairs.map(|pair| (pair[0].to_owned(), vec![pair[1].to_owned()])));
+                    asked.extend_from_slice(of_oid);
                 }
                 // An item with a code list states its own variable, as that for LBORRESU states the unit.
                 let ends = CONDITIONS.map(|(_, end)| end);
