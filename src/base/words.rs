@@ -67,6 +67,13 @@ pub(crate) struct Hit {
     pub(crate) has_all: bool,
 }
 
+impl Hit {
+    /// Whether the text accounts for each word of the name, but for rounding.
+    pub(crate) fn is_whole_name(&self) -> bool {
+        self.share_of_name > 0.999
+    }
+}
+
 /// A text such as `%` is its own word.
 pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
     let has_words = text.contains(char::is_alphanumeric);

@@ -8,10 +8,10 @@ use crate::base::{Result, distinct, joined, only, plain_name};
 use crate::mappings::Mappings;
 use crate::mappings::codes::{Code, Stated, UNIT};
 use crate::mappings::network::Network;
-use crate::mappings::places::{FHIR, OMOP, Target, in_standard};
+use crate::mappings::places::{FHIR, NO_TARGET, OMOP, Target, in_standard};
 use crate::model::{Node, Standard, StudyKind};
 use crate::rdf::vocabulary::{LOINC, UCUM};
-use crate::rdf::{NCIT, TermId, named_ref, segment, tg, vocabulary};
+use crate::rdf::{NCIT, TermId, named_ref, tg, vocabulary};
 use crate::terminology::CodeSystems;
 
 /// The source of a code that the study has itself.
@@ -130,22 +130,19 @@ impl Rows<'_, '_> {
         candidates.sort_by_key(Code::rarity);
 
         let ucum = Vec::from_iter(units.iter().map(|unit| Some(network.unit_named(unit)?.1)));
-        let concepts_of =
-            |ucum: &Code<'_>| network.omop_concepts(&[UCUM, &segment(&ucum.code)].concat());
-        let of_units = Vec::from_iter(
-            ucum.iter()
-                .map(|ucum| concepts_of(ucum.as_ref()?).into_iter().next()),
-        );
+        let concept_of =
+            |ucum: &Code<'_>| network.omop_concepts(UCUM, &ucum.code).into_iter().next();
+        let of_units = Vec::from_iter(ucum.iter().map(|ucum| concept_of(ucum.as_ref()?)));
         // A LOINC code tells the specimen and the method too, so its concept goes before the test's.
         let mut concepts = Vec::from_iter(
             loinc
                 .iter()
-                .flat_map(|loinc| network.omop_concepts(&[LOINC, &loinc.code].concat())),
+                .flat_map(|loinc| network.omop_concepts(LOINC, &loinc.code)),
         );
         if concepts.is_empty()
             && let Some(code) = code
         {
-            concepts = network.omop_concepts(&[NCIT, code].concat());
+            concepts = network.omop_concepts(NCIT, code);
         }
         let codes = loinc
             .iter()
@@ -211,12 +208,12 @@ impl Rows<'_, '_> {
         {
             ucum = Some(of_value);
         }
-        let iri = ucum
-            .as_ref()
-            .map(|ucum| [UCUM, &segment(&ucum.code)].concat());
-        let mut concepts = Vec::from_iter(iri.iter().flat_map(|iri| network.omop_concepts(iri)));
+        let mut concepts = Vec::from_iter(
+            ucum.iter()
+                .flat_map(|ucum| network.omop_concepts(UCUM, &ucum.code)),
+        );
         if concepts.is_empty() {
-            concepts = network.omop_concepts(&[NCIT, code].concat());
+            concepts = network.omop_concepts(NCIT, code);
         }
         let sources = ucum.iter().chain(&concepts).map(|code| code.source);
         self.texts(
@@ -250,7 +247,7 @@ fn in_places(codes: &[Option<Code<'_>>]) -> String {
     joined(
         codes
             .iter()
-            .map(|code| code.as_ref().map_or("none", |code| &code.code)),
+            .map(|code| code.as_ref().map_or(NO_TARGET, |code| &code.code)),
         "; ",
     )
 }

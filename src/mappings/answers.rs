@@ -9,8 +9,8 @@ use super::ranking::{Ranking, Search};
 use super::search::LISTED;
 use super::{Route, distinct, places};
 use crate::base::words::{stem, words};
+use crate::rdf::NCIT;
 use crate::rdf::vocabulary::{LOINC, UCUM};
-use crate::rdf::{NCIT, segment};
 use crate::terminology::cosmos::specializations;
 use crate::terminology::glossary::glossary;
 
@@ -44,10 +44,10 @@ impl Search<'_> {
             self.terms.describe(found, typed, quality),
             &self.terms.network,
         );
-        let (Found::Listed(place), Some(entry)) = (found, found.entry()) else {
+        let Found::Listed(place) = found else {
             return described;
         };
-        let code = glossary().at(place).0;
+        let (code, entry) = glossary().at(place);
         let specialized = Vec::from_iter(specializations().of_concept(code));
         let mut variables = places::variables_for(code, &specialized);
         variables.extend(
@@ -90,22 +90,18 @@ impl Search<'_> {
             );
             (!is_named, Reverse(shared.len()), code.rarity())
         });
-        let mut coded = vec![(String::new(), [NCIT, code].concat())];
-        coded.extend(loinc.iter().map(|loinc| {
-            (
-                format!(" for LOINC {}", loinc.code),
-                [LOINC, &loinc.code].concat(),
-            )
-        }));
-        coded.extend(
-            ucum.iter()
-                .map(|ucum| (String::new(), [UCUM, &segment(&ucum.code)].concat())),
-        );
-        for (condition, iri) in coded {
-            let concepts = network.omop_concepts(&iri).into_iter();
+        let mut add = |namespace, code: &str, condition: &str| {
+            let concepts = network.omop_concepts(namespace, code).into_iter();
             described
                 .omop_concepts
-                .extend(concepts.map(|concept| concept.in_words() + &condition));
+                .extend(concepts.map(|concept| concept.in_words() + condition));
+        };
+        add(NCIT, code, "");
+        for Code { code, .. } in &loinc {
+            add(LOINC, code, &format!(" for LOINC {code}"));
+        }
+        for Code { code, .. } in &ucum {
+            add(UCUM, code, "");
         }
         let of_units = described
             .units

@@ -12,7 +12,7 @@ use super::spelling::{as_unit, in_ascii};
 use crate::base::words::words;
 use crate::base::{distinct, only};
 use crate::rdf::vocabulary::{ATHENA, LOINC, UCUM};
-use crate::rdf::{NCIT, unescape};
+use crate::rdf::{NCIT, segment, unescape};
 use crate::terminology::cosmos::specializations;
 use crate::terminology::ncit;
 
@@ -335,9 +335,9 @@ impl Network {
         Vec::from_iter(expression.split('/').map(base)).join("/")
     }
 
-    /// OMOP's concepts for a concept of NCIt, a LOINC code or a UCUM expression, given by its IRI.
-    pub(crate) fn omop_concepts(&self, iri: &str) -> Vec<Code<'_>> {
-        let mut codes = self.codes(iri, ATHENA);
+    /// OMOP's concepts for a code in the namespace of NCIt, LOINC or UCUM.
+    pub(crate) fn omop_concepts(&self, namespace: &str, code: &str) -> Vec<Code<'_>> {
+        let mut codes = self.codes(&[namespace, &segment(code)].concat(), ATHENA);
         codes.sort_by(|a, b| (&a.code, a.label.is_empty()).cmp(&(&b.code, b.label.is_empty())));
         codes.dedup_by(|a, b| a.code == b.code);
         codes

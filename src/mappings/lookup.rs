@@ -57,7 +57,8 @@ pub struct Mapping {
     pub missing: Option<String>,
 }
 
-/// Two mappings in a row, or a value's variable and then that variable's mapping. A route is no mapping, and is never exported as a mapping.
+/// Two mappings in a row, or a value's variable and then that variable's mapping.
+/// A route is no mapping, and is never exported as a mapping.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Route {

@@ -217,10 +217,12 @@ fn of_variables(variables: &[&'static Variable]) -> TermMatch {
             core,
             ..
         } = variable;
-        let statement = match variable.family {
-            Family::Cdash if core.is_empty() => "CDISC's specializations".to_owned(),
-            _ if variable.is_only_specialized() => "CDISC's specializations".to_owned(),
-            _ => format!("{guide}: {}", texts([*kind, role, core]).join(", ")),
+        let is_only_specialized =
+            variable.is_only_specialized() || variable.family == Family::Cdash && core.is_empty();
+        let statement = if is_only_specialized {
+            "CDISC's specializations".to_owned()
+        } else {
+            format!("{guide}: {}", texts([*kind, role, core]).join(", "))
         };
         statements
             .entry(statement)
@@ -300,7 +302,6 @@ pub(super) fn of_concept(code: &'static str, entry: &Entry) -> TermMatch {
         sdtm: distinct(recorded().map(recording)),
         variables: texts(variables().map(|variable| variable.name)),
         units: texts(specializations().units(code)),
-
         usage_term: code.starts_with('C').then(|| [NCIT, code].concat()),
         ..TermMatch::default()
     }
@@ -357,13 +358,10 @@ impl TermIndex {
             return vec![iri.to_owned()];
         }
         let mut iris = vec![expand(&self.curie_of(found), &[]).unwrap_or_default()];
-        if let Some(first) = found.variables().first() {
-            let names = match found {
-                Found::Variable(_) => Vec::new(),
-                _ => distinct(found.variables().iter().map(|variable| variable.name)),
-            };
-            for name in names {
-                iris.extend_from_slice(self.variables_named(first.family, name));
+        let variables = found.variables();
+        if !matches!(found, Found::Variable(_)) {
+            for name in distinct(variables.iter().map(|variable| variable.name)) {
+                iris.extend_from_slice(self.variables_named(variables[0].family, name));
             }
         }
         distinct(iris)

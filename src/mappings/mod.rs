@@ -231,11 +231,15 @@ impl Mappings {
         Ok(network)
     }
 
-    /// Does the work that the first study's crosswalk would wait for.
-    pub(crate) fn prepare_crosswalk() -> Result<()> {
-        Self::new().network_of_guides()?.unit_named("");
-        places::codes_of_test("");
-        Ok(())
+    /// Does on another core the work that the first study's crosswalk would wait for.
+    pub(crate) fn prepare_crosswalk() {
+        rayon::spawn(|| {
+            // Any error comes again, to whoever needs the sets.
+            if let Ok(network) = Self::new().network_of_guides() {
+                network.unit_named("");
+            }
+            places::codes_of_test("");
+        });
     }
 
     /// The sets that may name a guide's variable, without the models, which are slow to read.

@@ -5,18 +5,18 @@ use super::network::{Link, Network};
 use crate::base::{distinct, last_part};
 use crate::rdf::{TG, vocabulary};
 use crate::terminology::cosmos::{Specialization, specializations};
-use crate::terminology::test_codes;
+use crate::terminology::{Family, guide, test_codes};
 
 pub(crate) const FHIR: &str = "fhir";
 pub(crate) const OMOP: &str = "omop";
 /// What to say where a standard has no target.
 pub(crate) const NO_TARGET: &str = "none";
-const TEST: &str = "TESTCD";
+pub(crate) const TEST: &str = "TESTCD";
 /// The variables that hold a test's name, its result and its unit, after the domain.
 const OF_TESTS: [&str; 7] = [
     TEST, "TEST", "ORRES", "STRESN", "STRESC", "ORRESU", "STRESU",
 ];
-
+/// The variables that hold a dictionary's term for an event or a treatment.
 const CODED: [&str; 3] = ["DECOD", "LLT", "LLTCD"];
 
 /// An element of FHIR or a field of OMOP that a variable leads to.
@@ -125,7 +125,9 @@ impl Network {
             .filter_map(|link| Target::at_end(variable, &[link]));
         let mut targets = Vec::from_iter(own);
         let standards = Vec::from_iter(targets.iter().map(|target| target.standard));
-        let fills = |link: &Link<'_>| !link.inverted && link.to.starts_with(&format!("{TG}sdtm:"));
+        let fills = |link: &Link<'_>| {
+            !link.inverted && matches!(guide::split(link.to), Some((Family::Sdtm, _)))
+        };
         for first in self.links(variable).filter(fills) {
             let onward = self
                 .links(first.to)

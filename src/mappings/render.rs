@@ -9,7 +9,6 @@ use super::lookup::Layout;
 use super::matches::COSMOS;
 use super::{Derivation, Lookup, Mapping, MatchQuality, Relation, Route, TermMatch, distinct};
 use crate::base::{Result, at_most, counted, printable, quoted};
-
 use crate::records::{Delimited, Records};
 
 /// A table shows this many values of a fact.

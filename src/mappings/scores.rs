@@ -215,7 +215,7 @@ impl<'a> Search<'a> {
         }
         // The likelihood of a term takes long to tell, and lifts no term past so many that are more similar.
         let promise = |(similarity, _, hit, found): &(f32, f32, &Hit, Found<'_>)| {
-            let may_be_same = hit.has_all && hit.share_of_name > 0.999;
+            let may_be_same = hit.has_all && hit.is_whole_name();
             similarity * self.boost(*found) + 10.0 * f32::from(may_be_same)
         };
         all.sort_by_cached_key(|candidate| Reverse(promise(candidate).to_bits()));
@@ -327,7 +327,7 @@ impl<'a> Search<'a> {
             if variables
                 .first()
                 .is_some_and(|variable| USUAL_DOMAINS.contains(&variable.dataset))
-                || name.len() <= text.len() && text.contains(name)
+                || text.contains(name)
             {
                 scored.score *= 1.03;
             }
@@ -387,7 +387,7 @@ fn names_only_dataset(found: Found<'_>, hit: &Hit, typed: &[TypedWord]) -> bool 
         })
     };
     !label.is_empty()
-        && hit.share_of_name < 0.999
+        && !hit.is_whole_name()
         && weight_of(typed, hit.found & !in_label()) < LEAST_TELLING
 }
 
@@ -444,7 +444,7 @@ fn of_glossary(name: &str, text: &str, scored: &mut Scored<'_>) -> f32 {
 }
 
 fn fit_of(hit: &Hit, typed: &[&str], name: &str) -> Fit {
-    if hit.has_all && (hit.share_of_name > 0.999 || hit.found == u32::MAX) {
+    if hit.has_all && (hit.is_whole_name() || hit.found == u32::MAX) {
         let [ours, theirs] = [typed, &tokens(name)].map(|tokens| tokens.join(" ").to_lowercase());
         if ours == theirs {
             return Fit::SameWords;
@@ -452,7 +452,7 @@ fn fit_of(hit: &Hit, typed: &[&str], name: &str) -> Fit {
             return Fit::Plural;
         }
     }
-    if hit.has_all || hit.share_of_name > 0.999 {
+    if hit.has_all || hit.is_whole_name() {
         Fit::Part
     } else {
         Fit::Near

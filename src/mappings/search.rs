@@ -14,7 +14,6 @@ use super::spelling::in_ascii;
 use super::term_index::TermIndex;
 use super::{Lookup, Mappings, distinct};
 use crate::base::{Error, Result, did_you_mean, quoted};
-
 use crate::model::RELEASES;
 use crate::terminology::glossary::glossary;
 

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::{Home, Stored, Studies};
 use crate::base::{Result, locked};
 use crate::link::LinkPart;
+use crate::mappings::Mappings;
 use crate::query::columns::{Columns, StudyColumns};
 use crate::query::limits::process_size;
 use crate::query::{Dataset, Needs};
@@ -61,6 +62,9 @@ impl Studies {
     pub(crate) fn dataset(&self, mut needs: Needs) -> Result<Dataset> {
         needs.outline |= !self.pairs.is_empty();
         let derived = self.derived()?;
+        if derived.is_none() {
+            Mappings::prepare_crosswalk();
+        }
         let store = if needs.outline {
             self.whole_store()?
         } else {

@@ -14,6 +14,7 @@ use crate::export::Exporter;
 use crate::export::json::json_of;
 use crate::export::property_graph::PropertyGraph;
 use crate::link::{NamedGraphs, Profile};
+use crate::mappings::Mappings;
 use crate::study::{Converter, Study};
 use crate::validate::Counts;
 
@@ -26,6 +27,9 @@ impl Studies {
     /// # Errors
     /// If a study cannot be read, a study of a pair is missing, or writing fails.
     pub fn export(&self, exporter: &Exporter, out: impl Write) -> Result<Vec<(String, Counts)>> {
+        if exporter.mode != MappingMode::None {
+            Mappings::prepare_crosswalk();
+        }
         let graphs = self
             .named_graphs()?
             .with_form(exporter.mode, exporter.profile);

@@ -378,7 +378,6 @@ fn prepare_for(text: &str) {
         let prepare =
             |model: Model| Mappings::prepare(&model).and_then(|_| shapes::prepare(&model.0));
         rayon::spawn(move || _ = release.model().and_then(prepare));
-        rayon::spawn(|| _ = Mappings::prepare_crosswalk());
     });
 }
 

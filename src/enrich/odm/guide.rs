@@ -123,16 +123,12 @@ pub(super) fn groups_of(version: Node<'_>) -> Vec<GuidedGroup<'_>> {
     let on_forms = FxHashSet::from_iter(forms.flat_map(|form| form.all("slices")));
     let mut all = Vec::new();
     for group in version.objects("itemGroups") {
-        if on_forms.contains(&group) || is_form(group) {
-            all.push(GuidedGroup::new(
-                version,
-                define_version,
-                group,
-                &named,
-                Family::Cdash,
-            ));
-        } else if !is_slice(group) {
-            let by_content = family_by_content(group, !named.is_empty());
+        let by_content = if on_forms.contains(&group) {
+            Family::Cdash
+        } else {
+            family_by_content(group, !named.is_empty())
+        };
+        if by_content == Family::Cdash || !is_slice(group) {
             all.push(GuidedGroup::new(
                 version,
                 define_version,

@@ -15,7 +15,7 @@ use crate::model::{Node, referrers};
 use crate::rdf::{TermId, tg};
 use crate::terminology::Family;
 
-const CODE: &str = "coding/concept";
+pub(super) const CODE: &str = "coding/concept";
 
 pub(crate) fn fill(document: Node<'_>, outline: &mut Outline) {
     let mut groups = Vec::new();

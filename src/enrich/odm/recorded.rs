@@ -6,19 +6,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::casebook::units;
 use super::guide::{GuidedGroup, groups_of, label_of};
 use super::items::uses;
-use super::stated::{TEST, asked_for, in_aliases, in_each, test_on_form, values_of};
+use super::outline::CODE;
+use super::stated::{asked_for, in_aliases, in_each, test_on_form, values_of};
 use super::value_lists::{self, ValueRow};
-
 use crate::base::{Result, distinct, only};
 use crate::enrich::crosswalk::{Recorded, Rows, loinc_among, own_loinc};
 use crate::enrich::outline::{codes, texts};
 use crate::mappings::codes::{CONDITIONS, SPECIMEN, Stated, UNIT};
 use crate::mappings::network::Network;
-use crate::mappings::places::{Target, sdtm_iri};
+use crate::mappings::places::{TEST, Target, sdtm_iri};
 use crate::model::Node;
 use crate::terminology::{Family, Variable, ncit, published, test_codes};
-
-const CODE: &str = "coding/concept";
 
 /// A dataset or a form.
 struct Group<'a, 'n> {
@@ -39,7 +37,7 @@ struct Case<'a> {
 
 pub(in crate::enrich) fn add(rows: &mut Rows<'_, '_>, version: Node<'_>) -> Result<()> {
     let mut by_dataset = FxHashMap::<_, Vec<_>>::default();
-    for row in value_lists::rows_of(version)? {
+    for row in value_lists::rows_of(version, [version])? {
         by_dataset.entry(row.dataset).or_default().push(row);
     }
     let all = groups_of(version);
@@ -304,11 +302,7 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
     /// By short name: the terms of a test code's list, the tests of where clauses, and those that a form asks for.
     fn tests(&self, cases: &[Case<'a>]) -> IndexMap<String, Recorded<'a>> {
         let (mut tests, items) = (IndexMap::new(), uses(self.guided.group));
-        let by_name = FxHashMap::from_iter(
-            items
-                .iter()
-                .map(|(item, _)| (item.text_or_empty("name"), *item)),
-        );
+
         let variable_of = |item: Node<'a>| {
             self.variables
                 .get(item.text_or_empty("name"))
@@ -383,9 +377,11 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
                 by_test.entry(test).or_default().push(case);
             }
         }
-        let of_dataset = by_name
-            .get(variable.replace(TEST, "SPEC").as_str())
-            .map(|item| values_of(*item));
+        let specimen = variable.replace(TEST, "SPEC");
+        let of_dataset = items
+            .iter()
+            .rfind(|(item, _)| item.text_or_empty("name") == specimen);
+        let of_dataset = of_dataset.map(|(item, _)| values_of(*item));
         for (value, test) in &mut tests {
             // The results as they were reported decide, where the definition describes them.
             let mut own = by_test.remove(value).unwrap_or_default();
@@ -402,6 +398,9 @@ impl<'a, 'n: 'a> Group<'a, 'n> {
             {
                 specimens.push(only.clone());
             }
+        }
+        if on_form.is_empty() {
+            return tests;
         }
         // A form has fields such as GLUC_LBSPEC beside GLUC_LBORRES, or LBSPEC for all its tests.
         let mut fields = FxHashMap::default();

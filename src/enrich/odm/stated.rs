@@ -8,9 +8,8 @@ use super::guide::aliases;
 use crate::base::distinct;
 use crate::enrich::outline::{is_variable_name, texts};
 use crate::mappings::codes::{CONDITIONS, Stated};
+use crate::mappings::places::TEST;
 use crate::model::Node;
-
-pub(super) const TEST: &str = "TESTCD";
 
 /// The values that an item is limited to.
 pub(super) fn values_of(item: Node<'_>) -> Vec<String> {

@@ -75,21 +75,21 @@ pub(crate) fn annotate<'a>(annotator: &mut Annotator<'a>, version: Node<'a>) -> 
 
 /// The same rows, for code that has no annotations.
 pub(crate) fn rows(document: Node<'_>) -> Result<Vec<ValueRow<'_>>> {
-    let each = document.ours(tg::ROOT).map(rows_of);
-    Ok(each
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .flatten()
-        .collect())
+    rows_of(document, document.ours(tg::ROOT))
 }
 
-pub(super) fn rows_of(version: Node<'_>) -> Result<Vec<ValueRow<'_>>> {
-    let (mut annotator, mut rows) = (Annotator::of(version), Vec::new());
-    for_each_row(&mut annotator, version, |annotator, row| {
-        let bytes = size_of::<ValueRow<'_>>() + row.condition.len();
-        rows.push(row);
-        annotator.allowance.text.spend(bytes)
-    })?;
+pub(super) fn rows_of<'a>(
+    document: Node<'a>,
+    versions: impl IntoIterator<Item = Node<'a>>,
+) -> Result<Vec<ValueRow<'a>>> {
+    let (mut annotator, mut rows) = (Annotator::of(document), Vec::new());
+    for version in versions {
+        for_each_row(&mut annotator, version, |annotator, row| {
+            let bytes = size_of::<ValueRow<'_>>() + row.condition.len();
+            rows.push(row);
+            annotator.allowance.text.spend(bytes)
+        })?;
+    }
     Ok(rows)
 }
 
